@@ -1,0 +1,180 @@
+//! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run twice.
+
+use super::bounds::BOUNDS;
+use super::gang::{self, Scenario};
+use super::kernel::{Mode, Outcome, Run, ENVELOPE_PROCESSORS};
+use super::test::Method;
+use super::verdict::Fuel;
+use super::{shortcut, Budget, Decision, Kernel, Problem, Reason, Rule, Test, Verdict};
+use crate::model::{Scheduler, TaskSet};
+
+/// How verdicts are computed.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Options {
+    /// The work that one set may take under one test.
+    pub budget: Budget,
+    pub(crate) kernel: Kernel,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { budget: Budget::default(), kernel: Kernel::best() }
+    }
+}
+
+/// The verdict of each set under each test, as `verdicts[set][test]`, on the calling thread.
+///
+/// Give it hundreds of sets at once: they are simulated side by side. A verdict depends only on its
+/// set, its test and the budget.
+///
+/// ```
+/// use ganglab::{decide, Options, Task, TaskSet, Verdict};
+///
+/// let wide = |wcet| Task::new(wcet, 5).with_width(2);
+/// let set = TaskSet::new(3, vec![wide(2), wide(3), Task::new(4, 5)])?;
+/// let tests = ["idling/file".parse()?, "limited/file".parse()?];
+/// assert_eq!(decide(&[set], &tests, &Options::default()), [[Verdict::Schedulable, Verdict::Unschedulable]]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn decide<'a>(sets: impl IntoIterator<Item = &'a TaskSet>, tests: &[Test], options: &Options) -> Vec<Vec<Verdict>> {
+    let sets: Vec<&TaskSet> = sets.into_iter().collect();
+    let mut screened = screen(sets.iter().copied(), tests, options).into_iter();
+    let mut verdict =
+        |set, test| screened.next().flatten().unwrap_or_else(|| finish(set, test, options.budget).0).verdict;
+    sets.iter().map(|set| tests.iter().map(|&test| verdict(set, test)).collect()).collect()
+}
+
+/// Decides a set that [`screen`] left open, and gives the scenario if it finds a miss.
+pub(crate) fn finish(set: &TaskSet, test: Test, budget: Budget) -> (Decision, Option<Scenario>) {
+    gang::decide(&Problem::new(set, test.priority()), budget)
+}
+
+/// One set in one priority order, with what is known of it. Orders that rank a set alike share a case.
+struct Case {
+    problem: Problem,
+    overloaded: bool,
+    /// Whether both rules give the same schedule. It is then run as `stop`.
+    one_rule: bool,
+    wants_stop: bool,
+    wants_skip: bool,
+    wants_envelope: bool,
+    stop: Option<Outcome>,
+    skip: Option<Outcome>,
+    envelope: Option<Outcome>,
+    /// Whether the bound alone proved the `skip` rule, which it does for every scenario.
+    bounded: bool,
+}
+
+/// Every step that runs on the kernel, for each set in turn and each test within it. `None` is a
+/// case of plain Gang that needs [`finish`].
+pub(crate) fn screen<'a>(
+    sets: impl IntoIterator<Item = &'a TaskSet>,
+    tests: &[Test],
+    options: &Options,
+) -> Vec<Option<Decision>> {
+    let (mut cases, mut asked) = (Vec::<Case>::new(), Vec::<usize>::new());
+    for set in sets {
+        let (first_case, first_asked) = (cases.len(), asked.len());
+        for (position, test) in tests.iter().enumerate() {
+            let index = match tests[..position].iter().position(|other| other.priority() == test.priority()) {
+                Some(earlier) => asked[first_asked + earlier],
+                None => {
+                    let problem = Problem::new(set, test.priority());
+                    let same = (first_case..cases.len()).find(|&index| cases[index].problem == problem);
+                    same.unwrap_or_else(|| {
+                        cases.push(Case::new(problem));
+                        cases.len() - 1
+                    })
+                }
+            };
+            cases[index].want(test.scheduler());
+            asked.push(index);
+        }
+    }
+    run_stage(&mut cases, Mode::Stop, options, |case| case.wants_stop);
+    run_stage(&mut cases, Mode::Skip, options, |case| case.wants_skip && case.stop != Some(Outcome::Pass));
+    // Without this, `unknown` would depend on whether `limited` happens to be among the tests.
+    run_stage(&mut cases, Mode::Stop, options, |case| case.stop.is_none() && case.skip == Some(Outcome::OutOfBudget));
+    run_stage(&mut cases, Mode::Envelope, options, |case| {
+        case.wants_envelope
+            && case.skip == Some(Outcome::Pass)
+            && !case.bounded
+            && case.problem.processors <= ENVELOPE_PROCESSORS
+    });
+    asked.iter().zip(tests.iter().cycle()).map(|(&index, &test)| cases[index].decision(test, options.budget)).collect()
+}
+
+fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(&Case) -> bool) {
+    let rule = if mode == Mode::Stop { Rule::Stop } else { Rule::Skip };
+    let (mut runs, mut slots) = (Vec::new(), Vec::new());
+    for case in cases.iter_mut().filter(|case| !case.overloaded && wanted(case)) {
+        let Case { problem, stop, skip, envelope, bounded, .. } = case;
+        let prefix = shortcut::unproven_prefix(problem, rule);
+        *bounded |= mode == Mode::Skip && prefix == 0;
+        let slot = match mode {
+            Mode::Stop => stop,
+            Mode::Skip => skip,
+            Mode::Envelope => envelope,
+        };
+        if prefix == 0 {
+            *slot = Some(Outcome::Pass);
+        } else {
+            runs.push(Run { tasks: &problem.tasks[..prefix], processors: problem.processors, fixed: problem.fixed });
+            slots.push(slot);
+        }
+    }
+    for (slot, outcome) in slots.into_iter().zip(options.kernel.run(&runs, mode, options.budget.jobs)) {
+        *slot = Some(outcome);
+    }
+}
+
+impl Case {
+    fn new(problem: Problem) -> Self {
+        Self {
+            overloaded: shortcut::overloaded(&problem),
+            one_rule: problem.never_overtakes(),
+            problem,
+            wants_stop: false,
+            wants_skip: false,
+            wants_envelope: false,
+            stop: None,
+            skip: None,
+            envelope: None,
+            bounded: false,
+        }
+    }
+
+    fn want(&mut self, scheduler: Option<Scheduler>) {
+        let Some(scheduler) = scheduler else { return };
+        self.wants_stop |= self.one_rule || !scheduler.has_slots();
+        self.wants_skip |= !self.one_rule && scheduler != Scheduler::Limited;
+        self.wants_envelope |= scheduler == Scheduler::Gang;
+    }
+
+    fn decision(&self, test: Test, budget: Budget) -> Option<Decision> {
+        let at_wcet = |outcome| match outcome {
+            Some(Outcome::Pass) => Decision::pass(Reason::Wcet),
+            Some(Outcome::Miss) => Decision::miss(Reason::Wcet),
+            _ => Decision::UNKNOWN,
+        };
+        Some(match test.method {
+            Method::Bound(index) => match (BOUNDS[index].accepts)(&self.problem, &mut Fuel(budget.jobs)) {
+                Some(true) => Decision::pass(Reason::Bound),
+                Some(false) => Decision { verdict: Verdict::Unknown, reason: Reason::Bound },
+                None => Decision::UNKNOWN,
+            },
+            Method::Exact(_) if self.overloaded => Decision::miss(Reason::Wcet),
+            Method::Exact(scheduler) if self.one_rule || scheduler == Scheduler::Limited => at_wcet(self.stop),
+            Method::Exact(Scheduler::Gang) if self.stop == Some(Outcome::Pass) => Decision::pass(Reason::Limited),
+            Method::Exact(_) if self.stop == Some(Outcome::Pass) => Decision::pass(Reason::Wcet),
+            Method::Exact(Scheduler::Gang) if self.bounded => Decision::pass(Reason::Bound),
+            Method::Exact(Scheduler::Gang) if self.skip != Some(Outcome::Miss) => match self.envelope {
+                Some(Outcome::Pass) => Decision::pass(Reason::Envelope),
+                Some(_) if budget.scenarios == 0 && budget.states == 0 => Decision::UNKNOWN,
+                _ => return None,
+            },
+            Method::Exact(_) => at_wcet(self.skip),
+        })
+    }
+}

@@ -1,0 +1,28 @@
+//! The analytical tests. They are sufficient only, and hold for sporadic releases too.
+//!
+//! To add one, write a file with its `accepts` function and give it a line in [`BOUNDS`].
+
+mod one_gang;
+mod partitioned;
+mod rta;
+
+pub(super) use rta::workload;
+
+use super::verdict::Fuel;
+use super::Problem;
+
+pub(super) struct Bound {
+    pub name: &'static str,
+    pub covers_edf: bool,
+    /// Whether the set is proven. `None` if the fuel ran out first.
+    pub accepts: fn(&Problem, &mut Fuel) -> Option<bool>,
+}
+
+pub(super) const BOUNDS: &[Bound] = &[
+    Bound { name: "rta", covers_edf: false, accepts: rta::accepts },
+    Bound { name: "one-gang", covers_edf: true, accepts: one_gang::accepts },
+    Bound { name: "partitioned", covers_edf: true, accepts: partitioned::accepts },
+];
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,254 @@
+//! The split envelope: several envelopes over a list of jobs, split on when a job finishes.
+//!
+//! The plain envelope lets a job that may be done come and go at every instant. Here time is cut
+//! into slabs. Where such a job leaves a lower one in doubt, its envelope becomes two: the job
+//! outlasts the slab, and is certainly there throughout; or it is done by the end of the slab, and
+//! is gone for good. Every scenario lies in one of the two. After each slab, envelopes that nearly
+//! agree are merged into their hull, which is always sound.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::free_counts::{Chance, FreeCounts};
+use crate::analysis::verdict::Fuel;
+use crate::model::{Job, Time};
+
+/// How hard to try.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::analysis) struct Effort {
+    /// The most envelopes kept between slabs. With 1, this is the plain envelope.
+    pub envelopes: usize,
+    /// The longest slab.
+    pub slab: Time,
+}
+
+/// Whose deadlines are to be proven. The other jobs are taken to meet theirs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::analysis) enum Goal {
+    LastJob,
+    AllJobs,
+}
+
+/// What is assumed of a job for the rest of the slab.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Open,
+    Outlasts,
+    Ends,
+}
+
+/// The least and the most work that a job has left.
+#[derive(Debug, Clone, Copy)]
+struct Span {
+    lo: Time,
+    hi: Time,
+    fate: Fate,
+}
+
+/// Whether the goal is met in every scenario. `jobs` are in priority order, and a job that was under
+/// way before the list begins may have a bcet of 0. `None` if the fuel ran out.
+pub(in crate::analysis) fn proves(
+    jobs: &[Job],
+    processors: u32,
+    goal: Goal,
+    effort: Effort,
+    fuel: &mut Fuel,
+) -> Option<bool> {
+    let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
+    arrivals.sort_by_key(|&rank| std::cmp::Reverse(jobs[rank].release));
+    let mut flock = Flock {
+        jobs,
+        target: (goal == Goal::LastJob).then(|| jobs.len() - 1),
+        effort,
+        columns: Vec::new(),
+        spans: Vec::new(),
+        count: 1,
+        grain: 1,
+        free: FreeCounts::new(processors),
+        chances: Vec::new(),
+        buckets: FxHashMap::default(),
+    };
+    let mut now = 0;
+    while flock.count > 0 && !(arrivals.is_empty() && flock.columns.is_empty()) {
+        while let Some(rank) = arrivals.pop_if(|rank| jobs[*rank].release <= now) {
+            flock.admit(rank);
+        }
+        let deadlines = flock.columns.iter().map(|&rank| jobs[rank].deadline);
+        let mut end = deadlines.chain(arrivals.last().map(|&rank| jobs[rank].release)).min().unwrap_or(now);
+        if !flock.columns.is_empty() {
+            end = end.min(now.saturating_add(effort.slab));
+            flock.cross(now, end, fuel)?;
+            if !flock.retire(end) {
+                return Some(false);
+            }
+        }
+        now = end;
+    }
+    Some(true)
+}
+
+/// The envelopes, each a row of `spans` with a column per job that may be unfinished.
+struct Flock<'a> {
+    jobs: &'a [Job],
+    /// The only job that is judged, if not all are.
+    target: Option<usize>,
+    effort: Effort,
+    /// The rank of the job in each column, rising.
+    columns: Vec<usize>,
+    spans: Vec<Span>,
+    count: usize,
+    /// Envelopes agree if their amounts of work differ only in the bits below this one.
+    grain: u32,
+    free: FreeCounts,
+    chances: Vec<Chance>,
+    buckets: FxHashMap<u64, usize>,
+}
+
+impl Flock<'_> {
+    fn admit(&mut self, rank: usize) {
+        let (width, column) = (self.columns.len(), self.columns.partition_point(|&other| other < rank));
+        let span = Span { lo: self.jobs[rank].bcet, hi: self.jobs[rank].wcet, fate: Fate::Open };
+        let mut spans = Vec::with_capacity(self.count * (width + 1));
+        for row in (0..self.count).map(|index| &self.spans[index * width..][..width]) {
+            spans.extend_from_slice(&row[..column]);
+            spans.push(span);
+            spans.extend_from_slice(&row[column..]);
+        }
+        self.spans = spans;
+        self.columns.insert(column, rank);
+    }
+
+    /// Drops the jobs that are surely done or are due. False if one that is judged may have missed.
+    fn retire(&mut self, now: Time) -> bool {
+        for column in (0..self.columns.len()).rev() {
+            let (rank, width) = (self.columns[column], self.columns.len());
+            let open = self.spans.iter().skip(column).step_by(width).any(|span| span.hi > 0);
+            let due = self.jobs[rank].deadline == now;
+            if open && due && self.target.is_none_or(|target| target == rank) {
+                return false;
+            }
+            if due || !open {
+                let mut columns = (0..width).cycle();
+                self.spans.retain(|_| columns.next() != Some(column));
+                self.columns.remove(column);
+            }
+        }
+        true
+    }
+
+    /// Takes every envelope through one slab.
+    fn cross(&mut self, start: Time, end: Time, fuel: &mut Fuel) -> Option<()> {
+        let width = self.columns.len();
+        let has_target = self.columns.last().copied() == self.target;
+        let (mut stack, mut clocks) = (std::mem::take(&mut self.spans), vec![start; self.count]);
+        let (mut crossed, mut row) = (Vec::with_capacity(2 * stack.len()), Vec::with_capacity(width));
+        let mut splits = (self.effort.envelopes - 1) * 4;
+        'envelopes: while let Some(mut now) = clocks.pop() {
+            fuel.burn(1 + width / 64)?;
+            row.clear();
+            row.extend(stack.drain(stack.len() - width..));
+            while now < end {
+                if let Some(column) = self.walk(&row).filter(|_| splits > 0) {
+                    splits -= 1;
+                    row[column].fate = Fate::Outlasts;
+                    stack.extend_from_slice(&row);
+                    clocks.push(now);
+                    row[column] = Span { lo: 0, hi: row[column].hi.min(end - now), fate: Fate::Ends };
+                    continue;
+                }
+                now += run(&mut row, &self.chances, end - now);
+                if row.iter().any(|span| span.fate == Fate::Outlasts && span.hi == 0) {
+                    continue 'envelopes;
+                }
+            }
+            if has_target && row[width - 1].hi == 0 {
+                continue;
+            }
+            crossed.extend(row.iter().map(|span| match span.fate {
+                Fate::Open => *span,
+                Fate::Outlasts => Span { lo: 1, hi: span.hi, fate: Fate::Open },
+                Fate::Ends => Span { lo: 0, hi: 0, fate: Fate::Open },
+            }));
+        }
+        self.merge(&crossed, width - usize::from(has_target));
+        Some(())
+    }
+
+    /// Finds each job's chance to run, and the first job worth a split: one that may be done and
+    /// lies above a job in doubt.
+    fn walk(&mut self, row: &[Span]) -> Option<usize> {
+        self.free.reset();
+        self.chances.clear();
+        let (mut undecided, mut split) = (None, None);
+        for (column, (span, &rank)) in row.iter().zip(&self.columns).enumerate() {
+            if span.hi == 0 {
+                self.chances.push(Chance { may: false, must: false });
+                continue;
+            }
+            let certain = span.lo > 0 || span.fate == Fate::Outlasts;
+            let chance = self.free.offer(self.jobs[rank].width, certain);
+            if chance.may && !chance.must {
+                split = undecided;
+            }
+            if chance.may && !certain && span.fate == Fate::Open {
+                undecided = undecided.or(Some(column));
+            }
+            self.chances.push(chance);
+        }
+        split
+    }
+
+    /// Keeps the hulls of envelopes that agree on their first `keyed` jobs, as finely as the effort
+    /// allows. The target is left out of that: it affects no other job, so only its worst case counts.
+    fn merge(&mut self, crossed: &[Span], keyed: usize) {
+        let width = self.columns.len();
+        let longest = crossed.iter().map(|span| span.hi).max().unwrap_or(0);
+        self.grain = self.grain.saturating_sub(1);
+        'attempts: loop {
+            self.buckets.clear();
+            self.spans.clear();
+            let coarsest = longest >> self.grain == 0;
+            for row in crossed.chunks(width) {
+                let mut hasher = FxHasher::default();
+                for span in &row[..keyed] {
+                    (span.hi >> self.grain << 2 | u64::from(span.hi > 0) << 1 | u64::from(span.lo > 0))
+                        .hash(&mut hasher);
+                }
+                let (key, count) = (hasher.finish(), self.buckets.len());
+                let index = match self.buckets.get(&key) {
+                    Some(&index) => index,
+                    None if count < self.effort.envelopes => {
+                        self.buckets.insert(key, count);
+                        self.spans.extend_from_slice(row);
+                        continue;
+                    }
+                    None if coarsest => count - 1,
+                    None => {
+                        self.grain += 1;
+                        continue 'attempts;
+                    }
+                };
+                for (hull, span) in self.spans[index * width..].iter_mut().zip(row) {
+                    (hull.lo, hull.hi) = (hull.lo.min(span.lo), hull.hi.max(span.hi));
+                }
+            }
+            self.count = self.buckets.len();
+            return;
+        }
+    }
+}
+
+/// Moves one envelope to its next event, at most `limit` ticks away, and returns how far that was.
+fn run(row: &mut [Span], chances: &[Chance], limit: Time) -> Time {
+    let mut elapsed = limit;
+    for (span, chance) in row.iter().zip(chances) {
+        elapsed = elapsed.min(if chance.may && span.lo > 0 { span.lo } else { limit });
+        elapsed = elapsed.min(if chance.must { span.hi } else { limit });
+    }
+    for (span, chance) in row.iter_mut().zip(chances) {
+        span.lo = span.lo.saturating_sub(if chance.may { elapsed } else { 0 });
+        span.hi -= if chance.must { elapsed } else { 0 };
+    }
+    elapsed
+}

@@ -1,0 +1,43 @@
+//! The jobs that can delay one job, from some instant up to its deadline.
+
+use crate::analysis::Problem;
+use crate::model::{Job, Time};
+use crate::simulate::{JobId, Unrolled};
+
+/// The most jobs of a window.
+const JOBS: u64 = 20_000;
+
+/// Jobs in priority order, ending with the target.
+pub(super) struct Window {
+    pub ids: Vec<JobId>,
+    /// A job under way at the start is released there, with the work that it has left.
+    pub jobs: Vec<Job>,
+}
+
+impl Window {
+    /// `pending` has the jobs under way at `start`, with the least and most work left of each.
+    /// `start` is no later than the target's release. `None` if the window is too large.
+    pub fn new(
+        problem: &Problem,
+        target: JobId,
+        start: Time,
+        pending: impl Iterator<Item = (JobId, Time, Time)>,
+    ) -> Option<Self> {
+        let tasks = if problem.fixed { &problem.tasks[..=target.task] } else { &problem.tasks };
+        let end = tasks[target.task].job(target.release).deadline;
+        if Unrolled::longest(tasks, start..end, JOBS) < end {
+            return None;
+        }
+        let job = |id: JobId| problem.tasks[id.task].job(id.release);
+        let key = |id: JobId| id.key(&problem.tasks, problem.fixed);
+        let carried = pending.map(|(id, bcet, wcet)| (id, Job { release: start, bcet, wcet, ..job(id) }));
+        let released = JobId::released(tasks, start..end).map(|id| (id, job(id)));
+        let mut entries: Vec<(JobId, Job)> =
+            carried.chain(released).filter(|entry| key(entry.0) <= key(target)).collect();
+        // The work of a carried job is at most 10^18, so the sum check keeps every instant within a `u64`.
+        entries.iter().try_fold(end, |sum, entry| sum.checked_add(entry.1.wcet))?;
+        entries.sort_unstable_by_key(|entry| key(entry.0));
+        let (ids, jobs) = entries.into_iter().unzip();
+        Some(Self { ids, jobs })
+    }
+}

@@ -1,0 +1,172 @@
+//! Steps all lanes together, and gives a lane the next set as soon as its own is decided.
+
+use super::edf::Edf;
+use super::fixed::Fixed;
+use super::lanes::Lanes;
+use super::walk::{Walk, Work, ENVELOPE, SKIP, STOP};
+use super::{Mode, Outcome, Run};
+use crate::analysis::watch::{End, Watch};
+use crate::model::{Task, Time};
+
+/// The jobs of all lanes, kept in priority order.
+pub(super) trait Rows<V: Lanes, const MODE: u8> {
+    /// Room for `count` tasks per lane, with every lane empty.
+    fn new(count: usize) -> Self;
+    /// Drops the rows that no lane uses any more.
+    fn truncate(&mut self, count: usize);
+    /// Puts `tasks` in a lane, at time 0.
+    fn load(&mut self, lane: usize, tasks: &[Task]);
+    /// Does the work of the `elapsed` ticks, releases at `now`, walks the jobs, and returns the next release.
+    fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V;
+    /// Only does the work of the `elapsed` ticks.
+    fn settle(&mut self, elapsed: V);
+    /// The job at a position of the order, and its task if it is unfinished.
+    fn work(&self, lane: usize, position: usize) -> (usize, &Work<V>);
+    /// Makes all instants of a lane with this many tasks smaller `by` some ticks.
+    fn move_origin(&mut self, lane: usize, tasks: usize, by: i64);
+}
+
+/// The outcomes of `runs`, which all have the same kind of priority and come largest first.
+#[inline(always)]
+pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+    match (runs[0].fixed, mode) {
+        (true, Mode::Skip) => run_all::<V, SKIP, Fixed<V>>(runs, jobs),
+        (true, Mode::Stop) => run_all::<V, STOP, Fixed<V>>(runs, jobs),
+        (true, Mode::Envelope) => run_all::<V, ENVELOPE, Fixed<V>>(runs, jobs),
+        (false, Mode::Skip) => run_all::<V, SKIP, Edf<V>>(runs, jobs),
+        (false, Mode::Stop) => run_all::<V, STOP, Edf<V>>(runs, jobs),
+        (false, Mode::Envelope) => run_all::<V, ENVELOPE, Edf<V>>(runs, jobs),
+    }
+}
+
+#[inline(always)]
+fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(runs: &[Run<'_>], jobs: u64) -> Vec<Outcome> {
+    let zero = V::splat(0);
+    let mut desk = Desk::<V, MODE, R> {
+        rows: R::new(runs[0].tasks.len()),
+        now: zero,
+        stop: zero,
+        free: zero,
+        tenants: (0..V::COUNT).map(|_| None).collect(),
+        occupied: 0,
+        runs,
+        started: 0,
+        jobs,
+        outcomes: vec![Outcome::OutOfBudget; runs.len()],
+        state: Vec::new(),
+    };
+    for lane in 0..V::COUNT {
+        desk.refill(lane);
+    }
+    while desk.occupied != 0 {
+        let (mut now, mut elapsed, stop, free) = (desk.now, zero, desk.stop, desk.free);
+        let (missed, mut flagged) = loop {
+            let mut walk = Walk::<V, MODE>::new(free);
+            let until = desk.rows.step(now, elapsed, &mut walk).min(stop).min(now.add(walk.matters));
+            (now, elapsed) = (until, until.sub(now));
+            let missed = now.gt(walk.latest);
+            let flagged = V::bits(V::either(missed, now.eq(stop))) & desk.occupied;
+            if flagged != 0 {
+                break (V::bits(missed), flagged);
+            }
+        };
+        desk.rows.settle(elapsed);
+        desk.now = now;
+        while flagged != 0 {
+            let lane = flagged.trailing_zeros() as usize;
+            flagged &= flagged - 1;
+            desk.attend(lane, missed >> lane & 1 == 1);
+        }
+    }
+    desk.outcomes
+}
+
+/// The set in a lane.
+struct Tenant<'a> {
+    run: usize,
+    watch: Watch<'a>,
+    /// The instant that the lane's clock counts from.
+    origin: Time,
+}
+
+/// The scalar side of the kernel. An empty lane has `now` equal to `stop`, so it stands still.
+struct Desk<'a, V, const MODE: u8, R> {
+    rows: R,
+    now: V,
+    stop: V,
+    free: V,
+    tenants: Vec<Option<Tenant<'a>>>,
+    occupied: u32,
+    runs: &'a [Run<'a>],
+    started: usize,
+    jobs: u64,
+    outcomes: Vec<Outcome>,
+    state: Vec<Time>,
+}
+
+impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> Desk<'_, V, MODE, R> {
+    /// Serves a lane that has missed or has reached its stop.
+    #[inline(never)]
+    fn attend(&mut self, lane: usize, missed: bool) {
+        if let Some(outcome) = if missed { Some(Outcome::Miss) } else { self.arrive(lane) } {
+            self.close(lane, outcome);
+            self.refill(lane);
+            let largest = self.tenants.iter().flatten().map(|tenant| self.runs[tenant.run].tasks.len()).max();
+            self.rows.truncate(largest.unwrap_or(0));
+        }
+    }
+
+    fn close(&mut self, lane: usize, outcome: Outcome) {
+        if let Some(tenant) = self.tenants[lane].take() {
+            self.outcomes[tenant.run] = outcome;
+        }
+        self.occupied &= !(1 << lane);
+    }
+
+    #[inline(never)]
+    fn refill(&mut self, lane: usize) {
+        self.now.set(lane, 0);
+        self.stop.set(lane, 0);
+        while let Some(run) = self.runs.get(self.started) {
+            self.rows.load(lane, run.tasks);
+            self.free.set(lane, Walk::<V, MODE>::all_free(run.processors));
+            self.tenants[lane] =
+                Some(Tenant { run: self.started, watch: Watch::new(run.tasks, run.fixed, self.jobs), origin: 0 });
+            self.occupied |= 1 << lane;
+            self.started += 1;
+            match self.arrive(lane) {
+                Some(outcome) => self.close(lane, outcome),
+                None => return,
+            }
+        }
+        self.rows.load(lane, &[]);
+    }
+
+    /// Shows the lane's state to its watch if that wants it now, and sets the lane's next stop.
+    fn arrive(&mut self, lane: usize) -> Option<Outcome> {
+        let tenant = self.tenants[lane].as_mut()?;
+        let (tasks, clock) = (self.runs[tenant.run].tasks.len(), self.now.get(lane));
+        tenant.origin += clock as Time;
+        while tenant.watch.stop() == tenant.origin {
+            self.state.clear();
+            self.state.resize(if MODE == ENVELOPE { 2 * tasks } else { tasks }, 0);
+            for (task, work) in
+                (0..tasks).map(|position| self.rows.work(lane, position)).filter(|job| job.1.hi.get(lane) > 0)
+            {
+                self.state[task] = work.hi.get(lane) as Time;
+                if MODE == ENVELOPE {
+                    self.state[tasks + task] = work.lo.get(lane).max(0) as Time;
+                }
+            }
+            match tenant.watch.arrive(&self.state) {
+                Some(End::Repeats(_)) => return Some(Outcome::Pass),
+                Some(End::OutOfBudget) => return Some(Outcome::OutOfBudget),
+                None => {}
+            }
+        }
+        self.rows.move_origin(lane, tasks, clock);
+        self.now.set(lane, 0);
+        self.stop.set(lane, (tenant.watch.stop() - tenant.origin).min(V::STRIDE) as i64);
+        None
+    }
+}

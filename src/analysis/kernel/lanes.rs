@@ -1,0 +1,69 @@
+//! The arithmetic of a vector of signed lanes.
+
+use crate::model::Time;
+
+/// Lane arithmetic is unchecked, and cannot overflow: a lane's clock stays within [`Self::STRIDE`],
+/// every duration within [`Self::LONGEST`], and their sum below [`Self::NEVER`].
+///
+/// Everything that uses these methods is `#[inline(always)]`, so that it is compiled inside the one
+/// function that enables the instruction set.
+pub(super) trait Lanes: Copy {
+    /// One flag per lane.
+    type Mask: Copy;
+    const COUNT: usize;
+    const BITS: u32;
+    /// The longest offset or period.
+    const LONGEST: Time = 1 << (Self::BITS - 2);
+    /// How far a lane's clock may run before its origin is moved.
+    const STRIDE: Time = 1 << (Self::BITS - 3);
+    /// Later than every event.
+    const NEVER: i64 = i64::MAX >> (64 - Self::BITS);
+
+    fn splat(value: i64) -> Self;
+    fn get(&self, lane: usize) -> i64;
+    fn set(&mut self, lane: usize, value: i64);
+
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    /// Shifts lanes that are not negative to the right, each by less than [`Self::BITS`].
+    fn shift_right(self, by: Self) -> Self;
+    fn shift_left(self, by: Self) -> Self;
+
+    fn gt(self, other: Self) -> Self::Mask;
+    fn eq(self, other: Self) -> Self::Mask;
+    /// `yes` where `mask` is set, and `no` elsewhere.
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn either(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    /// `a` and not `b`.
+    fn except(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    /// The flags, with lane 0 as the lowest bit.
+    fn bits(mask: Self::Mask) -> u32;
+
+    /// `self − other` where `mask` is set.
+    #[inline(always)]
+    fn sub_where(self, mask: Self::Mask, other: Self) -> Self {
+        self.sub(Self::select(mask, other, Self::splat(0)))
+    }
+
+    /// `self + other` where `mask` is set.
+    #[inline(always)]
+    fn add_where(self, mask: Self::Mask, other: Self) -> Self {
+        self.add(Self::select(mask, other, Self::splat(0)))
+    }
+
+    /// The lesser of `self` and `other` where `mask` is set. `other` is not negative there.
+    #[inline(always)]
+    fn min_where(self, mask: Self::Mask, other: Self) -> Self {
+        self.min(Self::select(mask, other, Self::splat(Self::NEVER)))
+    }
+
+    /// No flag set.
+    #[inline(always)]
+    fn none() -> Self::Mask {
+        Self::splat(0).gt(Self::splat(0))
+    }
+}

@@ -1,0 +1,102 @@
+//! The walk over the jobs of all lanes in priority order, under each [`Mode`](super::Mode).
+//!
+//! Two things keep events few. A job that runs keeps its laxity, so only waiting jobs are checked
+//! against their deadline, and deadlines are no events. A completion below the last waiting job
+//! changes nothing for any other job, so it is no event either: its work just drops to zero or less.
+
+use super::lanes::Lanes;
+
+pub(super) const SKIP: u8 = 0;
+pub(super) const STOP: u8 = 1;
+pub(super) const ENVELOPE: u8 = 2;
+
+/// The work left of one job per lane. `lo` and `may` are used by the envelope only.
+#[derive(Clone, Copy)]
+pub(super) struct Work<V: Lanes> {
+    /// The work possibly left. Zero or less once the job is done.
+    pub hi: V,
+    /// The work certainly left.
+    pub lo: V,
+    /// Where `hi` falls until the next event.
+    pub must: V::Mask,
+    /// Where `lo` falls until the next event.
+    pub may: V::Mask,
+}
+
+impl<V: Lanes> Work<V> {
+    #[inline(always)]
+    pub fn done() -> Self {
+        Self { hi: V::splat(0), lo: V::splat(0), must: V::none(), may: V::none() }
+    }
+
+    /// `hi` and `lo` after `elapsed` ticks.
+    #[inline(always)]
+    pub fn after<const MODE: u8>(&self, elapsed: V) -> (V, V) {
+        let lo = if MODE == ENVELOPE { self.lo.sub_where(self.may, elapsed) } else { V::splat(0) };
+        (self.hi.sub_where(self.must, elapsed), lo)
+    }
+}
+
+/// What the walk has learnt from the jobs so far.
+pub(super) struct Walk<V: Lanes, const MODE: u8> {
+    /// The free processors. For the envelope, bit i is set if i processors may be free.
+    free: V,
+    /// The least time until a running job ends.
+    soonest: V,
+    /// The same, over the jobs above the last waiting one.
+    pub matters: V,
+    /// The last instant at which every waiting job can still resume in time.
+    pub latest: V,
+}
+
+impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
+    /// The value of `free` at the top of the walk.
+    pub fn all_free(processors: u32) -> i64 {
+        if MODE == ENVELOPE {
+            1 << processors
+        } else {
+            processors.into()
+        }
+    }
+
+    #[inline(always)]
+    pub fn new(free: V) -> Self {
+        let longest = V::splat(V::LONGEST as i64);
+        Self { free, soonest: longest, matters: longest, latest: V::splat(V::NEVER) }
+    }
+
+    /// Dispatches the next job, which has `hi` and `lo` left, and stores that in `work`.
+    #[inline(always)]
+    pub fn visit(&mut self, work: &mut Work<V>, (hi, lo): (V, V), width: V, due: V) {
+        let zero = V::splat(0);
+        let active = hi.gt(zero);
+        let waits = match MODE {
+            SKIP => {
+                let waits = V::both(active, width.gt(self.free));
+                self.free = self.free.sub_where(V::except(active, waits), width);
+                waits
+            }
+            STOP => {
+                self.free = self.free.sub_where(active, width);
+                V::both(active, zero.gt(self.free))
+            }
+            _ => {
+                let one = V::splat(1);
+                let (taken, too_few) = (self.free.shift_right(width), self.free.and(one.shift_left(width).sub(one)));
+                let certain = lo.gt(zero);
+                self.free = V::select(active, taken.or(V::select(certain, too_few, self.free)), self.free);
+                work.lo = lo;
+                work.may = V::both(certain, taken.gt(zero));
+                V::both(active, too_few.gt(zero))
+            }
+        };
+        work.hi = hi;
+        work.must = V::except(active, waits);
+        self.matters = V::select(waits, self.soonest, self.matters);
+        self.latest = self.latest.min_where(waits, due.sub(hi));
+        self.soonest = self.soonest.min_where(work.must, hi);
+        if MODE == ENVELOPE {
+            self.soonest = self.soonest.min_where(work.may, lo);
+        }
+    }
+}

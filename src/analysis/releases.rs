@@ -1,0 +1,48 @@
+//! The clock, releases and priority order that the scalar simulations share.
+
+use super::Problem;
+use crate::model::Time;
+use crate::simulate::JobId;
+
+/// The latest job of each task.
+#[derive(Debug, Clone)]
+pub(super) struct Releases {
+    pub now: Time,
+    /// The next release of each task.
+    pub next: Vec<Time>,
+    /// The absolute deadline of each task's latest job.
+    pub due: Vec<Time>,
+    /// The tasks, by the priority of their latest jobs.
+    pub order: Vec<usize>,
+}
+
+impl Releases {
+    pub fn new(problem: &Problem) -> Self {
+        let next: Vec<Time> = problem.tasks.iter().map(|task| task.offset).collect();
+        Self { now: 0, due: vec![0; next.len()], order: (0..next.len()).collect(), next }
+    }
+
+    /// Releases the jobs of this instant to `released`, and returns the next release after them.
+    pub fn release(&mut self, problem: &Problem, mut released: impl FnMut(JobId)) -> Time {
+        let (mut soonest, mut any) = (Time::MAX, false);
+        for (position, (next, task)) in self.next.iter_mut().zip(&problem.tasks).enumerate() {
+            if *next == self.now {
+                *next += task.period;
+                self.due[position] = self.now + task.deadline;
+                released(JobId { task: position, release: self.now });
+                any = true;
+            }
+            soonest = soonest.min(*next);
+        }
+        if any && !problem.fixed {
+            let due = &self.due;
+            self.order.sort_by_key(|&task| (due[task], task));
+        }
+        soonest
+    }
+
+    /// The latest job of a task that has released one.
+    pub fn latest(&self, problem: &Problem, task: usize) -> JobId {
+        JobId { task, release: self.next[task] - problem.tasks[task].period }
+    }
+}

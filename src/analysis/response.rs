@@ -1,0 +1,28 @@
+//! What early completion buys: response times under random execution times.
+
+use crate::generate::{between, Random};
+use crate::model::{Priority, Scheduler, TaskSet, Time};
+use crate::simulate::Unrolled;
+
+/// The mean of response time over relative deadline, over the first `jobs` jobs of a set.
+///
+/// Execution times are uniform from bcet to wcet, and drawn in an order that depends on the set
+/// alone, so every scheduler and order sees the same ones. Jobs that are due after the last release
+/// are left out, since later jobs could have delayed them. `None` if that leaves none.
+pub(crate) fn mean_response(
+    set: &TaskSet,
+    scheduler: Scheduler,
+    priority: Priority,
+    jobs: u64,
+    mut random: Random,
+) -> Option<f64> {
+    let end = Unrolled::longest(set.tasks(), 0..Time::MAX, jobs);
+    let ranked = Unrolled::new(set, priority, 0..end).ranked;
+    let by_row = ranked.by_row(&ranked.jobs);
+    let actual: Vec<Time> = by_row.iter().map(|job| between(&mut random, job.bcet, job.wcet)).collect();
+    let finish = ranked.by_row(&ranked.engine(scheduler).run(&ranked.by_rank(&actual), &mut ()).finish);
+    let judged = by_row.iter().zip(finish).filter(|(job, _)| job.deadline <= end);
+    let ratios: Vec<f64> =
+        judged.map(|(job, finish)| (finish - job.release) as f64 / (job.deadline - job.release) as f64).collect();
+    (!ratios.is_empty()).then(|| ratios.iter().sum::<f64>() / ratios.len() as f64)
+}

@@ -1,0 +1,342 @@
+//! Every kernel, shortcut and step against the plain references.
+
+use super::gang::split::{self, Effort, Goal};
+use super::kernel::{Mode, Outcome, Run};
+use super::verdict::Fuel;
+use super::*;
+use crate::generate::{between, Random};
+use crate::model::{hyperperiod, settle_time, Priority, Scheduler, Task, TaskSet, Time, MAX_TIME};
+use crate::reference::{self, pick, ORDERS};
+use crate::simulate::{JobId, Ranked};
+
+const SHORT: [Time; 7] = [2, 3, 4, 6, 8, 12, 24];
+/// Enough jobs per hyperperiod for the early marks to be used.
+const SPREAD: [Time; 8] = [4, 5, 8, 10, 40, 80, 200, 400];
+
+fn cases(name: &str, count: usize, most: u64, periods: &[Time]) -> Vec<(TaskSet, Priority)> {
+    let random = &mut reference::random(name);
+    (0..count).map(|_| (reference::task_set(random, most, periods), pick(random, &ORDERS).parse().unwrap())).collect()
+}
+
+fn mapped(set: &TaskSet, processors: u32, change: impl FnMut(&Task) -> Task) -> TaskSet {
+    TaskSet::new(processors, set.tasks().iter().map(change).collect()).unwrap()
+}
+
+fn scaled(task: &Task, by: Time) -> Task {
+    let [offset, bcet, wcet, deadline, period] =
+        [task.offset, task.bcet, task.wcet, task.deadline, task.period].map(|time| time * by);
+    Task { offset, bcet, wcet, deadline, period, width: task.width }
+}
+
+fn verdict(passes: bool) -> Verdict {
+    if passes {
+        Verdict::Schedulable
+    } else {
+        Verdict::Unschedulable
+    }
+}
+
+/// Runs the bare kernels, with no shortcut before them, on sets of mixed sizes and orders.
+fn assert_kernels_give(cases: &[(TaskSet, Priority)], mode: Mode, expected: &[bool]) {
+    let passes = expected.iter().filter(|&&passes| passes).count();
+    assert!(passes > cases.len() / 8 && passes < cases.len() * 7 / 8, "{passes} of {} pass", cases.len());
+    let problems: Vec<Problem> = cases.iter().map(|(set, priority)| Problem::new(set, *priority)).collect();
+    let runs: Vec<Run> = problems
+        .iter()
+        .map(|problem| Run { tasks: &problem.tasks, processors: problem.processors, fixed: problem.fixed })
+        .collect();
+    for kernel in Kernel::supported() {
+        for ((outcome, &passes), case) in kernel.run(&runs, mode, u64::MAX).into_iter().zip(expected).zip(cases) {
+            assert_eq!(outcome, if passes { Outcome::Pass } else { Outcome::Miss }, "{kernel:?}, {mode:?}, {case:?}");
+        }
+    }
+}
+
+fn expected(cases: &[(TaskSet, Priority)], mode: Mode) -> Vec<bool> {
+    let passes = |(set, priority): &(TaskSet, Priority)| match mode {
+        Mode::Envelope => reference::envelope_passes(set, *priority),
+        _ => reference::at_wcet(set, *priority, mode == Mode::Stop).is_ok(),
+    };
+    cases.iter().map(passes).collect()
+}
+
+#[test]
+fn every_kernel_agrees_with_the_reference() {
+    let cases = [cases("kernels", 6000, 7, &SHORT), cases("marks", 1500, 12, &SPREAD)].concat();
+    for mode in [Mode::Skip, Mode::Stop, Mode::Envelope] {
+        assert_kernels_give(&cases, mode, &expected(&cases, mode));
+    }
+}
+
+#[test]
+fn kernels_agree_at_and_beyond_the_range_of_a_lane() {
+    let small = cases("range", 1200, 6, &SHORT);
+    for mode in [Mode::Skip, Mode::Stop, Mode::Envelope] {
+        let expected = expected(&small, mode);
+        // The longest time lands just within a lane, just beyond it, or near the limit of the model.
+        // A shift of one tick removes the common factor, which would bring the times back into a lane.
+        for (longest, extra, shift) in [
+            (1 << 30, 0, 0),
+            ((1 << 30) - 1, 0, 1),
+            (1 << 30, 1, 0),
+            (1 << 30, 1, 1),
+            (1 << 32, 0, 1),
+            (MAX_TIME / 8, 0, 1),
+        ] {
+            let stretch = |(set, priority): &(TaskSet, Priority)| {
+                let by = longest / set.tasks().iter().map(|task| task.period.max(task.offset)).max().unwrap() + extra;
+                let by = by.min(MAX_TIME / 8 / hyperperiod(set.tasks()).unwrap());
+                (
+                    mapped(set, set.processors(), |task| scaled(task, by).with_offset(task.offset * by + shift)),
+                    *priority,
+                )
+            };
+            assert_kernels_give(&small.iter().map(stretch).collect::<Vec<_>>(), mode, &expected);
+        }
+    }
+}
+
+#[test]
+fn one_tick_too_much_is_seen_at_the_limit_of_a_lane() {
+    for period in [(1 << 30) - 1, 1 << 30, (1 << 30) + 1, (1 << 31) + 1, MAX_TIME] {
+        let sets = [0, 1].map(|extra| {
+            TaskSet::new(1, vec![Task::new(period - 7, period), Task::new(7 + extra, period).with_offset(3)]).unwrap()
+        });
+        let cases: Vec<_> =
+            ["file", "edf"].iter().flat_map(|order| sets.clone().map(|set| (set, order.parse().unwrap()))).collect();
+        // Under EDF the extra tick takes four periods to use up the offset, which the largest period does not leave room for.
+        let count = if period == MAX_TIME { 2 } else { 4 };
+        assert_kernels_give(&cases[..count], Mode::Skip, &[true, false, true, false][..count]);
+    }
+}
+
+#[test]
+fn verdicts_and_details_agree_with_the_reference_through_every_shortcut() {
+    let cases = [cases("details", 1500, 7, &SHORT), cases("long details", 500, 12, &SPREAD)].concat();
+    let tests: Vec<Test> = ["limited", "idling", "reclaiming"]
+        .iter()
+        .flat_map(|name| ORDERS.map(|order| format!("{name}/{order}").parse().unwrap()))
+        .collect();
+    let screened = screen(cases.iter().map(|case| &case.0), &tests, &Options::default());
+    for ((set, _), screened) in cases.iter().zip(screened.chunks(tests.len())) {
+        for (test, explanation) in tests.iter().zip(Explanation::of_tasks(set, &tests, screened, Budget::default())) {
+            let expected = reference::at_wcet(set, test.priority(), test.scheduler() == Some(Scheduler::Limited));
+            assert_eq!(explanation.verdict(), verdict(expected.is_ok()), "{test}, {set:?}");
+            match explanation.facts {
+                Facts::Meets { responses, .. } => assert_eq!(Ok(responses), expected, "{test}, {set:?}"),
+                Facts::Misses { job, time } => assert_eq!(Err((time, job.task)), expected, "{test}, {set:?}"),
+                other => panic!("{other:?}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn tasks_that_the_shortcut_leaves_out_never_miss_first() {
+    let mut spared = 0;
+    for (set, priority) in [cases("shortcut", 20_000, 7, &SHORT), cases("long shortcut", 3000, 10, &SPREAD)].concat() {
+        let problem = Problem::new(&set, priority);
+        for rule in [Rule::Skip, Rule::Stop].into_iter().filter(|_| !shortcut::overloaded(&problem)) {
+            let prefix = shortcut::unproven_prefix(&problem, rule);
+            if prefix < problem.tasks.len() {
+                spared += 1;
+                let passes = |set: &TaskSet, priority| reference::at_wcet(set, priority, rule == Rule::Stop).is_ok();
+                let top = TaskSet::new(set.processors(), problem.tasks[..prefix].to_vec());
+                assert_eq!(
+                    passes(&set, priority),
+                    top.map_or(true, |top| passes(&top, Priority::FILE)),
+                    "{rule:?}, {priority}, {set:?}"
+                );
+            }
+        }
+    }
+    assert!(spared > 10_000, "{spared}");
+}
+
+#[test]
+fn a_verdict_does_not_depend_on_the_other_tests_or_the_kernel_even_when_the_budget_is_short() {
+    let cases = cases("budget", 1500, 7, &SHORT);
+    let tests: Vec<Test> =
+        ["limited/dm", "idling/dm", "gang/dm", "idling/rm", "gang/edf"].map(|name| name.parse().unwrap()).to_vec();
+    let budget = Budget { jobs: 30, scenarios: 20, states: 50 };
+    let together = decide(cases.iter().map(|case| &case.0), &tests, &Options { budget, ..Options::default() });
+    assert!(together.iter().flatten().filter(|&&verdict| verdict == Verdict::Unknown).count() > 100);
+    let exact = decide(cases.iter().map(|case| &case.0), &tests, &Options::default());
+    assert!(together
+        .iter()
+        .flatten()
+        .zip(exact.iter().flatten())
+        .all(|(short, full)| short == full || *short == Verdict::Unknown));
+    for (kernel, (position, &test)) in
+        Kernel::supported().into_iter().flat_map(|kernel| tests.iter().enumerate().map(move |test| (kernel, test)))
+    {
+        let alone = decide(cases.iter().map(|case| &case.0), &[test], &Options { budget, kernel });
+        assert!(alone.iter().zip(&together).all(|(alone, all)| alone[0] == all[position]), "{kernel:?}, {test}");
+    }
+}
+
+#[test]
+fn a_feasible_schedule_repeats_from_the_settle_time_with_the_hyperperiod() {
+    let mut feasible = 0;
+    for (set, priority) in cases("periodicity", 3000, 6, &SHORT).into_iter().filter(|case| case.1.is_fixed()) {
+        let tasks = Problem::new(&set, priority).tasks;
+        let (settle, period) = (settle_time(&tasks).unwrap() as usize, hyperperiod(&tasks).unwrap() as usize);
+        for stop in [false, true].into_iter().filter(|&stop| reference::at_wcet(&set, priority, stop).is_ok()) {
+            let states: Vec<_> = reference::wcet_states(&set, priority, stop).skip(settle).take(3 * period).collect();
+            assert_eq!(states[..2 * period], states[period..], "{set:?}");
+            feasible += 1;
+        }
+    }
+    assert!(feasible > 1000);
+}
+
+/// Sets that pass at WCET and that the plain envelope cannot prove, where the later steps earn their keep.
+fn hard_cases(name: &str, count: usize) -> Vec<(TaskSet, Priority)> {
+    let random = &mut reference::random(name);
+    let draw = |random: &mut Random| {
+        (
+            reference::task_set(random, 6, &[6, 8, 12, 24]),
+            pick(random, &["file", "dm", "edf", "widest"]).parse().unwrap(),
+        )
+    };
+    let hard = |(set, priority): &(TaskSet, Priority)| {
+        reference::at_wcet(set, *priority, false).is_ok() && !reference::envelope_passes(set, *priority)
+    };
+    std::iter::repeat_with(|| draw(random)).filter(hard).take(count).collect()
+}
+
+#[test]
+fn plain_gang_agrees_with_brute_force_whichever_step_decides() {
+    let mut reasons = Vec::new();
+    for (set, priority) in [hard_cases("gang", 700), cases("any gang", 1500, 5, &SHORT)].concat() {
+        let (test, expected) =
+            (Test::exact(Scheduler::Gang, priority), verdict(reference::safe_in_every_scenario(&set, priority, false)));
+        // Without a search, the exploration has to find the misses.
+        for scenarios in [Budget::default().scenarios, 0] {
+            let options = Options { budget: Budget { scenarios, ..Budget::default() }, ..Options::default() };
+            let explanation =
+                Explanation::of_tasks(&set, &[test], &screen([&set], &[test], &options), options.budget).remove(0);
+            assert_eq!(explanation.verdict(), expected, "{:?}, {priority}, {set:?}", explanation.decision);
+            reasons.push(explanation.decision);
+            if let Some(scenario) = explanation.witness {
+                assert_witness_misses(&set, priority, &scenario);
+            }
+        }
+    }
+    let steps = [Reason::Limited, Reason::Envelope, Reason::SplitEnvelope, Reason::Exploration].map(Decision::pass);
+    for step in steps.into_iter().chain([Reason::Wcet, Reason::Search, Reason::Exploration].map(Decision::miss)) {
+        assert!(reasons.contains(&step), "no set was decided by {step:?}");
+    }
+}
+
+fn assert_witness_misses(set: &TaskSet, priority: Priority, scenario: &Scenario) {
+    let deadline = scenario.job.release + set.tasks()[scenario.job.task].deadline;
+    let unrolled = crate::simulate::Unrolled::new(set, priority, 0..deadline);
+    let actual: Vec<Time> = unrolled.ids.iter().map(|&id| scenario.actual(id, set.tasks()[id.task].wcet)).collect();
+    assert!(unrolled.ranked.jobs.iter().zip(&actual).all(|(job, time)| (job.bcet..=job.wcet).contains(time)));
+    let finish = reference::schedule(&unrolled.ranked.jobs, set.processors(), Scheduler::Gang, &actual).1;
+    assert!(
+        finish[unrolled.ids.iter().position(|&id: &JobId| id == scenario.job).unwrap()] > deadline,
+        "{set:?}, {scenario:?}"
+    );
+}
+
+#[test]
+fn with_fine_ticks_no_proof_is_given_for_a_set_that_can_miss() {
+    let mut proven = 0;
+    for (set, priority) in hard_cases("fine ticks", 250) {
+        // A scenario of the coarse set is one of the fine set too.
+        let fine = mapped(&set, set.processors(), |task| scaled(task, 1000));
+        let (decision, _) = finish(
+            &fine,
+            Test::exact(Scheduler::Gang, priority),
+            Budget { scenarios: 0, states: 20_000, ..Budget::default() },
+        );
+        if decision.verdict == Verdict::Schedulable {
+            assert!(reference::safe_in_every_scenario(&set, priority, false), "{priority}, {set:?}");
+            proven += 1;
+        }
+    }
+    assert!(proven > 10, "{proven}");
+}
+
+#[test]
+fn the_envelope_is_the_same_on_platforms_too_large_for_a_lane() {
+    for (set, priority) in [hard_cases("platforms", 100), cases("platforms", 1500, 6, &SHORT)].concat() {
+        let test = [Test::exact(Scheduler::Gang, priority)];
+        let options = Options { budget: Budget { scenarios: 0, states: 0, ..Budget::default() }, ..Options::default() };
+        let [narrow, wide, huge] = [1, 10, 700].map(|by| {
+            decide([&mapped(&set, set.processors() * by, |task| task.with_width(task.width * by))], &test, &options)
+        });
+        assert!(narrow == wide && narrow == huge, "{priority}, {set:?}");
+    }
+}
+
+#[test]
+fn the_invariants_of_the_model_hold() {
+    for (set, priority) in cases("invariants", 2000, 5, &SHORT) {
+        let tests = Scheduler::ALL.map(|scheduler| Test::exact(scheduler, priority));
+        let passes: Vec<bool> = decide([&set], &tests, &Options::default())[0]
+            .iter()
+            .map(|&verdict| verdict == Verdict::Schedulable)
+            .collect();
+        let [gang, limited, idling, reclaiming] = passes[..] else { unreachable!() };
+        assert!(idling == reclaiming && limited <= gang && gang <= idling, "{priority}, {set:?}");
+        assert_eq!(limited, reference::safe_in_every_scenario(&set, priority, true), "limited is predictable: {set:?}");
+        let pm = "pm".parse().unwrap();
+        assert!(reference::wcet_states(&set, pm, false).take(100).eq(reference::wcet_states(&set, pm, true).take(100)));
+    }
+}
+
+#[test]
+fn job_sets_agree_with_brute_force_and_no_split_envelope_proves_one_that_can_miss() {
+    let (random, mut unsafe_sets) = (&mut reference::random("job sets"), 0);
+    for _ in 0..3000 {
+        let set = reference::job_set(random, 7);
+        let (jobs, m) = (set.jobs(), set.processors());
+        let finishes: Vec<Vec<Time>> = reference::scenarios(jobs)
+            .iter()
+            .map(|actual| reference::schedule(jobs, m, Scheduler::Gang, actual).1)
+            .collect();
+        let meets = |job: usize| finishes.iter().all(|finish| finish[job] <= jobs[job].deadline);
+        let safe = (0..jobs.len()).all(meets);
+        unsafe_sets += usize::from(!safe);
+        for scenarios in [4000, 0] {
+            let (decision, _) = job_sets::decide(
+                &Ranked::new(&set, Priority::FILE).unwrap(),
+                Scheduler::Gang,
+                Budget { scenarios, ..Budget::default() },
+            );
+            assert_eq!(decision.verdict, verdict(safe), "{set:?}");
+        }
+        let effort = Effort { envelopes: pick(random, &[1, 2, 3, 50]), slab: between(random, 1, 5) };
+        let proves = |goal| split::proves(jobs, m, goal, effort, &mut Fuel(u64::MAX)).unwrap();
+        assert!(proves(Goal::AllJobs) <= safe, "{effort:?}, {set:?}");
+        assert!(proves(Goal::LastJob) <= safe || !(0..jobs.len() - 1).all(meets), "{effort:?}, {set:?}");
+    }
+    assert!(unsafe_sets > 100, "{unsafe_sets}");
+}
+
+#[test]
+fn a_hyperperiod_that_overflows_gives_a_sound_verdict_or_unknown() {
+    let primes = [1_000_000_007, 1_000_000_009, 1_000_000_021, 1_000_000_033];
+    let at = |percent: Time, deadline: Time| {
+        let task = |(i, period): (usize, Time)| {
+            Task::new(period / 100 * percent, period)
+                .with_deadline(period / 100 * deadline)
+                .with_offset(i as Time * 250_000_000)
+        };
+        TaskSet::new(1, primes.into_iter().enumerate().map(task).collect()).unwrap()
+    };
+    let options = Options { budget: Budget { jobs: 20_000, ..Budget::default() }, ..Options::default() };
+    for test in ["idling/rm", "limited/edf", "gang/rm"] {
+        // Light enough for the bound; overloaded; a miss at once; and a miss only when the releases have drifted together.
+        let verdicts =
+            decide(&[at(5, 100), at(30, 100), at(24, 23), at(20, 21)], &[test.parse().unwrap()], &options).concat();
+        assert_eq!(
+            verdicts,
+            [Verdict::Schedulable, Verdict::Unschedulable, Verdict::Unschedulable, Verdict::Unknown],
+            "{test}"
+        );
+    }
+}

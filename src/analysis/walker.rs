@@ -1,0 +1,147 @@
+//! One scenario of a task set, event by event, in memory that does not grow with time.
+//!
+//! The kernel gives verdicts faster. This gives the details: the first miss and the response times.
+
+use super::releases::Releases;
+use super::watch::{End, Watch};
+use crate::model::{Priority, Scheduler, Task, TaskSet, Time};
+use crate::simulate::JobId;
+
+/// What the walk does at a job that does not fit. It is all that tells WCET schedules apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rule {
+    Skip,
+    Stop,
+}
+
+impl Rule {
+    pub fn of(scheduler: Scheduler) -> Self {
+        if scheduler == Scheduler::Limited {
+            Self::Stop
+        } else {
+            Self::Skip
+        }
+    }
+}
+
+/// A task set in priority order, which for EDF is the order of ties.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Problem {
+    pub processors: u32,
+    pub tasks: Vec<Task>,
+    /// The row of each task.
+    pub rows: Vec<usize>,
+    pub fixed: bool,
+}
+
+impl Problem {
+    pub fn new(set: &TaskSet, priority: Priority) -> Self {
+        let rows = priority.rank_tasks(set);
+        let tasks = rows.iter().map(|&row| set.tasks()[row]).collect();
+        Self { processors: set.processors(), tasks, rows, fixed: priority.is_fixed() }
+    }
+
+    /// Whether no job can ever overtake a waiting one, so that both rules give the same schedule.
+    pub fn never_overtakes(&self) -> bool {
+        self.tasks
+            .windows(2)
+            .all(|pair| pair[0].width == pair[1].width || (self.fixed && pair[0].width < pair[1].width))
+    }
+}
+
+/// A schedule in progress. It rests after the deadline checks of an instant and before its releases.
+pub(crate) struct Walker<'a> {
+    problem: &'a Problem,
+    rule: Rule,
+    releases: Releases,
+    running: Vec<usize>,
+    /// The work left of each task's latest job.
+    pub left: Vec<Time>,
+    /// The worst response time of each task so far.
+    pub responses: Vec<Time>,
+    /// The last instant so far at which no earlier job was unfinished.
+    pub last_idle: Time,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(problem: &'a Problem, rule: Rule) -> Self {
+        let zeros = vec![0; problem.tasks.len()];
+        Self {
+            problem,
+            rule,
+            releases: Releases::new(problem),
+            running: Vec::new(),
+            left: zeros.clone(),
+            responses: zeros,
+            last_idle: 0,
+        }
+    }
+
+    /// Runs on to `end` with the execution times `actual`, or to the first job that misses.
+    /// Of several that miss at once, it gives the one of the earliest row.
+    pub fn advance(&mut self, end: Time, actual: impl Fn(JobId) -> Time) -> Result<(), JobId> {
+        let tasks = &self.problem.tasks;
+        while self.releases.now < end {
+            let left = &mut self.left;
+            let mut until = self.releases.release(self.problem, |job| left[job.task] = actual(job)).min(end);
+            let (now, mut free, mut first_due) = (self.releases.now, self.problem.processors, Time::MAX);
+            self.running.clear();
+            for &task in self.releases.order.iter().filter(|&&task| left[task] > 0) {
+                first_due = first_due.min(self.releases.due[task]);
+                if tasks[task].width <= free {
+                    free -= tasks[task].width;
+                    until = until.min(now + left[task]);
+                    self.running.push(task);
+                } else if self.rule == Rule::Stop {
+                    free = 0;
+                }
+            }
+            until = until.min(first_due);
+            self.releases.now = until;
+            for &task in &self.running {
+                left[task] -= until - now;
+                if left[task] == 0 {
+                    let response = until - self.releases.latest(self.problem, task).release;
+                    self.responses[task] = self.responses[task].max(response);
+                }
+            }
+            if left.iter().all(|&work| work == 0) {
+                self.last_idle = until;
+            } else if until == first_due {
+                let late = (0..tasks.len()).filter(|&task| left[task] > 0 && self.releases.due[task] == until);
+                if let Some(task) = late.min_by_key(|&task| self.problem.rows[task]) {
+                    return Err(self.releases.latest(self.problem, task));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs on to `end` with every job at its wcet.
+    pub fn advance_at_wcet(&mut self, end: Time) -> Result<(), JobId> {
+        let tasks = &self.problem.tasks;
+        self.advance(end, |job| tasks[job.task].wcet)
+    }
+
+    /// Follows the WCET schedule until it misses, repeats or has used up `jobs`.
+    pub(super) fn follow(&mut self, jobs: u64) -> Result<End, JobId> {
+        let mut watch = Watch::new(&self.problem.tasks, self.problem.fixed, jobs);
+        loop {
+            self.advance_at_wcet(watch.stop())?;
+            if let Some(end) = watch.arrive(&self.left) {
+                return Ok(end);
+            }
+        }
+    }
+
+    pub fn now(&self) -> Time {
+        self.releases.now
+    }
+
+    /// The unfinished jobs, with the work that each has left.
+    pub(super) fn pending(&self) -> impl Iterator<Item = (JobId, Time)> + '_ {
+        (0..self.left.len())
+            .filter(|&task| self.left[task] > 0)
+            .map(|task| (self.releases.latest(self.problem, task), self.left[task]))
+    }
+}

@@ -1,0 +1,150 @@
+//! Decides how far a periodic schedule must be followed.
+//!
+//! Releases repeat with period P from `max(O_i − T_i) + 1` on. So if the state at any later mark t
+//! equals the state at t + P, the schedule repeats for ever. The last mark is S_n under fixed
+//! priorities, where the state is sure to repeat, and O_max under EDF, where Brent's method then
+//! finds a cycle of any length in constant memory.
+
+use super::verdict::weight;
+use super::Problem;
+use crate::model::{hyperperiod, settle_time, Task, Time, HORIZON};
+use crate::simulate::Unrolled;
+
+/// Marks before the last one pay only when a hyperperiod has at least this many jobs.
+const JOBS_WORTH_MARKS: f64 = 256.0;
+
+/// The schedule repeats every `length` ticks from `from` on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Cycle {
+    pub from: Time,
+    pub length: Time,
+}
+
+/// Why a schedule without a miss need not, or may not, be followed further.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    Repeats(Cycle),
+    OutOfBudget,
+}
+
+/// The caller runs to [`Self::stop`], calls [`Self::arrive`], and repeats until that gives an end.
+pub(super) struct Watch<'a> {
+    tasks: &'a [Task],
+    fixed: bool,
+    jobs: u64,
+    /// Jobs per tick.
+    rate: f64,
+    period: Time,
+    marks: Vec<Time>,
+    /// Whether the last mark is S_n or O_max, and not just the last one within the horizon.
+    settles: bool,
+    /// The states at the marks passed so far, end to end.
+    saved: Vec<Time>,
+    taken: usize,
+    compared: usize,
+    brent: Option<Brent>,
+    stop: Time,
+    capped: bool,
+}
+
+struct Brent {
+    anchor: Time,
+    state: Vec<Time>,
+    span: Time,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(tasks: &'a [Task], fixed: bool, jobs: u64) -> Self {
+        let rate: f64 = tasks.iter().map(|task| 1.0 / task.period as f64).sum();
+        let period = hyperperiod(tasks);
+        let settle = Problem::lead_in(tasks, fixed);
+        let mut marks = Vec::new();
+        if let Some(period) = period {
+            if rate * period as f64 >= JOBS_WORTH_MARKS {
+                let first = tasks.iter().map(|task| (task.offset + 1).saturating_sub(task.period)).max().unwrap_or(0);
+                let lags = std::iter::successors(Some(period.div_ceil(64)), |lag| lag.checked_mul(2));
+                marks.extend(lags.map(|lag| first + lag).take_while(|&mark| mark < settle.unwrap_or(HORIZON)));
+            }
+            marks.extend(settle);
+        }
+        let mut watch = Self {
+            tasks,
+            fixed,
+            jobs: jobs / weight(tasks.len()),
+            rate,
+            period: period.unwrap_or(0),
+            marks,
+            settles: settle.is_some(),
+            saved: Vec::new(),
+            taken: 0,
+            compared: 0,
+            brent: None,
+            stop: 0,
+            capped: false,
+        };
+        watch.plan();
+        watch
+    }
+
+    /// The next instant at which the state is wanted.
+    pub fn stop(&self) -> Time {
+        self.stop
+    }
+
+    /// Takes the state at [`Self::stop`], after its completions and deadline checks and before its releases.
+    pub fn arrive(&mut self, state: &[Time]) -> Option<End> {
+        let now = self.stop;
+        if self.capped {
+            return Some(End::OutOfBudget);
+        }
+        if let Some(brent) = &mut self.brent {
+            if brent.state == state {
+                return Some(End::Repeats(Cycle { from: brent.anchor, length: now - brent.anchor }));
+            }
+            if now - brent.anchor == brent.span {
+                *brent = Brent { anchor: now, state: state.to_vec(), span: brent.span * 2 };
+            }
+        }
+        if self.marks.get(self.taken) == Some(&now) {
+            self.saved.extend_from_slice(state);
+            self.taken += 1;
+        }
+        if let Some(&from) = self.marks.get(self.compared).filter(|&&mark| mark + self.period == now) {
+            let earlier = &self.saved[self.compared * state.len()..][..state.len()];
+            self.compared += 1;
+            if earlier == state {
+                return Some(End::Repeats(Cycle { from, length: self.period }));
+            }
+            if self.compared == self.marks.len() && self.settles {
+                debug_assert!(!self.fixed, "a fixed-priority schedule without a miss repeats from S_n");
+                self.brent = Some(Brent { anchor: now, state: state.to_vec(), span: self.period });
+            }
+        }
+        self.plan();
+        None
+    }
+
+    fn plan(&mut self) {
+        let wanted = [
+            self.marks.get(self.taken).copied(),
+            self.marks.get(self.compared).map(|mark| mark + self.period),
+            self.brent.as_ref().map(|_| self.stop + self.period),
+        ];
+        let wanted = wanted.into_iter().flatten().min().unwrap_or(Time::MAX);
+        let surely_within =
+            wanted <= HORIZON && 2.0 * (self.rate * wanted as f64 + self.tasks.len() as f64) < self.jobs as f64;
+        self.stop = if surely_within { wanted } else { Unrolled::reach(self.tasks, 0..wanted, self.jobs) };
+        self.capped = self.stop < wanted;
+    }
+}
+
+impl Problem {
+    /// S_n of tasks in fixed priority order, or O_max under EDF. `None` beyond the horizon.
+    pub(crate) fn lead_in(tasks: &[Task], fixed: bool) -> Option<Time> {
+        if fixed {
+            settle_time(tasks)
+        } else {
+            tasks.iter().map(|task| task.offset).max()
+        }
+    }
+}

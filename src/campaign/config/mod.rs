@@ -1,0 +1,191 @@
+//! Campaign configs. `campaign.toml` in a result folder is the same format, resolved.
+
+mod distributions;
+mod growth;
+mod node;
+mod sweep;
+mod write;
+
+use std::path::Path;
+
+use super::{Catalogue, Measure};
+use crate::analysis::{Budget, Test};
+use crate::error::Result;
+use crate::files::Text;
+use crate::generate;
+use node::Node;
+
+pub(crate) use sweep::{Sweep, Value, KEYS};
+
+/// The version of result folders that this release writes. It reads every earlier one.
+pub(crate) const FORMAT_VERSION: u64 = 1;
+const MAX_SETS: u64 = 1_000_000_000;
+const MAX_TOTAL_SETS: u64 = 100_000_000_000;
+/// The largest budget, which TOML can still hold.
+const MAX_BUDGET: u64 = 1_000_000_000_000_000;
+const DEFAULT_TESTS: [&str; 5] = ["gang/pm", "idling/dm", "limited/dm", "reclaiming/dm", "gang/dm"];
+
+/// A test as results know it. A folder can be reported on without the code of its custom tests.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct NamedTest {
+    pub name: String,
+    pub exact: bool,
+}
+
+/// The `[mine]` section.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Mining {
+    pub tests: Vec<Test>,
+    /// Per set and test.
+    pub scenarios: u64,
+    /// The witnesses saved per test and kind.
+    pub keep: usize,
+}
+
+/// The `[response]` section.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Responses {
+    pub tests: Vec<Test>,
+    pub jobs: u64,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Config {
+    /// Where messages say that the `[generate]` section is.
+    pub origin: String,
+    pub name: String,
+    pub title: Option<String>,
+    pub seed: u64,
+    pub sets: u64,
+    pub tests: Vec<NamedTest>,
+    pub sweep: Sweep,
+    /// Whether points that cannot be generated are left out, and are no error.
+    pub skip_infeasible: bool,
+    pub budget: Budget,
+    /// With no tests if the section is absent.
+    pub mine: Mining,
+    /// With no tests if the section is absent.
+    pub response: Responses,
+}
+
+impl Config {
+    pub fn load(path: &Path, catalogue: &Catalogue) -> Result<Self> {
+        let name =
+            path.file_stem().filter(|&stem| stem != "-").map_or("campaign".into(), |stem| stem.to_string_lossy());
+        Self::parse(&Text::read(path)?, &name, catalogue)
+    }
+
+    pub fn parse(text: &Text, name: &str, catalogue: &Catalogue) -> Result<Self> {
+        let document = node::parse(text)?;
+        let root = Node::root(text, &document);
+        // Versions come first: a newer folder may have keys that this release does not know.
+        for (key, supported) in [("format_version", FORMAT_VERSION), ("generator_version", generate::VERSION)] {
+            if let Some(node) = root.get(key).filter(|node| node.whole(1..=supported).is_err()) {
+                let version = node.whole(1..=u64::MAX)?;
+                return Err(node.error(format!(
+                    "{key} {version} is newer than this ganglab, which reads up to {supported}; upgrade ganglab"
+                )));
+            }
+        }
+        let sections = ["generate", "budget", "mine", "response"];
+        let stored = ["format_version", "generator_version", "tool_version", "name", "custom"];
+        root.table(&[&["seed", "sets", "tests", "title"][..], &sections, &stored].concat())?;
+        let section = root.need("generate")?.table(&[&KEYS[..], &["infeasible"]].concat())?;
+        let config = Self {
+            origin: section.error("").to_string(),
+            name: root.or("name", name, Node::string)?.to_owned(),
+            title: root.get("title").map(Node::string).transpose()?.map(str::to_owned),
+            seed: root.or("seed", 1, |seed| seed.whole(0..=i64::MAX as u64))?,
+            sets: root.or("sets", 1000, |sets| sets.whole(1..=MAX_SETS))?,
+            tests: read_tests(root, catalogue)?,
+            sweep: Sweep::read(section)?,
+            skip_infeasible: section.or("infeasible", "error", |node| node.choice(&["error", "skip"], |word| word))?
+                == "skip",
+            budget: root.or("budget", Budget::default(), read_budget)?,
+            mine: read_mining(root.get("mine"))?,
+            response: read_responses(root.get("response"))?,
+        };
+        let points: u64 = config.sweep.axes.iter().map(|axis| axis.values.len() as u64).product();
+        if points * config.sets > MAX_TOTAL_SETS {
+            return Err(section
+                .error(format!("{points} points of {} `sets` each are beyond the limit of 10^11 sets", config.sets)));
+        }
+        Ok(config)
+    }
+
+    /// What is stored for each set: the verdicts, then the mined tests, then the response times.
+    pub fn measures(&self) -> Vec<Measure> {
+        let verdicts = self.tests.iter().map(|test| Measure::Verdict(test.name.clone()));
+        let mined = self.mine.tests.iter().map(|&test| Measure::Violations(test));
+        verdicts.chain(mined).chain(self.response.tests.iter().map(|&test| Measure::Response(test))).collect()
+    }
+}
+
+fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
+    items.into_iter().fold(Vec::new(), |mut kept, item| {
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+        kept
+    })
+}
+
+fn read_tests(root: Node<'_>, catalogue: &Catalogue) -> Result<Vec<NamedTest>> {
+    let Some(tests) = root.get("tests") else {
+        return Ok(DEFAULT_TESTS.map(|name| NamedTest { name: name.into(), exact: true }).to_vec());
+    };
+    let read = |node: Node<'_>| {
+        let name = node.string()?;
+        let declared = root.get("custom").and_then(|custom| custom.get(name)).filter(|_| Catalogue::allows(name));
+        match (catalogue.find(name), declared) {
+            (Ok(test), _) => Ok(NamedTest { name: test.name(), exact: test.is_exact() }),
+            (Err(_), Some(family)) => Ok(NamedTest {
+                name: name.into(),
+                exact: family.choice(&["exact", "sufficient"], |word| word)? == "exact",
+            }),
+            (Err(error), None) => Err(node.error(error)),
+        }
+    };
+    tests.items()?.into_iter().map(read).collect::<Result<_>>().map(distinct)
+}
+
+fn scheduler_tests(section: Node<'_>) -> Result<Vec<Test>> {
+    let read = |node: Node<'_>| {
+        node.string()?
+            .parse()
+            .and_then(|test: Test| test.need_scheduler().map(|_| test))
+            .map_err(|error| node.error(error))
+    };
+    section.need("tests")?.items()?.into_iter().map(read).collect::<Result<_>>().map(distinct)
+}
+
+fn read_budget(section: Node<'_>) -> Result<Budget> {
+    let (section, default) = (section.table(&["jobs", "scenarios", "states"])?, Budget::default());
+    Ok(Budget {
+        jobs: section.or("jobs", default.jobs, |jobs| jobs.whole(1..=MAX_BUDGET))?,
+        scenarios: section.or("scenarios", default.scenarios, |scenarios| scenarios.whole(0..=MAX_BUDGET))?,
+        states: section.or("states", default.states, |states| states.whole(0..=MAX_BUDGET))?,
+    })
+}
+
+fn read_mining(section: Option<Node<'_>>) -> Result<Mining> {
+    let default = Mining { tests: Vec::new(), scenarios: 400, keep: 3 };
+    let Some(section) = section else { return Ok(default) };
+    Ok(Mining {
+        tests: scheduler_tests(section.table(&["tests", "scenarios", "keep"])?)?,
+        scenarios: section.or("scenarios", default.scenarios, |scenarios| scenarios.whole(1..=MAX_BUDGET))?,
+        keep: section.or("keep", default.keep as u64, |keep| keep.whole(0..=1000))? as usize,
+    })
+}
+
+fn read_responses(section: Option<Node<'_>>) -> Result<Responses> {
+    let default = Responses { tests: Vec::new(), jobs: 1000 };
+    let Some(section) = section else { return Ok(default) };
+    Ok(Responses {
+        tests: scheduler_tests(section.table(&["tests", "jobs"])?)?,
+        jobs: section.or("jobs", default.jobs, |jobs| jobs.whole(1..=1_000_000))?,
+    })
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,213 @@
+//! The `[generate]` section: each key is an axis, and the points are all their combinations.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use super::distributions;
+use super::node::Node;
+use crate::error::Result;
+use crate::generate::{Decimal, Offsets, Periods, Recipe, Utilizations, WidthBound, Widths};
+use crate::model::{MAX_PROCESSORS, MAX_TASKS};
+
+/// The most points of a campaign.
+pub(super) const MAX_POINTS: usize = 100_000;
+
+/// The keys, in the order of output columns. The load comes last, so that it varies fastest.
+pub(crate) const KEYS: [&str; 9] =
+    ["processors", "tasks", "utilizations", "widths", "periods", "deadline_ratio", "offsets", "bcet_ratio", "load"];
+
+/// One value of one key.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Value {
+    Count(u32),
+    Number(Decimal),
+    Utilizations(Utilizations),
+    Widths(Widths),
+    Periods(Periods),
+    Offsets(Offsets),
+}
+
+impl Value {
+    pub fn toml(&self) -> String {
+        match self {
+            Self::Count(_) | Self::Number(_) => self.to_string(),
+            Self::Utilizations(_) | Self::Offsets(_) => format!("\"{self}\""),
+            Self::Widths(widths) => widths.toml(),
+            Self::Periods(periods) => periods.toml(),
+        }
+    }
+
+    pub fn number(&self) -> Option<f64> {
+        match self {
+            Self::Count(count) => Some(f64::from(*count)),
+            Self::Number(number) => Some(number.to_f64()),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Count(count) => count.fmt(f),
+            Self::Number(number) => number.fmt(f),
+            Self::Utilizations(method) => f.write_str(method.name()),
+            Self::Widths(widths) => widths.fmt(f),
+            Self::Periods(periods) => periods.fmt(f),
+            Self::Offsets(offsets) => f.write_str(offsets.name()),
+        }
+    }
+}
+
+/// The values of one key: distinct, and rising if they are numbers.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Axis {
+    pub key: &'static str,
+    pub values: Vec<Value>,
+    /// Whether it was written as a list or a range.
+    pub swept: bool,
+}
+
+/// An axis for each of [`KEYS`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Sweep {
+    pub axes: Vec<Axis>,
+}
+
+impl Sweep {
+    pub(super) fn read(section: Node<'_>) -> Result<Self> {
+        let mut axes = Vec::new();
+        for key in KEYS {
+            let axis = match (section.get(key), default(key)) {
+                (None, Some(value)) => Axis { key, values: vec![value], swept: false },
+                _ => read_axis(key, section.need(key)?)?,
+            };
+            axes.push(axis);
+        }
+        let points = axes.iter().fold(1u128, |count, axis| count.saturating_mul(axis.values.len() as u128));
+        if points > MAX_POINTS as u128 {
+            let sizes: Vec<String> = axes
+                .iter()
+                .filter(|axis| axis.swept)
+                .map(|axis| format!("{} of `{}`", axis.values.len(), axis.key))
+                .collect();
+            return Err(section.error(format!(
+                "the sweep has {points} points ({}), beyond the limit of {MAX_POINTS}",
+                sizes.join(" times ")
+            )));
+        }
+        Ok(Self { axes })
+    }
+
+    /// For each point, the position of its value on each axis.
+    pub fn coordinates(&self) -> Vec<Vec<usize>> {
+        self.axes.iter().fold(vec![Vec::new()], |points, axis| {
+            points
+                .iter()
+                .flat_map(|point| (0..axis.values.len()).map(move |position| [point, &[position][..]].concat()))
+                .collect()
+        })
+    }
+
+    pub fn values(&self, coordinates: &[usize]) -> Vec<Value> {
+        self.axes.iter().zip(coordinates).map(|(axis, &position)| axis.values[position].clone()).collect()
+    }
+
+    pub fn recipe(&self, coordinates: &[usize]) -> Recipe {
+        use Value::{Count, Number};
+        match <[Value; 9]>::try_from(self.values(coordinates)) {
+            Ok(
+                [Count(processors), Count(tasks), Value::Utilizations(utilizations), Value::Widths(widths), Value::Periods(periods), Number(deadline_ratio), Value::Offsets(offsets), Number(bcet_ratio), Number(load)],
+            ) => Recipe {
+                processors,
+                tasks: tasks as usize,
+                load,
+                utilizations,
+                widths,
+                periods,
+                deadline_ratio,
+                offsets,
+                bcet_ratio,
+            },
+            _ => unreachable!("each axis holds the kind of value of its key"),
+        }
+    }
+}
+
+fn default(key: &str) -> Option<Value> {
+    Some(match key {
+        "utilizations" => Value::Utilizations(Utilizations::Uniform),
+        "widths" => {
+            Value::Widths(Widths::Uniform { min: WidthBound::Count(1), max: WidthBound::Share { times: 1, over: 2 } })
+        }
+        "periods" => Value::Periods(Periods::Divisors { of: 3_603_600, min: 1000, max: 100_000 }),
+        "deadline_ratio" => Value::Number(Decimal::ONE),
+        "offsets" => Value::Offsets(Offsets::Random),
+        "bcet_ratio" => Value::Number(Decimal::ZERO),
+        _ => return None,
+    })
+}
+
+fn read_axis(key: &'static str, node: Node<'_>) -> Result<Axis> {
+    let mut values = Vec::new();
+    for item in node.items()? {
+        match key {
+            "utilizations" => values.push(Value::Utilizations(item.choice(&Utilizations::ALL, Utilizations::name)?)),
+            "offsets" => values.push(Value::Offsets(item.choice(&Offsets::ALL, Offsets::name)?)),
+            "widths" => values.extend(distributions::widths(item)?.into_iter().map(Value::Widths)),
+            "periods" => values.extend(distributions::periods(item)?.into_iter().map(Value::Periods)),
+            _ => values.extend(numbers(key, item)?),
+        }
+        if values.len() > MAX_POINTS {
+            return Err(node.error(format!("`{key}` has more values than the limit of {MAX_POINTS} points")));
+        }
+    }
+    let mut seen = HashSet::new();
+    values.retain(|value| seen.insert(value.toml()));
+    values.sort_by(|a, b| a.number().unwrap_or(0.0).total_cmp(&b.number().unwrap_or(0.0)));
+    Ok(Axis { key, swept: node.is_list() || values.len() > 1, values })
+}
+
+/// One number, or the exact decimals of `{ from, to, step }`.
+fn numbers(key: &str, node: Node<'_>) -> Result<Vec<Value>> {
+    let check = |node: Node<'_>| -> Result<u64> {
+        let whole = |limit: u64| Ok(node.whole(1..=limit)? * Decimal::ONE.billionths);
+        let within = |range: std::ops::RangeInclusive<u64>, words: &str| {
+            node.decimal()
+                .ok()
+                .map(|number| number.billionths)
+                .filter(|number| range.contains(number))
+                .ok_or_else(|| node.must_be(format!("{words}, with at most 9 decimal places")))
+        };
+        match key {
+            "processors" => whole(MAX_PROCESSORS.into()),
+            "tasks" => whole(MAX_TASKS as u64),
+            "load" => within(1..=10 * Decimal::ONE.billionths, "a number above 0 and at most 10 (1 is full load)"),
+            _ => within(0..=Decimal::ONE.billionths, "a number from 0 to 1"),
+        }
+    };
+    let counts = matches!(key, "processors" | "tasks");
+    let value = |billionths| match (Decimal { billionths }) {
+        number if counts => Value::Count(number.whole().unwrap_or(0) as u32),
+        number => Value::Number(number),
+    };
+    if !node.is_table() {
+        return Ok(vec![value(check(node)?)]);
+    }
+    let range = node.table(&["from", "to", "step"])?;
+    let (from, to) = (check(range.need("from")?)?, check(range.need("to")?)?);
+    let step = if counts {
+        range.or("step", Decimal::ONE.billionths, check)?
+    } else {
+        range.need("step")?.decimal()?.billionths
+    };
+    if step == 0 || to < from {
+        return Err(node.error(format!("the range of `{key}` needs from <= to and a step above 0")));
+    }
+    let steps = (to - from) / step;
+    if steps >= MAX_POINTS as u64 {
+        return Err(node
+            .error(format!("the range of `{key}` has {} values, beyond the limit of {MAX_POINTS} points", steps + 1)));
+    }
+    Ok((0..=steps).map(|index| value(from + index * step)).collect())
+}

@@ -1,0 +1,60 @@
+//! The resolved config, with every default written out.
+
+use super::{Config, FORMAT_VERSION};
+use crate::analysis::Test;
+use crate::generate;
+
+fn quoted(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    format!("[{}]", items.collect::<Vec<_>>().join(", "))
+}
+
+impl Config {
+    /// The text of `campaign.toml`, which runs as a config too.
+    pub fn toml(&self) -> String {
+        let tests = |tests: &[Test]| format!("tests = {}", list(tests.iter().map(|test| quoted(&test.to_string()))));
+        let mut lines = vec![
+            format!("format_version = {FORMAT_VERSION}"),
+            format!("generator_version = {}", generate::VERSION),
+            format!("tool_version = {}", quoted(env!("CARGO_PKG_VERSION"))),
+            format!("name = {}", quoted(&self.name)),
+        ];
+        lines.extend(self.title.as_ref().map(|title| format!("title = {}", quoted(title))));
+        lines.extend([format!("seed = {}", self.seed), format!("sets = {}", self.sets)]);
+        lines.extend([
+            format!("tests = {}", list(self.tests.iter().map(|test| quoted(&test.name)))),
+            "\n[generate]".into(),
+        ]);
+        for axis in &self.sweep.axes {
+            let values =
+                if axis.swept { list(axis.values.iter().map(super::Value::toml)) } else { axis.values[0].toml() };
+            lines.push(format!("{} = {values}", axis.key));
+        }
+        lines.push(format!("infeasible = \"{}\"", if self.skip_infeasible { "skip" } else { "error" }));
+        let budget = self.budget;
+        lines.push(format!(
+            "\n[budget]\njobs = {}\nscenarios = {}\nstates = {}",
+            budget.jobs, budget.scenarios, budget.states
+        ));
+        if !self.mine.tests.is_empty() {
+            lines.push(format!(
+                "\n[mine]\n{}\nscenarios = {}\nkeep = {}",
+                tests(&self.mine.tests),
+                self.mine.scenarios,
+                self.mine.keep
+            ));
+        }
+        if !self.response.tests.is_empty() {
+            lines.push(format!("\n[response]\n{}\njobs = {}", tests(&self.response.tests), self.response.jobs));
+        }
+        let custom = self.tests.iter().filter(|test| test.name.parse::<Test>().is_err());
+        for (position, test) in custom.enumerate() {
+            lines.extend((position == 0).then(|| "\n[custom]".to_owned()));
+            lines.push(format!("{} = \"{}\"", quoted(&test.name), if test.exact { "exact" } else { "sufficient" }));
+        }
+        lines.join("\n") + "\n"
+    }
+}

@@ -1,0 +1,142 @@
+//! Takes the measures of generated sets: first all that the kernel can do for a batch, then the rest set by set.
+
+use std::sync::Arc;
+
+use super::{AnyTest, Catalogue, Cell, Config, CustomTest, Measure, Point};
+use crate::analysis::{finish, mean_response, screen, Decision, Kernel, Options, Strategy, Test, Verdict};
+use crate::error::{Error, Result};
+use crate::generate::Generated;
+use crate::mine::{mine_tasks, wcet_test, Effort};
+use crate::model::{hyperperiod, Scheduler, TaskSet};
+
+/// The sets of a batch: enough to keep the lanes full.
+const BATCH: usize = 2048;
+/// A batch ends sooner once its jobs times tasks reach this, which is about a second of work.
+const BATCH_WORK: f64 = 4e9;
+
+/// What one measure takes.
+enum Duty {
+    /// With the position of the test among those screened, and whether its step is stored.
+    BuiltIn(usize, bool),
+    Custom(Arc<dyn CustomTest>),
+    /// With the positions of the test itself and of its WCET test.
+    Mine(usize, usize),
+    /// With the position of the WCET test.
+    Response(Test, usize),
+}
+
+pub(super) struct Judge<'a> {
+    config: &'a Config,
+    options: Options,
+    /// The built-in tests that the kernel screens each set for.
+    screened: Vec<Test>,
+    duties: Vec<Duty>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(config: &'a Config, measures: &[Measure], catalogue: &Catalogue, kernel: Kernel) -> Result<Self> {
+        let mut screened: Vec<Test> = Vec::new();
+        let mut position = |test: Test| {
+            screened.iter().position(|&known| known == test).unwrap_or_else(|| {
+                screened.push(test);
+                screened.len() - 1
+            })
+        };
+        let mut duties = Vec::new();
+        for measure in measures {
+            duties.push(match measure {
+                Measure::Verdict(name) => match catalogue.find(name) {
+                    Ok(AnyTest::BuiltIn(test)) => Duty::BuiltIn(position(test), measure.has_steps()),
+                    Ok(AnyTest::Custom(test)) => Duty::Custom(test),
+                    Err(_) => {
+                        return Err(Error::Input(format!(
+                            "`{name}` is a custom test; run this campaign with the program that defines it"
+                        )))
+                    }
+                },
+                Measure::Violations(test) => Duty::Mine(position(*test), position(wcet_test(*test))),
+                Measure::Response(test) => Duty::Response(*test, position(wcet_test(*test))),
+            });
+        }
+        Ok(Self { config, options: Options { budget: config.budget, kernel }, screened, duties })
+    }
+
+    /// Generates the next batch from `indices`.
+    pub fn batch(&self, point: &Point, indices: &mut impl Iterator<Item = u64>) -> Result<Vec<(u64, Generated)>> {
+        let schedules = self.screened.iter().filter(|test| test.is_exact()).count() as f64;
+        let (mut batch, mut work) = (Vec::new(), 0.0);
+        while batch.len() < BATCH && (work < BATCH_WORK || batch.len() < 16) {
+            let Some(index) = indices.next() else { break };
+            let generated = point.generate(index)?;
+            let tasks = generated.set.tasks();
+            // The hyperperiods of one point are alike, so a sample of them is enough.
+            if batch.len() % 8 == 0 {
+                let period = hyperperiod(tasks).map_or(f64::INFINITY, |period| period as f64);
+                let jobs: f64 = tasks.iter().map(|task| period / task.period as f64).sum();
+                work += 8.0 * schedules * jobs.min(self.config.budget.jobs as f64) * tasks.len() as f64;
+            }
+            batch.push((index, generated));
+        }
+        Ok(batch)
+    }
+
+    /// The kernel's part. Give [`Self::cells`] each set with its [`Self::stride`] entries.
+    pub fn screen(&self, batch: &[(u64, Generated)]) -> Vec<Option<Decision>> {
+        screen(batch.iter().map(|entry| &entry.1.set), &self.screened, &self.options)
+    }
+
+    pub fn stride(&self) -> usize {
+        self.screened.len()
+    }
+
+    /// The cell of each measure for one set.
+    pub fn cells<'s>(
+        &'s self,
+        point: &'s Point,
+        index: u64,
+        set: &'s TaskSet,
+        screened: &'s mut [Option<Decision>],
+    ) -> impl Iterator<Item = Cell> + 's {
+        let budget = self.config.budget;
+        let passes =
+            |decision: Option<Decision>| decision.is_some_and(|decision| decision.verdict == Verdict::Schedulable);
+        self.duties.iter().map(move |duty| match *duty {
+            Duty::BuiltIn(test, with_step) => {
+                let decision = screened[test].unwrap_or_else(|| finish(set, self.screened[test], budget).0);
+                // Mining need not repeat these steps unless they found a miss.
+                if decision.verdict != Verdict::Unschedulable {
+                    screened[test] = Some(decision);
+                }
+                if with_step {
+                    Cell::of_decision(decision)
+                } else {
+                    Cell::of_verdict(decision.verdict)
+                }
+            }
+            Duty::Custom(ref test) => Cell::of_verdict(test.decide(set)),
+            Duty::Mine(_, at_wcet) if !passes(screened[at_wcet]) => Cell::NOT_SEARCHED,
+            Duty::Mine(test, _) => {
+                let findings = mine_tasks(
+                    set,
+                    self.screened[test],
+                    self.config.effort(),
+                    screened[test].is_none().then_some(budget),
+                );
+                Cell::of_kinds(findings.violations.iter().map(|violation| violation.kind))
+            }
+            Duty::Response(_, at_wcet) if !passes(screened[at_wcet]) => Cell::NOT_TIMED,
+            Duty::Response(test, _) => {
+                let (scheduler, random) =
+                    (test.scheduler().unwrap_or(Scheduler::Gang), point.generator.scenario_stream(index));
+                Cell::of_response(mean_response(set, scheduler, test.priority(), self.config.response.jobs, random))
+            }
+        })
+    }
+}
+
+impl Config {
+    /// How hard each set is mined.
+    pub(crate) fn effort(&self) -> Effort {
+        Effort { scenarios: self.mine.scenarios, strategy: Strategy::Directed }
+    }
+}

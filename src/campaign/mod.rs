@@ -1,0 +1,89 @@
+//! Campaigns: the config, its points, the parallel runner and the result folder.
+
+mod config;
+mod custom;
+mod estimate;
+mod folder;
+mod judge;
+mod locks;
+mod measure;
+mod merge;
+mod parquet_io;
+mod piece;
+mod plan;
+mod runner;
+mod shard;
+mod workers;
+
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::sync::Arc;
+
+use crate::analysis::Kernel;
+use crate::error::Result;
+
+pub(crate) use config::{Config, NamedTest, Value};
+pub use custom::CustomTest;
+pub(crate) use custom::{AnyTest, Catalogue};
+pub(crate) use estimate::estimate;
+pub(crate) use folder::{Folder, Inventory, Listed};
+pub(crate) use measure::{Cell, Measure};
+pub(crate) use merge::merge;
+pub(crate) use piece::Piece;
+pub(crate) use plan::{Plan, Point};
+pub(crate) use runner::{run, Monitor, Settings, Timings};
+pub(crate) use shard::Shard;
+pub(crate) use workers::Workers;
+
+/// A campaign config, with any tests of your own that it names.
+///
+/// ```no_run
+/// ganglab::Campaign::new("configs/quick.toml").run("results/quick")?;
+/// ganglab::report("results/quick")?;
+/// # Ok::<(), ganglab::Error>(())
+/// ```
+pub struct Campaign {
+    config: std::path::PathBuf,
+    tests: Vec<Arc<dyn CustomTest>>,
+    threads: Option<usize>,
+}
+
+impl Campaign {
+    /// The campaign of this config file, which is read when it runs.
+    pub fn new(config: impl AsRef<Path>) -> Self {
+        Self { config: config.as_ref().to_owned(), tests: Vec::new(), threads: None }
+    }
+
+    /// Lets the config's `tests` name this test.
+    pub fn with_test(mut self, test: impl CustomTest + 'static) -> Self {
+        self.tests.push(Arc::new(test));
+        self
+    }
+
+    /// Uses this many threads instead of one per CPU.
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Computes and stores in `folder` whatever it does not hold yet. Warnings go to standard error.
+    pub fn run(&self, folder: impl AsRef<Path>) -> Result<()> {
+        struct Quiet;
+        impl Monitor for Quiet {
+            fn warn(&self, message: &str) {
+                eprintln!("warning: {message}");
+            }
+        }
+        let catalogue = Catalogue::new(self.tests.clone())?;
+        let workers = Workers::new(self.threads)?;
+        let plan = Plan::new(Config::load(&self.config, &catalogue)?, &workers)?;
+        let stop = AtomicBool::new(false);
+        let settings = Settings {
+            catalogue: &catalogue,
+            workers: &workers,
+            kernel: Kernel::best(),
+            shard: Shard::WHOLE,
+            stop: &stop,
+        };
+        run(&plan, folder.as_ref(), &settings, &Quiet).map(drop)
+    }
+}

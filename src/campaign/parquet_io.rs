@@ -1,0 +1,253 @@
+//! Pieces as Parquet files.
+//!
+//! The footer holds a summary of the piece and the SHA-256 of the whole file, taken with the digits
+//! of the hash itself set to zero. No byte reaches the Parquet reader before that has been checked.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
+use parquet::column::reader::get_typed_column_reader;
+use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, Int64Type};
+use parquet::errors::ParquetError;
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::Type;
+use serde_json::json;
+use sha2::{Digest, Sha256};
+
+use super::piece::FIXED_COLUMNS;
+use super::{Cell, Measure, Piece, Point, Value};
+use crate::analysis::{Decision, Kind, Reason, Verdict};
+
+const SUMMARY_KEY: &str = "ganglab";
+const SEAL: &str = "ganglab-sha256:";
+const SEAL_DIGITS: usize = 64;
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// What the footer says of a piece.
+#[derive(Debug, Clone)]
+pub(super) struct Summary {
+    pub point: String,
+    pub range: Range<u64>,
+    /// The columns of the measures that have been taken for all its sets.
+    pub complete: Vec<String>,
+}
+
+enum Data {
+    Whole(Vec<i64>),
+    Real(Vec<Option<f64>>),
+    /// Positions in a list of words.
+    Text(Vec<String>, Vec<Option<u32>>),
+}
+
+/// The words of a column of violations, by cell.
+fn violation_words() -> Vec<String> {
+    let words =
+        |bits| Kind::ALL.into_iter().filter(|&kind| Cell(bits).has(kind)).map(Kind::name).collect::<Vec<_>>().join(" ");
+    ["none".to_owned()].into_iter().chain((1..Cell::NOT_SEARCHED.0).map(words)).chain(["n/a".to_owned()]).collect()
+}
+
+fn verdict_words() -> Vec<String> {
+    Verdict::ALL.map(|verdict| verdict.name().to_owned()).to_vec()
+}
+
+fn step_words() -> Vec<String> {
+    Reason::ALL.map(|reason| reason.name().to_owned()).to_vec()
+}
+
+fn columns(piece: &Piece, point: &Point) -> Vec<(String, Data)> {
+    let rows = piece.loads.len();
+    let constant = |word: String| Data::Text(vec![word], vec![Some(0); rows]);
+    let mut data = vec![constant(point.id.clone())];
+    data.extend(point.values.iter().map(|value| match value {
+        Value::Count(count) => Data::Whole(vec![i64::from(*count); rows]),
+        Value::Number(number) => Data::Real(vec![Some(number.to_f64()); rows]),
+        other => constant(other.to_string()),
+    }));
+    data.push(Data::Whole(piece.range().map(|index| index as i64).collect()));
+    data.extend([Data::Real(piece.loads.iter().copied().map(Some).collect()), Data::Whole(piece.redraws.clone())]);
+    let mut columns: Vec<(String, Data)> = FIXED_COLUMNS.map(str::to_owned).into_iter().zip(data).collect();
+    for (name, cells) in &piece.cells {
+        let text =
+            |words, position: fn(Cell) -> u32| Data::Text(words, cells.iter().map(|cell| cell.map(position)).collect());
+        let Some(measure) = Measure::from_column(name) else { continue };
+        let data = match measure {
+            Measure::Verdict(_) => text(verdict_words(), |cell| cell.verdict() as u32),
+            Measure::Violations(_) => text(violation_words(), |cell| cell.0),
+            Measure::Response(_) => {
+                Data::Real(cells.iter().map(|cell| cell.map(|cell| cell.response().unwrap_or(f64::NAN))).collect())
+            }
+        };
+        columns.push((name.clone(), data));
+        columns.extend(
+            measure.has_steps().then(|| (format!("{name}:step"), text(step_words(), |cell| cell.reason() as u32))),
+        );
+    }
+    columns
+}
+
+pub(super) fn encode(piece: &Piece, point: &Point) -> Result<Vec<u8>, ParquetError> {
+    let columns = columns(piece, point);
+    let field = |(name, data): &(String, Data)| {
+        let (physical, repetition, logical) = match data {
+            Data::Whole(_) => (Physical::INT64, Repetition::REQUIRED, None),
+            Data::Real(_) => (Physical::DOUBLE, Repetition::OPTIONAL, None),
+            Data::Text(..) => (Physical::BYTE_ARRAY, Repetition::OPTIONAL, Some(LogicalType::String)),
+        };
+        Type::primitive_type_builder(name, physical)
+            .with_repetition(repetition)
+            .with_logical_type(logical)
+            .build()
+            .map(Arc::new)
+    };
+    let schema =
+        Type::group_type_builder("sets").with_fields(columns.iter().map(field).collect::<Result<_, _>>()?).build()?;
+    let complete: Vec<&String> =
+        piece.cells.iter().filter(|entry| entry.1.iter().all(Option::is_some)).map(|entry| entry.0).collect();
+    let summary = json!({ "point": point.id, "start": piece.start, "sets": piece.loads.len(), "complete": complete });
+    let footer = vec![
+        KeyValue::new(SUMMARY_KEY.into(), summary.to_string()),
+        KeyValue::new("checksum".into(), SEAL.to_owned() + &"0".repeat(SEAL_DIGITS)),
+    ];
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_statistics_enabled(EnabledStatistics::None)
+        .set_column_dictionary_enabled("index".into(), false)
+        .set_column_dictionary_enabled("realised_load".into(), false)
+        .set_key_value_metadata(Some(footer));
+    let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties.build()))?;
+    let mut group = file.next_row_group()?;
+    for (_, data) in &columns {
+        let mut column =
+            group.next_column()?.ok_or_else(|| ParquetError::General("the schema has too few columns".into()))?;
+        match data {
+            Data::Whole(values) => column.typed::<Int64Type>().write_batch(values, None, None)?,
+            Data::Real(values) => {
+                let present: Vec<f64> = values.iter().flatten().copied().collect();
+                column.typed::<DoubleType>().write_batch(&present, Some(&levels(values)), None)?
+            }
+            Data::Text(words, positions) => {
+                let words: Vec<ByteArray> = words.iter().map(|word| word.as_str().into()).collect();
+                let present: Vec<ByteArray> =
+                    positions.iter().flatten().map(|&position| words[position as usize].clone()).collect();
+                column.typed::<ByteArrayType>().write_batch(&present, Some(&levels(positions)), None)?
+            }
+        };
+        column.close()?;
+    }
+    group.close()?;
+    let mut bytes = file.into_inner()?;
+    let (digits, hash) = seal(&bytes).ok_or_else(|| ParquetError::General("the footer has no checksum".into()))?;
+    bytes[digits].copy_from_slice(hash.as_bytes());
+    Ok(bytes)
+}
+
+fn levels<T>(values: &[Option<T>]) -> Vec<i16> {
+    values.iter().map(|value| i16::from(value.is_some())).collect()
+}
+
+/// Where the digits of the checksum are, and what they should be.
+fn seal(bytes: &[u8]) -> Option<(Range<usize>, String)> {
+    let start = bytes.windows(SEAL.len()).rposition(|window| window == SEAL.as_bytes())? + SEAL.len();
+    let after = bytes.get(start + SEAL_DIGITS..)?;
+    let hash =
+        Sha256::new().chain_update(&bytes[..start]).chain_update([b'0'; SEAL_DIGITS]).chain_update(after).finalize();
+    Some((start..start + SEAL_DIGITS, hash.iter().map(|byte| format!("{byte:02x}")).collect()))
+}
+
+/// A file whose checksum is right.
+pub(super) struct Sealed(SerializedFileReader<Bytes>);
+
+impl Sealed {
+    pub fn open(bytes: Vec<u8>) -> Outcome<Self> {
+        let (digits, hash) = seal(&bytes).ok_or("it is cut short, or is no piece of a campaign")?;
+        if bytes[digits] != *hash.as_bytes() {
+            return Err("its checksum is wrong".into());
+        }
+        Ok(Self(SerializedFileReader::new(Bytes::from(bytes))?))
+    }
+
+    pub fn summary(&self) -> Outcome<Summary> {
+        let read = || {
+            let footer = self.0.metadata().file_metadata().key_value_metadata()?;
+            let summary: serde_json::Value =
+                serde_json::from_str(footer.iter().find(|entry| entry.key == SUMMARY_KEY)?.value.as_ref()?).ok()?;
+            let (start, complete) = (summary["start"].as_u64()?, summary["complete"].as_array()?);
+            Some(Summary {
+                point: summary["point"].as_str()?.to_owned(),
+                range: start..start.checked_add(summary["sets"].as_u64()?)?,
+                complete: complete.iter().filter_map(|name| Some(name.as_str()?.to_owned())).collect(),
+            })
+        };
+        Ok(read().ok_or("its footer has no summary")?)
+    }
+
+    pub fn piece(&self) -> Outcome<Piece> {
+        let mut cells = BTreeMap::new();
+        for column in self.0.metadata().file_metadata().schema_descr().columns().iter().skip(FIXED_COLUMNS.len()) {
+            let name = column.name();
+            let Some(measure) = Measure::from_column(name) else { continue };
+            let values: Vec<Option<Cell>> = match measure {
+                Measure::Verdict(_) if measure.has_steps() => {
+                    let pairs = self
+                        .words(name, &verdict_words())?
+                        .into_iter()
+                        .zip(self.words(&format!("{name}:step"), &step_words())?);
+                    let cell = |(verdict, step)| {
+                        Cell::of_decision(Decision { verdict: Verdict::ALL[verdict], reason: Reason::ALL[step] })
+                    };
+                    pairs.map(|(verdict, step)| verdict.zip(step).map(cell)).collect()
+                }
+                Measure::Verdict(_) => self
+                    .words(name, &verdict_words())?
+                    .into_iter()
+                    .map(|word| Some(Cell::of_verdict(Verdict::ALL[word?])))
+                    .collect(),
+                Measure::Violations(_) => {
+                    self.words(name, &violation_words())?.into_iter().map(|word| Some(Cell(word? as u32))).collect()
+                }
+                Measure::Response(_) => self
+                    .values::<DoubleType>(name)?
+                    .into_iter()
+                    .map(|ratio| Some(Cell::of_response(Some(ratio?))))
+                    .collect(),
+            };
+            cells.insert(name.to_owned(), values);
+        }
+        Ok(Piece {
+            start: self.summary()?.range.start,
+            loads: self.values::<DoubleType>("realised_load")?.into_iter().flatten().collect(),
+            redraws: self.values::<Int64Type>("redraws")?.into_iter().flatten().collect(),
+            cells,
+        })
+    }
+
+    fn values<T: DataType>(&self, name: &str) -> Outcome<Vec<Option<T::T>>> {
+        let group = self.0.get_row_group(0)?;
+        let position = group.metadata().columns().iter().position(|column| column.column_descr().name() == name);
+        let reader = group.get_column_reader(position.ok_or_else(|| format!("it has no column `{name}`"))?)?;
+        let (rows, mut levels, mut values) = (group.metadata().num_rows() as usize, Vec::new(), Vec::new());
+        get_typed_column_reader::<T>(reader).read_records(rows, Some(&mut levels), None, &mut values)?;
+        levels.resize(rows, 1);
+        let mut values = values.into_iter();
+        Ok(levels.into_iter().map(|level| if level == 1 { values.next() } else { None }).collect())
+    }
+
+    /// The position in `words` of each value of a text column.
+    fn words(&self, name: &str, words: &[String]) -> Outcome<Vec<Option<usize>>> {
+        let find = |value: ByteArray| {
+            words.iter().position(|word| word.as_bytes() == value.data()).ok_or("it holds an unknown word")
+        };
+        Ok(self
+            .values::<ByteArrayType>(name)?
+            .into_iter()
+            .map(|value| value.map(find).transpose())
+            .collect::<Result<_, _>>()?)
+    }
+}

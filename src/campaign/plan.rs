@@ -1,0 +1,112 @@
+//! The points of a campaign, each checked before any work is done.
+
+use std::collections::hash_map::{Entry, HashMap};
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use super::{Config, Value, Workers};
+use crate::error::{Error, Result};
+use crate::generate::{Generated, Generator};
+
+/// One combination of the values of `[generate]`.
+#[derive(Debug, Clone)]
+pub(crate) struct Point {
+    /// Names the point in result folders. It covers the seed and the budget too, so that a piece
+    /// of another campaign can never be taken for one of this.
+    pub id: String,
+    /// The position of its value on each axis.
+    pub coordinates: Vec<usize>,
+    pub values: Vec<Value>,
+    pub generator: Generator,
+}
+
+impl Point {
+    /// What a task-set file calls the set with this index.
+    pub fn set_id(&self, index: u64) -> String {
+        format!("{}-{index}", self.id)
+    }
+
+    pub fn generate(&self, index: u64) -> Result<Generated> {
+        self.generator.generate(index).map_err(Error::Input)
+    }
+}
+
+pub(crate) struct Plan {
+    pub config: Config,
+    pub points: Vec<Point>,
+    /// The points that are left out, each with its reason.
+    pub skipped: Vec<String>,
+}
+
+impl Plan {
+    pub fn new(config: Config, workers: &Workers) -> Result<Self> {
+        let refuse = |cause: String| Error::Input(format!("{}{cause}", config.origin));
+        let (mut samplers, mut candidates) = (HashMap::new(), Vec::new());
+        for coordinates in config.sweep.coordinates() {
+            let (recipe, values) = (config.sweep.recipe(&coordinates), config.sweep.values(&coordinates));
+            let periods = match samplers.entry(recipe.periods.toml()) {
+                Entry::Occupied(known) => Arc::clone(known.get()),
+                Entry::Vacant(new) => Arc::clone(new.insert(Arc::new(recipe.periods.sampler().map_err(refuse)?))),
+            };
+            let generator = Generator::new(recipe, periods, config.seed).map_err(refuse)?;
+            candidates.push(Point { id: identify(&config, &values), coordinates, values, generator });
+        }
+        let mut plan = Self { config, points: Vec::new(), skipped: Vec::new() };
+        let faults = workers.map(&candidates, |point| match point.generator.probe() {
+            Ok(()) => Ok(None),
+            Err(cause) if plan.config.skip_infeasible => Ok(Some(format!("{}: {cause}", plan.describe(point, &[])))),
+            Err(cause) => Err(Error::Input(format!(
+                "{}the point {} cannot be generated: {cause}. Change it, or leave such points out with `infeasible = \"skip\"`",
+                plan.config.origin,
+                plan.describe(point, &[])
+            ))),
+        })?;
+        for (point, fault) in candidates.into_iter().zip(faults) {
+            match fault {
+                Some(fault) => plan.skipped.push(fault),
+                None => plan.points.push(point),
+            }
+        }
+        match plan.skipped.first().filter(|_| plan.points.is_empty()) {
+            Some(fault) => {
+                Err(Error::Input(format!("{}no point can be generated, for example {fault}", plan.config.origin)))
+            }
+            None => Ok(plan),
+        }
+    }
+
+    /// The axes that outputs have a column for: processors, tasks, any other swept key, and load.
+    pub fn shown_axes(&self) -> Vec<usize> {
+        let axes = &self.config.sweep.axes;
+        (0..axes.len())
+            .filter(|&axis| axes[axis].swept || matches!(axes[axis].key, "processors" | "tasks" | "load"))
+            .collect()
+    }
+
+    /// The axis of the load.
+    pub fn load_axis(&self) -> usize {
+        self.config.sweep.axes.len() - 1
+    }
+
+    pub fn key(&self, axis: usize) -> &'static str {
+        self.config.sweep.axes[axis].key
+    }
+
+    /// `processors = 8, tasks = 16, load = 0.5`, without the axes in `except`.
+    pub fn describe(&self, point: &Point, except: &[usize]) -> String {
+        let axes = self.shown_axes().into_iter().filter(|axis| !except.contains(axis));
+        axes.map(|axis| format!("{} = {}", self.key(axis), point.values[axis])).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn total_sets(&self) -> u64 {
+        self.points.len() as u64 * self.config.sets
+    }
+}
+
+fn identify(config: &Config, values: &[Value]) -> String {
+    let (budget, values) = (config.budget, values.iter().map(Value::toml).collect::<Vec<_>>().join("|"));
+    let hash =
+        Sha256::digest(format!("{}|{}|{}|{}|{values}", config.seed, budget.jobs, budget.scenarios, budget.states));
+    hash[..8].iter().fold("p".to_owned(), |id, byte| format!("{id}{byte:02x}"))
+}

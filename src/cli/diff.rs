@@ -1,0 +1,87 @@
+//! `diff`: the stored sets that one test accepts and another does not.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::output::{print, warn};
+use crate::analysis::{Test, Verdict};
+use crate::campaign::{Folder, Plan, Shard, Workers};
+use crate::error::{unknown, Error, Result};
+use crate::files::{task_rows, Csv, TASK_HEADER};
+use crate::model::Unit;
+
+/// List the stored sets that test A accepts and test B rejects, as CSV
+#[derive(Args)]
+#[command(
+    after_help = "A sufficient test rejects every set that it does not prove.\n\nExamples:\n  ganglab diff results/big idling/dm limited/dm\n  ganglab diff results/big idling/dm gang/dm --sets | ganglab mine - --test gang/dm"
+)]
+pub(super) struct Diff {
+    /// The result folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The test that accepts
+    #[arg(value_name = "A")]
+    accepts: String,
+    /// The test that rejects
+    #[arg(value_name = "B")]
+    rejects: String,
+    /// Print the sets themselves, as a task-set file
+    #[arg(long)]
+    sets: bool,
+    /// Also list the sets on which an exact B is `unknown`
+    #[arg(long)]
+    unknown: bool,
+}
+
+impl Diff {
+    pub fn run(self) -> Result<()> {
+        let (folder, workers) = (Folder::new(&self.folder), Workers::new(None)?);
+        let plan = Plan::new(folder.need_config()?, &workers)?;
+        let find = |name: &String| {
+            let name = name.parse::<Test>().map_or(name.clone(), |test| test.to_string());
+            let names: Vec<&str> = plan.config.tests.iter().map(|test| test.name.as_str()).collect();
+            plan.config
+                .tests
+                .iter()
+                .find(|test| test.name == name)
+                .ok_or_else(|| Error::Input(unknown("test of this campaign", &name, &names)))
+        };
+        let (a, b) = (find(&self.accepts)?, find(&self.rejects)?);
+        let rejected =
+            |verdict| verdict == Verdict::Unschedulable || (verdict == Verdict::Unknown && (self.unknown || !b.exact));
+        let (inventory, axes, measures) = (folder.scan(&plan, &workers)?, plan.shown_axes(), plan.config.measures());
+        if !inventory.covers(&plan, Shard::WHOLE) {
+            warn("the campaign is partial, so this list is too");
+        }
+        let header: Vec<&str> = ["point", "index"]
+            .into_iter()
+            .chain(axes.iter().map(|&axis| plan.key(axis)))
+            .chain(["realised_load", &a.name, &b.name])
+            .collect();
+        print(Csv::with_header(if self.sets { &TASK_HEADER[..] } else { &header }).finish())?;
+        for (point, listed) in plan
+            .points
+            .iter()
+            .zip(&inventory.pieces)
+            .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)))
+        {
+            let (piece, mut csv) = (listed.read_counted(&measures)?, Csv::new());
+            for (row, index) in piece.range().enumerate() {
+                let [first, second] = [a, b].map(|test| piece.cells[&test.name][row].map(|cell| cell.verdict()));
+                let Some(second) = second.filter(|&second| first == Some(Verdict::Schedulable) && rejected(second))
+                else {
+                    continue;
+                };
+                if self.sets {
+                    task_rows(&mut csv, point.set_id(index), &point.generate(index)?.set, Unit::TICKS);
+                } else {
+                    csv.cell(&point.id).cell(index).cells(axes.iter().map(|&axis| &point.values[axis]));
+                    csv.cell(format_args!("{:.6}", piece.loads[row])).cells([Verdict::Schedulable, second]).end_row();
+                }
+            }
+            print(csv.finish())?;
+        }
+        Ok(())
+    }
+}

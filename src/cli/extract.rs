@@ -1,0 +1,51 @@
+//! `extract`: from a stored row back to its task set.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::output::print;
+use crate::campaign::{Folder, Plan, Workers};
+use crate::error::{Error, Result};
+use crate::files::{task_rows, Csv, TASK_HEADER};
+use crate::model::Unit;
+
+/// Print the task set of a stored row, for `check`, `simulate` or `mine`
+#[derive(Args)]
+#[command(after_help = "Example:\n  ganglab extract results/big p3f0c9a17d2b4e658 41 | ganglab check - --test gang/dm")]
+pub(super) struct Extract {
+    /// The result folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The row's `point`, as in sets/*.parquet or the output of `diff`
+    point: String,
+    /// The row's `index`, or several
+    #[arg(required = true)]
+    index: Vec<u64>,
+}
+
+impl Extract {
+    pub fn run(self) -> Result<()> {
+        let plan = Plan::new(Folder::new(&self.folder).need_config()?, &Workers::new(None)?)?;
+        let point = plan.points.iter().find(|point| point.id == self.point).ok_or_else(|| {
+            let (example, folder) = (&plan.points[0], self.folder.display());
+            Error::Input(format!(
+                "{folder} has no point `{}`; its first is {} ({})",
+                self.point,
+                example.id,
+                plan.describe(example, &[])
+            ))
+        })?;
+        let mut csv = Csv::with_header(TASK_HEADER);
+        for &index in &self.index {
+            if index >= plan.config.sets {
+                return Err(Error::Input(format!(
+                    "there is no index {index}; each point has the sets 0 to {}",
+                    plan.config.sets - 1
+                )));
+            }
+            task_rows(&mut csv, point.set_id(index), &point.generate(index)?.set, Unit::TICKS);
+        }
+        print(csv.finish())
+    }
+}

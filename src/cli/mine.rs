@@ -1,0 +1,217 @@
+//! `mine`: searches the sets of a file for predictability violations.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::{json, Value};
+
+use super::explanation::Namer;
+use super::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
+use super::output::{json_time, note, plural, print};
+use crate::analysis::{screen, Kind, Options, Strategy, Test, Verdict};
+use crate::error::{Error, Result};
+use crate::files::{printable, write_atomically, Csv, Entry, Sets};
+use crate::mine::{mine_jobs, mine_tasks, wcet_test, Effort, Witness};
+use crate::model::{JobSet, TaskSet};
+use crate::report::{Counterexample, Origin};
+
+/// Search for scenarios in which finishing early makes things worse
+#[derive(Args)]
+#[command(
+    after_help = "The kinds are late-start, late-finish, deadline-miss, early-start and early-finish.\n\nExample:\n  ganglab mine jobs.csv -m 2 --test gang/file --out witnesses"
+)]
+pub(super) struct Mine {
+    #[command(flatten)]
+    input: Input,
+    /// The scheduler and priority order, such as gang/dm
+    #[arg(long, value_name = "T")]
+    test: Test,
+    /// Shrink each violation, and save the distinct witnesses with their charts in this folder, smallest first
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The scenarios to try on each set. If it has no more than this, the search is exhaustive
+    #[arg(long, value_name = "N", default_value_t = 50_000)]
+    scenarios: u64,
+    /// How to choose among more scenarios than that: `directed`, or `uniform` at random
+    #[arg(long, value_name = "NAME", default_value = "directed")]
+    strategy: Strategy,
+    /// The form of the output
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    kernel: KernelChoice,
+    #[command(flatten)]
+    budgets: Budgets,
+}
+
+/// What was found in one set.
+struct Mined {
+    id: String,
+    /// `None` if the budget could not tell.
+    wcet_schedulable: Option<bool>,
+    exhaustive: bool,
+    violations: Vec<Found>,
+}
+
+struct Found {
+    kind: Kind,
+    job: String,
+    actual: Value,
+    sentence: String,
+    /// Shrunk, if witnesses are to be saved.
+    witness: Option<(Witness, Option<Origin>)>,
+}
+
+impl Mine {
+    pub fn run(self) -> Result<()> {
+        self.test.need_scheduler()?;
+        let (workers, sets, options) = (self.threads.start()?, self.input.read()?, self.budgets.options(&self.kernel));
+        if let Some(folder) = &self.out {
+            std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, error))?;
+        }
+        let mut witnesses = BTreeMap::<Kind, Vec<_>>::new();
+        let mut header = (self.format == Format::Csv).then_some("set,test,wcet_schedulable,exhaustive,violations\n");
+        let sink = |batch: Vec<Mined>| {
+            header.take().map_or(Ok(()), print)?;
+            for mined in batch {
+                print(self.render(&mined))?;
+                mined
+                    .violations
+                    .into_iter()
+                    .for_each(|found| witnesses.entry(found.kind).or_default().extend(found.witness));
+            }
+            Ok(())
+        };
+        match &sets {
+            Sets::Tasks(entries) => in_batches(
+                entries,
+                16,
+                &workers,
+                |batch| Ok(batch.iter().map(|entry| self.tasks(entry, &options)).collect()),
+                sink,
+            )?,
+            Sets::Jobs(entries) => {
+                in_batches(entries, 16, &workers, |batch| batch.iter().map(|entry| self.jobs(entry)).collect(), sink)?
+            }
+        }
+        self.save(
+            witnesses.into_values().flat_map(|found| Counterexample::best(found, self.test, usize::MAX)).collect(),
+        )
+    }
+
+    /// Saves the witnesses beside whatever the folder holds, and never over it.
+    fn save(&self, examples: Vec<Counterexample>) -> Result<()> {
+        let Some(folder) = &self.out else { return Ok(()) };
+        let count = examples.len();
+        for mut example in examples {
+            let (stem, mut copy) = (example.stem.clone(), 1);
+            let clashes = |files: &[(String, Vec<u8>)]| {
+                files.iter().any(|(name, new)| std::fs::read(folder.join(name)).is_ok_and(|old| old != *new))
+            };
+            while clashes(&example.files()) {
+                copy += 1;
+                example.stem = format!("{stem}-{copy}");
+            }
+            example
+                .files()
+                .iter()
+                .try_for_each(|(name, content)| write_atomically(&folder.join(name), content, false))?;
+        }
+        note(format!("Saved {} in {}", plural(count, "distinct counterexample"), folder.display()));
+        Ok(())
+    }
+
+    fn effort(&self) -> Effort {
+        Effort { scenarios: self.scenarios, strategy: self.strategy }
+    }
+
+    fn jobs(&self, entry: &Entry<JobSet>) -> Result<Mined> {
+        let findings = mine_jobs(&entry.set, self.test, self.effort())?;
+        let found = |witness: Witness| Found {
+            kind: witness.kind,
+            job: entry.name(witness.job),
+            actual: witness.actual.iter().map(|&time| json_time(entry.unit, time)).collect(),
+            sentence: witness.sentence(|row| format!("job {}", printable(&entry.name(row))), entry.unit),
+            witness: self.out.is_some().then(|| (witness.shrink(), None)),
+        };
+        Ok(Mined {
+            id: entry.id.clone(),
+            wcet_schedulable: Some(findings.is_some()),
+            exhaustive: findings.as_ref().is_some_and(|findings| findings.exhaustive),
+            violations: findings.into_iter().flat_map(|findings| findings.violations).map(found).collect(),
+        })
+    }
+
+    fn tasks(&self, entry: &Entry<TaskSet>, options: &Options) -> Mined {
+        let (set, test, namer) = (&entry.set, self.test, Namer { entry, tasks: Some(&entry.set) });
+        let screened = screen([set], &[wcet_test(test), test], options);
+        let verdict = screened[0].map_or(Verdict::Unknown, |decision| decision.verdict);
+        let wcet_schedulable = (verdict != Verdict::Unknown).then_some(verdict == Verdict::Schedulable);
+        let mut mined = Mined { id: entry.id.clone(), wcet_schedulable, exhaustive: false, violations: Vec::new() };
+        if verdict != Verdict::Schedulable {
+            return mined;
+        }
+        let findings = mine_tasks(
+            set,
+            test,
+            self.effort(),
+            (screened[1].is_none() && self.strategy == Strategy::Directed).then_some(options.budget),
+        );
+        mined.exhaustive = findings.exhaustive;
+        for violation in findings.violations {
+            let job = violation.scenario.job;
+            let witness = self.out.as_ref().and_then(|_| violation.witness(set, test)).map(Witness::shrink);
+            mined.violations.push(Found {
+                kind: violation.kind,
+                job: format!("{}#{}", entry.name(job.task), job.number(&set.tasks()[job.task])),
+                actual: namer.shortened_json(&violation.scenario),
+                sentence: format!("It happens to {} if {}.", namer.job(job), namer.shortened(&violation.scenario)),
+                witness: witness.map(|witness| {
+                    (
+                        witness,
+                        Some(Origin { id: entry.id.clone(), set: set.clone(), unit: entry.unit, test, violation }),
+                    )
+                }),
+            });
+        }
+        mined
+    }
+
+    fn render(&self, mined: &Mined) -> Vec<u8> {
+        let Mined { id, wcet_schedulable, exhaustive, violations } = mined;
+        match self.format {
+            Format::Json => {
+                let violations: Vec<Value> = violations
+                    .iter()
+                    .map(|found| json!({ "kind": found.kind.name(), "job": found.job, "actual": found.actual }))
+                    .collect();
+                let object = json!({ "set": id, "test": self.test.to_string(), "wcet_schedulable": wcet_schedulable, "exhaustive": exhaustive, "violations": violations });
+                format!("{object}\n").into()
+            }
+            Format::Csv => {
+                let (mut csv, kinds) =
+                    (Csv::new(), violations.iter().map(|found| found.kind.name()).collect::<Vec<_>>().join(" "));
+                let at_wcet = wcet_schedulable.map_or(String::new(), |passes| passes.to_string());
+                csv.cell(id).cell(self.test).cell(at_wcet).cell(exhaustive).cell(kinds).end_row();
+                csv.finish()
+            }
+            Format::Text => {
+                let search = if *exhaustive { "every scenario was tried" } else { "the search was not exhaustive" };
+                let outcome = match wcet_schedulable {
+                    None => "not searched, since its WCET schedule is too long for --budget-jobs".to_owned(),
+                    Some(false) => "not searched, since its WCET schedule already misses a deadline".to_owned(),
+                    Some(true) if violations.is_empty() => format!("no violation found; {search}"),
+                    Some(true) => format!("{} of violation; {search}", plural(violations.len(), "kind")),
+                };
+                let lines: String = violations
+                    .iter()
+                    .map(|found| format!("  {:13}  {}\n", found.kind.name(), found.sentence))
+                    .collect();
+                format!("Set {} under {}: {outcome}\n{lines}", printable(id), self.test).into()
+            }
+        }
+    }
+}

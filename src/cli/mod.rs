@@ -1,0 +1,99 @@
+//! The command line: a file per command, which parses, calls the library and prints.
+
+mod check;
+mod diff;
+mod explanation;
+mod extract;
+mod generate;
+mod init;
+mod interrupt;
+mod mine;
+mod options;
+mod output;
+mod progress;
+mod report;
+mod run;
+mod schedule;
+mod simulate;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::campaign::{Catalogue, CustomTest};
+use crate::error::{Error, Result};
+
+const AFTER_HELP: &str = "\
+A test is written scheduler/priority, such as idling/dm.
+  schedulers   gang, limited, idling, reclaiming
+  bounds       rta, one-gang, partitioned (sufficient only)
+  priorities   file, dm, rm, dkc, pm, widest, edf
+
+To start:  ganglab init && ganglab run ganglab.toml";
+
+/// Exact schedulability experiments for Gang scheduling of periodic rigid real-time tasks
+#[derive(Parser)]
+#[command(name = "ganglab", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Check),
+    Simulate(simulate::Simulate),
+    Mine(mine::Mine),
+    Init(init::Init),
+    Generate(generate::Generate),
+    Run(run::Run),
+    Report(report::Report),
+    Extract(extract::Extract),
+    Diff(diff::Diff),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:  ganglab completions bash > ~/.local/share/bash-completion/completions/ganglab")]
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The whole `ganglab` command line, in which `check` and `run` also know `tests`.
+///
+/// Call it first thing in `main`: it reads the process's arguments, handles its signals, and sets
+/// `POLARS_MAX_THREADS` to match `--threads`.
+pub fn main_with(tests: Vec<Box<dyn CustomTest>>) -> ExitCode {
+    let command = Arguments::parse().command;
+    match Catalogue::new(tests.into_iter().map(Arc::from).collect()).and_then(|catalogue| dispatch(command, &catalogue))
+    {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Interrupted) => {
+            interrupt::say_how_to_resume();
+            ExitCode::FAILURE
+        }
+        Err(error) => {
+            output::note(format!("error: {error}"));
+            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(command: Command, catalogue: &Catalogue) -> Result<()> {
+    match command {
+        Command::Check(check) => check.run(catalogue),
+        Command::Simulate(simulate) => simulate.run(),
+        Command::Mine(mine) => mine.run(),
+        Command::Init(init) => init.run(),
+        Command::Generate(generate) => generate.run(catalogue),
+        Command::Run(run) => run.run(catalogue),
+        Command::Report(report) => report.run(),
+        Command::Extract(extract) => extract.run(),
+        Command::Diff(diff) => diff.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "ganglab", &mut script);
+            output::print(script)
+        }
+    }
+}

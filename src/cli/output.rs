@@ -1,0 +1,57 @@
+//! Standard output and standard error.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+
+use crate::error::{Error, Result};
+use crate::files::printable;
+use crate::model::{Time, Unit};
+
+/// Writes results. If the reader has gone, as `head` does, the process ends quietly.
+pub(super) fn print(content: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = std::io::stdout().lock();
+    match stdout.write_all(content.as_ref()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
+        result => result.map_err(|error| Error::Failure(format!("cannot write to standard output: {error}"))),
+    }
+}
+
+/// Writes to standard error, and carries on if that is closed.
+pub(super) fn note(message: impl Display) {
+    let lines: String = message.to_string().lines().map(|line| printable(line) + "\n").collect();
+    let _ = std::io::stderr().write_all(lines.as_bytes());
+}
+
+pub(super) fn warn(message: impl Display) {
+    note(format!("warning: {message}"));
+}
+
+/// A time as a JSON number in the user's unit, with every digit.
+pub(super) fn json_time(unit: Unit, time: Time) -> serde_json::Value {
+    unit.show(time).parse::<serde_json::Number>().map_or(serde_json::Value::Null, Into::into)
+}
+
+/// Rows in aligned columns, of which the first `text_columns` are flush left.
+pub(super) fn table(rows: &[Vec<String>], text_columns: usize) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0).min(200)
+    };
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
+            if column < text_columns {
+                format!("{:<width$}", printable(cell))
+            } else {
+                format!("{:>width$}", printable(cell))
+            }
+        };
+        row.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// `1 set` or `2 sets`.
+pub(super) fn plural(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}

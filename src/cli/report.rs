@@ -1,0 +1,93 @@
+//! `report`: merges result folders and writes the report.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::options::Threads;
+use super::output::{plural, print, table, warn};
+use crate::campaign::{merge, Folder, Workers};
+use crate::error::Result;
+use crate::report::{self, Results};
+
+/// The most rows of a table in the terminal.
+const ROWS: usize = 48;
+
+/// Write the report of a result folder from what it stores, after merging any others into it
+#[derive(Args)]
+#[command(
+    after_help = "It works on a campaign in progress too, and then marks the report as partial.\n\nExamples:\n  ganglab report results/big\n  ganglab report shard0 shard1 shard2 --out results/big"
+)]
+pub(super) struct Report {
+    /// Result folders of one campaign, in any order
+    #[arg(required = true, value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    /// Where the merged results and the report go [default: the first DIR]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+impl Report {
+    pub fn run(self) -> Result<()> {
+        let workers = self.threads.start()?;
+        let sources: Vec<Folder> = self.folders.iter().map(|path| Folder::new(path)).collect();
+        let target = self.out.as_ref().map_or(sources[0].clone(), |out| Folder::new(out));
+        if !sources.iter().all(|source| source.is(&target)) {
+            merge(&sources, &target, &workers)?.iter().for_each(warn);
+        }
+        write_and_summarise(&target, &workers)
+    }
+}
+
+pub(super) fn write_and_summarise(folder: &Folder, workers: &Workers) -> Result<()> {
+    let report = report::write(folder, workers)?;
+    report.warnings.iter().for_each(warn);
+    let results = &report.results;
+    let state = if results.partial_notice().is_some() { "partial report" } else { "report" };
+    let mined = !results.plan.config.mine.tests.is_empty();
+    let examples =
+        if mined { format!(", {}", plural(report.counterexamples, "counterexample")) } else { String::new() };
+    print(format!(
+        "\n{}The {state} is in {}: report.html, curves.csv, figures/{examples}\n",
+        summary(results),
+        folder.path.display()
+    ))
+}
+
+/// The curves if they are few, and their weighted schedulability.
+fn summary(results: &Results) -> String {
+    let (plan, load) = (&results.plan, results.plan.load_axis());
+    let block = |title: &str, along: &[usize], share: &dyn Fn(&[usize], usize) -> Option<(f64, f64)>| {
+        let axes: Vec<usize> = plan.shown_axes().into_iter().filter(|axis| !along.contains(axis)).collect();
+        let mut rows = vec![axes
+            .iter()
+            .map(|&axis| plan.key(axis).to_owned())
+            .chain(plan.config.tests.iter().map(|test| test.name.clone()))
+            .collect()];
+        for points in results.groups(along) {
+            let cells = plan.config.tests.iter().enumerate().map(|(position, test)| match share(&points, position) {
+                Some((low, high)) if test.exact && high > low => format!("{low:.3}-{high:.3}"),
+                Some((low, _)) => format!("{low:.3}"),
+                None => "-".into(),
+            });
+            rows.push(
+                axes.iter().map(|&axis| results.point(points[0]).values[axis].to_string()).chain(cells).collect(),
+            );
+        }
+        if rows.len() > ROWS + 1 {
+            String::new()
+        } else {
+            format!("{title}\n{}\n", table(&rows, axes.len()))
+        }
+    };
+    let ratio = |points: &[usize], test: usize| {
+        let counts = results.counts(points, test);
+        let share = |sets: u64| sets as f64 / counts.all.sets as f64;
+        (counts.all.sets > 0)
+            .then(|| (share(counts.schedulable.sets), share(counts.schedulable.sets + counts.unknown.sets)))
+    };
+    block("Schedulable share (a range where some sets are unknown)", &[], &ratio)
+        + &block("Weighted schedulability", &[load], &|points, test| results.counts(points, test).weighted())
+}

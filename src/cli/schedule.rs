@@ -1,0 +1,95 @@
+//! A simulated schedule in each output format.
+
+use serde_json::json;
+
+use super::output::{json_time, table};
+use crate::analysis::Test;
+use crate::files::{printable, Csv};
+use crate::model::{Job, Time, Unit};
+use crate::report::Chart;
+use crate::simulate::{Activity, Trace};
+
+/// A schedule with the names of its jobs, by row.
+pub(super) struct Shown {
+    pub id: String,
+    pub unit: Unit,
+    pub names: Vec<String>,
+    pub jobs: Vec<Job>,
+    /// The rows to list.
+    pub rows: Vec<usize>,
+    pub trace: Trace,
+    pub chart: Chart,
+}
+
+impl Shown {
+    pub fn csv(&self) -> Vec<u8> {
+        let (mut csv, times) = (Csv::new(), &self.trace.times);
+        for &row in &self.rows {
+            csv.cell(&self.id)
+                .cell(&self.names[row])
+                .cells([times.start[row], times.finish[row]].map(|time| self.unit.show(time)))
+                .end_row();
+        }
+        csv.finish()
+    }
+
+    pub fn text(&self) -> String {
+        let (times, show) = (&self.trace.times, |time: Time| self.unit.show(time));
+        let mut preemptions = vec![0; self.jobs.len()];
+        self.trace.preemptions.iter().for_each(|&(row, _)| preemptions[row] += 1);
+        let mut rows =
+            vec![["job", "width", "release", "start", "finish", "deadline", "preemptions"].map(String::from).to_vec()];
+        for &row in &self.rows {
+            let job = self.jobs[row];
+            let mut cells = vec![self.names[row].clone(), job.width.to_string()];
+            cells.extend([job.release, times.start[row], times.finish[row], job.deadline].map(show));
+            cells.push(preemptions[row].to_string());
+            cells.extend((times.finish[row] > job.deadline).then(|| "MISS".to_owned()));
+            rows.push(cells);
+        }
+        let inversions =
+            self.trace.inversions.iter().filter(|inversion| self.rows.binary_search(&inversion.job).is_ok()).map(
+                |inversion| {
+                    let [job, overtaker] = [inversion.job, inversion.overtaker].map(|row| printable(&self.names[row]));
+                    format!(
+                        "Priority inversion from {} to {}: job {job} waits while job {overtaker} runs.\n",
+                        show(inversion.time.start),
+                        show(inversion.time.end)
+                    )
+                },
+            );
+        format!("{}\n{}{}\n", self.chart.terminal(), table(&rows, 1), inversions.collect::<String>())
+    }
+
+    pub fn json(&self, test: Test) -> String {
+        let (times, time) = (&self.trace.times, |time: Time| json_time(self.unit, time));
+        let mut lists = vec![[Vec::new(), Vec::new(), Vec::new()]; self.jobs.len()];
+        for segment in &self.trace.segments {
+            let (activity, server) = match segment.activity {
+                Activity::Work => ("work", None),
+                Activity::Served { server } => ("served", Some(&self.names[server])),
+                Activity::IdleSlot => ("idle-slot", None),
+                Activity::IdleServer => ("idle-server", None),
+            };
+            let processors: Vec<u32> = segment.processors.clone().map(|index| index + 1).collect();
+            let (from, to) = (time(segment.time.start), time(segment.time.end));
+            lists[segment.job][0].push(
+                json!({ "from": from, "to": to, "activity": activity, "processors": processors, "server": server }),
+            );
+        }
+        self.trace.preemptions.iter().for_each(|&(row, instant)| lists[row][1].push(time(instant)));
+        for inversion in &self.trace.inversions {
+            lists[inversion.job][2].push(json!({ "from": time(inversion.time.start), "to": time(inversion.time.end), "by": self.names[inversion.overtaker] }));
+        }
+        let line = |&row: &usize| {
+            let (job, [segments, preemptions, inversions]) = (self.jobs[row], &lists[row]);
+            let object = json!({
+                "set": self.id, "test": test.to_string(), "job": self.names[row], "start": time(times.start[row]), "finish": time(times.finish[row]),
+                "release": time(job.release), "deadline": time(job.deadline), "missed": times.finish[row] > job.deadline,
+                "segments": segments, "preemptions": preemptions, "inversions": inversions,
+            });
+            format!("{object}\n")
+        };
+        self.rows.iter().map(line).collect()
+    }
+}

@@ -1,0 +1,49 @@
+//! The one error type of the library.
+
+use std::fmt::Display;
+use std::path::Path;
+
+/// Why an operation did not finish.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file, config or argument is wrong. The message names the place and the cause.
+    #[error("{0}")]
+    Input(String),
+    /// Something other than the input failed, such as a full disk.
+    #[error("{0}")]
+    Failure(String),
+    /// A campaign was asked to stop. What it had finished is stored.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// The result of an operation of this library.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn at(file: &str, line: usize, cause: impl Display) -> Self {
+        Self::Input(format!("{file}, line {line}: {cause}"))
+    }
+
+    pub(crate) fn io(action: &str, path: &Path, cause: impl Display) -> Self {
+        Self::Failure(format!("cannot {action} {}: {cause}", path.display()))
+    }
+}
+
+/// The known word that `word` is most likely a misspelling of.
+pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    known
+        .into_iter()
+        .map(|name| (strsim::damerau_levenshtein(&word, name), name))
+        .filter(|&(distance, name)| distance <= name.len().div_ceil(3) || (word.len() > 2 && name.starts_with(&word)))
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, name)| name)
+}
+
+/// A message for an unknown word, with the nearest known one and the full list.
+pub(crate) fn unknown(what: &str, word: &str, known: &[&str]) -> String {
+    let hint = nearest(word, known.iter().copied()).map_or(String::new(), |name| format!("; did you mean `{name}`?"));
+    format!("unknown {what} `{}`{hint} (known: {})", word.escape_debug(), known.join(", "))
+}

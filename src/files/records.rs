@@ -1,0 +1,109 @@
+//! Splits a table into records, whatever separates its cells.
+
+use csv::StringRecord;
+
+use super::Text;
+use crate::error::{Error, Result};
+
+/// What separates cells.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Separator {
+    Byte(u8),
+    /// Any run of spaces or tabs.
+    Spaces,
+}
+
+impl Separator {
+    pub const ALL: [Self; 5] = [Self::Byte(b','), Self::Byte(b';'), Self::Byte(b'\t'), Self::Byte(b'|'), Self::Spaces];
+
+    /// The cells of one line.
+    pub fn split(self, line: &str) -> Vec<String> {
+        let mut record = StringRecord::new();
+        match self {
+            Self::Byte(byte) => drop(reader(line, byte).read_record(&mut record)),
+            Self::Spaces => split_at_spaces(line, &mut record),
+        }
+        record.iter().map(|cell| clean(cell).to_owned()).collect()
+    }
+}
+
+fn reader(content: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .comment(Some(b'#'))
+        .from_reader(content.as_bytes())
+}
+
+fn split_at_spaces(line: &str, record: &mut StringRecord) {
+    record.clear();
+    let mut rest = line.trim();
+    while !rest.is_empty() && !rest.starts_with('#') {
+        let quoted = rest.strip_prefix('"').and_then(|inside| inside.split_once('"'));
+        let (cell, after) = quoted.or(rest.split_once(char::is_whitespace)).unwrap_or((rest, ""));
+        record.push_field(cell);
+        rest = after.trim_start();
+    }
+}
+
+/// A cell without stray spaces, or the quotes that those spaces hid from the CSV reader.
+pub(super) fn clean(cell: &str) -> &str {
+    let trimmed = cell.trim();
+    let quoted = trimmed.strip_prefix('"').and_then(|inside| inside.strip_suffix('"'));
+    quoted.filter(|_| !cell.starts_with('"')).map_or(trimmed, str::trim)
+}
+
+/// The part of a file that holds records.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Body<'a> {
+    pub text: &'a Text,
+    /// The byte at which it starts, which begins a line.
+    pub offset: usize,
+    pub separator: Separator,
+}
+
+impl Body<'_> {
+    /// Gives `visit` each record that is no comment and not empty, with its line. An error that it
+    /// returns is reported at that line.
+    pub fn for_each(
+        self,
+        mut visit: impl FnMut(usize, &StringRecord) -> std::result::Result<(), String>,
+    ) -> Result<()> {
+        let content = &self.text.content[self.offset..];
+        let first_line = self.text.line_at(self.offset);
+        let mut visit = |line: usize, record: &StringRecord| {
+            if record.iter().all(|cell| cell.trim().is_empty()) {
+                return Ok(());
+            }
+            visit(line, record).map_err(|cause| Error::at(&self.text.name, line, cause))
+        };
+        let mut record = StringRecord::new();
+        let Separator::Byte(delimiter) = self.separator else {
+            return content.lines().enumerate().try_for_each(|(index, line)| {
+                split_at_spaces(line, &mut record);
+                visit(first_line + index, &record)
+            });
+        };
+        let mut reader = reader(content, delimiter);
+        while reader.read_record(&mut record).map_err(|error| Error::Input(format!("{}: {error}", self.text.name)))? {
+            // The reader's position lies before any blank lines and comments that it went on to skip.
+            let (byte, line) =
+                record.position().map_or((0, 1), |position| (position.byte() as usize, position.line() as usize));
+            let mut rest = content.get(byte..).unwrap_or("");
+            let mut line = first_line + line - 1;
+            while rest.starts_with(['\n', '#']) {
+                (rest, line) = (rest.split_once('\n').map_or("", |parts| parts.1), line + 1);
+            }
+            if reader.position().line() as usize + first_line > line + 2
+                && record.iter().any(|cell| cell.contains('\n') && cell.contains(char::from(delimiter)))
+            {
+                return Err(Error::at(&self.text.name, line, "a quote opens here and takes in the next row; close it"));
+            }
+            if !rest.is_empty() && !rest.trim_start_matches([' ', '\t']).starts_with('#') {
+                visit(line, &record)?;
+            }
+        }
+        Ok(())
+    }
+}

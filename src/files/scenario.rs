@@ -1,0 +1,60 @@
+//! Scenarios of a task set: a row `task,job,actual` for each job that finishes before its wcet.
+//! Tasks are given by their row and jobs by their number, both from 1.
+
+use std::collections::BTreeMap;
+
+use super::assemble::within;
+use super::columns::normalise;
+use super::records::{clean, Body, Separator};
+use super::{Csv, DecimalMark, Number, Text};
+use crate::error::{Error, Result};
+use crate::model::{TaskSet, Time, Unit, HORIZON};
+use crate::simulate::JobId;
+
+const HEADER: [&str; 3] = ["task", "job", "actual"];
+
+pub(crate) fn scenario_csv(set: &TaskSet, shortened: &[(JobId, Time)], unit: Unit) -> Vec<u8> {
+    let mut csv = Csv::with_header(HEADER);
+    for &(job, actual) in shortened {
+        csv.cell(job.task + 1).cell(job.number(&set.tasks()[job.task])).cell(unit.show(actual)).end_row();
+    }
+    csv.finish()
+}
+
+/// The execution times that a scenario file gives for jobs of `set`.
+pub(crate) fn read_scenario(text: &Text, set: &TaskSet, unit: Unit) -> Result<BTreeMap<JobId, Time>> {
+    let body =
+        find_body(text).ok_or_else(|| Error::at(&text.name, 1, "a scenario needs the header task,job,actual"))?;
+    let mark = if body.separator == Separator::Byte(b';') { DecimalMark::Comma } else { DecimalMark::Point };
+    let mut times = BTreeMap::new();
+    body.for_each(|_, record| {
+        let number = |column: usize, decimals: u8| {
+            let cell = clean(record.get(column).unwrap_or(""));
+            let number =
+                Number::parse(cell, mark).and_then(|number| number.scaled(decimals).ok_or("is finer than a tick"));
+            number.map_err(|cause| format!("{} `{}` {cause}", HEADER[column], cell.escape_debug()))
+        };
+        let (row, job, actual) = (number(0, 0)?, number(1, 0)?, number(2, unit.decimals)?);
+        let position = row.checked_sub(1).map(|row| row as usize).filter(|&row| row < set.tasks().len());
+        let position =
+            position.ok_or_else(|| format!("there is no task {row}; rows count from 1 to {}", set.tasks().len()))?;
+        let task = set.tasks()[position];
+        let lag = job.checked_sub(1).and_then(|earlier| earlier.checked_mul(task.period)).filter(|&lag| lag <= HORIZON);
+        let release = task.offset + lag.ok_or_else(|| format!("there is no job {job}; jobs count from 1"))?;
+        match times.insert(JobId { task: position, release }, within(actual, task.bcet, task.wcet, unit)?) {
+            Some(_) => Err(format!("job {job} of task {row} is given twice")),
+            None => Ok(()),
+        }
+    })?;
+    Ok(times)
+}
+
+fn find_body(text: &Text) -> Option<Body<'_>> {
+    let mut offset = 0;
+    text.content.split_inclusive('\n').take(20).find_map(|line| {
+        offset += line.len();
+        let is_header =
+            |separator: &Separator| separator.split(line).iter().map(|cell| normalise(cell).0).take(3).eq(HEADER);
+        Separator::ALL.into_iter().find(is_header).map(|separator| Body { text, offset, separator })
+    })
+}

@@ -1,0 +1,200 @@
+//! Task and job tables, as editors, spreadsheets and data frames save them.
+
+use csv::StringRecord;
+
+use super::assemble::{RawFile, RawRow};
+use super::columns::{recognise, Column, Header};
+use super::records::{clean, Body, Separator};
+use super::write::unguard;
+use super::{nptest, DecimalMark, Hints, Number, Text};
+use crate::error::{Error, Result};
+
+/// How many lines that are neither blank nor comments may stand above the header.
+const TITLE_LINES: usize = 20;
+
+pub(super) fn read(text: &Text, hints: Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
+    if let Some(body) = nptest::find(text) {
+        return nptest::read(body, warnings);
+    }
+    let (line, cells, body) = find_header(text)?;
+    let mut warn = |message| warnings.push(format!("{}, line {line}: {message}", text.name));
+    let header = Header::new(cells, &mut warn).map_err(|cause| Error::at(&text.name, line, cause))?;
+    let mut reader =
+        Reader { header: &header, body, hints, mark: hints.decimal, indexed: None, file: RawFile::new(header.jobs) };
+    body.for_each(|line, record| reader.row(line, record))?;
+    Ok(reader.file)
+}
+
+/// The first line that reads as a whole header, or else the one that comes closest, and the body below it.
+fn find_header(text: &Text) -> Result<(usize, Vec<String>, Body<'_>)> {
+    let (mut offset, mut titles) = (0, 0);
+    let mut best: Option<(usize, (usize, Vec<String>, Body))> = None;
+    for (index, line) in text.content.split_inclusive('\n').enumerate() {
+        offset += line.len();
+        // numpy writes its header as a comment, so a comment may be one if nothing better follows.
+        let comment = line.trim_start().strip_prefix('#');
+        for separator in Separator::ALL {
+            let mut cells = separator.split(comment.unwrap_or(line).trim_end_matches('\n'));
+            if comment.is_some() && cells.first().is_some_and(|cell| cell.is_empty()) {
+                cells[0] = "#".into();
+            }
+            if let Some(last) = cells.last_mut() {
+                *last = without_comment(last).to_owned();
+            }
+            let known = cells.iter().filter(|cell| recognise(cell).is_some()).count();
+            let whole = Header::new(cells.clone(), &mut drop).is_ok()
+                && (separator != Separator::Spaces || 2 * known > cells.len());
+            let score = match (whole, comment) {
+                (true, None) if separator != Separator::Spaces => {
+                    return Ok((index + 1, cells, Body { text, offset, separator }))
+                }
+                (true, None) => 3000 + known,
+                (false, None) if known >= 2 && separator != Separator::Spaces => 2000 + known,
+                (true, Some(_)) => 1000 + known,
+                (false, None) => known,
+                (false, Some(_)) => 0,
+            };
+            if score > best.as_ref().map_or(0, |best| best.0) {
+                best = Some((score, (index + 1, cells, Body { text, offset, separator })));
+            }
+        }
+        titles += usize::from(comment.is_none() && line.contains(char::is_alphanumeric));
+        if titles > TITLE_LINES {
+            break;
+        }
+    }
+    best.map(|best| best.1).ok_or_else(|| {
+        let cause = if text.content.trim().is_empty() { "the file is empty" } else { "there is no header" };
+        Error::at(
+            &text.name,
+            1,
+            format!("{cause}; tasks need the columns wcet and period, and jobs need release, wcet and deadline"),
+        )
+    })
+}
+
+fn without_comment(cell: &str) -> &str {
+    cell.split_once(" #").or(cell.split_once("\t#")).map_or(cell, |parts| parts.0.trim_end())
+}
+
+fn is_blank(cell: &str) -> bool {
+    ["", "na", "n/a", "nan", "<na>", "null", "none"].iter().any(|blank| cell.eq_ignore_ascii_case(blank))
+}
+
+struct Reader<'a> {
+    header: &'a Header,
+    body: Body<'a>,
+    hints: Hints,
+    /// Worked out when the first cell needs it.
+    mark: Option<DecimalMark>,
+    /// Whether rows start with an index that the header has no cell for, as aligned data frames do.
+    indexed: Option<bool>,
+    file: RawFile,
+}
+
+impl Reader<'_> {
+    fn row(&mut self, line: usize, record: &StringRecord) -> std::result::Result<(), String> {
+        let Header { columns, cells: titles, .. } = self.header;
+        let skipped = self.shape(record)?;
+        let (mut row, mut set, mut name, mut processors) = (RawRow::on_line(line), "0", None, None);
+        for (position, (&column, cell)) in columns.iter().zip(record.iter().skip(skipped)).enumerate() {
+            let fault = |cause| format!("{} `{}` {cause}", titles[position], clean(cell).escape_debug());
+            let number = match (column, Number::plain(cell.as_bytes())) {
+                (Column::Ignored, _) => continue,
+                (Column::Name, _) => {
+                    name = Some(unguard(clean(cell)).to_owned());
+                    continue;
+                }
+                (Column::Set, plain) => {
+                    set = if plain.is_some() { cell } else { set_id(cell)? };
+                    continue;
+                }
+                (_, Some(number)) => number,
+                // Files that were joined end to end repeat their header.
+                _ if record.iter().map(clean).eq(titles.iter().map(String::as_str)) => return Ok(()),
+                _ => match without_comment(clean(cell)) {
+                    cell if is_blank(cell) => continue,
+                    cell => Number::parse(cell, self.mark(cell)?).map_err(fault)?,
+                },
+            };
+            match column {
+                Column::Time(field) => row.set(field, number),
+                Column::Width => row.width = Some(number.count().map_err(fault)?),
+                _ if self.hints.processors.is_none() => processors = Some(number.count().map_err(fault)?),
+                _ => {}
+            }
+        }
+        let set = self.file.set(set);
+        if let Some((earlier, now)) = set.processors.zip(processors).filter(|(earlier, now)| earlier != now) {
+            return Err(format!("m is {now} here but {earlier} earlier in the same set; if this column is each task's own need, call it `width`"));
+        }
+        set.processors = set.processors.or(processors);
+        set.push(row, name);
+        Ok(())
+    }
+
+    /// Checks the number of cells, and returns how many to skip at the start.
+    fn shape(&mut self, record: &StringRecord) -> std::result::Result<usize, String> {
+        let (expected, aligned) = (self.header.columns.len(), self.body.separator == Separator::Spaces);
+        let skipped = usize::from(
+            *self.indexed.get_or_insert(aligned && record.len() == expected + 1 && ["0", "1"].contains(&&record[0])),
+        );
+        if record.len() == expected + skipped {
+            return Ok(skipped);
+        }
+        let count = format!("the row has {} cells and the header {expected}", record.len() - skipped.min(record.len()));
+        let extra = record.iter().skip(expected).map(clean).find(|cell| !cell.is_empty());
+        let commented = record.get(expected - 1).is_some_and(|cell| without_comment(cell) != cell);
+        match extra {
+            _ if aligned => {
+                Err(format!("{count}; with aligned spaces no cell can be empty, and a name with a space needs quotes"))
+            }
+            Some(cell) if !cell.starts_with('#') && !commented => {
+                Err(format!("{count}; a cell that holds the separator, such as 2,5, needs quotes"))
+            }
+            _ if self.header.columns.iter().skip(record.len()).any(|&column| column == Column::Set) => {
+                Err(format!("{count}, so its set is missing"))
+            }
+            _ => Ok(0),
+        }
+    }
+
+    /// The decimal mark of the file. `cell` is about to be read with it.
+    fn mark(&mut self, cell: &str) -> std::result::Result<DecimalMark, String> {
+        let Some((shown, _)) = DecimalMark::shown_by(cell).filter(|_| self.mark.is_none()) else {
+            return Ok(self.mark.unwrap_or(DecimalMark::Point));
+        };
+        let (mut clear, skipped) = (Vec::new(), usize::from(self.indexed == Some(true)));
+        // A fault in a later record is reported when the reading gets there.
+        let _ = self.body.for_each(|_, record| {
+            let cells = self.header.columns.iter().zip(record.iter().skip(skipped));
+            for (_, cell) in
+                cells.filter(|entry| matches!(entry.0, Column::Time(_) | Column::Width | Column::Processors))
+            {
+                let mark =
+                    DecimalMark::shown_by(without_comment(clean(cell))).filter(|shown| !shown.1).map(|shown| shown.0);
+                clear.extend(mark.filter(|mark| !clear.contains(mark)));
+            }
+            Ok(())
+        });
+        // Semicolons are what spreadsheets write where the decimal mark is a comma.
+        let usual = if self.body.separator == Separator::Byte(b';') { DecimalMark::Comma } else { DecimalMark::Point };
+        let mark = match clear[..] {
+            [mark] => mark,
+            [] if shown == usual => usual,
+            [] => return Err(format!("`{cell}` is ambiguous: its mark may begin a fraction or group thousands; pass --decimal point or --decimal comma")),
+            _ => return Err("the file has both decimal points and decimal commas; use one of them".into()),
+        };
+        Ok(*self.mark.insert(mark))
+    }
+}
+
+/// The id of a set, where `3.0` from a data frame is `3`.
+fn set_id(cell: &str) -> std::result::Result<&str, String> {
+    let id = unguard(clean(cell));
+    if id.is_empty() {
+        return Err("the set is missing; fill it in on every row".into());
+    }
+    let whole = id.strip_suffix(".0").or(id.strip_suffix(",0"));
+    Ok(whole.filter(|whole| Number::plain(whole.as_bytes()).is_some()).unwrap_or(id))
+}

@@ -1,0 +1,89 @@
+//! From bytes to text, whatever saved them.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// The decoded content of a file, with `\n` as its only line end.
+#[derive(Debug, Clone)]
+pub(crate) struct Text {
+    /// What messages call the file.
+    pub name: String,
+    pub content: String,
+    pub warning: Option<String>,
+}
+
+impl Text {
+    /// Reads a file, or standard input for `-`.
+    pub fn read(path: &Path) -> Result<Self> {
+        let (name, bytes) = if path == Path::new("-") {
+            let mut bytes = Vec::new();
+            ("standard input".to_owned(), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
+        } else {
+            (path.display().to_string(), std::fs::read(path))
+        };
+        let bytes = bytes.map_err(|error| Error::Input(format!("cannot read {name}: {error}")))?;
+        Self::decode(name, bytes)
+    }
+
+    pub fn decode(name: String, mut bytes: Vec<u8>) -> Result<Self> {
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+            return Err(Error::Input(format!("{name} is a workbook or an archive; save the sheet as CSV")));
+        }
+        let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked(&bytes), 0));
+        bytes.drain(..mark);
+        let mut warning = None;
+        let mut content = if encoding == UTF_8 {
+            String::from_utf8(bytes).unwrap_or_else(|error| {
+                warning = Some(format!("{name} is not UTF-8 and was read as Windows-1252; that can affect only names"));
+                WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+            })
+        } else {
+            encoding.decode_without_bom_handling(&bytes).0.into_owned()
+        };
+        if content.contains('\r') {
+            content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        }
+        // A second mark comes from joining files, and Ctrl-Z ends files from old Windows tools.
+        if content.contains('\u{feff}') {
+            content = content.replace('\u{feff}', "");
+        }
+        content.truncate(content.trim_end_matches('\u{1a}').len());
+        let text = Self { name, content, warning };
+        match text.content.find('\0') {
+            Some(offset) => {
+                Err(text
+                    .error_at(offset, "this is not a text file, or its encoding is not UTF-8, UTF-16 or a code page"))
+            }
+            None => Ok(text),
+        }
+    }
+
+    /// The line, from 1, that holds a byte of the content.
+    pub fn line_at(&self, offset: usize) -> usize {
+        1 + self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    pub fn error_at(&self, offset: usize, cause: impl std::fmt::Display) -> Error {
+        Error::at(&self.name, self.line_at(offset), cause)
+    }
+}
+
+/// Without a mark, UTF-16 shows in the zero halves of its ASCII characters.
+fn unmarked(bytes: &[u8]) -> &'static Encoding {
+    let start = &bytes[..bytes.len().min(256)];
+    let zeros = |parity: usize| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > even && odd * 4 > start.len() => UTF_16LE,
+        (even, odd) if even > odd && even * 4 > start.len() => UTF_16BE,
+        _ => UTF_8,
+    }
+}
+
+/// A user's text with its control characters replaced, so that it cannot drive a terminal or break a line.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect()
+}

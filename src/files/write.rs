@@ -1,0 +1,93 @@
+//! CSV that stays text when a spreadsheet opens it, and file names that stay in their folder.
+
+use std::borrow::Cow;
+use std::fmt::{Display, Write as _};
+
+use crate::model::{JobSet, TaskSet, Time, Unit};
+
+/// Whether a spreadsheet would take the cell for a formula.
+fn is_formula(cell: &str) -> bool {
+    let number = || cell[1..].bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    cell.starts_with(['=', '@', '\t', '\r']) || (cell.starts_with(['+', '-']) && !number())
+}
+
+/// A cell without the apostrophe that [`Csv`] puts before a formula.
+pub(super) fn unguard(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
+}
+
+/// A table in the making, in memory.
+pub(crate) struct Csv {
+    writer: csv::Writer<Vec<u8>>,
+    scratch: String,
+}
+
+impl Csv {
+    pub fn new() -> Self {
+        let writer = csv::WriterBuilder::new().flexible(true).comment(Some(b'#')).from_writer(Vec::new());
+        Self { writer, scratch: String::new() }
+    }
+
+    pub fn with_header(header: impl IntoIterator<Item = impl Display>) -> Self {
+        let mut csv = Self::new();
+        csv.cells(header).end_row();
+        csv
+    }
+
+    // Writing to memory cannot fail, and rows may have any length, so the results below are always `Ok`.
+    pub fn cell(&mut self, value: impl Display) -> &mut Self {
+        self.scratch.clear();
+        let _ = write!(self.scratch, "{value}");
+        let cell = if is_formula(&self.scratch) {
+            Cow::Owned(format!("'{}", self.scratch))
+        } else {
+            Cow::Borrowed(self.scratch.as_str())
+        };
+        let _ = self.writer.write_field(cell.as_bytes());
+        self
+    }
+
+    pub fn cells(&mut self, values: impl IntoIterator<Item = impl Display>) -> &mut Self {
+        values.into_iter().fold(self, |csv, value| csv.cell(value))
+    }
+
+    pub fn end_row(&mut self) {
+        let _ = self.writer.write_record(None::<&[u8]>);
+    }
+
+    pub fn finish(self) -> Vec<u8> {
+        self.writer.into_inner().unwrap_or_default()
+    }
+}
+
+/// The columns that [`task_rows`] writes.
+pub(crate) const TASK_HEADER: [&str; 8] = ["set", "m", "offset", "width", "bcet", "wcet", "deadline", "period"];
+
+/// Adds a row for each task of a set.
+pub(crate) fn task_rows(csv: &mut Csv, id: impl Display, set: &TaskSet, unit: Unit) {
+    for task in set.tasks() {
+        csv.cell(&id).cell(set.processors()).cell(unit.show(task.offset)).cell(task.width);
+        csv.cells([task.bcet, task.wcet, task.deadline, task.period].map(|time| unit.show(time))).end_row();
+    }
+}
+
+/// A job-set file with a scenario, in ticks.
+pub(crate) fn job_set_csv(set: &JobSet, actual: &[Time], name: impl Fn(usize) -> String) -> Vec<u8> {
+    let mut csv = Csv::with_header(["name", "m", "release", "width", "bcet", "wcet", "deadline", "actual"]);
+    for (row, (job, &actual)) in set.jobs().iter().zip(actual).enumerate() {
+        csv.cell(name(row)).cell(set.processors()).cell(job.release).cell(job.width);
+        csv.cells([job.bcet, job.wcet, job.deadline, actual]).end_row();
+    }
+    csv.finish()
+}
+
+/// A short name of letters, digits, `_` and `-` only, so that no text can steer a path.
+pub(crate) fn file_stem(text: &str) -> String {
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+    let mut stem = words.collect::<Vec<_>>().join("-");
+    stem.truncate(96);
+    if stem.is_empty() {
+        stem.push('_');
+    }
+    stem
+}

@@ -1,0 +1,30 @@
+//! Random task sets. A set depends only on the seed, its recipe and its index.
+//!
+//! Stored campaigns rely on that for ever: the order of the draws, the text of
+//! [`Recipe::identity`] and the use of `libm` for every transcendental function are all fixed by
+//! [`VERSION`], and pinned by a test.
+
+mod decimal;
+mod periods;
+mod recipe;
+mod seeds;
+mod utilizations;
+mod widths;
+
+pub(crate) use decimal::Decimal;
+pub(crate) use periods::{PeriodSampler, Periods};
+pub(crate) use recipe::{Generated, Generator, Offsets, Recipe};
+pub(crate) use seeds::{between, unit_interval, Random, Seed};
+pub(crate) use utilizations::Utilizations;
+pub(crate) use widths::{WidthBound, Widths};
+
+/// The version of the mapping from a seed and a recipe to task sets.
+pub(crate) const VERSION: u64 = 1;
+
+/// A list of values as it is written in a config.
+fn list(values: &[impl ToString]) -> String {
+    format!("[{}]", values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,162 @@
+//! From the parameters of one point to its task sets.
+
+use std::sync::Arc;
+
+use super::seeds::Weighted;
+use super::{between, Decimal, PeriodSampler, Periods, Random, Seed, Utilizations, Widths, VERSION};
+use crate::model::{Task, TaskSet, Time};
+
+/// A point is refused if its probe discards more draws than this for each set that it gets.
+const DISCARDS_PER_SET: u64 = 10_000;
+/// The sets that the probe asks for.
+const PROBE_SETS: u64 = 16;
+
+/// When tasks release their first job.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Offsets {
+    Zero,
+    /// Uniform in [0, T).
+    Random,
+}
+
+impl Offsets {
+    pub const ALL: [Self; 2] = [Self::Zero, Self::Random];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Zero => "zero",
+            Self::Random => "random",
+        }
+    }
+}
+
+/// The parameters of one point of a campaign.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Recipe {
+    pub processors: u32,
+    pub tasks: usize,
+    pub load: Decimal,
+    pub utilizations: Utilizations,
+    pub widths: Widths,
+    pub periods: Periods,
+    pub deadline_ratio: Decimal,
+    pub offsets: Offsets,
+    pub bcet_ratio: Decimal,
+}
+
+impl Recipe {
+    /// The text that seeds the point. Widths are resolved, so `"m/2"` and its number give the same sets.
+    fn identity(&self, seed: u64) -> Result<String, String> {
+        let Self { processors, tasks, load, deadline_ratio, bcet_ratio, .. } = self;
+        let widths: Vec<String> =
+            self.widths.resolve(*processors)?.iter().map(|(v, weight)| format!("{v}:{weight}")).collect();
+        let (utilizations, periods, offsets) = (self.utilizations.name(), self.periods.toml(), self.offsets.name());
+        let widths = widths.join(" ");
+        Ok(format!(
+            "{VERSION}|{seed}|{processors}|{tasks}|{load}|{utilizations}|{widths}|{periods}|{deadline_ratio}|{offsets}|{bcet_ratio}"
+        ))
+    }
+}
+
+/// One generated set.
+pub(crate) struct Generated {
+    pub set: TaskSet,
+    /// How often the widths were drawn again because they could not carry the load.
+    pub redraws: u64,
+}
+
+/// Makes the sets of one point.
+#[derive(Debug, Clone)]
+pub(crate) struct Generator {
+    recipe: Recipe,
+    seed: Seed,
+    scenarios: Seed,
+    widths: Weighted,
+    periods: Arc<PeriodSampler>,
+}
+
+impl Generator {
+    /// `periods` is the sampler of `recipe.periods`, which many points share.
+    pub fn new(recipe: Recipe, periods: Arc<PeriodSampler>, seed: u64) -> Result<Self, String> {
+        let widths = recipe.widths.sampler(recipe.processors)?;
+        let identity = recipe.identity(seed)?;
+        Ok(Self {
+            seed: Seed::of(&identity),
+            scenarios: Seed::of(&format!("scenario|{identity}")),
+            recipe,
+            widths,
+            periods,
+        })
+    }
+
+    pub fn recipe(&self) -> &Recipe {
+        &self.recipe
+    }
+
+    /// Says why the load cannot be generated, if so. The answer does not depend on the seed.
+    pub fn probe(&self) -> Result<(), String> {
+        let Recipe { tasks, processors, load, .. } = self.recipe;
+        let total = Decimal { billionths: load.billionths * u64::from(processors) };
+        let capacity = self.widths.values.iter().max().map_or(0, |widest| widest * tasks as u64);
+        if !self.carries(capacity) {
+            return Err(format!(
+                "{tasks} tasks carry a utilization of at most {capacity}, and load {load} needs {total}"
+            ));
+        }
+        let (mut random, mut tries) = (Seed::of("probe").stream(0), DISCARDS_PER_SET * PROBE_SETS);
+        let mut redraws = 0;
+        if (0..PROBE_SETS).all(|_| self.shares(&mut random, &mut tries, &mut redraws).is_some()) {
+            Ok(())
+        } else if redraws * 2 > DISCARDS_PER_SET * PROBE_SETS {
+            Err(format!("the widths of {tasks} tasks add up to {total} in fewer than 1 of {DISCARDS_PER_SET} draws"))
+        } else {
+            Err(format!("uunifast-discard keeps fewer than 1 of {DISCARDS_PER_SET} draws; `utilizations = \"uniform\"` has the same distribution"))
+        }
+    }
+
+    /// The set with this index. It fails only where UUniFast-Discard meets widths that are hopeless for it.
+    pub fn generate(&self, index: u64) -> Result<Generated, String> {
+        let random = &mut self.seed.stream(index);
+        let (mut tries, mut redraws) = (DISCARDS_PER_SET * DISCARDS_PER_SET, 0);
+        let (widths, shares) = self.shares(random, &mut tries, &mut redraws).ok_or_else(|| {
+            format!("set {index} cannot be generated: 10^8 draws were discarded; use `utilizations = \"uniform\"`")
+        })?;
+        let tasks = widths.iter().zip(shares).map(|(&width, share)| self.task(width, share, random)).collect();
+        let set = TaskSet::new(self.recipe.processors, tasks).map_err(|invalid| invalid.cause)?;
+        Ok(Generated { set, redraws })
+    }
+
+    /// The stream for random execution times of the set with this index.
+    pub fn scenario_stream(&self, index: u64) -> Random {
+        self.scenarios.stream(index)
+    }
+
+    fn carries(&self, capacity: u64) -> bool {
+        capacity * Decimal::ONE.billionths >= self.recipe.load.billionths * u64::from(self.recipe.processors)
+    }
+
+    /// Widths, then their utilizations.
+    fn shares(&self, random: &mut Random, tries: &mut u64, redraws: &mut u64) -> Option<(Vec<f64>, Vec<f64>)> {
+        let total = Decimal { billionths: self.recipe.load.billionths * u64::from(self.recipe.processors) }.to_f64();
+        loop {
+            let widths: Vec<f64> = (0..self.recipe.tasks).map(|_| self.widths.draw(random) as f64).collect();
+            if self.carries(widths.iter().sum::<f64>() as u64) {
+                let shares = self.recipe.utilizations.draw(&widths, total, tries, random)?;
+                return Some((widths, shares));
+            }
+            *redraws += 1;
+            *tries = tries.checked_sub(1)?;
+        }
+    }
+
+    fn task(&self, width: f64, share: f64, random: &mut Random) -> Task {
+        let period = self.periods.draw(random);
+        let wcet = (libm::round(share * period as f64 / width) as Time).clamp(1, period);
+        let deadline = between(random, self.recipe.deadline_ratio.ceil_of(period).max(wcet), period);
+        let offset = match self.recipe.offsets {
+            Offsets::Zero => 0,
+            Offsets::Random => between(random, 0, period - 1),
+        };
+        Task { offset, width: width as u32, bcet: self.recipe.bcet_ratio.floor_of(wcet).max(1), wcet, deadline, period }
+    }
+}

@@ -1,0 +1,51 @@
+//! Exact schedulability experiments for Gang scheduling of periodic rigid real-time tasks.
+//!
+//! - [`decide`] gives the verdicts of [`TaskSet`]s under built-in [`Test`]s.
+//! - [`simulate`] runs one scenario of a [`JobSet`].
+//! - [`Campaign`] runs a config file, and [`report`] turns its results into tables and figures.
+//! - [`CustomTest`] puts a test of your own beside the built-in ones, and [`main_with`] gives it the
+//!   whole command line.
+//!
+//! ```
+//! use ganglab::{decide, Options, Task, TaskSet, Verdict};
+//!
+//! // This set meets its deadlines at WCET, and misses one under plain Gang if the first job is short.
+//! let tasks = vec![Task::new(3, 4), Task::new(1, 4).with_width(2), Task::new(2, 4).with_deadline(2)];
+//! let set = TaskSet::new(2, tasks)?;
+//! let tests = ["idling/file".parse()?, "gang/file".parse()?];
+//! assert_eq!(decide([&set], &tests, &Options::default()), [[Verdict::Schedulable, Verdict::Unschedulable]]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// Each module uses only those above it. The blank lines keep rustfmt from sorting them.
+mod error;
+
+mod model;
+
+mod generate;
+
+mod simulate;
+
+mod analysis;
+
+mod mine;
+
+mod files;
+
+mod campaign;
+
+mod report;
+
+mod cli;
+
+#[cfg(test)]
+mod reference;
+
+pub use analysis::{decide, Budget, Options, Test, Verdict};
+pub use campaign::{Campaign, CustomTest};
+pub use cli::main_with;
+pub use error::{Error, Result};
+pub use files::read_task_sets;
+pub use model::{Invalid, Job, JobSet, Priority, Scheduler, Task, TaskSet, Time, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
+pub use report::report;
+pub use simulate::{simulate, Schedule};

@@ -1,0 +1,5 @@
+//! The `ganglab` command.
+
+fn main() -> std::process::ExitCode {
+    ganglab::main_with(Vec::new())
+}

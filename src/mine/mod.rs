@@ -1,0 +1,31 @@
+//! Mining for predictability violations, and shrinking what is found into witnesses.
+
+mod jobs;
+mod shrink;
+mod steps;
+mod tasks;
+mod witness;
+
+use crate::analysis::Strategy;
+
+pub(crate) use jobs::mine_jobs;
+pub(crate) use tasks::{mine_tasks, wcet_test, TaskViolation};
+pub(crate) use witness::Witness;
+
+/// How hard one set is searched.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Effort {
+    pub scenarios: u64,
+    pub strategy: Strategy,
+}
+
+/// What the search of one set found: at most one violation of each kind.
+#[derive(Debug, Clone)]
+pub(crate) struct Findings<V> {
+    /// Whether every scenario was tried.
+    pub exhaustive: bool,
+    pub violations: Vec<V>,
+}
+
+#[cfg(test)]
+mod tests;

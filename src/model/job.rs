@@ -1,0 +1,85 @@
+//! Single rigid jobs.
+
+use super::limits::{demand_fault, range_fault, validate};
+use super::{Invalid, Time, Unit, HORIZON};
+
+/// One release of work that needs `width` processors at once.
+///
+/// Its values are checked when it joins a [`JobSet`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Job {
+    /// The instant from which it may run.
+    pub release: Time,
+    /// The processors that it needs at once.
+    pub width: u32,
+    /// Its least execution time.
+    pub bcet: Time,
+    /// Its greatest execution time.
+    pub wcet: Time,
+    /// Its absolute deadline.
+    pub deadline: Time,
+}
+
+impl Job {
+    /// A job of width 1 and bcet 1 that may run during `window`, from its release to its deadline.
+    pub fn new(wcet: Time, window: std::ops::Range<Time>) -> Self {
+        Self { release: window.start, width: 1, bcet: 1, wcet, deadline: window.end }
+    }
+
+    /// The same job with another width.
+    pub fn with_width(self, width: u32) -> Self {
+        Self { width, ..self }
+    }
+
+    /// The same job with another least execution time.
+    pub fn with_bcet(self, bcet: Time) -> Self {
+        Self { bcet, ..self }
+    }
+
+    fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
+        if self.deadline <= self.release {
+            let (deadline, release) = (unit.show(self.deadline), unit.show(self.release));
+            return Some(format!("deadline {deadline} is not after release {release}; a job's deadline is absolute"));
+        }
+        demand_fault(self.width, self.bcet, self.wcet, processors, unit)
+            .or_else(|| range_fault(&[("wcet", self.wcet), ("deadline", self.deadline)]))
+    }
+}
+
+/// Valid jobs on a platform of identical processors. Ties in priority go to the earlier job.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct JobSet {
+    processors: u32,
+    jobs: Vec<Job>,
+}
+
+impl JobSet {
+    /// Checks that 1 ≤ bcet ≤ wcet, release < deadline and 1 ≤ width ≤ processors, within the limits.
+    pub fn new(processors: u32, jobs: Vec<Job>) -> Result<Self, Invalid> {
+        Self::in_unit(processors, jobs, Unit::TICKS)
+    }
+
+    /// As [`Self::new`], with the times in messages shown in `unit`.
+    pub(crate) fn in_unit(processors: u32, jobs: Vec<Job>, unit: Unit) -> Result<Self, Invalid> {
+        validate(processors, &jobs, |job| job.fault(processors, unit))?;
+        // Some job or slot always runs, so this bounds every instant of every schedule.
+        if jobs.iter().map(|job| u128::from(job.wcet)).sum::<u128>() > u128::from(HORIZON) {
+            return Err(Invalid {
+                row: None,
+                cause: "the wcets add up to more than the limit of 4 * 10^18 ticks".into(),
+            });
+        }
+        Ok(Self { processors, jobs })
+    }
+
+    /// The number of processors, m.
+    pub fn processors(&self) -> u32 {
+        self.processors
+    }
+
+    /// The jobs, in row order.
+    pub fn jobs(&self) -> &[Job] {
+        &self.jobs
+    }
+}

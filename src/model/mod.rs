@@ -1,0 +1,20 @@
+//! Tasks, jobs, priorities and schedulers. Sets are valid by construction, and nothing here does I/O.
+
+mod job;
+mod limits;
+mod priority;
+mod scheduler;
+mod task;
+mod unit;
+
+pub use job::{Job, JobSet};
+pub(crate) use limits::HORIZON;
+pub use limits::{Invalid, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
+pub use priority::Priority;
+pub use scheduler::Scheduler;
+pub(crate) use task::{hyperperiod, settle_time};
+pub use task::{Task, TaskSet};
+pub(crate) use unit::Unit;
+
+/// An instant or a duration, in whole ticks.
+pub type Time = u64;

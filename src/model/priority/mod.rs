@@ -1,0 +1,134 @@
+//! Priority orders. To add one, write its comparison and give it a line in [`ORDERS`].
+
+mod dkc;
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::str::FromStr;
+
+use super::{JobSet, TaskSet, Time};
+use crate::error::{unknown, Error};
+
+/// What a fixed order may look at. For a job, the deadline is relative to its release.
+struct Traits {
+    width: u32,
+    wcet: Time,
+    deadline: Time,
+    period: Time,
+}
+
+/// Orders two tasks on `m` processors. `Less` is the higher priority.
+type Compare = fn(&Traits, &Traits, u32) -> Ordering;
+
+enum Rule {
+    Fixed(Compare),
+    /// Looks at the period, so it cannot order a job set.
+    FixedForTasks(Compare),
+    EarliestDeadline,
+}
+
+const ORDERS: &[(&str, Rule)] = &[
+    ("file", Rule::Fixed(|_, _, _| Ordering::Equal)),
+    ("edf", Rule::EarliestDeadline),
+    ("dm", Rule::Fixed(|a, b, _| a.deadline.cmp(&b.deadline))),
+    ("rm", Rule::FixedForTasks(|a, b, _| a.period.cmp(&b.period))),
+    ("pm", Rule::Fixed(|a, b, _| (a.width, a.deadline).cmp(&(b.width, b.deadline)))),
+    ("widest", Rule::Fixed(|a, b, _| (b.width, a.deadline).cmp(&(a.width, b.deadline)))),
+    ("dkc", Rule::Fixed(dkc::compare)),
+];
+
+/// A priority order, parsed from its name: `file`, `dm`, `rm`, `dkc`, `pm`, `widest` or `edf`.
+///
+/// Remaining ties always go to the earlier row, also against a job that is running.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Priority(usize);
+
+impl Priority {
+    pub(crate) const FILE: Self = Self(0);
+
+    /// The name used in files and on the command line.
+    pub fn name(self) -> &'static str {
+        ORDERS[self.0].0
+    }
+
+    /// Whether all jobs of a task have the same priority. Only `edf` is not fixed.
+    pub fn is_fixed(self) -> bool {
+        !matches!(ORDERS[self.0].1, Rule::EarliestDeadline)
+    }
+
+    /// The rows of the tasks, highest priority first. For `edf` this is the order of ties: row order.
+    pub fn rank_tasks(self, set: &TaskSet) -> Vec<usize> {
+        let tasks = set.tasks();
+        let mut rows: Vec<usize> = (0..tasks.len()).collect();
+        if let Rule::Fixed(compare) | Rule::FixedForTasks(compare) = ORDERS[self.0].1 {
+            let traits = |row: usize| {
+                let task = &tasks[row];
+                Traits { width: task.width, wcet: task.wcet, deadline: task.deadline, period: task.period }
+            };
+            rows.sort_by(|&a, &b| compare(&traits(a), &traits(b), set.processors()));
+        }
+        rows
+    }
+
+    /// The rows of the jobs, highest priority first. It fails for an order that needs periods.
+    pub fn rank_jobs(self, set: &JobSet) -> Result<Vec<usize>, Error> {
+        let jobs = set.jobs();
+        let mut rows: Vec<usize> = (0..jobs.len()).collect();
+        match ORDERS[self.0].1 {
+            Rule::Fixed(compare) => {
+                let traits = |row: usize| {
+                    let job = &jobs[row];
+                    Traits { width: job.width, wcet: job.wcet, deadline: job.deadline - job.release, period: 0 }
+                };
+                rows.sort_by(|&a, &b| compare(&traits(a), &traits(b), set.processors()));
+            }
+            Rule::EarliestDeadline => rows.sort_by_key(|&row| jobs[row].deadline),
+            Rule::FixedForTasks(_) => {
+                return Err(Error::Input(format!("the order `{self}` needs tasks, and a job set has no periods")));
+            }
+        }
+        Ok(rows)
+    }
+}
+
+impl fmt::Display for Priority {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl fmt::Debug for Priority {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Priority {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let names: Vec<&str> = ORDERS.iter().map(|order| order.0).collect();
+        let found = names.iter().position(|&known| known == name);
+        found.map(Self).ok_or_else(|| Error::Input(unknown("priority order", name, &names)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Task;
+
+    #[test]
+    fn each_order_ranks_as_defined_with_ties_to_the_earlier_row() {
+        let task = |width, wcet, deadline, period| Task::new(wcet, period).with_width(width).with_deadline(deadline);
+        let set =
+            TaskSet::new(2, vec![task(2, 1, 9, 9), task(1, 7, 9, 20), task(2, 1, 3, 30), task(1, 1, 5, 9)]).unwrap();
+        let rank = |name: &str| name.parse::<Priority>().unwrap().rank_tasks(&set);
+        assert_eq!(rank("file"), [0, 1, 2, 3]);
+        assert_eq!(rank("dm"), [2, 3, 0, 1]);
+        assert_eq!(rank("rm"), [0, 3, 1, 2]);
+        assert_eq!(rank("pm"), [3, 1, 2, 0]);
+        assert_eq!(rank("widest"), [2, 0, 3, 1]);
+        assert_eq!(rank("dkc"), [1, 2, 3, 0]);
+    }
+}

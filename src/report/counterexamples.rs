@@ -1,0 +1,142 @@
+//! Shrunk witnesses and their files.
+//!
+//! A campaign stores only which sets have a violation. The first few of those are generated and
+//! searched again here, so the counterexamples do not depend on threads, shards or interruptions.
+
+use std::collections::BTreeSet;
+
+use super::{Chart, Lane, Results};
+use crate::analysis::{screen, Kind, Options, Test};
+use crate::campaign::{Config, Workers};
+use crate::error::Result;
+use crate::files::{file_stem, job_set_csv, scenario_csv, task_rows, Csv, TASK_HEADER};
+use crate::mine::{mine_tasks, TaskViolation, Witness};
+use crate::model::{TaskSet, Time, Unit};
+use crate::simulate::{Ranked, Trace};
+
+/// The task set and scenario that a witness was cut from.
+#[derive(Debug, Clone)]
+pub(crate) struct Origin {
+    pub id: String,
+    pub set: TaskSet,
+    pub unit: Unit,
+    pub test: Test,
+    pub violation: TaskViolation,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Counterexample {
+    /// The name of its files.
+    pub stem: String,
+    pub witness: Witness,
+    pub origin: Option<Origin>,
+}
+
+impl Counterexample {
+    /// The smallest `keep` of some shrunk witnesses of one test and kind, without duplicates.
+    pub fn best(mut found: Vec<(Witness, Option<Origin>)>, test: Test, keep: usize) -> Vec<Self> {
+        found.sort_by_key(|entry| entry.0.size());
+        let mut seen = BTreeSet::new();
+        found.retain(|entry| seen.insert((entry.0.set.clone(), entry.0.actual.clone())));
+        let named = |(place, (witness, origin)): (usize, (Witness, _))| Self {
+            stem: file_stem(&format!("{test}-{}-{}", witness.kind.name(), place + 1)),
+            witness,
+            origin,
+        };
+        found.into_iter().take(keep).enumerate().map(named).collect()
+    }
+
+    pub fn sentence(&self) -> String {
+        self.witness.sentence(Witness::job_name, Unit::TICKS)
+    }
+
+    /// The WCET schedule above the anomalous one. An early kind has the BCET schedule between them.
+    pub fn svg(&self) -> String {
+        let Witness { set, actual, test, kind, .. } = &self.witness;
+        let Ok(ranked) = Ranked::new(set, test.priority()) else { return String::new() };
+        let mut scenarios: Vec<(&str, Vec<Time>)> =
+            vec![("Every job at its wcet", set.jobs().iter().map(|job| job.wcet).collect())];
+        scenarios.extend(
+            kind.is_early().then(|| ("Every job at its bcet", set.jobs().iter().map(|job| job.bcet).collect())),
+        );
+        scenarios.push(("The scenario", actual.clone()));
+        let chart = |(title, actual): (&str, Vec<Time>)| {
+            let lanes =
+                (0..actual.len()).map(|row| Lane { name: Witness::job_name(row), jobs: row..row + 1 }).collect();
+            let trace = Trace::record(&ranked, self.witness.scheduler(), &actual);
+            Chart::new(title.to_owned(), set.processors(), set.jobs().to_vec(), lanes, trace, Unit::TICKS)
+        };
+        Chart::svg(&self.sentence(), &scenarios.into_iter().map(chart).collect::<Vec<_>>(), true)
+    }
+
+    /// Each file with its path inside the folder of counterexamples.
+    pub fn files(&self) -> Vec<(String, Vec<u8>)> {
+        let Self { stem, witness, .. } = self;
+        let mut note =
+            format!("{}\n\nReplay it:\n  ganglab simulate {stem}.csv --test {}\n", self.sentence(), witness.test);
+        let mut files = vec![
+            (format!("{stem}.csv"), job_set_csv(&witness.set, &witness.actual, Witness::job_name)),
+            (format!("{stem}.svg"), self.svg().into()),
+        ];
+        if let Some(Origin { id, set, unit, test, violation }) = &self.origin {
+            let (tasks, scenario, job) =
+                (format!("origin/{stem}.tasks.csv"), format!("origin/{stem}.scenario.csv"), violation.scenario.job);
+            note += &format!(
+                "\nIt was shrunk from this schedule of a task set, where it happens to job {} of task {}:\n  ganglab simulate {tasks} --scenario {scenario} --test {test} --from {} --until {}\n",
+                job.number(&set.tasks()[job.task]),
+                job.task + 1,
+                unit.show(violation.window.start),
+                unit.show(violation.window.end)
+            );
+            let mut csv = Csv::with_header(TASK_HEADER);
+            task_rows(&mut csv, id, set, *unit);
+            files.extend([(tasks, csv.finish()), (scenario, scenario_csv(set, &violation.scenario.shortened, *unit))]);
+        }
+        files.push((format!("{stem}.txt"), note.into()));
+        files
+    }
+}
+
+/// How many sets per test and kind are shrunk to find the smallest few.
+pub(super) fn candidates(config: &Config) -> usize {
+    config.mine.keep * 12
+}
+
+pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Counterexample>> {
+    let config = &results.plan.config;
+    let mut examples = Vec::new();
+    for (position, &test) in config.mine.tests.iter().enumerate() {
+        for kind in Kind::ALL {
+            // The first set of each point, then the second of each, and so on.
+            let per_point = results
+                .tallies
+                .iter()
+                .enumerate()
+                .filter_map(|(point, tally)| Some((point, tally.examples.get(&(position, kind))?)));
+            let mut sets: Vec<(usize, usize, u64)> = per_point
+                .flat_map(|(point, sets)| sets.iter().enumerate().map(move |(turn, &index)| (turn, point, index)))
+                .collect();
+            sets.sort_unstable();
+            sets.truncate(candidates(config));
+            let found = workers.map(&sets, |&(_, point, index)| {
+                let point = results.point(point);
+                let set = point.generate(index)?.set;
+                let mine = |undecided| {
+                    mine_tasks(&set, test, config.effort(), undecided)
+                        .violations
+                        .into_iter()
+                        .find(|found| found.kind == kind)
+                };
+                let open =
+                    || screen([&set], &[test], &Options { budget: config.budget, ..Options::default() })[0].is_none();
+                let violation = mine(None).or_else(|| mine(open().then_some(config.budget)));
+                Ok(violation.and_then(|violation| {
+                    let witness = violation.witness(&set, test)?.shrink();
+                    Some((witness, Some(Origin { id: point.set_id(index), set, unit: Unit::TICKS, test, violation })))
+                }))
+            })?;
+            examples.extend(Counterexample::best(found.into_iter().flatten().collect(), test, config.mine.keep));
+        }
+    }
+    Ok(examples)
+}

@@ -1,0 +1,42 @@
+//! Measures text in the font that PDFs embed. It is wider than its usual stand-ins, so text that
+//! fits here also fits where an SVG is shown without it.
+
+use std::sync::LazyLock;
+
+use ttf_parser::Face;
+
+use crate::files::printable;
+
+pub(in crate::report) const FAMILY: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
+
+static FACE: LazyLock<Option<Face<'static>>> = LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).ok());
+
+/// The width of `text` at this font size.
+pub(in crate::report) fn width(text: &str, size: f64) -> f64 {
+    let ems = |c: char| {
+        let face = FACE.as_ref()?;
+        Some(f64::from(face.glyph_hor_advance(face.glyph_index(c)?)?) / f64::from(face.units_per_em()))
+    };
+    size * text.chars().map(|c| ems(c).unwrap_or(1.0)).sum::<f64>()
+}
+
+/// Lines no wider than `room`, broken at spaces where that is possible.
+pub(in crate::report) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in printable(text).split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if width(&format!("{line} {word}"), size) <= room => *line += &format!(" {word}"),
+            _ => {
+                let mut line = String::new();
+                for c in word.chars() {
+                    if !line.is_empty() && width(&format!("{line}{c}"), size) > room {
+                        lines.push(std::mem::take(&mut line));
+                    }
+                    line.push(c);
+                }
+                lines.push(line);
+            }
+        }
+    }
+    lines
+}

@@ -1,0 +1,76 @@
+//! Gantt charts of schedules, for the terminal and as SVG.
+
+mod svg;
+mod terminal;
+
+use std::ops::Range;
+
+use crate::model::{Job, Time, Unit};
+use crate::simulate::Trace;
+
+/// A line of the chart: one job of a job set, or all the jobs of one task.
+#[derive(Debug, Clone)]
+pub(crate) struct Lane {
+    pub name: String,
+    /// The rows of its jobs.
+    pub jobs: Range<usize>,
+}
+
+/// One schedule, ready to draw.
+#[derive(Debug, Clone)]
+pub(crate) struct Chart {
+    title: String,
+    processors: u32,
+    /// By row.
+    jobs: Vec<Job>,
+    lanes: Vec<Lane>,
+    /// The lane of each job.
+    lane_of: Vec<usize>,
+    trace: Trace,
+    unit: Unit,
+    /// The stretch of time that is drawn.
+    window: Range<Time>,
+}
+
+impl Chart {
+    /// `lanes` must cover the rows of `jobs` in order. The chart runs from the first release to the
+    /// last finish, and on to the deadlines unless they would squeeze it to under a third.
+    pub fn new(title: String, processors: u32, jobs: Vec<Job>, lanes: Vec<Lane>, trace: Trace, unit: Unit) -> Self {
+        let lane_of =
+            lanes.iter().enumerate().flat_map(|(position, lane)| lane.jobs.clone().map(move |_| position)).collect();
+        let first = jobs.iter().map(|job| job.release).min().unwrap_or(0);
+        let last = trace.segments.iter().map(|segment| segment.time.end).fold(first + 1, Time::max);
+        let start = if first < last - first { 0 } else { first };
+        let end = jobs
+            .iter()
+            .map(|job| job.deadline)
+            .filter(|deadline| (deadline - start) / 3 <= last - start)
+            .fold(last, Time::max);
+        Self { title, processors, jobs, lanes, lane_of, trace, unit, window: start..end }
+    }
+
+    /// The same chart, cut to a window that is not empty.
+    pub fn within(self, window: Range<Time>) -> Self {
+        Self { window, ..self }
+    }
+
+    fn misses(&self, row: usize) -> bool {
+        self.trace.times.finish[row] > self.jobs[row].deadline
+    }
+}
+
+/// The part of `time` inside `window`, if any.
+fn clip(time: &Range<Time>, window: &Range<Time>) -> Option<Range<Time>> {
+    Some(time.start.max(window.start)..time.end.min(window.end)).filter(|part| !part.is_empty())
+}
+
+/// The least of 1, 2, 5, 10, 20 and so on that is at least `least`.
+fn round_step(least: Time) -> Time {
+    let decade = 10u64.pow(least.max(1).ilog10());
+    [1, 2, 5, 10].into_iter().map(|factor| decade.saturating_mul(factor)).find(|&step| step >= least).unwrap_or(least)
+}
+
+/// The multiples of `step` in the closed `window`.
+fn multiples(step: Time, window: &Range<Time>) -> impl Iterator<Item = Time> {
+    (window.start.div_ceil(step)..=window.end / step).map(move |count| count * step)
+}

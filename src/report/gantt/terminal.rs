@@ -1,0 +1,114 @@
+//! The chart in plain characters.
+
+use std::ops::Range;
+
+use super::{clip, multiples, round_step, Chart};
+use crate::files::printable;
+use crate::model::Time;
+use crate::simulate::Activity;
+
+/// The most columns of time.
+const COLUMNS: Time = 96;
+/// Larger platforms get no line per processor.
+const PROCESSORS: u32 = 32;
+const NAME_WIDTH: usize = 16;
+const LETTERS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+
+/// Lays ticks out in columns: `columns` of them for every `ticks`.
+struct Ruler {
+    window: Range<Time>,
+    ticks: Time,
+    columns: Time,
+}
+
+impl Ruler {
+    fn column(&self, time: Time) -> usize {
+        ((time - self.window.start) / self.ticks * self.columns) as usize
+    }
+
+    fn blank(&self) -> Vec<u8> {
+        vec![b' '; self.column(self.window.end) + 1]
+    }
+
+    /// Even the shortest stretch takes a column.
+    fn paint(&self, line: &mut [u8], time: &Range<Time>, symbol: u8) {
+        if let Some(time) = clip(time, &self.window) {
+            let from = self.column(time.start);
+            line[from..self.column(time.end).max(from + 1)].fill(symbol);
+        }
+    }
+
+    fn mark(&self, line: &mut [u8], time: Time, symbol: u8) {
+        if (self.window.start..=self.window.end).contains(&time) {
+            let place = &mut line[self.column(time)];
+            *place = match (*place, symbol) {
+                (b'X', _) | (_, b'X') => b'X',
+                (old, new) if old == b' ' || old == new => new,
+                _ => b'|',
+            };
+        }
+    }
+}
+
+impl Chart {
+    pub fn terminal(&self) -> String {
+        let span = self.window.end - self.window.start;
+        let ruler =
+            Ruler { window: self.window.clone(), ticks: span.div_ceil(COLUMNS), columns: (COLUMNS / span).clamp(1, 4) };
+        let letter = |lane: usize| LETTERS[lane % LETTERS.len()];
+        let mut processors =
+            vec![ruler.blank(); if self.processors <= PROCESSORS { self.processors as usize } else { 0 }];
+        let (mut bars, mut marks) = (vec![ruler.blank(); self.lanes.len()], vec![ruler.blank(); self.lanes.len()]);
+        for (row, job) in self.jobs.iter().enumerate() {
+            let lane = self.lane_of[row];
+            ruler.paint(&mut bars[lane], &(job.release..self.trace.times.finish[row]), b'.');
+            ruler.mark(&mut marks[lane], job.release, b'^');
+            ruler.mark(&mut marks[lane], job.deadline, if self.misses(row) { b'X' } else { b'v' });
+        }
+        for segment in &self.trace.segments {
+            let lane = self.lane_of[segment.job];
+            let (on_lane, on_processor) = match segment.activity {
+                Activity::Work => (b'#', letter(lane)),
+                Activity::Served { .. } => (b'+', letter(lane).to_ascii_lowercase()),
+                Activity::IdleSlot => (b'_', b'_'),
+                Activity::IdleServer => (b'~', b'~'),
+            };
+            ruler.paint(&mut bars[lane], &segment.time, on_lane);
+            for line in
+                processors.iter_mut().take(segment.processors.end as usize).skip(segment.processors.start as usize)
+            {
+                ruler.paint(line, &segment.time, on_processor);
+            }
+        }
+        let mut lines: Vec<(String, Vec<u8>)> = vec![("time".into(), self.time_labels(&ruler))];
+        lines.extend(processors.into_iter().enumerate().map(|(index, line)| (format!("P{}", index + 1), line)));
+        lines.push((String::new(), Vec::new()));
+        for (position, ((lane, bar), mark)) in self.lanes.iter().zip(bars).zip(marks).enumerate() {
+            let name: String = printable(&lane.name).chars().take(NAME_WIDTH).collect();
+            lines.extend([(format!("{}: {name}", char::from(letter(position))), bar), (String::new(), mark)]);
+        }
+        let width = lines.iter().map(|line| line.0.chars().count()).max().unwrap_or(0);
+        let body: String = lines
+            .iter()
+            .map(|(label, line)| {
+                format!("{label:width$}  {}", String::from_utf8_lossy(line)).trim_end().to_owned() + "\n"
+            })
+            .collect();
+        let scale =
+            if ruler.ticks > 1 { format!("One column is {}.\n", self.unit.show(ruler.ticks)) } else { String::new() };
+        format!(
+            "{}\n\n{body}\n# runs   + runs in a server (lower case above)   . waits   _ idle slot   ~ idle server\n^ release   v deadline   | both   X miss\n{scale}",
+            printable(&self.title)
+        )
+    }
+
+    fn time_labels(&self, ruler: &Ruler) -> Vec<u8> {
+        let room = self.unit.show(self.window.end).len() as Time + Time::from(self.unit.decimals) + 2;
+        let mut line = Vec::new();
+        for time in multiples(round_step((room * ruler.ticks).div_ceil(ruler.columns)), &self.window) {
+            line.resize(ruler.column(time), b' ');
+            line.extend(self.unit.show(time).bytes());
+        }
+        line
+    }
+}

@@ -1,0 +1,128 @@
+//! All that a folder stores, summed per point, and the questions that tables and figures ask of it.
+
+use std::collections::BTreeMap;
+
+use super::statistics::{self, Estimate};
+use super::tally::{Sum, Tally};
+use crate::analysis::{Kind, Verdict};
+use crate::campaign::{Cell, Folder, Listed, Plan, Point, Shard, Workers};
+use crate::error::{Error, Result};
+
+pub(crate) struct Results {
+    pub plan: Plan,
+    /// For each point.
+    pub tallies: Vec<Tally>,
+    /// What is wrong with the folder's files.
+    pub faults: Vec<String>,
+    /// The shards that are not complete, among the divisions that have been started.
+    pub missing_shards: Vec<Shard>,
+}
+
+/// The sets of each verdict under one test.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Counts {
+    pub all: Sum,
+    pub schedulable: Sum,
+    pub unschedulable: Sum,
+    pub unknown: Sum,
+}
+
+impl Counts {
+    /// Σ U·S / Σ U, and the same if every `unknown` were schedulable. `None` without sets.
+    pub fn weighted(&self) -> Option<(f64, f64)> {
+        let share = |load: u128| load as f64 / self.all.load as f64;
+        (self.all.load > 0).then(|| (share(self.schedulable.load), share(self.schedulable.load + self.unknown.load)))
+    }
+}
+
+impl Results {
+    pub(super) fn load(folder: &Folder, workers: &Workers) -> Result<Self> {
+        let plan = Plan::new(folder.need_config()?, workers)?;
+        let inventory = folder.scan(&plan, workers)?;
+        let damaged = inventory.damaged.iter().map(|(path, cause)| {
+            format!(
+                "sets/{} is damaged and is left out: {cause}. `run` computes it again",
+                path.file_name().unwrap_or_default().to_string_lossy()
+            )
+        });
+        let foreign = (inventory.foreign > 0)
+            .then(|| format!("{} files in sets/ belong to another campaign and are left out", inventory.foreign));
+        let faults: Vec<String> = damaged.chain(foreign).collect();
+        let pieces: Vec<(usize, &Listed)> = inventory
+            .pieces
+            .iter()
+            .enumerate()
+            .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)))
+            .collect();
+        if pieces.is_empty() {
+            let faults: String = faults.iter().map(|fault| format!("\n{fault}")).collect();
+            return Err(Error::Input(format!(
+                "{} stores no sets yet, so there is nothing to report{faults}",
+                folder.path.display()
+            )));
+        }
+        let (measures, examples) = (plan.config.measures(), super::counterexamples::candidates(&plan.config));
+        let mut tallies = vec![Tally::default(); plan.points.len()];
+        for batch in pieces.chunks(256) {
+            let parts = workers.map(batch, |&(_, listed)| {
+                Tally::of(&listed.read_counted(&measures)?, &plan.config, examples)
+                    .map_err(|error| Error::io("aggregate", &listed.path, error))
+            })?;
+            batch.iter().zip(parts).for_each(|(&(point, _), part)| tallies[point].add(part, examples));
+        }
+        let mut divisions: Vec<u64> = folder.shards().iter().map(|shard| shard.count).collect();
+        divisions.dedup();
+        let shards = divisions.into_iter().flat_map(|count| (0..count).map(move |index| Shard { count, index }));
+        let missing_shards = shards.filter(|&shard| !inventory.covers(&plan, shard)).collect();
+        Ok(Self { plan, tallies, faults, missing_shards })
+    }
+
+    /// A sentence that says how much is stored, unless all of it is.
+    pub fn partial_notice(&self) -> Option<String> {
+        let (stored, planned) = (self.tallies.iter().map(|tally| tally.complete).sum::<u64>(), self.plan.total_sets());
+        let shards: Vec<String> = self.missing_shards.iter().map(Shard::to_string).collect();
+        let shards = if shards.is_empty() {
+            String::new()
+        } else {
+            format!(" Missing or unfinished shards: {}.", shards.join(", "))
+        };
+        (stored < planned).then(|| format!("This report is partial: {stored} of {planned} sets are done, and every count is of those alone.{shards}"))
+    }
+
+    /// The points in groups that differ only on the axes in `along`.
+    pub fn groups(&self, along: &[usize]) -> Vec<Vec<usize>> {
+        let mut groups = BTreeMap::<Vec<usize>, Vec<usize>>::new();
+        for (position, point) in self.plan.points.iter().enumerate() {
+            let mut key = point.coordinates.clone();
+            along.iter().for_each(|&axis| key[axis] = 0);
+            groups.entry(key).or_default().push(position);
+        }
+        groups.into_values().collect()
+    }
+
+    pub fn point(&self, position: usize) -> &Point {
+        &self.plan.points[position]
+    }
+
+    /// The verdicts of a test over some points.
+    pub fn counts(&self, points: &[usize], test: usize) -> Counts {
+        let sum = |verdict: Verdict| {
+            points.iter().map(|&point| self.tallies[point].sum_of(test, |cell| cell.verdict() == verdict)).sum()
+        };
+        let [schedulable, unschedulable, unknown]: [Sum; 3] = Verdict::ALL.map(sum);
+        Counts { all: [schedulable, unschedulable, unknown].into_iter().sum(), schedulable, unschedulable, unknown }
+    }
+
+    /// The sets searched under a mined test, and those with a violation of this kind.
+    pub fn violations(&self, point: usize, mined: usize, kind: Kind) -> (u64, u64) {
+        let (tally, column) = (&self.tallies[point], self.plan.config.tests.len() + mined);
+        (tally.sum_of(column, |cell| cell != Cell::NOT_SEARCHED).sets, tally.sum_of(column, |cell| cell.has(kind)).sets)
+    }
+
+    /// The mean over sets of response time over deadline, under a test of `[response]`.
+    pub fn response(&self, point: usize, test: usize) -> Option<Estimate> {
+        let tally = &self.tallies[point];
+        let &(sum, squares) = tally.responses.get(test)?;
+        statistics::mean(tally.timed, sum as f64 / Cell::MILLION, squares as f64 / (Cell::MILLION * Cell::MILLION))
+    }
+}

@@ -1,0 +1,218 @@
+//! The CSV files of a report. Their columns are fixed: new ones go at the end.
+
+use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
+use super::tally::BILLION;
+use super::Results;
+use crate::analysis::{Kind, Verdict};
+use crate::campaign::{Cell, NamedTest};
+use crate::files::Csv;
+
+pub(super) struct Table {
+    pub file: &'static str,
+    pub caption: &'static str,
+    pub header: Vec<&'static str>,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn csv(&self) -> Vec<u8> {
+        let mut csv = Csv::with_header(&self.header);
+        self.rows.iter().for_each(|row| csv.cells(row).end_row());
+        csv.finish()
+    }
+}
+
+pub(super) fn all(results: &Results) -> Vec<Table> {
+    vec![weighted(results), curves(results), pairs(results), steps(results), violations(results), responses(results)]
+}
+
+/// Six decimals, or an empty cell where there is nothing to take the figure of.
+fn figure(value: Option<f64>) -> String {
+    value.map_or(String::new(), |value| format!("{value:.6}"))
+}
+
+fn interval(estimate: Option<Estimate>) -> [String; 3] {
+    [estimate.map(|e| e.value), estimate.map(|e| e.low), estimate.map(|e| e.high)].map(figure)
+}
+
+/// A table whose rows start with the keys of a point. `rows` gives the rest, for each group of
+/// points that differ only on the axes in `along`.
+fn table(
+    results: &Results,
+    names: [&'static str; 2],
+    columns: &[&'static str],
+    along: &[usize],
+    rows: impl Fn(&[usize]) -> Vec<Vec<String>>,
+) -> Table {
+    let axes: Vec<usize> = results.plan.shown_axes().into_iter().filter(|axis| !along.contains(axis)).collect();
+    let header = axes.iter().map(|&axis| results.plan.key(axis)).chain(columns.iter().copied()).collect();
+    let mut all = Vec::new();
+    for group in results.groups(along) {
+        let keys: Vec<String> = axes.iter().map(|&axis| results.point(group[0]).values[axis].to_string()).collect();
+        all.extend(rows(&group).into_iter().map(|row| [keys.clone(), row].concat()));
+    }
+    Table { file: names[0], caption: names[1], header, rows: all }
+}
+
+fn family(exact: bool) -> String {
+    if exact { "exact" } else { "sufficient" }.to_owned()
+}
+
+fn curves(results: &Results) -> Table {
+    let config = &results.plan.config;
+    let columns = [
+        "test",
+        "sets",
+        "schedulable",
+        "unschedulable",
+        "unknown",
+        "ratio",
+        "ci_low",
+        "ci_high",
+        "mean_load",
+        "family",
+        "planned",
+        "redrawn",
+    ];
+    table(results, ["curves.csv", "Schedulability at each point"], &columns, &[], |point| {
+        let row = |(position, test): (usize, &NamedTest)| {
+            let counts = results.counts(point, position);
+            let mut row = vec![test.name.clone()];
+            row.extend(
+                [counts.all, counts.schedulable, counts.unschedulable, counts.unknown].map(|sum| sum.sets.to_string()),
+            );
+            row.extend(interval(wilson(counts.schedulable.sets, counts.all.sets)));
+            row.push(figure((counts.all.sets > 0).then(|| counts.all.load as f64 / BILLION / counts.all.sets as f64)));
+            row.extend([family(test.exact), config.sets.to_string(), results.tallies[point[0]].redrawn.to_string()]);
+            row
+        };
+        config.tests.iter().enumerate().map(row).collect()
+    })
+}
+
+fn weighted(results: &Results) -> Table {
+    let columns = ["test", "sets", "weighted", "weighted_high", "family"];
+    table(
+        results,
+        ["weighted.csv", "Weighted schedulability over all loads"],
+        &columns,
+        &[results.plan.load_axis()],
+        |points| {
+            let row = |(position, test): (usize, &NamedTest)| {
+                let counts = results.counts(points, position);
+                let (low, high) = counts.weighted().unzip();
+                vec![
+                    test.name.clone(),
+                    counts.all.sets.to_string(),
+                    figure(low),
+                    figure(if test.exact { high } else { low }),
+                    family(test.exact),
+                ]
+            };
+            results.plan.config.tests.iter().enumerate().map(row).collect()
+        },
+    )
+}
+
+fn pairs(results: &Results) -> Table {
+    let tests = &results.plan.config.tests;
+    let columns = ["test_a", "test_b", "sets", "only_a", "only_b", "p_value", "undecided"];
+    table(
+        results,
+        ["pairs.csv", "Sets that only one of two tests accepts, with McNemar's exact test"],
+        &columns,
+        &[],
+        |point| {
+            let row = |(a, b): (usize, usize)| {
+                let count = |wanted: &dyn Fn(Verdict, Verdict) -> bool| {
+                    results.tallies[point[0]]
+                        .sum(|cells| cells[a].zip(cells[b]).is_some_and(|(a, b)| wanted(a.verdict(), b.verdict())))
+                        .sets
+                };
+                let only_a = count(&|a, b| a == Verdict::Schedulable && b != Verdict::Schedulable);
+                let only_b = count(&|a, b| a != Verdict::Schedulable && b == Verdict::Schedulable);
+                let undecided = count(&|x, y| {
+                    (tests[a].exact && x == Verdict::Unknown) || (tests[b].exact && y == Verdict::Unknown)
+                });
+                let [sets, first, second] = [count(&|_, _| true), only_a, only_b].map(|count| count.to_string());
+                vec![
+                    tests[a].name.clone(),
+                    tests[b].name.clone(),
+                    sets,
+                    first,
+                    second,
+                    p_value(ln_mcnemar(only_a, only_b)),
+                    undecided.to_string(),
+                ]
+            };
+            (0..tests.len()).flat_map(|a| (a + 1..tests.len()).map(move |b| (a, b))).map(row).collect()
+        },
+    )
+}
+
+fn steps(results: &Results) -> Table {
+    let measures = results.plan.config.measures();
+    table(
+        results,
+        ["steps.csv", "The step that decided each set under plain Gang"],
+        &["test", "step", "verdict", "sets"],
+        &[],
+        |point| {
+            let mut rows = Vec::new();
+            for (column, measure) in measures.iter().enumerate().filter(|entry| entry.1.has_steps()) {
+                for cell in (0..Cell::SMALL).map(Cell) {
+                    let sets = results.tallies[point[0]].sum_of(column, |other| other == cell).sets;
+                    rows.extend((sets > 0).then(|| {
+                        vec![
+                            measure.test_name(),
+                            cell.reason().name().into(),
+                            cell.verdict().to_string(),
+                            sets.to_string(),
+                        ]
+                    }));
+                }
+            }
+            rows
+        },
+    )
+}
+
+fn violations(results: &Results) -> Table {
+    let columns = ["test", "kind", "searched", "violating", "rate", "ci_low", "ci_high"];
+    table(
+        results,
+        ["violations.csv", "Predictability violations among the sets that pass at WCET"],
+        &columns,
+        &[],
+        |point| {
+            let mut rows = Vec::new();
+            for (position, test) in results.plan.config.mine.tests.iter().enumerate() {
+                for kind in Kind::ALL {
+                    let (searched, violating) = results.violations(point[0], position, kind);
+                    let counts = [test.to_string(), kind.name().into(), searched.to_string(), violating.to_string()];
+                    rows.push([&counts[..], &interval(wilson(violating, searched))].concat());
+                }
+            }
+            rows
+        },
+    )
+}
+
+fn responses(results: &Results) -> Table {
+    let columns = ["test", "sets", "mean_response", "ci_low", "ci_high"];
+    table(
+        results,
+        ["responses.csv", "Mean response time over deadline under random execution times"],
+        &columns,
+        &[],
+        |point| {
+            let sets = results.tallies[point[0]].timed.to_string();
+            let tests = results.plan.config.response.tests.iter().enumerate();
+            tests
+                .map(|(position, test)| {
+                    [&[test.to_string(), sets.clone()][..], &interval(results.response(point[0], position))].concat()
+                })
+                .collect()
+        },
+    )
+}

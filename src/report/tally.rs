@@ -1,0 +1,134 @@
+//! The sums of one point. They are whole numbers, so they do not depend on how the sets were cut into pieces.
+
+use std::collections::BTreeMap;
+
+use polars::prelude::{Column, DataFrame, PolarsResult};
+
+use crate::analysis::Kind;
+use crate::campaign::{Cell, Config, Piece};
+
+/// Loads are summed in these units.
+pub(super) const BILLION: f64 = 1e9;
+/// The cells that are packed into one key for grouping, at six bits each.
+const CELLS_PER_KEY: usize = 10;
+
+/// Some sets, and the sum of their realised loads in billionths.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Sum {
+    pub sets: u64,
+    pub load: u128,
+}
+
+impl std::iter::Sum for Sum {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |all, part| Self { sets: all.sets + part.sets, load: all.load + part.load })
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Tally {
+    /// By the cells of the tests and then the mined tests.
+    groups: BTreeMap<Vec<Option<Cell>>, Sum>,
+    /// The sets that every measure has been taken of.
+    pub complete: u64,
+    /// The sets whose widths were drawn more than once.
+    pub redrawn: u64,
+    /// The sets that have a response time under every test of `[response]`.
+    pub timed: u64,
+    /// For each of those tests, the sum of those sets' ratios in millionths, and of their squares.
+    pub responses: Vec<(u128, u128)>,
+    /// For each mined test and kind, the first sets that have such a violation.
+    pub examples: BTreeMap<(usize, Kind), Vec<u64>>,
+}
+
+impl Tally {
+    /// `piece` must have a column for each measure. Keeps up to `examples` sets per test and kind.
+    pub(super) fn of(piece: &Piece, config: &Config, examples: usize) -> PolarsResult<Self> {
+        let columns: Vec<&[Option<Cell>]> =
+            config.measures().iter().map(|measure| &piece.cells[&measure.column()][..]).collect();
+        let (grouped, responses) = columns.split_at(config.tests.len() + config.mine.tests.len());
+        let mut tally = Self {
+            groups: group(grouped, &piece.loads)?,
+            redrawn: piece.redraws.iter().filter(|&&redraws| redraws > 0).count() as u64,
+            responses: vec![(0, 0); responses.len()],
+            ..Self::default()
+        };
+        for row in 0..piece.loads.len() {
+            tally.complete += u64::from(columns.iter().all(|column| column[row].is_some()));
+            if !responses.is_empty() && responses.iter().all(|column| column[row].and_then(Cell::response).is_some()) {
+                tally.timed += 1;
+                for (sums, column) in tally.responses.iter_mut().zip(responses) {
+                    let ratio = column[row].map_or(0, |cell| u128::from(cell.0));
+                    *sums = (sums.0 + ratio, sums.1 + ratio * ratio);
+                }
+            }
+        }
+        for (test, column) in grouped[config.tests.len()..].iter().enumerate() {
+            for kind in Kind::ALL {
+                let sets = piece.range().zip(column.iter()).filter(|entry| entry.1.is_some_and(|cell| cell.has(kind)));
+                tally.examples.insert((test, kind), sets.map(|entry| entry.0).take(examples).collect());
+            }
+        }
+        Ok(tally)
+    }
+
+    /// Adds the tally of later sets of the same point.
+    pub(super) fn add(&mut self, other: Self, examples: usize) {
+        for (cells, part) in other.groups {
+            let all = self.groups.entry(cells).or_default();
+            *all = [*all, part].into_iter().sum();
+        }
+        (self.complete, self.redrawn, self.timed) =
+            (self.complete + other.complete, self.redrawn + other.redrawn, self.timed + other.timed);
+        self.responses.resize(other.responses.len(), (0, 0));
+        self.responses.iter_mut().zip(other.responses).for_each(|(all, part)| *all = (all.0 + part.0, all.1 + part.1));
+        for (key, sets) in other.examples {
+            let all = self.examples.entry(key).or_default();
+            all.extend(sets);
+            all.truncate(examples);
+        }
+    }
+
+    /// The sets whose cells satisfy `wanted`.
+    pub fn sum(&self, wanted: impl Fn(&[Option<Cell>]) -> bool) -> Sum {
+        self.groups.iter().filter(|group| wanted(group.0)).map(|group| *group.1).sum()
+    }
+
+    /// The sets that have a cell in this column, and one that satisfies `wanted`.
+    pub fn sum_of(&self, column: usize, wanted: impl Fn(Cell) -> bool) -> Sum {
+        self.sum(|cells| cells[column].is_some_and(&wanted))
+    }
+}
+
+/// Groups the sets by their cells. polars is built without optimisation, so it is given a few integer columns only.
+fn group(columns: &[&[Option<Cell>]], loads: &[f64]) -> PolarsResult<BTreeMap<Vec<Option<Cell>>, Sum>> {
+    let pack = |columns: &[&[Option<Cell>]], row: usize| {
+        columns
+            .iter()
+            .rev()
+            .fold(0u64, |key, column| key << 6 | u64::from(column[row].map_or(Cell::SMALL, |cell| cell.0)))
+    };
+    let names: Vec<String> = (0..columns.len().div_ceil(CELLS_PER_KEY)).map(|key| format!("key{key}")).collect();
+    let keys = names.iter().zip(columns.chunks(CELLS_PER_KEY));
+    let mut frame: Vec<Column> = keys
+        .map(|(name, columns)| {
+            Column::new(name.into(), (0..loads.len()).map(|row| pack(columns, row)).collect::<Vec<_>>())
+        })
+        .collect();
+    frame
+        .push(Column::new("load".into(), loads.iter().map(|load| (load * BILLION).round() as u64).collect::<Vec<_>>()));
+    let frame = DataFrame::new(loads.len(), frame)?;
+    let groups = frame.group_by(&names)?.select(["load"]);
+    // The eager sum is deprecated in favour of the lazy engine, which would double the build time.
+    #[allow(deprecated)]
+    let sums = groups.sum()?;
+    let value = |name: &str, row: usize| PolarsResult::Ok(sums.column(name)?.u64()?.get(row).unwrap_or(0));
+    let entry = |(row, members): (usize, polars::frame::group_by::GroupsIndicator<'_>)| {
+        let keys: Vec<u64> = names.iter().map(|name| value(name, row)).collect::<PolarsResult<_>>()?;
+        let cell = |column: usize| (keys[column / CELLS_PER_KEY] >> (6 * (column % CELLS_PER_KEY)) & 63) as u32;
+        let cells =
+            (0..columns.len()).map(|column| Some(cell(column)).filter(|&code| code != Cell::SMALL).map(Cell)).collect();
+        Ok((cells, Sum { sets: members.len() as u64, load: value("load_sum", row)?.into() }))
+    };
+    groups.get_groups().iter().enumerate().map(entry).collect()
+}

@@ -1,0 +1,88 @@
+//! The parts of a report that need no result folder.
+
+use super::figure::{Dot, Figure, Scale, Series, Styles};
+use super::tally::{Sum, Tally};
+use super::*;
+use crate::campaign::{Catalogue, Cell, Config, Piece};
+use crate::files::Text;
+use crate::generate::between;
+use crate::reference;
+
+fn figure(title: &str, curves: &[(&str, bool, f64)]) -> Figure {
+    let styles = Styles::new(&curves.iter().map(|curve| curve.0.to_owned()).collect::<Vec<_>>());
+    let series = |&(name, exact, y): &(&str, bool, f64)| Series {
+        label: name.into(),
+        style: styles.of(name, exact),
+        dots: vec![Dot { x: 0.5, y, band: Some((0.0, 1.0)), up_to: None }],
+    };
+    Figure::new(
+        "f".into(),
+        vec![title.into()],
+        Scale::around("x", &[0.5]),
+        Scale::around("y", &[0.0, 1.0]),
+        curves.iter().map(series).collect(),
+    )
+}
+
+#[test]
+fn identical_curves_share_a_line_unless_their_families_differ() {
+    let figure = figure(
+        "",
+        &[("idling/dm", true, 0.5), ("limited/dm", true, 0.4), ("reclaiming/dm", true, 0.5), ("rta/dm", false, 0.5)],
+    );
+    let labels: Vec<&str> = figure.series.iter().map(|series| series.label.as_str()).collect();
+    assert_eq!(labels, ["idling/dm = reclaiming/dm", "limited/dm", "rta/dm"]);
+    assert_eq!(figure.pgfplots().matches("dashed").count(), 1);
+}
+
+#[test]
+fn a_usual_test_looks_the_same_in_every_campaign_and_no_two_tests_look_alike() {
+    let names: Vec<String> = (0..40).map(|n| format!("mine{n}")).chain(["limited/dm".to_owned()]).collect();
+    let styles = Styles::new(&names);
+    assert_eq!(styles.of("limited/dm", true), Styles::new(&names[40..]).of("limited/dm", true));
+    let looks: std::collections::HashSet<String> = names
+        .iter()
+        .map(|name| styles.of(name, true))
+        .map(|style| format!("{:?}", (style.colour(), style.marker())))
+        .collect();
+    assert_eq!(looks.len(), names.len());
+}
+
+#[test]
+fn a_title_stays_text_in_every_format() {
+    let figure = figure("a_b 5% & <script>\\input{x}\u{1b}", &[("idling/dm", true, 0.5)]);
+    let svg = figure.svg().unwrap();
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    assert!(document.descendants().any(|node| node.text().is_some_and(|text| text.contains("& <script>"))));
+    assert!(figure.pgfplots().contains(r"a\_b 5\% \& \textless{}script\textgreater{}\textbackslash{}input\{x\}"));
+    let pdf = String::from_utf8_lossy(&figure::pdf(&svg).unwrap()).into_owned();
+    assert!(pdf.contains("/FontFile2") && pdf.contains("/MediaBox [0 0 252 "));
+    assert_eq!(shell_word("a b'; rm x"), r"'a b'\''; rm x'");
+}
+
+#[test]
+fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
+    let tests: Vec<String> = ["idling", "limited"]
+        .iter()
+        .flat_map(|name| reference::ORDERS.map(|order| format!("{name}/{order}")))
+        .collect();
+    let text = format!("tests = {tests:?}\n[generate]\nprocessors = 2\ntasks = 2\nload = 0.5");
+    let config = Config::parse(&Text::decode("c".into(), text.into()).unwrap(), "c", &Catalogue::default()).unwrap();
+    let random = &mut reference::random("grouping");
+    let mut piece = Piece::new(0);
+    (piece.loads, piece.redraws) = ((0..3000).map(f64::from).collect(), vec![0; 3000]);
+    for test in &tests {
+        piece.cells.insert(
+            test.clone(),
+            (0..3000).map(|_| between(random, 0, 30).checked_sub(1).map(|n| Cell(u32::from(n > 25)))).collect(),
+        );
+    }
+    let tally = Tally::of(&piece, &config, 0).unwrap();
+    for (column, test) in tests.iter().enumerate() {
+        let rows = (0..3000).filter(|&row| piece.cells[test][row] == Some(Cell(1)));
+        assert_eq!(
+            tally.sum_of(column, |cell| cell == Cell(1)),
+            rows.map(|row| Sum { sets: 1, load: row as u128 * 1_000_000_000 }).sum()
+        );
+    }
+}

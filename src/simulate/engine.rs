@@ -1,0 +1,162 @@
+//! The event-driven simulator of a finite list of jobs, under all four schedulers.
+
+use crate::model::{Job, Scheduler, Time};
+
+/// Where an active job is during one step.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Place {
+    /// Neither the job nor its slot runs.
+    Waiting,
+    /// The job runs on processors of its own.
+    Running,
+    /// The job is done, and its slot still holds processors.
+    Spent,
+    /// The job runs inside the slack server of the job with this rank.
+    Served(usize),
+}
+
+/// A released job that is unfinished, or whose slot is.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Active {
+    pub rank: usize,
+    pub width: u32,
+    /// The work that the job has left.
+    pub left: Time,
+    /// What its slot has left. Without slots, this equals `left`.
+    slot: Time,
+    pub place: Place,
+}
+
+/// A stretch of time in which nothing changes.
+pub(crate) struct Step<'a> {
+    pub from: Time,
+    pub to: Time,
+    /// The state at `from`, highest priority first.
+    pub active: &'a [Active],
+}
+
+/// Sees each step of a schedule.
+pub(crate) trait Observer {
+    fn step(&mut self, step: Step<'_>);
+}
+
+impl Observer for () {
+    fn step(&mut self, _: Step<'_>) {}
+}
+
+/// When the own work of each job starts and ends, by rank.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Times {
+    pub start: Vec<Time>,
+    pub finish: Vec<Time>,
+}
+
+/// Runs any number of scenarios of one list of jobs, highest priority first. A late job runs on to its end.
+pub(crate) struct Engine<'a> {
+    pub jobs: &'a [Job],
+    pub processors: u32,
+    scheduler: Scheduler,
+    arrivals: Vec<usize>,
+    active: Vec<Active>,
+    times: Times,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(jobs: &'a [Job], processors: u32, scheduler: Scheduler) -> Self {
+        let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
+        arrivals.sort_by_key(|&rank| jobs[rank].release);
+        let times = Times { start: vec![0; jobs.len()], finish: vec![0; jobs.len()] };
+        Self { jobs, processors, scheduler, arrivals, active: Vec::new(), times }
+    }
+
+    /// The schedule in which the job of each rank executes for `actual[rank]` ticks.
+    pub fn run(&mut self, actual: &[Time], observer: &mut impl Observer) -> &Times {
+        self.times.start.fill(Time::MAX);
+        let (mut now, mut arrived) = (0, 0);
+        while arrived < self.jobs.len() || !self.active.is_empty() {
+            let mut until = Time::MAX;
+            while let Some(&rank) = self.arrivals.get(arrived) {
+                if self.jobs[rank].release > now {
+                    until = self.jobs[rank].release;
+                    break;
+                }
+                self.release(rank, actual[rank]);
+                arrived += 1;
+            }
+            until = until.min(now.saturating_add(self.dispatch()));
+            observer.step(Step { from: now, to: until, active: &self.active });
+            self.advance(now, until);
+            now = until;
+        }
+        &self.times
+    }
+
+    /// The schedule in which each job executes for `time` of it, such as its wcet.
+    pub fn run_each_at(&mut self, time: impl Fn(&Job) -> Time) -> Times {
+        let actual: Vec<Time> = self.jobs.iter().map(time).collect();
+        self.run(&actual, &mut ()).clone()
+    }
+
+    fn release(&mut self, rank: usize, actual: Time) {
+        let job = &self.jobs[rank];
+        let slot = if self.scheduler.has_slots() { job.wcet } else { actual };
+        let position = self.active.partition_point(|other| other.rank < rank);
+        self.active.insert(position, Active { rank, width: job.width, left: actual, slot, place: Place::Waiting });
+    }
+
+    /// Places every active job, and returns the time until the first of them or their slots ends.
+    fn dispatch(&mut self) -> Time {
+        let (mut free, mut soonest) = (self.processors, Time::MAX);
+        for job in &mut self.active {
+            if job.width <= free {
+                free -= job.width;
+                job.place = if job.left > 0 { Place::Running } else { Place::Spent };
+                soonest = soonest.min(if job.left > 0 { job.left } else { job.slot });
+            } else {
+                job.place = Place::Waiting;
+                if self.scheduler == Scheduler::Limited {
+                    free = 0;
+                }
+            }
+        }
+        if self.scheduler == Scheduler::Reclaiming {
+            soonest = soonest.min(self.serve());
+        }
+        soonest
+    }
+
+    /// Lets each slack server take waiting jobs, and returns the least work that one of those has left.
+    fn serve(&mut self) -> Time {
+        let mut soonest = Time::MAX;
+        for position in 0..self.active.len() {
+            let server = self.active[position];
+            if server.place != Place::Spent {
+                continue;
+            }
+            let mut free = server.width;
+            for job in &mut self.active[position + 1..] {
+                if job.place == Place::Waiting && job.left > 0 && job.width <= free {
+                    free -= job.width;
+                    job.place = Place::Served(server.rank);
+                    soonest = soonest.min(job.left);
+                }
+            }
+        }
+        soonest
+    }
+
+    fn advance(&mut self, now: Time, until: Time) {
+        let times = &mut self.times;
+        self.active.retain_mut(|job| {
+            if matches!(job.place, Place::Running | Place::Spent) {
+                job.slot -= until - now;
+            }
+            if matches!(job.place, Place::Running | Place::Served(_)) {
+                job.left -= until - now;
+                times.start[job.rank] = times.start[job.rank].min(now);
+                times.finish[job.rank] = until;
+            }
+            job.slot > 0
+        });
+    }
+}

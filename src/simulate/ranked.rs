@@ -1,0 +1,39 @@
+//! A job set in priority order.
+
+use crate::error::Result;
+use crate::model::{Job, JobSet, Priority, Scheduler};
+
+use super::Engine;
+
+/// Jobs with the highest priority first, and the row that each came from.
+#[derive(Debug, Clone)]
+pub(crate) struct Ranked {
+    pub processors: u32,
+    pub jobs: Vec<Job>,
+    pub rows: Vec<usize>,
+}
+
+impl Ranked {
+    pub fn new(set: &JobSet, priority: Priority) -> Result<Self> {
+        let rows = priority.rank_jobs(set)?;
+        Ok(Self { processors: set.processors(), jobs: rows.iter().map(|&row| set.jobs()[row]).collect(), rows })
+    }
+
+    pub fn engine(&self, scheduler: Scheduler) -> Engine<'_> {
+        Engine::new(&self.jobs, self.processors, scheduler)
+    }
+
+    /// Values given by row, put in priority order.
+    pub fn by_rank<T: Copy>(&self, by_row: &[T]) -> Vec<T> {
+        self.rows.iter().map(|&row| by_row[row]).collect()
+    }
+
+    /// Values given by rank, put in row order.
+    pub fn by_row<T: Copy>(&self, by_rank: &[T]) -> Vec<T> {
+        let mut values = by_rank.to_vec();
+        for (&row, &value) in self.rows.iter().zip(by_rank) {
+            values[row] = value;
+        }
+        values
+    }
+}

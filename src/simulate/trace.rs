@@ -1,0 +1,164 @@
+//! The record of one schedule: who holds which processors when, preemptions and inversions.
+
+use std::ops::Range;
+
+use super::{Observer, Place, Ranked, Step, Times};
+use crate::error::{Error, Result};
+use crate::model::{JobSet, Priority, Scheduler, Time};
+
+/// What some processors do for a while.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Activity {
+    /// They execute the job.
+    Work,
+    /// They execute the job inside the slack server of another.
+    Served { server: usize },
+    /// The job's slot holds them idle.
+    IdleSlot,
+    /// The job's slack server holds them, and has nothing to run on them.
+    IdleServer,
+}
+
+/// A stretch in which a job or its slot keeps the same processors.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Segment {
+    pub job: usize,
+    pub activity: Activity,
+    pub time: Range<Time>,
+    /// Counted from 0. They are always adjacent, because every instant starts a fresh walk.
+    pub processors: Range<u32>,
+}
+
+/// A stretch in which `job` waits while `overtaker`, of lower priority, runs.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Inversion {
+    pub job: usize,
+    /// The highest of the running jobs below `job`.
+    pub overtaker: usize,
+    pub time: Range<Time>,
+}
+
+/// One schedule in full. Jobs are named by their row.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Trace {
+    pub times: Times,
+    pub segments: Vec<Segment>,
+    /// The job and the instant at which it lost its processors while unfinished.
+    pub preemptions: Vec<(usize, Time)>,
+    pub inversions: Vec<Inversion>,
+}
+
+impl Trace {
+    /// `actual` is by row.
+    pub fn record(ranked: &Ranked, scheduler: Scheduler, actual: &[Time]) -> Self {
+        let latest = vec![Latest::default(); ranked.jobs.len()];
+        let mut recorder = Recorder { ranked, scheduler, latest, trace: Self::default() };
+        let mut engine = ranked.engine(scheduler);
+        let times = engine.run(&ranked.by_rank(actual), &mut recorder);
+        Self {
+            times: Times { start: ranked.by_row(&times.start), finish: ranked.by_row(&times.finish) },
+            ..recorder.trace
+        }
+    }
+}
+
+/// What a job did last, so that a stretch can be extended.
+#[derive(Clone, Default)]
+struct Latest {
+    segment: Option<usize>,
+    inversion: Option<usize>,
+    was_working: bool,
+}
+
+struct Recorder<'a> {
+    ranked: &'a Ranked,
+    scheduler: Scheduler,
+    latest: Vec<Latest>,
+    trace: Trace,
+}
+
+impl Recorder<'_> {
+    fn hold(&mut self, rank: usize, activity: Activity, processors: Range<u32>, time: Range<Time>) {
+        let segments = &mut self.trace.segments;
+        match self.latest[rank].segment.map(|index| &mut segments[index]) {
+            Some(last) if last.time.end == time.start && last.activity == activity && last.processors == processors => {
+                last.time.end = time.end;
+            }
+            _ if processors.is_empty() => {}
+            _ => {
+                self.latest[rank].segment = Some(segments.len());
+                segments.push(Segment { job: self.ranked.rows[rank], activity, time, processors });
+            }
+        }
+    }
+
+    fn invert(&mut self, rank: usize, overtaker: usize, time: Range<Time>) {
+        let (inversions, overtaker) = (&mut self.trace.inversions, self.ranked.rows[overtaker]);
+        match self.latest[rank].inversion.map(|index| &mut inversions[index]) {
+            Some(last) if last.time.end == time.start && last.overtaker == overtaker => last.time.end = time.end,
+            _ => {
+                self.latest[rank].inversion = Some(inversions.len());
+                inversions.push(Inversion { job: self.ranked.rows[rank], overtaker, time });
+            }
+        }
+    }
+}
+
+impl Observer for Recorder<'_> {
+    fn step(&mut self, step: Step<'_>) {
+        let time = step.from..step.to;
+        // The walk hands out the lowest free processors, so each holder gets the next block.
+        let mut next = 0;
+        for job in step.active.iter().filter(|job| matches!(job.place, Place::Running | Place::Spent)) {
+            let mut block = next..next + job.width;
+            next = block.end;
+            let activity = match (job.place, self.scheduler) {
+                (Place::Running, _) => Activity::Work,
+                (_, Scheduler::Reclaiming) => {
+                    for guest in step.active.iter().filter(|guest| guest.place == Place::Served(job.rank)) {
+                        let served = Activity::Served { server: self.ranked.rows[job.rank] };
+                        self.hold(guest.rank, served, block.start..block.start + guest.width, time.clone());
+                        block.start += guest.width;
+                    }
+                    Activity::IdleServer
+                }
+                _ => Activity::IdleSlot,
+            };
+            self.hold(job.rank, activity, block, time.clone());
+        }
+        let mut overtaker = None;
+        for job in step.active.iter().rev().filter(|job| job.left > 0) {
+            let working = job.place != Place::Waiting;
+            if std::mem::replace(&mut self.latest[job.rank].was_working, working) && !working {
+                self.trace.preemptions.push((self.ranked.rows[job.rank], step.from));
+            }
+            match overtaker {
+                _ if working => overtaker = Some(job.rank),
+                Some(overtaker) => self.invert(job.rank, overtaker, time.clone()),
+                None => {}
+            }
+        }
+    }
+}
+
+/// When each job of one schedule starts and finishes, in row order.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// The instant at which each job's own work starts.
+    pub start: Vec<Time>,
+    /// The instant at which each job's own work ends. A late job runs on to its end.
+    pub finish: Vec<Time>,
+}
+
+/// The schedule in which each job executes for its entry in `actual`, from its bcet to its wcet.
+pub fn simulate(set: &JobSet, scheduler: Scheduler, priority: Priority, actual: &[Time]) -> Result<Schedule> {
+    let jobs = set.jobs();
+    if actual.len() != jobs.len() || jobs.iter().zip(actual).any(|(job, time)| !(job.bcet..=job.wcet).contains(time)) {
+        return Err(Error::Input("a scenario needs one execution time per job, from its bcet to its wcet".into()));
+    }
+    let ranked = Ranked::new(set, priority)?;
+    let mut engine = ranked.engine(scheduler);
+    let times = engine.run(&ranked.by_rank(actual), &mut ());
+    Ok(Schedule { start: ranked.by_row(&times.start), finish: ranked.by_row(&times.finish) })
+}
