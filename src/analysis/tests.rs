@@ -39,7 +39,7 @@ fn verdict(passes: bool) -> Verdict {
 /// Runs the bare kernels, with no shortcut before them, on sets of mixed sizes and orders.
 fn assert_kernels_give(cases: &[(TaskSet, Priority)], mode: Mode, expected: &[bool]) {
     let passes = expected.iter().filter(|&&passes| passes).count();
-    assert!(passes > cases.len() / 8 && passes < cases.len() * 7 / 8, "{passes} of {} pass", cases.len());
+    assert!(8 * passes > cases.len() && 8 * passes < 7 * cases.len(), "{passes} of {} pass", cases.len());
     let problems: Vec<Problem> = cases.iter().map(|(set, priority)| Problem::new(set, *priority)).collect();
     let runs: Vec<Run> = problems
         .iter()
@@ -263,7 +263,8 @@ fn with_fine_ticks_no_proof_is_given_for_a_set_that_can_miss() {
 #[test]
 fn the_envelope_is_the_same_on_platforms_too_large_for_a_lane() {
     for (set, priority) in [hard_cases("platforms", 100), cases("platforms", 1500, 6, &SHORT)].concat() {
-        let test = [Test::exact(Scheduler::Gang, priority)];
+        // The order `dkc` depends on m, so it would change with the platform.
+        let test = [Test::exact(Scheduler::Gang, if priority.name() == "dkc" { Priority::FILE } else { priority })];
         let options = Options { budget: Budget { scenarios: 0, states: 0, ..Budget::default() }, ..Options::default() };
         let [narrow, wide, huge] = [1, 10, 700].map(|by| {
             decide([&mapped(&set, set.processors() * by, |task| task.with_width(task.width * by))], &test, &options)

@@ -107,7 +107,7 @@ pub struct Budget {
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { jobs: 10_000_000, scenarios: 4_000, states: 1_000_000 }
+        Self { jobs: 10_000_000, scenarios: 4_000, states: 500_000 }
     }
 }
 

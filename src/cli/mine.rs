@@ -166,7 +166,7 @@ impl Mine {
             let witness = self.out.as_ref().and_then(|_| violation.witness(set, test)).map(Witness::shrink);
             mined.violations.push(Found {
                 kind: violation.kind,
-                job: format!("{}#{}", entry.name(job.task), job.number(&set.tasks()[job.task])),
+                job: format!("{}[{}]", entry.name(job.task), job.number(&set.tasks()[job.task])),
                 actual: namer.shortened_json(&violation.scenario),
                 sentence: format!("It happens to {} if {}.", namer.job(job), namer.shortened(&violation.scenario)),
                 witness: witness.map(|witness| {

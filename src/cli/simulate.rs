@@ -145,7 +145,7 @@ impl Simulate {
                 ));
             }
             let names =
-                ids.iter().map(|id| format!("{}#{}", entry.name(id.task), id.number(&tasks[id.task]))).collect();
+                ids.iter().map(|id| format!("{}[{}]", entry.name(id.task), id.number(&tasks[id.task]))).collect();
             let first_row = |task: usize| ids.partition_point(|id| id.task < task);
             let lanes = (0..tasks.len())
                 .map(|task| Lane { name: entry.name(task), jobs: first_row(task)..first_row(task + 1) })

@@ -16,7 +16,7 @@ pub(super) fn find(text: &Text) -> Option<Body<'_>> {
     let mut offset = 0;
     for line in text.content.split_inclusive('\n').take(20) {
         offset += line.len();
-        for separator in Separator::ALL {
+        for separator in Separator::ALL.into_iter().filter(|_| line.contains(['j', 'J'])) {
             let words: Vec<String> = separator.split(line).iter().map(|cell| normalise(cell).0).collect();
             let bound = |word: &str, ends: [&str; 2]| ends.iter().any(|end| word.contains(end));
             if words.len() >= 7

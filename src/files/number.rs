@@ -57,10 +57,11 @@ impl Number {
     /// The usual cell: a few plain digits.
     #[inline]
     pub(super) fn plain(cell: &[u8]) -> Option<Self> {
-        if cell.is_empty() || cell.len() > 18 || !cell.iter().all(u8::is_ascii_digit) {
+        if cell.is_empty() || cell.len() > 18 {
             return None;
         }
-        Some(Self { digits: cell.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')), decimals: 0 })
+        let append = |value: u64, byte: &u8| byte.is_ascii_digit().then(|| value * 10 + u64::from(byte - b'0'));
+        Some(Self { digits: cell.iter().try_fold(0, append)?, decimals: 0 })
     }
 
     /// Reads `5`, `5.0`, `+2.5`, `1e3` or `1,000`. The error completes a sentence about the cell.

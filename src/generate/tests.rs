@@ -53,7 +53,15 @@ fn numbers(set: &TaskSet) -> Vec<[u64; 6]> {
 /// Users' stored campaigns rest on these values. If this fails, mend the code and never the test.
 #[test]
 fn a_fixed_seed_gives_the_same_sets_for_ever() {
-    assert_eq!(numbers(&sets(recipe(), 1)[0]), [[0; 6]]);
+    assert_eq!(
+        numbers(&sets(recipe(), 1)[0]),
+        [
+            [410, 1, 1029, 2059, 7613, 8190],
+            [1507, 4, 562, 1125, 1729, 1872],
+            [1635, 1, 811, 1622, 1669, 1716],
+            [24775, 1, 8560, 17121, 36774, 42900]
+        ]
+    );
     let count = WidthBound::Count;
     let variants = [
         recipe(),
@@ -74,7 +82,7 @@ fn a_fixed_seed_gives_the_same_sets_for_ever() {
     ];
     let all: Vec<_> = variants.into_iter().flat_map(|recipe| sets(recipe, 200)).map(|set| numbers(&set)).collect();
     let hash: String = Sha256::digest(format!("{all:?}")).iter().map(|byte| format!("{byte:02x}")).collect();
-    assert_eq!(hash, "PINNED");
+    assert_eq!(hash, "035d120e42ab00d5cf7c008a4dbbd10669febc94f91fc3f995d6d4c4ceea4ad4");
 }
 
 #[test]

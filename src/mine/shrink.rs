@@ -7,39 +7,47 @@ use crate::simulate::{Engine, Ranked};
 
 /// Steps on single numbers are tried only on this many jobs or fewer, where a round of them is cheap.
 const FEW_JOBS: usize = 48;
+/// A guard against huge times that give way only a tick per pass. Shrinking usually takes under ten.
+const MAX_PASSES: usize = 200;
 
 impl Witness {
     /// The smallest witness that single steps lead to. Its rows are in priority order.
     pub(crate) fn shrink(self) -> Self {
         let mut best = self.in_priority_order();
-        loop {
+        for _ in 0..MAX_PASSES {
             let before = best.size();
             best = best.without_spare_jobs();
-            let rounds = [steps::unshorten, steps::fewer_processors, steps::less_time, steps::smaller_numbers];
-            for round in rounds {
-                // A round is taken up again at the step that worked, since the same step often works twice.
+            // Halving comes first: it keeps the ties between times that the finer steps tend to break.
+            while let Some(smaller) = best.first_accepted(steps::halve, 0) {
+                best = smaller.1;
+            }
+            for round in [steps::unshorten, steps::fewer_processors, steps::less_time, steps::smaller_numbers] {
                 let mut next = 0;
-                while best.actual.len() <= FEW_JOBS {
-                    let drafts = round(&best).into_iter().enumerate().skip(next);
-                    let Some((step, smaller)) =
-                        drafts.filter_map(|(step, draft)| Some((step, best.accept(draft)?))).next()
-                    else {
-                        break;
-                    };
-                    (next, best) = (step, smaller);
+                while let Some((step, smaller)) = best.first_accepted(round, next) {
+                    (next, best) = (step + 1, smaller);
                 }
             }
             if best.size() == before {
-                return best;
+                break;
             }
         }
+        best
+    }
+
+    /// The first step of a round, from the one at `next` on, that is accepted.
+    fn first_accepted(&self, round: fn(&Self) -> Vec<Draft>, next: usize) -> Option<(usize, Self)> {
+        let drafts = if self.actual.len() <= FEW_JOBS { round(self) } else { Vec::new() };
+        drafts.into_iter().enumerate().skip(next).find_map(|(step, draft)| Some((step, self.accept(draft)?)))
     }
 
     fn in_priority_order(self) -> Self {
-        let sorted = Ranked::new(&self.set, self.test.priority()).ok().and_then(|ranked| {
-            let set = JobSet::new(ranked.processors, ranked.jobs.clone()).ok()?;
-            Self::replay(set, ranked.by_rank(&self.actual), self.test, self.kind)
-        });
+        let sorted = Ranked::new(&self.set, self.test.priority())
+            .ok()
+            .filter(|ranked| !ranked.rows.is_sorted())
+            .and_then(|ranked| {
+                let set = JobSet::new(ranked.processors, ranked.jobs.clone()).ok()?;
+                Self::replay(set, ranked.by_rank(&self.actual), self.test, self.kind)
+            });
         sorted.unwrap_or(self)
     }
 
@@ -67,8 +75,9 @@ impl Witness {
         let Draft { processors, jobs, actual } = draft;
         let attempt = |jobs: Vec<Job>| {
             let set = JobSet::new(processors, jobs).ok()?;
-            self.test.priority().rank_jobs(&set).ok().filter(|rows| rows.is_sorted())?;
-            Self::replay(set, actual.clone(), self.test, self.kind).filter(|witness| witness.size() < self.size())
+            Self::replay(set, actual.clone(), self.test, self.kind)
+                .filter(|witness| witness.size() < self.size())
+                .map(Self::in_priority_order)
         };
         attempt(jobs.clone()).or_else(|| {
             JobSet::new(processors, jobs.iter().map(|job| Job { deadline: job.release + 1, ..*job }).collect()).ok()?;

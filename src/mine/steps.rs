@@ -77,6 +77,30 @@ pub(super) fn fewer_processors(witness: &Witness) -> Vec<Draft> {
     drafts
 }
 
+/// Halves every time. A violation often rests on one tick, so each job's times may be rounded their own way.
+pub(super) fn halve(witness: &Witness) -> Vec<Draft> {
+    let halved = |up: Time, odd_row: usize, (wcet_by, actual_by): (i64, i64)| {
+        Draft::map(witness, |row, job, actual| {
+            for time in [&mut job.release, &mut job.bcet, &mut job.wcet, &mut job.deadline, &mut *actual] {
+                *time = (*time + up) / 2;
+            }
+            if row == odd_row {
+                (job.wcet, *actual) =
+                    (job.wcet.saturating_add_signed(wcet_by), actual.saturating_add_signed(actual_by));
+            }
+        })
+    };
+    let mut drafts = vec![halved(1, 0, (0, 0)), halved(0, 0, (0, 0))];
+    if witness.set.jobs().iter().any(|job| job.wcet > 8) {
+        for (row, nudge) in
+            (0..witness.actual.len()).flat_map(|row| [(0, -1), (0, 1), (1, 1), (-1, -1)].map(|nudge| (row, nudge)))
+        {
+            drafts.extend([1, 0].map(|up| halved(up, row, nudge)));
+        }
+    }
+    drafts
+}
+
 /// The jobs that work during each step of a schedule.
 #[derive(Default)]
 struct Workers(Vec<(Time, Vec<usize>)>);
@@ -119,11 +143,7 @@ pub(super) fn less_time(witness: &Witness) -> Vec<Draft> {
             *actual = less(*actual, at_actual.at(from, row));
         })
     };
-    let mut drafts = vec![Draft::map(witness, |_, job, actual| {
-        for time in [&mut job.release, &mut job.bcet, &mut job.wcet, &mut job.deadline, actual] {
-            *time = time.div_ceil(2);
-        }
-    })];
+    let mut drafts = Vec::new();
     for pair in events.windows(2) {
         let gap = pair[1] - pair[0];
         drafts.extend([gap, gap - 1, gap / 2].into_iter().filter(|&ticks| ticks > 0).map(|ticks| cut(pair[0], ticks)));

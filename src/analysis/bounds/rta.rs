@@ -55,6 +55,7 @@ fn stride<'a>(higher: impl Iterator<Item = (&'a Task, &'a Time)>, busy: u32, wai
 
 /// W(window), the most that `task` executes in a window if its jobs respond within `response`,
 /// and for how many more ticks W rises with the window.
+#[inline]
 pub(in crate::analysis) fn workload(task: &Task, response: Time, window: Time) -> (Time, Time) {
     let span = window + response - task.wcet;
     let (jobs, rest) = (span / task.period, span % task.period);

@@ -24,7 +24,7 @@ use window::Window;
 
 /// The tries at clearing a suspect: the envelopes kept, the slabs to its deadline, and how many
 /// halves of its deadline the window starts before its release.
-const LADDER: [(usize, Time, Time); 3] = [(16, 32, 1), (128, 128, 2), (1024, 512, 4)];
+const LADDER: [(usize, Time, Time); 3] = [(16, 128, 0), (128, 256, 1), (512, 1024, 2)];
 /// The suspects that share the scenarios of the search.
 const TARGETS: usize = 4;
 

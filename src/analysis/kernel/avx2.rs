@@ -135,4 +135,10 @@ impl Lanes for Vector {
     fn add_where(self, mask: Self, other: Self) -> Self {
         self.add(other.and(mask))
     }
+
+    // A difference that is negative is huge when it is read as unsigned.
+    #[inline(always)]
+    fn take(self, mask: Self, width: Self) -> Self {
+        Self(unsafe { _mm256_min_epu32(self.0, self.sub_where(mask, width).0) })
+    }
 }

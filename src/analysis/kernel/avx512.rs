@@ -140,4 +140,15 @@ impl Lanes for Vector {
     fn min_where(self, mask: Self::Mask, other: Self) -> Self {
         Self(unsafe { _mm512_mask_min_epi32(self.0, mask, self.0, other.0) })
     }
+
+    // A difference that is negative is huge when it is read as unsigned.
+    #[inline(always)]
+    fn take(self, mask: Self::Mask, width: Self) -> Self {
+        Self(unsafe { _mm512_mask_min_epu32(self.0, mask, self.0, self.sub(width).0) })
+    }
+
+    #[inline(always)]
+    fn at_most_where(self, mask: Self::Mask, other: Self) -> Self::Mask {
+        unsafe { _mm512_mask_cmple_epi32_mask(mask, self.0, other.0) }
+    }
 }

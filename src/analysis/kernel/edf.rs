@@ -102,31 +102,30 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
     #[inline(always)]
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
         let zero = V::splat(0);
-        let (mut release, mut released) = (V::splat(V::NEVER), V::none());
+        let (mut release, mut looking) = (V::splat(V::NEVER), zero.eq(zero));
         let mut new = Held { hi: zero, lo: zero, due: zero, tag: zero };
         for source in &mut self.sources {
-            let ready = source.next.eq(now);
-            let chosen = V::except(ready, released);
-            released = V::either(released, ready);
+            let chosen = source.next.at_most_where(looking, now);
+            looking = V::both(looking, source.next.gt(now));
             source.next = source.next.add_where(chosen, source.period);
             release = release.min(source.next);
             let lo = if MODE == ENVELOPE { source.bcet } else { zero };
             new = Held::select(chosen, Held { hi: source.wcet, lo, due: source.deadline, tag: source.tag }, new);
         }
-        new.due = new.due.add(now);
+        // Where the new job is not yet in its place. A lane without one has it due at 0, before every entry.
+        let mut sliding = new.hi.gt(zero);
+        new.due = new.due.add_where(sliding, now);
 
         let (one, widths) = (V::splat(1), V::splat((1 << WIDTH_BITS) - 1));
-        // Where the new job is not yet in its place.
-        let mut sliding = released;
-        let mut current = Held::of::<MODE>(&self.queue[0], elapsed);
-        for position in 1..self.queue.len() {
-            let below = Held::of::<MODE>(&self.queue[position], elapsed);
-            let goes_first = V::both(released, new.due.add_where(new.tag.gt(below.tag), one).gt(below.due));
+        let Some((mut entry, rest)) = self.queue.split_first_mut() else { return release };
+        let mut current = Held::of::<MODE>(entry, elapsed);
+        for next_entry in rest {
+            let below = Held::of::<MODE>(next_entry, elapsed);
+            let goes_first = new.due.add_where(new.tag.gt(below.tag), one).gt(below.due);
             let job = Held::select(goes_first, below, Held::select(sliding, new, current));
-            let entry = &mut self.queue[position - 1];
             (entry.due, entry.tag) = (job.due, job.tag);
             walk.visit(&mut entry.work, (job.hi, job.lo), job.tag.and(widths), job.due);
-            (sliding, current) = (goes_first, below);
+            (entry, sliding, current) = (next_entry, goes_first, below);
         }
         release
     }

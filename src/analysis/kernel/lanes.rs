@@ -61,6 +61,19 @@ pub(super) trait Lanes: Copy {
         self.min(Self::select(mask, other, Self::splat(Self::NEVER)))
     }
 
+    /// `self − width` where `mask` is set and that is not negative. Each job's fit depends on the one
+    /// before, so the latency of this sets the pace of the whole walk.
+    #[inline(always)]
+    fn take(self, mask: Self::Mask, width: Self) -> Self {
+        self.sub_where(Self::except(mask, width.gt(self)), width)
+    }
+
+    /// Where `mask` is set and `self` ≤ `other`.
+    #[inline(always)]
+    fn at_most_where(self, mask: Self::Mask, other: Self) -> Self::Mask {
+        Self::except(mask, self.gt(other))
+    }
+
     /// No flag set.
     #[inline(always)]
     fn none() -> Self::Mask {

@@ -70,15 +70,15 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
     pub fn visit(&mut self, work: &mut Work<V>, (hi, lo): (V, V), width: V, due: V) {
         let zero = V::splat(0);
         let active = hi.gt(zero);
-        let waits = match MODE {
+        let (must, waits) = match MODE {
             SKIP => {
-                let waits = V::both(active, width.gt(self.free));
-                self.free = self.free.sub_where(V::except(active, waits), width);
-                waits
+                let free = self.free;
+                self.free = free.take(active, width);
+                (width.at_most_where(active, free), V::both(active, width.gt(free)))
             }
             STOP => {
                 self.free = self.free.sub_where(active, width);
-                V::both(active, zero.gt(self.free))
+                (zero.at_most_where(active, self.free), V::both(active, zero.gt(self.free)))
             }
             _ => {
                 let one = V::splat(1);
@@ -87,11 +87,11 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
                 self.free = V::select(active, taken.or(V::select(certain, too_few, self.free)), self.free);
                 work.lo = lo;
                 work.may = V::both(certain, taken.gt(zero));
-                V::both(active, too_few.gt(zero))
+                (too_few.at_most_where(active, zero), V::both(active, too_few.gt(zero)))
             }
         };
         work.hi = hi;
-        work.must = V::except(active, waits);
+        work.must = must;
         self.matters = V::select(waits, self.soonest, self.matters);
         self.latest = self.latest.min_where(waits, due.sub(hi));
         self.soonest = self.soonest.min_where(work.must, hi);

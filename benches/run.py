@@ -1,0 +1,43 @@
+#!/usr/bin/env python3
+"""The benchmarks. Each compares whole processes within one run, and fails if it misses its target."""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import campaigns
+import checks
+import search
+from harness import ROOT, Bench
+
+SECTIONS = {
+    "speed": checks.speed,
+    "growth": checks.growth,
+    "campaign": campaigns.overheads,
+    "gang": campaigns.plain_gang,
+    "scale": campaigns.scale,
+    "search": search.recall,
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
+    parser.add_argument("--seed", type=int, default=1, help="the seed of the workloads")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"unknown section {', '.join(sorted(unknown))}")
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), arguments.seed)
+        for name in arguments.sections or SECTIONS:
+            print(f"\n== {name}", flush=True)
+            SECTIONS[name](bench)
+    print(f"\n{bench.met} targets met, {bench.missed} missed")
+    return 1 if bench.missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Reruns the study into results/study, and prints the tables of docs/study.md. It resumes if it is interrupted.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+for config in configs/study/*.toml; do
+  cargo run --release --quiet -- run "$config" --out "results/study/$(basename "$config" .toml)" >&2
+done
+python3 scripts/study_tables.py results/study

@@ -1,0 +1,84 @@
+#!/usr/bin/env python3
+"""Print the tables of docs/study.md from the study's CSV files: study_tables.py FOLDER."""
+
+import csv
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+Row = dict[str, str]
+SETTINGS = [(m, widths) for widths in ("m/2", "m") for m in ("4", "8", "16")]
+
+
+def read(path: Path) -> list[Row]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def total(rows: list[Row], column: str, **wanted: str) -> float:
+    return sum(float(row[column]) for row in rows if all(row[key] == value for key, value in wanted.items()))
+
+
+def show(title: str, header: list[str], body: list[list[str]]) -> None:
+    print(f"\n{title}\n")
+    for line in [header, ["---"] * len(header), *body]:
+        print("| " + " | ".join(line) + " |")
+
+
+def by_setting(title: str, header: list[str], rows: list[Row], cells: Callable[[list[Row]], list[str]]) -> None:
+    body = []
+    for m, widths in SETTINGS:
+        own = [row for row in rows if row["processors"] == m and row["widths"] == f"uniform 1..{widths}"]
+        body.append([m, f"1 to {widths}", *cells(own)])
+    show(title, ["m", "widths", *header], body)
+
+
+def weighted(folder: Path) -> None:
+    rows = read(folder / "weighted.csv")
+    tests = list(dict.fromkeys(row["test"] for row in rows))
+    header = [f"`{test}`" for test in tests]
+    by_setting(folder.name, header, rows, lambda own: [f"{total(own, 'weighted', test=test):.3f}" for test in tests])
+
+
+def unsafe(rows: list[Row]) -> list[str]:
+    passing = total(rows, "schedulable", test="idling/dm")
+    shown = total(rows, "unschedulable", test="gang/dm") - total(rows, "unschedulable", test="idling/dm")
+    return [f"{passing:.0f}", f"{shown / passing:.2%}", f"{total(rows, 'unknown', test='gang/dm') / passing:.2%}"]
+
+
+def violating(rows: list[Row]) -> list[str]:
+    kinds = ("late-finish", "deadline-miss")
+    return [f"{total(rows, 'violating', kind=kind) / total(rows, 'searched', kind=kind):.1%}" for kind in kinds]
+
+
+def responses(rows: list[Row]) -> list[str]:
+    tests = ("idling/dm", "reclaiming/dm", "gang/dm")
+    idling, reclaiming, gang = (total(rows, "mean_response", test=test, load="0.6") for test in tests)
+    return [f"{idling:.3f}", f"{reclaiming:.3f}", f"{gang:.3f}", f"{1 - reclaiming / idling:.1%}"]
+
+
+def published(rows: list[Row]) -> None:
+    sizes = ["8", "12", "16", "20"]
+
+    def gain(**wanted: str) -> str:
+        edf, dm = (total(rows, "schedulable", test=f"partitioned/{order}", **wanted) for order in ("edf", "dm"))
+        return f"{edf / dm:.3f}"
+
+    body = [["all", *(gain(tasks=n) for n in sizes)]]
+    body += [[f"D ratio {ratio}", *(gain(tasks=n, deadline_ratio=ratio) for n in sizes)] for ratio in ("1", "0.8")]
+    show("published", ["sets", *(f"n = {n}" for n in sizes)], body)
+
+
+def main(study: Path) -> None:
+    weighted(study / "variants")
+    weighted(study / "orders")
+    anomalies = study / "anomalies"
+    by_setting("unsafe", ["pass at WCET", "shown unsafe", "unknown"], read(anomalies / "curves.csv"), unsafe)
+    by_setting("violations", ["late-finish", "deadline-miss"], read(anomalies / "violations.csv"), violating)
+    header = ["`idling`", "`reclaiming`", "`gang`", "gain of reclaiming"]
+    by_setting("responses at load 0.6", header, read(study / "reclaiming" / "responses.csv"), responses)
+    published(read(study / "published" / "curves.csv"))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

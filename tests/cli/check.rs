@@ -1,0 +1,104 @@
+//! `check` and `simulate` on files.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use crate::support::{objects, project, Output, Sandbox, CAMPAIGN};
+
+#[test]
+fn the_text_explains_each_verdict() {
+    let sandbox = Sandbox::with(&[("t.csv", &project("configs/paper-priority-inversion.csv"))]);
+    let text = sandbox.ok("check t.csv").out;
+    for words in [
+        "S_n = 0, P = 5",
+        "Response times: T1: 2, T2: 5, T3: 4",
+        "job 1 of task T3, released at 0, misses its deadline at 5",
+    ] {
+        assert!(text.contains(words), "{text}");
+    }
+}
+
+#[test]
+fn results_come_back_in_the_users_unit() {
+    let sandbox = Sandbox::with(&[("t.csv", "name;wcet;period\na;1,001;2,5\nb;0,25;5\n")]);
+    assert!(sandbox
+        .ok("check t.csv -m 1 --test idling/rm --format json")
+        .out
+        .contains("\"response_times\":[1.001,1.251]"));
+    assert_eq!(
+        sandbox.ok("simulate t.csv -m 1 --test gang/rm --from 2.5 --until 3 --format csv").out,
+        "set,job,start,finish\n0,a[2],2.5,3.501\n"
+    );
+}
+
+#[test]
+fn a_window_shows_delays_from_releases_after_its_end() {
+    let sandbox = Sandbox::with(&[("t.csv", "wcet,period\n1,2\n3,8\n")]);
+    assert!(sandbox.ok("simulate t.csv -m 1 --test gang/file --until 1 --format csv").out.ends_with("0,2[1],1,6\n"));
+}
+
+#[test]
+fn bad_input_and_usage_exit_with_status_two() {
+    let sandbox =
+        Sandbox::with(&[("t.csv", "width,wcet,period\n3,1,5\n"), ("j.csv", "release,wcet,deadline\n0,1,5\n")]);
+    sandbox.refuses("check t.csv -m 2", "t.csv, line 2: width 3 is above");
+    sandbox.refuses("check t.csv -m 4 --test idling/md", "did you mean `dm`?");
+    sandbox.refuses("check t.csv -m 99999", "16384");
+    sandbox.refuses("check t.csv -m 4 --threads 0", "--threads");
+    sandbox.refuses("check absent.csv", "cannot read absent.csv");
+    sandbox.refuses("check j.csv -m 1 --test gang/rm", "needs tasks");
+    sandbox.refuses("simulate t.csv -m 4 --test rta/dm", "analytical");
+    sandbox.refuses("simulate t.csv -m 4 --test gang/dm --until 1e15", "beyond the limit");
+    sandbox.refuses("run c.toml --shard 3/3", "I from 0 to N - 1");
+}
+
+#[test]
+fn a_set_at_the_stated_limits_is_decided() {
+    let tasks: String =
+        (0..1024u64).map(|i| format!("{},{},1000000000000000,{}\n", 1 + i * 4, 1_000_000_000_001 + i, i * 7)).collect();
+    let sandbox = Sandbox::with(&[("t.csv", &format!("width,wcet,period,offset\n{tasks}"))]);
+    let verdicts =
+        objects(&sandbox.ok("check t.csv -m 4096 --test gang/pm,limited/widest,idling/edf --format json").out);
+    assert!(
+        verdicts
+            .iter()
+            .all(|object| object["verdict"] == "schedulable"
+                && object["response_times"].as_array().unwrap().len() == 1024)
+    );
+}
+
+#[test]
+fn standard_input_is_read_and_a_closed_pipe_ends_quietly() {
+    let sandbox = Sandbox::with(&[("c.toml", &CAMPAIGN.replace("sets = 90", "sets = 20000"))]);
+    let mut generate = sandbox.command("generate c.toml").stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut check = sandbox.command("check - --test idling/dm");
+    let mut check =
+        check.stdin(generate.stdout.take().unwrap()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    assert!(BufReader::new(check.stdout.take().unwrap())
+        .lines()
+        .next()
+        .unwrap()
+        .unwrap()
+        .starts_with("Set 0: 4 tasks"));
+    let output = Output::from(check.wait_with_output().unwrap());
+    assert_eq!((output.code, output.err.as_str(), generate.wait().unwrap().code()), (Some(0), "", Some(0)));
+}
+
+#[test]
+fn names_stay_text_in_charts_and_csv_and_cannot_steer_a_path() {
+    let jobs =
+        project("configs/paper-anomaly.csv").replace("\nname,", "\nset,name,").replace("\nJ", "\n../../x,=<b>&\u{1b}");
+    let sandbox = Sandbox::with(&[("j.csv", &jobs)]);
+    assert!(sandbox.ok("simulate j.csv --test gang/file --format csv --svg c.svg").out.contains(",'=<b>&"));
+    assert!(roxmltree::Document::parse(&sandbox.read("c.svg"))
+        .unwrap()
+        .descendants()
+        .all(|node| !node.has_tag_name("b")));
+    assert!(!sandbox.ok("mine j.csv --test gang/file --out a/b/w").out.contains('\u{1b}'));
+    assert!(sandbox.list("a", "") == ["a/b"] && sandbox.list("a/b/w", ".csv").len() == 3);
+}
+
+#[test]
+fn completions_name_the_commands() {
+    assert!(Sandbox::with(&[]).ok("completions bash").out.contains("--shard"));
+}

@@ -1,0 +1,9 @@
+//! The commands, run as a user runs them.
+
+mod campaigns;
+mod cases;
+mod check;
+mod interruptions;
+mod mining;
+mod stored;
+mod support;
