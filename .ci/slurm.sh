@@ -70,7 +70,7 @@ slurmd -D -N "$host" >slurmd.log 2>&1 &
 daemons+=($!)
 await node_is_idle
 
-"$GANGLAB" init - | sed 's/^sets = 200/sets = 9000/; s/^# \(\[mine\]\)/\1/; s/^# \(tests = \["gang\/dm"\).*/\1]\nscenarios = 20/' >"my config.toml"
+"$GANGLAB" init - | sed 's/^sets = 200/sets = 800/; s/^# \(\[mine\]\)/\1/; s/^# \(tests = \["gang\/dm"\).*/\1]\nscenarios = 20/' >"my config.toml"
 out="$work/100% 'odd' name"
 "$submit" "my config.toml" "$out" 3 --cpus-per-task=1 | tee submitted.txt
 shard=$(sed -E 's/.*shards as job ([0-9]+).*/\1/' submitted.txt)_0

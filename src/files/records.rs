@@ -5,6 +5,9 @@ use csv::StringRecord;
 use super::Text;
 use crate::error::{Error, Result};
 
+/// A row that starts with one of these must not pass for a comment.
+const SHEET_ERRORS: [&str; 8] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!"];
+
 /// What separates cells.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Separator {
@@ -63,7 +66,13 @@ pub(super) struct Body<'a> {
     pub separator: Separator,
 }
 
-impl Body<'_> {
+impl<'a> Body<'a> {
+    /// The lines that start with `#`, each with its number.
+    pub fn comments(self) -> impl Iterator<Item = (usize, &'a str)> {
+        let content = Some(&self.text.content[self.offset..]).filter(|content| content.contains('#'));
+        (self.text.line_at(self.offset)..).zip(content.unwrap_or("").lines()).filter(|line| line.1.starts_with('#'))
+    }
+
     /// Gives `visit` each record that is no comment and not empty, with its line. An error that it
     /// returns is reported at that line.
     pub fn for_each(
@@ -72,6 +81,10 @@ impl Body<'_> {
     ) -> Result<()> {
         let content = &self.text.content[self.offset..];
         let first_line = self.text.line_at(self.offset);
+        let is_error = |line: &str| SHEET_ERRORS.iter().any(|error| line.starts_with(error));
+        if let Some((line, _)) = self.comments().find(|comment| is_error(comment.1)) {
+            return Err(Error::at(&self.text.name, line, "the row starts with a spreadsheet error; mend that cell"));
+        }
         let mut visit = |line: usize, record: &StringRecord| {
             if record.iter().all(|cell| cell.trim().is_empty()) {
                 return Ok(());

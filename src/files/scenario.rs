@@ -23,13 +23,13 @@ pub(crate) fn scenario_csv(set: &TaskSet, shortened: &[(JobId, Time)], unit: Uni
 
 /// The execution times that a scenario file gives for jobs of `set`.
 pub(crate) fn read_scenario(text: &Text, set: &TaskSet, unit: Unit) -> Result<BTreeMap<JobId, Time>> {
-    let body =
-        find_body(text).ok_or_else(|| Error::at(&text.name, 1, "a scenario needs the header task,job,actual"))?;
+    let (body, positions) =
+        find_body(text).ok_or_else(|| Error::at(&text.name, 1, "a scenario needs the columns task, job and actual"))?;
     let mark = if body.separator == Separator::Byte(b';') { DecimalMark::Comma } else { DecimalMark::Point };
     let mut times = BTreeMap::new();
     body.for_each(|_, record| {
         let number = |column: usize, decimals: u8| {
-            let cell = clean(record.get(column).unwrap_or(""));
+            let cell = clean(record.get(positions[column]).unwrap_or(""));
             let number =
                 Number::parse(cell, mark).and_then(|number| number.scaled(decimals).ok_or("is finer than a tick"));
             number.map_err(|cause| format!("{} `{}` {cause}", HEADER[column], cell.escape_debug()))
@@ -49,12 +49,15 @@ pub(crate) fn read_scenario(text: &Text, set: &TaskSet, unit: Unit) -> Result<BT
     Ok(times)
 }
 
-fn find_body(text: &Text) -> Option<Body<'_>> {
+/// The rows below the header, and where each of its columns is.
+fn find_body(text: &Text) -> Option<(Body<'_>, [usize; 3])> {
     let mut offset = 0;
     text.content.split_inclusive('\n').take(20).find_map(|line| {
         offset += line.len();
-        let is_header =
-            |separator: &Separator| separator.split(line).iter().map(|cell| normalise(cell).0).take(3).eq(HEADER);
-        Separator::ALL.into_iter().find(is_header).map(|separator| Body { text, offset, separator })
+        Separator::ALL.into_iter().find_map(|separator| {
+            let cells = separator.split(line);
+            let [task, job, actual] = HEADER.map(|name| cells.iter().position(|cell| normalise(cell).0 == name));
+            Some((Body { text, offset, separator }, [task?, job?, actual?]))
+        })
     })
 }

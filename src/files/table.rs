@@ -1,5 +1,7 @@
 //! Task and job tables, as editors, spreadsheets and data frames save them.
 
+use std::collections::BTreeMap;
+
 use csv::StringRecord;
 
 use super::assemble::{RawFile, RawRow};
@@ -19,9 +21,27 @@ pub(super) fn read(text: &Text, hints: Hints, warnings: &mut Vec<String>) -> Res
     let (line, cells, body) = find_header(text)?;
     let mut warn = |message| warnings.push(format!("{}, line {line}: {message}", text.name));
     let header = Header::new(cells, &mut warn).map_err(|cause| Error::at(&text.name, line, cause))?;
-    let mut reader =
-        Reader { header: &header, body, hints, mark: hints.decimal, indexed: None, file: RawFile::new(header.jobs) };
+    let mut reader = Reader {
+        header: &header,
+        body,
+        hints,
+        mark: hints.decimal,
+        indexed: None,
+        file: RawFile::new(header.jobs),
+        doubts: BTreeMap::new(),
+    };
     body.for_each(|line, record| reader.row(line, record))?;
+    let is_row = |comment: &str| {
+        comment[1..].starts_with(|c: char| c.is_ascii_digit())
+            && body.separator.split(&comment[1..]).len() == header.columns.len()
+    };
+    if let Some((line, _)) = body.comments().find(|comment| is_row(comment.1)) {
+        reader.doubts.insert(
+            "this looks like a row, but is skipped as a comment; put a name that starts with # in quotes",
+            line,
+        );
+    }
+    warnings.extend(reader.doubts.iter().map(|(doubt, line)| format!("{}, line {line}: {doubt}", text.name)));
     Ok(reader.file)
 }
 
@@ -90,6 +110,8 @@ struct Reader<'a> {
     /// Whether rows start with an index that the header has no cell for, as aligned data frames do.
     indexed: Option<bool>,
     file: RawFile,
+    /// What may have been misread, with the first line of each.
+    doubts: BTreeMap<&'static str, usize>,
 }
 
 impl Reader<'_> {
@@ -123,6 +145,19 @@ impl Reader<'_> {
                 _ if self.hints.processors.is_none() => processors = Some(number.count().map_err(fault)?),
                 _ => {}
             }
+        }
+        if record.len() < columns.len() {
+            self.doubts
+                .entry("the row has fewer cells than the header; its last columns are read as empty")
+                .or_insert(line);
+        }
+        if ["total", "totals", "sum", "average", "mean"]
+            .iter()
+            .any(|word| record[0].trim_ascii().eq_ignore_ascii_case(word))
+        {
+            self.doubts
+                .entry("this looks like a row of totals, but is read as a task or job; delete it if it is none")
+                .or_insert(line);
         }
         let set = self.file.set(set);
         if let Some((earlier, now)) = set.processors.zip(processors).filter(|(earlier, now)| earlier != now) {
@@ -192,7 +227,7 @@ impl Reader<'_> {
 /// The id of a set, where `3.0` from a data frame is `3`.
 fn set_id(cell: &str) -> std::result::Result<&str, String> {
     let id = unguard(clean(cell));
-    if id.is_empty() {
+    if id.is_empty() || ["NaN", "nan", "<NA>", "n/a", "#N/A"].contains(&id) {
         return Err("the set is missing; fill it in on every row".into());
     }
     let whole = id.strip_suffix(".0").or(id.strip_suffix(",0"));

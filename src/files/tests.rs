@@ -173,6 +173,18 @@ fn a_misspelt_column_gets_a_warning() {
 }
 
 #[test]
+fn a_row_that_may_be_misread_is_never_passed_over_in_silence() {
+    for (row, words) in
+        [("#2,1,5,5", "skipped as a comment"), ("Total,1,5,5", "row of totals"), ("b,1,5", "fewer cells")]
+    {
+        let warnings = on_two(&format!("name,wcet,period,deadline\na,1,5,5\n{row}\n")).unwrap().1;
+        assert!(warnings[0].contains("line 3") && warnings[0].contains(words), "{warnings:?}");
+    }
+    assert_refused("wcet,period\n1,5\n#DIV/0!,5\n", "line 3: the row starts with a spreadsheet error");
+    assert_refused("set,wcet,period\nNaN,1,5\n", "the set is missing");
+}
+
+#[test]
 fn simso_files_are_read_and_what_the_model_lacks_is_named() {
     let Sets::Tasks(entries) = read_with(SIMSO, Hints::default()).unwrap().0 else { panic!() };
     let tasks = vec![Task::new(1001, 5000).with_offset(500).with_deadline(4000), Task::new(2000, 10_000)];

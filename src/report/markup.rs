@@ -30,7 +30,9 @@ const LATEX_SYMBOLS: &str =
 /// For LaTeX text. A character that pdflatex cannot set is shown by its code, so that the source always compiles.
 pub(super) fn latex(text: &str) -> String {
     let escape = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        // `\$` would bring in a bitmap font, which publishers refuse.
+        '$' => r"{\char36}".into(),
+        '&' | '%' | '#' | '_' | '{' | '}' => format!("\\{c}"),
         '\\' => r"\textbackslash{}".into(),
         '~' => r"\textasciitilde{}".into(),
         '^' => r"\textasciicircum{}".into(),

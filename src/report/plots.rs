@@ -165,7 +165,7 @@ impl Plotter<'_> {
         let series: Vec<Series> = series.collect();
         let y = Self::fitted(&format!("Share with {}", kind.name()), &series);
         self.against_load(&format!("violations-{}", kind.name()), points, y, series)
-            .with_note("Of the sets that pass at WCET.")
+            .with_note("Of the sets that pass at WCET; a search may miss some.")
     }
 
     fn responses(&self, points: &[usize]) -> Figure {

@@ -11,6 +11,7 @@ use crate::model::{MAX_PROCESSORS, MAX_TASKS};
 
 /// The most points of a campaign.
 pub(super) const MAX_POINTS: usize = 100_000;
+const MAX_POINTS_TIMES_PROCESSORS: f64 = 5e7;
 
 /// The keys, in the order of output columns. The load comes last, so that it varies fastest.
 pub(crate) const KEYS: [&str; 9] =
@@ -95,6 +96,12 @@ impl Sweep {
                 "the sweep has {points} points ({}), beyond the limit of {MAX_POINTS}",
                 sizes.join(" times ")
             )));
+        }
+        // Each point keeps a table with a line per width.
+        let processors = axes[0].values.iter().filter_map(Value::number).sum::<f64>() / axes[0].values.len() as f64;
+        if processors * points as f64 > MAX_POINTS_TIMES_PROCESSORS {
+            let cause = format!("{points} points of {processors:.0} `processors` on average are beyond the limit of 5 * 10^7 for their product");
+            return Err(section.error(cause));
         }
         Ok(Self { axes })
     }

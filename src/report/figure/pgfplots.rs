@@ -60,7 +60,7 @@ impl Figure {
             axis('x', &self.x),
             axis('y', &self.y),
             "  scaled ticks=false, grid=major, grid style={black!12}, axis lines*=left, tick align=outside,".into(),
-            format!("  legend columns={columns}, legend cell align=left, legend style={{draw=none, at={{(0.5,0)}}, anchor=north, yshift=-30pt, cells={{align=left}}}}]"),
+            format!("  legend columns={columns}, legend cell align=left, legend style={{draw=none, at={{(0.5,0)}}, anchor=north, yshift=-30pt, cells={{align=left}}, column sep=4pt}}]"),
         ]);
         for (position, series) in
             self.series.iter().enumerate().filter(|entry| entry.1.dots.iter().any(|dot| dot.band.is_some()))
