@@ -12,8 +12,7 @@ pub(super) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> (
     let Ranked { jobs, processors, .. } = ranked;
     let meets = |finish: &[Time]| finish.iter().zip(jobs).all(|(&finish, job)| finish <= job.deadline);
     let passes_at_wcet = |scheduler| meets(&ranked.engine(scheduler).run_each_at(|job| job.wcet).finish);
-    let proves =
-        |effort, states| split::proves(jobs, *processors, Goal::AllJobs, effort, &mut Fuel(states)) == Some(true);
+    let proves = |effort, states| split::excess(jobs, *processors, Goal::AllJobs, effort, &mut Fuel(states)) == Some(0);
     if !passes_at_wcet(scheduler) {
         return (Decision::miss(Reason::Wcet), None);
     }

@@ -6,6 +6,7 @@ mod explain;
 mod gang;
 mod job_sets;
 mod kernel;
+mod problem;
 mod releases;
 mod response;
 mod search;
@@ -21,13 +22,14 @@ pub(crate) use batch::{finish, screen};
 pub(crate) use explain::{Explanation, Facts, Subject};
 pub(crate) use gang::Scenario;
 pub(crate) use kernel::Kernel;
+pub(crate) use problem::{Problem, Rule};
 pub(crate) use response::mean_response;
 pub(crate) use search::{Hunt, Strategy};
 pub use test::Test;
 pub use verdict::{Budget, Verdict};
 pub(crate) use verdict::{Decision, Reason};
 pub(crate) use violation::{Kind, Violation, Yardstick};
-pub(crate) use walker::{Problem, Rule, Walker};
+pub(crate) use walker::Walker;
 
 #[cfg(test)]
 mod tests;

@@ -4,50 +4,9 @@
 
 use super::releases::Releases;
 use super::watch::{End, Watch};
-use crate::model::{Priority, Scheduler, Task, TaskSet, Time};
+use super::{Problem, Rule};
+use crate::model::Time;
 use crate::simulate::JobId;
-
-/// What the walk does at a job that does not fit. It is all that tells WCET schedules apart.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Rule {
-    Skip,
-    Stop,
-}
-
-impl Rule {
-    pub fn of(scheduler: Scheduler) -> Self {
-        if scheduler == Scheduler::Limited {
-            Self::Stop
-        } else {
-            Self::Skip
-        }
-    }
-}
-
-/// A task set in priority order, which for EDF is the order of ties.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Problem {
-    pub processors: u32,
-    pub tasks: Vec<Task>,
-    /// The row of each task.
-    pub rows: Vec<usize>,
-    pub fixed: bool,
-}
-
-impl Problem {
-    pub fn new(set: &TaskSet, priority: Priority) -> Self {
-        let rows = priority.rank_tasks(set);
-        let tasks = rows.iter().map(|&row| set.tasks()[row]).collect();
-        Self { processors: set.processors(), tasks, rows, fixed: priority.is_fixed() }
-    }
-
-    /// Whether no job can ever overtake a waiting one, so that both rules give the same schedule.
-    pub fn never_overtakes(&self) -> bool {
-        self.tasks
-            .windows(2)
-            .all(|pair| pair[0].width == pair[1].width || (self.fixed && pair[0].width < pair[1].width))
-    }
-}
 
 /// A schedule in progress. It rests after the deadline checks of an instant and before its releases.
 pub(crate) struct Walker<'a> {

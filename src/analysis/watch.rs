@@ -7,7 +7,7 @@
 
 use super::verdict::weight;
 use super::Problem;
-use crate::model::{hyperperiod, settle_time, Task, Time, HORIZON};
+use crate::model::{hyperperiod, Task, Time, HORIZON};
 use crate::simulate::Unrolled;
 
 /// Marks before the last one pay only when a hyperperiod has at least this many jobs.
@@ -135,16 +135,5 @@ impl<'a> Watch<'a> {
             wanted <= HORIZON && 2.0 * (self.rate * wanted as f64 + self.tasks.len() as f64) < self.jobs as f64;
         self.stop = if surely_within { wanted } else { Unrolled::reach(self.tasks, 0..wanted, self.jobs) };
         self.capped = self.stop < wanted;
-    }
-}
-
-impl Problem {
-    /// S_n of tasks in fixed priority order, or O_max under EDF. `None` beyond the horizon.
-    pub(crate) fn lead_in(tasks: &[Task], fixed: bool) -> Option<Time> {
-        if fixed {
-            settle_time(tasks)
-        } else {
-            tasks.iter().map(|task| task.offset).max()
-        }
     }
 }

@@ -134,7 +134,7 @@ impl Folder {
             Ok(()) => Ok(config.clone()),
             Err(_) if stored.includes(config).is_ok() => Ok(stored),
             Err(difference) => Err(Error::Input(format!(
-                "{} holds a different campaign: {difference}. Results are never mixed; choose another folder with --out, or add to the stored values",
+                "{} and this config are different campaigns: {difference}. Results are never mixed; choose another folder with --out, or add to the stored values",
                 self.path.display()
             ))),
         }

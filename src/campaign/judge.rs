@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::{AnyTest, Catalogue, Cell, Config, CustomTest, Measure, Point};
-use crate::analysis::{finish, mean_response, screen, Decision, Kernel, Options, Strategy, Test, Verdict};
+use crate::analysis::{finish, mean_response, screen, Decision, Kernel, Options, Test, Verdict};
 use crate::error::{Error, Result};
 use crate::generate::Generated;
-use crate::mine::{mine_tasks, wcet_test, Effort};
+use crate::mine::{mine_tasks, wcet_test};
 use crate::model::{hyperperiod, Scheduler, TaskSet};
 
 /// The sets of a batch: enough to keep the lanes full.
@@ -119,7 +119,7 @@ impl<'a> Judge<'a> {
                 let findings = mine_tasks(
                     set,
                     self.screened[test],
-                    self.config.effort(),
+                    self.config.mine.effort(),
                     screened[test].is_none().then_some(budget),
                 );
                 Cell::of_kinds(findings.violations.iter().map(|violation| violation.kind))
@@ -131,12 +131,5 @@ impl<'a> Judge<'a> {
                 Cell::of_response(mean_response(set, scheduler, test.priority(), self.config.response.jobs, random))
             }
         })
-    }
-}
-
-impl Config {
-    /// How hard each set is mined.
-    pub(crate) fn effort(&self) -> Effort {
-        Effort { scenarios: self.mine.scenarios, strategy: Strategy::Directed }
     }
 }

@@ -56,10 +56,13 @@ pub(super) fn write_and_summarise(folder: &Folder, workers: &Workers) -> Result<
     ))
 }
 
+/// The least and the greatest share of some points that a test accepts.
+type Share<'a> = dyn Fn(&[usize], usize) -> Option<(f64, f64)> + 'a;
+
 /// The curves if they are few, and their weighted schedulability.
 fn summary(results: &Results) -> String {
     let (plan, load) = (&results.plan, results.plan.load_axis());
-    let block = |title: &str, along: &[usize], share: &dyn Fn(&[usize], usize) -> Option<(f64, f64)>| {
+    let block = |title: &str, along: &[usize], share: &Share<'_>| {
         let axes: Vec<usize> = plan.shown_axes().into_iter().filter(|axis| !along.contains(axis)).collect();
         let mut rows = vec![axes
             .iter()

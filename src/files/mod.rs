@@ -5,6 +5,7 @@
 mod assemble;
 mod atomic;
 mod columns;
+mod heading;
 mod nptest;
 mod number;
 mod records;

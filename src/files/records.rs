@@ -57,6 +57,11 @@ pub(super) fn clean(cell: &str) -> &str {
     quoted.filter(|_| !cell.starts_with('"')).map_or(trimmed, str::trim)
 }
 
+/// A cell without a comment at its end.
+pub(super) fn without_comment(cell: &str) -> &str {
+    cell.split_once(" #").or(cell.split_once("\t#")).map_or(cell, |parts| parts.0.trim_end())
+}
+
 /// The part of a file that holds records.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Body<'a> {

@@ -5,20 +5,18 @@ use std::collections::BTreeMap;
 use csv::StringRecord;
 
 use super::assemble::{RawFile, RawRow};
-use super::columns::{recognise, Column, Header};
-use super::records::{clean, Body, Separator};
+use super::columns::{Column, Header};
+use super::heading::{self, Heading};
+use super::records::{clean, without_comment, Body, Separator};
 use super::write::unguard;
 use super::{nptest, DecimalMark, Hints, Number, Text};
 use crate::error::{Error, Result};
-
-/// How many lines that are neither blank nor comments may stand above the header.
-const TITLE_LINES: usize = 20;
 
 pub(super) fn read(text: &Text, hints: Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     if let Some(body) = nptest::find(text) {
         return nptest::read(body, warnings);
     }
-    let (line, cells, body) = find_header(text)?;
+    let Heading { line, cells, body } = heading::find(text)?;
     let mut warn = |message| warnings.push(format!("{}, line {line}: {message}", text.name));
     let header = Header::new(cells, &mut warn).map_err(|cause| Error::at(&text.name, line, cause))?;
     let mut reader = Reader {
@@ -43,58 +41,6 @@ pub(super) fn read(text: &Text, hints: Hints, warnings: &mut Vec<String>) -> Res
     }
     warnings.extend(reader.doubts.iter().map(|(doubt, line)| format!("{}, line {line}: {doubt}", text.name)));
     Ok(reader.file)
-}
-
-/// The first line that reads as a whole header, or else the one that comes closest, and the body below it.
-fn find_header(text: &Text) -> Result<(usize, Vec<String>, Body<'_>)> {
-    let (mut offset, mut titles) = (0, 0);
-    let mut best: Option<(usize, (usize, Vec<String>, Body))> = None;
-    for (index, line) in text.content.split_inclusive('\n').enumerate() {
-        offset += line.len();
-        // numpy writes its header as a comment, so a comment may be one if nothing better follows.
-        let comment = line.trim_start().strip_prefix('#');
-        for separator in Separator::ALL {
-            let mut cells = separator.split(comment.unwrap_or(line).trim_end_matches('\n'));
-            if comment.is_some() && cells.first().is_some_and(|cell| cell.is_empty()) {
-                cells[0] = "#".into();
-            }
-            if let Some(last) = cells.last_mut() {
-                *last = without_comment(last).to_owned();
-            }
-            let known = cells.iter().filter(|cell| recognise(cell).is_some()).count();
-            let whole = Header::new(cells.clone(), &mut drop).is_ok()
-                && (separator != Separator::Spaces || 2 * known > cells.len());
-            let score = match (whole, comment) {
-                (true, None) if separator != Separator::Spaces => {
-                    return Ok((index + 1, cells, Body { text, offset, separator }))
-                }
-                (true, None) => 3000 + known,
-                (false, None) if known >= 2 && separator != Separator::Spaces => 2000 + known,
-                (true, Some(_)) => 1000 + known,
-                (false, None) => known,
-                (false, Some(_)) => 0,
-            };
-            if score > best.as_ref().map_or(0, |best| best.0) {
-                best = Some((score, (index + 1, cells, Body { text, offset, separator })));
-            }
-        }
-        titles += usize::from(comment.is_none() && line.contains(char::is_alphanumeric));
-        if titles > TITLE_LINES {
-            break;
-        }
-    }
-    best.map(|best| best.1).ok_or_else(|| {
-        let cause = if text.content.trim().is_empty() { "the file is empty" } else { "there is no header" };
-        Error::at(
-            &text.name,
-            1,
-            format!("{cause}; tasks need the columns wcet and period, and jobs need release, wcet and deadline"),
-        )
-    })
-}
-
-fn without_comment(cell: &str) -> &str {
-    cell.split_once(" #").or(cell.split_once("\t#")).map_or(cell, |parts| parts.0.trim_end())
 }
 
 fn is_blank(cell: &str) -> bool {

@@ -64,9 +64,9 @@ pub(super) fn fewer_processors(witness: &Witness) -> Vec<Draft> {
         ..Draft::map(witness, |row, job, _| job.width = width(row, job.width).min(processors).max(1))
     };
     let mut drafts = Vec::new();
-    for row in 0..jobs.len() {
+    for (row, job) in jobs.iter().enumerate() {
         drafts.push(on(2, &|other, _| if other == row { 2 } else { 1 }));
-        drafts.push(on(2, &|_, width| if width >= jobs[row].width { 2 } else { 1 }));
+        drafts.push(on(2, &|_, width| if width >= job.width { 2 } else { 1 }));
     }
     drafts.extend([on(m.div_ceil(2), &|_, width| width.div_ceil(2)), on(m / 2, &|_, width| width / 2)]);
     drafts.extend([on(m - 1, &|_, width| width), on(m - 1, &|_, width| width - 1)]);

@@ -80,8 +80,11 @@ pub(crate) fn mine_tasks(
     findings
 }
 
-/// The windows to search with the kinds that each can show, and whether they cover the schedule for ever.
-fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<(Range<Time>, &'static [Kind])>, bool) {
+/// Some releases, and the kinds that their jobs can show.
+type Window = (Range<Time>, &'static [Kind]);
+
+/// The windows to search, and whether they cover the schedule for ever.
+fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<Window>, bool) {
     let tasks = &problem.tasks;
     let size = (4 * tasks.len() as u64).max(64);
     let synchronous = tasks.iter().all(|task| task.offset == tasks[0].offset);
@@ -97,7 +100,7 @@ fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<(Ran
     let reach = Unrolled::reach(tasks, 0..end, 8 * count * size);
     let rule = Rule::of(scheduler);
     let (mut at_wcet, mut at_bcet) = (Walker::new(problem, rule), Walker::new(problem, rule));
-    let mut windows: Vec<(Range<Time>, &[Kind])> = Vec::new();
+    let mut windows: Vec<Window> = Vec::new();
     for time in (1..=count).map(|index| reach / count * index) {
         if at_wcet.advance_at_wcet(time).is_err() {
             break;

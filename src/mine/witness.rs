@@ -4,9 +4,8 @@ use crate::analysis::{Kind, Test, Yardstick};
 use crate::model::{JobSet, Scheduler, Time, Unit};
 use crate::simulate::Ranked;
 
-/// The only way to make one is to replay it, so every witness is true.
+/// Made only by [`Self::replay`], so every witness is true.
 #[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
 pub(crate) struct Witness {
     pub set: JobSet,
     /// By row.

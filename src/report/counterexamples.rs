@@ -122,7 +122,7 @@ pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Count
                 let point = results.point(point);
                 let set = point.generate(index)?.set;
                 let mine = |undecided| {
-                    mine_tasks(&set, test, config.effort(), undecided)
+                    mine_tasks(&set, test, config.mine.effort(), undecided)
                         .violations
                         .into_iter()
                         .find(|found| found.kind == kind)

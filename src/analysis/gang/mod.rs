@@ -17,16 +17,18 @@ use super::watch::Cycle;
 use super::{shortcut, Budget, Decision, Hunt, Kind, Problem, Reason, Rule, Walker};
 use crate::model::{Scheduler, Time};
 use crate::simulate::JobId;
-use envelope::Survey;
+use envelope::{Survey, Suspect};
 use explore::{Halt, Miss};
 use split::{Effort, Goal};
 use window::Window;
 
 /// The tries at clearing a suspect: the envelopes kept, the slabs to its deadline, and how many
 /// halves of its deadline the window starts before its release.
-const LADDER: [(usize, Time, Time); 3] = [(16, 128, 0), (128, 256, 1), (512, 1024, 2)];
-/// The suspects that share the scenarios of the search.
-const TARGETS: usize = 4;
+const LADDER: [(usize, Time, Time); 4] = [(16, 128, 0), (128, 256, 1), (512, 1024, 2), (4096, 4096, 4)];
+/// A try that gains under a fifth on the one before is the last, unless more states than this are left.
+const PLENTY: u64 = 1_000_000;
+/// The search takes the most suspect jobs that are not cleared, each with this part of its scenarios.
+const SEARCH_SHARES: [u64; 4] = [2, 4, 8, 8];
 
 /// Execution times for a task set, and the job that they are about. Tasks are named by their row.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -66,23 +68,17 @@ pub(super) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scena
     survey.suspects.sort_by_key(|suspect| {
         Reverse(u128::from(suspect.excess) * 1000 / u128::from(problem.tasks[suspect.job.task].wcet))
     });
-    let (mut fuel, mut open) = (Fuel(budget.states), 0);
-    for suspect in &survey.suspects {
-        // Once a suspect stays open no proof is possible, and only a quick try steers the search.
-        let ladder = if open == 0 { &LADDER[..] } else { &LADDER[..1] };
-        if survey.cycle.is_some_and(|cycle| clears(problem, &survey, cycle, suspect.job, ladder, &mut fuel)) {
-            continue;
-        }
-        open += 1;
-        if let Some(scenario) = attack(problem, suspect.job, budget.scenarios >> open.min(TARGETS - 1)) {
-            return (Decision::miss(Reason::Search), Some(scenario));
-        }
-        if open == TARGETS {
-            break;
-        }
-    }
-    if open == 0 && survey.cycle.is_some() {
+    let mut fuel = Fuel(budget.states);
+    let stubborn =
+        |suspect: &Suspect| !survey.cycle.is_some_and(|cycle| clears(problem, &survey, cycle, suspect, &mut fuel));
+    let first_open = survey.suspects.iter().position(stubborn);
+    if first_open.is_none() && survey.cycle.is_some() {
         return (Decision::pass(Reason::SplitEnvelope), None);
+    }
+    let mut targets = survey.suspects[first_open.unwrap_or(0)..].iter().zip(SEARCH_SHARES);
+    if let Some(scenario) = targets.find_map(|(suspect, share)| attack(problem, suspect.job, budget.scenarios / share))
+    {
+        return (Decision::miss(Reason::Search), Some(scenario));
     }
     match explore::tasks(problem, budget.states) {
         Ok(()) => (Decision::pass(Reason::Exploration), None),
@@ -94,36 +90,42 @@ pub(super) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scena
     }
 }
 
-/// Whether the split envelope shows that `job` meets its deadline, and so does each of its repeats.
-fn clears(
+/// Whether the split envelope clears a suspect, with more effort for as long as effort pays.
+fn clears(problem: &Problem, survey: &Survey, cycle: Cycle, suspect: &Suspect, fuel: &mut Fuel) -> bool {
+    let (deadline, mut before) = (problem.tasks[suspect.job.task].deadline, suspect.excess);
+    for (envelopes, slabs, lead) in LADDER {
+        let effort = Effort { envelopes, slab: deadline.div_ceil(slabs) };
+        match excess(problem, survey, cycle, suspect.job, deadline * lead / 2, effort, fuel) {
+            Some(0) => return true,
+            Some(excess) if 5 * excess <= 4 * before || fuel.0 > PLENTY => before = excess,
+            _ => return false,
+        }
+    }
+    false
+}
+
+/// The work that `job` or one of its repeats may have left at its deadline, by a split envelope that
+/// starts `lead` ticks before its release.
+fn excess(
     problem: &Problem,
     survey: &Survey,
     cycle: Cycle,
-    job: JobId,
-    ladder: &[(usize, Time, Time)],
+    mut job: JobId,
+    lead: Time,
+    effort: Effort,
     fuel: &mut Fuel,
-) -> bool {
-    let deadline = problem.tasks[job.task].deadline;
-    ladder.iter().any(|&(envelopes, slabs, lead)| {
-        let effort = Effort { envelopes, slab: deadline.div_ceil(slabs) };
-        let mut job = job;
-        loop {
-            let start = job.release.saturating_sub(deadline * lead / 2);
-            let window = Some(start)
-                .filter(|_| fuel.0 > 0)
-                .and_then(|start| Window::new(problem, job, start, survey.at(start).pending()));
-            if window.and_then(|window| split::proves(&window.jobs, problem.processors, Goal::LastJob, effort, fuel))
-                != Some(true)
-            {
-                return false;
-            }
-            // A proof holds for the repeats only if its window starts within the cycle.
-            if start >= cycle.from || job.release + deadline <= cycle.from {
-                return true;
-            }
-            job.release += cycle.length;
+) -> Option<Time> {
+    loop {
+        fuel.burn(1)?;
+        let start = job.release.saturating_sub(lead);
+        let window = Window::new(problem, job, start, survey.at(start).pending())?;
+        let excess = split::excess(&window.jobs, problem.processors, Goal::LastJob, effort, fuel)?;
+        // A proof holds for the repeats only if its window starts within the cycle.
+        if excess > 0 || start >= cycle.from || job.release + problem.tasks[job.task].deadline <= cycle.from {
+            return Some(excess);
         }
-    })
+        job.release += cycle.length;
+    }
 }
 
 /// Searches for a scenario in which `job` misses, starting from the WCET schedule some time before it.

@@ -46,15 +46,16 @@ struct Span {
     fate: Fate,
 }
 
-/// Whether the goal is met in every scenario. `jobs` are in priority order, and a job that was under
+/// The most work that a judged job may have left at its deadline: 0 if the goal is met in every scenario.
+/// `jobs` are in priority order, and a job that was under
 /// way before the list begins may have a bcet of 0. `None` if the fuel ran out.
-pub(in crate::analysis) fn proves(
+pub(in crate::analysis) fn excess(
     jobs: &[Job],
     processors: u32,
     goal: Goal,
     effort: Effort,
     fuel: &mut Fuel,
-) -> Option<bool> {
+) -> Option<Time> {
     let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
     arrivals.sort_by_key(|&rank| std::cmp::Reverse(jobs[rank].release));
     let mut flock = Flock {
@@ -79,13 +80,13 @@ pub(in crate::analysis) fn proves(
         if !flock.columns.is_empty() {
             end = end.min(now.saturating_add(effort.slab));
             flock.cross(now, end, fuel)?;
-            if !flock.retire(end) {
-                return Some(false);
+            if let Some(excess) = flock.retire(end) {
+                return Some(excess);
             }
         }
         now = end;
     }
-    Some(true)
+    Some(0)
 }
 
 /// The envelopes, each a row of `spans` with a column per job that may be unfinished.
@@ -119,14 +120,15 @@ impl Flock<'_> {
         self.columns.insert(column, rank);
     }
 
-    /// Drops the jobs that are surely done or are due. False if one that is judged may have missed.
-    fn retire(&mut self, now: Time) -> bool {
+    /// Drops the jobs that are surely done or are due. If one that is judged may have missed, gives the work it may have left.
+    fn retire(&mut self, now: Time) -> Option<Time> {
         for column in (0..self.columns.len()).rev() {
             let (rank, width) = (self.columns[column], self.columns.len());
-            let open = self.spans.iter().skip(column).step_by(width).any(|span| span.hi > 0);
+            let left = || self.spans.iter().skip(column).step_by(width).map(|span| span.hi);
+            let open = left().any(|hi| hi > 0);
             let due = self.jobs[rank].deadline == now;
             if open && due && self.target.is_none_or(|target| target == rank) {
-                return false;
+                return left().max();
             }
             if due || !open {
                 let mut columns = (0..width).cycle();
@@ -134,7 +136,7 @@ impl Flock<'_> {
                 self.columns.remove(column);
             }
         }
-        true
+        None
     }
 
     /// Takes every envelope through one slab.
@@ -147,7 +149,8 @@ impl Flock<'_> {
         'envelopes: while let Some(mut now) = clocks.pop() {
             fuel.burn(1 + width / 64)?;
             row.clear();
-            row.extend(stack.drain(stack.len() - width..));
+            row.extend_from_slice(&stack[stack.len() - width..]);
+            stack.truncate(stack.len() - width);
             while now < end {
                 if let Some(column) = self.walk(&row).filter(|_| splits > 0) {
                     splits -= 1;

@@ -21,21 +21,25 @@ impl Config {
         if let Some((key, there, here, _)) =
             settings.into_iter().find(|&(_, there, here, applies)| applies && there != here)
         {
-            return Err(format!("`{key}` is {there} in one and {here} in the other"));
+            return Err(format!("`{key}` is {there} in the first and {here} in the second"));
         }
         for (theirs, ours) in other.sweep.axes.iter().zip(&self.sweep.axes) {
             let values: HashSet<String> = ours.values.iter().map(super::Value::toml).collect();
             if let Some(value) = theirs.values.iter().find(|value| !values.contains(&value.toml())) {
-                return Err(format!("`generate.{}` has {} in one and not in the other", ours.key, value.toml()));
+                return Err(format!("`generate.{}` has {} in the first and not in the second", ours.key, value.toml()));
             }
         }
         let measures = self.measures();
         if let Some(measure) = other.measures().into_iter().find(|measure| !measures.contains(measure)) {
-            return Err(format!("`{}` has {} in one and not in the other", measure.config_key(), measure.test_name()));
+            return Err(format!(
+                "`{}` has {} in the first and not in the second",
+                measure.config_key(),
+                measure.test_name()
+            ));
         }
         if other.sets > self.sets {
             return Err(format!(
-                "`sets` is {} in one and {} in the other, which has more of something else",
+                "`sets` is {} in the first and {} in the second, which has more of something else",
                 other.sets, self.sets
             ));
         }

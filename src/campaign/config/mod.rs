@@ -9,10 +9,11 @@ mod write;
 use std::path::Path;
 
 use super::{Catalogue, Measure};
-use crate::analysis::{Budget, Test};
+use crate::analysis::{Budget, Strategy, Test};
 use crate::error::Result;
 use crate::files::Text;
 use crate::generate;
+use crate::mine::Effort;
 use node::Node;
 
 pub(crate) use sweep::{Sweep, Value, KEYS};
@@ -40,6 +41,13 @@ pub(crate) struct Mining {
     pub scenarios: u64,
     /// The witnesses saved per test and kind.
     pub keep: usize,
+}
+
+impl Mining {
+    /// How hard each set is searched.
+    pub fn effort(&self) -> Effort {
+        Effort { scenarios: self.scenarios, strategy: Strategy::Directed }
+    }
 }
 
 /// The `[response]` section.

@@ -1,0 +1,54 @@
+//! A task set as the analyses see it.
+
+use crate::model::{settle_time, Priority, Scheduler, Task, TaskSet, Time};
+
+/// What the walk does at a job that does not fit. It is all that tells WCET schedules apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rule {
+    Skip,
+    Stop,
+}
+
+impl Rule {
+    pub fn of(scheduler: Scheduler) -> Self {
+        if scheduler == Scheduler::Limited {
+            Self::Stop
+        } else {
+            Self::Skip
+        }
+    }
+}
+
+/// A task set in priority order, which for EDF is the order of ties.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Problem {
+    pub processors: u32,
+    pub tasks: Vec<Task>,
+    /// The row of each task.
+    pub rows: Vec<usize>,
+    pub fixed: bool,
+}
+
+impl Problem {
+    pub fn new(set: &TaskSet, priority: Priority) -> Self {
+        let rows = priority.rank_tasks(set);
+        let tasks = rows.iter().map(|&row| set.tasks()[row]).collect();
+        Self { processors: set.processors(), tasks, rows, fixed: priority.is_fixed() }
+    }
+
+    /// Whether no job can ever overtake a waiting one, so that both rules give the same schedule.
+    pub fn never_overtakes(&self) -> bool {
+        self.tasks
+            .windows(2)
+            .all(|pair| pair[0].width == pair[1].width || (self.fixed && pair[0].width < pair[1].width))
+    }
+
+    /// S_n of tasks in fixed priority order, or O_max under EDF. `None` beyond the horizon.
+    pub fn lead_in(tasks: &[Task], fixed: bool) -> Option<Time> {
+        if fixed {
+            settle_time(tasks)
+        } else {
+            tasks.iter().map(|task| task.offset).max()
+        }
+    }
+}
