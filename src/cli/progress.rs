@@ -40,8 +40,8 @@ impl Progress {
 
     /// Takes the bar away, and says what was done.
     pub fn finish(&self) {
-        self.bar.finish_and_clear();
         let (sets, seconds) = (self.bar.position(), self.began.elapsed().as_secs_f64());
+        self.bar.finish_and_clear();
         if sets > 0 {
             note(format!("Computed {sets} sets in {seconds:.1} s ({:.0} sets/s)", sets as f64 / seconds));
         }

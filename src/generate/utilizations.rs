@@ -42,20 +42,33 @@ fn bounded(bounds: &[f64], total: f64, random: &mut Random) -> Vec<f64> {
     if total <= 0.0 {
         return vec![0.0; bounds.len()];
     }
-    let rate = tilt(bounds, total);
-    let spans: Vec<f64> = bounds.iter().map(|bound| libm::expm1(-rate * bound)).collect();
     let last = (0..bounds.len()).fold(0, |best, i| if bounds[i] > bounds[best] { i } else { best });
-    let mut shares = vec![0.0; bounds.len()];
+    // The product below loses precision as the rate nears 0, where 0 itself serves as well.
+    let rate = Some(tilt(bounds, total)).filter(|rate| rate * bounds[last] > 1e-4).unwrap_or(0.0);
+    let others = [&bounds[..last], &bounds[last + 1..]].concat();
+    let spans: Vec<f64> =
+        others.iter().map(|&bound| if rate == 0.0 { bound } else { libm::expm1(-rate * bound) }).collect();
+    let mut draws = Vec::with_capacity(bounds.len());
     loop {
-        let mut rest = total;
-        for i in (0..bounds.len()).filter(|&i| i != last) {
-            let r = unit_interval(random);
-            shares[i] = if rate == 0.0 { r * bounds[i] } else { (-libm::log1p(r * spans[i]) / rate).min(bounds[i]) };
-            rest -= shares[i];
-        }
+        draws.clear();
+        draws.extend(spans.iter().map(|span| unit_interval(random) * span));
+        // A share is −ln(1 + draw) / rate. Most tries are rejected, and that needs only the sum of the
+        // shares: one logarithm of a product, in runs that are too short to underflow.
+        let log = |run: &[f64]| libm::log(run.iter().map(|draw| 1.0 + draw).product());
+        let rest = if rate == 0.0 {
+            total - draws.iter().sum::<f64>()
+        } else {
+            total + draws.chunks(16).map(log).sum::<f64>() / rate
+        };
         if (0.0..=bounds[last]).contains(&rest) && unit_interval(random) < libm::exp(-rate * rest) {
-            shares[last] = rest;
-            return shares;
+            if rate > 0.0 {
+                draws
+                    .iter_mut()
+                    .zip(&others)
+                    .for_each(|(draw, bound)| *draw = (-libm::log1p(*draw) / rate).min(*bound));
+            }
+            draws.insert(last, draws.iter().fold(total, |rest, share| rest - share).clamp(0.0, bounds[last]));
+            return draws;
         }
     }
 }

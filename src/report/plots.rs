@@ -93,12 +93,12 @@ impl Plotter<'_> {
             .with_note(BANDS)
     }
 
-    /// A scale from zero that holds every band.
+    /// A scale from zero that holds every band and bar.
     fn fitted(label: &str, series: &[Series]) -> Scale {
         let highest = series
             .iter()
             .flat_map(|series| &series.dots)
-            .map(|dot| dot.band.map_or(dot.y, |band| band.1))
+            .map(|dot| dot.band.map_or(dot.y, |band| band.1).max(dot.up_to.unwrap_or(0.0)))
             .fold(0.0, f64::max);
         Scale::around(label, &[0.0, if highest > 0.0 { highest } else { 1.0 }])
     }
@@ -156,16 +156,18 @@ impl Plotter<'_> {
 
     fn violations(&self, points: &[usize], kind: Kind) -> Figure {
         let series = self.results.plan.config.mine.tests.iter().enumerate().map(|(position, test)| {
-            let rate = |point| {
+            let dot = |&point: &usize| {
                 let (searched, violating) = self.results.violations(point, position, kind);
-                wilson(violating, searched)
+                let open = if kind == Kind::DeadlineMiss { self.results.possible_misses(point, position) } else { 0 };
+                let up_to = (open > 0).then(|| (violating + open) as f64 / searched as f64);
+                Some(Dot { up_to, ..self.dot(point, wilson(violating, searched)?) })
             };
-            self.series(&test.to_string(), true, points.iter().filter_map(|&point| Some(self.dot(point, rate(point)?))))
+            self.series(&test.to_string(), true, points.iter().filter_map(dot))
         });
         let series: Vec<Series> = series.collect();
         let y = Self::fitted(&format!("Share with {}", kind.name()), &series);
         self.against_load(&format!("violations-{}", kind.name()), points, y, series)
-            .with_note("Of the sets that pass at WCET; a search may miss some.")
+            .with_note("Found among sets that pass at WCET.")
     }
 
     fn responses(&self, points: &[usize]) -> Figure {

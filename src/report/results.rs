@@ -119,6 +119,19 @@ impl Results {
         (tally.sum_of(column, |cell| cell != Cell::NOT_SEARCHED).sets, tally.sum_of(column, |cell| cell.has(kind)).sets)
     }
 
+    /// The searched sets in which no miss was found, and whose verdict under the same test is `unknown`.
+    pub fn possible_misses(&self, point: usize, mined: usize) -> u64 {
+        let config = &self.plan.config;
+        let Some(verdict) = config.tests.iter().position(|test| test.name == config.mine.tests[mined].to_string())
+        else {
+            return 0;
+        };
+        let open = |(found, verdict): (Cell, Cell)| {
+            found != Cell::NOT_SEARCHED && !found.has(Kind::DeadlineMiss) && verdict.verdict() == Verdict::Unknown
+        };
+        self.tallies[point].sum(|cells| cells[config.tests.len() + mined].zip(cells[verdict]).is_some_and(open)).sets
+    }
+
     /// The mean over sets of response time over deadline, under a test of `[response]`.
     pub fn response(&self, point: usize, test: usize) -> Option<Estimate> {
         let tally = &self.tallies[point];

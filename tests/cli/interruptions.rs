@@ -45,6 +45,7 @@ fn a_run_that_is_killed_or_stopped_resumes_to_the_same_results() {
         signal(&child, name);
         signal(&child, "CONT");
         let output = Output::from(child.wait_with_output().unwrap());
+        assert!(!output.err.contains("Computed 24000 sets"), "{}", output.err);
         assert!(
             output.code != Some(0) && output.err.contains("run the same command again") == (name != "KILL"),
             "{name}: {}",

@@ -19,6 +19,11 @@ impl FreeCounts {
         Self { processors: processors as usize, words: vec![0; processors as usize / 64 + 1] }
     }
 
+    /// What one job costs.
+    pub fn words(&self) -> usize {
+        self.words.len()
+    }
+
     /// Starts a walk, with every processor free.
     pub fn reset(&mut self) {
         let top = self.words.len() - 1;

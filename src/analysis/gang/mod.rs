@@ -15,8 +15,8 @@ use std::cmp::Reverse;
 use super::verdict::{weight, Fuel};
 use super::watch::Cycle;
 use super::{shortcut, Budget, Decision, Hunt, Kind, Problem, Reason, Rule, Walker};
-use crate::model::{Scheduler, Time};
-use crate::simulate::JobId;
+use crate::model::{hyperperiod, Scheduler, Time};
+use crate::simulate::{JobId, Unrolled};
 use envelope::{Survey, Suspect};
 use explore::{Halt, Miss};
 use split::{Effort, Goal};
@@ -61,7 +61,12 @@ impl Scenario {
 pub(super) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scenario>) {
     let prefix = shortcut::unproven_prefix(whole, Rule::Skip);
     let problem = &Problem { tasks: whole.tasks[..prefix].to_vec(), rows: whole.rows[..prefix].to_vec(), ..*whole };
-    let mut survey = Survey::new(problem, budget.jobs);
+    // On a large platform each job costs a word per 64 processors. And where the envelope cannot get
+    // as far as a repeat, it serves only to name suspects, for which a short look is enough.
+    let jobs = budget.jobs / weight(problem.processors as usize);
+    let can_repeat =
+        hyperperiod(&problem.tasks).is_some_and(|period| Unrolled::count(&problem.tasks, 0..period) <= jobs);
+    let mut survey = Survey::new(problem, if can_repeat { jobs } else { jobs / 16 });
     if survey.cycle.is_some() && survey.suspects.is_empty() {
         return (Decision::pass(Reason::Envelope), None);
     }

@@ -147,7 +147,7 @@ impl Flock<'_> {
         let (mut crossed, mut row) = (Vec::with_capacity(2 * stack.len()), Vec::with_capacity(width));
         let mut splits = (self.effort.envelopes - 1) * 4;
         'envelopes: while let Some(mut now) = clocks.pop() {
-            fuel.burn(1 + width / 64)?;
+            fuel.burn(1 + width * self.free.words() / 64)?;
             row.clear();
             row.extend_from_slice(&stack[stack.len() - width..]);
             stack.truncate(stack.len() - width);

@@ -18,7 +18,7 @@ pub(super) struct Dot {
     pub y: f64,
     /// Its confidence interval.
     pub band: Option<(f64, f64)>,
-    /// What it would be if every `unknown` were schedulable.
+    /// What it would be if every `unknown` counted towards it.
     pub up_to: Option<f64>,
 }
 
@@ -30,6 +30,19 @@ pub(super) struct Series {
 }
 
 impl Series {
+    fn coincides_with(&self, other: &Self) -> bool {
+        let values = |dot: &Dot| (dot.x, dot.y, dot.up_to);
+        self.style.exact == other.style.exact && self.dots.iter().map(values).eq(other.dots.iter().map(values))
+    }
+
+    /// Takes on the label of a series that coincides with it, and the wider of their bands.
+    fn absorb(&mut self, other: &Self) {
+        self.label += &format!(" = {}", other.label);
+        for (dot, other) in self.dots.iter_mut().zip(&other.dots) {
+            dot.band = dot.band.zip(other.band).map(|(own, other)| (own.0.min(other.0), own.1.max(other.1)));
+        }
+    }
+
     /// Every how many dots there is a marker, so that a dense curve stays readable.
     fn marker_spacing(&self) -> usize {
         self.dots.len().div_ceil(24).max(1)
@@ -60,8 +73,8 @@ impl Figure {
     pub fn new(stem: String, titles: Vec<String>, x: Scale, y: Scale, all: Vec<Series>) -> Self {
         let mut series: Vec<Series> = Vec::new();
         for next in all.into_iter().filter(|next| !next.dots.is_empty()) {
-            match series.iter_mut().find(|twin| twin.dots == next.dots && twin.style.exact == next.style.exact) {
-                Some(twin) => twin.label += &format!(" = {}", next.label),
+            match series.iter_mut().find(|twin| twin.coincides_with(&next)) {
+                Some(twin) => twin.absorb(&next),
                 None => series.push(next),
             }
         }

@@ -116,7 +116,8 @@ impl Canvas {
 
 /// A light tint, so that black labels can be read on it.
 fn tint(lane: usize) -> String {
-    let [red, green, blue] = COLOURS[lane % COLOURS.len()].map(|channel| 255 - (255 - channel.max(80)) / 2);
+    let colour = Some(COLOURS[lane % COLOURS.len()]).filter(|&colour| colour != [0; 3]).unwrap_or([170; 3]);
+    let [red, green, blue] = colour.map(|channel| 255 - (255 - channel) / 2);
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
