@@ -17,13 +17,12 @@ pub(super) struct Heading<'a> {
 
 /// The first line that reads as a whole header, or else the one that comes closest.
 pub(super) fn find(text: &Text) -> Result<Heading<'_>> {
-    let (mut offset, mut titles) = (0, 0);
+    let mut titles = 0;
     let mut best: Option<(usize, Heading)> = None;
-    for (index, line) in text.content.split_inclusive('\n').enumerate() {
-        offset += line.len();
+    for (index, line, bodies) in Body::candidates(text) {
         // numpy writes its header as a comment, so a comment may be one if nothing better follows.
         let comment = line.trim_start().strip_prefix('#');
-        for separator in Separator::ALL {
+        for body @ Body { separator, .. } in bodies {
             let mut cells = separator.split(comment.unwrap_or(line).trim_end_matches('\n'));
             if comment.is_some() && cells.first().is_some_and(|cell| cell.is_empty()) {
                 cells[0] = "#".into();
@@ -35,9 +34,7 @@ pub(super) fn find(text: &Text) -> Result<Heading<'_>> {
             let whole = Header::new(cells.clone(), &mut drop).is_ok()
                 && (separator != Separator::Spaces || 2 * known > cells.len());
             let score = match (whole, comment) {
-                (true, None) if separator != Separator::Spaces => {
-                    return Ok(Heading { line: index + 1, cells, body: Body { text, offset, separator } })
-                }
+                (true, None) if separator != Separator::Spaces => return Ok(Heading { line: index + 1, cells, body }),
                 (true, None) => 3000 + known,
                 (false, None) if known >= 2 && separator != Separator::Spaces => 2000 + known,
                 (true, Some(_)) => 1000 + known,
@@ -45,7 +42,7 @@ pub(super) fn find(text: &Text) -> Result<Heading<'_>> {
                 (false, Some(_)) => 0,
             };
             if score > best.as_ref().map_or(0, |best| best.0) {
-                best = Some((score, Heading { line: index + 1, cells, body: Body { text, offset, separator } }));
+                best = Some((score, Heading { line: index + 1, cells, body }));
             }
         }
         titles += usize::from(comment.is_none() && line.contains(char::is_alphanumeric));

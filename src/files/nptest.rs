@@ -7,17 +7,15 @@ use csv::StringRecord;
 
 use super::assemble::{RawFile, RawRow};
 use super::columns::{normalise, Field};
-use super::records::{clean, Body, Separator};
+use super::records::{clean, Body};
 use super::{DecimalMark, Number, Text};
 use crate::error::Result;
 
 /// The body of the file, if its header is that of nptest.
 pub(super) fn find(text: &Text) -> Option<Body<'_>> {
-    let mut offset = 0;
-    for line in text.content.split_inclusive('\n').take(20) {
-        offset += line.len();
-        for separator in Separator::ALL.into_iter().filter(|_| line.contains(['j', 'J'])) {
-            let words: Vec<String> = separator.split(line).iter().map(|cell| normalise(cell).0).collect();
+    for (_, line, bodies) in Body::candidates(text).take(20).filter(|candidate| candidate.1.contains(['j', 'J'])) {
+        for body in bodies {
+            let words: Vec<String> = body.separator.split(line).iter().map(|cell| normalise(cell).0).collect();
             let bound = |word: &str, ends: [&str; 2]| ends.iter().any(|end| word.contains(end));
             if words.len() >= 7
                 && words[0].starts_with('t')
@@ -25,7 +23,7 @@ pub(super) fn find(text: &Text) -> Option<Body<'_>> {
                 && bound(&words[3], ["max", "latest"])
                 && words[1].starts_with('j')
             {
-                return Some(Body { text, offset, separator });
+                return Some(body);
             }
         }
     }

@@ -72,6 +72,15 @@ pub(super) struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
+    /// Each way to read a line as the header: the line's index and text, and the body below it under each separator.
+    pub fn candidates(text: &'a Text) -> impl Iterator<Item = (usize, &'a str, [Self; 5])> {
+        let mut offset = 0;
+        text.content.split_inclusive('\n').enumerate().map(move |(index, line)| {
+            offset += line.len();
+            (index, line, Separator::ALL.map(|separator| Self { text, offset, separator }))
+        })
+    }
+
     /// The lines that start with `#`, each with its number.
     pub fn comments(self) -> impl Iterator<Item = (usize, &'a str)> {
         let content = Some(&self.text.content[self.offset..]).filter(|content| content.contains('#'));

@@ -51,13 +51,11 @@ pub(crate) fn read_scenario(text: &Text, set: &TaskSet, unit: Unit) -> Result<BT
 
 /// The rows below the header, and where each of its columns is.
 fn find_body(text: &Text) -> Option<(Body<'_>, [usize; 3])> {
-    let mut offset = 0;
-    text.content.split_inclusive('\n').take(20).find_map(|line| {
-        offset += line.len();
-        Separator::ALL.into_iter().find_map(|separator| {
-            let cells = separator.split(line);
+    Body::candidates(text).take(20).find_map(|(_, line, bodies)| {
+        bodies.into_iter().find_map(|body| {
+            let cells = body.separator.split(line);
             let [task, job, actual] = HEADER.map(|name| cells.iter().position(|cell| normalise(cell).0 == name));
-            Some((Body { text, offset, separator }, [task?, job?, actual?]))
+            Some((body, [task?, job?, actual?]))
         })
     })
 }
