@@ -7,7 +7,7 @@ use crate::simulate::{Engine, Ranked};
 
 /// Steps on single numbers are tried only on this many jobs or fewer, where a round of them is cheap.
 const FEW_JOBS: usize = 48;
-/// A guard against huge times that give way only a tick per pass. Shrinking usually takes under ten.
+/// A guard against huge times that give way only a tick per pass.
 const MAX_PASSES: usize = 200;
 
 impl Witness {

@@ -27,7 +27,7 @@ use window::Window;
 const LADDER: [(usize, Time, Time); 4] = [(16, 128, 0), (128, 256, 1), (512, 1024, 2), (4096, 4096, 4)];
 /// A try that gains under a fifth on the one before is the last, unless more states than this are left.
 const PLENTY: u64 = 1_000_000;
-/// The search takes the most suspect jobs that are not cleared, each with this part of its scenarios.
+/// The search takes the first suspect that is not cleared and the next ones, each with this part of its scenarios.
 const SEARCH_SHARES: [u64; 4] = [2, 4, 8, 8];
 
 /// Execution times for a task set, and the job that they are about. Tasks are named by their row.

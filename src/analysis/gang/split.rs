@@ -47,8 +47,8 @@ struct Span {
 }
 
 /// The most work that a judged job may have left at its deadline: 0 if the goal is met in every scenario.
-/// `jobs` are in priority order, and a job that was under
-/// way before the list begins may have a bcet of 0. `None` if the fuel ran out.
+/// `jobs` are in priority order, and a job that was under way before the list begins may have a bcet
+/// of 0. `None` if the fuel ran out.
 pub(in crate::analysis) fn excess(
     jobs: &[Job],
     processors: u32,
@@ -120,7 +120,8 @@ impl Flock<'_> {
         self.columns.insert(column, rank);
     }
 
-    /// Drops the jobs that are surely done or are due. If one that is judged may have missed, gives the work it may have left.
+    /// Drops the jobs that are surely done or are due. If one that is judged may have missed,
+    /// gives the work that it may have left.
     fn retire(&mut self, now: Time) -> Option<Time> {
         for column in (0..self.columns.len()).rev() {
             let (rank, width) = (self.columns[column], self.columns.len());
