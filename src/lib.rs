@@ -20,13 +20,21 @@
 // Each module uses only those above it. The blank lines keep rustfmt from sorting them.
 mod error;
 
+mod parallel;
+
 mod model;
 
 mod generate;
 
 mod simulate;
 
-mod analysis;
+mod bounds;
+
+mod search;
+
+mod exact;
+
+mod decide;
 
 mod mine;
 
@@ -41,11 +49,12 @@ mod cli;
 #[cfg(test)]
 mod reference;
 
-pub use analysis::{decide, Budget, Options, Test, Verdict};
 pub use campaign::{Campaign, CustomTest};
 pub use cli::main_with;
+pub use decide::{decide, Options, Test};
 pub use error::{Error, Result};
 pub use files::read_task_sets;
+pub use model::{Budget, Verdict};
 pub use model::{Invalid, Job, JobSet, Priority, Scheduler, Task, TaskSet, Time, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
 pub use report::report;
 pub use simulate::{simulate, Schedule};

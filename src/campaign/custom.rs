@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::piece::FIXED_COLUMNS;
-use crate::analysis::{Test, Verdict};
+use crate::decide::Test;
 use crate::error::{Error, Result};
-use crate::model::TaskSet;
+use crate::model::{TaskSet, Verdict};
 
 /// A schedulability test of your own. See `examples/own-test`.
 pub trait CustomTest: Send + Sync {

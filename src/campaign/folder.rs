@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::locks::{shards_in, Lock, Locks};
 use super::parquet_io::{encode, Sealed};
-use super::{Catalogue, Config, Measure, Piece, Plan, Point, Shard, Workers};
+use super::{Catalogue, Config, Measure, Piece, Plan, Point, Shard};
 use crate::error::{Error, Result};
 use crate::files::{write_atomically, TEMPORARY_PREFIX};
+use crate::parallel::Workers;
 
 const CONFIG: &str = "campaign.toml";
 /// A folder that has any of these and no config holds somebody else's results.

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::{AnyTest, Catalogue, Cell, Config, CustomTest, Measure, Point};
-use crate::analysis::{finish, mean_response, screen, Decision, Kernel, Options, Test, Verdict};
+use crate::decide::{finish, screen, Options, Test};
 use crate::error::{Error, Result};
+use crate::exact::Kernel;
 use crate::generate::Generated;
 use crate::mine::{mine_tasks, wcet_test};
-use crate::model::{hyperperiod, Scheduler, TaskSet};
+use crate::model::{hyperperiod, Decision, Scheduler, TaskSet, Verdict};
+use crate::simulate::mean_response;
 
 /// The sets of a batch: enough to keep the lanes full.
 const BATCH: usize = 2048;

@@ -1,7 +1,8 @@
 //! What is stored for each set, and its compact form in memory.
 
-use crate::analysis::{Decision, Kind, Reason, Test, Verdict};
-use crate::model::Scheduler;
+use crate::decide::Test;
+use crate::model::{Decision, Reason, Scheduler, Verdict};
+use crate::search::Kind;
 
 /// One stored result per set.
 #[derive(Debug, Clone, PartialEq, Eq)]

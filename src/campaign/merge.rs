@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Config, Folder, Inventory, Listed, Plan, Shard, Workers};
+use super::{Config, Folder, Inventory, Listed, Plan, Shard};
 use crate::error::{Error, Result};
+use crate::parallel::Workers;
 
 /// Adds to `target` all that `sources` hold and it does not, and returns warnings. The sources do not change.
 pub(crate) fn merge(sources: &[Folder], target: &Folder, workers: &Workers) -> Result<Vec<String>> {

@@ -13,14 +13,14 @@ mod piece;
 mod plan;
 mod runner;
 mod shard;
-mod workers;
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::Arc;
 
-use crate::analysis::Kernel;
 use crate::error::Result;
+use crate::exact::Kernel;
+use crate::parallel::Workers;
 
 pub(crate) use config::{Config, NamedTest, Value};
 pub use custom::CustomTest;
@@ -33,7 +33,6 @@ pub(crate) use piece::Piece;
 pub(crate) use plan::{Plan, Point};
 pub(crate) use runner::{run, Monitor, Settings, Timings};
 pub(crate) use shard::Shard;
-pub(crate) use workers::Workers;
 
 /// A campaign config, with any tests of your own that it names.
 ///

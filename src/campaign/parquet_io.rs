@@ -22,7 +22,8 @@ use sha2::{Digest, Sha256};
 
 use super::piece::FIXED_COLUMNS;
 use super::{Cell, Measure, Piece, Point, Value};
-use crate::analysis::{Decision, Kind, Reason, Verdict};
+use crate::model::{Decision, Reason, Verdict};
+use crate::search::Kind;
 
 const SUMMARY_KEY: &str = "ganglab";
 const SEAL: &str = "ganglab-sha256:";

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::{Config, Value, Workers};
+use super::{Config, Value};
 use crate::error::{Error, Result};
 use crate::generate::{Generated, Generator};
+use crate::parallel::Workers;
 
 /// One combination of the values of `[generate]`.
 #[derive(Debug, Clone)]

@@ -9,9 +9,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::judge::Judge;
-use super::{Catalogue, Folder, Inventory, Listed, Measure, Piece, Plan, Shard, Workers};
-use crate::analysis::Kernel;
+use super::{Catalogue, Folder, Inventory, Listed, Measure, Piece, Plan, Shard};
 use crate::error::{Error, Result};
+use crate::exact::Kernel;
+use crate::parallel::Workers;
 
 /// How long finished work may wait before it is stored.
 const SAVE_EVERY: Duration = Duration::from_secs(2);

@@ -5,11 +5,11 @@ use clap::Args;
 use super::explanation::Explained;
 use super::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
 use super::output::{plural, print};
-use crate::analysis::{decide, screen, Explanation, Options, Test, Verdict};
 use crate::campaign::{AnyTest, Catalogue};
+use crate::decide::{decide, screen, Explanation, Options, Test};
 use crate::error::{Error, Result};
 use crate::files::{printable, Csv, Entry, Sets};
-use crate::model::{JobSet, TaskSet};
+use crate::model::{JobSet, TaskSet, Verdict};
 
 /// Decide each set of a file under each test
 #[derive(Args)]

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::output::{print, warn};
-use crate::analysis::{Test, Verdict};
-use crate::campaign::{Folder, Plan, Shard, Workers};
+use crate::campaign::{Folder, Plan, Shard};
+use crate::decide::Test;
 use crate::error::{unknown, Error, Result};
 use crate::files::{task_rows, Csv, TASK_HEADER};
-use crate::model::Unit;
+use crate::model::{Unit, Verdict};
+use crate::parallel::Workers;
 
 /// List the stored sets that test A accepts and test B rejects, as CSV
 #[derive(Args)]

@@ -3,9 +3,10 @@
 use serde_json::{json, Value};
 
 use super::output::json_time;
-use crate::analysis::{Explanation, Facts, Reason, Scenario, Subject, Verdict};
+use crate::decide::{Explanation, Facts, Subject};
+use crate::exact::Scenario;
 use crate::files::{printable, Entry};
-use crate::model::{TaskSet, Time};
+use crate::model::{Reason, TaskSet, Time, Verdict};
 use crate::simulate::JobId;
 
 /// The most shortened jobs of a witness that the text lists.

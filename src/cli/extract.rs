@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::output::print;
-use crate::campaign::{Folder, Plan, Workers};
+use crate::campaign::{Folder, Plan};
 use crate::error::{Error, Result};
 use crate::files::{task_rows, Csv, TASK_HEADER};
 use crate::model::Unit;
+use crate::parallel::Workers;
 
 /// Print the task set of a stored row, for `check`, `simulate` or `mine`
 #[derive(Args)]

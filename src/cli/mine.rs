@@ -9,12 +9,13 @@ use serde_json::{json, Value};
 use super::explanation::Namer;
 use super::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
 use super::output::{json_time, note, plural, print};
-use crate::analysis::{screen, Kind, Options, Strategy, Test, Verdict};
+use crate::decide::{screen, Options, Test};
 use crate::error::{Error, Result};
 use crate::files::{printable, write_atomically, Csv, Entry, Sets};
 use crate::mine::{mine_jobs, mine_tasks, wcet_test, Effort, Witness};
-use crate::model::{JobSet, TaskSet};
+use crate::model::{JobSet, TaskSet, Verdict};
 use crate::report::{Counterexample, Origin};
+use crate::search::{Kind, Strategy};
 
 /// Search for scenarios in which finishing early makes things worse
 #[derive(Args)]

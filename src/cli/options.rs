@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::output::warn;
-use crate::analysis::{Budget, Kernel, Options};
-use crate::campaign::Workers;
+use crate::decide::Options;
 use crate::error::Result;
+use crate::exact::Kernel;
 use crate::files::{read_sets, DecimalMark, Hints, Sets, Text};
-use crate::model::MAX_PROCESSORS;
+use crate::model::{Budget, MAX_PROCESSORS};
+use crate::parallel::Workers;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {

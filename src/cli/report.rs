@@ -6,8 +6,9 @@ use clap::Args;
 
 use super::options::Threads;
 use super::output::{plural, print, table, warn};
-use crate::campaign::{merge, Folder, Workers};
+use crate::campaign::{merge, Folder};
 use crate::error::Result;
+use crate::parallel::Workers;
 use crate::report::{self, Results};
 
 /// The most rows of a table in the terminal.

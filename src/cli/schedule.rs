@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::output::{json_time, table};
-use crate::analysis::Test;
+use crate::decide::Test;
 use crate::files::{printable, Csv};
 use crate::model::{Job, Time, Unit};
 use crate::report::Chart;

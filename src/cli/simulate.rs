@@ -8,10 +8,10 @@ use clap::Args;
 use super::options::{Format, Input};
 use super::output::{plural, print, warn};
 use super::schedule::Shown;
-use crate::analysis::{Problem, Test};
+use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::files::{read_scenario, write_atomically, DecimalMark, Entry, Number, Sets, Text};
-use crate::model::{hyperperiod, JobSet, TaskSet, Time};
+use crate::model::{hyperperiod, JobSet, Problem, TaskSet, Time};
 use crate::report::{Chart, Lane};
 use crate::simulate::{Ranked, Trace, Unrolled};
 

@@ -1,9 +1,10 @@
 //! Mining a job set.
 
 use super::{Effort, Findings, Witness};
-use crate::analysis::{Hunt, Kind, Test};
+use crate::decide::Test;
 use crate::error::Result;
 use crate::model::{JobSet, Time};
+use crate::search::{Hunt, Kind};
 use crate::simulate::Ranked;
 
 /// The violations of a job set, each replayed and not yet shrunk. `None` if its WCET schedule misses.

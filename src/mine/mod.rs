@@ -6,7 +6,7 @@ mod steps;
 mod tasks;
 mod witness;
 
-use crate::analysis::Strategy;
+use crate::search::Strategy;
 
 pub(crate) use jobs::mine_jobs;
 pub(crate) use tasks::{mine_tasks, wcet_test, TaskViolation};

@@ -6,9 +6,11 @@
 use std::ops::Range;
 
 use super::{Effort, Findings, Witness};
-use crate::analysis::{finish, Budget, Hunt, Kind, Problem, Rule, Scenario, Test, Walker, Yardstick};
-use crate::model::{hyperperiod, Job, JobSet, Priority, Scheduler, TaskSet, Time};
-use crate::simulate::{JobId, Unrolled};
+use crate::decide::{finish, Test};
+use crate::exact::Scenario;
+use crate::model::{hyperperiod, Budget, Job, JobSet, Priority, Problem, Rule, Scheduler, TaskSet, Time};
+use crate::search::{Hunt, Kind, Yardstick};
+use crate::simulate::{JobId, Unrolled, Walker};
 
 /// The most jobs that a witness is cut from.
 const WITNESS_JOBS: u64 = 500_000;

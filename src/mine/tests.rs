@@ -2,9 +2,10 @@
 
 use super::steps::{self, Draft};
 use super::*;
-use crate::analysis::{Budget, Kind, Test};
-use crate::model::{Job, JobSet, Priority, Scheduler, Time};
+use crate::decide::Test;
+use crate::model::{Budget, Job, JobSet, Priority, Scheduler, Time};
 use crate::reference::{self, pick};
+use crate::search::{Kind, Strategy};
 use crate::simulate::Unrolled;
 
 const THOROUGH: Effort = Effort { scenarios: 20_000, strategy: Strategy::Directed };

@@ -1,7 +1,8 @@
 //! A job set and a scenario that have been shown to break predictability.
 
-use crate::analysis::{Kind, Test, Yardstick};
+use crate::decide::Test;
 use crate::model::{JobSet, Scheduler, Time, Unit};
+use crate::search::{Kind, Yardstick};
 use crate::simulate::Ranked;
 
 /// Made only by [`Self::replay`], so every witness is true.

@@ -3,18 +3,23 @@
 mod job;
 mod limits;
 mod priority;
+mod problem;
 mod scheduler;
 mod task;
 mod unit;
+mod verdict;
 
 pub use job::{Job, JobSet};
 pub(crate) use limits::HORIZON;
 pub use limits::{Invalid, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
 pub use priority::Priority;
+pub(crate) use problem::{Problem, Rule};
 pub use scheduler::Scheduler;
 pub(crate) use task::{hyperperiod, settle_time};
 pub use task::{Task, TaskSet};
 pub(crate) use unit::Unit;
+pub(crate) use verdict::{weight, Decision, Fuel, Reason};
+pub use verdict::{Budget, Verdict};
 
 /// An instant or a duration, in whole ticks.
 pub type Time = u64;

@@ -6,12 +6,14 @@
 use std::collections::BTreeSet;
 
 use super::{Chart, Lane, Results};
-use crate::analysis::{screen, Kind, Options, Test};
-use crate::campaign::{Config, Workers};
+use crate::campaign::Config;
+use crate::decide::{screen, Options, Test};
 use crate::error::Result;
 use crate::files::{file_stem, job_set_csv, scenario_csv, task_rows, Csv, TASK_HEADER};
 use crate::mine::{mine_tasks, TaskViolation, Witness};
 use crate::model::{TaskSet, Time, Unit};
+use crate::parallel::Workers;
+use crate::search::Kind;
 use crate::simulate::{Ranked, Trace};
 
 /// The task set and scenario that a witness was cut from.

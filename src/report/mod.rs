@@ -15,8 +15,9 @@ mod warnings;
 
 use std::path::Path;
 
-use crate::campaign::{Folder, Workers};
+use crate::campaign::Folder;
 use crate::error::Result;
+use crate::parallel::Workers;
 use outputs::Outputs;
 
 pub(crate) use counterexamples::{Counterexample, Origin};

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::figure::{Dot, Figure, Scale, Series, Styles};
 use super::statistics::{wilson, Estimate};
 use super::Results;
-use crate::analysis::Kind;
 use crate::files::file_stem;
+use crate::search::Kind;
 
 /// The most figures of one kind.
 pub(super) const MAX_FIGURES: usize = 200;

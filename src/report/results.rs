@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use super::statistics::{self, Estimate};
 use super::tally::{Sum, Tally};
-use crate::analysis::{Kind, Verdict};
-use crate::campaign::{Cell, Folder, Listed, Plan, Point, Shard, Workers};
+use crate::campaign::{Cell, Folder, Listed, Plan, Point, Shard};
 use crate::error::{Error, Result};
+use crate::model::Verdict;
+use crate::parallel::Workers;
+use crate::search::Kind;
 
 pub(crate) struct Results {
     pub plan: Plan,

@@ -3,9 +3,10 @@
 use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
 use super::tally::BILLION;
 use super::Results;
-use crate::analysis::{Kind, Verdict};
 use crate::campaign::{Cell, NamedTest};
 use crate::files::Csv;
+use crate::model::Verdict;
+use crate::search::Kind;
 
 pub(super) struct Table {
     pub file: &'static str,

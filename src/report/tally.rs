@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
-use crate::analysis::Kind;
 use crate::campaign::{Cell, Config, Piece};
+use crate::search::Kind;
 
 /// Loads are summed in these units.
 pub(super) const BILLION: f64 = 1e9;

@@ -1,12 +1,20 @@
 //! One schedule in full: dispatch, slots, slack servers and the trace.
 
+mod cycle;
 mod engine;
+mod periodic;
 mod ranked;
+mod releases;
+mod response;
 mod trace;
 mod unroll;
 
+pub(crate) use cycle::{Cycle, End, Watch};
 pub(crate) use engine::{Engine, Observer, Place, Step, Times};
+pub(crate) use periodic::Walker;
 pub(crate) use ranked::Ranked;
+pub(crate) use releases::Releases;
+pub(crate) use response::mean_response;
 pub use trace::{simulate, Schedule};
 pub(crate) use trace::{Activity, Trace};
 pub(crate) use unroll::{JobId, Unrolled};

@@ -9,11 +9,13 @@ mod write;
 use std::path::Path;
 
 use super::{Catalogue, Measure};
-use crate::analysis::{Budget, Strategy, Test};
+use crate::decide::Test;
 use crate::error::Result;
 use crate::files::Text;
 use crate::generate;
 use crate::mine::Effort;
+use crate::model::Budget;
+use crate::search::Strategy;
 use node::Node;
 
 pub(crate) use sweep::{Sweep, Value, KEYS};

@@ -1,7 +1,8 @@
 //! Reading, writing and comparing configs.
 
 use super::*;
-use crate::campaign::{Plan, Workers};
+use crate::campaign::Plan;
+use crate::parallel::Workers;
 use crate::reference;
 
 const FULL: &str = r#"seed = 7

@@ -1,7 +1,7 @@
 //! The resolved config, with every default written out.
 
 use super::{Config, FORMAT_VERSION};
-use crate::analysis::Test;
+use crate::decide::Test;
 use crate::generate;
 
 fn quoted(text: &str) -> String {

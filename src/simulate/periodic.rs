@@ -2,10 +2,9 @@
 //!
 //! The kernel gives verdicts faster. This gives the details: the first miss and the response times.
 
+use super::cycle::{End, Watch};
 use super::releases::Releases;
-use super::watch::{End, Watch};
-use super::{Problem, Rule};
-use crate::model::Time;
+use crate::model::{Problem, Rule, Time};
 use crate::simulate::JobId;
 
 /// A schedule in progress. It rests after the deadline checks of an instant and before its releases.
@@ -83,7 +82,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Follows the WCET schedule until it misses, repeats or has used up `jobs`.
-    pub(super) fn follow(&mut self, jobs: u64) -> Result<End, JobId> {
+    pub(crate) fn follow(&mut self, jobs: u64) -> Result<End, JobId> {
         let mut watch = Watch::new(&self.problem.tasks, self.problem.fixed, jobs);
         loop {
             self.advance_at_wcet(watch.stop())?;
@@ -98,7 +97,7 @@ impl<'a> Walker<'a> {
     }
 
     /// The unfinished jobs, with the work that each has left.
-    pub(super) fn pending(&self) -> impl Iterator<Item = (JobId, Time)> + '_ {
+    pub(crate) fn pending(&self) -> impl Iterator<Item = (JobId, Time)> + '_ {
         (0..self.left.len())
             .filter(|&task| self.left[task] > 0)
             .map(|task| (self.releases.latest(self.problem, task), self.left[task]))

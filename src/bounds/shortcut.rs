@@ -5,9 +5,8 @@
 //! work that can arrive in a window cannot keep h processors busy for x ticks, the job finishes
 //! within C + x − 1. This holds in every scenario and at any offsets.
 
-use super::bounds::workload;
-use super::{Problem, Rule};
-use crate::model::{Task, Time};
+use super::rta::workload;
+use crate::model::{Problem, Rule, Task, Time};
 
 /// Each pass tightens a response-time bound, which helps the tasks below it.
 const TIGHTENINGS: usize = 2;
@@ -15,7 +14,7 @@ const TIGHTENINGS: usize = 2;
 const EDF_ROUNDS: usize = 4;
 
 /// Whether some deadline is missed whatever the scheduler does: C > D, or U > m.
-pub(super) fn overloaded(problem: &Problem) -> bool {
+pub(crate) fn overloaded(problem: &Problem) -> bool {
     // The margin is far above the rounding error of the sum. Closer cases go to the simulation.
     let utilization: f64 = problem.tasks.iter().map(Task::utilization).sum();
     utilization > f64::from(problem.processors) * (1.0 + 1e-9)
@@ -24,7 +23,7 @@ pub(super) fn overloaded(problem: &Problem) -> bool {
 
 /// How many leading tasks must be simulated. If none of those misses, no later one does.
 /// The problem must not be [`overloaded`].
-pub(super) fn unproven_prefix(problem: &Problem, rule: Rule) -> usize {
+pub(crate) fn unproven_prefix(problem: &Problem, rule: Rule) -> usize {
     if problem.fixed {
         fixed_prefix(problem, rule)
     } else if edf_proven(problem, rule) {

@@ -24,11 +24,11 @@ use lanes::Lanes;
 use portable::{Narrow, Wide};
 
 /// The envelope keeps its set of free counts as the bits of a lane, so it needs a spare one above m.
-pub(super) const ENVELOPE_PROCESSORS: u32 = Wide::BITS - 2;
+pub(crate) const ENVELOPE_PROCESSORS: u32 = Wide::BITS - 2;
 
 /// What the kernel simulates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mode {
+pub(crate) enum Mode {
     /// The WCET schedule in which a job that does not fit is skipped.
     Skip,
     /// The WCET schedule in which such a job ends the walk.
@@ -38,7 +38,7 @@ pub(super) enum Mode {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Outcome {
+pub(crate) enum Outcome {
     Pass,
     Miss,
     OutOfBudget,
@@ -46,7 +46,7 @@ pub(super) enum Outcome {
 
 /// Tasks in priority order, each with wcet ≤ deadline.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Run<'a> {
+pub(crate) struct Run<'a> {
     pub tasks: &'a [Task],
     pub processors: u32,
     pub fixed: bool,
@@ -89,7 +89,7 @@ impl Kernel {
     }
 
     /// The outcome of each run, which may release up to `jobs` jobs.
-    pub(super) fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+    pub(crate) fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
         let reduced: Vec<Option<Vec<Task>>> = runs.iter().map(|run| reduce(run.tasks, mode)).collect();
         let run = |index: usize| Run { tasks: reduced[index].as_deref().unwrap_or(runs[index].tasks), ..runs[index] };
         let narrow = |run: Run| fits(run.tasks) && (mode != Mode::Envelope || run.processors <= Narrow::BITS - 2);

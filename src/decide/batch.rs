@@ -1,12 +1,9 @@
 //! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run twice.
 
-use super::bounds::BOUNDS;
-use super::gang::{self, Scenario};
-use super::kernel::{Mode, Outcome, Run, ENVELOPE_PROCESSORS};
-use super::test::Method;
-use super::verdict::Fuel;
-use super::{shortcut, Budget, Decision, Kernel, Problem, Reason, Rule, Test, Verdict};
-use crate::model::{Scheduler, TaskSet};
+use super::test::{Method, Test};
+use crate::bounds::{overloaded, unproven_prefix, BOUNDS};
+use crate::exact::{gang, Kernel, Mode, Outcome, Run, Scenario, ENVELOPE_PROCESSORS};
+use crate::model::{Budget, Decision, Fuel, Problem, Reason, Rule, Scheduler, TaskSet, Verdict};
 
 /// How verdicts are computed.
 #[derive(Debug, Clone, Copy)]
@@ -110,7 +107,7 @@ fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(
     let (mut runs, mut slots) = (Vec::new(), Vec::new());
     for case in cases.iter_mut().filter(|case| !case.overloaded && wanted(case)) {
         let Case { problem, stop, skip, envelope, bounded, .. } = case;
-        let prefix = shortcut::unproven_prefix(problem, rule);
+        let prefix = unproven_prefix(problem, rule);
         *bounded |= mode == Mode::Skip && prefix == 0;
         let slot = match mode {
             Mode::Stop => stop,
@@ -132,7 +129,7 @@ fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(
 impl Case {
     fn new(problem: Problem) -> Self {
         Self {
-            overloaded: shortcut::overloaded(&problem),
+            overloaded: overloaded(&problem),
             one_rule: problem.never_overtakes(),
             problem,
             wants_stop: false,

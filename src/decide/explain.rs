@@ -1,10 +1,12 @@
 //! A verdict with the facts behind it, for a person or a script to inspect.
 
-use super::watch::{Cycle, End};
-use super::{finish, job_sets, shortcut, Budget, Decision, Problem, Reason, Rule, Scenario, Test, Verdict, Walker};
+use super::batch::finish;
+use super::test::Test;
+use crate::bounds::overloaded;
 use crate::error::Result;
-use crate::model::{hyperperiod, JobSet, TaskSet, Time};
-use crate::simulate::{JobId, Ranked};
+use crate::exact::{job_sets, Scenario};
+use crate::model::{hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict};
+use crate::simulate::{Cycle, End, JobId, Ranked, Walker};
 
 /// Which kind of set is explained.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -117,7 +119,7 @@ fn follow(problem: &Problem, rule: Rule, budget: Budget) -> Facts {
     let mut walker = Walker::new(problem, rule);
     match walker.follow(budget.jobs) {
         Err(job) => Facts::Misses { job: JobId { task: problem.rows[job.task], ..job }, time: walker.now() },
-        Ok(End::OutOfBudget) => Facts::Unfinished { reached: walker.now(), overloaded: shortcut::overloaded(problem) },
+        Ok(End::OutOfBudget) => Facts::Unfinished { reached: walker.now(), overloaded: overloaded(problem) },
         Ok(End::Repeats(cycle)) => {
             let mut responses = walker.responses.clone();
             problem.rows.iter().zip(&walker.responses).for_each(|(&row, &response)| responses[row] = response);

@@ -1,17 +1,14 @@
 //! The search through the scenarios of a list of jobs. It knows nothing of which schedulers are
 //! predictable, so on those it is a real check of the theorems.
 
-mod moves;
-
 use std::str::FromStr;
 
-use super::verdict::weight;
-use super::{Kind, Violation, Yardstick};
+use super::moves::Moves;
+use super::violation::{Kind, Violation, Yardstick};
 use crate::error::{unknown, Error};
 use crate::generate::{between, Random, Seed};
-use crate::model::{Job, Scheduler, Time};
+use crate::model::{weight, Job, Scheduler, Time};
 use crate::simulate::{Engine, Times};
-use moves::Moves;
 
 /// How scenarios are chosen when there are too many to try them all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! The analytical tests against their definitions and against exact verdicts.
 
 use super::*;
-use crate::analysis::{decide, Options, Test, Verdict};
+use crate::decide::{decide, Options, Test};
 use crate::generate::between;
-use crate::model::{Priority, Task, TaskSet, Time, MAX_TIME};
+use crate::model::{Fuel, Priority, Problem, Task, TaskSet, Time, Verdict, MAX_TIME};
 use crate::reference::{self, pick, ORDERS};
 
 const PERIODS: [Time; 6] = [3, 4, 6, 8, 12, 24];

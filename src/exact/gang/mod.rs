@@ -5,22 +5,24 @@
 //! nothing, all states are explored.
 
 mod envelope;
-pub(super) mod explore;
+pub(crate) mod explore;
 mod free_counts;
-pub(super) mod split;
+pub(crate) mod split;
 mod window;
 
 use std::cmp::Reverse;
 
-use super::verdict::{weight, Fuel};
-use super::watch::Cycle;
-use super::{shortcut, Budget, Decision, Hunt, Kind, Problem, Reason, Rule, Walker};
-use crate::model::{hyperperiod, Scheduler, Time};
-use crate::simulate::{JobId, Unrolled};
+use crate::bounds::unproven_prefix;
+use crate::model::{hyperperiod, weight, Budget, Decision, Fuel, Problem, Reason, Rule, Scheduler, Time};
+use crate::search::{Hunt, Kind};
+use crate::simulate::{Cycle, JobId, Unrolled, Walker};
 use envelope::{Survey, Suspect};
-use explore::{Halt, Miss};
-use split::{Effort, Goal};
+use explore::Miss;
+use split::Effort;
 use window::Window;
+
+pub(crate) use explore::Halt;
+pub(crate) use split::Goal;
 
 /// The tries at clearing a suspect: the envelopes kept, the slabs to its deadline, and how many
 /// halves of its deadline the window starts before its release.
@@ -58,8 +60,8 @@ impl Scenario {
 }
 
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
-pub(super) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scenario>) {
-    let prefix = shortcut::unproven_prefix(whole, Rule::Skip);
+pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scenario>) {
+    let prefix = unproven_prefix(whole, Rule::Skip);
     let problem = &Problem { tasks: whole.tasks[..prefix].to_vec(), rows: whole.rows[..prefix].to_vec(), ..*whole };
     // On a large platform each job costs a word per 64 processors. And where the envelope cannot get
     // as far as a repeat, it serves only to name suspects, for which a short look is enough.

@@ -5,9 +5,7 @@
 //! priorities, where the state is sure to repeat, and O_max under EDF, where Brent's method then
 //! finds a cycle of any length in constant memory.
 
-use super::verdict::weight;
-use super::Problem;
-use crate::model::{hyperperiod, Task, Time, HORIZON};
+use crate::model::{hyperperiod, weight, Problem, Task, Time, HORIZON};
 use crate::simulate::Unrolled;
 
 /// Marks before the last one pay only when a hyperperiod has at least this many jobs.
@@ -22,13 +20,13 @@ pub(crate) struct Cycle {
 
 /// Why a schedule without a miss need not, or may not, be followed further.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum End {
+pub(crate) enum End {
     Repeats(Cycle),
     OutOfBudget,
 }
 
 /// The caller runs to [`Self::stop`], calls [`Self::arrive`], and repeats until that gives an end.
-pub(super) struct Watch<'a> {
+pub(crate) struct Watch<'a> {
     tasks: &'a [Task],
     fixed: bool,
     jobs: u64,

@@ -3,12 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::bounds::BOUNDS;
+use crate::bounds::BOUNDS;
 use crate::error::{unknown, Error};
 use crate::model::{Priority, Scheduler};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Method {
+pub(crate) enum Method {
     Exact(Scheduler),
     /// A position in [`BOUNDS`].
     Bound(usize),
@@ -23,7 +23,7 @@ pub(super) enum Method {
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Test {
-    pub(super) method: Method,
+    pub(crate) method: Method,
     priority: Priority,
 }
 

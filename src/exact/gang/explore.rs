@@ -2,20 +2,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::verdict::Fuel;
-use crate::analysis::Problem;
-use crate::model::{hyperperiod, Job, Time, HORIZON};
+use crate::model::{hyperperiod, Fuel, Job, Problem, Time, HORIZON};
 use crate::simulate::JobId;
 
 /// A scenario that misses.
-pub(in crate::analysis) struct Miss<Id> {
+pub(crate) struct Miss<Id> {
     pub job: Id,
     /// The jobs that finish before their wcet, with their execution times.
     pub shortened: Vec<(Id, Time)>,
 }
 
 /// Why an exploration ended early.
-pub(in crate::analysis) enum Halt<Id> {
+pub(crate) enum Halt<Id> {
     Missed(Miss<Id>),
     OutOfFuel,
 }
@@ -160,7 +158,7 @@ pub(super) fn tasks(problem: &Problem, states: u64) -> Result<(), Halt<JobId>> {
 }
 
 /// Explores jobs that are in priority order, and names them by rank.
-pub(in crate::analysis) fn jobs(jobs: &[Job], processors: u32, states: u64) -> Result<(), Halt<usize>> {
+pub(crate) fn jobs(jobs: &[Job], processors: u32, states: u64) -> Result<(), Halt<usize>> {
     let mut explorer = Explorer::new(processors, states);
     let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
     arrivals.sort_by_key(|&rank| jobs[rank].release);

@@ -1,7 +1,6 @@
 //! One job at a time, as in RT-Gang: the uniprocessor tests, with widths ignored.
 
-use super::{Fuel, Problem};
-use crate::model::{hyperperiod, Task, Time, HORIZON};
+use crate::model::{hyperperiod, Fuel, Problem, Task, Time, HORIZON};
 
 /// Far above the rounding error of a sum of utilizations.
 const MARGIN: f64 = 1e-10;

@@ -1,7 +1,6 @@
 //! The jobs that can delay one job, from some instant up to its deadline.
 
-use crate::analysis::Problem;
-use crate::model::{Job, Time};
+use crate::model::{Job, Problem, Time};
 use crate::simulate::{JobId, Unrolled};
 
 /// The most jobs of a window.

@@ -11,12 +11,11 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::free_counts::{Chance, FreeCounts};
-use crate::analysis::verdict::Fuel;
-use crate::model::{Job, Time};
+use crate::model::{Fuel, Job, Time};
 
 /// How hard to try.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::analysis) struct Effort {
+pub(crate) struct Effort {
     /// The most envelopes kept between slabs. With 1, this is the plain envelope.
     pub envelopes: usize,
     /// The longest slab.
@@ -25,7 +24,7 @@ pub(in crate::analysis) struct Effort {
 
 /// Whose deadlines are to be proven. The other jobs are taken to meet theirs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::analysis) enum Goal {
+pub(crate) enum Goal {
     LastJob,
     AllJobs,
 }
@@ -49,13 +48,7 @@ struct Span {
 /// The most work that a judged job may have left at its deadline: 0 if the goal is met in every scenario.
 /// `jobs` are in priority order, and a job that was under way before the list begins may have a bcet
 /// of 0. `None` if the fuel ran out.
-pub(in crate::analysis) fn excess(
-    jobs: &[Job],
-    processors: u32,
-    goal: Goal,
-    effort: Effort,
-    fuel: &mut Fuel,
-) -> Option<Time> {
+pub(crate) fn excess(jobs: &[Job], processors: u32, goal: Goal, effort: Effort, fuel: &mut Fuel) -> Option<Time> {
     let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
     arrivals.sort_by_key(|&rank| std::cmp::Reverse(jobs[rank].release));
     let mut flock = Flock {

@@ -5,8 +5,8 @@ use super::fixed::Fixed;
 use super::lanes::Lanes;
 use super::walk::{Walk, Work, ENVELOPE, SKIP, STOP};
 use super::{Mode, Outcome, Run};
-use crate::analysis::watch::{End, Watch};
 use crate::model::{Task, Time};
+use crate::simulate::{End, Watch};
 
 /// The jobs of all lanes, kept in priority order.
 pub(super) trait Rows<V: Lanes, const MODE: u8> {

@@ -1,12 +1,11 @@
 //! The clock, releases and priority order that the scalar simulations share.
 
-use super::Problem;
-use crate::model::Time;
+use crate::model::{Problem, Time};
 use crate::simulate::JobId;
 
 /// The latest job of each task.
 #[derive(Debug, Clone)]
-pub(super) struct Releases {
+pub(crate) struct Releases {
     pub now: Time,
     /// The next release of each task.
     pub next: Vec<Time>,

@@ -1,14 +1,13 @@
 //! Verdicts for a finite job set, by the same steps as for tasks.
 
-use super::gang::explore::{self, Halt};
-use super::gang::split::{self, Effort, Goal};
-use super::verdict::Fuel;
-use super::{Budget, Decision, Hunt, Kind, Reason, Strategy, Violation};
-use crate::model::{Scheduler, Time};
+use super::gang::split::Effort;
+use super::gang::{explore, split, Goal, Halt};
+use crate::model::{Budget, Decision, Fuel, Reason, Scheduler, Time};
+use crate::search::{Hunt, Kind, Strategy, Violation};
 use crate::simulate::Ranked;
 
 /// The decision, and the scenario (by rank) if only an early finish brings a miss.
-pub(super) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> (Decision, Option<Violation>) {
+pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> (Decision, Option<Violation>) {
     let Ranked { jobs, processors, .. } = ranked;
     let meets = |finish: &[Time]| finish.iter().zip(jobs).all(|(&finish, job)| finish <= job.deadline);
     let passes_at_wcet = |scheduler| meets(&ranked.engine(scheduler).run_each_at(|job| job.wcet).finish);

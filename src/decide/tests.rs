@@ -1,11 +1,16 @@
 //! Every kernel, shortcut and step against the plain references.
 
-use super::gang::split::{self, Effort, Goal};
-use super::kernel::{Mode, Outcome, Run};
-use super::verdict::Fuel;
-use super::*;
+use super::batch::{decide, finish, screen, Options};
+use super::explain::{Explanation, Facts};
+use super::test::Test;
+use crate::bounds::{overloaded, unproven_prefix};
+use crate::exact::gang::split::{self, Effort, Goal};
+use crate::exact::{job_sets, Kernel, Mode, Outcome, Run, Scenario};
 use crate::generate::{between, Random};
-use crate::model::{hyperperiod, settle_time, Priority, Scheduler, Task, TaskSet, Time, MAX_TIME};
+use crate::model::{
+    hyperperiod, settle_time, Budget, Decision, Fuel, Priority, Problem, Reason, Rule, Scheduler, Task, TaskSet, Time,
+    Verdict, MAX_TIME,
+};
 use crate::reference::{self, pick, ORDERS};
 use crate::simulate::{JobId, Ranked};
 
@@ -136,8 +141,8 @@ fn tasks_that_the_shortcut_leaves_out_never_miss_first() {
     let mut spared = 0;
     for (set, priority) in [cases("shortcut", 20_000, 7, &SHORT), cases("long shortcut", 3000, 10, &SPREAD)].concat() {
         let problem = Problem::new(&set, priority);
-        for rule in [Rule::Skip, Rule::Stop].into_iter().filter(|_| !shortcut::overloaded(&problem)) {
-            let prefix = shortcut::unproven_prefix(&problem, rule);
+        for rule in [Rule::Skip, Rule::Stop].into_iter().filter(|_| !overloaded(&problem)) {
+            let prefix = unproven_prefix(&problem, rule);
             if prefix < problem.tasks.len() {
                 spared += 1;
                 let passes = |set: &TaskSet, priority| reference::at_wcet(set, priority, rule == Rule::Stop).is_ok();

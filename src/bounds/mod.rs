@@ -5,20 +5,20 @@
 mod one_gang;
 mod partitioned;
 mod rta;
+mod shortcut;
 
-pub(super) use rta::workload;
+use crate::model::{Fuel, Problem};
 
-use super::verdict::Fuel;
-use super::Problem;
+pub(crate) use shortcut::{overloaded, unproven_prefix};
 
-pub(super) struct Bound {
+pub(crate) struct Bound {
     pub name: &'static str,
     pub covers_edf: bool,
     /// Whether the set is proven. `None` if the fuel ran out first.
     pub accepts: fn(&Problem, &mut Fuel) -> Option<bool>,
 }
 
-pub(super) const BOUNDS: &[Bound] = &[
+pub(crate) const BOUNDS: &[Bound] = &[
     Bound { name: "rta", covers_edf: false, accepts: rta::accepts },
     Bound { name: "one-gang", covers_edf: true, accepts: one_gang::accepts },
     Bound { name: "partitioned", covers_edf: true, accepts: partitioned::accepts },

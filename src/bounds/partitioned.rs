@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::{one_gang, Fuel, Problem};
-use crate::model::Task;
+use super::one_gang;
+use crate::model::{Fuel, Problem, Task};
 
 pub(super) fn accepts(problem: &Problem, fuel: &mut Fuel) -> Option<bool> {
     let placed: usize = partitions(problem, fuel)?.iter().map(Vec::len).sum();

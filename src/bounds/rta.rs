@@ -3,15 +3,14 @@
 //! With h = m − v_k + 1 and x = R − C_k + 1, the bound is the least R at which
 //! Σ_hp min(W_i(R), x) · min(v_i, h) < h · x.
 
-use super::{Fuel, Problem};
-use crate::model::{Task, Time};
+use crate::model::{Fuel, Problem, Task, Time};
 
-pub(super) fn accepts(problem: &Problem, fuel: &mut Fuel) -> Option<bool> {
+pub(crate) fn accepts(problem: &Problem, fuel: &mut Fuel) -> Option<bool> {
     Some(response_times(problem, fuel)?.len() == problem.tasks.len())
 }
 
 /// The bounds of the leading tasks, up to the first that has none within its deadline.
-pub(super) fn response_times(problem: &Problem, fuel: &mut Fuel) -> Option<Vec<Time>> {
+pub(crate) fn response_times(problem: &Problem, fuel: &mut Fuel) -> Option<Vec<Time>> {
     let mut responses: Vec<Time> = Vec::new();
     for task in &problem.tasks {
         let busy = problem.processors - task.width + 1;
@@ -56,7 +55,7 @@ fn stride<'a>(higher: impl Iterator<Item = (&'a Task, &'a Time)>, busy: u32, wai
 /// W(window), the most that `task` executes in a window if its jobs respond within `response`,
 /// and for how many more ticks W rises with the window.
 #[inline]
-pub(in crate::analysis) fn workload(task: &Task, response: Time, window: Time) -> (Time, Time) {
+pub(crate) fn workload(task: &Task, response: Time, window: Time) -> (Time, Time) {
     let span = window + response - task.wcet;
     let (jobs, rest) = (span / task.period, span % task.period);
     let rising = if task.wcet == task.period { Time::MAX } else { task.wcet.saturating_sub(rest) };

@@ -113,7 +113,7 @@ impl Default for Budget {
 
 /// What is left of a budget.
 #[derive(Debug)]
-pub(super) struct Fuel(pub u64);
+pub(crate) struct Fuel(pub u64);
 
 impl Fuel {
     /// `None` once the budget is gone.
@@ -125,6 +125,6 @@ impl Fuel {
 }
 
 /// How many times a unit of work counts when it involves this many tasks or jobs.
-pub(super) fn weight(size: usize) -> u64 {
+pub(crate) fn weight(size: usize) -> u64 {
     size.div_ceil(64).max(1) as u64
 }

@@ -4,11 +4,8 @@
 //! suspect is then cleared, dropping was right, by induction on priority.
 
 use super::free_counts::FreeCounts;
-use crate::analysis::releases::Releases;
-use crate::analysis::watch::{Cycle, End, Watch};
-use crate::analysis::Problem;
-use crate::model::Time;
-use crate::simulate::JobId;
+use crate::model::{Problem, Time};
+use crate::simulate::{Cycle, End, JobId, Releases, Watch};
 
 /// Copies of the envelope that a survey keeps, so that any instant is quick to return to.
 const SNAPSHOTS: usize = 256;
