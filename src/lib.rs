@@ -40,6 +40,8 @@ mod mine;
 
 mod files;
 
+mod store;
+
 mod campaign;
 
 mod report;

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::piece::FIXED_COLUMNS;
 use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::model::{TaskSet, Verdict};
+use crate::store::FIXED_COLUMNS;
 
 /// A schedulability test of your own. See `examples/own-test`.
 pub trait CustomTest: Send + Sync {

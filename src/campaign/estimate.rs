@@ -4,10 +4,10 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::judge::Judge;
-use super::parquet_io::encode;
 use super::runner::{count, cut, missing};
-use super::{Folder, Piece, Plan, Settings};
+use super::{Plan, Settings};
 use crate::error::{Error, Result};
+use crate::store::{encode, Folder, Measure, Piece};
 
 /// The most points that are sampled.
 const POINTS: usize = 48;
@@ -28,7 +28,7 @@ pub(crate) struct Estimate {
 pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Result<Estimate> {
     let folder = Folder::new(path);
     folder.admit(&plan.config)?;
-    let inventory = folder.scan(plan, settings.workers)?;
+    let inventory = folder.scan(&plan.contents, settings.workers)?;
     let units = cut(missing(plan, &inventory, settings.shard), settings.workers.count());
     // Steps of the golden ratio spread the sample over every axis, whatever their lengths.
     let spread = |step: usize| {
@@ -43,7 +43,7 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
     let costs = settings.workers.map(&sample, |unit| {
         let (point, mut measures) = (&plan.points[unit.point], plan.config.measures());
         measures.retain(|measure| unit.existing.is_none_or(|piece| !piece.has_all(std::slice::from_ref(measure))));
-        measures.sort_by_key(super::Measure::column);
+        measures.sort_by_key(Measure::column);
         let judge = Judge::new(&plan.config, &measures, settings.catalogue, settings.kernel)?;
         let (started, size) = (Instant::now(), unit.range.end - unit.range.start);
         let batch = judge.batch(point, &mut (0..size.min(if began.elapsed() < PATIENCE { SETS } else { 16 })))?;
@@ -66,7 +66,9 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
         let seconds =
             screening.as_secs_f64() / batch.len() as f64 + (started.elapsed() - screening).as_secs_f64() / rows;
         let bytes = |piece: &Piece| {
-            encode(piece, point).map(|bytes| bytes.len() as f64).map_err(|error| Error::Failure(error.to_string()))
+            encode(piece, &plan.contents.points[unit.point])
+                .map(|bytes| bytes.len() as f64)
+                .map_err(|error| Error::Failure(error.to_string()))
         };
         let overhead = bytes(&piece.slice(&(0..1)))?;
         Ok([rows, size as f64, seconds * size as f64, overhead + (bytes(&piece)? - overhead) / rows * size as f64])

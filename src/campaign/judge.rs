@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{AnyTest, Catalogue, Cell, Config, CustomTest, Measure, Point};
+use super::{AnyTest, Catalogue, Config, CustomTest, Point};
 use crate::decide::{finish, screen, Options, Test};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
@@ -10,6 +10,7 @@ use crate::generate::Generated;
 use crate::mine::{mine_tasks, wcet_test};
 use crate::model::{hyperperiod, Decision, Scheduler, TaskSet, Verdict};
 use crate::simulate::mean_response;
+use crate::store::{Cell, Measure};
 
 /// The sets of a batch: enough to keep the lanes full.
 const BATCH: usize = 2048;

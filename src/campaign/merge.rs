@@ -1,19 +1,19 @@
-//! Brings the pieces of several result folders together in one.
+//! Merges the result folders of one campaign.
 
-use std::ops::Range;
-
-use super::{Config, Folder, Inventory, Listed, Plan, Shard};
+use super::config::Config;
+use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
+use crate::store::{absorb, Folder, Shard};
 
 /// Adds to `target` all that `sources` hold and it does not, and returns warnings. The sources do not change.
 pub(crate) fn merge(sources: &[Folder], target: &Folder, workers: &Workers) -> Result<Vec<String>> {
     let (_lock, config) = target.claim(&largest_config(sources)?, Shard::WHOLE)?;
     let plan = Plan::new(config, workers)?;
-    let mut inventory = target.scan(&plan, workers)?;
+    let mut inventory = target.scan(&plan.contents, workers)?;
     let mut warnings = target.set_aside(&inventory)?;
     for source in sources.iter().filter(|source| !source.is(target)) {
-        let offered = source.scan(&plan, workers)?;
+        let offered = source.scan(&plan.contents, workers)?;
         warnings.extend(
             offered
                 .damaged
@@ -22,10 +22,10 @@ pub(crate) fn merge(sources: &[Folder], target: &Folder, workers: &Workers) -> R
         );
         let points: Vec<usize> = (0..plan.points.len()).collect();
         workers.map(&points, |&point| {
-            offered.pieces[point].iter().try_for_each(|piece| absorb(piece, point, &plan, target, &inventory))
+            offered.pieces[point].iter().try_for_each(|piece| absorb(piece, point, &plan.contents, target, &inventory))
         })?;
         source.shards().into_iter().try_for_each(|shard| target.note_shard(shard))?;
-        inventory = target.scan(&plan, workers)?;
+        inventory = target.scan(&plan.contents, workers)?;
     }
     Ok(warnings)
 }
@@ -49,29 +49,4 @@ fn largest_config(sources: &[Folder]) -> Result<Config> {
         })?;
     }
     Ok(largest)
-}
-
-fn absorb(offered: &Listed, point: usize, plan: &Plan, target: &Folder, held: &Inventory) -> Result<()> {
-    let measures = plan.config.measures();
-    let piece = offered.read_counted(&measures)?;
-    for gap in held.gaps(point, offered.range.clone()) {
-        target.store(&piece.slice(&gap), &plan.points[point], None)?;
-    }
-    for listed in &held.pieces[point] {
-        let shared: Range<u64> = listed.range.start.max(offered.range.start)..listed.range.end.min(offered.range.end);
-        if shared.is_empty() || listed.has_all(&measures) {
-            continue;
-        }
-        let mut own = listed.read()?;
-        own.widen(&measures);
-        let (rows, theirs) = (own.rows(&shared), piece.slice(&shared));
-        for (name, cells) in &mut own.cells {
-            cells[rows.clone()]
-                .iter_mut()
-                .zip(theirs.cells.get(name).into_iter().flatten())
-                .for_each(|(cell, other)| *cell = cell.or(*other));
-        }
-        target.store(&own, &plan.points[point], Some(listed))?;
-    }
-    Ok(())
 }

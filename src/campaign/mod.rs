@@ -1,18 +1,16 @@
-//! Campaigns: the config, its points, the parallel runner and the result folder.
+//! Campaigns: from a config to a filled result folder.
+//!
+//! `config` reads the file and `plan` lists its points. `admission` decides whether a config may join a
+//! folder, `runner` computes what that lacks with `judge`, and `estimate` times a sample instead.
 
+mod admission;
 mod config;
 mod custom;
 mod estimate;
-mod folder;
 mod judge;
-mod locks;
-mod measure;
 mod merge;
-mod parquet_io;
-mod piece;
 mod plan;
 mod runner;
-mod shard;
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -21,18 +19,15 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::parallel::Workers;
+use crate::store::Shard;
 
 pub(crate) use config::{Config, NamedTest, Value};
 pub use custom::CustomTest;
 pub(crate) use custom::{AnyTest, Catalogue};
 pub(crate) use estimate::estimate;
-pub(crate) use folder::{Folder, Inventory, Listed};
-pub(crate) use measure::{Cell, Measure};
 pub(crate) use merge::merge;
-pub(crate) use piece::Piece;
 pub(crate) use plan::{Plan, Point};
 pub(crate) use runner::{run, Monitor, Settings, Timings};
-pub(crate) use shard::Shard;
 
 /// A campaign config, with any tests of your own that it names.
 ///

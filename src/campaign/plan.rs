@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
+use super::config::KEYS;
 use super::{Config, Value};
 use crate::error::{Error, Result};
 use crate::generate::{Generated, Generator};
 use crate::parallel::Workers;
+use crate::store::{Contents, KeyValue, PointLabel};
 
 /// One combination of the values of `[generate]`.
 #[derive(Debug, Clone)]
@@ -28,6 +30,15 @@ impl Point {
         format!("{}-{index}", self.id)
     }
 
+    fn label(&self) -> PointLabel {
+        let stored = |value: &Value| match value {
+            Value::Count(count) => KeyValue::Whole((*count).into()),
+            Value::Number(number) => KeyValue::Real(number.to_f64()),
+            other => KeyValue::Text(other.to_string()),
+        };
+        PointLabel { id: self.id.clone(), keys: KEYS.into_iter().zip(self.values.iter().map(stored)).collect() }
+    }
+
     pub fn generate(&self, index: u64) -> Result<Generated> {
         self.generator.generate(index).map_err(Error::Input)
     }
@@ -36,6 +47,8 @@ impl Point {
 pub(crate) struct Plan {
     pub config: Config,
     pub points: Vec<Point>,
+    /// What its result folder holds once it is complete.
+    pub contents: Contents,
     /// The points that are left out, each with its reason.
     pub skipped: Vec<String>,
 }
@@ -53,7 +66,7 @@ impl Plan {
             let generator = Generator::new(recipe, periods, config.seed).map_err(refuse)?;
             candidates.push(Point { id: identify(&config, &values), coordinates, values, generator });
         }
-        let mut plan = Self { config, points: Vec::new(), skipped: Vec::new() };
+        let mut plan = Self { config, points: Vec::new(), contents: Contents::default(), skipped: Vec::new() };
         let faults = workers.map(&candidates, |point| match point.generator.probe() {
             Ok(()) => Ok(None),
             Err(cause) if plan.config.skip_infeasible => Ok(Some(format!("{}: {cause}", plan.describe(point, &[])))),
@@ -69,6 +82,8 @@ impl Plan {
                 None => plan.points.push(point),
             }
         }
+        let points = plan.points.iter().map(Point::label).collect();
+        plan.contents = Contents { points, sets: plan.config.sets, measures: plan.config.measures() };
         match plan.skipped.first().filter(|_| plan.points.is_empty()) {
             Some(fault) => {
                 Err(Error::Input(format!("{}no point can be generated, for example {fault}", plan.config.origin)))

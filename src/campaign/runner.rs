@@ -9,10 +9,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::judge::Judge;
-use super::{Catalogue, Folder, Inventory, Listed, Measure, Piece, Plan, Shard};
+use super::{Catalogue, Plan};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
 use crate::parallel::Workers;
+use crate::store::{Folder, Inventory, Listed, Measure, Piece, Shard};
 
 /// How long finished work may wait before it is stored.
 const SAVE_EVERY: Duration = Duration::from_secs(2);
@@ -97,7 +98,7 @@ pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &d
             path.display()
         ));
     }
-    let inventory = folder.scan(plan, settings.workers)?;
+    let inventory = folder.scan(&plan.contents, settings.workers)?;
     folder.set_aside(&inventory)?.iter().for_each(|message| monitor.warn(message));
     let units = cut(missing(plan, &inventory, settings.shard), settings.workers.count());
     let total = (0..plan.points.len())
@@ -174,7 +175,7 @@ impl Run<'_> {
                 if now - told > TELL_EVERY {
                     self.monitor.advance(std::mem::take(&mut untold));
                     if now - saved > SAVE_EVERY {
-                        self.folder.store(&piece, point, unit.existing)?;
+                        self.folder.store(&piece, &self.plan.contents.points[unit.point], unit.existing)?;
                         (saved, unsaved) = (Instant::now(), 0);
                         timings.storing += saved - now;
                     }
@@ -187,7 +188,7 @@ impl Run<'_> {
         }
         if unsaved > 0 {
             let started = Instant::now();
-            self.folder.store(&piece, point, unit.existing)?;
+            self.folder.store(&piece, &self.plan.contents.points[unit.point], unit.existing)?;
             timings.storing += started.elapsed();
         }
         self.monitor.advance(untold);

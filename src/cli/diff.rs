@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::output::{print, warn};
-use crate::campaign::{Folder, Plan, Shard};
+use crate::campaign::Plan;
 use crate::decide::Test;
 use crate::error::{unknown, Error, Result};
 use crate::files::{task_rows, Csv, TASK_HEADER};
 use crate::model::{Unit, Verdict};
 use crate::parallel::Workers;
+use crate::store::{Folder, Shard};
 
 /// List the stored sets that test A accepts and test B rejects, as CSV
 #[derive(Args)]
@@ -51,8 +52,9 @@ impl Diff {
         let (a, b) = (find(&self.accepts)?, find(&self.rejects)?);
         let rejected =
             |verdict| verdict == Verdict::Unschedulable || (verdict == Verdict::Unknown && (self.unknown || !b.exact));
-        let (inventory, axes, measures) = (folder.scan(&plan, &workers)?, plan.shown_axes(), plan.config.measures());
-        if !inventory.covers(&plan, Shard::WHOLE) {
+        let (inventory, axes, measures) =
+            (folder.scan(&plan.contents, &workers)?, plan.shown_axes(), plan.config.measures());
+        if !inventory.covers(&plan.contents, Shard::WHOLE) {
             warn("the campaign is partial, so this list is too");
         }
         let header: Vec<&str> = ["point", "index"]

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::output::print;
-use crate::campaign::{Folder, Plan};
+use crate::campaign::Plan;
 use crate::error::{Error, Result};
 use crate::files::{task_rows, Csv, TASK_HEADER};
 use crate::model::Unit;
 use crate::parallel::Workers;
+use crate::store::Folder;
 
 /// Print the task set of a stored row, for `check`, `simulate` or `mine`
 #[derive(Args)]

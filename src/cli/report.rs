@@ -6,10 +6,11 @@ use clap::Args;
 
 use super::options::Threads;
 use super::output::{plural, print, table, warn};
-use crate::campaign::{merge, Folder};
+use crate::campaign::merge;
 use crate::error::Result;
 use crate::parallel::Workers;
 use crate::report::{self, Results};
+use crate::store::Folder;
 
 /// The most rows of a table in the terminal.
 const ROWS: usize = 48;

@@ -10,10 +10,11 @@ use super::options::{KernelChoice, Threads};
 use super::output::{note, plural, print, warn};
 use super::progress::Progress;
 use super::{interrupt, report};
-use crate::campaign::{self, estimate, Catalogue, Config, Folder, Plan, Settings, Shard, Timings};
+use crate::campaign::{self, estimate, Catalogue, Config, Plan, Settings, Timings};
 use crate::error::Result;
 use crate::files::file_stem;
 use crate::report::shell_word;
+use crate::store::{Folder, Shard};
 
 /// Run a campaign and write its report. Run it again to resume or to grow it
 #[derive(Args)]
@@ -56,7 +57,7 @@ impl Run {
         progress.finish();
         let (Timings { generating, deciding, storing }, folder, started) =
             (timings?, Folder::new(&out), Instant::now());
-        if shard != Shard::WHOLE && !folder.scan(&plan, &workers)?.covers(&plan, Shard::WHOLE) {
+        if shard != Shard::WHOLE && !folder.scan(&plan.contents, &workers)?.covers(&plan.contents, Shard::WHOLE) {
             return print(format!(
                 "Shard {shard} is done. Once all are, write the report with:\n  ganglab report {}\n",
                 shell_word(&out.to_string_lossy())

@@ -15,9 +15,9 @@ mod warnings;
 
 use std::path::Path;
 
-use crate::campaign::Folder;
 use crate::error::Result;
 use crate::parallel::Workers;
+use crate::store::Folder;
 use outputs::Outputs;
 
 pub(crate) use counterexamples::{Counterexample, Origin};

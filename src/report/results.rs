@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use super::statistics::{self, Estimate};
 use super::tally::{Sum, Tally};
-use crate::campaign::{Cell, Folder, Listed, Plan, Point, Shard};
+use crate::campaign::{Plan, Point};
 use crate::error::{Error, Result};
 use crate::model::Verdict;
 use crate::parallel::Workers;
 use crate::search::Kind;
+use crate::store::{Cell, Folder, Listed, Shard};
 
 pub(crate) struct Results {
     pub plan: Plan,
@@ -40,7 +41,7 @@ impl Counts {
 impl Results {
     pub(super) fn load(folder: &Folder, workers: &Workers) -> Result<Self> {
         let plan = Plan::new(folder.need_config()?, workers)?;
-        let inventory = folder.scan(&plan, workers)?;
+        let inventory = folder.scan(&plan.contents, workers)?;
         let damaged = inventory.damaged.iter().map(|(path, cause)| {
             format!(
                 "sets/{} is damaged and is left out: {cause}. `run` computes it again",
@@ -75,7 +76,7 @@ impl Results {
         let mut divisions: Vec<u64> = folder.shards().iter().map(|shard| shard.count).collect();
         divisions.dedup();
         let shards = divisions.into_iter().flat_map(|count| (0..count).map(move |index| Shard { count, index }));
-        let missing_shards = shards.filter(|&shard| !inventory.covers(&plan, shard)).collect();
+        let missing_shards = shards.filter(|&shard| !inventory.covers(&plan.contents, shard)).collect();
         Ok(Self { plan, tallies, faults, missing_shards })
     }
 

@@ -3,10 +3,11 @@
 use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
 use super::tally::BILLION;
 use super::Results;
-use crate::campaign::{Cell, NamedTest};
+use crate::campaign::NamedTest;
 use crate::files::Csv;
 use crate::model::Verdict;
 use crate::search::Kind;
+use crate::store::Cell;
 
 pub(super) struct Table {
     pub file: &'static str,

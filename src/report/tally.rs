@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
-use crate::campaign::{Cell, Config, Piece};
+use crate::campaign::Config;
 use crate::search::Kind;
+use crate::store::{Cell, Piece};
 
 /// Loads are summed in these units.
 pub(super) const BILLION: f64 = 1e9;

@@ -3,10 +3,11 @@
 use super::figure::{Dot, Figure, Scale, Series, Styles};
 use super::tally::{Sum, Tally};
 use super::*;
-use crate::campaign::{Catalogue, Cell, Config, Piece};
+use crate::campaign::{Catalogue, Config};
 use crate::files::Text;
 use crate::generate::between;
 use crate::reference;
+use crate::store::{Cell, Piece};
 
 fn figure(title: &str, curves: &[(&str, bool, f64)]) -> Figure {
     let styles = Styles::new(&curves.iter().map(|curve| curve.0.to_owned()).collect::<Vec<_>>());

@@ -8,7 +8,7 @@ mod write;
 
 use std::path::Path;
 
-use super::{Catalogue, Measure};
+use super::Catalogue;
 use crate::decide::Test;
 use crate::error::Result;
 use crate::files::Text;
@@ -16,6 +16,7 @@ use crate::generate;
 use crate::mine::Effort;
 use crate::model::Budget;
 use crate::search::Strategy;
+use crate::store::Measure;
 use node::Node;
 
 pub(crate) use sweep::{Sweep, Value, KEYS};

@@ -6,7 +6,7 @@
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use super::Shard;
+use super::shard::Shard;
 use crate::error::{Error, Result};
 
 /// Held until it is dropped.
@@ -15,7 +15,7 @@ pub(crate) struct Lock {
     _file: File,
 }
 
-pub(super) struct Locks(PathBuf);
+pub(crate) struct Locks(PathBuf);
 
 impl Locks {
     pub fn of(folder: &Path) -> Self {

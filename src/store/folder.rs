@@ -1,30 +1,18 @@
-//! A result folder: its config, its pieces, and who may write to it.
+//! A result folder: the pieces that it holds.
 
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::contents::{Contents, PointLabel};
 use super::locks::{shards_in, Lock, Locks};
+use super::measure::Measure;
 use super::parquet_io::{encode, Sealed};
-use super::{Catalogue, Config, Measure, Piece, Plan, Point, Shard};
+use super::piece::Piece;
+use super::shard::Shard;
 use crate::error::{Error, Result};
 use crate::files::{write_atomically, TEMPORARY_PREFIX};
 use crate::parallel::Workers;
-
-const CONFIG: &str = "campaign.toml";
-/// A folder that has any of these and no config holds somebody else's results.
-const RESULTS: [&str; 10] = [
-    "sets",
-    "figures",
-    "counterexamples",
-    "report.html",
-    "curves.csv",
-    "weighted.csv",
-    "pairs.csv",
-    "violations.csv",
-    "steps.csv",
-    "responses.csv",
-];
 
 #[derive(Debug, Clone)]
 pub(crate) struct Folder {
@@ -61,13 +49,13 @@ impl Listed {
     }
 }
 
-/// What a folder holds of a plan.
+/// What a folder holds of some contents.
 pub(crate) struct Inventory {
     /// For each point, its pieces in order.
     pub pieces: Vec<Vec<Listed>>,
     /// The files that cannot be used, each with the reason.
     pub damaged: Vec<(PathBuf, String)>,
-    /// How many sound pieces belong to no point of the plan.
+    /// How many sound pieces belong to none of the points.
     pub foreign: usize,
 }
 
@@ -85,10 +73,10 @@ impl Inventory {
     }
 
     /// Whether every measure is stored for every set of a shard.
-    pub fn covers(&self, plan: &Plan, shard: Shard) -> bool {
-        let measures = plan.config.measures();
+    pub fn covers(&self, contents: &Contents, shard: Shard) -> bool {
+        let measures = contents.measures.clone();
         self.pieces.iter().enumerate().all(|(point, pieces)| {
-            let slice = shard.slice(point, plan.config.sets);
+            let slice = shard.slice(point, contents.sets);
             let mut within =
                 pieces.iter().filter(|piece| piece.range.start.max(slice.start) < piece.range.end.min(slice.end));
             self.gaps(point, slice.clone()).is_empty() && within.all(|piece| piece.has_all(&measures))
@@ -107,74 +95,8 @@ impl Folder {
             || self.path.canonicalize().is_ok_and(|path| other.path.canonicalize().is_ok_and(|other| other == path))
     }
 
-    /// The stored config, or `None` if no campaign has started here.
-    pub fn config(&self) -> Result<Option<Config>> {
-        let path = self.path.join(CONFIG);
-        if path.exists() {
-            return Config::load(&path, &Catalogue::default()).map(Some);
-        }
-        match RESULTS.iter().find(|name| self.path.join(name).exists()) {
-            Some(name) => Err(Error::Input(format!(
-                "{} has `{name}` but no {CONFIG}, so it is not ganglab's to write to; choose another folder with --out",
-                self.path.display()
-            ))),
-            None => Ok(None),
-        }
-    }
-
-    pub fn need_config(&self) -> Result<Config> {
-        let config = if self.path.join(CONFIG).exists() { self.config()? } else { None };
-        config
-            .ok_or_else(|| Error::Input(format!("{} is not a result folder: it has no {CONFIG}", self.path.display())))
-    }
-
-    /// The config that the folder has once `config` joins it: the one of the two that includes the other.
-    pub fn admit(&self, config: &Config) -> Result<Config> {
-        let Some(stored) = self.config()? else { return Ok(config.clone()) };
-        match config.includes(&stored) {
-            Ok(()) => Ok(config.clone()),
-            Err(_) if stored.includes(config).is_ok() => Ok(stored),
-            Err(difference) => Err(Error::Input(format!(
-                "{} and this config are different campaigns: {difference}. Results are never mixed; choose another folder with --out, or add to the stored values",
-                self.path.display()
-            ))),
-        }
-    }
-
-    /// Takes the right to write one shard of `config`, and returns the folder's config.
-    pub fn claim(&self, config: &Config, shard: Shard) -> Result<(Lock, Config)> {
-        // Refuse before anything is created. Another shard may be starting, so a missing config is judged under the lock.
-        if !self.path.join(".locks").exists() {
-            self.admit(config)?;
-        }
-        let locks = Locks::of(&self.path);
-        let _setup = locks.wait("setup")?;
-        let joint = self.admit(config)?;
-        let running = locks.running()?;
-        let grows = self.config()?.is_some_and(|stored| stored.includes(&joint).is_err());
-        let busy = || {
-            Error::Failure(format!(
-                "another run is writing to {}; wait for it, or choose another folder with --out",
-                self.path.display()
-            ))
-        };
-        if running.iter().any(|other| other.count != shard.count || grows) {
-            return Err(busy());
-        }
-        let lock = locks.take(shard)?.ok_or_else(busy)?;
-        if running.is_empty() {
-            self.remove_leftovers();
-        }
-        let (path, text) = (self.path.join(CONFIG), joint.toml());
-        if std::fs::read_to_string(&path).ok().as_ref() != Some(&text) {
-            write_atomically(&path, text.as_bytes(), true)?;
-        }
-        self.note_shard(shard)?;
-        Ok((lock, joint))
-    }
-
     /// Removes the half-written files of a run that was killed.
-    fn remove_leftovers(&self) {
+    pub fn remove_leftovers(&self) {
         for entry in std::fs::read_dir(self.path.join("sets")).into_iter().flatten().flatten() {
             if entry.file_name().to_string_lossy().starts_with(TEMPORARY_PREFIX) {
                 let _ = std::fs::remove_file(entry.path());
@@ -200,14 +122,14 @@ impl Folder {
     }
 
     /// Writes a piece, over `replacing` if it is a fuller version of that.
-    pub fn store(&self, piece: &Piece, point: &Point, replacing: Option<&Listed>) -> Result<()> {
+    pub fn store(&self, piece: &Piece, point: &PointLabel, replacing: Option<&Listed>) -> Result<()> {
         let fresh = || self.path.join("sets").join(format!("{}-{:010}.parquet", point.id, piece.start));
         let path = replacing.map_or_else(fresh, |listed| listed.path.clone());
         write_atomically(&path, &encode(piece, point).map_err(|error| Error::io("encode", &path, error))?, true)
     }
 
     /// Checks every file in `sets`.
-    pub fn scan(&self, plan: &Plan, workers: &Workers) -> Result<Inventory> {
+    pub fn scan(&self, contents: &Contents, workers: &Workers) -> Result<Inventory> {
         let sets = self.path.join("sets");
         let entries = if sets.exists() { std::fs::read_dir(&sets).and_then(Iterator::collect) } else { Ok(Vec::new()) };
         let mut paths: Vec<PathBuf> =
@@ -220,8 +142,9 @@ impl Folder {
             Err(error) => Err(Error::io("read", path, error)),
         })?;
         let positions: HashMap<&str, usize> =
-            plan.points.iter().enumerate().map(|(position, point)| (point.id.as_str(), position)).collect();
-        let mut inventory = Inventory { pieces: vec![Vec::new(); plan.points.len()], damaged: Vec::new(), foreign: 0 };
+            contents.points.iter().enumerate().map(|(position, point)| (point.id.as_str(), position)).collect();
+        let mut inventory =
+            Inventory { pieces: vec![Vec::new(); contents.points.len()], damaged: Vec::new(), foreign: 0 };
         for (path, summary) in paths.into_iter().zip(summaries) {
             match summary {
                 Some(Ok(summary)) => match positions.get(summary.point.as_str()) {
@@ -238,7 +161,7 @@ impl Folder {
             pieces.sort_by_key(|piece| (piece.range.start, std::cmp::Reverse((piece.range.end, piece.complete.len()))));
             let mut covered = 0;
             pieces.retain_mut(|piece| {
-                piece.range = piece.range.start.max(covered)..piece.range.end.min(plan.config.sets);
+                piece.range = piece.range.start.max(covered)..piece.range.end.min(contents.sets);
                 covered = covered.max(piece.range.end);
                 !piece.range.is_empty()
             });

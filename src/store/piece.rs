@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Cell, Measure};
+use super::measure::{Cell, Measure};
 use crate::generate::Generated;
 
 /// The columns that every piece has, beside one or two for each measure.
-pub(super) const FIXED_COLUMNS: [&str; 13] = [
+pub(crate) const FIXED_COLUMNS: [&str; 13] = [
     "point",
     "processors",
     "tasks",

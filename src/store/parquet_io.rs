@@ -12,7 +12,7 @@ use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
 use parquet::column::reader::get_typed_column_reader;
 use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, Int64Type};
 use parquet::errors::ParquetError;
-use parquet::file::metadata::KeyValue;
+use parquet::file::metadata::KeyValue as FooterEntry;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::writer::SerializedFileWriter;
@@ -20,8 +20,9 @@ use parquet::schema::types::Type;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use super::piece::FIXED_COLUMNS;
-use super::{Cell, Measure, Piece, Point, Value};
+use super::contents::{KeyValue, PointLabel};
+use super::measure::{Cell, Measure};
+use super::piece::{Piece, FIXED_COLUMNS};
 use crate::model::{Decision, Reason, Verdict};
 use crate::search::Kind;
 
@@ -62,14 +63,14 @@ fn step_words() -> Vec<String> {
     Reason::ALL.map(|reason| reason.name().to_owned()).to_vec()
 }
 
-fn columns(piece: &Piece, point: &Point) -> Vec<(String, Data)> {
+fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
     let rows = piece.loads.len();
     let constant = |word: String| Data::Text(vec![word], vec![Some(0); rows]);
     let mut data = vec![constant(point.id.clone())];
-    data.extend(point.values.iter().map(|value| match value {
-        Value::Count(count) => Data::Whole(vec![i64::from(*count); rows]),
-        Value::Number(number) => Data::Real(vec![Some(number.to_f64()); rows]),
-        other => constant(other.to_string()),
+    data.extend(point.keys.iter().map(|(_, value)| match value {
+        KeyValue::Whole(count) => Data::Whole(vec![*count; rows]),
+        KeyValue::Real(number) => Data::Real(vec![Some(*number); rows]),
+        KeyValue::Text(word) => constant(word.clone()),
     }));
     data.push(Data::Whole(piece.range().map(|index| index as i64).collect()));
     data.extend([Data::Real(piece.loads.iter().copied().map(Some).collect()), Data::Whole(piece.redraws.clone())]);
@@ -93,7 +94,7 @@ fn columns(piece: &Piece, point: &Point) -> Vec<(String, Data)> {
     columns
 }
 
-pub(super) fn encode(piece: &Piece, point: &Point) -> Result<Vec<u8>, ParquetError> {
+pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, ParquetError> {
     let columns = columns(piece, point);
     let field = |(name, data): &(String, Data)| {
         let (physical, repetition, logical) = match data {
@@ -113,8 +114,8 @@ pub(super) fn encode(piece: &Piece, point: &Point) -> Result<Vec<u8>, ParquetErr
         piece.cells.iter().filter(|entry| entry.1.iter().all(Option::is_some)).map(|entry| entry.0).collect();
     let summary = json!({ "point": point.id, "start": piece.start, "sets": piece.loads.len(), "complete": complete });
     let footer = vec![
-        KeyValue::new(SUMMARY_KEY.into(), summary.to_string()),
-        KeyValue::new("checksum".into(), SEAL.to_owned() + &"0".repeat(SEAL_DIGITS)),
+        FooterEntry::new(SUMMARY_KEY.into(), summary.to_string()),
+        FooterEntry::new("checksum".into(), SEAL.to_owned() + &"0".repeat(SEAL_DIGITS)),
     ];
     let properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
