@@ -7,15 +7,15 @@ mod partitioned;
 mod rta;
 mod shortcut;
 
-use crate::model::{Fuel, Problem};
+use crate::model::{Problem, Quota};
 
 pub(crate) use shortcut::{overloaded, unproven_prefix};
 
 pub(crate) struct Bound {
     pub name: &'static str,
     pub covers_edf: bool,
-    /// Whether the set is proven. `None` if the fuel ran out first.
-    pub accepts: fn(&Problem, &mut Fuel) -> Option<bool>,
+    /// Whether the set is proven. `None` if the quota ran out first.
+    pub accepts: fn(&Problem, &mut Quota) -> Option<bool>,
 }
 
 pub(crate) const BOUNDS: &[Bound] = &[

@@ -1,27 +1,27 @@
 //! One job at a time, as in RT-Gang: the uniprocessor tests, with widths ignored.
 
-use crate::model::{hyperperiod, Fuel, Problem, Task, Time, HORIZON};
+use crate::model::{hyperperiod, Problem, Quota, Task, Time, HORIZON};
 
 /// Far above the rounding error of a sum of utilizations.
 const MARGIN: f64 = 1e-10;
 
-pub(super) fn accepts(problem: &Problem, fuel: &mut Fuel) -> Option<bool> {
-    passes(&problem.tasks, problem.fixed, fuel)
+pub(super) fn accepts(problem: &Problem, quota: &mut Quota) -> Option<bool> {
+    passes(&problem.tasks, problem.fixed, quota)
 }
 
 /// `tasks` are in priority order if that is `fixed`.
-pub(super) fn passes(tasks: &[Task], fixed: bool, fuel: &mut Fuel) -> Option<bool> {
+pub(super) fn passes(tasks: &[Task], fixed: bool, quota: &mut Quota) -> Option<bool> {
     let utilization: f64 = tasks.iter().map(|task| task.wcet as f64 / task.period as f64).sum();
     if utilization > 1.0 + MARGIN || tasks.iter().any(|task| task.wcet > task.deadline) {
         Some(false)
     } else if fixed {
-        response_times(tasks, fuel)
+        response_times(tasks, quota)
     } else {
-        processor_demand(tasks, utilization, fuel)
+        processor_demand(tasks, utilization, quota)
     }
 }
 
-fn response_times(tasks: &[Task], fuel: &mut Fuel) -> Option<bool> {
+fn response_times(tasks: &[Task], quota: &mut Quota) -> Option<bool> {
     // A task responds no sooner than the one above it plus its own wcet.
     let mut response = 0;
     for (k, task) in tasks.iter().enumerate() {
@@ -30,7 +30,7 @@ fn response_times(tasks: &[Task], fuel: &mut Fuel) -> Option<bool> {
             if response > task.deadline {
                 return Some(false);
             }
-            fuel.burn(1 + k / 64)?;
+            quota.spend(1 + k / 64)?;
             let delays = tasks[..k].iter().map(|other| response.div_ceil(other.period) * other.wcet);
             let demand = delays.fold(task.wcet, Time::saturating_add);
             if demand == response {
@@ -43,7 +43,7 @@ fn response_times(tasks: &[Task], fuel: &mut Fuel) -> Option<bool> {
 }
 
 /// Quick processor-demand analysis (Zhang and Burns): walks down from the last deadline that can fail.
-fn processor_demand(tasks: &[Task], utilization: f64, fuel: &mut Fuel) -> Option<bool> {
+fn processor_demand(tasks: &[Task], utilization: f64, quota: &mut Quota) -> Option<bool> {
     let period = hyperperiod(tasks);
     let mut limit = period.unwrap_or(Time::MAX);
     if utilization < 1.0 - 2.0 * MARGIN {
@@ -59,7 +59,7 @@ fn processor_demand(tasks: &[Task], utilization: f64, fuel: &mut Fuel) -> Option
     }
     let mut time = Some(limit).filter(|&limit| limit <= HORIZON)?;
     loop {
-        fuel.burn(1 + tasks.len() / 64)?;
+        quota.spend(1 + tasks.len() / 64)?;
         let jobs_due = |task: &Task| time.checked_sub(task.deadline).map_or(0, |late| late / task.period + 1);
         let last_deadline = |task: &Task| Some(jobs_due(task).checked_sub(1)? * task.period + task.deadline);
         let Some(deadline) = tasks.iter().filter_map(last_deadline).max() else { return Some(true) };

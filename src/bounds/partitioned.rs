@@ -3,15 +3,15 @@
 use std::cmp::Reverse;
 
 use super::one_gang;
-use crate::model::{Fuel, Problem, Task};
+use crate::model::{Problem, Quota, Task};
 
-pub(super) fn accepts(problem: &Problem, fuel: &mut Fuel) -> Option<bool> {
-    let placed: usize = partitions(problem, fuel)?.iter().map(Vec::len).sum();
+pub(super) fn accepts(problem: &Problem, quota: &mut Quota) -> Option<bool> {
+    let placed: usize = partitions(problem, quota)?.iter().map(Vec::len).sum();
     Some(placed == problem.tasks.len())
 }
 
 /// The positions of the tasks of each partition, in priority order, up to the first task that fits nowhere.
-pub(super) fn partitions(problem: &Problem, fuel: &mut Fuel) -> Option<Vec<Vec<usize>>> {
+pub(super) fn partitions(problem: &Problem, quota: &mut Quota) -> Option<Vec<Vec<usize>>> {
     let tasks = &problem.tasks;
     let mut queue: Vec<usize> = (0..tasks.len()).collect();
     queue.sort_by_key(|&k| (Reverse(tasks[k].width), if problem.fixed { 0 } else { tasks[k].deadline }));
@@ -23,7 +23,7 @@ pub(super) fn partitions(problem: &Problem, fuel: &mut Fuel) -> Option<Vec<Vec<u
             trial.clear();
             trial.extend(partition.iter().map(|&other| tasks[other]));
             trial.insert(place, tasks[k]);
-            if one_gang::passes(&trial, problem.fixed, fuel)? {
+            if one_gang::passes(&trial, problem.fixed, quota)? {
                 partition.insert(place, k);
                 continue 'queue;
             }

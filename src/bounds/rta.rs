@@ -3,14 +3,14 @@
 //! With h = m − v_k + 1 and x = R − C_k + 1, the bound is the least R at which
 //! Σ_hp min(W_i(R), x) · min(v_i, h) < h · x.
 
-use crate::model::{Fuel, Problem, Task, Time};
+use crate::model::{Problem, Quota, Task, Time};
 
-pub(crate) fn accepts(problem: &Problem, fuel: &mut Fuel) -> Option<bool> {
-    Some(response_times(problem, fuel)?.len() == problem.tasks.len())
+pub(crate) fn accepts(problem: &Problem, quota: &mut Quota) -> Option<bool> {
+    Some(response_times(problem, quota)?.len() == problem.tasks.len())
 }
 
 /// The bounds of the leading tasks, up to the first that has none within its deadline.
-pub(crate) fn response_times(problem: &Problem, fuel: &mut Fuel) -> Option<Vec<Time>> {
+pub(crate) fn response_times(problem: &Problem, quota: &mut Quota) -> Option<Vec<Time>> {
     let mut responses: Vec<Time> = Vec::new();
     for task in &problem.tasks {
         let busy = problem.processors - task.width + 1;
@@ -19,7 +19,7 @@ pub(crate) fn response_times(problem: &Problem, fuel: &mut Fuel) -> Option<Vec<T
             if response > task.deadline {
                 return Some(responses);
             }
-            fuel.burn(1 + responses.len() / 64)?;
+            quota.spend(1 + responses.len() / 64)?;
             match stride(problem.tasks.iter().zip(&responses), busy, response - task.wcet + 1, response) {
                 0 => break,
                 stride => response = response.saturating_add(stride),

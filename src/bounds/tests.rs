@@ -3,7 +3,7 @@
 use super::*;
 use crate::decide::{decide, Options, Test};
 use crate::generate::between;
-use crate::model::{Fuel, Priority, Problem, Task, TaskSet, Time, Verdict, MAX_TIME};
+use crate::model::{Priority, Problem, Quota, Task, TaskSet, Time, Verdict, MAX_TIME};
 use crate::reference::{self, pick, ORDERS};
 
 const PERIODS: [Time; 6] = [3, 4, 6, 8, 12, 24];
@@ -44,14 +44,14 @@ fn rta_finds_the_same_bounds_as_the_plain_iteration() {
             &reference::task_set(random, 9, &[2, 7, 30, 101, 333, 1000]),
             pick(random, &ORDERS[..6]).parse().unwrap(),
         );
-        assert_eq!(rta::response_times(&problem, &mut Fuel(u64::MAX)), Some(plain_rta(&problem)), "{problem:?}");
+        assert_eq!(rta::response_times(&problem, &mut Quota(u64::MAX)), Some(plain_rta(&problem)), "{problem:?}");
     }
 }
 
 #[test]
 fn rta_takes_few_steps_however_fine_the_ticks() {
     let set = TaskSet::new(2, vec![Task::new(MAX_TIME / 4, MAX_TIME); 4]).unwrap();
-    assert_eq!(rta::accepts(&Problem::new(&set, Priority::FILE), &mut Fuel(50)), Some(true));
+    assert_eq!(rta::accepts(&Problem::new(&set, Priority::FILE), &mut Quota(50)), Some(true));
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn each_partition_passes_the_exact_test_and_all_fit_the_platform() {
     let (random, mut shared) = (&mut reference::random("partitioned"), 0);
     for _ in 0..5000 {
         let problem = Problem::new(&reference::task_set(random, 8, &PERIODS), pick(random, &ORDERS).parse().unwrap());
-        let partitions = partitioned::partitions(&problem, &mut Fuel(u64::MAX)).unwrap();
+        let partitions = partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap();
         let width = |partition: &Vec<usize>| partition.iter().map(|&k| problem.tasks[k].width).max().unwrap();
         assert!(partitions.iter().map(width).sum::<u32>() <= problem.processors);
         for partition in &partitions {
@@ -129,5 +129,5 @@ fn partitioning_takes_the_widest_first_and_uses_the_first_fit() {
     let task = |width, wcet| Task::new(wcet, 10).with_width(width);
     let set = TaskSet::new(4, vec![task(1, 4), task(1, 7), task(3, 5), task(2, 1), task(1, 3)]).unwrap();
     let problem = Problem::new(&set, Priority::FILE);
-    assert_eq!(partitioned::partitions(&problem, &mut Fuel(u64::MAX)).unwrap(), [vec![0, 2, 3], vec![1, 4]]);
+    assert_eq!(partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap(), [vec![0, 2, 3], vec![1, 4]]);
 }

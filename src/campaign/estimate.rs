@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::judge::Judge;
+use super::evaluator::Evaluator;
 use super::runner::{count, cut, missing};
 use super::{Plan, Settings};
 use crate::error::{Error, Result};
@@ -44,18 +44,18 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
         let (point, mut measures) = (&plan.points[unit.point], plan.config.measures());
         measures.retain(|measure| unit.existing.is_none_or(|piece| !piece.has_all(std::slice::from_ref(measure))));
         measures.sort_by_key(Measure::column);
-        let judge = Judge::new(&plan.config, &measures, settings.catalogue, settings.kernel)?;
+        let evaluator = Evaluator::new(&plan.config, &measures, settings.catalogue, settings.kernel)?;
         let (started, size) = (Instant::now(), unit.range.end - unit.range.start);
-        let batch = judge.batch(point, &mut (0..size.min(if began.elapsed() < PATIENCE { SETS } else { 16 })))?;
-        let mut screened = judge.screen(&batch);
+        let batch = evaluator.batch(point, &mut (0..size.min(if began.elapsed() < PATIENCE { SETS } else { 16 })))?;
+        let mut screened = evaluator.screen(&batch);
         let (screening, mut piece) = (started.elapsed(), Piece::new(0));
         piece.widen(&measures);
         for (position, (index, generated)) in batch.iter().enumerate() {
-            let cells = judge.cells(
+            let cells = evaluator.cells(
                 point,
                 *index,
                 &generated.set,
-                &mut screened[position * judge.stride()..][..judge.stride()],
+                &mut screened[position * evaluator.stride()..][..evaluator.stride()],
             );
             piece.record(*index, generated, cells.map(Some));
             if started.elapsed() > screening + PATIENCE * settings.workers.count() as u32 / POINTS as u32 {

@@ -1,13 +1,13 @@
 //! Campaigns: from a config to a filled result folder.
 //!
 //! `config` reads the file and `plan` lists its points. `admission` decides whether a config may join a
-//! folder, `runner` computes what that lacks with `judge`, and `estimate` times a sample instead.
+//! folder, `runner` computes what that lacks with `evaluator`, and `estimate` times a sample instead.
 
 mod admission;
 mod config;
 mod custom;
 mod estimate;
-mod judge;
+mod evaluator;
 mod merge;
 mod plan;
 mod runner;

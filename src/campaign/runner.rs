@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::judge::Judge;
+use super::evaluator::Evaluator;
 use super::{Catalogue, Plan};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
@@ -89,7 +89,7 @@ pub(super) fn cut(units: Vec<Unit<'_>>, threads: usize) -> Vec<Unit<'_>> {
 
 /// Runs one shard of a plan into a folder.
 pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &dyn Monitor) -> Result<Timings> {
-    Judge::new(&plan.config, &plan.config.measures(), settings.catalogue, settings.kernel)?;
+    Evaluator::new(&plan.config, &plan.config.measures(), settings.catalogue, settings.kernel)?;
     let folder = Folder::new(path);
     let (_lock, joint) = folder.claim(&plan.config, settings.shard)?;
     if plan.config.includes(&joint).is_err() {
@@ -149,7 +149,7 @@ impl Run<'_> {
             names.iter().any(|name| piece.cells[name].get((index - piece.start) as usize).is_none_or(Option::is_none))
         };
         let first = unit.range.clone().find(|&index| lacks(index)).unwrap_or(unit.range.end);
-        let judge = Judge::new(&self.plan.config, &measures, self.settings.catalogue, self.settings.kernel)?;
+        let evaluator = Evaluator::new(&self.plan.config, &measures, self.settings.catalogue, self.settings.kernel)?;
         // Each column of the piece, in its order, with the measure that fills it.
         let sources: Vec<Option<usize>> =
             piece.cells.keys().map(|column| names.iter().position(|name| name == column)).collect();
@@ -158,16 +158,16 @@ impl Run<'_> {
         let (mut saved, mut told, mut unsaved, mut untold) = (began, began, 0, first - unit.range.start);
         while !indices.is_empty() && !self.stopping() {
             let started = Instant::now();
-            let batch = judge.batch(point, &mut indices)?;
+            let batch = evaluator.batch(point, &mut indices)?;
             timings.generating += started.elapsed();
-            let mut screened = judge.screen(&batch);
+            let mut screened = evaluator.screen(&batch);
             for (position, (index, generated)) in batch.iter().enumerate() {
                 cells.clear();
-                cells.extend(judge.cells(
+                cells.extend(evaluator.cells(
                     point,
                     *index,
                     &generated.set,
-                    &mut screened[position * judge.stride()..][..judge.stride()],
+                    &mut screened[position * evaluator.stride()..][..evaluator.stride()],
                 ));
                 piece.record(*index, generated, sources.iter().map(|source| source.map(|measure| cells[measure])));
                 (unsaved, untold) = (unsaved + 1, untold + 1);

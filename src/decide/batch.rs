@@ -3,7 +3,7 @@
 use super::test::{Method, Test};
 use crate::bounds::{overloaded, unproven_prefix, BOUNDS};
 use crate::exact::{gang, Kernel, Mode, Outcome, Run, Scenario, ENVELOPE_PROCESSORS};
-use crate::model::{Budget, Decision, Fuel, Problem, Reason, Rule, Scheduler, TaskSet, Verdict};
+use crate::model::{Budget, Decision, Problem, Quota, Reason, Rule, Scheduler, TaskSet, Verdict};
 
 /// How verdicts are computed.
 #[derive(Debug, Clone, Copy)]
@@ -156,7 +156,7 @@ impl Case {
             _ => Decision::UNKNOWN,
         };
         Some(match test.method {
-            Method::Bound(index) => match (BOUNDS[index].accepts)(&self.problem, &mut Fuel(budget.jobs)) {
+            Method::Bound(index) => match (BOUNDS[index].accepts)(&self.problem, &mut Quota(budget.jobs)) {
                 Some(true) => Decision::pass(Reason::Bound),
                 Some(false) => Decision { verdict: Verdict::Unknown, reason: Reason::Bound },
                 None => Decision::UNKNOWN,

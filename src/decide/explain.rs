@@ -6,7 +6,7 @@ use crate::bounds::overloaded;
 use crate::error::Result;
 use crate::exact::{job_sets, Scenario};
 use crate::model::{hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict};
-use crate::simulate::{Cycle, End, JobId, Ranked, Walker};
+use crate::simulate::{Cycle, End, JobId, PeriodicSchedule, Ranked};
 
 /// Which kind of set is explained.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -116,13 +116,13 @@ impl Explanation {
 }
 
 fn follow(problem: &Problem, rule: Rule, budget: Budget) -> Facts {
-    let mut walker = Walker::new(problem, rule);
-    match walker.follow(budget.jobs) {
-        Err(job) => Facts::Misses { job: JobId { task: problem.rows[job.task], ..job }, time: walker.now() },
-        Ok(End::OutOfBudget) => Facts::Unfinished { reached: walker.now(), overloaded: overloaded(problem) },
+    let mut schedule = PeriodicSchedule::new(problem, rule);
+    match schedule.follow(budget.jobs) {
+        Err(job) => Facts::Misses { job: JobId { task: problem.rows[job.task], ..job }, time: schedule.now() },
+        Ok(End::OutOfBudget) => Facts::Unfinished { reached: schedule.now(), overloaded: overloaded(problem) },
         Ok(End::Repeats(cycle)) => {
-            let mut responses = walker.responses.clone();
-            problem.rows.iter().zip(&walker.responses).for_each(|(&row, &response)| responses[row] = response);
+            let mut responses = schedule.responses.clone();
+            problem.rows.iter().zip(&schedule.responses).for_each(|(&row, &response)| responses[row] = response);
             Facts::Meets { responses, cycle: Some(cycle) }
         }
     }

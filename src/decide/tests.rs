@@ -8,7 +8,7 @@ use crate::exact::gang::split::{self, Effort, Goal};
 use crate::exact::{job_sets, Kernel, Mode, Outcome, Run, Scenario};
 use crate::generate::{between, Random};
 use crate::model::{
-    hyperperiod, settle_time, Budget, Decision, Fuel, Priority, Problem, Reason, Rule, Scheduler, Task, TaskSet, Time,
+    hyperperiod, settle_time, Budget, Decision, Priority, Problem, Quota, Reason, Rule, Scheduler, Task, TaskSet, Time,
     Verdict, MAX_TIME,
 };
 use crate::reference::{self, pick, ORDERS};
@@ -316,7 +316,7 @@ fn job_sets_agree_with_brute_force_and_no_split_envelope_proves_one_that_can_mis
             assert_eq!(decision.verdict, verdict(safe), "{set:?}");
         }
         let effort = Effort { envelopes: pick(random, &[1, 2, 3, 50]), slab: between(random, 1, 5) };
-        let proves = |goal| split::excess(jobs, m, goal, effort, &mut Fuel(u64::MAX)) == Some(0);
+        let proves = |goal| split::excess(jobs, m, goal, effort, &mut Quota(u64::MAX)) == Some(0);
         assert!(proves(Goal::AllJobs) <= safe, "{effort:?}, {set:?}");
         assert!(proves(Goal::LastJob) <= safe || !(0..jobs.len() - 1).all(meets), "{effort:?}, {set:?}");
     }

@@ -2,8 +2,8 @@
 
 use super::gang::split::Effort;
 use super::gang::{explore, split, Goal, Halt};
-use crate::model::{Budget, Decision, Fuel, Reason, Scheduler, Time};
-use crate::search::{Hunt, Kind, Strategy, Violation};
+use crate::model::{Budget, Decision, Quota, Reason, Scheduler, Time};
+use crate::search::{Kind, ScenarioSearch, Strategy, Violation};
 use crate::simulate::Ranked;
 
 /// The decision, and the scenario (by rank) if only an early finish brings a miss.
@@ -11,7 +11,8 @@ pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> (
     let Ranked { jobs, processors, .. } = ranked;
     let meets = |finish: &[Time]| finish.iter().zip(jobs).all(|(&finish, job)| finish <= job.deadline);
     let passes_at_wcet = |scheduler| meets(&ranked.engine(scheduler).run_each_at(|job| job.wcet).finish);
-    let proves = |effort, states| split::excess(jobs, *processors, Goal::AllJobs, effort, &mut Fuel(states)) == Some(0);
+    let proves =
+        |effort, states| split::excess(jobs, *processors, Goal::AllJobs, effort, &mut Quota(states)) == Some(0);
     if !passes_at_wcet(scheduler) {
         return (Decision::miss(Reason::Wcet), None);
     }
@@ -31,16 +32,16 @@ pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> (
     {
         return (Decision::pass(Reason::SplitEnvelope), None);
     }
-    let mut hunt = Hunt::new(jobs, *processors, scheduler, Time::MAX);
-    let exhaustive = hunt.search(&[Kind::DeadlineMiss], budget.scenarios, Strategy::Directed);
-    match hunt.found(Kind::DeadlineMiss) {
+    let mut search = ScenarioSearch::new(jobs, *processors, scheduler, Time::MAX);
+    let exhaustive = search.search(&[Kind::DeadlineMiss], budget.scenarios, Strategy::Directed);
+    match search.found(Kind::DeadlineMiss) {
         Some(violation) => return (Decision::miss(Reason::Search), Some(violation.clone())),
         None if exhaustive => return (Decision::pass(Reason::Exploration), None),
         None => {}
     }
     match explore::jobs(jobs, *processors, budget.states) {
         Ok(()) => (Decision::pass(Reason::Exploration), None),
-        Err(Halt::OutOfFuel) => (Decision::UNKNOWN, None),
+        Err(Halt::OutOfBudget) => (Decision::UNKNOWN, None),
         Err(Halt::Missed(miss)) => {
             let mut actual: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
             miss.shortened.iter().for_each(|&(rank, time)| actual[rank] = time);

@@ -4,18 +4,18 @@ use super::{Effort, Findings, Witness};
 use crate::decide::Test;
 use crate::error::Result;
 use crate::model::{JobSet, Time};
-use crate::search::{Hunt, Kind};
+use crate::search::{Kind, ScenarioSearch};
 use crate::simulate::Ranked;
 
 /// The violations of a job set, each replayed and not yet shrunk. `None` if its WCET schedule misses.
 pub(crate) fn mine_jobs(set: &JobSet, test: Test, effort: Effort) -> Result<Option<Findings<Witness>>> {
     let ranked = Ranked::new(set, test.priority())?;
-    let mut hunt = Hunt::new(&ranked.jobs, ranked.processors, test.need_scheduler()?, Time::MAX);
-    if !hunt.meets_deadlines_at_wcet() {
+    let mut search = ScenarioSearch::new(&ranked.jobs, ranked.processors, test.need_scheduler()?, Time::MAX);
+    if !search.meets_deadlines_at_wcet() {
         return Ok(None);
     }
-    let exhaustive = hunt.search(&Kind::ALL, effort.scenarios, effort.strategy);
-    let found = Kind::ALL.into_iter().filter_map(|kind| hunt.found(kind));
+    let exhaustive = search.search(&Kind::ALL, effort.scenarios, effort.strategy);
+    let found = Kind::ALL.into_iter().filter_map(|kind| search.found(kind));
     let violations =
         found.filter_map(|found| Witness::replay(set.clone(), ranked.by_row(&found.actual), test, found.kind));
     Ok(Some(Findings { exhaustive, violations: violations.collect() }))

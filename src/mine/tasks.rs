@@ -9,8 +9,8 @@ use super::{Effort, Findings, Witness};
 use crate::decide::{finish, Test};
 use crate::exact::Scenario;
 use crate::model::{hyperperiod, Budget, Job, JobSet, Priority, Problem, Rule, Scheduler, TaskSet, Time};
-use crate::search::{Hunt, Kind, Yardstick};
-use crate::simulate::{JobId, Unrolled, Walker};
+use crate::search::{ExtremeSchedules, Kind, ScenarioSearch};
+use crate::simulate::{JobId, PeriodicSchedule, Unrolled};
 
 /// The most jobs that a witness is cut from.
 const WITNESS_JOBS: u64 = 500_000;
@@ -53,9 +53,9 @@ pub(crate) fn mine_tasks(
         if wanted.is_empty() || ids.is_empty() {
             continue;
         }
-        let mut hunt = Hunt::new(&ranked.jobs, ranked.processors, scheduler, window.end);
-        findings.exhaustive &= hunt.search(&wanted, effort.scenarios / windows.len() as u64, effort.strategy);
-        for found in wanted.iter().filter_map(|&kind| hunt.found(kind)) {
+        let mut search = ScenarioSearch::new(&ranked.jobs, ranked.processors, scheduler, window.end);
+        findings.exhaustive &= search.search(&wanted, effort.scenarios / windows.len() as u64, effort.strategy);
+        for found in wanted.iter().filter_map(|&kind| search.found(kind)) {
             let ranks = (0..=found.job).filter(|&rank| found.actual[rank] < ranked.jobs[rank].wcet);
             let mut shortened: Vec<(JobId, Time)> = ranks.map(|rank| (ids[rank], found.actual[rank])).collect();
             shortened.sort_unstable();
@@ -67,8 +67,8 @@ pub(crate) fn mine_tasks(
     let undecided = undecided.filter(|_| !findings.exhaustive && missing(&findings, Kind::DeadlineMiss));
     if let Some(scenario) = undecided.and_then(|budget| finish(set, test, budget).1) {
         let first = scenario.shortened.iter().map(|entry| entry.0.release).fold(scenario.job.release, Time::min);
-        let mut walker = Walker::new(&problem, Rule::Skip);
-        let start = walker.advance_at_wcet(first).map_or(0, |()| walker.last_idle);
+        let mut schedule = PeriodicSchedule::new(&problem, Rule::Skip);
+        let start = schedule.advance_at_wcet(first).map_or(0, |()| schedule.last_idle);
         let window = start..scenario.job.release + set.tasks()[scenario.job.task].deadline;
         // A job that misses also finishes later than at WCET.
         for kind in [Kind::LateFinish, Kind::DeadlineMiss] {
@@ -101,7 +101,7 @@ fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<Wind
     let count = (scenarios / SCENARIOS_PER_WINDOW).clamp(2, 64);
     let reach = Unrolled::reach(tasks, 0..end, 8 * count * size);
     let rule = Rule::of(scheduler);
-    let (mut at_wcet, mut at_bcet) = (Walker::new(problem, rule), Walker::new(problem, rule));
+    let (mut at_wcet, mut at_bcet) = (PeriodicSchedule::new(problem, rule), PeriodicSchedule::new(problem, rule));
     let mut windows: Vec<Window> = Vec::new();
     for time in (1..=count).map(|index| reach / count * index) {
         if at_wcet.advance_at_wcet(time).is_err() {
@@ -134,9 +134,9 @@ impl TaskViolation {
         let actual: Vec<Time> =
             ranked.jobs.iter().zip(&ids).map(|(job, &id)| self.scenario.actual(id, job.wcet)).collect();
         let mut engine = ranked.engine(test.scheduler()?);
-        let yardstick = Yardstick::new(&mut engine, self.window.end);
-        let shown = yardstick.is_broken(self.kind, victim, engine.run(&actual, &mut ()));
-        shown.then(|| (ranked.jobs.clone(), actual, yardstick.at_wcet.finish))
+        let extremes = ExtremeSchedules::new(&mut engine, self.window.end);
+        let shown = extremes.is_broken(self.kind, victim, engine.run(&actual, &mut ()));
+        shown.then(|| (ranked.jobs.clone(), actual, extremes.at_wcet.finish))
     }
 
     /// The violation as a job set of its own, not yet shrunk. It is judged in file order where the

@@ -2,7 +2,7 @@
 
 use crate::decide::Test;
 use crate::model::{JobSet, Scheduler, Time, Unit};
-use crate::search::{Kind, Yardstick};
+use crate::search::{ExtremeSchedules, Kind};
 use crate::simulate::Ranked;
 
 /// Made only by [`Self::replay`], so every witness is true.
@@ -30,10 +30,10 @@ impl Witness {
         }
         let ranked = Ranked::new(&set, test.priority()).ok()?;
         let mut engine = ranked.engine(test.scheduler()?);
-        let yardstick = Some(Yardstick::new(&mut engine, Time::MAX)).filter(Yardstick::meets_deadlines)?;
+        let extremes = Some(ExtremeSchedules::new(&mut engine, Time::MAX)).filter(ExtremeSchedules::meets_deadlines)?;
         let times = engine.run(&ranked.by_rank(&actual), &mut ());
-        let rank = (0..actual.len()).find(|&rank| yardstick.is_broken(kind, rank, times))?;
-        let (instant, bound) = yardstick.instants(kind, rank, times);
+        let rank = (0..actual.len()).find(|&rank| extremes.is_broken(kind, rank, times))?;
+        let (instant, bound) = extremes.instants(kind, rank, times);
         Some(Self { set, actual, test, kind, job: ranked.rows[rank], instant, bound })
     }
 

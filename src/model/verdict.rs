@@ -113,11 +113,11 @@ impl Default for Budget {
 
 /// What is left of a budget.
 #[derive(Debug)]
-pub(crate) struct Fuel(pub u64);
+pub(crate) struct Quota(pub u64);
 
-impl Fuel {
+impl Quota {
     /// `None` once the budget is gone.
-    pub fn burn(&mut self, amount: usize) -> Option<()> {
+    pub fn spend(&mut self, amount: usize) -> Option<()> {
         let left = self.0.checked_sub(amount as u64);
         self.0 = left.unwrap_or(0);
         left.map(drop)

@@ -4,7 +4,7 @@
 use std::str::FromStr;
 
 use super::moves::Moves;
-use super::violation::{Kind, Violation, Yardstick};
+use super::violation::{ExtremeSchedules, Kind, Violation};
 use crate::error::{unknown, Error};
 use crate::generate::{between, Random, Seed};
 use crate::model::{weight, Job, Scheduler, Time};
@@ -14,7 +14,7 @@ use crate::simulate::{Engine, Times};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Strategy {
     Directed,
-    /// Uniformly at random: the yardstick for the directed search.
+    /// Uniformly at random: the extremes for the directed search.
     Uniform,
 }
 
@@ -31,26 +31,26 @@ impl FromStr for Strategy {
 }
 
 /// A search over jobs in priority order. Each scenario tried is checked for every kind and every job.
-pub(crate) struct Hunt<'a> {
+pub(crate) struct ScenarioSearch<'a> {
     engine: Engine<'a>,
-    yardstick: Yardstick<'a>,
+    extremes: ExtremeSchedules<'a>,
     found: [Option<Violation>; 5],
     /// The latest finish of each job so far.
     latest: Vec<Time>,
     random: Random,
 }
 
-impl<'a> Hunt<'a> {
+impl<'a> ScenarioSearch<'a> {
     /// `cutoff` is where the list of jobs stops being complete.
     pub fn new(jobs: &'a [Job], processors: u32, scheduler: Scheduler, cutoff: Time) -> Self {
         let mut engine = Engine::new(jobs, processors, scheduler);
-        let yardstick = Yardstick::new(&mut engine, cutoff);
-        let latest = yardstick.at_wcet.finish.clone();
-        Self { engine, yardstick, found: Default::default(), latest, random: Seed::of("search").stream(0) }
+        let extremes = ExtremeSchedules::new(&mut engine, cutoff);
+        let latest = extremes.at_wcet.finish.clone();
+        Self { engine, extremes, found: Default::default(), latest, random: Seed::of("search").stream(0) }
     }
 
     pub fn meets_deadlines_at_wcet(&self) -> bool {
-        self.yardstick.meets_deadlines()
+        self.extremes.meets_deadlines()
     }
 
     /// The first violation of this kind that was seen, with jobs by rank.
@@ -106,7 +106,7 @@ impl<'a> Hunt<'a> {
 
     /// The best of a few random jobs. For a miss: one that has been delayed, and is close to its deadline.
     fn choose_target(&mut self, kind: Kind) -> usize {
-        let (jobs, at_wcet) = (self.engine.jobs, &self.yardstick.at_wcet);
+        let (jobs, at_wcet) = (self.engine.jobs, &self.extremes.at_wcet);
         let entrants = 1 << between(&mut self.random, 0, u64::from(jobs.len().ilog2()));
         let ranks = (0..entrants).map(|_| between(&mut self.random, 0, jobs.len() as u64 - 1) as usize);
         let best = ranks.max_by_key(|&rank| match kind {
@@ -133,7 +133,7 @@ impl<'a> Hunt<'a> {
     fn climb(&mut self, kind: Kind, target: usize, scenarios: u64, scatter: bool) -> u64 {
         let jobs = self.engine.jobs;
         let mut actual: Vec<Time> = jobs.iter().map(|job| if kind.is_early() { job.bcet } else { job.wcet }).collect();
-        let mut moves = Moves::new(jobs, target, &self.yardstick.at_wcet);
+        let mut moves = Moves::new(jobs, target, &self.extremes.at_wcet);
         if moves.is_empty() {
             return 1;
         }
@@ -166,10 +166,10 @@ impl<'a> Hunt<'a> {
     fn evaluate(&mut self, actual: &[Time], kind: Kind, target: usize) -> i128 {
         let times: &Times = self.engine.run(actual, &mut ());
         for (kind, found) in Kind::ALL.into_iter().zip(&mut self.found).filter(|entry| entry.1.is_none()) {
-            let job = (0..actual.len()).find(|&rank| self.yardstick.is_broken(kind, rank, times));
+            let job = (0..actual.len()).find(|&rank| self.extremes.is_broken(kind, rank, times));
             *found = job.map(|job| Violation { kind, job, actual: actual.to_vec() });
         }
         self.latest.iter_mut().zip(&times.finish).for_each(|(latest, &finish)| *latest = finish.max(*latest));
-        self.yardstick.excess(kind, target, times)
+        self.extremes.excess(kind, target, times)
     }
 }

@@ -7,5 +7,5 @@ mod execution_times;
 mod moves;
 mod violation;
 
-pub(crate) use execution_times::{Hunt, Strategy};
-pub(crate) use violation::{Kind, Violation, Yardstick};
+pub(crate) use execution_times::{ScenarioSearch, Strategy};
+pub(crate) use violation::{ExtremeSchedules, Kind, Violation};

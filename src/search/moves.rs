@@ -17,7 +17,7 @@ struct Opening {
 pub(super) struct Moves<'a> {
     jobs: &'a [Job],
     /// The jobs above the target that can vary and can reach it, nearest to it first.
-    levers: Vec<usize>,
+    candidates: Vec<usize>,
     /// How many of those overlap the target's window.
     near: usize,
     openings: Vec<Opening>,
@@ -27,26 +27,26 @@ impl<'a> Moves<'a> {
     pub fn new(jobs: &'a [Job], target: usize, at_wcet: &Times) -> Self {
         let distance = |rank: usize| jobs[target].release.saturating_sub(at_wcet.finish[rank]);
         let end = jobs[target].deadline.max(at_wcet.finish[target]);
-        let mut levers: Vec<usize> =
+        let mut candidates: Vec<usize> =
             (0..target).filter(|&rank| jobs[rank].bcet < jobs[rank].wcet && jobs[rank].release < end).collect();
-        levers.sort_by_key(|&rank| distance(rank));
-        let near = levers.partition_point(|&rank| distance(rank) == 0);
-        levers.truncate(2 * near + 8);
-        Self { jobs, levers, near, openings: Vec::new() }
+        candidates.sort_by_key(|&rank| distance(rank));
+        let near = candidates.partition_point(|&rank| distance(rank) == 0);
+        candidates.truncate(2 * near + 8);
+        Self { jobs, candidates, near, openings: Vec::new() }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.levers.is_empty()
+        self.candidates.is_empty()
     }
 
     /// How many changes without progress are worth trying.
     pub fn patience(&self) -> u64 {
-        16 * self.levers.len() as u64
+        16 * self.candidates.len() as u64
     }
 
-    /// Changes about half of the levers at once.
+    /// Changes about half of the candidates at once.
     pub fn scatter(&self, actual: &mut [Time], random: &mut Random) {
-        for &rank in &self.levers {
+        for &rank in &self.candidates {
             if between(random, 0, 1) == 1 {
                 actual[rank] = self.fresh_time(rank, actual[rank], random);
             }
@@ -55,10 +55,10 @@ impl<'a> Moves<'a> {
 
     /// Finds the openings of the schedule of `actual`.
     pub fn trace(&mut self, engine: &mut Engine<'_>, actual: &[Time]) {
-        let mut is_lever = vec![false; actual.len()];
-        self.levers.iter().for_each(|&rank| is_lever[rank] = true);
+        let mut is_candidate = vec![false; actual.len()];
+        self.candidates.iter().for_each(|&rank| is_candidate[rank] = true);
         let processors = engine.processors;
-        let mut finder = Finder { jobs: self.jobs, actual, is_lever, processors, openings: Vec::new() };
+        let mut finder = Finder { jobs: self.jobs, actual, is_candidate, processors, openings: Vec::new() };
         engine.run(actual, &mut finder);
         self.openings = finder.openings;
     }
@@ -71,8 +71,8 @@ impl<'a> Moves<'a> {
                 let inside = between(random, opening.first, opening.last);
                 actual[opening.rank] = [opening.first, opening.last, inside][between(random, 0, 2) as usize];
             } else {
-                let among = if self.near > 0 && between(random, 0, 1) == 0 { self.near } else { self.levers.len() };
-                let rank = self.levers[between(random, 0, among as u64 - 1) as usize];
+                let among = if self.near > 0 && between(random, 0, 1) == 0 { self.near } else { self.candidates.len() };
+                let rank = self.candidates[between(random, 0, among as u64 - 1) as usize];
                 actual[rank] = self.fresh_time(rank, actual[rank], random);
             }
             if between(random, 0, 2) > 0 {
@@ -101,7 +101,7 @@ impl<'a> Moves<'a> {
 struct Finder<'a> {
     jobs: &'a [Job],
     actual: &'a [Time],
-    is_lever: Vec<bool>,
+    is_candidate: Vec<bool>,
     processors: u32,
     openings: Vec<Opening>,
 }
@@ -116,7 +116,7 @@ impl Observer for Finder<'_> {
         for job in step.active.iter().rev() {
             if job.place == Place::Waiting {
                 lacking = lacking.min(job.width.saturating_sub(free));
-            } else if job.left > 0 && job.width >= lacking && self.is_lever[job.rank] {
+            } else if job.left > 0 && job.width >= lacking && self.is_candidate[job.rank] {
                 let done = self.actual[job.rank] - job.left;
                 let (first, last) = (done.max(self.jobs[job.rank].bcet), done + (step.to - step.from) - 1);
                 if first <= last {

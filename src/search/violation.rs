@@ -46,7 +46,7 @@ pub(crate) struct Violation {
 }
 
 /// The two extreme schedules that scenarios are measured against.
-pub(crate) struct Yardstick<'a> {
+pub(crate) struct ExtremeSchedules<'a> {
     jobs: &'a [Job],
     pub at_wcet: Times,
     pub at_bcet: Times,
@@ -54,7 +54,7 @@ pub(crate) struct Yardstick<'a> {
     cutoff: Time,
 }
 
-impl<'a> Yardstick<'a> {
+impl<'a> ExtremeSchedules<'a> {
     pub fn new(engine: &mut Engine<'a>, cutoff: Time) -> Self {
         Self {
             jobs: engine.jobs,

@@ -26,7 +26,7 @@ pub(crate) enum End {
 }
 
 /// The caller runs to [`Self::stop`], calls [`Self::arrive`], and repeats until that gives an end.
-pub(crate) struct Watch<'a> {
+pub(crate) struct CycleDetector<'a> {
     tasks: &'a [Task],
     fixed: bool,
     jobs: u64,
@@ -51,7 +51,7 @@ struct Brent {
     span: Time,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> CycleDetector<'a> {
     pub fn new(tasks: &'a [Task], fixed: bool, jobs: u64) -> Self {
         let rate: f64 = tasks.iter().map(|task| 1.0 / task.period as f64).sum();
         let period = hyperperiod(tasks);
@@ -65,7 +65,7 @@ impl<'a> Watch<'a> {
             }
             marks.extend(settle);
         }
-        let mut watch = Self {
+        let mut detector = Self {
             tasks,
             fixed,
             jobs: jobs / weight(tasks.len()),
@@ -80,8 +80,8 @@ impl<'a> Watch<'a> {
             stop: 0,
             capped: false,
         };
-        watch.plan();
-        watch
+        detector.plan();
+        detector
     }
 
     /// The next instant at which the state is wanted.

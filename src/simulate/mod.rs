@@ -9,9 +9,9 @@ mod response;
 mod trace;
 mod unroll;
 
-pub(crate) use cycle::{Cycle, End, Watch};
+pub(crate) use cycle::{Cycle, CycleDetector, End};
 pub(crate) use engine::{Engine, Observer, Place, Step, Times};
-pub(crate) use periodic::Walker;
+pub(crate) use periodic::PeriodicSchedule;
 pub(crate) use ranked::Ranked;
 pub(crate) use releases::Releases;
 pub(crate) use response::mean_response;

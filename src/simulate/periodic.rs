@@ -2,13 +2,13 @@
 //!
 //! The kernel gives verdicts faster. This gives the details: the first miss and the response times.
 
-use super::cycle::{End, Watch};
+use super::cycle::{CycleDetector, End};
 use super::releases::Releases;
 use crate::model::{Problem, Rule, Time};
 use crate::simulate::JobId;
 
 /// A schedule in progress. It rests after the deadline checks of an instant and before its releases.
-pub(crate) struct Walker<'a> {
+pub(crate) struct PeriodicSchedule<'a> {
     problem: &'a Problem,
     rule: Rule,
     releases: Releases,
@@ -21,7 +21,7 @@ pub(crate) struct Walker<'a> {
     pub last_idle: Time,
 }
 
-impl<'a> Walker<'a> {
+impl<'a> PeriodicSchedule<'a> {
     pub fn new(problem: &'a Problem, rule: Rule) -> Self {
         let zeros = vec![0; problem.tasks.len()];
         Self {
@@ -83,10 +83,10 @@ impl<'a> Walker<'a> {
 
     /// Follows the WCET schedule until it misses, repeats or has used up `jobs`.
     pub(crate) fn follow(&mut self, jobs: u64) -> Result<End, JobId> {
-        let mut watch = Watch::new(&self.problem.tasks, self.problem.fixed, jobs);
+        let mut detector = CycleDetector::new(&self.problem.tasks, self.problem.fixed, jobs);
         loop {
-            self.advance_at_wcet(watch.stop())?;
-            if let Some(end) = watch.arrive(&self.left) {
+            self.advance_at_wcet(detector.stop())?;
+            if let Some(end) = detector.arrive(&self.left) {
                 return Ok(end);
             }
         }

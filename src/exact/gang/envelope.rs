@@ -5,7 +5,7 @@
 
 use super::free_counts::FreeCounts;
 use crate::model::{Problem, Time};
-use crate::simulate::{Cycle, End, JobId, Releases, Watch};
+use crate::simulate::{Cycle, CycleDetector, End, JobId, Releases};
 
 /// Copies of the envelope that a survey keeps, so that any instant is quick to return to.
 const SNAPSHOTS: usize = 256;
@@ -93,16 +93,16 @@ impl<'a> Survey<'a> {
     pub fn new(problem: &'a Problem, jobs: u64) -> Self {
         let mut envelope = Envelope::new(problem);
         let mut survey = Self { suspects: Vec::new(), cycle: None, snapshots: vec![envelope.clone()] };
-        let (mut watch, mut spacing) = (Watch::new(&problem.tasks, problem.fixed, jobs), 256);
+        let (mut detector, mut spacing) = (CycleDetector::new(&problem.tasks, problem.fixed, jobs), 256);
         while survey.suspects.len() < SUSPECTS {
-            envelope.advance(watch.stop(), spacing, &mut survey.suspects);
+            envelope.advance(detector.stop(), spacing, &mut survey.suspects);
             if survey.snapshots.len() == SNAPSHOTS {
                 survey.snapshots = survey.snapshots.into_iter().step_by(2).collect();
                 spacing *= 2;
             }
             survey.snapshots.push(envelope.clone());
-            if envelope.releases.now == watch.stop() {
-                match watch.arrive(&[&envelope.hi[..], &envelope.lo[..]].concat()) {
+            if envelope.releases.now == detector.stop() {
+                match detector.arrive(&[&envelope.hi[..], &envelope.lo[..]].concat()) {
                     Some(End::Repeats(cycle)) => return Self { cycle: Some(cycle), ..survey },
                     Some(End::OutOfBudget) => break,
                     None => {}

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{hyperperiod, Fuel, Job, Problem, Time, HORIZON};
+use crate::model::{hyperperiod, Job, Problem, Quota, Time, HORIZON};
 use crate::simulate::JobId;
 
 /// A scenario that misses.
@@ -15,7 +15,7 @@ pub(crate) struct Miss<Id> {
 /// Why an exploration ended early.
 pub(crate) enum Halt<Id> {
     Missed(Miss<Id>),
-    OutOfFuel,
+    OutOfBudget,
 }
 
 /// The index in `choices` of the last early finish on the way to a state.
@@ -30,7 +30,7 @@ struct Explorer<Id> {
     /// The wcet that each of those jobs has not used yet, or 0 once it is done.
     states: Vec<(Vec<Time>, History)>,
     choices: Vec<(History, Id, Time)>,
-    fuel: Fuel,
+    quota: Quota,
 }
 
 impl<Id: Copy + Ord> Explorer<Id> {
@@ -41,7 +41,7 @@ impl<Id: Copy + Ord> Explorer<Id> {
             jobs: Vec::new(),
             states: vec![(Vec::new(), None)],
             choices: Vec::new(),
-            fuel: Fuel(states),
+            quota: Quota(states),
         }
     }
 
@@ -69,7 +69,7 @@ impl<Id: Copy + Ord> Explorer<Id> {
                     until = until.min(self.now + state[column].saturating_sub(job.wcet - job.bcet).max(1));
                 }
             }
-            self.branch(&running, until - self.now).ok_or(Halt::OutOfFuel)?;
+            self.branch(&running, until - self.now).ok_or(Halt::OutOfBudget)?;
             self.now = until;
             self.check_deadlines().map_err(Halt::Missed)?;
         }
@@ -81,11 +81,11 @@ impl<Id: Copy + Ord> Explorer<Id> {
         for ((mut state, history), columns) in std::mem::take(&mut self.states).into_iter().zip(running) {
             columns.iter().for_each(|&column| state[column] -= elapsed);
             let mut successors = vec![(state, history)];
-            self.fuel.burn(1 + self.jobs.len() / 16)?;
+            self.quota.spend(1 + self.jobs.len() / 16)?;
             for &column in columns {
                 let ((id, job), unused) = (self.jobs[column], successors[0].0[column]);
                 if unused > 0 && job.wcet - unused >= job.bcet {
-                    self.fuel.burn(successors.len() * (1 + self.jobs.len() / 16))?;
+                    self.quota.spend(successors.len() * (1 + self.jobs.len() / 16))?;
                     for index in 0..successors.len() {
                         let (mut early, history) = successors[index].clone();
                         early[column] = 0;
@@ -125,10 +125,10 @@ impl<Id: Copy + Ord> Explorer<Id> {
 /// Explores a task set until a hyperperiod boundary brings no new state.
 pub(super) fn tasks(problem: &Problem, states: u64) -> Result<(), Halt<JobId>> {
     let tasks = &problem.tasks;
-    let period = hyperperiod(tasks).ok_or(Halt::OutOfFuel)?;
+    let period = hyperperiod(tasks).ok_or(Halt::OutOfBudget)?;
     // Each tick between the bcet and the wcet of a job is a step of its own.
     if tasks.iter().any(|task| (period / task.period).saturating_mul(task.wcet - task.bcet + 1) > states) {
-        return Err(Halt::OutOfFuel);
+        return Err(Halt::OutOfBudget);
     }
     let mut explorer = Explorer::new(problem.processors, states);
     let (mut boundary, mut seen) = (tasks.iter().map(|task| task.offset).max().unwrap_or(0), FxHashSet::default());
@@ -150,11 +150,11 @@ pub(super) fn tasks(problem: &Problem, states: u64) -> Result<(), Halt<JobId>> {
                     job: job.1,
                     shortened: shortened.into_iter().map(|(key, time)| (key.1, time)).collect(),
                 }),
-                Halt::OutOfFuel => Halt::OutOfFuel,
+                Halt::OutOfBudget => Halt::OutOfBudget,
             },
         )?;
     }
-    Err(Halt::OutOfFuel)
+    Err(Halt::OutOfBudget)
 }
 
 /// Explores jobs that are in priority order, and names them by rank.

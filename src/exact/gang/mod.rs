@@ -13,9 +13,9 @@ mod window;
 use std::cmp::Reverse;
 
 use crate::bounds::unproven_prefix;
-use crate::model::{hyperperiod, weight, Budget, Decision, Fuel, Problem, Reason, Rule, Scheduler, Time};
-use crate::search::{Hunt, Kind};
-use crate::simulate::{Cycle, JobId, Unrolled, Walker};
+use crate::model::{hyperperiod, weight, Budget, Decision, Problem, Quota, Reason, Rule, Scheduler, Time};
+use crate::search::{Kind, ScenarioSearch};
+use crate::simulate::{Cycle, JobId, PeriodicSchedule, Unrolled};
 use envelope::{Survey, Suspect};
 use explore::Miss;
 use split::Effort;
@@ -54,7 +54,7 @@ impl Scenario {
         let scenario = Self { job: by_row(miss.job), shortened };
         let deadline = miss.job.release + problem.tasks[miss.job.task].deadline;
         let actual = |job: JobId| scenario.actual(by_row(job), problem.tasks[job.task].wcet);
-        let late = Walker::new(problem, Rule::Skip).advance(deadline, actual).err()?;
+        let late = PeriodicSchedule::new(problem, Rule::Skip).advance(deadline, actual).err()?;
         Some(Self { job: by_row(late), ..scenario })
     }
 }
@@ -75,9 +75,9 @@ pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scena
     survey.suspects.sort_by_key(|suspect| {
         Reverse(u128::from(suspect.excess) * 1000 / u128::from(problem.tasks[suspect.job.task].wcet))
     });
-    let mut fuel = Fuel(budget.states);
+    let mut quota = Quota(budget.states);
     let stubborn =
-        |suspect: &Suspect| !survey.cycle.is_some_and(|cycle| clears(problem, &survey, cycle, suspect, &mut fuel));
+        |suspect: &Suspect| !survey.cycle.is_some_and(|cycle| clears(problem, &survey, cycle, suspect, &mut quota));
     let first_open = survey.suspects.iter().position(stubborn);
     if first_open.is_none() && survey.cycle.is_some() {
         return (Decision::pass(Reason::SplitEnvelope), None);
@@ -93,18 +93,18 @@ pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scena
             Some(scenario) => (Decision::miss(Reason::Exploration), Some(scenario)),
             None => (Decision::UNKNOWN, None),
         },
-        Err(Halt::OutOfFuel) => (Decision::UNKNOWN, None),
+        Err(Halt::OutOfBudget) => (Decision::UNKNOWN, None),
     }
 }
 
 /// Whether the split envelope clears a suspect, with more effort for as long as effort pays.
-fn clears(problem: &Problem, survey: &Survey, cycle: Cycle, suspect: &Suspect, fuel: &mut Fuel) -> bool {
+fn clears(problem: &Problem, survey: &Survey, cycle: Cycle, suspect: &Suspect, quota: &mut Quota) -> bool {
     let (deadline, mut before) = (problem.tasks[suspect.job.task].deadline, suspect.excess);
     for (envelopes, slabs, lead) in LADDER {
         let effort = Effort { envelopes, slab: deadline.div_ceil(slabs) };
-        match excess(problem, survey, cycle, suspect.job, deadline * lead / 2, effort, fuel) {
+        match excess(problem, survey, cycle, suspect.job, deadline * lead / 2, effort, quota) {
             Some(0) => return true,
-            Some(excess) if 5 * excess <= 4 * before || fuel.0 > PLENTY => before = excess,
+            Some(excess) if 5 * excess <= 4 * before || quota.0 > PLENTY => before = excess,
             _ => return false,
         }
     }
@@ -120,13 +120,13 @@ fn excess(
     mut job: JobId,
     lead: Time,
     effort: Effort,
-    fuel: &mut Fuel,
+    quota: &mut Quota,
 ) -> Option<Time> {
     loop {
-        fuel.burn(1)?;
+        quota.spend(1)?;
         let start = job.release.saturating_sub(lead);
         let window = Window::new(problem, job, start, survey.at(start).pending())?;
-        let excess = split::excess(&window.jobs, problem.processors, Goal::LastJob, effort, fuel)?;
+        let excess = split::excess(&window.jobs, problem.processors, Goal::LastJob, effort, quota)?;
         // A proof holds for the repeats only if its window starts within the cycle.
         if excess > 0 || start >= cycle.from || job.release + problem.tasks[job.task].deadline <= cycle.from {
             return Some(excess);
@@ -141,16 +141,17 @@ fn attack(problem: &Problem, job: JobId, scenarios: u64) -> Option<Scenario> {
         return None;
     }
     let task = problem.tasks[job.task];
-    let mut walker = Walker::new(problem, Rule::Skip);
-    walker.advance_at_wcet(job.release.saturating_sub(task.deadline / 2)).ok()?;
+    let mut schedule = PeriodicSchedule::new(problem, Rule::Skip);
+    schedule.advance_at_wcet(job.release.saturating_sub(task.deadline / 2)).ok()?;
     let done = |id: JobId, left: Time| problem.tasks[id.task].wcet - left;
-    let pending = walker
+    let pending = schedule
         .pending()
         .map(|(id, left)| (id, problem.tasks[id.task].bcet.saturating_sub(done(id, left)).max(1), left));
-    let window = Window::new(problem, job, walker.now(), pending)?;
-    let mut hunt = Hunt::new(&window.jobs, problem.processors, Scheduler::Gang, job.release + task.deadline);
-    hunt.pursue(Kind::DeadlineMiss, window.jobs.len() - 1, scenarios / weight(window.jobs.len()));
-    let found = hunt.found(Kind::DeadlineMiss)?;
+    let window = Window::new(problem, job, schedule.now(), pending)?;
+    let mut search =
+        ScenarioSearch::new(&window.jobs, problem.processors, Scheduler::Gang, job.release + task.deadline);
+    search.pursue(Kind::DeadlineMiss, window.jobs.len() - 1, scenarios / weight(window.jobs.len()));
+    let found = search.found(Kind::DeadlineMiss)?;
     let shortened =
         window.ids.iter().zip(&window.jobs).zip(&found.actual).filter(|((_, job), &actual)| actual < job.wcet);
     let shortened = shortened.map(|((&id, job), &actual)| (id, done(id, job.wcet) + actual)).collect();

@@ -11,7 +11,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::free_counts::{Chance, FreeCounts};
-use crate::model::{Fuel, Job, Time};
+use crate::model::{Job, Quota, Time};
 
 /// How hard to try.
 #[derive(Debug, Clone, Copy)]
@@ -31,7 +31,7 @@ pub(crate) enum Goal {
 
 /// What is assumed of a job for the rest of the slab.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Fate {
+enum Assumption {
     Open,
     Outlasts,
     Ends,
@@ -42,16 +42,16 @@ enum Fate {
 struct Span {
     lo: Time,
     hi: Time,
-    fate: Fate,
+    assumed: Assumption,
 }
 
 /// The most work that a judged job may have left at its deadline: 0 if the goal is met in every scenario.
 /// `jobs` are in priority order, and a job that was under way before the list begins may have a bcet
-/// of 0. `None` if the fuel ran out.
-pub(crate) fn excess(jobs: &[Job], processors: u32, goal: Goal, effort: Effort, fuel: &mut Fuel) -> Option<Time> {
+/// of 0. `None` if the quota ran out.
+pub(crate) fn excess(jobs: &[Job], processors: u32, goal: Goal, effort: Effort, quota: &mut Quota) -> Option<Time> {
     let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
     arrivals.sort_by_key(|&rank| std::cmp::Reverse(jobs[rank].release));
-    let mut flock = Flock {
+    let mut envelopes = Envelopes {
         jobs,
         target: (goal == Goal::LastJob).then(|| jobs.len() - 1),
         effort,
@@ -64,16 +64,16 @@ pub(crate) fn excess(jobs: &[Job], processors: u32, goal: Goal, effort: Effort, 
         buckets: FxHashMap::default(),
     };
     let mut now = 0;
-    while flock.count > 0 && !(arrivals.is_empty() && flock.columns.is_empty()) {
+    while envelopes.count > 0 && !(arrivals.is_empty() && envelopes.columns.is_empty()) {
         while let Some(rank) = arrivals.pop_if(|rank| jobs[*rank].release <= now) {
-            flock.admit(rank);
+            envelopes.admit(rank);
         }
-        let deadlines = flock.columns.iter().map(|&rank| jobs[rank].deadline);
+        let deadlines = envelopes.columns.iter().map(|&rank| jobs[rank].deadline);
         let mut end = deadlines.chain(arrivals.last().map(|&rank| jobs[rank].release)).min().unwrap_or(now);
-        if !flock.columns.is_empty() {
+        if !envelopes.columns.is_empty() {
             end = end.min(now.saturating_add(effort.slab));
-            flock.cross(now, end, fuel)?;
-            if let Some(excess) = flock.retire(end) {
+            envelopes.cross(now, end, quota)?;
+            if let Some(excess) = envelopes.retire(end) {
                 return Some(excess);
             }
         }
@@ -83,7 +83,7 @@ pub(crate) fn excess(jobs: &[Job], processors: u32, goal: Goal, effort: Effort, 
 }
 
 /// The envelopes, each a row of `spans` with a column per job that may be unfinished.
-struct Flock<'a> {
+struct Envelopes<'a> {
     jobs: &'a [Job],
     /// The only job that is judged, if not all are.
     target: Option<usize>,
@@ -99,10 +99,10 @@ struct Flock<'a> {
     buckets: FxHashMap<u64, usize>,
 }
 
-impl Flock<'_> {
+impl Envelopes<'_> {
     fn admit(&mut self, rank: usize) {
         let (width, column) = (self.columns.len(), self.columns.partition_point(|&other| other < rank));
-        let span = Span { lo: self.jobs[rank].bcet, hi: self.jobs[rank].wcet, fate: Fate::Open };
+        let span = Span { lo: self.jobs[rank].bcet, hi: self.jobs[rank].wcet, assumed: Assumption::Open };
         let mut spans = Vec::with_capacity(self.count * (width + 1));
         for row in (0..self.count).map(|index| &self.spans[index * width..][..width]) {
             spans.extend_from_slice(&row[..column]);
@@ -134,38 +134,38 @@ impl Flock<'_> {
     }
 
     /// Takes every envelope through one slab.
-    fn cross(&mut self, start: Time, end: Time, fuel: &mut Fuel) -> Option<()> {
+    fn cross(&mut self, start: Time, end: Time, quota: &mut Quota) -> Option<()> {
         let width = self.columns.len();
         let has_target = self.columns.last().copied() == self.target;
         let (mut stack, mut clocks) = (std::mem::take(&mut self.spans), vec![start; self.count]);
         let (mut crossed, mut row) = (Vec::with_capacity(2 * stack.len()), Vec::with_capacity(width));
         let mut splits = (self.effort.envelopes - 1) * 4;
         'envelopes: while let Some(mut now) = clocks.pop() {
-            fuel.burn(1 + width * self.free.words() / 64)?;
+            quota.spend(1 + width * self.free.words() / 64)?;
             row.clear();
             row.extend_from_slice(&stack[stack.len() - width..]);
             stack.truncate(stack.len() - width);
             while now < end {
                 if let Some(column) = self.walk(&row).filter(|_| splits > 0) {
                     splits -= 1;
-                    row[column].fate = Fate::Outlasts;
+                    row[column].assumed = Assumption::Outlasts;
                     stack.extend_from_slice(&row);
                     clocks.push(now);
-                    row[column] = Span { lo: 0, hi: row[column].hi.min(end - now), fate: Fate::Ends };
+                    row[column] = Span { lo: 0, hi: row[column].hi.min(end - now), assumed: Assumption::Ends };
                     continue;
                 }
                 now += run(&mut row, &self.chances, end - now);
-                if row.iter().any(|span| span.fate == Fate::Outlasts && span.hi == 0) {
+                if row.iter().any(|span| span.assumed == Assumption::Outlasts && span.hi == 0) {
                     continue 'envelopes;
                 }
             }
             if has_target && row[width - 1].hi == 0 {
                 continue;
             }
-            crossed.extend(row.iter().map(|span| match span.fate {
-                Fate::Open => *span,
-                Fate::Outlasts => Span { lo: 1, hi: span.hi, fate: Fate::Open },
-                Fate::Ends => Span { lo: 0, hi: 0, fate: Fate::Open },
+            crossed.extend(row.iter().map(|span| match span.assumed {
+                Assumption::Open => *span,
+                Assumption::Outlasts => Span { lo: 1, hi: span.hi, assumed: Assumption::Open },
+                Assumption::Ends => Span { lo: 0, hi: 0, assumed: Assumption::Open },
             }));
         }
         self.merge(&crossed, width - usize::from(has_target));
@@ -183,12 +183,12 @@ impl Flock<'_> {
                 self.chances.push(Chance { may: false, must: false });
                 continue;
             }
-            let certain = span.lo > 0 || span.fate == Fate::Outlasts;
+            let certain = span.lo > 0 || span.assumed == Assumption::Outlasts;
             let chance = self.free.offer(self.jobs[rank].width, certain);
             if chance.may && !chance.must {
                 split = undecided;
             }
-            if chance.may && !certain && span.fate == Fate::Open {
+            if chance.may && !certain && span.assumed == Assumption::Open {
                 undecided = undecided.or(Some(column));
             }
             self.chances.push(chance);

@@ -6,7 +6,7 @@ use super::lanes::Lanes;
 use super::walk::{Walk, Work, ENVELOPE, SKIP, STOP};
 use super::{Mode, Outcome, Run};
 use crate::model::{Task, Time};
-use crate::simulate::{End, Watch};
+use crate::simulate::{CycleDetector, End};
 
 /// The jobs of all lanes, kept in priority order.
 pub(super) trait Rows<V: Lanes, const MODE: u8> {
@@ -42,12 +42,12 @@ pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ou
 #[inline(always)]
 fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(runs: &[Run<'_>], jobs: u64) -> Vec<Outcome> {
     let zero = V::splat(0);
-    let mut desk = Desk::<V, MODE, R> {
+    let mut lanes = LaneState::<V, MODE, R> {
         rows: R::new(runs[0].tasks.len()),
         now: zero,
         stop: zero,
         free: zero,
-        tenants: (0..V::COUNT).map(|_| None).collect(),
+        in_lane: (0..V::COUNT).map(|_| None).collect(),
         occupied: 0,
         runs,
         started: 0,
@@ -56,46 +56,46 @@ fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(runs: &[Run<'_>], jobs: u
         state: Vec::new(),
     };
     for lane in 0..V::COUNT {
-        desk.refill(lane);
+        lanes.refill(lane);
     }
-    while desk.occupied != 0 {
-        let (mut now, mut elapsed, stop, free) = (desk.now, zero, desk.stop, desk.free);
+    while lanes.occupied != 0 {
+        let (mut now, mut elapsed, stop, free) = (lanes.now, zero, lanes.stop, lanes.free);
         let (missed, mut flagged) = loop {
             let mut walk = Walk::<V, MODE>::new(free);
-            let until = desk.rows.step(now, elapsed, &mut walk).min(stop).min(now.add(walk.matters));
+            let until = lanes.rows.step(now, elapsed, &mut walk).min(stop).min(now.add(walk.matters));
             (now, elapsed) = (until, until.sub(now));
             let missed = now.gt(walk.latest);
-            let flagged = V::bits(V::either(missed, now.eq(stop))) & desk.occupied;
+            let flagged = V::bits(V::either(missed, now.eq(stop))) & lanes.occupied;
             if flagged != 0 {
                 break (V::bits(missed), flagged);
             }
         };
-        desk.rows.settle(elapsed);
-        desk.now = now;
+        lanes.rows.settle(elapsed);
+        lanes.now = now;
         while flagged != 0 {
             let lane = flagged.trailing_zeros() as usize;
             flagged &= flagged - 1;
-            desk.attend(lane, missed >> lane & 1 == 1);
+            lanes.handle_stop(lane, missed >> lane & 1 == 1);
         }
     }
-    desk.outcomes
+    lanes.outcomes
 }
 
 /// The set in a lane.
-struct Tenant<'a> {
+struct LaneRun<'a> {
     run: usize,
-    watch: Watch<'a>,
+    detector: CycleDetector<'a>,
     /// The instant that the lane's clock counts from.
     origin: Time,
 }
 
 /// The scalar side of the kernel. An empty lane has `now` equal to `stop`, so it stands still.
-struct Desk<'a, V, const MODE: u8, R> {
+struct LaneState<'a, V, const MODE: u8, R> {
     rows: R,
     now: V,
     stop: V,
     free: V,
-    tenants: Vec<Option<Tenant<'a>>>,
+    in_lane: Vec<Option<LaneRun<'a>>>,
     occupied: u32,
     runs: &'a [Run<'a>],
     started: usize,
@@ -104,21 +104,21 @@ struct Desk<'a, V, const MODE: u8, R> {
     state: Vec<Time>,
 }
 
-impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> Desk<'_, V, MODE, R> {
+impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
     /// Serves a lane that has missed or has reached its stop.
     #[inline(never)]
-    fn attend(&mut self, lane: usize, missed: bool) {
+    fn handle_stop(&mut self, lane: usize, missed: bool) {
         if let Some(outcome) = if missed { Some(Outcome::Miss) } else { self.arrive(lane) } {
             self.close(lane, outcome);
             self.refill(lane);
-            let largest = self.tenants.iter().flatten().map(|tenant| self.runs[tenant.run].tasks.len()).max();
+            let largest = self.in_lane.iter().flatten().map(|current| self.runs[current.run].tasks.len()).max();
             self.rows.truncate(largest.unwrap_or(0));
         }
     }
 
     fn close(&mut self, lane: usize, outcome: Outcome) {
-        if let Some(tenant) = self.tenants[lane].take() {
-            self.outcomes[tenant.run] = outcome;
+        if let Some(current) = self.in_lane[lane].take() {
+            self.outcomes[current.run] = outcome;
         }
         self.occupied &= !(1 << lane);
     }
@@ -130,8 +130,11 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> Desk<'_, V, MODE, R> {
         while let Some(run) = self.runs.get(self.started) {
             self.rows.load(lane, run.tasks);
             self.free.set(lane, Walk::<V, MODE>::all_free(run.processors));
-            self.tenants[lane] =
-                Some(Tenant { run: self.started, watch: Watch::new(run.tasks, run.fixed, self.jobs), origin: 0 });
+            self.in_lane[lane] = Some(LaneRun {
+                run: self.started,
+                detector: CycleDetector::new(run.tasks, run.fixed, self.jobs),
+                origin: 0,
+            });
             self.occupied |= 1 << lane;
             self.started += 1;
             match self.arrive(lane) {
@@ -142,12 +145,12 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> Desk<'_, V, MODE, R> {
         self.rows.load(lane, &[]);
     }
 
-    /// Shows the lane's state to its watch if that wants it now, and sets the lane's next stop.
+    /// Shows the lane's state to its detector if that wants it now, and sets the lane's next stop.
     fn arrive(&mut self, lane: usize) -> Option<Outcome> {
-        let tenant = self.tenants[lane].as_mut()?;
-        let (tasks, clock) = (self.runs[tenant.run].tasks.len(), self.now.get(lane));
-        tenant.origin += clock as Time;
-        while tenant.watch.stop() == tenant.origin {
+        let current = self.in_lane[lane].as_mut()?;
+        let (tasks, clock) = (self.runs[current.run].tasks.len(), self.now.get(lane));
+        current.origin += clock as Time;
+        while current.detector.stop() == current.origin {
             self.state.clear();
             self.state.resize(if MODE == ENVELOPE { 2 * tasks } else { tasks }, 0);
             for (task, work) in
@@ -158,7 +161,7 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> Desk<'_, V, MODE, R> {
                     self.state[tasks + task] = work.lo.get(lane).max(0) as Time;
                 }
             }
-            match tenant.watch.arrive(&self.state) {
+            match current.detector.arrive(&self.state) {
                 Some(End::Repeats(_)) => return Some(Outcome::Pass),
                 Some(End::OutOfBudget) => return Some(Outcome::OutOfBudget),
                 None => {}
@@ -166,7 +169,7 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> Desk<'_, V, MODE, R> {
         }
         self.rows.move_origin(lane, tasks, clock);
         self.now.set(lane, 0);
-        self.stop.set(lane, (tenant.watch.stop() - tenant.origin).min(V::STRIDE) as i64);
+        self.stop.set(lane, (current.detector.stop() - current.origin).min(V::STRIDE) as i64);
         None
     }
 }

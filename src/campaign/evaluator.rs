@@ -18,7 +18,7 @@ const BATCH: usize = 2048;
 const BATCH_WORK: f64 = 4e9;
 
 /// What one measure takes.
-enum Duty {
+enum Computation {
     /// With the position of the test among those screened, and whether its step is stored.
     BuiltIn(usize, bool),
     Custom(Arc<dyn CustomTest>),
@@ -28,15 +28,15 @@ enum Duty {
     Response(Test, usize),
 }
 
-pub(super) struct Judge<'a> {
+pub(super) struct Evaluator<'a> {
     config: &'a Config,
     options: Options,
     /// The built-in tests that the kernel screens each set for.
     screened: Vec<Test>,
-    duties: Vec<Duty>,
+    computations: Vec<Computation>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Evaluator<'a> {
     pub fn new(config: &'a Config, measures: &[Measure], catalogue: &Catalogue, kernel: Kernel) -> Result<Self> {
         let mut screened: Vec<Test> = Vec::new();
         let mut position = |test: Test| {
@@ -45,23 +45,23 @@ impl<'a> Judge<'a> {
                 screened.len() - 1
             })
         };
-        let mut duties = Vec::new();
+        let mut computations = Vec::new();
         for measure in measures {
-            duties.push(match measure {
+            computations.push(match measure {
                 Measure::Verdict(name) => match catalogue.find(name) {
-                    Ok(AnyTest::BuiltIn(test)) => Duty::BuiltIn(position(test), measure.has_steps()),
-                    Ok(AnyTest::Custom(test)) => Duty::Custom(test),
+                    Ok(AnyTest::BuiltIn(test)) => Computation::BuiltIn(position(test), measure.has_steps()),
+                    Ok(AnyTest::Custom(test)) => Computation::Custom(test),
                     Err(_) => {
                         return Err(Error::Input(format!(
                             "`{name}` is a custom test; run this campaign with the program that defines it"
                         )))
                     }
                 },
-                Measure::Violations(test) => Duty::Mine(position(*test), position(wcet_test(*test))),
-                Measure::Response(test) => Duty::Response(*test, position(wcet_test(*test))),
+                Measure::Violations(test) => Computation::Mine(position(*test), position(wcet_test(*test))),
+                Measure::Response(test) => Computation::Response(*test, position(wcet_test(*test))),
             });
         }
-        Ok(Self { config, options: Options { budget: config.budget, kernel }, screened, duties })
+        Ok(Self { config, options: Options { budget: config.budget, kernel }, screened, computations })
     }
 
     /// Generates the next batch from `indices`.
@@ -103,8 +103,8 @@ impl<'a> Judge<'a> {
         let budget = self.config.budget;
         let passes =
             |decision: Option<Decision>| decision.is_some_and(|decision| decision.verdict == Verdict::Schedulable);
-        self.duties.iter().map(move |duty| match *duty {
-            Duty::BuiltIn(test, with_step) => {
+        self.computations.iter().map(move |computation| match *computation {
+            Computation::BuiltIn(test, with_step) => {
                 let decision = screened[test].unwrap_or_else(|| finish(set, self.screened[test], budget).0);
                 // Mining need not repeat these steps unless they found a miss.
                 if decision.verdict != Verdict::Unschedulable {
@@ -116,9 +116,9 @@ impl<'a> Judge<'a> {
                     Cell::of_verdict(decision.verdict)
                 }
             }
-            Duty::Custom(ref test) => Cell::of_verdict(test.decide(set)),
-            Duty::Mine(_, at_wcet) if !passes(screened[at_wcet]) => Cell::NOT_SEARCHED,
-            Duty::Mine(test, _) => {
+            Computation::Custom(ref test) => Cell::of_verdict(test.decide(set)),
+            Computation::Mine(_, at_wcet) if !passes(screened[at_wcet]) => Cell::NOT_SEARCHED,
+            Computation::Mine(test, _) => {
                 let findings = mine_tasks(
                     set,
                     self.screened[test],
@@ -127,8 +127,8 @@ impl<'a> Judge<'a> {
                 );
                 Cell::of_kinds(findings.violations.iter().map(|violation| violation.kind))
             }
-            Duty::Response(_, at_wcet) if !passes(screened[at_wcet]) => Cell::NOT_TIMED,
-            Duty::Response(test, _) => {
+            Computation::Response(_, at_wcet) if !passes(screened[at_wcet]) => Cell::NOT_TIMED,
+            Computation::Response(test, _) => {
                 let (scheduler, random) =
                     (test.scheduler().unwrap_or(Scheduler::Gang), point.generator.scenario_stream(index));
                 Cell::of_response(mean_response(set, scheduler, test.priority(), self.config.response.jobs, random))
