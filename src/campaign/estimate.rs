@@ -4,8 +4,9 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::evaluator::Evaluator;
+use super::plan::Plan;
+use super::runner::Settings;
 use super::runner::{count, cut, missing};
-use super::{Plan, Settings};
 use crate::error::{Error, Result};
 use crate::store::{encode, Folder, Measure, Piece};
 

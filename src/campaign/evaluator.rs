@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{AnyTest, Catalogue, Config, CustomTest, Point};
+use super::custom::{AnyTest, Catalogue, CustomTest};
+use super::plan::Point;
+use super::Config;
 use crate::decide::{finish, screen, Options, Test};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;

@@ -8,8 +8,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::custom::Catalogue;
 use super::evaluator::Evaluator;
-use super::{Catalogue, Plan};
+use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
 use crate::parallel::Workers;

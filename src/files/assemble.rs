@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::columns::Field;
-use super::{Entry, Number, Sets};
+use super::number::Number;
+use super::{Entry, Sets};
 use crate::error::{Error, Result};
 use crate::model::{Invalid, Job, JobSet, Task, TaskSet, Time, Unit};
 

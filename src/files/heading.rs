@@ -2,7 +2,7 @@
 
 use super::columns::{recognise, Header};
 use super::records::{without_comment, Body, Separator};
-use super::Text;
+use super::text::Text;
 use crate::error::{Error, Result};
 
 /// How many lines that are neither blank nor comments may stand above the header.

@@ -7,8 +7,9 @@ use csv::StringRecord;
 
 use super::assemble::{RawFile, RawRow};
 use super::columns::{normalise, Field};
+use super::number::{DecimalMark, Number};
 use super::records::{clean, Body};
-use super::{DecimalMark, Number, Text};
+use super::text::Text;
 use crate::error::Result;
 
 /// The body of the file, if its header is that of nptest.

@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::Text;
+use super::text::Text;
 use crate::error::{Error, Result};
 
 /// A row that starts with one of these must not pass for a comment.

@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 
 use super::assemble::within;
 use super::columns::normalise;
+use super::number::{DecimalMark, Number};
 use super::records::{clean, Body, Separator};
-use super::{Csv, DecimalMark, Number, Text};
+use super::text::Text;
+use super::write::Csv;
 use crate::error::{Error, Result};
 use crate::model::{TaskSet, Time, Unit, HORIZON};
 use crate::simulate::JobId;

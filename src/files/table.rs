@@ -7,9 +7,11 @@ use csv::StringRecord;
 use super::assemble::{RawFile, RawRow};
 use super::columns::{Column, Header};
 use super::heading::{self, Heading};
+use super::number::{DecimalMark, Number};
 use super::records::{clean, without_comment, Body, Separator};
+use super::text::Text;
 use super::write::unguard;
-use super::{nptest, DecimalMark, Hints, Number, Text};
+use super::{nptest, Hints};
 use crate::error::{Error, Result};
 
 pub(super) fn read(text: &Text, hints: Hints, warnings: &mut Vec<String>) -> Result<RawFile> {

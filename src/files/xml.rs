@@ -4,7 +4,8 @@ use roxmltree::{Document, Node};
 
 use super::assemble::{RawFile, RawRow};
 use super::columns::Field;
-use super::{DecimalMark, Number, Text};
+use super::number::{DecimalMark, Number};
+use super::text::Text;
 use crate::error::{Error, Result};
 
 /// Far deeper than either format nests. The parser recurses, so the depth is checked before it runs.

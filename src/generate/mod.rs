@@ -12,9 +12,9 @@ mod utilizations;
 mod widths;
 
 pub(crate) use decimal::Decimal;
-pub(crate) use periods::{PeriodSampler, Periods};
+pub(crate) use periods::Periods;
 pub(crate) use recipe::{Generated, Generator, Offsets, Recipe};
-pub(crate) use seeds::{between, unit_interval, Random, Seed};
+pub(crate) use seeds::{between, Random, Seed};
 pub(crate) use utilizations::Utilizations;
 pub(crate) use widths::{WidthBound, Widths};
 

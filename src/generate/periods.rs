@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use super::decimal::Decimal;
+use super::list;
 use super::seeds::Weighted;
-use super::{between, list, unit_interval, Decimal, Random};
+use super::seeds::{between, unit_interval, Random};
 use crate::model::Time;
 
 /// Milliseconds and weights of the automotive benchmark (Kramer et al., WATERS 2015).

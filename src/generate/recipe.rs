@@ -2,8 +2,13 @@
 
 use std::sync::Arc;
 
+use super::decimal::Decimal;
+use super::periods::{PeriodSampler, Periods};
 use super::seeds::Weighted;
-use super::{between, Decimal, PeriodSampler, Periods, Random, Seed, Utilizations, Widths, VERSION};
+use super::seeds::{between, Random, Seed};
+use super::utilizations::Utilizations;
+use super::widths::Widths;
+use super::VERSION;
 use crate::model::{Task, TaskSet, Time};
 
 /// A point is refused if its probe discards more draws than this for each set that it gets.

@@ -1,6 +1,6 @@
 //! Utilizations that are uniform over { u : Σu = U, 0 ≤ u_i ≤ b_i }.
 
-use super::{unit_interval, Random};
+use super::seeds::{unit_interval, Random};
 
 /// The method. Both give the same distribution.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::decimal::Decimal;
+use super::list;
 use super::seeds::Weighted;
-use super::{list, Decimal};
 
 /// A width, given outright or as a share of the processors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! Mining a job set.
 
-use super::{Effort, Findings, Witness};
+use super::witness::Witness;
+use super::{Effort, Findings};
 use crate::decide::Test;
 use crate::error::Result;
 use crate::model::{JobSet, Time};

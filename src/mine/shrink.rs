@@ -1,7 +1,7 @@
 //! Shrinking: take any step that keeps the violation and makes the witness smaller, until none does.
 
 use super::steps::{self, Draft};
-use super::Witness;
+use super::witness::Witness;
 use crate::model::{Job, JobSet, Time};
 use crate::simulate::{Engine, Ranked};
 

@@ -1,6 +1,6 @@
 //! The steps that shrinking may take. They only propose; `shrink` decides.
 
-use super::Witness;
+use super::witness::Witness;
 use crate::model::{Job, Time};
 use crate::simulate::{Engine, Observer, Place, Step};
 

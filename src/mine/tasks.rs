@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::{Effort, Findings, Witness};
+use super::witness::Witness;
+use super::{Effort, Findings};
 use crate::decide::{finish, Test};
 use crate::exact::Scenario;
 use crate::model::{hyperperiod, Budget, Job, JobSet, Priority, Problem, Rule, Scheduler, TaskSet, Time};

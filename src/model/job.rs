@@ -1,7 +1,9 @@
 //! Single rigid jobs.
 
 use super::limits::{demand_fault, range_fault, validate};
-use super::{Invalid, Time, Unit, HORIZON};
+use super::limits::{Invalid, HORIZON};
+use super::unit::Unit;
+use super::Time;
 
 /// One release of work that needs `width` processors at once.
 ///

@@ -1,6 +1,7 @@
 //! The stated limits, and the rules that tasks and jobs share.
 
-use super::{Time, Unit};
+use super::unit::Unit;
+use super::Time;
 
 /// The most processors of a platform.
 pub const MAX_PROCESSORS: u32 = 16_384;

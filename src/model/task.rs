@@ -1,7 +1,10 @@
 //! Periodic rigid tasks.
 
+use super::job::Job;
 use super::limits::{demand_fault, range_fault, validate};
-use super::{Invalid, Job, Time, Unit, HORIZON, MAX_TASKS};
+use super::limits::{Invalid, HORIZON, MAX_TASKS};
+use super::unit::Unit;
+use super::Time;
 
 /// A periodic task whose jobs each need `width` processors at once.
 ///

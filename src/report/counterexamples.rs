@@ -5,8 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Chart, Lane, Results};
-use crate::campaign::Config;
+use super::results::Results;
+use super::{Chart, Lane};
 use crate::decide::{screen, Options, Test};
 use crate::error::Result;
 use crate::files::{file_stem, job_set_csv, scenario_csv, task_rows, Csv, TASK_HEADER};
@@ -99,11 +99,6 @@ impl Counterexample {
     }
 }
 
-/// How many sets per test and kind are shrunk to find the smallest few.
-pub(super) fn candidates(config: &Config) -> usize {
-    config.mine.keep * 12
-}
-
 pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Counterexample>> {
     let config = &results.plan.config;
     let mut examples = Vec::new();
@@ -119,7 +114,7 @@ pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Count
                 .flat_map(|(point, sets)| sets.iter().enumerate().map(move |(turn, &index)| (turn, point, index)))
                 .collect();
             sets.sort_unstable();
-            sets.truncate(candidates(config));
+            sets.truncate(config.mine.candidates());
             let found = workers.map(&sets, |&(_, point, index)| {
                 let point = results.point(point);
                 let set = point.generate(index)?.set;

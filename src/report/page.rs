@@ -1,8 +1,10 @@
 //! `report.html`: one file that needs nothing else.
 
+use super::counterexamples::Counterexample;
+use super::markup::shell_word;
 use super::markup::xml;
+use super::results::Results;
 use super::tables::Table;
-use super::{shell_word, Counterexample, Results};
 use crate::files::file_stem;
 
 /// The most rows of a table that the page shows.

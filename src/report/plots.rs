@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::figure::{Dot, Figure, Scale, Series, Styles};
+use super::results::Results;
 use super::statistics::{wilson, Estimate};
-use super::Results;
 use crate::files::file_stem;
 use crate::search::Kind;
 

@@ -64,7 +64,7 @@ impl Results {
                 folder.path.display()
             )));
         }
-        let (measures, examples) = (plan.config.measures(), super::counterexamples::candidates(&plan.config));
+        let (measures, examples) = (plan.config.measures(), plan.config.mine.candidates());
         let mut tallies = vec![Tally::default(); plan.points.len()];
         for batch in pieces.chunks(256) {
             let parts = workers.map(batch, |&(_, listed)| {

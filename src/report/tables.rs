@@ -1,8 +1,8 @@
 //! The CSV files of a report. Their columns are fixed: new ones go at the end.
 
+use super::results::Results;
 use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
 use super::tally::BILLION;
-use super::Results;
 use crate::campaign::NamedTest;
 use crate::files::Csv;
 use crate::model::Verdict;

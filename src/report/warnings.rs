@@ -1,8 +1,8 @@
 //! What a reader must know before trusting the curves.
 
 use super::plots::MAX_FIGURES;
+use super::results::Results;
 use super::tally::BILLION;
-use super::Results;
 
 /// A mean realised load further than this share from the nominal one is reported.
 const DRIFT: f64 = 0.01;

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::model::{Job, JobSet, Priority, Scheduler};
 
-use super::Engine;
+use super::engine::Engine;
 
 /// Jobs with the highest priority first, and the row that each came from.
 #[derive(Debug, Clone)]

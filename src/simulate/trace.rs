@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Observer, Place, Ranked, Step, Times};
+use super::engine::{Observer, Place, Step, Times};
+use super::ranked::Ranked;
 use crate::error::{Error, Result};
 use crate::model::{JobSet, Priority, Scheduler, Time};
 

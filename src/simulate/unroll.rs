@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Ranked;
+use super::ranked::Ranked;
 use crate::model::{Job, Priority, Task, TaskSet, Time, HORIZON};
 
 /// A job of a task set.

@@ -1,7 +1,7 @@
 //! The values of `widths` and `periods`. A list in place of `min`, `max` or `of` sweeps it.
 
+use super::limits::MAX_POINTS;
 use super::node::Node;
-use super::sweep::MAX_POINTS;
 use crate::error::Result;
 use crate::generate::{Decimal, Periods, WidthBound, Widths};
 use crate::model::{Time, MAX_PROCESSORS, MAX_TIME};

@@ -2,6 +2,7 @@
 
 mod distributions;
 mod growth;
+mod limits;
 mod node;
 mod sweep;
 mod write;
@@ -17,16 +18,13 @@ use crate::mine::Effort;
 use crate::model::Budget;
 use crate::search::Strategy;
 use crate::store::Measure;
+use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
 
 pub(crate) use sweep::{Sweep, Value, KEYS};
 
 /// The version of result folders that this release writes. It reads every earlier one.
 pub(crate) const FORMAT_VERSION: u64 = 1;
-const MAX_SETS: u64 = 1_000_000_000;
-const MAX_TOTAL_SETS: u64 = 100_000_000_000;
-/// The largest budget, which TOML can still hold.
-const MAX_BUDGET: u64 = 1_000_000_000_000_000;
 const DEFAULT_TESTS: [&str; 5] = ["gang/pm", "idling/dm", "limited/dm", "reclaiming/dm", "gang/dm"];
 
 /// A test as results know it. A folder can be reported on without the code of its custom tests.
@@ -47,6 +45,11 @@ pub(crate) struct Mining {
 }
 
 impl Mining {
+    /// How many sets per test and kind are shrunk to find the smallest few.
+    pub fn candidates(&self) -> usize {
+        self.keep * 12
+    }
+
     /// How hard each set is searched.
     pub fn effort(&self) -> Effort {
         Effort { scenarios: self.scenarios, strategy: Strategy::Directed }

@@ -4,14 +4,11 @@ use std::collections::HashSet;
 use std::fmt;
 
 use super::distributions;
+use super::limits::{MAX_POINTS, MAX_POINTS_TIMES_PROCESSORS};
 use super::node::Node;
 use crate::error::Result;
 use crate::generate::{Decimal, Offsets, Periods, Recipe, Utilizations, WidthBound, Widths};
 use crate::model::{MAX_PROCESSORS, MAX_TASKS};
-
-/// The most points of a campaign.
-pub(super) const MAX_POINTS: usize = 100_000;
-const MAX_POINTS_TIMES_PROCESSORS: f64 = 5e7;
 
 /// The keys, in the order of output columns. The load comes last, so that it varies fastest.
 pub(crate) const KEYS: [&str; 9] =

@@ -3,28 +3,11 @@
 use super::edf::Edf;
 use super::fixed::Fixed;
 use super::lanes::Lanes;
-use super::walk::{Walk, Work, ENVELOPE, SKIP, STOP};
+use super::rows::Rows;
+use super::walk::{Walk, ENVELOPE, SKIP, STOP};
 use super::{Mode, Outcome, Run};
-use crate::model::{Task, Time};
+use crate::model::Time;
 use crate::simulate::{CycleDetector, End};
-
-/// The jobs of all lanes, kept in priority order.
-pub(super) trait Rows<V: Lanes, const MODE: u8> {
-    /// Room for `count` tasks per lane, with every lane empty.
-    fn new(count: usize) -> Self;
-    /// Drops the rows that no lane uses any more.
-    fn truncate(&mut self, count: usize);
-    /// Puts `tasks` in a lane, at time 0.
-    fn load(&mut self, lane: usize, tasks: &[Task]);
-    /// Does the work of the `elapsed` ticks, releases at `now`, walks the jobs, and returns the next release.
-    fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V;
-    /// Only does the work of the `elapsed` ticks.
-    fn settle(&mut self, elapsed: V);
-    /// The job at a position of the order, and its task if it is unfinished.
-    fn work(&self, lane: usize, position: usize) -> (usize, &Work<V>);
-    /// Makes all instants of a lane with this many tasks smaller `by` some ticks.
-    fn move_origin(&mut self, lane: usize, tasks: usize, by: i64);
-}
 
 /// The outcomes of `runs`, which all have the same kind of priority and come largest first.
 #[inline(always)]

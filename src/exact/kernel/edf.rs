@@ -5,8 +5,8 @@
 //! slides entries up until the new job fits in. A step releases at most one job per lane; others of
 //! the same instant follow in steps of no length.
 
-use super::driver::Rows;
 use super::lanes::Lanes;
+use super::rows::Rows;
 use super::walk::{Walk, Work, ENVELOPE};
 use crate::model::Task;
 

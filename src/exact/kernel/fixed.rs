@@ -1,7 +1,7 @@
 //! Fixed priorities: one row per task, which never moves.
 
-use super::driver::Rows;
 use super::lanes::Lanes;
+use super::rows::Rows;
 use super::walk::{Walk, Work, ENVELOPE};
 use crate::model::Task;
 

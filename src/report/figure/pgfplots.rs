@@ -1,6 +1,7 @@
 //! The figure as pgfplots source. It compiles on its own, and can be `\input` into a paper as it is.
 
-use super::{text, Figure, Scale, Series};
+use super::scale::Scale;
+use super::{text, Figure, Series};
 use crate::report::markup::latex;
 
 /// `\@nodocument` means `\relax` only inside a document.

@@ -7,7 +7,9 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{text, Figure, Scale, Style};
+use super::scale::Scale;
+use super::style::Style;
+use super::{text, Figure};
 use crate::error::{Error, Result};
 
 /// 3.5 inches.
