@@ -1,9 +1,9 @@
 //! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run twice.
 
 use super::test::{Method, Test};
-use crate::bounds::{overloaded, unproven_prefix, BOUNDS};
-use crate::exact::{gang, Kernel, Mode, Outcome, Run, Scenario, ENVELOPE_PROCESSORS};
-use crate::model::{Budget, Decision, Problem, Quota, Reason, Rule, Scheduler, TaskSet, Verdict};
+use crate::bounds::{overloaded, BOUNDS};
+use crate::exact::{gang, goossens_berten, AtWcet, Kernel, Mode, Scenario, ENVELOPE_PROCESSORS};
+use crate::model::{Budget, Decision, Problem, Quota, Reason, Scheduler, TaskSet, Verdict};
 
 /// How verdicts are computed.
 #[derive(Debug, Clone, Copy)]
@@ -56,11 +56,9 @@ struct Case {
     wants_stop: bool,
     wants_skip: bool,
     wants_envelope: bool,
-    stop: Option<Outcome>,
-    skip: Option<Outcome>,
-    envelope: Option<Outcome>,
-    /// Whether the bound alone proved the `skip` rule, which it does for every scenario.
-    bounded: bool,
+    stop: Option<AtWcet>,
+    skip: Option<AtWcet>,
+    envelope: Option<AtWcet>,
 }
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is a
@@ -90,39 +88,25 @@ pub(crate) fn screen<'a>(
         }
     }
     run_stage(&mut cases, Mode::Stop, options, |case| case.wants_stop);
-    run_stage(&mut cases, Mode::Skip, options, |case| case.wants_skip && case.stop != Some(Outcome::Pass));
+    run_stage(&mut cases, Mode::Skip, options, |case| case.wants_skip && !case.limited_passes());
     // Without this, `unknown` would depend on whether `limited` happens to be among the tests.
-    run_stage(&mut cases, Mode::Stop, options, |case| case.stop.is_none() && case.skip == Some(Outcome::OutOfBudget));
+    run_stage(&mut cases, Mode::Stop, options, |case| case.stop.is_none() && case.skip == Some(AtWcet::OutOfBudget));
     run_stage(&mut cases, Mode::Envelope, options, |case| {
-        case.wants_envelope
-            && case.skip == Some(Outcome::Pass)
-            && !case.bounded
-            && case.problem.processors <= ENVELOPE_PROCESSORS
+        case.wants_envelope && case.skip == Some(AtWcet::Meets) && case.problem.processors <= ENVELOPE_PROCESSORS
     });
     asked.iter().zip(tests.iter().cycle()).map(|(&index, &test)| cases[index].decision(test, options.budget)).collect()
 }
 
 fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(&Case) -> bool) {
-    let rule = if mode == Mode::Stop { Rule::Stop } else { Rule::Skip };
-    let (mut runs, mut slots) = (Vec::new(), Vec::new());
-    for case in cases.iter_mut().filter(|case| !case.overloaded && wanted(case)) {
-        let Case { problem, stop, skip, envelope, bounded, .. } = case;
-        let prefix = unproven_prefix(problem, rule);
-        *bounded |= mode == Mode::Skip && prefix == 0;
-        let slot = match mode {
-            Mode::Stop => stop,
-            Mode::Skip => skip,
-            Mode::Envelope => envelope,
-        };
-        if prefix == 0 {
-            *slot = Some(Outcome::Pass);
-        } else {
-            runs.push(Run { tasks: &problem.tasks[..prefix], processors: problem.processors, fixed: problem.fixed });
-            slots.push(slot);
-        }
-    }
-    for (slot, outcome) in slots.into_iter().zip(options.kernel.run(&runs, mode, options.budget.jobs)) {
-        *slot = Some(outcome);
+    let cases: Vec<&mut Case> = cases.iter_mut().filter(|case| !case.overloaded && wanted(case)).collect();
+    let problems: Vec<&Problem> = cases.iter().map(|case| &case.problem).collect();
+    let results = goossens_berten::decide_all(&problems, mode, options.kernel, options.budget.jobs);
+    for (case, result) in cases.into_iter().zip(results) {
+        *match mode {
+            Mode::Stop => &mut case.stop,
+            Mode::Skip => &mut case.skip,
+            Mode::Envelope => &mut case.envelope,
+        } = Some(result);
     }
 }
 
@@ -138,8 +122,11 @@ impl Case {
             stop: None,
             skip: None,
             envelope: None,
-            bounded: false,
         }
+    }
+
+    fn limited_passes(&self) -> bool {
+        self.stop.is_some_and(AtWcet::passes)
     }
 
     fn want(&mut self, scheduler: Option<Scheduler>) {
@@ -151,8 +138,8 @@ impl Case {
 
     fn decision(&self, test: Test, budget: Budget) -> Option<Decision> {
         let at_wcet = |outcome| match outcome {
-            Some(Outcome::Pass) => Decision::pass(Reason::Wcet),
-            Some(Outcome::Miss) => Decision::miss(Reason::Wcet),
+            Some(AtWcet::Meets | AtWcet::Bounded) => Decision::pass(Reason::Wcet),
+            Some(AtWcet::Misses) => Decision::miss(Reason::Wcet),
             _ => Decision::UNKNOWN,
         };
         Some(match test.method {
@@ -163,11 +150,11 @@ impl Case {
             },
             Method::Exact(_) if self.overloaded => Decision::miss(Reason::Wcet),
             Method::Exact(scheduler) if self.one_rule || scheduler == Scheduler::Limited => at_wcet(self.stop),
-            Method::Exact(Scheduler::Gang) if self.stop == Some(Outcome::Pass) => Decision::pass(Reason::Limited),
-            Method::Exact(_) if self.stop == Some(Outcome::Pass) => Decision::pass(Reason::Wcet),
-            Method::Exact(Scheduler::Gang) if self.bounded => Decision::pass(Reason::Bound),
-            Method::Exact(Scheduler::Gang) if self.skip != Some(Outcome::Miss) => match self.envelope {
-                Some(Outcome::Pass) => Decision::pass(Reason::Envelope),
+            Method::Exact(Scheduler::Gang) if self.limited_passes() => Decision::pass(Reason::Limited),
+            Method::Exact(_) if self.limited_passes() => Decision::pass(Reason::Wcet),
+            Method::Exact(Scheduler::Gang) if self.skip == Some(AtWcet::Bounded) => Decision::pass(Reason::Bound),
+            Method::Exact(Scheduler::Gang) if self.skip != Some(AtWcet::Misses) => match self.envelope {
+                Some(AtWcet::Meets) => Decision::pass(Reason::Envelope),
                 Some(_) if budget.scenarios == 0 && budget.states == 0 => Decision::UNKNOWN,
                 _ => return None,
             },

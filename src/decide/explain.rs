@@ -4,6 +4,7 @@ use super::batch::finish;
 use super::test::Test;
 use crate::bounds::overloaded;
 use crate::error::Result;
+use crate::exact::goossens_berten;
 use crate::exact::{job_sets, Scenario};
 use crate::model::{hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict};
 use crate::simulate::{Cycle, End, JobId, PeriodicSchedule, Ranked};
@@ -117,7 +118,7 @@ impl Explanation {
 
 fn follow(problem: &Problem, rule: Rule, budget: Budget) -> Facts {
     let mut schedule = PeriodicSchedule::new(problem, rule);
-    match schedule.follow(budget.jobs) {
+    match goossens_berten::follow(problem, &mut schedule, budget.jobs) {
         Err(job) => Facts::Misses { job: JobId { task: problem.rows[job.task], ..job }, time: schedule.now() },
         Ok(End::OutOfBudget) => Facts::Unfinished { reached: schedule.now(), overloaded: overloaded(problem) },
         Ok(End::Repeats(cycle)) => {

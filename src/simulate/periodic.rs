@@ -2,7 +2,6 @@
 //!
 //! The kernel gives verdicts faster. This gives the details: the first miss and the response times.
 
-use super::cycle::{CycleDetector, End};
 use super::releases::Releases;
 use crate::model::{Problem, Rule, Time};
 use crate::simulate::JobId;
@@ -79,17 +78,6 @@ impl<'a> PeriodicSchedule<'a> {
     pub fn advance_at_wcet(&mut self, end: Time) -> Result<(), JobId> {
         let tasks = &self.problem.tasks;
         self.advance(end, |job| tasks[job.task].wcet)
-    }
-
-    /// Follows the WCET schedule until it misses, repeats or has used up `jobs`.
-    pub(crate) fn follow(&mut self, jobs: u64) -> Result<End, JobId> {
-        let mut detector = CycleDetector::new(&self.problem.tasks, self.problem.fixed, jobs);
-        loop {
-            self.advance_at_wcet(detector.stop())?;
-            if let Some(end) = detector.arrive(&self.left) {
-                return Ok(end);
-            }
-        }
     }
 
     pub fn now(&self) -> Time {

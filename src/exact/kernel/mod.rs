@@ -20,7 +20,7 @@ use std::cmp::Reverse;
 use std::str::FromStr;
 
 use crate::error::{unknown, Error};
-use crate::model::{Task, Time};
+use crate::model::{Problem, Task, Time};
 use lanes::Lanes;
 use portable::{Narrow, Wide};
 
@@ -51,6 +51,13 @@ pub(crate) struct Run<'a> {
     pub tasks: &'a [Task],
     pub processors: u32,
     pub fixed: bool,
+}
+
+impl<'a> Run<'a> {
+    /// The first `count` tasks of a problem.
+    pub fn of(problem: &'a Problem, count: usize) -> Self {
+        Self { tasks: &problem.tasks[..count], processors: problem.processors, fixed: problem.fixed }
+    }
 }
 
 /// An instruction set that this CPU has. There is no other way to get one than to detect it.
