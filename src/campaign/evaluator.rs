@@ -12,7 +12,7 @@ use crate::generate::Generated;
 use crate::mine::{mine_tasks, wcet_test};
 use crate::model::{hyperperiod, Decision, Scheduler, TaskSet, Verdict};
 use crate::simulate::mean_response;
-use crate::store::{Cell, Measure};
+use crate::store::{Cell, Kinds, Measure, Millionths};
 
 /// The sets of a batch: enough to keep the lanes full.
 const BATCH: usize = 2048;
@@ -112,14 +112,10 @@ impl<'a> Evaluator<'a> {
                 if decision.verdict != Verdict::Unschedulable {
                     screened[test] = Some(decision);
                 }
-                if with_step {
-                    Cell::of_decision(decision)
-                } else {
-                    Cell::of_verdict(decision.verdict)
-                }
+                Cell::Verdict(with_step.then_some(decision.reason), decision.verdict)
             }
-            Computation::Custom(ref test) => Cell::of_verdict(test.decide(set)),
-            Computation::Mine(_, at_wcet) if !passes(screened[at_wcet]) => Cell::NOT_SEARCHED,
+            Computation::Custom(ref test) => Cell::Verdict(None, test.decide(set)),
+            Computation::Mine(_, at_wcet) if !passes(screened[at_wcet]) => Cell::Violations(None),
             Computation::Mine(test, _) => {
                 let findings = mine_tasks(
                     set,
@@ -127,13 +123,16 @@ impl<'a> Evaluator<'a> {
                     self.config.mine.effort(),
                     screened[test].is_none().then_some(budget),
                 );
-                Cell::of_kinds(findings.violations.iter().map(|violation| violation.kind))
+                Cell::Violations(Some(Kinds::of(|kind| findings.violations.iter().any(|found| found.kind == kind))))
             }
-            Computation::Response(_, at_wcet) if !passes(screened[at_wcet]) => Cell::NOT_TIMED,
+            Computation::Response(_, at_wcet) if !passes(screened[at_wcet]) => Cell::Response(None),
             Computation::Response(test, _) => {
                 let (scheduler, random) =
                     (test.scheduler().unwrap_or(Scheduler::Gang), point.generator.scenario_stream(index));
-                Cell::of_response(mean_response(set, scheduler, test.priority(), self.config.response.jobs, random))
+                Cell::Response(
+                    mean_response(set, scheduler, test.priority(), self.config.response.jobs, random)
+                        .and_then(Millionths::of),
+                )
             }
         })
     }

@@ -71,7 +71,7 @@ impl Diff {
         {
             let (piece, mut csv) = (listed.read_counted(&measures)?, Csv::new());
             for (row, index) in piece.range().enumerate() {
-                let [first, second] = [a, b].map(|test| piece.cells[&test.name][row].map(|cell| cell.verdict()));
+                let [first, second] = [a, b].map(|test| piece.cells[&test.name][row].and_then(|cell| cell.verdict()));
                 let Some(second) = second.filter(|&second| first == Some(Verdict::Schedulable) && rejected(second))
                 else {
                     continue;

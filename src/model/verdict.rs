@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// The answer of a test.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Verdict {
     /// No scenario ever misses a deadline.
     Schedulable,
@@ -33,7 +33,7 @@ impl fmt::Display for Verdict {
 }
 
 /// The step that gave a verdict.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Reason {
     Wcet,
     Limited,

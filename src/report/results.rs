@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::model::Verdict;
 use crate::parallel::Workers;
 use crate::search::Kind;
-use crate::store::{Cell, Folder, Listed, Shard};
+use crate::store::{Cell, Folder, Listed, Millionths, Shard};
 
 pub(crate) struct Results {
     pub plan: Plan,
@@ -110,7 +110,7 @@ impl Results {
     /// The verdicts of a test over some points.
     pub fn counts(&self, points: &[usize], test: usize) -> Counts {
         let sum = |verdict: Verdict| {
-            points.iter().map(|&point| self.tallies[point].sum_of(test, |cell| cell.verdict() == verdict)).sum()
+            points.iter().map(|&point| self.tallies[point].sum_of(test, |cell| cell.verdict() == Some(verdict))).sum()
         };
         let [schedulable, unschedulable, unknown]: [Sum; 3] = Verdict::ALL.map(sum);
         Counts { all: [schedulable, unschedulable, unknown].into_iter().sum(), schedulable, unschedulable, unknown }
@@ -119,7 +119,7 @@ impl Results {
     /// The sets searched under a mined test, and those with a violation of this kind.
     pub fn violations(&self, point: usize, mined: usize, kind: Kind) -> (u64, u64) {
         let (tally, column) = (&self.tallies[point], self.plan.config.tests.len() + mined);
-        (tally.sum_of(column, |cell| cell != Cell::NOT_SEARCHED).sets, tally.sum_of(column, |cell| cell.has(kind)).sets)
+        (tally.sum_of(column, |cell| cell.kinds().is_some()).sets, tally.sum_of(column, |cell| cell.has(kind)).sets)
     }
 
     /// The searched sets in which no miss was found, and whose verdict under the same test is `unknown`.
@@ -130,7 +130,7 @@ impl Results {
             return 0;
         };
         let open = |(found, verdict): (Cell, Cell)| {
-            found != Cell::NOT_SEARCHED && !found.has(Kind::DeadlineMiss) && verdict.verdict() == Verdict::Unknown
+            found.kinds().is_some() && !found.has(Kind::DeadlineMiss) && verdict.verdict() == Some(Verdict::Unknown)
         };
         self.tallies[point].sum(|cells| cells[config.tests.len() + mined].zip(cells[verdict]).is_some_and(open)).sets
     }
@@ -139,6 +139,10 @@ impl Results {
     pub fn response(&self, point: usize, test: usize) -> Option<Estimate> {
         let tally = &self.tallies[point];
         let &(sum, squares) = tally.responses.get(test)?;
-        statistics::mean(tally.timed, sum as f64 / Cell::MILLION, squares as f64 / (Cell::MILLION * Cell::MILLION))
+        statistics::mean(
+            tally.timed,
+            sum as f64 / Millionths::ONE,
+            squares as f64 / (Millionths::ONE * Millionths::ONE),
+        )
     }
 }

@@ -128,7 +128,12 @@ fn pairs(results: &Results) -> Table {
             let row = |(a, b): (usize, usize)| {
                 let count = |wanted: &dyn Fn(Verdict, Verdict) -> bool| {
                     results.tallies[point[0]]
-                        .sum(|cells| cells[a].zip(cells[b]).is_some_and(|(a, b)| wanted(a.verdict(), b.verdict())))
+                        .sum(|cells| {
+                            cells[a]
+                                .and_then(Cell::verdict)
+                                .zip(cells[b].and_then(Cell::verdict))
+                                .is_some_and(|(a, b)| wanted(a, b))
+                        })
                         .sets
                 };
                 let only_a = count(&|a, b| a == Verdict::Schedulable && b != Verdict::Schedulable);
@@ -162,16 +167,10 @@ fn steps(results: &Results) -> Table {
         |point| {
             let mut rows = Vec::new();
             for (column, measure) in measures.iter().enumerate().filter(|entry| entry.1.has_steps()) {
-                for cell in (0..Cell::SMALL).map(Cell) {
+                for cell in results.tallies[point[0]].distinct(column) {
+                    let Cell::Verdict(Some(step), verdict) = cell else { continue };
                     let sets = results.tallies[point[0]].sum_of(column, |other| other == cell).sets;
-                    rows.extend((sets > 0).then(|| {
-                        vec![
-                            measure.test_name(),
-                            cell.reason().name().into(),
-                            cell.verdict().to_string(),
-                            sets.to_string(),
-                        ]
-                    }));
+                    rows.push(vec![measure.test_name(), step.name().into(), verdict.to_string(), sets.to_string()]);
                 }
             }
             rows

@@ -1,6 +1,6 @@
 //! The sums of one point. They are whole numbers, so they do not depend on how the sets were cut into pieces.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
@@ -10,8 +10,6 @@ use crate::store::{Cell, Piece};
 
 /// Loads are summed in these units.
 pub(super) const BILLION: f64 = 1e9;
-/// The cells that are packed into one key for grouping, at six bits each.
-const CELLS_PER_KEY: usize = 10;
 
 /// Some sets, and the sum of their realised loads in billionths.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -59,7 +57,7 @@ impl Tally {
             if !responses.is_empty() && responses.iter().all(|column| column[row].and_then(Cell::response).is_some()) {
                 tally.timed += 1;
                 for (sums, column) in tally.responses.iter_mut().zip(responses) {
-                    let ratio = column[row].map_or(0, |cell| u128::from(cell.0));
+                    let ratio = column[row].and_then(Cell::response).map_or(0, |ratio| u128::from(ratio.0));
                     *sums = (sums.0 + ratio, sums.1 + ratio * ratio);
                 }
             }
@@ -90,6 +88,11 @@ impl Tally {
         }
     }
 
+    /// The distinct cells of a column, in order.
+    pub fn distinct(&self, column: usize) -> BTreeSet<Cell> {
+        self.groups.keys().filter_map(|cells| cells[column]).collect()
+    }
+
     /// The sets whose cells satisfy `wanted`.
     pub fn sum(&self, wanted: impl Fn(&[Option<Cell>]) -> bool) -> Sum {
         self.groups.iter().filter(|group| wanted(group.0)).map(|group| *group.1).sum()
@@ -101,21 +104,39 @@ impl Tally {
     }
 }
 
+/// Whole numbers that two rows share if and only if they have the same cells. Each column is a digit
+/// with as many values as it has distinct cells, and a new key starts where another digit would not fit.
+fn keys(columns: &[&[Option<Cell>]], rows: usize) -> Vec<Vec<u64>> {
+    let (mut keys, mut values) = (Vec::<Vec<u64>>::new(), u64::MAX);
+    for column in columns {
+        let mut distinct = Vec::new();
+        let digit = |cell| {
+            distinct.iter().position(|&known| known == cell).unwrap_or_else(|| {
+                distinct.push(cell);
+                distinct.len() - 1
+            }) as u64
+        };
+        let digits: Vec<u64> = column.iter().copied().map(digit).collect();
+        let base = distinct.len() as u64;
+        match keys.last_mut().zip(values.checked_mul(base)) {
+            Some((key, product)) => {
+                (0..rows).for_each(|row| key[row] = key[row] * base + digits[row]);
+                values = product;
+            }
+            None => {
+                keys.push(digits);
+                values = base;
+            }
+        }
+    }
+    keys
+}
+
 /// Groups the sets by their cells. polars is built without optimisation, so it is given a few integer columns only.
 fn group(columns: &[&[Option<Cell>]], loads: &[f64]) -> PolarsResult<BTreeMap<Vec<Option<Cell>>, Sum>> {
-    let pack = |columns: &[&[Option<Cell>]], row: usize| {
-        columns
-            .iter()
-            .rev()
-            .fold(0u64, |key, column| key << 6 | u64::from(column[row].map_or(Cell::SMALL, |cell| cell.0)))
-    };
-    let names: Vec<String> = (0..columns.len().div_ceil(CELLS_PER_KEY)).map(|key| format!("key{key}")).collect();
-    let keys = names.iter().zip(columns.chunks(CELLS_PER_KEY));
-    let mut frame: Vec<Column> = keys
-        .map(|(name, columns)| {
-            Column::new(name.into(), (0..loads.len()).map(|row| pack(columns, row)).collect::<Vec<_>>())
-        })
-        .collect();
+    let keys = keys(columns, loads.len());
+    let names: Vec<String> = (0..keys.len()).map(|key| format!("key{key}")).collect();
+    let mut frame: Vec<Column> = names.iter().zip(keys).map(|(name, key)| Column::new(name.into(), key)).collect();
     frame
         .push(Column::new("load".into(), loads.iter().map(|load| (load * BILLION).round() as u64).collect::<Vec<_>>()));
     let frame = DataFrame::new(loads.len(), frame)?;
@@ -125,10 +146,7 @@ fn group(columns: &[&[Option<Cell>]], loads: &[f64]) -> PolarsResult<BTreeMap<Ve
     let sums = groups.sum()?;
     let value = |name: &str, row: usize| PolarsResult::Ok(sums.column(name)?.u64()?.get(row).unwrap_or(0));
     let entry = |(row, members): (usize, polars::frame::group_by::GroupsIndicator<'_>)| {
-        let keys: Vec<u64> = names.iter().map(|name| value(name, row)).collect::<PolarsResult<_>>()?;
-        let cell = |column: usize| (keys[column / CELLS_PER_KEY] >> (6 * (column % CELLS_PER_KEY)) & 63) as u32;
-        let cells =
-            (0..columns.len()).map(|column| Some(cell(column)).filter(|&code| code != Cell::SMALL).map(Cell)).collect();
+        let cells = columns.iter().map(|column| column[members.first() as usize]).collect();
         Ok((cells, Sum { sets: members.len() as u64, load: value("load_sum", row)?.into() }))
     };
     groups.get_groups().iter().enumerate().map(entry).collect()

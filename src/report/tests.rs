@@ -6,6 +6,7 @@ use super::*;
 use crate::campaign::{Catalogue, Config};
 use crate::files::Text;
 use crate::generate::between;
+use crate::model::{Reason, Verdict};
 use crate::reference;
 use crate::store::{Cell, Piece};
 
@@ -75,14 +76,21 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
     for test in &tests {
         piece.cells.insert(
             test.clone(),
-            (0..3000).map(|_| between(random, 0, 30).checked_sub(1).map(|n| Cell(u32::from(n > 25)))).collect(),
+            (0..3000)
+                .map(|_| {
+                    between(random, 0, 30)
+                        .checked_sub(1)
+                        .map(|n| Cell::Verdict(Some(Reason::ALL[n as usize / 4]), Verdict::ALL[n as usize % 3]))
+                })
+                .collect(),
         );
     }
     let tally = Tally::of(&piece, &config, 0).unwrap();
     for (column, test) in tests.iter().enumerate() {
-        let rows = (0..3000).filter(|&row| piece.cells[test][row] == Some(Cell(1)));
+        let rows = (0..3000)
+            .filter(|&row| piece.cells[test][row] == Some(Cell::Verdict(Some(Reason::Limited), Verdict::Unknown)));
         assert_eq!(
-            tally.sum_of(column, |cell| cell == Cell(1)),
+            tally.sum_of(column, |cell| cell == Cell::Verdict(Some(Reason::Limited), Verdict::Unknown)),
             rows.map(|row| Sum { sets: 1, load: row as u128 * 1_000_000_000 }).sum()
         );
     }

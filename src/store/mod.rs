@@ -4,6 +4,7 @@
 //! finds the pieces of some `contents`, `merge` copies them between folders, and `locks` and `shard`
 //! keep runs apart.
 
+mod cell;
 mod contents;
 mod folder;
 mod locks;
@@ -13,10 +14,11 @@ mod parquet_io;
 mod piece;
 mod shard;
 
+pub(crate) use cell::{Cell, Kinds, Millionths};
 pub(crate) use contents::{Contents, KeyValue, PointLabel};
 pub(crate) use folder::{Folder, Inventory, Listed};
 pub(crate) use locks::{Lock, Locks};
-pub(crate) use measure::{Cell, Measure};
+pub(crate) use measure::Measure;
 pub(crate) use merge::absorb;
 pub(crate) use parquet_io::encode;
 pub(crate) use piece::{Piece, FIXED_COLUMNS};

@@ -20,10 +20,11 @@ use parquet::schema::types::Type;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
+use super::cell::{Cell, Kinds, Millionths};
 use super::contents::{KeyValue, PointLabel};
-use super::measure::{Cell, Measure};
+use super::measure::Measure;
 use super::piece::{Piece, FIXED_COLUMNS};
-use crate::model::{Decision, Reason, Verdict};
+use crate::model::{Reason, Verdict};
 use crate::search::Kind;
 
 const SUMMARY_KEY: &str = "ganglab";
@@ -45,22 +46,31 @@ enum Data {
     Whole(Vec<i64>),
     Real(Vec<Option<f64>>),
     /// Positions in a list of words.
-    Text(Vec<String>, Vec<Option<u32>>),
+    Text(Vec<String>, Vec<Option<usize>>),
 }
 
-/// The words of a column of violations, by cell.
-fn violation_words() -> Vec<String> {
-    let words =
-        |bits| Kind::ALL.into_iter().filter(|&kind| Cell(bits).has(kind)).map(Kind::name).collect::<Vec<_>>().join(" ");
-    ["none".to_owned()].into_iter().chain((1..Cell::NOT_SEARCHED.0).map(words)).chain(["n/a".to_owned()]).collect()
+/// Every cell that a column of violations can hold, with its words.
+fn violation_words() -> Vec<(Cell, String)> {
+    let found = |bits: usize| {
+        let kinds = Kinds::of(|kind| bits >> kind as usize & 1 == 1);
+        let names: Vec<&str> = Kind::ALL.into_iter().filter(|&kind| kinds.has(kind)).map(Kind::name).collect();
+        (Cell::Violations(Some(kinds)), if names.is_empty() { "none".into() } else { names.join(" ") })
+    };
+    (0..1 << Kind::ALL.len()).map(found).chain([(Cell::Violations(None), "n/a".into())]).collect()
 }
 
-fn verdict_words() -> Vec<String> {
-    Verdict::ALL.map(|verdict| verdict.name().to_owned()).to_vec()
+fn verdict_words() -> Vec<(Verdict, String)> {
+    Verdict::ALL.map(|verdict| (verdict, verdict.name().to_owned())).to_vec()
 }
 
-fn step_words() -> Vec<String> {
-    Reason::ALL.map(|reason| reason.name().to_owned()).to_vec()
+fn step_words() -> Vec<(Reason, String)> {
+    Reason::ALL.map(|reason| (reason, reason.name().to_owned())).to_vec()
+}
+
+/// A column with the word of each value.
+fn text<T: PartialEq>(words: Vec<(T, String)>, values: impl Iterator<Item = Option<T>>) -> Data {
+    let positions = values.map(|value| value.and_then(|value| words.iter().position(|word| word.0 == value))).collect();
+    Data::Text(words.into_iter().map(|word| word.1).collect(), positions)
 }
 
 fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
@@ -76,20 +86,18 @@ fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
     data.extend([Data::Real(piece.loads.iter().copied().map(Some).collect()), Data::Whole(piece.redraws.clone())]);
     let mut columns: Vec<(String, Data)> = FIXED_COLUMNS.map(str::to_owned).into_iter().zip(data).collect();
     for (name, cells) in &piece.cells {
-        let text =
-            |words, position: fn(Cell) -> u32| Data::Text(words, cells.iter().map(|cell| cell.map(position)).collect());
+        let cells = || cells.iter().copied();
         let Some(measure) = Measure::from_column(name) else { continue };
+        let ratio = |cell: Cell| cell.response().map_or(f64::NAN, Millionths::ratio);
         let data = match measure {
-            Measure::Verdict(_) => text(verdict_words(), |cell| cell.verdict() as u32),
-            Measure::Violations(_) => text(violation_words(), |cell| cell.0),
-            Measure::Response(_) => {
-                Data::Real(cells.iter().map(|cell| cell.map(|cell| cell.response().unwrap_or(f64::NAN))).collect())
-            }
+            Measure::Verdict(_) => text(verdict_words(), cells().map(|cell| cell?.verdict())),
+            Measure::Violations(_) => text(violation_words(), cells()),
+            Measure::Response(_) => Data::Real(cells().map(|cell| cell.map(ratio)).collect()),
         };
         columns.push((name.clone(), data));
-        columns.extend(
-            measure.has_steps().then(|| (format!("{name}:step"), text(step_words(), |cell| cell.reason() as u32))),
-        );
+        if measure.has_steps() {
+            columns.push((format!("{name}:step"), text(step_words(), cells().map(|cell| cell?.step()))));
+        }
     }
     columns
 }
@@ -137,7 +145,7 @@ pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, Parqu
             Data::Text(words, positions) => {
                 let words: Vec<ByteArray> = words.iter().map(|word| word.as_str().into()).collect();
                 let present: Vec<ByteArray> =
-                    positions.iter().flatten().map(|&position| words[position as usize].clone()).collect();
+                    positions.iter().flatten().map(|&position| words[position].clone()).collect();
                 column.typed::<ByteArrayType>().write_batch(&present, Some(&levels(positions)), None)?
             }
         };
@@ -196,28 +204,22 @@ impl Sealed {
             let name = column.name();
             let Some(measure) = Measure::from_column(name) else { continue };
             let values: Vec<Option<Cell>> = match measure {
-                Measure::Verdict(_) if measure.has_steps() => {
-                    let pairs = self
-                        .words(name, &verdict_words())?
-                        .into_iter()
-                        .zip(self.words(&format!("{name}:step"), &step_words())?);
-                    let cell = |(verdict, step)| {
-                        Cell::of_decision(Decision { verdict: Verdict::ALL[verdict], reason: Reason::ALL[step] })
+                Measure::Verdict(_) => {
+                    let steps = if measure.has_steps() {
+                        self.words(&format!("{name}:step"), &step_words())?
+                    } else {
+                        Vec::new()
                     };
-                    pairs.map(|(verdict, step)| verdict.zip(step).map(cell)).collect()
+                    let verdicts = self.words(name, &verdict_words())?.into_iter().enumerate();
+                    verdicts
+                        .map(|(row, verdict)| Some(Cell::Verdict(steps.get(row).copied().flatten(), verdict?)))
+                        .collect()
                 }
-                Measure::Verdict(_) => self
-                    .words(name, &verdict_words())?
-                    .into_iter()
-                    .map(|word| Some(Cell::of_verdict(Verdict::ALL[word?])))
-                    .collect(),
-                Measure::Violations(_) => {
-                    self.words(name, &violation_words())?.into_iter().map(|word| Some(Cell(word? as u32))).collect()
-                }
+                Measure::Violations(_) => self.words(name, &violation_words())?,
                 Measure::Response(_) => self
                     .values::<DoubleType>(name)?
                     .into_iter()
-                    .map(|ratio| Some(Cell::of_response(Some(ratio?))))
+                    .map(|ratio| Some(Cell::Response(Millionths::of(ratio?))))
                     .collect(),
             };
             cells.insert(name.to_owned(), values);
@@ -241,10 +243,14 @@ impl Sealed {
         Ok(levels.into_iter().map(|level| if level == 1 { values.next() } else { None }).collect())
     }
 
-    /// The position in `words` of each value of a text column.
-    fn words(&self, name: &str, words: &[String]) -> Outcome<Vec<Option<usize>>> {
+    /// What each word of a text column stands for.
+    fn words<T: Copy>(&self, name: &str, words: &[(T, String)]) -> Outcome<Vec<Option<T>>> {
         let find = |value: ByteArray| {
-            words.iter().position(|word| word.as_bytes() == value.data()).ok_or("it holds an unknown word")
+            words
+                .iter()
+                .find(|word| word.1.as_bytes() == value.data())
+                .map(|word| word.0)
+                .ok_or("it holds an unknown word")
         };
         Ok(self
             .values::<ByteArrayType>(name)?

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::measure::{Cell, Measure};
+use super::cell::Cell;
+use super::measure::Measure;
 use crate::generate::Generated;
 
 /// The columns that every piece has, beside one or two for each measure.
