@@ -51,8 +51,9 @@ mod cli;
 #[cfg(test)]
 mod reference;
 
-pub use campaign::{Campaign, CustomTest};
+pub use campaign::Campaign;
 pub use cli::main_with;
+pub use decide::CustomTest;
 pub use decide::{decide, Options, Test};
 pub use error::{Error, Result};
 pub use files::read_task_sets;

@@ -11,17 +11,38 @@ use crate::model::{Problem, Quota};
 
 pub(crate) use shortcut::{overloaded, unproven_prefix};
 
-pub(crate) struct Bound {
+/// The priority orders that a test is defined for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Orders {
+    Any,
+    Fixed,
+}
+
+/// What the catalogue says of a built-in test.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Description {
     pub name: &'static str,
-    pub covers_edf: bool,
+    pub orders: Orders,
+    /// The tests that pass, with the same priorities, whatever this one accepts. The strongest claim comes first.
+    pub covers: &'static [&'static str],
+}
+
+pub(crate) struct Bound {
+    pub description: Description,
     /// Whether the set is proven. `None` if the quota ran out first.
     pub accepts: fn(&Problem, &mut Quota) -> Option<bool>,
 }
 
 pub(crate) const BOUNDS: &[Bound] = &[
-    Bound { name: "rta", covers_edf: false, accepts: rta::accepts },
-    Bound { name: "one-gang", covers_edf: true, accepts: one_gang::accepts },
-    Bound { name: "partitioned", covers_edf: true, accepts: partitioned::accepts },
+    Bound { description: Description { name: "rta", orders: Orders::Fixed, covers: &["gang"] }, accepts: rta::accepts },
+    Bound {
+        description: Description { name: "one-gang", orders: Orders::Any, covers: &[] },
+        accepts: one_gang::accepts,
+    },
+    Bound {
+        description: Description { name: "partitioned", orders: Orders::Any, covers: &[] },
+        accepts: partitioned::accepts,
+    },
 ];
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! The config that a result folder stores, and which configs may join it.
 
 use super::config::Config;
-use super::custom::Catalogue;
+use crate::decide::Catalogue;
 use crate::error::{Error, Result};
 use crate::files::write_atomically;
 use crate::store::{Folder, Lock, Locks, Shard};

@@ -45,10 +45,10 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
         let (point, mut measures) = (&plan.points[unit.point], plan.config.measures());
         measures.retain(|measure| unit.existing.is_none_or(|piece| !piece.has_all(std::slice::from_ref(measure))));
         measures.sort_by_key(Measure::column);
-        let evaluator = Evaluator::new(&plan.config, &measures, settings.catalogue, settings.kernel)?;
+        let evaluator = Evaluator::new(&plan.config, &measures, settings.kernel)?;
         let (started, size) = (Instant::now(), unit.range.end - unit.range.start);
         let batch = evaluator.batch(point, &mut (0..size.min(if began.elapsed() < PATIENCE { SETS } else { 16 })))?;
-        let mut screened = evaluator.screen(&batch);
+        let mut screened = evaluator.screen(&batch)?;
         let (screening, mut piece) = (started.elapsed(), Piece::new(0));
         piece.widen(&measures);
         for (position, (index, generated)) in batch.iter().enumerate() {

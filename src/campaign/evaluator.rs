@@ -1,12 +1,9 @@
 //! Takes the measures of generated sets: first all that the kernel can do for a batch, then the rest set by set.
 
-use std::sync::Arc;
-
-use super::custom::{AnyTest, Catalogue, CustomTest};
 use super::plan::Point;
 use super::Config;
-use crate::decide::{finish, screen, Options, Test};
-use crate::error::{Error, Result};
+use crate::decide::{NamedTest, Options, Suite, Test};
+use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::Generated;
 use crate::mine::{mine_tasks, wcet_test};
@@ -19,56 +16,48 @@ const BATCH: usize = 2048;
 /// A batch ends sooner once its jobs times tasks reach this, which is about a second of work.
 const BATCH_WORK: f64 = 4e9;
 
-/// What one measure takes.
+/// What one measure takes, with tests by their position in the suite.
 enum Computation {
-    /// With the position of the test among those screened, and whether its step is stored.
-    BuiltIn(usize, bool),
-    Custom(Arc<dyn CustomTest>),
-    /// With the positions of the test itself and of its WCET test.
-    Mine(usize, usize),
-    /// With the position of the WCET test.
+    /// With whether its step is stored.
+    Verdict(usize, bool),
+    /// With the test itself and its WCET test.
+    Mine(Test, usize, usize),
+    /// With the WCET test.
     Response(Test, usize),
 }
 
 pub(super) struct Evaluator<'a> {
     config: &'a Config,
-    options: Options,
-    /// The built-in tests that the kernel screens each set for.
-    screened: Vec<Test>,
+    suite: Suite,
     computations: Vec<Computation>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(config: &'a Config, measures: &[Measure], catalogue: &Catalogue, kernel: Kernel) -> Result<Self> {
-        let mut screened: Vec<Test> = Vec::new();
-        let mut position = |test: Test| {
-            screened.iter().position(|&known| known == test).unwrap_or_else(|| {
-                screened.push(test);
-                screened.len() - 1
+    pub fn new(config: &'a Config, measures: &[Measure], kernel: Kernel) -> Result<Self> {
+        let mut tests: Vec<NamedTest> = Vec::new();
+        let mut position = |test: NamedTest| {
+            tests.iter().position(|known| *known == test).unwrap_or_else(|| {
+                tests.push(test);
+                tests.len() - 1
             })
         };
-        let mut computations = Vec::new();
-        for measure in measures {
-            computations.push(match measure {
-                Measure::Verdict(name) => match catalogue.find(name) {
-                    Ok(AnyTest::BuiltIn(test)) => Computation::BuiltIn(position(test), measure.has_steps()),
-                    Ok(AnyTest::Custom(test)) => Computation::Custom(test),
-                    Err(_) => {
-                        return Err(Error::Input(format!(
-                            "`{name}` is a custom test; run this campaign with the program that defines it"
-                        )))
-                    }
-                },
-                Measure::Violations(test) => Computation::Mine(position(*test), position(wcet_test(*test))),
-                Measure::Response(test) => Computation::Response(*test, position(wcet_test(*test))),
-            });
-        }
-        Ok(Self { config, options: Options { budget: config.budget, kernel }, screened, computations })
+        let computation = |measure: &Measure| match *measure {
+            Measure::Verdict(ref name) => {
+                let test = config.tests.iter().find(|test| test.name == *name)?;
+                Some(Computation::Verdict(position(test.clone()), measure.has_steps()))
+            }
+            Measure::Violations(test) => {
+                Some(Computation::Mine(test, position(test.into()), position(wcet_test(test).into())))
+            }
+            Measure::Response(test) => Some(Computation::Response(test, position(wcet_test(test).into()))),
+        };
+        let computations = measures.iter().filter_map(computation).collect();
+        Ok(Self { config, suite: Suite::new(tests, Options { budget: config.budget, kernel })?, computations })
     }
 
     /// Generates the next batch from `indices`.
     pub fn batch(&self, point: &Point, indices: &mut impl Iterator<Item = u64>) -> Result<Vec<(u64, Generated)>> {
-        let schedules = self.screened.iter().filter(|test| test.is_exact()).count() as f64;
+        let schedules = self.suite.tests.iter().filter(|test| test.is_exact()).count() as f64;
         let (mut batch, mut work) = (Vec::new(), 0.0);
         while batch.len() < BATCH && (work < BATCH_WORK || batch.len() < 16) {
             let Some(index) = indices.next() else { break };
@@ -86,12 +75,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The kernel's part. Give [`Self::cells`] each set with its [`Self::stride`] entries.
-    pub fn screen(&self, batch: &[(u64, Generated)]) -> Vec<Option<Decision>> {
-        screen(batch.iter().map(|entry| &entry.1.set), &self.screened, &self.options)
+    pub fn screen(&self, batch: &[(u64, Generated)]) -> Result<Vec<Option<Decision>>> {
+        self.suite.screen(&batch.iter().map(|entry| &entry.1.set).collect::<Vec<_>>())
     }
 
     pub fn stride(&self) -> usize {
-        self.screened.len()
+        self.suite.tests.len()
     }
 
     /// The cell of each measure for one set.
@@ -106,23 +95,19 @@ impl<'a> Evaluator<'a> {
         let passes =
             |decision: Option<Decision>| decision.is_some_and(|decision| decision.verdict == Verdict::Schedulable);
         self.computations.iter().map(move |computation| match *computation {
-            Computation::BuiltIn(test, with_step) => {
-                let decision = screened[test].unwrap_or_else(|| finish(set, self.screened[test], budget).0);
+            Computation::Verdict(test, with_step) => {
+                let decision = screened[test].unwrap_or_else(|| self.suite.finish(set, test));
                 // Mining need not repeat these steps unless they found a miss.
                 if decision.verdict != Verdict::Unschedulable {
                     screened[test] = Some(decision);
                 }
                 Cell::Verdict(with_step.then_some(decision.reason), decision.verdict)
             }
-            Computation::Custom(ref test) => Cell::Verdict(None, test.decide(set)),
-            Computation::Mine(_, at_wcet) if !passes(screened[at_wcet]) => Cell::Violations(None),
-            Computation::Mine(test, _) => {
-                let findings = mine_tasks(
-                    set,
-                    self.screened[test],
-                    self.config.mine.effort(),
-                    screened[test].is_none().then_some(budget),
-                );
+
+            Computation::Mine(_, _, at_wcet) if !passes(screened[at_wcet]) => Cell::Violations(None),
+            Computation::Mine(mined, test, _) => {
+                let findings =
+                    mine_tasks(set, mined, self.config.mine.effort(), screened[test].is_none().then_some(budget));
                 Cell::Violations(Some(Kinds::of(|kind| findings.violations.iter().any(|found| found.kind == kind))))
             }
             Computation::Response(_, at_wcet) if !passes(screened[at_wcet]) => Cell::Response(None),

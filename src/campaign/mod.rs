@@ -5,7 +5,6 @@
 
 mod admission;
 mod config;
-mod custom;
 mod estimate;
 mod evaluator;
 mod merge;
@@ -16,14 +15,13 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::Arc;
 
+use crate::decide::{Catalogue, CustomTest};
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::parallel::Workers;
 use crate::store::Shard;
 
-pub(crate) use config::{Config, NamedTest, Value};
-pub use custom::CustomTest;
-pub(crate) use custom::{AnyTest, Catalogue};
+pub(crate) use config::{Config, Value};
 pub(crate) use estimate::estimate;
 pub(crate) use merge::merge;
 pub(crate) use plan::{Plan, Point};
@@ -71,13 +69,7 @@ impl Campaign {
         let workers = Workers::new(self.threads)?;
         let plan = Plan::new(Config::load(&self.config, &catalogue)?, &workers)?;
         let stop = AtomicBool::new(false);
-        let settings = Settings {
-            catalogue: &catalogue,
-            workers: &workers,
-            kernel: Kernel::best(),
-            shard: Shard::WHOLE,
-            stop: &stop,
-        };
+        let settings = Settings { workers: &workers, kernel: Kernel::best(), shard: Shard::WHOLE, stop: &stop };
         run(&plan, folder.as_ref(), &settings, &Quiet).map(drop)
     }
 }

@@ -8,7 +8,6 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::custom::Catalogue;
 use super::evaluator::Evaluator;
 use super::plan::Plan;
 use crate::error::{Error, Result};
@@ -30,7 +29,6 @@ pub(crate) trait Monitor: Sync {
 }
 
 pub(crate) struct Settings<'a> {
-    pub catalogue: &'a Catalogue,
     pub workers: &'a Workers,
     pub kernel: Kernel,
     pub shard: Shard,
@@ -90,7 +88,7 @@ pub(super) fn cut(units: Vec<Unit<'_>>, threads: usize) -> Vec<Unit<'_>> {
 
 /// Runs one shard of a plan into a folder.
 pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &dyn Monitor) -> Result<Timings> {
-    Evaluator::new(&plan.config, &plan.config.measures(), settings.catalogue, settings.kernel)?;
+    Evaluator::new(&plan.config, &plan.config.measures(), settings.kernel)?;
     let folder = Folder::new(path);
     let (_lock, joint) = folder.claim(&plan.config, settings.shard)?;
     if plan.config.includes(&joint).is_err() {
@@ -150,7 +148,7 @@ impl Run<'_> {
             names.iter().any(|name| piece.cells[name].get((index - piece.start) as usize).is_none_or(Option::is_none))
         };
         let first = unit.range.clone().find(|&index| lacks(index)).unwrap_or(unit.range.end);
-        let evaluator = Evaluator::new(&self.plan.config, &measures, self.settings.catalogue, self.settings.kernel)?;
+        let evaluator = Evaluator::new(&self.plan.config, &measures, self.settings.kernel)?;
         // Each column of the piece, in its order, with the measure that fills it.
         let sources: Vec<Option<usize>> =
             piece.cells.keys().map(|column| names.iter().position(|name| name == column)).collect();
@@ -161,7 +159,7 @@ impl Run<'_> {
             let started = Instant::now();
             let batch = evaluator.batch(point, &mut indices)?;
             timings.generating += started.elapsed();
-            let mut screened = evaluator.screen(&batch);
+            let mut screened = evaluator.screen(&batch)?;
             for (position, (index, generated)) in batch.iter().enumerate() {
                 cells.clear();
                 cells.extend(evaluator.cells(

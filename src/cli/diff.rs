@@ -50,8 +50,9 @@ impl Diff {
                 .ok_or_else(|| Error::Input(unknown("test of this campaign", &name, &names)))
         };
         let (a, b) = (find(&self.accepts)?, find(&self.rejects)?);
-        let rejected =
-            |verdict| verdict == Verdict::Unschedulable || (verdict == Verdict::Unknown && (self.unknown || !b.exact));
+        let rejected = |verdict| {
+            verdict == Verdict::Unschedulable || (verdict == Verdict::Unknown && (self.unknown || !b.is_exact()))
+        };
         let (inventory, axes, measures) =
             (folder.scan(&plan.contents, &workers)?, plan.shown_axes(), plan.config.measures());
         if !inventory.covers(&plan.contents, Shard::WHOLE) {

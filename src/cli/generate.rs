@@ -6,7 +6,8 @@ use clap::Args;
 
 use super::options::Threads;
 use super::output::{print, warn};
-use crate::campaign::{Catalogue, Config, Plan};
+use crate::campaign::{Config, Plan};
+use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::{task_rows, Csv, TASK_HEADER};
 use crate::model::Unit;

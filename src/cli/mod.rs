@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::campaign::{Catalogue, CustomTest};
+use crate::decide::{Catalogue, CustomTest};
 use crate::error::{Error, Result};
 
 const AFTER_HELP: &str = "\

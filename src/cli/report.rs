@@ -73,7 +73,7 @@ fn summary(results: &Results) -> String {
             .collect()];
         for points in results.groups(along) {
             let cells = plan.config.tests.iter().enumerate().map(|(position, test)| match share(&points, position) {
-                Some((low, high)) if test.exact && high > low => format!("{low:.3}-{high:.3}"),
+                Some((low, high)) if test.is_exact() && high > low => format!("{low:.3}-{high:.3}"),
                 Some((low, _)) => format!("{low:.3}"),
                 None => "-".into(),
             });

@@ -10,7 +10,8 @@ use super::options::{KernelChoice, Threads};
 use super::output::{note, plural, print, warn};
 use super::progress::Progress;
 use super::{interrupt, report};
-use crate::campaign::{self, estimate, Catalogue, Config, Plan, Settings, Timings};
+use crate::campaign::{self, estimate, Config, Plan, Settings, Timings};
+use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::file_stem;
 use crate::report::shell_word;
@@ -48,7 +49,7 @@ impl Run {
         let plan = Plan::new(Config::load(&self.config, catalogue)?, &workers)?;
         let out = self.out.clone().unwrap_or_else(|| default_folder(&plan.config.name));
         let (shard, stop) = (self.shard.unwrap_or(Shard::WHOLE), interrupt::watch()?);
-        let settings = Settings { catalogue, workers: &workers, kernel: self.kernel.kernel, shard, stop: &stop };
+        let settings = Settings { workers: &workers, kernel: self.kernel.kernel, shard, stop: &stop };
         if self.dry_run {
             return dry_run(&plan, &out, &settings);
         }

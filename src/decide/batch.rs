@@ -151,14 +151,16 @@ impl Case {
             Method::Exact(_) if self.overloaded => Decision::miss(Reason::Wcet),
             Method::Exact(scheduler) if self.one_rule || scheduler == Scheduler::Limited => at_wcet(self.stop),
             Method::Exact(Scheduler::Gang) if self.limited_passes() => Decision::pass(Reason::Limited),
-            Method::Exact(_) if self.limited_passes() => Decision::pass(Reason::Wcet),
+            method if self.limited_passes() && Method::Exact(Scheduler::Limited).implies(method) => {
+                Decision::pass(Reason::Wcet)
+            }
             Method::Exact(Scheduler::Gang) if self.skip == Some(AtWcet::Bounded) => Decision::pass(Reason::Bound),
             Method::Exact(Scheduler::Gang) if self.skip != Some(AtWcet::Misses) => match self.envelope {
                 Some(AtWcet::Meets) => Decision::pass(Reason::Envelope),
                 Some(_) if budget.scenarios == 0 && budget.states == 0 => Decision::UNKNOWN,
                 _ => return None,
             },
-            Method::Exact(_) => at_wcet(self.skip),
+            _ => at_wcet(self.skip),
         })
     }
 }

@@ -1,11 +1,10 @@
 //! A verdict with the facts behind it, for a person or a script to inspect.
 
-use super::batch::finish;
+use super::batch::{finish, screen, Options};
 use super::test::Test;
 use crate::bounds::overloaded;
 use crate::error::Result;
-use crate::exact::goossens_berten;
-use crate::exact::{job_sets, Scenario};
+use crate::exact::{goossens_berten, job_sets, Scenario};
 use crate::model::{hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict};
 use crate::simulate::{Cycle, End, JobId, PeriodicSchedule, Ranked};
 
@@ -101,14 +100,16 @@ impl Explanation {
         Ok(Self { decision, subject: Subject::Other, facts, witness })
     }
 
-    /// The bare verdict of a custom test.
-    pub fn of_custom(verdict: Verdict) -> Self {
-        Self {
-            decision: Decision { verdict, reason: Reason::Custom },
-            subject: Subject::Other,
-            facts: Facts::None,
-            witness: None,
-        }
+    /// A decision with no facts behind it.
+    pub fn bare(decision: Decision) -> Self {
+        Self { decision, subject: Subject::Other, facts: Facts::None, witness: None }
+    }
+
+    /// Explains each set in turn under each test.
+    pub fn of_task_sets(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Self> {
+        let screened = screen(sets.iter().copied(), tests, options);
+        let each = sets.iter().zip(screened.chunks(tests.len().max(1)));
+        each.flat_map(|(set, screened)| Self::of_tasks(set, tests, screened, options.budget)).collect()
     }
 
     pub fn verdict(&self) -> Verdict {

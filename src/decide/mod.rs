@@ -1,15 +1,22 @@
 //! Tests by name, and their verdicts.
 //!
-//! `test` names the built-in tests, `batch` decides many sets under them at once, and `explain` adds
-//! the facts behind one verdict.
+//! `test` defines the built-in tests and what each implies, and `catalogue` puts users' own beside them.
+//! A `suite` runs any list of those. It leaves to `batch` what the kernel can do for many sets at once,
+//! and `explain` adds the facts behind one verdict.
 
 mod batch;
+mod catalogue;
+mod custom;
 mod explain;
+mod suite;
 mod test;
 
 pub use batch::{decide, Options};
 pub(crate) use batch::{finish, screen};
+pub(crate) use catalogue::{Catalogue, Family, NamedTest};
+pub use custom::CustomTest;
 pub(crate) use explain::{Explanation, Facts, Subject};
+pub(crate) use suite::Suite;
 pub use test::Test;
 
 #[cfg(test)]

@@ -2,8 +2,11 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::LazyLock;
 
-use crate::bounds::BOUNDS;
+use rustc_hash::FxHashSet;
+
+use crate::bounds::{Description, Orders, BOUNDS};
 use crate::error::{unknown, Error};
 use crate::model::{Priority, Scheduler};
 
@@ -12,6 +15,43 @@ pub(crate) enum Method {
     Exact(Scheduler),
     /// A position in [`BOUNDS`].
     Bound(usize),
+}
+
+impl Method {
+    pub fn all() -> impl Iterator<Item = Self> {
+        Scheduler::ALL.into_iter().map(Self::Exact).chain((0..BOUNDS.len()).map(Self::Bound))
+    }
+
+    /// The implications between the exact tests stand here, and those of an analytical test on its line of [`BOUNDS`].
+    pub fn description(self) -> Description {
+        let exact = |scheduler: Scheduler, covers| Description { name: scheduler.name(), orders: Orders::Any, covers };
+        match self {
+            Self::Exact(limited @ Scheduler::Limited) => exact(limited, &["gang"]),
+            Self::Exact(gang @ Scheduler::Gang) => exact(gang, &["idling"]),
+            Self::Exact(idling @ Scheduler::Idling) => exact(idling, &["reclaiming"]),
+            Self::Exact(reclaiming @ Scheduler::Reclaiming) => exact(reclaiming, &["idling"]),
+            Self::Bound(index) => BOUNDS[index].description,
+        }
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        Self::all().find(|method| method.description().name == name)
+    }
+
+    /// Whether `other` passes whatever this accepts, directly or through a chain of implications.
+    pub fn implies(self, other: Self) -> bool {
+        static CLOSURE: LazyLock<FxHashSet<(Method, Method)>> = LazyLock::new(|| {
+            let mut closure = FxHashSet::default();
+            let mut open: Vec<(Method, Method)> = Method::all().map(|method| (method, method)).collect();
+            while let Some((from, to)) = open.pop() {
+                if closure.insert((from, to)) {
+                    open.extend(to.description().covers.iter().filter_map(|name| Some((from, Method::named(name)?))));
+                }
+            }
+            closure
+        });
+        CLOSURE.contains(&(self, other))
+    }
 }
 
 /// A built-in test, parsed from `scheduler/priority` or `bound/priority`.
@@ -63,10 +103,7 @@ impl Test {
 
 impl fmt::Display for Test {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.method {
-            Method::Exact(scheduler) => write!(f, "{scheduler}/{}", self.priority),
-            Method::Bound(index) => write!(f, "{}/{}", BOUNDS[index].name, self.priority),
-        }
+        write!(f, "{}/{}", self.method.description().name, self.priority)
     }
 }
 
@@ -78,13 +115,10 @@ impl FromStr for Test {
         let lower = text.to_lowercase();
         let (family, order) =
             lower.split_once('/').ok_or_else(|| refuse("write it as scheduler/priority, such as idling/dm".into()))?;
-        let exact = Scheduler::ALL.map(|scheduler| (scheduler.name(), Method::Exact(scheduler)));
-        let bounds = BOUNDS.iter().enumerate().map(|(index, bound)| (bound.name, Method::Bound(index)));
-        let (names, methods): (Vec<&str>, Vec<Method>) = exact.into_iter().chain(bounds).unzip();
-        let position = names.iter().position(|&name| name == family.trim());
-        let method = methods[position.ok_or_else(|| refuse(unknown("scheduler", family, &names)))?];
+        let names: Vec<&str> = Method::all().map(|method| method.description().name).collect();
+        let method = Method::named(family.trim()).ok_or_else(|| refuse(unknown("scheduler", family, &names)))?;
         let priority: Priority = order.trim().parse().map_err(|error: Error| refuse(error.to_string()))?;
-        if matches!(method, Method::Bound(index) if !BOUNDS[index].covers_edf) && !priority.is_fixed() {
+        if method.description().orders == Orders::Fixed && !priority.is_fixed() {
             return Err(refuse(format!("`{family}` needs a fixed priority order")));
         }
         Ok(Self { method, priority })

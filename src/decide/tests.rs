@@ -5,7 +5,8 @@ use super::explain::{Explanation, Facts};
 use super::test::Test;
 use crate::bounds::{overloaded, unproven_prefix};
 use crate::exact::gang::split::{self, Effort, Goal};
-use crate::exact::{job_sets, Kernel, Mode, Outcome, Run, Scenario};
+use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
+use crate::exact::{job_sets, Scenario};
 use crate::generate::{between, Random};
 use crate::model::{
     hyperperiod, settle_time, Budget, Decision, Priority, Problem, Quota, Reason, Rule, Scheduler, Task, TaskSet, Time,

@@ -7,8 +7,8 @@
 pub(crate) mod gang;
 pub(crate) mod goossens_berten;
 pub(crate) mod job_sets;
-mod kernel;
+pub(crate) mod kernel;
 
 pub(crate) use gang::Scenario;
 pub(crate) use goossens_berten::AtWcet;
-pub(crate) use kernel::{Kernel, Mode, Outcome, Run, ENVELOPE_PROCESSORS};
+pub(crate) use kernel::{Kernel, Mode, ENVELOPE_PROCESSORS};

@@ -109,11 +109,11 @@ impl Plotter<'_> {
                 let counts = self.results.counts(&[point], position);
                 let top = (counts.schedulable.sets + counts.unknown.sets) as f64 / counts.all.sets as f64;
                 Some(Dot {
-                    up_to: (test.exact && counts.unknown.sets > 0).then_some(top),
+                    up_to: (test.is_exact() && counts.unknown.sets > 0).then_some(top),
                     ..self.dot(point, wilson(counts.schedulable.sets, counts.all.sets)?)
                 })
             });
-            self.series(&test.name, test.exact, dots)
+            self.series(&test.name, test.is_exact(), dots)
         });
         self.against_load("curves", points, Scale::around("Schedulable share", &[0.0, 1.0]), series.collect())
     }
@@ -138,10 +138,10 @@ impl Plotter<'_> {
                     x: numbers.as_ref().map_or(value as f64, |numbers| numbers[value]),
                     y,
                     band: None,
-                    up_to: (test.exact && top > y).then_some(top),
+                    up_to: (test.is_exact() && top > y).then_some(top),
                 })
             });
-            self.series(&test.name, test.exact, dots)
+            self.series(&test.name, test.is_exact(), dots)
         });
         let scales = (x, Scale::around("Weighted schedulability", &[0.0, 1.0]));
         let figure = self.figure(

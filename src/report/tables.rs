@@ -3,7 +3,7 @@
 use super::results::Results;
 use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
 use super::tally::BILLION;
-use crate::campaign::NamedTest;
+use crate::decide::NamedTest;
 use crate::files::Csv;
 use crate::model::Verdict;
 use crate::search::Kind;
@@ -56,10 +56,6 @@ fn table(
     Table { file: names[0], caption: names[1], header, rows: all }
 }
 
-fn family(exact: bool) -> String {
-    if exact { "exact" } else { "sufficient" }.to_owned()
-}
-
 fn curves(results: &Results) -> Table {
     let config = &results.plan.config;
     let columns = [
@@ -85,7 +81,11 @@ fn curves(results: &Results) -> Table {
             );
             row.extend(interval(wilson(counts.schedulable.sets, counts.all.sets)));
             row.push(figure((counts.all.sets > 0).then(|| counts.all.load as f64 / BILLION / counts.all.sets as f64)));
-            row.extend([family(test.exact), config.sets.to_string(), results.tallies[point[0]].redrawn.to_string()]);
+            row.extend([
+                test.family.name().to_owned(),
+                config.sets.to_string(),
+                results.tallies[point[0]].redrawn.to_string(),
+            ]);
             row
         };
         config.tests.iter().enumerate().map(row).collect()
@@ -107,8 +107,8 @@ fn weighted(results: &Results) -> Table {
                     test.name.clone(),
                     counts.all.sets.to_string(),
                     figure(low),
-                    figure(if test.exact { high } else { low }),
-                    family(test.exact),
+                    figure(if test.is_exact() { high } else { low }),
+                    test.family.name().to_owned(),
                 ]
             };
             results.plan.config.tests.iter().enumerate().map(row).collect()
@@ -139,7 +139,7 @@ fn pairs(results: &Results) -> Table {
                 let only_a = count(&|a, b| a == Verdict::Schedulable && b != Verdict::Schedulable);
                 let only_b = count(&|a, b| a != Verdict::Schedulable && b == Verdict::Schedulable);
                 let undecided = count(&|x, y| {
-                    (tests[a].exact && x == Verdict::Unknown) || (tests[b].exact && y == Verdict::Unknown)
+                    (tests[a].is_exact() && x == Verdict::Unknown) || (tests[b].is_exact() && y == Verdict::Unknown)
                 });
                 let [sets, first, second] = [count(&|_, _| true), only_a, only_b].map(|count| count.to_string());
                 vec![

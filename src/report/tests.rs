@@ -3,7 +3,8 @@
 use super::figure::{Dot, Figure, Scale, Series, Styles};
 use super::tally::{Sum, Tally};
 use super::*;
-use crate::campaign::{Catalogue, Config};
+use crate::campaign::Config;
+use crate::decide::Catalogue;
 use crate::files::Text;
 use crate::generate::between;
 use crate::model::{Reason, Verdict};

@@ -53,7 +53,7 @@ fn redraws(results: &Results) -> Option<String> {
 }
 
 fn unknowns(results: &Results, position: usize) -> Option<String> {
-    let test = Some(&results.plan.config.tests[position]).filter(|test| test.exact)?;
+    let test = Some(&results.plan.config.tests[position]).filter(|test| test.is_exact())?;
     let (_, share, point) = worst(results, |point| {
         let counts = results.counts(&[point], position);
         (counts.unknown.sets > 0).then(|| counts.unknown.sets as f64 / counts.all.sets as f64)

@@ -1,7 +1,7 @@
 //! What is stored for each set.
 
 use crate::decide::Test;
-use crate::model::{Decision, Reason, Scheduler, Verdict};
+use crate::model::Scheduler;
 
 /// One stored result per set.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -9,15 +9,14 @@ mod write;
 
 use std::path::Path;
 
-use super::Catalogue;
-use crate::decide::Test;
+use crate::decide::{Catalogue, Family, NamedTest, Test};
 use crate::error::Result;
 use crate::files::Text;
 use crate::generate;
 use crate::mine::Effort;
 use crate::model::Budget;
 use crate::search::Strategy;
-use crate::store::Measure;
+use crate::store::{Measure, FIXED_COLUMNS};
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
 
@@ -26,13 +25,6 @@ pub(crate) use sweep::{Sweep, Value, KEYS};
 /// The version of result folders that this release writes. It reads every earlier one.
 pub(crate) const FORMAT_VERSION: u64 = 1;
 const DEFAULT_TESTS: [&str; 5] = ["gang/pm", "idling/dm", "limited/dm", "reclaiming/dm", "gang/dm"];
-
-/// A test as results know it. A folder can be reported on without the code of its custom tests.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct NamedTest {
-    pub name: String,
-    pub exact: bool,
-}
 
 /// The `[mine]` section.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -146,17 +138,22 @@ fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
 
 fn read_tests(root: Node<'_>, catalogue: &Catalogue) -> Result<Vec<NamedTest>> {
     let Some(tests) = root.get("tests") else {
-        return Ok(DEFAULT_TESTS.map(|name| NamedTest { name: name.into(), exact: true }).to_vec());
+        return DEFAULT_TESTS.iter().map(|name| catalogue.find(name)).collect();
     };
     let read = |node: Node<'_>| {
         let name = node.string()?;
-        let declared = root.get("custom").and_then(|custom| custom.get(name)).filter(|_| Catalogue::allows(name));
+        let declared = root
+            .get("custom")
+            .and_then(|custom| custom.get(name))
+            .filter(|_| Catalogue::check_name(name, false).is_ok());
         match (catalogue.find(name), declared) {
-            (Ok(test), _) => Ok(NamedTest { name: test.name(), exact: test.is_exact() }),
-            (Err(_), Some(family)) => Ok(NamedTest {
-                name: name.into(),
-                exact: family.choice(&["exact", "sufficient"], |word| word)? == "exact",
-            }),
+            (Ok(_), _) if FIXED_COLUMNS.contains(&name) => {
+                Err(node.error(format!("a test cannot be called `{name}`: the name is taken by a column")))
+            }
+            (Ok(test), _) => Ok(test),
+            (Err(_), Some(family)) => {
+                Ok(NamedTest::absent(name, family.choice(&[Family::Exact, Family::Sufficient], Family::name)?))
+            }
             (Err(error), None) => Err(node.error(error)),
         }
     };

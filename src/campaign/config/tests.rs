@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::campaign::Plan;
+use crate::decide::Catalogue;
 use crate::parallel::Workers;
 use crate::reference;
 

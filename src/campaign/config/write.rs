@@ -50,10 +50,10 @@ impl Config {
         if !self.response.tests.is_empty() {
             lines.push(format!("\n[response]\n{}\njobs = {}", tests(&self.response.tests), self.response.jobs));
         }
-        let custom = self.tests.iter().filter(|test| test.name.parse::<Test>().is_err());
+        let custom = self.tests.iter().filter(|test| test.built_in().is_none());
         for (position, test) in custom.enumerate() {
             lines.extend((position == 0).then(|| "\n[custom]".to_owned()));
-            lines.push(format!("{} = \"{}\"", quoted(&test.name), if test.exact { "exact" } else { "sufficient" }));
+            lines.push(format!("{} = \"{}\"", quoted(&test.name), test.family.name()));
         }
         lines.join("\n") + "\n"
     }

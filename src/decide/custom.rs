@@ -1,0 +1,20 @@
+//! A test that a user writes in Rust.
+
+use crate::model::{TaskSet, Verdict};
+
+/// A schedulability test of your own. See `examples/own-test`.
+pub trait CustomTest: Send + Sync {
+    /// What configs and results call it: ASCII letters, digits and `-_./+`, starting with a letter.
+    ///
+    /// Stored verdicts are reused under this name, so give a changed test a new one.
+    fn name(&self) -> &str;
+
+    /// The verdict, which must depend on the set alone. A sufficient test that finds no proof answers
+    /// [`Verdict::Unknown`].
+    fn decide(&self, set: &TaskSet) -> Verdict;
+
+    /// Whether figures draw it as an exact test. By default it is drawn as a sufficient one.
+    fn is_exact(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,73 @@
+//! A list of tests from the catalogue, ready to run.
+
+use super::batch;
+use super::batch::Options;
+use super::catalogue::{NamedTest, Runner};
+use super::explain::Explanation;
+use super::test::Test;
+use crate::error::{Error, Result};
+use crate::model::{Decision, JobSet, Reason, TaskSet, Verdict};
+
+pub(crate) struct Suite {
+    pub tests: Vec<NamedTest>,
+    pub options: Options,
+    built_in: Vec<Test>,
+}
+
+impl Suite {
+    pub fn new(tests: Vec<NamedTest>, options: Options) -> Result<Self> {
+        if let Some(NamedTest { name, .. }) = tests.iter().find(|test| matches!(test.runner, Runner::Absent)) {
+            return Err(Error::Input(format!(
+                "`{name}` is a custom test; run this campaign with the program that defines it"
+            )));
+        }
+        Ok(Self { built_in: tests.iter().filter_map(NamedTest::built_in).collect(), tests, options })
+    }
+
+    /// Puts the verdicts of users' tests among the results of the built-in ones, set by set and test by test.
+    fn complete<T>(&self, sets: &[&TaskSet], built_in: Vec<T>, custom: impl Fn(Decision) -> T) -> Result<Vec<T>> {
+        if self.built_in.len() == self.tests.len() {
+            return Ok(built_in);
+        }
+        let verdicts = |test: &NamedTest| match &test.runner {
+            Runner::Rust(test) => Ok(sets.iter().map(|set| test.decide(set)).collect()),
+            Runner::BuiltIn(_) | Runner::Absent => Ok(Vec::new()),
+        };
+        let columns: Vec<Vec<Verdict>> = self.tests.iter().map(verdicts).collect::<Result<_>>()?;
+        let mut built_in = built_in.into_iter();
+        let cells = (0..sets.len()).flat_map(|set| columns.iter().map(move |column| column.get(set)));
+        let result = |cell: Option<&Verdict>| {
+            cell.map(|&verdict| custom(Decision { verdict, reason: Reason::Custom })).or_else(|| built_in.next())
+        };
+        Ok(cells.filter_map(result).collect())
+    }
+
+    /// What is quickest for many sets at once, set by set and test by test. `None` needs [`Self::finish`].
+    pub fn screen(&self, sets: &[&TaskSet]) -> Result<Vec<Option<Decision>>> {
+        self.complete(sets, batch::screen(sets.iter().copied(), &self.built_in, &self.options), Some)
+    }
+
+    /// Decides a set that [`Self::screen`] left open under the test at this position.
+    pub fn finish(&self, set: &TaskSet, test: usize) -> Decision {
+        self.tests[test].built_in().map_or(Decision::UNKNOWN, |test| batch::finish(set, test, self.options.budget).0)
+    }
+
+    /// Set by set and test by test.
+    pub fn verdicts(&self, sets: &[&TaskSet]) -> Result<Vec<Verdict>> {
+        let verdicts = batch::decide(sets.iter().copied(), &self.built_in, &self.options).concat();
+        self.complete(sets, verdicts, |decision| decision.verdict)
+    }
+
+    /// Set by set and test by test.
+    pub fn explain(&self, sets: &[&TaskSet]) -> Result<Vec<Explanation>> {
+        self.complete(sets, Explanation::of_task_sets(sets, &self.built_in, &self.options), Explanation::bare)
+    }
+
+    /// Test by test.
+    pub fn explain_jobs(&self, set: &JobSet) -> Result<Vec<Explanation>> {
+        if self.built_in.len() < self.tests.len() {
+            return Err(Error::Input("a custom test needs task sets, and this file holds jobs".into()));
+        }
+        self.built_in.iter().map(|&test| Explanation::of_jobs(set, test, self.options.budget)).collect()
+    }
+}
