@@ -1,11 +1,13 @@
 //! `check`: verdicts for the sets of a file.
 
+use std::path::{Path, PathBuf};
+
 use clap::Args;
 
 use super::explanation::Explained;
-use super::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
+use super::options::{check_orders, in_batches, Budgets, Format, KernelChoice, Reading, Threads};
 use super::output::{plural, print};
-use crate::decide::{Catalogue, Explanation, Suite};
+use crate::decide::{Catalogue, Explanation, NamedTest, Suite};
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
 use crate::model::{JobSet, TaskSet};
@@ -16,15 +18,11 @@ use crate::model::{JobSet, TaskSet};
     after_help = "Examples:\n  ganglab check tasks.csv -m 4\n  ganglab check tasks.csv --test gang/dm,idling/edf --format csv"
 )]
 pub(super) struct Check {
-    #[command(flatten)]
-    input: Input,
-    /// The tests, such as idling/dm, separated by commas
-    #[arg(
-        long,
-        value_delimiter = ',',
-        value_name = "T",
-        default_value = "gang/pm,idling/file,limited/file,reclaiming/file,gang/file"
-    )]
+    /// Task sets or job sets: CSV, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called FILE:SET
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The tests, such as idling/dm, separated by commas [default: gang/pm, and the four schedulers with `file`, or with `given` if the file has priorities]
+    #[arg(long, value_delimiter = ',', value_name = "T")]
     test: Vec<String>,
     /// `csv` gives only the verdicts, and is by far the fastest
     #[arg(long, value_enum, default_value_t = Format::Text)]
@@ -33,6 +31,8 @@ pub(super) struct Check {
     threads: Threads,
     #[command(flatten)]
     kernel: KernelChoice,
+    #[command(flatten)]
+    reading: Reading,
     #[command(flatten)]
     budgets: Budgets,
 }
@@ -44,18 +44,48 @@ struct Checker {
 
 impl Check {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
-        let tests = self.test.iter().map(|name| catalogue.find(name.trim())).collect::<Result<_>>()?;
-        let checker = Checker { suite: Suite::new(tests, self.budgets.options(&self.kernel))?, format: self.format };
-        let (workers, sets) = (self.threads.start()?, self.input.read()?);
+        let asked: Vec<NamedTest> = self.test.iter().map(|name| catalogue.find(name.trim())).collect::<Result<_>>()?;
+        let workers = self.threads.start()?;
+        // Every file is read before any is decided, so that a refusal leaves no partial output.
+        let files: Vec<(Sets, Checker)> =
+            self.files.iter().map(|file| self.prepare(file, &asked, catalogue)).collect::<Result<_>>()?;
         let mut header = (self.format == Format::Csv).then_some("set,test,verdict\n");
-        let sink = |batch: Vec<u8>| header.take().map_or(Ok(()), print).and_then(|()| print(batch));
-        match &sets {
+        let mut sink = |batch: Vec<u8>| header.take().map_or(Ok(()), print).and_then(|()| print(batch));
+        files.iter().try_for_each(|(sets, checker)| match sets {
             Sets::Tasks(entries) if self.format == Format::Csv => {
-                in_batches(entries, 4096, &workers, |batch| checker.verdicts(batch), sink)
+                in_batches(entries, 4096, &workers, |batch| checker.verdicts(batch), &mut sink)
             }
-            Sets::Tasks(entries) => in_batches(entries, 256, &workers, |batch| checker.tasks(batch), sink),
-            Sets::Jobs(entries) => in_batches(entries, 256, &workers, |batch| checker.jobs(batch), sink),
+            Sets::Tasks(entries) => in_batches(entries, 1024, &workers, |batch| checker.tasks(batch), &mut sink),
+            Sets::Jobs(entries) => in_batches(entries, 256, &workers, |batch| checker.jobs(batch), &mut sink),
+        })
+    }
+
+    fn prepare(&self, file: &Path, asked: &[NamedTest], catalogue: &Catalogue) -> Result<(Sets, Checker)> {
+        let mut sets = self.reading.read(file)?;
+        let order = if sets.have_priorities() { "given" } else { "file" };
+        let usual = [
+            "gang/pm".into(),
+            format!("idling/{order}"),
+            format!("limited/{order}"),
+            format!("reclaiming/{order}"),
+            format!("gang/{order}"),
+        ];
+        let tests = if asked.is_empty() {
+            usual.iter().map(|name| catalogue.find(name)).collect::<Result<_>>()?
+        } else {
+            asked.to_vec()
+        };
+        check_orders(file, &sets, tests.iter().filter_map(NamedTest::built_in))?;
+        let qualify = |id: &mut String| {
+            if self.files.len() > 1 {
+                *id = format!("{}:{id}", file.display())
+            }
+        };
+        match &mut sets {
+            Sets::Tasks(entries) => entries.iter_mut().for_each(|entry| qualify(&mut entry.id)),
+            Sets::Jobs(entries) => entries.iter_mut().for_each(|entry| qualify(&mut entry.id)),
         }
+        Ok((sets, Checker { suite: Suite::new(tests, self.budgets.options(&self.kernel))?, format: self.format }))
     }
 }
 
@@ -111,8 +141,11 @@ impl Checker {
             Format::Text => {
                 let width = self.suite.tests.iter().map(|test| test.name.len()).max().unwrap_or(0);
                 format!(
-                    "Set {}: {heading}\n{}\n",
+                    "Set {}: {heading}{}\n{}\n",
                     printable(&entry.id),
+                    entry
+                        .highest
+                        .map_or(String::new(), |end| format!("; the {} priority number is the highest", end.name())),
                     explained.map(|explained| explained.text(width)).collect::<String>()
                 )
                 .into()

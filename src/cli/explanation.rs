@@ -70,6 +70,9 @@ impl<S> Explained<'_, S> {
             "set": self.entry.id, "test": self.test, "verdict": decision.verdict.name(), "first_miss": null, "response_times": null,
             "decided_by": decision.reason.name(), "lead_in": null, "hyperperiod": null, "witness": null,
         });
+        if let Some(end) = self.entry.highest {
+            object["highest_priority"] = end.name().into();
+        }
         match facts {
             Facts::Misses { job, time: instant } => {
                 object["first_miss"] = json!({ "time": time(*instant), "task": self.entry.name(job.task) })

@@ -23,8 +23,6 @@ use crate::search::{Kind, Strategy};
     after_help = "The kinds are late-start, late-finish, deadline-miss, early-start and early-finish.\n\nExample:\n  ganglab mine jobs.csv -m 2 --test gang/file --out witnesses"
 )]
 pub(super) struct Mine {
-    #[command(flatten)]
-    input: Input,
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]
     test: Test,
@@ -44,6 +42,8 @@ pub(super) struct Mine {
     threads: Threads,
     #[command(flatten)]
     kernel: KernelChoice,
+    #[command(flatten)]
+    input: Input,
     #[command(flatten)]
     budgets: Budgets,
 }
@@ -69,7 +69,8 @@ struct Found {
 impl Mine {
     pub fn run(self) -> Result<()> {
         self.test.need_scheduler()?;
-        let (workers, sets, options) = (self.threads.start()?, self.input.read()?, self.budgets.options(&self.kernel));
+        let (workers, sets, options) =
+            (self.threads.start()?, self.input.read(self.test)?, self.budgets.options(&self.kernel));
         if let Some(folder) = &self.out {
             std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, error))?;
         }

@@ -1,15 +1,15 @@
 //! The arguments that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
 use super::output::warn;
-use crate::decide::Options;
-use crate::error::Result;
+use crate::decide::{Options, Test};
+use crate::error::{Error, Result};
 use crate::exact::Kernel;
-use crate::files::{read_sets, DecimalMark, Hints, Sets, Text};
-use crate::model::{Budget, MAX_PROCESSORS};
+use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Text};
+use crate::model::{Budget, Priority, MAX_PROCESSORS};
 use crate::parallel::Workers;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -21,28 +21,79 @@ pub(super) enum Format {
     Json,
 }
 
+/// How to read a file of tasks or jobs.
 #[derive(Args)]
-pub(super) struct Input {
-    /// Task sets or job sets: CSV, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input
-    pub file: PathBuf,
+#[command(next_help_heading = "Reading the file")]
+pub(super) struct Reading {
     /// The number of processors, which overrides an `m` column
     #[arg(short = 'm', long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_PROCESSORS)))]
     processors: Option<u32>,
     /// The decimal mark, `point` or `comma`, for a file in which a number such as 1,000 is ambiguous
     #[arg(long, value_name = "MARK")]
     decimal: Option<DecimalMark>,
+    /// The names of the columns in order, for a table with no header or in place of its header. `_` skips one
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    columns: Vec<String>,
+    /// Leave out these columns, or XML attributes and elements, with no warning or refusal
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    ignore: Vec<String>,
+    /// A blank line starts a new set
+    #[arg(long)]
+    split_at_blank_lines: bool,
+    /// Whether the `smallest` or the `largest` number of a priority column is the highest [default: smallest, and largest for SimSo]
+    #[arg(long, value_name = "END")]
+    highest_priority: Option<Highest>,
+}
+
+impl Reading {
+    pub fn read(&self, file: &Path) -> Result<Sets> {
+        let hints = Hints {
+            processors: self.processors,
+            decimal: self.decimal,
+            columns: self.columns.iter().map(|name| name.trim().to_owned()).collect(),
+            ignore: self.ignore.clone(),
+            split_at_blank_lines: self.split_at_blank_lines,
+            highest: self.highest_priority,
+        };
+        let mut warnings = Vec::new();
+        let sets = read_sets(&Text::read(file)?, &hints, &mut warnings);
+        warnings.iter().for_each(warn);
+        sets
+    }
+}
+
+/// Refuses `given` for a file without priorities, and warns if `file` passes over those that it has.
+pub(super) fn check_orders(file: &Path, sets: &Sets, tests: impl IntoIterator<Item = Test>) -> Result<()> {
+    let orders: Vec<Priority> = tests.into_iter().map(Test::priority).collect();
+    if orders.contains(&Priority::GIVEN) && !sets.allow_given() {
+        return Err(Error::Input(format!(
+            "the order `given` needs a `priority` for every task, and {} lacks them; `file` is row order",
+            file.display()
+        )));
+    }
+    if orders.contains(&Priority::FILE) && sets.have_priorities() {
+        warn(format!(
+            "{} gives priorities, but the order `file` is row order; `given` follows the priorities",
+            file.display()
+        ));
+    }
+    Ok(())
+}
+
+/// The one file of a command that follows schedules.
+#[derive(Args)]
+pub(super) struct Input {
+    /// Task sets or job sets: CSV, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Input {
-    pub fn read(&self) -> Result<Sets> {
-        let mut warnings = Vec::new();
-        let sets = read_sets(
-            &Text::read(&self.file)?,
-            Hints { processors: self.processors, decimal: self.decimal },
-            &mut warnings,
-        );
-        warnings.iter().for_each(warn);
-        sets
+    pub fn read(&self, test: Test) -> Result<Sets> {
+        let sets = self.reading.read(&self.file)?;
+        check_orders(&self.file, &sets, [test])?;
+        Ok(sets)
     }
 }
 

@@ -26,8 +26,6 @@ const MAX_JOBS: u64 = 1_000_000;
     after_help = "Execution times come from the `actual` column, and are the wcet without it.\n\nExamples:\n  ganglab simulate jobs.csv -m 2 --test gang/file --svg chart.svg\n  ganglab simulate tasks.csv --test reclaiming/dm --until 100"
 )]
 pub(super) struct Simulate {
-    #[command(flatten)]
-    input: Input,
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]
     test: Test,
@@ -49,12 +47,14 @@ pub(super) struct Simulate {
     /// `json` adds the processors held, preemptions and priority inversions
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    #[command(flatten)]
+    input: Input,
 }
 
 impl Simulate {
     pub fn run(self) -> Result<()> {
         self.test.need_scheduler()?;
-        match self.input.read()? {
+        match self.input.read(self.test)? {
             Sets::Tasks(entries) => self.each(&entries, Self::tasks),
             Sets::Jobs(_) if self.from.is_some() || self.until.is_some() || self.scenario.is_some() => {
                 Err(Error::Input("--from, --until and --scenario are for task sets, and this file holds jobs".into()))

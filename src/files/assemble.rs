@@ -1,94 +1,40 @@
 //! From raw rows, in any format, to valid sets in whole ticks.
 
-use std::collections::HashMap;
-
-use super::columns::Field;
-use super::number::Number;
+use super::features::Pin;
+use super::hints::{Highest, Hints};
+use super::names::Field;
+use super::raw::{RawFile, RawRow, RawSet};
 use super::{Entry, Sets};
 use crate::error::{Error, Result};
 use crate::model::{Invalid, Job, JobSet, Task, TaskSet, Time, Unit};
 
-/// A task or job as it was written. It is packed, since a file may hold many millions.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct RawRow {
-    digits: [u64; Field::COUNT],
-    decimals: [u8; Field::COUNT],
-    /// A bit for each field that was given.
-    given: u8,
-    pub width: Option<u32>,
-    pub line: u32,
-}
-
-impl RawRow {
-    pub fn on_line(line: usize) -> Self {
-        Self { line: u32::try_from(line).unwrap_or(u32::MAX), ..Self::default() }
+pub(super) fn assemble(raw: RawFile, file: &str, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
+    if raw.sets.is_empty() {
+        return Err(Error::Input(format!("{file} holds no tasks or jobs")));
     }
-
-    pub fn set(&mut self, field: Field, number: Number) {
-        (self.digits[field as usize], self.decimals[field as usize]) = (number.digits, number.decimals);
-        self.given |= 1 << field as u8;
+    let highest = hints.highest.unwrap_or(raw.highest);
+    if raw.sets.iter().any(|set| !set.priorities.is_empty()) {
+        warnings.push(format!(
+            "{file} gives priorities, and the {} number is taken as the highest; --highest-priority changes that",
+            highest.name()
+        ));
     }
-
-    fn get(&self, field: Field) -> Option<Number> {
-        let number = Number { digits: self.digits[field as usize], decimals: self.decimals[field as usize] };
-        (self.given >> field as u8 & 1 == 1).then_some(number)
+    let mut counts = raw.sets.iter().filter_map(|set| set.processors.zip(hints.processors));
+    if let Some((own, asked)) = counts.find(|(own, asked)| own != asked) {
+        warnings.push(format!("{file}: -m {asked} overrides the file's processor count of {own}. If that is what each task needs, call its column `width`"));
     }
-}
-
-#[derive(Debug, Default)]
-pub(super) struct RawSet {
-    id: String,
-    rows: Vec<RawRow>,
-    names: Vec<String>,
-    pub processors: Option<u32>,
-}
-
-impl RawSet {
-    pub fn push(&mut self, row: RawRow, name: Option<String>) {
-        if let Some(name) = name {
-            self.names.resize(self.rows.len(), String::new());
-            self.names.push(name);
-        }
-        self.rows.push(row);
+    let mut rows = raw.sets.iter().flat_map(|set| &set.rows);
+    if let Some(row) = rows.find(|row| row.get(Field::Bcet).is_some_and(|bcet| bcet.digits == 0)) {
+        warnings.push(format!(
+            "{file}, line {}: a least cost of 0 is read as one tick, the shortest execution in the model",
+            row.line
+        ));
     }
-}
-
-/// The rows of a file, gathered by set.
-#[derive(Debug, Default)]
-pub(super) struct RawFile {
-    jobs: bool,
-    sets: Vec<RawSet>,
-    positions: HashMap<String, usize>,
-    current: usize,
-}
-
-impl RawFile {
-    pub fn new(jobs: bool) -> Self {
-        Self { jobs, ..Self::default() }
-    }
-
-    /// The set with this id, which is opened if it is new.
-    pub fn set(&mut self, id: &str) -> &mut RawSet {
-        if self.sets.get(self.current).is_none_or(|set| set.id != id) {
-            self.current = *self.positions.entry(id.to_owned()).or_insert(self.sets.len());
-            if self.current == self.sets.len() {
-                let rows = Vec::with_capacity(self.sets.last().map_or(0, |last| last.rows.len()));
-                self.sets.push(RawSet { id: id.to_owned(), rows, ..RawSet::default() });
-            }
-        }
-        &mut self.sets[self.current]
-    }
-
-    pub fn assemble(self, file: &str, processors: Option<u32>) -> Result<Sets> {
-        if self.sets.is_empty() {
-            return Err(Error::Input(format!("{file} holds no tasks or jobs")));
-        }
-        let sets = self.sets.into_iter();
-        if self.jobs {
-            sets.map(|raw| entry(raw, file, processors, job, JobSet::in_unit)).collect::<Result<_>>().map(Sets::Jobs)
-        } else {
-            sets.map(|raw| entry(raw, file, processors, task, TaskSet::in_unit)).collect::<Result<_>>().map(Sets::Tasks)
-        }
+    let (sets, context) = (raw.sets.into_iter(), (file, hints.processors, highest, raw.in_priority_order));
+    if raw.jobs {
+        sets.map(|raw| entry(raw, context, job, JobSet::in_unit)).collect::<Result<_>>().map(Sets::Jobs)
+    } else {
+        sets.map(|raw| entry(raw, context, task, TaskSet::in_unit)).collect::<Result<_>>().map(Sets::Tasks)
     }
 }
 
@@ -114,7 +60,7 @@ fn task(row: &Scaled<'_>) -> std::result::Result<Task, String> {
     Ok(Task {
         offset: row.optional(Field::Start)?.unwrap_or(0),
         width: row.0.width.unwrap_or(1),
-        bcet: row.optional(Field::Bcet)?.unwrap_or(1),
+        bcet: row.optional(Field::Bcet)?.unwrap_or(1).max(1),
         wcet,
         deadline: row.optional(Field::Deadline)?.unwrap_or(period),
         period,
@@ -125,7 +71,7 @@ fn job(row: &Scaled<'_>) -> std::result::Result<Job, String> {
     Ok(Job {
         release: row.required(Field::Start, "release")?,
         width: row.0.width.unwrap_or(1),
-        bcet: row.optional(Field::Bcet)?.unwrap_or(1),
+        bcet: row.optional(Field::Bcet)?.unwrap_or(1).max(1),
         wcet: row.required(Field::Wcet, "wcet")?,
         deadline: row.required(Field::Deadline, "deadline")?,
     })
@@ -133,12 +79,11 @@ fn job(row: &Scaled<'_>) -> std::result::Result<Job, String> {
 
 fn entry<Item, Set>(
     raw: RawSet,
-    file: &str,
-    processors: Option<u32>,
+    (file, processors, highest, in_priority_order): (&str, Option<u32>, Highest, bool),
     item: fn(&Scaled<'_>) -> std::result::Result<Item, String>,
-    validate: fn(u32, Vec<Item>, Unit) -> std::result::Result<Set, Invalid>,
+    validate: fn(u32, Vec<Item>, Vec<usize>, Unit) -> std::result::Result<Set, Invalid>,
 ) -> Result<Entry<Set>> {
-    let RawSet { id, rows, names, .. } = raw;
+    let RawSet { id, rows, names, priorities, pins, .. } = raw;
     let at = |row: usize, cause: String| match rows.get(row) {
         Some(row) => Error::at(file, row.line as usize, cause),
         None => Error::Input(format!("{file}: {cause}")),
@@ -146,23 +91,36 @@ fn entry<Item, Set>(
     let processors = processors.or(raw.processors);
     let processors =
         processors.ok_or_else(|| at(0, "the processor count is not given; pass -m N or add an `m` column".into()))?;
-    let unit = Unit { decimals: rows.iter().flat_map(|row| row.decimals).max().unwrap_or(0) };
+    if let Some(pin) = Pin::first_with_effect(&pins, processors) {
+        return Err(Error::at(file, pin.line, &pin.refusal));
+    }
+    let mut given: Vec<usize> = (0..if priorities.is_empty() { 0 } else { rows.len() }).collect();
+    if let Some(&row) = given.iter().find(|&&row| priorities.get(row).is_none_or(Option::is_none)) {
+        return Err(at(
+            row,
+            "the priority is missing; give every row of the set one, or pass --ignore priority".into(),
+        ));
+    }
+    given.sort_by_key(|&row| priorities[row].map(|key| if highest == Highest::Largest { -key } else { key }));
+    let highest = (!given.is_empty()).then_some(highest);
+    let unit = Unit { decimals: rows.iter().map(RawRow::decimals).max().unwrap_or(0) };
     let mut items = Vec::with_capacity(rows.len());
     for (index, row) in rows.iter().enumerate() {
         items.push(item(&Scaled(row, unit)).map_err(|cause| at(index, cause))?);
     }
-    let set = validate(processors, items, unit).map_err(|invalid| at(invalid.row.unwrap_or(0), invalid.cause))?;
+    let set =
+        validate(processors, items, given, unit).map_err(|invalid| at(invalid.row.unwrap_or(0), invalid.cause))?;
     let mut actual = Vec::new();
     if rows.iter().any(|row| row.get(Field::Actual).is_some()) {
         for (index, row) in rows.iter().enumerate() {
             actual.push(actual_time(&Scaled(row, unit)).map_err(|cause| at(index, cause))?);
         }
     }
-    Ok(Entry { id, set, unit, names, actual })
+    Ok(Entry { id, set, unit, highest, in_priority_order, names, actual })
 }
 
 fn actual_time(row: &Scaled<'_>) -> std::result::Result<Time, String> {
-    let (bcet, wcet) = (row.optional(Field::Bcet)?.unwrap_or(1), row.required(Field::Wcet, "wcet")?);
+    let (bcet, wcet) = (row.optional(Field::Bcet)?.unwrap_or(1).max(1), row.required(Field::Wcet, "wcet")?);
     within(row.optional(Field::Actual)?.unwrap_or(wcet), bcet, wcet, row.1)
 }
 

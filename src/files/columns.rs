@@ -1,142 +1,105 @@
-//! What a header means.
+//! What a header means as a whole.
 
-use crate::error::nearest;
-
-/// The columns that hold a time. The value is the position in a raw row.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Field {
-    /// A task's offset or a job's release.
-    Start,
-    Bcet,
-    Wcet,
-    Deadline,
-    Period,
-    Actual,
-}
-
-impl Field {
-    pub const COUNT: usize = 6;
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Column {
-    Time(Field),
-    Width,
-    Processors,
-    Set,
-    Name,
-    Ignored,
-}
-
-/// Each column under its own name, then its synonyms, without case, spaces or punctuation.
-const NAMES: &[(Column, &[&str])] = &[
-    (
-        Column::Time(Field::Start),
-        &["offset", "o", "phase", "phi", "φ", "firstrelease", "activationdate", "initialoffset"],
-    ),
-    (Column::Time(Field::Start), &["release", "r", "releasetime", "releasedate", "arrival", "arrivaltime"]),
-    (Column::Time(Field::Bcet), &["bcet", "cmin", "mincost", "bestcaseexecutiontime"]),
-    (
-        Column::Time(Field::Wcet),
-        &[
-            "wcet",
-            "c",
-            "e",
-            "cmax",
-            "cost",
-            "maxcost",
-            "executiontime",
-            "exectime",
-            "execution",
-            "worstcaseexecutiontime",
-        ],
-    ),
-    (Column::Time(Field::Deadline), &["deadline", "d", "relativedeadline", "absolutedeadline"]),
-    (Column::Time(Field::Period), &["period", "t", "interarrival", "interarrivaltime"]),
-    (Column::Time(Field::Actual), &["actual", "actualtime", "actualexecutiontime"]),
-    (Column::Width, &["width", "v", "cores", "threads", "parallelism", "gangsize", "volume"]),
-    (Column::Processors, &["m", "processors", "cpus", "numprocessors", "processorcount"]),
-    (Column::Set, &["set", "setid", "taskset", "tasksetid", "jobset", "jobsetid"]),
-    (Column::Name, &["name", "task", "job", "id", "taskname", "jobname", "taskid", "jobid", "label"]),
-];
-
-/// A header cell without case, spaces or punctuation, and the unit in brackets that followed it.
-pub(super) fn normalise(cell: &str) -> (String, String) {
-    let (word, unit) = cell.split_once(['(', '[']).unwrap_or((cell, ""));
-    let word = word.trim().trim_end_matches(['$', '}']);
-    let word = word.strip_suffix("_i").or(word.strip_suffix("_{i")).unwrap_or(word);
-    let squeeze =
-        |text: &str| text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect::<String>();
-    (squeeze(word), squeeze(unit))
-}
-
-/// The column that a header cell names, and its own name.
-pub(super) fn recognise(cell: &str) -> Option<(Column, &'static str)> {
-    let word = normalise(cell).0;
-    NAMES.iter().find(|entry| entry.1.contains(&word.as_str())).map(|entry| (entry.0, entry.1[0]))
-}
+use super::features::ignore_flag;
+use super::hints::Hints;
+use super::names::{Column, Name};
 
 /// A header that has been understood.
 #[derive(Debug, Clone)]
 pub(super) struct Header {
-    pub columns: Vec<Column>,
     pub cells: Vec<String>,
+    pub names: Vec<Name>,
     pub jobs: bool,
 }
 
 impl Header {
-    pub fn new(cells: Vec<String>, warn: &mut impl FnMut(String)) -> Result<Self, String> {
-        let known: Vec<Option<(Column, &str)>> = cells.iter().map(|cell| recognise(cell)).collect();
-        let has = |name: &str| known.iter().flatten().any(|entry| entry.1 == name);
-        let mut columns: Vec<Column> =
-            known.iter().map(|entry| entry.map_or(Column::Ignored, |entry| entry.0)).collect();
-        // Of several columns that name a row, `name` itself wins, or else the first.
-        let names: Vec<usize> = (0..cells.len()).filter(|&i| columns[i] == Column::Name).collect();
-        let name = names.iter().find(|&&i| normalise(&cells[i]).0 == "name").or(names.first());
-        names.iter().filter(|&i| Some(i) != name).for_each(|&i| columns[i] = Column::Ignored);
-        for (i, cell) in cells.iter().enumerate() {
-            let word = normalise(cell).0;
-            let is_index = word.is_empty() || word.starts_with("unnamed") || (i == 0 && word == "index");
-            if columns[i] == Column::Ignored && !is_index {
-                let hint =
-                    nearest(&word, NAMES.iter().map(|entry| entry.1[0]).filter(|name| name.len() > 1 && !has(name)));
-                let hint = hint.map_or(String::new(), |name| format!("; did you mean `{name}`?"));
-                warn(format!("the column `{}` is not understood and is ignored{hint}", cell.escape_debug()));
-            } else if let Some(twin) = (0..i).find(|&j| columns[j] == columns[i] && columns[i] != Column::Ignored) {
-                return Err(format!("the columns `{}` and `{cell}` mean the same; keep one", cells[twin]));
+    pub fn new(cells: Vec<String>, hints: &Hints) -> Result<Self, String> {
+        let mut names: Vec<Name> = cells.iter().map(|cell| Name::of(cell)).collect();
+        // `generate` labels each set with its point and index.
+        let labelled = ["point", "index"].iter().all(|label| cells.iter().any(|cell| cell == label));
+        for ((name, cell), ignored) in names.iter_mut().zip(&cells).zip(hints.ignored(&cells)) {
+            if ignored || cell == "_" || (labelled && ["point", "index"].contains(&cell.as_str())) {
+                name.column = Column::Skipped;
             }
         }
-        let jobs = !has("period") && has("release");
-        let required: &[&str] = if jobs { &["wcet", "deadline"] } else { &["wcet", "period"] };
-        if let Some(missing) = required.iter().find(|name| !has(name)) {
-            return Err(format!("the header has no `{missing}` column; tasks need wcet and period, and jobs need release, wcet and deadline"));
-        }
-        let header = Self { columns, cells, jobs };
-        header.check_meanings()?;
+        // Of several columns that name a row, `name` itself wins, or else the first.
+        let naming: Vec<usize> = (0..cells.len()).filter(|&i| names[i].column == Column::Name).collect();
+        let chosen = naming.iter().find(|&&i| names[i].word == "name").or(naming.first());
+        naming.iter().filter(|&i| Some(i) != chosen).for_each(|&i| names[i].column = Column::Remark);
+        let mut header = Self { cells, names, jobs: false };
+        header.jobs = !header.has("period") && header.has("release");
+        header.check_ambiguities()?;
+        header.check_completeness()?;
+        header.check_times()?;
         Ok(header)
     }
 
-    /// Refuses headers whose plain meaning differs from how they would be read.
-    fn check_meanings(&self) -> Result<(), String> {
-        let times = self.cells.iter().zip(&self.columns).filter(|entry| matches!(entry.1, Column::Time(_)));
-        let times: Vec<(&String, (String, String))> = times.map(|(cell, _)| (cell, normalise(cell))).collect();
-        let (wrong, rule) = if self.jobs {
-            ("relativedeadline", "a job's deadline is absolute")
-        } else {
-            ("absolutedeadline", "a task's deadline is relative")
-        };
-        if let Some((cell, _)) =
-            times.iter().find(|(_, (word, unit))| word == wrong || format!("{unit}{word}") == wrong)
-        {
+    fn read(&self) -> impl Iterator<Item = (&String, &Name)> + Clone {
+        self.cells.iter().zip(&self.names).filter(|entry| entry.1.is_read())
+    }
+
+    pub fn times(&self) -> impl Iterator<Item = (&String, &Name)> + Clone {
+        self.read().filter(|entry| matches!(entry.1.column, Column::Time(_)))
+    }
+
+    /// Whether the column with this own name is read.
+    pub fn has(&self, own: &str) -> bool {
+        self.read().any(|entry| entry.1.own == own)
+    }
+
+    fn check_ambiguities(&self) -> Result<(), String> {
+        let periods = self.read().filter(|entry| entry.1.own == "period").count();
+        for (position, (cell, name)) in self.read().enumerate() {
+            let meanings = match name.word.as_str() {
+                "r" if !self.jobs => "a release time or a response time",
+                // With a release and a deadline the rows may be jobs, which have no period.
+                "p" if periods > 1 || (self.has("release") && self.has("deadline")) => {
+                    "a period, a priority or a processor"
+                }
+                _ => match self.read().take(position).find(|earlier| earlier.1.column == name.column) {
+                    Some((twin, earlier)) if earlier.word != "r" || self.jobs => {
+                        return Err(format!(
+                            "the columns `{twin}` and `{cell}` mean the same; keep one, as with {}",
+                            ignore_flag(cell)
+                        ));
+                    }
+                    _ => continue,
+                },
+            };
+            return Err(format!(
+                "the column `{cell}` is ambiguous: it could be {meanings}. Name the columns with --columns, or pass {}",
+                ignore_flag(cell)
+            ));
+        }
+        Ok(())
+    }
+
+    fn check_completeness(&self) -> Result<(), String> {
+        let required = if self.jobs { ["wcet", "deadline"] } else { ["wcet", "period"] };
+        required.iter().find(|name| !self.has(name)).map_or(Ok(()), |missing| {
+            Err(format!(
+                "the header has no `{missing}` column; tasks need wcet and period, and jobs need release, wcet and deadline. --columns names the columns anew"
+            ))
+        })
+    }
+
+    /// Refuses times whose plain meaning differs from how they would be read.
+    fn check_times(&self) -> Result<(), String> {
+        let (wrong, rule) =
+            if self.jobs { ("rel", "a job's deadline is absolute") } else { ("abs", "a task's deadline is relative") };
+        if let Some((cell, _)) = self.times().find(|(_, name)| name.own == "deadline" && name.word.contains(wrong)) {
             return Err(format!("the column `{cell}` cannot be used: {rule}"));
         }
-        let mut units = times.iter().filter(|(_, (_, unit))| !["", "relative", "absolute"].contains(&unit.as_str()));
-        let first = units.next();
-        match first.zip(units.find(|other| first.is_some_and(|first| first.1 .1 != other.1 .1))) {
-            Some((first, other)) => {
-                Err(format!("the columns `{}` and `{}` are in different units; use one unit", first.0, other.0))
-            }
-            None => Ok(()),
-        }
+        // A unit that cannot be converted, such as `cycles`, will do if no time has another.
+        let Some((cell, name)) = self.times().find(|entry| entry.1.aside.is_some()) else { return Ok(()) };
+        let counts =
+            name.aside.as_ref().is_some_and(|aside| ["tick", "cycle", "unit"].iter().any(|word| aside.contains(word)));
+        let agrees =
+            |other: &Name| other.aside == name.aside || (counts && other.aside.is_none() && other.unit.is_none());
+        self.times().find(|entry| !agrees(entry.1)).map_or(Ok(()), |(other, _)| {
+            Err(format!(
+                "the columns `{cell}` and `{other}` may be in different units, and only s, ms, us, ns and ps are converted. If they are not, name them with --columns"
+            ))
+        })
     }
 }

@@ -1,17 +1,25 @@
 //! Reading and writing task-set and job-set files.
 //!
-//! Every format is read into the same raw rows, which `assemble` scales to ticks and checks.
+//! A `table`, an `nptest` file or `xml` is read into `raw` rows, which `assemble` scales to ticks and checks.
+//! Whatever could change a verdict is read or refused: `names` knows the spellings, `features` what the
+//! model lacks, and `hints` how the user settles a doubt.
 
 mod assemble;
 mod atomic;
 mod columns;
+mod features;
 mod heading;
+mod hints;
+mod names;
 mod nptest;
 mod number;
+mod raw;
 mod records;
 mod scenario;
 mod table;
 mod text;
+mod times;
+mod units;
 mod write;
 mod xml;
 
@@ -33,6 +41,10 @@ pub(crate) struct Entry<S> {
     pub set: S,
     /// The size of a tick in the file's unit.
     pub unit: Unit,
+    /// How its priorities were read, if it has any.
+    pub highest: Option<Highest>,
+    /// Whether the reader has sorted the rows by priority, so that `file` and `given` are the same.
+    in_priority_order: bool,
     /// By row. Empty if the file gives no names.
     names: Vec<String>,
     /// By row. Empty if the file gives no actual execution times.
@@ -58,23 +70,30 @@ pub(crate) enum Sets {
     Jobs(Vec<Entry<JobSet>>),
 }
 
-/// What the user can say about a file.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Hints {
-    /// Overrides the file's processor count.
-    pub processors: Option<u32>,
-    pub decimal: Option<DecimalMark>,
+impl Sets {
+    /// Whether the order `given` means anything.
+    pub fn allow_given(&self) -> bool {
+        self.have_priorities() || matches!(self, Self::Jobs(entries) if entries[0].in_priority_order)
+    }
+
+    /// Whether the file gives every set its priorities.
+    pub fn have_priorities(&self) -> bool {
+        match self {
+            Self::Tasks(entries) => entries.iter().all(|entry| entry.highest.is_some()),
+            Self::Jobs(entries) => entries.iter().all(|entry| entry.highest.is_some()),
+        }
+    }
 }
 
 /// Reads a file of any supported format. `warnings` gets what the user should know of it.
-pub(crate) fn read_sets(text: &Text, hints: Hints, warnings: &mut Vec<String>) -> Result<Sets> {
+pub(crate) fn read_sets(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
     warnings.extend(text.warning.clone());
     let raw = if text.content.trim_start().starts_with('<') {
-        xml::read(text, warnings)?
+        xml::read(text, hints, warnings)?
     } else {
         table::read(text, hints, warnings)?
     };
-    raw.assemble(&text.name, hints.processors)
+    assemble::assemble(raw, &text.name, hints, warnings)
 }
 
 /// The task sets of a CSV, SimSo or SchedCAT file, with times in ticks.
@@ -83,7 +102,7 @@ pub(crate) fn read_sets(text: &Text, hints: Hints, warnings: &mut Vec<String>) -
 /// as a column that is not understood, comes back beside the sets.
 pub fn read_task_sets(path: impl AsRef<Path>, processors: Option<u32>) -> Result<(Vec<TaskSet>, Vec<String>)> {
     let (text, mut warnings) = (Text::read(path.as_ref())?, Vec::new());
-    match read_sets(&text, Hints { processors, decimal: None }, &mut warnings)? {
+    match read_sets(&text, &Hints { processors, ..Hints::default() }, &mut warnings)? {
         Sets::Tasks(entries) => Ok((entries.into_iter().map(|entry| entry.set).collect(), warnings)),
         Sets::Jobs(_) => Err(Error::Input(format!("{} holds job sets, not task sets", text.name))),
     }
@@ -91,3 +110,5 @@ pub fn read_task_sets(path: impl AsRef<Path>, processors: Option<u32>) -> Result
 
 #[cfg(test)]
 mod tests;
+
+pub(crate) use hints::{Highest, Hints};

@@ -114,3 +114,11 @@ impl Number {
             .map_err(|_| "is far beyond the limit on processors")
     }
 }
+
+/// A number that may be negative, such as a priority, as a key that sorts as the numbers do.
+pub(super) fn signed_key(cell: &str, mark: DecimalMark) -> Result<i128, &'static str> {
+    let magnitude = cell.strip_prefix(['-', '\u{2212}']);
+    let number = Number::parse(magnitude.unwrap_or(cell), mark)?;
+    let key = i128::from(number.digits) * 10i128.pow(PLACES as u32 - u32::from(number.decimals));
+    Ok(if magnitude.is_some() { -key } else { key })
+}

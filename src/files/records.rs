@@ -87,6 +87,15 @@ impl<'a> Body<'a> {
         (self.text.line_at(self.offset)..).zip(content.unwrap_or("").lines()).filter(|line| line.1.starts_with('#'))
     }
 
+    /// The lines that have nothing in any cell, by number.
+    pub fn blank_lines(self) -> Vec<usize> {
+        let lines = (self.text.line_at(self.offset)..).zip(self.text.content[self.offset..].lines());
+        lines
+            .filter(|line| line.1.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c)))
+            .map(|line| line.0)
+            .collect()
+    }
+
     /// Gives `visit` each record that is no comment and not empty, with its line. An error that it
     /// returns is reported at that line.
     pub fn for_each(

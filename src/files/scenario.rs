@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::assemble::within;
-use super::columns::normalise;
+use super::names::squeeze;
 use super::number::{DecimalMark, Number};
 use super::records::{clean, Body, Separator};
 use super::text::Text;
@@ -56,7 +56,8 @@ fn find_body(text: &Text) -> Option<(Body<'_>, [usize; 3])> {
     Body::candidates(text).take(20).find_map(|(_, line, bodies)| {
         bodies.into_iter().find_map(|body| {
             let cells = body.separator.split(line);
-            let [task, job, actual] = HEADER.map(|name| cells.iter().position(|cell| normalise(cell).0 == name));
+            let [task, job, actual] = HEADER
+                .map(|name| cells.iter().position(|cell| squeeze(cell.split(['(', '[']).next().unwrap_or("")) == name));
             Some((body, [task?, job?, actual?]))
         })
     })

@@ -28,12 +28,12 @@ const NPTEST_GANG: &str = "Task ID, Job ID, Release min, Release max, Cost per p
 
 fn read_with(bytes: impl AsRef<[u8]>, hints: Hints) -> Result<(Sets, Vec<String>)> {
     let mut warnings = Vec::new();
-    let sets = read_sets(&Text::decode("f".into(), bytes.as_ref().to_vec())?, hints, &mut warnings)?;
+    let sets = read_sets(&Text::decode("f".into(), bytes.as_ref().to_vec())?, &hints, &mut warnings)?;
     Ok((sets, warnings))
 }
 
 fn on_two(text: &str) -> Result<(Sets, Vec<String>)> {
-    read_with(text, Hints { processors: Some(2), decimal: None })
+    read_with(text, Hints { processors: Some(2), ..Hints::default() })
 }
 
 fn first_tasks(text: &str) -> (Vec<Task>, u8) {
@@ -133,8 +133,10 @@ fn an_ambiguous_number_is_refused_until_the_mark_is_given() {
     assert_refused("wcet;period\n5;1.000\n", "--decimal");
     assert_refused("wcet;period\n2,5;7.5\n", "both decimal points and decimal commas");
     assert_refused("wcet,period\n2,5,10\n", "line 2: the row has 3 cells");
-    let told =
-        read_with("wcet,period\n5,\"1,000\"\n", Hints { processors: Some(2), decimal: Some(DecimalMark::Point) });
+    let told = read_with(
+        "wcet,period\n5,\"1,000\"\n",
+        Hints { processors: Some(2), decimal: Some(DecimalMark::Point), ..Hints::default() },
+    );
     assert_eq!(told.unwrap().0, on_two("wcet,period\n5,1000\n").unwrap().0);
 }
 
@@ -147,12 +149,13 @@ fn bad_values_are_refused_with_their_line_and_cause() {
     assert_refused(&row("1,-1,5,5"), "line 6: wcet `-1` is negative");
     assert_refused(&row("1,,5,5"), "line 6: wcet is missing");
     assert_refused(&row("1.5,1,5,5"), "width `1.5` is not a whole number");
-    assert_refused(&row("1,1,5,5ms"), "period `5ms` is not a number");
+    assert_refused(&row("1,1,5,5ms"), "wcet `1` has no unit");
+    assert_refused(&row("1,1,5,5m"), "period `5m` is not a number");
     assert_refused(&row("1,1,5,1000000000000000001"), "beyond the limit");
     assert_refused(&row("1,1,5,1e99"), "beyond the limit");
     assert_refused("name,wcet,period\n\"a,1,5\nb,1,5\n", "line 2");
     assert_refused("wcet,C,period\n1,1,5\n", "mean the same");
-    assert_refused("wcet (us),period (ms)\n1,5\n", "different units");
+    assert_refused("wcet (cycles),period (ms)\n1,5\n", "different units");
     assert_refused("wcet,deadline\n1,5\n", "no `period` column");
     assert_refused("release,wcet,deadline,actual\n0,2,5,3\n", "actual 3 is outside");
     assert_refused("1,5\n2,7\n", "no header");
@@ -167,9 +170,124 @@ fn bad_values_are_refused_with_their_line_and_cause() {
 }
 
 #[test]
-fn a_misspelt_column_gets_a_warning() {
-    let warnings = on_two("widht,wcet,period\n2,1,5\n").unwrap().1;
-    assert_eq!(warnings, ["f, line 1: the column `widht` is not understood and is ignored; did you mean `width`?"]);
+fn an_unknown_column_is_refused_if_it_holds_amounts_and_otherwise_gets_a_warning() {
+    assert_refused(
+        "widht,wcet,period\n2,1,5\n",
+        "Did you mean `width`? Name it with --columns, or pass --ignore widht",
+    );
+    assert_refused("wcet,period,Frist\n1,5,3ms\n", "`Frist` is not understood");
+    assert_refused("wcet,period,\n1,5,3\n", "column 3, which has no name");
+    for (title, value) in [("comment", "7 of them"), ("Utilization", "0.2"), ("unit", "brakes"), ("spare", "0")] {
+        let warnings = on_two(&format!("wcet,period,{title}\n1,5,{value}\n")).unwrap().1;
+        assert_eq!(warnings, [format!("f, line 1: the column `{title}` is not understood and is ignored")]);
+    }
+}
+
+#[test]
+fn headers_are_read_as_people_write_them() {
+    let expected = (vec![Task::new(3, 10).with_bcet(2).with_deadline(9).with_width(2)], 0);
+    for header in [
+        "WCET min,WCET max,Di,Task Period,m_i",
+        "C_min,$C_{i}$,D_i,P,mi",
+        "BestCaseExecutionTime,Worst-case execution time (C),relDeadline,Period (T),processors_i",
+        "bcet_us,wcetUs,deadlineus,Period [in µs],#cores",
+        "WCET (min),WCET (max),Deadline (relative),Min. inter-arrival time,Vᵢ",
+    ] {
+        assert_eq!(first_tasks(&format!("{header}\n2,3,9,10,2\n")), expected, "{header}");
+    }
+}
+
+#[test]
+fn units_are_converted_exactly_to_the_finest() {
+    let expected = (vec![Task::new(1500, 2_000_000).with_deadline(10_000)], 0);
+    for text in [
+        "wcet (us),deadline_ms,Period [s]\n1500,10,2\n",
+        "wcet,deadline,period,offset\n1500us,10 ms,2s,0\n",
+        "wcet (ms);deadline (ms);period (ms)\n1,5;10000µs;2000\n",
+    ] {
+        assert_eq!(first_tasks(text), expected, "{text}");
+    }
+    assert_refused("wcet (us),deadline,period (ms)\n1,2,5\n", "deadline `2` has no unit");
+    assert_refused("wcet,period\n1,5\n1ms,5ms\n", "line 2: wcet `1` has no unit");
+    assert_refused("wcet,period (Hz)\n1,5\n", "different units");
+}
+
+#[test]
+fn a_name_with_two_meanings_is_never_guessed() {
+    for header in ["C,T,R_i", "C,T,P", "P,C,period", "release,C,D,P"] {
+        assert_refused(&format!("{header}\n1,5,5\n"), "is ambiguous");
+    }
+    assert_refused("C,T,cpus\n1,5,1\n1,5,2\n", "cpus is 2 here but 1");
+}
+
+#[test]
+fn what_the_model_lacks_is_refused_only_where_it_has_an_effect() {
+    let cases = [
+        ("J_i", "2", "0.0", "jitter"),
+        ("Release jitter (ms)", "1", "0ms", "jitter"),
+        ("Bi", "1", "", "blocking"),
+        ("self-suspension", "1", "0", "suspension"),
+        ("core", "1", "0-1", "pinning"),
+        ("CPU affinity", "0x1", "0x3", "pinning"),
+        ("Resources", "bus", "none", "shared resources"),
+        ("CRPD", "1", "0", "preemption costs"),
+        ("preemptive", "no", "yes", "preemptive"),
+        ("type", "Sporadic", "Periodic", "periodic"),
+        ("predecessors", "a", "-", "precedence"),
+    ];
+    for (title, harmful, harmless, words) in cases {
+        let file = |value: &str| format!("C,T,{title}\n1,5,{harmless}\n1,5,{value}\n");
+        let message = on_two(&file(harmful)).unwrap_err().to_string();
+        assert!(message.contains("line 3") && message.contains(words), "{message}");
+        let ignore = vec![message.rsplit_once("--ignore ").unwrap().1.to_owned()];
+        let ignoring = read_with(file(harmful), Hints { processors: Some(2), ignore, ..Hints::default() }).unwrap();
+        assert_eq!(ignoring, (on_two(&file(harmless)).unwrap().0, Vec::new()));
+    }
+}
+
+#[test]
+fn nothing_in_xml_is_dropped_unseen() {
+    assert_refused(&SCHEDCAT.replace("id=\"2\"", "jitter=\"2\""), "line 3: `jitter` of <task> is 2");
+    assert_refused(&SCHEDCAT.replace("id=\"2\"", "offset=\"2\""), "--ignore offset");
+    assert_refused(&SIMSO.replace("<caches", "<bus delay=\"1\"/><caches"), "<bus> in <simulation> is not understood");
+    assert!(on_two(&SIMSO.replace("ACET=\"0\"", "colour=\"red\"")).unwrap().1[0].contains("`colour` of <task>"));
+    assert_eq!(first_tasks(&SCHEDCAT.replace("id=\"1\"", "cores=\"2\"")).0[0].width, 2);
+    let thirds = SIMSO.replace("ms=\"1000000\"", "ms=\"3\"");
+    assert_eq!(first_tasks(&thirds).0[0], Task::new(3, 15).with_offset(1).with_deadline(12));
+}
+
+#[test]
+fn changing_any_value_that_is_read_without_a_message_changes_the_set() {
+    let spellings: [&[&str]; 9] = [
+        &["wcet", "C_i", "WCET max", "Execution time"],
+        &["period", "Ti", "P", "Task Period"],
+        &["deadline", "Di", "Frist", "dedline"],
+        &["bcet", "WCET min", "best"],
+        &["offset", "R", "arrival", "start"],
+        &["width", "m_i", "m", "processors", "cores", "size"],
+        &["name", "Task", "id"],
+        &["jitter", "B", "PE", "susp", "priority", "P", ""],
+        &["set", "comment", "U", "x"],
+    ];
+    let (random, mut silent) = (&mut reference::random("silent columns"), 0);
+    for _ in 0..4000 {
+        let chosen: Vec<usize> = (0..9).filter(|&column| column < 2 || between(random, 0, 2) == 0).collect();
+        let header: Vec<&str> = chosen.iter().map(|&column| pick(random, spellings[column])).collect();
+        let row: Vec<u64> = chosen.iter().map(|&column| [5, 30, 20, 2, 3, 2, 7, 0, 0][column]).collect();
+        let read = |second: &[u64]| {
+            let line = |row: &[u64]| row.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
+            let text = format!("{}\n{}\n{}\n", header.join(","), line(&row), line(second));
+            read_with(text, Hints { processors: Some(4), ..Hints::default() }).ok().filter(|read| read.1.is_empty())
+        };
+        let Some(before) = read(&row) else { continue };
+        silent += 1;
+        for column in 0..row.len() {
+            let mut changed = row.clone();
+            changed[column] += 1;
+            assert_ne!(read(&changed).as_ref(), Some(&before), "{header:?}, column {column}");
+        }
+    }
+    assert!(silent > 500, "{silent}");
 }
 
 #[test]
@@ -259,7 +377,7 @@ fn mutated_input_never_panics_a_reader() {
         let sample = pick(random, &samples);
         let bytes = reference::mutate(random, sample);
         accepted += usize::from(
-            read_with(&bytes, Hints { processors: Some(between(random, 1, 4) as u32), decimal: None }).is_ok(),
+            read_with(&bytes, Hints { processors: Some(between(random, 1, 4) as u32), ..Hints::default() }).is_ok(),
         );
         let _ = Text::decode("f".into(), bytes).and_then(|text| read_scenario(&text, &set, Unit::TICKS));
     }

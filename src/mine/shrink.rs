@@ -2,7 +2,8 @@
 
 use super::steps::{self, Draft};
 use super::witness::Witness;
-use crate::model::{Job, JobSet, Time};
+use crate::decide::Test;
+use crate::model::{Job, JobSet, Priority, Time};
 use crate::simulate::{Engine, Ranked};
 
 /// Steps on single numbers are tried only on this many jobs or fewer, where a round of them is cheap.
@@ -41,12 +42,15 @@ impl Witness {
     }
 
     fn in_priority_order(self) -> Self {
+        // A witness has no priority column, so `file` takes the place of `given`.
+        let given = self.test.priority() == Priority::GIVEN;
+        let test = if given { Test::exact(self.scheduler(), Priority::FILE) } else { self.test };
         let sorted = Ranked::new(&self.set, self.test.priority())
             .ok()
-            .filter(|ranked| !ranked.rows.is_sorted())
+            .filter(|ranked| given || !ranked.rows.is_sorted())
             .and_then(|ranked| {
                 let set = JobSet::new(ranked.processors, ranked.jobs.clone()).ok()?;
-                Self::replay(set, ranked.by_rank(&self.actual), self.test, self.kind)
+                Self::replay(set, ranked.by_rank(&self.actual), test, self.kind)
             });
         sorted.unwrap_or(self)
     }

@@ -54,16 +54,18 @@ impl Job {
 pub struct JobSet {
     processors: u32,
     jobs: Vec<Job>,
+    /// The rows by the priorities that a file gave them, highest first. Empty if it gave none.
+    pub(super) given: Vec<usize>,
 }
 
 impl JobSet {
     /// Checks that 1 ≤ bcet ≤ wcet, release < deadline and 1 ≤ width ≤ processors, within the limits.
     pub fn new(processors: u32, jobs: Vec<Job>) -> Result<Self, Invalid> {
-        Self::in_unit(processors, jobs, Unit::TICKS)
+        Self::in_unit(processors, jobs, Vec::new(), Unit::TICKS)
     }
 
-    /// As [`Self::new`], with the times in messages shown in `unit`.
-    pub(crate) fn in_unit(processors: u32, jobs: Vec<Job>, unit: Unit) -> Result<Self, Invalid> {
+    /// As [`Self::new`], with an order for `given`, and with the times in messages shown in `unit`.
+    pub(crate) fn in_unit(processors: u32, jobs: Vec<Job>, given: Vec<usize>, unit: Unit) -> Result<Self, Invalid> {
         validate(processors, &jobs, |job| job.fault(processors, unit))?;
         // Some job or slot always runs, so this bounds every instant of every schedule.
         if jobs.iter().map(|job| u128::from(job.wcet)).sum::<u128>() > u128::from(HORIZON) {
@@ -72,7 +74,7 @@ impl JobSet {
                 cause: "the wcets add up to more than the limit of 4 * 10^18 ticks".into(),
             });
         }
-        Ok(Self { processors, jobs })
+        Ok(Self { processors, jobs, given })
     }
 
     /// The number of processors, m.

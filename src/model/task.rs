@@ -92,22 +92,24 @@ impl Task {
 pub struct TaskSet {
     processors: u32,
     tasks: Vec<Task>,
+    /// The rows by the priorities that a file gave them, highest first. Empty if it gave none.
+    pub(super) given: Vec<usize>,
 }
 
 impl TaskSet {
     /// Checks that 1 ≤ bcet ≤ wcet, 1 ≤ deadline ≤ period and 1 ≤ width ≤ processors, within the limits.
     pub fn new(processors: u32, tasks: Vec<Task>) -> Result<Self, Invalid> {
-        Self::in_unit(processors, tasks, Unit::TICKS)
+        Self::in_unit(processors, tasks, Vec::new(), Unit::TICKS)
     }
 
-    /// As [`Self::new`], with the times in messages shown in `unit`.
-    pub(crate) fn in_unit(processors: u32, tasks: Vec<Task>, unit: Unit) -> Result<Self, Invalid> {
+    /// As [`Self::new`], with an order for `given`, and with the times in messages shown in `unit`.
+    pub(crate) fn in_unit(processors: u32, tasks: Vec<Task>, given: Vec<usize>, unit: Unit) -> Result<Self, Invalid> {
         if tasks.len() > MAX_TASKS {
             let cause = format!("the set has {} tasks, beyond the limit of {MAX_TASKS}", tasks.len());
             return Err(Invalid { row: Some(MAX_TASKS), cause });
         }
         validate(processors, &tasks, |task| task.fault(processors, unit))?;
-        Ok(Self { processors, tasks })
+        Ok(Self { processors, tasks, given })
     }
 
     /// The number of processors, m.

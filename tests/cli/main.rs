@@ -3,6 +3,7 @@
 mod campaigns;
 mod cases;
 mod check;
+mod files;
 mod interruptions;
 mod mining;
 mod stored;

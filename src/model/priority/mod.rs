@@ -25,6 +25,8 @@ enum Rule {
     /// Looks at the period, so it cannot order a job set.
     FixedForTasks(Compare),
     EarliestDeadline,
+    /// Follows the priorities of the file, and row order where it has none.
+    Given,
 }
 
 const ORDERS: &[(&str, Rule)] = &[
@@ -35,9 +37,10 @@ const ORDERS: &[(&str, Rule)] = &[
     ("pm", Rule::Fixed(|a, b, _| (a.width, a.deadline).cmp(&(b.width, b.deadline)))),
     ("widest", Rule::Fixed(|a, b, _| (b.width, a.deadline).cmp(&(a.width, b.deadline)))),
     ("dkc", Rule::Fixed(dkc::compare)),
+    ("given", Rule::Given),
 ];
 
-/// A priority order, parsed from its name: `file`, `dm`, `rm`, `dkc`, `pm`, `widest` or `edf`.
+/// A priority order, parsed from its name: `file`, `dm`, `rm`, `dkc`, `pm`, `widest`, `given` or `edf`.
 ///
 /// Remaining ties always go to the earlier row, also against a job that is running.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -45,6 +48,8 @@ pub struct Priority(usize);
 
 impl Priority {
     pub(crate) const FILE: Self = Self(0);
+    pub(crate) const EDF: Self = Self(1);
+    pub(crate) const GIVEN: Self = Self(7);
 
     /// The name used in files and on the command line.
     pub fn name(self) -> &'static str {
@@ -58,6 +63,9 @@ impl Priority {
 
     /// The rows of the tasks, highest priority first. For `edf` this is the order of ties: row order.
     pub fn rank_tasks(self, set: &TaskSet) -> Vec<usize> {
+        if self == Self::GIVEN && !set.given.is_empty() {
+            return set.given.clone();
+        }
         let tasks = set.tasks();
         let mut rows: Vec<usize> = (0..tasks.len()).collect();
         if let Rule::Fixed(compare) | Rule::FixedForTasks(compare) = ORDERS[self.0].1 {
@@ -82,6 +90,8 @@ impl Priority {
                 };
                 rows.sort_by(|&a, &b| compare(&traits(a), &traits(b), set.processors()));
             }
+            Rule::Given if set.given.is_empty() => {}
+            Rule::Given => rows.clone_from(&set.given),
             Rule::EarliestDeadline => rows.sort_by_key(|&row| jobs[row].deadline),
             Rule::FixedForTasks(_) => {
                 return Err(Error::Input(format!("the order `{self}` needs tasks, and a job set has no periods")));

@@ -1,0 +1,65 @@
+//! What the user can say about a file.
+
+use std::str::FromStr;
+
+use super::names::{squeeze, Name};
+use super::number::DecimalMark;
+use crate::error::{unknown, Error, Result};
+
+/// Which end of a `priority` column is the highest priority.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Highest {
+    Smallest,
+    Largest,
+}
+
+impl Highest {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Smallest => "smallest",
+            Self::Largest => "largest",
+        }
+    }
+}
+
+impl FromStr for Highest {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found = [Self::Smallest, Self::Largest].into_iter().find(|end| end.name() == name);
+        found.ok_or_else(|| Error::Input(unknown("end", name, &["smallest", "largest"])))
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Hints {
+    /// Overrides the file's processor count.
+    pub processors: Option<u32>,
+    pub decimal: Option<DecimalMark>,
+    /// The names of the columns, in place of a header.
+    pub columns: Vec<String>,
+    pub ignore: Vec<String>,
+    pub split_at_blank_lines: bool,
+    pub highest: Option<Highest>,
+}
+
+impl Hints {
+    /// Which of `names` are to be left out. An exact spelling wins, so that `R` can go and `r` stay.
+    pub(super) fn ignored(&self, names: &[String]) -> Vec<bool> {
+        let mut ignored = vec![false; names.len()];
+        for asked in &self.ignore {
+            let spellings: [&dyn Fn(&str) -> bool; 3] =
+                [&|name| name == asked.trim(), &|name| squeeze(name) == squeeze(asked), &|name| {
+                    Name::of(name).word == Name::of(asked).word
+                }];
+            if let Some(matches) = spellings.iter().find(|matches| names.iter().any(|name| matches(name))) {
+                ignored.iter_mut().zip(names).for_each(|(ignored, name)| *ignored |= matches(name));
+            }
+        }
+        ignored
+    }
+
+    pub(super) fn ignores(&self, name: &str) -> bool {
+        self.ignore.iter().any(|asked| squeeze(asked) == squeeze(name))
+    }
+}
