@@ -4,6 +4,7 @@
 //! folder, `runner` computes what that lacks with `evaluator`, and `estimate` times a sample instead.
 
 mod admission;
+mod bias;
 mod config;
 mod estimate;
 mod evaluator;
@@ -21,6 +22,7 @@ use crate::exact::Kernel;
 use crate::parallel::Workers;
 use crate::store::Shard;
 
+pub(crate) use bias::{Realised, BILLION};
 pub(crate) use config::{Config, Value};
 pub(crate) use estimate::estimate;
 pub(crate) use merge::merge;
@@ -68,6 +70,7 @@ impl Campaign {
         let catalogue = Catalogue::new(self.tests.clone())?;
         let workers = Workers::new(self.threads)?;
         let plan = Plan::new(Config::load(&self.config, &catalogue)?, &workers)?;
+        plan.early_warnings().iter().for_each(|warning| Quiet.warn(warning));
         let stop = AtomicBool::new(false);
         let settings = Settings { workers: &workers, kernel: Kernel::best(), shard: Shard::WHOLE, stop: &stop };
         run(&plan, folder.as_ref(), &settings, &Quiet).map(drop)

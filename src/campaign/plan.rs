@@ -1,11 +1,12 @@
 //! The points of a campaign, each checked before any work is done.
 
 use std::collections::hash_map::{Entry, HashMap};
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::config::KEYS;
+use super::config::{is_implied, KEYS};
 use super::{Config, Value};
 use crate::error::{Error, Result};
 use crate::generate::{Generated, Generator};
@@ -56,7 +57,7 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(config: Config, workers: &Workers) -> Result<Self> {
         let refuse = |cause: String| Error::Input(format!("{}{cause}", config.origin));
-        let (mut samplers, mut candidates) = (HashMap::new(), Vec::new());
+        let (mut samplers, mut candidates, mut ids) = (HashMap::new(), Vec::new(), HashSet::new());
         for coordinates in config.sweep.coordinates() {
             let (recipe, values) = (config.sweep.recipe(&coordinates), config.sweep.values(&coordinates));
             let periods = match samplers.entry(recipe.periods.toml()) {
@@ -64,7 +65,12 @@ impl Plan {
                 Entry::Vacant(new) => Arc::clone(new.insert(Arc::new(recipe.periods.sampler().map_err(refuse)?))),
             };
             let generator = Generator::new(recipe, periods, config.seed).map_err(refuse)?;
-            candidates.push(Point { id: identify(&config, &values), coordinates, values, generator });
+            // `2m` and a plain count can meet in one point, which is then listed twice.
+            let mut id = identify(&config, &values);
+            while !ids.insert(id.clone()) {
+                id.push('m');
+            }
+            candidates.push(Point { id, coordinates, values, generator });
         }
         let mut plan = Self { config, points: Vec::new(), contents: Contents::default(), skipped: Vec::new() };
         let faults = workers.map(&candidates, |point| match point.generator.probe() {
@@ -115,13 +121,26 @@ impl Plan {
         axes.map(|axis| format!("{} = {}", self.key(axis), point.values[axis])).collect::<Vec<_>>().join(", ")
     }
 
+    /// What the user should know before any work is done.
+    pub fn early_warnings(&self) -> Vec<String> {
+        self.config.warning.iter().cloned().collect()
+    }
+
     pub fn total_sets(&self) -> u64 {
         self.points.len() as u64 * self.config.sets
     }
 }
 
 fn identify(config: &Config, values: &[Value]) -> String {
-    let (budget, values) = (config.budget, values.iter().map(Value::toml).collect::<Vec<_>>().join("|"));
+    let (budget, values) = (
+        config.budget,
+        KEYS.iter()
+            .zip(values)
+            .filter(|(key, value)| !is_implied(key, value))
+            .map(|entry| entry.1.toml())
+            .collect::<Vec<_>>()
+            .join("|"),
+    );
     let hash =
         Sha256::digest(format!("{}|{}|{}|{}|{values}", config.seed, budget.jobs, budget.scenarios, budget.states));
     hash[..8].iter().fold("p".to_owned(), |id, byte| format!("{id}{byte:02x}"))

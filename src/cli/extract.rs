@@ -46,7 +46,7 @@ impl Extract {
                     plan.config.sets - 1
                 )));
             }
-            task_rows(&mut csv, point.set_id(index), &point.generate(index)?.set, Unit::TICKS);
+            task_rows(&mut csv, point.set_id(index), &point.generate(index)?.set, Unit::TICKS, &[]);
         }
         print(csv.finish())
     }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::Threads;
+use super::options::{read_plan, Threads};
 use super::output::{print, warn};
-use crate::campaign::{Config, Plan};
+use crate::campaign::Realised;
 use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::{task_rows, Csv, TASK_HEADER};
@@ -18,7 +18,7 @@ const BATCH: u64 = 256;
 /// Print the task sets of a campaign as a task-set file
 #[derive(Args)]
 #[command(
-    after_help = "Sets are numbered from 0, point by point in the order of curves.csv.\n\nExample:\n  ganglab generate campaign.toml | ganglab check - --format csv"
+    after_help = "Sets are numbered from 0, point by point in the order of curves.csv. `point` and `index` join with `export`.\n\nExample:\n  ganglab generate campaign.toml | ganglab check - --format csv"
 )]
 pub(super) struct Generate {
     /// The campaign's config. `-` reads standard input
@@ -30,28 +30,36 @@ pub(super) struct Generate {
 impl Generate {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
-        let plan = Plan::new(Config::load(&self.config, catalogue)?, &workers)?;
-        plan.skipped.iter().for_each(|point| warn(format!("left out, since it cannot be generated: {point}")));
-        print(Csv::with_header(TASK_HEADER).finish())?;
-        let (total, sets, mut redrawn) = (plan.total_sets(), plan.config.sets, 0);
-        let mut starts = (0..total).step_by(BATCH as usize).peekable();
+        let plan = read_plan(&self.config, catalogue, &workers)?;
+        print(Csv::with_header(TASK_HEADER.iter().chain(&["point", "index"])).finish())?;
+        let sets = plan.config.sets;
+        let mut realised = vec![Realised::default(); plan.points.len()];
+        let mut starts = (0..plan.points.len())
+            .flat_map(|point| (0..sets).step_by(BATCH as usize).map(move |start| (point, start)))
+            .peekable();
         while starts.peek().is_some() {
-            let round: Vec<u64> = starts.by_ref().take(8 * workers.count()).collect();
-            let batches = workers.map(&round, |&start| {
-                let (mut csv, mut redrawn) = (Csv::new(), 0);
-                for number in start..total.min(start + BATCH) {
-                    let generated = plan.points[(number / sets) as usize].generate(number % sets)?;
-                    task_rows(&mut csv, number, &generated.set, Unit::TICKS);
-                    redrawn += u64::from(generated.redraws > 0);
+            let round: Vec<(usize, u64)> = starts.by_ref().take(8 * workers.count()).collect();
+            let batches = workers.map(&round, |&(position, start)| {
+                let (mut csv, mut realised, point) = (Csv::new(), Realised::default(), &plan.points[position]);
+                for index in start..sets.min(start + BATCH) {
+                    let generated = point.generate(index)?;
+                    task_rows(
+                        &mut csv,
+                        position as u64 * sets + index,
+                        &generated.set,
+                        Unit::TICKS,
+                        &[&point.id, &index],
+                    );
+                    realised.count(generated.set.load(), generated.redraws > 0);
                 }
-                Ok((csv.finish(), redrawn))
+                Ok((csv.finish(), realised))
             })?;
-            redrawn += batches.iter().map(|batch| batch.1).sum::<u64>();
-            batches.into_iter().try_for_each(|batch| print(batch.0))?;
+            for ((point, _), (csv, part)) in round.into_iter().zip(batches) {
+                realised[point].add(part);
+                print(csv)?;
+            }
         }
-        if redrawn > 0 {
-            warn(format!("redrawn widths: {redrawn} of {total} sets drew widths too narrow for their load and drew again, which favours wider tasks"));
-        }
+        plan.bias_warnings(&realised).iter().for_each(warn);
         Ok(())
     }
 }

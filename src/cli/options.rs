@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::output::warn;
-use crate::decide::{Options, Test};
+use crate::campaign::{Config, Plan};
+use crate::decide::{Catalogue, Options, Test};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
 use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Text};
@@ -155,4 +156,11 @@ pub(super) fn in_batches<T: Sync, R: Send>(
     batches
         .chunks(if parts == 1 { 1 } else { 4 * parts })
         .try_for_each(|round| workers.map(round, |batch| work(batch))?.into_iter().try_for_each(&mut sink))
+}
+
+/// Reads a config, and says what the user should know before its sets are used.
+pub(super) fn read_plan(path: &Path, catalogue: &Catalogue, workers: &Workers) -> Result<Plan> {
+    let plan = Plan::new(Config::load(path, catalogue)?, workers)?;
+    plan.early_warnings().iter().for_each(warn);
+    Ok(plan)
 }

@@ -6,11 +6,11 @@ use std::time::Instant;
 use clap::Args;
 use indicatif::{DecimalBytes, HumanDuration};
 
-use super::options::{KernelChoice, Threads};
+use super::options::{read_plan, KernelChoice, Threads};
 use super::output::{note, plural, print, warn};
 use super::progress::Progress;
 use super::{interrupt, report};
-use crate::campaign::{self, estimate, Config, Plan, Settings, Timings};
+use crate::campaign::{self, estimate, Plan, Realised, Settings, Timings};
 use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::file_stem;
@@ -46,7 +46,7 @@ pub(super) struct Run {
 impl Run {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
-        let plan = Plan::new(Config::load(&self.config, catalogue)?, &workers)?;
+        let plan = read_plan(&self.config, catalogue, &workers)?;
         let out = self.out.clone().unwrap_or_else(|| default_folder(&plan.config.name));
         let (shard, stop) = (self.shard.unwrap_or(Shard::WHOLE), interrupt::watch()?);
         let settings = Settings { workers: &workers, kernel: self.kernel.kernel, shard, stop: &stop };
@@ -86,7 +86,13 @@ fn default_folder(name: &str) -> PathBuf {
 }
 
 fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Result<()> {
-    plan.skipped.iter().for_each(|point| warn(format!("left out, since it cannot be generated: {point}")));
+    let realised = Realised::sample(plan, settings.workers)?;
+    let sample = if realised[0].sets < plan.config.sets {
+        format!(" (from the first {} sets of each point)", realised[0].sets)
+    } else {
+        String::new()
+    };
+    plan.bias_warnings(&realised).iter().for_each(|warning| warn(format!("{warning}{sample}")));
     let estimate = estimate(plan, out, settings)?;
     let shard = if settings.shard == Shard::WHOLE { String::new() } else { format!(" in shard {}", settings.shard) };
     let tests: Vec<String> = plan.config.measures().iter().map(|measure| measure.column()).collect();

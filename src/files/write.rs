@@ -63,11 +63,13 @@ impl Csv {
 /// The columns that [`task_rows`] writes.
 pub(crate) const TASK_HEADER: [&str; 8] = ["set", "m", "offset", "width", "bcet", "wcet", "deadline", "period"];
 
-/// Adds a row for each task of a set.
-pub(crate) fn task_rows(csv: &mut Csv, id: impl Display, set: &TaskSet, unit: Unit) {
+/// Adds a row for each task of a set, with `labels` at its end.
+pub(crate) fn task_rows(csv: &mut Csv, id: impl Display, set: &TaskSet, unit: Unit, labels: &[&dyn Display]) {
     for task in set.tasks() {
         csv.cell(&id).cell(set.processors()).cell(unit.show(task.offset)).cell(task.width);
-        csv.cells([task.bcet, task.wcet, task.deadline, task.period].map(|time| unit.show(time))).end_row();
+        csv.cells([task.bcet, task.wcet, task.deadline, task.period].map(|time| unit.show(time)))
+            .cells(labels)
+            .end_row();
     }
 }
 

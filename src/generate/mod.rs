@@ -13,7 +13,7 @@ mod widths;
 
 pub(crate) use decimal::Decimal;
 pub(crate) use periods::Periods;
-pub(crate) use recipe::{Generated, Generator, Offsets, Recipe};
+pub(crate) use recipe::{Generated, Generator, Offsets, Recipe, Rounding};
 pub(crate) use seeds::{between, Random, Seed};
 pub(crate) use utilizations::Utilizations;
 pub(crate) use widths::{WidthBound, Widths};

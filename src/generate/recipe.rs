@@ -35,6 +35,24 @@ impl Offsets {
     }
 }
 
+/// How a wcet becomes a whole number of ticks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rounding {
+    Nearest,
+    Down,
+}
+
+impl Rounding {
+    pub const ALL: [Self; 2] = [Self::Nearest, Self::Down];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Nearest => "nearest",
+            Self::Down => "down",
+        }
+    }
+}
+
 /// The parameters of one point of a campaign.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Recipe {
@@ -47,6 +65,9 @@ pub(crate) struct Recipe {
     pub deadline_ratio: Decimal,
     pub offsets: Offsets,
     pub bcet_ratio: Decimal,
+    /// The most that C/T may be.
+    pub max_share: Decimal,
+    pub rounding: Rounding,
 }
 
 impl Recipe {
@@ -57,8 +78,11 @@ impl Recipe {
             self.widths.resolve(*processors)?.iter().map(|(v, weight)| format!("{v}:{weight}")).collect();
         let (utilizations, periods, offsets) = (self.utilizations.name(), self.periods.toml(), self.offsets.name());
         let widths = widths.join(" ");
+        // Keys that are left at their default add nothing, so older configs keep their sets. Rounding is no
+        // part of it, so that both ways round the same draws.
+        let cap = if self.max_share == Decimal::ONE { String::new() } else { format!("|{}", self.max_share) };
         Ok(format!(
-            "{VERSION}|{seed}|{processors}|{tasks}|{load}|{utilizations}|{widths}|{periods}|{deadline_ratio}|{offsets}|{bcet_ratio}"
+            "{VERSION}|{seed}|{processors}|{tasks}|{load}|{utilizations}|{widths}|{periods}|{deadline_ratio}|{offsets}|{bcet_ratio}{cap}"
         ))
     }
 }
@@ -104,6 +128,7 @@ impl Generator {
         let total = Decimal { billionths: load.billionths * u64::from(processors) };
         let capacity = self.widths.values.iter().max().map_or(0, |widest| widest * tasks as u64);
         if !self.carries(capacity) {
+            let capacity = Decimal { billionths: capacity * self.recipe.max_share.billionths };
             return Err(format!(
                 "{tasks} tasks carry a utilization of at most {capacity}, and load {load} needs {total}"
             ));
@@ -137,7 +162,7 @@ impl Generator {
     }
 
     fn carries(&self, capacity: u64) -> bool {
-        capacity * Decimal::ONE.billionths >= self.recipe.load.billionths * u64::from(self.recipe.processors)
+        capacity * self.recipe.max_share.billionths >= self.recipe.load.billionths * u64::from(self.recipe.processors)
     }
 
     /// Widths, then their utilizations.
@@ -146,7 +171,8 @@ impl Generator {
         loop {
             let widths: Vec<f64> = (0..self.recipe.tasks).map(|_| self.widths.draw(random) as f64).collect();
             if self.carries(widths.iter().sum::<f64>() as u64) {
-                let shares = self.recipe.utilizations.draw(&widths, total, tries, random)?;
+                let bounds: Vec<f64> = widths.iter().map(|width| width * self.recipe.max_share.to_f64()).collect();
+                let shares = self.recipe.utilizations.draw(&bounds, total, tries, random)?;
                 return Some((widths, shares));
             }
             *redraws += 1;
@@ -156,7 +182,12 @@ impl Generator {
 
     fn task(&self, width: f64, share: f64, random: &mut Random) -> Task {
         let period = self.periods.draw(random);
-        let wcet = (libm::round(share * period as f64 / width) as Time).clamp(1, period);
+        let exact = share * period as f64 / width;
+        let rounded = match self.recipe.rounding {
+            Rounding::Nearest => libm::round(exact),
+            Rounding::Down => libm::floor(exact),
+        };
+        let wcet = (rounded as Time).min(self.recipe.max_share.floor_of(period)).max(1);
         let deadline = between(random, self.recipe.deadline_ratio.ceil_of(period).max(wcet), period);
         let offset = match self.recipe.offsets {
             Offsets::Zero => 0,

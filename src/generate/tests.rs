@@ -1,5 +1,6 @@
 //! The generator as a whole.
 
+use super::recipe::Rounding;
 use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
@@ -22,6 +23,8 @@ fn recipe() -> Recipe {
         deadline_ratio: decimal(0.8),
         offsets: Offsets::Random,
         bcet_ratio: decimal(0.5),
+        max_share: Decimal::ONE,
+        rounding: Rounding::Nearest,
     }
 }
 
@@ -145,4 +148,24 @@ fn redrawn_widths_are_counted_and_hopeless_loads_are_refused() {
     assert!(at(16, 8.0).probe().unwrap_err().contains("fewer than 1 of"));
     let discard = Recipe { tasks: 40, load: decimal(8.0), utilizations: Utilizations::UUniFastDiscard, ..recipe() };
     assert!(generator(discard).probe().unwrap_err().contains("uunifast-discard"));
+}
+
+#[test]
+fn a_cap_on_shares_gives_the_distribution_of_discarding_the_sets_above_it() {
+    let base =
+        || Recipe { widths: Widths::Uniform { min: WidthBound::Count(2), max: WidthBound::Count(2) }, ..recipe() };
+    let within = |task: &Task| task.wcet * 10 <= task.period * 7;
+    let capped = tasks(Recipe { max_share: decimal(0.7), ..base() });
+    let kept: Vec<Task> = sets(base(), 60_000)
+        .iter()
+        .map(|set| set.tasks().to_vec())
+        .filter(|tasks| tasks.iter().all(within))
+        .flatten()
+        .collect();
+    assert!(capped.iter().all(within) && kept.len() > 20_000);
+    for tenths in 1..7 {
+        let below = |task: &Task| task.wcet * 10 < task.period * tenths;
+        assert!((share(&capped, below) - share(&kept, below)).abs() < 0.012, "{tenths}");
+    }
+    assert!(generator(Recipe { max_share: decimal(0.4), ..base() }).probe().unwrap_err().contains("at most 3.2"));
 }

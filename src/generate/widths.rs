@@ -6,7 +6,7 @@ use super::decimal::Decimal;
 use super::list;
 use super::seeds::Weighted;
 
-/// A width, given outright or as a share of the processors.
+/// A width or a number of tasks, given outright or as a share of the processors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum WidthBound {
     Count(u32),
@@ -27,14 +27,14 @@ impl WidthBound {
         (times > 0 && over > 0).then_some(Self::Share { times, over })
     }
 
-    fn on(self, processors: u32) -> u64 {
+    pub fn on(self, processors: u32) -> u64 {
         match self {
             Self::Count(count) => u64::from(count),
             Self::Share { times, over } => (u64::from(times) * u64::from(processors) / u64::from(over)).max(1),
         }
     }
 
-    fn toml(self) -> String {
+    pub fn toml(self) -> String {
         match self {
             Self::Count(_) => self.to_string(),
             Self::Share { .. } => format!("\"{self}\""),
@@ -47,6 +47,7 @@ impl fmt::Display for WidthBound {
         match *self {
             Self::Count(count) => write!(f, "{count}"),
             Self::Share { times: 1, over: 1 } => write!(f, "m"),
+            Self::Share { times, over: 1 } => write!(f, "{times}m"),
             Self::Share { times: 1, over } => write!(f, "m/{over}"),
             Self::Share { times, over } => write!(f, "{times}m/{over}"),
         }

@@ -91,7 +91,7 @@ impl Counterexample {
                 unit.show(violation.window.end)
             );
             let mut csv = Csv::with_header(TASK_HEADER);
-            task_rows(&mut csv, id, set, *unit);
+            task_rows(&mut csv, id, set, *unit, &[]);
             files.extend([(tasks, csv.finish()), (scenario, scenario_csv(set, &violation.scenario.shortened, *unit))]);
         }
         files.push((format!("{stem}.txt"), note.into()));

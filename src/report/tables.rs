@@ -2,7 +2,7 @@
 
 use super::results::Results;
 use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
-use super::tally::BILLION;
+use crate::campaign::BILLION;
 use crate::decide::NamedTest;
 use crate::files::Csv;
 use crate::model::Verdict;
@@ -84,7 +84,7 @@ fn curves(results: &Results) -> Table {
             row.extend([
                 test.family.name().to_owned(),
                 config.sets.to_string(),
-                results.tallies[point[0]].redrawn.to_string(),
+                results.tallies[point[0]].realised.redrawn.to_string(),
             ]);
             row
         };

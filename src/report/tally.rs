@@ -4,12 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
-use crate::campaign::Config;
+use crate::campaign::{Config, Realised, BILLION};
 use crate::search::Kind;
 use crate::store::{Cell, Piece};
-
-/// Loads are summed in these units.
-pub(super) const BILLION: f64 = 1e9;
 
 /// Some sets, and the sum of their realised loads in billionths.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -30,8 +27,7 @@ pub(crate) struct Tally {
     groups: BTreeMap<Vec<Option<Cell>>, Sum>,
     /// The sets that every measure has been taken of.
     pub complete: u64,
-    /// The sets whose widths were drawn more than once.
-    pub redrawn: u64,
+    pub realised: Realised,
     /// The sets that have a response time under every test of `[response]`.
     pub timed: u64,
     /// For each of those tests, the sum of those sets' ratios in millionths, and of their squares.
@@ -46,13 +42,10 @@ impl Tally {
         let columns: Vec<&[Option<Cell>]> =
             config.measures().iter().map(|measure| &piece.cells[&measure.column()][..]).collect();
         let (grouped, responses) = columns.split_at(config.tests.len() + config.mine.tests.len());
-        let mut tally = Self {
-            groups: group(grouped, &piece.loads)?,
-            redrawn: piece.redraws.iter().filter(|&&redraws| redraws > 0).count() as u64,
-            responses: vec![(0, 0); responses.len()],
-            ..Self::default()
-        };
+        let mut tally =
+            Self { groups: group(grouped, &piece.loads)?, responses: vec![(0, 0); responses.len()], ..Self::default() };
         for row in 0..piece.loads.len() {
+            tally.realised.count(piece.loads[row], piece.redraws[row] > 0);
             tally.complete += u64::from(columns.iter().all(|column| column[row].is_some()));
             if !responses.is_empty() && responses.iter().all(|column| column[row].and_then(Cell::response).is_some()) {
                 tally.timed += 1;
@@ -77,8 +70,8 @@ impl Tally {
             let all = self.groups.entry(cells).or_default();
             *all = [*all, part].into_iter().sum();
         }
-        (self.complete, self.redrawn, self.timed) =
-            (self.complete + other.complete, self.redrawn + other.redrawn, self.timed + other.timed);
+        (self.complete, self.timed) = (self.complete + other.complete, self.timed + other.timed);
+        self.realised.add(other.realised);
         self.responses.resize(other.responses.len(), (0, 0));
         self.responses.iter_mut().zip(other.responses).for_each(|(all, part)| *all = (all.0 + part.0, all.1 + part.1));
         for (key, sets) in other.examples {

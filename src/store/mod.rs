@@ -21,5 +21,5 @@ pub(crate) use locks::{Lock, Locks};
 pub(crate) use measure::Measure;
 pub(crate) use merge::absorb;
 pub(crate) use parquet_io::encode;
-pub(crate) use piece::{Piece, FIXED_COLUMNS};
+pub(crate) use piece::{Piece, FIXED_COLUMNS, TRAILING_KEYS};
 pub(crate) use shard::Shard;

@@ -23,7 +23,7 @@ use sha2::{Digest, Sha256};
 use super::cell::{Cell, Kinds, Millionths};
 use super::contents::{KeyValue, PointLabel};
 use super::measure::Measure;
-use super::piece::{Piece, FIXED_COLUMNS};
+use super::piece::{Piece, FIXED_COLUMNS, TRAILING_KEYS};
 use crate::model::{Reason, Verdict};
 use crate::search::Kind;
 
@@ -76,15 +76,21 @@ fn text<T: PartialEq>(words: Vec<(T, String)>, values: impl Iterator<Item = Opti
 fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
     let rows = piece.loads.len();
     let constant = |word: String| Data::Text(vec![word], vec![Some(0); rows]);
-    let mut data = vec![constant(point.id.clone())];
-    data.extend(point.keys.iter().map(|(_, value)| match value {
-        KeyValue::Whole(count) => Data::Whole(vec![*count; rows]),
-        KeyValue::Real(number) => Data::Real(vec![Some(*number); rows]),
-        KeyValue::Text(word) => constant(word.clone()),
-    }));
-    data.push(Data::Whole(piece.range().map(|index| index as i64).collect()));
-    data.extend([Data::Real(piece.loads.iter().copied().map(Some).collect()), Data::Whole(piece.redraws.clone())]);
-    let mut columns: Vec<(String, Data)> = FIXED_COLUMNS.map(str::to_owned).into_iter().zip(data).collect();
+    let key = |(name, value): &(&'static str, KeyValue)| match value {
+        KeyValue::Whole(count) => (*name, Data::Whole(vec![*count; rows])),
+        KeyValue::Real(number) => (*name, Data::Real(vec![Some(*number); rows])),
+        KeyValue::Text(word) => (*name, constant(word.clone())),
+    };
+    let (trailing, leading): (Vec<_>, Vec<_>) =
+        point.keys.iter().map(key).partition(|key| TRAILING_KEYS.contains(&key.0));
+    let per_set = [
+        ("index", Data::Whole(piece.range().map(|index| index as i64).collect())),
+        ("realised_load", Data::Real(piece.loads.iter().copied().map(Some).collect())),
+        ("redraws", Data::Whole(piece.redraws.clone())),
+    ];
+    let owned = |(name, data): (&str, Data)| (name.to_owned(), data);
+    let mut columns: Vec<(String, Data)> =
+        [("point", constant(point.id.clone()))].into_iter().chain(leading).chain(per_set).map(owned).collect();
     for (name, cells) in &piece.cells {
         let cells = || cells.iter().copied();
         let Some(measure) = Measure::from_column(name) else { continue };
@@ -99,6 +105,7 @@ fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
             columns.push((format!("{name}:step"), text(step_words(), cells().map(|cell| cell?.step()))));
         }
     }
+    columns.extend(trailing.into_iter().map(owned));
     columns
 }
 
@@ -202,7 +209,7 @@ impl Sealed {
         let mut cells = BTreeMap::new();
         for column in self.0.metadata().file_metadata().schema_descr().columns().iter().skip(FIXED_COLUMNS.len()) {
             let name = column.name();
-            let Some(measure) = Measure::from_column(name) else { continue };
+            let Some(measure) = Measure::from_column(name).filter(|_| !TRAILING_KEYS.contains(&name)) else { continue };
             let values: Vec<Option<Cell>> = match measure {
                 Measure::Verdict(_) => {
                     let steps = if measure.has_steps() {

@@ -24,6 +24,9 @@ pub(crate) const FIXED_COLUMNS: [&str; 13] = [
     "redraws",
 ];
 
+/// The keys whose columns come last, since the first format did not have them.
+pub(crate) const TRAILING_KEYS: [&str; 2] = ["max_share", "rounding"];
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Piece {
     /// The index of its first set.

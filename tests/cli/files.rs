@@ -115,3 +115,25 @@ fn several_files_are_checked_at_once_each_in_its_own_order() {
         (["a.csv:0", "gang/file", "schedulable"], ["b.csv:0", "gang/given", "unschedulable"])
     );
 }
+
+#[test]
+fn generate_and_a_dry_run_warn_as_a_run_does() {
+    for (config, words) in [("full-load.toml", "163 of 300 sets"), ("short-periods.toml", "load drift")] {
+        let outputs = [run("run", config), run("generate", config), run("run", &format!("{config} --dry-run"))];
+        let lines = outputs.map(|output| output.err.lines().find(|line| line.contains(words)).map(str::to_owned));
+        assert!(lines[0].is_some() && lines[0] == lines[1] && lines[0] == lines[2], "{lines:?}");
+    }
+    let sandbox = Sandbox::with(&[("c.toml", &(project("tests/cases/files/full-load.toml") + "rounding = \"down\""))]);
+    assert!(!sandbox.ok("run c.toml").err.contains("U > m"));
+    assert_eq!(rows(&sandbox.read("results/c/curves.csv"))[0]["schedulable"], "300");
+}
+
+#[test]
+fn a_config_in_a_legacy_code_page_gets_a_warning() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.write(
+        "c.toml",
+        [&b"title = \"caf\xe9\"\n"[..], project("tests/cases/files/full-load.toml").as_bytes()].concat(),
+    );
+    assert!(sandbox.ok("run c.toml").err.contains("c.toml is not UTF-8"));
+}

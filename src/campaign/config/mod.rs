@@ -14,13 +14,13 @@ use crate::error::Result;
 use crate::files::Text;
 use crate::generate;
 use crate::mine::Effort;
-use crate::model::Budget;
+use crate::model::{Budget, Priority};
 use crate::search::Strategy;
-use crate::store::{Measure, FIXED_COLUMNS};
+use crate::store::{Measure, FIXED_COLUMNS, TRAILING_KEYS};
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
 
-pub(crate) use sweep::{Sweep, Value, KEYS};
+pub(crate) use sweep::{is_implied, Sweep, Value, KEYS};
 
 /// The version of result folders that this release writes. It reads every earlier one.
 pub(crate) const FORMAT_VERSION: u64 = 1;
@@ -59,6 +59,8 @@ pub(crate) struct Responses {
 pub(crate) struct Config {
     /// Where messages say that the `[generate]` section is.
     pub origin: String,
+    /// What the user should know of how the file was read.
+    pub warning: Option<String>,
     pub name: String,
     pub title: Option<String>,
     pub seed: u64,
@@ -99,6 +101,7 @@ impl Config {
         let section = root.need("generate")?.table(&[&KEYS[..], &["infeasible"]].concat())?;
         let config = Self {
             origin: section.error("").to_string(),
+            warning: text.warning.clone(),
             name: root.or("name", name, Node::string)?.to_owned(),
             title: root.get("title").map(Node::string).transpose()?.map(str::to_owned),
             seed: root.or("seed", 1, |seed| seed.whole(0..=i64::MAX as u64))?,
@@ -147,10 +150,10 @@ fn read_tests(root: Node<'_>, catalogue: &Catalogue) -> Result<Vec<NamedTest>> {
             .and_then(|custom| custom.get(name))
             .filter(|_| Catalogue::check_name(name, false).is_ok());
         match (catalogue.find(name), declared) {
-            (Ok(_), _) if FIXED_COLUMNS.contains(&name) => {
+            (Ok(_), _) if FIXED_COLUMNS.contains(&name) || TRAILING_KEYS.contains(&name) => {
                 Err(node.error(format!("a test cannot be called `{name}`: the name is taken by a column")))
             }
-            (Ok(test), _) => Ok(test),
+            (Ok(test), _) => test.built_in().map_or(Ok(()), |test| check_order(node, test)).map(|()| test),
             (Err(_), Some(family)) => {
                 Ok(NamedTest::absent(name, family.choice(&[Family::Exact, Family::Sufficient], Family::name)?))
             }
@@ -160,12 +163,20 @@ fn read_tests(root: Node<'_>, catalogue: &Catalogue) -> Result<Vec<NamedTest>> {
     tests.items()?.into_iter().map(read).collect::<Result<_>>().map(distinct)
 }
 
+fn check_order(node: Node<'_>, test: Test) -> Result<()> {
+    if test.priority() == Priority::GIVEN {
+        return Err(node.error("the order `given` is for files with priorities, and generated sets have none"));
+    }
+    Ok(())
+}
+
 fn scheduler_tests(section: Node<'_>) -> Result<Vec<Test>> {
     let read = |node: Node<'_>| {
         node.string()?
             .parse()
             .and_then(|test: Test| test.need_scheduler().map(|_| test))
             .map_err(|error| node.error(error))
+            .and_then(|test| check_order(node, test).map(|()| test))
     };
     section.need("tests")?.items()?.into_iter().map(read).collect::<Result<_>>().map(distinct)
 }

@@ -7,12 +7,24 @@ use super::distributions;
 use super::limits::{MAX_POINTS, MAX_POINTS_TIMES_PROCESSORS};
 use super::node::Node;
 use crate::error::Result;
-use crate::generate::{Decimal, Offsets, Periods, Recipe, Utilizations, WidthBound, Widths};
+use crate::generate::{Decimal, Offsets, Periods, Recipe, Rounding, Utilizations, WidthBound, Widths};
 use crate::model::{MAX_PROCESSORS, MAX_TASKS};
+use crate::store::TRAILING_KEYS;
 
 /// The keys, in the order of output columns. The load comes last, so that it varies fastest.
-pub(crate) const KEYS: [&str; 9] =
-    ["processors", "tasks", "utilizations", "widths", "periods", "deadline_ratio", "offsets", "bcet_ratio", "load"];
+pub(crate) const KEYS: [&str; 11] = [
+    "processors",
+    "tasks",
+    "utilizations",
+    "widths",
+    "periods",
+    "deadline_ratio",
+    "offsets",
+    "bcet_ratio",
+    "max_share",
+    "rounding",
+    "load",
+];
 
 /// One value of one key.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,13 +35,16 @@ pub(crate) enum Value {
     Widths(Widths),
     Periods(Periods),
     Offsets(Offsets),
+    Rounding(Rounding),
+    /// A number of tasks that depends on the processors, such as `2m`. A point has its count instead.
+    Multiple(WidthBound),
 }
 
 impl Value {
     pub fn toml(&self) -> String {
         match self {
             Self::Count(_) | Self::Number(_) => self.to_string(),
-            Self::Utilizations(_) | Self::Offsets(_) => format!("\"{self}\""),
+            Self::Utilizations(_) | Self::Offsets(_) | Self::Rounding(_) | Self::Multiple(_) => format!("\"{self}\""),
             Self::Widths(widths) => widths.toml(),
             Self::Periods(periods) => periods.toml(),
         }
@@ -53,6 +68,8 @@ impl fmt::Display for Value {
             Self::Widths(widths) => widths.fmt(f),
             Self::Periods(periods) => periods.fmt(f),
             Self::Offsets(offsets) => f.write_str(offsets.name()),
+            Self::Rounding(rounding) => f.write_str(rounding.name()),
+            Self::Multiple(multiple) => multiple.fmt(f),
         }
     }
 }
@@ -94,6 +111,16 @@ impl Sweep {
                 sizes.join(" times ")
             )));
         }
+        let most = axes[0].values.iter().filter_map(Value::number).fold(1.0, f64::max) as u32;
+        if let Some(tasks) = axes[1]
+            .values
+            .iter()
+            .find(|tasks| matches!(tasks, Value::Multiple(multiple) if multiple.on(most) > MAX_TASKS as u64))
+        {
+            return Err(
+                section.error(format!("`tasks` of {tasks} on {most} processors is beyond the limit of {MAX_TASKS}"))
+            );
+        }
         // Each point keeps a table with a line per width.
         let processors = axes[0].values.iter().filter_map(Value::number).sum::<f64>() / axes[0].values.len() as f64;
         if processors * points as f64 > MAX_POINTS_TIMES_PROCESSORS {
@@ -114,14 +141,19 @@ impl Sweep {
     }
 
     pub fn values(&self, coordinates: &[usize]) -> Vec<Value> {
-        self.axes.iter().zip(coordinates).map(|(axis, &position)| axis.values[position].clone()).collect()
+        let processors = self.axes[0].values[coordinates[0]].number().unwrap_or(1.0) as u32;
+        let value = |(axis, &position): (&Axis, &usize)| match &axis.values[position] {
+            Value::Multiple(multiple) => Value::Count(multiple.on(processors) as u32),
+            value => value.clone(),
+        };
+        self.axes.iter().zip(coordinates).map(value).collect()
     }
 
     pub fn recipe(&self, coordinates: &[usize]) -> Recipe {
         use Value::{Count, Number};
-        match <[Value; 9]>::try_from(self.values(coordinates)) {
+        match <[Value; 11]>::try_from(self.values(coordinates)) {
             Ok(
-                [Count(processors), Count(tasks), Value::Utilizations(utilizations), Value::Widths(widths), Value::Periods(periods), Number(deadline_ratio), Value::Offsets(offsets), Number(bcet_ratio), Number(load)],
+                [Count(processors), Count(tasks), Value::Utilizations(utilizations), Value::Widths(widths), Value::Periods(periods), Number(deadline_ratio), Value::Offsets(offsets), Number(bcet_ratio), Number(max_share), Value::Rounding(rounding), Number(load)],
             ) => Recipe {
                 processors,
                 tasks: tasks as usize,
@@ -132,10 +164,17 @@ impl Sweep {
                 deadline_ratio,
                 offsets,
                 bcet_ratio,
+                max_share,
+                rounding,
             },
             _ => unreachable!("each axis holds the kind of value of its key"),
         }
     }
+}
+
+/// Whether a key that the first format lacked has the value that that format implied.
+pub(crate) fn is_implied(key: &str, value: &Value) -> bool {
+    TRAILING_KEYS.contains(&key) && default(key).as_ref() == Some(value)
 }
 
 fn default(key: &str) -> Option<Value> {
@@ -145,7 +184,8 @@ fn default(key: &str) -> Option<Value> {
             Value::Widths(Widths::Uniform { min: WidthBound::Count(1), max: WidthBound::Share { times: 1, over: 2 } })
         }
         "periods" => Value::Periods(Periods::Divisors { of: 3_603_600, min: 1000, max: 100_000 }),
-        "deadline_ratio" => Value::Number(Decimal::ONE),
+        "rounding" => Value::Rounding(Rounding::Nearest),
+        "deadline_ratio" | "max_share" => Value::Number(Decimal::ONE),
         "offsets" => Value::Offsets(Offsets::Random),
         "bcet_ratio" => Value::Number(Decimal::ZERO),
         _ => return None,
@@ -158,6 +198,13 @@ fn read_axis(key: &'static str, node: Node<'_>) -> Result<Axis> {
         match key {
             "utilizations" => values.push(Value::Utilizations(item.choice(&Utilizations::ALL, Utilizations::name)?)),
             "offsets" => values.push(Value::Offsets(item.choice(&Offsets::ALL, Offsets::name)?)),
+            "rounding" => values.push(Value::Rounding(item.choice(&Rounding::ALL, Rounding::name)?)),
+            "tasks" if item.as_str().is_some() => {
+                let multiple = item.as_str().and_then(WidthBound::parse_share);
+                values.push(Value::Multiple(
+                    multiple.ok_or_else(|| item.must_be("a whole number, or a multiple such as \"2m\" or \"3m/2\""))?,
+                ));
+            }
             "widths" => values.extend(distributions::widths(item)?.into_iter().map(Value::Widths)),
             "periods" => values.extend(distributions::periods(item)?.into_iter().map(Value::Periods)),
             _ => values.extend(numbers(key, item)?),
@@ -187,6 +234,7 @@ fn numbers(key: &str, node: Node<'_>) -> Result<Vec<Value>> {
             "processors" => whole(MAX_PROCESSORS.into()),
             "tasks" => whole(MAX_TASKS as u64),
             "load" => within(1..=10 * Decimal::ONE.billionths, "a number above 0 and at most 10 (1 is full load)"),
+            "max_share" => within(1..=Decimal::ONE.billionths, "a number above 0 and at most 1"),
             _ => within(0..=Decimal::ONE.billionths, "a number from 0 to 1"),
         }
     };

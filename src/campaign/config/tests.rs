@@ -118,3 +118,14 @@ fn mutated_configs_never_panic() {
     let accepted = (0..10_000).filter(|_| parse(reference::mutate(random, FULL)).is_ok()).count();
     assert!((100..9000).contains(&accepted), "{accepted}");
 }
+
+#[test]
+fn tasks_may_be_a_multiple_of_the_processors() {
+    let multiple =
+        plan(&SMALL.replace("processors = 4\ntasks = 4", "processors = [2, 4]\ntasks = [\"2m\", 4]")).unwrap();
+    let tasks: Vec<usize> = multiple.points.iter().map(|point| point.generator.recipe().tasks).collect();
+    assert!(tasks == [4, 4, 8, 4] && multiple.points[0].id != multiple.points[1].id);
+    let plain = plan(&SMALL.replace("tasks = 4", "tasks = 8")).unwrap();
+    assert_eq!(multiple.points[2].generate(3).unwrap().set, plain.points[0].generate(3).unwrap().set);
+    assert_eq!(parse(multiple.config.toml()).unwrap().sweep, multiple.config.sweep);
+}

@@ -1,5 +1,6 @@
 //! The resolved config, with every default written out.
 
+use super::sweep::is_implied;
 use super::{Config, FORMAT_VERSION};
 use crate::decide::Test;
 use crate::generate;
@@ -28,7 +29,7 @@ impl Config {
             format!("tests = {}", list(self.tests.iter().map(|test| quoted(&test.name)))),
             "\n[generate]".into(),
         ]);
-        for axis in &self.sweep.axes {
+        for axis in self.sweep.axes.iter().filter(|axis| axis.swept || !is_implied(axis.key, &axis.values[0])) {
             let values =
                 if axis.swept { list(axis.values.iter().map(super::Value::toml)) } else { axis.values[0].toml() };
             lines.push(format!("{} = {values}", axis.key));
