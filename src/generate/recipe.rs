@@ -151,7 +151,11 @@ impl Generator {
         let (widths, shares) = self.shares(random, &mut tries, &mut redraws).ok_or_else(|| {
             format!("set {index} cannot be generated: 10^8 draws were discarded; use `utilizations = \"uniform\"`")
         })?;
-        let tasks = widths.iter().zip(shares).map(|(&width, share)| self.task(width, share, random)).collect();
+        let mut tasks: Vec<Task> =
+            widths.iter().zip(shares).map(|(&width, share)| self.task(width, share, random)).collect();
+        if self.recipe.rounding == Rounding::Down && self.recipe.load <= Decimal::ONE {
+            self.remove_overload(&mut tasks);
+        }
         let set = TaskSet::new(self.recipe.processors, tasks).map_err(|invalid| invalid.cause)?;
         Ok(Generated { set, redraws })
     }
@@ -177,6 +181,19 @@ impl Generator {
             }
             *redraws += 1;
             *tries = tries.checked_sub(1)?;
+        }
+    }
+
+    /// A wcet below one tick is rounded up all the same. If that leaves U > m, the longest wcet makes up for it.
+    fn remove_overload(&self, tasks: &mut [Task]) {
+        let excess =
+            tasks.iter().map(Task::utilization).sum::<f64>() - f64::from(self.recipe.processors) * (1.0 + 1e-14);
+        if let Some(task) = tasks.iter_mut().max_by_key(|task| task.wcet).filter(|_| excess > 0.0) {
+            task.wcet = task
+                .wcet
+                .saturating_sub(libm::ceil(excess * task.period as f64 / f64::from(task.width)) as Time)
+                .max(1);
+            task.bcet = self.recipe.bcet_ratio.floor_of(task.wcet).max(1);
         }
     }
 
