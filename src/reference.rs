@@ -201,6 +201,35 @@ pub(crate) fn safe_in_every_scenario(set: &TaskSet, priority: Priority, stop: bo
     true
 }
 
+/// Whether no pattern of sporadic releases and execution times ever misses. A state has, for each
+/// task, the work left and the ticks until it may release again.
+pub(crate) fn safe_when_sporadic(set: &TaskSet, priority: Priority, stop: bool) -> bool {
+    let (tasks, order) = (set.tasks(), priority.rank_tasks(set));
+    let mut open = vec![vec![(0, 0); tasks.len()]];
+    let mut seen: HashSet<Vec<(Time, Time)>> = open.iter().cloned().collect();
+    while let Some(mut state) = open.pop() {
+        let mut successors = Vec::new();
+        for (k, task) in tasks.iter().enumerate().filter(|(k, _)| state[*k].1 == 0) {
+            successors.extend(
+                (task.bcet..=task.wcet).map(|time| [&state[..k], &[(time, task.period)], &state[k + 1..]].concat()),
+            );
+        }
+        let mut active: Vec<usize> = order.iter().copied().filter(|&k| state[k].0 > 0).collect();
+        if !priority.is_fixed() {
+            active.sort_by_key(|&k| state[k].1 + tasks[k].deadline - tasks[k].period);
+        }
+        walk(active.into_iter().map(|k| (k, tasks[k].width)), set.processors(), stop)
+            .into_iter()
+            .for_each(|k| state[k].0 -= 1);
+        state.iter_mut().for_each(|task| task.1 = task.1.saturating_sub(1));
+        if state.iter().zip(tasks).any(|(&(left, wait), task)| left > 0 && wait + task.deadline == task.period) {
+            return false;
+        }
+        open.extend(successors.into_iter().chain([state]).filter(|next| seen.insert(next.clone())));
+    }
+    true
+}
+
 /// Whether the plain envelope passes.
 pub(crate) fn envelope_passes(set: &TaskSet, priority: Priority) -> bool {
     let (clock, mut seen, n) = (Clock::new(set, priority), HashSet::new(), set.tasks().len());

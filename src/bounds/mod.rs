@@ -1,21 +1,45 @@
-//! The analytical tests. They are sufficient only, and hold for sporadic releases too.
+//! The analytical tests. They are sufficient only, and hold for any offsets and for sporadic releases.
 //!
-//! To add one, write a file with its `accepts` function and give it a line in [`BOUNDS`].
+//! To add one, write a file with its `analyse` function and give it an entry in [`BOUNDS`]. The entry says
+//! what it covers, so the exact tests and the audit use it with no further edits.
+//!
+//! The `rta` tests share `interference`, and differ in the rule that a window must pass. `optimal` is the
+//! ceiling of all schedulers, and `shortcut` is the quick bound that spares the exact tests some simulation.
 
+mod analysis;
+mod dong_liu;
+mod interference;
+mod knapsack;
 mod one_gang;
+pub(crate) mod optimal;
 mod partitioned;
+mod recursive;
 mod rta;
+mod rta_lee;
+mod rta_lp;
 mod shortcut;
+mod simplex;
+mod stationary;
 
 use crate::model::{Problem, Quota};
 
-pub(crate) use shortcut::{overloaded, unproven_prefix};
+pub(crate) use analysis::Analysis;
+pub(crate) use shortcut::{overloaded, quick_bounds, unproven_prefix};
 
 /// The priority orders that a test is defined for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Orders {
     Any,
     Fixed,
+    Edf,
+    /// Its name has no order.
+    None,
+}
+
+impl Orders {
+    pub fn allow(self, problem: &Problem) -> bool {
+        self != if problem.fixed { Self::Edf } else { Self::Fixed }
+    }
 }
 
 /// What the catalogue says of a built-in test.
@@ -23,26 +47,50 @@ pub(crate) enum Orders {
 pub(crate) struct Description {
     pub name: &'static str,
     pub orders: Orders,
-    /// The tests that pass, with the same priorities, whatever this one accepts. The strongest claim comes first.
+    /// The tests that pass, with the same priorities, whatever this one accepts. Its own claim comes first.
     pub covers: &'static [&'static str],
+    pub about: &'static str,
+    /// Where the definition comes from, and whether it was checked against the paper.
+    pub source: &'static str,
 }
 
 pub(crate) struct Bound {
     pub description: Description,
-    /// Whether the set is proven. `None` if the quota ran out first.
-    pub accepts: fn(&Problem, &mut Quota) -> Option<bool>,
+    /// It is given no set with C > D. `None` if the quota ran out first.
+    analyse: fn(&Problem, &mut Quota) -> Option<Analysis>,
 }
 
+impl Bound {
+    /// `None` if that takes more than `work`.
+    pub fn analyse(&self, problem: &Problem, work: u64) -> Option<Analysis> {
+        match problem.tasks.iter().position(|task| task.wcet > task.deadline) {
+            Some(late) => Some(Analysis { failing: Some(late), ..Analysis::default() }),
+            None => (self.analyse)(problem, &mut Quota(work)),
+        }
+    }
+}
+
+const fn bound(
+    name: &'static str,
+    orders: Orders,
+    covers: &'static [&'static str],
+    analyse: fn(&Problem, &mut Quota) -> Option<Analysis>,
+    [about, source]: [&'static str; 2],
+) -> Bound {
+    Bound { description: Description { name, orders, covers, about, source }, analyse }
+}
+
+/// A test comes before those that it covers, so that the cheaper is tried first.
 pub(crate) const BOUNDS: &[Bound] = &[
-    Bound { description: Description { name: "rta", orders: Orders::Fixed, covers: &["gang"] }, accepts: rta::accepts },
-    Bound {
-        description: Description { name: "one-gang", orders: Orders::Any, covers: &[] },
-        accepts: one_gang::accepts,
-    },
-    Bound {
-        description: Description { name: "partitioned", orders: Orders::Any, covers: &[] },
-        accepts: partitioned::accepts,
-    },
+    bound("rta", Orders::Any, &["gang", "rta-lee"], rta::analyse, rta::ABOUT),
+    bound("rta-lee", Orders::Any, &["gang", "rta-lp"], rta_lee::analyse, rta_lee::ABOUT),
+    bound("dong-liu", Orders::Edf, &["gang"], dong_liu::analyse, dong_liu::ABOUT),
+    bound("rta-lp-limited", Orders::Any, &["limited"], rta_lp::analyse_limited, rta_lp::ABOUT_LIMITED),
+    bound("rta-lp", Orders::Any, &["gang"], rta_lp::analyse, rta_lp::ABOUT),
+    bound("one-gang", Orders::Any, &["optimal"], one_gang::analyse, one_gang::ABOUT),
+    bound("partitioned", Orders::Any, &["optimal"], partitioned::analyse, partitioned::ABOUT),
+    bound("stationary", Orders::Fixed, &["optimal"], stationary::analyse, stationary::ABOUT),
+    bound("recursive", Orders::Fixed, &["optimal"], recursive::analyse, recursive::ABOUT),
 ];
 
 #[cfg(test)]

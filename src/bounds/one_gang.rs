@@ -1,12 +1,19 @@
 //! One job at a time, as in RT-Gang: the uniprocessor tests, with widths ignored.
 
+use super::analysis::Analysis;
 use crate::model::{hyperperiod, Problem, Quota, Task, Time, HORIZON};
 
 /// Far above the rounding error of a sum of utilizations.
 const MARGIN: f64 = 1e-10;
 
-pub(super) fn accepts(problem: &Problem, quota: &mut Quota) -> Option<bool> {
-    passes(&problem.tasks, problem.fixed, quota)
+pub(super) const ABOUT: [&str; 2] =
+    ["another scheduler: one job at a time, as in RT-Gang", "the textbook uniprocessor tests, with widths ignored"];
+
+pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+    if problem.fixed {
+        return Some(Analysis::of_leading(&response_times(&problem.tasks, quota)?, problem.tasks.len()));
+    }
+    Some(Analysis { accepted: passes(&problem.tasks, false, quota)?, ..Analysis::default() })
 }
 
 /// `tasks` are in priority order if that is `fixed`.
@@ -15,31 +22,44 @@ pub(super) fn passes(tasks: &[Task], fixed: bool, quota: &mut Quota) -> Option<b
     if utilization > 1.0 + MARGIN || tasks.iter().any(|task| task.wcet > task.deadline) {
         Some(false)
     } else if fixed {
-        response_times(tasks, quota)
+        Some(response_times(tasks, quota)?.len() == tasks.len())
     } else {
         processor_demand(tasks, utilization, quota)
     }
 }
 
-fn response_times(tasks: &[Task], quota: &mut Quota) -> Option<bool> {
-    // A task responds no sooner than the one above it plus its own wcet.
-    let mut response = 0;
+/// Those of the leading tasks, up to the first that misses its deadline.
+pub(super) fn response_times(tasks: &[Task], quota: &mut Quota) -> Option<Vec<Time>> {
+    let mut responses: Vec<Time> = Vec::with_capacity(tasks.len());
     for (k, task) in tasks.iter().enumerate() {
-        response += task.wcet;
-        loop {
-            if response > task.deadline {
-                return Some(false);
-            }
-            quota.spend(1 + k / 64)?;
-            let delays = tasks[..k].iter().map(|other| response.div_ceil(other.period) * other.wcet);
-            let demand = delays.fold(task.wcet, Time::saturating_add);
-            if demand == response {
-                break;
-            }
-            response = demand;
-        }
+        // A task responds no sooner than the one above it plus its own wcet.
+        let start = responses.last().unwrap_or(&0) + task.wcet;
+        let Some(response) = busy_window(task, start, tasks[..k].iter().map(|other| (other, 0)), quota)? else { break };
+        responses.push(response);
     }
-    Some(true)
+    Some(responses)
+}
+
+/// The least t from `start` to the deadline with t = C + Σ ⌈(t + J_i) / T_i⌉ · C_i, over tasks with their jitters J_i.
+pub(super) fn busy_window<'a>(
+    task: &Task,
+    start: Time,
+    above: impl Iterator<Item = (&'a Task, Time)> + Clone,
+    quota: &mut Quota,
+) -> Option<Option<Time>> {
+    let mut window = start;
+    while window <= task.deadline {
+        quota.spend(1 + above.size_hint().0 / 64)?;
+        let delays = above
+            .clone()
+            .map(|(other, jitter)| window.saturating_add(jitter).div_ceil(other.period).saturating_mul(other.wcet));
+        let demand = delays.fold(task.wcet, Time::saturating_add);
+        if demand == window {
+            return Some(Some(window));
+        }
+        window = demand;
+    }
+    Some(None)
 }
 
 /// Quick processor-demand analysis (Zhang and Burns): walks down from the last deadline that can fail.

@@ -5,7 +5,7 @@
 //! work that can arrive in a window cannot keep h processors busy for x ticks, the job finishes
 //! within C + x − 1. This holds in every scenario and at any offsets.
 
-use super::rta::workload;
+use super::interference::{due_work, workload};
 use crate::model::{Problem, Rule, Task, Time};
 
 /// Each pass tightens a response-time bound, which helps the tasks below it.
@@ -25,30 +25,43 @@ pub(crate) fn overloaded(problem: &Problem) -> bool {
 /// The problem must not be [`overloaded`].
 pub(crate) fn unproven_prefix(problem: &Problem, rule: Rule) -> usize {
     if problem.fixed {
-        fixed_prefix(problem, rule)
-    } else if edf_proven(problem, rule) {
+        fixed_prefix(problem, rule, |_, _| ())
+    } else if edf_bounds(problem, rule).is_some() {
         0
     } else {
         problem.tasks.len()
     }
 }
 
-fn fixed_prefix(problem: &Problem, rule: Rule) -> usize {
+/// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those meet their deadlines.
+pub(crate) fn quick_bounds(problem: &Problem, rule: Rule) -> Vec<Option<Time>> {
+    let mut bounds = vec![None; problem.tasks.len()];
+    if problem.fixed {
+        fixed_prefix(problem, rule, |k, bound| bounds[k] = Some(bound));
+    } else if let Some(all) = edf_bounds(problem, rule) {
+        bounds = all.into_iter().map(Some).collect();
+    }
+    bounds
+}
+
+fn fixed_prefix(problem: &Problem, rule: Rule, mut proven: impl FnMut(usize, Time)) -> usize {
     let mut responses = Vec::with_capacity(problem.tasks.len());
     let (mut prefix, mut widths, mut blocker) = (0, 0, 0);
     for (k, task) in problem.tasks.iter().enumerate() {
         widths += task.width;
         if widths <= problem.processors {
             responses.push(task.wcet);
+            proven(k, task.wcet);
             continue;
         }
         blocker = if rule == Rule::Stop { task.width.max(blocker) } else { task.width };
         let higher = problem.tasks.iter().zip(&responses);
         let bound = response_bound(task, problem.processors - blocker + 1, |window| {
-            higher.clone().map(move |(other, &response)| (other.width, workload(other, response, window).0))
+            higher.clone().map(move |(other, &response)| (other.width, workload(other, response, window).ticks))
         });
-        if bound.is_none() {
-            prefix = k + 1;
+        match bound {
+            Some(bound) => proven(k, bound),
+            None => prefix = k + 1,
         }
         // An unproven task is simulated, so the tasks below may assume that it meets its deadline.
         responses.push(bound.unwrap_or(task.deadline));
@@ -57,7 +70,7 @@ fn fixed_prefix(problem: &Problem, rule: Rule) -> usize {
 }
 
 /// A bound assumes only that earlier deadlines were met, so bounds for all tasks rule out a first miss.
-fn edf_proven(problem: &Problem, rule: Rule) -> bool {
+fn edf_bounds(problem: &Problem, rule: Rule) -> Option<Vec<Time>> {
     let tasks = &problem.tasks;
     let widest = tasks.iter().map(|task| task.width).max().unwrap_or(1);
     let mut responses: Vec<Time> = tasks.iter().map(|task| task.deadline).collect();
@@ -69,10 +82,8 @@ fn edf_proven(problem: &Problem, rule: Rule) -> bool {
             let others = tasks.iter().zip(&responses).enumerate().filter(|&(i, _)| i != k);
             let bound = response_bound(task, problem.processors - blocker + 1, |window| {
                 others.clone().map(move |(_, (other, &response))| {
-                    // Only jobs that are due no later than this one can delay it.
-                    let first = (task.deadline % other.period).saturating_sub(other.deadline - response);
-                    let due = task.deadline / other.period * other.wcet + first.min(other.wcet);
-                    (other.width, due.min(workload(other, response, window).0))
+                    let due = due_work(other, response, task.deadline);
+                    (other.width, due.min(workload(other, response, window).ticks))
                 })
             });
             match bound {
@@ -81,11 +92,11 @@ fn edf_proven(problem: &Problem, rule: Rule) -> bool {
             }
         }
         if open == 0 || open >= open_before {
-            return open == 0;
+            return (open == 0).then_some(responses);
         }
         open_before = open;
     }
-    false
+    None
 }
 
 /// A bound within the deadline on the response time of `task`, which waits only while `busy`

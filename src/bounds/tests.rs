@@ -1,8 +1,16 @@
 //! The analytical tests against their definitions and against exact verdicts.
 
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+use microlp::{ComparisonOp, OptimizationDirection};
+
+use super::analysis::Analysis;
+use super::knapsack::Knapsack;
+use super::simplex::Simplex;
 use super::*;
 use crate::decide::{decide, Options, Test};
-use crate::generate::between;
+use crate::generate::{between, Random};
 use crate::model::{Priority, Problem, Quota, Task, TaskSet, Time, Verdict, MAX_TIME};
 use crate::reference::{self, pick, ORDERS};
 
@@ -44,14 +52,15 @@ fn rta_finds_the_same_bounds_as_the_plain_iteration() {
             &reference::task_set(random, 9, &[2, 7, 30, 101, 333, 1000]),
             pick(random, &ORDERS[..6]).parse().unwrap(),
         );
-        assert_eq!(rta::response_times(&problem, &mut Quota(u64::MAX)), Some(plain_rta(&problem)), "{problem:?}");
+        let bounds = rta::analyse(&problem, &mut Quota(u64::MAX)).unwrap().responses;
+        assert_eq!(Vec::from_iter(bounds.into_iter().flatten()), plain_rta(&problem), "{problem:?}");
     }
 }
 
 #[test]
 fn rta_takes_few_steps_however_fine_the_ticks() {
     let set = TaskSet::new(2, vec![Task::new(MAX_TIME / 4, MAX_TIME); 4]).unwrap();
-    assert_eq!(rta::accepts(&Problem::new(&set, Priority::FILE), &mut Quota(50)), Some(true));
+    assert!(rta::analyse(&Problem::new(&set, Priority::FILE), &mut Quota(50)).unwrap().accepted);
 }
 
 #[test]
@@ -130,4 +139,156 @@ fn partitioning_takes_the_widest_first_and_uses_the_first_fit() {
     let set = TaskSet::new(4, vec![task(1, 4), task(1, 7), task(3, 5), task(2, 1), task(1, 3)]).unwrap();
     let problem = Problem::new(&set, Priority::FILE);
     assert_eq!(partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap(), [vec![0, 2, 3], vec![1, 4]]);
+}
+
+fn analysis(name: &str, problem: &Problem) -> Analysis {
+    BOUNDS.iter().find(|bound| bound.description.name == name).unwrap().analyse(problem, u64::MAX).unwrap()
+}
+
+#[test]
+fn no_test_accepts_a_set_that_its_scheduler_can_miss_and_each_accepts_what_the_weaker_one_does() {
+    let (random, mut accepted) = (&mut reference::random("soundness"), [0; 5]);
+    for _ in 0..6000 {
+        let (set, order) =
+            (reference::task_set(random, 5, &[3, 4, 5, 6, 8]), pick(random, &["file", "dm", "widest", "edf", "edf"]));
+        let set = TaskSet::new(set.processors(), set.tasks().iter().map(|task| task.with_bcet(1)).collect()).unwrap();
+        let accepts = |name: &str| {
+            (name != "dong-liu" || order == "edf") && verdict(&set, &format!("{name}/{order}")) == Verdict::Schedulable
+        };
+        let all @ [rta, lee, lp, dong_liu, limited] =
+            ["rta", "rta-lee", "rta-lp", "dong-liu", "rta-lp-limited"].map(accepts);
+        let safe = |stop| reference::safe_when_sporadic(&set, order.parse().unwrap(), stop);
+        assert!(
+            rta <= lee && lee <= lp && (!(lp || dong_liu) || safe(false)) && (!limited || safe(true)),
+            "{order}, {set:?}"
+        );
+        accepted.iter_mut().zip(all).for_each(|(count, accepts)| *count += usize::from(accepts));
+    }
+    assert!(
+        accepted[0] < accepted[1] && accepted[1] < accepted[2] && accepted[3] > 100 && accepted[4] > 1000,
+        "{accepted:?}"
+    );
+}
+
+#[test]
+fn nothing_accepts_a_set_that_optimal_rejects() {
+    let (random, mut rejected) = (&mut reference::random("ceiling"), 0);
+    let names = [
+        "idling/edf",
+        "idling/dkc",
+        "rta-lp/dm",
+        "dong-liu/edf",
+        "partitioned/edf",
+        "stationary/dm",
+        "recursive/dm",
+        "one-gang/edf",
+    ];
+    for set in (0..6000).map(|_| reference::task_set(random, 6, &PERIODS)).filter(|set| set.load() <= 1.0) {
+        if verdict(&set, "optimal") == Verdict::Unschedulable {
+            rejected += 1;
+            assert!(names.iter().all(|name| verdict(&set, name) != Verdict::Schedulable), "{set:?}");
+        }
+    }
+    assert!(rejected > 100, "{rejected}");
+}
+
+/// The optimum by a general solver, with every set listed whose width lies in `widths`.
+fn listed_program(tasks: &[(u32, f64)], widths: RangeInclusive<u32>, maximise: bool) -> f64 {
+    let mut program =
+        microlp::Problem::new(if maximise { OptimizationDirection::Maximize } else { OptimizationDirection::Minimize });
+    let width = |set: &usize| (0..tasks.len()).filter(|i| set >> i & 1 == 1).map(|i| tasks[i].0).sum::<u32>();
+    let sets: Vec<_> = (1..1 << tasks.len())
+        .filter(|set| widths.contains(&width(set)))
+        .map(|set| (set, program.add_var(1.0, (0.0, f64::INFINITY))))
+        .collect();
+    for (i, task) in tasks.iter().enumerate() {
+        let row: Vec<_> = sets.iter().filter(|set| set.0 >> i & 1 == 1).map(|set| (set.1, 1.0)).collect();
+        program.add_constraint(row, if maximise { ComparisonOp::Le } else { ComparisonOp::Ge }, task.1);
+    }
+    program.solve().unwrap().into_solution().unwrap().objective()
+}
+
+#[test]
+fn generated_columns_and_restarts_reach_the_optimum_of_the_listed_program() {
+    let random = &mut reference::random("simplex");
+    for _ in 0..400 {
+        let m = between(random, 2, 12) as u32;
+        let (widths, least) =
+            (Vec::from_iter((0..7).map(|_| between(random, 1, m.into()) as u32)), between(random, 1, m.into()) as u32);
+        let sets = Knapsack::new(widths.clone(), least, m);
+        let mut program = Simplex::new(&sets, 1.0, 0.0).unwrap();
+        for _ in 0..4 {
+            let limits = Vec::from_iter((0..7).map(|_| between(random, 0, 9) as f64));
+            program.solve(&limits, None, &mut Quota(100_000)).unwrap();
+            let expected = listed_program(&Vec::from_iter(widths.iter().copied().zip(limits)), least..=m, true);
+            assert!((program.objective() - expected).abs() < 1e-6, "{sets:?}");
+        }
+    }
+}
+
+#[test]
+fn optimal_agrees_with_the_listed_program_also_at_exactly_one() {
+    let (random, mut ties) = (&mut reference::random("optimal"), 0);
+    for set in (0..3000).map(|_| reference::task_set(random, 6, &[2, 4, 8])) {
+        let shares = Vec::from_iter(set.tasks().iter().map(|task| (task.width, task.wcet as f64 / task.period as f64)));
+        let total = listed_program(&shares, 1..=set.processors(), false);
+        assert_eq!(verdict(&set, "optimal") == Verdict::Unschedulable, total > 1.0 + 1e-7, "{set:?}");
+        ties += usize::from((total - 1.0).abs() < 1e-7);
+    }
+    assert!(ties > 100, "{ties}");
+    let pair = |extra| {
+        TaskSet::new(
+            3,
+            [MAX_TIME / 4, 3 * (MAX_TIME / 4) + extra].map(|wcet| Task::new(wcet, MAX_TIME).with_width(2)).to_vec(),
+        )
+        .unwrap()
+    };
+    assert_eq!([0, 1].map(|extra| verdict(&pair(extra), "optimal")), [Verdict::Schedulable, Verdict::Unschedulable]);
+}
+
+/// The longest response of each task in a random run of the stationary scheduler.
+fn stationary_run(tasks: &[Task], processors: &[Vec<u32>], random: &mut Random) -> Vec<Time> {
+    let (mut left, mut age, mut worst) = (vec![0; tasks.len()], vec![Time::MAX / 2; tasks.len()], vec![0; tasks.len()]);
+    for _ in 0..600 {
+        let mut held: Vec<u32> = Vec::new();
+        for (k, task) in tasks.iter().enumerate() {
+            if age[k] >= task.period && left[k] == 0 && between(random, 0, 3) > 0 {
+                (age[k], left[k]) = (0, task.wcet.min(between(random, 1, 4 * task.wcet)));
+            }
+            age[k] += 1;
+            if left[k] > 0 {
+                worst[k] = worst[k].max(age[k]);
+                if processors[k].iter().all(|processor| !held.contains(processor)) {
+                    held.extend(&processors[k]);
+                    left[k] -= 1;
+                }
+            }
+        }
+    }
+    worst
+}
+
+#[test]
+fn the_bounds_of_stationary_and_recursive_hold_in_a_plain_simulation_of_their_scheduler() {
+    let (random, mut beyond_partitioning) = (&mut reference::random("stationary"), [0; 2]);
+    for _ in 0..8000 {
+        let problem = Problem::new(
+            &reference::task_set(random, 7, &[4, 6, 9, 14, 25, 40]),
+            pick(random, &ORDERS[..4]).parse().unwrap(),
+        );
+        for (count, name) in beyond_partitioning.iter_mut().zip(["stationary", "recursive"]) {
+            let Analysis { accepted: true, responses, processors, .. } = analysis(name, &problem) else { continue };
+            *count += usize::from(!analysis("partitioned", &problem).accepted);
+            for (k, worst) in stationary_run(&problem.tasks, &processors, random).into_iter().enumerate() {
+                let own =
+                    BTreeSet::from_iter(processors[k].iter().filter(|&&processor| processor < problem.processors));
+                assert_eq!(own.len(), problem.tasks[k].width as usize);
+                assert!(
+                    Some(worst) <= responses[k] && responses[k] <= Some(problem.tasks[k].deadline),
+                    "{name}, {problem:?}"
+                );
+            }
+        }
+    }
+    assert!(beyond_partitioning.iter().all(|&count| count > 20), "{beyond_partitioning:?}");
 }

@@ -48,7 +48,7 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
         let evaluator = Evaluator::new(&plan.config, &measures, settings.kernel)?;
         let (started, size) = (Instant::now(), unit.range.end - unit.range.start);
         let batch = evaluator.batch(point, &mut (0..size.min(if began.elapsed() < PATIENCE { SETS } else { 16 })))?;
-        let mut screened = evaluator.screen(&batch)?;
+        let screened = evaluator.screen(&batch)?;
         let (screening, mut piece) = (started.elapsed(), Piece::new(0));
         piece.widen(&measures);
         for (position, (index, generated)) in batch.iter().enumerate() {
@@ -56,7 +56,7 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
                 point,
                 *index,
                 &generated.set,
-                &mut screened[position * evaluator.stride()..][..evaluator.stride()],
+                &screened[position * evaluator.stride()..][..evaluator.stride()],
             );
             piece.record(*index, generated, cells.map(Some));
             if started.elapsed() > screening + PATIENCE * settings.workers.count() as u32 / POINTS as u32 {

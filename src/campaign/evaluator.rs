@@ -2,7 +2,7 @@
 
 use super::plan::Point;
 use super::Config;
-use crate::decide::{NamedTest, Options, Suite, Test};
+use crate::decide::{Finisher, NamedTest, Options, Suite, Test};
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::Generated;
@@ -89,35 +89,35 @@ impl<'a> Evaluator<'a> {
         point: &'s Point,
         index: u64,
         set: &'s TaskSet,
-        screened: &'s mut [Option<Decision>],
+        screened: &'s [Option<Decision>],
     ) -> impl Iterator<Item = Cell> + 's {
-        let budget = self.config.budget;
-        let passes =
-            |decision: Option<Decision>| decision.is_some_and(|decision| decision.verdict == Verdict::Schedulable);
-        self.computations.iter().map(move |computation| match *computation {
-            Computation::Verdict(test, with_step) => {
-                let decision = screened[test].unwrap_or_else(|| self.suite.finish(set, test));
-                // Mining need not repeat these steps unless they found a miss.
-                if decision.verdict != Verdict::Unschedulable {
-                    screened[test] = Some(decision);
+        let mut finisher = Finisher::new(set, &self.suite.options);
+        self.computations.iter().map(move |computation| {
+            let mut decide = |test: usize| screened[test].unwrap_or_else(|| self.suite.finish(&mut finisher, test));
+            match *computation {
+                Computation::Verdict(test, with_step) => {
+                    let decision = decide(test);
+                    Cell::Verdict(with_step.then_some(decision.reason), decision.verdict)
                 }
-                Cell::Verdict(with_step.then_some(decision.reason), decision.verdict)
-            }
-
-            Computation::Mine(_, _, at_wcet) if !passes(screened[at_wcet]) => Cell::Violations(None),
-            Computation::Mine(mined, test, _) => {
-                let findings =
-                    mine_tasks(set, mined, self.config.mine.effort(), screened[test].is_none().then_some(budget));
-                Cell::Violations(Some(Kinds::of(|kind| findings.violations.iter().any(|found| found.kind == kind))))
-            }
-            Computation::Response(_, at_wcet) if !passes(screened[at_wcet]) => Cell::Response(None),
-            Computation::Response(test, _) => {
-                let (scheduler, random) =
-                    (test.scheduler().unwrap_or(Scheduler::Gang), point.generator.scenario_stream(index));
-                Cell::Response(
-                    mean_response(set, scheduler, test.priority(), self.config.response.jobs, random)
-                        .and_then(Millionths::of),
-                )
+                Computation::Mine(_, _, at_wcet) if decide(at_wcet).verdict != Verdict::Schedulable => {
+                    Cell::Violations(None)
+                }
+                Computation::Mine(mined, test, _) => {
+                    let exact = || screened[test].is_none().then(|| finisher.scenario(mined)).flatten();
+                    let findings = mine_tasks(set, mined, self.config.mine.effort(), exact);
+                    Cell::Violations(Some(Kinds::of(|kind| findings.violations.iter().any(|found| found.kind == kind))))
+                }
+                Computation::Response(_, at_wcet) if decide(at_wcet).verdict != Verdict::Schedulable => {
+                    Cell::Response(None)
+                }
+                Computation::Response(test, _) => {
+                    let (scheduler, random) =
+                        (test.scheduler().unwrap_or(Scheduler::Gang), point.generator.scenario_stream(index));
+                    Cell::Response(
+                        mean_response(set, scheduler, test.priority(), self.config.response.jobs, random)
+                            .and_then(Millionths::of),
+                    )
+                }
             }
         })
     }

@@ -159,14 +159,14 @@ impl Run<'_> {
             let started = Instant::now();
             let batch = evaluator.batch(point, &mut indices)?;
             timings.generating += started.elapsed();
-            let mut screened = evaluator.screen(&batch)?;
+            let screened = evaluator.screen(&batch)?;
             for (position, (index, generated)) in batch.iter().enumerate() {
                 cells.clear();
                 cells.extend(evaluator.cells(
                     point,
                     *index,
                     &generated.set,
-                    &mut screened[position * evaluator.stride()..][..evaluator.stride()],
+                    &screened[position * evaluator.stride()..][..evaluator.stride()],
                 ));
                 piece.record(*index, generated, sources.iter().map(|source| source.map(|measure| cells[measure])));
                 (unsaved, untold) = (unsaved + 1, untold + 1);

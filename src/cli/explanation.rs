@@ -2,54 +2,12 @@
 
 use serde_json::{json, Value};
 
+use super::namer::Namer;
 use super::output::json_time;
-use crate::decide::{Explanation, Facts, Subject};
-use crate::exact::Scenario;
+use crate::bounds::BOUNDS;
+use crate::decide::{Evidence, Explanation, Facts, Subject};
 use crate::files::{printable, Entry};
 use crate::model::{Reason, TaskSet, Time, Verdict};
-use crate::simulate::JobId;
-
-/// The most shortened jobs of a witness that the text lists.
-const LISTED: usize = 8;
-
-/// Names the jobs of one set, whether it holds tasks or jobs.
-pub(super) struct Namer<'a, S> {
-    pub entry: &'a Entry<S>,
-    pub tasks: Option<&'a TaskSet>,
-}
-
-impl<S> Namer<'_, S> {
-    pub fn job(&self, job: JobId) -> String {
-        let name = printable(&self.entry.name(job.task));
-        self.tasks
-            .map_or(format!("job {name}"), |set| format!("job {} of task {name}", job.number(&set.tasks()[job.task])))
-    }
-
-    pub fn job_json(&self, job: JobId) -> Value {
-        let number = self.tasks.map_or(1, |set| job.number(&set.tasks()[job.task]));
-        json!({ "task": self.entry.name(job.task), "job": number, "release": json_time(self.entry.unit, job.release) })
-    }
-
-    /// `job 1 of task 2 runs for 3, ...`
-    pub fn shortened(&self, scenario: &Scenario) -> String {
-        let clause =
-            |&(job, actual): &(JobId, Time)| format!("{} runs for {}", self.job(job), self.entry.unit.show(actual));
-        let listed = scenario.shortened.iter().take(LISTED).map(clause).collect::<Vec<_>>().join(", ");
-        match scenario.shortened.len().saturating_sub(LISTED) {
-            0 => listed,
-            more => format!("{listed} and {more} more finish early (--format json lists all)"),
-        }
-    }
-
-    pub fn shortened_json(&self, scenario: &Scenario) -> Value {
-        let entry = |&(job, actual): &(JobId, Time)| {
-            let mut entry = self.job_json(job);
-            entry["actual"] = json_time(self.entry.unit, actual);
-            entry
-        };
-        scenario.shortened.iter().map(entry).collect()
-    }
-}
 
 pub(super) struct Explained<'a, S> {
     pub entry: &'a Entry<S>,
@@ -64,7 +22,7 @@ impl<S> Explained<'_, S> {
     }
 
     pub fn json(&self) -> Value {
-        let Explanation { decision, subject, facts, witness } = self.explanation;
+        let Explanation { decision, subject, facts, evidence, analysis } = self.explanation;
         let (namer, time) = (self.namer(), |time: Time| json_time(self.entry.unit, time));
         let mut object = json!({
             "set": self.entry.id, "test": self.test, "verdict": decision.verdict.name(), "first_miss": null, "response_times": null,
@@ -85,17 +43,75 @@ impl<S> Explained<'_, S> {
         if let Subject::Tasks { lead_in, hyperperiod, .. } = subject {
             (object["lead_in"], object["hyperperiod"]) = (lead_in.map(time).into(), hyperperiod.map(time).into());
         }
-        if let Some(scenario) = witness {
+        if let Evidence::Scenario(scenario) = evidence {
             object["witness"] =
                 json!({ "misses": namer.job_json(scenario.job), "shortened": namer.shortened_json(scenario) });
         }
+        let listed = |list: Vec<Value>| if list.iter().all(Value::is_null) { Value::Null } else { list.into() };
+        let from_one = |own: &Vec<u32>| listed(own.iter().map(|processor| (processor + 1).into()).collect());
+        object["response_bounds"] = listed(analysis.responses.iter().map(|bound| bound.map(time).into()).collect());
+        object["failing_task"] = analysis.failing.map(|row| self.entry.name(row)).into();
+        object["processors"] = listed(analysis.processors.iter().map(from_one).collect());
+        object["partitions"] =
+            listed(analysis.partitions.iter().map(|place| place.map(|place| place + 1).into()).collect());
+        object["proven_by"] = self.proof().into();
         object
+    }
+
+    /// The name of the analytical test that proves the set.
+    fn proof(&self) -> Option<&'static str> {
+        if let Evidence::Proof(bound) = self.explanation.evidence {
+            Some(BOUNDS[bound].description.name)
+        } else {
+            None
+        }
+    }
+
+    /// A line such as `Label: a: 1, b: 2`, with the rows that have a value. `None` if none has.
+    fn per_task(&self, label: &str, values: impl Iterator<Item = Option<String>>) -> Option<String> {
+        let named = values
+            .enumerate()
+            .filter_map(|(row, value)| Some(format!("{}: {}", printable(&self.entry.name(row)), value?)));
+        Some(named.collect::<Vec<_>>().join(", "))
+            .filter(|list| !list.is_empty())
+            .map(|list| format!("{label}: {list}"))
+    }
+
+    /// What an analytical test adds. Bounds are left out where the true response times are known.
+    fn analysis(&self) -> impl Iterator<Item = String> {
+        let Explanation { analysis, facts, .. } = self.explanation;
+        let bounds = analysis.responses.iter().map(|bound| Some(self.entry.unit.show((*bound)?)));
+        let block = |run: &[u32]| {
+            if run.len() == 1 {
+                format!("P{}", run[0] + 1)
+            } else {
+                format!("P{}-P{}", run[0] + 1, run[run.len() - 1] + 1)
+            }
+        };
+        let processors = analysis.processors.iter().map(|own| {
+            (!own.is_empty()).then(|| own.chunk_by(|a, b| a + 1 == *b).map(block).collect::<Vec<_>>().join(" "))
+        });
+        [
+            self.per_task("Upper bounds on response times", bounds).filter(|_| !matches!(facts, Facts::Meets { .. })),
+            self.per_task(
+                "Partitions",
+                analysis.partitions.iter().map(|place| Some((place.as_ref()? + 1).to_string())),
+            ),
+            self.per_task("Processors", processors),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     /// The verdict beside the test's name, which is padded to `width`, and the reasons below it.
     pub fn text(&self, width: usize) -> String {
-        let reasons: String =
-            self.schedule().into_iter().chain(self.conclusion()).map(|line| format!("      {line}\n")).collect();
+        let reasons: String = self
+            .schedule()
+            .into_iter()
+            .chain(self.conclusion())
+            .chain(self.analysis())
+            .map(|line| format!("      {line}\n"))
+            .collect();
         format!("  {:width$}  {}\n{reasons}", self.test, self.explanation.verdict())
     }
 
@@ -108,7 +124,7 @@ impl<S> Explained<'_, S> {
                     .map(|time| time.map_or("is beyond 4e18 ticks".into(), |time| format!("= {}", show(time))));
                 format!("{} {lead_in}, P {period}. ", if fixed { "S_n" } else { "O_max" })
             }
-            Subject::Other => String::new(),
+            Subject::Jobs | Subject::Other => String::new(),
         };
         match &self.explanation.facts {
             Facts::None => Vec::new(),
@@ -143,8 +159,8 @@ impl<S> Explained<'_, S> {
 
     /// How the verdict follows, where the WCET schedule does not show it.
     fn conclusion(&self) -> Option<String> {
-        let Explanation { decision, facts, witness, .. } = self.explanation;
-        if let Some(scenario) = witness {
+        let Explanation { decision, facts, evidence, analysis, .. } = self.explanation;
+        if let Evidence::Scenario(scenario) = evidence {
             let (namer, step) = (self.namer(), decision.reason.name());
             return Some(format!(
                 "But the {step} found that {} misses its deadline if {}.",
@@ -152,7 +168,21 @@ impl<S> Explained<'_, S> {
                 namer.shortened(scenario)
             ));
         }
+        if let Some(row) = analysis.failing {
+            return Some(format!(
+                "This sufficient test fails at task {}. The set may still be schedulable.",
+                printable(&self.entry.name(row))
+            ));
+        }
+        if let Some(proof) = self.proof().filter(|proof| self.test.split('/').next() != Some(proof)) {
+            return Some(format!("The analysis `{proof}` proves it, for any offsets and for sporadic releases."));
+        }
         let words = match (decision.reason, facts) {
+(Reason::Optimal, _) => match decision.verdict {
+Verdict::Schedulable => "A scheduler that may preempt between ticks meets every deadline. That says nothing of gang.",
+Verdict::Unschedulable => "No scheduler can give every task its share of time, since too few of them fit side by side.",
+Verdict::Unknown => "Every task can get its share of time, but with D < T that is not enough to tell.",
+},
             (Reason::Custom, _) => "A custom test gave this verdict.",
             (Reason::Bound, Facts::None) if decision.verdict == Verdict::Unknown => "This sufficient test finds no proof. The set may still be schedulable.",
             (Reason::Bound, Facts::None) => "This sufficient test proves it, for any offsets and for sporadic releases.",

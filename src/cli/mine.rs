@@ -6,13 +6,13 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{json, Value};
 
-use super::explanation::Namer;
+use super::namer::Namer;
 use super::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
 use super::output::{json_time, note, plural, print};
-use crate::decide::{screen, Options, Test};
+use crate::decide::{decide, Options, Test};
 use crate::error::{Error, Result};
 use crate::files::{printable, write_atomically, Csv, Entry, Sets};
-use crate::mine::{mine_jobs, mine_tasks, wcet_test, Effort, Witness};
+use crate::mine::{exact_miss, mine_jobs, mine_tasks, wcet_test, Effort, Witness};
 use crate::model::{JobSet, TaskSet, Verdict};
 use crate::report::{Counterexample, Origin};
 use crate::search::{Kind, Strategy};
@@ -149,19 +149,15 @@ impl Mine {
 
     fn tasks(&self, entry: &Entry<TaskSet>, options: &Options) -> Mined {
         let (set, test, namer) = (&entry.set, self.test, Namer { entry, tasks: Some(&entry.set) });
-        let screened = screen([set], &[wcet_test(test), test], options);
-        let verdict = screened[0].map_or(Verdict::Unknown, |decision| decision.verdict);
+        let verdict = decide([set], &[wcet_test(test)], options)[0][0];
         let wcet_schedulable = (verdict != Verdict::Unknown).then_some(verdict == Verdict::Schedulable);
         let mut mined = Mined { id: entry.id.clone(), wcet_schedulable, exhaustive: false, violations: Vec::new() };
         if verdict != Verdict::Schedulable {
             return mined;
         }
-        let findings = mine_tasks(
-            set,
-            test,
-            self.effort(),
-            (screened[1].is_none() && self.strategy == Strategy::Directed).then_some(options.budget),
-        );
+        let findings = mine_tasks(set, test, self.effort(), || {
+            (self.strategy == Strategy::Directed).then(|| exact_miss(set, test, options))?
+        });
         mined.exhaustive = findings.exhaustive;
         for violation in findings.violations {
             let job = violation.scenario.job;

@@ -8,6 +8,7 @@ mod generate;
 mod init;
 mod interrupt;
 mod mine;
+mod namer;
 mod options;
 mod output;
 mod progress;
@@ -15,6 +16,7 @@ mod report;
 mod run;
 mod schedule;
 mod simulate;
+mod tests_list;
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -24,17 +26,14 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::decide::{Catalogue, CustomTest};
 use crate::error::{Error, Result};
 
-const AFTER_HELP: &str = "\
-A test is written scheduler/priority, such as idling/dm.
-  schedulers   gang, limited, idling, reclaiming
-  bounds       rta, one-gang, partitioned (sufficient only)
-  priorities   file, dm, rm, dkc, pm, widest, edf
-
-To start:  ganglab init && ganglab run ganglab.toml";
+fn after_help() -> String {
+    let tests = tests_list::overview();
+    format!("A test is written name/order, such as idling/dm. `ganglab tests` describes them.\n{tests}\nTo start:  ganglab init && ganglab run ganglab.toml")
+}
 
 /// Exact schedulability experiments for Gang scheduling of periodic rigid real-time tasks
 #[derive(Parser)]
-#[command(name = "ganglab", version, after_help = AFTER_HELP)]
+#[command(name = "ganglab", version, after_help = after_help())]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -45,6 +44,7 @@ enum Command {
     Check(check::Check),
     Simulate(simulate::Simulate),
     Mine(mine::Mine),
+    Tests(tests_list::Tests),
     Init(init::Init),
     Generate(generate::Generate),
     Run(run::Run),
@@ -84,6 +84,7 @@ fn dispatch(command: Command, catalogue: &Catalogue) -> Result<()> {
         Command::Check(check) => check.run(catalogue),
         Command::Simulate(simulate) => simulate.run(),
         Command::Mine(mine) => mine.run(),
+        Command::Tests(tests) => tests.run(catalogue),
         Command::Init(init) => init.run(),
         Command::Generate(generate) => generate.run(catalogue),
         Command::Run(run) => run.run(catalogue),

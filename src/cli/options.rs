@@ -50,6 +50,7 @@ impl Reading {
     pub fn read(&self, file: &Path) -> Result<Sets> {
         let hints = Hints {
             processors: self.processors,
+            overrides_quietly: false,
             decimal: self.decimal,
             columns: self.columns.iter().map(|name| name.trim().to_owned()).collect(),
             ignore: self.ignore.clone(),
@@ -65,14 +66,14 @@ impl Reading {
 
 /// Refuses `given` for a file without priorities, and warns if `file` passes over those that it has.
 pub(super) fn check_orders(file: &Path, sets: &Sets, tests: impl IntoIterator<Item = Test>) -> Result<()> {
-    let orders: Vec<Priority> = tests.into_iter().map(Test::priority).collect();
-    if orders.contains(&Priority::GIVEN) && !sets.allow_given() {
+    let tests: Vec<Test> = tests.into_iter().collect();
+    if tests.iter().any(|test| test.priority() == Priority::GIVEN) && !sets.allow_given() {
         return Err(Error::Input(format!(
             "the order `given` needs a `priority` for every task, and {} lacks them; `file` is row order",
             file.display()
         )));
     }
-    if orders.contains(&Priority::FILE) && sets.have_priorities() {
+    if tests.iter().any(|test| test.follows_rows()) && sets.have_priorities() {
         warn(format!(
             "{} gives priorities, but the order `file` is row order; `given` follows the priorities",
             file.display()

@@ -1,24 +1,11 @@
 //! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run twice.
 
+use super::finish::Finisher;
+use super::options::Options;
 use super::test::{Method, Test};
-use crate::bounds::{overloaded, BOUNDS};
-use crate::exact::{gang, goossens_berten, AtWcet, Kernel, Mode, Scenario, ENVELOPE_PROCESSORS};
-use crate::model::{Budget, Decision, Problem, Quota, Reason, Scheduler, TaskSet, Verdict};
-
-/// How verdicts are computed.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Options {
-    /// The work that one set may take under one test.
-    pub budget: Budget,
-    pub(crate) kernel: Kernel,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { budget: Budget::default(), kernel: Kernel::best() }
-    }
-}
+use crate::bounds::overloaded;
+use crate::exact::{goossens_berten, AtWcet, Mode, ENVELOPE_PROCESSORS};
+use crate::model::{Decision, Problem, Reason, Scheduler, TaskSet, Verdict};
 
 /// The verdict of each set under each test, as `verdicts[set][test]`, on the calling thread.
 ///
@@ -37,14 +24,14 @@ impl Default for Options {
 pub fn decide<'a>(sets: impl IntoIterator<Item = &'a TaskSet>, tests: &[Test], options: &Options) -> Vec<Vec<Verdict>> {
     let sets: Vec<&TaskSet> = sets.into_iter().collect();
     let mut screened = screen(sets.iter().copied(), tests, options).into_iter();
-    let mut verdict =
-        |set, test| screened.next().flatten().unwrap_or_else(|| finish(set, test, options.budget).0).verdict;
-    sets.iter().map(|set| tests.iter().map(|&test| verdict(set, test)).collect()).collect()
-}
-
-/// Decides a set that [`screen`] left open, and gives the scenario if it finds a miss.
-pub(crate) fn finish(set: &TaskSet, test: Test, budget: Budget) -> (Decision, Option<Scenario>) {
-    gang::decide(&Problem::new(set, test.priority()), budget)
+    let verdicts = |set: &&TaskSet| {
+        let mut finisher = Finisher::new(set, options);
+        tests
+            .iter()
+            .map(|&test| screened.next().flatten().unwrap_or_else(|| finisher.finish(test).decision).verdict)
+            .collect()
+    };
+    sets.iter().map(verdicts).collect()
 }
 
 /// One set in one priority order, with what is known of it. Orders that rank a set alike share a case.
@@ -61,8 +48,8 @@ struct Case {
     envelope: Option<AtWcet>,
 }
 
-/// Every step that runs on the kernel, for each set in turn and each test within it. `None` is a
-/// case of plain Gang that needs [`finish`].
+/// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
+/// to a [`Finisher`].
 pub(crate) fn screen<'a>(
     sets: impl IntoIterator<Item = &'a TaskSet>,
     tests: &[Test],
@@ -94,7 +81,7 @@ pub(crate) fn screen<'a>(
     run_stage(&mut cases, Mode::Envelope, options, |case| {
         case.wants_envelope && case.skip == Some(AtWcet::Meets) && case.problem.processors <= ENVELOPE_PROCESSORS
     });
-    asked.iter().zip(tests.iter().cycle()).map(|(&index, &test)| cases[index].decision(test, options.budget)).collect()
+    asked.iter().zip(tests.iter().cycle()).map(|(&index, &test)| cases[index].decision(test)).collect()
 }
 
 fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(&Case) -> bool) {
@@ -136,31 +123,23 @@ impl Case {
         self.wants_envelope |= scheduler == Scheduler::Gang;
     }
 
-    fn decision(&self, test: Test, budget: Budget) -> Option<Decision> {
+    fn decision(&self, test: Test) -> Option<Decision> {
         let at_wcet = |outcome| match outcome {
-            Some(AtWcet::Meets | AtWcet::Bounded) => Decision::pass(Reason::Wcet),
-            Some(AtWcet::Misses) => Decision::miss(Reason::Wcet),
-            _ => Decision::UNKNOWN,
+            Some(AtWcet::Meets | AtWcet::Bounded) => Some(Decision::pass(Reason::Wcet)),
+            Some(AtWcet::Misses) => Some(Decision::miss(Reason::Wcet)),
+            _ => None,
         };
-        Some(match test.method {
-            Method::Bound(index) => match (BOUNDS[index].accepts)(&self.problem, &mut Quota(budget.jobs)) {
-                Some(true) => Decision::pass(Reason::Bound),
-                Some(false) => Decision { verdict: Verdict::Unknown, reason: Reason::Bound },
-                None => Decision::UNKNOWN,
-            },
-            Method::Exact(_) if self.overloaded => Decision::miss(Reason::Wcet),
-            Method::Exact(scheduler) if self.one_rule || scheduler == Scheduler::Limited => at_wcet(self.stop),
-            Method::Exact(Scheduler::Gang) if self.limited_passes() => Decision::pass(Reason::Limited),
-            method if self.limited_passes() && Method::Exact(Scheduler::Limited).implies(method) => {
-                Decision::pass(Reason::Wcet)
+        let by_limited = self.limited_passes() && Method::Exact(Scheduler::Limited).implies(test.method);
+        match test.scheduler()? {
+            _ if self.overloaded => Some(Decision::miss(Reason::Wcet)),
+            scheduler if self.one_rule || scheduler == Scheduler::Limited => at_wcet(self.stop),
+            Scheduler::Gang if by_limited => Some(Decision::pass(Reason::Limited)),
+            _ if by_limited => at_wcet(self.stop),
+            Scheduler::Gang if self.skip == Some(AtWcet::Bounded) => Some(Decision::pass(Reason::Bound)),
+            Scheduler::Gang if self.skip != Some(AtWcet::Misses) => {
+                (self.envelope == Some(AtWcet::Meets)).then(|| Decision::pass(Reason::Envelope))
             }
-            Method::Exact(Scheduler::Gang) if self.skip == Some(AtWcet::Bounded) => Decision::pass(Reason::Bound),
-            Method::Exact(Scheduler::Gang) if self.skip != Some(AtWcet::Misses) => match self.envelope {
-                Some(AtWcet::Meets) => Decision::pass(Reason::Envelope),
-                Some(_) if budget.scenarios == 0 && budget.states == 0 => Decision::UNKNOWN,
-                _ => return None,
-            },
             _ => at_wcet(self.skip),
-        })
+        }
     }
 }

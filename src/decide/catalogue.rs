@@ -4,26 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::custom::CustomTest;
-use super::test::Test;
+use super::family::Family;
+use super::test::{Method, Test};
+use crate::bounds::{Description, Orders};
 use crate::error::{Error, Result};
-
-/// What a test's verdicts mean, which decides how tables count them and how figures draw them.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Family {
-    /// `unknown` means that the budget ran out.
-    Exact,
-    /// `unknown` is its way of rejecting a set.
-    Sufficient,
-}
-
-impl Family {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Exact => "exact",
-            Self::Sufficient => "sufficient",
-        }
-    }
-}
 
 /// How a test is run.
 #[derive(Clone)]
@@ -39,16 +23,23 @@ pub(super) enum Runner {
 pub(crate) struct NamedTest {
     pub name: String,
     pub family: Family,
+    /// The test that passes whatever this one accepts. A built-in test has itself.
+    pub covers: Option<Test>,
     pub(super) runner: Runner,
 }
 
 impl NamedTest {
     pub fn absent(name: &str, family: Family) -> Self {
-        Self { name: name.to_owned(), family, runner: Runner::Absent }
+        Self { name: name.to_owned(), family, covers: None, runner: Runner::Absent }
     }
 
     pub fn is_exact(&self) -> bool {
         self.family == Family::Exact
+    }
+
+    /// Whether `other` cannot refute a set that this test accepts.
+    pub fn implies(&self, other: &Self) -> bool {
+        self != other && self.covers.zip(other.built_in()).is_some_and(|(own, other)| own.implies(other))
     }
 
     pub fn built_in(&self) -> Option<Test> {
@@ -62,8 +53,7 @@ impl NamedTest {
 
 impl From<Test> for NamedTest {
     fn from(test: Test) -> Self {
-        let family = if test.is_exact() { Family::Exact } else { Family::Sufficient };
-        Self { name: test.to_string(), family, runner: Runner::BuiltIn(test) }
+        Self { name: test.to_string(), family: test.method.family(), covers: Some(test), runner: Runner::BuiltIn(test) }
     }
 }
 
@@ -79,6 +69,15 @@ impl fmt::Debug for NamedTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.name)
     }
+}
+
+/// One line of `ganglab tests`.
+pub(crate) struct Listing {
+    pub name: String,
+    pub family: Family,
+    pub covers: String,
+    pub about: &'static str,
+    pub source: &'static str,
 }
 
 /// The built-in tests, and those that this program was given in Rust.
@@ -105,11 +104,39 @@ impl Catalogue {
         Err(Error::Input(format!("a test cannot be called `{}`: {rule}", name.escape_debug())))
     }
 
+    /// Each kind of test that this program knows.
+    pub fn list(&self) -> Vec<Listing> {
+        let built_in = Method::all().map(|method| {
+            let Description { name, orders, covers, about, source } = method.description();
+            let order = match orders {
+                Orders::Any => "/*",
+                Orders::Fixed => "/<fixed>",
+                Orders::Edf => "/edf",
+                Orders::None => "",
+            };
+            Listing {
+                name: format!("{name}{order}"),
+                family: method.family(),
+                covers: covers.first().unwrap_or(&"").to_string(),
+                about,
+                source,
+            }
+        });
+        let custom = self.0.iter().filter_map(|test| self.find(test.name()).ok()).map(|test| Listing {
+            covers: test.covers.map_or(String::new(), |covered| covered.to_string()),
+            name: test.name,
+            family: test.family,
+            about: "a custom test",
+            source: "this program",
+        });
+        built_in.chain(custom).collect()
+    }
+
     pub fn find(&self, name: &str) -> Result<NamedTest> {
         let Some(test) = self.0.iter().find(|test| test.name() == name) else {
             return name.parse::<Test>().map(NamedTest::from);
         };
         let family = if test.is_exact() { Family::Exact } else { Family::Sufficient };
-        Ok(NamedTest { name: name.to_owned(), family, runner: Runner::Rust(Arc::clone(test)) })
+        Ok(NamedTest { name: name.to_owned(), family, covers: None, runner: Runner::Rust(Arc::clone(test)) })
     }
 }

@@ -1,8 +1,10 @@
 //! A verdict with the facts behind it, for a person or a script to inspect.
 
-use super::batch::{finish, screen, Options};
-use super::test::Test;
-use crate::bounds::overloaded;
+use super::batch::screen;
+use super::finish::{Evidence, Finding, Finisher};
+use super::options::Options;
+use super::test::{Method, Test};
+use crate::bounds::{overloaded, quick_bounds, Analysis, BOUNDS};
 use crate::error::Result;
 use crate::exact::{goossens_berten, job_sets, Scenario};
 use crate::model::{hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict};
@@ -12,8 +14,13 @@ use crate::simulate::{Cycle, End, JobId, PeriodicSchedule, Ranked};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Subject {
     /// S_n (or O_max under EDF) and P, each `None` beyond the horizon.
-    Tasks { lead_in: Option<Time>, hyperperiod: Option<Time>, fixed: bool },
-    /// A job set, or a task set under a custom test.
+    Tasks {
+        lead_in: Option<Time>,
+        hyperperiod: Option<Time>,
+        fixed: bool,
+    },
+    Jobs,
+    /// A task set under a test that does not follow its offsets.
     Other,
 }
 
@@ -43,34 +50,36 @@ pub(crate) struct Explanation {
     pub decision: Decision,
     pub subject: Subject,
     pub facts: Facts,
-    /// A scenario that misses although the WCET schedule does not.
-    pub witness: Option<Scenario>,
+    pub evidence: Evidence,
+    /// What the test's own analysis found, or else the bounds that are known, with tasks by row.
+    pub analysis: Analysis,
 }
 
 impl Explanation {
-    /// Explains one set under each test. `screened` is what [`super::screen`] gave for it.
-    pub fn of_tasks(set: &TaskSet, tests: &[Test], screened: &[Option<Decision>], budget: Budget) -> Vec<Self> {
-        let mut followed: Vec<(Problem, Rule, Facts)> = Vec::new();
+    /// Explains one set under each test. `screened` is what [`screen`] gave for it.
+    fn of_tasks(set: &TaskSet, tests: &[Test], screened: &[Option<Decision>], options: &Options) -> Vec<Self> {
+        let (mut followed, mut finisher) = (Vec::<(Problem, Rule, Facts)>::new(), Finisher::new(set, options));
         let explain = |(&test, screened): (&Test, &Option<Decision>)| {
             let problem = Problem::new(set, test.priority());
+            let Finding { mut decision, evidence } = screened.map_or_else(|| finisher.finish(test), Finding::from);
+            let mut analysis = analysis_behind(test, &evidence, &problem, options.budget);
+            let Some(scheduler) = test.scheduler() else {
+                return Self { evidence, analysis: analysis.by_row(&problem.rows), ..Self::bare(decision) };
+            };
             let lead_in = Problem::lead_in(&problem.tasks, problem.fixed);
             let subject = Subject::Tasks { lead_in, hyperperiod: hyperperiod(&problem.tasks), fixed: problem.fixed };
-            let facts = test.scheduler().map_or(Facts::None, |scheduler| {
-                let rule = if problem.never_overtakes() { Rule::Stop } else { Rule::of(scheduler) };
-                let known =
-                    followed.iter().find(|entry| entry.0 == problem && entry.1 == rule).map(|entry| entry.2.clone());
-                known.unwrap_or_else(|| {
-                    let facts = follow(&problem, rule, budget);
-                    followed.push((problem, rule, facts.clone()));
-                    facts
-                })
-            });
-            let (mut decision, witness) =
-                screened.map_or_else(|| finish(set, test, budget), |decision| (decision, None));
+            let rule = if problem.never_overtakes() { Rule::Stop } else { Rule::of(scheduler) };
+            let known =
+                followed.iter().find(|entry| entry.0 == problem && entry.1 == rule).map(|entry| entry.2.clone());
+            let facts = known.unwrap_or_else(|| follow(&problem, rule, options.budget));
+            followed.push((problem.clone(), rule, facts.clone()));
             if decision == Decision::pass(Reason::Wcet) && matches!(facts, Facts::Unfinished { .. }) {
                 decision.reason = Reason::Bound;
             }
-            Self { decision, subject, facts, witness }
+            if analysis.responses.is_empty() && decision.verdict == Verdict::Schedulable {
+                analysis.responses = quick_bounds(&problem, rule);
+            }
+            Self { decision, subject, facts, evidence, analysis: analysis.by_row(&problem.rows) }
         };
         tests.iter().zip(screened).map(explain).collect()
     }
@@ -97,19 +106,31 @@ impl Explanation {
                 (0..jobs.len()).filter(|&row| actual[row] < jobs[row].wcet).map(|row| (id(row), actual[row]));
             Scenario { job: id(ranked.rows[violation.job]), shortened: shortened.collect() }
         });
-        Ok(Self { decision, subject: Subject::Other, facts, witness })
+        Ok(Self {
+            decision,
+            subject: Subject::Jobs,
+            facts,
+            evidence: witness.map_or(Evidence::None, Evidence::Scenario),
+            analysis: Analysis::default(),
+        })
     }
 
     /// A decision with no facts behind it.
     pub fn bare(decision: Decision) -> Self {
-        Self { decision, subject: Subject::Other, facts: Facts::None, witness: None }
+        Self {
+            decision,
+            subject: Subject::Other,
+            facts: Facts::None,
+            evidence: Evidence::None,
+            analysis: Analysis::default(),
+        }
     }
 
     /// Explains each set in turn under each test.
     pub fn of_task_sets(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Self> {
         let screened = screen(sets.iter().copied(), tests, options);
         let each = sets.iter().zip(screened.chunks(tests.len().max(1)));
-        each.flat_map(|(set, screened)| Self::of_tasks(set, tests, screened, options.budget)).collect()
+        each.flat_map(|(set, screened)| Self::of_tasks(set, tests, screened, options)).collect()
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -128,4 +149,15 @@ fn follow(problem: &Problem, rule: Rule, budget: Budget) -> Facts {
             Facts::Meets { responses, cycle: Some(cycle) }
         }
     }
+}
+
+/// A test's own analysis has the tightest bounds, and serves unless another one gave the proof.
+fn analysis_behind(test: Test, evidence: &Evidence, problem: &Problem, budget: Budget) -> Analysis {
+    let analyse = |bound: usize| BOUNDS[bound].analyse(problem, budget.jobs);
+    let own = if let Method::Bound(bound) = test.method { analyse(bound) } else { None };
+    match *evidence {
+        Evidence::Proof(bound) => own.filter(|own| own.accepted).or_else(|| analyse(bound)),
+        _ => own,
+    }
+    .unwrap_or_default()
 }

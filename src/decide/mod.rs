@@ -8,14 +8,20 @@ mod batch;
 mod catalogue;
 mod custom;
 mod explain;
+mod family;
+mod finish;
+mod options;
 mod suite;
 mod test;
 
-pub use batch::{decide, Options};
-pub(crate) use batch::{finish, screen};
-pub(crate) use catalogue::{Catalogue, Family, NamedTest};
+pub use batch::decide;
+pub(crate) use batch::screen;
+pub(crate) use catalogue::{Catalogue, Listing, NamedTest};
 pub use custom::CustomTest;
 pub(crate) use explain::{Explanation, Facts, Subject};
+pub(crate) use family::Family;
+pub(crate) use finish::{Evidence, Finisher};
+pub use options::Options;
 pub(crate) use suite::Suite;
 pub use test::Test;
 

@@ -1,9 +1,10 @@
 //! A list of tests from the catalogue, ready to run.
 
 use super::batch;
-use super::batch::Options;
 use super::catalogue::{NamedTest, Runner};
 use super::explain::Explanation;
+use super::finish::Finisher;
+use super::options::Options;
 use super::test::Test;
 use crate::error::{Error, Result};
 use crate::model::{Decision, JobSet, Reason, TaskSet, Verdict};
@@ -48,8 +49,8 @@ impl Suite {
     }
 
     /// Decides a set that [`Self::screen`] left open under the test at this position.
-    pub fn finish(&self, set: &TaskSet, test: usize) -> Decision {
-        self.tests[test].built_in().map_or(Decision::UNKNOWN, |test| batch::finish(set, test, self.options.budget).0)
+    pub fn finish(&self, finisher: &mut Finisher<'_>, test: usize) -> Decision {
+        self.tests[test].built_in().map_or(Decision::UNKNOWN, |test| finisher.finish(test).decision)
     }
 
     /// Set by set and test by test.

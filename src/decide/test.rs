@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
+use super::family::Family;
 use crate::bounds::{Description, Orders, BOUNDS};
 use crate::error::{unknown, Error};
 use crate::model::{Priority, Scheduler};
@@ -15,22 +16,58 @@ pub(crate) enum Method {
     Exact(Scheduler),
     /// A position in [`BOUNDS`].
     Bound(usize),
+    Optimal,
 }
 
 impl Method {
     pub fn all() -> impl Iterator<Item = Self> {
-        Scheduler::ALL.into_iter().map(Self::Exact).chain((0..BOUNDS.len()).map(Self::Bound))
+        Scheduler::ALL.into_iter().map(Self::Exact).chain((0..BOUNDS.len()).map(Self::Bound)).chain([Self::Optimal])
     }
 
-    /// The implications between the exact tests stand here, and those of an analytical test on its line of [`BOUNDS`].
+    /// The implications between the exact tests stand here, and those of an analytical test in its entry of [`BOUNDS`].
     pub fn description(self) -> Description {
-        let exact = |scheduler: Scheduler, covers| Description { name: scheduler.name(), orders: Orders::Any, covers };
+        const PAPER: &str = "Goossens and Berten (arXiv 1006.2617); checked against the paper";
+        let (name, covers, about, source): (_, &[&str], _, _) = match self {
+            Self::Bound(index) => return BOUNDS[index].description,
+            Self::Exact(Scheduler::Limited) => {
+                ("limited", &["gang"], "runs nothing below the first job that does not fit", PAPER)
+            }
+            Self::Exact(Scheduler::Gang) => (
+                "gang",
+                &["idling"],
+                "skips a job that does not fit, and frees processors at once",
+                "Goossens and Berten for gang/pm; ganglab's own for other orders",
+            ),
+            Self::Exact(Scheduler::Idling) => (
+                "idling",
+                &["reclaiming", "optimal"],
+                "as gang, but a job keeps its processors for its whole wcet",
+                PAPER,
+            ),
+            Self::Exact(Scheduler::Reclaiming) => {
+                ("reclaiming", &["idling"], "as idling, but kept processors serve waiting jobs", PAPER)
+            }
+            Self::Optimal => (
+                "optimal",
+                &[],
+                "whether any scheduler can meet every deadline",
+                "Goossens and Richard (LITES 2016); recalled, not checked against the paper",
+            ),
+        };
+        Description {
+            name,
+            orders: if self == Self::Optimal { Orders::None } else { Orders::Any },
+            covers,
+            about,
+            source,
+        }
+    }
+
+    pub fn family(self) -> Family {
         match self {
-            Self::Exact(limited @ Scheduler::Limited) => exact(limited, &["gang"]),
-            Self::Exact(gang @ Scheduler::Gang) => exact(gang, &["idling"]),
-            Self::Exact(idling @ Scheduler::Idling) => exact(idling, &["reclaiming"]),
-            Self::Exact(reclaiming @ Scheduler::Reclaiming) => exact(reclaiming, &["idling"]),
-            Self::Bound(index) => BOUNDS[index].description,
+            Self::Exact(_) => Family::Exact,
+            Self::Bound(_) => Family::Sufficient,
+            Self::Optimal => Family::Ceiling,
         }
     }
 
@@ -73,20 +110,36 @@ impl Test {
         Self { method: Method::Exact(scheduler), priority }
     }
 
-    /// Whether it is exact. Otherwise it is sufficient only, and never answers `unschedulable`.
+    /// Whether it is exact. The others are `optimal` and the sufficient tests, which never answer `unschedulable`.
     pub fn is_exact(self) -> bool {
-        self.scheduler().is_some()
+        self.method.family() == Family::Exact
     }
 
-    /// The scheduler of an exact test.
+    /// Whether `other` cannot refute a set that this test accepts.
+    pub(crate) fn implies(self, other: Self) -> bool {
+        self.method.implies(other.method) && (self.priority == other.priority || other.method == Method::Optimal)
+    }
+
+    /// The strongest exact test, or `optimal`, that this one claims to imply.
+    pub(crate) fn claim(self) -> Option<Self> {
+        let method = Method::named(self.method.description().covers.first()?)?;
+        Some(Self { method, priority: if method == Method::Optimal { Priority::FILE } else { self.priority } })
+    }
+
+    /// Whether it takes the rows' own order for priorities.
+    pub(crate) fn follows_rows(self) -> bool {
+        self.priority == Priority::FILE && self.method != Method::Optimal
+    }
+
+    /// The scheduler of an exact test of periodic tasks.
     pub fn scheduler(self) -> Option<Scheduler> {
         match self.method {
             Method::Exact(scheduler) => Some(scheduler),
-            Method::Bound(_) => None,
+            _ => None,
         }
     }
 
-    /// The priority order.
+    /// The priority order. `optimal` needs none, and has `file`.
     pub fn priority(self) -> Priority {
         self.priority
     }
@@ -103,7 +156,10 @@ impl Test {
 
 impl fmt::Display for Test {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.method.description().name, self.priority)
+        match self.method.description() {
+            Description { name, orders: Orders::None, .. } => f.write_str(name),
+            Description { name, .. } => write!(f, "{name}/{}", self.priority),
+        }
     }
 }
 
@@ -113,14 +169,19 @@ impl FromStr for Test {
     fn from_str(text: &str) -> Result<Self, Error> {
         let refuse = |cause: String| Error::Input(format!("unknown test `{}`: {cause}", text.escape_debug()));
         let lower = text.to_lowercase();
+        if lower.trim() == Method::Optimal.description().name {
+            return Ok(Self { method: Method::Optimal, priority: Priority::FILE });
+        }
         let (family, order) =
             lower.split_once('/').ok_or_else(|| refuse("write it as scheduler/priority, such as idling/dm".into()))?;
         let names: Vec<&str> = Method::all().map(|method| method.description().name).collect();
         let method = Method::named(family.trim()).ok_or_else(|| refuse(unknown("scheduler", family, &names)))?;
         let priority: Priority = order.trim().parse().map_err(|error: Error| refuse(error.to_string()))?;
-        if method.description().orders == Orders::Fixed && !priority.is_fixed() {
-            return Err(refuse(format!("`{family}` needs a fixed priority order")));
+        match method.description().orders {
+            Orders::Fixed if !priority.is_fixed() => Err(refuse(format!("`{family}` needs a fixed priority order"))),
+            Orders::Edf if priority != Priority::EDF => Err(refuse(format!("`{family}` is defined for edf only"))),
+            Orders::None => Err(refuse(format!("`{family}` takes no priority order"))),
+            _ => Ok(Self { method, priority }),
         }
-        Ok(Self { method, priority })
     }
 }

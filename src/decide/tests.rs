@@ -1,7 +1,9 @@
 //! Every kernel, shortcut and step against the plain references.
 
-use super::batch::{decide, finish, screen, Options};
+use super::batch::decide;
 use super::explain::{Explanation, Facts};
+use super::finish::Evidence;
+use super::options::Options;
 use super::test::Test;
 use crate::bounds::{overloaded, unproven_prefix};
 use crate::exact::gang::split::{self, Effort, Goal};
@@ -123,9 +125,10 @@ fn verdicts_and_details_agree_with_the_reference_through_every_shortcut() {
         .iter()
         .flat_map(|name| ORDERS.map(|order| format!("{name}/{order}").parse().unwrap()))
         .collect();
-    let screened = screen(cases.iter().map(|case| &case.0), &tests, &Options::default());
-    for ((set, _), screened) in cases.iter().zip(screened.chunks(tests.len())) {
-        for (test, explanation) in tests.iter().zip(Explanation::of_tasks(set, &tests, screened, Budget::default())) {
+    let explained =
+        Explanation::of_task_sets(&Vec::from_iter(cases.iter().map(|case| &case.0)), &tests, &Options::default());
+    for ((set, _), explanations) in cases.iter().zip(explained.chunks(tests.len())) {
+        for (test, explanation) in tests.iter().zip(explanations.iter().cloned()) {
             let expected = reference::at_wcet(set, test.priority(), test.scheduler() == Some(Scheduler::Limited));
             assert_eq!(explanation.verdict(), verdict(expected.is_ok()), "{test}, {set:?}");
             match explanation.facts {
@@ -220,11 +223,10 @@ fn plain_gang_agrees_with_brute_force_whichever_step_decides() {
         // Without a search, the exploration has to find the misses.
         for scenarios in [Budget::default().scenarios, 0] {
             let options = Options { budget: Budget { scenarios, ..Budget::default() }, ..Options::default() };
-            let explanation =
-                Explanation::of_tasks(&set, &[test], &screen([&set], &[test], &options), options.budget).remove(0);
+            let explanation = Explanation::of_task_sets(&[&set], &[test], &options).remove(0);
             assert_eq!(explanation.verdict(), expected, "{:?}, {priority}, {set:?}", explanation.decision);
             reasons.push(explanation.decision);
-            if let Some(scenario) = explanation.witness {
+            if let Evidence::Scenario(scenario) = explanation.evidence {
                 assert_witness_misses(&set, priority, &scenario);
             }
         }
@@ -253,9 +255,8 @@ fn with_fine_ticks_no_proof_is_given_for_a_set_that_can_miss() {
     for (set, priority) in hard_cases("fine ticks", 250) {
         // A scenario of the coarse set is one of the fine set too.
         let fine = mapped(&set, set.processors(), |task| scaled(task, 1000));
-        let (decision, _) = finish(
-            &fine,
-            Test::exact(Scheduler::Gang, priority),
+        let (decision, _) = crate::exact::gang::decide(
+            &Problem::new(&fine, priority),
             Budget { scenarios: 0, states: 20_000, ..Budget::default() },
         );
         if decision.verdict == Verdict::Schedulable {

@@ -20,7 +20,7 @@ pub(super) fn assemble(raw: RawFile, file: &str, hints: &Hints, warnings: &mut V
         ));
     }
     let mut counts = raw.sets.iter().filter_map(|set| set.processors.zip(hints.processors));
-    if let Some((own, asked)) = counts.find(|(own, asked)| own != asked) {
+    if let Some((own, asked)) = counts.find(|(own, asked)| own != asked && !hints.overrides_quietly) {
         warnings.push(format!("{file}: -m {asked} overrides the file's processor count of {own}. If that is what each task needs, call its column `width`"));
     }
     let mut rows = raw.sets.iter().flat_map(|set| &set.rows);

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::names::squeeze;
 use super::number::{DecimalMark, Number};
+use super::text::squeeze;
 use super::units::TimeUnit;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

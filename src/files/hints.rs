@@ -2,8 +2,9 @@
 
 use std::str::FromStr;
 
-use super::names::{squeeze, Name};
+use super::names::Name;
 use super::number::DecimalMark;
+use super::text::squeeze;
 use crate::error::{unknown, Error, Result};
 
 /// Which end of a `priority` column is the highest priority.
@@ -35,6 +36,8 @@ impl FromStr for Highest {
 pub(crate) struct Hints {
     /// Overrides the file's processor count.
     pub processors: Option<u32>,
+    /// Whether that goes without a warning, as it does for a program that asks for it.
+    pub overrides_quietly: bool,
     pub decimal: Option<DecimalMark>,
     /// The names of the columns, in place of a header.
     pub columns: Vec<String>,

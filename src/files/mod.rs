@@ -98,11 +98,11 @@ pub(crate) fn read_sets(text: &Text, hints: &Hints, warnings: &mut Vec<String>) 
 
 /// The task sets of a CSV, SimSo or SchedCAT file, with times in ticks.
 ///
-/// `processors` overrides the file's own count. Anything that the command line would warn about, such
+/// `processors` overrides the file's own count. Anything else that the command line would warn about, such
 /// as a column that is not understood, comes back beside the sets.
 pub fn read_task_sets(path: impl AsRef<Path>, processors: Option<u32>) -> Result<(Vec<TaskSet>, Vec<String>)> {
     let (text, mut warnings) = (Text::read(path.as_ref())?, Vec::new());
-    match read_sets(&text, &Hints { processors, ..Hints::default() }, &mut warnings)? {
+    match read_sets(&text, &Hints { processors, overrides_quietly: true, ..Hints::default() }, &mut warnings)? {
         Sets::Tasks(entries) => Ok((entries.into_iter().map(|entry| entry.set).collect(), warnings)),
         Sets::Jobs(_) => Err(Error::Input(format!("{} holds job sets, not task sets", text.name))),
     }

@@ -75,11 +75,6 @@ pub(super) struct Name {
     pub aside: Option<String>,
 }
 
-/// Letters and digits alone, in lower case.
-pub(super) fn squeeze(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 /// The words of `deadline_us`, `TaskPeriod` or `$C_{i}$`, in lower case.
 fn words(text: &str) -> Vec<String> {
     let (mut spaced, mut after_lower) = (String::new(), false);

@@ -7,11 +7,11 @@ use csv::StringRecord;
 
 use super::features::Feature;
 use super::hints::{Highest, Hints};
-use super::names::{squeeze, Field, Name};
+use super::names::{Field, Name};
 use super::number::{signed_key, DecimalMark, Number};
 use super::raw::{RawFile, RawRow};
 use super::records::{clean, Body};
-use super::text::Text;
+use super::text::{squeeze, Text};
 use crate::error::Result;
 
 /// The body of the file, if its header is that of nptest.

@@ -4,10 +4,9 @@
 use std::collections::BTreeMap;
 
 use super::assemble::within;
-use super::names::squeeze;
 use super::number::{DecimalMark, Number};
 use super::records::{clean, Body, Separator};
-use super::text::Text;
+use super::text::{squeeze, Text};
 use super::write::Csv;
 use crate::error::{Error, Result};
 use crate::model::{TaskSet, Time, Unit, HORIZON};

@@ -87,3 +87,8 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
 pub(crate) fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect()
 }
+
+/// Letters and digits alone, in lower case.
+pub(super) fn squeeze(text: &str) -> String {
+    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}

@@ -9,7 +9,7 @@ mod witness;
 use crate::search::Strategy;
 
 pub(crate) use jobs::mine_jobs;
-pub(crate) use tasks::{mine_tasks, wcet_test, TaskViolation};
+pub(crate) use tasks::{exact_miss, mine_tasks, wcet_test, TaskViolation};
 pub(crate) use witness::Witness;
 
 /// How hard one set is searched.

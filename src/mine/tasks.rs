@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::witness::Witness;
 use super::{Effort, Findings};
-use crate::decide::{finish, Test};
+use crate::decide::{screen, Finisher, Options, Test};
 use crate::exact::Scenario;
-use crate::model::{hyperperiod, Budget, Job, JobSet, Priority, Problem, Rule, Scheduler, TaskSet, Time};
+use crate::model::{hyperperiod, Job, JobSet, Priority, Problem, Rule, Scheduler, TaskSet, Time};
 use crate::search::{ExtremeSchedules, Kind, ScenarioSearch};
 use crate::simulate::{JobId, PeriodicSchedule, Unrolled};
 
@@ -35,13 +35,17 @@ pub(crate) fn wcet_test(test: Test) -> Test {
     }
 }
 
-/// Searches a set whose WCET schedule meets every deadline. `undecided` is the budget for the later
-/// steps of the test for plain Gang, where those might find a miss anywhere in the hyperperiod.
+/// The miss that the exact test of plain Gang finds through an early finish, anywhere in the hyperperiod.
+pub(crate) fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option<Scenario> {
+    screen([set], &[test], options)[0].is_none().then(|| Finisher::new(set, options).scenario(test))?
+}
+
+/// Searches a set whose WCET schedule meets every deadline. `elsewhere` is asked for a miss if the windows have none.
 pub(crate) fn mine_tasks(
     set: &TaskSet,
     test: Test,
     effort: Effort,
-    undecided: Option<Budget>,
+    elsewhere: impl FnOnce() -> Option<Scenario>,
 ) -> Findings<TaskViolation> {
     let scheduler = test.scheduler().unwrap_or(Scheduler::Gang);
     let problem = Problem::new(set, test.priority());
@@ -65,8 +69,7 @@ pub(crate) fn mine_tasks(
         }
     }
     let missing = |findings: &Findings<TaskViolation>, kind| findings.violations.iter().all(|old| old.kind != kind);
-    let undecided = undecided.filter(|_| !findings.exhaustive && missing(&findings, Kind::DeadlineMiss));
-    if let Some(scenario) = undecided.and_then(|budget| finish(set, test, budget).1) {
+    if let Some(scenario) = (!findings.exhaustive && missing(&findings, Kind::DeadlineMiss)).then(elsewhere).flatten() {
         let first = scenario.shortened.iter().map(|entry| entry.0.release).fold(scenario.job.release, Time::min);
         let mut schedule = PeriodicSchedule::new(&problem, Rule::Skip);
         let start = schedule.advance_at_wcet(first).map_or(0, |()| schedule.last_idle);

@@ -1,9 +1,10 @@
 //! Mining and shrinking against brute force.
 
 use super::steps::{self, Draft};
+use super::tasks::exact_miss;
 use super::*;
-use crate::decide::Test;
-use crate::model::{Budget, Job, JobSet, Priority, Scheduler, Time};
+use crate::decide::{Options, Test};
+use crate::model::{Job, JobSet, Priority, Scheduler, Time};
 use crate::reference::{self, pick};
 use crate::search::{Kind, Strategy};
 use crate::simulate::Unrolled;
@@ -113,7 +114,9 @@ fn violations_of_task_sets_hold_in_the_whole_schedule_from_time_zero() {
             continue;
         }
         let gang = test.scheduler() == Some(Scheduler::Gang);
-        let findings = mine_tasks(&set, test, Effort { scenarios: 200, ..THOROUGH }, gang.then(Budget::default));
+        let findings = mine_tasks(&set, test, Effort { scenarios: 200, ..THOROUGH }, || {
+            exact_miss(&set, test, &Options::default())
+        });
         let misses = findings.violations.iter().any(|violation| violation.kind == Kind::DeadlineMiss);
         assert_eq!(misses, gang && !reference::safe_in_every_scenario(&set, priority, false), "{test}, {set:?}");
         exhaustive += usize::from(findings.exhaustive);

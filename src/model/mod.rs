@@ -13,7 +13,7 @@ pub use job::{Job, JobSet};
 pub(crate) use limits::HORIZON;
 pub use limits::{Invalid, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
 pub use priority::Priority;
-pub(crate) use problem::{Problem, Rule};
+pub(crate) use problem::{by_row, Problem, Rule};
 pub use scheduler::Scheduler;
 pub(crate) use task::{hyperperiod, settle_time};
 pub use task::{Task, TaskSet};

@@ -52,3 +52,10 @@ impl Problem {
         }
     }
 }
+
+/// Values that are given by position, put in the order of their `rows`. An empty list stays empty.
+pub(crate) fn by_row<T>(rows: &[usize], values: Vec<T>) -> Vec<T> {
+    let mut entries: Vec<(&usize, T)> = rows.iter().zip(values).collect();
+    entries.sort_unstable_by_key(|entry| entry.0);
+    entries.into_iter().map(|entry| entry.1).collect()
+}

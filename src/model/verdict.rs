@@ -42,12 +42,13 @@ pub(crate) enum Reason {
     SplitEnvelope,
     Search,
     Exploration,
+    Optimal,
     Budget,
     Custom,
 }
 
 impl Reason {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Wcet,
         Self::Limited,
         Self::Bound,
@@ -55,6 +56,7 @@ impl Reason {
         Self::SplitEnvelope,
         Self::Search,
         Self::Exploration,
+        Self::Optimal,
         Self::Budget,
         Self::Custom,
     ];
@@ -68,6 +70,7 @@ impl Reason {
             Self::SplitEnvelope => "split-envelope",
             Self::Search => "search",
             Self::Exploration => "exploration",
+            Self::Optimal => "optimal",
             Self::Budget => "budget",
             Self::Custom => "custom",
         }

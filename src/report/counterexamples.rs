@@ -7,10 +7,10 @@ use std::collections::BTreeSet;
 
 use super::results::Results;
 use super::{Chart, Lane};
-use crate::decide::{screen, Options, Test};
+use crate::decide::{Options, Test};
 use crate::error::Result;
 use crate::files::{file_stem, job_set_csv, scenario_csv, task_rows, Csv, TASK_HEADER};
-use crate::mine::{mine_tasks, TaskViolation, Witness};
+use crate::mine::{exact_miss, mine_tasks, TaskViolation, Witness};
 use crate::model::{TaskSet, Time, Unit};
 use crate::parallel::Workers;
 use crate::search::Kind;
@@ -118,15 +118,11 @@ pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Count
             let found = workers.map(&sets, |&(_, point, index)| {
                 let point = results.point(point);
                 let set = point.generate(index)?.set;
-                let mine = |undecided| {
-                    mine_tasks(&set, test, config.mine.effort(), undecided)
-                        .violations
-                        .into_iter()
-                        .find(|found| found.kind == kind)
-                };
-                let open =
-                    || screen([&set], &[test], &Options { budget: config.budget, ..Options::default() })[0].is_none();
-                let violation = mine(None).or_else(|| mine(open().then_some(config.budget)));
+                let elsewhere = || exact_miss(&set, test, &Options { budget: config.budget, ..Options::default() });
+                let violation = mine_tasks(&set, test, config.mine.effort(), elsewhere)
+                    .violations
+                    .into_iter()
+                    .find(|found| found.kind == kind);
                 Ok(violation.and_then(|violation| {
                     let witness = violation.witness(&set, test)?.shrink();
                     Some((witness, Some(Origin { id: point.set_id(index), set, unit: Unit::TICKS, test, violation })))

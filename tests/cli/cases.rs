@@ -105,3 +105,27 @@ fn the_papers_slack_server_serves_the_last_three_jobs() {
         .descendants()
         .any(|node| node.text() == Some("idle server")));
 }
+
+#[test]
+fn every_baseline_case_has_its_verdict() {
+    let sandbox = Sandbox::with(&[("b.csv", &project("tests/cases/baselines.csv"))]);
+    let mut expected = rows(&project("tests/cases/baselines.expected.csv"));
+    expected.retain(|row| !row["test"].starts_with("sporadic"));
+    let found = rows(
+        &sandbox.ok(&format!("check b.csv --format csv --test {}", Vec::from_iter(tests_of(&expected)).join(","))).out,
+    );
+    let found: HashMap<_, _> = found.iter().map(|row| ((&row["set"], &row["test"]), &row["verdict"])).collect();
+    let wrong: Vec<&Row> =
+        expected.iter().filter(|row| *found[&(&row["set"], &row["test"])] != row["verdict"]).collect();
+    assert!(wrong.is_empty() && expected.len() >= 4000, "{wrong:?}");
+}
+
+#[test]
+fn exact_tests_accept_what_a_test_that_covers_them_proves() {
+    let sandbox = Sandbox::with(&[("r.csv", &project("tests/cases/rta-proves.csv"))]);
+    let found = objects(&sandbox.ok("check r.csv --test idling/dm,gang/dm --format json").out);
+    assert!(
+        found.len() == 4
+            && found.iter().all(|object| object["verdict"] == "schedulable" && object["proven_by"] == "rta")
+    );
+}

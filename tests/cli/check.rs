@@ -102,3 +102,35 @@ fn names_stay_text_in_charts_and_csv_and_cannot_steer_a_path() {
 fn completions_name_the_commands() {
     assert!(Sandbox::with(&[]).ok("completions bash").out.contains("--shard"));
 }
+
+#[test]
+fn an_analytical_test_shows_its_bounds_its_processors_and_the_task_that_fails() {
+    let sandbox = Sandbox::with(&[
+        ("t.csv", "name,v,C,T\na,2,2,5\nb,1,4,5\nc,2,2,5\n"),
+        ("long.csv", &project("tests/cases/files/long-hyperperiod.csv")),
+    ]);
+    let text = sandbox.ok("check t.csv -m 3 --test partitioned/file,one-gang/file").out;
+    for words in
+        ["response times: a: 2, b: 4, c: 4", "Partitions: a: 1, b: 2, c: 1", "a: P1-P2, b: P3", "fails at task b"]
+    {
+        assert!(text.contains(words), "{text}");
+    }
+    for object in objects(&sandbox.ok("check long.csv -m 1 --test rta/rm,rta-lp/rm --format json").out) {
+        assert!(
+            object["response_bounds"].to_string().as_str() == "[3,12,26,42,63,75]"
+                && object["response_times"].is_null(),
+            "{object}"
+        );
+    }
+}
+
+#[test]
+fn every_listed_test_can_be_named() {
+    let sandbox = Sandbox::with(&[("t.csv", "C,T\n1,5\n")]);
+    let listed = objects(&sandbox.ok("tests --format json").out);
+    assert!(listed.len() > 12 && sandbox.ok("--help").out.contains("stationary"));
+    for test in listed {
+        let name = test["test"].as_str().unwrap().replace("*", "edf").replace("<fixed>", "dm");
+        assert!(sandbox.ok(&format!("check t.csv -m 1 --format csv --test {name}")).out.ends_with(",schedulable\n"));
+    }
+}

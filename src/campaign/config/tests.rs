@@ -61,7 +61,7 @@ fn mistakes_are_refused_with_their_line_and_cause() {
     let cases = [
         ("tasks = 4", "taks = 4", "c, line 5: unknown key `taks`; did you mean `tasks`?"),
         ("gang/dm", "gnag/dm", "line 2: unknown test `gnag/dm`: unknown scheduler `gnag`; did you mean `gang`?"),
-        ("gang/dm", "rta/edf", "needs a fixed priority order"),
+        ("gang/dm", "stationary/edf", "needs a fixed priority order"),
         ("sets = 50", "sets = 0", "line 1: `sets` must be a whole number from 1"),
         ("sets = 50", "sets = 50 50", "line 1"),
         ("0.15", "-0.5", "line 6: `load` must be a number above 0"),

@@ -56,6 +56,10 @@ impl Priority {
         ORDERS[self.0].0
     }
 
+    pub(crate) fn names() -> Vec<&'static str> {
+        ORDERS.iter().map(|order| order.0).collect()
+    }
+
     /// Whether all jobs of a task have the same priority. Only `edf` is not fixed.
     pub fn is_fixed(self) -> bool {
         !matches!(ORDERS[self.0].1, Rule::EarliestDeadline)
@@ -117,7 +121,7 @@ impl FromStr for Priority {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let names: Vec<&str> = ORDERS.iter().map(|order| order.0).collect();
+        let names = Self::names();
         let found = names.iter().position(|&known| known == name);
         found.map(Self).ok_or_else(|| Error::Input(unknown("priority order", name, &names)))
     }

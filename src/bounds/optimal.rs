@@ -1,0 +1,74 @@
+//! The ceiling that no scheduler can pass (Goossens and Richard).
+//!
+//! Let x_S be the share of time for which exactly the tasks of S run. Any schedule gives each task its
+//! share C/T, so none exists if the least Σ x_S that does so is above 1. Otherwise, with D = T, running
+//! each S for its share of every instant meets all deadlines. That may preempt between ticks.
+
+use num_rational::BigRational;
+use num_traits::One;
+
+use super::knapsack::Knapsack;
+use super::shortcut::overloaded;
+use super::simplex::Simplex;
+use crate::model::{Problem, Quota, Task, Verdict};
+
+/// Shares and prices are checked in units of 1 / this.
+const UNIT: u128 = 1 << 40;
+/// Floats leave a total this close to 1 to exact fractions.
+const MARGIN: f64 = 1e-6;
+
+/// `None` if the quota ran out.
+pub(crate) fn verdict(problem: &Problem, quota: &mut Quota) -> Option<Verdict> {
+    Some(match !overloaded(problem) && fits(problem, quota)? {
+        false => Verdict::Unschedulable,
+        true if problem.tasks.iter().all(|task| task.deadline == task.period) => Verdict::Schedulable,
+        true => Verdict::Unknown,
+    })
+}
+
+fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
+    let tasks = &problem.tasks;
+    let sets = Knapsack::new(tasks.iter().map(|task| task.width).collect(), 1, problem.processors);
+    let mut program = Simplex::new(&sets, -1.0, -1.0)?;
+    program.solve(
+        &Vec::from_iter(tasks.iter().map(|task| task.wcet as f64 / task.period as f64)),
+        Some(MARGIN - 1.0),
+        quota,
+    )?;
+    if has_schedule(tasks, &program) {
+        return Some(true);
+    }
+    // If no set is worth more than 1, the total is at least the worth of all the work.
+    let prices: Vec<i64> = program.prices.iter().map(|price| (price.clamp(-1.0, 0.0) * UNIT as f64) as i64).collect();
+    let dearest = sets.cheapest(&prices, i64::MAX, quota)?.map_or(0, |(price, _)| price.unsigned_abs());
+    let worth = |(task, price): (&Task, &i64)| {
+        u128::from(price.unsigned_abs()) * u128::from(task.wcet) / u128::from(task.period)
+    };
+    if tasks.iter().zip(&prices).map(worth).sum::<u128>() > u128::from(dearest) {
+        return Some(false);
+    }
+    fits_exactly(tasks, &sets, quota)
+}
+
+/// Whether the proposed shares, rounded up with a little to spare, serve every task and total at most 1.
+fn has_schedule(tasks: &[Task], program: &Simplex<'_, f64>) -> bool {
+    let (mut served, mut total) = (vec![0u128; tasks.len()], 0);
+    for (column, share) in program.solution() {
+        let share = ((share.clamp(0.0, 2.0) + 1e-10) * UNIT as f64).ceil() as u128;
+        column.set.iter().for_each(|&task| served[task] += share);
+        total += share;
+    }
+    total <= UNIT
+        && tasks
+            .iter()
+            .zip(served)
+            .all(|(task, served)| served * u128::from(task.period) >= u128::from(task.wcet) * UNIT)
+}
+
+pub(super) fn fits_exactly(tasks: &[Task], sets: &Knapsack, quota: &mut Quota) -> Option<bool> {
+    let mut program = Simplex::new(sets, -BigRational::one(), -BigRational::one())?;
+    let shares: Vec<BigRational> =
+        tasks.iter().map(|task| BigRational::new(task.wcet.into(), task.period.into())).collect();
+    program.solve(&shares, Some(-BigRational::one()), quota)?;
+    Some(program.objective() >= -BigRational::one())
+}

@@ -1,0 +1,177 @@
+//! The simplex method for linear programs with a row per task and a column per set of tasks.
+//!
+//! There are far too many sets to list, so the best next column comes from a knapsack. The response-time
+//! analysis solves each program many times with a new right-hand side, and restarts from the last basis.
+//! General solvers offer neither cheaply. In floats the result only proposes; callers check it in integers.
+
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+
+use super::knapsack::Knapsack;
+use crate::model::Quota;
+
+/// The most rows. The inverse of the basis is dense.
+const ROWS: usize = 1024;
+
+/// The numbers that the method runs on.
+pub(super) trait Scalar: Signed + PartialOrd + Clone {
+    /// How many floats one operation counts for.
+    const COST: usize;
+    /// What is no larger than this counts as zero.
+    fn tolerance() -> Self;
+    fn huge() -> Self;
+}
+
+impl Scalar for f64 {
+    const COST: usize = 1;
+
+    fn tolerance() -> Self {
+        1e-9
+    }
+
+    fn huge() -> Self {
+        1e200
+    }
+}
+
+impl Scalar for BigRational {
+    const COST: usize = 256;
+
+    fn tolerance() -> Self {
+        Self::zero()
+    }
+
+    fn huge() -> Self {
+        Self::from_integer(u128::MAX.into())
+    }
+}
+
+/// A set of tasks, and what one tick of it earns.
+#[derive(Debug, Clone)]
+pub(super) struct Column<T> {
+    pub set: Vec<usize>,
+    gain: T,
+}
+
+/// Maximises Σ gain · x_S over x ≥ 0, subject to Σ x_S = b_i over the sets that hold task i.
+pub(super) struct Simplex<'a, T> {
+    sets: &'a Knapsack,
+    gain: T,
+    /// The columns seen so far. The first hold one task each.
+    columns: Vec<Column<T>>,
+    basis: Vec<usize>,
+    /// Column by column.
+    inverse: Vec<Vec<T>>,
+    values: Vec<T>,
+    pub prices: Vec<T>,
+}
+
+impl<'a, T: Scalar> Simplex<'a, T> {
+    /// Each of the `sets` earns `gain`, and each task on its own earns `alone`. `None` if there are too many tasks.
+    pub fn new(sets: &'a Knapsack, gain: T, alone: T) -> Option<Self> {
+        let rows = Some(sets.widths.len()).filter(|&rows| rows <= ROWS)?;
+        let unit = |i: usize| (0..rows).map(|j| if i == j { T::one() } else { T::zero() }).collect();
+        Some(Self {
+            sets,
+            gain,
+            columns: (0..rows).map(|i| Column { set: vec![i], gain: alone.clone() }).collect(),
+            basis: (0..rows).collect(),
+            inverse: (0..rows).map(unit).collect(),
+            values: vec![T::zero(); rows],
+            prices: vec![alone; rows],
+        })
+    }
+
+    /// The sets in use, each with its x.
+    pub fn solution(&self) -> impl Iterator<Item = (&Column<T>, &T)> {
+        self.basis.iter().map(|&column| &self.columns[column]).zip(&self.values)
+    }
+
+    pub fn objective(&self) -> T {
+        self.solution().fold(T::zero(), |sum, (column, value)| sum + column.gain.clone() * value.clone())
+    }
+
+    /// Solves it for the right-hand side `limits`, or stops once the objective is above `enough`.
+    /// `None` if the quota ran out, or if rounding left no pivot.
+    pub fn solve(&mut self, limits: &[T], enough: Option<T>, quota: &mut Quota) -> Option<()> {
+        self.values.fill(T::zero());
+        for (column, limit) in self.inverse.iter().zip(limits) {
+            subtract(&mut self.values, &-limit.clone(), column);
+        }
+        self.restore_feasibility(quota)?;
+        while enough.as_ref().is_none_or(|enough| self.objective() <= *enough) {
+            let Some(entering) = self.entering(quota)? else { break };
+            let direction = self.direction(entering);
+            let ratio = |row: usize| self.values[row].clone() / direction[row].clone();
+            let leaving = least((0..direction.len()).filter(|&row| direction[row] > T::tolerance()), ratio)?;
+            self.pivot(leaving, entering, direction, quota)?;
+        }
+        Some(())
+    }
+
+    /// The dual simplex method, over the columns seen so far.
+    fn restore_feasibility(&mut self, quota: &mut Quota) -> Option<()> {
+        let negative = |values: &[T]| {
+            least((0..values.len()).filter(|&row| values[row] < -T::tolerance()), |row| values[row].clone())
+        };
+        while let Some(leaving) = negative(&self.values) {
+            let row: Vec<T> = self.inverse.iter().map(|column| column[leaving].clone()).collect();
+            let slopes: Vec<T> = self.columns.iter().map(|column| total(&row, &column.set)).collect();
+            let falling = (0..slopes.len()).filter(|&column| slopes[column] < -T::tolerance());
+            let entering = least(falling, |column| self.profit(column) / slopes[column].clone())?;
+            self.pivot(leaving, entering, self.direction(entering), quota)?;
+        }
+        Some(())
+    }
+
+    fn profit(&self, column: usize) -> T {
+        self.columns[column].gain.clone() - total(&self.prices, &self.columns[column].set)
+    }
+
+    /// A column that improves the solution, if there is one.
+    fn entering(&mut self, quota: &mut Quota) -> Option<Option<usize>> {
+        let alone = (0..self.basis.len()).filter(|&task| self.profit(task) > T::tolerance());
+        if let Some(task) = least(alone, |task| -self.profit(task)) {
+            return Some(Some(task));
+        }
+        let cheapest = self.sets.cheapest(&self.prices, T::huge(), quota)?;
+        Some(cheapest.filter(|(price, _)| self.gain.clone() - price.clone() > T::tolerance()).map(|(_, set)| {
+            self.columns.push(Column { set, gain: self.gain.clone() });
+            self.columns.len() - 1
+        }))
+    }
+
+    fn direction(&self, column: usize) -> Vec<T> {
+        let mut direction = vec![T::zero(); self.basis.len()];
+        self.columns[column].set.iter().for_each(|&task| subtract(&mut direction, &-T::one(), &self.inverse[task]));
+        direction
+    }
+
+    fn pivot(&mut self, leaving: usize, entering: usize, direction: Vec<T>, quota: &mut Quota) -> Option<()> {
+        quota.spend(8 + T::COST * direction.len() * (direction.len() + self.sets.capacity as usize) / 256)?;
+        let profit = self.profit(entering);
+        for column in self.inverse.iter_mut().chain([&mut self.values]).filter(|column| !column[leaving].is_zero()) {
+            let amount = column[leaving].clone() / direction[leaving].clone();
+            subtract(column, &amount, &direction);
+            column[leaving] = amount;
+        }
+        for (price, column) in self.prices.iter_mut().zip(&self.inverse) {
+            *price = price.clone() + profit.clone() * column[leaving].clone();
+        }
+        self.basis[leaving] = entering;
+        Some(())
+    }
+}
+
+fn subtract<T: Scalar>(from: &mut [T], times: &T, other: &[T]) {
+    from.iter_mut().zip(other).for_each(|(cell, other)| *cell = cell.clone() - times.clone() * other.clone());
+}
+
+fn total<T: Scalar>(values: &[T], set: &[usize]) -> T {
+    set.iter().fold(T::zero(), |sum, &task| sum + values[task].clone())
+}
+
+/// The first of `items` with the least key.
+fn least<T: PartialOrd>(items: impl Iterator<Item = usize>, key: impl Fn(usize) -> T) -> Option<usize> {
+    items.map(|item| (key(item), item)).reduce(|a, b| if b.0 < a.0 { b } else { a }).map(|entry| entry.1)
+}

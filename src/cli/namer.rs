@@ -1,0 +1,51 @@
+//! The names of jobs in outputs.
+
+use serde_json::{json, Value};
+
+use super::output::json_time;
+use crate::exact::Scenario;
+use crate::files::{printable, Entry};
+use crate::model::{TaskSet, Time};
+use crate::simulate::JobId;
+
+/// The most shortened jobs of a witness that the text lists.
+const LISTED: usize = 8;
+
+/// Names the jobs of one set, whether it holds tasks or jobs.
+pub(super) struct Namer<'a, S> {
+    pub entry: &'a Entry<S>,
+    pub tasks: Option<&'a TaskSet>,
+}
+
+impl<S> Namer<'_, S> {
+    pub fn job(&self, job: JobId) -> String {
+        let name = printable(&self.entry.name(job.task));
+        self.tasks
+            .map_or(format!("job {name}"), |set| format!("job {} of task {name}", job.number(&set.tasks()[job.task])))
+    }
+
+    pub fn job_json(&self, job: JobId) -> Value {
+        let number = self.tasks.map_or(1, |set| job.number(&set.tasks()[job.task]));
+        json!({ "task": self.entry.name(job.task), "job": number, "release": json_time(self.entry.unit, job.release) })
+    }
+
+    /// `job 1 of task 2 runs for 3, ...`
+    pub fn shortened(&self, scenario: &Scenario) -> String {
+        let clause =
+            |&(job, actual): &(JobId, Time)| format!("{} runs for {}", self.job(job), self.entry.unit.show(actual));
+        let listed = scenario.shortened.iter().take(LISTED).map(clause).collect::<Vec<_>>().join(", ");
+        match scenario.shortened.len().saturating_sub(LISTED) {
+            0 => listed,
+            more => format!("{listed} and {more} more finish early (--format json lists all)"),
+        }
+    }
+
+    pub fn shortened_json(&self, scenario: &Scenario) -> Value {
+        let entry = |&(job, actual): &(JobId, Time)| {
+            let mut entry = self.job_json(job);
+            entry["actual"] = json_time(self.entry.unit, actual);
+            entry
+        };
+        scenario.shortened.iter().map(entry).collect()
+    }
+}

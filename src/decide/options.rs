@@ -1,0 +1,19 @@
+//! How verdicts are computed.
+
+use crate::exact::Kernel;
+use crate::model::Budget;
+
+/// How verdicts are computed.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Options {
+    /// The work that one set may take under one test.
+    pub budget: Budget,
+    pub(crate) kernel: Kernel,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { budget: Budget::default(), kernel: Kernel::best() }
+    }
+}
