@@ -24,7 +24,7 @@ mod stationary;
 use crate::model::{Problem, Quota};
 
 pub(crate) use analysis::Analysis;
-pub(crate) use shortcut::{overloaded, quick_bounds, unproven_prefix};
+pub(crate) use shortcut::{overloaded, quick_bounds, unproven_prefix, unproven_tasks};
 
 /// The priority orders that a test is defined for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -82,11 +82,11 @@ const fn bound(
 
 /// A test comes before those that it covers, so that the cheaper is tried first.
 pub(crate) const BOUNDS: &[Bound] = &[
-    bound("rta", Orders::Any, &["gang", "rta-lee"], rta::analyse, rta::ABOUT),
-    bound("rta-lee", Orders::Any, &["gang", "rta-lp"], rta_lee::analyse, rta_lee::ABOUT),
-    bound("dong-liu", Orders::Edf, &["gang"], dong_liu::analyse, dong_liu::ABOUT),
-    bound("rta-lp-limited", Orders::Any, &["limited"], rta_lp::analyse_limited, rta_lp::ABOUT_LIMITED),
-    bound("rta-lp", Orders::Any, &["gang"], rta_lp::analyse, rta_lp::ABOUT),
+    bound("rta", Orders::Any, &["sporadic", "rta-lee"], rta::analyse, rta::ABOUT),
+    bound("rta-lee", Orders::Any, &["sporadic", "rta-lp"], rta_lee::analyse, rta_lee::ABOUT),
+    bound("dong-liu", Orders::Edf, &["sporadic"], dong_liu::analyse, dong_liu::ABOUT),
+    bound("rta-lp-limited", Orders::Any, &["sporadic-limited"], rta_lp::analyse_limited, rta_lp::ABOUT_LIMITED),
+    bound("rta-lp", Orders::Any, &["sporadic"], rta_lp::analyse, rta_lp::ABOUT),
     bound("one-gang", Orders::Any, &["optimal"], one_gang::analyse, one_gang::ABOUT),
     bound("partitioned", Orders::Any, &["optimal"], partitioned::analyse, partitioned::ABOUT),
     bound("stationary", Orders::Fixed, &["optimal"], stationary::analyse, stationary::ABOUT),

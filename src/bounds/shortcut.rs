@@ -33,6 +33,12 @@ pub(crate) fn unproven_prefix(problem: &Problem, rule: Rule) -> usize {
     }
 }
 
+/// The tasks that may be the first to miss, lowest first.
+pub(crate) fn unproven_tasks(problem: &Problem, rule: Rule) -> impl Iterator<Item = usize> {
+    let bounds = quick_bounds(problem, rule);
+    (0..bounds.len()).rev().filter(move |&task| bounds[task].is_none())
+}
+
 /// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those meet their deadlines.
 pub(crate) fn quick_bounds(problem: &Problem, rule: Rule) -> Vec<Option<Time>> {
     let mut bounds = vec![None; problem.tasks.len()];

@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::Generated;
 use crate::mine::{mine_tasks, wcet_test};
-use crate::model::{hyperperiod, Decision, Scheduler, TaskSet, Verdict};
-use crate::simulate::mean_response;
+use crate::model::{Decision, Scheduler, TaskSet, Verdict};
+use crate::simulate::{hyperperiod_jobs, mean_response};
 use crate::store::{Cell, Kinds, Measure, Millionths};
 
 /// The sets of a batch: enough to keep the lanes full.
@@ -65,8 +65,7 @@ impl<'a> Evaluator<'a> {
             let tasks = generated.set.tasks();
             // The hyperperiods of one point are alike, so a sample of them is enough.
             if batch.len() % 8 == 0 {
-                let period = hyperperiod(tasks).map_or(f64::INFINITY, |period| period as f64);
-                let jobs: f64 = tasks.iter().map(|task| period / task.period as f64).sum();
+                let jobs = hyperperiod_jobs(tasks);
                 work += 8.0 * schedules * jobs.min(self.config.budget.jobs as f64) * tasks.len() as f64;
             }
             batch.push((index, generated));

@@ -76,14 +76,10 @@ impl Check {
             asked.to_vec()
         };
         check_orders(file, &sets, tests.iter().filter_map(NamedTest::built_in))?;
-        let qualify = |id: &mut String| {
-            if self.files.len() > 1 {
-                *id = format!("{}:{id}", file.display())
-            }
-        };
         match &mut sets {
-            Sets::Tasks(entries) => entries.iter_mut().for_each(|entry| qualify(&mut entry.id)),
-            Sets::Jobs(entries) => entries.iter_mut().for_each(|entry| qualify(&mut entry.id)),
+            _ if self.files.len() == 1 => {}
+            Sets::Tasks(entries) => entries.iter_mut().for_each(|entry| entry.qualify(file)),
+            Sets::Jobs(entries) => entries.iter_mut().for_each(|entry| entry.qualify(file)),
         }
         Ok((sets, Checker { suite: Suite::new(tests, self.budgets.options(&self.kernel))?, format: self.format }))
     }

@@ -6,8 +6,11 @@ use super::namer::Namer;
 use super::output::json_time;
 use crate::bounds::BOUNDS;
 use crate::decide::{Evidence, Explanation, Facts, Subject};
+use crate::exact::DistantMiss;
 use crate::files::{printable, Entry};
 use crate::model::{Reason, TaskSet, Time, Verdict};
+use crate::report::shell_word;
+use crate::simulate::{hyperperiod_jobs, JobId, MOST_USEFUL_JOBS};
 
 pub(super) struct Explained<'a, S> {
     pub entry: &'a Entry<S>,
@@ -47,6 +50,17 @@ impl<S> Explained<'_, S> {
             object["witness"] =
                 json!({ "misses": namer.job_json(scenario.job), "shortened": namer.shortened_json(scenario) });
         }
+        if let Evidence::Run(run) = evidence {
+            let job = |&(job, actual): &(JobId, Time)| json!({ "task": self.entry.name(job.task), "release": time(job.release), "actual": time(actual) });
+            object["witness"] = json!({ "misses": { "task": self.entry.name(run.late.task), "release": time(run.late.release) }, "jobs": Value::from_iter(run.jobs.iter().map(job)) });
+        }
+        object["miss"] = self
+            .distant_miss()
+            .map(|(task, [start, release, deadline])| {
+                let number = |text: String| text.parse::<serde_json::Number>().map_or(Value::Null, Into::into);
+                json!({ "task": task, "time": number(deadline), "release": number(release), "start": number(start) })
+            })
+            .into();
         let listed = |list: Vec<Value>| if list.iter().all(Value::is_null) { Value::Null } else { list.into() };
         let from_one = |own: &Vec<u32>| listed(own.iter().map(|processor| (processor + 1).into()).collect());
         object["response_bounds"] = listed(analysis.responses.iter().map(|bound| bound.map(time).into()).collect());
@@ -56,6 +70,13 @@ impl<S> Explained<'_, S> {
             listed(analysis.partitions.iter().map(|place| place.map(|place| place + 1).into()).collect());
         object["proven_by"] = self.proof().into();
         object
+    }
+
+    /// The task of a miss that the phases gave, with the instants of an empty start, its release and its deadline.
+    fn distant_miss(&self) -> Option<(String, [String; 3])> {
+        let Evidence::Distant(DistantMiss { start, job }) = &self.explanation.evidence else { return None };
+        let instants = [0, job.release, job.release + self.tasks?.tasks()[job.task].deadline];
+        Some((self.entry.name(job.task), instants.map(|after| self.entry.unit.show(start + after))))
     }
 
     /// The name of the analytical test that proves the set.
@@ -110,7 +131,7 @@ impl<S> Explained<'_, S> {
             .into_iter()
             .chain(self.conclusion())
             .chain(self.analysis())
-            .map(|line| format!("      {line}\n"))
+            .flat_map(|text| text.lines().map(|line| format!("      {line}\n")).collect::<Vec<_>>())
             .collect();
         format!("  {:width$}  {}\n{reasons}", self.test, self.explanation.verdict())
     }
@@ -168,6 +189,15 @@ impl<S> Explained<'_, S> {
                 namer.shortened(scenario)
             ));
         }
+        if let Some((task, [start, release, deadline])) = self.distant_miss() {
+            return Some(format!(
+"But the job of task {} that is released at {release} misses its deadline at {deadline}, unless another job has missed before.\nTo see it, run `ganglab simulate` on this file with --set {} --test {} --start {start}",
+printable(&task), shell_word(self.entry.id_in_file()), self.test
+));
+        }
+        if let Evidence::Run(run) = evidence {
+            return Some(self.namer().run(run));
+        }
         if let Some(row) = analysis.failing {
             return Some(format!(
                 "This sufficient test fails at task {}. The set may still be schedulable.",
@@ -195,7 +225,11 @@ Verdict::Unknown => "Every task can get its share of time, but with D < T that i
             (Reason::SplitEnvelope, _) => "The split envelope of all scenarios meets every deadline.",
             (Reason::Exploration, _) => "Every reachable state was explored, and none misses.",
             (Reason::Budget, Facts::Meets { .. }) => "Plain gang is not predictable, and no proof or miss was found. Try a larger --budget-states or --budget-scenarios.",
-            (Reason::Budget, _) => "Try a larger --budget-jobs.",
+            (Reason::Budget, Facts::Unfinished { .. }) if self.tasks.is_some_and(|set| hyperperiod_jobs(set.tasks()) > MOST_USEFUL_JOBS) =>
+"No bound proves it, and a search of the tasks' phases found no miss. No budget can finish so long a hyperperiod.",
+(Reason::Budget, Facts::None) if self.test.starts_with("sporadic") => "No bound proves it, the search found no miss, and it has too many states to explore.",
+(Reason::Wcet, Facts::None) => "U > m, so some job must miss.",
+(Reason::Budget, _) => "Try a larger --budget-jobs.",
             _ => return None,
         };
         Some(words.to_owned())

@@ -3,9 +3,9 @@
 use serde_json::{json, Value};
 
 use super::output::json_time;
-use crate::exact::Scenario;
+use crate::exact::{MissingRun, Scenario};
 use crate::files::{printable, Entry};
-use crate::model::{TaskSet, Time};
+use crate::model::{Task, TaskSet, Time};
 use crate::simulate::JobId;
 
 /// The most shortened jobs of a witness that the text lists.
@@ -38,6 +38,30 @@ impl<S> Namer<'_, S> {
             0 => listed,
             more => format!("{listed} and {more} more finish early (--format json lists all)"),
         }
+    }
+
+    /// What happens in a run of sporadic jobs, and the first few releases of each task.
+    pub fn run(&self, run: &MissingRun) -> String {
+        let (show, name) = (|time: Time| self.entry.unit.show(time), |task: usize| printable(&self.entry.name(task)));
+        let line = |(row, task): (usize, &Task)| {
+            let release = |&(job, actual): &(JobId, Time)| {
+                if actual < task.wcet {
+                    format!("{} (runs for {})", show(job.release), show(actual))
+                } else {
+                    show(job.release)
+                }
+            };
+            let own: Vec<String> = run.jobs.iter().filter(|job| job.0.task == row).map(release).collect();
+            let more = if own.len() > LISTED { format!(" and {} more", own.len() - LISTED) } else { String::new() };
+            (!own.is_empty())
+                .then(|| format!("\n  task {}: {}{more}", name(row), own[..own.len().min(LISTED)].join(", ")))
+        };
+        let lines: String = self.tasks.iter().flat_map(|set| set.tasks().iter().enumerate()).filter_map(line).collect();
+        format!(
+            "With these releases, the job of task {} that is released at {} misses its deadline:{lines}",
+            name(run.late.task),
+            show(run.late.release)
+        )
     }
 
     pub fn shortened_json(&self, scenario: &Scenario) -> Value {

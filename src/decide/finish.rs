@@ -3,8 +3,9 @@
 use super::options::Options;
 use super::test::{Method, Test};
 use crate::bounds::{optimal, BOUNDS};
-use crate::exact::{gang, Scenario};
-use crate::model::{Decision, Problem, Quota, Reason, Scheduler, TaskSet, Verdict};
+use crate::exact::{gang, search_phases, sporadic, DistantMiss, MissingRun, Scenario};
+use crate::model::{Decision, Problem, Quota, Reason, Rule, Scheduler, TaskSet, Verdict};
+use crate::simulate::{reach, Reach};
 
 /// What backs a verdict.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -14,6 +15,10 @@ pub(crate) enum Evidence {
     Proof(usize),
     /// Execution times with which a job misses, although none does at WCET.
     Scenario(Scenario),
+    /// A miss of the WCET schedule, far from time 0.
+    Distant(DistantMiss),
+    /// Sporadic releases with which a job misses.
+    Run(MissingRun),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -62,6 +67,7 @@ impl<'a> Finisher<'a> {
             Method::Exact(scheduler) if scheduler.has_slots() || problem.never_overtakes() => {
                 Method::Exact(Scheduler::Idling)
             }
+            Method::Sporadic(_) if problem.never_overtakes() => Method::Sporadic(Rule::Skip),
             _ => method,
         };
         if let Some(known) = self.found.iter().find(|known| known.0 == method && known.1 == *problem) {
@@ -77,7 +83,20 @@ impl<'a> Finisher<'a> {
                 verdict.map_or(Decision::UNKNOWN, |verdict| Decision { verdict, reason: Reason::Optimal }).into()
             }
             Method::Exact(Scheduler::Gang) => self.plain_gang(problem),
-            Method::Exact(_) => self.prove(method, problem).unwrap_or_else(|| self.beyond_any_scheduler(problem)),
+            Method::Exact(scheduler) => self.prove(method, problem).unwrap_or_else(|| {
+                match search_phases(problem, Rule::of(scheduler), self.options.budget.scenarios) {
+                    Some(miss) => {
+                        Finding { decision: Decision::miss(Reason::Phases), evidence: Evidence::Distant(miss) }
+                    }
+                    None => self.beyond_any_scheduler(problem),
+                }
+            }),
+            Method::Sporadic(rule) => self.prove(method, problem).unwrap_or_else(|| {
+                match sporadic::decide(problem, rule, self.options.budget) {
+                    (Decision::UNKNOWN, _) => self.beyond_any_scheduler(problem),
+                    (decision, run) => Finding { decision, evidence: run.map_or(Evidence::None, Evidence::Run) },
+                }
+            }),
         };
         self.found.push((method, problem.clone(), finding.clone()));
         finding
@@ -109,6 +128,12 @@ impl<'a> Finisher<'a> {
     fn plain_gang(&mut self, problem: &Problem) -> Finding {
         if let Some(proof) = self.prove(Method::Exact(Scheduler::Gang), problem) {
             return proof;
+        }
+        if reach(&problem.tasks, self.options.budget.jobs) != Reach::Within {
+            let at_wcet = self.decide(Method::Exact(Scheduler::Idling), problem);
+            if at_wcet.decision.verdict == Verdict::Unschedulable {
+                return at_wcet;
+            }
         }
         let (decision, scenario) = gang::decide(problem, self.options.budget);
         Finding { decision, evidence: scenario.map_or(Evidence::None, Evidence::Scenario) }

@@ -9,11 +9,13 @@ use rustc_hash::FxHashSet;
 use super::family::Family;
 use crate::bounds::{Description, Orders, BOUNDS};
 use crate::error::{unknown, Error};
-use crate::model::{Priority, Scheduler};
+use crate::model::{Priority, Rule, Scheduler};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Method {
     Exact(Scheduler),
+    /// `gang` or `limited`, with sporadic releases.
+    Sporadic(Rule),
     /// A position in [`BOUNDS`].
     Bound(usize),
     Optimal,
@@ -21,7 +23,12 @@ pub(crate) enum Method {
 
 impl Method {
     pub fn all() -> impl Iterator<Item = Self> {
-        Scheduler::ALL.into_iter().map(Self::Exact).chain((0..BOUNDS.len()).map(Self::Bound)).chain([Self::Optimal])
+        Scheduler::ALL
+            .into_iter()
+            .map(Self::Exact)
+            .chain([Rule::Skip, Rule::Stop].map(Self::Sporadic))
+            .chain((0..BOUNDS.len()).map(Self::Bound))
+            .chain([Self::Optimal])
     }
 
     /// The implications between the exact tests stand here, and those of an analytical test in its entry of [`BOUNDS`].
@@ -47,6 +54,15 @@ impl Method {
             Self::Exact(Scheduler::Reclaiming) => {
                 ("reclaiming", &["idling"], "as idling, but kept processors serve waiting jobs", PAPER)
             }
+            Self::Sporadic(Rule::Skip) => {
+                ("sporadic", &["gang"], "gang, with any releases that are at least T apart", "ganglab's own")
+            }
+            Self::Sporadic(Rule::Stop) => (
+                "sporadic-limited",
+                &["limited", "sporadic"],
+                "limited, with any releases that are at least T apart",
+                "ganglab's own",
+            ),
             Self::Optimal => (
                 "optimal",
                 &[],
@@ -65,7 +81,7 @@ impl Method {
 
     pub fn family(self) -> Family {
         match self {
-            Self::Exact(_) => Family::Exact,
+            Self::Exact(_) | Self::Sporadic(_) => Family::Exact,
             Self::Bound(_) => Family::Sufficient,
             Self::Optimal => Family::Ceiling,
         }
@@ -139,6 +155,15 @@ impl Test {
         }
     }
 
+    /// What the walk of an exact test does at a job that does not fit.
+    pub(crate) fn rule(self) -> Option<Rule> {
+        match self.method {
+            Method::Exact(scheduler) => Some(Rule::of(scheduler)),
+            Method::Sporadic(rule) => Some(rule),
+            _ => None,
+        }
+    }
+
     /// The priority order. `optimal` needs none, and has `file`.
     pub fn priority(self) -> Priority {
         self.priority
@@ -148,7 +173,8 @@ impl Test {
     pub(crate) fn need_scheduler(self) -> Result<Scheduler, Error> {
         self.scheduler().ok_or_else(|| {
             Error::Input(format!(
-                "`{self}` is an analytical test of task sets; this needs gang, limited, idling or reclaiming"
+                "`{self}` is {} test of task sets; this needs gang, limited, idling or reclaiming",
+                if self.is_exact() { "a sporadic" } else { "an analytical" }
             ))
         })
     }

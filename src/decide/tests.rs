@@ -343,7 +343,7 @@ fn a_hyperperiod_that_overflows_gives_a_sound_verdict_or_unknown() {
             decide(&[at(5, 100), at(30, 100), at(24, 23), at(20, 21)], &[test.parse().unwrap()], &options).concat();
         assert_eq!(
             verdicts,
-            [Verdict::Schedulable, Verdict::Unschedulable, Verdict::Unschedulable, Verdict::Unknown],
+            [Verdict::Schedulable, Verdict::Unschedulable, Verdict::Unschedulable, Verdict::Unschedulable],
             "{test}"
         );
     }

@@ -2,13 +2,25 @@
 //!
 //! Start with `goossens_berten`, the paper's test for the predictable schedulers, which `kernel` runs
 //! fast. `gang` has the further steps that plain Gang needs, and `job_sets` takes the same steps for a
-//! finite list of jobs.
+//! finite list of jobs. `phases` finds misses where a hyperperiod is too long to follow, and `sporadic` is
+//! for releases that are not periodic. A miss counts only as a `scenario` or a `run` that has been replayed.
 
+mod envelope;
+mod free_counts;
 pub(crate) mod gang;
 pub(crate) mod goossens_berten;
 pub(crate) mod job_sets;
 pub(crate) mod kernel;
+mod phases;
+mod run;
+mod scenario;
+pub(crate) mod sporadic;
 
-pub(crate) use gang::Scenario;
 pub(crate) use goossens_berten::AtWcet;
 pub(crate) use kernel::{Kernel, Mode, ENVELOPE_PROCESSORS};
+pub(crate) use phases::{search_phases, DistantMiss};
+pub(crate) use run::MissingRun;
+pub(crate) use scenario::Scenario;
+
+#[cfg(test)]
+mod tests;

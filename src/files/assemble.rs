@@ -116,7 +116,7 @@ fn entry<Item, Set>(
             actual.push(actual_time(&Scaled(row, unit)).map_err(|cause| at(index, cause))?);
         }
     }
-    Ok(Entry { id, set, unit, highest, in_priority_order, names, actual })
+    Ok(Entry { id, prefix: 0, set, unit, highest, in_priority_order, names, actual })
 }
 
 fn actual_time(row: &Scaled<'_>) -> std::result::Result<Time, String> {

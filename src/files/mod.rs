@@ -38,6 +38,8 @@ pub(crate) use write::{file_stem, job_set_csv, task_rows, Csv, TASK_HEADER};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Entry<S> {
     pub id: String,
+    /// How much of the id is the name of the file.
+    prefix: usize,
     pub set: S,
     /// The size of a tick in the file's unit.
     pub unit: Unit,
@@ -52,6 +54,16 @@ pub(crate) struct Entry<S> {
 }
 
 impl<S> Entry<S> {
+    /// Puts the name of its file before its id, to tell it from the sets of other files.
+    pub fn qualify(&mut self, file: &Path) {
+        let prefix = format!("{}:", file.display());
+        (self.prefix, self.id) = (prefix.len(), prefix + &self.id);
+    }
+
+    pub fn id_in_file(&self) -> &str {
+        &self.id[self.prefix..]
+    }
+
     /// The name of a row: its own, or its number from 1.
     pub fn name(&self, row: usize) -> String {
         self.names.get(row).filter(|name| !name.is_empty()).cloned().unwrap_or_else(|| (row + 1).to_string())

@@ -70,9 +70,7 @@ pub(crate) fn mine_tasks(
     }
     let missing = |findings: &Findings<TaskViolation>, kind| findings.violations.iter().all(|old| old.kind != kind);
     if let Some(scenario) = (!findings.exhaustive && missing(&findings, Kind::DeadlineMiss)).then(elsewhere).flatten() {
-        let first = scenario.shortened.iter().map(|entry| entry.0.release).fold(scenario.job.release, Time::min);
-        let mut schedule = PeriodicSchedule::new(&problem, Rule::Skip);
-        let start = schedule.advance_at_wcet(first).map_or(0, |()| schedule.last_idle);
+        let start = scenario.last_idle(&problem, Rule::Skip);
         let window = start..scenario.job.release + set.tasks()[scenario.job.task].deadline;
         // A job that misses also finishes later than at WCET.
         for kind in [Kind::LateFinish, Kind::DeadlineMiss] {

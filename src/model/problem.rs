@@ -3,13 +3,22 @@
 use crate::model::{settle_time, Priority, Scheduler, Task, TaskSet, Time};
 
 /// What the walk does at a job that does not fit. It is all that tells WCET schedules apart.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Rule {
     Skip,
     Stop,
 }
 
 impl Rule {
+    /// The scheduler that does nothing else.
+    pub fn scheduler(self) -> Scheduler {
+        if self == Self::Stop {
+            Scheduler::Limited
+        } else {
+            Scheduler::Gang
+        }
+    }
+
     pub fn of(scheduler: Scheduler) -> Self {
         if scheduler == Scheduler::Limited {
             Self::Stop
@@ -34,6 +43,11 @@ impl Problem {
         let rows = priority.rank_tasks(set);
         let tasks = rows.iter().map(|&row| set.tasks()[row]).collect();
         Self { processors: set.processors(), tasks, rows, fixed: priority.is_fixed() }
+    }
+
+    /// The first `count` tasks alone.
+    pub fn prefix(&self, count: usize) -> Self {
+        Self { tasks: self.tasks[..count].to_vec(), rows: self.rows[..count].to_vec(), ..*self }
     }
 
     /// Whether no job can ever overtake a waiting one, so that both rules give the same schedule.

@@ -1,6 +1,6 @@
 //! The size of a tick in the user's unit.
 
-use super::Time;
+use std::fmt::Display;
 
 /// A tick is 10^-decimals of the unit that the user wrote times in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -13,7 +13,7 @@ impl Unit {
     pub const TICKS: Self = Self { decimals: 0 };
 
     /// `ticks` in the user's unit, exactly, without trailing zeros.
-    pub fn show(self, ticks: Time) -> String {
+    pub fn show(self, ticks: impl Display) -> String {
         let decimals = usize::from(self.decimals);
         let digits = format!("{ticks:0>width$}", width = decimals + 1);
         let (whole, fraction) = digits.split_at(digits.len() - decimals);

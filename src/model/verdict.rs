@@ -42,13 +42,14 @@ pub(crate) enum Reason {
     SplitEnvelope,
     Search,
     Exploration,
+    Phases,
     Optimal,
     Budget,
     Custom,
 }
 
 impl Reason {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Wcet,
         Self::Limited,
         Self::Bound,
@@ -56,6 +57,7 @@ impl Reason {
         Self::SplitEnvelope,
         Self::Search,
         Self::Exploration,
+        Self::Phases,
         Self::Optimal,
         Self::Budget,
         Self::Custom,
@@ -71,6 +73,7 @@ impl Reason {
             Self::Search => "search",
             Self::Exploration => "exploration",
             Self::Optimal => "optimal",
+            Self::Phases => "phases",
             Self::Budget => "budget",
             Self::Custom => "custom",
         }
@@ -102,7 +105,7 @@ impl Decision {
 pub struct Budget {
     /// Jobs of one schedule. With n > 64 tasks, each job counts ⌈n / 64⌉ times.
     pub jobs: u64,
-    /// Scenarios of the directed search. One with j > 64 jobs counts ⌈j / 64⌉ times.
+    /// Scenarios of the searches for a miss. One with j > 64 jobs counts ⌈j / 64⌉ times.
     pub scenarios: u64,
     /// States of the split envelope, and as many again of the exploration.
     pub states: u64,

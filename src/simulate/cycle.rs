@@ -11,6 +11,40 @@ use crate::simulate::Unrolled;
 /// Marks before the last one pay only when a hyperperiod has at least this many jobs.
 const JOBS_WORTH_MARKS: f64 = 256.0;
 
+/// Where a hyperperiod cannot be finished, one part in this many of the budget goes into looking for an early miss.
+const SHORT_LOOK: u64 = 64;
+
+/// A hyperperiod with more jobs than this would take hours for each set, so a larger budget is no remedy.
+pub(crate) const MOST_USEFUL_JOBS: f64 = 1e11;
+
+/// How a hyperperiod compares with a budget of jobs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Within,
+    /// The budget covers a good part of it.
+    Beyond,
+    Hopeless,
+}
+
+/// The jobs of a hyperperiod, which are infinite if it is beyond the horizon.
+pub(crate) fn hyperperiod_jobs(tasks: &[Task]) -> f64 {
+    hyperperiod(tasks).map_or(f64::INFINITY, |period| tasks.iter().map(|task| period as f64 / task.period as f64).sum())
+}
+
+pub(crate) fn reach(tasks: &[Task], jobs: u64) -> Reach {
+    Reach::of(hyperperiod_jobs(tasks), jobs)
+}
+
+impl Reach {
+    fn of(needed: f64, jobs: u64) -> Self {
+        match needed / jobs as f64 {
+            ..=1.0 => Self::Within,
+            ..=16.0 => Self::Beyond,
+            _ => Self::Hopeless,
+        }
+    }
+}
+
 /// The schedule repeats every `length` ticks from `from` on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Cycle {
@@ -68,7 +102,11 @@ impl<'a> CycleDetector<'a> {
         let mut detector = Self {
             tasks,
             fixed,
-            jobs: jobs / weight(tasks.len()),
+            jobs: if Reach::of(period.map_or(f64::INFINITY, |period| rate * period as f64), jobs) == Reach::Hopeless {
+                jobs.min((jobs / SHORT_LOOK).max(1000))
+            } else {
+                jobs
+            } / weight(tasks.len()),
             rate,
             period: period.unwrap_or(0),
             marks,

@@ -21,6 +21,16 @@ impl Releases {
         Self { now: 0, due: vec![0; next.len()], order: (0..next.len()).collect(), next }
     }
 
+    /// Just before the releases of `now`, which is later than every offset.
+    pub fn at(problem: &Problem, now: Time) -> Self {
+        let next: Vec<Time> = problem.tasks.iter().map(|task| task.release_from(now)).collect();
+        let due: Vec<Time> =
+            next.iter().zip(&problem.tasks).map(|(next, task)| next - task.period + task.deadline).collect();
+        let mut order: Vec<usize> = (0..next.len()).collect();
+        order.sort_by_key(|&task| if problem.fixed { 0 } else { due[task] });
+        Self { now, next, due, order }
+    }
+
     /// Releases the jobs of this instant to `released`, and returns the next release after them.
     pub fn release(&mut self, problem: &Problem, mut released: impl FnMut(JobId)) -> Time {
         let (mut soonest, mut any) = (Time::MAX, false);

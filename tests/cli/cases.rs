@@ -109,15 +109,14 @@ fn the_papers_slack_server_serves_the_last_three_jobs() {
 #[test]
 fn every_baseline_case_has_its_verdict() {
     let sandbox = Sandbox::with(&[("b.csv", &project("tests/cases/baselines.csv"))]);
-    let mut expected = rows(&project("tests/cases/baselines.expected.csv"));
-    expected.retain(|row| !row["test"].starts_with("sporadic"));
+    let expected = rows(&project("tests/cases/baselines.expected.csv"));
     let found = rows(
         &sandbox.ok(&format!("check b.csv --format csv --test {}", Vec::from_iter(tests_of(&expected)).join(","))).out,
     );
     let found: HashMap<_, _> = found.iter().map(|row| ((&row["set"], &row["test"]), &row["verdict"])).collect();
     let wrong: Vec<&Row> =
         expected.iter().filter(|row| *found[&(&row["set"], &row["test"])] != row["verdict"]).collect();
-    assert!(wrong.is_empty() && expected.len() >= 4000, "{wrong:?}");
+    assert!(wrong.is_empty() && expected.len() == 4400, "{wrong:?}");
 }
 
 #[test]

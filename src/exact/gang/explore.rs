@@ -2,15 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::exact::scenario::Miss;
 use crate::model::{hyperperiod, Job, Problem, Quota, Time, HORIZON};
 use crate::simulate::JobId;
-
-/// A scenario that misses.
-pub(crate) struct Miss<Id> {
-    pub job: Id,
-    /// The jobs that finish before their wcet, with their execution times.
-    pub shortened: Vec<(Id, Time)>,
-}
 
 /// Why an exploration ended early.
 pub(crate) enum Halt<Id> {

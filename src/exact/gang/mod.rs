@@ -4,21 +4,21 @@
 //! envelope or attacked by the directed search, in a window before its deadline. If that settles
 //! nothing, all states are explored.
 
-mod envelope;
 pub(crate) mod explore;
-mod free_counts;
 pub(crate) mod split;
+mod survey;
 mod window;
 
 use std::cmp::Reverse;
 
+use super::envelope::Suspect;
+use super::scenario::{Miss, Scenario};
 use crate::bounds::unproven_prefix;
-use crate::model::{hyperperiod, weight, Budget, Decision, Problem, Quota, Reason, Rule, Scheduler, Time};
+use crate::model::{weight, Budget, Decision, Problem, Quota, Reason, Rule, Scheduler, Time};
 use crate::search::{Kind, ScenarioSearch};
-use crate::simulate::{Cycle, JobId, PeriodicSchedule, Unrolled};
-use envelope::{Survey, Suspect};
-use explore::Miss;
+use crate::simulate::{reach, Cycle, JobId, PeriodicSchedule, Reach};
 use split::Effort;
+use survey::Survey;
 use window::Window;
 
 pub(crate) use explore::Halt;
@@ -32,43 +32,13 @@ const PLENTY: u64 = 1_000_000;
 /// The search takes the first suspect that is not cleared and the next ones, each with this part of its scenarios.
 const SEARCH_SHARES: [u64; 4] = [2, 4, 8, 8];
 
-/// Execution times for a task set, and the job that they are about. Tasks are named by their row.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Scenario {
-    pub job: JobId,
-    /// The jobs that finish before their wcet, with their execution times, sorted.
-    pub shortened: Vec<(JobId, Time)>,
-}
-
-impl Scenario {
-    /// The execution time of a job with this wcet.
-    pub fn actual(&self, job: JobId, wcet: Time) -> Time {
-        self.shortened.binary_search_by_key(&job, |entry| entry.0).map_or(wcet, |index| self.shortened[index].1)
-    }
-
-    /// Runs a candidate from time 0, and keeps it only if some job does miss.
-    fn replay(problem: &Problem, miss: Miss<JobId>) -> Option<Self> {
-        let by_row = |job: JobId| JobId { task: problem.rows[job.task], ..job };
-        let mut shortened: Vec<_> = miss.shortened.into_iter().map(|(job, time)| (by_row(job), time)).collect();
-        shortened.sort_unstable();
-        let scenario = Self { job: by_row(miss.job), shortened };
-        let deadline = miss.job.release + problem.tasks[miss.job.task].deadline;
-        let actual = |job: JobId| scenario.actual(by_row(job), problem.tasks[job.task].wcet);
-        let late = PeriodicSchedule::new(problem, Rule::Skip).advance(deadline, actual).err()?;
-        Some(Self { job: by_row(late), ..scenario })
-    }
-}
-
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
 pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scenario>) {
-    let prefix = unproven_prefix(whole, Rule::Skip);
-    let problem = &Problem { tasks: whole.tasks[..prefix].to_vec(), rows: whole.rows[..prefix].to_vec(), ..*whole };
+    let problem = &whole.prefix(unproven_prefix(whole, Rule::Skip));
     // On a large platform each job costs a word per 64 processors. And where the envelope cannot get
     // as far as a repeat, it serves only to name suspects, for which a short look is enough.
     let jobs = budget.jobs / weight(problem.processors as usize);
-    let can_repeat =
-        hyperperiod(&problem.tasks).is_some_and(|period| Unrolled::count(&problem.tasks, 0..period) <= jobs);
-    let mut survey = Survey::new(problem, if can_repeat { jobs } else { jobs / 16 });
+    let mut survey = Survey::new(problem, if reach(&problem.tasks, jobs) == Reach::Within { jobs } else { jobs / 4 });
     if survey.cycle.is_some() && survey.suspects.is_empty() {
         return (Decision::pass(Reason::Envelope), None);
     }

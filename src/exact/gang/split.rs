@@ -10,7 +10,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::free_counts::{Chance, FreeCounts};
+use crate::exact::free_counts::{Chance, FreeCounts};
 use crate::model::{Job, Quota, Time};
 
 /// How hard to try.

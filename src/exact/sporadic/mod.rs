@@ -1,0 +1,67 @@
+//! Sporadic tasks: a task's releases are at least T apart and otherwise free, and offsets are ignored.
+//!
+//! Once no bound has proven a set, a short search looks for a miss, and `explore` decides the set if it
+//! is small. Then the search goes on. Last, the set's own periodic schedule is one more pattern to try.
+
+mod explore;
+
+use super::run::MissingRun;
+use super::scenario::Scenario;
+use super::{gang, goossens_berten};
+use crate::bounds::{overloaded, unproven_prefix, unproven_tasks};
+use crate::model::{Budget, Decision, Problem, Quota, Reason, Rule};
+use crate::search::{Freedom, ReleaseSearch};
+use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
+
+/// The scenarios that come before the exploration.
+const FIRST_SEARCH: u64 = 200;
+
+/// The decision, and for a miss a run that shows it. An overloaded set may have no run that is short enough.
+pub(crate) fn decide(whole: &Problem, rule: Rule, budget: Budget) -> (Decision, Option<MissingRun>) {
+    let refuted = |reason, run: MissingRun| (Decision::miss(reason), Some(run.shifted_to_zero()));
+    if let Some(task) = whole.tasks.iter().position(|task| task.wcet > task.deadline) {
+        let alone = vec![(JobId { task, release: 0 }, whole.tasks[task].wcet)];
+        return (Decision::miss(Reason::Wcet), MissingRun::replay(whole, rule, alone));
+    }
+    let problem = &whole.prefix(unproven_prefix(whole, rule));
+    if problem.tasks.is_empty() {
+        return (Decision::pass(Reason::Bound), None);
+    }
+    let mut search = ReleaseSearch::new(problem, rule, unproven_tasks(problem, rule), Freedom::Sporadic);
+    let mut find = |quota: &mut Quota| loop {
+        let (run, pattern) = search.next_miss(quota)?;
+        if let Some(run) = MissingRun::replay(problem, rule, run.jobs(&pattern)) {
+            return Some(run);
+        }
+    };
+    if let Some(run) = find(&mut Quota(budget.scenarios.min(FIRST_SEARCH))) {
+        return refuted(Reason::Search, run);
+    }
+    match explore::explore(problem, rule, &mut Quota(budget.states))
+        .map(|miss| miss.map(|jobs| MissingRun::replay(problem, rule, jobs)))
+    {
+        Some(None) => return (Decision::pass(Reason::Exploration), None),
+        Some(Some(Some(run))) => return refuted(Reason::Exploration, run),
+        Some(Some(None)) | None => {}
+    }
+    match find(&mut Quota(budget.scenarios.saturating_sub(FIRST_SEARCH)))
+        .or_else(|| periodic_miss(problem, rule, budget))
+    {
+        Some(run) => refuted(Reason::Search, run),
+        None if overloaded(whole) => (Decision::miss(Reason::Wcet), None),
+        None => (Decision::UNKNOWN, None),
+    }
+}
+
+/// A miss with the set's own offsets and periodic releases, if its hyperperiod is within the budget.
+fn periodic_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
+    if reach(&problem.tasks, budget.jobs) != Reach::Within {
+        return None;
+    }
+    let scenario = match goossens_berten::follow(problem, &mut PeriodicSchedule::new(problem, rule), budget.jobs) {
+        Err(job) => Scenario { job: JobId { task: problem.rows[job.task], ..job }, shortened: Vec::new() },
+        Ok(_) if rule == Rule::Stop || problem.never_overtakes() || overloaded(problem) => return None,
+        Ok(_) => gang::decide(problem, budget).1?,
+    };
+    MissingRun::of_periodic(problem, rule, scenario.last_idle(problem, rule), &scenario)
+}

@@ -1,0 +1,181 @@
+//! A search for releases that make some job miss. It needs no hyperperiod.
+//!
+//! For each target task it climbs on the time for which a job of that task does not fit. Half of the
+//! effort goes to the target that is closest to a miss, and the rest to the others in turn. The order of
+//! the tries never depends on the budget, so a larger one finds whatever a smaller one does.
+
+use num_integer::Integer;
+
+use super::pattern::{Arrivals, PatternRun};
+use crate::generate::{between, Random, Seed};
+use crate::model::{weight, Problem, Quota, Rule, Task, Time};
+
+/// The tries on one target before the next is chosen.
+const TURN: usize = 16;
+/// A climb starts afresh after this many tries per task without progress.
+const PATIENCE: usize = 40;
+
+/// A target whose window has more jobs than this is passed over.
+const MOST_JOBS: u64 = 100_000;
+const MOST_TARGETS: usize = 64;
+
+/// Which patterns can occur.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Freedom {
+    /// The phasings that periodic tasks reach from their offsets, with every job at its wcet.
+    Phases,
+    Sporadic,
+}
+
+struct Climb<'a> {
+    run: PatternRun<'a>,
+    /// Empty before a fresh start.
+    pattern: Vec<Arrivals>,
+    blocked: Time,
+    /// The most that the target was ever blocked, as a share of what makes it miss.
+    record: f64,
+    stalled: usize,
+    starts: u64,
+}
+
+pub(crate) struct ReleaseSearch<'a> {
+    climbs: Vec<Climb<'a>>,
+    freedom: Freedom,
+    early_ends_matter: bool,
+    random: Random,
+    tries: usize,
+    current: usize,
+}
+
+impl<'a> ReleaseSearch<'a> {
+    /// The problem has no task with C > D.
+    pub fn new(problem: &'a Problem, rule: Rule, targets: impl Iterator<Item = usize>, freedom: Freedom) -> Self {
+        let climb = |target| Climb {
+            run: PatternRun::new(problem, rule, target),
+            pattern: Vec::new(),
+            blocked: 0,
+            record: 0.0,
+            stalled: 0,
+            starts: 0,
+        };
+        let mut climbs: Vec<Climb> =
+            targets.map(climb).filter(|climb| climb.run.size() <= MOST_JOBS).take(MOST_TARGETS).collect();
+        climbs.sort_by_key(|climb| climb.run.size());
+        let early_ends_matter = rule == Rule::Skip && !problem.never_overtakes();
+        Self { climbs, freedom, early_ends_matter, random: Seed::of("releases").stream(0), tries: 0, current: 0 }
+    }
+
+    /// Goes on to the next pattern in which a target misses. `None` once the scenarios of `quota` are used up.
+    pub fn next_miss(&mut self, quota: &mut Quota) -> Option<(&mut PatternRun<'a>, Vec<Arrivals>)> {
+        loop {
+            if self.tries.is_multiple_of(TURN) {
+                let (turn, count) = (self.tries / TURN, Some(self.climbs.len()).filter(|&count| count > 0)?);
+                let closest = (0..count).max_by(|&a, &b| self.climbs[a].record.total_cmp(&self.climbs[b].record))?;
+                self.current = if turn < count {
+                    turn
+                } else if turn.is_multiple_of(2) {
+                    closest
+                } else {
+                    turn / 2 % count
+                };
+            }
+            let size = self.climbs[self.current].run.tasks.len();
+            quota.spend((weight(self.climbs[self.current].run.size() as usize) * weight(4 * size)) as usize)?;
+            self.tries += 1;
+            let trial = self.propose();
+            let climb = &mut self.climbs[self.current];
+            let (blocked, task) = (climb.run.blocked_time(&trial), climb.run.tasks[climb.run.target]);
+            if blocked > task.deadline - task.wcet {
+                climb.pattern.clear();
+                return Some((&mut self.climbs[self.current].run, trial));
+            }
+            climb.stalled = if blocked > climb.blocked || climb.pattern.is_empty() { 0 } else { climb.stalled + 1 };
+            if blocked >= climb.blocked || climb.pattern.is_empty() {
+                (climb.pattern, climb.blocked) = (trial, blocked);
+                climb.record = climb.record.max(blocked as f64 / (task.deadline - task.wcet + 1) as f64);
+            }
+            if climb.stalled > PATIENCE * size {
+                climb.pattern.clear();
+            }
+        }
+    }
+
+    fn propose(&mut self) -> Vec<Arrivals> {
+        let (climb, random, sporadic) =
+            (&mut self.climbs[self.current], &mut self.random, self.freedom == Freedom::Sporadic);
+        let (tasks, target, mut pattern) = (climb.run.tasks, climb.run.target, climb.pattern.clone());
+        if pattern.is_empty() {
+            // The first start releases all tasks with the target, and the later ones anywhere.
+            let fresh = |task: &Task| Arrivals {
+                phase: if climb.starts == 0 { 0 } else { between(random, 0, task.period - 1) },
+                holds_back: sporadic && (climb.starts == 0 || between(random, 0, 1) == 1),
+                ..Arrivals::PERIODIC
+            };
+            pattern = tasks.iter().map(fresh).collect();
+            climb.starts += 1;
+        } else {
+            for _ in 0..1 + between(random, 0, 3) / 3 {
+                let task = (target + between(random, 1, tasks.len() as u64 - 1) as usize) % tasks.len();
+                match if sporadic { between(random, 0, 9) } else { 9 } {
+                    0 | 1 => pattern[task].holds_back ^= true,
+                    2 => pattern[task].earlier ^= true,
+                    3 if self.early_ends_matter => pattern[task].ends_early ^= true,
+                    _ => pattern[task].phase = new_phase(tasks, &pattern, task, tasks[target].deadline, random),
+                }
+            }
+        }
+        pattern[target] = Arrivals { earlier: pattern[target].earlier, ..Arrivals::PERIODIC };
+        if !sporadic {
+            round_to_reachable(tasks, target, &mut pattern);
+        }
+        pattern
+    }
+}
+
+/// Aligns a task with an end of the target's window or with a job of another task, shifts it, or draws it anew.
+fn new_phase(tasks: &[Task], pattern: &[Arrivals], task: usize, window: Time, random: &mut Random) -> Time {
+    let Task { wcet, period, deadline, .. } = tasks[task];
+    let instant = match between(random, 0, 7) {
+        0 => [0, window + period - wcet, period - between(random, 0, deadline - wcet)][between(random, 0, 2) as usize],
+        1..=3 => {
+            let other = between(random, 0, tasks.len() as u64 - 1) as usize;
+            let release = pattern[other].phase + tasks[other].period * between(random, 0, window / tasks[other].period);
+            release + [0, 0, tasks[other].wcet, period - wcet][between(random, 0, 3) as usize]
+        }
+        4..=6 => {
+            let longest = (period >> between(random, 2, 8)).max(1);
+            let step = between(random, 1, longest);
+            pattern[task].phase + if between(random, 0, 1) == 0 { step } else { period - step }
+        }
+        _ => between(random, 0, period - 1),
+    };
+    instant % period
+}
+
+/// Moves each phase to the nearest that can occur together with those before it, the target's first.
+///
+/// By the Chinese remainder theorem, a phasing occurs if and only if each two tasks differ as their
+/// offsets do, modulo the greatest common divisor of their periods.
+fn round_to_reachable(tasks: &[Task], target: usize, pattern: &mut [Arrivals]) {
+    for task in (0..tasks.len()).filter(|&task| task != target) {
+        let (period, mut residue, mut modulus) = (i128::from(tasks[task].period), 0i128, 1i128);
+        for other in (0..task).chain((target > task).then_some(target)) {
+            let common = i128::from(num_integer::gcd(tasks[task].period, tasks[other].period));
+            if modulus % common != 0 {
+                let wanted =
+                    i128::from(tasks[task].offset) - i128::from(tasks[other].offset) + i128::from(pattern[other].phase);
+                (residue, modulus) = combine((residue, modulus), (wanted, common));
+            }
+        }
+        let steps = (i128::from(pattern[task].phase) - residue + modulus / 2).div_euclid(modulus);
+        pattern[task].phase = (residue + steps * modulus).rem_euclid(period) as Time;
+    }
+}
+
+/// The residue and modulus of the numbers that satisfy two congruences, which must be compatible.
+pub(crate) fn combine<T: Integer + Clone>((residue, modulus): (T, T), (wanted, other): (T, T)) -> (T, T) {
+    let euclid = modulus.extended_gcd(&other);
+    let factor = other / euclid.gcd.clone();
+    let steps = ((wanted - residue.clone()) / euclid.gcd).mod_floor(&factor) * euclid.x;
+    (residue + steps.mod_floor(&factor) * modulus.clone(), modulus * factor)
+}
