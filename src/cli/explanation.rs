@@ -5,8 +5,8 @@ use serde_json::{json, Value};
 use super::namer::Namer;
 use super::output::json_time;
 use crate::bounds::BOUNDS;
-use crate::decide::{Evidence, Explanation, Facts, Subject};
-use crate::exact::DistantMiss;
+use crate::decide::{Evidence, Explanation, Subject};
+use crate::exact::{DistantMiss, Facts};
 use crate::files::{printable, Entry};
 use crate::model::{Reason, TaskSet, Time, Verdict};
 use crate::report::shell_word;
@@ -35,7 +35,7 @@ impl<S> Explained<'_, S> {
             object["highest_priority"] = end.name().into();
         }
         match facts {
-            Facts::Misses { job, time: instant } => {
+            Facts::Misses { job, time: instant, .. } => {
                 object["first_miss"] = json!({ "time": time(*instant), "task": self.entry.name(job.task) })
             }
             Facts::Meets { responses, .. } => {
@@ -63,6 +63,8 @@ impl<S> Explained<'_, S> {
             .into();
         let listed = |list: Vec<Value>| if list.iter().all(Value::is_null) { Value::Null } else { list.into() };
         let from_one = |own: &Vec<u32>| listed(own.iter().map(|processor| (processor + 1).into()).collect());
+        object["known_response_times"] =
+            listed(self.known_responses().iter().map(|known| known.map(time).into()).collect());
         object["response_bounds"] = listed(analysis.responses.iter().map(|bound| bound.map(time).into()).collect());
         object["failing_task"] = analysis.failing.map(|row| self.entry.name(row)).into();
         object["processors"] = listed(analysis.processors.iter().map(from_one).collect());
@@ -70,6 +72,15 @@ impl<S> Explained<'_, S> {
             listed(analysis.partitions.iter().map(|place| place.map(|place| place + 1).into()).collect());
         object["proven_by"] = self.proof().into();
         object
+    }
+
+    /// The worst response times at WCET, by row, as far as they are known.
+    fn known_responses(&self) -> Vec<Option<Time>> {
+        match &self.explanation.facts {
+            Facts::Misses { responses, .. } | Facts::Unfinished { responses, .. } => responses.clone(),
+            Facts::Meets { responses, .. } => responses.iter().copied().map(Some).collect(),
+            Facts::None => Vec::new(),
+        }
     }
 
     /// The task of a miss that the phases gave, with the instants of an empty start, its release and its deadline.
@@ -98,10 +109,17 @@ impl<S> Explained<'_, S> {
             .map(|list| format!("{label}: {list}"))
     }
 
-    /// What an analytical test adds. Bounds are left out where the true response times are known.
+    /// Response times, and what an analytical test adds. Bounds are left out where the true response times are known.
     fn analysis(&self) -> impl Iterator<Item = String> {
-        let Explanation { analysis, facts, .. } = self.explanation;
-        let bounds = analysis.responses.iter().map(|bound| Some(self.entry.unit.show((*bound)?)));
+        let (Explanation { analysis, facts, .. }, known) = (self.explanation, self.known_responses());
+        let show = |time: &Option<Time>| Some(self.entry.unit.show((*time)?));
+        let bounds = analysis
+            .responses
+            .iter()
+            .enumerate()
+            .map(|(row, bound)| show(bound).filter(|_| known.get(row).is_none_or(Option::is_none)));
+        let label =
+            if matches!(facts, Facts::Meets { .. }) { "Response times" } else { "Response times of the highest tasks" };
         let block = |run: &[u32]| {
             if run.len() == 1 {
                 format!("P{}", run[0] + 1)
@@ -113,7 +131,8 @@ impl<S> Explained<'_, S> {
             (!own.is_empty()).then(|| own.chunk_by(|a, b| a + 1 == *b).map(block).collect::<Vec<_>>().join(" "))
         });
         [
-            self.per_task("Upper bounds on response times", bounds).filter(|_| !matches!(facts, Facts::Meets { .. })),
+            self.per_task(label, known.iter().map(show)),
+            self.per_task("Upper bounds on response times", bounds),
             self.per_task(
                 "Partitions",
                 analysis.partitions.iter().map(|place| Some((place.as_ref()? + 1).to_string())),
@@ -149,7 +168,7 @@ impl<S> Explained<'_, S> {
         };
         match &self.explanation.facts {
             Facts::None => Vec::new(),
-            Facts::Misses { job, time } => {
+            Facts::Misses { job, time, .. } => {
                 vec![format!(
                     "{span}At WCET, {}, released at {}, misses its deadline at {}.",
                     self.namer().job(*job),
@@ -161,19 +180,11 @@ impl<S> Explained<'_, S> {
                 "{span}The WCET schedule has no miss up to {}, where the budget of jobs ends.",
                 show(*reached)
             )],
-            Facts::Meets { responses, cycle } => {
+            Facts::Meets { cycle, .. } => {
                 let repeats = cycle.map_or(String::new(), |cycle| {
                     format!(", and repeats every {} from {}", show(cycle.length), show(cycle.from))
                 });
-                let responses: Vec<String> = responses
-                    .iter()
-                    .enumerate()
-                    .map(|(row, &time)| format!("{}: {}", printable(&self.entry.name(row)), show(time)))
-                    .collect();
-                vec![
-                    format!("{span}The WCET schedule meets every deadline{repeats}."),
-                    format!("Response times: {}", responses.join(", ")),
-                ]
+                vec![format!("{span}The WCET schedule meets every deadline{repeats}.")]
             }
         }
     }

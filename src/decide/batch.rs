@@ -91,7 +91,7 @@ fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(
     for (case, result) in cases.into_iter().zip(results) {
         *match mode {
             Mode::Stop => &mut case.stop,
-            Mode::Skip => &mut case.skip,
+            Mode::Skip | Mode::Timed(_) => &mut case.skip,
             Mode::Envelope => &mut case.envelope,
         } = Some(result);
     }

@@ -6,7 +6,7 @@ use super::options::Options;
 use super::test::{Method, Test};
 use crate::bounds::{overloaded, quick_bounds, Analysis, BOUNDS};
 use crate::error::Result;
-use crate::exact::{goossens_berten, job_sets, Scenario};
+use crate::exact::{goossens_berten, job_sets, Facts, Scenario};
 use crate::model::{hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict};
 use crate::simulate::{Cycle, End, JobId, PeriodicSchedule, Ranked};
 
@@ -24,27 +24,6 @@ pub(crate) enum Subject {
     Other,
 }
 
-/// What the WCET schedule shows. Tasks and jobs are named by their row.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Facts {
-    /// It was not followed: the test is analytical.
-    None,
-    Misses {
-        job: JobId,
-        time: Time,
-    },
-    /// Every deadline is met. A job set has no cycle.
-    Meets {
-        responses: Vec<Time>,
-        cycle: Option<Cycle>,
-    },
-    /// The budget ran out at this instant, with no miss so far.
-    Unfinished {
-        reached: Time,
-        overloaded: bool,
-    },
-}
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Explanation {
     pub decision: Decision,
@@ -56,32 +35,35 @@ pub(crate) struct Explanation {
 }
 
 impl Explanation {
-    /// Explains one set under each test. `screened` is what [`screen`] gave for it.
-    fn of_tasks(set: &TaskSet, tests: &[Test], screened: &[Option<Decision>], options: &Options) -> Vec<Self> {
-        let (mut followed, mut finisher) = (Vec::<(Problem, Rule, Facts)>::new(), Finisher::new(set, options));
-        let explain = |(&test, screened): (&Test, &Option<Decision>)| {
-            let problem = Problem::new(set, test.priority());
-            let Finding { mut decision, evidence } = screened.map_or_else(|| finisher.finish(test), Finding::from);
-            let mut analysis = analysis_behind(test, &evidence, &problem, options.budget);
-            let Some(scheduler) = test.scheduler() else {
-                return Self { evidence, analysis: analysis.by_row(&problem.rows), ..Self::bare(decision) };
-            };
-            let lead_in = Problem::lead_in(&problem.tasks, problem.fixed);
-            let subject = Subject::Tasks { lead_in, hyperperiod: hyperperiod(&problem.tasks), fixed: problem.fixed };
-            let rule = if problem.never_overtakes() { Rule::Stop } else { Rule::of(scheduler) };
-            let known =
-                followed.iter().find(|entry| entry.0 == problem && entry.1 == rule).map(|entry| entry.2.clone());
-            let facts = known.unwrap_or_else(|| follow(&problem, rule, options.budget));
-            followed.push((problem.clone(), rule, facts.clone()));
-            if decision == Decision::pass(Reason::Wcet) && matches!(facts, Facts::Unfinished { .. }) {
-                decision.reason = Reason::Bound;
-            }
-            if analysis.responses.is_empty() && decision.verdict == Verdict::Schedulable {
-                analysis.responses = quick_bounds(&problem, rule);
-            }
-            Self { decision, subject, facts, evidence, analysis: analysis.by_row(&problem.rows) }
+    /// `schedule` has the rule and the facts of the WCET schedule, if the test follows that.
+    fn of_tasks(
+        problem: &Problem,
+        test: Test,
+        finding: Finding,
+        schedule: Option<(Rule, Facts)>,
+        budget: Budget,
+    ) -> Self {
+        let Finding { mut decision, evidence } = finding;
+        let mut analysis = analysis_behind(test, &evidence, problem, budget);
+        let Some((rule, facts)) = schedule else {
+            return Self { evidence, analysis: analysis.by_row(&problem.rows), ..Self::bare(decision) };
         };
-        tests.iter().zip(screened).map(explain).collect()
+        let lead_in = Problem::lead_in(&problem.tasks, problem.fixed);
+        let subject = Subject::Tasks { lead_in, hyperperiod: hyperperiod(&problem.tasks), fixed: problem.fixed };
+        if decision == Decision::pass(Reason::Wcet) && matches!(facts, Facts::Unfinished { .. }) {
+            decision.reason = Reason::Bound;
+        }
+        if analysis.responses.is_empty() && problem.tasks.iter().all(|task| task.wcet <= task.deadline) {
+            analysis.responses = quick_bounds(problem, rule);
+            // A bound assumes that the tasks above meet their deadlines.
+            let valid = analysis
+                .responses
+                .iter()
+                .position(Option::is_none)
+                .filter(|_| decision.verdict != Verdict::Schedulable);
+            valid.into_iter().for_each(|valid| analysis.responses[valid..].fill(None));
+        }
+        Self { decision, subject, facts, evidence, analysis: analysis.by_row(&problem.rows) }
     }
 
     /// Explains a job set under an exact test.
@@ -93,7 +75,7 @@ impl Explanation {
         let late =
             (0..jobs.len()).filter(|&row| finish[row] > jobs[row].deadline).min_by_key(|&row| jobs[row].deadline);
         let facts = match late {
-            Some(row) => Facts::Misses { job: id(row), time: jobs[row].deadline },
+            Some(row) => Facts::Misses { job: id(row), time: jobs[row].deadline, responses: Vec::new() },
             None => Facts::Meets {
                 responses: finish.iter().zip(jobs).map(|(end, job)| end - job.release).collect(),
                 cycle: None,
@@ -128,26 +110,48 @@ impl Explanation {
 
     /// Explains each set in turn under each test.
     pub fn of_task_sets(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Self> {
-        let screened = screen(sets.iter().copied(), tests, options);
-        let each = sets.iter().zip(screened.chunks(tests.len().max(1)));
-        each.flat_map(|(set, screened)| Self::of_tasks(set, tests, screened, options)).collect()
+        // Tests with the same WCET schedule share its facts.
+        let (mut problems, mut places) = ([Vec::<Problem>::new(), Vec::new()], Vec::new());
+        for set in sets {
+            let starts = [problems[0].len(), problems[1].len()];
+            places.extend(tests.iter().map(|test| {
+                let (scheduler, problem) = (test.scheduler()?, Problem::new(set, test.priority()));
+                let rule = if problem.never_overtakes() { Rule::Stop } else { Rule::of(scheduler) };
+                let list = &mut problems[rule as usize];
+                let known = (starts[rule as usize]..list.len()).find(|&index| list[index] == problem);
+                Some((
+                    rule,
+                    known.unwrap_or_else(|| {
+                        list.push(problem);
+                        list.len() - 1
+                    }),
+                ))
+            }));
+        }
+        let facts = [Rule::Skip, Rule::Stop].map(|rule| {
+            Facts::of(&Vec::from_iter(&problems[rule as usize]), rule, options.kernel, options.budget.jobs)
+        });
+        let mut each = screen(sets.iter().copied(), tests, options).into_iter().zip(places);
+        let mut explanations = Vec::with_capacity(sets.len() * tests.len());
+        for set in sets {
+            let mut finisher = Finisher::new(set, options);
+            for (&test, (screened, place)) in tests.iter().zip(&mut each) {
+                let finding = screened.map_or_else(|| finisher.finish(test), Finding::from);
+                let schedule = place.map(|(rule, index)| (rule, facts[rule as usize][index].clone()));
+                explanations.push(Self::of_tasks(
+                    &Problem::new(set, test.priority()),
+                    test,
+                    finding,
+                    schedule,
+                    options.budget,
+                ));
+            }
+        }
+        explanations
     }
 
     pub fn verdict(&self) -> Verdict {
         self.decision.verdict
-    }
-}
-
-fn follow(problem: &Problem, rule: Rule, budget: Budget) -> Facts {
-    let mut schedule = PeriodicSchedule::new(problem, rule);
-    match goossens_berten::follow(problem, &mut schedule, budget.jobs) {
-        Err(job) => Facts::Misses { job: JobId { task: problem.rows[job.task], ..job }, time: schedule.now() },
-        Ok(End::OutOfBudget) => Facts::Unfinished { reached: schedule.now(), overloaded: overloaded(problem) },
-        Ok(End::Repeats(cycle)) => {
-            let mut responses = schedule.responses.clone();
-            problem.rows.iter().zip(&schedule.responses).for_each(|(&row, &response)| responses[row] = response);
-            Facts::Meets { responses, cycle: Some(cycle) }
-        }
     }
 }
 

@@ -18,7 +18,7 @@ pub use batch::decide;
 pub(crate) use batch::screen;
 pub(crate) use catalogue::{Catalogue, Listing, NamedTest};
 pub use custom::CustomTest;
-pub(crate) use explain::{Explanation, Facts, Subject};
+pub(crate) use explain::{Explanation, Subject};
 pub(crate) use family::Family;
 pub(crate) use finish::{Evidence, Finisher};
 pub use options::Options;

@@ -1,14 +1,14 @@
 //! Every kernel, shortcut and step against the plain references.
 
 use super::batch::decide;
-use super::explain::{Explanation, Facts};
+use super::explain::Explanation;
 use super::finish::Evidence;
 use super::options::Options;
 use super::test::Test;
 use crate::bounds::{overloaded, unproven_prefix};
 use crate::exact::gang::split::{self, Effort, Goal};
 use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
-use crate::exact::{job_sets, Scenario};
+use crate::exact::{job_sets, Facts, Scenario};
 use crate::generate::{between, Random};
 use crate::model::{
     hyperperiod, settle_time, Budget, Decision, Priority, Problem, Quota, Reason, Rule, Scheduler, Task, TaskSet, Time,
@@ -55,7 +55,10 @@ fn assert_kernels_give(cases: &[(TaskSet, Priority)], mode: Mode, expected: &[bo
         .collect();
     for kernel in Kernel::supported() {
         for ((outcome, &passes), case) in kernel.run(&runs, mode, u64::MAX).into_iter().zip(expected).zip(cases) {
-            assert_eq!(outcome, if passes { Outcome::Pass } else { Outcome::Miss }, "{kernel:?}, {mode:?}, {case:?}");
+            assert!(
+                if passes { matches!(outcome, Outcome::Pass(..)) } else { matches!(outcome, Outcome::Miss(_)) },
+                "{kernel:?}, {mode:?}, {case:?}"
+            );
         }
     }
 }
@@ -133,7 +136,21 @@ fn verdicts_and_details_agree_with_the_reference_through_every_shortcut() {
             assert_eq!(explanation.verdict(), verdict(expected.is_ok()), "{test}, {set:?}");
             match explanation.facts {
                 Facts::Meets { responses, .. } => assert_eq!(Ok(responses), expected, "{test}, {set:?}"),
-                Facts::Misses { job, time } => assert_eq!(Err((time, job.task)), expected, "{test}, {set:?}"),
+                Facts::Misses { job, time, responses } => {
+                    assert_eq!(Err((time, job.task)), expected, "{test}, {set:?}");
+                    let above: Vec<usize> =
+                        test.priority().rank_tasks(set).into_iter().take(responses.iter().flatten().count()).collect();
+                    if let Ok(top) = TaskSet::new(set.processors(), above.iter().map(|&row| set.tasks()[row]).collect())
+                    {
+                        let expected =
+                            reference::at_wcet(&top, Priority::FILE, test.scheduler() == Some(Scheduler::Limited));
+                        assert_eq!(
+                            Ok(above.iter().filter_map(|&row| responses[row]).collect()),
+                            expected,
+                            "{test}, {set:?}"
+                        );
+                    }
+                }
                 other => panic!("{other:?}"),
             }
         }
@@ -346,5 +363,35 @@ fn a_hyperperiod_that_overflows_gives_a_sound_verdict_or_unknown() {
             [Verdict::Schedulable, Verdict::Unschedulable, Verdict::Unschedulable, Verdict::Unschedulable],
             "{test}"
         );
+    }
+}
+
+#[test]
+fn every_kernel_gives_the_same_facts_and_every_bound_holds() {
+    let cases = [cases("facts", 1500, 7, &SHORT), cases("long facts", 300, 12, &SPREAD)].concat();
+    let tests = ["idling/dm", "limited/file", "idling/edf", "limited/edf"].map(|name| name.parse().unwrap());
+    // Stretched this far, the lanes move their origin, or the times need 64 bits.
+    for by in [1, 1 << 20, 1 << 32] {
+        let sets: Vec<TaskSet> =
+            cases.iter().map(|(set, _)| mapped(set, set.processors(), |task| scaled(task, by))).collect();
+        let small =
+            Explanation::of_task_sets(&Vec::from_iter(cases.iter().map(|case| &case.0)), &tests, &Options::default());
+        for kernel in Kernel::supported() {
+            let large =
+                Explanation::of_task_sets(&Vec::from_iter(&sets), &tests, &Options { kernel, ..Options::default() });
+            for (small, large) in small.iter().zip(&large) {
+                match (&small.facts, &large.facts) {
+                    (Facts::Meets { responses, .. }, Facts::Meets { responses: longer, .. }) => {
+                        assert!(responses.iter().map(|time| time * by).eq(longer.iter().copied()), "{kernel:?}");
+                        assert!(longer
+                            .iter()
+                            .zip(&large.analysis.responses)
+                            .all(|(&time, bound)| bound.is_none_or(|bound| time <= bound)));
+                    }
+                    (Facts::Misses { time, .. }, Facts::Misses { time: later, .. }) => assert_eq!(time * by, *later),
+                    other => panic!("{other:?}"),
+                }
+            }
+        }
     }
 }

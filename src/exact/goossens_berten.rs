@@ -57,9 +57,9 @@ pub(crate) fn decide_all(problems: &[&Problem], mode: Mode, kernel: Kernel, jobs
     let mut outcomes = kernel.run(&runs, mode, jobs).into_iter();
     let result = |run: &Run| match if run.tasks.is_empty() { None } else { outcomes.next() } {
         None => AtWcet::Bounded,
-        Some(Outcome::Pass) => AtWcet::Meets,
-        Some(Outcome::Miss) => AtWcet::Misses,
-        Some(Outcome::OutOfBudget) => AtWcet::OutOfBudget,
+        Some(Outcome::Pass(..)) => AtWcet::Meets,
+        Some(Outcome::Miss(_)) => AtWcet::Misses,
+        Some(Outcome::OutOfBudget(_)) => AtWcet::OutOfBudget,
     };
     unproven.iter().map(result).collect()
 }

@@ -6,6 +6,7 @@
 //! for releases that are not periodic. A miss counts only as a `scenario` or a `run` that has been replayed.
 
 mod envelope;
+mod facts;
 mod free_counts;
 pub(crate) mod gang;
 pub(crate) mod goossens_berten;
@@ -16,6 +17,7 @@ mod run;
 mod scenario;
 pub(crate) mod sporadic;
 
+pub(crate) use facts::Facts;
 pub(crate) use goossens_berten::AtWcet;
 pub(crate) use kernel::{Kernel, Mode, ENVELOPE_PROCESSORS};
 pub(crate) use phases::{search_phases, DistantMiss};

@@ -1,6 +1,6 @@
 //! One scenario of a task set, event by event, in memory that does not grow with time.
 //!
-//! The kernel gives verdicts faster. This gives the details: the first miss and the response times.
+//! The kernel is faster for many sets. This takes any execution times, and stops wherever it is asked to.
 
 use super::releases::Releases;
 use crate::model::{Problem, Rule, Time};
@@ -14,22 +14,19 @@ pub(crate) struct PeriodicSchedule<'a> {
     running: Vec<usize>,
     /// The work left of each task's latest job.
     pub left: Vec<Time>,
-    /// The worst response time of each task so far.
-    pub responses: Vec<Time>,
+
     /// The last instant so far at which no earlier job was unfinished.
     pub last_idle: Time,
 }
 
 impl<'a> PeriodicSchedule<'a> {
     pub fn new(problem: &'a Problem, rule: Rule) -> Self {
-        let zeros = vec![0; problem.tasks.len()];
         Self {
             problem,
             rule,
             releases: Releases::new(problem),
             running: Vec::new(),
-            left: zeros.clone(),
-            responses: zeros,
+            left: vec![0; problem.tasks.len()],
             last_idle: 0,
         }
     }
@@ -57,10 +54,6 @@ impl<'a> PeriodicSchedule<'a> {
             self.releases.now = until;
             for &task in &self.running {
                 left[task] -= until - now;
-                if left[task] == 0 {
-                    let response = until - self.releases.latest(self.problem, task).release;
-                    self.responses[task] = self.responses[task].max(response);
-                }
             }
             if left.iter().all(|&work| work == 0) {
                 self.last_idle = until;

@@ -137,3 +137,12 @@ fn a_config_in_a_legacy_code_page_gets_a_warning() {
     );
     assert!(sandbox.ok("run c.toml").err.contains("c.toml is not UTF-8"));
 }
+
+#[test]
+fn the_tasks_above_a_miss_get_their_response_times() {
+    let object = check("unschedulable-response.csv -m 1 --test gang/rm").0;
+    assert!(object["response_times"].is_null() && object["known_response_times"] == json!([2, 5, null]), "{object}");
+    assert!(run("check", "long-hyperperiod.csv -m 1 --test gang/rm")
+        .out
+        .contains("Upper bounds on response times: 1: 3, 2: "));
+}

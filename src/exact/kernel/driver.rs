@@ -4,10 +4,10 @@ use super::edf::Edf;
 use super::fixed::Fixed;
 use super::lanes::Lanes;
 use super::rows::Rows;
-use super::walk::{Walk, ENVELOPE, SKIP, STOP};
+use super::walk::{is_timed, Walk, ENVELOPE, SKIP, STOP, TIMED_SKIP, TIMED_STOP};
 use super::{Mode, Outcome, Run};
-use crate::model::Time;
-use crate::simulate::{CycleDetector, End};
+use crate::model::{Rule, Time};
+use crate::simulate::{CycleDetector, End, JobId};
 
 /// The outcomes of `runs`, which all have the same kind of priority and come largest first.
 #[inline(always)]
@@ -16,6 +16,10 @@ pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ou
         (true, Mode::Skip) => run_all::<V, SKIP, Fixed<V>>(runs, jobs),
         (true, Mode::Stop) => run_all::<V, STOP, Fixed<V>>(runs, jobs),
         (true, Mode::Envelope) => run_all::<V, ENVELOPE, Fixed<V>>(runs, jobs),
+        (true, Mode::Timed(Rule::Skip)) => run_all::<V, TIMED_SKIP, Fixed<V>>(runs, jobs),
+        (true, Mode::Timed(Rule::Stop)) => run_all::<V, TIMED_STOP, Fixed<V>>(runs, jobs),
+        (false, Mode::Timed(Rule::Skip)) => run_all::<V, TIMED_SKIP, Edf<V>>(runs, jobs),
+        (false, Mode::Timed(Rule::Stop)) => run_all::<V, TIMED_STOP, Edf<V>>(runs, jobs),
         (false, Mode::Skip) => run_all::<V, SKIP, Edf<V>>(runs, jobs),
         (false, Mode::Stop) => run_all::<V, STOP, Edf<V>>(runs, jobs),
         (false, Mode::Envelope) => run_all::<V, ENVELOPE, Edf<V>>(runs, jobs),
@@ -35,7 +39,7 @@ fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(runs: &[Run<'_>], jobs: u
         runs,
         started: 0,
         jobs,
-        outcomes: vec![Outcome::OutOfBudget; runs.len()],
+        outcomes: vec![Outcome::OutOfBudget(0); runs.len()],
         state: Vec::new(),
     };
     for lane in 0..V::COUNT {
@@ -44,16 +48,17 @@ fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(runs: &[Run<'_>], jobs: u
     while lanes.occupied != 0 {
         let (mut now, mut elapsed, stop, free) = (lanes.now, zero, lanes.stop, lanes.free);
         let (missed, mut flagged) = loop {
-            let mut walk = Walk::<V, MODE>::new(free);
+            let mut walk = Walk::<V, MODE>::new(free, now);
             let until = lanes.rows.step(now, elapsed, &mut walk).min(stop).min(now.add(walk.matters));
+            let until = if is_timed(MODE) { until.min(walk.latest) } else { until };
             (now, elapsed) = (until, until.sub(now));
-            let missed = now.gt(walk.latest);
+            let missed = if is_timed(MODE) { now.eq(walk.latest) } else { now.gt(walk.latest) };
             let flagged = V::bits(V::either(missed, now.eq(stop))) & lanes.occupied;
             if flagged != 0 {
                 break (V::bits(missed), flagged);
             }
         };
-        lanes.rows.settle(elapsed);
+        lanes.rows.settle(now, elapsed);
         lanes.now = now;
         while flagged != 0 {
             let lane = flagged.trailing_zeros() as usize;
@@ -91,12 +96,23 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
     /// Serves a lane that has missed or has reached its stop.
     #[inline(never)]
     fn handle_stop(&mut self, lane: usize, missed: bool) {
-        if let Some(outcome) = if missed { Some(Outcome::Miss) } else { self.arrive(lane) } {
+        if let Some(outcome) = if missed { Some(Outcome::Miss(self.late_jobs(lane))) } else { self.arrive(lane) } {
             self.close(lane, outcome);
             self.refill(lane);
             let largest = self.in_lane.iter().flatten().map(|current| self.runs[current.run].tasks.len()).max();
             self.rows.truncate(largest.unwrap_or(0));
         }
+    }
+
+    /// In a timed mode, the unfinished jobs that are due now.
+    fn late_jobs(&self, lane: usize) -> Vec<JobId> {
+        let Some(current) = self.in_lane[lane].as_ref().filter(|_| is_timed(MODE)) else { return Vec::new() };
+        let (tasks, now) = (self.runs[current.run].tasks, current.origin + self.now.get(lane) as Time);
+        let unfinished =
+            (0..tasks.len()).map(|position| self.rows.work(lane, position)).filter(|job| job.1.hi.get(lane) > 0);
+        let latest =
+            unfinished.map(|(task, _)| JobId { task, release: tasks[task].release_from(now) - tasks[task].period });
+        latest.filter(|job| job.release + tasks[job.task].deadline == now).collect()
     }
 
     fn close(&mut self, lane: usize, outcome: Outcome) {
@@ -145,8 +161,14 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
                 }
             }
             match current.detector.arrive(&self.state) {
-                Some(End::Repeats(_)) => return Some(Outcome::Pass),
-                Some(End::OutOfBudget) => return Some(Outcome::OutOfBudget),
+                Some(End::Repeats(cycle)) => {
+                    let timed = 0..if is_timed(MODE) { tasks } else { 0 };
+                    return Some(Outcome::Pass(
+                        cycle,
+                        timed.map(|task| self.rows.response(lane, task) as Time).collect(),
+                    ));
+                }
+                Some(End::OutOfBudget) => return Some(Outcome::OutOfBudget(current.origin)),
                 None => {}
             }
         }

@@ -7,7 +7,7 @@
 
 use super::lanes::Lanes;
 use super::rows::Rows;
-use super::walk::{Walk, Work, ENVELOPE};
+use super::walk::{is_timed, Walk, Work, ENVELOPE};
 use crate::model::Task;
 
 /// A tag is a task's position above its width, so tags compare as ties are broken.
@@ -23,6 +23,8 @@ struct Source<V> {
     wcet: V,
     tag: V,
     bcet: V,
+    /// The least time from the end of a job to its deadline.
+    margin: V,
 }
 
 #[derive(Clone, Copy)]
@@ -30,6 +32,8 @@ struct Entry<V: Lanes> {
     work: Work<V>,
     due: V,
     tag: V,
+    /// The margin of its task when it was released.
+    margin: V,
 }
 
 /// An entry in registers.
@@ -39,13 +43,25 @@ struct Held<V> {
     lo: V,
     due: V,
     tag: V,
+    margin: V,
 }
 
 impl<V: Lanes> Held<V> {
+    /// An entry at `now`, `elapsed` ticks on. A job that has ended with a new least margin tells its source.
     #[inline(always)]
-    fn of<const MODE: u8>(entry: &Entry<V>, elapsed: V) -> Self {
+    fn of<const MODE: u8>(entry: &Entry<V>, now: V, elapsed: V, sources: &mut [Source<V>]) -> Self {
         let (hi, lo) = entry.work.after::<MODE>(elapsed);
-        Self { hi, lo, due: entry.due, tag: entry.tag }
+        if is_timed(MODE) {
+            let margin = entry.due.sub(now).sub(hi);
+            let mut lanes = V::bits(V::both(entry.work.ended(hi), entry.margin.gt(margin)));
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize;
+                let least = &mut sources[(entry.tag.get(lane) >> WIDTH_BITS) as usize].margin;
+                least.set(lane, margin.get(lane).min(least.get(lane)));
+                lanes &= lanes - 1;
+            }
+        }
+        Self { hi, lo, due: entry.due, tag: entry.tag, margin: entry.margin }
     }
 
     #[inline(always)]
@@ -55,6 +71,7 @@ impl<V: Lanes> Held<V> {
             lo: V::select(mask, yes.lo, no.lo),
             due: V::select(mask, yes.due, no.due),
             tag: V::select(mask, yes.tag, no.tag),
+            margin: V::select(mask, yes.margin, no.margin),
         }
     }
 }
@@ -71,10 +88,18 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
         let (zero, never) = (V::splat(0), V::splat(V::NEVER));
         Self {
             sources: vec![
-                Source { next: never, period: zero, deadline: zero, wcet: zero, tag: zero, bcet: zero };
+                Source {
+                    next: never,
+                    period: zero,
+                    deadline: zero,
+                    wcet: zero,
+                    tag: zero,
+                    bcet: zero,
+                    margin: zero
+                };
                 count
             ],
-            queue: vec![Entry { work: Work::done(), due: never, tag: zero }; count + 1],
+            queue: vec![Entry { work: Work::done(), due: never, tag: zero, margin: zero }; count + 1],
         }
     }
 
@@ -95,6 +120,7 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
             source.deadline.set(lane, task.deadline as i64);
             source.wcet.set(lane, task.wcet as i64);
             source.bcet.set(lane, task.bcet as i64);
+            source.margin.set(lane, task.deadline as i64);
             source.tag.set(lane, (position as i64) << WIDTH_BITS | i64::from(task.width));
         }
     }
@@ -103,14 +129,18 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
         let zero = V::splat(0);
         let (mut release, mut looking) = (V::splat(V::NEVER), zero.eq(zero));
-        let mut new = Held { hi: zero, lo: zero, due: zero, tag: zero };
+        let mut new = Held { hi: zero, lo: zero, due: zero, tag: zero, margin: zero };
         for source in &mut self.sources {
             let chosen = source.next.at_most_where(looking, now);
             looking = V::both(looking, source.next.gt(now));
             source.next = source.next.add_where(chosen, source.period);
             release = release.min(source.next);
             let lo = if MODE == ENVELOPE { source.bcet } else { zero };
-            new = Held::select(chosen, Held { hi: source.wcet, lo, due: source.deadline, tag: source.tag }, new);
+            new = Held::select(
+                chosen,
+                Held { hi: source.wcet, lo, due: source.deadline, tag: source.tag, margin: source.margin },
+                new,
+            );
         }
         // Where the new job is not yet in its place. A lane without one has it due at 0, before every entry.
         let mut sliding = new.hi.gt(zero);
@@ -118,12 +148,15 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
 
         let (one, widths) = (V::splat(1), V::splat((1 << WIDTH_BITS) - 1));
         let Some((mut entry, rest)) = self.queue.split_first_mut() else { return release };
-        let mut current = Held::of::<MODE>(entry, elapsed);
+        let mut current = Held::of::<MODE>(entry, now, elapsed, &mut self.sources);
         for next_entry in rest {
-            let below = Held::of::<MODE>(next_entry, elapsed);
+            let below = Held::of::<MODE>(next_entry, now, elapsed, &mut self.sources);
             let goes_first = new.due.add_where(new.tag.gt(below.tag), one).gt(below.due);
             let job = Held::select(goes_first, below, Held::select(sliding, new, current));
             (entry.due, entry.tag) = (job.due, job.tag);
+            if is_timed(MODE) {
+                entry.margin = job.margin;
+            }
             walk.visit(&mut entry.work, (job.hi, job.lo), job.tag.and(widths), job.due);
             (entry, sliding, current) = (next_entry, goes_first, below);
         }
@@ -131,10 +164,15 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
     }
 
     #[inline(always)]
-    fn settle(&mut self, elapsed: V) {
+    fn settle(&mut self, now: V, elapsed: V) {
         for entry in &mut self.queue {
-            (entry.work.hi, entry.work.lo) = entry.work.after::<MODE>(elapsed);
+            let job = Held::of::<MODE>(entry, now, elapsed, &mut self.sources);
+            (entry.work.hi, entry.work.lo, entry.work.must) = (job.hi, job.lo, V::none());
         }
+    }
+
+    fn response(&self, lane: usize, task: usize) -> i64 {
+        self.sources[task].deadline.get(lane) - self.sources[task].margin.get(lane)
     }
 
     fn work(&self, lane: usize, position: usize) -> (usize, &Work<V>) {

@@ -2,7 +2,7 @@
 
 use super::lanes::Lanes;
 use super::rows::Rows;
-use super::walk::{Walk, Work, ENVELOPE};
+use super::walk::{is_timed, Walk, Work, ENVELOPE};
 use crate::model::Task;
 
 #[derive(Clone, Copy)]
@@ -15,6 +15,20 @@ struct Row<V: Lanes> {
     width: V,
     wcet: V,
     bcet: V,
+    /// The least time from the end of a job to the next release.
+    margin: V,
+}
+
+impl<V: Lanes> Row<V> {
+    /// `hi` and `lo` at `now`, `elapsed` ticks on.
+    #[inline(always)]
+    fn advance<const MODE: u8>(&mut self, now: V, elapsed: V) -> (V, V) {
+        let (hi, lo) = self.work.after::<MODE>(elapsed);
+        if is_timed(MODE) {
+            self.margin = self.margin.min_where(self.work.ended(hi), self.next.sub(now).sub(hi));
+        }
+        (hi, lo)
+    }
 }
 
 pub(super) struct Fixed<V: Lanes>(Vec<Row<V>>);
@@ -25,7 +39,16 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Fixed<V> {
         let zero = V::splat(0);
         let next = V::splat(V::NEVER);
         Self(vec![
-            Row { work: Work::done(), next, period: zero, gap: zero, width: zero, wcet: zero, bcet: zero };
+            Row {
+                work: Work::done(),
+                next,
+                period: zero,
+                gap: zero,
+                width: zero,
+                wcet: zero,
+                bcet: zero,
+                margin: zero
+            };
             count
         ])
     }
@@ -46,6 +69,7 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Fixed<V> {
             row.width.set(lane, task.width.into());
             row.wcet.set(lane, task.wcet as i64);
             row.bcet.set(lane, task.bcet as i64);
+            row.margin.set(lane, task.period as i64);
         }
     }
 
@@ -53,7 +77,7 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Fixed<V> {
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
         let mut release = V::splat(V::NEVER);
         for row in &mut self.0 {
-            let (hi, lo) = row.work.after::<MODE>(elapsed);
+            let (hi, lo) = row.advance::<MODE>(now, elapsed);
             let released = row.next.eq(now);
             row.next = row.next.add_where(released, row.period);
             release = release.min(row.next);
@@ -64,10 +88,15 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Fixed<V> {
     }
 
     #[inline(always)]
-    fn settle(&mut self, elapsed: V) {
+    fn settle(&mut self, now: V, elapsed: V) {
         for row in &mut self.0 {
-            (row.work.hi, row.work.lo) = row.work.after::<MODE>(elapsed);
+            (row.work.hi, row.work.lo) = row.advance::<MODE>(now, elapsed);
+            row.work.must = V::none();
         }
+    }
+
+    fn response(&self, lane: usize, task: usize) -> i64 {
+        self.0[task].period.get(lane) - self.0[task].margin.get(lane)
     }
 
     fn work(&self, _: usize, position: usize) -> (usize, &Work<V>) {

@@ -20,7 +20,8 @@ use std::cmp::Reverse;
 use std::str::FromStr;
 
 use crate::error::{unknown, Error};
-use crate::model::{Problem, Task, Time};
+use crate::model::{Problem, Rule, Task, Time};
+use crate::simulate::{Cycle, JobId};
 use lanes::Lanes;
 use portable::{Narrow, Wide};
 
@@ -36,16 +37,22 @@ pub(crate) enum Mode {
     Stop,
     /// The envelope of all scenarios of plain Gang.
     Envelope,
+    /// A WCET schedule, with its response times or its first miss.
+    Timed(Rule),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// How a run ends. Its details hold only for [`Mode::Timed`].
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Outcome {
-    Pass,
-    Miss,
-    OutOfBudget,
+    /// With the cycle and the worst response time of each task.
+    Pass(Cycle, Vec<Time>),
+    /// With the jobs that miss first, which are all due at one instant.
+    Miss(Vec<JobId>),
+    /// With the instant that it reached.
+    OutOfBudget(Time),
 }
 
-/// Tasks in priority order, each with wcet ≤ deadline.
+/// Tasks in priority order, each with wcet ≤ deadline. A timed run allows one tick more.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Run<'a> {
     pub tasks: &'a [Task],
@@ -105,7 +112,7 @@ impl Kernel {
         let mut queue: Vec<_> =
             (0..runs.len()).map(|i| ((narrow(run(i)), runs[i].fixed), Reverse(runs[i].tasks.len()), i)).collect();
         queue.sort_unstable();
-        let mut outcomes = vec![Outcome::OutOfBudget; runs.len()];
+        let mut outcomes = vec![Outcome::OutOfBudget(0); runs.len()];
         for group in queue.chunk_by(|a, b| a.0 == b.0) {
             let runs: Vec<Run> = group.iter().map(|entry| run(entry.2)).collect();
             let (narrow, _) = group[0].0;
@@ -130,7 +137,7 @@ fn fits(tasks: &[Task]) -> bool {
 
 /// Tasks that do not fit a lane, with their times divided by their common factor, if there is one.
 fn reduce(tasks: &[Task], mode: Mode) -> Option<Vec<Task>> {
-    if fits(tasks) {
+    if fits(tasks) || matches!(mode, Mode::Timed(_)) {
         return None;
     }
     let least = |task: &Task| if mode == Mode::Envelope { task.bcet } else { task.wcet };

@@ -15,7 +15,9 @@ pub(super) trait Rows<V: Lanes, const MODE: u8> {
     /// Does the work of the `elapsed` ticks, releases at `now`, walks the jobs, and returns the next release.
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V;
     /// Only does the work of the `elapsed` ticks.
-    fn settle(&mut self, elapsed: V);
+    fn settle(&mut self, now: V, elapsed: V);
+    /// In a timed mode, the worst response time so far of the task at this position.
+    fn response(&self, lane: usize, task: usize) -> i64;
     /// The job at a position of the order, and its task if it is unfinished.
     fn work(&self, lane: usize, position: usize) -> (usize, &Work<V>);
     /// Makes all instants of a lane with this many tasks smaller `by` some ticks.

@@ -9,6 +9,13 @@ use super::lanes::Lanes;
 pub(super) const SKIP: u8 = 0;
 pub(super) const STOP: u8 = 1;
 pub(super) const ENVELOPE: u8 = 2;
+/// These also keep the worst response times, and stop at the very deadline that is missed.
+pub(super) const TIMED_SKIP: u8 = 3;
+pub(super) const TIMED_STOP: u8 = 4;
+
+pub(super) const fn is_timed(mode: u8) -> bool {
+    mode >= TIMED_SKIP
+}
 
 /// The work left of one job per lane. `lo` and `may` are used by the envelope only.
 #[derive(Clone, Copy)]
@@ -29,6 +36,12 @@ impl<V: Lanes> Work<V> {
         Self { hi: V::splat(0), lo: V::splat(0), must: V::none(), may: V::none() }
     }
 
+    /// Where the job has just ended, given the `hi` that it has now. It did so `hi` ticks from now, which is not ahead.
+    #[inline(always)]
+    pub fn ended(&self, hi: V) -> V::Mask {
+        hi.at_most_where(self.must, V::splat(0))
+    }
+
     /// `hi` and `lo` after `elapsed` ticks.
     #[inline(always)]
     pub fn after<const MODE: u8>(&self, elapsed: V) -> (V, V) {
@@ -45,8 +58,9 @@ pub(super) struct Walk<V: Lanes, const MODE: u8> {
     soonest: V,
     /// The same, over the jobs above the last waiting one.
     pub matters: V,
-    /// The last instant at which every waiting job can still resume in time.
+    /// The last instant at which every waiting job can still resume in time. In a timed mode, the first deadline that would be missed.
     pub latest: V,
+    now: V,
 }
 
 impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
@@ -60,9 +74,9 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
     }
 
     #[inline(always)]
-    pub fn new(free: V) -> Self {
+    pub fn new(free: V, now: V) -> Self {
         let longest = V::splat(V::LONGEST as i64);
-        Self { free, soonest: longest, matters: longest, latest: V::splat(V::NEVER) }
+        Self { free, now, soonest: longest, matters: longest, latest: V::splat(V::NEVER) }
     }
 
     /// Dispatches the next job, which has `hi` and `lo` left, and stores that in `work`.
@@ -71,12 +85,12 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         let zero = V::splat(0);
         let active = hi.gt(zero);
         let (must, waits) = match MODE {
-            SKIP => {
+            SKIP | TIMED_SKIP => {
                 let free = self.free;
                 self.free = free.take(active, width);
                 (width.at_most_where(active, free), V::both(active, width.gt(free)))
             }
-            STOP => {
+            STOP | TIMED_STOP => {
                 self.free = self.free.sub_where(active, width);
                 (zero.at_most_where(active, self.free), V::both(active, zero.gt(self.free)))
             }
@@ -93,7 +107,11 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         work.hi = hi;
         work.must = must;
         self.matters = V::select(waits, self.soonest, self.matters);
-        self.latest = self.latest.min_where(waits, due.sub(hi));
+        self.latest = if is_timed(MODE) {
+            self.latest.min_where(V::either(waits, V::both(active, hi.gt(due.sub(self.now)))), due)
+        } else {
+            self.latest.min_where(waits, due.sub(hi))
+        };
         self.soonest = self.soonest.min_where(work.must, hi);
         if MODE == ENVELOPE {
             self.soonest = self.soonest.min_where(work.may, lo);
