@@ -93,7 +93,8 @@ impl Simulate {
         names: Vec<String>,
         lanes: Vec<Lane>,
     ) -> Result<Shown> {
-        let (trace, jobs) = (Trace::record(ranked, self.test.need_scheduler()?, actual), ranked.by_row(&ranked.jobs));
+        let (trace, jobs) =
+            (Trace::record(ranked, self.test.need_scheduler()?, actual, usize::MAX), ranked.by_row(&ranked.jobs));
         let title = format!("Set {} under {}, on {}", entry.id, self.test, plural(ranked.processors, "processor"));
         let chart = Chart::new(title, ranked.processors, jobs.clone(), lanes, trace.clone(), entry.unit);
         Ok(Shown { id: entry.id.clone(), unit: entry.unit, rows: (0..jobs.len()).collect(), names, jobs, trace, chart })

@@ -65,7 +65,7 @@ impl Counterexample {
         let chart = |(title, actual): (&str, Vec<Time>)| {
             let lanes =
                 (0..actual.len()).map(|row| Lane { name: Witness::job_name(row), jobs: row..row + 1 }).collect();
-            let trace = Trace::record(&ranked, self.witness.scheduler(), &actual);
+            let trace = Trace::record(&ranked, self.witness.scheduler(), &actual, 0);
             Chart::new(title.to_owned(), set.processors(), set.jobs().to_vec(), lanes, trace, Unit::TICKS)
         };
         Chart::svg(&self.sentence(), &scenarios.into_iter().map(chart).collect::<Vec<_>>(), true)

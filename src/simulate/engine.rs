@@ -1,6 +1,12 @@
 //! The event-driven simulator of a finite list of jobs, under all four schedulers.
 
+use rustc_hash::FxHashMap;
+
+use super::backlog::Backlog;
 use crate::model::{Job, Scheduler, Time};
+
+/// With more active jobs than this, a step no longer passes over those that wait.
+const CROWD: usize = 160;
 
 /// Where an active job is during one step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,7 +37,7 @@ pub(crate) struct Active {
 pub(crate) struct Step<'a> {
     pub from: Time,
     pub to: Time,
-    /// The state at `from`, highest priority first.
+    /// The state at `from`, highest priority first. Among very many jobs, those that wait may be left out.
     pub active: &'a [Active],
 }
 
@@ -59,6 +65,53 @@ pub(crate) struct Engine<'a> {
     arrivals: Vec<usize>,
     active: Vec<Active>,
     times: Times,
+    /// The active jobs while they are more than `crowd`. `active` then holds only those that have processors.
+    waiting: Option<Box<Crowd>>,
+    crowd: usize,
+}
+
+/// Active jobs, indexed so that a step costs a logarithm for each job that runs.
+struct Crowd {
+    jobs: FxHashMap<usize, Active>,
+    /// All of them, by their slots.
+    slots: Backlog,
+    /// Those with work left, which a slack server may take.
+    unfinished: Backlog,
+}
+
+impl Crowd {
+    fn store(&mut self, job: Active) {
+        self.slots.set(job.rank, (job.slot > 0).then_some(job.width));
+        self.unfinished.set(job.rank, (job.left > 0).then_some(job.width));
+        if job.slot > 0 {
+            self.jobs.insert(job.rank, job);
+        } else {
+            self.jobs.remove(&job.rank);
+        }
+    }
+
+    /// The jobs that get processors in the walk or in a slack server, in priority order.
+    fn choose(&mut self, processors: u32, scheduler: Scheduler, chosen: &mut Vec<Active>) {
+        let (mut free, mut from) = (processors, 0);
+        while let Some(rank) =
+            self.slots.first_fit(from, if scheduler == Scheduler::Limited { processors } else { free })
+        {
+            let Some(rest) = free.checked_sub(self.jobs[&rank].width) else { break };
+            chosen.push(self.jobs[&rank]);
+            self.unfinished.set(rank, None);
+            (free, from) = (rest, rank + 1);
+        }
+        for position in 0..if scheduler == Scheduler::Reclaiming { chosen.len() } else { 0 } {
+            let (mut free, mut from) =
+                (if chosen[position].left == 0 { chosen[position].width } else { 0 }, chosen[position].rank + 1);
+            while let Some(rank) = self.unfinished.first_fit(from, free) {
+                chosen.push(self.jobs[&rank]);
+                self.unfinished.set(rank, None);
+                (free, from) = (free - self.jobs[&rank].width, rank + 1);
+            }
+        }
+        chosen.sort_unstable_by_key(|job| job.rank);
+    }
 }
 
 impl<'a> Engine<'a> {
@@ -66,14 +119,23 @@ impl<'a> Engine<'a> {
         let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
         arrivals.sort_by_key(|&rank| jobs[rank].release);
         let times = Times { start: vec![0; jobs.len()], finish: vec![0; jobs.len()] };
-        Self { jobs, processors, scheduler, arrivals, active: Vec::new(), times }
+        Self { jobs, processors, scheduler, arrivals, active: Vec::new(), times, waiting: None, crowd: CROWD }
+    }
+
+    /// The same simulator with another threshold for indexing its jobs.
+    #[cfg(test)]
+    pub fn crowded_from(self, crowd: usize) -> Self {
+        Self { crowd, ..self }
     }
 
     /// The schedule in which the job of each rank executes for `actual[rank]` ticks.
     pub fn run(&mut self, actual: &[Time], observer: &mut impl Observer) -> &Times {
         self.times.start.fill(Time::MAX);
         let (mut now, mut arrived) = (0, 0);
-        while arrived < self.jobs.len() || !self.active.is_empty() {
+        while arrived < self.jobs.len()
+            || !self.active.is_empty()
+            || self.waiting.as_ref().is_some_and(|crowd| !crowd.jobs.is_empty())
+        {
             let mut until = Time::MAX;
             while let Some(&rank) = self.arrivals.get(arrived) {
                 if self.jobs[rank].release > now {
@@ -83,11 +145,16 @@ impl<'a> Engine<'a> {
                 self.release(rank, actual[rank]);
                 arrived += 1;
             }
+            // The walk over the chosen jobs alone places them as the walk over all would.
+            if let Some(crowd) = &mut self.waiting {
+                crowd.choose(self.processors, self.scheduler, &mut self.active);
+            }
             until = until.min(now.saturating_add(self.dispatch()));
             observer.step(Step { from: now, to: until, active: &self.active });
             self.advance(now, until);
             now = until;
         }
+        self.waiting = None;
         &self.times
     }
 
@@ -100,8 +167,16 @@ impl<'a> Engine<'a> {
     fn release(&mut self, rank: usize, actual: Time) {
         let job = &self.jobs[rank];
         let slot = if self.scheduler.has_slots() { job.wcet } else { actual };
-        let position = self.active.partition_point(|other| other.rank < rank);
-        self.active.insert(position, Active { rank, width: job.width, left: actual, slot, place: Place::Waiting });
+        let job = Active { rank, width: job.width, left: actual, slot, place: Place::Waiting };
+        if self.active.len() >= self.crowd && self.waiting.is_none() {
+            let [slots, unfinished] = [0; 2].map(|_| Backlog::new(self.jobs.len()));
+            let crowd = self.waiting.insert(Box::new(Crowd { jobs: FxHashMap::default(), slots, unfinished }));
+            self.active.drain(..).for_each(|job| crowd.store(job));
+        }
+        match &mut self.waiting {
+            Some(crowd) => crowd.store(job),
+            None => self.active.insert(self.active.partition_point(|other| other.rank < rank), job),
+        }
     }
 
     /// Places every active job, and returns the time until the first of them or their slots ends.
@@ -146,7 +221,7 @@ impl<'a> Engine<'a> {
     }
 
     fn advance(&mut self, now: Time, until: Time) {
-        let times = &mut self.times;
+        let Self { times, waiting, .. } = self;
         self.active.retain_mut(|job| {
             if matches!(job.place, Place::Running | Place::Spent) {
                 job.slot -= until - now;
@@ -156,7 +231,8 @@ impl<'a> Engine<'a> {
                 times.start[job.rank] = times.start[job.rank].min(now);
                 times.finish[job.rank] = until;
             }
-            job.slot > 0
+            waiting.iter_mut().for_each(|crowd| crowd.store(*job));
+            job.slot > 0 && waiting.is_none()
         });
     }
 }

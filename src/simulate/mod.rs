@@ -1,5 +1,6 @@
 //! One schedule in full: dispatch, slots, slack servers and the trace.
 
+mod backlog;
 mod cycle;
 mod engine;
 mod periodic;

@@ -14,6 +14,12 @@ fn schedules_agree_with_the_reference_and_no_trace_overbooks_splits_a_gang_or_lo
         let (jobs, ranked) = (set.jobs(), Ranked::new(&set, priority).unwrap());
         let actual: Vec<Time> = jobs.iter().map(|job| between(random, job.bcet, job.wcet)).collect();
         let (start, finish) = reference::schedule(&ranked.jobs, set.processors(), scheduler, &ranked.by_rank(&actual));
+        let indexed = ranked
+            .engine(scheduler)
+            .crowded_from(between(random, 0, 3) as usize)
+            .run(&ranked.by_rank(&actual), &mut ())
+            .clone();
+        assert_eq!((&indexed.start, &indexed.finish), (&start, &finish), "{scheduler}, {set:?}");
         let schedule = simulate(&set, scheduler, priority, &actual).unwrap();
         assert_eq!(
             (schedule.start, schedule.finish),
@@ -21,7 +27,7 @@ fn schedules_agree_with_the_reference_and_no_trace_overbooks_splits_a_gang_or_lo
             "{scheduler}, {set:?}"
         );
 
-        let trace = Trace::record(&ranked, scheduler, &actual);
+        let trace = Trace::record(&ranked, scheduler, &actual, usize::MAX);
         let (mut booked, mut worked) = (std::collections::HashSet::new(), vec![Vec::new(); jobs.len()]);
         for segment in &trace.segments {
             assert!(segment.processors.end <= set.processors() && segment.time.start >= jobs[segment.job].release);

@@ -1,5 +1,7 @@
 //! The record of one schedule: who holds which processors when, preemptions and inversions.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::engine::{Observer, Place, Step, Times};
@@ -50,10 +52,22 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    /// `actual` is by row.
-    pub fn record(ranked: &Ranked, scheduler: Scheduler, actual: &[Time]) -> Self {
+    /// `actual` is by row. Priority inversions are recorded until there are `inversions` of them, since
+    /// n jobs can have n² between them.
+    pub fn record(ranked: &Ranked, scheduler: Scheduler, actual: &[Time], inversions: usize) -> Self {
         let latest = vec![Latest::default(); ranked.jobs.len()];
-        let mut recorder = Recorder { ranked, scheduler, latest, trace: Self::default() };
+        let mut arrivals: Vec<usize> = (0..ranked.jobs.len()).collect();
+        arrivals.sort_by_key(|&rank| Reverse(ranked.jobs[rank].release));
+        let mut recorder = Recorder {
+            ranked,
+            scheduler,
+            latest,
+            arrivals,
+            waiting: BTreeSet::new(),
+            unfinished: Vec::new(),
+            inversions,
+            trace: Self::default(),
+        };
         let mut engine = ranked.engine(scheduler);
         let times = engine.run(&ranked.by_rank(actual), &mut recorder);
         Self {
@@ -68,13 +82,18 @@ impl Trace {
 struct Latest {
     segment: Option<usize>,
     inversion: Option<usize>,
-    was_working: bool,
 }
 
 struct Recorder<'a> {
     ranked: &'a Ranked,
     scheduler: Scheduler,
     latest: Vec<Latest>,
+    /// The jobs still to be released, last first.
+    arrivals: Vec<usize>,
+    waiting: BTreeSet<usize>,
+    /// The jobs that worked in the last step and did not end.
+    unfinished: Vec<usize>,
+    inversions: usize,
     trace: Trace,
 }
 
@@ -127,17 +146,24 @@ impl Observer for Recorder<'_> {
             };
             self.hold(job.rank, activity, block, time.clone());
         }
-        let mut overtaker = None;
-        for job in step.active.iter().rev().filter(|job| job.left > 0) {
-            let working = job.place != Place::Waiting;
-            if std::mem::replace(&mut self.latest[job.rank].was_working, working) && !working {
-                self.trace.preemptions.push((self.ranked.rows[job.rank], step.from));
-            }
-            match overtaker {
-                _ if working => overtaker = Some(job.rank),
-                Some(overtaker) => self.invert(job.rank, overtaker, time.clone()),
-                None => {}
-            }
+        while let Some(rank) = self.arrivals.pop_if(|rank| self.ranked.jobs[*rank].release <= step.from) {
+            self.waiting.insert(rank);
+        }
+        let working: Vec<_> =
+            step.active.iter().filter(|job| matches!(job.place, Place::Running | Place::Served(_))).collect();
+        for &rank in
+            self.unfinished.iter().rev().filter(|rank| working.binary_search_by_key(rank, |job| &job.rank).is_err())
+        {
+            self.trace.preemptions.push((self.ranked.rows[rank], step.from));
+            self.waiting.insert(rank);
+        }
+        for job in &working {
+            self.waiting.remove(&job.rank);
+        }
+        self.unfinished = working.iter().filter(|job| job.left > step.to - step.from).map(|job| job.rank).collect();
+        let Some(lowest) = working.last().filter(|_| self.trace.inversions.len() < self.inversions) else { return };
+        for rank in self.waiting.range(..lowest.rank).rev().copied().collect::<Vec<_>>() {
+            self.invert(rank, working[working.partition_point(|job| job.rank < rank)].rank, time.clone());
         }
     }
 }
