@@ -4,11 +4,11 @@ use super::batch::screen;
 use super::finish::{Evidence, Finding, Finisher};
 use super::options::Options;
 use super::test::{Method, Test};
-use crate::bounds::{overloaded, quick_bounds, Analysis, BOUNDS};
+use crate::bounds::{quick_bounds, Analysis, BOUNDS};
 use crate::error::Result;
-use crate::exact::{goossens_berten, job_sets, Facts, Scenario};
+use crate::exact::{job_sets, Facts, Scenario};
 use crate::model::{hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict};
-use crate::simulate::{Cycle, End, JobId, PeriodicSchedule, Ranked};
+use crate::simulate::{JobId, Ranked};
 
 /// Which kind of set is explained.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use super::finish::Evidence;
 use super::options::Options;
 use super::test::Test;
 use crate::bounds::{overloaded, unproven_prefix};
-use crate::exact::gang::split::{self, Effort, Goal};
+use crate::exact::gang::split::{self, Effort};
 use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
 use crate::exact::{job_sets, Facts, Scenario};
 use crate::generate::{between, Random};
@@ -248,7 +248,8 @@ fn plain_gang_agrees_with_brute_force_whichever_step_decides() {
             }
         }
     }
-    let steps = [Reason::Limited, Reason::Envelope, Reason::SplitEnvelope, Reason::Exploration].map(Decision::pass);
+    let steps = [Reason::Limited, Reason::Envelope, Reason::Prices, Reason::SplitEnvelope, Reason::Exploration]
+        .map(Decision::pass);
     for step in steps.into_iter().chain([Reason::Wcet, Reason::Search, Reason::Exploration].map(Decision::miss)) {
         assert!(reasons.contains(&step), "no set was decided by {step:?}");
     }
@@ -335,9 +336,8 @@ fn job_sets_agree_with_brute_force_and_no_split_envelope_proves_one_that_can_mis
             assert_eq!(decision.verdict, verdict(safe), "{set:?}");
         }
         let effort = Effort { envelopes: pick(random, &[1, 2, 3, 50]), slab: between(random, 1, 5) };
-        let proves = |goal| split::excess(jobs, m, goal, effort, &mut Quota(u64::MAX)) == Some(0);
-        assert!(proves(Goal::AllJobs) <= safe, "{effort:?}, {set:?}");
-        assert!(proves(Goal::LastJob) <= safe || !(0..jobs.len() - 1).all(meets), "{effort:?}, {set:?}");
+        let proves = split::excess(jobs, m, effort, &mut Quota(u64::MAX)) == Some(0);
+        assert!(proves <= safe || !(0..jobs.len() - 1).all(meets), "{effort:?}, {set:?}");
     }
     assert!(unsafe_sets > 100, "{unsafe_sets}");
 }

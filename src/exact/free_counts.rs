@@ -2,7 +2,7 @@
 
 /// Whether a job runs in some scenario, and whether it runs in all in which it is unfinished.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Chance {
+pub(crate) struct Chance {
     pub may: bool,
     pub must: bool,
 }

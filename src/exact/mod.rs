@@ -5,6 +5,7 @@
 //! finite list of jobs. `phases` finds misses where a hyperperiod is too long to follow, and `sporadic` is
 //! for releases that are not periodic. A miss counts only as a `scenario` or a `run` that has been replayed.
 
+mod bits;
 mod envelope;
 mod facts;
 mod free_counts;

@@ -39,6 +39,7 @@ pub(crate) enum Reason {
     Limited,
     Bound,
     Envelope,
+    Prices,
     SplitEnvelope,
     Search,
     Exploration,
@@ -49,11 +50,12 @@ pub(crate) enum Reason {
 }
 
 impl Reason {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Wcet,
         Self::Limited,
         Self::Bound,
         Self::Envelope,
+        Self::Prices,
         Self::SplitEnvelope,
         Self::Search,
         Self::Exploration,
@@ -70,6 +72,7 @@ impl Reason {
             Self::Bound => "bound",
             Self::Envelope => "envelope",
             Self::SplitEnvelope => "split-envelope",
+            Self::Prices => "prices",
             Self::Search => "search",
             Self::Exploration => "exploration",
             Self::Optimal => "optimal",
@@ -107,7 +110,7 @@ pub struct Budget {
     pub jobs: u64,
     /// Scenarios of the searches for a miss. One with j > 64 jobs counts ⌈j / 64⌉ times.
     pub scenarios: u64,
-    /// States of the split envelope, and as many again of the exploration.
+    /// Steps of the proofs for plain Gang, and as many again of the exploration.
     pub states: u64,
 }
 

@@ -25,7 +25,7 @@ pub(crate) struct PatternRun<'a> {
     /// Those that can release such jobs.
     pub tasks: &'a [Task],
     pub target: usize,
-    problem: &'a Problem,
+    pub problem: &'a Problem,
     rule: Rule,
     /// When the target job is released.
     release: Time,
@@ -37,6 +37,8 @@ pub(crate) struct PatternRun<'a> {
     running: Vec<usize>,
     /// The jobs of the last run with their execution times, if it was recorded.
     jobs: Option<Vec<(JobId, Time)>>,
+    /// The processors that the last walk left free.
+    free: u32,
 }
 
 impl<'a> PatternRun<'a> {
@@ -58,6 +60,7 @@ impl<'a> PatternRun<'a> {
             order: Vec::new(),
             running: Vec::new(),
             jobs: None,
+            free: 0,
         }
     }
 
@@ -85,15 +88,16 @@ impl<'a> PatternRun<'a> {
         self.jobs.take().unwrap_or_default()
     }
 
-    /// For how many ticks between its release and its deadline the target does not fit.
-    pub fn blocked_time(&mut self, pattern: &[Arrivals]) -> Time {
+    /// For how many ticks between its release and its deadline the target does not fit, and how much the jobs
+    /// above it run in that time, over all processors. The second tells near misses from quiet windows.
+    pub fn blocked_time(&mut self, pattern: &[Arrivals]) -> (Time, u128) {
         for (task, arrivals) in pattern.iter().enumerate() {
             let first = self.release + arrivals.phase;
             self.schedule(task, if arrivals.earlier { first % self.tasks[task].period } else { first });
         }
         self.left.fill(0);
         self.order.clear();
-        let (mut now, mut blocked, end, mut held) = (0, 0, self.end(), Vec::new());
+        let (mut now, mut blocked, mut work, end, mut held) = (0, 0, 0, self.end(), Vec::new());
         while now < end {
             let mut until = if now < self.release { self.release } else { end };
             held.clear();
@@ -126,9 +130,14 @@ impl<'a> PatternRun<'a> {
             self.running.iter().for_each(|&task| self.left[task] -= until - now);
             self.order.retain(|&task| self.left[task] > 0);
             blocked += if fits || now < self.release { 0 } else { until - now };
+            work += if now < self.release {
+                0
+            } else {
+                u128::from(until - now) * u128::from(self.problem.processors - self.free)
+            };
             now = until;
         }
-        blocked
+        (blocked, work)
     }
 
     fn schedule(&mut self, task: usize, release: Time) {
@@ -150,17 +159,18 @@ impl<'a> PatternRun<'a> {
 
     /// Finds the jobs that run, and whether the target fits beside them.
     fn dispatch(&mut self) -> bool {
-        let mut free = self.problem.processors;
+        let free = &mut self.free;
+        *free = self.problem.processors;
         self.running.clear();
         for &task in self.order.iter().filter(|&&task| self.left[task] > 0) {
-            if self.tasks[task].width <= free {
-                free -= self.tasks[task].width;
+            if self.tasks[task].width <= *free {
+                *free -= self.tasks[task].width;
                 self.running.push(task);
             } else if self.rule == Rule::Stop {
                 return false;
             }
         }
-        self.tasks[self.target].width <= free
+        self.tasks[self.target].width <= *free
     }
 
     /// Releases as few of the `held` tasks as block the target, if all of them together do.

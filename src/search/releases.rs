@@ -1,7 +1,7 @@
 //! A search for releases that make some job miss. It needs no hyperperiod.
 //!
-//! For each target task it climbs on the time for which a job of that task does not fit. Half of the
-//! effort goes to the target that is closest to a miss, and the rest to the others in turn. The order of
+//! For each target task it climbs on the time for which a job of that task does not fit. Two thirds of
+//! the effort go to the target that is closest to a miss, and the rest to the others in turn. The order of
 //! the tries never depends on the budget, so a larger one finds whatever a smaller one does.
 
 use num_integer::Integer;
@@ -13,7 +13,7 @@ use crate::model::{weight, Problem, Quota, Rule, Task, Time};
 /// The tries on one target before the next is chosen.
 const TURN: usize = 16;
 /// A climb starts afresh after this many tries per task without progress.
-const PATIENCE: usize = 40;
+const PATIENCE: usize = 15;
 
 /// A target whose window has more jobs than this is passed over.
 const MOST_JOBS: u64 = 100_000;
@@ -31,8 +31,8 @@ struct Climb<'a> {
     run: PatternRun<'a>,
     /// Empty before a fresh start.
     pattern: Vec<Arrivals>,
-    blocked: Time,
-    /// The most that the target was ever blocked, as a share of what makes it miss.
+    score: (Time, u128),
+    /// The latest that the target ever finished, as a share of its deadline.
     record: f64,
     stalled: usize,
     starts: u64,
@@ -53,7 +53,7 @@ impl<'a> ReleaseSearch<'a> {
         let climb = |target| Climb {
             run: PatternRun::new(problem, rule, target),
             pattern: Vec::new(),
-            blocked: 0,
+            score: (0, 0),
             record: 0.0,
             stalled: 0,
             starts: 0,
@@ -73,10 +73,10 @@ impl<'a> ReleaseSearch<'a> {
                 let closest = (0..count).max_by(|&a, &b| self.climbs[a].record.total_cmp(&self.climbs[b].record))?;
                 self.current = if turn < count {
                     turn
-                } else if turn.is_multiple_of(2) {
+                } else if !turn.is_multiple_of(3) {
                     closest
                 } else {
-                    turn / 2 % count
+                    turn / 3 % count
                 };
             }
             let size = self.climbs[self.current].run.tasks.len();
@@ -84,15 +84,15 @@ impl<'a> ReleaseSearch<'a> {
             self.tries += 1;
             let trial = self.propose();
             let climb = &mut self.climbs[self.current];
-            let (blocked, task) = (climb.run.blocked_time(&trial), climb.run.tasks[climb.run.target]);
+            let (score @ (blocked, _), task) = (climb.run.blocked_time(&trial), climb.run.tasks[climb.run.target]);
             if blocked > task.deadline - task.wcet {
                 climb.pattern.clear();
                 return Some((&mut self.climbs[self.current].run, trial));
             }
-            climb.stalled = if blocked > climb.blocked || climb.pattern.is_empty() { 0 } else { climb.stalled + 1 };
-            if blocked >= climb.blocked || climb.pattern.is_empty() {
-                (climb.pattern, climb.blocked) = (trial, blocked);
-                climb.record = climb.record.max(blocked as f64 / (task.deadline - task.wcet + 1) as f64);
+            climb.stalled = if score > climb.score || climb.pattern.is_empty() { 0 } else { climb.stalled + 1 };
+            if score >= climb.score || climb.pattern.is_empty() {
+                (climb.pattern, climb.score) = (trial, score);
+                climb.record = climb.record.max((blocked + task.wcet) as f64 / task.deadline as f64);
             }
             if climb.stalled > PATIENCE * size {
                 climb.pattern.clear();
@@ -120,7 +120,10 @@ impl<'a> ReleaseSearch<'a> {
                     0 | 1 => pattern[task].holds_back ^= true,
                     2 => pattern[task].earlier ^= true,
                     3 if self.early_ends_matter => pattern[task].ends_early ^= true,
-                    _ => pattern[task].phase = new_phase(tasks, &pattern, task, tasks[target].deadline, random),
+                    _ => {
+                        pattern[task].phase =
+                            new_phase(tasks, &pattern, task, (tasks[target].deadline, climb.run.problem.fixed), random)
+                    }
                 }
             }
         }
@@ -133,10 +136,25 @@ impl<'a> ReleaseSearch<'a> {
 }
 
 /// Aligns a task with an end of the target's window or with a job of another task, shifts it, or draws it anew.
-fn new_phase(tasks: &[Task], pattern: &[Arrivals], task: usize, window: Time, random: &mut Random) -> Time {
+fn new_phase(
+    tasks: &[Task],
+    pattern: &[Arrivals],
+    task: usize,
+    (window, fixed): (Time, bool),
+    random: &mut Random,
+) -> Time {
     let Task { wcet, period, deadline, .. } = tasks[task];
-    let instant = match between(random, 0, 7) {
-        0 => [0, window + period - wcet, period - between(random, 0, deadline - wcet)][between(random, 0, 2) as usize],
+    let instant = match between(random, u64::from(fixed), 9) {
+        // Under EDF a job does most harm when it is due just before the target.
+        0 => {
+            window + period - deadline + period
+                - 1
+                - (between(random, 0, window - 1) >> between(random, 0, 12)) % period
+        }
+        9 if !fixed => window + period - deadline + period - 1,
+        8 => period - between(random, 0, wcet - 1),
+
+        7 => [0, window + period - wcet, period - between(random, 0, deadline - wcet)][between(random, 0, 2) as usize],
         1..=3 => {
             let other = between(random, 0, tasks.len() as u64 - 1) as usize;
             let release = pattern[other].phase + tasks[other].period * between(random, 0, window / tasks[other].period);

@@ -7,6 +7,7 @@ use crate::model::{Problem, Rule, Time};
 use crate::simulate::JobId;
 
 /// A schedule in progress. It rests after the deadline checks of an instant and before its releases.
+#[derive(Clone)]
 pub(crate) struct PeriodicSchedule<'a> {
     problem: &'a Problem,
     rule: Rule,

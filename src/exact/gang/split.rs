@@ -22,13 +22,6 @@ pub(crate) struct Effort {
     pub slab: Time,
 }
 
-/// Whose deadlines are to be proven. The other jobs are taken to meet theirs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Goal {
-    LastJob,
-    AllJobs,
-}
-
 /// What is assumed of a job for the rest of the slab.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Assumption {
@@ -45,15 +38,15 @@ struct Span {
     assumed: Assumption,
 }
 
-/// The most work that a judged job may have left at its deadline: 0 if the goal is met in every scenario.
+/// The most work that the last job may have left at its deadline: 0 if it meets that in every scenario.
 /// `jobs` are in priority order, and a job that was under way before the list begins may have a bcet
 /// of 0. `None` if the quota ran out.
-pub(crate) fn excess(jobs: &[Job], processors: u32, goal: Goal, effort: Effort, quota: &mut Quota) -> Option<Time> {
+pub(crate) fn excess(jobs: &[Job], processors: u32, effort: Effort, quota: &mut Quota) -> Option<Time> {
     let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
     arrivals.sort_by_key(|&rank| std::cmp::Reverse(jobs[rank].release));
     let mut envelopes = Envelopes {
         jobs,
-        target: (goal == Goal::LastJob).then(|| jobs.len() - 1),
+        target: jobs.len() - 1,
         effort,
         columns: Vec::new(),
         spans: Vec::new(),
@@ -66,6 +59,7 @@ pub(crate) fn excess(jobs: &[Job], processors: u32, goal: Goal, effort: Effort, 
     let mut now = 0;
     while envelopes.count > 0 && !(arrivals.is_empty() && envelopes.columns.is_empty()) {
         while let Some(rank) = arrivals.pop_if(|rank| jobs[*rank].release <= now) {
+            quota.spend(envelopes.spans.len() / 64)?;
             envelopes.admit(rank);
         }
         let deadlines = envelopes.columns.iter().map(|&rank| jobs[rank].deadline);
@@ -85,8 +79,8 @@ pub(crate) fn excess(jobs: &[Job], processors: u32, goal: Goal, effort: Effort, 
 /// The envelopes, each a row of `spans` with a column per job that may be unfinished.
 struct Envelopes<'a> {
     jobs: &'a [Job],
-    /// The only job that is judged, if not all are.
-    target: Option<usize>,
+    /// The rank of the job that is judged. The others are taken to meet their deadlines.
+    target: usize,
     effort: Effort,
     /// The rank of the job in each column, rising.
     columns: Vec<usize>,
@@ -113,7 +107,7 @@ impl Envelopes<'_> {
         self.columns.insert(column, rank);
     }
 
-    /// Drops the jobs that are surely done or are due. If one that is judged may have missed,
+    /// Drops the jobs that are surely done or are due. If the target may have missed,
     /// gives the work that it may have left.
     fn retire(&mut self, now: Time) -> Option<Time> {
         for column in (0..self.columns.len()).rev() {
@@ -121,7 +115,7 @@ impl Envelopes<'_> {
             let left = || self.spans.iter().skip(column).step_by(width).map(|span| span.hi);
             let open = left().any(|hi| hi > 0);
             let due = self.jobs[rank].deadline == now;
-            if open && due && self.target.is_none_or(|target| target == rank) {
+            if open && due && self.target == rank {
                 return left().max();
             }
             if due || !open {
@@ -136,12 +130,12 @@ impl Envelopes<'_> {
     /// Takes every envelope through one slab.
     fn cross(&mut self, start: Time, end: Time, quota: &mut Quota) -> Option<()> {
         let width = self.columns.len();
-        let has_target = self.columns.last().copied() == self.target;
+        let has_target = self.columns.last() == Some(&self.target);
         let (mut stack, mut clocks) = (std::mem::take(&mut self.spans), vec![start; self.count]);
         let (mut crossed, mut row) = (Vec::with_capacity(2 * stack.len()), Vec::with_capacity(width));
         let mut splits = (self.effort.envelopes - 1) * 4;
         'envelopes: while let Some(mut now) = clocks.pop() {
-            quota.spend(1 + width * self.free.words() / 64)?;
+            quota.spend(1 + width * self.free.words() / 32)?;
             row.clear();
             row.extend_from_slice(&stack[stack.len() - width..]);
             stack.truncate(stack.len() - width);

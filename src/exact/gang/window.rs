@@ -7,7 +7,7 @@ use crate::simulate::{JobId, Unrolled};
 const JOBS: u64 = 20_000;
 
 /// Jobs in priority order, ending with the target.
-pub(super) struct Window {
+pub(crate) struct Window {
     pub ids: Vec<JobId>,
     /// A job under way at the start is released there, with the work that it has left.
     pub jobs: Vec<Job>,

@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::exact::bits::subsets;
 use crate::model::{Problem, Quota, Rule, Task, Time};
 use crate::simulate::JobId;
 
@@ -28,11 +29,6 @@ struct Node {
     ended_early: u16,
     /// Whether a later state is ahead of it.
     outdone: bool,
-}
-
-/// Every subset of the bits of `all`, the whole first.
-fn subsets(all: u16) -> impl Iterator<Item = u16> {
-    std::iter::successors(Some(all), move |&subset| subset.checked_sub(1).map(|less| less & all))
 }
 
 /// The jobs of a run that misses, if there is one, with tasks by position. `None` if the quota ran out.
