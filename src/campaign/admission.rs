@@ -26,7 +26,7 @@ impl Folder {
     pub fn config(&self) -> Result<Option<Config>> {
         let path = self.path.join(CONFIG);
         if path.exists() {
-            return Config::load(&path, &Catalogue::default()).map(Some);
+            return Config::load(&path, None, &Catalogue::default()).map(Some);
         }
         match RESULTS.iter().find(|name| self.path.join(name).exists()) {
             Some(name) => Err(Error::Input(format!(

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::evaluator::Evaluator;
 use super::plan::Plan;
-use super::runner::Settings;
-use super::runner::{count, cut, missing};
+use super::runner::{count, cut, missing, Settings};
+use crate::decide::TestFailure;
 use crate::error::{Error, Result};
 use crate::store::{encode, Folder, Measure, Piece};
 
@@ -48,7 +48,7 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
         let evaluator = Evaluator::new(&plan.config, &measures, settings.kernel)?;
         let (started, size) = (Instant::now(), unit.range.end - unit.range.start);
         let batch = evaluator.batch(point, &mut (0..size.min(if began.elapsed() < PATIENCE { SETS } else { 16 })))?;
-        let screened = evaluator.screen(&batch)?;
+        let screened = evaluator.screen(&batch).map_err(TestFailure::saved)?;
         let (screening, mut piece) = (started.elapsed(), Piece::new(0));
         piece.widen(&measures);
         for (position, (index, generated)) in batch.iter().enumerate() {

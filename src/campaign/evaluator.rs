@@ -2,7 +2,7 @@
 
 use super::plan::Point;
 use super::Config;
-use crate::decide::{Finisher, NamedTest, Options, Suite, Test};
+use crate::decide::{Finisher, NamedTest, Options, Suite, Test, TestFailure};
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::Generated;
@@ -74,7 +74,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The kernel's part. Give [`Self::cells`] each set with its [`Self::stride`] entries.
-    pub fn screen(&self, batch: &[(u64, Generated)]) -> Result<Vec<Option<Decision>>> {
+    pub fn screen(&self, batch: &[(u64, Generated)]) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
         self.suite.screen(&batch.iter().map(|entry| &entry.1.set).collect::<Vec<_>>())
     }
 

@@ -69,7 +69,7 @@ impl Campaign {
         }
         let catalogue = Catalogue::new(self.tests.clone())?;
         let workers = Workers::new(self.threads)?;
-        let plan = Plan::new(Config::load(&self.config, &catalogue)?, &workers)?;
+        let plan = Plan::new(Config::load(&self.config, None, &catalogue)?.identified()?, &workers)?;
         plan.early_warnings().iter().for_each(|warning| Quiet.warn(warning));
         let stop = AtomicBool::new(false);
         let settings = Settings { workers: &workers, kernel: Kernel::best(), shard: Shard::WHOLE, stop: &stop };

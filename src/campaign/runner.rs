@@ -159,7 +159,7 @@ impl Run<'_> {
             let started = Instant::now();
             let batch = evaluator.batch(point, &mut indices)?;
             timings.generating += started.elapsed();
-            let screened = evaluator.screen(&batch)?;
+            let screened = evaluator.screen(&batch).map_err(|failure| failure.saved_in(&self.folder.path))?;
             for (position, (index, generated)) in batch.iter().enumerate() {
                 cells.clear();
                 cells.extend(evaluator.cells(

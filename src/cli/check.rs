@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::explanation::Explained;
-use super::options::{check_orders, in_batches, Budgets, Format, KernelChoice, Reading, Threads};
+use super::options::{check_orders, in_batches, Budgets, Format, KernelChoice, OwnTests, Reading, Threads};
 use super::output::{plural, print};
-use crate::decide::{Catalogue, Explanation, NamedTest, Suite};
+use crate::decide::{Catalogue, Explanation, NamedTest, Suite, TestFailure};
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
 use crate::model::{JobSet, TaskSet};
@@ -21,12 +21,17 @@ pub(super) struct Check {
     /// Task sets or job sets: CSV, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called FILE:SET
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The tests, such as idling/dm, separated by commas [default: gang/pm, and the four schedulers with `file`, or with `given` if the file has priorities]
+    /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm, and the four schedulers with `file`, or with `given` if the file has priorities]
     #[arg(long, value_delimiter = ',', value_name = "T")]
     test: Vec<String>,
-    /// `csv` gives only the verdicts, and is by far the fastest
+    /// `csv` gives only the verdicts, and is the fastest
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    /// A config whose [custom] tests --test may name
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    own: OwnTests,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
@@ -44,7 +49,11 @@ struct Checker {
 
 impl Check {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
-        let asked: Vec<NamedTest> = self.test.iter().map(|name| catalogue.find(name.trim())).collect::<Result<_>>()?;
+        let asked: Vec<NamedTest> = self
+            .test
+            .iter()
+            .map(|name| self.own.find(name, self.config.as_deref(), catalogue))
+            .collect::<Result<_>>()?;
         let workers = self.threads.start()?;
         // Every file is read before any is decided, so that a refusal leaves no partial output.
         let files: Vec<(Sets, Checker)> =
@@ -71,7 +80,7 @@ impl Check {
             format!("gang/{order}"),
         ];
         let tests = if asked.is_empty() {
-            usual.iter().map(|name| catalogue.find(name)).collect::<Result<_>>()?
+            usual.iter().map(|name| catalogue.find(name, Path::new(""))).collect::<Result<_>>()?
         } else {
             asked.to_vec()
         };
@@ -88,7 +97,10 @@ impl Check {
 impl Checker {
     fn verdicts(&self, batch: &[Entry<TaskSet>]) -> Result<Vec<u8>> {
         let (mut csv, tests) = (Csv::new(), &self.suite.tests);
-        let verdicts = self.suite.verdicts(&batch.iter().map(|entry| &entry.set).collect::<Vec<_>>())?;
+        let verdicts = self
+            .suite
+            .verdicts(&batch.iter().map(|entry| &entry.set).collect::<Vec<_>>())
+            .map_err(TestFailure::saved)?;
         for (entry, verdicts) in batch.iter().zip(verdicts.chunks(tests.len())) {
             for (test, verdict) in tests.iter().zip(verdicts) {
                 csv.cell(&entry.id).cell(&test.name).cell(verdict).end_row();
@@ -98,7 +110,10 @@ impl Checker {
     }
 
     fn tasks(&self, batch: &[Entry<TaskSet>]) -> Result<Vec<u8>> {
-        let explanations = self.suite.explain(&batch.iter().map(|entry| &entry.set).collect::<Vec<_>>())?;
+        let explanations = self
+            .suite
+            .explain(&batch.iter().map(|entry| &entry.set).collect::<Vec<_>>())
+            .map_err(TestFailure::saved)?;
         let explain = |(entry, explanations): (&Entry<TaskSet>, &[Explanation])| {
             let set = &entry.set;
             let size = format!("{} on {}", plural(set.tasks().len(), "task"), plural(set.processors(), "processor"));

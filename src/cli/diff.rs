@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::output::{print, warn};
 use crate::campaign::Plan;
-use crate::decide::Test;
+use crate::decide::{Family, NamedTest};
 use crate::error::{unknown, Error, Result};
 use crate::files::{task_rows, Csv, TASK_HEADER};
 use crate::model::{Unit, Verdict};
@@ -41,7 +41,7 @@ impl Diff {
         let (folder, workers) = (Folder::new(&self.folder), Workers::new(None)?);
         let plan = Plan::new(folder.need_config()?, &workers)?;
         let find = |name: &String| {
-            let name = name.parse::<Test>().map_or(name.clone(), |test| test.to_string());
+            let name = NamedTest::name_of(name);
             let names: Vec<&str> = plan.config.tests.iter().map(|test| test.name.as_str()).collect();
             plan.config
                 .tests
@@ -51,7 +51,8 @@ impl Diff {
         };
         let (a, b) = (find(&self.accepts)?, find(&self.rejects)?);
         let rejected = |verdict| {
-            verdict == Verdict::Unschedulable || (verdict == Verdict::Unknown && (self.unknown || !b.is_exact()))
+            verdict == Verdict::Unschedulable
+                || (verdict == Verdict::Unknown && (self.unknown || b.family == Family::Sufficient))
         };
         let (inventory, axes, measures) =
             (folder.scan(&plan.contents, &workers)?, plan.shown_axes(), plan.config.measures());

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::{read_plan, Threads};
+use super::options::{plan_of, Threads};
 use super::output::{print, warn};
-use crate::campaign::Realised;
+use crate::campaign::{Config, Realised};
 use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::{task_rows, Csv, TASK_HEADER};
@@ -30,7 +30,7 @@ pub(super) struct Generate {
 impl Generate {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
-        let plan = read_plan(&self.config, catalogue, &workers)?;
+        let plan = plan_of(Config::load(&self.config, None, catalogue)?, &workers)?;
         print(Csv::with_header(TASK_HEADER.iter().chain(&["point", "index"])).finish())?;
         let sets = plan.config.sets;
         let mut realised = vec![Realised::default(); plan.points.len()];

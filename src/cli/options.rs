@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::output::warn;
 use crate::campaign::{Config, Plan};
-use crate::decide::{Catalogue, Options, Test};
+use crate::decide::{Catalogue, NamedTest, Options, Test};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
 use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Text};
@@ -159,9 +159,35 @@ pub(super) fn in_batches<T: Sync, R: Send>(
         .try_for_each(|round| workers.map(round, |batch| work(batch))?.into_iter().try_for_each(&mut sink))
 }
 
-/// Reads a config, and says what the user should know before its sets are used.
-pub(super) fn read_plan(path: &Path, catalogue: &Catalogue, workers: &Workers) -> Result<Plan> {
-    let plan = Plan::new(Config::load(path, catalogue)?, workers)?;
+/// Plans a config, and says what the user should know before its sets are used.
+pub(super) fn plan_of(config: Config, workers: &Workers) -> Result<Plan> {
+    let plan = Plan::new(config, workers)?;
     plan.early_warnings().iter().for_each(warn);
     Ok(plan)
+}
+
+/// How tests that are not built in are found and run.
+#[derive(Args)]
+pub(super) struct OwnTests {
+    /// The seconds that a Python or command test may take for one set [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<f64>,
+}
+
+fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&seconds| seconds > 0.0 && seconds <= 1e10)
+        .ok_or("it must be a number of seconds above 0")
+}
+
+impl OwnTests {
+    /// A `config` may define the test in its `[custom]` table.
+    pub fn find(&self, name: &str, config: Option<&Path>, catalogue: &Catalogue) -> Result<NamedTest> {
+        let found = config.map_or_else(
+            || catalogue.find(name.trim(), Path::new("")),
+            |config| Config::test_named(config, name.trim(), catalogue),
+        );
+        found.map(|test| test.with_timeout(self.timeout))
+    }
 }

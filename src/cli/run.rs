@@ -6,11 +6,11 @@ use std::time::Instant;
 use clap::Args;
 use indicatif::{DecimalBytes, HumanDuration};
 
-use super::options::{read_plan, KernelChoice, Threads};
+use super::options::{plan_of, KernelChoice, Threads};
 use super::output::{note, plural, print, warn};
 use super::progress::Progress;
 use super::{interrupt, report};
-use crate::campaign::{self, estimate, Plan, Realised, Settings, Timings};
+use crate::campaign::{self, estimate, Config, Plan, Realised, Settings, Timings};
 use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::file_stem;
@@ -34,6 +34,9 @@ pub(super) struct Run {
     /// Print the points and sets, with the time and disk estimated from a sample, and write nothing
     #[arg(long)]
     dry_run: bool,
+    /// The folder at which the paths of the config start [default: the config's own]
+    #[arg(long, value_name = "DIR")]
+    relative_to: Option<PathBuf>,
     /// At the end, print where the time went, as JSON on standard error
     #[arg(long)]
     timings: bool,
@@ -46,7 +49,8 @@ pub(super) struct Run {
 impl Run {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
-        let plan = read_plan(&self.config, catalogue, &workers)?;
+        let plan =
+            plan_of(Config::load(&self.config, self.relative_to.as_deref(), catalogue)?.identified()?, &workers)?;
         let out = self.out.clone().unwrap_or_else(|| default_folder(&plan.config.name));
         let (shard, stop) = (self.shard.unwrap_or(Shard::WHOLE), interrupt::watch()?);
         let settings = Settings { workers: &workers, kernel: self.kernel.kernel, shard, stop: &stop };

@@ -1,10 +1,13 @@
 //! Every test that a command can name, built in or the user's: what it is, and how it is run.
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::custom::CustomTest;
+use super::definition::{fingerprint, Definition, Launch};
 use super::family::Family;
+use super::program::Program;
 use super::test::{Method, Test};
 use crate::bounds::{Description, Orders};
 use crate::error::{Error, Result};
@@ -14,6 +17,7 @@ use crate::error::{Error, Result};
 pub(super) enum Runner {
     BuiltIn(Test),
     Rust(Arc<dyn CustomTest>),
+    Program(Arc<Program>),
     /// A result folder names the test, and this program does not have its code.
     Absent,
 }
@@ -25,12 +29,64 @@ pub(crate) struct NamedTest {
     pub family: Family,
     /// The test that passes whatever this one accepts. A built-in test has itself.
     pub covers: Option<Test>,
+    /// What the user calls this version of their test.
+    pub version: String,
+    /// Stands for the code and the version of a user's test once [`Self::identify`] has run, or as a folder has stored it. 0 if there is nothing to tell apart.
+    pub fingerprint: u64,
     pub(super) runner: Runner,
 }
 
 impl NamedTest {
     pub fn absent(name: &str, family: Family) -> Self {
-        Self { name: name.to_owned(), family, covers: None, runner: Runner::Absent }
+        Self {
+            name: name.to_owned(),
+            family,
+            covers: None,
+            version: String::new(),
+            fingerprint: 0,
+            runner: Runner::Absent,
+        }
+    }
+
+    pub fn program(name: &str, definition: Definition) -> Self {
+        Self { runner: Runner::Program(Arc::new(Program::new(definition))), ..Self::absent(name, Family::Sufficient) }
+    }
+
+    pub fn definition(&self) -> Option<&Definition> {
+        if let Runner::Program(program) = &self.runner {
+            Some(&program.definition)
+        } else {
+            None
+        }
+    }
+
+    /// The same test, with this many seconds for each set if it is a program.
+    pub fn with_timeout(self, timeout: Option<f64>) -> Self {
+        let Some((definition, timeout)) = self.definition().zip(timeout) else { return self };
+        Self { runner: Self::program(&self.name, Definition { timeout, ..definition.clone() }).runner, ..self }
+    }
+
+    /// Reads the code of a user's test, without running it, to set its fingerprint.
+    pub fn identify(&mut self) -> Result<()> {
+        let code = match &self.runner {
+            Runner::Program(program) => program.fingerprint()?,
+            Runner::Absent => return Ok(()),
+            _ => 0,
+        };
+        self.fingerprint = if code == 0 && self.version.is_empty() {
+            0
+        } else {
+            fingerprint(&[&code.to_le_bytes(), self.version.as_bytes()])
+        };
+        Ok(())
+    }
+
+    /// What outputs call the test that `text` names.
+    pub fn name_of(text: &str) -> String {
+        match Launch::python(text) {
+            Some(Launch::Python { function, .. }) => function,
+            _ => text.parse::<Test>().map_or(text.to_owned(), |test| test.to_string()),
+        }
     }
 
     pub fn is_exact(&self) -> bool {
@@ -53,7 +109,14 @@ impl NamedTest {
 
 impl From<Test> for NamedTest {
     fn from(test: Test) -> Self {
-        Self { name: test.to_string(), family: test.method.family(), covers: Some(test), runner: Runner::BuiltIn(test) }
+        Self {
+            name: test.to_string(),
+            family: test.method.family(),
+            covers: Some(test),
+            version: String::new(),
+            fingerprint: 0,
+            runner: Runner::BuiltIn(test),
+        }
     }
 }
 
@@ -122,7 +185,7 @@ impl Catalogue {
                 source,
             }
         });
-        let custom = self.0.iter().filter_map(|test| self.find(test.name()).ok()).map(|test| Listing {
+        let custom = self.0.iter().filter_map(|test| self.find(test.name(), Path::new("")).ok()).map(|test| Listing {
             covers: test.covers.map_or(String::new(), |covered| covered.to_string()),
             name: test.name,
             family: test.family,
@@ -132,11 +195,27 @@ impl Catalogue {
         built_in.chain(custom).collect()
     }
 
-    pub fn find(&self, name: &str) -> Result<NamedTest> {
+    /// The test of this name. The path of `file.py:function` starts at `folder`.
+    pub fn find(&self, name: &str, folder: &Path) -> Result<NamedTest> {
+        if let Some(launch) = Launch::python(name) {
+            let function = NamedTest::name_of(name);
+            Self::check_name(&function, self.0.iter().any(|test| test.name() == function))?;
+            return Ok(NamedTest::program(&function, Definition::new(launch, folder)));
+        }
+        if name.to_lowercase().ends_with(".py") {
+            return Err(Error::Input(format!("name the function too, as in {name}:my_test")));
+        }
         let Some(test) = self.0.iter().find(|test| test.name() == name) else {
             return name.parse::<Test>().map(NamedTest::from);
         };
         let family = if test.is_exact() { Family::Exact } else { Family::Sufficient };
-        Ok(NamedTest { name: name.to_owned(), family, covers: None, runner: Runner::Rust(Arc::clone(test)) })
+        Ok(NamedTest {
+            name: name.to_owned(),
+            family,
+            covers: test.covers(),
+            version: test.version().to_owned(),
+            fingerprint: 0,
+            runner: Runner::Rust(Arc::clone(test)),
+        })
     }
 }

@@ -1,12 +1,13 @@
 //! A test that a user writes in Rust.
 
+use super::test::Test;
 use crate::model::{TaskSet, Verdict};
 
 /// A schedulability test of your own. See `examples/own-test`.
 pub trait CustomTest: Send + Sync {
     /// What configs and results call it: ASCII letters, digits and `-_./+`, starting with a letter.
     ///
-    /// Stored verdicts are reused under this name, so give a changed test a new one.
+    /// Stored verdicts are reused under this name, so give a changed test a new [`version`](Self::version).
     fn name(&self) -> &str;
 
     /// The verdict, which must depend on the set alone. A sufficient test that finds no proof answers
@@ -16,5 +17,15 @@ pub trait CustomTest: Send + Sync {
     /// Whether figures draw it as an exact test. By default it is drawn as a sufficient one.
     fn is_exact(&self) -> bool {
         false
+    }
+
+    /// Its claim: the exact test that passes whatever it accepts. Campaigns check that, and `audit` attacks it.
+    fn covers(&self) -> Option<Test> {
+        None
+    }
+
+    /// Change this whenever its verdicts may change. A campaign then computes the stored ones again.
+    fn version(&self) -> &str {
+        ""
     }
 }

@@ -1,27 +1,33 @@
 //! Tests by name, and their verdicts.
 //!
 //! `test` defines the built-in tests and what each implies, and `catalogue` puts users' own beside them.
+//! A test in Python or another language has a `definition`, and runs as a `program` in `worker` processes.
 //! A `suite` runs any list of those. It leaves to `batch` what the kernel can do for many sets at once,
 //! and `explain` adds the facts behind one verdict.
 
 mod batch;
 mod catalogue;
 mod custom;
+mod definition;
 mod explain;
 mod family;
 mod finish;
 mod options;
+mod program;
 mod suite;
 mod test;
+mod worker;
 
 pub use batch::decide;
 pub(crate) use batch::screen;
 pub(crate) use catalogue::{Catalogue, Listing, NamedTest};
 pub use custom::CustomTest;
+pub(crate) use definition::{fingerprint, Definition, Launch};
 pub(crate) use explain::{Explanation, Subject};
 pub(crate) use family::Family;
 pub(crate) use finish::{Evidence, Finisher};
 pub use options::Options;
+pub(crate) use program::TestFailure;
 pub(crate) use suite::Suite;
 pub use test::Test;
 

@@ -5,6 +5,7 @@ use super::catalogue::{NamedTest, Runner};
 use super::explain::Explanation;
 use super::finish::Finisher;
 use super::options::Options;
+use super::program::TestFailure;
 use super::test::Test;
 use crate::error::{Error, Result};
 use crate::model::{Decision, JobSet, Reason, TaskSet, Verdict};
@@ -22,19 +23,39 @@ impl Suite {
                 "`{name}` is a custom test; run this campaign with the program that defines it"
             )));
         }
+        if let Some(position) = (0..tests.len()).find(|&position| {
+            tests[..position]
+                .iter()
+                .any(|other| other.name == tests[position].name && other.definition() != tests[position].definition())
+        }) {
+            return Err(Error::Input(format!(
+                "two different tests are called `{}`; name one in a [custom] table of a config",
+                tests[position].name
+            )));
+        }
         Ok(Self { built_in: tests.iter().filter_map(NamedTest::built_in).collect(), tests, options })
     }
 
+    pub fn has_custom_tests(&self) -> bool {
+        self.built_in.len() < self.tests.len()
+    }
+
     /// Puts the verdicts of users' tests among the results of the built-in ones, set by set and test by test.
-    fn complete<T>(&self, sets: &[&TaskSet], built_in: Vec<T>, custom: impl Fn(Decision) -> T) -> Result<Vec<T>> {
-        if self.built_in.len() == self.tests.len() {
+    fn complete<T>(
+        &self,
+        sets: &[&TaskSet],
+        built_in: Vec<T>,
+        custom: impl Fn(Decision) -> T,
+    ) -> std::result::Result<Vec<T>, TestFailure> {
+        if !self.has_custom_tests() || sets.is_empty() {
             return Ok(built_in);
         }
         let verdicts = |test: &NamedTest| match &test.runner {
             Runner::Rust(test) => Ok(sets.iter().map(|set| test.decide(set)).collect()),
+            Runner::Program(program) => program.decide(&test.name, sets),
             Runner::BuiltIn(_) | Runner::Absent => Ok(Vec::new()),
         };
-        let columns: Vec<Vec<Verdict>> = self.tests.iter().map(verdicts).collect::<Result<_>>()?;
+        let columns: Vec<Vec<Verdict>> = self.tests.iter().map(verdicts).collect::<std::result::Result<_, _>>()?;
         let mut built_in = built_in.into_iter();
         let cells = (0..sets.len()).flat_map(|set| columns.iter().map(move |column| column.get(set)));
         let result = |cell: Option<&Verdict>| {
@@ -44,7 +65,7 @@ impl Suite {
     }
 
     /// What is quickest for many sets at once, set by set and test by test. `None` needs [`Self::finish`].
-    pub fn screen(&self, sets: &[&TaskSet]) -> Result<Vec<Option<Decision>>> {
+    pub fn screen(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
         self.complete(sets, batch::screen(sets.iter().copied(), &self.built_in, &self.options), Some)
     }
 
@@ -54,19 +75,19 @@ impl Suite {
     }
 
     /// Set by set and test by test.
-    pub fn verdicts(&self, sets: &[&TaskSet]) -> Result<Vec<Verdict>> {
+    pub fn verdicts(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Verdict>, TestFailure> {
         let verdicts = batch::decide(sets.iter().copied(), &self.built_in, &self.options).concat();
         self.complete(sets, verdicts, |decision| decision.verdict)
     }
 
     /// Set by set and test by test.
-    pub fn explain(&self, sets: &[&TaskSet]) -> Result<Vec<Explanation>> {
+    pub fn explain(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Explanation>, TestFailure> {
         self.complete(sets, Explanation::of_task_sets(sets, &self.built_in, &self.options), Explanation::bare)
     }
 
     /// Test by test.
     pub fn explain_jobs(&self, set: &JobSet) -> Result<Vec<Explanation>> {
-        if self.built_in.len() < self.tests.len() {
+        if self.has_custom_tests() {
             return Err(Error::Input("a custom test needs task sets, and this file holds jobs".into()));
         }
         self.built_in.iter().map(|&test| Explanation::of_jobs(set, test, self.options.budget)).collect()

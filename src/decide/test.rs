@@ -131,6 +131,11 @@ impl Test {
         self.method.family() == Family::Exact
     }
 
+    /// Whether it ever answers `unschedulable`.
+    pub(crate) fn can_refute(self) -> bool {
+        self.method.family() != Family::Sufficient
+    }
+
     /// Whether `other` cannot refute a set that this test accepts.
     pub(crate) fn implies(self, other: Self) -> bool {
         self.method.implies(other.method) && (self.priority == other.priority || other.method == Method::Optimal)

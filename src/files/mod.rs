@@ -7,6 +7,7 @@
 mod assemble;
 mod atomic;
 mod columns;
+mod failure;
 mod features;
 mod heading;
 mod hints;

@@ -70,7 +70,9 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
         .flat_map(|name| reference::ORDERS.map(|order| format!("{name}/{order}")))
         .collect();
     let text = format!("tests = {tests:?}\n[generate]\nprocessors = 2\ntasks = 2\nload = 0.5");
-    let config = Config::parse(&Text::decode("c".into(), text.into()).unwrap(), "c", &Catalogue::default()).unwrap();
+    let config =
+        Config::parse(&Text::decode("c".into(), text.into()).unwrap(), "c", Path::new(""), &Catalogue::default())
+            .unwrap();
     let random = &mut reference::random("grouping");
     let mut piece = Piece::new(0);
     (piece.loads, piece.redraws) = ((0..3000).map(f64::from).collect(), vec![0; 3000]);

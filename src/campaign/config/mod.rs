@@ -5,26 +5,27 @@ mod growth;
 mod limits;
 mod node;
 mod sweep;
+mod test_list;
 mod write;
 
 use std::path::Path;
 
-use crate::decide::{Catalogue, Family, NamedTest, Test};
+use crate::decide::{Catalogue, Launch, NamedTest, Test};
 use crate::error::Result;
 use crate::files::Text;
 use crate::generate;
 use crate::mine::Effort;
-use crate::model::{Budget, Priority};
+use crate::model::Budget;
 use crate::search::Strategy;
-use crate::store::{Measure, FIXED_COLUMNS, TRAILING_KEYS};
+use crate::store::Measure;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
+use test_list::{check_order, find_test, read_tests};
 
 pub(crate) use sweep::{is_implied, Sweep, Value, KEYS};
 
 /// The version of result folders that this release writes. It reads every earlier one.
 pub(crate) const FORMAT_VERSION: u64 = 1;
-const DEFAULT_TESTS: [&str; 5] = ["gang/pm", "idling/dm", "limited/dm", "reclaiming/dm", "gang/dm"];
 
 /// The `[mine]` section.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -77,13 +78,37 @@ pub(crate) struct Config {
 }
 
 impl Config {
-    pub fn load(path: &Path, catalogue: &Catalogue) -> Result<Self> {
+    /// Paths in it start at `folder`, or else at its own folder.
+    pub fn load(path: &Path, folder: Option<&Path>, catalogue: &Catalogue) -> Result<Self> {
         let name =
             path.file_stem().filter(|&stem| stem != "-").map_or("campaign".into(), |stem| stem.to_string_lossy());
-        Self::parse(&Text::read(path)?, &name, catalogue)
+        Self::parse(&Text::read(path)?, &name, folder.or(path.parent()).unwrap_or(Path::new("")), catalogue)
     }
 
-    pub fn parse(text: &Text, name: &str, catalogue: &Catalogue) -> Result<Self> {
+    /// The test that `name` stands for in this config file, whether or not its `tests` list it.
+    pub fn test_named(path: &Path, name: &str, catalogue: &Catalogue) -> Result<NamedTest> {
+        let (text, folder) = (Text::read(path)?, path.parent().unwrap_or(Path::new("")));
+        let document = node::parse(&text)?;
+        let root = Node::root(&text, &document);
+        match read_tests(root, catalogue, folder)?.into_iter().find(|test| test.name == name) {
+            Some(test) => Ok(test),
+            None => find_test(
+                root,
+                name,
+                catalogue,
+                if Launch::python(name).is_some() { Path::new("") } else { folder },
+                |error| error,
+            ),
+        }
+    }
+
+    /// Reads the code of users' tests, so that their verdicts can be told from those of other versions.
+    pub fn identified(mut self) -> Result<Self> {
+        self.tests.iter_mut().try_for_each(NamedTest::identify)?;
+        Ok(self)
+    }
+
+    pub fn parse(text: &Text, name: &str, folder: &Path, catalogue: &Catalogue) -> Result<Self> {
         let document = node::parse(text)?;
         let root = Node::root(text, &document);
         // Versions come first: a newer folder may have keys that this release does not know.
@@ -106,7 +131,7 @@ impl Config {
             title: root.get("title").map(Node::string).transpose()?.map(str::to_owned),
             seed: root.or("seed", 1, |seed| seed.whole(0..=i64::MAX as u64))?,
             sets: root.or("sets", 1000, |sets| sets.whole(1..=MAX_SETS))?,
-            tests: read_tests(root, catalogue)?,
+            tests: read_tests(root, catalogue, folder)?,
             sweep: Sweep::read(section)?,
             skip_infeasible: section.or("infeasible", "error", |node| node.choice(&["error", "skip"], |word| word))?
                 == "skip",
@@ -137,37 +162,6 @@ fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
         }
         kept
     })
-}
-
-fn read_tests(root: Node<'_>, catalogue: &Catalogue) -> Result<Vec<NamedTest>> {
-    let Some(tests) = root.get("tests") else {
-        return DEFAULT_TESTS.iter().map(|name| catalogue.find(name)).collect();
-    };
-    let read = |node: Node<'_>| {
-        let name = node.string()?;
-        let declared = root
-            .get("custom")
-            .and_then(|custom| custom.get(name))
-            .filter(|_| Catalogue::check_name(name, false).is_ok());
-        match (catalogue.find(name), declared) {
-            (Ok(_), _) if FIXED_COLUMNS.contains(&name) || TRAILING_KEYS.contains(&name) => {
-                Err(node.error(format!("a test cannot be called `{name}`: the name is taken by a column")))
-            }
-            (Ok(test), _) => test.built_in().map_or(Ok(()), |test| check_order(node, test)).map(|()| test),
-            (Err(_), Some(family)) => {
-                Ok(NamedTest::absent(name, family.choice(&[Family::Exact, Family::Sufficient], Family::name)?))
-            }
-            (Err(error), None) => Err(node.error(error)),
-        }
-    };
-    tests.items()?.into_iter().map(read).collect::<Result<_>>().map(distinct)
-}
-
-fn check_order(node: Node<'_>, test: Test) -> Result<()> {
-    if test.priority() == Priority::GIVEN {
-        return Err(node.error("the order `given` is for files with priorities, and generated sets have none"));
-    }
-    Ok(())
 }
 
 fn scheduler_tests(section: Node<'_>) -> Result<Vec<Test>> {

@@ -26,7 +26,7 @@ tests = ["idling/dm"]
 const SMALL: &str = "sets = 50\ntests = [\"gang/dm\"]\n[generate]\nprocessors = 4\ntasks = 4\nload = 0.15\n";
 
 fn parse(text: impl AsRef<[u8]>) -> Result<Config> {
-    Config::parse(&Text::decode("c".into(), text.as_ref().to_vec())?, "c", &Catalogue::default())
+    Config::parse(&Text::decode("c".into(), text.as_ref().to_vec())?, "c", Path::new(""), &Catalogue::default())
 }
 
 fn plan(text: &str) -> Result<Plan> {

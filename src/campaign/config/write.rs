@@ -2,7 +2,7 @@
 
 use super::sweep::is_implied;
 use super::{Config, FORMAT_VERSION};
-use crate::decide::Test;
+use crate::decide::{Definition, Launch, NamedTest, Test};
 use crate::generate;
 
 fn quoted(text: &str) -> String {
@@ -51,11 +51,25 @@ impl Config {
         if !self.response.tests.is_empty() {
             lines.push(format!("\n[response]\n{}\njobs = {}", tests(&self.response.tests), self.response.jobs));
         }
-        let custom = self.tests.iter().filter(|test| test.built_in().is_none());
-        for (position, test) in custom.enumerate() {
-            lines.extend((position == 0).then(|| "\n[custom]".to_owned()));
-            lines.push(format!("{} = \"{}\"", quoted(&test.name), test.family.name()));
-        }
+        lines.extend(self.tests.iter().filter(|test| test.built_in().is_none()).map(custom_table));
         lines.join("\n") + "\n"
     }
+}
+
+fn custom_table(test: &NamedTest) -> String {
+    let mut lines = vec![format!("\n[custom.{}]\nfamily = {}", quoted(&test.name), quoted(test.family.name()))];
+    lines.extend(test.covers.map(|covered| format!("covers = \"{covered}\"")));
+    if let Some(Definition { launch, folder, timeout }) = test.definition() {
+        match launch {
+            Launch::Python { file, function, interpreter } => {
+                lines.push(format!("python = {}", quoted(&format!("{file}:{function}"))));
+                lines.extend(interpreter.iter().map(|interpreter| format!("interpreter = {}", quoted(interpreter))));
+            }
+            Launch::Command(words) => lines.push(format!("command = {}", list(words.iter().map(|word| quoted(word))))),
+        }
+        lines.push(format!("folder = {}\ntimeout = {timeout}", quoted(&folder.to_string_lossy())));
+    }
+    lines.extend((!test.version.is_empty()).then(|| format!("version = {}", quoted(&test.version))));
+    lines.push(format!("fingerprint = \"{:016x}\"", test.fingerprint));
+    lines.join("\n")
 }

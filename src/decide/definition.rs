@@ -1,0 +1,142 @@
+//! How a test in Python or in another language is started, and how a change in it is noticed.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use sha2::{Digest, Sha256};
+
+use crate::error::{Error, Result};
+
+/// How long one set may take, in seconds, unless the user says otherwise.
+pub(crate) const DEFAULT_TIMEOUT: f64 = 60.0;
+/// An argument that names a file with one of these endings is part of the program. Others may be its outputs.
+const CODE: [&str; 16] =
+    ["py", "pyz", "sh", "jar", "js", "mjs", "ts", "jl", "r", "m", "pl", "rb", "lua", "awk", "wasm", "dll"];
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Launch {
+    Python {
+        file: String,
+        function: String,
+        interpreter: Option<String>,
+    },
+    /// The program and its arguments. No shell sees them.
+    Command(Vec<String>),
+}
+
+impl Launch {
+    /// Reads `file.py:function`.
+    pub fn python(text: &str) -> Option<Self> {
+        let (file, function) = text.trim().rsplit_once(':').filter(|(file, _)| file.to_lowercase().ends_with(".py"))?;
+        Some(Self::Python { file: file.to_owned(), function: function.to_owned(), interpreter: None })
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Definition {
+    pub launch: Launch,
+    /// It runs here, and its paths start here. It is absolute.
+    pub folder: PathBuf,
+    /// In seconds, for each set.
+    pub timeout: f64,
+}
+
+impl Definition {
+    pub fn new(launch: Launch, folder: &Path) -> Self {
+        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+        Self { launch, folder: std::path::absolute(folder).unwrap_or(folder.to_owned()), timeout: DEFAULT_TIMEOUT }
+    }
+
+    /// A bare name is looked for on `PATH`, and any other path starts at the folder.
+    fn locate(&self, program: &str) -> Result<PathBuf> {
+        if Path::new(program).components().count() > 1 {
+            return Ok(self.folder.join(program));
+        }
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        let mut places = std::env::split_paths(&path)
+            .map(|folder| folder.join(program).with_added_extension(std::env::consts::EXE_EXTENSION));
+        places.find(|place| place.is_file()).ok_or_else(|| {
+            Error::Input(format!("`{program}` is not on PATH; write a program beside the config as ./{program}"))
+        })
+    }
+
+    /// The interpreter that the config or `GANGLAB_PYTHON` names, or else that of the active virtual environment,
+    /// or else that of the one which holds ganglab, or else `python3`.
+    fn interpreter(&self, named: Option<&String>) -> Result<PathBuf> {
+        if let Some(named) = named {
+            return self.locate(named);
+        }
+        if let Some(named) = std::env::var_os("GANGLAB_PYTHON").filter(|named| !named.is_empty()).map(PathBuf::from) {
+            return Ok(if named.components().count() > 1 {
+                std::path::absolute(&named).unwrap_or(named)
+            } else {
+                named
+            });
+        }
+        let own = std::env::current_exe().ok().and_then(|program| Some(program.parent()?.parent()?.to_owned()));
+        let environments = std::env::var_os("VIRTUAL_ENV")
+            .map(PathBuf::from)
+            .into_iter()
+            .chain(own.filter(|own| own.join("pyvenv.cfg").exists()));
+        let mut places = environments.flat_map(|home| [home.join("bin/python"), home.join("Scripts/python.exe")]);
+        places
+            .find(|place| place.is_file())
+            .or_else(|| self.locate("python3").or_else(|_| self.locate("python")).ok())
+            .ok_or_else(|| {
+                Error::Input("a Python test needs python3 on PATH, or its interpreter in GANGLAB_PYTHON".into())
+            })
+    }
+
+    pub(super) fn command(&self) -> Result<Command> {
+        let mut command;
+        match &self.launch {
+            Launch::Python { file, function, interpreter } => {
+                command = Command::new(self.interpreter(interpreter.as_ref())?);
+                // The user's folder must not hide the modules that the worker itself imports.
+                command
+                    .arg("-c")
+                    .arg(concat!("import sys; sys.path[:] = filter(None, sys.path)\n", include_str!("worker.py")));
+                command.arg(self.folder.join(file)).arg(function);
+            }
+            Launch::Command(words) => {
+                command = Command::new(self.locate(&words[0])?);
+                command.args(&words[1..]);
+            }
+        }
+        command.current_dir(&self.folder);
+        Ok(command)
+    }
+
+    /// A hash of the code, which does not depend on where its folder is.
+    pub fn fingerprint(&self) -> Result<u64> {
+        let (words, files) = match &self.launch {
+            Launch::Python { file, function, .. } => (std::slice::from_ref(function), vec![self.folder.join(file)]),
+            Launch::Command(words) => {
+                let is_code = |path: &PathBuf| {
+                    path.is_file()
+                        && path
+                            .extension()
+                            .is_some_and(|ending| CODE.iter().any(|code| ending.eq_ignore_ascii_case(code)))
+                };
+                let arguments = words[1..].iter().map(|word| self.folder.join(word)).filter(is_code);
+                (&words[1..], [self.locate(&words[0])?].into_iter().chain(arguments).collect())
+            }
+        };
+        let mut parts: Vec<Vec<u8>> = words.iter().map(|word| word.as_bytes().to_vec()).collect();
+        for file in files {
+            parts.push(
+                std::fs::read(&file)
+                    .map_err(|error| Error::Input(format!("cannot read {}: {error}", file.display())))?,
+            );
+        }
+        Ok(fingerprint(&parts))
+    }
+}
+
+/// The first bytes of the SHA-256 of some parts.
+pub(crate) fn fingerprint(parts: &[impl AsRef<[u8]>]) -> u64 {
+    let hash = parts.iter().fold(Sha256::new(), |hash, part| {
+        hash.chain_update((part.as_ref().len() as u64).to_le_bytes()).chain_update(part)
+    });
+    hash.finalize()[..8].iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
+}

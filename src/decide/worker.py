@@ -1,0 +1,76 @@
+"""Runs a user's Python test for ganglab: `python -c THIS FILE FUNCTION`.
+
+Each line of input is m, then six numbers for each task. Each line of output is a verdict's name, or `!` and a
+message with its line ends escaped. The first line of output is `ready`, or such a message.
+"""
+
+import os
+import sys
+import traceback
+import types
+from collections import namedtuple
+from typing import Any, Callable  # noqa: UP035 (the user's interpreter may be old)
+
+Task = namedtuple("Task", "offset width bcet wcet deadline period")
+VERDICTS = ("schedulable", "unschedulable", "unknown")
+
+
+class Complaint(Exception):
+    """A fault that needs no traceback."""
+
+
+def load(path: str, name: str) -> Callable[..., Any]:
+    sys.argv = [path]
+    sys.path.insert(0, os.path.dirname(path))
+    module = types.ModuleType(os.path.splitext(os.path.basename(path))[0])
+    module.__file__ = path
+    sys.modules.setdefault(module.__name__, module)
+    # The source is compiled afresh, since a cached copy can miss a quick edit.
+    with open(path, "rb") as file:
+        exec(compile(file.read(), path, "exec"), module.__dict__)
+    function: Callable[..., Any] = getattr(module, name, None)  # type: ignore[assignment]
+    if not callable(function):
+        own = [key for key, value in vars(module).items() if getattr(value, "__globals__", None) is vars(module)]
+        raise Complaint(f"{path} has no function `{name}` (it has: {', '.join(own) or 'none'})")
+    return function
+
+
+def verdict(answer: Any) -> str:
+    if isinstance(answer, str) and answer in VERDICTS:
+        return answer
+    # numpy has a bool of its own.
+    if type(answer).__name__ in ("bool", "bool_"):
+        return "schedulable" if answer else "unknown"
+    raise Complaint(f"it returned {answer!r:.200}, and must return True, False or one of {', '.join(VERDICTS)}")
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, Complaint):
+        return str(error)
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals is globals():
+        frames = frames.tb_next
+    return "it raised an exception:\n" + "".join(traceback.format_exception(type(error), error, frames))
+
+
+def main(path: str, name: str) -> None:
+    # The exchange moves to descriptors of its own. What the test prints then goes to standard error.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    sys.dont_write_bytecode = True
+    try:
+        function = load(path, name)
+        answers.write(b"ready\n")
+        for line in requests:
+            numbers = map(int, line.split())
+            m = next(numbers)
+            tasks = list(map(Task, numbers, numbers, numbers, numbers, numbers, numbers))
+            answers.write(f"{verdict(function(tasks, m))}\n".encode())
+    except BaseException as error:
+        answers.write(b"!" + describe(error).replace("\n", "\x1f").encode(errors="replace") + b"\n")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

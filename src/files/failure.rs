@@ -1,0 +1,35 @@
+//! The error for a user's test that gave no verdict, with the set saved for them.
+
+use std::path::Path;
+
+use super::atomic::write_atomically;
+use super::write::{file_stem, task_rows, Csv, TASK_HEADER};
+use crate::decide::{fingerprint, TestFailure};
+use crate::error::Error;
+use crate::model::Unit;
+
+impl TestFailure {
+    /// Saves the set in `folder`, under a name that follows from its content.
+    pub fn saved_in(self, folder: &Path) -> Error {
+        let Self { test, cause, set } = self;
+        let Some(set) = set else {
+            return Error::Input(format!("the test `{test}` cannot be started: {}", cause.trim_end()));
+        };
+        let mut csv = Csv::with_header(TASK_HEADER);
+        task_rows(&mut csv, 0, &set, Unit::TICKS, &[]);
+        let table = csv.finish();
+        let path = folder.join(format!("{}-failed-{:08x}.csv", file_stem(&test), fingerprint(&[&table]) as u32));
+        let saved = match if path.exists() { Ok(()) } else { write_atomically(&path, &table, false) } {
+            Ok(()) => format!("It is saved as {}, which `ganglab check` reads", path.display()),
+            Err(error) => format!("It is not saved: {error}"),
+        };
+        let shown: String =
+            String::from_utf8_lossy(&table).lines().take(17).map(|line| format!("  {line}\n")).collect();
+        Error::Failure(format!("the test `{test}` failed: {}\nThis was the set:\n{shown}{saved}", cause.trim_end()))
+    }
+
+    /// For commands that have no folder of their own.
+    pub fn saved(self) -> Error {
+        self.saved_in(&std::env::temp_dir())
+    }
+}
