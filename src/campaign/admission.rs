@@ -3,10 +3,12 @@
 use super::config::Config;
 use crate::decide::Catalogue;
 use crate::error::{Error, Result};
-use crate::files::write_atomically;
-use crate::store::{Folder, Lock, Locks, Shard};
+use crate::files::{is_sealed, keep_copy, read_shared, sealed, write_atomically};
+use crate::store::{is_named_as_piece, Folder, Lock, Locks, Shard};
 
 const CONFIG: &str = "campaign.toml";
+/// Takes the place of [`CONFIG`] where that is the user's own file.
+const RESOLVED: &str = "campaign.resolved.toml";
 /// A folder that has any of these and no config holds somebody else's results.
 const RESULTS: [&str; 10] = [
     "sets",
@@ -21,70 +23,131 @@ const RESULTS: [&str; 10] = [
     "responses.csv",
 ];
 
+/// Whether a file is a stored config, edited or not, and not one that a user wrote.
+fn is_stored(text: &str) -> bool {
+    text.lines().any(|line| line.starts_with("format_version"))
+}
+
+/// Whether a stored config is still as ganglab wrote it. The first format has no seal, so there it must read back as itself.
+fn is_unedited(text: &str, config: &Config) -> bool {
+    let settings = |text: &str| -> Vec<String> {
+        let own = text.split("\n\n").filter(|table| !table.starts_with("[custom") && !table.starts_with("[point_ids"));
+        own.flat_map(str::lines)
+            .filter(|line| !line.contains("_version = ") || line.contains('#'))
+            .map(str::to_owned)
+            .collect()
+    };
+    is_sealed(text.as_bytes())
+        || (text.starts_with("format_version = 1\n") && settings(text) == settings(&config.toml()))
+}
+
+/// The right to write one shard of a folder.
+pub(crate) struct Claim {
+    _lock: Lock,
+    /// The folder's config from now on.
+    pub config: Config,
+    pub before: Option<Config>,
+    pub warnings: Vec<String>,
+}
+
 impl Folder {
+    fn text(&self, name: &str) -> Option<String> {
+        read_shared(&self.path.join(name)).ok().map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+    }
+
+    fn stored(&self) -> Result<Option<Config>> {
+        // A file that cannot be read as text is left to the config reader, which says why.
+        let name = [RESOLVED, CONFIG].into_iter().find(|name| {
+            self.path.join(name).exists()
+                && self.text(name).is_none_or(|text| is_stored(&text.replace(['\0', '\u{feff}', '\u{fffd}'], "")))
+        });
+        name.map(|name| Config::load(&self.path.join(name), None, &Catalogue::default())).transpose()
+    }
+
     /// The stored config, or `None` if no campaign has started here.
     pub fn config(&self) -> Result<Option<Config>> {
-        let path = self.path.join(CONFIG);
-        if path.exists() {
-            return Config::load(&path, None, &Catalogue::default()).map(Some);
-        }
-        match RESULTS.iter().find(|name| self.path.join(name).exists()) {
-            Some(name) => Err(Error::Input(format!(
-                "{} has `{name}` but no {CONFIG}, so it is not ganglab's to write to; choose another folder with --out",
-                self.path.display()
-            ))),
-            None => Ok(None),
-        }
+        // A run writes its config before any result, so the results are looked for first.
+        let results = RESULTS.iter().find(|name| self.path.join(name).exists());
+        let has_pieces = || {
+            std::fs::read_dir(self.path.join("sets"))
+                .into_iter()
+                .flatten()
+                .flatten()
+                .any(|entry| is_named_as_piece(&entry.path()))
+        };
+        match (self.stored()?, results) {
+// The user may have put their own config in the place of the stored one.
+(None, Some(name)) if !(self.path.join(CONFIG).exists() && has_pieces()) => Err(Error::Input(format!(
+"{} has `{name}` but no {CONFIG} of ganglab's, so it is not ganglab's to write to; choose another folder with --out", self.path.display()))),
+(stored, _) => Ok(stored),
+}
     }
 
     pub fn need_config(&self) -> Result<Config> {
-        let config = if self.path.join(CONFIG).exists() { self.config()? } else { None };
-        config
-            .ok_or_else(|| Error::Input(format!("{} is not a result folder: it has no {CONFIG}", self.path.display())))
+        self.stored()?.ok_or_else(|| {
+            Error::Input(format!("{} is not a result folder: it has no {CONFIG} of ganglab's", self.path.display()))
+        })
     }
 
-    /// The config that the folder has once `config` joins it: the one of the two that includes the other.
+    /// The config that the folder has once `config` joins it.
     pub fn admit(&self, config: &Config) -> Result<Config> {
         let Some(stored) = self.config()? else { return Ok(config.clone()) };
-        match config.includes(&stored) {
-            Ok(()) => Ok(config.clone()),
-            Err(_) if stored.includes(config).is_ok() => Ok(stored),
-            Err(difference) => Err(Error::Input(format!(
-                "{} and this config are different campaigns: {difference}. Results are never mixed; choose another folder with --out, or add to the stored values",
-                self.path.display()
-            ))),
-        }
+        config.joined_with(&stored).map_err(|difference| Error::Input(format!(
+"{} and this config are different campaigns: {difference}. Results are never mixed; choose another folder with --out, or add to the stored values", self.path.display())))
     }
 
-    /// Takes the right to write one shard of `config`, and returns the folder's config.
-    pub fn claim(&self, config: &Config, shard: Shard) -> Result<(Lock, Config)> {
-        // Refuse before anything is created. Another shard may be starting, so a missing config is judged under the lock.
-        if !self.path.join(".locks").exists() {
-            self.admit(config)?;
-        }
+    /// Takes the right to write one shard of `config`. Where locks work, they keep two runs from doing the same work.
+    pub fn claim(&self, config: &Config, shard: Shard) -> Result<Claim> {
+        // Refuse before anything is created.
+        self.admit(config)?;
         let locks = Locks::of(&self.path);
         let _setup = locks.wait("setup")?;
-        let joint = self.admit(config)?;
-        let running = locks.running()?;
-        let grows = self.config()?.is_some_and(|stored| stored.includes(&joint).is_err());
+        let (joint, before) = (self.admit(config)?, self.config()?);
+        let grows = before
+            .as_ref()
+            .is_some_and(|stored| stored.includes(&joint).is_err() || joint.changed_tests(stored).count() > 0);
         let busy = || {
             Error::Failure(format!(
                 "another run is writing to {}; wait for it, or choose another folder with --out",
                 self.path.display()
             ))
         };
-        if running.iter().any(|other| other.count != shard.count || grows) {
+        if locks.running()?.iter().any(|other| other.count != shard.count || grows) {
             return Err(busy());
         }
         let lock = locks.take(shard)?.ok_or_else(busy)?;
-        if running.is_empty() {
-            self.remove_leftovers();
-        }
-        let (path, text) = (self.path.join(CONFIG), joint.toml());
-        if std::fs::read_to_string(&path).ok().as_ref() != Some(&text) {
-            write_atomically(&path, text.as_bytes(), true)?;
-        }
+        self.remove_leftovers();
+        let warnings = self.store_config(&joint, before.as_ref())?;
         self.note_shard(shard)?;
-        Ok((lock, joint))
+        Ok(Claim { _lock: lock, config: joint, before, warnings })
+    }
+
+    /// Writes the resolved config without touching any file of the user's, and says so if that took a detour.
+    fn store_config(&self, config: &Config, before: Option<&Config>) -> Result<Vec<String>> {
+        let is_free = |name: &str| {
+            !self.path.join(name).exists()
+                || self.text(name).is_some_and(|text| {
+                    is_sealed(text.as_bytes()) || before.is_some_and(|before| is_unedited(&text, before))
+                })
+        };
+        let (mut warnings, started) = (Vec::new(), self.path.join(RESOLVED).exists());
+        let path = self.path.join(if !started && is_free(CONFIG) { CONFIG } else { RESOLVED });
+        if path.ends_with(RESOLVED) && !started {
+            warnings.push(format!(
+                "{} is yours and is left as it is; the resolved config is {RESOLVED}",
+                self.path.join(CONFIG).display()
+            ));
+        } else if started && !is_free(RESOLVED) {
+            warnings.push(format!(
+                "{} has been edited, and is kept as {}",
+                path.display(),
+                keep_copy(&self.path, RESOLVED)?.display()
+            ));
+        }
+        let text = sealed(config.toml().into(), ["#", ""]);
+        if read_shared(&path).ok().as_ref() != Some(&text) {
+            write_atomically(&path, &text, true)?;
+        }
+        Ok(warnings)
     }
 }

@@ -3,23 +3,25 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::evaluator::Evaluator;
 use super::plan::Plan;
-use super::runner::{count, cut, missing, Settings};
+use super::runner::Settings;
+use super::unit::{count, WorkUnit};
 use crate::decide::TestFailure;
 use crate::error::{Error, Result};
-use crate::store::{encode, Folder, Measure, Piece};
+use crate::store::{encode, Folder, Piece};
 
 /// The most points that are sampled.
 const POINTS: usize = 48;
 /// The sets sampled at each.
-const SETS: u64 = 256;
+const SETS: usize = 256;
 /// After this long in all, the remaining points get only the fewest sets.
 const PATIENCE: Duration = Duration::from_secs(8);
 
 pub(crate) struct Estimate {
     /// The sets that are not stored yet.
     pub missing: u64,
+    /// The stored sets that would be tried again.
+    pub retried: u64,
     pub sampled: u64,
     /// By the clock, with all threads at work.
     pub time: Duration,
@@ -28,9 +30,10 @@ pub(crate) struct Estimate {
 
 pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Result<Estimate> {
     let folder = Folder::new(path);
-    folder.admit(&plan.config)?;
+    let plan = &plan.with_point_ids(folder.admit(&plan.config)?.point_ids);
     let inventory = folder.scan(&plan.contents, settings.workers)?;
-    let units = cut(missing(plan, &inventory, settings.shard), settings.workers.count());
+    let units = WorkUnit::all(&plan.contents, &inventory, settings.shard, settings.workers.count());
+    let (missing, retried) = count(&units, plan, settings.kernel, settings.workers)?;
     // Steps of the golden ratio spread the sample over every axis, whatever their lengths.
     let spread = |step: usize| {
         if units.len() <= POINTS {
@@ -42,28 +45,23 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
     let sample: Vec<_> = (0..units.len().min(POINTS)).map(|step| &units[spread(step)]).collect();
     let began = Instant::now();
     let costs = settings.workers.map(&sample, |unit| {
-        let (point, mut measures) = (&plan.points[unit.point], plan.config.measures());
-        measures.retain(|measure| unit.existing.is_none_or(|piece| !piece.has_all(std::slice::from_ref(measure))));
-        measures.sort_by_key(Measure::column);
-        let evaluator = Evaluator::new(&plan.config, &measures, settings.kernel)?;
-        let (started, size) = (Instant::now(), unit.range.end - unit.range.start);
-        let batch = evaluator.batch(point, &mut (0..size.min(if began.elapsed() < PATIENCE { SETS } else { 16 })))?;
-        let screened = evaluator.screen(&batch).map_err(TestFailure::saved)?;
-        let (screening, mut piece) = (started.elapsed(), Piece::new(0));
-        piece.widen(&measures);
-        for (position, (index, generated)) in batch.iter().enumerate() {
-            let cells = evaluator.cells(
-                point,
-                *index,
-                &generated.set,
-                &screened[position * evaluator.stride()..][..evaluator.stride()],
-            );
-            piece.record(*index, generated, cells.map(Some));
+        let (point, mut open) = (&plan.points[unit.point], unit.open(plan, &plan.contents.measures, settings.kernel)?);
+        let (started, size) = (Instant::now(), open.indices.len());
+        let most = if began.elapsed() < PATIENCE { SETS } else { 16 }.min(4 * open.evaluator.first_batch());
+        let batch = open.evaluator.batch(point, most, &mut open.indices.iter().copied())?;
+        let screened = open.evaluator.screen(&batch).map_err(TestFailure::saved)?;
+        let (screening, mut rows) = (started.elapsed(), 0.0);
+        for position in 0..batch.len() {
+            open.finish(point, &batch, &screened, position);
+            rows += 1.0;
             if started.elapsed() > screening + PATIENCE * settings.workers.count() as u32 / POINTS as u32 {
                 break;
             }
         }
-        let rows = piece.loads.len() as f64;
+        if batch.is_empty() {
+            return Ok([0.0; 4]);
+        }
+        let piece = open.piece;
         let seconds =
             screening.as_secs_f64() / batch.len() as f64 + (started.elapsed() - screening).as_secs_f64() / rows;
         let bytes = |piece: &Piece| {
@@ -71,13 +69,15 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
                 .map(|bytes| bytes.len() as f64)
                 .map_err(|error| Error::Failure(error.to_string()))
         };
-        let overhead = bytes(&piece.slice(&(0..1)))?;
-        Ok([rows, size as f64, seconds * size as f64, overhead + (bytes(&piece)? - overhead) / rows * size as f64])
+        let overhead = bytes(&piece.slice(&(piece.start..piece.start + 1)))?;
+        let added =
+            if unit.existing.is_some() { 0.0 } else { overhead + (bytes(&piece)? - overhead) / rows * size as f64 };
+        Ok([rows, size as f64, seconds * size as f64, added])
     })?;
     let [sampled, represented, seconds, bytes] =
         std::array::from_fn(|column| costs.iter().map(|cost| cost[column]).sum::<f64>());
-    let scale = count(&units) as f64 / represented.max(1.0);
+    let scale = (missing + retried) as f64 / represented.max(1.0);
     let time =
         Duration::try_from_secs_f64(seconds.abs() * scale / settings.workers.count() as f64).unwrap_or(Duration::MAX);
-    Ok(Estimate { missing: count(&units), sampled: sampled as u64, time, bytes: (bytes * scale) as u64 })
+    Ok(Estimate { missing, retried, sampled: sampled as u64, time, bytes: (bytes * scale) as u64 })
 }

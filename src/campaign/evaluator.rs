@@ -5,14 +5,15 @@ use super::Config;
 use crate::decide::{Finisher, NamedTest, Options, Suite, Test, TestFailure};
 use crate::error::Result;
 use crate::exact::Kernel;
-use crate::generate::Generated;
+use crate::generate::{Generated, Random};
 use crate::mine::{mine_tasks, wcet_test};
-use crate::model::{Decision, Scheduler, TaskSet, Verdict};
-use crate::simulate::{hyperperiod_jobs, mean_response};
-use crate::store::{Cell, Kinds, Measure, Millionths};
+use crate::model::{Decision, Reason, Scheduler, TaskSet, Verdict};
+use crate::search::Kind;
+use crate::simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
+use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response};
 
 /// The sets of a batch: enough to keep the lanes full.
-const BATCH: usize = 2048;
+pub(super) const BATCH: usize = 2048;
 /// A batch ends sooner once its jobs times tasks reach this, which is about a second of work.
 const BATCH_WORK: f64 = 4e9;
 
@@ -29,11 +30,12 @@ enum Computation {
 pub(super) struct Evaluator<'a> {
     config: &'a Config,
     suite: Suite,
-    computations: Vec<Computation>,
+    /// Each with the basis that its results get.
+    computations: Vec<(Computation, Basis)>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(config: &'a Config, measures: &[Measure], kernel: Kernel) -> Result<Self> {
+    pub fn new(config: &'a Config, measures: &[(Measure, Basis)], kernel: Kernel) -> Result<Self> {
         let mut tests: Vec<NamedTest> = Vec::new();
         let mut position = |test: NamedTest| {
             tests.iter().position(|known| *known == test).unwrap_or_else(|| {
@@ -41,7 +43,7 @@ impl<'a> Evaluator<'a> {
                 tests.len() - 1
             })
         };
-        let computation = |measure: &Measure| match *measure {
+        let mut computation = |measure: &Measure| match *measure {
             Measure::Verdict(ref name) => {
                 let test = config.tests.iter().find(|test| test.name == *name)?;
                 Some(Computation::Verdict(position(test.clone()), measure.has_steps()))
@@ -51,22 +53,40 @@ impl<'a> Evaluator<'a> {
             }
             Measure::Response(test) => Some(Computation::Response(test, position(wcet_test(test).into()))),
         };
-        let computations = measures.iter().filter_map(computation).collect();
+        let computations =
+            measures.iter().filter_map(|(measure, basis)| Some((computation(measure)?, *basis))).collect();
         Ok(Self { config, suite: Suite::new(tests, Options { budget: config.budget, kernel })?, computations })
     }
 
-    /// Generates the next batch from `indices`.
-    pub fn batch(&self, point: &Point, indices: &mut impl Iterator<Item = u64>) -> Result<Vec<(u64, Generated)>> {
-        let schedules = self.suite.tests.iter().filter(|test| test.is_exact()).count() as f64;
+    /// The sets of a first batch. A user's test may be slow, and what it has done is stored only between batches.
+    pub fn first_batch(&self) -> usize {
+        if self.suite.has_custom_tests() {
+            2
+        } else {
+            BATCH
+        }
+    }
+
+    /// Generates the next batch from `indices`, with at most `size` sets.
+    pub fn batch(
+        &self,
+        point: &Point,
+        size: usize,
+        indices: &mut impl Iterator<Item = u64>,
+    ) -> Result<Vec<(u64, Generated)>> {
+        let schedules = self.suite.tests.iter().filter_map(|test| test.built_in()?.scheduler()).count() as f64;
         let (mut batch, mut work) = (Vec::new(), 0.0);
-        while batch.len() < BATCH && (work < BATCH_WORK || batch.len() < 16) {
+        while batch.len() < size && (work < BATCH_WORK || batch.len() < 16) {
             let Some(index) = indices.next() else { break };
             let generated = point.generate(index)?;
             let tasks = generated.set.tasks();
             // The hyperperiods of one point are alike, so a sample of them is enough.
             if batch.len() % 8 == 0 {
                 let jobs = hyperperiod_jobs(tasks);
-                work += 8.0 * schedules * jobs.min(self.config.budget.jobs as f64) * tasks.len() as f64;
+                work += 8.0
+                    * schedules
+                    * jobs.min(followed_jobs(jobs, self.config.budget.jobs) as f64)
+                    * tasks.len() as f64;
             }
             batch.push((index, generated));
         }
@@ -82,42 +102,104 @@ impl<'a> Evaluator<'a> {
         self.suite.tests.len()
     }
 
-    /// The cell of each measure for one set.
+    /// Whether a stored result of the measure at this position may change if it is computed again.
+    /// `set` allows a closer answer.
+    pub fn may_change(&self, measure: usize, (cell, basis): (Cell, Basis), set: Option<&TaskSet>) -> bool {
+        let (computation, wanted) = &self.computations[measure];
+        let (newer, more_jobs) = (basis.methods < wanted.methods, basis.budget[0] < wanted.budget[0]);
+        basis.is_behind(wanted)
+            && match (computation, cell) {
+                (&Computation::Verdict(test, _), Cell::Verdict(_, Verdict::Unknown)) => {
+                    more_jobs || self.suite.tests[test].is_exact()
+                }
+                // A decided verdict stands. But with a larger budget an earlier step may be the one that gives it.
+                (_, Cell::Verdict(Some(Reason::Exploration), _)) => !newer,
+                (_, Cell::Verdict(None | Some(Reason::Wcet | Reason::Limited), _)) => false,
+                (_, Cell::Verdict(..)) => {
+                    !newer
+                        && more_jobs
+                        && set.is_none_or(|set| reach(set.tasks(), basis.budget[0] / 16) != Reach::Within)
+                }
+                (Computation::Mine(test, ..), Cell::Violations(Some(kinds))) => {
+                    test.scheduler() == Some(Scheduler::Gang) && (newer || !kinds.has(Kind::DeadlineMiss))
+                }
+                (_, Cell::Response(Some(response))) => response.per_task.is_none(),
+                (_, Cell::Violations(_) | Cell::Response(None)) => true,
+            }
+    }
+
+    /// A stored result that stands, marked as current.
+    pub fn kept(&self, measure: usize, (cell, basis): (Cell, Basis)) -> (Cell, Basis) {
+        let wanted = self.computations[measure].1;
+        // Only a verdict depends on which version's search came upon it.
+        let found_by = if matches!(cell, Cell::Verdict(_, Verdict::Schedulable | Verdict::Unschedulable)) {
+            basis.found_by
+        } else {
+            wanted.found_by
+        };
+        (cell, if basis.is_behind(&wanted) { Basis { found_by, ..wanted } } else { basis })
+    }
+
+    /// The result of each measure for one set, given those that are `stored`.
     pub fn cells<'s>(
         &'s self,
         point: &'s Point,
-        index: u64,
-        set: &'s TaskSet,
+        (index, generated): &'s (u64, Generated),
         screened: &'s [Option<Decision>],
-    ) -> impl Iterator<Item = Cell> + 's {
-        let mut finisher = Finisher::new(set, &self.suite.options);
-        self.computations.iter().map(move |computation| {
-            let mut decide = |test: usize| screened[test].unwrap_or_else(|| self.suite.finish(&mut finisher, test));
-            match *computation {
-                Computation::Verdict(test, with_step) => {
-                    let decision = decide(test);
-                    Cell::Verdict(with_step.then_some(decision.reason), decision.verdict)
-                }
-                Computation::Mine(_, _, at_wcet) if decide(at_wcet).verdict != Verdict::Schedulable => {
-                    Cell::Violations(None)
-                }
-                Computation::Mine(mined, test, _) => {
-                    let exact = || screened[test].is_none().then(|| finisher.scenario(mined)).flatten();
-                    let findings = mine_tasks(set, mined, self.config.mine.effort(), exact);
-                    Cell::Violations(Some(Kinds::of(|kind| findings.violations.iter().any(|found| found.kind == kind))))
-                }
-                Computation::Response(_, at_wcet) if decide(at_wcet).verdict != Verdict::Schedulable => {
-                    Cell::Response(None)
-                }
-                Computation::Response(test, _) => {
-                    let (scheduler, random) =
-                        (test.scheduler().unwrap_or(Scheduler::Gang), point.generator.scenario_stream(index));
-                    Cell::Response(
-                        mean_response(set, scheduler, test.priority(), self.config.response.jobs, random)
-                            .and_then(Millionths::of),
-                    )
-                }
+        stored: impl Fn(usize) -> Option<(Cell, Basis)> + 's,
+    ) -> impl Iterator<Item = (Cell, Basis)> + 's {
+        let (set, mut finisher) = (&generated.set, Finisher::new(&generated.set, &self.suite.options));
+        self.computations.iter().enumerate().map(move |(measure, (computation, basis))| {
+let stored = stored(measure);
+// Mining asks the exact test only about the sets that the kernel leaves open.
+let settled = |stored: (Cell, Basis)| matches!(*computation, Computation::Mine(_, test, _) if stored.0.kinds().is_some() && screened[test].is_some());
+if let Some(stored) = stored.filter(|&stored| settled(stored) || !self.may_change(measure, stored, Some(set))) {
+return self.kept(measure, stored);
+}
+let cell = self.compute(computation, set, screened, &mut finisher, || point.generator.scenario_stream(*index));
+let decided = |cell: Cell| cell.verdict().is_some_and(|verdict| verdict != Verdict::Unknown);
+stored.filter(|stored| decided(stored.0) && !decided(cell)).map_or((cell, *basis), |stored| self.kept(measure, stored))
+})
+    }
+
+    fn compute(
+        &self,
+        computation: &Computation,
+        set: &TaskSet,
+        screened: &[Option<Decision>],
+        finisher: &mut Finisher<'_>,
+        random: impl FnOnce() -> Random,
+    ) -> Cell {
+        let mut decide = |test: usize| screened[test].unwrap_or_else(|| self.suite.finish(finisher, test));
+        match *computation {
+            Computation::Verdict(test, with_step) => {
+                let decision = decide(test);
+                Cell::Verdict(with_step.then_some(decision.reason), decision.verdict)
             }
-        })
+            Computation::Mine(_, _, at_wcet) if decide(at_wcet).verdict != Verdict::Schedulable => {
+                Cell::Violations(None)
+            }
+            Computation::Mine(mined, test, _) => {
+                let findings = mine_tasks(set, mined, self.config.mine.effort(), || {
+                    screened[test].is_none().then(|| finisher.scenario(mined))?
+                });
+                Cell::Violations(Some(Kinds::of(|kind| findings.violations.iter().any(|found| found.kind == kind))))
+            }
+            Computation::Response(_, at_wcet) if decide(at_wcet).verdict != Verdict::Schedulable => {
+                Cell::Response(None)
+            }
+            Computation::Response(test, _) => {
+                let means = mean_response(
+                    set,
+                    test.scheduler().unwrap_or(Scheduler::Gang),
+                    test.priority(),
+                    self.config.response.jobs,
+                    random(),
+                );
+                Cell::Response(means.and_then(|[per_job, per_task]| {
+                    Some(Response { per_job: Millionths::of(per_job)?, per_task: Millionths::of(per_task) })
+                }))
+            }
+        }
     }
 }

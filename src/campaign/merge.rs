@@ -4,29 +4,35 @@ use super::config::Config;
 use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
-use crate::store::{absorb, Folder, Shard};
+use crate::store::{absorb, Basis, Folder, Shard};
 
 /// Adds to `target` all that `sources` hold and it does not, and returns warnings. The sources do not change.
 pub(crate) fn merge(sources: &[Folder], target: &Folder, workers: &Workers) -> Result<Vec<String>> {
-    let (_lock, config) = target.claim(&largest_config(sources)?, Shard::WHOLE)?;
-    let plan = Plan::new(config, workers)?;
-    let mut inventory = target.scan(&plan.contents, workers)?;
-    let mut warnings = target.set_aside(&inventory)?;
+    let claim = target.claim(&largest_config(sources)?, Shard::WHOLE)?;
+    let plan = Plan::new(claim.config.clone(), workers)?;
+    let (contents, points) = (&plan.contents, Vec::from_iter(0..plan.points.len()));
+    let mut warnings = [claim.warnings.clone(), target.set_aside(&target.scan(contents, workers)?)?].concat();
     for source in sources.iter().filter(|source| !source.is(target)) {
-        let offered = source.scan(&plan.contents, workers)?;
-        warnings.extend(
-            offered
-                .damaged
-                .iter()
-                .map(|(path, cause)| format!("{} is damaged and is left out: {cause}", path.display())),
-        );
-        let points: Vec<usize> = (0..plan.points.len()).collect();
-        workers.map(&points, |&point| {
-            offered.pieces[point].iter().try_for_each(|piece| absorb(piece, point, &plan.contents, target, &inventory))
+        let theirs = plan.with_point_ids(source.need_config()?.point_ids).contents;
+        let damaged = source.with_inventory(&theirs, workers, |offered| {
+            let held = target.scan(contents, workers)?;
+            workers.map(&points, |&point| {
+                offered.pieces[point].iter().try_for_each(|piece| absorb(piece, point, contents, target, &held))
+            })?;
+            Ok(offered.damaged)
         })?;
+        warnings.extend(
+            damaged.iter().map(|(path, cause)| format!("{} is damaged and is left out: {cause}", path.display())),
+        );
         source.shards().into_iter().try_for_each(|shard| target.note_shard(shard))?;
-        inventory = target.scan(&plan.contents, workers)?;
     }
+    target.with_inventory(contents, workers, |inventory| {
+        if inventory.covers(contents, Shard::WHOLE) {
+            target.tidy(contents, &inventory, workers)
+        } else {
+            Ok(())
+        }
+    })?;
     Ok(warnings)
 }
 
@@ -37,10 +43,15 @@ fn largest_config(sources: &[Folder]) -> Result<Config> {
     let size = |config: &Config| {
         config.sweep.axes.iter().map(|axis| axis.values.len()).sum::<usize>() + config.measures().len()
     };
-    configs.sort_by_cached_key(|(config, _)| (size(config), config.sets, config.toml()));
-    let (largest, home) = configs.pop().ok_or_else(|| Error::Input("no result folder is given".into()))?;
+    configs.sort_by_cached_key(|(config, _)| {
+        (size(config), config.sets, Basis::built_in(config.methods, config.budget).budget, config.toml())
+    });
+    let (mut largest, home) = configs.pop().ok_or_else(|| Error::Input("no result folder is given".into()))?;
     for (config, folder) in &configs {
-        largest.includes(config).map_err(|difference| {
+        largest.methods = largest.methods.max(config.methods);
+        let changed =
+            largest.changed_tests(config).next().map(|name| format!("their tests `{name}` have different code"));
+        changed.map_or_else(|| largest.includes(config), Err).map_err(|difference| {
             Error::Input(format!(
                 "{} and {} are different campaigns: {difference}",
                 folder.path.display(),

@@ -8,9 +8,11 @@ mod bias;
 mod config;
 mod estimate;
 mod evaluator;
+mod hyperperiods;
 mod merge;
 mod plan;
 mod runner;
+mod unit;
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -27,7 +29,7 @@ pub(crate) use config::{Config, Value};
 pub(crate) use estimate::estimate;
 pub(crate) use merge::merge;
 pub(crate) use plan::{Plan, Point};
-pub(crate) use runner::{run, Monitor, Settings, Timings};
+pub(crate) use runner::{run, Finished, Monitor, Settings, Timings};
 
 /// A campaign config, with any tests of your own that it names.
 ///
@@ -69,7 +71,7 @@ impl Campaign {
         }
         let catalogue = Catalogue::new(self.tests.clone())?;
         let workers = Workers::new(self.threads)?;
-        let plan = Plan::new(Config::load(&self.config, None, &catalogue)?.identified()?, &workers)?;
+        let plan = Plan::new(Config::load(&self.config, None, &catalogue)?.for_running()?, &workers)?;
         plan.early_warnings().iter().for_each(|warning| Quiet.warn(warning));
         let stop = AtomicBool::new(false);
         let settings = Settings { workers: &workers, kernel: Kernel::best(), shard: Shard::WHOLE, stop: &stop };

@@ -10,14 +10,15 @@ use super::config::{is_implied, KEYS};
 use super::{Config, Value};
 use crate::error::{Error, Result};
 use crate::generate::{Generated, Generator};
+use crate::model::Budget;
 use crate::parallel::Workers;
-use crate::store::{Contents, KeyValue, PointLabel};
+use crate::store::{Basis, Contents, KeyValue, PointLabel};
 
 /// One combination of the values of `[generate]`.
 #[derive(Debug, Clone)]
 pub(crate) struct Point {
-    /// Names the point in result folders. It covers the seed and the budget too, so that a piece
-    /// of another campaign can never be taken for one of this.
+    /// Names the point in result folders. It covers the seed too, so that a piece of another campaign can never
+    /// be taken for one of this.
     pub id: String,
     /// The position of its value on each axis.
     pub coordinates: Vec<usize>,
@@ -29,6 +30,19 @@ impl Point {
     /// What a task-set file calls the set with this index.
     pub fn set_id(&self, index: u64) -> String {
         format!("{}-{index}", self.id)
+    }
+
+    /// The first format made the id from the budget too, and so a fixed one still goes into it.
+    pub fn id_under(&self, seed: u64, budget: Budget) -> String {
+        let values = KEYS
+            .iter()
+            .zip(&self.values)
+            .filter(|(key, value)| !is_implied(key, value))
+            .map(|entry| entry.1.toml())
+            .collect::<Vec<_>>()
+            .join("|");
+        let hash = Sha256::digest(format!("{}|{}|{}|{}|{values}", seed, budget.jobs, budget.scenarios, budget.states));
+        hash[..8].iter().fold("p".to_owned(), |id, byte| format!("{id}{byte:02x}"))
     }
 
     fn label(&self) -> PointLabel {
@@ -57,7 +71,7 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(config: Config, workers: &Workers) -> Result<Self> {
         let refuse = |cause: String| Error::Input(format!("{}{cause}", config.origin));
-        let (mut samplers, mut candidates, mut ids) = (HashMap::new(), Vec::new(), HashSet::new());
+        let (mut samplers, mut candidates) = (HashMap::new(), Vec::new());
         for coordinates in config.sweep.coordinates() {
             let (recipe, values) = (config.sweep.recipe(&coordinates), config.sweep.values(&coordinates));
             let periods = match samplers.entry(recipe.periods.toml()) {
@@ -65,14 +79,9 @@ impl Plan {
                 Entry::Vacant(new) => Arc::clone(new.insert(Arc::new(recipe.periods.sampler().map_err(refuse)?))),
             };
             let generator = Generator::new(recipe, periods, config.seed).map_err(refuse)?;
-            // `2m` and a plain count can meet in one point, which is then listed twice.
-            let mut id = identify(&config, &values);
-            while !ids.insert(id.clone()) {
-                id.push('m');
-            }
-            candidates.push(Point { id, coordinates, values, generator });
+            candidates.push(Point { id: String::new(), coordinates, values, generator });
         }
-        let mut plan = Self { config, points: Vec::new(), contents: Contents::default(), skipped: Vec::new() };
+        let mut plan = Self::of_points(config, Vec::new(), Vec::new());
         let faults = workers.map(&candidates, |point| match point.generator.probe() {
             Ok(()) => Ok(None),
             Err(cause) if plan.config.skip_infeasible => Ok(Some(format!("{}: {cause}", plan.describe(point, &[])))),
@@ -88,14 +97,37 @@ impl Plan {
                 None => plan.points.push(point),
             }
         }
-        let points = plan.points.iter().map(Point::label).collect();
-        plan.contents = Contents { points, sets: plan.config.sets, measures: plan.config.measures() };
+
         match plan.skipped.first().filter(|_| plan.points.is_empty()) {
             Some(fault) => {
                 Err(Error::Input(format!("{}no point can be generated, for example {fault}", plan.config.origin)))
             }
-            None => Ok(plan),
+            None => Ok(Self::of_points(plan.config, plan.points, plan.skipped)),
         }
+    }
+
+    fn of_points(config: Config, mut points: Vec<Point>, skipped: Vec<String>) -> Self {
+        let mut ids = HashSet::new();
+        for point in &mut points {
+            // `2m` and a plain count can meet in one point, which is then listed twice.
+            point.id = point.id_under(config.seed, config.point_ids);
+            while !ids.insert(point.id.clone()) {
+                point.id.push('m');
+            }
+        }
+        let measures = config.measures().into_iter().map(|measure| (measure.clone(), config.basis(&measure))).collect();
+        let contents = Contents {
+            points: points.iter().map(Point::label).collect(),
+            sets: config.sets,
+            measures,
+            first_format: Basis::built_in(1, config.point_ids),
+        };
+        Self { config, points, contents, skipped }
+    }
+
+    /// The same plan for a folder whose points have these ids.
+    pub fn with_point_ids(&self, point_ids: Budget) -> Self {
+        Self::of_points(Config { point_ids, ..self.config.clone() }, self.points.clone(), self.skipped.clone())
     }
 
     /// The axes that outputs have a column for: processors, tasks, any other swept key, and load.
@@ -123,25 +155,10 @@ impl Plan {
 
     /// What the user should know before any work is done.
     pub fn early_warnings(&self) -> Vec<String> {
-        self.config.warning.iter().cloned().collect()
+        self.config.warning.iter().cloned().chain(self.hyperperiod_warning()).collect()
     }
 
     pub fn total_sets(&self) -> u64 {
         self.points.len() as u64 * self.config.sets
     }
-}
-
-fn identify(config: &Config, values: &[Value]) -> String {
-    let (budget, values) = (
-        config.budget,
-        KEYS.iter()
-            .zip(values)
-            .filter(|(key, value)| !is_implied(key, value))
-            .map(|entry| entry.1.toml())
-            .collect::<Vec<_>>()
-            .join("|"),
-    );
-    let hash =
-        Sha256::digest(format!("{}|{}|{}|{}|{values}", config.seed, budget.jobs, budget.scenarios, budget.states));
-    hash[..8].iter().fold("p".to_owned(), |id, byte| format!("{id}{byte:02x}"))
 }

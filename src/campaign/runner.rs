@@ -3,27 +3,35 @@
 //! The sets of a piece are finished strictly in order. So whatever is stored when a run stops is an
 //! unbiased sample: no set is missing because it was hard.
 
-use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::evaluator::Evaluator;
+use super::admission::Claim;
+use super::config::Config;
+use super::evaluator::{Evaluator, BATCH};
 use super::plan::Plan;
+use super::unit::{count, OpenUnit, WorkUnit};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
 use crate::parallel::Workers;
-use crate::store::{Folder, Inventory, Listed, Measure, Piece, Shard};
+use crate::store::{Basis, Folder, Measure, Piece, Shard};
 
 /// How long finished work may wait before it is stored.
 const SAVE_EVERY: Duration = Duration::from_secs(2);
 /// How long finished work may wait before the monitor hears of it.
 const TELL_EVERY: Duration = Duration::from_millis(100);
 
+/// A batch for a user's test grows for as long as it takes less than this.
+const BATCH_TIME: Duration = Duration::from_millis(250);
+/// How often a run goes over the folder, if other runs without locks keep undoing its work.
+const PASSES: usize = 8;
+
 /// Hears how a run is going.
 pub(crate) trait Monitor: Sync {
-    /// The run has `missing` sets to compute, out of the `total` of its shard.
-    fn begin(&self, _missing: u64, _total: u64) {}
+    /// The run has `missing` sets to compute and `retried` stored ones to try again, out of the `total` of its shard.
+    fn begin(&self, _missing: u64, _retried: u64, _total: u64) {}
     fn advance(&self, _sets: u64) {}
     fn warn(&self, message: &str);
 }
@@ -44,78 +52,90 @@ pub(crate) struct Timings {
     pub storing: Duration,
 }
 
-/// Sets that one thread takes through to one piece.
-pub(super) struct Unit<'a> {
-    pub point: usize,
-    pub range: Range<u64>,
-    /// The piece that holds these sets, but lacks a measure.
-    pub existing: Option<&'a Listed>,
-}
-
-/// What a shard has left to do. A piece that lacks a measure belongs to the shard of its first set.
-pub(super) fn missing<'a>(plan: &Plan, inventory: &'a Inventory, shard: Shard) -> Vec<Unit<'a>> {
-    let (measures, mut units) = (plan.config.measures(), Vec::new());
-    for (point, pieces) in inventory.pieces.iter().enumerate() {
-        let slice = shard.slice(point, plan.config.sets);
-        let lacking = pieces.iter().filter(|piece| slice.contains(&piece.range.start) && !piece.has_all(&measures));
-        units.extend(lacking.map(|piece| Unit { point, range: piece.range.clone(), existing: Some(piece) }));
-        units.extend(inventory.gaps(point, slice).into_iter().map(|range| Unit { point, range, existing: None }));
-    }
-    units
-}
-
-pub(super) fn count(units: &[Unit<'_>]) -> u64 {
-    units.iter().map(|unit| unit.range.end - unit.range.start).sum()
-}
-
-/// Cuts the new work into pieces, small enough that all threads stay busy to the end.
-pub(super) fn cut(units: Vec<Unit<'_>>, threads: usize) -> Vec<Unit<'_>> {
-    let longest = (count(&units) / (8 * threads as u64)).clamp(32, Piece::MAX_SETS);
-    let cut = |unit: Unit<'_>| -> Vec<Range<u64>> {
-        let Range { start, end } = unit.range;
-        let parts = if unit.existing.is_some() { 1 } else { (end - start).div_ceil(longest) };
-        (0..parts)
-            .map(|part| start + (end - start) * part / parts..start + (end - start) * (part + 1) / parts)
-            .collect()
-    };
-    let mut pieces = Vec::new();
-    for unit in units {
-        let (point, existing) = (unit.point, unit.existing);
-        pieces.extend(cut(unit).into_iter().map(|range| Unit { point, range, existing }));
-    }
-    pieces
+/// How a run ended.
+pub(crate) struct Finished {
+    pub timings: Timings,
+    /// Whether the folder now holds all of the plan, the other shards too.
+    pub complete: bool,
 }
 
 /// Runs one shard of a plan into a folder.
-pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &dyn Monitor) -> Result<Timings> {
-    Evaluator::new(&plan.config, &plan.config.measures(), settings.kernel)?;
-    let folder = Folder::new(path);
-    let (_lock, joint) = folder.claim(&plan.config, settings.shard)?;
-    if plan.config.includes(&joint).is_err() {
-        monitor.warn(&format!(
-            "{} holds a larger campaign than this config; all of it is kept and reported",
-            path.display()
-        ));
+pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &dyn Monitor) -> Result<Finished> {
+    Evaluator::new(&plan.config, &plan.contents.measures, settings.kernel)?;
+    let (folder, &Settings { workers, shard, kernel, .. }) = (Folder::new(path), settings);
+    let claim = folder.claim(&plan.config, shard)?;
+    claim
+        .warnings
+        .iter()
+        .cloned()
+        .chain(changes(&plan.config, &claim, path))
+        .for_each(|message| monitor.warn(&message));
+    let plan = &plan.with_point_ids(claim.config.point_ids);
+    let columns =
+        claim.config.measures().into_iter().map(|measure| (measure.clone(), claim.config.basis(&measure))).collect();
+    let run =
+        Run { plan, folder, settings, monitor, columns, failed: AtomicBool::new(false), timings: Mutex::default() };
+    let (contents, mut passes) = (&plan.contents, 0..PASSES);
+    // The last pass finds nothing left to do.
+    loop {
+        let complete = run.folder.with_inventory(contents, workers, |inventory| {
+            run.folder.set_aside(&inventory)?.iter().for_each(|message| monitor.warn(message));
+            let units = WorkUnit::all(contents, &inventory, shard, workers.count());
+            if passes.start == 0 {
+                let (missing, retried) = count(&units, plan, kernel, workers)?;
+                monitor.begin(
+                    missing,
+                    retried,
+                    (0..plan.points.len())
+                        .map(|point| shard.slice(point, contents.sets))
+                        .map(|slice| slice.end - slice.start)
+                        .sum(),
+                );
+            }
+            if units.is_empty() {
+                let complete = inventory.covers(contents, Shard::WHOLE);
+                // The pieces of a larger campaign than this plan may still be needed as they are.
+                if complete && plan.config.includes(&claim.config).is_ok() {
+                    run.folder.tidy(contents, &inventory, workers)?;
+                }
+                return Ok(Some(complete));
+            }
+            passes.next().ok_or_else(|| {
+                Error::Failure(format!(
+                    "another run keeps changing {}; wait for it, and run this again",
+                    path.display()
+                ))
+            })?;
+            run.failed.store(false, Ordering::Relaxed);
+            workers
+                .map(&units, |unit| run.compute(unit).inspect_err(|_| run.failed.store(true, Ordering::Relaxed)))
+                .map(|_| None)
+        });
+        // The signal that stops a run may reach the workers of a user's test too.
+        if settings.stop.load(Ordering::Relaxed) {
+            return Err(Error::Interrupted);
+        }
+        if let Some(complete) = complete? {
+            return Ok(Finished {
+                timings: run.timings.into_inner().unwrap_or_else(PoisonError::into_inner),
+                complete,
+            });
+        }
     }
-    let inventory = folder.scan(&plan.contents, settings.workers)?;
-    folder.set_aside(&inventory)?.iter().for_each(|message| monitor.warn(message));
-    let units = cut(missing(plan, &inventory, settings.shard), settings.workers.count());
-    let total = (0..plan.points.len())
-        .map(|point| settings.shard.slice(point, plan.config.sets))
-        .map(|slice| slice.end - slice.start);
-    monitor.begin(count(&units), total.sum());
-    let run = Run { plan, folder, settings, monitor, columns: joint.measures(), failed: AtomicBool::new(false) };
-    let timings = settings
-        .workers
-        .map(&units, |unit| run.compute(unit).inspect_err(|_| run.failed.store(true, Ordering::Relaxed)))?;
-    if settings.stop.load(Ordering::Relaxed) {
-        return Err(Error::Interrupted);
-    }
-    Ok(timings.into_iter().fold(Timings::default(), |sum, part| Timings {
-        generating: sum.generating + part.generating,
-        deciding: sum.deciding + part.deciding,
-        storing: sum.storing + part.storing,
-    }))
+}
+
+/// What the user should know of how a config differs from what its folder held.
+fn changes(config: &Config, claim: &Claim, path: &Path) -> Vec<String> {
+    let (Some(before), path) = (&claim.before, path.display()) else { return Vec::new() };
+    let larger = config
+        .includes(&claim.config)
+        .is_err()
+        .then(|| format!("{path} holds a larger campaign than this config; all of it is kept and reported"));
+    let methods = (before.methods < config.methods).then(|| format!("{path} has verdicts from version {} of the methods. Those that are decided are kept, and the `unknown` sets are retried with the newer version {}", before.methods, config.methods));
+    let budget = (before.budget != config.budget)
+        .then(|| format!("the budget is larger than that of {path}, so its `unknown` sets are retried"));
+    let changed = config.changed_tests(before).map(|name| format!("the test `{name}` has changed, so its stored verdicts are computed again. Those of the other tests are kept"));
+    larger.into_iter().chain(methods).chain(budget).chain(changed).collect()
 }
 
 struct Run<'a> {
@@ -124,8 +144,9 @@ struct Run<'a> {
     settings: &'a Settings<'a>,
     monitor: &'a dyn Monitor,
     /// The measures of the folder, which may be more than those of the plan.
-    columns: Vec<Measure>,
+    columns: Vec<(Measure, Basis)>,
     failed: AtomicBool,
+    timings: Mutex<Timings>,
 }
 
 impl Run<'_> {
@@ -133,65 +154,61 @@ impl Run<'_> {
         self.settings.stop.load(Ordering::Relaxed) || self.failed.load(Ordering::Relaxed)
     }
 
-    fn compute(&self, unit: &Unit<'_>) -> Result<Timings> {
-        let (began, mut timings) = (Instant::now(), Timings::default());
+    fn compute(&self, unit: &WorkUnit<'_>) -> Result<()> {
         if self.stopping() {
-            return Ok(timings);
+            return Ok(());
         }
-        let point = &self.plan.points[unit.point];
-        let mut piece = unit.existing.map_or(Ok(Piece::new(unit.range.start)), Listed::read)?;
-        piece.widen(&self.columns);
-        let mut measures = self.plan.config.measures();
-        measures.retain(|measure| unit.existing.is_none_or(|piece| !piece.has_all(std::slice::from_ref(measure))));
-        let names: Vec<String> = measures.iter().map(Measure::column).collect();
-        let lacks = |index: u64| {
-            names.iter().any(|name| piece.cells[name].get((index - piece.start) as usize).is_none_or(Option::is_none))
-        };
-        let first = unit.range.clone().find(|&index| lacks(index)).unwrap_or(unit.range.end);
-        let evaluator = Evaluator::new(&self.plan.config, &measures, self.settings.kernel)?;
-        // Each column of the piece, in its order, with the measure that fills it.
-        let sources: Vec<Option<usize>> =
-            piece.cells.keys().map(|column| names.iter().position(|name| name == column)).collect();
+        let (began, mut timings) = (Instant::now(), Timings::default());
+        let mut open = unit.open(self.plan, &self.columns, self.settings.kernel)?;
+        // What is finished is stored even if the next set fails.
+        let outcome = self.fill(unit, &mut open, &mut timings);
+        self.store(unit, &open.piece, &mut timings)?;
+        let mut all = self.timings.lock().unwrap_or_else(PoisonError::into_inner);
+        all.deciding += began.elapsed().saturating_sub(timings.generating + timings.storing);
+        all.generating += timings.generating;
+        all.storing += timings.storing;
+        outcome
+    }
 
-        let (mut indices, mut cells) = (first..unit.range.end, Vec::new());
-        let (mut saved, mut told, mut unsaved, mut untold) = (began, began, 0, first - unit.range.start);
-        while !indices.is_empty() && !self.stopping() {
+    fn store(&self, unit: &WorkUnit<'_>, piece: &Piece, timings: &mut Timings) -> Result<()> {
+        let started = Instant::now();
+        if !piece.loads.is_empty() {
+            self.folder.store(piece, &self.plan.contents.points[unit.point], unit.existing)?;
+        }
+        timings.storing += started.elapsed();
+        Ok(())
+    }
+
+    fn fill(&self, unit: &WorkUnit<'_>, open: &mut OpenUnit<'_>, timings: &mut Timings) -> Result<()> {
+        let (point, mut size) = (&self.plan.points[unit.point], open.evaluator.first_batch());
+        let mut indices = std::mem::take(&mut open.indices).into_iter();
+        let (mut saved, mut told, mut untold) = (Instant::now(), Instant::now(), 0);
+        while indices.len() > 0 && !self.stopping() {
             let started = Instant::now();
-            let batch = evaluator.batch(point, &mut indices)?;
+            let batch = open.evaluator.batch(point, size, &mut indices)?;
             timings.generating += started.elapsed();
-            let screened = evaluator.screen(&batch).map_err(|failure| failure.saved_in(&self.folder.path))?;
-            for (position, (index, generated)) in batch.iter().enumerate() {
-                cells.clear();
-                cells.extend(evaluator.cells(
-                    point,
-                    *index,
-                    &generated.set,
-                    &screened[position * evaluator.stride()..][..evaluator.stride()],
-                ));
-                piece.record(*index, generated, sources.iter().map(|source| source.map(|measure| cells[measure])));
-                (unsaved, untold) = (unsaved + 1, untold + 1);
-                let now = Instant::now();
-                if now - told > TELL_EVERY {
+            let screened = open
+                .evaluator
+                .screen(&batch)
+                .map_err(|failure| failure.saved_in(&self.folder.path.join("failures")))?;
+            size = if started.elapsed() < BATCH_TIME { BATCH.min(4 * size) } else { size };
+            for position in 0..batch.len() {
+                open.finish(point, &batch, &screened, position);
+                untold += 1;
+                if told.elapsed() > TELL_EVERY {
                     self.monitor.advance(std::mem::take(&mut untold));
-                    if now - saved > SAVE_EVERY {
-                        self.folder.store(&piece, &self.plan.contents.points[unit.point], unit.existing)?;
-                        (saved, unsaved) = (Instant::now(), 0);
-                        timings.storing += saved - now;
+                    if saved.elapsed() > SAVE_EVERY {
+                        self.store(unit, &open.piece, timings)?;
+                        saved = Instant::now();
                     }
                     if self.stopping() {
                         break;
                     }
-                    told = now;
+                    told = Instant::now();
                 }
             }
         }
-        if unsaved > 0 {
-            let started = Instant::now();
-            self.folder.store(&piece, &self.plan.contents.points[unit.point], unit.existing)?;
-            timings.storing += started.elapsed();
-        }
         self.monitor.advance(untold);
-        timings.deciding = began.elapsed().saturating_sub(timings.generating + timings.storing);
-        Ok(timings)
+        Ok(())
     }
 }

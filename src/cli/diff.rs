@@ -55,7 +55,7 @@ impl Diff {
                 || (verdict == Verdict::Unknown && (self.unknown || b.family == Family::Sufficient))
         };
         let (inventory, axes, measures) =
-            (folder.scan(&plan.contents, &workers)?, plan.shown_axes(), plan.config.measures());
+            (folder.scan(&plan.contents, &workers)?, plan.shown_axes(), &plan.contents.measures);
         if !inventory.covers(&plan.contents, Shard::WHOLE) {
             warn("the campaign is partial, so this list is too");
         }
@@ -71,9 +71,10 @@ impl Diff {
             .zip(&inventory.pieces)
             .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)))
         {
-            let (piece, mut csv) = (listed.read_counted(&measures)?, Csv::new());
+            let (piece, mut csv) = (listed.read_counted(measures)?, Csv::new());
             for (row, index) in piece.range().enumerate() {
-                let [first, second] = [a, b].map(|test| piece.cells[&test.name][row].and_then(|cell| cell.verdict()));
+                let [first, second] =
+                    [a, b].map(|test| piece.columns[&test.name].cells[row].and_then(|cell| cell.verdict()));
                 let Some(second) = second.filter(|&second| first == Some(Verdict::Schedulable) && rejected(second))
                 else {
                     continue;

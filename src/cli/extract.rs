@@ -29,15 +29,19 @@ pub(super) struct Extract {
 impl Extract {
     pub fn run(self) -> Result<()> {
         let plan = Plan::new(Folder::new(&self.folder).need_config()?, &Workers::new(None)?)?;
-        let point = plan.points.iter().find(|point| point.id == self.point).ok_or_else(|| {
-            let (example, folder) = (&plan.points[0], self.folder.display());
-            Error::Input(format!(
-                "{folder} has no point `{}`; its first is {} ({})",
-                self.point,
-                example.id,
-                plan.describe(example, &[])
-            ))
-        })?;
+        let point = plan
+            .points
+            .iter()
+            .find(|point| point.id == self.point || point.id_under(plan.config.seed, plan.config.budget) == self.point)
+            .ok_or_else(|| {
+                let (example, folder) = (&plan.points[0], self.folder.display());
+                Error::Input(format!(
+                    "{folder} has no point `{}`; its first is {} ({})",
+                    self.point,
+                    example.id,
+                    plan.describe(example, &[])
+                ))
+            })?;
         let mut csv = Csv::with_header(TASK_HEADER);
         for &index in &self.index {
             if index >= plan.config.sets {

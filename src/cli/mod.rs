@@ -3,6 +3,7 @@
 mod check;
 mod diff;
 mod explanation;
+mod export;
 mod extract;
 mod generate;
 mod init;
@@ -49,6 +50,7 @@ enum Command {
     Generate(generate::Generate),
     Run(run::Run),
     Report(report::Report),
+    Export(export::Export),
     Extract(extract::Extract),
     Diff(diff::Diff),
     /// Print a completion script for a shell
@@ -89,6 +91,7 @@ fn dispatch(command: Command, catalogue: &Catalogue) -> Result<()> {
         Command::Generate(generate) => generate.run(catalogue),
         Command::Run(run) => run.run(catalogue),
         Command::Report(report) => report.run(),
+        Command::Export(export) => export.run(),
         Command::Extract(extract) => extract.run(),
         Command::Diff(diff) => diff.run(),
         Command::Completions { shell } => {

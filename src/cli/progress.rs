@@ -38,6 +38,15 @@ impl Progress {
         Self { bar: ProgressBar::hidden().with_style(style), next_line: Mutex::new(GAPS.0), began: Instant::now() }
     }
 
+    /// Shows the way through this many sets.
+    pub fn start(&self, sets: u64) {
+        self.bar.set_length(sets);
+        self.bar.reset_elapsed();
+        if std::io::stderr().is_terminal() {
+            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+    }
+
     /// Takes the bar away, and says what was done.
     pub fn finish(&self) {
         let (sets, seconds) = (self.bar.position(), self.began.elapsed().as_secs_f64());
@@ -49,16 +58,15 @@ impl Progress {
 }
 
 impl Monitor for Progress {
-    fn begin(&self, missing: u64, total: u64) {
+    fn begin(&self, missing: u64, retried: u64, total: u64) {
         note(match total - missing.min(total) {
             0 => format!("{missing} sets to compute"),
             stored => format!("Resuming: {stored} of {total} sets are stored, {missing} to compute"),
         });
-        self.bar.set_length(missing);
-        self.bar.reset_elapsed();
-        if std::io::stderr().is_terminal() {
-            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+        if retried > 0 {
+            note(format!("Retrying {retried} stored sets, which are `unknown` or may still change"));
         }
+        self.start(missing + retried);
     }
 
     fn advance(&self, sets: u64) {

@@ -7,6 +7,7 @@ use clap::Args;
 use super::options::Threads;
 use super::output::{plural, print, table, warn};
 use crate::campaign::merge;
+use crate::decide::Family;
 use crate::error::Result;
 use crate::parallel::Workers;
 use crate::report::{self, Results};
@@ -55,7 +56,9 @@ pub(super) fn write_and_summarise(folder: &Folder, workers: &Workers) -> Result<
         "\n{}The {state} is in {}: report.html, curves.csv, figures/{examples}\n",
         summary(results),
         folder.path.display()
-    ))
+    ))?;
+    // These come last as well, where they cannot scroll away.
+    report.contradictions.iter().try_for_each(|warning| print(format!("\n{warning}\n")))
 }
 
 /// The least and the greatest share of some points that a test accepts.
@@ -73,7 +76,7 @@ fn summary(results: &Results) -> String {
             .collect()];
         for points in results.groups(along) {
             let cells = plan.config.tests.iter().enumerate().map(|(position, test)| match share(&points, position) {
-                Some((low, high)) if test.is_exact() && high > low => format!("{low:.3}-{high:.3}"),
+                Some((low, high)) if test.family != Family::Sufficient && high > low => format!("{low:.3}-{high:.3}"),
                 Some((low, _)) => format!("{low:.3}"),
                 None => "-".into(),
             });

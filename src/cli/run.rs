@@ -10,7 +10,7 @@ use super::options::{plan_of, KernelChoice, Threads};
 use super::output::{note, plural, print, warn};
 use super::progress::Progress;
 use super::{interrupt, report};
-use crate::campaign::{self, estimate, Config, Plan, Realised, Settings, Timings};
+use crate::campaign::{self, estimate, Config, Finished, Plan, Realised, Settings, Timings};
 use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::file_stem;
@@ -50,7 +50,7 @@ impl Run {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
         let plan =
-            plan_of(Config::load(&self.config, self.relative_to.as_deref(), catalogue)?.identified()?, &workers)?;
+            plan_of(Config::load(&self.config, self.relative_to.as_deref(), catalogue)?.for_running()?, &workers)?;
         let out = self.out.clone().unwrap_or_else(|| default_folder(&plan.config.name));
         let (shard, stop) = (self.shard.unwrap_or(Shard::WHOLE), interrupt::watch()?);
         let settings = Settings { workers: &workers, kernel: self.kernel.kernel, shard, stop: &stop };
@@ -58,11 +58,11 @@ impl Run {
             return dry_run(&plan, &out, &settings);
         }
         let progress = Progress::new();
-        let timings = campaign::run(&plan, &out, &settings, &progress);
+        let finished = campaign::run(&plan, &out, &settings, &progress);
         progress.finish();
-        let (Timings { generating, deciding, storing }, folder, started) =
-            (timings?, Folder::new(&out), Instant::now());
-        if shard != Shard::WHOLE && !folder.scan(&plan.contents, &workers)?.covers(&plan.contents, Shard::WHOLE) {
+        let (Finished { timings: Timings { generating, deciding, storing }, complete }, folder, started) =
+            (finished?, Folder::new(&out), Instant::now());
+        if !complete {
             return print(format!(
                 "Shard {shard} is done. Once all are, write the report with:\n  ganglab report {}\n",
                 shell_word(&out.to_string_lossy())
@@ -108,7 +108,7 @@ fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Result<()> {
         plan.total_sets(),
         plan.config.sets,
         tests.join(", "),
-        plural(estimate.missing, "set"),
+        plural(estimate.missing, "set") + &if estimate.retried > 0 { format!(", and {} to retry", estimate.retried) } else { String::new() },
         plural(settings.workers.count(), "thread"),
         estimate.sampled,
         DecimalBytes(estimate.bytes),

@@ -1,7 +1,8 @@
-//! Writes that either happen whole or not at all.
+//! Writes that either happen whole or not at all, and reads of files that are written so.
 
-use std::io::Write;
-use std::path::Path;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use crate::error::{Error, Result};
 
@@ -11,18 +12,46 @@ pub(crate) const TEMPORARY_PREFIX: &str = ".writing-";
 /// Puts `bytes` at `path`, making its folder if need be. If `durable`, they reach the disk before
 /// they take the name, so that not even a power cut leaves half a file.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8], durable: bool) -> Result<()> {
-    let write = || -> std::io::Result<()> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        std::fs::create_dir_all(folder)?;
-        // `File::create_new` follows the umask, so that colleagues can read a shared folder.
-        let mut file = tempfile::Builder::new()
-            .prefix(TEMPORARY_PREFIX)
-            .make_in(folder, |path| std::fs::File::create_new(path))?;
-        file.as_file_mut().write_all(bytes)?;
-        if durable {
-            file.as_file().sync_data()?;
+    write_atomically_with(path, durable, |file| file.write_all(bytes).map_err(|error| Error::io("write", path, error)))
+}
+
+/// The same for content that is too large to hold.
+pub(crate) fn write_atomically_with(
+    path: &Path,
+    durable: bool,
+    fill: impl FnOnce(&mut std::fs::File) -> Result<()>,
+) -> Result<()> {
+    let failed = |error: std::io::Error| Error::io("write", path, error);
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder).map_err(failed)?;
+    // `File::create_new` follows the umask, so that colleagues can read a shared folder.
+    let mut file = tempfile::Builder::new()
+        .prefix(TEMPORARY_PREFIX)
+        .make_in(folder, |path| std::fs::File::create_new(path))
+        .map_err(failed)?;
+    fill(file.as_file_mut())?;
+    if durable {
+        file.as_file().sync_data().map_err(failed)?;
+    }
+    file.persist(path).map(drop).map_err(|error| failed(error.error))
+}
+
+/// Reads a file that another node may replace meanwhile. NFS then fails with ESTALE, and opening it anew succeeds.
+pub(crate) fn read_shared(path: &Path) -> std::io::Result<Vec<u8>> {
+    let mut pauses = (0..30).map(|attempt| Duration::from_millis(10 * attempt));
+    loop {
+        match (std::fs::read(path), pauses.next()) {
+            (Err(error), Some(pause)) if error.kind() == ErrorKind::StaleNetworkFileHandle => std::thread::sleep(pause),
+            (outcome, _) => return outcome,
         }
-        file.persist(path).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error| Error::io("write", path, error))
+    }
+}
+
+/// Copies a file of `folder` to the same place under `earlier/`, beside any copy that is there.
+pub(crate) fn keep_copy(folder: &Path, name: &str) -> Result<PathBuf> {
+    let content = read_shared(&folder.join(name)).map_err(|error| Error::io("read", &folder.join(name), error))?;
+    let place =
+        |copy: usize| folder.join("earlier").join(if copy == 1 { name.to_owned() } else { format!("{name}.{copy}") });
+    let path = (1..).map(place).find(|path| !path.exists()).unwrap_or_default();
+    write_atomically(&path, &content, false).map(|()| path)
 }

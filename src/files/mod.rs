@@ -17,6 +17,7 @@ mod number;
 mod raw;
 mod records;
 mod scenario;
+mod seal;
 mod table;
 mod text;
 mod times;
@@ -29,9 +30,11 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::model::{JobSet, TaskSet, Time, Unit};
 
-pub(crate) use atomic::{write_atomically, TEMPORARY_PREFIX};
+pub(crate) use atomic::{keep_copy, read_shared, write_atomically, write_atomically_with, TEMPORARY_PREFIX};
+pub(crate) use hints::{Highest, Hints};
 pub(crate) use number::{DecimalMark, Number};
 pub(crate) use scenario::{read_scenario, scenario_csv};
+pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use text::{printable, Text};
 pub(crate) use write::{file_stem, job_set_csv, task_rows, Csv, TASK_HEADER};
 
@@ -123,5 +126,3 @@ pub fn read_task_sets(path: impl AsRef<Path>, processors: Option<u32>) -> Result
 
 #[cfg(test)]
 mod tests;
-
-pub(crate) use hints::{Highest, Hints};

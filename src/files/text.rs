@@ -5,6 +5,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8, WINDOWS_1252};
 
+use super::atomic::read_shared;
 use crate::error::{Error, Result};
 
 /// The decoded content of a file, with `\n` as its only line end.
@@ -23,7 +24,7 @@ impl Text {
             let mut bytes = Vec::new();
             ("standard input".to_owned(), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
         } else {
-            (path.display().to_string(), std::fs::read(path))
+            (path.display().to_string(), read_shared(path))
         };
         let bytes = bytes.map_err(|error| Error::Input(format!("cannot read {name}: {error}")))?;
         Self::decode(name, bytes)

@@ -52,6 +52,15 @@ impl Periods {
     /// The largest `of`: its divisors are found by trial division.
     pub const MAX_MULTIPLE: Time = 1_000_000_000_000_000;
 
+    /// Those of `of` from `min` to `max`, rising.
+    pub fn divisors(of: Time, min: Time, max: Time) -> Vec<Time> {
+        let small = (1..=of.isqrt()).filter(|&divisor| of.is_multiple_of(divisor));
+        let mut divisors: Vec<Time> = small.flat_map(|d| [d, of / d]).filter(|d| (min..=max).contains(d)).collect();
+        divisors.sort_unstable();
+        divisors.dedup();
+        divisors
+    }
+
     pub fn sampler(&self) -> Result<PeriodSampler, String> {
         let sampler = match *self {
             Self::Divisors { of, min, max } => Weighted::new(divisor_cells(of, min, max)).map(Sampler::Table),
@@ -118,10 +127,7 @@ impl PeriodSampler {
 /// Each divisor in the range, with the log-width of the part of the range that is nearest to it.
 /// Divisors cluster around √of, so equal weights would be far from log-uniform.
 fn divisor_cells(of: Time, min: Time, max: Time) -> Vec<(Time, f64)> {
-    let small = (1..=of.isqrt()).filter(|&divisor| of.is_multiple_of(divisor));
-    let mut divisors: Vec<Time> = small.flat_map(|d| [d, of / d]).filter(|d| (min..=max).contains(d)).collect();
-    divisors.sort_unstable();
-    divisors.dedup();
+    let divisors = Periods::divisors(of, min, max);
     if let [only] = divisors[..] {
         return vec![(only, 1.0)];
     }

@@ -30,6 +30,8 @@ pub(crate) struct Report {
     pub results: Results,
     pub warnings: Vec<String>,
     pub counterexamples: usize,
+    /// The warnings that a test is unsound, which are among the others too.
+    pub contradictions: Vec<String>,
 }
 
 /// Writes the tables, figures, counterexamples and page of a result folder from what it stores,
@@ -62,8 +64,13 @@ pub(crate) fn write(folder: &Folder, workers: &Workers) -> Result<Report> {
         outputs.write(&format!("counterexamples/{name}"), content)?;
     }
     outputs.write("report.html", page::html(&results, &warnings, &tables, &figures, &examples))?;
-    outputs.finish()?;
-    Ok(Report { results, warnings, counterexamples: examples.len() })
+    let warnings = [warnings, outputs.finish()?].concat();
+    Ok(Report {
+        contradictions: warnings::contradictions(&results),
+        results,
+        warnings,
+        counterexamples: examples.len(),
+    })
 }
 
 #[cfg(test)]

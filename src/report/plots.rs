@@ -175,7 +175,9 @@ impl Plotter<'_> {
             self.series(
                 &test.to_string(),
                 true,
-                points.iter().filter_map(|&point| Some(self.dot(point, self.results.response(point, position)?))),
+                points
+                    .iter()
+                    .filter_map(|&point| Some(self.dot(point, self.results.response(point, position, false).0?))),
             )
         });
         let series: Vec<Series> = series.collect();

@@ -1,15 +1,15 @@
 //! All that a folder stores, summed per point, and the questions that tables and figures ask of it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::statistics::{self, Estimate};
-use super::tally::{Sum, Tally};
+use super::tally::{Moments, Sum, Tally};
 use crate::campaign::{Plan, Point};
 use crate::error::{Error, Result};
 use crate::model::Verdict;
 use crate::parallel::Workers;
 use crate::search::Kind;
-use crate::store::{Cell, Folder, Listed, Millionths, Shard};
+use crate::store::{Cell, Folder, Inventory, Listed, Millionths, Shard};
 
 pub(crate) struct Results {
     pub plan: Plan,
@@ -41,7 +41,17 @@ impl Counts {
 impl Results {
     pub(super) fn load(folder: &Folder, workers: &Workers) -> Result<Self> {
         let plan = Plan::new(folder.need_config()?, workers)?;
-        let inventory = folder.scan(&plan.contents, workers)?;
+        let (tallies, faults, missing_shards) = folder
+            .with_inventory(&plan.contents, workers, |inventory| Self::add_up(folder, &plan, &inventory, workers))?;
+        Ok(Self { plan, tallies, faults, missing_shards })
+    }
+
+    fn add_up(
+        folder: &Folder,
+        plan: &Plan,
+        inventory: &Inventory,
+        workers: &Workers,
+    ) -> Result<(Vec<Tally>, Vec<String>, Vec<Shard>)> {
         let damaged = inventory.damaged.iter().map(|(path, cause)| {
             format!(
                 "sets/{} is damaged and is left out: {cause}. `run` computes it again",
@@ -49,7 +59,7 @@ impl Results {
             )
         });
         let foreign = (inventory.foreign > 0)
-            .then(|| format!("{} files in sets/ belong to another campaign and are left out", inventory.foreign));
+            .then(|| format!("{} files in sets/ are no part of this campaign, and are left out", inventory.foreign));
         let faults: Vec<String> = damaged.chain(foreign).collect();
         let pieces: Vec<(usize, &Listed)> = inventory
             .pieces
@@ -64,11 +74,11 @@ impl Results {
                 folder.path.display()
             )));
         }
-        let (measures, examples) = (plan.config.measures(), plan.config.mine.candidates());
+        let (measures, examples) = (&plan.contents.measures, plan.config.mine.candidates());
         let mut tallies = vec![Tally::default(); plan.points.len()];
         for batch in pieces.chunks(256) {
             let parts = workers.map(batch, |&(_, listed)| {
-                Tally::of(&listed.read_counted(&measures)?, &plan.config, examples)
+                Tally::of(&listed.read_counted(measures)?, plan)
                     .map_err(|error| Error::io("aggregate", &listed.path, error))
             })?;
             batch.iter().zip(parts).for_each(|(&(point, _), part)| tallies[point].add(part, examples));
@@ -77,7 +87,7 @@ impl Results {
         divisions.dedup();
         let shards = divisions.into_iter().flat_map(|count| (0..count).map(move |index| Shard { count, index }));
         let missing_shards = shards.filter(|&shard| !inventory.covers(&plan.contents, shard)).collect();
-        Ok(Self { plan, tallies, faults, missing_shards })
+        Ok((tallies, faults, missing_shards))
     }
 
     /// A sentence that says how much is stored, unless all of it is.
@@ -135,14 +145,19 @@ impl Results {
         self.tallies[point].sum(|cells| cells[config.tests.len() + mined].zip(cells[verdict]).is_some_and(open)).sets
     }
 
-    /// The mean over sets of response time over deadline, under a test of `[response]`.
-    pub fn response(&self, point: usize, test: usize) -> Option<Estimate> {
-        let tally = &self.tallies[point];
-        let &(sum, squares) = tally.responses.get(test)?;
-        statistics::mean(
-            tally.timed,
-            sum as f64 / Millionths::ONE,
-            squares as f64 / (Millionths::ONE * Millionths::ONE),
+    /// The mean over sets of response time over deadline, under a test of `[response]`, and how many sets have one.
+    pub fn response(&self, point: usize, test: usize, per_task: bool) -> (Option<Estimate>, u64) {
+        let Moments { count, sum, squares } =
+            self.tallies[point].responses.get(test).map_or(Moments::default(), |both| both[usize::from(per_task)]);
+        (
+            statistics::mean(count, sum as f64 / Millionths::ONE, squares as f64 / (Millionths::ONE * Millionths::ONE)),
+            count,
         )
+    }
+
+    /// The versions of the methods that gave the results of a measure at some points.
+    pub fn versions(&self, points: impl IntoIterator<Item = usize>, measure: usize) -> BTreeSet<u16> {
+        let keys = points.into_iter().flat_map(|point| self.tallies[point].methods.keys());
+        keys.filter(|key| key.0 == measure).map(|key| key.1).collect()
     }
 }

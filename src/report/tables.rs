@@ -3,7 +3,7 @@
 use super::results::Results;
 use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
 use crate::campaign::BILLION;
-use crate::decide::NamedTest;
+use crate::decide::{Family, NamedTest};
 use crate::files::Csv;
 use crate::model::Verdict;
 use crate::search::Kind;
@@ -25,7 +25,16 @@ impl Table {
 }
 
 pub(super) fn all(results: &Results) -> Vec<Table> {
-    vec![weighted(results), curves(results), pairs(results), steps(results), violations(results), responses(results)]
+    vec![
+        weighted(results),
+        curves(results),
+        pairs(results),
+        steps(results),
+        violations(results),
+        responses(results),
+        contradictions(results),
+        methods(results),
+    ]
 }
 
 /// Six decimals, or an empty cell where there is nothing to take the figure of.
@@ -107,7 +116,7 @@ fn weighted(results: &Results) -> Table {
                     test.name.clone(),
                     counts.all.sets.to_string(),
                     figure(low),
-                    figure(if test.is_exact() { high } else { low }),
+                    figure(if test.family == Family::Sufficient { low } else { high }),
                     test.family.name().to_owned(),
                 ]
             };
@@ -200,18 +209,72 @@ fn violations(results: &Results) -> Table {
 }
 
 fn responses(results: &Results) -> Table {
-    let columns = ["test", "sets", "mean_response", "ci_low", "ci_high"];
+    let columns = [
+        "test",
+        "sets",
+        "mean_response",
+        "ci_low",
+        "ci_high",
+        "mean_response_per_task",
+        "per_task_ci_low",
+        "per_task_ci_high",
+    ];
     table(
         results,
         ["responses.csv", "Mean response time over deadline under random execution times"],
         &columns,
         &[],
         |point| {
-            let sets = results.tallies[point[0]].timed.to_string();
             let tests = results.plan.config.response.tests.iter().enumerate();
             tests
                 .map(|(position, test)| {
-                    [&[test.to_string(), sets.clone()][..], &interval(results.response(point[0], position))].concat()
+                    let [(per_job, sets), (per_task, _)] =
+                        [false, true].map(|per_task| results.response(point[0], position, per_task));
+                    [&[test.to_string(), sets.to_string()][..], &interval(per_job), &interval(per_task)].concat()
+                })
+                .collect()
+        },
+    )
+}
+
+fn contradictions(results: &Results) -> Table {
+    let tests = &results.plan.config.tests;
+    table(
+        results,
+        ["contradictions.csv", "Sets that a test accepts and a test that it covers refutes"],
+        &["accepted_by", "refuted_by", "point", "index"],
+        &[],
+        |point| {
+            let listed = results.tallies[point[0]]
+                .contradictions
+                .iter()
+                .flat_map(|(&(a, b), sets)| sets.iter().map(move |index| (a, b, index)));
+            listed
+                .map(|(a, b, index)| {
+                    vec![
+                        tests[a].name.clone(),
+                        tests[b].name.clone(),
+                        results.point(point[0]).id.clone(),
+                        index.to_string(),
+                    ]
+                })
+                .collect()
+        },
+    )
+}
+
+fn methods(results: &Results) -> Table {
+    table(
+        results,
+        ["methods.csv", "The version of the methods that gave each result"],
+        &["measure", "methods_version", "sets"],
+        &[],
+        |point| {
+            let measures = &results.plan.contents.measures;
+            let built_in = results.tallies[point[0]].methods.iter().filter(|entry| measures[entry.0 .0].1.methods > 0);
+            built_in
+                .map(|(&(measure, version), sets)| {
+                    vec![measures[measure].0.column(), version.to_string(), sets.to_string()]
                 })
                 .collect()
         },

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
-use crate::campaign::{Config, Realised, BILLION};
+use crate::campaign::{Plan, Realised, BILLION};
+use crate::model::Verdict;
 use crate::search::Kind;
-use crate::store::{Cell, Piece};
+use crate::store::{Cell, MeasureColumn, Millionths, Piece, Response};
 
 /// Some sets, and the sum of their realised loads in billionths.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -21,6 +22,24 @@ impl std::iter::Sum for Sum {
     }
 }
 
+/// How many ratios there are, their sum in millionths, and the sum of their squares.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Moments {
+    pub count: u64,
+    pub sum: u128,
+    pub squares: u128,
+}
+
+impl Moments {
+    fn add(&mut self, other: Self) {
+        *self =
+            Self { count: self.count + other.count, sum: self.sum + other.sum, squares: self.squares + other.squares };
+    }
+}
+
+/// The most contradictions that are listed for each point and pair of tests.
+pub(super) const LISTED_CONTRADICTIONS: usize = 1000;
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Tally {
     /// By the cells of the tests and then the mined tests.
@@ -28,32 +47,68 @@ pub(crate) struct Tally {
     /// The sets that every measure has been taken of.
     pub complete: u64,
     pub realised: Realised,
-    /// The sets that have a response time under every test of `[response]`.
-    pub timed: u64,
-    /// For each of those tests, the sum of those sets' ratios in millionths, and of their squares.
-    pub responses: Vec<(u128, u128)>,
+    /// The sets with a result from older methods or a smaller budget than the config has.
+    pub behind: u64,
+    /// For each measure, the sets by the version of the methods that gave their result.
+    pub methods: BTreeMap<(usize, u16), u64>,
+    /// For each test of `[response]`, its mean per job and per task, over the sets that have one under every such test.
+    pub responses: Vec<[Moments; 2]>,
+    /// For each two tests, the first sets that the one accepts and the other refutes, although the one implies the other.
+    pub contradictions: BTreeMap<(usize, usize), Vec<u64>>,
     /// For each mined test and kind, the first sets that have such a violation.
     pub examples: BTreeMap<(usize, Kind), Vec<u64>>,
 }
 
 impl Tally {
-    /// `piece` must have a column for each measure. Keeps up to `examples` sets per test and kind.
-    pub(super) fn of(piece: &Piece, config: &Config, examples: usize) -> PolarsResult<Self> {
-        let columns: Vec<&[Option<Cell>]> =
-            config.measures().iter().map(|measure| &piece.cells[&measure.column()][..]).collect();
+    /// `piece` must have a column for each measure.
+    pub(super) fn of(piece: &Piece, plan: &Plan) -> PolarsResult<Self> {
+        let (config, examples) = (&plan.config, plan.config.mine.candidates());
+        let stored: Vec<&MeasureColumn> =
+            plan.contents.measures.iter().map(|measure| &piece.columns[&measure.0.column()]).collect();
+        let columns: Vec<&[Option<Cell>]> = stored.iter().map(|column| &column.cells[..]).collect();
         let (grouped, responses) = columns.split_at(config.tests.len() + config.mine.tests.len());
-        let mut tally =
-            Self { groups: group(grouped, &piece.loads)?, responses: vec![(0, 0); responses.len()], ..Self::default() };
+        let mut tally = Self {
+            groups: group(grouped, &piece.loads)?,
+            responses: vec![Default::default(); responses.len()],
+            ..Self::default()
+        };
         for row in 0..piece.loads.len() {
             tally.realised.count(piece.loads[row], piece.redraws[row] > 0);
             tally.complete += u64::from(columns.iter().all(|column| column[row].is_some()));
-            if !responses.is_empty() && responses.iter().all(|column| column[row].and_then(Cell::response).is_some()) {
-                tally.timed += 1;
-                for (sums, column) in tally.responses.iter_mut().zip(responses) {
-                    let ratio = column[row].and_then(Cell::response).map_or(0, |ratio| u128::from(ratio.0));
-                    *sums = (sums.0 + ratio, sums.1 + ratio * ratio);
+            let mut bases = stored.iter().zip(&plan.contents.measures);
+            tally.behind += u64::from(
+                bases.any(|(column, (_, wanted))| column.cells[row].is_some() && column.bases[row].is_behind(wanted)),
+            );
+            let means: [fn(Response) -> Option<Millionths>; 2] =
+                [|response| Some(response.per_job), |response| response.per_task];
+            for (which, mean) in means.into_iter().enumerate() {
+                let ratios: Option<Vec<Millionths>> =
+                    responses.iter().map(|column| mean(column[row]?.response()?)).collect();
+                for (moments, ratio) in tally.responses.iter_mut().zip(ratios.unwrap_or_default()) {
+                    moments[which].add(Moments { count: 1, sum: ratio.0.into(), squares: u128::from(ratio.0).pow(2) });
                 }
             }
+        }
+        for (measure, column) in stored.iter().enumerate() {
+            let mut versions = column
+                .cells
+                .iter()
+                .zip(&column.bases)
+                .filter(|entry| entry.0.is_some())
+                .map(|entry| entry.1.found_by)
+                .peekable();
+            while let Some(version) = versions.next() {
+                *tally.methods.entry((measure, version)).or_default() +=
+                    1 + std::iter::from_fn(|| versions.next_if_eq(&version)).count() as u64;
+            }
+        }
+        let pairs = (0..config.tests.len()).flat_map(|a| (0..config.tests.len()).map(move |b| (a, b)));
+        for (a, b) in pairs
+            .filter(|&(a, b)| config.tests[a].implies(&config.tests[b]) && tally.contradicting(a, b) > 0)
+            .collect::<Vec<_>>()
+        {
+            let sets = piece.range().zip(columns[a].iter().zip(columns[b])).filter(|(_, (&a, &b))| contradict(a, b));
+            tally.contradictions.insert((a, b), sets.map(|entry| entry.0).take(LISTED_CONTRADICTIONS).collect());
         }
         for (test, column) in grouped[config.tests.len()..].iter().enumerate() {
             for kind in Kind::ALL {
@@ -70,15 +125,22 @@ impl Tally {
             let all = self.groups.entry(cells).or_default();
             *all = [*all, part].into_iter().sum();
         }
-        (self.complete, self.timed) = (self.complete + other.complete, self.timed + other.timed);
+        (self.complete, self.behind) = (self.complete + other.complete, self.behind + other.behind);
+        other.methods.into_iter().for_each(|(key, sets)| *self.methods.entry(key).or_default() += sets);
         self.realised.add(other.realised);
-        self.responses.resize(other.responses.len(), (0, 0));
-        self.responses.iter_mut().zip(other.responses).for_each(|(all, part)| *all = (all.0 + part.0, all.1 + part.1));
-        for (key, sets) in other.examples {
-            let all = self.examples.entry(key).or_default();
-            all.extend(sets);
-            all.truncate(examples);
-        }
+        self.responses.resize(other.responses.len(), Default::default());
+        self.responses
+            .iter_mut()
+            .flatten()
+            .zip(other.responses.into_iter().flatten())
+            .for_each(|(all, part)| all.add(part));
+        append(&mut self.examples, other.examples, examples);
+        append(&mut self.contradictions, other.contradictions, LISTED_CONTRADICTIONS);
+    }
+
+    /// How many sets the test in column `a` accepts and that in `b` refutes.
+    pub fn contradicting(&self, a: usize, b: usize) -> u64 {
+        self.sum(|cells| contradict(cells[a], cells[b])).sets
     }
 
     /// The distinct cells of a column, in order.
@@ -94,6 +156,19 @@ impl Tally {
     /// The sets that have a cell in this column, and one that satisfies `wanted`.
     pub fn sum_of(&self, column: usize, wanted: impl Fn(Cell) -> bool) -> Sum {
         self.sum(|cells| cells[column].is_some_and(&wanted))
+    }
+}
+
+fn contradict(a: Option<Cell>, b: Option<Cell>) -> bool {
+    [a, b].map(|cell| cell?.verdict()) == [Some(Verdict::Schedulable), Some(Verdict::Unschedulable)]
+}
+
+/// Adds later sets to each list, up to `most` in all.
+fn append<K: Ord>(lists: &mut BTreeMap<K, Vec<u64>>, later: BTreeMap<K, Vec<u64>>, most: usize) {
+    for (key, sets) in later {
+        let all = lists.entry(key).or_default();
+        all.extend(sets);
+        all.truncate(most);
     }
 }
 

@@ -3,13 +3,13 @@
 use super::figure::{Dot, Figure, Scale, Series, Styles};
 use super::tally::{Sum, Tally};
 use super::*;
-use crate::campaign::Config;
+use crate::campaign::{Config, Plan};
 use crate::decide::Catalogue;
 use crate::files::Text;
 use crate::generate::between;
 use crate::model::{Reason, Verdict};
 use crate::reference;
-use crate::store::{Cell, Piece};
+use crate::store::{Basis, Cell, MeasureColumn, Piece};
 
 fn figure(title: &str, curves: &[(&str, bool, f64)]) -> Figure {
     let styles = Styles::new(&curves.iter().map(|curve| curve.0.to_owned()).collect::<Vec<_>>());
@@ -77,21 +77,25 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
     let mut piece = Piece::new(0);
     (piece.loads, piece.redraws) = ((0..3000).map(f64::from).collect(), vec![0; 3000]);
     for test in &tests {
-        piece.cells.insert(
+        piece.columns.insert(
             test.clone(),
-            (0..3000)
-                .map(|_| {
-                    between(random, 0, 30)
-                        .checked_sub(1)
-                        .map(|n| Cell::Verdict(Some(Reason::ALL[n as usize / 4]), Verdict::ALL[n as usize % 3]))
-                })
-                .collect(),
+            MeasureColumn {
+                bases: vec![Basis::custom(0); 3000],
+                cells: (0..3000)
+                    .map(|_| {
+                        between(random, 0, 30)
+                            .checked_sub(1)
+                            .map(|n| Cell::Verdict(Some(Reason::ALL[n as usize / 4]), Verdict::ALL[n as usize % 3]))
+                    })
+                    .collect(),
+            },
         );
     }
-    let tally = Tally::of(&piece, &config, 0).unwrap();
+    let tally = Tally::of(&piece, &Plan::new(config, &Workers::new(Some(1)).unwrap()).unwrap()).unwrap();
     for (column, test) in tests.iter().enumerate() {
-        let rows = (0..3000)
-            .filter(|&row| piece.cells[test][row] == Some(Cell::Verdict(Some(Reason::Limited), Verdict::Unknown)));
+        let rows = (0..3000).filter(|&row| {
+            piece.columns[test].cells[row] == Some(Cell::Verdict(Some(Reason::Limited), Verdict::Unknown))
+        });
         assert_eq!(
             tally.sum_of(column, |cell| cell == Cell::Verdict(Some(Reason::Limited), Verdict::Unknown)),
             rows.map(|row| Sum { sets: 1, load: row as u128 * 1_000_000_000 }).sum()

@@ -1,12 +1,18 @@
 //! What a reader must know before trusting the curves.
 
+use std::collections::BTreeSet;
+
 use super::plots::MAX_FIGURES;
 use super::results::Results;
+use crate::simulate::MOST_USEFUL_JOBS;
+use crate::store::METHODS_VERSION;
 
 pub(super) fn of(results: &Results) -> Vec<String> {
-    let mut warnings: Vec<String> = results.partial_notice().into_iter().chain(results.faults.clone()).collect();
+    let mut warnings: Vec<String> =
+        contradictions(results).into_iter().chain(results.partial_notice()).chain(results.faults.clone()).collect();
     warnings
         .extend(results.plan.bias_warnings(&results.tallies.iter().map(|tally| tally.realised).collect::<Vec<_>>()));
+    warnings.extend(versions(results));
     warnings.extend((0..results.plan.config.tests.len()).filter_map(|test| unknowns(results, test)));
     if results.groups(&[results.plan.load_axis()]).len() > MAX_FIGURES {
         warnings.push(format!("only the first {MAX_FIGURES} figures of each kind are drawn; the tables are complete"));
@@ -21,10 +27,61 @@ fn unknowns(results: &Results, position: usize) -> Option<String> {
         (counts.unknown.sets > 0).then(|| counts.unknown.sets as f64 / counts.all.sets as f64)
     })?;
     let counts = results.counts(&(0..results.tallies.len()).collect::<Vec<_>>(), position);
+    let open = (0..results.tallies.len())
+        .max_by_key(|&point| results.counts(&[point], position).unknown.sets)
+        .map(|point| results.point(point))?;
+    let advice = match test.built_in() {
+        None => "",
+        Some(test) if test.scheduler().is_none() => {
+            "; no bound proves them and no miss was found, and only sets with small periods can be explored"
+        }
+        Some(_) if open.typical_jobs() > MOST_USEFUL_JOBS => {
+            "; no budget can finish such hyperperiods, but `divisors` periods avoid them"
+        }
+        Some(_) if open.typical_jobs() > results.plan.config.budget.jobs as f64 => {
+            "; raise `jobs` in [budget] and run again to retry just those sets"
+        }
+        Some(_) => "; raise `states` and `scenarios` in [budget] and run again to retry just those sets",
+    };
     let (unknown, all) = (counts.unknown.sets, counts.all.sets);
     Some(format!(
-        "{} is unknown for {unknown} of {all} sets ({:.2}%), most at {point} ({share:.1}%). Its ratios count them as not schedulable; a larger [budget] decides more",
+        "{} is unknown for {unknown} of {all} sets ({:.2}%), most at {point} ({share:.1}%). Its ratios count them as not schedulable{advice}",
         test.name,
         100.0 * unknown as f64 / all as f64
     ))
+}
+
+/// A warning for each test that accepts sets which a test that it covers refutes.
+pub(super) fn contradictions(results: &Results) -> Vec<String> {
+    let (plan, tests) = (&results.plan, &results.plan.config.tests);
+    let pairs: BTreeSet<(usize, usize)> =
+        results.tallies.iter().flat_map(|tally| tally.contradictions.keys().copied()).collect();
+    let warning = |(a, b): (usize, usize)| {
+        let sets: u64 = results.tallies.iter().map(|tally| tally.contradicting(a, b)).sum();
+        let listed = plan.points.iter().zip(&results.tallies).flat_map(|(point, tally)| {
+            tally.contradictions.get(&(a, b)).into_iter().flatten().map(|index| format!("{} {index}", point.id))
+        });
+        let blame = if tests[a].built_in().is_some() {
+            "That is a fault in ganglab; please report it"
+        } else {
+            "So the test is unsound, or its `covers` is wrong"
+        };
+        format!("CONTRADICTION: {} accepts {sets} of the sets that {} refutes. {blame}. contradictions.csv lists them for `ganglab extract`, beginning with {}", tests[a].name, tests[b].name, listed.take(3).collect::<Vec<_>>().join(", "))
+    };
+    pairs.into_iter().map(warning).collect()
+}
+
+/// Says so if the results are not all from today's methods and the config's budget.
+fn versions(results: &Results) -> Vec<String> {
+    let (plan, behind) = (&results.plan, results.tallies.iter().map(|tally| tally.behind).sum::<u64>());
+    let built_in = plan.contents.measures.iter().enumerate().filter(|entry| entry.1 .1.methods > 0);
+    let mixed: Vec<String> = built_in
+        .filter(|entry| results.versions(0..plan.points.len(), entry.0).len() > 1)
+        .map(|entry| entry.1 .0.column())
+        .collect();
+    [
+(plan.config.methods < METHODS_VERSION).then(|| format!("these results are from version {} of the methods, and are shown as they are. `ganglab run` retries the `unknown` sets with version {METHODS_VERSION}", plan.config.methods)),
+(!mixed.is_empty()).then(|| format!("the counts of {} mix verdicts from two versions of the methods, so they can differ from those of a fresh run; methods.csv has how many came from each", mixed.join(", "))),
+(behind > 0).then(|| format!("{behind} sets have not yet been retried with the config's budget and methods, so some of their `unknown` verdicts may still be decided")),
+].into_iter().flatten().collect()
 }

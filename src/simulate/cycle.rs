@@ -35,6 +35,15 @@ pub(crate) fn reach(tasks: &[Task], jobs: u64) -> Reach {
     Reach::of(hyperperiod_jobs(tasks), jobs)
 }
 
+/// How much of a budget of jobs goes into following a schedule whose hyperperiod has `needed` of them.
+pub(crate) fn followed_jobs(needed: f64, jobs: u64) -> u64 {
+    if Reach::of(needed, jobs) == Reach::Hopeless {
+        jobs.min((jobs / SHORT_LOOK).max(1000))
+    } else {
+        jobs
+    }
+}
+
 impl Reach {
     fn of(needed: f64, jobs: u64) -> Self {
         match needed / jobs as f64 {
@@ -102,11 +111,8 @@ impl<'a> CycleDetector<'a> {
         let mut detector = Self {
             tasks,
             fixed,
-            jobs: if Reach::of(period.map_or(f64::INFINITY, |period| rate * period as f64), jobs) == Reach::Hopeless {
-                jobs.min((jobs / SHORT_LOOK).max(1000))
-            } else {
-                jobs
-            } / weight(tasks.len()),
+            jobs: followed_jobs(period.map_or(f64::INFINITY, |period| rate * period as f64), jobs)
+                / weight(tasks.len()),
             rate,
             period: period.unwrap_or(0),
             marks,

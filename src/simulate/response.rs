@@ -4,7 +4,8 @@ use crate::generate::{between, Random};
 use crate::model::{Priority, Scheduler, TaskSet, Time};
 use crate::simulate::Unrolled;
 
-/// The mean of response time over relative deadline, over the first `jobs` jobs of a set.
+/// The mean of response time over relative deadline, over the first `jobs` jobs of a set, and the mean
+/// over tasks of each task's own mean.
 ///
 /// Execution times are uniform from bcet to wcet, and drawn in an order that depends on the set
 /// alone, so every scheduler and order sees the same ones. Jobs that are due after the last release
@@ -15,14 +16,19 @@ pub(crate) fn mean_response(
     priority: Priority,
     jobs: u64,
     mut random: Random,
-) -> Option<f64> {
+) -> Option<[f64; 2]> {
     let end = Unrolled::longest(set.tasks(), 0..Time::MAX, jobs);
-    let ranked = Unrolled::new(set, priority, 0..end).ranked;
+    let Unrolled { ranked, ids } = Unrolled::new(set, priority, 0..end);
     let by_row = ranked.by_row(&ranked.jobs);
     let actual: Vec<Time> = by_row.iter().map(|job| between(&mut random, job.bcet, job.wcet)).collect();
     let finish = ranked.by_row(&ranked.engine(scheduler).run(&ranked.by_rank(&actual), &mut ()).finish);
-    let judged = by_row.iter().zip(finish).filter(|(job, _)| job.deadline <= end);
-    let ratios: Vec<f64> =
-        judged.map(|(job, finish)| (finish - job.release) as f64 / (job.deadline - job.release) as f64).collect();
-    (!ratios.is_empty()).then(|| ratios.iter().sum::<f64>() / ratios.len() as f64)
+    let judged = by_row.iter().zip(finish).zip(ranked.by_row(&ids)).filter(|((job, _), _)| job.deadline <= end);
+    let (tasks, ratios): (Vec<usize>, Vec<f64>) = judged
+        .map(|((job, finish), id)| (id.task, (finish - job.release) as f64 / (job.deadline - job.release) as f64))
+        .unzip();
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    let mut rest = &ratios[..];
+    let per_task: Vec<f64> =
+        tasks.chunk_by(PartialEq::eq).filter_map(|jobs| rest.split_off(..jobs.len())).map(mean).collect();
+    (!ratios.is_empty()).then(|| [mean(&ratios), mean(&per_task)])
 }

@@ -34,13 +34,21 @@ impl Millionths {
     }
 }
 
+/// Means of response time over deadline.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Response {
+    pub per_job: Millionths,
+    /// The mean over tasks of each task's own mean. The first format did not keep it.
+    pub per_task: Option<Millionths>,
+}
+
 /// `None` inside means that the set was passed over, since its WCET schedule is not known to meet every deadline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Cell {
     /// With the step that decided, for the tests that store it.
     Verdict(Option<Reason>, Verdict),
     Violations(Option<Kinds>),
-    Response(Option<Millionths>),
+    Response(Option<Response>),
 }
 
 impl Cell {
@@ -73,7 +81,7 @@ impl Cell {
         self.kinds().is_some_and(|kinds| kinds.has(kind))
     }
 
-    pub fn response(self) -> Option<Millionths> {
+    pub fn response(self) -> Option<Response> {
         if let Self::Response(ratio) = self {
             ratio
         } else {

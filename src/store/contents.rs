@@ -1,5 +1,6 @@
 //! What a complete folder holds.
 
+use super::basis::Basis;
 use super::measure::Measure;
 
 /// The value of one key of a point.
@@ -18,9 +19,12 @@ pub(crate) struct PointLabel {
 }
 
 /// Each of the measures, for each of the sets of each point.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(crate) struct Contents {
     pub points: Vec<PointLabel>,
     pub sets: u64,
-    pub measures: Vec<Measure>,
+    /// Each with the basis that it should have.
+    pub measures: Vec<(Measure, Basis)>,
+    /// The basis of the files of the first format, which do not say.
+    pub first_format: Basis,
 }

@@ -1,87 +1,27 @@
 //! A result folder: the pieces that it holds.
 
 use std::collections::HashMap;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::contents::{Contents, PointLabel};
+use super::inventory::{Inventory, Listed};
 use super::locks::{shards_in, Lock, Locks};
-use super::measure::Measure;
 use super::parquet_io::{encode, Sealed};
 use super::piece::Piece;
 use super::shard::Shard;
 use crate::error::{Error, Result};
-use crate::files::{write_atomically, TEMPORARY_PREFIX};
+use crate::files::{read_shared, write_atomically, TEMPORARY_PREFIX};
 use crate::parallel::Workers;
+
+/// A half-written file of this age has been abandoned, whatever the clocks of two nodes say.
+const ABANDONED: Duration = Duration::from_secs(24 * 3600);
+/// How often reading starts again because a file has changed.
+const ATTEMPTS: usize = 40;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Folder {
     pub path: PathBuf,
-}
-
-/// A sound piece on disk.
-#[derive(Debug, Clone)]
-pub(crate) struct Listed {
-    pub path: PathBuf,
-    /// Its sets that no earlier piece holds, so that a set stored twice counts once.
-    pub range: Range<u64>,
-    complete: Vec<String>,
-}
-
-impl Listed {
-    pub fn has_all(&self, measures: &[Measure]) -> bool {
-        measures.iter().all(|measure| self.complete.contains(&measure.column()))
-    }
-
-    /// The sets that count, with a column for each of `measures`.
-    pub fn read_counted(&self, measures: &[Measure]) -> Result<Piece> {
-        let mut piece = self.read()?.slice(&self.range);
-        piece.widen(measures);
-        Ok(piece)
-    }
-
-    /// The whole file.
-    pub fn read(&self) -> Result<Piece> {
-        let read = || Sealed::open(std::fs::read(&self.path)?)?.piece();
-        let piece = read().map_err(|cause| Error::io("read", &self.path, cause))?;
-        let holds = piece.start <= self.range.start && self.range.end <= piece.range().end;
-        holds.then_some(piece).ok_or_else(|| Error::io("read", &self.path, "it changed meanwhile; try again"))
-    }
-}
-
-/// What a folder holds of some contents.
-pub(crate) struct Inventory {
-    /// For each point, its pieces in order.
-    pub pieces: Vec<Vec<Listed>>,
-    /// The files that cannot be used, each with the reason.
-    pub damaged: Vec<(PathBuf, String)>,
-    /// How many sound pieces belong to none of the points.
-    pub foreign: usize,
-}
-
-impl Inventory {
-    /// The parts of `range` that no piece of this point holds.
-    pub fn gaps(&self, point: usize, range: Range<u64>) -> Vec<Range<u64>> {
-        let (mut gaps, mut from) = (Vec::new(), range.start);
-        for held in
-            self.pieces[point].iter().map(|piece| piece.range.clone()).chain(std::iter::once(range.end..range.end))
-        {
-            gaps.extend(Some(from..held.start.min(range.end)).filter(|gap| !gap.is_empty()));
-            from = from.max(held.end);
-        }
-        gaps
-    }
-
-    /// Whether every measure is stored for every set of a shard.
-    pub fn covers(&self, contents: &Contents, shard: Shard) -> bool {
-        let measures = contents.measures.clone();
-        self.pieces.iter().enumerate().all(|(point, pieces)| {
-            let slice = shard.slice(point, contents.sets);
-            let mut within =
-                pieces.iter().filter(|piece| piece.range.start.max(slice.start) < piece.range.end.min(slice.end));
-            self.gaps(point, slice.clone()).is_empty() && within.all(|piece| piece.has_all(&measures))
-        })
-    }
 }
 
 impl Folder {
@@ -95,10 +35,12 @@ impl Folder {
             || self.path.canonicalize().is_ok_and(|path| other.path.canonicalize().is_ok_and(|other| other == path))
     }
 
-    /// Removes the half-written files of a run that was killed.
+    /// Removes the half-written files of runs that were killed. Only its age shows that nobody is still writing one.
     pub fn remove_leftovers(&self) {
         for entry in std::fs::read_dir(self.path.join("sets")).into_iter().flatten().flatten() {
-            if entry.file_name().to_string_lossy().starts_with(TEMPORARY_PREFIX) {
+            let age =
+                entry.metadata().and_then(|status| status.modified()).ok().and_then(|modified| modified.elapsed().ok());
+            if entry.file_name().to_string_lossy().starts_with(TEMPORARY_PREFIX) && age > Some(ABANDONED) {
                 let _ = std::fs::remove_file(entry.path());
             }
         }
@@ -121,46 +63,80 @@ impl Folder {
         shards_in(&self.path.join("shards"))
     }
 
-    /// Writes a piece, over `replacing` if it is a fuller version of that.
-    pub fn store(&self, piece: &Piece, point: &PointLabel, replacing: Option<&Listed>) -> Result<()> {
+    /// Writes a piece, over `replacing` if it is a fuller version of that, and returns its path.
+    pub fn store(&self, piece: &Piece, point: &PointLabel, replacing: Option<&Listed>) -> Result<PathBuf> {
         let fresh = || self.path.join("sets").join(format!("{}-{:010}.parquet", point.id, piece.start));
         let path = replacing.map_or_else(fresh, |listed| listed.path.clone());
         write_atomically(&path, &encode(piece, point).map_err(|error| Error::io("encode", &path, error))?, true)
+            .map(|()| path)
+    }
+
+    /// Does `work` on an inventory, and again on a new one if another process changes a file meanwhile.
+    pub fn with_inventory<T>(
+        &self,
+        contents: &Contents,
+        workers: &Workers,
+        mut work: impl FnMut(Inventory) -> Result<T>,
+    ) -> Result<T> {
+        let mut attempts = 0..ATTEMPTS;
+        loop {
+            match self.list(contents, workers).and_then(&mut work) {
+                Err(Error::Changed(_)) if attempts.next().is_some() => std::thread::sleep(Duration::from_millis(50)),
+                outcome => return outcome,
+            }
+        }
+    }
+
+    pub fn scan(&self, contents: &Contents, workers: &Workers) -> Result<Inventory> {
+        self.with_inventory(contents, workers, Ok)
     }
 
     /// Checks every file in `sets`.
-    pub fn scan(&self, contents: &Contents, workers: &Workers) -> Result<Inventory> {
+    fn list(&self, contents: &Contents, workers: &Workers) -> Result<Inventory> {
         let sets = self.path.join("sets");
         let entries = if sets.exists() { std::fs::read_dir(&sets).and_then(Iterator::collect) } else { Ok(Vec::new()) };
         let mut paths: Vec<PathBuf> =
             entries.map_err(|error| Error::io("list", &sets, error))?.iter().map(std::fs::DirEntry::path).collect();
         paths.retain(|path| path.extension().is_some_and(|extension| extension == "parquet"));
         paths.sort();
-        let summaries = workers.map(&paths, |path| match std::fs::read(path) {
+        let summaries = workers.map(&paths, |path| match read_shared(path) {
             Ok(bytes) => Ok(Some(Sealed::open(bytes).and_then(|file| file.summary()))),
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(Error::io("read", path, error)),
         })?;
         let positions: HashMap<&str, usize> =
             contents.points.iter().enumerate().map(|(position, point)| (point.id.as_str(), position)).collect();
-        let mut inventory =
-            Inventory { pieces: vec![Vec::new(); contents.points.len()], damaged: Vec::new(), foreign: 0 };
+        let mut inventory = Inventory {
+            pieces: vec![Vec::new(); contents.points.len()],
+            redundant: Vec::new(),
+            damaged: Vec::new(),
+            foreign: 0,
+        };
         for (path, summary) in paths.into_iter().zip(summaries) {
             match summary {
                 Some(Ok(summary)) => match positions.get(summary.point.as_str()) {
-                    Some(&point) => {
-                        inventory.pieces[point].push(Listed { path, range: summary.range, complete: summary.complete })
-                    }
+                    Some(&point) => inventory.pieces[point].push(Listed::new(path, summary, contents.first_format)),
                     None => inventory.foreign += 1,
                 },
-                Some(Err(cause)) => inventory.damaged.push((path, cause.to_string())),
-                None => {}
+                Some(Err(cause)) if is_named_as_piece(&path) => inventory.damaged.push((path, cause.to_string())),
+                Some(Err(_)) => inventory.foreign += 1,
+                None => return Err(Error::Changed(path)),
             }
         }
         for pieces in &mut inventory.pieces {
-            pieces.sort_by_key(|piece| (piece.range.start, std::cmp::Reverse((piece.range.end, piece.complete.len()))));
+            pieces.sort_by_key(|piece| {
+                (
+                    piece.range.start,
+                    std::cmp::Reverse((
+                        piece.range.end,
+                        piece.is_current(&contents.measures),
+                        piece.summary.complete.len(),
+                    )),
+                )
+            });
             let mut covered = 0;
             pieces.retain_mut(|piece| {
+                inventory.redundant.extend((piece.range.end <= covered).then(|| piece.path.clone()));
                 piece.range = piece.range.start.max(covered)..piece.range.end.min(contents.sets);
                 covered = covered.max(piece.range.end);
                 !piece.range.is_empty()
@@ -189,4 +165,13 @@ impl Folder {
         };
         inventory.damaged.iter().map(set_aside).collect()
     }
+}
+
+/// Whether a file has the kind of name that [`Folder::store`] gives. No other is ever moved.
+pub(crate) fn is_named_as_piece(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let parts = name.strip_prefix('p').and_then(|name| name.strip_suffix(".parquet")?.split_once('-'));
+    parts.is_some_and(|(point, start)| {
+        point.len() >= 16 && start.len() == 10 && start.bytes().all(|byte| byte.is_ascii_digit())
+    })
 }

@@ -1,25 +1,36 @@
 //! The result folder. It knows what is stored and where, and nothing of configs or of how to compute it.
 //!
-//! A `piece` holds a cell for each `measure` of consecutive sets, and `parquet_io` is its file. `folder`
-//! finds the pieces of some `contents`, `merge` copies them between folders, and `locks` and `shard`
-//! keep runs apart.
+//! A `piece` holds a `cell` for each `measure` of consecutive sets, each with the `basis` on which it was
+//! computed. `columns` and `parquet_io` make its file. A `folder` takes an `inventory` of the pieces of some
+//! `contents`, which `merge`, `tidy` and `export` work from.
+//!
+//! Nothing depends on `locks`. Every file is replaced atomically, a set that is stored twice counts once, and
+//! whoever finds a file changed under them looks again.
 
+mod basis;
 mod cell;
+mod columns;
 mod contents;
+mod export;
 mod folder;
+mod inventory;
 mod locks;
 mod measure;
 mod merge;
 mod parquet_io;
 mod piece;
 mod shard;
+mod tidy;
 
-pub(crate) use cell::{Cell, Kinds, Millionths};
+pub(crate) use basis::{Basis, METHODS_VERSION};
+pub(crate) use cell::{Cell, Kinds, Millionths, Response};
 pub(crate) use contents::{Contents, KeyValue, PointLabel};
-pub(crate) use folder::{Folder, Inventory, Listed};
+pub(crate) use export::{export, TableFormat};
+pub(crate) use folder::{is_named_as_piece, Folder};
+pub(crate) use inventory::{Inventory, Listed};
 pub(crate) use locks::{Lock, Locks};
 pub(crate) use measure::Measure;
 pub(crate) use merge::absorb;
 pub(crate) use parquet_io::encode;
-pub(crate) use piece::{Piece, FIXED_COLUMNS, TRAILING_KEYS};
+pub(crate) use piece::{MeasureColumn, Piece, FIXED_COLUMNS, TRAILING_KEYS};
 pub(crate) use shard::Shard;

@@ -4,6 +4,7 @@
 //! of the hash itself set to zero. No byte reaches the Parquet reader before that has been checked.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -20,12 +21,12 @@ use parquet::schema::types::Type;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use super::cell::{Cell, Kinds, Millionths};
-use super::contents::{KeyValue, PointLabel};
+use super::basis::Basis;
+use super::cell::{Cell, Millionths, Response};
+use super::columns::{columns, step_words, verdict_words, violation_words, Data};
+use super::contents::PointLabel;
 use super::measure::Measure;
-use super::piece::{Piece, FIXED_COLUMNS, TRAILING_KEYS};
-use crate::model::{Reason, Verdict};
-use crate::search::Kind;
+use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, TRAILING_KEYS};
 
 const SUMMARY_KEY: &str = "ganglab";
 const SEAL: &str = "ganglab-sha256:";
@@ -40,77 +41,16 @@ pub(super) struct Summary {
     pub range: Range<u64>,
     /// The columns of the measures that have been taken for all its sets.
     pub complete: Vec<String>,
+    /// For each column, the bases of its rows, in runs. The first format has none.
+    pub bases: Option<BTreeMap<String, Vec<(usize, Basis)>>>,
 }
 
-enum Data {
-    Whole(Vec<i64>),
-    Real(Vec<Option<f64>>),
-    /// Positions in a list of words.
-    Text(Vec<String>, Vec<Option<usize>>),
-}
-
-/// Every cell that a column of violations can hold, with its words.
-fn violation_words() -> Vec<(Cell, String)> {
-    let found = |bits: usize| {
-        let kinds = Kinds::of(|kind| bits >> kind as usize & 1 == 1);
-        let names: Vec<&str> = Kind::ALL.into_iter().filter(|&kind| kinds.has(kind)).map(Kind::name).collect();
-        (Cell::Violations(Some(kinds)), if names.is_empty() { "none".into() } else { names.join(" ") })
-    };
-    (0..1 << Kind::ALL.len()).map(found).chain([(Cell::Violations(None), "n/a".into())]).collect()
-}
-
-fn verdict_words() -> Vec<(Verdict, String)> {
-    Verdict::ALL.map(|verdict| (verdict, verdict.name().to_owned())).to_vec()
-}
-
-fn step_words() -> Vec<(Reason, String)> {
-    Reason::ALL.map(|reason| (reason, reason.name().to_owned())).to_vec()
-}
-
-/// A column with the word of each value.
-fn text<T: PartialEq>(words: Vec<(T, String)>, values: impl Iterator<Item = Option<T>>) -> Data {
-    let positions = values.map(|value| value.and_then(|value| words.iter().position(|word| word.0 == value))).collect();
-    Data::Text(words.into_iter().map(|word| word.1).collect(), positions)
-}
-
-fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
-    let rows = piece.loads.len();
-    let constant = |word: String| Data::Text(vec![word], vec![Some(0); rows]);
-    let key = |(name, value): &(&'static str, KeyValue)| match value {
-        KeyValue::Whole(count) => (*name, Data::Whole(vec![*count; rows])),
-        KeyValue::Real(number) => (*name, Data::Real(vec![Some(*number); rows])),
-        KeyValue::Text(word) => (*name, constant(word.clone())),
-    };
-    let (trailing, leading): (Vec<_>, Vec<_>) =
-        point.keys.iter().map(key).partition(|key| TRAILING_KEYS.contains(&key.0));
-    let per_set = [
-        ("index", Data::Whole(piece.range().map(|index| index as i64).collect())),
-        ("realised_load", Data::Real(piece.loads.iter().copied().map(Some).collect())),
-        ("redraws", Data::Whole(piece.redraws.clone())),
-    ];
-    let owned = |(name, data): (&str, Data)| (name.to_owned(), data);
-    let mut columns: Vec<(String, Data)> =
-        [("point", constant(point.id.clone()))].into_iter().chain(leading).chain(per_set).map(owned).collect();
-    for (name, cells) in &piece.cells {
-        let cells = || cells.iter().copied();
-        let Some(measure) = Measure::from_column(name) else { continue };
-        let ratio = |cell: Cell| cell.response().map_or(f64::NAN, Millionths::ratio);
-        let data = match measure {
-            Measure::Verdict(_) => text(verdict_words(), cells().map(|cell| cell?.verdict())),
-            Measure::Violations(_) => text(violation_words(), cells()),
-            Measure::Response(_) => Data::Real(cells().map(|cell| cell.map(ratio)).collect()),
-        };
-        columns.push((name.clone(), data));
-        if measure.has_steps() {
-            columns.push((format!("{name}:step"), text(step_words(), cells().map(|cell| cell?.step()))));
-        }
-    }
-    columns.extend(trailing.into_iter().map(owned));
-    columns
-}
-
-pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, ParquetError> {
-    let columns = columns(piece, point);
+/// A file with these columns and this footer, ready for its row groups.
+pub(super) fn start<W: Write + Send>(
+    sink: W,
+    columns: &[(String, Data)],
+    footer: Vec<FooterEntry>,
+) -> Result<SerializedFileWriter<W>, ParquetError> {
     let field = |(name, data): &(String, Data)| {
         let (physical, repetition, logical) = match data {
             Data::Whole(_) => (Physical::INT64, Repetition::REQUIRED, None),
@@ -125,22 +65,22 @@ pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, Parqu
     };
     let schema =
         Type::group_type_builder("sets").with_fields(columns.iter().map(field).collect::<Result<_, _>>()?).build()?;
-    let complete: Vec<&String> =
-        piece.cells.iter().filter(|entry| entry.1.iter().all(Option::is_some)).map(|entry| entry.0).collect();
-    let summary = json!({ "point": point.id, "start": piece.start, "sets": piece.loads.len(), "complete": complete });
-    let footer = vec![
-        FooterEntry::new(SUMMARY_KEY.into(), summary.to_string()),
-        FooterEntry::new("checksum".into(), SEAL.to_owned() + &"0".repeat(SEAL_DIGITS)),
-    ];
+
     let properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::None)
         .set_column_dictionary_enabled("index".into(), false)
         .set_column_dictionary_enabled("realised_load".into(), false)
         .set_key_value_metadata(Some(footer));
-    let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties.build()))?;
+    SerializedFileWriter::new(sink, Arc::new(schema), Arc::new(properties.build()))
+}
+
+pub(super) fn write_rows<W: Write + Send>(
+    file: &mut SerializedFileWriter<W>,
+    columns: &[(String, Data)],
+) -> Result<(), ParquetError> {
     let mut group = file.next_row_group()?;
-    for (_, data) in &columns {
+    for (_, data) in columns {
         let mut column =
             group.next_column()?.ok_or_else(|| ParquetError::General("the schema has too few columns".into()))?;
         match data {
@@ -158,7 +98,28 @@ pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, Parqu
         };
         column.close()?;
     }
-    group.close()?;
+    group.close().map(drop)
+}
+
+pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, ParquetError> {
+    let complete: Vec<&String> =
+        piece.columns.iter().filter(|entry| entry.1.cells.iter().all(Option::is_some)).map(|entry| entry.0).collect();
+    let run = |run: &[Basis]| {
+        let Basis { found_by, methods, budget: [jobs, scenarios, states], fingerprint } = run[0];
+        json!([run.len(), found_by, methods, jobs, scenarios, states, fingerprint])
+    };
+    let bases = piece
+        .columns
+        .iter()
+        .map(|(name, column)| (name, serde_json::Value::from_iter(column.bases.chunk_by(PartialEq::eq).map(run))));
+    let summary = json!({ "point": point.id, "start": piece.start, "sets": piece.loads.len(), "complete": complete, "bases": serde_json::Value::from_iter(bases) });
+    let footer = vec![
+        FooterEntry::new(SUMMARY_KEY.into(), summary.to_string()),
+        FooterEntry::new("checksum".into(), SEAL.to_owned() + &"0".repeat(SEAL_DIGITS)),
+    ];
+    let columns = columns(piece, point);
+    let mut file = start(Vec::new(), &columns, footer)?;
+    write_rows(&mut file, &columns)?;
     let mut bytes = file.into_inner()?;
     let (digits, hash) = seal(&bytes).ok_or_else(|| ParquetError::General("the footer has no checksum".into()))?;
     bytes[digits].copy_from_slice(hash.as_bytes());
@@ -196,7 +157,27 @@ impl Sealed {
             let summary: serde_json::Value =
                 serde_json::from_str(footer.iter().find(|entry| entry.key == SUMMARY_KEY)?.value.as_ref()?).ok()?;
             let (start, complete) = (summary["start"].as_u64()?, summary["complete"].as_array()?);
+            let run = |run: &serde_json::Value| {
+                let [rows, found_by, methods, jobs, scenarios, states, fingerprint] =
+                    std::array::from_fn(|field| run[field].as_u64());
+                Some((
+                    rows? as usize,
+                    Basis {
+                        found_by: found_by? as u16,
+                        methods: methods? as u16,
+                        budget: [jobs?, scenarios?, states?],
+                        fingerprint: fingerprint?,
+                    },
+                ))
+            };
+            let runs = |(name, runs): (&String, &serde_json::Value)| {
+                Some((name.clone(), runs.as_array()?.iter().map(run).collect::<Option<_>>()?))
+            };
             Some(Summary {
+                bases: match summary["bases"].as_object() {
+                    Some(columns) => Some(columns.iter().map(runs).collect::<Option<_>>()?),
+                    None => None,
+                },
                 point: summary["point"].as_str()?.to_owned(),
                 range: start..start.checked_add(summary["sets"].as_u64()?)?,
                 complete: complete.iter().filter_map(|name| Some(name.as_str()?.to_owned())).collect(),
@@ -205,8 +186,9 @@ impl Sealed {
         Ok(read().ok_or("its footer has no summary")?)
     }
 
-    pub fn piece(&self) -> Outcome<Piece> {
-        let mut cells = BTreeMap::new();
+    /// `first_format` is the basis of a file that does not say.
+    pub fn piece(&self, first_format: Basis) -> Outcome<Piece> {
+        let (mut columns, summary) = (BTreeMap::new(), self.summary()?);
         for column in self.0.metadata().file_metadata().schema_descr().columns().iter().skip(FIXED_COLUMNS.len()) {
             let name = column.name();
             let Some(measure) = Measure::from_column(name).filter(|_| !TRAILING_KEYS.contains(&name)) else { continue };
@@ -223,19 +205,35 @@ impl Sealed {
                         .collect()
                 }
                 Measure::Violations(_) => self.words(name, &violation_words())?,
-                Measure::Response(_) => self
-                    .values::<DoubleType>(name)?
-                    .into_iter()
-                    .map(|ratio| Some(Cell::Response(Millionths::of(ratio?))))
-                    .collect(),
+                Measure::Response(_) => {
+                    let per_task = if summary.bases.is_some() {
+                        self.values::<DoubleType>(&format!("{name}:per-task"))?
+                    } else {
+                        Vec::new()
+                    };
+                    let response = |row: usize, ratio| {
+                        Some(Response {
+                            per_job: Millionths::of(ratio)?,
+                            per_task: per_task.get(row).copied().flatten().and_then(Millionths::of),
+                        })
+                    };
+                    self.values::<DoubleType>(name)?
+                        .into_iter()
+                        .enumerate()
+                        .map(|(row, ratio)| Some(Cell::Response(response(row, ratio?))))
+                        .collect()
+                }
             };
-            cells.insert(name.to_owned(), values);
+            let runs = summary.bases.as_ref().and_then(|bases| bases.get(name)).into_iter().flatten();
+            let bases =
+                runs.flat_map(|&(rows, basis)| std::iter::repeat_n(basis, rows)).chain(std::iter::repeat(first_format));
+            columns.insert(name.to_owned(), MeasureColumn { bases: bases.take(values.len()).collect(), cells: values });
         }
         Ok(Piece {
-            start: self.summary()?.range.start,
+            start: summary.range.start,
             loads: self.values::<DoubleType>("realised_load")?.into_iter().flatten().collect(),
             redraws: self.values::<Int64Type>("redraws")?.into_iter().flatten().collect(),
-            cells,
+            columns,
         })
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::basis::Basis;
 use super::cell::Cell;
 use super::measure::Measure;
 use crate::generate::Generated;
@@ -27,14 +28,36 @@ pub(crate) const FIXED_COLUMNS: [&str; 13] = [
 /// The keys whose columns come last, since the first format did not have them.
 pub(crate) const TRAILING_KEYS: [&str; 2] = ["max_share", "rounding"];
 
+/// The results of one measure. A cell is empty while it is still to be computed.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct MeasureColumn {
+    pub cells: Vec<Option<Cell>>,
+    pub bases: Vec<Basis>,
+}
+
+impl MeasureColumn {
+    fn resize(&mut self, rows: usize) {
+        self.cells.resize(rows, None);
+        self.bases.resize(rows, Basis::custom(0));
+    }
+
+    pub fn get(&self, row: usize) -> Option<(Cell, Basis)> {
+        Some((self.cells.get(row).copied()??, self.bases[row]))
+    }
+
+    pub fn set(&mut self, row: usize, (cell, basis): (Cell, Basis)) {
+        (self.cells[row], self.bases[row]) = (Some(cell), basis);
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Piece {
     /// The index of its first set.
     pub start: u64,
     pub loads: Vec<f64>,
     pub redraws: Vec<i64>,
-    /// By the column of each measure. A cell is empty while a measure that was added later is still to be taken.
-    pub cells: BTreeMap<String, Vec<Option<Cell>>>,
+    /// By the column of each measure.
+    pub columns: BTreeMap<String, MeasureColumn>,
 }
 
 impl Piece {
@@ -42,7 +65,7 @@ impl Piece {
     pub const MAX_SETS: u64 = 16_384;
 
     pub fn new(start: u64) -> Self {
-        Self { start, loads: Vec::new(), redraws: Vec::new(), cells: BTreeMap::new() }
+        Self { start, loads: Vec::new(), redraws: Vec::new(), columns: BTreeMap::new() }
     }
 
     pub fn range(&self) -> Range<u64> {
@@ -54,35 +77,40 @@ impl Piece {
         (indices.start - self.start) as usize..(indices.end - self.start) as usize
     }
 
-    /// Gives it a column for each measure, so that all pieces of a folder have the same ones.
-    pub fn widen(&mut self, measures: &[Measure]) {
-        for measure in measures {
-            self.cells.entry(measure.column()).or_default();
+    /// Gives it a column for each measure, and empties the cells that another version of a user's test gave.
+    pub fn fit(&mut self, measures: &[(Measure, Basis)]) {
+        for (measure, wanted) in measures {
+            let MeasureColumn { cells, bases } = self.columns.entry(measure.column()).or_default();
+            cells.iter_mut().zip(bases).filter(|entry| !entry.1.is_of(wanted)).for_each(|entry| *entry.0 = None);
         }
-        self.cells.values_mut().for_each(|column| column.resize(self.loads.len(), None));
+        self.columns.values_mut().for_each(|column| column.resize(self.loads.len()));
     }
 
     /// Fills in one set, which it holds or which is the next. `cells` has an entry for each column.
-    pub fn record(&mut self, index: u64, generated: &Generated, cells: impl Iterator<Item = Option<Cell>>) {
+    pub fn record(&mut self, index: u64, generated: &Generated, cells: impl Iterator<Item = Option<(Cell, Basis)>>) {
         let row = (index - self.start) as usize;
         if row == self.loads.len() {
             self.loads.push(generated.set.load());
             self.redraws.push(generated.redraws as i64);
         }
-        for (column, cell) in self.cells.values_mut().zip(cells) {
-            column.resize(self.loads.len(), None);
-            column[row] = column[row].or(cell);
+        for (column, cell) in self.columns.values_mut().zip(cells) {
+            column.resize(self.loads.len());
+            cell.into_iter().for_each(|cell| column.set(row, cell));
         }
     }
 
     /// The part with these indices, which it must hold.
     pub fn slice(&self, indices: &Range<u64>) -> Self {
         let rows = self.rows(indices);
+        let part = |column: &MeasureColumn| MeasureColumn {
+            cells: column.cells[rows.clone()].to_vec(),
+            bases: column.bases[rows.clone()].to_vec(),
+        };
         Self {
             start: indices.start,
             loads: self.loads[rows.clone()].to_vec(),
             redraws: self.redraws[rows.clone()].to_vec(),
-            cells: self.cells.iter().map(|(name, column)| (name.clone(), column[rows.clone()].to_vec())).collect(),
+            columns: self.columns.iter().map(|(name, column)| (name.clone(), part(column))).collect(),
         }
     }
 }

@@ -137,7 +137,7 @@ fn a_change_of_meaning_is_refused_by_its_key_and_nothing_is_touched() {
     sandbox.write("theirs/curves.csv", "precious");
     sandbox.refuses("run c.toml --out theirs", "no campaign.toml");
     assert_eq!(sandbox.list("theirs", ""), ["theirs/curves.csv"]);
-    sandbox.write("clean/campaign.toml", before.replace("format_version = 1", "format_version = 2"));
+    sandbox.write("clean/campaign.toml", before.replace("format_version = 2", "format_version = 3"));
     sandbox.refuses("report clean", "newer than this ganglab");
 }
 

@@ -3,18 +3,47 @@
 use std::collections::HashSet;
 
 use super::Config;
+use crate::decide::NamedTest;
 
 impl Config {
-    /// Checks that this campaign holds all that `other` does, with the same meaning. The error
+    /// The config of a folder that has `stored` once this one joins it: the larger of the two campaigns, with
+    /// this one's budget and its own tests as they now are. A budget can only rise.
+    pub fn joined_with(&self, stored: &Self) -> Result<Self, String> {
+        let (methods, point_ids) = (self.methods.max(stored.methods), stored.point_ids);
+        let Err(difference) = self.includes(stored) else { return Ok(Self { methods, point_ids, ..self.clone() }) };
+        let mut joint = Self { budget: self.budget, methods, ..stored.clone() };
+        joint.includes(stored).and_then(|()| joint.includes(self)).map_err(|_| difference)?;
+        for test in &mut joint.tests {
+            if let Some(own) = self.tests.iter().find(|own| own.name == test.name) {
+                *test = own.clone();
+            }
+        }
+        Ok(joint)
+    }
+
+    /// The tests of the user's that have other code than in `stored`.
+    pub fn changed_tests<'a>(&'a self, stored: &'a Self) -> impl Iterator<Item = &'a str> {
+        let changed = |test: &&NamedTest| {
+            stored.tests.iter().any(|old| old.name == test.name && old.fingerprint != test.fingerprint)
+        };
+        self.tests.iter().filter(changed).map(|test| test.name.as_str())
+    }
+
+    /// Checks that this campaign holds all that `other` does, with the same meaning and no smaller a budget. The error
     /// names the key, with `other`'s value first.
     pub fn includes(&self, other: &Self) -> Result<(), String> {
         let mined = !other.mine.tests.is_empty() && !self.mine.tests.is_empty();
         let timed = !other.response.tests.is_empty() && !self.response.tests.is_empty();
         let settings = [
             ("seed", other.seed, self.seed, true),
-            ("budget.jobs", other.budget.jobs, self.budget.jobs, true),
-            ("budget.scenarios", other.budget.scenarios, self.budget.scenarios, true),
-            ("budget.states", other.budget.states, self.budget.states, true),
+            ("budget.jobs", other.budget.jobs, self.budget.jobs, other.budget.jobs > self.budget.jobs),
+            (
+                "budget.scenarios",
+                other.budget.scenarios,
+                self.budget.scenarios,
+                other.budget.scenarios > self.budget.scenarios,
+            ),
+            ("budget.states", other.budget.states, self.budget.states, other.budget.states > self.budget.states),
             ("mine.scenarios", other.mine.scenarios, self.mine.scenarios, mined),
             ("response.jobs", other.response.jobs, self.response.jobs, timed),
         ];

@@ -17,7 +17,7 @@ use crate::generate;
 use crate::mine::Effort;
 use crate::model::Budget;
 use crate::search::Strategy;
-use crate::store::Measure;
+use crate::store::{Basis, Measure, METHODS_VERSION};
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
 use test_list::{check_order, find_test, read_tests};
@@ -25,7 +25,7 @@ use test_list::{check_order, find_test, read_tests};
 pub(crate) use sweep::{is_implied, Sweep, Value, KEYS};
 
 /// The version of result folders that this release writes. It reads every earlier one.
-pub(crate) const FORMAT_VERSION: u64 = 1;
+pub(crate) const FORMAT_VERSION: u64 = 2;
 
 /// The `[mine]` section.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -71,6 +71,10 @@ pub(crate) struct Config {
     /// Whether points that cannot be generated are left out, and are no error.
     pub skip_infeasible: bool,
     pub budget: Budget,
+    /// The budget that the ids of points are made from. The first format used the campaign's own, and such a folder keeps its ids.
+    pub point_ids: Budget,
+    /// The version of the methods that the results should have.
+    pub methods: u16,
     /// With no tests if the section is absent.
     pub mine: Mining,
     /// With no tests if the section is absent.
@@ -102,8 +106,9 @@ impl Config {
         }
     }
 
-    /// Reads the code of users' tests, so that their verdicts can be told from those of other versions.
-    pub fn identified(mut self) -> Result<Self> {
+    /// The config as this release runs it: with today's methods, and with the fingerprints of users' tests as their code now is.
+    pub fn for_running(mut self) -> Result<Self> {
+        self.methods = METHODS_VERSION;
         self.tests.iter_mut().try_for_each(NamedTest::identify)?;
         Ok(self)
     }
@@ -112,7 +117,11 @@ impl Config {
         let document = node::parse(text)?;
         let root = Node::root(text, &document);
         // Versions come first: a newer folder may have keys that this release does not know.
-        for (key, supported) in [("format_version", FORMAT_VERSION), ("generator_version", generate::VERSION)] {
+        for (key, supported) in [
+            ("format_version", FORMAT_VERSION),
+            ("generator_version", generate::VERSION),
+            ("methods_version", METHODS_VERSION.into()),
+        ] {
             if let Some(node) = root.get(key).filter(|node| node.whole(1..=supported).is_err()) {
                 let version = node.whole(1..=u64::MAX)?;
                 return Err(node.error(format!(
@@ -121,9 +130,12 @@ impl Config {
             }
         }
         let sections = ["generate", "budget", "mine", "response"];
-        let stored = ["format_version", "generator_version", "tool_version", "name", "custom"];
+        let stored =
+            ["format_version", "generator_version", "methods_version", "point_ids", "tool_version", "name", "custom"];
         root.table(&[&["seed", "sets", "tests", "title"][..], &sections, &stored].concat())?;
         let section = root.need("generate")?.table(&[&KEYS[..], &["infeasible"]].concat())?;
+        let budget = root.or("budget", Budget::default(), read_budget)?;
+        let first_format = root.or("format_version", 0, |version| version.whole(1..=FORMAT_VERSION))? == 1;
         let config = Self {
             origin: section.error("").to_string(),
             warning: text.warning.clone(),
@@ -135,7 +147,9 @@ impl Config {
             sweep: Sweep::read(section)?,
             skip_infeasible: section.or("infeasible", "error", |node| node.choice(&["error", "skip"], |word| word))?
                 == "skip",
-            budget: root.or("budget", Budget::default(), read_budget)?,
+            budget,
+            point_ids: root.or("point_ids", if first_format { budget } else { Budget::default() }, read_budget)?,
+            methods: root.or("methods_version", 1, |version| version.whole(1..=METHODS_VERSION.into()))? as u16,
             mine: read_mining(root.get("mine"))?,
             response: read_responses(root.get("response"))?,
         };
@@ -145,6 +159,15 @@ impl Config {
                 .error(format!("{points} points of {} `sets` each are beyond the limit of 10^11 sets", config.sets)));
         }
         Ok(config)
+    }
+
+    /// The basis that the results of a measure should have.
+    pub fn basis(&self, measure: &Measure) -> Basis {
+        let custom = self
+            .tests
+            .iter()
+            .find(|test| test.built_in().is_none() && matches!(measure, Measure::Verdict(name) if *name == test.name));
+        custom.map_or(Basis::built_in(self.methods, self.budget), |test| Basis::custom(test.fingerprint))
     }
 
     /// What is stored for each set: the verdicts, then the mined tests, then the response times.

@@ -76,7 +76,7 @@ fn mistakes_are_refused_with_their_line_and_cause() {
         ("0.15", "0.5\nwidths = { kind = \"uniform\", max = 5 }", "above the processor count m = 4"),
         ("0.15", "0.5\nperiods = { kind = \"divisors\", of = 7, min = 2, max = 5 }", "allows no period"),
         ("0.15", "2.5", "load = 2.5 cannot be generated"),
-        ("sets = 50", "format_version = 2\nnew_key = 1", "format_version 2 is newer"),
+        ("sets = 50", "format_version = 3\nnew_key = 1", "format_version 3 is newer"),
     ];
     for (old, new, words) in cases {
         let message = plan(&SMALL.replace(old, new)).err().unwrap().to_string();

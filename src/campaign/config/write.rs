@@ -4,6 +4,7 @@ use super::sweep::is_implied;
 use super::{Config, FORMAT_VERSION};
 use crate::decide::{Definition, Launch, NamedTest, Test};
 use crate::generate;
+use crate::model::Budget;
 
 fn quoted(text: &str) -> String {
     toml::Value::from(text).to_string()
@@ -20,6 +21,7 @@ impl Config {
         let mut lines = vec![
             format!("format_version = {FORMAT_VERSION}"),
             format!("generator_version = {}", generate::VERSION),
+            format!("methods_version = {}", self.methods),
             format!("tool_version = {}", quoted(env!("CARGO_PKG_VERSION"))),
             format!("name = {}", quoted(&self.name)),
         ];
@@ -35,11 +37,11 @@ impl Config {
             lines.push(format!("{} = {values}", axis.key));
         }
         lines.push(format!("infeasible = \"{}\"", if self.skip_infeasible { "skip" } else { "error" }));
-        let budget = self.budget;
-        lines.push(format!(
-            "\n[budget]\njobs = {}\nscenarios = {}\nstates = {}",
-            budget.jobs, budget.scenarios, budget.states
-        ));
+        let table = |name: &str, Budget { jobs, scenarios, states }| {
+            format!("\n[{name}]\njobs = {jobs}\nscenarios = {scenarios}\nstates = {states}")
+        };
+        lines.push(table("budget", self.budget));
+        lines.extend((self.point_ids != Budget::default()).then(|| table("point_ids", self.point_ids)));
         if !self.mine.tests.is_empty() {
             lines.push(format!(
                 "\n[mine]\n{}\nscenarios = {}\nkeep = {}",

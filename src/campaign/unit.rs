@@ -1,0 +1,128 @@
+//! What a run has left to do, cut into units of work.
+
+use std::ops::Range;
+
+use super::evaluator::Evaluator;
+use super::plan::{Plan, Point};
+use crate::error::Result;
+use crate::exact::Kernel;
+use crate::generate::Generated;
+use crate::model::Decision;
+use crate::parallel::Workers;
+use crate::store::{Basis, Contents, Inventory, Listed, Measure, Piece, Shard};
+
+/// The least sets of a new piece, so that a batch has enough to keep the kernel's lanes full.
+const LEAST_SETS: u64 = 64;
+
+/// Sets that one thread takes through to one piece.
+pub(super) struct WorkUnit<'a> {
+    pub point: usize,
+    pub range: Range<u64>,
+    /// The piece that holds these sets, but lacks a measure or is behind.
+    pub existing: Option<&'a Listed>,
+}
+
+impl<'a> WorkUnit<'a> {
+    /// What a shard has left to do, small enough that all threads stay busy to the end. A stored piece belongs to the shard of its first set.
+    pub fn all(contents: &Contents, inventory: &'a Inventory, shard: Shard, threads: usize) -> Vec<Self> {
+        let slices: Vec<Range<u64>> =
+            (0..contents.points.len()).map(|point| shard.slice(point, contents.sets)).collect();
+        let gaps: Vec<Vec<Range<u64>>> =
+            slices.iter().enumerate().map(|(point, slice)| inventory.gaps(point, slice.clone())).collect();
+        let longest = (gaps.iter().flatten().map(|gap| gap.end - gap.start).sum::<u64>() / (8 * threads as u64))
+            .clamp(LEAST_SETS, Piece::MAX_SETS);
+        let mut units = Vec::new();
+        for (point, pieces) in inventory.pieces.iter().enumerate() {
+            let lacking = pieces
+                .iter()
+                .filter(|piece| slices[point].contains(&piece.range.start) && !piece.is_current(&contents.measures));
+            units.extend(lacking.map(|piece| Self { point, range: piece.range.clone(), existing: Some(piece) }));
+            for &Range { start, end } in &gaps[point] {
+                let parts = (end - start).div_ceil(longest);
+                let edge = |part: u64| start + (end - start) * part / parts;
+                units.extend((0..parts).map(|part| Self { point, range: edge(part)..edge(part + 1), existing: None }));
+            }
+        }
+        units
+    }
+
+    /// The measures that it has to take or to look at again.
+    pub fn measures(&self, contents: &Contents) -> Vec<(Measure, Basis)> {
+        let open = |measure: &&(Measure, Basis)| {
+            self.existing.is_none_or(|piece| !piece.is_current(std::slice::from_ref(measure)))
+        };
+        contents.measures.iter().filter(open).cloned().collect()
+    }
+
+    /// Loads its piece, with the columns of the `folder`, and finds the sets that need work. The others are marked as current.
+    pub fn open<'p>(&self, plan: &'p Plan, folder: &[(Measure, Basis)], kernel: Kernel) -> Result<OpenUnit<'p>> {
+        let measures = self.measures(&plan.contents);
+        let (evaluator, names) = (
+            Evaluator::new(&plan.config, &measures, kernel)?,
+            Vec::from_iter(measures.iter().map(|measure| measure.0.column())),
+        );
+        let mut piece = self.existing.map_or(Ok(Piece::new(self.range.start)), |listed| listed.read(folder))?;
+        piece.fit(folder);
+        let rows = if self.existing.is_some() { piece.range() } else { self.range.clone() };
+        let mut needed = vec![self.existing.is_none(); (rows.end - rows.start) as usize];
+        for (measure, name) in names.iter().enumerate() {
+            let Some(column) = piece.columns.get_mut(name) else { continue };
+            for (row, needed) in needed.iter_mut().enumerate().take(column.cells.len()) {
+                match column.get(row).filter(|&stored| !evaluator.may_change(measure, stored, None)) {
+                    Some(stored) => column.set(row, evaluator.kept(measure, stored)),
+                    None => *needed = true,
+                }
+            }
+        }
+        let sources = piece.columns.keys().map(|column| names.iter().position(|name| name == column)).collect();
+        Ok(OpenUnit {
+            piece,
+            indices: rows.zip(needed).filter(|entry| entry.1).map(|entry| entry.0).collect(),
+            evaluator,
+            names,
+            sources,
+        })
+    }
+}
+
+/// A unit that is being worked on.
+pub(super) struct OpenUnit<'a> {
+    pub piece: Piece,
+    /// The sets that need work, rising.
+    pub indices: Vec<u64>,
+    pub evaluator: Evaluator<'a>,
+    /// The column of each of the evaluator's measures.
+    names: Vec<String>,
+    /// Each column of the piece, in its order, with the measure that fills it.
+    sources: Vec<Option<usize>>,
+}
+
+impl OpenUnit<'_> {
+    /// Finishes the set at this position of a batch that has been screened.
+    pub fn finish(
+        &mut self,
+        point: &Point,
+        batch: &[(u64, Generated)],
+        screened: &[Option<Decision>],
+        position: usize,
+    ) {
+        let ((index, generated), stride) = (&batch[position], self.evaluator.stride());
+        let row = Some((index - self.piece.start) as usize).filter(|&row| row < self.piece.loads.len());
+        let stored = |measure: usize| row.and_then(|row| self.piece.columns.get(&self.names[measure])?.get(row));
+        let cells: Vec<_> =
+            self.evaluator.cells(point, &batch[position], &screened[position * stride..][..stride], stored).collect();
+        self.piece.record(*index, generated, self.sources.iter().map(|source| source.map(|measure| cells[measure])));
+    }
+}
+
+/// The sets of some units: those that lack a result, and those that are only to be tried again.
+pub(super) fn count(units: &[WorkUnit<'_>], plan: &Plan, kernel: Kernel, workers: &Workers) -> Result<(u64, u64)> {
+    let counts = workers.map(units, |unit| match unit.existing {
+        None => Ok((unit.range.end - unit.range.start, 0)),
+        Some(listed) => {
+            let sets = unit.open(plan, &plan.contents.measures, kernel)?.indices.len() as u64;
+            Ok(if listed.has(&plan.contents.measures) { (0, sets) } else { (sets, 0) })
+        }
+    })?;
+    Ok(counts.into_iter().fold((0, 0), |sum, part| (sum.0 + part.0, sum.1 + part.1)))
+}

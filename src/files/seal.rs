@@ -1,0 +1,22 @@
+//! A last line by which a file shows that ganglab wrote it and that nobody has edited it since.
+
+use crate::decide::fingerprint;
+
+const MARK: &str = "Written by ganglab, checksum ";
+
+/// The content with such a line, between the marks of a comment.
+pub(crate) fn sealed(mut content: Vec<u8>, [open, close]: [&str; 2]) -> Vec<u8> {
+    content.extend((!content.ends_with(b"\n")).then_some(b'\n'));
+    let line = format!("{open} {MARK}{:016x}{close}\n", fingerprint(&[&content]));
+    [content, line.into()].concat()
+}
+
+pub(crate) fn is_sealed(content: &[u8]) -> bool {
+    let body = content
+        .strip_suffix(b"\n")
+        .and_then(|text| text.iter().rposition(|&byte| byte == b'\n'))
+        .map_or(0, |end| end + 1);
+    let line = String::from_utf8_lossy(&content[body..]);
+    let bare = line.trim_start_matches(['#', '%', '<', '!', '-']).trim_end_matches(['\n', '>', '-', ' ']);
+    bare == format!(" {MARK}{:016x}", fingerprint(&[&content[..body]]))
+}

@@ -1,0 +1,110 @@
+//! The rows of a piece as named columns of plain values, the same in its file and in an export.
+
+use super::cell::{Cell, Kinds, Millionths, Response};
+use super::contents::{KeyValue, PointLabel};
+use super::measure::Measure;
+use super::piece::{Piece, TRAILING_KEYS};
+use crate::model::{Reason, Verdict};
+use crate::search::Kind;
+
+pub(super) enum Data {
+    Whole(Vec<i64>),
+    Real(Vec<Option<f64>>),
+    /// Positions in a list of words.
+    Text(Vec<String>, Vec<Option<usize>>),
+}
+
+/// Every cell that a column of violations can hold, with its words.
+pub(super) fn violation_words() -> Vec<(Cell, String)> {
+    let found = |bits: usize| {
+        let kinds = Kinds::of(|kind| bits >> kind as usize & 1 == 1);
+        let names: Vec<&str> = Kind::ALL.into_iter().filter(|&kind| kinds.has(kind)).map(Kind::name).collect();
+        (Cell::Violations(Some(kinds)), if names.is_empty() { "none".into() } else { names.join(" ") })
+    };
+    (0..1 << Kind::ALL.len()).map(found).chain([(Cell::Violations(None), "n/a".into())]).collect()
+}
+
+pub(super) fn verdict_words() -> Vec<(Verdict, String)> {
+    Verdict::ALL.map(|verdict| (verdict, verdict.name().to_owned())).to_vec()
+}
+
+pub(super) fn step_words() -> Vec<(Reason, String)> {
+    Reason::ALL.map(|reason| (reason, reason.name().to_owned())).to_vec()
+}
+
+/// A column with the word of each value.
+fn text<T: PartialEq>(words: Vec<(T, String)>, values: impl Iterator<Item = Option<T>>) -> Data {
+    let positions = values.map(|value| value.and_then(|value| words.iter().position(|word| word.0 == value))).collect();
+    Data::Text(words.into_iter().map(|word| word.1).collect(), positions)
+}
+
+pub(super) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
+    let rows = piece.loads.len();
+    let constant = |word: String| Data::Text(vec![word], vec![Some(0); rows]);
+    let key = |(name, value): &(&'static str, KeyValue)| match value {
+        KeyValue::Whole(count) => (*name, Data::Whole(vec![*count; rows])),
+        KeyValue::Real(number) => (*name, Data::Real(vec![Some(*number); rows])),
+        KeyValue::Text(word) => (*name, constant(word.clone())),
+    };
+    let (trailing, leading): (Vec<_>, Vec<_>) =
+        point.keys.iter().map(key).partition(|key| TRAILING_KEYS.contains(&key.0));
+    let per_set = [
+        ("index", Data::Whole(piece.range().map(|index| index as i64).collect())),
+        ("realised_load", Data::Real(piece.loads.iter().copied().map(Some).collect())),
+        ("redraws", Data::Whole(piece.redraws.clone())),
+    ];
+    let owned = |(name, data): (&str, Data)| (name.to_owned(), data);
+    let mut columns: Vec<(String, Data)> =
+        [("point", constant(point.id.clone()))].into_iter().chain(leading).chain(per_set).map(owned).collect();
+    let mut per_task = Vec::new();
+    for (name, column) in &piece.columns {
+        let cells = || column.cells.iter().copied();
+        let Some(measure) = Measure::from_column(name) else { continue };
+        // NaN is a response that was not taken, and null one that is still to be.
+        let ratios = |mean: fn(Response) -> Option<Millionths>| {
+            Data::Real(
+                cells()
+                    .map(|cell| cell?.response().map_or(Some(f64::NAN), |response| Some(mean(response)?.ratio())))
+                    .collect(),
+            )
+        };
+        let data = match measure {
+            Measure::Verdict(_) => text(verdict_words(), cells().map(|cell| cell?.verdict())),
+            Measure::Violations(_) => text(violation_words(), cells()),
+            Measure::Response(_) => {
+                per_task.push((format!("{name}:per-task"), ratios(|response| response.per_task)));
+                ratios(|response| Some(response.per_job))
+            }
+        };
+        columns.push((name.clone(), data));
+        if measure.has_steps() {
+            columns.push((format!("{name}:step"), text(step_words(), cells().map(|cell| cell?.step()))));
+        }
+    }
+    columns.extend(trailing.into_iter().map(owned).chain(per_task));
+    columns
+}
+
+impl Data {
+    /// Adds the rows of a column of the same kind.
+    pub fn append(&mut self, other: Self) {
+        match (self, other) {
+            (Self::Whole(own), Self::Whole(more)) => own.extend(more),
+            (Self::Real(own), Self::Real(more)) => own.extend(more),
+            (Self::Text(words, own), Self::Text(added, more)) => {
+                own.extend(more.into_iter().map(|position| Some(position? + words.len())));
+                words.extend(added);
+            }
+            _ => unreachable!("a column's name decides its kind"),
+        }
+    }
+
+    /// Empty for null.
+    pub fn cell(&self, row: usize) -> String {
+        match self {
+            Self::Whole(values) => values[row].to_string(),
+            Self::Real(values) => values[row].map_or(String::new(), |value| value.to_string()),
+            Self::Text(words, positions) => positions[row].map_or(String::new(), |position| words[position].clone()),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! One file with a complete row for each stored set.
+
+use std::fmt::Display;
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use parquet::file::metadata::KeyValue as FooterEntry;
+
+use super::columns::{columns, Data};
+use super::contents::{Contents, PointLabel};
+use super::inventory::Inventory;
+use super::parquet_io::{start, write_rows};
+use super::piece::{Piece, FIXED_COLUMNS};
+use crate::error::{Error, Result};
+use crate::files::{write_atomically_with, Csv};
+
+/// The least rows of a row group.
+const GROUP: usize = 1 << 16;
+/// The footer of an export has this key.
+const MARK: &str = "ganglab-export";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TableFormat {
+    Csv,
+    Parquet,
+}
+
+impl TableFormat {
+    /// Whether a file is empty or looks like an earlier export, so that it may be replaced.
+    pub fn may_replace(self, path: &Path) -> bool {
+        let read = || {
+            let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+            let size = file.metadata()?.len();
+            file.seek(SeekFrom::Start(if self == Self::Csv { 0 } else { size.saturating_sub(4096) }))?;
+            file.take(4096).read_to_end(&mut bytes).map(|_| String::from_utf8_lossy(&bytes).into_owned())
+        };
+        !path.exists()
+            || read()
+                .is_ok_and(|text| text.is_empty() || text.starts_with(&FIXED_COLUMNS.join(",")) || text.contains(MARK))
+    }
+}
+
+/// Writes the table, and returns its rows. Every row has a column for each measure, which is null where that is missing.
+pub(crate) fn export(contents: &Contents, inventory: &Inventory, format: TableFormat, path: &Path) -> Result<u64> {
+    let wanted: Vec<String> = contents.measures.iter().map(|measure| measure.0.column()).collect();
+    let table = |mut piece: Piece, point: &PointLabel| {
+        piece.fit(&contents.measures);
+        piece.columns.retain(|name, _| wanted.contains(name));
+        (piece.loads.len(), columns(&piece, point))
+    };
+    let empty = || table(Piece::new(0), &contents.points[0]).1;
+    let pieces = contents
+        .points
+        .iter()
+        .zip(&inventory.pieces)
+        .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)));
+    let mut tables = pieces.map(|(point, listed)| Ok(table(listed.read_counted(&contents.measures)?, point)));
+    let failed = |cause: &dyn Display| Error::io("write", path, cause);
+    write_atomically_with(path, false, |file| match format {
+        TableFormat::Csv => {
+            file.write_all(&Csv::with_header(empty().iter().map(|column| &column.0)).finish())
+                .map_err(|error| failed(&error))?;
+            tables.try_for_each(|table: Result<(usize, Vec<(String, Data)>)>| {
+                let (mut csv, (rows, columns)) = (Csv::new(), table?);
+                (0..rows).for_each(|row| csv.cells(columns.iter().map(|column| column.1.cell(row))).end_row());
+                file.write_all(&csv.finish()).map_err(|error| failed(&error))
+            })
+        }
+        TableFormat::Parquet => {
+            let mut file =
+                start(file, &empty(), vec![FooterEntry::new(MARK.into(), None)]).map_err(|error| failed(&error))?;
+            loop {
+                let (mut size, mut group) = (0, empty());
+                while let Some((rows, columns)) = (size < GROUP).then(|| tables.next()).flatten().transpose()? {
+                    group.iter_mut().zip(columns).for_each(|(all, more)| all.1.append(more.1));
+                    size += rows;
+                }
+                if size == 0 {
+                    return file.close().map(drop).map_err(|error| failed(&error));
+                }
+                write_rows(&mut file, &group).map_err(|error| failed(&error))?;
+            }
+        }
+    })?;
+    Ok(inventory.pieces.iter().flatten().map(|piece| piece.range.end - piece.range.start).sum())
+}

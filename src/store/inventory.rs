@@ -1,0 +1,108 @@
+//! What a folder holds, from the footers of its files.
+
+use std::io::ErrorKind;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::basis::Basis;
+use super::contents::Contents;
+use super::measure::Measure;
+use super::parquet_io::{Sealed, Summary};
+use super::piece::Piece;
+use super::shard::Shard;
+use crate::error::{Error, Result};
+use crate::files::read_shared;
+
+/// A sound piece on disk.
+#[derive(Debug, Clone)]
+pub(crate) struct Listed {
+    pub path: PathBuf,
+    /// Its sets that no earlier piece holds, so that a set stored twice counts once.
+    pub range: Range<u64>,
+    pub(super) summary: Summary,
+    first_format: Basis,
+}
+
+impl Listed {
+    pub(super) fn new(path: PathBuf, summary: Summary, first_format: Basis) -> Self {
+        Self { path, range: summary.range.clone(), summary, first_format }
+    }
+
+    /// Whether every set has this measure, on a basis that is `good`.
+    fn has_where(&self, measure: &Measure, good: impl Fn(&Basis) -> bool) -> bool {
+        let column = measure.column();
+        self.summary.complete.contains(&column)
+            && match &self.summary.bases {
+                Some(bases) => bases.get(&column).is_some_and(|runs| runs.iter().all(|run| good(&run.1))),
+                None => good(&self.first_format),
+            }
+    }
+
+    /// Whether every set has a result for each measure, if perhaps from older methods or a smaller budget.
+    pub fn has(&self, measures: &[(Measure, Basis)]) -> bool {
+        measures.iter().all(|(measure, wanted)| self.has_where(measure, |own| own.is_of(wanted)))
+    }
+
+    /// Whether a run would have nothing to add.
+    pub fn is_current(&self, measures: &[(Measure, Basis)]) -> bool {
+        measures
+            .iter()
+            .all(|(measure, wanted)| self.has_where(measure, |own| own.is_of(wanted) && !own.is_behind(wanted)))
+    }
+
+    /// The sets that count, with a column for each of `measures`.
+    pub fn read_counted(&self, measures: &[(Measure, Basis)]) -> Result<Piece> {
+        let piece = self.read(measures)?;
+        Ok(if piece.range() == self.range { piece } else { piece.slice(&self.range) })
+    }
+
+    /// The whole file, with a column for each of `measures`.
+    pub fn read(&self, measures: &[(Measure, Basis)]) -> Result<Piece> {
+        let bytes = read_shared(&self.path).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => Error::Changed(self.path.clone()),
+            _ => Error::io("read", &self.path, error),
+        })?;
+        let mut piece = Sealed::open(bytes)
+            .and_then(|file| file.piece(self.first_format))
+            .map_err(|cause| Error::io("read", &self.path, cause))?;
+        piece.fit(measures);
+        let holds = piece.start <= self.range.start && self.range.end <= piece.range().end;
+        holds.then_some(piece).ok_or_else(|| Error::Changed(self.path.clone()))
+    }
+}
+
+/// What a folder holds of some contents.
+pub(crate) struct Inventory {
+    /// For each point, its pieces in order.
+    pub pieces: Vec<Vec<Listed>>,
+    /// The pieces whose every set an earlier one holds.
+    pub redundant: Vec<PathBuf>,
+    /// The pieces that cannot be used, each with the reason.
+    pub damaged: Vec<(PathBuf, String)>,
+    /// How many files belong to none of the points.
+    pub foreign: usize,
+}
+
+impl Inventory {
+    /// The parts of `range` that no piece of this point holds.
+    pub fn gaps(&self, point: usize, range: Range<u64>) -> Vec<Range<u64>> {
+        let (mut gaps, mut from) = (Vec::new(), range.start);
+        for held in
+            self.pieces[point].iter().map(|piece| piece.range.clone()).chain(std::iter::once(range.end..range.end))
+        {
+            gaps.extend(Some(from..held.start.min(range.end)).filter(|gap| !gap.is_empty()));
+            from = from.max(held.end);
+        }
+        gaps
+    }
+
+    /// Whether every measure is stored and current for every set of a shard.
+    pub fn covers(&self, contents: &Contents, shard: Shard) -> bool {
+        self.pieces.iter().enumerate().all(|(point, pieces)| {
+            let slice = shard.slice(point, contents.sets);
+            let mut within =
+                pieces.iter().filter(|piece| piece.range.start.max(slice.start) < piece.range.end.min(slice.end));
+            self.gaps(point, slice.clone()).is_empty() && within.all(|piece| piece.is_current(&contents.measures))
+        })
+    }
+}
