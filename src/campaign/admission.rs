@@ -42,7 +42,7 @@ fn is_unedited(text: &str, config: &Config) -> bool {
 }
 
 /// The right to write one shard of a folder.
-pub(crate) struct Claim {
+pub(crate) struct Admission {
     _lock: Lock,
     /// The folder's config from now on.
     pub config: Config,
@@ -97,7 +97,7 @@ impl Folder {
     }
 
     /// Takes the right to write one shard of `config`. Where locks work, they keep two runs from doing the same work.
-    pub fn claim(&self, config: &Config, shard: Shard) -> Result<Claim> {
+    pub fn claim(&self, config: &Config, shard: Shard) -> Result<Admission> {
         // Refuse before anything is created.
         self.admit(config)?;
         let locks = Locks::of(&self.path);
@@ -119,7 +119,7 @@ impl Folder {
         self.remove_leftovers();
         let warnings = self.store_config(&joint, before.as_ref())?;
         self.note_shard(shard)?;
-        Ok(Claim { _lock: lock, config: joint, before, warnings })
+        Ok(Admission { _lock: lock, config: joint, before, warnings })
     }
 
     /// Writes the resolved config without touching any file of the user's, and says so if that took a detour.

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::admission::Claim;
+use super::admission::Admission;
 use super::config::Config;
 use super::evaluator::{Evaluator, BATCH};
 use super::plan::Plan;
@@ -125,7 +125,7 @@ pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &d
 }
 
 /// What the user should know of how a config differs from what its folder held.
-fn changes(config: &Config, claim: &Claim, path: &Path) -> Vec<String> {
+fn changes(config: &Config, claim: &Admission, path: &Path) -> Vec<String> {
     let (Some(before), path) = (&claim.before, path.display()) else { return Vec::new() };
     let larger = config
         .includes(&claim.config)

@@ -7,10 +7,17 @@ use clap::Args;
 use super::explanation::Explained;
 use super::options::{check_orders, in_batches, Budgets, Format, KernelChoice, OwnTests, Reading, Threads};
 use super::output::{plural, print};
-use crate::decide::{Catalogue, Explanation, NamedTest, Suite, TestFailure};
+use super::progress::Progress;
+use crate::decide::{Catalogue, Explanation, NamedTest, Suite, Test, TestFailure};
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
 use crate::model::{JobSet, TaskSet};
+
+/// What the text says once, at its end.
+const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A tick is the finest step of time in a set.\n";
+const SCHEDULE_TERMS: &str =
+    "P is the hyperperiod. A schedule without a miss repeats from S_n at the latest, and O_max is the last offset.\n\
+At WCET, every job takes its wcet. A scenario gives each job a time from its bcet to its wcet.\n";
 
 /// Decide each set of a file under each test
 #[derive(Args)]
@@ -56,17 +63,30 @@ impl Check {
             .collect::<Result<_>>()?;
         let workers = self.threads.start()?;
         // Every file is read before any is decided, so that a refusal leaves no partial output.
-        let files: Vec<(Sets, Checker)> =
+        let mut files: Vec<(Sets, Checker)> =
             self.files.iter().map(|file| self.prepare(file, &asked, catalogue)).collect::<Result<_>>()?;
+        let progress = Progress::new("sets");
+        files.iter_mut().for_each(|(_, checker)| checker.suite.progress = Box::new(progress.counter()));
+        progress.start(files.iter().map(|(sets, _)| sets.count() as u64).sum());
         let mut header = (self.format == Format::Csv).then_some("set,test,verdict\n");
-        let mut sink = |batch: Vec<u8>| header.take().map_or(Ok(()), print).and_then(|()| print(batch));
+        let mut sink =
+            |batch: Vec<u8>| progress.aside(|| header.take().map_or(Ok(()), print).and_then(|()| print(batch)));
         files.iter().try_for_each(|(sets, checker)| match sets {
             Sets::Tasks(entries) if self.format == Format::Csv => {
                 in_batches(entries, 4096, &workers, |batch| checker.verdicts(batch), &mut sink)
             }
             Sets::Tasks(entries) => in_batches(entries, 1024, &workers, |batch| checker.tasks(batch), &mut sink),
             Sets::Jobs(entries) => in_batches(entries, 256, &workers, |batch| checker.jobs(batch), &mut sink),
-        })
+        })?;
+        let has_tasks = files.iter().any(|(sets, _)| matches!(sets, Sets::Tasks(_)));
+        let periodic = files
+            .iter()
+            .flat_map(|(_, checker)| &checker.suite.tests)
+            .any(|test| test.built_in().and_then(Test::scheduler).is_some());
+        match self.format {
+            Format::Text if has_tasks => sink([TERMS, if periodic { SCHEDULE_TERMS } else { "" }].concat().into()),
+            _ => Ok(()),
+        }
     }
 
     fn prepare(&self, file: &Path, asked: &[NamedTest], catalogue: &Catalogue) -> Result<(Sets, Checker)> {

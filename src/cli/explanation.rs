@@ -195,7 +195,7 @@ impl<S> Explained<'_, S> {
         if let Evidence::Scenario(scenario) = evidence {
             let (namer, step) = (self.namer(), decision.reason.name());
             return Some(format!(
-                "But the {step} found that {} misses its deadline if {}.",
+                "But the {step} found that {} misses its deadline if{}",
                 namer.job(scenario.job),
                 namer.shortened(scenario)
             ));
@@ -232,9 +232,9 @@ Verdict::Unknown => "Every task can get its share of time, but with D < T that i
             (Reason::Wcet, Facts::Unfinished { .. }) => "But a job later runs out of time, whatever the lower priorities do.",
             (Reason::Wcet, Facts::Meets { .. }) => "The test is predictable, so finishing early cannot cause a miss.",
             (Reason::Limited, _) => "`limited` passes with these priorities, and no job finishes later under gang.",
-            (Reason::Envelope, _) => "The envelope of all scenarios meets every deadline.",
+            (Reason::Envelope, _) => "The envelope, a bound on the work that each job has left in any scenario, meets every deadline.",
             (Reason::Prices, _) => "No job can be blocked for too long, given how much work the jobs above it have.",
-(Reason::SplitEnvelope, _) => "The split envelope of all scenarios meets every deadline.",
+(Reason::SplitEnvelope, _) => "Bounds on the work that each job has left, taken case by case (the split envelope), meet every deadline.",
             (Reason::Exploration, _) => "Every reachable state was explored, and none misses.",
             (Reason::Budget, Facts::Meets { .. }) => "Plain gang is not predictable, and no proof or miss was found. Try a larger --budget-states or --budget-scenarios.",
             (Reason::Budget, Facts::Unfinished { .. }) if self.tasks.is_some_and(|set| hyperperiod_jobs(set.tasks()) > MOST_USEFUL_JOBS) =>

@@ -9,11 +9,12 @@ use serde_json::{json, Value};
 use super::namer::Namer;
 use super::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
 use super::output::{json_time, note, plural, print};
+use super::progress::Progress;
 use crate::decide::{decide, Options, Test};
 use crate::error::{Error, Result};
-use crate::files::{printable, write_atomically, Csv, Entry, Sets};
+use crate::files::{printable, save_beside, Csv, Entry, Sets};
 use crate::mine::{exact_miss, mine_jobs, mine_tasks, wcet_test, Effort, Witness};
-use crate::model::{JobSet, TaskSet, Verdict};
+use crate::model::{Budget, JobSet, TaskSet, Verdict};
 use crate::report::{Counterexample, Origin};
 use crate::search::{Kind, Strategy};
 
@@ -76,10 +77,13 @@ impl Mine {
         }
         let mut witnesses = BTreeMap::<Kind, Vec<_>>::new();
         let mut header = (self.format == Format::Csv).then_some("set,test,wcet_schedulable,exhaustive,violations\n");
+        let progress = Progress::new("sets");
+        progress.start(sets.count() as u64);
+        let done = progress.counter();
         let sink = |batch: Vec<Mined>| {
             header.take().map_or(Ok(()), print)?;
             for mined in batch {
-                print(self.render(&mined))?;
+                progress.aside(|| print(self.render(&mined)))?;
                 mined
                     .violations
                     .into_iter()
@@ -92,13 +96,18 @@ impl Mine {
                 entries,
                 16,
                 &workers,
-                |batch| Ok(batch.iter().map(|entry| self.tasks(entry, &options)).collect()),
+                |batch| Ok(batch.iter().map(|entry| self.tasks(entry, &options)).inspect(|_| done(1)).collect()),
                 sink,
             )?,
-            Sets::Jobs(entries) => {
-                in_batches(entries, 16, &workers, |batch| batch.iter().map(|entry| self.jobs(entry)).collect(), sink)?
-            }
+            Sets::Jobs(entries) => in_batches(
+                entries,
+                16,
+                &workers,
+                |batch| batch.iter().map(|entry| self.jobs(entry, options.budget)).inspect(|_| done(1)).collect(),
+                sink,
+            )?,
         }
+        drop(progress);
         self.save(
             witnesses.into_values().flat_map(|found| Counterexample::best(found, self.test, usize::MAX)).collect(),
         )
@@ -108,19 +117,10 @@ impl Mine {
     fn save(&self, examples: Vec<Counterexample>) -> Result<()> {
         let Some(folder) = &self.out else { return Ok(()) };
         let count = examples.len();
-        for mut example in examples {
-            let (stem, mut copy) = (example.stem.clone(), 1);
-            let clashes = |files: &[(String, Vec<u8>)]| {
-                files.iter().any(|(name, new)| std::fs::read(folder.join(name)).is_ok_and(|old| old != *new))
-            };
-            while clashes(&example.files()) {
-                copy += 1;
-                example.stem = format!("{stem}-{copy}");
-            }
-            example
-                .files()
-                .iter()
-                .try_for_each(|(name, content)| write_atomically(&folder.join(name), content, false))?;
+        for example in examples {
+            save_beside(folder, &example.stem, |stem| {
+                Counterexample { stem: stem.to_owned(), ..example.clone() }.files()
+            })?;
         }
         note(format!("Saved {} in {}", plural(count, "distinct counterexample"), folder.display()));
         Ok(())
@@ -130,13 +130,14 @@ impl Mine {
         Effort { scenarios: self.scenarios, strategy: self.strategy }
     }
 
-    fn jobs(&self, entry: &Entry<JobSet>) -> Result<Mined> {
-        let findings = mine_jobs(&entry.set, self.test, self.effort())?;
+    fn jobs(&self, entry: &Entry<JobSet>, budget: Budget) -> Result<Mined> {
+        let findings =
+            mine_jobs(&entry.set, self.test, self.effort(), (self.strategy == Strategy::Directed).then_some(budget))?;
         let found = |witness: Witness| Found {
             kind: witness.kind,
             job: entry.name(witness.job),
             actual: witness.actual.iter().map(|&time| json_time(entry.unit, time)).collect(),
-            sentence: witness.sentence(|row| format!("job {}", printable(&entry.name(row))), entry.unit),
+            sentence: witness.lines(|row| format!("job {}", printable(&entry.name(row))), entry.unit),
             witness: self.out.is_some().then(|| (witness.shrink(), None)),
         };
         Ok(Mined {
@@ -166,7 +167,7 @@ impl Mine {
                 kind: violation.kind,
                 job: format!("{}[{}]", entry.name(job.task), job.number(&set.tasks()[job.task])),
                 actual: namer.shortened_json(&violation.scenario),
-                sentence: format!("It happens to {} if {}.", namer.job(job), namer.shortened(&violation.scenario)),
+                sentence: format!("It happens to {} if{}", namer.job(job), namer.shortened(&violation.scenario)),
                 witness: witness.map(|witness| {
                     (
                         witness,
@@ -206,7 +207,7 @@ impl Mine {
                 };
                 let lines: String = violations
                     .iter()
-                    .map(|found| format!("  {:13}  {}\n", found.kind.name(), found.sentence))
+                    .map(|found| format!("  {}\n    {}\n", found.kind.name(), found.sentence.replace('\n', "\n    ")))
                     .collect();
                 format!("Set {} under {}: {outcome}\n{lines}", printable(id), self.test).into()
             }

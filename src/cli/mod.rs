@@ -1,5 +1,6 @@
 //! The command line: a file per command, which parses, calls the library and prints.
 
+mod audit;
 mod check;
 mod diff;
 mod explanation;
@@ -45,6 +46,7 @@ enum Command {
     Check(check::Check),
     Simulate(simulate::Simulate),
     Mine(mine::Mine),
+    Audit(audit::AuditCommand),
     Tests(tests_list::Tests),
     Init(init::Init),
     Generate(generate::Generate),
@@ -86,6 +88,7 @@ fn dispatch(command: Command, catalogue: &Catalogue) -> Result<()> {
         Command::Check(check) => check.run(catalogue),
         Command::Simulate(simulate) => simulate.run(),
         Command::Mine(mine) => mine.run(),
+        Command::Audit(audit) => audit.run(catalogue),
         Command::Tests(tests) => tests.run(catalogue),
         Command::Init(init) => init.run(),
         Command::Generate(generate) => generate.run(catalogue),

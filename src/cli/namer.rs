@@ -5,7 +5,7 @@ use serde_json::{json, Value};
 use super::output::json_time;
 use crate::exact::{MissingRun, Scenario};
 use crate::files::{printable, Entry};
-use crate::model::{Task, TaskSet, Time};
+use crate::model::{Task, TaskSet, Time, Unit};
 use crate::simulate::JobId;
 
 /// The most shortened jobs of a witness that the text lists.
@@ -29,32 +29,21 @@ impl<S> Namer<'_, S> {
         json!({ "task": self.entry.name(job.task), "job": number, "release": json_time(self.entry.unit, job.release) })
     }
 
-    /// `job 1 of task 2 runs for 3, ...`
+    /// A line for each job that finishes early, each after a line end.
     pub fn shortened(&self, scenario: &Scenario) -> String {
-        let clause =
-            |&(job, actual): &(JobId, Time)| format!("{} runs for {}", self.job(job), self.entry.unit.show(actual));
-        let listed = scenario.shortened.iter().take(LISTED).map(clause).collect::<Vec<_>>().join(", ");
-        match scenario.shortened.len().saturating_sub(LISTED) {
-            0 => listed,
-            more => format!("{listed} and {more} more finish early (--format json lists all)"),
-        }
+        let line =
+            |&(job, actual): &(JobId, Time)| format!("\n  {} runs for {}", self.job(job), self.entry.unit.show(actual));
+        let more = scenario.shortened.len().saturating_sub(LISTED);
+        let more = (more > 0).then(|| format!("\n  and {more} more finish early (--format json lists all)"));
+        scenario.shortened.iter().take(LISTED).map(line).chain(more).collect()
     }
 
     /// What happens in a run of sporadic jobs, and the first few releases of each task.
     pub fn run(&self, run: &MissingRun) -> String {
         let (show, name) = (|time: Time| self.entry.unit.show(time), |task: usize| printable(&self.entry.name(task)));
         let line = |(row, task): (usize, &Task)| {
-            let release = |&(job, actual): &(JobId, Time)| {
-                if actual < task.wcet {
-                    format!("{} (runs for {})", show(job.release), show(actual))
-                } else {
-                    show(job.release)
-                }
-            };
-            let own: Vec<String> = run.jobs.iter().filter(|job| job.0.task == row).map(release).collect();
-            let more = if own.len() > LISTED { format!(" and {} more", own.len() - LISTED) } else { String::new() };
-            (!own.is_empty())
-                .then(|| format!("\n  task {}: {}{more}", name(row), own[..own.len().min(LISTED)].join(", ")))
+            let own = releases(run, row, task, self.entry.unit);
+            (!own.is_empty()).then(|| format!("\n  task {}: {own}", name(row)))
         };
         let lines: String = self.tasks.iter().flat_map(|set| set.tasks().iter().enumerate()).filter_map(line).collect();
         format!(
@@ -72,4 +61,18 @@ impl<S> Namer<'_, S> {
         };
         scenario.shortened.iter().map(entry).collect()
     }
+}
+
+/// The first few releases of the task of this row, with the execution times that are below its wcet.
+pub(super) fn releases(run: &MissingRun, row: usize, task: &Task, unit: Unit) -> String {
+    let release = |&(job, actual): &(JobId, Time)| {
+        if actual < task.wcet {
+            format!("{} (runs for {})", unit.show(job.release), unit.show(actual))
+        } else {
+            unit.show(job.release)
+        }
+    };
+    let own: Vec<String> = run.jobs.iter().filter(|job| job.0.task == row).map(release).collect();
+    let more = if own.len() > LISTED { format!(" and {} more", own.len() - LISTED) } else { String::new() };
+    own[..own.len().min(LISTED)].join(", ") + &more
 }

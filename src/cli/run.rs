@@ -57,7 +57,7 @@ impl Run {
         if self.dry_run {
             return dry_run(&plan, &out, &settings);
         }
-        let progress = Progress::new();
+        let progress = Progress::new("sets");
         let finished = campaign::run(&plan, &out, &settings, &progress);
         progress.finish();
         let (Finished { timings: Timings { generating, deciding, storing }, complete }, folder, started) =

@@ -23,15 +23,28 @@ use crate::model::{Decision, Problem, Reason, Scheduler, TaskSet, Verdict};
 /// ```
 pub fn decide<'a>(sets: impl IntoIterator<Item = &'a TaskSet>, tests: &[Test], options: &Options) -> Vec<Vec<Verdict>> {
     let sets: Vec<&TaskSet> = sets.into_iter().collect();
-    let mut screened = screen(sets.iter().copied(), tests, options).into_iter();
-    let verdicts = |set: &&TaskSet| {
-        let mut finisher = Finisher::new(set, options);
-        tests
-            .iter()
-            .map(|&test| screened.next().flatten().unwrap_or_else(|| finisher.finish(test).decision).verdict)
-            .collect()
-    };
-    sets.iter().map(verdicts).collect()
+    let verdicts = verdicts(&sets, tests, options, &drop);
+    (0..sets.len()).map(|set| verdicts[set * tests.len()..][..tests.len()].to_vec()).collect()
+}
+
+/// Set by set and test by test. `progress` hears how many more sets are done.
+pub(super) fn verdicts(sets: &[&TaskSet], tests: &[Test], options: &Options, progress: &dyn Fn(u64)) -> Vec<Verdict> {
+    let (screened, mut verdicts, mut untold) =
+        (screen(sets.iter().copied(), tests, options), Vec::with_capacity(sets.len() * tests.len()), 0);
+    for (position, set) in sets.iter().enumerate() {
+        let (mut finisher, own) = (Finisher::new(set, options), &screened[position * tests.len()..][..tests.len()]);
+        verdicts.extend(
+            tests
+                .iter()
+                .zip(own)
+                .map(|(&test, decision)| decision.unwrap_or_else(|| finisher.finish(test).decision).verdict),
+        );
+        untold += 1;
+        if own.contains(&None) || position + 1 == sets.len() {
+            progress(std::mem::take(&mut untold));
+        }
+    }
+    verdicts
 }
 
 /// One set in one priority order, with what is known of it. Orders that rank a set alike share a case.

@@ -109,7 +109,7 @@ impl Explanation {
     }
 
     /// Explains each set in turn under each test.
-    pub fn of_task_sets(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Self> {
+    pub fn of_task_sets(sets: &[&TaskSet], tests: &[Test], options: &Options, progress: &dyn Fn(u64)) -> Vec<Self> {
         // Tests with the same WCET schedule share its facts.
         let (mut problems, mut places) = ([Vec::<Problem>::new(), Vec::new()], Vec::new());
         for set in sets {
@@ -146,6 +146,7 @@ impl Explanation {
                     options.budget,
                 ));
             }
+            progress(1);
         }
         explanations
     }

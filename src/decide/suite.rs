@@ -14,6 +14,8 @@ pub(crate) struct Suite {
     pub tests: Vec<NamedTest>,
     pub options: Options,
     built_in: Vec<Test>,
+    /// Hears of each set that [`Self::verdicts`] or an explanation has finished.
+    pub progress: Box<dyn Fn(u64) + Send + Sync>,
 }
 
 impl Suite {
@@ -33,7 +35,12 @@ impl Suite {
                 tests[position].name
             )));
         }
-        Ok(Self { built_in: tests.iter().filter_map(NamedTest::built_in).collect(), tests, options })
+        Ok(Self {
+            built_in: tests.iter().filter_map(NamedTest::built_in).collect(),
+            tests,
+            options,
+            progress: Box::new(drop),
+        })
     }
 
     pub fn has_custom_tests(&self) -> bool {
@@ -76,13 +83,17 @@ impl Suite {
 
     /// Set by set and test by test.
     pub fn verdicts(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Verdict>, TestFailure> {
-        let verdicts = batch::decide(sets.iter().copied(), &self.built_in, &self.options).concat();
+        let verdicts = batch::verdicts(sets, &self.built_in, &self.options, &self.progress);
         self.complete(sets, verdicts, |decision| decision.verdict)
     }
 
     /// Set by set and test by test.
     pub fn explain(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Explanation>, TestFailure> {
-        self.complete(sets, Explanation::of_task_sets(sets, &self.built_in, &self.options), Explanation::bare)
+        self.complete(
+            sets,
+            Explanation::of_task_sets(sets, &self.built_in, &self.options, &self.progress),
+            Explanation::bare,
+        )
     }
 
     /// Test by test.
@@ -90,6 +101,10 @@ impl Suite {
         if self.has_custom_tests() {
             return Err(Error::Input("a custom test needs task sets, and this file holds jobs".into()));
         }
-        self.built_in.iter().map(|&test| Explanation::of_jobs(set, test, self.options.budget)).collect()
+        self.built_in
+            .iter()
+            .map(|&test| Explanation::of_jobs(set, test, self.options.budget))
+            .collect::<Result<_>>()
+            .inspect(|_| (self.progress)(1))
     }
 }

@@ -128,8 +128,12 @@ fn verdicts_and_details_agree_with_the_reference_through_every_shortcut() {
         .iter()
         .flat_map(|name| ORDERS.map(|order| format!("{name}/{order}").parse().unwrap()))
         .collect();
-    let explained =
-        Explanation::of_task_sets(&Vec::from_iter(cases.iter().map(|case| &case.0)), &tests, &Options::default());
+    let explained = Explanation::of_task_sets(
+        &Vec::from_iter(cases.iter().map(|case| &case.0)),
+        &tests,
+        &Options::default(),
+        &drop,
+    );
     for ((set, _), explanations) in cases.iter().zip(explained.chunks(tests.len())) {
         for (test, explanation) in tests.iter().zip(explanations.iter().cloned()) {
             let expected = reference::at_wcet(set, test.priority(), test.scheduler() == Some(Scheduler::Limited));
@@ -240,7 +244,7 @@ fn plain_gang_agrees_with_brute_force_whichever_step_decides() {
         // Without a search, the exploration has to find the misses.
         for scenarios in [Budget::default().scenarios, 0] {
             let options = Options { budget: Budget { scenarios, ..Budget::default() }, ..Options::default() };
-            let explanation = Explanation::of_task_sets(&[&set], &[test], &options).remove(0);
+            let explanation = Explanation::of_task_sets(&[&set], &[test], &options, &drop).remove(0);
             assert_eq!(explanation.verdict(), expected, "{:?}, {priority}, {set:?}", explanation.decision);
             reasons.push(explanation.decision);
             if let Evidence::Scenario(scenario) = explanation.evidence {
@@ -374,11 +378,19 @@ fn every_kernel_gives_the_same_facts_and_every_bound_holds() {
     for by in [1, 1 << 20, 1 << 32] {
         let sets: Vec<TaskSet> =
             cases.iter().map(|(set, _)| mapped(set, set.processors(), |task| scaled(task, by))).collect();
-        let small =
-            Explanation::of_task_sets(&Vec::from_iter(cases.iter().map(|case| &case.0)), &tests, &Options::default());
+        let small = Explanation::of_task_sets(
+            &Vec::from_iter(cases.iter().map(|case| &case.0)),
+            &tests,
+            &Options::default(),
+            &drop,
+        );
         for kernel in Kernel::supported() {
-            let large =
-                Explanation::of_task_sets(&Vec::from_iter(&sets), &tests, &Options { kernel, ..Options::default() });
+            let large = Explanation::of_task_sets(
+                &Vec::from_iter(&sets),
+                &tests,
+                &Options { kernel, ..Options::default() },
+                &drop,
+            );
             for (small, large) in small.iter().zip(&large) {
                 match (&small.facts, &large.facts) {
                     (Facts::Meets { responses, .. }, Facts::Meets { responses: longer, .. }) => {

@@ -21,7 +21,7 @@ pub(crate) mod sporadic;
 pub(crate) use facts::Facts;
 pub(crate) use goossens_berten::AtWcet;
 pub(crate) use kernel::{Kernel, Mode, ENVELOPE_PROCESSORS};
-pub(crate) use phases::{search_phases, DistantMiss};
+pub(crate) use phases::{restarted, search_phases, DistantMiss};
 pub(crate) use run::MissingRun;
 pub(crate) use scenario::Scenario;
 

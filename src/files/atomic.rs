@@ -55,3 +55,19 @@ pub(crate) fn keep_copy(folder: &Path, name: &str) -> Result<PathBuf> {
     let path = (1..).map(place).find(|path| !path.exists()).unwrap_or_default();
     write_atomically(&path, &content, false).map(|()| path)
 }
+
+/// Saves some files beside whatever a folder holds, and never over it: if a name is taken by other content, the
+/// stem of all gets a number. Returns the stem that was used.
+pub(crate) fn save_beside(folder: &Path, stem: &str, files: impl Fn(&str) -> Vec<(String, Vec<u8>)>) -> Result<String> {
+    let is_free = |stem: &String| {
+        files(stem).iter().all(|(name, new)| !std::fs::read(folder.join(name)).is_ok_and(|old| old != *new))
+    };
+    let stem = (1..)
+        .map(|copy| if copy == 1 { stem.to_owned() } else { format!("{stem}-{copy}") })
+        .find(is_free)
+        .unwrap_or_default();
+    files(&stem)
+        .iter()
+        .try_for_each(|(name, content)| write_atomically(&folder.join(name), content, false))
+        .map(|()| stem)
+}

@@ -30,7 +30,9 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::model::{JobSet, TaskSet, Time, Unit};
 
-pub(crate) use atomic::{keep_copy, read_shared, write_atomically, write_atomically_with, TEMPORARY_PREFIX};
+pub(crate) use atomic::{
+    keep_copy, read_shared, save_beside, write_atomically, write_atomically_with, TEMPORARY_PREFIX,
+};
 pub(crate) use hints::{Highest, Hints};
 pub(crate) use number::{DecimalMark, Number};
 pub(crate) use scenario::{read_scenario, scenario_csv};
@@ -87,6 +89,13 @@ pub(crate) enum Sets {
 }
 
 impl Sets {
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Tasks(entries) => entries.len(),
+            Self::Jobs(entries) => entries.len(),
+        }
+    }
+
     /// Whether the order `given` means anything.
     pub fn allow_given(&self) -> bool {
         self.have_priorities() || matches!(self, Self::Jobs(entries) if entries[0].in_priority_order)

@@ -1,5 +1,9 @@
 //! Mining for predictability violations, and shrinking what is found into witnesses.
+//!
+//! `jobs` and `tasks` search a set, `shrink` takes the `steps` that keep a `witness` true, and `audit` does the
+//! same for the claim of a schedulability test.
 
+mod audit;
 mod jobs;
 mod shrink;
 mod steps;
@@ -8,6 +12,7 @@ mod witness;
 
 use crate::search::Strategy;
 
+pub(crate) use audit::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
 pub(crate) use jobs::mine_jobs;
 pub(crate) use tasks::{exact_miss, mine_tasks, wcet_test, TaskViolation};
 pub(crate) use witness::Witness;

@@ -45,7 +45,7 @@ fn exhaustive_mining_finds_exactly_the_kinds_that_brute_force_finds() {
     let (random, mut seen) = (&mut reference::random("mining"), Vec::new());
     for _ in 0..2500 {
         let (set, scheduler) = (reference::job_set(random, 6), pick(random, &Scheduler::ALL));
-        let Some(findings) = mine_jobs(&set, Test::exact(scheduler, Priority::FILE), THOROUGH).unwrap() else {
+        let Some(findings) = mine_jobs(&set, Test::exact(scheduler, Priority::FILE), THOROUGH, None).unwrap() else {
             continue;
         };
         let scenarios = reference::scenarios(set.jobs());
@@ -77,7 +77,7 @@ fn shrunk_witnesses_are_true_and_small_and_no_single_step_keeps_the_violation() 
             pick(random, &["file", "dm", "edf"]).parse().unwrap(),
         );
         let set = stretched(&reference::job_set(random, 7), pick(random, &[1, 1000, 1_000_000_000_000]));
-        for witness in mine_jobs(&set, test, Effort { scenarios: 500, ..THOROUGH })
+        for witness in mine_jobs(&set, test, Effort { scenarios: 500, ..THOROUGH }, None)
             .unwrap()
             .into_iter()
             .flat_map(|findings| findings.violations)

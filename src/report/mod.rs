@@ -7,6 +7,7 @@ mod markup;
 mod outputs;
 mod page;
 mod plots;
+mod refutation;
 mod results;
 mod statistics;
 mod tables;
@@ -23,6 +24,7 @@ use outputs::Outputs;
 pub(crate) use counterexamples::{Counterexample, Origin};
 pub(crate) use gantt::{Chart, Lane};
 pub(crate) use markup::shell_word;
+pub(crate) use refutation::Replay;
 pub(crate) use results::Results;
 
 /// What was written, for the summary in the terminal.

@@ -58,8 +58,11 @@ impl<'a> ReleaseSearch<'a> {
             stalled: 0,
             starts: 0,
         };
-        let mut climbs: Vec<Climb> =
-            targets.map(climb).filter(|climb| climb.run.size() <= MOST_JOBS).take(MOST_TARGETS).collect();
+        let mut climbs: Vec<Climb> = targets
+            .map(climb)
+            .filter(|climb| climb.run.tasks.len() > 1 && climb.run.size() <= MOST_JOBS)
+            .take(MOST_TARGETS)
+            .collect();
         climbs.sort_by_key(|climb| climb.run.size());
         let early_ends_matter = rule == Rule::Skip && !problem.never_overtakes();
         Self { climbs, freedom, early_ends_matter, random: Seed::of("releases").stream(0), tries: 0, current: 0 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::ranked::Ranked;
-use crate::model::{Job, Priority, Task, TaskSet, Time, HORIZON};
+use crate::model::{by_row, Job, Priority, Task, TaskSet, Time, HORIZON};
 
 /// A job of a task set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -44,9 +44,15 @@ pub(crate) struct Unrolled {
 impl Unrolled {
     /// Check the size of the window with [`Self::longest`] first.
     pub fn new(set: &TaskSet, priority: Priority, window: Range<Time>) -> Self {
+        Self::of(set, priority, JobId::released(set.tasks(), window))
+    }
+
+    /// Any jobs of a set, with tasks by their row.
+    pub fn of(set: &TaskSet, priority: Priority, jobs: impl Iterator<Item = JobId>) -> Self {
         let order = priority.rank_tasks(set);
         let tasks: Vec<Task> = order.iter().map(|&row| set.tasks()[row]).collect();
-        let mut ids: Vec<JobId> = JobId::released(&tasks, window).collect();
+        let positions = by_row(&order, (0..order.len()).collect());
+        let mut ids: Vec<JobId> = jobs.map(|id| JobId { task: positions[id.task], ..id }).collect();
         ids.sort_by_key(|id| id.key(&tasks, priority.is_fixed()));
         let jobs: Vec<Job> = ids.iter().map(|id| tasks[id.task].job(id.release)).collect();
         ids.iter_mut().for_each(|id| id.task = order[id.task]);

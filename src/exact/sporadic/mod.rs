@@ -18,7 +18,6 @@ const FIRST_SEARCH: u64 = 200;
 
 /// The decision, and for a miss a run that shows it. An overloaded set may have no run that is short enough.
 pub(crate) fn decide(whole: &Problem, rule: Rule, budget: Budget) -> (Decision, Option<MissingRun>) {
-    let refuted = |reason, run: MissingRun| (Decision::miss(reason), Some(run.shifted_to_zero()));
     if let Some(task) = whole.tasks.iter().position(|task| task.wcet > task.deadline) {
         let alone = vec![(JobId { task, release: 0 }, whole.tasks[task].wcet)];
         return (Decision::miss(Reason::Wcet), MissingRun::replay(whole, rule, alone));
@@ -27,7 +26,21 @@ pub(crate) fn decide(whole: &Problem, rule: Rule, budget: Budget) -> (Decision, 
     if problem.tasks.is_empty() {
         return (Decision::pass(Reason::Bound), None);
     }
-    let mut search = ReleaseSearch::new(problem, rule, unproven_tasks(problem, rule), Freedom::Sporadic);
+    match without_bounds(problem, rule, unproven_tasks(problem, rule), budget) {
+        (Decision::UNKNOWN, _) if overloaded(whole) => (Decision::miss(Reason::Wcet), None),
+        decided => decided,
+    }
+}
+
+/// The steps that need no analysis, with the search aimed at some `targets`. No task has C > D.
+pub(crate) fn without_bounds(
+    problem: &Problem,
+    rule: Rule,
+    targets: impl Iterator<Item = usize>,
+    budget: Budget,
+) -> (Decision, Option<MissingRun>) {
+    let refuted = |reason, run: MissingRun| (Decision::miss(reason), Some(run.shifted_to_zero()));
+    let mut search = ReleaseSearch::new(problem, rule, targets, Freedom::Sporadic);
     let mut find = |quota: &mut Quota| loop {
         let (run, pattern) = search.next_miss(quota)?;
         if let Some(run) = MissingRun::replay(problem, rule, run.jobs(&pattern)) {
@@ -48,7 +61,6 @@ pub(crate) fn decide(whole: &Problem, rule: Rule, budget: Budget) -> (Decision, 
         .or_else(|| periodic_miss(problem, rule, budget))
     {
         Some(run) => refuted(Reason::Search, run),
-        None if overloaded(whole) => (Decision::miss(Reason::Wcet), None),
         None => (Decision::UNKNOWN, None),
     }
 }

@@ -6,7 +6,7 @@ mod terminal;
 use std::ops::Range;
 
 use crate::model::{Job, Time, Unit};
-use crate::simulate::Trace;
+use crate::simulate::{JobId, Trace};
 
 /// A line of the chart: one job of a job set, or all the jobs of one task.
 #[derive(Debug, Clone)]
@@ -14,6 +14,14 @@ pub(crate) struct Lane {
     pub name: String,
     /// The rows of its jobs.
     pub jobs: Range<usize>,
+}
+
+impl Lane {
+    /// A lane for each task, given the jobs by row, which go task by task.
+    pub fn per_task(ids: &[JobId], names: impl Iterator<Item = String>) -> Vec<Self> {
+        let first_row = |task: usize| ids.partition_point(|id| id.task < task);
+        names.enumerate().map(|(task, name)| Self { name, jobs: first_row(task)..first_row(task + 1) }).collect()
+    }
 }
 
 /// One schedule, ready to draw.

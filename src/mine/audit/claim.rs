@@ -1,0 +1,83 @@
+//! The two questions that an audit asks of a set.
+
+use crate::bounds::{optimal, overloaded};
+use crate::decide::{Suite, Test, TestFailure};
+use crate::exact::{gang, goossens_berten, restarted, search_phases, sporadic, MissingRun, Scenario};
+use crate::model::{Budget, Priority, Problem, Quota, Rule, Scheduler, TaskSet, Verdict};
+use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
+
+/// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely the only one.
+pub(super) const QUICK: Budget = Budget { jobs: 5_000, scenarios: 48, states: 4_000 };
+/// The budget for a set of a config, and while shrinking.
+pub(super) const THOROUGH: Budget = Budget { jobs: 50_000, scenarios: 600, states: 100_000 };
+
+/// That whatever one test accepts is schedulable under another.
+pub(crate) struct Claim {
+    /// It holds just the test.
+    pub suite: Suite,
+    pub covers: Test,
+}
+
+/// A set that the test accepts, with a run in which it misses.
+#[derive(Debug, Clone)]
+pub(crate) struct Refutation {
+    pub set: TaskSet,
+    pub run: MissingRun,
+}
+
+impl Claim {
+    pub(super) fn accepts(&self, set: &TaskSet) -> Result<bool, TestFailure> {
+        Ok(self.suite.verdicts(&[set])? == [Verdict::Schedulable])
+    }
+
+    /// The order and the rule under which runs miss. What `optimal` refutes misses under any scheduler, and so under this one.
+    pub fn scheduler(&self) -> (Priority, Rule) {
+        self.covers.rule().map_or((Priority::EDF, Rule::Skip), |rule| (self.covers.priority(), rule))
+    }
+
+    /// Whether offsets matter.
+    pub fn is_periodic(&self) -> bool {
+        self.covers.scheduler().is_some()
+    }
+
+    /// A run that misses, if the budget finds one. No task has C > D.
+    ///
+    /// The exact tests lean on the analytical ones, so an audit of a built-in test asks no bound about sporadic tasks.
+    pub(super) fn miss(&self, set: &TaskSet, budget: Budget) -> Option<MissingRun> {
+        let (priority, rule) = self.scheduler();
+        let problem = &Problem::new(set, priority);
+        if self.covers.rule().is_none() && optimal::verdict(problem, &mut Quota(budget.jobs))? != Verdict::Unschedulable
+        {
+            return None;
+        }
+        let Some(scheduler) = self.covers.scheduler() else {
+            return match self.suite.has_custom_tests() {
+                true => sporadic::decide(problem, rule, budget).1,
+                false => sporadic::without_bounds(problem, rule, (0..problem.tasks.len()).rev(), budget).1,
+            };
+        };
+        let scenario = match goossens_berten::follow(problem, &mut PeriodicSchedule::new(problem, rule), budget.jobs) {
+            Err(job) => Scenario { job: JobId { task: problem.rows[job.task], ..job }, shortened: Vec::new() },
+            Ok(_) if scheduler == Scheduler::Gang && !problem.never_overtakes() && !overloaded(problem) => {
+                gang::decide(problem, budget).1?
+            }
+            Ok(_) => return None,
+        };
+        MissingRun::of_periodic(problem, rule, 0, &scenario)
+    }
+
+    /// The set as a refutation, if it is one. Where its periodic miss is far off, its offsets are moved to just before that.
+    pub(super) fn refute(&self, set: &TaskSet, budget: Budget) -> Result<Option<Refutation>, TestFailure> {
+        if let Some(run) = self.miss(set, budget) {
+            return Ok(self.accepts(set)?.then(|| Refutation { set: set.clone(), run }));
+        }
+        let (priority, rule) = self.scheduler();
+        let problem = Problem::new(set, priority);
+        let distant = (self.is_periodic() && reach(set.tasks(), budget.jobs) != Reach::Within && !overloaded(&problem))
+            .then(|| search_phases(&problem, rule, budget.scenarios));
+        let moved =
+            distant.flatten().and_then(|miss| TaskSet::new(set.processors(), restarted(set.tasks(), &miss.start)).ok());
+        let Some((run, set)) = moved.and_then(|set| Some((self.miss(&set, budget)?, set))) else { return Ok(None) };
+        Ok(self.accepts(&set)?.then_some(Refutation { set, run }))
+    }
+}
