@@ -200,9 +200,13 @@ impl<S> Explained<'_, S> {
                 namer.shortened(scenario)
             ));
         }
-        if let Some((task, [start, release, deadline])) = self.distant_miss() {
+        if let (Some((task, [start, release, deadline])), Evidence::Distant(DistantMiss { job, .. })) =
+            (self.distant_miss(), evidence)
+        {
+            let [from, until] = [job.release, job.release + self.tasks?.tasks()[job.task].deadline]
+                .map(|time| self.entry.unit.show(time));
             return Some(format!(
-"But the job of task {} that is released at {release} misses its deadline at {deadline}, unless another job has missed before.\nTo see it, run `ganglab simulate` on this file with --set {} --test {} --start {start}",
+"But the job of task {} that is released at {release} misses its deadline at {deadline}, unless another job has missed before.\nTo see it, run `ganglab simulate` on this file with --set {} --test {} --start {start} --from {from} --until {until}",
 printable(&task), shell_word(self.entry.id_in_file()), self.test
 ));
         }

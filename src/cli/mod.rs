@@ -19,6 +19,7 @@ mod run;
 mod schedule;
 mod simulate;
 mod tests_list;
+mod window;
 
 use std::process::ExitCode;
 use std::sync::Arc;

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use unicode_width::UnicodeWidthStr;
 
 use crate::error::{Error, Result};
 use crate::files::printable;
@@ -34,15 +35,17 @@ pub(super) fn json_time(unit: Unit, time: Time) -> serde_json::Value {
 /// Rows in aligned columns, of which the first `text_columns` are flush left.
 pub(super) fn table(rows: &[Vec<String>], text_columns: usize) -> String {
     let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0).min(200)
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| printable(cell).width()).max().unwrap_or(0).min(200)
     };
     let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
     let line = |row: &Vec<String>| {
         let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
+            let cell = printable(cell);
+            let padding = " ".repeat(width.saturating_sub(cell.width()));
             if column < text_columns {
-                format!("{:<width$}", printable(cell))
+                cell + &padding
             } else {
-                format!("{:>width$}", printable(cell))
+                padding + &cell
             }
         };
         row.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"

@@ -9,6 +9,9 @@ use crate::model::{Job, Time, Unit};
 use crate::report::Chart;
 use crate::simulate::{Activity, Trace};
 
+/// The most priority inversions that the text lists.
+pub(super) const LISTED_INVERSIONS: usize = 20;
+
 /// A schedule with the names of its jobs, by row.
 pub(super) struct Shown {
     pub id: String,
@@ -18,6 +21,8 @@ pub(super) struct Shown {
     /// The rows to list.
     pub rows: Vec<usize>,
     pub trace: Trace,
+    /// Whether the trace has every priority inversion.
+    pub all_inversions: bool,
     pub chart: Chart,
 }
 
@@ -47,7 +52,7 @@ impl Shown {
             cells.extend((times.finish[row] > job.deadline).then(|| "MISS".to_owned()));
             rows.push(cells);
         }
-        let inversions =
+        let mut inversions =
             self.trace.inversions.iter().filter(|inversion| self.rows.binary_search(&inversion.job).is_ok()).map(
                 |inversion| {
                     let [job, overtaker] = [inversion.job, inversion.overtaker].map(|row| printable(&self.names[row]));
@@ -58,7 +63,13 @@ impl Shown {
                     )
                 },
             );
-        format!("{}\n{}{}\n", self.chart.terminal(), table(&rows, 1), inversions.collect::<String>())
+        let listed: String = inversions.by_ref().take(LISTED_INVERSIONS).collect();
+        let more = if inversions.next().is_some() || !self.all_inversions {
+            "--format json lists every priority inversion.\n"
+        } else {
+            ""
+        };
+        format!("{}\n{}{listed}{more}\n", self.chart.terminal(), table(&rows, 1))
     }
 
     pub fn json(&self, test: Test) -> String {

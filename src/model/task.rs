@@ -112,6 +112,11 @@ impl TaskSet {
         Ok(Self { processors, tasks, given })
     }
 
+    /// The same platform and priorities, with tasks that differ only in their offsets.
+    pub(crate) fn with_tasks(&self, tasks: Vec<Task>) -> Self {
+        Self { tasks, ..self.clone() }
+    }
+
     /// The number of processors, m.
     pub fn processors(&self) -> u32 {
         self.processors

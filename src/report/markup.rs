@@ -25,7 +25,7 @@ const LATEX_LETTERS: &str =
     "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĎďĚěĞğŁłŃńŇňŐőŒœŘřŚśŞşŠšŤťŮůŰűŹźŻżŽž–—‘’“”";
 const LATEX_SYMBOLS: &str =
     "αalpha βbeta γgamma δdelta εvarepsilon ηeta θtheta κkappa λlambda μmu µmu πpi ρrho σsigma τtau φphi ωomega \
-    ΓGamma ΔDelta ΘTheta ΛLambda ΣSigma ΦPhi ΩOmega ≤leq ≥geq ≠neq ≈approx ×times ·cdot ±pm →to ∞infty";
+    ΓGamma ΔDelta ΘTheta ΛLambda ΣSigma ΦPhi ΩOmega ≤leq ≥geq ≠neq ≈approx ×times ·cdot …dots ±pm →to ∞infty";
 
 /// For LaTeX text. A character that pdflatex cannot set is shown by its code, so that the source always compiles.
 pub(super) fn latex(text: &str) -> String {

@@ -1,6 +1,7 @@
 //! From a result folder to tables, figures, counterexamples and one page.
 
 mod counterexamples;
+mod drawing;
 mod figure;
 mod gantt;
 mod markup;
@@ -19,10 +20,11 @@ use std::path::Path;
 use crate::error::Result;
 use crate::parallel::Workers;
 use crate::store::Folder;
+use drawing::pdf;
 use outputs::Outputs;
 
 pub(crate) use counterexamples::{Counterexample, Origin};
-pub(crate) use gantt::{Chart, Lane};
+pub(crate) use gantt::{Chart, ChartFormat, Lane};
 pub(crate) use markup::shell_word;
 pub(crate) use refutation::Replay;
 pub(crate) use results::Results;
@@ -56,7 +58,7 @@ pub(crate) fn write(folder: &Folder, workers: &Workers) -> Result<Report> {
     tables.iter().try_for_each(|table| outputs.write(table.file, table.csv()))?;
     let figures = workers.map(&plots::all(&results), |figure| {
         let svg = figure.svg()?;
-        outputs.write(&format!("figures/{}.pdf", figure.stem), figure::pdf(&svg)?)?;
+        outputs.write(&format!("figures/{}.pdf", figure.stem), pdf(&svg)?)?;
         outputs.write(&format!("figures/{}.tex", figure.stem), figure.pgfplots())?;
         outputs.write(&format!("figures/{}.svg", figure.stem), &svg)?;
         Ok((figure.stem.clone(), svg))

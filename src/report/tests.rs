@@ -1,5 +1,6 @@
 //! The parts of a report that need no result folder.
 
+use super::drawing::pdf;
 use super::figure::{Dot, Figure, Scale, Series, Styles};
 use super::tally::{Sum, Tally};
 use super::*;
@@ -58,7 +59,7 @@ fn a_title_stays_text_in_every_format() {
     let document = roxmltree::Document::parse(&svg).unwrap();
     assert!(document.descendants().any(|node| node.text().is_some_and(|text| text.contains("& <script>"))));
     assert!(figure.pgfplots().contains(r"a\_b 5\% \& \textless{}script\textgreater{}\textbackslash{}input\{x\}"));
-    let pdf = String::from_utf8_lossy(&figure::pdf(&svg).unwrap()).into_owned();
+    let pdf = String::from_utf8_lossy(&pdf(&svg).unwrap()).into_owned();
     assert!(pdf.contains("/FontFile2") && pdf.contains("/MediaBox [0 0 252 "));
     assert_eq!(shell_word("a b'; rm x"), r"'a b'\''; rm x'");
 }

@@ -22,6 +22,13 @@ pub(crate) enum Activity {
     IdleServer,
 }
 
+impl Activity {
+    /// Whether the job's own work is being done.
+    pub fn is_work(self) -> bool {
+        matches!(self, Self::Work | Self::Served { .. })
+    }
+}
+
 /// A stretch in which a job or its slot keeps the same processors.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Segment {

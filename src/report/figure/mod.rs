@@ -1,15 +1,12 @@
 //! A line plot for one column of a paper, and its three renderings.
 
-mod pdf;
 mod pgfplots;
 mod scale;
 mod style;
 mod svg;
-pub(super) mod text;
 
-pub(super) use pdf::pdf;
 pub(super) use scale::Scale;
-pub(super) use style::{Style, Styles, COLOURS};
+pub(super) use style::{Style, Styles};
 
 /// One measured value.
 #[derive(Debug, Clone, Copy, PartialEq)]

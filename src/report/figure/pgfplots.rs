@@ -1,7 +1,8 @@
 //! The figure as pgfplots source. It compiles on its own, and can be `\input` into a paper as it is.
 
 use super::scale::Scale;
-use super::{text, Figure, Series};
+use super::{Figure, Series};
+use crate::report::drawing::text;
 use crate::report::markup::latex;
 
 /// `\@nodocument` means `\relax` only inside a document.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::text;
+use crate::report::drawing::text;
 
 /// The least width of the plot in ems of its tick labels, which decides what fits side by side.
 const WIDTH_IN_EMS: f64 = 26.0;

@@ -9,8 +9,9 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::scale::Scale;
 use super::style::Style;
-use super::{text, Figure};
+use super::Figure;
 use crate::error::{Error, Result};
+use crate::report::drawing::text;
 
 /// 3.5 inches.
 const WIDTH: i32 = 2520;

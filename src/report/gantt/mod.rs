@@ -1,12 +1,15 @@
-//! Gantt charts of schedules, for the terminal and as SVG.
+//! Gantt charts of schedules, for the terminal and as a picture in a file.
 
-mod svg;
+mod file;
+mod picture;
 mod terminal;
 
 use std::ops::Range;
 
 use crate::model::{Job, Time, Unit};
-use crate::simulate::{JobId, Trace};
+use crate::simulate::{Activity, JobId, Trace};
+
+pub(crate) use file::ChartFormat;
 
 /// A line of the chart: one job of a job set, or all the jobs of one task.
 #[derive(Debug, Clone)]
@@ -60,6 +63,28 @@ impl Chart {
     /// The same chart, cut to a window that is not empty.
     pub fn within(self, window: Range<Time>) -> Self {
         Self { window, ..self }
+    }
+
+    /// What each job does when, whatever its processors: the job, the time, and the activity, or `None` while it waits.
+    fn stretches(&self) -> Vec<(usize, Range<Time>, Option<Activity>)> {
+        let mut segments: Vec<_> = self.trace.segments.iter().collect();
+        segments.sort_by_key(|segment| segment.job);
+        let (mut stretches, mut worked_until) = (
+            Vec::<(usize, Range<Time>, Option<Activity>)>::new(),
+            Vec::from_iter(self.jobs.iter().map(|job| job.release)),
+        );
+        for segment in segments {
+            let (job, time, activity) = (segment.job, segment.time.clone(), Some(segment.activity));
+            if segment.activity.is_work() {
+                let since = std::mem::replace(&mut worked_until[job], time.end);
+                stretches.extend((since < time.start).then_some((job, since..time.start, None)));
+            }
+            match stretches.last_mut().filter(|last| (last.0, last.1.end, last.2) == (job, time.start, activity)) {
+                Some(last) => last.1.end = time.end,
+                None => stretches.push((job, time, activity)),
+            }
+        }
+        stretches
     }
 
     fn misses(&self, row: usize) -> bool {

@@ -1,6 +1,7 @@
 //! The chart in plain characters.
 
 use std::ops::Range;
+use unicode_width::UnicodeWidthStr;
 
 use super::{clip, multiples, round_step, Chart};
 use crate::files::printable;
@@ -27,14 +28,19 @@ impl Ruler {
     }
 
     fn blank(&self) -> Vec<u8> {
-        vec![b' '; self.column(self.window.end) + 1]
+        vec![b' '; self.column(self.window.end) + self.columns as usize]
     }
 
-    /// Even the shortest stretch takes a column.
+    /// Even the shortest stretch takes a column. Where a job both waits and runs within one, that shows.
     fn paint(&self, line: &mut [u8], time: &Range<Time>, symbol: u8) {
         if let Some(time) = clip(time, &self.window) {
             let from = self.column(time.start);
-            line[from..self.column(time.end).max(from + 1)].fill(symbol);
+            for place in &mut line[from..self.column(time.end - 1) + self.columns as usize] {
+                *place = match (*place, symbol) {
+                    (b':', _) | (b'.', b'#' | b'+') | (b'#' | b'+', b'.') => b':',
+                    _ => symbol,
+                };
+            }
         }
     }
 
@@ -61,19 +67,28 @@ impl Chart {
         let (mut bars, mut marks) = (vec![ruler.blank(); self.lanes.len()], vec![ruler.blank(); self.lanes.len()]);
         for (row, job) in self.jobs.iter().enumerate() {
             let lane = self.lane_of[row];
-            ruler.paint(&mut bars[lane], &(job.release..self.trace.times.finish[row]), b'.');
+
             ruler.mark(&mut marks[lane], job.release, b'^');
             ruler.mark(&mut marks[lane], job.deadline, if self.misses(row) { b'X' } else { b'v' });
         }
-        for segment in &self.trace.segments {
-            let lane = self.lane_of[segment.job];
-            let (on_lane, on_processor) = match segment.activity {
-                Activity::Work => (b'#', letter(lane)),
-                Activity::Served { .. } => (b'+', letter(lane).to_ascii_lowercase()),
-                Activity::IdleSlot => (b'_', b'_'),
-                Activity::IdleServer => (b'~', b'~'),
+        for (job, time, activity) in self.stretches() {
+            let symbol = match activity {
+                None => b'.',
+                Some(Activity::Work) => b'#',
+                Some(Activity::Served { .. }) => b'+',
+                Some(Activity::IdleSlot) => b'_',
+                Some(Activity::IdleServer) => b'~',
             };
-            ruler.paint(&mut bars[lane], &segment.time, on_lane);
+            ruler.paint(&mut bars[self.lane_of[job]], &time, symbol);
+        }
+        for segment in &self.trace.segments {
+            let letter = letter(self.lane_of[segment.job]);
+            let on_processor = match segment.activity {
+                Activity::Work => letter,
+                Activity::Served { .. } => letter.to_ascii_lowercase(),
+                Activity::IdleSlot => b'_',
+                Activity::IdleServer => b'~',
+            };
             for line in
                 processors.iter_mut().take(segment.processors.end as usize).skip(segment.processors.start as usize)
             {
@@ -84,18 +99,30 @@ impl Chart {
         lines.extend(processors.into_iter().enumerate().map(|(index, line)| (format!("P{}", index + 1), line)));
         lines.push((String::new(), Vec::new()));
         for (position, ((lane, bar), mark)) in self.lanes.iter().zip(bars).zip(marks).enumerate() {
-            let name: String = printable(&lane.name).chars().take(NAME_WIDTH).collect();
+            let mut name = printable(&lane.name);
+            while name.width() > NAME_WIDTH {
+                name.pop();
+            }
             lines.extend([(format!("{}: {name}", char::from(letter(position))), bar), (String::new(), mark)]);
         }
-        let width = lines.iter().map(|line| line.0.chars().count()).max().unwrap_or(0);
+        let width = lines.iter().map(|line| line.0.width()).max().unwrap_or(0);
         let body: String = lines
             .iter()
             .map(|(label, line)| {
-                format!("{label:width$}  {}", String::from_utf8_lossy(line)).trim_end().to_owned() + "\n"
+                format!("{label}{}  {}", " ".repeat(width - label.width()), String::from_utf8_lossy(line))
+                    .trim_end()
+                    .to_owned()
+                    + "\n"
             })
             .collect();
-        let scale =
-            if ruler.ticks > 1 { format!("One column is {}.\n", self.unit.show(ruler.ticks)) } else { String::new() };
+        let scale = if ruler.ticks > 1 {
+            format!(
+                "One column is {}. A : is a column in which the job both runs and waits.\n",
+                self.unit.show(ruler.ticks)
+            )
+        } else {
+            String::new()
+        };
         format!(
             "{}\n\n{body}\n# runs   + runs in a server (lower case above)   . waits   _ idle slot   ~ idle server\n^ release   v deadline   | both   X miss\n{scale}",
             printable(&self.title)

@@ -1,6 +1,7 @@
 //! Measures text in the font that PDFs embed. It is wider than its usual stand-ins, so text that
 //! fits here also fits where an SVG is shown without it.
 
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use ttf_parser::Face;
@@ -39,4 +40,20 @@ pub(in crate::report) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
         }
     }
     lines
+}
+
+/// Whether the font has no glyph for a character.
+pub(super) fn is_missing(c: char) -> bool {
+    !c.is_control() && FACE.as_ref().is_some_and(|face| face.glyph_index(c).is_none())
+}
+
+/// A warning of characters that some drawing cannot show as they are, if there are any.
+pub(in crate::report) fn warning(place: &str, missing: &BTreeSet<char>) -> Option<String> {
+    let listed: Vec<String> = missing.iter().take(8).map(|&c| format!("{c} (U+{:04X})", u32::from(c))).collect();
+    (!missing.is_empty()).then(|| {
+        format!(
+            "the font lacks {} in {place}: a PDF shows a box in its place, and LaTeX source its code",
+            listed.join(", ")
+        )
+    })
 }

@@ -1,0 +1,11 @@
+//! Lines, shapes and text on a page, which figures and charts both draw with.
+//!
+//! A `page` is written as SVG or `tikz`, and a `pdf` is made from the SVG. `text` measures labels.
+
+mod page;
+mod pdf;
+pub(super) mod text;
+mod tikz;
+
+pub(crate) use page::{Anchor, Colour, Page, Pen, BLACK, COLUMN_WIDTH, WHITE};
+pub(super) use pdf::pdf;

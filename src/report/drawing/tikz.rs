@@ -1,0 +1,75 @@
+//! A page as TikZ source. It compiles on its own, and can be `\input` into a paper as it is.
+
+use std::fmt::Write;
+
+use super::page::{Anchor, Colour, Page, Pen, Shape};
+use crate::error::{Error, Result};
+use crate::report::markup::latex;
+
+/// `\@nodocument` means `\relax` only inside a document.
+const ALONE: &str = r"\expandafter\unless\expandafter\ifx\csname @nodocument\endcsname\relax";
+/// TeX has no longer lengths, in points.
+const LONGEST: f64 = 16_000.0;
+
+pub(crate) fn tikz_colour([red, green, blue]: Colour) -> String {
+    format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}")
+}
+
+pub(crate) fn tikz_pen(Pen { colour, width, dash }: Pen) -> String {
+    let dash = dash.map_or("solid".into(), |(on, off)| format!("dash pattern=on {on}bp off {off}bp"));
+    format!("draw={}, line width={width:.2}bp, {dash}", tikz_colour(colour))
+}
+
+pub(crate) fn tikz_font(size: f64) -> String {
+    format!("font=\\fontsize{{{size:.1}}}{{{:.1}}}\\selectfont", 1.2 * size)
+}
+
+impl Page {
+    /// `more` is drawn first, in a picture whose origin is the top left corner. `package` is what a document must load.
+    pub fn tikz(&self, package: &str, more: &str) -> Result<String> {
+        if self.width.max(self.height) > LONGEST {
+            return Err(Error::Input(
+                "the drawing is too large for TeX; choose fewer sets or jobs, or write SVG or PDF".into(),
+            ));
+        }
+        let mut source = format!(
+            "% Compile this with pdflatex, or \\input it into a document that loads {package}.\n{ALONE}\n  \
+             \\documentclass{{article}}\\usepackage{{{package}}}\\begin{{document}}\n  \
+             \\def\\ganglabbegin{{\\setbox0\\hbox\\bgroup}}\n  \
+             \\def\\ganglabend{{\\egroup\\pdfpagewidth\\wd0\\pdfpageheight\\dimexpr\\ht0+\\dp0\\relax\\hoffset-1in\\voffset-1in\\shipout\\box0\\end{{document}}}}\n\
+             \\else\\def\\ganglabbegin{{\\ifvmode\\noindent\\fi\\begingroup}}\\def\\ganglabend{{\\endgroup}}\\fi\n\\ganglabbegin\n\
+             \\begin{{tikzpicture}}[line join=round]\n\\useasboundingbox (0bp,0bp) rectangle ({:.2}bp,-{:.2}bp);\n{more}",
+            self.width, self.height
+        );
+        let place = |&(x, y): &(f64, f64)| format!("({x:.2}bp,{:.2}bp)", -y);
+        // Writing to a string cannot fail.
+        for shape in &self.shapes {
+            let _ = match shape {
+                Shape::Path { points, .. } if points.is_empty() => Ok(()),
+                Shape::Path { points, pen, fill } => {
+                    let paint =
+                        fill.map(|(colour, opacity)| format!("fill={}, fill opacity={opacity}", tikz_colour(colour)));
+                    let options: Vec<String> = paint.into_iter().chain(pen.map(tikz_pen)).collect();
+                    let corners: Vec<String> = points.iter().map(place).chain(fill.map(|_| "cycle".into())).collect();
+                    writeln!(source, "\\path[{}] {};", options.join(", "), corners.join(" -- "))
+                }
+                Shape::Text { at, text, size, anchor } => {
+                    let anchor = match anchor {
+                        Anchor::Start => "mid west",
+                        Anchor::Middle => "mid",
+                        Anchor::End => "mid east",
+                        Anchor::Upwards => "mid, rotate=90",
+                    };
+                    writeln!(
+                        source,
+                        "\\node[inner sep=0pt, {}, anchor={anchor}] at {} {{{}}};",
+                        tikz_font(*size),
+                        place(at),
+                        latex(text)
+                    )
+                }
+            };
+        }
+        Ok(source + "\\end{tikzpicture}%\n\\ganglabend%\n")
+    }
+}
