@@ -9,6 +9,7 @@ use super::output::{plural, print, table, warn};
 use crate::campaign::merge;
 use crate::decide::Family;
 use crate::error::Result;
+use crate::files::Text;
 use crate::parallel::Workers;
 use crate::report::{self, Results};
 use crate::store::Folder;
@@ -28,6 +29,9 @@ pub(super) struct Report {
     /// Where the merged results and the report go [default: the first DIR]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Also draw the [[figure]] tables of this file. Nothing is computed again, and later reports keep them
+    #[arg(long, value_name = "FILE")]
+    figures: Option<PathBuf>,
     #[command(flatten)]
     threads: Threads,
 }
@@ -35,17 +39,19 @@ pub(super) struct Report {
 impl Report {
     pub fn run(self) -> Result<()> {
         let workers = self.threads.start()?;
+        let figures = self.figures.as_deref().map(Text::read).transpose()?;
+        figures.iter().filter_map(|text| text.warning.as_ref()).for_each(warn);
         let sources: Vec<Folder> = self.folders.iter().map(|path| Folder::new(path)).collect();
         let target = self.out.as_ref().map_or(sources[0].clone(), |out| Folder::new(out));
         if !sources.iter().all(|source| source.is(&target)) {
             merge(&sources, &target, &workers)?.iter().for_each(warn);
         }
-        write_and_summarise(&target, &workers)
+        write_and_summarise(&target, figures.as_ref(), &workers)
     }
 }
 
-pub(super) fn write_and_summarise(folder: &Folder, workers: &Workers) -> Result<()> {
-    let report = report::write(folder, workers)?;
+pub(super) fn write_and_summarise(folder: &Folder, figures: Option<&Text>, workers: &Workers) -> Result<()> {
+    let report = report::write(folder, figures, workers)?;
     report.warnings.iter().for_each(warn);
     let results = &report.results;
     let state = if results.partial_notice().is_some() { "partial report" } else { "report" };
@@ -96,6 +102,6 @@ fn summary(results: &Results) -> String {
         (counts.all.sets > 0)
             .then(|| (share(counts.schedulable.sets), share(counts.schedulable.sets + counts.unknown.sets)))
     };
-    block("Schedulable share (a range where some sets are unknown)", &[], &ratio)
+    block("Acceptance ratio at each load, U/m (a range where some sets are unknown)", &[], &ratio)
         + &block("Weighted schedulability", &[load], &|points, test| results.counts(points, test).weighted())
 }

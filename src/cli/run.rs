@@ -68,7 +68,7 @@ impl Run {
                 shell_word(&out.to_string_lossy())
             ));
         }
-        report::write_and_summarise(&folder, &workers)?;
+        report::write_and_summarise(&folder, None, &workers)?;
         if self.timings {
             let [generating, deciding, storing, reporting] =
                 [generating, deciding, storing, started.elapsed()].map(|time| time.as_secs_f64());

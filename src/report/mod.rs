@@ -1,8 +1,12 @@
 //! From a result folder to tables, figures, counterexamples and one page.
+//!
+//! `results` sums what is stored, piece by piece, into a `tally` for each point. `tables` and `plots` read that.
+//! `figure` lays a plot out and `gantt` a schedule, both as a `drawing`. `outputs` writes the files.
 
 mod counterexamples;
 mod drawing;
 mod figure;
+mod gallery;
 mod gantt;
 mod markup;
 mod outputs;
@@ -15,13 +19,19 @@ mod tables;
 mod tally;
 mod warnings;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
+use crate::campaign::FigureSpec;
 use crate::error::Result;
+use crate::files::{printable, write_atomically, Text};
 use crate::parallel::Workers;
 use crate::store::Folder;
 use drawing::pdf;
+use figure::{Figure, Plot};
 use outputs::Outputs;
+use page::ReportPage;
+use plots::Plotter;
 
 pub(crate) use counterexamples::{Counterexample, Origin};
 pub(crate) use gantt::{Chart, ChartFormat, Lane};
@@ -41,14 +51,64 @@ pub(crate) struct Report {
 /// Writes the tables, figures, counterexamples and page of a result folder from what it stores,
 /// and returns the warnings that the page shows too. A campaign in progress is marked as partial.
 pub fn report(folder: impl AsRef<Path>) -> Result<Vec<String>> {
-    write(&Folder::new(folder.as_ref()), &Workers::new(None)?).map(|report| report.warnings)
+    write(&Folder::new(folder.as_ref()), None, &Workers::new(None)?).map(|report| report.warnings)
 }
 
-pub(crate) fn write(folder: &Folder, workers: &Workers) -> Result<Report> {
+/// Holds the last file of `--figures`, so that later reports keep its figures up to date.
+const FIGURES: &str = ".figures.toml";
+
+/// The figures of the config and of `--figures`. One that was asked for earlier and no longer fits gets a warning.
+fn chosen_figures(
+    folder: &Folder,
+    asked: Option<&Text>,
+    plotter: &Plotter<'_>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Plot>> {
+    let (config, kept) = (&plotter.results.plan.config, folder.path.join(FIGURES));
+    let plots = |text: &Text| -> Result<Vec<Plot>> {
+        let plot = |spec: FigureSpec| {
+            plotter
+                .plot(spec.clone(), &plotter.chosen(&spec), false)
+                .and_then(|plot| Figure::new(&plot).map(drop).map(|()| plot))
+        };
+        FigureSpec::of_file(text, config)?.into_iter().map(plot).collect()
+    };
+    let mut all = asked.map(plots).transpose()?.unwrap_or_default();
+    asked.map_or(Ok(()), |text| write_atomically(&kept, text.content.as_bytes(), false))?;
+    let own = (!config.figures.is_empty())
+        .then(|| Text::decode("the config's [[figure]] tables".into(), config.figures.clone().into()));
+    for text in own.into_iter().chain((asked.is_none() && kept.exists()).then(|| Text::read(&kept))) {
+        match text.and_then(|text| plots(&text)) {
+            Ok(more) => more.into_iter().for_each(|plot| {
+                if all.iter().all(|other| other.spec.name != plot.spec.name) {
+                    all.push(plot)
+                }
+            }),
+            Err(error) => warnings.push(format!("some chosen figures are not drawn: {error}")),
+        }
+    }
+    Ok(all)
+}
+
+/// Writes a figure's files, and returns the characters that the font lacks.
+fn write_figure(plot: &Plot, outputs: &Outputs<'_>) -> Result<BTreeSet<char>> {
+    let (figure, name) = (Figure::new(plot)?, &plot.spec.name);
+    let page = figure.drawn();
+    let svg = page.svg();
+    outputs.write(&format!("figures/{name}.pdf"), pdf(&svg)?)?;
+    outputs.write(&format!("figures/{name}.tex"), figure.pgfplots()?)?;
+    outputs.write(&format!("figures/{name}.svg"), svg)?;
+    outputs.write(&format!("figures/{name}.txt"), printable(&figure.caption) + "\n")?;
+    Ok(page.missing_characters())
+}
+
+/// `figures` is a file with further `[[figure]]` tables.
+pub(crate) fn write(folder: &Folder, figures: Option<&Text>, workers: &Workers) -> Result<Report> {
     folder.need_config()?;
     let _lock = folder.lock_report()?;
     let results = Results::load(folder, workers)?;
-    let warnings = warnings::of(&results);
+    let (mut warnings, plotter) = (warnings::of(&results), Plotter::new(&results));
+    let chosen = chosen_figures(folder, figures, &plotter, &mut warnings)?;
     let outputs = Outputs::new(&folder.path);
     // The mark goes up before any partial table does, and comes down after the last complete one.
     if let Some(notice) = results.partial_notice() {
@@ -56,18 +116,25 @@ pub(crate) fn write(folder: &Folder, workers: &Workers) -> Result<Report> {
     }
     let tables = tables::all(&results);
     tables.iter().try_for_each(|table| outputs.write(table.file, table.csv()))?;
-    let figures = workers.map(&plots::all(&results), |figure| {
-        let svg = figure.svg()?;
-        outputs.write(&format!("figures/{}.pdf", figure.stem), pdf(&svg)?)?;
-        outputs.write(&format!("figures/{}.tex", figure.stem), figure.pgfplots())?;
-        outputs.write(&format!("figures/{}.svg", figure.stem), &svg)?;
-        Ok((figure.stem.clone(), svg))
-    })?;
+    let missing = workers
+        .map(&[chosen.clone(), plotter.single_figures(&chosen)?].concat(), |plot| write_figure(plot, &outputs))?;
+    warnings.extend(drawing::text::warning("the figures", &missing.into_iter().flatten().collect()));
     let examples = counterexamples::smallest(&results, workers)?;
     for (name, content) in examples.iter().flat_map(Counterexample::files) {
         outputs.write(&format!("counterexamples/{name}"), content)?;
     }
-    outputs.write("report.html", page::html(&results, &warnings, &tables, &figures, &examples))?;
+    outputs.write(
+        "report.html",
+        ReportPage {
+            results: &results,
+            warnings: &warnings,
+            tables: &tables,
+            chosen: &chosen,
+            overviews: &plotter.overviews()?,
+            examples: &examples,
+        }
+        .html()?,
+    )?;
     let warnings = [warnings, outputs.finish()?].concat();
     Ok(Report {
         contradictions: warnings::contradictions(&results),

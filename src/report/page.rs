@@ -1,81 +1,220 @@
-//! `report.html`: one file that needs nothing else.
+//! `report.html`: one file that needs nothing else. What matters most comes first, and the rest is folded.
 
 use super::counterexamples::Counterexample;
-use super::markup::shell_word;
-use super::markup::xml;
+use super::figure::{Figure, Plot};
+use super::gallery::Overview;
+use super::markup::{shell_word, xml};
 use super::results::Results;
 use super::tables::Table;
+use crate::campaign::{Along, Quantity};
+use crate::decide::NamedTest;
+use crate::error::Result;
 use crate::files::file_stem;
+use crate::search::Kind;
 
 /// The most rows of a table that the page shows.
 const ROWS: usize = 2000;
 
-pub(super) fn html(
-    results: &Results,
-    warnings: &[String],
-    tables: &[Table],
-    figures: &[(String, String)],
-    examples: &[Counterexample],
-) -> String {
-    let (plan, config) = (&results.plan, &results.plan.config);
-    let partial = results.partial_notice();
-    let title = xml(config.title.as_ref().unwrap_or(&config.name)) + if partial.is_some() { " (partial)" } else { "" };
-    let mut page = format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<p class=\"lead\">{} points of {} task sets each, seed {}. Written by ganglab {}.</p>\n",
-        include_str!("page.css"),
-        plan.points.len(),
-        config.sets,
-        config.seed,
-        env!("CARGO_PKG_VERSION")
-    );
-    if let Some(notice) = &partial {
-        page += &format!("<p class=\"partial\">{}</p>\n", xml(notice));
-    }
-    let others: String = warnings
-        .iter()
-        .filter(|&warning| Some(warning) != partial.as_ref())
-        .map(|warning| format!("<li>{}</li>\n", xml(warning)))
-        .collect();
-    if !others.is_empty() {
-        page += &format!("<h2>Warnings</h2>\n<ul class=\"warnings\">\n{others}</ul>\n");
-    }
-    page += "<h2>Figures</h2>\n<p>An exact test speaks of each set's own offsets. A sufficient test holds for any offsets and for sporadic releases. Each figure is in <code>figures/</code> as SVG, PDF and pgfplots source.</p>\n<div class=\"figures\">\n";
-    for (stem, svg) in figures {
-        page += &format!("<figure>{svg}<figcaption>{}</figcaption></figure>\n", xml(stem));
-    }
-    page += "</div>\n";
-    if !config.mine.tests.is_empty() {
-        page += "<h2>Counterexamples</h2>\n";
-        page += if examples.is_empty() { "<p>None was kept.</p>\n" } else { "" };
-    }
-    for example in examples {
-        let command = format!("ganglab simulate counterexamples/{}.csv --test {}", example.stem, example.witness.test);
-        page += &format!(
-            "<figure class=\"chart\">{}<figcaption><code>{}</code></figcaption></figure>\n",
-            example.svg(),
-            xml(&command)
-        );
-    }
-    page += "<h2>Tables</h2>\n";
-    page.extend(
-        tables
-            .iter()
-            .filter(|table| !table.rows.is_empty())
-            .enumerate()
-            .map(|(position, table)| section(table, position == 0)),
-    );
-    let command =
-        format!("ganglab run campaign.toml --out {}", shell_word(&format!("results/{}", file_stem(&config.name))));
-    let config: Vec<String> = config.toml().lines().map(xml).collect();
-    page + &format!(
-        "<h2>To reproduce it</h2>\n<p>Save this config as <code>campaign.toml</code>, then run:</p>\n<pre>{}</pre>\n<pre>{}</pre>\n</body>\n</html>\n",
-        xml(&command),
-        config.join("\n")
-    )
+/// All that the page shows.
+pub(super) struct ReportPage<'a> {
+    pub results: &'a Results,
+    pub warnings: &'a [String],
+    pub tables: &'a [Table],
+    pub chosen: &'a [Plot],
+    pub overviews: &'a [Overview],
+    pub examples: &'a [Counterexample],
 }
 
-fn section(table: &Table, open: bool) -> String {
+fn folded(summary: &str, content: &str) -> String {
+    format!("<details><summary>{}</summary>\n{content}</details>\n", xml(summary))
+}
+
+impl ReportPage<'_> {
+    pub fn html(&self) -> Result<String> {
+        let (plan, config) = (&self.results.plan, &self.results.plan.config);
+        let title = xml(config.title.as_ref().unwrap_or(&config.name))
+            + if self.results.partial_notice().is_some() { " (partial)" } else { "" };
+        let is = |wanted: fn(Quantity, Along) -> bool| {
+            self.overviews.iter().filter(move |overview| wanted(overview.quantity, overview.along))
+        };
+        let sections = [
+            ("Your figures", self.chosen.iter().map(|plot| self.figure(plot, true)).collect::<Result<String>>()?),
+            (
+                "Acceptance ratio",
+                self.figures(is(|quantity, along| quantity == Quantity::Acceptance && along == Along::Load), true)?,
+            ),
+            ("Weighted schedulability", self.figures(is(|_, along| along != Along::Load), false)?),
+            (
+                "Violations of predictability",
+                self.figures(is(|quantity, _| matches!(quantity, Quantity::Violations(_))), true)?,
+            ),
+            ("Response times", self.figures(is(|quantity, _| matches!(quantity, Quantity::Response { .. })), true)?),
+            ("Counterexamples", self.counterexamples()),
+            ("Tables", self.tables.iter().filter(|table| !table.rows.is_empty()).map(section).collect()),
+            ("To reproduce it", self.reproduction()),
+        ];
+        let sections = sections
+            .iter()
+            .filter(|section| !section.1.is_empty())
+            .map(|(heading, body)| (file_stem(heading).to_lowercase(), heading, body));
+        let contents: String =
+            sections.clone().map(|(id, heading, _)| format!("<li><a href=\"#{id}\">{heading}</a></li>\n")).collect();
+        let body: String =
+            sections.map(|(id, heading, body)| format!("<h2 id=\"{id}\">{heading}</h2>\n{body}")).collect();
+        Ok(format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<p class=\"lead\">{} points of {} task sets each, seed {}. Written by ganglab {}.</p>\n\
+             {}{}<h2>Contents</h2>\n<ul class=\"contents\">\n{contents}</ul>\n{body}</body>\n</html>\n",
+            include_str!("page.css"), plan.points.len(), config.sets, config.seed, env!("CARGO_PKG_VERSION"), self.summary(), self.other_warnings()
+        ))
+    }
+
+    /// The warnings that put the results themselves in doubt.
+    fn alarms(&self) -> Vec<String> {
+        super::warnings::contradictions(self.results).into_iter().chain(self.results.partial_notice()).collect()
+    }
+
+    fn other_warnings(&self) -> String {
+        let alarms = self.alarms();
+        let items: String = self
+            .warnings
+            .iter()
+            .filter(|warning| !alarms.contains(warning))
+            .map(|warning| format!("<li>{}</li>\n", xml(warning)))
+            .collect();
+        if items.is_empty() {
+            items
+        } else {
+            format!("<h2>Warnings</h2>\n<ul class=\"warnings\">\n{items}</ul>\n")
+        }
+    }
+
+    fn summary(&self) -> String {
+        let all: Vec<usize> = (0..self.results.plan.points.len()).collect();
+        let row = |(position, test): (usize, &NamedTest)| {
+            let counts = self.results.counts(&all, position);
+            let shares = [counts.schedulable, counts.unschedulable, counts.unknown]
+                .map(|sum| format!("<td>{:.2}%</td>", 100.0 * sum.sets as f64 / counts.all.sets.max(1) as f64));
+            let weighted = counts.weighted().map_or(String::new(), |weighted| format!("{:.3}", weighted.0));
+            format!(
+                "<tr><th>{}</th><td>{}</td>{}<td>{weighted}</td></tr>\n",
+                xml(&test.name),
+                test.family.name(),
+                shares.concat()
+            )
+        };
+        format!(
+            "{}<h2>Summary</h2>\n<table class=\"summary\">\n<tr><th>test</th><th>family</th><th>schedulable</th><th>unschedulable</th><th>unknown</th><th>weighted</th></tr>\n{}</table>\n\
+             <p class=\"lead\">Over all sets. <i>Weighted</i> is the schedulable share, with each set weighted by its utilization U. The load is U over the m processors, and n is the number of tasks. \
+             A sufficient test answers <i>unknown</i> whenever it finds no proof.</p>\n",
+            self.alarms().iter().map(|alarm| format!("<p class=\"partial\">{}</p>\n", xml(alarm))).collect::<String>(),
+            self.results.plan.config.tests.iter().enumerate().map(row).collect::<String>()
+        )
+    }
+
+    /// If `first_open`, the first figure is in view. Every other kind is folded.
+    fn figures<'o>(&self, overviews: impl Iterator<Item = &'o Overview>, mut first_open: bool) -> Result<String> {
+        let (mut html, mut absent) = (String::new(), Vec::new());
+        for overview in overviews {
+            let mut figures = overview.plots.iter().map(|plot| self.figure(plot, false));
+            let Some(first) = overview.plots.first() else {
+                absent.extend(if let Quantity::Violations(kind) = overview.quantity {
+                    Some(kind.name())
+                } else {
+                    None
+                });
+                continue;
+            };
+            let mut summary = format!("{} against {}", first.axis_titles[1], first.axis_titles[0]);
+            if std::mem::take(&mut first_open) {
+                html += &figures.next().transpose()?.unwrap_or_default();
+                summary += ", for the other settings";
+            }
+            let rest: String = figures.collect::<Result<_>>()?;
+            html += &if rest.is_empty() { rest } else { folded(&summary, &rest) };
+        }
+        Ok(if absent.is_empty() {
+            html
+        } else {
+            format!(
+                "{html}<p>These kinds have no figure, since none was found at any point with enough sets: {}.</p>\n",
+                absent.join(", ")
+            )
+        })
+    }
+
+    /// A figure with its caption, and either the name of its files or the lines that would make those.
+    fn figure(&self, plot: &Plot, has_files: bool) -> Result<String> {
+        let (figure, spec, key) = (Figure::new(plot)?, &plot.spec, |axis: usize| self.results.plan.key(axis));
+        let quoted = |text: &str| toml::Value::from(text).to_string();
+        let mut lines =
+            vec![format!("[[figure]]\nname = \"my-{}\"", &spec.name[..spec.name.len().min(80)].trim_end_matches('-'))];
+        lines.extend(match spec.quantity {
+            Quantity::Acceptance => None,
+            Quantity::Violations(kind) => Some(format!("violation = \"{}\"", kind.name())),
+            Quantity::Response { per_task } => {
+                Some(format!("y = \"response{}\"", if per_task { "-per-task" } else { "" }))
+            }
+        });
+        lines.extend(if let Along::Key(axis) = spec.along { Some(format!("x = \"{}\"", key(axis))) } else { None });
+        lines.extend(
+            (!spec.panels.is_empty())
+                .then(|| format!("panels = {:?}", Vec::from_iter(spec.panels.iter().map(|&axis| key(axis))))),
+        );
+        lines.extend(spec.only.iter().map(|(axis, values)| format!("where.{} = {}", key(*axis), quoted(&values[0]))));
+        let origin = match has_files {
+            true => format!(
+                " Files: <code>figures/{}.pdf</code>, <code>.svg</code> and <code>.tex</code>.",
+                xml(&spec.name)
+            ),
+            false => folded(
+                "To get this figure as files, add this to the config",
+                &format!("<pre>{}</pre>", lines.join("\n").lines().map(xml).collect::<Vec<_>>().join("\n")),
+            ),
+        };
+        let page = figure.drawn();
+        Ok(format!(
+            "<figure style=\"max-width: {:.0}px\">{}<figcaption>{}{origin}</figcaption></figure>\n",
+            2.0 * page.width,
+            page.svg(),
+            xml(&figure.caption)
+        ))
+    }
+
+    fn counterexamples(&self) -> String {
+        let figure = |example: &Counterexample| {
+            let command =
+                format!("ganglab simulate counterexamples/{}.csv --test {}", example.stem, example.witness.test);
+            format!(
+                "<figure class=\"chart\">{}<figcaption><code>{}</code></figcaption></figure>\n",
+                example.svg(),
+                xml(&command)
+            )
+        };
+        let first = self.examples.iter().position(|example| example.witness.kind == Kind::DeadlineMiss).unwrap_or(0);
+        let others: String =
+            self.examples.iter().enumerate().filter(|entry| entry.0 != first).map(|entry| figure(entry.1)).collect();
+        match self.examples.get(first) {
+            Some(example) if others.is_empty() => figure(example),
+            Some(example) => figure(example) + &folded(&format!("{} more", self.examples.len() - 1), &others),
+            None => String::new(),
+        }
+    }
+
+    fn reproduction(&self) -> String {
+        let config = &self.results.plan.config;
+        let command =
+            format!("ganglab run campaign.toml --out {}", shell_word(&format!("results/{}", file_stem(&config.name))));
+        let text: Vec<String> = config.toml().lines().map(xml).collect();
+        format!(
+            "<p>Save the config as <code>campaign.toml</code>, then run:</p>\n<pre>{}</pre>\n{}",
+            xml(&command),
+            folded("The config", &format!("<pre>{}</pre>\n", text.join("\n")))
+        )
+    }
+}
+
+fn section(table: &Table) -> String {
     let row = |tag: &str, cells: &mut dyn Iterator<Item = &str>| {
         format!("<tr>{}</tr>\n", cells.map(|cell| format!("<{tag}>{}</{tag}>", xml(cell))).collect::<String>())
     };
@@ -87,8 +226,7 @@ fn section(table: &Table, open: bool) -> String {
         String::new()
     };
     format!(
-        "<details{}><summary>{} (<code>{}</code>{cut})</summary>\n<div class=\"scroll\"><table>\n{}{rows}</table></div>\n</details>\n",
-        if open { " open" } else { "" },
+        "<details><summary>{} (<code>{}</code>{cut})</summary>\n<div class=\"scroll\"><table>\n{}{rows}</table></div>\n</details>\n",
         xml(table.caption),
         table.file,
         row("th", &mut table.header.iter().copied())

@@ -1,187 +1,297 @@
-//! Which figures a campaign gets, and what goes into them.
+//! From the choices of a figure, and the results, to what it shows.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::figure::{Dot, Figure, Scale, Series, Styles};
+use super::figure::{Dot, Panel, Plot, Role, Series, Styles, Values};
 use super::results::Results;
 use super::statistics::{wilson, Estimate};
-use crate::files::file_stem;
+use crate::campaign::{Along, FigureSpec, Quantity, Value};
+use crate::decide::Family;
+use crate::error::{Error, Result};
 use crate::search::Kind;
 
-/// The most figures of one kind.
-pub(super) const MAX_FIGURES: usize = 200;
-const BANDS: &str = "Bands: 95% confidence.";
+/// The most panels of a figure.
+pub(super) const MAX_PANELS: usize = 64;
 
-pub(super) fn all(results: &Results) -> Vec<Figure> {
-    let config = &results.plan.config;
-    let mut names: Vec<String> = config.measures().iter().map(|measure| measure.test_name()).collect();
-    let mut seen = BTreeSet::new();
-    names.retain(|name| seen.insert(name.clone()));
-    let plotter = Plotter { results, styles: Styles::new(&names) };
-    let load = results.plan.load_axis();
-    let curves = || results.groups(&[load]).into_iter().take(MAX_FIGURES);
-    let mut figures: Vec<Figure> = curves().map(|points| plotter.ratio(&points)).collect();
-    for axis in (0..load).filter(|&axis| config.sweep.axes[axis].values.len() > 1) {
-        figures.extend(
-            results.groups(&[axis, load]).iter().take(MAX_FIGURES).map(|points| plotter.weighted(points, axis)),
-        );
-    }
-    if !config.mine.tests.is_empty() {
-        // The rate of misses is drawn even where it is zero, since that is a finding too.
-        let found = |figure: &Figure| figure.series.iter().flat_map(|series| &series.dots).any(|dot| dot.y > 0.0);
-        for kind in Kind::ALL {
-            figures.extend(
-                curves()
-                    .map(|points| plotter.violations(&points, kind))
-                    .filter(|figure| kind == Kind::DeadlineMiss || found(figure)),
-            );
-        }
-    }
-    if !config.response.tests.is_empty() {
-        figures.extend(curves().map(|points| plotter.responses(&points)));
-    }
-    let mut stems = BTreeSet::new();
-    for figure in &mut figures {
-        let choices = (1..).map(|copy| if copy == 1 { figure.stem.clone() } else { format!("{}-{copy}", figure.stem) });
-        figure.stem = choices.into_iter().find(|stem| stems.insert(stem.clone())).unwrap_or_default();
-    }
-    figures
-}
-
-struct Plotter<'a> {
-    results: &'a Results,
+pub(super) struct Plotter<'a> {
+    pub results: &'a Results,
     styles: Styles,
 }
 
-impl Plotter<'_> {
-    fn load(&self, point: usize) -> f64 {
-        self.results.point(point).generator.recipe().load.to_f64()
+impl<'a> Plotter<'a> {
+    pub fn new(results: &'a Results) -> Self {
+        let mut names: Vec<String> = results.plan.config.measures().iter().map(|measure| measure.test_name()).collect();
+        let mut seen = BTreeSet::new();
+        names.retain(|name| name != "optimal" && seen.insert(name.clone()));
+        Self { results, styles: Styles::new(&names) }
     }
 
-    fn series(&self, name: &str, exact: bool, dots: impl Iterator<Item = Dot>) -> Series {
-        Series { label: name.to_owned(), style: self.styles.of(name, exact), dots: dots.collect() }
+    /// The value of a key at a point as the config has it, where `2m` is still `2m`.
+    pub fn value(&self, point: usize, axis: usize) -> &Value {
+        &self.results.plan.config.sweep.axes[axis].values[self.results.point(point).coordinates[axis]]
     }
 
-    fn dot(&self, point: usize, estimate: Estimate) -> Dot {
-        Dot { x: self.load(point), y: estimate.value, band: Some((estimate.low, estimate.high)), up_to: None }
-    }
-
-    /// A figure of the points that differ only on the axes in `along`.
-    fn figure(
-        &self,
-        kind: &str,
-        points: &[usize],
-        along: &[usize],
-        (x, y): (Scale, Scale),
-        series: Vec<Series>,
-    ) -> Figure {
-        let (plan, point) = (&self.results.plan, self.results.point(points[0]));
-        let setting = plan.describe(point, along).replace("processors =", "m =").replace("tasks =", "n =");
-        let swept = (0..point.values.len())
-            .filter(|axis| plan.config.sweep.axes[*axis].values.len() > 1 && !along.contains(axis));
-        let stem =
-            swept.fold(kind.to_owned(), |stem, axis| format!("{stem}-{}-{}", plan.key(axis), point.values[axis]));
-        let complete = points.iter().all(|&point| self.results.tallies[point].complete == plan.config.sets);
-        let subtitle = if complete { setting } else { format!("{setting} (partial)") };
-        let titles = plan.config.title.iter().cloned().chain([subtitle]).filter(|title| !title.is_empty()).collect();
-        Figure::new(file_stem(&stem), titles, x, y, series)
-    }
-
-    fn against_load(&self, kind: &str, points: &[usize], y: Scale, series: Vec<Series>) -> Figure {
-        let loads: Vec<f64> = points.iter().map(|&point| self.load(point)).collect();
-        self.figure(kind, points, &[self.results.plan.load_axis()], (Scale::around("Load (U/m)", &loads), y), series)
-            .with_note(BANDS)
-    }
-
-    /// A scale from zero that holds every band and bar.
-    fn fitted(label: &str, series: &[Series]) -> Scale {
-        let highest = series
-            .iter()
-            .flat_map(|series| &series.dots)
-            .map(|dot| dot.band.map_or(dot.y, |band| band.1).max(dot.up_to.unwrap_or(0.0)))
-            .fold(0.0, f64::max);
-        Scale::around(label, &[0.0, if highest > 0.0 { highest } else { 1.0 }])
-    }
-
-    fn ratio(&self, points: &[usize]) -> Figure {
-        let series = self.results.plan.config.tests.iter().enumerate().map(|(position, test)| {
-            let dots = points.iter().filter_map(|&point| {
-                let counts = self.results.counts(&[point], position);
-                let top = (counts.schedulable.sets + counts.unknown.sets) as f64 / counts.all.sets as f64;
-                Some(Dot {
-                    up_to: (test.is_exact() && counts.unknown.sets > 0).then_some(top),
-                    ..self.dot(point, wilson(counts.schedulable.sets, counts.all.sets)?)
-                })
-            });
-            self.series(&test.name, test.is_exact(), dots)
-        });
-        self.against_load("curves", points, Scale::around("Schedulable share", &[0.0, 1.0]), series.collect())
-    }
-
-    fn weighted(&self, points: &[usize], axis: usize) -> Figure {
-        let (plan, values) = (&self.results.plan, &self.results.plan.config.sweep.axes[axis].values);
-        let numbers: Option<Vec<f64>> = values.iter().map(|value| value.number()).collect();
-        let labels: Vec<String> = values.iter().map(ToString::to_string).collect();
-        let (x, legend) = match &numbers {
-            Some(numbers) => (Scale::at(plan.key(axis), numbers, &labels), None),
-            None => Scale::categories(plan.key(axis), &labels),
+    /// `m = 8, n = 16`, for those of `axes` that the points agree on.
+    pub fn setting(&self, points: &[usize], axes: &[usize]) -> String {
+        let part = |&axis: &usize| {
+            let value = |point: usize| &self.results.point(point).values[axis];
+            let shown = [value(points[0]), self.value(points[0], axis)]
+                .into_iter()
+                .find(|&first| points.iter().all(|&point| value(point) == first || self.value(point, axis) == first))?;
+            Some(format!("{} = {shown}", self.results.plan.key(axis).replace("processors", "m").replace("tasks", "n")))
         };
-        let series = plan.config.tests.iter().enumerate().map(|(position, test)| {
-            let dots = (0..values.len()).filter_map(|value| {
-                let at: Vec<usize> = points
-                    .iter()
-                    .copied()
-                    .filter(|&point| self.results.point(point).coordinates[axis] == value)
-                    .collect();
-                let (y, top) = self.results.counts(&at, position).weighted()?;
-                Some(Dot {
-                    x: numbers.as_ref().map_or(value as f64, |numbers| numbers[value]),
-                    y,
-                    band: None,
-                    up_to: (test.is_exact() && top > y).then_some(top),
-                })
-            });
-            self.series(&test.name, test.is_exact(), dots)
-        });
-        let scales = (x, Scale::around("Weighted schedulability", &[0.0, 1.0]));
-        let figure = self.figure(
-            &format!("weighted-by-{}", plan.key(axis)),
-            points,
-            &[axis, plan.load_axis()],
-            scales,
-            series.collect(),
-        );
-        legend.into_iter().fold(figure, |figure, legend| figure.with_note(&legend))
+        axes.iter().filter_map(part).collect::<Vec<_>>().join(", ")
     }
 
-    fn violations(&self, points: &[usize], kind: Kind) -> Figure {
-        let series = self.results.plan.config.mine.tests.iter().enumerate().map(|(position, test)| {
-            let dot = |&point: &usize| {
-                let (searched, violating) = self.results.violations(point, position, kind);
-                let open = if kind == Kind::DeadlineMiss { self.results.possible_misses(point, position) } else { 0 };
-                let up_to = (open > 0).then(|| (violating + open) as f64 / searched as f64);
-                Some(Dot { up_to, ..self.dot(point, wilson(violating, searched)?) })
+    /// The points that a figure keeps.
+    pub fn chosen(&self, spec: &FigureSpec) -> Vec<usize> {
+        let has = |point: usize, (axis, values): &(usize, Vec<String>)| {
+            [self.value(point, *axis), &self.results.point(point).values[*axis]]
+                .iter()
+                .any(|value| values.contains(&value.to_string()))
+        };
+        (0..self.results.plan.points.len()).filter(|&point| spec.only.iter().all(|only| has(point, only))).collect()
+    }
+
+    /// Some points by their values on `axes`, in the order of the config.
+    fn split(&self, points: &[usize], axes: &[usize]) -> Vec<Vec<usize>> {
+        let mut groups = BTreeMap::<Vec<usize>, Vec<usize>>::new();
+        points.iter().for_each(|&point| {
+            groups
+                .entry(axes.iter().map(|&axis| self.results.point(point).coordinates[axis]).collect())
+                .or_default()
+                .push(point)
+        });
+        groups.into_values().collect()
+    }
+
+    /// The figure of some points. Identical curves share a line if `merge` is set.
+    pub fn plot(&self, spec: FigureSpec, points: &[usize], merge: bool) -> Result<Plot> {
+        let (plan, groups) = (&self.results.plan, self.split(points, &spec.panels));
+        if !(1..=MAX_PANELS).contains(&groups.len()) {
+            return Err(Error::Input(format!(
+                "the figure `{}` has {} panels, and needs 1 to {MAX_PANELS}; change its `where`",
+                spec.name,
+                groups.len()
+            )));
+        }
+        let x_axis = if let Along::Key(axis) = spec.along { axis } else { plan.load_axis() };
+        let along: Vec<Vec<Vec<usize>>> = groups.iter().map(|group| self.split(group, &[x_axis])).collect();
+        let everywhere = self.split(points, &[x_axis]);
+        let ordered = everywhere.iter().all(|at| self.value(at[0], x_axis).number().is_some());
+        let x = |at: &[usize]| match (spec.along, self.value(at[0], x_axis).number().filter(|_| ordered)) {
+            (Along::Utilization, Some(load)) => {
+                load * f64::from(self.results.point(at[0]).generator.recipe().processors)
+            }
+            (_, Some(number)) => number,
+            (_, None) => everywhere
+                .iter()
+                .position(|other| self.value(other[0], x_axis) == self.value(at[0], x_axis))
+                .unwrap_or(0) as f64,
+        };
+        let panel = |(position, own): (usize, &Vec<Vec<usize>>)| {
+            // Utilization grows with the processors, so there each panel spans its own.
+            let at = if spec.along == Along::Utilization { own } else { &everywhere };
+            let labels = at.iter().map(|at| self.value(at[0], x_axis).to_string());
+            let values = match spec.along {
+                _ if !ordered => Values::Categories(labels.collect()),
+                Along::Key(_) => Values::Listed(at.iter().map(|at| x(at)).zip(labels).collect()),
+                _ => Values::Span(x(&at[0]), x(&at[at.len() - 1])),
             };
-            self.series(&test.to_string(), true, points.iter().filter_map(dot))
+            Panel {
+                title: spec
+                    .panel_titles
+                    .get(position)
+                    .cloned()
+                    .unwrap_or_else(|| self.setting(&groups[position], &spec.panels)),
+                x: values,
+            }
+        };
+        let (names, mut left_out) = (spec.quantity.tests(&plan.config), false);
+        let mut series = Vec::new();
+        for (place, (test, look)) in spec.tests.iter().enumerate() {
+            // Side by side, markers that no line joins do not hide each other.
+            let shift = if ordered { 0.0 } else { 0.6 * ((place as f64 + 0.5) / spec.tests.len() as f64 - 0.5) };
+            let mut dot = |at: &Vec<usize>| {
+                let (dot, sets) = self.dot(&spec, at, *test);
+                left_out |= (1..spec.min_sets).contains(&sets);
+                let Dot { y, band, up_to, .. } = dot.filter(|_| sets >= spec.min_sets)?;
+                Some(Dot {
+                    x: x(at) + shift,
+                    y,
+                    band: band.filter(|_| spec.bands),
+                    up_to: up_to.filter(|&top| spec.show_unknown && top > y),
+                })
+            };
+            let (dots, role) = (
+                along.iter().map(|own| own.iter().filter_map(&mut dot).collect()).collect::<Vec<Vec<Dot>>>(),
+                self.role(&spec, *test),
+            );
+            let label = look
+                .label
+                .clone()
+                .unwrap_or_else(|| names[*test].clone() + if role == Role::Ceiling { " (ceiling)" } else { "" });
+            series.extend(dots.iter().any(|dots| !dots.is_empty()).then(|| Series {
+                label,
+                style: self.styles.of(&names[*test], role, look, ordered),
+                dots,
+            }));
+        }
+        let series = if merge { Series::merged(series) } else { series };
+        let tops = series
+            .iter()
+            .flat_map(|series| series.dots.iter().flatten())
+            .map(|dot| dot.band.map_or(dot.y, |band| band.1).max(dot.up_to.unwrap_or(0.0)));
+        let y = Values::Span(0.0, if spec.quantity == Quantity::Acceptance { 1.0 } else { tops.fold(0.0, f64::max) });
+        let fixed: Vec<usize> =
+            plan.shown_axes().into_iter().filter(|axis| *axis != x_axis && !spec.panels.contains(axis)).collect();
+        let (setting, partial) = (
+            self.setting(points, &fixed),
+            points.iter().any(|&point| self.results.tallies[point].complete < plan.config.sets),
+        );
+        let mut titles: Vec<String> = match &spec.title {
+            Some(None) => plan.config.title.iter().chain([&setting]).cloned().collect(),
+            title => title.iter().flatten().cloned().collect(),
+        };
+        // No choice hides that a campaign is unfinished.
+        titles.extend(partial.then(|| "(partial)".into()));
+        let axis_titles = axis_titles(&spec, plan.key(x_axis));
+        let caption = self.caption(&spec, points, (&axis_titles, &setting), &series, left_out);
+        let panels: Vec<Panel> = along.iter().enumerate().map(panel).collect();
+        let columns = spec.columns.unwrap_or(match spec.panels[..] {
+            [_, across] => self.split(points, &[across]).len(),
+            _ if panels.len() <= 4 => panels.len(),
+            _ => 3,
         });
-        let series: Vec<Series> = series.collect();
-        let y = Self::fitted(&format!("Share with {}", kind.name()), &series);
-        self.against_load(&format!("violations-{}", kind.name()), points, y, series)
-            .with_note("Found among sets that pass at WCET.")
+        Ok(Plot { titles, axis_titles, columns: columns.min(panels.len()), panels, y, series, caption, spec })
     }
 
-    fn responses(&self, points: &[usize]) -> Figure {
-        let series = self.results.plan.config.response.tests.iter().enumerate().map(|(position, test)| {
-            self.series(
-                &test.to_string(),
-                true,
-                points
-                    .iter()
-                    .filter_map(|&point| Some(self.dot(point, self.results.response(point, position, false).0?))),
-            )
-        });
-        let series: Vec<Series> = series.collect();
-        self.against_load("responses", points, Self::fitted("Mean response / deadline", &series), series)
-            .with_note("Of the sets that pass every test at WCET.")
+    fn role(&self, spec: &FigureSpec, test: usize) -> Role {
+        match self.results.plan.config.tests.get(test).filter(|_| spec.quantity == Quantity::Acceptance) {
+            Some(test) if test.family == Family::Sufficient => Role::Sufficient,
+            Some(test) if test.family == Family::Ceiling => Role::Ceiling,
+            Some(test) if test.built_in().is_some_and(|test| test.scheduler().is_none()) => Role::Range,
+            _ => Role::Exact,
+        }
     }
+
+    /// The value of one test over some points, and the sets that it rests on.
+    fn dot(&self, spec: &FigureSpec, points: &[usize], test: usize) -> (Option<Dot>, u64) {
+        let dot = |estimate: Estimate, up_to| Dot {
+            x: 0.0,
+            y: estimate.value,
+            band: Some((estimate.low, estimate.high)),
+            up_to,
+        };
+        match spec.quantity {
+            Quantity::Acceptance => {
+                let (counts, role) = (self.results.counts(points, test), self.role(spec, test));
+                let not_refuted = counts.all.sets - counts.unschedulable.sets;
+                let dot = match (spec.along, role) {
+                    (Along::Key(_), _) => counts.weighted().map(|(y, top)| Dot {
+                        x: 0.0,
+                        y: if role == Role::Ceiling { top } else { y },
+                        band: None,
+                        up_to: Some(top),
+                    }),
+                    (_, Role::Ceiling) => {
+                        wilson(not_refuted, counts.all.sets).map(|estimate| Dot { band: None, ..dot(estimate, None) })
+                    }
+                    _ => wilson(counts.schedulable.sets, counts.all.sets)
+                        .map(|estimate| dot(estimate, Some(not_refuted as f64 / counts.all.sets as f64))),
+                };
+                (dot.map(|dot| Dot { up_to: dot.up_to.filter(|_| role != Role::Sufficient), ..dot }), counts.all.sets)
+            }
+            Quantity::Violations(kind) => {
+                let (searched, violating) = points
+                    .iter()
+                    .map(|&point| self.results.violations(point, test, kind))
+                    .fold((0, 0), |sum, part| (sum.0 + part.0, sum.1 + part.1));
+                let open: u64 = points
+                    .iter()
+                    .filter(|_| kind == Kind::DeadlineMiss)
+                    .map(|&point| self.results.possible_misses(point, test))
+                    .sum();
+                (
+                    wilson(violating, searched)
+                        .map(|estimate| dot(estimate, Some((violating + open) as f64 / searched as f64))),
+                    searched,
+                )
+            }
+            Quantity::Response { per_task } => {
+                let (estimate, sets) = self.results.response(points, test, per_task);
+                (estimate.map(|estimate| dot(estimate, None)), sets)
+            }
+        }
+    }
+
+    fn caption(
+        &self,
+        spec: &FigureSpec,
+        points: &[usize],
+        ([x, y], setting): (&[String; 2], &str),
+        series: &[Series],
+        left_out: bool,
+    ) -> Vec<String> {
+        let config = &self.results.plan.config;
+        let has = |role: Role, wanted: fn(&Dot) -> bool| {
+            series.iter().any(|series| series.style.role == role && series.dots.iter().flatten().any(wanted))
+        };
+        let (first, about) = match spec.quantity {
+            Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => {
+                (0, "Each set is weighted by its utilization, over all loads.")
+            }
+            Quantity::Acceptance => (0, ""),
+            Quantity::Violations(_) => {
+                (config.tests.len(), "It is the share of the sets that pass at WCET in which a search finds one.")
+            }
+            Quantity::Response { .. } => (
+                config.tests.len() + config.mine.tests.len(),
+                "It is taken over the sets that pass under every scheduler at WCET.",
+            ),
+        };
+        let hidden = !spec.show_unknown
+            && spec.tests.iter().any(|(test, _)| {
+                self.role(spec, *test) != Role::Sufficient
+                    && points
+                        .iter()
+                        .any(|&point| self.dot(spec, &[point], *test).0.is_some_and(|dot| dot.up_to > Some(dot.y)))
+            });
+        let mixed =
+            spec.tests.iter().any(|(test, _)| self.results.versions(points.iter().copied(), first + test).len() > 1);
+        let few = format!("Points that rest on fewer than {} sets are left out.", spec.min_sets);
+        let sentences = [
+            (true, &*format!("{y} against {}, for {setting}{}with {} sets per point.", x.to_lowercase().replace("(u", "(U"), if setting.is_empty() { "a campaign " } else { ", " }, config.sets)),
+            (!about.is_empty(), about),
+            (has(Role::Sufficient, |_| true), "Hollow markers are sufficient tests, which hold for any offsets."),
+            (has(Role::Ceiling, |_| true), "No scheduler can reach above the ceiling."),
+            (has(Role::Exact, |dot| dot.up_to.is_some()), "A capped bar rises to where a point would be if its unknown sets counted."),
+            (has(Role::Range, |dot| dot.up_to.is_some()), "For sporadic tasks the curve has the sets that are proven, and the range above it those that are not refuted."),
+            (hidden, "Sets with an unknown verdict are not shown, and do not count."),
+            (series.iter().flat_map(|series| series.dots.iter().flatten()).any(|dot| dot.band.is_some()), "Bands are 95% confidence intervals."),
+            (left_out, &few),
+            (mixed, "The verdicts come from two versions of ganglab's methods."),
+        ].map(|(applies, sentence)| applies.then(|| sentence.to_owned()));
+        sentences.into_iter().flatten().collect()
+    }
+}
+
+fn axis_titles(spec: &FigureSpec, key: &str) -> [String; 2] {
+    let x = match (spec.along, key) {
+        (Along::Load, _) => "Load (U/m)".into(),
+        (Along::Utilization, _) => "Utilization (U)".into(),
+        (_, "processors") => "Processors (m)".into(),
+        (_, "tasks") => "Tasks (n)".into(),
+        _ => key[..1].to_uppercase() + &key[1..].replace('_', " "),
+    };
+    let y = match spec.quantity {
+        Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => "Weighted schedulability".into(),
+        Quantity::Acceptance => "Acceptance ratio".into(),
+        Quantity::Violations(kind) => format!("Share with {}", kind.name()),
+        Quantity::Response { per_task } => {
+            format!("Response / deadline, mean per {}", if per_task { "task" } else { "job" })
+        }
+    };
+    let [own_x, own_y] = spec.axis_titles.clone();
+    [own_x.unwrap_or(x), own_y.unwrap_or(y)]
 }

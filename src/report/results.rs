@@ -146,9 +146,13 @@ impl Results {
     }
 
     /// The mean over sets of response time over deadline, under a test of `[response]`, and how many sets have one.
-    pub fn response(&self, point: usize, test: usize, per_task: bool) -> (Option<Estimate>, u64) {
-        let Moments { count, sum, squares } =
-            self.tallies[point].responses.get(test).map_or(Moments::default(), |both| both[usize::from(per_task)]);
+    pub fn response(&self, points: &[usize], test: usize, per_task: bool) -> (Option<Estimate>, u64) {
+        let mut all = Moments::default();
+        points
+            .iter()
+            .filter_map(|&point| self.tallies[point].responses.get(test))
+            .for_each(|both| all.add(both[usize::from(per_task)]));
+        let Moments { count, sum, squares } = all;
         (
             statistics::mean(count, sum as f64 / Millionths::ONE, squares as f64 / (Millionths::ONE * Millionths::ONE)),
             count,

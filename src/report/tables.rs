@@ -229,7 +229,7 @@ fn responses(results: &Results) -> Table {
             tests
                 .map(|(position, test)| {
                     let [(per_job, sets), (per_task, _)] =
-                        [false, true].map(|per_task| results.response(point[0], position, per_task));
+                        [false, true].map(|per_task| results.response(point, position, per_task));
                     [&[test.to_string(), sets.to_string()][..], &interval(per_job), &interval(per_task)].concat()
                 })
                 .collect()

@@ -31,7 +31,7 @@ pub(crate) struct Moments {
 }
 
 impl Moments {
-    fn add(&mut self, other: Self) {
+    pub fn add(&mut self, other: Self) {
         *self =
             Self { count: self.count + other.count, sum: self.sum + other.sum, squares: self.squares + other.squares };
     }

@@ -1,10 +1,10 @@
 //! The parts of a report that need no result folder.
 
 use super::drawing::pdf;
-use super::figure::{Dot, Figure, Scale, Series, Styles};
+use super::figure::{Dot, Figure, Panel, Plot, Role, Series, Styles, Values};
 use super::tally::{Sum, Tally};
 use super::*;
-use crate::campaign::{Config, Plan};
+use crate::campaign::{Along, Config, FigureSpec, Look, Plan, Quantity};
 use crate::decide::Catalogue;
 use crate::files::Text;
 use crate::generate::between;
@@ -12,55 +12,78 @@ use crate::model::{Reason, Verdict};
 use crate::reference;
 use crate::store::{Basis, Cell, MeasureColumn, Piece};
 
-fn figure(title: &str, curves: &[(&str, bool, f64)]) -> Figure {
+fn plot(title: &str, curves: &[(&str, Role, f64)]) -> Plot {
+    let text = Text::decode("c".into(), "[generate]\nprocessors = 2\ntasks = 2\nload = 0.5".into()).unwrap();
+    let config = Config::parse(&text, "c", Path::new(""), &Catalogue::default()).unwrap();
     let styles = Styles::new(&curves.iter().map(|curve| curve.0.to_owned()).collect::<Vec<_>>());
-    let series = |&(name, exact, y): &(&str, bool, f64)| Series {
+    let series = |&(name, role, y): &(&str, Role, f64)| Series {
         label: name.into(),
-        style: styles.of(name, exact),
-        dots: vec![Dot { x: 0.5, y, band: Some((0.0, 1.0)), up_to: None }],
+        style: styles.of(name, role, &Look::default(), true),
+        dots: vec![[0.2, 0.8].map(|x| Dot { x, y, band: Some((0.0, 1.0)), up_to: None }).to_vec()],
     };
-    Figure::new(
-        "f".into(),
-        vec![title.into()],
-        Scale::around("x", &[0.5]),
-        Scale::around("y", &[0.0, 1.0]),
-        curves.iter().map(series).collect(),
-    )
+    Plot {
+        spec: FigureSpec::new("f", Quantity::Acceptance, Along::Load, &config),
+        titles: vec![title.into()],
+        axis_titles: ["x".into(), "y".into()],
+        panels: vec![Panel { title: String::new(), x: Values::Span(0.2, 0.8) }],
+        columns: 1,
+        y: Values::Span(0.0, 1.0),
+        series: Series::merged(curves.iter().map(series).collect()),
+        caption: Vec::new(),
+    }
 }
 
 #[test]
 fn identical_curves_share_a_line_unless_their_families_differ() {
-    let figure = figure(
+    let plot = plot(
         "",
-        &[("idling/dm", true, 0.5), ("limited/dm", true, 0.4), ("reclaiming/dm", true, 0.5), ("rta/dm", false, 0.5)],
+        &[
+            ("idling/dm", Role::Exact, 0.5),
+            ("limited/dm", Role::Exact, 0.4),
+            ("reclaiming/dm", Role::Exact, 0.5),
+            ("rta/dm", Role::Sufficient, 0.5),
+        ],
     );
-    let labels: Vec<&str> = figure.series.iter().map(|series| series.label.as_str()).collect();
+    let labels: Vec<&str> = plot.series.iter().map(|series| series.label.as_str()).collect();
     assert_eq!(labels, ["idling/dm = reclaiming/dm", "limited/dm", "rta/dm"]);
-    assert_eq!(figure.pgfplots().matches("dashed").count(), 1);
+    let source = Figure::new(&plot).unwrap().pgfplots().unwrap();
+    assert_eq!(source.lines().filter(|line| line.starts_with("\\addplot") && line.contains("dash pattern")).count(), 1);
 }
 
 #[test]
 fn a_usual_test_looks_the_same_in_every_campaign_and_no_two_tests_look_alike() {
     let names: Vec<String> = (0..40).map(|n| format!("mine{n}")).chain(["limited/dm".to_owned()]).collect();
     let styles = Styles::new(&names);
-    assert_eq!(styles.of("limited/dm", true), Styles::new(&names[40..]).of("limited/dm", true));
+    assert_eq!(
+        styles.of("limited/dm", Role::Exact, &Look::default(), true),
+        Styles::new(&names[40..]).of("limited/dm", Role::Exact, &Look::default(), true)
+    );
     let looks: std::collections::HashSet<String> = names
         .iter()
-        .map(|name| styles.of(name, true))
-        .map(|style| format!("{:?}", (style.colour(), style.marker())))
+        .map(|name| styles.of(name, Role::Exact, &Look::default(), true))
+        .map(|style| format!("{:?}", (style.colour, style.marker())))
         .collect();
     assert_eq!(looks.len(), names.len());
 }
 
 #[test]
 fn a_title_stays_text_in_every_format() {
-    let figure = figure("a_b 5% & <script>\\input{x}\u{1b}", &[("idling/dm", true, 0.5)]);
-    let svg = figure.svg().unwrap();
+    let plot = plot("a_b 5% & <script>\\input{x}\u{1b}", &[("idling/dm", Role::Exact, 0.5)]);
+    let figure = Figure::new(&plot).unwrap();
+    let svg = figure.drawn().svg();
     let document = roxmltree::Document::parse(&svg).unwrap();
     assert!(document.descendants().any(|node| node.text().is_some_and(|text| text.contains("& <script>"))));
-    assert!(figure.pgfplots().contains(r"a\_b 5\% \& \textless{}script\textgreater{}\textbackslash{}input\{x\}"));
+    assert!(figure
+        .pgfplots()
+        .unwrap()
+        .contains(r"a\_b 5\% \& \textless{}script\textgreater{}\textbackslash{}input\{x\}"));
     let pdf = String::from_utf8_lossy(&pdf(&svg).unwrap()).into_owned();
-    assert!(pdf.contains("/FontFile2") && pdf.contains("/MediaBox [0 0 252 "));
+    assert!(
+        pdf.contains("/FontFile2")
+            && pdf.contains("/MediaBox [0 0 239.")
+            && pdf.starts_with("%PDF-1.5")
+            && !pdf.contains("/Group")
+    );
     assert_eq!(shell_word("a b'; rm x"), r"'a b'\''; rm x'");
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::plots::MAX_FIGURES;
+use super::gallery::MAX_FIGURES;
 use super::results::Results;
 use crate::simulate::MOST_USEFUL_JOBS;
 use crate::store::METHODS_VERSION;

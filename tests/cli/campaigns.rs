@@ -196,5 +196,5 @@ fn the_page_stands_alone_shows_warnings_and_keeps_a_title_as_text() {
     assert!(["&lt;script&gt;&amp;", "load drift", "redrawn widths", "left out", "ganglab run campaign.toml"]
         .iter()
         .all(|words| page.contains(words)));
-    assert!(["<script", "src=", "href="].iter().all(|words| !page.contains(words)));
+    assert!(["<script", "src=", "href="].iter().all(|words| !page.replace("href=\"#", "").contains(words)));
 }

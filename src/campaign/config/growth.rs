@@ -13,6 +13,9 @@ impl Config {
         let Err(difference) = self.includes(stored) else { return Ok(Self { methods, point_ids, ..self.clone() }) };
         let mut joint = Self { budget: self.budget, methods, ..stored.clone() };
         joint.includes(stored).and_then(|()| joint.includes(self)).map_err(|_| difference)?;
+        if !self.figures.is_empty() {
+            joint.figures.clone_from(&self.figures);
+        }
         for test in &mut joint.tests {
             if let Some(own) = self.tests.iter().find(|own| own.name == test.name) {
                 *test = own.clone();

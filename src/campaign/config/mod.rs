@@ -1,6 +1,7 @@
 //! Campaign configs. `campaign.toml` in a result folder is the same format, resolved.
 
 mod distributions;
+mod figures;
 mod growth;
 mod limits;
 mod node;
@@ -11,17 +12,19 @@ mod write;
 use std::path::Path;
 
 use crate::decide::{Catalogue, Launch, NamedTest, Test};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::files::Text;
 use crate::generate;
 use crate::mine::Effort;
 use crate::model::Budget;
 use crate::search::Strategy;
 use crate::store::{Basis, Measure, METHODS_VERSION};
+use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
 use test_list::{check_order, find_test, read_tests};
 
+pub(crate) use figures::{Along, FigureSpec, LineStyle, Look, Quantity};
 pub(crate) use sweep::{is_implied, Sweep, Value, KEYS};
 
 /// The version of result folders that this release writes. It reads every earlier one.
@@ -56,7 +59,7 @@ pub(crate) struct Responses {
     pub jobs: u64,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Config {
     /// Where messages say that the `[generate]` section is.
     pub origin: String,
@@ -79,6 +82,10 @@ pub(crate) struct Config {
     pub mine: Mining,
     /// With no tests if the section is absent.
     pub response: Responses,
+    /// The `[[figure]]` tables as TOML. They are read when they are drawn, so that one which no longer fits cannot keep a folder from opening.
+    pub figures: String,
+    /// Why they cannot be drawn, if so.
+    pub figure_fault: Option<String>,
 }
 
 impl Config {
@@ -108,6 +115,9 @@ impl Config {
 
     /// The config as this release runs it: with today's methods, and with the fingerprints of users' tests as their code now is.
     pub fn for_running(mut self) -> Result<Self> {
+        if let Some(fault) = self.figure_fault {
+            return Err(Error::Input(fault));
+        }
         self.methods = METHODS_VERSION;
         self.tests.iter_mut().try_for_each(NamedTest::identify)?;
         Ok(self)
@@ -129,14 +139,16 @@ impl Config {
                 )));
             }
         }
-        let sections = ["generate", "budget", "mine", "response"];
+        let sections = ["generate", "budget", "mine", "response", "figure"];
         let stored =
             ["format_version", "generator_version", "methods_version", "point_ids", "tool_version", "name", "custom"];
         root.table(&[&["seed", "sets", "tests", "title"][..], &sections, &stored].concat())?;
         let section = root.need("generate")?.table(&[&KEYS[..], &["infeasible"]].concat())?;
         let budget = root.or("budget", Budget::default(), read_budget)?;
         let first_format = root.or("format_version", 0, |version| version.whole(1..=FORMAT_VERSION))? == 1;
-        let config = Self {
+        let mut config = Self {
+            figures: figure_tables(text),
+            figure_fault: None,
             origin: section.error("").to_string(),
             warning: text.warning.clone(),
             name: root.or("name", name, Node::string)?.to_owned(),
@@ -158,6 +170,7 @@ impl Config {
             return Err(section
                 .error(format!("{points} points of {} `sets` each are beyond the limit of 10^11 sets", config.sets)));
         }
+        config.figure_fault = read_figures(root, &config).err().map(|error| error.to_string());
         Ok(config)
     }
 
@@ -176,6 +189,12 @@ impl Config {
         let mined = self.mine.tests.iter().map(|&test| Measure::Violations(test));
         verdicts.chain(mined).chain(self.response.tests.iter().map(|&test| Measure::Response(test))).collect()
     }
+}
+
+/// The `[[figure]]` tables of a config on their own.
+fn figure_tables(text: &Text) -> String {
+    let figures = text.content.parse::<toml::Table>().ok().and_then(|mut all| all.remove_entry("figure"));
+    figures.map_or(String::new(), |figures| toml::Table::from_iter([figures]).to_string())
 }
 
 fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {

@@ -111,6 +111,28 @@ impl<'a> Node<'a> {
         value.ok_or_else(|| self.must_be(format!("a whole number from {} to {}", range.start(), range.end())))
     }
 
+    /// A number for drawing, where rounding does no harm.
+    pub fn real(self, range: RangeInclusive<f64>) -> Result<f64> {
+        let value = match self.value.get_ref() {
+            DeValue::Integer(integer) => integer.as_str().parse().ok(),
+            DeValue::Float(float) => float.as_str().parse().ok(),
+            _ => None,
+        };
+        value
+            .filter(|value| range.contains(value))
+            .ok_or_else(|| self.must_be(format!("a number from {} to {}", range.start(), range.end())))
+    }
+
+    pub fn flag(self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.must_be("true or false"))
+    }
+
+    /// The keys and values of a table whose keys are the user's own.
+    pub fn entries(self) -> Result<Vec<(&'a str, Self)>> {
+        let table = self.value.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
+        Ok(table.iter().map(|(key, value)| (key.get_ref().as_ref(), Self { value, ..self })).collect())
+    }
+
     pub fn decimal(self) -> Result<Decimal> {
         let billionths = self.number().and_then(|number| number.scaled(Decimal::PLACES));
         billionths

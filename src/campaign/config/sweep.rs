@@ -192,7 +192,7 @@ fn default(key: &str) -> Option<Value> {
     })
 }
 
-fn read_axis(key: &'static str, node: Node<'_>) -> Result<Axis> {
+pub(super) fn read_axis(key: &'static str, node: Node<'_>) -> Result<Axis> {
     let mut values = Vec::new();
     for item in node.items()? {
         match key {

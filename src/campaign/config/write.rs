@@ -54,6 +54,7 @@ impl Config {
             lines.push(format!("\n[response]\n{}\njobs = {}", tests(&self.response.tests), self.response.jobs));
         }
         lines.extend(self.tests.iter().filter(|test| test.built_in().is_none()).map(custom_table));
+        lines.extend((!self.figures.is_empty()).then(|| format!("\n{}", self.figures.trim_end())));
         lines.join("\n") + "\n"
     }
 }

@@ -9,3 +9,4 @@ mod tikz;
 
 pub(crate) use page::{Anchor, Colour, Page, Pen, BLACK, COLUMN_WIDTH, WHITE};
 pub(super) use pdf::pdf;
+pub(crate) use tikz::{tikz_colour, tikz_font, tikz_pen};

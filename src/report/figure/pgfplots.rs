@@ -1,31 +1,24 @@
-//! The figure as pgfplots source. It compiles on its own, and can be `\input` into a paper as it is.
+//! The figure as pgfplots source, with its values as coordinates and its text in the paper's own font.
 
-use super::scale::Scale;
-use super::{Figure, Series};
-use crate::report::drawing::text;
+use super::layout::{Figure, TICK};
+use super::scale::{Scale, Values};
+use super::style::Style;
+use crate::error::Result;
+use crate::report::drawing::{tikz_colour, tikz_font, tikz_pen, Pen};
 use crate::report::markup::latex;
 
-/// `\@nodocument` means `\relax` only inside a document.
-const ALONE: &str = r"\expandafter\unless\expandafter\ifx\csname @nodocument\endcsname\relax";
-
-fn coordinates(points: impl IntoIterator<Item = (f64, f64)>) -> String {
-    format!(
-        "coordinates {{{}}}",
-        points.into_iter().map(|(x, y)| format!("({x},{y:.6})")).collect::<Vec<_>>().join(" ")
-    )
+fn coordinates(points: &[(f64, f64)]) -> String {
+    format!("coordinates {{{}}}", points.iter().map(|(x, y)| format!("({x:.6},{y:.6})")).collect::<Vec<_>>().join(" "))
 }
 
-/// Text broken into lines of at most `room` points, at a font size of 8.
-fn lines(text: &str, room: f64) -> String {
-    text::wrap(text, 7.4, room).iter().map(|line| latex(line)).collect::<Vec<_>>().join(r"\\")
-}
-
-fn axis(name: char, scale: &Scale) -> String {
-    let ticks: Vec<String> = scale.ticks.iter().map(|tick| format!("{:.9}", tick.0)).collect();
-    let labels: Vec<String> = scale.ticks.iter().map(|tick| format!("{{{}}}", latex(&tick.1))).collect();
+fn axis(name: char, scale: &Scale, labelled: bool) -> String {
+    let ticks: Vec<String> = scale.ticks.iter().map(|tick| format!("{:.6}", tick.0)).collect();
+    let label = |lines: &Vec<String>| {
+        format!("{{{}}}", lines.iter().filter(|_| labelled).map(|line| latex(line)).collect::<Vec<_>>().join(r"\\"))
+    };
+    let labels: Vec<String> = scale.ticks.iter().map(|tick| label(&tick.1)).collect();
     format!(
-        "  {name}label={{{}}}, {name}min={:.9}, {name}max={:.9},\n  {name}tick={{{}}}, {name}ticklabels={{{}}},",
-        latex(&scale.label),
+        "  {name}min={:.6}, {name}max={:.6}, {name}tick={{{}}}, {name}ticklabels={{{}}},",
         scale.range.start,
         scale.range.end,
         ticks.join(","),
@@ -33,67 +26,72 @@ fn axis(name: char, scale: &Scale) -> String {
     )
 }
 
-/// The colour and the marker of a series, both under `name`.
-fn declarations(name: &str, series: &Series) -> String {
-    let [red, green, blue] = series.style.colour();
+/// The marker of the series at this position.
+fn declaration(position: usize, style: Style) -> String {
     let corner = |(index, (x, y)): (usize, &(f64, f64))| {
-        format!("\\pgfpath{}to{{\\pgfqpoint{{{x:.2}pt}}{{{y:.2}pt}}}}", if index == 0 { "move" } else { "line" })
+        format!("\\pgfpath{}to{{\\pgfqpoint{{{x:.2}bp}}{{{y:.2}bp}}}}", if index == 0 { "move" } else { "line" })
     };
-    let path: String = series.style.marker().iter().enumerate().map(corner).collect();
-    format!("\\definecolor{{{name}}}{{RGB}}{{{red},{green},{blue}}}%\n\\pgfdeclareplotmark{{{name}}}{{{path}\\pgfpathclose\\pgfusepathqfillstroke}}%")
+    let path: String = style.marker().iter().enumerate().map(corner).collect();
+    let end = if path.is_empty() { "" } else { "\\pgfpathclose\\pgfusepathqfillstroke" };
+    format!("\\pgfdeclareplotmark{{ganglab{position}}}{{{path}{end}}}%")
 }
 
-impl Figure {
-    pub fn pgfplots(&self) -> String {
-        let name = |position: usize| format!("ganglab{position}");
-        let mut source = vec![
-            "% Compile this with pdflatex, or \\input it into a document that loads pgfplots.".to_owned(),
-            format!("{ALONE}\n  \\documentclass{{article}}\\usepackage{{pgfplots}}\\pgfplotsset{{compat=1.15}}\\begin{{document}}"),
-            "  \\def\\ganglabbegin{\\setbox0\\hbox\\bgroup}".into(),
-            "  \\def\\ganglabend{\\egroup\\pdfpagewidth\\wd0\\pdfpageheight\\dimexpr\\ht0+\\dp0\\relax\\hoffset-1in\\voffset-1in\\shipout\\box0\\end{document}}".into(),
-            "\\else\\def\\ganglabbegin{\\begingroup}\\def\\ganglabend{\\endgroup}\\fi\n\\ganglabbegin".into(),
-        ];
-        source.extend(self.series.iter().enumerate().map(|(position, series)| declarations(&name(position), series)));
-        let titles: Vec<String> = self.titles.iter().map(|title| lines(title, 200.0)).collect();
-        let columns = if self.series.iter().all(|series| text::width(&series.label, 7.4) < 72.0) { 2 } else { 1 };
-        source.extend([
-            "\\begin{tikzpicture}[font=\\footnotesize]\n\\begin{axis}[name=plot, scale only axis, width=2.75in, height=1.85in,".to_owned(),
-            format!("  title={{{}}}, title style={{align=center, yshift=-4pt}},", titles.join(r"\\")),
-            axis('x', &self.x),
-            axis('y', &self.y),
-            "  scaled ticks=false, grid=major, grid style={black!12}, axis lines*=left, tick align=outside,".into(),
-            format!("  legend columns={columns}, legend cell align=left, legend style={{draw=none, at={{(0.5,0)}}, anchor=north, yshift=-30pt, cells={{align=left}}, column sep=4pt}}]"),
-        ]);
-        for (position, series) in
-            self.series.iter().enumerate().filter(|entry| entry.1.dots.iter().any(|dot| dot.band.is_some()))
-        {
-            source.push(format!(
-                "\\addplot[draw=none, fill={}, fill opacity=0.18, forget plot] {} -- cycle;",
-                name(position),
-                coordinates(series.band(&self.y))
-            ));
+impl Figure<'_> {
+    pub fn pgfplots(&self) -> Result<String> {
+        let mut source = vec!["\\pgfplotsset{compat=1.15}%".to_owned()];
+        source
+            .extend(self.plot.series.iter().enumerate().map(|(position, series)| declaration(position, series.style)));
+        for (panel, frame) in self.frames.iter().enumerate() {
+            source.extend([
+                format!(
+                    "\\begin{{axis}}[at={{({:.2}bp,{:.2}bp)}}, anchor=south west, scale only axis, width={:.2}bp, height={:.2}bp,",
+                    frame.x.start, -frame.y.end, frame.x.end - frame.x.start, frame.y.end - frame.y.start
+                ),
+                axis('x', &frame.scale, frame.labels_x),
+                axis('y', &self.y, frame.labels_y),
+                format!("  tick label style={{{}, align=center, inner sep=1.5bp}}, tick style={{black}}, major tick length={TICK}bp,", tikz_font(self.plot.spec.font_size)),
+                "  scaled ticks=false, grid=major, grid style={black!12}, axis lines*=left, tick align=outside]".into(),
+            ]);
+            source.extend(self.curves(panel));
+            source.push("\\end{axis}".into());
         }
-        for (position, series) in self.series.iter().enumerate() {
-            let name = name(position);
-            let (dash, fill) = if series.style.exact { ("solid", name.as_str()) } else { ("densely dashed", "white") };
-            source.push(format!(
-                "\\addplot[{name}, {dash}, line width=0.9pt, mark={name}, mark repeat={}, mark options={{solid, line width=0.5pt, fill={fill}}}] {};\n\\addlegendentry{{{}}}",
-                series.marker_spacing(),
-                coordinates(series.dots.iter().map(|dot| (dot.x, dot.y))),
-                lines(&series.label, 170.0)
-            ));
-            let bars = series.dots.iter().filter_map(|dot| Some(coordinates([(dot.x, dot.y), (dot.x, dot.up_to?)])));
-            source.extend(bars.map(|bar| {
-                format!("\\addplot[{name}, line width=0.6pt, mark=-, mark indices={{2}}, forget plot] {bar};")
+        self.page.tikz("pgfplots", &(source.join("\n") + "\n"))
+    }
+
+    fn curves(&self, panel: usize) -> Vec<String> {
+        let ordered = !matches!(self.plot.panels[panel].x, Values::Categories(_));
+        let (mut below, mut above) = (Vec::new(), Vec::new());
+        for (position, series) in self.plot.series.iter().enumerate() {
+            let (style, marks) = (series.style, series.marks(panel, ordered));
+            let (colour, thin) = (tikz_colour(style.colour), |width| tikz_pen(Pen::solid(style.colour, width)));
+            below.extend(marks.areas.iter().map(|(area, opacity)| {
+                format!("\\addplot[draw=none, fill={colour}, fill opacity={opacity}] {} -- cycle;", coordinates(area))
+            }));
+            below.extend(
+                marks.intervals.iter().map(|interval| format!("\\addplot[{}] {};", thin(0.4), coordinates(interval))),
+            );
+            above.push(format!("% {}", latex(&series.label)));
+            above.extend(
+                (!marks.upper.is_empty())
+                    .then(|| format!("\\addplot[{}] {};", tikz_pen(style.edge()), coordinates(&marks.upper))),
+            );
+            above.extend(
+                marks
+                    .bars
+                    .iter()
+                    .map(|bar| format!("\\addplot[{}, mark=-, mark indices={{2}}] {};", thin(0.6), coordinates(bar))),
+            );
+            above.extend((!marks.points.is_empty()).then(|| {
+                format!(
+                    "\\addplot[{}, mark=ganglab{position}, mark repeat={}, mark options={{{}, fill={}}}] {};",
+                    style.pen().filter(|_| marks.joined).map_or("only marks".into(), tikz_pen),
+                    marks.marker_spacing(),
+                    thin(0.5),
+                    tikz_colour(style.marker_fill()),
+                    coordinates(&marks.points)
+                )
             }));
         }
-        source.push("\\end{axis}".into());
-        if !self.notes.is_empty() {
-            let notes = lines(&self.notes.join(" "), 250.0);
-            source.push(format!(
-                "\\node[anchor=north, align=center, font=\\scriptsize] at (current bounding box.south) {{{notes}}};"
-            ));
-        }
-        source.join("\n") + "\n\\end{tikzpicture}%\n\\ganglabend\n"
+        [below, above].concat()
     }
 }

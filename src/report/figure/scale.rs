@@ -4,67 +4,107 @@ use std::ops::Range;
 
 use crate::report::drawing::text;
 
-/// The least width of the plot in ems of its tick labels, which decides what fits side by side.
-const WIDTH_IN_EMS: f64 = 26.0;
+/// What an axis has to hold.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Values {
+    /// Anything from one number to another.
+    Span(f64, f64),
+    /// These rising numbers, each with its label.
+    Listed(Vec<(f64, String)>),
+    /// Values with no order, at 0, 1, 2 and so on.
+    Categories(Vec<String>),
+}
 
-#[derive(Debug, Clone)]
-pub(in crate::report) struct Scale {
-    pub label: String,
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Scale {
     pub range: Range<f64>,
-    pub ticks: Vec<(f64, String)>,
+    /// Each with the lines of its label.
+    pub ticks: Vec<(f64, Vec<String>)>,
+    /// What the ticks stand for, if their names had no room and they are numbered.
+    pub key: Option<String>,
 }
 
 impl Scale {
-    /// A scale with round ticks that holds `values`.
-    pub fn around(label: &str, values: &[f64]) -> Self {
-        let (mut low, mut high) =
-            values.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
-        if low == high {
-            (low, high) = (low * 0.9, high * 1.1);
+    /// `ems` is the length of the axis in font sizes. A `fixed` range is kept as it is.
+    pub fn new(values: &Values, fixed: Option<(f64, f64)>, ems: f64) -> Self {
+        match (values, fixed) {
+            (Values::Categories(names), _) => Self::categories(names, ems),
+            (_, Some((low, high))) => {
+                let mut scale = Self::round(low, high, ems);
+                scale.ticks.retain(|tick| (low - 1e-9..=high + 1e-9).contains(&tick.0));
+                Self { range: low..high, ..scale }
+            }
+            (&Values::Span(low, high), None) => Self::round(low, high, ems),
+            (Values::Listed(listed), None) => {
+                let (low, high) = (listed[0].0, listed[listed.len() - 1].0);
+                let room = listed.windows(2).map(|pair| (pair[1].0 - pair[0].0) / (high - low)).fold(1.0, f64::min)
+                    * ems
+                    * 0.86;
+                if low == high || listed.iter().any(|tick| text::width(&tick.1, 1.0) + 0.6 > room) {
+                    return Self::round(low, high, ems);
+                }
+                Self::padded(
+                    low..high,
+                    listed.iter().map(|(value, label)| (*value, vec![label.clone()])).collect(),
+                    0.08,
+                )
+            }
         }
-        let decade = 10f64.powf(((high - low) / 6.0).log10().floor());
-        let step = [1.0, 2.0, 5.0, 10.0]
+    }
+
+    fn round(mut low: f64, mut high: f64, ems: f64) -> Self {
+        if low == high {
+            (low, high) = if low == 0.0 { (0.0, 1.0) } else { (low * 0.9, high * 1.1) };
+        }
+        let most = (ems / 2.7).clamp(2.0, 6.0);
+        let decade = 10f64.powf(((high - low) / most).log10().floor());
+        let step = [1.0, 2.0, 5.0]
             .map(|factor| factor * decade)
             .into_iter()
-            .find(|step| (high - low) / step <= 6.0)
-            .unwrap_or(decade);
+            .find(|step| (high - low) / step <= most)
+            .unwrap_or(10.0 * decade);
         let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
         let (first, last) = ((low / step + 1e-9).floor() as i64, (high / step - 1e-9).ceil() as i64);
-        let ticks =
-            (first..=last).map(|count| (count as f64 * step, format!("{:.decimals$}", count as f64 * step))).collect();
-        Self::padded(label, first as f64 * step..last as f64 * step, ticks, 0.03)
+        let ticks = (first..=last)
+            .map(|count| (count as f64 * step, vec![format!("{:.decimals$}", count as f64 * step)]))
+            .collect();
+        Self::padded(first as f64 * step..last as f64 * step, ticks, 0.03)
     }
 
-    /// A scale with a tick at each of the rising `values`, if their labels have room.
-    pub fn at(label: &str, values: &[f64], labels: &[String]) -> Self {
-        let range = values[0]..values[values.len() - 1];
-        let room = values.windows(2).map(|pair| (pair[1] - pair[0]) / (range.end - range.start)).fold(1.0, f64::min);
-        if labels.iter().any(|label| text::width(label, 1.0) + 1.0 > room * WIDTH_IN_EMS) {
-            return Self::around(label, values);
-        }
-        Self::padded(label, range, values.iter().copied().zip(labels.iter().cloned()).collect(), 0.08)
-    }
-
-    /// A scale with the categories at 0, 1, 2 and so on. If their names have no room they are
-    /// numbered, and the key comes back too.
-    pub fn categories(label: &str, names: &[String]) -> (Self, Option<String>) {
-        let room = WIDTH_IN_EMS / names.len() as f64;
-        let fit = names.iter().all(|name| text::width(name, 1.0) + 0.5 < room);
+    fn categories(names: &[String], ems: f64) -> Self {
+        let room = ems / names.len() as f64 - 0.5;
+        let fit = names.iter().all(|name| {
+            text::wrap(name, 1.0, room).len() <= 3 && name.split(' ').all(|word| text::width(word, 1.0) <= room)
+        });
         let tick = |(position, name): (usize, &String)| {
-            (position as f64, if fit { name.clone() } else { (position + 1).to_string() })
+            (position as f64, if fit { text::wrap(name, 1.0, room) } else { vec![(position + 1).to_string()] })
         };
-        let ticks = names.iter().enumerate().map(tick).step_by(names.len().div_ceil(12)).collect();
+        let ticks = names
+            .iter()
+            .enumerate()
+            .map(tick)
+            .step_by(if fit { 1 } else { (2.0 * names.len() as f64 / ems).ceil() as usize })
+            .collect();
         let key = names
             .iter()
             .enumerate()
             .map(|(position, name)| format!("{}: {name}.", position + 1))
             .collect::<Vec<_>>()
             .join(" ");
-        (Self { label: label.to_owned(), range: -0.5..names.len() as f64 - 0.5, ticks }, (!fit).then_some(key))
+        Self { range: -0.5..names.len() as f64 - 0.5, ticks, key: (!fit).then_some(key) }
     }
 
-    fn padded(label: &str, range: Range<f64>, ticks: Vec<(f64, String)>, share: f64) -> Self {
+    fn padded(range: Range<f64>, ticks: Vec<(f64, Vec<String>)>, share: f64) -> Self {
         let margin = (range.end - range.start) * share;
-        Self { label: label.to_owned(), range: range.start - margin..range.end + margin, ticks }
+        Self { range: range.start - margin..range.end + margin, ticks, key: None }
+    }
+
+    /// Where a value lies, from 0 at the start of the axis to 1 at its end.
+    pub fn share(&self, value: f64) -> f64 {
+        (value - self.range.start) / (self.range.end - self.range.start)
+    }
+
+    pub fn widest_label(&self, font: f64) -> f64 {
+        self.ticks.iter().flat_map(|tick| &tick.1).map(|label| text::width(label, font)).fold(0.0, f64::max)
     }
 }

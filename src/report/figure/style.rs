@@ -2,8 +2,11 @@
 
 use std::collections::HashMap;
 
+use crate::campaign::{LineStyle, Look};
+use crate::report::drawing::{Colour, Pen, WHITE};
+
 /// From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart.
-pub(in crate::report) const COLOURS: [[u8; 3]; 9] = [
+const COLOURS: [[u8; 3]; 9] = [
     [0, 114, 178],
     [213, 94, 0],
     [0, 158, 115],
@@ -15,9 +18,9 @@ pub(in crate::report) const COLOURS: [[u8; 3]; 9] = [
     [119, 119, 119],
 ];
 
-/// The shapes that tell curves apart in greyscale: corners, the angle of the first in degrees, and
+/// The shapes that tell curves apart in greyscale, in the order of their names: corners, the angle of the first in degrees, and
 /// the radius of every second corner as a share of the others'.
-const MARKERS: [(usize, f64, f64); 8] = [
+const SHAPES: [(usize, f64, f64); 8] = [
     (16, 0.0, 1.0),
     (4, 45.0, 1.0),
     (3, 90.0, 1.0),
@@ -41,21 +44,55 @@ const USUAL: [&str; 9] = [
     "one-gang/dm",
 ];
 
+/// What kind of curve a test has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::report) struct Style {
-    place: usize,
-    /// An exact test is solid with filled markers, and a sufficient one dashed with hollow ones.
-    pub exact: bool,
+pub(crate) enum Role {
+    /// Solid, with filled markers. Bars show its `unknown` sets.
+    Exact,
+    /// The same, but its `unknown` sets are so many that they are shaded.
+    Range,
+    /// Dashed, with hollow markers.
+    Sufficient,
+    /// A line with no markers, and shade above it.
+    Ceiling,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Style {
+    pub role: Role,
+    pub colour: Colour,
+    line: LineStyle,
+    /// A position in [`SHAPES`], or beyond them for none.
+    shape: usize,
 }
 
 impl Style {
-    pub fn colour(self) -> [u8; 3] {
-        COLOURS[self.place % COLOURS.len()]
+    pub fn pen(self) -> Option<Pen> {
+        let dash = match self.line {
+            LineStyle::Solid => None,
+            LineStyle::Dashed => Some((3.2, 2.0)),
+            LineStyle::Dotted => Some((1.0, 1.4)),
+            LineStyle::None => return None,
+        };
+        Some(Pen { colour: self.colour, width: if self.role == Role::Ceiling { 1.3 } else { 0.9 }, dash })
+    }
+
+    /// The pen for the upper edge of a range.
+    pub fn edge(self) -> Pen {
+        Pen { colour: self.colour, width: 0.6, dash: Some((0.8, 1.2)) }
+    }
+
+    pub fn marker_fill(self) -> Colour {
+        if self.role == Role::Sufficient {
+            WHITE
+        } else {
+            self.colour
+        }
     }
 
     /// The corners of the marker, in points from its centre, with y upwards.
     pub fn marker(self) -> Vec<(f64, f64)> {
-        let (corners, first, inner) = MARKERS[self.place % MARKERS.len()];
+        let Some(&(corners, first, inner)) = SHAPES.get(self.shape) else { return Vec::new() };
         let size = if corners == 16 {
             1.8
         } else if corners == 4 {
@@ -73,7 +110,7 @@ impl Style {
 }
 
 /// The places of the tests of one campaign. The first 72 all differ in colour or marker.
-pub(in crate::report) struct Styles(HashMap<String, usize>);
+pub(crate) struct Styles(HashMap<String, usize>);
 
 impl Styles {
     pub fn new(tests: &[String]) -> Self {
@@ -84,7 +121,18 @@ impl Styles {
         Self(tests.iter().map(|test| (test.clone(), place(test))).collect())
     }
 
-    pub fn of(&self, test: &str, exact: bool) -> Style {
-        Style { place: self.0.get(test).copied().unwrap_or(0), exact }
+    /// `ordered` is whether the values have an order. If not, there is no line, so every test needs a marker.
+    pub fn of(&self, test: &str, role: Role, look: &Look, ordered: bool) -> Style {
+        let (place, is_ceiling) = (self.0.get(test).copied().unwrap_or(0), role == Role::Ceiling);
+        Style {
+            role,
+            colour: look.colour.unwrap_or(if is_ceiling { [90; 3] } else { COLOURS[place % COLOURS.len()] }),
+            line: look.line.filter(|_| ordered).unwrap_or(match role {
+                _ if !ordered => LineStyle::None,
+                Role::Sufficient => LineStyle::Dashed,
+                _ => LineStyle::Solid,
+            }),
+            shape: look.marker.unwrap_or(if is_ceiling && ordered { SHAPES.len() } else { place % SHAPES.len() }),
+        }
     }
 }
