@@ -1,0 +1,58 @@
+"""The installed package, used as a researcher would."""
+
+import subprocess
+import sys
+
+import ganglab
+import polars as pl
+import pytest
+from own import broken, light
+
+TASKS = [{"width": 2, "wcet": 2, "period": 5}, {"width": 1, "wcet": 3, "period": 5}]
+CONFIG = {
+    "sets": 40,
+    "tests": ["idling/dm", light],
+    "generate": {"processors": 4, "tasks": range(4, 6), "load": [0.2, 0.7]},
+}
+
+
+def test_check_takes_rows_frames_and_files(tmp_path):
+    pl.DataFrame(TASKS).write_csv(tmp_path / "-odd name.csv")
+    for sets in (TASKS, pl.DataFrame(TASKS), tmp_path / "-odd name.csv"):
+        verdicts = ganglab.check(sets, ["gang/dm", light], processors=2)
+        assert verdicts.select("test", "verdict").rows() == [("gang/dm", "schedulable"), ("light", "unknown")]
+
+
+def test_a_campaign_joins_with_its_generated_sets(tmp_path):
+    curves = ganglab.run(CONFIG, tmp_path / "out", threads=2)
+    sets, tasks = ganglab.load(tmp_path / "out"), ganglab.generate(CONFIG)
+    assert len(sets) == 160 and curves.equals(ganglab.load(tmp_path / "out", "curves"))
+    assert curves.filter(test="light")["schedulable"].sum() == (sets["light"] == "schedulable").sum() > 0
+    checked = ganglab.check(tasks, "idling/dm").join(tasks.unique("set"), on="set").join(sets, on=["point", "index"])
+    assert len(checked) == 160 and (checked["verdict"] == checked["idling/dm"]).all()
+    assert checked["verdict"].n_unique() == 2
+
+
+def test_errors_are_exceptions_with_the_message_of_the_command(tmp_path):
+    with pytest.raises(ganglab.InputError, match="line 2.*width"):
+        ganglab.check(TASKS, processors=1)
+    with pytest.raises(ganglab.InputError, match="not a result folder"):
+        ganglab.load(tmp_path)
+    with pytest.raises(ganglab.InputError, match="top level"):
+        ganglab.check(TASKS, lambda tasks, m: True, processors=2)
+    with pytest.raises(ganglab.GanglabError, match="(?s)own.py.*ZeroDivisionError.*saved as"):
+        ganglab.run({**CONFIG, "tests": [broken]}, tmp_path / "out")
+
+
+def test_warnings_are_warnings():
+    with pytest.warns(ganglab.GanglabWarning, match="remark"):
+        ganglab.check([{**task, "remark": "camera"} for task in TASKS], processors=2)
+
+
+def test_a_test_can_import_what_the_caller_can(tmp_path):
+    (tmp_path / "t.py").write_text("import polars\ndef yes(tasks, m):\n    return True\n")
+    assert ganglab.check(TASKS, f"{tmp_path}/t.py:yes", processors=2)["verdict"].to_list() == ["schedulable"]
+
+
+def test_the_module_runs_the_command():
+    assert subprocess.check_output([sys.executable, "-m", "ganglab", "--version"]).startswith(b"ganglab ")
