@@ -71,8 +71,10 @@ daemons+=($!)
 await node_is_idle
 
 "$GANGLAB" init - | sed 's/^sets = 200/sets = 800/; s/^# \(\[mine\]\)/\1/; s/^# \(tests = \["gang\/dm"\).*/\1]\nscenarios = 20/' >"my config.toml"
+printf '%s\n' 'def narrow(tasks, m):' '    return all(task.width < m / 2 for task in tasks)' >own.py
+sed -i '0,/^tests = \[/s//&"own.py:narrow", /' "my config.toml"
 out="$work/100% 'odd' name"
-"$submit" "my config.toml" "$out" 3 --cpus-per-task=1 | tee submitted.txt
+"$submit" "my config.toml" "$out" 3 --throttle=2 --cpus-per-task=1 | tee submitted.txt
 shard=$(sed -E 's/.*shards as job ([0-9]+).*/\1/' submitted.txt)_0
 await has_pieces
 scontrol requeue "$shard"
@@ -82,6 +84,7 @@ await queue_is_empty
 grep -F 'Starting on 1 CPUs, after 1 restarts' "$out"/slurm/*/shard-0.log
 grep -F 'The report is in' "$out"/slurm/*/report.log
 "$GANGLAB" run "my config.toml" --out clean >/dev/null 2>&1
+grep -F ',narrow,' "$out/curves.csv" >/dev/null
 cmp clean/curves.csv "$out/curves.csv"
 cmp clean/violations.csv "$out/violations.csv"
 echo "Three shards on Slurm, one of them requeued, give the results of one run"
