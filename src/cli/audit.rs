@@ -38,9 +38,9 @@ pub(super) struct AuditCommand {
     /// The same seed gives the same result, on any number of threads
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// Make this many times the usual attempts
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
-    effort: u64,
+    /// Make this many times the usual attempts, such as 10, or 0.1 for a first look
+    #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = effort)]
+    effort: f64,
     /// Save the task set, its jobs, a chart and the commands that replay it in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -54,6 +54,10 @@ pub(super) struct AuditCommand {
     own: OwnTests,
     #[command(flatten)]
     threads: Threads,
+}
+
+fn effort(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|effort| (0.001..=1e6).contains(effort)).ok_or("it must be a number from 0.001 to 1000000")
 }
 
 impl AuditCommand {

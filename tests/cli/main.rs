@@ -1,10 +1,14 @@
 //! The commands, run as a user runs them.
 
+mod audit;
 mod campaigns;
 mod cases;
 mod check;
+mod custom;
 mod files;
+mod folder;
 mod interruptions;
 mod mining;
+mod slurm;
 mod stored;
 mod support;

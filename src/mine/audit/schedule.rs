@@ -36,7 +36,7 @@ pub(crate) type Given<'a> = (u64, &'a (dyn Fn(u64) -> Result<TaskSet> + Sync));
 pub(crate) struct Audit<'a> {
     pub claim: Claim,
     pub seed: u64,
-    pub effort: u64,
+    pub effort: f64,
     pub given: Option<Given<'a>>,
 }
 
@@ -54,12 +54,16 @@ pub(crate) enum AuditError {
 }
 
 impl Audit<'_> {
+    fn scaled(&self, count: u64) -> u64 {
+        (count as f64 * self.effort).ceil() as u64
+    }
+
     fn given_sets(&self) -> u64 {
-        self.given.map_or(0, |given| given.0.min(GIVEN * self.effort))
+        self.given.map_or(0, |given| given.0.min(self.scaled(GIVEN)))
     }
 
     pub fn attempts(&self) -> u64 {
-        ATTEMPTS * self.effort + self.given_sets()
+        self.scaled(ATTEMPTS) + self.given_sets()
     }
 
     /// `done` hears of each attempt.
@@ -70,7 +74,7 @@ impl Audit<'_> {
             let smallest = result.refutation.insert(self.claim.shrink(refutation).map_err(AuditError::Test)?);
             // Single steps seldom lead to a set with fewer tasks, so those are searched for anew.
             if let Some(tasks) = Some(smallest.set.tasks().len() as u64 - 1).filter(|&tasks| tasks >= 3) {
-                found = self.first_find(0..RETRIES * self.effort, Some(tasks), workers, &|| ())?.refutation;
+                found = self.first_find(0..self.scaled(RETRIES), Some(tasks), workers, &|| ())?.refutation;
             }
         }
         Ok(result)
@@ -124,8 +128,9 @@ impl Audit<'_> {
         let editor = Editor { random, size, implicit: index.is_multiple_of(2), offsets: self.claim.is_periodic() };
         let mut attempt = Attempt { claim: &self.claim, editor, asked: Asked::default(), needless };
         // The sets of a config come after the first tenth.
-        let position =
-            index.checked_sub(ATTEMPTS / 10).filter(|&position| position < self.given_sets() && tasks.is_none());
+        let position = index
+            .checked_sub(self.scaled(ATTEMPTS).min(ATTEMPTS) / 10)
+            .filter(|&position| position < self.given_sets() && tasks.is_none());
         let found = match self.given.zip(position) {
             Some(((_, set), position)) => {
                 let set = set(position).map_err(AuditError::Other)?;
