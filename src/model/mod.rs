@@ -18,7 +18,7 @@ pub use scheduler::Scheduler;
 pub(crate) use task::{hyperperiod, settle_time};
 pub use task::{Task, TaskSet};
 pub(crate) use unit::Unit;
-pub(crate) use verdict::{knob, weight, Decision, Quota, Reason};
+pub(crate) use verdict::{weight, Decision, Quota, Reason};
 pub use verdict::{Budget, Verdict};
 
 /// An instant or a duration, in whole ticks.

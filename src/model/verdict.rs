@@ -137,14 +137,3 @@ impl Quota {
 pub(crate) fn weight(size: usize) -> u64 {
     size.div_ceil(64).max(1) as u64
 }
-
-pub(crate) fn knob(name: &'static str, default: u64) -> u64 {
-    thread_local!(static K: std::cell::RefCell<Vec<(&'static str, u64)>> = Default::default());
-    K.with_borrow_mut(|k| {
-        k.iter().find(|e| e.0 == name).map(|e| e.1).unwrap_or_else(|| {
-            let v = std::env::var(name).map_or(default, |v| v.parse().unwrap());
-            k.push((name, v));
-            v
-        })
-    })
-}

@@ -1,14 +1,16 @@
 //! One attempt to refute a claim: from a set that is accepted towards a miss, or the other way round.
 
-use super::claim::{Claim, Refutation, QUICK};
-use super::edits::{relaxed, Editor};
+use super::claim::{Claim, Refutation, GLANCE, QUICK};
+use super::edits::{has_room, relaxed, Editor};
 use crate::decide::TestFailure;
-use crate::model::{knob, Budget, TaskSet};
+use crate::model::{Budget, TaskSet};
 
 /// The times that a set is pushed to the edge of acceptance, each after a step back.
 const PUSHES: usize = 6;
 /// A push ends after this many changes in a row that the test rejects.
 const REJECTIONS: usize = 5;
+/// The most sets that are drawn to find one that misses.
+const DRAWS: usize = 200;
 /// The changes that are tried on a set that misses.
 const CHANGES: usize = 400;
 /// A set that is still rejected when relaxed by this many parts in 32 counts as that far from acceptance.
@@ -50,9 +52,12 @@ impl Attempt<'_> {
         Ok(accepted)
     }
 
+    /// Whether a set has room, and misses all the same.
     fn misses(&mut self, set: &TaskSet) -> bool {
-        self.asked.searched += 1;
-        self.claim.miss(set, QUICK).is_some()
+        has_room(set) && {
+            self.asked.searched += 1;
+            self.claim.miss(set, if self.claim.is_periodic() { QUICK } else { GLANCE }).is_some()
+        }
     }
 
     /// Eases `set` until it is accepted, then hardens it for as long as it stays so, and looks for a miss at that edge.
@@ -102,28 +107,26 @@ impl Attempt<'_> {
         Ok(known.map(|known| known.0))
     }
 
-    /// Hardens `set` until it misses, then anneals it towards acceptance while it keeps missing.
+    /// Draws sets until one misses, then anneals it towards acceptance while it keeps missing.
     pub fn approach_acceptance(&mut self, mut set: TaskSet) -> Outcome {
-        let mut tries = 0..60;
+        let mut tries = 0..DRAWS;
         while !self.misses(&set) {
             let Some(_) = tries.next() else { return Ok(None) };
-            for _ in 0..3 {
-                set = self.editor.nudged(&set, true).unwrap_or(set);
-            }
+            set = self.editor.fresh().unwrap_or(set);
         }
         let mut distance = self.distance(&set, FAR)?.unwrap_or(FAR);
-        for _ in 0..knob("CHANGES", CHANGES as u64) {
+        for _ in 0..CHANGES {
             if distance == 0 || (self.needless)() {
                 break;
             }
             let Some(mut next) = self.editor.changed(&set).filter(|next| *next != set && self.misses(next)) else {
                 continue;
             };
-            for _ in 0..knob("EASE", 2) {
+            for _ in 0..2 {
                 next = self.editor.nudged(&next, false).filter(|eased| self.misses(eased)).unwrap_or(next);
             }
             // How much worse it may be is drawn first, so that one question to the test settles most changes.
-            let worse = u64::from(self.editor.draw(1, 1 << 16).trailing_zeros()) * knob("TEMP", 2) / 4;
+            let worse = u64::from(self.editor.draw(1, 1 << 16).trailing_zeros()) * 3 / 4;
             if let Some(nearer) = self.distance(&next, FAR.min(distance + worse))?.or((distance == FAR).then_some(FAR))
             {
                 (set, distance) = (next, nearer);

@@ -8,6 +8,8 @@ use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
 /// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely the only one.
 pub(super) const QUICK: Budget = Budget { jobs: 5_000, scenarios: 48, states: 4_000 };
+/// The budget for sporadic tasks while annealing, which needs only the misses that are easy to find.
+pub(super) const GLANCE: Budget = Budget { jobs: 0, scenarios: 32, states: 0 };
 /// The budget for a set of a config, and while shrinking.
 pub(super) const THOROUGH: Budget = Budget { jobs: 50_000, scenarios: 600, states: 100_000 };
 
@@ -51,7 +53,7 @@ impl Claim {
             return None;
         }
         let Some(scheduler) = self.covers.scheduler() else {
-            return match self.suite.has_custom_tests() {
+            return match self.suite.has_custom_tests() && budget.states > 0 {
                 true => sporadic::decide(problem, rule, budget).1,
                 false => sporadic::without_bounds(problem, rule, (0..problem.tasks.len()).rev(), budget).1,
             };

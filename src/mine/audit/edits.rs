@@ -1,7 +1,10 @@
 //! Random task sets, and small changes to them. Every set has C ≤ D.
 
 use crate::generate::{between, Random};
-use crate::model::{knob, Task, TaskSet, Time};
+use crate::model::{Task, TaskSet, Time};
+
+/// The most load of a set that `has_room`.
+const ROOM: f64 = 0.87;
 
 /// The largest sets of one attempt.
 #[derive(Debug, Clone, Copy)]
@@ -99,18 +102,18 @@ impl Editor {
 
 /// The set with every deadline and period longer by `parts` in 32, rounded down.
 pub(super) fn relaxed(set: &TaskSet, parts: u64) -> Option<TaskSet> {
-    let k = if parts == 0 { 1 } else { knob("K", 1) };
-    let longer = |time: Time| k * time + k * time * parts / 32;
-    feasible(
-        set.processors(),
-        set.tasks()
-            .iter()
-            .map(|task| Task {
-                deadline: longer(task.deadline),
-                period: longer(task.period),
-                wcet: k * task.wcet,
-                ..*task
-            })
-            .collect(),
-    )
+    let longer = |time: Time| time + (u128::from(time) * u128::from(parts) / 32) as Time;
+    let task = |task: &Task| Task { deadline: longer(task.deadline), period: longer(task.period), ..*task };
+    feasible(set.processors(), set.tasks().iter().map(task).collect())
+}
+
+/// Whether neither the platform nor any tasks of which no two fit together are close to overloaded.
+///
+/// Next to an overload most tests are tight but right, and the pseudo-polynomial ones are very slow.
+pub(super) fn has_room(set: &TaskSet) -> bool {
+    let (m, mut tasks) = (set.processors(), set.tasks().to_vec());
+    tasks.sort_unstable_by_key(|task| std::cmp::Reverse(task.width));
+    let exclusive = 1 + tasks.windows(2).take_while(|pair| pair[0].width + pair[1].width > m).count();
+    let share: f64 = tasks[..exclusive].iter().map(|task| task.wcet as f64 / task.period as f64).sum();
+    (exclusive == 1 || share <= ROOM) && set.load() <= ROOM
 }

@@ -13,11 +13,11 @@ use crate::model::{TaskSet, MAX_TIME};
 use crate::parallel::Workers;
 
 /// The attempts for each unit of effort.
-const ATTEMPTS: u64 = 4000;
+const ATTEMPTS: u64 = 6000;
 /// The sets of a config for each unit of effort.
 const GIVEN: u64 = 400;
 /// One attempt in this many starts from a set that misses. Those ask far more questions.
-const FROM_A_MISS: u64 = 5;
+const FROM_A_MISS: u64 = 3;
 /// The attempts with one task fewer that follow a find.
 const RETRIES: u64 = 300;
 /// The sizes of sets. The first attempts take only the first few.
