@@ -3,7 +3,9 @@
 use super::claim::{Claim, Refutation, GLANCE, QUICK};
 use super::edits::{has_room, relaxed, Editor};
 use crate::decide::TestFailure;
+use crate::model::Task;
 use crate::model::{Budget, TaskSet};
+use rustc_hash::FxHashMap;
 
 /// The times that a set is pushed to the edge of acceptance, each after a step back.
 const PUSHES: usize = 6;
@@ -41,20 +43,27 @@ pub(super) struct Attempt<'a> {
     pub claim: &'a Claim,
     pub editor: Editor,
     pub asked: Asked,
+    /// What the test has said so far.
+    pub answers: FxHashMap<(u32, Vec<Task>), bool>,
     /// Whether an earlier attempt has made this one needless.
     pub needless: &'a dyn Fn() -> bool,
 }
 
 impl Attempt<'_> {
     fn accepts(&mut self, set: &TaskSet) -> Result<bool, TestFailure> {
+        let key = (set.processors(), set.tasks().to_vec());
+        if let Some(&known) = self.answers.get(&key) {
+            return Ok(known);
+        }
         let accepted = self.claim.accepts(set)?;
+        self.answers.insert(key, accepted);
         self.asked += Asked { sets: 1, accepted: accepted.into(), searched: 0 };
         Ok(accepted)
     }
 
-    /// Whether a set has room, and misses all the same.
-    fn misses(&mut self, set: &TaskSet) -> bool {
-        has_room(set) && {
+    /// Whether a set has room and enough processors, and misses all the same.
+    fn misses(&mut self, set: &TaskSet, processors: u32) -> bool {
+        set.processors() >= processors && has_room(set) && {
             self.asked.searched += 1;
             self.claim.miss(set, if self.claim.is_periodic() { QUICK } else { GLANCE }).is_some()
         }
@@ -109,8 +118,10 @@ impl Attempt<'_> {
 
     /// Draws sets until one misses, then anneals it towards acceptance while it keeps missing.
     pub fn approach_acceptance(&mut self, mut set: TaskSet) -> Outcome {
+        // On one or two processors most tests are nearly exact, which would draw every attempt there.
+        let processors = self.editor.draw(1, 9).min(3) as u32;
         let mut tries = 0..DRAWS;
-        while !self.misses(&set) {
+        while !self.misses(&set, processors) {
             let Some(_) = tries.next() else { return Ok(None) };
             set = self.editor.fresh().unwrap_or(set);
         }
@@ -119,11 +130,12 @@ impl Attempt<'_> {
             if distance == 0 || (self.needless)() {
                 break;
             }
-            let Some(mut next) = self.editor.changed(&set).filter(|next| *next != set && self.misses(next)) else {
+            let Some(mut next) = self.editor.changed(&set).filter(|next| *next != set && self.misses(next, processors))
+            else {
                 continue;
             };
             for _ in 0..2 {
-                next = self.editor.nudged(&next, false).filter(|eased| self.misses(eased)).unwrap_or(next);
+                next = self.editor.nudged(&next, false).filter(|eased| self.misses(eased, processors)).unwrap_or(next);
             }
             // How much worse it may be is drawn first, so that one question to the test settles most changes.
             let worse = u64::from(self.editor.draw(1, 1 << 16).trailing_zeros()) * 3 / 4;

@@ -4,7 +4,7 @@ use crate::generate::{between, Random};
 use crate::model::{Task, TaskSet, Time};
 
 /// The most load of a set that `has_room`.
-const ROOM: f64 = 0.87;
+const ROOM: f64 = 0.82;
 
 /// The largest sets of one attempt.
 #[derive(Debug, Clone, Copy)]
@@ -111,9 +111,12 @@ pub(super) fn relaxed(set: &TaskSet, parts: u64) -> Option<TaskSet> {
 ///
 /// Next to an overload most tests are tight but right, and the pseudo-polynomial ones are very slow.
 pub(super) fn has_room(set: &TaskSet) -> bool {
-    let (m, mut tasks) = (set.processors(), set.tasks().to_vec());
-    tasks.sort_unstable_by_key(|task| std::cmp::Reverse(task.width));
-    let exclusive = 1 + tasks.windows(2).take_while(|pair| pair[0].width + pair[1].width > m).count();
-    let share: f64 = tasks[..exclusive].iter().map(|task| task.wcet as f64 / task.period as f64).sum();
-    (exclusive == 1 || share <= ROOM) && set.load() <= ROOM
+    let (m, tasks) = (set.processors(), set.tasks());
+    let share = |task: &Task| task.wcet as f64 / task.period as f64;
+    let has_room = |(row, task): (usize, &Task)| {
+        let excludes = |&(other, wide): &(usize, &Task)| other != row && wide.width + wide.width.min(task.width) > m;
+        let others: f64 = tasks.iter().enumerate().filter(excludes).map(|other| share(other.1)).sum();
+        others == 0.0 || share(task) + others <= ROOM
+    };
+    set.load() <= ROOM && tasks.iter().enumerate().all(has_room)
 }

@@ -126,7 +126,8 @@ impl Audit<'_> {
         let mut size = SIZES[place as usize];
         size.tasks = size.tasks.min(tasks.unwrap_or(u64::MAX));
         let editor = Editor { random, size, implicit: index.is_multiple_of(2), offsets: self.claim.is_periodic() };
-        let mut attempt = Attempt { claim: &self.claim, editor, asked: Asked::default(), needless };
+        let mut attempt =
+            Attempt { claim: &self.claim, editor, asked: Asked::default(), answers: Default::default(), needless };
         // The sets of a config come after the first tenth.
         let position = index
             .checked_sub(self.scaled(ATTEMPTS).min(ATTEMPTS) / 10)
