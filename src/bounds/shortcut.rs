@@ -116,11 +116,13 @@ where
         let wait = response - task.wcet + 1;
         let demand: u128 =
             work(response).map(|(width, work)| u128::from(width.min(busy)) * u128::from(work.min(wait))).sum();
-        let delay = demand / u128::from(busy);
-        if delay >= u128::from(wait) {
+        if demand >= u128::from(wait) * u128::from(busy) {
             return None;
         }
-        response = task.wcet + delay as Time;
+        // Dividing in 64 bits is several times as fast.
+        response = task.wcet
+            + Time::try_from(demand)
+                .map_or_else(|_| (demand / u128::from(busy)) as Time, |demand| demand / Time::from(busy));
     }
     Some(response)
 }

@@ -73,7 +73,7 @@ impl Check {
             |batch: Vec<u8>| progress.aside(|| header.take().map_or(Ok(()), print).and_then(|()| print(batch)));
         files.iter().try_for_each(|(sets, checker)| match sets {
             Sets::Tasks(entries) if self.format == Format::Csv => {
-                in_batches(entries, 4096, &workers, |batch| checker.verdicts(batch), &mut sink)
+                in_batches(entries, 2048, &workers, |batch| checker.verdicts(batch), &mut sink)
             }
             Sets::Tasks(entries) => in_batches(entries, 1024, &workers, |batch| checker.tasks(batch), &mut sink),
             Sets::Jobs(entries) => in_batches(entries, 256, &workers, |batch| checker.jobs(batch), &mut sink),

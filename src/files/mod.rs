@@ -14,6 +14,7 @@ mod hints;
 mod names;
 mod nptest;
 mod number;
+mod plain;
 mod raw;
 mod records;
 mod scenario;

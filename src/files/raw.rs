@@ -1,6 +1,6 @@
 //! Tasks and jobs as they were written, in any format.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::features::Pin;
 use super::hints::Highest;
@@ -74,7 +74,7 @@ pub(super) struct RawFile {
     pub highest: Highest,
     /// Whether the format has priorities, and the rows have been sorted by them.
     pub in_priority_order: bool,
-    positions: HashMap<String, usize>,
+    positions: FxHashMap<String, usize>,
     current: usize,
 }
 
@@ -85,7 +85,7 @@ impl RawFile {
             sets: Vec::new(),
             highest: Highest::Smallest,
             in_priority_order: false,
-            positions: HashMap::new(),
+            positions: FxHashMap::default(),
             current: 0,
         }
     }

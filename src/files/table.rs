@@ -16,7 +16,7 @@ use super::text::Text;
 use super::times::Numbers;
 use super::units::TimeUnit;
 use super::write::unguard;
-use super::{heading, nptest};
+use super::{heading, nptest, plain};
 use crate::error::{Error, Result};
 
 pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
@@ -44,6 +44,9 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
             line,
             "the file has a column of sets, so --split-at-blank-lines has no use; leave it out, or ignore that column",
         ));
+    }
+    if let Some(file) = plain::read(&header, body) {
+        return Ok(file);
     }
     let mut reader = Reader::new(&header, body, hints, false);
     let mut outcome = body.for_each(|line, record| reader.row(line, record));

@@ -65,6 +65,31 @@ fn any_encoding_and_line_end_reads_the_same() {
 }
 
 #[test]
+fn the_quick_reader_of_plain_numbers_agrees_with_the_general_one() {
+    let (random, mut read) = (&mut reference::random("plain tables"), 0);
+    for _ in 0..3000 {
+        let mut columns = vec!["period", "wcet", "set", "m", "width", "offset", "deadline", "priority"];
+        columns.truncate(between(random, 2, 8) as usize);
+        columns.rotate_left(between(random, 0, 2) as usize);
+        let odd = ["", "0", "007", "3", "4294967298", "18446744073709551618", "1000000000000000001", "2,2", "2\n"];
+        let mut cell = |column: &&str| match *column {
+            _ if between(random, 0, 30) == 0 => pick(random, &odd).to_owned(),
+            "m" => "2".to_owned(),
+            "period" => between(random, 2, 99).to_string(),
+            _ => between(random, 1, 2).to_string(),
+        };
+        let rows: String = (0..4).map(|_| Vec::from_iter(columns.iter().map(&mut cell)).join(",") + "\n").collect();
+        let table = format!("{}\n{rows}", columns.join(","));
+        // A comment leaves the table to the general reader.
+        let [quick, general] =
+            ["", "# end\n"].map(|end| on_two(&format!("{table}{end}")).map_err(|error| error.to_string()));
+        assert_eq!(quick, general, "{table}");
+        read += usize::from(quick.is_ok());
+    }
+    assert!(read > 1000, "{read}");
+}
+
+#[test]
 fn any_separator_reads_the_same() {
     [";", "\t", "   ", " ", " , ", "; ", "|"]
         .into_iter()

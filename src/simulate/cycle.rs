@@ -103,7 +103,7 @@ impl<'a> CycleDetector<'a> {
         if let Some(period) = period {
             if rate * period as f64 >= JOBS_WORTH_MARKS {
                 let first = tasks.iter().map(|task| (task.offset + 1).saturating_sub(task.period)).max().unwrap_or(0);
-                let lags = std::iter::successors(Some(period.div_ceil(64)), |lag| lag.checked_mul(2));
+                let lags = std::iter::successors(Some(period.div_ceil(32)), |lag| lag.checked_add(lag.div_ceil(2)));
                 marks.extend(lags.map(|lag| first + lag).take_while(|&mark| mark < settle.unwrap_or(HORIZON)));
             }
             marks.extend(settle);

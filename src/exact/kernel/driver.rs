@@ -49,7 +49,7 @@ fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(runs: &[Run<'_>], jobs: u
         let (mut now, mut elapsed, stop, free) = (lanes.now, zero, lanes.stop, lanes.free);
         let (missed, mut flagged) = loop {
             let mut walk = Walk::<V, MODE>::new(free, now);
-            let until = lanes.rows.step(now, elapsed, &mut walk).min(stop).min(now.add(walk.matters));
+            let until = lanes.rows.step(now, elapsed, &mut walk).min(stop).min(now.add(walk.next_completion()));
             let until = if is_timed(MODE) { until.min(walk.latest) } else { until };
             (now, elapsed) = (until, until.sub(now));
             let missed = if is_timed(MODE) { now.eq(walk.latest) } else { now.gt(walk.latest) };
@@ -148,8 +148,8 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
     fn arrive(&mut self, lane: usize) -> Option<Outcome> {
         let current = self.in_lane[lane].as_mut()?;
         let (tasks, clock) = (self.runs[current.run].tasks.len(), self.now.get(lane));
-        current.origin += clock as Time;
-        while current.detector.stop() == current.origin {
+        let now = current.origin + clock as Time;
+        while current.detector.stop() == now {
             self.state.clear();
             self.state.resize(if MODE == ENVELOPE { 2 * tasks } else { tasks }, 0);
             for (task, work) in
@@ -168,12 +168,15 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
                         timed.map(|task| self.rows.response(lane, task) as Time).collect(),
                     ));
                 }
-                Some(End::OutOfBudget) => return Some(Outcome::OutOfBudget(current.origin)),
+                Some(End::OutOfBudget) => return Some(Outcome::OutOfBudget(now)),
                 None => {}
             }
         }
-        self.rows.move_origin(lane, tasks, clock);
-        self.now.set(lane, 0);
+        if current.detector.stop() - current.origin > V::STRIDE {
+            self.rows.move_origin(lane, tasks, clock);
+            self.now.set(lane, 0);
+            current.origin = now;
+        }
         self.stop.set(lane, (current.detector.stop() - current.origin).min(V::STRIDE) as i64);
         None
     }

@@ -17,6 +17,10 @@ pub(super) const fn is_timed(mode: u8) -> bool {
     mode >= TIMED_SKIP
 }
 
+const fn stops(mode: u8) -> bool {
+    mode == STOP || mode == TIMED_STOP
+}
+
 /// The work left of one job per lane. `lo` and `may` are used by the envelope only.
 #[derive(Clone, Copy)]
 pub(super) struct Work<V: Lanes> {
@@ -57,7 +61,7 @@ pub(super) struct Walk<V: Lanes, const MODE: u8> {
     /// The least time until a running job ends.
     soonest: V,
     /// The same, over the jobs above the last waiting one.
-    pub matters: V,
+    matters: V,
     /// The last instant at which every waiting job can still resume in time. In a timed mode, the first deadline that would be missed.
     pub latest: V,
     now: V,
@@ -77,6 +81,17 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
     pub fn new(free: V, now: V) -> Self {
         let longest = V::splat(V::LONGEST as i64);
         Self { free, now, soonest: longest, matters: longest, latest: V::splat(V::NEVER) }
+    }
+
+    /// The time until the next completion that is an event.
+    #[inline(always)]
+    pub fn next_completion(&self) -> V {
+        // Where a waiting job ends the walk, every running job is above it.
+        if stops(MODE) {
+            V::select(V::splat(0).gt(self.free), self.soonest, self.matters)
+        } else {
+            self.matters
+        }
     }
 
     /// Dispatches the next job, which has `hi` and `lo` left, and stores that in `work`.
@@ -106,7 +121,9 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         };
         work.hi = hi;
         work.must = must;
-        self.matters = V::select(waits, self.soonest, self.matters);
+        if !stops(MODE) {
+            self.matters = V::select(waits, self.soonest, self.matters);
+        }
         self.latest = if is_timed(MODE) {
             self.latest.min_where(V::either(waits, V::both(active, hi.gt(due.sub(self.now)))), due)
         } else {
