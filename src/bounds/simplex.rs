@@ -94,6 +94,7 @@ impl<'a, T: Scalar> Simplex<'a, T> {
     /// Solves it for the right-hand side `limits`, or stops once the objective is above `enough`.
     /// `None` if the quota ran out, or if rounding left no pivot.
     pub fn solve(&mut self, limits: &[T], enough: Option<T>, quota: &mut Quota) -> Option<()> {
+        self.forget_columns();
         self.values.fill(T::zero());
         for (column, limit) in self.inverse.iter().zip(limits) {
             subtract(&mut self.values, &-limit.clone(), column);
@@ -107,6 +108,16 @@ impl<'a, T: Scalar> Simplex<'a, T> {
             self.pivot(leaving, entering, direction, quota)?;
         }
         Some(())
+    }
+
+    /// Keeps the single tasks and the basis. The dual method looks at every column, and the knapsack finds any that is needed again.
+    fn forget_columns(&mut self) {
+        let rows = self.basis.len();
+        let mut sets = self.columns.split_off(rows);
+        for column in self.basis.iter_mut().filter(|column| **column >= rows) {
+            self.columns.push(Column { set: std::mem::take(&mut sets[*column - rows].set), gain: self.gain.clone() });
+            *column = self.columns.len() - 1;
+        }
     }
 
     /// The dual simplex method, over the columns seen so far.
