@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::{plan_of, Threads};
+use super::options::Threads;
 use super::output::{print, warn};
-use crate::campaign::{Config, Realised};
+use crate::campaign::{Config, Plan, Realised};
 use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::{task_rows, Csv, TASK_HEADER};
@@ -30,7 +30,8 @@ pub(super) struct Generate {
 impl Generate {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
-        let plan = plan_of(Config::load(&self.config, None, catalogue)?, &workers)?;
+        let plan = Plan::new(Config::load(&self.config, None, catalogue)?, &workers)?;
+        plan.config.warning.iter().for_each(warn);
         print(Csv::with_header(TASK_HEADER.iter().chain(&["point", "index"])).finish())?;
         let sets = plan.config.sets;
         let mut realised = vec![Realised::default(); plan.points.len()];

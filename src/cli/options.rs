@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::output::warn;
-use crate::campaign::{Config, Plan};
+use crate::campaign::Config;
 use crate::decide::{Catalogue, NamedTest, Options, Test};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
@@ -129,10 +129,10 @@ pub(super) struct Budgets {
     /// Jobs of one schedule
     #[arg(long, value_name = "N", default_value_t = Budget::default().jobs)]
     budget_jobs: u64,
-    /// Scenarios of the search for a miss under plain gang
+    /// Scenarios of the searches for a miss
     #[arg(long, value_name = "N", default_value_t = Budget::default().scenarios)]
     budget_scenarios: u64,
-    /// States of the split envelope, and of the exploration, under plain gang
+    /// Steps of the proofs for plain gang, and states of an exploration
     #[arg(long, value_name = "N", default_value_t = Budget::default().states)]
     budget_states: u64,
 }
@@ -157,13 +157,6 @@ pub(super) fn in_batches<T: Sync, R: Send>(
     batches
         .chunks(if parts == 1 { 1 } else { 4 * parts })
         .try_for_each(|round| workers.map(round, |batch| work(batch))?.into_iter().try_for_each(&mut sink))
-}
-
-/// Plans a config, and says what the user should know before its sets are used.
-pub(super) fn plan_of(config: Config, workers: &Workers) -> Result<Plan> {
-    let plan = Plan::new(config, workers)?;
-    plan.early_warnings().iter().for_each(warn);
-    Ok(plan)
 }
 
 /// How tests that are not built in are found and run.

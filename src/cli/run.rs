@@ -6,7 +6,7 @@ use std::time::Instant;
 use clap::Args;
 use indicatif::{DecimalBytes, HumanDuration};
 
-use super::options::{plan_of, KernelChoice, Threads};
+use super::options::{KernelChoice, Threads};
 use super::output::{note, plural, print, warn};
 use super::progress::Progress;
 use super::{interrupt, report};
@@ -50,7 +50,8 @@ impl Run {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
         let plan =
-            plan_of(Config::load(&self.config, self.relative_to.as_deref(), catalogue)?.for_running()?, &workers)?;
+            Plan::new(Config::load(&self.config, self.relative_to.as_deref(), catalogue)?.for_running()?, &workers)?;
+        plan.early_warnings().iter().for_each(warn);
         let out = self.out.clone().unwrap_or_else(|| default_folder(&plan.config.name));
         let (shard, stop) = (self.shard.unwrap_or(Shard::WHOLE), interrupt::watch()?);
         let settings = Settings { workers: &workers, kernel: self.kernel.kernel, shard, stop: &stop };

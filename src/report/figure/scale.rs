@@ -58,11 +58,12 @@ impl Scale {
         }
         let most = (ems / 2.7).clamp(2.0, 6.0);
         let decade = 10f64.powf(((high - low) / most).log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .map(|factor| factor * decade)
-            .into_iter()
-            .find(|step| (high - low) / step <= most)
-            .unwrap_or(10.0 * decade);
+        let steps = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * decade);
+        let mut step = steps.into_iter().find(|step| (high - low) / step <= most).unwrap_or(steps[3]);
+        // An axis up to a power of two, such as a processor count, should end there.
+        if step == 5.0 && high % 4.0 == 0.0 && high % 5.0 != 0.0 && (high - low) / 4.0 <= most {
+            step = 4.0;
+        }
         let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
         let (first, last) = ((low / step + 1e-9).floor() as i64, (high / step - 1e-9).ceil() as i64);
         let ticks = (first..=last)
