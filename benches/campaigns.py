@@ -24,10 +24,10 @@ def example(tests: list[str], extra: str = "") -> str:
     )
 
 
-def run(bench: Bench, config: str, threads: int) -> tuple[Measurement, Path]:
+def run(bench: Bench, config: str, threads: int, binary: Path = GANGLAB) -> tuple[Measurement, Path]:
     out = bench.path()
     return bench.run(
-        [GANGLAB, "run", bench.write(config, ".toml"), "--out", out, "--threads", str(threads), "--timings"]
+        [binary, "run", bench.write(config, ".toml"), "--out", out, "--threads", str(threads), "--timings"]
     ), out
 
 
@@ -52,20 +52,31 @@ def overheads(bench: Bench) -> None:
         bench.target(f"configs/{name}.toml on 2 threads: {seconds:.1f} s, under {limit}", seconds < limit)
 
 
-def plain_gang(bench: Bench) -> None:
-    (gang, out), (idling, _) = run(bench, example(["gang/dm"]), 2), run(bench, example(["idling/dm"]), 2)
+def gang_steps(bench: Bench, test: str, binary: Path) -> tuple[float, Counter[str], float]:
+    """The seconds on 2 threads, the sets that each step decided, and the share left open at the worst point."""
+    measured, out = run(bench, example([test]), 2, binary)
+    steps, worst = Counter[str](), 0
     with (out / "steps.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    steps: Counter[str] = Counter()
-    for row in rows:
-        steps[f"{row['step']} ({row['verdict']})"] += int(row["sets"])
-    for step, sets in steps.most_common():
-        note(f"{step}: {sets} sets, {sets / steps.total():.2%}")
-    worst = max((row for row in rows if row["verdict"] == "unknown"), key=lambda row: int(row["sets"]))
-    note(f"worst point: {worst['tasks']} tasks, load {worst['load']}, {worst['sets']} of 1000 unknown")
-    note(f"on 2 threads: gang/dm {gang.seconds:.1f} s, idling/dm {idling.seconds:.2f} s")
-    unknown = steps["budget (unknown)"] / steps.total()
-    bench.target(f"gang/dm is unknown for {unknown:.2%} of sets, under 2%", unknown < 0.02)
+        for row in csv.DictReader(file):
+            steps[f"{row['step']} ({row['verdict']})"] += int(row["sets"])
+            worst = max(worst, int(row["sets"]) * (row["verdict"] == "unknown"))
+    note(f"{test}, {measured.seconds:.1f} s, worst point {worst / 1000:.1%} unknown: {dict(steps.most_common())}")
+    return measured.seconds, steps, worst / 1000
+
+
+def plain_gang(bench: Bench) -> None:
+    for test in ("gang/dm", "gang/edf"):
+        seconds, steps, worst = gang_steps(bench, test, GANGLAB)
+        unknown = steps["budget (unknown)"] / steps.total()
+        unsafe = (steps["search (unschedulable)"] + steps["exploration (unschedulable)"]) / steps.total()
+        if test == "gang/dm":
+            bench.target(f"{unsafe:.2%} shown unsafe, at least 0.58%", unsafe >= 0.0058)
+            bench.target(f"{unknown:.2%} unknown, at most 0.75% and 10% at a point", unknown <= 0.0075 and worst <= 0.1)
+        else:
+            note(f"{unsafe:.2%} shown unsafe, {unknown:.2%} unknown")
+        if bench.earlier:
+            cost = seconds / gang_steps(bench, test, bench.earlier)[0]
+            bench.target(f"{cost:.2f} times the earlier build's time, at most 1.5", cost <= 1.5)
 
 
 def scale(bench: Bench) -> None:

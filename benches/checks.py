@@ -17,8 +17,8 @@ periods = { kind = "list", values = [100, 200, 400] }
 """
 
 
-def check(file: Path, test: str, kernel: str = "auto") -> Command:
-    return [GANGLAB, "check", file, "--format", "csv", "--threads", "1", "--test", test, "--kernel", kernel]
+def check(file: Path, test: str, kernel: str = "auto", form: str = "csv") -> Command:
+    return [GANGLAB, "check", file, "--format", form, "--threads", "1", "--test", test, "--kernel", kernel]
 
 
 def verdicts(run: Measurement) -> list[str]:
@@ -41,13 +41,17 @@ def speed(bench: Bench) -> None:
             commands |= {kernel: check(file, test, kernel) for kernel in ["auto", *kernels]}
             if rule == "gang":
                 commands["edf"] = check(file, "idling/edf")
+            if name == "smooth":
+                commands |= {form: check(file, test, form=form) for form in ("text", "json")}
             runs = bench.race(commands)
             ratio = {kernel: runs["baseline"].seconds / run.seconds for kernel, run in runs.items()}
             same = all(verdicts(runs[kernel]) == verdicts(runs["baseline"]) for kernel in ["auto", *kernels])
             others = ", ".join(f"{kernel} {ratio[kernel]:.1f}x" for kernel in kernels)
             times = f"{runs['auto'].seconds:.3f} s against {runs['baseline'].seconds:.2f} s"
-            bench.target(f"{name} {test}: {ratio['auto']:.1f}x, at least 20 ({times}; {others})", ratio["auto"] >= 20)
+            bench.target(f"{name} {test}: {ratio['auto']:.1f}x, at least 30 ({times}; {others})", ratio["auto"] >= 30)
             bench.target(f"{name} {test}: the same verdicts as the baseline", same)
+            for form in sorted(ratio.keys() & {"text", "json"}):
+                bench.target(f"{name} {test} as {form}: {ratio[form]:.1f}x, at least 5", ratio[form] >= 5)
             if rule == "gang":
                 cost = runs["edf"].seconds / runs["auto"].seconds
                 bench.target(f"{name} idling/edf: {cost:.1f} times idling/file, at most 4", cost <= 4)

@@ -24,6 +24,7 @@ class Measurement:
 class Bench:
     folder: Path
     seed: int
+    earlier: Path | None
     met: int = 0
     missed: int = 0
     files: int = 0

@@ -7,8 +7,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+import analyses
 import campaigns
 import checks
+import job_sets
+import mutants
+import own_tests
 import search
 from harness import ROOT, Bench
 
@@ -19,6 +23,12 @@ SECTIONS = {
     "gang": campaigns.plain_gang,
     "scale": campaigns.scale,
     "search": search.recall,
+    "jobs": job_sets.growth,
+    "lp": analyses.linear_programs,
+    "log-uniform": analyses.log_uniform,
+    "python": own_tests.python,
+    "audit": own_tests.flawed,
+    "mutants": mutants.audits,
 }
 
 
@@ -26,12 +36,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--seed", type=int, default=1, help="the seed of the workloads")
+    parser.add_argument("--earlier", type=Path, metavar="BINARY", help="a build of commit b559345 to compare with")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"unknown section {', '.join(sorted(unknown))}")
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), arguments.seed)
+        bench = Bench(Path(folder), arguments.seed, arguments.earlier)
         for name in arguments.sections or SECTIONS:
             print(f"\n== {name}", flush=True)
             SECTIONS[name](bench)

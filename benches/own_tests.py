@@ -1,0 +1,43 @@
+"""Tests in Python: what a call costs, and how long the audit takes to break a flawed one."""
+
+import json
+
+from harness import GANGLAB, ROOT, Bench, Command
+
+TESTS = """def trivial(tasks, m):
+    return sum(task.wcet / task.deadline for task in tasks) < 1
+
+def slow(tasks, m):
+    return sum(i * i % 7 for i in range(40_000)) > 0
+"""
+
+
+def python(bench: Bench) -> None:
+    tests = bench.write(TESTS, ".py")
+
+    def seconds(name: str, sets: int, threads: int) -> float:
+        config = f"sets = {sets}\ntests = ['{tests}:{name}']\n[generate]\nprocessors = 8\ntasks = 10\nload = 0.3\n"
+        command: Command = [GANGLAB, "run", bench.write(config, ".toml"), "--threads", str(threads), "--out"]
+        return min(bench.run([*command, bench.path()]).seconds for _ in range(3))
+
+    rate = 100_000 / seconds("trivial", 100_000, 1)
+    bench.target(f"a trivial test on 10 tasks, one thread: {rate:,.0f} sets/s, at least 10,000", rate >= 10_000)
+    gain = seconds("slow", 2000, 1) / seconds("slow", 2000, 2)
+    bench.target(f"a slow test on two threads: {gain:.2f} times one, at least 1.7", gain >= 1.7)
+
+
+def flawed(bench: Bench) -> None:
+    for test, order, most_seconds, most_tasks in (
+        ("tests/cases/flawed.py:no_carry_in", "file", 10, 3),
+        ("tests/cases/flawed.py:all_busy", "file", 10, 3),
+        ("tests/cases/flawed.py:no_idle_processors", "edf", 10, 3),
+        ("examples/flawed_edf.py:flawed_edf", "edf", 120, 4),
+    ):
+        options = ["--covers", f"sporadic/{order}", "--seed", str(bench.seed), "--threads", "2", "--format", "json"]
+        run = bench.run([GANGLAB, "audit", ROOT / test, *options])
+        example = json.loads(run.output.read_text())["counterexample"]
+        found = f"{len(example['tasks'])} tasks" if example else "nothing"
+        bench.target(
+            f"{test}: {found} in {run.seconds:.1f} s; at most {most_tasks} in {most_seconds} s",
+            bool(example) and len(example["tasks"]) <= most_tasks and run.seconds < most_seconds,
+        )
