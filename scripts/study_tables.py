@@ -52,9 +52,19 @@ def violating(rows: list[Row]) -> list[str]:
 
 
 def responses(rows: list[Row]) -> list[str]:
-    tests = ("idling/dm", "reclaiming/dm", "gang/dm")
-    idling, reclaiming, gang = (total(rows, "mean_response", test=test, load="0.6") for test in tests)
-    return [f"{idling:.3f}", f"{reclaiming:.3f}", f"{gang:.3f}", f"{1 - reclaiming / idling:.1%}"]
+    tests, cells = ("idling/dm", "reclaiming/dm", "gang/dm"), []
+    for column in ("mean_response", "mean_response_per_task"):
+        idling, reclaiming, gang = (total(rows, column, test=test, load="0.6") for test in tests)
+        cells += [f"{idling:.3f}", f"{1 - reclaiming / idling:.1%}", f"{1 - gang / idling:.1%}"]
+    return cells
+
+
+def baselines(rows: list[Row]) -> None:
+    def row(test: str) -> list[str]:
+        shares = (total(rows, "weighted", test=test, widths=f"uniform 1..{widths}") for widths in ("m/2", "m"))
+        return [f"`{test}`", *(f"{share:.3f}" for share in shares)]
+
+    show("baselines", ["test", "narrow", "wide"], [row(test) for test in dict.fromkeys(row["test"] for row in rows)])
 
 
 def published(rows: list[Row]) -> None:
@@ -72,10 +82,11 @@ def published(rows: list[Row]) -> None:
 def main(study: Path) -> None:
     weighted(study / "variants")
     weighted(study / "orders")
+    baselines(read(study / "baselines" / "weighted.csv"))
     anomalies = study / "anomalies"
     by_setting("unsafe", ["pass at WCET", "shown unsafe", "unknown"], read(anomalies / "curves.csv"), unsafe)
     by_setting("violations", ["late-finish", "deadline-miss"], read(anomalies / "violations.csv"), violating)
-    header = ["`idling`", "`reclaiming`", "`gang`", "gain of reclaiming"]
+    header = [name for per in ("job", "task") for name in (f"`idling`, per {per}", "`reclaiming` gains", "`gang` gains")]
     by_setting("responses at load 0.6", header, read(study / "reclaiming" / "responses.csv"), responses)
     published(read(study / "published" / "curves.csv"))
 
