@@ -12,8 +12,10 @@ fn main() {
     let (name, order) = test.split_once('/').expect("a name and an order");
     let bound = bounds::BOUNDS.iter().find(|bound| bound.description.name == name).expect("an analytical test");
     for line in std::io::stdin().lines().map(Result::unwrap) {
-        let numbers: Vec<u64> = line.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok()).collect();
-        let task = |n: &[u64]| Task { offset: n[0], width: n[1] as u32, bcet: n[2], wcet: n[3], deadline: n[4], period: n[5] };
+        let numbers: Vec<u64> =
+            line.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok()).collect();
+        let task =
+            |n: &[u64]| Task { offset: n[0], width: n[1] as u32, bcet: n[2], wcet: n[3], deadline: n[4], period: n[5] };
         let set = TaskSet::new(numbers[0] as u32, numbers[1..].chunks(6).map(task).collect()).unwrap();
         let analysis = bound.analyse(&Problem::new(&set, order.parse().unwrap()), 1_000_000);
         println!("{}", if analysis.is_some_and(|analysis| analysis.accepted) { "schedulable" } else { "unknown" });

@@ -76,11 +76,14 @@ impl Folder {
                 .any(|entry| is_named_as_piece(&entry.path()))
         };
         match (self.stored()?, results) {
-// The user may have put their own config in the place of the stored one.
-(None, Some(name)) if !(self.path.join(CONFIG).exists() && has_pieces()) => Err(Error::Input(format!(
-"{} has `{name}` but no {CONFIG} of ganglab's, so it is not ganglab's to write to; choose another folder with --out", self.path.display()))),
-(stored, _) => Ok(stored),
-}
+            // The user may have put their own config in the place of the stored one.
+            (None, Some(name)) if !(self.path.join(CONFIG).exists() && has_pieces()) => Err(Error::Input(format!(
+                "{} has `{name}` but no {CONFIG} of ganglab's, so it is not ganglab's to write to; choose another \
+                 folder with --out",
+                self.path.display()
+            ))),
+            (stored, _) => Ok(stored),
+        }
     }
 
     pub fn need_config(&self) -> Result<Config> {
@@ -92,8 +95,13 @@ impl Folder {
     /// The config that the folder has once `config` joins it.
     pub fn admit(&self, config: &Config) -> Result<Config> {
         let Some(stored) = self.config()? else { return Ok(config.clone()) };
-        config.joined_with(&stored).map_err(|difference| Error::Input(format!(
-"{} and this config are different campaigns: {difference}. Results are never mixed; choose another folder with --out, or add to the stored values", self.path.display())))
+        config.joined_with(&stored).map_err(|difference| {
+            Error::Input(format!(
+                "{} and this config are different campaigns: {difference}. Results are never mixed; choose another \
+                 folder with --out, or add to the stored values",
+                self.path.display()
+            ))
+        })
     }
 
     /// Takes the right to write one shard of `config`. Where locks work, they keep two runs from doing the same work.

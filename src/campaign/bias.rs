@@ -75,19 +75,33 @@ impl Plan {
                 realised[point].load as f64 / BILLION / realised[point].sets as f64 / recipe(point).load.to_f64() - 1.0;
             (drift.abs() > DRIFT).then_some(drift)
         });
-        let drift = drift.map(|(points, drift, point)| format!(
-            "load drift: rounding to whole ticks moves the mean load by more than 1% at {points}, most at {point} ({drift:+.1}%). Longer periods reduce it; `mean_load` has the realised values"
-        ));
+        let drift = drift.map(|(points, drift, point)| {
+            format!(
+                "load drift: rounding to whole ticks moves the mean load by more than 1% at {points}, most at {point} \
+                 ({drift:+.1}%). Longer periods reduce it; `mean_load` has the realised values"
+            )
+        });
         let overloaded = |point: usize| if recipe(point).load <= Decimal::ONE { realised[point].overloaded } else { 0 };
         let overloads = counted(&overloaded).map(|((points, share, point), sets)| {
             let all: u64 = realised.iter().map(|realised| realised.sets).sum();
-            let down = (0..realised.len()).all(|point| overloaded(point) == 0 || recipe(point).rounding == Rounding::Down);
-            let remedy = if down { "A wcet is at least one tick, so only longer periods prevent it" } else { "`rounding = \"down\"` in [generate] prevents it" };
-            format!("overload by rounding: {sets} of {all} sets, at {points}, have U > m and cannot be scheduled; most at {point} ({share:.1}% of sets). {remedy}")
+            let down =
+                (0..realised.len()).all(|point| overloaded(point) == 0 || recipe(point).rounding == Rounding::Down);
+            let remedy = if down {
+                "A wcet is at least one tick, so only longer periods prevent it"
+            } else {
+                "`rounding = \"down\"` in [generate] prevents it"
+            };
+            format!(
+                "overload by rounding: {sets} of {all} sets, at {points}, have U > m and cannot be scheduled; most at \
+                 {point} ({share:.1}% of sets). {remedy}"
+            )
         });
-        let redraws = counted(&|point| realised[point].redrawn).map(|((points, share, point), sets)| format!(
-            "redrawn widths: {sets} sets at {points} drew widths too narrow for their load and drew again, which favours wider tasks; most at {point} ({share:.1}% of sets)"
-        ));
+        let redraws = counted(&|point| realised[point].redrawn).map(|((points, share, point), sets)| {
+            format!(
+                "redrawn widths: {sets} sets at {points} drew widths too narrow for their load and drew again, which \
+                 favours wider tasks; most at {point} ({share:.1}% of sets)"
+            )
+        });
         let skipped = self.skipped.iter().map(|point| format!("left out, since it cannot be generated: {point}"));
         skipped.chain(drift).chain(overloads).chain(redraws).collect()
     }

@@ -61,11 +61,17 @@ impl Plan {
             .take(16);
         let recipe = points.find(|point| point.typical_jobs() > self.config.budget.jobs as f64)?.generator.recipe();
         let advice = close_divisors(recipe, self.config.budget.jobs).map_or(String::new(), |(periods, count)| {
-            format!(". `periods = {}` has {count} periods, close to log-uniform over that range, and a hyperperiod that can be finished", periods.toml())
+            format!(
+                ". `periods = {}` has {count} periods, close to log-uniform over that range, and a hyperperiod that \
+                 can be finished",
+                periods.toml()
+            )
         });
         Some(format!(
-            "long hyperperiods: with periods {}, most sets have more jobs in a hyperperiod than the budget. {} then rest on bounds and a search, which leave many sets near the knee of a curve `unknown`{advice}",
-            recipe.periods, periodic.join(", ")
+            "long hyperperiods: with periods {}, most sets have more jobs in a hyperperiod than the budget. {} then \
+             rest on bounds and a search, which leave many sets near the knee of a curve `unknown`{advice}",
+            recipe.periods,
+            periodic.join(", ")
         ))
     }
 }

@@ -86,7 +86,8 @@ impl Plan {
             Ok(()) => Ok(None),
             Err(cause) if plan.config.skip_infeasible => Ok(Some(format!("{}: {cause}", plan.describe(point, &[])))),
             Err(cause) => Err(Error::Input(format!(
-                "{}the point {} cannot be generated: {cause}. Change it, or leave such points out with `infeasible = \"skip\"`",
+                "{}the point {} cannot be generated: {cause}. Change it, or leave such points out with `infeasible = \
+                 \"skip\"`",
                 plan.config.origin,
                 plan.describe(point, &[])
             ))),

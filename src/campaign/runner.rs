@@ -131,10 +131,21 @@ fn changes(config: &Config, claim: &Admission, path: &Path) -> Vec<String> {
         .includes(&claim.config)
         .is_err()
         .then(|| format!("{path} holds a larger campaign than this config; all of it is kept and reported"));
-    let methods = (before.methods < config.methods).then(|| format!("{path} has verdicts from version {} of the methods. Those that are decided are kept, and the `unknown` sets are retried with the newer version {}", before.methods, config.methods));
+    let methods = (before.methods < config.methods).then(|| {
+        format!(
+            "{path} has verdicts from version {} of the methods. Those that are decided are kept, and the `unknown` \
+             sets are retried with the newer version {}",
+            before.methods, config.methods
+        )
+    });
     let budget = (before.budget != config.budget)
         .then(|| format!("the budget is larger than that of {path}, so its `unknown` sets are retried"));
-    let changed = config.changed_tests(before).map(|name| format!("the test `{name}` has changed, so its stored verdicts are computed again. Those of the other tests are kept"));
+    let changed = config.changed_tests(before).map(|name| {
+        format!(
+            "the test `{name}` has changed, so its stored verdicts are computed again. Those of the other tests are \
+             kept"
+        )
+    });
     larger.into_iter().chain(methods).chain(budget).chain(changed).collect()
 }
 

@@ -23,9 +23,8 @@ const FEW_ACCEPTED: u64 = 500;
 
 /// Find the smallest task set that a test accepts and that can miss a deadline
 #[derive(Args)]
-#[command(
-    after_help = "Examples:\n  ganglab audit my_tests.py:density --covers sporadic/edf --out found\n  ganglab audit rta-lp/dm --effort 10"
-)]
+#[command(after_help = "Examples:\n  ganglab audit my_tests.py:density --covers sporadic/edf --out found\n  ganglab \
+                        audit rta-lp/dm --effort 10")]
 pub(super) struct AuditCommand {
     /// The test: a built-in one, file.py:function, or one from the [custom] table of --config
     test: String,
@@ -131,7 +130,10 @@ impl AuditCommand {
                 print(text)?
             }
             if accepted < FEW_ACCEPTED.max(sets / 100) {
-                warn(format!("{name} accepted hardly any set ({accepted} of {sets}), so this audit says next to nothing; try --config with sets that it accepts"));
+                warn(format!(
+                    "{name} accepted hardly any set ({accepted} of {sets}), so this audit says next to nothing; try \
+                     --config with sets that it accepts"
+                ));
             }
             return Ok(());
         };
@@ -172,20 +174,31 @@ impl AuditCommand {
             format!("\nSome attempts started from the sets of {}.", printable(&config.display().to_string()))
         });
         format!(
-            "No counterexample was found to the claim that {} covers {}. This is no proof.\n\n\
-             In {} attempts with seed {}, the test was asked about {sets} sets and accepted {accepted}, and {searched} sets were searched for a miss.\n\
-             They had 2 to {tasks} tasks, up to {processors} processors, periods up to {}, and implicit or constrained deadlines.{given}\n\
-             Try another --seed, a larger --effort, or --config with the generator of your evaluation.\n",
-            claim.suite.tests[0].name, claim.covers, result.attempts, self.seed, 2 * period
+            "No counterexample was found to the claim that {} covers {}. This is no proof.\n\nIn {} attempts with \
+             seed {}, the test was asked about {sets} sets and accepted {accepted}, and {searched} sets were searched \
+             for a miss.\nThey had 2 to {tasks} tasks, up to {processors} processors, periods up to {}, and implicit \
+             or constrained deadlines.{given}\nTry another --seed, a larger --effort, or --config with the generator \
+             of your evaluation.\n",
+            claim.suite.tests[0].name,
+            claim.covers,
+            result.attempts,
+            self.seed,
+            2 * period
         )
     }
 }
 
 fn sentence(claim: &Claim, Refutation { set, run }: &Refutation) -> String {
     format!(
-        "{} accepts this set of {} on {}, which is not schedulable under {}.\nThe job of task {} that is released at {} misses its deadline at {}.",
-        claim.suite.tests[0].name, plural(set.tasks().len(), "task"), plural(set.processors(), "processor"), claim.covers,
-        run.late.task + 1, run.late.release, run.late.release + set.tasks()[run.late.task].deadline
+        "{} accepts this set of {} on {}, which is not schedulable under {}.\nThe job of task {} that is released at \
+         {} misses its deadline at {}.",
+        claim.suite.tests[0].name,
+        plural(set.tasks().len(), "task"),
+        plural(set.processors(), "processor"),
+        claim.covers,
+        run.late.task + 1,
+        run.late.release,
+        run.late.release + set.tasks()[run.late.task].deadline
     )
 }
 

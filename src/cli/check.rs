@@ -14,16 +14,16 @@ use crate::files::{printable, Csv, Entry, Sets};
 use crate::model::{JobSet, TaskSet};
 
 /// What the text says once, at its end.
-const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A tick is the finest step of time in a set.\n";
-const SCHEDULE_TERMS: &str =
-    "P is the hyperperiod. A schedule without a miss repeats from S_n at the latest, and O_max is the last offset.\n\
-At WCET, every job takes its wcet. A scenario gives each job a time from its bcet to its wcet.\n";
+const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A tick is the finest \
+                     step of time in a set.\n";
+const SCHEDULE_TERMS: &str = "P is the hyperperiod. A schedule without a miss repeats from S_n at the latest, and \
+                              O_max is the last offset.\nAt WCET, every job takes its wcet. A scenario gives each job \
+                              a time from its bcet to its wcet.\n";
 
 /// Decide each set of a file under each test
 #[derive(Args)]
-#[command(
-    after_help = "Examples:\n  ganglab check tasks.csv -m 4\n  ganglab check tasks.csv --test gang/dm,idling/edf --format csv"
-)]
+#[command(after_help = "Examples:\n  ganglab check tasks.csv -m 4\n  ganglab check tasks.csv --test \
+                        gang/dm,idling/edf --format csv")]
 pub(super) struct Check {
     /// Task sets or job sets: CSV, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called FILE:SET
     #[arg(required = true, value_name = "FILE")]

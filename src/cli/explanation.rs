@@ -206,9 +206,13 @@ impl<S> Explained<'_, S> {
             let [from, until] = [job.release, job.release + self.tasks?.tasks()[job.task].deadline]
                 .map(|time| self.entry.unit.show(time));
             return Some(format!(
-"But the job of task {} that is released at {release} misses its deadline at {deadline}, unless another job has missed before.\nTo see it, run `ganglab simulate` on this file with --set {} --test {} --start {start} --from {from} --until {until}",
-printable(&task), shell_word(self.entry.id_in_file()), self.test
-));
+                "But the job of task {} that is released at {release} misses its deadline at {deadline}, unless \
+                 another job has missed before.\nTo see it, run `ganglab simulate` on this file with --set {} --test \
+                 {} --start {start} --from {from} --until {until}",
+                printable(&task),
+                shell_word(self.entry.id_in_file()),
+                self.test
+            ));
         }
         if let Evidence::Run(run) = evidence {
             return Some(self.namer().run(run));
@@ -223,29 +227,55 @@ printable(&task), shell_word(self.entry.id_in_file()), self.test
             return Some(format!("The analysis `{proof}` proves it, for any offsets and for sporadic releases."));
         }
         let words = match (decision.reason, facts) {
-(Reason::Optimal, _) => match decision.verdict {
-Verdict::Schedulable => "A scheduler that may preempt between ticks meets every deadline. That says nothing of gang.",
-Verdict::Unschedulable => "No scheduler can give every task its share of time, since too few of them fit side by side.",
-Verdict::Unknown => "Every task can get its share of time, but with D < T that is not enough to tell.",
-},
+            (Reason::Optimal, _) => match decision.verdict {
+                Verdict::Schedulable => {
+                    "A scheduler that may preempt between ticks meets every deadline. That says nothing of gang."
+                }
+                Verdict::Unschedulable => {
+                    "No scheduler can give every task its share of time, since too few of them fit side by side."
+                }
+                Verdict::Unknown => "Every task can get its share of time, but with D < T that is not enough to tell.",
+            },
             (Reason::Custom, _) => "A custom test gave this verdict.",
-            (Reason::Bound, Facts::None) if decision.verdict == Verdict::Unknown => "This sufficient test finds no proof. The set may still be schedulable.",
-            (Reason::Bound, Facts::None) => "This sufficient test proves it, for any offsets and for sporadic releases.",
+            (Reason::Bound, Facts::None) if decision.verdict == Verdict::Unknown => {
+                "This sufficient test finds no proof. The set may still be schedulable."
+            }
+            (Reason::Bound, Facts::None) => {
+                "This sufficient test proves it, for any offsets and for sporadic releases."
+            }
             (Reason::Bound, _) => "Response-time bounds prove the rest, in every scenario.",
-            (Reason::Wcet, Facts::Unfinished { overloaded: true, .. }) => "But U > m, or a wcet is above its deadline, so some job must miss.",
-            (Reason::Wcet, Facts::Unfinished { .. }) => "But a job later runs out of time, whatever the lower priorities do.",
+            (Reason::Wcet, Facts::Unfinished { overloaded: true, .. }) => {
+                "But U > m, or a wcet is above its deadline, so some job must miss."
+            }
+            (Reason::Wcet, Facts::Unfinished { .. }) => {
+                "But a job later runs out of time, whatever the lower priorities do."
+            }
             (Reason::Wcet, Facts::Meets { .. }) => "The test is predictable, so finishing early cannot cause a miss.",
             (Reason::Limited, _) => "`limited` passes with these priorities, and no job finishes later under gang.",
-            (Reason::Envelope, _) => "The envelope, a bound on the work that each job has left in any scenario, meets every deadline.",
+            (Reason::Envelope, _) => {
+                "The envelope, a bound on the work that each job has left in any scenario, meets every deadline."
+            }
             (Reason::Prices, _) => "No job can be blocked for too long, given how much work the jobs above it have.",
-(Reason::SplitEnvelope, _) => "Bounds on the work that each job has left, taken case by case (the split envelope), meet every deadline.",
+            (Reason::SplitEnvelope, _) => {
+                "Bounds on the work that each job has left, taken case by case (the split envelope), meet every \
+                 deadline."
+            }
             (Reason::Exploration, _) => "Every reachable state was explored, and none misses.",
-            (Reason::Budget, Facts::Meets { .. }) => "Plain gang is not predictable, and no proof or miss was found. Try a larger --budget-states or --budget-scenarios.",
-            (Reason::Budget, Facts::Unfinished { .. }) if self.tasks.is_some_and(|set| hyperperiod_jobs(set.tasks()) > MOST_USEFUL_JOBS) =>
-"No bound proves it, and a search of the tasks' phases found no miss. No budget can finish so long a hyperperiod.",
-(Reason::Budget, Facts::None) if self.test.starts_with("sporadic") => "No bound proves it, the search found no miss, and it has too many states to explore.",
-(Reason::Wcet, Facts::None) => "U > m, so some job must miss.",
-(Reason::Budget, _) => "Try a larger --budget-jobs.",
+            (Reason::Budget, Facts::Meets { .. }) => {
+                "Plain gang is not predictable, and no proof or miss was found. Try a larger --budget-states or \
+                 --budget-scenarios."
+            }
+            (Reason::Budget, Facts::Unfinished { .. })
+                if self.tasks.is_some_and(|set| hyperperiod_jobs(set.tasks()) > MOST_USEFUL_JOBS) =>
+            {
+                "No bound proves it, and a search of the tasks' phases found no miss. No budget can finish so long a \
+                 hyperperiod."
+            }
+            (Reason::Budget, Facts::None) if self.test.starts_with("sporadic") => {
+                "No bound proves it, the search found no miss, and it has too many states to explore."
+            }
+            (Reason::Wcet, Facts::None) => "U > m, so some job must miss.",
+            (Reason::Budget, _) => "Try a larger --budget-jobs.",
             _ => return None,
         };
         Some(words.to_owned())

@@ -12,9 +12,8 @@ use crate::store::{export, Folder, Shard, TableFormat};
 
 /// Write one complete row for each stored set, as CSV or Parquet
 #[derive(Args)]
-#[command(
-    after_help = "A result that is still missing is null. `point` and `index` join with the output of `generate`.\n\nExample:\n  ganglab export results/big --out big.parquet"
-)]
+#[command(after_help = "A result that is still missing is null. `point` and `index` join with the output of \
+                        `generate`.\n\nExample:\n  ganglab export results/big --out big.parquet")]
 pub(super) struct Export {
     /// The result folder
     #[arg(value_name = "DIR")]

@@ -20,9 +20,8 @@ use crate::search::{Kind, Strategy};
 
 /// Search for scenarios in which finishing early makes things worse
 #[derive(Args)]
-#[command(
-    after_help = "The kinds are late-start, late-finish, deadline-miss, early-start and early-finish.\n\nExample:\n  ganglab mine jobs.csv -m 2 --test gang/file --out witnesses"
-)]
+#[command(after_help = "The kinds are late-start, late-finish, deadline-miss, early-start and \
+                        early-finish.\n\nExample:\n  ganglab mine jobs.csv -m 2 --test gang/file --out witnesses")]
 pub(super) struct Mine {
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]

@@ -31,7 +31,10 @@ use crate::error::{Error, Result};
 
 fn after_help() -> String {
     let tests = tests_list::overview();
-    format!("A test is written name/order, such as idling/dm. `ganglab tests` describes them.\n{tests}\nTo start:  ganglab init && ganglab run ganglab.toml")
+    format!(
+        "A test is written name/order, such as idling/dm. `ganglab tests` describes them.\n{tests}\nTo start:  \
+         ganglab init && ganglab run ganglab.toml"
+    )
 }
 
 /// Exact schedulability experiments for Gang scheduling of periodic rigid real-time tasks

@@ -20,7 +20,8 @@ const ROWS: usize = 48;
 /// Write the report of a result folder from what it stores, after merging any others into it
 #[derive(Args)]
 #[command(
-    after_help = "It works on a campaign in progress too, and then marks the report as partial.\n\nExamples:\n  ganglab report results/big\n  ganglab report shard0 shard1 shard2 --out results/big"
+    after_help = "It works on a campaign in progress too, and then marks the report as partial.\n\nExamples:\n  \
+                  ganglab report results/big\n  ganglab report shard0 shard1 shard2 --out results/big"
 )]
 pub(super) struct Report {
     /// Result folders of one campaign, in any order

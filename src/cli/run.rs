@@ -104,12 +104,14 @@ fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Result<()> {
     let seconds = estimate.time.as_secs_f64();
     let time = if seconds < 90.0 { format!("{seconds:.1} seconds") } else { HumanDuration(estimate.time).to_string() };
     print(format!(
-        "points      {}\nsets        {} ({} per point)\ntests       {}\nto compute  {}{shard}\ntime        about {time} on {}, from a sample of {} sets\ndisk        about {} in {}, before the report\n",
+        "points      {}\nsets        {} ({} per point)\ntests       {}\nto compute  {}{shard}\ntime        about \
+         {time} on {}, from a sample of {} sets\ndisk        about {} in {}, before the report\n",
         plan.points.len(),
         plan.total_sets(),
         plan.config.sets,
         tests.join(", "),
-        plural(estimate.missing, "set") + &if estimate.retried > 0 { format!(", and {} to retry", estimate.retried) } else { String::new() },
+        plural(estimate.missing, "set")
+            + &if estimate.retried > 0 { format!(", and {} to retry", estimate.retried) } else { String::new() },
         plural(settings.workers.count(), "thread"),
         estimate.sampled,
         DecimalBytes(estimate.bytes),

@@ -17,9 +17,9 @@ use crate::simulate::{Ranked, Trace, Unrolled};
 
 /// Show one schedule, with actual execution times
 #[derive(Args)]
-#[command(
-    after_help = "Execution times come from the `actual` column, and are the wcet without it.\n\nExamples:\n  ganglab simulate jobs.csv -m 2 --test gang/file --svg chart.svg\n  ganglab simulate tasks.csv --test reclaiming/dm --until 100"
-)]
+#[command(after_help = "Execution times come from the `actual` column, and are the wcet without it.\n\nExamples:\n  \
+                        ganglab simulate jobs.csv -m 2 --test gang/file --svg chart.svg\n  ganglab simulate \
+                        tasks.csv --test reclaiming/dm --until 100")]
 pub(super) struct Simulate {
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]

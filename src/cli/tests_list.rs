@@ -55,8 +55,10 @@ impl Tests {
                     format!("{name:21} {family}{covers}\n    {about}\n    source: {source}\n")
                 };
                 print(format!(
-                    "{}\nA test covers another if that one passes whatever it accepts, with the same order.\n* is any of the orders {}, and <fixed> any but edf.\n",
-                    rows.iter().map(entry).collect::<String>(), Priority::names().join(", ")
+                    "{}\nA test covers another if that one passes whatever it accepts, with the same order.\n* is any \
+                     of the orders {}, and <fixed> any but edf.\n",
+                    rows.iter().map(entry).collect::<String>(),
+                    Priority::names().join(", ")
                 ))
             }
         }

@@ -214,7 +214,9 @@ impl View<'_> {
             (Unrolled::longest(tasks, begin..Time::MAX, MAX_JOBS), self.window.end.max(self.drawn.end.min(HORIZON)));
         if self.window.end > reach {
             return Err(Error::Input(format!(
-                "the window is beyond the limit of {MAX_JOBS} jobs; it can end at {} at the latest. --start begins anew at any instant", entry.unit.show(reach)
+                "the window is beyond the limit of {MAX_JOBS} jobs; it can end at {} at the latest. --start begins \
+                 anew at any instant",
+                entry.unit.show(reach)
             )));
         }
         end = end.min(reach);

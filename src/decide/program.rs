@@ -105,7 +105,11 @@ impl Program {
         for (row, Task { offset, width, bcet, wcet, deadline, period }) in set.tasks().iter().enumerate() {
             let _ = match (self.is_python(), if row == 0 { "" } else { ", " }) {
                 (true, _) => write!(lines, " {offset} {width} {bcet} {wcet} {deadline} {period}"),
-                (false, comma) => write!(lines, "{comma}{{\"offset\": {offset}, \"width\": {width}, \"bcet\": {bcet}, \"wcet\": {wcet}, \"deadline\": {deadline}, \"period\": {period}}}"),
+                (false, comma) => write!(
+                    lines,
+                    "{comma}{{\"offset\": {offset}, \"width\": {width}, \"bcet\": {bcet}, \"wcet\": {wcet}, \
+                     \"deadline\": {deadline}, \"period\": {period}}}"
+                ),
             };
         }
         lines + if self.is_python() { "\n" } else { "]}\n" }
@@ -114,11 +118,21 @@ impl Program {
     fn verdict(&self, worker: &mut Worker) -> std::result::Result<Verdict, String> {
         let Some(line) = worker.answer(self.timeout())? else {
             let flush = if self.is_python() { "" } else { ". A command must flush its output after each line" };
-            return Err(format!("it gave no answer within its timeout of {} s; raise `timeout` in its [custom] table, or --timeout{flush}", self.definition.timeout));
+            return Err(format!(
+                "it gave no answer within its timeout of {} s; raise `timeout` in its [custom] table, or \
+                 --timeout{flush}",
+                self.definition.timeout
+            ));
         };
-        Verdict::ALL.into_iter().find(|verdict| verdict.name() == line.trim()).ok_or_else(|| match line.strip_prefix('!').filter(|_| self.is_python()) {
-            Some(message) => message.replace('\x1f', "\n"),
-            None => format!("it printed `{}`, and must print schedulable, unschedulable or unknown; anything else belongs on standard error", line.chars().take(200).collect::<String>().escape_debug()),
+        Verdict::ALL.into_iter().find(|verdict| verdict.name() == line.trim()).ok_or_else(|| {
+            match line.strip_prefix('!').filter(|_| self.is_python()) {
+                Some(message) => message.replace('\x1f', "\n"),
+                None => format!(
+                    "it printed `{}`, and must print schedulable, unschedulable or unknown; anything else belongs on \
+                     standard error",
+                    line.chars().take(200).collect::<String>().escape_debug()
+                ),
+            }
         })
     }
 }

@@ -21,7 +21,10 @@ pub(super) fn assemble(raw: RawFile, file: &str, hints: &Hints, warnings: &mut V
     }
     let mut counts = raw.sets.iter().filter_map(|set| set.processors.zip(hints.processors));
     if let Some((own, asked)) = counts.find(|(own, asked)| own != asked && !hints.overrides_quietly) {
-        warnings.push(format!("{file}: -m {asked} overrides the file's processor count of {own}. If that is what each task needs, call its column `width`"));
+        warnings.push(format!(
+            "{file}: -m {asked} overrides the file's processor count of {own}. If that is what each task needs, call \
+             its column `width`"
+        ));
     }
     let mut rows = raw.sets.iter().flat_map(|set| &set.rows);
     if let Some(row) = rows.find(|row| row.get(Field::Bcet).is_some_and(|bcet| bcet.digits == 0)) {
@@ -46,7 +49,10 @@ impl Scaled<'_> {
         let Some(number) = self.0.get(field) else { return Ok(None) };
         number.scaled(self.1.decimals).map(Some).ok_or_else(|| {
             let (value, tick) = (Unit { decimals: number.decimals }.show(number.digits), self.1.show(1));
-            format!("{value} is beyond the limit of 10^18 ticks, because the finest time of its set makes a tick {tick}; round the times")
+            format!(
+                "{value} is beyond the limit of 10^18 ticks, because the finest time of its set makes a tick {tick}; \
+                 round the times"
+            )
         })
     }
 
@@ -80,8 +86,8 @@ fn job(row: &Scaled<'_>) -> std::result::Result<Job, String> {
 fn entry<Item, Set>(
     raw: RawSet,
     (file, processors, highest, in_priority_order): (&str, Option<u32>, Highest, bool),
-    item: fn(&Scaled<'_>) -> std::result::Result<Item, String>,
-    validate: fn(u32, Vec<Item>, Vec<usize>, Unit) -> std::result::Result<Set, Invalid>,
+    item: impl Fn(&Scaled<'_>) -> std::result::Result<Item, String>,
+    validate: impl Fn(u32, Vec<Item>, Vec<usize>, Unit) -> std::result::Result<Set, Invalid>,
 ) -> Result<Entry<Set>> {
     let RawSet { id, rows, names, priorities, pins, .. } = raw;
     let at = |row: usize, cause: String| match rows.get(row) {

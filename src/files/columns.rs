@@ -78,7 +78,8 @@ impl Header {
         let required = if self.jobs { ["wcet", "deadline"] } else { ["wcet", "period"] };
         required.iter().find(|name| !self.has(name)).map_or(Ok(()), |missing| {
             Err(format!(
-                "the header has no `{missing}` column; tasks need wcet and period, and jobs need release, wcet and deadline. --columns names the columns anew"
+                "the header has no `{missing}` column; tasks need wcet and period, and jobs need release, wcet and \
+                 deadline. --columns names the columns anew"
             ))
         })
     }
@@ -98,7 +99,8 @@ impl Header {
             |other: &Name| other.aside == name.aside || (counts && other.aside.is_none() && other.unit.is_none());
         self.times().find(|entry| !agrees(entry.1)).map_or(Ok(()), |(other, _)| {
             Err(format!(
-                "the columns `{cell}` and `{other}` may be in different units, and only s, ms, us, ns and ps are converted. If they are not, name them with --columns"
+                "the columns `{cell}` and `{other}` may be in different units, and only s, ms, us, ns and ps are \
+                 converted. If they are not, name them with --columns"
             ))
         })
     }

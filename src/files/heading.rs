@@ -57,7 +57,10 @@ pub(super) fn find<'a>(text: &'a Text, hints: &Hints) -> Result<Heading<'a>> {
         Error::at(
             &text.name,
             1,
-            format!("{cause}; tasks need the columns wcet and period, and jobs need release, wcet and deadline. Name them with --columns"),
+            format!(
+                "{cause}; tasks need the columns wcet and period, and jobs need release, wcet and deadline. Name them \
+                 with --columns"
+            ),
         )
     })
 }

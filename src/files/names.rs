@@ -39,14 +39,25 @@ pub(super) enum Column {
 
 /// Each column under its own name, then its synonyms, without case, spaces or punctuation.
 const NAMES: &[(Column, &str)] = &[
-    (Column::Time(Field::Start), "offset o phase phasing phi φ ϕ firstrelease firstarrival activationdate initialoffset releaseoffset initialphase"),
+    (
+        Column::Time(Field::Start),
+        "offset o phase phasing phi φ ϕ firstrelease firstarrival activationdate initialoffset releaseoffset \
+         initialphase",
+    ),
     (Column::Time(Field::Start), "release r releasedate arrival"),
     (Column::Time(Field::Bcet), "bcet"),
     (Column::Time(Field::Wcet), "wcet c e cost exec execution executioncost computation compute burst runtime"),
-    (Column::Time(Field::Deadline), "deadline d dl relativedeadline reldeadline deadlinerelative absolutedeadline absdeadline deadlineabsolute"),
+    (
+        Column::Time(Field::Deadline),
+        "deadline d dl relativedeadline reldeadline deadlinerelative absolutedeadline absdeadline deadlineabsolute",
+    ),
     (Column::Time(Field::Period), "period t p interarrival mit separation periodicity"),
     (Column::Time(Field::Actual), "actual actualexecution"),
-    (Column::Width, "width v cores threads parallelism gangsize gangwidth volume numcores ncores numthreads nthreads degreeparallelism requiredcores requiredprocessors coresrequired processorsrequired"),
+    (
+        Column::Width,
+        "width v cores threads parallelism gangsize gangwidth volume numcores ncores numthreads nthreads \
+         degreeparallelism requiredcores requiredprocessors coresrequired processorsrequired",
+    ),
     (Column::Processors, "m processors cpus numprocessors numberprocessors numcpus processorcount"),
     (Column::Set, "set setid setname setno"),
     (Column::Name, "name id label identifier tid pid no nr number process processid τ tau"),
@@ -58,7 +69,8 @@ const FILLERS: [&str; 6] = ["task", "job", "time", "of", "in", "case"];
 const LEAST: [&str; 6] = ["minimum", "min", "best", "lower", "lb", "bc"];
 const MOST: [&str; 6] = ["maximum", "max", "worst", "upper", "ub", "wc"];
 /// A name that holds one of these is a remark, or follows from the other columns.
-const REMARKS: &str = "comment note descr remark util density color colour response wcrt bcrt laxity slack hyperperiod schedulable verdict author owner source seed timestamp";
+const REMARKS: &str = "comment note descr remark util density color colour response wcrt bcrt laxity slack \
+                       hyperperiod schedulable verdict author owner source seed timestamp";
 /// The same, for names that are too short to look for inside others.
 const SHORT_REMARKS: &str = "u rt load line row date index point acet info tag url memory version";
 

@@ -62,7 +62,10 @@ pub(super) fn read(body: Body<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
         file.set("0").push(row, Some(name), None);
     }
     let name = &body.text.name;
-    warnings.push(format!("{name} is an nptest job set. nptest's own analysis is non-preemptive and ganglab's is preemptive, so verdicts can differ. The order `file` follows its priority column"));
+    warnings.push(format!(
+        "{name} is an nptest job set. nptest's own analysis is non-preemptive and ganglab's is preemptive, so \
+         verdicts can differ. The order `file` follows its priority column"
+    ));
 
     Ok(file)
 }
@@ -81,7 +84,9 @@ fn job(line: usize, record: &StringRecord, hints: &Hints) -> std::result::Result
             let Some([width, least, greatest]) =
                 inside.and_then(|inside| <[&str; 3]>::try_from(inside.split(':').collect::<Vec<_>>()).ok())
             else {
-                return Err("the job has a choice of widths, or its cost is not {width:least:greatest}; the model has only rigid jobs, of one width".into());
+                return Err("the job has a choice of widths, or its cost is not {width:least:greatest}; the model \
+                            has only rigid jobs, of one width"
+                    .into());
             };
             row.width = Some(number("width", width)?.count().map_err(|cause| format!("width `{width}` {cause}"))?);
             (least, greatest, rest)

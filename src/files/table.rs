@@ -176,7 +176,8 @@ impl<'a> Reader<'a> {
                 .find(|entry| entry.1.column == Column::Processors)
                 .map_or("m", |entry| entry.0);
             return Err(format!(
-                "{title} is {now} here but {earlier} earlier in the same set. If it is each task's own need, call it `width`, in the header or with --columns; if not, pass {}",
+                "{title} is {now} here but {earlier} earlier in the same set. If it is each task's own need, call it \
+                 `width`, in the header or with --columns; if not, pass {}",
                 ignore_flag(title)
             ));
         }
@@ -193,7 +194,11 @@ impl<'a> Reader<'a> {
         }
         match std::mem::take(&mut self.after_break) && !self.file.sets.is_empty() {
             true if self.hints.split_at_blank_lines => self.block = self.file.sets.len().to_string(),
-            true => self.doubt(line, "a blank line or a second header comes before this row, and all rows are read as one set; pass --split-at-blank-lines if a new set starts here"),
+            true => self.doubt(
+                line,
+                "a blank line or a second header comes before this row, and all rows are read as one set; pass \
+                 --split-at-blank-lines if a new set starts here",
+            ),
             false => {}
         }
     }
@@ -217,7 +222,10 @@ impl<'a> Reader<'a> {
                     "" => (format!("column {}, which has no name,", position + 1), "skip it there with `_`".into()),
                     _ => (format!("the column `{}`", title.escape_debug()), format!("pass {}", ignore_flag(title))),
                 };
-                Err(format!("{which} is not understood, and its numbers could change the verdict.{hint} Name it with --columns, or {flag}"))
+                Err(format!(
+                    "{which} is not understood, and its numbers could change the verdict.{hint} Name it with \
+                     --columns, or {flag}"
+                ))
             }
             _ => Ok(None),
         }

@@ -23,8 +23,10 @@ const SIMSO: &str = r#"<?xml version="1.0" ?>
 const SCHEDCAT: &str = r#"<taskset><properties count="2"/>
 <task id="1" period="10" wcet="3"/>
 <task id="2" period="20" wcet="4" deadline="15"/></taskset>"#;
-const NPTEST: &str = "Task ID, Job ID, Arrival min, Arrival max, Cost min, Cost max, Deadline, Priority\n 2, 1, 0, 0, 1, 3, 10, 7\n 1, 1, 2, 2, 0, 2, 9, 7\n 3, 1, 0, 0, 2, 2, 30, 1\n";
-const NPTEST_GANG: &str = "Task ID, Job ID, Release min, Release max, Cost per parallelism, Deadline, Priority\n1, 1, 0, 0, { 2:1:3 }, 10, 1\n";
+const NPTEST: &str = "Task ID, Job ID, Arrival min, Arrival max, Cost min, Cost max, Deadline, Priority\n 2, 1, 0, 0, \
+                      1, 3, 10, 7\n 1, 1, 2, 2, 0, 2, 9, 7\n 3, 1, 0, 0, 2, 2, 30, 1\n";
+const NPTEST_GANG: &str = "Task ID, Job ID, Release min, Release max, Cost per parallelism, Deadline, Priority\n1, 1, \
+                           0, 0, { 2:1:3 }, 10, 1\n";
 
 fn read_with(bytes: impl AsRef<[u8]>, hints: Hints) -> Result<(Sets, Vec<String>)> {
     let mut warnings = Vec::new();
@@ -133,7 +135,10 @@ fn comments_titles_empty_rows_and_index_columns_are_passed_over() {
 
 #[test]
 fn floats_for_whole_numbers_empty_cells_and_scattered_sets_read_the_same() {
-    assert_same("set,name,m,offset,width,wcet,deadline,period\n0.0,Zoë,4.0,,2.0,3.00,9,1e1\n1,c,2,NaN,,1,,5\n0,b,,5,1,+2,,20.0\n");
+    assert_same(
+        "set,name,m,offset,width,wcet,deadline,period\n0.0,Zoë,4.0,,2.0,3.00,9,1e1\n1,c,2,NaN,,1,,5\n0,b,,5,1,+2,,20.\
+         0\n",
+    );
 }
 
 #[test]

@@ -67,7 +67,12 @@ impl<'a> Numbers<'a> {
         let mark = match self.evidence().marks[..] {
             [mark] => mark,
             [] if shown == usual => usual,
-            [] => return Err(format!("`{cell}` is ambiguous: its mark may begin a fraction or group thousands; pass --decimal point or --decimal comma")),
+            [] => {
+                return Err(format!(
+                    "`{cell}` is ambiguous: its mark may begin a fraction or group thousands; pass --decimal point or \
+                     --decimal comma"
+                ))
+            }
             _ => return Err("the file has both decimal points and decimal commas; use one of them".into()),
         };
         Ok(*self.mark.insert(mark))
@@ -83,7 +88,8 @@ impl<'a> Numbers<'a> {
         match unit.zip(self.evidence().units.first().copied()) {
             Some((unit, finest)) => unit.convert(number, finest).ok_or("is beyond the limit of 10^18 ticks"),
             None if number.digits == 0 => Ok(number),
-            None => Err("has no unit, and other times have theirs; give its column one, as in `deadline (ms)`, in the header or with --columns"),
+            None => Err("has no unit, and other times have theirs; give its column one, as in `deadline (ms)`, in \
+                         the header or with --columns"),
         }
     }
 

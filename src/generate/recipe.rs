@@ -140,7 +140,10 @@ impl Generator {
         } else if redraws * 2 > DISCARDS_PER_SET * PROBE_SETS {
             Err(format!("the widths of {tasks} tasks add up to {total} in fewer than 1 of {DISCARDS_PER_SET} draws"))
         } else {
-            Err(format!("uunifast-discard keeps fewer than 1 of {DISCARDS_PER_SET} draws; `utilizations = \"uniform\"` has the same distribution"))
+            Err(format!(
+                "uunifast-discard keeps fewer than 1 of {DISCARDS_PER_SET} draws; `utilizations = \"uniform\"` has \
+                 the same distribution"
+            ))
         }
     }
 

@@ -135,7 +135,13 @@ impl<'a> Outputs<'a> {
             )?;
         }
         let [kept, copied] = self.spared.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let kept = kept.iter().map(|name| format!("{} is not as ganglab wrote it, so it is kept and may be out of date; rename or delete it to get a new one", self.folder.join(name).display()));
+        let kept = kept.iter().map(|name| {
+            format!(
+                "{} is not as ganglab wrote it, so it is kept and may be out of date; rename or delete it to get a \
+                 new one",
+                self.folder.join(name).display()
+            )
+        });
         let copied = (!copied.is_empty()).then(|| {
             format!(
                 "{} files of an earlier release are replaced. In case you had edited them, copies are in {}",

@@ -62,10 +62,18 @@ impl ReportPage<'_> {
         let body: String =
             sections.map(|(id, heading, body)| format!("<h2 id=\"{id}\">{heading}</h2>\n{body}")).collect();
         Ok(format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<p class=\"lead\">{} points of {} task sets each, seed {}. Written by ganglab {}.</p>\n\
-             {}{}<h2>Contents</h2>\n<ul class=\"contents\">\n{contents}</ul>\n{body}</body>\n</html>\n",
-            include_str!("page.css"), plan.points.len(), config.sets, config.seed, env!("CARGO_PKG_VERSION"), self.summary(), self.other_warnings()
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" \
+             content=\"width=device-width, \
+             initial-scale=1\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<p \
+             class=\"lead\">{} points of {} task sets each, seed {}. Written by ganglab \
+             {}.</p>\n{}{}<h2>Contents</h2>\n<ul class=\"contents\">\n{contents}</ul>\n{body}</body>\n</html>\n",
+            include_str!("page.css"),
+            plan.points.len(),
+            config.sets,
+            config.seed,
+            env!("CARGO_PKG_VERSION"),
+            self.summary(),
+            self.other_warnings()
         ))
     }
 
@@ -104,9 +112,12 @@ impl ReportPage<'_> {
             )
         };
         format!(
-            "{}<h2>Summary</h2>\n<table class=\"summary\">\n<tr><th>test</th><th>family</th><th>schedulable</th><th>unschedulable</th><th>unknown</th><th>weighted</th></tr>\n{}</table>\n\
-             <p class=\"lead\">Over all sets. <i>Weighted</i> is the schedulable share, with each set weighted by its utilization U. The load is U over the m processors, and n is the number of tasks. \
-             A sufficient test answers <i>unknown</i> whenever it finds no proof.</p>\n",
+            "{}<h2>Summary</h2>\n<table \
+             class=\"summary\">\n<tr><th>test</th><th>family</th><th>schedulable</th><th>unschedulable</\
+             th><th>unknown</th><th>weighted</th></tr>\n{}</table>\n<p class=\"lead\">Over all sets. <i>Weighted</i> \
+             is the schedulable share, with each set weighted by its utilization U. The load is U over the m \
+             processors, and n is the number of tasks. A sufficient test answers <i>unknown</i> whenever it finds no \
+             proof.</p>\n",
             self.alarms().iter().map(|alarm| format!("<p class=\"partial\">{}</p>\n", xml(alarm))).collect::<String>(),
             self.results.plan.config.tests.iter().enumerate().map(row).collect::<String>()
         )
@@ -226,7 +237,8 @@ fn section(table: &Table) -> String {
         String::new()
     };
     format!(
-        "<details><summary>{} (<code>{}</code>{cut})</summary>\n<div class=\"scroll\"><table>\n{}{rows}</table></div>\n</details>\n",
+        "<details><summary>{} (<code>{}</code>{cut})</summary>\n<div \
+         class=\"scroll\"><table>\n{}{rows}</table></div>\n</details>\n",
         xml(table.caption),
         table.file,
         row("th", &mut table.header.iter().copied())

@@ -24,7 +24,7 @@ impl<'a> Replay<'a> {
         // The rows of a chart go task by task.
         let mut by_task = run.jobs.clone();
         by_task.sort_unstable();
-        let Unrolled { ranked, ids } = Unrolled::of(&set, priority, by_task.iter().map(|job| job.0));
+        let Unrolled { ranked, ids } = Unrolled::of(set, priority, by_task.iter().map(|job| job.0));
         let actual: Vec<Time> = by_task.iter().map(|job| job.1).collect();
         let lanes = Lane::per_task(&ranked.by_row(&ids), (1..=set.tasks().len()).map(|row| format!("T{row}")));
         let title = format!(
@@ -51,7 +51,9 @@ impl<'a> Replay<'a> {
         task_rows(&mut tasks, 0, &self.refutation.set, Unit::TICKS, &[]);
         let name = |row: usize| format!("T{}@{}", self.ids[row].task + 1, self.ids[row].release);
         let note = format!(
-            "{sentence}\n\nSee both verdicts:\n  ganglab check {stem}.tasks.csv {check}\n\nReplay the miss. T2@5 is the job of task 2 that is released at 5, and the rows are in priority order:\n  ganglab simulate {stem}.jobs.csv --test {}/file\n",
+            "{sentence}\n\nSee both verdicts:\n  ganglab check {stem}.tasks.csv {check}\n\nReplay the miss. T2@5 is \
+             the job of task 2 that is released at 5, and the rows are in priority order:\n  ganglab simulate \
+             {stem}.jobs.csv --test {}/file\n",
             self.scheduler
         );
         vec![

@@ -99,7 +99,12 @@ impl Results {
         } else {
             format!(" Missing or unfinished shards: {}.", shards.join(", "))
         };
-        (stored < planned).then(|| format!("This report is partial: {stored} of {planned} sets are done, and every count is of those alone.{shards}"))
+        (stored < planned).then(|| {
+            format!(
+                "This report is partial: {stored} of {planned} sets are done, and every count is of those \
+                 alone.{shards}"
+            )
+        })
     }
 
     /// The points in groups that differ only on the axes in `along`.

@@ -45,7 +45,8 @@ fn unknowns(results: &Results, position: usize) -> Option<String> {
     };
     let (unknown, all) = (counts.unknown.sets, counts.all.sets);
     Some(format!(
-        "{} is unknown for {unknown} of {all} sets ({:.2}%), most at {point} ({share:.1}%). Its ratios count them as not schedulable{advice}",
+        "{} is unknown for {unknown} of {all} sets ({:.2}%), most at {point} ({share:.1}%). Its ratios count them as \
+         not schedulable{advice}",
         test.name,
         100.0 * unknown as f64 / all as f64
     ))
@@ -66,7 +67,13 @@ pub(super) fn contradictions(results: &Results) -> Vec<String> {
         } else {
             "So the test is unsound, or its `covers` is wrong"
         };
-        format!("CONTRADICTION: {} accepts {sets} of the sets that {} refutes. {blame}. contradictions.csv lists them for `ganglab extract`, beginning with {}", tests[a].name, tests[b].name, listed.take(3).collect::<Vec<_>>().join(", "))
+        format!(
+            "CONTRADICTION: {} accepts {sets} of the sets that {} refutes. {blame}. contradictions.csv lists them for \
+             `ganglab extract`, beginning with {}",
+            tests[a].name,
+            tests[b].name,
+            listed.take(3).collect::<Vec<_>>().join(", ")
+        )
     };
     pairs.into_iter().map(warning).collect()
 }
@@ -80,8 +87,28 @@ fn versions(results: &Results) -> Vec<String> {
         .map(|entry| entry.1 .0.column())
         .collect();
     [
-(plan.config.methods < METHODS_VERSION).then(|| format!("these results are from version {} of the methods, and are shown as they are. `ganglab run` retries the `unknown` sets with version {METHODS_VERSION}", plan.config.methods)),
-(!mixed.is_empty()).then(|| format!("the counts of {} mix verdicts from two versions of the methods, so they can differ from those of a fresh run; methods.csv has how many came from each", mixed.join(", "))),
-(behind > 0).then(|| format!("{behind} sets have not yet been retried with the config's budget and methods, so some of their `unknown` verdicts may still be decided")),
-].into_iter().flatten().collect()
+        (plan.config.methods < METHODS_VERSION).then(|| {
+            format!(
+                "these results are from version {} of the methods, and are shown as they are. `ganglab run` retries \
+                 the `unknown` sets with version {METHODS_VERSION}",
+                plan.config.methods
+            )
+        }),
+        (!mixed.is_empty()).then(|| {
+            format!(
+                "the counts of {} mix verdicts from two versions of the methods, so they can differ from those of a \
+                 fresh run; methods.csv has how many came from each",
+                mixed.join(", ")
+            )
+        }),
+        (behind > 0).then(|| {
+            format!(
+                "{behind} sets have not yet been retried with the config's budget and methods, so some of their \
+                 `unknown` verdicts may still be decided"
+            )
+        }),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }

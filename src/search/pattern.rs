@@ -101,11 +101,11 @@ impl<'a> PatternRun<'a> {
         while now < end {
             let mut until = if now < self.release { self.release } else { end };
             held.clear();
-            for task in 0..pattern.len() {
+            for (task, arrivals) in pattern.iter().enumerate() {
                 if self.next[task] <= now {
                     match self
                         .last_release(task)
-                        .filter(|&last| pattern[task].holds_back && now >= self.release && now < last)
+                        .filter(|&last| arrivals.holds_back && now >= self.release && now < last)
                     {
                         Some(last) => {
                             held.push(task);

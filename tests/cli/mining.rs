@@ -42,7 +42,8 @@ fn the_mining_example_finds_the_smallest_anomaly_and_nothing_on_the_predictable_
 #[test]
 fn the_search_finds_an_anomaly_that_needs_one_exact_microsecond() {
     // The wide job must take the whole platform before the last job ends, and only one time of the first job lets it.
-    let jobs = "m,release,width,bcet,wcet,deadline\n2,0,1,1999999,3000000,3000000\n2,0,2,1,1000,4000000\n2,0,1,1,2000000,2000999\n";
+    let jobs = "m,release,width,bcet,wcet,deadline\n2,0,1,1999999,3000000,3000000\n2,0,2,1,1000,4000000\n2,0,1,1,\
+                2000000,2000999\n";
     let sandbox = Sandbox::with(&[("j.csv", jobs)]);
     let kinds = |strategy: &str| {
         sandbox.ok(&format!("mine j.csv --test gang/file --scenarios 500 --strategy {strategy} --format csv")).out

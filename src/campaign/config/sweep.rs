@@ -124,7 +124,10 @@ impl Sweep {
         // Each point keeps a table with a line per width.
         let processors = axes[0].values.iter().filter_map(Value::number).sum::<f64>() / axes[0].values.len() as f64;
         if processors * points as f64 > MAX_POINTS_TIMES_PROCESSORS {
-            let cause = format!("{points} points of {processors:.0} `processors` on average are beyond the limit of 5 * 10^7 for their product");
+            let cause = format!(
+                "{points} points of {processors:.0} `processors` on average are beyond the limit of 5 * 10^7 for \
+                 their product"
+            );
             return Err(section.error(cause));
         }
         Ok(Self { axes })

@@ -21,7 +21,12 @@ const UNDERSTOOD: &[Understood] = &[
     ("processors", "", "field processor"),
     ("processor", "name id speed", "cache"),
     ("tasks", "", "field task"),
-    ("task", "name id task_type period deadline WCET activationDate list_activation_dates abort_on_miss ACET et_stddev base_cpi instructions mix stack csdp", ""),
+    (
+        "task",
+        "name id task_type period deadline WCET activationDate list_activation_dates abort_on_miss ACET et_stddev \
+         base_cpi instructions mix stack csdp",
+        "",
+    ),
 ];
 const TIMES: [(&str, Field); 4] =
     [("WCET", Field::Wcet), ("period", Field::Period), ("deadline", Field::Deadline), ("activationDate", Field::Start)];
@@ -101,7 +106,11 @@ fn check_platform(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<u32> {
     let mut processors = 0u32;
     for processor in elements(root, "processor") {
         if reader.number(processor, "speed")?.is_some_and(|speed| speed != Number { digits: 1, decimals: 0 }) {
-            return Err(reader.refuse(processor, "the processor's speed is not 1, and the model has identical processors. To decide the set without that, pass --ignore speed"));
+            return Err(reader.refuse(
+                processor,
+                "the processor's speed is not 1, and the model has identical processors. To decide the set without \
+                 that, pass --ignore speed",
+            ));
         }
         processors = processors.saturating_add(1);
     }

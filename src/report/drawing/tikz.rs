@@ -36,9 +36,10 @@ impl Page {
             "% Compile this with pdflatex, or \\input it into a document that loads {package}.\n{ALONE}\n  \
              \\documentclass{{article}}\\usepackage{{{package}}}\\begin{{document}}\n  \
              \\def\\ganglabbegin{{\\setbox0\\hbox\\bgroup}}\n  \
-             \\def\\ganglabend{{\\egroup\\pdfpagewidth\\wd0\\pdfpageheight\\dimexpr\\ht0+\\dp0\\relax\\hoffset-1in\\voffset-1in\\shipout\\box0\\end{{document}}}}\n\
-             \\else\\def\\ganglabbegin{{\\ifvmode\\noindent\\fi\\begingroup}}\\def\\ganglabend{{\\endgroup}}\\fi\n\\ganglabbegin\n\
-             \\begin{{tikzpicture}}[line join=round]\n\\useasboundingbox (0bp,0bp) rectangle ({:.2}bp,-{:.2}bp);\n{more}",
+             \\def\\ganglabend{{\\egroup\\pdfpagewidth\\wd0\\pdfpageheight\\dimexpr\\ht0+\\dp0\\relax\\hoffset-1in\\\
+             voffset-1in\\shipout\\box0\\end{{document}}}}\n\\else\\def\\ganglabbegin{{\\ifvmode\\noindent\\fi\\\
+             begingroup}}\\def\\ganglabend{{\\endgroup}}\\fi\n\\ganglabbegin\n\\begin{{tikzpicture}}[line \
+             join=round]\n\\useasboundingbox (0bp,0bp) rectangle ({:.2}bp,-{:.2}bp);\n{more}",
             self.width, self.height
         );
         let place = |&(x, y): &(f64, f64)| format!("({x:.2}bp,{:.2}bp)", -y);

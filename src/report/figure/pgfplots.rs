@@ -44,12 +44,20 @@ impl Figure<'_> {
         for (panel, frame) in self.frames.iter().enumerate() {
             source.extend([
                 format!(
-                    "\\begin{{axis}}[at={{({:.2}bp,{:.2}bp)}}, anchor=south west, scale only axis, width={:.2}bp, height={:.2}bp,",
-                    frame.x.start, -frame.y.end, frame.x.end - frame.x.start, frame.y.end - frame.y.start
+                    "\\begin{{axis}}[at={{({:.2}bp,{:.2}bp)}}, anchor=south west, scale only axis, width={:.2}bp, \
+                     height={:.2}bp,",
+                    frame.x.start,
+                    -frame.y.end,
+                    frame.x.end - frame.x.start,
+                    frame.y.end - frame.y.start
                 ),
                 axis('x', &frame.scale, frame.labels_x),
                 axis('y', &self.y, frame.labels_y),
-                format!("  tick label style={{{}, align=center, inner sep=1.5bp}}, tick style={{black}}, major tick length={TICK}bp,", tikz_font(self.plot.spec.font_size)),
+                format!(
+                    "  tick label style={{{}, align=center, inner sep=1.5bp}}, tick style={{black}}, major tick \
+                     length={TICK}bp,",
+                    tikz_font(self.plot.spec.font_size)
+                ),
                 "  scaled ticks=false, grid=major, grid style={black!12}, axis lines*=left, tick align=outside]".into(),
             ]);
             source.extend(self.curves(panel));

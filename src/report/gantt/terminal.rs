@@ -124,7 +124,8 @@ impl Chart {
             String::new()
         };
         format!(
-            "{}\n\n{body}\n# runs   + runs in a server (lower case above)   . waits   _ idle slot   ~ idle server\n^ release   v deadline   | both   X miss\n{scale}",
+            "{}\n\n{body}\n# runs   + runs in a server (lower case above)   . waits   _ idle slot   ~ idle server\n^ \
+             release   v deadline   | both   X miss\n{scale}",
             printable(&self.title)
         )
     }
