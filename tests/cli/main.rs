@@ -5,6 +5,7 @@ mod campaigns;
 mod cases;
 mod check;
 mod custom;
+mod figures;
 mod files;
 mod folder;
 mod interruptions;

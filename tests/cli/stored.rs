@@ -2,16 +2,14 @@
 
 use std::path::Path;
 
-use crate::support::{project, rows, Sandbox};
+use crate::support::{project, rows, total, Sandbox};
 
-const VERSION_1: &str = "tests/stored/version-1";
+const TABLES: [&str; 3] = ["curves.csv", "violations.csv", "responses.csv"];
 
-fn copy_of_version_1() -> Sandbox {
-    let sandbox = Sandbox::with(&[("old/campaign.toml", &project(&format!("{VERSION_1}/campaign.toml")))]);
-    for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(VERSION_1).join("sets"))
-        .unwrap()
-        .map(Result::unwrap)
-    {
+fn copy_of(stored: &str) -> Sandbox {
+    let sandbox = Sandbox::with(&[("old/campaign.toml", &project(&format!("tests/stored/{stored}/campaign.toml")))]);
+    let pieces = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(stored).join("sets");
+    for entry in std::fs::read_dir(pieces).unwrap().map(Result::unwrap) {
         sandbox
             .write(&format!("old/sets/{}", entry.file_name().to_str().unwrap()), std::fs::read(entry.path()).unwrap());
     }
@@ -19,10 +17,12 @@ fn copy_of_version_1() -> Sandbox {
 }
 
 /// Later releases may add columns, so only those of the stored tables are compared.
-fn assert_has_the_stored_tables(sandbox: &Sandbox, folder: &str) {
-    for table in ["curves.csv", "violations.csv", "responses.csv"] {
-        let (stored, written) =
-            (rows(&project(&format!("{VERSION_1}/{table}"))), rows(&sandbox.read(&format!("{folder}/{table}"))));
+fn assert_has(sandbox: &Sandbox, folder: &str, stored: &str, tables: &[&str]) {
+    for table in tables {
+        let (stored, written) = (
+            rows(&project(&format!("tests/stored/{stored}/{table}"))),
+            rows(&sandbox.read(&format!("{folder}/{table}"))),
+        );
         assert!(!stored.is_empty() && stored.len() == written.len());
         assert!(
             stored.iter().zip(&written).all(|(old, new)| old.iter().all(|(column, cell)| new[column] == *cell)),
@@ -32,17 +32,51 @@ fn assert_has_the_stored_tables(sandbox: &Sandbox, folder: &str) {
 }
 
 #[test]
-fn a_folder_of_version_1_opens_whole_and_reports_the_same() {
-    let sandbox = copy_of_version_1();
-    sandbox.ok("report old");
-    assert_has_the_stored_tables(&sandbox, "old");
-    assert!(!sandbox.list("old/counterexamples", ".csv").is_empty());
-    assert!(sandbox.ok("run old/campaign.toml --out old").err.contains(", 0 to compute"));
+fn a_folder_of_each_version_opens_whole_and_reports_the_same() {
+    for stored in ["version-1", "version-2"] {
+        let sandbox = copy_of(stored);
+        sandbox.ok("report old");
+        assert_has(&sandbox, "old", stored, &TABLES);
+        assert!(!sandbox.list("old/counterexamples", ".csv").is_empty());
+        assert!(sandbox.ok("run old/campaign.toml --out old").err.contains(", 0 to compute"));
+        assert_has(&sandbox, "old", stored, &TABLES);
+    }
 }
 
 #[test]
-fn the_config_of_version_1_still_gives_the_same_results() {
-    let sandbox = copy_of_version_1();
+fn the_config_of_each_version_still_gives_the_same_results() {
+    for stored in ["version-1", "version-2"] {
+        let sandbox = copy_of(stored);
+        sandbox.ok("run old/campaign.toml --out new");
+        assert_has(&sandbox, "new", stored, &TABLES);
+    }
+}
+
+#[test]
+fn a_folder_of_version_1_grows_into_what_a_clean_run_gives() {
+    let sandbox = copy_of("version-1");
+    let grown = sandbox.read("old/campaign.toml").replace("sets = 30", "sets = 70").replace("0.7]", "0.7, 0.8]");
+    sandbox.write("c.toml", grown.replace("\"rta/dm\"", "\"rta/dm\", \"rta-lp/dm\""));
+    sandbox.ok("run c.toml --out old");
+    sandbox.ok("run c.toml --out new");
+    for table in TABLES {
+        assert_eq!(sandbox.read(&format!("old/{table}")), sandbox.read(&format!("new/{table}")), "{table}");
+    }
+}
+
+#[test]
+fn older_unknown_sets_are_reported_as_they_are_and_retried_by_a_run() {
+    let sandbox = copy_of("version-1-unknown");
+    let unknown = |folder: &str| total(&rows(&sandbox.read(&format!("{folder}/curves.csv"))), "unknown", |_| true);
+    sandbox.ok("report old");
+    assert_has(&sandbox, "old", "version-1-unknown", &TABLES[..1]);
+    let before = unknown("old");
+    assert!(sandbox.ok("run old/campaign.toml --out old --shard 0/2").err.contains("version 1 of the methods"));
+    assert!(sandbox.ok("report old").err.contains("methods.csv"));
+    assert!(["1", "2"]
+        .iter()
+        .all(|version| rows(&sandbox.read("old/methods.csv")).iter().any(|row| row["methods_version"] == *version)));
+    sandbox.ok("run old/campaign.toml --out old");
     sandbox.ok("run old/campaign.toml --out new");
-    assert_has_the_stored_tables(&sandbox, "new");
+    assert!(unknown("old") < before && unknown("old") <= unknown("new"));
 }
