@@ -32,7 +32,7 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
     let folder = Folder::new(path);
     let plan = &plan.with_point_ids(folder.admit(&plan.config)?.point_ids);
     let inventory = folder.scan(&plan.contents, settings.workers)?;
-    let units = WorkUnit::all(&plan.contents, &inventory, settings.shard, settings.workers.count());
+    let units = WorkUnit::all(plan, &inventory, settings.shard, settings.workers.count());
     let (missing, retried) = count(&units, plan, settings.kernel, settings.workers)?;
     // Steps of the golden ratio spread the sample over every axis, whatever their lengths.
     let spread = |step: usize| {

@@ -80,7 +80,7 @@ pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &d
     loop {
         let complete = run.folder.with_inventory(contents, workers, |inventory| {
             run.folder.set_aside(&inventory)?.iter().for_each(|message| monitor.warn(message));
-            let units = WorkUnit::all(contents, &inventory, shard, workers.count());
+            let units = WorkUnit::all(plan, &inventory, shard, workers.count());
             if passes.start == 0 {
                 let (missing, retried) = count(&units, plan, kernel, workers)?;
                 monitor.begin(

@@ -24,13 +24,18 @@ pub(super) struct WorkUnit<'a> {
 
 impl<'a> WorkUnit<'a> {
     /// What a shard has left to do, small enough that all threads stay busy to the end. A stored piece belongs to the shard of its first set.
-    pub fn all(contents: &Contents, inventory: &'a Inventory, shard: Shard, threads: usize) -> Vec<Self> {
+    pub fn all(plan: &Plan, inventory: &'a Inventory, shard: Shard, threads: usize) -> Vec<Self> {
+        // A user's test may be slow enough for every set to deserve a thread.
+        let (contents, least) = (
+            &plan.contents,
+            if plan.config.tests.iter().all(|test| test.built_in().is_some()) { LEAST_SETS } else { 2 },
+        );
         let slices: Vec<Range<u64>> =
             (0..contents.points.len()).map(|point| shard.slice(point, contents.sets)).collect();
         let gaps: Vec<Vec<Range<u64>>> =
             slices.iter().enumerate().map(|(point, slice)| inventory.gaps(point, slice.clone())).collect();
         let longest = (gaps.iter().flatten().map(|gap| gap.end - gap.start).sum::<u64>() / (8 * threads as u64))
-            .clamp(LEAST_SETS, Piece::MAX_SETS);
+            .clamp(least, Piece::MAX_SETS);
         let mut units = Vec::new();
         for (point, pieces) in inventory.pieces.iter().enumerate() {
             let lacking = pieces
