@@ -132,7 +132,7 @@ impl Priced {
         let mut own = [0; PENDING];
         for stretch in &self.stretches {
             // Any job may end between two stretches.
-            for bit in (0..UNCERTAIN).map(|bit| 1u16 << bit).filter(|bit| before & bit != 0) {
+            for bit in positions(before.into()).map(|bit| 1u16 << bit) {
                 for rest in subsets(before & !bit).map(usize::from) {
                     let with = longest[rest | usize::from(bit)];
                     longest[rest] = if with.0 > longest[rest].0 { with } else { longest[rest] };

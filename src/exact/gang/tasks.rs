@@ -24,7 +24,9 @@ pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scena
     });
     let suspects =
         Periodic { problem, survey: &survey, at_wcet: RefCell::new(vec![PeriodicSchedule::new(problem, Rule::Skip)]) };
-    match settle(&suspects, survey.cycle.is_some(), problem.processors, budget) {
+    // Under EDF the envelope is so loose that most sets would use up the states to no end.
+    let states = if problem.fixed { budget.states } else { budget.states / 2 };
+    match settle(&suspects, survey.cycle.is_some(), problem.processors, Budget { states, ..budget }) {
         Ok(Some(step)) => return (Decision::pass(step), None),
         Err(scenario) => return (Decision::miss(Reason::Search), Some(scenario)),
         Ok(None) => {}
