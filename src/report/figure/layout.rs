@@ -78,7 +78,9 @@ impl<'a> Figure<'a> {
             font,
             (panel_height + 2.0 * font) * plot.panels.len().div_ceil(columns) as f64,
         );
-        let (left, gap) = (1.3 * font * y_title.len() as f64 + y.widest_label(font) + TICK + 0.7 * font, 1.6 * font);
+        let left = 1.3 * font * y_title.len() as f64 + y.widest_label(font) + TICK + 0.7 * font;
+        // A chosen range has no margin, so the labels at its ends reach into the gap between panels.
+        let gap = font * if plot.spec.ranges[0].is_some() { 2.8 } else { 1.6 };
         let panel_width = (width - left - font - gap * (columns - 1) as f64) / columns as f64;
         if panel_width.min(panel_height) < SMALLEST {
             return Err(cramped());
