@@ -26,32 +26,35 @@ def crate(bench: Bench) -> Path:
     return folder
 
 
+def audit(bench: Bench, folder: Path, test: str, effort: float) -> tuple[int, float]:
+    """Builds the crate and audits one of its tests: the tasks of the counterexample or 0, and the seconds."""
+    bench.run(["cargo", "build", "--manifest-path", folder / "Cargo.toml", "--target-dir", folder / "target"])
+    command = json.dumps([str(folder / "target" / "debug" / "mutant"), test])
+    config = 'sets = 1\ntests = ["mutant"]\n[generate]\nprocessors = 2\ntasks = 3\nload = 0.5\n'
+    config += f"[custom.mutant]\ncommand = {command}\n"
+    name, order = test.split("/")
+    claim = CLAIMS.get(name, "sporadic/{}").format(order)
+    options = ["--covers", claim, "--seed", str(bench.seed), "--effort", str(effort), "--format", "json"]
+    run = bench.run([GANGLAB, "audit", "mutant", "--config", bench.write(config, ".toml"), *options])
+    example = json.loads(run.output.read_text())["counterexample"]
+    return len(example["tasks"]) if example else 0, run.seconds
+
+
 def audits(bench: Bench) -> None:
     folder, broken = crate(bench), 0
     slips = tomllib.loads((ROOT / "benches" / "slips.toml").read_text())["slip"]
+    tests = sorted({slip["test"] for slip in slips})
+    bench.target("without a slip, each test survives", not any(audit(bench, folder, test, 0.05)[0] for test in tests))
     for slip in slips:
-        file, (old, new), (name, order) = (
-            folder / "src" / "bounds" / slip["file"],
-            slip["edit"],
-            slip["test"].split("/"),
-        )
+        file, (old, new) = folder / "src" / "bounds" / slip["file"], slip["edit"]
         source = file.read_text()
         if source.count(old) != 1:
             sys.exit(f"{slip['file']} must have `{old}` just once")
         file.write_text(source.replace(old, new))
-        bench.run(["cargo", "build", "--manifest-path", folder / "Cargo.toml", "--target-dir", folder / "target"])
+        tasks, seconds = audit(bench, folder, slip["test"], 1)
         file.write_text(source)
-        command = json.dumps([str(folder / "target" / "debug" / "mutant"), slip["test"]])
-        config = 'sets = 1\ntests = ["mutant"]\n[generate]\nprocessors = 2\ntasks = 3\nload = 0.5\n'
-        config += f"[custom.mutant]\ncommand = {command}\n"
-        claim = CLAIMS.get(name, "sporadic/{}").format(order)
-        options = ["--covers", claim, "--seed", str(bench.seed), "--format", "json"]
-        run = bench.run([GANGLAB, "audit", "mutant", "--config", bench.write(config, ".toml"), *options])
-        example = json.loads(run.output.read_text())["counterexample"]
-        broken += example is not None
-        text = f"{slip['test']}, {slip['what']}: "
-        if example:
-            note(f"{text}broken with {len(example['tasks'])} tasks in {run.seconds:.1f} s")
-        else:
-            bench.target(f"{text}survives. {slip.get('survives', '')}", "survives" in slip)
-    bench.target(f"{broken} of {len(slips)} slips are broken, at least 20", broken >= 20)
+        broken += tasks > 0
+        note(
+            f"{slip['test']}, {slip['what']}: {f'broken with {tasks} tasks' if tasks else 'SURVIVES'}, {seconds:.1f} s"
+        )
+    bench.target(f"{broken} of {len(slips)} slips are broken", broken == len(slips))

@@ -86,7 +86,9 @@ def main(study: Path) -> None:
     anomalies = study / "anomalies"
     by_setting("unsafe", ["pass at WCET", "shown unsafe", "unknown"], read(anomalies / "curves.csv"), unsafe)
     by_setting("violations", ["late-finish", "deadline-miss"], read(anomalies / "violations.csv"), violating)
-    header = [name for per in ("job", "task") for name in (f"`idling`, per {per}", "`reclaiming` gains", "`gang` gains")]
+    header = [
+        name for per in ("job", "task") for name in (f"`idling`, per {per}", "`reclaiming` gains", "`gang` gains")
+    ]
     by_setting("responses at load 0.6", header, read(study / "reclaiming" / "responses.csv"), responses)
     published(read(study / "published" / "curves.csv"))
 
