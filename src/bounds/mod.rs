@@ -24,7 +24,7 @@ mod stationary;
 use crate::model::{Problem, Quota};
 
 pub(crate) use analysis::Analysis;
-pub(crate) use shortcut::{overloaded, quick_bounds, unproven_prefix, unproven_tasks};
+pub(crate) use shortcut::{overloaded, quick_bounds, unproven_prefix, unproven_range, unproven_tasks};
 
 /// The priority orders that a test is defined for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

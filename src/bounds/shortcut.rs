@@ -7,6 +7,7 @@
 
 use super::interference::{due_work, workload};
 use crate::model::{Problem, Rule, Task, Time};
+use std::ops::Range;
 
 /// Each pass tightens a response-time bound, which helps the tasks below it.
 const TIGHTENINGS: usize = 2;
@@ -31,6 +32,16 @@ pub(crate) fn unproven_prefix(problem: &Problem, rule: Rule) -> usize {
     } else {
         problem.tasks.len()
     }
+}
+
+/// From the first task that is unproven to the last. Those before meet their deadlines in every scenario.
+pub(crate) fn unproven_range(problem: &Problem, rule: Rule) -> Range<usize> {
+    if !problem.fixed {
+        return 0..unproven_prefix(problem, rule);
+    }
+    let mut leading = 0;
+    let end = fixed_prefix(problem, rule, |k, _| leading += usize::from(k == leading));
+    leading.min(end)..end
 }
 
 /// The tasks that may be the first to miss, lowest first.

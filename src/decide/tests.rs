@@ -49,10 +49,7 @@ fn assert_kernels_give(cases: &[(TaskSet, Priority)], mode: Mode, expected: &[bo
     let passes = expected.iter().filter(|&&passes| passes).count();
     assert!(8 * passes > cases.len() && 8 * passes < 7 * cases.len(), "{passes} of {} pass", cases.len());
     let problems: Vec<Problem> = cases.iter().map(|(set, priority)| Problem::new(set, *priority)).collect();
-    let runs: Vec<Run> = problems
-        .iter()
-        .map(|problem| Run { tasks: &problem.tasks, processors: problem.processors, fixed: problem.fixed })
-        .collect();
+    let runs: Vec<Run> = problems.iter().map(|problem| Run::of(problem, problem.tasks.len())).collect();
     for kernel in Kernel::supported() {
         for ((outcome, &passes), case) in kernel.run(&runs, mode, u64::MAX).into_iter().zip(expected).zip(cases) {
             assert!(

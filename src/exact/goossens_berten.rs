@@ -15,7 +15,7 @@
 //! does not cover.
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
-use crate::bounds::unproven_prefix;
+use crate::bounds::unproven_range;
 use crate::model::{Problem, Rule};
 use crate::simulate::{CycleDetector, End, JobId, PeriodicSchedule};
 
@@ -52,7 +52,12 @@ pub(crate) fn follow(problem: &Problem, schedule: &mut PeriodicSchedule<'_>, job
 /// their deadlines, and the rest are followed over their own, shorter hyperperiod.
 pub(crate) fn decide_all(problems: &[&Problem], mode: Mode, kernel: Kernel, jobs: u64) -> Vec<AtWcet> {
     let rule = if mode == Mode::Stop { Rule::Stop } else { Rule::Skip };
-    let unproven: Vec<Run> = problems.iter().map(|problem| Run::of(problem, unproven_prefix(problem, rule))).collect();
+    let unproven = problems.iter().map(|problem| {
+        let tasks = unproven_range(problem, rule);
+        // The envelope is too coarse to keep to the bounds.
+        Run { proven: if mode == Mode::Envelope { 0 } else { tasks.start }, ..Run::of(problem, tasks.end) }
+    });
+    let unproven: Vec<Run> = unproven.collect();
     let runs: Vec<Run> = unproven.iter().copied().filter(|run| !run.tasks.is_empty()).collect();
     let mut outcomes = kernel.run(&runs, mode, jobs).into_iter();
     let result = |run: &Run| match if run.tasks.is_empty() { None } else { outcomes.next() } {

@@ -45,6 +45,7 @@ fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(runs: &[Run<'_>], jobs: u
     for lane in 0..V::COUNT {
         lanes.refill(lane);
     }
+    lanes.trust();
     while lanes.occupied != 0 {
         let (mut now, mut elapsed, stop, free) = (lanes.now, zero, lanes.stop, lanes.free);
         let (missed, mut flagged) = loop {
@@ -99,9 +100,14 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
         if let Some(outcome) = if missed { Some(Outcome::Miss(self.late_jobs(lane))) } else { self.arrive(lane) } {
             self.close(lane, outcome);
             self.refill(lane);
+            self.trust();
             let largest = self.in_lane.iter().flatten().map(|current| self.runs[current.run].tasks.len()).max();
             self.rows.truncate(largest.unwrap_or(0));
         }
+    }
+
+    fn trust(&mut self) {
+        self.rows.trust(self.in_lane.iter().flatten().map(|current| self.runs[current.run].proven).min().unwrap_or(0));
     }
 
     /// In a timed mode, the unfinished jobs that are due now.

@@ -157,7 +157,7 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
             if is_timed(MODE) {
                 entry.margin = job.margin;
             }
-            walk.visit(&mut entry.work, (job.hi, job.lo), job.tag.and(widths), job.due);
+            walk.visit(&mut entry.work, (job.hi, job.lo), job.tag.and(widths), Some(job.due));
             (entry, sliding, current) = (next_entry, goes_first, below);
         }
         release

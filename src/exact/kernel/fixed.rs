@@ -29,41 +29,59 @@ impl<V: Lanes> Row<V> {
         }
         (hi, lo)
     }
+
+    /// Brings the row up to `now` and dispatches its job. It returns the next release.
+    #[inline(always)]
+    fn step<const MODE: u8>(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>, may_miss: bool) -> V {
+        let (hi, lo) = self.advance::<MODE>(now, elapsed);
+        let released = self.next.eq(now);
+        self.next = self.next.add_where(released, self.period);
+        let lo = if MODE == ENVELOPE { V::select(released, self.bcet, lo) } else { lo };
+        let due = if may_miss { Some(self.next.sub(self.gap)) } else { None };
+        walk.visit(&mut self.work, (V::select(released, self.wcet, hi), lo), self.width, due);
+        self.next
+    }
 }
 
-pub(super) struct Fixed<V: Lanes>(Vec<Row<V>>);
+pub(super) struct Fixed<V: Lanes> {
+    rows: Vec<Row<V>>,
+    /// The leading rows that need no check of their deadlines.
+    proven: usize,
+}
 
 impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Fixed<V> {
     #[inline(always)]
     fn new(count: usize) -> Self {
         let zero = V::splat(0);
         let next = V::splat(V::NEVER);
-        Self(vec![
-            Row {
-                work: Work::done(),
-                next,
-                period: zero,
-                gap: zero,
-                width: zero,
-                wcet: zero,
-                bcet: zero,
-                margin: zero
-            };
-            count
-        ])
+        let row = Row {
+            work: Work::done(),
+            next,
+            period: zero,
+            gap: zero,
+            width: zero,
+            wcet: zero,
+            bcet: zero,
+            margin: zero,
+        };
+        Self { rows: vec![row; count], proven: 0 }
     }
 
     fn truncate(&mut self, count: usize) {
-        self.0.truncate(count);
+        self.rows.truncate(count);
+    }
+
+    fn trust(&mut self, proven: usize) {
+        self.proven = proven;
     }
 
     fn load(&mut self, lane: usize, tasks: &[Task]) {
-        for (position, row) in self.0.iter_mut().enumerate() {
+        for (position, row) in self.rows.iter_mut().enumerate() {
             row.work.hi.set(lane, 0);
             row.work.lo.set(lane, 0);
             row.next.set(lane, tasks.get(position).map_or(V::NEVER, |task| task.offset as i64));
         }
-        for (row, task) in self.0.iter_mut().zip(tasks) {
+        for (row, task) in self.rows.iter_mut().zip(tasks) {
             row.period.set(lane, task.period as i64);
             row.gap.set(lane, (task.period - task.deadline) as i64);
             row.width.set(lane, task.width.into());
@@ -76,35 +94,34 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Fixed<V> {
     #[inline(always)]
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
         let mut release = V::splat(V::NEVER);
-        for row in &mut self.0 {
-            let (hi, lo) = row.advance::<MODE>(now, elapsed);
-            let released = row.next.eq(now);
-            row.next = row.next.add_where(released, row.period);
-            release = release.min(row.next);
-            let lo = if MODE == ENVELOPE { V::select(released, row.bcet, lo) } else { lo };
-            walk.visit(&mut row.work, (V::select(released, row.wcet, hi), lo), row.width, row.next.sub(row.gap));
+        let (proven, others) = self.rows.split_at_mut(self.proven);
+        for row in proven {
+            release = release.min(row.step(now, elapsed, walk, false));
+        }
+        for row in others {
+            release = release.min(row.step(now, elapsed, walk, true));
         }
         release
     }
 
     #[inline(always)]
     fn settle(&mut self, now: V, elapsed: V) {
-        for row in &mut self.0 {
+        for row in &mut self.rows {
             (row.work.hi, row.work.lo) = row.advance::<MODE>(now, elapsed);
             row.work.must = V::none();
         }
     }
 
     fn response(&self, lane: usize, task: usize) -> i64 {
-        self.0[task].period.get(lane) - self.0[task].margin.get(lane)
+        self.rows[task].period.get(lane) - self.rows[task].margin.get(lane)
     }
 
     fn work(&self, _: usize, position: usize) -> (usize, &Work<V>) {
-        (position, &self.0[position].work)
+        (position, &self.rows[position].work)
     }
 
     fn move_origin(&mut self, lane: usize, tasks: usize, by: i64) {
-        for row in &mut self.0[..tasks] {
+        for row in &mut self.rows[..tasks] {
             row.next.set(lane, row.next.get(lane) - by);
         }
     }

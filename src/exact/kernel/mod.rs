@@ -58,12 +58,14 @@ pub(crate) struct Run<'a> {
     pub tasks: &'a [Task],
     pub processors: u32,
     pub fixed: bool,
+    /// How many leading tasks are known to meet their deadlines. The kernel need not check those.
+    pub proven: usize,
 }
 
 impl<'a> Run<'a> {
     /// The first `count` tasks of a problem.
     pub fn of(problem: &'a Problem, count: usize) -> Self {
-        Self { tasks: &problem.tasks[..count], processors: problem.processors, fixed: problem.fixed }
+        Self { tasks: &problem.tasks[..count], processors: problem.processors, fixed: problem.fixed, proven: 0 }
     }
 }
 
@@ -109,8 +111,9 @@ impl Kernel {
         let run = |index: usize| Run { tasks: reduced[index].as_deref().unwrap_or(runs[index].tasks), ..runs[index] };
         let narrow = |run: Run| fits(run.tasks) && (mode != Mode::Envelope || run.processors <= Narrow::BITS - 2);
         // A step costs as much as its largest set, so sets of like size go together.
-        let mut queue: Vec<_> =
-            (0..runs.len()).map(|i| ((narrow(run(i)), runs[i].fixed), Reverse(runs[i].tasks.len()), i)).collect();
+        let mut queue: Vec<_> = (0..runs.len())
+            .map(|i| ((narrow(run(i)), runs[i].fixed), Reverse((runs[i].tasks.len(), runs[i].proven)), i))
+            .collect();
         queue.sort_unstable();
         let mut outcomes = vec![Outcome::OutOfBudget(0); runs.len()];
         for group in queue.chunk_by(|a, b| a.0 == b.0) {

@@ -10,6 +10,8 @@ pub(super) trait Rows<V: Lanes, const MODE: u8> {
     fn new(count: usize) -> Self;
     /// Drops the rows that no lane uses any more.
     fn truncate(&mut self, count: usize);
+    /// Says that in every lane that many leading tasks meet their deadlines.
+    fn trust(&mut self, _proven: usize) {}
     /// Puts `tasks` in a lane, at time 0.
     fn load(&mut self, lane: usize, tasks: &[Task]);
     /// Does the work of the `elapsed` ticks, releases at `now`, walks the jobs, and returns the next release.

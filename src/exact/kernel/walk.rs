@@ -94,9 +94,9 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         }
     }
 
-    /// Dispatches the next job, which has `hi` and `lo` left, and stores that in `work`.
+    /// Dispatches the next job, which has `hi` and `lo` left, and stores that in `work`. Without `due` it cannot miss.
     #[inline(always)]
-    pub fn visit(&mut self, work: &mut Work<V>, (hi, lo): (V, V), width: V, due: V) {
+    pub fn visit(&mut self, work: &mut Work<V>, (hi, lo): (V, V), width: V, due: Option<V>) {
         let zero = V::splat(0);
         let active = hi.gt(zero);
         let (must, waits) = match MODE {
@@ -124,11 +124,13 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         if !stops(MODE) {
             self.matters = V::select(waits, self.soonest, self.matters);
         }
-        self.latest = if is_timed(MODE) {
-            self.latest.min_where(V::either(waits, V::both(active, hi.gt(due.sub(self.now)))), due)
-        } else {
-            self.latest.min_where(waits, due.sub(hi))
-        };
+        if let Some(due) = due {
+            self.latest = if is_timed(MODE) {
+                self.latest.min_where(V::either(waits, V::both(active, hi.gt(due.sub(self.now)))), due)
+            } else {
+                self.latest.min_where(waits, due.sub(hi))
+            };
+        }
         self.soonest = self.soonest.min_where(work.must, hi);
         if MODE == ENVELOPE {
             self.soonest = self.soonest.min_where(work.may, lo);
