@@ -65,7 +65,7 @@ def call(command: str, source: str | os.PathLike[str] | bytes, options: Mapping[
                         message += line
                     elif line.startswith("warning: "):
                         warnings.warn(line.removeprefix("warning: ").rstrip(), GanglabWarning, stacklevel=3)
-                    else:
+                    elif command != "export":  # which only names a scratch file
                         sys.stderr.write(line)
             except BaseException:
                 # A run stores its work when it is asked to end.
