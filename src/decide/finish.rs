@@ -3,7 +3,7 @@
 use super::options::Options;
 use super::test::{Method, Test};
 use crate::bounds::{optimal, BOUNDS};
-use crate::exact::{gang, search_phases, sporadic, DistantMiss, MissingRun, Scenario};
+use crate::exact::{gang, search_phases, sporadic, DistantMiss, MissingRun, Scenario, ENVELOPE_PROCESSORS};
 use crate::model::{Decision, Problem, Quota, Reason, Rule, Scheduler, TaskSet, Verdict};
 use crate::simulate::{reach, Reach};
 
@@ -135,7 +135,12 @@ impl<'a> Finisher<'a> {
                 return at_wcet;
             }
         }
-        let (decision, scenario) = gang::decide(problem, self.options.budget);
+        let budget = self.options.budget;
+        // With nothing to spend, the later steps would only follow the envelope that the kernel has already tried.
+        if budget.scenarios == 0 && budget.states == 0 && problem.processors <= ENVELOPE_PROCESSORS {
+            return Decision::UNKNOWN.into();
+        }
+        let (decision, scenario) = gang::decide(problem, budget);
         Finding { decision, evidence: scenario.map_or(Evidence::None, Evidence::Scenario) }
     }
 }
