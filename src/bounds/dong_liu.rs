@@ -1,7 +1,31 @@
-//! The utilization bound of Dong and Liu for Gang EDF, with D = T.
+//! A utilization bound for Gang EDF with D = T, recalled from Dong and Liu, with a guard that it needs.
 //!
-//! While task k is blocked, at least b_k processors are busy: the least sum of other tasks' widths from
-//! m − v_k + 1 to m. Each task that has such a sum needs U ≤ b_k · (1 − u_k) + v_k · u_k, with u = C/T.
+//! Let u = C/T. While a job of task k is blocked, at least b_k processors are busy: the least sum of other tasks'
+//! widths from m − v_k + 1 to m. A task with no such sum is never blocked. Every other task needs
+//!
+//! 1. U ≤ b_k · (1 − u_k) + v_k · u_k, the recalled rule, and
+//! 2. U ≤ b_k, the guard.
+//!
+//! The first alone accepts sets that miss, where v_k > b_k. `examples/unguarded_dong_liu.py` has one.
+//!
+//! # Proof
+//!
+//! Suppose that a job misses, and take one with the earliest such deadline d. A job never delays one above it,
+//! so drop all jobs below this one. Those left are due by d, and before d no task has two unfinished jobs.
+//!
+//! Compare with the fluid schedule, which spreads each job's execution time evenly from its release to its
+//! deadline. It runs a job of task i at a rate of at most u_i, and keeps at most U processors busy. The *lag* of a
+//! job is its width times the execution that the fluid schedule has given it and the real one has not. Let LAG(t)
+//! be the sum over all jobs. LAG(0) = 0. And LAG(d) > 0, as the fluid schedule has finished every job by then.
+//!
+//! Let t be the first instant with LAG(t) > 0. Some job has a positive lag there, so it is unfinished. Say that it
+//! is of task k, was released at r < t, and has run for a share f of the time since. Its lag is positive, so
+//! f < u_k ≤ 1. It was blocked for the rest of that time, so b_k exists, and on average at least
+//! v_k · f + b_k · (1 − f) processors were busy from r to t.
+//!
+//! That is linear in f. It is at least U at f = 0 by the guard, and at f = u_k by the rule, and so in between.
+//! The real schedule thus did no less work from r to t than the fluid one, and LAG(t) ≤ LAG(r) ≤ 0. That
+//! contradicts the choice of t.
 
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
@@ -10,36 +34,69 @@ use super::analysis::Analysis;
 use super::knapsack::Knapsack;
 use crate::model::{Problem, Quota, Task, Time};
 
-pub(super) const ABOUT: [&str; 2] =
-    ["a utilization bound, for D = T only", "Dong and Liu (RTSS 2017); recalled, not checked against the paper"];
+pub(super) const ABOUT: [&str; 2] = [
+    "a utilization bound, for D = T only",
+    "Dong and Liu (RTSS 2017); recalled, not checked against the paper, and with a guard of ganglab's own",
+];
+
+/// Far above the rounding error of U. Closer cases are decided in exact fractions.
+const MARGIN: f64 = 1e-6;
+
+/// How many processors are busy while a job is blocked.
+#[derive(Debug, Clone, Copy)]
+enum Blocking {
+    Never,
+    /// b_k.
+    AtLeast(u32),
+}
 
 pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
-    let (tasks, m) = (&problem.tasks, problem.processors);
+    let tasks = &problem.tasks;
     if let Some(constrained) = tasks.iter().position(|task| task.deadline < task.period) {
         return Some(Analysis::failing_at(Some(constrained)));
     }
-    let (total, mut by_width) = (tasks.iter().map(Task::utilization).sum::<f64>(), FxHashMap::default());
+    let utilization: f64 = tasks.iter().map(Task::utilization).sum();
+    // Two tasks of one width see the same other widths.
+    let mut by_width = FxHashMap::default();
     for (k, task) in tasks.iter().enumerate() {
-        if let std::collections::hash_map::Entry::Vacant(entry) = by_width.entry(task.width) {
-            let others: Vec<u32> = (0..tasks.len()).filter(|&i| i != k).map(|i| tasks[i].width).collect();
-            let least = Knapsack::new(others.clone(), m - task.width + 1, m).cheapest(&others, u32::MAX / 2, quota)?;
-            entry.insert(least.map(|(sum, _)| sum));
-        }
-        let Some(busy) = by_width[&task.width] else { continue };
-        let room = f64::from(busy) * (1.0 - task.wcet as f64 / task.period as f64) + task.utilization() - total;
-        // Far from a tie, the sign of the floats is certain.
-        if if room.abs() > 1e-6 { room < 0.0 } else { !holds_exactly(tasks, k, busy, quota)? } {
+        let blocking = match by_width.get(&task.width) {
+            Some(&known) => known,
+            None => blocking(problem, k, quota)?,
+        };
+        by_width.insert(task.width, blocking);
+        let Blocking::AtLeast(busy) = blocking else { continue };
+        if !passes(tasks, utilization, task, busy, quota)? {
             return Some(Analysis::failing_at(Some(k)));
         }
     }
     Some(Analysis::failing_at(None))
 }
 
-fn holds_exactly(tasks: &[Task], k: usize, busy: u32, quota: &mut Quota) -> Option<bool> {
+fn blocking(problem: &Problem, k: usize, quota: &mut Quota) -> Option<Blocking> {
+    let m = problem.processors;
+    let mut others: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
+    let width = others.remove(k);
+    let blocking_sets = Knapsack::new(others.clone(), m - width + 1, m);
+    let narrowest = blocking_sets.cheapest(&others, u32::MAX / 2, quota)?;
+    Some(narrowest.map_or(Blocking::Never, |(busy, _)| Blocking::AtLeast(busy)))
+}
+
+/// Both conditions in one: U ≤ b · (1 − u) + min(v, b) · u. That is the rule if v ≤ b and the guard if v ≥ b, and
+/// in each case it is the stricter of the two.
+fn passes(tasks: &[Task], utilization: f64, task: &Task, busy: u32, quota: &mut Quota) -> Option<bool> {
+    let while_running = task.width.min(busy);
+    let share = task.wcet as f64 / task.period as f64;
+    let limit = f64::from(busy) * (1.0 - share) + f64::from(while_running) * share;
+    if (limit - utilization).abs() > MARGIN {
+        return Some(utilization < limit);
+    }
     quota.spend(tasks.len() * tasks.len())?;
-    let part = |width: u32, ticks: Time, task: &Task| {
-        BigRational::new((u128::from(width) * u128::from(ticks)).into(), task.period.into())
-    };
-    let others = (0..tasks.len()).filter(|&i| i != k).map(|i| part(tasks[i].width, tasks[i].wcet, &tasks[i]));
-    Some(others.sum::<BigRational>() <= part(busy, tasks[k].period - tasks[k].wcet, &tasks[k]))
+    let utilization: BigRational = tasks.iter().map(|task| fraction(task.width, task.wcet, task.period)).sum();
+    let limit = fraction(busy, task.period - task.wcet, task.period) + fraction(while_running, task.wcet, task.period);
+    Some(utilization <= limit)
+}
+
+/// `processors` · `ticks` / `period`.
+fn fraction(processors: u32, ticks: Time, period: Time) -> BigRational {
+    BigRational::new((u128::from(processors) * u128::from(ticks)).into(), period.into())
 }

@@ -37,8 +37,9 @@ pub(crate) enum Orders {
 }
 
 impl Orders {
-    pub fn allow(self, problem: &Problem) -> bool {
-        self != if problem.fixed { Self::Edf } else { Self::Fixed }
+    /// Whether they include an order that is `fixed`, or else EDF.
+    pub fn allow(self, fixed: bool) -> bool {
+        self != if fixed { Self::Edf } else { Self::Fixed }
     }
 }
 

@@ -13,3 +13,4 @@ mod mining;
 mod slurm;
 mod stored;
 mod support;
+mod verdicts;

@@ -1,0 +1,33 @@
+//! Sets on which a verdict is easily wrong, or needlessly `unknown`.
+
+use crate::support::{project, rows, Sandbox};
+
+/// A sandbox in which `t.csv` is this file of `tests/cases/verdicts`.
+fn case(name: &str) -> Sandbox {
+    Sandbox::with(&[("t.csv", &project(&format!("tests/cases/verdicts/{name}.csv")))])
+}
+
+fn verdicts(sandbox: &Sandbox, flags: &str) -> Vec<String> {
+    let table = sandbox.ok(&format!("check t.csv {flags} --format csv")).out;
+    rows(&table).iter().map(|row| row["verdict"].clone()).collect()
+}
+
+#[test]
+fn the_guard_rejects_a_set_that_the_unguarded_rule_accepts_and_that_misses() {
+    let sandbox = case("dong-liu-first");
+    sandbox.write("old.py", project("examples/unguarded_dong_liu.py"));
+    assert_eq!(
+        verdicts(&sandbox, "--test old.py:unguarded,dong-liu/edf,sporadic/edf"),
+        ["schedulable", "unknown", "unschedulable"]
+    );
+    let text = sandbox.ok("check t.csv --test idling/edf").out;
+    assert!(text.contains("task 2") && text.contains("misses its deadline at 272"), "{text}");
+}
+
+#[test]
+fn the_exact_tests_refute_a_set_whose_miss_is_beyond_the_budget_of_jobs() {
+    let sandbox = case("dong-liu-exact");
+    assert_eq!(verdicts(&sandbox, "--test gang/edf,idling/edf,reclaiming/edf"), ["unschedulable"; 3]);
+    let text = sandbox.ok("check t.csv --test idling/edf --budget-jobs 100000000").out;
+    assert!(text.contains("task 2") && text.contains("misses its deadline at 78235940"), "{text}");
+}
