@@ -26,4 +26,6 @@ pub(crate) use run::MissingRun;
 pub(crate) use scenario::Scenario;
 
 #[cfg(test)]
+mod bound_attacks;
+#[cfg(test)]
 mod tests;
