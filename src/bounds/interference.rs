@@ -1,8 +1,22 @@
 //! What the global response-time analyses share.
 //!
-//! A job of task k that is unfinished L ticks after its release was blocked for at least B = L − C_k + 1
-//! of them, and at each of those at least h = m − v_k + 1 processors ran jobs above it. An analysis
-//! finds an L in which the other tasks cannot do that much work. That L bounds the response time.
+//! Each gives every task k a bound R_k on its response time, with C_k ≤ R_k ≤ D_k. The *rivals* of k are the tasks
+//! whose jobs can be above one of its own: those above it in a fixed order, and all others under EDF.
+//!
+//! # Proof
+//!
+//! Suppose that some job is unfinished R_k ticks after its release. Take the first instant at which that happens,
+//! and call the L = R_k ticks before it the window. Up to then each job has run only within its task's bound, and as
+//! D ≤ T, no task has had two unfinished jobs. R_k may have been found from earlier bounds of the rivals. Those were no
+//! smaller than the final ones, so they hold up to that instant too.
+//!
+//! The job ran for fewer than C_k ticks of the window, so it was blocked in at least B = L − C_k + 1 of them. Fix B
+//! such ticks, and let x_i count those in which a job of rival i runs above it. Then x_i ≤ I_i, where I_i is the least
+//! of B, [`workload`] and, under EDF, [`due_work`]. Under plain Gang a job is blocked only if the jobs that run above
+//! it take at least h = m − v_k + 1 processors.
+//!
+//! Each analysis has a rule by which a window *passes*, and proves that no such x_i exist if it does. It sets R_k only
+//! to a length that passes, so the instant above never comes. How it looks for that length can only lose a proof.
 
 use std::ops::RangeInclusive;
 
@@ -17,7 +31,13 @@ pub(super) struct Work {
     pub rising: Time,
 }
 
-/// W(window), the most that `task` executes in a window if its jobs respond within `response`.
+/// W(L), the most that `task` executes in a window of L ticks if its jobs respond within R = `response`.
+///
+/// **Proof.** From one of its releases on, a task runs for at most F(z) = ⌊z/T⌋ · C + min(C, z mod T) of z ticks.
+/// Let the window start at 0, and let the first job that runs in it do so for c ticks. That job ends at c or later, so
+/// it was released at c − R or later. Move its release to c − R and let it run for all of C. Then the task does
+/// C − c more work than in the window, all within L + R − c ticks of a release. F rises by at most 1 a tick, so the
+/// work in the window is at most F(L + R − c) − (C − c) ≤ F(L + R − C).
 #[inline]
 pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
     let span = window + response - task.wcet;
@@ -26,7 +46,10 @@ pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
     Work { ticks: jobs * task.wcet + rest.min(task.wcet), rising }
 }
 
-/// Under EDF, the most that the jobs of `task` that are due no later than a job with this deadline execute after its release.
+/// Under EDF, the most that `task` executes above a job that is released at 0 and due at d = `deadline`.
+///
+/// **Proof.** The jobs above that one are due by d, and at least T apart. The last ⌊d/T⌋ run for at most C each. The
+/// one before them is due by d mod T, and ends at least D − R before its deadline. All earlier ones are due before 0.
 pub(super) fn due_work(task: &Task, response: Time, deadline: Time) -> Time {
     let first = (deadline % task.period).saturating_sub(task.deadline - response);
     deadline / task.period * task.wcet + first.min(task.wcet)
@@ -120,7 +143,7 @@ pub(super) fn analyse_with(problem: &Problem, rule: WindowRule, patience: Time, 
             tasks.len(),
         ));
     }
-    // A bound assumes only that earlier deadlines were met, so bounds for all tasks rule out a first miss.
+    // A task without a bound is taken at its deadline. The proof needs a bound for all, so none is reported before then.
     let mut bounds: Vec<Option<Time>> = vec![None; tasks.len()];
     loop {
         let mut lowered = false;

@@ -1,4 +1,26 @@
 //! One job at a time, as in RT-Gang: the uniprocessor tests, with widths ignored.
+//!
+//! Where no two tasks fit together, `gang` and `limited` are this scheduler: the first job of the walk always fits, and
+//! no other does.
+//!
+//! # Proof
+//!
+//! Take a job with the earliest missed deadline, of task k. Every earlier job of k was done by its release, as D ≤ T.
+//!
+//! **Fixed order.** Let s be the last instant, up to its release, at which no job above it that was released before s is
+//! unfinished. From s until the job ends, it or a job above it always runs. Take any t ≤ D_k with
+//! C_k + Σ ⌈t/T_i⌉ · C_i ≤ t, over the tasks above k. That is all the work that those jobs release in t ticks from s,
+//! so the job is done by s + t, in time. This t also bounds its response time.
+//!
+//! **EDF.** Let d be that deadline, and s the last instant before d at which no job that is due by d and was released
+//! before s is unfinished. From s to d such jobs always run, all released at s or later, and they do not finish. So
+//! t = d − s has demand(t) > t, where demand(t) = Σ max(0, ⌊(t − D_i)/T_i⌋ + 1) · C_i. The test shows that no t does.
+//! With u = Σ C/T ≤ 1:
+//!
+//! - demand(t + P) = demand(t) + u · P, so if any t fails, one up to P does.
+//! - demand(t) ≤ u · t + Σ (T − D) · C/T, so only a t below Σ (T − D) · C/T / (1 − u) can fail, and none if every D = T.
+//! - demand never falls, and rises only at a deadline. So if the last deadline up to t passes, so does every length
+//!   from its demand to t.
 
 use super::analysis::Analysis;
 use crate::model::{hyperperiod, Problem, Quota, Task, Time, HORIZON};
@@ -14,6 +36,16 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
         return Some(Analysis::of_leading(&response_times(&problem.tasks, quota)?, problem.tasks.len()));
     }
     Some(Analysis { accepted: passes(&problem.tasks, false, quota)?, ..Analysis::default() })
+}
+
+/// Whether no two tasks fit side by side.
+pub(super) fn runs_one_at_a_time(problem: &Problem) -> bool {
+    let mut widths: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
+    widths.sort_unstable();
+    match widths[..] {
+        [narrowest, next, ..] => narrowest + next > problem.processors,
+        _ => true,
+    }
 }
 
 /// `tasks` are in priority order if that is `fixed`.

@@ -1,8 +1,17 @@
 //! The ceiling that no scheduler can pass (Goossens and Richard).
 //!
-//! Let x_S be the share of time for which exactly the tasks of S run. Any schedule gives each task its
-//! share C/T, so none exists if the least Σ x_S that does so is above 1. Otherwise, with D = T, running
-//! each S for its share of every instant meets all deadlines. That may preempt between ticks.
+//! Let x_S be the share of time for which exactly the tasks of S run. A linear program finds the least Σ x_S that gives
+//! each task its share C/T. Floats propose its solution and its prices, and integers check whichever of them decides.
+//!
+//! # Proof
+//!
+//! **A total above 1.** Take prices p_i ≥ 0 under which no set of tasks that fit together costs more than c, and let
+//! Σ p_i · C_i/T_i > c. Count each tick that task i runs as worth p_i. As long as no job has missed, no task runs two jobs
+//! at once, so any schedule has done work worth at most c · t by t. At WCET, the work that is due by t is worth at least
+//! t · Σ p_i · C_i/T_i less a constant. So some job misses. By duality, such prices exist whenever the total is above 1.
+//!
+//! **A total of at most 1, with D = T.** Run each S for its share of every tick. A job then gets C in its period. That
+//! may preempt between ticks.
 
 use num_rational::BigRational;
 use num_traits::One;

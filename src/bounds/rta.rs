@@ -1,6 +1,11 @@
 //! The basic response-time analysis of plain Gang. It does not hold for `limited`.
 //!
 //! With I_i = min(W_i(L), B), a window passes if Σ min(v_i, h) · I_i < h · B.
+//!
+//! # Proof
+//!
+//! With the terms of [`interference`](super::interference): in each of the B ticks, the widths of the rivals that run
+//! total at least h. They still do if each counts for at most h. So Σ min(v_i, h) · x_i ≥ h · B, and x_i ≤ I_i.
 
 use super::analysis::Analysis;
 use super::interference::{analyse_with, Interference};

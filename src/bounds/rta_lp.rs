@@ -1,10 +1,18 @@
 //! Response-time analysis by linear programming.
 //!
-//! While a job is blocked, the tasks that run form a blocking set: one whose widths total from h to m.
-//! So it is blocked for at most max Σ x_S over the blocking sets S, subject to Σ x_S ≤ W_i(L) over the
-//! sets that hold task i. By duality, any prices under which every blocking set costs at least c bound
-//! that by Σ price_i · W_i(L) / c. Floats propose the prices. They are then rounded, and both c and the
-//! window are found in integers, so a poor proposal can only lose a proof.
+//! While a job is blocked, the rivals that run form a *blocking set* S. So it is blocked for at most max Σ x_S, subject
+//! to Σ x_S ≤ W_i(L) over the sets that hold task i. Floats solve that program, and propose its dual prices. These are
+//! rounded, and all that the proof needs is then computed in integers, so a poor proposal can only lose a proof.
+//!
+//! # Proof
+//!
+//! The terms are those of [`interference`](super::interference). Under plain Gang, the widths of a blocking set total
+//! from h to m. Under `limited` the walk ends at the job itself or at one of a rival j, and only jobs above that one
+//! run. So a set also blocks if it totals from m − v_j + 1 to m and, in a fixed order, lies above j.
+//!
+//! Take any prices p_i ≥ 0, and let c > 0 be the least that a blocking set costs. Lower every price above c to c: each
+//! set still costs at least c. Add up the cost of the rivals that run in each of the B ticks. That gives
+//! c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i, so a window passes if Σ p_i · I_i < c · B. With no blocking set, R = C.
 
 use super::analysis::Analysis;
 use super::interference::{analyse_with, Interference};

@@ -1,9 +1,19 @@
-//! Sound arguments that spare the simulation, or part of it.
+//! Sound arguments that spare the simulation, or part of it. They hold in every scenario, and for any releases.
 //!
-//! A job of width v waits only while at least h = m − v + 1 processors run jobs of higher priority.
-//! Under `limited`, v is the width of the widest job that can end the walk at or above it. If the
-//! work that can arrive in a window cannot keep h processors busy for x ticks, the job finishes
-//! within C + x − 1. This holds in every scenario and at any offsets.
+//! # Proof
+//!
+//! The quick bound is the rule of [`rta`](super::rta), tried on the window L = D. If that passes, the job is done in
+//! the window, and was blocked for some y < B ticks. Then h · y ≤ Σ min(v_i, h) · I_i, which bounds its response time
+//! C + y.
+//!
+//! Under `limited`, a job waits only if the walk ends at it or at a job above it. If that one has width v, the jobs
+//! that run take at least m − v + 1 processors. So the same rule holds with h from the widest job that can end the
+//! walk. Under EDF that is any job. In a fixed order, the leading tasks whose widths total at most m always run, so
+//! none of them ends it.
+//!
+//! In a fixed order, a task that does not pass is *unproven*, and the tasks below take its deadline for its bound. By the
+//! argument of [`interference`](super::interference), the first job to exceed its bound is then of an unproven task.
+//! A job never delays one above it. So if the tasks down to the last unproven one never miss on their own, no task does.
 
 use super::interference::{due_work, workload};
 use crate::model::{Problem, Rule, Task, Time};
@@ -15,6 +25,8 @@ const TIGHTENINGS: usize = 2;
 const EDF_ROUNDS: usize = 4;
 
 /// Whether some deadline is missed whatever the scheduler does: C > D, or U > m.
+///
+/// **Proof.** At WCET, the work that is due by t is at least U · t less a constant, and at most m · t is done by then.
 pub(crate) fn overloaded(problem: &Problem) -> bool {
     // The margin is far above the rounding error of the sum. Closer cases go to the simulation.
     let utilization: f64 = problem.tasks.iter().map(Task::utilization).sum();
@@ -86,7 +98,7 @@ fn fixed_prefix(problem: &Problem, rule: Rule, mut proven: impl FnMut(usize, Tim
     prefix
 }
 
-/// A bound assumes only that earlier deadlines were met, so bounds for all tasks rule out a first miss.
+/// A bound for every task, or else none: each rests on all the others.
 fn edf_bounds(problem: &Problem, rule: Rule) -> Option<Vec<Time>> {
     let tasks = &problem.tasks;
     let widest = tasks.iter().map(|task| task.width).max().unwrap_or(1);
