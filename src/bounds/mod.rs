@@ -1,7 +1,8 @@
 //! The analytical tests. They are sufficient only, and hold for any offsets and for sporadic releases.
 //!
-//! To add one, write a file with its `analyse` function and give it an entry in [`BOUNDS`]. The entry says
-//! what it covers, so the exact tests and the audit use it with no further edits.
+//! To add one, write a file with its `analyse` function and give it an entry in [`BOUNDS`]. The entry says what it
+//! covers, so campaigns and the audit check that claim with no further edits. No other test takes its word until the
+//! entry names the file in which its proof is written.
 //!
 //! The `rta` tests share `interference`, and differ in the rule that a window must pass. `optimal` is the
 //! ceiling of all schedulers, and `shortcut` is the quick bound that spares the exact tests some simulation.
@@ -55,13 +56,43 @@ pub(crate) struct Description {
     pub source: &'static str,
 }
 
+/// A stronger claim that holds for some sets.
+#[derive(Clone, Copy)]
+pub(crate) struct SpecialCase {
+    pub applies: fn(&Problem) -> bool,
+    pub covers: &'static str,
+}
+
 pub(crate) struct Bound {
     pub description: Description,
+    /// The file of this folder in which its claims are proven. Without one, no other test relies on it.
+    pub proof: Option<&'static str>,
+    pub special_case: Option<SpecialCase>,
     /// It is given no set with C > D. `None` if the quota ran out first.
     analyse: fn(&Problem, &mut Quota) -> Option<Analysis>,
 }
 
 impl Bound {
+    /// A bound that nothing relies on.
+    const fn new(
+        name: &'static str,
+        orders: Orders,
+        covers: &'static [&'static str],
+        analyse: fn(&Problem, &mut Quota) -> Option<Analysis>,
+        [about, source]: [&'static str; 2],
+    ) -> Self {
+        let description = Description { name, orders, covers, about, source };
+        Self { description, proof: None, special_case: None, analyse }
+    }
+
+    const fn proven_in(self, file: &'static str) -> Self {
+        Self { proof: Some(file), ..self }
+    }
+
+    const fn covering_also(self, covers: &'static str, applies: fn(&Problem) -> bool) -> Self {
+        Self { special_case: Some(SpecialCase { applies, covers }), ..self }
+    }
+
     /// `None` if that takes more than `work`.
     pub fn analyse(&self, problem: &Problem, work: u64) -> Option<Analysis> {
         match problem.tasks.iter().position(|task| task.wcet > task.deadline) {
@@ -71,27 +102,21 @@ impl Bound {
     }
 }
 
-const fn bound(
-    name: &'static str,
-    orders: Orders,
-    covers: &'static [&'static str],
-    analyse: fn(&Problem, &mut Quota) -> Option<Analysis>,
-    [about, source]: [&'static str; 2],
-) -> Bound {
-    Bound { description: Description { name, orders, covers, about, source }, analyse }
-}
-
 /// A test comes before those that it covers, so that the cheaper is tried first.
 pub(crate) const BOUNDS: &[Bound] = &[
-    bound("rta", Orders::Any, &["sporadic", "rta-lee"], rta::analyse, rta::ABOUT),
-    bound("rta-lee", Orders::Any, &["sporadic", "rta-lp"], rta_lee::analyse, rta_lee::ABOUT),
-    bound("dong-liu", Orders::Edf, &["sporadic"], dong_liu::analyse, dong_liu::ABOUT),
-    bound("rta-lp-limited", Orders::Any, &["sporadic-limited"], rta_lp::analyse_limited, rta_lp::ABOUT_LIMITED),
-    bound("rta-lp", Orders::Any, &["sporadic"], rta_lp::analyse, rta_lp::ABOUT),
-    bound("one-gang", Orders::Any, &["optimal"], one_gang::analyse, one_gang::ABOUT),
-    bound("partitioned", Orders::Any, &["optimal"], partitioned::analyse, partitioned::ABOUT),
-    bound("stationary", Orders::Fixed, &["optimal"], stationary::analyse, stationary::ABOUT),
-    bound("recursive", Orders::Fixed, &["optimal"], recursive::analyse, recursive::ABOUT),
+    Bound::new("rta", Orders::Any, &["sporadic", "rta-lee"], rta::analyse, rta::ABOUT).proven_in("rta.rs"),
+    Bound::new("rta-lee", Orders::Any, &["sporadic", "rta-lp"], rta_lee::analyse, rta_lee::ABOUT)
+        .proven_in("rta_lee.rs"),
+    Bound::new("dong-liu", Orders::Edf, &["sporadic"], dong_liu::analyse, dong_liu::ABOUT).proven_in("dong_liu.rs"),
+    Bound::new("rta-lp-limited", Orders::Any, &["sporadic-limited"], rta_lp::analyse_limited, rta_lp::ABOUT_LIMITED)
+        .proven_in("rta_lp.rs"),
+    Bound::new("rta-lp", Orders::Any, &["sporadic"], rta_lp::analyse, rta_lp::ABOUT).proven_in("rta_lp.rs"),
+    Bound::new("one-gang", Orders::Any, &["optimal"], one_gang::analyse, one_gang::ABOUT)
+        .covering_also("sporadic-limited", one_gang::runs_one_at_a_time)
+        .proven_in("one_gang.rs"),
+    Bound::new("partitioned", Orders::Any, &["optimal"], partitioned::analyse, partitioned::ABOUT),
+    Bound::new("stationary", Orders::Fixed, &["optimal"], stationary::analyse, stationary::ABOUT),
+    Bound::new("recursive", Orders::Fixed, &["optimal"], recursive::analyse, recursive::ABOUT),
 ];
 
 #[cfg(test)]

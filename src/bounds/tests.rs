@@ -292,3 +292,11 @@ fn the_bounds_of_stationary_and_recursive_hold_in_a_plain_simulation_of_their_sc
     }
     assert!(beyond_partitioning.iter().all(|&count| count > 20), "{beyond_partitioning:?}");
 }
+
+#[test]
+fn a_bound_that_counts_as_proven_has_a_proof_in_its_file() {
+    for file in BOUNDS.iter().filter_map(|bound| bound.proof) {
+        let source = std::fs::read_to_string(format!("{}/src/bounds/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        assert!(source.contains("//! # Proof"), "{file}");
+    }
+}

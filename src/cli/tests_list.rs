@@ -9,9 +9,9 @@ use crate::error::Result;
 use crate::files::Csv;
 use crate::model::Priority;
 
-const COLUMNS: [&str; 5] = ["test", "family", "covers", "about", "source"];
+const COLUMNS: [&str; 6] = ["test", "family", "covers", "about", "source", "proof"];
 
-/// List every test with its family, what it covers and its source
+/// List every test with its family, what it covers, its source and its proof
 #[derive(Args)]
 pub(super) struct Tests {
     /// The form of the output
@@ -36,10 +36,12 @@ pub(super) fn overview() -> String {
 
 impl Tests {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
-        let cells = |listing: Listing| {
-            [listing.name, listing.family.name().into(), listing.covers, listing.about.into(), listing.source.into()]
+        let cells = |Listing { name, family, covers, about, source, proof }| {
+            [name, family.name().into(), covers, about.into(), source.into(), proof]
         };
-        let rows: Vec<[String; 5]> = catalogue.list().into_iter().map(cells).collect();
+        let listings = catalogue.list();
+        let text: String = listings.iter().map(entry).collect();
+        let rows: Vec<[String; 6]> = listings.into_iter().map(cells).collect();
         match self.format {
             Format::Csv => {
                 let mut csv = Csv::with_header(COLUMNS);
@@ -49,18 +51,23 @@ impl Tests {
             Format::Json => rows
                 .into_iter()
                 .try_for_each(|row| print(format!("{}\n", serde_json::Value::from_iter(COLUMNS.into_iter().zip(row))))),
-            Format::Text => {
-                let entry = |[name, family, covers, about, source]: &[String; 5]| {
-                    let covers = if covers.is_empty() { String::new() } else { format!(", covers {covers}") };
-                    format!("{name:21} {family}{covers}\n    {about}\n    source: {source}\n")
-                };
-                print(format!(
-                    "{}\nA test covers another if that one passes whatever it accepts, with the same order.\n* is any \
-                     of the orders {}, and <fixed> any but edf.\n",
-                    rows.iter().map(entry).collect::<String>(),
-                    Priority::names().join(", ")
-                ))
-            }
+            Format::Text => print(format!(
+                "{text}\nA test covers another if that one passes whatever it accepts, with the same order.\nThe exact \
+                 tests rely only on the sufficient ones that have a proof.\n* is any of the orders {}, and <fixed> any \
+                 but edf.\n",
+                Priority::names().join(", ")
+            )),
         }
     }
+}
+
+/// The lines of one test in the text.
+fn entry(Listing { name, family, covers, about, source, proof }: &Listing) -> String {
+    let covers = if covers.is_empty() { String::new() } else { format!(", covers {covers}") };
+    let proof = match family {
+        Family::Sufficient if proof.is_empty() => "    proof: none in ganglab\n".to_owned(),
+        Family::Sufficient => format!("    proof: {proof}\n"),
+        Family::Exact | Family::Ceiling => String::new(),
+    };
+    format!("{name:21} {}{covers}\n    {about}\n    source: {source}\n{proof}", family.name())
 }

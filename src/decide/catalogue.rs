@@ -9,7 +9,7 @@ use super::definition::{fingerprint, Definition, Launch};
 use super::family::Family;
 use super::program::Program;
 use super::test::{Method, Test};
-use crate::bounds::{Description, Orders};
+use crate::bounds::{Description, Orders, BOUNDS};
 use crate::error::{Error, Result};
 
 /// How a test is run.
@@ -141,6 +141,8 @@ pub(crate) struct Listing {
     pub covers: String,
     pub about: &'static str,
     pub source: &'static str,
+    /// The file of the source with the proof of an analytical test. Empty if it has none, and for the other tests.
+    pub proof: String,
 }
 
 /// The built-in tests, and those that this program was given in Rust.
@@ -177,7 +179,12 @@ impl Catalogue {
                 Orders::Edf => "/edf",
                 Orders::None => "",
             };
+            let proof = match method {
+                Method::Bound(position) => BOUNDS[position].proof,
+                _ => None,
+            };
             Listing {
+                proof: proof.map_or(String::new(), |file| format!("src/bounds/{file}")),
                 name: format!("{name}{order}"),
                 family: method.family(),
                 covers: covers.first().unwrap_or(&"").to_string(),
@@ -191,6 +198,7 @@ impl Catalogue {
             family: test.family,
             about: "a custom test",
             source: "this program",
+            proof: String::new(),
         });
         built_in.chain(custom).collect()
     }

@@ -111,12 +111,9 @@ impl<'a> Finisher<'a> {
         accepted
     }
 
-    /// The first analytical test that covers `method` and accepts.
+    /// The first analytical test that `method` trusts and that accepts.
     fn prove(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
-        let covers = |&bound: &usize| {
-            Method::Bound(bound).implies(method) && BOUNDS[bound].description.orders.allow(problem.fixed)
-        };
-        let proof = (0..BOUNDS.len()).filter(covers).find(|&bound| self.accepts(bound, problem) == Some(true))?;
+        let proof = method.trusted_bounds(problem).find(|&bound| self.accepts(bound, problem) == Some(true))?;
         Some(Finding { decision: Decision::pass(Reason::Bound), evidence: Evidence::Proof(proof) })
     }
 

@@ -7,9 +7,9 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashSet;
 
 use super::family::Family;
-use crate::bounds::{Description, Orders, BOUNDS};
+use crate::bounds::{Description, Orders, SpecialCase, BOUNDS};
 use crate::error::{unknown, Error};
-use crate::model::{Priority, Rule, Scheduler};
+use crate::model::{Priority, Problem, Rule, Scheduler};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Method {
@@ -89,6 +89,21 @@ impl Method {
 
     fn named(name: &str) -> Option<Self> {
         Self::all().find(|method| method.description().name == name)
+    }
+
+    /// The positions in [`BOUNDS`] of the bounds whose word this method takes on a problem: itself, and the proven ones
+    /// that cover it.
+    pub fn trusted_bounds(self, problem: &Problem) -> impl Iterator<Item = usize> + '_ {
+        (0..BOUNDS.len()).filter(move |&position| {
+            let bound = &BOUNDS[position];
+            let covers_here = |case: SpecialCase| {
+                Self::named(case.covers).is_some_and(|covered| covered.implies(self)) && (case.applies)(problem)
+            };
+            let is_trusted = bound.proof.is_some() || Self::Bound(position) == self;
+            is_trusted
+                && bound.description.orders.allow(problem.fixed)
+                && (Self::Bound(position).implies(self) || bound.special_case.is_some_and(covers_here))
+        })
     }
 
     /// Whether `other` passes whatever this accepts, directly or through a chain of implications.

@@ -5,7 +5,7 @@ use super::explain::Explanation;
 use super::finish::Evidence;
 use super::options::Options;
 use super::test::Test;
-use crate::bounds::{overloaded, unproven_prefix};
+use crate::bounds::{overloaded, unproven_prefix, BOUNDS};
 use crate::exact::gang::split::{self, Effort};
 use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
 use crate::exact::{job_sets, Facts, Scenario};
@@ -403,4 +403,20 @@ fn every_kernel_gives_the_same_facts_and_every_bound_holds() {
             }
         }
     }
+}
+
+#[test]
+fn a_test_trusts_only_itself_and_the_proven_bounds_that_cover_it() {
+    let trusted = |test: &str, width: u32| {
+        let test: Test = test.parse().unwrap();
+        let set = TaskSet::new(4, vec![Task::new(1, 9).with_width(width); 2]).unwrap();
+        let problem = Problem::new(&set, test.priority());
+        Vec::from_iter(test.method.trusted_bounds(&problem).map(|bound| BOUNDS[bound].description.name))
+    };
+    assert_eq!(trusted("gang/edf", 2), ["rta", "rta-lee", "dong-liu", "rta-lp-limited", "rta-lp"]);
+    assert_eq!(trusted("limited/dm", 2), ["rta-lp-limited"]);
+    assert_eq!(trusted("limited/dm", 3), ["rta-lp-limited", "one-gang"]);
+    assert_eq!(trusted("stationary/dm", 3), ["stationary"]);
+    // Three more bounds cover `optimal`, and have no proof.
+    assert_eq!(trusted("optimal", 2), ["rta", "rta-lee", "rta-lp-limited", "rta-lp", "one-gang"]);
 }

@@ -31,3 +31,14 @@ fn the_exact_tests_refute_a_set_whose_miss_is_beyond_the_budget_of_jobs() {
     let text = sandbox.ok("check t.csv --test idling/edf --budget-jobs 100000000").out;
     assert!(text.contains("task 2") && text.contains("misses its deadline at 78235940"), "{text}");
 }
+
+#[test]
+fn the_uniprocessor_tests_prove_a_set_in_which_no_two_tasks_fit_together() {
+    for (name, processors, order) in
+        [("one-processor-edf", 1, "edf"), ("one-processor-dm", 1, "dm"), ("all-wide-edf", 4, "edf")]
+    {
+        let tests = ["gang", "idling", "limited", "sporadic", "sporadic-limited", "one-gang"];
+        let tests = tests.map(|test| format!("{test}/{order}")).join(",");
+        assert_eq!(verdicts(&case(name), &format!("-m {processors} --test {tests}")), ["schedulable"; 6], "{name}");
+    }
+}
