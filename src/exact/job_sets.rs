@@ -1,7 +1,8 @@
 //! Verdicts for a finite job set, by the same steps as for tasks.
 //!
-//! Under plain Gang the set is cut at each instant at which the envelope shows that every earlier job is
-//! done. The parts cannot affect each other, so each is decided alone and has the whole budget.
+//! Under plain Gang the set is cut at each instant at which every earlier job is due, or is shown by the envelope to be
+//! done. Up to the first miss of a scenario, nothing is left over at a cut. So that miss is also one of its part alone,
+//! and the set is safe if each part is. Each is decided with the whole budget, and a miss is replayed on the whole set.
 
 use std::cmp::Reverse;
 

@@ -4,6 +4,13 @@
 //! equals the state at t + P, the schedule repeats for ever. The last mark is S_n under fixed
 //! priorities, where the state is sure to repeat, and O_max under EDF, where Brent's method then
 //! finds a cycle of any length in constant memory.
+//!
+//! # Proof
+//!
+//! The state is the work left of each task's latest job, or the bounds on it. From any such t, each task's next release
+//! is as far away as from t + P, and so is the deadline of a job that has work left. Equal states therefore have the same
+//! future, and a run with no miss up to the second has none at all. A pass always rests on two states that were found
+//! equal. The theorem on S_n only says how soon that will be.
 
 use crate::model::{hyperperiod, weight, Problem, Task, Time, HORIZON};
 use crate::simulate::Unrolled;

@@ -10,6 +10,20 @@
 //! most what it is if each job ends whenever is worst within its envelope. That is a longest path through
 //! the stretches of the envelope, with a node for each set of the uncertain jobs that may still be there.
 //! Any prices give a bound. Floats propose them, and the bound is always computed in integers.
+//!
+//! # Proof
+//!
+//! Let the target miss. It is then unfinished throughout, and does not fit for more than D − C of its D ticks. The sum
+//! above is that number of ticks, since the terms with λ_j cancel.
+//!
+//! A job that is due by the target's deadline does all its work before then, from its least to its most. Any other does no
+//! more than its most or than time allows. It runs whenever it must until it is done, so it does at least its least work or
+//! the time for which it must run.
+//!
+//! In each stretch, the scenario has all the certain jobs and some of the uncertain ones. Jobs only leave within a stretch,
+//! so the scenario passes through ever smaller sets, each with a fixed worth per tick. Staying with the best of them for
+//! the whole stretch is worth no less. That set lies between those at the two ends of the stretch, so the path may take it.
+//! So the longest path is worth at least the integral, and a bound of at most D − C rules the miss out.
 
 use super::sweep::{sweep, Pending};
 use crate::exact::bits::{positions, subsets};
@@ -213,6 +227,10 @@ impl Priced {
 
 /// Brings forward the deadline of each job above the target to when it is surely done, by its own bound.
 /// The envelope then drops it sooner, which helps all the jobs below it.
+///
+/// **Proof.** Let the envelope have a job done by d, and let prices show that it is blocked for at most b ticks
+/// between its release r and d. If it were unfinished at r + C + b < d, it would have been blocked for more than b.
+/// Its bound rests only on the envelope and on the jobs above it, whose new deadlines hold by induction.
 pub(super) fn tighten(jobs: &mut [Job], processors: u32, quota: &mut Quota) -> Option<()> {
     let count = jobs.len() - 1;
     // For each job: the jobs above it that are under way at its release, when it is surely done, and whether it is ever in doubt.

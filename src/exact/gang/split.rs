@@ -5,6 +5,18 @@
 //! outlasts the slab, and is certainly there throughout; or it is done by the end of the slab, and
 //! is gone for good. Every scenario lies in one of the two. After each slab, envelopes that nearly
 //! agree are merged into their hull, which is always sound.
+//!
+//! # Proof
+//!
+//! Each scenario in which the target is still unfinished lies within some envelope. A step keeps that, as it does for the
+//! [plain envelope](crate::exact::envelope). At a split, the job is either unfinished at the end of the slab or it is not.
+//!
+//! - If it is, it is there throughout and has at least 1 left at the end. An envelope in which its hi falls to 0 then
+//!   holds no scenario, and is dropped.
+//! - If it is not, it has no more work left than the slab has ticks, and none at the end.
+//!
+//! A hull holds all that its envelopes did. An envelope in which the target is surely done holds no miss of it, and is
+//! dropped too. So if none has work of the target left at its deadline, no scenario has.
 
 use std::hash::{Hash, Hasher};
 

@@ -1,7 +1,15 @@
 //! The plain envelope, followed past its failures to list the jobs that it cannot clear.
 //!
-//! A job that may be unfinished at its deadline is noted as a suspect and dropped there. If every
-//! suspect is then cleared, dropping was right, by induction on priority.
+//! A job that may be unfinished at its deadline is noted as a suspect and dropped there.
+//!
+//! # Proof that clearing every suspect is enough
+//!
+//! Suppose that a scenario misses. Of the jobs that miss at the earliest such deadline, take the highest. The envelope
+//! holds up to then, so this job is a suspect. In that scenario, every job above it that is due by then meets its
+//! deadline. That is all that clearing a suspect assumes of other jobs, so this one cannot have been cleared.
+//!
+//! Once the envelope repeats, so do the suspects, and each window that starts within the cycle. One proof then stands for
+//! all the later repeats of its job.
 
 use crate::exact::envelope::{Envelope, Suspect};
 use crate::model::{Problem, Rule, Time};

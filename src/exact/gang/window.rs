@@ -1,4 +1,7 @@
 //! The jobs that can delay one job, from some instant up to its deadline.
+//!
+//! Only jobs above the target can delay it. Each is either under way at the start, with some work left within the given
+//! bounds, or is released later. So every scenario of the task set is, from the start on, one of the window.
 
 use crate::model::{Job, Problem, Time};
 use crate::simulate::{JobId, Unrolled};

@@ -139,6 +139,8 @@ fn fits(tasks: &[Task]) -> bool {
 }
 
 /// Tasks that do not fit a lane, with their times divided by their common factor, if there is one.
+///
+/// Every event of the WCET schedule or the envelope lies at a sum or difference of these times, so the run only shrinks.
 fn reduce(tasks: &[Task], mode: Mode) -> Option<Vec<Task>> {
     if fits(tasks) || matches!(mode, Mode::Timed(_)) {
         return None;

@@ -3,6 +3,11 @@
 //! Two things keep events few. A job that runs keeps its laxity, so only waiting jobs are checked
 //! against their deadline, and deadlines are no events. A completion below the last waiting job
 //! changes nothing for any other job, so it is no event either: its work just drops to zero or less.
+//!
+//! A job misses just if its laxity, the time to its deadline less its work left, is ever negative. No laxity is at a
+//! release, as wcet ≤ deadline, and it falls only while the job waits. And between releases, a job that fits keeps fitting
+//! when one above it ends, unless a waiting job takes the room. So only the completions above a waiting job can change
+//! who runs.
 
 use super::lanes::Lanes;
 
