@@ -228,11 +228,13 @@ impl Priced {
 /// Brings forward the deadline of each job above the target to when it is surely done, by its own bound.
 /// The envelope then drops it sooner, which helps all the jobs below it.
 ///
-/// **Proof.** Let the envelope have a job done by d, and let prices show that it is blocked for at most b ticks
-/// between its release r and d. If it were unfinished at r + C + b < d, it would have been blocked for more than b.
-/// Its bound rests only on the envelope and on the jobs above it, whose new deadlines hold by induction.
+/// **Proof.** Take a job with release r, and let d be the earlier of the target's deadline and the instant by which the
+/// envelope has it done. Let prices show that it is blocked for at most b ticks between r and d. If it were unfinished
+/// at r + C + b ≤ d, it would have been blocked for more. That bound rests on the jobs above it that are due by d. They
+/// are due by the target's deadline, so they meet their own, and by induction the new ones too.
 pub(super) fn tighten(jobs: &mut [Job], processors: u32, quota: &mut Quota) -> Option<()> {
     let count = jobs.len() - 1;
+    let horizon = jobs[count].deadline;
     // For each job: the jobs above it that are under way at its release, when it is surely done, and whether it is ever in doubt.
     let (mut carried, mut done, mut doubtful) = (vec![Vec::new(); count], vec![0; count], vec![false; count]);
     sweep(&jobs[..count], processors, quota, |time, pending| {
@@ -245,7 +247,10 @@ pub(super) fn tighten(jobs: &mut [Job], processors: u32, quota: &mut Quota) -> O
         }
     })?;
     for rank in (0..count).filter(|&rank| doubtful[rank]) {
-        let target = Job { deadline: done[rank], ..jobs[rank] };
+        let target = Job { deadline: done[rank].min(horizon), ..jobs[rank] };
+        if target.deadline <= target.release {
+            continue;
+        }
         let under_way = carried[rank]
             .iter()
             .map(|job| (job.rank, Job { release: target.release, bcet: job.lo, wcet: job.hi, ..jobs[job.rank] }));
@@ -260,8 +265,8 @@ pub(super) fn tighten(jobs: &mut [Job], processors: u32, quota: &mut Quota) -> O
         quota.spend(1 + rank / 64)?;
         let window: Vec<Job> = window.into_iter().map(|entry| entry.1).collect();
         let blocked = Priced::new(&window, processors, quota).and_then(|mut priced| priced.least_bound(0, quota));
-        jobs[rank].deadline =
-            blocked.map_or(target.deadline, |blocked| target.deadline.min(target.release + target.wcet + blocked));
+        let finish = blocked.map(|blocked| (target.release + target.wcet).saturating_add(blocked));
+        jobs[rank].deadline = finish.filter(|&finish| finish <= target.deadline).unwrap_or(done[rank]);
     }
     Some(())
 }
