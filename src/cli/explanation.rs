@@ -71,6 +71,7 @@ impl<S> Explained<'_, S> {
         object["partitions"] =
             listed(analysis.partitions.iter().map(|place| place.map(|place| place + 1).into()).collect());
         object["proven_by"] = self.proof().into();
+        object["carried_from"] = self.carried_from().into();
         object
     }
 
@@ -97,6 +98,13 @@ impl<S> Explained<'_, S> {
         } else {
             None
         }
+    }
+
+    /// The other exact test that gave the verdict.
+    fn carried_from(&self) -> Option<String> {
+        let Evidence::Carried(method) = self.explanation.evidence else { return None };
+        let (_, order) = self.test.split_once('/')?;
+        Some(format!("{}/{order}", method.description().name))
     }
 
     /// A line such as `Label: a: 1, b: 2`, with the rows that have a value. `None` if none has.
@@ -216,6 +224,12 @@ impl<S> Explained<'_, S> {
         }
         if let Evidence::Run(run) = evidence {
             return Some(self.namer().run(run));
+        }
+        if let Some(other) = self.carried_from() {
+            return Some(match decision.verdict {
+                Verdict::Schedulable => format!("It passes `{other}`, which covers this test."),
+                _ => format!("It misses under `{other}`, which this test covers. Check that test to see the miss."),
+            });
         }
         if let Some(row) = analysis.failing {
             return Some(format!(

@@ -1,144 +1,128 @@
-//! The steps that are taken one set at a time, for whatever the kernel leaves open.
+//! Finishes what the kernel leaves open: by a test's own steps, and then by those of the tests that it is related to.
+//!
+//! If test A covers test B, a proof under A is one under B, and a miss under B is one under A. So before an exact test
+//! says `unknown`, it takes the proving steps of all that cover it, and the refuting steps of all that it covers. It
+//! does so whether or not those were asked for, and so no verdict depends on the list of tests.
 
+use super::finding::{Evidence, Finding};
 use super::options::Options;
+use super::own_steps::OwnSteps;
 use super::test::{Method, Test};
-use crate::bounds::{optimal, BOUNDS};
-use crate::exact::{gang, search_phases, sporadic, DistantMiss, MissingRun, Scenario, ENVELOPE_PROCESSORS};
-use crate::model::{Decision, Problem, Quota, Reason, Rule, Scheduler, TaskSet, Verdict};
-use crate::simulate::{reach, Reach};
+use crate::exact::{gang, goossens_berten, sporadic, AtWcet, MissingRun, Mode, Scenario};
+use crate::model::{Decision, Problem, Reason, Rule, Scheduler, TaskSet, Verdict};
 
-/// What backs a verdict.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Evidence {
-    None,
-    /// The analytical test at this position of [`BOUNDS`] accepts the set.
-    Proof(usize),
-    /// Execution times with which a job misses, although none does at WCET.
-    Scenario(Scenario),
-    /// A miss of the WCET schedule, far from time 0.
-    Distant(DistantMiss),
-    /// Sporadic releases with which a job misses.
-    Run(MissingRun),
-}
+const GANG: Method = Method::Exact(Scheduler::Gang);
+const IDLING: Method = Method::Exact(Scheduler::Idling);
+const LIMITED: Method = Method::Exact(Scheduler::Limited);
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Finding {
-    pub decision: Decision,
-    pub evidence: Evidence,
-}
-
-impl From<Decision> for Finding {
-    fn from(decision: Decision) -> Self {
-        Self { decision, evidence: Evidence::None }
-    }
-}
-
-/// Finishes the tests of one set. What two of them share is computed once, and never changes a verdict.
+/// Finishes the tests of one set.
 pub(crate) struct Finisher<'a> {
     set: &'a TaskSet,
-    options: &'a Options,
-    found: Vec<(Method, Problem, Finding)>,
-    /// For each bound that was tried, whether it accepts, unless it ran out of budget.
-    tried: Vec<(usize, Problem, Option<bool>)>,
+    steps: OwnSteps<'a>,
 }
 
 impl<'a> Finisher<'a> {
     pub fn new(set: &'a TaskSet, options: &'a Options) -> Self {
-        Self { set, options, found: Vec::new(), tried: Vec::new() }
+        Self { set, steps: OwnSteps::new(options) }
     }
 
     /// Decides the set under a test that the screening of a batch left open.
     pub fn finish(&mut self, test: Test) -> Finding {
-        self.decide(test.method, &Problem::new(self.set, test.priority()))
+        let problem = Problem::new(self.set, test.priority());
+        let own = self.steps.decide(test.method, &problem);
+        if !own.is(Verdict::Unknown) || !test.is_exact() {
+            return own;
+        }
+        let proof = self.carried_proof(test.method, &problem);
+        proof.or_else(|| self.carried_miss(test.method, &problem)).unwrap_or(own)
     }
 
-    /// The execution times with which [`Self::finish`] refutes the test, if that is how it ends.
+    /// The execution times with which a test's own steps refute it, if that is how they end.
     pub fn scenario(&mut self, test: Test) -> Option<Scenario> {
-        if let Evidence::Scenario(scenario) = self.finish(test).evidence {
-            Some(scenario)
-        } else {
-            None
+        match self.steps.decide(test.method, &Problem::new(self.set, test.priority())).evidence {
+            Evidence::Scenario(scenario) => Some(scenario),
+            _ => None,
         }
     }
 
-    fn decide(&mut self, method: Method, problem: &Problem) -> Finding {
-        // These have one WCET schedule, which decides them all.
-        let method = match method {
-            Method::Exact(scheduler) if scheduler.has_slots() || problem.never_overtakes() => {
-                Method::Exact(Scheduler::Idling)
+    /// A proof under an exact test that covers `method`.
+    ///
+    /// The bounds that those trust have been tried, and the screening has carried the WCET schedule of `limited`. That
+    /// leaves the exploration of sporadic tasks, and the later steps for plain Gang.
+    fn carried_proof(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
+        let budget = self.steps.options.budget;
+        let covers = |other: Method| other != method && other.implies(method);
+        for rule in [Rule::Skip, Rule::Stop].into_iter().filter(|&rule| covers(Method::Sporadic(rule))) {
+            if let Some(step) = sporadic::prove(problem, rule, budget) {
+                return Some(carried(Decision::pass(step), Method::Sporadic(rule)));
             }
-            Method::Sporadic(_) if problem.never_overtakes() => Method::Sporadic(Rule::Skip),
-            _ => method,
+        }
+        if covers(GANG) && gang::may_prove(problem, budget) {
+            let finding = self.steps.decide(GANG, problem);
+            return finding.is(Verdict::Schedulable).then(|| carried(finding.decision, GANG));
+        }
+        None
+    }
+
+    /// A miss under an exact test that `method` covers. `optimal` is the last of the steps of `idling`.
+    fn carried_miss(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
+        let covered = |other: Method| other != method && method.implies(other);
+        if method == GANG {
+            // The screening has followed its WCET schedule. A distant miss of that needs no translation.
+            return Some(self.steps.decide(IDLING, problem)).filter(|finding| finding.is(Verdict::Unschedulable));
+        }
+        if covered(LIMITED) {
+            if let Some(miss) = self.predictable_miss(LIMITED, self.follow(problem, Mode::Stop), problem) {
+                return Some(miss);
+            }
+        }
+        if covered(GANG) {
+            let at_wcet = self.follow(problem, Mode::Skip);
+            let miss = self.predictable_miss(IDLING, at_wcet, problem);
+            if let Some(miss) = miss.or_else(|| self.early_finish_miss(method, at_wcet, problem)) {
+                return Some(miss);
+            }
+        }
+        let sporadic = Method::Sporadic(Rule::Skip);
+        covered(sporadic).then(|| self.miss_by_own_steps(sporadic, problem))?
+    }
+
+    fn follow(&self, problem: &Problem, mode: Mode) -> AtWcet {
+        let Options { budget, kernel } = *self.steps.options;
+        goossens_berten::decide_all(&[problem], mode, kernel, budget.jobs)[0]
+    }
+
+    fn miss_by_own_steps(&mut self, other: Method, problem: &Problem) -> Option<Finding> {
+        let finding = self.steps.decide(other, problem);
+        finding.is(Verdict::Unschedulable).then(|| carried(finding.decision, other))
+    }
+
+    /// A miss under `limited` or `idling`, given what the kernel finds of its schedule.
+    fn predictable_miss(&mut self, other: Method, at_wcet: AtWcet, problem: &Problem) -> Option<Finding> {
+        match at_wcet {
+            AtWcet::Misses => Some(carried(Decision::miss(Reason::Wcet), other)),
+            AtWcet::OutOfBudget => self.miss_by_own_steps(other, problem),
+            AtWcet::Meets | AtWcet::Bounded => None,
+        }
+    }
+
+    /// A miss under `gang` that takes an early finish. For `sporadic` it comes as a run, unless that is too long.
+    fn early_finish_miss(&mut self, method: Method, at_wcet: AtWcet, problem: &Problem) -> Option<Finding> {
+        if at_wcet == AtWcet::Bounded || problem.never_overtakes() {
+            return None;
+        }
+        let Finding { decision, evidence: Evidence::Scenario(scenario) } = self.steps.decide(GANG, problem) else {
+            return None;
         };
-        if let Some(known) = self.found.iter().find(|known| known.0 == method && known.1 == *problem) {
-            return known.2.clone();
-        }
-        let finding = match method {
-            Method::Bound(index) => self.prove(method, problem).unwrap_or_else(|| {
-                let reason = if self.accepts(index, problem).is_some() { Reason::Bound } else { Reason::Budget };
-                Decision { verdict: Verdict::Unknown, reason }.into()
-            }),
-            Method::Optimal => {
-                let verdict = optimal::verdict(problem, &mut Quota(self.options.budget.jobs));
-                verdict.map_or(Decision::UNKNOWN, |verdict| Decision { verdict, reason: Reason::Optimal }).into()
-            }
-            Method::Exact(Scheduler::Gang) => self.plain_gang(problem),
-            Method::Exact(scheduler) => self.prove(method, problem).unwrap_or_else(|| {
-                match search_phases(problem, Rule::of(scheduler), self.options.budget.scenarios) {
-                    Some(miss) => {
-                        Finding { decision: Decision::miss(Reason::Phases), evidence: Evidence::Distant(miss) }
-                    }
-                    None => self.beyond_any_scheduler(problem),
-                }
-            }),
-            Method::Sporadic(rule) => self.prove(method, problem).unwrap_or_else(|| {
-                match sporadic::decide(problem, rule, self.options.budget) {
-                    (Decision::UNKNOWN, _) => self.beyond_any_scheduler(problem),
-                    (decision, run) => Finding { decision, evidence: run.map_or(Evidence::None, Evidence::Run) },
-                }
-            }),
-        };
-        self.found.push((method, problem.clone(), finding.clone()));
-        finding
+        let run =
+            (method == Method::Sporadic(Rule::Skip)).then(|| MissingRun::of_scenario(problem, Rule::Skip, &scenario));
+        Some(match run.flatten() {
+            Some(run) => Finding { decision, evidence: Evidence::Run(run.shifted_to_zero()) },
+            None => carried(decision, GANG),
+        })
     }
+}
 
-    fn accepts(&mut self, bound: usize, problem: &Problem) -> Option<bool> {
-        if let Some(known) = self.tried.iter().find(|known| known.0 == bound && known.1 == *problem) {
-            return known.2;
-        }
-        let accepted = BOUNDS[bound].analyse(problem, self.options.budget.jobs).map(|analysis| analysis.accepted);
-        self.tried.push((bound, problem.clone(), accepted));
-        accepted
-    }
-
-    /// The first analytical test that `method` trusts and that accepts.
-    fn prove(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
-        let proof = method.trusted_bounds(problem).find(|&bound| self.accepts(bound, problem) == Some(true))?;
-        Some(Finding { decision: Decision::pass(Reason::Bound), evidence: Evidence::Proof(proof) })
-    }
-
-    /// The last resort of an exact test.
-    fn beyond_any_scheduler(&mut self, problem: &Problem) -> Finding {
-        let refuted = self.decide(Method::Optimal, problem).decision.verdict == Verdict::Unschedulable;
-        if refuted { Decision::miss(Reason::Optimal) } else { Decision::UNKNOWN }.into()
-    }
-
-    fn plain_gang(&mut self, problem: &Problem) -> Finding {
-        if let Some(proof) = self.prove(Method::Exact(Scheduler::Gang), problem) {
-            return proof;
-        }
-        if reach(&problem.tasks, self.options.budget.jobs) != Reach::Within {
-            let at_wcet = self.decide(Method::Exact(Scheduler::Idling), problem);
-            if at_wcet.decision.verdict == Verdict::Unschedulable {
-                return at_wcet;
-            }
-        }
-        let budget = self.options.budget;
-        // With nothing to spend, the later steps would only follow the envelope that the kernel has already tried.
-        if budget.scenarios == 0 && budget.states == 0 && problem.processors <= ENVELOPE_PROCESSORS {
-            return Decision::UNKNOWN.into();
-        }
-        let (decision, scenario) = gang::decide(problem, budget);
-        Finding { decision, evidence: scenario.map_or(Evidence::None, Evidence::Scenario) }
-    }
+fn carried(decision: Decision, from: Method) -> Finding {
+    Finding { decision, evidence: Evidence::Carried(from) }
 }

@@ -3,7 +3,7 @@
 //! `test` defines the built-in tests and what each implies, and `catalogue` puts users' own beside them.
 //! A test in Python or another language has a `definition`, and runs as a `program` in `worker` processes.
 //! A `suite` runs any list of those. It leaves to `batch` what the kernel can do for many sets at once,
-//! and `explain` adds the facts behind one verdict.
+//! and the rest to `finish`, which takes each test's `own_steps`. `explain` adds the facts behind one `finding`.
 
 mod batch;
 mod catalogue;
@@ -11,8 +11,10 @@ mod custom;
 mod definition;
 mod explain;
 mod family;
+mod finding;
 mod finish;
 mod options;
+mod own_steps;
 mod program;
 mod suite;
 mod test;
@@ -25,7 +27,8 @@ pub use custom::CustomTest;
 pub(crate) use definition::{fingerprint, Definition, Launch};
 pub(crate) use explain::{Explanation, Subject};
 pub(crate) use family::Family;
-pub(crate) use finish::{Evidence, Finisher};
+pub(crate) use finding::Evidence;
+pub(crate) use finish::Finisher;
 pub use options::Options;
 pub(crate) use program::TestFailure;
 pub(crate) use suite::Suite;

@@ -1,11 +1,13 @@
 //! Every kernel, shortcut and step against the plain references.
 
+use std::collections::HashSet;
+
 use super::batch::decide;
 use super::explain::Explanation;
-use super::finish::Evidence;
+use super::finding::Evidence;
 use super::options::Options;
-use super::test::Test;
-use crate::bounds::{overloaded, unproven_prefix, BOUNDS};
+use super::test::{Method, Test};
+use crate::bounds::{overloaded, unproven_prefix, Description, Orders, BOUNDS};
 use crate::exact::gang::split::{self, Effort};
 use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
 use crate::exact::{job_sets, Facts, Scenario};
@@ -419,4 +421,49 @@ fn a_test_trusts_only_itself_and_the_proven_bounds_that_cover_it() {
     assert_eq!(trusted("stationary/dm", 3), ["stationary"]);
     // Three more bounds cover `optimal`, and have no proof.
     assert_eq!(trusted("optimal", 2), ["rta", "rta-lee", "rta-lp-limited", "rta-lp", "one-gang"]);
+}
+
+#[test]
+fn every_covers_relation_carries_proofs_one_way_and_misses_the_other() {
+    let random = &mut reference::random("covers");
+    let (mut open, mut carried) = (0, HashSet::new());
+    for _ in 0..2500 {
+        let periods: &[Time] = pick(random, &[&SHORT[..], &[3, 4, 5, 7], &[11, 13, 17, 19, 23], &[97, 101, 103, 149]]);
+        let set = reference::task_set(random, 5, periods);
+        let delay = pick(random, &[0, 0, 1_000_000]);
+        let set = mapped(&set, set.processors(), |task| task.with_offset(task.offset + delay * between(random, 0, 1)));
+        let order = pick(random, &["file", "dm", "edf"]);
+        let name = |method: Method| match method.description() {
+            Description { name, orders: Orders::None, .. } => name.to_owned(),
+            Description { name, .. } => format!("{name}/{order}"),
+        };
+        let tests: Vec<Test> = Method::all().filter_map(|method| name(method).parse().ok()).collect();
+        let budget = Budget {
+            jobs: pick(random, &[10, 60, 2000]),
+            scenarios: pick(random, &[0, 3, 30]),
+            states: pick(random, &[0, 300, 20_000]),
+        };
+        // Each test is asked for alone, so that none can gain from another's presence.
+        let options = Options { budget, ..Options::default() };
+        let alone = |test: &Test| Explanation::of_task_sets(&[&set], &[*test], &options, &drop).remove(0);
+        let found: Vec<Explanation> = tests.iter().map(alone).collect();
+        for (test, finding) in tests.iter().zip(&found) {
+            open += usize::from(test.is_exact() && finding.verdict() == Verdict::Unknown);
+            if let Evidence::Carried(from) = finding.evidence {
+                carried.insert((from, finding.verdict()));
+            }
+            for (covered, other) in tests.iter().zip(&found).filter(|(other, _)| test.implies(**other)) {
+                let context = || format!("{test} covers {covered}: {budget:?}, {set:?}");
+                if finding.verdict() == Verdict::Schedulable && covered.method == Method::Optimal {
+                    assert_ne!(other.verdict(), Verdict::Unschedulable, "{}", context());
+                } else if finding.verdict() == Verdict::Schedulable {
+                    assert_eq!(other.verdict(), Verdict::Schedulable, "{}", context());
+                }
+                if other.verdict() == Verdict::Unschedulable && test.is_exact() {
+                    assert_eq!(finding.verdict(), Verdict::Unschedulable, "{}", context());
+                }
+            }
+        }
+    }
+    assert!(open > 500 && carried.len() >= 5, "{open} open, carried from {carried:?}");
 }

@@ -51,6 +51,11 @@ impl MissingRun {
         Self::replay(problem, rule, jobs.map(|id| (id, actual(id))).collect())
     }
 
+    /// The periodic jobs of a scenario, from the last instant before it at which nothing is left over.
+    pub fn of_scenario(problem: &Problem, rule: Rule, scenario: &Scenario) -> Option<Self> {
+        Self::of_periodic(problem, rule, scenario.last_idle(problem, rule), scenario)
+    }
+
     /// The same with the first release at 0.
     pub fn shifted_to_zero(mut self) -> Self {
         let first = self.jobs[0].0.release;

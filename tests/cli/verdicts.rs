@@ -42,3 +42,18 @@ fn the_uniprocessor_tests_prove_a_set_in_which_no_two_tasks_fit_together() {
         assert_eq!(verdicts(&case(name), &format!("-m {processors} --test {tests}")), ["schedulable"; 6], "{name}");
     }
 }
+
+#[test]
+fn a_miss_after_a_long_offset_refutes_every_test_that_covers_idling() {
+    let sandbox = case("gang-unknown-idling-refutes");
+    assert_eq!(verdicts(&sandbox, "--test gang/file,idling/file,limited/file"), ["unschedulable"; 3]);
+}
+
+#[test]
+fn a_verdict_that_is_carried_from_another_test_names_it() {
+    let tasks = "m,width,wcet,period,offset\n3,1,1,2,0\n3,2,1,3,1000000000\n3,1,2,4,1\n3,2,2,5,0\n";
+    let sandbox = Sandbox::with(&[("t.csv", tasks)]);
+    let check = "check t.csv --test idling/file --budget-jobs 100";
+    assert!(sandbox.ok(check).out.contains("It passes `sporadic/file`, which covers this test."));
+    assert!(sandbox.ok(&format!("{check} --format json")).out.contains(r#""carried_from":"sporadic/file""#));
+}

@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::exact::scenario::Miss;
-use crate::model::{hyperperiod, Job, Problem, Quota, Time, HORIZON};
+use crate::model::{hyperperiod, Job, Problem, Quota, Task, Time, HORIZON};
 use crate::simulate::JobId;
 
 /// Why an exploration ended early.
@@ -120,14 +120,18 @@ impl<Id: Copy + Ord> Explorer<Id> {
     }
 }
 
+/// The hyperperiod, unless a single task takes more than `states` steps in it.
+pub(super) fn explorable_period(tasks: &[Task], states: u64) -> Option<Time> {
+    let period = hyperperiod(tasks)?;
+    // Each tick between the bcet and the wcet of a job is a step of its own.
+    let steps = |task: &Task| (period / task.period).saturating_mul(task.wcet - task.bcet + 1);
+    tasks.iter().all(|task| steps(task) <= states).then_some(period)
+}
+
 /// Explores a task set until a hyperperiod boundary brings no new state.
 pub(super) fn tasks(problem: &Problem, states: u64) -> Result<(), Halt<JobId>> {
     let tasks = &problem.tasks;
-    let period = hyperperiod(tasks).ok_or(Halt::OutOfBudget)?;
-    // Each tick between the bcet and the wcet of a job is a step of its own.
-    if tasks.iter().any(|task| (period / task.period).saturating_mul(task.wcet - task.bcet + 1) > states) {
-        return Err(Halt::OutOfBudget);
-    }
+    let period = explorable_period(tasks, states).ok_or(Halt::OutOfBudget)?;
     let mut explorer = Explorer::new(problem.processors, states);
     let (mut boundary, mut seen) = (tasks.iter().map(|task| task.offset).max().unwrap_or(0), FxHashSet::default());
     while boundary <= HORIZON {

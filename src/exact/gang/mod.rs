@@ -17,5 +17,5 @@ mod window;
 
 pub(crate) use suspects::{settle, Suspects};
 pub(crate) use sweep::sweep;
-pub(crate) use tasks::decide;
+pub(crate) use tasks::{decide, may_prove};
 pub(crate) use window::Window;

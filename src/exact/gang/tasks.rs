@@ -12,6 +12,12 @@ use crate::exact::scenario::{Miss, Scenario};
 use crate::model::{weight, Budget, Decision, Job, Problem, Reason, Rule, Time};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
+/// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a hyperperiod.
+pub(crate) fn may_prove(whole: &Problem, budget: Budget) -> bool {
+    let tasks = &whole.tasks[..unproven_prefix(whole, Rule::Skip)];
+    reach(tasks, budget.jobs) == Reach::Within || explore::explorable_period(tasks, budget.states).is_some()
+}
+
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
 pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scenario>) {
     let problem = &whole.prefix(unproven_prefix(whole, Rule::Skip));

@@ -1,13 +1,13 @@
 //! Sporadic tasks: a task's releases are at least T apart and otherwise free, and offsets are ignored.
 //!
 //! Once no bound has proven a set, a short search looks for a miss, and `explore` decides the set if it
-//! is small. Then the search goes on. Last, the set's own periodic schedule is one more pattern to try.
+//! is small. Then the search goes on. Last, the set's own WCET schedule is one more pattern to try.
 
 mod explore;
 
+use super::goossens_berten;
 use super::run::MissingRun;
 use super::scenario::Scenario;
-use super::{gang, goossens_berten};
 use crate::bounds::{overloaded, unproven_prefix, unproven_tasks};
 use crate::model::{Budget, Decision, Problem, Quota, Reason, Rule};
 use crate::search::{Freedom, ReleaseSearch};
@@ -30,6 +30,16 @@ pub(crate) fn decide(whole: &Problem, rule: Rule, budget: Budget) -> (Decision, 
         (Decision::UNKNOWN, _) if overloaded(whole) => (Decision::miss(Reason::Wcet), None),
         decided => decided,
     }
+}
+
+/// The step with which [`decide`] proves a problem that is not overloaded, if it does. This takes no search.
+pub(crate) fn prove(whole: &Problem, rule: Rule, budget: Budget) -> Option<Reason> {
+    let problem = &whole.prefix(unproven_prefix(whole, rule));
+    if problem.tasks.is_empty() {
+        return Some(Reason::Bound);
+    }
+    let miss = explore::explore(problem, rule, &mut Quota(budget.states))?;
+    miss.is_none().then_some(Reason::Exploration)
 }
 
 /// The steps that need no analysis, with the search aimed at some `targets`. No task has C > D.
@@ -65,15 +75,12 @@ pub(crate) fn without_bounds(
     }
 }
 
-/// A miss with the set's own offsets and periodic releases, if its hyperperiod is within the budget.
+/// A miss of the WCET schedule from the set's own offsets, if its hyperperiod is within the budget.
 fn periodic_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
     if reach(&problem.tasks, budget.jobs) != Reach::Within {
         return None;
     }
-    let scenario = match goossens_berten::follow(problem, &mut PeriodicSchedule::new(problem, rule), budget.jobs) {
-        Err(job) => Scenario { job: JobId { task: problem.rows[job.task], ..job }, shortened: Vec::new() },
-        Ok(_) if rule == Rule::Stop || problem.never_overtakes() || overloaded(problem) => return None,
-        Ok(_) => gang::decide(problem, budget).1?,
-    };
-    MissingRun::of_periodic(problem, rule, scenario.last_idle(problem, rule), &scenario)
+    let late = goossens_berten::follow(problem, &mut PeriodicSchedule::new(problem, rule), budget.jobs).err()?;
+    let scenario = Scenario { job: JobId { task: problem.rows[late.task], ..late }, shortened: Vec::new() };
+    MissingRun::of_scenario(problem, rule, &scenario)
 }

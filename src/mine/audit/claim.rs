@@ -3,7 +3,7 @@
 use crate::bounds::{optimal, overloaded};
 use crate::decide::{Suite, Test, TestFailure};
 use crate::exact::{gang, goossens_berten, restarted, search_phases, sporadic, MissingRun, Scenario};
-use crate::model::{Budget, Priority, Problem, Quota, Rule, Scheduler, TaskSet, Verdict};
+use crate::model::{Budget, Decision, Priority, Problem, Quota, Rule, Scheduler, TaskSet, Verdict};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
 /// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely the only one.
@@ -53,10 +53,11 @@ impl Claim {
             return None;
         }
         let Some(scheduler) = self.covers.scheduler() else {
-            return match self.suite.has_custom_tests() && budget.states > 0 {
-                true => sporadic::decide(problem, rule, budget).1,
-                false => sporadic::without_bounds(problem, rule, (0..problem.tasks.len()).rev(), budget).1,
+            let (decision, run) = match self.suite.has_custom_tests() && budget.states > 0 {
+                true => sporadic::decide(problem, rule, budget),
+                false => sporadic::without_bounds(problem, rule, (0..problem.tasks.len()).rev(), budget),
             };
+            return if decision == Decision::UNKNOWN { early_finish_miss(problem, rule, budget) } else { run };
         };
         let scenario = match goossens_berten::follow(problem, &mut PeriodicSchedule::new(problem, rule), budget.jobs) {
             Err(job) => Scenario { job: JobId { task: problem.rows[job.task], ..job }, shortened: Vec::new() },
@@ -82,4 +83,14 @@ impl Claim {
         let Some((run, set)) = moved.and_then(|set| Some((self.miss(&set, budget)?, set))) else { return Ok(None) };
         Ok(self.accepts(&set)?.then_some(Refutation { set, run }))
     }
+}
+
+/// A run with periodic releases that misses since some job ends early, if the hyperperiod is within the budget.
+fn early_finish_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
+    let is_predictable = rule == Rule::Stop || problem.never_overtakes();
+    if is_predictable || overloaded(problem) || reach(&problem.tasks, budget.jobs) != Reach::Within {
+        return None;
+    }
+    let (_, scenario) = gang::decide(problem, budget);
+    MissingRun::of_scenario(problem, rule, &scenario?).map(MissingRun::shifted_to_zero)
 }

@@ -1,0 +1,113 @@
+//! Each test's own steps, for whatever the kernel leaves open. They are taken one set at a time.
+
+use super::finding::{Evidence, Finding};
+use super::options::Options;
+use super::test::Method;
+use crate::bounds::{optimal, BOUNDS};
+use crate::exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
+use crate::model::{Decision, Problem, Quota, Reason, Rule, Scheduler, Verdict};
+use crate::simulate::{reach, Reach};
+
+/// What two tests of one set share is computed once, and never changes a verdict.
+pub(super) struct OwnSteps<'a> {
+    pub options: &'a Options,
+    found: Vec<(Method, Problem, Finding)>,
+    /// For each bound that was tried, whether it accepts, unless it ran out of budget.
+    tried: Vec<(usize, Problem, Option<bool>)>,
+}
+
+impl<'a> OwnSteps<'a> {
+    pub fn new(options: &'a Options) -> Self {
+        Self { options, found: Vec::new(), tried: Vec::new() }
+    }
+
+    /// Under a periodic exact test, the problem must not be overloaded, nor proven by the quick bounds alone.
+    pub fn decide(&mut self, method: Method, problem: &Problem) -> Finding {
+        // These have one WCET schedule, which decides them all.
+        let method = match method {
+            Method::Exact(scheduler) if scheduler.has_slots() || problem.never_overtakes() => {
+                Method::Exact(Scheduler::Idling)
+            }
+            Method::Sporadic(_) if problem.never_overtakes() => Method::Sporadic(Rule::Skip),
+            _ => method,
+        };
+        if let Some(known) = self.found.iter().find(|known| known.0 == method && known.1 == *problem) {
+            return known.2.clone();
+        }
+        // A proof does not make `optimal` say `schedulable`, which it keeps for D = T.
+        let proof = if method == Method::Optimal { None } else { self.prove(method, problem) };
+        let finding = proof.unwrap_or_else(|| self.without_a_proof(method, problem));
+        self.found.push((method, problem.clone(), finding.clone()));
+        finding
+    }
+
+    fn accepts(&mut self, bound: usize, problem: &Problem) -> Option<bool> {
+        if let Some(known) = self.tried.iter().find(|known| known.0 == bound && known.1 == *problem) {
+            return known.2;
+        }
+        let accepted = BOUNDS[bound].analyse(problem, self.options.budget.jobs).map(|analysis| analysis.accepted);
+        self.tried.push((bound, problem.clone(), accepted));
+        accepted
+    }
+
+    /// The first analytical test that `method` trusts and that accepts.
+    fn prove(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
+        let proof = method.trusted_bounds(problem).find(|&bound| self.accepts(bound, problem) == Some(true))?;
+        Some(Finding { decision: Decision::pass(Reason::Bound), evidence: Evidence::Proof(proof) })
+    }
+
+    fn without_a_proof(&mut self, method: Method, problem: &Problem) -> Finding {
+        match method {
+            Method::Bound(bound) => {
+                let reason = if self.accepts(bound, problem).is_some() { Reason::Bound } else { Reason::Budget };
+                Decision { verdict: Verdict::Unknown, reason }.into()
+            }
+            Method::Optimal => self.optimal(problem),
+            Method::Exact(Scheduler::Gang) => self.plain_gang(problem),
+            Method::Exact(scheduler) => self.predictable(Rule::of(scheduler), problem),
+            Method::Sporadic(rule) => self.sporadic(rule, problem),
+        }
+    }
+
+    fn optimal(&self, problem: &Problem) -> Finding {
+        let verdict = optimal::verdict(problem, &mut Quota(self.options.budget.jobs));
+        verdict.map_or(Decision::UNKNOWN, |verdict| Decision { verdict, reason: Reason::Optimal }).into()
+    }
+
+    /// The last resort of an exact test.
+    fn beyond_any_scheduler(&mut self, problem: &Problem) -> Finding {
+        let refuted = self.decide(Method::Optimal, problem).is(Verdict::Unschedulable);
+        if refuted { Decision::miss(Reason::Optimal) } else { Decision::UNKNOWN }.into()
+    }
+
+    fn predictable(&mut self, rule: Rule, problem: &Problem) -> Finding {
+        match search_phases(problem, rule, self.options.budget.scenarios) {
+            Some(miss) => Finding { decision: Decision::miss(Reason::Phases), evidence: Evidence::Distant(miss) },
+            None => self.beyond_any_scheduler(problem),
+        }
+    }
+
+    fn sporadic(&mut self, rule: Rule, problem: &Problem) -> Finding {
+        match sporadic::decide(problem, rule, self.options.budget) {
+            (Decision::UNKNOWN, _) => self.beyond_any_scheduler(problem),
+            (decision, run) => Finding { decision, evidence: run.map_or(Evidence::None, Evidence::Run) },
+        }
+    }
+
+    fn plain_gang(&mut self, problem: &Problem) -> Finding {
+        let budget = self.options.budget;
+        // Where the WCET schedule cannot be finished, its distant misses are the cheapest to find.
+        if reach(&problem.tasks, budget.jobs) != Reach::Within {
+            let at_wcet = self.decide(Method::Exact(Scheduler::Idling), problem);
+            if at_wcet.is(Verdict::Unschedulable) {
+                return at_wcet;
+            }
+        }
+        // With nothing to spend, the later steps would only follow the envelope that the kernel has already tried.
+        if budget.scenarios == 0 && budget.states == 0 && problem.processors <= ENVELOPE_PROCESSORS {
+            return Decision::UNKNOWN.into();
+        }
+        let (decision, scenario) = gang::decide(problem, budget);
+        Finding { decision, evidence: scenario.map_or(Evidence::None, Evidence::Scenario) }
+    }
+}
