@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness import GANGLAB, ROOT, Bench, note
 
-CRATES = ("libm", "num-bigint", "num-integer", "num-rational", "num-traits", "rustc-hash", "strsim", "thiserror")
+CRATES = "fixedbitset libm num-bigint num-integer num-rational num-traits rustc-hash strsim thiserror".split()
 CLAIMS = {"rta-lp-limited": "sporadic-limited/{}", "one-gang": "optimal", "partitioned": "optimal"}
 
 

@@ -6,6 +6,8 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
+
 use super::analysis::Analysis;
 use super::one_gang::busy_window;
 use super::partitioned::widest_first;
@@ -15,6 +17,9 @@ pub(super) const ABOUT: [&str; 2] = [
     "the scheduler of stationary, with partitions that are split in two as needed",
     "Lee, Guan and Lee (RTSS 2025), variant FP1; from a public replication, not checked against the paper",
 ];
+
+/// The words of sets of tasks that one unit of budget pays for.
+const WORDS_PER_UNIT: usize = 1024;
 
 /// Some adjacent processors, which run one job at a time.
 #[derive(Debug, Clone)]
@@ -107,32 +112,42 @@ fn split(
     Some(Some(leaves))
 }
 
+/// For each task that is in a leaf, the tasks above it that share one with it.
+fn rivals(count: usize, leaves: &[Leaf]) -> Vec<Option<FixedBitSet>> {
+    let mut rivals: Vec<Option<FixedBitSet>> = vec![None; count];
+    for leaf in leaves {
+        let mut members = FixedBitSet::with_capacity(count);
+        members.extend(leaf.members.iter().map(|member| member.0));
+        for k in members.ones() {
+            let own = rivals[k].get_or_insert_with(|| FixedBitSet::with_capacity(count));
+            own.union_with(&members);
+            own.remove_range(k..);
+        }
+    }
+    rivals
+}
+
 /// The bound of each task that is in a leaf, unless one of them fails.
 fn response_times(tasks: &[Task], leaves: &[Leaf], quota: &mut Quota) -> Option<Option<Vec<Option<Time>>>> {
-    quota.spend(leaves.iter().map(|leaf| leaf.members.len().pow(2) / 64 + 1).sum::<usize>() + tasks.len() / 16)?;
-    let mut rivals: Vec<Option<Vec<usize>>> = vec![None; tasks.len()];
-    for (leaf, &(k, _)) in leaves.iter().flat_map(|leaf| leaf.members.iter().map(move |member| (leaf, member))) {
-        rivals[k].get_or_insert_default().extend(leaf.members.iter().map(|member| member.0).filter(|&i| i < k));
-    }
-    for own in rivals.iter_mut().flatten() {
-        own.sort_unstable();
-        own.dedup();
-    }
-    let of = |k: usize| rivals[k].as_deref().unwrap_or(&[]);
-    let within = |i: usize, k: usize| of(i).iter().all(|j| of(k).binary_search(j).is_ok());
+    let words = tasks.len().div_ceil(64);
+    let cost = |sets: usize| 1 + sets * words / WORDS_PER_UNIT;
+    quota.spend(leaves.iter().map(|leaf| cost(leaf.members.len())).sum::<usize>() + tasks.len() / 16)?;
+    let rivals = rivals(tasks.len(), leaves);
     // For each task, whether none reaches it only through a chain of others.
-    let (mut direct, mut responses) = (vec![true; tasks.len()], vec![None; tasks.len()]);
-    for k in (0..tasks.len()).filter(|&k| rivals[k].is_some()) {
-        let mut above = Vec::with_capacity(of(k).len());
-        for &i in of(k) {
-            let nested = within(i, k);
+    let mut direct = vec![true; tasks.len()];
+    let mut responses: Vec<Option<Time>> = vec![None; tasks.len()];
+    let mut above = Vec::new();
+    for (k, own) in rivals.iter().enumerate() {
+        let Some(own) = own else { continue };
+        above.clear();
+        for i in own.ones() {
+            let nested = rivals[i].as_ref().is_none_or(|theirs| theirs.is_subset(own));
             direct[k] &= nested;
-            above.push((
-                &tasks[i],
-                if nested && direct[i] { 0 } else { responses[i].unwrap_or(tasks[i].deadline) - tasks[i].wcet },
-            ));
+            let delay = responses[i].unwrap_or(tasks[i].deadline) - tasks[i].wcet;
+            above.push((&tasks[i], if nested && direct[i] { 0 } else { delay }));
         }
-        responses[k] = busy_window(&tasks[k], tasks[k].wcet, above.into_iter(), quota)?;
+        quota.spend(cost(above.len()))?;
+        responses[k] = busy_window(&tasks[k], tasks[k].wcet, above.iter().copied(), quota)?;
         if responses[k].is_none() {
             return Some(None);
         }
