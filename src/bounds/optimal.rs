@@ -13,6 +13,8 @@
 //! **A total of at most 1, with D = T.** Run each S for its share of every tick. A job then gets C in its period. That
 //! may preempt between ticks.
 
+use std::cmp::Reverse;
+
 use num_rational::BigRational;
 use num_traits::One;
 
@@ -37,13 +39,14 @@ pub(crate) fn verdict(problem: &Problem, quota: &mut Quota) -> Option<Verdict> {
 
 fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
     let tasks = &problem.tasks;
+    if fits_widest_first(problem) {
+        return Some(true);
+    }
     let sets = Knapsack::new(tasks.iter().map(|task| task.width).collect(), 1, problem.processors);
-    let mut program = Simplex::new(&sets, -1.0, -1.0)?;
-    program.solve(
-        &Vec::from_iter(tasks.iter().map(|task| task.wcet as f64 / task.period as f64)),
-        Some(MARGIN - 1.0),
-        quota,
-    )?;
+    let mut program = Simplex::new(&sets, -1.0, -1.0, quota)?;
+    let shares: Vec<f64> = tasks.iter().map(|task| task.wcet as f64 / task.period as f64).collect();
+    // Whatever the floats have reached when they stop is only a proposal.
+    let _ = program.solve(&shares, Some(MARGIN - 1.0), quota);
     if has_schedule(tasks, &program) {
         return Some(true);
     }
@@ -57,6 +60,26 @@ fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
         return Some(false);
     }
     fits_exactly(tasks, &sets, quota)
+}
+
+/// Whether plain Gang, with the widest first, gives every task its share within one unit of time. Light sets of any
+/// size pass this, and need no program.
+///
+/// **Proof.** A task of width v waits only while the tasks above it take more than m − v processors. They are no
+/// narrower than it, so they take at least v too. It thus waits for at most their utilization over max(m − v + 1, v).
+fn fits_widest_first(problem: &Problem) -> bool {
+    let mut tasks: Vec<&Task> = problem.tasks.iter().collect();
+    tasks.sort_by_key(|task| Reverse(task.width));
+    let mut above = 0.0;
+    for task in tasks {
+        let busy = (problem.processors - task.width + 1).max(task.width);
+        let finish = above / f64::from(busy) + task.wcet as f64 / task.period as f64;
+        if finish > 1.0 - MARGIN {
+            return false;
+        }
+        above += task.utilization();
+    }
+    true
 }
 
 /// Whether the proposed shares, rounded up with a little to spare, serve every task and total at most 1.
@@ -75,7 +98,7 @@ fn has_schedule(tasks: &[Task], program: &Simplex<'_, f64>) -> bool {
 }
 
 pub(super) fn fits_exactly(tasks: &[Task], sets: &Knapsack, quota: &mut Quota) -> Option<bool> {
-    let mut program = Simplex::new(sets, -BigRational::one(), -BigRational::one())?;
+    let mut program = Simplex::new(sets, -BigRational::one(), -BigRational::one(), quota)?;
     let shares: Vec<BigRational> =
         tasks.iter().map(|task| BigRational::new(task.wcet.into(), task.period.into())).collect();
     program.solve(&shares, Some(-BigRational::one()), quota)?;

@@ -54,7 +54,7 @@ fn blocking_sets(test: &Interference<'_>, rule: Rule) -> Knapsack {
 
 /// Solves the program at ever longer windows. The prices of each are tried on all the windows that are left.
 fn priced_window(test: &Interference<'_>, sets: &Knapsack, quota: &mut Quota) -> Option<Option<Time>> {
-    let mut program = Simplex::new(sets, 1.0, 0.0)?;
+    let mut program = Simplex::new(sets, 1.0, 0.0, quota)?;
     let (mut window, mut limit, mut best) = (test.task.wcet, test.limit, None);
     loop {
         let work: Vec<f64> = test.rivals.iter().map(|rival| rival.work(window).ticks as f64 / window as f64).collect();

@@ -4,14 +4,13 @@
 //! analysis solves each program many times with a new right-hand side, and restarts from the last basis.
 //! General solvers offer neither cheaply. In floats the result only proposes; callers check it in integers.
 
+use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::knapsack::Knapsack;
+use super::knapsack::{Knapsack, CELLS_PER_UNIT};
 use crate::model::Quota;
-
-/// The most rows. The inverse of the basis is dense.
-const ROWS: usize = 1024;
 
 /// The numbers that the method runs on.
 pub(super) trait Scalar: Signed + PartialOrd + Clone {
@@ -19,7 +18,8 @@ pub(super) trait Scalar: Signed + PartialOrd + Clone {
     const COST: usize;
     /// What is no larger than this counts as zero.
     fn tolerance() -> Self;
-    fn huge() -> Self;
+    /// The cheapest of the sets, if there is any. `None` if the quota ran out.
+    fn cheapest(sets: &Knapsack, prices: &[Self], quota: &mut Quota) -> Option<Option<(Self, Vec<usize>)>>;
 }
 
 impl Scalar for f64 {
@@ -29,20 +29,32 @@ impl Scalar for f64 {
         1e-9
     }
 
-    fn huge() -> Self {
-        1e200
+    fn cheapest(sets: &Knapsack, prices: &[Self], quota: &mut Quota) -> Option<Option<(Self, Vec<usize>)>> {
+        sets.cheapest(prices, 1e200, quota)
     }
 }
 
 impl Scalar for BigRational {
-    const COST: usize = 256;
+    const COST: usize = 4096;
 
     fn tolerance() -> Self {
         Self::zero()
     }
 
-    fn huge() -> Self {
-        Self::from_integer(u128::MAX.into())
+    /// Over their common denominator the prices nearly always fit a machine word, which is a thousand times as fast.
+    fn cheapest(sets: &Knapsack, prices: &[Self], quota: &mut Quota) -> Option<Option<(Self, Vec<usize>)>> {
+        let denominator = prices.iter().fold(BigInt::one(), |multiple, price| multiple.lcm(price.denom()));
+        let whole: Vec<BigInt> = prices.iter().map(|price| price.numer() * (&denominator / price.denom())).collect();
+        let words: Option<Vec<i128>> = whole.iter().map(|price| price.to_i64().map(i128::from)).collect();
+        let cheapest = match words {
+            Some(words) => sets.cheapest(&words, i128::MAX / 2, quota)?.map(|(price, set)| (price.into(), set)),
+            None => {
+                quota.spend(Self::COST * sets.cells() / CELLS_PER_UNIT)?;
+                let never = whole.iter().map(Signed::abs).sum::<BigInt>() * 8;
+                sets.cheapest(&whole, never, quota)?
+            }
+        };
+        Some(cheapest.map(|(price, set)| (Self::new(price, denominator), set)))
     }
 }
 
@@ -67,9 +79,11 @@ pub(super) struct Simplex<'a, T> {
 }
 
 impl<'a, T: Scalar> Simplex<'a, T> {
-    /// Each of the `sets` earns `gain`, and each task on its own earns `alone`. `None` if there are too many tasks.
-    pub fn new(sets: &'a Knapsack, gain: T, alone: T) -> Option<Self> {
-        let rows = Some(sets.widths.len()).filter(|&rows| rows <= ROWS)?;
+    /// Each of the `sets` earns `gain`, and each task on its own earns `alone`. `None` if the quota does not pay for
+    /// the inverse of the basis, which is dense.
+    pub fn new(sets: &'a Knapsack, gain: T, alone: T, quota: &mut Quota) -> Option<Self> {
+        let rows = sets.widths.len();
+        quota.spend(T::COST * rows * rows / CELLS_PER_UNIT)?;
         let unit = |i: usize| (0..rows).map(|j| if i == j { T::one() } else { T::zero() }).collect();
         Some(Self {
             sets,
@@ -145,7 +159,7 @@ impl<'a, T: Scalar> Simplex<'a, T> {
         if let Some(task) = least(alone, |task| -self.profit(task)) {
             return Some(Some(task));
         }
-        let cheapest = self.sets.cheapest(&self.prices, T::huge(), quota)?;
+        let cheapest = T::cheapest(self.sets, &self.prices, quota)?;
         Some(cheapest.filter(|(price, _)| self.gain.clone() - price.clone() > T::tolerance()).map(|(_, set)| {
             self.columns.push(Column { set, gain: self.gain.clone() });
             self.columns.len() - 1
@@ -159,7 +173,11 @@ impl<'a, T: Scalar> Simplex<'a, T> {
     }
 
     fn pivot(&mut self, leaving: usize, entering: usize, direction: Vec<T>, quota: &mut Quota) -> Option<()> {
-        quota.spend(8 + T::COST * direction.len() * (direction.len() + self.sets.capacity as usize) / 256)?;
+        let rows = direction.len();
+        // It goes over the columns of the inverse that change, and those that made up the direction.
+        let changing = self.inverse.iter().filter(|column| !column[leaving].is_zero()).count();
+        let operations = rows * (changing + self.columns[entering].set.len());
+        quota.spend(8 + T::COST * operations / CELLS_PER_UNIT)?;
         let profit = self.profit(entering);
         for column in self.inverse.iter_mut().chain([&mut self.values]).filter(|column| !column[leaving].is_zero()) {
             let amount = column[leaving].clone() / direction[leaving].clone();

@@ -216,7 +216,7 @@ fn generated_columns_and_restarts_reach_the_optimum_of_the_listed_program() {
         let (widths, least) =
             (Vec::from_iter((0..7).map(|_| between(random, 1, m.into()) as u32)), between(random, 1, m.into()) as u32);
         let sets = Knapsack::new(widths.clone(), least, m);
-        let mut program = Simplex::new(&sets, 1.0, 0.0).unwrap();
+        let mut program = Simplex::new(&sets, 1.0, 0.0, &mut Quota(u64::MAX)).unwrap();
         for _ in 0..4 {
             let limits = Vec::from_iter((0..7).map(|_| between(random, 0, 9) as f64));
             program.solve(&limits, None, &mut Quota(100_000)).unwrap();
