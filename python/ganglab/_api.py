@@ -1,5 +1,6 @@
 """The four functions. Each only converts values: the command does all the reading, checking and deciding."""
 
+import contextlib
 import csv
 import inspect
 import io
@@ -12,7 +13,7 @@ from typing import Any, Literal
 import polars as pl
 import tomli_w
 
-from ._command import InputError, call
+from ._command import GanglabError, InputError, call
 
 PathLike = str | os.PathLike[str]
 Test = str | Callable[..., bool | str]
@@ -96,7 +97,11 @@ def load(folder: PathLike, table: Table = "sets") -> pl.DataFrame:
     """A table of a result folder: one complete row for each set, or one of the report's tables."""
     if table != "sets":
         path = Path(folder, f"{table}.csv")
-        if not path.exists():
+        if path.exists():
+            # This warns of retracted results. A table that was copied out of its folder is read all the same.
+            with contextlib.suppress(GanglabError):
+                call("status", folder, {})
+        else:
             call("report", folder, {})
         if not path.exists():
             raise InputError(f"{os.fspath(folder)} has no table `{table}`")

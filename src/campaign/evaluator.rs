@@ -2,7 +2,7 @@
 
 use super::plan::Point;
 use super::Config;
-use crate::decide::{Finisher, NamedTest, Options, Suite, Test, TestFailure};
+use crate::decide::{Family, Finisher, NamedTest, Options, Suite, Test, TestFailure};
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::{Generated, Random};
@@ -10,7 +10,7 @@ use crate::mine::{mine_tasks, wcet_test};
 use crate::model::{Decision, Reason, Scheduler, TaskSet, Verdict};
 use crate::search::Kind;
 use crate::simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
-use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response};
+use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction};
 
 /// The sets of a batch: enough to keep the lanes full.
 pub(super) const BATCH: usize = 2048;
@@ -32,6 +32,8 @@ pub(super) struct Evaluator<'a> {
     suite: Suite,
     /// Each with the basis that its results get.
     computations: Vec<(Computation, Basis)>,
+    /// For each computation, the faults of earlier methods that can have reached its stored results.
+    retractions: Vec<Vec<&'static Retraction>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -53,9 +55,16 @@ impl<'a> Evaluator<'a> {
             }
             Measure::Response(test) => Some(Computation::Response(test, position(wcet_test(test).into()))),
         };
-        let computations =
-            measures.iter().filter_map(|(measure, basis)| Some((computation(measure)?, *basis))).collect();
-        Ok(Self { config, suite: Suite::new(tests, Options { budget: config.budget, kernel })?, computations })
+        let mut computations = Vec::new();
+        let mut retractions = Vec::new();
+        for (measure, basis) in measures {
+            if let Some(computation) = computation(measure) {
+                computations.push((computation, *basis));
+                retractions.push(Retraction::of(measure).collect());
+            }
+        }
+        let suite = Suite::new(tests, Options { budget: config.budget, kernel })?;
+        Ok(Self { config, suite, computations, retractions })
     }
 
     /// The sets of a first batch. A user's test may be slow, and what it has done is stored only between batches.
@@ -102,15 +111,23 @@ impl<'a> Evaluator<'a> {
         self.suite.tests.len()
     }
 
+    /// Whether a stored result of the measure at this position may be wrong.
+    fn is_withdrawn(&self, measure: usize, stored: (Cell, Basis)) -> bool {
+        self.retractions[measure].iter().any(|retraction| retraction.withdraws(stored))
+    }
+
     /// Whether a stored result of the measure at this position may change if it is computed again.
     /// `set` allows a closer answer.
     pub fn may_change(&self, measure: usize, (cell, basis): (Cell, Basis), set: Option<&TaskSet>) -> bool {
+        if self.is_withdrawn(measure, (cell, basis)) {
+            return true;
+        }
         let (computation, wanted) = &self.computations[measure];
         let (newer, more_jobs) = (basis.methods < wanted.methods, basis.budget[0] < wanted.budget[0]);
         basis.is_behind(wanted)
             && match (computation, cell) {
                 (&Computation::Verdict(test, _), Cell::Verdict(_, Verdict::Unknown)) => {
-                    more_jobs || self.suite.tests[test].is_exact()
+                    more_jobs || self.suite.tests[test].family != Family::Sufficient
                 }
                 // A decided verdict stands. But with a larger budget an earlier step may be the one that gives it.
                 (_, Cell::Verdict(Some(Reason::Exploration), _)) => !newer,
@@ -150,16 +167,24 @@ impl<'a> Evaluator<'a> {
     ) -> impl Iterator<Item = (Cell, Basis)> + 's {
         let (set, mut finisher) = (&generated.set, Finisher::new(&generated.set, &self.suite.options));
         self.computations.iter().enumerate().map(move |(measure, (computation, basis))| {
-let stored = stored(measure);
-// Mining asks the exact test only about the sets that the kernel leaves open.
-let settled = |stored: (Cell, Basis)| matches!(*computation, Computation::Mine(_, test, _) if stored.0.kinds().is_some() && screened[test].is_some());
-if let Some(stored) = stored.filter(|&stored| settled(stored) || !self.may_change(measure, stored, Some(set))) {
-return self.kept(measure, stored);
-}
-let cell = self.compute(computation, set, screened, &mut finisher, || point.generator.scenario_stream(*index));
-let decided = |cell: Cell| cell.verdict().is_some_and(|verdict| verdict != Verdict::Unknown);
-stored.filter(|stored| decided(stored.0) && !decided(cell)).map_or((cell, *basis), |stored| self.kept(measure, stored))
-})
+            let stored = stored(measure).filter(|&stored| !self.is_withdrawn(measure, stored));
+            // Mining asks the exact test only about the sets that the kernel leaves open.
+            let settled = |cell: Cell| match *computation {
+                Computation::Mine(_, test, _) => cell.kinds().is_some() && screened[test].is_some(),
+                _ => false,
+            };
+            let stands = |stored: &(Cell, Basis)| settled(stored.0) || !self.may_change(measure, *stored, Some(set));
+            if let Some(stored) = stored.filter(stands) {
+                return self.kept(measure, stored);
+            }
+            let random = || point.generator.scenario_stream(*index);
+            let cell = self.compute(computation, set, screened, &mut finisher, random);
+            let decided = |cell: Cell| cell.verdict().is_some_and(|verdict| verdict != Verdict::Unknown);
+            match stored {
+                Some(stored) if decided(stored.0) && !decided(cell) => self.kept(measure, stored),
+                _ => (cell, *basis),
+            }
+        })
     }
 
     fn compute(

@@ -82,6 +82,7 @@ pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &d
             run.folder.set_aside(&inventory)?.iter().for_each(|message| monitor.warn(message));
             let units = WorkUnit::all(plan, &inventory, shard, workers.count());
             if passes.start == 0 {
+                inventory.retracted(contents).iter().for_each(|retracted| monitor.warn(&retracted.notice()));
                 let (missing, retried) = count(&units, plan, kernel, workers)?;
                 monitor.begin(
                     missing,
@@ -133,8 +134,8 @@ fn changes(config: &Config, claim: &Admission, path: &Path) -> Vec<String> {
         .then(|| format!("{path} holds a larger campaign than this config; all of it is kept and reported"));
     let methods = (before.methods < config.methods).then(|| {
         format!(
-            "{path} has verdicts from version {} of the methods. Those that are decided are kept, and the `unknown` \
-             sets are retried with the newer version {}",
+            "{path} has verdicts from version {} of the methods. Those that are decided and not retracted are kept, and \
+             the `unknown` sets are retried with the newer version {}",
             before.methods, config.methods
         )
     });

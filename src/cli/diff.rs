@@ -56,6 +56,7 @@ impl Diff {
         };
         let (inventory, axes, measures) =
             (folder.scan(&plan.contents, &workers)?, plan.shown_axes(), &plan.contents.measures);
+        inventory.retracted(&plan.contents).iter().for_each(|retracted| warn(retracted.warning()));
         if !inventory.covers(&plan.contents, Shard::WHOLE) {
             warn("the campaign is partial, so this list is too");
         }

@@ -47,6 +47,7 @@ impl Export {
             .damaged
             .iter()
             .for_each(|(path, cause)| warn(format!("{} is damaged and is left out: {cause}", path.display())));
+        inventory.retracted(&plan.contents).iter().for_each(|retracted| warn(retracted.warning()));
         if !inventory.covers(&plan.contents, Shard::WHOLE) {
             warn(format!(
                 "the campaign is partial: {rows} of {} sets have a row, and what they lack is null",

@@ -18,6 +18,7 @@ mod report;
 mod run;
 mod schedule;
 mod simulate;
+mod status;
 mod tests_list;
 mod window;
 
@@ -56,6 +57,7 @@ enum Command {
     Generate(generate::Generate),
     Run(run::Run),
     Report(report::Report),
+    Status(status::Status),
     Export(export::Export),
     Extract(extract::Extract),
     Diff(diff::Diff),
@@ -98,6 +100,7 @@ fn dispatch(command: Command, catalogue: &Catalogue) -> Result<()> {
         Command::Generate(generate) => generate.run(catalogue),
         Command::Run(run) => run.run(catalogue),
         Command::Report(report) => report.run(),
+        Command::Status(status) => status.run(),
         Command::Export(export) => export.run(),
         Command::Extract(extract) => extract.run(),
         Command::Diff(diff) => diff.run(),

@@ -6,6 +6,7 @@ use super::gallery::Overview;
 use super::markup::{shell_word, xml};
 use super::results::Results;
 use super::tables::Table;
+use super::warnings::alarms;
 use crate::campaign::{Along, Quantity};
 use crate::decide::NamedTest;
 use crate::error::Result;
@@ -77,13 +78,8 @@ impl ReportPage<'_> {
         ))
     }
 
-    /// The warnings that put the results themselves in doubt.
-    fn alarms(&self) -> Vec<String> {
-        super::warnings::contradictions(self.results).into_iter().chain(self.results.partial_notice()).collect()
-    }
-
     fn other_warnings(&self) -> String {
-        let alarms = self.alarms();
+        let alarms = alarms(self.results);
         let items: String = self
             .warnings
             .iter()
@@ -118,7 +114,10 @@ impl ReportPage<'_> {
              is the schedulable share, with each set weighted by its utilization U. The load is U over the m \
              processors, and n is the number of tasks. A sufficient test answers <i>unknown</i> whenever it finds no \
              proof.</p>\n",
-            self.alarms().iter().map(|alarm| format!("<p class=\"partial\">{}</p>\n", xml(alarm))).collect::<String>(),
+            alarms(self.results)
+                .iter()
+                .map(|alarm| format!("<p class=\"partial\">{}</p>\n", xml(alarm)))
+                .collect::<String>(),
             self.results.plan.config.tests.iter().enumerate().map(row).collect::<String>()
         )
     }

@@ -288,7 +288,7 @@ impl<'a> Plotter<'a> {
                 "Bands are 95% confidence intervals.",
             ),
             (left_out, &few),
-            (mixed, "The verdicts come from two versions of ganglab's methods."),
+            (mixed, "The verdicts come from several versions of ganglab's methods."),
         ]
         .map(|(applies, sentence)| applies.then(|| sentence.to_owned()));
         sentences.into_iter().flatten().collect()

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::model::Verdict;
 use crate::parallel::Workers;
 use crate::search::Kind;
-use crate::store::{Cell, Folder, Inventory, Listed, Millionths, Shard};
+use crate::store::{Cell, Folder, Inventory, Listed, Millionths, Retracted, Shard};
 
 pub(crate) struct Results {
     pub plan: Plan,
@@ -19,6 +19,8 @@ pub(crate) struct Results {
     pub faults: Vec<String>,
     /// The shards that are not complete, among the divisions that have been started.
     pub missing_shards: Vec<Shard>,
+    /// The measures that have results which may be wrong.
+    pub retracted: Vec<Retracted>,
 }
 
 /// The sets of each verdict under one test.
@@ -41,9 +43,11 @@ impl Counts {
 impl Results {
     pub(super) fn load(folder: &Folder, workers: &Workers) -> Result<Self> {
         let plan = Plan::new(folder.need_config()?, workers)?;
-        let (tallies, faults, missing_shards) = folder
-            .with_inventory(&plan.contents, workers, |inventory| Self::add_up(folder, &plan, &inventory, workers))?;
-        Ok(Self { plan, tallies, faults, missing_shards })
+        let ((tallies, faults, missing_shards), retracted) =
+            folder.with_inventory(&plan.contents, workers, |inventory| {
+                Ok((Self::add_up(folder, &plan, &inventory, workers)?, inventory.retracted(&plan.contents)))
+            })?;
+        Ok(Self { plan, tallies, faults, missing_shards, retracted })
     }
 
     fn add_up(

@@ -5,11 +5,10 @@ use std::collections::BTreeSet;
 use super::gallery::MAX_FIGURES;
 use super::results::Results;
 use crate::simulate::MOST_USEFUL_JOBS;
-use crate::store::METHODS_VERSION;
+use crate::store::{Retracted, METHODS_VERSION};
 
 pub(super) fn of(results: &Results) -> Vec<String> {
-    let mut warnings: Vec<String> =
-        contradictions(results).into_iter().chain(results.partial_notice()).chain(results.faults.clone()).collect();
+    let mut warnings = [alarms(results), results.faults.clone()].concat();
     warnings
         .extend(results.plan.bias_warnings(&results.tallies.iter().map(|tally| tally.realised).collect::<Vec<_>>()));
     warnings.extend(versions(results));
@@ -18,6 +17,12 @@ pub(super) fn of(results: &Results) -> Vec<String> {
         warnings.push(format!("only the first {MAX_FIGURES} figures of each kind are drawn; the tables are complete"));
     }
     warnings
+}
+
+/// The warnings that put the results themselves in doubt.
+pub(super) fn alarms(results: &Results) -> Vec<String> {
+    let retracted = results.retracted.iter().map(Retracted::warning);
+    retracted.chain(contradictions(results)).chain(results.partial_notice()).collect()
 }
 
 fn unknowns(results: &Results, position: usize) -> Option<String> {
@@ -96,7 +101,7 @@ fn versions(results: &Results) -> Vec<String> {
         }),
         (!mixed.is_empty()).then(|| {
             format!(
-                "the counts of {} mix verdicts from two versions of the methods, so they can differ from those of a \
+                "the counts of {} mix verdicts from several versions of the methods, so they can differ from those of a \
                  fresh run; methods.csv has how many came from each",
                 mixed.join(", ")
             )

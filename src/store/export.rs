@@ -82,5 +82,5 @@ pub(crate) fn export(contents: &Contents, inventory: &Inventory, format: TableFo
             }
         }
     })?;
-    Ok(inventory.pieces.iter().flatten().map(|piece| piece.range.end - piece.range.start).sum())
+    Ok(inventory.sets())
 }

@@ -9,6 +9,7 @@ use super::contents::Contents;
 use super::measure::Measure;
 use super::parquet_io::{Sealed, Summary};
 use super::piece::Piece;
+use super::retraction::Retracted;
 use super::shard::Shard;
 use crate::error::{Error, Result};
 use crate::files::read_shared;
@@ -36,6 +37,14 @@ impl Listed {
                 Some(bases) => bases.get(&column).is_some_and(|runs| runs.iter().all(|run| good(&run.1))),
                 None => good(&self.first_format),
             }
+    }
+
+    /// The bases of its results of a measure.
+    fn bases(&self, measure: &Measure) -> Vec<Basis> {
+        match &self.summary.bases {
+            Some(bases) => bases.get(&measure.column()).into_iter().flatten().map(|run| run.1).collect(),
+            None => vec![self.first_format],
+        }
     }
 
     /// Whether every set has a result for each measure, if perhaps from older methods or a smaller budget.
@@ -94,6 +103,19 @@ impl Inventory {
             from = from.max(held.end);
         }
         gaps
+    }
+
+    /// The measures that have results which may be wrong.
+    pub fn retracted(&self, contents: &Contents) -> Vec<Retracted> {
+        let bases = |(measure, _): &(Measure, Basis)| {
+            self.pieces.iter().flatten().flat_map(|piece| piece.bases(measure)).collect()
+        };
+        Retracted::among(&contents.measures, bases)
+    }
+
+    /// How many sets have a row.
+    pub fn sets(&self) -> u64 {
+        self.pieces.iter().flatten().map(|piece| piece.range.end - piece.range.start).sum()
     }
 
     /// Whether every measure is stored and current for every set of a shard.

@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 
+use super::basis::Basis;
+use super::cell::Cell;
 use super::contents::Contents;
 use super::folder::Folder;
 use super::inventory::{Inventory, Listed};
+use super::measure::Measure;
+use super::retraction::Retraction;
 use crate::error::Result;
 
 /// Adds to `target`, which holds `held`, whatever it lacks of a piece of another folder.
@@ -27,13 +31,16 @@ pub(crate) fn absorb(
         }
         let mut own = listed.read(measures)?;
         let (rows, theirs) = (own.rows(&shared), piece.slice(&shared));
-        for (column, other) in
-            own.columns.iter_mut().filter_map(|(name, column)| Some((column, theirs.columns.get(name)?)))
-        {
-            for (row, offered) in
-                rows.clone().enumerate().filter_map(|(position, row)| Some((row, other.get(position)?)))
-            {
-                if column.get(row).is_none_or(|(_, basis)| basis.is_behind(&offered.1)) {
+        for (name, column) in &mut own.columns {
+            let (Some(other), Some(measure)) = (theirs.columns.get(name), Measure::from_column(name)) else { continue };
+            let retractions: Vec<&Retraction> = Retraction::of(&measure).collect();
+            let is_withdrawn = |result| retractions.iter().any(|retraction| retraction.withdraws(result));
+            for (position, row) in rows.clone().enumerate() {
+                let Some(offered) = other.get(position) else { continue };
+                let improves = |held: (Cell, Basis)| {
+                    held.1.is_behind(&offered.1) && (is_withdrawn(held) || !is_withdrawn(offered))
+                };
+                if column.get(row).is_none_or(improves) {
                     column.set(row, offered);
                 }
             }

@@ -2,7 +2,7 @@
 //!
 //! A `piece` holds a `cell` for each `measure` of consecutive sets, each with the `basis` on which it was
 //! computed. `columns` and `parquet_io` make its file. A `folder` takes an `inventory` of the pieces of some
-//! `contents`, which `merge`, `tidy` and `export` work from.
+//! `contents`, which `merge`, `tidy` and `export` work from. A `retraction` names results that may be wrong.
 //!
 //! Nothing depends on `locks`. Every file is replaced atomically, a set that is stored twice counts once, and
 //! whoever finds a file changed under them looks again.
@@ -19,6 +19,7 @@ mod measure;
 mod merge;
 mod parquet_io;
 mod piece;
+mod retraction;
 mod shard;
 mod tidy;
 
@@ -33,4 +34,5 @@ pub(crate) use measure::Measure;
 pub(crate) use merge::absorb;
 pub(crate) use parquet_io::encode;
 pub(crate) use piece::{MeasureColumn, Piece, FIXED_COLUMNS, TRAILING_KEYS};
+pub(crate) use retraction::{Retracted, Retraction};
 pub(crate) use shard::Shard;
