@@ -39,12 +39,12 @@ pub(crate) fn verdict(problem: &Problem, quota: &mut Quota) -> Option<Verdict> {
 
 fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
     let tasks = &problem.tasks;
-    if fits_widest_first(problem) {
+    if fits_greedily(problem) {
         return Some(true);
     }
     let sets = Knapsack::new(tasks.iter().map(|task| task.width).collect(), 1, problem.processors);
     let mut program = Simplex::new(&sets, -1.0, -1.0, quota)?;
-    let shares: Vec<f64> = tasks.iter().map(|task| task.wcet as f64 / task.period as f64).collect();
+    let shares: Vec<f64> = tasks.iter().map(share).collect();
     // Whatever the floats have reached when they stop is only a proposal.
     let _ = program.solve(&shares, Some(MARGIN - 1.0), quota);
     if has_schedule(tasks, &program) {
@@ -62,24 +62,34 @@ fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
     fits_exactly(tasks, &sets, quota)
 }
 
-/// Whether plain Gang, with the widest first, gives every task its share within one unit of time. Light sets of any
-/// size pass this, and need no program.
-///
-/// **Proof.** A task of width v waits only while the tasks above it take more than m − v processors. They are no
-/// narrower than it, so they take at least v too. It thus waits for at most their utilization over max(m − v + 1, v).
-fn fits_widest_first(problem: &Problem) -> bool {
-    let mut tasks: Vec<&Task> = problem.tasks.iter().collect();
-    tasks.sort_by_key(|task| Reverse(task.width));
+/// Whether plain Gang gives every task its share within one unit of time, with the widest first or with the longest
+/// first. Light sets of any size pass this, and need no program.
+fn fits_greedily(problem: &Problem) -> bool {
+    let mut widest_first: Vec<&Task> = problem.tasks.iter().collect();
+    widest_first.sort_by_key(|task| Reverse(task.width));
+    let mut longest_first = widest_first.clone();
+    longest_first.sort_by(|a, b| share(b).total_cmp(&share(a)));
+    fits_in_order(&widest_first, problem.processors) || fits_in_order(&longest_first, problem.processors)
+}
+
+/// **Proof.** A task of width v waits only while the tasks above it take more than m − v processors, and no fewer than
+/// the narrowest of them has. So it waits for at most their utilization over that many.
+fn fits_in_order(tasks: &[&Task], processors: u32) -> bool {
     let mut above = 0.0;
+    let mut narrowest = processors;
     for task in tasks {
-        let busy = (problem.processors - task.width + 1).max(task.width);
-        let finish = above / f64::from(busy) + task.wcet as f64 / task.period as f64;
-        if finish > 1.0 - MARGIN {
+        let busy = (processors - task.width + 1).max(narrowest);
+        if above / f64::from(busy) + share(task) > 1.0 - MARGIN {
             return false;
         }
         above += task.utilization();
+        narrowest = narrowest.min(task.width);
     }
     true
+}
+
+fn share(task: &Task) -> f64 {
+    task.wcet as f64 / task.period as f64
 }
 
 /// Whether the proposed shares, rounded up with a little to spare, serve every task and total at most 1.

@@ -130,8 +130,8 @@ fn rivals(count: usize, leaves: &[Leaf]) -> Vec<Option<FixedBitSet>> {
 /// The bound of each task that is in a leaf, unless one of them fails.
 fn response_times(tasks: &[Task], leaves: &[Leaf], quota: &mut Quota) -> Option<Option<Vec<Option<Time>>>> {
     let words = tasks.len().div_ceil(64);
-    let cost = |sets: usize| 1 + sets * words / WORDS_PER_UNIT;
-    quota.spend(leaves.iter().map(|leaf| cost(leaf.members.len())).sum::<usize>() + tasks.len() / 16)?;
+    let cost = |sets: usize| sets * words / WORDS_PER_UNIT;
+    quota.spend(leaves.iter().map(|leaf| 1 + cost(leaf.members.len())).sum::<usize>() + tasks.len() / 16)?;
     let rivals = rivals(tasks.len(), leaves);
     // For each task, whether none reaches it only through a chain of others.
     let mut direct = vec![true; tasks.len()];

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use microlp::{ComparisonOp, OptimizationDirection};
+use num_rational::BigRational;
 
 use super::analysis::Analysis;
 use super::knapsack::Knapsack;
-use super::simplex::Simplex;
+use super::simplex::{Scalar, Simplex};
 use super::*;
 use crate::decide::{decide, Options, Test};
 use crate::generate::{between, Random};
@@ -298,5 +299,36 @@ fn a_bound_that_counts_as_proven_has_a_proof_in_its_file() {
     for file in BOUNDS.iter().filter_map(|bound| bound.proof) {
         let source = std::fs::read_to_string(format!("{}/src/bounds/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
         assert!(source.contains("//! # Proof"), "{file}");
+    }
+}
+
+#[test]
+fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() {
+    let random = &mut reference::random("knapsack");
+    for _ in 0..1500 {
+        let m = between(random, 2, 12) as u32;
+        let widths = Vec::from_iter((0..6).map(|_| between(random, 1, m.into()) as u32));
+        let prices = Vec::from_iter((0..6).map(|_| between(random, 0, 20) as i64 - 8));
+        let mut sets = Knapsack::new(widths.clone(), between(random, 1, m.into()) as u32, m);
+        sets.ends.push((between(random, 0, 6) as usize, between(random, 1, m.into()) as u32));
+        let counts = |set: &[usize]| {
+            let width: u32 = set.iter().map(|&task| widths[task]).sum();
+            width <= m
+                && sets.ends.iter().any(|&(leading, least)| width >= least && set.iter().all(|&task| task < leading))
+        };
+        let price = |set: &[usize]| set.iter().map(|&task| prices[task]).sum::<i64>();
+        let listed = (0..64).map(|bits| Vec::from_iter((0..6).filter(|task| bits >> task & 1 == 1)));
+        let expected = listed.filter(|set| counts(set)).map(|set| price(&set)).min();
+        let quota = &mut Quota(u64::MAX);
+        let in_words = sets.cheapest(&prices, i64::MAX / 2, quota).unwrap();
+        assert_eq!(in_words.as_ref().map(|found| found.0), expected, "{sets:?}, {prices:?}");
+        assert!(in_words.is_none_or(|(total, set)| counts(&set) && price(&set) == total), "{sets:?}, {prices:?}");
+        // The second scale does not fit a machine word.
+        for scale in [BigRational::new(2.into(), 7.into()), BigRational::new(u128::MAX.into(), 11.into())] {
+            let scaled = |price: i64| &scale * BigRational::from_integer(price.into());
+            let fractions = Vec::from_iter(prices.iter().copied().map(scaled));
+            let found = Scalar::cheapest(&sets, &fractions, quota).unwrap();
+            assert_eq!(found.map(|found| found.0), expected.map(scaled), "{sets:?}, {prices:?}");
+        }
     }
 }

@@ -57,3 +57,30 @@ fn a_verdict_that_is_carried_from_another_test_names_it() {
     assert!(sandbox.ok(check).out.contains("It passes `sporadic/file`, which covers this test."));
     assert!(sandbox.ok(&format!("{check} --format json")).out.contains(r#""carried_from":"sporadic/file""#));
 }
+
+#[test]
+fn optimal_decides_five_tasks_on_the_largest_platform_within_a_small_budget() {
+    assert_eq!(verdicts(&case("optimal-slow"), "--test optimal --budget-jobs 50000"), ["schedulable"]);
+}
+
+/// `count` tasks whose widths go round from `narrowest`, each with this share in millionths.
+fn many_tasks(count: u32, narrowest: u32, share: u32) -> Sandbox {
+    let row = |task: u32| format!("{},{share},{}\n", narrowest + task % 100, 1_000_000 + task);
+    Sandbox::with(&[("t.csv", &format!("width,wcet,period\n{}", String::from_iter((0..count).map(row))))])
+}
+
+#[test]
+fn only_the_budget_limits_optimal() {
+    assert_eq!(verdicts(&many_tasks(1100, 1, 5000), "-m 1024 --test optimal"), ["schedulable"]);
+    // No two of these fit together, and their shares total 1.1.
+    let sandbox = many_tasks(1100, 513, 1000);
+    assert_eq!(verdicts(&sandbox, "-m 1024 --test optimal --budget-jobs 1000"), ["unknown"]);
+    assert_eq!(verdicts(&sandbox, "-m 1024 --test optimal"), ["unschedulable"]);
+}
+
+#[test]
+fn recursive_uses_up_its_budget_on_a_large_set() {
+    let sandbox = many_tasks(1000, 400, 600);
+    assert!(sandbox.ok("check t.csv -m 1024 --test recursive/dm --budget-jobs 100000").out.contains("--budget-jobs"));
+    assert_eq!(verdicts(&sandbox, "-m 1024 --test recursive/dm --budget-jobs 100000000"), ["schedulable"]);
+}
