@@ -153,9 +153,9 @@ fn no_test_accepts_a_set_that_its_scheduler_can_miss_and_each_accepts_what_the_w
         let (set, order) =
             (reference::task_set(random, 5, &[3, 4, 5, 6, 8]), pick(random, &["file", "dm", "widest", "edf", "edf"]));
         let set = TaskSet::new(set.processors(), set.tasks().iter().map(|task| task.with_bcet(1)).collect()).unwrap();
-        let accepts = |name: &str| {
-            (name != "dong-liu" || order == "edf") && verdict(&set, &format!("{name}/{order}")) == Verdict::Schedulable
-        };
+        // `decide` lets each test take the word of the weaker ones, so this asks the analyses themselves.
+        let problem = Problem::new(&set, order.parse().unwrap());
+        let accepts = |name: &str| (name != "dong-liu" || order == "edf") && analysis(name, &problem).accepted;
         let all @ [rta, lee, lp, dong_liu, limited] =
             ["rta", "rta-lee", "rta-lp", "dong-liu", "rta-lp-limited"].map(accepts);
         let safe = |stop| reference::safe_when_sporadic(&set, order.parse().unwrap(), stop);
@@ -174,20 +174,18 @@ fn no_test_accepts_a_set_that_its_scheduler_can_miss_and_each_accepts_what_the_w
 #[test]
 fn nothing_accepts_a_set_that_optimal_rejects() {
     let (random, mut rejected) = (&mut reference::random("ceiling"), 0);
-    let names = [
-        "idling/edf",
-        "idling/dkc",
-        "rta-lp/dm",
-        "dong-liu/edf",
-        "partitioned/edf",
-        "stationary/dm",
-        "recursive/dm",
-        "one-gang/edf",
-    ];
     for set in (0..6000).map(|_| reference::task_set(random, 6, &PERIODS)).filter(|set| set.load() <= 1.0) {
-        if verdict(&set, "optimal") == Verdict::Unschedulable {
-            rejected += 1;
-            assert!(names.iter().all(|name| verdict(&set, name) != Verdict::Schedulable), "{set:?}");
+        if verdict(&set, "optimal") != Verdict::Unschedulable {
+            continue;
+        }
+        rejected += 1;
+        for priority in ["dm", "dkc", "edf"].map(|order| order.parse::<Priority>().unwrap()) {
+            // The exact tests may take the word of `optimal`, so the reference stands in for them.
+            assert!(reference::at_wcet(&set, priority, false).is_err(), "{priority}, {set:?}");
+            for bound in BOUNDS.iter().filter(|bound| bound.description.orders.allow(priority.is_fixed())) {
+                let analysis = bound.analyse(&Problem::new(&set, priority), u64::MAX).unwrap();
+                assert!(!analysis.accepted, "{}/{priority}, {set:?}", bound.description.name);
+            }
         }
     }
     assert!(rejected > 100, "{rejected}");

@@ -301,19 +301,41 @@ fn the_envelope_is_the_same_on_platforms_too_large_for_a_lane() {
     }
 }
 
+/// `decide` answers one of these tests from another, so the relations are checked on the references alone.
 #[test]
 fn the_invariants_of_the_model_hold() {
-    for (set, priority) in cases("invariants", 2000, 5, &SHORT) {
+    let (mut only_gang, mut only_idling) = (0, 0);
+    for (set, priority) in [hard_cases("invariants", 300), cases("invariants", 2000, 5, &SHORT)].concat() {
+        let limited = reference::safe_in_every_scenario(&set, priority, true);
+        let gang = reference::safe_in_every_scenario(&set, priority, false);
+        let idling = reference::at_wcet(&set, priority, false).is_ok();
+        assert!(limited <= gang && gang <= idling, "{priority}, {set:?}");
+        assert_eq!(limited, reference::at_wcet(&set, priority, true).is_ok(), "limited is predictable: {set:?}");
+        only_gang += usize::from(gang && !limited);
+        only_idling += usize::from(idling && !gang);
         let tests = Scheduler::ALL.map(|scheduler| Test::exact(scheduler, priority));
-        let passes: Vec<bool> = decide([&set], &tests, &Options::default())[0]
-            .iter()
-            .map(|&verdict| verdict == Verdict::Schedulable)
-            .collect();
-        let [gang, limited, idling, reclaiming] = passes[..] else { unreachable!() };
-        assert!(idling == reclaiming && limited <= gang && gang <= idling, "{priority}, {set:?}");
-        assert_eq!(limited, reference::safe_in_every_scenario(&set, priority, true), "limited is predictable: {set:?}");
+        assert_eq!(decide([&set], &tests, &Options::default())[0], [gang, limited, idling, idling].map(verdict));
         let pm = "pm".parse().unwrap();
         assert!(reference::wcet_states(&set, pm, false).take(100).eq(reference::wcet_states(&set, pm, true).take(100)));
+    }
+    assert!(only_gang > 20 && only_idling > 20, "{only_gang}, {only_idling}");
+}
+
+#[test]
+fn under_idling_and_reclaiming_the_latest_finish_of_each_job_is_that_of_gang_at_wcet() {
+    let random = &mut reference::random("slots");
+    for _ in 0..1000 {
+        let set = reference::job_set(random, 6);
+        let finish =
+            |scheduler, actual: &[Time]| reference::schedule(set.jobs(), set.processors(), scheduler, actual).1;
+        let at_wcet = finish(Scheduler::Gang, &Vec::from_iter(set.jobs().iter().map(|job| job.wcet)));
+        for scheduler in [Scheduler::Idling, Scheduler::Reclaiming] {
+            let mut latest = vec![0; at_wcet.len()];
+            for actual in reference::scenarios(set.jobs()) {
+                latest.iter_mut().zip(finish(scheduler, &actual)).for_each(|(latest, end)| *latest = end.max(*latest));
+            }
+            assert_eq!(latest, at_wcet, "{scheduler}, {set:?}");
+        }
     }
 }
 
