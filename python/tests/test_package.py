@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import ganglab
 import polars as pl
@@ -56,3 +57,10 @@ def test_a_test_can_import_what_the_caller_can(tmp_path):
 
 def test_the_module_runs_the_command():
     assert subprocess.check_output([sys.executable, "-m", "ganglab", "--version"]).startswith(b"ganglab ")
+
+
+def test_load_warns_of_retracted_results():
+    folder = Path(__file__).parents[2] / "tests" / "stored" / "version-2-retracted"
+    for table, rows in (("sets", 60), ("curves", 14)):
+        with pytest.warns(ganglab.GanglabWarning, match="RETRACTED.*idling/edf"):
+            assert len(ganglab.load(folder, table)) == rows

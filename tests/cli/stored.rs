@@ -73,10 +73,77 @@ fn older_unknown_sets_are_reported_as_they_are_and_retried_by_a_run() {
     let before = unknown("old");
     assert!(sandbox.ok("run old/campaign.toml --out old --shard 0/2").err.contains("version 1 of the methods"));
     assert!(sandbox.ok("report old").err.contains("methods.csv"));
-    assert!(["1", "2"]
+    assert!(["1", "3"]
         .iter()
         .all(|version| rows(&sandbox.read("old/methods.csv")).iter().any(|row| row["methods_version"] == *version)));
     sandbox.ok("run old/campaign.toml --out old");
     sandbox.ok("run old/campaign.toml --out new");
     assert!(unknown("old") < before && unknown("old") <= unknown("new"));
+}
+
+/// Its EDF tests accepted some sets on the word of an unsound bound.
+const RETRACTED: &str = "version-2-retracted";
+
+#[test]
+fn a_folder_with_retracted_results_opens_whole_with_a_warning_that_names_the_tests() {
+    let sandbox = copy_of(RETRACTED);
+    let named = "RETRACTED: stored results of dong-liu/edf, sporadic/edf, gang/edf, idling/edf, reclaiming/edf, \
+                 mine:gang/edf, response:reclaiming/edf may be wrong";
+    let commands = [
+        "status old",
+        "report old",
+        "report old --out merged",
+        "export old --out e.csv",
+        "diff old gang/edf idling/dm",
+    ];
+    for command in commands {
+        assert!(sandbox.ok(command).err.contains(named), "{command}");
+    }
+    assert!(sandbox.read("old/report.html").contains(named));
+    assert_has(&sandbox, "old", RETRACTED, &TABLES);
+    assert!(rows(&sandbox.read("e.csv")).iter().filter(|row| !row["gang/edf"].is_empty()).count() == 60);
+    std::fs::remove_dir_all(sandbox.path("old/sets")).unwrap();
+    assert!(sandbox.ok("status old").err.contains(named));
+    for sound in ["version-1", "version-2"] {
+        assert!(!copy_of(sound).ok("report old").err.contains("RETRACTED"), "{sound}");
+    }
+}
+
+#[test]
+fn a_run_computes_the_retracted_results_again_and_keeps_the_rest() {
+    let sandbox = copy_of(RETRACTED);
+    sandbox.ok("run old/campaign.toml --out clean");
+    let accepted = |curves: &str, test: &str| total(&rows(curves), "schedulable", |row| row["test"] == test);
+    let stored = project(&format!("tests/stored/{RETRACTED}/curves.csv"));
+    for test in ["dong-liu/edf", "sporadic/edf", "gang/edf", "idling/edf", "reclaiming/edf"] {
+        assert!(accepted(&sandbox.read("clean/curves.csv"), test) < accepted(&stored, test), "{test}");
+    }
+    let output = sandbox.ok("run old/campaign.toml --out old");
+    assert!(output.err.contains("are retracted") && !output.err.contains("RETRACTED"), "{}", output.err);
+    sandbox.assert_same_results("clean", "old");
+    let methods = rows(&sandbox.read("old/methods.csv"));
+    let kept = |test: &str| total(&methods, "sets", |row| row["measure"] == test && row["methods_version"] == "2");
+    assert_eq!(kept("idling/dm"), accepted(&stored, "idling/dm") + refuted(&stored, "idling/dm"));
+    assert_eq!(kept("idling/edf"), refuted(&stored, "idling/edf"));
+    assert!(!sandbox.ok("run old/campaign.toml --out old").err.contains("are retracted"));
+}
+
+fn refuted(curves: &str, test: &str) -> u64 {
+    total(&rows(curves), "unschedulable", |row| row["test"] == test)
+}
+
+#[test]
+fn the_warning_stays_until_every_retracted_result_is_replaced() {
+    let sandbox = copy_of(RETRACTED);
+    sandbox.ok("report old --out copy");
+    sandbox.write("fewer.toml", sandbox.read("old/campaign.toml").replace("\"sporadic/edf\", ", ""));
+    assert!(sandbox.ok("run fewer.toml --out old").err.contains("RETRACTED: stored results of sporadic/edf may be"));
+    sandbox.ok("run old/campaign.toml --out old --shard 0/2");
+    sandbox.ok("run old/campaign.toml --out old --shard 1/2");
+    assert!(!sandbox.ok("status old").err.contains("RETRACTED"));
+    // Merging never brings a retracted result back, in either direction.
+    for (folders, out) in [("old copy", "a"), ("copy old", "b")] {
+        assert!(!sandbox.ok(&format!("report {folders} --out {out}")).err.contains("RETRACTED"), "{folders}");
+        assert_eq!(sandbox.read(&format!("{out}/curves.csv")), sandbox.read("old/curves.csv"));
+    }
 }
