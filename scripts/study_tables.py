@@ -61,7 +61,8 @@ def responses(rows: list[Row]) -> list[str]:
 
 def baselines(rows: list[Row]) -> None:
     def row(test: str) -> list[str]:
-        shares = (total(rows, "weighted", test=test, widths=f"uniform 1..{widths}") for widths in ("m/2", "m"))
+        column = "weighted_high" if test == "optimal" else "weighted"
+        shares = (total(rows, column, test=test, widths=f"uniform 1..{widths}") for widths in ("m/2", "m"))
         return [f"`{test}`", *(f"{share:.3f}" for share in shares)]
 
     show("baselines", ["test", "narrow", "wide"], [row(test) for test in dict.fromkeys(row["test"] for row in rows)])

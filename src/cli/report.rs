@@ -83,7 +83,8 @@ fn summary(results: &Results) -> String {
             .collect()];
         for points in results.groups(along) {
             let cells = plan.config.tests.iter().enumerate().map(|(position, test)| match share(&points, position) {
-                Some((low, high)) if test.family != Family::Sufficient && high > low => format!("{low:.3}-{high:.3}"),
+                Some((_, not_refuted)) if test.family == Family::Ceiling => format!("{not_refuted:.3}"),
+                Some((low, high)) if test.family == Family::Exact && high > low => format!("{low:.3}-{high:.3}"),
                 Some((low, _)) => format!("{low:.3}"),
                 None => "-".into(),
             });

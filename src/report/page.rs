@@ -99,7 +99,7 @@ impl ReportPage<'_> {
             let counts = self.results.counts(&all, position);
             let shares = [counts.schedulable, counts.unschedulable, counts.unknown]
                 .map(|sum| format!("<td>{:.2}%</td>", 100.0 * sum.sets as f64 / counts.all.sets.max(1) as f64));
-            let weighted = counts.weighted().map_or(String::new(), |weighted| format!("{:.3}", weighted.0));
+            let weighted = counts.weighted_for(test.family).map_or(String::new(), |weighted| format!("{weighted:.3}"));
             format!(
                 "<tr><th>{}</th><td>{}</td>{}<td>{weighted}</td></tr>\n",
                 xml(&test.name),
@@ -111,9 +111,9 @@ impl ReportPage<'_> {
             "{}<h2>Summary</h2>\n<table \
              class=\"summary\">\n<tr><th>test</th><th>family</th><th>schedulable</th><th>unschedulable</\
              th><th>unknown</th><th>weighted</th></tr>\n{}</table>\n<p class=\"lead\">Over all sets. <i>Weighted</i> \
-             is the schedulable share, with each set weighted by its utilization U. The load is U over the m \
-             processors, and n is the number of tasks. A sufficient test answers <i>unknown</i> whenever it finds no \
-             proof.</p>\n",
+             is the schedulable share, with each set weighted by its utilization U. For a ceiling it is the share \
+             that is not refuted. The load is U over the m processors, and n is the number of tasks. A sufficient \
+             test answers <i>unknown</i> whenever it finds no proof.</p>\n",
             alarms(self.results)
                 .iter()
                 .map(|alarm| format!("<p class=\"partial\">{}</p>\n", xml(alarm)))

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::statistics::{self, Estimate};
 use super::tally::{Moments, Sum, Tally};
 use crate::campaign::{Plan, Point};
+use crate::decide::Family;
 use crate::error::{Error, Result};
 use crate::model::Verdict;
 use crate::parallel::Workers;
@@ -37,6 +38,12 @@ impl Counts {
     pub fn weighted(&self) -> Option<(f64, f64)> {
         let share = |load: u128| load as f64 / self.all.load as f64;
         (self.all.load > 0).then(|| (share(self.schedulable.load), share(self.schedulable.load + self.unknown.load)))
+    }
+
+    /// The one weighted figure that stands for a test. For a ceiling that is the share that is not refuted.
+    pub fn weighted_for(&self, family: Family) -> Option<f64> {
+        let (proven, not_refuted) = self.weighted()?;
+        Some(if family == Family::Ceiling { not_refuted } else { proven })
     }
 }
 

@@ -105,7 +105,7 @@ fn weighted(results: &Results) -> Table {
     let columns = ["test", "sets", "weighted", "weighted_high", "family"];
     table(
         results,
-        ["weighted.csv", "Weighted schedulability over all loads"],
+        ["weighted.csv", "Weighted schedulability over all loads; a ceiling is its weighted_high"],
         &columns,
         &[results.plan.load_axis()],
         |points| {

@@ -198,3 +198,19 @@ fn the_page_stands_alone_shows_warnings_and_keeps_a_title_as_text() {
         .all(|words| page.contains(words)));
     assert!(["<script", "src=", "href="].iter().all(|words| !page.replace("href=\"#", "").contains(words)));
 }
+
+#[test]
+fn with_short_deadlines_the_ceiling_is_the_share_that_is_not_refuted() {
+    let config = "sets = 50\ntests = [\"optimal\", \"idling/dm\"]\n[generate]\nprocessors = 4\ntasks = 5\n\
+                  load = [0.4, 0.9]\ndeadline_ratio = 0.8\nwidths = { kind = \"uniform\", max = \"m\" }\n";
+    let sandbox = Sandbox::with(&[("c.toml", config)]);
+    let summary = sandbox.ok("run c.toml --out out").out;
+    let weighted = rows(&sandbox.read("out/weighted.csv"));
+    let number = |row: usize, column: &str| weighted[row][column].parse::<f64>().unwrap();
+    let ceiling = number(0, "weighted_high");
+    assert!(number(0, "weighted") == 0.0 && number(1, "weighted") < ceiling && ceiling < 1.0, "{weighted:?}");
+    let page = sandbox.read("out/report.html");
+    let row = page.lines().find(|line| line.starts_with("<tr><th>optimal</th>")).unwrap();
+    assert!(row.ends_with(&format!("<td>{ceiling:.3}</td></tr>")), "{row}");
+    assert!(summary.contains(&format!(" {ceiling:.3} ")) && !summary.contains("0.000-"), "{summary}");
+}
