@@ -18,8 +18,8 @@
 //! job is its width times the execution that the fluid schedule has given it and the real one has not. Let LAG(t)
 //! be the sum over all jobs. LAG(0) = 0. And LAG(d) > 0, as the fluid schedule has finished every job by then.
 //!
-//! Let t be the first instant with LAG(t) > 0. Some job has a positive lag there, so it is unfinished. Say that it
-//! is of task k, was released at r < t, and has run for a share f of the time since. Its lag is positive, so
+//! Let t be the first whole tick with LAG(t) > 0. Some job has a positive lag there, so it is unfinished. Say that it
+//! is of task k, was released at a tick r < t, and has run for a share f of the time since. Its lag is positive, so
 //! f < u_k ≤ 1. It was blocked for the rest of that time, so b_k exists, and on average at least
 //! v_k · f + b_k · (1 − f) processors were busy from r to t.
 //!

@@ -2,9 +2,9 @@
 //!
 //! # Proof
 //!
-//! The quick bound is the rule of [`rta`](super::rta), tried on the window L = D. If that passes, the job is done in
-//! the window, and was blocked for some y < B ticks. Then h · y ≤ Σ min(v_i, h) · I_i, which bounds its response time
-//! C + y.
+//! The quick bound is the rule of [`rta`](super::rta), tried on the window D. Let S be the sum Σ min(v_i, h) · I_i of a
+//! window that passes, and R = C + ⌊S/h⌋. R is no longer than that window, so its own sum is at most
+//! S < h · (R − C + 1). So R passes too, and is the bound.
 //!
 //! Under `limited`, a job waits only if the walk ends at it or at a job above it. If that one has width v, the jobs
 //! that run take at least m − v + 1 processors. So the same rule holds with h from the widest job that can end the

@@ -168,6 +168,8 @@ impl Suspects for Part {
 
     fn envelope_windows(&self, suspect: usize, lead: Time) -> Option<Vec<Vec<Job>>> {
         let (start, above) = self.around(suspect, lead, &self.done, lead as usize + 1)?;
+        // A job that is under way has no more work left than time until `done`, if that is by the suspect's deadline.
+        // Otherwise that much work still lasts to the suspect's deadline, so the cut changes nothing before it.
         let job = |index: usize| match (Job { deadline: self.done[index], ..self.jobs[index] }) {
             job if job.release < start => {
                 Job { release: start, bcet: 0, wcet: job.wcet.min(job.deadline - start), ..job }

@@ -8,6 +8,9 @@
 //! release, as wcet ≤ deadline, and it falls only while the job waits. And between releases, a job that fits keeps fitting
 //! when one above it ends, unless a waiting job takes the room. So only the completions above a waiting job can change
 //! who runs.
+//!
+//! In the envelope, a job counts as waiting unless it must run. Below the last such job, the least free count covers all
+//! the widths that are left. It still does when one of those jobs ends, or may have ended.
 
 use super::lanes::Lanes;
 
