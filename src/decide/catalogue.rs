@@ -95,7 +95,13 @@ impl NamedTest {
 
     /// Whether `other` cannot refute a set that this test accepts.
     pub fn implies(&self, other: &Self) -> bool {
-        self != other && self.covers.zip(other.built_in()).is_some_and(|(own, other)| own.implies(other))
+        let Some(refuting) = other.built_in().filter(|_| self != other) else { return false };
+        other.is_optimal() || self.covers.is_some_and(|covered| covered.implies(refuting))
+    }
+
+    /// Whether this is `optimal`. No scheduler passes a set that it refutes, so every test covers it.
+    pub fn is_optimal(&self) -> bool {
+        self.built_in().is_some_and(|test| test.method == Method::Optimal)
     }
 
     pub fn built_in(&self) -> Option<Test> {

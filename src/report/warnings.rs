@@ -69,6 +69,8 @@ pub(super) fn contradictions(results: &Results) -> Vec<String> {
         });
         let blame = if tests[a].built_in().is_some() {
             "That is a fault in ganglab; please report it"
+        } else if tests[b].is_optimal() {
+            "No scheduler can meet their deadlines, so the test is unsound"
         } else {
             "So the test is unsound, or its `covers` is wrong"
         };

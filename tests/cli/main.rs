@@ -10,6 +10,8 @@ mod files;
 mod folder;
 mod interruptions;
 mod mining;
+mod own_python;
+mod own_support;
 mod slurm;
 mod stored;
 mod support;

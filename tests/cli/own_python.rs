@@ -1,0 +1,17 @@
+//! How a test in Python is loaded, and what it runs in.
+#![cfg(target_os = "linux")]
+
+use crate::own_support::{campaign, cases, printed, write_script};
+use crate::support::{rows, Output};
+
+#[test]
+fn every_test_covers_optimal() {
+    let sandbox = cases();
+    sandbox.write("c.toml", campaign(r#""mine.py:yes", "optimal""#, 40).replace("0.3", "1.05"));
+    let output = sandbox.ok("run c.toml --out out");
+    let curves = rows(&sandbox.read("out/curves.csv"));
+    let refuted = &curves.iter().find(|row| row["test"] == "optimal").unwrap()["unschedulable"];
+    assert!(output.err.contains(&format!("CONTRADICTION: yes accepts {refuted} of")), "{}", output.err);
+    assert!(output.err.contains("No scheduler") && !output.err.contains("`covers`"), "{}", output.err);
+    assert_eq!(&rows(&sandbox.read("out/contradictions.csv")).len().to_string(), refuted);
+}
