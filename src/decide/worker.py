@@ -37,7 +37,8 @@ def load(path: str, name: str) -> Callable[..., Any]:
 
 def verdict(answer: Any) -> str:
     if isinstance(answer, str) and answer in VERDICTS:
-        return answer
+        # A member of an Enum equals its text, but does not print as it.
+        return VERDICTS[VERDICTS.index(answer)]
     # numpy has a bool of its own.
     if type(answer).__name__ in ("bool", "bool_"):
         return "schedulable" if answer else "unknown"

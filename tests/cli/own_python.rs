@@ -15,3 +15,12 @@ fn every_test_covers_optimal() {
     assert!(output.err.contains("No scheduler") && !output.err.contains("`covers`"), "{}", output.err);
     assert_eq!(&rows(&sandbox.read("out/contradictions.csv")).len().to_string(), refuted);
 }
+
+#[test]
+fn a_verdict_may_be_a_member_of_an_enum_of_strings() {
+    let sandbox = cases();
+    let source = "import enum\nclass V(str, enum.Enum):\n    YES = 'schedulable'\n    NO = 'unschedulable'\n\
+                  def f(tasks, m):\n    return V.YES if len(tasks) == 1 else V.NO\n";
+    sandbox.write("t.py", source);
+    assert_eq!(printed(&sandbox.ok("check t.csv --test t.py:f --format csv").out), ["schedulable", "unschedulable"]);
+}
