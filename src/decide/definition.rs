@@ -9,6 +9,10 @@ use crate::error::{Error, Result};
 
 /// How long one set may take, in seconds, unless the user says otherwise.
 pub(crate) const DEFAULT_TIMEOUT: f64 = 60.0;
+/// The variables that name an active environment. A virtual one is activated on top of conda's, so it comes first.
+const ACTIVE_ENVIRONMENTS: [&str; 2] = ["VIRTUAL_ENV", "CONDA_PREFIX"];
+/// Where an environment has its interpreter: on Unix, in a virtual one on Windows, and in conda's on Windows.
+const PYTHON_PLACES: [&str; 3] = ["bin/python", "Scripts/python.exe", "python.exe"];
 /// An argument that names a file with one of these endings is part of the program. Others may be its outputs.
 const CODE: [&str; 16] =
     ["py", "pyz", "sh", "jar", "js", "mjs", "ts", "jl", "r", "m", "pl", "rb", "lua", "awk", "wasm", "dll"];
@@ -60,8 +64,8 @@ impl Definition {
         })
     }
 
-    /// The interpreter that the config or `GANGLAB_PYTHON` names, or else that of the active virtual environment,
-    /// or else that of the one which holds ganglab, or else `python3`.
+    /// The interpreter that the config or `GANGLAB_PYTHON` names, or else that of the active virtual or conda
+    /// environment, or else that of the one which holds ganglab, or else `python3`.
     fn interpreter(&self, named: Option<&String>) -> Result<PathBuf> {
         if let Some(named) = named {
             return self.locate(named);
@@ -74,11 +78,13 @@ impl Definition {
             });
         }
         let own = std::env::current_exe().ok().and_then(|program| Some(program.parent()?.parent()?.to_owned()));
-        let environments = std::env::var_os("VIRTUAL_ENV")
-            .map(PathBuf::from)
+        let environments = ACTIVE_ENVIRONMENTS
             .into_iter()
+            .filter_map(std::env::var_os)
+            .filter(|home| !home.is_empty())
+            .map(PathBuf::from)
             .chain(own.filter(|own| own.join("pyvenv.cfg").exists()));
-        let mut places = environments.flat_map(|home| [home.join("bin/python"), home.join("Scripts/python.exe")]);
+        let mut places = environments.flat_map(|home| PYTHON_PLACES.map(|place| home.join(place)));
         places
             .find(|place| place.is_file())
             .or_else(|| self.locate("python3").or_else(|_| self.locate("python")).ok())

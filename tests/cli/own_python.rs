@@ -24,3 +24,17 @@ fn a_verdict_may_be_a_member_of_an_enum_of_strings() {
     sandbox.write("t.py", source);
     assert_eq!(printed(&sandbox.ok("check t.csv --test t.py:f --format csv").out), ["schedulable", "unschedulable"]);
 }
+
+#[test]
+fn an_active_conda_environment_gives_the_interpreter() {
+    let sandbox = cases();
+    sandbox.write("t.py", "import os\ndef f(tasks, m):\n    return os.environ['FROM'] == 'conda'\n");
+    for home in ["conda", "venv"] {
+        write_script(&sandbox, &format!("{home}/bin/python"), &format!("FROM={home} exec python3 \"$@\""));
+    }
+    let mut check = sandbox.command("check t.csv --test t.py:f --format csv");
+    check.env_remove("GANGLAB_PYTHON").env_remove("VIRTUAL_ENV").env("CONDA_PREFIX", sandbox.path("conda"));
+    assert_eq!(printed(&Output::from(check.output().unwrap()).out), ["schedulable"; 2]);
+    check.env("VIRTUAL_ENV", sandbox.path("venv"));
+    assert_eq!(printed(&Output::from(check.output().unwrap()).out), ["unknown"; 2]);
+}
