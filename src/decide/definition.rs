@@ -13,6 +13,15 @@ pub(crate) const DEFAULT_TIMEOUT: f64 = 60.0;
 const ACTIVE_ENVIRONMENTS: [&str; 2] = ["VIRTUAL_ENV", "CONDA_PREFIX"];
 /// Where an environment has its interpreter: on Unix, in a virtual one on Windows, and in conda's on Windows.
 const PYTHON_PLACES: [&str; 3] = ["bin/python", "Scripts/python.exe", "python.exe"];
+/// The variables that size the thread pools behind numpy and its like.
+const THREAD_COUNTS: [&str; 6] = [
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+];
 /// An argument that names a file with one of these endings is part of the program. Others may be its outputs.
 const CODE: [&str; 16] =
     ["py", "pyz", "sh", "jar", "js", "mjs", "ts", "jl", "r", "m", "pl", "rb", "lua", "awk", "wasm", "dll"];
@@ -110,6 +119,7 @@ impl Definition {
             }
         }
         command.current_dir(&self.folder);
+        limit_threads(&mut command);
         Ok(command)
     }
 
@@ -137,6 +147,16 @@ impl Definition {
         }
         Ok(fingerprint(&parts))
     }
+}
+
+/// There is a worker for each CPU already, so numerical libraries get one thread unless the user has said otherwise.
+fn limit_threads(command: &mut Command) {
+    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    // The libraries fall back on this one, and a value for their own would override the user's.
+    if is_set("OMP_NUM_THREADS") {
+        return;
+    }
+    command.envs(THREAD_COUNTS.into_iter().filter(|name| !is_set(name)).map(|name| (name, "1")));
 }
 
 /// The first bytes of the SHA-256 of some parts.

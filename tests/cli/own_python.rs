@@ -38,3 +38,21 @@ fn an_active_conda_environment_gives_the_interpreter() {
     check.env("VIRTUAL_ENV", sandbox.path("venv"));
     assert_eq!(printed(&Output::from(check.output().unwrap()).out), ["unknown"; 2]);
 }
+
+#[test]
+fn numerical_libraries_get_one_thread_unless_the_user_says_otherwise() {
+    let sandbox = cases();
+    let source = "import os\nprint([os.environ.get(name + '_NUM_THREADS') for name in ('OMP', 'OPENBLAS', 'MKL')])\n\
+                  def f(tasks, m):\n    return True\n";
+    sandbox.write("t.py", source);
+    for (given, seen) in [
+        (None, "['1', '1', '1']"),
+        (Some("OPENBLAS_NUM_THREADS"), "['1', '3', '1']"),
+        (Some("OMP_NUM_THREADS"), "['3', None, None]"),
+    ] {
+        let mut check = sandbox.command("check t.csv --test t.py:f");
+        check.env_remove("OMP_NUM_THREADS").env_remove("OPENBLAS_NUM_THREADS").env_remove("MKL_NUM_THREADS");
+        let output = Output::from(check.envs(given.map(|name| (name, "3"))).output().unwrap());
+        assert!(output.err.contains(seen), "{given:?}: {}", output.err);
+    }
+}
