@@ -13,6 +13,9 @@ const LINE: u64 = 1 << 20;
 const TAIL: usize = 20;
 /// How long a worker whose pipes have closed gets to end by itself.
 const GRACE: Duration = Duration::from_millis(500);
+/// A wait for an answer is cut into at least this many steps, of at most this length. A suspension uses up only one.
+const FEWEST_STEPS: u32 = 20;
+const LONGEST_STEP: Duration = Duration::from_millis(100);
 
 pub(super) struct Worker {
     child: Child,
@@ -96,7 +99,7 @@ impl Worker {
 
     /// The next line, or `None` if none comes in time. The error says how the worker ended.
     pub fn answer(&mut self, patience: Duration) -> Result<Option<String>, String> {
-        match self.answers.recv_timeout(patience) {
+        match self.receive(patience) {
             Ok(line) => Ok(Some(line)),
             Err(RecvTimeoutError::Timeout) => Ok(None),
             Err(RecvTimeoutError::Disconnected) => {
@@ -106,6 +109,19 @@ impl Worker {
                 Err(tail.iter().fold(format!("its process {ending} without an answer{printed}"), |text, line| {
                     format!("{text}\n  {line}")
                 }))
+            }
+        }
+    }
+
+    /// Waits in steps and counts those, not the clock, so that a suspension of any length costs one step.
+    fn receive(&self, patience: Duration) -> Result<String, RecvTimeoutError> {
+        let step = LONGEST_STEP.min(patience / FEWEST_STEPS);
+        let mut waited = Duration::ZERO;
+        loop {
+            let received = self.answers.recv_timeout(step);
+            waited += step;
+            if received != Err(RecvTimeoutError::Timeout) || waited >= patience || step.is_zero() {
+                return received;
             }
         }
     }
