@@ -22,6 +22,9 @@ const THREAD_COUNTS: [&str; 6] = [
     "VECLIB_MAXIMUM_THREADS",
     "NUMEXPR_NUM_THREADS",
 ];
+/// What comes before each script for Python. The user's folder must not hide the modules that those import.
+const PRELUDE: &str =
+    concat!("import sys; sys.path[:] = filter(None, sys.path)\n", include_str!("../../python/ganglab/_loader.py"));
 /// An argument that names a file with one of these endings is part of the program. Others may be its outputs.
 const CODE: [&str; 16] =
     ["py", "pyz", "sh", "jar", "js", "mjs", "ts", "jl", "r", "m", "pl", "rb", "lua", "awk", "wasm", "dll"];
@@ -107,10 +110,7 @@ impl Definition {
         match &self.launch {
             Launch::Python { file, function, interpreter } => {
                 command = Command::new(self.interpreter(interpreter.as_ref())?);
-                // The user's folder must not hide the modules that the worker itself imports.
-                command
-                    .arg("-c")
-                    .arg(concat!("import sys; sys.path[:] = filter(None, sys.path)\n", include_str!("worker.py")));
+                command.arg("-c").arg([PRELUDE, include_str!("worker.py")].concat());
                 command.arg(self.folder.join(file)).arg(function);
             }
             Launch::Command(words) => {

@@ -7,32 +7,14 @@ message with its line ends escaped. The first line of output is `ready`, or such
 import os
 import sys
 import traceback
-import types
 from collections import namedtuple
-from typing import Any, Callable  # noqa: UP035 (the user's interpreter may be old)
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # The command puts its text before this one.
+    from ganglab._loader import Complaint, load
 
 Task = namedtuple("Task", "offset width bcet wcet deadline period")
 VERDICTS = ("schedulable", "unschedulable", "unknown")
-
-
-class Complaint(Exception):
-    """A fault that needs no traceback."""
-
-
-def load(path: str, name: str) -> Callable[..., Any]:
-    sys.argv = [path]
-    sys.path.insert(0, os.path.dirname(path))
-    module = types.ModuleType(os.path.splitext(os.path.basename(path))[0])
-    module.__file__ = path
-    sys.modules.setdefault(module.__name__, module)
-    # The source is compiled afresh, since a cached copy can miss a quick edit.
-    with open(path, "rb") as file:
-        exec(compile(file.read(), path, "exec"), module.__dict__)
-    function: Callable[..., Any] = getattr(module, name, None)  # type: ignore[assignment]
-    if not callable(function):
-        own = [key for key, value in vars(module).items() if getattr(value, "__globals__", None) is vars(module)]
-        raise Complaint(f"{path} has no function `{name}` (it has: {', '.join(own) or 'none'})")
-    return function
 
 
 def verdict(answer: Any) -> str:
