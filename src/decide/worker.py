@@ -42,7 +42,6 @@ def main(path: str, name: str) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
-    sys.dont_write_bytecode = True
     try:
         function = load(path, name)
         answers.write(b"ready\n")

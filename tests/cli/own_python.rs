@@ -67,3 +67,24 @@ fn a_suspension_does_not_count_towards_the_timeout() {
     sandbox.write("t.py", source);
     assert_eq!(printed(&sandbox.ok("check t.csv --test t.py:f --timeout 3 --format csv").out), ["schedulable"; 2]);
 }
+
+#[test]
+fn a_test_inside_a_package_runs() {
+    let sandbox = cases();
+    sandbox.write("pkg/__init__.py", "");
+    sandbox.write("pkg/sizes.py", "MOST = 1\n");
+    sandbox.write("pkg/inner/__init__.py", "");
+    sandbox.write("loose/sizes.py", "MOST = 1\n");
+    for (file, import) in [
+        ("pkg/relative.py", "from .sizes import MOST"),
+        ("pkg/absolute.py", "from pkg.sizes import MOST"),
+        ("pkg/sibling.py", "from sizes import MOST"),
+        ("pkg/inner/deep.py", "from ..sizes import MOST"),
+        ("pkg/inner/__init__.py", "from ..sizes import MOST"),
+        ("loose/relative.py", "from .sizes import MOST"),
+    ] {
+        sandbox.write(file, format!("{import}\ndef f(tasks, m):\n    return len(tasks) <= MOST\n"));
+        let output = sandbox.ok(&format!("check t.csv --test {file}:f --format csv"));
+        assert_eq!(printed(&output.out), ["schedulable", "unknown"], "{file}");
+    }
+}
