@@ -7,13 +7,29 @@ message with its line ends escaped. The first line of output is `ready`, or such
 import os
 import sys
 import traceback
-from collections import namedtuple
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # The command puts its text before this one.
     from ganglab._loader import Complaint, load
 
-Task = namedtuple("Task", "offset width bcet wcet deadline period")
+# A process that a test spawns has no module from which to import `Task`. So a pickled task carries this definition.
+DEFINE_TASK = """
+import collections, sys
+
+if not hasattr(sys, "ganglab_task"):
+    class TaskClass:
+        def __call__(self, *numbers):
+            return sys.ganglab_task(*numbers)
+
+        def __reduce__(self):
+            return eval, ("exec(source, globals()) or sys.ganglab_task", {"source": source})
+
+    task_class = TaskClass()
+    sys.ganglab_task = collections.namedtuple("Task", "offset width bcet wcet deadline period", module="__main__")
+    sys.ganglab_task.__reduce__ = lambda task: (task_class, tuple(task))
+"""
+exec(DEFINE_TASK, {"source": DEFINE_TASK})
+Task = vars(sys)["ganglab_task"]
 VERDICTS = ("schedulable", "unschedulable", "unknown")
 
 

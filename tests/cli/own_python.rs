@@ -88,3 +88,16 @@ fn a_test_inside_a_package_runs() {
         assert_eq!(printed(&output.out), ["schedulable", "unknown"], "{file}");
     }
 }
+
+#[test]
+fn a_test_may_send_tasks_to_processes_that_it_spawns() {
+    let sandbox = cases();
+    let output = sandbox.ok("check t.csv --test mine.py:spawning --format csv");
+    assert_eq!(printed(&output.out), ["schedulable", "unknown"]);
+    let source = "import copy, multiprocessing\ndef wider(task):\n    return task._replace(width=9)\n\
+                  def f(tasks, m):\n    with multiprocessing.get_context('spawn').Pool(1) as pool:\n        \
+                  back = pool.map(wider, copy.deepcopy(tasks))\n    \
+                  return back == list(map(wider, tasks)) and type(back[0]) is type(tasks[0])\n";
+    sandbox.write("t.py", source);
+    assert_eq!(printed(&sandbox.ok("check t.csv --test t.py:f --format csv").out), ["schedulable"; 2]);
+}
