@@ -9,6 +9,7 @@ mod batch;
 mod catalogue;
 mod custom;
 mod definition;
+mod exchange;
 mod explain;
 mod family;
 mod finding;

@@ -1,13 +1,13 @@
 //! A test that runs in processes of its own: one for each thread that asks, kept for the whole run.
 
-use std::fmt::Write;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use super::definition::{Definition, Launch};
+use super::exchange::{complaint, Protocol};
 use super::worker::Worker;
 use crate::error::Result;
-use crate::model::{Task, TaskSet, Verdict};
+use crate::model::{TaskSet, Verdict};
 
 /// How long a new command is watched for a second line after its first answer.
 const SETTLE: Duration = Duration::from_millis(20);
@@ -60,8 +60,7 @@ impl Program {
         while self.is_python() {
             match worker.answer(self.timeout().max(LOADING))? {
                 Some(line) if line == "ready" => break,
-                Some(line) if line.starts_with('!') => return Err(line[1..].replace('\x1f', "\n")),
-                Some(_) => {}
+                Some(line) => complaint(&line).map_or(Ok(()), Err)?,
                 None => return Err("its file did not finish loading in time".into()),
             }
         }
@@ -76,13 +75,15 @@ impl Program {
         // A command that prints two lines for a set would shift every later verdict, so its first set goes alone.
         let alone = usize::from(idle.is_none() && !self.is_python()).min(sets.len());
         let mut worker = idle.map_or_else(|| self.start(), Ok).map_err(|cause| failure(cause, None))?;
+        let protocol = if self.is_python() { Protocol::Python } else { Protocol::Command };
         let mut verdicts = Vec::with_capacity(sets.len());
         for (sets, settle) in
             [(&sets[..alone], SETTLE), (&sets[alone..], Duration::ZERO)].into_iter().filter(|part| !part.0.is_empty())
         {
-            worker.send(sets.iter().fold(String::new(), |lines, set| self.request(lines, set)));
+            worker.send(sets.iter().map(|set| protocol.request(set)).collect());
             for set in sets {
-                verdicts.push(self.verdict(&mut worker).map_err(|cause| failure(cause, Some(set)))?);
+                verdicts
+                    .push(protocol.verdict(&mut worker, self.timeout()).map_err(|cause| failure(cause, Some(set)))?);
             }
             if let Ok(Some(line)) = worker.answer(settle) {
                 return Err(failure(
@@ -93,46 +94,5 @@ impl Program {
         }
         self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(worker);
         Ok(verdicts)
-    }
-
-    // Writing to a string cannot fail.
-    fn request(&self, mut lines: String, set: &TaskSet) -> String {
-        let _ = if self.is_python() {
-            write!(lines, "{}", set.processors())
-        } else {
-            write!(lines, "{{\"m\": {}, \"tasks\": [", set.processors())
-        };
-        for (row, Task { offset, width, bcet, wcet, deadline, period }) in set.tasks().iter().enumerate() {
-            let _ = match (self.is_python(), if row == 0 { "" } else { ", " }) {
-                (true, _) => write!(lines, " {offset} {width} {bcet} {wcet} {deadline} {period}"),
-                (false, comma) => write!(
-                    lines,
-                    "{comma}{{\"offset\": {offset}, \"width\": {width}, \"bcet\": {bcet}, \"wcet\": {wcet}, \
-                     \"deadline\": {deadline}, \"period\": {period}}}"
-                ),
-            };
-        }
-        lines + if self.is_python() { "\n" } else { "]}\n" }
-    }
-
-    fn verdict(&self, worker: &mut Worker) -> std::result::Result<Verdict, String> {
-        let Some(line) = worker.answer(self.timeout())? else {
-            let flush = if self.is_python() { "" } else { ". A command must flush its output after each line" };
-            return Err(format!(
-                "it gave no answer within its timeout of {} s; raise `timeout` in its [custom] table, or \
-                 --timeout{flush}",
-                self.definition.timeout
-            ));
-        };
-        Verdict::ALL.into_iter().find(|verdict| verdict.name() == line.trim()).ok_or_else(|| {
-            match line.strip_prefix('!').filter(|_| self.is_python()) {
-                Some(message) => message.replace('\x1f', "\n"),
-                None => format!(
-                    "it printed `{}`, and must print schedulable, unschedulable or unknown; anything else belongs on \
-                     standard error",
-                    line.chars().take(200).collect::<String>().escape_debug()
-                ),
-            }
-        })
     }
 }

@@ -61,7 +61,8 @@ fn numerical_libraries_get_one_thread_unless_the_user_says_otherwise() {
 fn a_suspension_does_not_count_towards_the_timeout() {
     let sandbox = cases();
     // The test stops ganglab for longer than the timeout, and answers only after ganglab has woken.
-    let source = "import os, signal, time\ndef f(tasks, m):\n    if len(tasks) == 1:\n        time.sleep(0.1)\n        \
+    let source =
+        "import os, signal, time\ndef f(tasks, m):\n    if len(tasks) == 1:\n        time.sleep(0.1)\n        \
                   os.kill(os.getppid(), signal.SIGSTOP)\n        time.sleep(4)\n        \
                   os.kill(os.getppid(), signal.SIGCONT)\n        time.sleep(0.2)\n    return True\n";
     sandbox.write("t.py", source);
