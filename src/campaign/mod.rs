@@ -9,6 +9,7 @@ mod config;
 mod estimate;
 mod evaluator;
 mod hyperperiods;
+mod keeper;
 mod merge;
 mod plan;
 mod runner;

@@ -11,8 +11,10 @@ use std::time::{Duration, Instant};
 use super::admission::Admission;
 use super::config::Config;
 use super::evaluator::{Evaluator, BATCH};
+use super::keeper::Keeper;
 use super::plan::Plan;
 use super::unit::{count, OpenUnit, WorkUnit};
+use crate::decide::Askers;
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
 use crate::parallel::Workers;
@@ -108,9 +110,12 @@ pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &d
                 ))
             })?;
             run.failed.store(false, Ordering::Relaxed);
-            workers
-                .map(&units, |unit| run.compute(unit).inspect_err(|_| run.failed.store(true, Ordering::Relaxed)))
-                .map(|_| None)
+            let keeper = Keeper::new(plan, &run.folder);
+            let computed = workers.map(&Vec::from_iter(&units), |&unit| {
+                run.compute(unit, &keeper).inspect_err(|_| run.failed.store(true, Ordering::Relaxed))
+            });
+            let released = keeper.release(Askers::All);
+            computed.and(released).map(|()| None)
         });
         // The signal that stops a run may reach the workers of a user's test too.
         if settings.stop.load(Ordering::Relaxed) {
@@ -166,15 +171,15 @@ impl Run<'_> {
         self.settings.stop.load(Ordering::Relaxed) || self.failed.load(Ordering::Relaxed)
     }
 
-    fn compute(&self, unit: &WorkUnit<'_>) -> Result<()> {
+    fn compute<'u>(&self, unit: &'u WorkUnit<'u>, keeper: &Keeper<'u>) -> Result<()> {
         if self.stopping() {
             return Ok(());
         }
         let (began, mut timings) = (Instant::now(), Timings::default());
         let mut open = unit.open(self.plan, &self.columns, self.settings.kernel)?;
         // What is finished is stored even if the next set fails.
-        let outcome = self.fill(unit, &mut open, &mut timings);
-        self.store(unit, &open.piece, &mut timings)?;
+        let outcome = self.fill(unit, &mut open, keeper, &mut timings);
+        Self::store(unit, &open.piece, keeper, &mut timings)?;
         let mut all = self.timings.lock().unwrap_or_else(PoisonError::into_inner);
         all.deciding += began.elapsed().saturating_sub(timings.generating + timings.storing);
         all.generating += timings.generating;
@@ -182,16 +187,22 @@ impl Run<'_> {
         outcome
     }
 
-    fn store(&self, unit: &WorkUnit<'_>, piece: &Piece, timings: &mut Timings) -> Result<()> {
+    fn store<'u>(unit: &'u WorkUnit<'u>, piece: &Piece, keeper: &Keeper<'u>, timings: &mut Timings) -> Result<()> {
         let started = Instant::now();
         if !piece.loads.is_empty() {
-            self.folder.store(piece, &self.plan.contents.points[unit.point], unit.existing)?;
+            keeper.keep(unit, piece)?;
         }
         timings.storing += started.elapsed();
         Ok(())
     }
 
-    fn fill(&self, unit: &WorkUnit<'_>, open: &mut OpenUnit<'_>, timings: &mut Timings) -> Result<()> {
+    fn fill<'u>(
+        &self,
+        unit: &'u WorkUnit<'u>,
+        open: &mut OpenUnit<'_>,
+        keeper: &Keeper<'u>,
+        timings: &mut Timings,
+    ) -> Result<()> {
         let (point, mut size) = (&self.plan.points[unit.point], open.evaluator.first_batch());
         let mut indices = std::mem::take(&mut open.indices).into_iter();
         let (mut saved, mut told, mut untold) = (Instant::now(), Instant::now(), 0);
@@ -210,7 +221,7 @@ impl Run<'_> {
                 if told.elapsed() > TELL_EVERY {
                     self.monitor.advance(std::mem::take(&mut untold));
                     if saved.elapsed() > SAVE_EVERY {
-                        self.store(unit, &open.piece, timings)?;
+                        Self::store(unit, &open.piece, keeper, timings)?;
                         saved = Instant::now();
                     }
                     if self.stopping() {

@@ -10,7 +10,7 @@ use super::options::{OwnTests, Threads};
 use super::output::{note, plural, print, table, warn};
 use super::progress::Progress;
 use crate::campaign::{Config, Plan};
-use crate::decide::{Catalogue, Launch, Options, Suite, Test};
+use crate::decide::{Askers, Catalogue, Commands, Launch, Options, Suite, Test};
 use crate::error::{Error, Result};
 use crate::files::{file_stem, printable, save_beside};
 use crate::mine::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
@@ -85,10 +85,13 @@ impl AuditCommand {
         let progress = Progress::new("attempts");
         progress.start(audit.attempts());
         let done = progress.counter();
+        let failures = self.out.clone().unwrap_or_else(std::env::temp_dir);
         let result = audit.run(&workers, &|| done(1)).map_err(|error| match error {
-            AuditError::Test(failure) => failure.saved_in(&self.out.clone().unwrap_or_else(std::env::temp_dir)),
+            AuditError::Test(failure) => failure.saved_in(&failures),
             AuditError::Other(error) => error,
         })?;
+        let commands = Commands::among(&audit.claim.suite.tests);
+        commands.confirm(Askers::All).map_err(|failure| failure.saved_in(&failures))?;
         drop(progress);
         self.show(&audit.claim, &result)
     }

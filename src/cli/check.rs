@@ -8,7 +8,7 @@ use super::explanation::Explained;
 use super::options::{check_orders, in_batches, Budgets, Format, KernelChoice, OwnTests, Reading, Threads};
 use super::output::{plural, print};
 use super::progress::Progress;
-use crate::decide::{Catalogue, Explanation, NamedTest, Suite, Test, TestFailure};
+use crate::decide::{Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Test, TestFailure};
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
 use crate::model::{JobSet, TaskSet};
@@ -69,8 +69,21 @@ impl Check {
         files.iter_mut().for_each(|(_, checker)| checker.suite.progress = Box::new(progress.counter()));
         progress.start(files.iter().map(|(sets, _)| sets.count() as u64).sum());
         let mut header = (self.format == Format::Csv).then_some("set,test,verdict\n");
-        let mut sink =
+        let mut show =
             |batch: Vec<u8>| progress.aside(|| header.take().map_or(Ok(()), print).and_then(|()| print(batch)));
+        let commands = Commands::among(&asked);
+        let mut unconfirmed: Vec<Vec<u8>> = Vec::new();
+        let mut release = |batches: &mut Vec<Vec<u8>>| {
+            commands.confirm(Askers::All).map_err(TestFailure::saved)?;
+            batches.drain(..).try_for_each(&mut show)
+        };
+        let mut sink = |batch: Vec<u8>| {
+            unconfirmed.push(batch);
+            if commands.are_ripe(Askers::All) {
+                release(&mut unconfirmed)?;
+            }
+            Ok(())
+        };
         files.iter().try_for_each(|(sets, checker)| match sets {
             Sets::Tasks(entries) if self.format == Format::Csv => {
                 in_batches(entries, 2048, &workers, |batch| checker.verdicts(batch), &mut sink)
@@ -78,13 +91,14 @@ impl Check {
             Sets::Tasks(entries) => in_batches(entries, 1024, &workers, |batch| checker.tasks(batch), &mut sink),
             Sets::Jobs(entries) => in_batches(entries, 256, &workers, |batch| checker.jobs(batch), &mut sink),
         })?;
+        release(&mut unconfirmed)?;
         let has_tasks = files.iter().any(|(sets, _)| matches!(sets, Sets::Tasks(_)));
         let periodic = files
             .iter()
             .flat_map(|(_, checker)| &checker.suite.tests)
             .any(|test| test.built_in().and_then(Test::scheduler).is_some());
         match self.format {
-            Format::Text if has_tasks => sink([TERMS, if periodic { SCHEDULE_TERMS } else { "" }].concat().into()),
+            Format::Text if has_tasks => show([TERMS, if periodic { SCHEDULE_TERMS } else { "" }].concat().into()),
             _ => Ok(()),
         }
     }

@@ -2,11 +2,13 @@
 //!
 //! `test` defines the built-in tests and what each implies, and `catalogue` puts users' own beside them.
 //! A test in Python or another language has a `definition`, and runs as a `program` in `worker` processes.
+//! Its lines are in `exchange`. A `session` counts a command's answers, and `commands` confirms those of a list.
 //! A `suite` runs any list of those. It leaves to `batch` what the kernel can do for many sets at once,
 //! and the rest to `finish`, which takes each test's `own_steps`. `explain` adds the facts behind one `finding`.
 
 mod batch;
 mod catalogue;
+mod commands;
 mod custom;
 mod definition;
 mod exchange;
@@ -17,6 +19,7 @@ mod finish;
 mod options;
 mod own_steps;
 mod program;
+mod session;
 mod suite;
 mod test;
 mod worker;
@@ -24,6 +27,7 @@ mod worker;
 pub use batch::decide;
 pub(crate) use batch::screen;
 pub(crate) use catalogue::{Catalogue, Listing, NamedTest};
+pub(crate) use commands::Commands;
 pub use custom::CustomTest;
 pub(crate) use definition::{fingerprint, Definition, Launch};
 pub(crate) use explain::{Explanation, Subject};
@@ -31,7 +35,7 @@ pub(crate) use family::Family;
 pub(crate) use finding::Evidence;
 pub(crate) use finish::Finisher;
 pub use options::Options;
-pub(crate) use program::TestFailure;
+pub(crate) use program::{Askers, Stage, TestFailure};
 pub(crate) use suite::Suite;
 pub use test::Test;
 

@@ -1,39 +1,107 @@
-//! A test that runs in processes of its own: one for each thread that asks, kept for the whole run.
+//! A test that runs in processes of its own, one for each thread that asks.
+//!
+//! A Python worker is ganglab's own, answers each set once, and is kept for the whole run. The verdicts of a command
+//! must not be printed or stored before [`Program::confirm`] has ended the process that gave them.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::Duration;
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::ThreadId;
+use std::time::{Duration, Instant};
 
 use super::definition::{Definition, Launch};
 use super::exchange::{complaint, Protocol};
+use super::session::Session;
 use super::worker::Worker;
 use crate::error::Result;
 use crate::model::{TaskSet, Verdict};
 
-/// How long a new command is watched for a second line after its first answer.
-const SETTLE: Duration = Duration::from_millis(20);
 /// The least time that Python gets to import the test's file.
 const LOADING: Duration = Duration::from_secs(60);
+const CHANGED: &str = "its code has changed during this run; run the command again";
 
 /// A test of the user's gave no verdict.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct TestFailure {
     pub test: String,
     pub cause: String,
-    /// The set that it was asked about. `None` if it could not be started.
-    pub set: Option<TaskSet>,
+    pub stage: Stage,
+}
+
+/// When a test failed.
+#[derive(Debug, Clone)]
+pub(crate) enum Stage {
+    Starting,
+    Deciding(TaskSet),
+    /// No one set is to blame.
+    Confirming,
+}
+
+impl Stage {
+    fn failure(self, test: &str, cause: String) -> TestFailure {
+        TestFailure { test: test.to_owned(), cause, stage: self }
+    }
+}
+
+/// Whose verdicts are meant.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Askers {
+    Thread(ThreadId),
+    /// No thread may be asking at the time.
+    All,
+}
+
+impl Askers {
+    pub fn this_thread() -> Self {
+        Self::Thread(std::thread::current().id())
+    }
+
+    pub fn include(self, thread: ThreadId) -> bool {
+        match self {
+            Self::Thread(own) => own == thread,
+            Self::All => true,
+        }
+    }
+}
+
+type Outcome<T> = std::result::Result<T, TestFailure>;
+
+/// The processes of a command.
+#[derive(Default)]
+struct Sessions {
+    /// For each thread, the one whose verdicts are unconfirmed.
+    open: HashMap<ThreadId, Session>,
+    /// The threads that have had verdicts which can never be confirmed.
+    failed: Vec<(ThreadId, TestFailure)>,
+    /// How long the last confirmation took.
+    end_cost: Duration,
+}
+
+impl Sessions {
+    fn check(&self, askers: Askers) -> Outcome<()> {
+        match self.failed.iter().find(|(thread, _)| askers.include(*thread)) {
+            Some((_, failure)) => Err(failure.clone()),
+            None => Ok(()),
+        }
+    }
 }
 
 pub(crate) struct Program {
     pub definition: Definition,
     /// That of the code when it was first asked for.
     fingerprint: OnceLock<u64>,
+    /// The Python workers that no thread is using.
     idle: Mutex<Vec<Worker>>,
+    sessions: Mutex<Sessions>,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Program {
     /// Nothing is read or started yet.
     pub fn new(definition: Definition) -> Self {
-        Self { definition, fingerprint: OnceLock::new(), idle: Mutex::default() }
+        Self { definition, fingerprint: OnceLock::new(), idle: Mutex::default(), sessions: Mutex::default() }
     }
 
     pub fn fingerprint(&self) -> Result<u64> {
@@ -41,8 +109,12 @@ impl Program {
         Ok(*self.fingerprint.get_or_init(|| now))
     }
 
-    fn is_python(&self) -> bool {
-        matches!(self.definition.launch, Launch::Python { .. })
+    fn is_unchanged(&self) -> bool {
+        self.definition.fingerprint().ok().as_ref() == self.fingerprint.get()
+    }
+
+    pub fn is_command(&self) -> bool {
+        matches!(self.definition.launch, Launch::Command(_))
     }
 
     fn timeout(&self) -> Duration {
@@ -51,48 +123,97 @@ impl Program {
 
     fn start(&self) -> std::result::Result<Worker, String> {
         let command = self.definition.command().map_err(|error| error.to_string())?;
-        let (before, program) = (
-            self.fingerprint().map_err(|error| error.to_string())?,
-            command.get_program().to_string_lossy().into_owned(),
-        );
-        let mut worker = Worker::start(command).map_err(|error| format!("cannot start {program}: {error}"))?;
+        self.fingerprint().map_err(|error| error.to_string())?;
+        let program = command.get_program().to_string_lossy().into_owned();
+        Worker::start(command).map_err(|error| format!("cannot start {program}: {error}"))
+    }
+
+    fn start_python(&self) -> std::result::Result<Worker, String> {
+        let mut worker = self.start()?;
         // Whatever the interpreter itself prints comes before the worker takes over its output.
-        while self.is_python() {
+        loop {
             match worker.answer(self.timeout().max(LOADING))? {
                 Some(line) if line == "ready" => break,
                 Some(line) => complaint(&line).map_or(Ok(()), Err)?,
                 None => return Err("its file did not finish loading in time".into()),
             }
         }
-        let unchanged = self.definition.fingerprint().is_ok_and(|now| now == before);
-        unchanged.then_some(worker).ok_or_else(|| "its code has changed during this run; run the command again".into())
+        if !self.is_unchanged() {
+            return Err(CHANGED.into());
+        }
+        Ok(worker)
     }
 
-    /// The verdict of each set.
-    pub(super) fn decide(&self, name: &str, sets: &[&TaskSet]) -> std::result::Result<Vec<Verdict>, TestFailure> {
-        let failure = |cause, set: Option<&TaskSet>| TestFailure { test: name.to_owned(), cause, set: set.cloned() };
-        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        // A command that prints two lines for a set would shift every later verdict, so its first set goes alone.
-        let alone = usize::from(idle.is_none() && !self.is_python()).min(sets.len());
-        let mut worker = idle.map_or_else(|| self.start(), Ok).map_err(|cause| failure(cause, None))?;
-        let protocol = if self.is_python() { Protocol::Python } else { Protocol::Command };
+    /// The verdict of each set. Those of a command still need [`Self::confirm`].
+    pub(super) fn decide(&self, name: &str, sets: &[&TaskSet]) -> Outcome<Vec<Verdict>> {
+        if !self.is_command() {
+            return self.ask_python(name, sets);
+        }
+        let thread = std::thread::current().id();
+        self.ask_command(name, sets, thread)
+            .inspect_err(|failure| locked(&self.sessions).failed.push((thread, failure.clone())))
+    }
+
+    fn ask_python(&self, name: &str, sets: &[&TaskSet]) -> Outcome<Vec<Verdict>> {
+        let idle = locked(&self.idle).pop();
+        let mut worker = match idle {
+            Some(worker) => worker,
+            None => self.start_python().map_err(|cause| Stage::Starting.failure(name, cause))?,
+        };
+        worker.send(sets.iter().map(|set| Protocol::Python.request(set)).collect());
         let mut verdicts = Vec::with_capacity(sets.len());
-        for (sets, settle) in
-            [(&sets[..alone], SETTLE), (&sets[alone..], Duration::ZERO)].into_iter().filter(|part| !part.0.is_empty())
-        {
-            worker.send(sets.iter().map(|set| protocol.request(set)).collect());
-            for set in sets {
-                verdicts
-                    .push(protocol.verdict(&mut worker, self.timeout()).map_err(|cause| failure(cause, Some(set)))?);
-            }
-            if let Ok(Some(line)) = worker.answer(settle) {
-                return Err(failure(
-                    format!("it printed more than one line for a set, such as `{}`", line.escape_debug()),
-                    sets.last().copied(),
-                ));
+        for &set in sets {
+            let verdict = Protocol::Python.verdict(&mut worker, self.timeout());
+            verdicts.push(verdict.map_err(|cause| Stage::Deciding(set.clone()).failure(name, cause))?);
+        }
+        // A test that forks can make two copies of the worker answer.
+        if worker.stray_line(Duration::ZERO).is_some() {
+            return Err(Stage::Confirming.failure(name, "it gave more than one answer for a set".into()));
+        }
+        locked(&self.idle).push(worker);
+        Ok(verdicts)
+    }
+
+    fn ask_command(&self, name: &str, sets: &[&TaskSet], thread: ThreadId) -> Outcome<Vec<Verdict>> {
+        let open = locked(&self.sessions).open.remove(&thread);
+        let mut session = match open {
+            Some(session) => session,
+            None => Session::new(self.start().map_err(|cause| Stage::Starting.failure(name, cause))?, self.timeout()),
+        };
+        let mut verdicts = Vec::with_capacity(sets.len());
+        for &set in sets {
+            let verdict = session.ask(Protocol::Command.request(set));
+            verdicts.push(verdict.map_err(|cause| Stage::Deciding(set.clone()).failure(name, cause))?);
+        }
+        locked(&self.sessions).open.insert(thread, session);
+        Ok(verdicts)
+    }
+
+    /// Whether [`Self::confirm`] would now cost little, beside the work that it confirms.
+    pub(super) fn is_ripe(&self, askers: Askers) -> bool {
+        let sessions = locked(&self.sessions);
+        let mut meant = sessions.open.iter().filter(|(thread, _)| askers.include(**thread));
+        meant.all(|(_, session)| session.is_ripe(sessions.end_cost))
+    }
+
+    /// Makes sure that each verdict which these threads have had belongs to its set, and to the code as it was.
+    pub(super) fn confirm(&self, name: &str, askers: Askers) -> Outcome<()> {
+        let began = Instant::now();
+        // All are closed before any is waited for, so that they end side by side.
+        let closed: Vec<_> = locked(&self.sessions)
+            .open
+            .extract_if(|thread, _| askers.include(*thread))
+            .map(|(thread, session)| (thread, session.close()))
+            .collect();
+        for (thread, session) in closed {
+            let counted = session.confirm(name);
+            let confirmed = counted.and_then(|()| if self.is_unchanged() { Ok(()) } else { Err(CHANGED.into()) });
+            let mut sessions = locked(&self.sessions);
+            sessions.end_cost = began.elapsed();
+            if let Err(cause) = confirmed {
+                sessions.failed.push((thread, Stage::Confirming.failure(name, cause)));
             }
         }
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(worker);
-        Ok(verdicts)
+        locked(&self.sessions).check(askers)
     }
 }

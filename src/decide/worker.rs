@@ -12,7 +12,7 @@ const LINE: u64 = 1 << 20;
 /// The last lines of a worker's standard error that a message repeats.
 const TAIL: usize = 20;
 /// How long a worker whose pipes have closed gets to end by itself.
-const GRACE: Duration = Duration::from_millis(500);
+pub(super) const GRACE: Duration = Duration::from_millis(500);
 /// A wait for an answer is cut into at least this many steps, of at most this length. A suspension uses up only one.
 const FEWEST_STEPS: u32 = 20;
 const LONGEST_STEP: Duration = Duration::from_millis(100);
@@ -21,9 +21,18 @@ pub(super) struct Worker {
     child: Child,
     _supervisor: Supervisor,
     requests: Option<Sender<String>>,
-    answers: Receiver<String>,
+    /// Lines that were read together come together, so that a line too many shows with the one before it.
+    answers: Receiver<Vec<String>>,
+    unread: VecDeque<String>,
     tail: Arc<Mutex<VecDeque<String>>>,
     errors: std::thread::JoinHandle<()>,
+}
+
+/// What a worker does after its input has ended.
+pub(super) enum Parting {
+    Line(String),
+    Silence,
+    EndOfOutput,
 }
 
 /// Ends a worker, and all that it has started, when this process lets go of it or dies in any way.
@@ -57,16 +66,21 @@ impl Drop for Supervisor {
     }
 }
 
+/// Passes on the lines of a pipe, as many at a time as have been read whole.
 fn each_line(
     pipe: Option<impl Read + Send + 'static>,
-    mut take: impl FnMut(String) + Send + 'static,
+    mut take: impl FnMut(Vec<String>) + Send + 'static,
 ) -> std::thread::JoinHandle<()> {
     std::thread::spawn(move || {
         let Some(mut pipe) = pipe.map(BufReader::new) else { return };
         let mut line = Vec::new();
+        let mut lines = Vec::new();
         while pipe.by_ref().take(LINE).read_until(b'\n', &mut line).is_ok_and(|bytes| bytes > 0) {
-            take(String::from_utf8_lossy(&line).trim_end().to_owned());
+            lines.push(String::from_utf8_lossy(&line).trim_end().to_owned());
             line.clear();
+            if !pipe.buffer().contains(&b'\n') {
+                take(std::mem::take(&mut lines));
+            }
         }
     })
 }
@@ -78,18 +92,26 @@ impl Worker {
         // Each pipe has a thread, so that a worker that stops reading or never stops printing cannot block this one.
         let ((requests, queued), (answered, answers), mut input) = (channel::<String>(), channel(), child.stdin.take());
         std::thread::spawn(move || queued.iter().try_for_each(|text| input.as_mut()?.write_all(text.as_bytes()).ok()));
-        each_line(child.stdout.take(), move |line| drop(answered.send(line)));
+        each_line(child.stdout.take(), move |lines| drop(answered.send(lines)));
         let tail = Arc::new(Mutex::new(VecDeque::new()));
         let kept = Arc::clone(&tail);
-        let errors = each_line(child.stderr.take(), move |line| {
-            let _ = writeln!(std::io::stderr(), "{line}");
+        let errors = each_line(child.stderr.take(), move |lines| {
+            let _ = writeln!(std::io::stderr(), "{}", lines.join("\n"));
             let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
-            kept.push_back(line);
-            if kept.len() > TAIL {
+            kept.extend(lines);
+            while kept.len() > TAIL {
                 kept.pop_front();
             }
         });
-        Ok(Self { child, _supervisor: supervisor, requests: Some(requests), answers, tail, errors })
+        Ok(Self {
+            child,
+            _supervisor: supervisor,
+            requests: Some(requests),
+            answers,
+            unread: VecDeque::new(),
+            tail,
+            errors,
+        })
     }
 
     /// Queues some lines. A worker that has died shows in its answers.
@@ -113,12 +135,59 @@ impl Worker {
         }
     }
 
+    /// Ends its input, once all that is queued has been written.
+    pub fn close_input(&mut self) {
+        self.requests = None;
+    }
+
+    /// What follows the end of its input, within this time.
+    pub fn parting(&mut self, patience: Duration) -> Parting {
+        match self.receive(patience) {
+            Ok(line) => Parting::Line(line),
+            Err(RecvTimeoutError::Timeout) => Parting::Silence,
+            Err(RecvTimeoutError::Disconnected) => Parting::EndOfOutput,
+        }
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        matches!(self.child.try_wait(), Ok(Some(_)))
+    }
+
+    /// Whether a signal from outside has ended it, so that it may have had more to print.
+    #[cfg(unix)]
+    pub fn was_stopped(&mut self) -> bool {
+        use signal_hook::consts::{SIGHUP, SIGINT, SIGKILL, SIGTERM};
+        use std::os::unix::process::ExitStatusExt;
+        let Some(status) = self.wait() else { return false };
+        // A shell or a JVM reports such an end as this number plus the signal.
+        const SIGNALLED: i32 = 128;
+        let signal = status.signal().or(status.code().map(|code| code - SIGNALLED));
+        matches!(signal, Some(SIGHUP | SIGINT | SIGKILL | SIGTERM))
+    }
+
+    #[cfg(not(unix))]
+    pub fn was_stopped(&mut self) -> bool {
+        false
+    }
+
+    /// A line that has come unasked, or does within a moment.
+    pub fn stray_line(&mut self, moment: Duration) -> Option<String> {
+        self.next_line(moment).ok()
+    }
+
+    fn next_line(&mut self, patience: Duration) -> Result<String, RecvTimeoutError> {
+        if self.unread.is_empty() {
+            self.unread.extend(self.answers.recv_timeout(patience)?);
+        }
+        self.unread.pop_front().ok_or(RecvTimeoutError::Timeout)
+    }
+
     /// Waits in steps and counts those, not the clock, so that a suspension of any length costs one step.
-    fn receive(&self, patience: Duration) -> Result<String, RecvTimeoutError> {
+    fn receive(&mut self, patience: Duration) -> Result<String, RecvTimeoutError> {
         let step = LONGEST_STEP.min(patience / FEWEST_STEPS);
         let mut waited = Duration::ZERO;
         loop {
-            let received = self.answers.recv_timeout(step);
+            let received = self.next_line(step);
             waited += step;
             if received != Err(RecvTimeoutError::Timeout) || waited >= patience || step.is_zero() {
                 return received;
@@ -141,7 +210,7 @@ impl Worker {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.requests = None;
+        self.close_input();
         self.wait();
         let _ = self.child.kill().and_then(|()| self.child.wait());
     }

@@ -4,16 +4,20 @@ use std::path::Path;
 
 use super::atomic::write_atomically;
 use super::write::{file_stem, task_rows, Csv, TASK_HEADER};
-use crate::decide::{fingerprint, TestFailure};
+use crate::decide::{fingerprint, Stage, TestFailure};
 use crate::error::Error;
 use crate::model::Unit;
 
 impl TestFailure {
     /// Saves the set in `folder`, under a name that follows from its content.
     pub fn saved_in(self, folder: &Path) -> Error {
-        let Self { test, cause, set } = self;
-        let Some(set) = set else {
-            return Error::Input(format!("the test `{test}` cannot be started: {}", cause.trim_end()));
+        let Self { test, cause, stage } = self;
+        let set = match stage {
+            Stage::Starting => {
+                return Error::Input(format!("the test `{test}` cannot be started: {}", cause.trim_end()))
+            }
+            Stage::Confirming => return Error::Failure(format!("the test `{test}` failed: {}", cause.trim_end())),
+            Stage::Deciding(set) => set,
         };
         let mut csv = Csv::with_header(TASK_HEADER);
         task_rows(&mut csv, 0, &set, Unit::TICKS, &[]);

@@ -31,3 +31,18 @@ pub fn write_script(sandbox: &Sandbox, name: &str, body: &str) {
     sandbox.write(name, format!("#!/bin/sh\n{body}\n"));
     std::fs::set_permissions(sandbox.path(name), std::fs::Permissions::from_mode(0o755)).unwrap();
 }
+
+/// A campaign whose one test, `own`, is this command. `words` is the inside of the list.
+pub fn command_campaign(words: &str, sets: usize) -> String {
+    campaign("\"own\"", sets) + &format!("[custom.own]\ncommand = [{words}]\n")
+}
+
+/// The verdicts of a test that the folder `out` holds.
+pub fn stored(sandbox: &Sandbox, test: &str) -> Vec<String> {
+    if sandbox.list("out/sets", ".parquet").is_empty() {
+        return Vec::new();
+    }
+    sandbox.ok("export out --out sets.csv");
+    let verdicts = rows(&sandbox.read("sets.csv")).into_iter().map(|row| row[test].clone());
+    verdicts.filter(|verdict| !verdict.is_empty()).collect()
+}

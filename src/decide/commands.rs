@@ -1,0 +1,30 @@
+//! The commands among some tests, whose verdicts must be confirmed before they are printed or stored.
+
+use super::catalogue::{NamedTest, Runner};
+use super::program::{Askers, Program, TestFailure};
+
+pub(crate) struct Commands<'a>(Vec<(&'a str, &'a Program)>);
+
+impl<'a> Commands<'a> {
+    pub fn among(tests: &'a [NamedTest]) -> Self {
+        let command = |test: &'a NamedTest| match &test.runner {
+            Runner::Program(program) if program.is_command() => Some((test.name.as_str(), &**program)),
+            _ => None,
+        };
+        Self(tests.iter().filter_map(command).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether it is time to confirm. That ends processes, so doing it sooner would spend the run on starting them.
+    pub fn are_ripe(&self, askers: Askers) -> bool {
+        self.0.iter().all(|(_, program)| program.is_ripe(askers))
+    }
+
+    /// Makes sure that each verdict which these threads have had so far belongs to its set.
+    pub fn confirm(&self, askers: Askers) -> Result<(), TestFailure> {
+        self.0.iter().try_for_each(|(name, program)| program.confirm(name, askers))
+    }
+}
