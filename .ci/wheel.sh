@@ -6,7 +6,9 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 maturin build --release --out "$work/wheels"
-cp -r python/tests "$work/tests"
+mkdir -p "$work/python" "$work/tests/cases"
+cp -r python/tests "$work/python/"
+cp -r tests/cases/own "$work/tests/cases/"
 cd "$work"
 python3 -m venv venv
 mkdir tools
@@ -19,6 +21,6 @@ pip install --quiet wheels/ganglab-*.whl pytest
 ganglab init --python
 ganglab run ganglab.toml >/dev/null
 grep -F ',my_test,' results/ganglab/curves.csv >/dev/null
-pytest --quiet tests
+pytest --quiet python/tests
 python "$root/.ci/tutorial.py" "$root/docs/tutorial.md" "$root/README.md"
 echo "The wheel runs a campaign, the package's tests and the tutorial"

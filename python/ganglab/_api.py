@@ -2,7 +2,6 @@
 
 import contextlib
 import csv
-import inspect
 import io
 import os
 import tempfile
@@ -14,6 +13,7 @@ import polars as pl
 import tomli_w
 
 from ._command import GanglabError, InputError, call
+from ._functions import compare_with_file, find
 
 PathLike = str | os.PathLike[str]
 Test = str | Callable[..., bool | str]
@@ -21,17 +21,16 @@ Config = PathLike | Mapping[str, Any]
 Table = Literal["sets", "curves", "weighted", "pairs", "steps", "violations", "responses", "contradictions", "methods"]
 
 
-def _name(test: Test) -> str:
+def _name(test: Test, *, is_run: bool = True) -> str:
     if isinstance(test, str):
         return test
-    file = inspect.getsourcefile(test) if inspect.isfunction(test) else None
-    # A worker loads the test's file, and loading the calling script would start it all again.
-    if file is None or test.__module__ == "__main__" or not test.__qualname__.isidentifier():
-        raise InputError(f"{test!r} must be a function at the top level of a .py file that you import")
-    return f"{os.path.abspath(file)}:{test.__qualname__}"
+    place = find(test)
+    if is_run:
+        compare_with_file(test, place)
+    return f"{place.file}:{place.name}"
 
 
-def _config(config: Config) -> PathLike | bytes:
+def _config(config: Config, *, is_run: bool) -> PathLike | bytes:
     if not isinstance(config, Mapping):
         return config
 
@@ -42,8 +41,10 @@ def _config(config: Config) -> PathLike | bytes:
             return [plain(item) for item in value]
         if isinstance(value, os.PathLike):
             return os.fspath(value)
+        if callable(value):
+            return _name(value, is_run=is_run)
         # numpy's arrays and numbers have `tolist`.
-        return _name(value) if callable(value) else value.tolist() if hasattr(value, "tolist") else value
+        return value.tolist() if hasattr(value, "tolist") else value
 
     return tomli_w.dumps(plain(config)).encode()
 
@@ -84,12 +85,12 @@ def check(
 
 def generate(config: Config, **options: object) -> pl.DataFrame:
     """The task sets of a campaign, with a row for each task. `config` is a file, or a dict with the same keys."""
-    return _frame(call("generate", _config(config), options), "point")
+    return _frame(call("generate", _config(config, is_run=False), options), "point")
 
 
 def run(config: Config, out: PathLike, **options: object) -> pl.DataFrame:
     """Runs or resumes a campaign in the folder `out`, and returns its curves."""
-    call("run", _config(config), {**options, "out": os.fspath(out)})
+    call("run", _config(config, is_run=True), {**options, "out": os.fspath(out)})
     return load(out, "curves")
 
 
