@@ -72,7 +72,8 @@ impl Campaign {
         }
         let catalogue = Catalogue::new(self.tests.clone())?;
         let workers = Workers::new(self.threads)?;
-        let plan = Plan::new(Config::load(&self.config, None, &catalogue)?.for_running()?, &workers)?;
+        let config = Config::load(&self.config, None, &catalogue)?.for_running(folder.as_ref())?;
+        let plan = Plan::new(config, &workers)?;
         plan.early_warnings().iter().for_each(|warning| Quiet.warn(warning));
         let stop = AtomicBool::new(false);
         let settings = Settings { workers: &workers, kernel: Kernel::best(), shard: Shard::WHOLE, stop: &stop };

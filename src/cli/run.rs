@@ -49,10 +49,10 @@ pub(super) struct Run {
 impl Run {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
-        let plan =
-            Plan::new(Config::load(&self.config, self.relative_to.as_deref(), catalogue)?.for_running()?, &workers)?;
+        let config = Config::load(&self.config, self.relative_to.as_deref(), catalogue)?;
+        let out = self.out.clone().unwrap_or_else(|| default_folder(&config.name));
+        let plan = Plan::new(config.for_running(&out)?, &workers)?;
         plan.early_warnings().iter().for_each(warn);
-        let out = self.out.clone().unwrap_or_else(|| default_folder(&plan.config.name));
         let (shard, stop) = (self.shard.unwrap_or(Shard::WHOLE), interrupt::watch()?);
         let settings = Settings { workers: &workers, kernel: self.kernel.kernel, shard, stop: &stop };
         if self.dry_run {

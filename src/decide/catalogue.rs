@@ -9,6 +9,7 @@ use super::definition::{fingerprint, Definition, Launch};
 use super::family::Family;
 use super::program::Program;
 use super::test::{Method, Test};
+use super::watch::Fingerprints;
 use crate::bounds::{Description, Orders, BOUNDS};
 use crate::error::{Error, Result};
 
@@ -66,18 +67,21 @@ impl NamedTest {
         Self { runner: Self::program(&self.name, Definition { timeout, ..definition.clone() }).runner, ..self }
     }
 
-    /// Reads the code of a user's test, without running it, to set its fingerprint.
-    pub fn identify(&mut self) -> Result<()> {
+    /// Sets the fingerprint of a user's test from its code. The file of a Python test is loaded for that.
+    ///
+    /// It keeps the one that a result folder has `stored`, if an earlier release made that from the same code.
+    pub fn identify(&mut self, stored: Option<u64>) -> Result<()> {
         let code = match &self.runner {
-            Runner::Program(program) => program.fingerprint()?,
+            Runner::Program(program) => program.fingerprints()?,
             Runner::Absent => return Ok(()),
-            _ => 0,
+            _ => Fingerprints { current: 0, earlier: None },
         };
-        self.fingerprint = if code == 0 && self.version.is_empty() {
-            0
-        } else {
-            fingerprint(&[&code.to_le_bytes(), self.version.as_bytes()])
+        let with_version = |code: u64| match code {
+            0 if self.version.is_empty() => 0,
+            _ => fingerprint(&[&code.to_le_bytes(), self.version.as_bytes()]),
         };
+        let kept = code.earlier.map(with_version).filter(|&earlier| stored == Some(earlier));
+        self.fingerprint = kept.unwrap_or(with_version(code.current));
         Ok(())
     }
 

@@ -1,7 +1,8 @@
-//! How a test in Python or in another language is started, and how a change in it is noticed.
+//! How a test in Python or in another language is started.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
@@ -25,9 +26,8 @@ const THREAD_COUNTS: [&str; 6] = [
 /// What comes before each script for Python. The user's folder must not hide the modules that those import.
 const PRELUDE: &str =
     concat!("import sys; sys.path[:] = filter(None, sys.path)\n", include_str!("../../python/ganglab/_loader.py"));
-/// An argument that names a file with one of these endings is part of the program. Others may be its outputs.
-const CODE: [&str; 16] =
-    ["py", "pyz", "sh", "jar", "js", "mjs", "ts", "jl", "r", "m", "pl", "rb", "lua", "awk", "wasm", "dll"];
+/// The least time that Python gets to import the test's file.
+const LOADING: Duration = Duration::from_secs(60);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Launch {
@@ -64,7 +64,7 @@ impl Definition {
     }
 
     /// A bare name is looked for on `PATH`, and any other path starts at the folder.
-    fn locate(&self, program: &str) -> Result<PathBuf> {
+    pub(super) fn locate(&self, program: &str) -> Result<PathBuf> {
         if Path::new(program).components().count() > 1 {
             return Ok(self.folder.join(program));
         }
@@ -78,7 +78,7 @@ impl Definition {
 
     /// The interpreter that the config or `GANGLAB_PYTHON` names, or else that of the active virtual or conda
     /// environment, or else that of the one which holds ganglab, or else `python3`.
-    fn interpreter(&self, named: Option<&String>) -> Result<PathBuf> {
+    pub(super) fn interpreter(&self, named: Option<&String>) -> Result<PathBuf> {
         if let Some(named) = named {
             return self.locate(named);
         }
@@ -105,47 +105,40 @@ impl Definition {
             })
     }
 
+    /// The time that Python gets to import the test's file.
+    pub(super) fn loading_time(&self) -> Duration {
+        Duration::from_secs_f64(self.timeout).max(LOADING)
+    }
+
+    fn process(&self, program: &Path) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.folder);
+        // Python trusts cached bytecode even after an edit, if that kept the size and came within a second.
+        command.env("PYTHONDONTWRITEBYTECODE", "1");
+        limit_threads(&mut command);
+        command
+    }
+
+    /// Runs one of ganglab's own scripts where the test runs.
+    pub(super) fn script(&self, interpreter: &Path, text: &str) -> Command {
+        let mut command = self.process(interpreter);
+        command.arg("-c").arg([PRELUDE, text].concat());
+        command
+    }
+
     pub(super) fn command(&self) -> Result<Command> {
         let mut command;
         match &self.launch {
             Launch::Python { file, function, interpreter } => {
-                command = Command::new(self.interpreter(interpreter.as_ref())?);
-                command.arg("-c").arg([PRELUDE, include_str!("worker.py")].concat());
+                command = self.script(&self.interpreter(interpreter.as_ref())?, include_str!("worker.py"));
                 command.arg(self.folder.join(file)).arg(function);
             }
             Launch::Command(words) => {
-                command = Command::new(self.locate(&words[0])?);
+                command = self.process(&self.locate(&words[0])?);
                 command.args(&words[1..]);
             }
         }
-        command.current_dir(&self.folder);
-        limit_threads(&mut command);
         Ok(command)
-    }
-
-    /// A hash of the code, which does not depend on where its folder is.
-    pub fn fingerprint(&self) -> Result<u64> {
-        let (words, files) = match &self.launch {
-            Launch::Python { file, function, .. } => (std::slice::from_ref(function), vec![self.folder.join(file)]),
-            Launch::Command(words) => {
-                let is_code = |path: &PathBuf| {
-                    path.is_file()
-                        && path
-                            .extension()
-                            .is_some_and(|ending| CODE.iter().any(|code| ending.eq_ignore_ascii_case(code)))
-                };
-                let arguments = words[1..].iter().map(|word| self.folder.join(word)).filter(is_code);
-                (&words[1..], [self.locate(&words[0])?].into_iter().chain(arguments).collect())
-            }
-        };
-        let mut parts: Vec<Vec<u8>> = words.iter().map(|word| word.as_bytes().to_vec()).collect();
-        for file in files {
-            parts.push(
-                std::fs::read(&file)
-                    .map_err(|error| Error::Input(format!("cannot read {}: {error}", file.display())))?,
-            );
-        }
-        Ok(fingerprint(&parts))
     }
 }
 

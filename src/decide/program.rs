@@ -3,21 +3,23 @@
 //! A Python worker is ganglab's own, answers each set once, and is kept for the whole run. The verdicts of a command
 //! must not be printed or stored before [`Program::confirm`] has ended the process that gave them.
 
-use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::collections::{HashMap, VecDeque};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
 use super::definition::{Definition, Launch};
 use super::exchange::{complaint, Protocol};
 use super::session::Session;
+use super::watch::{Fingerprints, Watch};
 use super::worker::Worker;
 use crate::error::Result;
 use crate::model::{TaskSet, Verdict};
 
-/// The least time that Python gets to import the test's file.
-const LOADING: Duration = Duration::from_secs(60);
-const CHANGED: &str = "its code has changed during this run; run the command again";
+/// The most requests that are kept to find out whether a command writes a file.
+const REMEMBERED: usize = 4096;
+/// The pauses before each try at that. The second outlasts the coarsest time stamps of a file system.
+const PAUSES: [Duration; 2] = [Duration::ZERO, Duration::from_secs(2)];
 
 /// A test of the user's gave no verdict.
 #[derive(Debug, Clone)]
@@ -87,8 +89,10 @@ impl Sessions {
 
 pub(crate) struct Program {
     pub definition: Definition,
-    /// That of the code when it was first asked for.
-    fingerprint: OnceLock<u64>,
+    /// Its files, as they were before it first ran.
+    watch: Mutex<Option<Watch>>,
+    /// What a command has been asked since its files were last seen unchanged.
+    recent: Mutex<VecDeque<String>>,
     /// The Python workers that no thread is using.
     idle: Mutex<Vec<Worker>>,
     sessions: Mutex<Sessions>,
@@ -101,16 +105,52 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Program {
     /// Nothing is read or started yet.
     pub fn new(definition: Definition) -> Self {
-        Self { definition, fingerprint: OnceLock::new(), idle: Mutex::default(), sessions: Mutex::default() }
+        Self {
+            definition,
+            watch: Mutex::default(),
+            recent: Mutex::default(),
+            idle: Mutex::default(),
+            sessions: Mutex::default(),
+        }
     }
 
-    pub fn fingerprint(&self) -> Result<u64> {
-        let now = self.definition.fingerprint()?;
-        Ok(*self.fingerprint.get_or_init(|| now))
+    /// Those of the code as it is now, which from here on must not change. This may load a Python test.
+    pub(super) fn fingerprints(&self) -> Result<Fingerprints> {
+        let mut watch = Watch::new(&self.definition)?;
+        watch.add_modules(&self.definition)?;
+        Ok(locked(&self.watch).insert(watch).fingerprints())
     }
 
-    fn is_unchanged(&self) -> bool {
-        self.definition.fingerprint().ok().as_ref() == self.fingerprint.get()
+    /// Checks that its files are still as they were.
+    fn check_files(&self, name: &str) -> std::result::Result<(), String> {
+        let mut watch = locked(&self.watch);
+        let Some(watch) = watch.as_mut() else { return Ok(()) };
+        let earlier = locked(&self.recent).len();
+        watch.check(|is_done| self.ask_again(name, is_done)).map_err(|change| change.to_string())?;
+        let mut recent = locked(&self.recent);
+        let checked = earlier.min(recent.len());
+        recent.drain(..checked);
+        Ok(())
+    }
+
+    /// Repeats the recent requests to a new process, only for the files that it writes.
+    fn ask_again(&self, name: &str, is_done: &dyn Fn() -> bool) {
+        let requests = locked(&self.recent).clone();
+        for pause in PAUSES {
+            std::thread::sleep(pause);
+            let Ok(worker) = self.spawn() else { return };
+            let mut session = Session::new(worker, self.timeout());
+            for request in &requests {
+                if is_done() || session.ask(request.clone()).is_err() {
+                    break;
+                }
+            }
+            // It may write only as it ends.
+            let _ = session.close().confirm(name);
+            if is_done() {
+                return;
+            }
+        }
     }
 
     pub fn is_command(&self) -> bool {
@@ -122,25 +162,31 @@ impl Program {
     }
 
     fn start(&self) -> std::result::Result<Worker, String> {
+        let mut watch = locked(&self.watch);
+        if watch.is_none() {
+            *watch = Some(Watch::new(&self.definition).map_err(|error| error.to_string())?);
+        }
+        drop(watch);
+        self.spawn()
+    }
+
+    fn spawn(&self) -> std::result::Result<Worker, String> {
         let command = self.definition.command().map_err(|error| error.to_string())?;
-        self.fingerprint().map_err(|error| error.to_string())?;
         let program = command.get_program().to_string_lossy().into_owned();
         Worker::start(command).map_err(|error| format!("cannot start {program}: {error}"))
     }
 
-    fn start_python(&self) -> std::result::Result<Worker, String> {
+    fn start_python(&self, name: &str) -> std::result::Result<Worker, String> {
         let mut worker = self.start()?;
         // Whatever the interpreter itself prints comes before the worker takes over its output.
         loop {
-            match worker.answer(self.timeout().max(LOADING))? {
+            match worker.answer(self.definition.loading_time())? {
                 Some(line) if line == "ready" => break,
                 Some(line) => complaint(&line).map_or(Ok(()), Err)?,
                 None => return Err("its file did not finish loading in time".into()),
             }
         }
-        if !self.is_unchanged() {
-            return Err(CHANGED.into());
-        }
+        self.check_files(name)?;
         Ok(worker)
     }
 
@@ -158,7 +204,7 @@ impl Program {
         let idle = locked(&self.idle).pop();
         let mut worker = match idle {
             Some(worker) => worker,
-            None => self.start_python().map_err(|cause| Stage::Starting.failure(name, cause))?,
+            None => self.start_python(name).map_err(|cause| Stage::Starting.failure(name, cause))?,
         };
         worker.send(sets.iter().map(|set| Protocol::Python.request(set)).collect());
         let mut verdicts = Vec::with_capacity(sets.len());
@@ -176,17 +222,32 @@ impl Program {
 
     fn ask_command(&self, name: &str, sets: &[&TaskSet], thread: ThreadId) -> Outcome<Vec<Verdict>> {
         let open = locked(&self.sessions).open.remove(&thread);
+        let mut is_new = open.is_none();
         let mut session = match open {
             Some(session) => session,
             None => Session::new(self.start().map_err(|cause| Stage::Starting.failure(name, cause))?, self.timeout()),
         };
         let mut verdicts = Vec::with_capacity(sets.len());
         for &set in sets {
-            let verdict = session.ask(Protocol::Command.request(set));
+            let request = Protocol::Command.request(set);
+            self.remember(request.clone());
+            let verdict = session.ask(request);
+            // A shard that starts meanwhile must already know a new log for what it is.
+            if std::mem::take(&mut is_new) {
+                locked(&self.watch).iter_mut().for_each(Watch::note_created);
+            }
             verdicts.push(verdict.map_err(|cause| Stage::Deciding(set.clone()).failure(name, cause))?);
         }
         locked(&self.sessions).open.insert(thread, session);
         Ok(verdicts)
+    }
+
+    fn remember(&self, request: String) {
+        let mut recent = locked(&self.recent);
+        if recent.len() == REMEMBERED {
+            recent.pop_front();
+        }
+        recent.push_back(request);
     }
 
     /// Whether [`Self::confirm`] would now cost little, beside the work that it confirms.
@@ -207,9 +268,10 @@ impl Program {
             .collect();
         for (thread, session) in closed {
             let counted = session.confirm(name);
-            let confirmed = counted.and_then(|()| if self.is_unchanged() { Ok(()) } else { Err(CHANGED.into()) });
+            let end_cost = began.elapsed();
+            let confirmed = counted.and_then(|()| self.check_files(name));
             let mut sessions = locked(&self.sessions);
-            sessions.end_cost = began.elapsed();
+            sessions.end_cost = end_cost;
             if let Err(cause) = confirmed {
                 sessions.failed.push((thread, Stage::Confirming.failure(name, cause)));
             }

@@ -65,6 +65,7 @@ fn a_changed_test_is_computed_again_and_no_other_is() {
     assert!(sandbox.ok("run c.toml --out out").err.contains("`f` has changed"));
     assert_eq!(column(&sandbox, "out", "f"), ["unknown"; 30]);
     sandbox.write("helper.py", "A = 'unschedulable'");
+    assert!(sandbox.ok("run c.toml --out out").err.contains("`f` has changed"));
     assert!(sandbox.ok("run c.toml --out out").err.contains(", 0 to compute"));
     sandbox.write("c.toml", versioned(2));
     sandbox.ok("run c.toml --out out --shard 0/2");

@@ -10,6 +10,7 @@ mod files;
 mod folder;
 mod interruptions;
 mod mining;
+mod own_changes;
 mod own_commands;
 mod own_python;
 mod own_support;

@@ -18,7 +18,7 @@ use crate::generate;
 use crate::mine::Effort;
 use crate::model::Budget;
 use crate::search::Strategy;
-use crate::store::{Basis, Measure, METHODS_VERSION};
+use crate::store::{Basis, Folder, Measure, METHODS_VERSION};
 use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
@@ -114,12 +114,19 @@ impl Config {
     }
 
     /// The config as this release runs it: with today's methods, and with the fingerprints of users' tests as their code now is.
-    pub fn for_running(mut self) -> Result<Self> {
+    /// `out` is the result folder.
+    pub fn for_running(mut self, out: &Path) -> Result<Self> {
         if let Some(fault) = self.figure_fault {
             return Err(Error::Input(fault));
         }
         self.methods = METHODS_VERSION;
-        self.tests.iter_mut().try_for_each(NamedTest::identify)?;
+        // A folder that cannot be used is refused when it is claimed.
+        let stored = Folder::new(out).config().ok().flatten();
+        let stored_tests = stored.map_or(Vec::new(), |stored| stored.tests);
+        for test in &mut self.tests {
+            let before = stored_tests.iter().find(|before| before.name == test.name);
+            test.identify(before.map(|before| before.fingerprint))?;
+        }
         Ok(self)
     }
 

@@ -1,0 +1,5 @@
+import math
+
+
+def alone(tasks, m):
+    return m < math.inf

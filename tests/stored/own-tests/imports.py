@@ -1,0 +1,5 @@
+import alone
+
+
+def imports(tasks, m):
+    return alone.alone(tasks, m)
