@@ -1,7 +1,8 @@
 //! The commands among some tests, whose verdicts must be confirmed before they are printed or stored.
 
 use super::catalogue::{NamedTest, Runner};
-use super::program::{Askers, Program, TestFailure};
+use super::failure::TestFailure;
+use super::program::{Askers, Program};
 
 pub(crate) struct Commands<'a>(Vec<(&'a str, &'a Program)>);
 

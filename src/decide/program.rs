@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::definition::{Definition, Launch};
 use super::exchange::{complaint, Protocol};
+use super::failure::{Stage, TestFailure};
 use super::session::Session;
 use super::watch::{Fingerprints, Watch};
 use super::worker::Worker;
@@ -20,29 +21,6 @@ use crate::model::{TaskSet, Verdict};
 const REMEMBERED: usize = 4096;
 /// The pauses before each try at that. The second outlasts the coarsest time stamps of a file system.
 const PAUSES: [Duration; 2] = [Duration::ZERO, Duration::from_secs(2)];
-
-/// A test of the user's gave no verdict.
-#[derive(Debug, Clone)]
-pub(crate) struct TestFailure {
-    pub test: String,
-    pub cause: String,
-    pub stage: Stage,
-}
-
-/// When a test failed.
-#[derive(Debug, Clone)]
-pub(crate) enum Stage {
-    Starting,
-    Deciding(TaskSet),
-    /// No one set is to blame.
-    Confirming,
-}
-
-impl Stage {
-    fn failure(self, test: &str, cause: String) -> TestFailure {
-        TestFailure { test: test.to_owned(), cause, stage: self }
-    }
-}
 
 /// Whose verdicts are meant.
 #[derive(Debug, Clone, Copy)]

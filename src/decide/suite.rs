@@ -3,9 +3,9 @@
 use super::batch;
 use super::catalogue::{NamedTest, Runner};
 use super::explain::Explanation;
+use super::failure::TestFailure;
 use super::finish::Finisher;
 use super::options::Options;
-use super::program::TestFailure;
 use super::test::Test;
 use crate::error::{Error, Result};
 use crate::model::{Decision, JobSet, Reason, TaskSet, Verdict};

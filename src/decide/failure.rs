@@ -1,0 +1,26 @@
+//! Why a user's test gave no verdict.
+
+use crate::model::TaskSet;
+
+/// A test of the user's gave no verdict.
+#[derive(Debug, Clone)]
+pub(crate) struct TestFailure {
+    pub test: String,
+    pub cause: String,
+    pub stage: Stage,
+}
+
+/// When a test failed.
+#[derive(Debug, Clone)]
+pub(crate) enum Stage {
+    Starting,
+    Deciding(TaskSet),
+    /// No one set is to blame.
+    Confirming,
+}
+
+impl Stage {
+    pub(super) fn failure(self, test: &str, cause: String) -> TestFailure {
+        TestFailure { test: test.to_owned(), cause, stage: self }
+    }
+}
