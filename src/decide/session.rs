@@ -24,6 +24,8 @@ const AGE_OVER_COST: u32 = 10;
 const ANSWER_OVER_LINGER: u32 = 20;
 /// That is enough for a line that is printed straight after another.
 const LONGEST_LINGER: Duration = Duration::from_millis(2);
+/// The nth answer gets an nth of this at least. The fewer the sets, the likelier it is that two slips cancel out.
+const FIRST_LINGER: Duration = Duration::from_millis(15);
 /// The system rounds a shorter wait up to about this, which would slow a quick command down.
 const SHORTEST_LINGER: Duration = Duration::from_micros(50);
 /// A command may print a summary at the end of its input, but not without end.
@@ -37,6 +39,7 @@ pub(super) struct Session {
     started: Instant,
     /// From the start to the first answer.
     start_cost: Option<Duration>,
+    answered: u32,
 }
 
 /// A session whose input has ended.
@@ -49,7 +52,7 @@ pub(super) struct Closed {
 
 impl Session {
     pub fn new(worker: Worker, timeout: Duration) -> Self {
-        Self { worker, timeout, started: Instant::now(), start_cost: None }
+        Self { worker, timeout, started: Instant::now(), start_cost: None, answered: 0 }
     }
 
     /// The unconfirmed answer to one request.
@@ -58,12 +61,23 @@ impl Session {
         self.worker.send(request);
         let verdict = Protocol::Command.verdict(&mut self.worker, self.timeout)?;
         self.start_cost.get_or_insert_with(|| self.started.elapsed());
-        let linger = LONGEST_LINGER.min(asked.elapsed() / ANSWER_OVER_LINGER);
-        match self.worker.stray_line(if linger < SHORTEST_LINGER { Duration::ZERO } else { linger }) {
+        self.answered = self.answered.saturating_add(1);
+        match self.worker.stray_line(self.linger(asked.elapsed())) {
             Some(line) => {
                 Err(format!("it printed more than one line for this set or an earlier one, such as `{}`", shown(&line)))
             }
             None => Ok(verdict),
+        }
+    }
+
+    /// How long to wait for a second line after an answer that took this long.
+    fn linger(&self, took: Duration) -> Duration {
+        let affordable = LONGEST_LINGER.min(took / ANSWER_OVER_LINGER);
+        let linger = affordable.max(FIRST_LINGER / self.answered);
+        if linger < SHORTEST_LINGER {
+            Duration::ZERO
+        } else {
+            linger
         }
     }
 
