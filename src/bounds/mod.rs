@@ -25,6 +25,7 @@ mod stationary;
 use crate::model::{Problem, Quota};
 
 pub(crate) use analysis::Analysis;
+pub(crate) use one_gang::runs_one_at_a_time;
 pub(crate) use shortcut::{overloaded, quick_bounds, unproven_prefix, unproven_range, unproven_tasks};
 
 /// The priority orders that a test is defined for.

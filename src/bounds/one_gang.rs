@@ -39,7 +39,7 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
 }
 
 /// Whether no two tasks fit side by side.
-pub(super) fn runs_one_at_a_time(problem: &Problem) -> bool {
+pub(crate) fn runs_one_at_a_time(problem: &Problem) -> bool {
     let mut widths: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
     widths.sort_unstable();
     match widths[..] {

@@ -107,7 +107,9 @@ impl Monitor for Progress {
             stored => format!("Resuming: {stored} of {total} sets are stored, {missing} to compute"),
         });
         if retried > 0 {
-            note(format!("Retrying {retried} stored sets, which are `unknown` or whose details may change"));
+            note(format!(
+                "Retrying {retried} stored sets, which are `unknown` or retracted, or whose details may change"
+            ));
         }
         self.start(missing + retried);
     }

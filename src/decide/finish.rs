@@ -19,11 +19,13 @@ const LIMITED: Method = Method::Exact(Scheduler::Limited);
 pub(crate) struct Finisher<'a> {
     set: &'a TaskSet,
     steps: OwnSteps<'a>,
+    /// For each sporadic test whose proofs were tried, the step that proves the problem, if any does.
+    sporadic_proofs: Vec<(Rule, Problem, Option<Reason>)>,
 }
 
 impl<'a> Finisher<'a> {
     pub fn new(set: &'a TaskSet, options: &'a Options) -> Self {
-        Self { set, steps: OwnSteps::new(options) }
+        Self { set, steps: OwnSteps::new(options), sporadic_proofs: Vec::new() }
     }
 
     /// Decides the set under a test that the screening of a batch left open.
@@ -52,8 +54,9 @@ impl<'a> Finisher<'a> {
     fn carried_proof(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
         let budget = self.steps.options.budget;
         let covers = |other: Method| other != method && other.implies(method);
-        for rule in [Rule::Skip, Rule::Stop].into_iter().filter(|&rule| covers(Method::Sporadic(rule))) {
-            if let Some(step) = sporadic::prove(problem, rule, budget) {
+        // `limited` is predictable, so it has far fewer states.
+        for rule in [Rule::Stop, Rule::Skip].into_iter().filter(|&rule| covers(Method::Sporadic(rule))) {
+            if let Some(step) = self.sporadic_proof(rule, problem) {
                 return Some(carried(Decision::pass(step), Method::Sporadic(rule)));
             }
         }
@@ -62,6 +65,15 @@ impl<'a> Finisher<'a> {
             return finding.is(Verdict::Schedulable).then(|| carried(finding.decision, GANG));
         }
         None
+    }
+
+    fn sporadic_proof(&mut self, rule: Rule, problem: &Problem) -> Option<Reason> {
+        if let Some(known) = self.sporadic_proofs.iter().find(|known| known.0 == rule && known.1 == *problem) {
+            return known.2;
+        }
+        let step = sporadic::prove(problem, rule, self.steps.options.budget);
+        self.sporadic_proofs.push((rule, problem.clone(), step));
+        step
     }
 
     /// A miss under an exact test that `method` covers. `optimal` is the last of the steps of `idling`.

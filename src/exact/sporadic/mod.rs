@@ -8,7 +8,7 @@ mod explore;
 use super::goossens_berten;
 use super::run::MissingRun;
 use super::scenario::Scenario;
-use crate::bounds::{overloaded, unproven_prefix, unproven_tasks};
+use crate::bounds::{overloaded, runs_one_at_a_time, unproven_prefix, unproven_tasks};
 use crate::model::{Budget, Decision, Problem, Quota, Reason, Rule};
 use crate::search::{Freedom, ReleaseSearch};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
@@ -75,11 +75,17 @@ pub(crate) fn without_bounds(
     }
 }
 
-/// A miss of the WCET schedule from the set's own offsets, if its hyperperiod is within the budget.
+/// A miss of a periodic WCET schedule: the set's own, if its hyperperiod is within the budget.
 fn periodic_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
-    if reach(&problem.tasks, budget.jobs) != Reach::Within {
-        return None;
+    if runs_one_at_a_time(problem) {
+        // As on one processor, releasing all together is the worst case, and shows any miss before the first idle tick.
+        let tasks = problem.tasks.iter().map(|task| task.with_offset(0)).collect();
+        return miss_at_wcet(&Problem { tasks, ..problem.clone() }, rule, budget);
     }
+    (reach(&problem.tasks, budget.jobs) == Reach::Within).then(|| miss_at_wcet(problem, rule, budget))?
+}
+
+fn miss_at_wcet(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
     let late = goossens_berten::follow(problem, &mut PeriodicSchedule::new(problem, rule), budget.jobs).err()?;
     let scenario = Scenario { job: JobId { task: problem.rows[late.task], ..late }, shortened: Vec::new() };
     MissingRun::of_scenario(problem, rule, &scenario)
