@@ -69,7 +69,7 @@ fn a_figure_that_would_pool_settings_or_names_what_is_absent_is_refused() {
 
 #[test]
 fn unknown_sets_show_until_they_are_turned_off_by_name() {
-    let sandbox = after_a_run(&format!("{CAMPAIGN}[budget]\njobs = 12\nscenarios = 0\n"));
+    let sandbox = after_a_run(&format!("{CAMPAIGN}[budget]\njobs = 12\nscenarios = 0\nstates = 0\n"));
     let plain = "where = { tasks = 5 }\ntests = [\"idling/dm\"]\nbands = false\nnotes = false\n";
     let (shown, hidden) = (draw(&sandbox, plain), draw(&sandbox, &format!("{plain}show_unknown = false")));
     assert!(

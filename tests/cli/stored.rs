@@ -31,6 +31,22 @@ fn assert_has(sandbox: &Sandbox, folder: &str, stored: &str, tables: &[&str]) {
     }
 }
 
+/// Newer methods may decide sets that were `unknown`, and must change nothing else.
+fn assert_has_or_decides_more(sandbox: &Sandbox, folder: &str, stored: &str) {
+    assert_has(sandbox, folder, stored, &TABLES[1..]);
+    let old = rows(&project(&format!("tests/stored/{stored}/curves.csv")));
+    let new = rows(&sandbox.read(&format!("{folder}/curves.csv")));
+    assert_eq!(old.len(), new.len());
+    for (old, new) in old.iter().zip(&new) {
+        let grown = |column: &str| old[column].parse::<u64>().unwrap() <= new[column].parse().unwrap();
+        let may_move = ["schedulable", "unschedulable", "unknown", "ratio", "ci_low", "ci_high"];
+        let is_open = old["unknown"] != "0" && old["family"] == "exact";
+        let stays =
+            |(column, cell): (&String, &String)| new[column] == *cell || (is_open && may_move.contains(&&**column));
+        assert!(old.iter().all(stays) && grown("schedulable") && grown("unschedulable"), "{old:?}, {new:?}");
+    }
+}
+
 #[test]
 fn a_folder_of_each_version_opens_whole_and_reports_the_same() {
     for stored in ["version-1", "version-2"] {
@@ -39,7 +55,7 @@ fn a_folder_of_each_version_opens_whole_and_reports_the_same() {
         assert_has(&sandbox, "old", stored, &TABLES);
         assert!(!sandbox.list("old/counterexamples", ".csv").is_empty());
         assert!(sandbox.ok("run old/campaign.toml --out old").err.contains(", 0 to compute"));
-        assert_has(&sandbox, "old", stored, &TABLES);
+        assert_has_or_decides_more(&sandbox, "old", stored);
     }
 }
 
@@ -48,7 +64,7 @@ fn the_config_of_each_version_still_gives_the_same_results() {
     for stored in ["version-1", "version-2"] {
         let sandbox = copy_of(stored);
         sandbox.ok("run old/campaign.toml --out new");
-        assert_has(&sandbox, "new", stored, &TABLES);
+        assert_has_or_decides_more(&sandbox, "new", stored);
     }
 }
 

@@ -51,11 +51,11 @@ fn a_miss_after_a_long_offset_refutes_every_test_that_covers_idling() {
 
 #[test]
 fn a_verdict_that_is_carried_from_another_test_names_it() {
-    let tasks = "m,width,wcet,period,offset\n3,1,1,2,0\n3,2,1,3,1000000000\n3,1,2,4,1\n3,2,2,5,0\n";
+    let tasks = "m,offset,wcet,period\n3,2,3,4\n3,5,4,9\n3,3,2,4\n3,2,3,5\n";
     let sandbox = Sandbox::with(&[("t.csv", tasks)]);
-    let check = "check t.csv --test idling/file --budget-jobs 100";
-    assert!(sandbox.ok(check).out.contains("It passes `sporadic/file`, which covers this test."));
-    assert!(sandbox.ok(&format!("{check} --format json")).out.contains(r#""carried_from":"sporadic/file""#));
+    let check = "check t.csv --test idling/file --budget-jobs 50";
+    assert!(sandbox.ok(check).out.contains("It passes `sporadic-limited/file`, which covers this test."));
+    assert!(sandbox.ok(&format!("{check} --format json")).out.contains(r#""carried_from":"sporadic-limited/file""#));
 }
 
 #[test]
@@ -83,4 +83,14 @@ fn recursive_uses_up_its_budget_on_a_large_set() {
     let sandbox = many_tasks(1000, 400, 600);
     assert!(sandbox.ok("check t.csv -m 1024 --test recursive/dm --budget-jobs 100000").out.contains("--budget-jobs"));
     assert_eq!(verdicts(&sandbox, "-m 1024 --test recursive/dm --budget-jobs 100000000"), ["schedulable"]);
+}
+
+#[test]
+fn on_one_processor_sporadic_refutes_whatever_the_uniprocessor_test_rejects() {
+    let config = "sets = 100\n[generate]\nprocessors = 1\ntasks = 5\nload = 0.99\ndeadline_ratio = 0.6\n\
+                  periods = { kind = \"uniform\", min = 100, max = 1000 }\n";
+    let sandbox = Sandbox::with(&[("c.toml", config)]);
+    sandbox.write("t.csv", sandbox.ok("generate c.toml").out);
+    let rejected = verdicts(&sandbox, "--test one-gang/edf").join(" ").replace("unknown", "unschedulable");
+    assert!(rejected.contains("unschedulable") && verdicts(&sandbox, "--test sporadic/edf").join(" ") == rejected);
 }
