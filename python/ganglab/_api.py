@@ -72,15 +72,16 @@ def check(
     sets: PathLike | pl.DataFrame | Iterable[Mapping[str, Any]],
     tests: Test | Iterable[Test] | None = None,
     processors: int | None = None,
+    tick: float | str | None = None,
     **options: object,
 ) -> pl.DataFrame:
     """A row of `set`, `test` and `verdict` for each set and test.
 
-    `sets` is a file, or its rows: a DataFrame, or a dict for each task.
+    `sets` is a file, or its rows: a DataFrame, or a dict for each task. `tick` rounds times that are floats.
     """
     names = None if tests is None else list(map(_name, [tests] if isinstance(tests, str) or callable(tests) else tests))
     source = sets if isinstance(sets, str | os.PathLike) else _table(sets)
-    return _frame(call("check", source, {**options, "test": names, "processors": processors, "format": "csv"}), "test")
+    return _frame(call("check", source, {**options, "test": names, "processors": processors, "tick": tick, "format": "csv"}), "test")
 
 
 def generate(config: Config, **options: object) -> pl.DataFrame:

@@ -28,7 +28,7 @@ pub(super) struct Check {
     /// Task sets or job sets: CSV, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called FILE:SET
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm, and the four schedulers with `file`, or with `given` if the file has priorities]
+    /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm, and the four schedulers with `file`, or with `given` if the file has priorities; `sporadic` too if it says that its tasks are]
     #[arg(long, value_delimiter = ',', value_name = "T")]
     test: Vec<String>,
     /// `csv` gives only the verdicts, and is the fastest
@@ -106,13 +106,16 @@ impl Check {
     fn prepare(&self, file: &Path, asked: &[NamedTest], catalogue: &Catalogue) -> Result<(Sets, Checker)> {
         let mut sets = self.reading.read(file)?;
         let order = if sets.have_priorities() { "given" } else { "file" };
-        let usual = [
+        let mut usual = vec![
             "gang/pm".into(),
             format!("idling/{order}"),
             format!("limited/{order}"),
             format!("reclaiming/{order}"),
             format!("gang/{order}"),
         ];
+        if sets.are_sporadic() {
+            usual.insert(0, format!("sporadic/{order}"));
+        }
         let tests = if asked.is_empty() {
             usual.iter().map(|name| catalogue.find(name, Path::new(""))).collect::<Result<_>>()?
         } else {

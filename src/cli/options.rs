@@ -9,7 +9,7 @@ use crate::campaign::Config;
 use crate::decide::{Catalogue, NamedTest, Options, Test};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
-use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Text};
+use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Text, Tick};
 use crate::model::{Budget, Priority, MAX_PROCESSORS};
 use crate::parallel::Workers;
 
@@ -44,6 +44,9 @@ pub(super) struct Reading {
     /// Whether the `smallest` or the `largest` number of a priority column is the highest [default: smallest, and largest for SimSo]
     #[arg(long, value_name = "END")]
     highest_priority: Option<Highest>,
+    /// Round the times to multiples of this, in the file's unit: wcets up, bcets and deadlines down, and the rest to the nearest
+    #[arg(long, value_name = "T")]
+    tick: Option<Tick>,
 }
 
 impl Reading {
@@ -56,6 +59,7 @@ impl Reading {
             ignore: self.ignore.clone(),
             split_at_blank_lines: self.split_at_blank_lines,
             highest: self.highest_priority,
+            tick: self.tick,
         };
         let mut warnings = Vec::new();
         let sets = read_sets(&Text::read(file)?, &hints, &mut warnings);
@@ -64,7 +68,7 @@ impl Reading {
     }
 }
 
-/// Refuses `given` for a file without priorities, and warns if `file` passes over those that it has.
+/// Refuses `given` for a file without priorities, and warns if `file` passes over those that it has, or if they tie.
 pub(super) fn check_orders(file: &Path, sets: &Sets, tests: impl IntoIterator<Item = Test>) -> Result<()> {
     let tests: Vec<Test> = tests.into_iter().collect();
     if tests.iter().any(|test| test.priority() == Priority::GIVEN) && !sets.allow_given() {
@@ -72,6 +76,13 @@ pub(super) fn check_orders(file: &Path, sets: &Sets, tests: impl IntoIterator<It
             "the order `given` needs a `priority` for every task, and {} lacks them; `file` is row order",
             file.display()
         )));
+    }
+    if let Some(tie) = sets.first_tie().filter(|_| tests.iter().any(|test| test.priority() == Priority::GIVEN)) {
+        warn(format!(
+            "{}: {tie}. `given` breaks such a tie for the earlier row, which then preempts the later. A system that \
+             serves equal priorities first in, first out, or in turns, can miss where this does not",
+            file.display()
+        ));
     }
     if tests.iter().any(|test| test.follows_rows()) && sets.have_priorities() {
         warn(format!(

@@ -157,7 +157,7 @@ impl Simulate {
         let since = view
             .start
             .as_ref()
-            .map_or(String::new(), |start| format!(", with time counted from {}", entry.unit.show(start)));
+            .map_or(String::new(), |start| format!(", with time counted from {}", entry.unit.show(start.clone())));
         let shown = self.show(entry, &ranked, &actual, (names, lanes), &since)?;
         let rows = (0..ids.len()).filter(|&row| view.window.contains(&ids[row].release)).collect();
         Ok(Shown { rows, chart: shown.chart.within(view.drawn), ..shown })

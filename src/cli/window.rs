@@ -49,11 +49,12 @@ pub(super) struct View<'a> {
 fn ticks(flag: &str, text: &str, unit: Unit) -> Result<BigUint> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let plain = format!("{whole}{fraction:0<places$}", places = unit.decimals.into());
-    if let Some(ticks) = plain.parse().ok().filter(|_| fraction.len() <= unit.decimals.into() && !whole.is_empty()) {
-        return Ok(ticks);
+    let plain = plain.parse::<BigUint>().ok().filter(|_| fraction.len() <= unit.decimals.into() && !whole.is_empty());
+    if let Some(scaled) = plain.filter(|scaled| scaled % unit.step == BigUint::ZERO) {
+        return Ok(scaled / unit.step);
     }
     let ticks = Number::parse(text, DecimalMark::Point)
-        .and_then(|number| number.scaled(unit.decimals).ok_or("is no whole number of ticks"));
+        .and_then(|number| number.ticks(unit).ok_or("is no whole number of ticks"));
     ticks.map(BigUint::from).map_err(|cause| Error::Input(format!("{flag} {text} {cause}")))
 }
 

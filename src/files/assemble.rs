@@ -3,12 +3,26 @@
 use super::features::Pin;
 use super::hints::{Highest, Hints};
 use super::names::Field;
+use super::number::Number;
 use super::raw::{RawFile, RawRow, RawSet};
+use super::tick::Tick;
 use super::{Entry, Sets};
 use crate::error::{Error, Result};
-use crate::model::{Invalid, Job, JobSet, Task, TaskSet, Time, Unit};
+use crate::model::{Invalid, Job, JobSet, Task, TaskSet, Time, Unit, MAX_TIME};
 
-pub(super) fn assemble(raw: RawFile, file: &str, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
+/// What all sets of a file share.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    file: &'a str,
+    processors: Option<u32>,
+    highest: Highest,
+    in_priority_order: bool,
+    /// If there is one, the times are already in whole ticks of it.
+    tick: Option<Tick>,
+    is_sporadic: bool,
+}
+
+pub(super) fn assemble(mut raw: RawFile, file: &str, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
     if raw.sets.is_empty() {
         return Err(Error::Input(format!("{file} holds no tasks or jobs")));
     }
@@ -17,6 +31,13 @@ pub(super) fn assemble(raw: RawFile, file: &str, hints: &Hints, warnings: &mut V
         warnings.push(format!(
             "{file} gives priorities, and the {} number is taken as the highest; --highest-priority changes that",
             highest.name()
+        ));
+    }
+    let is_sporadic = raw.sporadic_at.is_some() && !raw.jobs;
+    if let Some(line) = raw.sporadic_at.filter(|_| is_sporadic) {
+        warnings.push(format!(
+            "{file}, line {line}: the tasks are sporadic. The tests `sporadic/*` and the analytical ones take them so. \
+             The other exact tests take them as strictly periodic, so what they accept may still miss"
         ));
     }
     let mut counts = raw.sets.iter().filter_map(|set| set.processors.zip(hints.processors));
@@ -33,7 +54,13 @@ pub(super) fn assemble(raw: RawFile, file: &str, hints: &Hints, warnings: &mut V
             row.line
         ));
     }
-    let (sets, context) = (raw.sets.into_iter(), (file, hints.processors, highest, raw.in_priority_order));
+    match hints.tick {
+        Some(tick) => warnings.extend(tick.apply(&mut raw.sets, file)?),
+        None => check_precision(&raw.sets, file)?,
+    }
+    let Hints { processors, tick, .. } = *hints;
+    let context = Context { file, processors, highest, in_priority_order: raw.in_priority_order, tick, is_sporadic };
+    let sets = raw.sets.into_iter();
     if raw.jobs {
         sets.map(|raw| entry(raw, context, job, JobSet::in_unit)).collect::<Result<_>>().map(Sets::Jobs)
     } else {
@@ -41,19 +68,41 @@ pub(super) fn assemble(raw: RawFile, file: &str, hints: &Hints, warnings: &mut V
     }
 }
 
-/// A row with the tick of its set.
-struct Scaled<'a>(&'a RawRow, Unit);
+fn finest_place(set: &RawSet) -> u8 {
+    set.rows.iter().map(RawRow::decimals).max().unwrap_or(0)
+}
+
+/// Refuses a set whose finest decimal place would make a time too many ticks.
+fn check_precision(sets: &[RawSet], file: &str) -> Result<()> {
+    for set in sets {
+        let decimals = finest_place(set);
+        let is_too_long = |time: Number| time.scaled(decimals).is_none_or(|ticks| ticks > MAX_TIME);
+        if decimals == 0 || !set.rows.iter().flat_map(RawRow::times).any(is_too_long) {
+            continue;
+        }
+        let line = set.rows.iter().find(|row| row.decimals() == decimals).map_or(0, |row| row.line as usize);
+        let tick = Tick::suggested(sets).0.show(1u8);
+        return Err(Error::at(
+            file,
+            line,
+            format!(
+                "a time has so many decimal places that its set is beyond the limit of 10^18 ticks. To decide the set \
+                 with its times rounded, pass --tick {tick}"
+            ),
+        ));
+    }
+    Ok(())
+}
+
+/// A row with the decimal places of its set.
+struct Scaled<'a>(&'a RawRow, u8);
 
 impl Scaled<'_> {
     fn optional(&self, field: Field) -> std::result::Result<Option<Time>, String> {
-        let Some(number) = self.0.get(field) else { return Ok(None) };
-        number.scaled(self.1.decimals).map(Some).ok_or_else(|| {
-            let (value, tick) = (Unit { decimals: number.decimals }.show(number.digits), self.1.show(1));
-            format!(
-                "{value} is beyond the limit of 10^18 ticks, because the finest time of its set makes a tick {tick}; \
-                 round the times"
-            )
-        })
+        let ticks = |number: Number| {
+            number.scaled(self.1).ok_or_else(|| format!("{number} is beyond the limit of 10^18 ticks"))
+        };
+        self.0.get(field).map(ticks).transpose()
     }
 
     fn required(&self, field: Field, name: &str) -> std::result::Result<Time, String> {
@@ -85,10 +134,12 @@ fn job(row: &Scaled<'_>) -> std::result::Result<Job, String> {
 
 fn entry<Item, Set>(
     raw: RawSet,
-    (file, processors, highest, in_priority_order): (&str, Option<u32>, Highest, bool),
+    Context { file, processors, highest, in_priority_order, tick, is_sporadic }: Context<'_>,
     item: impl Fn(&Scaled<'_>) -> std::result::Result<Item, String>,
     validate: impl Fn(u32, Vec<Item>, Vec<usize>, Unit) -> std::result::Result<Set, Invalid>,
 ) -> Result<Entry<Set>> {
+    let decimals = finest_place(&raw);
+    let unit = tick.map_or(Unit::decimal(decimals), |tick| tick.0);
     let RawSet { id, rows, names, priorities, pins, .. } = raw;
     let at = |row: usize, cause: String| match rows.get(row) {
         Some(row) => Error::at(file, row.line as usize, cause),
@@ -104,30 +155,32 @@ fn entry<Item, Set>(
     if let Some(&row) = given.iter().find(|&&row| priorities.get(row).is_none_or(Option::is_none)) {
         return Err(at(
             row,
-            "the priority is missing; give every row of the set one, or pass --ignore priority".into(),
+            "the priority is missing; give every row of the set one. To decide the set as if its rows were in priority \
+             order, pass --ignore priority"
+                .into(),
         ));
     }
     given.sort_by_key(|&row| priorities[row].map(|key| if highest == Highest::Largest { -key } else { key }));
     let highest = (!given.is_empty()).then_some(highest);
-    let unit = Unit { decimals: rows.iter().map(RawRow::decimals).max().unwrap_or(0) };
+    let tie = given.windows(2).find(|pair| priorities[pair[0]] == priorities[pair[1]]).map(|pair| [pair[0], pair[1]]);
     let mut items = Vec::with_capacity(rows.len());
     for (index, row) in rows.iter().enumerate() {
-        items.push(item(&Scaled(row, unit)).map_err(|cause| at(index, cause))?);
+        items.push(item(&Scaled(row, decimals)).map_err(|cause| at(index, cause))?);
     }
     let set =
         validate(processors, items, given, unit).map_err(|invalid| at(invalid.row.unwrap_or(0), invalid.cause))?;
     let mut actual = Vec::new();
     if rows.iter().any(|row| row.get(Field::Actual).is_some()) {
         for (index, row) in rows.iter().enumerate() {
-            actual.push(actual_time(&Scaled(row, unit)).map_err(|cause| at(index, cause))?);
+            actual.push(actual_time(&Scaled(row, decimals), unit).map_err(|cause| at(index, cause))?);
         }
     }
-    Ok(Entry { id, prefix: 0, set, unit, highest, in_priority_order, names, actual })
+    Ok(Entry { id, prefix: 0, set, unit, highest, tie, in_priority_order, is_sporadic, names, actual })
 }
 
-fn actual_time(row: &Scaled<'_>) -> std::result::Result<Time, String> {
+fn actual_time(row: &Scaled<'_>, unit: Unit) -> std::result::Result<Time, String> {
     let (bcet, wcet) = (row.optional(Field::Bcet)?.unwrap_or(1).max(1), row.required(Field::Wcet, "wcet")?);
-    within(row.optional(Field::Actual)?.unwrap_or(wcet), bcet, wcet, row.1)
+    within(row.optional(Field::Actual)?.unwrap_or(wcet), bcet, wcet, unit)
 }
 
 /// Checks an actual execution time against its bounds.

@@ -53,7 +53,7 @@ pub(super) fn is_blank(cell: &str) -> bool {
 
 /// Whether a cell says nothing, no, or zero in any unit.
 pub(super) fn is_nothing(cell: &str) -> bool {
-    let zero = |mark| Number::parse(TimeUnit::split(cell).0, mark).is_ok_and(|number| number.digits == 0);
+    let zero = |mark| Number::parse_time(TimeUnit::split(cell).0, mark).is_ok_and(|number| number.digits == 0);
     is_blank(cell)
         || ["", "no", "false", "n"].contains(&squeeze(cell).as_str())
         || zero(DecimalMark::Point)

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use super::names::Name;
 use super::number::DecimalMark;
 use super::text::squeeze;
+use super::tick::Tick;
 use crate::error::{unknown, Error, Result};
 
 /// Which end of a `priority` column is the highest priority.
@@ -44,6 +45,7 @@ pub(crate) struct Hints {
     pub ignore: Vec<String>,
     pub split_at_blank_lines: bool,
     pub highest: Option<Highest>,
+    pub tick: Option<Tick>,
 }
 
 impl Hints {

@@ -21,6 +21,7 @@ mod scenario;
 mod seal;
 mod table;
 mod text;
+mod tick;
 mod times;
 mod units;
 mod write;
@@ -39,6 +40,7 @@ pub(crate) use number::{DecimalMark, Number};
 pub(crate) use scenario::{read_scenario, scenario_csv};
 pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use text::{printable, Text};
+pub(crate) use tick::Tick;
 pub(crate) use write::{file_stem, job_set_csv, task_rows, Csv, TASK_HEADER};
 
 /// One set of a file, with what the model does not keep.
@@ -52,6 +54,10 @@ pub(crate) struct Entry<S> {
     pub unit: Unit,
     /// How its priorities were read, if it has any.
     pub highest: Option<Highest>,
+    /// Two rows with the same priority, if there are any.
+    tie: Option<[usize; 2]>,
+    /// Whether the file says that its tasks are sporadic.
+    is_sporadic: bool,
     /// Whether the reader has sorted the rows by priority, so that `file` and `given` are the same.
     in_priority_order: bool,
     /// By row. Empty if the file gives no names.
@@ -76,6 +82,11 @@ impl<S> Entry<S> {
         self.names.get(row).filter(|name| !name.is_empty()).cloned().unwrap_or_else(|| (row + 1).to_string())
     }
 
+    fn tie_in_words(&self) -> Option<String> {
+        let [first, second] = self.tie?.map(|row| printable(&self.name(row)));
+        Some(format!("`{first}` and `{second}` of set {} have the same priority", printable(&self.id)))
+    }
+
     /// The actual execution time of a row with this wcet.
     pub fn actual(&self, row: usize, wcet: Time) -> Time {
         self.actual.get(row).copied().unwrap_or(wcet)
@@ -94,6 +105,19 @@ impl Sets {
         match self {
             Self::Tasks(entries) => entries.len(),
             Self::Jobs(entries) => entries.len(),
+        }
+    }
+
+    /// Whether the file says that its tasks are sporadic.
+    pub fn are_sporadic(&self) -> bool {
+        matches!(self, Self::Tasks(entries) if entries.iter().any(|entry| entry.is_sporadic))
+    }
+
+    /// Names the first two rows that the file gives the same priority.
+    pub fn first_tie(&self) -> Option<String> {
+        match self {
+            Self::Tasks(entries) => entries.iter().find_map(Entry::tie_in_words),
+            Self::Jobs(entries) => entries.iter().find_map(Entry::tie_in_words),
         }
     }
 

@@ -73,7 +73,7 @@ pub(super) fn read(body: Body<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
 /// The job's sort key, row and name.
 fn job(line: usize, record: &StringRecord, hints: &Hints) -> std::result::Result<([i128; 3], RawRow, String), String> {
     let number = |what: &str, cell: &str| {
-        Number::parse(cell.trim(), DecimalMark::Point)
+        Number::parse_time(cell.trim(), DecimalMark::Point)
             .map_err(|cause| format!("{what} `{}` {cause}", cell.escape_debug()))
     };
     let cells: Vec<&str> = record.iter().map(clean).collect();

@@ -1,11 +1,21 @@
 //! Decimal numbers, read exactly and never through a float.
 
+use std::fmt;
 use std::str::FromStr;
 
+use num_bigint::BigUint;
+use num_integer::Integer;
+
 use crate::error::{unknown, Error};
+use crate::model::Unit;
 
 /// The most decimal places of a number.
 const PLACES: i64 = 18;
+/// The most of a time, which may still be rounded to a tick.
+const PLACES_OF_A_TIME: i64 = 200;
+/// A `u64` holds any number of this many digits.
+const DIGITS: usize = 19;
+const BEYOND_THE_LIMIT: &str = "is beyond the limit of 10^18 ticks";
 
 /// The character that separates a number's fraction. The other of the two may group thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,7 +36,7 @@ impl DecimalMark {
     pub(super) fn shown_by(cell: &str) -> Option<(Self, bool)> {
         let last = if cell[cell.rfind(['.', ','])?..].starts_with('.') { Self::Point } else { Self::Comma };
         let other = if last == Self::Point { Self::Comma } else { Self::Point };
-        match (Number::parse(cell, last).is_ok(), Number::parse(cell, other).is_ok()) {
+        match (Number::parse_time(cell, last).is_ok(), Number::parse_time(cell, other).is_ok()) {
             (true, either) => Some((last, either)),
             (false, true) => Some((other, false)),
             (false, false) => None,
@@ -66,6 +76,53 @@ impl Number {
 
     /// Reads `5`, `5.0`, `+2.5`, `1e3` or `1,000`. The error completes a sentence about the cell.
     pub fn parse(cell: &str, mark: DecimalMark) -> Result<Self, &'static str> {
+        let (digits, power) = Self::digits_and_power(cell, mark)?;
+        if power < -PLACES {
+            return Err("has more than 18 decimal places");
+        }
+        Self::of_digits(&digits, power)
+    }
+
+    /// The same for a time, which may have any number of digits. See [`Self::shortened`].
+    pub(super) fn parse_time(cell: &str, mark: DecimalMark) -> Result<Self, &'static str> {
+        let (digits, power) = Self::digits_and_power(cell, mark)?;
+        Self::shortened(&digits, power)
+    }
+
+    /// 1 / this number. See [`Self::shortened`].
+    pub(super) fn inverse(self) -> Result<Self, &'static str> {
+        // The inverse of a `u64` has at most 63 decimal places, unless it has no end.
+        const POWER: u32 = 80;
+        if self.digits == 0 {
+            return Err("is a rate of zero");
+        }
+        let (quotient, rest) = BigUint::from(10u8).pow(POWER).div_rem(&self.digits.into());
+        let digits = format!("{quotient}{}", u8::from(rest != BigUint::ZERO));
+        let significant = digits.trim_end_matches('0');
+        let zeros = (digits.len() - significant.len()) as i64;
+        Self::shortened(significant, zeros + i64::from(self.decimals) - i64::from(POWER) - 1)
+    }
+
+    /// Of too many digits it keeps the first 18, and a 1 for all the rest. That is more than 10^18 ticks, so it can only be
+    /// used once it is rounded, and it rounds as the whole number does.
+    fn shortened(digits: &str, power: i64) -> Result<Self, &'static str> {
+        match digits.len().saturating_sub(DIGITS) {
+            0 => Self::of_digits(digits, power),
+            cut => Self::of_digits(&format!("{}1", &digits[..DIGITS - 1]), power + cut as i64),
+        }
+    }
+
+    /// `digits` × 10^`power`.
+    fn of_digits(digits: &str, power: i64) -> Result<Self, &'static str> {
+        if power < -PLACES_OF_A_TIME {
+            return Err("has too many decimal places");
+        }
+        let scaled = || digits.parse::<u64>().ok()?.checked_mul(10u64.checked_pow(u32::try_from(power.max(0)).ok()?)?);
+        Ok(Self { digits: scaled().ok_or(BEYOND_THE_LIMIT)?, decimals: (-power).max(0) as u8 })
+    }
+
+    /// The digits of a cell without zeros at either end, and the power of ten that goes with them.
+    fn digits_and_power(cell: &str, mark: DecimalMark) -> Result<(String, i64), &'static str> {
         const NOT_A_NUMBER: &str = "is not a number";
         let (point, group) = mark.characters();
         let negative = cell.strip_prefix(['-', '\u{2212}']);
@@ -85,18 +142,13 @@ impl Number {
         }
         let significant = digits.trim_end_matches('0');
         if significant.is_empty() {
-            return Ok(Self::default());
+            return Ok(("0".into(), 0));
         }
         if negative.is_some() {
             return Err("is negative");
         }
         let power = i64::from(exponent) + (digits.len() - significant.len()) as i64 - fraction.len() as i64;
-        if power < -PLACES {
-            return Err("has more than 18 decimal places");
-        }
-        let scaled =
-            || significant.parse::<u64>().ok()?.checked_mul(10u64.checked_pow(u32::try_from(power.max(0)).ok()?)?);
-        Ok(Self { digits: scaled().ok_or("is beyond the limit of 10^18 ticks")?, decimals: (-power).max(0) as u8 })
+        Ok((significant.trim_start_matches('0').to_owned(), power))
     }
 
     /// The number in units of 10^-`decimals`, if it is a whole number of them and fits.
@@ -104,14 +156,26 @@ impl Number {
     pub fn scaled(self, decimals: u8) -> Option<u64> {
         match decimals.checked_sub(self.decimals)? {
             0 => Some(self.digits),
+            _ if self.digits == 0 => Some(0),
             more => self.digits.checked_mul(10u64.checked_pow(more.into())?),
         }
+    }
+
+    /// The number in ticks, if it is a whole number of them and fits.
+    pub fn ticks(self, unit: Unit) -> Option<u64> {
+        self.scaled(unit.decimals).filter(|scaled| scaled % unit.step == 0).map(|scaled| scaled / unit.step)
     }
 
     /// The number as a width or a processor count.
     pub(super) fn count(self) -> Result<u32, &'static str> {
         u32::try_from(self.scaled(0).ok_or("is not a whole number")?)
             .map_err(|_| "is far beyond the limit on processors")
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Unit::decimal(self.decimals).show(self.digits))
     }
 }
 

@@ -33,6 +33,11 @@ impl RawRow {
         (self.given >> field as u8 & 1 == 1).then_some(number)
     }
 
+    /// Its times, with 0 for those that are not given.
+    pub fn times(&self) -> impl Iterator<Item = Number> {
+        self.digits.into_iter().zip(self.decimals).map(|(digits, decimals)| Number { digits, decimals })
+    }
+
     /// The decimal places of its finest time.
     pub fn decimals(&self) -> u8 {
         self.decimals.into_iter().max().unwrap_or(0)
@@ -74,6 +79,8 @@ pub(super) struct RawFile {
     pub highest: Highest,
     /// Whether the format has priorities, and the rows have been sorted by them.
     pub in_priority_order: bool,
+    /// The line that says that the tasks are sporadic.
+    pub sporadic_at: Option<usize>,
     positions: FxHashMap<String, usize>,
     current: usize,
 }
@@ -85,6 +92,7 @@ impl RawFile {
             sets: Vec::new(),
             highest: Highest::Smallest,
             in_priority_order: false,
+            sporadic_at: None,
             positions: FxHashMap::default(),
             current: 0,
         }

@@ -29,13 +29,12 @@ pub(crate) fn read_scenario(text: &Text, set: &TaskSet, unit: Unit) -> Result<BT
     let mark = if body.separator == Separator::Byte(b';') { DecimalMark::Comma } else { DecimalMark::Point };
     let mut times = BTreeMap::new();
     body.for_each(|_, record| {
-        let number = |column: usize, decimals: u8| {
+        let number = |column: usize, unit: Unit| {
             let cell = clean(record.get(positions[column]).unwrap_or(""));
-            let number =
-                Number::parse(cell, mark).and_then(|number| number.scaled(decimals).ok_or("is finer than a tick"));
+            let number = Number::parse(cell, mark).and_then(|number| number.ticks(unit).ok_or("is finer than a tick"));
             number.map_err(|cause| format!("{} `{}` {cause}", HEADER[column], cell.escape_debug()))
         };
-        let (row, job, actual) = (number(0, 0)?, number(1, 0)?, number(2, unit.decimals)?);
+        let (row, job, actual) = (number(0, Unit::TICKS)?, number(1, Unit::TICKS)?, number(2, unit)?);
         let position = row.checked_sub(1).map(|row| row as usize).filter(|&row| row < set.tasks().len());
         let position =
             position.ok_or_else(|| format!("there is no task {row}; rows count from 1 to {}", set.tasks().len()))?;

@@ -139,7 +139,7 @@ impl<'a> Reader<'a> {
                     let (digits, unit) = if plain.is_some() { (value, None) } else { TimeUnit::split(value) };
                     let mut number = match plain {
                         Some(number) => number,
-                        None => Number::parse(digits, self.numbers.mark(digits)?).map_err(fault)?,
+                        None => Number::parse_time(digits, self.numbers.mark(digits)?).map_err(fault)?,
                     };
                     self.numbers.in_cells |= unit.is_some();
                     if self.numbers.are_mixed() {

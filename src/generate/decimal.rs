@@ -38,6 +38,6 @@ impl Decimal {
 
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Unit { decimals: Self::PLACES }.show(self.billionths))
+        f.write_str(&Unit::decimal(Self::PLACES).show(self.billionths))
     }
 }

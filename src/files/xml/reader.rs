@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
     pub fn number(&self, node: Node<'_, '_>, name: &str) -> Result<Option<Number>> {
         let Some(value) = self.attribute(node, name) else { return Ok(None) };
         let number =
-            if value.contains(',') { Err("is not a number") } else { Number::parse(value, DecimalMark::Point) };
+            if value.contains(',') { Err("is not a number") } else { Number::parse_time(value, DecimalMark::Point) };
         number.map(Some).map_err(|cause| self.refuse(node, format!("{name} `{}` {cause}", value.escape_debug())))
     }
 

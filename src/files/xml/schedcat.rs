@@ -55,11 +55,6 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
             reader.add_task(&id, task, row, "id")?;
         }
     }
-    reader.warn(
-        root,
-        "SchedCAT's tasks are sporadic. The tests `sporadic/*` take them so, and the other exact tests as periodic \
-         from time 0"
-            .into(),
-    );
+    reader.file.sporadic_at = Some(reader.line(root));
     Ok(())
 }
