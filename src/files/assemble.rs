@@ -155,8 +155,8 @@ fn entry<Item, Set>(
     if let Some(&row) = given.iter().find(|&&row| priorities.get(row).is_none_or(Option::is_none)) {
         return Err(at(
             row,
-            "the priority is missing; give every row of the set one. To decide the set as if its rows were in priority \
-             order, pass --ignore priority"
+            "the priority is missing; give every row of the set one. To decide the set on the assumption that its rows \
+             are in priority order, pass --ignore priority"
                 .into(),
         ));
     }

@@ -1,8 +1,9 @@
 //! What a header means as a whole.
 
-use super::features::ignore_flag;
-use super::hints::Hints;
+use super::features::{advice_to_ignore, ignore_flag};
+use super::hints::{Highest, Hints};
 use super::names::{Column, Name};
+use super::wording::{has_any, Direction};
 
 /// A header that has been understood.
 #[derive(Debug, Clone)]
@@ -14,7 +15,11 @@ pub(super) struct Header {
 
 impl Header {
     pub fn new(cells: Vec<String>, hints: &Hints) -> Result<Self, String> {
-        let mut names: Vec<Name> = cells.iter().map(|cell| Name::of(cell)).collect();
+        let names = cells.iter().map(|cell| Name::of(cell)).collect();
+        Self::of_names(cells, names, hints)
+    }
+
+    pub fn of_names(cells: Vec<String>, mut names: Vec<Name>, hints: &Hints) -> Result<Self, String> {
         // `generate` labels each set with its point and index.
         let labelled = ["point", "index"].iter().all(|label| cells.iter().any(|cell| cell == label));
         for ((name, cell), ignored) in names.iter_mut().zip(&cells).zip(hints.ignored(&cells)) {
@@ -30,7 +35,9 @@ impl Header {
         header.jobs = !header.has("period") && header.has("release");
         header.check_ambiguities()?;
         header.check_completeness()?;
+        header.check_shares_and_rates()?;
         header.check_times()?;
+        header.check_direction(hints)?;
         Ok(header)
     }
 
@@ -47,31 +54,96 @@ impl Header {
         self.read().any(|entry| entry.1.own == own)
     }
 
+    /// Which end of the priorities the header calls the highest.
+    pub fn highest(&self) -> Option<Highest> {
+        self.read().find_map(|entry| match entry.1.direction {
+            Direction::Said(highest) => Some(highest),
+            Direction::Unsaid | Direction::Unclear => None,
+        })
+    }
+
+    /// How to leave out the column with this title, and all that is then assumed.
+    pub fn advice_to_ignore(&self, title: &str, assumption: &str) -> String {
+        let flag = ignore_flag(title);
+        let asked = Hints { ignore: vec![flag["--ignore ".len()..].to_owned()], ..Hints::default() };
+        let hit: Vec<&String> =
+            self.cells.iter().zip(asked.ignored(&self.cells)).filter(|entry| entry.1).map(|entry| entry.0).collect();
+        // The flag must not take another column with it.
+        let how = if hit == [title] && !title.is_empty() { &flag } else { "--columns with `_` in its place" };
+        let lacks = |own: &str| !self.read().any(|(cell, name)| name.own == own && cell != title);
+        let defaults = [
+            (lacks("width"), "one processor"),
+            (!self.jobs && lacks("deadline"), "a deadline equal to its period"),
+            (!self.jobs && lacks("offset") && lacks("release"), "offset 0"),
+        ];
+        let defaults: Vec<&str> = defaults.into_iter().filter(|entry| entry.0).map(|entry| entry.1).collect();
+        match defaults[..] {
+            [] => advice_to_ignore(assumption, how),
+            _ => advice_to_ignore(&format!("{assumption}, and that each row has {}", defaults.join(" and ")), how),
+        }
+    }
+
     fn check_ambiguities(&self) -> Result<(), String> {
         let periods = self.read().filter(|entry| entry.1.own == "period").count();
+        let ambiguous = |cell: &str, meanings: &str, assumption: &str| {
+            let advice = self.advice_to_ignore(cell, assumption);
+            Err(format!(
+                "the column `{cell}` is ambiguous: it could be {meanings}. Name the columns with --columns. {advice}"
+            ))
+        };
         for (position, (cell, name)) in self.read().enumerate() {
-            let meanings = match name.word.as_str() {
-                "r" if !self.jobs => "a release time or a response time",
+            match name.word.as_str() {
+                "r" if !self.jobs => {
+                    return ambiguous(cell, "a release time or a response time", "it is a result and no requirement");
+                }
                 // With a release and a deadline the rows may be jobs, which have no period.
                 "p" if periods > 1 || (self.has("release") && self.has("deadline")) => {
-                    "a period, a priority or a processor"
+                    return ambiguous(cell, "a period, a priority or a processor", "it has no bearing on the schedule");
                 }
-                _ => match self.read().take(position).find(|earlier| earlier.1.column == name.column) {
-                    Some((twin, earlier)) if earlier.word != "r" || self.jobs => {
-                        return Err(format!(
-                            "the columns `{twin}` and `{cell}` mean the same; keep one, as with {}",
-                            ignore_flag(cell)
-                        ));
-                    }
-                    _ => continue,
-                },
+                _ => {}
+            }
+            let twin = self.read().take(position).find(|earlier| earlier.1.column == name.column);
+            if let Some((twin, _)) = twin.filter(|earlier| earlier.1.word != "r" || self.jobs) {
+                let advice = self.advice_to_ignore(cell, &format!("`{twin}` alone gives the {}", name.own));
+                return Err(format!("the columns `{twin}` and `{cell}` mean the same; keep one. {advice}"));
+            }
+        }
+        let is_limit =
+            |name: &Name| name.column == Column::Remark && name.word.contains("response") && name.word.contains("max");
+        match self.cells.iter().zip(&self.names).find(|entry| is_limit(entry.1) && !self.has("deadline")) {
+            Some((cell, _)) => ambiguous(cell, "a deadline or a result", "it is a result and no requirement"),
+            None => Ok(()),
+        }
+    }
+
+    fn check_shares_and_rates(&self) -> Result<(), String> {
+        for (cell, name) in self.read() {
+            let is_amount = matches!(name.column, Column::Time(_) | Column::Width | Column::Processors);
+            let is_rate = name.is_called_a_rate || name.scale.is_some_and(|scale| scale.is_rate);
+            let cause = match name.column {
+                _ if is_amount && name.is_share => "holds percentages or shares, and must hold the amounts themselves",
+                Column::Width | Column::Processors if name.aside.concat().contains("log") => {
+                    "must hold the count itself"
+                }
+                Column::Time(_) if is_rate && name.own != "period" => {
+                    "holds rates, and only a period can be given as one"
+                }
+                Column::Time(_) if is_rate && !name.aside.is_empty() => "holds rates, which must be in Hz or kHz",
+                _ => continue,
             };
-            return Err(format!(
-                "the column `{cell}` is ambiguous: it could be {meanings}. Name the columns with --columns, or pass {}",
-                ignore_flag(cell)
-            ));
+            return Err(format!("by its header, the column `{cell}` {cause}; convert it in the file"));
         }
         Ok(())
+    }
+
+    fn check_direction(&self, hints: &Hints) -> Result<(), String> {
+        match self.read().find(|entry| entry.1.direction == Direction::Unclear && hints.highest.is_none()) {
+            Some((cell, _)) => Err(format!(
+                "the header of `{cell}` has a remark on its order that is not understood; say which number is the \
+                 highest priority with --highest-priority smallest or --highest-priority largest"
+            )),
+            None => Ok(()),
+        }
     }
 
     fn check_completeness(&self) -> Result<(), String> {
@@ -86,21 +158,24 @@ impl Header {
 
     /// Refuses times whose plain meaning differs from how they would be read.
     fn check_times(&self) -> Result<(), String> {
-        let (wrong, rule) =
-            if self.jobs { ("rel", "a job's deadline is absolute") } else { ("abs", "a task's deadline is relative") };
-        if let Some((cell, _)) = self.times().find(|(_, name)| name.own == "deadline" && name.word.contains(wrong)) {
+        let (wrong, rule) = match self.jobs {
+            true => ("rel response wcrt", "a job's deadline is absolute"),
+            false => ("abs", "a task's deadline is relative"),
+        };
+        if let Some((cell, _)) = self.times().find(|(_, name)| name.own == "deadline" && has_any(&name.word, wrong)) {
             return Err(format!("the column `{cell}` cannot be used: {rule}"));
         }
         // A unit that cannot be converted, such as `cycles`, will do if no time has another.
-        let Some((cell, name)) = self.times().find(|entry| entry.1.aside.is_some()) else { return Ok(()) };
-        let counts =
-            name.aside.as_ref().is_some_and(|aside| ["tick", "cycle", "unit"].iter().any(|word| aside.contains(word)));
-        let agrees =
-            |other: &Name| other.aside == name.aside || (counts && other.aside.is_none() && other.unit.is_none());
+        let Some((cell, name)) = self.times().find(|entry| !entry.1.aside.is_empty()) else { return Ok(()) };
+        let counts = has_any(&name.aside.concat(), "tick cycle unit");
+        let agrees = |other: &Name| {
+            other.aside.concat() == name.aside.concat() || (counts && other.aside.is_empty() && other.scale.is_none())
+        };
         self.times().find(|entry| !agrees(entry.1)).map_or(Ok(()), |(other, _)| {
             Err(format!(
-                "the columns `{cell}` and `{other}` may be in different units, and only s, ms, us, ns and ps are \
-                 converted. If they are not, name them with --columns"
+                "by their headers, the columns `{cell}` and `{other}` may be in different units, and only s, ms, us, ns \
+                 and ps are converted. Convert them in the file. Only if they are in one of those already, give each \
+                 its unit in --columns, as in \"wcet (ms)\""
             ))
         })
     }

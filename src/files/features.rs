@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::number::{DecimalMark, Number};
 use super::text::squeeze;
-use super::units::TimeUnit;
+use super::units::Scale;
+use super::wording::{is_among, names_a_non_preemptive_scheduler};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Feature {
@@ -17,14 +18,16 @@ pub(super) enum Feature {
     NonPreemption,
     Precedence,
     Aperiodic,
-    /// A column that must say yes, such as `preemptive` or `periodic`.
+    /// A column that must allow preemption, such as `preemptive`.
+    Preemption,
+    /// A column that must say yes, such as `periodic`.
     Switch,
     /// A column of words, some of which name one of the above.
     Kind,
 }
 
 /// Each feature with its whole names, and then the parts of names, that stand for it.
-const NAMES: [(Feature, &str, &str); 11] = [
+const NAMES: [(Feature, &str, &str); 12] = [
     (Feature::Jitter, "j rj jit", "jitter"),
     (Feature::Blocking, "b", "block"),
     (Feature::Suspension, "s", "susp"),
@@ -33,12 +36,13 @@ const NAMES: [(Feature, &str, &str); 11] = [
         "γ",
         "overhead preemptioncost preemptcost preemptiondelay crpd cpmd contextswitch migration penalty",
     ),
-    (Feature::NonPreemption, "np npr", "nonpreempt threshold"),
+    (Feature::NonPreemption, "np npr atomic", "nonpreempt notpreempt nopreempt uninterrupt threshold"),
     (Feature::Resources, "cs lock locks", "resource mutex semaphore criticalsection"),
     (Feature::Precedence, "after pred succ", "predecessor successor preced depend followedby"),
     (Feature::Aperiodic, "sporadic aperiodic", ""),
-    (Feature::Switch, "periodic enabled active", "preemptive preemptible preemptable"),
-    (Feature::Kind, "type kind class mode policy preemption", ""),
+    (Feature::Preemption, "preempt preemption interruptible", "preemptive preemptible preemptable preempted"),
+    (Feature::Switch, "periodic enabled active", ""),
+    (Feature::Kind, "type kind class mode policy", ""),
     (
         Feature::Pinning,
         "pe pin node ecu host proc",
@@ -53,7 +57,7 @@ pub(super) fn is_blank(cell: &str) -> bool {
 
 /// Whether a cell says nothing, no, or zero in any unit.
 pub(super) fn is_nothing(cell: &str) -> bool {
-    let zero = |mark| Number::parse_time(TimeUnit::split(cell).0, mark).is_ok_and(|number| number.digits == 0);
+    let zero = |mark| Number::parse_time(Scale::split(cell).0, mark).is_ok_and(|number| number.digits == 0);
     is_blank(cell)
         || ["", "no", "false", "n"].contains(&squeeze(cell).as_str())
         || zero(DecimalMark::Point)
@@ -79,11 +83,16 @@ impl Feature {
     pub fn has_effect(self, cell: &str) -> bool {
         let word = squeeze(cell);
         match self {
+            Self::Preemption if word == "none" => true,
             _ if is_blank(cell) => false,
+            Self::Preemption => {
+                !is_among(&word, "yes y true 1 10 on full allowed enabled p preemptive fullypreemptive")
+            }
             Self::Switch => !["yes", "y", "true", "1", "10"].contains(&word.as_str()),
             Self::Kind => {
                 ["sporadic", "aperiodic", "non", "cooperative"].iter().any(|part| word.contains(part))
-                    || ["et", "np", "no", "false"].contains(&word.as_str())
+                    || ["et", "no", "false"].contains(&word.as_str())
+                    || names_a_non_preemptive_scheduler(cell)
             }
             Self::Pinning => cell != "-1" && !["", "all", "any", "global"].contains(&word.as_str()),
             // Tasks may be numbered from 0.
@@ -92,21 +101,60 @@ impl Feature {
         }
     }
 
-    /// Why `what` is refused, and the flag that leaves out `name`.
-    pub fn refusal(self, what: &str, name: &str) -> String {
+    /// The feature that a value of this kind of column asks for.
+    pub fn asked_by(self, cell: &str) -> Self {
+        match self {
+            Self::Kind if names_a_non_preemptive_scheduler(cell) => Self::NonPreemption,
+            _ => self,
+        }
+    }
+
+    /// Says that `what` is beyond the model.
+    pub fn complaint(self, what: &str) -> String {
         let lack = match self {
             Self::Jitter => "has no release jitter",
             Self::Blocking => "has no blocking",
             Self::Suspension => "has no self-suspension",
-            Self::Pinning => "has no pinning or partitions: any task may use any processor",
+            Self::Pinning => "has no pinning or partitions",
             Self::Resources => "has no shared resources",
             Self::Overheads => "has no overheads or preemption costs",
-            Self::NonPreemption => "has no non-preemptive execution",
+            Self::NonPreemption | Self::Preemption => {
+                "is preemptive. Such tasks need a non-preemptive test such as `np-gang`, which this release lacks"
+            }
             Self::Precedence => "has no precedence constraints",
-            Self::Aperiodic | Self::Switch | Self::Kind => "has only periodic, preemptive tasks",
+            Self::Aperiodic | Self::Switch | Self::Kind => {
+                "has only periodic tasks, and sporadic ones under the tests `sporadic/*`"
+            }
         };
-        format!("{what}, and the model {lack}. To decide the set without that, pass {}", ignore_flag(name))
+        format!("{what}, and the model {lack}")
     }
+
+    /// What is taken to hold where the feature is left out. It completes "on the assumption that".
+    pub fn assumption(self) -> &'static str {
+        match self {
+            Self::Jitter => "each job is released at its earliest arrival",
+            Self::Blocking => "no job is ever blocked",
+            Self::Suspension => "no job ever suspends itself",
+            Self::Pinning => "any task may use any processor",
+            Self::Resources => "the tasks share nothing",
+            Self::Overheads => "preemption and switching are free",
+            Self::NonPreemption | Self::Preemption => "any job can be preempted at any time",
+            Self::Precedence => "no job waits for another",
+            Self::Aperiodic | Self::Switch | Self::Kind => {
+                "every task is enabled, preemptive and strictly periodic (or sporadic, under --test sporadic/ORDER)"
+            }
+        }
+    }
+
+    /// Why `what` is refused, and the flag that leaves out `name`, with what that assumes.
+    pub fn refusal(self, what: &str, name: &str) -> String {
+        format!("{}. {}", self.complaint(what), advice_to_ignore(self.assumption(), &ignore_flag(name)))
+    }
+}
+
+/// Every hint to leave something out has this form, so that none lacks its `assumption`.
+pub(super) fn advice_to_ignore(assumption: &str, how: &str) -> String {
+    format!("To decide the set on the assumption that {assumption}, pass {how}")
 }
 
 /// The flag that leaves out a column or an attribute, in a form that any shell takes.

@@ -9,12 +9,14 @@ mod atomic;
 mod columns;
 mod failure;
 mod features;
+mod given;
 mod heading;
 mod hints;
 mod names;
 mod nptest;
 mod number;
 mod plain;
+mod preamble;
 mod raw;
 mod records;
 mod scenario;
@@ -24,6 +26,8 @@ mod text;
 mod tick;
 mod times;
 mod units;
+mod unread;
+mod wording;
 mod write;
 mod xml;
 
@@ -137,6 +141,7 @@ impl Sets {
 
 /// Reads a file of any supported format. `warnings` gets what the user should know of it.
 pub(crate) fn read_sets(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
+    given::check(hints)?;
     warnings.extend(text.warning.clone());
     let raw = if text.content.trim_start().starts_with('<') {
         xml::read(text, hints, warnings)?

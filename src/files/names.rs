@@ -1,7 +1,10 @@
 //! What the name of a column, or of an XML attribute, means.
 
+use std::collections::BTreeSet;
+
 use super::features::Feature;
-use super::units::TimeUnit;
+use super::units::Scale;
+use super::wording::{has_any, is_among, may_be_a_unit, says_share, says_sporadic, words, Direction};
 use crate::error::nearest;
 
 /// The columns that hold a time. The value is the position in a raw row.
@@ -51,7 +54,10 @@ const NAMES: &[(Column, &str)] = &[
         Column::Time(Field::Deadline),
         "deadline d dl relativedeadline reldeadline deadlinerelative absolutedeadline absdeadline deadlineabsolute",
     ),
-    (Column::Time(Field::Period), "period t p interarrival mit separation periodicity"),
+    (
+        Column::Time(Field::Period),
+        "period t p interarrival interrelease mit miat iat separation periodicity sporadicperiod",
+    ),
     (Column::Time(Field::Actual), "actual actualexecution"),
     (
         Column::Width,
@@ -74,6 +80,15 @@ const REMARKS: &str = "comment note descr remark util density color colour respo
 /// The same, for names that are too short to look for inside others.
 const SHORT_REMARKS: &str = "u rt load line row date index point acet info tag url memory version";
 
+/// The names of a period that is given as a rate.
+const RATES: &str =
+    "rate frequency freq hz fps samplerate samplingrate samplingfrequency updaterate framerate looprate \
+                     releaserate activationrate arrivalrate";
+/// These turn a response time, which is a result, into a deadline.
+const REQUIRED: &str = "requir allow permit limit target constraint budget goal accept tolera must desired deadline";
+/// How a rate is written with a unit of time.
+const PER_SECOND: [&str; 7] = ["1/sec", "1/s", "per second", "per sec", "s^-1", "s^{-1}", "s⁻¹"];
+
 /// A name that has been looked up.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) struct Name {
@@ -82,20 +97,16 @@ pub(super) struct Name {
     pub own: String,
     /// The name without case, punctuation, subscript, fillers or unit.
     pub word: String,
-    pub unit: Option<TimeUnit>,
-    /// What stood in brackets, unless it was understood.
-    pub aside: Option<String>,
-}
-
-/// The words of `deadline_us`, `TaskPeriod` or `$C_{i}$`, in lower case.
-fn words(text: &str) -> Vec<String> {
-    let (mut spaced, mut after_lower) = (String::new(), false);
-    for c in text.replace('ᵢ', "_i").chars() {
-        spaced.extend((after_lower && c.is_uppercase()).then_some(' '));
-        spaced.push(if c.is_alphanumeric() { c } else { ' ' });
-        after_lower = c.is_lowercase();
-    }
-    spaced.split_whitespace().map(str::to_lowercase).collect()
+    pub scale: Option<Scale>,
+    /// The words that stood in brackets, unless they were understood.
+    pub aside: Vec<String>,
+    /// Whether it is called a rate or a frequency, so that a bare number is no period.
+    pub is_called_a_rate: bool,
+    /// Whether its numbers are percentages, or shares of another kind.
+    pub is_share: bool,
+    /// Whether it calls a period the least time between releases.
+    pub is_sporadic: bool,
+    pub direction: Direction,
 }
 
 fn listed(word: &str) -> Option<(Column, &'static str)> {
@@ -116,6 +127,31 @@ fn qualified(word: &str) -> Option<(Column, &'static str)> {
     })
 }
 
+/// Whether a word is like `number of cores`, `thread count` or `CPUs needed`. A `core number` is not.
+fn counts_what_a_task_needs(word: &str) -> bool {
+    let with = |marks: &str, things: &str| {
+        let without = |mark: &str| word.strip_prefix(mark).or(word.strip_suffix(mark));
+        marks.split(' ').filter_map(without).any(|thing| is_among(thing, things))
+    };
+    with("number num no nr nb amount count per parallel", "cores threads")
+        || with("count demand requirement", "core thread")
+        || with(
+            "needed required requested demanded",
+            "cores threads cpus processors numbercores numberthreads numbercpus numberprocessors",
+        )
+}
+
+/// Whether a name is like `T=D` or `Period (Deadline)`.
+fn is_period_and_deadline(cell: &str) -> bool {
+    let parts = cell.split(['=', '/', '&', '(', '[', ',']).flat_map(|part| part.split(" and "));
+    let names =
+        parts.map(words).filter(|words| !words.is_empty() && !words.iter().all(|word| Scale::named(word).is_some()));
+    let owns: BTreeSet<String> = names.map(|words| Name::of_words(words).own).collect();
+    // `D/T` is a ratio.
+    let is_ratio = cell.split_once('/').is_some_and(|(above, _)| Name::of_words(words(above)).own == "deadline");
+    owns.iter().eq(["deadline", "period"]) && !is_ratio
+}
+
 fn without_fillers(word: &str) -> String {
     // `runtime` is the one listed name with a filler in it.
     FILLERS.iter().fold(word.replace("runtime", "exec"), |word, filler| match *filler {
@@ -126,31 +162,52 @@ fn without_fillers(word: &str) -> String {
 
 impl Name {
     pub fn of(cell: &str) -> Self {
+        let cell = &PER_SECOND.iter().fold(cell.to_owned(), |cell, spelling| cell.replace(spelling, " Hz"));
+        let mut name = Self::with_brackets(cell);
+        if is_period_and_deadline(cell) {
+            let scale = words(cell).iter().find_map(|word| Scale::named(word));
+            name = Self { scale, ..Self::of_words(words("period")) };
+        }
+        name.is_share = says_share(cell);
+        match name.column {
+            Column::Time(Field::Period) if says_sporadic(cell) => {
+                name.is_sporadic = true;
+                name.aside.retain(|word| word != "sporadic");
+            }
+            Column::Priority => name.direction = Direction::of(cell.split_once(['(', '[']).map_or("", |parts| parts.1)),
+            _ => {}
+        }
+        name
+    }
+
+    fn with_brackets(cell: &str) -> Self {
         let (outside, inside) = cell.split_once(['(', '[']).unwrap_or((cell, ""));
         let mut name = Self::of_words(words(outside));
         let mut inside = words(inside);
-        if let Some(position) = inside.iter().position(|word| TimeUnit::named(word).is_some()) {
-            name.unit = TimeUnit::named(&inside.remove(position));
+        if let Some(position) = inside.iter().position(|word| Scale::named(word).is_some()) {
+            name.scale = Scale::named(&inside.remove(position));
         }
         inside.retain(|word| word != "in");
         if inside.is_empty() {
             return name;
         }
         // The brackets may hold the rest of the name, as in `WCET (min)`, or a second name, as in `Period (T)`.
-        let (joined, alone) =
-            (Self::of_words([words(outside), inside.clone()].concat()), Self::of_words(inside.clone()));
+        let joined = Self::of_words([words(outside), inside.clone()].concat());
+        let alone = Self::of_words(inside.clone());
         if joined.is_read() && joined.own != "period" {
-            Self { unit: name.unit, ..joined }
+            Self { scale: name.scale, ..joined }
         } else if alone.column == name.column && alone.is_read() {
-            Self { word: if name.word.len() > 1 { name.word } else { alone.word }, ..name }
+            let is_sporadic = name.is_sporadic || alone.is_sporadic;
+            Self { word: if name.word.len() > 1 { name.word } else { alone.word }, is_sporadic, ..name }
         } else {
-            Self { aside: Some(inside.concat()), ..name }
+            Self { aside: inside, ..name }
         }
     }
 
     fn of_words(mut words: Vec<String>) -> Self {
-        let mut unit = words.last().filter(|_| words.len() > 1).and_then(|word| TimeUnit::named(word));
-        words.truncate(words.len() - usize::from(unit.is_some()));
+        let mut scale =
+            words.last().and_then(|word| Scale::named(word)).filter(|scale| words.len() > 1 || scale.is_rate);
+        words.truncate(words.len() - usize::from(scale.is_some() && words.len() > 1));
         let mut subscripted =
             words.len() > 1 && words.pop_if(|word| ["i", "j", "k"].contains(&word.as_str())).is_some();
         let names_a_row = words.iter().any(|word| word.starts_with("task") || word.starts_with("job"));
@@ -166,7 +223,7 @@ impl Name {
                 .into_iter()
                 .find_map(|end| Some((word.strip_suffix(end).filter(timed)?, end)));
             if let Some((stem, end)) = stem {
-                (word, unit) = (stem.to_owned(), TimeUnit::named(end));
+                (word, scale) = (stem.to_owned(), Scale::named(end));
             } else if let Some(stem) =
                 word.strip_suffix('i').filter(|stem| qualified(stem).is_some() || stem.len() == 1)
             {
@@ -177,13 +234,58 @@ impl Name {
             // m_i is the need of task i, and not the size of the platform.
             Some((Column::Processors, _)) if subscripted || names_a_row => (Column::Width, "width"),
             Some(found) => found,
+            None if is_among(&word, RATES) => (Column::Time(Field::Period), "period"),
+            None if counts_what_a_task_needs(&word) => (Column::Width, "width"),
+            None if has_any(&word, "response wcrt") && has_any(&word, REQUIRED) && !word.contains("jitter") => {
+                (Column::Time(Field::Deadline), "deadline")
+            }
+            None if has_any(&word, "laxity slack") && has_any(&word, REQUIRED) => (Column::Unknown, &*word),
             None if REMARKS.split(' ').any(|remark| word.contains(remark)) && !word.contains("resource") => {
                 (Column::Remark, &*word)
             }
             None if SHORT_REMARKS.split(' ').any(|remark| word == remark) => (Column::Remark, &*word),
             None => (Feature::named(&word).map_or(Column::Unknown, Column::Lacking), &*word),
         };
-        Self { column, own: own.to_owned(), word, unit, aside: None }
+        let is_least = LEAST.iter().any(|mark| word.starts_with(mark) || word.ends_with(mark));
+        Self {
+            column,
+            own: own.to_owned(),
+            scale,
+            aside: Vec::new(),
+            is_called_a_rate: is_among(&word, RATES),
+            is_share: false,
+            is_sporadic: own == "period" && (is_least || is_among(&word, "mit miat iat separation")),
+            direction: Direction::Unsaid,
+            word,
+        }
+    }
+
+    /// Takes over what the file's own header says of the numbers, unless this name gives them a unit itself.
+    pub fn inherit(&mut self, replaced: &Self) {
+        self.is_sporadic |= replaced.is_sporadic && self.own == "period";
+        if self.direction == Direction::Unsaid && self.column == Column::Priority {
+            self.direction = replaced.direction;
+        }
+        if self.scale.is_some() || !self.aside.is_empty() {
+            return;
+        }
+        self.is_share |=
+            replaced.is_share || has_any(&replaced.word, "util density") || is_among(&replaced.word, "u load");
+        if matches!(self.column, Column::Time(_)) {
+            self.scale = replaced.scale;
+            self.is_called_a_rate |= replaced.is_called_a_rate;
+            if may_be_a_unit(&replaced.aside) {
+                self.aside.clone_from(&replaced.aside);
+            }
+        }
+    }
+
+    /// Whether a column that is not read may say how many processors each task needs.
+    pub fn may_be_a_width(&self) -> bool {
+        let is_plural = has_any(&self.word, "cpus cores processors threads gpus tpus nodes workers");
+        let is_counted =
+            has_any(&self.word, "cpu core processor thread gpu tpu") && has_any(&self.word, "count need demand");
+        is_plural || is_counted || has_any(&self.word, "width parallel gang") || self.nearest() == Some("width")
     }
 
     /// Whether the column gives a part of the set.

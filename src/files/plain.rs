@@ -12,11 +12,11 @@ pub(super) fn read(header: &Header, body: Body<'_>) -> Option<RawFile> {
     let content = body.text.content[body.offset..].trim_end_matches('\n');
     let (bytes, mut position) = (content.as_bytes(), 0);
     let (mut file, mut line) = (RawFile::new(header.jobs), body.text.line_at(body.offset));
-    if header.names.iter().any(|name| name.unit.is_some()) {
+    if header.names.iter().any(|name| name.scale.is_some() || !name.aside.is_empty() || name.is_called_a_rate) {
         return None;
     }
     while position < bytes.len() {
-        let (mut row, mut set, mut processors) = (RawRow::on_line(line), "0", None);
+        let (mut row, mut set, mut processors) = (RawRow::on_line(body.text.source_line(line)), "0", None);
         for (column, name) in header.names.iter().enumerate() {
             let (start, mut digits) = (position, 0u64);
             while let Some(digit @ 0..=9) = bytes.get(position).map(|byte| byte.wrapping_sub(b'0')) {

@@ -62,7 +62,16 @@ pub(super) fn without_comment(cell: &str) -> &str {
     cell.split_once(" #").or(cell.split_once("\t#")).map_or(cell, |parts| parts.0.trim_end())
 }
 
-/// The part of a file that holds records.
+pub(super) const ROW_AS_COMMENT: &str =
+    "this looks like a row, but is skipped as a comment; put a name that starts with # in quotes";
+
+/// Whether a line is a comment that would be a row of this many columns, with a name such as `#2`.
+pub(super) fn looks_like_a_row(line: &str, separator: Separator, columns: usize) -> bool {
+    let comment = line.strip_prefix('#').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    comment.is_some_and(|rest| separator.split(rest.trim_end_matches('\n')).len() == columns)
+}
+
+/// The part of a file that holds records. Its lines are numbered as in the user's file.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Body<'a> {
     pub text: &'a Text,
@@ -73,30 +82,32 @@ pub(super) struct Body<'a> {
 
 impl<'a> Body<'a> {
     /// Each way to read a line as the header: the line's index and text, and the body below it under each separator.
-    pub fn candidates(text: &'a Text) -> impl Iterator<Item = (usize, &'a str, [Self; 5])> {
+    pub fn candidates(text: &'a Text) -> impl Iterator<Item = (usize, &'a str, Vec<Self>)> {
+        let separators = if text.is_converted() { &Separator::ALL[..1] } else { &Separator::ALL[..] };
         let mut offset = 0;
         text.content.split_inclusive('\n').enumerate().map(move |(index, line)| {
             offset += line.len();
-            (index, line, Separator::ALL.map(|separator| Self { text, offset, separator }))
+            (index, line, separators.iter().map(|&separator| Self { text, offset, separator }).collect())
         })
+    }
+
+    fn numbered(self, content: &'a str) -> impl Iterator<Item = (usize, &'a str)> {
+        (self.text.line_at(self.offset)..).map(|line| self.text.source_line(line)).zip(content.lines())
     }
 
     /// The lines that start with `#`, each with its number.
     pub fn comments(self) -> impl Iterator<Item = (usize, &'a str)> {
         let content = Some(&self.text.content[self.offset..]).filter(|content| content.contains('#'));
-        (self.text.line_at(self.offset)..).zip(content.unwrap_or("").lines()).filter(|line| line.1.starts_with('#'))
+        self.numbered(content.unwrap_or("")).filter(|line| line.1.starts_with('#'))
     }
 
     /// The lines that have nothing in any cell, by number.
     pub fn blank_lines(self) -> Vec<usize> {
-        let lines = (self.text.line_at(self.offset)..).zip(self.text.content[self.offset..].lines());
-        lines
-            .filter(|line| line.1.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c)))
-            .map(|line| line.0)
-            .collect()
+        let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c));
+        self.numbered(&self.text.content[self.offset..]).filter(|line| is_blank(line.1)).map(|line| line.0).collect()
     }
 
-    /// Gives `visit` each record that is no comment and not empty, with its line. An error that it
+    /// Gives `visit` each record that is no comment, no rule of dashes and not empty, with its line. An error that it
     /// returns is reported at that line.
     pub fn for_each(
         self,
@@ -109,9 +120,11 @@ impl<'a> Body<'a> {
             return Err(Error::at(&self.text.name, line, "the row starts with a spreadsheet error; mend that cell"));
         }
         let mut visit = |line: usize, record: &StringRecord| {
-            if record.iter().all(|cell| cell.trim().is_empty()) {
+            let is_rule = |cell: &str| cell.trim().len() >= 3 && cell.trim().chars().all(|c| "-=".contains(c));
+            if record.iter().all(|cell| cell.trim().is_empty() || is_rule(cell)) {
                 return Ok(());
             }
+            let line = self.text.source_line(line);
             visit(line, record).map_err(|cause| Error::at(&self.text.name, line, cause))
         };
         let mut record = StringRecord::new();

@@ -5,69 +5,78 @@ use std::collections::BTreeMap;
 use csv::StringRecord;
 
 use super::columns::Header;
-use super::features::{ignore_flag, is_blank, is_quantity, Feature, Pin};
+use super::features::is_blank;
 use super::heading::Heading;
 use super::hints::Hints;
 use super::names::Column;
 use super::number::{signed_key, Number};
 use super::raw::{RawFile, RawRow};
-use super::records::{clean, without_comment, Body, Separator};
+use super::records::{clean, looks_like_a_row, without_comment, Body, Separator, ROW_AS_COMMENT};
 use super::text::Text;
 use super::times::Numbers;
-use super::units::TimeUnit;
+use super::units::Scale;
+use super::unread::Unread;
 use super::write::unguard;
-use super::{heading, nptest, plain};
+use super::{given, heading, nptest, plain};
 use crate::error::{Error, Result};
 
 pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
-    let found = match nptest::find(text) {
-        _ if !hints.columns.is_empty() => Ok(heading::given(text, hints, warnings)?),
-        Some(body) => return nptest::read(body, hints, warnings),
-        None => heading::find(text, hints),
-    };
-    let understood = found.and_then(|Heading { line, cells, body }| {
-        Ok((line, Header::new(cells, hints).map_err(|cause| Error::at(&text.name, line, cause))?, body))
-    });
-    let (line, header, body) = match understood {
-        Ok(understood) => understood,
-        Err(error) => {
-            return nptest::read(
-                nptest::under_any_header(text).filter(|_| hints.columns.is_empty()).ok_or(error)?,
-                hints,
-                warnings,
-            )
-        }
-    };
+    if !hints.columns.is_empty() {
+        return read_rows(given::heading(text, hints, warnings)?, hints, warnings);
+    }
+    if let Some(body) = nptest::find(text) {
+        return nptest::read(body, hints, warnings);
+    }
+    heading::find(text, hints)
+        .and_then(|heading| read_rows(heading, hints, warnings))
+        .or_else(|error| nptest::read(nptest::under_any_header(text, hints).ok_or(error)?, hints, warnings))
+}
+
+fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
+    let Heading { line, header, body, preamble } = heading;
+    let file_name = &body.text.name;
     if hints.split_at_blank_lines && header.has("set") {
-        return Err(Error::at(
-            &text.name,
+        let cause = "the file has a column of sets, so --split-at-blank-lines has no use; leave that flag out";
+        return Err(Error::at(file_name, line, cause));
+    }
+    let Rows { mut file, mut doubts, has_units } = match plain::read(&header, body) {
+        Some(file) => Rows { file, doubts: Vec::new(), has_units: false },
+        None => Reader::read(&header, line, body, hints)?,
+    };
+    doubts.extend(preamble.warning());
+    if let Some(line) = preamble.lost_units(&header).filter(|_| !has_units) {
+        let lost = "this names a rate, a percentage or several units, and no column has a unit";
+        if !hints.columns.is_empty() {
+            let advice = "give each time its own in --columns, as in \"wcet (us),rate (Hz)\"";
+            return Err(Error::at(file_name, line, format!("{lost}; {advice}")));
+        }
+        doubts.push((
+            format!("{lost}, so all times are taken to be in the same; if they are not, give them in the header"),
             line,
-            "the file has a column of sets, so --split-at-blank-lines has no use; leave it out, or ignore that column",
         ));
     }
-    if let Some(file) = plain::read(&header, body) {
-        return Ok(file);
+    if let Some(said) = header.highest() {
+        file.highest = said;
+        if hints.highest.is_some_and(|asked| asked != said) {
+            doubts.push((
+                format!("--highest-priority overrules the header, by which the {} is the highest", said.name()),
+                line,
+            ));
+        }
     }
-    let mut reader = Reader::new(&header, body, hints, false);
-    let mut outcome = body.for_each(|line, record| reader.row(line, record));
-    // The first cell with a unit of its own changes how all are read.
-    if reader.numbers.in_cells {
-        reader = Reader::new(&header, body, hints, true);
-        outcome = body.for_each(|line, record| reader.row(line, record));
-    }
-    outcome?;
-    let is_row = |comment: &str| {
-        comment[1..].starts_with(|c: char| c.is_ascii_digit())
-            && body.separator.split(&comment[1..]).len() == header.names.len()
-    };
-    if let Some((line, _)) = body.comments().find(|comment| is_row(comment.1)) {
-        reader
-            .doubt(line, "this looks like a row, but is skipped as a comment; put a name that starts with # in quotes");
-    }
-    let about_header = reader.unread_columns().chain(reader.numbers.note()).map(|message| (message, line));
-    let doubts = reader.doubts.iter().map(|(doubt, &line)| (doubt.to_string(), line));
-    warnings.extend(about_header.chain(doubts).map(|(message, line)| format!("{}, line {line}: {message}", text.name)));
-    Ok(reader.file)
+    let by_header = header.times().any(|entry| entry.1.is_sporadic).then_some(line);
+    file.sporadic_at = by_header.or(file.sporadic_at).or(preamble.sporadic_at);
+    warnings.extend(doubts.into_iter().map(|(message, line)| format!("{file_name}, line {line}: {message}")));
+    Ok(file)
+}
+
+/// All rows of a table.
+struct Rows {
+    file: RawFile,
+    /// What may have been misread, each with its first line.
+    doubts: Vec<(String, usize)>,
+    /// Whether any cell has a unit of its own.
+    has_units: bool,
 }
 
 struct Reader<'a> {
@@ -83,14 +92,34 @@ struct Reader<'a> {
     after_break: bool,
     /// The id of the set, where no column gives it.
     block: String,
-    /// For each column, whether any of its cells has a value.
-    filled: Vec<bool>,
+    unread: Unread<'a>,
     file: RawFile,
     /// What may have been misread, with the first line of each.
     doubts: BTreeMap<&'static str, usize>,
 }
 
 impl<'a> Reader<'a> {
+    /// The header is on this line.
+    fn read(header: &'a Header, line: usize, body: Body<'a>, hints: &'a Hints) -> Result<Rows> {
+        let mut reader = Self::new(header, body, hints, false);
+        let mut outcome = body.for_each(|line, record| reader.row(line, record));
+        // The first cell with a unit of its own changes how all are read.
+        if reader.numbers.in_cells {
+            reader = Self::new(header, body, hints, true);
+            outcome = body.for_each(|line, record| reader.row(line, record));
+        }
+        outcome?;
+        if let Some((line, _)) =
+            body.comments().find(|comment| looks_like_a_row(comment.1, body.separator, header.names.len()))
+        {
+            reader.doubt(line, ROW_AS_COMMENT);
+        }
+        let about_header = reader.unread.warnings().chain(reader.numbers.note()).map(|message| (message, line));
+        let doubts = about_header.chain(reader.doubts.iter().map(|(doubt, &line)| (doubt.to_string(), line))).collect();
+        reader.file.sporadic_at = reader.unread.sporadic_at;
+        Ok(Rows { file: reader.file, doubts, has_units: reader.numbers.in_cells })
+    }
+
     fn new(header: &'a Header, body: Body<'a>, hints: &'a Hints, units_in_cells: bool) -> Self {
         let mut numbers = Numbers::new(header, body, hints.decimal);
         numbers.in_cells = units_in_cells;
@@ -104,7 +133,7 @@ impl<'a> Reader<'a> {
             blank_lines,
             after_break: false,
             block: "0".into(),
-            filled: vec![false; header.names.len()],
+            unread: Unread::new(header),
             file: RawFile::new(header.jobs),
             doubts: BTreeMap::new(),
         }
@@ -134,18 +163,15 @@ impl<'a> Reader<'a> {
             match meaning.column {
                 Column::Name => name = Some(unguard(clean(cell)).to_owned()),
                 Column::Set => set = Some(if plain.is_some() { cell } else { set_id(cell)? }),
+                _ if !meaning.is_read() => pins.extend(self.unread.cell(line, position, value)?),
                 _ if plain.is_none() && is_blank(value) => {}
                 Column::Time(field) => {
-                    let (digits, unit) = if plain.is_some() { (value, None) } else { TimeUnit::split(value) };
-                    let mut number = match plain {
+                    let (digits, scale) = if plain.is_some() { (value, None) } else { Scale::split(value) };
+                    let number = match plain {
                         Some(number) => number,
                         None => Number::parse_time(digits, self.numbers.mark(digits)?).map_err(fault)?,
                     };
-                    self.numbers.in_cells |= unit.is_some();
-                    if self.numbers.are_mixed() {
-                        number = self.numbers.convert(number, unit.or(meaning.unit)).map_err(fault)?;
-                    }
-                    row.set(field, number);
+                    row.set(field, self.numbers.time(number, scale, meaning).map_err(fault)?);
                 }
                 Column::Width | Column::Processors => {
                     let number = match plain {
@@ -156,7 +182,7 @@ impl<'a> Reader<'a> {
                     *(if meaning.column == Column::Width { &mut row.width } else { &mut processors }) = count;
                 }
                 Column::Priority => priority = Some(signed_key(value, self.numbers.mark(value)?).map_err(fault)?),
-                _ => pins.extend(self.unread_cell(line, position, value)?),
+                Column::Lacking(_) | Column::Remark | Column::Unknown | Column::Skipped => {}
             }
         }
         if record.len() < names.len() {
@@ -177,8 +203,7 @@ impl<'a> Reader<'a> {
                 .map_or("m", |entry| entry.0);
             return Err(format!(
                 "{title} is {now} here but {earlier} earlier in the same set. If it is each task's own need, call it \
-                 `width`, in the header or with --columns; if not, pass {}",
-                ignore_flag(title)
+                 `width`, in the header or with --columns. If not, give each set one count, or a `set` of its own"
             ));
         }
         set.processors = set.processors.or(processors);
@@ -201,60 +226,6 @@ impl<'a> Reader<'a> {
             ),
             false => {}
         }
-    }
-
-    /// Refuses a value of a column that is not read, if it could change a verdict.
-    fn unread_cell(&mut self, line: usize, position: usize, value: &str) -> std::result::Result<Option<Pin>, String> {
-        let (title, name) = (&self.header.cells[position], &self.header.names[position]);
-        self.filled[position] = true;
-        match name.column {
-            Column::Lacking(feature) if feature.has_effect(value) => {
-                let refusal = feature.refusal(&format!("`{title}` is {}", value.escape_debug()), title);
-                if feature == Feature::Pinning {
-                    Ok(Some(Pin { line, refusal, processors: Pin::listed(value) }))
-                } else {
-                    Err(refusal)
-                }
-            }
-            Column::Unknown if is_quantity(value) && !self.is_index(position) => {
-                let hint = name.nearest().map_or(String::new(), |name| format!(" Did you mean `{name}`?"));
-                let (which, flag) = match title.as_str() {
-                    "" => (format!("column {}, which has no name,", position + 1), "skip it there with `_`".into()),
-                    _ => (format!("the column `{}`", title.escape_debug()), format!("pass {}", ignore_flag(title))),
-                };
-                Err(format!(
-                    "{which} is not understood, and its numbers could change the verdict.{hint} Name it with \
-                     --columns, or {flag}"
-                ))
-            }
-            _ => Ok(None),
-        }
-    }
-
-    /// Whether this is the column in which a data frame or a spreadsheet numbers its rows.
-    fn is_index(&self, position: usize) -> bool {
-        let word = &self.header.names[position].word;
-        position == 0 && (["", "index", "i"].contains(&word.as_str()) || word.starts_with("unnamed"))
-    }
-
-    /// A warning for each column that was left out and did not have to be refused.
-    fn unread_columns(&self) -> impl Iterator<Item = String> + '_ {
-        let columns = self.header.cells.iter().zip(&self.header.names).enumerate();
-        columns.filter_map(|(position, (title, name))| {
-            let nameless = name.word.is_empty() || name.word.starts_with("unnamed");
-            let hint = name
-                .nearest()
-                .filter(|own| !self.header.has(own))
-                .map_or(String::new(), |own| format!("; did you mean `{own}`?"));
-            let title = title.escape_debug();
-            match name.column {
-                _ if self.is_index(position) || (nameless && !self.filled[position]) => None,
-                Column::Remark | Column::Unknown | Column::Lacking(Feature::Kind) => {
-                    Some(format!("the column `{title}` is not understood and is ignored{hint}"))
-                }
-                _ => None,
-            }
-        })
     }
 
     /// Checks the number of cells, and returns how many to skip at the start.

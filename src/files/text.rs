@@ -15,6 +15,8 @@ pub(crate) struct Text {
     pub name: String,
     pub content: String,
     pub warning: Option<String>,
+    /// If it is CSV that was made from a table of another shape, the line of the file behind each of its own.
+    pub(super) source_lines: Vec<usize>,
 }
 
 impl Text {
@@ -53,7 +55,7 @@ impl Text {
             content = content.replace('\u{feff}', "");
         }
         content.truncate(content.trim_end_matches('\u{1a}').len());
-        let text = Self { name, content, warning };
+        let text = Self { name, content, warning, source_lines: Vec::new() };
         match text.content.find('\0') {
             Some(offset) => {
                 Err(text
@@ -66,6 +68,15 @@ impl Text {
     /// The line, from 1, that holds a byte of the content.
     pub fn line_at(&self, offset: usize) -> usize {
         1 + self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    pub(super) fn is_converted(&self) -> bool {
+        !self.source_lines.is_empty()
+    }
+
+    /// The line of the user's file that a line of the content stands for.
+    pub(super) fn source_line(&self, line: usize) -> usize {
+        self.source_lines.get(line - 1).or(self.source_lines.last()).copied().unwrap_or(line)
     }
 
     pub fn error_at(&self, offset: usize, cause: impl std::fmt::Display) -> Error {

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::columns::Header;
-use super::names::Column;
+use super::names::{Column, Name};
 use super::number::{DecimalMark, Number};
 use super::records::{clean, without_comment, Body, Separator};
-use super::units::TimeUnit;
+use super::units::{Scale, TimeUnit};
 
 /// What the cells of a table show of how its numbers are written.
 #[derive(Debug, Default)]
@@ -22,6 +22,7 @@ pub(super) struct Numbers<'a> {
     /// Gathered when the first cell needs it.
     evidence: Option<Evidence>,
     named: BTreeSet<TimeUnit>,
+    has_rates: bool,
     /// Whether any cell has a unit of its own.
     pub in_cells: bool,
     /// The cells to skip at the start of a row.
@@ -30,8 +31,9 @@ pub(super) struct Numbers<'a> {
 
 impl<'a> Numbers<'a> {
     pub fn new(header: &'a Header, body: Body<'a>, mark: Option<DecimalMark>) -> Self {
-        let named = header.times().filter_map(|entry| entry.1.unit).collect();
-        Self { header, body, mark, evidence: None, named, in_cells: false, skipped: 0 }
+        let named = header.times().filter_map(|entry| Some(entry.1.scale?.unit)).collect();
+        let has_rates = header.times().any(|entry| entry.1.scale.is_some_and(|scale| scale.is_rate));
+        Self { header, body, mark, evidence: None, named, has_rates, in_cells: false, skipped: 0 }
     }
 
     fn evidence(&mut self) -> &Evidence {
@@ -43,7 +45,8 @@ impl<'a> Numbers<'a> {
                 let numeric =
                     |column| matches!(column, Column::Time(_) | Column::Width | Column::Processors | Column::Priority);
                 for (_, cell) in cells.filter(|entry| numeric(entry.0.column)) {
-                    let (number, unit) = TimeUnit::split(without_comment(clean(cell)));
+                    let (number, scale) = Scale::split(without_comment(clean(cell)));
+                    let unit = scale.map(|scale| scale.unit);
                     let mark = DecimalMark::shown_by(number.trim_start_matches('-'))
                         .filter(|shown| !shown.1)
                         .map(|shown| shown.0);
@@ -78,13 +81,27 @@ impl<'a> Numbers<'a> {
         Ok(*self.mark.insert(mark))
     }
 
-    /// Whether times need [`Self::convert`].
-    pub fn are_mixed(&self) -> bool {
-        self.in_cells || self.named.len() > 1
+    /// A time, or the period of a rate, in the finest unit of the file. `own` is the scale that its cell names. The
+    /// error completes a sentence about the cell.
+    pub fn time(&mut self, number: Number, own: Option<Scale>, column: &Name) -> Result<Number, &'static str> {
+        self.in_cells |= own.is_some();
+        match own.or(column.scale) {
+            Some(Scale { unit, is_rate: true }) if column.own == "period" => {
+                self.convert(number.inverse()?, Some(unit))
+            }
+            Some(Scale { is_rate: true, .. }) => Err("is a rate, and only a period can be given as one"),
+            None if column.is_called_a_rate => Err(
+                "is called a rate, and has no unit; give its column one, as in `rate (Hz)` or `period (ms)`, in the \
+                 header or with --columns",
+            ),
+            scale if self.in_cells || self.has_rates || self.named.len() > 1 => {
+                self.convert(number, scale.map(|scale| scale.unit))
+            }
+            _ => Ok(number),
+        }
     }
 
-    /// A time in the finest unit of the file. The error completes a sentence about the cell.
-    pub fn convert(&mut self, number: Number, unit: Option<TimeUnit>) -> Result<Number, &'static str> {
+    fn convert(&mut self, number: Number, unit: Option<TimeUnit>) -> Result<Number, &'static str> {
         match unit.zip(self.evidence().units.first().copied()) {
             Some((unit, finest)) => unit.convert(number, finest).ok_or("is beyond the limit of 10^18 ticks"),
             None if number.digits == 0 => Ok(number),
@@ -96,11 +113,16 @@ impl<'a> Numbers<'a> {
     /// What the user should know of the units, once all is read.
     pub fn note(&self) -> Option<String> {
         let units = self.evidence.as_ref().map_or(&self.named, |evidence| &evidence.units);
-        let finest = units.first()?.name();
+        let counted = self.header.times().find(|entry| !entry.1.aside.is_empty()).map(|entry| entry.1.aside.join(" "));
+        let finest = units.first().map(|unit| unit.name().to_owned()).or(counted)?;
+        if self.has_rates {
+            return Some(format!("each rate is read as a period, and all times are shown in {finest}"));
+        }
         if units.len() > 1 {
             return Some(format!("the times are in different units, and are all read and shown in {finest}"));
         }
-        let (bare, _) = self.header.times().find(|entry| entry.1.unit.is_none() && !self.in_cells)?;
+        let (bare, _) =
+            self.header.times().find(|entry| entry.1.scale.is_none() && entry.1.aside.is_empty() && !self.in_cells)?;
         Some(format!("the column `{bare}` has no unit, and is taken to be in {finest} like the others"))
     }
 }

@@ -1,4 +1,4 @@
-//! Units of time. Each is a thousand times the one before, so converting between them is exact.
+//! Units of time, and of rates. Each is a thousand times the one before, so converting between them is exact.
 
 use super::number::Number;
 
@@ -24,16 +24,34 @@ impl TimeUnit {
         SPELLINGS[usize::from(self.0)].split(' ').next().unwrap_or("")
     }
 
-    /// The number and the unit of a cell such as `10ms` or `2.5 s`.
-    pub fn split(cell: &str) -> (&str, Option<Self>) {
-        let number = cell.trim_end_matches(char::is_alphabetic);
-        Self::named(&cell[number.len()..]).map_or((cell, None), |unit| (number.trim_end(), Some(unit)))
-    }
-
     /// A number of this unit in a `finer` one. `None` if it does not fit.
     pub fn convert(self, number: Number, finer: Self) -> Option<Number> {
         let places = 3 * (self.0 - finer.0);
         let decimals = number.decimals.saturating_sub(places);
         Some(Number { digits: number.scaled(decimals + places)?, decimals })
+    }
+}
+
+/// What a number counts: a time in some unit, or a rate per that unit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Scale {
+    pub unit: TimeUnit,
+    pub is_rate: bool,
+}
+
+impl Scale {
+    pub fn named(word: &str) -> Option<Self> {
+        let per = |unit: &str| Some(Self { unit: TimeUnit::named(unit)?, is_rate: true });
+        match word.to_lowercase().as_str() {
+            "hz" | "hertz" | "fps" => per("s"),
+            "khz" | "kilohertz" => per("ms"),
+            _ => Some(Self { unit: TimeUnit::named(word)?, is_rate: false }),
+        }
+    }
+
+    /// The number and the scale of a cell such as `10ms`, `2.5 s` or `200 Hz`.
+    pub fn split(cell: &str) -> (&str, Option<Self>) {
+        let number = cell.trim_end_matches(char::is_alphabetic);
+        Self::named(&cell[number.len()..]).map_or((cell, None), |scale| (number.trim_end(), Some(scale)))
     }
 }

@@ -6,12 +6,13 @@ use std::fmt::Display;
 use roxmltree::Node;
 
 use crate::error::{Error, Result};
-use crate::files::features::{ignore_flag, is_blank, is_nothing, is_quantity, Feature, Pin};
+use crate::files::features::{advice_to_ignore, ignore_flag, is_blank, is_nothing, is_quantity, Feature, Pin};
 use crate::files::hints::Hints;
 use crate::files::names::{Column, Name};
 use crate::files::number::{signed_key, DecimalMark, Number};
 use crate::files::raw::{RawFile, RawRow};
 use crate::files::text::Text;
+use crate::files::wording::says_non_preemptive;
 
 /// An element, the attributes that are read or have no bearing on a verdict, and the elements that it may hold.
 pub(super) type Understood = (&'static str, &'static str, &'static str);
@@ -62,9 +63,12 @@ impl<'a> Reader<'a> {
                 // `add_task` takes these.
                 Column::Width | Column::Priority | Column::Lacking(Feature::Pinning) if tag == "task" => {}
                 Column::Lacking(feature) if feature.has_effect(value) => {
-                    return Err(self.refuse(node, feature.refusal(&what, title)))
+                    return Err(self.refuse(node, feature.asked_by(value).refusal(&what, title)))
                 }
                 Column::Lacking(feature) if feature != Feature::Kind => {}
+                Column::Remark | Column::Unknown if says_non_preemptive(value) => {
+                    return Err(self.refuse(node, Feature::NonPreemption.refusal(&what, title)))
+                }
                 Column::Remark | Column::Name => self.ignore(node, &format!("`{title}` of <{tag}>")),
                 _ if is_quantity(value) => {
                     return Err(self.not_understood(node, &format!("`{title}` of <{tag}>"), title))
@@ -98,13 +102,8 @@ impl<'a> Reader<'a> {
     }
 
     fn not_understood(&self, node: Node<'_, '_>, what: &str, title: &str) -> Error {
-        self.refuse(
-            node,
-            format!(
-                "{what} is not understood, and could change the verdict. To decide the set without it, pass {}",
-                ignore_flag(title)
-            ),
-        )
+        let advice = advice_to_ignore("it has no bearing on the schedule", &ignore_flag(title));
+        self.refuse(node, format!("{what} is not understood, and could change the verdict. {advice}"))
     }
 
     /// Adds a task whose times are in `row`, with its width, priority and pinning.

@@ -5,11 +5,12 @@ use roxmltree::Node;
 
 use super::reader::{elements, Reader, Understood};
 use crate::error::Result;
-use crate::files::features::{is_nothing, Feature};
+use crate::files::features::{advice_to_ignore, is_nothing, Feature};
 use crate::files::hints::Highest;
 use crate::files::names::Field;
 use crate::files::number::{DecimalMark, Number};
 use crate::files::raw::RawRow;
+use crate::files::wording::names_a_non_preemptive_scheduler;
 
 /// Caches and instruction counts act only through execution-time models that are refused.
 const UNDERSTOOD: &[Understood] = &[
@@ -99,6 +100,11 @@ fn check_platform(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<u32> {
     for sched in elements(root, "sched") {
         let class = reader.attribute(sched, "class").or(reader.attribute(sched, "className")).unwrap_or("RM");
         let short = class.trim_end_matches(".py").rsplit(['.', '/', '\\']).next().unwrap_or(class);
+        if names_a_non_preemptive_scheduler(short) {
+            let title = if sched.has_attribute("class") { "class" } else { "className" };
+            let what = format!("SimSo's scheduler is `{}`", class.escape_debug());
+            return Err(reader.refuse(sched, Feature::NonPreemption.refusal(&what, title)));
+        }
         if !["RM", "RM_mono", "EDF", "EDF_mono", "FP"].contains(&short) {
             reader.warn(sched, format!("SimSo's scheduler `{}` is not used; --test chooses", class.escape_debug()));
         }
@@ -106,11 +112,9 @@ fn check_platform(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<u32> {
     let mut processors = 0u32;
     for processor in elements(root, "processor") {
         if reader.number(processor, "speed")?.is_some_and(|speed| speed != Number { digits: 1, decimals: 0 }) {
-            return Err(reader.refuse(
-                processor,
-                "the processor's speed is not 1, and the model has identical processors. To decide the set without \
-                 that, pass --ignore speed",
-            ));
+            let advice = advice_to_ignore("every processor has speed 1", "--ignore speed");
+            let cause = format!("the processor's speed is not 1, and the model has identical processors. {advice}");
+            return Err(reader.refuse(processor, cause));
         }
         processors = processors.saturating_add(1);
     }

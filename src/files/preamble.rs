@@ -1,0 +1,57 @@
+//! Titles and comments above a table. They give no part of a set, but may say how it is meant.
+
+use std::collections::BTreeSet;
+
+use super::columns::Header;
+use super::units::Scale;
+use super::wording::{says_non_preemptive, says_sporadic, words};
+
+/// Only this much of a line is looked at.
+const LONGEST: usize = 2000;
+
+/// What the lines above a table say, each with the first line that does.
+#[derive(Debug, Default)]
+pub(super) struct Preamble {
+    pub sporadic_at: Option<usize>,
+    non_preemptive_at: Option<usize>,
+    /// Each unit that is named, and whether as a rate.
+    scales: BTreeSet<(&'static str, bool)>,
+    /// Where the units first cease to be one unit of time.
+    mixed_units_at: Option<usize>,
+}
+
+impl Preamble {
+    pub fn read(&mut self, line: usize, text: &str) {
+        let text: &String = &text.chars().take(LONGEST).collect();
+        if says_sporadic(text) {
+            self.sporadic_at.get_or_insert(line);
+        }
+        if says_non_preemptive(text) {
+            self.non_preemptive_at.get_or_insert(line);
+        }
+        let words = words(text);
+        for (position, word) in words.iter().enumerate() {
+            // `s` and `second` are ordinary words too.
+            let is_marked = (position > 0 && words[position - 1] == "in")
+                || text.contains(&format!("({word})"))
+                || text.contains(&format!("[{word}]"));
+            let scale = Scale::named(word).filter(|_| is_marked || !["s", "second"].contains(&word.as_str()));
+            self.scales.extend(scale.map(|scale| (scale.unit.name(), scale.is_rate)));
+        }
+        let has_share = ["(%)", "[%]", "in %"].iter().any(|mark| text.contains(mark));
+        if has_share || self.scales.len() > 1 || self.scales.iter().any(|scale| scale.1) {
+            self.mixed_units_at.get_or_insert(line);
+        }
+    }
+
+    /// The line that names several units, unless the header gives the times their own.
+    pub fn lost_units(&self, header: &Header) -> Option<usize> {
+        self.mixed_units_at.filter(|_| header.times().all(|(_, name)| name.scale.is_none() && name.aside.is_empty()))
+    }
+
+    /// With its line.
+    pub fn warning(&self) -> Option<(String, usize)> {
+        let warning = "this speaks of non-preemptive execution, and every test here is preemptive";
+        self.non_preemptive_at.map(|line| (warning.to_owned(), line))
+    }
+}

@@ -1,0 +1,103 @@
+//! The columns of a table that give no part of the set: which of their cells are refused, and which get a warning.
+
+use super::columns::Header;
+use super::features::{is_blank, is_quantity, Feature, Pin};
+use super::names::{Column, Name};
+use super::wording::{names_a_non_preemptive_scheduler, says_non_preemptive, says_sporadic};
+
+pub(super) struct Unread<'a> {
+    header: &'a Header,
+    /// For each column, whether any of its cells has a value.
+    filled: Vec<bool>,
+    /// The first line with a cell that calls its task sporadic.
+    pub sporadic_at: Option<usize>,
+}
+
+impl<'a> Unread<'a> {
+    pub fn new(header: &'a Header) -> Self {
+        Self { header, filled: vec![false; header.names.len()], sporadic_at: None }
+    }
+
+    /// Refuses a value, if it could change a verdict. Whether a pin does so depends on the processor count.
+    pub fn cell(&mut self, line: usize, position: usize, value: &str) -> Result<Option<Pin>, String> {
+        let name = &self.header.names[position];
+        self.filled[position] |= !is_blank(value);
+        let is_text = value.contains(char::is_alphabetic);
+        let feature = match name.column {
+            Column::Lacking(feature) if feature.has_effect(value) => feature.asked_by(value),
+            Column::Unknown if is_quantity(value) && !self.is_index(position) => {
+                return Err(self.not_understood(position))
+            }
+            Column::Unknown if is_text && names_a_non_preemptive_scheduler(value) => Feature::NonPreemption,
+            Column::Remark if is_text && says_non_preemptive(value) => Feature::NonPreemption,
+            Column::Unknown | Column::Remark if is_text && says_sporadic(value) => {
+                self.sporadic_at.get_or_insert(line);
+                return Ok(None);
+            }
+            _ => return Ok(None),
+        };
+        let title = &self.header.cells[position];
+        let complaint = feature.complaint(&format!("`{}` is {}", title.escape_debug(), value.escape_debug()));
+        let refusal = format!("{complaint}. {}", self.advice(position, feature.assumption()));
+        match feature {
+            Feature::Pinning => Ok(Some(Pin { line, refusal, processors: Pin::listed(value) })),
+            _ => Err(refusal),
+        }
+    }
+
+    /// Ignoring the only column that may give the widths would make every task sequential, so that is never advised.
+    fn advice(&self, position: usize, assumption: &str) -> String {
+        if self.header.names[position].may_be_a_width() && !self.header.has("width") {
+            return "If it is how many processors each task needs, call it `width`, in the header or with --columns"
+                .into();
+        }
+        self.header.advice_to_ignore(&self.header.cells[position], assumption)
+    }
+
+    fn not_understood(&self, position: usize) -> String {
+        let hint =
+            self.header.names[position].nearest().map_or(String::new(), |name| format!(" Did you mean `{name}`?"));
+        let which = match self.header.cells[position].as_str() {
+            "" => format!("column {}, which has no name,", position + 1),
+            title => format!("the column `{}`", title.escape_debug()),
+        };
+        let advice = self.advice(position, "it has no bearing on the schedule");
+        format!("{which} is not understood, and its numbers could change the verdict.{hint} Name it with --columns. {advice}")
+    }
+
+    /// Whether this is the column in which a data frame or a spreadsheet numbers its rows.
+    fn is_index(&self, position: usize) -> bool {
+        let word = &self.header.names[position].word;
+        position == 0 && (["", "index", "i"].contains(&word.as_str()) || word.starts_with("unnamed"))
+    }
+
+    fn hint(&self, name: &Name) -> String {
+        let may_bound_the_response = name.word.contains("response") || name.word.contains("laxity");
+        match name.nearest().filter(|own| !self.header.has(own)) {
+            Some(own) => format!("; did you mean `{own}`?"),
+            None if may_bound_the_response && !self.header.has("deadline") => {
+                "; if it is a requirement, give it as `deadline`".into()
+            }
+            None => String::new(),
+        }
+    }
+
+    /// A warning for each column that was left out and did not have to be refused.
+    pub fn warnings(&self) -> impl Iterator<Item = String> + '_ {
+        let columns = self.header.cells.iter().zip(&self.header.names).enumerate();
+        columns.filter_map(|(position, (title, name))| {
+            let nameless = name.word.is_empty() || name.word.starts_with("unnamed");
+            let title = title.escape_debug();
+            match name.column {
+                _ if self.is_index(position) || (nameless && !self.filled[position]) => None,
+                Column::Remark | Column::Unknown | Column::Lacking(Feature::Kind) => {
+                    Some(format!("the column `{title}` is not understood and is ignored{}", self.hint(name)))
+                }
+                Column::Width | Column::Processors if !name.aside.is_empty() => {
+                    Some(format!("the remark in the header of `{title}` is not understood and is ignored"))
+                }
+                _ => None,
+            }
+        })
+    }
+}
