@@ -7,10 +7,10 @@ use csv::StringRecord;
 
 use super::features::Feature;
 use super::hints::{Highest, Hints};
-use super::names::{Field, Name};
+use super::names::{Column, Field, Name};
 use super::number::{signed_key, DecimalMark, Number};
 use super::raw::{RawFile, RawRow};
-use super::records::{clean, Body};
+use super::records::{clean, Body, Separator};
 use super::text::{squeeze, Text};
 use crate::error::Result;
 
@@ -33,25 +33,58 @@ pub(super) fn find(text: &Text) -> Option<Body<'_>> {
     None
 }
 
+/// Whether a known name stands where nptest has something else, so that the table is of another kind. A single
+/// letter proves nothing, unless it is a period between other columns.
+fn contradicts(position: usize, count: usize, name: &Name) -> bool {
+    let deadline = if count == 7 { 5..=5 } else { 5..=6 };
+    match name.column {
+        Column::Time(Field::Period) => name.word.len() > 1 || (1..count - 2).contains(&position),
+        _ if name.word.chars().count() == 1 => false,
+        Column::Time(Field::Start) => !(2..=3).contains(&position),
+        Column::Time(Field::Bcet | Field::Wcet) => !(4..=5).contains(&position),
+        Column::Time(Field::Deadline) => !deadline.contains(&position),
+        Column::Width => position != 4,
+        Column::Time(Field::Actual) | Column::Set | Column::Processors => true,
+        Column::Lacking(Feature::Kind) => false,
+        Column::Lacking(_) => !(2..=3).contains(&position),
+        Column::Name | Column::Priority | Column::Remark | Column::Unknown | Column::Skipped => false,
+    }
+}
+
 /// The body of a file whose rows have the shape of nptest's. nptest skips the first line, whatever it says.
-pub(super) fn under_any_header(text: &Text) -> Option<Body<'_>> {
-    let (_, first, [body, ..]) = Body::candidates(text).next()?;
-    let is_job = |line: &str| {
-        let cells = body.separator.split(line);
-        let costs = if cells.get(4).is_some_and(|cell| cell.starts_with('{')) { 1 } else { 2 };
-        (6 + costs..=7 + costs).contains(&cells.len())
-            && cells[..4].iter().all(|cell| Number::plain(cell.as_bytes()).is_some())
-    };
-    // A first line that is a job as well, or names the columns of a task, belongs to some other table.
-    let of_tasks = body.separator.split(first).iter().any(|cell| Name::of(cell).own == "period");
-    let mut rows = text.content[body.offset..].lines().filter(|line| !line.trim().is_empty()).peekable();
-    (!is_job(first) && !of_tasks && rows.peek().is_some() && rows.all(is_job)).then_some(body)
+pub(super) fn under_any_header<'a>(text: &'a Text, hints: &Hints) -> Option<Body<'a>> {
+    let (_, first, bodies) = Body::candidates(text).next()?;
+    bodies.into_iter().find(|&body| {
+        let mark = decimal_mark(body, hints);
+        let is_job = |line: &str| {
+            let mut cells = body.separator.split(line);
+            cells.pop_if(|cell| cell.is_empty());
+            let costs = if cells.get(4).is_some_and(|cell| cell.starts_with('{')) { 1 } else { 2 };
+            (6 + costs..=7 + costs).contains(&cells.len())
+                && cells[..4].iter().all(|cell| Number::parse_time(cell, mark).is_ok())
+        };
+        let titles = body.separator.split(first);
+        let is_of_another_kind = (7..=9).contains(&titles.len())
+            && titles.iter().enumerate().any(|(position, cell)| contradicts(position, titles.len(), &Name::of(cell)));
+        let is_content = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
+        let mut rows = text.content[body.offset..].lines().filter(is_content).peekable();
+        // A first line that is a job as well belongs to some other table.
+        !is_job(first) && !is_of_another_kind && rows.peek().is_some() && rows.all(is_job)
+    })
+}
+
+/// Between semicolons or tabs, a comma can only be a decimal mark.
+fn decimal_mark(body: Body<'_>, hints: &Hints) -> DecimalMark {
+    let rows = &body.text.content[body.offset..];
+    let has_commas = [Separator::Byte(b';'), Separator::Byte(b'\t')].contains(&body.separator) && rows.contains(',');
+    hints.decimal.unwrap_or(if has_commas && !rows.contains('.') { DecimalMark::Comma } else { DecimalMark::Point })
 }
 
 pub(super) fn read(body: Body<'_>, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
+    let mark = decimal_mark(body, hints);
     let mut jobs = Vec::new();
     body.for_each(|line, record| {
-        jobs.push(job(line, record, hints)?);
+        jobs.push(job(line, record, mark, hints)?);
         Ok(())
     })?;
     let sign = if hints.highest == Some(Highest::Largest) { -1 } else { 1 };
@@ -71,10 +104,20 @@ pub(super) fn read(body: Body<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
 }
 
 /// The job's sort key, row and name.
-fn job(line: usize, record: &StringRecord, hints: &Hints) -> std::result::Result<([i128; 3], RawRow, String), String> {
+fn job(
+    line: usize,
+    record: &StringRecord,
+    mark: DecimalMark,
+    hints: &Hints,
+) -> std::result::Result<([i128; 3], RawRow, String), String> {
     let number = |what: &str, cell: &str| {
-        Number::parse_time(cell.trim(), DecimalMark::Point)
-            .map_err(|cause| format!("{what} `{}` {cause}", cell.escape_debug()))
+        let number = match DecimalMark::shown_by(cell.trim()) {
+            Some((DecimalMark::Comma, true)) if hints.decimal.is_none() => {
+                Err("is ambiguous; pass --decimal point or --decimal comma")
+            }
+            _ => Number::parse_time(cell.trim(), mark),
+        };
+        number.map_err(|cause| format!("{what} `{}` {cause}", cell.escape_debug()))
     };
     let cells: Vec<&str> = record.iter().map(clean).collect();
     let mut row = RawRow::on_line(line);
@@ -110,7 +153,7 @@ fn job(line: usize, record: &StringRecord, hints: &Hints) -> std::result::Result
     row.set(Field::Wcet, number("greatest cost", greatest)?);
     row.set(Field::Deadline, number("deadline", deadline)?);
     let key = |what: &str, cell: &str| {
-        signed_key(cell, DecimalMark::Point).map_err(|cause| format!("{what} `{}` {cause}", cell.escape_debug()))
+        signed_key(cell, mark).map_err(|cause| format!("{what} `{}` {cause}", cell.escape_debug()))
     };
     let key = [key("priority", priority)?, key("task", cells[0])?, key("job", cells[1])?];
     Ok((key, row, format!("T{}J{}", cells[0], cells[1])))
