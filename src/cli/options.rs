@@ -9,7 +9,7 @@ use crate::campaign::Config;
 use crate::decide::{Catalogue, NamedTest, Options, Test};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
-use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Text, Tick};
+use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Tick};
 use crate::model::{Budget, Priority, MAX_PROCESSORS};
 use crate::parallel::Workers;
 
@@ -62,7 +62,7 @@ impl Reading {
             tick: self.tick,
         };
         let mut warnings = Vec::new();
-        let sets = read_sets(&Text::read(file)?, &hints, &mut warnings);
+        let sets = read_sets(file, &hints, &mut warnings);
         warnings.iter().for_each(warn);
         sets
     }
@@ -96,7 +96,7 @@ pub(super) fn check_orders(file: &Path, sets: &Sets, tests: impl IntoIterator<It
 /// The one file of a command that follows schedules.
 #[derive(Args)]
 pub(super) struct Input {
-    /// Task sets or job sets: CSV, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input
+    /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input
     pub file: PathBuf,
     #[command(flatten)]
     reading: Reading,

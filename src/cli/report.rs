@@ -9,7 +9,7 @@ use super::output::{plural, print, table, warn};
 use crate::campaign::merge;
 use crate::decide::Family;
 use crate::error::Result;
-use crate::files::Text;
+use crate::files::{without_fence, Text};
 use crate::parallel::Workers;
 use crate::report::{self, Results};
 use crate::store::Folder;
@@ -40,7 +40,7 @@ pub(super) struct Report {
 impl Report {
     pub fn run(self) -> Result<()> {
         let workers = self.threads.start()?;
-        let figures = self.figures.as_deref().map(Text::read).transpose()?;
+        let figures = self.figures.as_deref().map(Text::read).transpose()?.map(without_fence);
         figures.iter().filter_map(|text| text.warning.as_ref()).for_each(warn);
         let sources: Vec<Folder> = self.folders.iter().map(|path| Folder::new(path)).collect();
         let target = self.out.as_ref().map_or(sources[0].clone(), |out| Folder::new(out));

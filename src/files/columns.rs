@@ -33,9 +33,9 @@ impl Header {
         naming.iter().filter(|&i| Some(i) != chosen).for_each(|&i| names[i].column = Column::Remark);
         let mut header = Self { cells, names, jobs: false };
         header.jobs = !header.has("period") && header.has("release");
+        header.check_shares_and_rates()?;
         header.check_ambiguities()?;
         header.check_completeness()?;
-        header.check_shares_and_rates()?;
         header.check_times()?;
         header.check_direction(hints)?;
         Ok(header)
@@ -79,7 +79,10 @@ impl Header {
         let defaults: Vec<&str> = defaults.into_iter().filter(|entry| entry.0).map(|entry| entry.1).collect();
         match defaults[..] {
             [] => advice_to_ignore(assumption, how),
-            _ => advice_to_ignore(&format!("{assumption}, and that each row has {}", defaults.join(" and ")), how),
+            [only] => advice_to_ignore(&format!("{assumption}, and that each row has {only}"), how),
+            [ref first @ .., last] => {
+                advice_to_ignore(&format!("{assumption}, and that each row has {} and {last}", first.join(", ")), how)
+            }
         }
     }
 

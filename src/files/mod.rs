@@ -1,8 +1,10 @@
 //! Reading and writing task-set and job-set files.
 //!
-//! A `table`, an `nptest` file or `xml` is read into `raw` rows, which `assemble` scales to ticks and checks.
-//! Whatever could change a verdict is read or refused: `names` knows the spellings, `features` what the
-//! model lacks, and `hints` how the user settles a doubt.
+//! A `table`, an `nptest` file or `xml` is read into `raw` rows, which `assemble` scales to ticks and checks. `shapes`
+//! turns other kinds of table into CSV first. A table has a `heading`, or the columns that the user has `given`.
+//!
+//! Whatever could change a verdict is read or refused: `names` knows the spellings, `wording` what else a header can say,
+//! `features` what the model lacks, and `hints` how the user settles a doubt.
 
 mod assemble;
 mod atomic;
@@ -21,6 +23,7 @@ mod raw;
 mod records;
 mod scenario;
 mod seal;
+mod shapes;
 mod table;
 mod text;
 mod tick;
@@ -43,6 +46,7 @@ pub(crate) use hints::{Highest, Hints};
 pub(crate) use number::{DecimalMark, Number};
 pub(crate) use scenario::{read_scenario, scenario_csv};
 pub(crate) use seal::{is_sealed, sealed};
+pub(crate) use shapes::without_fence;
 pub(crate) use text::{printable, Text};
 pub(crate) use tick::Tick;
 pub(crate) use write::{file_stem, job_set_csv, task_rows, Csv, TASK_HEADER};
@@ -139,27 +143,29 @@ impl Sets {
     }
 }
 
-/// Reads a file of any supported format. `warnings` gets what the user should know of it.
-pub(crate) fn read_sets(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
-    given::check(hints)?;
-    warnings.extend(text.warning.clone());
-    let raw = if text.content.trim_start().starts_with('<') {
-        xml::read(text, hints, warnings)?
-    } else {
-        table::read(text, hints, warnings)?
-    };
-    assemble::assemble(raw, &text.name, hints, warnings)
+/// Reads a file of any supported format, or standard input for `-`. `warnings` gets what the user should know of it.
+pub(crate) fn read_sets(path: &Path, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
+    let (name, bytes) = text::read_bytes(path)?;
+    sets_in(name, bytes, hints, warnings)
 }
 
-/// The task sets of a CSV, SimSo or SchedCAT file, with times in ticks.
+fn sets_in(name: String, bytes: Vec<u8>, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
+    given::check(hints)?;
+    let text = Text::decode(name.clone(), bytes)?;
+    warnings.extend(text.warning.clone());
+    let raw = shapes::read(&text, hints, warnings)?;
+    assemble::assemble(raw, &name, hints, warnings)
+}
+
+/// The task sets of a file in any format that the command line reads, with times in ticks.
 ///
 /// `processors` overrides the file's own count. Anything else that the command line would warn about, such
 /// as a column that is not understood, comes back beside the sets.
 pub fn read_task_sets(path: impl AsRef<Path>, processors: Option<u32>) -> Result<(Vec<TaskSet>, Vec<String>)> {
-    let (text, mut warnings) = (Text::read(path.as_ref())?, Vec::new());
-    match read_sets(&text, &Hints { processors, overrides_quietly: true, ..Hints::default() }, &mut warnings)? {
+    let (path, mut warnings) = (path.as_ref(), Vec::new());
+    match read_sets(path, &Hints { processors, overrides_quietly: true, ..Hints::default() }, &mut warnings)? {
         Sets::Tasks(entries) => Ok((entries.into_iter().map(|entry| entry.set).collect(), warnings)),
-        Sets::Jobs(_) => Err(Error::Input(format!("{} holds job sets, not task sets", text.name))),
+        Sets::Jobs(_) => Err(Error::Input(format!("{} holds job sets, not task sets", path.display()))),
     }
 }
 

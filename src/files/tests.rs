@@ -28,17 +28,17 @@ const NPTEST: &str = "Task ID, Job ID, Arrival min, Arrival max, Cost min, Cost 
 const NPTEST_GANG: &str = "Task ID, Job ID, Release min, Release max, Cost per parallelism, Deadline, Priority\n1, 1, \
                            0, 0, { 2:1:3 }, 10, 1\n";
 
-fn read_with(bytes: impl AsRef<[u8]>, hints: Hints) -> Result<(Sets, Vec<String>)> {
+pub(super) fn read_with(bytes: impl AsRef<[u8]>, hints: Hints) -> Result<(Sets, Vec<String>)> {
     let mut warnings = Vec::new();
-    let sets = read_sets(&Text::decode("f".into(), bytes.as_ref().to_vec())?, &hints, &mut warnings)?;
+    let sets = sets_in("f".into(), bytes.as_ref().to_vec(), &hints, &mut warnings)?;
     Ok((sets, warnings))
 }
 
-fn on_two(text: &str) -> Result<(Sets, Vec<String>)> {
+pub(super) fn on_two(text: &str) -> Result<(Sets, Vec<String>)> {
     read_with(text, Hints { processors: Some(2), ..Hints::default() })
 }
 
-fn first_tasks(text: &str) -> (Vec<Task>, u8) {
+pub(super) fn first_tasks(text: &str) -> (Vec<Task>, u8) {
     let Sets::Tasks(entries) = on_two(text).unwrap().0 else { panic!("{text}") };
     (entries[0].set.tasks().to_vec(), entries[0].unit.decimals)
 }
@@ -49,7 +49,7 @@ fn assert_same(variant: impl AsRef<[u8]>) {
     assert_eq!(sets, read_with(CLEAN, Hints::default()).unwrap().0, "{shown}");
 }
 
-fn assert_refused(text: &str, words: &str) {
+pub(super) fn assert_refused(text: &str, words: &str) {
     let message = on_two(text).unwrap_err().to_string();
     assert!(message.contains(words), "{message}");
 }
@@ -201,10 +201,7 @@ fn bad_values_are_refused_with_their_line_and_cause() {
 
 #[test]
 fn an_unknown_column_is_refused_if_it_holds_amounts_and_otherwise_gets_a_warning() {
-    assert_refused(
-        "widht,wcet,period\n2,1,5\n",
-        "Did you mean `width`? Name it with --columns, or pass --ignore widht",
-    );
+    assert_refused("widht,wcet,period\n2,1,5\n", "Did you mean `width`? Name it with --columns");
     assert_refused("wcet,period,Frist\n1,5,3ms\n", "`Frist` is not understood");
     assert_refused("wcet,period,\n1,5,3\n", "column 3, which has no name");
     for (title, value) in [("comment", "7 of them"), ("Utilization", "0.2"), ("unit", "brakes"), ("spare", "0")] {
@@ -239,7 +236,7 @@ fn units_are_converted_exactly_to_the_finest() {
     }
     assert_refused("wcet (us),deadline,period (ms)\n1,2,5\n", "deadline `2` has no unit");
     assert_refused("wcet,period\n1,5\n1ms,5ms\n", "line 2: wcet `1` has no unit");
-    assert_refused("wcet,period (Hz)\n1,5\n", "different units");
+    assert_refused("wcet,period (Hz)\n1,5\n", "wcet `1` has no unit");
 }
 
 #[test]
@@ -400,15 +397,23 @@ fn mutated_input_never_panics_a_reader() {
         "r;v;e;d;actual\n0;1;2,5;9;1\n",
         "  wcet period\n0 1.5 4\n",
         "task,job,actual\n1,2,3\n",
+        "```\n| **τ** | $C_i$ | T (Hz) |\n|--|:-:|--|\n| a \\| b | 1 ms | 5 |\n```",
+        "\\begin{tabular}{cc}\\hline C & T \\\\[2pt] % é\n\\multirow{2}{*}{1} & $\\mathbf{5}$ \\\\ & 7 \\\\ \\end{tabular}",
+        "{\"m\": 2, \"tasks\": [{\"name\": \"\\u00e9\", \"wcet\": 1.5, \"period\": 5}]}",
+        "m = 2 # é\nτ = [(C, T), Task(1, 5), [2 7]]",
     ];
     let (random, mut accepted) = (&mut reference::random("mutations"), 0);
     let set = TaskSet::new(1, vec![Task::new(5, 9)]).unwrap();
     for _ in 0..30_000 {
         let sample = pick(random, &samples);
         let bytes = reference::mutate(random, sample);
-        accepted += usize::from(
-            read_with(&bytes, Hints { processors: Some(between(random, 1, 4) as u32), ..Hints::default() }).is_ok(),
-        );
+        let hints = Hints {
+            processors: Some(between(random, 1, 4) as u32),
+            columns: pick(random, &["", "", "C T", "name C T"]).split_whitespace().map(str::to_owned).collect(),
+            tick: pick(random, &["", "", "0.25", "1e-18"]).parse().ok(),
+            ..Hints::default()
+        };
+        accepted += usize::from(read_with(&bytes, hints).is_ok());
         let _ = Text::decode("f".into(), bytes).and_then(|text| read_scenario(&text, &set, Unit::TICKS));
     }
     assert!((1000..29_000).contains(&accepted), "{accepted}");

@@ -22,19 +22,13 @@ pub(crate) struct Text {
 impl Text {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self> {
-        let (name, bytes) = if path == Path::new("-") {
-            let mut bytes = Vec::new();
-            ("standard input".to_owned(), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
-        } else {
-            (path.display().to_string(), read_shared(path))
-        };
-        let bytes = bytes.map_err(|error| Error::Input(format!("cannot read {name}: {error}")))?;
+        let (name, bytes) = read_bytes(path)?;
         Self::decode(name, bytes)
     }
 
     pub fn decode(name: String, mut bytes: Vec<u8>) -> Result<Self> {
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-            return Err(Error::Input(format!("{name} is a workbook or an archive; save the sheet as CSV")));
+            return Err(Error::Input(format!("{name} is a workbook or an archive, and must be text")));
         }
         let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked(&bytes), 0));
         bytes.drain(..mark);
@@ -82,6 +76,18 @@ impl Text {
     pub fn error_at(&self, offset: usize, cause: impl std::fmt::Display) -> Error {
         Error::at(&self.name, self.line_at(offset), cause)
     }
+}
+
+/// What messages call a file, and its content. `-` is standard input.
+pub(super) fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
+    let (name, bytes) = if path == Path::new("-") {
+        let mut bytes = Vec::new();
+        ("standard input".to_owned(), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
+    } else {
+        (path.display().to_string(), read_shared(path))
+    };
+    let bytes = bytes.map_err(|error| Error::Input(format!("cannot read {name}: {error}")))?;
+    Ok((name, bytes))
 }
 
 /// Without a mark, UTF-16 shows in the zero halves of its ASCII characters.

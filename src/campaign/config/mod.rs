@@ -13,7 +13,7 @@ use std::path::Path;
 
 use crate::decide::{Catalogue, Launch, NamedTest, Test};
 use crate::error::{Error, Result};
-use crate::files::Text;
+use crate::files::{without_fence, Text};
 use crate::generate;
 use crate::mine::Effort;
 use crate::model::Budget;
@@ -93,12 +93,17 @@ impl Config {
     pub fn load(path: &Path, folder: Option<&Path>, catalogue: &Catalogue) -> Result<Self> {
         let name =
             path.file_stem().filter(|&stem| stem != "-").map_or("campaign".into(), |stem| stem.to_string_lossy());
-        Self::parse(&Text::read(path)?, &name, folder.or(path.parent()).unwrap_or(Path::new("")), catalogue)
+        Self::parse(
+            &without_fence(Text::read(path)?),
+            &name,
+            folder.or(path.parent()).unwrap_or(Path::new("")),
+            catalogue,
+        )
     }
 
     /// The test that `name` stands for in this config file, whether or not its `tests` list it.
     pub fn test_named(path: &Path, name: &str, catalogue: &Catalogue) -> Result<NamedTest> {
-        let (text, folder) = (Text::read(path)?, path.parent().unwrap_or(Path::new("")));
+        let (text, folder) = (without_fence(Text::read(path)?), path.parent().unwrap_or(Path::new("")));
         let document = node::parse(&text)?;
         let root = Node::root(&text, &document);
         match read_tests(root, catalogue, folder)?.into_iter().find(|test| test.name == name) {
