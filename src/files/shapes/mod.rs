@@ -6,13 +6,15 @@
 mod fences;
 mod grid;
 mod latex;
+mod lists;
+mod literal;
 mod markdown;
 
 use super::hints::Hints;
 use super::raw::RawFile;
 use super::text::Text;
 use super::{table, xml};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 pub(crate) use fences::without_fence;
 
@@ -32,11 +34,36 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
     if is_xml(text) {
         return xml::read(text, hints, warnings);
     }
-    table::read(text, hints, warnings)
+    let fault = match literal::parse(text) {
+        Ok(document) => return lists::grid(text, &document, hints, warnings)?.read(hints, warnings),
+        Err(fault) => fault,
+    };
+    // A title may start as a list does, so a table gets its chance before that is held against the file.
+    let as_table = table::read(text, hints, warnings);
+    match fault {
+        _ if as_table.as_ref().is_ok_and(|file| !file.sets.is_empty()) => as_table,
+        _ if is_yaml(text) => Err(lists::other_shape(text, 1, "YAML", "which is not read")),
+        literal::Fault::NoList => as_table,
+        literal::Fault::Broken { line, cause } => Err(Error::at(&text.name, line, cause)),
+    }
 }
 
 /// A Markdown file may open with a comment of XML too.
 fn is_xml(text: &Text) -> bool {
     let content = text.content.trim();
     content.starts_with('<') && (!content.starts_with("<!--") || content.ends_with('>'))
+}
+
+/// Whether the first lines are all keys and items of YAML.
+fn is_yaml(text: &Text) -> bool {
+    const LOOKED_AT: usize = 50;
+    let is_key = |line: &str| {
+        let key = line.split_once(": ").map(|parts| parts.0).or(line.strip_suffix(':'));
+        key.is_some_and(|key| !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || "_- \"'.".contains(c)))
+    };
+    let lines = text.content.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
+    let mut lines = lines.filter(|line| !["---", "..."].contains(line)).take(LOOKED_AT).peekable();
+    lines.peek().is_some()
+        && lines.clone().any(|line| line.contains(':'))
+        && lines.all(|line| line == "-" || line.starts_with("- ") || is_key(line))
 }
