@@ -25,7 +25,7 @@ const SCHEDULE_TERMS: &str = "P is the hyperperiod. A schedule without a miss re
 #[command(after_help = "Examples:\n  ganglab check tasks.csv -m 4\n  ganglab check tasks.csv --test \
                         gang/dm,idling/edf --format csv")]
 pub(super) struct Check {
-    /// Task sets or job sets: CSV, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called FILE:SET
+    /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called FILE:SET
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm, and the four schedulers with `file`, or with `given` if the file has priorities; `sporadic` too if it says that its tasks are]

@@ -47,6 +47,9 @@ pub(super) struct Reading {
     /// Round the times to multiples of this, in the file's unit: wcets up, bcets and deadlines down, and the rest to the nearest
     #[arg(long, value_name = "T")]
     tick: Option<Tick>,
+    /// The sheet to read, if a workbook has several
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 }
 
 impl Reading {
@@ -60,6 +63,7 @@ impl Reading {
             split_at_blank_lines: self.split_at_blank_lines,
             highest: self.highest_priority,
             tick: self.tick,
+            sheet: self.sheet.clone(),
         };
         let mut warnings = Vec::new();
         let sets = read_sets(file, &hints, &mut warnings);

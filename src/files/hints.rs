@@ -46,6 +46,8 @@ pub(crate) struct Hints {
     pub split_at_blank_lines: bool,
     pub highest: Option<Highest>,
     pub tick: Option<Tick>,
+    /// The sheet of a workbook.
+    pub sheet: Option<String>,
 }
 
 impl Hints {

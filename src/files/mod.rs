@@ -151,9 +151,15 @@ pub(crate) fn read_sets(path: &Path, hints: &Hints, warnings: &mut Vec<String>) 
 
 fn sets_in(name: String, bytes: Vec<u8>, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
     given::check(hints)?;
-    let text = Text::decode(name.clone(), bytes)?;
-    warnings.extend(text.warning.clone());
-    let raw = shapes::read(&text, hints, warnings)?;
+    let raw = if shapes::workbook::is_workbook(&bytes) {
+        shapes::workbook::read(&name, &bytes, hints, warnings)?
+    } else if hints.sheet.is_some() {
+        return Err(Error::Input(format!("{name} is no workbook, so --sheet has no use")));
+    } else {
+        let text = Text::decode(name.clone(), bytes)?;
+        warnings.extend(text.warning.clone());
+        shapes::read(&text, hints, warnings)?
+    };
     assemble::assemble(raw, &name, hints, warnings)
 }
 

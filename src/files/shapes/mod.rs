@@ -9,6 +9,8 @@ mod latex;
 mod lists;
 mod literal;
 mod markdown;
+mod ods;
+pub(super) mod workbook;
 
 use super::hints::Hints;
 use super::raw::RawFile;
