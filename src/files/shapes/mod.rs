@@ -69,3 +69,6 @@ fn is_yaml(text: &Text) -> bool {
         && lines.clone().any(|line| line.contains(':'))
         && lines.all(|line| line == "-" || line.starts_with("- ") || is_key(line))
 }
+
+#[cfg(test)]
+mod tests;
