@@ -64,3 +64,11 @@ def test_load_warns_of_retracted_results():
     for table, rows in (("sets", 60), ("curves", 14)):
         with pytest.warns(ganglab.GanglabWarning, match="RETRACTED.*idling/edf"):
             assert len(ganglab.load(folder, table)) == rows
+
+
+def test_check_rounds_floats_to_a_tick():
+    tasks = [{"wcet": period / 7, "period": period} for period in (1, 400)]
+    with pytest.raises(ganglab.InputError, match="--tick 0.001"):
+        ganglab.check(tasks, "gang/rm", processors=1)
+    with pytest.warns(ganglab.GanglabWarning, match="rounded"):
+        assert ganglab.check(tasks, "gang/rm", processors=1, tick=1e-5)["verdict"].to_list() == ["schedulable"]

@@ -176,4 +176,6 @@ pub fn read_task_sets(path: impl AsRef<Path>, processors: Option<u32>) -> Result
 }
 
 #[cfg(test)]
+mod header_tests;
+#[cfg(test)]
 mod tests;

@@ -4,17 +4,20 @@ use serde_json::{json, Value};
 
 use crate::support::{objects, project, rows, Output, Sandbox};
 
-fn sandbox(arguments: &str) -> Sandbox {
+/// A sandbox with the file of `tests/cases/files` that the arguments start with.
+pub fn sandbox(arguments: &str) -> Sandbox {
     let file = arguments.split(' ').next().unwrap();
-    Sandbox::with(&[(file, &project(&format!("tests/cases/files/{file}")))])
+    let sandbox = Sandbox::with(&[]);
+    sandbox.write(file, std::fs::read(format!("{}/tests/cases/files/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap());
+    sandbox
 }
 
-fn run(command: &str, arguments: &str) -> Output {
+pub fn run(command: &str, arguments: &str) -> Output {
     sandbox(arguments).ok(&format!("{command} {arguments}"))
 }
 
 /// The result of the last test on the last set, and the warnings.
-fn check(arguments: &str) -> (Value, String) {
+pub fn check(arguments: &str) -> (Value, String) {
     let output = run("check", &format!("{arguments} --format json"));
     (objects(&output.out).pop().unwrap(), output.err)
 }

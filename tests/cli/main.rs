@@ -8,6 +8,7 @@ mod custom;
 mod figures;
 mod files;
 mod folder;
+mod headers;
 mod interruptions;
 mod mining;
 mod own_changes;
