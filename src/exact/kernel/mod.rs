@@ -4,6 +4,7 @@
 //! `fixed` and `edf` keep the jobs in priority order, and `driver` fills and empties the lanes.
 //! Every kernel runs the same code, so the choice of kernel never changes a verdict.
 
+#[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
@@ -12,7 +13,6 @@ mod edf;
 mod fixed;
 mod lanes;
 mod portable;
-#[cfg(target_arch = "x86_64")]
 mod rows;
 mod walk;
 
