@@ -1,9 +1,12 @@
 //! What a header means as a whole.
 
-use super::features::{advice_to_ignore, ignore_flag};
+use super::features::{advice_to_ignore, ignore_flag, Feature};
 use super::hints::{Highest, Hints};
 use super::names::{Column, Name};
 use super::wording::{has_any, Direction};
+
+pub(super) const ASK_DIRECTION: &str =
+    "say which number is the highest priority with --highest-priority smallest or --highest-priority largest";
 
 /// A header that has been understood.
 #[derive(Debug, Clone)]
@@ -33,7 +36,7 @@ impl Header {
         naming.iter().filter(|&i| Some(i) != chosen).for_each(|&i| names[i].column = Column::Remark);
         let mut header = Self { cells, names, jobs: false };
         header.jobs = !header.has("period") && header.has("release");
-        header.check_shares_and_rates()?;
+        header.check_wording()?;
         header.check_ambiguities()?;
         header.check_completeness()?;
         header.check_times()?;
@@ -69,7 +72,11 @@ impl Header {
         let hit: Vec<&String> =
             self.cells.iter().zip(asked.ignored(&self.cells)).filter(|entry| entry.1).map(|entry| entry.0).collect();
         // The flag must not take another column with it.
-        let how = if hit == [title] && !title.is_empty() { &flag } else { "--columns with `_` in its place" };
+        let how = if hit == [title] && title.contains(char::is_alphanumeric) {
+            &flag
+        } else {
+            "--columns with `_` in its place"
+        };
         let lacks = |own: &str| !self.read().any(|(cell, name)| name.own == own && cell != title);
         let defaults = [
             (lacks("width"), "one processor"),
@@ -107,20 +114,28 @@ impl Header {
             }
             let twin = self.read().take(position).find(|earlier| earlier.1.column == name.column);
             if let Some((twin, _)) = twin.filter(|earlier| earlier.1.word != "r" || self.jobs) {
-                let advice = self.advice_to_ignore(cell, &format!("`{twin}` alone gives the {}", name.own));
-                return Err(format!("the columns `{twin}` and `{cell}` mean the same; keep one. {advice}"));
+                // `WCET` is more surely the wcet than `execution time` is.
+                let (kept, dropped) = if name.word == name.own { (cell, twin) } else { (twin, cell) };
+                let advice = self.advice_to_ignore(dropped, &format!("`{kept}` gives the {} of every row", name.own));
+                return Err(format!("the columns `{twin}` and `{cell}` mean the same; merge them into one. {advice}"));
             }
         }
-        let is_limit =
-            |name: &Name| name.column == Column::Remark && name.word.contains("response") && name.word.contains("max");
+        let is_limit = |name: &Name| {
+            name.column == Column::Remark
+                && name.word.contains("response")
+                && (name.word.clone() + &name.aside.concat()).contains("max")
+        };
         match self.cells.iter().zip(&self.names).find(|entry| is_limit(entry.1) && !self.has("deadline")) {
             Some((cell, _)) => ambiguous(cell, "a deadline or a result", "it is a result and no requirement"),
             None => Ok(()),
         }
     }
 
-    fn check_shares_and_rates(&self) -> Result<(), String> {
+    fn check_wording(&self) -> Result<(), String> {
         for (cell, name) in self.read() {
+            if name.is_non_preemptive {
+                return Err(Feature::NonPreemption.complaint(&format!("the header of `{cell}` says non-preemptive")));
+            }
             let is_amount = matches!(name.column, Column::Time(_) | Column::Width | Column::Processors);
             let is_rate = name.is_called_a_rate || name.scale.is_some_and(|scale| scale.is_rate);
             let cause = match name.column {
@@ -141,10 +156,9 @@ impl Header {
 
     fn check_direction(&self, hints: &Hints) -> Result<(), String> {
         match self.read().find(|entry| entry.1.direction == Direction::Unclear && hints.highest.is_none()) {
-            Some((cell, _)) => Err(format!(
-                "the header of `{cell}` has a remark on its order that is not understood; say which number is the \
-                 highest priority with --highest-priority smallest or --highest-priority largest"
-            )),
+            Some((cell, _)) => {
+                Err(format!("the header of `{cell}` has a remark that is not understood; {ASK_DIRECTION}"))
+            }
             None => Ok(()),
         }
     }
@@ -176,9 +190,9 @@ impl Header {
         };
         self.times().find(|entry| !agrees(entry.1)).map_or(Ok(()), |(other, _)| {
             Err(format!(
-                "by their headers, the columns `{cell}` and `{other}` may be in different units, and only s, ms, us, ns \
-                 and ps are converted. Convert them in the file. Only if they are in one of those already, give each \
-                 its unit in --columns, as in \"wcet (ms)\""
+                "the header of `{cell}` has a unit or a remark that is not understood, so it and `{other}` may be in \
+                 different units. Only s, ms, us, ns and ps are converted, so convert any other in the file. If the \
+                 times are in those already, give each its unit in --columns, as in \"wcet (ms)\""
             ))
         })
     }

@@ -52,7 +52,9 @@ const NAMES: [(Feature, &str, &str); 12] = [
 
 /// Whether a cell stands for no value.
 pub(super) fn is_blank(cell: &str) -> bool {
-    ["", "na", "n/a", "nan", "<na>", "null", "none"].iter().any(|blank| cell.eq_ignore_ascii_case(blank))
+    ["", "na", "n/a", "nan", "<na>", "null", "none", "-", "--", "–", "—"]
+        .iter()
+        .any(|blank| cell.eq_ignore_ascii_case(blank))
 }
 
 /// Whether a cell says nothing, no, or zero in any unit.
@@ -84,6 +86,8 @@ impl Feature {
         let word = squeeze(cell);
         match self {
             Self::Preemption if word == "none" => true,
+            // A dash beside a `yes` is a no.
+            Self::Preemption | Self::Switch if word.is_empty() => !cell.is_empty(),
             _ if is_blank(cell) => false,
             Self::Preemption => {
                 !is_among(&word, "yes y true 1 10 on full allowed enabled p preemptive fullypreemptive")

@@ -230,3 +230,79 @@ fn nptest_files_are_read_under_any_header_with_any_separator() {
     }
     assert_refused("set,m,release,width,bcet,wcte,deadline,x\n1,2,1,1,1,3,9,0\n", "no `wcet` column");
 }
+
+#[test]
+fn units_count_in_a_row_of_their_own_and_are_refused_in_a_column() {
+    for text in [
+        ",ms,us\nname,C,T\na,2,500\n",
+        "name,C,T\n-,[ms],(us)\na,2,500\n",
+        "& C & T \\\\ & (ms) & (us) \\\\ a & 2 & 500 \\\\",
+    ] {
+        assert_eq!(first_tasks(text).0, [Task::new(2000, 500)], "{text}");
+    }
+    for text in ["C,unit,T,unit2\n2,ms,500,us\n", "C (ms),T,unit\n20,100,Hz\n", "C,T,unit\n1,5,ms\n1,5,s\n"] {
+        assert_refused(text, "a column of units is not read");
+    }
+    assert_eq!(first_tasks("C,T,D,unit\n1,5,-,ms\n").0, [Task::new(1, 5)]);
+}
+
+#[test]
+fn text_below_a_table_counts_as_text_above_it_does() {
+    for table in [
+        "C,T\n2,500\n# @",
+        "|C|T|\n|-|-|\n|2|500|\n\n@",
+        "[(C,T),(2,500)] # @",
+        "\\begin{tabular}{cc}C&T\\\\2&500\\end{tabular}\n\\caption{@}",
+    ] {
+        let read = |text: &str| on_two(&table.replace('@', text)).unwrap();
+        assert!(read("C in ms, T in us").1[0].contains("several units"), "{table}");
+        assert!(read("Non-preemptive tasks").1[0].contains("non-preemptive"), "{table}");
+        assert!(read("Sporadic tasks").0.are_sporadic(), "{table}");
+    }
+    assert!(named("# the gyro runs at 200 Hz\n2,500\n", "C,T").is_ok());
+    assert!(named("# (T, C)\n[(5, 20)]", "C,T").unwrap().1.contains("reads `T` as `C`"));
+}
+
+#[test]
+fn a_direction_of_priorities_outside_the_header_must_be_confirmed() {
+    for text in [
+        "# higher number = higher priority\nC,T,priority\n1,5,1\n",
+        "C,T,priority (SCHED_FIFO)\n1,5,1\n",
+        "C,T,priority,priority order\n1,5,1,higher is more urgent\n",
+    ] {
+        assert_refused(text, "--highest-priority");
+    }
+    for title in ["# lower number = higher priority", "Table 2: tasks and their priorities"] {
+        assert!(on_two(&format!("{title}\nC,T,priority\n1,5,1\n")).is_ok(), "{title}");
+    }
+}
+
+#[test]
+fn a_doubtful_name_is_never_read_in_silence() {
+    assert!(on_two("C,T,cpus\n3,5,2\n3,5,2\n").unwrap().1[0].contains("call it `width`"));
+    assert!(named("a,C (non-preemptive),T\nb,1,3\n", "name,C (ms),T (ms)")
+        .unwrap_err()
+        .to_string()
+        .contains("np-gang"));
+    assert!(on_two("C,$T_i^{\\min}$,type\n1,5,periodic\n").unwrap().0.are_sporadic());
+    assert!(on_two("C,T,type\n1,5,Sporadic\n").unwrap().0.are_sporadic());
+    assert_refused("C,T,Schedule\n1,3,FULL\n4,10,NON\n", "np-gang");
+    assert_refused("C,T,response time (max)\n2,5,3\n", "a deadline or a result");
+    assert_refused("execution time,WCET,T\n1,6,5\n", "--ignore executiontime");
+    assert_refused("C,T,#\n2,5,3\n", "--columns with `_`");
+    assert_refused("name,avg execution time,T\na,2,5\n", "line 1: the header has no `wcet`");
+}
+
+#[test]
+fn what_the_header_of_an_nptest_file_adds_is_followed_or_refused() {
+    let file = |end: &str| {
+        format!(
+            "Task ID,Job ID,Arrival min,Arrival max,Cost min,Cost max (ms),{end}\n1,1,0,0,2,2,3,1\n2,1,0,0,4,4,10,2\n"
+        )
+    };
+    assert_refused(&file("Priority,Deadline"), "line 1: this has nptest's columns, but the priority before");
+    assert_refused(&file("Deadline (us),Priority"), "one unit");
+    let Sets::Jobs(entries) = on_two(&file("Deadline,Priority (higher = more urgent)")).unwrap().0 else { panic!() };
+    assert_eq!(entries[0].name(0), "T2J1");
+    assert_refused("Nr,Kerne,Offset,Jitter,Cmin,Cmax,Periode,Prio\n1,1,0,0,1,3,5,1\n", "line 1");
+}

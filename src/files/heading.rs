@@ -1,11 +1,13 @@
 //! Finds the header of a table among titles and comments, and with it the separator.
 
 use super::columns::Header;
+use super::features::is_blank;
 use super::hints::Hints;
 use super::names::Name;
 use super::preamble::Preamble;
 use super::records::{without_comment, Body, Separator};
 use super::text::Text;
+use super::units::Scale;
 use crate::error::{Error, Result};
 
 /// How many lines that are neither blank nor comments may stand above the header.
@@ -31,14 +33,31 @@ struct Candidate<'a> {
 }
 
 pub(super) fn find<'a>(text: &'a Text, hints: &Hints) -> Result<Heading<'a>> {
-    let Candidate { index, cells, body } = best_candidate(text, hints)?;
+    let Candidate { index, cells, mut body } = best_candidate(text, hints)?;
     let line = text.source_line(index + 1);
-    let header = Header::new(cells, hints).map_err(|cause| Error::at(&text.name, line, cause))?;
+    let mut names: Vec<Name> = cells.iter().map(|cell| Name::of(cell)).collect();
+    let above = index.checked_sub(1).and_then(|above| text.content.lines().nth(above));
+    let below = text.content[body.offset..].split_inclusive('\n').next();
+    let units_below = below.and_then(|line| row_of_units(line, body.separator, cells.len()));
+    body.offset += below.filter(|_| units_below.is_some()).map_or(0, str::len);
+    if let Some(units) = units_below.or_else(|| row_of_units(above?, body.separator, cells.len())) {
+        names.iter_mut().zip(&units).for_each(|(name, unit)| name.inherit(unit));
+    }
+    let header = Header::of_names(cells, names, hints).map_err(|cause| Error::at(&text.name, line, cause))?;
     let mut preamble = Preamble::default();
     for (above, content) in text.content.lines().take(index).enumerate() {
         preamble.read(text.source_line(above + 1), content);
     }
     Ok(Heading { line, header, body, preamble })
+}
+
+/// What a line such as `,ms,[us]` says of each column, if it has nothing but units.
+fn row_of_units(line: &str, separator: Separator, columns: usize) -> Option<Vec<Name>> {
+    let cells = separator.split(line.trim_end_matches('\n'));
+    let bare: Vec<&str> = cells.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']'])).collect();
+    let is_unit = |cell: &&str| *cell == "%" || Scale::named(cell).is_some();
+    let is_of_units = bare.iter().any(is_unit) && bare.iter().all(|cell| is_blank(cell) || is_unit(cell));
+    (is_of_units && cells.len() == columns).then(|| bare.iter().map(|cell| Name::of(&format!("({cell})"))).collect())
 }
 
 /// The first line that reads as a whole header, or else the one that comes closest.
@@ -57,8 +76,10 @@ fn best_candidate<'a>(text: &'a Text, hints: &Hints) -> Result<Candidate<'a>> {
                 continue;
             }
             let known = cells.iter().filter(|cell| Name::of(cell).is_read()).count();
+            let is_parted =
+                cells.iter().any(|cell| cell.split(['(', '[']).next().is_some_and(|name| name.contains([',', ';'])));
             let whole = Header::new(cells.clone(), hints).is_ok()
-                && (separator != Separator::Spaces || 2 * known > cells.len());
+                && (separator != Separator::Spaces || (2 * known > cells.len() && !is_parted));
             let score = match (whole, comment) {
                 (true, None) if separator != Separator::Spaces => return Ok(Candidate { index, cells, body }),
                 (true, None) => 3000 + known,

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use super::features::Feature;
 use super::units::Scale;
-use super::wording::{has_any, is_among, may_be_a_unit, says_share, says_sporadic, words, Direction};
+use super::wording::{
+    has_any, is_among, may_be_a_unit, says_non_preemptive, says_share, says_sporadic, words, Direction,
+};
 use crate::error::nearest;
 
 /// The columns that hold a time. The value is the position in a raw row.
@@ -106,6 +108,7 @@ pub(super) struct Name {
     pub is_share: bool,
     /// Whether it calls a period the least time between releases.
     pub is_sporadic: bool,
+    pub is_non_preemptive: bool,
     pub direction: Direction,
 }
 
@@ -169,6 +172,7 @@ impl Name {
             name = Self { scale, ..Self::of_words(words("period")) };
         }
         name.is_share = says_share(cell);
+        name.is_non_preemptive = says_non_preemptive(cell);
         match name.column {
             Column::Time(Field::Period) if says_sporadic(cell) => {
                 name.is_sporadic = true;
@@ -208,6 +212,10 @@ impl Name {
         let mut scale =
             words.last().and_then(|word| Scale::named(word)).filter(|scale| words.len() > 1 || scale.is_rate);
         words.truncate(words.len() - usize::from(scale.is_some() && words.len() > 1));
+        // As in `T_i^{min}`.
+        if matches!(&words[..], [_, index, end] if index == "i" && is_among(end, "min max")) {
+            words.remove(1);
+        }
         let mut subscripted =
             words.len() > 1 && words.pop_if(|word| ["i", "j", "k"].contains(&word.as_str())).is_some();
         let names_a_row = words.iter().any(|word| word.starts_with("task") || word.starts_with("job"));
@@ -254,6 +262,7 @@ impl Name {
             aside: Vec::new(),
             is_called_a_rate: is_among(&word, RATES),
             is_share: false,
+            is_non_preemptive: false,
             is_sporadic: own == "period" && (is_least || is_among(&word, "mit miat iat separation")),
             direction: Direction::Unsaid,
             word,
@@ -262,6 +271,7 @@ impl Name {
 
     /// Takes over what the file's own header says of the numbers, unless this name gives them a unit itself.
     pub fn inherit(&mut self, replaced: &Self) {
+        self.is_non_preemptive |= replaced.is_non_preemptive;
         self.is_sporadic |= replaced.is_sporadic && self.own == "period";
         if self.direction == Direction::Unsaid && self.column == Column::Priority {
             self.direction = replaced.direction;

@@ -5,14 +5,17 @@
 
 use csv::StringRecord;
 
+use super::columns::ASK_DIRECTION;
 use super::features::Feature;
+use super::heading::cells_of;
 use super::hints::{Highest, Hints};
 use super::names::{Column, Field, Name};
 use super::number::{signed_key, DecimalMark, Number};
 use super::raw::{RawFile, RawRow};
 use super::records::{clean, Body, Separator};
 use super::text::{squeeze, Text};
-use crate::error::Result;
+use super::wording::Direction;
+use crate::error::{Error, Result};
 
 /// The body of the file, if its header is that of nptest.
 pub(super) fn find(text: &Text) -> Option<Body<'_>> {
@@ -38,6 +41,7 @@ pub(super) fn find(text: &Text) -> Option<Body<'_>> {
 fn contradicts(position: usize, count: usize, name: &Name) -> bool {
     let deadline = if count == 7 { 5..=5 } else { 5..=6 };
     match name.column {
+        _ if name.word.starts_with("period") => true,
         Column::Time(Field::Period) => name.word.len() > 1 || (1..count - 2).contains(&position),
         _ if name.word.chars().count() == 1 => false,
         Column::Time(Field::Start) => !(2..=3).contains(&position),
@@ -80,14 +84,38 @@ fn decimal_mark(body: Body<'_>, hints: &Hints) -> DecimalMark {
     hints.decimal.unwrap_or(if has_commas && !rows.contains('.') { DecimalMark::Comma } else { DecimalMark::Point })
 }
 
+/// nptest skips its header, but a user who has put units or another order there means them. Returns the end of the
+/// priorities that is the highest.
+fn check_header(body: Body<'_>, hints: &Hints) -> Result<Highest> {
+    let line = body.text.content[..body.offset].lines().next_back().unwrap_or("");
+    let refuse =
+        |cause: &str| Err(Error::at(&body.text.name, body.text.source_line(body.text.line_at(body.offset - 1)), cause));
+    let names: Vec<Name> = cells_of(line, body.separator).iter().map(|cell| Name::of(cell)).collect();
+    let position = |own: &str| names.iter().position(|name| name.own == own && name.word.len() > 1);
+    if position("priority").zip(position("deadline")).is_some_and(|(priority, deadline)| priority < deadline) {
+        return refuse("this has nptest's columns, but the priority before the deadline; swap them");
+    }
+    let mut scales = names.iter().filter_map(|name| name.scale);
+    let first = scales.next();
+    if scales.any(|scale| Some(scale) != first) || names.iter().any(|name| name.is_share) {
+        return refuse("this has nptest's columns, whose times must all be in one unit; convert them in the file");
+    }
+    match (hints.highest, names.iter().map(|name| name.direction).find(|&direction| direction != Direction::Unsaid)) {
+        (Some(highest), _) | (None, Some(Direction::Said(highest))) => Ok(highest),
+        (None, Some(_)) => refuse(&format!("the header has a remark that is not understood; {ASK_DIRECTION}")),
+        (None, None) => Ok(Highest::Smallest),
+    }
+}
+
 pub(super) fn read(body: Body<'_>, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
+    let highest = check_header(body, hints)?;
     let mark = decimal_mark(body, hints);
     let mut jobs = Vec::new();
     body.for_each(|line, record| {
         jobs.push(job(line, record, mark, hints)?);
         Ok(())
     })?;
-    let sign = if hints.highest == Some(Highest::Largest) { -1 } else { 1 };
+    let sign = if highest == Highest::Largest { -1 } else { 1 };
     jobs.sort_by_key(|&([priority, task, job], ..)| (sign * priority, task, job));
     let mut file = RawFile::new(true);
     file.in_priority_order = true;

@@ -175,7 +175,13 @@ impl Number {
 
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Unit::decimal(self.decimals).show(self.digits))
+        let mut shown = Unit::decimal(self.decimals).show(self.digits);
+        // Its last digit may stand for many.
+        if self.decimals > 0 && self.digits.checked_ilog10() >= Some(DIGITS as u32 - 1) {
+            shown.pop();
+            shown.push('…');
+        }
+        f.write_str(&shown)
     }
 }
 

@@ -1,15 +1,15 @@
-//! Titles and comments above a table. They give no part of a set, but may say how it is meant.
+//! Titles, captions and comments. They give no part of a set, but may say how it is meant.
 
 use std::collections::BTreeSet;
 
 use super::columns::Header;
 use super::units::Scale;
-use super::wording::{says_non_preemptive, says_sporadic, words};
+use super::wording::{may_call_the_largest_highest, says_non_preemptive, says_sporadic, words};
 
 /// Only this much of a line is looked at.
 const LONGEST: usize = 2000;
 
-/// What the lines above a table say, each with the first line that does.
+/// What the lines around a table say, each with the first line that does.
 #[derive(Debug, Default)]
 pub(super) struct Preamble {
     pub sporadic_at: Option<usize>,
@@ -18,6 +18,8 @@ pub(super) struct Preamble {
     scales: BTreeSet<(&'static str, bool)>,
     /// Where the units first cease to be one unit of time.
     mixed_units_at: Option<usize>,
+    /// Where larger numbers seem to be called higher priorities.
+    pub direction_at: Option<usize>,
 }
 
 impl Preamble {
@@ -29,8 +31,15 @@ impl Preamble {
         if says_non_preemptive(text) {
             self.non_preemptive_at.get_or_insert(line);
         }
+        if may_call_the_largest_highest(text) {
+            self.direction_at.get_or_insert(line);
+        }
         let words = words(text);
         for (position, word) in words.iter().enumerate() {
+            // `200 Hz` is one amount, and gives no column a unit.
+            if position > 0 && words[position - 1].parse::<u64>().is_ok() {
+                continue;
+            }
             // `s` and `second` are ordinary words too.
             let is_marked = (position > 0 && words[position - 1] == "in")
                 || text.contains(&format!("({word})"))

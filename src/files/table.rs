@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use csv::StringRecord;
 
-use super::columns::Header;
+use super::columns::{Header, ASK_DIRECTION};
 use super::features::is_blank;
 use super::heading::Heading;
 use super::hints::Hints;
@@ -33,7 +33,8 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
 }
 
 fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
-    let Heading { line, header, body, preamble } = heading;
+    let Heading { line, header, body, mut preamble } = heading;
+    body.comments().for_each(|(line, comment)| preamble.read(line, comment));
     let file_name = &body.text.name;
     if hints.split_at_blank_lines && header.has("set") {
         let cause = "the file has a column of sets, so --split-at-blank-lines has no use; leave that flag out";
@@ -54,6 +55,20 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
             format!("{lost}, so all times are taken to be in the same; if they are not, give them in the header"),
             line,
         ));
+    }
+    let is_unsaid = header.has("priority") && header.highest().is_none() && hints.highest.is_none();
+    if let Some(line) = preamble.direction_at.filter(|_| is_unsaid) {
+        return Err(Error::at(
+            file_name,
+            line,
+            format!("this seems to speak of the order of priorities; {ASK_DIRECTION}"),
+        ));
+    }
+    let platform = header.cells.iter().zip(&header.names).find(|entry| entry.1.column == Column::Processors);
+    let is_parallel = file.sets.iter().any(|set| set.processors > Some(1));
+    if let Some((title, _)) = platform.filter(|entry| entry.1.word != "m" && is_parallel && !header.has("width")) {
+        let doubt = format!("`{title}` is read as the processors of the platform, and each task takes one; if it is what each task needs, call it `width`");
+        doubts.push((doubt, line));
     }
     if let Some(said) = header.highest() {
         file.highest = said;
@@ -133,7 +148,7 @@ impl<'a> Reader<'a> {
             blank_lines,
             after_break: false,
             block: "0".into(),
-            unread: Unread::new(header),
+            unread: Unread::new(header, hints),
             file: RawFile::new(header.jobs),
             doubts: BTreeMap::new(),
         }
@@ -237,12 +252,16 @@ impl<'a> Reader<'a> {
         if record.len() == expected + skipped {
             return Ok(skipped);
         }
-        let count = format!("the row has {} cells and the header {expected}", record.len() - skipped.min(record.len()));
+        let source = if self.hints.columns.is_empty() { "the header" } else { "--columns" };
+        let count = format!("the row has {} cells and {source} {expected}", record.len() - skipped.min(record.len()));
         let extra = record.iter().skip(expected).map(clean).find(|cell| !cell.is_empty());
         let commented = record.get(expected - 1).is_some_and(|cell| without_comment(cell) != cell);
         match extra {
             _ if aligned => {
                 Err(format!("{count}; with aligned spaces no cell can be empty, and a name with a space needs quotes"))
+            }
+            Some(cell) if !cell.starts_with('#') && !commented && !self.hints.columns.is_empty() => {
+                Err(format!("{count}; name every column, and quote a cell that holds the separator, such as 2,5"))
             }
             Some(cell) if !cell.starts_with('#') && !commented => {
                 Err(format!("{count}; a cell that holds the separator, such as 2,5, needs quotes"))

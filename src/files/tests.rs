@@ -259,7 +259,7 @@ fn what_the_model_lacks_is_refused_only_where_it_has_an_effect() {
         ("Resources", "bus", "none", "shared resources"),
         ("CRPD", "1", "0", "preemption costs"),
         ("preemptive", "no", "yes", "preemptive"),
-        ("type", "Sporadic", "Periodic", "periodic"),
+        ("type", "Aperiodic", "Periodic", "periodic"),
         ("predecessors", "a", "-", "precedence"),
     ];
     for (title, harmful, harmless, words) in cases {

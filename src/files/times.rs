@@ -105,7 +105,7 @@ impl<'a> Numbers<'a> {
         match unit.zip(self.evidence().units.first().copied()) {
             Some((unit, finest)) => unit.convert(number, finest).ok_or("is beyond the limit of 10^18 ticks"),
             None if number.digits == 0 => Ok(number),
-            None => Err("has no unit, and other times have theirs; give its column one, as in `deadline (ms)`, in \
+            None => Err("has no unit, and other times have theirs; give its column one, as in `wcet (ms)`, in \
                          the header or with --columns"),
         }
     }

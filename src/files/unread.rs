@@ -1,9 +1,13 @@
 //! The columns of a table that give no part of the set: which of their cells are refused, and which get a warning.
 
-use super::columns::Header;
+use super::columns::{Header, ASK_DIRECTION};
 use super::features::{is_blank, is_quantity, Feature, Pin};
+use super::hints::Hints;
 use super::names::{Column, Name};
-use super::wording::{names_a_non_preemptive_scheduler, says_non_preemptive, says_sporadic};
+use super::units::Scale;
+use super::wording::{
+    may_call_the_largest_highest, names_a_non_preemptive_scheduler, says_non_preemptive, says_sporadic,
+};
 
 pub(super) struct Unread<'a> {
     header: &'a Header,
@@ -11,11 +15,32 @@ pub(super) struct Unread<'a> {
     filled: Vec<bool>,
     /// The first line with a cell that calls its task sporadic.
     pub sporadic_at: Option<usize>,
+    /// The unit of time that the header or a cell has named.
+    scale: Option<Scale>,
+    is_direction_given: bool,
 }
 
 impl<'a> Unread<'a> {
-    pub fn new(header: &'a Header) -> Self {
-        Self { header, filled: vec![false; header.names.len()], sporadic_at: None }
+    pub fn new(header: &'a Header, hints: &Hints) -> Self {
+        Self {
+            header,
+            filled: vec![false; header.names.len()],
+            sporadic_at: None,
+            scale: header.times().find_map(|entry| entry.1.scale),
+            is_direction_given: hints.highest.is_some() || !header.has("priority"),
+        }
+    }
+
+    /// A column of units changes nothing as long as all times have the same.
+    fn check_unit(&mut self, title: &str, value: &str) -> Result<(), String> {
+        match Scale::named(value) {
+            Some(scale) if scale.is_rate || *self.scale.get_or_insert(scale) != scale => Err(format!(
+                "`{}` is {value}, so the times are not all in one unit, and a column of units is not read. Put the \
+                 units in the header or in the cells, as in `2 ms`, and take that column out",
+                title.escape_debug()
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// Refuses a value, if it could change a verdict. Whether a pin does so depends on the processor count.
@@ -23,7 +48,27 @@ impl<'a> Unread<'a> {
         let name = &self.header.names[position];
         self.filled[position] |= !is_blank(value);
         let is_text = value.contains(char::is_alphabetic);
+        if is_text && matches!(name.column, Column::Unknown | Column::Remark) {
+            let title = &self.header.cells[position];
+            if value.len() > 1 || name.word.contains("unit") {
+                self.check_unit(title, value)?;
+            }
+            if !self.is_direction_given && may_call_the_largest_highest(&format!("{title} {value}")) {
+                return Err(format!(
+                    "`{}` seems to speak of the order of priorities; {ASK_DIRECTION}",
+                    title.escape_debug()
+                ));
+            }
+        }
         let feature = match name.column {
+            Column::Lacking(Feature::Kind) if value.eq_ignore_ascii_case("sporadic") => {
+                self.sporadic_at.get_or_insert(line);
+                return Ok(None);
+            }
+            // As OSEK and AUTOSAR write it.
+            Column::Unknown if name.word.contains("sched") && value.eq_ignore_ascii_case("non") => {
+                Feature::NonPreemption
+            }
             Column::Lacking(feature) if feature.has_effect(value) => feature.asked_by(value),
             Column::Unknown if is_quantity(value) && !self.is_index(position) => {
                 return Err(self.not_understood(position))
@@ -90,6 +135,7 @@ impl<'a> Unread<'a> {
             let title = title.escape_debug();
             match name.column {
                 _ if self.is_index(position) || (nameless && !self.filled[position]) => None,
+                Column::Lacking(Feature::Kind) if self.sporadic_at.is_some() => None,
                 Column::Remark | Column::Unknown | Column::Lacking(Feature::Kind) => {
                     Some(format!("the column `{title}` is not understood and is ignored{}", self.hint(name)))
                 }

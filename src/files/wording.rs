@@ -42,6 +42,16 @@ pub(super) fn says_sporadic(text: &str) -> bool {
     has_any(&squeeze(text), "sporadic interarrival interrelease minseparation minimumseparation")
 }
 
+/// Whether a sentence seems to say that a larger number is a higher priority. Prose is too loose to follow.
+pub(super) fn may_call_the_largest_highest(text: &str) -> bool {
+    let word = squeeze(text);
+    let is_about_priorities =
+        has_any(&word, "priorit urgent") && has_any(&word, "number value higheris loweris larger bigger greater");
+    let has_an_equation = word.contains("priorit") && text.contains('=') && has_any(&word, "highest lowest");
+    (is_about_priorities || has_an_equation)
+        && !matches!(Direction::of(text), Direction::Said(Highest::Smallest) | Direction::Unsaid)
+}
+
 /// Whether a header says that its numbers are shares of something.
 pub(super) fn says_share(text: &str) -> bool {
     const WORDS: &str = "percent percents percentage pct permille ratio fraction share normalized normalised";
@@ -84,7 +94,7 @@ impl Direction {
         const LOWER: &str = "low lower lowest small smaller smallest less least min minimum bottom worst worse";
         const URGENT: &str = "urgent important critical";
         const DOUBTFUL: &str = "not non first last to ascending descending asc desc increasing decreasing inverse \
-                                inverted reverse reversed posix linux nice freertos simso";
+                                inverted reverse reversed posix linux sched fifo nice freertos osek autosar simso";
         let words = words(remark);
         let mut ends = Vec::new();
         for (position, word) in words.iter().enumerate() {

@@ -71,7 +71,7 @@ impl Grid {
         self.text.source_lines.push(line);
     }
 
-    /// A title or a comment. Above the rows, it may still say how they are meant.
+    /// A title or a caption, which may still say how the rows are meant.
     pub fn remark(&mut self, line: usize, remark: &str) {
         // The two marks keep it from being taken for a header or a row.
         self.text.content.push_str("## ");
@@ -84,14 +84,17 @@ impl Grid {
         if content.contains(|c: char| c.is_ascii_digit()) {
             self.skipped.push(line);
         }
-        match self.first_row {
-            None => self.remark(line, content),
-            Some(_) => self.gap(line),
-        }
+        self.remark(line, content);
+        self.gap(line);
     }
 
-    pub fn has_rows(&self) -> bool {
-        self.first_row.is_some()
+    /// A comment that may name the columns, as `# (C, T)` does.
+    pub fn comment(&mut self, line: usize, comment: &str) {
+        let names = comment.trim_start_matches(['#', '/', ' ']).trim_end();
+        let bare = names.strip_prefix(['(', '[']).and_then(|names| names.strip_suffix([')', ']']));
+        self.text.content.push_str("# ");
+        self.text.content.push_str(&bare.unwrap_or(names).replace(|c: char| c == '"' || c.is_control(), " "));
+        self.gap(line);
     }
 
     pub fn read(self, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {

@@ -218,7 +218,7 @@ impl Table {
         for (index, line) in source.split('\n').enumerate() {
             if line.contains('&') {
                 self.grid.outside(self.line + index, line);
-            } else if line.contains("\\caption") && !self.grid.has_rows() {
+            } else if line.contains("\\caption") {
                 self.grid.remark(self.line + index, &plain(line));
             }
         }

@@ -12,7 +12,7 @@ use crate::files::heading::MOST_COLUMNS;
 use crate::files::hints::Hints;
 use crate::files::names::{Column, Name};
 use crate::files::text::Text;
-use crate::files::wording::is_among;
+use crate::files::wording::{has_any, is_among};
 
 const EXAMPLE: &str = r#"{"m": 4, "tasks": [{"name": "camera", "width": 2, "wcet": 3, "period": 10}]}"#;
 /// The keys under which an object holds its rows or its sets. The last is that of `audit`.
@@ -121,8 +121,10 @@ impl<'a> Finder<'a> {
 
     fn add(&mut self, attributes: Vec<Attribute<'a>>, rows: Vec<Row<'a>>) -> Result<()> {
         let labelled: BTreeSet<String> =
-            rows.iter().filter_map(|row| row.label).take(MOST_COLUMNS).map(|label| Name::of(label).own).collect();
-        if labelled.contains("wcet") && (labelled.contains("period") || labelled.contains("release")) {
+            rows.iter().filter_map(|row| row.label).take(MOST_COLUMNS).map(column_of_list).collect();
+        let has_both = labelled.contains("wcet") && (labelled.contains("period") || labelled.contains("release"));
+        let is_spelt_out = |label: &str| has_any(&label.to_lowercase(), "wcet periods deadlines");
+        if has_both || rows.iter().filter_map(|row| row.label).any(is_spelt_out) {
             return Err(self.refuse(rows[0].line, "with a list for each column in place of one for each task"));
         }
         if let Some(row) =
@@ -133,6 +135,13 @@ impl<'a> Finder<'a> {
         self.sets.push(Set { attributes, rows });
         Ok(())
     }
+}
+
+/// The column that a label such as `Cs` or `period_list` may stand for, or else the label.
+fn column_of_list(label: &str) -> String {
+    let stem = ["list", "values", "array", "vec", "s"].iter().find_map(|ending| label.strip_suffix(ending));
+    let mut names = [Some(label), stem].into_iter().flatten().map(Name::of);
+    names.find(Name::is_read).map_or(label.to_owned(), |name| name.own)
 }
 
 /// The column that a set's own key gives. Its name is that of the set, and its `cores` are those of the platform.
@@ -183,7 +192,12 @@ pub(super) fn grid<'a>(
     let layout = Layout::of(&finder)?;
     let mut grid = Grid::new(&text.name);
     for &(line, comment) in &document.comments {
-        if comment.starts_with(['#', '/']) {
+        if comment.starts_with(['#', '/'])
+            && line <= finder.sets[0].rows[0].line
+            && !comment.contains(|c: char| c.is_ascii_digit())
+        {
+            grid.comment(line, comment);
+        } else if comment.starts_with(['#', '/']) {
             grid.remark(line, comment);
         } else {
             grid.outside(line, comment);

@@ -5,6 +5,7 @@
 use std::borrow::Cow;
 
 use super::grid::unambiguous;
+use crate::files::names::Name;
 use crate::files::text::Text;
 
 /// The deepest nesting. Our own shapes need five levels.
@@ -31,7 +32,7 @@ pub(super) enum Content<'a> {
 
 pub(super) struct Document<'a> {
     pub items: Vec<Value<'a>>,
-    /// The titles and comments before the first value, each with its line.
+    /// The titles and comments, each with its line.
     pub comments: Vec<(usize, &'a str)>,
 }
 
@@ -85,9 +86,7 @@ impl<'a> Parser<'a> {
                 return;
             }
             let comment = self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
-            if !self.has_begun {
-                self.comments.push((self.line, comment));
-            }
+            self.comments.push((self.line, comment));
         }
     }
 
@@ -198,6 +197,7 @@ impl<'a> Parser<'a> {
         if items.iter().any(is_spaced) {
             return Err(self.broken("some numbers have only a space between them, and others a comma"));
         }
+        flatten_lists_of_a_task(&mut items);
         Ok(Content::Group { constructor, items })
     }
 
@@ -239,4 +239,23 @@ impl<'a> Word<'a> {
 
 fn has_spaced_numbers(text: &str) -> bool {
     text.contains(char::is_whitespace) && text.split_whitespace().all(|part| part.parse::<f64>().is_ok())
+}
+
+/// Makes one cell of a list such as `"affinity": [0, 1]`, where it stands beside a wcet.
+fn flatten_lists_of_a_task(items: &mut [Value<'_>]) {
+    let is_group = |item: &Value| matches!(item.content, Content::Group { .. });
+    let is_wcet = |item: &Value| item.label.as_ref().is_some_and(|label| Name::of(label).own == "wcet");
+    if !items.iter().any(is_group) || items.iter().all(is_group) || !items.iter().any(is_wcet) {
+        return;
+    }
+    for item in items.iter_mut().filter(|item| item.label.as_deref() != Some("tasks")) {
+        let Content::Group { items: inner, .. } = &item.content else { continue };
+        let cell = |value: &Value<'_>| match (&value.label, &value.content) {
+            (None, Content::Scalar(cell)) => Some(cell.to_string()),
+            _ => None,
+        };
+        if let Some(cells) = inner.iter().map(cell).collect::<Option<Vec<String>>>() {
+            item.content = Content::Scalar(format!("[{}]", cells.join(" ")).into());
+        }
+    }
 }

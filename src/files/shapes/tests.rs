@@ -211,6 +211,8 @@ fn the_keys_of_a_set_hold_for_its_tasks() {
     assert_eq!(entries[1].set.tasks(), [Task::new(1, 5), Task::new(2, 7).with_width(2)]);
     assert_refused(&format!("{{\"preemptive\": false, {tasks}}}"), "`np-gang`");
     assert_refused(&format!("{{\"speed\": 0.5, {tasks}}}"), "`speed` is not understood");
+    assert_refused(r#"[{"wcet": 1, "period": 5, "affinity": [0]}]"#, "pinning");
+    assert_eq!(first_tasks(r#"[{"wcet": 1, "period": 5, "tags": ["x"]}]"#).0, [Task::new(1, 5)]);
     assert!(on_two("[SporadicTask(C=1, T=5)]").unwrap().0.are_sporadic());
 }
 
@@ -225,6 +227,8 @@ fn a_list_that_could_be_misread_is_refused() {
         r#"[{"set": 1, "tasks": [[1, 5]]}, {"set": 1, "tasks": [[2, 7]]}]"#,
         r#"[{"tasks": [[1, 5]]}, {"tasks": []}]"#,
         "tasks.append((1, 5))\ntasks.append((2, 7))",
+        "wcets = [1, 6]\nperiods = [2, 10]",
+        "Cs = [1, 6]\nTs = [2, 10]",
         "[(1, 5)] * 3",
         "2 * (1, 5)",
         "[1 500; 2 700]",
