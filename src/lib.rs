@@ -20,6 +20,8 @@
 // Each module uses only those above it. The blank lines keep rustfmt from sorting them.
 mod error;
 
+mod disk;
+
 mod parallel;
 
 mod model;

@@ -1,11 +1,11 @@
 //! `init`: a starter config.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
 
 use super::output::print;
+use crate::disk::write_and_close;
 use crate::error::{Error, Result};
 use crate::report::shell_word;
 
@@ -41,7 +41,7 @@ impl Init {
         }
         for (path, content) in &files {
             std::fs::File::create_new(path)
-                .and_then(|mut file| file.write_all(content.as_bytes()))
+                .and_then(|file| write_and_close(file, content.as_bytes()))
                 .map_err(|error| Error::io("write", path, error))?;
         }
         let written: Vec<String> = files.iter().map(|file| file.0.display().to_string()).collect();

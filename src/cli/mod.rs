@@ -75,8 +75,8 @@ enum Command {
 /// `POLARS_MAX_THREADS` to match `--threads`.
 pub fn main_with(tests: Vec<Box<dyn CustomTest>>) -> ExitCode {
     let command = Arguments::parse().command;
-    match Catalogue::new(tests.into_iter().map(Arc::from).collect()).and_then(|catalogue| dispatch(command, &catalogue))
-    {
+    let catalogue = Catalogue::new(tests.into_iter().map(Arc::from).collect());
+    match catalogue.and_then(|catalogue| dispatch(command, &catalogue)).and_then(|()| output::finish()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Error::Interrupted) => {
             interrupt::say_how_to_resume();

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use unicode_width::UnicodeWidthStr;
 
+use crate::disk::finish_standard_output;
 use crate::error::{Error, Result};
 use crate::files::printable;
 use crate::model::{Time, Unit};
@@ -15,6 +16,11 @@ pub(super) fn print(content: impl AsRef<[u8]>) -> Result<()> {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
         result => result.map_err(|error| Error::Failure(format!("cannot write to standard output: {error}"))),
     }
+}
+
+/// Reports what a file behind standard output only tells at its end.
+pub(super) fn finish() -> Result<()> {
+    finish_standard_output().map_err(|error| Error::Failure(format!("cannot write to standard output: {error}")))
 }
 
 /// Writes to standard error, and carries on if that is closed.

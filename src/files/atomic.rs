@@ -4,6 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::disk::close;
 use crate::error::{Error, Result};
 
 /// How the name of a file begins while it is being written.
@@ -33,18 +34,46 @@ pub(crate) fn write_atomically_with(
     if durable {
         file.as_file().sync_data().map_err(failed)?;
     }
-    file.persist(path).map(drop).map_err(|error| failed(error.error))
+    // If anything fails, dropping the temporary path removes the file.
+    let (file, mut temporary) = file.into_parts();
+    close(file).map_err(failed)?;
+    // Unlike `TempPath::persist`, this can replace a file that another run of ganglab is reading on Windows.
+    match patiently(|| std::fs::rename(&temporary, path), is_held_open) {
+        Ok(()) => {
+            temporary.disable_cleanup(true);
+            Ok(())
+        }
+        Err(error) if is_held_open(&error) => {
+            Err(Error::io("write", path, format!("{error}; close it in any other program")))
+        }
+        Err(error) => Err(failed(error)),
+    }
+}
+
+/// Whether Windows refuses because another program, such as a spreadsheet or a virus scanner, has the file open.
+fn is_held_open(error: &std::io::Error) -> bool {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
+}
+
+/// Tries again for about four seconds, for as long as the error is one that `may_pass`.
+fn patiently<T>(
+    mut action: impl FnMut() -> std::io::Result<T>,
+    may_pass: fn(&std::io::Error) -> bool,
+) -> std::io::Result<T> {
+    let mut pauses = (0..30).map(|attempt| Duration::from_millis(10 * attempt));
+    loop {
+        match (action(), pauses.next()) {
+            (Err(error), Some(pause)) if may_pass(&error) => std::thread::sleep(pause),
+            (outcome, _) => return outcome,
+        }
+    }
 }
 
 /// Reads a file that another node may replace meanwhile. NFS then fails with ESTALE, and opening it anew succeeds.
 pub(crate) fn read_shared(path: &Path) -> std::io::Result<Vec<u8>> {
-    let mut pauses = (0..30).map(|attempt| Duration::from_millis(10 * attempt));
-    loop {
-        match (std::fs::read(path), pauses.next()) {
-            (Err(error), Some(pause)) if error.kind() == ErrorKind::StaleNetworkFileHandle => std::thread::sleep(pause),
-            (outcome, _) => return outcome,
-        }
-    }
+    patiently(|| std::fs::read(path), |error| error.kind() == ErrorKind::StaleNetworkFileHandle || is_held_open(error))
 }
 
 /// Copies a file of `folder` to the same place under `earlier/`, beside any copy that is there.

@@ -5,11 +5,12 @@
 //! at the same time makes ganglab take its own file for the user's.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Component, Path};
 use std::sync::{Mutex, PoisonError};
 
 use crate::decide::fingerprint;
+use crate::disk::write_and_close;
 use crate::error::{Error, Result};
 use crate::files::{keep_copy, read_shared, write_atomically};
 
@@ -104,7 +105,7 @@ impl<'a> Outputs<'a> {
         self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), own.clone());
         if !self.earlier.contains(&own) {
             let file = std::fs::File::options().create(true).append(true).open(&list);
-            file.and_then(|mut file| file.write_all(format!("{own}\n").as_bytes()))
+            file.and_then(|file| write_and_close(file, format!("{own}\n").as_bytes()))
                 .map_err(|error| Error::io("write", &list, error))?;
         }
         if !same && self.release(name)? {

@@ -10,6 +10,7 @@ mod files;
 mod folder;
 mod headers;
 mod interruptions;
+mod late_errors;
 mod mining;
 mod own_changes;
 mod own_commands;

@@ -7,6 +7,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::decide::definition::fingerprint;
+use crate::disk::write_and_close;
 
 const NOTE: &str = ".ganglab-outputs";
 
@@ -48,7 +49,7 @@ impl Outputs {
             Before::Digest(digest) => format!("{}{digest:016x}\n", self.key(label)),
         };
         let file = std::fs::OpenOptions::new().create(true).append(true).open(&self.note);
-        if let Err(error) = file.and_then(|mut file| file.write_all(line.as_bytes())) {
+        if let Err(error) = file.and_then(|file| write_and_close(file, line.as_bytes())) {
             let _ = writeln!(
                 std::io::stderr(),
                 "warning: cannot note in {} that a test writes {label} ({error}), so the next run will take that \
