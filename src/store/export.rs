@@ -9,7 +9,7 @@ use parquet::file::metadata::KeyValue as FooterEntry;
 use super::columns::{columns, Data};
 use super::contents::{Contents, PointLabel};
 use super::inventory::Inventory;
-use super::parquet_io::{start, write_rows};
+use super::parquet_io::{make_portable, start, tail_length, write_rows};
 use super::piece::{Piece, FIXED_COLUMNS};
 use crate::error::{Error, Result};
 use crate::files::{write_atomically_with, Csv};
@@ -76,11 +76,22 @@ pub(crate) fn export(contents: &Contents, inventory: &Inventory, format: TableFo
                     size += rows;
                 }
                 if size == 0 {
-                    return file.close().map(drop).map_err(|error| failed(&error));
+                    let written = file.into_inner().map_err(|error| failed(&error))?;
+                    return make_file_portable(written, group.len()).map_err(|error| failed(&error));
                 }
                 write_rows(&mut file, &group).map_err(|error| failed(&error))?;
             }
         }
     })?;
     Ok(inventory.sets())
+}
+
+fn make_file_portable(file: &mut std::fs::File, columns: usize) -> parquet::errors::Result<()> {
+    let mut tail = vec![0; tail_length(columns)];
+    let start = SeekFrom::End(-(tail.len() as i64));
+    file.seek(start)?;
+    file.read_exact(&mut tail)?;
+    make_portable(&mut tail, columns)?;
+    file.seek(start)?;
+    Ok(file.write_all(&tail)?)
 }

@@ -31,6 +31,10 @@ use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, TRAILING_KEYS};
 const SUMMARY_KEY: &str = "ganglab";
 const SEAL: &str = "ganglab-sha256:";
 const SEAL_DIGITS: usize = 64;
+/// The size of one column's order in the footer.
+const ORDER_BYTES: usize = 3;
+/// What follows the orders: the end of the footer, its length, and `PAR1`.
+const AFTER_ORDERS: usize = 1 + 4 + 4;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -101,6 +105,30 @@ pub(super) fn write_rows<W: Write + Send>(
     group.close().map(drop)
 }
 
+/// The bytes at the end of a file with this many columns that [`make_portable`] needs.
+pub(super) fn tail_length(columns: usize) -> usize {
+    columns * ORDER_BYTES + AFTER_ORDERS
+}
+
+/// Marks floats as sorting by their type, as all other columns do, in the `tail` of a finished file.
+///
+/// The library marks them with a newer order, IEEE_754_TOTAL_ORDER, and has no switch for that. polars up to 1.42 refuses
+/// such a file. The order only says how to read statistics, and these files have none. The footer ends in the list of
+/// orders, each a Thrift union whose first byte says which it is.
+pub(super) fn make_portable(tail: &mut [u8], columns: usize) -> Result<(), ParquetError> {
+    const BY_TYPE: u8 = 0x1c;
+    const IEEE_754: u8 = 0x2c;
+    let unexpected = || ParquetError::General("the footer does not end in the orders of its columns".into());
+    let start = tail.len().checked_sub(tail_length(columns)).ok_or_else(unexpected)?;
+    for order in tail[start..].chunks_exact_mut(ORDER_BYTES).take(columns) {
+        match order {
+            [kind @ (BY_TYPE | IEEE_754), 0, 0] => *kind = BY_TYPE,
+            _ => return Err(unexpected()),
+        }
+    }
+    Ok(())
+}
+
 pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, ParquetError> {
     let complete: Vec<&String> =
         piece.columns.iter().filter(|entry| entry.1.cells.iter().all(Option::is_some)).map(|entry| entry.0).collect();
@@ -121,6 +149,7 @@ pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, Parqu
     let mut file = start(Vec::new(), &columns, footer)?;
     write_rows(&mut file, &columns)?;
     let mut bytes = file.into_inner()?;
+    make_portable(&mut bytes, columns.len())?;
     let (digits, hash) = seal(&bytes).ok_or_else(|| ParquetError::General("the footer has no checksum".into()))?;
     bytes[digits].copy_from_slice(hash.as_bytes());
     Ok(bytes)

@@ -202,3 +202,17 @@ mod on_a_shared_file_system {
         assert_eq!(rows(&sandbox.read("stale.csv")), expected);
     }
 }
+
+#[test]
+fn no_parquet_file_has_an_order_of_columns_that_old_readers_refuse() {
+    use parquet::basic::ColumnOrder;
+    use parquet::file::reader::{FileReader, SerializedFileReader};
+    let sandbox = Sandbox::with(&[("c.toml", CAMPAIGN)]);
+    sandbox.ok("run c.toml --out out");
+    sandbox.ok("export out --out sets.parquet");
+    for name in sandbox.list("out/sets", ".parquet").into_iter().chain(["sets.parquet".into()]) {
+        let file = SerializedFileReader::new(std::fs::File::open(sandbox.path(&name)).unwrap()).unwrap();
+        let orders = file.metadata().file_metadata().column_orders().unwrap();
+        assert!(orders.iter().all(|order| matches!(order, ColumnOrder::TYPE_DEFINED_ORDER(_))), "{name}: {orders:?}");
+    }
+}
