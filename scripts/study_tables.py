@@ -76,7 +76,7 @@ def published(rows: list[Row]) -> None:
         return f"{edf / dm:.3f}"
 
     body = [["all", *(gain(tasks=n) for n in sizes)]]
-    body += [[f"D ratio {ratio}", *(gain(tasks=n, deadline_ratio=ratio) for n in sizes)] for ratio in ("1", "0.8")]
+    body += [[f"D ratio {ratio}", *(gain(tasks=n, deadline_ratio=ratio) for n in sizes)] for ratio in ("1.0", "0.8")]
     show("published", ["sets", *(f"n = {n}" for n in sizes)], body)
 
 

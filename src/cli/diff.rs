@@ -83,7 +83,7 @@ impl Diff {
                 if self.sets {
                     task_rows(&mut csv, point.set_id(index), &point.generate(index)?.set, Unit::TICKS, &[]);
                 } else {
-                    csv.cell(&point.id).cell(index).cells(axes.iter().map(|&axis| &point.values[axis]));
+                    csv.cell(&point.id).cell(index).cells(axes.iter().map(|&axis| point.values[axis].cell()));
                     csv.cell(format_args!("{:.6}", piece.loads[row])).cells([Verdict::Schedulable, second]).end_row();
                 }
             }

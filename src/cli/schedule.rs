@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::output::{json_time, table};
 use crate::decide::Test;
-use crate::files::{printable, Csv};
+use crate::files::{as_float, printable, Csv};
 use crate::model::{Job, Time, Unit};
 use crate::report::Chart;
 use crate::simulate::{Activity, Trace};
@@ -27,13 +27,12 @@ pub(super) struct Shown {
 }
 
 impl Shown {
-    pub fn csv(&self) -> Vec<u8> {
+    /// The times are floats if those of any set in the file are.
+    pub fn csv(&self, has_fractions: bool) -> Vec<u8> {
+        let show = |time: Time| if has_fractions { as_float(self.unit.show(time)) } else { self.unit.show(time) };
         let (mut csv, times) = (Csv::new(), &self.trace.times);
         for &row in &self.rows {
-            csv.cell(&self.id)
-                .cell(&self.names[row])
-                .cells([times.start[row], times.finish[row]].map(|time| self.unit.show(time)))
-                .end_row();
+            csv.cell(&self.id).cell(&self.names[row]).cells([times.start[row], times.finish[row]].map(show)).end_row();
         }
         csv.finish()
     }

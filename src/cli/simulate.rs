@@ -80,13 +80,14 @@ impl Simulate {
         if let Some(id) = self.set.as_ref().filter(|_| chosen.is_empty()) {
             return Err(Error::Input(format!("{} has no set `{id}`", self.input.file.display())));
         }
+        let has_fractions = chosen.iter().any(|entry| entry.unit.decimals > 0);
         let (mut charts, mut header) = (Vec::new(), (self.format == Format::Csv).then_some("set,job,start,finish\n"));
         for entry in chosen {
             let shown = show(self, entry)?;
             header.take().map_or(Ok(()), print)?;
             print(match self.format {
                 Format::Text => shown.text().into(),
-                Format::Csv => shown.csv(),
+                Format::Csv => shown.csv(has_fractions),
                 Format::Json => shown.json(self.test).into(),
             })?;
             charts.extend(file.map(|_| shown.chart));

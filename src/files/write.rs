@@ -16,6 +16,16 @@ pub(super) fn unguard(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
 }
 
+/// A cell of a column of floats. A whole number gets a point, or a reader that has seen only such would expect integers.
+pub(crate) fn as_float(number: impl Display) -> String {
+    let text = number.to_string();
+    if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') {
+        text + ".0"
+    } else {
+        text
+    }
+}
+
 /// A table in the making, in memory.
 pub(crate) struct Csv {
     writer: csv::Writer<Vec<u8>>,

@@ -59,7 +59,7 @@ fn table(
     let header = axes.iter().map(|&axis| results.plan.key(axis)).chain(columns.iter().copied()).collect();
     let mut all = Vec::new();
     for group in results.groups(along) {
-        let keys: Vec<String> = axes.iter().map(|&axis| results.point(group[0]).values[axis].to_string()).collect();
+        let keys: Vec<String> = axes.iter().map(|&axis| results.point(group[0]).values[axis].cell()).collect();
         all.extend(rows(&group).into_iter().map(|row| [keys.clone(), row].concat()));
     }
     Table { file: names[0], caption: names[1], header, rows: all }

@@ -4,6 +4,7 @@ use super::cell::{Cell, Kinds, Millionths, Response};
 use super::contents::{KeyValue, PointLabel};
 use super::measure::Measure;
 use super::piece::{Piece, TRAILING_KEYS};
+use crate::files::as_float;
 use crate::model::{Reason, Verdict};
 use crate::search::Kind;
 
@@ -103,7 +104,7 @@ impl Data {
     pub fn cell(&self, row: usize) -> String {
         match self {
             Self::Whole(values) => values[row].to_string(),
-            Self::Real(values) => values[row].map_or(String::new(), |value| value.to_string()),
+            Self::Real(values) => values[row].map_or(String::new(), as_float),
             Self::Text(words, positions) => positions[row].map_or(String::new(), |position| words[position].clone()),
         }
     }

@@ -216,3 +216,21 @@ fn no_parquet_file_has_an_order_of_columns_that_old_readers_refuse() {
         assert!(orders.iter().all(|order| matches!(order, ColumnOrder::TYPE_DEFINED_ORDER(_))), "{name}: {orders:?}");
     }
 }
+
+#[test]
+fn in_csv_a_column_of_floats_has_a_point_in_every_cell() {
+    let config = "sets = 3\ntests = [\"idling/dm\", \"one-gang/dm\"]\n[generate]\nprocessors = 4\ntasks = 6\n\
+                  load = [0.5, 1]\nbcet_ratio = [0, 0.5]\n";
+    let sandbox = Sandbox::with(&[("c.toml", config)]);
+    sandbox.ok("run c.toml --out out");
+    sandbox.ok("export out --out sets.csv");
+    sandbox.write("diff.csv", sandbox.ok("diff out idling/dm one-gang/dm").out);
+    for name in ["sets.csv", "diff.csv", "out/curves.csv", "out/pairs.csv", "out/weighted.csv", "out/methods.csv"] {
+        let table = rows(&sandbox.read(name));
+        assert_eq!(table[0]["bcet_ratio"], "0.0", "{name}");
+        for column in table[0].keys() {
+            let has_point = |row: &Row| row[column].contains('.');
+            assert!(table.iter().all(|row| has_point(row) == has_point(&table[0])), "{name}: {column}");
+        }
+    }
+}

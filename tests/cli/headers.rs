@@ -71,7 +71,7 @@ fn floats_are_refused_with_a_tick_that_suits_them_and_then_rounded() {
     assert_eq!(check("python-floats.csv -m 1 --tick 0.25").0["response_times"].to_string(), "[0.25,58.75]");
     let schedule =
         run("simulate", "python-floats.csv -m 1 --tick 0.25 --test gang/file --from 10 --until 10.5 --format csv");
-    assert_eq!(schedule.out, "set,job,start,finish\n0,1[2],10,10.25\n");
+    assert_eq!(schedule.out, "set,job,start,finish\n0,1[2],10.0,10.25\n");
 }
 
 #[test]

@@ -7,6 +7,7 @@ use super::distributions;
 use super::limits::{MAX_POINTS, MAX_POINTS_TIMES_PROCESSORS};
 use super::node::Node;
 use crate::error::Result;
+use crate::files::as_float;
 use crate::generate::{Decimal, Offsets, Periods, Recipe, Rounding, Utilizations, WidthBound, Widths};
 use crate::model::{MAX_PROCESSORS, MAX_TASKS};
 use crate::store::TRAILING_KEYS;
@@ -55,6 +56,16 @@ impl Value {
             Self::Count(count) => Some(f64::from(*count)),
             Self::Number(number) => Some(number.to_f64()),
             _ => None,
+        }
+    }
+}
+
+impl Value {
+    /// As a cell of a table.
+    pub fn cell(&self) -> String {
+        match self {
+            Self::Number(number) => as_float(number),
+            other => other.to_string(),
         }
     }
 }
