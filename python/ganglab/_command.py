@@ -5,11 +5,14 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import warnings
 from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
+
+COMMAND = "ganglab.exe" if os.name == "nt" else "ganglab"
 
 
 class GanglabError(Exception):
@@ -30,8 +33,10 @@ def executable() -> str:
         files = metadata.files("ganglab") or []
     except metadata.PackageNotFoundError:
         files = []
-    own = (str(file.locate()) for file in files if file.name in ("ganglab", "ganglab.exe"))
-    found = next(filter(os.path.isfile, own), None) or shutil.which("ganglab")
+    own = (str(file.locate()) for file in files if file.name == COMMAND)
+    # Not every installer lists its files. The folder is `bin`, or `Scripts` on Windows.
+    beside_python = shutil.which(os.path.join(sysconfig.get_path("scripts"), COMMAND))
+    found = next(filter(os.path.isfile, own), None) or beside_python or shutil.which("ganglab")
     if found is None:
         raise GanglabError("the ganglab command is not installed")
     return found

@@ -13,7 +13,7 @@ use super::{interrupt, report};
 use crate::campaign::{self, estimate, Config, Finished, Plan, Realised, Settings, Timings};
 use crate::decide::Catalogue;
 use crate::error::Result;
-use crate::files::file_stem;
+use crate::files::{file_stem, is_plain_name};
 use crate::report::shell_word;
 use crate::store::{Folder, Shard};
 
@@ -83,10 +83,7 @@ impl Run {
 
 /// `results/NAME`. A name that could lead elsewhere is reduced to letters and digits.
 fn default_folder(name: &str) -> PathBuf {
-    let plain = !name.is_empty()
-        && !name.starts_with('.')
-        && !name.contains(['/', '\\', ':'])
-        && !name.contains(char::is_control);
+    let plain = is_plain_name(name, cfg!(windows));
     Path::new("results").join(if plain { name.to_owned() } else { file_stem(name) })
 }
 

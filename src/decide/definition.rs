@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
+use super::lookup::Lookup;
 use crate::error::{Error, Result};
 
 /// How long one set may take, in seconds, unless the user says otherwise.
@@ -66,12 +67,10 @@ impl Definition {
     /// A bare name is looked for on `PATH`, and any other path starts at the folder.
     pub(super) fn locate(&self, program: &str) -> Result<PathBuf> {
         if Path::new(program).components().count() > 1 {
-            return Ok(self.folder.join(program));
+            let path = self.folder.join(program);
+            return Ok(Lookup::here().file(&path).unwrap_or(path));
         }
-        let path = std::env::var_os("PATH").unwrap_or_default();
-        let mut places = std::env::split_paths(&path)
-            .map(|folder| folder.join(program).with_added_extension(std::env::consts::EXE_EXTENSION));
-        places.find(|place| place.is_file()).ok_or_else(|| {
+        Lookup::here().program(program).ok_or_else(|| {
             Error::Input(format!("`{program}` is not on PATH; write a program beside the config as ./{program}"))
         })
     }
@@ -97,12 +96,9 @@ impl Definition {
             .map(PathBuf::from)
             .chain(own.filter(|own| own.join("pyvenv.cfg").exists()));
         let mut places = environments.flat_map(|home| PYTHON_PLACES.map(|place| home.join(place)));
-        places
-            .find(|place| place.is_file())
-            .or_else(|| self.locate("python3").or_else(|_| self.locate("python")).ok())
-            .ok_or_else(|| {
-                Error::Input("a Python test needs python3 on PATH, or its interpreter in GANGLAB_PYTHON".into())
-            })
+        places.find(|place| place.is_file()).or_else(|| Lookup::here().python()).ok_or_else(|| {
+            Error::Input("a Python test needs python3 on PATH, or its interpreter in GANGLAB_PYTHON".into())
+        })
     }
 
     /// The time that Python gets to import the test's file.

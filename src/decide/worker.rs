@@ -7,6 +7,8 @@ use std::sync::mpsc::{channel, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::supervisor::Supervisor;
+
 /// The most bytes that are taken as one line.
 const LINE: u64 = 1 << 20;
 /// The last lines of a worker's standard error that a message repeats.
@@ -35,37 +37,6 @@ pub(super) enum Parting {
     EndOfOutput,
 }
 
-/// Ends a worker, and all that it has started, when this process lets go of it or dies in any way.
-///
-/// It is a shell that leads the worker's process group, waits on a pipe from here, and kills the group when
-/// that closes. Its script is fixed: it sees nothing of the user's command. The group also keeps Ctrl-C from
-/// reaching the worker.
-struct Supervisor(Option<Child>);
-
-impl Supervisor {
-    #[cfg(unix)]
-    fn adopt(command: &mut Command) -> std::io::Result<Self> {
-        use std::os::unix::process::CommandExt;
-        let mut shell = Command::new("/bin/sh");
-        shell.args(["-c", "trap '' HUP INT TERM; read -r _; kill -s KILL 0"]).process_group(0);
-        let shell = shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
-        command.process_group(shell.id() as i32);
-        Ok(Self(Some(shell)))
-    }
-
-    #[cfg(not(unix))]
-    fn adopt(_: &mut Command) -> std::io::Result<Self> {
-        Ok(Self(None))
-    }
-}
-
-impl Drop for Supervisor {
-    fn drop(&mut self) {
-        // `wait` closes its pipe first.
-        let _ = self.0.as_mut().map(Child::wait);
-    }
-}
-
 /// Passes on the lines of a pipe, as many at a time as have been read whole.
 fn each_line(
     pipe: Option<impl Read + Send + 'static>,
@@ -87,8 +58,8 @@ fn each_line(
 
 impl Worker {
     pub fn start(mut command: Command) -> std::io::Result<Self> {
-        let supervisor = Supervisor::adopt(&mut command)?;
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let (supervisor, mut child) = Supervisor::spawn(&mut command)?;
         // Each pipe has a thread, so that a worker that stops reading or never stops printing cannot block this one.
         let ((requests, queued), (answered, answers), mut input) = (channel::<String>(), channel(), child.stdin.take());
         std::thread::spawn(move || queued.iter().try_for_each(|text| input.as_mut()?.write_all(text.as_bytes()).ok()));
@@ -167,7 +138,9 @@ impl Worker {
 
     #[cfg(not(unix))]
     pub fn was_stopped(&mut self) -> bool {
-        false
+        /// STATUS_CONTROL_C_EXIT, which a closed console gives too.
+        const INTERRUPTED: u32 = 0xC000_013A;
+        self.wait().is_some_and(|status| status.code() == Some(INTERRUPTED as i32))
     }
 
     /// A line that has come unasked, or does within a moment.

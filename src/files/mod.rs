@@ -49,7 +49,7 @@ pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use shapes::without_fence;
 pub(crate) use text::{printable, Text};
 pub(crate) use tick::Tick;
-pub(crate) use write::{as_float, file_stem, job_set_csv, task_rows, Csv, TASK_HEADER};
+pub(crate) use write::{as_float, file_stem, is_plain_name, job_set_csv, task_rows, Csv, TASK_HEADER};
 
 /// One set of a file, with what the model does not keep.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -119,14 +119,6 @@ impl Sets {
     /// Whether the file says that its tasks are sporadic.
     pub fn are_sporadic(&self) -> bool {
         matches!(self, Self::Tasks(entries) if entries.iter().any(|entry| entry.is_sporadic))
-    }
-
-    /// Whether the tick of any set is no whole number.
-    pub fn have_fractions(&self) -> bool {
-        match self {
-            Self::Tasks(entries) => entries.iter().any(|entry| entry.unit.decimals > 0),
-            Self::Jobs(entries) => entries.iter().any(|entry| entry.unit.decimals > 0),
-        }
     }
 
     /// Names the first two rows that the file gives the same priority.

@@ -418,3 +418,12 @@ fn mutated_input_never_panics_a_reader() {
     }
     assert!((1000..29_000).contains(&accepted), "{accepted}");
 }
+
+#[test]
+fn a_name_that_windows_refuses_is_plain_only_elsewhere() {
+    for name in ["aux", "NUL.v2", "com1", "why?", "a|b", "dot.", "space "] {
+        assert!(is_plain_name(name, false) && !is_plain_name(name, true), "{name}");
+    }
+    assert!(["auxiliary", "com10", "a b", "é"].iter().all(|name| is_plain_name(name, true)));
+    assert!(["", "..", "a/b", "a\\b", "C:x"].iter().all(|name| !is_plain_name(name, false)));
+}

@@ -98,8 +98,24 @@ pub(crate) fn file_stem(text: &str) -> String {
     let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
     let mut stem = words.collect::<Vec<_>>().join("-");
     stem.truncate(96);
-    if stem.is_empty() {
+    if stem.is_empty() || (cfg!(windows) && names_a_device(&stem)) {
         stem.push('_');
     }
     stem
+}
+
+/// Windows takes such a name for a device, with any ending.
+fn names_a_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or("").trim_end().to_ascii_lowercase();
+    let is_port = stem.strip_suffix(|c: char| c.is_ascii_digit()).is_some_and(|port| ["com", "lpt"].contains(&port));
+    is_port || ["con", "prn", "aux", "nul"].contains(&stem.as_str())
+}
+
+/// Whether a text can be the name of a folder as it is, and lead nowhere else.
+pub(crate) fn is_plain_name(name: &str, on_windows: bool) -> bool {
+    let is_plain =
+        !name.is_empty() && !name.starts_with('.') && !name.contains(|c: char| "/\\:".contains(c) || c.is_control());
+    let suits_windows =
+        !name.contains(['<', '>', '"', '|', '?', '*']) && !name.ends_with(['.', ' ']) && !names_a_device(name);
+    is_plain && (suits_windows || !on_windows)
 }

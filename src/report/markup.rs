@@ -12,8 +12,31 @@ pub(super) fn xml(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
-/// One word for a POSIX shell.
+/// One word for the user's shell.
 pub(crate) fn shell_word(text: &str) -> String {
+    if cfg!(windows) {
+        windows_word(text)
+    } else {
+        posix_word(text)
+    }
+}
+
+/// For PowerShell, and also for `cmd` unless the text has a mark that either expands between double quotes.
+pub(super) fn windows_word(text: &str) -> String {
+    /// PowerShell takes typographic quotes for plain ones.
+    const SINGLE_QUOTES: [char; 5] = ['\'', '‘', '’', '‚', '‛'];
+    let text = printable(text);
+    if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:+\\".contains(c)) {
+        text
+    } else if !text.contains(['"', '“', '”', '„', '$', '`', '%', '!']) && !text.ends_with('\\') {
+        format!("\"{text}\"")
+    } else {
+        let doubled = text.chars().flat_map(|c| std::iter::repeat_n(c, 1 + usize::from(SINGLE_QUOTES.contains(&c))));
+        format!("'{}'", doubled.collect::<String>())
+    }
+}
+
+pub(super) fn posix_word(text: &str) -> String {
     if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,+".contains(c)) {
         return text.to_owned();
     }

@@ -2,6 +2,7 @@
 
 use super::drawing::pdf;
 use super::figure::{Dot, Figure, Panel, Plot, Role, Series, Styles, Values};
+use super::markup::{posix_word, windows_word};
 use super::tally::{Sum, Tally};
 use super::*;
 use crate::campaign::{Along, Config, FigureSpec, Look, Plan, Quantity};
@@ -84,7 +85,11 @@ fn a_title_stays_text_in_every_format() {
             && pdf.starts_with("%PDF-1.5")
             && !pdf.contains("/Group")
     );
-    assert_eq!(shell_word("a b'; rm x"), r"'a b'\''; rm x'");
+    assert_eq!(posix_word("a b'; rm x"), r"'a b'\''; rm x'");
+    assert_eq!(
+        [r"C:\a\b.toml", r"My Sets\a&b", "it's $x"].map(windows_word),
+        [r"C:\a\b.toml", r#""My Sets\a&b""#, "'it''s $x'"]
+    );
 }
 
 #[test]

@@ -6,10 +6,10 @@ use std::path::Path;
 const CODE: [&str; 16] =
     ["py", "pyz", "sh", "jar", "js", "mjs", "ts", "jl", "r", "m", "pl", "rb", "lua", "awk", "wasm", "dll"];
 /// Programs that only run the user's code, and that may differ from node to node. Any other program is the test.
-const INTERPRETERS: [&str; 31] = [
-    "python", "pypy", "uv", "conda", "sh", "bash", "dash", "zsh", "ksh", "env", "nice", "timeout", "stdbuf", "perl",
-    "ruby", "node", "nodejs", "deno", "bun", "java", "dotnet", "julia", "rscript", "octave", "matlab", "lua", "luajit",
-    "php", "awk", "gawk", "wasmtime",
+const INTERPRETERS: [&str; 32] = [
+    "python", "py", "pypy", "uv", "conda", "sh", "bash", "dash", "zsh", "ksh", "env", "nice", "timeout", "stdbuf",
+    "perl", "ruby", "node", "nodejs", "deno", "bun", "java", "dotnet", "julia", "rscript", "octave", "matlab", "lua",
+    "luajit", "php", "awk", "gawk", "wasmtime",
 ];
 /// What may stand between a path and the rest of a word, as in `--table=a.csv,b.csv` or a line for a shell.
 const SEPARATORS: &str = " \t\n=,:;@'\"<>|&()";
@@ -26,7 +26,7 @@ pub(super) fn interpreter(word: &str) -> Option<&'static str> {
 }
 
 pub(super) fn is_python(word: &str) -> bool {
-    matches!(interpreter(word), Some("python" | "pypy"))
+    matches!(interpreter(word), Some("python" | "py" | "pypy"))
 }
 
 /// The parts of a word, in order.
@@ -53,5 +53,6 @@ pub(super) fn possible_paths(arguments: &[String]) -> Vec<&str> {
 }
 
 fn is_installed_interpreter(path: &str) -> bool {
-    interpreter(path).is_some() && Path::new(path).parent().is_some_and(|folder| folder.ends_with("bin"))
+    interpreter(path).is_some()
+        && Path::new(path).parent().is_some_and(|folder| folder.ends_with("bin") || folder.ends_with("Scripts"))
 }
