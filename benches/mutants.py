@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness import GANGLAB, ROOT, Bench, note
 
-CRATES = "fixedbitset libm num-bigint num-integer num-rational num-traits rustc-hash strsim thiserror".split()
+CRATES = ("fixedbitset", "libm", "num-", "rustc-hash", "strsim", "thiserror")
 CLAIMS = {"rta-lp-limited": "sporadic-limited/{}", "one-gang": "optimal", "partitioned": "optimal"}
 
 
@@ -20,7 +20,7 @@ def crate(bench: Bench) -> Path:
     shutil.copy(ROOT / "src" / "error.rs", folder / "src")
     shutil.copy(ROOT / "benches" / "mutant.rs", folder / "src" / "main.rs")
     shutil.copy(ROOT / "Cargo.lock", folder)
-    needed = [line for line in (ROOT / "Cargo.toml").read_text().splitlines() if line.split(" ")[0] in CRATES]
+    needed = [line for line in (ROOT / "Cargo.toml").read_text().splitlines() if line.startswith(CRATES)]
     head = '[package]\nname = "mutant"\nedition = "2021"\n[profile.dev]\nopt-level = 1\ndebug = false\n[dependencies]\n'
     (folder / "Cargo.toml").write_text(head + "\n".join(line for line in needed if "opt-level" not in line))
     return folder

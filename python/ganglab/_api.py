@@ -81,7 +81,8 @@ def check(
     """
     names = None if tests is None else list(map(_name, [tests] if isinstance(tests, str) or callable(tests) else tests))
     source = sets if isinstance(sets, str | os.PathLike) else _table(sets)
-    return _frame(call("check", source, {**options, "test": names, "processors": processors, "tick": tick, "format": "csv"}), "test")
+    flags = {**options, "test": names, "processors": processors, "tick": tick, "format": "csv"}
+    return _frame(call("check", source, flags), "test")
 
 
 def generate(config: Config, **options: object) -> pl.DataFrame:
