@@ -14,11 +14,13 @@ import job_sets
 import mutants
 import own_tests
 import search
+import shapes
 from harness import ROOT, Bench
 
 SECTIONS = {
     "speed": checks.speed,
     "growth": checks.growth,
+    "shapes": shapes.growth,
     "campaign": campaigns.overheads,
     "gang": campaigns.plain_gang,
     "scale": campaigns.scale,
