@@ -1,7 +1,8 @@
 //! From raw rows, in any format, to valid sets in whole ticks.
 
 use super::features::Pin;
-use super::hints::{Highest, Hints};
+use super::highest::Highest;
+use super::hints::Hints;
 use super::names::Field;
 use super::number::Number;
 use super::raw::{RawFile, RawRow, RawSet};

@@ -1,7 +1,8 @@
 //! What a header means as a whole.
 
 use super::features::{advice_to_ignore, ignore_flag, Feature};
-use super::hints::{Highest, Hints};
+use super::highest::Highest;
+use super::hints::Hints;
 use super::names::{Column, Name};
 use super::wording::{has_any, Direction};
 

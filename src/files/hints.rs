@@ -1,37 +1,10 @@
 //! What the user can say about a file.
 
-use std::str::FromStr;
-
+use super::highest::Highest;
 use super::names::Name;
 use super::number::DecimalMark;
 use super::text::squeeze;
 use super::tick::Tick;
-use crate::error::{unknown, Error, Result};
-
-/// Which end of a `priority` column is the highest priority.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Highest {
-    Smallest,
-    Largest,
-}
-
-impl Highest {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Smallest => "smallest",
-            Self::Largest => "largest",
-        }
-    }
-}
-
-impl FromStr for Highest {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let found = [Self::Smallest, Self::Largest].into_iter().find(|end| end.name() == name);
-        found.ok_or_else(|| Error::Input(unknown("end", name, &["smallest", "largest"])))
-    }
-}
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Hints {

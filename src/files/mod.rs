@@ -13,6 +13,7 @@ mod failure;
 mod features;
 mod given;
 mod heading;
+mod highest;
 mod hints;
 mod names;
 mod nptest;
@@ -42,7 +43,8 @@ use crate::model::{JobSet, TaskSet, Time, Unit};
 pub(crate) use atomic::{
     keep_copy, read_shared, save_beside, write_atomically, write_atomically_with, TEMPORARY_PREFIX,
 };
-pub(crate) use hints::{Highest, Hints};
+pub(crate) use highest::Highest;
+pub(crate) use hints::Hints;
 pub(crate) use number::{DecimalMark, Number};
 pub(crate) use scenario::{read_scenario, scenario_csv};
 pub(crate) use seal::{is_sealed, sealed};

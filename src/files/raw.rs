@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::features::Pin;
-use super::hints::Highest;
+use super::highest::Highest;
 use super::names::Field;
 use super::number::Number;
 

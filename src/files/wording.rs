@@ -1,6 +1,6 @@
 //! What the words of a header, a cell or a title say, beyond the name of a column.
 
-use super::hints::Highest;
+use super::highest::Highest;
 use super::text::squeeze;
 
 /// The words of `deadline_us`, `TaskPeriod` or `$C_{i}$`, in lower case.

@@ -3,6 +3,7 @@
 //! Each is copied cell by cell into a `grid`, which the reader of CSV then takes. So all shapes have the same names,
 //! units and refusals. `literal` parses JSON and tuples, and `lists` finds the sets in them.
 
+mod extent;
 mod fences;
 mod grid;
 mod latex;

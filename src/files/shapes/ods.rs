@@ -6,7 +6,7 @@ use std::io::BufRead;
 use calamine::Dimensions;
 use quick_xml::events::{BytesStart, Event};
 
-use super::workbook::{Position, MOST_CELLS, TOO_LARGE};
+use super::extent::{Position, MOST_CELLS, TOO_LARGE};
 
 #[derive(Default)]
 pub(super) struct Outline {

@@ -9,6 +9,7 @@ use std::io::{Cursor, Read};
 
 use calamine::{Data, Dimensions, Ods, Range, Reader, SheetType, Xls, XlsOptions, Xlsx};
 
+use super::extent::{Position, MOST_BYTES, MOST_CELLS, TOO_LARGE};
 use super::grid::{unambiguous, Grid};
 use super::ods;
 use crate::error::{unknown, Error, Result};
@@ -19,14 +20,6 @@ use crate::files::units::Scale;
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
-/// The most bytes of a workbook, once it is unpacked.
-const MOST_BYTES: u64 = 200_000_000;
-/// The most cells of all its sheets.
-pub(super) const MOST_CELLS: usize = 5_000_000;
-pub(super) const TOO_LARGE: &str = "it is beyond the limit of 5 million cells or 200 MB; save the sheet as CSV";
-
-/// A row and a column, from 0.
-pub(super) type Position = (u32, u32);
 
 #[derive(Default)]
 pub(super) struct Sheet {

@@ -6,7 +6,7 @@ use roxmltree::Node;
 use super::reader::{elements, Reader, Understood};
 use crate::error::Result;
 use crate::files::features::{advice_to_ignore, is_nothing, Feature};
-use crate::files::hints::Highest;
+use crate::files::highest::Highest;
 use crate::files::names::Field;
 use crate::files::number::{DecimalMark, Number};
 use crate::files::raw::RawRow;
