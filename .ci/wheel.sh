@@ -6,7 +6,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 scripts/linux-wheel.sh "$work/wheels"
-python3 -m zipfile --extract "$work"/wheels/ganglab-*-manylinux_2_17_*.whl "$work/unpacked"
+python3 -m zipfile --extract "$work"/wheels/ganglab-*manylinux_2_17_*.whl "$work/unpacked"
 grep -E '^Tag: py3-none-manylinux_2_17_' "$work"/unpacked/ganglab-*.dist-info/WHEEL
 newest=$(objdump --dynamic-syms "$work"/unpacked/ganglab-*.data/scripts/ganglab | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -n 1)
 echo "The newest symbol is from $newest"
