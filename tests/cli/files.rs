@@ -22,6 +22,10 @@ pub fn check(arguments: &str) -> (Value, String) {
     (objects(&output.out).pop().unwrap(), output.err)
 }
 
+pub fn assert_first_miss(arguments: &str, task: &str, time: u64) {
+    assert_eq!(check(arguments).0["first_miss"], json!({ "time": time, "task": task }), "{arguments}");
+}
+
 #[test]
 fn each_of_these_misses_where_it_should() {
     for (arguments, task, time) in [
@@ -32,7 +36,7 @@ fn each_of_these_misses_where_it_should() {
         ("tasks-read-as-jobs.csv -m 1", "fuse", 9),
         ("priority-column.csv -m 1 --highest-priority largest", "brake", 9),
     ] {
-        assert_eq!(check(arguments).0["first_miss"], json!({ "time": time, "task": task }), "{arguments}");
+        assert_first_miss(arguments, task, time);
     }
 }
 

@@ -1,8 +1,6 @@
 //! Files that would be called schedulable if a row, a unit or a remark of their header were dropped.
 
-use serde_json::json;
-
-use crate::files::{check, run, sandbox};
+use crate::files::{assert_first_miss, check, run, sandbox};
 use crate::support::{objects, rows, Sandbox};
 
 fn refuses(arguments: &str, words: &str) {
@@ -18,7 +16,7 @@ fn each_of_these_misses_where_it_should() {
         ("required-response.csv -m 1 --test gang/file", "mixer", 6),
         ("number-of-cores.csv -m 4 --test gang/file", "track", 10),
     ] {
-        assert_eq!(check(arguments).0["first_miss"], json!({ "time": time, "task": task }), "{arguments}");
+        assert_first_miss(arguments, task, time);
     }
 }
 
