@@ -58,9 +58,7 @@ impl Value {
             _ => None,
         }
     }
-}
 
-impl Value {
     /// As a cell of a table.
     pub fn cell(&self) -> String {
         match self {
