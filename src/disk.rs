@@ -31,7 +31,10 @@ pub(crate) fn close(file: File) -> io::Result<()> {
 #[cfg(unix)]
 pub(crate) fn finish_standard_output() -> io::Result<()> {
     use std::os::fd::AsFd;
-    io::stdout().as_fd().try_clone_to_owned().map_or(Ok(()), |copy| close(copy.into()))
+    io::stdout()
+        .as_fd()
+        .try_clone_to_owned()
+        .map_or(Ok(()), |copy| close(copy.into()))
 }
 
 #[cfg(not(unix))]

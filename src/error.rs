@@ -40,13 +40,20 @@ pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
     known
         .into_iter()
         .map(|name| (strsim::damerau_levenshtein(&word, name), name))
-        .filter(|&(distance, name)| distance <= name.len().div_ceil(3) || (word.len() > 2 && name.starts_with(&word)))
+        .filter(|&(distance, name)| {
+            distance <= name.len().div_ceil(3) || (word.len() > 2 && name.starts_with(&word))
+        })
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, name)| name)
 }
 
 /// A message for an unknown word, with the nearest known one and the full list.
 pub(crate) fn unknown(what: &str, word: &str, known: &[&str]) -> String {
-    let hint = nearest(word, known.iter().copied()).map_or(String::new(), |name| format!("; did you mean `{name}`?"));
-    format!("unknown {what} `{}`{hint} (known: {})", word.escape_debug(), known.join(", "))
+    let hint = nearest(word, known.iter().copied())
+        .map_or(String::new(), |name| format!("; did you mean `{name}`?"));
+    format!(
+        "unknown {what} `{}`{hint} (known: {})",
+        word.escape_debug(),
+        known.join(", ")
+    )
 }

@@ -60,6 +60,9 @@ pub use decide::{decide, Options, Test};
 pub use error::{Error, Result};
 pub use files::read_task_sets;
 pub use model::{Budget, Verdict};
-pub use model::{Invalid, Job, JobSet, Priority, Scheduler, Task, TaskSet, Time, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
+pub use model::{
+    Invalid, Job, JobSet, Priority, Scheduler, Task, TaskSet, Time, MAX_PROCESSORS, MAX_TASKS,
+    MAX_TIME,
+};
 pub use report::report;
 pub use simulate::{simulate, Schedule};

@@ -21,14 +21,36 @@ pub(crate) fn pick<T: Copy>(random: &mut Random, options: &[T]) -> T {
 /// Up to `most` tasks with the given periods, at a load at which both verdicts are common.
 pub(crate) fn task_set(random: &mut Random, most: u64, periods: &[Time]) -> TaskSet {
     let (m, n) = (between(random, 1, 6), between(random, 1, most));
-    let (synchronous, implicit, widest) =
-        (between(random, 0, 4) == 0, between(random, 0, 1) == 0, between(random, m.div_ceil(2), m));
+    let (synchronous, implicit, widest) = (
+        between(random, 0, 4) == 0,
+        between(random, 0, 1) == 0,
+        between(random, m.div_ceil(2), m),
+    );
     let mut task = |_| {
         let (period, width) = (pick(random, periods), between(random, 1, widest));
-        let wcet = between(random, 1, (3 * period * m / (2 * n * width)).clamp(1, period));
-        let deadline = if implicit { period } else { between(random, (wcet + period) / 2, period) };
-        let offset = if synchronous { 0 } else { between(random, 0, 2 * period) };
-        Task { offset, width: width as u32, bcet: between(random, 1, wcet), wcet, deadline, period }
+        let wcet = between(
+            random,
+            1,
+            (3 * period * m / (2 * n * width)).clamp(1, period),
+        );
+        let deadline = if implicit {
+            period
+        } else {
+            between(random, (wcet + period) / 2, period)
+        };
+        let offset = if synchronous {
+            0
+        } else {
+            between(random, 0, 2 * period)
+        };
+        Task {
+            offset,
+            width: width as u32,
+            bcet: between(random, 1, wcet),
+            wcet,
+            deadline,
+            period,
+        }
     };
     TaskSet::new(m as u32, (0..n).map(&mut task).collect()).unwrap()
 }
@@ -38,12 +60,20 @@ pub(crate) fn job_set(random: &mut Random, most: u64) -> JobSet {
     let (m, n) = (between(random, 2, 5), between(random, 3, most));
     let mut job = |_| {
         let (wcet, release) = (between(random, 1, 4), between(random, 0, 4));
-        Job { release, width: between(random, 1, m) as u32, bcet: between(random, 1, wcet), wcet, deadline: 99 }
+        Job {
+            release,
+            width: between(random, 1, m) as u32,
+            bcet: between(random, 1, wcet),
+            wcet,
+            deadline: 99,
+        }
     };
     let mut jobs: Vec<Job> = (0..n).map(&mut job).collect();
     let wcets: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
     let finish = schedule(&jobs, m as u32, Scheduler::Gang, &wcets).1;
-    jobs.iter_mut().zip(finish).for_each(|(job, finish)| job.deadline = finish + between(random, 0, 2));
+    jobs.iter_mut()
+        .zip(finish)
+        .for_each(|(job, finish)| job.deadline = finish + between(random, 0, 2));
     JobSet::new(m as u32, jobs).unwrap()
 }
 
@@ -62,21 +92,42 @@ fn walk(candidates: impl Iterator<Item = (usize, u32)>, mut free: u32, stop: boo
 }
 
 /// The starts and finishes of jobs that are in priority order.
-pub(crate) fn schedule(jobs: &[Job], m: u32, scheduler: Scheduler, actual: &[Time]) -> (Vec<Time>, Vec<Time>) {
+pub(crate) fn schedule(
+    jobs: &[Job],
+    m: u32,
+    scheduler: Scheduler,
+    actual: &[Time],
+) -> (Vec<Time>, Vec<Time>) {
     let n = jobs.len();
-    let (mut left, mut slot) = (actual.to_vec(), jobs.iter().map(|job| job.wcet).collect::<Vec<_>>());
+    let (mut left, mut slot) = (
+        actual.to_vec(),
+        jobs.iter().map(|job| job.wcet).collect::<Vec<_>>(),
+    );
     let (mut start, mut finish) = (vec![0; n], vec![0; n]);
     let slots = matches!(scheduler, Scheduler::Idling | Scheduler::Reclaiming);
     for now in 0.. {
         if left.iter().all(|&work| work == 0) {
             break;
         }
-        let present = (0..n).filter(|&j| jobs[j].release <= now && if slots { slot[j] > 0 } else { left[j] > 0 });
-        let holders = walk(present.map(|j| (j, jobs[j].width)), m, scheduler == Scheduler::Limited);
+        let present = (0..n)
+            .filter(|&j| jobs[j].release <= now && if slots { slot[j] > 0 } else { left[j] > 0 });
+        let holders = walk(
+            present.map(|j| (j, jobs[j].width)),
+            m,
+            scheduler == Scheduler::Limited,
+        );
         let mut working: Vec<usize> = holders.iter().copied().filter(|&j| left[j] > 0).collect();
-        for &server in holders.iter().filter(|&&j| left[j] == 0 && scheduler == Scheduler::Reclaiming) {
-            let waiting = (server + 1..n).filter(|j| jobs[*j].release <= now && left[*j] > 0 && !working.contains(j));
-            let served = walk(waiting.map(|j| (j, jobs[j].width)), jobs[server].width, false);
+        for &server in holders
+            .iter()
+            .filter(|&&j| left[j] == 0 && scheduler == Scheduler::Reclaiming)
+        {
+            let waiting = (server + 1..n)
+                .filter(|j| jobs[*j].release <= now && left[*j] > 0 && !working.contains(j));
+            let served = walk(
+                waiting.map(|j| (j, jobs[j].width)),
+                jobs[server].width,
+                false,
+            );
             working.extend(served);
         }
         holders.iter().for_each(|&j| slot[j] -= 1);
@@ -94,7 +145,9 @@ pub(crate) fn schedule(jobs: &[Job], m: u32, scheduler: Scheduler, actual: &[Tim
 /// Every scenario of a list of jobs.
 pub(crate) fn scenarios(jobs: &[Job]) -> Vec<Vec<Time>> {
     jobs.iter().fold(vec![Vec::new()], |all, job| {
-        all.iter().flat_map(|head| (job.bcet..=job.wcet).map(|time| [head, &[time][..]].concat())).collect()
+        all.iter()
+            .flat_map(|head| (job.bcet..=job.wcet).map(|time| [head, &[time][..]].concat()))
+            .collect()
     })
 }
 
@@ -111,8 +164,17 @@ impl<'a> Clock<'a> {
     fn new(set: &'a TaskSet, priority: Priority) -> Self {
         let tasks = set.tasks();
         let first_boundary = tasks.iter().map(|task| task.offset).max().unwrap();
-        let period = tasks.iter().map(|task| task.period).fold(1, num_integer::lcm);
-        Self { tasks, order: priority.rank_tasks(set), edf: !priority.is_fixed(), first_boundary, period }
+        let period = tasks
+            .iter()
+            .map(|task| task.period)
+            .fold(1, num_integer::lcm);
+        Self {
+            tasks,
+            order: priority.rank_tasks(set),
+            edf: !priority.is_fixed(),
+            first_boundary,
+            period,
+        }
     }
 
     fn is_boundary(&self, now: Time) -> bool {
@@ -130,29 +192,46 @@ impl<'a> Clock<'a> {
 
     /// The tasks that have work `left`, highest priority first, with their widths.
     fn active(&self, now: Time, left: &[Time]) -> impl Iterator<Item = (usize, u32)> + '_ {
-        let mut active: Vec<usize> = self.order.iter().copied().filter(|&task| left[task] > 0).collect();
+        let mut active: Vec<usize> = self
+            .order
+            .iter()
+            .copied()
+            .filter(|&task| left[task] > 0)
+            .collect();
         if self.edf {
             active.sort_by_key(|&task| self.tasks[task].deadline - self.age(task, now).unwrap());
         }
-        active.into_iter().map(|task| (task, self.tasks[task].width))
+        active
+            .into_iter()
+            .map(|task| (task, self.tasks[task].width))
     }
 }
 
 /// The work left of each task in the WCET schedule at each instant, before its releases.
-pub(crate) fn wcet_states(set: &TaskSet, priority: Priority, stop: bool) -> impl Iterator<Item = Vec<Time>> + '_ {
+pub(crate) fn wcet_states(
+    set: &TaskSet,
+    priority: Priority,
+    stop: bool,
+) -> impl Iterator<Item = Vec<Time>> + '_ {
     let (clock, mut left) = (Clock::new(set, priority), vec![0; set.tasks().len()]);
     (0..).map(move |now| {
         let state = left.clone();
         (0..left.len())
             .filter(|&task| clock.age(task, now) == Some(0))
             .for_each(|task| left[task] = clock.tasks[task].wcet);
-        walk(clock.active(now, &left), set.processors(), stop).into_iter().for_each(|task| left[task] -= 1);
+        walk(clock.active(now, &left), set.processors(), stop)
+            .into_iter()
+            .for_each(|task| left[task] -= 1);
         state
     })
 }
 
 /// The worst response times of the WCET schedule, or the time and the row of its first miss.
-pub(crate) fn at_wcet(set: &TaskSet, priority: Priority, stop: bool) -> Result<Vec<Time>, (Time, usize)> {
+pub(crate) fn at_wcet(
+    set: &TaskSet,
+    priority: Priority,
+    stop: bool,
+) -> Result<Vec<Time>, (Time, usize)> {
     let (clock, mut seen, n) = (Clock::new(set, priority), HashSet::new(), set.tasks().len());
     let (mut responses, mut before) = (vec![0; n], vec![0; n]);
     for (now, left) in (0..).zip(wcet_states(set, priority, stop)) {
@@ -178,7 +257,10 @@ pub(crate) fn safe_in_every_scenario(set: &TaskSet, priority: Priority, stop: bo
     let (clock, mut seen, n) = (Clock::new(set, priority), HashSet::new(), set.tasks().len());
     let mut states = BTreeSet::from([vec![0; n]]);
     for now in 0.. {
-        if states.iter().any(|left| (0..n).any(|task| left[task] > 0 && clock.is_due(task, now))) {
+        if states
+            .iter()
+            .any(|left| (0..n).any(|task| left[task] > 0 && clock.is_due(task, now)))
+        {
             return false;
         }
         states.retain(|left| !clock.is_boundary(now) || seen.insert(left.clone()));
@@ -189,11 +271,17 @@ pub(crate) fn safe_in_every_scenario(set: &TaskSet, priority: Priority, stop: bo
             let times = clock.tasks[task].bcet..=clock.tasks[task].wcet;
             states = states
                 .iter()
-                .flat_map(|left| times.clone().map(move |time| [&left[..task], &[time], &left[task + 1..]].concat()))
+                .flat_map(|left| {
+                    times
+                        .clone()
+                        .map(move |time| [&left[..task], &[time], &left[task + 1..]].concat())
+                })
                 .collect();
         }
         let tick = |mut left: Vec<Time>| {
-            walk(clock.active(now, &left), set.processors(), stop).into_iter().for_each(|task| left[task] -= 1);
+            walk(clock.active(now, &left), set.processors(), stop)
+                .into_iter()
+                .for_each(|task| left[task] -= 1);
             left
         };
         states = states.into_iter().map(tick).collect();
@@ -211,21 +299,37 @@ pub(crate) fn safe_when_sporadic(set: &TaskSet, priority: Priority, stop: bool) 
         let mut successors = Vec::new();
         for (k, task) in tasks.iter().enumerate().filter(|(k, _)| state[*k].1 == 0) {
             successors.extend(
-                (task.bcet..=task.wcet).map(|time| [&state[..k], &[(time, task.period)], &state[k + 1..]].concat()),
+                (task.bcet..=task.wcet)
+                    .map(|time| [&state[..k], &[(time, task.period)], &state[k + 1..]].concat()),
             );
         }
         let mut active: Vec<usize> = order.iter().copied().filter(|&k| state[k].0 > 0).collect();
         if !priority.is_fixed() {
             active.sort_by_key(|&k| state[k].1 + tasks[k].deadline - tasks[k].period);
         }
-        walk(active.into_iter().map(|k| (k, tasks[k].width)), set.processors(), stop)
-            .into_iter()
-            .for_each(|k| state[k].0 -= 1);
-        state.iter_mut().for_each(|task| task.1 = task.1.saturating_sub(1));
-        if state.iter().zip(tasks).any(|(&(left, wait), task)| left > 0 && wait + task.deadline == task.period) {
+        walk(
+            active.into_iter().map(|k| (k, tasks[k].width)),
+            set.processors(),
+            stop,
+        )
+        .into_iter()
+        .for_each(|k| state[k].0 -= 1);
+        state
+            .iter_mut()
+            .for_each(|task| task.1 = task.1.saturating_sub(1));
+        if state
+            .iter()
+            .zip(tasks)
+            .any(|(&(left, wait), task)| left > 0 && wait + task.deadline == task.period)
+        {
             return false;
         }
-        open.extend(successors.into_iter().chain([state]).filter(|next| seen.insert(next.clone())));
+        open.extend(
+            successors
+                .into_iter()
+                .chain([state])
+                .filter(|next| seen.insert(next.clone())),
+        );
     }
     true
 }
@@ -246,8 +350,14 @@ pub(crate) fn envelope_passes(set: &TaskSet, priority: Priority) -> bool {
         }
         let mut free = BTreeSet::from([set.processors()]);
         for (task, width) in clock.active(now, &hi) {
-            let (may, must) = (free.iter().any(|&count| count >= width), free.iter().all(|&count| count >= width));
-            let taken: BTreeSet<u32> = free.iter().map(|&count| count.checked_sub(width).unwrap_or(count)).collect();
+            let (may, must) = (
+                free.iter().any(|&count| count >= width),
+                free.iter().all(|&count| count >= width),
+            );
+            let taken: BTreeSet<u32> = free
+                .iter()
+                .map(|&count| count.checked_sub(width).unwrap_or(count))
+                .collect();
             free = if lo[task] > 0 { taken } else { &taken | &free };
             lo[task] = lo[task].saturating_sub(may.into());
             hi[task] -= Time::from(must);

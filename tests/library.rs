@@ -33,14 +33,22 @@ fn a_custom_test_runs_beside_the_built_in_ones_and_is_reported_without_its_code(
     assert!(
         matches!(Campaign::new(&config).with_test(Light("rta/dm")).run(&out), Err(Error::Input(message)) if message.contains("taken"))
     );
-    Campaign::new(&config).with_test(Light("light")).with_threads(2).run(&out).unwrap();
+    Campaign::new(&config)
+        .with_test(Light("light"))
+        .with_threads(2)
+        .run(&out)
+        .unwrap();
     ganglab::report(&out).unwrap();
     let curves = std::fs::read_to_string(out.join("curves.csv")).unwrap();
-    assert!(curves.contains("4,6,0.2,light,20,20,0,0,") && curves.contains("4,6,0.4,light,20,0,0,20,"), "{curves}");
+    assert!(
+        curves.contains("4,6,0.2,light,20,20,0,0,") && curves.contains("4,6,0.4,light,20,0,0,20,"),
+        "{curves}"
+    );
 }
 
 #[test]
 fn task_sets_are_read_from_a_file() {
-    let (sets, warnings) = ganglab::read_task_sets("configs/paper-priority-inversion.csv", Some(5)).unwrap();
+    let (sets, warnings) =
+        ganglab::read_task_sets("configs/paper-priority-inversion.csv", Some(5)).unwrap();
     assert!(warnings.is_empty() && sets[0].processors() == 5 && sets[0].tasks()[2].wcet == 4);
 }

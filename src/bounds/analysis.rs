@@ -19,7 +19,11 @@ pub(crate) struct Analysis {
 impl Analysis {
     /// An analysis that accepts unless a task fails.
     pub fn failing_at(failing: Option<usize>) -> Self {
-        Self { accepted: failing.is_none(), failing, ..Self::default() }
+        Self {
+            accepted: failing.is_none(),
+            failing,
+            ..Self::default()
+        }
     }
 
     /// The same with tasks by row, given the row of each position.
@@ -35,7 +39,12 @@ impl Analysis {
 
     /// From the bounds of the leading tasks, up to the first of `count` that has none.
     pub fn of_leading(responses: &[Time], count: usize) -> Self {
-        let bounds = (0..count).map(|task| responses.get(task).copied()).collect();
-        Self { responses: bounds, ..Self::failing_at(Some(responses.len()).filter(|&task| task < count)) }
+        let bounds = (0..count)
+            .map(|task| responses.get(task).copied())
+            .collect();
+        Self {
+            responses: bounds,
+            ..Self::failing_at(Some(responses.len()).filter(|&task| task < count))
+        }
     }
 }

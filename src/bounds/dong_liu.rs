@@ -64,7 +64,9 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
             None => blocking(problem, k, quota)?,
         };
         by_width.insert(task.width, blocking);
-        let Blocking::AtLeast(busy) = blocking else { continue };
+        let Blocking::AtLeast(busy) = blocking else {
+            continue;
+        };
         if !passes(tasks, utilization, task, busy, quota)? {
             return Some(Analysis::failing_at(Some(k)));
         }
@@ -83,7 +85,13 @@ fn blocking(problem: &Problem, k: usize, quota: &mut Quota) -> Option<Blocking> 
 
 /// Both conditions in one: U ≤ b · (1 − u) + min(v, b) · u. That is the rule if v ≤ b and the guard if v ≥ b, and
 /// in each case it is the stricter of the two.
-fn passes(tasks: &[Task], utilization: f64, task: &Task, busy: u32, quota: &mut Quota) -> Option<bool> {
+fn passes(
+    tasks: &[Task],
+    utilization: f64,
+    task: &Task,
+    busy: u32,
+    quota: &mut Quota,
+) -> Option<bool> {
     let while_running = task.width.min(busy);
     let share = task.wcet as f64 / task.period as f64;
     let limit = f64::from(busy) * (1.0 - share) + f64::from(while_running) * share;
@@ -91,12 +99,19 @@ fn passes(tasks: &[Task], utilization: f64, task: &Task, busy: u32, quota: &mut 
         return Some(utilization < limit);
     }
     quota.spend(tasks.len() * tasks.len())?;
-    let utilization: BigRational = tasks.iter().map(|task| fraction(task.width, task.wcet, task.period)).sum();
-    let limit = fraction(busy, task.period - task.wcet, task.period) + fraction(while_running, task.wcet, task.period);
+    let utilization: BigRational = tasks
+        .iter()
+        .map(|task| fraction(task.width, task.wcet, task.period))
+        .sum();
+    let limit = fraction(busy, task.period - task.wcet, task.period)
+        + fraction(while_running, task.wcet, task.period);
     Some(utilization <= limit)
 }
 
 /// `processors` · `ticks` / `period`.
 fn fraction(processors: u32, ticks: Time, period: Time) -> BigRational {
-    BigRational::new((u128::from(processors) * u128::from(ticks)).into(), period.into())
+    BigRational::new(
+        (u128::from(processors) * u128::from(ticks)).into(),
+        period.into(),
+    )
 }

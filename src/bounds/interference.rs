@@ -42,8 +42,15 @@ pub(super) struct Work {
 pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
     let span = window + response - task.wcet;
     let (jobs, rest) = (span / task.period, span % task.period);
-    let rising = if task.wcet == task.period { Time::MAX } else { task.wcet.saturating_sub(rest) };
-    Work { ticks: jobs * task.wcet + rest.min(task.wcet), rising }
+    let rising = if task.wcet == task.period {
+        Time::MAX
+    } else {
+        task.wcet.saturating_sub(rest)
+    };
+    Work {
+        ticks: jobs * task.wcet + rest.min(task.wcet),
+        rising,
+    }
 }
 
 /// Under EDF, the most that `task` executes above a job that is released at 0 and due at d = `deadline`.
@@ -67,7 +74,10 @@ impl Rival<'_> {
     #[inline]
     pub fn work(&self, window: Time) -> Work {
         let Work { ticks, rising } = workload(self.task, self.response, window);
-        Work { ticks: ticks.min(self.most), rising: rising.min(self.most.saturating_sub(ticks)) }
+        Work {
+            ticks: ticks.min(self.most),
+            rising: rising.min(self.most.saturating_sub(ticks)),
+        }
     }
 }
 
@@ -106,7 +116,8 @@ impl Interference<'_> {
         let (mut window, needed) = (*windows.start(), u128::from(needed));
         while window <= *windows.end() {
             quota.spend(1 + weights.len() / 64)?;
-            let (blocked, mut demand, mut slope, mut straight) = (self.blocked(window), 0u128, 0u128, Time::MAX);
+            let (blocked, mut demand, mut slope, mut straight) =
+                (self.blocked(window), 0u128, 0u128, Time::MAX);
             for (rival, &weight) in self.rivals.iter().zip(weights).filter(|entry| *entry.1 > 0) {
                 let Work { ticks, rising } = rival.work(window);
                 demand += u128::from(weight) * u128::from(ticks.min(blocked));
@@ -116,9 +127,17 @@ impl Interference<'_> {
                     straight = straight.min(rising);
                 }
             }
-            let Some(excess) = demand.checked_sub(needed * u128::from(blocked)) else { return Some(Some(window)) };
-            let along_the_slope = if slope >= needed { u128::MAX } else { excess / (needed - slope) + 1 };
-            let stride = along_the_slope.min(u128::from(straight)).max(excess / needed + 1);
+            let Some(excess) = demand.checked_sub(needed * u128::from(blocked)) else {
+                return Some(Some(window));
+            };
+            let along_the_slope = if slope >= needed {
+                u128::MAX
+            } else {
+                excess / (needed - slope) + 1
+            };
+            let stride = along_the_slope
+                .min(u128::from(straight))
+                .max(excess / needed + 1);
             window = window.saturating_add(Time::try_from(stride).unwrap_or(Time::MAX));
         }
         Some(None)
@@ -129,14 +148,30 @@ impl Interference<'_> {
 pub(super) type WindowRule = fn(&Interference<'_>, &mut Quota) -> Option<Option<Time>>;
 
 /// Bounds every task by `rule`. Under EDF, a sweep that lowers no bound by more than one part in `patience` is the last.
-pub(super) fn analyse_with(problem: &Problem, rule: WindowRule, patience: Time, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse_with(
+    problem: &Problem,
+    rule: WindowRule,
+    patience: Time,
+    quota: &mut Quota,
+) -> Option<Analysis> {
     let tasks = &problem.tasks;
     if problem.fixed {
-        let mut test = Interference { problem, task: &tasks[0], rivals: Vec::new(), limit: 0 };
+        let mut test = Interference {
+            problem,
+            task: &tasks[0],
+            rivals: Vec::new(),
+            limit: 0,
+        };
         for task in tasks {
             (test.task, test.limit) = (task, task.deadline);
-            let Some(response) = rule(&test, quota)? else { break };
-            test.rivals.push(Rival { task, response, most: Time::MAX });
+            let Some(response) = rule(&test, quota)? else {
+                break;
+            };
+            test.rivals.push(Rival {
+                task,
+                response,
+                most: Time::MAX,
+            });
         }
         return Some(Analysis::of_leading(
             &Vec::from_iter(test.rivals.iter().map(|rival| rival.response)),
@@ -151,17 +186,36 @@ pub(super) fn analyse_with(problem: &Problem, rule: WindowRule, patience: Time, 
             quota.spend(1 + tasks.len() / 64)?;
             let rival = |i: usize| {
                 let response = bounds[i].unwrap_or(tasks[i].deadline);
-                Rival { task: &tasks[i], response, most: due_work(&tasks[i], response, task.deadline) }
+                Rival {
+                    task: &tasks[i],
+                    response,
+                    most: due_work(&tasks[i], response, task.deadline),
+                }
             };
-            let (rivals, limit) =
-                ((0..tasks.len()).filter(|&i| i != k).map(rival).collect(), bounds[k].unwrap_or(task.deadline));
-            if let Some(response) = rule(&Interference { problem, task, rivals, limit }, quota)? {
+            let (rivals, limit) = (
+                (0..tasks.len()).filter(|&i| i != k).map(rival).collect(),
+                bounds[k].unwrap_or(task.deadline),
+            );
+            if let Some(response) = rule(
+                &Interference {
+                    problem,
+                    task,
+                    rivals,
+                    limit,
+                },
+                quota,
+            )? {
                 lowered |= limit - response > limit / patience;
                 bounds[k] = Some(response);
             }
         }
         match bounds.iter().position(Option::is_none) {
-            None => return Some(Analysis { responses: bounds, ..Analysis::failing_at(None) }),
+            None => {
+                return Some(Analysis {
+                    responses: bounds,
+                    ..Analysis::failing_at(None)
+                })
+            }
             failing if !lowered => return Some(Analysis::failing_at(failing)),
             _ => {}
         }

@@ -19,7 +19,11 @@ pub(super) struct Knapsack {
 impl Knapsack {
     /// The sets whose widths total from `least` to `capacity`.
     pub fn new(widths: Vec<u32>, least: u32, capacity: u32) -> Self {
-        Self { ends: vec![(widths.len(), least)], capacity: capacity.min(widths.iter().sum()), widths }
+        Self {
+            ends: vec![(widths.len(), least)],
+            capacity: capacity.min(widths.iter().sum()),
+            widths,
+        }
     }
 
     /// The size of its table.
@@ -47,27 +51,53 @@ impl Knapsack {
             if let Some(task) = leading.checked_sub(1) {
                 std::mem::swap(&mut least, &mut before);
                 let taken = &mut taken[task * columns..][..columns];
-                add_task(&before, &mut least, taken, self.widths[task] as usize, &prices[task]);
+                add_task(
+                    &before,
+                    &mut least,
+                    taken,
+                    self.widths[task] as usize,
+                    &prices[task],
+                );
             }
-            for (end, &(_, narrowest)) in self.ends.iter().enumerate().filter(|entry| entry.1 .0 == leading) {
-                for total in (narrowest as usize..columns).filter(|&total| least[total] < reachable_below) {
+            for (end, &(_, narrowest)) in self
+                .ends
+                .iter()
+                .enumerate()
+                .filter(|entry| entry.1 .0 == leading)
+            {
+                for total in
+                    (narrowest as usize..columns).filter(|&total| least[total] < reachable_below)
+                {
                     // Ties go to the earlier end, and then to the narrower set.
-                    if best.as_ref().is_none_or(|best| (&least[total], end) < (&best.price, best.end)) {
-                        best = Some(Choice { price: least[total].clone(), end, total });
+                    if best
+                        .as_ref()
+                        .is_none_or(|best| (&least[total], end) < (&best.price, best.end))
+                    {
+                        best = Some(Choice {
+                            price: least[total].clone(),
+                            end,
+                            total,
+                        });
                     }
                 }
             }
         }
-        Some(best.map(|Choice { price, end, mut total }| {
-            let mut set = Vec::new();
-            for task in (0..self.ends[end].0).rev() {
-                if taken[task * columns + total] {
-                    set.push(task);
-                    total -= self.widths[task] as usize;
+        Some(best.map(
+            |Choice {
+                 price,
+                 end,
+                 mut total,
+             }| {
+                let mut set = Vec::new();
+                for task in (0..self.ends[end].0).rev() {
+                    if taken[task * columns + total] {
+                        set.push(task);
+                        total -= self.widths[task] as usize;
+                    }
                 }
-            }
-            (price, set)
-        }))
+                (price, set)
+            },
+        ))
     }
 }
 
@@ -79,7 +109,13 @@ struct Choice<T> {
 }
 
 /// Fills in the least prices once a further task may be taken.
-fn add_task<T: Num + PartialOrd + Clone>(before: &[T], after: &mut [T], taken: &mut [bool], width: usize, price: &T) {
+fn add_task<T: Num + PartialOrd + Clone>(
+    before: &[T],
+    after: &mut [T],
+    taken: &mut [bool],
+    width: usize,
+    price: &T,
+) {
     let width = width.min(before.len());
     after[..width].clone_from_slice(&before[..width]);
     let cells = after[width..].iter_mut().zip(&mut taken[width..]);

@@ -26,7 +26,9 @@ use crate::model::{Problem, Quota};
 
 pub(crate) use analysis::Analysis;
 pub(crate) use one_gang::runs_one_at_a_time;
-pub(crate) use shortcut::{overloaded, quick_bounds, unproven_prefix, unproven_range, unproven_tasks};
+pub(crate) use shortcut::{
+    overloaded, quick_bounds, unproven_prefix, unproven_range, unproven_tasks,
+};
 
 /// The priority orders that a test is defined for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -82,22 +84,46 @@ impl Bound {
         analyse: fn(&Problem, &mut Quota) -> Option<Analysis>,
         [about, source]: [&'static str; 2],
     ) -> Self {
-        let description = Description { name, orders, covers, about, source };
-        Self { description, proof: None, special_case: None, analyse }
+        let description = Description {
+            name,
+            orders,
+            covers,
+            about,
+            source,
+        };
+        Self {
+            description,
+            proof: None,
+            special_case: None,
+            analyse,
+        }
     }
 
     const fn proven_in(self, file: &'static str) -> Self {
-        Self { proof: Some(file), ..self }
+        Self {
+            proof: Some(file),
+            ..self
+        }
     }
 
     const fn covering_also(self, covers: &'static str, applies: fn(&Problem) -> bool) -> Self {
-        Self { special_case: Some(SpecialCase { applies, covers }), ..self }
+        Self {
+            special_case: Some(SpecialCase { applies, covers }),
+            ..self
+        }
     }
 
     /// `None` if that takes more than `work`.
     pub fn analyse(&self, problem: &Problem, work: u64) -> Option<Analysis> {
-        match problem.tasks.iter().position(|task| task.wcet > task.deadline) {
-            Some(late) => Some(Analysis { failing: Some(late), ..Analysis::default() }),
+        match problem
+            .tasks
+            .iter()
+            .position(|task| task.wcet > task.deadline)
+        {
+            Some(late) => Some(Analysis {
+                failing: Some(late),
+                ..Analysis::default()
+            }),
             None => (self.analyse)(problem, &mut Quota(work)),
         }
     }
@@ -105,19 +131,76 @@ impl Bound {
 
 /// A test comes before those that it covers, so that the cheaper is tried first.
 pub(crate) const BOUNDS: &[Bound] = &[
-    Bound::new("rta", Orders::Any, &["sporadic", "rta-lee"], rta::analyse, rta::ABOUT).proven_in("rta.rs"),
-    Bound::new("rta-lee", Orders::Any, &["sporadic", "rta-lp"], rta_lee::analyse, rta_lee::ABOUT)
-        .proven_in("rta_lee.rs"),
-    Bound::new("dong-liu", Orders::Edf, &["sporadic"], dong_liu::analyse, dong_liu::ABOUT).proven_in("dong_liu.rs"),
-    Bound::new("rta-lp-limited", Orders::Any, &["sporadic-limited"], rta_lp::analyse_limited, rta_lp::ABOUT_LIMITED)
-        .proven_in("rta_lp.rs"),
-    Bound::new("rta-lp", Orders::Any, &["sporadic"], rta_lp::analyse, rta_lp::ABOUT).proven_in("rta_lp.rs"),
-    Bound::new("one-gang", Orders::Any, &["optimal"], one_gang::analyse, one_gang::ABOUT)
-        .covering_also("sporadic-limited", one_gang::runs_one_at_a_time)
-        .proven_in("one_gang.rs"),
-    Bound::new("partitioned", Orders::Any, &["optimal"], partitioned::analyse, partitioned::ABOUT),
-    Bound::new("stationary", Orders::Fixed, &["optimal"], stationary::analyse, stationary::ABOUT),
-    Bound::new("recursive", Orders::Fixed, &["optimal"], recursive::analyse, recursive::ABOUT),
+    Bound::new(
+        "rta",
+        Orders::Any,
+        &["sporadic", "rta-lee"],
+        rta::analyse,
+        rta::ABOUT,
+    )
+    .proven_in("rta.rs"),
+    Bound::new(
+        "rta-lee",
+        Orders::Any,
+        &["sporadic", "rta-lp"],
+        rta_lee::analyse,
+        rta_lee::ABOUT,
+    )
+    .proven_in("rta_lee.rs"),
+    Bound::new(
+        "dong-liu",
+        Orders::Edf,
+        &["sporadic"],
+        dong_liu::analyse,
+        dong_liu::ABOUT,
+    )
+    .proven_in("dong_liu.rs"),
+    Bound::new(
+        "rta-lp-limited",
+        Orders::Any,
+        &["sporadic-limited"],
+        rta_lp::analyse_limited,
+        rta_lp::ABOUT_LIMITED,
+    )
+    .proven_in("rta_lp.rs"),
+    Bound::new(
+        "rta-lp",
+        Orders::Any,
+        &["sporadic"],
+        rta_lp::analyse,
+        rta_lp::ABOUT,
+    )
+    .proven_in("rta_lp.rs"),
+    Bound::new(
+        "one-gang",
+        Orders::Any,
+        &["optimal"],
+        one_gang::analyse,
+        one_gang::ABOUT,
+    )
+    .covering_also("sporadic-limited", one_gang::runs_one_at_a_time)
+    .proven_in("one_gang.rs"),
+    Bound::new(
+        "partitioned",
+        Orders::Any,
+        &["optimal"],
+        partitioned::analyse,
+        partitioned::ABOUT,
+    ),
+    Bound::new(
+        "stationary",
+        Orders::Fixed,
+        &["optimal"],
+        stationary::analyse,
+        stationary::ABOUT,
+    ),
+    Bound::new(
+        "recursive",
+        Orders::Fixed,
+        &["optimal"],
+        recursive::analyse,
+        recursive::ABOUT,
+    ),
 ];
 
 #[cfg(test)]

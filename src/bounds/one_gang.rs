@@ -28,14 +28,22 @@ use crate::model::{hyperperiod, Problem, Quota, Task, Time, HORIZON};
 /// Far above the rounding error of a sum of utilizations.
 const MARGIN: f64 = 1e-10;
 
-pub(super) const ABOUT: [&str; 2] =
-    ["another scheduler: one job at a time, as in RT-Gang", "the textbook uniprocessor tests, with widths ignored"];
+pub(super) const ABOUT: [&str; 2] = [
+    "another scheduler: one job at a time, as in RT-Gang",
+    "the textbook uniprocessor tests, with widths ignored",
+];
 
 pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
     if problem.fixed {
-        return Some(Analysis::of_leading(&response_times(&problem.tasks, quota)?, problem.tasks.len()));
+        return Some(Analysis::of_leading(
+            &response_times(&problem.tasks, quota)?,
+            problem.tasks.len(),
+        ));
     }
-    Some(Analysis { accepted: passes(&problem.tasks, false, quota)?, ..Analysis::default() })
+    Some(Analysis {
+        accepted: passes(&problem.tasks, false, quota)?,
+        ..Analysis::default()
+    })
 }
 
 /// Whether no two tasks fit side by side.
@@ -50,7 +58,10 @@ pub(crate) fn runs_one_at_a_time(problem: &Problem) -> bool {
 
 /// `tasks` are in priority order if that is `fixed`.
 pub(super) fn passes(tasks: &[Task], fixed: bool, quota: &mut Quota) -> Option<bool> {
-    let utilization: f64 = tasks.iter().map(|task| task.wcet as f64 / task.period as f64).sum();
+    let utilization: f64 = tasks
+        .iter()
+        .map(|task| task.wcet as f64 / task.period as f64)
+        .sum();
     if utilization > 1.0 + MARGIN || tasks.iter().any(|task| task.wcet > task.deadline) {
         Some(false)
     } else if fixed {
@@ -66,7 +77,15 @@ pub(super) fn response_times(tasks: &[Task], quota: &mut Quota) -> Option<Vec<Ti
     for (k, task) in tasks.iter().enumerate() {
         // A task responds no sooner than the one above it plus its own wcet.
         let start = responses.last().unwrap_or(&0) + task.wcet;
-        let Some(response) = busy_window(task, start, tasks[..k].iter().map(|other| (other, 0)), quota)? else { break };
+        let Some(response) = busy_window(
+            task,
+            start,
+            tasks[..k].iter().map(|other| (other, 0)),
+            quota,
+        )?
+        else {
+            break;
+        };
         responses.push(response);
     }
     Some(responses)
@@ -82,9 +101,12 @@ pub(super) fn busy_window<'a>(
     let mut window = start;
     while window <= task.deadline {
         quota.spend(1 + above.size_hint().0 / 64)?;
-        let delays = above
-            .clone()
-            .map(|(other, jitter)| window.saturating_add(jitter).div_ceil(other.period).saturating_mul(other.wcet));
+        let delays = above.clone().map(|(other, jitter)| {
+            window
+                .saturating_add(jitter)
+                .div_ceil(other.period)
+                .saturating_mul(other.wcet)
+        });
         let demand = delays.fold(task.wcet, Time::saturating_add);
         if demand == window {
             return Some(Some(window));
@@ -99,12 +121,19 @@ fn processor_demand(tasks: &[Task], utilization: f64, quota: &mut Quota) -> Opti
     let period = hyperperiod(tasks);
     let mut limit = period.unwrap_or(Time::MAX);
     if utilization < 1.0 - 2.0 * MARGIN {
-        let gaps: f64 =
-            tasks.iter().map(|task| (task.period - task.deadline) as f64 * task.wcet as f64 / task.period as f64).sum();
+        let gaps: f64 = tasks
+            .iter()
+            .map(|task| {
+                (task.period - task.deadline) as f64 * task.wcet as f64 / task.period as f64
+            })
+            .sum();
         limit = limit.min((gaps * (1.0 + MARGIN) / (1.0 - MARGIN - utilization)).ceil() as Time);
     } else {
         let period = period?;
-        let work = tasks.iter().map(|task| period / task.period * task.wcet).fold(0, Time::saturating_add);
+        let work = tasks
+            .iter()
+            .map(|task| period / task.period * task.wcet)
+            .fold(0, Time::saturating_add);
         if work > period || tasks.iter().all(|task| task.deadline == task.period) {
             return Some(work <= period);
         }
@@ -112,10 +141,19 @@ fn processor_demand(tasks: &[Task], utilization: f64, quota: &mut Quota) -> Opti
     let mut time = Some(limit).filter(|&limit| limit <= HORIZON)?;
     loop {
         quota.spend(1 + tasks.len() / 64)?;
-        let jobs_due = |task: &Task| time.checked_sub(task.deadline).map_or(0, |late| late / task.period + 1);
-        let last_deadline = |task: &Task| Some(jobs_due(task).checked_sub(1)? * task.period + task.deadline);
-        let Some(deadline) = tasks.iter().filter_map(last_deadline).max() else { return Some(true) };
-        let demand = tasks.iter().map(|task| jobs_due(task) * task.wcet).fold(0, Time::saturating_add);
+        let jobs_due = |task: &Task| {
+            time.checked_sub(task.deadline)
+                .map_or(0, |late| late / task.period + 1)
+        };
+        let last_deadline =
+            |task: &Task| Some(jobs_due(task).checked_sub(1)? * task.period + task.deadline);
+        let Some(deadline) = tasks.iter().filter_map(last_deadline).max() else {
+            return Some(true);
+        };
+        let demand = tasks
+            .iter()
+            .map(|task| jobs_due(task) * task.wcet)
+            .fold(0, Time::saturating_add);
         if demand > deadline {
             return Some(false);
         }

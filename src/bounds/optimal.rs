@@ -32,7 +32,13 @@ const MARGIN: f64 = 1e-6;
 pub(crate) fn verdict(problem: &Problem, quota: &mut Quota) -> Option<Verdict> {
     Some(match !overloaded(problem) && fits(problem, quota)? {
         false => Verdict::Unschedulable,
-        true if problem.tasks.iter().all(|task| task.deadline == task.period) => Verdict::Schedulable,
+        true if problem
+            .tasks
+            .iter()
+            .all(|task| task.deadline == task.period) =>
+        {
+            Verdict::Schedulable
+        }
         true => Verdict::Unknown,
     })
 }
@@ -42,7 +48,11 @@ fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
     if fits_greedily(problem) {
         return Some(true);
     }
-    let sets = Knapsack::new(tasks.iter().map(|task| task.width).collect(), 1, problem.processors);
+    let sets = Knapsack::new(
+        tasks.iter().map(|task| task.width).collect(),
+        1,
+        problem.processors,
+    );
     let mut program = Simplex::new(&sets, -1.0, -1.0, quota)?;
     let shares: Vec<f64> = tasks.iter().map(share).collect();
     // Whatever the floats have reached when they stop is only a proposal.
@@ -51,8 +61,14 @@ fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
         return Some(true);
     }
     // If no set is worth more than 1, the total is at least the worth of all the work.
-    let prices: Vec<i64> = program.prices.iter().map(|price| (price.clamp(-1.0, 0.0) * UNIT as f64) as i64).collect();
-    let dearest = sets.cheapest(&prices, i64::MAX, quota)?.map_or(0, |(price, _)| price.unsigned_abs());
+    let prices: Vec<i64> = program
+        .prices
+        .iter()
+        .map(|price| (price.clamp(-1.0, 0.0) * UNIT as f64) as i64)
+        .collect();
+    let dearest = sets
+        .cheapest(&prices, i64::MAX, quota)?
+        .map_or(0, |(price, _)| price.unsigned_abs());
     let worth = |(task, price): (&Task, &i64)| {
         u128::from(price.unsigned_abs()) * u128::from(task.wcet) / u128::from(task.period)
     };
@@ -69,7 +85,8 @@ fn fits_greedily(problem: &Problem) -> bool {
     widest_first.sort_by_key(|task| Reverse(task.width));
     let mut longest_first = widest_first.clone();
     longest_first.sort_by(|a, b| share(b).total_cmp(&share(a)));
-    fits_in_order(&widest_first, problem.processors) || fits_in_order(&longest_first, problem.processors)
+    fits_in_order(&widest_first, problem.processors)
+        || fits_in_order(&longest_first, problem.processors)
 }
 
 /// **Proof.** A task of width v waits only while the tasks above it take more than m − v processors, and no fewer than
@@ -109,8 +126,10 @@ fn has_schedule(tasks: &[Task], program: &Simplex<'_, f64>) -> bool {
 
 pub(super) fn fits_exactly(tasks: &[Task], sets: &Knapsack, quota: &mut Quota) -> Option<bool> {
     let mut program = Simplex::new(sets, -BigRational::one(), -BigRational::one(), quota)?;
-    let shares: Vec<BigRational> =
-        tasks.iter().map(|task| BigRational::new(task.wcet.into(), task.period.into())).collect();
+    let shares: Vec<BigRational> = tasks
+        .iter()
+        .map(|task| BigRational::new(task.wcet.into(), task.period.into()))
+        .collect();
     program.solve(&shares, Some(-BigRational::one()), quota)?;
     Some(program.objective() >= -BigRational::one())
 }

@@ -13,27 +13,49 @@ pub(super) const ABOUT: [&str; 2] = [
 
 pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
     let (tasks, mut first) = (&problem.tasks, 0);
-    let (mut places, mut processors, mut responses) =
-        (vec![None; tasks.len()], vec![Vec::new(); tasks.len()], vec![None; tasks.len()]);
+    let (mut places, mut processors, mut responses) = (
+        vec![None; tasks.len()],
+        vec![Vec::new(); tasks.len()],
+        vec![None; tasks.len()],
+    );
     for (place, members) in partitions(problem, quota)?.iter().enumerate() {
         let own: Vec<Task> = members.iter().map(|&k| tasks[k]).collect();
         // This repeats work that the quota has already allowed.
-        let bounds = if problem.fixed { one_gang::response_times(&own, &mut Quota(u64::MAX))? } else { Vec::new() };
+        let bounds = if problem.fixed {
+            one_gang::response_times(&own, &mut Quota(u64::MAX))?
+        } else {
+            Vec::new()
+        };
         for (position, &k) in members.iter().enumerate() {
-            (places[k], processors[k], responses[k]) =
-                (Some(place), (first..first + tasks[k].width).collect(), bounds.get(position).copied());
+            (places[k], processors[k], responses[k]) = (
+                Some(place),
+                (first..first + tasks[k].width).collect(),
+                bounds.get(position).copied(),
+            );
         }
         first += own.iter().map(|task| task.width).max().unwrap_or(0);
     }
-    let failing = widest_first(problem).into_iter().find(|&k| places[k].is_none());
-    Some(Analysis { responses, processors, partitions: places, ..Analysis::failing_at(failing) })
+    let failing = widest_first(problem)
+        .into_iter()
+        .find(|&k| places[k].is_none());
+    Some(Analysis {
+        responses,
+        processors,
+        partitions: places,
+        ..Analysis::failing_at(failing)
+    })
 }
 
 /// The order in which tasks are placed.
 pub(super) fn widest_first(problem: &Problem) -> Vec<usize> {
     let tasks = &problem.tasks;
     let mut queue: Vec<usize> = (0..tasks.len()).collect();
-    queue.sort_by_key(|&k| (Reverse(tasks[k].width), if problem.fixed { 0 } else { tasks[k].deadline }));
+    queue.sort_by_key(|&k| {
+        (
+            Reverse(tasks[k].width),
+            if problem.fixed { 0 } else { tasks[k].deadline },
+        )
+    });
     queue
 }
 

@@ -39,10 +39,17 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
         }
         let used: u32 = leaves.iter().map(|leaf| leaf.size).sum();
         if used + tasks[k].width <= problem.processors {
-            leaves.push(Leaf { first: used, size: tasks[k].width, members: vec![member] });
+            leaves.push(Leaf {
+                first: used,
+                size: tasks[k].width,
+                members: vec![member],
+            });
             continue;
         }
-        for position in all.filter(|&position| leaves[position].size >= tasks[k].width).collect::<Vec<_>>() {
+        for position in all
+            .filter(|&position| leaves[position].size >= tasks[k].width)
+            .collect::<Vec<_>>()
+        {
             if let Some(after) = split(tasks, leaves.clone(), position, member, quota)? {
                 leaves = after;
                 continue 'tasks;
@@ -53,7 +60,9 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
     }
     let mut processors = vec![Vec::new(); tasks.len()];
     for leaf in &leaves {
-        leaf.members.iter().for_each(|&(k, threads)| processors[k].extend(leaf.first..leaf.first + threads));
+        leaf.members
+            .iter()
+            .for_each(|&(k, threads)| processors[k].extend(leaf.first..leaf.first + threads));
     }
     processors.iter_mut().for_each(|own| own.sort_unstable());
     Some(Analysis {
@@ -91,16 +100,31 @@ fn split(
     member: (usize, u32),
     quota: &mut Quota,
 ) -> Option<Option<Vec<Leaf>>> {
-    let Leaf { first, size, mut members } = leaves.remove(position);
+    let Leaf {
+        first,
+        size,
+        mut members,
+    } = leaves.remove(position);
     members.push(member);
     let fewest = members.iter().map(|member| member.1).min().unwrap_or(0);
-    let (shared, mut others): (Vec<_>, Vec<_>) = members.into_iter().partition(|member| member.1 + fewest > size);
-    let Some(left) = others.iter().map(|member| member.1).max() else { return Some(None) };
-    leaves.push(Leaf { first, size: left, members: shared.iter().map(|&(k, _)| (k, left)).collect() });
+    let (shared, mut others): (Vec<_>, Vec<_>) = members
+        .into_iter()
+        .partition(|member| member.1 + fewest > size);
+    let Some(left) = others.iter().map(|member| member.1).max() else {
+        return Some(None);
+    };
+    leaves.push(Leaf {
+        first,
+        size: left,
+        members: shared.iter().map(|&(k, _)| (k, left)).collect(),
+    });
     leaves.push(Leaf {
         first: first + left,
         size: size - left,
-        members: shared.iter().map(|&(k, threads)| (k, threads - left)).collect(),
+        members: shared
+            .iter()
+            .map(|&(k, threads)| (k, threads - left))
+            .collect(),
     });
     others.sort_by_key(|&(k, _)| (Reverse(tasks[k].width), k));
     let halves = leaves.len() - 2..leaves.len();
@@ -128,10 +152,20 @@ fn rivals(count: usize, leaves: &[Leaf]) -> Vec<Option<FixedBitSet>> {
 }
 
 /// The bound of each task that is in a leaf, unless one of them fails.
-fn response_times(tasks: &[Task], leaves: &[Leaf], quota: &mut Quota) -> Option<Option<Vec<Option<Time>>>> {
+fn response_times(
+    tasks: &[Task],
+    leaves: &[Leaf],
+    quota: &mut Quota,
+) -> Option<Option<Vec<Option<Time>>>> {
     let words = tasks.len().div_ceil(64);
     let cost = |sets: usize| sets * words / WORDS_PER_UNIT;
-    quota.spend(leaves.iter().map(|leaf| 1 + cost(leaf.members.len())).sum::<usize>() + tasks.len() / 16)?;
+    quota.spend(
+        leaves
+            .iter()
+            .map(|leaf| 1 + cost(leaf.members.len()))
+            .sum::<usize>()
+            + tasks.len() / 16,
+    )?;
     let rivals = rivals(tasks.len(), leaves);
     // For each task, whether none reaches it only through a chain of others.
     let mut direct = vec![true; tasks.len()];
@@ -141,7 +175,9 @@ fn response_times(tasks: &[Task], leaves: &[Leaf], quota: &mut Quota) -> Option<
         let Some(own) = own else { continue };
         above.clear();
         for i in own.ones() {
-            let nested = rivals[i].as_ref().is_none_or(|theirs| theirs.is_subset(own));
+            let nested = rivals[i]
+                .as_ref()
+                .is_none_or(|theirs| theirs.is_subset(own));
             direct[k] &= nested;
             let delay = responses[i].unwrap_or(tasks[i].deadline) - tasks[i].wcet;
             above.push((&tasks[i], if nested && direct[i] { 0 } else { delay }));

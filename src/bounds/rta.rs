@@ -11,14 +11,25 @@ use super::analysis::Analysis;
 use super::interference::{analyse_with, Interference};
 use crate::model::{Problem, Quota, Time};
 
-pub(super) const ABOUT: [&str; 2] =
-    ["the basic response-time analysis", "Lee, Lee and Lee (RTSS 2022); recalled, not checked against the paper"];
+pub(super) const ABOUT: [&str; 2] = [
+    "the basic response-time analysis",
+    "Lee, Lee and Lee (RTSS 2022); recalled, not checked against the paper",
+];
 
 pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
     analyse_with(problem, basic_window, Time::MAX, quota)
 }
 
 pub(super) fn basic_window(test: &Interference<'_>, quota: &mut Quota) -> Option<Option<Time>> {
-    let weights: Vec<u64> = test.rivals.iter().map(|rival| rival.task.width.min(test.busy()).into()).collect();
-    test.least_window(&weights, test.busy().into(), test.task.wcet..=test.limit, quota)
+    let weights: Vec<u64> = test
+        .rivals
+        .iter()
+        .map(|rival| rival.task.width.min(test.busy()).into())
+        .collect();
+    test.least_window(
+        &weights,
+        test.busy().into(),
+        test.task.wcet..=test.limit,
+        quota,
+    )
 }

@@ -58,7 +58,11 @@ impl Rules {
             (i, (position + 1 - first) as u128)
         };
         let widest_first = order.iter().enumerate().map(together).collect();
-        Self { busy: busy.into(), weights: widths.iter().map(|&width| width.min(busy).into()).collect(), widest_first }
+        Self {
+            busy: busy.into(),
+            weights: widths.iter().map(|&width| width.min(busy).into()).collect(),
+            widest_first,
+        }
     }
 
     /// `work` is I_i, each at most `blocked`.
@@ -88,11 +92,18 @@ impl Rules {
         for i in order {
             if shared > idle(i) {
                 shared -= idle(i);
-                cut += shared * ((width + self.weights[i]).saturating_sub(self.busy) - width.saturating_sub(self.busy));
+                cut += shared
+                    * ((width + self.weights[i]).saturating_sub(self.busy)
+                        - width.saturating_sub(self.busy));
                 width += self.weights[i];
             }
         }
-        self.weights.iter().zip(work).map(|(weight, &work)| weight * u128::from(work)).sum::<u128>() - cut
+        self.weights
+            .iter()
+            .zip(work)
+            .map(|(weight, &work)| weight * u128::from(work))
+            .sum::<u128>()
+            - cut
     }
 }
 
@@ -100,17 +111,19 @@ impl Rules {
 /// Under the first rule this skips no window that passes, apart from rounding to [`PRECISION`].
 fn lee_window(test: &Interference<'_>, quota: &mut Quota) -> Option<Option<Time>> {
     let widths: Vec<u32> = test.rivals.iter().map(|rival| rival.task.width).collect();
-    let (rules, mut window) = (Rules::new(&widths, test.problem.processors, test.busy()), test.task.wcet);
+    let (rules, mut window) = (
+        Rules::new(&widths, test.problem.processors, test.busy()),
+        test.task.wcet,
+    );
     let mut capped = vec![0; widths.len()];
     loop {
         let work: Vec<Work> = test.rivals.iter().map(|rival| rival.work(window)).collect();
         let mut passes = |longer: Time| {
             quota.spend(1 + work.len() / 16)?;
             let blocked = test.blocked(window + longer);
-            capped
-                .iter_mut()
-                .zip(&work)
-                .for_each(|(capped, work)| *capped = (work.ticks + work.rising.min(longer)).min(blocked));
+            capped.iter_mut().zip(&work).for_each(|(capped, work)| {
+                *capped = (work.ticks + work.rising.min(longer)).min(blocked)
+            });
             Some(rules.pass(&capped, blocked))
         };
         if passes(0)? {
@@ -122,7 +135,11 @@ fn lee_window(test: &Interference<'_>, quota: &mut Quota) -> Option<Option<Time>
         }
         while holds - fails > 1 + window / PRECISION {
             let middle = fails.midpoint(holds);
-            *(if passes(middle)? { &mut holds } else { &mut fails }) = middle;
+            *(if passes(middle)? {
+                &mut holds
+            } else {
+                &mut fails
+            }) = middle;
         }
         window += holds;
     }

@@ -20,8 +20,10 @@ use super::knapsack::Knapsack;
 use super::simplex::Simplex;
 use crate::model::{Problem, Quota, Rule, Time};
 
-pub(super) const ABOUT: [&str; 2] =
-    ["response-time analysis by a linear program over the sets of tasks that block", "ganglab's own"];
+pub(super) const ABOUT: [&str; 2] = [
+    "response-time analysis by a linear program over the sets of tasks that block",
+    "ganglab's own",
+];
 pub(super) const ABOUT_LIMITED: [&str; 2] = ["the form of rta-lp for `limited`", "ganglab's own"];
 
 /// A price of 1. Small denominators divide it, so that most prices round to themselves.
@@ -32,41 +34,79 @@ const PRECISION: Time = 128;
 const STRIDE: Time = 8;
 
 pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
-    analyse_with(problem, |test, quota| priced_window(test, &blocking_sets(test, Rule::Skip), quota), PRECISION, quota)
+    analyse_with(
+        problem,
+        |test, quota| priced_window(test, &blocking_sets(test, Rule::Skip), quota),
+        PRECISION,
+        quota,
+    )
 }
 
 pub(super) fn analyse_limited(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
-    analyse_with(problem, |test, quota| priced_window(test, &blocking_sets(test, Rule::Stop), quota), PRECISION, quota)
+    analyse_with(
+        problem,
+        |test, quota| priced_window(test, &blocking_sets(test, Rule::Stop), quota),
+        PRECISION,
+        quota,
+    )
 }
 
 /// Under `limited` a job also waits when the walk ends at one above it. The tasks that run then are all above that one.
 fn blocking_sets(test: &Interference<'_>, rule: Rule) -> Knapsack {
     let processors = test.problem.processors;
-    let mut sets = Knapsack::new(test.rivals.iter().map(|rival| rival.task.width).collect(), test.busy(), processors);
+    let mut sets = Knapsack::new(
+        test.rivals.iter().map(|rival| rival.task.width).collect(),
+        test.busy(),
+        processors,
+    );
     if rule == Rule::Stop {
-        let above = |position: usize| if test.problem.fixed { position } else { sets.widths.len() };
-        let ends: Vec<_> =
-            sets.widths.iter().enumerate().map(|(position, width)| (above(position), processors - width + 1)).collect();
+        let above = |position: usize| {
+            if test.problem.fixed {
+                position
+            } else {
+                sets.widths.len()
+            }
+        };
+        let ends: Vec<_> = sets
+            .widths
+            .iter()
+            .enumerate()
+            .map(|(position, width)| (above(position), processors - width + 1))
+            .collect();
         sets.ends.extend(ends);
     }
     sets
 }
 
 /// Solves the program at ever longer windows. The prices of each are tried on all the windows that are left.
-fn priced_window(test: &Interference<'_>, sets: &Knapsack, quota: &mut Quota) -> Option<Option<Time>> {
+fn priced_window(
+    test: &Interference<'_>,
+    sets: &Knapsack,
+    quota: &mut Quota,
+) -> Option<Option<Time>> {
     let mut program = Simplex::new(sets, 1.0, 0.0, quota)?;
     let (mut window, mut limit, mut best) = (test.task.wcet, test.limit, None);
     loop {
-        let work: Vec<f64> = test.rivals.iter().map(|rival| rival.work(window).ticks as f64 / window as f64).collect();
+        let work: Vec<f64> = test
+            .rivals
+            .iter()
+            .map(|rival| rival.work(window).ticks as f64 / window as f64)
+            .collect();
         program.solve(&work, None, quota)?;
-        let mut prices: Vec<u64> =
-            program.prices.iter().map(|price| (price.clamp(0.0, 1.0) * UNIT).round() as u64).collect();
+        let mut prices: Vec<u64> = program
+            .prices
+            .iter()
+            .map(|price| (price.clamp(0.0, 1.0) * UNIT).round() as u64)
+            .collect();
         let Some((cheapest, _)) = sets.cheapest(&prices, u64::MAX / 2, quota)? else {
             return Some(Some(test.task.wcet));
         };
-        prices.iter_mut().for_each(|price| *price = cheapest.min(*price));
-        if let Some(passing) =
-            test.least_window(&prices, cheapest.max(1), window..=limit, quota)?.filter(|_| cheapest > 0)
+        prices
+            .iter_mut()
+            .for_each(|price| *price = cheapest.min(*price));
+        if let Some(passing) = test
+            .least_window(&prices, cheapest.max(1), window..=limit, quota)?
+            .filter(|_| cheapest > 0)
         {
             (best, limit) = (Some(passing), passing - 1);
         }

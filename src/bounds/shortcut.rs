@@ -59,7 +59,9 @@ pub(crate) fn unproven_range(problem: &Problem, rule: Rule) -> Range<usize> {
 /// The tasks that may be the first to miss, lowest first.
 pub(crate) fn unproven_tasks(problem: &Problem, rule: Rule) -> impl Iterator<Item = usize> {
     let bounds = quick_bounds(problem, rule);
-    (0..bounds.len()).rev().filter(move |&task| bounds[task].is_none())
+    (0..bounds.len())
+        .rev()
+        .filter(move |&task| bounds[task].is_none())
 }
 
 /// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those meet their deadlines.
@@ -83,10 +85,16 @@ fn fixed_prefix(problem: &Problem, rule: Rule, mut proven: impl FnMut(usize, Tim
             proven(k, task.wcet);
             continue;
         }
-        blocker = if rule == Rule::Stop { task.width.max(blocker) } else { task.width };
+        blocker = if rule == Rule::Stop {
+            task.width.max(blocker)
+        } else {
+            task.width
+        };
         let higher = problem.tasks.iter().zip(&responses);
         let bound = response_bound(task, problem.processors - blocker + 1, |window| {
-            higher.clone().map(move |(other, &response)| (other.width, workload(other, response, window).ticks))
+            higher.clone().map(move |(other, &response)| {
+                (other.width, workload(other, response, window).ticks)
+            })
         });
         match bound {
             Some(bound) => proven(k, bound),
@@ -107,12 +115,23 @@ fn edf_bounds(problem: &Problem, rule: Rule) -> Option<Vec<Time>> {
     for _ in 0..EDF_ROUNDS {
         let mut open = 0;
         for (k, task) in tasks.iter().enumerate() {
-            let blocker = if rule == Rule::Stop { widest } else { task.width };
-            let others = tasks.iter().zip(&responses).enumerate().filter(|&(i, _)| i != k);
+            let blocker = if rule == Rule::Stop {
+                widest
+            } else {
+                task.width
+            };
+            let others = tasks
+                .iter()
+                .zip(&responses)
+                .enumerate()
+                .filter(|&(i, _)| i != k);
             let bound = response_bound(task, problem.processors - blocker + 1, |window| {
                 others.clone().map(move |(_, (other, &response))| {
                     let due = due_work(other, response, task.deadline);
-                    (other.width, due.min(workload(other, response, window).ticks))
+                    (
+                        other.width,
+                        due.min(workload(other, response, window).ticks),
+                    )
                 })
             });
             match bound {
@@ -137,15 +156,18 @@ where
     let mut response = task.deadline;
     for _ in 0..TIGHTENINGS {
         let wait = response - task.wcet + 1;
-        let demand: u128 =
-            work(response).map(|(width, work)| u128::from(width.min(busy)) * u128::from(work.min(wait))).sum();
+        let demand: u128 = work(response)
+            .map(|(width, work)| u128::from(width.min(busy)) * u128::from(work.min(wait)))
+            .sum();
         if demand >= u128::from(wait) * u128::from(busy) {
             return None;
         }
         // Dividing in 64 bits is several times as fast.
         response = task.wcet
-            + Time::try_from(demand)
-                .map_or_else(|_| (demand / u128::from(busy)) as Time, |demand| demand / Time::from(busy));
+            + Time::try_from(demand).map_or_else(
+                |_| (demand / u128::from(busy)) as Time,
+                |demand| demand / Time::from(busy),
+            );
     }
     Some(response)
 }

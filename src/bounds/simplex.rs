@@ -19,7 +19,11 @@ pub(super) trait Scalar: Signed + PartialOrd + Clone {
     /// What is no larger than this counts as zero.
     fn tolerance() -> Self;
     /// The cheapest of the sets, if there is any. `None` if the quota ran out.
-    fn cheapest(sets: &Knapsack, prices: &[Self], quota: &mut Quota) -> Option<Option<(Self, Vec<usize>)>>;
+    fn cheapest(
+        sets: &Knapsack,
+        prices: &[Self],
+        quota: &mut Quota,
+    ) -> Option<Option<(Self, Vec<usize>)>>;
 }
 
 impl Scalar for f64 {
@@ -29,7 +33,11 @@ impl Scalar for f64 {
         1e-9
     }
 
-    fn cheapest(sets: &Knapsack, prices: &[Self], quota: &mut Quota) -> Option<Option<(Self, Vec<usize>)>> {
+    fn cheapest(
+        sets: &Knapsack,
+        prices: &[Self],
+        quota: &mut Quota,
+    ) -> Option<Option<(Self, Vec<usize>)>> {
         sets.cheapest(prices, 1e200, quota)
     }
 }
@@ -42,12 +50,26 @@ impl Scalar for BigRational {
     }
 
     /// Over their common denominator the prices nearly always fit a machine word, which is a thousand times as fast.
-    fn cheapest(sets: &Knapsack, prices: &[Self], quota: &mut Quota) -> Option<Option<(Self, Vec<usize>)>> {
-        let denominator = prices.iter().fold(BigInt::one(), |multiple, price| multiple.lcm(price.denom()));
-        let whole: Vec<BigInt> = prices.iter().map(|price| price.numer() * (&denominator / price.denom())).collect();
-        let words: Option<Vec<i128>> = whole.iter().map(|price| price.to_i64().map(i128::from)).collect();
+    fn cheapest(
+        sets: &Knapsack,
+        prices: &[Self],
+        quota: &mut Quota,
+    ) -> Option<Option<(Self, Vec<usize>)>> {
+        let denominator = prices
+            .iter()
+            .fold(BigInt::one(), |multiple, price| multiple.lcm(price.denom()));
+        let whole: Vec<BigInt> = prices
+            .iter()
+            .map(|price| price.numer() * (&denominator / price.denom()))
+            .collect();
+        let words: Option<Vec<i128>> = whole
+            .iter()
+            .map(|price| price.to_i64().map(i128::from))
+            .collect();
         let cheapest = match words {
-            Some(words) => sets.cheapest(&words, i128::MAX / 2, quota)?.map(|(price, set)| (price.into(), set)),
+            Some(words) => sets
+                .cheapest(&words, i128::MAX / 2, quota)?
+                .map(|(price, set)| (price.into(), set)),
             None => {
                 quota.spend(Self::COST * sets.cells() / CELLS_PER_UNIT)?;
                 let never = whole.iter().map(Signed::abs).sum::<BigInt>() * 8;
@@ -84,11 +106,20 @@ impl<'a, T: Scalar> Simplex<'a, T> {
     pub fn new(sets: &'a Knapsack, gain: T, alone: T, quota: &mut Quota) -> Option<Self> {
         let rows = sets.widths.len();
         quota.spend(T::COST * rows * rows / CELLS_PER_UNIT)?;
-        let unit = |i: usize| (0..rows).map(|j| if i == j { T::one() } else { T::zero() }).collect();
+        let unit = |i: usize| {
+            (0..rows)
+                .map(|j| if i == j { T::one() } else { T::zero() })
+                .collect()
+        };
         Some(Self {
             sets,
             gain,
-            columns: (0..rows).map(|i| Column { set: vec![i], gain: alone.clone() }).collect(),
+            columns: (0..rows)
+                .map(|i| Column {
+                    set: vec![i],
+                    gain: alone.clone(),
+                })
+                .collect(),
             basis: (0..rows).collect(),
             inverse: (0..rows).map(unit).collect(),
             values: vec![T::zero(); rows],
@@ -98,11 +129,16 @@ impl<'a, T: Scalar> Simplex<'a, T> {
 
     /// The sets in use, each with its x.
     pub fn solution(&self) -> impl Iterator<Item = (&Column<T>, &T)> {
-        self.basis.iter().map(|&column| &self.columns[column]).zip(&self.values)
+        self.basis
+            .iter()
+            .map(|&column| &self.columns[column])
+            .zip(&self.values)
     }
 
     pub fn objective(&self) -> T {
-        self.solution().fold(T::zero(), |sum, (column, value)| sum + column.gain.clone() * value.clone())
+        self.solution().fold(T::zero(), |sum, (column, value)| {
+            sum + column.gain.clone() * value.clone()
+        })
     }
 
     /// Solves it for the right-hand side `limits`, or stops once the objective is above `enough`.
@@ -114,11 +150,19 @@ impl<'a, T: Scalar> Simplex<'a, T> {
             subtract(&mut self.values, &-limit.clone(), column);
         }
         self.restore_feasibility(quota)?;
-        while enough.as_ref().is_none_or(|enough| self.objective() <= *enough) {
-            let Some(entering) = self.entering(quota)? else { break };
+        while enough
+            .as_ref()
+            .is_none_or(|enough| self.objective() <= *enough)
+        {
+            let Some(entering) = self.entering(quota)? else {
+                break;
+            };
             let direction = self.direction(entering);
             let ratio = |row: usize| self.values[row].clone() / direction[row].clone();
-            let leaving = least((0..direction.len()).filter(|&row| direction[row] > T::tolerance()), ratio)?;
+            let leaving = least(
+                (0..direction.len()).filter(|&row| direction[row] > T::tolerance()),
+                ratio,
+            )?;
             self.pivot(leaving, entering, direction, quota)?;
         }
         Some(())
@@ -129,7 +173,10 @@ impl<'a, T: Scalar> Simplex<'a, T> {
         let rows = self.basis.len();
         let mut sets = self.columns.split_off(rows);
         for column in self.basis.iter_mut().filter(|column| **column >= rows) {
-            self.columns.push(Column { set: std::mem::take(&mut sets[*column - rows].set), gain: self.gain.clone() });
+            self.columns.push(Column {
+                set: std::mem::take(&mut sets[*column - rows].set),
+                gain: self.gain.clone(),
+            });
             *column = self.columns.len() - 1;
         }
     }
@@ -137,13 +184,26 @@ impl<'a, T: Scalar> Simplex<'a, T> {
     /// The dual simplex method, over the columns seen so far.
     fn restore_feasibility(&mut self, quota: &mut Quota) -> Option<()> {
         let negative = |values: &[T]| {
-            least((0..values.len()).filter(|&row| values[row] < -T::tolerance()), |row| values[row].clone())
+            least(
+                (0..values.len()).filter(|&row| values[row] < -T::tolerance()),
+                |row| values[row].clone(),
+            )
         };
         while let Some(leaving) = negative(&self.values) {
-            let row: Vec<T> = self.inverse.iter().map(|column| column[leaving].clone()).collect();
-            let slopes: Vec<T> = self.columns.iter().map(|column| total(&row, &column.set)).collect();
+            let row: Vec<T> = self
+                .inverse
+                .iter()
+                .map(|column| column[leaving].clone())
+                .collect();
+            let slopes: Vec<T> = self
+                .columns
+                .iter()
+                .map(|column| total(&row, &column.set))
+                .collect();
             let falling = (0..slopes.len()).filter(|&column| slopes[column] < -T::tolerance());
-            let entering = least(falling, |column| self.profit(column) / slopes[column].clone())?;
+            let entering = least(falling, |column| {
+                self.profit(column) / slopes[column].clone()
+            })?;
             self.pivot(leaving, entering, self.direction(entering), quota)?;
         }
         Some(())
@@ -160,26 +220,51 @@ impl<'a, T: Scalar> Simplex<'a, T> {
             return Some(Some(task));
         }
         let cheapest = T::cheapest(self.sets, &self.prices, quota)?;
-        Some(cheapest.filter(|(price, _)| self.gain.clone() - price.clone() > T::tolerance()).map(|(_, set)| {
-            self.columns.push(Column { set, gain: self.gain.clone() });
-            self.columns.len() - 1
-        }))
+        Some(
+            cheapest
+                .filter(|(price, _)| self.gain.clone() - price.clone() > T::tolerance())
+                .map(|(_, set)| {
+                    self.columns.push(Column {
+                        set,
+                        gain: self.gain.clone(),
+                    });
+                    self.columns.len() - 1
+                }),
+        )
     }
 
     fn direction(&self, column: usize) -> Vec<T> {
         let mut direction = vec![T::zero(); self.basis.len()];
-        self.columns[column].set.iter().for_each(|&task| subtract(&mut direction, &-T::one(), &self.inverse[task]));
+        self.columns[column]
+            .set
+            .iter()
+            .for_each(|&task| subtract(&mut direction, &-T::one(), &self.inverse[task]));
         direction
     }
 
-    fn pivot(&mut self, leaving: usize, entering: usize, direction: Vec<T>, quota: &mut Quota) -> Option<()> {
+    fn pivot(
+        &mut self,
+        leaving: usize,
+        entering: usize,
+        direction: Vec<T>,
+        quota: &mut Quota,
+    ) -> Option<()> {
         let rows = direction.len();
         // It goes over the columns of the inverse that change, and those that made up the direction.
-        let changing = self.inverse.iter().filter(|column| !column[leaving].is_zero()).count();
+        let changing = self
+            .inverse
+            .iter()
+            .filter(|column| !column[leaving].is_zero())
+            .count();
         let operations = rows * (changing + self.columns[entering].set.len());
         quota.spend(8 + T::COST * operations / CELLS_PER_UNIT)?;
         let profit = self.profit(entering);
-        for column in self.inverse.iter_mut().chain([&mut self.values]).filter(|column| !column[leaving].is_zero()) {
+        for column in self
+            .inverse
+            .iter_mut()
+            .chain([&mut self.values])
+            .filter(|column| !column[leaving].is_zero())
+        {
             let amount = column[leaving].clone() / direction[leaving].clone();
             subtract(column, &amount, &direction);
             column[leaving] = amount;
@@ -193,14 +278,23 @@ impl<'a, T: Scalar> Simplex<'a, T> {
 }
 
 fn subtract<T: Scalar>(from: &mut [T], times: &T, other: &[T]) {
-    from.iter_mut().zip(other).for_each(|(cell, other)| *cell = cell.clone() - times.clone() * other.clone());
+    from.iter_mut()
+        .zip(other)
+        .for_each(|(cell, other)| *cell = cell.clone() - times.clone() * other.clone());
 }
 
 fn total<T: Scalar>(values: &[T], set: &[usize]) -> T {
-    set.iter().fold(T::zero(), |sum, &task| sum + values[task].clone())
+    set.iter()
+        .fold(T::zero(), |sum, &task| sum + values[task].clone())
 }
 
 /// The first of `items` with the least key.
-fn least<T: PartialOrd>(items: impl Iterator<Item = usize>, key: impl Fn(usize) -> T) -> Option<usize> {
-    items.map(|item| (key(item), item)).reduce(|a, b| if b.0 < a.0 { b } else { a }).map(|entry| entry.1)
+fn least<T: PartialOrd>(
+    items: impl Iterator<Item = usize>,
+    key: impl Fn(usize) -> T,
+) -> Option<usize> {
+    items
+        .map(|item| (key(item), item))
+        .reduce(|a, b| if b.0 < a.0 { b } else { a })
+        .map(|entry| entry.1)
 }

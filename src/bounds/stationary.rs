@@ -29,14 +29,19 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
         for first in 0..m {
             quota.spend(1 + k / 64)?;
             let shares = |&i: &usize| {
-                (placed[i].first + m - first) % m < task.width || (first + m - placed[i].first) % m < tasks[i].width
+                (placed[i].first + m - first) % m < task.width
+                    || (first + m - placed[i].first) % m < tasks[i].width
             };
             let rivals: Vec<usize> = (0..k).filter(shares).collect();
             if tried.as_ref() == Some(&rivals) {
                 continue;
             }
             if let Some(response) = response_time(tasks, &placed, &rivals, quota)? {
-                placed.push(Placed { first, response, rivals });
+                placed.push(Placed {
+                    first,
+                    response,
+                    rivals,
+                });
                 continue 'tasks;
             }
             tried = Some(rivals);
@@ -44,7 +49,11 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
         break;
     }
     let block = |k: usize| {
-        placed.get(k).map_or(Vec::new(), |own| (0..tasks[k].width).map(|lane| (own.first + lane) % m).collect())
+        placed.get(k).map_or(Vec::new(), |own| {
+            (0..tasks[k].width)
+                .map(|lane| (own.first + lane) % m)
+                .collect()
+        })
     };
     let responses: Vec<Time> = placed.iter().map(|own| own.response).collect();
     Some(Analysis {
@@ -55,43 +64,73 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
 
 /// The bound of the next task if it shares processors with `rivals`: the best of three ways to count
 /// each rival's suspension, either as blocking or as release jitter.
-fn response_time(tasks: &[Task], placed: &[Placed], rivals: &[usize], quota: &mut Quota) -> Option<Option<Time>> {
+fn response_time(
+    tasks: &[Task],
+    placed: &[Placed],
+    rivals: &[usize],
+    quota: &mut Quota,
+) -> Option<Option<Time>> {
     quota.spend(rivals.len() * (1 + placed.len() / 64))?;
     let delay = |i: usize| placed[i].response - tasks[i].wcet;
     let suspension = |&i: &usize| {
-        let elsewhere = placed[i].rivals.iter().filter(|j| rivals.binary_search(j).is_err());
-        let work = elsewhere.map(|&j| (1 + placed[i].response.div_ceil(tasks[j].period)) * tasks[j].wcet);
+        let elsewhere = placed[i]
+            .rivals
+            .iter()
+            .filter(|j| rivals.binary_search(j).is_err());
+        let work =
+            elsewhere.map(|&j| (1 + placed[i].response.div_ceil(tasks[j].period)) * tasks[j].wcet);
         work.fold(0, Time::saturating_add).min(delay(i))
     };
     let suspensions: Vec<Time> = rivals.iter().map(suspension).collect();
-    let as_blocking: [&dyn Fn(usize) -> bool; 3] =
-        [&|_| false, &|place| suspensions[place] <= tasks[rivals[place]].wcet, &|place| {
-            jitter_costs_more(tasks, &rivals[..=place], delay(rivals[place]), suspensions[place])
-        }];
+    let as_blocking: [&dyn Fn(usize) -> bool; 3] = [
+        &|_| false,
+        &|place| suspensions[place] <= tasks[rivals[place]].wcet,
+        &|place| {
+            jitter_costs_more(
+                tasks,
+                &rivals[..=place],
+                delay(rivals[place]),
+                suspensions[place],
+            )
+        },
+    ];
     let (task, mut best) = (&tasks[placed.len()], None);
     for as_blocking in as_blocking {
         let mut blocking: Time = 0;
         let jitter = |place: usize| {
             let chosen = as_blocking(place);
             blocking = blocking.saturating_add(if chosen { suspensions[place] } else { 0 });
-            (&tasks[rivals[place]], blocking.saturating_add(if chosen { 0 } else { delay(rivals[place]) }))
+            (
+                &tasks[rivals[place]],
+                blocking.saturating_add(if chosen { 0 } else { delay(rivals[place]) }),
+            )
         };
         let above: Vec<(&Task, Time)> = (0..rivals.len()).rev().map(jitter).collect();
-        best = best.into_iter().chain(busy_window(task, task.wcet, above.into_iter(), quota)?).min();
+        best = best
+            .into_iter()
+            .chain(busy_window(task, task.wcet, above.into_iter(), quota)?)
+            .min();
     }
     Some(best)
 }
 
 /// Whether u_i · `delay` > `suspension` · Σ u_j over `rivals`, of which i is the last.
 fn jitter_costs_more(tasks: &[Task], rivals: &[usize], delay: Time, suspension: Time) -> bool {
-    let (own, share) = (rivals[rivals.len() - 1], |i: usize| tasks[i].wcet as f64 / tasks[i].period as f64);
-    let (jitter, blocking) =
-        (share(own) * delay as f64, suspension as f64 * rivals.iter().map(|&j| share(j)).sum::<f64>());
+    let (own, share) = (rivals[rivals.len() - 1], |i: usize| {
+        tasks[i].wcet as f64 / tasks[i].period as f64
+    });
+    let (jitter, blocking) = (
+        share(own) * delay as f64,
+        suspension as f64 * rivals.iter().map(|&j| share(j)).sum::<f64>(),
+    );
     if suspension == 0 || (jitter - blocking).abs() > 1e-9 * blocking {
         return jitter > blocking;
     }
     let times = |i: usize, ticks: Time| {
-        BigRational::new((u128::from(tasks[i].wcet) * u128::from(ticks)).into(), tasks[i].period.into())
+        BigRational::new(
+            (u128::from(tasks[i].wcet) * u128::from(ticks)).into(),
+            tasks[i].period.into(),
+        )
     };
     times(own, delay) > rivals.iter().map(|&j| times(j, suspension)).sum()
 }

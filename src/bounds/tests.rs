@@ -29,7 +29,8 @@ fn plain_rta(problem: &Problem) -> Vec<Time> {
         let step = |r: Time| {
             let term = |(other, bound): (&Task, &Time)| {
                 let z = r + bound - other.wcet;
-                (z / other.period * other.wcet + other.wcet.min(z % other.period)).min(r - task.wcet + 1)
+                (z / other.period * other.wcet + other.wcet.min(z % other.period))
+                    .min(r - task.wcet + 1)
                     * h.min(other.width.into())
             };
             task.wcet + problem.tasks.iter().zip(&responses).map(term).sum::<Time>() / h
@@ -53,29 +54,45 @@ fn rta_finds_the_same_bounds_as_the_plain_iteration() {
             &reference::task_set(random, 9, &[2, 7, 30, 101, 333, 1000]),
             pick(random, &ORDERS[..6]).parse().unwrap(),
         );
-        let bounds = rta::analyse(&problem, &mut Quota(u64::MAX)).unwrap().responses;
-        assert_eq!(Vec::from_iter(bounds.into_iter().flatten()), plain_rta(&problem), "{problem:?}");
+        let bounds = rta::analyse(&problem, &mut Quota(u64::MAX))
+            .unwrap()
+            .responses;
+        assert_eq!(
+            Vec::from_iter(bounds.into_iter().flatten()),
+            plain_rta(&problem),
+            "{problem:?}"
+        );
     }
 }
 
 #[test]
 fn rta_takes_few_steps_however_fine_the_ticks() {
     let set = TaskSet::new(2, vec![Task::new(MAX_TIME / 4, MAX_TIME); 4]).unwrap();
-    assert!(rta::analyse(&Problem::new(&set, Priority::FILE), &mut Quota(50)).unwrap().accepted);
+    assert!(
+        rta::analyse(&Problem::new(&set, Priority::FILE), &mut Quota(50))
+            .unwrap()
+            .accepted
+    );
 }
 
 #[test]
 fn a_set_that_rta_accepts_is_safe_under_gang_at_any_offsets() {
     let (random, mut accepted) = (&mut reference::random("rta is safe"), 0);
     for _ in 0..3000 {
-        let (set, order) = (reference::task_set(random, 5, &PERIODS), pick(random, &ORDERS[..6]));
+        let (set, order) = (
+            reference::task_set(random, 5, &PERIODS),
+            pick(random, &ORDERS[..6]),
+        );
         if verdict(&set, &format!("rta/{order}")) == Verdict::Schedulable {
             accepted += 1;
             for _ in 0..3 {
                 let shifted = set
                     .tasks()
                     .iter()
-                    .map(|task| task.with_offset(between(random, 0, task.period)).with_bcet(1))
+                    .map(|task| {
+                        task.with_offset(between(random, 0, task.period))
+                            .with_bcet(1)
+                    })
                     .collect();
                 assert!(
                     reference::safe_in_every_scenario(
@@ -92,23 +109,38 @@ fn a_set_that_rta_accepts_is_safe_under_gang_at_any_offsets() {
 }
 
 fn one_at_a_time(tasks: impl Iterator<Item = Task>, processors: u32) -> TaskSet {
-    TaskSet::new(processors, tasks.map(|task| task.with_offset(0).with_width(processors)).collect()).unwrap()
+    TaskSet::new(
+        processors,
+        tasks
+            .map(|task| task.with_offset(0).with_width(processors))
+            .collect(),
+    )
+    .unwrap()
 }
 
 #[test]
 fn one_gang_is_exact_on_synchronous_sets_of_full_width() {
     let (random, mut accepted) = (&mut reference::random("one-gang"), 0);
     for _ in 0..10_000 {
-        let (set, order) =
-            (reference::task_set(random, 5, &PERIODS), pick(random, &["file", "dm", "rm", "edf", "edf"]));
+        let (set, order) = (
+            reference::task_set(random, 5, &PERIODS),
+            pick(random, &["file", "dm", "rm", "edf", "edf"]),
+        );
         let set = one_at_a_time(set.tasks().iter().copied(), set.processors());
         let exact = reference::at_wcet(&set, order.parse().unwrap(), false).is_ok();
         assert_eq!(
             verdict(&set, &format!("one-gang/{order}")),
-            if exact { Verdict::Schedulable } else { Verdict::Unknown },
+            if exact {
+                Verdict::Schedulable
+            } else {
+                Verdict::Unknown
+            },
             "{order}, {set:?}"
         );
-        assert_eq!(verdict(&set, &format!("gang/{order}")) == Verdict::Schedulable, exact);
+        assert_eq!(
+            verdict(&set, &format!("gang/{order}")) == Verdict::Schedulable,
+            exact
+        );
         accepted += usize::from(exact);
     }
     assert!((2000..8000).contains(&accepted));
@@ -118,14 +150,31 @@ fn one_gang_is_exact_on_synchronous_sets_of_full_width() {
 fn each_partition_passes_the_exact_test_and_all_fit_the_platform() {
     let (random, mut shared) = (&mut reference::random("partitioned"), 0);
     for _ in 0..5000 {
-        let problem = Problem::new(&reference::task_set(random, 8, &PERIODS), pick(random, &ORDERS).parse().unwrap());
+        let problem = Problem::new(
+            &reference::task_set(random, 8, &PERIODS),
+            pick(random, &ORDERS).parse().unwrap(),
+        );
         let partitions = partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap();
-        let width = |partition: &Vec<usize>| partition.iter().map(|&k| problem.tasks[k].width).max().unwrap();
+        let width = |partition: &Vec<usize>| {
+            partition
+                .iter()
+                .map(|&k| problem.tasks[k].width)
+                .max()
+                .unwrap()
+        };
         assert!(partitions.iter().map(width).sum::<u32>() <= problem.processors);
         for partition in &partitions {
-            let set = one_at_a_time(partition.iter().map(|&k| problem.tasks[k]), width(partition));
+            let set = one_at_a_time(
+                partition.iter().map(|&k| problem.tasks[k]),
+                width(partition),
+            );
             assert!(
-                reference::at_wcet(&set, if problem.fixed { "file" } else { "edf" }.parse().unwrap(), false).is_ok(),
+                reference::at_wcet(
+                    &set,
+                    if problem.fixed { "file" } else { "edf" }.parse().unwrap(),
+                    false
+                )
+                .is_ok(),
                 "{set:?}"
             );
             shared += usize::from(partition.len() > 1);
@@ -137,36 +186,65 @@ fn each_partition_passes_the_exact_test_and_all_fit_the_platform() {
 #[test]
 fn partitioning_takes_the_widest_first_and_uses_the_first_fit() {
     let task = |width, wcet| Task::new(wcet, 10).with_width(width);
-    let set = TaskSet::new(4, vec![task(1, 4), task(1, 7), task(3, 5), task(2, 1), task(1, 3)]).unwrap();
+    let set = TaskSet::new(
+        4,
+        vec![task(1, 4), task(1, 7), task(3, 5), task(2, 1), task(1, 3)],
+    )
+    .unwrap();
     let problem = Problem::new(&set, Priority::FILE);
-    assert_eq!(partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap(), [vec![0, 2, 3], vec![1, 4]]);
+    assert_eq!(
+        partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap(),
+        [vec![0, 2, 3], vec![1, 4]]
+    );
 }
 
 fn analysis(name: &str, problem: &Problem) -> Analysis {
-    BOUNDS.iter().find(|bound| bound.description.name == name).unwrap().analyse(problem, u64::MAX).unwrap()
+    BOUNDS
+        .iter()
+        .find(|bound| bound.description.name == name)
+        .unwrap()
+        .analyse(problem, u64::MAX)
+        .unwrap()
 }
 
 #[test]
 fn no_test_accepts_a_set_that_its_scheduler_can_miss_and_each_accepts_what_the_weaker_one_does() {
     let (random, mut accepted) = (&mut reference::random("soundness"), [0; 5]);
     for _ in 0..6000 {
-        let (set, order) =
-            (reference::task_set(random, 5, &[3, 4, 5, 6, 8]), pick(random, &["file", "dm", "widest", "edf", "edf"]));
-        let set = TaskSet::new(set.processors(), set.tasks().iter().map(|task| task.with_bcet(1)).collect()).unwrap();
+        let (set, order) = (
+            reference::task_set(random, 5, &[3, 4, 5, 6, 8]),
+            pick(random, &["file", "dm", "widest", "edf", "edf"]),
+        );
+        let set = TaskSet::new(
+            set.processors(),
+            set.tasks().iter().map(|task| task.with_bcet(1)).collect(),
+        )
+        .unwrap();
         // `decide` lets each test take the word of the weaker ones, so this asks the analyses themselves.
         let problem = Problem::new(&set, order.parse().unwrap());
-        let accepts = |name: &str| (name != "dong-liu" || order == "edf") && analysis(name, &problem).accepted;
+        let accepts = |name: &str| {
+            (name != "dong-liu" || order == "edf") && analysis(name, &problem).accepted
+        };
         let all @ [rta, lee, lp, dong_liu, limited] =
             ["rta", "rta-lee", "rta-lp", "dong-liu", "rta-lp-limited"].map(accepts);
         let safe = |stop| reference::safe_when_sporadic(&set, order.parse().unwrap(), stop);
         assert!(
-            rta <= lee && lee <= lp && (!(lp || dong_liu) || safe(false)) && (!limited || safe(true)),
+            rta <= lee
+                && lee <= lp
+                && (!(lp || dong_liu) || safe(false))
+                && (!limited || safe(true)),
             "{order}, {set:?}"
         );
-        accepted.iter_mut().zip(all).for_each(|(count, accepts)| *count += usize::from(accepts));
+        accepted
+            .iter_mut()
+            .zip(all)
+            .for_each(|(count, accepts)| *count += usize::from(accepts));
     }
     assert!(
-        accepted[0] < accepted[1] && accepted[1] < accepted[2] && accepted[3] > 100 && accepted[4] > 1000,
+        accepted[0] < accepted[1]
+            && accepted[1] < accepted[2]
+            && accepted[3] > 100
+            && accepted[4] > 1000,
         "{accepted:?}"
     );
 }
@@ -174,17 +252,32 @@ fn no_test_accepts_a_set_that_its_scheduler_can_miss_and_each_accepts_what_the_w
 #[test]
 fn nothing_accepts_a_set_that_optimal_rejects() {
     let (random, mut rejected) = (&mut reference::random("ceiling"), 0);
-    for set in (0..6000).map(|_| reference::task_set(random, 6, &PERIODS)).filter(|set| set.load() <= 1.0) {
+    for set in (0..6000)
+        .map(|_| reference::task_set(random, 6, &PERIODS))
+        .filter(|set| set.load() <= 1.0)
+    {
         if verdict(&set, "optimal") != Verdict::Unschedulable {
             continue;
         }
         rejected += 1;
         for priority in ["dm", "dkc", "edf"].map(|order| order.parse::<Priority>().unwrap()) {
             // The exact tests may take the word of `optimal`, so the reference stands in for them.
-            assert!(reference::at_wcet(&set, priority, false).is_err(), "{priority}, {set:?}");
-            for bound in BOUNDS.iter().filter(|bound| bound.description.orders.allow(priority.is_fixed())) {
-                let analysis = bound.analyse(&Problem::new(&set, priority), u64::MAX).unwrap();
-                assert!(!analysis.accepted, "{}/{priority}, {set:?}", bound.description.name);
+            assert!(
+                reference::at_wcet(&set, priority, false).is_err(),
+                "{priority}, {set:?}"
+            );
+            for bound in BOUNDS
+                .iter()
+                .filter(|bound| bound.description.orders.allow(priority.is_fixed()))
+            {
+                let analysis = bound
+                    .analyse(&Problem::new(&set, priority), u64::MAX)
+                    .unwrap();
+                assert!(
+                    !analysis.accepted,
+                    "{}/{priority}, {set:?}",
+                    bound.description.name
+                );
             }
         }
     }
@@ -193,18 +286,43 @@ fn nothing_accepts_a_set_that_optimal_rejects() {
 
 /// The optimum by a general solver, with every set listed whose width lies in `widths`.
 fn listed_program(tasks: &[(u32, f64)], widths: RangeInclusive<u32>, maximise: bool) -> f64 {
-    let mut program =
-        microlp::Problem::new(if maximise { OptimizationDirection::Maximize } else { OptimizationDirection::Minimize });
-    let width = |set: &usize| (0..tasks.len()).filter(|i| set >> i & 1 == 1).map(|i| tasks[i].0).sum::<u32>();
+    let mut program = microlp::Problem::new(if maximise {
+        OptimizationDirection::Maximize
+    } else {
+        OptimizationDirection::Minimize
+    });
+    let width = |set: &usize| {
+        (0..tasks.len())
+            .filter(|i| set >> i & 1 == 1)
+            .map(|i| tasks[i].0)
+            .sum::<u32>()
+    };
     let sets: Vec<_> = (1..1 << tasks.len())
         .filter(|set| widths.contains(&width(set)))
         .map(|set| (set, program.add_var(1.0, (0.0, f64::INFINITY))))
         .collect();
     for (i, task) in tasks.iter().enumerate() {
-        let row: Vec<_> = sets.iter().filter(|set| set.0 >> i & 1 == 1).map(|set| (set.1, 1.0)).collect();
-        program.add_constraint(row, if maximise { ComparisonOp::Le } else { ComparisonOp::Ge }, task.1);
+        let row: Vec<_> = sets
+            .iter()
+            .filter(|set| set.0 >> i & 1 == 1)
+            .map(|set| (set.1, 1.0))
+            .collect();
+        program.add_constraint(
+            row,
+            if maximise {
+                ComparisonOp::Le
+            } else {
+                ComparisonOp::Ge
+            },
+            task.1,
+        );
     }
-    program.solve().unwrap().into_solution().unwrap().objective()
+    program
+        .solve()
+        .unwrap()
+        .into_solution()
+        .unwrap()
+        .objective()
 }
 
 #[test]
@@ -212,14 +330,20 @@ fn generated_columns_and_restarts_reach_the_optimum_of_the_listed_program() {
     let random = &mut reference::random("simplex");
     for _ in 0..400 {
         let m = between(random, 2, 12) as u32;
-        let (widths, least) =
-            (Vec::from_iter((0..7).map(|_| between(random, 1, m.into()) as u32)), between(random, 1, m.into()) as u32);
+        let (widths, least) = (
+            Vec::from_iter((0..7).map(|_| between(random, 1, m.into()) as u32)),
+            between(random, 1, m.into()) as u32,
+        );
         let sets = Knapsack::new(widths.clone(), least, m);
         let mut program = Simplex::new(&sets, 1.0, 0.0, &mut Quota(u64::MAX)).unwrap();
         for _ in 0..4 {
             let limits = Vec::from_iter((0..7).map(|_| between(random, 0, 9) as f64));
             program.solve(&limits, None, &mut Quota(100_000)).unwrap();
-            let expected = listed_program(&Vec::from_iter(widths.iter().copied().zip(limits)), least..=m, true);
+            let expected = listed_program(
+                &Vec::from_iter(widths.iter().copied().zip(limits)),
+                least..=m,
+                true,
+            );
             assert!((program.objective() - expected).abs() < 1e-6, "{sets:?}");
         }
     }
@@ -229,25 +353,42 @@ fn generated_columns_and_restarts_reach_the_optimum_of_the_listed_program() {
 fn optimal_agrees_with_the_listed_program_also_at_exactly_one() {
     let (random, mut ties) = (&mut reference::random("optimal"), 0);
     for set in (0..3000).map(|_| reference::task_set(random, 6, &[2, 4, 8])) {
-        let shares = Vec::from_iter(set.tasks().iter().map(|task| (task.width, task.wcet as f64 / task.period as f64)));
+        let shares = Vec::from_iter(
+            set.tasks()
+                .iter()
+                .map(|task| (task.width, task.wcet as f64 / task.period as f64)),
+        );
         let total = listed_program(&shares, 1..=set.processors(), false);
-        assert_eq!(verdict(&set, "optimal") == Verdict::Unschedulable, total > 1.0 + 1e-7, "{set:?}");
+        assert_eq!(
+            verdict(&set, "optimal") == Verdict::Unschedulable,
+            total > 1.0 + 1e-7,
+            "{set:?}"
+        );
         ties += usize::from((total - 1.0).abs() < 1e-7);
     }
     assert!(ties > 100, "{ties}");
     let pair = |extra| {
         TaskSet::new(
             3,
-            [MAX_TIME / 4, 3 * (MAX_TIME / 4) + extra].map(|wcet| Task::new(wcet, MAX_TIME).with_width(2)).to_vec(),
+            [MAX_TIME / 4, 3 * (MAX_TIME / 4) + extra]
+                .map(|wcet| Task::new(wcet, MAX_TIME).with_width(2))
+                .to_vec(),
         )
         .unwrap()
     };
-    assert_eq!([0, 1].map(|extra| verdict(&pair(extra), "optimal")), [Verdict::Schedulable, Verdict::Unschedulable]);
+    assert_eq!(
+        [0, 1].map(|extra| verdict(&pair(extra), "optimal")),
+        [Verdict::Schedulable, Verdict::Unschedulable]
+    );
 }
 
 /// The longest response of each task in a random run of the stationary scheduler.
 fn stationary_run(tasks: &[Task], processors: &[Vec<u32>], random: &mut Random) -> Vec<Time> {
-    let (mut left, mut age, mut worst) = (vec![0; tasks.len()], vec![Time::MAX / 2; tasks.len()], vec![0; tasks.len()]);
+    let (mut left, mut age, mut worst) = (
+        vec![0; tasks.len()],
+        vec![Time::MAX / 2; tasks.len()],
+        vec![0; tasks.len()],
+    );
     for _ in 0..600 {
         let mut held: Vec<u32> = Vec::new();
         for (k, task) in tasks.iter().enumerate() {
@@ -257,7 +398,10 @@ fn stationary_run(tasks: &[Task], processors: &[Vec<u32>], random: &mut Random) 
             age[k] += 1;
             if left[k] > 0 {
                 worst[k] = worst[k].max(age[k]);
-                if processors[k].iter().all(|processor| !held.contains(processor)) {
+                if processors[k]
+                    .iter()
+                    .all(|processor| !held.contains(processor))
+                {
                     held.extend(&processors[k]);
                     left[k] -= 1;
                 }
@@ -275,12 +419,29 @@ fn the_bounds_of_stationary_and_recursive_hold_in_a_plain_simulation_of_their_sc
             &reference::task_set(random, 7, &[4, 6, 9, 14, 25, 40]),
             pick(random, &ORDERS[..4]).parse().unwrap(),
         );
-        for (count, name) in beyond_partitioning.iter_mut().zip(["stationary", "recursive"]) {
-            let Analysis { accepted: true, responses, processors, .. } = analysis(name, &problem) else { continue };
+        for (count, name) in beyond_partitioning
+            .iter_mut()
+            .zip(["stationary", "recursive"])
+        {
+            let Analysis {
+                accepted: true,
+                responses,
+                processors,
+                ..
+            } = analysis(name, &problem)
+            else {
+                continue;
+            };
             *count += usize::from(!analysis("partitioned", &problem).accepted);
-            for (k, worst) in stationary_run(&problem.tasks, &processors, random).into_iter().enumerate() {
-                let own =
-                    BTreeSet::from_iter(processors[k].iter().filter(|&&processor| processor < problem.processors));
+            for (k, worst) in stationary_run(&problem.tasks, &processors, random)
+                .into_iter()
+                .enumerate()
+            {
+                let own = BTreeSet::from_iter(
+                    processors[k]
+                        .iter()
+                        .filter(|&&processor| processor < problem.processors),
+                );
                 assert_eq!(own.len(), problem.tasks[k].width as usize);
                 assert!(
                     Some(worst) <= responses[k] && responses[k] <= Some(problem.tasks[k].deadline),
@@ -289,13 +450,18 @@ fn the_bounds_of_stationary_and_recursive_hold_in_a_plain_simulation_of_their_sc
             }
         }
     }
-    assert!(beyond_partitioning.iter().all(|&count| count > 20), "{beyond_partitioning:?}");
+    assert!(
+        beyond_partitioning.iter().all(|&count| count > 20),
+        "{beyond_partitioning:?}"
+    );
 }
 
 #[test]
 fn a_bound_that_counts_as_proven_has_a_proof_in_its_file() {
     for file in BOUNDS.iter().filter_map(|bound| bound.proof) {
-        let source = std::fs::read_to_string(format!("{}/src/bounds/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let source =
+            std::fs::read_to_string(format!("{}/src/bounds/{file}", env!("CARGO_MANIFEST_DIR")))
+                .unwrap();
         assert!(source.contains("//! # Proof"), "{file}");
     }
 }
@@ -308,25 +474,48 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
         let widths = Vec::from_iter((0..6).map(|_| between(random, 1, m.into()) as u32));
         let prices = Vec::from_iter((0..6).map(|_| between(random, 0, 20) as i64 - 8));
         let mut sets = Knapsack::new(widths.clone(), between(random, 1, m.into()) as u32, m);
-        sets.ends.push((between(random, 0, 6) as usize, between(random, 1, m.into()) as u32));
+        sets.ends.push((
+            between(random, 0, 6) as usize,
+            between(random, 1, m.into()) as u32,
+        ));
         let counts = |set: &[usize]| {
             let width: u32 = set.iter().map(|&task| widths[task]).sum();
             width <= m
-                && sets.ends.iter().any(|&(leading, least)| width >= least && set.iter().all(|&task| task < leading))
+                && sets.ends.iter().any(|&(leading, least)| {
+                    width >= least && set.iter().all(|&task| task < leading)
+                })
         };
         let price = |set: &[usize]| set.iter().map(|&task| prices[task]).sum::<i64>();
-        let listed = (0..64).map(|bits| Vec::from_iter((0..6).filter(|task| bits >> task & 1 == 1)));
-        let expected = listed.filter(|set| counts(set)).map(|set| price(&set)).min();
+        let listed =
+            (0..64).map(|bits| Vec::from_iter((0..6).filter(|task| bits >> task & 1 == 1)));
+        let expected = listed
+            .filter(|set| counts(set))
+            .map(|set| price(&set))
+            .min();
         let quota = &mut Quota(u64::MAX);
         let in_words = sets.cheapest(&prices, i64::MAX / 2, quota).unwrap();
-        assert_eq!(in_words.as_ref().map(|found| found.0), expected, "{sets:?}, {prices:?}");
-        assert!(in_words.is_none_or(|(total, set)| counts(&set) && price(&set) == total), "{sets:?}, {prices:?}");
+        assert_eq!(
+            in_words.as_ref().map(|found| found.0),
+            expected,
+            "{sets:?}, {prices:?}"
+        );
+        assert!(
+            in_words.is_none_or(|(total, set)| counts(&set) && price(&set) == total),
+            "{sets:?}, {prices:?}"
+        );
         // The second scale does not fit a machine word.
-        for scale in [BigRational::new(2.into(), 7.into()), BigRational::new(u128::MAX.into(), 11.into())] {
+        for scale in [
+            BigRational::new(2.into(), 7.into()),
+            BigRational::new(u128::MAX.into(), 11.into()),
+        ] {
             let scaled = |price: i64| &scale * BigRational::from_integer(price.into());
             let fractions = Vec::from_iter(prices.iter().copied().map(scaled));
             let found = Scalar::cheapest(&sets, &fractions, quota).unwrap();
-            assert_eq!(found.map(|found| found.0), expected.map(scaled), "{sets:?}, {prices:?}");
+            assert_eq!(
+                found.map(|found| found.0),
+                expected.map(scaled),
+                "{sets:?}, {prices:?}"
+            );
         }
     }
 }

@@ -31,7 +31,9 @@ fn is_stored(text: &str) -> bool {
 /// Whether a stored config is still as ganglab wrote it. The first format has no seal, so there it must read back as itself.
 fn is_unedited(text: &str, config: &Config) -> bool {
     let settings = |text: &str| -> Vec<String> {
-        let own = text.split("\n\n").filter(|table| !table.starts_with("[custom") && !table.starts_with("[point_ids"));
+        let own = text
+            .split("\n\n")
+            .filter(|table| !table.starts_with("[custom") && !table.starts_with("[point_ids"));
         own.flat_map(str::lines)
             .filter(|line| !line.contains("_version = ") || line.contains('#'))
             .map(str::to_owned)
@@ -52,16 +54,21 @@ pub(crate) struct Admission {
 
 impl Folder {
     fn text(&self, name: &str) -> Option<String> {
-        read_shared(&self.path.join(name)).ok().map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+        read_shared(&self.path.join(name))
+            .ok()
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
     }
 
     fn stored(&self) -> Result<Option<Config>> {
         // A file that cannot be read as text is left to the config reader, which says why.
         let name = [RESOLVED, CONFIG].into_iter().find(|name| {
             self.path.join(name).exists()
-                && self.text(name).is_none_or(|text| is_stored(&text.replace(['\0', '\u{feff}', '\u{fffd}'], "")))
+                && self
+                    .text(name)
+                    .is_none_or(|text| is_stored(&text.replace(['\0', '\u{feff}', '\u{fffd}'], "")))
         });
-        name.map(|name| Config::load(&self.path.join(name), None, &Catalogue::default())).transpose()
+        name.map(|name| Config::load(&self.path.join(name), None, &Catalogue::default()))
+            .transpose()
     }
 
     /// The stored config, or `None` if no campaign has started here.
@@ -88,13 +95,18 @@ impl Folder {
 
     pub fn need_config(&self) -> Result<Config> {
         self.stored()?.ok_or_else(|| {
-            Error::Input(format!("{} is not a result folder: it has no {CONFIG} of ganglab's", self.path.display()))
+            Error::Input(format!(
+                "{} is not a result folder: it has no {CONFIG} of ganglab's",
+                self.path.display()
+            ))
         })
     }
 
     /// The config that the folder has once `config` joins it.
     pub fn admit(&self, config: &Config) -> Result<Config> {
-        let Some(stored) = self.config()? else { return Ok(config.clone()) };
+        let Some(stored) = self.config()? else {
+            return Ok(config.clone());
+        };
         config.joined_with(&stored).map_err(|difference| {
             Error::Input(format!(
                 "{} and this config are different campaigns: {difference}. Results are never mixed; choose another \
@@ -111,23 +123,32 @@ impl Folder {
         let locks = Locks::of(&self.path);
         let _setup = locks.wait("setup")?;
         let (joint, before) = (self.admit(config)?, self.config()?);
-        let grows = before
-            .as_ref()
-            .is_some_and(|stored| stored.includes(&joint).is_err() || joint.changed_tests(stored).count() > 0);
+        let grows = before.as_ref().is_some_and(|stored| {
+            stored.includes(&joint).is_err() || joint.changed_tests(stored).count() > 0
+        });
         let busy = || {
             Error::Failure(format!(
                 "another run is writing to {}; wait for it, or choose another folder with --out",
                 self.path.display()
             ))
         };
-        if locks.running()?.iter().any(|other| other.count != shard.count || grows) {
+        if locks
+            .running()?
+            .iter()
+            .any(|other| other.count != shard.count || grows)
+        {
             return Err(busy());
         }
         let lock = locks.take(shard)?.ok_or_else(busy)?;
         self.remove_leftovers();
         let warnings = self.store_config(&joint, before.as_ref())?;
         self.note_shard(shard)?;
-        Ok(Admission { _lock: lock, config: joint, before, warnings })
+        Ok(Admission {
+            _lock: lock,
+            config: joint,
+            before,
+            warnings,
+        })
     }
 
     /// Writes the resolved config without touching any file of the user's, and says so if that took a detour.
@@ -135,11 +156,16 @@ impl Folder {
         let is_free = |name: &str| {
             !self.path.join(name).exists()
                 || self.text(name).is_some_and(|text| {
-                    is_sealed(text.as_bytes()) || before.is_some_and(|before| is_unedited(&text, before))
+                    is_sealed(text.as_bytes())
+                        || before.is_some_and(|before| is_unedited(&text, before))
                 })
         };
         let (mut warnings, started) = (Vec::new(), self.path.join(RESOLVED).exists());
-        let path = self.path.join(if !started && is_free(CONFIG) { CONFIG } else { RESOLVED });
+        let path = self.path.join(if !started && is_free(CONFIG) {
+            CONFIG
+        } else {
+            RESOLVED
+        });
         if path.ends_with(RESOLVED) && !started {
             warnings.push(format!(
                 "{} is yours and is left as it is; the resolved config is {RESOLVED}",

@@ -27,7 +27,12 @@ impl Realised {
     pub fn count(&mut self, load: f64, redrawn: bool) {
         // The margin keeps out the sets with U = m, whose sum of floats may be a little more.
         let overloaded = u64::from(load > 1.0 + 1e-13);
-        self.add(Self { sets: 1, load: ((load * BILLION).round() as u64).into(), redrawn: redrawn.into(), overloaded });
+        self.add(Self {
+            sets: 1,
+            load: ((load * BILLION).round() as u64).into(),
+            redrawn: redrawn.into(),
+            overloaded,
+        });
     }
 
     pub fn add(&mut self, other: Self) {
@@ -39,7 +44,11 @@ impl Realised {
 
     /// Generates the first sets of each point: all of them, unless the campaign is large.
     pub fn sample(plan: &Plan, workers: &Workers) -> Result<Vec<Self>> {
-        let tasks: u64 = plan.points.iter().map(|point| point.generator.recipe().tasks as u64).sum();
+        let tasks: u64 = plan
+            .points
+            .iter()
+            .map(|point| point.generator.recipe().tasks as u64)
+            .sum();
         workers.map(&plan.points, |point| {
             let mut realised = Self::default();
             for index in 0..plan.config.sets.min((SAMPLE_TASKS / tasks).max(1)) {
@@ -54,8 +63,13 @@ impl Realised {
 impl Plan {
     /// Among the points that have a `size`: how many they are, and the largest size in percent with its point.
     pub fn worst(&self, size: impl Fn(usize) -> Option<f64>) -> Option<(String, f64, String)> {
-        let sizes: Vec<(usize, f64)> = (0..self.points.len()).filter_map(|point| Some((point, size(point)?))).collect();
-        let &(point, largest) = sizes.iter().rev().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+        let sizes: Vec<(usize, f64)> = (0..self.points.len())
+            .filter_map(|point| Some((point, size(point)?)))
+            .collect();
+        let &(point, largest) = sizes
+            .iter()
+            .rev()
+            .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
         Some((
             format!("{} of {} points", sizes.len(), self.points.len()),
             100.0 * largest,
@@ -67,12 +81,20 @@ impl Plan {
     pub fn bias_warnings(&self, realised: &[Realised]) -> Vec<String> {
         let recipe = |point: usize| self.points[point].generator.recipe();
         let counted = |count: &dyn Fn(usize) -> u64| {
-            let share = |point: usize| (count(point) > 0).then(|| count(point) as f64 / realised[point].sets as f64);
-            Some((self.worst(share)?, (0..realised.len()).map(count).sum::<u64>()))
+            let share = |point: usize| {
+                (count(point) > 0).then(|| count(point) as f64 / realised[point].sets as f64)
+            };
+            Some((
+                self.worst(share)?,
+                (0..realised.len()).map(count).sum::<u64>(),
+            ))
         };
         let drift = self.worst(|point| {
-            let drift =
-                realised[point].load as f64 / BILLION / realised[point].sets as f64 / recipe(point).load.to_f64() - 1.0;
+            let drift = realised[point].load as f64
+                / BILLION
+                / realised[point].sets as f64
+                / recipe(point).load.to_f64()
+                - 1.0;
             (drift.abs() > DRIFT).then_some(drift)
         });
         let drift = drift.map(|(points, drift, point)| {
@@ -81,7 +103,13 @@ impl Plan {
                  ({drift:+.1}%). Longer periods reduce it; `mean_load` has the realised values"
             )
         });
-        let overloaded = |point: usize| if recipe(point).load <= Decimal::ONE { realised[point].overloaded } else { 0 };
+        let overloaded = |point: usize| {
+            if recipe(point).load <= Decimal::ONE {
+                realised[point].overloaded
+            } else {
+                0
+            }
+        };
         let overloads = counted(&overloaded).map(|((points, share, point), sets)| {
             let all: u64 = realised.iter().map(|realised| realised.sets).sum();
             let down =
@@ -102,7 +130,14 @@ impl Plan {
                  favours wider tasks; most at {point} ({share:.1}% of sets)"
             )
         });
-        let skipped = self.skipped.iter().map(|point| format!("left out, since it cannot be generated: {point}"));
-        skipped.chain(drift).chain(overloads).chain(redraws).collect()
+        let skipped = self
+            .skipped
+            .iter()
+            .map(|point| format!("left out, since it cannot be generated: {point}"));
+        skipped
+            .chain(drift)
+            .chain(overloads)
+            .chain(redraws)
+            .collect()
     }
 }

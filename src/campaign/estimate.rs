@@ -42,19 +42,29 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
             ((step as f64 * 0.618_033_988_75).fract() * units.len() as f64) as usize
         }
     };
-    let sample: Vec<_> = (0..units.len().min(POINTS)).map(|step| &units[spread(step)]).collect();
+    let sample: Vec<_> = (0..units.len().min(POINTS))
+        .map(|step| &units[spread(step)])
+        .collect();
     let began = Instant::now();
     let costs = settings.workers.map(&sample, |unit| {
-        let (point, mut open) = (&plan.points[unit.point], unit.open(plan, &plan.contents.measures, settings.kernel)?);
+        let (point, mut open) = (
+            &plan.points[unit.point],
+            unit.open(plan, &plan.contents.measures, settings.kernel)?,
+        );
         let (started, size) = (Instant::now(), open.indices.len());
-        let most = if began.elapsed() < PATIENCE { SETS } else { 16 }.min(4 * open.evaluator.first_batch());
-        let batch = open.evaluator.batch(point, most, &mut open.indices.iter().copied())?;
+        let most = if began.elapsed() < PATIENCE { SETS } else { 16 }
+            .min(4 * open.evaluator.first_batch());
+        let batch = open
+            .evaluator
+            .batch(point, most, &mut open.indices.iter().copied())?;
         let screened = open.evaluator.screen(&batch).map_err(TestFailure::saved)?;
         let (screening, mut rows) = (started.elapsed(), 0.0);
         for position in 0..batch.len() {
             open.finish(point, &batch, &screened, position);
             rows += 1.0;
-            if started.elapsed() > screening + PATIENCE * settings.workers.count() as u32 / POINTS as u32 {
+            if started.elapsed()
+                > screening + PATIENCE * settings.workers.count() as u32 / POINTS as u32
+            {
                 break;
             }
         }
@@ -62,22 +72,31 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
             return Ok([0.0; 4]);
         }
         let piece = open.piece;
-        let seconds =
-            screening.as_secs_f64() / batch.len() as f64 + (started.elapsed() - screening).as_secs_f64() / rows;
+        let seconds = screening.as_secs_f64() / batch.len() as f64
+            + (started.elapsed() - screening).as_secs_f64() / rows;
         let bytes = |piece: &Piece| {
             encode(piece, &plan.contents.points[unit.point])
                 .map(|bytes| bytes.len() as f64)
                 .map_err(|error| Error::Failure(error.to_string()))
         };
         let overhead = bytes(&piece.slice(&(piece.start..piece.start + 1)))?;
-        let added =
-            if unit.existing.is_some() { 0.0 } else { overhead + (bytes(&piece)? - overhead) / rows * size as f64 };
+        let added = if unit.existing.is_some() {
+            0.0
+        } else {
+            overhead + (bytes(&piece)? - overhead) / rows * size as f64
+        };
         Ok([rows, size as f64, seconds * size as f64, added])
     })?;
     let [sampled, represented, seconds, bytes] =
         std::array::from_fn(|column| costs.iter().map(|cost| cost[column]).sum::<f64>());
     let scale = (missing + retried) as f64 / represented.max(1.0);
-    let time =
-        Duration::try_from_secs_f64(seconds.abs() * scale / settings.workers.count() as f64).unwrap_or(Duration::MAX);
-    Ok(Estimate { missing, retried, sampled: sampled as u64, time, bytes: (bytes * scale) as u64 })
+    let time = Duration::try_from_secs_f64(seconds.abs() * scale / settings.workers.count() as f64)
+        .unwrap_or(Duration::MAX);
+    Ok(Estimate {
+        missing,
+        retried,
+        sampled: sampled as u64,
+        time,
+        bytes: (bytes * scale) as u64,
+    })
 }

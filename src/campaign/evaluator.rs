@@ -40,20 +40,31 @@ impl<'a> Evaluator<'a> {
     pub fn new(config: &'a Config, measures: &[(Measure, Basis)], kernel: Kernel) -> Result<Self> {
         let mut tests: Vec<NamedTest> = Vec::new();
         let mut position = |test: NamedTest| {
-            tests.iter().position(|known| *known == test).unwrap_or_else(|| {
-                tests.push(test);
-                tests.len() - 1
-            })
+            tests
+                .iter()
+                .position(|known| *known == test)
+                .unwrap_or_else(|| {
+                    tests.push(test);
+                    tests.len() - 1
+                })
         };
         let mut computation = |measure: &Measure| match *measure {
             Measure::Verdict(ref name) => {
                 let test = config.tests.iter().find(|test| test.name == *name)?;
-                Some(Computation::Verdict(position(test.clone()), measure.has_steps()))
+                Some(Computation::Verdict(
+                    position(test.clone()),
+                    measure.has_steps(),
+                ))
             }
-            Measure::Violations(test) => {
-                Some(Computation::Mine(test, position(test.into()), position(wcet_test(test).into())))
-            }
-            Measure::Response(test) => Some(Computation::Response(test, position(wcet_test(test).into()))),
+            Measure::Violations(test) => Some(Computation::Mine(
+                test,
+                position(test.into()),
+                position(wcet_test(test).into()),
+            )),
+            Measure::Response(test) => Some(Computation::Response(
+                test,
+                position(wcet_test(test).into()),
+            )),
         };
         let mut computations = Vec::new();
         let mut retractions = Vec::new();
@@ -63,8 +74,19 @@ impl<'a> Evaluator<'a> {
                 retractions.push(Retraction::of(measure).collect());
             }
         }
-        let suite = Suite::new(tests, Options { budget: config.budget, kernel })?;
-        Ok(Self { config, suite, computations, retractions })
+        let suite = Suite::new(
+            tests,
+            Options {
+                budget: config.budget,
+                kernel,
+            },
+        )?;
+        Ok(Self {
+            config,
+            suite,
+            computations,
+            retractions,
+        })
     }
 
     /// The sets of a first batch. A user's test may be slow, and what it has done is stored only between batches.
@@ -83,7 +105,12 @@ impl<'a> Evaluator<'a> {
         size: usize,
         indices: &mut impl Iterator<Item = u64>,
     ) -> Result<Vec<(u64, Generated)>> {
-        let schedules = self.suite.tests.iter().filter_map(|test| test.built_in()?.scheduler()).count() as f64;
+        let schedules = self
+            .suite
+            .tests
+            .iter()
+            .filter_map(|test| test.built_in()?.scheduler())
+            .count() as f64;
         let (mut batch, mut work) = (Vec::new(), 0.0);
         while batch.len() < size && (work < BATCH_WORK || batch.len() < 16) {
             let Some(index) = indices.next() else { break };
@@ -103,8 +130,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The kernel's part. Give [`Self::cells`] each set with its [`Self::stride`] entries.
-    pub fn screen(&self, batch: &[(u64, Generated)]) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
-        self.suite.screen(&batch.iter().map(|entry| &entry.1.set).collect::<Vec<_>>())
+    pub fn screen(
+        &self,
+        batch: &[(u64, Generated)],
+    ) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
+        self.suite
+            .screen(&batch.iter().map(|entry| &entry.1.set).collect::<Vec<_>>())
     }
 
     pub fn stride(&self) -> usize {
@@ -113,17 +144,27 @@ impl<'a> Evaluator<'a> {
 
     /// Whether a stored result of the measure at this position may be wrong.
     fn is_withdrawn(&self, measure: usize, stored: (Cell, Basis)) -> bool {
-        self.retractions[measure].iter().any(|retraction| retraction.withdraws(stored))
+        self.retractions[measure]
+            .iter()
+            .any(|retraction| retraction.withdraws(stored))
     }
 
     /// Whether a stored result of the measure at this position may change if it is computed again.
     /// `set` allows a closer answer.
-    pub fn may_change(&self, measure: usize, (cell, basis): (Cell, Basis), set: Option<&TaskSet>) -> bool {
+    pub fn may_change(
+        &self,
+        measure: usize,
+        (cell, basis): (Cell, Basis),
+        set: Option<&TaskSet>,
+    ) -> bool {
         if self.is_withdrawn(measure, (cell, basis)) {
             return true;
         }
         let (computation, wanted) = &self.computations[measure];
-        let (newer, more_jobs) = (basis.methods < wanted.methods, basis.budget[0] < wanted.budget[0]);
+        let (newer, more_jobs) = (
+            basis.methods < wanted.methods,
+            basis.budget[0] < wanted.budget[0],
+        );
         basis.is_behind(wanted)
             && match (computation, cell) {
                 (&Computation::Verdict(test, _), Cell::Verdict(_, Verdict::Unknown)) => {
@@ -135,10 +176,13 @@ impl<'a> Evaluator<'a> {
                 (_, Cell::Verdict(..)) => {
                     !newer
                         && more_jobs
-                        && set.is_none_or(|set| reach(set.tasks(), basis.budget[0] / 16) != Reach::Within)
+                        && set.is_none_or(|set| {
+                            reach(set.tasks(), basis.budget[0] / 16) != Reach::Within
+                        })
                 }
                 (Computation::Mine(test, ..), Cell::Violations(Some(kinds))) => {
-                    test.scheduler() == Some(Scheduler::Gang) && (newer || !kinds.has(Kind::DeadlineMiss))
+                    test.scheduler() == Some(Scheduler::Gang)
+                        && (newer || !kinds.has(Kind::DeadlineMiss))
                 }
                 (_, Cell::Response(Some(response))) => response.per_task.is_none(),
                 (_, Cell::Violations(_) | Cell::Response(None)) => true,
@@ -149,12 +193,22 @@ impl<'a> Evaluator<'a> {
     pub fn kept(&self, measure: usize, (cell, basis): (Cell, Basis)) -> (Cell, Basis) {
         let wanted = self.computations[measure].1;
         // Only a verdict depends on which version's search came upon it.
-        let found_by = if matches!(cell, Cell::Verdict(_, Verdict::Schedulable | Verdict::Unschedulable)) {
+        let found_by = if matches!(
+            cell,
+            Cell::Verdict(_, Verdict::Schedulable | Verdict::Unschedulable)
+        ) {
             basis.found_by
         } else {
             wanted.found_by
         };
-        (cell, if basis.is_behind(&wanted) { Basis { found_by, ..wanted } } else { basis })
+        (
+            cell,
+            if basis.is_behind(&wanted) {
+                Basis { found_by, ..wanted }
+            } else {
+                basis
+            },
+        )
     }
 
     /// The result of each measure for one set, given those that are `stored`.
@@ -165,26 +219,41 @@ impl<'a> Evaluator<'a> {
         screened: &'s [Option<Decision>],
         stored: impl Fn(usize) -> Option<(Cell, Basis)> + 's,
     ) -> impl Iterator<Item = (Cell, Basis)> + 's {
-        let (set, mut finisher) = (&generated.set, Finisher::new(&generated.set, &self.suite.options));
-        self.computations.iter().enumerate().map(move |(measure, (computation, basis))| {
-            let stored = stored(measure).filter(|&stored| !self.is_withdrawn(measure, stored));
-            // Mining asks the exact test only about the sets that the kernel leaves open.
-            let settled = |cell: Cell| match *computation {
-                Computation::Mine(_, test, _) => cell.kinds().is_some() && screened[test].is_some(),
-                _ => false,
-            };
-            let stands = |stored: &(Cell, Basis)| settled(stored.0) || !self.may_change(measure, *stored, Some(set));
-            if let Some(stored) = stored.filter(stands) {
-                return self.kept(measure, stored);
-            }
-            let random = || point.generator.scenario_stream(*index);
-            let cell = self.compute(computation, set, screened, &mut finisher, random);
-            let decided = |cell: Cell| cell.verdict().is_some_and(|verdict| verdict != Verdict::Unknown);
-            match stored {
-                Some(stored) if decided(stored.0) && !decided(cell) => self.kept(measure, stored),
-                _ => (cell, *basis),
-            }
-        })
+        let (set, mut finisher) = (
+            &generated.set,
+            Finisher::new(&generated.set, &self.suite.options),
+        );
+        self.computations
+            .iter()
+            .enumerate()
+            .map(move |(measure, (computation, basis))| {
+                let stored = stored(measure).filter(|&stored| !self.is_withdrawn(measure, stored));
+                // Mining asks the exact test only about the sets that the kernel leaves open.
+                let settled = |cell: Cell| match *computation {
+                    Computation::Mine(_, test, _) => {
+                        cell.kinds().is_some() && screened[test].is_some()
+                    }
+                    _ => false,
+                };
+                let stands = |stored: &(Cell, Basis)| {
+                    settled(stored.0) || !self.may_change(measure, *stored, Some(set))
+                };
+                if let Some(stored) = stored.filter(stands) {
+                    return self.kept(measure, stored);
+                }
+                let random = || point.generator.scenario_stream(*index);
+                let cell = self.compute(computation, set, screened, &mut finisher, random);
+                let decided = |cell: Cell| {
+                    cell.verdict()
+                        .is_some_and(|verdict| verdict != Verdict::Unknown)
+                };
+                match stored {
+                    Some(stored) if decided(stored.0) && !decided(cell) => {
+                        self.kept(measure, stored)
+                    }
+                    _ => (cell, *basis),
+                }
+            })
     }
 
     fn compute(
@@ -195,7 +264,8 @@ impl<'a> Evaluator<'a> {
         finisher: &mut Finisher<'_>,
         random: impl FnOnce() -> Random,
     ) -> Cell {
-        let mut decide = |test: usize| screened[test].unwrap_or_else(|| self.suite.finish(finisher, test));
+        let mut decide =
+            |test: usize| screened[test].unwrap_or_else(|| self.suite.finish(finisher, test));
         match *computation {
             Computation::Verdict(test, with_step) => {
                 let decision = decide(test);
@@ -208,9 +278,13 @@ impl<'a> Evaluator<'a> {
                 let findings = mine_tasks(set, mined, self.config.mine.effort(), || {
                     screened[test].is_none().then(|| finisher.scenario(mined))?
                 });
-                Cell::Violations(Some(Kinds::of(|kind| findings.violations.iter().any(|found| found.kind == kind))))
+                Cell::Violations(Some(Kinds::of(|kind| {
+                    findings.violations.iter().any(|found| found.kind == kind)
+                })))
             }
-            Computation::Response(_, at_wcet) if decide(at_wcet).verdict != Verdict::Schedulable => {
+            Computation::Response(_, at_wcet)
+                if decide(at_wcet).verdict != Verdict::Schedulable =>
+            {
                 Cell::Response(None)
             }
             Computation::Response(test, _) => {
@@ -222,7 +296,10 @@ impl<'a> Evaluator<'a> {
                     random(),
                 );
                 Cell::Response(means.and_then(|[per_job, per_task]| {
-                    Some(Response { per_job: Millionths::of(per_job)?, per_task: Millionths::of(per_task) })
+                    Some(Response {
+                        per_job: Millionths::of(per_job)?,
+                        per_task: Millionths::of(per_task),
+                    })
                 }))
             }
         }

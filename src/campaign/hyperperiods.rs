@@ -35,8 +35,9 @@ const ENOUGH_PERIODS: usize = 100;
 impl Point {
     /// The median, over a few sets, of the jobs in a hyperperiod.
     pub fn typical_jobs(&self) -> f64 {
-        let mut jobs: Vec<f64> =
-            (0..SAMPLE).filter_map(|index| Some(hyperperiod_jobs(self.generate(index).ok()?.set.tasks()))).collect();
+        let mut jobs: Vec<f64> = (0..SAMPLE)
+            .filter_map(|index| Some(hyperperiod_jobs(self.generate(index).ok()?.set.tasks())))
+            .collect();
         jobs.sort_by(f64::total_cmp);
         jobs.get(jobs.len() / 2).copied().unwrap_or(0.0)
     }
@@ -57,9 +58,14 @@ impl Plan {
             .points
             .iter()
             .rev()
-            .filter(|point| !periodic.is_empty() && seen.insert(point.generator.recipe().periods.toml()))
+            .filter(|point| {
+                !periodic.is_empty() && seen.insert(point.generator.recipe().periods.toml())
+            })
             .take(16);
-        let recipe = points.find(|point| point.typical_jobs() > self.config.budget.jobs as f64)?.generator.recipe();
+        let recipe = points
+            .find(|point| point.typical_jobs() > self.config.budget.jobs as f64)?
+            .generator
+            .recipe();
         let advice = close_divisors(recipe, self.config.budget.jobs).map_or(String::new(), |(periods, count)| {
             format!(
                 ". `periods = {}` has {count} periods, close to log-uniform over that range, and a hyperperiod that \
@@ -78,20 +84,25 @@ impl Plan {
 
 /// `divisors` over the same range, with few enough jobs in a hyperperiod, and how many periods it has.
 fn close_divisors(recipe: &Recipe, budget: u64) -> Option<(Periods, usize)> {
-    let (Periods::Uniform { min, max } | Periods::LogUniform { min, max } | Periods::Divisors { min, max, .. }) =
-        recipe.periods
+    let (Periods::Uniform { min, max }
+    | Periods::LogUniform { min, max }
+    | Periods::Divisors { min, max, .. }) = recipe.periods
     else {
         return None;
     };
     // Under log-uniform periods, the mean of 1/T.
     let rate = (1.0 / min as f64 - 1.0 / (max + 1) as f64) / ((max + 1) as f64 / min as f64).ln();
-    let affordable =
-        MULTIPLES.into_iter().filter(|&of| of >= max && 4.0 * recipe.tasks as f64 * rate * of as f64 <= budget as f64);
+    let affordable = MULTIPLES
+        .into_iter()
+        .filter(|&of| of >= max && 4.0 * recipe.tasks as f64 * rate * of as f64 <= budget as f64);
     let mut best = None;
     for of in affordable {
-        best = Some((Periods::Divisors { of, min, max }, Periods::divisors(of, min, max).len()))
-            .filter(|found| found.1 > 1)
-            .or(best);
+        best = Some((
+            Periods::Divisors { of, min, max },
+            Periods::divisors(of, min, max).len(),
+        ))
+        .filter(|found| found.1 > 1)
+        .or(best);
         if best.as_ref().is_some_and(|best| best.1 >= ENOUGH_PERIODS) {
             break;
         }

@@ -26,7 +26,12 @@ pub(super) struct Keeper<'a> {
 
 impl<'a> Keeper<'a> {
     pub fn new(plan: &'a Plan, folder: &'a Folder) -> Self {
-        Self { plan, folder, commands: Commands::among(&plan.config.tests), held: Mutex::default() }
+        Self {
+            plan,
+            folder,
+            commands: Commands::among(&plan.config.tests),
+            held: Mutex::default(),
+        }
     }
 
     /// Stores what this thread has done of a unit, now or at a later [`Self::release`].
@@ -36,7 +41,11 @@ impl<'a> Keeper<'a> {
         }
         let mut held = self.held.lock().unwrap_or_else(PoisonError::into_inner);
         held.retain(|earlier| !std::ptr::eq(earlier.unit, unit));
-        held.push(Held { thread: std::thread::current().id(), unit, piece: piece.clone() });
+        held.push(Held {
+            thread: std::thread::current().id(),
+            unit,
+            piece: piece.clone(),
+        });
         drop(held);
         if self.commands.are_ripe(Askers::this_thread()) {
             self.release(Askers::this_thread())?;
@@ -47,13 +56,21 @@ impl<'a> Keeper<'a> {
     /// Stores the pieces that these threads have left here, or drops them if their verdicts cannot be confirmed.
     pub fn release(&self, askers: Askers) -> Result<()> {
         let mut held = self.held.lock().unwrap_or_else(PoisonError::into_inner);
-        let released: Vec<Held<'a>> = held.extract_if(.., |held| askers.include(held.thread)).collect();
+        let released: Vec<Held<'a>> = held
+            .extract_if(.., |held| askers.include(held.thread))
+            .collect();
         drop(held);
-        self.commands.confirm(askers).map_err(|failure| failure.saved_in(&self.folder.path.join("failures")))?;
-        released.iter().try_for_each(|held| self.store(held.unit, &held.piece))
+        self.commands
+            .confirm(askers)
+            .map_err(|failure| failure.saved_in(&self.folder.path.join("failures")))?;
+        released
+            .iter()
+            .try_for_each(|held| self.store(held.unit, &held.piece))
     }
 
     fn store(&self, unit: &WorkUnit<'_>, piece: &Piece) -> Result<()> {
-        self.folder.store(piece, &self.plan.contents.points[unit.point], unit.existing).map(drop)
+        self.folder
+            .store(piece, &self.plan.contents.points[unit.point], unit.existing)
+            .map(drop)
     }
 }

@@ -48,7 +48,11 @@ pub struct Campaign {
 impl Campaign {
     /// The campaign of this config file, which is read when it runs.
     pub fn new(config: impl AsRef<Path>) -> Self {
-        Self { config: config.as_ref().to_owned(), tests: Vec::new(), threads: None }
+        Self {
+            config: config.as_ref().to_owned(),
+            tests: Vec::new(),
+            threads: None,
+        }
     }
 
     /// Lets the config's `tests` name this test.
@@ -59,7 +63,10 @@ impl Campaign {
 
     /// Uses this many threads instead of one per CPU.
     pub fn with_threads(self, threads: usize) -> Self {
-        Self { threads: Some(threads), ..self }
+        Self {
+            threads: Some(threads),
+            ..self
+        }
     }
 
     /// Computes and stores in `folder` whatever it does not hold yet. Warnings go to standard error.
@@ -74,9 +81,16 @@ impl Campaign {
         let workers = Workers::new(self.threads)?;
         let config = Config::load(&self.config, None, &catalogue)?.for_running(folder.as_ref())?;
         let plan = Plan::new(config, &workers)?;
-        plan.early_warnings().iter().for_each(|warning| Quiet.warn(warning));
+        plan.early_warnings()
+            .iter()
+            .for_each(|warning| Quiet.warn(warning));
         let stop = AtomicBool::new(false);
-        let settings = Settings { workers: &workers, kernel: Kernel::best(), shard: Shard::WHOLE, stop: &stop };
+        let settings = Settings {
+            workers: &workers,
+            kernel: Kernel::best(),
+            shard: Shard::WHOLE,
+            stop: &stop,
+        };
         run(&plan, folder.as_ref(), &settings, &Quiet).map(drop)
     }
 }

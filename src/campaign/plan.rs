@@ -41,8 +41,13 @@ impl Point {
             .map(|entry| entry.1.toml())
             .collect::<Vec<_>>()
             .join("|");
-        let hash = Sha256::digest(format!("{}|{}|{}|{}|{values}", seed, budget.jobs, budget.scenarios, budget.states));
-        hash[..8].iter().fold("p".to_owned(), |id, byte| format!("{id}{byte:02x}"))
+        let hash = Sha256::digest(format!(
+            "{}|{}|{}|{}|{values}",
+            seed, budget.jobs, budget.scenarios, budget.states
+        ));
+        hash[..8]
+            .iter()
+            .fold("p".to_owned(), |id, byte| format!("{id}{byte:02x}"))
     }
 
     fn label(&self) -> PointLabel {
@@ -51,7 +56,13 @@ impl Point {
             Value::Number(number) => KeyValue::Real(number.to_f64()),
             other => KeyValue::Text(other.to_string()),
         };
-        PointLabel { id: self.id.clone(), keys: KEYS.into_iter().zip(self.values.iter().map(stored)).collect() }
+        PointLabel {
+            id: self.id.clone(),
+            keys: KEYS
+                .into_iter()
+                .zip(self.values.iter().map(stored))
+                .collect(),
+        }
     }
 
     pub fn generate(&self, index: u64) -> Result<Generated> {
@@ -73,13 +84,23 @@ impl Plan {
         let refuse = |cause: String| Error::Input(format!("{}{cause}", config.origin));
         let (mut samplers, mut candidates) = (HashMap::new(), Vec::new());
         for coordinates in config.sweep.coordinates() {
-            let (recipe, values) = (config.sweep.recipe(&coordinates), config.sweep.values(&coordinates));
+            let (recipe, values) = (
+                config.sweep.recipe(&coordinates),
+                config.sweep.values(&coordinates),
+            );
             let periods = match samplers.entry(recipe.periods.toml()) {
                 Entry::Occupied(known) => Arc::clone(known.get()),
-                Entry::Vacant(new) => Arc::clone(new.insert(Arc::new(recipe.periods.sampler().map_err(refuse)?))),
+                Entry::Vacant(new) => {
+                    Arc::clone(new.insert(Arc::new(recipe.periods.sampler().map_err(refuse)?)))
+                }
             };
             let generator = Generator::new(recipe, periods, config.seed).map_err(refuse)?;
-            candidates.push(Point { id: String::new(), coordinates, values, generator });
+            candidates.push(Point {
+                id: String::new(),
+                coordinates,
+                values,
+                generator,
+            });
         }
         let mut plan = Self::of_points(config, Vec::new(), Vec::new());
         let faults = workers.map(&candidates, |point| match point.generator.probe() {
@@ -100,9 +121,10 @@ impl Plan {
         }
 
         match plan.skipped.first().filter(|_| plan.points.is_empty()) {
-            Some(fault) => {
-                Err(Error::Input(format!("{}no point can be generated, for example {fault}", plan.config.origin)))
-            }
+            Some(fault) => Err(Error::Input(format!(
+                "{}no point can be generated, for example {fault}",
+                plan.config.origin
+            ))),
             None => Ok(Self::of_points(plan.config, plan.points, plan.skipped)),
         }
     }
@@ -116,26 +138,44 @@ impl Plan {
                 point.id.push('m');
             }
         }
-        let measures = config.measures().into_iter().map(|measure| (measure.clone(), config.basis(&measure))).collect();
+        let measures = config
+            .measures()
+            .into_iter()
+            .map(|measure| (measure.clone(), config.basis(&measure)))
+            .collect();
         let contents = Contents {
             points: points.iter().map(Point::label).collect(),
             sets: config.sets,
             measures,
             first_format: Basis::built_in(1, config.point_ids),
         };
-        Self { config, points, contents, skipped }
+        Self {
+            config,
+            points,
+            contents,
+            skipped,
+        }
     }
 
     /// The same plan for a folder whose points have these ids.
     pub fn with_point_ids(&self, point_ids: Budget) -> Self {
-        Self::of_points(Config { point_ids, ..self.config.clone() }, self.points.clone(), self.skipped.clone())
+        Self::of_points(
+            Config {
+                point_ids,
+                ..self.config.clone()
+            },
+            self.points.clone(),
+            self.skipped.clone(),
+        )
     }
 
     /// The axes that outputs have a column for: processors, tasks, any other swept key, and load.
     pub fn shown_axes(&self) -> Vec<usize> {
         let axes = &self.config.sweep.axes;
         (0..axes.len())
-            .filter(|&axis| axes[axis].swept || matches!(axes[axis].key, "processors" | "tasks" | "load"))
+            .filter(|&axis| {
+                axes[axis].swept || matches!(axes[axis].key, "processors" | "tasks" | "load")
+            })
             .collect()
     }
 
@@ -150,13 +190,23 @@ impl Plan {
 
     /// `processors = 8, tasks = 16, load = 0.5`, without the axes in `except`.
     pub fn describe(&self, point: &Point, except: &[usize]) -> String {
-        let axes = self.shown_axes().into_iter().filter(|axis| !except.contains(axis));
-        axes.map(|axis| format!("{} = {}", self.key(axis), point.values[axis])).collect::<Vec<_>>().join(", ")
+        let axes = self
+            .shown_axes()
+            .into_iter()
+            .filter(|axis| !except.contains(axis));
+        axes.map(|axis| format!("{} = {}", self.key(axis), point.values[axis]))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// What the user should know before any work is done.
     pub fn early_warnings(&self) -> Vec<String> {
-        self.config.warning.iter().cloned().chain(self.hyperperiod_warning()).collect()
+        self.config
+            .warning
+            .iter()
+            .cloned()
+            .chain(self.hyperperiod_warning())
+            .collect()
     }
 
     pub fn total_sets(&self) -> u64 {

@@ -62,9 +62,22 @@ pub(crate) struct Finished {
 }
 
 /// Runs one shard of a plan into a folder.
-pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &dyn Monitor) -> Result<Finished> {
+pub(crate) fn run(
+    plan: &Plan,
+    path: &Path,
+    settings: &Settings<'_>,
+    monitor: &dyn Monitor,
+) -> Result<Finished> {
     Evaluator::new(&plan.config, &plan.contents.measures, settings.kernel)?;
-    let (folder, &Settings { workers, shard, kernel, .. }) = (Folder::new(path), settings);
+    let (
+        folder,
+        &Settings {
+            workers,
+            shard,
+            kernel,
+            ..
+        },
+    ) = (Folder::new(path), settings);
     let claim = folder.claim(&plan.config, shard)?;
     claim
         .warnings
@@ -73,18 +86,35 @@ pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &d
         .chain(changes(&plan.config, &claim, path))
         .for_each(|message| monitor.warn(&message));
     let plan = &plan.with_point_ids(claim.config.point_ids);
-    let columns =
-        claim.config.measures().into_iter().map(|measure| (measure.clone(), claim.config.basis(&measure))).collect();
-    let run =
-        Run { plan, folder, settings, monitor, columns, failed: AtomicBool::new(false), timings: Mutex::default() };
+    let columns = claim
+        .config
+        .measures()
+        .into_iter()
+        .map(|measure| (measure.clone(), claim.config.basis(&measure)))
+        .collect();
+    let run = Run {
+        plan,
+        folder,
+        settings,
+        monitor,
+        columns,
+        failed: AtomicBool::new(false),
+        timings: Mutex::default(),
+    };
     let (contents, mut passes) = (&plan.contents, 0..PASSES);
     // The last pass finds nothing left to do.
     loop {
         let complete = run.folder.with_inventory(contents, workers, |inventory| {
-            run.folder.set_aside(&inventory)?.iter().for_each(|message| monitor.warn(message));
+            run.folder
+                .set_aside(&inventory)?
+                .iter()
+                .for_each(|message| monitor.warn(message));
             let units = WorkUnit::all(plan, &inventory, shard, workers.count());
             if passes.start == 0 {
-                inventory.retracted(contents).iter().for_each(|retracted| monitor.warn(&retracted.notice()));
+                inventory
+                    .retracted(contents)
+                    .iter()
+                    .for_each(|retracted| monitor.warn(&retracted.notice()));
                 let (missing, retried) = count(&units, plan, kernel, workers)?;
                 monitor.begin(
                     missing,
@@ -112,7 +142,8 @@ pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &d
             run.failed.store(false, Ordering::Relaxed);
             let keeper = Keeper::new(plan, &run.folder);
             let computed = workers.map(&Vec::from_iter(&units), |&unit| {
-                run.compute(unit, &keeper).inspect_err(|_| run.failed.store(true, Ordering::Relaxed))
+                run.compute(unit, &keeper)
+                    .inspect_err(|_| run.failed.store(true, Ordering::Relaxed))
             });
             let released = keeper.release(Askers::All);
             computed.and(released).map(|()| None)
@@ -123,7 +154,10 @@ pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &d
         }
         if let Some(complete) = complete? {
             return Ok(Finished {
-                timings: run.timings.into_inner().unwrap_or_else(PoisonError::into_inner),
+                timings: run
+                    .timings
+                    .into_inner()
+                    .unwrap_or_else(PoisonError::into_inner),
                 complete,
             });
         }
@@ -132,11 +166,12 @@ pub(crate) fn run(plan: &Plan, path: &Path, settings: &Settings<'_>, monitor: &d
 
 /// What the user should know of how a config differs from what its folder held.
 fn changes(config: &Config, claim: &Admission, path: &Path) -> Vec<String> {
-    let (Some(before), path) = (&claim.before, path.display()) else { return Vec::new() };
-    let larger = config
-        .includes(&claim.config)
-        .is_err()
-        .then(|| format!("{path} holds a larger campaign than this config; all of it is kept and reported"));
+    let (Some(before), path) = (&claim.before, path.display()) else {
+        return Vec::new();
+    };
+    let larger = config.includes(&claim.config).is_err().then(|| {
+        format!("{path} holds a larger campaign than this config; all of it is kept and reported")
+    });
     let methods = (before.methods < config.methods).then(|| {
         format!(
             "{path} has verdicts from version {} of the methods. Those that are decided and not retracted are kept, and \
@@ -144,15 +179,21 @@ fn changes(config: &Config, claim: &Admission, path: &Path) -> Vec<String> {
             before.methods, config.methods
         )
     });
-    let budget = (before.budget != config.budget)
-        .then(|| format!("the budget is larger than that of {path}, so its `unknown` sets are retried"));
+    let budget = (before.budget != config.budget).then(|| {
+        format!("the budget is larger than that of {path}, so its `unknown` sets are retried")
+    });
     let changed = config.changed_tests(before).map(|name| {
         format!(
             "the test `{name}` has changed, so its stored verdicts are computed again. Those of the other tests are \
              kept"
         )
     });
-    larger.into_iter().chain(methods).chain(budget).chain(changed).collect()
+    larger
+        .into_iter()
+        .chain(methods)
+        .chain(budget)
+        .chain(changed)
+        .collect()
 }
 
 struct Run<'a> {
@@ -181,13 +222,20 @@ impl Run<'_> {
         let outcome = self.fill(unit, &mut open, keeper, &mut timings);
         Self::store(unit, &open.piece, keeper, &mut timings)?;
         let mut all = self.timings.lock().unwrap_or_else(PoisonError::into_inner);
-        all.deciding += began.elapsed().saturating_sub(timings.generating + timings.storing);
+        all.deciding += began
+            .elapsed()
+            .saturating_sub(timings.generating + timings.storing);
         all.generating += timings.generating;
         all.storing += timings.storing;
         outcome
     }
 
-    fn store<'u>(unit: &'u WorkUnit<'u>, piece: &Piece, keeper: &Keeper<'u>, timings: &mut Timings) -> Result<()> {
+    fn store<'u>(
+        unit: &'u WorkUnit<'u>,
+        piece: &Piece,
+        keeper: &Keeper<'u>,
+        timings: &mut Timings,
+    ) -> Result<()> {
         let started = Instant::now();
         if !piece.loads.is_empty() {
             keeper.keep(unit, piece)?;
@@ -214,7 +262,11 @@ impl Run<'_> {
                 .evaluator
                 .screen(&batch)
                 .map_err(|failure| failure.saved_in(&self.folder.path.join("failures")))?;
-            size = if started.elapsed() < BATCH_TIME { BATCH.min(4 * size) } else { size };
+            size = if started.elapsed() < BATCH_TIME {
+                BATCH.min(4 * size)
+            } else {
+                size
+            };
             for position in 0..batch.len() {
                 open.finish(point, &batch, &screened, position);
                 untold += 1;

@@ -28,24 +28,50 @@ impl<'a> WorkUnit<'a> {
         // A user's test may be slow enough for every set to deserve a thread.
         let (contents, least) = (
             &plan.contents,
-            if plan.config.tests.iter().all(|test| test.built_in().is_some()) { LEAST_SETS } else { 2 },
+            if plan
+                .config
+                .tests
+                .iter()
+                .all(|test| test.built_in().is_some())
+            {
+                LEAST_SETS
+            } else {
+                2
+            },
         );
-        let slices: Vec<Range<u64>> =
-            (0..contents.points.len()).map(|point| shard.slice(point, contents.sets)).collect();
-        let gaps: Vec<Vec<Range<u64>>> =
-            slices.iter().enumerate().map(|(point, slice)| inventory.gaps(point, slice.clone())).collect();
-        let longest = (gaps.iter().flatten().map(|gap| gap.end - gap.start).sum::<u64>() / (8 * threads as u64))
+        let slices: Vec<Range<u64>> = (0..contents.points.len())
+            .map(|point| shard.slice(point, contents.sets))
+            .collect();
+        let gaps: Vec<Vec<Range<u64>>> = slices
+            .iter()
+            .enumerate()
+            .map(|(point, slice)| inventory.gaps(point, slice.clone()))
+            .collect();
+        let longest = (gaps
+            .iter()
+            .flatten()
+            .map(|gap| gap.end - gap.start)
+            .sum::<u64>()
+            / (8 * threads as u64))
             .clamp(least, Piece::MAX_SETS);
         let mut units = Vec::new();
         for (point, pieces) in inventory.pieces.iter().enumerate() {
-            let lacking = pieces
-                .iter()
-                .filter(|piece| slices[point].contains(&piece.range.start) && !piece.is_current(&contents.measures));
-            units.extend(lacking.map(|piece| Self { point, range: piece.range.clone(), existing: Some(piece) }));
+            let lacking = pieces.iter().filter(|piece| {
+                slices[point].contains(&piece.range.start) && !piece.is_current(&contents.measures)
+            });
+            units.extend(lacking.map(|piece| Self {
+                point,
+                range: piece.range.clone(),
+                existing: Some(piece),
+            }));
             for &Range { start, end } in &gaps[point] {
                 let parts = (end - start).div_ceil(longest);
                 let edge = |part: u64| start + (end - start) * part / parts;
-                units.extend((0..parts).map(|part| Self { point, range: edge(part)..edge(part + 1), existing: None }));
+                units.extend((0..parts).map(|part| Self {
+                    point,
+                    range: edge(part)..edge(part + 1),
+                    existing: None,
+                }));
             }
         }
         units
@@ -54,35 +80,62 @@ impl<'a> WorkUnit<'a> {
     /// The measures that it has to take or to look at again.
     pub fn measures(&self, contents: &Contents) -> Vec<(Measure, Basis)> {
         let open = |measure: &&(Measure, Basis)| {
-            self.existing.is_none_or(|piece| !piece.is_current(std::slice::from_ref(measure)))
+            self.existing
+                .is_none_or(|piece| !piece.is_current(std::slice::from_ref(measure)))
         };
         contents.measures.iter().filter(open).cloned().collect()
     }
 
     /// Loads its piece, with the columns of the `folder`, and finds the sets that need work. The others are marked as current.
-    pub fn open<'p>(&self, plan: &'p Plan, folder: &[(Measure, Basis)], kernel: Kernel) -> Result<OpenUnit<'p>> {
+    pub fn open<'p>(
+        &self,
+        plan: &'p Plan,
+        folder: &[(Measure, Basis)],
+        kernel: Kernel,
+    ) -> Result<OpenUnit<'p>> {
         let measures = self.measures(&plan.contents);
         let (evaluator, names) = (
             Evaluator::new(&plan.config, &measures, kernel)?,
             Vec::from_iter(measures.iter().map(|measure| measure.0.column())),
         );
-        let mut piece = self.existing.map_or(Ok(Piece::new(self.range.start)), |listed| listed.read(folder))?;
+        let mut piece = self
+            .existing
+            .map_or(Ok(Piece::new(self.range.start)), |listed| {
+                listed.read(folder)
+            })?;
         piece.fit(folder);
-        let rows = if self.existing.is_some() { piece.range() } else { self.range.clone() };
+        let rows = if self.existing.is_some() {
+            piece.range()
+        } else {
+            self.range.clone()
+        };
         let mut needed = vec![self.existing.is_none(); (rows.end - rows.start) as usize];
         for (measure, name) in names.iter().enumerate() {
-            let Some(column) = piece.columns.get_mut(name) else { continue };
+            let Some(column) = piece.columns.get_mut(name) else {
+                continue;
+            };
             for (row, needed) in needed.iter_mut().enumerate().take(column.cells.len()) {
-                match column.get(row).filter(|&stored| !evaluator.may_change(measure, stored, None)) {
+                match column
+                    .get(row)
+                    .filter(|&stored| !evaluator.may_change(measure, stored, None))
+                {
                     Some(stored) => column.set(row, evaluator.kept(measure, stored)),
                     None => *needed = true,
                 }
             }
         }
-        let sources = piece.columns.keys().map(|column| names.iter().position(|name| name == column)).collect();
+        let sources = piece
+            .columns
+            .keys()
+            .map(|column| names.iter().position(|name| name == column))
+            .collect();
         Ok(OpenUnit {
             piece,
-            indices: rows.zip(needed).filter(|entry| entry.1).map(|entry| entry.0).collect(),
+            indices: rows
+                .zip(needed)
+                .filter(|entry| entry.1)
+                .map(|entry| entry.0)
+                .collect(),
             evaluator,
             names,
             sources,
@@ -112,22 +165,52 @@ impl OpenUnit<'_> {
         position: usize,
     ) {
         let ((index, generated), stride) = (&batch[position], self.evaluator.stride());
-        let row = Some((index - self.piece.start) as usize).filter(|&row| row < self.piece.loads.len());
-        let stored = |measure: usize| row.and_then(|row| self.piece.columns.get(&self.names[measure])?.get(row));
-        let cells: Vec<_> =
-            self.evaluator.cells(point, &batch[position], &screened[position * stride..][..stride], stored).collect();
-        self.piece.record(*index, generated, self.sources.iter().map(|source| source.map(|measure| cells[measure])));
+        let row =
+            Some((index - self.piece.start) as usize).filter(|&row| row < self.piece.loads.len());
+        let stored = |measure: usize| {
+            row.and_then(|row| self.piece.columns.get(&self.names[measure])?.get(row))
+        };
+        let cells: Vec<_> = self
+            .evaluator
+            .cells(
+                point,
+                &batch[position],
+                &screened[position * stride..][..stride],
+                stored,
+            )
+            .collect();
+        self.piece.record(
+            *index,
+            generated,
+            self.sources
+                .iter()
+                .map(|source| source.map(|measure| cells[measure])),
+        );
     }
 }
 
 /// The sets of some units: those that lack a result, and those that are only to be tried again.
-pub(super) fn count(units: &[WorkUnit<'_>], plan: &Plan, kernel: Kernel, workers: &Workers) -> Result<(u64, u64)> {
+pub(super) fn count(
+    units: &[WorkUnit<'_>],
+    plan: &Plan,
+    kernel: Kernel,
+    workers: &Workers,
+) -> Result<(u64, u64)> {
     let counts = workers.map(units, |unit| match unit.existing {
         None => Ok((unit.range.end - unit.range.start, 0)),
         Some(listed) => {
-            let sets = unit.open(plan, &plan.contents.measures, kernel)?.indices.len() as u64;
-            Ok(if listed.has(&plan.contents.measures) { (0, sets) } else { (sets, 0) })
+            let sets = unit
+                .open(plan, &plan.contents.measures, kernel)?
+                .indices
+                .len() as u64;
+            Ok(if listed.has(&plan.contents.measures) {
+                (0, sets)
+            } else {
+                (sets, 0)
+            })
         }
     })?;
-    Ok(counts.into_iter().fold((0, 0), |sum, part| (sum.0 + part.0, sum.1 + part.1)))
+    Ok(counts
+        .into_iter()
+        .fold((0, 0), |sum, part| (sum.0 + part.0, sum.1 + part.1)))
 }

@@ -23,8 +23,10 @@ const FEW_ACCEPTED: u64 = 500;
 
 /// Find the smallest task set that a test accepts and that can miss a deadline
 #[derive(Args)]
-#[command(after_help = "Examples:\n  ganglab audit my_tests.py:density --covers sporadic/edf --out found\n  ganglab \
-                        audit rta-lp/dm --effort 10")]
+#[command(
+    after_help = "Examples:\n  ganglab audit my_tests.py:density --covers sporadic/edf --out found\n  ganglab \
+                        audit rta-lp/dm --effort 10"
+)]
 pub(super) struct AuditCommand {
     /// The test: a built-in one, file.py:function, or one from the [custom] table of --config
     test: String,
@@ -56,7 +58,10 @@ pub(super) struct AuditCommand {
 }
 
 fn effort(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse().ok().filter(|effort| (0.001..=1e6).contains(effort)).ok_or("it must be a number from 0.001 to 1000000")
+    text.parse()
+        .ok()
+        .filter(|effort| (0.001..=1e6).contains(effort))
+        .ok_or("it must be a number from 0.001 to 1000000")
 }
 
 impl AuditCommand {
@@ -74,7 +79,9 @@ impl AuditCommand {
         let points = plan.as_ref().map_or(&[][..], |plan| &plan.points);
         let set = |position: u64| {
             let count = points.len() as u64;
-            Ok(points[(position % count * 1_000_003 % count) as usize].generate(position / count)?.set)
+            Ok(points[(position % count * 1_000_003 % count) as usize]
+                .generate(position / count)?
+                .set)
         };
         let audit = Audit {
             claim,
@@ -86,33 +93,52 @@ impl AuditCommand {
         progress.start(audit.attempts());
         let done = progress.counter();
         let failures = self.out.clone().unwrap_or_else(std::env::temp_dir);
-        let result = audit.run(&workers, &|| done(1)).map_err(|error| match error {
-            AuditError::Test(failure) => failure.saved_in(&failures),
-            AuditError::Other(error) => error,
-        })?;
+        let result = audit
+            .run(&workers, &|| done(1))
+            .map_err(|error| match error {
+                AuditError::Test(failure) => failure.saved_in(&failures),
+                AuditError::Other(error) => error,
+            })?;
         let commands = Commands::among(&audit.claim.suite.tests);
-        commands.confirm(Askers::All).map_err(|failure| failure.saved_in(&failures))?;
+        commands
+            .confirm(Askers::All)
+            .map_err(|failure| failure.saved_in(&failures))?;
         drop(progress);
         self.show(&audit.claim, &result)
     }
 
     fn claim(&self, catalogue: &Catalogue) -> Result<Claim> {
-        let test = self.own.find(&self.test, self.config.as_deref(), catalogue)?;
-        let covers = self.covers.or(test.built_in().map_or(test.covers, Test::claim));
+        let test = self
+            .own
+            .find(&self.test, self.config.as_deref(), catalogue)?;
+        let covers = self
+            .covers
+            .or(test.built_in().map_or(test.covers, Test::claim));
         let covers = covers.ok_or_else(|| {
-            Error::Input(format!("say what `{}` claims with --covers, such as --covers sporadic/dm", test.name))
+            Error::Input(format!(
+                "say what `{}` claims with --covers, such as --covers sporadic/dm",
+                test.name
+            ))
         })?;
         if !covers.can_refute() {
             return Err(Error::Input(format!(
                 "--covers needs an exact test or `optimal`, and `{covers}` never refutes a set"
             )));
         }
-        if test.built_in().into_iter().chain([covers]).any(|test| test.priority() == Priority::GIVEN) {
+        if test
+            .built_in()
+            .into_iter()
+            .chain([covers])
+            .any(|test| test.priority() == Priority::GIVEN)
+        {
             return Err(Error::Input(
                 "an audit's sets have no priority column, so use the order `file` in place of `given`".into(),
             ));
         }
-        Ok(Claim { suite: Suite::new(vec![test], Options::default())?, covers })
+        Ok(Claim {
+            suite: Suite::new(vec![test], Options::default())?,
+            covers,
+        })
     }
 
     fn show(&self, claim: &Claim, result: &AuditResult) -> Result<()> {
@@ -152,10 +178,16 @@ impl AuditCommand {
             let stem = save_beside(folder, &file_stem(name), |stem| {
                 replay.files(stem, &sentence, &self.check_arguments(claim))
             })?;
-            note(format!("Saved in {}; {stem}.txt there has the commands that replay it", folder.display()));
+            note(format!(
+                "Saved in {}; {stem}.txt there has the commands that replay it",
+                folder.display()
+            ));
         }
         if self.fail_on_counterexample {
-            Err(Error::Failure(format!("{name} does not cover {}", claim.covers)))
+            Err(Error::Failure(format!(
+                "{name} does not cover {}",
+                claim.covers
+            )))
         } else {
             Ok(())
         }
@@ -163,18 +195,45 @@ impl AuditCommand {
 
     /// The arguments with which `check` runs the test and its claim from any folder.
     fn check_arguments(&self, claim: &Claim) -> String {
-        let whole = |path: &Path| std::path::absolute(path).unwrap_or(path.to_owned()).display().to_string();
-        let test = if Launch::python(&self.test).is_some() { whole(Path::new(&self.test)) } else { self.test.clone() };
-        let config =
-            self.config.as_ref().map_or(String::new(), |config| format!(" --config {}", shell_word(&whole(config))));
-        format!("--test {} --test {}{config}", shell_word(&test), claim.covers)
+        let whole = |path: &Path| {
+            std::path::absolute(path)
+                .unwrap_or(path.to_owned())
+                .display()
+                .to_string()
+        };
+        let test = if Launch::python(&self.test).is_some() {
+            whole(Path::new(&self.test))
+        } else {
+            self.test.clone()
+        };
+        let config = self.config.as_ref().map_or(String::new(), |config| {
+            format!(" --config {}", shell_word(&whole(config)))
+        });
+        format!(
+            "--test {} --test {}{config}",
+            shell_word(&test),
+            claim.covers
+        )
     }
 
     fn nothing_found(&self, claim: &Claim, result: &AuditResult) -> String {
-        let (Asked { sets, accepted, searched }, Size { tasks, processors, period }) =
-            (result.asked, SIZES[SIZES.len() - 1]);
+        let (
+            Asked {
+                sets,
+                accepted,
+                searched,
+            },
+            Size {
+                tasks,
+                processors,
+                period,
+            },
+        ) = (result.asked, SIZES[SIZES.len() - 1]);
         let given = self.config.as_ref().map_or(String::new(), |config| {
-            format!("\nSome attempts started from the sets of {}.", printable(&config.display().to_string()))
+            format!(
+                "\nSome attempts started from the sets of {}.",
+                printable(&config.display().to_string())
+            )
         });
         format!(
             "No counterexample was found to the claim that {} covers {}. This is no proof.\n\nIn {} attempts with \
@@ -208,18 +267,36 @@ fn sentence(claim: &Claim, Refutation { set, run }: &Refutation) -> String {
 fn task_table(claim: &Claim, Refutation { set, run }: &Refutation) -> String {
     let offset = usize::from(!claim.is_periodic());
     let header = ["offset", "width", "bcet", "wcet", "deadline", "period"].map(String::from);
-    let mut rows = vec![[&["task".to_owned()], &header[offset..], &["released at".to_owned()]].concat()];
+    let mut rows = vec![[
+        &["task".to_owned()],
+        &header[offset..],
+        &["released at".to_owned()],
+    ]
+    .concat()];
     for (row, task) in set.tasks().iter().enumerate() {
-        let numbers = [task.offset, task.width.into(), task.bcet, task.wcet, task.deadline, task.period]
-            .map(|number| number.to_string());
-        rows.push([&[format!("T{}", row + 1)], &numbers[offset..], &[releases(run, row, task, Unit::TICKS)]].concat());
+        let numbers = [
+            task.offset,
+            task.width.into(),
+            task.bcet,
+            task.wcet,
+            task.deadline,
+            task.period,
+        ]
+        .map(|number| number.to_string());
+        rows.push(
+            [
+                &[format!("T{}", row + 1)],
+                &numbers[offset..],
+                &[releases(run, row, task, Unit::TICKS)],
+            ]
+            .concat(),
+        );
     }
     table(&rows, 1)
 }
 
 fn as_json(Refutation { set, run }: &Refutation) -> Value {
     let task = |task: &Task| json!({ "offset": task.offset, "width": task.width, "bcet": task.bcet, "wcet": task.wcet, "deadline": task.deadline, "period": task.period });
-    let job =
-        |&(job, actual): &(JobId, Time)| json!({ "task": job.task + 1, "release": job.release, "actual": actual });
+    let job = |&(job, actual): &(JobId, Time)| json!({ "task": job.task + 1, "release": job.release, "actual": actual });
     json!({ "m": set.processors(), "tasks": Value::from_iter(set.tasks().iter().map(task)), "jobs": Value::from_iter(run.jobs.iter().map(job)) })
 }

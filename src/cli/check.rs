@@ -5,10 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::explanation::Explained;
-use super::options::{check_orders, in_batches, Budgets, Format, KernelChoice, OwnTests, Reading, Threads};
+use super::options::{
+    check_orders, in_batches, Budgets, Format, KernelChoice, OwnTests, Reading, Threads,
+};
 use super::output::{plural, print};
 use super::progress::Progress;
-use crate::decide::{Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Test, TestFailure};
+use crate::decide::{
+    Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Test, TestFailure,
+};
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
 use crate::model::{JobSet, TaskSet};
@@ -22,8 +26,10 @@ const SCHEDULE_TERMS: &str = "P is the hyperperiod. A schedule without a miss re
 
 /// Decide each set of a file under each test
 #[derive(Args)]
-#[command(after_help = "Examples:\n  ganglab check tasks.csv -m 4\n  ganglab check tasks.csv --test \
-                        gang/dm,idling/edf --format csv")]
+#[command(
+    after_help = "Examples:\n  ganglab check tasks.csv -m 4\n  ganglab check tasks.csv --test \
+                        gang/dm,idling/edf --format csv"
+)]
 pub(super) struct Check {
     /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called FILE:SET
     #[arg(required = true, value_name = "FILE")]
@@ -63,14 +69,25 @@ impl Check {
             .collect::<Result<_>>()?;
         let workers = self.threads.start()?;
         // Every file is read before any is decided, so that a refusal leaves no partial output.
-        let mut files: Vec<(Sets, Checker)> =
-            self.files.iter().map(|file| self.prepare(file, &asked, catalogue)).collect::<Result<_>>()?;
+        let mut files: Vec<(Sets, Checker)> = self
+            .files
+            .iter()
+            .map(|file| self.prepare(file, &asked, catalogue))
+            .collect::<Result<_>>()?;
         let progress = Progress::new("sets");
-        files.iter_mut().for_each(|(_, checker)| checker.suite.progress = Box::new(progress.counter()));
+        files
+            .iter_mut()
+            .for_each(|(_, checker)| checker.suite.progress = Box::new(progress.counter()));
         progress.start(files.iter().map(|(sets, _)| sets.count() as u64).sum());
         let mut header = (self.format == Format::Csv).then_some("set,test,verdict\n");
-        let mut show =
-            |batch: Vec<u8>| progress.aside(|| header.take().map_or(Ok(()), print).and_then(|()| print(batch)));
+        let mut show = |batch: Vec<u8>| {
+            progress.aside(|| {
+                header
+                    .take()
+                    .map_or(Ok(()), print)
+                    .and_then(|()| print(batch))
+            })
+        };
         let commands = Commands::among(&asked);
         let mut unconfirmed: Vec<Vec<u8>> = Vec::new();
         let mut release = |batches: &mut Vec<Vec<u8>>| {
@@ -85,11 +102,27 @@ impl Check {
             Ok(())
         };
         files.iter().try_for_each(|(sets, checker)| match sets {
-            Sets::Tasks(entries) if self.format == Format::Csv => {
-                in_batches(entries, 2048, &workers, |batch| checker.verdicts(batch), &mut sink)
-            }
-            Sets::Tasks(entries) => in_batches(entries, 1024, &workers, |batch| checker.tasks(batch), &mut sink),
-            Sets::Jobs(entries) => in_batches(entries, 256, &workers, |batch| checker.jobs(batch), &mut sink),
+            Sets::Tasks(entries) if self.format == Format::Csv => in_batches(
+                entries,
+                2048,
+                &workers,
+                |batch| checker.verdicts(batch),
+                &mut sink,
+            ),
+            Sets::Tasks(entries) => in_batches(
+                entries,
+                1024,
+                &workers,
+                |batch| checker.tasks(batch),
+                &mut sink,
+            ),
+            Sets::Jobs(entries) => in_batches(
+                entries,
+                256,
+                &workers,
+                |batch| checker.jobs(batch),
+                &mut sink,
+            ),
         })?;
         release(&mut unconfirmed)?;
         let has_tasks = files.iter().any(|(sets, _)| matches!(sets, Sets::Tasks(_)));
@@ -98,14 +131,27 @@ impl Check {
             .flat_map(|(_, checker)| &checker.suite.tests)
             .any(|test| test.built_in().and_then(Test::scheduler).is_some());
         match self.format {
-            Format::Text if has_tasks => show([TERMS, if periodic { SCHEDULE_TERMS } else { "" }].concat().into()),
+            Format::Text if has_tasks => show(
+                [TERMS, if periodic { SCHEDULE_TERMS } else { "" }]
+                    .concat()
+                    .into(),
+            ),
             _ => Ok(()),
         }
     }
 
-    fn prepare(&self, file: &Path, asked: &[NamedTest], catalogue: &Catalogue) -> Result<(Sets, Checker)> {
+    fn prepare(
+        &self,
+        file: &Path,
+        asked: &[NamedTest],
+        catalogue: &Catalogue,
+    ) -> Result<(Sets, Checker)> {
         let mut sets = self.reading.read(file)?;
-        let order = if sets.have_priorities() { "given" } else { "file" };
+        let order = if sets.have_priorities() {
+            "given"
+        } else {
+            "file"
+        };
         let mut usual = vec![
             "gang/pm".into(),
             format!("idling/{order}"),
@@ -117,7 +163,10 @@ impl Check {
             usual.insert(0, format!("sporadic/{order}"));
         }
         let tests = if asked.is_empty() {
-            usual.iter().map(|name| catalogue.find(name, Path::new(""))).collect::<Result<_>>()?
+            usual
+                .iter()
+                .map(|name| catalogue.find(name, Path::new("")))
+                .collect::<Result<_>>()?
         } else {
             asked.to_vec()
         };
@@ -127,7 +176,13 @@ impl Check {
             Sets::Tasks(entries) => entries.iter_mut().for_each(|entry| entry.qualify(file)),
             Sets::Jobs(entries) => entries.iter_mut().for_each(|entry| entry.qualify(file)),
         }
-        Ok((sets, Checker { suite: Suite::new(tests, self.budgets.options(&self.kernel))?, format: self.format }))
+        Ok((
+            sets,
+            Checker {
+                suite: Suite::new(tests, self.budgets.options(&self.kernel))?,
+                format: self.format,
+            },
+        ))
     }
 }
 
@@ -153,19 +208,34 @@ impl Checker {
             .map_err(TestFailure::saved)?;
         let explain = |(entry, explanations): (&Entry<TaskSet>, &[Explanation])| {
             let set = &entry.set;
-            let size = format!("{} on {}", plural(set.tasks().len(), "task"), plural(set.processors(), "processor"));
-            let heading = format!("{size}, U = {:.3}, load {:.3}", set.utilization(), set.load());
+            let size = format!(
+                "{} on {}",
+                plural(set.tasks().len(), "task"),
+                plural(set.processors(), "processor")
+            );
+            let heading = format!(
+                "{size}, U = {:.3}, load {:.3}",
+                set.utilization(),
+                set.load()
+            );
             self.render(entry, &heading, explanations, Some(set))
         };
-        Ok(batch.iter().zip(explanations.chunks(self.suite.tests.len())).flat_map(explain).collect())
+        Ok(batch
+            .iter()
+            .zip(explanations.chunks(self.suite.tests.len()))
+            .flat_map(explain)
+            .collect())
     }
 
     fn jobs(&self, batch: &[Entry<JobSet>]) -> Result<Vec<u8>> {
         let mut output = Vec::new();
         for entry in batch {
             let explanations = self.suite.explain_jobs(&entry.set)?;
-            let heading =
-                format!("{} on {}", plural(entry.set.jobs().len(), "job"), plural(entry.set.processors(), "processor"));
+            let heading = format!(
+                "{} on {}",
+                plural(entry.set.jobs().len(), "job"),
+                plural(entry.set.processors(), "processor")
+            );
             output.extend(self.render(entry, &heading, &explanations, None));
         }
         Ok(output)
@@ -184,25 +254,45 @@ impl Checker {
             .iter()
             .map(|test| &test.name)
             .zip(explanations)
-            .map(|(test, explanation)| Explained { entry, tasks, test, explanation });
+            .map(|(test, explanation)| Explained {
+                entry,
+                tasks,
+                test,
+                explanation,
+            });
         match self.format {
             Format::Text => {
-                let width = self.suite.tests.iter().map(|test| test.name.len()).max().unwrap_or(0);
+                let width = self
+                    .suite
+                    .tests
+                    .iter()
+                    .map(|test| test.name.len())
+                    .max()
+                    .unwrap_or(0);
                 format!(
                     "Set {}: {heading}{}\n{}\n",
                     printable(&entry.id),
-                    entry
-                        .highest
-                        .map_or(String::new(), |end| format!("; the {} priority number is the highest", end.name())),
-                    explained.map(|explained| explained.text(width)).collect::<String>()
+                    entry.highest.map_or(String::new(), |end| format!(
+                        "; the {} priority number is the highest",
+                        end.name()
+                    )),
+                    explained
+                        .map(|explained| explained.text(width))
+                        .collect::<String>()
                 )
                 .into()
             }
-            Format::Json => explained.map(|explained| format!("{}\n", explained.json())).collect::<String>().into(),
+            Format::Json => explained
+                .map(|explained| format!("{}\n", explained.json()))
+                .collect::<String>()
+                .into(),
             Format::Csv => {
                 let mut csv = Csv::new();
                 explained.for_each(|explained| {
-                    csv.cell(&entry.id).cell(explained.test).cell(explained.explanation.verdict()).end_row()
+                    csv.cell(&entry.id)
+                        .cell(explained.test)
+                        .cell(explained.explanation.verdict())
+                        .end_row()
                 });
                 csv.finish()
             }

@@ -15,9 +15,11 @@ use crate::store::{Folder, Shard};
 
 /// List the stored sets that test A accepts and test B rejects, as CSV
 #[derive(Args)]
-#[command(after_help = "A sufficient test rejects every set that it does not prove.\n\nExamples:\n  ganglab diff \
+#[command(
+    after_help = "A sufficient test rejects every set that it does not prove.\n\nExamples:\n  ganglab diff \
                         results/big idling/dm limited/dm\n  ganglab diff results/big idling/dm gang/dm --sets | \
-                        ganglab mine - --test gang/dm")]
+                        ganglab mine - --test gang/dm"
+)]
 pub(super) struct Diff {
     /// The result folder
     #[arg(value_name = "DIR")]
@@ -42,7 +44,12 @@ impl Diff {
         let plan = Plan::new(folder.need_config()?, &workers)?;
         let find = |name: &String| {
             let name = NamedTest::name_of(name);
-            let names: Vec<&str> = plan.config.tests.iter().map(|test| test.name.as_str()).collect();
+            let names: Vec<&str> = plan
+                .config
+                .tests
+                .iter()
+                .map(|test| test.name.as_str())
+                .collect();
             plan.config
                 .tests
                 .iter()
@@ -54,9 +61,15 @@ impl Diff {
             verdict == Verdict::Unschedulable
                 || (verdict == Verdict::Unknown && (self.unknown || b.family == Family::Sufficient))
         };
-        let (inventory, axes, measures) =
-            (folder.scan(&plan.contents, &workers)?, plan.shown_axes(), &plan.contents.measures);
-        inventory.retracted(&plan.contents).iter().for_each(|retracted| warn(retracted.warning()));
+        let (inventory, axes, measures) = (
+            folder.scan(&plan.contents, &workers)?,
+            plan.shown_axes(),
+            &plan.contents.measures,
+        );
+        inventory
+            .retracted(&plan.contents)
+            .iter()
+            .for_each(|retracted| warn(retracted.warning()));
         if !inventory.covers(&plan.contents, Shard::WHOLE) {
             warn("the campaign is partial, so this list is too");
         }
@@ -74,17 +87,29 @@ impl Diff {
         {
             let (piece, mut csv) = (listed.read_counted(measures)?, Csv::new());
             for (row, index) in piece.range().enumerate() {
-                let [first, second] =
-                    [a, b].map(|test| piece.columns[&test.name].cells[row].and_then(|cell| cell.verdict()));
-                let Some(second) = second.filter(|&second| first == Some(Verdict::Schedulable) && rejected(second))
+                let [first, second] = [a, b].map(|test| {
+                    piece.columns[&test.name].cells[row].and_then(|cell| cell.verdict())
+                });
+                let Some(second) = second
+                    .filter(|&second| first == Some(Verdict::Schedulable) && rejected(second))
                 else {
                     continue;
                 };
                 if self.sets {
-                    task_rows(&mut csv, point.set_id(index), &point.generate(index)?.set, Unit::TICKS, &[]);
+                    task_rows(
+                        &mut csv,
+                        point.set_id(index),
+                        &point.generate(index)?.set,
+                        Unit::TICKS,
+                        &[],
+                    );
                 } else {
-                    csv.cell(&point.id).cell(index).cells(axes.iter().map(|&axis| point.values[axis].cell()));
-                    csv.cell(format_args!("{:.6}", piece.loads[row])).cells([Verdict::Schedulable, second]).end_row();
+                    csv.cell(&point.id)
+                        .cell(index)
+                        .cells(axes.iter().map(|&axis| point.values[axis].cell()));
+                    csv.cell(format_args!("{:.6}", piece.loads[row]))
+                        .cells([Verdict::Schedulable, second])
+                        .end_row();
                 }
             }
             print(csv.finish())?;

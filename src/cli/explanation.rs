@@ -21,11 +21,20 @@ pub(super) struct Explained<'a, S> {
 
 impl<S> Explained<'_, S> {
     fn namer(&self) -> Namer<'_, S> {
-        Namer { entry: self.entry, tasks: self.tasks }
+        Namer {
+            entry: self.entry,
+            tasks: self.tasks,
+        }
     }
 
     pub fn json(&self) -> Value {
-        let Explanation { decision, subject, facts, evidence, analysis } = self.explanation;
+        let Explanation {
+            decision,
+            subject,
+            facts,
+            evidence,
+            analysis,
+        } = self.explanation;
         let (namer, time) = (self.namer(), |time: Time| json_time(self.entry.unit, time));
         let mut object = json!({
             "set": self.entry.id, "test": self.test, "verdict": decision.verdict.name(), "first_miss": null, "response_times": null,
@@ -35,20 +44,29 @@ impl<S> Explained<'_, S> {
             object["highest_priority"] = end.name().into();
         }
         match facts {
-            Facts::Misses { job, time: instant, .. } => {
-                object["first_miss"] = json!({ "time": time(*instant), "task": self.entry.name(job.task) })
+            Facts::Misses {
+                job, time: instant, ..
+            } => {
+                object["first_miss"] =
+                    json!({ "time": time(*instant), "task": self.entry.name(job.task) })
             }
             Facts::Meets { responses, .. } => {
-                object["response_times"] = responses.iter().map(|&response| time(response)).collect()
+                object["response_times"] =
+                    responses.iter().map(|&response| time(response)).collect()
             }
             Facts::None | Facts::Unfinished { .. } => {}
         }
-        if let Subject::Tasks { lead_in, hyperperiod, .. } = subject {
-            (object["lead_in"], object["hyperperiod"]) = (lead_in.map(time).into(), hyperperiod.map(time).into());
+        if let Subject::Tasks {
+            lead_in,
+            hyperperiod,
+            ..
+        } = subject
+        {
+            (object["lead_in"], object["hyperperiod"]) =
+                (lead_in.map(time).into(), hyperperiod.map(time).into());
         }
         if let Evidence::Scenario(scenario) = evidence {
-            object["witness"] =
-                json!({ "misses": namer.job_json(scenario.job), "shortened": namer.shortened_json(scenario) });
+            object["witness"] = json!({ "misses": namer.job_json(scenario.job), "shortened": namer.shortened_json(scenario) });
         }
         if let Evidence::Run(run) = evidence {
             let job = |&(job, actual): &(JobId, Time)| json!({ "task": self.entry.name(job.task), "release": time(job.release), "actual": time(actual) });
@@ -61,15 +79,37 @@ impl<S> Explained<'_, S> {
                 json!({ "task": task, "time": number(deadline), "release": number(release), "start": number(start) })
             })
             .into();
-        let listed = |list: Vec<Value>| if list.iter().all(Value::is_null) { Value::Null } else { list.into() };
-        let from_one = |own: &Vec<u32>| listed(own.iter().map(|processor| (processor + 1).into()).collect());
-        object["known_response_times"] =
-            listed(self.known_responses().iter().map(|known| known.map(time).into()).collect());
-        object["response_bounds"] = listed(analysis.responses.iter().map(|bound| bound.map(time).into()).collect());
+        let listed = |list: Vec<Value>| {
+            if list.iter().all(Value::is_null) {
+                Value::Null
+            } else {
+                list.into()
+            }
+        };
+        let from_one =
+            |own: &Vec<u32>| listed(own.iter().map(|processor| (processor + 1).into()).collect());
+        object["known_response_times"] = listed(
+            self.known_responses()
+                .iter()
+                .map(|known| known.map(time).into())
+                .collect(),
+        );
+        object["response_bounds"] = listed(
+            analysis
+                .responses
+                .iter()
+                .map(|bound| bound.map(time).into())
+                .collect(),
+        );
         object["failing_task"] = analysis.failing.map(|row| self.entry.name(row)).into();
         object["processors"] = listed(analysis.processors.iter().map(from_one).collect());
-        object["partitions"] =
-            listed(analysis.partitions.iter().map(|place| place.map(|place| place + 1).into()).collect());
+        object["partitions"] = listed(
+            analysis
+                .partitions
+                .iter()
+                .map(|place| place.map(|place| place + 1).into())
+                .collect(),
+        );
         object["proven_by"] = self.proof().into();
         object["carried_from"] = self.carried_from().into();
         object
@@ -78,7 +118,9 @@ impl<S> Explained<'_, S> {
     /// The worst response times at WCET, by row, as far as they are known.
     fn known_responses(&self) -> Vec<Option<Time>> {
         match &self.explanation.facts {
-            Facts::Misses { responses, .. } | Facts::Unfinished { responses, .. } => responses.clone(),
+            Facts::Misses { responses, .. } | Facts::Unfinished { responses, .. } => {
+                responses.clone()
+            }
             Facts::Meets { responses, .. } => responses.iter().copied().map(Some).collect(),
             Facts::None => Vec::new(),
         }
@@ -86,9 +128,18 @@ impl<S> Explained<'_, S> {
 
     /// The task of a miss that the phases gave, with the instants of an empty start, its release and its deadline.
     fn distant_miss(&self) -> Option<(String, [String; 3])> {
-        let Evidence::Distant(DistantMiss { start, job }) = &self.explanation.evidence else { return None };
-        let instants = [0, job.release, job.release + self.tasks?.tasks()[job.task].deadline];
-        Some((self.entry.name(job.task), instants.map(|after| self.entry.unit.show(start + after))))
+        let Evidence::Distant(DistantMiss { start, job }) = &self.explanation.evidence else {
+            return None;
+        };
+        let instants = [
+            0,
+            job.release,
+            job.release + self.tasks?.tasks()[job.task].deadline,
+        ];
+        Some((
+            self.entry.name(job.task),
+            instants.map(|after| self.entry.unit.show(start + after)),
+        ))
     }
 
     /// The name of the analytical test that proves the set.
@@ -102,16 +153,22 @@ impl<S> Explained<'_, S> {
 
     /// The other exact test that gave the verdict.
     fn carried_from(&self) -> Option<String> {
-        let Evidence::Carried(method) = self.explanation.evidence else { return None };
+        let Evidence::Carried(method) = self.explanation.evidence else {
+            return None;
+        };
         let (_, order) = self.test.split_once('/')?;
         Some(format!("{}/{order}", method.description().name))
     }
 
     /// A line such as `Label: a: 1, b: 2`, with the rows that have a value. `None` if none has.
-    fn per_task(&self, label: &str, values: impl Iterator<Item = Option<String>>) -> Option<String> {
-        let named = values
-            .enumerate()
-            .filter_map(|(row, value)| Some(format!("{}: {}", printable(&self.entry.name(row)), value?)));
+    fn per_task(
+        &self,
+        label: &str,
+        values: impl Iterator<Item = Option<String>>,
+    ) -> Option<String> {
+        let named = values.enumerate().filter_map(|(row, value)| {
+            Some(format!("{}: {}", printable(&self.entry.name(row)), value?))
+        });
         Some(named.collect::<Vec<_>>().join(", "))
             .filter(|list| !list.is_empty())
             .map(|list| format!("{label}: {list}"))
@@ -119,15 +176,22 @@ impl<S> Explained<'_, S> {
 
     /// Response times, and what an analytical test adds. Bounds are left out where the true response times are known.
     fn analysis(&self) -> impl Iterator<Item = String> {
-        let (Explanation { analysis, facts, .. }, known) = (self.explanation, self.known_responses());
+        let (
+            Explanation {
+                analysis, facts, ..
+            },
+            known,
+        ) = (self.explanation, self.known_responses());
         let show = |time: &Option<Time>| Some(self.entry.unit.show((*time)?));
-        let bounds = analysis
-            .responses
-            .iter()
-            .enumerate()
-            .map(|(row, bound)| show(bound).filter(|_| known.get(row).is_none_or(Option::is_none)));
-        let label =
-            if matches!(facts, Facts::Meets { .. }) { "Response times" } else { "Response times of the highest tasks" };
+        let bounds =
+            analysis.responses.iter().enumerate().map(|(row, bound)| {
+                show(bound).filter(|_| known.get(row).is_none_or(Option::is_none))
+            });
+        let label = if matches!(facts, Facts::Meets { .. }) {
+            "Response times"
+        } else {
+            "Response times of the highest tasks"
+        };
         let block = |run: &[u32]| {
             if run.len() == 1 {
                 format!("P{}", run[0] + 1)
@@ -136,14 +200,22 @@ impl<S> Explained<'_, S> {
             }
         };
         let processors = analysis.processors.iter().map(|own| {
-            (!own.is_empty()).then(|| own.chunk_by(|a, b| a + 1 == *b).map(block).collect::<Vec<_>>().join(" "))
+            (!own.is_empty()).then(|| {
+                own.chunk_by(|a, b| a + 1 == *b)
+                    .map(block)
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            })
         });
         [
             self.per_task(label, known.iter().map(show)),
             self.per_task("Upper bounds on response times", bounds),
             self.per_task(
                 "Partitions",
-                analysis.partitions.iter().map(|place| Some((place.as_ref()? + 1).to_string())),
+                analysis
+                    .partitions
+                    .iter()
+                    .map(|place| Some((place.as_ref()? + 1).to_string())),
             ),
             self.per_task("Processors", processors),
         ]
@@ -158,19 +230,37 @@ impl<S> Explained<'_, S> {
             .into_iter()
             .chain(self.conclusion())
             .chain(self.analysis())
-            .flat_map(|text| text.lines().map(|line| format!("      {line}\n")).collect::<Vec<_>>())
+            .flat_map(|text| {
+                text.lines()
+                    .map(|line| format!("      {line}\n"))
+                    .collect::<Vec<_>>()
+            })
             .collect();
-        format!("  {:width$}  {}\n{reasons}", self.test, self.explanation.verdict())
+        format!(
+            "  {:width$}  {}\n{reasons}",
+            self.test,
+            self.explanation.verdict()
+        )
     }
 
     /// What the WCET schedule shows.
     fn schedule(&self) -> Vec<String> {
         let show = |time: Time| self.entry.unit.show(time);
         let span = match self.explanation.subject {
-            Subject::Tasks { lead_in, hyperperiod, fixed } => {
-                let [lead_in, period] = [lead_in, hyperperiod]
-                    .map(|time| time.map_or("is beyond 4e18 ticks".into(), |time| format!("= {}", show(time))));
-                format!("{} {lead_in}, P {period}. ", if fixed { "S_n" } else { "O_max" })
+            Subject::Tasks {
+                lead_in,
+                hyperperiod,
+                fixed,
+            } => {
+                let [lead_in, period] = [lead_in, hyperperiod].map(|time| {
+                    time.map_or("is beyond 4e18 ticks".into(), |time| {
+                        format!("= {}", show(time))
+                    })
+                });
+                format!(
+                    "{} {lead_in}, P {period}. ",
+                    if fixed { "S_n" } else { "O_max" }
+                )
             }
             Subject::Jobs | Subject::Other => String::new(),
         };
@@ -190,16 +280,28 @@ impl<S> Explained<'_, S> {
             )],
             Facts::Meets { cycle, .. } => {
                 let repeats = cycle.map_or(String::new(), |cycle| {
-                    format!(", and repeats every {} from {}", show(cycle.length), show(cycle.from))
+                    format!(
+                        ", and repeats every {} from {}",
+                        show(cycle.length),
+                        show(cycle.from)
+                    )
                 });
-                vec![format!("{span}The WCET schedule meets every deadline{repeats}.")]
+                vec![format!(
+                    "{span}The WCET schedule meets every deadline{repeats}."
+                )]
             }
         }
     }
 
     /// How the verdict follows, where the WCET schedule does not show it.
     fn conclusion(&self) -> Option<String> {
-        let Explanation { decision, facts, evidence, analysis, .. } = self.explanation;
+        let Explanation {
+            decision,
+            facts,
+            evidence,
+            analysis,
+            ..
+        } = self.explanation;
         if let Evidence::Scenario(scenario) = evidence {
             let (namer, step) = (self.namer(), decision.reason.name());
             return Some(format!(
@@ -208,11 +310,16 @@ impl<S> Explained<'_, S> {
                 namer.shortened(scenario)
             ));
         }
-        if let (Some((task, [start, release, deadline])), Evidence::Distant(DistantMiss { job, .. })) =
-            (self.distant_miss(), evidence)
+        if let (
+            Some((task, [start, release, deadline])),
+            Evidence::Distant(DistantMiss { job, .. }),
+        ) = (self.distant_miss(), evidence)
         {
-            let [from, until] = [job.release, job.release + self.tasks?.tasks()[job.task].deadline]
-                .map(|time| self.entry.unit.show(time));
+            let [from, until] = [
+                job.release,
+                job.release + self.tasks?.tasks()[job.task].deadline,
+            ]
+            .map(|time| self.entry.unit.show(time));
             return Some(format!(
                 "But the job of task {} that is released at {release} misses its deadline at {deadline}, unless \
                  another job has missed before.\nTo see it, run `ganglab simulate` on this file with --set {} --test \
@@ -237,8 +344,13 @@ impl<S> Explained<'_, S> {
                 printable(&self.entry.name(row))
             ));
         }
-        if let Some(proof) = self.proof().filter(|proof| self.test.split('/').next() != Some(proof)) {
-            return Some(format!("The analysis `{proof}` proves it, for any offsets and for sporadic releases."));
+        if let Some(proof) = self
+            .proof()
+            .filter(|proof| self.test.split('/').next() != Some(proof))
+        {
+            return Some(format!(
+                "The analysis `{proof}` proves it, for any offsets and for sporadic releases."
+            ));
         }
         let words = match (decision.reason, facts) {
             (Reason::Optimal, _) => match decision.verdict {

@@ -12,8 +12,10 @@ use crate::store::{export, Folder, Shard, TableFormat};
 
 /// Write one complete row for each stored set, as CSV or Parquet
 #[derive(Args)]
-#[command(after_help = "A result that is still missing is null. `point` and `index` join with the output of \
-                        `generate`.\n\nExample:\n  ganglab export results/big --out big.parquet")]
+#[command(
+    after_help = "A result that is still missing is null. `point` and `index` join with the output of \
+                        `generate`.\n\nExample:\n  ganglab export results/big --out big.parquet"
+)]
 pub(super) struct Export {
     /// The result folder
     #[arg(value_name = "DIR")]
@@ -28,10 +30,19 @@ pub(super) struct Export {
 impl Export {
     pub fn run(self) -> Result<()> {
         let out = self.out.display();
-        let format = match self.out.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
+        let format = match self
+            .out
+            .extension()
+            .map(|ending| ending.to_string_lossy().to_lowercase())
+            .as_deref()
+        {
             Some("csv") => TableFormat::Csv,
             Some("parquet") => TableFormat::Parquet,
-            _ => return Err(Error::Input(format!("--out {out} must end in .csv or .parquet"))),
+            _ => {
+                return Err(Error::Input(format!(
+                    "--out {out} must end in .csv or .parquet"
+                )))
+            }
         };
         if !format.may_replace(&self.out) {
             return Err(Error::Input(format!(
@@ -41,13 +52,21 @@ impl Export {
         let (folder, workers) = (Folder::new(&self.folder), self.threads.start()?);
         let plan = Plan::new(folder.need_config()?, &workers)?;
         let (rows, inventory) = folder.with_inventory(&plan.contents, &workers, |inventory| {
-            Ok((export(&plan.contents, &inventory, format, &self.out)?, inventory))
+            Ok((
+                export(&plan.contents, &inventory, format, &self.out)?,
+                inventory,
+            ))
         })?;
+        inventory.damaged.iter().for_each(|(path, cause)| {
+            warn(format!(
+                "{} is damaged and is left out: {cause}",
+                path.display()
+            ))
+        });
         inventory
-            .damaged
+            .retracted(&plan.contents)
             .iter()
-            .for_each(|(path, cause)| warn(format!("{} is damaged and is left out: {cause}", path.display())));
-        inventory.retracted(&plan.contents).iter().for_each(|retracted| warn(retracted.warning()));
+            .for_each(|retracted| warn(retracted.warning()));
         if !inventory.covers(&plan.contents, Shard::WHOLE) {
             warn(format!(
                 "the campaign is partial: {rows} of {} sets have a row, and what they lack is null",

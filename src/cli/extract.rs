@@ -14,7 +14,9 @@ use crate::store::Folder;
 
 /// Print the task set of a stored row, for `check`, `simulate` or `mine`
 #[derive(Args)]
-#[command(after_help = "Example:\n  ganglab extract results/big p3f0c9a17d2b4e658 41 | ganglab check - --test gang/dm")]
+#[command(
+    after_help = "Example:\n  ganglab extract results/big p3f0c9a17d2b4e658 41 | ganglab check - --test gang/dm"
+)]
 pub(super) struct Extract {
     /// The result folder
     #[arg(value_name = "DIR")]
@@ -28,11 +30,17 @@ pub(super) struct Extract {
 
 impl Extract {
     pub fn run(self) -> Result<()> {
-        let plan = Plan::new(Folder::new(&self.folder).need_config()?, &Workers::new(None)?)?;
+        let plan = Plan::new(
+            Folder::new(&self.folder).need_config()?,
+            &Workers::new(None)?,
+        )?;
         let point = plan
             .points
             .iter()
-            .find(|point| point.id == self.point || point.id_under(plan.config.seed, plan.config.budget) == self.point)
+            .find(|point| {
+                point.id == self.point
+                    || point.id_under(plan.config.seed, plan.config.budget) == self.point
+            })
             .ok_or_else(|| {
                 let (example, folder) = (&plan.points[0], self.folder.display());
                 Error::Input(format!(
@@ -50,7 +58,13 @@ impl Extract {
                     plan.config.sets - 1
                 )));
             }
-            task_rows(&mut csv, point.set_id(index), &point.generate(index)?.set, Unit::TICKS, &[]);
+            task_rows(
+                &mut csv,
+                point.set_id(index),
+                &point.generate(index)?.set,
+                Unit::TICKS,
+                &[],
+            );
         }
         print(csv.finish())
     }

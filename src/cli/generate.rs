@@ -17,9 +17,11 @@ const BATCH: u64 = 256;
 
 /// Print the task sets of a campaign as a task-set file
 #[derive(Args)]
-#[command(after_help = "Sets are numbered from 0, point by point in the order of curves.csv. `point` and `index` \
+#[command(
+    after_help = "Sets are numbered from 0, point by point in the order of curves.csv. `point` and `index` \
                         join with `export`.\n\nExample:\n  ganglab generate campaign.toml | ganglab check - --format \
-                        csv")]
+                        csv"
+)]
 pub(super) struct Generate {
     /// The campaign's config. `-` reads standard input
     config: PathBuf,
@@ -36,12 +38,17 @@ impl Generate {
         let sets = plan.config.sets;
         let mut realised = vec![Realised::default(); plan.points.len()];
         let mut starts = (0..plan.points.len())
-            .flat_map(|point| (0..sets).step_by(BATCH as usize).map(move |start| (point, start)))
+            .flat_map(|point| {
+                (0..sets)
+                    .step_by(BATCH as usize)
+                    .map(move |start| (point, start))
+            })
             .peekable();
         while starts.peek().is_some() {
             let round: Vec<(usize, u64)> = starts.by_ref().take(8 * workers.count()).collect();
             let batches = workers.map(&round, |&(position, start)| {
-                let (mut csv, mut realised, point) = (Csv::new(), Realised::default(), &plan.points[position]);
+                let (mut csv, mut realised, point) =
+                    (Csv::new(), Realised::default(), &plan.points[position]);
                 for index in start..sets.min(start + BATCH) {
                     let generated = point.generate(index)?;
                     task_rows(

@@ -30,9 +30,16 @@ impl Init {
         if self.path.as_os_str() == "-" {
             return print(config);
         }
-        let path = if self.path.is_dir() { self.path.join("ganglab.toml") } else { self.path };
-        let test = self.python.then(|| (path.with_file_name("my_tests.py"), STARTER_TEST));
-        let files: Vec<(PathBuf, &str)> = [(path.clone(), config)].into_iter().chain(test).collect();
+        let path = if self.path.is_dir() {
+            self.path.join("ganglab.toml")
+        } else {
+            self.path
+        };
+        let test = self
+            .python
+            .then(|| (path.with_file_name("my_tests.py"), STARTER_TEST));
+        let files: Vec<(PathBuf, &str)> =
+            [(path.clone(), config)].into_iter().chain(test).collect();
         if let Some((taken, _)) = files.iter().find(|file| file.0.exists()) {
             return Err(Error::Input(format!(
                 "{} exists and is left alone; give another name or folder, as in `ganglab init other.toml`",
@@ -44,7 +51,10 @@ impl Init {
                 .and_then(|file| write_and_close(file, content.as_bytes()))
                 .map_err(|error| Error::io("write", path, error))?;
         }
-        let written: Vec<String> = files.iter().map(|file| file.0.display().to_string()).collect();
+        let written: Vec<String> = files
+            .iter()
+            .map(|file| file.0.display().to_string())
+            .collect();
         print(format!(
             "Wrote {}. Run it with:\n  ganglab run {}\n",
             written.join(" and "),

@@ -33,7 +33,9 @@ pub(super) fn watch() -> Result<Arc<AtomicBool>> {
 }
 
 pub(super) fn say_how_to_resume() {
-    let command: Vec<String> = std::env::args_os().map(|word| shell_word(&word.to_string_lossy())).collect();
+    let command: Vec<String> = std::env::args_os()
+        .map(|word| shell_word(&word.to_string_lossy()))
+        .collect();
     note(format!(
         "\nInterrupted. Finished work is stored. To resume, run the same command again:\n  {}",
         command.join(" ")

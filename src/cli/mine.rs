@@ -20,8 +20,10 @@ use crate::search::{Kind, Strategy};
 
 /// Search for scenarios in which finishing early makes things worse
 #[derive(Args)]
-#[command(after_help = "The kinds are late-start, late-finish, deadline-miss, early-start and \
-                        early-finish.\n\nExample:\n  ganglab mine jobs.csv -m 2 --test gang/file --out witnesses")]
+#[command(
+    after_help = "The kinds are late-start, late-finish, deadline-miss, early-start and \
+                        early-finish.\n\nExample:\n  ganglab mine jobs.csv -m 2 --test gang/file --out witnesses"
+)]
 pub(super) struct Mine {
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]
@@ -69,13 +71,17 @@ struct Found {
 impl Mine {
     pub fn run(self) -> Result<()> {
         self.test.need_scheduler()?;
-        let (workers, sets, options) =
-            (self.threads.start()?, self.input.read(self.test)?, self.budgets.options(&self.kernel));
+        let (workers, sets, options) = (
+            self.threads.start()?,
+            self.input.read(self.test)?,
+            self.budgets.options(&self.kernel),
+        );
         if let Some(folder) = &self.out {
             std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, error))?;
         }
         let mut witnesses = BTreeMap::<Kind, Vec<_>>::new();
-        let mut header = (self.format == Format::Csv).then_some("set,test,wcet_schedulable,exhaustive,violations\n");
+        let mut header = (self.format == Format::Csv)
+            .then_some("set,test,wcet_schedulable,exhaustive,violations\n");
         let progress = Progress::new("sets");
         progress.start(sets.count() as u64);
         let done = progress.counter();
@@ -83,10 +89,12 @@ impl Mine {
             header.take().map_or(Ok(()), print)?;
             for mined in batch {
                 progress.aside(|| print(self.render(&mined)))?;
-                mined
-                    .violations
-                    .into_iter()
-                    .for_each(|found| witnesses.entry(found.kind).or_default().extend(found.witness));
+                mined.violations.into_iter().for_each(|found| {
+                    witnesses
+                        .entry(found.kind)
+                        .or_default()
+                        .extend(found.witness)
+                });
             }
             Ok(())
         };
@@ -95,63 +103,121 @@ impl Mine {
                 entries,
                 16,
                 &workers,
-                |batch| Ok(batch.iter().map(|entry| self.tasks(entry, &options)).inspect(|_| done(1)).collect()),
+                |batch| {
+                    Ok(batch
+                        .iter()
+                        .map(|entry| self.tasks(entry, &options))
+                        .inspect(|_| done(1))
+                        .collect())
+                },
                 sink,
             )?,
             Sets::Jobs(entries) => in_batches(
                 entries,
                 16,
                 &workers,
-                |batch| batch.iter().map(|entry| self.jobs(entry, options.budget)).inspect(|_| done(1)).collect(),
+                |batch| {
+                    batch
+                        .iter()
+                        .map(|entry| self.jobs(entry, options.budget))
+                        .inspect(|_| done(1))
+                        .collect()
+                },
                 sink,
             )?,
         }
         drop(progress);
         self.save(
-            witnesses.into_values().flat_map(|found| Counterexample::best(found, self.test, usize::MAX)).collect(),
+            witnesses
+                .into_values()
+                .flat_map(|found| Counterexample::best(found, self.test, usize::MAX))
+                .collect(),
         )
     }
 
     /// Saves the witnesses beside whatever the folder holds, and never over it.
     fn save(&self, examples: Vec<Counterexample>) -> Result<()> {
-        let Some(folder) = &self.out else { return Ok(()) };
+        let Some(folder) = &self.out else {
+            return Ok(());
+        };
         let count = examples.len();
         for example in examples {
             save_beside(folder, &example.stem, |stem| {
-                Counterexample { stem: stem.to_owned(), ..example.clone() }.files()
+                Counterexample {
+                    stem: stem.to_owned(),
+                    ..example.clone()
+                }
+                .files()
             })?;
         }
-        note(format!("Saved {} in {}", plural(count, "distinct counterexample"), folder.display()));
+        note(format!(
+            "Saved {} in {}",
+            plural(count, "distinct counterexample"),
+            folder.display()
+        ));
         Ok(())
     }
 
     fn effort(&self) -> Effort {
-        Effort { scenarios: self.scenarios, strategy: self.strategy }
+        Effort {
+            scenarios: self.scenarios,
+            strategy: self.strategy,
+        }
     }
 
     fn jobs(&self, entry: &Entry<JobSet>, budget: Budget) -> Result<Mined> {
-        let findings =
-            mine_jobs(&entry.set, self.test, self.effort(), (self.strategy == Strategy::Directed).then_some(budget))?;
+        let findings = mine_jobs(
+            &entry.set,
+            self.test,
+            self.effort(),
+            (self.strategy == Strategy::Directed).then_some(budget),
+        )?;
         let found = |witness: Witness| Found {
             kind: witness.kind,
             job: entry.name(witness.job),
-            actual: witness.actual.iter().map(|&time| json_time(entry.unit, time)).collect(),
-            sentence: witness.lines(|row| format!("job {}", printable(&entry.name(row))), entry.unit),
+            actual: witness
+                .actual
+                .iter()
+                .map(|&time| json_time(entry.unit, time))
+                .collect(),
+            sentence: witness.lines(
+                |row| format!("job {}", printable(&entry.name(row))),
+                entry.unit,
+            ),
             witness: self.out.is_some().then(|| (witness.shrink(), None)),
         };
         Ok(Mined {
             id: entry.id.clone(),
             wcet_schedulable: Some(findings.is_some()),
-            exhaustive: findings.as_ref().is_some_and(|findings| findings.exhaustive),
-            violations: findings.into_iter().flat_map(|findings| findings.violations).map(found).collect(),
+            exhaustive: findings
+                .as_ref()
+                .is_some_and(|findings| findings.exhaustive),
+            violations: findings
+                .into_iter()
+                .flat_map(|findings| findings.violations)
+                .map(found)
+                .collect(),
         })
     }
 
     fn tasks(&self, entry: &Entry<TaskSet>, options: &Options) -> Mined {
-        let (set, test, namer) = (&entry.set, self.test, Namer { entry, tasks: Some(&entry.set) });
+        let (set, test, namer) = (
+            &entry.set,
+            self.test,
+            Namer {
+                entry,
+                tasks: Some(&entry.set),
+            },
+        );
         let verdict = decide([set], &[wcet_test(test)], options)[0][0];
-        let wcet_schedulable = (verdict != Verdict::Unknown).then_some(verdict == Verdict::Schedulable);
-        let mut mined = Mined { id: entry.id.clone(), wcet_schedulable, exhaustive: false, violations: Vec::new() };
+        let wcet_schedulable =
+            (verdict != Verdict::Unknown).then_some(verdict == Verdict::Schedulable);
+        let mut mined = Mined {
+            id: entry.id.clone(),
+            wcet_schedulable,
+            exhaustive: false,
+            violations: Vec::new(),
+        };
         if verdict != Verdict::Schedulable {
             return mined;
         }
@@ -161,16 +227,34 @@ impl Mine {
         mined.exhaustive = findings.exhaustive;
         for violation in findings.violations {
             let job = violation.scenario.job;
-            let witness = self.out.as_ref().and_then(|_| violation.witness(set, test)).map(Witness::shrink);
+            let witness = self
+                .out
+                .as_ref()
+                .and_then(|_| violation.witness(set, test))
+                .map(Witness::shrink);
             mined.violations.push(Found {
                 kind: violation.kind,
-                job: format!("{}[{}]", entry.name(job.task), job.number(&set.tasks()[job.task])),
+                job: format!(
+                    "{}[{}]",
+                    entry.name(job.task),
+                    job.number(&set.tasks()[job.task])
+                ),
                 actual: namer.shortened_json(&violation.scenario),
-                sentence: format!("It happens to {} if{}", namer.job(job), namer.shortened(&violation.scenario)),
+                sentence: format!(
+                    "It happens to {} if{}",
+                    namer.job(job),
+                    namer.shortened(&violation.scenario)
+                ),
                 witness: witness.map(|witness| {
                     (
                         witness,
-                        Some(Origin { id: entry.id.clone(), set: set.clone(), unit: entry.unit, test, violation }),
+                        Some(Origin {
+                            id: entry.id.clone(),
+                            set: set.clone(),
+                            unit: entry.unit,
+                            test,
+                            violation,
+                        }),
                     )
                 }),
             });
@@ -179,7 +263,12 @@ impl Mine {
     }
 
     fn render(&self, mined: &Mined) -> Vec<u8> {
-        let Mined { id, wcet_schedulable, exhaustive, violations } = mined;
+        let Mined {
+            id,
+            wcet_schedulable,
+            exhaustive,
+            violations,
+        } = mined;
         match self.format {
             Format::Json => {
                 let violations: Vec<Value> = violations
@@ -190,25 +279,57 @@ impl Mine {
                 format!("{object}\n").into()
             }
             Format::Csv => {
-                let (mut csv, kinds) =
-                    (Csv::new(), violations.iter().map(|found| found.kind.name()).collect::<Vec<_>>().join(" "));
+                let (mut csv, kinds) = (
+                    Csv::new(),
+                    violations
+                        .iter()
+                        .map(|found| found.kind.name())
+                        .collect::<Vec<_>>()
+                        .join(" "),
+                );
                 let at_wcet = wcet_schedulable.map_or(String::new(), |passes| passes.to_string());
-                csv.cell(id).cell(self.test).cell(at_wcet).cell(exhaustive).cell(kinds).end_row();
+                csv.cell(id)
+                    .cell(self.test)
+                    .cell(at_wcet)
+                    .cell(exhaustive)
+                    .cell(kinds)
+                    .end_row();
                 csv.finish()
             }
             Format::Text => {
-                let search = if *exhaustive { "every scenario was tried" } else { "the search was not exhaustive" };
+                let search = if *exhaustive {
+                    "every scenario was tried"
+                } else {
+                    "the search was not exhaustive"
+                };
                 let outcome = match wcet_schedulable {
-                    None => "not searched, since its WCET schedule is too long for --budget-jobs".to_owned(),
-                    Some(false) => "not searched, since its WCET schedule already misses a deadline".to_owned(),
+                    None => "not searched, since its WCET schedule is too long for --budget-jobs"
+                        .to_owned(),
+                    Some(false) => {
+                        "not searched, since its WCET schedule already misses a deadline".to_owned()
+                    }
                     Some(true) if violations.is_empty() => format!("no violation found; {search}"),
-                    Some(true) => format!("{} of violation; {search}", plural(violations.len(), "kind")),
+                    Some(true) => format!(
+                        "{} of violation; {search}",
+                        plural(violations.len(), "kind")
+                    ),
                 };
                 let lines: String = violations
                     .iter()
-                    .map(|found| format!("  {}\n    {}\n", found.kind.name(), found.sentence.replace('\n', "\n    ")))
+                    .map(|found| {
+                        format!(
+                            "  {}\n    {}\n",
+                            found.kind.name(),
+                            found.sentence.replace('\n', "\n    ")
+                        )
+                    })
                     .collect();
-                format!("Set {} under {}: {outcome}\n{lines}", printable(id), self.test).into()
+                format!(
+                    "Set {} under {}: {outcome}\n{lines}",
+                    printable(id),
+                    self.test
+                )
+                .into()
             }
         }
     }

@@ -62,7 +62,9 @@ enum Command {
     Extract(extract::Extract),
     Diff(diff::Diff),
     /// Print a completion script for a shell
-    #[command(after_help = "Example:  ganglab completions bash > ~/.local/share/bash-completion/completions/ganglab")]
+    #[command(
+        after_help = "Example:  ganglab completions bash > ~/.local/share/bash-completion/completions/ganglab"
+    )]
     Completions {
         /// The shell to complete in
         shell: clap_complete::Shell,
@@ -76,7 +78,10 @@ enum Command {
 pub fn main_with(tests: Vec<Box<dyn CustomTest>>) -> ExitCode {
     let command = Arguments::parse().command;
     let catalogue = Catalogue::new(tests.into_iter().map(Arc::from).collect());
-    match catalogue.and_then(|catalogue| dispatch(command, &catalogue)).and_then(|()| output::finish()) {
+    match catalogue
+        .and_then(|catalogue| dispatch(command, &catalogue))
+        .and_then(|()| output::finish())
+    {
         Ok(()) => ExitCode::SUCCESS,
         Err(Error::Interrupted) => {
             interrupt::say_how_to_resume();
@@ -84,7 +89,11 @@ pub fn main_with(tests: Vec<Box<dyn CustomTest>>) -> ExitCode {
         }
         Err(error) => {
             output::note(format!("error: {error}"));
-            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+            ExitCode::from(if matches!(error, Error::Input(_)) {
+                2
+            } else {
+                1
+            })
         }
     }
 }

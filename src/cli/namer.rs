@@ -20,32 +20,55 @@ pub(super) struct Namer<'a, S> {
 impl<S> Namer<'_, S> {
     pub fn job(&self, job: JobId) -> String {
         let name = printable(&self.entry.name(job.task));
-        self.tasks
-            .map_or(format!("job {name}"), |set| format!("job {} of task {name}", job.number(&set.tasks()[job.task])))
+        self.tasks.map_or(format!("job {name}"), |set| {
+            format!("job {} of task {name}", job.number(&set.tasks()[job.task]))
+        })
     }
 
     pub fn job_json(&self, job: JobId) -> Value {
-        let number = self.tasks.map_or(1, |set| job.number(&set.tasks()[job.task]));
+        let number = self
+            .tasks
+            .map_or(1, |set| job.number(&set.tasks()[job.task]));
         json!({ "task": self.entry.name(job.task), "job": number, "release": json_time(self.entry.unit, job.release) })
     }
 
     /// A line for each job that finishes early, each after a line end.
     pub fn shortened(&self, scenario: &Scenario) -> String {
-        let line =
-            |&(job, actual): &(JobId, Time)| format!("\n  {} runs for {}", self.job(job), self.entry.unit.show(actual));
+        let line = |&(job, actual): &(JobId, Time)| {
+            format!(
+                "\n  {} runs for {}",
+                self.job(job),
+                self.entry.unit.show(actual)
+            )
+        };
         let more = scenario.shortened.len().saturating_sub(LISTED);
-        let more = (more > 0).then(|| format!("\n  and {more} more finish early (--format json lists all)"));
-        scenario.shortened.iter().take(LISTED).map(line).chain(more).collect()
+        let more = (more > 0)
+            .then(|| format!("\n  and {more} more finish early (--format json lists all)"));
+        scenario
+            .shortened
+            .iter()
+            .take(LISTED)
+            .map(line)
+            .chain(more)
+            .collect()
     }
 
     /// What happens in a run of sporadic jobs, and the first few releases of each task.
     pub fn run(&self, run: &MissingRun) -> String {
-        let (show, name) = (|time: Time| self.entry.unit.show(time), |task: usize| printable(&self.entry.name(task)));
+        let (show, name) = (
+            |time: Time| self.entry.unit.show(time),
+            |task: usize| printable(&self.entry.name(task)),
+        );
         let line = |(row, task): (usize, &Task)| {
             let own = releases(run, row, task, self.entry.unit);
             (!own.is_empty()).then(|| format!("\n  task {}: {own}", name(row)))
         };
-        let lines: String = self.tasks.iter().flat_map(|set| set.tasks().iter().enumerate()).filter_map(line).collect();
+        let lines: String = self
+            .tasks
+            .iter()
+            .flat_map(|set| set.tasks().iter().enumerate())
+            .filter_map(line)
+            .collect();
         format!(
             "With these releases, the job of task {} that is released at {} misses its deadline:{lines}",
             name(run.late.task),
@@ -67,12 +90,25 @@ impl<S> Namer<'_, S> {
 pub(super) fn releases(run: &MissingRun, row: usize, task: &Task, unit: Unit) -> String {
     let release = |&(job, actual): &(JobId, Time)| {
         if actual < task.wcet {
-            format!("{} (runs for {})", unit.show(job.release), unit.show(actual))
+            format!(
+                "{} (runs for {})",
+                unit.show(job.release),
+                unit.show(actual)
+            )
         } else {
             unit.show(job.release)
         }
     };
-    let own: Vec<String> = run.jobs.iter().filter(|job| job.0.task == row).map(release).collect();
-    let more = if own.len() > LISTED { format!(" and {} more", own.len() - LISTED) } else { String::new() };
+    let own: Vec<String> = run
+        .jobs
+        .iter()
+        .filter(|job| job.0.task == row)
+        .map(release)
+        .collect();
+    let more = if own.len() > LISTED {
+        format!(" and {} more", own.len() - LISTED)
+    } else {
+        String::new()
+    };
     own[..own.len().min(LISTED)].join(", ") + &more
 }

@@ -58,7 +58,11 @@ impl Reading {
             processors: self.processors,
             overrides_quietly: false,
             decimal: self.decimal,
-            columns: self.columns.iter().map(|name| name.trim().to_owned()).collect(),
+            columns: self
+                .columns
+                .iter()
+                .map(|name| name.trim().to_owned())
+                .collect(),
             ignore: self.ignore.clone(),
             split_at_blank_lines: self.split_at_blank_lines,
             highest: self.highest_priority,
@@ -73,7 +77,11 @@ impl Reading {
 }
 
 /// Refuses `given` for a file without priorities, and warns if `file` passes over those that it has, or if they tie.
-pub(super) fn check_orders(file: &Path, sets: &Sets, tests: impl IntoIterator<Item = Test>) -> Result<()> {
+pub(super) fn check_orders(
+    file: &Path,
+    sets: &Sets,
+    tests: impl IntoIterator<Item = Test>,
+) -> Result<()> {
     let tests: Vec<Test> = tests.into_iter().collect();
     if tests.iter().any(|test| test.priority() == Priority::GIVEN) && !sets.allow_given() {
         return Err(Error::Input(format!(
@@ -81,7 +89,10 @@ pub(super) fn check_orders(file: &Path, sets: &Sets, tests: impl IntoIterator<It
             file.display()
         )));
     }
-    if let Some(tie) = sets.first_tie().filter(|_| tests.iter().any(|test| test.priority() == Priority::GIVEN)) {
+    if let Some(tie) = sets
+        .first_tie()
+        .filter(|_| tests.iter().any(|test| test.priority() == Priority::GIVEN))
+    {
         warn(format!(
             "{}: {tie}. `given` breaks such a tie for the earlier row, which then preempts the later. A system that \
              serves equal priorities first in, first out, or in turns, can miss where this does not",
@@ -134,7 +145,12 @@ impl Threads {
 #[derive(Args)]
 pub(super) struct KernelChoice {
     /// The vector kernel: `auto`, `avx512`, `avx2` or `portable`. Verdicts are the same on all
-    #[arg(long, env = "GANGLAB_KERNEL", default_value = "auto", value_name = "NAME")]
+    #[arg(
+        long,
+        env = "GANGLAB_KERNEL",
+        default_value = "auto",
+        value_name = "NAME"
+    )]
     pub kernel: Kernel,
 }
 
@@ -154,8 +170,15 @@ pub(super) struct Budgets {
 
 impl Budgets {
     pub fn options(&self, kernel: &KernelChoice) -> Options {
-        let budget = Budget { jobs: self.budget_jobs, scenarios: self.budget_scenarios, states: self.budget_states };
-        Options { budget, kernel: kernel.kernel }
+        let budget = Budget {
+            jobs: self.budget_jobs,
+            scenarios: self.budget_scenarios,
+            states: self.budget_states,
+        };
+        Options {
+            budget,
+            kernel: kernel.kernel,
+        }
     }
 }
 
@@ -167,11 +190,22 @@ pub(super) fn in_batches<T: Sync, R: Send>(
     work: impl Fn(&[T]) -> Result<R> + Sync,
     mut sink: impl FnMut(R) -> Result<()>,
 ) -> Result<()> {
-    let parts = if workers.count() == 1 { 1 } else { 4 * workers.count() };
-    let batches: Vec<&[T]> = items.chunks(items.len().div_ceil(parts).clamp(1, largest)).collect();
+    let parts = if workers.count() == 1 {
+        1
+    } else {
+        4 * workers.count()
+    };
+    let batches: Vec<&[T]> = items
+        .chunks(items.len().div_ceil(parts).clamp(1, largest))
+        .collect();
     batches
         .chunks(if parts == 1 { 1 } else { 4 * parts })
-        .try_for_each(|round| workers.map(round, |batch| work(batch))?.into_iter().try_for_each(&mut sink))
+        .try_for_each(|round| {
+            workers
+                .map(round, |batch| work(batch))?
+                .into_iter()
+                .try_for_each(&mut sink)
+        })
 }
 
 /// How tests that are not built in are found and run.
@@ -191,7 +225,12 @@ fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
 
 impl OwnTests {
     /// A `config` may define the test in its `[custom]` table.
-    pub fn find(&self, name: &str, config: Option<&Path>, catalogue: &Catalogue) -> Result<NamedTest> {
+    pub fn find(
+        &self,
+        name: &str,
+        config: Option<&Path>,
+        catalogue: &Catalogue,
+    ) -> Result<NamedTest> {
         let found = config.map_or_else(
             || catalogue.find(name.trim(), Path::new("")),
             |config| Config::test_named(config, name.trim(), catalogue),

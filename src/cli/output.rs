@@ -12,20 +12,29 @@ use crate::model::{Time, Unit};
 /// Writes results. If the reader has gone, as `head` does, the process ends quietly.
 pub(super) fn print(content: impl AsRef<[u8]>) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
-    match stdout.write_all(content.as_ref()).and_then(|()| stdout.flush()) {
+    match stdout
+        .write_all(content.as_ref())
+        .and_then(|()| stdout.flush())
+    {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
-        result => result.map_err(|error| Error::Failure(format!("cannot write to standard output: {error}"))),
+        result => result
+            .map_err(|error| Error::Failure(format!("cannot write to standard output: {error}"))),
     }
 }
 
 /// Reports what a file behind standard output only tells at its end.
 pub(super) fn finish() -> Result<()> {
-    finish_standard_output().map_err(|error| Error::Failure(format!("cannot write to standard output: {error}")))
+    finish_standard_output()
+        .map_err(|error| Error::Failure(format!("cannot write to standard output: {error}")))
 }
 
 /// Writes to standard error, and carries on if that is closed.
 pub(super) fn note(message: impl Display) {
-    let lines: String = message.to_string().lines().map(|line| printable(line) + "\n").collect();
+    let lines: String = message
+        .to_string()
+        .lines()
+        .map(|line| printable(line) + "\n")
+        .collect();
     let _ = std::io::stderr().write_all(lines.as_bytes());
 }
 
@@ -35,15 +44,24 @@ pub(super) fn warn(message: impl Display) {
 
 /// A time as a JSON number in the user's unit, with every digit.
 pub(super) fn json_time(unit: Unit, time: Time) -> serde_json::Value {
-    unit.show(time).parse::<serde_json::Number>().map_or(serde_json::Value::Null, Into::into)
+    unit.show(time)
+        .parse::<serde_json::Number>()
+        .map_or(serde_json::Value::Null, Into::into)
 }
 
 /// Rows in aligned columns, of which the first `text_columns` are flush left.
 pub(super) fn table(rows: &[Vec<String>], text_columns: usize) -> String {
     let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| printable(cell).width()).max().unwrap_or(0).min(200)
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| printable(cell).width())
+            .max()
+            .unwrap_or(0)
+            .min(200)
     };
-    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
+        .map(width)
+        .collect();
     let line = |row: &Vec<String>| {
         let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
             let cell = printable(cell);
@@ -54,7 +72,15 @@ pub(super) fn table(rows: &[Vec<String>], text_columns: usize) -> String {
                 padding + &cell
             }
         };
-        row.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+        row.iter()
+            .zip(&widths)
+            .enumerate()
+            .map(pad)
+            .collect::<Vec<_>>()
+            .join("  ")
+            .trim_end()
+            .to_owned()
+            + "\n"
     };
     rows.iter().map(line).collect()
 }

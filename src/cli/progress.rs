@@ -34,12 +34,26 @@ fn pace(done: u64, total: u64, elapsed: Duration, noun: &str) -> String {
 
 impl Progress {
     pub fn new(noun: &'static str) -> Self {
-        let style = ProgressStyle::with_template(&format!("{{wide_bar}} {{human_pos}}/{{human_len}} {noun}, {{pace}}"))
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let style = style.with_key("pace", move |state: &ProgressState, out: &mut dyn std::fmt::Write| {
-            let _ = out.write_str(&pace(state.pos(), state.len().unwrap_or(0), state.elapsed(), noun));
-        });
-        Self { bar: ProgressBar::hidden().with_style(style), noun, drawing: Mutex::default() }
+        let style = ProgressStyle::with_template(&format!(
+            "{{wide_bar}} {{human_pos}}/{{human_len}} {noun}, {{pace}}"
+        ))
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style = style.with_key(
+            "pace",
+            move |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+                let _ = out.write_str(&pace(
+                    state.pos(),
+                    state.len().unwrap_or(0),
+                    state.elapsed(),
+                    noun,
+                ));
+            },
+        );
+        Self {
+            bar: ProgressBar::hidden().with_style(style),
+            noun,
+            drawing: Mutex::default(),
+        }
     }
 
     /// Shows the way through `total` of them.
@@ -85,14 +99,22 @@ impl Progress {
         let (sets, seconds) = (self.bar.position(), self.bar.elapsed().as_secs_f64());
         drop(self);
         if sets > 0 {
-            note(format!("Computed {sets} sets in {seconds:.1} s ({:.0} sets/s)", sets as f64 / seconds));
+            note(format!(
+                "Computed {sets} sets in {seconds:.1} s ({:.0} sets/s)",
+                sets as f64 / seconds
+            ));
         }
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if let Some((alive, thread)) = self.drawing.get_mut().unwrap_or_else(PoisonError::into_inner).take() {
+        if let Some((alive, thread)) = self
+            .drawing
+            .get_mut()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
+        {
             drop(alive);
             let _ = thread.join();
         }
@@ -104,7 +126,9 @@ impl Monitor for Progress {
     fn begin(&self, missing: u64, retried: u64, total: u64) {
         note(match total - missing.min(total) {
             0 => format!("{missing} sets to compute"),
-            stored => format!("Resuming: {stored} of {total} sets are stored, {missing} to compute"),
+            stored => {
+                format!("Resuming: {stored} of {total} sets are stored, {missing} to compute")
+            }
         });
         if retried > 0 {
             note(format!(

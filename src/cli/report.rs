@@ -40,10 +40,21 @@ pub(super) struct Report {
 impl Report {
     pub fn run(self) -> Result<()> {
         let workers = self.threads.start()?;
-        let figures = self.figures.as_deref().map(Text::read).transpose()?.map(without_fence);
-        figures.iter().filter_map(|text| text.warning.as_ref()).for_each(warn);
+        let figures = self
+            .figures
+            .as_deref()
+            .map(Text::read)
+            .transpose()?
+            .map(without_fence);
+        figures
+            .iter()
+            .filter_map(|text| text.warning.as_ref())
+            .for_each(warn);
         let sources: Vec<Folder> = self.folders.iter().map(|path| Folder::new(path)).collect();
-        let target = self.out.as_ref().map_or(sources[0].clone(), |out| Folder::new(out));
+        let target = self
+            .out
+            .as_ref()
+            .map_or(sources[0].clone(), |out| Folder::new(out));
         if !sources.iter().all(|source| source.is(&target)) {
             merge(&sources, &target, &workers)?.iter().for_each(warn);
         }
@@ -51,21 +62,35 @@ impl Report {
     }
 }
 
-pub(super) fn write_and_summarise(folder: &Folder, figures: Option<&Text>, workers: &Workers) -> Result<()> {
+pub(super) fn write_and_summarise(
+    folder: &Folder,
+    figures: Option<&Text>,
+    workers: &Workers,
+) -> Result<()> {
     let report = report::write(folder, figures, workers)?;
     report.warnings.iter().for_each(warn);
     let results = &report.results;
-    let state = if results.partial_notice().is_some() { "partial report" } else { "report" };
+    let state = if results.partial_notice().is_some() {
+        "partial report"
+    } else {
+        "report"
+    };
     let mined = !results.plan.config.mine.tests.is_empty();
-    let examples =
-        if mined { format!(", {}", plural(report.counterexamples, "counterexample")) } else { String::new() };
+    let examples = if mined {
+        format!(", {}", plural(report.counterexamples, "counterexample"))
+    } else {
+        String::new()
+    };
     print(format!(
         "\n{}The {state} is in {}: report.html, curves.csv, figures/{examples}\n",
         summary(results),
         folder.path.display()
     ))?;
     // These come last as well, where they cannot scroll away.
-    report.contradictions.iter().try_for_each(|warning| print(format!("\n{warning}\n")))
+    report
+        .contradictions
+        .iter()
+        .try_for_each(|warning| print(format!("\n{warning}\n")))
 }
 
 /// The least and the greatest share of some points that a test accepts.
@@ -75,21 +100,37 @@ type Share<'a> = dyn Fn(&[usize], usize) -> Option<(f64, f64)> + 'a;
 fn summary(results: &Results) -> String {
     let (plan, load) = (&results.plan, results.plan.load_axis());
     let block = |title: &str, along: &[usize], share: &Share<'_>| {
-        let axes: Vec<usize> = plan.shown_axes().into_iter().filter(|axis| !along.contains(axis)).collect();
+        let axes: Vec<usize> = plan
+            .shown_axes()
+            .into_iter()
+            .filter(|axis| !along.contains(axis))
+            .collect();
         let mut rows = vec![axes
             .iter()
             .map(|&axis| plan.key(axis).to_owned())
             .chain(plan.config.tests.iter().map(|test| test.name.clone()))
             .collect()];
         for points in results.groups(along) {
-            let cells = plan.config.tests.iter().enumerate().map(|(position, test)| match share(&points, position) {
-                Some((_, not_refuted)) if test.family == Family::Ceiling => format!("{not_refuted:.3}"),
-                Some((low, high)) if test.family == Family::Exact && high > low => format!("{low:.3}-{high:.3}"),
-                Some((low, _)) => format!("{low:.3}"),
-                None => "-".into(),
-            });
+            let cells = plan
+                .config
+                .tests
+                .iter()
+                .enumerate()
+                .map(|(position, test)| match share(&points, position) {
+                    Some((_, not_refuted)) if test.family == Family::Ceiling => {
+                        format!("{not_refuted:.3}")
+                    }
+                    Some((low, high)) if test.family == Family::Exact && high > low => {
+                        format!("{low:.3}-{high:.3}")
+                    }
+                    Some((low, _)) => format!("{low:.3}"),
+                    None => "-".into(),
+                });
             rows.push(
-                axes.iter().map(|&axis| results.point(points[0]).values[axis].to_string()).chain(cells).collect(),
+                axes.iter()
+                    .map(|&axis| results.point(points[0]).values[axis].to_string())
+                    .chain(cells)
+                    .collect(),
             );
         }
         if rows.len() > ROWS + 1 {
@@ -101,9 +142,18 @@ fn summary(results: &Results) -> String {
     let ratio = |points: &[usize], test: usize| {
         let counts = results.counts(points, test);
         let share = |sets: u64| sets as f64 / counts.all.sets as f64;
-        (counts.all.sets > 0)
-            .then(|| (share(counts.schedulable.sets), share(counts.schedulable.sets + counts.unknown.sets)))
+        (counts.all.sets > 0).then(|| {
+            (
+                share(counts.schedulable.sets),
+                share(counts.schedulable.sets + counts.unknown.sets),
+            )
+        })
     };
-    block("Acceptance ratio at each load, U/m (a range where some sets are unknown)", &[], &ratio)
-        + &block("Weighted schedulability", &[load], &|points, test| results.counts(points, test).weighted())
+    block(
+        "Acceptance ratio at each load, U/m (a range where some sets are unknown)",
+        &[],
+        &ratio,
+    ) + &block("Weighted schedulability", &[load], &|points, test| {
+        results.counts(points, test).weighted()
+    })
 }

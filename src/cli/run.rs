@@ -50,19 +50,38 @@ impl Run {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
         let config = Config::load(&self.config, self.relative_to.as_deref(), catalogue)?;
-        let out = self.out.clone().unwrap_or_else(|| default_folder(&config.name));
+        let out = self
+            .out
+            .clone()
+            .unwrap_or_else(|| default_folder(&config.name));
         let plan = Plan::new(config.for_running(&out)?, &workers)?;
         plan.early_warnings().iter().for_each(warn);
         let (shard, stop) = (self.shard.unwrap_or(Shard::WHOLE), interrupt::watch()?);
-        let settings = Settings { workers: &workers, kernel: self.kernel.kernel, shard, stop: &stop };
+        let settings = Settings {
+            workers: &workers,
+            kernel: self.kernel.kernel,
+            shard,
+            stop: &stop,
+        };
         if self.dry_run {
             return dry_run(&plan, &out, &settings);
         }
         let progress = Progress::new("sets");
         let finished = campaign::run(&plan, &out, &settings, &progress);
         progress.finish();
-        let (Finished { timings: Timings { generating, deciding, storing }, complete }, folder, started) =
-            (finished?, Folder::new(&out), Instant::now());
+        let (
+            Finished {
+                timings:
+                    Timings {
+                        generating,
+                        deciding,
+                        storing,
+                    },
+                complete,
+            },
+            folder,
+            started,
+        ) = (finished?, Folder::new(&out), Instant::now());
         if !complete {
             return print(format!(
                 "Shard {shard} is done. Once all are, write the report with:\n  ganglab report {}\n",
@@ -84,7 +103,11 @@ impl Run {
 /// `results/NAME`. A name that could lead elsewhere is reduced to letters and digits.
 fn default_folder(name: &str) -> PathBuf {
     let plain = is_plain_name(name, cfg!(windows));
-    Path::new("results").join(if plain { name.to_owned() } else { file_stem(name) })
+    Path::new("results").join(if plain {
+        name.to_owned()
+    } else {
+        file_stem(name)
+    })
 }
 
 fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Result<()> {
@@ -94,12 +117,27 @@ fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Result<()> {
     } else {
         String::new()
     };
-    plan.bias_warnings(&realised).iter().for_each(|warning| warn(format!("{warning}{sample}")));
+    plan.bias_warnings(&realised)
+        .iter()
+        .for_each(|warning| warn(format!("{warning}{sample}")));
     let estimate = estimate(plan, out, settings)?;
-    let shard = if settings.shard == Shard::WHOLE { String::new() } else { format!(" in shard {}", settings.shard) };
-    let tests: Vec<String> = plan.config.measures().iter().map(|measure| measure.column()).collect();
+    let shard = if settings.shard == Shard::WHOLE {
+        String::new()
+    } else {
+        format!(" in shard {}", settings.shard)
+    };
+    let tests: Vec<String> = plan
+        .config
+        .measures()
+        .iter()
+        .map(|measure| measure.column())
+        .collect();
     let seconds = estimate.time.as_secs_f64();
-    let time = if seconds < 90.0 { format!("{seconds:.1} seconds") } else { HumanDuration(estimate.time).to_string() };
+    let time = if seconds < 90.0 {
+        format!("{seconds:.1} seconds")
+    } else {
+        HumanDuration(estimate.time).to_string()
+    };
     print(format!(
         "points      {}\nsets        {} ({} per point)\ntests       {}\nto compute  {}{shard}\ntime        about \
          {time} on {}, from a sample of {} sets\ndisk        about {} in {}, before the report\n",

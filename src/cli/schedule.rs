@@ -29,10 +29,19 @@ pub(super) struct Shown {
 impl Shown {
     /// The times are floats if those of any set in the file are.
     pub fn csv(&self, has_fractions: bool) -> Vec<u8> {
-        let show = |time: Time| if has_fractions { as_float(self.unit.show(time)) } else { self.unit.show(time) };
+        let show = |time: Time| {
+            if has_fractions {
+                as_float(self.unit.show(time))
+            } else {
+                self.unit.show(time)
+            }
+        };
         let (mut csv, times) = (Csv::new(), &self.trace.times);
         for &row in &self.rows {
-            csv.cell(&self.id).cell(&self.names[row]).cells([times.start[row], times.finish[row]].map(show)).end_row();
+            csv.cell(&self.id)
+                .cell(&self.names[row])
+                .cells([times.start[row], times.finish[row]].map(show))
+                .end_row();
         }
         csv.finish()
     }
@@ -40,13 +49,33 @@ impl Shown {
     pub fn text(&self) -> String {
         let (times, show) = (&self.trace.times, |time: Time| self.unit.show(time));
         let mut preemptions = vec![0; self.jobs.len()];
-        self.trace.preemptions.iter().for_each(|&(row, _)| preemptions[row] += 1);
-        let mut rows =
-            vec![["job", "width", "release", "start", "finish", "deadline", "preemptions"].map(String::from).to_vec()];
+        self.trace
+            .preemptions
+            .iter()
+            .for_each(|&(row, _)| preemptions[row] += 1);
+        let mut rows = vec![[
+            "job",
+            "width",
+            "release",
+            "start",
+            "finish",
+            "deadline",
+            "preemptions",
+        ]
+        .map(String::from)
+        .to_vec()];
         for &row in &self.rows {
             let job = self.jobs[row];
             let mut cells = vec![self.names[row].clone(), job.width.to_string()];
-            cells.extend([job.release, times.start[row], times.finish[row], job.deadline].map(show));
+            cells.extend(
+                [
+                    job.release,
+                    times.start[row],
+                    times.finish[row],
+                    job.deadline,
+                ]
+                .map(show),
+            );
             cells.push(preemptions[row].to_string());
             cells.extend((times.finish[row] > job.deadline).then(|| "MISS".to_owned()));
             rows.push(cells);
@@ -68,7 +97,11 @@ impl Shown {
         } else {
             ""
         };
-        format!("{}\n{}{listed}{more}\n", self.chart.terminal(), table(&rows, 1))
+        format!(
+            "{}\n{}{listed}{more}\n",
+            self.chart.terminal(),
+            table(&rows, 1)
+        )
     }
 
     pub fn json(&self, test: Test) -> String {
@@ -87,7 +120,10 @@ impl Shown {
                 json!({ "from": from, "to": to, "activity": activity, "processors": processors, "server": server }),
             );
         }
-        self.trace.preemptions.iter().for_each(|&(row, instant)| lists[row][1].push(time(instant)));
+        self.trace
+            .preemptions
+            .iter()
+            .for_each(|&(row, instant)| lists[row][1].push(time(instant)));
         for inversion in &self.trace.inversions {
             lists[inversion.job][2].push(json!({ "from": time(inversion.time.start), "to": time(inversion.time.end), "by": self.names[inversion.overtaker] }));
         }

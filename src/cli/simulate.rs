@@ -17,9 +17,11 @@ use crate::simulate::{Ranked, Trace, Unrolled};
 
 /// Show one schedule, with actual execution times
 #[derive(Args)]
-#[command(after_help = "Execution times come from the `actual` column, and are the wcet without it.\n\nExamples:\n  \
+#[command(
+    after_help = "Execution times come from the `actual` column, and are the wcet without it.\n\nExamples:\n  \
                         ganglab simulate jobs.csv -m 2 --test gang/file --svg chart.svg\n  ganglab simulate \
-                        tasks.csv --test reclaiming/dm --until 100")]
+                        tasks.csv --test reclaiming/dm --until 100"
+)]
 pub(super) struct Simulate {
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]
@@ -53,7 +55,10 @@ pub(super) struct Simulate {
 }
 
 fn inches(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse().ok().filter(|inches| (2.0..=100.0).contains(inches)).ok_or("it must be from 2 to 100 inches")
+    text.parse()
+        .ok()
+        .filter(|inches| (2.0..=100.0).contains(inches))
+        .ok_or("it must be from 2 to 100 inches")
 }
 
 impl Simulate {
@@ -72,16 +77,31 @@ impl Simulate {
         }
     }
 
-    fn each<S>(&self, entries: &[Entry<S>], show: fn(&Self, &Entry<S>) -> Result<Shown>) -> Result<()> {
-        let file =
-            self.svg.as_ref().map(|path| ChartFormat::for_file(path).map(|format| (path, format))).transpose()?;
-        let chosen: Vec<&Entry<S>> =
-            entries.iter().filter(|entry| self.set.as_ref().is_none_or(|id| *id == entry.id)).collect();
+    fn each<S>(
+        &self,
+        entries: &[Entry<S>],
+        show: fn(&Self, &Entry<S>) -> Result<Shown>,
+    ) -> Result<()> {
+        let file = self
+            .svg
+            .as_ref()
+            .map(|path| ChartFormat::for_file(path).map(|format| (path, format)))
+            .transpose()?;
+        let chosen: Vec<&Entry<S>> = entries
+            .iter()
+            .filter(|entry| self.set.as_ref().is_none_or(|id| *id == entry.id))
+            .collect();
         if let Some(id) = self.set.as_ref().filter(|_| chosen.is_empty()) {
-            return Err(Error::Input(format!("{} has no set `{id}`", self.input.file.display())));
+            return Err(Error::Input(format!(
+                "{} has no set `{id}`",
+                self.input.file.display()
+            )));
         }
         let has_fractions = chosen.iter().any(|entry| entry.unit.decimals > 0);
-        let (mut charts, mut header) = (Vec::new(), (self.format == Format::Csv).then_some("set,job,start,finish\n"));
+        let (mut charts, mut header) = (
+            Vec::new(),
+            (self.format == Format::Csv).then_some("set,job,start,finish\n"),
+        );
         for entry in chosen {
             let shown = show(self, entry)?;
             header.take().map_or(Ok(()), print)?;
@@ -93,7 +113,9 @@ impl Simulate {
             charts.extend(file.map(|_| shown.chart));
         }
         if let Some((path, format)) = file {
-            Chart::write(&charts, path, format, self.chart_width)?.into_iter().for_each(warn);
+            Chart::write(&charts, path, format, self.chart_width)?
+                .into_iter()
+                .for_each(warn);
         }
         Ok(())
     }
@@ -112,11 +134,24 @@ impl Simulate {
             Format::Text => 100 * LISTED_INVERSIONS,
             Format::Json => usize::MAX,
         };
-        let (trace, jobs) =
-            (Trace::record(ranked, self.test.need_scheduler()?, actual, inversions), ranked.by_row(&ranked.jobs));
-        let title =
-            format!("Set {} under {}, on {}{more}", entry.id, self.test, plural(ranked.processors, "processor"));
-        let chart = Chart::new(title, ranked.processors, jobs.clone(), lanes, trace.clone(), entry.unit);
+        let (trace, jobs) = (
+            Trace::record(ranked, self.test.need_scheduler()?, actual, inversions),
+            ranked.by_row(&ranked.jobs),
+        );
+        let title = format!(
+            "Set {} under {}, on {}{more}",
+            entry.id,
+            self.test,
+            plural(ranked.processors, "processor")
+        );
+        let chart = Chart::new(
+            title,
+            ranked.processors,
+            jobs.clone(),
+            lanes,
+            trace.clone(),
+            entry.unit,
+        );
         Ok(Shown {
             id: entry.id.clone(),
             unit: entry.unit,
@@ -131,8 +166,17 @@ impl Simulate {
 
     fn jobs(&self, entry: &Entry<JobSet>) -> Result<Shown> {
         let rows = 0..entry.set.jobs().len();
-        let actual: Vec<Time> = rows.clone().map(|row| entry.actual(row, entry.set.jobs()[row].wcet)).collect();
-        let lanes = rows.clone().map(|row| Lane { name: entry.name(row), jobs: row..row + 1 }).collect();
+        let actual: Vec<Time> = rows
+            .clone()
+            .map(|row| entry.actual(row, entry.set.jobs()[row].wcet))
+            .collect();
+        let lanes = rows
+            .clone()
+            .map(|row| Lane {
+                name: entry.name(row),
+                jobs: row..row + 1,
+            })
+            .collect();
         self.show(
             entry,
             &Ranked::new(&entry.set, self.test.priority())?,
@@ -153,14 +197,25 @@ impl Simulate {
         let view = request.view(entry, self.test)?;
         let (Unrolled { ranked, ids }, actual) = view.unroll()?;
         let (ids, tasks) = (ranked.by_row(&ids), view.set.tasks());
-        let names = ids.iter().map(|id| format!("{}[{}]", entry.name(id.task), id.number(&tasks[id.task]))).collect();
+        let names = ids
+            .iter()
+            .map(|id| format!("{}[{}]", entry.name(id.task), id.number(&tasks[id.task])))
+            .collect();
         let lanes = Lane::per_task(&ids, (0..tasks.len()).map(|task| entry.name(task)));
-        let since = view
-            .start
-            .as_ref()
-            .map_or(String::new(), |start| format!(", with time counted from {}", entry.unit.show(start.clone())));
+        let since = view.start.as_ref().map_or(String::new(), |start| {
+            format!(
+                ", with time counted from {}",
+                entry.unit.show(start.clone())
+            )
+        });
         let shown = self.show(entry, &ranked, &actual, (names, lanes), &since)?;
-        let rows = (0..ids.len()).filter(|&row| view.window.contains(&ids[row].release)).collect();
-        Ok(Shown { rows, chart: shown.chart.within(view.drawn), ..shown })
+        let rows = (0..ids.len())
+            .filter(|&row| view.window.contains(&ids[row].release))
+            .collect();
+        Ok(Shown {
+            rows,
+            chart: shown.chart.within(view.drawn),
+            ..shown
+        })
     }
 }

@@ -32,7 +32,13 @@ impl Status {
             0 => Retracted::among(&plan.contents.measures, |&(_, basis)| vec![basis]),
             _ => inventory.retracted(&plan.contents),
         };
-        retracted.iter().for_each(|retracted| warn(retracted.warning()));
-        print(format!("{} of {} sets are stored.\n", inventory.sets(), plan.total_sets()))
+        retracted
+            .iter()
+            .for_each(|retracted| warn(retracted.warning()));
+        print(format!(
+            "{} of {} sets are stored.\n",
+            inventory.sets(),
+            plan.total_sets()
+        ))
     }
 }

@@ -27,17 +27,35 @@ pub(super) fn overview() -> String {
         format!(
             "  {:12} {}\n",
             family.name(),
-            own.filter_map(|listing| listing.name.split('/').next()).collect::<Vec<_>>().join(", ")
+            own.filter_map(|listing| listing.name.split('/').next())
+                .collect::<Vec<_>>()
+                .join(", ")
         )
     };
-    [Family::Exact, Family::Sufficient, Family::Ceiling].map(line).concat()
+    [Family::Exact, Family::Sufficient, Family::Ceiling]
+        .map(line)
+        .concat()
         + &format!("  {:12} {}\n", "orders", Priority::names().join(", "))
 }
 
 impl Tests {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
-        let cells = |Listing { name, family, covers, about, source, proof }| {
-            [name, family.name().into(), covers, about.into(), source.into(), proof]
+        let cells = |Listing {
+                         name,
+                         family,
+                         covers,
+                         about,
+                         source,
+                         proof,
+                     }| {
+            [
+                name,
+                family.name().into(),
+                covers,
+                about.into(),
+                source.into(),
+                proof,
+            ]
         };
         let listings = catalogue.list();
         let text: String = listings.iter().map(entry).collect();
@@ -62,12 +80,28 @@ impl Tests {
 }
 
 /// The lines of one test in the text.
-fn entry(Listing { name, family, covers, about, source, proof }: &Listing) -> String {
-    let covers = if covers.is_empty() { String::new() } else { format!(", covers {covers}") };
+fn entry(
+    Listing {
+        name,
+        family,
+        covers,
+        about,
+        source,
+        proof,
+    }: &Listing,
+) -> String {
+    let covers = if covers.is_empty() {
+        String::new()
+    } else {
+        format!(", covers {covers}")
+    };
     let proof = match family {
         Family::Sufficient if proof.is_empty() => "    proof: none in ganglab\n".to_owned(),
         Family::Sufficient => format!("    proof: {proof}\n"),
         Family::Exact | Family::Ceiling => String::new(),
     };
-    format!("{name:21} {}{covers}\n    {about}\n    source: {source}\n{proof}", family.name())
+    format!(
+        "{name:21} {}{covers}\n    {about}\n    source: {source}\n{proof}",
+        family.name()
+    )
 }

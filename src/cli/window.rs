@@ -12,7 +12,9 @@ use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::exact::{goossens_berten, restarted, search_phases, DistantMiss};
 use crate::files::{read_scenario, DecimalMark, Entry, Number, Text};
-use crate::model::{hyperperiod, Budget, Job, Problem, Rule, Scheduler, TaskSet, Time, Unit, HORIZON};
+use crate::model::{
+    hyperperiod, Budget, Job, Problem, Rule, Scheduler, TaskSet, Time, Unit, HORIZON,
+};
 use crate::simulate::{End, JobId, PeriodicSchedule, Unrolled};
 
 /// The most jobs that are shown when no end is given.
@@ -49,20 +51,26 @@ pub(super) struct View<'a> {
 fn ticks(flag: &str, text: &str, unit: Unit) -> Result<BigUint> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let plain = format!("{whole}{fraction:0<places$}", places = unit.decimals.into());
-    let plain = plain.parse::<BigUint>().ok().filter(|_| fraction.len() <= unit.decimals.into() && !whole.is_empty());
+    let plain = plain
+        .parse::<BigUint>()
+        .ok()
+        .filter(|_| fraction.len() <= unit.decimals.into() && !whole.is_empty());
     if let Some(scaled) = plain.filter(|scaled| scaled % unit.step == BigUint::ZERO) {
         return Ok(scaled / unit.step);
     }
     let ticks = Number::parse(text, DecimalMark::Point)
         .and_then(|number| number.ticks(unit).ok_or("is no whole number of ticks"));
-    ticks.map(BigUint::from).map_err(|cause| Error::Input(format!("{flag} {text} {cause}")))
+    ticks
+        .map(BigUint::from)
+        .map_err(|cause| Error::Input(format!("{flag} {text} {cause}")))
 }
 
 impl WindowRequest<'_> {
     pub fn view<'a>(&self, entry: &'a Entry<TaskSet>, test: Test) -> Result<View<'a>> {
         let time = |flag, text: Option<&str>| {
             text.map(|text| {
-                ticks(flag, text, entry.unit).map(|ticks| Time::try_from(ticks).unwrap_or(Time::MAX).min(HORIZON))
+                ticks(flag, text, entry.unit)
+                    .map(|ticks| Time::try_from(ticks).unwrap_or(Time::MAX).min(HORIZON))
             })
             .transpose()
         };
@@ -93,9 +101,12 @@ impl WindowRequest<'_> {
         let cycle_end = Problem::lead_in(&problem.tasks, problem.fixed)
             .zip(hyperperiod(tasks))
             .map(|(lead, period)| lead.max(from).saturating_add(period));
-        let usual =
-            Unrolled::longest(tasks, from..cycle_end.unwrap_or(Time::MAX), DEFAULT_JOBS.max(2 * tasks.len() as u64))
-                .max(from + 1);
+        let usual = Unrolled::longest(
+            tasks,
+            from..cycle_end.unwrap_or(Time::MAX),
+            DEFAULT_JOBS.max(2 * tasks.len() as u64),
+        )
+        .max(from + 1);
         view.window = from..until.unwrap_or(usual);
         view.drawn = view.window.clone();
         if let Some(job) = miss {
@@ -145,18 +156,29 @@ impl View<'_> {
     }
 
     fn restart(&mut self, start: BigUint) {
-        self.set = self.entry.set.with_tasks(restarted(self.entry.set.tasks(), &start));
+        self.set = self
+            .entry
+            .set
+            .with_tasks(restarted(self.entry.set.tasks(), &start));
         self.start = Some(start);
     }
 
     /// The execution time of a job, with its task by row.
     fn actual(&self, job: JobId) -> Time {
-        self.scenario.get(&job).copied().unwrap_or(self.entry.actual(job.task, self.set.tasks()[job.task].wcet))
+        self.scenario
+            .get(&job)
+            .copied()
+            .unwrap_or(self.entry.actual(job.task, self.set.tasks()[job.task].wcet))
     }
 
     fn is_at_wcet(&self) -> bool {
         self.scenario.is_empty()
-            && self.set.tasks().iter().enumerate().all(|(row, task)| self.entry.actual(row, task.wcet) == task.wcet)
+            && self
+                .set
+                .tasks()
+                .iter()
+                .enumerate()
+                .all(|(row, task)| self.entry.actual(row, task.wcet) == task.wcet)
     }
 
     fn has_slots(&self) -> bool {
@@ -166,7 +188,10 @@ impl View<'_> {
     /// The first job that misses, with its task by row. If that is too far off to reach, it `may_restart` just before one.
     fn first_miss(&mut self, may_restart: bool) -> Option<JobId> {
         let (whole, budget) = (self.problem(), Budget::default());
-        let by_row = |job: JobId| JobId { task: whole.rows[job.task], ..job };
+        let by_row = |job: JobId| JobId {
+            task: whole.rows[job.task],
+            ..job
+        };
         if !self.is_at_wcet() && !self.has_slots() {
             let end = Unrolled::longest(&whole.tasks, 0..Time::MAX, MAX_JOBS);
             return PeriodicSchedule::new(&whole, self.rule())
@@ -174,14 +199,22 @@ impl View<'_> {
                 .err()
                 .map(by_row);
         }
-        let problem =
-            if overloaded(&whole) { whole.clone() } else { whole.prefix(unproven_prefix(&whole, self.rule())) };
+        let problem = if overloaded(&whole) {
+            whole.clone()
+        } else {
+            whole.prefix(unproven_prefix(&whole, self.rule()))
+        };
         match (!problem.tasks.is_empty()).then(|| {
-            goossens_berten::follow(&problem, &mut PeriodicSchedule::new(&problem, self.rule()), budget.jobs)
+            goossens_berten::follow(
+                &problem,
+                &mut PeriodicSchedule::new(&problem, self.rule()),
+                budget.jobs,
+            )
         })? {
             Err(job) => self.is_at_wcet().then(|| by_row(job)),
             Ok(End::OutOfBudget) if may_restart && self.is_at_wcet() && !overloaded(&whole) => {
-                let DistantMiss { start, job } = search_phases(&whole, self.rule(), budget.scenarios)?;
+                let DistantMiss { start, job } =
+                    search_phases(&whole, self.rule(), budget.scenarios)?;
                 self.restart(start);
                 Some(job)
             }
@@ -197,13 +230,28 @@ impl View<'_> {
             .start
             .min(self.drawn.start)
             .saturating_sub(tasks.iter().map(|task| task.deadline).max().unwrap_or(0));
-        let (by_row, mut schedule) =
-            (|job: JobId| JobId { task: problem.rows[job.task], ..job }, PeriodicSchedule::new(&problem, self.rule()));
+        let (by_row, mut schedule) = (
+            |job: JobId| JobId {
+                task: problem.rows[job.task],
+                ..job
+            },
+            PeriodicSchedule::new(&problem, self.rule()),
+        );
         // A late job runs on, and a slot outlasts its job. The quick schedule knows of neither.
         let skips = (TRACED_JOBS..=SKIPPED_JOBS).contains(&Unrolled::count(tasks, 0..begin))
             && (self.is_at_wcet() || !self.has_slots());
-        match skips && schedule.advance(begin, |job| self.actual(by_row(job))).is_ok() {
-            true => (begin, schedule.pending().map(|(job, left)| (by_row(job), left)).collect()),
+        match skips
+            && schedule
+                .advance(begin, |job| self.actual(by_row(job)))
+                .is_ok()
+        {
+            true => (
+                begin,
+                schedule
+                    .pending()
+                    .map(|(job, left)| (by_row(job), left))
+                    .collect(),
+            ),
             false => (0, BTreeMap::new()),
         }
     }
@@ -211,8 +259,10 @@ impl View<'_> {
     /// The jobs to simulate, and their execution times by row.
     pub fn unroll(&self) -> Result<(Unrolled, Vec<Time>)> {
         let ((begin, carried), tasks, entry) = (self.resume(), self.set.tasks(), self.entry);
-        let (reach, mut end) =
-            (Unrolled::longest(tasks, begin..Time::MAX, MAX_JOBS), self.window.end.max(self.drawn.end.min(HORIZON)));
+        let (reach, mut end) = (
+            Unrolled::longest(tasks, begin..Time::MAX, MAX_JOBS),
+            self.window.end.max(self.drawn.end.min(HORIZON)),
+        );
         if self.window.end > reach {
             return Err(Error::Input(format!(
                 "the window is beyond the limit of {MAX_JOBS} jobs; it can end at {} at the latest. --start begins \
@@ -226,7 +276,10 @@ impl View<'_> {
             let mut unrolled = Unrolled::of(
                 &self.set,
                 self.test.priority(),
-                carried.keys().copied().chain(JobId::released(tasks, begin..end)),
+                carried
+                    .keys()
+                    .copied()
+                    .chain(JobId::released(tasks, begin..end)),
             );
             for (job, left) in unrolled
                 .ranked
@@ -235,19 +288,35 @@ impl View<'_> {
                 .zip(&unrolled.ids)
                 .filter_map(|(job, id)| Some((job, *carried.get(id)?)))
             {
-                *job = Job { release: begin, bcet: left, wcet: left, ..*job };
+                *job = Job {
+                    release: begin,
+                    bcet: left,
+                    wcet: left,
+                    ..*job
+                };
             }
             let Unrolled { ranked, ids } = &unrolled;
-            let actual: Vec<Time> =
-                ids.iter().map(|id| carried.get(id).copied().unwrap_or_else(|| self.actual(*id))).collect();
-            let finish = ranked.engine(self.test.need_scheduler()?).run(&actual, &mut ()).finish.clone();
+            let actual: Vec<Time> = ids
+                .iter()
+                .map(|id| carried.get(id).copied().unwrap_or_else(|| self.actual(*id)))
+                .collect();
+            let finish = ranked
+                .engine(self.test.need_scheduler()?)
+                .run(&actual, &mut ())
+                .finish
+                .clone();
             let last = ids
                 .iter()
                 .zip(finish)
                 .filter(|(id, _)| self.window.contains(&id.release))
                 .fold(self.window.end, |last, job| last.max(job.1));
-            let limit = (8 * Unrolled::count(tasks, begin..self.window.end) + 100_000).min(2 * MAX_JOBS);
-            let further = Unrolled::longest(tasks, begin..last.saturating_add(last - self.window.end), limit);
+            let limit =
+                (8 * Unrolled::count(tasks, begin..self.window.end) + 100_000).min(2 * MAX_JOBS);
+            let further = Unrolled::longest(
+                tasks,
+                begin..last.saturating_add(last - self.window.end),
+                limit,
+            );
             if last > end && further > end {
                 end = further;
                 continue;

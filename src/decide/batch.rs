@@ -21,24 +21,40 @@ use crate::model::{Decision, Problem, Reason, Scheduler, TaskSet, Verdict};
 /// assert_eq!(decide(&[set], &tests, &Options::default()), [[Verdict::Schedulable, Verdict::Unschedulable]]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn decide<'a>(sets: impl IntoIterator<Item = &'a TaskSet>, tests: &[Test], options: &Options) -> Vec<Vec<Verdict>> {
+pub fn decide<'a>(
+    sets: impl IntoIterator<Item = &'a TaskSet>,
+    tests: &[Test],
+    options: &Options,
+) -> Vec<Vec<Verdict>> {
     let sets: Vec<&TaskSet> = sets.into_iter().collect();
     let verdicts = verdicts(&sets, tests, options, &drop);
-    (0..sets.len()).map(|set| verdicts[set * tests.len()..][..tests.len()].to_vec()).collect()
+    (0..sets.len())
+        .map(|set| verdicts[set * tests.len()..][..tests.len()].to_vec())
+        .collect()
 }
 
 /// Set by set and test by test. `progress` hears how many more sets are done.
-pub(super) fn verdicts(sets: &[&TaskSet], tests: &[Test], options: &Options, progress: &dyn Fn(u64)) -> Vec<Verdict> {
-    let (screened, mut verdicts, mut untold) =
-        (screen(sets.iter().copied(), tests, options), Vec::with_capacity(sets.len() * tests.len()), 0);
+pub(super) fn verdicts(
+    sets: &[&TaskSet],
+    tests: &[Test],
+    options: &Options,
+    progress: &dyn Fn(u64),
+) -> Vec<Verdict> {
+    let (screened, mut verdicts, mut untold) = (
+        screen(sets.iter().copied(), tests, options),
+        Vec::with_capacity(sets.len() * tests.len()),
+        0,
+    );
     for (position, set) in sets.iter().enumerate() {
-        let (mut finisher, own) = (Finisher::new(set, options), &screened[position * tests.len()..][..tests.len()]);
-        verdicts.extend(
-            tests
-                .iter()
-                .zip(own)
-                .map(|(&test, decision)| decision.unwrap_or_else(|| finisher.finish(test).decision).verdict),
+        let (mut finisher, own) = (
+            Finisher::new(set, options),
+            &screened[position * tests.len()..][..tests.len()],
         );
+        verdicts.extend(tests.iter().zip(own).map(|(&test, decision)| {
+            decision
+                .unwrap_or_else(|| finisher.finish(test).decision)
+                .verdict
+        }));
         untold += 1;
         if own.contains(&None) || position + 1 == sets.len() {
             progress(std::mem::take(&mut untold));
@@ -72,11 +88,15 @@ pub(crate) fn screen<'a>(
     for set in sets {
         let (first_case, first_asked) = (cases.len(), asked.len());
         for (position, test) in tests.iter().enumerate() {
-            let index = match tests[..position].iter().position(|other| other.priority() == test.priority()) {
+            let index = match tests[..position]
+                .iter()
+                .position(|other| other.priority() == test.priority())
+            {
                 Some(earlier) => asked[first_asked + earlier],
                 None => {
                     let problem = Problem::new(set, test.priority());
-                    let same = (first_case..cases.len()).find(|&index| cases[index].problem == problem);
+                    let same =
+                        (first_case..cases.len()).find(|&index| cases[index].problem == problem);
                     same.unwrap_or_else(|| {
                         cases.push(Case::new(problem));
                         cases.len() - 1
@@ -88,17 +108,30 @@ pub(crate) fn screen<'a>(
         }
     }
     run_stage(&mut cases, Mode::Stop, options, |case| case.wants_stop);
-    run_stage(&mut cases, Mode::Skip, options, |case| case.wants_skip && !case.limited_passes());
-    // Without this, `unknown` would depend on whether `limited` happens to be among the tests.
-    run_stage(&mut cases, Mode::Stop, options, |case| case.stop.is_none() && case.skip == Some(AtWcet::OutOfBudget));
-    run_stage(&mut cases, Mode::Envelope, options, |case| {
-        case.wants_envelope && case.skip == Some(AtWcet::Meets) && case.problem.processors <= ENVELOPE_PROCESSORS
+    run_stage(&mut cases, Mode::Skip, options, |case| {
+        case.wants_skip && !case.limited_passes()
     });
-    asked.iter().zip(tests.iter().cycle()).map(|(&index, &test)| cases[index].decision(test)).collect()
+    // Without this, `unknown` would depend on whether `limited` happens to be among the tests.
+    run_stage(&mut cases, Mode::Stop, options, |case| {
+        case.stop.is_none() && case.skip == Some(AtWcet::OutOfBudget)
+    });
+    run_stage(&mut cases, Mode::Envelope, options, |case| {
+        case.wants_envelope
+            && case.skip == Some(AtWcet::Meets)
+            && case.problem.processors <= ENVELOPE_PROCESSORS
+    });
+    asked
+        .iter()
+        .zip(tests.iter().cycle())
+        .map(|(&index, &test)| cases[index].decision(test))
+        .collect()
 }
 
 fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(&Case) -> bool) {
-    let cases: Vec<&mut Case> = cases.iter_mut().filter(|case| !case.overloaded && wanted(case)).collect();
+    let cases: Vec<&mut Case> = cases
+        .iter_mut()
+        .filter(|case| !case.overloaded && wanted(case))
+        .collect();
     let problems: Vec<&Problem> = cases.iter().map(|case| &case.problem).collect();
     let results = goossens_berten::decide_all(&problems, mode, options.kernel, options.budget.jobs);
     for (case, result) in cases.into_iter().zip(results) {
@@ -142,13 +175,16 @@ impl Case {
             Some(AtWcet::Misses) => Some(Decision::miss(Reason::Wcet)),
             _ => None,
         };
-        let by_limited = self.limited_passes() && Method::Exact(Scheduler::Limited).implies(test.method);
+        let by_limited =
+            self.limited_passes() && Method::Exact(Scheduler::Limited).implies(test.method);
         match test.scheduler()? {
             _ if self.overloaded => Some(Decision::miss(Reason::Wcet)),
             scheduler if self.one_rule || scheduler == Scheduler::Limited => at_wcet(self.stop),
             Scheduler::Gang if by_limited => Some(Decision::pass(Reason::Limited)),
             _ if by_limited => at_wcet(self.stop),
-            Scheduler::Gang if self.skip == Some(AtWcet::Bounded) => Some(Decision::pass(Reason::Bound)),
+            Scheduler::Gang if self.skip == Some(AtWcet::Bounded) => {
+                Some(Decision::pass(Reason::Bound))
+            }
             Scheduler::Gang if self.skip != Some(AtWcet::Misses) => {
                 (self.envelope == Some(AtWcet::Meets)).then(|| Decision::pass(Reason::Envelope))
             }

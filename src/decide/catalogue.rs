@@ -50,7 +50,10 @@ impl NamedTest {
     }
 
     pub fn program(name: &str, definition: Definition) -> Self {
-        Self { runner: Runner::Program(Arc::new(Program::new(definition))), ..Self::absent(name, Family::Sufficient) }
+        Self {
+            runner: Runner::Program(Arc::new(Program::new(definition))),
+            ..Self::absent(name, Family::Sufficient)
+        }
     }
 
     pub fn definition(&self) -> Option<&Definition> {
@@ -63,8 +66,20 @@ impl NamedTest {
 
     /// The same test, with this many seconds for each set if it is a program.
     pub fn with_timeout(self, timeout: Option<f64>) -> Self {
-        let Some((definition, timeout)) = self.definition().zip(timeout) else { return self };
-        Self { runner: Self::program(&self.name, Definition { timeout, ..definition.clone() }).runner, ..self }
+        let Some((definition, timeout)) = self.definition().zip(timeout) else {
+            return self;
+        };
+        Self {
+            runner: Self::program(
+                &self.name,
+                Definition {
+                    timeout,
+                    ..definition.clone()
+                },
+            )
+            .runner,
+            ..self
+        }
     }
 
     /// Sets the fingerprint of a user's test from its code. The file of a Python test is loaded for that.
@@ -74,13 +89,19 @@ impl NamedTest {
         let code = match &self.runner {
             Runner::Program(program) => program.fingerprints()?,
             Runner::Absent => return Ok(()),
-            _ => Fingerprints { current: 0, earlier: None },
+            _ => Fingerprints {
+                current: 0,
+                earlier: None,
+            },
         };
         let with_version = |code: u64| match code {
             0 if self.version.is_empty() => 0,
             _ => fingerprint(&[&code.to_le_bytes(), self.version.as_bytes()]),
         };
-        let kept = code.earlier.map(with_version).filter(|&earlier| stored == Some(earlier));
+        let kept = code
+            .earlier
+            .map(with_version)
+            .filter(|&earlier| stored == Some(earlier));
         self.fingerprint = kept.unwrap_or(with_version(code.current));
         Ok(())
     }
@@ -89,7 +110,9 @@ impl NamedTest {
     pub fn name_of(text: &str) -> String {
         match Launch::python(text) {
             Some(Launch::Python { function, .. }) => function,
-            _ => text.parse::<Test>().map_or(text.to_owned(), |test| test.to_string()),
+            _ => text
+                .parse::<Test>()
+                .map_or(text.to_owned(), |test| test.to_string()),
         }
     }
 
@@ -99,13 +122,16 @@ impl NamedTest {
 
     /// Whether `other` cannot refute a set that this test accepts.
     pub fn implies(&self, other: &Self) -> bool {
-        let Some(refuting) = other.built_in().filter(|_| self != other) else { return false };
+        let Some(refuting) = other.built_in().filter(|_| self != other) else {
+            return false;
+        };
         other.is_optimal() || self.covers.is_some_and(|covered| covered.implies(refuting))
     }
 
     /// Whether this is `optimal`. No scheduler passes a set that it refutes, so every test covers it.
     pub fn is_optimal(&self) -> bool {
-        self.built_in().is_some_and(|test| test.method == Method::Optimal)
+        self.built_in()
+            .is_some_and(|test| test.method == Method::Optimal)
     }
 
     pub fn built_in(&self) -> Option<Test> {
@@ -162,7 +188,10 @@ pub(crate) struct Catalogue(Vec<Arc<dyn CustomTest>>);
 impl Catalogue {
     pub fn new(tests: Vec<Arc<dyn CustomTest>>) -> Result<Self> {
         for (position, name) in tests.iter().map(|test| test.name()).enumerate() {
-            Self::check_name(name, tests[..position].iter().any(|other| other.name() == name))?;
+            Self::check_name(
+                name,
+                tests[..position].iter().any(|other| other.name() == name),
+            )?;
         }
         Ok(Self(tests))
     }
@@ -170,19 +199,30 @@ impl Catalogue {
     /// Checks the name of a user's test, which another of theirs may have `taken`.
     pub fn check_name(name: &str, taken: bool) -> Result<()> {
         let plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_./+".contains(c));
+            && name
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "-_./+".contains(c));
         let rule = match plain {
             _ if taken || name.parse::<Test>().is_ok() => "the name is taken",
             false => "use ASCII letters, digits and -_./+, starting with a letter",
             true => return Ok(()),
         };
-        Err(Error::Input(format!("a test cannot be called `{}`: {rule}", name.escape_debug())))
+        Err(Error::Input(format!(
+            "a test cannot be called `{}`: {rule}",
+            name.escape_debug()
+        )))
     }
 
     /// Each kind of test that this program knows.
     pub fn list(&self) -> Vec<Listing> {
         let built_in = Method::all().map(|method| {
-            let Description { name, orders, covers, about, source } = method.description();
+            let Description {
+                name,
+                orders,
+                covers,
+                about,
+                source,
+            } = method.description();
             let order = match orders {
                 Orders::Any => "/*",
                 Orders::Fixed => "/<fixed>",
@@ -202,14 +242,20 @@ impl Catalogue {
                 source,
             }
         });
-        let custom = self.0.iter().filter_map(|test| self.find(test.name(), Path::new("")).ok()).map(|test| Listing {
-            covers: test.covers.map_or(String::new(), |covered| covered.to_string()),
-            name: test.name,
-            family: test.family,
-            about: "a custom test",
-            source: "this program",
-            proof: String::new(),
-        });
+        let custom = self
+            .0
+            .iter()
+            .filter_map(|test| self.find(test.name(), Path::new("")).ok())
+            .map(|test| Listing {
+                covers: test
+                    .covers
+                    .map_or(String::new(), |covered| covered.to_string()),
+                name: test.name,
+                family: test.family,
+                about: "a custom test",
+                source: "this program",
+                proof: String::new(),
+            });
         built_in.chain(custom).collect()
     }
 
@@ -218,15 +264,24 @@ impl Catalogue {
         if let Some(launch) = Launch::python(name) {
             let function = NamedTest::name_of(name);
             Self::check_name(&function, self.0.iter().any(|test| test.name() == function))?;
-            return Ok(NamedTest::program(&function, Definition::new(launch, folder)));
+            return Ok(NamedTest::program(
+                &function,
+                Definition::new(launch, folder),
+            ));
         }
         if name.to_lowercase().ends_with(".py") {
-            return Err(Error::Input(format!("name the function too, as in {name}:my_test")));
+            return Err(Error::Input(format!(
+                "name the function too, as in {name}:my_test"
+            )));
         }
         let Some(test) = self.0.iter().find(|test| test.name() == name) else {
             return name.parse::<Test>().map(NamedTest::from);
         };
-        let family = if test.is_exact() { Family::Exact } else { Family::Sufficient };
+        let family = if test.is_exact() {
+            Family::Exact
+        } else {
+            Family::Sufficient
+        };
         Ok(NamedTest {
             name: name.to_owned(),
             family,

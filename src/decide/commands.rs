@@ -9,7 +9,9 @@ pub(crate) struct Commands<'a>(Vec<(&'a str, &'a Program)>);
 impl<'a> Commands<'a> {
     pub fn among(tests: &'a [NamedTest]) -> Self {
         let command = |test: &'a NamedTest| match &test.runner {
-            Runner::Program(program) if program.is_command() => Some((test.name.as_str(), &**program)),
+            Runner::Program(program) if program.is_command() => {
+                Some((test.name.as_str(), &**program))
+            }
             _ => None,
         };
         Self(tests.iter().filter_map(command).collect())
@@ -26,6 +28,8 @@ impl<'a> Commands<'a> {
 
     /// Makes sure that each verdict which these threads have had so far belongs to its set.
     pub fn confirm(&self, askers: Askers) -> Result<(), TestFailure> {
-        self.0.iter().try_for_each(|(name, program)| program.confirm(name, askers))
+        self.0
+            .iter()
+            .try_for_each(|(name, program)| program.confirm(name, askers))
     }
 }

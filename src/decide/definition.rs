@@ -25,8 +25,10 @@ const THREAD_COUNTS: [&str; 6] = [
     "NUMEXPR_NUM_THREADS",
 ];
 /// What comes before each script for Python. The user's folder must not hide the modules that those import.
-const PRELUDE: &str =
-    concat!("import sys; sys.path[:] = filter(None, sys.path)\n", include_str!("../../python/ganglab/_loader.py"));
+const PRELUDE: &str = concat!(
+    "import sys; sys.path[:] = filter(None, sys.path)\n",
+    include_str!("../../python/ganglab/_loader.py")
+);
 /// The least time that Python gets to import the test's file.
 const LOADING: Duration = Duration::from_secs(60);
 
@@ -44,8 +46,15 @@ pub(crate) enum Launch {
 impl Launch {
     /// Reads `file.py:function`.
     pub fn python(text: &str) -> Option<Self> {
-        let (file, function) = text.trim().rsplit_once(':').filter(|(file, _)| file.to_lowercase().ends_with(".py"))?;
-        Some(Self::Python { file: file.to_owned(), function: function.to_owned(), interpreter: None })
+        let (file, function) = text
+            .trim()
+            .rsplit_once(':')
+            .filter(|(file, _)| file.to_lowercase().ends_with(".py"))?;
+        Some(Self::Python {
+            file: file.to_owned(),
+            function: function.to_owned(),
+            interpreter: None,
+        })
     }
 }
 
@@ -60,8 +69,16 @@ pub(crate) struct Definition {
 
 impl Definition {
     pub fn new(launch: Launch, folder: &Path) -> Self {
-        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-        Self { launch, folder: std::path::absolute(folder).unwrap_or(folder.to_owned()), timeout: DEFAULT_TIMEOUT }
+        let folder = if folder.as_os_str().is_empty() {
+            Path::new(".")
+        } else {
+            folder
+        };
+        Self {
+            launch,
+            folder: std::path::absolute(folder).unwrap_or(folder.to_owned()),
+            timeout: DEFAULT_TIMEOUT,
+        }
     }
 
     /// A bare name is looked for on `PATH`, and any other path starts at the folder.
@@ -71,7 +88,9 @@ impl Definition {
             return Ok(Lookup::here().file(&path).unwrap_or(path));
         }
         Lookup::here().program(program).ok_or_else(|| {
-            Error::Input(format!("`{program}` is not on PATH; write a program beside the config as ./{program}"))
+            Error::Input(format!(
+                "`{program}` is not on PATH; write a program beside the config as ./{program}"
+            ))
         })
     }
 
@@ -81,14 +100,19 @@ impl Definition {
         if let Some(named) = named {
             return self.locate(named);
         }
-        if let Some(named) = std::env::var_os("GANGLAB_PYTHON").filter(|named| !named.is_empty()).map(PathBuf::from) {
+        if let Some(named) = std::env::var_os("GANGLAB_PYTHON")
+            .filter(|named| !named.is_empty())
+            .map(PathBuf::from)
+        {
             return Ok(if named.components().count() > 1 {
                 std::path::absolute(&named).unwrap_or(named)
             } else {
                 named
             });
         }
-        let own = std::env::current_exe().ok().and_then(|program| Some(program.parent()?.parent()?.to_owned()));
+        let own = std::env::current_exe()
+            .ok()
+            .and_then(|program| Some(program.parent()?.parent()?.to_owned()));
         let environments = ACTIVE_ENVIRONMENTS
             .into_iter()
             .filter_map(std::env::var_os)
@@ -96,9 +120,15 @@ impl Definition {
             .map(PathBuf::from)
             .chain(own.filter(|own| own.join("pyvenv.cfg").exists()));
         let mut places = environments.flat_map(|home| PYTHON_PLACES.map(|place| home.join(place)));
-        places.find(|place| place.is_file()).or_else(|| Lookup::here().python()).ok_or_else(|| {
-            Error::Input("a Python test needs python3 on PATH, or its interpreter in GANGLAB_PYTHON".into())
-        })
+        places
+            .find(|place| place.is_file())
+            .or_else(|| Lookup::here().python())
+            .ok_or_else(|| {
+                Error::Input(
+                    "a Python test needs python3 on PATH, or its interpreter in GANGLAB_PYTHON"
+                        .into(),
+                )
+            })
     }
 
     /// The time that Python gets to import the test's file.
@@ -125,8 +155,15 @@ impl Definition {
     pub(super) fn command(&self) -> Result<Command> {
         let mut command;
         match &self.launch {
-            Launch::Python { file, function, interpreter } => {
-                command = self.script(&self.interpreter(interpreter.as_ref())?, include_str!("worker.py"));
+            Launch::Python {
+                file,
+                function,
+                interpreter,
+            } => {
+                command = self.script(
+                    &self.interpreter(interpreter.as_ref())?,
+                    include_str!("worker.py"),
+                );
                 command.arg(self.folder.join(file)).arg(function);
             }
             Launch::Command(words) => {
@@ -145,13 +182,21 @@ fn limit_threads(command: &mut Command) {
     if is_set("OMP_NUM_THREADS") {
         return;
     }
-    command.envs(THREAD_COUNTS.into_iter().filter(|name| !is_set(name)).map(|name| (name, "1")));
+    command.envs(
+        THREAD_COUNTS
+            .into_iter()
+            .filter(|name| !is_set(name))
+            .map(|name| (name, "1")),
+    );
 }
 
 /// The first bytes of the SHA-256 of some parts.
 pub(crate) fn fingerprint(parts: &[impl AsRef<[u8]>]) -> u64 {
     let hash = parts.iter().fold(Sha256::new(), |hash, part| {
-        hash.chain_update((part.as_ref().len() as u64).to_le_bytes()).chain_update(part)
+        hash.chain_update((part.as_ref().len() as u64).to_le_bytes())
+            .chain_update(part)
     });
-    hash.finalize()[..8].iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
+    hash.finalize()[..8]
+        .iter()
+        .fold(0, |number, &byte| number << 8 | u64::from(byte))
 }

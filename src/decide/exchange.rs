@@ -25,7 +25,18 @@ impl Protocol {
             Self::Python => set.processors().to_string(),
             Self::Command => format!("{{\"m\": {}, \"tasks\": [", set.processors()),
         };
-        for (row, Task { offset, width, bcet, wcet, deadline, period }) in set.tasks().iter().enumerate() {
+        for (
+            row,
+            Task {
+                offset,
+                width,
+                bcet,
+                wcet,
+                deadline,
+                period,
+            },
+        ) in set.tasks().iter().enumerate()
+        {
             let comma = if row == 0 { "" } else { ", " };
             // Writing to a string cannot fail.
             let _ = match self {
@@ -45,7 +56,9 @@ impl Protocol {
         let Some(line) = worker.answer(timeout)? else {
             let advice = match self {
                 Self::Python => "",
-                Self::Command => ". A command must print a line for every set, and flush its output after each",
+                Self::Command => {
+                    ". A command must print a line for every set, and flush its output after each"
+                }
             };
             return Err(format!(
                 "it gave no answer within its timeout of {} s; raise `timeout` in its [custom] table, or \
@@ -69,15 +82,22 @@ impl Protocol {
 
 /// The verdict that a line names.
 pub(super) fn named_verdict(line: &str) -> Option<Verdict> {
-    Verdict::ALL.into_iter().find(|verdict| verdict.name() == line.trim())
+    Verdict::ALL
+        .into_iter()
+        .find(|verdict| verdict.name() == line.trim())
 }
 
 /// The message in a line of the Python worker.
 pub(super) fn complaint(line: &str) -> Option<String> {
-    line.strip_prefix('!').map(|message| message.replace('\x1f', "\n"))
+    line.strip_prefix('!')
+        .map(|message| message.replace('\x1f', "\n"))
 }
 
 /// A line, fit for a message.
 pub(super) fn shown(line: &str) -> String {
-    line.chars().take(SHOWN).collect::<String>().escape_debug().to_string()
+    line.chars()
+        .take(SHOWN)
+        .collect::<String>()
+        .escape_debug()
+        .to_string()
 }

@@ -8,7 +8,9 @@ use super::test::{Method, Test};
 use crate::bounds::{quick_bounds, Analysis, BOUNDS};
 use crate::error::Result;
 use crate::exact::{job_sets, Facts, Scenario};
-use crate::model::{hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict};
+use crate::model::{
+    hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict,
+};
 use crate::simulate::{JobId, Ranked};
 
 /// Which kind of set is explained.
@@ -44,17 +46,30 @@ impl Explanation {
         schedule: Option<(Rule, Facts)>,
         budget: Budget,
     ) -> Self {
-        let Finding { mut decision, evidence } = finding;
+        let Finding {
+            mut decision,
+            evidence,
+        } = finding;
         let mut analysis = analysis_behind(test, &evidence, problem, budget);
         let Some((rule, facts)) = schedule else {
-            return Self { evidence, analysis: analysis.by_row(&problem.rows), ..Self::bare(decision) };
+            return Self {
+                evidence,
+                analysis: analysis.by_row(&problem.rows),
+                ..Self::bare(decision)
+            };
         };
         let lead_in = Problem::lead_in(&problem.tasks, problem.fixed);
-        let subject = Subject::Tasks { lead_in, hyperperiod: hyperperiod(&problem.tasks), fixed: problem.fixed };
+        let subject = Subject::Tasks {
+            lead_in,
+            hyperperiod: hyperperiod(&problem.tasks),
+            fixed: problem.fixed,
+        };
         if decision == Decision::pass(Reason::Wcet) && matches!(facts, Facts::Unfinished { .. }) {
             decision.reason = Reason::Bound;
         }
-        if analysis.responses.is_empty() && problem.tasks.iter().all(|task| task.wcet <= task.deadline) {
+        if analysis.responses.is_empty()
+            && problem.tasks.iter().all(|task| task.wcet <= task.deadline)
+        {
             analysis.responses = quick_bounds(problem, rule);
             // A bound assumes that the tasks above meet their deadlines.
             let valid = analysis
@@ -62,9 +77,17 @@ impl Explanation {
                 .iter()
                 .position(Option::is_none)
                 .filter(|_| decision.verdict != Verdict::Schedulable);
-            valid.into_iter().for_each(|valid| analysis.responses[valid..].fill(None));
+            valid
+                .into_iter()
+                .for_each(|valid| analysis.responses[valid..].fill(None));
         }
-        Self { decision, subject, facts, evidence, analysis: analysis.by_row(&problem.rows) }
+        Self {
+            decision,
+            subject,
+            facts,
+            evidence,
+            analysis: analysis.by_row(&problem.rows),
+        }
     }
 
     /// Explains a job set under an exact test.
@@ -72,22 +95,38 @@ impl Explanation {
         let (scheduler, jobs) = (test.need_scheduler()?, set.jobs());
         let ranked = Ranked::new(set, test.priority())?;
         let finish = ranked.by_row(&ranked.engine(scheduler).run_each_at(|job| job.wcet).finish);
-        let id = |row: usize| JobId { task: row, release: jobs[row].release };
-        let late =
-            (0..jobs.len()).filter(|&row| finish[row] > jobs[row].deadline).min_by_key(|&row| jobs[row].deadline);
+        let id = |row: usize| JobId {
+            task: row,
+            release: jobs[row].release,
+        };
+        let late = (0..jobs.len())
+            .filter(|&row| finish[row] > jobs[row].deadline)
+            .min_by_key(|&row| jobs[row].deadline);
         let facts = match late {
-            Some(row) => Facts::Misses { job: id(row), time: jobs[row].deadline, responses: Vec::new() },
+            Some(row) => Facts::Misses {
+                job: id(row),
+                time: jobs[row].deadline,
+                responses: Vec::new(),
+            },
             None => Facts::Meets {
-                responses: finish.iter().zip(jobs).map(|(end, job)| end - job.release).collect(),
+                responses: finish
+                    .iter()
+                    .zip(jobs)
+                    .map(|(end, job)| end - job.release)
+                    .collect(),
                 cycle: None,
             },
         };
         let (decision, violation) = job_sets::decide(&ranked, scheduler, budget);
         let witness = violation.map(|violation| {
             let actual = ranked.by_row(&violation.actual);
-            let shortened =
-                (0..jobs.len()).filter(|&row| actual[row] < jobs[row].wcet).map(|row| (id(row), actual[row]));
-            Scenario { job: id(ranked.rows[violation.job]), shortened: shortened.collect() }
+            let shortened = (0..jobs.len())
+                .filter(|&row| actual[row] < jobs[row].wcet)
+                .map(|row| (id(row), actual[row]));
+            Scenario {
+                job: id(ranked.rows[violation.job]),
+                shortened: shortened.collect(),
+            }
         });
         Ok(Self {
             decision,
@@ -110,16 +149,26 @@ impl Explanation {
     }
 
     /// Explains each set in turn under each test.
-    pub fn of_task_sets(sets: &[&TaskSet], tests: &[Test], options: &Options, progress: &dyn Fn(u64)) -> Vec<Self> {
+    pub fn of_task_sets(
+        sets: &[&TaskSet],
+        tests: &[Test],
+        options: &Options,
+        progress: &dyn Fn(u64),
+    ) -> Vec<Self> {
         // Tests with the same WCET schedule share its facts.
         let (mut problems, mut places) = ([Vec::<Problem>::new(), Vec::new()], Vec::new());
         for set in sets {
             let starts = [problems[0].len(), problems[1].len()];
             places.extend(tests.iter().map(|test| {
                 let (scheduler, problem) = (test.scheduler()?, Problem::new(set, test.priority()));
-                let rule = if problem.never_overtakes() { Rule::Stop } else { Rule::of(scheduler) };
+                let rule = if problem.never_overtakes() {
+                    Rule::Stop
+                } else {
+                    Rule::of(scheduler)
+                };
                 let list = &mut problems[rule as usize];
-                let known = (starts[rule as usize]..list.len()).find(|&index| list[index] == problem);
+                let known =
+                    (starts[rule as usize]..list.len()).find(|&index| list[index] == problem);
                 Some((
                     rule,
                     known.unwrap_or_else(|| {
@@ -130,15 +179,23 @@ impl Explanation {
             }));
         }
         let facts = [Rule::Skip, Rule::Stop].map(|rule| {
-            Facts::of(&Vec::from_iter(&problems[rule as usize]), rule, options.kernel, options.budget.jobs)
+            Facts::of(
+                &Vec::from_iter(&problems[rule as usize]),
+                rule,
+                options.kernel,
+                options.budget.jobs,
+            )
         });
-        let mut each = screen(sets.iter().copied(), tests, options).into_iter().zip(places);
+        let mut each = screen(sets.iter().copied(), tests, options)
+            .into_iter()
+            .zip(places);
         let mut explanations = Vec::with_capacity(sets.len() * tests.len());
         for set in sets {
             let mut finisher = Finisher::new(set, options);
             for (&test, (screened, place)) in tests.iter().zip(&mut each) {
                 let finding = screened.map_or_else(|| finisher.finish(test), Finding::from);
-                let schedule = place.map(|(rule, index)| (rule, facts[rule as usize][index].clone()));
+                let schedule =
+                    place.map(|(rule, index)| (rule, facts[rule as usize][index].clone()));
                 explanations.push(Self::of_tasks(
                     &Problem::new(set, test.priority()),
                     test,
@@ -160,7 +217,11 @@ impl Explanation {
 /// A test's own analysis has the tightest bounds, and serves unless another one gave the proof.
 fn analysis_behind(test: Test, evidence: &Evidence, problem: &Problem, budget: Budget) -> Analysis {
     let analyse = |bound: usize| BOUNDS[bound].analyse(problem, budget.jobs);
-    let own = if let Method::Bound(bound) = test.method { analyse(bound) } else { None };
+    let own = if let Method::Bound(bound) = test.method {
+        analyse(bound)
+    } else {
+        None
+    };
     match *evidence {
         Evidence::Proof(bound) => own.filter(|own| own.accepted).or_else(|| analyse(bound)),
         _ => own,

@@ -21,6 +21,10 @@ pub(crate) enum Stage {
 
 impl Stage {
     pub(super) fn failure(self, test: &str, cause: String) -> TestFailure {
-        TestFailure { test: test.to_owned(), cause, stage: self }
+        TestFailure {
+            test: test.to_owned(),
+            cause,
+            stage: self,
+        }
     }
 }

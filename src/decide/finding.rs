@@ -34,6 +34,9 @@ impl Finding {
 
 impl From<Decision> for Finding {
     fn from(decision: Decision) -> Self {
-        Self { decision, evidence: Evidence::None }
+        Self {
+            decision,
+            evidence: Evidence::None,
+        }
     }
 }

@@ -25,7 +25,11 @@ pub(crate) struct Finisher<'a> {
 
 impl<'a> Finisher<'a> {
     pub fn new(set: &'a TaskSet, options: &'a Options) -> Self {
-        Self { set, steps: OwnSteps::new(options), sporadic_proofs: Vec::new() }
+        Self {
+            set,
+            steps: OwnSteps::new(options),
+            sporadic_proofs: Vec::new(),
+        }
     }
 
     /// Decides the set under a test that the screening of a batch left open.
@@ -36,12 +40,18 @@ impl<'a> Finisher<'a> {
             return own;
         }
         let proof = self.carried_proof(test.method, &problem);
-        proof.or_else(|| self.carried_miss(test.method, &problem)).unwrap_or(own)
+        proof
+            .or_else(|| self.carried_miss(test.method, &problem))
+            .unwrap_or(own)
     }
 
     /// The execution times with which a test's own steps refute it, if that is how they end.
     pub fn scenario(&mut self, test: Test) -> Option<Scenario> {
-        match self.steps.decide(test.method, &Problem::new(self.set, test.priority())).evidence {
+        match self
+            .steps
+            .decide(test.method, &Problem::new(self.set, test.priority()))
+            .evidence
+        {
             Evidence::Scenario(scenario) => Some(scenario),
             _ => None,
         }
@@ -55,20 +65,29 @@ impl<'a> Finisher<'a> {
         let budget = self.steps.options.budget;
         let covers = |other: Method| other != method && other.implies(method);
         // `limited` is predictable, so it has far fewer states.
-        for rule in [Rule::Stop, Rule::Skip].into_iter().filter(|&rule| covers(Method::Sporadic(rule))) {
+        for rule in [Rule::Stop, Rule::Skip]
+            .into_iter()
+            .filter(|&rule| covers(Method::Sporadic(rule)))
+        {
             if let Some(step) = self.sporadic_proof(rule, problem) {
                 return Some(carried(Decision::pass(step), Method::Sporadic(rule)));
             }
         }
         if covers(GANG) && gang::may_prove(problem, budget) {
             let finding = self.steps.decide(GANG, problem);
-            return finding.is(Verdict::Schedulable).then(|| carried(finding.decision, GANG));
+            return finding
+                .is(Verdict::Schedulable)
+                .then(|| carried(finding.decision, GANG));
         }
         None
     }
 
     fn sporadic_proof(&mut self, rule: Rule, problem: &Problem) -> Option<Reason> {
-        if let Some(known) = self.sporadic_proofs.iter().find(|known| known.0 == rule && known.1 == *problem) {
+        if let Some(known) = self
+            .sporadic_proofs
+            .iter()
+            .find(|known| known.0 == rule && known.1 == *problem)
+        {
             return known.2;
         }
         let step = sporadic::prove(problem, rule, self.steps.options.budget);
@@ -81,10 +100,13 @@ impl<'a> Finisher<'a> {
         let covered = |other: Method| other != method && method.implies(other);
         if method == GANG {
             // The screening has followed its WCET schedule. A distant miss of that needs no translation.
-            return Some(self.steps.decide(IDLING, problem)).filter(|finding| finding.is(Verdict::Unschedulable));
+            return Some(self.steps.decide(IDLING, problem))
+                .filter(|finding| finding.is(Verdict::Unschedulable));
         }
         if covered(LIMITED) {
-            if let Some(miss) = self.predictable_miss(LIMITED, self.follow(problem, Mode::Stop), problem) {
+            if let Some(miss) =
+                self.predictable_miss(LIMITED, self.follow(problem, Mode::Stop), problem)
+            {
                 return Some(miss);
             }
         }
@@ -106,11 +128,18 @@ impl<'a> Finisher<'a> {
 
     fn miss_by_own_steps(&mut self, other: Method, problem: &Problem) -> Option<Finding> {
         let finding = self.steps.decide(other, problem);
-        finding.is(Verdict::Unschedulable).then(|| carried(finding.decision, other))
+        finding
+            .is(Verdict::Unschedulable)
+            .then(|| carried(finding.decision, other))
     }
 
     /// A miss under `limited` or `idling`, given what the kernel finds of its schedule.
-    fn predictable_miss(&mut self, other: Method, at_wcet: AtWcet, problem: &Problem) -> Option<Finding> {
+    fn predictable_miss(
+        &mut self,
+        other: Method,
+        at_wcet: AtWcet,
+        problem: &Problem,
+    ) -> Option<Finding> {
         match at_wcet {
             AtWcet::Misses => Some(carried(Decision::miss(Reason::Wcet), other)),
             AtWcet::OutOfBudget => self.miss_by_own_steps(other, problem),
@@ -119,22 +148,37 @@ impl<'a> Finisher<'a> {
     }
 
     /// A miss under `gang` that takes an early finish. For `sporadic` it comes as a run, unless that is too long.
-    fn early_finish_miss(&mut self, method: Method, at_wcet: AtWcet, problem: &Problem) -> Option<Finding> {
+    fn early_finish_miss(
+        &mut self,
+        method: Method,
+        at_wcet: AtWcet,
+        problem: &Problem,
+    ) -> Option<Finding> {
         if at_wcet == AtWcet::Bounded || problem.never_overtakes() {
             return None;
         }
-        let Finding { decision, evidence: Evidence::Scenario(scenario) } = self.steps.decide(GANG, problem) else {
+        let Finding {
+            decision,
+            evidence: Evidence::Scenario(scenario),
+        } = self.steps.decide(GANG, problem)
+        else {
             return None;
         };
-        let run =
-            (method == Method::Sporadic(Rule::Skip)).then(|| MissingRun::of_scenario(problem, Rule::Skip, &scenario));
+        let run = (method == Method::Sporadic(Rule::Skip))
+            .then(|| MissingRun::of_scenario(problem, Rule::Skip, &scenario));
         Some(match run.flatten() {
-            Some(run) => Finding { decision, evidence: Evidence::Run(run.shifted_to_zero()) },
+            Some(run) => Finding {
+                decision,
+                evidence: Evidence::Run(run.shifted_to_zero()),
+            },
             None => carried(decision, GANG),
         })
     }
 }
 
 fn carried(decision: Decision, from: Method) -> Finding {
-    Finding { decision, evidence: Evidence::Carried(from) }
+    Finding {
+        decision,
+        evidence: Evidence::Carried(from),
+    }
 }

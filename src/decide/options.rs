@@ -14,6 +14,9 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { budget: Budget::default(), kernel: Kernel::best() }
+        Self {
+            budget: Budget::default(),
+            kernel: Kernel::best(),
+        }
     }
 }

@@ -18,7 +18,11 @@ pub(super) struct OwnSteps<'a> {
 
 impl<'a> OwnSteps<'a> {
     pub fn new(options: &'a Options) -> Self {
-        Self { options, found: Vec::new(), tried: Vec::new() }
+        Self {
+            options,
+            found: Vec::new(),
+            tried: Vec::new(),
+        }
     }
 
     /// Under a periodic exact test, the problem must not be overloaded, nor proven by the quick bounds alone.
@@ -31,36 +35,63 @@ impl<'a> OwnSteps<'a> {
             Method::Sporadic(_) if problem.never_overtakes() => Method::Sporadic(Rule::Skip),
             _ => method,
         };
-        if let Some(known) = self.found.iter().find(|known| known.0 == method && known.1 == *problem) {
+        if let Some(known) = self
+            .found
+            .iter()
+            .find(|known| known.0 == method && known.1 == *problem)
+        {
             return known.2.clone();
         }
         // A proof does not make `optimal` say `schedulable`, which it keeps for D = T.
-        let proof = if method == Method::Optimal { None } else { self.prove(method, problem) };
+        let proof = if method == Method::Optimal {
+            None
+        } else {
+            self.prove(method, problem)
+        };
         let finding = proof.unwrap_or_else(|| self.without_a_proof(method, problem));
         self.found.push((method, problem.clone(), finding.clone()));
         finding
     }
 
     fn accepts(&mut self, bound: usize, problem: &Problem) -> Option<bool> {
-        if let Some(known) = self.tried.iter().find(|known| known.0 == bound && known.1 == *problem) {
+        if let Some(known) = self
+            .tried
+            .iter()
+            .find(|known| known.0 == bound && known.1 == *problem)
+        {
             return known.2;
         }
-        let accepted = BOUNDS[bound].analyse(problem, self.options.budget.jobs).map(|analysis| analysis.accepted);
+        let accepted = BOUNDS[bound]
+            .analyse(problem, self.options.budget.jobs)
+            .map(|analysis| analysis.accepted);
         self.tried.push((bound, problem.clone(), accepted));
         accepted
     }
 
     /// The first analytical test that `method` trusts and that accepts.
     fn prove(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
-        let proof = method.trusted_bounds(problem).find(|&bound| self.accepts(bound, problem) == Some(true))?;
-        Some(Finding { decision: Decision::pass(Reason::Bound), evidence: Evidence::Proof(proof) })
+        let proof = method
+            .trusted_bounds(problem)
+            .find(|&bound| self.accepts(bound, problem) == Some(true))?;
+        Some(Finding {
+            decision: Decision::pass(Reason::Bound),
+            evidence: Evidence::Proof(proof),
+        })
     }
 
     fn without_a_proof(&mut self, method: Method, problem: &Problem) -> Finding {
         match method {
             Method::Bound(bound) => {
-                let reason = if self.accepts(bound, problem).is_some() { Reason::Bound } else { Reason::Budget };
-                Decision { verdict: Verdict::Unknown, reason }.into()
+                let reason = if self.accepts(bound, problem).is_some() {
+                    Reason::Bound
+                } else {
+                    Reason::Budget
+                };
+                Decision {
+                    verdict: Verdict::Unknown,
+                    reason,
+                }
+                .into()
             }
             Method::Optimal => self.optimal(problem),
             Method::Exact(Scheduler::Gang) => self.plain_gang(problem),
@@ -71,18 +102,33 @@ impl<'a> OwnSteps<'a> {
 
     fn optimal(&self, problem: &Problem) -> Finding {
         let verdict = optimal::verdict(problem, &mut Quota(self.options.budget.jobs));
-        verdict.map_or(Decision::UNKNOWN, |verdict| Decision { verdict, reason: Reason::Optimal }).into()
+        verdict
+            .map_or(Decision::UNKNOWN, |verdict| Decision {
+                verdict,
+                reason: Reason::Optimal,
+            })
+            .into()
     }
 
     /// The last resort of an exact test.
     fn beyond_any_scheduler(&mut self, problem: &Problem) -> Finding {
-        let refuted = self.decide(Method::Optimal, problem).is(Verdict::Unschedulable);
-        if refuted { Decision::miss(Reason::Optimal) } else { Decision::UNKNOWN }.into()
+        let refuted = self
+            .decide(Method::Optimal, problem)
+            .is(Verdict::Unschedulable);
+        if refuted {
+            Decision::miss(Reason::Optimal)
+        } else {
+            Decision::UNKNOWN
+        }
+        .into()
     }
 
     fn predictable(&mut self, rule: Rule, problem: &Problem) -> Finding {
         match search_phases(problem, rule, self.options.budget.scenarios) {
-            Some(miss) => Finding { decision: Decision::miss(Reason::Phases), evidence: Evidence::Distant(miss) },
+            Some(miss) => Finding {
+                decision: Decision::miss(Reason::Phases),
+                evidence: Evidence::Distant(miss),
+            },
             None => self.beyond_any_scheduler(problem),
         }
     }
@@ -90,7 +136,10 @@ impl<'a> OwnSteps<'a> {
     fn sporadic(&mut self, rule: Rule, problem: &Problem) -> Finding {
         match sporadic::decide(problem, rule, self.options.budget) {
             (Decision::UNKNOWN, _) => self.beyond_any_scheduler(problem),
-            (decision, run) => Finding { decision, evidence: run.map_or(Evidence::None, Evidence::Run) },
+            (decision, run) => Finding {
+                decision,
+                evidence: run.map_or(Evidence::None, Evidence::Run),
+            },
         }
     }
 
@@ -104,10 +153,14 @@ impl<'a> OwnSteps<'a> {
             }
         }
         // With nothing to spend, the later steps would only follow the envelope that the kernel has already tried.
-        if budget.scenarios == 0 && budget.states == 0 && problem.processors <= ENVELOPE_PROCESSORS {
+        if budget.scenarios == 0 && budget.states == 0 && problem.processors <= ENVELOPE_PROCESSORS
+        {
             return Decision::UNKNOWN.into();
         }
         let (decision, scenario) = gang::decide(problem, budget);
-        Finding { decision, evidence: scenario.map_or(Evidence::None, Evidence::Scenario) }
+        Finding {
+            decision,
+            evidence: scenario.map_or(Evidence::None, Evidence::Scenario),
+        }
     }
 }

@@ -58,7 +58,11 @@ struct Sessions {
 
 impl Sessions {
     fn check(&self, askers: Askers) -> Outcome<()> {
-        match self.failed.iter().find(|(thread, _)| askers.include(*thread)) {
+        match self
+            .failed
+            .iter()
+            .find(|(thread, _)| askers.include(*thread))
+        {
             Some((_, failure)) => Err(failure.clone()),
             None => Ok(()),
         }
@@ -102,9 +106,13 @@ impl Program {
     /// Checks that its files are still as they were.
     fn check_files(&self, name: &str) -> std::result::Result<(), String> {
         let mut watch = locked(&self.watch);
-        let Some(watch) = watch.as_mut() else { return Ok(()) };
+        let Some(watch) = watch.as_mut() else {
+            return Ok(());
+        };
         let earlier = locked(&self.recent).len();
-        watch.check(|is_done| self.ask_again(name, is_done)).map_err(|change| change.to_string())?;
+        watch
+            .check(|is_done| self.ask_again(name, is_done))
+            .map_err(|change| change.to_string())?;
         let mut recent = locked(&self.recent);
         let checked = earlier.min(recent.len());
         recent.drain(..checked);
@@ -149,7 +157,10 @@ impl Program {
     }
 
     fn spawn(&self) -> std::result::Result<Worker, String> {
-        let command = self.definition.command().map_err(|error| error.to_string())?;
+        let command = self
+            .definition
+            .command()
+            .map_err(|error| error.to_string())?;
         let program = command.get_program().to_string_lossy().into_owned();
         Worker::start(command).map_err(|error| format!("cannot start {program}: {error}"))
     }
@@ -174,36 +185,57 @@ impl Program {
             return self.ask_python(name, sets);
         }
         let thread = std::thread::current().id();
-        self.ask_command(name, sets, thread)
-            .inspect_err(|failure| locked(&self.sessions).failed.push((thread, failure.clone())))
+        self.ask_command(name, sets, thread).inspect_err(|failure| {
+            locked(&self.sessions)
+                .failed
+                .push((thread, failure.clone()))
+        })
     }
 
     fn ask_python(&self, name: &str, sets: &[&TaskSet]) -> Outcome<Vec<Verdict>> {
         let idle = locked(&self.idle).pop();
         let mut worker = match idle {
             Some(worker) => worker,
-            None => self.start_python(name).map_err(|cause| Stage::Starting.failure(name, cause))?,
+            None => self
+                .start_python(name)
+                .map_err(|cause| Stage::Starting.failure(name, cause))?,
         };
-        worker.send(sets.iter().map(|set| Protocol::Python.request(set)).collect());
+        worker.send(
+            sets.iter()
+                .map(|set| Protocol::Python.request(set))
+                .collect(),
+        );
         let mut verdicts = Vec::with_capacity(sets.len());
         for &set in sets {
             let verdict = Protocol::Python.verdict(&mut worker, self.timeout());
-            verdicts.push(verdict.map_err(|cause| Stage::Deciding(set.clone()).failure(name, cause))?);
+            verdicts
+                .push(verdict.map_err(|cause| Stage::Deciding(set.clone()).failure(name, cause))?);
         }
         // A test that forks can make two copies of the worker answer.
         if worker.stray_line(Duration::ZERO).is_some() {
-            return Err(Stage::Confirming.failure(name, "it gave more than one answer for a set".into()));
+            return Err(
+                Stage::Confirming.failure(name, "it gave more than one answer for a set".into())
+            );
         }
         locked(&self.idle).push(worker);
         Ok(verdicts)
     }
 
-    fn ask_command(&self, name: &str, sets: &[&TaskSet], thread: ThreadId) -> Outcome<Vec<Verdict>> {
+    fn ask_command(
+        &self,
+        name: &str,
+        sets: &[&TaskSet],
+        thread: ThreadId,
+    ) -> Outcome<Vec<Verdict>> {
         let open = locked(&self.sessions).open.remove(&thread);
         let mut is_new = open.is_none();
         let mut session = match open {
             Some(session) => session,
-            None => Session::new(self.start().map_err(|cause| Stage::Starting.failure(name, cause))?, self.timeout()),
+            None => Session::new(
+                self.start()
+                    .map_err(|cause| Stage::Starting.failure(name, cause))?,
+                self.timeout(),
+            ),
         };
         let mut verdicts = Vec::with_capacity(sets.len());
         for &set in sets {
@@ -214,7 +246,8 @@ impl Program {
             if std::mem::take(&mut is_new) {
                 locked(&self.watch).iter_mut().for_each(Watch::note_created);
             }
-            verdicts.push(verdict.map_err(|cause| Stage::Deciding(set.clone()).failure(name, cause))?);
+            verdicts
+                .push(verdict.map_err(|cause| Stage::Deciding(set.clone()).failure(name, cause))?);
         }
         locked(&self.sessions).open.insert(thread, session);
         Ok(verdicts)
@@ -231,7 +264,10 @@ impl Program {
     /// Whether [`Self::confirm`] would now cost little, beside the work that it confirms.
     pub(super) fn is_ripe(&self, askers: Askers) -> bool {
         let sessions = locked(&self.sessions);
-        let mut meant = sessions.open.iter().filter(|(thread, _)| askers.include(**thread));
+        let mut meant = sessions
+            .open
+            .iter()
+            .filter(|(thread, _)| askers.include(**thread));
         meant.all(|(_, session)| session.is_ripe(sessions.end_cost))
     }
 
@@ -251,7 +287,9 @@ impl Program {
             let mut sessions = locked(&self.sessions);
             sessions.end_cost = end_cost;
             if let Err(cause) = confirmed {
-                sessions.failed.push((thread, Stage::Confirming.failure(name, cause)));
+                sessions
+                    .failed
+                    .push((thread, Stage::Confirming.failure(name, cause)));
             }
         }
         locked(&self.sessions).check(askers)

@@ -52,7 +52,13 @@ pub(super) struct Closed {
 
 impl Session {
     pub fn new(worker: Worker, timeout: Duration) -> Self {
-        Self { worker, timeout, started: Instant::now(), start_cost: None, answered: 0 }
+        Self {
+            worker,
+            timeout,
+            started: Instant::now(),
+            start_cost: None,
+            answered: 0,
+        }
     }
 
     /// The unconfirmed answer to one request.
@@ -60,12 +66,14 @@ impl Session {
         let asked = Instant::now();
         self.worker.send(request);
         let verdict = Protocol::Command.verdict(&mut self.worker, self.timeout)?;
-        self.start_cost.get_or_insert_with(|| self.started.elapsed());
+        self.start_cost
+            .get_or_insert_with(|| self.started.elapsed());
         self.answered = self.answered.saturating_add(1);
         match self.worker.stray_line(self.linger(asked.elapsed())) {
-            Some(line) => {
-                Err(format!("it printed more than one line for this set or an earlier one, such as `{}`", shown(&line)))
-            }
+            Some(line) => Err(format!(
+                "it printed more than one line for this set or an earlier one, such as `{}`",
+                shown(&line)
+            )),
             None => Ok(verdict),
         }
     }
@@ -88,10 +96,18 @@ impl Session {
     }
 
     pub fn close(self) -> Closed {
-        let Self { mut worker, timeout, .. } = self;
+        let Self {
+            mut worker,
+            timeout,
+            ..
+        } = self;
         let was_launcher = worker.has_ended();
         worker.close_input();
-        Closed { worker, timeout, was_launcher }
+        Closed {
+            worker,
+            timeout,
+            was_launcher,
+        }
     }
 }
 

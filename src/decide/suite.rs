@@ -20,15 +20,19 @@ pub(crate) struct Suite {
 
 impl Suite {
     pub fn new(tests: Vec<NamedTest>, options: Options) -> Result<Self> {
-        if let Some(NamedTest { name, .. }) = tests.iter().find(|test| matches!(test.runner, Runner::Absent)) {
+        if let Some(NamedTest { name, .. }) = tests
+            .iter()
+            .find(|test| matches!(test.runner, Runner::Absent))
+        {
             return Err(Error::Input(format!(
                 "`{name}` is a custom test; run this campaign with the program that defines it"
             )));
         }
         if let Some(position) = (0..tests.len()).find(|&position| {
-            tests[..position]
-                .iter()
-                .any(|other| other.name == tests[position].name && other.definition() != tests[position].definition())
+            tests[..position].iter().any(|other| {
+                other.name == tests[position].name
+                    && other.definition() != tests[position].definition()
+            })
         }) {
             return Err(Error::Input(format!(
                 "two different tests are called `{}`; name one in a [custom] table of a config",
@@ -62,23 +66,43 @@ impl Suite {
             Runner::Program(program) => program.decide(&test.name, sets),
             Runner::BuiltIn(_) | Runner::Absent => Ok(Vec::new()),
         };
-        let columns: Vec<Vec<Verdict>> = self.tests.iter().map(verdicts).collect::<std::result::Result<_, _>>()?;
+        let columns: Vec<Vec<Verdict>> = self
+            .tests
+            .iter()
+            .map(verdicts)
+            .collect::<std::result::Result<_, _>>()?;
         let mut built_in = built_in.into_iter();
-        let cells = (0..sets.len()).flat_map(|set| columns.iter().map(move |column| column.get(set)));
+        let cells =
+            (0..sets.len()).flat_map(|set| columns.iter().map(move |column| column.get(set)));
         let result = |cell: Option<&Verdict>| {
-            cell.map(|&verdict| custom(Decision { verdict, reason: Reason::Custom })).or_else(|| built_in.next())
+            cell.map(|&verdict| {
+                custom(Decision {
+                    verdict,
+                    reason: Reason::Custom,
+                })
+            })
+            .or_else(|| built_in.next())
         };
         Ok(cells.filter_map(result).collect())
     }
 
     /// What is quickest for many sets at once, set by set and test by test. `None` needs [`Self::finish`].
-    pub fn screen(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
-        self.complete(sets, batch::screen(sets.iter().copied(), &self.built_in, &self.options), Some)
+    pub fn screen(
+        &self,
+        sets: &[&TaskSet],
+    ) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
+        self.complete(
+            sets,
+            batch::screen(sets.iter().copied(), &self.built_in, &self.options),
+            Some,
+        )
     }
 
     /// Decides a set that [`Self::screen`] left open under the test at this position.
     pub fn finish(&self, finisher: &mut Finisher<'_>, test: usize) -> Decision {
-        self.tests[test].built_in().map_or(Decision::UNKNOWN, |test| finisher.finish(test).decision)
+        self.tests[test]
+            .built_in()
+            .map_or(Decision::UNKNOWN, |test| finisher.finish(test).decision)
     }
 
     /// Set by set and test by test.
@@ -99,7 +123,9 @@ impl Suite {
     /// Test by test.
     pub fn explain_jobs(&self, set: &JobSet) -> Result<Vec<Explanation>> {
         if self.has_custom_tests() {
-            return Err(Error::Input("a custom test needs task sets, and this file holds jobs".into()));
+            return Err(Error::Input(
+                "a custom test needs task sets, and this file holds jobs".into(),
+            ));
         }
         self.built_in
             .iter()

@@ -25,10 +25,16 @@ mod platform {
             let start = |shell: &str| {
                 let mut shell = Command::new(shell);
                 shell.args(["-c", SCRIPT]).process_group(0);
-                shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()
+                shell
+                    .stdin(Stdio::piped())
+                    .stdout(Stdio::null())
+                    .stderr(Stdio::null())
+                    .spawn()
             };
             let is_present = |started: &io::Result<Child>| {
-                !started.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+                !started
+                    .as_ref()
+                    .is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
             };
             let supervisor = Self(SHELLS.into_iter().map(start).find(is_present).transpose()?);
             command.process_group(supervisor.0.as_ref().map_or(0, |shell| shell.id() as i32));
@@ -63,7 +69,8 @@ mod platform {
 
     impl Supervisor {
         pub fn spawn(command: &mut Command) -> io::Result<(Self, Child)> {
-            let job = Job::create_with_limit_info(ExtendedLimitInfo::new().limit_kill_on_job_close())?;
+            let job =
+                Job::create_with_limit_info(ExtendedLimitInfo::new().limit_kill_on_job_close())?;
             let child = command.creation_flags(CREATE_NEW_PROCESS_GROUP).spawn()?;
             // This fails for a worker that has already ended, whose own output then says why.
             let _ = job.assign_process(child.as_raw_handle() as isize);

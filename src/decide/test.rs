@@ -36,9 +36,12 @@ impl Method {
         const PAPER: &str = "Goossens and Berten (arXiv 1006.2617); checked against the paper";
         let (name, covers, about, source): (_, &[&str], _, _) = match self {
             Self::Bound(index) => return BOUNDS[index].description,
-            Self::Exact(Scheduler::Limited) => {
-                ("limited", &["gang"], "runs nothing below the first job that does not fit", PAPER)
-            }
+            Self::Exact(Scheduler::Limited) => (
+                "limited",
+                &["gang"],
+                "runs nothing below the first job that does not fit",
+                PAPER,
+            ),
             Self::Exact(Scheduler::Gang) => (
                 "gang",
                 &["idling"],
@@ -51,12 +54,18 @@ impl Method {
                 "as gang, but a job keeps its processors for its whole wcet",
                 PAPER,
             ),
-            Self::Exact(Scheduler::Reclaiming) => {
-                ("reclaiming", &["idling"], "as idling, but kept processors serve waiting jobs", PAPER)
-            }
-            Self::Sporadic(Rule::Skip) => {
-                ("sporadic", &["gang"], "gang, with any releases that are at least T apart", "ganglab's own")
-            }
+            Self::Exact(Scheduler::Reclaiming) => (
+                "reclaiming",
+                &["idling"],
+                "as idling, but kept processors serve waiting jobs",
+                PAPER,
+            ),
+            Self::Sporadic(Rule::Skip) => (
+                "sporadic",
+                &["gang"],
+                "gang, with any releases that are at least T apart",
+                "ganglab's own",
+            ),
             Self::Sporadic(Rule::Stop) => (
                 "sporadic-limited",
                 &["limited", "sporadic"],
@@ -72,7 +81,11 @@ impl Method {
         };
         Description {
             name,
-            orders: if self == Self::Optimal { Orders::None } else { Orders::Any },
+            orders: if self == Self::Optimal {
+                Orders::None
+            } else {
+                Orders::Any
+            },
             covers,
             about,
             source,
@@ -97,12 +110,14 @@ impl Method {
         (0..BOUNDS.len()).filter(move |&position| {
             let bound = &BOUNDS[position];
             let covers_here = |case: SpecialCase| {
-                Self::named(case.covers).is_some_and(|covered| covered.implies(self)) && (case.applies)(problem)
+                Self::named(case.covers).is_some_and(|covered| covered.implies(self))
+                    && (case.applies)(problem)
             };
             let is_trusted = bound.proof.is_some() || Self::Bound(position) == self;
             is_trusted
                 && bound.description.orders.allow(problem.fixed)
-                && (Self::Bound(position).implies(self) || bound.special_case.is_some_and(covers_here))
+                && (Self::Bound(position).implies(self)
+                    || bound.special_case.is_some_and(covers_here))
         })
     }
 
@@ -110,10 +125,16 @@ impl Method {
     pub fn implies(self, other: Self) -> bool {
         static CLOSURE: LazyLock<FxHashSet<(Method, Method)>> = LazyLock::new(|| {
             let mut closure = FxHashSet::default();
-            let mut open: Vec<(Method, Method)> = Method::all().map(|method| (method, method)).collect();
+            let mut open: Vec<(Method, Method)> =
+                Method::all().map(|method| (method, method)).collect();
             while let Some((from, to)) = open.pop() {
                 if closure.insert((from, to)) {
-                    open.extend(to.description().covers.iter().filter_map(|name| Some((from, Method::named(name)?))));
+                    open.extend(
+                        to.description()
+                            .covers
+                            .iter()
+                            .filter_map(|name| Some((from, Method::named(name)?))),
+                    );
                 }
             }
             closure
@@ -138,7 +159,10 @@ pub struct Test {
 impl Test {
     /// The exact test of a scheduler under a priority order.
     pub fn exact(scheduler: Scheduler, priority: Priority) -> Self {
-        Self { method: Method::Exact(scheduler), priority }
+        Self {
+            method: Method::Exact(scheduler),
+            priority,
+        }
     }
 
     /// Whether it is exact. The others are `optimal` and the sufficient tests, which never answer `unschedulable`.
@@ -153,13 +177,21 @@ impl Test {
 
     /// Whether `other` cannot refute a set that this test accepts.
     pub(crate) fn implies(self, other: Self) -> bool {
-        self.method.implies(other.method) && (self.priority == other.priority || other.method == Method::Optimal)
+        self.method.implies(other.method)
+            && (self.priority == other.priority || other.method == Method::Optimal)
     }
 
     /// The strongest exact test, or `optimal`, that this one claims to imply.
     pub(crate) fn claim(self) -> Option<Self> {
         let method = Method::named(self.method.description().covers.first()?)?;
-        Some(Self { method, priority: if method == Method::Optimal { Priority::FILE } else { self.priority } })
+        Some(Self {
+            method,
+            priority: if method == Method::Optimal {
+                Priority::FILE
+            } else {
+                self.priority
+            },
+        })
     }
 
     /// Whether it takes the rows' own order for priorities.
@@ -194,7 +226,11 @@ impl Test {
         self.scheduler().ok_or_else(|| {
             Error::Input(format!(
                 "`{self}` is {} test of task sets; this needs gang, limited, idling or reclaiming",
-                if self.is_exact() { "a sporadic" } else { "an analytical" }
+                if self.is_exact() {
+                    "a sporadic"
+                } else {
+                    "an analytical"
+                }
             ))
         })
     }
@@ -203,7 +239,11 @@ impl Test {
 impl fmt::Display for Test {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.method.description() {
-            Description { name, orders: Orders::None, .. } => f.write_str(name),
+            Description {
+                name,
+                orders: Orders::None,
+                ..
+            } => f.write_str(name),
             Description { name, .. } => write!(f, "{name}/{}", self.priority),
         }
     }
@@ -213,19 +253,35 @@ impl FromStr for Test {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let refuse = |cause: String| Error::Input(format!("unknown test `{}`: {cause}", text.escape_debug()));
+        let refuse = |cause: String| {
+            Error::Input(format!("unknown test `{}`: {cause}", text.escape_debug()))
+        };
         let lower = text.to_lowercase();
         if lower.trim() == Method::Optimal.description().name {
-            return Ok(Self { method: Method::Optimal, priority: Priority::FILE });
+            return Ok(Self {
+                method: Method::Optimal,
+                priority: Priority::FILE,
+            });
         }
-        let (family, order) =
-            lower.split_once('/').ok_or_else(|| refuse("write it as scheduler/priority, such as idling/dm".into()))?;
-        let names: Vec<&str> = Method::all().map(|method| method.description().name).collect();
-        let method = Method::named(family.trim()).ok_or_else(|| refuse(unknown("scheduler", family, &names)))?;
-        let priority: Priority = order.trim().parse().map_err(|error: Error| refuse(error.to_string()))?;
+        let (family, order) = lower
+            .split_once('/')
+            .ok_or_else(|| refuse("write it as scheduler/priority, such as idling/dm".into()))?;
+        let names: Vec<&str> = Method::all()
+            .map(|method| method.description().name)
+            .collect();
+        let method = Method::named(family.trim())
+            .ok_or_else(|| refuse(unknown("scheduler", family, &names)))?;
+        let priority: Priority = order
+            .trim()
+            .parse()
+            .map_err(|error: Error| refuse(error.to_string()))?;
         match method.description().orders {
-            Orders::Fixed if !priority.is_fixed() => Err(refuse(format!("`{family}` needs a fixed priority order"))),
-            Orders::Edf if priority != Priority::EDF => Err(refuse(format!("`{family}` is defined for edf only"))),
+            Orders::Fixed if !priority.is_fixed() => {
+                Err(refuse(format!("`{family}` needs a fixed priority order")))
+            }
+            Orders::Edf if priority != Priority::EDF => {
+                Err(refuse(format!("`{family}` is defined for edf only")))
+            }
             Orders::None => Err(refuse(format!("`{family}` takes no priority order"))),
             _ => Ok(Self { method, priority }),
         }

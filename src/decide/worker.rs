@@ -43,10 +43,17 @@ fn each_line(
     mut take: impl FnMut(Vec<String>) + Send + 'static,
 ) -> std::thread::JoinHandle<()> {
     std::thread::spawn(move || {
-        let Some(mut pipe) = pipe.map(BufReader::new) else { return };
+        let Some(mut pipe) = pipe.map(BufReader::new) else {
+            return;
+        };
         let mut line = Vec::new();
         let mut lines = Vec::new();
-        while pipe.by_ref().take(LINE).read_until(b'\n', &mut line).is_ok_and(|bytes| bytes > 0) {
+        while pipe
+            .by_ref()
+            .take(LINE)
+            .read_until(b'\n', &mut line)
+            .is_ok_and(|bytes| bytes > 0)
+        {
             lines.push(String::from_utf8_lossy(&line).trim_end().to_owned());
             line.clear();
             if !pipe.buffer().contains(&b'\n') {
@@ -58,11 +65,19 @@ fn each_line(
 
 impl Worker {
     pub fn start(mut command: Command) -> std::io::Result<Self> {
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let (supervisor, mut child) = Supervisor::spawn(&mut command)?;
         // Each pipe has a thread, so that a worker that stops reading or never stops printing cannot block this one.
-        let ((requests, queued), (answered, answers), mut input) = (channel::<String>(), channel(), child.stdin.take());
-        std::thread::spawn(move || queued.iter().try_for_each(|text| input.as_mut()?.write_all(text.as_bytes()).ok()));
+        let ((requests, queued), (answered, answers), mut input) =
+            (channel::<String>(), channel(), child.stdin.take());
+        std::thread::spawn(move || {
+            queued
+                .iter()
+                .try_for_each(|text| input.as_mut()?.write_all(text.as_bytes()).ok())
+        });
         each_line(child.stdout.take(), move |lines| drop(answered.send(lines)));
         let tail = Arc::new(Mutex::new(VecDeque::new()));
         let kept = Arc::clone(&tail);
@@ -96,12 +111,19 @@ impl Worker {
             Ok(line) => Ok(Some(line)),
             Err(RecvTimeoutError::Timeout) => Ok(None),
             Err(RecvTimeoutError::Disconnected) => {
-                let ending = self.wait().map_or("closed its output".into(), |status| format!("ended ({status})"));
+                let ending = self.wait().map_or("closed its output".into(), |status| {
+                    format!("ended ({status})")
+                });
                 let tail = self.tail.lock().unwrap_or_else(PoisonError::into_inner);
-                let printed = if tail.is_empty() { "" } else { ". It last printed:" };
-                Err(tail.iter().fold(format!("its process {ending} without an answer{printed}"), |text, line| {
-                    format!("{text}\n  {line}")
-                }))
+                let printed = if tail.is_empty() {
+                    ""
+                } else {
+                    ". It last printed:"
+                };
+                Err(tail.iter().fold(
+                    format!("its process {ending} without an answer{printed}"),
+                    |text, line| format!("{text}\n  {line}"),
+                ))
             }
         }
     }
@@ -129,10 +151,14 @@ impl Worker {
     pub fn was_stopped(&mut self) -> bool {
         use signal_hook::consts::{SIGHUP, SIGINT, SIGKILL, SIGTERM};
         use std::os::unix::process::ExitStatusExt;
-        let Some(status) = self.wait() else { return false };
+        let Some(status) = self.wait() else {
+            return false;
+        };
         // A shell or a JVM reports such an end as this number plus the signal.
         const SIGNALLED: i32 = 128;
-        let signal = status.signal().or(status.code().map(|code| code - SIGNALLED));
+        let signal = status
+            .signal()
+            .or(status.code().map(|code| code - SIGNALLED));
         matches!(signal, Some(SIGHUP | SIGINT | SIGKILL | SIGTERM))
     }
 
@@ -140,7 +166,8 @@ impl Worker {
     pub fn was_stopped(&mut self) -> bool {
         /// STATUS_CONTROL_C_EXIT, which a closed console gives too.
         const INTERRUPTED: u32 = 0xC000_013A;
-        self.wait().is_some_and(|status| status.code() == Some(INTERRUPTED as i32))
+        self.wait()
+            .is_some_and(|status| status.code() == Some(INTERRUPTED as i32))
     }
 
     /// A line that has come unasked, or does within a moment.

@@ -2,7 +2,9 @@
 
 /// Every subset of the bits of `all`, the whole first.
 pub(super) fn subsets(all: u16) -> impl Iterator<Item = u16> {
-    std::iter::successors(Some(all), move |&subset| subset.checked_sub(1).map(|less| less & all))
+    std::iter::successors(Some(all), move |&subset| {
+        subset.checked_sub(1).map(|less| less & all)
+    })
 }
 
 /// The positions of the bits that are set.

@@ -12,13 +12,19 @@ use crate::reference::{self, pick};
 
 /// The width, wcet and period of tasks that miss under EDF on 12 processors, although the unguarded rule of
 /// `dong-liu` accepts them. Such sets are too rare to draw, so half of the attacks start near this one.
-const NEAR_A_FLAW: [(u32, Time, Time); 4] = [(9, 47, 133), (1, 58, 103), (1, 33, 133), (3, 76, 129)];
-const BUDGET: Budget = Budget { jobs: 20_000, scenarios: 150, states: 0 };
+const NEAR_A_FLAW: [(u32, Time, Time); 4] =
+    [(9, 47, 133), (1, 58, 103), (1, 33, 133), (3, 76, 129)];
+const BUDGET: Budget = Budget {
+    jobs: 20_000,
+    scenarios: 150,
+    states: 0,
+};
 
 fn perturbed(random: &mut Random) -> TaskSet {
     let scale = between(random, 1, 6);
     let mut task = |(width, wcet, period): (u32, Time, Time)| {
-        let mut near = |time: Time| between(random, time * scale * 99 / 100, time * scale * 101 / 100);
+        let mut near =
+            |time: Time| between(random, time * scale * 99 / 100, time * scale * 101 / 100);
         let task = Task::new(near(wcet), near(period)).with_width(width);
         task.with_offset(between(random, 0, task.period))
     };
@@ -32,21 +38,40 @@ fn drawn(random: &mut Random) -> TaskSet {
     let count = between(random, 3, 5);
     let task = |_| {
         let from_the_end = between(random, 1, 4) as u32;
-        let width = pick(random, &[from_the_end, from_the_end, processors - from_the_end]);
+        let width = pick(
+            random,
+            &[from_the_end, from_the_end, processors - from_the_end],
+        );
         let period = between(random, shortest, shortest * 7 / 5);
-        let deadline = if constrained { between(random, period / 2, period) } else { period };
-        let task = Task::new(between(random, 1, deadline), period).with_width(width).with_deadline(deadline);
+        let deadline = if constrained {
+            between(random, period / 2, period)
+        } else {
+            period
+        };
+        let task = Task::new(between(random, 1, deadline), period)
+            .with_width(width)
+            .with_deadline(deadline);
         task.with_offset(between(random, 0, period))
     };
     TaskSet::new(processors, (0..count).map(task).collect()).unwrap()
 }
 
 /// The set with all wcets scaled to the edge of what is accepted, if anything is.
-fn at_the_edge(set: &TaskSet, priority: Priority, accepts: &impl Fn(&Problem) -> bool) -> Option<Problem> {
+fn at_the_edge(
+    set: &TaskSet,
+    priority: Priority,
+    accepts: &impl Fn(&Problem) -> bool,
+) -> Option<Problem> {
     const WHOLE: Time = 1024;
     let scaled = |parts: Time| {
-        let scale = |task: &Task| Task { wcet: (task.wcet * parts / WHOLE).clamp(1, task.deadline), ..*task };
-        Problem::new(&TaskSet::new(set.processors(), set.tasks().iter().map(scale).collect()).unwrap(), priority)
+        let scale = |task: &Task| Task {
+            wcet: (task.wcet * parts / WHOLE).clamp(1, task.deadline),
+            ..*task
+        };
+        Problem::new(
+            &TaskSet::new(set.processors(), set.tasks().iter().map(scale).collect()).unwrap(),
+            priority,
+        )
     };
     let mut accepted = 0;
     let mut rejected = 2 * WHOLE;
@@ -66,7 +91,9 @@ fn refutes(claim: &str, problem: &Problem) -> bool {
     let (rule, mode) = match claim {
         "sporadic" => (Rule::Skip, Mode::Skip),
         "sporadic-limited" => (Rule::Stop, Mode::Stop),
-        "optimal" => return optimal::verdict(problem, &mut Quota(u64::MAX)) == Some(Verdict::Unschedulable),
+        "optimal" => {
+            return optimal::verdict(problem, &mut Quota(u64::MAX)) == Some(Verdict::Unschedulable)
+        }
         other => panic!("no attack on a claim to cover {other}"),
     };
     let count = problem.tasks.len();
@@ -79,9 +106,21 @@ fn refutes(claim: &str, problem: &Problem) -> bool {
 fn attack(claim: &str, priority: Priority, accepts: impl Fn(&Problem) -> bool) -> Vec<Problem> {
     const SETS: usize = 1000;
     let random = &mut reference::random("attacks on bounds");
-    let sets = (0..SETS).map(|index| if index % 2 == 0 { perturbed(random) } else { drawn(random) });
-    let mut accepted: Vec<Problem> = sets.filter_map(|set| at_the_edge(&set, priority, &accepts)).collect();
-    assert!(accepted.len() > SETS * 3 / 4, "only {} sets were accepted", accepted.len());
+    let sets = (0..SETS).map(|index| {
+        if index % 2 == 0 {
+            perturbed(random)
+        } else {
+            drawn(random)
+        }
+    });
+    let mut accepted: Vec<Problem> = sets
+        .filter_map(|set| at_the_edge(&set, priority, &accepts))
+        .collect();
+    assert!(
+        accepted.len() > SETS * 3 / 4,
+        "only {} sets were accepted",
+        accepted.len()
+    );
     accepted.retain(|problem| refutes(claim, problem));
     accepted
 }
@@ -95,7 +134,12 @@ fn no_bound_accepts_a_set_that_the_exact_tests_refute_without_bounds() {
             }
             let accepts = |problem: &Problem| bound.analyse(problem, u64::MAX).unwrap().accepted;
             let refuted = attack(bound.description.covers[0], priority, accepts);
-            assert!(refuted.is_empty(), "{}/{priority}: {:?}", bound.description.name, refuted[0]);
+            assert!(
+                refuted.is_empty(),
+                "{}/{priority}: {:?}",
+                bound.description.name,
+                refuted[0]
+            );
         }
     }
 }
@@ -104,10 +148,19 @@ fn no_bound_accepts_a_set_that_the_exact_tests_refute_without_bounds() {
 fn unguarded_rule(problem: &Problem) -> bool {
     let tasks = &problem.tasks;
     let utilization: f64 = tasks.iter().map(Task::utilization).sum();
-    let total = |set: usize| (0..tasks.len()).filter(|i| set >> i & 1 == 1).map(|i| tasks[i].width).sum::<u32>();
+    let total = |set: usize| {
+        (0..tasks.len())
+            .filter(|i| set >> i & 1 == 1)
+            .map(|i| tasks[i].width)
+            .sum::<u32>()
+    };
     tasks.iter().enumerate().all(|(k, task)| {
-        let totals = (0..1 << tasks.len()).filter(|set| set >> k & 1 == 0).map(total);
-        let blocking = totals.filter(|&total| total <= problem.processors && total + task.width > problem.processors);
+        let totals = (0..1 << tasks.len())
+            .filter(|set| set >> k & 1 == 0)
+            .map(total);
+        let blocking = totals.filter(|&total| {
+            total <= problem.processors && total + task.width > problem.processors
+        });
         let share = task.wcet as f64 / task.period as f64;
         let holds = |busy: u32| utilization <= f64::from(busy) * (1.0 - share) + task.utilization();
         task.deadline == task.period && blocking.min().is_none_or(holds)

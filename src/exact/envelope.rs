@@ -56,9 +56,14 @@ impl<'a> Envelope<'a> {
 
     /// At `start`, where any work may be left that can still meet its deadline. Every task has released before then.
     pub fn of_any_state(problem: &'a Problem, rule: Rule, start: Time) -> Self {
-        let mut envelope = Self { releases: Releases::at(problem, start), ..Self::new(problem, rule) };
+        let mut envelope = Self {
+            releases: Releases::at(problem, start),
+            ..Self::new(problem, rule)
+        };
         for (position, task) in problem.tasks.iter().enumerate() {
-            envelope.hi[position] = task.wcet.min(envelope.releases.due[position].saturating_sub(start));
+            envelope.hi[position] = task
+                .wcet
+                .min(envelope.releases.due[position].saturating_sub(start));
         }
         envelope
     }
@@ -74,7 +79,14 @@ impl<'a> Envelope<'a> {
 
     /// Runs on to `end`, or for `events` events if that is sooner. A job that may miss is dropped at its deadline.
     pub fn advance(&mut self, end: Time, events: usize, suspects: &mut Vec<Suspect>) {
-        let Self { problem, rule, releases, free, lo, hi } = self;
+        let Self {
+            problem,
+            rule,
+            releases,
+            free,
+            lo,
+            hi,
+        } = self;
         let mut moving = Vec::with_capacity(lo.len());
         for _ in 0..events {
             let now = releases.now;
@@ -82,7 +94,8 @@ impl<'a> Envelope<'a> {
                 return;
             }
             let mut until = end.min(releases.release(problem, |job| {
-                (lo[job.task], hi[job.task]) = (problem.tasks[job.task].bcet, problem.tasks[job.task].wcet);
+                (lo[job.task], hi[job.task]) =
+                    (problem.tasks[job.task].bcet, problem.tasks[job.task].wcet);
             }));
             free.reset();
             moving.clear();
@@ -92,14 +105,21 @@ impl<'a> Envelope<'a> {
                 let width = problem.tasks[task].width;
                 let chance = match rule {
                     Rule::Skip => free.offer(width, lo[task] > 0),
-                    Rule::Stop => {
-                        Chance { may: least + width <= problem.processors, must: most + width <= problem.processors }
-                    }
+                    Rule::Stop => Chance {
+                        may: least + width <= problem.processors,
+                        must: most + width <= problem.processors,
+                    },
                 };
                 (least, most) = (least + if lo[task] > 0 { width } else { 0 }, most + width);
                 let lowers_lo = chance.may && lo[task] > 0;
                 until = until.min(if lowers_lo { now + lo[task] } else { Time::MAX });
-                until = until.min(if chance.must { now + hi[task] } else { Time::MAX }).min(releases.due[task]);
+                until = until
+                    .min(if chance.must {
+                        now + hi[task]
+                    } else {
+                        Time::MAX
+                    })
+                    .min(releases.due[task]);
                 moving.push((task, lowers_lo, chance.must));
             }
             releases.now = until;
@@ -121,6 +141,12 @@ impl<'a> Envelope<'a> {
     /// The jobs that may be unfinished, with the least and the most work that each has left.
     pub fn pending(&self) -> impl Iterator<Item = (JobId, Time, Time)> + '_ {
         let open = (0..self.hi.len()).filter(|&task| self.hi[task] > 0);
-        open.map(|task| (self.releases.latest(self.problem, task), self.lo[task], self.hi[task]))
+        open.map(|task| {
+            (
+                self.releases.latest(self.problem, task),
+                self.lo[task],
+                self.hi[task],
+            )
+        })
     }
 }

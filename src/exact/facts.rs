@@ -11,11 +11,22 @@ pub(crate) enum Facts {
     /// The test does not follow the schedule.
     None,
     /// `responses` has those of the tasks that stay above every miss, where their own schedule can be finished.
-    Misses { job: JobId, time: Time, responses: Vec<Option<Time>> },
+    Misses {
+        job: JobId,
+        time: Time,
+        responses: Vec<Option<Time>>,
+    },
     /// Every deadline is met. A job set has no cycle.
-    Meets { responses: Vec<Time>, cycle: Option<Cycle> },
+    Meets {
+        responses: Vec<Time>,
+        cycle: Option<Cycle>,
+    },
     /// The budget ran out at this instant, with no miss so far. `responses` has those of the highest tasks, if any.
-    Unfinished { reached: Time, overloaded: bool, responses: Vec<Option<Time>> },
+    Unfinished {
+        reached: Time,
+        overloaded: bool,
+        responses: Vec<Option<Time>>,
+    },
 }
 
 impl Facts {
@@ -25,8 +36,15 @@ impl Facts {
     /// misses or does not end, fewer tasks are followed again, until their schedule repeats.
     pub fn of(problems: &[&Problem], rule: Rule, kernel: Kernel, jobs: u64) -> Vec<Self> {
         // Work beyond a deadline comes after the first miss.
-        let trim = |task: &Task| Task { wcet: task.wcet.min(task.deadline + 1), bcet: 1, ..*task };
-        let trimmed: Vec<Vec<Task>> = problems.iter().map(|problem| problem.tasks.iter().map(trim).collect()).collect();
+        let trim = |task: &Task| Task {
+            wcet: task.wcet.min(task.deadline + 1),
+            bcet: 1,
+            ..*task
+        };
+        let trimmed: Vec<Vec<Task>> = problems
+            .iter()
+            .map(|problem| problem.tasks.iter().map(trim).collect())
+            .collect();
         let mut facts = vec![Self::None; problems.len()];
         let mut open: Vec<(usize, usize)> = trimmed.iter().map(Vec::len).enumerate().collect();
         while !open.is_empty() {
@@ -34,7 +52,11 @@ impl Facts {
                 tasks: &trimmed[index][..count],
                 ..Run::of(problems[index], count)
             };
-            let outcomes = kernel.run(&open.iter().map(run).collect::<Vec<_>>(), Mode::Timed(rule), jobs);
+            let outcomes = kernel.run(
+                &open.iter().map(run).collect::<Vec<_>>(),
+                Mode::Timed(rule),
+                jobs,
+            );
             let next = |((index, count), outcome): ((usize, usize), Outcome)| {
                 let fewer = facts[index].learn(problems[index], rule, count, outcome);
                 (problems[index].fixed && (1..count).contains(&fewer)).then_some((index, fewer))
@@ -52,10 +74,17 @@ impl Facts {
                     Self::Misses { responses, .. } | Self::Unfinished { responses, .. } => {
                         *responses = by_row(
                             &problem.rows,
-                            (0..problem.rows.len()).map(|task| worst.get(task).copied()).collect(),
+                            (0..problem.rows.len())
+                                .map(|task| worst.get(task).copied())
+                                .collect(),
                         );
                     }
-                    _ => *self = Self::Meets { responses: by_row(&problem.rows, worst), cycle: Some(cycle) },
+                    _ => {
+                        *self = Self::Meets {
+                            responses: by_row(&problem.rows, worst),
+                            cycle: Some(cycle),
+                        }
+                    }
                 }
                 0
             }
@@ -66,15 +95,25 @@ impl Facts {
                     .filter(|_| !matches!(self, Self::Misses { .. }));
                 if let Some(&JobId { task, release }) = first {
                     let time = release + problem.tasks[task].deadline;
-                    *self =
-                        Self::Misses { job: JobId { task: problem.rows[task], release }, time, responses: Vec::new() };
+                    *self = Self::Misses {
+                        job: JobId {
+                            task: problem.rows[task],
+                            release,
+                        },
+                        time,
+                        responses: Vec::new(),
+                    };
                 }
                 late.iter().map(|job| job.task).min().unwrap_or(0)
             }
             Outcome::OutOfBudget(reached) => {
                 let followed = problem.prefix(count);
                 if *self == Self::None {
-                    *self = Self::Unfinished { reached, overloaded: overloaded(&followed), responses: Vec::new() };
+                    *self = Self::Unfinished {
+                        reached,
+                        overloaded: overloaded(&followed),
+                        responses: Vec::new(),
+                    };
                 }
                 // The tasks that a bound covers are never the first to miss.
                 if overloaded(&followed) {

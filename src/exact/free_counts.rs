@@ -19,7 +19,10 @@ pub(super) struct FreeCounts {
 
 impl FreeCounts {
     pub fn new(processors: u32) -> Self {
-        Self { processors: processors as usize, words: vec![0; processors as usize / 64 + 1] }
+        Self {
+            processors: processors as usize,
+            words: vec![0; processors as usize / 64 + 1],
+        }
     }
 
     /// What one job costs.
@@ -43,9 +46,15 @@ impl FreeCounts {
         if let [word] = &mut self.words[..] {
             let (taken, too_few) = (*word >> part, *word & ((1 << part) - 1));
             *word = taken | if certain { too_few } else { *word };
-            return Chance { may: taken != 0, must: too_few == 0 };
+            return Chance {
+                may: taken != 0,
+                must: too_few == 0,
+            };
         }
-        let mut chance = Chance { may: false, must: true };
+        let mut chance = Chance {
+            may: false,
+            must: true,
+        };
         for i in 0..self.words.len() {
             let word = |index: usize| u128::from(self.words.get(index).copied().unwrap_or(0));
             let taken = ((word(i + whole + 1) << 64 | word(i + whole)) >> part) as u64;
@@ -54,7 +63,10 @@ impl FreeCounts {
                 std::cmp::Ordering::Equal => self.words[i] & ((1 << part) - 1),
                 std::cmp::Ordering::Greater => 0,
             };
-            chance = Chance { may: chance.may || taken != 0, must: chance.must && too_few == 0 };
+            chance = Chance {
+                may: chance.may || taken != 0,
+                must: chance.must && too_few == 0,
+            };
             self.words[i] = taken | if certain { too_few } else { self.words[i] };
         }
         chance
@@ -76,11 +88,19 @@ mod tests {
             let (mut counts, mut plain) = (FreeCounts::new(m), BTreeSet::from([m]));
             counts.reset();
             for _ in 0..10 {
-                let (width, certain) = (between(random, 1, m.into()) as u32, between(random, 0, 1) == 1);
-                let expected =
-                    Chance { may: plain.iter().any(|&f| f >= width), must: plain.iter().all(|&f| f >= width) };
+                let (width, certain) = (
+                    between(random, 1, m.into()) as u32,
+                    between(random, 0, 1) == 1,
+                );
+                let expected = Chance {
+                    may: plain.iter().any(|&f| f >= width),
+                    must: plain.iter().all(|&f| f >= width),
+                };
                 assert_eq!(counts.offer(width, certain), expected);
-                let taken: BTreeSet<u32> = plain.iter().map(|&f| f.checked_sub(width).unwrap_or(f)).collect();
+                let taken: BTreeSet<u32> = plain
+                    .iter()
+                    .map(|&f| f.checked_sub(width).unwrap_or(f))
+                    .collect();
                 plain = if certain { taken } else { &taken | &plain };
             }
         }

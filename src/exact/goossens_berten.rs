@@ -36,7 +36,11 @@ impl AtWcet {
 }
 
 /// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses: then it gives the late job.
-pub(crate) fn follow(problem: &Problem, schedule: &mut PeriodicSchedule<'_>, jobs: u64) -> Result<End, JobId> {
+pub(crate) fn follow(
+    problem: &Problem,
+    schedule: &mut PeriodicSchedule<'_>,
+    jobs: u64,
+) -> Result<End, JobId> {
     let mut detector = CycleDetector::new(&problem.tasks, problem.fixed, jobs);
     loop {
         schedule.advance_at_wcet(detector.stop())?;
@@ -50,17 +54,41 @@ pub(crate) fn follow(problem: &Problem, schedule: &mut PeriodicSchedule<'_>, job
 ///
 /// A task never delays one above it. So the lowest tasks are left out if a bound shows that they meet
 /// their deadlines, and the rest are followed over their own, shorter hyperperiod.
-pub(crate) fn decide_all(problems: &[&Problem], mode: Mode, kernel: Kernel, jobs: u64) -> Vec<AtWcet> {
-    let rule = if mode == Mode::Stop { Rule::Stop } else { Rule::Skip };
+pub(crate) fn decide_all(
+    problems: &[&Problem],
+    mode: Mode,
+    kernel: Kernel,
+    jobs: u64,
+) -> Vec<AtWcet> {
+    let rule = if mode == Mode::Stop {
+        Rule::Stop
+    } else {
+        Rule::Skip
+    };
     let unproven = problems.iter().map(|problem| {
         let tasks = unproven_range(problem, rule);
         // The envelope is too coarse to keep to the bounds.
-        Run { proven: if mode == Mode::Envelope { 0 } else { tasks.start }, ..Run::of(problem, tasks.end) }
+        Run {
+            proven: if mode == Mode::Envelope {
+                0
+            } else {
+                tasks.start
+            },
+            ..Run::of(problem, tasks.end)
+        }
     });
     let unproven: Vec<Run> = unproven.collect();
-    let runs: Vec<Run> = unproven.iter().copied().filter(|run| !run.tasks.is_empty()).collect();
+    let runs: Vec<Run> = unproven
+        .iter()
+        .copied()
+        .filter(|run| !run.tasks.is_empty())
+        .collect();
     let mut outcomes = kernel.run(&runs, mode, jobs).into_iter();
-    let result = |run: &Run| match if run.tasks.is_empty() { None } else { outcomes.next() } {
+    let result = |run: &Run| match if run.tasks.is_empty() {
+        None
+    } else {
+        outcomes.next()
+    } {
         None => AtWcet::Bounded,
         Some(Outcome::Pass(..)) => AtWcet::Meets,
         Some(Outcome::Miss(_)) => AtWcet::Misses,

@@ -18,8 +18,14 @@ const EXPLORED_JOBS: usize = 512;
 const WINDOW_JOBS: usize = 20_000;
 
 /// The decision, and the scenario (by rank) if only an early finish brings a miss.
-pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> (Decision, Option<Violation>) {
-    let Ranked { jobs, processors, .. } = ranked;
+pub(crate) fn decide(
+    ranked: &Ranked,
+    scheduler: Scheduler,
+    budget: Budget,
+) -> (Decision, Option<Violation>) {
+    let Ranked {
+        jobs, processors, ..
+    } = ranked;
     if !meets_at_wcet(jobs, *processors, scheduler) {
         return (Decision::miss(Reason::Wcet), None);
     }
@@ -35,10 +41,20 @@ pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> (
             Ok(own) => step = step.zip(own).map(|(step, own)| step.max(own)),
             Err((reason, shortened)) => {
                 let mut actual: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
-                part.ranks.iter().zip(shortened).for_each(|(&rank, time)| actual[rank] = time);
+                part.ranks
+                    .iter()
+                    .zip(shortened)
+                    .for_each(|(&rank, time)| actual[rank] = time);
                 match first_late(jobs, *processors, Scheduler::Gang, &actual) {
                     Some(job) => {
-                        return (Decision::miss(reason), Some(Violation { kind: Kind::DeadlineMiss, job, actual }))
+                        return (
+                            Decision::miss(reason),
+                            Some(Violation {
+                                kind: Kind::DeadlineMiss,
+                                job,
+                                actual,
+                            }),
+                        )
                     }
                     None => step = None,
                 }
@@ -48,13 +64,29 @@ pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> (
     (step.map_or(Decision::UNKNOWN, Decision::pass), None)
 }
 
-fn first_late(jobs: &[Job], processors: u32, scheduler: Scheduler, actual: &[Time]) -> Option<usize> {
+fn first_late(
+    jobs: &[Job],
+    processors: u32,
+    scheduler: Scheduler,
+    actual: &[Time],
+) -> Option<usize> {
     let mut engine = Engine::new(jobs, processors, scheduler);
-    engine.run(actual, &mut ()).finish.iter().zip(jobs).position(|(&finish, job)| finish > job.deadline)
+    engine
+        .run(actual, &mut ())
+        .finish
+        .iter()
+        .zip(jobs)
+        .position(|(&finish, job)| finish > job.deadline)
 }
 
 fn meets_at_wcet(jobs: &[Job], processors: u32, scheduler: Scheduler) -> bool {
-    first_late(jobs, processors, scheduler, &Vec::from_iter(jobs.iter().map(|job| job.wcet))).is_none()
+    first_late(
+        jobs,
+        processors,
+        scheduler,
+        &Vec::from_iter(jobs.iter().map(|job| job.wcet)),
+    )
+    .is_none()
 }
 
 /// The jobs between two instants at which the system is surely idle, in priority order.
@@ -72,13 +104,28 @@ struct Part {
 impl Part {
     /// The parts that have a suspect. Where the envelope runs out of budget, every job that is left is one.
     fn cut(jobs: &[Job], processors: u32, budget: Budget) -> Vec<Self> {
-        let (mut done, mut excess): (Vec<Time>, Vec<Time>) = jobs.iter().map(|job| (job.deadline, job.wcet)).unzip();
-        sweep(jobs, processors, &mut Quota(budget.jobs), |time, pending| {
-            for job in pending {
-                excess[job.rank] = job.hi - if job.chance.must { time.end - time.start } else { 0 };
-                done[job.rank] = if excess[job.rank] == 0 { time.end } else { done[job.rank] };
-            }
-        });
+        let (mut done, mut excess): (Vec<Time>, Vec<Time>) =
+            jobs.iter().map(|job| (job.deadline, job.wcet)).unzip();
+        sweep(
+            jobs,
+            processors,
+            &mut Quota(budget.jobs),
+            |time, pending| {
+                for job in pending {
+                    excess[job.rank] = job.hi
+                        - if job.chance.must {
+                            time.end - time.start
+                        } else {
+                            0
+                        };
+                    done[job.rank] = if excess[job.rank] == 0 {
+                        time.end
+                    } else {
+                        done[job.rank]
+                    };
+                }
+            },
+        );
         let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
         arrivals.sort_by_key(|&rank| jobs[rank].release);
         let (mut parts, mut busy_until) = (Vec::<Vec<usize>>::new(), 0);
@@ -92,9 +139,15 @@ impl Part {
         let part = |mut ranks: Vec<usize>| {
             ranks.sort_unstable();
             let own: Vec<Job> = ranks.iter().map(|&rank| jobs[rank]).collect();
-            let mut suspects: Vec<usize> = (0..own.len()).filter(|&job| excess[ranks[job]] > 0).collect();
-            suspects.sort_by_key(|&job| Reverse(u128::from(excess[ranks[job]]) * 1000 / u128::from(own[job].wcet)));
-            let finish = Engine::new(&own, processors, Scheduler::Gang).run_each_at(|job| job.wcet).finish;
+            let mut suspects: Vec<usize> = (0..own.len())
+                .filter(|&job| excess[ranks[job]] > 0)
+                .collect();
+            suspects.sort_by_key(|&job| {
+                Reverse(u128::from(excess[ranks[job]]) * 1000 / u128::from(own[job].wcet))
+            });
+            let finish = Engine::new(&own, processors, Scheduler::Gang)
+                .run_each_at(|job| job.wcet)
+                .finish;
             Self {
                 done: ranks.iter().map(|&rank| done[rank]).collect(),
                 ranks,
@@ -104,7 +157,11 @@ impl Part {
                 suspects,
             }
         };
-        parts.into_iter().filter(|ranks| ranks.iter().any(|&rank| excess[rank] > 0)).map(part).collect()
+        parts
+            .into_iter()
+            .filter(|ranks| ranks.iter().any(|&rank| excess[rank] > 0))
+            .map(part)
+            .collect()
     }
 
     /// The step that proves it, if any does, or the step and the execution times that refute it.
@@ -112,36 +169,53 @@ impl Part {
         if meets_at_wcet(&self.jobs, self.processors, Scheduler::Limited) {
             return Ok(Some(Reason::Limited));
         }
-        if let Some(step) = settle(self, true, self.processors, budget).map_err(|actual| (Reason::Search, actual))? {
+        if let Some(step) = settle(self, true, self.processors, budget)
+            .map_err(|actual| (Reason::Search, actual))?
+        {
             return Ok(Some(step));
         }
-        let mut search = ScenarioSearch::new(&self.jobs, self.processors, Scheduler::Gang, Time::MAX);
+        let mut search =
+            ScenarioSearch::new(&self.jobs, self.processors, Scheduler::Gang, Time::MAX);
         let exhaustive = search.search(&[Kind::DeadlineMiss], budget.scenarios, Strategy::Directed);
         if let Some(found) = search.found(Kind::DeadlineMiss) {
             return Err((Reason::Search, found.actual.clone()));
         }
         match (!exhaustive).then(|| {
-            (self.jobs.len() <= EXPLORED_JOBS).then(|| explore::jobs(&self.jobs, self.processors, budget.states))
+            (self.jobs.len() <= EXPLORED_JOBS)
+                .then(|| explore::jobs(&self.jobs, self.processors, budget.states))
         }) {
             None | Some(Some(Ok(()))) => Ok(Some(Reason::Exploration)),
             Some(None | Some(Err(Halt::OutOfBudget))) => Ok(None),
-            Some(Some(Err(Halt::Missed(miss)))) => Err((Reason::Exploration, self.scenario(miss.shortened))),
+            Some(Some(Err(Halt::Missed(miss)))) => {
+                Err((Reason::Exploration, self.scenario(miss.shortened)))
+            }
         }
     }
 
     fn scenario(&self, shortened: impl IntoIterator<Item = (usize, Time)>) -> Vec<Time> {
         let mut actual: Vec<Time> = self.jobs.iter().map(|job| job.wcet).collect();
-        shortened.into_iter().for_each(|(job, time)| actual[job] = time);
+        shortened
+            .into_iter()
+            .for_each(|(job, time)| actual[job] = time);
         actual
     }
 
     /// A suspect and the jobs above it that are released before its deadline and that `ends` has running after `start`.
     /// `start` is as early as the lead asks, and then as much earlier as it takes for none of those to be under way, if that is near.
-    fn around(&self, suspect: usize, lead: Time, ends: &[Time], most_steps: usize) -> Option<(Time, Vec<usize>)> {
+    fn around(
+        &self,
+        suspect: usize,
+        lead: Time,
+        ends: &[Time],
+        most_steps: usize,
+    ) -> Option<(Time, Vec<usize>)> {
         let target = self.jobs[self.suspects[suspect]];
-        let mut above: Vec<usize> =
-            (0..=self.suspects[suspect]).filter(|&job| self.jobs[job].release < target.deadline).collect();
-        let mut start = target.release.saturating_sub((target.deadline - target.release).saturating_mul(lead) / 4);
+        let mut above: Vec<usize> = (0..=self.suspects[suspect])
+            .filter(|&job| self.jobs[job].release < target.deadline)
+            .collect();
+        let mut start = target
+            .release
+            .saturating_sub((target.deadline - target.release).saturating_mul(lead) / 4);
         for _ in 0..most_steps {
             let Some(earlier) = above
                 .iter()
@@ -170,10 +244,16 @@ impl Suspects for Part {
         let (start, above) = self.around(suspect, lead, &self.done, lead as usize + 1)?;
         // A job that is under way has no more work left than time until `done`, if that is by the suspect's deadline.
         // Otherwise that much work still lasts to the suspect's deadline, so the cut changes nothing before it.
-        let job = |index: usize| match (Job { deadline: self.done[index], ..self.jobs[index] }) {
-            job if job.release < start => {
-                Job { release: start, bcet: 0, wcet: job.wcet.min(job.deadline - start), ..job }
-            }
+        let job = |index: usize| match (Job {
+            deadline: self.done[index],
+            ..self.jobs[index]
+        }) {
+            job if job.release < start => Job {
+                release: start,
+                bcet: 0,
+                wcet: job.wcet.min(job.deadline - start),
+                ..job
+            },
             job => job,
         };
         Some(vec![above.into_iter().map(job).collect()])
@@ -182,12 +262,27 @@ impl Suspects for Part {
     fn wcet_window(&self, suspect: usize, lead: Time) -> Option<Window> {
         // A job that is still under way at the start is taken whole. That may mislead, but every find is replayed.
         let (_, above) = self.around(suspect, lead, &self.finish, 32)?;
-        let ids = above.iter().map(|&job| JobId { task: job, release: self.jobs[job].release }).collect();
-        Some(Window { ids, jobs: above.iter().map(|&job| self.jobs[job]).collect() })
+        let ids = above
+            .iter()
+            .map(|&job| JobId {
+                task: job,
+                release: self.jobs[job].release,
+            })
+            .collect();
+        Some(Window {
+            ids,
+            jobs: above.iter().map(|&job| self.jobs[job]).collect(),
+        })
     }
 
     fn replay(&self, window: &Window, actual: &[Time]) -> Option<Vec<Time>> {
-        let actual = self.scenario(window.ids.iter().map(|id| id.task).zip(actual.iter().copied()));
+        let actual = self.scenario(
+            window
+                .ids
+                .iter()
+                .map(|id| id.task)
+                .zip(actual.iter().copied()),
+        );
         first_late(&self.jobs, self.processors, Scheduler::Gang, &actual).map(|_| actual)
     }
 }

@@ -33,10 +33,14 @@ pub(crate) struct DistantMiss {
 
 /// The tasks with their offsets counted from `start`, before which they release nothing.
 pub(crate) fn restarted(tasks: &[Task], start: &BigUint) -> Vec<Task> {
-    let restart = |task: &Task| match Time::try_from(start).ok().filter(|&start| start <= task.offset) {
+    let restart = |task: &Task| match Time::try_from(start)
+        .ok()
+        .filter(|&start| start <= task.offset)
+    {
         Some(start) => task.with_offset(task.offset - start),
         None => task.with_offset(
-            (task.period - Time::try_from((start - task.offset) % task.period).unwrap_or(0)) % task.period,
+            (task.period - Time::try_from((start - task.offset) % task.period).unwrap_or(0))
+                % task.period,
         ),
     };
     tasks.iter().map(restart).collect()
@@ -44,31 +48,57 @@ pub(crate) fn restarted(tasks: &[Task], start: &BigUint) -> Vec<Task> {
 
 /// Searches a problem that is not overloaded.
 pub(crate) fn search_phases(problem: &Problem, rule: Rule, scenarios: u64) -> Option<DistantMiss> {
-    let (mut search, quota) =
-        (ReleaseSearch::new(problem, rule, unproven_tasks(problem, rule), Freedom::Phases), &mut Quota(scenarios));
+    let (mut search, quota) = (
+        ReleaseSearch::new(
+            problem,
+            rule,
+            unproven_tasks(problem, rule),
+            Freedom::Phases,
+        ),
+        &mut Quota(scenarios),
+    );
     loop {
         let (run, pattern) = search.next_miss(quota)?;
         let (above, target) = (problem.prefix(run.tasks.len()), run.target);
         let congruence = |(task, arrivals): (&Task, &Arrivals)| {
-            (BigInt::from(task.offset) - arrivals.phase, BigInt::from(task.period))
+            (
+                BigInt::from(task.offset) - arrivals.phase,
+                BigInt::from(task.period),
+            )
         };
-        let (instant, period) = above.tasks.iter().zip(&pattern).map(congruence).fold((0.into(), 1.into()), combine);
-        let (longest, sum) = above.tasks.iter().fold((0, 0), |(longest, sum): (Time, Time), task| {
-            (longest.max(task.period), sum.saturating_add(task.period))
-        });
+        let (instant, period) = above
+            .tasks
+            .iter()
+            .zip(&pattern)
+            .map(congruence)
+            .fold((0.into(), 1.into()), combine);
+        let (longest, sum) =
+            above
+                .tasks
+                .iter()
+                .fold((0, 0), |(longest, sum): (Time, Time), task| {
+                    (longest.max(task.period), sum.saturating_add(task.period))
+                });
         for lead in [longest, sum, sum.saturating_mul(4), sum.saturating_mul(16)] {
-            let Some(end) = lead.checked_add(longest + above.tasks[target].deadline).filter(|&end| end <= HORIZON)
+            let Some(end) = lead
+                .checked_add(longest + above.tasks[target].deadline)
+                .filter(|&end| end <= HORIZON)
             else {
                 break;
             };
-            let jobs = above.tasks.iter().fold(0, |jobs: u64, task| jobs.saturating_add(end / task.period));
+            let jobs = above
+                .tasks
+                .iter()
+                .fold(0, |jobs: u64, task| jobs.saturating_add(end / task.period));
             if jobs > LEAD_JOBS {
                 break;
             }
             quota.spend(weight(jobs as usize) as usize)?;
             // The first such instant that leaves room for the lead after every offset.
-            let earliest = BigInt::from(problem.tasks.iter().map(|task| task.offset).max()?) + lead + longest;
-            let origin: BigInt = &earliest + (&instant - &earliest).mod_floor(&period) - lead - longest;
+            let earliest =
+                BigInt::from(problem.tasks.iter().map(|task| task.offset).max()?) + lead + longest;
+            let origin: BigInt =
+                &earliest + (&instant - &earliest).mod_floor(&period) - lead - longest;
             if let Some(miss) = confirm(&above, rule, origin.magnitude(), longest..end) {
                 return Some(miss);
             }
@@ -77,21 +107,51 @@ pub(crate) fn search_phases(problem: &Problem, rule: Rule, scenarios: u64) -> Op
 }
 
 /// The first job that is certainly late during `window`, which is counted from `origin`.
-fn confirm(problem: &Problem, rule: Rule, origin: &BigUint, window: Range<Time>) -> Option<DistantMiss> {
-    let tasks = restarted(&problem.tasks, origin).into_iter().map(|task| task.with_bcet(task.wcet)).collect();
-    let shifted = Problem { tasks, ..problem.clone() };
-    let (mut envelope, mut suspects, mut idle) =
-        (Envelope::of_any_state(&shifted, rule, window.start), Vec::new(), window.start);
+fn confirm(
+    problem: &Problem,
+    rule: Rule,
+    origin: &BigUint,
+    window: Range<Time>,
+) -> Option<DistantMiss> {
+    let tasks = restarted(&problem.tasks, origin)
+        .into_iter()
+        .map(|task| task.with_bcet(task.wcet))
+        .collect();
+    let shifted = Problem {
+        tasks,
+        ..problem.clone()
+    };
+    let (mut envelope, mut suspects, mut idle) = (
+        Envelope::of_any_state(&shifted, rule, window.start),
+        Vec::new(),
+        window.start,
+    );
     let late = loop {
         if envelope.pending().next().is_none() {
             idle = envelope.now();
         }
         (envelope.now() < window.end).then(|| envelope.advance(window.end, 1, &mut suspects))?;
         if let Some(suspect) = suspects.drain(..).find(|suspect| suspect.certain) {
-            break JobId { task: problem.rows[suspect.job.task], ..suspect.job };
+            break JobId {
+                task: problem.rows[suspect.job.task],
+                ..suspect.job
+            };
         }
     };
-    let run = MissingRun::of_periodic(&shifted, rule, idle, &Scenario { job: late, shortened: Vec::new() })?;
-    (run.late == late)
-        .then(|| DistantMiss { start: origin + idle, job: JobId { release: late.release - idle, ..late } })
+    let run = MissingRun::of_periodic(
+        &shifted,
+        rule,
+        idle,
+        &Scenario {
+            job: late,
+            shortened: Vec::new(),
+        },
+    )?;
+    (run.late == late).then(|| DistantMiss {
+        start: origin + idle,
+        job: JobId {
+            release: late.release - idle,
+            ..late
+        },
+    })
 }

@@ -22,19 +22,31 @@ impl MissingRun {
         let tasks = &problem.tasks;
         jobs.sort_unstable();
         let spaced = jobs.windows(2).all(|pair| {
-            pair[0].0.task != pair[1].0.task || pair[1].0.release - pair[0].0.release >= tasks[pair[0].0.task].period
+            pair[0].0.task != pair[1].0.task
+                || pair[1].0.release - pair[0].0.release >= tasks[pair[0].0.task].period
         });
-        let allowed = jobs.iter().all(|(id, actual)| (tasks[id.task].bcet..=tasks[id.task].wcet).contains(actual));
-        let work = jobs.iter().try_fold(0, |work: Time, job| work.checked_add(job.1)).filter(|&work| work <= HORIZON);
+        let allowed = jobs
+            .iter()
+            .all(|(id, actual)| (tasks[id.task].bcet..=tasks[id.task].wcet).contains(actual));
+        let work = jobs
+            .iter()
+            .try_fold(0, |work: Time, job| work.checked_add(job.1))
+            .filter(|&work| work <= HORIZON);
         work.filter(|_| spaced && allowed)?;
         jobs.sort_by_key(|job| job.0.key(tasks, problem.fixed));
-        let (ranked, actual): (Vec<Job>, Vec<Time>) =
-            jobs.iter().map(|(id, actual)| (tasks[id.task].job(id.release), actual)).unzip();
-        let finish = Engine::new(&ranked, problem.processors, rule.scheduler()).run(&actual, &mut ()).finish.clone();
+        let (ranked, actual): (Vec<Job>, Vec<Time>) = jobs
+            .iter()
+            .map(|(id, actual)| (tasks[id.task].job(id.release), actual))
+            .unzip();
+        let finish = Engine::new(&ranked, problem.processors, rule.scheduler())
+            .run(&actual, &mut ())
+            .finish
+            .clone();
         let late = (0..jobs.len())
             .filter(|&rank| finish[rank] > ranked[rank].deadline)
             .min_by_key(|&rank| ranked[rank].deadline)?;
-        jobs.iter_mut().for_each(|job| job.0.task = problem.rows[job.0.task]);
+        jobs.iter_mut()
+            .for_each(|job| job.0.task = problem.rows[job.0.task]);
         let (deadline, late) = (ranked[late].deadline, jobs[late].0);
         jobs.retain(|job| job.0.release < deadline);
         jobs.sort_by_key(|job| (job.0.release, job.0.task));
@@ -42,12 +54,31 @@ impl MissingRun {
     }
 
     /// The periodic jobs from `start`, where nothing is left over, up to the deadline of the late one of a scenario.
-    pub fn of_periodic(problem: &Problem, rule: Rule, start: Time, scenario: &Scenario) -> Option<Self> {
-        let (tasks, late) = (&problem.tasks, problem.rows.iter().position(|&row| row == scenario.job.task)?);
+    pub fn of_periodic(
+        problem: &Problem,
+        rule: Rule,
+        start: Time,
+        scenario: &Scenario,
+    ) -> Option<Self> {
+        let (tasks, late) = (
+            &problem.tasks,
+            problem
+                .rows
+                .iter()
+                .position(|&row| row == scenario.job.task)?,
+        );
         let window = start..scenario.job.release + tasks[late].deadline;
-        let actual = |id: JobId| scenario.actual(JobId { task: problem.rows[id.task], ..id }, tasks[id.task].wcet);
-        let jobs =
-            (Unrolled::count(tasks, window.clone()) <= Self::MOST_JOBS).then(|| JobId::released(tasks, window))?;
+        let actual = |id: JobId| {
+            scenario.actual(
+                JobId {
+                    task: problem.rows[id.task],
+                    ..id
+                },
+                tasks[id.task].wcet,
+            )
+        };
+        let jobs = (Unrolled::count(tasks, window.clone()) <= Self::MOST_JOBS)
+            .then(|| JobId::released(tasks, window))?;
         Self::replay(problem, rule, jobs.map(|id| (id, actual(id))).collect())
     }
 
@@ -59,7 +90,11 @@ impl MissingRun {
     /// The same with the first release at 0.
     pub fn shifted_to_zero(mut self) -> Self {
         let first = self.jobs[0].0.release;
-        self.jobs.iter_mut().map(|job| &mut job.0).chain([&mut self.late]).for_each(|id| id.release -= first);
+        self.jobs
+            .iter_mut()
+            .map(|job| &mut job.0)
+            .chain([&mut self.late])
+            .for_each(|id| id.release -= first);
         self
     }
 }

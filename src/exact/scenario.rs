@@ -14,26 +14,49 @@ pub(crate) struct Scenario {
 impl Scenario {
     /// The execution time of a job with this wcet.
     pub fn actual(&self, job: JobId, wcet: Time) -> Time {
-        self.shortened.binary_search_by_key(&job, |entry| entry.0).map_or(wcet, |index| self.shortened[index].1)
+        self.shortened
+            .binary_search_by_key(&job, |entry| entry.0)
+            .map_or(wcet, |index| self.shortened[index].1)
     }
 
     /// The last instant before any of its jobs at which the WCET schedule has no unfinished job.
     pub fn last_idle(&self, problem: &Problem, rule: Rule) -> Time {
-        let first = self.shortened.iter().map(|entry| entry.0.release).fold(self.job.release, Time::min);
+        let first = self
+            .shortened
+            .iter()
+            .map(|entry| entry.0.release)
+            .fold(self.job.release, Time::min);
         let mut schedule = PeriodicSchedule::new(problem, rule);
-        schedule.advance_at_wcet(first).map_or(0, |()| schedule.last_idle)
+        schedule
+            .advance_at_wcet(first)
+            .map_or(0, |()| schedule.last_idle)
     }
 
     /// Runs a candidate from time 0, and keeps it only if some job does miss.
     pub(super) fn replay(problem: &Problem, miss: Miss<JobId>) -> Option<Self> {
-        let by_row = |job: JobId| JobId { task: problem.rows[job.task], ..job };
-        let mut shortened: Vec<_> = miss.shortened.into_iter().map(|(job, time)| (by_row(job), time)).collect();
+        let by_row = |job: JobId| JobId {
+            task: problem.rows[job.task],
+            ..job
+        };
+        let mut shortened: Vec<_> = miss
+            .shortened
+            .into_iter()
+            .map(|(job, time)| (by_row(job), time))
+            .collect();
         shortened.sort_unstable();
-        let scenario = Self { job: by_row(miss.job), shortened };
+        let scenario = Self {
+            job: by_row(miss.job),
+            shortened,
+        };
         let deadline = miss.job.release + problem.tasks[miss.job.task].deadline;
         let actual = |job: JobId| scenario.actual(by_row(job), problem.tasks[job.task].wcet);
-        let late = PeriodicSchedule::new(problem, Rule::Skip).advance(deadline, actual).err()?;
-        Some(Self { job: by_row(late), ..scenario })
+        let late = PeriodicSchedule::new(problem, Rule::Skip)
+            .advance(deadline, actual)
+            .err()?;
+        Some(Self {
+            job: by_row(late),
+            ..scenario
+        })
     }
 }
 

@@ -6,7 +6,9 @@ use super::phases::{restarted, search_phases, DistantMiss};
 use super::run::MissingRun;
 use super::sporadic;
 use crate::bounds::overloaded;
-use crate::model::{Budget, Decision, Job, Priority, Problem, Reason, Rule, TaskSet, Time, Verdict};
+use crate::model::{
+    Budget, Decision, Job, Priority, Problem, Reason, Rule, TaskSet, Time, Verdict,
+};
 use crate::reference::{self, pick, ORDERS};
 use crate::simulate::JobId;
 
@@ -18,24 +20,40 @@ fn sporadic_verdicts_agree_with_the_plain_explorer_whichever_step_decides() {
             reference::task_set(random, 4, &[2, 3, 4, 5, 7, 9]),
             pick(random, &["file", "dm", "edf"]).parse().unwrap(),
         );
-        let (problem, rule) = (Problem::new(&set, priority), pick(random, &[Rule::Skip, Rule::Skip, Rule::Stop]));
+        let (problem, rule) = (
+            Problem::new(&set, priority),
+            pick(random, &[Rule::Skip, Rule::Skip, Rule::Stop]),
+        );
         let safe = reference::safe_when_sporadic(&set, priority, rule == Rule::Stop);
         for scenarios in [4000, 0] {
-            let (decision, run) = sporadic::decide(&problem, rule, Budget { scenarios, ..Budget::default() });
+            let (decision, run) = sporadic::decide(
+                &problem,
+                rule,
+                Budget {
+                    scenarios,
+                    ..Budget::default()
+                },
+            );
             assert!(
                 decision.verdict != Verdict::Unknown
                     && (decision.verdict == Verdict::Schedulable) == safe
                     && run.is_none() == safe,
                 "{rule:?}, {problem:?}"
             );
-            run.iter().for_each(|run| assert_misses(&set, priority, rule, run));
+            run.iter()
+                .for_each(|run| assert_misses(&set, priority, rule, run));
             seen.push(decision);
         }
     }
-    for step in
-        [Decision::miss(Reason::Search), Decision::miss(Reason::Exploration), Decision::pass(Reason::Exploration)]
-    {
-        assert!(seen.iter().filter(|&&decision| decision == step).count() > 100, "{step:?}");
+    for step in [
+        Decision::miss(Reason::Search),
+        Decision::miss(Reason::Exploration),
+        Decision::pass(Reason::Exploration),
+    ] {
+        assert!(
+            seen.iter().filter(|&&decision| decision == step).count() > 100,
+            "{step:?}"
+        );
     }
 }
 
@@ -44,12 +62,17 @@ fn assert_misses(set: &TaskSet, priority: Priority, rule: Rule, run: &MissingRun
     let job = |id: JobId| set.tasks()[id.task].job(id.release);
     jobs.sort_by_key(|&(id, _)| {
         (
-            if priority.is_fixed() { 0 } else { job(id).deadline },
+            if priority.is_fixed() {
+                0
+            } else {
+                job(id).deadline
+            },
             rows.iter().position(|&row| row == id.task),
             id.release,
         )
     });
-    let (ranked, actual): (Vec<Job>, Vec<Time>) = jobs.iter().map(|&(id, actual)| (job(id), actual)).unzip();
+    let (ranked, actual): (Vec<Job>, Vec<Time>) =
+        jobs.iter().map(|&(id, actual)| (job(id), actual)).unzip();
     let finish = reference::schedule(&ranked, set.processors(), rule.scheduler(), &actual).1;
     assert!(
         finish[jobs.iter().position(|entry| entry.0 == run.late).unwrap()] > job(run.late).deadline,
@@ -62,22 +85,44 @@ fn the_phases_give_only_misses_that_the_offsets_really_reach_and_nearly_all_of_t
     let (random, mut missing, mut found, mut spared) = (&mut reference::random("phases"), 0, 0, 0);
     for _ in 0..4000 {
         let periods: &[Time] = pick(random, &[&[4, 6, 8, 12, 24][..], &[5, 6, 7, 9, 10, 15]]);
-        let (set, priority) = (reference::task_set(random, 5, periods), pick(random, &ORDERS).parse().unwrap());
-        let (problem, rule) = (Problem::new(&set, priority), pick(random, &[Rule::Skip, Rule::Stop]));
+        let (set, priority) = (
+            reference::task_set(random, 5, periods),
+            pick(random, &ORDERS).parse().unwrap(),
+        );
+        let (problem, rule) = (
+            Problem::new(&set, priority),
+            pick(random, &[Rule::Skip, Rule::Stop]),
+        );
         if overloaded(&problem) {
             continue;
         }
-        let (miss, misses) =
-            (search_phases(&problem, rule, 300), reference::at_wcet(&set, priority, rule == Rule::Stop).is_err());
+        let (miss, misses) = (
+            search_phases(&problem, rule, 300),
+            reference::at_wcet(&set, priority, rule == Rule::Stop).is_err(),
+        );
         assert!(miss.is_some() <= misses, "{rule:?}, {problem:?}, {miss:?}");
-        (missing, found) = (missing + usize::from(misses), found + usize::from(miss.is_some()));
-        spared += usize::from(!misses && sporadic::decide(&problem, rule, Budget::default()).1.is_some());
+        (missing, found) = (
+            missing + usize::from(misses),
+            found + usize::from(miss.is_some()),
+        );
+        spared += usize::from(
+            !misses
+                && sporadic::decide(&problem, rule, Budget::default())
+                    .1
+                    .is_some(),
+        );
         if let Some(DistantMiss { start, job }) = miss {
             let task = set.tasks()[job.task];
-            assert_eq!((&start + job.release - task.offset) % task.period, BigUint::ZERO);
+            assert_eq!(
+                (&start + job.release - task.offset) % task.period,
+                BigUint::ZERO
+            );
             let again = TaskSet::new(set.processors(), restarted(set.tasks(), &start)).unwrap();
             assert!(
-                reference::at_wcet(&again, priority, rule == Rule::Stop).unwrap_err().0 <= job.release + task.deadline
+                reference::at_wcet(&again, priority, rule == Rule::Stop)
+                    .unwrap_err()
+                    .0
+                    <= job.release + task.deadline
             );
         }
     }

@@ -23,7 +23,12 @@ struct Context<'a> {
     is_sporadic: bool,
 }
 
-pub(super) fn assemble(mut raw: RawFile, file: &str, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
+pub(super) fn assemble(
+    mut raw: RawFile,
+    file: &str,
+    hints: &Hints,
+    warnings: &mut Vec<String>,
+) -> Result<Sets> {
     if raw.sets.is_empty() {
         return Err(Error::Input(format!("{file} holds no tasks or jobs")));
     }
@@ -41,8 +46,12 @@ pub(super) fn assemble(mut raw: RawFile, file: &str, hints: &Hints, warnings: &m
              The other exact tests take them as strictly periodic, so what they accept may still miss"
         ));
     }
-    let mut counts = raw.sets.iter().filter_map(|set| set.processors.zip(hints.processors));
-    if let Some((own, asked)) = counts.find(|(own, asked)| own != asked && !hints.overrides_quietly) {
+    let mut counts = raw
+        .sets
+        .iter()
+        .filter_map(|set| set.processors.zip(hints.processors));
+    if let Some((own, asked)) = counts.find(|(own, asked)| own != asked && !hints.overrides_quietly)
+    {
         warnings.push(format!(
             "{file}: -m {asked} overrides the file's processor count of {own}. If that is what each task needs, call \
              its column `width`"
@@ -59,13 +68,26 @@ pub(super) fn assemble(mut raw: RawFile, file: &str, hints: &Hints, warnings: &m
         Some(tick) => warnings.extend(tick.apply(&mut raw.sets, file)?),
         None => check_precision(&raw.sets, file)?,
     }
-    let Hints { processors, tick, .. } = *hints;
-    let context = Context { file, processors, highest, in_priority_order: raw.in_priority_order, tick, is_sporadic };
+    let Hints {
+        processors, tick, ..
+    } = *hints;
+    let context = Context {
+        file,
+        processors,
+        highest,
+        in_priority_order: raw.in_priority_order,
+        tick,
+        is_sporadic,
+    };
     let sets = raw.sets.into_iter();
     if raw.jobs {
-        sets.map(|raw| entry(raw, context, job, JobSet::in_unit)).collect::<Result<_>>().map(Sets::Jobs)
+        sets.map(|raw| entry(raw, context, job, JobSet::in_unit))
+            .collect::<Result<_>>()
+            .map(Sets::Jobs)
     } else {
-        sets.map(|raw| entry(raw, context, task, TaskSet::in_unit)).collect::<Result<_>>().map(Sets::Tasks)
+        sets.map(|raw| entry(raw, context, task, TaskSet::in_unit))
+            .collect::<Result<_>>()
+            .map(Sets::Tasks)
     }
 }
 
@@ -81,7 +103,11 @@ fn check_precision(sets: &[RawSet], file: &str) -> Result<()> {
         if decimals == 0 || !set.rows.iter().flat_map(RawRow::times).any(is_too_long) {
             continue;
         }
-        let line = set.rows.iter().find(|row| row.decimals() == decimals).map_or(0, |row| row.line as usize);
+        let line = set
+            .rows
+            .iter()
+            .find(|row| row.decimals() == decimals)
+            .map_or(0, |row| row.line as usize);
         let tick = Tick::suggested(sets).0.show(1u8);
         return Err(Error::at(
             file,
@@ -101,18 +127,24 @@ struct Scaled<'a>(&'a RawRow, u8);
 impl Scaled<'_> {
     fn optional(&self, field: Field) -> std::result::Result<Option<Time>, String> {
         let ticks = |number: Number| {
-            number.scaled(self.1).ok_or_else(|| format!("{number} is beyond the limit of 10^18 ticks"))
+            number
+                .scaled(self.1)
+                .ok_or_else(|| format!("{number} is beyond the limit of 10^18 ticks"))
         };
         self.0.get(field).map(ticks).transpose()
     }
 
     fn required(&self, field: Field, name: &str) -> std::result::Result<Time, String> {
-        self.optional(field)?.ok_or_else(|| format!("{name} is missing"))
+        self.optional(field)?
+            .ok_or_else(|| format!("{name} is missing"))
     }
 }
 
 fn task(row: &Scaled<'_>) -> std::result::Result<Task, String> {
-    let (wcet, period) = (row.required(Field::Wcet, "wcet")?, row.required(Field::Period, "period")?);
+    let (wcet, period) = (
+        row.required(Field::Wcet, "wcet")?,
+        row.required(Field::Period, "period")?,
+    );
     Ok(Task {
         offset: row.optional(Field::Start)?.unwrap_or(0),
         width: row.0.width.unwrap_or(1),
@@ -135,25 +167,46 @@ fn job(row: &Scaled<'_>) -> std::result::Result<Job, String> {
 
 fn entry<Item, Set>(
     raw: RawSet,
-    Context { file, processors, highest, in_priority_order, tick, is_sporadic }: Context<'_>,
+    Context {
+        file,
+        processors,
+        highest,
+        in_priority_order,
+        tick,
+        is_sporadic,
+    }: Context<'_>,
     item: impl Fn(&Scaled<'_>) -> std::result::Result<Item, String>,
     validate: impl Fn(u32, Vec<Item>, Vec<usize>, Unit) -> std::result::Result<Set, Invalid>,
 ) -> Result<Entry<Set>> {
     let decimals = finest_place(&raw);
     let unit = tick.map_or(Unit::decimal(decimals), |tick| tick.0);
-    let RawSet { id, rows, names, priorities, pins, .. } = raw;
+    let RawSet {
+        id,
+        rows,
+        names,
+        priorities,
+        pins,
+        ..
+    } = raw;
     let at = |row: usize, cause: String| match rows.get(row) {
         Some(row) => Error::at(file, row.line as usize, cause),
         None => Error::Input(format!("{file}: {cause}")),
     };
     let processors = processors.or(raw.processors);
-    let processors =
-        processors.ok_or_else(|| at(0, "the processor count is not given; pass -m N or add an `m` column".into()))?;
+    let processors = processors.ok_or_else(|| {
+        at(
+            0,
+            "the processor count is not given; pass -m N or add an `m` column".into(),
+        )
+    })?;
     if let Some(pin) = Pin::first_with_effect(&pins, processors) {
         return Err(Error::at(file, pin.line, &pin.refusal));
     }
     let mut given: Vec<usize> = (0..if priorities.is_empty() { 0 } else { rows.len() }).collect();
-    if let Some(&row) = given.iter().find(|&&row| priorities.get(row).is_none_or(Option::is_none)) {
+    if let Some(&row) = given
+        .iter()
+        .find(|&&row| priorities.get(row).is_none_or(Option::is_none))
+    {
         return Err(at(
             row,
             "the priority is missing; give every row of the set one. To decide the set on the assumption that its rows \
@@ -161,33 +214,74 @@ fn entry<Item, Set>(
                 .into(),
         ));
     }
-    given.sort_by_key(|&row| priorities[row].map(|key| if highest == Highest::Largest { -key } else { key }));
+    given.sort_by_key(|&row| {
+        priorities[row].map(|key| {
+            if highest == Highest::Largest {
+                -key
+            } else {
+                key
+            }
+        })
+    });
     let highest = (!given.is_empty()).then_some(highest);
-    let tie = given.windows(2).find(|pair| priorities[pair[0]] == priorities[pair[1]]).map(|pair| [pair[0], pair[1]]);
+    let tie = given
+        .windows(2)
+        .find(|pair| priorities[pair[0]] == priorities[pair[1]])
+        .map(|pair| [pair[0], pair[1]]);
     let mut items = Vec::with_capacity(rows.len());
     for (index, row) in rows.iter().enumerate() {
         items.push(item(&Scaled(row, decimals)).map_err(|cause| at(index, cause))?);
     }
-    let set =
-        validate(processors, items, given, unit).map_err(|invalid| at(invalid.row.unwrap_or(0), invalid.cause))?;
+    let set = validate(processors, items, given, unit)
+        .map_err(|invalid| at(invalid.row.unwrap_or(0), invalid.cause))?;
     let mut actual = Vec::new();
     if rows.iter().any(|row| row.get(Field::Actual).is_some()) {
         for (index, row) in rows.iter().enumerate() {
-            actual.push(actual_time(&Scaled(row, decimals), unit).map_err(|cause| at(index, cause))?);
+            actual
+                .push(actual_time(&Scaled(row, decimals), unit).map_err(|cause| at(index, cause))?);
         }
     }
-    Ok(Entry { id, prefix: 0, set, unit, highest, tie, in_priority_order, is_sporadic, names, actual })
+    Ok(Entry {
+        id,
+        prefix: 0,
+        set,
+        unit,
+        highest,
+        tie,
+        in_priority_order,
+        is_sporadic,
+        names,
+        actual,
+    })
 }
 
 fn actual_time(row: &Scaled<'_>, unit: Unit) -> std::result::Result<Time, String> {
-    let (bcet, wcet) = (row.optional(Field::Bcet)?.unwrap_or(1).max(1), row.required(Field::Wcet, "wcet")?);
-    within(row.optional(Field::Actual)?.unwrap_or(wcet), bcet, wcet, unit)
+    let (bcet, wcet) = (
+        row.optional(Field::Bcet)?.unwrap_or(1).max(1),
+        row.required(Field::Wcet, "wcet")?,
+    );
+    within(
+        row.optional(Field::Actual)?.unwrap_or(wcet),
+        bcet,
+        wcet,
+        unit,
+    )
 }
 
 /// Checks an actual execution time against its bounds.
-pub(super) fn within(actual: Time, bcet: Time, wcet: Time, unit: Unit) -> std::result::Result<Time, String> {
+pub(super) fn within(
+    actual: Time,
+    bcet: Time,
+    wcet: Time,
+    unit: Unit,
+) -> std::result::Result<Time, String> {
     if (bcet..=wcet).contains(&actual) {
         return Ok(actual);
     }
-    Err(format!("actual {} is outside bcet {} to wcet {}", unit.show(actual), unit.show(bcet), unit.show(wcet)))
+    Err(format!(
+        "actual {} is outside bcet {} to wcet {}",
+        unit.show(actual),
+        unit.show(bcet),
+        unit.show(wcet)
+    ))
 }

@@ -13,7 +13,10 @@ pub(crate) const TEMPORARY_PREFIX: &str = ".writing-";
 /// Puts `bytes` at `path`, making its folder if need be. If `durable`, they reach the disk before
 /// they take the name, so that not even a power cut leaves half a file.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8], durable: bool) -> Result<()> {
-    write_atomically_with(path, durable, |file| file.write_all(bytes).map_err(|error| Error::io("write", path, error)))
+    write_atomically_with(path, durable, |file| {
+        file.write_all(bytes)
+            .map_err(|error| Error::io("write", path, error))
+    })
 }
 
 /// The same for content that is too large to hold.
@@ -23,7 +26,10 @@ pub(crate) fn write_atomically_with(
     fill: impl FnOnce(&mut std::fs::File) -> Result<()>,
 ) -> Result<()> {
     let failed = |error: std::io::Error| Error::io("write", path, error);
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     std::fs::create_dir_all(folder).map_err(failed)?;
     // `File::create_new` follows the umask, so that colleagues can read a shared folder.
     let mut file = tempfile::Builder::new()
@@ -43,9 +49,11 @@ pub(crate) fn write_atomically_with(
             temporary.disable_cleanup(true);
             Ok(())
         }
-        Err(error) if is_held_open(&error) => {
-            Err(Error::io("write", path, format!("{error}; close it in any other program")))
-        }
+        Err(error) if is_held_open(&error) => Err(Error::io(
+            "write",
+            path,
+            format!("{error}; close it in any other program"),
+        )),
         Err(error) => Err(failed(error)),
     }
 }
@@ -54,7 +62,11 @@ pub(crate) fn write_atomically_with(
 fn is_held_open(error: &std::io::Error) -> bool {
     const ACCESS_DENIED: i32 = 5;
     const SHARING_VIOLATION: i32 = 32;
-    cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
+    cfg!(windows)
+        && matches!(
+            error.raw_os_error(),
+            Some(ACCESS_DENIED | SHARING_VIOLATION)
+        )
 }
 
 /// Tries again for about four seconds, for as long as the error is one that `may_pass`.
@@ -73,26 +85,50 @@ fn patiently<T>(
 
 /// Reads a file that another node may replace meanwhile. NFS then fails with ESTALE, and opening it anew succeeds.
 pub(crate) fn read_shared(path: &Path) -> std::io::Result<Vec<u8>> {
-    patiently(|| std::fs::read(path), |error| error.kind() == ErrorKind::StaleNetworkFileHandle || is_held_open(error))
+    patiently(
+        || std::fs::read(path),
+        |error| error.kind() == ErrorKind::StaleNetworkFileHandle || is_held_open(error),
+    )
 }
 
 /// Copies a file of `folder` to the same place under `earlier/`, beside any copy that is there.
 pub(crate) fn keep_copy(folder: &Path, name: &str) -> Result<PathBuf> {
-    let content = read_shared(&folder.join(name)).map_err(|error| Error::io("read", &folder.join(name), error))?;
-    let place =
-        |copy: usize| folder.join("earlier").join(if copy == 1 { name.to_owned() } else { format!("{name}.{copy}") });
-    let path = (1..).map(place).find(|path| !path.exists()).unwrap_or_default();
+    let content = read_shared(&folder.join(name))
+        .map_err(|error| Error::io("read", &folder.join(name), error))?;
+    let place = |copy: usize| {
+        folder.join("earlier").join(if copy == 1 {
+            name.to_owned()
+        } else {
+            format!("{name}.{copy}")
+        })
+    };
+    let path = (1..)
+        .map(place)
+        .find(|path| !path.exists())
+        .unwrap_or_default();
     write_atomically(&path, &content, false).map(|()| path)
 }
 
 /// Saves some files beside whatever a folder holds, and never over it: if a name is taken by other content, the
 /// stem of all gets a number. Returns the stem that was used.
-pub(crate) fn save_beside(folder: &Path, stem: &str, files: impl Fn(&str) -> Vec<(String, Vec<u8>)>) -> Result<String> {
+pub(crate) fn save_beside(
+    folder: &Path,
+    stem: &str,
+    files: impl Fn(&str) -> Vec<(String, Vec<u8>)>,
+) -> Result<String> {
     let is_free = |stem: &String| {
-        files(stem).iter().all(|(name, new)| !std::fs::read(folder.join(name)).is_ok_and(|old| old != *new))
+        files(stem)
+            .iter()
+            .all(|(name, new)| !std::fs::read(folder.join(name)).is_ok_and(|old| old != *new))
     };
     let stem = (1..)
-        .map(|copy| if copy == 1 { stem.to_owned() } else { format!("{stem}-{copy}") })
+        .map(|copy| {
+            if copy == 1 {
+                stem.to_owned()
+            } else {
+                format!("{stem}-{copy}")
+            }
+        })
         .find(is_free)
         .unwrap_or_default();
     files(&stem)

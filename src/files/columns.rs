@@ -23,19 +23,37 @@ impl Header {
         Self::of_names(cells, names, hints)
     }
 
-    pub fn of_names(cells: Vec<String>, mut names: Vec<Name>, hints: &Hints) -> Result<Self, String> {
+    pub fn of_names(
+        cells: Vec<String>,
+        mut names: Vec<Name>,
+        hints: &Hints,
+    ) -> Result<Self, String> {
         // `generate` labels each set with its point and index.
-        let labelled = ["point", "index"].iter().all(|label| cells.iter().any(|cell| cell == label));
+        let labelled = ["point", "index"]
+            .iter()
+            .all(|label| cells.iter().any(|cell| cell == label));
         for ((name, cell), ignored) in names.iter_mut().zip(&cells).zip(hints.ignored(&cells)) {
             if ignored || cell == "_" || (labelled && ["point", "index"].contains(&cell.as_str())) {
                 name.column = Column::Skipped;
             }
         }
         // Of several columns that name a row, `name` itself wins, or else the first.
-        let naming: Vec<usize> = (0..cells.len()).filter(|&i| names[i].column == Column::Name).collect();
-        let chosen = naming.iter().find(|&&i| names[i].word == "name").or(naming.first());
-        naming.iter().filter(|&i| Some(i) != chosen).for_each(|&i| names[i].column = Column::Remark);
-        let mut header = Self { cells, names, jobs: false };
+        let naming: Vec<usize> = (0..cells.len())
+            .filter(|&i| names[i].column == Column::Name)
+            .collect();
+        let chosen = naming
+            .iter()
+            .find(|&&i| names[i].word == "name")
+            .or(naming.first());
+        naming
+            .iter()
+            .filter(|&i| Some(i) != chosen)
+            .for_each(|&i| names[i].column = Column::Remark);
+        let mut header = Self {
+            cells,
+            names,
+            jobs: false,
+        };
         header.jobs = !header.has("period") && header.has("release");
         header.check_wording()?;
         header.check_ambiguities()?;
@@ -46,11 +64,15 @@ impl Header {
     }
 
     fn read(&self) -> impl Iterator<Item = (&String, &Name)> + Clone {
-        self.cells.iter().zip(&self.names).filter(|entry| entry.1.is_read())
+        self.cells
+            .iter()
+            .zip(&self.names)
+            .filter(|entry| entry.1.is_read())
     }
 
     pub fn times(&self) -> impl Iterator<Item = (&String, &Name)> + Clone {
-        self.read().filter(|entry| matches!(entry.1.column, Column::Time(_)))
+        self.read()
+            .filter(|entry| matches!(entry.1.column, Column::Time(_)))
     }
 
     /// Whether the column with this own name is read.
@@ -69,28 +91,54 @@ impl Header {
     /// How to leave out the column with this title, and all that is then assumed.
     pub fn advice_to_ignore(&self, title: &str, assumption: &str) -> String {
         let flag = ignore_flag(title);
-        let asked = Hints { ignore: vec![flag["--ignore ".len()..].to_owned()], ..Hints::default() };
-        let hit: Vec<&String> =
-            self.cells.iter().zip(asked.ignored(&self.cells)).filter(|entry| entry.1).map(|entry| entry.0).collect();
+        let asked = Hints {
+            ignore: vec![flag["--ignore ".len()..].to_owned()],
+            ..Hints::default()
+        };
+        let hit: Vec<&String> = self
+            .cells
+            .iter()
+            .zip(asked.ignored(&self.cells))
+            .filter(|entry| entry.1)
+            .map(|entry| entry.0)
+            .collect();
         // The flag must not take another column with it.
         let how = if hit == [title] && title.contains(char::is_alphanumeric) {
             &flag
         } else {
             "--columns with `_` in its place"
         };
-        let lacks = |own: &str| !self.read().any(|(cell, name)| name.own == own && cell != title);
+        let lacks = |own: &str| {
+            !self
+                .read()
+                .any(|(cell, name)| name.own == own && cell != title)
+        };
         let defaults = [
             (lacks("width"), "one processor"),
-            (!self.jobs && lacks("deadline"), "a deadline equal to its period"),
-            (!self.jobs && lacks("offset") && lacks("release"), "offset 0"),
+            (
+                !self.jobs && lacks("deadline"),
+                "a deadline equal to its period",
+            ),
+            (
+                !self.jobs && lacks("offset") && lacks("release"),
+                "offset 0",
+            ),
         ];
-        let defaults: Vec<&str> = defaults.into_iter().filter(|entry| entry.0).map(|entry| entry.1).collect();
+        let defaults: Vec<&str> = defaults
+            .into_iter()
+            .filter(|entry| entry.0)
+            .map(|entry| entry.1)
+            .collect();
         match defaults[..] {
             [] => advice_to_ignore(assumption, how),
             [only] => advice_to_ignore(&format!("{assumption}, and that each row has {only}"), how),
-            [ref first @ .., last] => {
-                advice_to_ignore(&format!("{assumption}, and that each row has {} and {last}", first.join(", ")), how)
-            }
+            [ref first @ .., last] => advice_to_ignore(
+                &format!(
+                    "{assumption}, and that each row has {} and {last}",
+                    first.join(", ")
+                ),
+                how,
+            ),
         }
     }
 
@@ -105,19 +153,37 @@ impl Header {
         for (position, (cell, name)) in self.read().enumerate() {
             match name.word.as_str() {
                 "r" if !self.jobs => {
-                    return ambiguous(cell, "a release time or a response time", "it is a result and no requirement");
+                    return ambiguous(
+                        cell,
+                        "a release time or a response time",
+                        "it is a result and no requirement",
+                    );
                 }
                 // With a release and a deadline the rows may be jobs, which have no period.
                 "p" if periods > 1 || (self.has("release") && self.has("deadline")) => {
-                    return ambiguous(cell, "a period, a priority or a processor", "it has no bearing on the schedule");
+                    return ambiguous(
+                        cell,
+                        "a period, a priority or a processor",
+                        "it has no bearing on the schedule",
+                    );
                 }
                 _ => {}
             }
-            let twin = self.read().take(position).find(|earlier| earlier.1.column == name.column);
+            let twin = self
+                .read()
+                .take(position)
+                .find(|earlier| earlier.1.column == name.column);
             if let Some((twin, _)) = twin.filter(|earlier| earlier.1.word != "r" || self.jobs) {
                 // `WCET` is more surely the wcet than `execution time` is.
-                let (kept, dropped) = if name.word == name.own { (cell, twin) } else { (twin, cell) };
-                let advice = self.advice_to_ignore(dropped, &format!("`{kept}` gives the {} of every row", name.own));
+                let (kept, dropped) = if name.word == name.own {
+                    (cell, twin)
+                } else {
+                    (twin, cell)
+                };
+                let advice = self.advice_to_ignore(
+                    dropped,
+                    &format!("`{kept}` gives the {} of every row", name.own),
+                );
                 return Err(format!("the columns `{twin}` and `{cell}` mean the same; merge them into one. {advice}"));
             }
         }
@@ -126,8 +192,17 @@ impl Header {
                 && name.word.contains("response")
                 && (name.word.clone() + &name.aside.concat()).contains("max")
         };
-        match self.cells.iter().zip(&self.names).find(|entry| is_limit(entry.1) && !self.has("deadline")) {
-            Some((cell, _)) => ambiguous(cell, "a deadline or a result", "it is a result and no requirement"),
+        match self
+            .cells
+            .iter()
+            .zip(&self.names)
+            .find(|entry| is_limit(entry.1) && !self.has("deadline"))
+        {
+            Some((cell, _)) => ambiguous(
+                cell,
+                "a deadline or a result",
+                "it is a result and no requirement",
+            ),
             None => Ok(()),
         }
     }
@@ -135,37 +210,54 @@ impl Header {
     fn check_wording(&self) -> Result<(), String> {
         for (cell, name) in self.read() {
             if name.is_non_preemptive {
-                return Err(Feature::NonPreemption.complaint(&format!("the header of `{cell}` says non-preemptive")));
+                return Err(Feature::NonPreemption
+                    .complaint(&format!("the header of `{cell}` says non-preemptive")));
             }
-            let is_amount = matches!(name.column, Column::Time(_) | Column::Width | Column::Processors);
+            let is_amount = matches!(
+                name.column,
+                Column::Time(_) | Column::Width | Column::Processors
+            );
             let is_rate = name.is_called_a_rate || name.scale.is_some_and(|scale| scale.is_rate);
             let cause = match name.column {
-                _ if is_amount && name.is_share => "holds percentages or shares, and must hold the amounts themselves",
+                _ if is_amount && name.is_share => {
+                    "holds percentages or shares, and must hold the amounts themselves"
+                }
                 Column::Width | Column::Processors if name.aside.concat().contains("log") => {
                     "must hold the count itself"
                 }
                 Column::Time(_) if is_rate && name.own != "period" => {
                     "holds rates, and only a period can be given as one"
                 }
-                Column::Time(_) if is_rate && !name.aside.is_empty() => "holds rates, which must be in Hz or kHz",
+                Column::Time(_) if is_rate && !name.aside.is_empty() => {
+                    "holds rates, which must be in Hz or kHz"
+                }
                 _ => continue,
             };
-            return Err(format!("by its header, the column `{cell}` {cause}; convert it in the file"));
+            return Err(format!(
+                "by its header, the column `{cell}` {cause}; convert it in the file"
+            ));
         }
         Ok(())
     }
 
     fn check_direction(&self, hints: &Hints) -> Result<(), String> {
-        match self.read().find(|entry| entry.1.direction == Direction::Unclear && hints.highest.is_none()) {
-            Some((cell, _)) => {
-                Err(format!("the header of `{cell}` has a remark that is not understood; {ASK_DIRECTION}"))
-            }
+        match self
+            .read()
+            .find(|entry| entry.1.direction == Direction::Unclear && hints.highest.is_none())
+        {
+            Some((cell, _)) => Err(format!(
+                "the header of `{cell}` has a remark that is not understood; {ASK_DIRECTION}"
+            )),
             None => Ok(()),
         }
     }
 
     fn check_completeness(&self) -> Result<(), String> {
-        let required = if self.jobs { ["wcet", "deadline"] } else { ["wcet", "period"] };
+        let required = if self.jobs {
+            ["wcet", "deadline"]
+        } else {
+            ["wcet", "period"]
+        };
         required.iter().find(|name| !self.has(name)).map_or(Ok(()), |missing| {
             Err(format!(
                 "the header has no `{missing}` column; tasks need wcet and period, and jobs need release, wcet and \
@@ -180,14 +272,20 @@ impl Header {
             true => ("rel response wcrt", "a job's deadline is absolute"),
             false => ("abs", "a task's deadline is relative"),
         };
-        if let Some((cell, _)) = self.times().find(|(_, name)| name.own == "deadline" && has_any(&name.word, wrong)) {
+        if let Some((cell, _)) = self
+            .times()
+            .find(|(_, name)| name.own == "deadline" && has_any(&name.word, wrong))
+        {
             return Err(format!("the column `{cell}` cannot be used: {rule}"));
         }
         // A unit that cannot be converted, such as `cycles`, will do if no time has another.
-        let Some((cell, name)) = self.times().find(|entry| !entry.1.aside.is_empty()) else { return Ok(()) };
+        let Some((cell, name)) = self.times().find(|entry| !entry.1.aside.is_empty()) else {
+            return Ok(());
+        };
         let counts = has_any(&name.aside.concat(), "tick cycle unit");
         let agrees = |other: &Name| {
-            other.aside.concat() == name.aside.concat() || (counts && other.aside.is_empty() && other.scale.is_none())
+            other.aside.concat() == name.aside.concat()
+                || (counts && other.aside.is_empty() && other.scale.is_none())
         };
         self.times().find(|entry| !agrees(entry.1)).map_or(Ok(()), |(other, _)| {
             Err(format!(

@@ -14,22 +14,44 @@ impl TestFailure {
         let Self { test, cause, stage } = self;
         let set = match stage {
             Stage::Starting => {
-                return Error::Input(format!("the test `{test}` cannot be started: {}", cause.trim_end()))
+                return Error::Input(format!(
+                    "the test `{test}` cannot be started: {}",
+                    cause.trim_end()
+                ))
             }
-            Stage::Confirming => return Error::Failure(format!("the test `{test}` failed: {}", cause.trim_end())),
+            Stage::Confirming => {
+                return Error::Failure(format!("the test `{test}` failed: {}", cause.trim_end()))
+            }
             Stage::Deciding(set) => set,
         };
         let mut csv = Csv::with_header(TASK_HEADER);
         task_rows(&mut csv, 0, &set, Unit::TICKS, &[]);
         let table = csv.finish();
-        let path = folder.join(format!("{}-failed-{:08x}.csv", file_stem(&test), fingerprint(&[&table]) as u32));
-        let saved = match if path.exists() { Ok(()) } else { write_atomically(&path, &table, false) } {
-            Ok(()) => format!("It is saved as {}, which `ganglab check` reads", path.display()),
+        let path = folder.join(format!(
+            "{}-failed-{:08x}.csv",
+            file_stem(&test),
+            fingerprint(&[&table]) as u32
+        ));
+        let saved = match if path.exists() {
+            Ok(())
+        } else {
+            write_atomically(&path, &table, false)
+        } {
+            Ok(()) => format!(
+                "It is saved as {}, which `ganglab check` reads",
+                path.display()
+            ),
             Err(error) => format!("It is not saved: {error}"),
         };
-        let shown: String =
-            String::from_utf8_lossy(&table).lines().take(17).map(|line| format!("  {line}\n")).collect();
-        Error::Failure(format!("the test `{test}` failed: {}\nThis was the set:\n{shown}{saved}", cause.trim_end()))
+        let shown: String = String::from_utf8_lossy(&table)
+            .lines()
+            .take(17)
+            .map(|line| format!("  {line}\n"))
+            .collect();
+        Error::Failure(format!(
+            "the test `{test}` failed: {}\nThis was the set:\n{shown}{saved}",
+            cause.trim_end()
+        ))
     }
 
     /// For commands that have no folder of their own.

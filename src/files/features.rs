@@ -52,14 +52,18 @@ const NAMES: [(Feature, &str, &str); 12] = [
 
 /// Whether a cell stands for no value.
 pub(super) fn is_blank(cell: &str) -> bool {
-    ["", "na", "n/a", "nan", "<na>", "null", "none", "-", "--", "–", "—"]
-        .iter()
-        .any(|blank| cell.eq_ignore_ascii_case(blank))
+    [
+        "", "na", "n/a", "nan", "<na>", "null", "none", "-", "--", "–", "—",
+    ]
+    .iter()
+    .any(|blank| cell.eq_ignore_ascii_case(blank))
 }
 
 /// Whether a cell says nothing, no, or zero in any unit.
 pub(super) fn is_nothing(cell: &str) -> bool {
-    let zero = |mark| Number::parse_time(Scale::split(cell).0, mark).is_ok_and(|number| number.digits == 0);
+    let zero = |mark| {
+        Number::parse_time(Scale::split(cell).0, mark).is_ok_and(|number| number.digits == 0)
+    };
     is_blank(cell)
         || ["", "no", "false", "n"].contains(&squeeze(cell).as_str())
         || zero(DecimalMark::Point)
@@ -68,7 +72,8 @@ pub(super) fn is_nothing(cell: &str) -> bool {
 
 /// Whether a cell holds an amount other than zero, and not just words.
 pub(super) fn is_quantity(cell: &str) -> bool {
-    cell.trim_start_matches(['+', '-', '.', '[', '{', '(']).starts_with(|c: char| c.is_ascii_digit())
+    cell.trim_start_matches(['+', '-', '.', '[', '{', '('])
+        .starts_with(|c: char| c.is_ascii_digit())
         && !is_nothing(cell)
 }
 
@@ -89,12 +94,15 @@ impl Feature {
             // A dash beside a `yes` is a no.
             Self::Preemption | Self::Switch if word.is_empty() => !cell.is_empty(),
             _ if is_blank(cell) => false,
-            Self::Preemption => {
-                !is_among(&word, "yes y true 1 10 on full allowed enabled p preemptive fullypreemptive")
-            }
+            Self::Preemption => !is_among(
+                &word,
+                "yes y true 1 10 on full allowed enabled p preemptive fullypreemptive",
+            ),
             Self::Switch => !["yes", "y", "true", "1", "10"].contains(&word.as_str()),
             Self::Kind => {
-                ["sporadic", "aperiodic", "non", "cooperative"].iter().any(|part| word.contains(part))
+                ["sporadic", "aperiodic", "non", "cooperative"]
+                    .iter()
+                    .any(|part| word.contains(part))
                     || ["et", "no", "false"].contains(&word.as_str())
                     || names_a_non_preemptive_scheduler(cell)
             }
@@ -152,7 +160,11 @@ impl Feature {
 
     /// Why `what` is refused, and the flag that leaves out `name`, with what that assumes.
     pub fn refusal(self, what: &str, name: &str) -> String {
-        format!("{}. {}", self.complaint(what), advice_to_ignore(self.assumption(), &ignore_flag(name)))
+        format!(
+            "{}. {}",
+            self.complaint(what),
+            advice_to_ignore(self.assumption(), &ignore_flag(name))
+        )
     }
 }
 
@@ -164,7 +176,14 @@ pub(super) fn advice_to_ignore(assumption: &str, how: &str) -> String {
 /// The flag that leaves out a column or an attribute, in a form that any shell takes.
 pub(super) fn ignore_flag(name: &str) -> String {
     let plain = name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    format!("--ignore {}", if plain { name.to_owned() } else { squeeze(name) })
+    format!(
+        "--ignore {}",
+        if plain {
+            name.to_owned()
+        } else {
+            squeeze(name)
+        }
+    )
 }
 
 /// The processors that a task may use.
@@ -179,25 +198,41 @@ pub(super) struct Pin {
 impl Pin {
     /// The processors of `2`, `0-3`, `0 1`, `core_a` or the mask `0x3`.
     pub fn listed(cell: &str) -> BTreeSet<String> {
-        if let Some(mask) = cell.strip_prefix("0x").and_then(|digits| u128::from_str_radix(digits, 16).ok()) {
-            return (0..128).filter(|bit| mask >> bit & 1 == 1).map(|bit| bit.to_string()).collect();
+        if let Some(mask) = cell
+            .strip_prefix("0x")
+            .and_then(|digits| u128::from_str_radix(digits, 16).ok())
+        {
+            return (0..128)
+                .filter(|bit| mask >> bit & 1 == 1)
+                .map(|bit| bit.to_string())
+                .collect();
         }
         let expand = |item: &str| -> Vec<String> {
-            match item.split_once('-').map(|(from, to)| (from.parse::<u16>(), to.parse::<u16>())) {
+            match item
+                .split_once('-')
+                .map(|(from, to)| (from.parse::<u16>(), to.parse::<u16>()))
+            {
                 Some((Ok(from), Ok(to))) => (from..=to).map(|number| number.to_string()).collect(),
                 _ => vec![item.trim_end_matches(".0").to_owned()],
             }
         };
         let numeric = !cell.contains(char::is_alphabetic);
-        let items = cell.split(|c: char| ",;|{}[]()".contains(c) || (numeric && c == ' ')).map(str::trim);
-        items.filter(|item| !item.is_empty()).flat_map(expand).collect()
+        let items = cell
+            .split(|c: char| ",;|{}[]()".contains(c) || (numeric && c == ' '))
+            .map(str::trim);
+        items
+            .filter(|item| !item.is_empty())
+            .flat_map(expand)
+            .collect()
     }
 
     /// The first pin of a set that keeps its task from some of the `m` processors.
     pub fn first_with_effect(pins: &[Self], m: u32) -> Option<&Self> {
         let frees = |pin: &Self| {
-            let same_everywhere = pin.processors == pins[0].processors && pin.processors.len() >= m as usize;
-            same_everywhere || (0..m).all(|processor| pin.processors.contains(&processor.to_string()))
+            let same_everywhere =
+                pin.processors == pins[0].processors && pin.processors.len() >= m as usize;
+            same_everywhere
+                || (0..m).all(|processor| pin.processors.contains(&processor.to_string()))
         };
         pins.iter().find(|pin| !frees(pin))
     }

@@ -22,8 +22,12 @@ pub(super) fn check(hints: &Hints) -> Result<()> {
     for cell in hints.columns.iter().filter(|cell| *cell != "_") {
         let name = Name::of(cell);
         if name.column == Column::Unknown {
-            let hint = name.nearest().map_or(String::new(), |name| format!(" did you mean `{name}`?"));
-            return Err(Error::Input(format!("--columns: `{cell}` is no known column;{hint} `_` skips one")));
+            let hint = name
+                .nearest()
+                .map_or(String::new(), |name| format!(" did you mean `{name}`?"));
+            return Err(Error::Input(format!(
+                "--columns: `{cell}` is no known column;{hint} `_` skips one"
+            )));
         }
     }
     Ok(())
@@ -43,10 +47,14 @@ fn holds_an_amount(cell: &str) -> bool {
     if name.trim().is_empty() {
         return has_digit(cell) && !words(cell).iter().any(|word| Scale::named(word).is_some());
     }
-    let Some((before, _)) = name.split_once(|c: char| c.is_ascii_digit()) else { return false };
+    let Some((before, _)) = name.split_once(|c: char| c.is_ascii_digit()) else {
+        return false;
+    };
     let is_subscript = before.ends_with(|c: char| c.is_alphabetic() || "_{".contains(c));
-    let is_described =
-        before.ends_with(' ') && !before.contains(['=', ':']) && before.trim().len() > 1 && Name::of(before).is_read();
+    let is_described = before.ends_with(' ')
+        && !before.contains(['=', ':'])
+        && before.trim().len() > 1
+        && Name::of(before).is_read();
     !is_subscript && !is_described
 }
 
@@ -57,11 +65,24 @@ struct Given<'a> {
     warnings: &'a mut Vec<String>,
 }
 
-pub(super) fn heading<'a>(text: &'a Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<Heading<'a>> {
+pub(super) fn heading<'a>(
+    text: &'a Text,
+    hints: &Hints,
+    warnings: &mut Vec<String>,
+) -> Result<Heading<'a>> {
     let names = hints.columns.iter().map(|name| Name::of(name)).collect();
-    let mut given = Given { text, titles: &hints.columns, names, warnings };
+    let mut given = Given {
+        text,
+        titles: &hints.columns,
+        names,
+        warnings,
+    };
     let no_row = || {
-        Error::Input(format!("{} has no row with the {} columns that --columns names", text.name, hints.columns.len()))
+        Error::Input(format!(
+            "{} has no row with the {} columns that --columns names",
+            text.name,
+            hints.columns.len()
+        ))
     };
     let separator = given.separator().ok_or_else(no_row)?;
     let mut preamble = Preamble::default();
@@ -69,13 +90,22 @@ pub(super) fn heading<'a>(text: &'a Text, hints: &Hints, warnings: &mut Vec<Stri
     let mut offset = 0;
     for (index, content) in text.content.split_inclusive('\n').enumerate() {
         let line = text.source_line(index + 1);
-        let body = Body { text, offset, separator };
+        let body = Body {
+            text,
+            offset,
+            separator,
+        };
         offset += content.len();
         if given.is_row(content, separator, &text.content[offset..]) {
             let line = header_line.unwrap_or(line);
             let header = Header::of_names(hints.columns.clone(), given.names, hints)
                 .map_err(|cause| Error::at(&text.name, line, cause))?;
-            return Ok(Heading { line, header, body, preamble });
+            return Ok(Heading {
+                line,
+                header,
+                body,
+                preamble,
+            });
         }
         if given.read_header(line, content, separator) {
             header_line = Some(line);
@@ -96,7 +126,10 @@ impl Given<'_> {
     }
 
     fn times<'c>(&'c self, cells: &'c [String]) -> impl Iterator<Item = &'c str> {
-        let times = cells.iter().zip(&self.names).filter(|entry| matches!(entry.1.column, Column::Time(_)));
+        let times = cells
+            .iter()
+            .zip(&self.names)
+            .filter(|entry| matches!(entry.1.column, Column::Time(_)));
         times.map(|entry| entry.0.as_str())
     }
 
@@ -130,7 +163,9 @@ impl Given<'_> {
             && filled.len() == cells.len()
             && !is_number(filled[0])
             && unnumbered(filled[0]).contains(char::is_alphabetic)
-            && filled.iter().all(|cell| unnumbered(cell) == unnumbered(filled[0]));
+            && filled
+                .iter()
+                .all(|cell| unnumbered(cell) == unnumbered(filled[0]));
         if line.trim_start().starts_with('#') || is_numbering {
             return false;
         }
@@ -138,13 +173,19 @@ impl Given<'_> {
             return self.times(&cells).any(holds_an_amount);
         }
         // Some formats open with the count of rows, alone or beside that of processors.
-        let is_count =
-            cells.len() <= 2 && cells.len() < self.names.len() && cells.iter().all(|cell| is_number(cell)) && {
-                let rows = rest.lines().filter(|line| has_digit(line) && !line.starts_with('#')).count();
+        let is_count = cells.len() <= 2
+            && cells.len() < self.names.len()
+            && cells.iter().all(|cell| is_number(cell))
+            && {
+                let rows = rest
+                    .lines()
+                    .filter(|line| has_digit(line) && !line.starts_with('#'))
+                    .count();
                 cells.len() == 1 || cells.contains(&rows.to_string())
             };
         let times: Vec<&str> = self.times(&cells).filter(|cell| !cell.is_empty()).collect();
-        let is_title = separator == Separator::Spaces && !times.iter().copied().all(holds_an_amount);
+        let is_title =
+            separator == Separator::Spaces && !times.iter().copied().all(holds_an_amount);
         cells.len() > 1 && times.iter().copied().any(holds_an_amount) && !is_title && !is_count
     }
 
@@ -156,15 +197,23 @@ impl Given<'_> {
             return false;
         }
         // A row of units has them bare.
-        let name =
-            |cell: &String| Name::of(&if Scale::named(cell).is_some() { format!("({cell})") } else { cell.clone() });
+        let name = |cell: &String| {
+            Name::of(&if Scale::named(cell).is_some() {
+                format!("({cell})")
+            } else {
+                cell.clone()
+            })
+        };
         let replaced: Vec<Name> = cells.iter().map(name).collect();
         let telling = |(own, given): (&Name, &Name)| {
             matches!(given.column, Column::Time(_))
-                && (own.is_read() || own.scale.is_some() || own.is_share || may_be_a_unit(&own.aside))
+                && (own.is_read()
+                    || own.scale.is_some()
+                    || own.is_share
+                    || may_be_a_unit(&own.aside))
         };
-        let is_plain_header =
-            !content.trim_start().starts_with('#') && cells.iter().filter(|cell| !cell.is_empty()).count() > 1;
+        let is_plain_header = !content.trim_start().starts_with('#')
+            && cells.iter().filter(|cell| !cell.is_empty()).count() > 1;
         let is_understood = replaced.iter().zip(&self.names).any(telling);
         if !is_understood && !is_plain_header {
             return false;
@@ -177,7 +226,8 @@ impl Given<'_> {
                 self.warn(line, warning);
             }
             if self.names[position].column == Column::Priority {
-                own.direction = Direction::of(cell.split_once(['(', '[']).map_or("", |parts| parts.1));
+                own.direction =
+                    Direction::of(cell.split_once(['(', '[']).map_or("", |parts| parts.1));
             }
             self.names[position].inherit(&own);
         }
@@ -186,8 +236,15 @@ impl Given<'_> {
 
     /// What the user should know, if their name for a column goes against its own.
     fn overruled(&self, position: usize, cell: &str, own: &Name) -> Option<String> {
-        let (given, title, cell) = (&self.names[position], &self.titles[position], cell.escape_debug());
-        let matters = matches!(own.column, Column::Time(_) | Column::Width | Column::Priority | Column::Lacking(_));
+        let (given, title, cell) = (
+            &self.names[position],
+            &self.titles[position],
+            cell.escape_debug(),
+        );
+        let matters = matches!(
+            own.column,
+            Column::Time(_) | Column::Width | Column::Priority | Column::Lacking(_)
+        );
         let is_clear = !["r", "p"].contains(&own.word.as_str());
         let is_time = matches!(given.column, Column::Time(_));
         if title == "_" {
@@ -197,10 +254,12 @@ impl Given<'_> {
         } else if is_time && (given.scale.is_some() || !given.aside.is_empty()) {
             let other_scale = own.scale.is_some_and(|scale| Some(scale) != given.scale);
             let other_aside = !own.aside.is_empty() && own.aside != given.aside;
-            (own.is_share || other_scale || other_aside)
-                .then(|| format!("--columns reads `{cell}` as `{title}`, whatever unit the header gives"))
+            (own.is_share || other_scale || other_aside).then(|| {
+                format!("--columns reads `{cell}` as `{title}`, whatever unit the header gives")
+            })
         } else {
-            let is_dropped = is_time && !own.aside.is_empty() && !may_be_a_unit(&own.aside) && !own.is_share;
+            let is_dropped =
+                is_time && !own.aside.is_empty() && !may_be_a_unit(&own.aside) && !own.is_share;
             is_dropped.then(|| format!("the remark in `{cell}` is taken to be no unit"))
         }
     }
@@ -218,6 +277,7 @@ impl Given<'_> {
     }
 
     fn warn(&mut self, line: usize, warning: String) {
-        self.warnings.push(format!("{}, line {line}: {warning}", self.text.name));
+        self.warnings
+            .push(format!("{}, line {line}: {warning}", self.text.name));
     }
 }

@@ -33,31 +33,54 @@ struct Candidate<'a> {
 }
 
 pub(super) fn find<'a>(text: &'a Text, hints: &Hints) -> Result<Heading<'a>> {
-    let Candidate { index, cells, mut body } = best_candidate(text, hints)?;
+    let Candidate {
+        index,
+        cells,
+        mut body,
+    } = best_candidate(text, hints)?;
     let line = text.source_line(index + 1);
     let mut names: Vec<Name> = cells.iter().map(|cell| Name::of(cell)).collect();
-    let above = index.checked_sub(1).and_then(|above| text.content.lines().nth(above));
+    let above = index
+        .checked_sub(1)
+        .and_then(|above| text.content.lines().nth(above));
     let below = text.content[body.offset..].split_inclusive('\n').next();
     let units_below = below.and_then(|line| row_of_units(line, body.separator, cells.len()));
     body.offset += below.filter(|_| units_below.is_some()).map_or(0, str::len);
     if let Some(units) = units_below.or_else(|| row_of_units(above?, body.separator, cells.len())) {
-        names.iter_mut().zip(&units).for_each(|(name, unit)| name.inherit(unit));
+        names
+            .iter_mut()
+            .zip(&units)
+            .for_each(|(name, unit)| name.inherit(unit));
     }
-    let header = Header::of_names(cells, names, hints).map_err(|cause| Error::at(&text.name, line, cause))?;
+    let header = Header::of_names(cells, names, hints)
+        .map_err(|cause| Error::at(&text.name, line, cause))?;
     let mut preamble = Preamble::default();
     for (above, content) in text.content.lines().take(index).enumerate() {
         preamble.read(text.source_line(above + 1), content);
     }
-    Ok(Heading { line, header, body, preamble })
+    Ok(Heading {
+        line,
+        header,
+        body,
+        preamble,
+    })
 }
 
 /// What a line such as `,ms,[us]` says of each column, if it has nothing but units.
 fn row_of_units(line: &str, separator: Separator, columns: usize) -> Option<Vec<Name>> {
     let cells = separator.split(line.trim_end_matches('\n'));
-    let bare: Vec<&str> = cells.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']'])).collect();
+    let bare: Vec<&str> = cells
+        .iter()
+        .map(|cell| cell.trim_matches(['(', ')', '[', ']']))
+        .collect();
     let is_unit = |cell: &&str| *cell == "%" || Scale::named(cell).is_some();
-    let is_of_units = bare.iter().any(is_unit) && bare.iter().all(|cell| is_blank(cell) || is_unit(cell));
-    (is_of_units && cells.len() == columns).then(|| bare.iter().map(|cell| Name::of(&format!("({cell})"))).collect())
+    let is_of_units =
+        bare.iter().any(is_unit) && bare.iter().all(|cell| is_blank(cell) || is_unit(cell));
+    (is_of_units && cells.len() == columns).then(|| {
+        bare.iter()
+            .map(|cell| Name::of(&format!("({cell})")))
+            .collect()
+    })
 }
 
 /// The first line that reads as a whole header, or else the one that comes closest.
@@ -76,12 +99,17 @@ fn best_candidate<'a>(text: &'a Text, hints: &Hints) -> Result<Candidate<'a>> {
                 continue;
             }
             let known = cells.iter().filter(|cell| Name::of(cell).is_read()).count();
-            let is_parted =
-                cells.iter().any(|cell| cell.split(['(', '[']).next().is_some_and(|name| name.contains([',', ';'])));
+            let is_parted = cells.iter().any(|cell| {
+                cell.split(['(', '['])
+                    .next()
+                    .is_some_and(|name| name.contains([',', ';']))
+            });
             let whole = Header::new(cells.clone(), hints).is_ok()
                 && (separator != Separator::Spaces || (2 * known > cells.len() && !is_parted));
             let score = match (whole, comment) {
-                (true, None) if separator != Separator::Spaces => return Ok(Candidate { index, cells, body }),
+                (true, None) if separator != Separator::Spaces => {
+                    return Ok(Candidate { index, cells, body })
+                }
                 (true, None) => 3000 + known,
                 (false, None) if known >= 2 && separator != Separator::Spaces => 2000 + known,
                 (true, Some(_)) => 1000 + known,
@@ -122,11 +150,11 @@ pub(super) fn cells_of(line: &str, separator: Separator) -> Vec<String> {
     let comment = line.trim_start().strip_prefix('#');
     let mut cells: Vec<String> = Vec::new();
     for cell in separator.split(comment.unwrap_or(line).trim_end_matches('\n')) {
-        let is_open = |name: &str| name.matches(['(', '[']).count() > name.matches([')', ']']).count();
-        match cells
-            .last_mut()
-            .filter(|last| separator == Separator::Spaces && (cell.starts_with(['(', '[']) || is_open(last)))
-        {
+        let is_open =
+            |name: &str| name.matches(['(', '[']).count() > name.matches([')', ']']).count();
+        match cells.last_mut().filter(|last| {
+            separator == Separator::Spaces && (cell.starts_with(['(', '[']) || is_open(last))
+        }) {
             Some(last) => *last = format!("{last} {cell}"),
             None => cells.push(cell),
         }

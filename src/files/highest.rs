@@ -24,7 +24,9 @@ impl FromStr for Highest {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = [Self::Smallest, Self::Largest].into_iter().find(|end| end.name() == name);
+        let found = [Self::Smallest, Self::Largest]
+            .into_iter()
+            .find(|end| end.name() == name);
         found.ok_or_else(|| Error::Input(unknown("end", name, &["smallest", "largest"])))
     }
 }

@@ -28,18 +28,27 @@ impl Hints {
     pub(super) fn ignored(&self, names: &[String]) -> Vec<bool> {
         let mut ignored = vec![false; names.len()];
         for asked in &self.ignore {
-            let spellings: [&dyn Fn(&str) -> bool; 3] =
-                [&|name| name == asked.trim(), &|name| squeeze(name) == squeeze(asked), &|name| {
-                    Name::of(name).word == Name::of(asked).word
-                }];
-            if let Some(matches) = spellings.iter().find(|matches| names.iter().any(|name| matches(name))) {
-                ignored.iter_mut().zip(names).for_each(|(ignored, name)| *ignored |= matches(name));
+            let spellings: [&dyn Fn(&str) -> bool; 3] = [
+                &|name| name == asked.trim(),
+                &|name| squeeze(name) == squeeze(asked),
+                &|name| Name::of(name).word == Name::of(asked).word,
+            ];
+            if let Some(matches) = spellings
+                .iter()
+                .find(|matches| names.iter().any(|name| matches(name)))
+            {
+                ignored
+                    .iter_mut()
+                    .zip(names)
+                    .for_each(|(ignored, name)| *ignored |= matches(name));
             }
         }
         ignored
     }
 
     pub(super) fn ignores(&self, name: &str) -> bool {
-        self.ignore.iter().any(|asked| squeeze(asked) == squeeze(name))
+        self.ignore
+            .iter()
+            .any(|asked| squeeze(asked) == squeeze(name))
     }
 }

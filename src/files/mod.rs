@@ -51,7 +51,9 @@ pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use shapes::without_fence;
 pub(crate) use text::{printable, Text};
 pub(crate) use tick::Tick;
-pub(crate) use write::{as_float, file_stem, is_plain_name, job_set_csv, task_rows, Csv, TASK_HEADER};
+pub(crate) use write::{
+    as_float, file_stem, is_plain_name, job_set_csv, task_rows, Csv, TASK_HEADER,
+};
 
 /// One set of a file, with what the model does not keep.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -89,12 +91,19 @@ impl<S> Entry<S> {
 
     /// The name of a row: its own, or its number from 1.
     pub fn name(&self, row: usize) -> String {
-        self.names.get(row).filter(|name| !name.is_empty()).cloned().unwrap_or_else(|| (row + 1).to_string())
+        self.names
+            .get(row)
+            .filter(|name| !name.is_empty())
+            .cloned()
+            .unwrap_or_else(|| (row + 1).to_string())
     }
 
     fn tie_in_words(&self) -> Option<String> {
         let [first, second] = self.tie?.map(|row| printable(&self.name(row)));
-        Some(format!("`{first}` and `{second}` of set {} have the same priority", printable(&self.id)))
+        Some(format!(
+            "`{first}` and `{second}` of set {} have the same priority",
+            printable(&self.id)
+        ))
     }
 
     /// The actual execution time of a row with this wcet.
@@ -133,7 +142,8 @@ impl Sets {
 
     /// Whether the order `given` means anything.
     pub fn allow_given(&self) -> bool {
-        self.have_priorities() || matches!(self, Self::Jobs(entries) if entries[0].in_priority_order)
+        self.have_priorities()
+            || matches!(self, Self::Jobs(entries) if entries[0].in_priority_order)
     }
 
     /// Whether the file gives every set its priorities.
@@ -151,12 +161,19 @@ pub(crate) fn read_sets(path: &Path, hints: &Hints, warnings: &mut Vec<String>) 
     sets_in(name, bytes, hints, warnings)
 }
 
-fn sets_in(name: String, bytes: Vec<u8>, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
+fn sets_in(
+    name: String,
+    bytes: Vec<u8>,
+    hints: &Hints,
+    warnings: &mut Vec<String>,
+) -> Result<Sets> {
     given::check(hints)?;
     let raw = if shapes::workbook::is_workbook(&bytes) {
         shapes::workbook::read(&name, &bytes, hints, warnings)?
     } else if hints.sheet.is_some() {
-        return Err(Error::Input(format!("{name} is no workbook, so --sheet has no use")));
+        return Err(Error::Input(format!(
+            "{name} is no workbook, so --sheet has no use"
+        )));
     } else {
         let text = Text::decode(name.clone(), bytes)?;
         warnings.extend(text.warning.clone());
@@ -169,11 +186,28 @@ fn sets_in(name: String, bytes: Vec<u8>, hints: &Hints, warnings: &mut Vec<Strin
 ///
 /// `processors` overrides the file's own count. Anything else that the command line would warn about, such
 /// as a column that is not understood, comes back beside the sets.
-pub fn read_task_sets(path: impl AsRef<Path>, processors: Option<u32>) -> Result<(Vec<TaskSet>, Vec<String>)> {
+pub fn read_task_sets(
+    path: impl AsRef<Path>,
+    processors: Option<u32>,
+) -> Result<(Vec<TaskSet>, Vec<String>)> {
     let (path, mut warnings) = (path.as_ref(), Vec::new());
-    match read_sets(path, &Hints { processors, overrides_quietly: true, ..Hints::default() }, &mut warnings)? {
-        Sets::Tasks(entries) => Ok((entries.into_iter().map(|entry| entry.set).collect(), warnings)),
-        Sets::Jobs(_) => Err(Error::Input(format!("{} holds job sets, not task sets", path.display()))),
+    match read_sets(
+        path,
+        &Hints {
+            processors,
+            overrides_quietly: true,
+            ..Hints::default()
+        },
+        &mut warnings,
+    )? {
+        Sets::Tasks(entries) => Ok((
+            entries.into_iter().map(|entry| entry.set).collect(),
+            warnings,
+        )),
+        Sets::Jobs(_) => Err(Error::Input(format!(
+            "{} holds job sets, not task sets",
+            path.display()
+        ))),
     }
 }
 

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::features::Feature;
 use super::units::Scale;
 use super::wording::{
-    has_any, is_among, may_be_a_unit, says_non_preemptive, says_share, says_sporadic, words, Direction,
+    has_any, is_among, may_be_a_unit, says_non_preemptive, says_share, says_sporadic, words,
+    Direction,
 };
 use crate::error::nearest;
 
@@ -77,7 +78,8 @@ const FILLERS: [&str; 6] = ["task", "job", "time", "of", "in", "case"];
 const LEAST: [&str; 6] = ["minimum", "min", "best", "lower", "lb", "bc"];
 const MOST: [&str; 6] = ["maximum", "max", "worst", "upper", "ub", "wc"];
 /// A name that holds one of these is a remark, or follows from the other columns.
-const REMARKS: &str = "comment note descr remark util density color colour response wcrt bcrt laxity slack \
+const REMARKS: &str =
+    "comment note descr remark util density color colour response wcrt bcrt laxity slack \
                        hyperperiod schedulable verdict author owner source seed timestamp";
 /// The same, for names that are too short to look for inside others.
 const SHORT_REMARKS: &str = "u rt load line row date index point acet info tag url memory version";
@@ -87,9 +89,18 @@ const RATES: &str =
     "rate frequency freq hz fps samplerate samplingrate samplingfrequency updaterate framerate looprate \
                      releaserate activationrate arrivalrate";
 /// These turn a response time, which is a result, into a deadline.
-const REQUIRED: &str = "requir allow permit limit target constraint budget goal accept tolera must desired deadline";
+const REQUIRED: &str =
+    "requir allow permit limit target constraint budget goal accept tolera must desired deadline";
 /// How a rate is written with a unit of time.
-const PER_SECOND: [&str; 7] = ["1/sec", "1/s", "per second", "per sec", "s^-1", "s^{-1}", "s⁻¹"];
+const PER_SECOND: [&str; 7] = [
+    "1/sec",
+    "1/s",
+    "per second",
+    "per sec",
+    "s^-1",
+    "s^{-1}",
+    "s⁻¹",
+];
 
 /// A name that has been looked up.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -113,14 +124,19 @@ pub(super) struct Name {
 }
 
 fn listed(word: &str) -> Option<(Column, &'static str)> {
-    let (column, names) = NAMES.iter().find(|entry| entry.1.split(' ').any(|name| name == word))?;
+    let (column, names) = NAMES
+        .iter()
+        .find(|entry| entry.1.split(' ').any(|name| name == word))?;
     Some((*column, names.split(' ').next()?))
 }
 
 /// The column of a word that may end or begin with `min` or `max`.
 fn qualified(word: &str) -> Option<(Column, &'static str)> {
     let base = |marks: [&str; 6]| {
-        marks.iter().find_map(|mark| listed(word.strip_prefix(mark).or(word.strip_suffix(mark))?)).map(|found| found.1)
+        marks
+            .iter()
+            .find_map(|mark| listed(word.strip_prefix(mark).or(word.strip_suffix(mark))?))
+            .map(|found| found.1)
     };
     listed(word).or_else(|| match (base(LEAST), base(MOST)) {
         (Some("wcet" | "bcet"), _) => listed("bcet"),
@@ -134,10 +150,15 @@ fn qualified(word: &str) -> Option<(Column, &'static str)> {
 fn counts_what_a_task_needs(word: &str) -> bool {
     let with = |marks: &str, things: &str| {
         let without = |mark: &str| word.strip_prefix(mark).or(word.strip_suffix(mark));
-        marks.split(' ').filter_map(without).any(|thing| is_among(thing, things))
+        marks
+            .split(' ')
+            .filter_map(without)
+            .any(|thing| is_among(thing, things))
     };
-    with("number num no nr nb amount count per parallel", "cores threads")
-        || with("count demand requirement", "core thread")
+    with(
+        "number num no nr nb amount count per parallel",
+        "cores threads",
+    ) || with("count demand requirement", "core thread")
         || with(
             "needed required requested demanded",
             "cores threads cpus processors numbercores numberthreads numbercpus numberprocessors",
@@ -146,30 +167,43 @@ fn counts_what_a_task_needs(word: &str) -> bool {
 
 /// Whether a name is like `T=D` or `Period (Deadline)`.
 fn is_period_and_deadline(cell: &str) -> bool {
-    let parts = cell.split(['=', '/', '&', '(', '[', ',']).flat_map(|part| part.split(" and "));
-    let names =
-        parts.map(words).filter(|words| !words.is_empty() && !words.iter().all(|word| Scale::named(word).is_some()));
+    let parts = cell
+        .split(['=', '/', '&', '(', '[', ','])
+        .flat_map(|part| part.split(" and "));
+    let names = parts.map(words).filter(|words| {
+        !words.is_empty() && !words.iter().all(|word| Scale::named(word).is_some())
+    });
     let owns: BTreeSet<String> = names.map(|words| Name::of_words(words).own).collect();
     // `D/T` is a ratio.
-    let is_ratio = cell.split_once('/').is_some_and(|(above, _)| Name::of_words(words(above)).own == "deadline");
+    let is_ratio = cell
+        .split_once('/')
+        .is_some_and(|(above, _)| Name::of_words(words(above)).own == "deadline");
     owns.iter().eq(["deadline", "period"]) && !is_ratio
 }
 
 fn without_fillers(word: &str) -> String {
     // `runtime` is the one listed name with a filler in it.
-    FILLERS.iter().fold(word.replace("runtime", "exec"), |word, filler| match *filler {
-        "of" | "in" => word,
-        _ => word.replace(filler, ""),
-    })
+    FILLERS.iter().fold(
+        word.replace("runtime", "exec"),
+        |word, filler| match *filler {
+            "of" | "in" => word,
+            _ => word.replace(filler, ""),
+        },
+    )
 }
 
 impl Name {
     pub fn of(cell: &str) -> Self {
-        let cell = &PER_SECOND.iter().fold(cell.to_owned(), |cell, spelling| cell.replace(spelling, " Hz"));
+        let cell = &PER_SECOND.iter().fold(cell.to_owned(), |cell, spelling| {
+            cell.replace(spelling, " Hz")
+        });
         let mut name = Self::with_brackets(cell);
         if is_period_and_deadline(cell) {
             let scale = words(cell).iter().find_map(|word| Scale::named(word));
-            name = Self { scale, ..Self::of_words(words("period")) };
+            name = Self {
+                scale,
+                ..Self::of_words(words("period"))
+            };
         }
         name.is_share = says_share(cell);
         name.is_non_preemptive = says_non_preemptive(cell);
@@ -178,7 +212,10 @@ impl Name {
                 name.is_sporadic = true;
                 name.aside.retain(|word| word != "sporadic");
             }
-            Column::Priority => name.direction = Direction::of(cell.split_once(['(', '[']).map_or("", |parts| parts.1)),
+            Column::Priority => {
+                name.direction =
+                    Direction::of(cell.split_once(['(', '[']).map_or("", |parts| parts.1))
+            }
             _ => {}
         }
         name
@@ -199,41 +236,68 @@ impl Name {
         let joined = Self::of_words([words(outside), inside.clone()].concat());
         let alone = Self::of_words(inside.clone());
         if joined.is_read() && joined.own != "period" {
-            Self { scale: name.scale, ..joined }
+            Self {
+                scale: name.scale,
+                ..joined
+            }
         } else if alone.column == name.column && alone.is_read() {
             let is_sporadic = name.is_sporadic || alone.is_sporadic;
-            Self { word: if name.word.len() > 1 { name.word } else { alone.word }, is_sporadic, ..name }
+            Self {
+                word: if name.word.len() > 1 {
+                    name.word
+                } else {
+                    alone.word
+                },
+                is_sporadic,
+                ..name
+            }
         } else {
-            Self { aside: inside, ..name }
+            Self {
+                aside: inside,
+                ..name
+            }
         }
     }
 
     fn of_words(mut words: Vec<String>) -> Self {
-        let mut scale =
-            words.last().and_then(|word| Scale::named(word)).filter(|scale| words.len() > 1 || scale.is_rate);
+        let mut scale = words
+            .last()
+            .and_then(|word| Scale::named(word))
+            .filter(|scale| words.len() > 1 || scale.is_rate);
         words.truncate(words.len() - usize::from(scale.is_some() && words.len() > 1));
         // As in `T_i^{min}`.
         if matches!(&words[..], [_, index, end] if index == "i" && is_among(end, "min max")) {
             words.remove(1);
         }
-        let mut subscripted =
-            words.len() > 1 && words.pop_if(|word| ["i", "j", "k"].contains(&word.as_str())).is_some();
-        let names_a_row = words.iter().any(|word| word.starts_with("task") || word.starts_with("job"));
+        let mut subscripted = words.len() > 1
+            && words
+                .pop_if(|word| ["i", "j", "k"].contains(&word.as_str()))
+                .is_some();
+        let names_a_row = words
+            .iter()
+            .any(|word| word.starts_with("task") || word.starts_with("job"));
         words.retain(|word| !["of", "in"].contains(&word.as_str()));
         let mut word = without_fillers(&words.concat());
         if word.is_empty() {
-            word = if names_a_row { "id".into() } else { words.concat() };
+            word = if names_a_row {
+                "id".into()
+            } else {
+                words.concat()
+            };
         }
         // Without a break before them, a unit and a subscript are taken off only if that leaves a known name.
         if qualified(&word).is_none() {
-            let timed = |stem: &&str| stem.len() > 1 && matches!(qualified(stem), Some((Column::Time(_), _)));
+            let timed = |stem: &&str| {
+                stem.len() > 1 && matches!(qualified(stem), Some((Column::Time(_), _)))
+            };
             let stem = ["ms", "us", "µs", "μs", "ns"]
                 .into_iter()
                 .find_map(|end| Some((word.strip_suffix(end).filter(timed)?, end)));
             if let Some((stem, end)) = stem {
                 (word, scale) = (stem.to_owned(), Scale::named(end));
-            } else if let Some(stem) =
-                word.strip_suffix('i').filter(|stem| qualified(stem).is_some() || stem.len() == 1)
+            } else if let Some(stem) = word
+                .strip_suffix('i')
+                .filter(|stem| qualified(stem).is_some() || stem.len() == 1)
             {
                 (word, subscripted) = (stem.to_owned(), true);
             }
@@ -244,17 +308,31 @@ impl Name {
             Some(found) => found,
             None if is_among(&word, RATES) => (Column::Time(Field::Period), "period"),
             None if counts_what_a_task_needs(&word) => (Column::Width, "width"),
-            None if has_any(&word, "response wcrt") && has_any(&word, REQUIRED) && !word.contains("jitter") => {
+            None if has_any(&word, "response wcrt")
+                && has_any(&word, REQUIRED)
+                && !word.contains("jitter") =>
+            {
                 (Column::Time(Field::Deadline), "deadline")
             }
-            None if has_any(&word, "laxity slack") && has_any(&word, REQUIRED) => (Column::Unknown, &*word),
-            None if REMARKS.split(' ').any(|remark| word.contains(remark)) && !word.contains("resource") => {
+            None if has_any(&word, "laxity slack") && has_any(&word, REQUIRED) => {
+                (Column::Unknown, &*word)
+            }
+            None if REMARKS.split(' ').any(|remark| word.contains(remark))
+                && !word.contains("resource") =>
+            {
                 (Column::Remark, &*word)
             }
-            None if SHORT_REMARKS.split(' ').any(|remark| word == remark) => (Column::Remark, &*word),
-            None => (Feature::named(&word).map_or(Column::Unknown, Column::Lacking), &*word),
+            None if SHORT_REMARKS.split(' ').any(|remark| word == remark) => {
+                (Column::Remark, &*word)
+            }
+            None => (
+                Feature::named(&word).map_or(Column::Unknown, Column::Lacking),
+                &*word,
+            ),
         };
-        let is_least = LEAST.iter().any(|mark| word.starts_with(mark) || word.ends_with(mark));
+        let is_least = LEAST
+            .iter()
+            .any(|mark| word.starts_with(mark) || word.ends_with(mark));
         Self {
             column,
             own: own.to_owned(),
@@ -263,7 +341,8 @@ impl Name {
             is_called_a_rate: is_among(&word, RATES),
             is_share: false,
             is_non_preemptive: false,
-            is_sporadic: own == "period" && (is_least || is_among(&word, "mit miat iat separation")),
+            is_sporadic: own == "period"
+                && (is_least || is_among(&word, "mit miat iat separation")),
             direction: Direction::Unsaid,
             word,
         }
@@ -279,8 +358,9 @@ impl Name {
         if self.scale.is_some() || !self.aside.is_empty() {
             return;
         }
-        self.is_share |=
-            replaced.is_share || has_any(&replaced.word, "util density") || is_among(&replaced.word, "u load");
+        self.is_share |= replaced.is_share
+            || has_any(&replaced.word, "util density")
+            || is_among(&replaced.word, "u load");
         if matches!(self.column, Column::Time(_)) {
             self.scale = replaced.scale;
             self.is_called_a_rate |= replaced.is_called_a_rate;
@@ -292,19 +372,34 @@ impl Name {
 
     /// Whether a column that is not read may say how many processors each task needs.
     pub fn may_be_a_width(&self) -> bool {
-        let is_plural = has_any(&self.word, "cpus cores processors threads gpus tpus nodes workers");
-        let is_counted =
-            has_any(&self.word, "cpu core processor thread gpu tpu") && has_any(&self.word, "count need demand");
-        is_plural || is_counted || has_any(&self.word, "width parallel gang") || self.nearest() == Some("width")
+        let is_plural = has_any(
+            &self.word,
+            "cpus cores processors threads gpus tpus nodes workers",
+        );
+        let is_counted = has_any(&self.word, "cpu core processor thread gpu tpu")
+            && has_any(&self.word, "count need demand");
+        is_plural
+            || is_counted
+            || has_any(&self.word, "width parallel gang")
+            || self.nearest() == Some("width")
     }
 
     /// Whether the column gives a part of the set.
     pub fn is_read(&self) -> bool {
-        !matches!(self.column, Column::Lacking(_) | Column::Remark | Column::Unknown | Column::Skipped)
+        !matches!(
+            self.column,
+            Column::Lacking(_) | Column::Remark | Column::Unknown | Column::Skipped
+        )
     }
 
     /// The own name that an unknown word may be a misspelling of.
     pub fn nearest(&self) -> Option<&'static str> {
-        nearest(&self.word, NAMES.iter().filter_map(|entry| entry.1.split(' ').next()).filter(|name| name.len() > 3))
+        nearest(
+            &self.word,
+            NAMES
+                .iter()
+                .filter_map(|entry| entry.1.split(' ').next())
+                .filter(|name| name.len() > 3),
+        )
     }
 }

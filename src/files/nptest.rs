@@ -20,9 +20,17 @@ use crate::error::{Error, Result};
 
 /// The body of the file, if its header is that of nptest.
 pub(super) fn find(text: &Text) -> Option<Body<'_>> {
-    for (_, line, bodies) in Body::candidates(text).take(20).filter(|candidate| candidate.1.contains(['j', 'J'])) {
+    for (_, line, bodies) in Body::candidates(text)
+        .take(20)
+        .filter(|candidate| candidate.1.contains(['j', 'J']))
+    {
         for body in bodies {
-            let words: Vec<String> = body.separator.split(line).iter().map(|cell| squeeze(cell)).collect();
+            let words: Vec<String> = body
+                .separator
+                .split(line)
+                .iter()
+                .map(|cell| squeeze(cell))
+                .collect();
             let bound = |word: &str, ends: [&str; 2]| ends.iter().any(|end| word.contains(end));
             if words.len() >= 7
                 && words[0].starts_with('t')
@@ -52,7 +60,9 @@ fn contradicts(position: usize, count: usize, name: &Name) -> bool {
         Column::Time(Field::Actual) | Column::Set | Column::Processors => true,
         Column::Lacking(Feature::Kind) => false,
         Column::Lacking(_) => !(2..=3).contains(&position),
-        Column::Name | Column::Priority | Column::Remark | Column::Unknown | Column::Skipped => false,
+        Column::Name | Column::Priority | Column::Remark | Column::Unknown | Column::Skipped => {
+            false
+        }
     }
 }
 
@@ -64,15 +74,27 @@ pub(super) fn under_any_header<'a>(text: &'a Text, hints: &Hints) -> Option<Body
         let is_job = |line: &str| {
             let mut cells = body.separator.split(line);
             cells.pop_if(|cell| cell.is_empty());
-            let costs = if cells.get(4).is_some_and(|cell| cell.starts_with('{')) { 1 } else { 2 };
+            let costs = if cells.get(4).is_some_and(|cell| cell.starts_with('{')) {
+                1
+            } else {
+                2
+            };
             (6 + costs..=7 + costs).contains(&cells.len())
-                && cells[..4].iter().all(|cell| Number::parse_time(cell, mark).is_ok())
+                && cells[..4]
+                    .iter()
+                    .all(|cell| Number::parse_time(cell, mark).is_ok())
         };
         let titles = body.separator.split(first);
         let is_of_another_kind = (7..=9).contains(&titles.len())
-            && titles.iter().enumerate().any(|(position, cell)| contradicts(position, titles.len(), &Name::of(cell)));
+            && titles
+                .iter()
+                .enumerate()
+                .any(|(position, cell)| contradicts(position, titles.len(), &Name::of(cell)));
         let is_content = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
-        let mut rows = text.content[body.offset..].lines().filter(is_content).peekable();
+        let mut rows = text.content[body.offset..]
+            .lines()
+            .filter(is_content)
+            .peekable();
         // A first line that is a job as well belongs to some other table.
         !is_job(first) && !is_of_another_kind && rows.peek().is_some() && rows.all(is_job)
     })
@@ -81,29 +103,64 @@ pub(super) fn under_any_header<'a>(text: &'a Text, hints: &Hints) -> Option<Body
 /// Between semicolons or tabs, a comma can only be a decimal mark.
 fn decimal_mark(body: Body<'_>, hints: &Hints) -> DecimalMark {
     let rows = &body.text.content[body.offset..];
-    let has_commas = [Separator::Byte(b';'), Separator::Byte(b'\t')].contains(&body.separator) && rows.contains(',');
-    hints.decimal.unwrap_or(if has_commas && !rows.contains('.') { DecimalMark::Comma } else { DecimalMark::Point })
+    let has_commas = [Separator::Byte(b';'), Separator::Byte(b'\t')].contains(&body.separator)
+        && rows.contains(',');
+    hints
+        .decimal
+        .unwrap_or(if has_commas && !rows.contains('.') {
+            DecimalMark::Comma
+        } else {
+            DecimalMark::Point
+        })
 }
 
 /// nptest skips its header, but a user who has put units or another order there means them. Returns the end of the
 /// priorities that is the highest.
 fn check_header(body: Body<'_>, hints: &Hints) -> Result<Highest> {
-    let line = body.text.content[..body.offset].lines().next_back().unwrap_or("");
-    let refuse =
-        |cause: &str| Err(Error::at(&body.text.name, body.text.source_line(body.text.line_at(body.offset - 1)), cause));
-    let names: Vec<Name> = cells_of(line, body.separator).iter().map(|cell| Name::of(cell)).collect();
-    let position = |own: &str| names.iter().position(|name| name.own == own && name.word.len() > 1);
-    if position("priority").zip(position("deadline")).is_some_and(|(priority, deadline)| priority < deadline) {
-        return refuse("this has nptest's columns, but the priority before the deadline; swap them");
+    let line = body.text.content[..body.offset]
+        .lines()
+        .next_back()
+        .unwrap_or("");
+    let refuse = |cause: &str| {
+        Err(Error::at(
+            &body.text.name,
+            body.text.source_line(body.text.line_at(body.offset - 1)),
+            cause,
+        ))
+    };
+    let names: Vec<Name> = cells_of(line, body.separator)
+        .iter()
+        .map(|cell| Name::of(cell))
+        .collect();
+    let position = |own: &str| {
+        names
+            .iter()
+            .position(|name| name.own == own && name.word.len() > 1)
+    };
+    if position("priority")
+        .zip(position("deadline"))
+        .is_some_and(|(priority, deadline)| priority < deadline)
+    {
+        return refuse(
+            "this has nptest's columns, but the priority before the deadline; swap them",
+        );
     }
     let mut scales = names.iter().filter_map(|name| name.scale);
     let first = scales.next();
     if scales.any(|scale| Some(scale) != first) || names.iter().any(|name| name.is_share) {
         return refuse("this has nptest's columns, whose times must all be in one unit; convert them in the file");
     }
-    match (hints.highest, names.iter().map(|name| name.direction).find(|&direction| direction != Direction::Unsaid)) {
+    match (
+        hints.highest,
+        names
+            .iter()
+            .map(|name| name.direction)
+            .find(|&direction| direction != Direction::Unsaid),
+    ) {
         (Some(highest), _) | (None, Some(Direction::Said(highest))) => Ok(highest),
-        (None, Some(_)) => refuse(&format!("the header has a remark that is not understood; {ASK_DIRECTION}")),
+        (None, Some(_)) => refuse(&format!(
+            "the header has a remark that is not understood; {ASK_DIRECTION}"
+        )),
         (None, None) => Ok(Highest::Smallest),
     }
 }
@@ -152,15 +209,21 @@ fn job(
     let mut row = RawRow::on_line(line);
     let (least, greatest, rest) = match cells[..] {
         [_, _, _, _, costs, ref rest @ ..] if costs.starts_with('{') => {
-            let inside = costs[1..].strip_suffix('}').map(|inside| inside.trim().trim_end_matches(';'));
-            let Some([width, least, greatest]) =
-                inside.and_then(|inside| <[&str; 3]>::try_from(inside.split(':').collect::<Vec<_>>()).ok())
-            else {
+            let inside = costs[1..]
+                .strip_suffix('}')
+                .map(|inside| inside.trim().trim_end_matches(';'));
+            let Some([width, least, greatest]) = inside.and_then(|inside| {
+                <[&str; 3]>::try_from(inside.split(':').collect::<Vec<_>>()).ok()
+            }) else {
                 return Err("the job has a choice of widths, or its cost is not {width:least:greatest}; the model \
                             has only rigid jobs, of one width"
                     .into());
             };
-            row.width = Some(number("width", width)?.count().map_err(|cause| format!("width `{width}` {cause}"))?);
+            row.width = Some(
+                number("width", width)?
+                    .count()
+                    .map_err(|cause| format!("width `{width}` {cause}"))?,
+            );
             (least, greatest, rest)
         }
         [_, _, _, _, least, greatest, ref rest @ ..] => (least, greatest, rest),
@@ -170,12 +233,20 @@ fn job(
         return Err("an nptest row needs task, job, earliest and latest arrival, costs, deadline and priority".into());
     };
     if extra.iter().any(|cell| !["", "0"].contains(cell)) {
-        return Err("the row goes on after the priority; the model has no job types or conditional jobs".into());
+        return Err(
+            "the row goes on after the priority; the model has no job types or conditional jobs"
+                .into(),
+        );
     }
     let release = number("earliest arrival", cells[2])?;
     if release != number("latest arrival", cells[3])? && !hints.ignores("jitter") {
-        return Err(Feature::Jitter
-            .refusal(&format!("the job has release jitter, from {} to {}", cells[2], cells[3]), "jitter"));
+        return Err(Feature::Jitter.refusal(
+            &format!(
+                "the job has release jitter, from {} to {}",
+                cells[2], cells[3]
+            ),
+            "jitter",
+        ));
     }
     row.set(Field::Start, release);
     row.set(Field::Bcet, number("least cost", least)?);
@@ -184,6 +255,10 @@ fn job(
     let key = |what: &str, cell: &str| {
         signed_key(cell, mark).map_err(|cause| format!("{what} `{}` {cause}", cell.escape_debug()))
     };
-    let key = [key("priority", priority)?, key("task", cells[0])?, key("job", cells[1])?];
+    let key = [
+        key("priority", priority)?,
+        key("task", cells[0])?,
+        key("job", cells[1])?,
+    ];
     Ok((key, row, format!("T{}J{}", cells[0], cells[1])))
 }

@@ -34,9 +34,20 @@ impl DecimalMark {
 
     /// The mark that a cell shows, and whether it could be read the other way too, as `1,000` can.
     pub(super) fn shown_by(cell: &str) -> Option<(Self, bool)> {
-        let last = if cell[cell.rfind(['.', ','])?..].starts_with('.') { Self::Point } else { Self::Comma };
-        let other = if last == Self::Point { Self::Comma } else { Self::Point };
-        match (Number::parse_time(cell, last).is_ok(), Number::parse_time(cell, other).is_ok()) {
+        let last = if cell[cell.rfind(['.', ','])?..].starts_with('.') {
+            Self::Point
+        } else {
+            Self::Comma
+        };
+        let other = if last == Self::Point {
+            Self::Comma
+        } else {
+            Self::Point
+        };
+        match (
+            Number::parse_time(cell, last).is_ok(),
+            Number::parse_time(cell, other).is_ok(),
+        ) {
             (true, either) => Some((last, either)),
             (false, true) => Some((other, false)),
             (false, false) => None,
@@ -51,7 +62,11 @@ impl FromStr for DecimalMark {
         match name {
             "point" => Ok(Self::Point),
             "comma" => Ok(Self::Comma),
-            _ => Err(Error::Input(unknown("decimal mark", name, &["point", "comma"]))),
+            _ => Err(Error::Input(unknown(
+                "decimal mark",
+                name,
+                &["point", "comma"],
+            ))),
         }
     }
 }
@@ -70,8 +85,14 @@ impl Number {
         if cell.is_empty() || cell.len() > 18 {
             return None;
         }
-        let append = |value: u64, byte: &u8| byte.is_ascii_digit().then(|| value * 10 + u64::from(byte - b'0'));
-        Some(Self { digits: cell.iter().try_fold(0, append)?, decimals: 0 })
+        let append = |value: u64, byte: &u8| {
+            byte.is_ascii_digit()
+                .then(|| value * 10 + u64::from(byte - b'0'))
+        };
+        Some(Self {
+            digits: cell.iter().try_fold(0, append)?,
+            decimals: 0,
+        })
     }
 
     /// Reads `5`, `5.0`, `+2.5`, `1e3` or `1,000`. The error completes a sentence about the cell.
@@ -100,7 +121,10 @@ impl Number {
         let digits = format!("{quotient}{}", u8::from(rest != BigUint::ZERO));
         let significant = digits.trim_end_matches('0');
         let zeros = (digits.len() - significant.len()) as i64;
-        Self::shortened(significant, zeros + i64::from(self.decimals) - i64::from(POWER) - 1)
+        Self::shortened(
+            significant,
+            zeros + i64::from(self.decimals) - i64::from(POWER) - 1,
+        )
     }
 
     /// Of too many digits it keeps the first 18, and a 1 for all the rest. That is more than 10^18 ticks, so it can only be
@@ -117,8 +141,16 @@ impl Number {
         if power < -PLACES_OF_A_TIME {
             return Err("has too many decimal places");
         }
-        let scaled = || digits.parse::<u64>().ok()?.checked_mul(10u64.checked_pow(u32::try_from(power.max(0)).ok()?)?);
-        Ok(Self { digits: scaled().ok_or(BEYOND_THE_LIMIT)?, decimals: (-power).max(0) as u8 })
+        let scaled = || {
+            digits
+                .parse::<u64>()
+                .ok()?
+                .checked_mul(10u64.checked_pow(u32::try_from(power.max(0)).ok()?)?)
+        };
+        Ok(Self {
+            digits: scaled().ok_or(BEYOND_THE_LIMIT)?,
+            decimals: (-power).max(0) as u8,
+        })
     }
 
     /// The digits of a cell without zeros at either end, and the power of ten that goes with them.
@@ -128,16 +160,23 @@ impl Number {
         let negative = cell.strip_prefix(['-', '\u{2212}']);
         let unsigned = negative.or(cell.strip_prefix('+')).unwrap_or(cell);
         let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
-            Some((mantissa, exponent)) => (mantissa, exponent.parse::<i16>().map_err(|_| NOT_A_NUMBER)?),
+            Some((mantissa, exponent)) => {
+                (mantissa, exponent.parse::<i16>().map_err(|_| NOT_A_NUMBER)?)
+            }
             None => (unsigned, 0),
         };
         let (whole, fraction) = mantissa.split_once(point).unwrap_or((mantissa, ""));
-        let groups: Vec<&str> = whole.split([group, ' ', '\u{a0}', '\u{202f}', '\'', '_']).collect();
+        let groups: Vec<&str> = whole
+            .split([group, ' ', '\u{a0}', '\u{202f}', '\'', '_'])
+            .collect();
         let grouped = (1..=3).contains(&groups[0].len())
             && !groups[0].starts_with('0')
             && groups[1..].iter().all(|part| part.len() == 3);
         let digits = groups.concat() + fraction;
-        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) || (groups.len() > 1 && !grouped) {
+        if digits.is_empty()
+            || !digits.bytes().all(|byte| byte.is_ascii_digit())
+            || (groups.len() > 1 && !grouped)
+        {
             return Err(NOT_A_NUMBER);
         }
         let significant = digits.trim_end_matches('0');
@@ -147,7 +186,8 @@ impl Number {
         if negative.is_some() {
             return Err("is negative");
         }
-        let power = i64::from(exponent) + (digits.len() - significant.len()) as i64 - fraction.len() as i64;
+        let power =
+            i64::from(exponent) + (digits.len() - significant.len()) as i64 - fraction.len() as i64;
         Ok((significant.trim_start_matches('0').to_owned(), power))
     }
 
@@ -163,7 +203,9 @@ impl Number {
 
     /// The number in ticks, if it is a whole number of them and fits.
     pub fn ticks(self, unit: Unit) -> Option<u64> {
-        self.scaled(unit.decimals).filter(|scaled| scaled % unit.step == 0).map(|scaled| scaled / unit.step)
+        self.scaled(unit.decimals)
+            .filter(|scaled| scaled % unit.step == 0)
+            .map(|scaled| scaled / unit.step)
     }
 
     /// The number as a width or a processor count.

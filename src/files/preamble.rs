@@ -44,10 +44,14 @@ impl Preamble {
             let is_marked = (position > 0 && words[position - 1] == "in")
                 || text.contains(&format!("({word})"))
                 || text.contains(&format!("[{word}]"));
-            let scale = Scale::named(word).filter(|_| is_marked || !["s", "second"].contains(&word.as_str()));
-            self.scales.extend(scale.map(|scale| (scale.unit.name(), scale.is_rate)));
+            let scale = Scale::named(word)
+                .filter(|_| is_marked || !["s", "second"].contains(&word.as_str()));
+            self.scales
+                .extend(scale.map(|scale| (scale.unit.name(), scale.is_rate)));
         }
-        let has_share = ["(%)", "[%]", "in %"].iter().any(|mark| text.contains(mark));
+        let has_share = ["(%)", "[%]", "in %"]
+            .iter()
+            .any(|mark| text.contains(mark));
         if has_share || self.scales.len() > 1 || self.scales.iter().any(|scale| scale.1) {
             self.mixed_units_at.get_or_insert(line);
         }
@@ -55,12 +59,17 @@ impl Preamble {
 
     /// The line that names several units, unless the header gives the times their own.
     pub fn lost_units(&self, header: &Header) -> Option<usize> {
-        self.mixed_units_at.filter(|_| header.times().all(|(_, name)| name.scale.is_none() && name.aside.is_empty()))
+        self.mixed_units_at.filter(|_| {
+            header
+                .times()
+                .all(|(_, name)| name.scale.is_none() && name.aside.is_empty())
+        })
     }
 
     /// With its line.
     pub fn warning(&self) -> Option<(String, usize)> {
         let warning = "this speaks of non-preemptive execution, and every test here is preemptive";
-        self.non_preemptive_at.map(|line| (warning.to_owned(), line))
+        self.non_preemptive_at
+            .map(|line| (warning.to_owned(), line))
     }
 }

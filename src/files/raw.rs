@@ -20,22 +20,32 @@ pub(super) struct RawRow {
 
 impl RawRow {
     pub fn on_line(line: usize) -> Self {
-        Self { line: u32::try_from(line).unwrap_or(u32::MAX), ..Self::default() }
+        Self {
+            line: u32::try_from(line).unwrap_or(u32::MAX),
+            ..Self::default()
+        }
     }
 
     pub fn set(&mut self, field: Field, number: Number) {
-        (self.digits[field as usize], self.decimals[field as usize]) = (number.digits, number.decimals);
+        (self.digits[field as usize], self.decimals[field as usize]) =
+            (number.digits, number.decimals);
         self.given |= 1 << field as u8;
     }
 
     pub fn get(&self, field: Field) -> Option<Number> {
-        let number = Number { digits: self.digits[field as usize], decimals: self.decimals[field as usize] };
+        let number = Number {
+            digits: self.digits[field as usize],
+            decimals: self.decimals[field as usize],
+        };
         (self.given >> field as u8 & 1 == 1).then_some(number)
     }
 
     /// Its times, with 0 for those that are not given.
     pub fn times(&self) -> impl Iterator<Item = Number> {
-        self.digits.into_iter().zip(self.decimals).map(|(digits, decimals)| Number { digits, decimals })
+        self.digits
+            .into_iter()
+            .zip(self.decimals)
+            .map(|(digits, decimals)| Number { digits, decimals })
     }
 
     /// The decimal places of its finest time.
@@ -101,10 +111,17 @@ impl RawFile {
     /// The set with this id, which is opened if it is new.
     pub fn set(&mut self, id: &str) -> &mut RawSet {
         if self.sets.get(self.current).is_none_or(|set| set.id != id) {
-            self.current = *self.positions.entry(id.to_owned()).or_insert(self.sets.len());
+            self.current = *self
+                .positions
+                .entry(id.to_owned())
+                .or_insert(self.sets.len());
             if self.current == self.sets.len() {
                 let rows = Vec::with_capacity(self.sets.last().map_or(0, |last| last.rows.len()));
-                self.sets.push(RawSet { id: id.to_owned(), rows, ..RawSet::default() });
+                self.sets.push(RawSet {
+                    id: id.to_owned(),
+                    rows,
+                    ..RawSet::default()
+                });
             }
         }
         &mut self.sets[self.current]

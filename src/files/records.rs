@@ -6,7 +6,9 @@ use super::text::Text;
 use crate::error::{Error, Result};
 
 /// A row that starts with one of these must not pass for a comment.
-const SHEET_ERRORS: [&str; 8] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!"];
+const SHEET_ERRORS: [&str; 8] = [
+    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!",
+];
 
 /// What separates cells.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,7 +19,13 @@ pub(super) enum Separator {
 }
 
 impl Separator {
-    pub const ALL: [Self; 5] = [Self::Byte(b','), Self::Byte(b';'), Self::Byte(b'\t'), Self::Byte(b'|'), Self::Spaces];
+    pub const ALL: [Self; 5] = [
+        Self::Byte(b','),
+        Self::Byte(b';'),
+        Self::Byte(b'\t'),
+        Self::Byte(b'|'),
+        Self::Spaces,
+    ];
 
     /// The cells of one line.
     pub fn split(self, line: &str) -> Vec<String> {
@@ -43,8 +51,12 @@ fn split_at_spaces(line: &str, record: &mut StringRecord) {
     record.clear();
     let mut rest = line.trim();
     while !rest.is_empty() && !rest.starts_with('#') {
-        let quoted = rest.strip_prefix('"').and_then(|inside| inside.split_once('"'));
-        let (cell, after) = quoted.or(rest.split_once(char::is_whitespace)).unwrap_or((rest, ""));
+        let quoted = rest
+            .strip_prefix('"')
+            .and_then(|inside| inside.split_once('"'));
+        let (cell, after) = quoted
+            .or(rest.split_once(char::is_whitespace))
+            .unwrap_or((rest, ""));
         record.push_field(cell);
         rest = after.trim_start();
     }
@@ -53,13 +65,19 @@ fn split_at_spaces(line: &str, record: &mut StringRecord) {
 /// A cell without stray spaces, or the quotes that those spaces hid from the CSV reader.
 pub(super) fn clean(cell: &str) -> &str {
     let trimmed = cell.trim();
-    let quoted = trimmed.strip_prefix('"').and_then(|inside| inside.strip_suffix('"'));
-    quoted.filter(|_| !cell.starts_with('"')).map_or(trimmed, str::trim)
+    let quoted = trimmed
+        .strip_prefix('"')
+        .and_then(|inside| inside.strip_suffix('"'));
+    quoted
+        .filter(|_| !cell.starts_with('"'))
+        .map_or(trimmed, str::trim)
 }
 
 /// A cell without a comment at its end.
 pub(super) fn without_comment(cell: &str) -> &str {
-    cell.split_once(" #").or(cell.split_once("\t#")).map_or(cell, |parts| parts.0.trim_end())
+    cell.split_once(" #")
+        .or(cell.split_once("\t#"))
+        .map_or(cell, |parts| parts.0.trim_end())
 }
 
 pub(super) const ROW_AS_COMMENT: &str =
@@ -67,7 +85,9 @@ pub(super) const ROW_AS_COMMENT: &str =
 
 /// Whether a line is a comment that would be a row of this many columns, with a name such as `#2`.
 pub(super) fn looks_like_a_row(line: &str, separator: Separator, columns: usize) -> bool {
-    let comment = line.strip_prefix('#').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    let comment = line
+        .strip_prefix('#')
+        .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
     comment.is_some_and(|rest| separator.split(rest.trim_end_matches('\n')).len() == columns)
 }
 
@@ -83,28 +103,56 @@ pub(super) struct Body<'a> {
 impl<'a> Body<'a> {
     /// Each way to read a line as the header: the line's index and text, and the body below it under each separator.
     pub fn candidates(text: &'a Text) -> impl Iterator<Item = (usize, &'a str, Vec<Self>)> {
-        let separators = if text.is_converted() { &Separator::ALL[..1] } else { &Separator::ALL[..] };
+        let separators = if text.is_converted() {
+            &Separator::ALL[..1]
+        } else {
+            &Separator::ALL[..]
+        };
         let mut offset = 0;
-        text.content.split_inclusive('\n').enumerate().map(move |(index, line)| {
-            offset += line.len();
-            (index, line, separators.iter().map(|&separator| Self { text, offset, separator }).collect())
-        })
+        text.content
+            .split_inclusive('\n')
+            .enumerate()
+            .map(move |(index, line)| {
+                offset += line.len();
+                (
+                    index,
+                    line,
+                    separators
+                        .iter()
+                        .map(|&separator| Self {
+                            text,
+                            offset,
+                            separator,
+                        })
+                        .collect(),
+                )
+            })
     }
 
     fn numbered(self, content: &'a str) -> impl Iterator<Item = (usize, &'a str)> {
-        (self.text.line_at(self.offset)..).map(|line| self.text.source_line(line)).zip(content.lines())
+        (self.text.line_at(self.offset)..)
+            .map(|line| self.text.source_line(line))
+            .zip(content.lines())
     }
 
     /// The lines that start with `#`, each with its number.
     pub fn comments(self) -> impl Iterator<Item = (usize, &'a str)> {
-        let content = Some(&self.text.content[self.offset..]).filter(|content| content.contains('#'));
-        self.numbered(content.unwrap_or("")).filter(|line| line.1.starts_with('#'))
+        let content =
+            Some(&self.text.content[self.offset..]).filter(|content| content.contains('#'));
+        self.numbered(content.unwrap_or(""))
+            .filter(|line| line.1.starts_with('#'))
     }
 
     /// The lines that have nothing in any cell, by number.
     pub fn blank_lines(self) -> Vec<usize> {
-        let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c));
-        self.numbered(&self.text.content[self.offset..]).filter(|line| is_blank(line.1)).map(|line| line.0).collect()
+        let is_blank = |line: &str| {
+            line.chars()
+                .all(|c| c.is_whitespace() || ",;|\"".contains(c))
+        };
+        self.numbered(&self.text.content[self.offset..])
+            .filter(|line| is_blank(line.1))
+            .map(|line| line.0)
+            .collect()
     }
 
     /// Gives `visit` each record that is no comment, no rule of dashes and not empty, with its line. An error that it
@@ -117,11 +165,20 @@ impl<'a> Body<'a> {
         let first_line = self.text.line_at(self.offset);
         let is_error = |line: &str| SHEET_ERRORS.iter().any(|error| line.starts_with(error));
         if let Some((line, _)) = self.comments().find(|comment| is_error(comment.1)) {
-            return Err(Error::at(&self.text.name, line, "the row starts with a spreadsheet error; mend that cell"));
+            return Err(Error::at(
+                &self.text.name,
+                line,
+                "the row starts with a spreadsheet error; mend that cell",
+            ));
         }
         let mut visit = |line: usize, record: &StringRecord| {
-            let is_rule = |cell: &str| cell.trim().len() >= 3 && cell.trim().chars().all(|c| "-=".contains(c));
-            if record.iter().all(|cell| cell.trim().is_empty() || is_rule(cell)) {
+            let is_rule = |cell: &str| {
+                cell.trim().len() >= 3 && cell.trim().chars().all(|c| "-=".contains(c))
+            };
+            if record
+                .iter()
+                .all(|cell| cell.trim().is_empty() || is_rule(cell))
+            {
                 return Ok(());
             }
             let line = self.text.source_line(line);
@@ -135,19 +192,29 @@ impl<'a> Body<'a> {
             });
         };
         let mut reader = reader(content, delimiter);
-        while reader.read_record(&mut record).map_err(|error| Error::Input(format!("{}: {error}", self.text.name)))? {
+        while reader
+            .read_record(&mut record)
+            .map_err(|error| Error::Input(format!("{}: {error}", self.text.name)))?
+        {
             // The reader's position lies before any blank lines and comments that it went on to skip.
-            let (byte, line) =
-                record.position().map_or((0, 1), |position| (position.byte() as usize, position.line() as usize));
+            let (byte, line) = record.position().map_or((0, 1), |position| {
+                (position.byte() as usize, position.line() as usize)
+            });
             let mut rest = content.get(byte..).unwrap_or("");
             let mut line = first_line + line - 1;
             while rest.starts_with(['\n', '#']) {
                 (rest, line) = (rest.split_once('\n').map_or("", |parts| parts.1), line + 1);
             }
             if reader.position().line() as usize + first_line > line + 2
-                && record.iter().any(|cell| cell.contains('\n') && cell.contains(char::from(delimiter)))
+                && record
+                    .iter()
+                    .any(|cell| cell.contains('\n') && cell.contains(char::from(delimiter)))
             {
-                return Err(Error::at(&self.text.name, line, "a quote opens here and takes in the next row; close it"));
+                return Err(Error::at(
+                    &self.text.name,
+                    line,
+                    "a quote opens here and takes in the next row; close it",
+                ));
             }
             if !rest.is_empty() && !rest.trim_start_matches([' ', '\t']).starts_with('#') {
                 visit(line, &record)?;

@@ -17,6 +17,8 @@ pub(crate) fn is_sealed(content: &[u8]) -> bool {
         .and_then(|text| text.iter().rposition(|&byte| byte == b'\n'))
         .map_or(0, |end| end + 1);
     let line = String::from_utf8_lossy(&content[body..]);
-    let bare = line.trim_start_matches(['#', '%', '<', '!', '-']).trim_end_matches(['\n', '>', '-', ' ']);
+    let bare = line
+        .trim_start_matches(['#', '%', '<', '!', '-'])
+        .trim_end_matches(['\n', '>', '-', ' ']);
     bare == format!(" {MARK}{:016x}", fingerprint(&[&content[..body]]))
 }

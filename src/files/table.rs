@@ -29,19 +29,39 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
     }
     heading::find(text, hints)
         .and_then(|heading| read_rows(heading, hints, warnings))
-        .or_else(|error| nptest::read(nptest::under_any_header(text, hints).ok_or(error)?, hints, warnings))
+        .or_else(|error| {
+            nptest::read(
+                nptest::under_any_header(text, hints).ok_or(error)?,
+                hints,
+                warnings,
+            )
+        })
 }
 
 fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
-    let Heading { line, header, body, mut preamble } = heading;
-    body.comments().for_each(|(line, comment)| preamble.read(line, comment));
+    let Heading {
+        line,
+        header,
+        body,
+        mut preamble,
+    } = heading;
+    body.comments()
+        .for_each(|(line, comment)| preamble.read(line, comment));
     let file_name = &body.text.name;
     if hints.split_at_blank_lines && header.has("set") {
         let cause = "the file has a column of sets, so --split-at-blank-lines has no use; leave that flag out";
         return Err(Error::at(file_name, line, cause));
     }
-    let Rows { mut file, mut doubts, has_units } = match plain::read(&header, body) {
-        Some(file) => Rows { file, doubts: Vec::new(), has_units: false },
+    let Rows {
+        mut file,
+        mut doubts,
+        has_units,
+    } = match plain::read(&header, body) {
+        Some(file) => Rows {
+            file,
+            doubts: Vec::new(),
+            has_units: false,
+        },
         None => Reader::read(&header, line, body, hints)?,
     };
     doubts.extend(preamble.warning());
@@ -64,9 +84,15 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
             format!("this seems to speak of the order of priorities; {ASK_DIRECTION}"),
         ));
     }
-    let platform = header.cells.iter().zip(&header.names).find(|entry| entry.1.column == Column::Processors);
+    let platform = header
+        .cells
+        .iter()
+        .zip(&header.names)
+        .find(|entry| entry.1.column == Column::Processors);
     let is_parallel = file.sets.iter().any(|set| set.processors > Some(1));
-    if let Some((title, _)) = platform.filter(|entry| entry.1.word != "m" && is_parallel && !header.has("width")) {
+    if let Some((title, _)) =
+        platform.filter(|entry| entry.1.word != "m" && is_parallel && !header.has("width"))
+    {
         let doubt = format!("`{title}` is read as the processors of the platform, and each task takes one; if it is what each task needs, call it `width`");
         doubts.push((doubt, line));
     }
@@ -74,14 +100,24 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
         file.highest = said;
         if hints.highest.is_some_and(|asked| asked != said) {
             doubts.push((
-                format!("--highest-priority overrules the header, by which the {} is the highest", said.name()),
+                format!(
+                    "--highest-priority overrules the header, by which the {} is the highest",
+                    said.name()
+                ),
                 line,
             ));
         }
     }
-    let by_header = header.times().any(|entry| entry.1.is_sporadic).then_some(line);
+    let by_header = header
+        .times()
+        .any(|entry| entry.1.is_sporadic)
+        .then_some(line);
     file.sporadic_at = by_header.or(file.sporadic_at).or(preamble.sporadic_at);
-    warnings.extend(doubts.into_iter().map(|(message, line)| format!("{file_name}, line {line}: {message}")));
+    warnings.extend(
+        doubts
+            .into_iter()
+            .map(|(message, line)| format!("{file_name}, line {line}: {message}")),
+    );
     Ok(file)
 }
 
@@ -124,21 +160,41 @@ impl<'a> Reader<'a> {
             outcome = body.for_each(|line, record| reader.row(line, record));
         }
         outcome?;
-        if let Some((line, _)) =
-            body.comments().find(|comment| looks_like_a_row(comment.1, body.separator, header.names.len()))
+        if let Some((line, _)) = body
+            .comments()
+            .find(|comment| looks_like_a_row(comment.1, body.separator, header.names.len()))
         {
             reader.doubt(line, ROW_AS_COMMENT);
         }
-        let about_header = reader.unread.warnings().chain(reader.numbers.note()).map(|message| (message, line));
-        let doubts = about_header.chain(reader.doubts.iter().map(|(doubt, &line)| (doubt.to_string(), line))).collect();
+        let about_header = reader
+            .unread
+            .warnings()
+            .chain(reader.numbers.note())
+            .map(|message| (message, line));
+        let doubts = about_header
+            .chain(
+                reader
+                    .doubts
+                    .iter()
+                    .map(|(doubt, &line)| (doubt.to_string(), line)),
+            )
+            .collect();
         reader.file.sporadic_at = reader.unread.sporadic_at;
-        Ok(Rows { file: reader.file, doubts, has_units: reader.numbers.in_cells })
+        Ok(Rows {
+            file: reader.file,
+            doubts,
+            has_units: reader.numbers.in_cells,
+        })
     }
 
     fn new(header: &'a Header, body: Body<'a>, hints: &'a Hints, units_in_cells: bool) -> Self {
         let mut numbers = Numbers::new(header, body, hints.decimal);
         numbers.in_cells = units_in_cells;
-        let blank_lines = if header.has("set") { Vec::new() } else { body.blank_lines().into_iter().rev().collect() };
+        let blank_lines = if header.has("set") {
+            Vec::new()
+        } else {
+            body.blank_lines().into_iter().rev().collect()
+        };
         Self {
             header,
             body,
@@ -159,10 +215,17 @@ impl<'a> Reader<'a> {
     }
 
     fn row(&mut self, line: usize, record: &StringRecord) -> std::result::Result<(), String> {
-        let Header { names, cells: titles, .. } = self.header;
+        let Header {
+            names,
+            cells: titles,
+            ..
+        } = self.header;
         // Files that were joined end to end repeat their header.
         if Number::plain(record[0].as_bytes()).is_none()
-            && record.iter().map(clean).eq(titles.iter().map(String::as_str))
+            && record
+                .iter()
+                .map(clean)
+                .eq(titles.iter().map(String::as_str))
         {
             self.after_break = !self.header.has("set");
             return Ok(());
@@ -171,22 +234,45 @@ impl<'a> Reader<'a> {
         self.cross_breaks(line);
         let (mut row, mut set, mut pins) = (RawRow::on_line(line), None, Vec::new());
         let (mut name, mut processors, mut priority) = (None, None, None);
-        for (position, (meaning, cell)) in names.iter().zip(record.iter().skip(self.numbers.skipped)).enumerate() {
-            let fault = |cause: &str| format!("{} `{}` {cause}", titles[position], clean(cell).escape_debug());
+        for (position, (meaning, cell)) in names
+            .iter()
+            .zip(record.iter().skip(self.numbers.skipped))
+            .enumerate()
+        {
+            let fault = |cause: &str| {
+                format!(
+                    "{} `{}` {cause}",
+                    titles[position],
+                    clean(cell).escape_debug()
+                )
+            };
             let plain = Number::plain(cell.as_bytes());
-            let value = if plain.is_some() { cell } else { without_comment(clean(cell)) };
+            let value = if plain.is_some() {
+                cell
+            } else {
+                without_comment(clean(cell))
+            };
             match meaning.column {
                 Column::Name => name = Some(unguard(clean(cell)).to_owned()),
                 Column::Set => set = Some(if plain.is_some() { cell } else { set_id(cell)? }),
                 _ if !meaning.is_read() => pins.extend(self.unread.cell(line, position, value)?),
                 _ if plain.is_none() && is_blank(value) => {}
                 Column::Time(field) => {
-                    let (digits, scale) = if plain.is_some() { (value, None) } else { Scale::split(value) };
+                    let (digits, scale) = if plain.is_some() {
+                        (value, None)
+                    } else {
+                        Scale::split(value)
+                    };
                     let number = match plain {
                         Some(number) => number,
-                        None => Number::parse_time(digits, self.numbers.mark(digits)?).map_err(fault)?,
+                        None => {
+                            Number::parse_time(digits, self.numbers.mark(digits)?).map_err(fault)?
+                        }
                     };
-                    row.set(field, self.numbers.time(number, scale, meaning).map_err(fault)?);
+                    row.set(
+                        field,
+                        self.numbers.time(number, scale, meaning).map_err(fault)?,
+                    );
                 }
                 Column::Width | Column::Processors => {
                     let number = match plain {
@@ -194,14 +280,23 @@ impl<'a> Reader<'a> {
                         None => Number::parse(value, self.numbers.mark(value)?),
                     };
                     let count = Some(number.and_then(Number::count).map_err(fault)?);
-                    *(if meaning.column == Column::Width { &mut row.width } else { &mut processors }) = count;
+                    *(if meaning.column == Column::Width {
+                        &mut row.width
+                    } else {
+                        &mut processors
+                    }) = count;
                 }
-                Column::Priority => priority = Some(signed_key(value, self.numbers.mark(value)?).map_err(fault)?),
+                Column::Priority => {
+                    priority = Some(signed_key(value, self.numbers.mark(value)?).map_err(fault)?)
+                }
                 Column::Lacking(_) | Column::Remark | Column::Unknown | Column::Skipped => {}
             }
         }
         if record.len() < names.len() {
-            self.doubt(line, "the row has fewer cells than the header; its last columns are read as empty");
+            self.doubt(
+                line,
+                "the row has fewer cells than the header; its last columns are read as empty",
+            );
         }
         if ["total", "totals", "sum", "average", "mean"]
             .iter()
@@ -210,7 +305,11 @@ impl<'a> Reader<'a> {
             self.doubt(line, "this looks like a row of totals, but is read as a task or job; delete it if it is none");
         }
         let set = self.file.set(set.unwrap_or(&self.block));
-        if let Some((earlier, now)) = set.processors.zip(processors).filter(|(earlier, now)| earlier != now) {
+        if let Some((earlier, now)) = set
+            .processors
+            .zip(processors)
+            .filter(|(earlier, now)| earlier != now)
+        {
             let title = titles
                 .iter()
                 .zip(names)
@@ -245,17 +344,33 @@ impl<'a> Reader<'a> {
 
     /// Checks the number of cells, and returns how many to skip at the start.
     fn shape(&mut self, record: &StringRecord) -> std::result::Result<usize, String> {
-        let (expected, aligned) = (self.header.names.len(), self.body.separator == Separator::Spaces);
-        let skipped = usize::from(
-            *self.indexed.get_or_insert(aligned && record.len() == expected + 1 && ["0", "1"].contains(&&record[0])),
+        let (expected, aligned) = (
+            self.header.names.len(),
+            self.body.separator == Separator::Spaces,
         );
+        let skipped = usize::from(*self.indexed.get_or_insert(
+            aligned && record.len() == expected + 1 && ["0", "1"].contains(&&record[0]),
+        ));
         if record.len() == expected + skipped {
             return Ok(skipped);
         }
-        let source = if self.hints.columns.is_empty() { "the header" } else { "--columns" };
-        let count = format!("the row has {} cells and {source} {expected}", record.len() - skipped.min(record.len()));
-        let extra = record.iter().skip(expected).map(clean).find(|cell| !cell.is_empty());
-        let commented = record.get(expected - 1).is_some_and(|cell| without_comment(cell) != cell);
+        let source = if self.hints.columns.is_empty() {
+            "the header"
+        } else {
+            "--columns"
+        };
+        let count = format!(
+            "the row has {} cells and {source} {expected}",
+            record.len() - skipped.min(record.len())
+        );
+        let extra = record
+            .iter()
+            .skip(expected)
+            .map(clean)
+            .find(|cell| !cell.is_empty());
+        let commented = record
+            .get(expected - 1)
+            .is_some_and(|cell| without_comment(cell) != cell);
         match extra {
             _ if aligned => {
                 Err(format!("{count}; with aligned spaces no cell can be empty, and a name with a space needs quotes"))
@@ -281,5 +396,7 @@ fn set_id(cell: &str) -> std::result::Result<&str, String> {
         return Err("the set is missing; fill it in on every row".into());
     }
     let whole = id.strip_suffix(".0").or(id.strip_suffix(",0"));
-    Ok(whole.filter(|whole| Number::plain(whole.as_bytes()).is_some()).unwrap_or(id))
+    Ok(whole
+        .filter(|whole| Number::plain(whole.as_bytes()).is_some())
+        .unwrap_or(id))
 }

@@ -28,40 +28,60 @@ impl Text {
 
     pub fn decode(name: String, mut bytes: Vec<u8>) -> Result<Self> {
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-            return Err(Error::Input(format!("{name} is a workbook or an archive, and must be text")));
+            return Err(Error::Input(format!(
+                "{name} is a workbook or an archive, and must be text"
+            )));
         }
         let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked(&bytes), 0));
         bytes.drain(..mark);
         let mut warning = None;
         let mut content = if encoding == UTF_8 {
             String::from_utf8(bytes).unwrap_or_else(|error| {
-                warning = Some(format!("{name} is not UTF-8 and was read as Windows-1252; that can affect only names"));
-                WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+                warning = Some(format!(
+                    "{name} is not UTF-8 and was read as Windows-1252; that can affect only names"
+                ));
+                WINDOWS_1252
+                    .decode_without_bom_handling(error.as_bytes())
+                    .0
+                    .into_owned()
             })
         } else {
             encoding.decode_without_bom_handling(&bytes).0.into_owned()
         };
         if content.contains('\r') {
-            content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+            content = content
+                .replace("\r\r\n", "\n")
+                .replace("\r\n", "\n")
+                .replace('\r', "\n");
         }
         // A second mark comes from joining files, and Ctrl-Z ends files from old Windows tools.
         if content.contains('\u{feff}') {
             content = content.replace('\u{feff}', "");
         }
         content.truncate(content.trim_end_matches('\u{1a}').len());
-        let text = Self { name, content, warning, source_lines: Vec::new() };
+        let text = Self {
+            name,
+            content,
+            warning,
+            source_lines: Vec::new(),
+        };
         match text.content.find('\0') {
-            Some(offset) => {
-                Err(text
-                    .error_at(offset, "this is not a text file, or its encoding is not UTF-8, UTF-16 or a code page"))
-            }
+            Some(offset) => Err(text.error_at(
+                offset,
+                "this is not a text file, or its encoding is not UTF-8, UTF-16 or a code page",
+            )),
             None => Ok(text),
         }
     }
 
     /// The line, from 1, that holds a byte of the content.
     pub fn line_at(&self, offset: usize) -> usize {
-        1 + self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+        1 + self
+            .content
+            .bytes()
+            .take(offset)
+            .filter(|&byte| byte == b'\n')
+            .count()
     }
 
     pub(super) fn is_converted(&self) -> bool {
@@ -70,7 +90,11 @@ impl Text {
 
     /// The line of the user's file that a line of the content stands for.
     pub(super) fn source_line(&self, line: usize) -> usize {
-        self.source_lines.get(line - 1).or(self.source_lines.last()).copied().unwrap_or(line)
+        self.source_lines
+            .get(line - 1)
+            .or(self.source_lines.last())
+            .copied()
+            .unwrap_or(line)
     }
 
     pub fn error_at(&self, offset: usize, cause: impl std::fmt::Display) -> Error {
@@ -82,7 +106,10 @@ impl Text {
 pub(super) fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
     let (name, bytes) = if path == Path::new("-") {
         let mut bytes = Vec::new();
-        ("standard input".to_owned(), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
+        (
+            "standard input".to_owned(),
+            std::io::stdin().read_to_end(&mut bytes).map(|_| bytes),
+        )
     } else {
         (path.display().to_string(), read_shared(path))
     };
@@ -93,7 +120,14 @@ pub(super) fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
 /// Without a mark, UTF-16 shows in the zero halves of its ASCII characters.
 fn unmarked(bytes: &[u8]) -> &'static Encoding {
     let start = &bytes[..bytes.len().min(256)];
-    let zeros = |parity: usize| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |parity: usize| {
+        start
+            .iter()
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > even && odd * 4 > start.len() => UTF_16LE,
         (even, odd) if even > odd && even * 4 > start.len() => UTF_16BE,
@@ -103,10 +137,21 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
 
 /// A user's text with its control characters replaced, so that it cannot drive a terminal or break a line.
 pub(crate) fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect()
+    text.chars()
+        .map(|c| {
+            if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
+                ' '
+            } else {
+                c
+            }
+        })
+        .collect()
 }
 
 /// Letters and digits alone, in lower case.
 pub(super) fn squeeze(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    text.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }

@@ -43,9 +43,14 @@ impl FromStr for Tick {
     fn from_str(text: &str) -> Result<Self, Error> {
         match Number::parse(text.trim(), DecimalMark::Point) {
             Ok(Number { digits, decimals }) if digits > 0 && !text.contains(',') => {
-                Ok(Self(Unit { step: digits, decimals }))
+                Ok(Self(Unit {
+                    step: digits,
+                    decimals,
+                }))
             }
-            _ => Err(Error::Input("it must be a number above 0 in the unit of the file, such as 0.001".into())),
+            _ => Err(Error::Input(
+                "it must be a number above 0 in the unit of the file, such as 0.001".into(),
+            )),
         }
     }
 }
@@ -62,7 +67,9 @@ impl Tick {
             Rounding::Down => false,
             Rounding::Nearest => rest * 2u8 >= tick,
         };
-        let ticks = Time::try_from(below + u8::from(goes_up)).ok().filter(|&ticks| ticks <= MAX_TIME)?;
+        let ticks = Time::try_from(below + u8::from(goes_up))
+            .ok()
+            .filter(|&ticks| ticks <= MAX_TIME)?;
         Some((ticks, is_exact))
     }
 
@@ -75,16 +82,20 @@ impl Tick {
             let mut example = None;
             for row in sets.iter_mut().flat_map(|set| &mut set.rows) {
                 let Some(time) = row.get(field) else { continue };
-                let refuse = |cause: &str| Error::at(file, row.line as usize, format!("{name} {time} {cause}"));
+                let refuse = |cause: &str| {
+                    Error::at(file, row.line as usize, format!("{name} {time} {cause}"))
+                };
                 let (ticks, is_exact) = match time.ticks(self.0) {
                     Some(ticks) => (ticks, true),
-                    None => self
-                        .round(time, rounding)
-                        .ok_or_else(|| refuse(&format!("is beyond the limit of 10^18 ticks of {tick}")))?,
+                    None => self.round(time, rounding).ok_or_else(|| {
+                        refuse(&format!("is beyond the limit of 10^18 ticks of {tick}"))
+                    })?,
                 };
                 let ticks = match field {
                     Field::Period | Field::Deadline if ticks == 0 && !is_exact => {
-                        return Err(refuse(&format!("rounds to 0 with --tick {tick}; choose a finer tick")));
+                        return Err(refuse(&format!(
+                            "rounds to 0 with --tick {tick}; choose a finer tick"
+                        )));
                     }
                     // No job runs for less than a tick.
                     Field::Bcet | Field::Actual if !is_exact => ticks.max(1),
@@ -92,9 +103,17 @@ impl Tick {
                 };
                 if !is_exact {
                     moved += 1;
-                    example.get_or_insert_with(|| format!("line {}: {time} to {}", row.line, self.0.show(ticks)));
+                    example.get_or_insert_with(|| {
+                        format!("line {}: {time} to {}", row.line, self.0.show(ticks))
+                    });
                 }
-                row.set(field, Number { digits: ticks, decimals: 0 });
+                row.set(
+                    field,
+                    Number {
+                        digits: ticks,
+                        decimals: 0,
+                    },
+                );
             }
             let direction = match rounding {
                 Rounding::Up => "up",
@@ -102,10 +121,16 @@ impl Tick {
                 Rounding::Nearest => "to the nearest",
             };
             let rows = if moved == 1 { "row" } else { "rows" };
-            moves.extend(example.map(|example| format!("the {name} of {moved} {rows} {direction} ({example})")));
+            moves
+                .extend(example.map(|example| {
+                    format!("the {name} of {moved} {rows} {direction} ({example})")
+                }));
         }
         Ok((!moves.is_empty()).then(|| {
-            format!("{file}: --tick {tick} rounded {}. The verdicts are about the rounded set", moves.join(", "))
+            format!(
+                "{file}: --tick {tick} rounded {}. The verdicts are about the rounded set",
+                moves.join(", ")
+            )
         }))
     }
 
@@ -115,17 +140,28 @@ impl Tick {
         let mut allowed = i32::from(u8::MAX);
         for row in sets.iter().flat_map(|set| &set.rows) {
             for (field, ..) in ROUNDINGS {
-                let Some(time) = row.get(field).filter(|time| time.digits > 0) else { continue };
+                let Some(time) = row.get(field).filter(|time| time.digits > 0) else {
+                    continue;
+                };
                 let length = time.digits.ilog10() + 1;
                 let whole_digits = length as i32 - i32::from(time.decimals);
                 let places = match field {
                     _ if length <= DELIBERATE_DIGITS => time.decimals.into(),
-                    Field::Wcet | Field::Period | Field::Deadline => DIGITS_OF_A_WCET - whole_digits,
+                    Field::Wcet | Field::Period | Field::Deadline => {
+                        DIGITS_OF_A_WCET - whole_digits
+                    }
                     Field::Start | Field::Bcet | Field::Actual => 0,
                 };
                 // A rounded period moves every later release, so it keeps as many digits again.
                 let is_rounded_period = field == Field::Period && length > DELIBERATE_DIGITS;
-                needed = needed.max(places + if is_rounded_period { DIGITS_OF_A_WCET } else { 0 });
+                needed = needed.max(
+                    places
+                        + if is_rounded_period {
+                            DIGITS_OF_A_WCET
+                        } else {
+                            0
+                        },
+                );
                 allowed = allowed.min(MAX_TIME.ilog10() as i32 - whole_digits);
             }
         }

@@ -31,27 +31,56 @@ pub(super) struct Numbers<'a> {
 
 impl<'a> Numbers<'a> {
     pub fn new(header: &'a Header, body: Body<'a>, mark: Option<DecimalMark>) -> Self {
-        let named = header.times().filter_map(|entry| Some(entry.1.scale?.unit)).collect();
-        let has_rates = header.times().any(|entry| entry.1.scale.is_some_and(|scale| scale.is_rate));
-        Self { header, body, mark, evidence: None, named, has_rates, in_cells: false, skipped: 0 }
+        let named = header
+            .times()
+            .filter_map(|entry| Some(entry.1.scale?.unit))
+            .collect();
+        let has_rates = header
+            .times()
+            .any(|entry| entry.1.scale.is_some_and(|scale| scale.is_rate));
+        Self {
+            header,
+            body,
+            mark,
+            evidence: None,
+            named,
+            has_rates,
+            in_cells: false,
+            skipped: 0,
+        }
     }
 
     fn evidence(&mut self) -> &Evidence {
         self.evidence.get_or_insert_with(|| {
-            let mut evidence = Evidence { marks: Vec::new(), units: self.named.clone() };
+            let mut evidence = Evidence {
+                marks: Vec::new(),
+                units: self.named.clone(),
+            };
             // A fault in a later record is reported when the reading gets there.
             let _ = self.body.for_each(|_, record| {
-                let cells = self.header.names.iter().zip(record.iter().skip(self.skipped));
-                let numeric =
-                    |column| matches!(column, Column::Time(_) | Column::Width | Column::Processors | Column::Priority);
+                let cells = self
+                    .header
+                    .names
+                    .iter()
+                    .zip(record.iter().skip(self.skipped));
+                let numeric = |column| {
+                    matches!(
+                        column,
+                        Column::Time(_) | Column::Width | Column::Processors | Column::Priority
+                    )
+                };
                 for (_, cell) in cells.filter(|entry| numeric(entry.0.column)) {
                     let (number, scale) = Scale::split(without_comment(clean(cell)));
                     let unit = scale.map(|scale| scale.unit);
                     let mark = DecimalMark::shown_by(number.trim_start_matches('-'))
                         .filter(|shown| !shown.1)
                         .map(|shown| shown.0);
-                    evidence.marks.extend(mark.filter(|mark| !evidence.marks.contains(mark)));
-                    evidence.units.extend(unit.filter(|_| number.contains(|c: char| c.is_ascii_digit())));
+                    evidence
+                        .marks
+                        .extend(mark.filter(|mark| !evidence.marks.contains(mark)));
+                    evidence
+                        .units
+                        .extend(unit.filter(|_| number.contains(|c: char| c.is_ascii_digit())));
                 }
                 Ok(())
             });
@@ -61,12 +90,17 @@ impl<'a> Numbers<'a> {
 
     /// The decimal mark of the file. `cell` is about to be read with it.
     pub fn mark(&mut self, cell: &str) -> Result<DecimalMark, String> {
-        let Some((shown, _)) = DecimalMark::shown_by(cell.trim_start_matches('-')).filter(|_| self.mark.is_none())
+        let Some((shown, _)) =
+            DecimalMark::shown_by(cell.trim_start_matches('-')).filter(|_| self.mark.is_none())
         else {
             return Ok(self.mark.unwrap_or(DecimalMark::Point));
         };
         // Semicolons are what spreadsheets write where the decimal mark is a comma.
-        let usual = if self.body.separator == Separator::Byte(b';') { DecimalMark::Comma } else { DecimalMark::Point };
+        let usual = if self.body.separator == Separator::Byte(b';') {
+            DecimalMark::Comma
+        } else {
+            DecimalMark::Point
+        };
         let mark = match self.evidence().marks[..] {
             [mark] => mark,
             [] if shown == usual => usual,
@@ -83,7 +117,12 @@ impl<'a> Numbers<'a> {
 
     /// A time, or the period of a rate, in the finest unit of the file. `own` is the scale that its cell names. The
     /// error completes a sentence about the cell.
-    pub fn time(&mut self, number: Number, own: Option<Scale>, column: &Name) -> Result<Number, &'static str> {
+    pub fn time(
+        &mut self,
+        number: Number,
+        own: Option<Scale>,
+        column: &Name,
+    ) -> Result<Number, &'static str> {
         self.in_cells |= own.is_some();
         match own.or(column.scale) {
             Some(Scale { unit, is_rate: true }) if column.own == "period" => {
@@ -112,17 +151,35 @@ impl<'a> Numbers<'a> {
 
     /// What the user should know of the units, once all is read.
     pub fn note(&self) -> Option<String> {
-        let units = self.evidence.as_ref().map_or(&self.named, |evidence| &evidence.units);
-        let counted = self.header.times().find(|entry| !entry.1.aside.is_empty()).map(|entry| entry.1.aside.join(" "));
-        let finest = units.first().map(|unit| unit.name().to_owned()).or(counted)?;
+        let units = self
+            .evidence
+            .as_ref()
+            .map_or(&self.named, |evidence| &evidence.units);
+        let counted = self
+            .header
+            .times()
+            .find(|entry| !entry.1.aside.is_empty())
+            .map(|entry| entry.1.aside.join(" "));
+        let finest = units
+            .first()
+            .map(|unit| unit.name().to_owned())
+            .or(counted)?;
         if self.has_rates {
-            return Some(format!("each rate is read as a period, and all times are shown in {finest}"));
+            return Some(format!(
+                "each rate is read as a period, and all times are shown in {finest}"
+            ));
         }
         if units.len() > 1 {
-            return Some(format!("the times are in different units, and are all read and shown in {finest}"));
+            return Some(format!(
+                "the times are in different units, and are all read and shown in {finest}"
+            ));
         }
-        let (bare, _) =
-            self.header.times().find(|entry| entry.1.scale.is_none() && entry.1.aside.is_empty() && !self.in_cells)?;
-        Some(format!("the column `{bare}` has no unit, and is taken to be in {finest} like the others"))
+        let (bare, _) = self
+            .header
+            .times()
+            .find(|entry| entry.1.scale.is_none() && entry.1.aside.is_empty() && !self.in_cells)?;
+        Some(format!(
+            "the column `{bare}` has no unit, and is taken to be in {finest} like the others"
+        ))
     }
 }

@@ -15,20 +15,27 @@ pub(super) struct TimeUnit(u8);
 
 impl TimeUnit {
     pub fn named(word: &str) -> Option<Self> {
-        let position =
-            SPELLINGS.iter().position(|names| names.split(' ').any(|name| name.eq_ignore_ascii_case(word)))?;
+        let position = SPELLINGS
+            .iter()
+            .position(|names| names.split(' ').any(|name| name.eq_ignore_ascii_case(word)))?;
         Some(Self(position as u8))
     }
 
     pub fn name(self) -> &'static str {
-        SPELLINGS[usize::from(self.0)].split(' ').next().unwrap_or("")
+        SPELLINGS[usize::from(self.0)]
+            .split(' ')
+            .next()
+            .unwrap_or("")
     }
 
     /// A number of this unit in a `finer` one. `None` if it does not fit.
     pub fn convert(self, number: Number, finer: Self) -> Option<Number> {
         let places = 3 * (self.0 - finer.0);
         let decimals = number.decimals.saturating_sub(places);
-        Some(Number { digits: number.scaled(decimals + places)?, decimals })
+        Some(Number {
+            digits: number.scaled(decimals + places)?,
+            decimals,
+        })
     }
 }
 
@@ -41,17 +48,26 @@ pub(super) struct Scale {
 
 impl Scale {
     pub fn named(word: &str) -> Option<Self> {
-        let per = |unit: &str| Some(Self { unit: TimeUnit::named(unit)?, is_rate: true });
+        let per = |unit: &str| {
+            Some(Self {
+                unit: TimeUnit::named(unit)?,
+                is_rate: true,
+            })
+        };
         match word.to_lowercase().as_str() {
             "hz" | "hertz" | "fps" => per("s"),
             "khz" | "kilohertz" => per("ms"),
-            _ => Some(Self { unit: TimeUnit::named(word)?, is_rate: false }),
+            _ => Some(Self {
+                unit: TimeUnit::named(word)?,
+                is_rate: false,
+            }),
         }
     }
 
     /// The number and the scale of a cell such as `10ms`, `2.5 s` or `200 Hz`.
     pub fn split(cell: &str) -> (&str, Option<Self>) {
         let number = cell.trim_end_matches(char::is_alphabetic);
-        Self::named(&cell[number.len()..]).map_or((cell, None), |scale| (number.trim_end(), Some(scale)))
+        Self::named(&cell[number.len()..])
+            .map_or((cell, None), |scale| (number.trim_end(), Some(scale)))
     }
 }

@@ -6,7 +6,8 @@ use super::hints::Hints;
 use super::names::{Column, Name};
 use super::units::Scale;
 use super::wording::{
-    may_call_the_largest_highest, names_a_non_preemptive_scheduler, says_non_preemptive, says_sporadic,
+    may_call_the_largest_highest, names_a_non_preemptive_scheduler, says_non_preemptive,
+    says_sporadic,
 };
 
 pub(super) struct Unread<'a> {
@@ -44,7 +45,12 @@ impl<'a> Unread<'a> {
     }
 
     /// Refuses a value, if it could change a verdict. Whether a pin does so depends on the processor count.
-    pub fn cell(&mut self, line: usize, position: usize, value: &str) -> Result<Option<Pin>, String> {
+    pub fn cell(
+        &mut self,
+        line: usize,
+        position: usize,
+        value: &str,
+    ) -> Result<Option<Pin>, String> {
         let name = &self.header.names[position];
         self.filled[position] |= !is_blank(value);
         let is_text = value.contains(char::is_alphabetic);
@@ -53,7 +59,8 @@ impl<'a> Unread<'a> {
             if value.len() > 1 || name.word.contains("unit") {
                 self.check_unit(title, value)?;
             }
-            if !self.is_direction_given && may_call_the_largest_highest(&format!("{title} {value}")) {
+            if !self.is_direction_given && may_call_the_largest_highest(&format!("{title} {value}"))
+            {
                 return Err(format!(
                     "`{}` seems to speak of the order of priorities; {ASK_DIRECTION}",
                     title.escape_debug()
@@ -73,7 +80,9 @@ impl<'a> Unread<'a> {
             Column::Unknown if is_quantity(value) && !self.is_index(position) => {
                 return Err(self.not_understood(position))
             }
-            Column::Unknown if is_text && names_a_non_preemptive_scheduler(value) => Feature::NonPreemption,
+            Column::Unknown if is_text && names_a_non_preemptive_scheduler(value) => {
+                Feature::NonPreemption
+            }
             Column::Remark if is_text && says_non_preemptive(value) => Feature::NonPreemption,
             Column::Unknown | Column::Remark if is_text && says_sporadic(value) => {
                 self.sporadic_at.get_or_insert(line);
@@ -82,10 +91,21 @@ impl<'a> Unread<'a> {
             _ => return Ok(None),
         };
         let title = &self.header.cells[position];
-        let complaint = feature.complaint(&format!("`{}` is {}", title.escape_debug(), value.escape_debug()));
-        let refusal = format!("{complaint}. {}", self.advice(position, feature.assumption()));
+        let complaint = feature.complaint(&format!(
+            "`{}` is {}",
+            title.escape_debug(),
+            value.escape_debug()
+        ));
+        let refusal = format!(
+            "{complaint}. {}",
+            self.advice(position, feature.assumption())
+        );
         match feature {
-            Feature::Pinning => Ok(Some(Pin { line, refusal, processors: Pin::listed(value) })),
+            Feature::Pinning => Ok(Some(Pin {
+                line,
+                refusal,
+                processors: Pin::listed(value),
+            })),
             _ => Err(refusal),
         }
     }
@@ -96,12 +116,14 @@ impl<'a> Unread<'a> {
             return "If it is how many processors each task needs, call it `width`, in the header or with --columns"
                 .into();
         }
-        self.header.advice_to_ignore(&self.header.cells[position], assumption)
+        self.header
+            .advice_to_ignore(&self.header.cells[position], assumption)
     }
 
     fn not_understood(&self, position: usize) -> String {
-        let hint =
-            self.header.names[position].nearest().map_or(String::new(), |name| format!(" Did you mean `{name}`?"));
+        let hint = self.header.names[position]
+            .nearest()
+            .map_or(String::new(), |name| format!(" Did you mean `{name}`?"));
         let which = match self.header.cells[position].as_str() {
             "" => format!("column {}, which has no name,", position + 1),
             title => format!("the column `{}`", title.escape_debug()),
@@ -113,7 +135,8 @@ impl<'a> Unread<'a> {
     /// Whether this is the column in which a data frame or a spreadsheet numbers its rows.
     fn is_index(&self, position: usize) -> bool {
         let word = &self.header.names[position].word;
-        position == 0 && (["", "index", "i"].contains(&word.as_str()) || word.starts_with("unnamed"))
+        position == 0
+            && (["", "index", "i"].contains(&word.as_str()) || word.starts_with("unnamed"))
     }
 
     fn hint(&self, name: &Name) -> String {
@@ -136,12 +159,13 @@ impl<'a> Unread<'a> {
             match name.column {
                 _ if self.is_index(position) || (nameless && !self.filled[position]) => None,
                 Column::Lacking(Feature::Kind) if self.sporadic_at.is_some() => None,
-                Column::Remark | Column::Unknown | Column::Lacking(Feature::Kind) => {
-                    Some(format!("the column `{title}` is not understood and is ignored{}", self.hint(name)))
-                }
-                Column::Width | Column::Processors if !name.aside.is_empty() => {
-                    Some(format!("the remark in the header of `{title}` is not understood and is ignored"))
-                }
+                Column::Remark | Column::Unknown | Column::Lacking(Feature::Kind) => Some(format!(
+                    "the column `{title}` is not understood and is ignored{}",
+                    self.hint(name)
+                )),
+                Column::Width | Column::Processors if !name.aside.is_empty() => Some(format!(
+                    "the remark in the header of `{title}` is not understood and is ignored"
+                )),
                 _ => None,
             }
         })

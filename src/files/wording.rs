@@ -39,22 +39,30 @@ pub(super) fn names_a_non_preemptive_scheduler(text: &str) -> bool {
 }
 
 pub(super) fn says_sporadic(text: &str) -> bool {
-    has_any(&squeeze(text), "sporadic interarrival interrelease minseparation minimumseparation")
+    has_any(
+        &squeeze(text),
+        "sporadic interarrival interrelease minseparation minimumseparation",
+    )
 }
 
 /// Whether a sentence seems to say that a larger number is a higher priority. Prose is too loose to follow.
 pub(super) fn may_call_the_largest_highest(text: &str) -> bool {
     let word = squeeze(text);
-    let is_about_priorities =
-        has_any(&word, "priorit urgent") && has_any(&word, "number value higheris loweris larger bigger greater");
-    let has_an_equation = word.contains("priorit") && text.contains('=') && has_any(&word, "highest lowest");
+    let is_about_priorities = has_any(&word, "priorit urgent")
+        && has_any(&word, "number value higheris loweris larger bigger greater");
+    let has_an_equation =
+        word.contains("priorit") && text.contains('=') && has_any(&word, "highest lowest");
     (is_about_priorities || has_an_equation)
-        && !matches!(Direction::of(text), Direction::Said(Highest::Smallest) | Direction::Unsaid)
+        && !matches!(
+            Direction::of(text),
+            Direction::Said(Highest::Smallest) | Direction::Unsaid
+        )
 }
 
 /// Whether a header says that its numbers are shares of something.
 pub(super) fn says_share(text: &str) -> bool {
-    const WORDS: &str = "percent percents percentage pct permille ratio fraction share normalized normalised";
+    const WORDS: &str =
+        "percent percents percentage pct permille ratio fraction share normalized normalised";
     text.contains(['%', '％', '‰']) || words(text).iter().any(|word| is_among(word, WORDS))
 }
 
@@ -63,7 +71,9 @@ pub(super) fn may_be_a_unit(aside: &[String]) -> bool {
     const WORDS: &str = "tick ticks cycle cycles cyc clk clock clocks unit units tu slot slots quanta frames samples \
                          instr instructions flop flops min mins minute minutes h hr hrs hour hours d day days rpm mhz \
                          ghz per x k m thousand thousands million millions log times rel relative period t wcet c";
-    aside.iter().any(|word| is_among(word, WORDS) || word.contains(|c: char| c.is_numeric()))
+    aside
+        .iter()
+        .any(|word| is_among(word, WORDS) || word.contains(|c: char| c.is_numeric()))
 }
 
 /// What a header says of which priorities are the highest.
@@ -91,7 +101,8 @@ impl Direction {
         const UPPER: &str =
             "high higher highest large larger largest big bigger biggest greater greatest more most max \
                              maximum top best better wins";
-        const LOWER: &str = "low lower lowest small smaller smallest less least min minimum bottom worst worse";
+        const LOWER: &str =
+            "low lower lowest small smaller smallest less least min minimum bottom worst worse";
         const URGENT: &str = "urgent important critical";
         const DOUBTFUL: &str = "not non first last to ascending descending asc desc increasing decreasing inverse \
                                 inverted reverse reversed posix linux sched fifo nice freertos osek autosar simso";
@@ -101,33 +112,56 @@ impl Direction {
             let is_graded = position > 0 && is_among(&words[position - 1], "more most less least");
             match word.parse::<u64>() {
                 Ok(number) => {
-                    let is_negative = remark.contains(&format!("-{number}")) || remark.contains(&format!("−{number}"));
-                    ends.push(End { is_upper: number > 1 && !is_negative, is_number: true });
+                    let is_negative = remark.contains(&format!("-{number}"))
+                        || remark.contains(&format!("−{number}"));
+                    ends.push(End {
+                        is_upper: number > 1 && !is_negative,
+                        is_number: true,
+                    });
                 }
-                Err(_) if is_among(word, LOWER) => ends.push(End { is_upper: false, is_number: false }),
+                Err(_) if is_among(word, LOWER) => ends.push(End {
+                    is_upper: false,
+                    is_number: false,
+                }),
                 Err(_) if is_among(word, UPPER) || (is_among(word, URGENT) && !is_graded) => {
-                    ends.push(End { is_upper: true, is_number: false });
+                    ends.push(End {
+                        is_upper: true,
+                        is_number: false,
+                    });
                 }
                 Err(_) => {}
             }
         }
-        if words.iter().any(|word| is_among(word, DOUBTFUL)) && !ends.iter().any(|end| end.is_number) {
+        if words.iter().any(|word| is_among(word, DOUBTFUL))
+            && !ends.iter().any(|end| end.is_number)
+        {
             return Self::Unclear;
         }
         if ends.iter().all(|end| end.is_number) {
             // A bare range, such as 1-99, says nothing.
-            return if remark.contains(['↑', '↓', '<', '>']) { Self::Unclear } else { Self::Unsaid };
+            return if remark.contains(['↑', '↓', '<', '>']) {
+                Self::Unclear
+            } else {
+                Self::Unsaid
+            };
         }
         let is_linked = remark.contains(['=', ':', '→', '>']) || words.len() > ends.len();
         let is_denied = words.iter().any(|word| is_among(word, "not non"));
         let statement = |pair: &[End]| match *pair {
             [a, b] if a.is_number && b.is_number => Self::Unclear,
             [a, b] if is_denied || !(is_linked || a.is_number || b.is_number) => Self::Unclear,
-            [a, b] => Self::Said(if a.is_upper == b.is_upper { Highest::Largest } else { Highest::Smallest }),
+            [a, b] => Self::Said(if a.is_upper == b.is_upper {
+                Highest::Largest
+            } else {
+                Highest::Smallest
+            }),
             _ => Self::Unclear,
         };
         let agreed = |a: Self, b: Self| if a == b { a } else { Self::Unclear };
-        ends.chunks(2).map(statement).reduce(agreed).unwrap_or(Self::Unsaid)
+        ends.chunks(2)
+            .map(statement)
+            .reduce(agreed)
+            .unwrap_or(Self::Unsaid)
     }
 }
 
@@ -171,7 +205,9 @@ mod tests {
             (&unclear, Direction::Unclear),
             (&["", "RM", "1-99", "fixed"], Direction::Unsaid),
         ] {
-            remarks.iter().for_each(|remark| assert_eq!(Direction::of(remark), expected, "{remark}"));
+            remarks
+                .iter()
+                .for_each(|remark| assert_eq!(Direction::of(remark), expected, "{remark}"));
         }
     }
 }

@@ -7,19 +7,28 @@ use crate::model::{JobSet, TaskSet, Time, Unit};
 
 /// Whether a spreadsheet would take the cell for a formula.
 fn is_formula(cell: &str) -> bool {
-    let number = || cell[1..].bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    let number = || {
+        cell[1..]
+            .bytes()
+            .all(|byte| byte.is_ascii_digit() || byte == b'.')
+    };
     cell.starts_with(['=', '@', '\t', '\r']) || (cell.starts_with(['+', '-']) && !number())
 }
 
 /// A cell without the apostrophe that [`Csv`] puts before a formula.
 pub(super) fn unguard(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell)
+    cell.strip_prefix('\'')
+        .filter(|rest| is_formula(rest))
+        .unwrap_or(cell)
 }
 
 /// A cell of a column of floats. A whole number gets a point, or a reader that has seen only such would expect integers.
 pub(crate) fn as_float(number: impl Display) -> String {
     let text = number.to_string();
-    if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') {
+    if text
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || byte == b'-')
+    {
         text + ".0"
     } else {
         text
@@ -34,8 +43,14 @@ pub(crate) struct Csv {
 
 impl Csv {
     pub fn new() -> Self {
-        let writer = csv::WriterBuilder::new().flexible(true).comment(Some(b'#')).from_writer(Vec::new());
-        Self { writer, scratch: String::new() }
+        let writer = csv::WriterBuilder::new()
+            .flexible(true)
+            .comment(Some(b'#'))
+            .from_writer(Vec::new());
+        Self {
+            writer,
+            scratch: String::new(),
+        }
     }
 
     pub fn with_header(header: impl IntoIterator<Item = impl Display>) -> Self {
@@ -71,12 +86,23 @@ impl Csv {
 }
 
 /// The columns that [`task_rows`] writes.
-pub(crate) const TASK_HEADER: [&str; 8] = ["set", "m", "offset", "width", "bcet", "wcet", "deadline", "period"];
+pub(crate) const TASK_HEADER: [&str; 8] = [
+    "set", "m", "offset", "width", "bcet", "wcet", "deadline", "period",
+];
 
 /// Adds a row for each task of a set, with `labels` at its end.
-pub(crate) fn task_rows(csv: &mut Csv, id: impl Display, set: &TaskSet, unit: Unit, labels: &[&dyn Display]) {
+pub(crate) fn task_rows(
+    csv: &mut Csv,
+    id: impl Display,
+    set: &TaskSet,
+    unit: Unit,
+    labels: &[&dyn Display],
+) {
     for task in set.tasks() {
-        csv.cell(&id).cell(set.processors()).cell(unit.show(task.offset)).cell(task.width);
+        csv.cell(&id)
+            .cell(set.processors())
+            .cell(unit.show(task.offset))
+            .cell(task.width);
         csv.cells([task.bcet, task.wcet, task.deadline, task.period].map(|time| unit.show(time)))
             .cells(labels)
             .end_row();
@@ -84,18 +110,30 @@ pub(crate) fn task_rows(csv: &mut Csv, id: impl Display, set: &TaskSet, unit: Un
 }
 
 /// A job-set file with a scenario, in ticks.
-pub(crate) fn job_set_csv(set: &JobSet, actual: &[Time], name: impl Fn(usize) -> String) -> Vec<u8> {
-    let mut csv = Csv::with_header(["name", "m", "release", "width", "bcet", "wcet", "deadline", "actual"]);
+pub(crate) fn job_set_csv(
+    set: &JobSet,
+    actual: &[Time],
+    name: impl Fn(usize) -> String,
+) -> Vec<u8> {
+    let mut csv = Csv::with_header([
+        "name", "m", "release", "width", "bcet", "wcet", "deadline", "actual",
+    ]);
     for (row, (job, &actual)) in set.jobs().iter().zip(actual).enumerate() {
-        csv.cell(name(row)).cell(set.processors()).cell(job.release).cell(job.width);
-        csv.cells([job.bcet, job.wcet, job.deadline, actual]).end_row();
+        csv.cell(name(row))
+            .cell(set.processors())
+            .cell(job.release)
+            .cell(job.width);
+        csv.cells([job.bcet, job.wcet, job.deadline, actual])
+            .end_row();
     }
     csv.finish()
 }
 
 /// A short name of letters, digits, `_` and `-` only, so that no text can steer a path.
 pub(crate) fn file_stem(text: &str) -> String {
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+    let words = text
+        .split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty());
     let mut stem = words.collect::<Vec<_>>().join("-");
     stem.truncate(96);
     if stem.is_empty() || (cfg!(windows) && names_a_device(&stem)) {
@@ -106,16 +144,25 @@ pub(crate) fn file_stem(text: &str) -> String {
 
 /// Windows takes such a name for a device, with any ending.
 fn names_a_device(name: &str) -> bool {
-    let stem = name.split('.').next().unwrap_or("").trim_end().to_ascii_lowercase();
-    let is_port = stem.strip_suffix(|c: char| c.is_ascii_digit()).is_some_and(|port| ["com", "lpt"].contains(&port));
+    let stem = name
+        .split('.')
+        .next()
+        .unwrap_or("")
+        .trim_end()
+        .to_ascii_lowercase();
+    let is_port = stem
+        .strip_suffix(|c: char| c.is_ascii_digit())
+        .is_some_and(|port| ["com", "lpt"].contains(&port));
     is_port || ["con", "prn", "aux", "nul"].contains(&stem.as_str())
 }
 
 /// Whether a text can be the name of a folder as it is, and lead nowhere else.
 pub(crate) fn is_plain_name(name: &str, on_windows: bool) -> bool {
-    let is_plain =
-        !name.is_empty() && !name.starts_with('.') && !name.contains(|c: char| "/\\:".contains(c) || c.is_control());
-    let suits_windows =
-        !name.contains(['<', '>', '"', '|', '?', '*']) && !name.ends_with(['.', ' ']) && !names_a_device(name);
+    let is_plain = !name.is_empty()
+        && !name.starts_with('.')
+        && !name.contains(|c: char| "/\\:".contains(c) || c.is_control());
+    let suits_windows = !name.contains(['<', '>', '"', '|', '?', '*'])
+        && !name.ends_with(['.', ' '])
+        && !names_a_device(name);
     is_plain && (suits_windows || !on_windows)
 }

@@ -13,7 +13,9 @@ pub(crate) struct Decimal {
 impl Decimal {
     pub const PLACES: u8 = 9;
     pub const ZERO: Self = Self { billionths: 0 };
-    pub const ONE: Self = Self { billionths: 1_000_000_000 };
+    pub const ONE: Self = Self {
+        billionths: 1_000_000_000,
+    };
 
     pub fn to_f64(self) -> f64 {
         self.billionths as f64 / Self::ONE.billionths as f64
@@ -21,7 +23,9 @@ impl Decimal {
 
     /// The value, if it is a whole number.
     pub fn whole(self) -> Option<u64> {
-        self.billionths.is_multiple_of(Self::ONE.billionths).then_some(self.billionths / Self::ONE.billionths)
+        self.billionths
+            .is_multiple_of(Self::ONE.billionths)
+            .then_some(self.billionths / Self::ONE.billionths)
     }
 
     /// This share of `time`, rounded down. The share is at most 1.
@@ -32,7 +36,10 @@ impl Decimal {
 
     /// This share of `time`, rounded up. The share is at most 1.
     pub fn ceil_of(self, time: Time) -> Time {
-        time - Self { billionths: Self::ONE.billionths - self.billionths }.floor_of(time)
+        time - Self {
+            billionths: Self::ONE.billionths - self.billionths,
+        }
+        .floor_of(time)
     }
 }
 

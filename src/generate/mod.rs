@@ -23,7 +23,14 @@ pub(crate) const VERSION: u64 = 1;
 
 /// A list of values as it is written in a config.
 fn list(values: &[impl ToString]) -> String {
-    format!("[{}]", values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+    format!(
+        "[{}]",
+        values
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>()
+            .join(", ")
+    )
 }
 
 #[cfg(test)]

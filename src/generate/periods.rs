@@ -9,8 +9,17 @@ use super::seeds::{between, unit_interval, Random};
 use crate::model::Time;
 
 /// Milliseconds and weights of the automotive benchmark (Kramer et al., WATERS 2015).
-const AUTOMOTIVE: [(Time, f64); 9] =
-    [(1, 3.0), (2, 2.0), (5, 2.0), (10, 25.0), (20, 25.0), (50, 3.0), (100, 20.0), (200, 1.0), (1000, 4.0)];
+const AUTOMOTIVE: [(Time, f64); 9] = [
+    (1, 3.0),
+    (2, 2.0),
+    (5, 2.0),
+    (10, 25.0),
+    (20, 25.0),
+    (50, 3.0),
+    (100, 20.0),
+    (200, 1.0),
+    (1000, 4.0),
+];
 
 /// How periods are drawn.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -55,7 +64,10 @@ impl Periods {
     /// Those of `of` from `min` to `max`, rising.
     pub fn divisors(of: Time, min: Time, max: Time) -> Vec<Time> {
         let small = (1..=of.isqrt()).filter(|&divisor| of.is_multiple_of(divisor));
-        let mut divisors: Vec<Time> = small.flat_map(|d| [d, of / d]).filter(|d| (min..=max).contains(d)).collect();
+        let mut divisors: Vec<Time> = small
+            .flat_map(|d| [d, of / d])
+            .filter(|d| (min..=max).contains(d))
+            .collect();
         divisors.sort_unstable();
         divisors.dedup();
         divisors
@@ -63,16 +75,27 @@ impl Periods {
 
     pub fn sampler(&self) -> Result<PeriodSampler, String> {
         let sampler = match *self {
-            Self::Divisors { of, min, max } => Weighted::new(divisor_cells(of, min, max)).map(Sampler::Table),
-            Self::Automotive => Weighted::new(AUTOMOTIVE.map(|(ms, weight)| (ms * 1000, weight))).map(Sampler::Table),
-            Self::List { ref values, ref weights } => {
-                Weighted::new(values.iter().zip(weights).map(|(&value, weight)| (value, weight.to_f64())))
-                    .map(Sampler::Table)
+            Self::Divisors { of, min, max } => {
+                Weighted::new(divisor_cells(of, min, max)).map(Sampler::Table)
             }
+            Self::Automotive => Weighted::new(AUTOMOTIVE.map(|(ms, weight)| (ms * 1000, weight)))
+                .map(Sampler::Table),
+            Self::List {
+                ref values,
+                ref weights,
+            } => Weighted::new(
+                values
+                    .iter()
+                    .zip(weights)
+                    .map(|(&value, weight)| (value, weight.to_f64())),
+            )
+            .map(Sampler::Table),
             Self::Uniform { min, max } => (min <= max).then_some(Sampler::Uniform(min, max)),
             Self::LogUniform { min, max } => (min <= max).then_some(Sampler::LogUniform(min, max)),
         };
-        sampler.map(PeriodSampler).ok_or_else(|| format!("`periods` ({self}) allows no period"))
+        sampler
+            .map(PeriodSampler)
+            .ok_or_else(|| format!("`periods` ({self}) allows no period"))
     }
 
     /// The inline table that reads back as this value.
@@ -83,10 +106,18 @@ impl Periods {
             }
             Self::Automotive => "{ kind = \"automotive\" }".into(),
             Self::List { values, weights } => {
-                format!("{{ kind = \"list\", values = {}, weights = {} }}", list(values), list(weights))
+                format!(
+                    "{{ kind = \"list\", values = {}, weights = {} }}",
+                    list(values),
+                    list(weights)
+                )
             }
-            Self::Uniform { min, max } => format!("{{ kind = \"uniform\", min = {min}, max = {max} }}"),
-            Self::LogUniform { min, max } => format!("{{ kind = \"log-uniform\", min = {min}, max = {max} }}"),
+            Self::Uniform { min, max } => {
+                format!("{{ kind = \"uniform\", min = {min}, max = {max} }}")
+            }
+            Self::LogUniform { min, max } => {
+                format!("{{ kind = \"log-uniform\", min = {min}, max = {max} }}")
+            }
         }
     }
 }
@@ -105,10 +136,13 @@ impl fmt::Display for Periods {
 
 /// `list 1 2:3` for the values 1 and 2 with the weights 1 and 3.
 pub(super) fn list_label(values: &[impl fmt::Display], weights: &[Decimal]) -> String {
-    values.iter().zip(weights).fold("list".into(), |label, (value, &weight)| match weight {
-        Decimal::ONE => format!("{label} {value}"),
-        _ => format!("{label} {value}:{weight}"),
-    })
+    values
+        .iter()
+        .zip(weights)
+        .fold("list".into(), |label, (value, &weight)| match weight {
+            Decimal::ONE => format!("{label} {value}"),
+            _ => format!("{label} {value}:{weight}"),
+        })
 }
 
 impl PeriodSampler {
@@ -137,5 +171,9 @@ fn divisor_cells(of: Time, min: Time, max: Time) -> Vec<(Time, f64)> {
         _ if i == divisors.len() => log(max),
         _ => (log(divisors[i - 1]) + log(divisors[i])) / 2.0,
     };
-    divisors.iter().enumerate().map(|(i, &divisor)| (divisor, edge(i + 1) - edge(i))).collect()
+    divisors
+        .iter()
+        .enumerate()
+        .map(|(i, &divisor)| (divisor, edge(i + 1) - edge(i)))
+        .collect()
 }

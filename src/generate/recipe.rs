@@ -73,14 +73,33 @@ pub(crate) struct Recipe {
 impl Recipe {
     /// The text that seeds the point. Widths are resolved, so `"m/2"` and its number give the same sets.
     fn identity(&self, seed: u64) -> Result<String, String> {
-        let Self { processors, tasks, load, deadline_ratio, bcet_ratio, .. } = self;
-        let widths: Vec<String> =
-            self.widths.resolve(*processors)?.iter().map(|(v, weight)| format!("{v}:{weight}")).collect();
-        let (utilizations, periods, offsets) = (self.utilizations.name(), self.periods.toml(), self.offsets.name());
+        let Self {
+            processors,
+            tasks,
+            load,
+            deadline_ratio,
+            bcet_ratio,
+            ..
+        } = self;
+        let widths: Vec<String> = self
+            .widths
+            .resolve(*processors)?
+            .iter()
+            .map(|(v, weight)| format!("{v}:{weight}"))
+            .collect();
+        let (utilizations, periods, offsets) = (
+            self.utilizations.name(),
+            self.periods.toml(),
+            self.offsets.name(),
+        );
         let widths = widths.join(" ");
         // Keys that are left at their default add nothing, so older configs keep their sets. Rounding is no
         // part of it, so that both ways round the same draws.
-        let cap = if self.max_share == Decimal::ONE { String::new() } else { format!("|{}", self.max_share) };
+        let cap = if self.max_share == Decimal::ONE {
+            String::new()
+        } else {
+            format!("|{}", self.max_share)
+        };
         Ok(format!(
             "{VERSION}|{seed}|{processors}|{tasks}|{load}|{utilizations}|{widths}|{periods}|{deadline_ratio}|{offsets}|{bcet_ratio}{cap}"
         ))
@@ -124,11 +143,25 @@ impl Generator {
 
     /// Says why the load cannot be generated, if so. The answer does not depend on the seed.
     pub fn probe(&self) -> Result<(), String> {
-        let Recipe { tasks, processors, load, .. } = self.recipe;
-        let total = Decimal { billionths: load.billionths * u64::from(processors) };
-        let capacity = self.widths.values.iter().max().map_or(0, |widest| widest * tasks as u64);
+        let Recipe {
+            tasks,
+            processors,
+            load,
+            ..
+        } = self.recipe;
+        let total = Decimal {
+            billionths: load.billionths * u64::from(processors),
+        };
+        let capacity = self
+            .widths
+            .values
+            .iter()
+            .max()
+            .map_or(0, |widest| widest * tasks as u64);
         if !self.carries(capacity) {
-            let capacity = Decimal { billionths: capacity * self.recipe.max_share.billionths };
+            let capacity = Decimal {
+                billionths: capacity * self.recipe.max_share.billionths,
+            };
             return Err(format!(
                 "{tasks} tasks carry a utilization of at most {capacity}, and load {load} needs {total}"
             ));
@@ -154,8 +187,11 @@ impl Generator {
         let (widths, shares) = self.shares(random, &mut tries, &mut redraws).ok_or_else(|| {
             format!("set {index} cannot be generated: 10^8 draws were discarded; use `utilizations = \"uniform\"`")
         })?;
-        let mut tasks: Vec<Task> =
-            widths.iter().zip(shares).map(|(&width, share)| self.task(width, share, random)).collect();
+        let mut tasks: Vec<Task> = widths
+            .iter()
+            .zip(shares)
+            .map(|(&width, share)| self.task(width, share, random))
+            .collect();
         if self.recipe.rounding == Rounding::Down && self.recipe.load <= Decimal::ONE {
             self.remove_overload(&mut tasks);
         }
@@ -169,17 +205,34 @@ impl Generator {
     }
 
     fn carries(&self, capacity: u64) -> bool {
-        capacity * self.recipe.max_share.billionths >= self.recipe.load.billionths * u64::from(self.recipe.processors)
+        capacity * self.recipe.max_share.billionths
+            >= self.recipe.load.billionths * u64::from(self.recipe.processors)
     }
 
     /// Widths, then their utilizations.
-    fn shares(&self, random: &mut Random, tries: &mut u64, redraws: &mut u64) -> Option<(Vec<f64>, Vec<f64>)> {
-        let total = Decimal { billionths: self.recipe.load.billionths * u64::from(self.recipe.processors) }.to_f64();
+    fn shares(
+        &self,
+        random: &mut Random,
+        tries: &mut u64,
+        redraws: &mut u64,
+    ) -> Option<(Vec<f64>, Vec<f64>)> {
+        let total = Decimal {
+            billionths: self.recipe.load.billionths * u64::from(self.recipe.processors),
+        }
+        .to_f64();
         loop {
-            let widths: Vec<f64> = (0..self.recipe.tasks).map(|_| self.widths.draw(random) as f64).collect();
+            let widths: Vec<f64> = (0..self.recipe.tasks)
+                .map(|_| self.widths.draw(random) as f64)
+                .collect();
             if self.carries(widths.iter().sum::<f64>() as u64) {
-                let bounds: Vec<f64> = widths.iter().map(|width| width * self.recipe.max_share.to_f64()).collect();
-                let shares = self.recipe.utilizations.draw(&bounds, total, tries, random)?;
+                let bounds: Vec<f64> = widths
+                    .iter()
+                    .map(|width| width * self.recipe.max_share.to_f64())
+                    .collect();
+                let shares = self
+                    .recipe
+                    .utilizations
+                    .draw(&bounds, total, tries, random)?;
                 return Some((widths, shares));
             }
             *redraws += 1;
@@ -189,12 +242,18 @@ impl Generator {
 
     /// A wcet below one tick is rounded up all the same. If that leaves U > m, the longest wcet makes up for it.
     fn remove_overload(&self, tasks: &mut [Task]) {
-        let excess =
-            tasks.iter().map(Task::utilization).sum::<f64>() - f64::from(self.recipe.processors) * (1.0 + 1e-14);
-        if let Some(task) = tasks.iter_mut().max_by_key(|task| task.wcet).filter(|_| excess > 0.0) {
+        let excess = tasks.iter().map(Task::utilization).sum::<f64>()
+            - f64::from(self.recipe.processors) * (1.0 + 1e-14);
+        if let Some(task) = tasks
+            .iter_mut()
+            .max_by_key(|task| task.wcet)
+            .filter(|_| excess > 0.0)
+        {
             task.wcet = task
                 .wcet
-                .saturating_sub(libm::ceil(excess * task.period as f64 / f64::from(task.width)) as Time)
+                .saturating_sub(
+                    libm::ceil(excess * task.period as f64 / f64::from(task.width)) as Time,
+                )
                 .max(1);
             task.bcet = self.recipe.bcet_ratio.floor_of(task.wcet).max(1);
         }
@@ -207,12 +266,25 @@ impl Generator {
             Rounding::Nearest => libm::round(exact),
             Rounding::Down => libm::floor(exact),
         };
-        let wcet = (rounded as Time).min(self.recipe.max_share.floor_of(period)).max(1);
-        let deadline = between(random, self.recipe.deadline_ratio.ceil_of(period).max(wcet), period);
+        let wcet = (rounded as Time)
+            .min(self.recipe.max_share.floor_of(period))
+            .max(1);
+        let deadline = between(
+            random,
+            self.recipe.deadline_ratio.ceil_of(period).max(wcet),
+            period,
+        );
         let offset = match self.recipe.offsets {
             Offsets::Zero => 0,
             Offsets::Random => between(random, 0, period - 1),
         };
-        Task { offset, width: width as u32, bcet: self.recipe.bcet_ratio.floor_of(wcet).max(1), wcet, deadline, period }
+        Task {
+            offset,
+            width: width as u32,
+            bcet: self.recipe.bcet_ratio.floor_of(wcet).max(1),
+            wcet,
+            deadline,
+            period,
+        }
     }
 }

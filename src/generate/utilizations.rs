@@ -22,7 +22,13 @@ impl Utilizations {
     }
 
     /// Needs 0 ≤ `total` ≤ Σ`bounds`. Each discarded draw uses up one of `tries`; `None` once they are gone.
-    pub(super) fn draw(self, bounds: &[f64], total: f64, tries: &mut u64, random: &mut Random) -> Option<Vec<f64>> {
+    pub(super) fn draw(
+        self,
+        bounds: &[f64],
+        total: f64,
+        tries: &mut u64,
+        random: &mut Random,
+    ) -> Option<Vec<f64>> {
         match self {
             Self::Uniform => Some(bounded(bounds, total, random)),
             Self::UUniFastDiscard => uunifast_discard(bounds, total, tries, random),
@@ -37,17 +43,31 @@ fn bounded(bounds: &[f64], total: f64, random: &mut Random) -> Vec<f64> {
     let capacity: f64 = bounds.iter().sum();
     if total > capacity / 2.0 {
         let spare = bounded(bounds, (capacity - total).max(0.0), random);
-        return bounds.iter().zip(spare).map(|(bound, spare)| bound - spare).collect();
+        return bounds
+            .iter()
+            .zip(spare)
+            .map(|(bound, spare)| bound - spare)
+            .collect();
     }
     if total <= 0.0 {
         return vec![0.0; bounds.len()];
     }
     let last = (0..bounds.len()).fold(0, |best, i| if bounds[i] > bounds[best] { i } else { best });
     // The product below loses precision as the rate nears 0, where 0 itself serves as well.
-    let rate = Some(tilt(bounds, total)).filter(|rate| rate * bounds[last] > 1e-4).unwrap_or(0.0);
+    let rate = Some(tilt(bounds, total))
+        .filter(|rate| rate * bounds[last] > 1e-4)
+        .unwrap_or(0.0);
     let others = [&bounds[..last], &bounds[last + 1..]].concat();
-    let spans: Vec<f64> =
-        others.iter().map(|&bound| if rate == 0.0 { bound } else { libm::expm1(-rate * bound) }).collect();
+    let spans: Vec<f64> = others
+        .iter()
+        .map(|&bound| {
+            if rate == 0.0 {
+                bound
+            } else {
+                libm::expm1(-rate * bound)
+            }
+        })
+        .collect();
     let mut draws = Vec::with_capacity(bounds.len());
     loop {
         draws.clear();
@@ -67,7 +87,13 @@ fn bounded(bounds: &[f64], total: f64, random: &mut Random) -> Vec<f64> {
                     .zip(&others)
                     .for_each(|(draw, bound)| *draw = (-libm::log1p(*draw) / rate).min(*bound));
             }
-            draws.insert(last, draws.iter().fold(total, |rest, share| rest - share).clamp(0.0, bounds[last]));
+            draws.insert(
+                last,
+                draws
+                    .iter()
+                    .fold(total, |rest, share| rest - share)
+                    .clamp(0.0, bounds[last]),
+            );
             return draws;
         }
     }
@@ -100,7 +126,12 @@ fn tilt(bounds: &[f64], total: f64) -> f64 {
     rate
 }
 
-fn uunifast_discard(bounds: &[f64], total: f64, tries: &mut u64, random: &mut Random) -> Option<Vec<f64>> {
+fn uunifast_discard(
+    bounds: &[f64],
+    total: f64,
+    tries: &mut u64,
+    random: &mut Random,
+) -> Option<Vec<f64>> {
     if total >= bounds.iter().sum() {
         return Some(bounds.to_vec());
     }
@@ -110,7 +141,11 @@ fn uunifast_discard(bounds: &[f64], total: f64, tries: &mut u64, random: &mut Ra
         let mut rest = total;
         for (i, &bound) in bounds.iter().enumerate() {
             let after = (bounds.len() - 1 - i) as f64;
-            let kept = if after == 0.0 { 0.0 } else { rest * libm::pow(unit_interval(random), 1.0 / after) };
+            let kept = if after == 0.0 {
+                0.0
+            } else {
+                rest * libm::pow(unit_interval(random), 1.0 / after)
+            };
             if rest - kept > bound {
                 break;
             }
@@ -136,8 +171,17 @@ mod tests {
     fn marginal(i: usize, x: f64, total: f64) -> f64 {
         let others: Vec<f64> = (0..4).filter(|&j| j != i).map(|j| BOUNDS[j]).collect();
         let volume = |sum: f64| -> f64 {
-            let corner = |mask: u32| (0..3).filter(|j| mask >> j & 1 == 1).map(|j| others[j]).sum::<f64>();
-            (0..8u32).map(|mask| (-1f64).powi(mask.count_ones() as i32) * (sum - corner(mask)).max(0.0).powi(3)).sum()
+            let corner = |mask: u32| {
+                (0..3)
+                    .filter(|j| mask >> j & 1 == 1)
+                    .map(|j| others[j])
+                    .sum::<f64>()
+            };
+            (0..8u32)
+                .map(|mask| {
+                    (-1f64).powi(mask.count_ones() as i32) * (sum - corner(mask)).max(0.0).powi(3)
+                })
+                .sum()
         };
         (volume(total) - volume(total - x)) / (volume(total) - volume(total - BOUNDS[i]))
     }
@@ -146,15 +190,28 @@ mod tests {
     fn assert_uniform(method: Utilizations, total: f64) {
         let mut random = Seed::of("uniformity").stream(0);
         let mut tries = u64::MAX;
-        let draws: Vec<Vec<f64>> =
-            (0..DRAWS).map(|_| method.draw(&BOUNDS, total, &mut tries, &mut random).unwrap()).collect();
-        assert!(draws.iter().all(|draw| (draw.iter().sum::<f64>() - total).abs() < 1e-9));
+        let draws: Vec<Vec<f64>> = (0..DRAWS)
+            .map(|_| {
+                method
+                    .draw(&BOUNDS, total, &mut tries, &mut random)
+                    .unwrap()
+            })
+            .collect();
+        assert!(draws
+            .iter()
+            .all(|draw| (draw.iter().sum::<f64>() - total).abs() < 1e-9));
         for i in 0..BOUNDS.len() {
             let mut values: Vec<f64> = draws.iter().map(|draw| draw[i]).collect();
             values.sort_by(f64::total_cmp);
-            let gaps = values.iter().enumerate().map(|(k, &x)| (marginal(i, x, total) - k as f64 / DRAWS as f64).abs());
+            let gaps = values
+                .iter()
+                .enumerate()
+                .map(|(k, &x)| (marginal(i, x, total) - k as f64 / DRAWS as f64).abs());
             let distance = gaps.fold(0.0, f64::max);
-            assert!(distance < 2.2 / (DRAWS as f64).sqrt(), "{method:?}, U = {total}, coordinate {i}: {distance}");
+            assert!(
+                distance < 2.2 / (DRAWS as f64).sqrt(),
+                "{method:?}, U = {total}, coordinate {i}: {distance}"
+            );
         }
     }
 

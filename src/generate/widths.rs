@@ -22,15 +22,25 @@ impl WidthBound {
     pub fn parse_share(text: &str) -> Option<Self> {
         let text = text.replace([' ', '*'], "");
         let (times, over) = text.split_once('m')?;
-        let times = if times.is_empty() { 1 } else { times.parse().ok()? };
-        let over = if over.is_empty() { 1 } else { over.strip_prefix('/')?.parse().ok()? };
+        let times = if times.is_empty() {
+            1
+        } else {
+            times.parse().ok()?
+        };
+        let over = if over.is_empty() {
+            1
+        } else {
+            over.strip_prefix('/')?.parse().ok()?
+        };
         (times > 0 && over > 0).then_some(Self::Share { times, over })
     }
 
     pub fn on(self, processors: u32) -> u64 {
         match self {
             Self::Count(count) => u64::from(count),
-            Self::Share { times, over } => (u64::from(times) * u64::from(processors) / u64::from(over)).max(1),
+            Self::Share { times, over } => {
+                (u64::from(times) * u64::from(processors) / u64::from(over)).max(1)
+            }
         }
     }
 
@@ -57,48 +67,74 @@ impl fmt::Display for WidthBound {
 /// How widths are drawn.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Widths {
-    Uniform { min: WidthBound, max: WidthBound },
-    PowersOfTwo { min: WidthBound, max: WidthBound },
-    List { values: Vec<WidthBound>, weights: Vec<Decimal> },
+    Uniform {
+        min: WidthBound,
+        max: WidthBound,
+    },
+    PowersOfTwo {
+        min: WidthBound,
+        max: WidthBound,
+    },
+    List {
+        values: Vec<WidthBound>,
+        weights: Vec<Decimal>,
+    },
 }
 
 impl Widths {
     /// The widths and their weights on this platform.
     pub(super) fn resolve(&self, processors: u32) -> Result<Vec<(u64, Decimal)>, String> {
         let checked = |bound: &WidthBound| match bound.on(processors) {
-            width if width > u64::from(processors) => {
-                Err(format!("`widths` reaches {width}, above the processor count m = {processors}"))
-            }
+            width if width > u64::from(processors) => Err(format!(
+                "`widths` reaches {width}, above the processor count m = {processors}"
+            )),
             width => Ok(width),
         };
         match self {
             Self::Uniform { min, max } | Self::PowersOfTwo { min, max } => {
                 let all = matches!(self, Self::Uniform { .. });
                 let range = checked(min)?..=checked(max)?;
-                Ok(range.filter(|width| all || width.is_power_of_two()).map(|width| (width, Decimal::ONE)).collect())
+                Ok(range
+                    .filter(|width| all || width.is_power_of_two())
+                    .map(|width| (width, Decimal::ONE))
+                    .collect())
             }
-            Self::List { values, weights } => {
-                values.iter().zip(weights).map(|(value, &weight)| Ok((checked(value)?, weight))).collect()
-            }
+            Self::List { values, weights } => values
+                .iter()
+                .zip(weights)
+                .map(|(value, &weight)| Ok((checked(value)?, weight)))
+                .collect(),
         }
     }
 
     pub(super) fn sampler(&self, processors: u32) -> Result<Weighted, String> {
-        Weighted::new(self.resolve(processors)?.into_iter().map(|(width, weight)| (width, weight.to_f64())))
-            .ok_or_else(|| format!("`widths` ({self}) allows no width when m = {processors}"))
+        Weighted::new(
+            self.resolve(processors)?
+                .into_iter()
+                .map(|(width, weight)| (width, weight.to_f64())),
+        )
+        .ok_or_else(|| format!("`widths` ({self}) allows no width when m = {processors}"))
     }
 
     /// The inline table that reads back as this value.
     pub fn toml(&self) -> String {
         let range = |kind, min: WidthBound, max: WidthBound| {
-            format!("{{ kind = \"{kind}\", min = {}, max = {} }}", min.toml(), max.toml())
+            format!(
+                "{{ kind = \"{kind}\", min = {}, max = {} }}",
+                min.toml(),
+                max.toml()
+            )
         };
         match self {
             Self::Uniform { min, max } => range("uniform", *min, *max),
             Self::PowersOfTwo { min, max } => range("powers-of-two", *min, *max),
             Self::List { values, weights } => {
                 let values: Vec<String> = values.iter().map(|value| value.toml()).collect();
-                format!("{{ kind = \"list\", values = {}, weights = {} }}", list(&values), list(weights))
+                format!(
+                    "{{ kind = \"list\", values = {}, weights = {} }}",
+                    list(&values),
+                    list(weights)
+                )
             }
         }
     }
@@ -109,7 +145,9 @@ impl fmt::Display for Widths {
         match self {
             Self::Uniform { min, max } => write!(f, "uniform {min}..{max}"),
             Self::PowersOfTwo { min, max } => write!(f, "powers-of-two {min}..{max}"),
-            Self::List { values, weights } => write!(f, "{}", super::periods::list_label(values, weights)),
+            Self::List { values, weights } => {
+                write!(f, "{}", super::periods::list_label(values, weights))
+            }
         }
     }
 }

@@ -18,20 +18,33 @@ pub(crate) fn mine_jobs(
     exact: Option<Budget>,
 ) -> Result<Option<Findings<Witness>>> {
     let ranked = Ranked::new(set, test.priority())?;
-    let mut search = ScenarioSearch::new(&ranked.jobs, ranked.processors, test.need_scheduler()?, Time::MAX);
+    let mut search = ScenarioSearch::new(
+        &ranked.jobs,
+        ranked.processors,
+        test.need_scheduler()?,
+        Time::MAX,
+    );
     if !search.meets_deadlines_at_wcet() {
         return Ok(None);
     }
     let exhaustive = search.search(&Kind::ALL, effort.scenarios, effort.strategy);
     let wanted = exact.filter(|_| {
-        !exhaustive && search.found(Kind::DeadlineMiss).is_none() && test.scheduler() == Some(Scheduler::Gang)
+        !exhaustive
+            && search.found(Kind::DeadlineMiss).is_none()
+            && test.scheduler() == Some(Scheduler::Gang)
     });
     let miss = wanted.and_then(|budget| job_sets::decide(&ranked, Scheduler::Gang, budget).1);
     // A job that misses also finishes later than at WCET.
-    let found =
-        |kind| search.found(kind).or(miss.as_ref().filter(|_| matches!(kind, Kind::LateFinish | Kind::DeadlineMiss)));
-    let violations = Kind::ALL
-        .into_iter()
-        .filter_map(|kind| Witness::replay(set.clone(), ranked.by_row(&found(kind)?.actual), test, kind));
-    Ok(Some(Findings { exhaustive, violations: violations.collect() }))
+    let found = |kind| {
+        search.found(kind).or(miss
+            .as_ref()
+            .filter(|_| matches!(kind, Kind::LateFinish | Kind::DeadlineMiss)))
+    };
+    let violations = Kind::ALL.into_iter().filter_map(|kind| {
+        Witness::replay(set.clone(), ranked.by_row(&found(kind)?.actual), test, kind)
+    });
+    Ok(Some(Findings {
+        exhaustive,
+        violations: violations.collect(),
+    }))
 }

@@ -22,7 +22,12 @@ impl Witness {
             while let Some(smaller) = best.first_accepted(steps::halve, 0) {
                 best = smaller.1;
             }
-            for round in [steps::unshorten, steps::fewer_processors, steps::less_time, steps::smaller_numbers] {
+            for round in [
+                steps::unshorten,
+                steps::fewer_processors,
+                steps::less_time,
+                steps::smaller_numbers,
+            ] {
                 let mut next = 0;
                 while let Some((step, smaller)) = best.first_accepted(round, next) {
                     (next, best) = (step + 1, smaller);
@@ -37,14 +42,26 @@ impl Witness {
 
     /// The first step of a round, from the one at `next` on, that is accepted.
     fn first_accepted(&self, round: fn(&Self) -> Vec<Draft>, next: usize) -> Option<(usize, Self)> {
-        let drafts = if self.actual.len() <= FEW_JOBS { round(self) } else { Vec::new() };
-        drafts.into_iter().enumerate().skip(next).find_map(|(step, draft)| Some((step, self.accept(draft)?)))
+        let drafts = if self.actual.len() <= FEW_JOBS {
+            round(self)
+        } else {
+            Vec::new()
+        };
+        drafts
+            .into_iter()
+            .enumerate()
+            .skip(next)
+            .find_map(|(step, draft)| Some((step, self.accept(draft)?)))
     }
 
     fn in_priority_order(self) -> Self {
         // A witness has no priority column, so `file` takes the place of `given`.
         let given = self.test.priority() == Priority::GIVEN;
-        let test = if given { Test::exact(self.scheduler(), Priority::FILE) } else { self.test };
+        let test = if given {
+            Test::exact(self.scheduler(), Priority::FILE)
+        } else {
+            self.test
+        };
         let sorted = Ranked::new(&self.set, self.test.priority())
             .ok()
             .filter(|ranked| given || !ranked.rows.is_sorted())
@@ -63,7 +80,8 @@ impl Witness {
             while from < self.actual.len() {
                 let mut rows: Vec<usize> = (0..self.actual.len()).collect();
                 rows.sort_by_key(|&row| self.set.jobs()[row].release);
-                match self.accept(Draft::of(&self).without(&rows[from..rows.len().min(from + run)])) {
+                match self.accept(Draft::of(&self).without(&rows[from..rows.len().min(from + run)]))
+                {
                     Some(smaller) => self = smaller,
                     None => from += run,
                 }
@@ -76,7 +94,11 @@ impl Witness {
     /// The draft as a witness, if it is one and is smaller. If it is not as it stands, its
     /// deadlines are fitted anew, so that they never hold a step back.
     fn accept(&self, draft: Draft) -> Option<Self> {
-        let Draft { processors, jobs, actual } = draft;
+        let Draft {
+            processors,
+            jobs,
+            actual,
+        } = draft;
         let attempt = |jobs: Vec<Job>| {
             let set = JobSet::new(processors, jobs).ok()?;
             Self::replay(set, actual.clone(), self.test, self.kind)
@@ -84,8 +106,19 @@ impl Witness {
                 .map(Self::in_priority_order)
         };
         attempt(jobs.clone()).or_else(|| {
-            JobSet::new(processors, jobs.iter().map(|job| Job { deadline: job.release + 1, ..*job }).collect()).ok()?;
-            let finish = Engine::new(&jobs, processors, self.scheduler()).run_each_at(|job| job.wcet).finish;
+            JobSet::new(
+                processors,
+                jobs.iter()
+                    .map(|job| Job {
+                        deadline: job.release + 1,
+                        ..*job
+                    })
+                    .collect(),
+            )
+            .ok()?;
+            let finish = Engine::new(&jobs, processors, self.scheduler())
+                .run_each_at(|job| job.wcet)
+                .finish;
             [Fit::Tight, Fit::RisingRelative, Fit::RisingAbsolute]
                 .into_iter()
                 .find_map(|fit| attempt(fit.apply(&jobs, &finish)))
@@ -107,9 +140,20 @@ impl Fit {
     fn apply(self, jobs: &[Job], finish: &[Time]) -> Vec<Job> {
         let mut floor = 0;
         let fit = |(job, &finish): (&Job, &Time)| {
-            let origin = if matches!(self, Self::RisingAbsolute) { 0 } else { job.release };
-            floor = (finish - origin).max(if matches!(self, Self::Tight) { 0 } else { floor });
-            Job { deadline: origin + floor, ..*job }
+            let origin = if matches!(self, Self::RisingAbsolute) {
+                0
+            } else {
+                job.release
+            };
+            floor = (finish - origin).max(if matches!(self, Self::Tight) {
+                0
+            } else {
+                floor
+            });
+            Job {
+                deadline: origin + floor,
+                ..*job
+            }
         };
         jobs.iter().zip(finish).map(fit).collect()
     }

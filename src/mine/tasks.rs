@@ -37,7 +37,9 @@ pub(crate) fn wcet_test(test: Test) -> Test {
 
 /// The miss that the exact test of plain Gang finds through an early finish, anywhere in the hyperperiod.
 pub(crate) fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option<Scenario> {
-    screen([set], &[test], options)[0].is_none().then(|| Finisher::new(set, options).scenario(test))?
+    screen([set], &[test], options)[0]
+        .is_none()
+        .then(|| Finisher::new(set, options).scenario(test))?
 }
 
 /// Searches a set whose WCET schedule meets every deadline. `elsewhere` is asked for a miss if the windows have none.
@@ -50,36 +52,66 @@ pub(crate) fn mine_tasks(
     let scheduler = test.scheduler().unwrap_or(Scheduler::Gang);
     let problem = Problem::new(set, test.priority());
     let (windows, complete) = windows(&problem, scheduler, effort.scenarios);
-    let mut findings = Findings::<TaskViolation> { exhaustive: complete, violations: Vec::new() };
+    let mut findings = Findings::<TaskViolation> {
+        exhaustive: complete,
+        violations: Vec::new(),
+    };
     for (window, kinds) in &windows {
-        let wanted: Vec<Kind> =
-            kinds.iter().copied().filter(|&kind| findings.violations.iter().all(|old| old.kind != kind)).collect();
+        let wanted: Vec<Kind> = kinds
+            .iter()
+            .copied()
+            .filter(|&kind| findings.violations.iter().all(|old| old.kind != kind))
+            .collect();
         let Unrolled { ranked, ids } = Unrolled::new(set, test.priority(), window.clone());
         if wanted.is_empty() || ids.is_empty() {
             continue;
         }
-        let mut search = ScenarioSearch::new(&ranked.jobs, ranked.processors, scheduler, window.end);
-        findings.exhaustive &= search.search(&wanted, effort.scenarios / windows.len() as u64, effort.strategy);
+        let mut search =
+            ScenarioSearch::new(&ranked.jobs, ranked.processors, scheduler, window.end);
+        findings.exhaustive &= search.search(
+            &wanted,
+            effort.scenarios / windows.len() as u64,
+            effort.strategy,
+        );
         for found in wanted.iter().filter_map(|&kind| search.found(kind)) {
             let ranks = (0..=found.job).filter(|&rank| found.actual[rank] < ranked.jobs[rank].wcet);
-            let mut shortened: Vec<(JobId, Time)> = ranks.map(|rank| (ids[rank], found.actual[rank])).collect();
+            let mut shortened: Vec<(JobId, Time)> =
+                ranks.map(|rank| (ids[rank], found.actual[rank])).collect();
             shortened.sort_unstable();
-            let scenario = Scenario { job: ids[found.job], shortened };
-            findings.violations.push(TaskViolation { kind: found.kind, scenario, window: window.clone() });
+            let scenario = Scenario {
+                job: ids[found.job],
+                shortened,
+            };
+            findings.violations.push(TaskViolation {
+                kind: found.kind,
+                scenario,
+                window: window.clone(),
+            });
         }
     }
-    let missing = |findings: &Findings<TaskViolation>, kind| findings.violations.iter().all(|old| old.kind != kind);
-    if let Some(scenario) = (!findings.exhaustive && missing(&findings, Kind::DeadlineMiss)).then(elsewhere).flatten() {
+    let missing = |findings: &Findings<TaskViolation>, kind| {
+        findings.violations.iter().all(|old| old.kind != kind)
+    };
+    if let Some(scenario) = (!findings.exhaustive && missing(&findings, Kind::DeadlineMiss))
+        .then(elsewhere)
+        .flatten()
+    {
         let start = scenario.last_idle(&problem, Rule::Skip);
         let window = start..scenario.job.release + set.tasks()[scenario.job.task].deadline;
         // A job that misses also finishes later than at WCET.
         for kind in [Kind::LateFinish, Kind::DeadlineMiss] {
             if missing(&findings, kind) {
-                findings.violations.push(TaskViolation { kind, scenario: scenario.clone(), window: window.clone() });
+                findings.violations.push(TaskViolation {
+                    kind,
+                    scenario: scenario.clone(),
+                    window: window.clone(),
+                });
             }
         }
     }
-    findings.violations.retain(|violation| violation.replay(set, test).is_some());
+    findings
+        .violations
+        .retain(|violation| violation.replay(set, test).is_some());
     findings.violations.sort_by_key(|violation| violation.kind);
     findings
 }
@@ -93,7 +125,11 @@ fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<Wind
     let size = (4 * tasks.len() as u64).max(64);
     let synchronous = tasks.iter().all(|task| task.offset == tasks[0].offset);
     // What a job can meet repeats from S_n on. With offsets, the last jobs need the releases up to their deadlines.
-    let tail = if synchronous { 0 } else { tasks.iter().map(|task| task.deadline).max().unwrap_or(0) };
+    let tail = if synchronous {
+        0
+    } else {
+        tasks.iter().map(|task| task.deadline).max().unwrap_or(0)
+    };
     let end = Problem::lead_in(tasks, problem.fixed)
         .zip(hyperperiod(tasks))
         .map_or(Time::MAX, |(lead, period)| lead + period + tail);
@@ -103,7 +139,10 @@ fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<Wind
     let count = (scenarios / SCENARIOS_PER_WINDOW).clamp(2, 64);
     let reach = Unrolled::reach(tasks, 0..end, 8 * count * size);
     let rule = Rule::of(scheduler);
-    let (mut at_wcet, mut at_bcet) = (PeriodicSchedule::new(problem, rule), PeriodicSchedule::new(problem, rule));
+    let (mut at_wcet, mut at_bcet) = (
+        PeriodicSchedule::new(problem, rule),
+        PeriodicSchedule::new(problem, rule),
+    );
     let mut windows: Vec<Window> = Vec::new();
     for time in (1..=count).map(|index| reach / count * index) {
         if at_wcet.advance_at_wcet(time).is_err() {
@@ -113,7 +152,8 @@ fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<Wind
         if windows.last().is_none_or(|last| last.0.start < start) {
             // The early kinds are judged against the BCET schedule, which must be idle there too.
             let idle = scheduler.has_slots()
-                || (at_bcet.advance(start, |job| tasks[job.task].bcet).is_ok() && at_bcet.last_idle == start);
+                || (at_bcet.advance(start, |job| tasks[job.task].bcet).is_ok()
+                    && at_bcet.last_idle == start);
             windows.push((
                 start..Unrolled::longest(tasks, start..Time::MAX, size),
                 if idle { &Kind::ALL } else { &Kind::ALL[..3] },
@@ -133,8 +173,12 @@ impl TaskViolation {
         let Unrolled { mut ranked, ids } = Unrolled::new(set, test.priority(), self.window.clone());
         let victim = ids.iter().position(|&id| id == self.scenario.job)?;
         ranked.jobs.truncate(victim + 1);
-        let actual: Vec<Time> =
-            ranked.jobs.iter().zip(&ids).map(|(job, &id)| self.scenario.actual(id, job.wcet)).collect();
+        let actual: Vec<Time> = ranked
+            .jobs
+            .iter()
+            .zip(&ids)
+            .map(|(job, &id)| self.scenario.actual(id, job.wcet))
+            .collect();
         let mut engine = ranked.engine(test.scheduler()?);
         let extremes = ExtremeSchedules::new(&mut engine, self.window.end);
         let shown = extremes.is_broken(self.kind, victim, engine.run(&actual, &mut ()));

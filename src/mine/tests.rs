@@ -9,10 +9,19 @@ use crate::reference::{self, pick};
 use crate::search::{Kind, Strategy};
 use crate::simulate::Unrolled;
 
-const THOROUGH: Effort = Effort { scenarios: 20_000, strategy: Strategy::Directed };
+const THOROUGH: Effort = Effort {
+    scenarios: 20_000,
+    strategy: Strategy::Directed,
+};
 
 /// The kinds that one scenario shows on any of the `judged` jobs, which are in priority order.
-fn shown(jobs: &[Job], m: u32, scheduler: Scheduler, actual: &[Time], judged: impl Fn(usize) -> bool) -> Vec<Kind> {
+fn shown(
+    jobs: &[Job],
+    m: u32,
+    scheduler: Scheduler,
+    actual: &[Time],
+    judged: impl Fn(usize) -> bool,
+) -> Vec<Kind> {
     let run = |actual: &[Time]| reference::schedule(jobs, m, scheduler, actual);
     let (upper, lower) = (
         run(&jobs.iter().map(|job| job.wcet).collect::<Vec<_>>()),
@@ -26,7 +35,10 @@ fn shown(jobs: &[Job], m: u32, scheduler: Scheduler, actual: &[Time], judged: im
         Kind::EarlyStart => start[j] < lower.0[j],
         Kind::EarlyFinish => finish[j] < lower.1[j],
     };
-    Kind::ALL.into_iter().filter(|&kind| (0..jobs.len()).any(|j| judged(j) && breaks(kind, j))).collect()
+    Kind::ALL
+        .into_iter()
+        .filter(|&kind| (0..jobs.len()).any(|j| judged(j) && breaks(kind, j)))
+        .collect()
 }
 
 fn stretched(set: &JobSet, by: Time) -> JobSet {
@@ -45,7 +57,9 @@ fn exhaustive_mining_finds_exactly_the_kinds_that_brute_force_finds() {
     let (random, mut seen) = (&mut reference::random("mining"), Vec::new());
     for _ in 0..2500 {
         let (set, scheduler) = (reference::job_set(random, 6), pick(random, &Scheduler::ALL));
-        let Some(findings) = mine_jobs(&set, Test::exact(scheduler, Priority::FILE), THOROUGH, None).unwrap() else {
+        let Some(findings) =
+            mine_jobs(&set, Test::exact(scheduler, Priority::FILE), THOROUGH, None).unwrap()
+        else {
             continue;
         };
         let scenarios = reference::scenarios(set.jobs());
@@ -56,12 +70,19 @@ fn exhaustive_mining_finds_exactly_the_kinds_that_brute_force_finds() {
         expected.sort();
         expected.dedup();
         assert!(
-            findings.exhaustive && findings.violations.iter().map(|witness| witness.kind).eq(expected.clone()),
+            findings.exhaustive
+                && findings
+                    .violations
+                    .iter()
+                    .map(|witness| witness.kind)
+                    .eq(expected.clone()),
             "{scheduler}, {set:?}"
         );
         seen.extend(expected.into_iter().map(|kind| (scheduler, kind)));
     }
-    assert!(Kind::ALL.iter().all(|&kind| seen.contains(&(Scheduler::Gang, kind))));
+    assert!(Kind::ALL
+        .iter()
+        .all(|&kind| seen.contains(&(Scheduler::Gang, kind))));
     assert!(seen
         .iter()
         .all(|&(scheduler, kind)| scheduler == Scheduler::Gang
@@ -76,26 +97,49 @@ fn shrunk_witnesses_are_true_and_small_and_no_single_step_keeps_the_violation() 
             pick(random, &[Scheduler::Gang, Scheduler::Reclaiming]),
             pick(random, &["file", "dm", "edf"]).parse().unwrap(),
         );
-        let set = stretched(&reference::job_set(random, 7), pick(random, &[1, 1000, 1_000_000_000_000]));
-        for witness in mine_jobs(&set, test, Effort { scenarios: 500, ..THOROUGH }, None)
-            .unwrap()
-            .into_iter()
-            .flat_map(|findings| findings.violations)
+        let set = stretched(
+            &reference::job_set(random, 7),
+            pick(random, &[1, 1000, 1_000_000_000_000]),
+        );
+        for witness in mine_jobs(
+            &set,
+            test,
+            Effort {
+                scenarios: 500,
+                ..THOROUGH
+            },
+            None,
+        )
+        .unwrap()
+        .into_iter()
+        .flat_map(|findings| findings.violations)
         {
             let small = witness.clone().shrink();
             let (jobs, m) = (small.set.jobs(), small.set.processors());
-            assert!(small.size() <= witness.size() && jobs.iter().all(|job| job.deadline < 40), "{small:?}");
-            assert!(shown(jobs, m, small.scheduler(), &small.actual, |_| true).contains(&witness.kind));
+            assert!(
+                small.size() <= witness.size() && jobs.iter().all(|job| job.deadline < 40),
+                "{small:?}"
+            );
+            assert!(
+                shown(jobs, m, small.scheduler(), &small.actual, |_| true).contains(&witness.kind)
+            );
             let removals = (0..jobs.len()).map(|row| Draft::of(&small).without(&[row]));
             for draft in removals.chain(
-                [steps::unshorten, steps::fewer_processors, steps::smaller_numbers]
-                    .iter()
-                    .flat_map(|steps| steps(&small)),
+                [
+                    steps::unshorten,
+                    steps::fewer_processors,
+                    steps::smaller_numbers,
+                ]
+                .iter()
+                .flat_map(|steps| steps(&small)),
             ) {
                 let kept = JobSet::new(draft.processors, draft.jobs)
                     .ok()
                     .and_then(|set| Witness::replay(set, draft.actual, test, small.kind));
-                assert!(kept.as_ref().is_none_or(|kept| kept.size() >= small.size()), "{small:?} shrinks to {kept:?}");
+                assert!(
+                    kept.as_ref().is_none_or(|kept| kept.size() >= small.size()),
+                    "{small:?} shrinks to {kept:?}"
+                );
             }
             shrunk += 1;
         }
@@ -104,31 +148,66 @@ fn shrunk_witnesses_are_true_and_small_and_no_single_step_keeps_the_violation() 
 
 #[test]
 fn violations_of_task_sets_hold_in_the_whole_schedule_from_time_zero() {
-    let (random, mut found, mut exhaustive) = (&mut reference::random("mining tasks"), Vec::new(), 0);
+    let (random, mut found, mut exhaustive) =
+        (&mut reference::random("mining tasks"), Vec::new(), 0);
     for _ in 0..5000 {
         let periods: &[Time] = pick(random, &[&[4, 8][..], &[6, 8, 12, 24], &[5, 7, 9, 35]]);
-        let (set, priority) =
-            (reference::task_set(random, 5, periods), pick(random, &reference::ORDERS).parse().unwrap());
-        let test = Test::exact(pick(random, &[Scheduler::Gang, Scheduler::Gang, Scheduler::Reclaiming]), priority);
+        let (set, priority) = (
+            reference::task_set(random, 5, periods),
+            pick(random, &reference::ORDERS).parse().unwrap(),
+        );
+        let test = Test::exact(
+            pick(
+                random,
+                &[Scheduler::Gang, Scheduler::Gang, Scheduler::Reclaiming],
+            ),
+            priority,
+        );
         if reference::at_wcet(&set, priority, false).is_err() {
             continue;
         }
         let gang = test.scheduler() == Some(Scheduler::Gang);
-        let findings = mine_tasks(&set, test, Effort { scenarios: 200, ..THOROUGH }, || {
-            exact_miss(&set, test, &Options::default())
-        });
-        let misses = findings.violations.iter().any(|violation| violation.kind == Kind::DeadlineMiss);
-        assert_eq!(misses, gang && !reference::safe_in_every_scenario(&set, priority, false), "{test}, {set:?}");
+        let findings = mine_tasks(
+            &set,
+            test,
+            Effort {
+                scenarios: 200,
+                ..THOROUGH
+            },
+            || exact_miss(&set, test, &Options::default()),
+        );
+        let misses = findings
+            .violations
+            .iter()
+            .any(|violation| violation.kind == Kind::DeadlineMiss);
+        assert_eq!(
+            misses,
+            gang && !reference::safe_in_every_scenario(&set, priority, false),
+            "{test}, {set:?}"
+        );
         exhaustive += usize::from(findings.exhaustive);
         for violation in findings.violations {
-            let Unrolled { ranked, ids } = Unrolled::new(&set, priority, 0..violation.window.end + 100);
-            let actual: Vec<Time> =
-                ids.iter().map(|&id| violation.scenario.actual(id, set.tasks()[id.task].wcet)).collect();
-            let kinds = shown(&ranked.jobs, set.processors(), test.scheduler().unwrap(), &actual, |rank| {
-                ids[rank] == violation.scenario.job
-            });
-            assert!(kinds.contains(&violation.kind), "{test}, {set:?}, {violation:?}");
-            assert_eq!(violation.witness(&set, test).map(|witness| witness.kind), Some(violation.kind));
+            let Unrolled { ranked, ids } =
+                Unrolled::new(&set, priority, 0..violation.window.end + 100);
+            let actual: Vec<Time> = ids
+                .iter()
+                .map(|&id| violation.scenario.actual(id, set.tasks()[id.task].wcet))
+                .collect();
+            let kinds = shown(
+                &ranked.jobs,
+                set.processors(),
+                test.scheduler().unwrap(),
+                &actual,
+                |rank| ids[rank] == violation.scenario.job,
+            );
+            assert!(
+                kinds.contains(&violation.kind),
+                "{test}, {set:?}, {violation:?}"
+            );
+            assert_eq!(
+                violation.witness(&set, test).map(|witness| witness.kind),
+                Some(violation.kind)
+            );
             found.push(violation.kind);
         }
     }

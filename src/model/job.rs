@@ -26,7 +26,13 @@ pub struct Job {
 impl Job {
     /// A job of width 1 and bcet 1 that may run during `window`, from its release to its deadline.
     pub fn new(wcet: Time, window: std::ops::Range<Time>) -> Self {
-        Self { release: window.start, width: 1, bcet: 1, wcet, deadline: window.end }
+        Self {
+            release: window.start,
+            width: 1,
+            bcet: 1,
+            wcet,
+            deadline: window.end,
+        }
     }
 
     /// The same job with another width.
@@ -42,7 +48,9 @@ impl Job {
     fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
         if self.deadline <= self.release {
             let (deadline, release) = (unit.show(self.deadline), unit.show(self.release));
-            return Some(format!("deadline {deadline} is not after release {release}; a job's deadline is absolute"));
+            return Some(format!(
+                "deadline {deadline} is not after release {release}; a job's deadline is absolute"
+            ));
         }
         demand_fault(self.width, self.bcet, self.wcet, processors, unit)
             .or_else(|| range_fault(&[("wcet", self.wcet), ("deadline", self.deadline)]))
@@ -65,7 +73,12 @@ impl JobSet {
     }
 
     /// As [`Self::new`], with an order for `given`, and with the times in messages shown in `unit`.
-    pub(crate) fn in_unit(processors: u32, jobs: Vec<Job>, given: Vec<usize>, unit: Unit) -> Result<Self, Invalid> {
+    pub(crate) fn in_unit(
+        processors: u32,
+        jobs: Vec<Job>,
+        given: Vec<usize>,
+        unit: Unit,
+    ) -> Result<Self, Invalid> {
         validate(processors, &jobs, |job| job.fault(processors, unit))?;
         // Some job or slot always runs, so this bounds every instant of every schedule.
         if jobs.iter().map(|job| u128::from(job.wcet)).sum::<u128>() > u128::from(HORIZON) {
@@ -74,7 +87,11 @@ impl JobSet {
                 cause: "the wcets add up to more than the limit of 4 * 10^18 ticks".into(),
             });
         }
-        Ok(Self { processors, jobs, given })
+        Ok(Self {
+            processors,
+            jobs,
+            given,
+        })
     }
 
     /// The number of processors, m.

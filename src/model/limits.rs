@@ -24,32 +24,57 @@ pub struct Invalid {
 }
 
 /// Checks the platform, then each row with `fault`.
-pub(super) fn validate<T>(processors: u32, rows: &[T], fault: impl Fn(&T) -> Option<String>) -> Result<(), Invalid> {
+pub(super) fn validate<T>(
+    processors: u32,
+    rows: &[T],
+    fault: impl Fn(&T) -> Option<String>,
+) -> Result<(), Invalid> {
     let whole = |cause: String| Err(Invalid { row: None, cause });
     if !(1..=MAX_PROCESSORS).contains(&processors) {
-        return whole(format!("the processor count m = {processors} is outside the limits, 1 to {MAX_PROCESSORS}"));
+        return whole(format!(
+            "the processor count m = {processors} is outside the limits, 1 to {MAX_PROCESSORS}"
+        ));
     }
     if rows.is_empty() {
         return whole("the set is empty".into());
     }
-    match rows.iter().enumerate().find_map(|(row, item)| Some((row, fault(item)?))) {
-        Some((row, cause)) => Err(Invalid { row: Some(row), cause }),
+    match rows
+        .iter()
+        .enumerate()
+        .find_map(|(row, item)| Some((row, fault(item)?)))
+    {
+        Some((row, cause)) => Err(Invalid {
+            row: Some(row),
+            cause,
+        }),
         None => Ok(()),
     }
 }
 
 /// What is wrong with a width and a pair of execution times, if anything.
-pub(super) fn demand_fault(width: u32, bcet: Time, wcet: Time, processors: u32, unit: Unit) -> Option<String> {
+pub(super) fn demand_fault(
+    width: u32,
+    bcet: Time,
+    wcet: Time,
+    processors: u32,
+    unit: Unit,
+) -> Option<String> {
     if width == 0 {
         Some("width is zero, and must be at least 1".into())
     } else if width > processors {
-        Some(format!("width {width} is above the processor count m = {processors}"))
+        Some(format!(
+            "width {width} is above the processor count m = {processors}"
+        ))
     } else if wcet == 0 {
         Some("wcet is zero, and must be positive".into())
     } else if bcet == 0 {
         Some("bcet is zero, and must be positive".into())
     } else if bcet > wcet {
-        Some(format!("bcet {} is above wcet {}", unit.show(bcet), unit.show(wcet)))
+        Some(format!(
+            "bcet {} is above wcet {}",
+            unit.show(bcet),
+            unit.show(wcet)
+        ))
     } else {
         None
     }

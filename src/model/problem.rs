@@ -42,19 +42,28 @@ impl Problem {
     pub fn new(set: &TaskSet, priority: Priority) -> Self {
         let rows = priority.rank_tasks(set);
         let tasks = rows.iter().map(|&row| set.tasks()[row]).collect();
-        Self { processors: set.processors(), tasks, rows, fixed: priority.is_fixed() }
+        Self {
+            processors: set.processors(),
+            tasks,
+            rows,
+            fixed: priority.is_fixed(),
+        }
     }
 
     /// The first `count` tasks alone.
     pub fn prefix(&self, count: usize) -> Self {
-        Self { tasks: self.tasks[..count].to_vec(), rows: self.rows[..count].to_vec(), ..*self }
+        Self {
+            tasks: self.tasks[..count].to_vec(),
+            rows: self.rows[..count].to_vec(),
+            ..*self
+        }
     }
 
     /// Whether no job can ever overtake a waiting one, so that both rules give the same schedule.
     pub fn never_overtakes(&self) -> bool {
-        self.tasks
-            .windows(2)
-            .all(|pair| pair[0].width == pair[1].width || (self.fixed && pair[0].width < pair[1].width))
+        self.tasks.windows(2).all(|pair| {
+            pair[0].width == pair[1].width || (self.fixed && pair[0].width < pair[1].width)
+        })
     }
 
     /// S_n of tasks in fixed priority order, or O_max under EDF. `None` beyond the horizon.

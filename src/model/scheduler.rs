@@ -66,7 +66,9 @@ impl FromStr for Scheduler {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let found = Self::ALL.into_iter().find(|scheduler| scheduler.name() == name);
+        let found = Self::ALL
+            .into_iter()
+            .find(|scheduler| scheduler.name() == name);
         found.ok_or_else(|| Error::Input(unknown("scheduler", name, &Self::ALL.map(Self::name))))
     }
 }

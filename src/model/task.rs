@@ -29,7 +29,14 @@ pub struct Task {
 impl Task {
     /// A task with offset 0, width 1, bcet 1 and a deadline equal to its period.
     pub fn new(wcet: Time, period: Time) -> Self {
-        Self { offset: 0, width: 1, bcet: 1, wcet, deadline: period, period }
+        Self {
+            offset: 0,
+            width: 1,
+            bcet: 1,
+            wcet,
+            deadline: period,
+            period,
+        }
     }
 
     /// The same task with another offset.
@@ -59,7 +66,13 @@ impl Task {
 
     /// The job that is released at `release`.
     pub(crate) fn job(&self, release: Time) -> Job {
-        Job { release, width: self.width, bcet: self.bcet, wcet: self.wcet, deadline: release + self.deadline }
+        Job {
+            release,
+            width: self.width,
+            bcet: self.bcet,
+            wcet: self.wcet,
+            deadline: release + self.deadline,
+        }
     }
 
     /// How many jobs are released strictly before `time`.
@@ -79,10 +92,17 @@ impl Task {
             Some("deadline is zero, and must be positive".into())
         } else if self.deadline > self.period {
             let (deadline, period) = (unit.show(self.deadline), unit.show(self.period));
-            Some(format!("deadline {deadline} is above period {period}; the model needs D <= T"))
+            Some(format!(
+                "deadline {deadline} is above period {period}; the model needs D <= T"
+            ))
         } else {
-            demand_fault(self.width, self.bcet, self.wcet, processors, unit)
-                .or_else(|| range_fault(&[("offset", self.offset), ("wcet", self.wcet), ("period", self.period)]))
+            demand_fault(self.width, self.bcet, self.wcet, processors, unit).or_else(|| {
+                range_fault(&[
+                    ("offset", self.offset),
+                    ("wcet", self.wcet),
+                    ("period", self.period),
+                ])
+            })
         }
     }
 }
@@ -103,18 +123,36 @@ impl TaskSet {
     }
 
     /// As [`Self::new`], with an order for `given`, and with the times in messages shown in `unit`.
-    pub(crate) fn in_unit(processors: u32, tasks: Vec<Task>, given: Vec<usize>, unit: Unit) -> Result<Self, Invalid> {
+    pub(crate) fn in_unit(
+        processors: u32,
+        tasks: Vec<Task>,
+        given: Vec<usize>,
+        unit: Unit,
+    ) -> Result<Self, Invalid> {
         if tasks.len() > MAX_TASKS {
-            let cause = format!("the set has {} tasks, beyond the limit of {MAX_TASKS}", tasks.len());
-            return Err(Invalid { row: Some(MAX_TASKS), cause });
+            let cause = format!(
+                "the set has {} tasks, beyond the limit of {MAX_TASKS}",
+                tasks.len()
+            );
+            return Err(Invalid {
+                row: Some(MAX_TASKS),
+                cause,
+            });
         }
         validate(processors, &tasks, |task| task.fault(processors, unit))?;
-        Ok(Self { processors, tasks, given })
+        Ok(Self {
+            processors,
+            tasks,
+            given,
+        })
     }
 
     /// The same platform and priorities, with tasks that differ only in their offsets.
     pub(crate) fn with_tasks(&self, tasks: Vec<Task>) -> Self {
-        Self { tasks, ..self.clone() }
+        Self {
+            tasks,
+            ..self.clone()
+        }
     }
 
     /// The number of processors, m.
@@ -142,12 +180,16 @@ impl TaskSet {
 pub(crate) fn hyperperiod(tasks: &[Task]) -> Option<Time> {
     tasks.iter().try_fold(1, |multiple: Time, task| {
         let factor = task.period / num_integer::gcd(multiple % task.period, task.period);
-        multiple.checked_mul(factor).filter(|&product| product <= HORIZON)
+        multiple
+            .checked_mul(factor)
+            .filter(|&product| product <= HORIZON)
     })
 }
 
 /// S_n of tasks in priority order, unless it is beyond the horizon. A feasible fixed-priority
 /// schedule repeats from there with period P (Goossens and Berten).
 pub(crate) fn settle_time(ranked: &[Task]) -> Option<Time> {
-    ranked.iter().try_fold(0, |settled, task| Some(task.release_from(settled)).filter(|&time| time <= HORIZON))
+    ranked.iter().try_fold(0, |settled, task| {
+        Some(task.release_from(settled)).filter(|&time| time <= HORIZON)
+    })
 }

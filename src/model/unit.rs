@@ -42,8 +42,17 @@ mod tests {
     #[test]
     fn ticks_come_back_as_exact_decimals() {
         let milli = Unit::decimal(3);
-        assert_eq!([0u64, 5, 1001, 2500, 30_000].map(|t| milli.show(t)), ["0", "0.005", "1.001", "2.5", "30"]);
-        let quarter = Unit { step: 25, decimals: 2 };
-        assert_eq!([0u64, 1, 6, 4 << 60].map(|t| quarter.show(t)), ["0", "0.25", "1.5", "1152921504606846976"]);
+        assert_eq!(
+            [0u64, 5, 1001, 2500, 30_000].map(|t| milli.show(t)),
+            ["0", "0.005", "1.001", "2.5", "30"]
+        );
+        let quarter = Unit {
+            step: 25,
+            decimals: 2,
+        };
+        assert_eq!(
+            [0u64, 1, 6, 4 << 60].map(|t| quarter.show(t)),
+            ["0", "0.25", "1.5", "1152921504606846976"]
+        );
     }
 }

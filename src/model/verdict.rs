@@ -91,14 +91,23 @@ pub(crate) struct Decision {
 }
 
 impl Decision {
-    pub const UNKNOWN: Self = Self { verdict: Verdict::Unknown, reason: Reason::Budget };
+    pub const UNKNOWN: Self = Self {
+        verdict: Verdict::Unknown,
+        reason: Reason::Budget,
+    };
 
     pub fn pass(reason: Reason) -> Self {
-        Self { verdict: Verdict::Schedulable, reason }
+        Self {
+            verdict: Verdict::Schedulable,
+            reason,
+        }
     }
 
     pub fn miss(reason: Reason) -> Self {
-        Self { verdict: Verdict::Unschedulable, reason }
+        Self {
+            verdict: Verdict::Unschedulable,
+            reason,
+        }
     }
 }
 
@@ -116,7 +125,11 @@ pub struct Budget {
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { jobs: 10_000_000, scenarios: 4_000, states: 500_000 }
+        Self {
+            jobs: 10_000_000,
+            scenarios: 4_000,
+            states: 500_000,
+        }
     }
 }
 

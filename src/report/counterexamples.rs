@@ -45,7 +45,12 @@ impl Counterexample {
             witness,
             origin,
         };
-        found.into_iter().take(keep).enumerate().map(named).collect()
+        found
+            .into_iter()
+            .take(keep)
+            .enumerate()
+            .map(named)
+            .collect()
     }
 
     pub fn sentence(&self) -> String {
@@ -54,35 +59,79 @@ impl Counterexample {
 
     /// The WCET schedule above the anomalous one. An early kind has the BCET schedule between them.
     pub fn svg(&self) -> String {
-        let Witness { set, actual, test, kind, .. } = &self.witness;
-        let Ok(ranked) = Ranked::new(set, test.priority()) else { return String::new() };
-        let mut scenarios: Vec<(&str, Vec<Time>)> =
-            vec![("Every job at its wcet", set.jobs().iter().map(|job| job.wcet).collect())];
-        scenarios.extend(
-            kind.is_early().then(|| ("Every job at its bcet", set.jobs().iter().map(|job| job.bcet).collect())),
-        );
+        let Witness {
+            set,
+            actual,
+            test,
+            kind,
+            ..
+        } = &self.witness;
+        let Ok(ranked) = Ranked::new(set, test.priority()) else {
+            return String::new();
+        };
+        let mut scenarios: Vec<(&str, Vec<Time>)> = vec![(
+            "Every job at its wcet",
+            set.jobs().iter().map(|job| job.wcet).collect(),
+        )];
+        scenarios.extend(kind.is_early().then(|| {
+            (
+                "Every job at its bcet",
+                set.jobs().iter().map(|job| job.bcet).collect(),
+            )
+        }));
         scenarios.push(("The scenario", actual.clone()));
         let chart = |(title, actual): (&str, Vec<Time>)| {
-            let lanes =
-                (0..actual.len()).map(|row| Lane { name: Witness::job_name(row), jobs: row..row + 1 }).collect();
+            let lanes = (0..actual.len())
+                .map(|row| Lane {
+                    name: Witness::job_name(row),
+                    jobs: row..row + 1,
+                })
+                .collect();
             let trace = Trace::record(&ranked, self.witness.scheduler(), &actual, 0);
-            Chart::new(title.to_owned(), set.processors(), set.jobs().to_vec(), lanes, trace, Unit::TICKS)
+            Chart::new(
+                title.to_owned(),
+                set.processors(),
+                set.jobs().to_vec(),
+                lanes,
+                trace,
+                Unit::TICKS,
+            )
         };
-        Chart::svg(&self.sentence(), &scenarios.into_iter().map(chart).collect::<Vec<_>>(), true)
+        Chart::svg(
+            &self.sentence(),
+            &scenarios.into_iter().map(chart).collect::<Vec<_>>(),
+            true,
+        )
     }
 
     /// Each file with its path inside the folder of counterexamples.
     pub fn files(&self) -> Vec<(String, Vec<u8>)> {
         let Self { stem, witness, .. } = self;
-        let mut note =
-            format!("{}\n\nReplay it:\n  ganglab simulate {stem}.csv --test {}\n", self.sentence(), witness.test);
+        let mut note = format!(
+            "{}\n\nReplay it:\n  ganglab simulate {stem}.csv --test {}\n",
+            self.sentence(),
+            witness.test
+        );
         let mut files = vec![
-            (format!("{stem}.csv"), job_set_csv(&witness.set, &witness.actual, Witness::job_name)),
+            (
+                format!("{stem}.csv"),
+                job_set_csv(&witness.set, &witness.actual, Witness::job_name),
+            ),
             (format!("{stem}.svg"), self.svg().into()),
         ];
-        if let Some(Origin { id, set, unit, test, violation }) = &self.origin {
-            let (tasks, scenario, job) =
-                (format!("origin/{stem}.tasks.csv"), format!("origin/{stem}.scenario.csv"), violation.scenario.job);
+        if let Some(Origin {
+            id,
+            set,
+            unit,
+            test,
+            violation,
+        }) = &self.origin
+        {
+            let (tasks, scenario, job) = (
+                format!("origin/{stem}.tasks.csv"),
+                format!("origin/{stem}.scenario.csv"),
+                violation.scenario.job,
+            );
             note += &format!(
                 "\nIt was shrunk from this schedule of a task set, where it happens to job {} of task {}:\n  ganglab \
                  simulate {tasks} --scenario {scenario} --test {test} --from {} --until {}\n",
@@ -93,7 +142,13 @@ impl Counterexample {
             );
             let mut csv = Csv::with_header(TASK_HEADER);
             task_rows(&mut csv, id, set, *unit, &[]);
-            files.extend([(tasks, csv.finish()), (scenario, scenario_csv(set, &violation.scenario.shortened, *unit))]);
+            files.extend([
+                (tasks, csv.finish()),
+                (
+                    scenario,
+                    scenario_csv(set, &violation.scenario.shortened, *unit),
+                ),
+            ]);
         }
         files.push((format!("{stem}.txt"), note.into()));
         files
@@ -112,24 +167,50 @@ pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Count
                 .enumerate()
                 .filter_map(|(point, tally)| Some((point, tally.examples.get(&(position, kind))?)));
             let mut sets: Vec<(usize, usize, u64)> = per_point
-                .flat_map(|(point, sets)| sets.iter().enumerate().map(move |(turn, &index)| (turn, point, index)))
+                .flat_map(|(point, sets)| {
+                    sets.iter()
+                        .enumerate()
+                        .map(move |(turn, &index)| (turn, point, index))
+                })
                 .collect();
             sets.sort_unstable();
             sets.truncate(config.mine.candidates());
             let found = workers.map(&sets, |&(_, point, index)| {
                 let point = results.point(point);
                 let set = point.generate(index)?.set;
-                let elsewhere = || exact_miss(&set, test, &Options { budget: config.budget, ..Options::default() });
+                let elsewhere = || {
+                    exact_miss(
+                        &set,
+                        test,
+                        &Options {
+                            budget: config.budget,
+                            ..Options::default()
+                        },
+                    )
+                };
                 let violation = mine_tasks(&set, test, config.mine.effort(), elsewhere)
                     .violations
                     .into_iter()
                     .find(|found| found.kind == kind);
                 Ok(violation.and_then(|violation| {
                     let witness = violation.witness(&set, test)?.shrink();
-                    Some((witness, Some(Origin { id: point.set_id(index), set, unit: Unit::TICKS, test, violation })))
+                    Some((
+                        witness,
+                        Some(Origin {
+                            id: point.set_id(index),
+                            set,
+                            unit: Unit::TICKS,
+                            test,
+                            violation,
+                        }),
+                    ))
                 }))
             })?;
-            examples.extend(Counterexample::best(found.into_iter().flatten().collect(), test, config.mine.keep));
+            examples.extend(Counterexample::best(
+                found.into_iter().flatten().collect(),
+                test,
+                config.mine.keep,
+            ));
         }
     }
     Ok(examples)

@@ -26,18 +26,29 @@ pub(super) fn windows_word(text: &str) -> String {
     /// PowerShell takes typographic quotes for plain ones.
     const SINGLE_QUOTES: [char; 5] = ['\'', '‘', '’', '‚', '‛'];
     let text = printable(text);
-    if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:+\\".contains(c)) {
+    if !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "-_./:+\\".contains(c))
+    {
         text
-    } else if !text.contains(['"', '“', '”', '„', '$', '`', '%', '!']) && !text.ends_with('\\') {
+    } else if !text.contains(['"', '“', '”', '„', '$', '`', '%', '!']) && !text.ends_with('\\')
+    {
         format!("\"{text}\"")
     } else {
-        let doubled = text.chars().flat_map(|c| std::iter::repeat_n(c, 1 + usize::from(SINGLE_QUOTES.contains(&c))));
+        let doubled = text
+            .chars()
+            .flat_map(|c| std::iter::repeat_n(c, 1 + usize::from(SINGLE_QUOTES.contains(&c))));
         format!("'{}'", doubled.collect::<String>())
     }
 }
 
 pub(super) fn posix_word(text: &str) -> String {
-    if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,+".contains(c)) {
+    if !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "-_./=:,+".contains(c))
+    {
         return text.to_owned();
     }
     format!("'{}'", printable(text).replace('\'', r"'\''"))
@@ -65,7 +76,10 @@ pub(super) fn latex(text: &str) -> String {
         '"' => "''".into(),
         '[' | ']' | '`' => format!("{{{c}}}"),
         _ if c.is_ascii() || LATEX_LETTERS.contains(c) => c.into(),
-        _ => match LATEX_SYMBOLS.split_whitespace().find_map(|symbol| symbol.strip_prefix(c)) {
+        _ => match LATEX_SYMBOLS
+            .split_whitespace()
+            .find_map(|symbol| symbol.strip_prefix(c))
+        {
             Some(command) => format!("$\\{command}$"),
             None => format!("(U+{:04X})", u32::from(c)),
         },

@@ -71,13 +71,25 @@ fn chosen_figures(
                 .plot(spec.clone(), &plotter.chosen(&spec), false)
                 .and_then(|plot| Figure::new(&plot).map(drop).map(|()| plot))
         };
-        FigureSpec::of_file(text, config)?.into_iter().map(plot).collect()
+        FigureSpec::of_file(text, config)?
+            .into_iter()
+            .map(plot)
+            .collect()
     };
     let mut all = asked.map(plots).transpose()?.unwrap_or_default();
-    asked.map_or(Ok(()), |text| write_atomically(&kept, text.content.as_bytes(), false))?;
-    let own = (!config.figures.is_empty())
-        .then(|| Text::decode("the config's [[figure]] tables".into(), config.figures.clone().into()));
-    for text in own.into_iter().chain((asked.is_none() && kept.exists()).then(|| Text::read(&kept))) {
+    asked.map_or(Ok(()), |text| {
+        write_atomically(&kept, text.content.as_bytes(), false)
+    })?;
+    let own = (!config.figures.is_empty()).then(|| {
+        Text::decode(
+            "the config's [[figure]] tables".into(),
+            config.figures.clone().into(),
+        )
+    });
+    for text in own
+        .into_iter()
+        .chain((asked.is_none() && kept.exists()).then(|| Text::read(&kept)))
+    {
         match text.and_then(|text| plots(&text)) {
             Ok(more) => more.into_iter().for_each(|plot| {
                 if all.iter().all(|other| other.spec.name != plot.spec.name) {
@@ -98,7 +110,10 @@ fn write_figure(plot: &Plot, outputs: &Outputs<'_>) -> Result<BTreeSet<char>> {
     outputs.write(&format!("figures/{name}.pdf"), pdf(&svg)?)?;
     outputs.write(&format!("figures/{name}.tex"), figure.pgfplots()?)?;
     outputs.write(&format!("figures/{name}.svg"), svg)?;
-    outputs.write(&format!("figures/{name}.txt"), printable(&figure.caption) + "\n")?;
+    outputs.write(
+        &format!("figures/{name}.txt"),
+        printable(&figure.caption) + "\n",
+    )?;
     Ok(page.missing_characters())
 }
 
@@ -115,10 +130,17 @@ pub(crate) fn write(folder: &Folder, figures: Option<&Text>, workers: &Workers) 
         outputs.write("PARTIAL.txt", format!("{notice}\n"))?;
     }
     let tables = tables::all(&results);
-    tables.iter().try_for_each(|table| outputs.write(table.file, table.csv()))?;
-    let missing = workers
-        .map(&[chosen.clone(), plotter.single_figures(&chosen)?].concat(), |plot| write_figure(plot, &outputs))?;
-    warnings.extend(drawing::text::warning("the figures", &missing.into_iter().flatten().collect()));
+    tables
+        .iter()
+        .try_for_each(|table| outputs.write(table.file, table.csv()))?;
+    let missing = workers.map(
+        &[chosen.clone(), plotter.single_figures(&chosen)?].concat(),
+        |plot| write_figure(plot, &outputs),
+    )?;
+    warnings.extend(drawing::text::warning(
+        "the figures",
+        &missing.into_iter().flatten().collect(),
+    ));
     let examples = counterexamples::smallest(&results, workers)?;
     for (name, content) in examples.iter().flat_map(Counterexample::files) {
         outputs.write(&format!("counterexamples/{name}"), content)?;

@@ -43,7 +43,9 @@ fn line(name: &str, content: &[u8]) -> String {
 }
 
 fn modified(path: &Path) -> Option<std::time::SystemTime> {
-    std::fs::metadata(path).and_then(|status| status.modified()).ok()
+    std::fs::metadata(path)
+        .and_then(|status| status.modified())
+        .ok()
 }
 
 fn manifest(folder: &Path) -> BTreeSet<String> {
@@ -69,12 +71,17 @@ impl<'a> Outputs<'a> {
         if self.earlier.contains(&own) || manifest(self.folder).contains(&own) {
             return Owner::Ganglab;
         }
-        let has_checksum =
-            self.earlier.range(format!("{name}\t")..).next().is_some_and(|line| line.starts_with(&format!("{name}\t")));
+        let has_checksum = self
+            .earlier
+            .range(format!("{name}\t")..)
+            .next()
+            .is_some_and(|line| line.starts_with(&format!("{name}\t")));
         // The first format listed its files after writing them. Without that list, the tables and the page show what they are.
-        let untouched = self.earlier.contains(name) && modified(&self.folder.join(name)) <= self.listed_at;
+        let untouched =
+            self.earlier.contains(name) && modified(&self.folder.join(name)) <= self.listed_at;
         let looks_ours = content.starts_with(b"processors,tasks,")
-            || (name == "report.html" && String::from_utf8_lossy(content).contains("Written by ganglab"));
+            || (name == "report.html"
+                && String::from_utf8_lossy(content).contains("Written by ganglab"));
         if !has_checksum && (untouched || looks_ours) {
             Owner::Probably
         } else {
@@ -93,18 +100,32 @@ impl<'a> Outputs<'a> {
             keep_copy(self.folder, name)?;
         }
         if owner != Owner::Ganglab {
-            self.spared.lock().unwrap_or_else(PoisonError::into_inner)[usize::from(owner == Owner::Probably)]
-                .insert(name.to_owned());
+            self.spared.lock().unwrap_or_else(PoisonError::into_inner)
+                [usize::from(owner == Owner::Probably)]
+            .insert(name.to_owned());
         }
         Ok(owner != Owner::User)
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> Result<()> {
-        let (content, path, list) = (content.as_ref(), self.folder.join(name), self.folder.join(MANIFEST));
-        let (own, same) = (line(name, content), read_shared(&path).is_ok_and(|old| old == content));
-        self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), own.clone());
+        let (content, path, list) = (
+            content.as_ref(),
+            self.folder.join(name),
+            self.folder.join(MANIFEST),
+        );
+        let (own, same) = (
+            line(name, content),
+            read_shared(&path).is_ok_and(|old| old == content),
+        );
+        self.written
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .insert(name.to_owned(), own.clone());
         if !self.earlier.contains(&own) {
-            let file = std::fs::File::options().create(true).append(true).open(&list);
+            let file = std::fs::File::options()
+                .create(true)
+                .append(true)
+                .open(&list);
             file.and_then(|file| write_and_close(file, format!("{own}\n").as_bytes()))
                 .map_err(|error| Error::io("write", &list, error))?;
         }
@@ -117,13 +138,29 @@ impl<'a> Outputs<'a> {
 
     /// Returns what the user should know.
     pub fn finish(self) -> Result<Vec<String>> {
-        let written = std::mem::take(&mut *self.written.lock().unwrap_or_else(PoisonError::into_inner));
-        let names: BTreeSet<&str> = self.earlier.iter().filter_map(|line| line.split('\t').next()).collect();
-        let inside = |name: &str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-        let removable = |name: &&str| {
-            inside(name) && ["figures/", "counterexamples/", "PARTIAL.txt"].iter().any(|place| name.starts_with(place))
+        let written =
+            std::mem::take(&mut *self.written.lock().unwrap_or_else(PoisonError::into_inner));
+        let names: BTreeSet<&str> = self
+            .earlier
+            .iter()
+            .filter_map(|line| line.split('\t').next())
+            .collect();
+        let inside = |name: &str| {
+            Path::new(name)
+                .components()
+                .all(|part| matches!(part, Component::Normal(_)))
         };
-        for stale in names.into_iter().filter(removable).filter(|&name| !written.contains_key(name)) {
+        let removable = |name: &&str| {
+            inside(name)
+                && ["figures/", "counterexamples/", "PARTIAL.txt"]
+                    .iter()
+                    .any(|place| name.starts_with(place))
+        };
+        for stale in names
+            .into_iter()
+            .filter(removable)
+            .filter(|&name| !written.contains_key(name))
+        {
             if self.release(stale)? {
                 let _ = std::fs::remove_file(self.folder.join(stale));
             }
@@ -131,11 +168,18 @@ impl<'a> Outputs<'a> {
         if self.earlier.len() > LINES_PER_FILE * written.len() {
             write_atomically(
                 &self.folder.join(MANIFEST),
-                written.values().map(|line| format!("{line}\n")).collect::<String>().as_bytes(),
+                written
+                    .values()
+                    .map(|line| format!("{line}\n"))
+                    .collect::<String>()
+                    .as_bytes(),
                 false,
             )?;
         }
-        let [kept, copied] = self.spared.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let [kept, copied] = self
+            .spared
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
         let kept = kept.iter().map(|name| {
             format!(
                 "{} is not as ganglab wrote it, so it is kept and may be out of date; rename or delete it to get a \

@@ -27,41 +27,81 @@ pub(super) struct ReportPage<'a> {
 }
 
 fn folded(summary: &str, content: &str) -> String {
-    format!("<details><summary>{}</summary>\n{content}</details>\n", xml(summary))
+    format!(
+        "<details><summary>{}</summary>\n{content}</details>\n",
+        xml(summary)
+    )
 }
 
 impl ReportPage<'_> {
     pub fn html(&self) -> Result<String> {
         let (plan, config) = (&self.results.plan, &self.results.plan.config);
         let title = xml(config.title.as_ref().unwrap_or(&config.name))
-            + if self.results.partial_notice().is_some() { " (partial)" } else { "" };
+            + if self.results.partial_notice().is_some() {
+                " (partial)"
+            } else {
+                ""
+            };
         let is = |wanted: fn(Quantity, Along) -> bool| {
-            self.overviews.iter().filter(move |overview| wanted(overview.quantity, overview.along))
+            self.overviews
+                .iter()
+                .filter(move |overview| wanted(overview.quantity, overview.along))
         };
         let sections = [
-            ("Your figures", self.chosen.iter().map(|plot| self.figure(plot, true)).collect::<Result<String>>()?),
+            (
+                "Your figures",
+                self.chosen
+                    .iter()
+                    .map(|plot| self.figure(plot, true))
+                    .collect::<Result<String>>()?,
+            ),
             (
                 "Acceptance ratio",
-                self.figures(is(|quantity, along| quantity == Quantity::Acceptance && along == Along::Load), true)?,
+                self.figures(
+                    is(|quantity, along| quantity == Quantity::Acceptance && along == Along::Load),
+                    true,
+                )?,
             ),
-            ("Weighted schedulability", self.figures(is(|_, along| along != Along::Load), false)?),
+            (
+                "Weighted schedulability",
+                self.figures(is(|_, along| along != Along::Load), false)?,
+            ),
             (
                 "Violations of predictability",
-                self.figures(is(|quantity, _| matches!(quantity, Quantity::Violations(_))), true)?,
+                self.figures(
+                    is(|quantity, _| matches!(quantity, Quantity::Violations(_))),
+                    true,
+                )?,
             ),
-            ("Response times", self.figures(is(|quantity, _| matches!(quantity, Quantity::Response { .. })), true)?),
+            (
+                "Response times",
+                self.figures(
+                    is(|quantity, _| matches!(quantity, Quantity::Response { .. })),
+                    true,
+                )?,
+            ),
             ("Counterexamples", self.counterexamples()),
-            ("Tables", self.tables.iter().filter(|table| !table.rows.is_empty()).map(section).collect()),
+            (
+                "Tables",
+                self.tables
+                    .iter()
+                    .filter(|table| !table.rows.is_empty())
+                    .map(section)
+                    .collect(),
+            ),
             ("To reproduce it", self.reproduction()),
         ];
         let sections = sections
             .iter()
             .filter(|section| !section.1.is_empty())
             .map(|(heading, body)| (file_stem(heading).to_lowercase(), heading, body));
-        let contents: String =
-            sections.clone().map(|(id, heading, _)| format!("<li><a href=\"#{id}\">{heading}</a></li>\n")).collect();
-        let body: String =
-            sections.map(|(id, heading, body)| format!("<h2 id=\"{id}\">{heading}</h2>\n{body}")).collect();
+        let contents: String = sections
+            .clone()
+            .map(|(id, heading, _)| format!("<li><a href=\"#{id}\">{heading}</a></li>\n"))
+            .collect();
+        let body: String = sections
+            .map(|(id, heading, body)| format!("<h2 id=\"{id}\">{heading}</h2>\n{body}"))
+            .collect();
         Ok(format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" \
              content=\"width=device-width, \
@@ -97,9 +137,15 @@ impl ReportPage<'_> {
         let all: Vec<usize> = (0..self.results.plan.points.len()).collect();
         let row = |(position, test): (usize, &NamedTest)| {
             let counts = self.results.counts(&all, position);
-            let shares = [counts.schedulable, counts.unschedulable, counts.unknown]
-                .map(|sum| format!("<td>{:.2}%</td>", 100.0 * sum.sets as f64 / counts.all.sets.max(1) as f64));
-            let weighted = counts.weighted_for(test.family).map_or(String::new(), |weighted| format!("{weighted:.3}"));
+            let shares = [counts.schedulable, counts.unschedulable, counts.unknown].map(|sum| {
+                format!(
+                    "<td>{:.2}%</td>",
+                    100.0 * sum.sets as f64 / counts.all.sets.max(1) as f64
+                )
+            });
+            let weighted = counts
+                .weighted_for(test.family)
+                .map_or(String::new(), |weighted| format!("{weighted:.3}"));
             format!(
                 "<tr><th>{}</th><td>{}</td>{}<td>{weighted}</td></tr>\n",
                 xml(&test.name),
@@ -123,7 +169,11 @@ impl ReportPage<'_> {
     }
 
     /// If `first_open`, the first figure is in view. Every other kind is folded.
-    fn figures<'o>(&self, overviews: impl Iterator<Item = &'o Overview>, mut first_open: bool) -> Result<String> {
+    fn figures<'o>(
+        &self,
+        overviews: impl Iterator<Item = &'o Overview>,
+        mut first_open: bool,
+    ) -> Result<String> {
         let (mut html, mut absent) = (String::new(), Vec::new());
         for overview in overviews {
             let mut figures = overview.plots.iter().map(|plot| self.figure(plot, false));
@@ -141,7 +191,11 @@ impl ReportPage<'_> {
                 summary += ", for the other settings";
             }
             let rest: String = figures.collect::<Result<_>>()?;
-            html += &if rest.is_empty() { rest } else { folded(&summary, &rest) };
+            html += &if rest.is_empty() {
+                rest
+            } else {
+                folded(&summary, &rest)
+            };
         }
         Ok(if absent.is_empty() {
             html
@@ -155,23 +209,38 @@ impl ReportPage<'_> {
 
     /// A figure with its caption, and either the name of its files or the lines that would make those.
     fn figure(&self, plot: &Plot, has_files: bool) -> Result<String> {
-        let (figure, spec, key) = (Figure::new(plot)?, &plot.spec, |axis: usize| self.results.plan.key(axis));
+        let (figure, spec, key) = (Figure::new(plot)?, &plot.spec, |axis: usize| {
+            self.results.plan.key(axis)
+        });
         let quoted = |text: &str| toml::Value::from(text).to_string();
-        let mut lines =
-            vec![format!("[[figure]]\nname = \"my-{}\"", &spec.name[..spec.name.len().min(80)].trim_end_matches('-'))];
+        let mut lines = vec![format!(
+            "[[figure]]\nname = \"my-{}\"",
+            &spec.name[..spec.name.len().min(80)].trim_end_matches('-')
+        )];
         lines.extend(match spec.quantity {
             Quantity::Acceptance => None,
             Quantity::Violations(kind) => Some(format!("violation = \"{}\"", kind.name())),
-            Quantity::Response { per_task } => {
-                Some(format!("y = \"response{}\"", if per_task { "-per-task" } else { "" }))
-            }
+            Quantity::Response { per_task } => Some(format!(
+                "y = \"response{}\"",
+                if per_task { "-per-task" } else { "" }
+            )),
         });
-        lines.extend(if let Along::Key(axis) = spec.along { Some(format!("x = \"{}\"", key(axis))) } else { None });
+        lines.extend(if let Along::Key(axis) = spec.along {
+            Some(format!("x = \"{}\"", key(axis)))
+        } else {
+            None
+        });
+        lines.extend((!spec.panels.is_empty()).then(|| {
+            format!(
+                "panels = {:?}",
+                Vec::from_iter(spec.panels.iter().map(|&axis| key(axis)))
+            )
+        }));
         lines.extend(
-            (!spec.panels.is_empty())
-                .then(|| format!("panels = {:?}", Vec::from_iter(spec.panels.iter().map(|&axis| key(axis))))),
+            spec.only
+                .iter()
+                .map(|(axis, values)| format!("where.{} = {}", key(*axis), quoted(&values[0]))),
         );
-        lines.extend(spec.only.iter().map(|(axis, values)| format!("where.{} = {}", key(*axis), quoted(&values[0]))));
         let origin = match has_files {
             true => format!(
                 " Files: <code>figures/{}.pdf</code>, <code>.svg</code> and <code>.tex</code>.",
@@ -179,7 +248,15 @@ impl ReportPage<'_> {
             ),
             false => folded(
                 "To get this figure as files, add this to the config",
-                &format!("<pre>{}</pre>", lines.join("\n").lines().map(xml).collect::<Vec<_>>().join("\n")),
+                &format!(
+                    "<pre>{}</pre>",
+                    lines
+                        .join("\n")
+                        .lines()
+                        .map(xml)
+                        .collect::<Vec<_>>()
+                        .join("\n")
+                ),
             ),
         };
         let page = figure.drawn();
@@ -193,28 +270,43 @@ impl ReportPage<'_> {
 
     fn counterexamples(&self) -> String {
         let figure = |example: &Counterexample| {
-            let command =
-                format!("ganglab simulate counterexamples/{}.csv --test {}", example.stem, example.witness.test);
+            let command = format!(
+                "ganglab simulate counterexamples/{}.csv --test {}",
+                example.stem, example.witness.test
+            );
             format!(
                 "<figure class=\"chart\">{}<figcaption><code>{}</code></figcaption></figure>\n",
                 example.svg(),
                 xml(&command)
             )
         };
-        let first = self.examples.iter().position(|example| example.witness.kind == Kind::DeadlineMiss).unwrap_or(0);
-        let others: String =
-            self.examples.iter().enumerate().filter(|entry| entry.0 != first).map(|entry| figure(entry.1)).collect();
+        let first = self
+            .examples
+            .iter()
+            .position(|example| example.witness.kind == Kind::DeadlineMiss)
+            .unwrap_or(0);
+        let others: String = self
+            .examples
+            .iter()
+            .enumerate()
+            .filter(|entry| entry.0 != first)
+            .map(|entry| figure(entry.1))
+            .collect();
         match self.examples.get(first) {
             Some(example) if others.is_empty() => figure(example),
-            Some(example) => figure(example) + &folded(&format!("{} more", self.examples.len() - 1), &others),
+            Some(example) => {
+                figure(example) + &folded(&format!("{} more", self.examples.len() - 1), &others)
+            }
             None => String::new(),
         }
     }
 
     fn reproduction(&self) -> String {
         let config = &self.results.plan.config;
-        let command =
-            format!("ganglab run campaign.toml --out {}", shell_word(&format!("results/{}", file_stem(&config.name))));
+        let command = format!(
+            "ganglab run campaign.toml --out {}",
+            shell_word(&format!("results/{}", file_stem(&config.name)))
+        );
         let text: Vec<String> = config.toml().lines().map(xml).collect();
         format!(
             "<p>Save the config as <code>campaign.toml</code>, then run:</p>\n<pre>{}</pre>\n{}",
@@ -226,10 +318,19 @@ impl ReportPage<'_> {
 
 fn section(table: &Table) -> String {
     let row = |tag: &str, cells: &mut dyn Iterator<Item = &str>| {
-        format!("<tr>{}</tr>\n", cells.map(|cell| format!("<{tag}>{}</{tag}>", xml(cell))).collect::<String>())
+        format!(
+            "<tr>{}</tr>\n",
+            cells
+                .map(|cell| format!("<{tag}>{}</{tag}>", xml(cell)))
+                .collect::<String>()
+        )
     };
-    let rows: String =
-        table.rows.iter().take(ROWS).map(|cells| row("td", &mut cells.iter().map(String::as_str))).collect();
+    let rows: String = table
+        .rows
+        .iter()
+        .take(ROWS)
+        .map(|cells| row("td", &mut cells.iter().map(String::as_str)))
+        .collect();
     let cut = if table.rows.len() > ROWS {
         format!(", the first {ROWS} of {} rows", table.rows.len())
     } else {

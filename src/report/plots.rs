@@ -20,15 +20,25 @@ pub(super) struct Plotter<'a> {
 
 impl<'a> Plotter<'a> {
     pub fn new(results: &'a Results) -> Self {
-        let mut names: Vec<String> = results.plan.config.measures().iter().map(|measure| measure.test_name()).collect();
+        let mut names: Vec<String> = results
+            .plan
+            .config
+            .measures()
+            .iter()
+            .map(|measure| measure.test_name())
+            .collect();
         let mut seen = BTreeSet::new();
         names.retain(|name| name != "optimal" && seen.insert(name.clone()));
-        Self { results, styles: Styles::new(&names) }
+        Self {
+            results,
+            styles: Styles::new(&names),
+        }
     }
 
     /// The value of a key at a point as the config has it, where `2m` is still `2m`.
     pub fn value(&self, point: usize, axis: usize) -> &Value {
-        &self.results.plan.config.sweep.axes[axis].values[self.results.point(point).coordinates[axis]]
+        &self.results.plan.config.sweep.axes[axis].values
+            [self.results.point(point).coordinates[axis]]
     }
 
     /// `m = 8, n = 16`, for those of `axes` that the points agree on.
@@ -37,8 +47,19 @@ impl<'a> Plotter<'a> {
             let value = |point: usize| &self.results.point(point).values[axis];
             let shown = [value(points[0]), self.value(points[0], axis)]
                 .into_iter()
-                .find(|&first| points.iter().all(|&point| value(point) == first || self.value(point, axis) == first))?;
-            Some(format!("{} = {shown}", self.results.plan.key(axis).replace("processors", "m").replace("tasks", "n")))
+                .find(|&first| {
+                    points
+                        .iter()
+                        .all(|&point| value(point) == first || self.value(point, axis) == first)
+                })?;
+            Some(format!(
+                "{} = {shown}",
+                self.results
+                    .plan
+                    .key(axis)
+                    .replace("processors", "m")
+                    .replace("tasks", "n")
+            ))
         };
         axes.iter().filter_map(part).collect::<Vec<_>>().join(", ")
     }
@@ -46,11 +67,16 @@ impl<'a> Plotter<'a> {
     /// The points that a figure keeps.
     pub fn chosen(&self, spec: &FigureSpec) -> Vec<usize> {
         let has = |point: usize, (axis, values): &(usize, Vec<String>)| {
-            [self.value(point, *axis), &self.results.point(point).values[*axis]]
-                .iter()
-                .any(|value| values.contains(&value.to_string()))
+            [
+                self.value(point, *axis),
+                &self.results.point(point).values[*axis],
+            ]
+            .iter()
+            .any(|value| values.contains(&value.to_string()))
         };
-        (0..self.results.plan.points.len()).filter(|&point| spec.only.iter().all(|only| has(point, only))).collect()
+        (0..self.results.plan.points.len())
+            .filter(|&point| spec.only.iter().all(|only| has(point, only)))
+            .collect()
     }
 
     /// Some points by their values on `axes`, in the order of the config.
@@ -58,7 +84,11 @@ impl<'a> Plotter<'a> {
         let mut groups = BTreeMap::<Vec<usize>, Vec<usize>>::new();
         points.iter().for_each(|&point| {
             groups
-                .entry(axes.iter().map(|&axis| self.results.point(point).coordinates[axis]).collect())
+                .entry(
+                    axes.iter()
+                        .map(|&axis| self.results.point(point).coordinates[axis])
+                        .collect(),
+                )
                 .or_default()
                 .push(point)
         });
@@ -75,11 +105,23 @@ impl<'a> Plotter<'a> {
                 groups.len()
             )));
         }
-        let x_axis = if let Along::Key(axis) = spec.along { axis } else { plan.load_axis() };
-        let along: Vec<Vec<Vec<usize>>> = groups.iter().map(|group| self.split(group, &[x_axis])).collect();
+        let x_axis = if let Along::Key(axis) = spec.along {
+            axis
+        } else {
+            plan.load_axis()
+        };
+        let along: Vec<Vec<Vec<usize>>> = groups
+            .iter()
+            .map(|group| self.split(group, &[x_axis]))
+            .collect();
         let everywhere = self.split(points, &[x_axis]);
-        let ordered = everywhere.iter().all(|at| self.value(at[0], x_axis).number().is_some());
-        let x = |at: &[usize]| match (spec.along, self.value(at[0], x_axis).number().filter(|_| ordered)) {
+        let ordered = everywhere
+            .iter()
+            .all(|at| self.value(at[0], x_axis).number().is_some());
+        let x = |at: &[usize]| match (
+            spec.along,
+            self.value(at[0], x_axis).number().filter(|_| ordered),
+        ) {
             (Along::Utilization, Some(load)) => {
                 load * f64::from(self.results.point(at[0]).generator.recipe().processors)
             }
@@ -91,7 +133,11 @@ impl<'a> Plotter<'a> {
         };
         let panel = |(position, own): (usize, &Vec<Vec<usize>>)| {
             // Utilization grows with the processors, so there each panel spans its own.
-            let at = if spec.along == Along::Utilization { own } else { &everywhere };
+            let at = if spec.along == Along::Utilization {
+                own
+            } else {
+                &everywhere
+            };
             let labels = at.iter().map(|at| self.value(at[0], x_axis).to_string());
             let values = match spec.along {
                 _ if !ordered => Values::Categories(labels.collect()),
@@ -111,7 +157,11 @@ impl<'a> Plotter<'a> {
         let mut series = Vec::new();
         for (place, (test, look)) in spec.tests.iter().enumerate() {
             // Side by side, markers that no line joins do not hide each other.
-            let shift = if ordered { 0.0 } else { 0.6 * ((place as f64 + 0.5) / spec.tests.len() as f64 - 0.5) };
+            let shift = if ordered {
+                0.0
+            } else {
+                0.6 * ((place as f64 + 0.5) / spec.tests.len() as f64 - 0.5)
+            };
             let mut dot = |at: &Vec<usize>| {
                 let (dot, sets) = self.dot(&spec, at, *test);
                 left_out |= (1..spec.min_sets).contains(&sets);
@@ -124,33 +174,66 @@ impl<'a> Plotter<'a> {
                 })
             };
             let (dots, role) = (
-                along.iter().map(|own| own.iter().filter_map(&mut dot).collect()).collect::<Vec<Vec<Dot>>>(),
+                along
+                    .iter()
+                    .map(|own| own.iter().filter_map(&mut dot).collect())
+                    .collect::<Vec<Vec<Dot>>>(),
                 self.role(&spec, *test),
             );
-            let label = look
-                .label
-                .clone()
-                .unwrap_or_else(|| names[*test].clone() + if role == Role::Ceiling { " (ceiling)" } else { "" });
+            let label = look.label.clone().unwrap_or_else(|| {
+                names[*test].clone()
+                    + if role == Role::Ceiling {
+                        " (ceiling)"
+                    } else {
+                        ""
+                    }
+            });
             series.extend(dots.iter().any(|dots| !dots.is_empty()).then(|| Series {
                 label,
                 style: self.styles.of(&names[*test], role, look, ordered),
                 dots,
             }));
         }
-        let series = if merge { Series::merged(series) } else { series };
+        let series = if merge {
+            Series::merged(series)
+        } else {
+            series
+        };
         let tops = series
             .iter()
             .flat_map(|series| series.dots.iter().flatten())
-            .map(|dot| dot.band.map_or(dot.y, |band| band.1).max(dot.up_to.unwrap_or(0.0)));
-        let y = Values::Span(0.0, if spec.quantity == Quantity::Acceptance { 1.0 } else { tops.fold(0.0, f64::max) });
-        let fixed: Vec<usize> =
-            plan.shown_axes().into_iter().filter(|axis| *axis != x_axis && !spec.panels.contains(axis)).collect();
+            .map(|dot| {
+                dot.band
+                    .map_or(dot.y, |band| band.1)
+                    .max(dot.up_to.unwrap_or(0.0))
+            });
+        let y = Values::Span(
+            0.0,
+            if spec.quantity == Quantity::Acceptance {
+                1.0
+            } else {
+                tops.fold(0.0, f64::max)
+            },
+        );
+        let fixed: Vec<usize> = plan
+            .shown_axes()
+            .into_iter()
+            .filter(|axis| *axis != x_axis && !spec.panels.contains(axis))
+            .collect();
         let (setting, partial) = (
             self.setting(points, &fixed),
-            points.iter().any(|&point| self.results.tallies[point].complete < plan.config.sets),
+            points
+                .iter()
+                .any(|&point| self.results.tallies[point].complete < plan.config.sets),
         );
         let mut titles: Vec<String> = match &spec.title {
-            Some(None) => plan.config.title.iter().chain([&setting]).cloned().collect(),
+            Some(None) => plan
+                .config
+                .title
+                .iter()
+                .chain([&setting])
+                .cloned()
+                .collect(),
             title => title.iter().flatten().cloned().collect(),
         };
         // No choice hides that a campaign is unfinished.
@@ -163,14 +246,36 @@ impl<'a> Plotter<'a> {
             _ if panels.len() <= 4 => panels.len(),
             _ => 3,
         });
-        Ok(Plot { titles, axis_titles, columns: columns.min(panels.len()), panels, y, series, caption, spec })
+        Ok(Plot {
+            titles,
+            axis_titles,
+            columns: columns.min(panels.len()),
+            panels,
+            y,
+            series,
+            caption,
+            spec,
+        })
     }
 
     fn role(&self, spec: &FigureSpec, test: usize) -> Role {
-        match self.results.plan.config.tests.get(test).filter(|_| spec.quantity == Quantity::Acceptance) {
+        match self
+            .results
+            .plan
+            .config
+            .tests
+            .get(test)
+            .filter(|_| spec.quantity == Quantity::Acceptance)
+        {
             Some(test) if test.family == Family::Sufficient => Role::Sufficient,
             Some(test) if test.family == Family::Ceiling => Role::Ceiling,
-            Some(test) if test.built_in().is_some_and(|test| test.scheduler().is_none()) => Role::Range,
+            Some(test)
+                if test
+                    .built_in()
+                    .is_some_and(|test| test.scheduler().is_none()) =>
+            {
+                Role::Range
+            }
             _ => Role::Exact,
         }
     }
@@ -195,12 +300,22 @@ impl<'a> Plotter<'a> {
                         up_to: Some(top),
                     }),
                     (_, Role::Ceiling) => {
-                        wilson(not_refuted, counts.all.sets).map(|estimate| Dot { band: None, ..dot(estimate, None) })
+                        wilson(not_refuted, counts.all.sets).map(|estimate| Dot {
+                            band: None,
+                            ..dot(estimate, None)
+                        })
                     }
-                    _ => wilson(counts.schedulable.sets, counts.all.sets)
-                        .map(|estimate| dot(estimate, Some(not_refuted as f64 / counts.all.sets as f64))),
+                    _ => wilson(counts.schedulable.sets, counts.all.sets).map(|estimate| {
+                        dot(estimate, Some(not_refuted as f64 / counts.all.sets as f64))
+                    }),
                 };
-                (dot.map(|dot| Dot { up_to: dot.up_to.filter(|_| role != Role::Sufficient), ..dot }), counts.all.sets)
+                (
+                    dot.map(|dot| Dot {
+                        up_to: dot.up_to.filter(|_| role != Role::Sufficient),
+                        ..dot
+                    }),
+                    counts.all.sets,
+                )
             }
             Quantity::Violations(kind) => {
                 let (searched, violating) = points
@@ -213,8 +328,9 @@ impl<'a> Plotter<'a> {
                     .map(|&point| self.results.possible_misses(point, test))
                     .sum();
                 (
-                    wilson(violating, searched)
-                        .map(|estimate| dot(estimate, Some((violating + open) as f64 / searched as f64))),
+                    wilson(violating, searched).map(|estimate| {
+                        dot(estimate, Some((violating + open) as f64 / searched as f64))
+                    }),
                     searched,
                 )
             }
@@ -235,16 +351,20 @@ impl<'a> Plotter<'a> {
     ) -> Vec<String> {
         let config = &self.results.plan.config;
         let has = |role: Role, wanted: fn(&Dot) -> bool| {
-            series.iter().any(|series| series.style.role == role && series.dots.iter().flatten().any(wanted))
+            series
+                .iter()
+                .any(|series| series.style.role == role && series.dots.iter().flatten().any(wanted))
         };
         let (first, about) = match spec.quantity {
-            Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => {
-                (0, "Each set is weighted by its utilization, over all loads.")
-            }
+            Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => (
+                0,
+                "Each set is weighted by its utilization, over all loads.",
+            ),
             Quantity::Acceptance => (0, ""),
-            Quantity::Violations(_) => {
-                (config.tests.len(), "It is the share of the sets that pass at WCET in which a search finds one.")
-            }
+            Quantity::Violations(_) => (
+                config.tests.len(),
+                "It is the share of the sets that pass at WCET in which a search finds one.",
+            ),
             Quantity::Response { .. } => (
                 config.tests.len() + config.mine.tests.len(),
                 "It is taken over the sets that pass under every scheduler at WCET.",
@@ -253,13 +373,22 @@ impl<'a> Plotter<'a> {
         let hidden = !spec.show_unknown
             && spec.tests.iter().any(|(test, _)| {
                 self.role(spec, *test) != Role::Sufficient
-                    && points
-                        .iter()
-                        .any(|&point| self.dot(spec, &[point], *test).0.is_some_and(|dot| dot.up_to > Some(dot.y)))
+                    && points.iter().any(|&point| {
+                        self.dot(spec, &[point], *test)
+                            .0
+                            .is_some_and(|dot| dot.up_to > Some(dot.y))
+                    })
             });
-        let mixed =
-            spec.tests.iter().any(|(test, _)| self.results.versions(points.iter().copied(), first + test).len() > 1);
-        let few = format!("Points that rest on fewer than {} sets are left out.", spec.min_sets);
+        let mixed = spec.tests.iter().any(|(test, _)| {
+            self.results
+                .versions(points.iter().copied(), first + test)
+                .len()
+                > 1
+        });
+        let few = format!(
+            "Points that rest on fewer than {} sets are left out.",
+            spec.min_sets
+        );
         let sentences = [
             (
                 true,
@@ -304,11 +433,16 @@ fn axis_titles(spec: &FigureSpec, key: &str) -> [String; 2] {
         _ => key[..1].to_uppercase() + &key[1..].replace('_', " "),
     };
     let y = match spec.quantity {
-        Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => "Weighted schedulability".into(),
+        Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => {
+            "Weighted schedulability".into()
+        }
         Quantity::Acceptance => "Acceptance ratio".into(),
         Quantity::Violations(kind) => format!("Share with {}", kind.name()),
         Quantity::Response { per_task } => {
-            format!("Response / deadline, mean per {}", if per_task { "task" } else { "job" })
+            format!(
+                "Response / deadline, mean per {}",
+                if per_task { "task" } else { "job" }
+            )
         }
     };
     let [own_x, own_y] = spec.axis_titles.clone();

@@ -26,7 +26,10 @@ impl<'a> Replay<'a> {
         by_task.sort_unstable();
         let Unrolled { ranked, ids } = Unrolled::of(set, priority, by_task.iter().map(|job| job.0));
         let actual: Vec<Time> = by_task.iter().map(|job| job.1).collect();
-        let lanes = Lane::per_task(&ranked.by_row(&ids), (1..=set.tasks().len()).map(|row| format!("T{row}")));
+        let lanes = Lane::per_task(
+            &ranked.by_row(&ids),
+            (1..=set.tasks().len()).map(|row| format!("T{row}")),
+        );
         let title = format!(
             "{} accepts this set, and it misses under {}",
             claim.suite.tests[0].name,
@@ -40,9 +43,19 @@ impl<'a> Replay<'a> {
             Trace::record(&ranked, rule.scheduler(), &actual, 0),
             Unit::TICKS,
         );
-        let jobs = JobSet::new(set.processors(), ranked.jobs.clone())
-            .map_err(|invalid| Error::Failure(format!("the counterexample is too long to replay: {invalid}")))?;
-        Ok(Self { refutation, scheduler: rule.scheduler(), ids, jobs, actual: ranked.by_rank(&actual), chart })
+        let jobs = JobSet::new(set.processors(), ranked.jobs.clone()).map_err(|invalid| {
+            Error::Failure(format!(
+                "the counterexample is too long to replay: {invalid}"
+            ))
+        })?;
+        Ok(Self {
+            refutation,
+            scheduler: rule.scheduler(),
+            ids,
+            jobs,
+            actual: ranked.by_rank(&actual),
+            chart,
+        })
     }
 
     /// Each file with its name. `check` holds the arguments with which `ganglab check` runs both tests.
@@ -58,8 +71,14 @@ impl<'a> Replay<'a> {
         );
         vec![
             (format!("{stem}.tasks.csv"), tasks.finish()),
-            (format!("{stem}.jobs.csv"), job_set_csv(&self.jobs, &self.actual, name)),
-            (format!("{stem}.svg"), Chart::svg("", std::slice::from_ref(&self.chart), false).into()),
+            (
+                format!("{stem}.jobs.csv"),
+                job_set_csv(&self.jobs, &self.actual, name),
+            ),
+            (
+                format!("{stem}.svg"),
+                Chart::svg("", std::slice::from_ref(&self.chart), false).into(),
+            ),
             (format!("{stem}.txt"), note.into()),
         ]
     }

@@ -37,13 +37,22 @@ impl Counts {
     /// Σ U·S / Σ U, and the same if every `unknown` were schedulable. `None` without sets.
     pub fn weighted(&self) -> Option<(f64, f64)> {
         let share = |load: u128| load as f64 / self.all.load as f64;
-        (self.all.load > 0).then(|| (share(self.schedulable.load), share(self.schedulable.load + self.unknown.load)))
+        (self.all.load > 0).then(|| {
+            (
+                share(self.schedulable.load),
+                share(self.schedulable.load + self.unknown.load),
+            )
+        })
     }
 
     /// The one weighted figure that stands for a test. For a ceiling that is the share that is not refuted.
     pub fn weighted_for(&self, family: Family) -> Option<f64> {
         let (proven, not_refuted) = self.weighted()?;
-        Some(if family == Family::Ceiling { not_refuted } else { proven })
+        Some(if family == Family::Ceiling {
+            not_refuted
+        } else {
+            proven
+        })
     }
 }
 
@@ -52,9 +61,18 @@ impl Results {
         let plan = Plan::new(folder.need_config()?, workers)?;
         let ((tallies, faults, missing_shards), retracted) =
             folder.with_inventory(&plan.contents, workers, |inventory| {
-                Ok((Self::add_up(folder, &plan, &inventory, workers)?, inventory.retracted(&plan.contents)))
+                Ok((
+                    Self::add_up(folder, &plan, &inventory, workers)?,
+                    inventory.retracted(&plan.contents),
+                ))
             })?;
-        Ok(Self { plan, tallies, faults, missing_shards, retracted })
+        Ok(Self {
+            plan,
+            tallies,
+            faults,
+            missing_shards,
+            retracted,
+        })
     }
 
     fn add_up(
@@ -69,8 +87,12 @@ impl Results {
                 path.file_name().unwrap_or_default().to_string_lossy()
             )
         });
-        let foreign = (inventory.foreign > 0)
-            .then(|| format!("{} files in sets/ are no part of this campaign, and are left out", inventory.foreign));
+        let foreign = (inventory.foreign > 0).then(|| {
+            format!(
+                "{} files in sets/ are no part of this campaign, and are left out",
+                inventory.foreign
+            )
+        });
         let faults: Vec<String> = damaged.chain(foreign).collect();
         let pieces: Vec<(usize, &Listed)> = inventory
             .pieces
@@ -92,18 +114,28 @@ impl Results {
                 Tally::of(&listed.read_counted(measures)?, plan)
                     .map_err(|error| Error::io("aggregate", &listed.path, error))
             })?;
-            batch.iter().zip(parts).for_each(|(&(point, _), part)| tallies[point].add(part, examples));
+            batch
+                .iter()
+                .zip(parts)
+                .for_each(|(&(point, _), part)| tallies[point].add(part, examples));
         }
         let mut divisions: Vec<u64> = folder.shards().iter().map(|shard| shard.count).collect();
         divisions.dedup();
-        let shards = divisions.into_iter().flat_map(|count| (0..count).map(move |index| Shard { count, index }));
-        let missing_shards = shards.filter(|&shard| !inventory.covers(&plan.contents, shard)).collect();
+        let shards = divisions
+            .into_iter()
+            .flat_map(|count| (0..count).map(move |index| Shard { count, index }));
+        let missing_shards = shards
+            .filter(|&shard| !inventory.covers(&plan.contents, shard))
+            .collect();
         Ok((tallies, faults, missing_shards))
     }
 
     /// A sentence that says how much is stored, unless all of it is.
     pub fn partial_notice(&self) -> Option<String> {
-        let (stored, planned) = (self.tallies.iter().map(|tally| tally.complete).sum::<u64>(), self.plan.total_sets());
+        let (stored, planned) = (
+            self.tallies.iter().map(|tally| tally.complete).sum::<u64>(),
+            self.plan.total_sets(),
+        );
         let shards: Vec<String> = self.missing_shards.iter().map(Shard::to_string).collect();
         let shards = if shards.is_empty() {
             String::new()
@@ -136,48 +168,93 @@ impl Results {
     /// The verdicts of a test over some points.
     pub fn counts(&self, points: &[usize], test: usize) -> Counts {
         let sum = |verdict: Verdict| {
-            points.iter().map(|&point| self.tallies[point].sum_of(test, |cell| cell.verdict() == Some(verdict))).sum()
+            points
+                .iter()
+                .map(|&point| {
+                    self.tallies[point].sum_of(test, |cell| cell.verdict() == Some(verdict))
+                })
+                .sum()
         };
         let [schedulable, unschedulable, unknown]: [Sum; 3] = Verdict::ALL.map(sum);
-        Counts { all: [schedulable, unschedulable, unknown].into_iter().sum(), schedulable, unschedulable, unknown }
+        Counts {
+            all: [schedulable, unschedulable, unknown].into_iter().sum(),
+            schedulable,
+            unschedulable,
+            unknown,
+        }
     }
 
     /// The sets searched under a mined test, and those with a violation of this kind.
     pub fn violations(&self, point: usize, mined: usize, kind: Kind) -> (u64, u64) {
         let (tally, column) = (&self.tallies[point], self.plan.config.tests.len() + mined);
-        (tally.sum_of(column, |cell| cell.kinds().is_some()).sets, tally.sum_of(column, |cell| cell.has(kind)).sets)
+        (
+            tally.sum_of(column, |cell| cell.kinds().is_some()).sets,
+            tally.sum_of(column, |cell| cell.has(kind)).sets,
+        )
     }
 
     /// The searched sets in which no miss was found, and whose verdict under the same test is `unknown`.
     pub fn possible_misses(&self, point: usize, mined: usize) -> u64 {
         let config = &self.plan.config;
-        let Some(verdict) = config.tests.iter().position(|test| test.name == config.mine.tests[mined].to_string())
+        let Some(verdict) = config
+            .tests
+            .iter()
+            .position(|test| test.name == config.mine.tests[mined].to_string())
         else {
             return 0;
         };
         let open = |(found, verdict): (Cell, Cell)| {
-            found.kinds().is_some() && !found.has(Kind::DeadlineMiss) && verdict.verdict() == Some(Verdict::Unknown)
+            found.kinds().is_some()
+                && !found.has(Kind::DeadlineMiss)
+                && verdict.verdict() == Some(Verdict::Unknown)
         };
-        self.tallies[point].sum(|cells| cells[config.tests.len() + mined].zip(cells[verdict]).is_some_and(open)).sets
+        self.tallies[point]
+            .sum(|cells| {
+                cells[config.tests.len() + mined]
+                    .zip(cells[verdict])
+                    .is_some_and(open)
+            })
+            .sets
     }
 
     /// The mean over sets of response time over deadline, under a test of `[response]`, and how many sets have one.
-    pub fn response(&self, points: &[usize], test: usize, per_task: bool) -> (Option<Estimate>, u64) {
+    pub fn response(
+        &self,
+        points: &[usize],
+        test: usize,
+        per_task: bool,
+    ) -> (Option<Estimate>, u64) {
         let mut all = Moments::default();
         points
             .iter()
             .filter_map(|&point| self.tallies[point].responses.get(test))
             .for_each(|both| all.add(both[usize::from(per_task)]));
-        let Moments { count, sum, squares } = all;
+        let Moments {
+            count,
+            sum,
+            squares,
+        } = all;
         (
-            statistics::mean(count, sum as f64 / Millionths::ONE, squares as f64 / (Millionths::ONE * Millionths::ONE)),
+            statistics::mean(
+                count,
+                sum as f64 / Millionths::ONE,
+                squares as f64 / (Millionths::ONE * Millionths::ONE),
+            ),
             count,
         )
     }
 
     /// The versions of the methods that gave the results of a measure at some points.
-    pub fn versions(&self, points: impl IntoIterator<Item = usize>, measure: usize) -> BTreeSet<u16> {
-        let keys = points.into_iter().flat_map(|point| self.tallies[point].methods.keys());
-        keys.filter(|key| key.0 == measure).map(|key| key.1).collect()
+    pub fn versions(
+        &self,
+        points: impl IntoIterator<Item = usize>,
+        measure: usize,
+    ) -> BTreeSet<u16> {
+        let keys = points
+            .into_iter()
+            .flat_map(|point| self.tallies[point].methods.keys());
+        keys.filter(|key| key.0 == measure)
+            .map(|key| key.1)
+            .collect()
     }
 }

@@ -43,7 +43,12 @@ fn figure(value: Option<f64>) -> String {
 }
 
 fn interval(estimate: Option<Estimate>) -> [String; 3] {
-    [estimate.map(|e| e.value), estimate.map(|e| e.low), estimate.map(|e| e.high)].map(figure)
+    [
+        estimate.map(|e| e.value),
+        estimate.map(|e| e.low),
+        estimate.map(|e| e.high),
+    ]
+    .map(figure)
 }
 
 /// A table whose rows start with the keys of a point. `rows` gives the rest, for each group of
@@ -55,14 +60,35 @@ fn table(
     along: &[usize],
     rows: impl Fn(&[usize]) -> Vec<Vec<String>>,
 ) -> Table {
-    let axes: Vec<usize> = results.plan.shown_axes().into_iter().filter(|axis| !along.contains(axis)).collect();
-    let header = axes.iter().map(|&axis| results.plan.key(axis)).chain(columns.iter().copied()).collect();
+    let axes: Vec<usize> = results
+        .plan
+        .shown_axes()
+        .into_iter()
+        .filter(|axis| !along.contains(axis))
+        .collect();
+    let header = axes
+        .iter()
+        .map(|&axis| results.plan.key(axis))
+        .chain(columns.iter().copied())
+        .collect();
     let mut all = Vec::new();
     for group in results.groups(along) {
-        let keys: Vec<String> = axes.iter().map(|&axis| results.point(group[0]).values[axis].cell()).collect();
-        all.extend(rows(&group).into_iter().map(|row| [keys.clone(), row].concat()));
+        let keys: Vec<String> = axes
+            .iter()
+            .map(|&axis| results.point(group[0]).values[axis].cell())
+            .collect();
+        all.extend(
+            rows(&group)
+                .into_iter()
+                .map(|row| [keys.clone(), row].concat()),
+        );
     }
-    Table { file: names[0], caption: names[1], header, rows: all }
+    Table {
+        file: names[0],
+        caption: names[1],
+        header,
+        rows: all,
+    }
 }
 
 fn curves(results: &Results) -> Table {
@@ -81,31 +107,48 @@ fn curves(results: &Results) -> Table {
         "planned",
         "redrawn",
     ];
-    table(results, ["curves.csv", "Schedulability at each point"], &columns, &[], |point| {
-        let row = |(position, test): (usize, &NamedTest)| {
-            let counts = results.counts(point, position);
-            let mut row = vec![test.name.clone()];
-            row.extend(
-                [counts.all, counts.schedulable, counts.unschedulable, counts.unknown].map(|sum| sum.sets.to_string()),
-            );
-            row.extend(interval(wilson(counts.schedulable.sets, counts.all.sets)));
-            row.push(figure((counts.all.sets > 0).then(|| counts.all.load as f64 / BILLION / counts.all.sets as f64)));
-            row.extend([
-                test.family.name().to_owned(),
-                config.sets.to_string(),
-                results.tallies[point[0]].realised.redrawn.to_string(),
-            ]);
-            row
-        };
-        config.tests.iter().enumerate().map(row).collect()
-    })
+    table(
+        results,
+        ["curves.csv", "Schedulability at each point"],
+        &columns,
+        &[],
+        |point| {
+            let row = |(position, test): (usize, &NamedTest)| {
+                let counts = results.counts(point, position);
+                let mut row = vec![test.name.clone()];
+                row.extend(
+                    [
+                        counts.all,
+                        counts.schedulable,
+                        counts.unschedulable,
+                        counts.unknown,
+                    ]
+                    .map(|sum| sum.sets.to_string()),
+                );
+                row.extend(interval(wilson(counts.schedulable.sets, counts.all.sets)));
+                row.push(figure((counts.all.sets > 0).then(|| {
+                    counts.all.load as f64 / BILLION / counts.all.sets as f64
+                })));
+                row.extend([
+                    test.family.name().to_owned(),
+                    config.sets.to_string(),
+                    results.tallies[point[0]].realised.redrawn.to_string(),
+                ]);
+                row
+            };
+            config.tests.iter().enumerate().map(row).collect()
+        },
+    )
 }
 
 fn weighted(results: &Results) -> Table {
     let columns = ["test", "sets", "weighted", "weighted_high", "family"];
     table(
         results,
-        ["weighted.csv", "Weighted schedulability over all loads; a ceiling is its weighted_high"],
+        [
+            "weighted.csv",
+            "Weighted schedulability over all loads; a ceiling is its weighted_high",
+        ],
         &columns,
         &[results.plan.load_axis()],
         |points| {
@@ -116,21 +159,43 @@ fn weighted(results: &Results) -> Table {
                     test.name.clone(),
                     counts.all.sets.to_string(),
                     figure(low),
-                    figure(if test.family == Family::Sufficient { low } else { high }),
+                    figure(if test.family == Family::Sufficient {
+                        low
+                    } else {
+                        high
+                    }),
                     test.family.name().to_owned(),
                 ]
             };
-            results.plan.config.tests.iter().enumerate().map(row).collect()
+            results
+                .plan
+                .config
+                .tests
+                .iter()
+                .enumerate()
+                .map(row)
+                .collect()
         },
     )
 }
 
 fn pairs(results: &Results) -> Table {
     let tests = &results.plan.config.tests;
-    let columns = ["test_a", "test_b", "sets", "only_a", "only_b", "p_value", "undecided"];
+    let columns = [
+        "test_a",
+        "test_b",
+        "sets",
+        "only_a",
+        "only_b",
+        "p_value",
+        "undecided",
+    ];
     table(
         results,
-        ["pairs.csv", "Sets that only one of two tests accepts, with McNemar's exact test"],
+        [
+            "pairs.csv",
+            "Sets that only one of two tests accepts, with McNemar's exact test",
+        ],
         &columns,
         &[],
         |point| {
@@ -148,9 +213,11 @@ fn pairs(results: &Results) -> Table {
                 let only_a = count(&|a, b| a == Verdict::Schedulable && b != Verdict::Schedulable);
                 let only_b = count(&|a, b| a != Verdict::Schedulable && b == Verdict::Schedulable);
                 let undecided = count(&|x, y| {
-                    (tests[a].is_exact() && x == Verdict::Unknown) || (tests[b].is_exact() && y == Verdict::Unknown)
+                    (tests[a].is_exact() && x == Verdict::Unknown)
+                        || (tests[b].is_exact() && y == Verdict::Unknown)
                 });
-                let [sets, first, second] = [count(&|_, _| true), only_a, only_b].map(|count| count.to_string());
+                let [sets, first, second] =
+                    [count(&|_, _| true), only_a, only_b].map(|count| count.to_string());
                 vec![
                     tests[a].name.clone(),
                     tests[b].name.clone(),
@@ -161,7 +228,10 @@ fn pairs(results: &Results) -> Table {
                     undecided.to_string(),
                 ]
             };
-            (0..tests.len()).flat_map(|a| (a + 1..tests.len()).map(move |b| (a, b))).map(row).collect()
+            (0..tests.len())
+                .flat_map(|a| (a + 1..tests.len()).map(move |b| (a, b)))
+                .map(row)
+                .collect()
         },
     )
 }
@@ -170,16 +240,32 @@ fn steps(results: &Results) -> Table {
     let measures = results.plan.config.measures();
     table(
         results,
-        ["steps.csv", "The step that decided each set under plain Gang"],
+        [
+            "steps.csv",
+            "The step that decided each set under plain Gang",
+        ],
         &["test", "step", "verdict", "sets"],
         &[],
         |point| {
             let mut rows = Vec::new();
-            for (column, measure) in measures.iter().enumerate().filter(|entry| entry.1.has_steps()) {
+            for (column, measure) in measures
+                .iter()
+                .enumerate()
+                .filter(|entry| entry.1.has_steps())
+            {
                 for cell in results.tallies[point[0]].distinct(column) {
-                    let Cell::Verdict(Some(step), verdict) = cell else { continue };
-                    let sets = results.tallies[point[0]].sum_of(column, |other| other == cell).sets;
-                    rows.push(vec![measure.test_name(), step.name().into(), verdict.to_string(), sets.to_string()]);
+                    let Cell::Verdict(Some(step), verdict) = cell else {
+                        continue;
+                    };
+                    let sets = results.tallies[point[0]]
+                        .sum_of(column, |other| other == cell)
+                        .sets;
+                    rows.push(vec![
+                        measure.test_name(),
+                        step.name().into(),
+                        verdict.to_string(),
+                        sets.to_string(),
+                    ]);
                 }
             }
             rows
@@ -188,10 +274,21 @@ fn steps(results: &Results) -> Table {
 }
 
 fn violations(results: &Results) -> Table {
-    let columns = ["test", "kind", "searched", "violating", "rate", "ci_low", "ci_high"];
+    let columns = [
+        "test",
+        "kind",
+        "searched",
+        "violating",
+        "rate",
+        "ci_low",
+        "ci_high",
+    ];
     table(
         results,
-        ["violations.csv", "Predictability violations among the sets that pass at WCET"],
+        [
+            "violations.csv",
+            "Predictability violations among the sets that pass at WCET",
+        ],
         &columns,
         &[],
         |point| {
@@ -199,7 +296,12 @@ fn violations(results: &Results) -> Table {
             for (position, test) in results.plan.config.mine.tests.iter().enumerate() {
                 for kind in Kind::ALL {
                     let (searched, violating) = results.violations(point[0], position, kind);
-                    let counts = [test.to_string(), kind.name().into(), searched.to_string(), violating.to_string()];
+                    let counts = [
+                        test.to_string(),
+                        kind.name().into(),
+                        searched.to_string(),
+                        violating.to_string(),
+                    ];
                     rows.push([&counts[..], &interval(wilson(violating, searched))].concat());
                 }
             }
@@ -221,7 +323,10 @@ fn responses(results: &Results) -> Table {
     ];
     table(
         results,
-        ["responses.csv", "Mean response time over deadline under random execution times"],
+        [
+            "responses.csv",
+            "Mean response time over deadline under random execution times",
+        ],
         &columns,
         &[],
         |point| {
@@ -230,7 +335,12 @@ fn responses(results: &Results) -> Table {
                 .map(|(position, test)| {
                     let [(per_job, sets), (per_task, _)] =
                         [false, true].map(|per_task| results.response(point, position, per_task));
-                    [&[test.to_string(), sets.to_string()][..], &interval(per_job), &interval(per_task)].concat()
+                    [
+                        &[test.to_string(), sets.to_string()][..],
+                        &interval(per_job),
+                        &interval(per_task),
+                    ]
+                    .concat()
                 })
                 .collect()
         },
@@ -241,7 +351,10 @@ fn contradictions(results: &Results) -> Table {
     let tests = &results.plan.config.tests;
     table(
         results,
-        ["contradictions.csv", "Sets that a test accepts and a test that it covers refutes"],
+        [
+            "contradictions.csv",
+            "Sets that a test accepts and a test that it covers refutes",
+        ],
         &["accepted_by", "refuted_by", "point", "index"],
         &[],
         |point| {
@@ -266,15 +379,25 @@ fn contradictions(results: &Results) -> Table {
 fn methods(results: &Results) -> Table {
     table(
         results,
-        ["methods.csv", "The version of the methods that gave each result"],
+        [
+            "methods.csv",
+            "The version of the methods that gave each result",
+        ],
         &["measure", "methods_version", "sets"],
         &[],
         |point| {
             let measures = &results.plan.contents.measures;
-            let built_in = results.tallies[point[0]].methods.iter().filter(|entry| measures[entry.0 .0].1.methods > 0);
+            let built_in = results.tallies[point[0]]
+                .methods
+                .iter()
+                .filter(|entry| measures[entry.0 .0].1.methods > 0);
             built_in
                 .map(|(&(measure, version), sets)| {
-                    vec![measures[measure].0.column(), version.to_string(), sets.to_string()]
+                    vec![
+                        measures[measure].0.column(),
+                        version.to_string(),
+                        sets.to_string(),
+                    ]
                 })
                 .collect()
         },

@@ -18,7 +18,10 @@ pub(crate) struct Sum {
 
 impl std::iter::Sum for Sum {
     fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
-        parts.fold(Self::default(), |all, part| Self { sets: all.sets + part.sets, load: all.load + part.load })
+        parts.fold(Self::default(), |all, part| Self {
+            sets: all.sets + part.sets,
+            load: all.load + part.load,
+        })
     }
 }
 
@@ -32,8 +35,11 @@ pub(crate) struct Moments {
 
 impl Moments {
     pub fn add(&mut self, other: Self) {
-        *self =
-            Self { count: self.count + other.count, sum: self.sum + other.sum, squares: self.squares + other.squares };
+        *self = Self {
+            count: self.count + other.count,
+            sum: self.sum + other.sum,
+            squares: self.squares + other.squares,
+        };
     }
 }
 
@@ -63,8 +69,12 @@ impl Tally {
     /// `piece` must have a column for each measure.
     pub(super) fn of(piece: &Piece, plan: &Plan) -> PolarsResult<Self> {
         let (config, examples) = (&plan.config, plan.config.mine.candidates());
-        let stored: Vec<&MeasureColumn> =
-            plan.contents.measures.iter().map(|measure| &piece.columns[&measure.0.column()]).collect();
+        let stored: Vec<&MeasureColumn> = plan
+            .contents
+            .measures
+            .iter()
+            .map(|measure| &piece.columns[&measure.0.column()])
+            .collect();
         let columns: Vec<&[Option<Cell>]> = stored.iter().map(|column| &column.cells[..]).collect();
         let (grouped, responses) = columns.split_at(config.tests.len() + config.mine.tests.len());
         let mut tally = Self {
@@ -73,19 +83,29 @@ impl Tally {
             ..Self::default()
         };
         for row in 0..piece.loads.len() {
-            tally.realised.count(piece.loads[row], piece.redraws[row] > 0);
+            tally
+                .realised
+                .count(piece.loads[row], piece.redraws[row] > 0);
             tally.complete += u64::from(columns.iter().all(|column| column[row].is_some()));
             let mut bases = stored.iter().zip(&plan.contents.measures);
-            tally.behind += u64::from(
-                bases.any(|(column, (_, wanted))| column.cells[row].is_some() && column.bases[row].is_behind(wanted)),
-            );
-            let means: [fn(Response) -> Option<Millionths>; 2] =
-                [|response| Some(response.per_job), |response| response.per_task];
+            tally.behind += u64::from(bases.any(|(column, (_, wanted))| {
+                column.cells[row].is_some() && column.bases[row].is_behind(wanted)
+            }));
+            let means: [fn(Response) -> Option<Millionths>; 2] = [
+                |response| Some(response.per_job),
+                |response| response.per_task,
+            ];
             for (which, mean) in means.into_iter().enumerate() {
-                let ratios: Option<Vec<Millionths>> =
-                    responses.iter().map(|column| mean(column[row]?.response()?)).collect();
+                let ratios: Option<Vec<Millionths>> = responses
+                    .iter()
+                    .map(|column| mean(column[row]?.response()?))
+                    .collect();
                 for (moments, ratio) in tally.responses.iter_mut().zip(ratios.unwrap_or_default()) {
-                    moments[which].add(Moments { count: 1, sum: ratio.0.into(), squares: u128::from(ratio.0).pow(2) });
+                    moments[which].add(Moments {
+                        count: 1,
+                        sum: ratio.0.into(),
+                        squares: u128::from(ratio.0).pow(2),
+                    });
                 }
             }
         }
@@ -102,18 +122,35 @@ impl Tally {
                     1 + std::iter::from_fn(|| versions.next_if_eq(&version)).count() as u64;
             }
         }
-        let pairs = (0..config.tests.len()).flat_map(|a| (0..config.tests.len()).map(move |b| (a, b)));
+        let pairs =
+            (0..config.tests.len()).flat_map(|a| (0..config.tests.len()).map(move |b| (a, b)));
         for (a, b) in pairs
-            .filter(|&(a, b)| config.tests[a].implies(&config.tests[b]) && tally.contradicting(a, b) > 0)
+            .filter(|&(a, b)| {
+                config.tests[a].implies(&config.tests[b]) && tally.contradicting(a, b) > 0
+            })
             .collect::<Vec<_>>()
         {
-            let sets = piece.range().zip(columns[a].iter().zip(columns[b])).filter(|(_, (&a, &b))| contradict(a, b));
-            tally.contradictions.insert((a, b), sets.map(|entry| entry.0).take(LISTED_CONTRADICTIONS).collect());
+            let sets = piece
+                .range()
+                .zip(columns[a].iter().zip(columns[b]))
+                .filter(|(_, (&a, &b))| contradict(a, b));
+            tally.contradictions.insert(
+                (a, b),
+                sets.map(|entry| entry.0)
+                    .take(LISTED_CONTRADICTIONS)
+                    .collect(),
+            );
         }
         for (test, column) in grouped[config.tests.len()..].iter().enumerate() {
             for kind in Kind::ALL {
-                let sets = piece.range().zip(column.iter()).filter(|entry| entry.1.is_some_and(|cell| cell.has(kind)));
-                tally.examples.insert((test, kind), sets.map(|entry| entry.0).take(examples).collect());
+                let sets = piece
+                    .range()
+                    .zip(column.iter())
+                    .filter(|entry| entry.1.is_some_and(|cell| cell.has(kind)));
+                tally.examples.insert(
+                    (test, kind),
+                    sets.map(|entry| entry.0).take(examples).collect(),
+                );
             }
         }
         Ok(tally)
@@ -126,16 +163,24 @@ impl Tally {
             *all = [*all, part].into_iter().sum();
         }
         (self.complete, self.behind) = (self.complete + other.complete, self.behind + other.behind);
-        other.methods.into_iter().for_each(|(key, sets)| *self.methods.entry(key).or_default() += sets);
+        other
+            .methods
+            .into_iter()
+            .for_each(|(key, sets)| *self.methods.entry(key).or_default() += sets);
         self.realised.add(other.realised);
-        self.responses.resize(other.responses.len(), Default::default());
+        self.responses
+            .resize(other.responses.len(), Default::default());
         self.responses
             .iter_mut()
             .flatten()
             .zip(other.responses.into_iter().flatten())
             .for_each(|(all, part)| all.add(part));
         append(&mut self.examples, other.examples, examples);
-        append(&mut self.contradictions, other.contradictions, LISTED_CONTRADICTIONS);
+        append(
+            &mut self.contradictions,
+            other.contradictions,
+            LISTED_CONTRADICTIONS,
+        );
     }
 
     /// How many sets the test in column `a` accepts and that in `b` refutes.
@@ -145,12 +190,19 @@ impl Tally {
 
     /// The distinct cells of a column, in order.
     pub fn distinct(&self, column: usize) -> BTreeSet<Cell> {
-        self.groups.keys().filter_map(|cells| cells[column]).collect()
+        self.groups
+            .keys()
+            .filter_map(|cells| cells[column])
+            .collect()
     }
 
     /// The sets whose cells satisfy `wanted`.
     pub fn sum(&self, wanted: impl Fn(&[Option<Cell>]) -> bool) -> Sum {
-        self.groups.iter().filter(|group| wanted(group.0)).map(|group| *group.1).sum()
+        self.groups
+            .iter()
+            .filter(|group| wanted(group.0))
+            .map(|group| *group.1)
+            .sum()
     }
 
     /// The sets that have a cell in this column, and one that satisfies `wanted`.
@@ -179,10 +231,13 @@ fn keys(columns: &[&[Option<Cell>]], rows: usize) -> Vec<Vec<u64>> {
     for column in columns {
         let mut distinct = Vec::new();
         let digit = |cell| {
-            distinct.iter().position(|&known| known == cell).unwrap_or_else(|| {
-                distinct.push(cell);
-                distinct.len() - 1
-            }) as u64
+            distinct
+                .iter()
+                .position(|&known| known == cell)
+                .unwrap_or_else(|| {
+                    distinct.push(cell);
+                    distinct.len() - 1
+                }) as u64
         };
         let digits: Vec<u64> = column.iter().copied().map(digit).collect();
         let base = distinct.len() as u64;
@@ -201,21 +256,43 @@ fn keys(columns: &[&[Option<Cell>]], rows: usize) -> Vec<Vec<u64>> {
 }
 
 /// Groups the sets by their cells. polars is built without optimisation, so it is given a few integer columns only.
-fn group(columns: &[&[Option<Cell>]], loads: &[f64]) -> PolarsResult<BTreeMap<Vec<Option<Cell>>, Sum>> {
+fn group(
+    columns: &[&[Option<Cell>]],
+    loads: &[f64],
+) -> PolarsResult<BTreeMap<Vec<Option<Cell>>, Sum>> {
     let keys = keys(columns, loads.len());
     let names: Vec<String> = (0..keys.len()).map(|key| format!("key{key}")).collect();
-    let mut frame: Vec<Column> = names.iter().zip(keys).map(|(name, key)| Column::new(name.into(), key)).collect();
-    frame
-        .push(Column::new("load".into(), loads.iter().map(|load| (load * BILLION).round() as u64).collect::<Vec<_>>()));
+    let mut frame: Vec<Column> = names
+        .iter()
+        .zip(keys)
+        .map(|(name, key)| Column::new(name.into(), key))
+        .collect();
+    frame.push(Column::new(
+        "load".into(),
+        loads
+            .iter()
+            .map(|load| (load * BILLION).round() as u64)
+            .collect::<Vec<_>>(),
+    ));
     let frame = DataFrame::new(loads.len(), frame)?;
     let groups = frame.group_by(&names)?.select(["load"]);
     // The eager sum is deprecated in favour of the lazy engine, which would double the build time.
     #[allow(deprecated)]
     let sums = groups.sum()?;
-    let value = |name: &str, row: usize| PolarsResult::Ok(sums.column(name)?.u64()?.get(row).unwrap_or(0));
+    let value =
+        |name: &str, row: usize| PolarsResult::Ok(sums.column(name)?.u64()?.get(row).unwrap_or(0));
     let entry = |(row, members): (usize, polars::frame::group_by::GroupsIndicator<'_>)| {
-        let cells = columns.iter().map(|column| column[members.first() as usize]).collect();
-        Ok((cells, Sum { sets: members.len() as u64, load: value("load_sum", row)?.into() }))
+        let cells = columns
+            .iter()
+            .map(|column| column[members.first() as usize])
+            .collect();
+        Ok((
+            cells,
+            Sum {
+                sets: members.len() as u64,
+                load: value("load_sum", row)?.into(),
+            },
+        ))
     };
     groups.get_groups().iter().enumerate().map(entry).collect()
 }

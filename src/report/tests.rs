@@ -14,19 +14,38 @@ use crate::reference;
 use crate::store::{Basis, Cell, MeasureColumn, Piece};
 
 fn plot(title: &str, curves: &[(&str, Role, f64)]) -> Plot {
-    let text = Text::decode("c".into(), "[generate]\nprocessors = 2\ntasks = 2\nload = 0.5".into()).unwrap();
+    let text = Text::decode(
+        "c".into(),
+        "[generate]\nprocessors = 2\ntasks = 2\nload = 0.5".into(),
+    )
+    .unwrap();
     let config = Config::parse(&text, "c", Path::new(""), &Catalogue::default()).unwrap();
-    let styles = Styles::new(&curves.iter().map(|curve| curve.0.to_owned()).collect::<Vec<_>>());
+    let styles = Styles::new(
+        &curves
+            .iter()
+            .map(|curve| curve.0.to_owned())
+            .collect::<Vec<_>>(),
+    );
     let series = |&(name, role, y): &(&str, Role, f64)| Series {
         label: name.into(),
         style: styles.of(name, role, &Look::default(), true),
-        dots: vec![[0.2, 0.8].map(|x| Dot { x, y, band: Some((0.0, 1.0)), up_to: None }).to_vec()],
+        dots: vec![[0.2, 0.8]
+            .map(|x| Dot {
+                x,
+                y,
+                band: Some((0.0, 1.0)),
+                up_to: None,
+            })
+            .to_vec()],
     };
     Plot {
         spec: FigureSpec::new("f", Quantity::Acceptance, Along::Load, &config),
         titles: vec![title.into()],
         axis_titles: ["x".into(), "y".into()],
-        panels: vec![Panel { title: String::new(), x: Values::Span(0.2, 0.8) }],
+        panels: vec![Panel {
+            title: String::new(),
+            x: Values::Span(0.2, 0.8),
+        }],
         columns: 1,
         y: Values::Span(0.0, 1.0),
         series: Series::merged(curves.iter().map(series).collect()),
@@ -45,15 +64,31 @@ fn identical_curves_share_a_line_unless_their_families_differ() {
             ("rta/dm", Role::Sufficient, 0.5),
         ],
     );
-    let labels: Vec<&str> = plot.series.iter().map(|series| series.label.as_str()).collect();
-    assert_eq!(labels, ["idling/dm = reclaiming/dm", "limited/dm", "rta/dm"]);
+    let labels: Vec<&str> = plot
+        .series
+        .iter()
+        .map(|series| series.label.as_str())
+        .collect();
+    assert_eq!(
+        labels,
+        ["idling/dm = reclaiming/dm", "limited/dm", "rta/dm"]
+    );
     let source = Figure::new(&plot).unwrap().pgfplots().unwrap();
-    assert_eq!(source.lines().filter(|line| line.starts_with("\\addplot") && line.contains("dash pattern")).count(), 1);
+    assert_eq!(
+        source
+            .lines()
+            .filter(|line| line.starts_with("\\addplot") && line.contains("dash pattern"))
+            .count(),
+        1
+    );
 }
 
 #[test]
 fn a_usual_test_looks_the_same_in_every_campaign_and_no_two_tests_look_alike() {
-    let names: Vec<String> = (0..40).map(|n| format!("mine{n}")).chain(["limited/dm".to_owned()]).collect();
+    let names: Vec<String> = (0..40)
+        .map(|n| format!("mine{n}"))
+        .chain(["limited/dm".to_owned()])
+        .collect();
     let styles = Styles::new(&names);
     assert_eq!(
         styles.of("limited/dm", Role::Exact, &Look::default(), true),
@@ -69,11 +104,16 @@ fn a_usual_test_looks_the_same_in_every_campaign_and_no_two_tests_look_alike() {
 
 #[test]
 fn a_title_stays_text_in_every_format() {
-    let plot = plot("a_b 5% & <script>\\input{x}\u{1b}", &[("idling/dm", Role::Exact, 0.5)]);
+    let plot = plot(
+        "a_b 5% & <script>\\input{x}\u{1b}",
+        &[("idling/dm", Role::Exact, 0.5)],
+    );
     let figure = Figure::new(&plot).unwrap();
     let svg = figure.drawn().svg();
     let document = roxmltree::Document::parse(&svg).unwrap();
-    assert!(document.descendants().any(|node| node.text().is_some_and(|text| text.contains("& <script>"))));
+    assert!(document
+        .descendants()
+        .any(|node| node.text().is_some_and(|text| text.contains("& <script>"))));
     assert!(figure
         .pgfplots()
         .unwrap()
@@ -99,9 +139,13 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
         .flat_map(|name| reference::ORDERS.map(|order| format!("{name}/{order}")))
         .collect();
     let text = format!("tests = {tests:?}\n[generate]\nprocessors = 2\ntasks = 2\nload = 0.5");
-    let config =
-        Config::parse(&Text::decode("c".into(), text.into()).unwrap(), "c", Path::new(""), &Catalogue::default())
-            .unwrap();
+    let config = Config::parse(
+        &Text::decode("c".into(), text.into()).unwrap(),
+        "c",
+        Path::new(""),
+        &Catalogue::default(),
+    )
+    .unwrap();
     let random = &mut reference::random("grouping");
     let mut piece = Piece::new(0);
     (piece.loads, piece.redraws) = ((0..3000).map(f64::from).collect(), vec![0; 3000]);
@@ -112,22 +156,35 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
                 bases: vec![Basis::custom(0); 3000],
                 cells: (0..3000)
                     .map(|_| {
-                        between(random, 0, 30)
-                            .checked_sub(1)
-                            .map(|n| Cell::Verdict(Some(Reason::ALL[n as usize / 4]), Verdict::ALL[n as usize % 3]))
+                        between(random, 0, 30).checked_sub(1).map(|n| {
+                            Cell::Verdict(
+                                Some(Reason::ALL[n as usize / 4]),
+                                Verdict::ALL[n as usize % 3],
+                            )
+                        })
                     })
                     .collect(),
             },
         );
     }
-    let tally = Tally::of(&piece, &Plan::new(config, &Workers::new(Some(1)).unwrap()).unwrap()).unwrap();
+    let tally = Tally::of(
+        &piece,
+        &Plan::new(config, &Workers::new(Some(1)).unwrap()).unwrap(),
+    )
+    .unwrap();
     for (column, test) in tests.iter().enumerate() {
         let rows = (0..3000).filter(|&row| {
-            piece.columns[test].cells[row] == Some(Cell::Verdict(Some(Reason::Limited), Verdict::Unknown))
+            piece.columns[test].cells[row]
+                == Some(Cell::Verdict(Some(Reason::Limited), Verdict::Unknown))
         });
         assert_eq!(
-            tally.sum_of(column, |cell| cell == Cell::Verdict(Some(Reason::Limited), Verdict::Unknown)),
-            rows.map(|row| Sum { sets: 1, load: row as u128 * 1_000_000_000 }).sum()
+            tally.sum_of(column, |cell| cell
+                == Cell::Verdict(Some(Reason::Limited), Verdict::Unknown)),
+            rows.map(|row| Sum {
+                sets: 1,
+                load: row as u128 * 1_000_000_000
+            })
+            .sum()
         );
     }
 }

@@ -9,12 +9,22 @@ use crate::store::{Retracted, METHODS_VERSION};
 
 pub(super) fn of(results: &Results) -> Vec<String> {
     let mut warnings = [alarms(results), results.faults.clone()].concat();
-    warnings
-        .extend(results.plan.bias_warnings(&results.tallies.iter().map(|tally| tally.realised).collect::<Vec<_>>()));
+    warnings.extend(
+        results.plan.bias_warnings(
+            &results
+                .tallies
+                .iter()
+                .map(|tally| tally.realised)
+                .collect::<Vec<_>>(),
+        ),
+    );
     warnings.extend(versions(results));
-    warnings.extend((0..results.plan.config.tests.len()).filter_map(|test| unknowns(results, test)));
+    warnings
+        .extend((0..results.plan.config.tests.len()).filter_map(|test| unknowns(results, test)));
     if results.groups(&[results.plan.load_axis()]).len() > MAX_FIGURES {
-        warnings.push(format!("only the first {MAX_FIGURES} figures of each kind are drawn; the tables are complete"));
+        warnings.push(format!(
+            "only the first {MAX_FIGURES} figures of each kind are drawn; the tables are complete"
+        ));
     }
     warnings
 }
@@ -22,7 +32,10 @@ pub(super) fn of(results: &Results) -> Vec<String> {
 /// The warnings that put the results themselves in doubt.
 pub(super) fn alarms(results: &Results) -> Vec<String> {
     let retracted = results.retracted.iter().map(Retracted::warning);
-    retracted.chain(contradictions(results)).chain(results.partial_notice()).collect()
+    retracted
+        .chain(contradictions(results))
+        .chain(results.partial_notice())
+        .collect()
 }
 
 fn unknowns(results: &Results, position: usize) -> Option<String> {
@@ -60,13 +73,29 @@ fn unknowns(results: &Results, position: usize) -> Option<String> {
 /// A warning for each test that accepts sets which a test that it covers refutes.
 pub(super) fn contradictions(results: &Results) -> Vec<String> {
     let (plan, tests) = (&results.plan, &results.plan.config.tests);
-    let pairs: BTreeSet<(usize, usize)> =
-        results.tallies.iter().flat_map(|tally| tally.contradictions.keys().copied()).collect();
+    let pairs: BTreeSet<(usize, usize)> = results
+        .tallies
+        .iter()
+        .flat_map(|tally| tally.contradictions.keys().copied())
+        .collect();
     let warning = |(a, b): (usize, usize)| {
-        let sets: u64 = results.tallies.iter().map(|tally| tally.contradicting(a, b)).sum();
-        let listed = plan.points.iter().zip(&results.tallies).flat_map(|(point, tally)| {
-            tally.contradictions.get(&(a, b)).into_iter().flatten().map(|index| format!("{} {index}", point.id))
-        });
+        let sets: u64 = results
+            .tallies
+            .iter()
+            .map(|tally| tally.contradicting(a, b))
+            .sum();
+        let listed = plan
+            .points
+            .iter()
+            .zip(&results.tallies)
+            .flat_map(|(point, tally)| {
+                tally
+                    .contradictions
+                    .get(&(a, b))
+                    .into_iter()
+                    .flatten()
+                    .map(|index| format!("{} {index}", point.id))
+            });
         let blame = if tests[a].built_in().is_some() {
             "That is a fault in ganglab; please report it"
         } else if tests[b].is_optimal() {
@@ -87,8 +116,20 @@ pub(super) fn contradictions(results: &Results) -> Vec<String> {
 
 /// Says so if the results are not all from today's methods and the config's budget.
 fn versions(results: &Results) -> Vec<String> {
-    let (plan, behind) = (&results.plan, results.tallies.iter().map(|tally| tally.behind).sum::<u64>());
-    let built_in = plan.contents.measures.iter().enumerate().filter(|entry| entry.1 .1.methods > 0);
+    let (plan, behind) = (
+        &results.plan,
+        results
+            .tallies
+            .iter()
+            .map(|tally| tally.behind)
+            .sum::<u64>(),
+    );
+    let built_in = plan
+        .contents
+        .measures
+        .iter()
+        .enumerate()
+        .filter(|entry| entry.1 .1.methods > 0);
     let mixed: Vec<String> = built_in
         .filter(|entry| results.versions(0..plan.points.len(), entry.0).len() > 1)
         .map(|entry| entry.1 .0.column())

@@ -80,7 +80,12 @@ struct Search<'a> {
 impl Beam {
     /// The most blocking of the last of `jobs` that it finds, and the execution times that give it.
     /// `jobs` are in priority order. `None` if the scenarios of `quota` ran out.
-    pub fn search(self, jobs: &[Job], processors: u32, quota: &mut Quota) -> Option<(Time, Vec<Time>)> {
+    pub fn search(
+        self,
+        jobs: &[Job],
+        processors: u32,
+        quota: &mut Quota,
+    ) -> Option<(Time, Vec<Time>)> {
         let (target, above) = jobs.split_last()?;
         let mut arrivals: Vec<usize> = (0..above.len()).collect();
         arrivals.sort_by_key(|&rank| Reverse(jobs[rank].release));
@@ -97,21 +102,39 @@ impl Beam {
             row: Vec::new(),
             running: Vec::new(),
         };
-        search.kept.push(Progress { now, blocked: 0, history: None, undecided: 0 }, &[]);
+        search.kept.push(
+            Progress {
+                now,
+                blocked: 0,
+                history: None,
+                undecided: 0,
+            },
+            &[],
+        );
         let slab = (target.deadline - target.release).div_ceil(self.slabs);
         while now < target.deadline {
             while let Some(rank) = arrivals.pop_if(|rank| jobs[*rank].release <= now) {
                 search.admit(rank, &jobs[rank]);
             }
-            let next = arrivals.last().map_or(Time::MAX, |&rank| jobs[rank].release);
-            now = next.min(now + slab).min(if now < target.release { target.release } else { target.deadline });
+            let next = arrivals
+                .last()
+                .map_or(Time::MAX, |&rank| jobs[rank].release);
+            now = next.min(now + slab).min(if now < target.release {
+                target.release
+            } else {
+                target.deadline
+            });
             search.cross(now);
             search.select(slab);
             quota.spend(search.steps / STEPS_PER_SCENARIO)?;
             search.steps %= STEPS_PER_SCENARIO;
         }
         quota.spend(1)?;
-        let best = search.kept.progress.iter().max_by_key(|progress| progress.blocked)?;
+        let best = search
+            .kept
+            .progress
+            .iter()
+            .max_by_key(|progress| progress.blocked)?;
         let mut actual: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
         for end in std::iter::successors(best.history, |&end| search.ends[end].0) {
             actual[search.ends[end].1] -= search.ends[end].2;
@@ -122,17 +145,33 @@ impl Beam {
 
 impl Search<'_> {
     fn admit(&mut self, rank: usize, job: &Job) {
-        let (width, column) = (self.columns.len(), self.columns.partition_point(|other| other.rank < rank));
+        let (width, column) = (
+            self.columns.len(),
+            self.columns.partition_point(|other| other.rank < rank),
+        );
         for state in (0..self.kept.progress.len()).rev() {
             self.kept.left.insert(state * width + column, job.wcet);
         }
         self.steps += width / 16;
-        self.columns.insert(column, Column { rank, width: job.width, spare: job.wcet - job.bcet });
+        self.columns.insert(
+            column,
+            Column {
+                rank,
+                width: job.width,
+                spare: job.wcet - job.bcet,
+            },
+        );
     }
 
     /// Takes every kept state, and those that branch from it, to `end`.
     fn cross(&mut self, end: Time) {
-        let Self { columns, kept, row, running, .. } = self;
+        let Self {
+            columns,
+            kept,
+            row,
+            running,
+            ..
+        } = self;
         let (count, mut branches) = (columns.len(), 8 * self.beam.states);
         self.crossed.clear();
         while let Some(mut progress) = kept.progress.pop() {
@@ -155,22 +194,39 @@ impl Search<'_> {
                 for &(column, lacks) in running.iter().rev() {
                     let (job, left) = (columns[column], row[column]);
                     lacking = lacking.min(lacks);
-                    elapsed =
-                        elapsed.min(if job.width >= lacking && left > job.spare { left - job.spare } else { left });
-                    if job.width >= lacking && left <= job.spare && column >= progress.undecided && branches > 0 {
+                    elapsed = elapsed.min(if job.width >= lacking && left > job.spare {
+                        left - job.spare
+                    } else {
+                        left
+                    });
+                    if job.width >= lacking
+                        && left <= job.spare
+                        && column >= progress.undecided
+                        && branches > 0
+                    {
                         branches -= 1;
                         self.ends.push((progress.history, job.rank, left));
                         row[column] = 0;
                         kept.push(
-                            Progress { history: Some(self.ends.len() - 1), undecided: column + 1, ..progress },
+                            Progress {
+                                history: Some(self.ends.len() - 1),
+                                undecided: column + 1,
+                                ..progress
+                            },
                             row,
                         );
                         row[column] = left;
                     }
                 }
-                running.iter().for_each(|&(column, _)| row[column] -= elapsed);
+                running
+                    .iter()
+                    .for_each(|&(column, _)| row[column] -= elapsed);
                 progress.blocked +=
-                    if self.target.width > free && progress.now >= self.target.release { elapsed } else { 0 };
+                    if self.target.width > free && progress.now >= self.target.release {
+                        elapsed
+                    } else {
+                        0
+                    };
                 (progress.now, progress.undecided) = (progress.now + elapsed, 0);
             }
             self.crossed.push(progress, row);
@@ -179,32 +235,53 @@ impl Search<'_> {
 
     /// Keeps the best of the states that agree to within about a slab, and the best few of those.
     fn select(&mut self, slab: Time) {
-        let Self { columns, kept, crossed, beam, .. } = self;
+        let Self {
+            columns,
+            kept,
+            crossed,
+            beam,
+            ..
+        } = self;
         let (count, grain) = (columns.len(), (2 * slab).ilog2());
         let row = |state: usize| &crossed.left[state * count..][..count];
         let score = |state: usize| {
-            let work: u128 =
-                row(state).iter().zip(&*columns).map(|(&left, job)| u128::from(left) * u128::from(job.width)).sum();
-            16 * u128::from(self.processors) * u128::from(crossed.progress[state].blocked) + beam.work_value * work
+            let work: u128 = row(state)
+                .iter()
+                .zip(&*columns)
+                .map(|(&left, job)| u128::from(left) * u128::from(job.width))
+                .sum();
+            16 * u128::from(self.processors) * u128::from(crossed.progress[state].blocked)
+                + beam.work_value * work
         };
-        let mut ranking: Vec<(u128, usize)> = (0..crossed.progress.len()).map(|state| (score(state), state)).collect();
+        let mut ranking: Vec<(u128, usize)> = (0..crossed.progress.len())
+            .map(|state| (score(state), state))
+            .collect();
         ranking.sort_unstable_by(|a, b| b.cmp(a));
         let mut buckets = Vec::with_capacity(beam.states);
         ranking.retain(|&(_, state)| {
             buckets.len() < beam.states && {
                 let mut hasher = FxHasher::default();
-                row(state).iter().for_each(|&left| ((left >> grain) + Time::from(left > 0)).hash(&mut hasher));
+                row(state)
+                    .iter()
+                    .for_each(|&left| ((left >> grain) + Time::from(left > 0)).hash(&mut hasher));
                 let new = !buckets.contains(&hasher.finish());
                 buckets.extend(new.then(|| hasher.finish()));
                 new
             }
         });
-        let open: Vec<bool> =
-            (0..count).map(|column| ranking.iter().any(|&(_, state)| row(state)[column] > 0)).collect();
+        let open: Vec<bool> = (0..count)
+            .map(|column| ranking.iter().any(|&(_, state)| row(state)[column] > 0))
+            .collect();
         // The best comes last, so that it is the first to branch.
         for &(_, state) in ranking.iter().rev() {
             kept.progress.push(crossed.progress[state]);
-            kept.left.extend(row(state).iter().zip(&open).filter(|entry| *entry.1).map(|entry| entry.0));
+            kept.left.extend(
+                row(state)
+                    .iter()
+                    .zip(&open)
+                    .filter(|entry| *entry.1)
+                    .map(|entry| entry.0),
+            );
         }
         let mut open = open.into_iter();
         columns.retain(|_| open.next() == Some(true));

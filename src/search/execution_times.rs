@@ -25,7 +25,11 @@ impl FromStr for Strategy {
         match name {
             "directed" => Ok(Self::Directed),
             "uniform" => Ok(Self::Uniform),
-            _ => Err(Error::Input(unknown("strategy", name, &["directed", "uniform"]))),
+            _ => Err(Error::Input(unknown(
+                "strategy",
+                name,
+                &["directed", "uniform"],
+            ))),
         }
     }
 }
@@ -46,7 +50,13 @@ impl<'a> ScenarioSearch<'a> {
         let mut engine = Engine::new(jobs, processors, scheduler);
         let extremes = ExtremeSchedules::new(&mut engine, cutoff);
         let latest = extremes.at_wcet.finish.clone();
-        Self { engine, extremes, found: Default::default(), latest, random: Seed::of("search").stream(0) }
+        Self {
+            engine,
+            extremes,
+            found: Default::default(),
+            latest,
+            random: Seed::of("search").stream(0),
+        }
     }
 
     pub fn meets_deadlines_at_wcet(&self) -> bool {
@@ -62,15 +72,19 @@ impl<'a> ScenarioSearch<'a> {
     pub fn search(&mut self, kinds: &[Kind], scenarios: u64, strategy: Strategy) -> bool {
         let jobs = self.engine.jobs;
         let scenarios = scenarios / weight(jobs.len());
-        let all = jobs.iter().try_fold(1u64, |count, job| count.checked_mul(job.wcet - job.bcet + 1));
+        let all = jobs.iter().try_fold(1u64, |count, job| {
+            count.checked_mul(job.wcet - job.bcet + 1)
+        });
         let exhaustive = all.is_some_and(|count| count <= scenarios.max(1));
         match strategy {
             _ if exhaustive => self.try_all(),
             Strategy::Directed => self.direct(kinds, scenarios),
             Strategy::Uniform => {
                 for _ in 0..scenarios {
-                    let actual: Vec<Time> =
-                        jobs.iter().map(|job| between(&mut self.random, job.bcet, job.wcet)).collect();
+                    let actual: Vec<Time> = jobs
+                        .iter()
+                        .map(|job| between(&mut self.random, job.bcet, job.wcet))
+                        .collect();
                     self.evaluate(&actual, Kind::DeadlineMiss, 0);
                 }
             }
@@ -84,7 +98,9 @@ impl<'a> ScenarioSearch<'a> {
         let mut actual: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
         loop {
             self.evaluate(&actual, Kind::DeadlineMiss, 0);
-            let Some(digit) = (0..jobs.len()).find(|&rank| actual[rank] > jobs[rank].bcet) else { return };
+            let Some(digit) = (0..jobs.len()).find(|&rank| actual[rank] > jobs[rank].bcet) else {
+                return;
+            };
             actual[digit] -= 1;
             (0..digit).for_each(|rank| actual[rank] = jobs[rank].wcet);
         }
@@ -99,7 +115,12 @@ impl<'a> ScenarioSearch<'a> {
             }
             if self.found(kind).is_none() {
                 let target = self.choose_target(kind);
-                scenarios -= self.climb(kind, target, scenarios.min(longest_climb), turn / kinds.len() % 2 == 1);
+                scenarios -= self.climb(
+                    kind,
+                    target,
+                    scenarios.min(longest_climb),
+                    turn / kinds.len() % 2 == 1,
+                );
             }
         }
     }
@@ -108,7 +129,8 @@ impl<'a> ScenarioSearch<'a> {
     fn choose_target(&mut self, kind: Kind) -> usize {
         let (jobs, at_wcet) = (self.engine.jobs, &self.extremes.at_wcet);
         let entrants = 1 << between(&mut self.random, 0, u64::from(jobs.len().ilog2()));
-        let ranks = (0..entrants).map(|_| between(&mut self.random, 0, jobs.len() as u64 - 1) as usize);
+        let ranks =
+            (0..entrants).map(|_| between(&mut self.random, 0, jobs.len() as u64 - 1) as usize);
         let best = ranks.max_by_key(|&rank| match kind {
             Kind::DeadlineMiss => (
                 self.latest[rank] > at_wcet.finish[rank],
@@ -132,7 +154,10 @@ impl<'a> ScenarioSearch<'a> {
     /// a violation. Starts from the extreme scenario, or a `scatter`ed one. Returns the scenarios used.
     fn climb(&mut self, kind: Kind, target: usize, scenarios: u64, scatter: bool) -> u64 {
         let jobs = self.engine.jobs;
-        let mut actual: Vec<Time> = jobs.iter().map(|job| if kind.is_early() { job.bcet } else { job.wcet }).collect();
+        let mut actual: Vec<Time> = jobs
+            .iter()
+            .map(|job| if kind.is_early() { job.bcet } else { job.wcet })
+            .collect();
         let mut moves = Moves::new(jobs, target, &self.extremes.at_wcet);
         if moves.is_empty() {
             return 1;
@@ -165,11 +190,22 @@ impl<'a> ScenarioSearch<'a> {
     /// Runs a scenario, notes what it breaks, and returns the target's excess.
     fn evaluate(&mut self, actual: &[Time], kind: Kind, target: usize) -> i128 {
         let times: &Times = self.engine.run(actual, &mut ());
-        for (kind, found) in Kind::ALL.into_iter().zip(&mut self.found).filter(|entry| entry.1.is_none()) {
+        for (kind, found) in Kind::ALL
+            .into_iter()
+            .zip(&mut self.found)
+            .filter(|entry| entry.1.is_none())
+        {
             let job = (0..actual.len()).find(|&rank| self.extremes.is_broken(kind, rank, times));
-            *found = job.map(|job| Violation { kind, job, actual: actual.to_vec() });
+            *found = job.map(|job| Violation {
+                kind,
+                job,
+                actual: actual.to_vec(),
+            });
         }
-        self.latest.iter_mut().zip(&times.finish).for_each(|(latest, &finish)| *latest = finish.max(*latest));
+        self.latest
+            .iter_mut()
+            .zip(&times.finish)
+            .for_each(|(latest, &finish)| *latest = finish.max(*latest));
         self.extremes.excess(kind, target, times)
     }
 }

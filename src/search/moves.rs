@@ -27,12 +27,18 @@ impl<'a> Moves<'a> {
     pub fn new(jobs: &'a [Job], target: usize, at_wcet: &Times) -> Self {
         let distance = |rank: usize| jobs[target].release.saturating_sub(at_wcet.finish[rank]);
         let end = jobs[target].deadline.max(at_wcet.finish[target]);
-        let mut candidates: Vec<usize> =
-            (0..target).filter(|&rank| jobs[rank].bcet < jobs[rank].wcet && jobs[rank].release < end).collect();
+        let mut candidates: Vec<usize> = (0..target)
+            .filter(|&rank| jobs[rank].bcet < jobs[rank].wcet && jobs[rank].release < end)
+            .collect();
         candidates.sort_by_key(|&rank| distance(rank));
         let near = candidates.partition_point(|&rank| distance(rank) == 0);
         candidates.truncate(2 * near + 8);
-        Self { jobs, candidates, near, openings: Vec::new() }
+        Self {
+            jobs,
+            candidates,
+            near,
+            openings: Vec::new(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -56,9 +62,17 @@ impl<'a> Moves<'a> {
     /// Finds the openings of the schedule of `actual`.
     pub fn trace(&mut self, engine: &mut Engine<'_>, actual: &[Time]) {
         let mut is_candidate = vec![false; actual.len()];
-        self.candidates.iter().for_each(|&rank| is_candidate[rank] = true);
+        self.candidates
+            .iter()
+            .for_each(|&rank| is_candidate[rank] = true);
         let processors = engine.processors;
-        let mut finder = Finder { jobs: self.jobs, actual, is_candidate, processors, openings: Vec::new() };
+        let mut finder = Finder {
+            jobs: self.jobs,
+            actual,
+            is_candidate,
+            processors,
+            openings: Vec::new(),
+        };
         engine.run(actual, &mut finder);
         self.openings = finder.openings;
     }
@@ -67,11 +81,17 @@ impl<'a> Moves<'a> {
     pub fn change(&self, actual: &mut [Time], random: &mut Random) {
         loop {
             if !self.openings.is_empty() && between(random, 0, 2) == 0 {
-                let opening = &self.openings[between(random, 0, self.openings.len() as u64 - 1) as usize];
+                let opening =
+                    &self.openings[between(random, 0, self.openings.len() as u64 - 1) as usize];
                 let inside = between(random, opening.first, opening.last);
-                actual[opening.rank] = [opening.first, opening.last, inside][between(random, 0, 2) as usize];
+                actual[opening.rank] =
+                    [opening.first, opening.last, inside][between(random, 0, 2) as usize];
             } else {
-                let among = if self.near > 0 && between(random, 0, 1) == 0 { self.near } else { self.candidates.len() };
+                let among = if self.near > 0 && between(random, 0, 1) == 0 {
+                    self.near
+                } else {
+                    self.candidates.len()
+                };
                 let rank = self.candidates[between(random, 0, among as u64 - 1) as usize];
                 actual[rank] = self.fresh_time(rank, actual[rank], random);
             }
@@ -90,9 +110,16 @@ impl<'a> Moves<'a> {
             0 => [bcet, wcet][between(random, 0, 1) as usize],
             2 => between(random, bcet, wcet),
             _ => {
-                let step = ((wcet - bcet) >> between(random, 1, u64::from((wcet - bcet).ilog2()).min(12))).max(1);
+                let step = ((wcet - bcet)
+                    >> between(random, 1, u64::from((wcet - bcet).ilog2()).min(12)))
+                .max(1);
                 let upwards = current == bcet || (current < wcet && between(random, 0, 1) == 1);
-                if upwards { current + step } else { current.saturating_sub(step) }.clamp(bcet, wcet)
+                if upwards {
+                    current + step
+                } else {
+                    current.saturating_sub(step)
+                }
+                .clamp(bcet, wcet)
             }
         }
     }
@@ -109,8 +136,13 @@ struct Finder<'a> {
 impl Observer for Finder<'_> {
     fn step(&mut self, step: Step<'_>) {
         let holds = |place| matches!(place, Place::Running | Place::Spent);
-        let mut free =
-            self.processors - step.active.iter().filter(|job| holds(job.place)).map(|job| job.width).sum::<u32>();
+        let mut free = self.processors
+            - step
+                .active
+                .iter()
+                .filter(|job| holds(job.place))
+                .map(|job| job.width)
+                .sum::<u32>();
         // The fewest processors that some waiting job further down lacks.
         let mut lacking = u32::MAX;
         for job in step.active.iter().rev() {
@@ -118,9 +150,16 @@ impl Observer for Finder<'_> {
                 lacking = lacking.min(job.width.saturating_sub(free));
             } else if job.left > 0 && job.width >= lacking && self.is_candidate[job.rank] {
                 let done = self.actual[job.rank] - job.left;
-                let (first, last) = (done.max(self.jobs[job.rank].bcet), done + (step.to - step.from) - 1);
+                let (first, last) = (
+                    done.max(self.jobs[job.rank].bcet),
+                    done + (step.to - step.from) - 1,
+                );
                 if first <= last {
-                    self.openings.push(Opening { rank: job.rank, first, last });
+                    self.openings.push(Opening {
+                        rank: job.rank,
+                        first,
+                        last,
+                    });
                 }
             }
             if holds(job.place) {

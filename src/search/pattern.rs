@@ -17,7 +17,12 @@ pub(crate) struct Arrivals {
 }
 
 impl Arrivals {
-    pub const PERIODIC: Self = Self { phase: 0, earlier: true, holds_back: false, ends_early: false };
+    pub const PERIODIC: Self = Self {
+        phase: 0,
+        earlier: true,
+        holds_back: false,
+        ends_early: false,
+    };
 }
 
 /// The jobs above one job of the target task, from an empty system some time before its release up to its deadline.
@@ -43,7 +48,11 @@ pub(crate) struct PatternRun<'a> {
 
 impl<'a> PatternRun<'a> {
     pub fn new(problem: &'a Problem, rule: Rule, target: usize) -> Self {
-        let tasks = if problem.fixed { &problem.tasks[..=target] } else { &problem.tasks };
+        let tasks = if problem.fixed {
+            &problem.tasks[..=target]
+        } else {
+            &problem.tasks
+        };
         let others = tasks.iter().enumerate().filter(|entry| entry.0 != target);
         let release = others.map(|entry| entry.1.deadline).max().unwrap_or(0);
         let zeros = vec![0; tasks.len()];
@@ -70,20 +79,30 @@ impl<'a> PatternRun<'a> {
 
     /// The most jobs of a run.
     pub fn size(&self) -> u64 {
-        self.tasks.iter().fold(0, |jobs: u64, task| jobs.saturating_add(self.end() / task.period + 1))
+        self.tasks.iter().fold(0, |jobs: u64, task| {
+            jobs.saturating_add(self.end() / task.period + 1)
+        })
     }
 
     /// The last instant at which a job of this task is above the target.
     fn last_release(&self, task: usize) -> Option<Time> {
         match self.problem.fixed {
             true => (task != self.target).then(|| self.end() - 1),
-            false => self.end().checked_sub(self.tasks[task].deadline + Time::from(task >= self.target)),
+            false => self
+                .end()
+                .checked_sub(self.tasks[task].deadline + Time::from(task >= self.target)),
         }
     }
 
     /// The target and the jobs that a pattern puts above it, each with its execution time.
     pub fn jobs(&mut self, pattern: &[Arrivals]) -> Vec<(JobId, Time)> {
-        self.jobs = Some(vec![(JobId { task: self.target, release: self.release }, self.tasks[self.target].wcet)]);
+        self.jobs = Some(vec![(
+            JobId {
+                task: self.target,
+                release: self.release,
+            },
+            self.tasks[self.target].wcet,
+        )]);
         self.blocked_time(pattern);
         self.jobs.take().unwrap_or_default()
     }
@@ -93,13 +112,24 @@ impl<'a> PatternRun<'a> {
     pub fn blocked_time(&mut self, pattern: &[Arrivals]) -> (Time, u128) {
         for (task, arrivals) in pattern.iter().enumerate() {
             let first = self.release + arrivals.phase;
-            self.schedule(task, if arrivals.earlier { first % self.tasks[task].period } else { first });
+            self.schedule(
+                task,
+                if arrivals.earlier {
+                    first % self.tasks[task].period
+                } else {
+                    first
+                },
+            );
         }
         self.left.fill(0);
         self.order.clear();
         let (mut now, mut blocked, mut work, end, mut held) = (0, 0, 0, self.end(), Vec::new());
         while now < end {
-            let mut until = if now < self.release { self.release } else { end };
+            let mut until = if now < self.release {
+                self.release
+            } else {
+                end
+            };
             held.clear();
             for (task, arrivals) in pattern.iter().enumerate() {
                 if self.next[task] <= now {
@@ -120,16 +150,32 @@ impl<'a> PatternRun<'a> {
             let mut fits = self.dispatch();
             if fits && now >= self.release {
                 fits = !(self.block_by_releasing(&held, now) || self.block_by_ending(pattern));
-                until = held.iter().map(|&task| self.next[task]).filter(|&next| next > now).fold(until, Time::min);
+                until = held
+                    .iter()
+                    .map(|&task| self.next[task])
+                    .filter(|&next| next > now)
+                    .fold(until, Time::min);
             }
             for &task in &self.running {
-                let to_bcet = self.left[task].saturating_sub(self.tasks[task].wcet - self.tasks[task].bcet);
-                until =
-                    until.min(now + if pattern[task].ends_early && to_bcet > 0 { to_bcet } else { self.left[task] });
+                let to_bcet =
+                    self.left[task].saturating_sub(self.tasks[task].wcet - self.tasks[task].bcet);
+                until = until.min(
+                    now + if pattern[task].ends_early && to_bcet > 0 {
+                        to_bcet
+                    } else {
+                        self.left[task]
+                    },
+                );
             }
-            self.running.iter().for_each(|&task| self.left[task] -= until - now);
+            self.running
+                .iter()
+                .for_each(|&task| self.left[task] -= until - now);
             self.order.retain(|&task| self.left[task] > 0);
-            blocked += if fits || now < self.release { 0 } else { until - now };
+            blocked += if fits || now < self.release {
+                0
+            } else {
+                until - now
+            };
             work += if now < self.release {
                 0
             } else {
@@ -141,19 +187,31 @@ impl<'a> PatternRun<'a> {
     }
 
     fn schedule(&mut self, task: usize, release: Time) {
-        self.next[task] = if Some(release) <= self.last_release(task) { release } else { Time::MAX };
+        self.next[task] = if Some(release) <= self.last_release(task) {
+            release
+        } else {
+            Time::MAX
+        };
     }
 
     /// Puts a new job of `task` in its place. Unless that is `for_good`, it is only being tried.
     fn admit(&mut self, task: usize, now: Time, for_good: bool) {
         self.order.retain(|&other| other != task);
-        self.due[task] = if self.problem.fixed { 0 } else { now + self.tasks[task].deadline };
-        let place = self.order.partition_point(|&other| (self.due[other], other) < (self.due[task], task));
+        self.due[task] = if self.problem.fixed {
+            0
+        } else {
+            now + self.tasks[task].deadline
+        };
+        let place = self
+            .order
+            .partition_point(|&other| (self.due[other], other) < (self.due[task], task));
         self.order.insert(place, task);
         self.left[task] = self.tasks[task].wcet;
         if for_good {
             self.schedule(task, now + self.tasks[task].period);
-            self.jobs.iter_mut().for_each(|jobs| jobs.push((JobId { task, release: now }, self.left[task])));
+            self.jobs
+                .iter_mut()
+                .for_each(|jobs| jobs.push((JobId { task, release: now }, self.left[task])));
         }
     }
 

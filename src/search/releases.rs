@@ -49,7 +49,12 @@ pub(crate) struct ReleaseSearch<'a> {
 
 impl<'a> ReleaseSearch<'a> {
     /// The problem has no task with C > D.
-    pub fn new(problem: &'a Problem, rule: Rule, targets: impl Iterator<Item = usize>, freedom: Freedom) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        rule: Rule,
+        targets: impl Iterator<Item = usize>,
+        freedom: Freedom,
+    ) -> Self {
         let climb = |target| Climb {
             run: PatternRun::new(problem, rule, target),
             pattern: Vec::new(),
@@ -65,15 +70,26 @@ impl<'a> ReleaseSearch<'a> {
             .collect();
         climbs.sort_by_key(|climb| climb.run.size());
         let early_ends_matter = rule == Rule::Skip && !problem.never_overtakes();
-        Self { climbs, freedom, early_ends_matter, random: Seed::of("releases").stream(0), tries: 0, current: 0 }
+        Self {
+            climbs,
+            freedom,
+            early_ends_matter,
+            random: Seed::of("releases").stream(0),
+            tries: 0,
+            current: 0,
+        }
     }
 
     /// Goes on to the next pattern in which a target misses. `None` once the scenarios of `quota` are used up.
     pub fn next_miss(&mut self, quota: &mut Quota) -> Option<(&mut PatternRun<'a>, Vec<Arrivals>)> {
         loop {
             if self.tries.is_multiple_of(TURN) {
-                let (turn, count) = (self.tries / TURN, Some(self.climbs.len()).filter(|&count| count > 0)?);
-                let closest = (0..count).max_by(|&a, &b| self.climbs[a].record.total_cmp(&self.climbs[b].record))?;
+                let (turn, count) = (
+                    self.tries / TURN,
+                    Some(self.climbs.len()).filter(|&count| count > 0)?,
+                );
+                let closest = (0..count)
+                    .max_by(|&a, &b| self.climbs[a].record.total_cmp(&self.climbs[b].record))?;
                 self.current = if turn < count {
                     turn
                 } else if !turn.is_multiple_of(3) {
@@ -83,19 +99,30 @@ impl<'a> ReleaseSearch<'a> {
                 };
             }
             let size = self.climbs[self.current].run.tasks.len();
-            quota.spend((weight(self.climbs[self.current].run.size() as usize) * weight(4 * size)) as usize)?;
+            quota.spend(
+                (weight(self.climbs[self.current].run.size() as usize) * weight(4 * size)) as usize,
+            )?;
             self.tries += 1;
             let trial = self.propose();
             let climb = &mut self.climbs[self.current];
-            let (score @ (blocked, _), task) = (climb.run.blocked_time(&trial), climb.run.tasks[climb.run.target]);
+            let (score @ (blocked, _), task) = (
+                climb.run.blocked_time(&trial),
+                climb.run.tasks[climb.run.target],
+            );
             if blocked > task.deadline - task.wcet {
                 climb.pattern.clear();
                 return Some((&mut self.climbs[self.current].run, trial));
             }
-            climb.stalled = if score > climb.score || climb.pattern.is_empty() { 0 } else { climb.stalled + 1 };
+            climb.stalled = if score > climb.score || climb.pattern.is_empty() {
+                0
+            } else {
+                climb.stalled + 1
+            };
             if score >= climb.score || climb.pattern.is_empty() {
                 (climb.pattern, climb.score) = (trial, score);
-                climb.record = climb.record.max((blocked + task.wcet) as f64 / task.deadline as f64);
+                climb.record = climb
+                    .record
+                    .max((blocked + task.wcet) as f64 / task.deadline as f64);
             }
             if climb.stalled > PATIENCE * size {
                 climb.pattern.clear();
@@ -104,13 +131,21 @@ impl<'a> ReleaseSearch<'a> {
     }
 
     fn propose(&mut self) -> Vec<Arrivals> {
-        let (climb, random, sporadic) =
-            (&mut self.climbs[self.current], &mut self.random, self.freedom == Freedom::Sporadic);
-        let (tasks, target, mut pattern) = (climb.run.tasks, climb.run.target, climb.pattern.clone());
+        let (climb, random, sporadic) = (
+            &mut self.climbs[self.current],
+            &mut self.random,
+            self.freedom == Freedom::Sporadic,
+        );
+        let (tasks, target, mut pattern) =
+            (climb.run.tasks, climb.run.target, climb.pattern.clone());
         if pattern.is_empty() {
             // The first start releases all tasks with the target, and the later ones anywhere.
             let fresh = |task: &Task| Arrivals {
-                phase: if climb.starts == 0 { 0 } else { between(random, 0, task.period - 1) },
+                phase: if climb.starts == 0 {
+                    0
+                } else {
+                    between(random, 0, task.period - 1)
+                },
                 holds_back: sporadic && (climb.starts == 0 || between(random, 0, 1) == 1),
                 ..Arrivals::PERIODIC
             };
@@ -118,19 +153,28 @@ impl<'a> ReleaseSearch<'a> {
             climb.starts += 1;
         } else {
             for _ in 0..1 + between(random, 0, 3) / 3 {
-                let task = (target + between(random, 1, tasks.len() as u64 - 1) as usize) % tasks.len();
+                let task =
+                    (target + between(random, 1, tasks.len() as u64 - 1) as usize) % tasks.len();
                 match if sporadic { between(random, 0, 9) } else { 9 } {
                     0 | 1 => pattern[task].holds_back ^= true,
                     2 => pattern[task].earlier ^= true,
                     3 if self.early_ends_matter => pattern[task].ends_early ^= true,
                     _ => {
-                        pattern[task].phase =
-                            new_phase(tasks, &pattern, task, (tasks[target].deadline, climb.run.problem.fixed), random)
+                        pattern[task].phase = new_phase(
+                            tasks,
+                            &pattern,
+                            task,
+                            (tasks[target].deadline, climb.run.problem.fixed),
+                            random,
+                        )
                     }
                 }
             }
         }
-        pattern[target] = Arrivals { earlier: pattern[target].earlier, ..Arrivals::PERIODIC };
+        pattern[target] = Arrivals {
+            earlier: pattern[target].earlier,
+            ..Arrivals::PERIODIC
+        };
         if !sporadic {
             round_to_reachable(tasks, target, &mut pattern);
         }
@@ -146,7 +190,12 @@ fn new_phase(
     (window, fixed): (Time, bool),
     random: &mut Random,
 ) -> Time {
-    let Task { wcet, period, deadline, .. } = tasks[task];
+    let Task {
+        wcet,
+        period,
+        deadline,
+        ..
+    } = tasks[task];
     let instant = match between(random, u64::from(fixed), 9) {
         // Under EDF a job does most harm when it is due just before the target.
         0 => {
@@ -157,16 +206,26 @@ fn new_phase(
         9 if !fixed => window + period - deadline + period - 1,
         8 => period - between(random, 0, wcet - 1),
 
-        7 => [0, window + period - wcet, period - between(random, 0, deadline - wcet)][between(random, 0, 2) as usize],
+        7 => [
+            0,
+            window + period - wcet,
+            period - between(random, 0, deadline - wcet),
+        ][between(random, 0, 2) as usize],
         1..=3 => {
             let other = between(random, 0, tasks.len() as u64 - 1) as usize;
-            let release = pattern[other].phase + tasks[other].period * between(random, 0, window / tasks[other].period);
+            let release = pattern[other].phase
+                + tasks[other].period * between(random, 0, window / tasks[other].period);
             release + [0, 0, tasks[other].wcet, period - wcet][between(random, 0, 3) as usize]
         }
         4..=6 => {
             let longest = (period >> between(random, 2, 8)).max(1);
             let step = between(random, 1, longest);
-            pattern[task].phase + if between(random, 0, 1) == 0 { step } else { period - step }
+            pattern[task].phase
+                + if between(random, 0, 1) == 0 {
+                    step
+                } else {
+                    period - step
+                }
         }
         _ => between(random, 0, period - 1),
     };
@@ -183,8 +242,8 @@ fn round_to_reachable(tasks: &[Task], target: usize, pattern: &mut [Arrivals]) {
         for other in (0..task).chain((target > task).then_some(target)) {
             let common = i128::from(num_integer::gcd(tasks[task].period, tasks[other].period));
             if modulus % common != 0 {
-                let wanted =
-                    i128::from(tasks[task].offset) - i128::from(tasks[other].offset) + i128::from(pattern[other].phase);
+                let wanted = i128::from(tasks[task].offset) - i128::from(tasks[other].offset)
+                    + i128::from(pattern[other].phase);
                 (residue, modulus) = combine((residue, modulus), (wanted, common));
             }
         }
@@ -194,9 +253,15 @@ fn round_to_reachable(tasks: &[Task], target: usize, pattern: &mut [Arrivals]) {
 }
 
 /// The residue and modulus of the numbers that satisfy two congruences, which must be compatible.
-pub(crate) fn combine<T: Integer + Clone>((residue, modulus): (T, T), (wanted, other): (T, T)) -> (T, T) {
+pub(crate) fn combine<T: Integer + Clone>(
+    (residue, modulus): (T, T),
+    (wanted, other): (T, T),
+) -> (T, T) {
     let euclid = modulus.extended_gcd(&other);
     let factor = other / euclid.gcd.clone();
     let steps = ((wanted - residue.clone()) / euclid.gcd).mod_floor(&factor) * euclid.x;
-    (residue + steps.mod_floor(&factor) * modulus.clone(), modulus * factor)
+    (
+        residue + steps.mod_floor(&factor) * modulus.clone(),
+        modulus * factor,
+    )
 }

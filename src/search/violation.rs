@@ -14,8 +14,13 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 5] =
-        [Self::LateStart, Self::LateFinish, Self::DeadlineMiss, Self::EarlyStart, Self::EarlyFinish];
+    pub const ALL: [Self; 5] = [
+        Self::LateStart,
+        Self::LateFinish,
+        Self::DeadlineMiss,
+        Self::EarlyStart,
+        Self::EarlyFinish,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -91,7 +96,11 @@ impl<'a> ExtremeSchedules<'a> {
     #[inline]
     pub fn is_broken(&self, kind: Kind, rank: usize, times: &Times) -> bool {
         let (instant, bound) = self.instants(kind, rank, times);
-        let (first, second) = if kind.is_early() { (instant, bound) } else { (bound, instant) };
+        let (first, second) = if kind.is_early() {
+            (instant, bound)
+        } else {
+            (bound, instant)
+        };
         first < second && (first < self.cutoff || (first == self.cutoff && !kind.is_about_start()))
     }
 }

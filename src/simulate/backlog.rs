@@ -10,7 +10,9 @@ impl Backlog {
     const ABSENT: u32 = u32::MAX;
 
     pub fn new(ranks: usize) -> Self {
-        Self { least: vec![Self::ABSENT; 2 * (ranks + 1).next_power_of_two()] }
+        Self {
+            least: vec![Self::ABSENT; 2 * (ranks + 1).next_power_of_two()],
+        }
     }
 
     /// Enters a job with its width, or takes it out.

@@ -35,7 +35,12 @@ pub(crate) enum Reach {
 
 /// The jobs of a hyperperiod, which are infinite if it is beyond the horizon.
 pub(crate) fn hyperperiod_jobs(tasks: &[Task]) -> f64 {
-    hyperperiod(tasks).map_or(f64::INFINITY, |period| tasks.iter().map(|task| period as f64 / task.period as f64).sum())
+    hyperperiod(tasks).map_or(f64::INFINITY, |period| {
+        tasks
+            .iter()
+            .map(|task| period as f64 / task.period as f64)
+            .sum()
+    })
 }
 
 pub(crate) fn reach(tasks: &[Task], jobs: u64) -> Reach {
@@ -109,17 +114,28 @@ impl<'a> CycleDetector<'a> {
         let mut marks = Vec::new();
         if let Some(period) = period {
             if rate * period as f64 >= JOBS_WORTH_MARKS {
-                let first = tasks.iter().map(|task| (task.offset + 1).saturating_sub(task.period)).max().unwrap_or(0);
-                let lags = std::iter::successors(Some(period.div_ceil(32)), |lag| lag.checked_add(lag.div_ceil(2)));
-                marks.extend(lags.map(|lag| first + lag).take_while(|&mark| mark < settle.unwrap_or(HORIZON)));
+                let first = tasks
+                    .iter()
+                    .map(|task| (task.offset + 1).saturating_sub(task.period))
+                    .max()
+                    .unwrap_or(0);
+                let lags = std::iter::successors(Some(period.div_ceil(32)), |lag| {
+                    lag.checked_add(lag.div_ceil(2))
+                });
+                marks.extend(
+                    lags.map(|lag| first + lag)
+                        .take_while(|&mark| mark < settle.unwrap_or(HORIZON)),
+                );
             }
             marks.extend(settle);
         }
         let mut detector = Self {
             tasks,
             fixed,
-            jobs: followed_jobs(period.map_or(f64::INFINITY, |period| rate * period as f64), jobs)
-                / weight(tasks.len()),
+            jobs: followed_jobs(
+                period.map_or(f64::INFINITY, |period| rate * period as f64),
+                jobs,
+            ) / weight(tasks.len()),
             rate,
             period: period.unwrap_or(0),
             marks,
@@ -148,25 +164,46 @@ impl<'a> CycleDetector<'a> {
         }
         if let Some(brent) = &mut self.brent {
             if brent.state == state {
-                return Some(End::Repeats(Cycle { from: brent.anchor, length: now - brent.anchor }));
+                return Some(End::Repeats(Cycle {
+                    from: brent.anchor,
+                    length: now - brent.anchor,
+                }));
             }
             if now - brent.anchor == brent.span {
-                *brent = Brent { anchor: now, state: state.to_vec(), span: brent.span * 2 };
+                *brent = Brent {
+                    anchor: now,
+                    state: state.to_vec(),
+                    span: brent.span * 2,
+                };
             }
         }
         if self.marks.get(self.taken) == Some(&now) {
             self.saved.extend_from_slice(state);
             self.taken += 1;
         }
-        if let Some(&from) = self.marks.get(self.compared).filter(|&&mark| mark + self.period == now) {
+        if let Some(&from) = self
+            .marks
+            .get(self.compared)
+            .filter(|&&mark| mark + self.period == now)
+        {
             let earlier = &self.saved[self.compared * state.len()..][..state.len()];
             self.compared += 1;
             if earlier == state {
-                return Some(End::Repeats(Cycle { from, length: self.period }));
+                return Some(End::Repeats(Cycle {
+                    from,
+                    length: self.period,
+                }));
             }
             if self.compared == self.marks.len() && self.settles {
-                debug_assert!(!self.fixed, "a fixed-priority schedule without a miss repeats from S_n");
-                self.brent = Some(Brent { anchor: now, state: state.to_vec(), span: self.period });
+                debug_assert!(
+                    !self.fixed,
+                    "a fixed-priority schedule without a miss repeats from S_n"
+                );
+                self.brent = Some(Brent {
+                    anchor: now,
+                    state: state.to_vec(),
+                    span: self.period,
+                });
             }
         }
         self.plan();
@@ -180,9 +217,13 @@ impl<'a> CycleDetector<'a> {
             self.brent.as_ref().map(|_| self.stop + self.period),
         ];
         let wanted = wanted.into_iter().flatten().min().unwrap_or(Time::MAX);
-        let surely_within =
-            wanted <= HORIZON && 2.0 * (self.rate * wanted as f64 + self.tasks.len() as f64) < self.jobs as f64;
-        self.stop = if surely_within { wanted } else { Unrolled::reach(self.tasks, 0..wanted, self.jobs) };
+        let surely_within = wanted <= HORIZON
+            && 2.0 * (self.rate * wanted as f64 + self.tasks.len() as f64) < self.jobs as f64;
+        self.stop = if surely_within {
+            wanted
+        } else {
+            Unrolled::reach(self.tasks, 0..wanted, self.jobs)
+        };
         self.capped = self.stop < wanted;
     }
 }

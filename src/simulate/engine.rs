@@ -81,8 +81,10 @@ struct Crowd {
 
 impl Crowd {
     fn store(&mut self, job: Active) {
-        self.slots.set(job.rank, (job.slot > 0).then_some(job.width));
-        self.unfinished.set(job.rank, (job.left > 0).then_some(job.width));
+        self.slots
+            .set(job.rank, (job.slot > 0).then_some(job.width));
+        self.unfinished
+            .set(job.rank, (job.left > 0).then_some(job.width));
         if job.slot > 0 {
             self.jobs.insert(job.rank, job);
         } else {
@@ -93,17 +95,34 @@ impl Crowd {
     /// The jobs that get processors in the walk or in a slack server, in priority order.
     fn choose(&mut self, processors: u32, scheduler: Scheduler, chosen: &mut Vec<Active>) {
         let (mut free, mut from) = (processors, 0);
-        while let Some(rank) =
-            self.slots.first_fit(from, if scheduler == Scheduler::Limited { processors } else { free })
-        {
-            let Some(rest) = free.checked_sub(self.jobs[&rank].width) else { break };
+        while let Some(rank) = self.slots.first_fit(
+            from,
+            if scheduler == Scheduler::Limited {
+                processors
+            } else {
+                free
+            },
+        ) {
+            let Some(rest) = free.checked_sub(self.jobs[&rank].width) else {
+                break;
+            };
             chosen.push(self.jobs[&rank]);
             self.unfinished.set(rank, None);
             (free, from) = (rest, rank + 1);
         }
-        for position in 0..if scheduler == Scheduler::Reclaiming { chosen.len() } else { 0 } {
-            let (mut free, mut from) =
-                (if chosen[position].left == 0 { chosen[position].width } else { 0 }, chosen[position].rank + 1);
+        for position in 0..if scheduler == Scheduler::Reclaiming {
+            chosen.len()
+        } else {
+            0
+        } {
+            let (mut free, mut from) = (
+                if chosen[position].left == 0 {
+                    chosen[position].width
+                } else {
+                    0
+                },
+                chosen[position].rank + 1,
+            );
             while let Some(rank) = self.unfinished.first_fit(from, free) {
                 chosen.push(self.jobs[&rank]);
                 self.unfinished.set(rank, None);
@@ -118,8 +137,20 @@ impl<'a> Engine<'a> {
     pub fn new(jobs: &'a [Job], processors: u32, scheduler: Scheduler) -> Self {
         let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
         arrivals.sort_by_key(|&rank| jobs[rank].release);
-        let times = Times { start: vec![0; jobs.len()], finish: vec![0; jobs.len()] };
-        Self { jobs, processors, scheduler, arrivals, active: Vec::new(), times, waiting: None, crowd: CROWD }
+        let times = Times {
+            start: vec![0; jobs.len()],
+            finish: vec![0; jobs.len()],
+        };
+        Self {
+            jobs,
+            processors,
+            scheduler,
+            arrivals,
+            active: Vec::new(),
+            times,
+            waiting: None,
+            crowd: CROWD,
+        }
     }
 
     /// The same simulator with another threshold for indexing its jobs.
@@ -134,7 +165,10 @@ impl<'a> Engine<'a> {
         let (mut now, mut arrived) = (0, 0);
         while arrived < self.jobs.len()
             || !self.active.is_empty()
-            || self.waiting.as_ref().is_some_and(|crowd| !crowd.jobs.is_empty())
+            || self
+                .waiting
+                .as_ref()
+                .is_some_and(|crowd| !crowd.jobs.is_empty())
         {
             let mut until = Time::MAX;
             while let Some(&rank) = self.arrivals.get(arrived) {
@@ -150,7 +184,11 @@ impl<'a> Engine<'a> {
                 crowd.choose(self.processors, self.scheduler, &mut self.active);
             }
             until = until.min(now.saturating_add(self.dispatch()));
-            observer.step(Step { from: now, to: until, active: &self.active });
+            observer.step(Step {
+                from: now,
+                to: until,
+                active: &self.active,
+            });
             self.advance(now, until);
             now = until;
         }
@@ -166,16 +204,32 @@ impl<'a> Engine<'a> {
 
     fn release(&mut self, rank: usize, actual: Time) {
         let job = &self.jobs[rank];
-        let slot = if self.scheduler.has_slots() { job.wcet } else { actual };
-        let job = Active { rank, width: job.width, left: actual, slot, place: Place::Waiting };
+        let slot = if self.scheduler.has_slots() {
+            job.wcet
+        } else {
+            actual
+        };
+        let job = Active {
+            rank,
+            width: job.width,
+            left: actual,
+            slot,
+            place: Place::Waiting,
+        };
         if self.active.len() >= self.crowd && self.waiting.is_none() {
             let [slots, unfinished] = [0; 2].map(|_| Backlog::new(self.jobs.len()));
-            let crowd = self.waiting.insert(Box::new(Crowd { jobs: FxHashMap::default(), slots, unfinished }));
+            let crowd = self.waiting.insert(Box::new(Crowd {
+                jobs: FxHashMap::default(),
+                slots,
+                unfinished,
+            }));
             self.active.drain(..).for_each(|job| crowd.store(job));
         }
         match &mut self.waiting {
             Some(crowd) => crowd.store(job),
-            None => self.active.insert(self.active.partition_point(|other| other.rank < rank), job),
+            None => self
+                .active
+                .insert(self.active.partition_point(|other| other.rank < rank), job),
         }
     }
 
@@ -185,7 +239,11 @@ impl<'a> Engine<'a> {
         for job in &mut self.active {
             if job.width <= free {
                 free -= job.width;
-                job.place = if job.left > 0 { Place::Running } else { Place::Spent };
+                job.place = if job.left > 0 {
+                    Place::Running
+                } else {
+                    Place::Spent
+                };
                 soonest = soonest.min(if job.left > 0 { job.left } else { job.slot });
             } else {
                 job.place = Place::Waiting;

@@ -10,7 +10,9 @@ mod response;
 mod trace;
 mod unroll;
 
-pub(crate) use cycle::{followed_jobs, hyperperiod_jobs, reach, Cycle, CycleDetector, End, Reach, MOST_USEFUL_JOBS};
+pub(crate) use cycle::{
+    followed_jobs, hyperperiod_jobs, reach, Cycle, CycleDetector, End, Reach, MOST_USEFUL_JOBS,
+};
 pub(crate) use engine::{Engine, Observer, Place, Step, Times};
 pub(crate) use periodic::PeriodicSchedule;
 pub(crate) use ranked::Ranked;

@@ -38,8 +38,12 @@ impl<'a> PeriodicSchedule<'a> {
         let tasks = &self.problem.tasks;
         while self.releases.now < end {
             let left = &mut self.left;
-            let mut until = self.releases.release(self.problem, |job| left[job.task] = actual(job)).min(end);
-            let (now, mut free, mut first_due) = (self.releases.now, self.problem.processors, Time::MAX);
+            let mut until = self
+                .releases
+                .release(self.problem, |job| left[job.task] = actual(job))
+                .min(end);
+            let (now, mut free, mut first_due) =
+                (self.releases.now, self.problem.processors, Time::MAX);
             self.running.clear();
             for &task in self.releases.order.iter().filter(|&&task| left[task] > 0) {
                 first_due = first_due.min(self.releases.due[task]);
@@ -59,7 +63,8 @@ impl<'a> PeriodicSchedule<'a> {
             if left.iter().all(|&work| work == 0) {
                 self.last_idle = until;
             } else if until == first_due {
-                let late = (0..tasks.len()).filter(|&task| left[task] > 0 && self.releases.due[task] == until);
+                let late = (0..tasks.len())
+                    .filter(|&task| left[task] > 0 && self.releases.due[task] == until);
                 if let Some(task) = late.min_by_key(|&task| self.problem.rows[task]) {
                     return Err(self.releases.latest(self.problem, task));
                 }

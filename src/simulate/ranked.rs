@@ -16,7 +16,11 @@ pub(crate) struct Ranked {
 impl Ranked {
     pub fn new(set: &JobSet, priority: Priority) -> Result<Self> {
         let rows = priority.rank_jobs(set)?;
-        Ok(Self { processors: set.processors(), jobs: rows.iter().map(|&row| set.jobs()[row]).collect(), rows })
+        Ok(Self {
+            processors: set.processors(),
+            jobs: rows.iter().map(|&row| set.jobs()[row]).collect(),
+            rows,
+        })
     }
 
     pub fn engine(&self, scheduler: Scheduler) -> Engine<'_> {

@@ -18,17 +18,34 @@ pub(crate) struct Releases {
 impl Releases {
     pub fn new(problem: &Problem) -> Self {
         let next: Vec<Time> = problem.tasks.iter().map(|task| task.offset).collect();
-        Self { now: 0, due: vec![0; next.len()], order: (0..next.len()).collect(), next }
+        Self {
+            now: 0,
+            due: vec![0; next.len()],
+            order: (0..next.len()).collect(),
+            next,
+        }
     }
 
     /// Just before the releases of `now`, which is later than every offset.
     pub fn at(problem: &Problem, now: Time) -> Self {
-        let next: Vec<Time> = problem.tasks.iter().map(|task| task.release_from(now)).collect();
-        let due: Vec<Time> =
-            next.iter().zip(&problem.tasks).map(|(next, task)| next - task.period + task.deadline).collect();
+        let next: Vec<Time> = problem
+            .tasks
+            .iter()
+            .map(|task| task.release_from(now))
+            .collect();
+        let due: Vec<Time> = next
+            .iter()
+            .zip(&problem.tasks)
+            .map(|(next, task)| next - task.period + task.deadline)
+            .collect();
         let mut order: Vec<usize> = (0..next.len()).collect();
         order.sort_by_key(|&task| if problem.fixed { 0 } else { due[task] });
-        Self { now, next, due, order }
+        Self {
+            now,
+            next,
+            due,
+            order,
+        }
     }
 
     /// Releases the jobs of this instant to `released`, and returns the next release after them.
@@ -38,7 +55,10 @@ impl Releases {
             if *next == self.now {
                 *next += task.period;
                 self.due[position] = self.now + task.deadline;
-                released(JobId { task: position, release: self.now });
+                released(JobId {
+                    task: position,
+                    release: self.now,
+                });
                 any = true;
             }
             soonest = soonest.min(*next);
@@ -52,6 +72,9 @@ impl Releases {
 
     /// The latest job of a task that has released one.
     pub fn latest(&self, problem: &Problem, task: usize) -> JobId {
-        JobId { task, release: self.next[task] - problem.tasks[task].period }
+        JobId {
+            task,
+            release: self.next[task] - problem.tasks[task].period,
+        }
     }
 }

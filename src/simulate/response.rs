@@ -20,15 +20,35 @@ pub(crate) fn mean_response(
     let end = Unrolled::longest(set.tasks(), 0..Time::MAX, jobs);
     let Unrolled { ranked, ids } = Unrolled::new(set, priority, 0..end);
     let by_row = ranked.by_row(&ranked.jobs);
-    let actual: Vec<Time> = by_row.iter().map(|job| between(&mut random, job.bcet, job.wcet)).collect();
-    let finish = ranked.by_row(&ranked.engine(scheduler).run(&ranked.by_rank(&actual), &mut ()).finish);
-    let judged = by_row.iter().zip(finish).zip(ranked.by_row(&ids)).filter(|((job, _), _)| job.deadline <= end);
+    let actual: Vec<Time> = by_row
+        .iter()
+        .map(|job| between(&mut random, job.bcet, job.wcet))
+        .collect();
+    let finish = ranked.by_row(
+        &ranked
+            .engine(scheduler)
+            .run(&ranked.by_rank(&actual), &mut ())
+            .finish,
+    );
+    let judged = by_row
+        .iter()
+        .zip(finish)
+        .zip(ranked.by_row(&ids))
+        .filter(|((job, _), _)| job.deadline <= end);
     let (tasks, ratios): (Vec<usize>, Vec<f64>) = judged
-        .map(|((job, finish), id)| (id.task, (finish - job.release) as f64 / (job.deadline - job.release) as f64))
+        .map(|((job, finish), id)| {
+            (
+                id.task,
+                (finish - job.release) as f64 / (job.deadline - job.release) as f64,
+            )
+        })
         .unzip();
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
     let mut rest = &ratios[..];
-    let per_task: Vec<f64> =
-        tasks.chunk_by(PartialEq::eq).filter_map(|jobs| rest.split_off(..jobs.len())).map(mean).collect();
+    let per_task: Vec<f64> = tasks
+        .chunk_by(PartialEq::eq)
+        .filter_map(|jobs| rest.split_off(..jobs.len()))
+        .map(mean)
+        .collect();
     (!ratios.is_empty()).then(|| [mean(&ratios), mean(&per_task)])
 }

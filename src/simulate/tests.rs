@@ -10,16 +10,30 @@ fn schedules_agree_with_the_reference_and_no_trace_overbooks_splits_a_gang_or_lo
     let random = &mut reference::random("traces");
     for _ in 0..8000 {
         let (set, scheduler) = (reference::job_set(random, 9), pick(random, &Scheduler::ALL));
-        let priority: Priority = pick(random, &["file", "dm", "edf", "pm", "widest", "dkc"]).parse().unwrap();
+        let priority: Priority = pick(random, &["file", "dm", "edf", "pm", "widest", "dkc"])
+            .parse()
+            .unwrap();
         let (jobs, ranked) = (set.jobs(), Ranked::new(&set, priority).unwrap());
-        let actual: Vec<Time> = jobs.iter().map(|job| between(random, job.bcet, job.wcet)).collect();
-        let (start, finish) = reference::schedule(&ranked.jobs, set.processors(), scheduler, &ranked.by_rank(&actual));
+        let actual: Vec<Time> = jobs
+            .iter()
+            .map(|job| between(random, job.bcet, job.wcet))
+            .collect();
+        let (start, finish) = reference::schedule(
+            &ranked.jobs,
+            set.processors(),
+            scheduler,
+            &ranked.by_rank(&actual),
+        );
         let indexed = ranked
             .engine(scheduler)
             .crowded_from(between(random, 0, 3) as usize)
             .run(&ranked.by_rank(&actual), &mut ())
             .clone();
-        assert_eq!((&indexed.start, &indexed.finish), (&start, &finish), "{scheduler}, {set:?}");
+        assert_eq!(
+            (&indexed.start, &indexed.finish),
+            (&start, &finish),
+            "{scheduler}, {set:?}"
+        );
         let schedule = simulate(&set, scheduler, priority, &actual).unwrap();
         assert_eq!(
             (schedule.start, schedule.finish),
@@ -28,26 +42,45 @@ fn schedules_agree_with_the_reference_and_no_trace_overbooks_splits_a_gang_or_lo
         );
 
         let trace = Trace::record(&ranked, scheduler, &actual, usize::MAX);
-        let (mut booked, mut worked) = (std::collections::HashSet::new(), vec![Vec::new(); jobs.len()]);
+        let (mut booked, mut worked) = (
+            std::collections::HashSet::new(),
+            vec![Vec::new(); jobs.len()],
+        );
         for segment in &trace.segments {
-            assert!(segment.processors.end <= set.processors() && segment.time.start >= jobs[segment.job].release);
-            assert!(segment
-                .time
+            assert!(
+                segment.processors.end <= set.processors()
+                    && segment.time.start >= jobs[segment.job].release
+            );
+            assert!(segment.time.clone().all(|tick| segment
+                .processors
                 .clone()
-                .all(|tick| segment.processors.clone().all(|processor| booked.insert((tick, processor)))));
+                .all(|processor| booked.insert((tick, processor)))));
             if matches!(segment.activity, Activity::Work | Activity::Served { .. }) {
                 assert_eq!(segment.processors.len(), jobs[segment.job].width as usize);
                 worked[segment.job].extend(segment.time.clone());
             }
         }
         for (row, ticks) in worked.iter().enumerate() {
-            assert!(ticks.len() as Time == actual[row] && ticks.is_sorted_by(|a, b| a < b), "{scheduler}, {set:?}");
-            let gaps: Vec<Time> =
-                ticks.windows(2).filter(|pair| pair[1] > pair[0] + 1).map(|pair| pair[0] + 1).collect();
-            assert!(trace.preemptions.iter().filter(|event| event.0 == row).map(|event| event.1).eq(gaps));
-            let below = &ranked.rows[ranked.rows.iter().position(|&other| other == row).unwrap() + 1..];
-            let overtaken =
-                |tick: &Time| !ticks.contains(tick) && below.iter().any(|&other| worked[other].contains(tick));
+            assert!(
+                ticks.len() as Time == actual[row] && ticks.is_sorted_by(|a, b| a < b),
+                "{scheduler}, {set:?}"
+            );
+            let gaps: Vec<Time> = ticks
+                .windows(2)
+                .filter(|pair| pair[1] > pair[0] + 1)
+                .map(|pair| pair[0] + 1)
+                .collect();
+            assert!(trace
+                .preemptions
+                .iter()
+                .filter(|event| event.0 == row)
+                .map(|event| event.1)
+                .eq(gaps));
+            let below =
+                &ranked.rows[ranked.rows.iter().position(|&other| other == row).unwrap() + 1..];
+            let overtaken = |tick: &Time| {
+                !ticks.contains(tick) && below.iter().any(|&other| worked[other].contains(tick))
+            };
             let recorded = trace
                 .inversions
                 .iter()

@@ -61,7 +61,12 @@ pub(crate) struct Trace {
 impl Trace {
     /// `actual` is by row. Priority inversions are recorded until there are `inversions` of them, since
     /// n jobs can have n² between them.
-    pub fn record(ranked: &Ranked, scheduler: Scheduler, actual: &[Time], inversions: usize) -> Self {
+    pub fn record(
+        ranked: &Ranked,
+        scheduler: Scheduler,
+        actual: &[Time],
+        inversions: usize,
+    ) -> Self {
         let latest = vec![Latest::default(); ranked.jobs.len()];
         let mut arrivals: Vec<usize> = (0..ranked.jobs.len()).collect();
         arrivals.sort_by_key(|&rank| Reverse(ranked.jobs[rank].release));
@@ -78,7 +83,10 @@ impl Trace {
         let mut engine = ranked.engine(scheduler);
         let times = engine.run(&ranked.by_rank(actual), &mut recorder);
         Self {
-            times: Times { start: ranked.by_row(&times.start), finish: ranked.by_row(&times.finish) },
+            times: Times {
+                start: ranked.by_row(&times.start),
+                finish: ranked.by_row(&times.finish),
+            },
             ..recorder.trace
         }
     }
@@ -108,24 +116,42 @@ impl Recorder<'_> {
     fn hold(&mut self, rank: usize, activity: Activity, processors: Range<u32>, time: Range<Time>) {
         let segments = &mut self.trace.segments;
         match self.latest[rank].segment.map(|index| &mut segments[index]) {
-            Some(last) if last.time.end == time.start && last.activity == activity && last.processors == processors => {
+            Some(last)
+                if last.time.end == time.start
+                    && last.activity == activity
+                    && last.processors == processors =>
+            {
                 last.time.end = time.end;
             }
             _ if processors.is_empty() => {}
             _ => {
                 self.latest[rank].segment = Some(segments.len());
-                segments.push(Segment { job: self.ranked.rows[rank], activity, time, processors });
+                segments.push(Segment {
+                    job: self.ranked.rows[rank],
+                    activity,
+                    time,
+                    processors,
+                });
             }
         }
     }
 
     fn invert(&mut self, rank: usize, overtaker: usize, time: Range<Time>) {
         let (inversions, overtaker) = (&mut self.trace.inversions, self.ranked.rows[overtaker]);
-        match self.latest[rank].inversion.map(|index| &mut inversions[index]) {
-            Some(last) if last.time.end == time.start && last.overtaker == overtaker => last.time.end = time.end,
+        match self.latest[rank]
+            .inversion
+            .map(|index| &mut inversions[index])
+        {
+            Some(last) if last.time.end == time.start && last.overtaker == overtaker => {
+                last.time.end = time.end
+            }
             _ => {
                 self.latest[rank].inversion = Some(inversions.len());
-                inversions.push(Inversion { job: self.ranked.rows[rank], overtaker, time });
+                inversions.push(Inversion {
+                    job: self.ranked.rows[rank],
+                    overtaker,
+                    time,
+                });
             }
         }
     }
@@ -136,15 +162,30 @@ impl Observer for Recorder<'_> {
         let time = step.from..step.to;
         // The walk hands out the lowest free processors, so each holder gets the next block.
         let mut next = 0;
-        for job in step.active.iter().filter(|job| matches!(job.place, Place::Running | Place::Spent)) {
+        for job in step
+            .active
+            .iter()
+            .filter(|job| matches!(job.place, Place::Running | Place::Spent))
+        {
             let mut block = next..next + job.width;
             next = block.end;
             let activity = match (job.place, self.scheduler) {
                 (Place::Running, _) => Activity::Work,
                 (_, Scheduler::Reclaiming) => {
-                    for guest in step.active.iter().filter(|guest| guest.place == Place::Served(job.rank)) {
-                        let served = Activity::Served { server: self.ranked.rows[job.rank] };
-                        self.hold(guest.rank, served, block.start..block.start + guest.width, time.clone());
+                    for guest in step
+                        .active
+                        .iter()
+                        .filter(|guest| guest.place == Place::Served(job.rank))
+                    {
+                        let served = Activity::Served {
+                            server: self.ranked.rows[job.rank],
+                        };
+                        self.hold(
+                            guest.rank,
+                            served,
+                            block.start..block.start + guest.width,
+                            time.clone(),
+                        );
                         block.start += guest.width;
                     }
                     Activity::IdleServer
@@ -153,24 +194,54 @@ impl Observer for Recorder<'_> {
             };
             self.hold(job.rank, activity, block, time.clone());
         }
-        while let Some(rank) = self.arrivals.pop_if(|rank| self.ranked.jobs[*rank].release <= step.from) {
+        while let Some(rank) = self
+            .arrivals
+            .pop_if(|rank| self.ranked.jobs[*rank].release <= step.from)
+        {
             self.waiting.insert(rank);
         }
-        let working: Vec<_> =
-            step.active.iter().filter(|job| matches!(job.place, Place::Running | Place::Served(_))).collect();
-        for &rank in
-            self.unfinished.iter().rev().filter(|rank| working.binary_search_by_key(rank, |job| &job.rank).is_err())
+        let working: Vec<_> = step
+            .active
+            .iter()
+            .filter(|job| matches!(job.place, Place::Running | Place::Served(_)))
+            .collect();
+        for &rank in self
+            .unfinished
+            .iter()
+            .rev()
+            .filter(|rank| working.binary_search_by_key(rank, |job| &job.rank).is_err())
         {
-            self.trace.preemptions.push((self.ranked.rows[rank], step.from));
+            self.trace
+                .preemptions
+                .push((self.ranked.rows[rank], step.from));
             self.waiting.insert(rank);
         }
         for job in &working {
             self.waiting.remove(&job.rank);
         }
-        self.unfinished = working.iter().filter(|job| job.left > step.to - step.from).map(|job| job.rank).collect();
-        let Some(lowest) = working.last().filter(|_| self.trace.inversions.len() < self.inversions) else { return };
-        for rank in self.waiting.range(..lowest.rank).rev().copied().collect::<Vec<_>>() {
-            self.invert(rank, working[working.partition_point(|job| job.rank < rank)].rank, time.clone());
+        self.unfinished = working
+            .iter()
+            .filter(|job| job.left > step.to - step.from)
+            .map(|job| job.rank)
+            .collect();
+        let Some(lowest) = working
+            .last()
+            .filter(|_| self.trace.inversions.len() < self.inversions)
+        else {
+            return;
+        };
+        for rank in self
+            .waiting
+            .range(..lowest.rank)
+            .rev()
+            .copied()
+            .collect::<Vec<_>>()
+        {
+            self.invert(
+                rank,
+                working[working.partition_point(|job| job.rank < rank)].rank,
+                time.clone(),
+            );
         }
     }
 }
@@ -186,13 +257,28 @@ pub struct Schedule {
 }
 
 /// The schedule in which each job executes for its entry in `actual`, from its bcet to its wcet.
-pub fn simulate(set: &JobSet, scheduler: Scheduler, priority: Priority, actual: &[Time]) -> Result<Schedule> {
+pub fn simulate(
+    set: &JobSet,
+    scheduler: Scheduler,
+    priority: Priority,
+    actual: &[Time],
+) -> Result<Schedule> {
     let jobs = set.jobs();
-    if actual.len() != jobs.len() || jobs.iter().zip(actual).any(|(job, time)| !(job.bcet..=job.wcet).contains(time)) {
-        return Err(Error::Input("a scenario needs one execution time per job, from its bcet to its wcet".into()));
+    if actual.len() != jobs.len()
+        || jobs
+            .iter()
+            .zip(actual)
+            .any(|(job, time)| !(job.bcet..=job.wcet).contains(time))
+    {
+        return Err(Error::Input(
+            "a scenario needs one execution time per job, from its bcet to its wcet".into(),
+        ));
     }
     let ranked = Ranked::new(set, priority)?;
     let mut engine = ranked.engine(scheduler);
     let times = engine.run(&ranked.by_rank(actual), &mut ());
-    Ok(Schedule { start: ranked.by_row(&times.start), finish: ranked.by_row(&times.finish) })
+    Ok(Schedule {
+        start: ranked.by_row(&times.start),
+        finish: ranked.by_row(&times.finish),
+    })
 }

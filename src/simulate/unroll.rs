@@ -16,7 +16,14 @@ pub(crate) struct JobId {
 impl JobId {
     /// The sort key of its priority. `ranked` is in priority order, which for EDF is the order of ties.
     pub fn key(self, ranked: &[Task], fixed: bool) -> (Time, Self) {
-        (if fixed { 0 } else { self.release + ranked[self.task].deadline }, self)
+        (
+            if fixed {
+                0
+            } else {
+                self.release + ranked[self.task].deadline
+            },
+            self,
+        )
     }
 
     /// Which job of `task` this is, counted from 1.
@@ -28,7 +35,10 @@ impl JobId {
     pub fn released(tasks: &[Task], window: Range<Time>) -> impl Iterator<Item = Self> + '_ {
         tasks.iter().enumerate().flat_map(move |(position, task)| {
             let numbers = task.jobs_before(window.start)..task.jobs_before(window.end);
-            numbers.map(move |number| Self { task: position, release: task.offset + number * task.period })
+            numbers.map(move |number| Self {
+                task: position,
+                release: task.offset + number * task.period,
+            })
         })
     }
 }
@@ -52,36 +62,62 @@ impl Unrolled {
         let order = priority.rank_tasks(set);
         let tasks: Vec<Task> = order.iter().map(|&row| set.tasks()[row]).collect();
         let positions = by_row(&order, (0..order.len()).collect());
-        let mut ids: Vec<JobId> = jobs.map(|id| JobId { task: positions[id.task], ..id }).collect();
+        let mut ids: Vec<JobId> = jobs
+            .map(|id| JobId {
+                task: positions[id.task],
+                ..id
+            })
+            .collect();
         ids.sort_by_key(|id| id.key(&tasks, priority.is_fixed()));
-        let jobs: Vec<Job> = ids.iter().map(|id| tasks[id.task].job(id.release)).collect();
+        let jobs: Vec<Job> = ids
+            .iter()
+            .map(|id| tasks[id.task].job(id.release))
+            .collect();
         ids.iter_mut().for_each(|id| id.task = order[id.task]);
         let mut ranks: Vec<usize> = (0..ids.len()).collect();
         ranks.sort_by_key(|&rank| ids[rank]);
         let mut rows = vec![0; ids.len()];
-        ranks.iter().enumerate().for_each(|(row, &rank)| rows[rank] = row);
-        Self { ranked: Ranked { processors: set.processors(), jobs, rows }, ids }
+        ranks
+            .iter()
+            .enumerate()
+            .for_each(|(row, &rank)| rows[rank] = row);
+        Self {
+            ranked: Ranked {
+                processors: set.processors(),
+                jobs,
+                rows,
+            },
+            ids,
+        }
     }
 
     /// How many jobs are released during `window`.
     pub fn count(tasks: &[Task], window: Range<Time>) -> u64 {
-        tasks
-            .iter()
-            .fold(0, |sum: u64, task| sum.saturating_add(task.jobs_before(window.end) - task.jobs_before(window.start)))
+        tasks.iter().fold(0, |sum: u64, task| {
+            sum.saturating_add(task.jobs_before(window.end) - task.jobs_before(window.start))
+        })
     }
 
     /// The latest end, up to that of `window`, that leaves at most `jobs` jobs in it.
     pub fn reach(tasks: &[Task], window: Range<Time>, jobs: u64) -> Time {
-        latest(window.clone(), |end| Self::count(tasks, window.start..end) <= jobs)
+        latest(window.clone(), |end| {
+            Self::count(tasks, window.start..end) <= jobs
+        })
     }
 
     /// As [`Self::reach`], and with work that stays within the horizon, so that no time of the
     /// jobs' schedule can overflow.
     pub fn longest(tasks: &[Task], window: Range<Time>, jobs: u64) -> Time {
-        latest(window.start..Self::reach(tasks, window.clone(), jobs), |end| {
-            let work = |task: &Task| (task.jobs_before(end) - task.jobs_before(window.start)).saturating_mul(task.wcet);
-            tasks.iter().map(work).fold(0, Time::saturating_add) <= HORIZON
-        })
+        latest(
+            window.start..Self::reach(tasks, window.clone(), jobs),
+            |end| {
+                let work = |task: &Task| {
+                    (task.jobs_before(end) - task.jobs_before(window.start))
+                        .saturating_mul(task.wcet)
+                };
+                tasks.iter().map(work).fold(0, Time::saturating_add) <= HORIZON
+            },
+        )
     }
 }
 

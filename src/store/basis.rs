@@ -19,12 +19,22 @@ pub(crate) struct Basis {
 
 impl Basis {
     pub fn built_in(methods: u16, budget: Budget) -> Self {
-        Self { found_by: methods, methods, budget: [budget.jobs, budget.scenarios, budget.states], fingerprint: 0 }
+        Self {
+            found_by: methods,
+            methods,
+            budget: [budget.jobs, budget.scenarios, budget.states],
+            fingerprint: 0,
+        }
     }
 
     /// A user's test takes nothing from the methods or the budget.
     pub const fn custom(fingerprint: u64) -> Self {
-        Self { found_by: 0, methods: 0, budget: [0; 3], fingerprint }
+        Self {
+            found_by: 0,
+            methods: 0,
+            budget: [0; 3],
+            fingerprint,
+        }
     }
 
     /// Whether a result on this basis is of the same test at all.
@@ -34,6 +44,11 @@ impl Basis {
 
     /// Whether newer methods or a larger budget might improve on it.
     pub fn is_behind(&self, wanted: &Self) -> bool {
-        self.methods < wanted.methods || self.budget.iter().zip(wanted.budget).any(|(&own, wanted)| own < wanted)
+        self.methods < wanted.methods
+            || self
+                .budget
+                .iter()
+                .zip(wanted.budget)
+                .any(|(&own, wanted)| own < wanted)
     }
 }

@@ -19,23 +19,43 @@ pub(super) enum Data {
 pub(super) fn violation_words() -> Vec<(Cell, String)> {
     let found = |bits: usize| {
         let kinds = Kinds::of(|kind| bits >> kind as usize & 1 == 1);
-        let names: Vec<&str> = Kind::ALL.into_iter().filter(|&kind| kinds.has(kind)).map(Kind::name).collect();
-        (Cell::Violations(Some(kinds)), if names.is_empty() { "none".into() } else { names.join(" ") })
+        let names: Vec<&str> = Kind::ALL
+            .into_iter()
+            .filter(|&kind| kinds.has(kind))
+            .map(Kind::name)
+            .collect();
+        (
+            Cell::Violations(Some(kinds)),
+            if names.is_empty() {
+                "none".into()
+            } else {
+                names.join(" ")
+            },
+        )
     };
-    (0..1 << Kind::ALL.len()).map(found).chain([(Cell::Violations(None), "n/a".into())]).collect()
+    (0..1 << Kind::ALL.len())
+        .map(found)
+        .chain([(Cell::Violations(None), "n/a".into())])
+        .collect()
 }
 
 pub(super) fn verdict_words() -> Vec<(Verdict, String)> {
-    Verdict::ALL.map(|verdict| (verdict, verdict.name().to_owned())).to_vec()
+    Verdict::ALL
+        .map(|verdict| (verdict, verdict.name().to_owned()))
+        .to_vec()
 }
 
 pub(super) fn step_words() -> Vec<(Reason, String)> {
-    Reason::ALL.map(|reason| (reason, reason.name().to_owned())).to_vec()
+    Reason::ALL
+        .map(|reason| (reason, reason.name().to_owned()))
+        .to_vec()
 }
 
 /// A column with the word of each value.
 fn text<T: PartialEq>(words: Vec<(T, String)>, values: impl Iterator<Item = Option<T>>) -> Data {
-    let positions = values.map(|value| value.and_then(|value| words.iter().position(|word| word.0 == value))).collect();
+    let positions = values
+        .map(|value| value.and_then(|value| words.iter().position(|word| word.0 == value)))
+        .collect();
     Data::Text(words.into_iter().map(|word| word.1).collect(), positions)
 }
 
@@ -47,25 +67,44 @@ pub(super) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
         KeyValue::Real(number) => (*name, Data::Real(vec![Some(*number); rows])),
         KeyValue::Text(word) => (*name, constant(word.clone())),
     };
-    let (trailing, leading): (Vec<_>, Vec<_>) =
-        point.keys.iter().map(key).partition(|key| TRAILING_KEYS.contains(&key.0));
+    let (trailing, leading): (Vec<_>, Vec<_>) = point
+        .keys
+        .iter()
+        .map(key)
+        .partition(|key| TRAILING_KEYS.contains(&key.0));
     let per_set = [
-        ("index", Data::Whole(piece.range().map(|index| index as i64).collect())),
-        ("realised_load", Data::Real(piece.loads.iter().copied().map(Some).collect())),
+        (
+            "index",
+            Data::Whole(piece.range().map(|index| index as i64).collect()),
+        ),
+        (
+            "realised_load",
+            Data::Real(piece.loads.iter().copied().map(Some).collect()),
+        ),
         ("redraws", Data::Whole(piece.redraws.clone())),
     ];
     let owned = |(name, data): (&str, Data)| (name.to_owned(), data);
-    let mut columns: Vec<(String, Data)> =
-        [("point", constant(point.id.clone()))].into_iter().chain(leading).chain(per_set).map(owned).collect();
+    let mut columns: Vec<(String, Data)> = [("point", constant(point.id.clone()))]
+        .into_iter()
+        .chain(leading)
+        .chain(per_set)
+        .map(owned)
+        .collect();
     let mut per_task = Vec::new();
     for (name, column) in &piece.columns {
         let cells = || column.cells.iter().copied();
-        let Some(measure) = Measure::from_column(name) else { continue };
+        let Some(measure) = Measure::from_column(name) else {
+            continue;
+        };
         // NaN is a response that was not taken, and null one that is still to be.
         let ratios = |mean: fn(Response) -> Option<Millionths>| {
             Data::Real(
                 cells()
-                    .map(|cell| cell?.response().map_or(Some(f64::NAN), |response| Some(mean(response)?.ratio())))
+                    .map(|cell| {
+                        cell?
+                            .response()
+                            .map_or(Some(f64::NAN), |response| Some(mean(response)?.ratio()))
+                    })
                     .collect(),
             )
         };
@@ -73,13 +112,19 @@ pub(super) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
             Measure::Verdict(_) => text(verdict_words(), cells().map(|cell| cell?.verdict())),
             Measure::Violations(_) => text(violation_words(), cells()),
             Measure::Response(_) => {
-                per_task.push((format!("{name}:per-task"), ratios(|response| response.per_task)));
+                per_task.push((
+                    format!("{name}:per-task"),
+                    ratios(|response| response.per_task),
+                ));
                 ratios(|response| Some(response.per_job))
             }
         };
         columns.push((name.clone(), data));
         if measure.has_steps() {
-            columns.push((format!("{name}:step"), text(step_words(), cells().map(|cell| cell?.step()))));
+            columns.push((
+                format!("{name}:step"),
+                text(step_words(), cells().map(|cell| cell?.step())),
+            ));
         }
     }
     columns.extend(trailing.into_iter().map(owned).chain(per_task));
@@ -93,7 +138,10 @@ impl Data {
             (Self::Whole(own), Self::Whole(more)) => own.extend(more),
             (Self::Real(own), Self::Real(more)) => own.extend(more),
             (Self::Text(words, own), Self::Text(added, more)) => {
-                own.extend(more.into_iter().map(|position| Some(position? + words.len())));
+                own.extend(
+                    more.into_iter()
+                        .map(|position| Some(position? + words.len())),
+                );
                 words.extend(added);
             }
             _ => unreachable!("a column's name decides its kind"),
@@ -105,7 +153,9 @@ impl Data {
         match self {
             Self::Whole(values) => values[row].to_string(),
             Self::Real(values) => values[row].map_or(String::new(), as_float),
-            Self::Text(words, positions) => positions[row].map_or(String::new(), |position| words[position].clone()),
+            Self::Text(words, positions) => {
+                positions[row].map_or(String::new(), |position| words[position].clone())
+            }
         }
     }
 }

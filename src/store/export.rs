@@ -31,18 +31,34 @@ impl TableFormat {
         let read = || {
             let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
             let size = file.metadata()?.len();
-            file.seek(SeekFrom::Start(if self == Self::Csv { 0 } else { size.saturating_sub(4096) }))?;
-            file.take(4096).read_to_end(&mut bytes).map(|_| String::from_utf8_lossy(&bytes).into_owned())
+            file.seek(SeekFrom::Start(if self == Self::Csv {
+                0
+            } else {
+                size.saturating_sub(4096)
+            }))?;
+            file.take(4096)
+                .read_to_end(&mut bytes)
+                .map(|_| String::from_utf8_lossy(&bytes).into_owned())
         };
         !path.exists()
-            || read()
-                .is_ok_and(|text| text.is_empty() || text.starts_with(&FIXED_COLUMNS.join(",")) || text.contains(MARK))
+            || read().is_ok_and(|text| {
+                text.is_empty() || text.starts_with(&FIXED_COLUMNS.join(",")) || text.contains(MARK)
+            })
     }
 }
 
 /// Writes the table, and returns its rows. Every row has a column for each measure, which is null where that is missing.
-pub(crate) fn export(contents: &Contents, inventory: &Inventory, format: TableFormat, path: &Path) -> Result<u64> {
-    let wanted: Vec<String> = contents.measures.iter().map(|measure| measure.0.column()).collect();
+pub(crate) fn export(
+    contents: &Contents,
+    inventory: &Inventory,
+    format: TableFormat,
+    path: &Path,
+) -> Result<u64> {
+    let wanted: Vec<String> = contents
+        .measures
+        .iter()
+        .map(|measure| measure.0.column())
+        .collect();
     let table = |mut piece: Piece, point: &PointLabel| {
         piece.fit(&contents.measures);
         piece.columns.retain(|name, _| wanted.contains(name));
@@ -54,7 +70,8 @@ pub(crate) fn export(contents: &Contents, inventory: &Inventory, format: TableFo
         .iter()
         .zip(&inventory.pieces)
         .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)));
-    let mut tables = pieces.map(|(point, listed)| Ok(table(listed.read_counted(&contents.measures)?, point)));
+    let mut tables =
+        pieces.map(|(point, listed)| Ok(table(listed.read_counted(&contents.measures)?, point)));
     let failed = |cause: &dyn Display| Error::io("write", path, cause);
     write_atomically_with(path, false, |file| match format {
         TableFormat::Csv => {
@@ -62,22 +79,34 @@ pub(crate) fn export(contents: &Contents, inventory: &Inventory, format: TableFo
                 .map_err(|error| failed(&error))?;
             tables.try_for_each(|table: Result<(usize, Vec<(String, Data)>)>| {
                 let (mut csv, (rows, columns)) = (Csv::new(), table?);
-                (0..rows).for_each(|row| csv.cells(columns.iter().map(|column| column.1.cell(row))).end_row());
-                file.write_all(&csv.finish()).map_err(|error| failed(&error))
+                (0..rows).for_each(|row| {
+                    csv.cells(columns.iter().map(|column| column.1.cell(row)))
+                        .end_row()
+                });
+                file.write_all(&csv.finish())
+                    .map_err(|error| failed(&error))
             })
         }
         TableFormat::Parquet => {
-            let mut file =
-                start(file, &empty(), vec![FooterEntry::new(MARK.into(), None)]).map_err(|error| failed(&error))?;
+            let mut file = start(file, &empty(), vec![FooterEntry::new(MARK.into(), None)])
+                .map_err(|error| failed(&error))?;
             loop {
                 let (mut size, mut group) = (0, empty());
-                while let Some((rows, columns)) = (size < GROUP).then(|| tables.next()).flatten().transpose()? {
-                    group.iter_mut().zip(columns).for_each(|(all, more)| all.1.append(more.1));
+                while let Some((rows, columns)) = (size < GROUP)
+                    .then(|| tables.next())
+                    .flatten()
+                    .transpose()?
+                {
+                    group
+                        .iter_mut()
+                        .zip(columns)
+                        .for_each(|(all, more)| all.1.append(more.1));
                     size += rows;
                 }
                 if size == 0 {
                     let written = file.into_inner().map_err(|error| failed(&error))?;
-                    return make_file_portable(written, group.len()).map_err(|error| failed(&error));
+                    return make_file_portable(written, group.len())
+                        .map_err(|error| failed(&error));
                 }
                 write_rows(&mut file, &group).map_err(|error| failed(&error))?;
             }

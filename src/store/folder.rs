@@ -26,21 +26,38 @@ pub(crate) struct Folder {
 
 impl Folder {
     pub fn new(path: &Path) -> Self {
-        Self { path: path.to_owned() }
+        Self {
+            path: path.to_owned(),
+        }
     }
 
     /// Whether both are the same existing folder.
     pub fn is(&self, other: &Self) -> bool {
         self.path == other.path
-            || self.path.canonicalize().is_ok_and(|path| other.path.canonicalize().is_ok_and(|other| other == path))
+            || self
+                .path
+                .canonicalize()
+                .is_ok_and(|path| other.path.canonicalize().is_ok_and(|other| other == path))
     }
 
     /// Removes the half-written files of runs that were killed. Only its age shows that nobody is still writing one.
     pub fn remove_leftovers(&self) {
-        for entry in std::fs::read_dir(self.path.join("sets")).into_iter().flatten().flatten() {
-            let age =
-                entry.metadata().and_then(|status| status.modified()).ok().and_then(|modified| modified.elapsed().ok());
-            if entry.file_name().to_string_lossy().starts_with(TEMPORARY_PREFIX) && age > Some(ABANDONED) {
+        for entry in std::fs::read_dir(self.path.join("sets"))
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
+            let age = entry
+                .metadata()
+                .and_then(|status| status.modified())
+                .ok()
+                .and_then(|modified| modified.elapsed().ok());
+            if entry
+                .file_name()
+                .to_string_lossy()
+                .starts_with(TEMPORARY_PREFIX)
+                && age > Some(ABANDONED)
+            {
                 let _ = std::fs::remove_file(entry.path());
             }
         }
@@ -56,7 +73,11 @@ impl Folder {
         if shard == Shard::WHOLE {
             return Ok(());
         }
-        write_atomically(&self.path.join("shards").join(shard.file_name()), &[], false)
+        write_atomically(
+            &self.path.join("shards").join(shard.file_name()),
+            &[],
+            false,
+        )
     }
 
     pub fn shards(&self) -> Vec<Shard> {
@@ -64,11 +85,24 @@ impl Folder {
     }
 
     /// Writes a piece, over `replacing` if it is a fuller version of that, and returns its path.
-    pub fn store(&self, piece: &Piece, point: &PointLabel, replacing: Option<&Listed>) -> Result<PathBuf> {
-        let fresh = || self.path.join("sets").join(format!("{}-{:010}.parquet", point.id, piece.start));
+    pub fn store(
+        &self,
+        piece: &Piece,
+        point: &PointLabel,
+        replacing: Option<&Listed>,
+    ) -> Result<PathBuf> {
+        let fresh = || {
+            self.path
+                .join("sets")
+                .join(format!("{}-{:010}.parquet", point.id, piece.start))
+        };
         let path = replacing.map_or_else(fresh, |listed| listed.path.clone());
-        write_atomically(&path, &encode(piece, point).map_err(|error| Error::io("encode", &path, error))?, true)
-            .map(|()| path)
+        write_atomically(
+            &path,
+            &encode(piece, point).map_err(|error| Error::io("encode", &path, error))?,
+            true,
+        )
+        .map(|()| path)
     }
 
     /// Does `work` on an inventory, and again on a new one if another process changes a file meanwhile.
@@ -81,7 +115,9 @@ impl Folder {
         let mut attempts = 0..ATTEMPTS;
         loop {
             match self.list(contents, workers).and_then(&mut work) {
-                Err(Error::Changed(_)) if attempts.next().is_some() => std::thread::sleep(Duration::from_millis(50)),
+                Err(Error::Changed(_)) if attempts.next().is_some() => {
+                    std::thread::sleep(Duration::from_millis(50))
+                }
                 outcome => return outcome,
             }
         }
@@ -94,18 +130,32 @@ impl Folder {
     /// Checks every file in `sets`.
     fn list(&self, contents: &Contents, workers: &Workers) -> Result<Inventory> {
         let sets = self.path.join("sets");
-        let entries = if sets.exists() { std::fs::read_dir(&sets).and_then(Iterator::collect) } else { Ok(Vec::new()) };
-        let mut paths: Vec<PathBuf> =
-            entries.map_err(|error| Error::io("list", &sets, error))?.iter().map(std::fs::DirEntry::path).collect();
-        paths.retain(|path| path.extension().is_some_and(|extension| extension == "parquet"));
+        let entries = if sets.exists() {
+            std::fs::read_dir(&sets).and_then(Iterator::collect)
+        } else {
+            Ok(Vec::new())
+        };
+        let mut paths: Vec<PathBuf> = entries
+            .map_err(|error| Error::io("list", &sets, error))?
+            .iter()
+            .map(std::fs::DirEntry::path)
+            .collect();
+        paths.retain(|path| {
+            path.extension()
+                .is_some_and(|extension| extension == "parquet")
+        });
         paths.sort();
         let summaries = workers.map(&paths, |path| match read_shared(path) {
             Ok(bytes) => Ok(Some(Sealed::open(bytes).and_then(|file| file.summary()))),
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(Error::io("read", path, error)),
         })?;
-        let positions: HashMap<&str, usize> =
-            contents.points.iter().enumerate().map(|(position, point)| (point.id.as_str(), position)).collect();
+        let positions: HashMap<&str, usize> = contents
+            .points
+            .iter()
+            .enumerate()
+            .map(|(position, point)| (point.id.as_str(), position))
+            .collect();
         let mut inventory = Inventory {
             pieces: vec![Vec::new(); contents.points.len()],
             redundant: Vec::new(),
@@ -115,10 +165,16 @@ impl Folder {
         for (path, summary) in paths.into_iter().zip(summaries) {
             match summary {
                 Some(Ok(summary)) => match positions.get(summary.point.as_str()) {
-                    Some(&point) => inventory.pieces[point].push(Listed::new(path, summary, contents.first_format)),
+                    Some(&point) => inventory.pieces[point].push(Listed::new(
+                        path,
+                        summary,
+                        contents.first_format,
+                    )),
                     None => inventory.foreign += 1,
                 },
-                Some(Err(cause)) if is_named_as_piece(&path) => inventory.damaged.push((path, cause.to_string())),
+                Some(Err(cause)) if is_named_as_piece(&path) => {
+                    inventory.damaged.push((path, cause.to_string()))
+                }
                 Some(Err(_)) => inventory.foreign += 1,
                 None => return Err(Error::Changed(path)),
             }
@@ -136,7 +192,9 @@ impl Folder {
             });
             let mut covered = 0;
             pieces.retain_mut(|piece| {
-                inventory.redundant.extend((piece.range.end <= covered).then(|| piece.path.clone()));
+                inventory
+                    .redundant
+                    .extend((piece.range.end <= covered).then(|| piece.path.clone()));
                 piece.range = piece.range.start.max(covered)..piece.range.end.min(contents.sets);
                 covered = covered.max(piece.range.end);
                 !piece.range.is_empty()
@@ -155,7 +213,9 @@ impl Folder {
                 .find(|target| !target.exists())
                 .unwrap_or_default();
             match std::fs::create_dir_all(&aside).and_then(|()| std::fs::rename(path, target)) {
-                Err(error) if error.kind() != std::io::ErrorKind::NotFound => Err(Error::io("move", path, error)),
+                Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+                    Err(Error::io("move", path, error))
+                }
                 _ => Ok(format!(
                     "{} is damaged: {cause}. It is moved to {}, and its sets are computed again",
                     path.display(),
@@ -170,7 +230,9 @@ impl Folder {
 /// Whether a file has the kind of name that [`Folder::store`] gives. No other is ever moved.
 pub(crate) fn is_named_as_piece(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let parts = name.strip_prefix('p').and_then(|name| name.strip_suffix(".parquet")?.split_once('-'));
+    let parts = name
+        .strip_prefix('p')
+        .and_then(|name| name.strip_suffix(".parquet")?.split_once('-'));
     parts.is_some_and(|(point, start)| {
         point.len() >= 16 && start.len() == 10 && start.bytes().all(|byte| byte.is_ascii_digit())
     })

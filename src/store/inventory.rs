@@ -26,7 +26,12 @@ pub(crate) struct Listed {
 
 impl Listed {
     pub(super) fn new(path: PathBuf, summary: Summary, first_format: Basis) -> Self {
-        Self { path, range: summary.range.clone(), summary, first_format }
+        Self {
+            path,
+            range: summary.range.clone(),
+            summary,
+            first_format,
+        }
     }
 
     /// Whether every set has this measure, on a basis that is `good`.
@@ -34,7 +39,9 @@ impl Listed {
         let column = measure.column();
         self.summary.complete.contains(&column)
             && match &self.summary.bases {
-                Some(bases) => bases.get(&column).is_some_and(|runs| runs.iter().all(|run| good(&run.1))),
+                Some(bases) => bases
+                    .get(&column)
+                    .is_some_and(|runs| runs.iter().all(|run| good(&run.1))),
                 None => good(&self.first_format),
             }
     }
@@ -42,27 +49,38 @@ impl Listed {
     /// The bases of its results of a measure.
     fn bases(&self, measure: &Measure) -> Vec<Basis> {
         match &self.summary.bases {
-            Some(bases) => bases.get(&measure.column()).into_iter().flatten().map(|run| run.1).collect(),
+            Some(bases) => bases
+                .get(&measure.column())
+                .into_iter()
+                .flatten()
+                .map(|run| run.1)
+                .collect(),
             None => vec![self.first_format],
         }
     }
 
     /// Whether every set has a result for each measure, if perhaps from older methods or a smaller budget.
     pub fn has(&self, measures: &[(Measure, Basis)]) -> bool {
-        measures.iter().all(|(measure, wanted)| self.has_where(measure, |own| own.is_of(wanted)))
+        measures
+            .iter()
+            .all(|(measure, wanted)| self.has_where(measure, |own| own.is_of(wanted)))
     }
 
     /// Whether a run would have nothing to add.
     pub fn is_current(&self, measures: &[(Measure, Basis)]) -> bool {
-        measures
-            .iter()
-            .all(|(measure, wanted)| self.has_where(measure, |own| own.is_of(wanted) && !own.is_behind(wanted)))
+        measures.iter().all(|(measure, wanted)| {
+            self.has_where(measure, |own| own.is_of(wanted) && !own.is_behind(wanted))
+        })
     }
 
     /// The sets that count, with a column for each of `measures`.
     pub fn read_counted(&self, measures: &[(Measure, Basis)]) -> Result<Piece> {
         let piece = self.read(measures)?;
-        Ok(if piece.range() == self.range { piece } else { piece.slice(&self.range) })
+        Ok(if piece.range() == self.range {
+            piece
+        } else {
+            piece.slice(&self.range)
+        })
     }
 
     /// The whole file, with a column for each of `measures`.
@@ -76,7 +94,9 @@ impl Listed {
             .map_err(|cause| Error::io("read", &self.path, cause))?;
         piece.fit(measures);
         let holds = piece.start <= self.range.start && self.range.end <= piece.range().end;
-        holds.then_some(piece).ok_or_else(|| Error::Changed(self.path.clone()))
+        holds
+            .then_some(piece)
+            .ok_or_else(|| Error::Changed(self.path.clone()))
     }
 }
 
@@ -96,8 +116,10 @@ impl Inventory {
     /// The parts of `range` that no piece of this point holds.
     pub fn gaps(&self, point: usize, range: Range<u64>) -> Vec<Range<u64>> {
         let (mut gaps, mut from) = (Vec::new(), range.start);
-        for held in
-            self.pieces[point].iter().map(|piece| piece.range.clone()).chain(std::iter::once(range.end..range.end))
+        for held in self.pieces[point]
+            .iter()
+            .map(|piece| piece.range.clone())
+            .chain(std::iter::once(range.end..range.end))
         {
             gaps.extend(Some(from..held.start.min(range.end)).filter(|gap| !gap.is_empty()));
             from = from.max(held.end);
@@ -108,23 +130,33 @@ impl Inventory {
     /// The measures that have results which may be wrong.
     pub fn retracted(&self, contents: &Contents) -> Vec<Retracted> {
         let bases = |(measure, _): &(Measure, Basis)| {
-            self.pieces.iter().flatten().flat_map(|piece| piece.bases(measure)).collect()
+            self.pieces
+                .iter()
+                .flatten()
+                .flat_map(|piece| piece.bases(measure))
+                .collect()
         };
         Retracted::among(&contents.measures, bases)
     }
 
     /// How many sets have a row.
     pub fn sets(&self) -> u64 {
-        self.pieces.iter().flatten().map(|piece| piece.range.end - piece.range.start).sum()
+        self.pieces
+            .iter()
+            .flatten()
+            .map(|piece| piece.range.end - piece.range.start)
+            .sum()
     }
 
     /// Whether every measure is stored and current for every set of a shard.
     pub fn covers(&self, contents: &Contents, shard: Shard) -> bool {
         self.pieces.iter().enumerate().all(|(point, pieces)| {
             let slice = shard.slice(point, contents.sets);
-            let mut within =
-                pieces.iter().filter(|piece| piece.range.start.max(slice.start) < piece.range.end.min(slice.end));
-            self.gaps(point, slice.clone()).is_empty() && within.all(|piece| piece.is_current(&contents.measures))
+            let mut within = pieces.iter().filter(|piece| {
+                piece.range.start.max(slice.start) < piece.range.end.min(slice.end)
+            });
+            self.gaps(point, slice.clone()).is_empty()
+                && within.all(|piece| piece.is_current(&contents.measures))
         })
     }
 }

@@ -24,8 +24,16 @@ impl Locks {
 
     fn open(&self, name: &str) -> Result<File> {
         let path = self.0.join(name);
-        let open = || File::options().create(true).truncate(false).write(true).open(&path);
-        std::fs::create_dir_all(&self.0).and_then(|()| open()).map_err(|error| Error::io("create", &path, error))
+        let open = || {
+            File::options()
+                .create(true)
+                .truncate(false)
+                .write(true)
+                .open(&path)
+        };
+        std::fs::create_dir_all(&self.0)
+            .and_then(|()| open())
+            .map_err(|error| Error::io("create", &path, error))
     }
 
     /// Waits for a lock that is only ever held briefly.
@@ -38,7 +46,8 @@ impl Locks {
     /// `None` if another process holds it.
     pub fn take(&self, shard: Shard) -> Result<Option<Lock>> {
         let file = self.open(&shard.file_name())?;
-        Ok((!matches!(file.try_lock(), Err(TryLockError::WouldBlock))).then_some(Lock { _file: file }))
+        Ok((!matches!(file.try_lock(), Err(TryLockError::WouldBlock)))
+            .then_some(Lock { _file: file }))
     }
 
     /// The shards that are running. Call it while holding the setup lock.
@@ -56,8 +65,9 @@ impl Locks {
 /// The shards that have a file in `folder`.
 pub(super) fn shards_in(folder: &Path) -> Vec<Shard> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut shards: Vec<Shard> =
-        entries.filter_map(|entry| Shard::from_file_name(entry.file_name().to_str()?)).collect();
+    let mut shards: Vec<Shard> = entries
+        .filter_map(|entry| Shard::from_file_name(entry.file_name().to_str()?))
+        .collect();
     shards.sort_unstable();
     shards
 }

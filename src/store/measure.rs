@@ -26,7 +26,9 @@ impl Measure {
         match column.split_once(':') {
             None => Some(Self::Verdict(column.to_owned())),
             Some(("mine", test)) => test.parse().ok().map(Self::Violations),
-            Some(("response", test)) if !test.contains(':') => test.parse().ok().map(Self::Response),
+            Some(("response", test)) if !test.contains(':') => {
+                test.parse().ok().map(Self::Response)
+            }
             Some(_) => None,
         }
     }

@@ -25,18 +25,29 @@ pub(crate) fn absorb(
         target.store(&piece.slice(&gap), &contents.points[point], None)?;
     }
     for listed in &held.pieces[point] {
-        let shared: Range<u64> = listed.range.start.max(offered.range.start)..listed.range.end.min(offered.range.end);
+        let shared: Range<u64> =
+            listed.range.start.max(offered.range.start)..listed.range.end.min(offered.range.end);
         if shared.is_empty() || listed.is_current(measures) {
             continue;
         }
         let mut own = listed.read(measures)?;
         let (rows, theirs) = (own.rows(&shared), piece.slice(&shared));
         for (name, column) in &mut own.columns {
-            let (Some(other), Some(measure)) = (theirs.columns.get(name), Measure::from_column(name)) else { continue };
+            let (Some(other), Some(measure)) =
+                (theirs.columns.get(name), Measure::from_column(name))
+            else {
+                continue;
+            };
             let retractions: Vec<&Retraction> = Retraction::of(&measure).collect();
-            let is_withdrawn = |result| retractions.iter().any(|retraction| retraction.withdraws(result));
+            let is_withdrawn = |result| {
+                retractions
+                    .iter()
+                    .any(|retraction| retraction.withdraws(result))
+            };
             for (position, row) in rows.clone().enumerate() {
-                let Some(offered) = other.get(position) else { continue };
+                let Some(offered) = other.get(position) else {
+                    continue;
+                };
                 let improves = |held: (Cell, Basis)| {
                     held.1.is_behind(&offered.1) && (is_withdrawn(held) || !is_withdrawn(offered))
                 };

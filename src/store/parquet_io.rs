@@ -59,7 +59,11 @@ pub(super) fn start<W: Write + Send>(
         let (physical, repetition, logical) = match data {
             Data::Whole(_) => (Physical::INT64, Repetition::REQUIRED, None),
             Data::Real(_) => (Physical::DOUBLE, Repetition::OPTIONAL, None),
-            Data::Text(..) => (Physical::BYTE_ARRAY, Repetition::OPTIONAL, Some(LogicalType::String)),
+            Data::Text(..) => (
+                Physical::BYTE_ARRAY,
+                Repetition::OPTIONAL,
+                Some(LogicalType::String),
+            ),
         };
         Type::primitive_type_builder(name, physical)
             .with_repetition(repetition)
@@ -67,8 +71,9 @@ pub(super) fn start<W: Write + Send>(
             .build()
             .map(Arc::new)
     };
-    let schema =
-        Type::group_type_builder("sets").with_fields(columns.iter().map(field).collect::<Result<_, _>>()?).build()?;
+    let schema = Type::group_type_builder("sets")
+        .with_fields(columns.iter().map(field).collect::<Result<_, _>>()?)
+        .build()?;
 
     let properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
@@ -85,19 +90,31 @@ pub(super) fn write_rows<W: Write + Send>(
 ) -> Result<(), ParquetError> {
     let mut group = file.next_row_group()?;
     for (_, data) in columns {
-        let mut column =
-            group.next_column()?.ok_or_else(|| ParquetError::General("the schema has too few columns".into()))?;
+        let mut column = group
+            .next_column()?
+            .ok_or_else(|| ParquetError::General("the schema has too few columns".into()))?;
         match data {
-            Data::Whole(values) => column.typed::<Int64Type>().write_batch(values, None, None)?,
+            Data::Whole(values) => column
+                .typed::<Int64Type>()
+                .write_batch(values, None, None)?,
             Data::Real(values) => {
                 let present: Vec<f64> = values.iter().flatten().copied().collect();
-                column.typed::<DoubleType>().write_batch(&present, Some(&levels(values)), None)?
+                column
+                    .typed::<DoubleType>()
+                    .write_batch(&present, Some(&levels(values)), None)?
             }
             Data::Text(words, positions) => {
                 let words: Vec<ByteArray> = words.iter().map(|word| word.as_str().into()).collect();
-                let present: Vec<ByteArray> =
-                    positions.iter().flatten().map(|&position| words[position].clone()).collect();
-                column.typed::<ByteArrayType>().write_batch(&present, Some(&levels(positions)), None)?
+                let present: Vec<ByteArray> = positions
+                    .iter()
+                    .flatten()
+                    .map(|&position| words[position].clone())
+                    .collect();
+                column.typed::<ByteArrayType>().write_batch(
+                    &present,
+                    Some(&levels(positions)),
+                    None,
+                )?
             }
         };
         column.close()?;
@@ -118,8 +135,12 @@ pub(super) fn tail_length(columns: usize) -> usize {
 pub(super) fn make_portable(tail: &mut [u8], columns: usize) -> Result<(), ParquetError> {
     const BY_TYPE: u8 = 0x1c;
     const IEEE_754: u8 = 0x2c;
-    let unexpected = || ParquetError::General("the footer does not end in the orders of its columns".into());
-    let start = tail.len().checked_sub(tail_length(columns)).ok_or_else(unexpected)?;
+    let unexpected =
+        || ParquetError::General("the footer does not end in the orders of its columns".into());
+    let start = tail
+        .len()
+        .checked_sub(tail_length(columns))
+        .ok_or_else(unexpected)?;
     for order in tail[start..].chunks_exact_mut(ORDER_BYTES).take(columns) {
         match order {
             [kind @ (BY_TYPE | IEEE_754), 0, 0] => *kind = BY_TYPE,
@@ -130,42 +151,77 @@ pub(super) fn make_portable(tail: &mut [u8], columns: usize) -> Result<(), Parqu
 }
 
 pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, ParquetError> {
-    let complete: Vec<&String> =
-        piece.columns.iter().filter(|entry| entry.1.cells.iter().all(Option::is_some)).map(|entry| entry.0).collect();
-    let run = |run: &[Basis]| {
-        let Basis { found_by, methods, budget: [jobs, scenarios, states], fingerprint } = run[0];
-        json!([run.len(), found_by, methods, jobs, scenarios, states, fingerprint])
-    };
-    let bases = piece
+    let complete: Vec<&String> = piece
         .columns
         .iter()
-        .map(|(name, column)| (name, serde_json::Value::from_iter(column.bases.chunk_by(PartialEq::eq).map(run))));
+        .filter(|entry| entry.1.cells.iter().all(Option::is_some))
+        .map(|entry| entry.0)
+        .collect();
+    let run = |run: &[Basis]| {
+        let Basis {
+            found_by,
+            methods,
+            budget: [jobs, scenarios, states],
+            fingerprint,
+        } = run[0];
+        json!([
+            run.len(),
+            found_by,
+            methods,
+            jobs,
+            scenarios,
+            states,
+            fingerprint
+        ])
+    };
+    let bases = piece.columns.iter().map(|(name, column)| {
+        (
+            name,
+            serde_json::Value::from_iter(column.bases.chunk_by(PartialEq::eq).map(run)),
+        )
+    });
     let summary = json!({ "point": point.id, "start": piece.start, "sets": piece.loads.len(), "complete": complete, "bases": serde_json::Value::from_iter(bases) });
     let footer = vec![
         FooterEntry::new(SUMMARY_KEY.into(), summary.to_string()),
-        FooterEntry::new("checksum".into(), SEAL.to_owned() + &"0".repeat(SEAL_DIGITS)),
+        FooterEntry::new(
+            "checksum".into(),
+            SEAL.to_owned() + &"0".repeat(SEAL_DIGITS),
+        ),
     ];
     let columns = columns(piece, point);
     let mut file = start(Vec::new(), &columns, footer)?;
     write_rows(&mut file, &columns)?;
     let mut bytes = file.into_inner()?;
     make_portable(&mut bytes, columns.len())?;
-    let (digits, hash) = seal(&bytes).ok_or_else(|| ParquetError::General("the footer has no checksum".into()))?;
+    let (digits, hash) =
+        seal(&bytes).ok_or_else(|| ParquetError::General("the footer has no checksum".into()))?;
     bytes[digits].copy_from_slice(hash.as_bytes());
     Ok(bytes)
 }
 
 fn levels<T>(values: &[Option<T>]) -> Vec<i16> {
-    values.iter().map(|value| i16::from(value.is_some())).collect()
+    values
+        .iter()
+        .map(|value| i16::from(value.is_some()))
+        .collect()
 }
 
 /// Where the digits of the checksum are, and what they should be.
 fn seal(bytes: &[u8]) -> Option<(Range<usize>, String)> {
-    let start = bytes.windows(SEAL.len()).rposition(|window| window == SEAL.as_bytes())? + SEAL.len();
+    let start = bytes
+        .windows(SEAL.len())
+        .rposition(|window| window == SEAL.as_bytes())?
+        + SEAL.len();
     let after = bytes.get(start + SEAL_DIGITS..)?;
-    let hash =
-        Sha256::new().chain_update(&bytes[..start]).chain_update([b'0'; SEAL_DIGITS]).chain_update(after).finalize();
-    Some((start..start + SEAL_DIGITS, hash.iter().map(|byte| format!("{byte:02x}")).collect()))
+    let hash = Sha256::new()
+        .chain_update(&bytes[..start])
+        .chain_update([b'0'; SEAL_DIGITS])
+        .chain_update(after)
+        .finalize();
+    Some((
+        start..start + SEAL_DIGITS,
+        hash.iter().map(|byte| format!("{byte:02x}")).collect(),
+    ))
 }
 
 /// A file whose checksum is right.
@@ -183,8 +239,14 @@ impl Sealed {
     pub fn summary(&self) -> Outcome<Summary> {
         let read = || {
             let footer = self.0.metadata().file_metadata().key_value_metadata()?;
-            let summary: serde_json::Value =
-                serde_json::from_str(footer.iter().find(|entry| entry.key == SUMMARY_KEY)?.value.as_ref()?).ok()?;
+            let summary: serde_json::Value = serde_json::from_str(
+                footer
+                    .iter()
+                    .find(|entry| entry.key == SUMMARY_KEY)?
+                    .value
+                    .as_ref()?,
+            )
+            .ok()?;
             let (start, complete) = (summary["start"].as_u64()?, summary["complete"].as_array()?);
             let run = |run: &serde_json::Value| {
                 let [rows, found_by, methods, jobs, scenarios, states, fingerprint] =
@@ -200,7 +262,10 @@ impl Sealed {
                 ))
             };
             let runs = |(name, runs): (&String, &serde_json::Value)| {
-                Some((name.clone(), runs.as_array()?.iter().map(run).collect::<Option<_>>()?))
+                Some((
+                    name.clone(),
+                    runs.as_array()?.iter().map(run).collect::<Option<_>>()?,
+                ))
             };
             Some(Summary {
                 bases: match summary["bases"].as_object() {
@@ -209,7 +274,10 @@ impl Sealed {
                 },
                 point: summary["point"].as_str()?.to_owned(),
                 range: start..start.checked_add(summary["sets"].as_u64()?)?,
-                complete: complete.iter().filter_map(|name| Some(name.as_str()?.to_owned())).collect(),
+                complete: complete
+                    .iter()
+                    .filter_map(|name| Some(name.as_str()?.to_owned()))
+                    .collect(),
             })
         };
         Ok(read().ok_or("its footer has no summary")?)
@@ -218,9 +286,21 @@ impl Sealed {
     /// `first_format` is the basis of a file that does not say.
     pub fn piece(&self, first_format: Basis) -> Outcome<Piece> {
         let (mut columns, summary) = (BTreeMap::new(), self.summary()?);
-        for column in self.0.metadata().file_metadata().schema_descr().columns().iter().skip(FIXED_COLUMNS.len()) {
+        for column in self
+            .0
+            .metadata()
+            .file_metadata()
+            .schema_descr()
+            .columns()
+            .iter()
+            .skip(FIXED_COLUMNS.len())
+        {
             let name = column.name();
-            let Some(measure) = Measure::from_column(name).filter(|_| !TRAILING_KEYS.contains(&name)) else { continue };
+            let Some(measure) =
+                Measure::from_column(name).filter(|_| !TRAILING_KEYS.contains(&name))
+            else {
+                continue;
+            };
             let values: Vec<Option<Cell>> = match measure {
                 Measure::Verdict(_) => {
                     let steps = if measure.has_steps() {
@@ -230,7 +310,9 @@ impl Sealed {
                     };
                     let verdicts = self.words(name, &verdict_words())?.into_iter().enumerate();
                     verdicts
-                        .map(|(row, verdict)| Some(Cell::Verdict(steps.get(row).copied().flatten(), verdict?)))
+                        .map(|(row, verdict)| {
+                            Some(Cell::Verdict(steps.get(row).copied().flatten(), verdict?))
+                        })
                         .collect()
                 }
                 Measure::Violations(_) => self.words(name, &violation_words())?,
@@ -243,7 +325,11 @@ impl Sealed {
                     let response = |row: usize, ratio| {
                         Some(Response {
                             per_job: Millionths::of(ratio)?,
-                            per_task: per_task.get(row).copied().flatten().and_then(Millionths::of),
+                            per_task: per_task
+                                .get(row)
+                                .copied()
+                                .flatten()
+                                .and_then(Millionths::of),
                         })
                     };
                     self.values::<DoubleType>(name)?
@@ -253,28 +339,62 @@ impl Sealed {
                         .collect()
                 }
             };
-            let runs = summary.bases.as_ref().and_then(|bases| bases.get(name)).into_iter().flatten();
-            let bases =
-                runs.flat_map(|&(rows, basis)| std::iter::repeat_n(basis, rows)).chain(std::iter::repeat(first_format));
-            columns.insert(name.to_owned(), MeasureColumn { bases: bases.take(values.len()).collect(), cells: values });
+            let runs = summary
+                .bases
+                .as_ref()
+                .and_then(|bases| bases.get(name))
+                .into_iter()
+                .flatten();
+            let bases = runs
+                .flat_map(|&(rows, basis)| std::iter::repeat_n(basis, rows))
+                .chain(std::iter::repeat(first_format));
+            columns.insert(
+                name.to_owned(),
+                MeasureColumn {
+                    bases: bases.take(values.len()).collect(),
+                    cells: values,
+                },
+            );
         }
         Ok(Piece {
             start: summary.range.start,
-            loads: self.values::<DoubleType>("realised_load")?.into_iter().flatten().collect(),
-            redraws: self.values::<Int64Type>("redraws")?.into_iter().flatten().collect(),
+            loads: self
+                .values::<DoubleType>("realised_load")?
+                .into_iter()
+                .flatten()
+                .collect(),
+            redraws: self
+                .values::<Int64Type>("redraws")?
+                .into_iter()
+                .flatten()
+                .collect(),
             columns,
         })
     }
 
     fn values<T: DataType>(&self, name: &str) -> Outcome<Vec<Option<T::T>>> {
         let group = self.0.get_row_group(0)?;
-        let position = group.metadata().columns().iter().position(|column| column.column_descr().name() == name);
-        let reader = group.get_column_reader(position.ok_or_else(|| format!("it has no column `{name}`"))?)?;
-        let (rows, mut levels, mut values) = (group.metadata().num_rows() as usize, Vec::new(), Vec::new());
-        get_typed_column_reader::<T>(reader).read_records(rows, Some(&mut levels), None, &mut values)?;
+        let position = group
+            .metadata()
+            .columns()
+            .iter()
+            .position(|column| column.column_descr().name() == name);
+        let reader = group
+            .get_column_reader(position.ok_or_else(|| format!("it has no column `{name}`"))?)?;
+        let (rows, mut levels, mut values) =
+            (group.metadata().num_rows() as usize, Vec::new(), Vec::new());
+        get_typed_column_reader::<T>(reader).read_records(
+            rows,
+            Some(&mut levels),
+            None,
+            &mut values,
+        )?;
         levels.resize(rows, 1);
         let mut values = values.into_iter();
-        Ok(levels.into_iter().map(|level| if level == 1 { values.next() } else { None }).collect())
+        Ok(levels
+            .into_iter()
+            .map(|level| if level == 1 { values.next() } else { None })
+            .collect())
     }
 
     /// What each word of a text column stands for.

@@ -65,7 +65,12 @@ impl Piece {
     pub const MAX_SETS: u64 = 16_384;
 
     pub fn new(start: u64) -> Self {
-        Self { start, loads: Vec::new(), redraws: Vec::new(), columns: BTreeMap::new() }
+        Self {
+            start,
+            loads: Vec::new(),
+            redraws: Vec::new(),
+            columns: BTreeMap::new(),
+        }
     }
 
     pub fn range(&self) -> Range<u64> {
@@ -81,13 +86,24 @@ impl Piece {
     pub fn fit(&mut self, measures: &[(Measure, Basis)]) {
         for (measure, wanted) in measures {
             let MeasureColumn { cells, bases } = self.columns.entry(measure.column()).or_default();
-            cells.iter_mut().zip(bases).filter(|entry| !entry.1.is_of(wanted)).for_each(|entry| *entry.0 = None);
+            cells
+                .iter_mut()
+                .zip(bases)
+                .filter(|entry| !entry.1.is_of(wanted))
+                .for_each(|entry| *entry.0 = None);
         }
-        self.columns.values_mut().for_each(|column| column.resize(self.loads.len()));
+        self.columns
+            .values_mut()
+            .for_each(|column| column.resize(self.loads.len()));
     }
 
     /// Fills in one set, which it holds or which is the next. `cells` has an entry for each column.
-    pub fn record(&mut self, index: u64, generated: &Generated, cells: impl Iterator<Item = Option<(Cell, Basis)>>) {
+    pub fn record(
+        &mut self,
+        index: u64,
+        generated: &Generated,
+        cells: impl Iterator<Item = Option<(Cell, Basis)>>,
+    ) {
         let row = (index - self.start) as usize;
         if row == self.loads.len() {
             self.loads.push(generated.set.load());
@@ -110,7 +126,11 @@ impl Piece {
             start: indices.start,
             loads: self.loads[rows.clone()].to_vec(),
             redraws: self.redraws[rows.clone()].to_vec(),
-            columns: self.columns.iter().map(|(name, column)| (name.clone(), part(column))).collect(),
+            columns: self
+                .columns
+                .iter()
+                .map(|(name, column)| (name.clone(), part(column)))
+                .collect(),
         }
     }
 }

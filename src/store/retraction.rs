@@ -25,7 +25,13 @@ pub(crate) struct Retraction {
 const RETRACTIONS: [Retraction; 1] = [Retraction {
     versions: 2..=2,
     // `limited` asked this bound only where all widths are equal. The guard changes nothing there.
-    tests: &["dong-liu/edf", "sporadic/edf", "gang/edf", "idling/edf", "reclaiming/edf"],
+    tests: &[
+        "dong-liu/edf",
+        "sporadic/edf",
+        "gang/edf",
+        "idling/edf",
+        "reclaiming/edf",
+    ],
     may_be_wrong: may_rest_on_a_bound,
     cause: "an unsound form of dong-liu/edf, which accepted some sets that miss",
 }];
@@ -46,7 +52,9 @@ impl Retraction {
     /// The faults that can have reached a measure.
     pub fn of(measure: &Measure) -> impl Iterator<Item = &'static Self> {
         let test = measure.test_name();
-        RETRACTIONS.iter().filter(move |retraction| retraction.tests.contains(&test.as_str()))
+        RETRACTIONS
+            .iter()
+            .filter(move |retraction| retraction.tests.contains(&test.as_str()))
     }
 
     /// Whether faulty methods gave a result on this basis, and no later ones have looked at it.
@@ -68,14 +76,26 @@ pub(crate) struct Retracted {
 
 impl Retracted {
     /// `bases` gives those on which the results of a measure were computed.
-    pub fn among(measures: &[(Measure, Basis)], bases: impl Fn(&(Measure, Basis)) -> Vec<Basis>) -> Vec<Self> {
+    pub fn among(
+        measures: &[(Measure, Basis)],
+        bases: impl Fn(&(Measure, Basis)) -> Vec<Basis>,
+    ) -> Vec<Self> {
         let mut found = Vec::new();
         for retraction in &RETRACTIONS {
-            let reached = measures.iter().filter(|entry| retraction.tests.contains(&entry.0.test_name().as_str()));
-            let spoilt = reached.filter(|entry| bases(entry).iter().any(|basis| retraction.applies_to(basis)));
+            let reached = measures
+                .iter()
+                .filter(|entry| retraction.tests.contains(&entry.0.test_name().as_str()));
+            let spoilt = reached.filter(|entry| {
+                bases(entry)
+                    .iter()
+                    .any(|basis| retraction.applies_to(basis))
+            });
             let columns: Vec<String> = spoilt.map(|entry| entry.0.column()).collect();
             if !columns.is_empty() {
-                found.push(Self { cause: retraction.cause, columns });
+                found.push(Self {
+                    cause: retraction.cause,
+                    columns,
+                });
             }
         }
         found

@@ -43,10 +43,17 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let shard = text
-            .split_once('/')
-            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
+        let shard = text.split_once('/').and_then(|(index, count)| {
+            Some(Self {
+                index: index.parse().ok()?,
+                count: count.parse().ok()?,
+            })
+        });
         let valid = shard.filter(|shard| shard.index < shard.count && shard.count <= MAX_SHARDS);
-        valid.ok_or_else(|| Error::Input(format!("a shard is I/N, with I from 0 to N - 1 and N at most {MAX_SHARDS}")))
+        valid.ok_or_else(|| {
+            Error::Input(format!(
+                "a shard is I/N, with I from 0 to N - 1 and N at most {MAX_SHARDS}"
+            ))
+        })
     }
 }

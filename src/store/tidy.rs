@@ -12,9 +12,16 @@ use crate::parallel::Workers;
 impl Folder {
     /// Call it only with an inventory that covers the contents. Each step keeps every set stored, so it is safe
     /// to stop at any time, and to run in two processes at once.
-    pub fn tidy(&self, contents: &Contents, inventory: &Inventory, workers: &Workers) -> Result<()> {
+    pub fn tidy(
+        &self,
+        contents: &Contents,
+        inventory: &Inventory,
+        workers: &Workers,
+    ) -> Result<()> {
         let remove = |path: &PathBuf| match std::fs::remove_file(path) {
-            Err(error) if error.kind() != ErrorKind::NotFound => Err(Error::io("remove", path, error)),
+            Err(error) if error.kind() != ErrorKind::NotFound => {
+                Err(Error::io("remove", path, error))
+            }
             _ => Ok(()),
         };
         inventory.redundant.iter().try_for_each(remove)?;
@@ -24,14 +31,17 @@ impl Folder {
             .zip(&inventory.pieces)
             .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)));
         let untidy: Vec<_> = pieces
-            .filter(|(_, piece)| piece.range.start > piece.summary.range.start || piece.summary.bases.is_none())
+            .filter(|(_, piece)| {
+                piece.range.start > piece.summary.range.start || piece.summary.bases.is_none()
+            })
             .collect();
         // A file takes the name of its first set, which a later one may still have. So the last goes first.
         let by_point: Vec<_> = untidy.chunk_by(|a, b| a.0.id == b.0.id).collect();
         workers
             .map(&by_point, |pieces| {
                 pieces.iter().rev().try_for_each(|&(point, listed)| {
-                    let path = self.store(&listed.read_counted(&contents.measures)?, point, None)?;
+                    let path =
+                        self.store(&listed.read_counted(&contents.measures)?, point, None)?;
                     if path == listed.path {
                         Ok(())
                     } else {

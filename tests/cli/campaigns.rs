@@ -11,7 +11,13 @@ fn after_a_clean_run() -> Sandbox {
 #[test]
 fn results_are_the_same_for_any_thread_count_and_kernel() {
     let sandbox = after_a_clean_run();
-    assert!(total(&rows(&sandbox.read("clean/violations.csv")), "violating", |_| true) > 0);
+    assert!(
+        total(
+            &rows(&sandbox.read("clean/violations.csv")),
+            "violating",
+            |_| true
+        ) > 0
+    );
     sandbox.ok("run c.toml --threads 5 --kernel portable");
     sandbox.assert_same_results("clean", "results/c");
 }
@@ -30,24 +36,50 @@ fn the_tables_agree_with_generate_and_check() {
             .sum::<f64>()
     };
     let accepted = |test: &str| -> Vec<bool> {
-        rows(&sandbox.ok(&format!("check sets.csv --test {test} --format csv")).out)
-            .iter()
-            .map(|row| row["verdict"] == "schedulable")
-            .collect()
+        rows(
+            &sandbox
+                .ok(&format!("check sets.csv --test {test} --format csv"))
+                .out,
+        )
+        .iter()
+        .map(|row| row["verdict"] == "schedulable")
+        .collect()
     };
     let (gang, limited) = (accepted("gang/dm"), accepted("limited/dm"));
     let curves = rows(&sandbox.read("clean/curves.csv"));
     let pairs = rows(&sandbox.read("clean/pairs.csv"));
-    let pairs = pairs.iter().filter(|row| row["test_a"] == "gang/dm" && row["test_b"] == "limited/dm");
-    for (point, (row, pair)) in curves.iter().filter(|row| row["test"] == "gang/dm").zip(pairs).enumerate() {
+    let pairs = pairs
+        .iter()
+        .filter(|row| row["test_a"] == "gang/dm" && row["test_b"] == "limited/dm");
+    for (point, (row, pair)) in curves
+        .iter()
+        .filter(|row| row["test"] == "gang/dm")
+        .zip(pairs)
+        .enumerate()
+    {
         let sets = 90 * point..90 * (point + 1);
-        assert_eq!(number(row, "schedulable"), sets.clone().filter(|&set| gang[set]).count() as f64);
-        assert_eq!(number(pair, "only_a"), sets.clone().filter(|&set| gang[set] && !limited[set]).count() as f64);
-        assert!((number(row, "mean_load") - sets.map(utilization).sum::<f64>() / 270.0).abs() < 1e-6);
+        assert_eq!(
+            number(row, "schedulable"),
+            sets.clone().filter(|&set| gang[set]).count() as f64
+        );
+        assert_eq!(
+            number(pair, "only_a"),
+            sets.clone()
+                .filter(|&set| gang[set] && !limited[set])
+                .count() as f64
+        );
+        assert!(
+            (number(row, "mean_load") - sets.map(utilization).sum::<f64>() / 270.0).abs() < 1e-6
+        );
     }
-    let weighted =
-        (0..180).filter(|&set| gang[set]).map(utilization).sum::<f64>() / (0..180).map(utilization).sum::<f64>();
-    assert!((number(&rows(&sandbox.read("clean/weighted.csv"))[0], "weighted") - weighted).abs() < 1e-6);
+    let weighted = (0..180)
+        .filter(|&set| gang[set])
+        .map(utilization)
+        .sum::<f64>()
+        / (0..180).map(utilization).sum::<f64>();
+    assert!(
+        (number(&rows(&sandbox.read("clean/weighted.csv"))[0], "weighted") - weighted).abs() < 1e-6
+    );
     for pair in rows(&sandbox.read("clean/responses.csv")).chunks(2) {
         assert!(
             number(&pair[1], "mean_response") < number(&pair[0], "mean_response"),
@@ -81,18 +113,33 @@ fn separate_folders_merge_in_any_order_count_overlaps_once_and_name_missing_shar
         sandbox.ok(&format!("run c.toml --out {folder} --shard {shard}"));
     }
     let partial = sandbox.ok("report c a a --out part");
-    assert!(partial.err.contains("240 of 360 sets") && partial.err.contains("shards: 1/3."), "{}", partial.err);
-    assert!(rows(&sandbox.read("part/curves.csv")).iter().all(|row| row["sets"] == "60" && row["planned"] == "90"));
-    assert!(sandbox.read("part/report.html").contains("(partial)") && sandbox.path("part/PARTIAL.txt").exists());
-    for (command, folder) in
-        [("report part b", "part"), ("report c half a b a --out all", "all"), ("report b a clean --out more", "more")]
-    {
+    assert!(
+        partial.err.contains("240 of 360 sets") && partial.err.contains("shards: 1/3."),
+        "{}",
+        partial.err
+    );
+    assert!(rows(&sandbox.read("part/curves.csv"))
+        .iter()
+        .all(|row| row["sets"] == "60" && row["planned"] == "90"));
+    assert!(
+        sandbox.read("part/report.html").contains("(partial)")
+            && sandbox.path("part/PARTIAL.txt").exists()
+    );
+    for (command, folder) in [
+        ("report part b", "part"),
+        ("report c half a b a --out all", "all"),
+        ("report b a clean --out more", "more"),
+    ] {
         sandbox.ok(command);
         sandbox.assert_same_results("clean", folder);
     }
     // Pieces that were copied together by hand overlap too.
     for piece in sandbox.list("half/sets", ".parquet") {
-        std::fs::copy(sandbox.path(&piece), sandbox.path(&piece.replace("half/sets/", "all/sets/copy-"))).unwrap();
+        std::fs::copy(
+            sandbox.path(&piece),
+            sandbox.path(&piece.replace("half/sets/", "all/sets/copy-")),
+        )
+        .unwrap();
     }
     sandbox.ok("report all");
     sandbox.assert_same_results("clean", "all");
@@ -101,17 +148,35 @@ fn separate_folders_merge_in_any_order_count_overlaps_once_and_name_missing_shar
 #[test]
 fn a_grown_campaign_computes_only_the_rest_and_equals_a_clean_one() {
     let sandbox = after_a_clean_run();
-    let fewer_sets = CAMPAIGN.replace("sets = 90", "sets = 40").replace("[0.5, 0.7]", "0.7").replace("[4, 5]", "5");
-    sandbox
-        .write("least.toml", fewer_sets.replace("\"idling/dm\", \"limited/dm\", ", "").split("[mine]").next().unwrap());
+    let fewer_sets = CAMPAIGN
+        .replace("sets = 90", "sets = 40")
+        .replace("[0.5, 0.7]", "0.7")
+        .replace("[4, 5]", "5");
+    sandbox.write(
+        "least.toml",
+        fewer_sets
+            .replace("\"idling/dm\", \"limited/dm\", ", "")
+            .split("[mine]")
+            .next()
+            .unwrap(),
+    );
     sandbox.write("less.toml", &fewer_sets);
     sandbox.ok("run least.toml --out grown");
     sandbox.ok("run least.toml --out old");
     sandbox.ok("run less.toml --out grown");
-    assert!(sandbox.ok("run c.toml --out grown").err.contains("40 of 360 sets are stored, 320 to compute"));
+    assert!(sandbox
+        .ok("run c.toml --out grown")
+        .err
+        .contains("40 of 360 sets are stored, 320 to compute"));
     sandbox.assert_same_results("clean", "grown");
-    assert_eq!(sandbox.list("grown/figures", "").len(), sandbox.list("clean/figures", "").len());
-    assert!(sandbox.ok("run least.toml --out grown").err.contains("larger campaign"));
+    assert_eq!(
+        sandbox.list("grown/figures", "").len(),
+        sandbox.list("clean/figures", "").len()
+    );
+    assert!(sandbox
+        .ok("run least.toml --out grown")
+        .err
+        .contains("larger campaign"));
     sandbox.assert_same_results("clean", "grown");
     sandbox.ok("report old clean");
     sandbox.assert_same_results("clean", "old");
@@ -137,7 +202,10 @@ fn a_change_of_meaning_is_refused_by_its_key_and_nothing_is_touched() {
     sandbox.write("theirs/curves.csv", "precious");
     sandbox.refuses("run c.toml --out theirs", "no campaign.toml");
     assert_eq!(sandbox.list("theirs", ""), ["theirs/curves.csv"]);
-    sandbox.write("clean/campaign.toml", before.replace("format_version = 2", "format_version = 3"));
+    sandbox.write(
+        "clean/campaign.toml",
+        before.replace("format_version = 2", "format_version = 3"),
+    );
     sandbox.refuses("report clean", "newer than this ganglab");
 }
 
@@ -148,11 +216,24 @@ fn a_stored_row_turns_back_into_its_set() {
     let pairs = rows(&sandbox.read("clean/pairs.csv"));
     assert_eq!(
         listed.len() as u64,
-        total(&pairs, "only_a", |row| row["test_a"] == "idling/dm" && row["test_b"] == "limited/dm")
+        total(&pairs, "only_a", |row| row["test_a"] == "idling/dm"
+            && row["test_b"] == "limited/dm")
     );
     let last = listed.last().unwrap();
-    sandbox.write("set.csv", sandbox.ok(&format!("extract clean {} {}", last["point"], last["index"])).out);
-    let verdicts = rows(&sandbox.ok("check set.csv --test idling/dm,limited/dm --format csv").out);
+    sandbox.write(
+        "set.csv",
+        sandbox
+            .ok(&format!(
+                "extract clean {} {}",
+                last["point"], last["index"]
+            ))
+            .out,
+    );
+    let verdicts = rows(
+        &sandbox
+            .ok("check set.csv --test idling/dm,limited/dm --format csv")
+            .out,
+    );
     assert!(verdicts[0]["verdict"] == "schedulable" && verdicts[1]["verdict"] == "unschedulable");
     assert!(sandbox
         .ok("diff clean idling/dm limited/dm --sets")
@@ -165,7 +246,9 @@ fn a_dry_run_estimates_and_writes_nothing() {
     let sandbox = Sandbox::with(&[("c.toml", CAMPAIGN)]);
     let text = sandbox.ok("run c.toml --dry-run").out;
     assert!(
-        ["points      4", "360 (90 per point)", "time ", "disk "].iter().all(|words| text.contains(words)),
+        ["points      4", "360 (90 per point)", "time ", "disk "]
+            .iter()
+            .all(|words| text.contains(words)),
         "{text}"
     );
     assert!(!sandbox.path("results").exists());
@@ -176,7 +259,10 @@ fn the_starter_config_runs_and_is_never_overwritten() {
     let sandbox = Sandbox::with(&[]);
     sandbox.ok("init");
     sandbox.refuses("init", "exists");
-    assert!(sandbox.ok("run ganglab.toml").out.contains("Weighted schedulability"));
+    assert!(sandbox
+        .ok("run ganglab.toml")
+        .out
+        .contains("Weighted schedulability"));
     for ending in [".svg", ".pdf", ".tex"] {
         assert_eq!(sandbox.list("results/ganglab/figures", ending).len(), 3);
     }
@@ -188,15 +274,25 @@ fn the_page_stands_alone_shows_warnings_and_keeps_a_title_as_text() {
         "c.toml",
         &format!(
             "name = \"../up\"\ntitle = \"<script>&\"\n{}",
-            CAMPAIGN.replace("0.5, 0.7", "0.1, 2, 9").replace("[mine]", "infeasible = \"skip\"\n[mine]")
+            CAMPAIGN
+                .replace("0.5, 0.7", "0.1, 2, 9")
+                .replace("[mine]", "infeasible = \"skip\"\n[mine]")
         ),
     )]);
     sandbox.ok("run c.toml");
     let page = sandbox.read("results/up/report.html");
-    assert!(["&lt;script&gt;&amp;", "load drift", "redrawn widths", "left out", "ganglab run campaign.toml"]
+    assert!([
+        "&lt;script&gt;&amp;",
+        "load drift",
+        "redrawn widths",
+        "left out",
+        "ganglab run campaign.toml"
+    ]
+    .iter()
+    .all(|words| page.contains(words)));
+    assert!(["<script", "src=", "href="]
         .iter()
-        .all(|words| page.contains(words)));
-    assert!(["<script", "src=", "href="].iter().all(|words| !page.replace("href=\"#", "").contains(words)));
+        .all(|words| !page.replace("href=\"#", "").contains(words)));
 }
 
 #[test]
@@ -208,9 +304,21 @@ fn with_short_deadlines_the_ceiling_is_the_share_that_is_not_refuted() {
     let weighted = rows(&sandbox.read("out/weighted.csv"));
     let number = |row: usize, column: &str| weighted[row][column].parse::<f64>().unwrap();
     let ceiling = number(0, "weighted_high");
-    assert!(number(0, "weighted") == 0.0 && number(1, "weighted") < ceiling && ceiling < 1.0, "{weighted:?}");
+    assert!(
+        number(0, "weighted") == 0.0 && number(1, "weighted") < ceiling && ceiling < 1.0,
+        "{weighted:?}"
+    );
     let page = sandbox.read("out/report.html");
-    let row = page.lines().find(|line| line.starts_with("<tr><th>optimal</th>")).unwrap();
-    assert!(row.ends_with(&format!("<td>{ceiling:.3}</td></tr>")), "{row}");
-    assert!(summary.contains(&format!(" {ceiling:.3} ")) && !summary.contains("0.000-"), "{summary}");
+    let row = page
+        .lines()
+        .find(|line| line.starts_with("<tr><th>optimal</th>"))
+        .unwrap();
+    assert!(
+        row.ends_with(&format!("<td>{ceiling:.3}</td></tr>")),
+        "{row}"
+    );
+    assert!(
+        summary.contains(&format!(" {ceiling:.3} ")) && !summary.contains("0.000-"),
+        "{summary}"
+    );
 }

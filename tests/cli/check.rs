@@ -26,7 +26,9 @@ fn results_come_back_in_the_users_unit() {
         .out
         .contains("\"response_times\":[1.001,1.251]"));
     assert_eq!(
-        sandbox.ok("simulate t.csv -m 1 --test gang/rm --from 2.5 --until 3 --format csv").out,
+        sandbox
+            .ok("simulate t.csv -m 1 --test gang/rm --from 2.5 --until 3 --format csv")
+            .out,
         "set,job,start,finish\n0,a[2],2.5,3.501\n"
     );
 }
@@ -34,13 +36,18 @@ fn results_come_back_in_the_users_unit() {
 #[test]
 fn a_window_shows_delays_from_releases_after_its_end() {
     let sandbox = Sandbox::with(&[("t.csv", "wcet,period\n1,2\n3,8\n")]);
-    assert!(sandbox.ok("simulate t.csv -m 1 --test gang/file --until 1 --format csv").out.ends_with("0,2[1],1,6\n"));
+    assert!(sandbox
+        .ok("simulate t.csv -m 1 --test gang/file --until 1 --format csv")
+        .out
+        .ends_with("0,2[1],1,6\n"));
 }
 
 #[test]
 fn bad_input_and_usage_exit_with_status_two() {
-    let sandbox =
-        Sandbox::with(&[("t.csv", "width,wcet,period\n3,1,5\n"), ("j.csv", "release,wcet,deadline\n0,1,5\n")]);
+    let sandbox = Sandbox::with(&[
+        ("t.csv", "width,wcet,period\n3,1,5\n"),
+        ("j.csv", "release,wcet,deadline\n0,1,5\n"),
+    ]);
     sandbox.refuses("check t.csv -m 2", "t.csv, line 2: width 3 is above");
     sandbox.refuses("check t.csv -m 4 --test idling/md", "did you mean `dm`?");
     sandbox.refuses("check t.csv -m 99999", "16384");
@@ -48,32 +55,53 @@ fn bad_input_and_usage_exit_with_status_two() {
     sandbox.refuses("check absent.csv", "cannot read absent.csv");
     sandbox.refuses("check j.csv -m 1 --test gang/rm", "needs tasks");
     sandbox.refuses("simulate t.csv -m 4 --test rta/dm", "analytical");
-    sandbox.refuses("simulate t.csv -m 4 --test gang/dm --until 1e15", "beyond the limit");
+    sandbox.refuses(
+        "simulate t.csv -m 4 --test gang/dm --until 1e15",
+        "beyond the limit",
+    );
     sandbox.refuses("run c.toml --shard 3/3", "I from 0 to N - 1");
 }
 
 #[test]
 fn a_set_at_the_stated_limits_is_decided() {
-    let tasks: String =
-        (0..1024u64).map(|i| format!("{},{},1000000000000000,{}\n", 1 + i * 4, 1_000_000_000_001 + i, i * 7)).collect();
+    let tasks: String = (0..1024u64)
+        .map(|i| {
+            format!(
+                "{},{},1000000000000000,{}\n",
+                1 + i * 4,
+                1_000_000_000_001 + i,
+                i * 7
+            )
+        })
+        .collect();
     let sandbox = Sandbox::with(&[("t.csv", &format!("width,wcet,period,offset\n{tasks}"))]);
-    let verdicts =
-        objects(&sandbox.ok("check t.csv -m 4096 --test gang/pm,limited/widest,idling/edf --format json").out);
-    assert!(
-        verdicts
-            .iter()
-            .all(|object| object["verdict"] == "schedulable"
-                && object["response_times"].as_array().unwrap().len() == 1024)
+    let verdicts = objects(
+        &sandbox
+            .ok("check t.csv -m 4096 --test gang/pm,limited/widest,idling/edf --format json")
+            .out,
     );
+    assert!(verdicts
+        .iter()
+        .all(|object| object["verdict"] == "schedulable"
+            && object["response_times"].as_array().unwrap().len() == 1024));
 }
 
 #[test]
 fn standard_input_is_read_and_a_closed_pipe_ends_quietly() {
     let sandbox = Sandbox::with(&[("c.toml", &CAMPAIGN.replace("sets = 90", "sets = 20000"))]);
-    let mut generate = sandbox.command("generate c.toml").stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut generate = sandbox
+        .command("generate c.toml")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     let mut check = sandbox.command("check - --test idling/dm");
-    let mut check =
-        check.stdin(generate.stdout.take().unwrap()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut check = check
+        .stdin(generate.stdout.take().unwrap())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     assert!(BufReader::new(check.stdout.take().unwrap())
         .lines()
         .next()
@@ -81,41 +109,70 @@ fn standard_input_is_read_and_a_closed_pipe_ends_quietly() {
         .unwrap()
         .starts_with("Set 0: 4 tasks"));
     let output = Output::from(check.wait_with_output().unwrap());
-    assert_eq!((output.code, output.err.as_str(), generate.wait().unwrap().code()), (Some(0), "", Some(0)));
+    assert_eq!(
+        (
+            output.code,
+            output.err.as_str(),
+            generate.wait().unwrap().code()
+        ),
+        (Some(0), "", Some(0))
+    );
 }
 
 #[test]
 fn names_stay_text_in_charts_and_csv_and_cannot_steer_a_path() {
-    let jobs =
-        project("configs/paper-anomaly.csv").replace("\nname,", "\nset,name,").replace("\nJ", "\n../../x,=<b>&\u{1b}");
+    let jobs = project("configs/paper-anomaly.csv")
+        .replace("\nname,", "\nset,name,")
+        .replace("\nJ", "\n../../x,=<b>&\u{1b}");
     let sandbox = Sandbox::with(&[("j.csv", &jobs)]);
-    assert!(sandbox.ok("simulate j.csv --test gang/file --format csv --svg c.svg").out.contains(",'=<b>&"));
+    assert!(sandbox
+        .ok("simulate j.csv --test gang/file --format csv --svg c.svg")
+        .out
+        .contains(",'=<b>&"));
     assert!(roxmltree::Document::parse(&sandbox.read("c.svg"))
         .unwrap()
         .descendants()
         .all(|node| !node.has_tag_name("b")));
-    assert!(!sandbox.ok("mine j.csv --test gang/file --out a/b/w").out.contains('\u{1b}'));
+    assert!(!sandbox
+        .ok("mine j.csv --test gang/file --out a/b/w")
+        .out
+        .contains('\u{1b}'));
     assert!(sandbox.list("a", "") == ["a/b"] && sandbox.list("a/b/w", ".csv").len() == 3);
 }
 
 #[test]
 fn completions_name_the_commands() {
-    assert!(Sandbox::with(&[]).ok("completions bash").out.contains("--shard"));
+    assert!(Sandbox::with(&[])
+        .ok("completions bash")
+        .out
+        .contains("--shard"));
 }
 
 #[test]
 fn an_analytical_test_shows_its_bounds_its_processors_and_the_task_that_fails() {
     let sandbox = Sandbox::with(&[
         ("t.csv", "name,v,C,T\na,2,2,5\nb,1,4,5\nc,2,2,5\n"),
-        ("long.csv", &project("tests/cases/files/long-hyperperiod.csv")),
+        (
+            "long.csv",
+            &project("tests/cases/files/long-hyperperiod.csv"),
+        ),
     ]);
-    let text = sandbox.ok("check t.csv -m 3 --test partitioned/file,one-gang/file").out;
-    for words in
-        ["response times: a: 2, b: 4, c: 4", "Partitions: a: 1, b: 2, c: 1", "a: P1-P2, b: P3", "fails at task b"]
-    {
+    let text = sandbox
+        .ok("check t.csv -m 3 --test partitioned/file,one-gang/file")
+        .out;
+    for words in [
+        "response times: a: 2, b: 4, c: 4",
+        "Partitions: a: 1, b: 2, c: 1",
+        "a: P1-P2, b: P3",
+        "fails at task b",
+    ] {
         assert!(text.contains(words), "{text}");
     }
-    for object in objects(&sandbox.ok("check long.csv -m 1 --test rta/rm,rta-lp/rm --format json").out) {
+    for object in objects(
+        &sandbox
+            .ok("check long.csv -m 1 --test rta/rm,rta-lp/rm --format json")
+            .out,
+    ) {
         assert!(
             object["response_bounds"].to_string().as_str() == "[3,12,26,42,63,75]"
                 && object["response_times"].is_null(),
@@ -130,8 +187,15 @@ fn every_listed_test_can_be_named() {
     let listed = objects(&sandbox.ok("tests --format json").out);
     assert!(listed.len() > 12 && sandbox.ok("--help").out.contains("stationary"));
     for test in listed {
-        let name = test["test"].as_str().unwrap().replace("*", "edf").replace("<fixed>", "dm");
-        assert!(sandbox.ok(&format!("check t.csv -m 1 --format csv --test {name}")).out.ends_with(",schedulable\n"));
+        let name = test["test"]
+            .as_str()
+            .unwrap()
+            .replace("*", "edf")
+            .replace("<fixed>", "dm");
+        assert!(sandbox
+            .ok(&format!("check t.csv -m 1 --format csv --test {name}"))
+            .out
+            .ends_with(",schedulable\n"));
     }
 }
 
@@ -142,10 +206,23 @@ fn a_distant_miss_comes_with_a_command_that_replays_it() {
     let check = "check t.csv --test idling/rm --budget-jobs 1000";
     let verdict = &objects(&sandbox.ok(&format!("{check} --format json")).out)[0];
     let release = verdict["miss"]["release"].as_u64().unwrap();
-    assert!(verdict["decided_by"] == "phases" && release % 1_000_000_009 == 500_000_000, "{verdict}");
+    assert!(
+        verdict["decided_by"] == "phases" && release % 1_000_000_009 == 500_000_000,
+        "{verdict}"
+    );
     // The job has 10,000,000 ticks to spare, so the other task must overlap it by more.
-    assert!(!(190_000_000..800_000_007).contains(&(release % 1_000_000_007)), "{verdict}");
+    assert!(
+        !(190_000_000..800_000_007).contains(&(release % 1_000_000_007)),
+        "{verdict}"
+    );
     let text = sandbox.ok(check).out;
-    let flags = text.lines().find_map(|line| line.split_once("on this file with ")).unwrap().1;
-    assert!(sandbox.ok(&format!("simulate t.csv {flags}")).out.contains("MISS"));
+    let flags = text
+        .lines()
+        .find_map(|line| line.split_once("on this file with "))
+        .unwrap()
+        .1;
+    assert!(sandbox
+        .ok(&format!("simulate t.csv {flags}"))
+        .out
+        .contains("MISS"));
 }

@@ -13,13 +13,18 @@ fn config(tests: &str, sets: u64) -> String {
 
 fn column(sandbox: &Sandbox, folder: &str, name: &str) -> Vec<String> {
     sandbox.ok(&format!("export {folder} --out sets.csv"));
-    rows(&sandbox.read("sets.csv")).iter().map(|row| row[name].clone()).collect()
+    rows(&sandbox.read("sets.csv"))
+        .iter()
+        .map(|row| row[name].clone())
+        .collect()
 }
 
 /// Waits until no process that wrote its id to `pids` is left.
 fn assert_no_worker_is_left(sandbox: &Sandbox) {
-    let runs =
-        |pid: &str| std::fs::read_to_string(format!("/proc/{pid}/stat")).is_ok_and(|stat| !stat.contains(") Z "));
+    let runs = |pid: &str| {
+        std::fs::read_to_string(format!("/proc/{pid}/stat"))
+            .is_ok_and(|stat| !stat.contains(") Z "))
+    };
     let gone = (0..1000).any(|_| {
         std::thread::sleep(Duration::from_millis(10));
         !sandbox.read("pids").lines().any(runs)
@@ -27,14 +32,21 @@ fn assert_no_worker_is_left(sandbox: &Sandbox) {
     assert!(gone, "a worker outlived its run");
 }
 
-const NOTES_ITS_PID: &str = "import os, sys, time\nprint(os.getpid(), file=open('pids', 'a'), flush=True)\n";
+const NOTES_ITS_PID: &str =
+    "import os, sys, time\nprint(os.getpid(), file=open('pids', 'a'), flush=True)\n";
 
 #[test]
 fn a_python_test_agrees_with_the_built_in_one_through_a_killed_run() {
     let source = format!("{}\n{NOTES_ITS_PID}", project("tests/cases/flawed.py"));
-    let sandbox = Sandbox::with(&[("c.toml", &config(r#""rta/file", "t.py:sound""#, 8000)), ("t.py", &source)]);
-    let mut child =
-        sandbox.command("run c.toml --out out --threads 2").stderr(std::process::Stdio::null()).spawn().unwrap();
+    let sandbox = Sandbox::with(&[
+        ("c.toml", &config(r#""rta/file", "t.py:sound""#, 8000)),
+        ("t.py", &source),
+    ]);
+    let mut child = sandbox
+        .command("run c.toml --out out --threads 2")
+        .stderr(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
     while sandbox.list("out/sets", ".parquet").is_empty() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(Duration::from_millis(2));
@@ -44,7 +56,9 @@ fn a_python_test_agrees_with_the_built_in_one_through_a_killed_run() {
     assert!(sandbox.ok("run c.toml --out out").err.contains("Resuming"));
     let own = column(&sandbox, "out", "sound");
     assert!(own.len() == 24_000 && own == column(&sandbox, "out", "rta/file"));
-    assert!(["schedulable", "unknown"].iter().all(|verdict| own.iter().any(|own| own == verdict)));
+    assert!(["schedulable", "unknown"]
+        .iter()
+        .all(|verdict| own.iter().any(|own| own == verdict)));
 }
 
 #[test]
@@ -52,7 +66,8 @@ fn a_changed_test_is_computed_again_and_no_other_is() {
     let constant = |answer: &str| format!("import helper\ndef f(tasks, m):\n    return {answer}\n");
     let counting = "def g(tasks, m):\n    open('calls', 'a').write('x')\n    return True\n";
     let versioned = |version: u32| {
-        config(r#""f", "u.py:g""#, 10) + &format!("[custom.f]\npython = \"t.py:f\"\nversion = \"{version}\"\n")
+        config(r#""f", "u.py:g""#, 10)
+            + &format!("[custom.f]\npython = \"t.py:f\"\nversion = \"{version}\"\n")
     };
     let sandbox = Sandbox::with(&[
         ("c.toml", &versioned(1)),
@@ -62,16 +77,27 @@ fn a_changed_test_is_computed_again_and_no_other_is() {
     ]);
     sandbox.ok("run c.toml --out out");
     sandbox.write("t.py", constant("helper.A"));
-    assert!(sandbox.ok("run c.toml --out out").err.contains("`f` has changed"));
+    assert!(sandbox
+        .ok("run c.toml --out out")
+        .err
+        .contains("`f` has changed"));
     assert_eq!(column(&sandbox, "out", "f"), ["unknown"; 30]);
     sandbox.write("helper.py", "A = 'unschedulable'");
-    assert!(sandbox.ok("run c.toml --out out").err.contains("`f` has changed"));
-    assert!(sandbox.ok("run c.toml --out out").err.contains(", 0 to compute"));
+    assert!(sandbox
+        .ok("run c.toml --out out")
+        .err
+        .contains("`f` has changed"));
+    assert!(sandbox
+        .ok("run c.toml --out out")
+        .err
+        .contains(", 0 to compute"));
     sandbox.write("c.toml", versioned(2));
     sandbox.ok("run c.toml --out out --shard 0/2");
     let half = column(&sandbox, "out", "f");
     assert!(
-        half.iter().all(|verdict| ["unschedulable", ""].contains(&verdict.as_str())) && half.contains(&String::new()),
+        half.iter()
+            .all(|verdict| ["unschedulable", ""].contains(&verdict.as_str()))
+            && half.contains(&String::new()),
         "{half:?}"
     );
     sandbox.ok("run c.toml --out out");
@@ -95,15 +121,25 @@ fn a_failure_stops_the_run_with_its_set_and_is_never_a_verdict() {
              return True\n    {fault}\n"
         );
         let timeout = if words == "timeout" { 2 } else { 600 };
-        let config = config("\"f\"", 20) + &format!("[custom.f]\npython = \"t.py:f\"\ntimeout = {timeout}\n");
+        let config = config("\"f\"", 20)
+            + &format!("[custom.f]\npython = \"t.py:f\"\ntimeout = {timeout}\n");
         let sandbox = Sandbox::with(&[("c.toml", &config), ("t.py", &source)]);
         let output = sandbox.run("run c.toml --out out --threads 1");
-        assert!(output.code == Some(1) && output.err.contains(words), "{fault}: {}", output.err);
+        assert!(
+            output.code == Some(1) && output.err.contains(words),
+            "{fault}: {}",
+            output.err
+        );
         assert_no_worker_is_left(&sandbox);
-        let [saved] = &sandbox.list("out/failures", ".csv")[..] else { panic!("{}", output.err) };
+        let [saved] = &sandbox.list("out/failures", ".csv")[..] else {
+            panic!("{}", output.err)
+        };
         assert!(
             output.err.contains(saved)
-                && sandbox.ok(&format!("check {saved} --test idling/dm")).out.contains("5 tasks")
+                && sandbox
+                    .ok(&format!("check {saved} --test idling/dm"))
+                    .out
+                    .contains("5 tasks")
         );
         assert_eq!(column(&sandbox, "out", "f"), ["schedulable"; 40], "{fault}");
     }
@@ -119,7 +155,10 @@ fn what_a_test_prints_or_reads_cannot_corrupt_the_exchange() {
         "set,test,verdict\na,f,schedulable\nb,f,unknown\n"
     );
     sandbox.refuses("check t.csv --test missing.py:f", "missing.py");
-    assert!(sandbox.run("check t.csv --test t.py:g").err.contains("no function `g` (it has: f)"));
+    assert!(sandbox
+        .run("check t.csv --test t.py:g")
+        .err
+        .contains("no function `g` (it has: f)"));
 }
 
 #[test]
@@ -127,28 +166,53 @@ fn a_command_gets_json_and_its_arguments_without_a_shell() {
     let program = "import json, sys\nassert sys.argv[1] == '$(touch x); *'\nfor line in sys.stdin:\n    s = \
                    json.loads(line)\n    print('schedulable' if s['m'] == 2 and s['tasks'][0]['wcet'] == 1 else \
                    'unschedulable', flush=True)\n";
-    let config = config("\"theirs\"", 5) + "[custom.theirs]\ncommand = [\"python3\", \"p.py\", \"$(touch x); *\"]\n";
-    let sandbox = Sandbox::with(&[("t.csv", TASKS), ("sub/c.toml", &config), ("sub/p.py", program)]);
+    let config = config("\"theirs\"", 5)
+        + "[custom.theirs]\ncommand = [\"python3\", \"p.py\", \"$(touch x); *\"]\n";
+    let sandbox = Sandbox::with(&[
+        ("t.csv", TASKS),
+        ("sub/c.toml", &config),
+        ("sub/p.py", program),
+    ]);
     let check = "check t.csv --config sub/c.toml --test theirs --format csv";
-    assert_eq!(sandbox.ok(check).out, "set,test,verdict\na,theirs,schedulable\nb,theirs,unschedulable\n");
+    assert_eq!(
+        sandbox.ok(check).out,
+        "set,test,verdict\na,theirs,schedulable\nb,theirs,unschedulable\n"
+    );
     assert!(!sandbox.path("sub/x").exists());
     sandbox.ok("run sub/c.toml --out out");
-    sandbox.write("sub/p.py", program.replace("print('sch", "print('thinking', flush=True); print('sch"));
+    sandbox.write(
+        "sub/p.py",
+        program.replace("print('sch", "print('thinking', flush=True); print('sch"),
+    );
     assert!(sandbox.run(check).err.contains("it printed `thinking`"));
-    assert!(sandbox.run("run sub/c.toml --out out").err.contains("`theirs` has changed"));
+    assert!(sandbox
+        .run("run sub/c.toml --out out")
+        .err
+        .contains("`theirs` has changed"));
 }
 
 #[test]
 fn reading_a_folder_runs_nothing() {
     let source = "open('ran', 'w')\ndef f(tasks, m):\n    return True\n";
-    let sandbox = Sandbox::with(&[("c.toml", &config(r#""idling/dm", "t.py:f""#, 30)), ("t.py", source)]);
+    let sandbox = Sandbox::with(&[
+        ("c.toml", &config(r#""idling/dm", "t.py:f""#, 30)),
+        ("t.py", source),
+    ]);
     sandbox.ok("run c.toml --out out");
     std::fs::remove_file(sandbox.path("ran")).unwrap();
     for _ in ["with the file", "without it"] {
-        for command in ["report out", "diff out f idling/dm", "export out --out e.csv", "generate out/campaign.toml"] {
+        for command in [
+            "report out",
+            "diff out f idling/dm",
+            "export out --out e.csv",
+            "generate out/campaign.toml",
+        ] {
             sandbox.ok(command);
         }
-        sandbox.ok(&format!("extract out {} 0", column(&sandbox, "out", "point")[0]));
+        sandbox.ok(&format!(
+            "extract out {} 0",
+            column(&sandbox, "out", "point")[0]
+        ));
         assert!(!sandbox.path("ran").exists());
         let _ = std::fs::remove_file(sandbox.path("t.py"));
     }
@@ -156,13 +220,23 @@ fn reading_a_folder_runs_nothing() {
 
 #[test]
 fn a_campaign_lists_the_sets_that_contradict_a_claim() {
-    let config = config(r#""idling/dm", "f""#, 30) + "[custom.f]\npython = \"t.py:f\"\ncovers = \"sporadic/dm\"\n";
-    let sandbox = Sandbox::with(&[("c.toml", &config), ("t.py", "def f(tasks, m):\n    return True\n")]);
+    let config = config(r#""idling/dm", "f""#, 30)
+        + "[custom.f]\npython = \"t.py:f\"\ncovers = \"sporadic/dm\"\n";
+    let sandbox = Sandbox::with(&[
+        ("c.toml", &config),
+        ("t.py", "def f(tasks, m):\n    return True\n"),
+    ]);
     let output = sandbox.ok("run c.toml --out out");
-    let refuted = column(&sandbox, "out", "idling/dm").iter().filter(|verdict| *verdict == "unschedulable").count();
+    let refuted = column(&sandbox, "out", "idling/dm")
+        .iter()
+        .filter(|verdict| *verdict == "unschedulable")
+        .count();
     assert!(refuted > 0 && rows(&sandbox.read("out/contradictions.csv")).len() == refuted);
     assert!(
-        output.err.contains("contradictions.csv") && sandbox.read("out/report.html").contains("contradictions.csv"),
+        output.err.contains("contradictions.csv")
+            && sandbox
+                .read("out/report.html")
+                .contains("contradictions.csv"),
         "{}",
         output.err
     );

@@ -23,7 +23,10 @@ fn after_a_run(config: &str) -> Sandbox {
 fn draw(sandbox: &Sandbox, keys: &str) -> (String, String) {
     sandbox.write("f.toml", format!("[[figure]]\nname = \"f\"\n{keys}\n"));
     sandbox.ok("report out --figures f.toml");
-    (sandbox.read("out/figures/f.svg"), sandbox.read("out/figures/f.txt"))
+    (
+        sandbox.read("out/figures/f.svg"),
+        sandbox.read("out/figures/f.txt"),
+    )
 }
 
 #[test]
@@ -31,17 +34,30 @@ fn a_figure_has_the_chosen_tests_in_order_with_one_legend_for_its_panels() {
     let sandbox = after_a_run(CAMPAIGN);
     let keys = "tests = [\"rta/dm\", \"idling/dm\"]\nlabels = { \"rta/dm\" = \"<R&D_1>\" }\npanels = \"tasks\"\nx = \"utilization\"\nstyles = { \"idling/dm\" = { color = \"#123456\" } }";
     let (svg, caption) = draw(&sandbox, keys);
-    let words: Vec<String> = texts(&svg).into_iter().filter(|text| text.parse::<f64>().is_err()).collect();
-    let place = |wanted: &str| Vec::from_iter((0..words.len()).filter(|&place| words[place] == wanted));
+    let words: Vec<String> = texts(&svg)
+        .into_iter()
+        .filter(|text| text.parse::<f64>().is_err())
+        .collect();
+    let place =
+        |wanted: &str| Vec::from_iter((0..words.len()).filter(|&place| words[place] == wanted));
     assert!(
-        ["n = 4", "n = 5", "Acceptance ratio", "Utilization (U)", "<R&D_1>", "idling/dm"].iter().all(|word| place(
-            word
-        )
-        .len()
-            == 1),
+        [
+            "n = 4",
+            "n = 5",
+            "Acceptance ratio",
+            "Utilization (U)",
+            "<R&D_1>",
+            "idling/dm"
+        ]
+        .iter()
+        .all(|word| place(word).len() == 1),
         "{words:?}"
     );
-    assert!(place("<R&D_1>") < place("idling/dm") && place("gang/dm").is_empty() && svg.contains("#123456"));
+    assert!(
+        place("<R&D_1>") < place("idling/dm")
+            && place("gang/dm").is_empty()
+            && svg.contains("#123456")
+    );
     assert!(caption.contains("90 sets") && sandbox.read("out/figures/f.tex").contains(r"R\&D\_1"));
 
     sandbox.write(
@@ -49,7 +65,11 @@ fn a_figure_has_the_chosen_tests_in_order_with_one_legend_for_its_panels() {
         format!("{CAMPAIGN}[[figure]]\nname = \"g\"\npanels = \"tasks\"\ny = \"response\"\ny_title = \"日\"\n"),
     );
     let output = sandbox.ok("run c.toml --out out");
-    assert!(output.err.contains(", 0 to compute") && output.err.contains('日'), "{}", output.err);
+    assert!(
+        output.err.contains(", 0 to compute") && output.err.contains('日'),
+        "{}",
+        output.err
+    );
     assert!(sandbox.path("out/figures/g.pdf").exists() && sandbox.read("out/figures/f.svg") == svg);
 }
 
@@ -69,9 +89,14 @@ fn a_figure_that_would_pool_settings_or_names_what_is_absent_is_refused() {
 
 #[test]
 fn unknown_sets_show_until_they_are_turned_off_by_name() {
-    let sandbox = after_a_run(&format!("{CAMPAIGN}[budget]\njobs = 12\nscenarios = 0\nstates = 0\n"));
+    let sandbox = after_a_run(&format!(
+        "{CAMPAIGN}[budget]\njobs = 12\nscenarios = 0\nstates = 0\n"
+    ));
     let plain = "where = { tasks = 5 }\ntests = [\"idling/dm\"]\nbands = false\nnotes = false\n";
-    let (shown, hidden) = (draw(&sandbox, plain), draw(&sandbox, &format!("{plain}show_unknown = false")));
+    let (shown, hidden) = (
+        draw(&sandbox, plain),
+        draw(&sandbox, &format!("{plain}show_unknown = false")),
+    );
     assert!(
         shown.0.matches('<').count() > hidden.0.matches('<').count()
             && shown.1.contains("capped bar")
@@ -83,9 +108,14 @@ fn unknown_sets_show_until_they_are_turned_off_by_name() {
 fn a_point_that_rests_on_few_sets_is_left_out_and_the_caption_says_so() {
     let sandbox = after_a_run(&CAMPAIGN.replace("load = [0.5, 0.7]", "load = [0.5, 0.7, 0.97]"));
     let keys = "where = { tasks = 5 }\nviolation = \"late-finish\"\n";
-    let (usual, all) = (draw(&sandbox, keys), draw(&sandbox, &format!("{keys}min_sets = 1")));
+    let (usual, all) = (
+        draw(&sandbox, keys),
+        draw(&sandbox, &format!("{keys}min_sets = 1")),
+    );
     assert!(
-        usual.0.len() < all.0.len() && usual.1.contains("fewer than 20") && !all.1.contains("fewer than"),
+        usual.0.len() < all.0.len()
+            && usual.1.contains("fewer than 20")
+            && !all.1.contains("fewer than"),
         "{}",
         usual.1
     );
@@ -94,23 +124,50 @@ fn a_point_that_rests_on_few_sets_is_left_out_and_the_caption_says_so() {
 #[test]
 fn a_chart_takes_its_format_from_its_name_and_shows_the_miss() {
     let sandbox = Sandbox::with(&[("t.csv", &project("tests/cases/crowded-chart.csv"))]);
-    for (name, mark) in [("c.pdf", "%PDF-"), ("c.tex", "tikzpicture"), ("c.svg", "<svg")] {
+    for (name, mark) in [
+        ("c.pdf", "%PDF-"),
+        ("c.tex", "tikzpicture"),
+        ("c.svg", "<svg"),
+    ] {
         let output = sandbox.ok(&format!("simulate t.csv --test limited/dm --svg {name}"));
-        assert!(String::from_utf8_lossy(&std::fs::read(sandbox.path(name)).unwrap()).contains(mark), "{name}");
-        let mut below = output.out.lines().skip_while(|line| !line.starts_with("J: 10"));
-        assert!(below.next().unwrap().contains(':') && below.next().unwrap().ends_with('X'), "{}", output.out);
+        assert!(
+            String::from_utf8_lossy(&std::fs::read(sandbox.path(name)).unwrap()).contains(mark),
+            "{name}"
+        );
+        let mut below = output
+            .out
+            .lines()
+            .skip_while(|line| !line.starts_with("J: 10"));
+        assert!(
+            below.next().unwrap().contains(':') && below.next().unwrap().ends_with('X'),
+            "{}",
+            output.out
+        );
     }
     let svg = sandbox.read("c.svg");
-    let fills: HashSet<&str> = svg.split("fill=\"#").skip(1).map(|rest| &rest[..6]).collect();
-    assert!(fills.len() >= 13, "ten tasks, waiting, the miss and the key need a colour each: {fills:?}");
+    let fills: HashSet<&str> = svg
+        .split("fill=\"#")
+        .skip(1)
+        .map(|rest| &rest[..6])
+        .collect();
+    assert!(
+        fills.len() >= 13,
+        "ten tasks, waiting, the miss and the key need a colour each: {fills:?}"
+    );
 }
 
 #[test]
 fn wide_characters_keep_the_rows_of_a_chart_aligned() {
-    let sandbox = Sandbox::with(&[("j.csv", "name,m,release,wcet,deadline\n日本語,2,0,2,4\nab,2,0,2,4\n")]);
+    let sandbox = Sandbox::with(&[(
+        "j.csv",
+        "name,m,release,wcet,deadline\n日本語,2,0,2,4\nab,2,0,2,4\n",
+    )]);
     let chart = sandbox.ok("simulate j.csv --test gang/file").out;
     let start = |name: &str| {
-        let row = chart.lines().find(|line| line.contains(name) && line.contains('#')).unwrap();
+        let row = chart
+            .lines()
+            .find(|line| line.contains(name) && line.contains('#'))
+            .unwrap();
         unicode_width::UnicodeWidthStr::width(row.split('#').next().unwrap())
     };
     assert_eq!(start("日本語"), start("ab"));

@@ -7,13 +7,20 @@ use std::time::Duration;
 use crate::support::{Output, Sandbox, CAMPAIGN};
 
 fn after_a_clean_run(sets: u64) -> Sandbox {
-    let sandbox = Sandbox::with(&[("c.toml", &CAMPAIGN.replace("sets = 90", &format!("sets = {sets}")))]);
+    let sandbox = Sandbox::with(&[(
+        "c.toml",
+        &CAMPAIGN.replace("sets = 90", &format!("sets = {sets}")),
+    )]);
     sandbox.ok("run c.toml --out clean");
     sandbox
 }
 
 fn signal(child: &Child, name: &str) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -s {name} {}", child.id())]).status().unwrap().success());
+    assert!(Command::new("sh")
+        .args(["-c", &format!("kill -s {name} {}", child.id())])
+        .status()
+        .unwrap()
+        .success());
 }
 
 /// Starts the run, and freezes it once it has stored one more piece.
@@ -27,7 +34,10 @@ fn frozen_run(sandbox: &Sandbox) -> Child {
         .spawn()
         .unwrap();
     while stored() == before {
-        assert!(child.try_wait().unwrap().is_none() || stored() > before, "the run ended without storing anything");
+        assert!(
+            child.try_wait().unwrap().is_none() || stored() > before,
+            "the run ended without storing anything"
+        );
         std::thread::sleep(Duration::from_millis(2));
     }
     signal(&child, "STOP");
@@ -40,19 +50,34 @@ fn a_run_that_is_killed_or_stopped_resumes_to_the_same_results() {
     for name in ["KILL", "INT", "TERM"] {
         let child = frozen_run(&sandbox);
         let second = sandbox.run("run c.toml --out out --shard 0/2");
-        assert!(second.code == Some(1) && second.err.contains("another run is writing"), "{}", second.err);
-        assert!(sandbox.ok("report out").err.contains("This report is partial"));
+        assert!(
+            second.code == Some(1) && second.err.contains("another run is writing"),
+            "{}",
+            second.err
+        );
+        assert!(sandbox
+            .ok("report out")
+            .err
+            .contains("This report is partial"));
         signal(&child, name);
         signal(&child, "CONT");
         let output = Output::from(child.wait_with_output().unwrap());
-        assert!(!output.err.contains("Computed 24000 sets"), "{}", output.err);
         assert!(
-            output.code != Some(0) && output.err.contains("run the same command again") == (name != "KILL"),
+            !output.err.contains("Computed 24000 sets"),
+            "{}",
+            output.err
+        );
+        assert!(
+            output.code != Some(0)
+                && output.err.contains("run the same command again") == (name != "KILL"),
             "{name}: {}",
             output.err
         );
     }
-    assert!(sandbox.ok("run c.toml --out out --threads 3").err.contains("Resuming"));
+    assert!(sandbox
+        .ok("run c.toml --out out --threads 3")
+        .err
+        .contains("Resuming"));
     sandbox.assert_same_results("clean", "out");
 }
 
@@ -69,9 +94,16 @@ fn a_write_that_fails_loses_nothing() {
             .output()
             .unwrap(),
     );
-    assert!(starved.code == Some(1) && starved.err.contains("cannot write out/sets/"), "{}", starved.err);
+    assert!(
+        starved.code == Some(1) && starved.err.contains("cannot write out/sets/"),
+        "{}",
+        starved.err
+    );
     let resumed = sandbox.ok("run c.toml --out out").err;
-    assert!(resumed.contains("180 of 360 sets are stored") && !resumed.contains("damaged"), "{resumed}");
+    assert!(
+        resumed.contains("180 of 360 sets are stored") && !resumed.contains("damaged"),
+        "{resumed}"
+    );
     sandbox.assert_same_results("clean", "out");
 }
 
@@ -80,14 +112,28 @@ fn a_damaged_piece_is_noticed_reported_and_computed_again() {
     let sandbox = after_a_clean_run(90);
     sandbox.ok("run c.toml --out out");
     let pieces = sandbox.list("out/sets", ".parquet");
-    let damages: [fn(&mut Vec<u8>); 3] = [|bytes| bytes[300] ^= 1, |bytes| bytes.truncate(bytes.len() - 1), Vec::clear];
+    let damages: [fn(&mut Vec<u8>); 3] = [
+        |bytes| bytes[300] ^= 1,
+        |bytes| bytes.truncate(bytes.len() - 1),
+        Vec::clear,
+    ];
     for (piece, damage) in pieces.iter().zip(damages) {
         let mut bytes = std::fs::read(sandbox.path(piece)).unwrap();
         damage(&mut bytes);
         sandbox.write(piece, bytes);
     }
     let report = sandbox.ok("report out").err;
-    assert!(report.matches("is damaged").count() == 3 && report.contains("partial"), "{report}");
-    assert_eq!(sandbox.ok("run c.toml --out out").err.matches("is damaged").count(), 3);
+    assert!(
+        report.matches("is damaged").count() == 3 && report.contains("partial"),
+        "{report}"
+    );
+    assert_eq!(
+        sandbox
+            .ok("run c.toml --out out")
+            .err
+            .matches("is damaged")
+            .count(),
+        3
+    );
     sandbox.assert_same_results("clean", "out");
 }

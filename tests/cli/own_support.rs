@@ -9,7 +9,14 @@ pub const TASKS: &str = "set,m,width,wcet,period\na,2,1,1,4\nb,2,1,3,4\nb,2,2,3,
 /// A folder with the files of `tests/cases/own`, and [`TASKS`] as `t.csv`.
 pub fn cases() -> Sandbox {
     let sandbox = Sandbox::with(&[("t.csv", TASKS)]);
-    for name in ["always", "campaign.toml", "extra-line.csv", "extra-line.py", "limits.py", "mine.py"] {
+    for name in [
+        "always",
+        "campaign.toml",
+        "extra-line.csv",
+        "extra-line.py",
+        "limits.py",
+        "mine.py",
+    ] {
         sandbox.write(name, project(&format!("tests/cases/own/{name}")));
     }
     sandbox
@@ -43,6 +50,8 @@ pub fn stored(sandbox: &Sandbox, test: &str) -> Vec<String> {
         return Vec::new();
     }
     sandbox.ok("export out --out sets.csv");
-    let verdicts = rows(&sandbox.read("sets.csv")).into_iter().map(|row| row[test].clone());
+    let verdicts = rows(&sandbox.read("sets.csv"))
+        .into_iter()
+        .map(|row| row[test].clone());
     verdicts.filter(|verdict| !verdict.is_empty()).collect()
 }

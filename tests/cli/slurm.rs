@@ -12,13 +12,28 @@ fn submit(options: &str, answer: &str) -> (Output, Vec<String>) {
     let sandbox = Sandbox::with(&[("c.toml", CAMPAIGN), ("bin/sbatch", &sbatch), ("calls", "")]);
     std::fs::set_permissions(sandbox.path("bin/sbatch"), PermissionsExt::from_mode(0o755)).unwrap();
     let output = Command::new("bash")
-        .args([concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/slurm-submit.sh"), "c.toml", "out", "8"])
+        .args([
+            concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/slurm-submit.sh"),
+            "c.toml",
+            "out",
+            "8",
+        ])
         .args(options.split_whitespace())
         .env("GANGLAB", env!("CARGO_BIN_EXE_ganglab"))
-        .env("PATH", format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap()))
+        .env(
+            "PATH",
+            format!(
+                "{}:{}",
+                sandbox.path("bin").display(),
+                std::env::var("PATH").unwrap()
+            ),
+        )
         .current_dir(sandbox.path(""))
         .output();
-    (output.unwrap().into(), sandbox.read("calls").lines().map(str::to_owned).collect())
+    (
+        output.unwrap().into(),
+        sandbox.read("calls").lines().map(str::to_owned).collect(),
+    )
 }
 
 #[test]
@@ -35,11 +50,14 @@ fn a_throttle_applies_to_the_shards_alone() {
         let (output, calls) = submit(&format!("{options} --time=5"), "17");
         assert_eq!(output.code, Some(0), "{}", output.err);
         assert!(
-            calls[0].contains(" --array=0-7%3 ") && calls.iter().all(|call| call.contains(" --time=5 ")),
+            calls[0].contains(" --array=0-7%3 ")
+                && calls.iter().all(|call| call.contains(" --time=5 ")),
             "{calls:?}"
         );
         assert!(
-            !calls[1].contains("0-7") && !calls[1].contains("throttle") && calls[1].contains("afterany:17 "),
+            !calls[1].contains("0-7")
+                && !calls[1].contains("throttle")
+                && calls[1].contains("afterany:17 "),
             "{calls:?}"
         );
     }
@@ -52,9 +70,13 @@ fn a_throttle_applies_to_the_shards_alone() {
 #[test]
 fn the_report_goes_to_the_cluster_that_took_the_shards() {
     let (output, calls) = submit("-M north,south", "17;south");
-    assert!(calls[0].contains(" -Mnorth,south ") && output.out.contains("job 17 on cluster south"), "{calls:?}");
     assert!(
-        calls[1].contains(" --clusters=south --dependency=afterany:17 ") && !calls[1].contains("north"),
+        calls[0].contains(" -Mnorth,south ") && output.out.contains("job 17 on cluster south"),
+        "{calls:?}"
+    );
+    assert!(
+        calls[1].contains(" --clusters=south --dependency=afterany:17 ")
+            && !calls[1].contains("north"),
         "{calls:?}"
     );
 }

@@ -25,7 +25,14 @@ keep = 1
 tests = ["idling/dm", "reclaiming/dm"]
 jobs = 60
 "#;
-const TABLES: [&str; 6] = ["curves.csv", "violations.csv", "weighted.csv", "pairs.csv", "steps.csv", "responses.csv"];
+const TABLES: [&str; 6] = [
+    "curves.csv",
+    "violations.csv",
+    "weighted.csv",
+    "pairs.csv",
+    "steps.csv",
+    "responses.csv",
+];
 
 pub struct Sandbox(tempfile::TempDir);
 
@@ -45,22 +52,36 @@ pub fn rows(csv: &str) -> Vec<Row> {
     let header = reader.headers().unwrap().clone();
     reader
         .records()
-        .map(|record| header.iter().zip(&record.unwrap()).map(|(key, cell)| (key.into(), cell.into())).collect())
+        .map(|record| {
+            header
+                .iter()
+                .zip(&record.unwrap())
+                .map(|(key, cell)| (key.into(), cell.into()))
+                .collect()
+        })
         .collect()
 }
 
 pub fn objects(lines: &str) -> Vec<serde_json::Value> {
-    lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    lines
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 pub fn total(rows: &[Row], column: &str, wanted: impl Fn(&Row) -> bool) -> u64 {
-    rows.iter().filter(|row| wanted(row)).map(|row| row[column].parse::<u64>().unwrap()).sum()
+    rows.iter()
+        .filter(|row| wanted(row))
+        .map(|row| row[column].parse::<u64>().unwrap())
+        .sum()
 }
 
 impl Sandbox {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let sandbox = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, content)| sandbox.write(name, content));
+        files
+            .iter()
+            .for_each(|(name, content)| sandbox.write(name, content));
         sandbox
     }
 
@@ -80,8 +101,9 @@ impl Sandbox {
     /// The files of a folder that end in `ending`, sorted, with the folder in front.
     pub fn list(&self, folder: &str, ending: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.path(folder)).into_iter().flatten();
-        let mut names: Vec<String> =
-            entries.map(|entry| format!("{folder}/{}", entry.unwrap().file_name().to_str().unwrap())).collect();
+        let mut names: Vec<String> = entries
+            .map(|entry| format!("{folder}/{}", entry.unwrap().file_name().to_str().unwrap()))
+            .collect();
         names.retain(|name| name.ends_with(ending));
         names.sort();
         names
@@ -89,7 +111,9 @@ impl Sandbox {
 
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ganglab"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
         command
     }
 
@@ -106,13 +130,22 @@ impl Sandbox {
     /// Asserts the exit status of bad input, and a message with these words.
     pub fn refuses(&self, arguments: &str, words: &str) {
         let output = self.run(arguments);
-        assert!(output.code == Some(2) && output.err.contains(words), "{arguments}: {:?}, {}", output.code, output.err);
+        assert!(
+            output.code == Some(2) && output.err.contains(words),
+            "{arguments}: {:?}, {}",
+            output.code,
+            output.err
+        );
     }
 
     /// Asserts that two result folders have the same tables and counterexamples, byte for byte.
     pub fn assert_same_results(&self, first: &str, second: &str) {
         for table in TABLES {
-            assert_eq!(self.read(&format!("{first}/{table}")), self.read(&format!("{second}/{table}")), "{table}");
+            assert_eq!(
+                self.read(&format!("{first}/{table}")),
+                self.read(&format!("{second}/{table}")),
+                "{table}"
+            );
         }
         let examples = |folder| {
             self.list(&format!("{folder}/counterexamples"), ".csv")

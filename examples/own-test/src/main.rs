@@ -11,7 +11,11 @@ impl CustomTest for Density {
     }
 
     fn decide(&self, set: &TaskSet) -> Verdict {
-        let density: f64 = set.tasks().iter().map(|task| task.wcet as f64 / task.deadline as f64).sum();
+        let density: f64 = set
+            .tasks()
+            .iter()
+            .map(|task| task.wcet as f64 / task.deadline as f64)
+            .sum();
         if density < 1.0 - 1e-9 {
             Verdict::Schedulable
         } else {

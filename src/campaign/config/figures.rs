@@ -39,8 +39,17 @@ const KEYS_OF_FIGURE: [&str; 25] = [
     "panel_titles",
     "legend",
 ];
-pub(crate) const MARKERS: [&str; 9] =
-    ["circle", "square", "triangle", "diamond", "triangle-down", "star", "triangle-right", "triangle-left", "none"];
+pub(crate) const MARKERS: [&str; 9] = [
+    "circle",
+    "square",
+    "triangle",
+    "diamond",
+    "triangle-down",
+    "star",
+    "triangle-right",
+    "triangle-left",
+    "none",
+];
 const COLOUR_NAMES: [(&str, [u8; 3]); 9] = [
     ("blue", [0, 114, 178]),
     ("red", [213, 94, 0]),
@@ -126,7 +135,9 @@ impl FigureSpec {
             name: name.to_owned(),
             quantity,
             along,
-            tests: (0..quantity.tests(config).len()).map(|test| (test, Look::default())).collect(),
+            tests: (0..quantity.tests(config).len())
+                .map(|test| (test, Look::default()))
+                .collect(),
             panels: Vec::new(),
             only: Vec::new(),
             axis_titles: [None, None],
@@ -173,7 +184,10 @@ pub(super) fn read_figures(root: Node<'_>, config: &Config) -> Result<Vec<Figure
     let mut figures: Vec<FigureSpec> = Vec::new();
     for table in root.or("figure", Vec::new(), Node::items)? {
         let figure = read_figure(table.table(&KEYS_OF_FIGURE)?, config)?;
-        if figures.iter().any(|other| other.name.eq_ignore_ascii_case(&figure.name)) {
+        if figures
+            .iter()
+            .any(|other| other.name.eq_ignore_ascii_case(&figure.name))
+        {
             return Err(table.error(format!("two figures are called `{}`", figure.name)));
         }
         figures.push(figure);
@@ -190,21 +204,48 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
     let along = table.or("x", Along::Load, |node| {
         match node.choice(&[&KEYS[..], &["utilization"]].concat(), |key| key)? {
             "utilization" => Ok(Along::Utilization),
-            _ => axis(node).map(|axis| if axis == load { Along::Load } else { Along::Key(axis) }),
+            _ => axis(node).map(|axis| {
+                if axis == load {
+                    Along::Load
+                } else {
+                    Along::Key(axis)
+                }
+            }),
         }
     })?;
     let plain = FigureSpec::new(name.string()?, quantity, along, config);
-    let text = |key| table.get(key).map(|node| node.string().map(str::to_owned)).transpose();
-    let number = |key, range: RangeInclusive<f64>| table.get(key).map(|node| node.real(range)).transpose();
-    let count = |key| table.get(key).map(|node| node.whole(1..=64).map(|count| count as usize)).transpose();
+    let text = |key| {
+        table
+            .get(key)
+            .map(|node| node.string().map(str::to_owned))
+            .transpose()
+    };
+    let number =
+        |key, range: RangeInclusive<f64>| table.get(key).map(|node| node.real(range)).transpose();
+    let count = |key| {
+        table
+            .get(key)
+            .map(|node| node.whole(1..=64).map(|count| count as usize))
+            .transpose()
+    };
     let figure = FigureSpec {
         tests: read_looks(table, &quantity.tests(config))?,
         panels: table.or("panels", Vec::new(), |node| {
-            match node.items()?.into_iter().map(axis).collect::<Result<Vec<_>>>()? {
+            match node
+                .items()?
+                .into_iter()
+                .map(axis)
+                .collect::<Result<Vec<_>>>()?
+            {
                 axes if axes.len() > 2 || (axes.len() == 2 && axes[0] == axes[1]) => {
                     Err(node.must_be("one key, or two different ones"))
                 }
-                axes if axes.contains(&if let Along::Key(axis) = along { axis } else { load }) => {
+                axes if axes.contains(&if let Along::Key(axis) = along {
+                    axis
+                } else {
+                    load
+                }) =>
+                {
                     Err(node.error("the key of `x` cannot have panels too"))
                 }
                 axes => Ok(axes),
@@ -212,16 +253,25 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
         })?,
         only: table.or("where", Vec::new(), |node| read_where(node, config))?,
         axis_titles: [text("x_title")?, text("y_title")?],
-        ranges: [table.get("x_range").map(read_range).transpose()?, table.get("y_range").map(read_range).transpose()?],
+        ranges: [
+            table.get("x_range").map(read_range).transpose()?,
+            table.get("y_range").map(read_range).transpose()?,
+        ],
         width: number("width", 1.0..=50.0)?,
         height: number("height", 0.8..=50.0)?,
         font_size: number("font_size", 4.0..=24.0)?.unwrap_or(plain.font_size),
         bands: table.or("bands", plain.bands, Node::flag)?,
         title: table.or("title", None, |node| {
-            node.as_str().map_or_else(|| Ok(node.flag()?.then_some(None)), |title| Ok(Some(Some(title.to_owned()))))
+            node.as_str().map_or_else(
+                || Ok(node.flag()?.then_some(None)),
+                |title| Ok(Some(Some(title.to_owned()))),
+            )
         })?,
         panel_titles: table.or("panel_titles", Vec::new(), |node| {
-            node.items()?.into_iter().map(|title| title.string().map(str::to_owned)).collect()
+            node.items()?
+                .into_iter()
+                .map(|title| title.string().map(str::to_owned))
+                .collect()
         })?,
         notes: table.or("notes", plain.notes, Node::flag)?,
         legend: table.or("legend", plain.legend, Node::flag)?,
@@ -256,17 +306,33 @@ fn axis(node: Node<'_>) -> Result<usize> {
 }
 
 fn read_quantity(table: Node<'_>, config: &Config) -> Result<Quantity> {
-    let kind = table.get("violation").map(|node| node.choice(&Kind::ALL, Kind::name)).transpose()?;
+    let kind = table
+        .get("violation")
+        .map(|node| node.choice(&Kind::ALL, Kind::name))
+        .transpose()?;
     let names = ["acceptance", "violations", "response", "response-per-task"];
-    let (quantity, section) =
-        match table.or("y", names[usize::from(kind.is_some())], |node| node.choice(&names, |name| name))? {
-            "violations" => (Quantity::Violations(kind.unwrap_or(Kind::DeadlineMiss)), "[mine]"),
-            _ if kind.is_some() => return Err(table.error("`violation` goes with `y = \"violations\"`")),
-            "acceptance" => return Ok(Quantity::Acceptance),
-            name => (Quantity::Response { per_task: name == names[3] }, "[response]"),
-        };
+    let (quantity, section) = match table.or("y", names[usize::from(kind.is_some())], |node| {
+        node.choice(&names, |name| name)
+    })? {
+        "violations" => (
+            Quantity::Violations(kind.unwrap_or(Kind::DeadlineMiss)),
+            "[mine]",
+        ),
+        _ if kind.is_some() => {
+            return Err(table.error("`violation` goes with `y = \"violations\"`"))
+        }
+        "acceptance" => return Ok(Quantity::Acceptance),
+        name => (
+            Quantity::Response {
+                per_task: name == names[3],
+            },
+            "[response]",
+        ),
+    };
     if quantity.tests(config).is_empty() {
-        Err(table.error(format!("this figure needs a campaign with a {section} section")))
+        Err(table.error(format!(
+            "this figure needs a campaign with a {section} section"
+        )))
     } else {
         Ok(quantity)
     }
@@ -275,33 +341,56 @@ fn read_quantity(table: Node<'_>, config: &Config) -> Result<Quantity> {
 fn read_looks(table: Node<'_>, names: &[String]) -> Result<Vec<(usize, Look)>> {
     let position = |text: &str, node: Node<'_>| {
         let name = NamedTest::name_of(text);
-        names.iter().position(|known| *known == name).ok_or_else(|| {
-            node.error(unknown("test of this campaign", text, &Vec::from_iter(names.iter().map(String::as_str))))
-        })
+        names
+            .iter()
+            .position(|known| *known == name)
+            .ok_or_else(|| {
+                node.error(unknown(
+                    "test of this campaign",
+                    text,
+                    &Vec::from_iter(names.iter().map(String::as_str)),
+                ))
+            })
     };
     let mut looks = vec![Look::default(); names.len()];
     for (test, label) in table.or("labels", Vec::new(), Node::entries)? {
         looks[position(test, label)?].label = Some(label.string()?.to_owned());
     }
     for (test, style) in table.or("styles", Vec::new(), Node::entries)? {
-        let (look, style) = (&mut looks[position(test, style)?], style.table(&["color", "colour", "line", "marker"])?);
+        let (look, style) = (
+            &mut looks[position(test, style)?],
+            style.table(&["color", "colour", "line", "marker"])?,
+        );
         let lines = [
             (LineStyle::Solid, "solid"),
             (LineStyle::Dashed, "dashed"),
             (LineStyle::Dotted, "dotted"),
             (LineStyle::None, "none"),
         ];
-        look.colour = style.get("color").or(style.get("colour")).map(read_colour).transpose()?;
-        look.line = style.get("line").map(|node| node.choice(&lines, |line| line.1).map(|line| line.0)).transpose()?;
+        look.colour = style
+            .get("color")
+            .or(style.get("colour"))
+            .map(read_colour)
+            .transpose()?;
+        look.line = style
+            .get("line")
+            .map(|node| node.choice(&lines, |line| line.1).map(|line| line.0))
+            .transpose()?;
         look.marker = style
             .get("marker")
             .map(|node| node.choice(&Vec::from_iter(0..MARKERS.len()), |marker| MARKERS[marker]))
             .transpose()?;
     }
     let chosen: Vec<usize> = table.or("tests", (0..names.len()).collect(), |node| {
-        node.items()?.into_iter().map(|test| position(test.string()?, test)).collect()
+        node.items()?
+            .into_iter()
+            .map(|test| position(test.string()?, test))
+            .collect()
     })?;
-    Ok(chosen.into_iter().map(|test| (test, looks[test].clone())).collect())
+    Ok(chosen
+        .into_iter()
+        .map(|test| (test, looks[test].clone()))
+        .collect())
 }
 
 fn read_colour(node: Node<'_>) -> Result<[u8; 3]> {
@@ -313,12 +402,19 @@ fn read_colour(node: Node<'_>) -> Result<[u8; 3]> {
                 .ok_or_else(|| node.must_be("a name or \"#rrggbb\""))?;
             Ok([16, 8, 0].map(|shift| (number >> shift) as u8))
         }
-        None => node.choice(&COLOUR_NAMES, |colour| colour.0).map(|colour| colour.1),
+        None => node
+            .choice(&COLOUR_NAMES, |colour| colour.0)
+            .map(|colour| colour.1),
     }
 }
 
 fn read_range(node: Node<'_>) -> Result<(f64, f64)> {
-    match node.items()?.into_iter().map(|end| end.real(-1e9..=1e9)).collect::<Result<Vec<_>>>()?[..] {
+    match node
+        .items()?
+        .into_iter()
+        .map(|end| end.real(-1e9..=1e9))
+        .collect::<Result<Vec<_>>>()?[..]
+    {
         [low, high] if high - low >= 1e-6 => Ok((low, high)),
         _ => Err(node.must_be("two rising numbers, as in [0, 1]")),
     }
@@ -342,9 +438,17 @@ fn read_where(table: Node<'_>, config: &Config) -> Result<Vec<(usize, Vec<String
         }
         let mut values = Vec::new();
         for item in node.items()? {
-            match item.as_str().filter(|text| known.iter().any(|value| value == text)) {
+            match item
+                .as_str()
+                .filter(|text| known.iter().any(|value| value == text))
+            {
                 Some(text) => values.push(text.to_owned()),
-                None => values.extend(read_axis(KEYS[axis], item)?.values.iter().map(Value::to_string)),
+                None => values.extend(
+                    read_axis(KEYS[axis], item)?
+                        .values
+                        .iter()
+                        .map(Value::to_string),
+                ),
             }
         }
         if let Some(absent) = values.iter().find(|value| !known.contains(value)) {

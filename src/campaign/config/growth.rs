@@ -10,9 +10,22 @@ impl Config {
     /// this one's budget and its own tests as they now are. A budget can only rise.
     pub fn joined_with(&self, stored: &Self) -> Result<Self, String> {
         let (methods, point_ids) = (self.methods.max(stored.methods), stored.point_ids);
-        let Err(difference) = self.includes(stored) else { return Ok(Self { methods, point_ids, ..self.clone() }) };
-        let mut joint = Self { budget: self.budget, methods, ..stored.clone() };
-        joint.includes(stored).and_then(|()| joint.includes(self)).map_err(|_| difference)?;
+        let Err(difference) = self.includes(stored) else {
+            return Ok(Self {
+                methods,
+                point_ids,
+                ..self.clone()
+            });
+        };
+        let mut joint = Self {
+            budget: self.budget,
+            methods,
+            ..stored.clone()
+        };
+        joint
+            .includes(stored)
+            .and_then(|()| joint.includes(self))
+            .map_err(|_| difference)?;
         if !self.figures.is_empty() {
             joint.figures.clone_from(&self.figures);
         }
@@ -27,9 +40,15 @@ impl Config {
     /// The tests of the user's that have other code than in `stored`.
     pub fn changed_tests<'a>(&'a self, stored: &'a Self) -> impl Iterator<Item = &'a str> {
         let changed = |test: &&NamedTest| {
-            stored.tests.iter().any(|old| old.name == test.name && old.fingerprint != test.fingerprint)
+            stored
+                .tests
+                .iter()
+                .any(|old| old.name == test.name && old.fingerprint != test.fingerprint)
         };
-        self.tests.iter().filter(changed).map(|test| test.name.as_str())
+        self.tests
+            .iter()
+            .filter(changed)
+            .map(|test| test.name.as_str())
     }
 
     /// Checks that this campaign holds all that `other` does, with the same meaning and no smaller a budget. The error
@@ -39,30 +58,65 @@ impl Config {
         let timed = !other.response.tests.is_empty() && !self.response.tests.is_empty();
         let settings = [
             ("seed", other.seed, self.seed, true),
-            ("budget.jobs", other.budget.jobs, self.budget.jobs, other.budget.jobs > self.budget.jobs),
+            (
+                "budget.jobs",
+                other.budget.jobs,
+                self.budget.jobs,
+                other.budget.jobs > self.budget.jobs,
+            ),
             (
                 "budget.scenarios",
                 other.budget.scenarios,
                 self.budget.scenarios,
                 other.budget.scenarios > self.budget.scenarios,
             ),
-            ("budget.states", other.budget.states, self.budget.states, other.budget.states > self.budget.states),
-            ("mine.scenarios", other.mine.scenarios, self.mine.scenarios, mined),
-            ("response.jobs", other.response.jobs, self.response.jobs, timed),
+            (
+                "budget.states",
+                other.budget.states,
+                self.budget.states,
+                other.budget.states > self.budget.states,
+            ),
+            (
+                "mine.scenarios",
+                other.mine.scenarios,
+                self.mine.scenarios,
+                mined,
+            ),
+            (
+                "response.jobs",
+                other.response.jobs,
+                self.response.jobs,
+                timed,
+            ),
         ];
-        if let Some((key, there, here, _)) =
-            settings.into_iter().find(|&(_, there, here, applies)| applies && there != here)
+        if let Some((key, there, here, _)) = settings
+            .into_iter()
+            .find(|&(_, there, here, applies)| applies && there != here)
         {
-            return Err(format!("`{key}` is {there} in the first and {here} in the second"));
+            return Err(format!(
+                "`{key}` is {there} in the first and {here} in the second"
+            ));
         }
         for (theirs, ours) in other.sweep.axes.iter().zip(&self.sweep.axes) {
             let values: HashSet<String> = ours.values.iter().map(super::Value::toml).collect();
-            if let Some(value) = theirs.values.iter().find(|value| !values.contains(&value.toml())) {
-                return Err(format!("`generate.{}` has {} in the first and not in the second", ours.key, value.toml()));
+            if let Some(value) = theirs
+                .values
+                .iter()
+                .find(|value| !values.contains(&value.toml()))
+            {
+                return Err(format!(
+                    "`generate.{}` has {} in the first and not in the second",
+                    ours.key,
+                    value.toml()
+                ));
             }
         }
         let measures = self.measures();
-        if let Some(measure) = other.measures().into_iter().find(|measure| !measures.contains(measure)) {
+        if let Some(measure) = other
+            .measures()
+            .into_iter()
+            .find(|measure| !measures.contains(measure))
+        {
             return Err(format!(
                 "`{}` has {} in the first and not in the second",
                 measure.config_key(),

@@ -48,7 +48,10 @@ impl Mining {
 
     /// How hard each set is searched.
     pub fn effort(&self) -> Effort {
-        Effort { scenarios: self.scenarios, strategy: Strategy::Directed }
+        Effort {
+            scenarios: self.scenarios,
+            strategy: Strategy::Directed,
+        }
     }
 }
 
@@ -91,8 +94,10 @@ pub(crate) struct Config {
 impl Config {
     /// Paths in it start at `folder`, or else at its own folder.
     pub fn load(path: &Path, folder: Option<&Path>, catalogue: &Catalogue) -> Result<Self> {
-        let name =
-            path.file_stem().filter(|&stem| stem != "-").map_or("campaign".into(), |stem| stem.to_string_lossy());
+        let name = path
+            .file_stem()
+            .filter(|&stem| stem != "-")
+            .map_or("campaign".into(), |stem| stem.to_string_lossy());
         Self::parse(
             &without_fence(Text::read(path)?),
             &name,
@@ -103,16 +108,26 @@ impl Config {
 
     /// The test that `name` stands for in this config file, whether or not its `tests` list it.
     pub fn test_named(path: &Path, name: &str, catalogue: &Catalogue) -> Result<NamedTest> {
-        let (text, folder) = (without_fence(Text::read(path)?), path.parent().unwrap_or(Path::new("")));
+        let (text, folder) = (
+            without_fence(Text::read(path)?),
+            path.parent().unwrap_or(Path::new("")),
+        );
         let document = node::parse(&text)?;
         let root = Node::root(&text, &document);
-        match read_tests(root, catalogue, folder)?.into_iter().find(|test| test.name == name) {
+        match read_tests(root, catalogue, folder)?
+            .into_iter()
+            .find(|test| test.name == name)
+        {
             Some(test) => Ok(test),
             None => find_test(
                 root,
                 name,
                 catalogue,
-                if Launch::python(name).is_some() { Path::new("") } else { folder },
+                if Launch::python(name).is_some() {
+                    Path::new("")
+                } else {
+                    folder
+                },
                 |error| error,
             ),
         }
@@ -144,7 +159,10 @@ impl Config {
             ("generator_version", generate::VERSION),
             ("methods_version", METHODS_VERSION.into()),
         ] {
-            if let Some(node) = root.get(key).filter(|node| node.whole(1..=supported).is_err()) {
+            if let Some(node) = root
+                .get(key)
+                .filter(|node| node.whole(1..=supported).is_err())
+            {
                 let version = node.whole(1..=u64::MAX)?;
                 return Err(node.error(format!(
                     "{key} {version} is newer than this ganglab, which reads up to {supported}; upgrade ganglab"
@@ -152,61 +170,119 @@ impl Config {
             }
         }
         let sections = ["generate", "budget", "mine", "response", "figure"];
-        let stored =
-            ["format_version", "generator_version", "methods_version", "point_ids", "tool_version", "name", "custom"];
+        let stored = [
+            "format_version",
+            "generator_version",
+            "methods_version",
+            "point_ids",
+            "tool_version",
+            "name",
+            "custom",
+        ];
         root.table(&[&["seed", "sets", "tests", "title"][..], &sections, &stored].concat())?;
-        let section = root.need("generate")?.table(&[&KEYS[..], &["infeasible"]].concat())?;
+        let section = root
+            .need("generate")?
+            .table(&[&KEYS[..], &["infeasible"]].concat())?;
         let budget = root.or("budget", Budget::default(), read_budget)?;
-        let first_format = root.or("format_version", 0, |version| version.whole(1..=FORMAT_VERSION))? == 1;
+        let first_format = root.or("format_version", 0, |version| {
+            version.whole(1..=FORMAT_VERSION)
+        })? == 1;
         let mut config = Self {
             figures: figure_tables(text),
             figure_fault: None,
             origin: section.error("").to_string(),
             warning: text.warning.clone(),
             name: root.or("name", name, Node::string)?.to_owned(),
-            title: root.get("title").map(Node::string).transpose()?.map(str::to_owned),
+            title: root
+                .get("title")
+                .map(Node::string)
+                .transpose()?
+                .map(str::to_owned),
             seed: root.or("seed", 1, |seed| seed.whole(0..=i64::MAX as u64))?,
             sets: root.or("sets", 1000, |sets| sets.whole(1..=MAX_SETS))?,
             tests: read_tests(root, catalogue, folder)?,
             sweep: Sweep::read(section)?,
-            skip_infeasible: section.or("infeasible", "error", |node| node.choice(&["error", "skip"], |word| word))?
-                == "skip",
+            skip_infeasible: section.or("infeasible", "error", |node| {
+                node.choice(&["error", "skip"], |word| word)
+            })? == "skip",
             budget,
-            point_ids: root.or("point_ids", if first_format { budget } else { Budget::default() }, read_budget)?,
-            methods: root.or("methods_version", 1, |version| version.whole(1..=METHODS_VERSION.into()))? as u16,
+            point_ids: root.or(
+                "point_ids",
+                if first_format {
+                    budget
+                } else {
+                    Budget::default()
+                },
+                read_budget,
+            )?,
+            methods: root.or("methods_version", 1, |version| {
+                version.whole(1..=METHODS_VERSION.into())
+            })? as u16,
             mine: read_mining(root.get("mine"))?,
             response: read_responses(root.get("response"))?,
         };
-        let points: u64 = config.sweep.axes.iter().map(|axis| axis.values.len() as u64).product();
+        let points: u64 = config
+            .sweep
+            .axes
+            .iter()
+            .map(|axis| axis.values.len() as u64)
+            .product();
         if points * config.sets > MAX_TOTAL_SETS {
-            return Err(section
-                .error(format!("{points} points of {} `sets` each are beyond the limit of 10^11 sets", config.sets)));
+            return Err(section.error(format!(
+                "{points} points of {} `sets` each are beyond the limit of 10^11 sets",
+                config.sets
+            )));
         }
-        config.figure_fault = read_figures(root, &config).err().map(|error| error.to_string());
+        config.figure_fault = read_figures(root, &config)
+            .err()
+            .map(|error| error.to_string());
         Ok(config)
     }
 
     /// The basis that the results of a measure should have.
     pub fn basis(&self, measure: &Measure) -> Basis {
-        let custom = self
-            .tests
-            .iter()
-            .find(|test| test.built_in().is_none() && matches!(measure, Measure::Verdict(name) if *name == test.name));
-        custom.map_or(Basis::built_in(self.methods, self.budget), |test| Basis::custom(test.fingerprint))
+        let custom = self.tests.iter().find(|test| {
+            test.built_in().is_none()
+                && matches!(measure, Measure::Verdict(name) if *name == test.name)
+        });
+        custom.map_or(Basis::built_in(self.methods, self.budget), |test| {
+            Basis::custom(test.fingerprint)
+        })
     }
 
     /// What is stored for each set: the verdicts, then the mined tests, then the response times.
     pub fn measures(&self) -> Vec<Measure> {
-        let verdicts = self.tests.iter().map(|test| Measure::Verdict(test.name.clone()));
-        let mined = self.mine.tests.iter().map(|&test| Measure::Violations(test));
-        verdicts.chain(mined).chain(self.response.tests.iter().map(|&test| Measure::Response(test))).collect()
+        let verdicts = self
+            .tests
+            .iter()
+            .map(|test| Measure::Verdict(test.name.clone()));
+        let mined = self
+            .mine
+            .tests
+            .iter()
+            .map(|&test| Measure::Violations(test));
+        verdicts
+            .chain(mined)
+            .chain(
+                self.response
+                    .tests
+                    .iter()
+                    .map(|&test| Measure::Response(test)),
+            )
+            .collect()
     }
 }
 
 /// The `[[figure]]` tables of a config on their own.
 fn figure_tables(text: &Text) -> String {
-    let figures = text.content.parse::<toml::Table>().ok().and_then(|mut all| all.remove_entry("figure"));
-    figures.map_or(String::new(), |figures| toml::Table::from_iter([figures]).to_string())
+    let figures = text
+        .content
+        .parse::<toml::Table>()
+        .ok()
+        .and_then(|mut all| all.remove_entry("figure"));
+    figures.map_or(String::new(), |figures| {
+        toml::Table::from_iter([figures]).to_string()
+    })
 }
 
 fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
@@ -226,31 +302,57 @@ fn scheduler_tests(section: Node<'_>) -> Result<Vec<Test>> {
             .map_err(|error| node.error(error))
             .and_then(|test| check_order(node, test).map(|()| test))
     };
-    section.need("tests")?.items()?.into_iter().map(read).collect::<Result<_>>().map(distinct)
+    section
+        .need("tests")?
+        .items()?
+        .into_iter()
+        .map(read)
+        .collect::<Result<_>>()
+        .map(distinct)
 }
 
 fn read_budget(section: Node<'_>) -> Result<Budget> {
-    let (section, default) = (section.table(&["jobs", "scenarios", "states"])?, Budget::default());
+    let (section, default) = (
+        section.table(&["jobs", "scenarios", "states"])?,
+        Budget::default(),
+    );
     Ok(Budget {
         jobs: section.or("jobs", default.jobs, |jobs| jobs.whole(1..=MAX_BUDGET))?,
-        scenarios: section.or("scenarios", default.scenarios, |scenarios| scenarios.whole(0..=MAX_BUDGET))?,
-        states: section.or("states", default.states, |states| states.whole(0..=MAX_BUDGET))?,
+        scenarios: section.or("scenarios", default.scenarios, |scenarios| {
+            scenarios.whole(0..=MAX_BUDGET)
+        })?,
+        states: section.or("states", default.states, |states| {
+            states.whole(0..=MAX_BUDGET)
+        })?,
     })
 }
 
 fn read_mining(section: Option<Node<'_>>) -> Result<Mining> {
-    let default = Mining { tests: Vec::new(), scenarios: 400, keep: 3 };
-    let Some(section) = section else { return Ok(default) };
+    let default = Mining {
+        tests: Vec::new(),
+        scenarios: 400,
+        keep: 3,
+    };
+    let Some(section) = section else {
+        return Ok(default);
+    };
     Ok(Mining {
         tests: scheduler_tests(section.table(&["tests", "scenarios", "keep"])?)?,
-        scenarios: section.or("scenarios", default.scenarios, |scenarios| scenarios.whole(1..=MAX_BUDGET))?,
+        scenarios: section.or("scenarios", default.scenarios, |scenarios| {
+            scenarios.whole(1..=MAX_BUDGET)
+        })?,
         keep: section.or("keep", default.keep as u64, |keep| keep.whole(0..=1000))? as usize,
     })
 }
 
 fn read_responses(section: Option<Node<'_>>) -> Result<Responses> {
-    let default = Responses { tests: Vec::new(), jobs: 1000 };
-    let Some(section) = section else { return Ok(default) };
+    let default = Responses {
+        tests: Vec::new(),
+        jobs: 1000,
+    };
+    let Some(section) = section else {
+        return Ok(default);
+    };
     Ok(Responses {
         tests: scheduler_tests(section.table(&["tests", "jobs"])?)?,
         jobs: section.or("jobs", default.jobs, |jobs| jobs.whole(1..=1_000_000))?,

@@ -11,8 +11,9 @@ use crate::files::{DecimalMark, Number, Text};
 use crate::generate::Decimal;
 
 pub(super) fn parse(text: &Text) -> Result<Spanned<DeValue<'_>>> {
-    let table = DeTable::parse(&text.content)
-        .map_err(|error| text.error_at(error.span().map_or(0, |span| span.start), error.message()))?;
+    let table = DeTable::parse(&text.content).map_err(|error| {
+        text.error_at(error.span().map_or(0, |span| span.start), error.message())
+    })?;
     Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
 }
 
@@ -26,7 +27,11 @@ pub(super) struct Node<'a> {
 
 impl<'a> Node<'a> {
     pub fn root(text: &'a Text, value: &'a Spanned<DeValue<'a>>) -> Self {
-        Self { text, key: "the config", value }
+        Self {
+            text,
+            key: "the config",
+            value,
+        }
     }
 
     pub fn error(self, cause: impl Display) -> Error {
@@ -34,8 +39,19 @@ impl<'a> Node<'a> {
     }
 
     pub fn must_be(self, what: impl Display) -> Error {
-        let written = self.text.content.get(self.value.span()).unwrap_or("").lines().next().unwrap_or("");
-        self.error(format!("`{}` must be {what}, not {}", self.key, written.chars().take(60).collect::<String>()))
+        let written = self
+            .text
+            .content
+            .get(self.value.span())
+            .unwrap_or("")
+            .lines()
+            .next()
+            .unwrap_or("");
+        self.error(format!(
+            "`{}` must be {what}, not {}",
+            self.key,
+            written.chars().take(60).collect::<String>()
+        ))
     }
 
     pub fn is_table(self) -> bool {
@@ -44,23 +60,43 @@ impl<'a> Node<'a> {
 
     /// Checks that this is a table with no other keys than `known`.
     pub fn table(self, known: &[&str]) -> Result<Self> {
-        let table = self.value.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
-        match table.keys().filter(|key| !known.contains(&key.get_ref().as_ref())).min_by_key(|key| key.span().start) {
-            Some(key) => Err(self.text.error_at(key.span().start, unknown("key", key.get_ref(), known))),
+        let table = self
+            .value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.must_be("a table"))?;
+        match table
+            .keys()
+            .filter(|key| !known.contains(&key.get_ref().as_ref()))
+            .min_by_key(|key| key.span().start)
+        {
+            Some(key) => Err(self
+                .text
+                .error_at(key.span().start, unknown("key", key.get_ref(), known))),
             None => Ok(self),
         }
     }
 
     pub fn get(self, key: &'a str) -> Option<Self> {
-        Some(Self { key, value: self.value.get_ref().get(key)?, ..self })
+        Some(Self {
+            key,
+            value: self.value.get_ref().get(key)?,
+            ..self
+        })
     }
 
     pub fn need(self, key: &'a str) -> Result<Self> {
-        self.get(key).ok_or_else(|| self.error(format!("`{key}` is missing from {}", self.key)))
+        self.get(key)
+            .ok_or_else(|| self.error(format!("`{key}` is missing from {}", self.key)))
     }
 
     /// The value of `key` as `read` sees it, or the default.
-    pub fn or<T>(self, key: &'a str, default: T, read: impl FnOnce(Self) -> Result<T>) -> Result<T> {
+    pub fn or<T>(
+        self,
+        key: &'a str,
+        default: T,
+        read: impl FnOnce(Self) -> Result<T>,
+    ) -> Result<T> {
         self.get(key).map_or(Ok(default), read)
     }
 
@@ -71,7 +107,9 @@ impl<'a> Node<'a> {
     /// The items of a list, or the value itself. Never empty.
     pub fn items(self) -> Result<Vec<Self>> {
         match self.value.get_ref().as_array() {
-            Some(items) if items.is_empty() => Err(self.error(format!("`{}` is an empty list", self.key))),
+            Some(items) if items.is_empty() => {
+                Err(self.error(format!("`{}` is an empty list", self.key)))
+            }
             Some(items) => Ok(items.iter().map(|value| Self { value, ..self }).collect()),
             None => Ok(vec![self]),
         }
@@ -89,7 +127,9 @@ impl<'a> Node<'a> {
     pub fn choice<T: Copy>(self, options: &[T], name: impl Fn(T) -> &'static str) -> Result<T> {
         let word = self.string()?;
         let names: Vec<&str> = options.iter().map(|&option| name(option)).collect();
-        let position = names.iter().position(|known| known.eq_ignore_ascii_case(word.trim()));
+        let position = names
+            .iter()
+            .position(|known| known.eq_ignore_ascii_case(word.trim()));
         position
             .map(|position| options[position])
             .ok_or_else(|| self.error(unknown(&format!("`{}` value", self.key), word, &names)))
@@ -98,17 +138,27 @@ impl<'a> Node<'a> {
     /// The number as it was written. `1` and `1.0` are the same.
     fn number(self) -> Option<Number> {
         match self.value.get_ref() {
-            DeValue::Integer(integer) => {
-                Some(Number { digits: u64::from_str_radix(integer.as_str(), integer.radix()).ok()?, decimals: 0 })
-            }
+            DeValue::Integer(integer) => Some(Number {
+                digits: u64::from_str_radix(integer.as_str(), integer.radix()).ok()?,
+                decimals: 0,
+            }),
             DeValue::Float(float) => Number::parse(float.as_str(), DecimalMark::Point).ok(),
             _ => None,
         }
     }
 
     pub fn whole(self, range: RangeInclusive<u64>) -> Result<u64> {
-        let value = self.number().and_then(|number| number.scaled(0)).filter(|value| range.contains(value));
-        value.ok_or_else(|| self.must_be(format!("a whole number from {} to {}", range.start(), range.end())))
+        let value = self
+            .number()
+            .and_then(|number| number.scaled(0))
+            .filter(|value| range.contains(value));
+        value.ok_or_else(|| {
+            self.must_be(format!(
+                "a whole number from {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
     }
 
     /// A number for drawing, where rounding does no harm.
@@ -118,23 +168,39 @@ impl<'a> Node<'a> {
             DeValue::Float(float) => float.as_str().parse().ok(),
             _ => None,
         };
-        value
-            .filter(|value| range.contains(value))
-            .ok_or_else(|| self.must_be(format!("a number from {} to {}", range.start(), range.end())))
+        value.filter(|value| range.contains(value)).ok_or_else(|| {
+            self.must_be(format!(
+                "a number from {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
     }
 
     pub fn flag(self) -> Result<bool> {
-        self.value.get_ref().as_bool().ok_or_else(|| self.must_be("true or false"))
+        self.value
+            .get_ref()
+            .as_bool()
+            .ok_or_else(|| self.must_be("true or false"))
     }
 
     /// The keys and values of a table whose keys are the user's own.
     pub fn entries(self) -> Result<Vec<(&'a str, Self)>> {
-        let table = self.value.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
-        Ok(table.iter().map(|(key, value)| (key.get_ref().as_ref(), Self { value, ..self })).collect())
+        let table = self
+            .value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.must_be("a table"))?;
+        Ok(table
+            .iter()
+            .map(|(key, value)| (key.get_ref().as_ref(), Self { value, ..self }))
+            .collect())
     }
 
     pub fn decimal(self) -> Result<Decimal> {
-        let billionths = self.number().and_then(|number| number.scaled(Decimal::PLACES));
+        let billionths = self
+            .number()
+            .and_then(|number| number.scaled(Decimal::PLACES));
         billionths
             .map(|billionths| Decimal { billionths })
             .ok_or_else(|| self.must_be("a number from 0 to 10^10 with at most 9 decimal places"))

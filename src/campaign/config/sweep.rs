@@ -8,7 +8,9 @@ use super::limits::{MAX_POINTS, MAX_POINTS_TIMES_PROCESSORS};
 use super::node::Node;
 use crate::error::Result;
 use crate::files::as_float;
-use crate::generate::{Decimal, Offsets, Periods, Recipe, Rounding, Utilizations, WidthBound, Widths};
+use crate::generate::{
+    Decimal, Offsets, Periods, Recipe, Rounding, Utilizations, WidthBound, Widths,
+};
 use crate::model::{MAX_PROCESSORS, MAX_TASKS};
 use crate::store::TRAILING_KEYS;
 
@@ -45,7 +47,9 @@ impl Value {
     pub fn toml(&self) -> String {
         match self {
             Self::Count(_) | Self::Number(_) => self.to_string(),
-            Self::Utilizations(_) | Self::Offsets(_) | Self::Rounding(_) | Self::Multiple(_) => format!("\"{self}\""),
+            Self::Utilizations(_) | Self::Offsets(_) | Self::Rounding(_) | Self::Multiple(_) => {
+                format!("\"{self}\"")
+            }
             Self::Widths(widths) => widths.toml(),
             Self::Periods(periods) => periods.toml(),
         }
@@ -103,12 +107,18 @@ impl Sweep {
         let mut axes = Vec::new();
         for key in KEYS {
             let axis = match (section.get(key), default(key)) {
-                (None, Some(value)) => Axis { key, values: vec![value], swept: false },
+                (None, Some(value)) => Axis {
+                    key,
+                    values: vec![value],
+                    swept: false,
+                },
                 _ => read_axis(key, section.need(key)?)?,
             };
             axes.push(axis);
         }
-        let points = axes.iter().fold(1u128, |count, axis| count.saturating_mul(axis.values.len() as u128));
+        let points = axes.iter().fold(1u128, |count, axis| {
+            count.saturating_mul(axis.values.len() as u128)
+        });
         if points > MAX_POINTS as u128 {
             let sizes: Vec<String> = axes
                 .iter()
@@ -120,7 +130,11 @@ impl Sweep {
                 sizes.join(" times ")
             )));
         }
-        let most = axes[0].values.iter().filter_map(Value::number).fold(1.0, f64::max) as u32;
+        let most = axes[0]
+            .values
+            .iter()
+            .filter_map(Value::number)
+            .fold(1.0, f64::max) as u32;
         if let Some(tasks) = axes[1]
             .values
             .iter()
@@ -131,7 +145,8 @@ impl Sweep {
             );
         }
         // Each point keeps a table with a line per width.
-        let processors = axes[0].values.iter().filter_map(Value::number).sum::<f64>() / axes[0].values.len() as f64;
+        let processors = axes[0].values.iter().filter_map(Value::number).sum::<f64>()
+            / axes[0].values.len() as f64;
         if processors * points as f64 > MAX_POINTS_TIMES_PROCESSORS {
             let cause = format!(
                 "{points} points of {processors:.0} `processors` on average are beyond the limit of 5 * 10^7 for \
@@ -147,7 +162,9 @@ impl Sweep {
         self.axes.iter().fold(vec![Vec::new()], |points, axis| {
             points
                 .iter()
-                .flat_map(|point| (0..axis.values.len()).map(move |position| [point, &[position][..]].concat()))
+                .flat_map(|point| {
+                    (0..axis.values.len()).map(move |position| [point, &[position][..]].concat())
+                })
                 .collect()
         })
     }
@@ -192,10 +209,15 @@ pub(crate) fn is_implied(key: &str, value: &Value) -> bool {
 fn default(key: &str) -> Option<Value> {
     Some(match key {
         "utilizations" => Value::Utilizations(Utilizations::Uniform),
-        "widths" => {
-            Value::Widths(Widths::Uniform { min: WidthBound::Count(1), max: WidthBound::Share { times: 1, over: 2 } })
-        }
-        "periods" => Value::Periods(Periods::Divisors { of: 3_603_600, min: 1000, max: 100_000 }),
+        "widths" => Value::Widths(Widths::Uniform {
+            min: WidthBound::Count(1),
+            max: WidthBound::Share { times: 1, over: 2 },
+        }),
+        "periods" => Value::Periods(Periods::Divisors {
+            of: 3_603_600,
+            min: 1000,
+            max: 100_000,
+        }),
         "rounding" => Value::Rounding(Rounding::Nearest),
         "deadline_ratio" | "max_share" => Value::Number(Decimal::ONE),
         "offsets" => Value::Offsets(Offsets::Random),
@@ -208,27 +230,45 @@ pub(super) fn read_axis(key: &'static str, node: Node<'_>) -> Result<Axis> {
     let mut values = Vec::new();
     for item in node.items()? {
         match key {
-            "utilizations" => values.push(Value::Utilizations(item.choice(&Utilizations::ALL, Utilizations::name)?)),
+            "utilizations" => values.push(Value::Utilizations(
+                item.choice(&Utilizations::ALL, Utilizations::name)?,
+            )),
             "offsets" => values.push(Value::Offsets(item.choice(&Offsets::ALL, Offsets::name)?)),
-            "rounding" => values.push(Value::Rounding(item.choice(&Rounding::ALL, Rounding::name)?)),
+            "rounding" => values.push(Value::Rounding(
+                item.choice(&Rounding::ALL, Rounding::name)?,
+            )),
             "tasks" if item.as_str().is_some() => {
                 let multiple = item.as_str().and_then(WidthBound::parse_share);
-                values.push(Value::Multiple(
-                    multiple.ok_or_else(|| item.must_be("a whole number, or a multiple such as \"2m\" or \"3m/2\""))?,
-                ));
+                values.push(Value::Multiple(multiple.ok_or_else(|| {
+                    item.must_be("a whole number, or a multiple such as \"2m\" or \"3m/2\"")
+                })?));
             }
             "widths" => values.extend(distributions::widths(item)?.into_iter().map(Value::Widths)),
-            "periods" => values.extend(distributions::periods(item)?.into_iter().map(Value::Periods)),
+            "periods" => values.extend(
+                distributions::periods(item)?
+                    .into_iter()
+                    .map(Value::Periods),
+            ),
             _ => values.extend(numbers(key, item)?),
         }
         if values.len() > MAX_POINTS {
-            return Err(node.error(format!("`{key}` has more values than the limit of {MAX_POINTS} points")));
+            return Err(node.error(format!(
+                "`{key}` has more values than the limit of {MAX_POINTS} points"
+            )));
         }
     }
     let mut seen = HashSet::new();
     values.retain(|value| seen.insert(value.toml()));
-    values.sort_by(|a, b| a.number().unwrap_or(0.0).total_cmp(&b.number().unwrap_or(0.0)));
-    Ok(Axis { key, swept: node.is_list() || values.len() > 1, values })
+    values.sort_by(|a, b| {
+        a.number()
+            .unwrap_or(0.0)
+            .total_cmp(&b.number().unwrap_or(0.0))
+    });
+    Ok(Axis {
+        key,
+        swept: node.is_list() || values.len() > 1,
+        values,
+    })
 }
 
 /// One number, or the exact decimals of `{ from, to, step }`.
@@ -245,8 +285,14 @@ fn numbers(key: &str, node: Node<'_>) -> Result<Vec<Value>> {
         match key {
             "processors" => whole(MAX_PROCESSORS.into()),
             "tasks" => whole(MAX_TASKS as u64),
-            "load" => within(1..=10 * Decimal::ONE.billionths, "a number above 0 and at most 10 (1 is full load)"),
-            "max_share" => within(1..=Decimal::ONE.billionths, "a number above 0 and at most 1"),
+            "load" => within(
+                1..=10 * Decimal::ONE.billionths,
+                "a number above 0 and at most 10 (1 is full load)",
+            ),
+            "max_share" => within(
+                1..=Decimal::ONE.billionths,
+                "a number above 0 and at most 1",
+            ),
             _ => within(0..=Decimal::ONE.billionths, "a number from 0 to 1"),
         }
     };
@@ -266,12 +312,18 @@ fn numbers(key: &str, node: Node<'_>) -> Result<Vec<Value>> {
         range.need("step")?.decimal()?.billionths
     };
     if step == 0 || to < from {
-        return Err(node.error(format!("the range of `{key}` needs from <= to and a step above 0")));
+        return Err(node.error(format!(
+            "the range of `{key}` needs from <= to and a step above 0"
+        )));
     }
     let steps = (to - from) / step;
     if steps >= MAX_POINTS as u64 {
-        return Err(node
-            .error(format!("the range of `{key}` has {} values, beyond the limit of {MAX_POINTS} points", steps + 1)));
+        return Err(node.error(format!(
+            "the range of `{key}` has {} values, beyond the limit of {MAX_POINTS} points",
+            steps + 1
+        )));
     }
-    Ok((0..=steps).map(|index| value(from + index * step)).collect())
+    Ok((0..=steps)
+        .map(|index| value(from + index * step))
+        .collect())
 }

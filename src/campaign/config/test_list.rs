@@ -8,30 +8,58 @@ use crate::error::Result;
 use crate::model::Priority;
 use crate::store::{FIXED_COLUMNS, TRAILING_KEYS};
 
-const DEFAULT_TESTS: [&str; 5] = ["gang/pm", "idling/dm", "limited/dm", "reclaiming/dm", "gang/dm"];
-const KEYS_OF_CUSTOM: [&str; 9] =
-    ["python", "command", "covers", "version", "timeout", "family", "interpreter", "folder", "fingerprint"];
+const DEFAULT_TESTS: [&str; 5] = [
+    "gang/pm",
+    "idling/dm",
+    "limited/dm",
+    "reclaiming/dm",
+    "gang/dm",
+];
+const KEYS_OF_CUSTOM: [&str; 9] = [
+    "python",
+    "command",
+    "covers",
+    "version",
+    "timeout",
+    "family",
+    "interpreter",
+    "folder",
+    "fingerprint",
+];
 
 /// Paths start at `folder`. Nothing is read or run.
-pub(super) fn read_tests(root: Node<'_>, catalogue: &Catalogue, folder: &Path) -> Result<Vec<NamedTest>> {
+pub(super) fn read_tests(
+    root: Node<'_>,
+    catalogue: &Catalogue,
+    folder: &Path,
+) -> Result<Vec<NamedTest>> {
     let Some(listed) = root.get("tests") else {
-        return DEFAULT_TESTS.iter().map(|name| catalogue.find(name, folder)).collect();
+        return DEFAULT_TESTS
+            .iter()
+            .map(|name| catalogue.find(name, folder))
+            .collect();
     };
     let mut tests: Vec<NamedTest> = Vec::new();
     for node in listed.items()? {
-        let test = find_test(root, node.string()?, catalogue, folder, |error| node.error(error))?;
-        test.built_in().map_or(Ok(()), |test| check_order(node, test))?;
-        if FIXED_COLUMNS.contains(&test.name.as_str()) || TRAILING_KEYS.contains(&test.name.as_str()) {
-            return Err(node.error(format!("a test cannot be called `{}`: the name is taken by a column", test.name)));
+        let test = find_test(root, node.string()?, catalogue, folder, |error| {
+            node.error(error)
+        })?;
+        test.built_in()
+            .map_or(Ok(()), |test| check_order(node, test))?;
+        if FIXED_COLUMNS.contains(&test.name.as_str())
+            || TRAILING_KEYS.contains(&test.name.as_str())
+        {
+            return Err(node.error(format!(
+                "a test cannot be called `{}`: the name is taken by a column",
+                test.name
+            )));
         }
         match tests.iter().find(|other| other.name == test.name) {
             Some(other) if other.definition() == test.definition() => {}
-            Some(_) => {
-                return Err(node.error(format!(
-                    "two tests are called `{}`; give one another name, with `python` in [custom.NAME]",
-                    test.name
-                )))
-            }
+            Some(_) => return Err(node.error(format!(
+                "two tests are called `{}`; give one another name, with `python` in [custom.NAME]",
+                test.name
+            ))),
             None => tests.push(test),
         }
     }
@@ -47,7 +75,9 @@ pub(super) fn find_test(
     place: impl Fn(crate::error::Error) -> crate::error::Error,
 ) -> Result<NamedTest> {
     let (name, found) = (NamedTest::name_of(text), catalogue.find(text, folder));
-    let Some(table) = root.get("custom").and_then(|custom| custom.get(&name)) else { return found.map_err(place) };
+    let Some(table) = root.get("custom").and_then(|custom| custom.get(&name)) else {
+        return found.map_err(place);
+    };
     Catalogue::check_name(&name, false).map_err(|error| table.error(error))?;
     let family = |node: Node<'_>| node.choice(&[Family::Exact, Family::Sufficient], Family::name);
     // The first format kept only the family.
@@ -55,10 +85,15 @@ pub(super) fn find_test(
         return found.or_else(|_| Ok(NamedTest::absent(&name, family(table)?)));
     }
     let table = table.table(&KEYS_OF_CUSTOM)?;
-    let named = found.as_ref().ok().and_then(NamedTest::definition).map(|definition| definition.launch.clone());
+    let named = found
+        .as_ref()
+        .ok()
+        .and_then(NamedTest::definition)
+        .map(|definition| definition.launch.clone());
     let mut test = match read_launch(table, named)? {
         Some(launch) => {
-            let mut definition = Definition::new(launch, &folder.join(table.or("folder", "", Node::string)?));
+            let mut definition =
+                Definition::new(launch, &folder.join(table.or("folder", "", Node::string)?));
             definition.timeout = table.or("timeout", definition.timeout, |node| {
                 Some(node.decimal()?.to_f64())
                     .filter(|&seconds| seconds > 0.0)
@@ -74,10 +109,16 @@ pub(super) fn find_test(
     test.family = table.or("family", test.family, family)?;
     test.covers = table.or("covers", test.covers, |node| {
         let covered: Test = node.string()?.parse().map_err(|error| node.error(error))?;
-        covered.can_refute().then_some(Some(covered)).ok_or_else(|| node.must_be("an exact test, or `optimal`"))
+        covered
+            .can_refute()
+            .then_some(Some(covered))
+            .ok_or_else(|| node.must_be("an exact test, or `optimal`"))
     })?;
     test.version = table.or("version", test.version.clone(), |node| {
-        node.as_str().map_or_else(|| node.decimal().map(|number| number.to_string()), |text| Ok(text.to_owned()))
+        node.as_str().map_or_else(
+            || node.decimal().map(|number| number.to_string()),
+            |text| Ok(text.to_owned()),
+        )
     })?;
     test.fingerprint = table.or("fingerprint", 0, |node| {
         u64::from_str_radix(node.string()?, 16).map_err(|_| node.must_be("16 hexadecimal digits"))
@@ -90,7 +131,8 @@ fn read_launch(table: Node<'_>, named: Option<Launch>) -> Result<Option<Launch>>
     let mut launch = match (table.get("python"), table.get("command"), named) {
         (None, None, named) => named,
         (Some(python), None, named) => {
-            let launch = Launch::python(python.string()?).ok_or_else(|| python.must_be("\"file.py:function\""))?;
+            let launch = Launch::python(python.string()?)
+                .ok_or_else(|| python.must_be("\"file.py:function\""))?;
             Some(
                 Some(launch)
                     .filter(|launch| named.is_none_or(|named| named == *launch))
@@ -98,17 +140,24 @@ fn read_launch(table: Node<'_>, named: Option<Launch>) -> Result<Option<Launch>>
             )
         }
         (None, Some(command), None) if command.is_list() => Some(Launch::Command(
-            command.items()?.into_iter().map(|word| word.string().map(str::to_owned)).collect::<Result<_>>()?,
+            command
+                .items()?
+                .into_iter()
+                .map(|word| word.string().map(str::to_owned))
+                .collect::<Result<_>>()?,
         )),
         (None, Some(command), None) => {
-            return Err(command.must_be("a list such as [\"./test\", \"--quiet\"], since no shell splits it"))
+            return Err(command
+                .must_be("a list such as [\"./test\", \"--quiet\"], since no shell splits it"))
         }
         (_, Some(command), _) => {
             return Err(command.error("a test is either a Python function or a `command`, not both"))
         }
     };
     match (&mut launch, table.get("interpreter")) {
-        (Some(Launch::Python { interpreter, .. }), Some(node)) => *interpreter = Some(node.string()?.to_owned()),
+        (Some(Launch::Python { interpreter, .. }), Some(node)) => {
+            *interpreter = Some(node.string()?.to_owned())
+        }
         (_, Some(node)) => return Err(node.error("only a Python test has an `interpreter`")),
         (_, None) => {}
     }
@@ -117,7 +166,9 @@ fn read_launch(table: Node<'_>, named: Option<Launch>) -> Result<Option<Launch>>
 
 pub(super) fn check_order(node: Node<'_>, test: Test) -> Result<()> {
     if test.priority() == Priority::GIVEN {
-        return Err(node.error("the order `given` is for files with priorities, and generated sets have none"));
+        return Err(node.error(
+            "the order `given` is for files with priorities, and generated sets have none",
+        ));
     }
     Ok(())
 }

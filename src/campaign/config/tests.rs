@@ -23,10 +23,16 @@ tests = ["gang/dm"]
 [response]
 tests = ["idling/dm"]
 "#;
-const SMALL: &str = "sets = 50\ntests = [\"gang/dm\"]\n[generate]\nprocessors = 4\ntasks = 4\nload = 0.15\n";
+const SMALL: &str =
+    "sets = 50\ntests = [\"gang/dm\"]\n[generate]\nprocessors = 4\ntasks = 4\nload = 0.15\n";
 
 fn parse(text: impl AsRef<[u8]>) -> Result<Config> {
-    Config::parse(&Text::decode("c".into(), text.as_ref().to_vec())?, "c", Path::new(""), &Catalogue::default())
+    Config::parse(
+        &Text::decode("c".into(), text.as_ref().to_vec())?,
+        "c",
+        Path::new(""),
+        &Catalogue::default(),
+    )
 }
 
 fn plan(text: &str) -> Result<Plan> {
@@ -37,23 +43,48 @@ fn plan(text: &str) -> Result<Plan> {
 fn the_resolved_config_reads_back_as_itself() {
     let config = parse(FULL).unwrap();
     assert_eq!(config.sweep.coordinates().len(), 2 * 2 * 6 * 2 * 3 * 2 * 2);
-    assert_eq!(Config { origin: config.origin.clone(), ..parse(config.toml()).unwrap() }, config);
+    assert_eq!(
+        Config {
+            origin: config.origin.clone(),
+            ..parse(config.toml()).unwrap()
+        },
+        config
+    );
 }
 
 #[test]
 fn a_load_from_a_range_is_the_same_point_as_typed_alone() {
-    let (alone, swept) =
-        (plan(SMALL).unwrap(), plan(&SMALL.replace("0.15", "{ from = 0.05, to = 1, step = 0.05 }")).unwrap());
-    assert_eq!((swept.points.len(), &swept.points[2].id), (20, &alone.points[0].id));
-    assert_eq!(swept.points[2].generate(9).unwrap().set, alone.points[0].generate(9).unwrap().set);
+    let (alone, swept) = (
+        plan(SMALL).unwrap(),
+        plan(&SMALL.replace("0.15", "{ from = 0.05, to = 1, step = 0.05 }")).unwrap(),
+    );
+    assert_eq!(
+        (swept.points.len(), &swept.points[2].id),
+        (20, &alone.points[0].id)
+    );
+    assert_eq!(
+        swept.points[2].generate(9).unwrap().set,
+        alone.points[0].generate(9).unwrap().set
+    );
 }
 
 #[test]
 fn configs_take_any_encoding_and_either_spelling_of_a_number() {
     let expected = parse(format!("{SMALL}deadline_ratio = 1.0")).unwrap();
-    let typed =
-        format!("\u{feff}{SMALL}deadline_ratio = 1").replace("50", "5e1").replace("= 4", "= 4.0").replace('\n', "\r\n");
-    assert_eq!(parse(typed.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap(), expected);
+    let typed = format!("\u{feff}{SMALL}deadline_ratio = 1")
+        .replace("50", "5e1")
+        .replace("= 4", "= 4.0")
+        .replace('\n', "\r\n");
+    assert_eq!(
+        parse(
+            typed
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect::<Vec<_>>()
+        )
+        .unwrap(),
+        expected
+    );
 }
 
 #[test]
@@ -115,17 +146,32 @@ fn a_campaign_includes_another_only_if_it_adds_to_it() {
 #[test]
 fn mutated_configs_never_panic() {
     let random = &mut reference::random("config mutations");
-    let accepted = (0..10_000).filter(|_| parse(reference::mutate(random, FULL)).is_ok()).count();
+    let accepted = (0..10_000)
+        .filter(|_| parse(reference::mutate(random, FULL)).is_ok())
+        .count();
     assert!((100..9000).contains(&accepted), "{accepted}");
 }
 
 #[test]
 fn tasks_may_be_a_multiple_of_the_processors() {
-    let multiple =
-        plan(&SMALL.replace("processors = 4\ntasks = 4", "processors = [2, 4]\ntasks = [\"2m\", 4]")).unwrap();
-    let tasks: Vec<usize> = multiple.points.iter().map(|point| point.generator.recipe().tasks).collect();
+    let multiple = plan(&SMALL.replace(
+        "processors = 4\ntasks = 4",
+        "processors = [2, 4]\ntasks = [\"2m\", 4]",
+    ))
+    .unwrap();
+    let tasks: Vec<usize> = multiple
+        .points
+        .iter()
+        .map(|point| point.generator.recipe().tasks)
+        .collect();
     assert!(tasks == [4, 4, 8, 4] && multiple.points[0].id != multiple.points[1].id);
     let plain = plan(&SMALL.replace("tasks = 4", "tasks = 8")).unwrap();
-    assert_eq!(multiple.points[2].generate(3).unwrap().set, plain.points[0].generate(3).unwrap().set);
-    assert_eq!(parse(multiple.config.toml()).unwrap().sweep, multiple.config.sweep);
+    assert_eq!(
+        multiple.points[2].generate(3).unwrap().set,
+        plain.points[0].generate(3).unwrap().set
+    );
+    assert_eq!(
+        parse(multiple.config.toml()).unwrap().sweep,
+        multiple.config.sweep
+    );
 }

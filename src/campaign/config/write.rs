@@ -17,7 +17,12 @@ fn list(items: impl Iterator<Item = String>) -> String {
 impl Config {
     /// The text of `campaign.toml`, which runs as a config too.
     pub fn toml(&self) -> String {
-        let tests = |tests: &[Test]| format!("tests = {}", list(tests.iter().map(|test| quoted(&test.to_string()))));
+        let tests = |tests: &[Test]| {
+            format!(
+                "tests = {}",
+                list(tests.iter().map(|test| quoted(&test.to_string())))
+            )
+        };
         let mut lines = vec![
             format!("format_version = {FORMAT_VERSION}"),
             format!("generator_version = {}", generate::VERSION),
@@ -25,23 +30,55 @@ impl Config {
             format!("tool_version = {}", quoted(env!("CARGO_PKG_VERSION"))),
             format!("name = {}", quoted(&self.name)),
         ];
-        lines.extend(self.title.as_ref().map(|title| format!("title = {}", quoted(title))));
-        lines.extend([format!("seed = {}", self.seed), format!("sets = {}", self.sets)]);
+        lines.extend(
+            self.title
+                .as_ref()
+                .map(|title| format!("title = {}", quoted(title))),
+        );
         lines.extend([
-            format!("tests = {}", list(self.tests.iter().map(|test| quoted(&test.name)))),
+            format!("seed = {}", self.seed),
+            format!("sets = {}", self.sets),
+        ]);
+        lines.extend([
+            format!(
+                "tests = {}",
+                list(self.tests.iter().map(|test| quoted(&test.name)))
+            ),
             "\n[generate]".into(),
         ]);
-        for axis in self.sweep.axes.iter().filter(|axis| axis.swept || !is_implied(axis.key, &axis.values[0])) {
-            let values =
-                if axis.swept { list(axis.values.iter().map(super::Value::toml)) } else { axis.values[0].toml() };
+        for axis in self
+            .sweep
+            .axes
+            .iter()
+            .filter(|axis| axis.swept || !is_implied(axis.key, &axis.values[0]))
+        {
+            let values = if axis.swept {
+                list(axis.values.iter().map(super::Value::toml))
+            } else {
+                axis.values[0].toml()
+            };
             lines.push(format!("{} = {values}", axis.key));
         }
-        lines.push(format!("infeasible = \"{}\"", if self.skip_infeasible { "skip" } else { "error" }));
-        let table = |name: &str, Budget { jobs, scenarios, states }| {
+        lines.push(format!(
+            "infeasible = \"{}\"",
+            if self.skip_infeasible {
+                "skip"
+            } else {
+                "error"
+            }
+        ));
+        let table = |name: &str,
+                     Budget {
+                         jobs,
+                         scenarios,
+                         states,
+                     }| {
             format!("\n[{name}]\njobs = {jobs}\nscenarios = {scenarios}\nstates = {states}")
         };
         lines.push(table("budget", self.budget));
-        lines.extend((self.point_ids != Budget::default()).then(|| table("point_ids", self.point_ids)));
+        lines.extend(
+            (self.point_ids != Budget::default()).then(|| table("point_ids", self.point_ids)),
+        );
         if !self.mine.tests.is_empty() {
             lines.push(format!(
                 "\n[mine]\n{}\nscenarios = {}\nkeep = {}",
@@ -51,28 +88,64 @@ impl Config {
             ));
         }
         if !self.response.tests.is_empty() {
-            lines.push(format!("\n[response]\n{}\njobs = {}", tests(&self.response.tests), self.response.jobs));
+            lines.push(format!(
+                "\n[response]\n{}\njobs = {}",
+                tests(&self.response.tests),
+                self.response.jobs
+            ));
         }
-        lines.extend(self.tests.iter().filter(|test| test.built_in().is_none()).map(custom_table));
+        lines.extend(
+            self.tests
+                .iter()
+                .filter(|test| test.built_in().is_none())
+                .map(custom_table),
+        );
         lines.extend((!self.figures.is_empty()).then(|| format!("\n{}", self.figures.trim_end())));
         lines.join("\n") + "\n"
     }
 }
 
 fn custom_table(test: &NamedTest) -> String {
-    let mut lines = vec![format!("\n[custom.{}]\nfamily = {}", quoted(&test.name), quoted(test.family.name()))];
+    let mut lines = vec![format!(
+        "\n[custom.{}]\nfamily = {}",
+        quoted(&test.name),
+        quoted(test.family.name())
+    )];
     lines.extend(test.covers.map(|covered| format!("covers = \"{covered}\"")));
-    if let Some(Definition { launch, folder, timeout }) = test.definition() {
+    if let Some(Definition {
+        launch,
+        folder,
+        timeout,
+    }) = test.definition()
+    {
         match launch {
-            Launch::Python { file, function, interpreter } => {
-                lines.push(format!("python = {}", quoted(&format!("{file}:{function}"))));
-                lines.extend(interpreter.iter().map(|interpreter| format!("interpreter = {}", quoted(interpreter))));
+            Launch::Python {
+                file,
+                function,
+                interpreter,
+            } => {
+                lines.push(format!(
+                    "python = {}",
+                    quoted(&format!("{file}:{function}"))
+                ));
+                lines.extend(
+                    interpreter
+                        .iter()
+                        .map(|interpreter| format!("interpreter = {}", quoted(interpreter))),
+                );
             }
-            Launch::Command(words) => lines.push(format!("command = {}", list(words.iter().map(|word| quoted(word))))),
+            Launch::Command(words) => lines.push(format!(
+                "command = {}",
+                list(words.iter().map(|word| quoted(word)))
+            )),
         }
-        lines.push(format!("folder = {}\ntimeout = {timeout}", quoted(&folder.to_string_lossy())));
+        lines.push(format!(
+            "folder = {}\ntimeout = {timeout}",
+            quoted(&folder.to_string_lossy())
+        ));
     }
-    lines.extend((!test.version.is_empty()).then(|| format!("version = {}", quoted(&test.version))));
+    lines
+        .extend((!test.version.is_empty()).then(|| format!("version = {}", quoted(&test.version))));
     lines.push(format!("fingerprint = \"{:016x}\"", test.fingerprint));
     lines.join("\n")
 }

@@ -16,7 +16,10 @@ impl Stamp {
     /// `None` if there is no such file.
     pub fn of(path: &Path) -> Option<Self> {
         let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
-        Some(Self { size: metadata.len(), modified: metadata.modified().ok() })
+        Some(Self {
+            size: metadata.len(),
+            modified: metadata.modified().ok(),
+        })
     }
 }
 
@@ -34,7 +37,15 @@ impl WatchedFile {
         // The stamp comes first, so that a change while the file is read shows later.
         let stamp = Stamp::of(&path);
         let content = std::fs::read(&path)?;
-        Ok((Self { label: label.to_owned(), path, digest: fingerprint(&[&content]), stamp }, content))
+        Ok((
+            Self {
+                label: label.to_owned(),
+                path,
+                digest: fingerprint(&[&content]),
+                stamp,
+            },
+            content,
+        ))
     }
 
     pub fn has_changed(&self) -> bool {

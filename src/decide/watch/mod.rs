@@ -81,10 +81,11 @@ impl Watch {
     fn add_command(&mut self, definition: &Definition, words: &[String]) -> Result<()> {
         let program = definition.locate(&words[0])?;
         let arguments = &words[1..];
-        self.parts.extend(arguments.iter().map(|word| word.as_bytes().to_vec()));
+        self.parts
+            .extend(arguments.iter().map(|word| word.as_bytes().to_vec()));
         // A file of the user's that only shares an interpreter's name is still theirs.
-        let is_installed =
-            !words[0].contains(std::path::is_separator) || program.parent().is_some_and(|home| home.ends_with("bin"));
+        let is_installed = !words[0].contains(std::path::is_separator)
+            || program.parent().is_some_and(|home| home.ends_with("bin"));
         match words::interpreter(&words[0]).filter(|_| is_installed) {
             Some(name) => {
                 self.interpreter = Some((self.parts.len(), program));
@@ -110,12 +111,21 @@ impl Watch {
         match self.outputs.find(label) {
             Some(Before::Absent) => {}
             Some(Before::Digest(digest)) => self.further.push((label.to_owned(), digest)),
-            None if !path.is_file() => self.vacancies.push(Vacancy { label: label.to_owned(), path }),
+            None if !path.is_file() => self.vacancies.push(Vacancy {
+                label: label.to_owned(),
+                path,
+            }),
             None => {
                 // What ganglab cannot read, the command cannot read either.
-                let Ok((file, _)) = WatchedFile::read(label, path) else { return };
+                let Ok((file, _)) = WatchedFile::read(label, path) else {
+                    return;
+                };
                 self.further.push((file.label.clone(), file.digest));
-                let files = if words::is_code(label) { &mut self.code } else { &mut self.data };
+                let files = if words::is_code(label) {
+                    &mut self.code
+                } else {
+                    &mut self.data
+                };
                 files.push(file);
             }
         }
@@ -126,10 +136,16 @@ impl Watch {
         let named = self.code.iter().chain(&self.data).map(|file| &file.path);
         let known: Vec<PathBuf> = named.filter_map(|path| path.canonicalize().ok()).collect();
         for module in imports::modules(definition)? {
-            if module.path.canonicalize().is_ok_and(|path| known.contains(&path)) {
+            if module
+                .path
+                .canonicalize()
+                .is_ok_and(|path| known.contains(&path))
+            {
                 continue;
             }
-            let Ok((file, _)) = WatchedFile::read(&module.label, module.path) else { continue };
+            let Ok((file, _)) = WatchedFile::read(&module.label, module.path) else {
+                continue;
+            };
             self.further.push((file.label.clone(), file.digest));
             self.code.push(file);
         }
@@ -140,18 +156,29 @@ impl Watch {
         let mut further = self.further.clone();
         further.sort();
         let mut parts = self.parts.clone();
-        parts.extend(further.iter().map(|(label, digest)| format!("{label}\t{digest:016x}").into_bytes()));
+        parts.extend(
+            further
+                .iter()
+                .map(|(label, digest)| format!("{label}\t{digest:016x}").into_bytes()),
+        );
         let current = fingerprint(&parts);
-        let earlier = self.interpreter.as_ref().filter(|_| further.is_empty()).and_then(|(position, binary)| {
-            parts[*position] = std::fs::read(binary).ok()?;
-            Some(fingerprint(&parts))
-        });
+        let earlier = self
+            .interpreter
+            .as_ref()
+            .filter(|_| further.is_empty())
+            .and_then(|(position, binary)| {
+                parts[*position] = std::fs::read(binary).ok()?;
+                Some(fingerprint(&parts))
+            });
         Fingerprints { current, earlier }
     }
 
     /// Takes each argument that has come to name a file for an output.
     pub fn note_created(&mut self) {
-        for created in self.vacancies.extract_if(.., |vacancy| vacancy.path.is_file()) {
+        for created in self
+            .vacancies
+            .extract_if(.., |vacancy| vacancy.path.is_file())
+        {
             self.outputs.add(&created.label, Before::Absent);
         }
     }
@@ -160,17 +187,28 @@ impl Watch {
     ///
     /// The user edits a file once, and a command writes its output whenever it runs. So a changed file that is not
     /// code is an output if it is written again during `rerun`. That is given a way to tell that it may stop.
-    pub fn check(&mut self, rerun: impl FnOnce(&dyn Fn() -> bool)) -> std::result::Result<(), Change> {
+    pub fn check(
+        &mut self,
+        rerun: impl FnOnce(&dyn Fn() -> bool),
+    ) -> std::result::Result<(), Change> {
         self.note_created();
         if let Some(file) = self.code.iter().find(|file| file.has_changed()) {
             return Err(Change::Code(file.label.clone()));
         }
-        let changed: Vec<WatchedFile> = self.data.extract_if(.., |file| file.has_changed()).collect();
+        let changed: Vec<WatchedFile> = self
+            .data
+            .extract_if(.., |file| file.has_changed())
+            .collect();
         if changed.is_empty() {
             return Ok(());
         }
         let stamps: Vec<Option<Stamp>> = changed.iter().map(|file| Stamp::of(&file.path)).collect();
-        rerun(&|| changed.iter().zip(&stamps).all(|(file, stamp)| Stamp::of(&file.path) != *stamp));
+        rerun(&|| {
+            changed
+                .iter()
+                .zip(&stamps)
+                .all(|(file, stamp)| Stamp::of(&file.path) != *stamp)
+        });
         let mut outcome = Ok(());
         for (file, stamp) in changed.into_iter().zip(stamps) {
             if Stamp::of(&file.path) == stamp {

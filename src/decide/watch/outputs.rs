@@ -26,7 +26,10 @@ pub(super) struct Outputs {
 
 impl Outputs {
     pub fn of(words: &[String], folder: &Path) -> Self {
-        Self { note: folder.join(NOTE), command: fingerprint(words) }
+        Self {
+            note: folder.join(NOTE),
+            command: fingerprint(words),
+        }
     }
 
     fn key(&self, label: &str) -> String {
@@ -48,7 +51,10 @@ impl Outputs {
             Before::Absent => format!("{}absent\n", self.key(label)),
             Before::Digest(digest) => format!("{}{digest:016x}\n", self.key(label)),
         };
-        let file = std::fs::OpenOptions::new().create(true).append(true).open(&self.note);
+        let file = std::fs::OpenOptions::new()
+            .create(true)
+            .append(true)
+            .open(&self.note);
         if let Err(error) = file.and_then(|file| write_and_close(file, line.as_bytes())) {
             let _ = writeln!(
                 std::io::stderr(),

@@ -46,28 +46,42 @@ impl<Id: Copy + Ord> Explorer<Id> {
     fn release(&mut self, id: Id, job: Job) {
         let column = self.jobs.partition_point(|other| other.0 < id);
         self.jobs.insert(column, (id, job));
-        self.states.iter_mut().for_each(|state| state.0.insert(column, job.wcet));
+        self.states
+            .iter_mut()
+            .for_each(|state| state.0.insert(column, job.wcet));
     }
 
     /// The columns of the jobs that run in a state.
     fn running(&self, state: &[Time]) -> Vec<usize> {
         let mut free = self.processors;
         let mut fits = |width: u32| free.checked_sub(width).map(|rest| free = rest).is_some();
-        (0..state.len()).filter(|&column| state[column] > 0 && fits(self.jobs[column].1.width)).collect()
+        (0..state.len())
+            .filter(|&column| state[column] > 0 && fits(self.jobs[column].1.width))
+            .collect()
     }
 
     fn advance(&mut self, end: Time) -> Result<(), Halt<Id>> {
         while self.now < end {
-            let running: Vec<Vec<usize>> = self.states.iter().map(|state| self.running(&state.0)).collect();
+            let running: Vec<Vec<usize>> = self
+                .states
+                .iter()
+                .map(|state| self.running(&state.0))
+                .collect();
             // No state branches before one of its running jobs reaches its bcet.
-            let mut until = self.jobs.iter().map(|job| job.1.deadline).fold(end, Time::min);
+            let mut until = self
+                .jobs
+                .iter()
+                .map(|job| job.1.deadline)
+                .fold(end, Time::min);
             for ((state, _), columns) in self.states.iter().zip(&running) {
                 for &column in columns {
                     let job = self.jobs[column].1;
-                    until = until.min(self.now + state[column].saturating_sub(job.wcet - job.bcet).max(1));
+                    until = until
+                        .min(self.now + state[column].saturating_sub(job.wcet - job.bcet).max(1));
                 }
             }
-            self.branch(&running, until - self.now).ok_or(Halt::OutOfBudget)?;
+            self.branch(&running, until - self.now)
+                .ok_or(Halt::OutOfBudget)?;
             self.now = until;
             self.check_deadlines().map_err(Halt::Missed)?;
         }
@@ -76,14 +90,17 @@ impl<Id: Copy + Ord> Explorer<Id> {
 
     fn branch(&mut self, running: &[Vec<usize>], elapsed: Time) -> Option<()> {
         let mut seen = FxHashMap::<Vec<Time>, (usize, History)>::default();
-        for ((mut state, history), columns) in std::mem::take(&mut self.states).into_iter().zip(running) {
+        for ((mut state, history), columns) in
+            std::mem::take(&mut self.states).into_iter().zip(running)
+        {
             columns.iter().for_each(|&column| state[column] -= elapsed);
             let mut successors = vec![(state, history)];
             self.quota.spend(1 + self.jobs.len() / 16)?;
             for &column in columns {
                 let ((id, job), unused) = (self.jobs[column], successors[0].0[column]);
                 if unused > 0 && job.wcet - unused >= job.bcet {
-                    self.quota.spend(successors.len() * (1 + self.jobs.len() / 16))?;
+                    self.quota
+                        .spend(successors.len() * (1 + self.jobs.len() / 16))?;
                     for index in 0..successors.len() {
                         let (mut early, history) = successors[index].clone();
                         early[column] = 0;
@@ -100,7 +117,10 @@ impl<Id: Copy + Ord> Explorer<Id> {
         // In order of discovery, so that the witness does not depend on the hash function.
         let mut states: Vec<_> = seen.into_iter().collect();
         states.sort_unstable_by_key(|(_, (order, _))| *order);
-        self.states = states.into_iter().map(|(state, (_, history))| (state, history)).collect();
+        self.states = states
+            .into_iter()
+            .map(|(state, (_, history))| (state, history))
+            .collect();
         Some(())
     }
 
@@ -108,8 +128,13 @@ impl<Id: Copy + Ord> Explorer<Id> {
         while let Some(column) = self.jobs.iter().position(|job| job.1.deadline == self.now) {
             if let Some(&(_, last)) = self.states.iter().find(|state| state.0[column] > 0) {
                 let trail = std::iter::successors(last, |&index| self.choices[index].0);
-                let shortened = trail.map(|index| (self.choices[index].1, self.choices[index].2)).collect();
-                return Err(Miss { job: self.jobs[column].0, shortened });
+                let shortened = trail
+                    .map(|index| (self.choices[index].1, self.choices[index].2))
+                    .collect();
+                return Err(Miss {
+                    job: self.jobs[column].0,
+                    shortened,
+                });
             }
             self.jobs.remove(column);
             for state in &mut self.states {
@@ -125,7 +150,10 @@ pub(super) fn explorable_period(tasks: &[Task], states: u64) -> Option<Time> {
     let period = hyperperiod(tasks)?;
     // Each tick between the bcet and the wcet of a job is a step of its own.
     let steps = |task: &Task| (period / task.period).saturating_mul(task.wcet - task.bcet + 1);
-    tasks.iter().all(|task| steps(task) <= states).then_some(period)
+    tasks
+        .iter()
+        .all(|task| steps(task) <= states)
+        .then_some(period)
 }
 
 /// Explores a task set until a hyperperiod boundary brings no new state.
@@ -133,7 +161,10 @@ pub(super) fn tasks(problem: &Problem, states: u64) -> Result<(), Halt<JobId>> {
     let tasks = &problem.tasks;
     let period = explorable_period(tasks, states).ok_or(Halt::OutOfBudget)?;
     let mut explorer = Explorer::new(problem.processors, states);
-    let (mut boundary, mut seen) = (tasks.iter().map(|task| task.offset).max().unwrap_or(0), FxHashSet::default());
+    let (mut boundary, mut seen) = (
+        tasks.iter().map(|task| task.offset).max().unwrap_or(0),
+        FxHashSet::default(),
+    );
     while boundary <= HORIZON {
         let now = explorer.now;
         if now == boundary {
@@ -146,15 +177,23 @@ pub(super) fn tasks(problem: &Problem, states: u64) -> Result<(), Halt<JobId>> {
         for id in JobId::released(tasks, now..now + 1) {
             explorer.release(id.key(tasks, problem.fixed), tasks[id.task].job(now));
         }
-        explorer.advance(tasks.iter().map(|task| task.release_from(now + 1)).fold(boundary, Time::min)).map_err(
-            |halt| match halt {
+        explorer
+            .advance(
+                tasks
+                    .iter()
+                    .map(|task| task.release_from(now + 1))
+                    .fold(boundary, Time::min),
+            )
+            .map_err(|halt| match halt {
                 Halt::Missed(Miss { job, shortened }) => Halt::Missed(Miss {
                     job: job.1,
-                    shortened: shortened.into_iter().map(|(key, time)| (key.1, time)).collect(),
+                    shortened: shortened
+                        .into_iter()
+                        .map(|(key, time)| (key.1, time))
+                        .collect(),
                 }),
                 Halt::OutOfBudget => Halt::OutOfBudget,
-            },
-        )?;
+            })?;
     }
     Err(Halt::OutOfBudget)
 }

@@ -77,9 +77,16 @@ impl Priced {
     pub fn new(jobs: &[Job], processors: u32, quota: &mut Quota) -> Option<Self> {
         let (target, above) = jobs.split_last()?;
         // No path can then overflow, with prices of at most 2.
-        let unit =
-            1 << 53u32.checked_sub((target.deadline - jobs.iter().map(|job| job.release).min()?).ilog2())?.min(20);
-        let mut priced = Self { stretches: Vec::new(), nodes: Vec::new(), work: Vec::new(), unit };
+        let unit = 1
+            << 53u32
+                .checked_sub((target.deadline - jobs.iter().map(|job| job.release).min()?).ilog2())?
+                .min(20);
+        let mut priced = Self {
+            stretches: Vec::new(),
+            nodes: Vec::new(),
+            work: Vec::new(),
+            unit,
+        };
         // For each job, the time for which it must run.
         let (mut musts, mut fits) = (vec![0; above.len()], true);
         sweep(above, processors, quota, |time, pending| {
@@ -89,8 +96,9 @@ impl Priced {
                     musts[job.rank] += if job.chance.must { end - time.start } else { 0 };
                 }
                 let before = target.release.clamp(time.start, end);
-                for (length, counts) in
-                    [(before - time.start, false), (end - before, true)].into_iter().filter(|part| part.0 > 0)
+                for (length, counts) in [(before - time.start, false), (end - before, true)]
+                    .into_iter()
+                    .filter(|part| part.0 > 0)
                 {
                     fits &= priced.extend(pending, length as i64, counts).is_some();
                 }
@@ -98,7 +106,10 @@ impl Priced {
         })?;
         let work = |(job, must): (&Job, Time)| match job.deadline <= target.deadline {
             true => (job.bcet, job.wcet),
-            false => (job.bcet.min(must), job.wcet.min(target.deadline.saturating_sub(job.release))),
+            false => (
+                job.bcet.min(must),
+                job.wcet.min(target.deadline.saturating_sub(job.release)),
+            ),
         };
         priced.work = above.iter().zip(musts).map(work).collect();
         for stretch in priced.stretches.iter_mut().filter(|_| fits) {
@@ -112,7 +123,12 @@ impl Priced {
                         running |= 1 << position;
                     }
                 }
-                Node { running, there, blocks: stretch.counts && free < target.width, before: 0 }
+                Node {
+                    running,
+                    there,
+                    blocks: stretch.counts && free < target.width,
+                    before: 0,
+                }
             }));
         }
         fits.then_some(priced)
@@ -121,16 +137,33 @@ impl Priced {
     /// Adds a stretch. `None` if it has too many jobs.
     fn extend(&mut self, pending: &[Pending], length: i64, counts: bool) -> Option<()> {
         let earlier = self.stretches.last().map_or(&[][..], |last| &last.jobs);
-        let bit = |job: &Pending| earlier.iter().find(|old| old.0 == job.rank).map_or(0, |old| old.1);
+        let bit = |job: &Pending| {
+            earlier
+                .iter()
+                .find(|old| old.0 == job.rank)
+                .map_or(0, |old| old.1)
+        };
         let mut jobs: Vec<(usize, u16)> = pending.iter().map(|job| (job.rank, bit(job))).collect();
         let continuing = jobs.iter().fold(0, |bits, job| bits | job.1);
         let mut uncertain = continuing;
-        for (job, _) in jobs.iter_mut().zip(pending).filter(|(job, pending)| job.1 == 0 && pending.lo == 0) {
+        for (job, _) in jobs
+            .iter_mut()
+            .zip(pending)
+            .filter(|(job, pending)| job.1 == 0 && pending.lo == 0)
+        {
             job.1 = 1 << Some(uncertain.trailing_ones()).filter(|&free| free < UNCERTAIN as u32)?;
             uncertain |= job.1;
         }
-        (jobs.len() <= PENDING)
-            .then(|| self.stretches.push(Stretch { length, counts, uncertain, continuing, jobs, first_node: 0 }))
+        (jobs.len() <= PENDING).then(|| {
+            self.stretches.push(Stretch {
+                length,
+                counts,
+                uncertain,
+                continuing,
+                jobs,
+                first_node: 0,
+            })
+        })
     }
 
     /// The bound in ticks under some prices. `used` gets the work of each job on the longest path.
@@ -139,7 +172,11 @@ impl Priced {
         let (mut longest, mut before) = (
             vec![
                 (0i64, 0u16);
-                1 + usize::from(self.stretches.iter().fold(0, |bits, stretch| bits | stretch.uncertain))
+                1 + usize::from(
+                    self.stretches
+                        .iter()
+                        .fold(0, |bits, stretch| bits | stretch.uncertain)
+                )
             ],
             0u16,
         );
@@ -149,33 +186,56 @@ impl Priced {
             for bit in positions(before.into()).map(|bit| 1u16 << bit) {
                 for rest in subsets(before & !bit).map(usize::from) {
                     let with = longest[rest | usize::from(bit)];
-                    longest[rest] = if with.0 > longest[rest].0 { with } else { longest[rest] };
+                    longest[rest] = if with.0 > longest[rest].0 {
+                        with
+                    } else {
+                        longest[rest]
+                    };
                 }
             }
-            stretch.jobs.iter().zip(&mut own).for_each(|(job, own)| *own = prices[job.0]);
+            stretch
+                .jobs
+                .iter()
+                .zip(&mut own)
+                .for_each(|(job, own)| *own = prices[job.0]);
             // Larger sets come first, so each still finds the path of its continuing jobs.
-            for node in &mut self.nodes[stretch.first_node..][..1 << stretch.uncertain.count_ones()] {
-                let worth = positions(node.running)
-                    .fold(if node.blocks { self.unit } else { 0 }, |worth, position| worth - own[position]);
+            for node in &mut self.nodes[stretch.first_node..][..1 << stretch.uncertain.count_ones()]
+            {
+                let worth = positions(node.running).fold(
+                    if node.blocks { self.unit } else { 0 },
+                    |worth, position| worth - own[position],
+                );
                 let length;
                 (length, node.before) = longest[usize::from(node.there & stretch.continuing)];
                 longest[usize::from(node.there)] = (length + worth * stretch.length, node.there);
             }
             before = stretch.uncertain;
         }
-        let (length, mut there) = subsets(before).map(|set| longest[usize::from(set)]).max().unwrap_or_default();
+        let (length, mut there) = subsets(before)
+            .map(|set| longest[usize::from(set)])
+            .max()
+            .unwrap_or_default();
         used.fill(0.0);
         for stretch in self.stretches.iter().rev() {
-            let Some(node) = self.nodes[stretch.first_node..].iter().find(|node| node.there == there) else { break };
-            positions(node.running).for_each(|position| used[stretch.jobs[position].0] += stretch.length as f64);
+            let Some(node) = self.nodes[stretch.first_node..]
+                .iter()
+                .find(|node| node.there == there)
+            else {
+                break;
+            };
+            positions(node.running)
+                .for_each(|position| used[stretch.jobs[position].0] += stretch.length as f64);
             there = node.before;
         }
         let paid = self
             .work
             .iter()
             .zip(prices)
-            .map(|(&(least, most), &price)| i128::from(price) * i128::from(if price < 0 { least } else { most }));
-        Time::try_from((paid.sum::<i128>() + i128::from(length)).max(0) / i128::from(self.unit)).unwrap_or(Time::MAX)
+            .map(|(&(least, most), &price)| {
+                i128::from(price) * i128::from(if price < 0 { least } else { most })
+            });
+        Time::try_from((paid.sum::<i128>() + i128::from(length)).max(0) / i128::from(self.unit))
+            .unwrap_or(Time::MAX)
     }
 
     /// The least bound that it finds. It stops once that is at most `enough`, or is no longer getting there.
@@ -184,24 +244,31 @@ impl Priced {
     /// jobs that recent paths, on average, made run for longer than they can.
     pub fn least_bound(&mut self, enough: Time, quota: &mut Quota) -> Option<Time> {
         let count = self.work.len();
-        let (mut centre, mut prices, mut used) = (vec![0.0f64; count], vec![0.0f64; count], vec![0.0; count]);
-        let (mut best, mut checkpoint, mut mean, mut pace) = (Time::MAX, Time::MAX, vec![0.0; count], 0.3);
+        let (mut centre, mut prices, mut used) =
+            (vec![0.0f64; count], vec![0.0f64; count], vec![0.0; count]);
+        let (mut best, mut checkpoint, mut mean, mut pace) =
+            (Time::MAX, Time::MAX, vec![0.0; count], 0.3);
         for step in 1..=STEPS {
             quota.spend(1 + self.nodes.len() / 16)?;
-            let bound =
-                self.bound(&Vec::from_iter(prices.iter().map(|price| (price * self.unit as f64) as i64)), &mut used);
+            let bound = self.bound(
+                &Vec::from_iter(prices.iter().map(|price| (price * self.unit as f64) as i64)),
+                &mut used,
+            );
             pace *= if bound < best { 1.3 } else { 0.85 };
             if bound < best {
                 best = bound;
                 centre.copy_from_slice(&prices);
             }
             if best <= enough
-                || (step % CHECKPOINT == 0 && std::mem::replace(&mut checkpoint, best) - best < (best - enough) / 6)
+                || (step % CHECKPOINT == 0
+                    && std::mem::replace(&mut checkpoint, best) - best < (best - enough) / 6)
             {
                 break;
             }
             let recent = (1.0 / f64::from(step)).max(0.15);
-            mean.iter_mut().zip(&used).for_each(|(mean, used)| *mean += recent * (used - *mean));
+            mean.iter_mut()
+                .zip(&used)
+                .for_each(|(mean, used)| *mean += recent * (used - *mean));
             let excess = |j: usize| {
                 let (least, most) = (self.work[j].0 as f64, self.work[j].1 as f64);
                 mean[j]
@@ -215,7 +282,10 @@ impl Priced {
             };
             let scaled = |j: usize| excess(j) / (self.work[j].1 as f64).max(1.0);
             let length = pace * (best - enough + best / 100 + 1) as f64
-                / (0..count).map(|j| excess(j) * scaled(j)).sum::<f64>().max(1e-9);
+                / (0..count)
+                    .map(|j| excess(j) * scaled(j))
+                    .sum::<f64>()
+                    .max(1e-9);
             for (j, price) in prices.iter_mut().enumerate() {
                 let next = (centre[j] + (length * scaled(j)).clamp(-0.5, 0.5)).clamp(-2.0, 2.0);
                 *price = if next * centre[j] < 0.0 { 0.0 } else { next };
@@ -236,7 +306,8 @@ pub(super) fn tighten(jobs: &mut [Job], processors: u32, quota: &mut Quota) -> O
     let count = jobs.len() - 1;
     let horizon = jobs[count].deadline;
     // For each job: the jobs above it that are under way at its release, when it is surely done, and whether it is ever in doubt.
-    let (mut carried, mut done, mut doubtful) = (vec![Vec::new(); count], vec![0; count], vec![false; count]);
+    let (mut carried, mut done, mut doubtful) =
+        (vec![Vec::new(); count], vec![0; count], vec![false; count]);
     sweep(&jobs[..count], processors, quota, |time, pending| {
         for (position, job) in pending.iter().enumerate() {
             if jobs[job.rank].release == time.start {
@@ -247,26 +318,43 @@ pub(super) fn tighten(jobs: &mut [Job], processors: u32, quota: &mut Quota) -> O
         }
     })?;
     for rank in (0..count).filter(|&rank| doubtful[rank]) {
-        let target = Job { deadline: done[rank].min(horizon), ..jobs[rank] };
+        let target = Job {
+            deadline: done[rank].min(horizon),
+            ..jobs[rank]
+        };
         if target.deadline <= target.release {
             continue;
         }
-        let under_way = carried[rank]
-            .iter()
-            .map(|job| (job.rank, Job { release: target.release, bcet: job.lo, wcet: job.hi, ..jobs[job.rank] }));
+        let under_way = carried[rank].iter().map(|job| {
+            (
+                job.rank,
+                Job {
+                    release: target.release,
+                    bcet: job.lo,
+                    wcet: job.hi,
+                    ..jobs[job.rank]
+                },
+            )
+        });
         let later = jobs[..rank]
             .iter()
             .copied()
             .enumerate()
             .filter(|(_, job)| target.release < job.release && job.release < target.deadline);
-        let mut window: Vec<(usize, Job)> =
-            under_way.filter(|(_, job)| job.deadline > target.release).chain(later).chain([(rank, target)]).collect();
+        let mut window: Vec<(usize, Job)> = under_way
+            .filter(|(_, job)| job.deadline > target.release)
+            .chain(later)
+            .chain([(rank, target)])
+            .collect();
         window.sort_unstable_by_key(|entry| entry.0);
         quota.spend(1 + rank / 64)?;
         let window: Vec<Job> = window.into_iter().map(|entry| entry.1).collect();
-        let blocked = Priced::new(&window, processors, quota).and_then(|mut priced| priced.least_bound(0, quota));
+        let blocked = Priced::new(&window, processors, quota)
+            .and_then(|mut priced| priced.least_bound(0, quota));
         let finish = blocked.map(|blocked| (target.release + target.wcet).saturating_add(blocked));
-        jobs[rank].deadline = finish.filter(|&finish| finish <= target.deadline).unwrap_or(done[rank]);
+        jobs[rank].deadline = finish
+            .filter(|&finish| finish <= target.deadline)
+            .unwrap_or(done[rank]);
     }
     Some(())
 }

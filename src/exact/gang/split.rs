@@ -53,7 +53,12 @@ struct Span {
 /// The most work that the last job may have left at its deadline: 0 if it meets that in every scenario.
 /// `jobs` are in priority order, and a job that was under way before the list begins may have a bcet
 /// of 0. `None` if the quota ran out.
-pub(crate) fn excess(jobs: &[Job], processors: u32, effort: Effort, quota: &mut Quota) -> Option<Time> {
+pub(crate) fn excess(
+    jobs: &[Job],
+    processors: u32,
+    effort: Effort,
+    quota: &mut Quota,
+) -> Option<Time> {
     let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
     arrivals.sort_by_key(|&rank| std::cmp::Reverse(jobs[rank].release));
     let mut envelopes = Envelopes {
@@ -75,7 +80,10 @@ pub(crate) fn excess(jobs: &[Job], processors: u32, effort: Effort, quota: &mut 
             envelopes.admit(rank);
         }
         let deadlines = envelopes.columns.iter().map(|&rank| jobs[rank].deadline);
-        let mut end = deadlines.chain(arrivals.last().map(|&rank| jobs[rank].release)).min().unwrap_or(now);
+        let mut end = deadlines
+            .chain(arrivals.last().map(|&rank| jobs[rank].release))
+            .min()
+            .unwrap_or(now);
         if !envelopes.columns.is_empty() {
             end = end.min(now.saturating_add(effort.slab));
             envelopes.cross(now, end, quota)?;
@@ -107,8 +115,15 @@ struct Envelopes<'a> {
 
 impl Envelopes<'_> {
     fn admit(&mut self, rank: usize) {
-        let (width, column) = (self.columns.len(), self.columns.partition_point(|&other| other < rank));
-        let span = Span { lo: self.jobs[rank].bcet, hi: self.jobs[rank].wcet, assumed: Assumption::Open };
+        let (width, column) = (
+            self.columns.len(),
+            self.columns.partition_point(|&other| other < rank),
+        );
+        let span = Span {
+            lo: self.jobs[rank].bcet,
+            hi: self.jobs[rank].wcet,
+            assumed: Assumption::Open,
+        };
         let mut spans = Vec::with_capacity(self.count * (width + 1));
         for row in (0..self.count).map(|index| &self.spans[index * width..][..width]) {
             spans.extend_from_slice(&row[..column]);
@@ -124,7 +139,13 @@ impl Envelopes<'_> {
     fn retire(&mut self, now: Time) -> Option<Time> {
         for column in (0..self.columns.len()).rev() {
             let (rank, width) = (self.columns[column], self.columns.len());
-            let left = || self.spans.iter().skip(column).step_by(width).map(|span| span.hi);
+            let left = || {
+                self.spans
+                    .iter()
+                    .skip(column)
+                    .step_by(width)
+                    .map(|span| span.hi)
+            };
             let open = left().any(|hi| hi > 0);
             let due = self.jobs[rank].deadline == now;
             if open && due && self.target == rank {
@@ -144,7 +165,10 @@ impl Envelopes<'_> {
         let width = self.columns.len();
         let has_target = self.columns.last() == Some(&self.target);
         let (mut stack, mut clocks) = (std::mem::take(&mut self.spans), vec![start; self.count]);
-        let (mut crossed, mut row) = (Vec::with_capacity(2 * stack.len()), Vec::with_capacity(width));
+        let (mut crossed, mut row) = (
+            Vec::with_capacity(2 * stack.len()),
+            Vec::with_capacity(width),
+        );
         let mut splits = (self.effort.envelopes - 1) * 4;
         'envelopes: while let Some(mut now) = clocks.pop() {
             quota.spend(1 + width * self.free.words() / 32)?;
@@ -157,11 +181,18 @@ impl Envelopes<'_> {
                     row[column].assumed = Assumption::Outlasts;
                     stack.extend_from_slice(&row);
                     clocks.push(now);
-                    row[column] = Span { lo: 0, hi: row[column].hi.min(end - now), assumed: Assumption::Ends };
+                    row[column] = Span {
+                        lo: 0,
+                        hi: row[column].hi.min(end - now),
+                        assumed: Assumption::Ends,
+                    };
                     continue;
                 }
                 now += run(&mut row, &self.chances, end - now);
-                if row.iter().any(|span| span.assumed == Assumption::Outlasts && span.hi == 0) {
+                if row
+                    .iter()
+                    .any(|span| span.assumed == Assumption::Outlasts && span.hi == 0)
+                {
                     continue 'envelopes;
                 }
             }
@@ -170,8 +201,16 @@ impl Envelopes<'_> {
             }
             crossed.extend(row.iter().map(|span| match span.assumed {
                 Assumption::Open => *span,
-                Assumption::Outlasts => Span { lo: 1, hi: span.hi, assumed: Assumption::Open },
-                Assumption::Ends => Span { lo: 0, hi: 0, assumed: Assumption::Open },
+                Assumption::Outlasts => Span {
+                    lo: 1,
+                    hi: span.hi,
+                    assumed: Assumption::Open,
+                },
+                Assumption::Ends => Span {
+                    lo: 0,
+                    hi: 0,
+                    assumed: Assumption::Open,
+                },
             }));
         }
         self.merge(&crossed, width - usize::from(has_target));
@@ -186,7 +225,10 @@ impl Envelopes<'_> {
         let (mut undecided, mut split) = (None, None);
         for (column, (span, &rank)) in row.iter().zip(&self.columns).enumerate() {
             if span.hi == 0 {
-                self.chances.push(Chance { may: false, must: false });
+                self.chances.push(Chance {
+                    may: false,
+                    must: false,
+                });
                 continue;
             }
             let certain = span.lo > 0 || span.assumed == Assumption::Outlasts;
@@ -215,8 +257,10 @@ impl Envelopes<'_> {
             for row in crossed.chunks(width) {
                 let mut hasher = FxHasher::default();
                 for span in &row[..keyed] {
-                    (span.hi >> self.grain << 2 | u64::from(span.hi > 0) << 1 | u64::from(span.lo > 0))
-                        .hash(&mut hasher);
+                    (span.hi >> self.grain << 2
+                        | u64::from(span.hi > 0) << 1
+                        | u64::from(span.lo > 0))
+                    .hash(&mut hasher);
                 }
                 let (key, count) = (hasher.finish(), self.buckets.len());
                 let index = match self.buckets.get(&key) {
@@ -246,7 +290,11 @@ impl Envelopes<'_> {
 fn run(row: &mut [Span], chances: &[Chance], limit: Time) -> Time {
     let mut elapsed = limit;
     for (span, chance) in row.iter().zip(chances) {
-        elapsed = elapsed.min(if chance.may && span.lo > 0 { span.lo } else { limit });
+        elapsed = elapsed.min(if chance.may && span.lo > 0 {
+            span.lo
+        } else {
+            limit
+        });
         elapsed = elapsed.min(if chance.must { span.hi } else { limit });
     }
     for (span, chance) in row.iter_mut().zip(chances) {

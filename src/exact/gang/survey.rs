@@ -32,8 +32,13 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn new(problem: &'a Problem, jobs: u64) -> Self {
         let mut envelope = Envelope::new(problem, Rule::Skip);
-        let mut survey = Self { suspects: Vec::new(), cycle: None, snapshots: vec![envelope.clone()] };
-        let (mut detector, mut spacing) = (CycleDetector::new(&problem.tasks, problem.fixed, jobs), 256);
+        let mut survey = Self {
+            suspects: Vec::new(),
+            cycle: None,
+            snapshots: vec![envelope.clone()],
+        };
+        let (mut detector, mut spacing) =
+            (CycleDetector::new(&problem.tasks, problem.fixed, jobs), 256);
         while survey.suspects.len() < SUSPECTS {
             envelope.advance(detector.stop(), spacing, &mut survey.suspects);
             if survey.snapshots.len() == SNAPSHOTS {
@@ -43,7 +48,12 @@ impl<'a> Survey<'a> {
             survey.snapshots.push(envelope.clone());
             if envelope.now() == detector.stop() {
                 match detector.arrive(&envelope.state()) {
-                    Some(End::Repeats(cycle)) => return Self { cycle: Some(cycle), ..survey },
+                    Some(End::Repeats(cycle)) => {
+                        return Self {
+                            cycle: Some(cycle),
+                            ..survey
+                        }
+                    }
                     Some(End::OutOfBudget) => break,
                     None => {}
                 }
@@ -54,7 +64,10 @@ impl<'a> Survey<'a> {
 
     /// The envelope at `time`.
     pub fn at(&self, time: Time) -> Envelope<'a> {
-        let before = self.snapshots.partition_point(|snapshot| snapshot.now() <= time) - 1;
+        let before = self
+            .snapshots
+            .partition_point(|snapshot| snapshot.now() <= time)
+            - 1;
         let mut envelope = self.snapshots[before].clone();
         envelope.advance(time, usize::MAX, &mut Vec::new());
         envelope

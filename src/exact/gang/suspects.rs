@@ -54,30 +54,70 @@ pub(crate) fn settle<S: Suspects>(
     processors: u32,
     budget: Budget,
 ) -> Result<Option<Reason>, S::Witness> {
-    let mut search = Search { suspects, processors, quota: Quota(budget.scenarios) };
+    let mut search = Search {
+        suspects,
+        processors,
+        quota: Quota(budget.scenarios),
+    };
     let mut ranking = Vec::new();
     for suspect in 0..suspects.count().min(RANKED) {
-        ranking.push((search.beam(suspect, 1, Beam { states: 4, slabs: 32, work_value: 16 })?, suspect));
+        ranking.push((
+            search.beam(
+                suspect,
+                1,
+                Beam {
+                    states: 4,
+                    slabs: 32,
+                    work_value: 16,
+                },
+            )?,
+            suspect,
+        ));
     }
     ranking.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut hardest_first = ranking.iter().map(|entry| entry.1).chain(ranking.len()..suspects.count());
+    let mut hardest_first = ranking
+        .iter()
+        .map(|entry| entry.1)
+        .chain(ranking.len()..suspects.count());
     let quota = &mut Quota(budget.states);
-    let clear = |step: Reason, suspect| Some(step.max(clear(suspects, suspect, processors, quota)?));
+    let clear =
+        |step: Reason, suspect| Some(step.max(clear(suspects, suspect, processors, quota)?));
     for &(_, suspect) in ranking.iter().take(4) {
-        search.beam(suspect, 2, Beam { states: 16, slabs: 128, work_value: 16 })?;
+        search.beam(
+            suspect,
+            2,
+            Beam {
+                states: 16,
+                slabs: 128,
+                work_value: 16,
+            },
+        )?;
     }
-    if let Some(step) = complete.then(|| hardest_first.try_fold(Reason::Envelope, clear)).flatten() {
+    if let Some(step) = complete
+        .then(|| hardest_first.try_fold(Reason::Envelope, clear))
+        .flatten()
+    {
         return Ok(Some(step));
     }
     // Each round tries more suspects with a wider beam, and values work differently.
     for round in 0..ROUNDS {
         let (states, work_value) = (16 << (round / 3).min(10), [10, 20, 14][round % 3]);
         for entry in ranking.iter_mut().take(3 + round / 2) {
-            let beam = Beam { states, slabs: 128 << (round / 4).min(4), work_value };
-            entry.0 = entry.0.max(search.beam(entry.1, [4, 2, 8][round % 3], beam)?);
+            let beam = Beam {
+                states,
+                slabs: 128 << (round / 4).min(4),
+                work_value,
+            };
+            entry.0 = entry
+                .0
+                .max(search.beam(entry.1, [4, 2, 8][round % 3], beam)?);
         }
         ranking.sort_by(|a, b| b.0.total_cmp(&a.0));
-        match ranking.get(round / 3).or(ranking.first()).filter(|_| search.quota.0 > 0) {
+        match ranking
+            .get(round / 3)
+            .or(ranking.first())
+            .filter(|_| search.quota.0 > 0)
+        {
             Some(&(_, suspect)) if round % 3 == 1 => search.climb(suspect)?,
             Some(_) => {}
             None => break,
@@ -87,7 +127,12 @@ pub(crate) fn settle<S: Suspects>(
 }
 
 /// The step that clears a suspect, if any does.
-fn clear(suspects: &impl Suspects, suspect: usize, processors: u32, quota: &mut Quota) -> Option<Reason> {
+fn clear(
+    suspects: &impl Suspects,
+    suspect: usize,
+    processors: u32,
+    quota: &mut Quota,
+) -> Option<Reason> {
     for (proof, lead) in PROOFS {
         quota.spend(1)?;
         if suspects
@@ -95,7 +140,11 @@ fn clear(suspects: &impl Suspects, suspect: usize, processors: u32, quota: &mut 
             .into_iter()
             .all(|jobs| proof.clears(jobs, processors, quota) == Some(true))
         {
-            return Some(if matches!(proof, Proof::Split(..)) { Reason::SplitEnvelope } else { Reason::Prices });
+            return Some(if matches!(proof, Proof::Split(..)) {
+                Reason::SplitEnvelope
+            } else {
+                Reason::Prices
+            });
         }
     }
     None
@@ -106,7 +155,10 @@ impl Proof {
         let target = *jobs.last()?;
         let passes = match self {
             Self::Split(envelopes, slabs) => {
-                let effort = Effort { envelopes, slab: (target.deadline - target.release).div_ceil(slabs) };
+                let effort = Effort {
+                    envelopes,
+                    slab: (target.deadline - target.release).div_ceil(slabs),
+                };
                 return Some(split::excess(&jobs, processors, effort, quota)? == 0);
             }
             Self::TightenedPrices(passes) => passes,
@@ -132,12 +184,23 @@ impl<S: Suspects> Search<'_, S> {
 
     /// How close a suspect comes to a miss: the time that it lacks, as a share of its deadline.
     fn beam(&mut self, suspect: usize, lead: Time, beam: Beam) -> Result<f64, S::Witness> {
-        let Some(window) = self.window(suspect, lead) else { return Ok(f64::MIN) };
-        let Some((blocked, actual)) = beam.search(&window.jobs, self.processors, &mut self.quota) else {
+        let Some(window) = self.window(suspect, lead) else {
             return Ok(f64::MIN);
         };
-        let Job { release, wcet, deadline, .. } = window.jobs[window.jobs.len() - 1];
-        match (blocked + wcet > deadline - release).then(|| self.suspects.replay(&window, &actual)).flatten() {
+        let Some((blocked, actual)) = beam.search(&window.jobs, self.processors, &mut self.quota)
+        else {
+            return Ok(f64::MIN);
+        };
+        let Job {
+            release,
+            wcet,
+            deadline,
+            ..
+        } = window.jobs[window.jobs.len() - 1];
+        match (blocked + wcet > deadline - release)
+            .then(|| self.suspects.replay(&window, &actual))
+            .flatten()
+        {
             Some(witness) => Err(witness),
             None => Ok((blocked + wcet) as f64 / (deadline - release) as f64 - 1.0),
         }
@@ -145,13 +208,24 @@ impl<S: Suspects> Search<'_, S> {
 
     /// The climb finds the misses that need one job to end at one exact tick.
     fn climb(&mut self, suspect: usize) -> Result<(), S::Witness> {
-        let Some(window) = self.window(suspect, 2).filter(|_| self.quota.spend(CLIMB as usize).is_some()) else {
+        let Some(window) = self
+            .window(suspect, 2)
+            .filter(|_| self.quota.spend(CLIMB as usize).is_some())
+        else {
             return Ok(());
         };
         let target = window.jobs.len() - 1;
-        let mut search =
-            ScenarioSearch::new(&window.jobs, self.processors, Scheduler::Gang, window.jobs[target].deadline);
-        search.pursue(Kind::DeadlineMiss, target, CLIMB / weight(window.jobs.len()));
+        let mut search = ScenarioSearch::new(
+            &window.jobs,
+            self.processors,
+            Scheduler::Gang,
+            window.jobs[target].deadline,
+        );
+        search.pursue(
+            Kind::DeadlineMiss,
+            target,
+            CLIMB / weight(window.jobs.len()),
+        );
         search
             .found(Kind::DeadlineMiss)
             .and_then(|found| self.suspects.replay(&window, &found.actual))

@@ -29,7 +29,9 @@ pub(crate) fn sweep(
     let (mut free, mut pending, mut now) = (FreeCounts::new(processors), Vec::<Pending>::new(), 0);
     loop {
         if pending.is_empty() {
-            let Some(&next) = arrivals.last() else { return Some(()) };
+            let Some(&next) = arrivals.last() else {
+                return Some(());
+            };
             now = jobs[next].release;
         }
         while let Some(rank) = arrivals.pop_if(|rank| jobs[*rank].release <= now) {
@@ -37,21 +39,38 @@ pub(crate) fn sweep(
                 rank,
                 lo: jobs[rank].bcet,
                 hi: jobs[rank].wcet,
-                chance: Chance { may: false, must: false },
+                chance: Chance {
+                    may: false,
+                    must: false,
+                },
             });
         }
         pending.sort_by_key(|job| job.rank);
         quota.spend(1 + pending.len() * free.words() / 8)?;
         free.reset();
-        let mut until = arrivals.last().map_or(Time::MAX, |&rank| jobs[rank].release);
+        let mut until = arrivals
+            .last()
+            .map_or(Time::MAX, |&rank| jobs[rank].release);
         for job in &mut pending {
             job.chance = free.offer(jobs[job.rank].width, job.lo > 0);
-            until = until.min(if job.chance.may && job.lo > 0 { now + job.lo } else { Time::MAX });
-            until = until.min(if job.chance.must { now + job.hi } else { Time::MAX }).min(jobs[job.rank].deadline);
+            until = until.min(if job.chance.may && job.lo > 0 {
+                now + job.lo
+            } else {
+                Time::MAX
+            });
+            until = until
+                .min(if job.chance.must {
+                    now + job.hi
+                } else {
+                    Time::MAX
+                })
+                .min(jobs[job.rank].deadline);
         }
         visit(now..until, &pending);
         pending.retain_mut(|job| {
-            job.lo = job.lo.saturating_sub(if job.chance.may { until - now } else { 0 });
+            job.lo = job
+                .lo
+                .saturating_sub(if job.chance.may { until - now } else { 0 });
             job.hi -= if job.chance.must { until - now } else { 0 };
             job.hi > 0 && jobs[job.rank].deadline > until
         });

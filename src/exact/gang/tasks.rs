@@ -15,7 +15,8 @@ use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 /// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a hyperperiod.
 pub(crate) fn may_prove(whole: &Problem, budget: Budget) -> bool {
     let tasks = &whole.tasks[..unproven_prefix(whole, Rule::Skip)];
-    reach(tasks, budget.jobs) == Reach::Within || explore::explorable_period(tasks, budget.states).is_some()
+    reach(tasks, budget.jobs) == Reach::Within
+        || explore::explorable_period(tasks, budget.states).is_some()
 }
 
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
@@ -24,15 +25,36 @@ pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scena
     // On a large platform each job costs a word per 64 processors. And where the envelope cannot get
     // as far as a repeat, it serves only to name suspects, for which a short look is enough.
     let jobs = budget.jobs / weight(problem.processors as usize);
-    let mut survey = Survey::new(problem, if reach(&problem.tasks, jobs) == Reach::Within { jobs } else { jobs / 4 });
+    let mut survey = Survey::new(
+        problem,
+        if reach(&problem.tasks, jobs) == Reach::Within {
+            jobs
+        } else {
+            jobs / 4
+        },
+    );
     survey.suspects.sort_by_key(|suspect| {
-        Reverse(u128::from(suspect.excess) * 1000 / u128::from(problem.tasks[suspect.job.task].wcet))
+        Reverse(
+            u128::from(suspect.excess) * 1000 / u128::from(problem.tasks[suspect.job.task].wcet),
+        )
     });
-    let suspects =
-        Periodic { problem, survey: &survey, at_wcet: RefCell::new(vec![PeriodicSchedule::new(problem, Rule::Skip)]) };
+    let suspects = Periodic {
+        problem,
+        survey: &survey,
+        at_wcet: RefCell::new(vec![PeriodicSchedule::new(problem, Rule::Skip)]),
+    };
     // Under EDF the envelope is so loose that most sets would use up the states to no end.
-    let states = if problem.fixed { budget.states } else { budget.states / 2 };
-    match settle(&suspects, survey.cycle.is_some(), problem.processors, Budget { states, ..budget }) {
+    let states = if problem.fixed {
+        budget.states
+    } else {
+        budget.states / 2
+    };
+    match settle(
+        &suspects,
+        survey.cycle.is_some(),
+        problem.processors,
+        Budget { states, ..budget },
+    ) {
         Ok(Some(step)) => return (Decision::pass(step), None),
         Err(scenario) => return (Decision::miss(Reason::Search), Some(scenario)),
         Ok(None) => {}
@@ -56,7 +78,8 @@ struct Periodic<'a> {
 
 impl Periodic<'_> {
     fn start(&self, job: JobId, lead: Time) -> Time {
-        job.release.saturating_sub(self.problem.tasks[job.task].deadline.saturating_mul(lead) / 4)
+        job.release
+            .saturating_sub(self.problem.tasks[job.task].deadline.saturating_mul(lead) / 4)
     }
 }
 
@@ -68,12 +91,19 @@ impl Suspects for Periodic<'_> {
     }
 
     fn envelope_windows(&self, suspect: usize, lead: Time) -> Option<Vec<Vec<Job>>> {
-        let (mut job, cycle, mut windows) = (self.survey.suspects[suspect].job, self.survey.cycle?, Vec::new());
+        let (mut job, cycle, mut windows) = (
+            self.survey.suspects[suspect].job,
+            self.survey.cycle?,
+            Vec::new(),
+        );
         loop {
             let start = self.start(job, lead);
-            windows.push(Window::new(self.problem, job, start, self.survey.at(start).pending())?.jobs);
+            windows
+                .push(Window::new(self.problem, job, start, self.survey.at(start).pending())?.jobs);
             // A proof holds for the job's repeats only if its window starts within the cycle.
-            if start >= cycle.from || job.release + self.problem.tasks[job.task].deadline <= cycle.from {
+            if start >= cycle.from
+                || job.release + self.problem.tasks[job.task].deadline <= cycle.from
+            {
                 return Some(windows);
             }
             job.release += cycle.length;
@@ -96,9 +126,21 @@ impl Suspects for Periodic<'_> {
     }
 
     fn replay(&self, window: &Window, actual: &[Time]) -> Option<Scenario> {
-        let shortened = window.ids.iter().zip(&window.jobs).zip(actual).filter(|((_, job), &actual)| actual < job.wcet);
-        let shortened =
-            shortened.map(|((&id, job), &actual)| (id, self.problem.tasks[id.task].wcet - (job.wcet - actual)));
-        Scenario::replay(self.problem, Miss { job: *window.ids.last()?, shortened: shortened.collect() })
+        let shortened = window
+            .ids
+            .iter()
+            .zip(&window.jobs)
+            .zip(actual)
+            .filter(|((_, job), &actual)| actual < job.wcet);
+        let shortened = shortened.map(|((&id, job), &actual)| {
+            (id, self.problem.tasks[id.task].wcet - (job.wcet - actual))
+        });
+        Scenario::replay(
+            self.problem,
+            Miss {
+                job: *window.ids.last()?,
+                shortened: shortened.collect(),
+            },
+        )
     }
 }

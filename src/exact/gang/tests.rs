@@ -11,13 +11,26 @@ fn windows(name: &str, count: usize) -> Vec<(JobSet, Vec<Time>)> {
     let with_finishes = |set: JobSet| {
         let mut latest = vec![0; set.jobs().len()];
         for actual in reference::scenarios(set.jobs()) {
-            let finish = reference::schedule(set.jobs(), set.processors(), Scheduler::Gang, &actual).1;
-            latest.iter_mut().zip(finish).for_each(|(latest, finish)| *latest = finish.max(*latest));
+            let finish =
+                reference::schedule(set.jobs(), set.processors(), Scheduler::Gang, &actual).1;
+            latest
+                .iter_mut()
+                .zip(finish)
+                .for_each(|(latest, finish)| *latest = finish.max(*latest));
         }
-        let above_meet = set.jobs().iter().zip(&latest).rev().skip(1).all(|(job, &finish)| finish <= job.deadline);
+        let above_meet = set
+            .jobs()
+            .iter()
+            .zip(&latest)
+            .rev()
+            .skip(1)
+            .all(|(job, &finish)| finish <= job.deadline);
         above_meet.then_some((set, latest))
     };
-    std::iter::repeat_with(|| reference::job_set(random, 7)).filter_map(with_finishes).take(count).collect()
+    std::iter::repeat_with(|| reference::job_set(random, 7))
+        .filter_map(with_finishes)
+        .take(count)
+        .collect()
 }
 
 #[test]
@@ -25,13 +38,34 @@ fn no_scenario_blocks_a_job_for_longer_than_the_prices_say() {
     let (mut exact, mut tightened) = (0, 0);
     for (set, latest) in windows("prices", 4000) {
         let (mut jobs, quota) = (set.jobs().to_vec(), &mut Quota(u64::MAX));
-        let (Job { release, wcet, deadline, .. }, finish) = (jobs[jobs.len() - 1], latest[jobs.len() - 1]);
+        let (
+            Job {
+                release,
+                wcet,
+                deadline,
+                ..
+            },
+            finish,
+        ) = (jobs[jobs.len() - 1], latest[jobs.len() - 1]);
         for _ in 0..3 {
-            let blocked = Priced::new(&jobs, set.processors(), quota).unwrap().least_bound(0, quota).unwrap();
-            assert!(release + wcet + blocked >= finish.min(deadline + 1), "{set:?}");
+            let blocked = Priced::new(&jobs, set.processors(), quota)
+                .unwrap()
+                .least_bound(0, quota)
+                .unwrap();
+            assert!(
+                release + wcet + blocked >= finish.min(deadline + 1),
+                "{set:?}"
+            );
             exact += usize::from(blocked > 0 && release + wcet + blocked == finish);
             tighten(&mut jobs, set.processors(), quota).unwrap();
-            assert!(jobs.iter().zip(&latest).rev().skip(1).all(|(job, &finish)| finish <= job.deadline), "{set:?}");
+            assert!(
+                jobs.iter()
+                    .zip(&latest)
+                    .rev()
+                    .skip(1)
+                    .all(|(job, &finish)| finish <= job.deadline),
+                "{set:?}"
+            );
         }
         tightened += usize::from(jobs != set.jobs());
     }
@@ -43,14 +77,28 @@ fn the_beam_gives_a_real_scenario_and_finds_most_misses() {
     let (mut misses, mut found) = (0, 0);
     for (set, latest) in windows("beam", 4000) {
         let (jobs, last) = (set.jobs(), latest.len() - 1);
-        let beam = Beam { states: 16, slabs: 128, work_value: 16 };
-        let (blocked, actual) = beam.search(jobs, set.processors(), &mut Quota(u64::MAX)).unwrap();
-        assert!(jobs.iter().zip(&actual).all(|(job, time)| (job.bcet..=job.wcet).contains(time)), "{set:?}");
+        let beam = Beam {
+            states: 16,
+            slabs: 128,
+            work_value: 16,
+        };
+        let (blocked, actual) = beam
+            .search(jobs, set.processors(), &mut Quota(u64::MAX))
+            .unwrap();
+        assert!(
+            jobs.iter()
+                .zip(&actual)
+                .all(|(job, time)| (job.bcet..=job.wcet).contains(time)),
+            "{set:?}"
+        );
         let finish = reference::schedule(jobs, set.processors(), Scheduler::Gang, &actual).1[last];
         let claimed = jobs[last].release + jobs[last].wcet + blocked > jobs[last].deadline;
         assert_eq!(claimed, finish > jobs[last].deadline, "{set:?}");
         misses += usize::from(latest[last] > jobs[last].deadline);
         found += usize::from(claimed);
     }
-    assert!(misses > 100 && 10 * found >= 9 * misses, "{found} of {misses}");
+    assert!(
+        misses > 100 && 10 * found >= 9 * misses,
+        "{found} of {misses}"
+    );
 }

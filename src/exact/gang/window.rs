@@ -25,19 +25,37 @@ impl Window {
         start: Time,
         pending: impl Iterator<Item = (JobId, Time, Time)>,
     ) -> Option<Self> {
-        let tasks = if problem.fixed { &problem.tasks[..=target.task] } else { &problem.tasks };
+        let tasks = if problem.fixed {
+            &problem.tasks[..=target.task]
+        } else {
+            &problem.tasks
+        };
         let end = tasks[target.task].job(target.release).deadline;
         if Unrolled::longest(tasks, start..end, JOBS) < end {
             return None;
         }
         let job = |id: JobId| problem.tasks[id.task].job(id.release);
         let key = |id: JobId| id.key(&problem.tasks, problem.fixed);
-        let carried = pending.map(|(id, bcet, wcet)| (id, Job { release: start, bcet, wcet, ..job(id) }));
+        let carried = pending.map(|(id, bcet, wcet)| {
+            (
+                id,
+                Job {
+                    release: start,
+                    bcet,
+                    wcet,
+                    ..job(id)
+                },
+            )
+        });
         let released = JobId::released(tasks, start..end).map(|id| (id, job(id)));
-        let mut entries: Vec<(JobId, Job)> =
-            carried.chain(released).filter(|entry| key(entry.0) <= key(target)).collect();
+        let mut entries: Vec<(JobId, Job)> = carried
+            .chain(released)
+            .filter(|entry| key(entry.0) <= key(target))
+            .collect();
         // The work of a carried job is at most 10^18, so the sum check keeps every instant within a `u64`.
-        entries.iter().try_fold(end, |sum, entry| sum.checked_add(entry.1.wcet))?;
+        entries
+            .iter()
+            .try_fold(end, |sum, entry| sum.checked_add(entry.1.wcet))?;
         entries.sort_unstable_by_key(|entry| key(entry.0));
         let (ids, jobs) = entries.into_iter().unzip();
         Some(Self { ids, jobs })

@@ -27,7 +27,10 @@ pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ou
 }
 
 #[inline(always)]
-fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(runs: &[Run<'_>], jobs: u64) -> Vec<Outcome> {
+fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(
+    runs: &[Run<'_>],
+    jobs: u64,
+) -> Vec<Outcome> {
     let zero = V::splat(0);
     let mut lanes = LaneState::<V, MODE, R> {
         rows: R::new(runs[0].tasks.len()),
@@ -50,10 +53,22 @@ fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(runs: &[Run<'_>], jobs: u
         let (mut now, mut elapsed, stop, free) = (lanes.now, zero, lanes.stop, lanes.free);
         let (missed, mut flagged) = loop {
             let mut walk = Walk::<V, MODE>::new(free, now);
-            let until = lanes.rows.step(now, elapsed, &mut walk).min(stop).min(now.add(walk.next_completion()));
-            let until = if is_timed(MODE) { until.min(walk.latest) } else { until };
+            let until = lanes
+                .rows
+                .step(now, elapsed, &mut walk)
+                .min(stop)
+                .min(now.add(walk.next_completion()));
+            let until = if is_timed(MODE) {
+                until.min(walk.latest)
+            } else {
+                until
+            };
             (now, elapsed) = (until, until.sub(now));
-            let missed = if is_timed(MODE) { now.eq(walk.latest) } else { now.gt(walk.latest) };
+            let missed = if is_timed(MODE) {
+                now.eq(walk.latest)
+            } else {
+                now.gt(walk.latest)
+            };
             let flagged = V::bits(V::either(missed, now.eq(stop))) & lanes.occupied;
             if flagged != 0 {
                 break (V::bits(missed), flagged);
@@ -97,28 +112,54 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
     /// Serves a lane that has missed or has reached its stop.
     #[inline(never)]
     fn handle_stop(&mut self, lane: usize, missed: bool) {
-        if let Some(outcome) = if missed { Some(Outcome::Miss(self.late_jobs(lane))) } else { self.arrive(lane) } {
+        if let Some(outcome) = if missed {
+            Some(Outcome::Miss(self.late_jobs(lane)))
+        } else {
+            self.arrive(lane)
+        } {
             self.close(lane, outcome);
             self.refill(lane);
             self.trust();
-            let largest = self.in_lane.iter().flatten().map(|current| self.runs[current.run].tasks.len()).max();
+            let largest = self
+                .in_lane
+                .iter()
+                .flatten()
+                .map(|current| self.runs[current.run].tasks.len())
+                .max();
             self.rows.truncate(largest.unwrap_or(0));
         }
     }
 
     fn trust(&mut self) {
-        self.rows.trust(self.in_lane.iter().flatten().map(|current| self.runs[current.run].proven).min().unwrap_or(0));
+        self.rows.trust(
+            self.in_lane
+                .iter()
+                .flatten()
+                .map(|current| self.runs[current.run].proven)
+                .min()
+                .unwrap_or(0),
+        );
     }
 
     /// In a timed mode, the unfinished jobs that are due now.
     fn late_jobs(&self, lane: usize) -> Vec<JobId> {
-        let Some(current) = self.in_lane[lane].as_ref().filter(|_| is_timed(MODE)) else { return Vec::new() };
-        let (tasks, now) = (self.runs[current.run].tasks, current.origin + self.now.get(lane) as Time);
-        let unfinished =
-            (0..tasks.len()).map(|position| self.rows.work(lane, position)).filter(|job| job.1.hi.get(lane) > 0);
-        let latest =
-            unfinished.map(|(task, _)| JobId { task, release: tasks[task].release_from(now) - tasks[task].period });
-        latest.filter(|job| job.release + tasks[job.task].deadline == now).collect()
+        let Some(current) = self.in_lane[lane].as_ref().filter(|_| is_timed(MODE)) else {
+            return Vec::new();
+        };
+        let (tasks, now) = (
+            self.runs[current.run].tasks,
+            current.origin + self.now.get(lane) as Time,
+        );
+        let unfinished = (0..tasks.len())
+            .map(|position| self.rows.work(lane, position))
+            .filter(|job| job.1.hi.get(lane) > 0);
+        let latest = unfinished.map(|(task, _)| JobId {
+            task,
+            release: tasks[task].release_from(now) - tasks[task].period,
+        });
+        latest
+            .filter(|job| job.release + tasks[job.task].deadline == now)
+            .collect()
     }
 
     fn close(&mut self, lane: usize, outcome: Outcome) {
@@ -134,7 +175,8 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
         self.stop.set(lane, 0);
         while let Some(run) = self.runs.get(self.started) {
             self.rows.load(lane, run.tasks);
-            self.free.set(lane, Walk::<V, MODE>::all_free(run.processors));
+            self.free
+                .set(lane, Walk::<V, MODE>::all_free(run.processors));
             self.in_lane[lane] = Some(LaneRun {
                 run: self.started,
                 detector: CycleDetector::new(run.tasks, run.fixed, self.jobs),
@@ -157,9 +199,11 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
         let now = current.origin + clock as Time;
         while current.detector.stop() == now {
             self.state.clear();
-            self.state.resize(if MODE == ENVELOPE { 2 * tasks } else { tasks }, 0);
-            for (task, work) in
-                (0..tasks).map(|position| self.rows.work(lane, position)).filter(|job| job.1.hi.get(lane) > 0)
+            self.state
+                .resize(if MODE == ENVELOPE { 2 * tasks } else { tasks }, 0);
+            for (task, work) in (0..tasks)
+                .map(|position| self.rows.work(lane, position))
+                .filter(|job| job.1.hi.get(lane) > 0)
             {
                 self.state[task] = work.hi.get(lane) as Time;
                 if MODE == ENVELOPE {
@@ -171,7 +215,9 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
                     let timed = 0..if is_timed(MODE) { tasks } else { 0 };
                     return Some(Outcome::Pass(
                         cycle,
-                        timed.map(|task| self.rows.response(lane, task) as Time).collect(),
+                        timed
+                            .map(|task| self.rows.response(lane, task) as Time)
+                            .collect(),
                     ));
                 }
                 Some(End::OutOfBudget) => return Some(Outcome::OutOfBudget(now)),
@@ -183,7 +229,10 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
             self.now.set(lane, 0);
             current.origin = now;
         }
-        self.stop.set(lane, (current.detector.stop() - current.origin).min(V::STRIDE) as i64);
+        self.stop.set(
+            lane,
+            (current.detector.stop() - current.origin).min(V::STRIDE) as i64,
+        );
         None
     }
 }

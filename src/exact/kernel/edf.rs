@@ -12,8 +12,10 @@ use crate::model::Task;
 
 /// A tag is a task's position above its width, so tags compare as ties are broken.
 const WIDTH_BITS: u32 = 16;
-const _: () =
-    assert!(crate::model::MAX_PROCESSORS < 1 << WIDTH_BITS && crate::model::MAX_TASKS < 1 << (31 - WIDTH_BITS));
+const _: () = assert!(
+    crate::model::MAX_PROCESSORS < 1 << WIDTH_BITS
+        && crate::model::MAX_TASKS < 1 << (31 - WIDTH_BITS)
+);
 
 #[derive(Clone, Copy)]
 struct Source<V> {
@@ -61,7 +63,13 @@ impl<V: Lanes> Held<V> {
                 lanes &= lanes - 1;
             }
         }
-        Self { hi, lo, due: entry.due, tag: entry.tag, margin: entry.margin }
+        Self {
+            hi,
+            lo,
+            due: entry.due,
+            tag: entry.tag,
+            margin: entry.margin,
+        }
     }
 
     #[inline(always)]
@@ -99,7 +107,15 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
                 };
                 count
             ],
-            queue: vec![Entry { work: Work::done(), due: never, tag: zero, margin: zero }; count + 1],
+            queue: vec![
+                Entry {
+                    work: Work::done(),
+                    due: never,
+                    tag: zero,
+                    margin: zero
+                };
+                count + 1
+            ],
         }
     }
 
@@ -109,11 +125,19 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
     }
 
     fn load(&mut self, lane: usize, tasks: &[Task]) {
-        for (position, (source, entry)) in self.sources.iter_mut().zip(&mut self.queue).enumerate() {
+        for (position, (source, entry)) in self.sources.iter_mut().zip(&mut self.queue).enumerate()
+        {
             entry.work.hi.set(lane, 0);
             entry.work.lo.set(lane, 0);
-            entry.due.set(lane, if position < tasks.len() { 0 } else { V::NEVER });
-            source.next.set(lane, tasks.get(position).map_or(V::NEVER, |task| task.offset as i64));
+            entry
+                .due
+                .set(lane, if position < tasks.len() { 0 } else { V::NEVER });
+            source.next.set(
+                lane,
+                tasks
+                    .get(position)
+                    .map_or(V::NEVER, |task| task.offset as i64),
+            );
         }
         for (position, (source, task)) in self.sources.iter_mut().zip(tasks).enumerate() {
             source.period.set(lane, task.period as i64);
@@ -121,7 +145,10 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
             source.wcet.set(lane, task.wcet as i64);
             source.bcet.set(lane, task.bcet as i64);
             source.margin.set(lane, task.deadline as i64);
-            source.tag.set(lane, (position as i64) << WIDTH_BITS | i64::from(task.width));
+            source.tag.set(
+                lane,
+                (position as i64) << WIDTH_BITS | i64::from(task.width),
+            );
         }
     }
 
@@ -129,7 +156,13 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
         let zero = V::splat(0);
         let (mut release, mut looking) = (V::splat(V::NEVER), zero.eq(zero));
-        let mut new = Held { hi: zero, lo: zero, due: zero, tag: zero, margin: zero };
+        let mut new = Held {
+            hi: zero,
+            lo: zero,
+            due: zero,
+            tag: zero,
+            margin: zero,
+        };
         for source in &mut self.sources {
             let chosen = source.next.at_most_where(looking, now);
             looking = V::both(looking, source.next.gt(now));
@@ -138,7 +171,13 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
             let lo = if MODE == ENVELOPE { source.bcet } else { zero };
             new = Held::select(
                 chosen,
-                Held { hi: source.wcet, lo, due: source.deadline, tag: source.tag, margin: source.margin },
+                Held {
+                    hi: source.wcet,
+                    lo,
+                    due: source.deadline,
+                    tag: source.tag,
+                    margin: source.margin,
+                },
                 new,
             );
         }
@@ -147,7 +186,9 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
         new.due = new.due.add_where(sliding, now);
 
         let (one, widths) = (V::splat(1), V::splat((1 << WIDTH_BITS) - 1));
-        let Some((mut entry, rest)) = self.queue.split_first_mut() else { return release };
+        let Some((mut entry, rest)) = self.queue.split_first_mut() else {
+            return release;
+        };
         let mut current = Held::of::<MODE>(entry, now, elapsed, &mut self.sources);
         for next_entry in rest {
             let below = Held::of::<MODE>(next_entry, now, elapsed, &mut self.sources);
@@ -157,7 +198,12 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
             if is_timed(MODE) {
                 entry.margin = job.margin;
             }
-            walk.visit(&mut entry.work, (job.hi, job.lo), job.tag.and(widths), Some(job.due));
+            walk.visit(
+                &mut entry.work,
+                (job.hi, job.lo),
+                job.tag.and(widths),
+                Some(job.due),
+            );
             (entry, sliding, current) = (next_entry, goes_first, below);
         }
         release

@@ -25,20 +25,41 @@ impl<V: Lanes> Row<V> {
     fn advance<const MODE: u8>(&mut self, now: V, elapsed: V) -> (V, V) {
         let (hi, lo) = self.work.after::<MODE>(elapsed);
         if is_timed(MODE) {
-            self.margin = self.margin.min_where(self.work.ended(hi), self.next.sub(now).sub(hi));
+            self.margin = self
+                .margin
+                .min_where(self.work.ended(hi), self.next.sub(now).sub(hi));
         }
         (hi, lo)
     }
 
     /// Brings the row up to `now` and dispatches its job. It returns the next release.
     #[inline(always)]
-    fn step<const MODE: u8>(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>, may_miss: bool) -> V {
+    fn step<const MODE: u8>(
+        &mut self,
+        now: V,
+        elapsed: V,
+        walk: &mut Walk<V, MODE>,
+        may_miss: bool,
+    ) -> V {
         let (hi, lo) = self.advance::<MODE>(now, elapsed);
         let released = self.next.eq(now);
         self.next = self.next.add_where(released, self.period);
-        let lo = if MODE == ENVELOPE { V::select(released, self.bcet, lo) } else { lo };
-        let due = if may_miss { Some(self.next.sub(self.gap)) } else { None };
-        walk.visit(&mut self.work, (V::select(released, self.wcet, hi), lo), self.width, due);
+        let lo = if MODE == ENVELOPE {
+            V::select(released, self.bcet, lo)
+        } else {
+            lo
+        };
+        let due = if may_miss {
+            Some(self.next.sub(self.gap))
+        } else {
+            None
+        };
+        walk.visit(
+            &mut self.work,
+            (V::select(released, self.wcet, hi), lo),
+            self.width,
+            due,
+        );
         self.next
     }
 }
@@ -64,7 +85,10 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Fixed<V> {
             bcet: zero,
             margin: zero,
         };
-        Self { rows: vec![row; count], proven: 0 }
+        Self {
+            rows: vec![row; count],
+            proven: 0,
+        }
     }
 
     fn truncate(&mut self, count: usize) {
@@ -79,7 +103,12 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Fixed<V> {
         for (position, row) in self.rows.iter_mut().enumerate() {
             row.work.hi.set(lane, 0);
             row.work.lo.set(lane, 0);
-            row.next.set(lane, tasks.get(position).map_or(V::NEVER, |task| task.offset as i64));
+            row.next.set(
+                lane,
+                tasks
+                    .get(position)
+                    .map_or(V::NEVER, |task| task.offset as i64),
+            );
         }
         for (row, task) in self.rows.iter_mut().zip(tasks) {
             row.period.set(lane, task.period as i64);

@@ -65,7 +65,12 @@ pub(crate) struct Run<'a> {
 impl<'a> Run<'a> {
     /// The first `count` tasks of a problem.
     pub fn of(problem: &'a Problem, count: usize) -> Self {
-        Self { tasks: &problem.tasks[..count], processors: problem.processors, fixed: problem.fixed, proven: 0 }
+        Self {
+            tasks: &problem.tasks[..count],
+            processors: problem.processors,
+            fixed: problem.fixed,
+            proven: 0,
+        }
     }
 }
 
@@ -85,7 +90,12 @@ impl Kernel {
         let mut kernels = Vec::new();
         #[cfg(target_arch = "x86_64")]
         kernels.extend(
-            [avx512::Detected::new().map(Self::Avx512), avx2::Detected::new().map(Self::Avx2)].into_iter().flatten(),
+            [
+                avx512::Detected::new().map(Self::Avx512),
+                avx2::Detected::new().map(Self::Avx2),
+            ]
+            .into_iter()
+            .flatten(),
         );
         kernels.push(Self::Portable);
         kernels
@@ -107,12 +117,24 @@ impl Kernel {
 
     /// The outcome of each run, which may release up to `jobs` jobs.
     pub(crate) fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
-        let reduced: Vec<Option<Vec<Task>>> = runs.iter().map(|run| reduce(run.tasks, mode)).collect();
-        let run = |index: usize| Run { tasks: reduced[index].as_deref().unwrap_or(runs[index].tasks), ..runs[index] };
-        let narrow = |run: Run| fits(run.tasks) && (mode != Mode::Envelope || run.processors <= Narrow::BITS - 2);
+        let reduced: Vec<Option<Vec<Task>>> =
+            runs.iter().map(|run| reduce(run.tasks, mode)).collect();
+        let run = |index: usize| Run {
+            tasks: reduced[index].as_deref().unwrap_or(runs[index].tasks),
+            ..runs[index]
+        };
+        let narrow = |run: Run| {
+            fits(run.tasks) && (mode != Mode::Envelope || run.processors <= Narrow::BITS - 2)
+        };
         // A step costs as much as its largest set, so sets of like size go together.
         let mut queue: Vec<_> = (0..runs.len())
-            .map(|i| ((narrow(run(i)), runs[i].fixed), Reverse((runs[i].tasks.len(), runs[i].proven)), i))
+            .map(|i| {
+                (
+                    (narrow(run(i)), runs[i].fixed),
+                    Reverse((runs[i].tasks.len(), runs[i].proven)),
+                    i,
+                )
+            })
             .collect();
         queue.sort_unstable();
         let mut outcomes = vec![Outcome::OutOfBudget(0); runs.len()];
@@ -127,7 +149,10 @@ impl Kernel {
                 Self::Avx2(cpu) => cpu.drive(&runs, mode, jobs),
                 Self::Portable => driver::drive::<Narrow>(&runs, mode, jobs),
             };
-            group.iter().zip(results).for_each(|(entry, outcome)| outcomes[entry.2] = outcome);
+            group
+                .iter()
+                .zip(results)
+                .for_each(|(entry, outcome)| outcomes[entry.2] = outcome);
         }
         outcomes
     }
@@ -135,7 +160,9 @@ impl Kernel {
 
 /// Whether the times fit a 32-bit lane. The hyperperiod need not: lanes move their origin as they go.
 fn fits(tasks: &[Task]) -> bool {
-    tasks.iter().all(|task| task.offset.max(task.period) <= Narrow::LONGEST)
+    tasks
+        .iter()
+        .all(|task| task.offset.max(task.period) <= Narrow::LONGEST)
 }
 
 /// Tasks that do not fit a lane, with their times divided by their common factor, if there is one.
@@ -145,8 +172,22 @@ fn reduce(tasks: &[Task], mode: Mode) -> Option<Vec<Task>> {
     if fits(tasks) || matches!(mode, Mode::Timed(_)) {
         return None;
     }
-    let least = |task: &Task| if mode == Mode::Envelope { task.bcet } else { task.wcet };
-    let times = tasks.iter().flat_map(|task| [task.offset, least(task), task.wcet, task.deadline, task.period]);
+    let least = |task: &Task| {
+        if mode == Mode::Envelope {
+            task.bcet
+        } else {
+            task.wcet
+        }
+    };
+    let times = tasks.iter().flat_map(|task| {
+        [
+            task.offset,
+            least(task),
+            task.wcet,
+            task.deadline,
+            task.period,
+        ]
+    });
     let factor: Time = times.fold(0, num_integer::gcd);
     let divide = |task: &Task| Task {
         offset: task.offset / factor,
@@ -164,7 +205,10 @@ impl FromStr for Kernel {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         const NAMES: [&str; 4] = ["auto", "avx512", "avx2", "portable"];
-        match Self::supported().into_iter().find(|kernel| name == "auto" || kernel.name() == name) {
+        match Self::supported()
+            .into_iter()
+            .find(|kernel| name == "auto" || kernel.name() == name)
+        {
             Some(kernel) => Ok(kernel),
             None if NAMES.contains(&name) => Err(Error::Input(format!("this CPU has no {name}"))),
             None => Err(Error::Input(unknown("kernel", name, &NAMES))),

@@ -45,7 +45,12 @@ pub(super) struct Work<V: Lanes> {
 impl<V: Lanes> Work<V> {
     #[inline(always)]
     pub fn done() -> Self {
-        Self { hi: V::splat(0), lo: V::splat(0), must: V::none(), may: V::none() }
+        Self {
+            hi: V::splat(0),
+            lo: V::splat(0),
+            must: V::none(),
+            may: V::none(),
+        }
     }
 
     /// Where the job has just ended, given the `hi` that it has now. It did so `hi` ticks from now, which is not ahead.
@@ -57,7 +62,11 @@ impl<V: Lanes> Work<V> {
     /// `hi` and `lo` after `elapsed` ticks.
     #[inline(always)]
     pub fn after<const MODE: u8>(&self, elapsed: V) -> (V, V) {
-        let lo = if MODE == ENVELOPE { self.lo.sub_where(self.may, elapsed) } else { V::splat(0) };
+        let lo = if MODE == ENVELOPE {
+            self.lo.sub_where(self.may, elapsed)
+        } else {
+            V::splat(0)
+        };
         (self.hi.sub_where(self.must, elapsed), lo)
     }
 }
@@ -88,7 +97,13 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
     #[inline(always)]
     pub fn new(free: V, now: V) -> Self {
         let longest = V::splat(V::LONGEST as i64);
-        Self { free, now, soonest: longest, matters: longest, latest: V::splat(V::NEVER) }
+        Self {
+            free,
+            now,
+            soonest: longest,
+            matters: longest,
+            latest: V::splat(V::NEVER),
+        }
     }
 
     /// The time until the next completion that is an event.
@@ -111,20 +126,36 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
             SKIP | TIMED_SKIP => {
                 let free = self.free;
                 self.free = free.take(active, width);
-                (width.at_most_where(active, free), V::both(active, width.gt(free)))
+                (
+                    width.at_most_where(active, free),
+                    V::both(active, width.gt(free)),
+                )
             }
             STOP | TIMED_STOP => {
                 self.free = self.free.sub_where(active, width);
-                (zero.at_most_where(active, self.free), V::both(active, zero.gt(self.free)))
+                (
+                    zero.at_most_where(active, self.free),
+                    V::both(active, zero.gt(self.free)),
+                )
             }
             _ => {
                 let one = V::splat(1);
-                let (taken, too_few) = (self.free.shift_right(width), self.free.and(one.shift_left(width).sub(one)));
+                let (taken, too_few) = (
+                    self.free.shift_right(width),
+                    self.free.and(one.shift_left(width).sub(one)),
+                );
                 let certain = lo.gt(zero);
-                self.free = V::select(active, taken.or(V::select(certain, too_few, self.free)), self.free);
+                self.free = V::select(
+                    active,
+                    taken.or(V::select(certain, too_few, self.free)),
+                    self.free,
+                );
                 work.lo = lo;
                 work.may = V::both(certain, taken.gt(zero));
-                (too_few.at_most_where(active, zero), V::both(active, too_few.gt(zero)))
+                (
+                    too_few.at_most_where(active, zero),
+                    V::both(active, too_few.gt(zero)),
+                )
             }
         };
         work.hi = hi;
@@ -134,7 +165,10 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         }
         if let Some(due) = due {
             self.latest = if is_timed(MODE) {
-                self.latest.min_where(V::either(waits, V::both(active, hi.gt(due.sub(self.now)))), due)
+                self.latest.min_where(
+                    V::either(waits, V::both(active, hi.gt(due.sub(self.now)))),
+                    due,
+                )
             } else {
                 self.latest.min_where(waits, due.sub(hi))
             };

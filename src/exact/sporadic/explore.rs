@@ -39,56 +39,109 @@ struct Node {
 }
 
 /// The jobs of a run that misses, if there is one, with tasks by position. `None` if the quota ran out.
-pub(super) fn explore(problem: &Problem, rule: Rule, quota: &mut Quota) -> Option<Option<Vec<(JobId, Time)>>> {
+pub(super) fn explore(
+    problem: &Problem,
+    rule: Rule,
+    quota: &mut Quota,
+) -> Option<Option<Vec<(JobId, Time)>>> {
     let tasks = &problem.tasks;
     let small = tasks.len() <= TASKS && tasks.iter().all(|task| task.period <= u16::MAX.into());
-    if !small || tasks.iter().map(|task| task.period as f64).product::<f64>() > HOPELESS * quota.0 as f64 {
+    if !small
+        || tasks.iter().map(|task| task.period as f64).product::<f64>() > HOPELESS * quota.0 as f64
+    {
         return None;
     }
     let among = |wanted: &dyn Fn(usize) -> bool| {
-        (0..tasks.len()).filter(|&task| wanted(task)).fold(0u16, |bits, task| bits | 1 << task)
+        (0..tasks.len())
+            .filter(|&task| wanted(task))
+            .fold(0u16, |bits, task| bits | 1 << task)
     };
     let members = |bits: u16| (0..tasks.len()).filter(move |task| bits >> task & 1 == 1);
     // Where no job overtakes another, ending early can do no harm. Nor can the lowest task do any.
-    let anomalous =
-        among(&|task| rule == Rule::Skip && !problem.never_overtakes() && !(problem.fixed && task == tasks.len() - 1));
-    let mut nodes = vec![Node { state: State::default(), parent: 0, released: 0, ended_early: 0, outdone: false }];
+    let anomalous = among(&|task| {
+        rule == Rule::Skip
+            && !problem.never_overtakes()
+            && !(problem.fixed && task == tasks.len() - 1)
+    });
+    let mut nodes = vec![Node {
+        state: State::default(),
+        parent: 0,
+        released: 0,
+        ended_early: 0,
+        outdone: false,
+    }];
     let mut frontiers = FxHashMap::from_iter([(State::default(), vec![0])]);
     for parent in 0.. {
-        let Some(&Node { state: before, outdone, .. }) = nodes.get(parent) else { break };
+        let Some(&Node {
+            state: before,
+            outdone,
+            ..
+        }) = nodes.get(parent)
+        else {
+            break;
+        };
         for released in subsets(among(&|task| before.wait[task] == 0)).filter(|_| !outdone) {
             let mut ticked = before;
             members(released).for_each(|task| {
-                (ticked.left[task], ticked.wait[task]) = (tasks[task].wcet as u16, tasks[task].period as u16)
+                (ticked.left[task], ticked.wait[task]) =
+                    (tasks[task].wcet as u16, tasks[task].period as u16)
             });
             let ran = tick(problem, rule, &mut ticked);
             let late = |task: usize| {
-                ticked.left[task] > 0 && Time::from(ticked.left[task]) > to_deadline(&tasks[task], ticked.wait[task])
+                ticked.left[task] > 0
+                    && Time::from(ticked.left[task]) > to_deadline(&tasks[task], ticked.wait[task])
             };
             if among(&late) != 0 {
-                nodes.push(Node { state: ticked, parent, released, ended_early: 0, outdone: false });
+                nodes.push(Node {
+                    state: ticked,
+                    parent,
+                    released,
+                    ended_early: 0,
+                    outdone: false,
+                });
                 return Some(Some(jobs(problem, &nodes)));
             }
             let may_end = among(&|task| {
-                ticked.left[task] > 0 && tasks[task].wcet - Time::from(ticked.left[task]) >= tasks[task].bcet
+                ticked.left[task] > 0
+                    && tasks[task].wcet - Time::from(ticked.left[task]) >= tasks[task].bcet
             });
             for ended_early in subsets(ran & may_end & anomalous) {
                 quota.spend(1)?;
                 let mut state = ticked;
                 members(ended_early).for_each(|task| state.left[task] = 0);
                 let busy = State {
-                    wait: std::array::from_fn(|task| if state.left[task] > 0 { state.wait[task] } else { 0 }),
+                    wait: std::array::from_fn(|task| {
+                        if state.left[task] > 0 {
+                            state.wait[task]
+                        } else {
+                            0
+                        }
+                    }),
                     ..state
                 };
-                let ahead = |a: &State, b: &State| a.wait.iter().zip(&b.wait).fold(true, |all, (a, b)| all & (a <= b));
+                let ahead = |a: &State, b: &State| {
+                    a.wait
+                        .iter()
+                        .zip(&b.wait)
+                        .fold(true, |all, (a, b)| all & (a <= b))
+                };
                 let frontier = frontiers.entry(busy).or_default();
-                if !frontier.iter().any(|&other| ahead(&nodes[other].state, &state)) {
+                if !frontier
+                    .iter()
+                    .any(|&other| ahead(&nodes[other].state, &state))
+                {
                     frontier.retain(|&other| {
                         nodes[other].outdone = ahead(&state, &nodes[other].state);
                         !nodes[other].outdone
                     });
                     frontier.push(nodes.len());
-                    nodes.push(Node { state, parent, released, ended_early, outdone: false });
+                    nodes.push(Node {
+                        state,
+                        parent,
+                        released,
+                        ended_early,
+                        outdone: false,
+                    });
                 }
             }
         }
@@ -116,15 +169,19 @@ fn tick(problem: &Problem, rule: Rule, state: &mut State) -> u16 {
             break;
         }
     }
-    state.wait.iter_mut().for_each(|wait| *wait = wait.saturating_sub(1));
+    state
+        .wait
+        .iter_mut()
+        .for_each(|wait| *wait = wait.saturating_sub(1));
     ran
 }
 
 /// The jobs on the way to the last node.
 fn jobs(problem: &Problem, nodes: &[Node]) -> Vec<(JobId, Time)> {
-    let mut path: Vec<usize> = std::iter::successors(Some(nodes.len() - 1), |&node| Some(nodes[node].parent))
-        .take_while(|&node| node > 0)
-        .collect();
+    let mut path: Vec<usize> =
+        std::iter::successors(Some(nodes.len() - 1), |&node| Some(nodes[node].parent))
+            .take_while(|&node| node > 0)
+            .collect();
     path.reverse();
     let (mut jobs, mut latest) = (Vec::new(), [0; TASKS]);
     for (release, node) in (0..).zip(path.into_iter().map(|node| &nodes[node])) {

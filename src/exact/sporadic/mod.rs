@@ -17,10 +17,21 @@ use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 const FIRST_SEARCH: u64 = 200;
 
 /// The decision, and for a miss a run that shows it. An overloaded set may have no run that is short enough.
-pub(crate) fn decide(whole: &Problem, rule: Rule, budget: Budget) -> (Decision, Option<MissingRun>) {
-    if let Some(task) = whole.tasks.iter().position(|task| task.wcet > task.deadline) {
+pub(crate) fn decide(
+    whole: &Problem,
+    rule: Rule,
+    budget: Budget,
+) -> (Decision, Option<MissingRun>) {
+    if let Some(task) = whole
+        .tasks
+        .iter()
+        .position(|task| task.wcet > task.deadline)
+    {
         let alone = vec![(JobId { task, release: 0 }, whole.tasks[task].wcet)];
-        return (Decision::miss(Reason::Wcet), MissingRun::replay(whole, rule, alone));
+        return (
+            Decision::miss(Reason::Wcet),
+            MissingRun::replay(whole, rule, alone),
+        );
     }
     let problem = &whole.prefix(unproven_prefix(whole, rule));
     if problem.tasks.is_empty() {
@@ -79,14 +90,37 @@ pub(crate) fn without_bounds(
 fn periodic_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
     if runs_one_at_a_time(problem) {
         // As on one processor, releasing all together is the worst case, and shows any miss before the first idle tick.
-        let tasks = problem.tasks.iter().map(|task| task.with_offset(0)).collect();
-        return miss_at_wcet(&Problem { tasks, ..problem.clone() }, rule, budget);
+        let tasks = problem
+            .tasks
+            .iter()
+            .map(|task| task.with_offset(0))
+            .collect();
+        return miss_at_wcet(
+            &Problem {
+                tasks,
+                ..problem.clone()
+            },
+            rule,
+            budget,
+        );
     }
-    (reach(&problem.tasks, budget.jobs) == Reach::Within).then(|| miss_at_wcet(problem, rule, budget))?
+    (reach(&problem.tasks, budget.jobs) == Reach::Within)
+        .then(|| miss_at_wcet(problem, rule, budget))?
 }
 
 fn miss_at_wcet(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
-    let late = goossens_berten::follow(problem, &mut PeriodicSchedule::new(problem, rule), budget.jobs).err()?;
-    let scenario = Scenario { job: JobId { task: problem.rows[late.task], ..late }, shortened: Vec::new() };
+    let late = goossens_berten::follow(
+        problem,
+        &mut PeriodicSchedule::new(problem, rule),
+        budget.jobs,
+    )
+    .err()?;
+    let scenario = Scenario {
+        job: JobId {
+            task: problem.rows[late.task],
+            ..late
+        },
+        shortened: Vec::new(),
+    };
     MissingRun::of_scenario(problem, rule, &scenario)
 }

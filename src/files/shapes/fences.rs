@@ -6,14 +6,20 @@ fn is_fence(line: &str) -> bool {
     let line = line.trim();
     let language = line.trim_start_matches(['`', '~']);
     (line.starts_with("```") || line.starts_with("~~~"))
-        && language.chars().all(|c| c.is_alphanumeric() || " +-".contains(c))
+        && language
+            .chars()
+            .all(|c| c.is_alphanumeric() || " +-".contains(c))
 }
 
 /// The text with blank lines in place of a fence that goes around all of it.
 pub(crate) fn without_fence(mut text: Text) -> Text {
     let mut lines: Vec<&str> = text.content.lines().collect();
     let is_content = |line: &&str| !line.trim().is_empty();
-    if let Some((first, last)) = lines.iter().position(is_content).zip(lines.iter().rposition(is_content)) {
+    if let Some((first, last)) = lines
+        .iter()
+        .position(is_content)
+        .zip(lines.iter().rposition(is_content))
+    {
         if is_fence(lines[first]) && is_fence(lines[last]) {
             (lines[first], lines[last]) = ("", "");
             text.content = lines.join("\n");
@@ -49,5 +55,8 @@ pub(super) fn inside_fences(text: &Text, warnings: &mut Vec<String>) -> Option<T
     warnings.extend(skipped.first().map(|line| {
         format!("{}, line {line}: this holds a number, but all that is outside the code fence is skipped", text.name)
     }));
-    Some(Text { content, ..text.clone() })
+    Some(Text {
+        content,
+        ..text.clone()
+    })
 }

@@ -24,8 +24,19 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn new(name: &str) -> Self {
-        let text = Text { name: name.to_owned(), content: String::new(), warning: None, source_lines: Vec::new() };
-        Self { text, cells: 0, implied_columns: Vec::new(), skipped: Vec::new(), first_row: None }
+        let text = Text {
+            name: name.to_owned(),
+            content: String::new(),
+            warning: None,
+            source_lines: Vec::new(),
+        };
+        Self {
+            text,
+            cells: 0,
+            implied_columns: Vec::new(),
+            skipped: Vec::new(),
+            first_row: None,
+        }
     }
 
     pub fn refuse(&self, line: usize, cause: impl std::fmt::Display) -> Error {
@@ -33,14 +44,24 @@ impl Grid {
     }
 
     pub fn too_wide(&self, line: usize) -> Error {
-        self.refuse(line, format!("the table has more than the limit of {MOST_COLUMNS} columns"))
+        self.refuse(
+            line,
+            format!("the table has more than the limit of {MOST_COLUMNS} columns"),
+        )
     }
 
     pub fn too_large(&self, line: usize) -> Error {
-        self.refuse(line, "the table is beyond the limit of 20 million cells or 500 MB; save it as CSV")
+        self.refuse(
+            line,
+            "the table is beyond the limit of 20 million cells or 500 MB; save it as CSV",
+        )
     }
 
-    pub fn row(&mut self, line: usize, cells: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
+    pub fn row(
+        &mut self,
+        line: usize,
+        cells: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<()> {
         for (position, cell) in cells.into_iter().enumerate() {
             self.cells += 1;
             if position == MOST_COLUMNS {
@@ -75,7 +96,9 @@ impl Grid {
     pub fn remark(&mut self, line: usize, remark: &str) {
         // The two marks keep it from being taken for a header or a row.
         self.text.content.push_str("## ");
-        self.text.content.push_str(&remark.replace(|c: char| c == ',' || c.is_control(), " "));
+        self.text
+            .content
+            .push_str(&remark.replace(|c: char| c == ',' || c.is_control(), " "));
         self.gap(line);
     }
 
@@ -91,18 +114,29 @@ impl Grid {
     /// A comment that may name the columns, as `# (C, T)` does.
     pub fn comment(&mut self, line: usize, comment: &str) {
         let names = comment.trim_start_matches(['#', '/', ' ']).trim_end();
-        let bare = names.strip_prefix(['(', '[']).and_then(|names| names.strip_suffix([')', ']']));
+        let bare = names
+            .strip_prefix(['(', '['])
+            .and_then(|names| names.strip_suffix([')', ']']));
         self.text.content.push_str("# ");
-        self.text.content.push_str(&bare.unwrap_or(names).replace(|c: char| c == '"' || c.is_control(), " "));
+        self.text.content.push_str(
+            &bare
+                .unwrap_or(names)
+                .replace(|c: char| c == '"' || c.is_control(), " "),
+        );
         self.gap(line);
     }
 
     pub fn read(self, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
         // As in CSV, a title above a header needs no word.
-        let may_be_a_row = |&&line: &&usize| !hints.columns.is_empty() || Some(line) > self.first_row;
+        let may_be_a_row =
+            |&&line: &&usize| !hints.columns.is_empty() || Some(line) > self.first_row;
         let skipped: Vec<&usize> = self.skipped.iter().filter(may_be_a_row).collect();
         if let Some(line) = skipped.first() {
-            let others = if skipped.len() > 1 { format!(", as are {} more", skipped.len() - 1) } else { String::new() };
+            let others = if skipped.len() > 1 {
+                format!(", as are {} more", skipped.len() - 1)
+            } else {
+                String::new()
+            };
             let name = &self.text.name;
             warnings.push(format!(
                 "{name}, line {line}: this holds a number, but is outside the table and is skipped{others}"
@@ -118,8 +152,8 @@ impl Grid {
 
 /// A number that a program wrote, so that `1.125` cannot be taken for a thousand where other cells have a decimal comma.
 pub(super) fn unambiguous(number: &str) -> String {
-    let has_three_places = number
-        .split_once('.')
-        .is_some_and(|(_, places)| places.len() == 3 && places.bytes().all(|byte| byte.is_ascii_digit()));
+    let has_three_places = number.split_once('.').is_some_and(|(_, places)| {
+        places.len() == 3 && places.bytes().all(|byte| byte.is_ascii_digit())
+    });
     format!("{number}{}", if has_three_places { "0" } else { "" })
 }

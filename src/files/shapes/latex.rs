@@ -59,14 +59,26 @@ pub(super) fn grid(text: &Text) -> Result<Option<Grid>> {
     if !text.content.contains('&') || !text.content.contains('\\') {
         return Ok(None);
     }
-    let source: String = text.content.lines().flat_map(|line| [without_comment(line), "\n"]).collect();
-    let mut table = Table { grid: Grid::new(&text.name), line: 1, spans: Vec::new() };
+    let source: String = text
+        .content
+        .lines()
+        .flat_map(|line| [without_comment(line), "\n"])
+        .collect();
+    let mut table = Table {
+        grid: Grid::new(&text.name),
+        line: 1,
+        spans: Vec::new(),
+    };
     let mut rest = source.as_str();
     if next_table(rest).is_none() {
-        let lines = source.lines().filter(|line| line.contains(|c: char| c.is_ascii_digit()));
-        let is_bare_table =
-            source.contains("\\\\") && 2 * lines.clone().filter(|line| line.contains('&')).count() > lines.count();
-        return is_bare_table.then(|| table.rows(rest).map(|()| table.grid)).transpose();
+        let lines = source
+            .lines()
+            .filter(|line| line.contains(|c: char| c.is_ascii_digit()));
+        let is_bare_table = source.contains("\\\\")
+            && 2 * lines.clone().filter(|line| line.contains('&')).count() > lines.count();
+        return is_bare_table
+            .then(|| table.rows(rest).map(|()| table.grid))
+            .transpose();
     }
     while let Some((start, name, arguments)) = next_table(rest) {
         table.prose(&rest[..start]);
@@ -76,7 +88,10 @@ pub(super) fn grid(text: &Text) -> Result<Option<Grid>> {
         let end = format!("\\end{{{name}}}");
         let (body, after) = body.split_once(&end).unwrap_or((body, ""));
         if next_table(body).is_some() {
-            return Err(table.grid.refuse(table.line, "this table has another inside it, which is not read"));
+            return Err(table.grid.refuse(
+                table.line,
+                "this table has another inside it, which is not read",
+            ));
         }
         table.rows(body)?;
         table.grid.gap(table.line);
@@ -94,15 +109,23 @@ fn without_comment(line: &str) -> &str {
     let row_end = line.find("\\\\").unwrap_or(0);
     let mut signs = line.match_indices('%').map(|found| found.0);
     let is_escaped = |sign: usize| line[..sign].ends_with('\\') && !line[..sign].ends_with("\\\\");
-    signs.find(|&sign| sign >= row_end && !is_escaped(sign)).map_or(line, |sign| &line[..sign])
+    signs
+        .find(|&sign| sign >= row_end && !is_escaped(sign))
+        .map_or(line, |sign| &line[..sign])
 }
 
 /// Where the next table begins, its environment, and the count of its arguments.
 fn next_table(source: &str) -> Option<(usize, &'static str, usize)> {
     source.match_indices("\\begin{").find_map(|(start, begin)| {
         let rest = &source[start + begin.len()..];
-        let is_named = |name: &str| rest.strip_prefix(name).is_some_and(|after| after.starts_with('}'));
-        TABLES.iter().find(|table| is_named(table.0)).map(|&(name, arguments)| (start, name, arguments))
+        let is_named = |name: &str| {
+            rest.strip_prefix(name)
+                .is_some_and(|after| after.starts_with('}'))
+        };
+        TABLES
+            .iter()
+            .find(|table| is_named(table.0))
+            .map(|&(name, arguments)| (start, name, arguments))
     })
 }
 
@@ -133,8 +156,12 @@ fn without_arguments(mut source: &str, count: usize) -> &str {
 
 fn without_option<'a>(source: &'a str, openers: &[char]) -> &'a str {
     const LONGEST: usize = 40;
-    let end =
-        source.strip_prefix(openers).and_then(|_| source.bytes().take(LONGEST).position(|byte| b"])".contains(&byte)));
+    let end = source.strip_prefix(openers).and_then(|_| {
+        source
+            .bytes()
+            .take(LONGEST)
+            .position(|byte| b"])".contains(&byte))
+    });
     end.map_or(source, |end| &source[end + 1..])
 }
 
@@ -165,7 +192,10 @@ pub(super) fn plain(cell: &str) -> String {
             }
             '}' => text.extend((braces.pop() != Some(true)).then_some('}')),
             '\\' => {
-                let (name, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(rest.len()));
+                let (name, after) = rest.split_at(
+                    rest.find(|c: char| !c.is_ascii_alphabetic())
+                        .unwrap_or(rest.len()),
+                );
                 if name.is_empty() {
                     let escaped = after.chars().next().unwrap_or(' ');
                     rest = after.get(escaped.len_utf8()..).unwrap_or("");
@@ -174,7 +204,9 @@ pub(super) fn plain(cell: &str) -> String {
                         '!' | '(' | ')' => None,
                         _ => Some(escaped),
                     });
-                } else if let Some(arguments) = DROPPED.iter().position(|names| is_among(name, names)) {
+                } else if let Some(arguments) =
+                    DROPPED.iter().position(|names| is_among(name, names))
+                {
                     rest = without_arguments(without_option(after, &['[']), arguments).trim_start();
                     is_styled = follows_a_style;
                 } else if let Some((_, symbol)) = SYMBOLS.iter().find(|symbol| symbol.0 == name) {
@@ -255,9 +287,10 @@ impl Table {
         }
         cells.push(&body[start..]);
         if depth > 0 {
-            return Err(self
-                .grid
-                .refuse(self.line + leading_lines(cells[0]), "a brace opens in this row, and never closes"));
+            return Err(self.grid.refuse(
+                self.line + leading_lines(cells[0]),
+                "a brace opens in this row, and never closes",
+            ));
         }
         self.row(&cells)
     }
@@ -270,19 +303,24 @@ impl Table {
             let (columns, source) = spanning(source, "\\multicolumn").unwrap_or((Ok(1), source));
             let (rows, source) = spanning(source, "\\multirow").unwrap_or((Ok(1), source));
             let (Ok(columns), Ok(rows)) = (columns, rows) else {
-                return Err(self
-                    .grid
-                    .refuse(line, "a cell spans an unclear number of rows or columns; repeat its value"));
+                return Err(self.grid.refuse(
+                    line,
+                    "a cell spans an unclear number of rows or columns; repeat its value",
+                ));
             };
             if cells.len().saturating_add(columns) > MOST_COLUMNS {
                 return Err(self.grid.too_wide(line));
             }
             let text = plain(source);
             for column in cells.len()..cells.len() + columns {
-                self.spans.resize(self.spans.len().max(column + 1), Span::default());
+                self.spans
+                    .resize(self.spans.len().max(column + 1), Span::default());
                 let span = &mut self.spans[column];
                 if span.rows_left == 0 || !text.is_empty() {
-                    *span = Span { text: text.clone(), rows_left: rows };
+                    *span = Span {
+                        text: text.clone(),
+                        rows_left: rows,
+                    };
                 }
                 span.rows_left = span.rows_left.saturating_sub(1);
                 cells.push(span.text.clone());
@@ -306,7 +344,13 @@ fn spanning<'a>(
     command: &str,
 ) -> Option<(std::result::Result<usize, std::num::ParseIntError>, &'a str)> {
     let (before, after) = source.split_once(command)?;
-    let (count, after) = group(without_option(after, &['['])).filter(|_| plain(before).is_empty())?;
+    let (count, after) =
+        group(without_option(after, &['['])).filter(|_| plain(before).is_empty())?;
     let after = after.trim_start();
-    Some((count.trim().parse(), after.strip_prefix('*').unwrap_or_else(|| without_arguments(after, 1))))
+    Some((
+        count.trim().parse(),
+        after
+            .strip_prefix('*')
+            .unwrap_or_else(|| without_arguments(after, 1)),
+    ))
 }

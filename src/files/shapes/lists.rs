@@ -14,13 +14,16 @@ use crate::files::names::{Column, Name};
 use crate::files::text::Text;
 use crate::files::wording::{has_any, is_among};
 
-const EXAMPLE: &str = r#"{"m": 4, "tasks": [{"name": "camera", "width": 2, "wcet": 3, "period": 10}]}"#;
+const EXAMPLE: &str =
+    r#"{"m": 4, "tasks": [{"name": "camera", "width": 2, "wcet": 3, "period": 10}]}"#;
 /// The keys under which an object holds its rows or its sets. The last is that of `audit`.
 const CONTAINERS: &str = "tasks jobs sets taskset tasksets task_set task_sets counterexample";
 
 /// Says what a file is and why it is refused, and shows a shape that is read.
 pub(super) fn other_shape(text: &Text, line: usize, what: &str, why: &str) -> Error {
-    let shapes = format!("ganglab reads CSV, and JSON of this shape, or just its list of tasks:\n  {EXAMPLE}");
+    let shapes = format!(
+        "ganglab reads CSV, and JSON of this shape, or just its list of tasks:\n  {EXAMPLE}"
+    );
     Error::at(&text.name, line, format!("this is {what}, {why}. {shapes}"))
 }
 
@@ -48,9 +51,16 @@ fn scalar<'a>(value: &'a Value<'a>) -> Option<&'a str> {
 }
 
 fn as_row<'a>(value: &'a Value<'a>) -> Option<Row<'a>> {
-    let Content::Group { constructor, items } = &value.content else { return None };
+    let Content::Group { constructor, items } = &value.content else {
+        return None;
+    };
     let is_flat = !items.is_empty() && items.iter().all(|item| scalar(item).is_some());
-    is_flat.then(|| Row { line: value.line, label: value.label.as_deref(), constructor, cells: items })
+    is_flat.then(|| Row {
+        line: value.line,
+        label: value.label.as_deref(),
+        constructor,
+        cells: items,
+    })
 }
 
 struct Finder<'a> {
@@ -61,8 +71,18 @@ struct Finder<'a> {
 
 impl<'a> Finder<'a> {
     fn refuse(&self, line: usize, why: &str) -> Error {
-        let is_json = self.text.content.trim_start().starts_with(['{', '[']) && self.text.content.contains('"');
-        other_shape(self.text, line, if is_json { "JSON of another shape" } else { "a list of another shape" }, why)
+        let is_json = self.text.content.trim_start().starts_with(['{', '['])
+            && self.text.content.contains('"');
+        other_shape(
+            self.text,
+            line,
+            if is_json {
+                "JSON of another shape"
+            } else {
+                "a list of another shape"
+            },
+            why,
+        )
     }
 
     /// Adds the sets among the `items` of a group that starts on this line.
@@ -88,12 +108,17 @@ impl<'a> Finder<'a> {
                     ));
                 }
                 (Some(key), Some(value)) => attributes.push((key, value)),
-                (None, Some(_)) => return Err(self.refuse(item.line, "with a value that is in no row")),
+                (None, Some(_)) => {
+                    return Err(self.refuse(item.line, "with a value that is in no row"))
+                }
                 (_, None) => groups.push(item),
             }
         }
         if attributes.len() > MOST_COLUMNS {
-            return Err(self.refuse(line, &format!("with more than the limit of {MOST_COLUMNS} keys")));
+            return Err(self.refuse(
+                line,
+                &format!("with more than the limit of {MOST_COLUMNS} keys"),
+            ));
         }
         let rows: Vec<Row> = groups.iter().filter_map(|group| as_row(group)).collect();
         if groups.is_empty() {
@@ -103,16 +128,27 @@ impl<'a> Finder<'a> {
             return self.add(attributes, rows);
         }
         for &group in &groups {
-            let Content::Group { constructor, items } = &group.content else { continue };
+            let Content::Group { constructor, items } = &group.content else {
+                continue;
+            };
             // Lists with names of their own may be parts of one set, and must not be decided apart.
             let is_named_well = match group.label.as_deref() {
                 None => groups.len() == 1 || constructor.is_empty(),
-                Some(key) => groups.len() == 1 && (is_top || is_among(&key.to_lowercase(), CONTAINERS)),
+                Some(key) => {
+                    groups.len() == 1 && (is_top || is_among(&key.to_lowercase(), CONTAINERS))
+                }
             };
             if !is_named_well || !rows.is_empty() {
                 let name = group.label.as_deref().unwrap_or(constructor).escape_debug();
-                let place = if name.clone().count() == 0 { "a list".to_owned() } else { format!("`{name}`") };
-                return Err(self.refuse(group.line, &format!("where {place} is no task, and no single list of tasks")));
+                let place = if name.clone().count() == 0 {
+                    "a list".to_owned()
+                } else {
+                    format!("`{name}`")
+                };
+                return Err(self.refuse(
+                    group.line,
+                    &format!("where {place} is no task, and no single list of tasks"),
+                ));
             }
             self.find(group.line, items, attributes.clone(), false)?;
         }
@@ -120,16 +156,24 @@ impl<'a> Finder<'a> {
     }
 
     fn add(&mut self, attributes: Vec<Attribute<'a>>, rows: Vec<Row<'a>>) -> Result<()> {
-        let labelled: BTreeSet<String> =
-            rows.iter().filter_map(|row| row.label).take(MOST_COLUMNS).map(column_of_list).collect();
-        let has_both = labelled.contains("wcet") && (labelled.contains("period") || labelled.contains("release"));
+        let labelled: BTreeSet<String> = rows
+            .iter()
+            .filter_map(|row| row.label)
+            .take(MOST_COLUMNS)
+            .map(column_of_list)
+            .collect();
+        let has_both = labelled.contains("wcet")
+            && (labelled.contains("period") || labelled.contains("release"));
         let is_spelt_out = |label: &str| has_any(&label.to_lowercase(), "wcet periods deadlines");
         if has_both || rows.iter().filter_map(|row| row.label).any(is_spelt_out) {
-            return Err(self.refuse(rows[0].line, "with a list for each column in place of one for each task"));
+            return Err(self.refuse(
+                rows[0].line,
+                "with a list for each column in place of one for each task",
+            ));
         }
-        if let Some(row) =
-            rows.iter().find(|row| row.label.is_some() && row.cells[0].label.is_some() && row.constructor.is_empty())
-        {
+        if let Some(row) = rows.iter().find(|row| {
+            row.label.is_some() && row.cells[0].label.is_some() && row.constructor.is_empty()
+        }) {
             return Err(self.refuse(row.line, "whose tasks are in an object and not in a list"));
         }
         self.sets.push(Set { attributes, rows });
@@ -139,9 +183,13 @@ impl<'a> Finder<'a> {
 
 /// The column that a label such as `Cs` or `period_list` may stand for, or else the label.
 fn column_of_list(label: &str) -> String {
-    let stem = ["list", "values", "array", "vec", "s"].iter().find_map(|ending| label.strip_suffix(ending));
+    let stem = ["list", "values", "array", "vec", "s"]
+        .iter()
+        .find_map(|ending| label.strip_suffix(ending));
     let mut names = [Some(label), stem].into_iter().flatten().map(Name::of);
-    names.find(Name::is_read).map_or(label.to_owned(), |name| name.own)
+    names
+        .find(Name::is_read)
+        .map_or(label.to_owned(), |name| name.own)
 }
 
 /// The column that a set's own key gives. Its name is that of the set, and its `cores` are those of the platform.
@@ -169,7 +217,10 @@ impl<'a> Titles<'a> {
     }
 
     /// A cell for each title. The error is a title that is given twice.
-    fn cells(&self, entries: impl Iterator<Item = Attribute<'a>>) -> std::result::Result<Vec<&'a str>, &'a str> {
+    fn cells(
+        &self,
+        entries: impl Iterator<Item = Attribute<'a>>,
+    ) -> std::result::Result<Vec<&'a str>, &'a str> {
         let mut cells = vec![None; self.ordered.len()];
         for (title, value) in entries {
             if cells[self.positions[title]].replace(value).is_some() {
@@ -186,7 +237,11 @@ pub(super) fn grid<'a>(
     hints: &Hints,
     warnings: &mut Vec<String>,
 ) -> Result<Grid> {
-    let mut finder = Finder { text, sets: Vec::new(), warnings: Vec::new() };
+    let mut finder = Finder {
+        text,
+        sets: Vec::new(),
+        warnings: Vec::new(),
+    };
     finder.find(1, &document.items, Vec::new(), true)?;
     warnings.extend(finder.warnings.first().cloned());
     let layout = Layout::of(&finder)?;
@@ -204,27 +259,54 @@ pub(super) fn grid<'a>(
         }
     }
     let first = &finder.sets[0].rows[0];
-    let constructors: BTreeSet<&str> =
-        finder.sets.iter().flat_map(|set| &set.rows).map(|row| row.constructor).collect();
-    constructors.iter().for_each(|constructor| grid.remark(first.line, constructor));
+    let constructors: BTreeSet<&str> = finder
+        .sets
+        .iter()
+        .flat_map(|set| &set.rows)
+        .map(|row| row.constructor)
+        .collect();
+    constructors
+        .iter()
+        .for_each(|constructor| grid.remark(first.line, constructor));
     grid.implied_columns = layout.implied().map(str::to_owned).collect();
     if !layout.keys.ordered.is_empty() {
-        let mut known = layout.implied().chain(layout.keys.ordered.iter().copied()).map(|key| Name::of(key).own);
+        let mut known = layout
+            .implied()
+            .chain(layout.keys.ordered.iter().copied())
+            .map(|key| Name::of(key).own);
         if hints.columns.is_empty() && !known.any(|own| own == "wcet") {
             return Err(finder.refuse(first.line, "in which no task has a `wcet`"));
         }
-        grid.row(first.line, layout.implied().chain(layout.keys.ordered.iter().copied()))?;
+        grid.row(
+            first.line,
+            layout.implied().chain(layout.keys.ordered.iter().copied()),
+        )?;
     }
     let mut ids = BTreeSet::new();
     for (index, set) in finder.sets.iter().enumerate() {
         let line = set.rows[0].line;
-        let twice =
-            |line: usize, key: &str| Error::at(&text.name, line, format!("`{}` is given twice", key.escape_debug()));
-        let attributes = set.attributes.iter().map(|&(key, value)| (layout.titles[key], value));
-        let mut shared: Vec<&str> = layout.attributes.cells(attributes).map_err(|key| twice(line, key))?;
+        let twice = |line: usize, key: &str| {
+            Error::at(
+                &text.name,
+                line,
+                format!("`{}` is given twice", key.escape_debug()),
+            )
+        };
+        let attributes = set
+            .attributes
+            .iter()
+            .map(|&(key, value)| (layout.titles[key], value));
+        let mut shared: Vec<&str> = layout
+            .attributes
+            .cells(attributes)
+            .map_err(|key| twice(line, key))?;
         let number = index.to_string();
         if let Some(&position) = layout.attributes.positions.get("set") {
-            shared[position] = if shared[position].is_empty() { &number } else { shared[position] };
+            shared[position] = if shared[position].is_empty() {
+                &number
+            } else {
+                shared[position]
+            };
             if !ids.insert(shared[position].to_owned()) {
                 return Err(Error::at(
                     &text.name,
@@ -239,11 +321,16 @@ pub(super) fn grid<'a>(
                 true => values.collect(),
                 false => {
                     let keys = row.cells.iter().filter_map(|cell| cell.label.as_deref());
-                    layout.keys.cells(keys.zip(values)).map_err(|key| twice(row.line, key))?
+                    layout
+                        .keys
+                        .cells(keys.zip(values))
+                        .map_err(|key| twice(row.line, key))?
                 }
             };
-            let is_header =
-                layout.keys.ordered.is_empty() && !own.iter().any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
+            let is_header = layout.keys.ordered.is_empty()
+                && !own
+                    .iter()
+                    .any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
             let label = layout.has_labels.then(|| row.label.unwrap_or(""));
             match is_header {
                 true => grid.row(row.line, layout.implied().chain(own))?,
@@ -266,8 +353,12 @@ struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     fn of(finder: &Finder<'a>) -> Result<Self> {
-        let mut layout =
-            Self { titles: BTreeMap::new(), attributes: Titles::default(), has_labels: false, keys: Titles::default() };
+        let mut layout = Self {
+            titles: BTreeMap::new(),
+            attributes: Titles::default(),
+            has_labels: false,
+            keys: Titles::default(),
+        };
         if finder.sets.len() > 1 {
             layout.attributes.add("set");
         }
@@ -279,13 +370,26 @@ impl<'a> Layout<'a> {
                 layout.attributes.add(title);
             }
             for row in &set.rows {
-                if row.cells.iter().any(|cell| cell.label.is_some() != has_keys) {
-                    return Err(finder.refuse(row.line, "in which some values have a key and others have none"));
+                if row
+                    .cells
+                    .iter()
+                    .any(|cell| cell.label.is_some() != has_keys)
+                {
+                    return Err(finder.refuse(
+                        row.line,
+                        "in which some values have a key and others have none",
+                    ));
                 }
-                row.cells.iter().filter_map(|cell| cell.label.as_deref()).for_each(|key| layout.keys.add(key));
+                row.cells
+                    .iter()
+                    .filter_map(|cell| cell.label.as_deref())
+                    .for_each(|key| layout.keys.add(key));
                 layout.has_labels |= row.label.is_some();
                 if layout.attributes.ordered.len() + layout.keys.ordered.len() > MOST_COLUMNS {
-                    return Err(finder.refuse(row.line, &format!("with more than the limit of {MOST_COLUMNS} keys")));
+                    return Err(finder.refuse(
+                        row.line,
+                        &format!("with more than the limit of {MOST_COLUMNS} keys"),
+                    ));
                 }
             }
         }
@@ -293,6 +397,10 @@ impl<'a> Layout<'a> {
     }
 
     fn implied(&self) -> impl Iterator<Item = &'a str> + '_ {
-        self.attributes.ordered.iter().copied().chain(self.has_labels.then_some("name"))
+        self.attributes
+            .ordered
+            .iter()
+            .copied()
+            .chain(self.has_labels.then_some("name"))
     }
 }

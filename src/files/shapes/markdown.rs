@@ -34,7 +34,10 @@ pub(super) fn grid(text: &Text) -> Result<Option<Grid>> {
             // The bars at the ends are optional, so a row of another length may be shifted.
             let expected = *columns.get_or_insert(cells.len());
             if cells.len() != expected {
-                return Err(grid.refuse(number, format!("the row has {} cells and the first {expected}", cells.len())));
+                return Err(grid.refuse(
+                    number,
+                    format!("the row has {} cells and the first {expected}", cells.len()),
+                ));
             }
             grid.row(number, cells.iter().map(|cell| plain(cell)))?;
         }
@@ -47,14 +50,19 @@ fn cells(line: &str) -> Vec<String> {
     // A text has no zero bytes, so one can stand in for a bar.
     let line = line.trim().replace("\\|", "\0");
     let line = line.strip_prefix('|').unwrap_or(&line);
-    line.strip_suffix('|').unwrap_or(line).split('|').map(|cell| cell.replace('\0', "|")).collect()
+    line.strip_suffix('|')
+        .unwrap_or(line)
+        .split('|')
+        .map(|cell| cell.replace('\0', "|"))
+        .collect()
 }
 
 /// A cell without its emphasis. What is struck out or raised keeps its marks, and so is no number.
 fn plain(cell: &str) -> String {
     let mut cell = cell.trim();
-    while let Some(inside) =
-        ["**", "__", "*", "_", "`"].iter().find_map(|mark| cell.strip_prefix(mark)?.strip_suffix(mark))
+    while let Some(inside) = ["**", "__", "*", "_", "`"]
+        .iter()
+        .find_map(|mark| cell.strip_prefix(mark)?.strip_suffix(mark))
     {
         cell = inside.trim();
     }
@@ -71,5 +79,9 @@ fn plain(cell: &str) -> String {
         ("&mu;", "µ"),
         ("&micro;", "µ"),
     ];
-    latex::plain(&replacements.iter().fold(cell.to_owned(), |cell, (from, to)| cell.replace(from, to)))
+    latex::plain(
+        &replacements
+            .iter()
+            .fold(cell.to_owned(), |cell, (from, to)| cell.replace(from, to)),
+    )
 }

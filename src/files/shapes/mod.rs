@@ -38,7 +38,9 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
         return xml::read(text, hints, warnings);
     }
     let fault = match literal::parse(text) {
-        Ok(document) => return lists::grid(text, &document, hints, warnings)?.read(hints, warnings),
+        Ok(document) => {
+            return lists::grid(text, &document, hints, warnings)?.read(hints, warnings)
+        }
         Err(fault) => fault,
     };
     // A title may start as a list does, so a table gets its chance before that is held against the file.
@@ -61,11 +63,26 @@ fn is_xml(text: &Text) -> bool {
 fn is_yaml(text: &Text) -> bool {
     const LOOKED_AT: usize = 50;
     let is_key = |line: &str| {
-        let key = line.split_once(": ").map(|parts| parts.0).or(line.strip_suffix(':'));
-        key.is_some_and(|key| !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || "_- \"'.".contains(c)))
+        let key = line
+            .split_once(": ")
+            .map(|parts| parts.0)
+            .or(line.strip_suffix(':'));
+        key.is_some_and(|key| {
+            !key.is_empty()
+                && key
+                    .chars()
+                    .all(|c| c.is_alphanumeric() || "_- \"'.".contains(c))
+        })
     };
-    let lines = text.content.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
-    let mut lines = lines.filter(|line| !["---", "..."].contains(line)).take(LOOKED_AT).peekable();
+    let lines = text
+        .content
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
+    let mut lines = lines
+        .filter(|line| !["---", "..."].contains(line))
+        .take(LOOKED_AT)
+        .peekable();
     lines.peek().is_some()
         && lines.clone().any(|line| line.contains(':'))
         && lines.all(|line| line == "-" || line.starts_with("- ") || is_key(line))

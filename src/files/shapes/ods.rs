@@ -21,7 +21,10 @@ fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
 }
 
 fn count(element: &BytesStart<'_>, name: &str) -> u32 {
-    attribute(element, name).and_then(|count| count.parse().ok()).unwrap_or(1).max(1)
+    attribute(element, name)
+        .and_then(|count| count.parse().ok())
+        .unwrap_or(1)
+        .max(1)
 }
 
 /// One for each sheet of a `content.xml`.
@@ -34,7 +37,10 @@ pub(super) fn outlines(content: impl BufRead) -> Result<Vec<Outline>, String> {
     let mut columns = 0..0u32;
     loop {
         buffer.clear();
-        let element = match reader.read_event_into(&mut buffer).map_err(|error| error.to_string())? {
+        let element = match reader
+            .read_event_into(&mut buffer)
+            .map_err(|error| error.to_string())?
+        {
             Event::Start(element) | Event::Empty(element) => element,
             Event::Eof => return Ok(outlines),
             _ => continue,
@@ -46,30 +52,50 @@ pub(super) fn outlines(content: impl BufRead) -> Result<Vec<Outline>, String> {
                 rows = 0..0;
             }
             ("table:table-row", _) => {
-                rows = rows.end..rows.end.saturating_add(count(&element, "table:number-rows-repeated"));
+                rows = rows.end
+                    ..rows
+                        .end
+                        .saturating_add(count(&element, "table:number-rows-repeated"));
                 columns = 0..0;
             }
             ("table:table-cell" | "table:covered-table-cell", Some(outline)) => {
-                columns = columns.end..columns.end.saturating_add(count(&element, "table:number-columns-repeated"));
+                columns = columns.end
+                    ..columns
+                        .end
+                        .saturating_add(count(&element, "table:number-columns-repeated"));
                 let is_value = |name: quick_xml::name::QName<'_>| {
                     name.as_ref().starts_with("office:") || name.as_ref() == "table:formula"
                 };
-                if !element.attributes().flatten().any(|attribute| is_value(attribute.key)) {
+                if !element
+                    .attributes()
+                    .flatten()
+                    .any(|attribute| is_value(attribute.key))
+                {
                     continue;
                 }
                 outline.extent = (rows.end.into(), outline.extent.1.max(columns.end.into()));
-                if earlier_cells.saturating_add(outline.extent.0 * outline.extent.1) > MOST_CELLS as u64 {
+                if earlier_cells.saturating_add(outline.extent.0 * outline.extent.1)
+                    > MOST_CELLS as u64
+                {
                     return Err(TOO_LARGE.into());
                 }
-                let places = rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column)));
+                let places = rows
+                    .clone()
+                    .flat_map(|row| columns.clone().map(move |column| (row, column)));
                 if attribute(&element, "office:value-type").as_deref() == Some("percentage") {
                     outline.percentages.extend(places);
                 }
                 let down = count(&element, "table:number-rows-spanned") - 1;
                 let across = count(&element, "table:number-columns-spanned") - 1;
                 if down > 0 || across > 0 {
-                    let end = (rows.start.saturating_add(down), columns.start.saturating_add(across));
-                    outline.merged.push(Dimensions { start: (rows.start, columns.start), end });
+                    let end = (
+                        rows.start.saturating_add(down),
+                        columns.start.saturating_add(across),
+                    );
+                    outline.merged.push(Dimensions {
+                        start: (rows.start, columns.start),
+                        end,
+                    });
                 }
             }
             _ => {}

@@ -36,7 +36,10 @@ fn check_depth(text: &Text) -> Result<()> {
 pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     check_depth(text)?;
     if !hints.columns.is_empty() {
-        return Err(Error::Input(format!("{} is XML, and --columns is for tables", text.name)));
+        return Err(Error::Input(format!(
+            "{} is XML, and --columns is for tables",
+            text.name
+        )));
     }
     let content = text.content.trim_start();
     let skipped = text.content.len() - content.len();
@@ -51,12 +54,12 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
     match root.tag_name().name() {
         "simulation" => simso::read(&mut reader, root)?,
         "taskset" | "testpoint" => schedcat::read(&mut reader, root)?,
-        other => {
-            return Err(reader.refuse(
-                root,
-                format!("<{other}> is neither SimSo's <simulation> nor SchedCAT's <taskset> or <testpoint>"),
-            ))
-        }
+        other => return Err(reader.refuse(
+            root,
+            format!(
+                "<{other}> is neither SimSo's <simulation> nor SchedCAT's <taskset> or <testpoint>"
+            ),
+        )),
     }
     Ok(reader.finish(warnings))
 }

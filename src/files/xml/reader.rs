@@ -6,7 +6,9 @@ use std::fmt::Display;
 use roxmltree::Node;
 
 use crate::error::{Error, Result};
-use crate::files::features::{advice_to_ignore, ignore_flag, is_blank, is_nothing, is_quantity, Feature, Pin};
+use crate::files::features::{
+    advice_to_ignore, ignore_flag, is_blank, is_nothing, is_quantity, Feature, Pin,
+};
 use crate::files::hints::Hints;
 use crate::files::names::{Column, Name};
 use crate::files::number::{signed_key, DecimalMark, Number};
@@ -21,7 +23,9 @@ pub(super) fn elements<'a, 'input>(
     within: Node<'a, 'input>,
     tag: &'static str,
 ) -> impl Iterator<Item = Node<'a, 'input>> {
-    within.descendants().filter(move |node| node.has_tag_name(tag))
+    within
+        .descendants()
+        .filter(move |node| node.has_tag_name(tag))
 }
 
 pub(super) struct Reader<'a> {
@@ -37,31 +41,48 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a Text, skipped: usize, hints: &'a Hints) -> Self {
-        let line_ends = text.content.match_indices('\n').map(|found| found.0).collect();
-        Self { text, hints, skipped, line_ends, file: RawFile::new(false), warnings: BTreeMap::new() }
+        let line_ends = text
+            .content
+            .match_indices('\n')
+            .map(|found| found.0)
+            .collect();
+        Self {
+            text,
+            hints,
+            skipped,
+            line_ends,
+            file: RawFile::new(false),
+            warnings: BTreeMap::new(),
+        }
     }
 
     pub fn finish(self, warnings: &mut Vec<String>) -> RawFile {
-        warnings
-            .extend(self.warnings.iter().map(|(warning, line)| format!("{}, line {line}: {warning}", self.text.name)));
+        warnings.extend(
+            self.warnings
+                .iter()
+                .map(|(warning, line)| format!("{}, line {line}: {warning}", self.text.name)),
+        );
         self.file
     }
 
     /// Refuses or reports everything in and below `node` that the list does not have. `*` stands for any attribute.
     pub fn check(&mut self, node: Node<'_, '_>, list: &[Understood]) -> Result<()> {
         let tag = node.tag_name().name();
-        let Some(&(_, attributes, children)) = list.iter().find(|entry| entry.0 == tag) else { return Ok(()) };
-        let listed = |list: &str, name: &str| list.split(' ').any(|known| known == name || known == "*");
-        for attribute in node
-            .attributes()
-            .filter(|attribute| attribute.namespace().is_none() && !listed(attributes, attribute.name()))
-        {
+        let Some(&(_, attributes, children)) = list.iter().find(|entry| entry.0 == tag) else {
+            return Ok(());
+        };
+        let listed =
+            |list: &str, name: &str| list.split(' ').any(|known| known == name || known == "*");
+        for attribute in node.attributes().filter(|attribute| {
+            attribute.namespace().is_none() && !listed(attributes, attribute.name())
+        }) {
             let (title, value) = (attribute.name(), attribute.value().trim());
             let what = format!("`{title}` of <{tag}> is {}", value.escape_debug());
             match Name::of(title).column {
                 _ if self.hints.ignores(title) || is_blank(value) => {}
                 // `add_task` takes these.
-                Column::Width | Column::Priority | Column::Lacking(Feature::Pinning) if tag == "task" => {}
+                Column::Width | Column::Priority | Column::Lacking(Feature::Pinning)
+                    if tag == "task" => {}
                 Column::Lacking(feature) if feature.has_effect(value) => {
                     return Err(self.refuse(node, feature.asked_by(value).refusal(&what, title)))
                 }
@@ -69,7 +90,9 @@ impl<'a> Reader<'a> {
                 Column::Remark | Column::Unknown if says_non_preemptive(value) => {
                     return Err(self.refuse(node, Feature::NonPreemption.refusal(&what, title)))
                 }
-                Column::Remark | Column::Name => self.ignore(node, &format!("`{title}` of <{tag}>")),
+                Column::Remark | Column::Name => {
+                    self.ignore(node, &format!("`{title}` of <{tag}>"))
+                }
                 _ if is_quantity(value) => {
                     return Err(self.not_understood(node, &format!("`{title}` of <{tag}>"), title))
                 }
@@ -79,19 +102,24 @@ impl<'a> Reader<'a> {
         for child in node.children().filter(Node::is_element) {
             let title = child.tag_name().name();
             let is_empty = child.attributes().len() == 0
-                && child
-                    .children()
-                    .all(|inner| inner.is_text() && inner.text().is_some_and(|text| is_nothing(text.trim())));
+                && child.children().all(|inner| {
+                    inner.is_text() && inner.text().is_some_and(|text| is_nothing(text.trim()))
+                });
             match Name::of(title).column {
                 _ if self.hints.ignores(title) => {}
                 _ if listed(children, title) => self.check(child, list)?,
                 Column::Lacking(_) if is_empty => {}
                 Column::Lacking(feature) => {
-                    return Err(self.refuse(child, feature.refusal(&format!("<{tag}> has <{title}>"), title)))
+                    return Err(self.refuse(
+                        child,
+                        feature.refusal(&format!("<{tag}> has <{title}>"), title),
+                    ))
                 }
                 Column::Remark | Column::Name => self.ignore(child, &format!("<{title}>")),
                 _ if is_empty => self.ignore(child, &format!("<{title}>")),
-                _ => return Err(self.not_understood(child, &format!("<{title}> in <{tag}>"), title)),
+                _ => {
+                    return Err(self.not_understood(child, &format!("<{title}> in <{tag}>"), title))
+                }
             }
         }
         Ok(())
@@ -103,53 +131,97 @@ impl<'a> Reader<'a> {
 
     fn not_understood(&self, node: Node<'_, '_>, what: &str, title: &str) -> Error {
         let advice = advice_to_ignore("it has no bearing on the schedule", &ignore_flag(title));
-        self.refuse(node, format!("{what} is not understood, and could change the verdict. {advice}"))
+        self.refuse(
+            node,
+            format!("{what} is not understood, and could change the verdict. {advice}"),
+        )
     }
 
     /// Adds a task whose times are in `row`, with its width, priority and pinning.
-    pub fn add_task(&mut self, set: &str, task: Node<'_, '_>, mut row: RawRow, name: &str) -> Result<()> {
+    pub fn add_task(
+        &mut self,
+        set: &str,
+        task: Node<'_, '_>,
+        mut row: RawRow,
+        name: &str,
+    ) -> Result<()> {
         let mut priority = None;
         for (title, value) in task
             .attributes()
-            .filter_map(|attribute| Some((attribute.name(), self.attribute(task, attribute.name())?)))
+            .filter_map(|attribute| {
+                Some((attribute.name(), self.attribute(task, attribute.name())?))
+            })
             .collect::<Vec<_>>()
         {
-            let fault = |cause| self.refuse(task, format!("{title} `{}` {cause}", value.escape_debug()));
+            let fault =
+                |cause| self.refuse(task, format!("{title} `{}` {cause}", value.escape_debug()));
             match Name::of(title).column {
                 Column::Width => {
-                    row.width = Some(Number::parse(value, DecimalMark::Point).and_then(Number::count).map_err(fault)?)
+                    row.width = Some(
+                        Number::parse(value, DecimalMark::Point)
+                            .and_then(Number::count)
+                            .map_err(fault)?,
+                    )
                 }
-                Column::Priority => priority = Some(signed_key(value, DecimalMark::Point).map_err(fault)?),
+                Column::Priority => {
+                    priority = Some(signed_key(value, DecimalMark::Point).map_err(fault)?)
+                }
                 Column::Lacking(pinning @ Feature::Pinning) if pinning.has_effect(value) => {
                     self.pin(set, task, title, Pin::listed(value))
                 }
                 _ => {}
             }
         }
-        self.file.set(set).push(row, task.attribute(name).map(str::to_owned), priority);
+        self.file
+            .set(set)
+            .push(row, task.attribute(name).map(str::to_owned), priority);
         Ok(())
     }
 
-    pub fn pin(&mut self, set: &str, node: Node<'_, '_>, title: &str, processors: BTreeSet<String>) {
-        let what = format!("the task's `{title}` is {}", Vec::from_iter(processors.iter().cloned()).join(" "));
-        let pin = Pin { line: self.line(node), refusal: Feature::Pinning.refusal(&what, title), processors };
+    pub fn pin(
+        &mut self,
+        set: &str,
+        node: Node<'_, '_>,
+        title: &str,
+        processors: BTreeSet<String>,
+    ) {
+        let what = format!(
+            "the task's `{title}` is {}",
+            Vec::from_iter(processors.iter().cloned()).join(" ")
+        );
+        let pin = Pin {
+            line: self.line(node),
+            refusal: Feature::Pinning.refusal(&what, title),
+            processors,
+        };
         self.file.set(set).pins.push(pin);
     }
 
     /// The value of an attribute, unless it is empty or to be ignored.
     pub fn attribute<'n>(&self, node: Node<'n, '_>, name: &str) -> Option<&'n str> {
-        node.attribute(name).map(str::trim).filter(|value| !is_blank(value) && !self.hints.ignores(name))
+        node.attribute(name)
+            .map(str::trim)
+            .filter(|value| !is_blank(value) && !self.hints.ignores(name))
     }
 
     pub fn number(&self, node: Node<'_, '_>, name: &str) -> Result<Option<Number>> {
-        let Some(value) = self.attribute(node, name) else { return Ok(None) };
-        let number =
-            if value.contains(',') { Err("is not a number") } else { Number::parse_time(value, DecimalMark::Point) };
-        number.map(Some).map_err(|cause| self.refuse(node, format!("{name} `{}` {cause}", value.escape_debug())))
+        let Some(value) = self.attribute(node, name) else {
+            return Ok(None);
+        };
+        let number = if value.contains(',') {
+            Err("is not a number")
+        } else {
+            Number::parse_time(value, DecimalMark::Point)
+        };
+        number.map(Some).map_err(|cause| {
+            self.refuse(node, format!("{name} `{}` {cause}", value.escape_debug()))
+        })
     }
 
     pub fn line(&self, node: Node<'_, '_>) -> usize {
-        1 + self.line_ends.partition_point(|&end| end < self.skipped + node.range().start)
+        1 + self
+            .line_ends
+            .partition_point(|&end| end < self.skipped + node.range().start)
     }
 
     pub fn warn(&mut self, node: Node<'_, '_>, warning: String) {

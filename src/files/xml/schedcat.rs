@@ -12,10 +12,22 @@ const UNDERSTOOD: &[Understood] = &[
     ("testpoint", "", "config taskset"),
     ("config", "*", ""),
     ("taskset", "id", "properties task"),
-    ("properties", "utilization utilization_q density density_q count hyperperiod", ""),
-    ("task", "id wcet period deadline response_time wss", "resources affinity"),
+    (
+        "properties",
+        "utilization utilization_q density density_q count hyperperiod",
+        "",
+    ),
+    (
+        "task",
+        "id wcet period deadline response_time wss",
+        "resources affinity",
+    ),
     ("resources", "", "requirement"),
-    ("requirement", "res_id max_reads max_writes max_read_length max_write_length", ""),
+    (
+        "requirement",
+        "res_id max_reads max_writes max_read_length max_write_length",
+        "",
+    ),
     ("affinity", "", "cpu"),
     ("cpu", "id", ""),
 ];
@@ -26,12 +38,16 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
     for (index, set) in elements(root, "taskset").enumerate() {
         let id = index.to_string();
         for task in elements(set, "task") {
-            for requirement in
-                elements(task, "requirement").filter(|_| !hints.ignores("resources") && !hints.ignores("requirement"))
+            for requirement in elements(task, "requirement")
+                .filter(|_| !hints.ignores("resources") && !hints.ignores("requirement"))
             {
                 // SchedCAT takes a requirement that says nothing for one write.
                 let uses = |name, default| {
-                    Result::Ok(reader.number(requirement, name)?.map_or(default, |count| count.digits > 0))
+                    Result::Ok(
+                        reader
+                            .number(requirement, name)?
+                            .map_or(default, |count| count.digits > 0),
+                    )
                 };
                 if uses("max_writes", true)? || uses("max_reads", false)? {
                     return Err(reader.refuse(
@@ -42,15 +58,24 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
             }
             for affinity in elements(task, "affinity").filter(|_| !hints.ignores("affinity")) {
                 let mut processors = Pin::listed(affinity.text().unwrap_or("").trim());
-                processors
-                    .extend(elements(affinity, "cpu").filter_map(|cpu| Some(cpu.attribute("id")?.trim().to_owned())));
+                processors.extend(
+                    elements(affinity, "cpu")
+                        .filter_map(|cpu| Some(cpu.attribute("id")?.trim().to_owned())),
+                );
                 if !processors.is_empty() {
                     reader.pin(&id, affinity, "affinity", processors);
                 }
             }
             let mut row = RawRow::on_line(reader.line(task));
-            for (name, field) in [("wcet", Field::Wcet), ("period", Field::Period), ("deadline", Field::Deadline)] {
-                reader.number(task, name)?.into_iter().for_each(|number| row.set(field, number));
+            for (name, field) in [
+                ("wcet", Field::Wcet),
+                ("period", Field::Period),
+                ("deadline", Field::Deadline),
+            ] {
+                reader
+                    .number(task, name)?
+                    .into_iter()
+                    .for_each(|number| row.set(field, number));
             }
             reader.add_task(&id, task, row, "id")?;
         }

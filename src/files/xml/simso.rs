@@ -29,8 +29,12 @@ const UNDERSTOOD: &[Understood] = &[
         "",
     ),
 ];
-const TIMES: [(&str, Field); 4] =
-    [("WCET", Field::Wcet), ("period", Field::Period), ("deadline", Field::Deadline), ("activationDate", Field::Start)];
+const TIMES: [(&str, Field); 4] = [
+    ("WCET", Field::Wcet),
+    ("period", Field::Period),
+    ("deadline", Field::Deadline),
+    ("activationDate", Field::Start),
+];
 /// What SimSo assumes where the file does not say.
 const CYCLES_PER_MS: u64 = 1_000_000;
 
@@ -41,28 +45,43 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
         .number(root, "cycles_per_ms")?
         .map_or(Some(CYCLES_PER_MS), |rate| rate.scaled(0))
         .filter(|&rate| rate > 0);
-    let rate = rate.ok_or_else(|| reader.refuse(root, "cycles_per_ms is not a whole number above 0"))?;
+    let rate =
+        rate.ok_or_else(|| reader.refuse(root, "cycles_per_ms is not a whole number above 0"))?;
     let mut tasks = Vec::new();
     for task in elements(root, "task") {
-        if let Some(kind) = reader.attribute(task, "task_type").filter(|&kind| kind != "Periodic") {
+        if let Some(kind) = reader
+            .attribute(task, "task_type")
+            .filter(|&kind| kind != "Periodic")
+        {
             return Err(reader.refuse(
                 task,
-                Feature::Aperiodic.refusal(&format!("the task is {}", kind.escape_debug()), "task_type"),
+                Feature::Aperiodic
+                    .refusal(&format!("the task is {}", kind.escape_debug()), "task_type"),
             ));
         }
         let mut times = Vec::new();
         for (name, field) in TIMES {
-            let Some(value) = reader.attribute(task, name) else { continue };
-            let fault = |cause| reader.refuse(task, format!("{name} `{}` {cause}", value.escape_debug()));
+            let Some(value) = reader.attribute(task, name) else {
+                continue;
+            };
+            let fault =
+                |cause| reader.refuse(task, format!("{name} `{}` {cause}", value.escape_debug()));
             times.push((name, field, cycles(value, rate).map_err(fault)?));
         }
         tasks.push((task, times));
     }
-    let cut = tasks.iter().find(|(_, times)| times.iter().any(|(_, _, (_, whole))| !whole)).map(|entry| entry.0);
+    let cut = tasks
+        .iter()
+        .find(|(_, times)| times.iter().any(|(_, _, (_, whole))| !whole))
+        .map(|entry| entry.0);
     // A cycle is a decimal fraction of a millisecond only at some rates.
     let in_cycles = cut.is_some() && 10u64.pow(rate.ilog10()) != rate;
     if let Some(task) = cut {
-        let shown = if in_cycles { ", and all are shown in cycles" } else { "" };
+        let shown = if in_cycles {
+            ", and all are shown in cycles"
+        } else {
+            ""
+        };
         reader.warn(
             task,
             format!("SimSo runs whole cycles (cycles_per_ms = {rate}), so finer times are cut down to those{shown}"),
@@ -81,7 +100,9 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
             };
             row.set(
                 field,
-                number.ok_or_else(|| reader.refuse(task, format!("{name} is beyond the limit of 10^18 ticks")))?,
+                number.ok_or_else(|| {
+                    reader.refuse(task, format!("{name} is beyond the limit of 10^18 ticks"))
+                })?,
             );
         }
         reader.add_task("0", task, row, "name")?;
@@ -93,27 +114,58 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
 
 /// Refuses what makes the processors other than identical and free of overheads, and counts them.
 fn check_platform(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<u32> {
-    if let Some(model) = reader.attribute(root, "etm").filter(|model| !["wcet", "acet"].contains(model)) {
-        let what = format!("etm=\"{}\" makes jobs run longer than their WCET", model.escape_debug());
+    if let Some(model) = reader
+        .attribute(root, "etm")
+        .filter(|model| !["wcet", "acet"].contains(model))
+    {
+        let what = format!(
+            "etm=\"{}\" makes jobs run longer than their WCET",
+            model.escape_debug()
+        );
         return Err(reader.refuse(root, Feature::Overheads.refusal(&what, "etm")));
     }
     for sched in elements(root, "sched") {
-        let class = reader.attribute(sched, "class").or(reader.attribute(sched, "className")).unwrap_or("RM");
-        let short = class.trim_end_matches(".py").rsplit(['.', '/', '\\']).next().unwrap_or(class);
+        let class = reader
+            .attribute(sched, "class")
+            .or(reader.attribute(sched, "className"))
+            .unwrap_or("RM");
+        let short = class
+            .trim_end_matches(".py")
+            .rsplit(['.', '/', '\\'])
+            .next()
+            .unwrap_or(class);
         if names_a_non_preemptive_scheduler(short) {
-            let title = if sched.has_attribute("class") { "class" } else { "className" };
+            let title = if sched.has_attribute("class") {
+                "class"
+            } else {
+                "className"
+            };
             let what = format!("SimSo's scheduler is `{}`", class.escape_debug());
             return Err(reader.refuse(sched, Feature::NonPreemption.refusal(&what, title)));
         }
         if !["RM", "RM_mono", "EDF", "EDF_mono", "FP"].contains(&short) {
-            reader.warn(sched, format!("SimSo's scheduler `{}` is not used; --test chooses", class.escape_debug()));
+            reader.warn(
+                sched,
+                format!(
+                    "SimSo's scheduler `{}` is not used; --test chooses",
+                    class.escape_debug()
+                ),
+            );
         }
     }
     let mut processors = 0u32;
     for processor in elements(root, "processor") {
-        if reader.number(processor, "speed")?.is_some_and(|speed| speed != Number { digits: 1, decimals: 0 }) {
+        if reader.number(processor, "speed")?.is_some_and(|speed| {
+            speed
+                != Number {
+                    digits: 1,
+                    decimals: 0,
+                }
+        }) {
             let advice = advice_to_ignore("every processor has speed 1", "--ignore speed");
-            let cause = format!("the processor's speed is not 1, and the model has identical processors. {advice}");
+            let cause = format!(
+                "the processor's speed is not 1, and the model has identical processors. {advice}"
+            );
             return Err(reader.refuse(processor, cause));
         }
         processors = processors.saturating_add(1);
@@ -127,12 +179,23 @@ fn cycles(milliseconds: &str, rate: u64) -> std::result::Result<(BigUint, bool),
         return Err("is negative");
     }
     let parse = || {
-        let (mantissa, exponent) = milliseconds.split_once(['e', 'E']).unwrap_or((milliseconds, "0"));
+        let (mantissa, exponent) = milliseconds
+            .split_once(['e', 'E'])
+            .unwrap_or((milliseconds, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let digits: BigUint = format!("{}{fraction}", whole.trim_start_matches('-')).parse().ok()?;
-        Some((digits * rate, i32::from(exponent.parse::<i8>().ok()?) - i32::from(u8::try_from(fraction.len()).ok()?)))
+        let digits: BigUint = format!("{}{fraction}", whole.trim_start_matches('-'))
+            .parse()
+            .ok()?;
+        Some((
+            digits * rate,
+            i32::from(exponent.parse::<i8>().ok()?) - i32::from(u8::try_from(fraction.len()).ok()?),
+        ))
     };
     let (digits, power) = parse().ok_or("is not a number")?;
     let scale = BigUint::from(10u8).pow(power.unsigned_abs());
-    Ok(if power >= 0 { (digits * scale, true) } else { (&digits / &scale, &digits % &scale == BigUint::ZERO) })
+    Ok(if power >= 0 {
+        (digits * scale, true)
+    } else {
+        (&digits / &scale, &digits % &scale == BigUint::ZERO)
+    })
 }

@@ -57,7 +57,11 @@ impl Attempt<'_> {
         }
         let accepted = self.claim.accepts(set)?;
         self.answers.insert(key, accepted);
-        self.asked += Asked { sets: 1, accepted: accepted.into(), searched: 0 };
+        self.asked += Asked {
+            sets: 1,
+            accepted: accepted.into(),
+            searched: 0,
+        };
         Ok(accepted)
     }
 
@@ -65,7 +69,16 @@ impl Attempt<'_> {
     fn misses(&mut self, set: &TaskSet, processors: u32) -> bool {
         set.processors() >= processors && has_room(set) && {
             self.asked.searched += 1;
-            self.claim.miss(set, if self.claim.is_periodic() { QUICK } else { GLANCE }).is_some()
+            self.claim
+                .miss(
+                    set,
+                    if self.claim.is_periodic() {
+                        QUICK
+                    } else {
+                        GLANCE
+                    },
+                )
+                .is_some()
         }
     }
 
@@ -73,7 +86,9 @@ impl Attempt<'_> {
     pub fn push_to_the_edge(&mut self, mut set: TaskSet, budget: Budget) -> Outcome {
         let mut tries = 0..REJECTIONS;
         while !self.accepts(&set)? {
-            let Some(round) = tries.next() else { return Ok(None) };
+            let Some(round) = tries.next() else {
+                return Ok(None);
+            };
             for _ in 0..set.tasks().len() << round {
                 set = self.editor.nudged(&set, false).unwrap_or(set);
             }
@@ -85,8 +100,11 @@ impl Attempt<'_> {
             }
             let mut rejections = 0;
             for step in 0..200 {
-                let next =
-                    if step < 2 && push > 0 { self.editor.changed(&set) } else { self.editor.nudged(&set, true) };
+                let next = if step < 2 && push > 0 {
+                    self.editor.changed(&set)
+                } else {
+                    self.editor.nudged(&set, true)
+                };
                 match next {
                     _ if rejections == REJECTIONS || (self.needless)() => break,
                     Some(next) if self.accepts(&next)? => (set, rejections) = (next, 0),
@@ -101,10 +119,12 @@ impl Attempt<'_> {
     fn distance(&mut self, set: &TaskSet, most: u64) -> Result<Option<u64>, TestFailure> {
         let mut known: Option<(u64, TaskSet)> = None;
         let mut stride = 1;
-        while let Some(parts) =
-            known.as_ref().map_or(Some(most), |known| (known.0 > 0).then(|| known.0.saturating_sub(stride)))
-        {
-            let Some(eased) = relaxed(set, parts) else { break };
+        while let Some(parts) = known.as_ref().map_or(Some(most), |known| {
+            (known.0 > 0).then(|| known.0.saturating_sub(stride))
+        }) {
+            let Some(eased) = relaxed(set, parts) else {
+                break;
+            };
             if known.as_ref().is_some_and(|known| known.1 == eased) || self.accepts(&eased)? {
                 (known, stride) = (Some((parts, eased)), 2 * stride);
             } else if known.is_some() && stride > 1 {
@@ -122,7 +142,9 @@ impl Attempt<'_> {
         let processors = self.editor.draw(1, 9).min(3) as u32;
         let mut tries = 0..DRAWS;
         while !self.misses(&set, processors) {
-            let Some(_) = tries.next() else { return Ok(None) };
+            let Some(_) = tries.next() else {
+                return Ok(None);
+            };
             set = self.editor.fresh().unwrap_or(set);
         }
         let mut distance = self.distance(&set, FAR)?.unwrap_or(FAR);
@@ -130,16 +152,25 @@ impl Attempt<'_> {
             if distance == 0 || (self.needless)() {
                 break;
             }
-            let Some(mut next) = self.editor.changed(&set).filter(|next| *next != set && self.misses(next, processors))
+            let Some(mut next) = self
+                .editor
+                .changed(&set)
+                .filter(|next| *next != set && self.misses(next, processors))
             else {
                 continue;
             };
             for _ in 0..2 {
-                next = self.editor.nudged(&next, false).filter(|eased| self.misses(eased, processors)).unwrap_or(next);
+                next = self
+                    .editor
+                    .nudged(&next, false)
+                    .filter(|eased| self.misses(eased, processors))
+                    .unwrap_or(next);
             }
             // How much worse it may be is drawn first, so that one question to the test settles most changes.
             let worse = u64::from(self.editor.draw(1, 1 << 16).trailing_zeros()) * 3 / 4;
-            if let Some(nearer) = self.distance(&next, FAR.min(distance + worse))?.or((distance == FAR).then_some(FAR))
+            if let Some(nearer) = self
+                .distance(&next, FAR.min(distance + worse))?
+                .or((distance == FAR).then_some(FAR))
             {
                 (set, distance) = (next, nearer);
             }

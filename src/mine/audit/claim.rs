@@ -2,16 +2,30 @@
 
 use crate::bounds::{optimal, overloaded};
 use crate::decide::{Suite, Test, TestFailure};
-use crate::exact::{gang, goossens_berten, restarted, search_phases, sporadic, MissingRun, Scenario};
+use crate::exact::{
+    gang, goossens_berten, restarted, search_phases, sporadic, MissingRun, Scenario,
+};
 use crate::model::{Budget, Decision, Priority, Problem, Quota, Rule, Scheduler, TaskSet, Verdict};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
 /// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely the only one.
-pub(super) const QUICK: Budget = Budget { jobs: 5_000, scenarios: 48, states: 4_000 };
+pub(super) const QUICK: Budget = Budget {
+    jobs: 5_000,
+    scenarios: 48,
+    states: 4_000,
+};
 /// The budget for sporadic tasks while annealing, which needs only the misses that are easy to find.
-pub(super) const GLANCE: Budget = Budget { jobs: 0, scenarios: 32, states: 0 };
+pub(super) const GLANCE: Budget = Budget {
+    jobs: 0,
+    scenarios: 32,
+    states: 0,
+};
 /// The budget for a set of a config, and while shrinking.
-pub(super) const THOROUGH: Budget = Budget { jobs: 50_000, scenarios: 600, states: 100_000 };
+pub(super) const THOROUGH: Budget = Budget {
+    jobs: 50_000,
+    scenarios: 600,
+    states: 100_000,
+};
 
 /// That whatever one test accepts is schedulable under another.
 pub(crate) struct Claim {
@@ -34,7 +48,11 @@ impl Claim {
 
     /// The order and the rule under which runs miss. What `optimal` refutes misses under any scheduler, and so under this one.
     pub fn scheduler(&self) -> (Priority, Rule) {
-        self.covers.rule().map_or((Priority::EDF, Rule::Skip), |rule| (self.covers.priority(), rule))
+        self.covers
+            .rule()
+            .map_or((Priority::EDF, Rule::Skip), |rule| {
+                (self.covers.priority(), rule)
+            })
     }
 
     /// Whether offsets matter.
@@ -48,20 +66,41 @@ impl Claim {
     pub(super) fn miss(&self, set: &TaskSet, budget: Budget) -> Option<MissingRun> {
         let (priority, rule) = self.scheduler();
         let problem = &Problem::new(set, priority);
-        if self.covers.rule().is_none() && optimal::verdict(problem, &mut Quota(budget.jobs))? != Verdict::Unschedulable
+        if self.covers.rule().is_none()
+            && optimal::verdict(problem, &mut Quota(budget.jobs))? != Verdict::Unschedulable
         {
             return None;
         }
         let Some(scheduler) = self.covers.scheduler() else {
             let (decision, run) = match self.suite.has_custom_tests() && budget.states > 0 {
                 true => sporadic::decide(problem, rule, budget),
-                false => sporadic::without_bounds(problem, rule, (0..problem.tasks.len()).rev(), budget),
+                false => {
+                    sporadic::without_bounds(problem, rule, (0..problem.tasks.len()).rev(), budget)
+                }
             };
-            return if decision == Decision::UNKNOWN { early_finish_miss(problem, rule, budget) } else { run };
+            return if decision == Decision::UNKNOWN {
+                early_finish_miss(problem, rule, budget)
+            } else {
+                run
+            };
         };
-        let scenario = match goossens_berten::follow(problem, &mut PeriodicSchedule::new(problem, rule), budget.jobs) {
-            Err(job) => Scenario { job: JobId { task: problem.rows[job.task], ..job }, shortened: Vec::new() },
-            Ok(_) if scheduler == Scheduler::Gang && !problem.never_overtakes() && !overloaded(problem) => {
+        let scenario = match goossens_berten::follow(
+            problem,
+            &mut PeriodicSchedule::new(problem, rule),
+            budget.jobs,
+        ) {
+            Err(job) => Scenario {
+                job: JobId {
+                    task: problem.rows[job.task],
+                    ..job
+                },
+                shortened: Vec::new(),
+            },
+            Ok(_)
+                if scheduler == Scheduler::Gang
+                    && !problem.never_overtakes()
+                    && !overloaded(problem) =>
+            {
                 gang::decide(problem, budget).1?
             }
             Ok(_) => return None,
@@ -70,17 +109,29 @@ impl Claim {
     }
 
     /// The set as a refutation, if it is one. Where its periodic miss is far off, its offsets are moved to just before that.
-    pub(super) fn refute(&self, set: &TaskSet, budget: Budget) -> Result<Option<Refutation>, TestFailure> {
+    pub(super) fn refute(
+        &self,
+        set: &TaskSet,
+        budget: Budget,
+    ) -> Result<Option<Refutation>, TestFailure> {
         if let Some(run) = self.miss(set, budget) {
-            return Ok(self.accepts(set)?.then(|| Refutation { set: set.clone(), run }));
+            return Ok(self.accepts(set)?.then(|| Refutation {
+                set: set.clone(),
+                run,
+            }));
         }
         let (priority, rule) = self.scheduler();
         let problem = Problem::new(set, priority);
-        let distant = (self.is_periodic() && reach(set.tasks(), budget.jobs) != Reach::Within && !overloaded(&problem))
-            .then(|| search_phases(&problem, rule, budget.scenarios));
-        let moved =
-            distant.flatten().and_then(|miss| TaskSet::new(set.processors(), restarted(set.tasks(), &miss.start)).ok());
-        let Some((run, set)) = moved.and_then(|set| Some((self.miss(&set, budget)?, set))) else { return Ok(None) };
+        let distant = (self.is_periodic()
+            && reach(set.tasks(), budget.jobs) != Reach::Within
+            && !overloaded(&problem))
+        .then(|| search_phases(&problem, rule, budget.scenarios));
+        let moved = distant.flatten().and_then(|miss| {
+            TaskSet::new(set.processors(), restarted(set.tasks(), &miss.start)).ok()
+        });
+        let Some((run, set)) = moved.and_then(|set| Some((self.miss(&set, budget)?, set))) else {
+            return Ok(None);
+        };
         Ok(self.accepts(&set)?.then_some(Refutation { set, run }))
     }
 }
@@ -88,7 +139,8 @@ impl Claim {
 /// A run with periodic releases that misses since some job ends early, if the hyperperiod is within the budget.
 fn early_finish_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
     let is_predictable = rule == Rule::Stop || problem.never_overtakes();
-    if is_predictable || overloaded(problem) || reach(&problem.tasks, budget.jobs) != Reach::Within {
+    if is_predictable || overloaded(problem) || reach(&problem.tasks, budget.jobs) != Reach::Within
+    {
         return None;
     }
     let (_, scenario) = gang::decide(problem, budget);

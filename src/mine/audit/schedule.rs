@@ -22,12 +22,36 @@ const FROM_A_MISS: u64 = 3;
 const RETRIES: u64 = 300;
 /// The sizes of sets. The first attempts take only the first few.
 pub(crate) const SIZES: [Size; 6] = [
-    Size { tasks: 2, processors: 3, period: 6 },
-    Size { tasks: 3, processors: 4, period: 8 },
-    Size { tasks: 3, processors: 4, period: 12 },
-    Size { tasks: 4, processors: 6, period: 12 },
-    Size { tasks: 5, processors: 8, period: 20 },
-    Size { tasks: 8, processors: 16, period: 50 },
+    Size {
+        tasks: 2,
+        processors: 3,
+        period: 6,
+    },
+    Size {
+        tasks: 3,
+        processors: 4,
+        period: 8,
+    },
+    Size {
+        tasks: 3,
+        processors: 4,
+        period: 12,
+    },
+    Size {
+        tasks: 4,
+        processors: 6,
+        period: 12,
+    },
+    Size {
+        tasks: 5,
+        processors: 8,
+        period: 20,
+    },
+    Size {
+        tasks: 8,
+        processors: 16,
+        period: 50,
+    },
 ];
 
 /// The sets of a generator: how many there are, and the one at each position.
@@ -59,7 +83,8 @@ impl Audit<'_> {
     }
 
     fn given_sets(&self) -> u64 {
-        self.given.map_or(0, |given| given.0.min(self.scaled(GIVEN)))
+        self.given
+            .map_or(0, |given| given.0.min(self.scaled(GIVEN)))
     }
 
     pub fn attempts(&self) -> u64 {
@@ -67,14 +92,24 @@ impl Audit<'_> {
     }
 
     /// `done` hears of each attempt.
-    pub fn run(&self, workers: &Workers, done: &(dyn Fn() + Sync)) -> std::result::Result<AuditResult, AuditError> {
+    pub fn run(
+        &self,
+        workers: &Workers,
+        done: &(dyn Fn() + Sync),
+    ) -> std::result::Result<AuditResult, AuditError> {
         let mut result = self.first_find(0..self.attempts(), None, workers, done)?;
         let mut found = result.refutation.take();
         while let Some(refutation) = found.take() {
-            let smallest = result.refutation.insert(self.claim.shrink(refutation).map_err(AuditError::Test)?);
+            let smallest = result
+                .refutation
+                .insert(self.claim.shrink(refutation).map_err(AuditError::Test)?);
             // Single steps seldom lead to a set with fewer tasks, so those are searched for anew.
-            if let Some(tasks) = Some(smallest.set.tasks().len() as u64 - 1).filter(|&tasks| tasks >= 3) {
-                found = self.first_find(0..self.scaled(RETRIES), Some(tasks), workers, &|| ())?.refutation;
+            if let Some(tasks) =
+                Some(smallest.set.tasks().len() as u64 - 1).filter(|&tasks| tasks >= 3)
+            {
+                found = self
+                    .first_find(0..self.scaled(RETRIES), Some(tasks), workers, &|| ())?
+                    .refutation;
             }
         }
         Ok(result)
@@ -88,14 +123,23 @@ impl Audit<'_> {
         workers: &Workers,
         done: &(dyn Fn() + Sync),
     ) -> std::result::Result<AuditResult, AuditError> {
-        let (mut result, first) =
-            (AuditResult { asked: Asked::default(), attempts: 0, refutation: None }, AtomicU64::new(u64::MAX));
+        let (mut result, first) = (
+            AuditResult {
+                asked: Asked::default(),
+                attempts: 0,
+                refutation: None,
+            },
+            AtomicU64::new(u64::MAX),
+        );
         for start in attempts.clone().step_by(1024) {
             let round: Vec<u64> = (start..attempts.end.min(start + 1024)).collect();
             let outcomes = workers.map(&round, |&index| {
                 let needless = || first.load(Ordering::Relaxed) < index;
                 let outcome = (!needless()).then(|| self.attempt(index, tasks, &needless));
-                if outcome.as_ref().is_some_and(|outcome| !matches!(outcome, Ok((_, None)))) {
+                if outcome
+                    .as_ref()
+                    .is_some_and(|outcome| !matches!(outcome, Ok((_, None))))
+                {
                     first.fetch_min(index, Ordering::Relaxed);
                 }
                 done();
@@ -106,7 +150,10 @@ impl Audit<'_> {
                 result.asked += asked;
                 result.attempts += 1;
                 if refutation.is_some() {
-                    return Ok(AuditResult { refutation, ..result });
+                    return Ok(AuditResult {
+                        refutation,
+                        ..result
+                    });
                 }
             }
         }
@@ -120,14 +167,30 @@ impl Audit<'_> {
         needless: &dyn Fn() -> bool,
     ) -> std::result::Result<(Asked, Option<Refutation>), AuditError> {
         let mut random = Seed::of(&format!("audit|{}|{tasks:?}", self.seed)).stream(index);
-        let reached = if tasks.is_some() { 4 } else { u64::from((index / 24 + 2).ilog2()).min(SIZES.len() as u64 - 1) };
+        let reached = if tasks.is_some() {
+            4
+        } else {
+            u64::from((index / 24 + 2).ilog2()).min(SIZES.len() as u64 - 1)
+        };
         // The middle sizes come most often: large sets hide a flaw, and cost the most.
-        let place = between(&mut random, 0, reached).midpoint(between(&mut random, 1, reached + 1)).min(reached);
+        let place = between(&mut random, 0, reached)
+            .midpoint(between(&mut random, 1, reached + 1))
+            .min(reached);
         let mut size = SIZES[place as usize];
         size.tasks = size.tasks.min(tasks.unwrap_or(u64::MAX));
-        let editor = Editor { random, size, implicit: index.is_multiple_of(2), offsets: self.claim.is_periodic() };
-        let mut attempt =
-            Attempt { claim: &self.claim, editor, asked: Asked::default(), answers: Default::default(), needless };
+        let editor = Editor {
+            random,
+            size,
+            implicit: index.is_multiple_of(2),
+            offsets: self.claim.is_periodic(),
+        };
+        let mut attempt = Attempt {
+            claim: &self.claim,
+            editor,
+            asked: Asked::default(),
+            answers: Default::default(),
+            needless,
+        };
         // The sets of a config come after the first tenth.
         let position = index
             .checked_sub(self.scaled(ATTEMPTS).min(ATTEMPTS) / 10)
@@ -135,8 +198,14 @@ impl Audit<'_> {
         let found = match self.given.zip(position) {
             Some(((_, set), position)) => {
                 let set = set(position).map_err(AuditError::Other)?;
-                attempt.editor.implicit = set.tasks().iter().all(|task| task.deadline == task.period);
-                let period = set.tasks().iter().map(|task| task.period).max().unwrap_or(1);
+                attempt.editor.implicit =
+                    set.tasks().iter().all(|task| task.deadline == task.period);
+                let period = set
+                    .tasks()
+                    .iter()
+                    .map(|task| task.period)
+                    .max()
+                    .unwrap_or(1);
                 attempt.editor.size = Size {
                     tasks: set.tasks().len() as u64,
                     processors: set.processors().into(),
@@ -145,11 +214,15 @@ impl Audit<'_> {
                 attempt.push_to_the_edge(set, THOROUGH)
             }
             None => match attempt.editor.fresh() {
-                Some(set) if index % FROM_A_MISS == FROM_A_MISS - 1 => attempt.approach_acceptance(set),
+                Some(set) if index % FROM_A_MISS == FROM_A_MISS - 1 => {
+                    attempt.approach_acceptance(set)
+                }
                 Some(set) => attempt.push_to_the_edge(set, QUICK),
                 None => Ok(None),
             },
         };
-        found.map(|found| (attempt.asked, found)).map_err(AuditError::Test)
+        found
+            .map(|found| (attempt.asked, found))
+            .map_err(AuditError::Test)
     }
 }

@@ -14,7 +14,15 @@ const MOST_JOBS: usize = 2000;
 
 /// Smaller is simpler: tasks, processors, widths, then times.
 fn size(set: &TaskSet) -> (usize, u32, u64, u128) {
-    let times = set.tasks().iter().flat_map(|task| [task.offset, task.bcet, task.wcet, task.deadline, task.period]);
+    let times = set.tasks().iter().flat_map(|task| {
+        [
+            task.offset,
+            task.bcet,
+            task.wcet,
+            task.deadline,
+            task.period,
+        ]
+    });
     (
         set.tasks().len(),
         set.processors(),
@@ -27,17 +35,47 @@ fn size(set: &TaskSet) -> (usize, u32, u64, u128) {
 fn smaller_sets(set: &TaskSet) -> Vec<TaskSet> {
     let (m, tasks, mut drafts) = (set.processors(), set.tasks(), Vec::new());
     let all = |change: &dyn Fn(usize, Task) -> Task| {
-        tasks.iter().enumerate().map(|(row, &task)| change(row, task)).collect::<Vec<Task>>()
+        tasks
+            .iter()
+            .enumerate()
+            .map(|(row, &task)| change(row, task))
+            .collect::<Vec<Task>>()
     };
-    let one = |row: usize, changed: Task| all(&|other, task| if other == row { changed } else { task });
-    let narrowed =
-        |tasks: Vec<Task>, m: u32| (m, tasks.into_iter().map(|task| task.with_width(task.width.min(m))).collect());
+    let one =
+        |row: usize, changed: Task| all(&|other, task| if other == row { changed } else { task });
+    let narrowed = |tasks: Vec<Task>, m: u32| {
+        (
+            m,
+            tasks
+                .into_iter()
+                .map(|task| task.with_width(task.width.min(m)))
+                .collect(),
+        )
+    };
     for (row, task) in tasks.iter().enumerate() {
-        drafts.extend([m, m - task.width, m - 1].map(|m| narrowed([&tasks[..row], &tasks[row + 1..]].concat(), m)));
+        drafts.extend(
+            [m, m - task.width, m - 1]
+                .map(|m| narrowed([&tasks[..row], &tasks[row + 1..]].concat(), m)),
+        );
     }
-    drafts.extend([narrowed(tasks.to_vec(), m - 1), (m / 2, all(&|_, task| task.with_width(task.width.div_ceil(2))))]);
-    drafts.push((m - 1, all(&|_, task| task.with_width((task.width - 1).max(1)))));
-    drafts.extend([all(&|_, task| task.with_offset(0)), all(&|_, task| task.with_bcet(1))].map(|tasks| (m, tasks)));
+    drafts.extend([
+        narrowed(tasks.to_vec(), m - 1),
+        (
+            m / 2,
+            all(&|_, task| task.with_width(task.width.div_ceil(2))),
+        ),
+    ]);
+    drafts.push((
+        m - 1,
+        all(&|_, task| task.with_width((task.width - 1).max(1))),
+    ));
+    drafts.extend(
+        [
+            all(&|_, task| task.with_offset(0)),
+            all(&|_, task| task.with_bcet(1)),
+        ]
+        .map(|tasks| (m, tasks)),
+    );
     for (row, task) in tasks.iter().enumerate() {
         drafts.extend([m - 1, m].map(|m| narrowed(one(row, task.with_width(task.width - 1)), m)));
     }
@@ -57,31 +95,64 @@ fn smaller_sets(set: &TaskSet) -> Vec<TaskSet> {
         drafts.push((m, all(&scaled)));
     }
     // Which of offset, wcet, deadline and period fall together.
-    for (row, falling) in (0..tasks.len())
-        .flat_map(|row| [0b0111, 0b0011, 0b0110, 0b0001, 0b0010, 0b0100, 0b1000].map(|falling| (row, falling)))
-    {
-        let times = [tasks[row].period, tasks[row].deadline, tasks[row].wcet, tasks[row].offset];
-        let room = (0..4).filter(|time| falling >> time & 1 == 1).map(|time| times[time]).min().unwrap_or(0);
+    for (row, falling) in (0..tasks.len()).flat_map(|row| {
+        [0b0111, 0b0011, 0b0110, 0b0001, 0b0010, 0b0100, 0b1000].map(|falling| (row, falling))
+    }) {
+        let times = [
+            tasks[row].period,
+            tasks[row].deadline,
+            tasks[row].wcet,
+            tasks[row].offset,
+        ];
+        let room = (0..4)
+            .filter(|time| falling >> time & 1 == 1)
+            .map(|time| times[time])
+            .min()
+            .unwrap_or(0);
         for by in std::iter::successors(Some(room), |by| Some(by / 2)).take_while(|&by| by > 0) {
-            let [period, deadline, wcet, offset] = std::array::from_fn(|time| times[time] - by * (falling >> time & 1));
-            drafts.push((m, one(row, Task { offset, wcet, deadline, period, ..tasks[row] })));
+            let [period, deadline, wcet, offset] =
+                std::array::from_fn(|time| times[time] - by * (falling >> time & 1));
+            drafts.push((
+                m,
+                one(
+                    row,
+                    Task {
+                        offset,
+                        wcet,
+                        deadline,
+                        period,
+                        ..tasks[row]
+                    },
+                ),
+            ));
         }
     }
-    drafts.into_iter().filter_map(|(m, tasks)| feasible(m, tasks)).filter(|draft| size(draft) < size(set)).collect()
+    drafts
+        .into_iter()
+        .filter_map(|(m, tasks)| feasible(m, tasks))
+        .filter(|draft| size(draft) < size(set))
+        .collect()
 }
 
 impl Claim {
     pub(super) fn shrink(&self, mut best: Refutation) -> Result<Refutation, TestFailure> {
         'steps: for _ in 0..MOST_STEPS {
             for set in smaller_sets(&best.set) {
-                if let Some(run) = if self.accepts(&set)? { self.miss(&set, THOROUGH) } else { None } {
+                if let Some(run) = if self.accepts(&set)? {
+                    self.miss(&set, THOROUGH)
+                } else {
+                    None
+                } {
                     best = Refutation { set, run };
                     continue 'steps;
                 }
             }
             break;
         }
-        Ok(Refutation { run: self.shorter_run(&best), ..best })
+        Ok(Refutation {
+            run: self.shorter_run(&best),
+            ..best
+        })
     }
 
     /// Gives jobs their wcet back, and among sporadic jobs leaves out those that the miss does not need.
@@ -93,17 +164,33 @@ impl Claim {
             MissingRun::replay(
                 &problem,
                 rule,
-                jobs.into_iter().map(|(id, actual)| (JobId { task: positions[id.task], ..id }, actual)).collect(),
+                jobs.into_iter()
+                    .map(|(id, actual)| {
+                        (
+                            JobId {
+                                task: positions[id.task],
+                                ..id
+                            },
+                            actual,
+                        )
+                    })
+                    .collect(),
             )
         };
         let mut before = usize::MAX;
         while run.jobs.len() < before.min(MOST_JOBS) {
             before = run.jobs.len();
             for job in (0..before).rev() {
-                let Some(&(id, _)) = run.jobs.get(job) else { continue };
-                let with = |own: &[(JobId, Time)]| replay([&run.jobs[..job], own, &run.jobs[job + 1..]].concat());
+                let Some(&(id, _)) = run.jobs.get(job) else {
+                    continue;
+                };
+                let with = |own: &[(JobId, Time)]| {
+                    replay([&run.jobs[..job], own, &run.jobs[job + 1..]].concat())
+                };
                 let without = (!self.is_periodic()).then(|| with(&[])).flatten();
-                run = without.or_else(|| with(&[(id, set.tasks()[id.task].wcet)])).unwrap_or(run);
+                run = without
+                    .or_else(|| with(&[(id, set.tasks()[id.task].wcet)]))
+                    .unwrap_or(run);
             }
         }
         if self.is_periodic() {

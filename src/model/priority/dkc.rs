@@ -33,7 +33,12 @@ mod tests {
     use super::*;
 
     fn traits(wcet: u64, deadline: u64) -> Traits {
-        Traits { width: 1, wcet, deadline, period: deadline }
+        Traits {
+            width: 1,
+            wcet,
+            deadline,
+            period: deadline,
+        }
     }
 
     #[test]
@@ -43,7 +48,10 @@ mod tests {
             let k = (size - 1.0 + (5.0 * size * size - 6.0 * size + 1.0).sqrt()) / (2.0 * size);
             for (wcet, deadline) in (1..30).flat_map(|c| (1..30).map(move |d| (c, d))) {
                 let expected = (deadline as f64 - k * wcet as f64).total_cmp(&(15.0 - k * 10.0));
-                assert_eq!(compare(&traits(wcet, deadline), &traits(10, 15), m), expected);
+                assert_eq!(
+                    compare(&traits(wcet, deadline), &traits(10, 15), m),
+                    expected
+                );
             }
         }
     }
@@ -51,7 +59,13 @@ mod tests {
     #[test]
     fn one_tick_counts_at_the_limit() {
         let huge = crate::model::MAX_TIME;
-        assert_eq!(compare(&traits(huge / 2, huge), &traits(1, huge / 2), 2), Ordering::Greater);
-        assert_eq!(compare(&traits(huge / 2, huge), &traits(1, huge / 2 + 1), 2), Ordering::Equal);
+        assert_eq!(
+            compare(&traits(huge / 2, huge), &traits(1, huge / 2), 2),
+            Ordering::Greater
+        );
+        assert_eq!(
+            compare(&traits(huge / 2, huge), &traits(1, huge / 2 + 1), 2),
+            Ordering::Equal
+        );
     }
 }

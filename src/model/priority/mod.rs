@@ -34,8 +34,14 @@ const ORDERS: &[(&str, Rule)] = &[
     ("edf", Rule::EarliestDeadline),
     ("dm", Rule::Fixed(|a, b, _| a.deadline.cmp(&b.deadline))),
     ("rm", Rule::FixedForTasks(|a, b, _| a.period.cmp(&b.period))),
-    ("pm", Rule::Fixed(|a, b, _| (a.width, a.deadline).cmp(&(b.width, b.deadline)))),
-    ("widest", Rule::Fixed(|a, b, _| (b.width, a.deadline).cmp(&(a.width, b.deadline)))),
+    (
+        "pm",
+        Rule::Fixed(|a, b, _| (a.width, a.deadline).cmp(&(b.width, b.deadline))),
+    ),
+    (
+        "widest",
+        Rule::Fixed(|a, b, _| (b.width, a.deadline).cmp(&(a.width, b.deadline))),
+    ),
     ("dkc", Rule::Fixed(dkc::compare)),
     ("given", Rule::Given),
 ];
@@ -75,7 +81,12 @@ impl Priority {
         if let Rule::Fixed(compare) | Rule::FixedForTasks(compare) = ORDERS[self.0].1 {
             let traits = |row: usize| {
                 let task = &tasks[row];
-                Traits { width: task.width, wcet: task.wcet, deadline: task.deadline, period: task.period }
+                Traits {
+                    width: task.width,
+                    wcet: task.wcet,
+                    deadline: task.deadline,
+                    period: task.period,
+                }
             };
             rows.sort_by(|&a, &b| compare(&traits(a), &traits(b), set.processors()));
         }
@@ -90,7 +101,12 @@ impl Priority {
             Rule::Fixed(compare) => {
                 let traits = |row: usize| {
                     let job = &jobs[row];
-                    Traits { width: job.width, wcet: job.wcet, deadline: job.deadline - job.release, period: 0 }
+                    Traits {
+                        width: job.width,
+                        wcet: job.wcet,
+                        deadline: job.deadline - job.release,
+                        period: 0,
+                    }
                 };
                 rows.sort_by(|&a, &b| compare(&traits(a), &traits(b), set.processors()));
             }
@@ -98,7 +114,9 @@ impl Priority {
             Rule::Given => rows.clone_from(&set.given),
             Rule::EarliestDeadline => rows.sort_by_key(|&row| jobs[row].deadline),
             Rule::FixedForTasks(_) => {
-                return Err(Error::Input(format!("the order `{self}` needs tasks, and a job set has no periods")));
+                return Err(Error::Input(format!(
+                    "the order `{self}` needs tasks, and a job set has no periods"
+                )));
             }
         }
         Ok(rows)
@@ -123,7 +141,9 @@ impl FromStr for Priority {
     fn from_str(name: &str) -> Result<Self, Error> {
         let names = Self::names();
         let found = names.iter().position(|&known| known == name);
-        found.map(Self).ok_or_else(|| Error::Input(unknown("priority order", name, &names)))
+        found
+            .map(Self)
+            .ok_or_else(|| Error::Input(unknown("priority order", name, &names)))
     }
 }
 
@@ -134,9 +154,21 @@ mod tests {
 
     #[test]
     fn each_order_ranks_as_defined_with_ties_to_the_earlier_row() {
-        let task = |width, wcet, deadline, period| Task::new(wcet, period).with_width(width).with_deadline(deadline);
-        let set =
-            TaskSet::new(2, vec![task(2, 1, 9, 9), task(1, 7, 9, 20), task(2, 1, 3, 30), task(1, 1, 5, 9)]).unwrap();
+        let task = |width, wcet, deadline, period| {
+            Task::new(wcet, period)
+                .with_width(width)
+                .with_deadline(deadline)
+        };
+        let set = TaskSet::new(
+            2,
+            vec![
+                task(2, 1, 9, 9),
+                task(1, 7, 9, 20),
+                task(2, 1, 3, 30),
+                task(1, 1, 5, 9),
+            ],
+        )
+        .unwrap();
         let rank = |name: &str| name.parse::<Priority>().unwrap().rank_tasks(&set);
         assert_eq!(rank("file"), [0, 1, 2, 3]);
         assert_eq!(rank("dm"), [2, 3, 0, 1]);

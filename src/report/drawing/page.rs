@@ -28,7 +28,11 @@ pub(crate) struct Pen {
 
 impl Pen {
     pub const fn solid(colour: Colour, width: f64) -> Self {
-        Self { colour, width, dash: None }
+        Self {
+            colour,
+            width,
+            dash: None,
+        }
     }
 }
 
@@ -67,30 +71,69 @@ pub(crate) struct Page {
 
 impl Page {
     pub fn new(width: f64, height: f64) -> Self {
-        Self { width, height, shapes: Vec::new() }
+        Self {
+            width,
+            height,
+            shapes: Vec::new(),
+        }
     }
 
     pub fn line(&mut self, points: impl Into<Vec<(f64, f64)>>, pen: Pen) {
-        self.shapes.push(Shape::Path { points: points.into(), pen: Some(pen), fill: None });
+        self.shapes.push(Shape::Path {
+            points: points.into(),
+            pen: Some(pen),
+            fill: None,
+        });
     }
 
-    pub fn polygon(&mut self, points: impl Into<Vec<(f64, f64)>>, fill: (Colour, f64), pen: Option<Pen>) {
-        self.shapes.push(Shape::Path { points: points.into(), pen, fill: Some(fill) });
+    pub fn polygon(
+        &mut self,
+        points: impl Into<Vec<(f64, f64)>>,
+        fill: (Colour, f64),
+        pen: Option<Pen>,
+    ) {
+        self.shapes.push(Shape::Path {
+            points: points.into(),
+            pen,
+            fill: Some(fill),
+        });
     }
 
     pub fn rectangle(&mut self, x: &Range<f64>, y: &Range<f64>, fill: Colour, pen: Option<Pen>) {
-        self.polygon([(x.start, y.start), (x.end, y.start), (x.end, y.end), (x.start, y.end)], (fill, 1.0), pen);
+        self.polygon(
+            [
+                (x.start, y.start),
+                (x.end, y.start),
+                (x.end, y.end),
+                (x.start, y.end),
+            ],
+            (fill, 1.0),
+            pen,
+        );
     }
 
     pub fn text(&mut self, at: (f64, f64), text: &str, size: f64, anchor: Anchor) {
-        self.shapes.extend((!text.is_empty()).then(|| Shape::Text { at, text: text.to_owned(), size, anchor }));
+        self.shapes.extend((!text.is_empty()).then(|| Shape::Text {
+            at,
+            text: text.to_owned(),
+            size,
+            anchor,
+        }));
     }
 
     /// The characters of its text that the font of PDFs lacks.
     pub fn missing_characters(&self) -> BTreeSet<char> {
-        let texts =
-            self.shapes.iter().filter_map(|shape| if let Shape::Text { text, .. } = shape { Some(text) } else { None });
-        texts.flat_map(|text| text.chars()).filter(|&c| text::is_missing(c)).collect()
+        let texts = self.shapes.iter().filter_map(|shape| {
+            if let Shape::Text { text, .. } = shape {
+                Some(text)
+            } else {
+                None
+            }
+        });
+        texts
+            .flat_map(|text| text.chars())
+            .filter(|&c| text::is_missing(c))
+            .collect()
     }
 
     // Writing to a string cannot fail.
@@ -108,23 +151,52 @@ impl Page {
             let _ = match shape {
                 Shape::Path { points, .. } if points.is_empty() => Ok(()),
                 Shape::Path { points, pen, fill } => {
-                    let corners: Vec<String> = points.iter().map(|(x, y)| format!("{x:.2} {y:.2}")).collect();
-                    let paint = fill.map_or("\" fill=\"none\"".into(), |(colour, opacity)| match opacity {
-                        1.0 => format!("Z\" fill=\"{}\"", hex(colour)),
-                        _ => format!("Z\" fill=\"{}\" fill-opacity=\"{opacity}\"", hex(colour)),
-                    });
-                    let stroke = pen.map_or(String::new(), |Pen { colour, width, dash }| {
-                        let dash = dash.map_or(String::new(), |(on, off)| format!(" stroke-dasharray=\"{on} {off}\""));
-                        format!(" stroke=\"{}\" stroke-width=\"{width:.2}\"{dash}", hex(colour))
-                    });
+                    let corners: Vec<String> = points
+                        .iter()
+                        .map(|(x, y)| format!("{x:.2} {y:.2}"))
+                        .collect();
+                    let paint =
+                        fill.map_or(
+                            "\" fill=\"none\"".into(),
+                            |(colour, opacity)| match opacity {
+                                1.0 => format!("Z\" fill=\"{}\"", hex(colour)),
+                                _ => format!(
+                                    "Z\" fill=\"{}\" fill-opacity=\"{opacity}\"",
+                                    hex(colour)
+                                ),
+                            },
+                        );
+                    let stroke = pen.map_or(
+                        String::new(),
+                        |Pen {
+                             colour,
+                             width,
+                             dash,
+                         }| {
+                            let dash = dash.map_or(String::new(), |(on, off)| {
+                                format!(" stroke-dasharray=\"{on} {off}\"")
+                            });
+                            format!(
+                                " stroke=\"{}\" stroke-width=\"{width:.2}\"{dash}",
+                                hex(colour)
+                            )
+                        },
+                    );
                     writeln!(svg, "<path d=\"M{}{paint}{stroke}/>", corners.join("L"))
                 }
-                Shape::Text { at: (x, y), text, size, anchor } => {
+                Shape::Text {
+                    at: (x, y),
+                    text,
+                    size,
+                    anchor,
+                } => {
                     let place = match anchor {
                         Anchor::Start => String::new(),
                         Anchor::Middle => " text-anchor=\"middle\"".into(),
                         Anchor::End => " text-anchor=\"end\"".into(),
-                        Anchor::Upwards => format!(" text-anchor=\"middle\" transform=\"rotate(-90 {x:.2} {y:.2})\""),
+                        Anchor::Upwards => format!(
+                            " text-anchor=\"middle\" transform=\"rotate(-90 {x:.2} {y:.2})\""
+                        ),
                     };
                     writeln!(
                         svg,

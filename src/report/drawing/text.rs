@@ -10,13 +10,17 @@ use crate::files::printable;
 
 pub(in crate::report) const FAMILY: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
 
-static FACE: LazyLock<Option<Face<'static>>> = LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).ok());
+static FACE: LazyLock<Option<Face<'static>>> =
+    LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).ok());
 
 /// The width of `text` at this font size.
 pub(in crate::report) fn width(text: &str, size: f64) -> f64 {
     let ems = |c: char| {
         let face = FACE.as_ref()?;
-        Some(f64::from(face.glyph_hor_advance(face.glyph_index(c)?)?) / f64::from(face.units_per_em()))
+        Some(
+            f64::from(face.glyph_hor_advance(face.glyph_index(c)?)?)
+                / f64::from(face.units_per_em()),
+        )
     };
     size * text.chars().map(|c| ems(c).unwrap_or(1.0)).sum::<f64>()
 }
@@ -26,7 +30,9 @@ pub(in crate::report) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in printable(text).split_whitespace() {
         match lines.last_mut() {
-            Some(line) if width(&format!("{line} {word}"), size) <= room => *line += &format!(" {word}"),
+            Some(line) if width(&format!("{line} {word}"), size) <= room => {
+                *line += &format!(" {word}")
+            }
             _ => {
                 let mut line = String::new();
                 for c in word.chars() {
@@ -44,12 +50,19 @@ pub(in crate::report) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
 
 /// Whether the font has no glyph for a character.
 pub(super) fn is_missing(c: char) -> bool {
-    !c.is_control() && FACE.as_ref().is_some_and(|face| face.glyph_index(c).is_none())
+    !c.is_control()
+        && FACE
+            .as_ref()
+            .is_some_and(|face| face.glyph_index(c).is_none())
 }
 
 /// A warning of characters that some drawing cannot show as they are, if there are any.
 pub(in crate::report) fn warning(place: &str, missing: &BTreeSet<char>) -> Option<String> {
-    let listed: Vec<String> = missing.iter().take(8).map(|&c| format!("{c} (U+{:04X})", u32::from(c))).collect();
+    let listed: Vec<String> = missing
+        .iter()
+        .take(8)
+        .map(|&c| format!("{c} (U+{:04X})", u32::from(c)))
+        .collect();
     (!missing.is_empty()).then(|| {
         format!(
             "the font lacks {} in {place}: a PDF shows a box in its place, and LaTeX source its code",

@@ -15,13 +15,27 @@ pub(crate) fn tikz_colour([red, green, blue]: Colour) -> String {
     format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}")
 }
 
-pub(crate) fn tikz_pen(Pen { colour, width, dash }: Pen) -> String {
-    let dash = dash.map_or("solid".into(), |(on, off)| format!("dash pattern=on {on}bp off {off}bp"));
-    format!("draw={}, line width={width:.2}bp, {dash}", tikz_colour(colour))
+pub(crate) fn tikz_pen(
+    Pen {
+        colour,
+        width,
+        dash,
+    }: Pen,
+) -> String {
+    let dash = dash.map_or("solid".into(), |(on, off)| {
+        format!("dash pattern=on {on}bp off {off}bp")
+    });
+    format!(
+        "draw={}, line width={width:.2}bp, {dash}",
+        tikz_colour(colour)
+    )
 }
 
 pub(crate) fn tikz_font(size: f64) -> String {
-    format!("font=\\fontsize{{{size:.1}}}{{{:.1}}}\\selectfont", 1.2 * size)
+    format!(
+        "font=\\fontsize{{{size:.1}}}{{{:.1}}}\\selectfont",
+        1.2 * size
+    )
 }
 
 impl Page {
@@ -29,7 +43,8 @@ impl Page {
     pub fn tikz(&self, package: &str, more: &str) -> Result<String> {
         if self.width.max(self.height) > LONGEST {
             return Err(Error::Input(
-                "the drawing is too large for TeX; choose fewer sets or jobs, or write SVG or PDF".into(),
+                "the drawing is too large for TeX; choose fewer sets or jobs, or write SVG or PDF"
+                    .into(),
             ));
         }
         let mut source = format!(
@@ -48,13 +63,28 @@ impl Page {
             let _ = match shape {
                 Shape::Path { points, .. } if points.is_empty() => Ok(()),
                 Shape::Path { points, pen, fill } => {
-                    let paint =
-                        fill.map(|(colour, opacity)| format!("fill={}, fill opacity={opacity}", tikz_colour(colour)));
+                    let paint = fill.map(|(colour, opacity)| {
+                        format!("fill={}, fill opacity={opacity}", tikz_colour(colour))
+                    });
                     let options: Vec<String> = paint.into_iter().chain(pen.map(tikz_pen)).collect();
-                    let corners: Vec<String> = points.iter().map(place).chain(fill.map(|_| "cycle".into())).collect();
-                    writeln!(source, "\\path[{}] {};", options.join(", "), corners.join(" -- "))
+                    let corners: Vec<String> = points
+                        .iter()
+                        .map(place)
+                        .chain(fill.map(|_| "cycle".into()))
+                        .collect();
+                    writeln!(
+                        source,
+                        "\\path[{}] {};",
+                        options.join(", "),
+                        corners.join(" -- ")
+                    )
                 }
-                Shape::Text { at, text, size, anchor } => {
+                Shape::Text {
+                    at,
+                    text,
+                    size,
+                    anchor,
+                } => {
                     let anchor = match anchor {
                         Anchor::Start => "mid west",
                         Anchor::Middle => "mid",

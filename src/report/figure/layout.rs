@@ -34,14 +34,27 @@ pub(crate) struct Figure<'a> {
 
 /// Draws a marker at a place on the page.
 pub(super) fn marker(page: &mut Page, style: Style, (x, y): (f64, f64)) {
-    let corners: Vec<(f64, f64)> = style.marker().iter().map(|corner| (x + corner.0, y - corner.1)).collect();
-    page.polygon(corners, (style.marker_fill(), 1.0), Some(Pen::solid(style.colour, 0.5)));
+    let corners: Vec<(f64, f64)> = style
+        .marker()
+        .iter()
+        .map(|corner| (x + corner.0, y - corner.1))
+        .collect();
+    page.polygon(
+        corners,
+        (style.marker_fill(), 1.0),
+        Some(Pen::solid(style.colour, 0.5)),
+    );
 }
 
 /// Adds centred lines of text at the foot of the page.
 fn paragraph(page: &mut Page, content: &str, font: f64) {
     for line in text::wrap(content, font, page.width - 4.0) {
-        page.text((page.width / 2.0, page.height + 0.65 * font), &line, font, Anchor::Middle);
+        page.text(
+            (page.width / 2.0, page.height + 0.65 * font),
+            &line,
+            font,
+            Anchor::Middle,
+        );
         page.height += 1.3 * font;
     }
 }
@@ -49,16 +62,25 @@ fn paragraph(page: &mut Page, content: &str, font: f64) {
 impl<'a> Figure<'a> {
     pub fn new(plot: &'a Plot) -> Result<Self> {
         let (spec, rows) = (&plot.spec, plot.panels.len().div_ceil(plot.columns));
-        let width = 72.0 * spec.width.unwrap_or(if plot.columns > 1 { PAGE_WIDTH } else { COLUMN_WIDTH });
-        let usual = (0.55 * width / plot.columns as f64).clamp(70.0, 130.0) * (spec.font_size / 7.0).max(1.0);
+        let width = 72.0
+            * spec.width.unwrap_or(if plot.columns > 1 {
+                PAGE_WIDTH
+            } else {
+                COLUMN_WIDTH
+            });
+        let usual = (0.55 * width / plot.columns as f64).clamp(70.0, 130.0)
+            * (spec.font_size / 7.0).max(1.0);
         let figure = Self::with_panels(plot, width, usual)?;
-        let Some(height) = spec.height else { return Ok(figure) };
+        let Some(height) = spec.height else {
+            return Ok(figure);
+        };
         // The rest takes the same room whatever the panels' height, apart from how the title of the y axis breaks.
         let fitted = |figure: Self| {
             Self::with_panels(
                 plot,
                 width,
-                figure.frames[0].y.end - figure.frames[0].y.start + (72.0 * height - figure.page.height) / rows as f64,
+                figure.frames[0].y.end - figure.frames[0].y.start
+                    + (72.0 * height - figure.page.height) / rows as f64,
             )
         };
         fitted(fitted(figure)?)
@@ -72,7 +94,11 @@ impl<'a> Figure<'a> {
                 spec.name
             ))
         };
-        let y = Scale::new(&plot.y, spec.ranges[1], 1.6 * panel_height.max(SMALLEST) / font);
+        let y = Scale::new(
+            &plot.y,
+            spec.ranges[1],
+            1.6 * panel_height.max(SMALLEST) / font,
+        );
         let y_title = text::wrap(
             &plot.axis_titles[1],
             font,
@@ -80,36 +106,58 @@ impl<'a> Figure<'a> {
         );
         let left = 1.3 * font * y_title.len() as f64 + y.widest_label(font) + TICK + 0.7 * font;
         // A chosen range has no margin, so the labels at its ends reach into the gap between panels.
-        let gap = font * if plot.spec.ranges[0].is_some() { 2.8 } else { 1.6 };
+        let gap = font
+            * if plot.spec.ranges[0].is_some() {
+                2.8
+            } else {
+                1.6
+            };
         let panel_width = (width - left - font - gap * (columns - 1) as f64) / columns as f64;
         if panel_width.min(panel_height) < SMALLEST {
             return Err(cramped());
         }
         let (mut page, mut frames) = (Page::new(width, 1.0), Vec::new());
-        plot.titles.iter().for_each(|title| paragraph(&mut page, title, font));
-        let scales: Vec<Scale> =
-            plot.panels.iter().map(|panel| Scale::new(&panel.x, spec.ranges[0], panel_width / font)).collect();
+        plot.titles
+            .iter()
+            .for_each(|title| paragraph(&mut page, title, font));
+        let scales: Vec<Scale> = plot
+            .panels
+            .iter()
+            .map(|panel| Scale::new(&panel.x, spec.ranges[0], panel_width / font))
+            .collect();
         for first in (0..plot.panels.len()).step_by(columns) {
             let row = first..plot.panels.len().min(first + columns);
             let titles: Vec<Vec<String>> = plot.panels[row.clone()]
                 .iter()
                 .map(|panel| text::wrap(&panel.title, font, panel_width + font))
                 .collect();
-            let top = page.height + 0.4 * font + 1.25 * font * titles.iter().map(Vec::len).max().unwrap_or(0) as f64;
+            let top = page.height
+                + 0.4 * font
+                + 1.25 * font * titles.iter().map(Vec::len).max().unwrap_or(0) as f64;
             let mut label_lines = 0;
             for (panel, title) in row.zip(titles) {
                 let x = left + (panel_width + gap) * (panel - first) as f64;
                 for (line, title) in title.iter().rev().enumerate() {
                     page.text(
-                        (x + panel_width / 2.0, top - font * (0.8 + 1.25 * line as f64)),
+                        (
+                            x + panel_width / 2.0,
+                            top - font * (0.8 + 1.25 * line as f64),
+                        ),
                         title,
                         font,
                         Anchor::Middle,
                     );
                 }
-                let (scale, labels_x) = (scales[panel].clone(), scales.get(panel + columns) != Some(&scales[panel]));
-                label_lines =
-                    scale.ticks.iter().filter(|_| labels_x).map(|tick| tick.1.len()).fold(label_lines, usize::max);
+                let (scale, labels_x) = (
+                    scales[panel].clone(),
+                    scales.get(panel + columns) != Some(&scales[panel]),
+                );
+                label_lines = scale
+                    .ticks
+                    .iter()
+                    .filter(|_| labels_x)
+                    .map(|tick| tick.1.len())
+                    .fold(label_lines, usize::max);
                 frames.push(Frame {
                     x: x..x + panel_width,
                     y: top..top + panel_height,
@@ -122,10 +170,20 @@ impl<'a> Figure<'a> {
         }
         let middle = frames[0].y.start.midpoint(frames[frames.len() - 1].y.end);
         for (line, title) in y_title.iter().enumerate() {
-            page.text((font * (0.7 + 1.3 * line as f64), middle), title, font, Anchor::Upwards);
+            page.text(
+                (font * (0.7 + 1.3 * line as f64), middle),
+                title,
+                font,
+                Anchor::Upwards,
+            );
         }
         for line in text::wrap(&plot.axis_titles[0], font, width - left) {
-            page.text((left.midpoint(width - font), page.height + 0.65 * font), &line, font, Anchor::Middle);
+            page.text(
+                (left.midpoint(width - font), page.height + 0.65 * font),
+                &line,
+                font,
+                Anchor::Middle,
+            );
             page.height += 1.35 * font;
         }
         if spec.legend {
@@ -133,10 +191,30 @@ impl<'a> Figure<'a> {
         }
         // Numbered ticks mean nothing without their key, so that stays in the figure.
         let key = scales[0].key.clone();
-        let caption = plot.caption.iter().chain(&key).cloned().collect::<Vec<_>>().join(" ");
-        paragraph(&mut page, &if spec.notes { caption.clone() } else { key.unwrap_or_default() }, 0.86 * font);
+        let caption = plot
+            .caption
+            .iter()
+            .chain(&key)
+            .cloned()
+            .collect::<Vec<_>>()
+            .join(" ");
+        paragraph(
+            &mut page,
+            &if spec.notes {
+                caption.clone()
+            } else {
+                key.unwrap_or_default()
+            },
+            0.86 * font,
+        );
         page.height += 1.0;
-        Ok(Self { plot, caption, page, frames, y })
+        Ok(Self {
+            plot,
+            caption,
+            page,
+            frames,
+            y,
+        })
     }
 }
 
@@ -144,8 +222,11 @@ impl<'a> Figure<'a> {
 fn legend(page: &mut Page, plot: &Plot) {
     let (font, count) = (plot.spec.font_size, plot.series.len().max(1));
     let (sample, gap) = (2.5 * font, 0.8 * font);
-    let labels: Vec<Vec<String>> =
-        plot.series.iter().map(|series| text::wrap(&series.label, font, page.width - sample - 4.0)).collect();
+    let labels: Vec<Vec<String>> = plot
+        .series
+        .iter()
+        .map(|series| text::wrap(&series.label, font, page.width - sample - 4.0))
+        .collect();
     let widths = |columns: usize| -> Vec<f64> {
         let widest = |column| {
             labels
@@ -156,7 +237,9 @@ fn legend(page: &mut Page, plot: &Plot) {
                 .map(|line| text::width(line, font))
                 .fold(0.0, f64::max)
         };
-        (0..columns).map(|column| sample + widest(column) + gap).collect()
+        (0..columns)
+            .map(|column| sample + widest(column) + gap)
+            .collect()
     };
     let fits = |&columns: &usize| widths(columns).iter().sum::<f64>() - gap <= page.width - 2.0;
     let columns = plot
@@ -169,12 +252,24 @@ fn legend(page: &mut Page, plot: &Plot) {
     let widths = widths(columns);
     page.height += 0.2 * font;
     for (series, labels) in plot.series.chunks(columns).zip(labels.chunks(columns)) {
-        let (mut x, y) = ((page.width - widths.iter().sum::<f64>() + gap) / 2.0, page.height + 0.62 * font);
+        let (mut x, y) = (
+            (page.width - widths.iter().sum::<f64>() + gap) / 2.0,
+            page.height + 0.62 * font,
+        );
         for ((series, label), width) in series.iter().zip(labels).zip(&widths) {
-            series.style.pen().into_iter().for_each(|pen| page.line([(x, y), (x + 2.1 * font, y)], pen));
+            series
+                .style
+                .pen()
+                .into_iter()
+                .for_each(|pen| page.line([(x, y), (x + 2.1 * font, y)], pen));
             marker(page, series.style, (x + 1.05 * font, y));
             label.iter().enumerate().for_each(|(line, label)| {
-                page.text((x + sample, y + 1.25 * font * line as f64), label, font, Anchor::Start)
+                page.text(
+                    (x + sample, y + 1.25 * font * line as f64),
+                    label,
+                    font,
+                    Anchor::Start,
+                )
             });
             x += width;
         }

@@ -8,13 +8,32 @@ use crate::report::drawing::{tikz_colour, tikz_font, tikz_pen, Pen};
 use crate::report::markup::latex;
 
 fn coordinates(points: &[(f64, f64)]) -> String {
-    format!("coordinates {{{}}}", points.iter().map(|(x, y)| format!("({x:.6},{y:.6})")).collect::<Vec<_>>().join(" "))
+    format!(
+        "coordinates {{{}}}",
+        points
+            .iter()
+            .map(|(x, y)| format!("({x:.6},{y:.6})"))
+            .collect::<Vec<_>>()
+            .join(" ")
+    )
 }
 
 fn axis(name: char, scale: &Scale, labelled: bool) -> String {
-    let ticks: Vec<String> = scale.ticks.iter().map(|tick| format!("{:.6}", tick.0)).collect();
+    let ticks: Vec<String> = scale
+        .ticks
+        .iter()
+        .map(|tick| format!("{:.6}", tick.0))
+        .collect();
     let label = |lines: &Vec<String>| {
-        format!("{{{}}}", lines.iter().filter(|_| labelled).map(|line| latex(line)).collect::<Vec<_>>().join(r"\\"))
+        format!(
+            "{{{}}}",
+            lines
+                .iter()
+                .filter(|_| labelled)
+                .map(|line| latex(line))
+                .collect::<Vec<_>>()
+                .join(r"\\")
+        )
     };
     let labels: Vec<String> = scale.ticks.iter().map(|tick| label(&tick.1)).collect();
     format!(
@@ -29,18 +48,30 @@ fn axis(name: char, scale: &Scale, labelled: bool) -> String {
 /// The marker of the series at this position.
 fn declaration(position: usize, style: Style) -> String {
     let corner = |(index, (x, y)): (usize, &(f64, f64))| {
-        format!("\\pgfpath{}to{{\\pgfqpoint{{{x:.2}bp}}{{{y:.2}bp}}}}", if index == 0 { "move" } else { "line" })
+        format!(
+            "\\pgfpath{}to{{\\pgfqpoint{{{x:.2}bp}}{{{y:.2}bp}}}}",
+            if index == 0 { "move" } else { "line" }
+        )
     };
     let path: String = style.marker().iter().enumerate().map(corner).collect();
-    let end = if path.is_empty() { "" } else { "\\pgfpathclose\\pgfusepathqfillstroke" };
+    let end = if path.is_empty() {
+        ""
+    } else {
+        "\\pgfpathclose\\pgfusepathqfillstroke"
+    };
     format!("\\pgfdeclareplotmark{{ganglab{position}}}{{{path}{end}}}%")
 }
 
 impl Figure<'_> {
     pub fn pgfplots(&self) -> Result<String> {
         let mut source = vec!["\\pgfplotsset{compat=1.15}%".to_owned()];
-        source
-            .extend(self.plot.series.iter().enumerate().map(|(position, series)| declaration(position, series.style)));
+        source.extend(
+            self.plot
+                .series
+                .iter()
+                .enumerate()
+                .map(|(position, series)| declaration(position, series.style)),
+        );
         for (panel, frame) in self.frames.iter().enumerate() {
             source.extend([
                 format!(
@@ -71,24 +102,36 @@ impl Figure<'_> {
         let (mut below, mut above) = (Vec::new(), Vec::new());
         for (position, series) in self.plot.series.iter().enumerate() {
             let (style, marks) = (series.style, series.marks(panel, ordered));
-            let (colour, thin) = (tikz_colour(style.colour), |width| tikz_pen(Pen::solid(style.colour, width)));
+            let (colour, thin) = (tikz_colour(style.colour), |width| {
+                tikz_pen(Pen::solid(style.colour, width))
+            });
             below.extend(marks.areas.iter().map(|(area, opacity)| {
-                format!("\\addplot[draw=none, fill={colour}, fill opacity={opacity}] {} -- cycle;", coordinates(area))
+                format!(
+                    "\\addplot[draw=none, fill={colour}, fill opacity={opacity}] {} -- cycle;",
+                    coordinates(area)
+                )
             }));
             below.extend(
-                marks.intervals.iter().map(|interval| format!("\\addplot[{}] {};", thin(0.4), coordinates(interval))),
+                marks
+                    .intervals
+                    .iter()
+                    .map(|interval| format!("\\addplot[{}] {};", thin(0.4), coordinates(interval))),
             );
             above.push(format!("% {}", latex(&series.label)));
-            above.extend(
-                (!marks.upper.is_empty())
-                    .then(|| format!("\\addplot[{}] {};", tikz_pen(style.edge()), coordinates(&marks.upper))),
-            );
-            above.extend(
-                marks
-                    .bars
-                    .iter()
-                    .map(|bar| format!("\\addplot[{}, mark=-, mark indices={{2}}] {};", thin(0.6), coordinates(bar))),
-            );
+            above.extend((!marks.upper.is_empty()).then(|| {
+                format!(
+                    "\\addplot[{}] {};",
+                    tikz_pen(style.edge()),
+                    coordinates(&marks.upper)
+                )
+            }));
+            above.extend(marks.bars.iter().map(|bar| {
+                format!(
+                    "\\addplot[{}, mark=-, mark indices={{2}}] {};",
+                    thin(0.6),
+                    coordinates(bar)
+                )
+            }));
             above.extend((!marks.points.is_empty()).then(|| {
                 format!(
                     "\\addplot[{}, mark=ganglab{position}, mark repeat={}, mark options={{{}, fill={}}}] {};",

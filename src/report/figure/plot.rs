@@ -28,7 +28,10 @@ impl Series {
     fn coincides_with(&self, other: &Self) -> bool {
         let values = |series: &Self| {
             Vec::from_iter(
-                series.dots.iter().map(|dots| Vec::from_iter(dots.iter().map(|dot| (dot.x, dot.y, dot.up_to)))),
+                series
+                    .dots
+                    .iter()
+                    .map(|dots| Vec::from_iter(dots.iter().map(|dot| (dot.x, dot.y, dot.up_to)))),
             )
         };
         self.style.role == other.style.role && values(self) == values(other)
@@ -43,8 +46,16 @@ impl Series {
                 continue;
             };
             twin.label += &format!(" = {}", next.label);
-            for (dot, other) in twin.dots.iter_mut().flatten().zip(next.dots.iter().flatten()) {
-                dot.band = dot.band.zip(other.band).map(|(own, other)| (own.0.min(other.0), own.1.max(other.1)));
+            for (dot, other) in twin
+                .dots
+                .iter_mut()
+                .flatten()
+                .zip(next.dots.iter().flatten())
+            {
+                dot.band = dot
+                    .band
+                    .zip(other.band)
+                    .map(|(own, other)| (own.0.min(other.0), own.1.max(other.1)));
             }
         }
         series
@@ -55,22 +66,41 @@ impl Series {
         let (dots, mut marks) = (&self.dots[panel], Marks::default());
         let between = |ends: &dyn Fn(&Dot) -> Option<(f64, f64)>| {
             let spans = dots.iter().filter_map(|dot| Some((dot.x, ends(dot)?)));
-            Vec::from_iter(spans.clone().map(|(x, ends)| (x, ends.0)).chain(spans.rev().map(|(x, ends)| (x, ends.1))))
+            Vec::from_iter(
+                spans
+                    .clone()
+                    .map(|(x, ends)| (x, ends.0))
+                    .chain(spans.rev().map(|(x, ends)| (x, ends.1))),
+            )
         };
         marks.points = dots.iter().map(|dot| (dot.x, dot.y)).collect();
         marks.joined = ordered && dots.len() > 1;
-        if marks.joined && self.style.role == Role::Range && dots.iter().any(|dot| dot.up_to.is_some()) {
-            marks.areas.push((between(&|dot| Some((dot.y, dot.up_to.unwrap_or(dot.y)))), 0.12));
-            marks.upper = dots.iter().map(|dot| (dot.x, dot.up_to.unwrap_or(dot.y))).collect();
+        if marks.joined
+            && self.style.role == Role::Range
+            && dots.iter().any(|dot| dot.up_to.is_some())
+        {
+            marks.areas.push((
+                between(&|dot| Some((dot.y, dot.up_to.unwrap_or(dot.y)))),
+                0.12,
+            ));
+            marks.upper = dots
+                .iter()
+                .map(|dot| (dot.x, dot.up_to.unwrap_or(dot.y)))
+                .collect();
         } else {
-            marks.bars = dots.iter().filter_map(|dot| Some([(dot.x, dot.y), (dot.x, dot.up_to?)])).collect();
+            marks.bars = dots
+                .iter()
+                .filter_map(|dot| Some([(dot.x, dot.y), (dot.x, dot.up_to?)]))
+                .collect();
         }
         match (marks.joined, self.style.role) {
             (true, Role::Ceiling) => marks.areas.push((between(&|dot| Some((dot.y, 1.0))), 0.12)),
             (true, _) => marks.areas.push((between(&|dot| dot.band), 0.18)),
             (false, _) => {
-                marks.intervals =
-                    dots.iter().filter_map(|dot| dot.band.map(|band| [(dot.x, band.0), (dot.x, band.1)])).collect()
+                marks.intervals = dots
+                    .iter()
+                    .filter_map(|dot| dot.band.map(|band| [(dot.x, band.0), (dot.x, band.1)]))
+                    .collect()
             }
         }
         marks.areas.retain(|area| !area.0.is_empty());

@@ -74,12 +74,20 @@ impl Style {
             LineStyle::Dotted => Some((1.0, 1.4)),
             LineStyle::None => return None,
         };
-        Some(Pen { colour: self.colour, width: if self.role == Role::Ceiling { 1.3 } else { 0.9 }, dash })
+        Some(Pen {
+            colour: self.colour,
+            width: if self.role == Role::Ceiling { 1.3 } else { 0.9 },
+            dash,
+        })
     }
 
     /// The pen for the upper edge of a range.
     pub fn edge(self) -> Pen {
-        Pen { colour: self.colour, width: 0.6, dash: Some((0.8, 1.2)) }
+        Pen {
+            colour: self.colour,
+            width: 0.6,
+            dash: Some((0.8, 1.2)),
+        }
     }
 
     pub fn marker_fill(self) -> Colour {
@@ -92,7 +100,9 @@ impl Style {
 
     /// The corners of the marker, in points from its centre, with y upwards.
     pub fn marker(self) -> Vec<(f64, f64)> {
-        let Some(&(corners, first, inner)) = SHAPES.get(self.shape) else { return Vec::new() };
+        let Some(&(corners, first, inner)) = SHAPES.get(self.shape) else {
+            return Vec::new();
+        };
         let size = if corners == 16 {
             1.8
         } else if corners == 4 {
@@ -114,25 +124,49 @@ pub(crate) struct Styles(HashMap<String, usize>);
 
 impl Styles {
     pub fn new(tests: &[String]) -> Self {
-        let mut spare =
-            (0..).filter(|&place| USUAL.get(place).is_none_or(|usual| !tests.iter().any(|test| test == usual)));
-        let mut place =
-            |test: &String| USUAL.iter().position(|usual| usual == test).or_else(|| spare.next()).unwrap_or(0);
-        Self(tests.iter().map(|test| (test.clone(), place(test))).collect())
+        let mut spare = (0..).filter(|&place| {
+            USUAL
+                .get(place)
+                .is_none_or(|usual| !tests.iter().any(|test| test == usual))
+        });
+        let mut place = |test: &String| {
+            USUAL
+                .iter()
+                .position(|usual| usual == test)
+                .or_else(|| spare.next())
+                .unwrap_or(0)
+        };
+        Self(
+            tests
+                .iter()
+                .map(|test| (test.clone(), place(test)))
+                .collect(),
+        )
     }
 
     /// `ordered` is whether the values have an order. If not, there is no line, so every test needs a marker.
     pub fn of(&self, test: &str, role: Role, look: &Look, ordered: bool) -> Style {
-        let (place, is_ceiling) = (self.0.get(test).copied().unwrap_or(0), role == Role::Ceiling);
+        let (place, is_ceiling) = (
+            self.0.get(test).copied().unwrap_or(0),
+            role == Role::Ceiling,
+        );
         Style {
             role,
-            colour: look.colour.unwrap_or(if is_ceiling { [90; 3] } else { COLOURS[place % COLOURS.len()] }),
+            colour: look.colour.unwrap_or(if is_ceiling {
+                [90; 3]
+            } else {
+                COLOURS[place % COLOURS.len()]
+            }),
             line: look.line.filter(|_| ordered).unwrap_or(match role {
                 _ if !ordered => LineStyle::None,
                 Role::Sufficient => LineStyle::Dashed,
                 _ => LineStyle::Solid,
             }),
-            shape: look.marker.unwrap_or(if is_ceiling && ordered { SHAPES.len() } else { place % SHAPES.len() }),
+            shape: look.marker.unwrap_or(if is_ceiling && ordered {
+                SHAPES.len()
+            } else {
+                place % SHAPES.len()
+            }),
         }
     }
 }

@@ -32,12 +32,18 @@ impl ChartFormat {
                 path.display()
             )));
         }
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        match path
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase()
+            .as_str()
+        {
             "pdf" => Ok(Self::Pdf),
             "tex" | "tikz" => Ok(Self::Tikz),
-            other @ ("png" | "jpg" | "jpeg" | "eps" | "ps" | "gif") => {
-                Err(Error::Input(format!("a chart cannot be written as .{other}; use .svg, .pdf or .tex")))
-            }
+            other @ ("png" | "jpg" | "jpeg" | "eps" | "ps" | "gif") => Err(Error::Input(format!(
+                "a chart cannot be written as .{other}; use .svg, .pdf or .tex"
+            ))),
             _ => Ok(Self::Svg),
         }
     }
@@ -50,12 +56,21 @@ impl Chart {
     }
 
     /// Writes the charts, `width` inches wide, and returns a warning if the font lacks a character.
-    pub fn write(charts: &[Self], path: &Path, format: ChartFormat, width: Option<f64>) -> Result<Option<String>> {
+    pub fn write(
+        charts: &[Self],
+        path: &Path,
+        format: ChartFormat,
+        width: Option<f64>,
+    ) -> Result<Option<String>> {
         let page = Self::page(
             "",
             charts,
             false,
-            width.unwrap_or(if format == ChartFormat::Svg { SCREEN_WIDTH } else { COLUMN_WIDTH }),
+            width.unwrap_or(if format == ChartFormat::Svg {
+                SCREEN_WIDTH
+            } else {
+                COLUMN_WIDTH
+            }),
         );
         let content = match format {
             ChartFormat::Svg => sealed(page.svg().into(), ["<!--", " -->"]),
@@ -63,7 +78,9 @@ impl Chart {
             ChartFormat::Tikz => sealed(page.tikz("tikz", "")?.into(), ["%", ""]),
         };
         write_atomically(path, &content, false)?;
-        Ok(text::warning(&path.display().to_string(), &page.missing_characters())
-            .filter(|_| format != ChartFormat::Svg))
+        Ok(
+            text::warning(&path.display().to_string(), &page.missing_characters())
+                .filter(|_| format != ChartFormat::Svg),
+        )
     }
 }

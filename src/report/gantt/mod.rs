@@ -23,7 +23,13 @@ impl Lane {
     /// A lane for each task, given the jobs by row, which go task by task.
     pub fn per_task(ids: &[JobId], names: impl Iterator<Item = String>) -> Vec<Self> {
         let first_row = |task: usize| ids.partition_point(|id| id.task < task);
-        names.enumerate().map(|(task, name)| Self { name, jobs: first_row(task)..first_row(task + 1) }).collect()
+        names
+            .enumerate()
+            .map(|(task, name)| Self {
+                name,
+                jobs: first_row(task)..first_row(task + 1),
+            })
+            .collect()
     }
 }
 
@@ -46,18 +52,41 @@ pub(crate) struct Chart {
 impl Chart {
     /// `lanes` must cover the rows of `jobs` in order. The chart runs from the first release to the
     /// last finish, and on to the deadlines unless they would squeeze it to under a third.
-    pub fn new(title: String, processors: u32, jobs: Vec<Job>, lanes: Vec<Lane>, trace: Trace, unit: Unit) -> Self {
-        let lane_of =
-            lanes.iter().enumerate().flat_map(|(position, lane)| lane.jobs.clone().map(move |_| position)).collect();
+    pub fn new(
+        title: String,
+        processors: u32,
+        jobs: Vec<Job>,
+        lanes: Vec<Lane>,
+        trace: Trace,
+        unit: Unit,
+    ) -> Self {
+        let lane_of = lanes
+            .iter()
+            .enumerate()
+            .flat_map(|(position, lane)| lane.jobs.clone().map(move |_| position))
+            .collect();
         let first = jobs.iter().map(|job| job.release).min().unwrap_or(0);
-        let last = trace.segments.iter().map(|segment| segment.time.end).fold(first + 1, Time::max);
+        let last = trace
+            .segments
+            .iter()
+            .map(|segment| segment.time.end)
+            .fold(first + 1, Time::max);
         let start = if first < last - first { 0 } else { first };
         let end = jobs
             .iter()
             .map(|job| job.deadline)
             .filter(|deadline| (deadline - start) / 3 <= last - start)
             .fold(last, Time::max);
-        Self { title, processors, jobs, lanes, lane_of, trace, unit, window: start..end }
+        Self {
+            title,
+            processors,
+            jobs,
+            lanes,
+            lane_of,
+            trace,
+            unit,
+            window: start..end,
+        }
     }
 
     /// The same chart, cut to a window that is not empty.
@@ -79,7 +108,10 @@ impl Chart {
                 let since = std::mem::replace(&mut worked_until[job], time.end);
                 stretches.extend((since < time.start).then_some((job, since..time.start, None)));
             }
-            match stretches.last_mut().filter(|last| (last.0, last.1.end, last.2) == (job, time.start, activity)) {
+            match stretches
+                .last_mut()
+                .filter(|last| (last.0, last.1.end, last.2) == (job, time.start, activity))
+            {
                 Some(last) => last.1.end = time.end,
                 None => stretches.push((job, time, activity)),
             }
@@ -100,7 +132,11 @@ fn clip(time: &Range<Time>, window: &Range<Time>) -> Option<Range<Time>> {
 /// The least of 1, 2, 5, 10, 20 and so on that is at least `least`.
 fn round_step(least: Time) -> Time {
     let decade = 10u64.pow(least.max(1).ilog10());
-    [1, 2, 5, 10].into_iter().map(|factor| decade.saturating_mul(factor)).find(|&step| step >= least).unwrap_or(least)
+    [1, 2, 5, 10]
+        .into_iter()
+        .map(|factor| decade.saturating_mul(factor))
+        .find(|&step| step >= least)
+        .unwrap_or(least)
 }
 
 /// The multiples of `step` in the closed `window`.

@@ -34,7 +34,10 @@ const TINTS: [Colour; 12] = [
 fn tint(lane: usize) -> Colour {
     // Steps of the golden angle keep the hues apart.
     let channel = |phase: f64| (185.0 + 60.0 * (lane as f64 * 2.399_963 + phase).cos()) as u8;
-    TINTS.get(lane).copied().unwrap_or_else(|| [0.0, 2.1, 4.2].map(channel))
+    TINTS
+        .get(lane)
+        .copied()
+        .unwrap_or_else(|| [0.0, 2.1, 4.2].map(channel))
 }
 
 /// The drawing so far. It reaches down to the height of its page.
@@ -54,16 +57,24 @@ impl Canvas {
     }
 
     fn span(&self, time: &Range<Time>) -> Option<Range<f64>> {
-        clip(time, &self.window).map(|time| self.x(time.start)..self.x(time.end).max(self.x(time.start) + THINNEST))
+        clip(time, &self.window)
+            .map(|time| self.x(time.start)..self.x(time.end).max(self.x(time.start) + THINNEST))
     }
 
     fn instant(&self, time: Time) -> Option<f64> {
-        (self.window.start..=self.window.end).contains(&time).then(|| self.x(time))
+        (self.window.start..=self.window.end)
+            .contains(&time)
+            .then(|| self.x(time))
     }
 
     fn paragraph(&mut self, content: &str) {
         for line in text::wrap(content, self.font, self.page.width - self.font) {
-            self.page.text((self.font / 2.0, self.page.height + 0.7 * self.font), &line, self.font, Anchor::Start);
+            self.page.text(
+                (self.font / 2.0, self.page.height + 0.7 * self.font),
+                &line,
+                self.font,
+                Anchor::Start,
+            );
             self.page.height += 1.35 * self.font;
         }
     }
@@ -77,21 +88,31 @@ impl Canvas {
                 x,
                 &y,
                 colour,
-                Some(Pen { width: 3.0 * outline.width, dash: Some((2.5, 1.5)), ..outline }),
+                Some(Pen {
+                    width: 3.0 * outline.width,
+                    dash: Some((2.5, 1.5)),
+                    ..outline
+                }),
             ),
             Activity::IdleServer => self.page.rectangle(
                 x,
                 &y,
                 [240; 3],
-                Some(Pen { width: 1.5 * outline.width, dash: Some((0.6, 1.2)), ..outline }),
+                Some(Pen {
+                    width: 1.5 * outline.width,
+                    dash: Some((0.6, 1.2)),
+                    ..outline
+                }),
             ),
             Activity::IdleSlot => {
                 self.page.rectangle(x, &y, WHITE, Some(outline));
                 // Diagonals from the bottom edge upwards, cut to the block.
-                for foot in (0..).map(|step| x.start - height + 4.0 * f64::from(step)).take_while(|&foot| foot < x.end)
+                for foot in (0..)
+                    .map(|step| x.start - height + 4.0 * f64::from(step))
+                    .take_while(|&foot| foot < x.end)
                 {
-                    let [from, to] =
-                        [foot.max(x.start), (foot + height).min(x.end)].map(|at| (at, y.end - (at - foot)));
+                    let [from, to] = [foot.max(x.start), (foot + height).min(x.end)]
+                        .map(|at| (at, y.end - (at - foot)));
                     self.page.line([from, to], Pen::solid([130; 3], 0.5));
                 }
             }
@@ -101,14 +122,25 @@ impl Canvas {
     /// A small triangle in the strip that ends at `y`: upwards and filled for a release, downwards and hollow for a deadline.
     fn mark(&mut self, x: f64, y: f64, is_release: bool) {
         let (half, height) = (0.22 * self.font, 0.45 * self.font);
-        let (base, tip, fill) = if is_release { (y, y - height, BLACK) } else { (y - 2.0 * height, y - height, WHITE) };
-        self.page.polygon([(x - half, base), (x + half, base), (x, tip)], (fill, 1.0), Some(Pen::solid(BLACK, 0.3)));
+        let (base, tip, fill) = if is_release {
+            (y, y - height, BLACK)
+        } else {
+            (y - 2.0 * height, y - height, WHITE)
+        };
+        self.page.polygon(
+            [(x - half, base), (x + half, base), (x, tip)],
+            (fill, 1.0),
+            Some(Pen::solid(BLACK, 0.3)),
+        );
     }
 
     fn miss(&mut self, x: f64, y: f64) {
         let half = 0.45 * self.font;
         for side in [-half, half] {
-            self.page.line([(x - side, y - 2.0 * half), (x + side, y)], Pen::solid(MISS, self.font / 5.0));
+            self.page.line(
+                [(x - side, y - 2.0 * half), (x + side, y)],
+                Pen::solid(MISS, self.font / 5.0),
+            );
         }
     }
 
@@ -134,16 +166,25 @@ impl Canvas {
             if x + width > page.width {
                 (x, page.height) = (font / 2.0, page.height + 1.5 * font);
             }
-            page.text((x + sample + 0.4 * font, page.height - 0.7 * font), word, font, Anchor::Start);
+            page.text(
+                (x + sample + 0.4 * font, page.height - 0.7 * font),
+                word,
+                font,
+                Anchor::Start,
+            );
             x += width + font;
-            (x - width - font..x - width - font + sample, page.height - 0.7 * font)
+            (
+                x - width - font..x - width - font + sample,
+                page.height - 0.7 * font,
+            )
         };
         for (activity, word) in blocks.into_iter().filter(|block| drawn(block.0)) {
             let (x, y) = label(&mut self.page, word, 1.5 * font);
             self.block(&x, y - 0.45 * font..y + 0.45 * font, activity, [204; 3]);
         }
         let (x, y) = label(&mut self.page, "waits", 1.5 * font);
-        self.page.rectangle(&x, &(y - 0.18 * font..y + 0.18 * font), WAITING, None);
+        self.page
+            .rectangle(&x, &(y - 0.18 * font..y + 0.18 * font), WAITING, None);
         for (word, is_release, drop) in [("release", true, 0.25), ("deadline", false, 0.7)] {
             let (x, y) = label(&mut self.page, word, 0.5 * font);
             self.mark(x.start + 0.25 * font, y + drop * font, is_release);
@@ -158,15 +199,28 @@ impl Chart {
     pub(super) fn page(caption: &str, charts: &[Self], aligned: bool, width: f64) -> Page {
         let (width, font) = (72.0 * width, (4.0 + 0.7 * width).clamp(6.0, 9.0));
         let names = charts.iter().flat_map(|chart| {
-            chart.lanes.iter().map(|lane| lane.name.clone()).chain([format!("P{}", chart.processors)])
+            chart
+                .lanes
+                .iter()
+                .map(|lane| lane.name.clone())
+                .chain([format!("P{}", chart.processors)])
         });
-        let left = names.map(|name| text::width(&name, font)).fold(0.0, f64::max).min(width / 5.0) + font;
+        let left = names
+            .map(|name| text::width(&name, font))
+            .fold(0.0, f64::max)
+            .min(width / 5.0)
+            + font;
         let window = charts
             .iter()
             .map(|chart| chart.window.clone())
             .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
             .unwrap_or(0..1);
-        let mut canvas = Canvas { page: Page::new(width, font / 3.0), font, across: left..width - 1.5 * font, window };
+        let mut canvas = Canvas {
+            page: Page::new(width, font / 3.0),
+            font,
+            across: left..width - 1.5 * font,
+            window,
+        };
         canvas.paragraph(caption);
         for chart in charts {
             if !aligned {
@@ -182,7 +236,10 @@ impl Chart {
         let (font, left) = (canvas.font, canvas.across.start - canvas.font / 2.0);
         canvas.page.height += font / 3.0;
         canvas.paragraph(&self.title);
-        let (top, row) = (canvas.page.height + font / 3.0, (24.0 * font / f64::from(self.processors)).min(1.3 * font));
+        let (top, row) = (
+            canvas.page.height + font / 3.0,
+            (24.0 * font / f64::from(self.processors)).min(1.3 * font),
+        );
         let (lanes_top, lane_height) = (top + row * f64::from(self.processors), 2.6 * font);
         // A lane's jobs stand on its floor, and wait below it.
         let floor = |lane: usize| lanes_top + lane_height * (lane + 1) as f64 - 0.35 * font;
@@ -198,24 +255,47 @@ impl Chart {
         }
         for (position, lane) in self.lanes.iter().enumerate() {
             let lines = text::wrap(&lane.name, font, canvas.page.width / 5.0);
-            let name = lines.first().cloned().unwrap_or_default() + if lines.len() > 1 { "…" } else { "" };
-            canvas.page.text((left, floor(position) - roof / 2.0), &name, font, Anchor::End);
-            canvas.page.line([canvas.across.start, canvas.across.end].map(|x| (x, floor(position))), RULE);
+            let name = lines.first().cloned().unwrap_or_default()
+                + if lines.len() > 1 { "…" } else { "" };
+            canvas.page.text(
+                (left, floor(position) - roof / 2.0),
+                &name,
+                font,
+                Anchor::End,
+            );
+            canvas.page.line(
+                [canvas.across.start, canvas.across.end].map(|x| (x, floor(position))),
+                RULE,
+            );
         }
         for segment in &self.trace.segments {
-            let (Some(x), lane) = (canvas.span(&segment.time), self.lane_of[segment.job]) else { continue };
-            let y = top + row * f64::from(segment.processors.start)..top + row * f64::from(segment.processors.end);
+            let (Some(x), lane) = (canvas.span(&segment.time), self.lane_of[segment.job]) else {
+                continue;
+            };
+            let y = top + row * f64::from(segment.processors.start)
+                ..top + row * f64::from(segment.processors.end);
             canvas.block(&x, y.clone(), segment.activity, tint(lane));
             let name = &self.lanes[lane].name;
-            if segment.activity.is_work() && text::width(name, font) + 2.0 < x.end - x.start && y.end - y.start >= font
+            if segment.activity.is_work()
+                && text::width(name, font) + 2.0 < x.end - x.start
+                && y.end - y.start >= font
             {
-                canvas.page.text((x.start.midpoint(x.end), y.start.midpoint(y.end)), name, font, Anchor::Middle);
+                canvas.page.text(
+                    (x.start.midpoint(x.end), y.start.midpoint(y.end)),
+                    name,
+                    font,
+                    Anchor::Middle,
+                );
             }
         }
         for (job, time, activity) in self.stretches() {
-            let (Some(x), lane) = (canvas.span(&time), self.lane_of[job]) else { continue };
+            let (Some(x), lane) = (canvas.span(&time), self.lane_of[job]) else {
+                continue;
+            };
             match activity {
-                Some(activity) => canvas.block(&x, floor(lane) - roof..floor(lane), activity, tint(lane)),
+                Some(activity) => {
+                    canvas.block(&x, floor(lane) - roof..floor(lane), activity, tint(lane))
+                }
                 None => canvas.page.rectangle(
                     &x,
                     &(floor(lane)..floor(lane) + 0.36 * font),
@@ -226,7 +306,10 @@ impl Chart {
         }
         for (row, (job, &lane)) in self.jobs.iter().zip(&self.lane_of).enumerate() {
             let y = floor(lane) - roof - 0.1 * font;
-            canvas.instant(job.release).into_iter().for_each(|x| canvas.mark(x, y, true));
+            canvas
+                .instant(job.release)
+                .into_iter()
+                .for_each(|x| canvas.mark(x, y, true));
             canvas.instant(job.deadline).into_iter().for_each(|x| {
                 if self.misses(row) {
                     canvas.miss(x, y)
@@ -240,14 +323,18 @@ impl Chart {
 
     fn draw_time(&self, canvas: &mut Canvas, y: Range<f64>) {
         let (window, font) = (canvas.window.clone(), canvas.font);
-        let label = text::width(&self.unit.show(window.end), font) + font * (1.5 + 0.7 * f64::from(self.unit.decimals));
-        let least = (window.end - window.start) as f64 * label / (canvas.across.end - canvas.across.start);
+        let label = text::width(&self.unit.show(window.end), font)
+            + font * (1.5 + 0.7 * f64::from(self.unit.decimals));
+        let least =
+            (window.end - window.start) as f64 * label / (canvas.across.end - canvas.across.start);
         for time in multiples(round_step(least.ceil() as Time), &window) {
             let (x, label) = (canvas.x(time), self.unit.show(time));
             canvas.page.line([(x, y.start), (x, y.end)], RULE);
             let half = text::width(&label, font) / 2.0;
             if half < x && x + half < canvas.page.width {
-                canvas.page.text((x, y.end + 0.7 * font), &label, font, Anchor::Middle);
+                canvas
+                    .page
+                    .text((x, y.end + 0.7 * font), &label, font, Anchor::Middle);
             }
         }
     }

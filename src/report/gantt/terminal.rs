@@ -59,17 +59,33 @@ impl Ruler {
 impl Chart {
     pub fn terminal(&self) -> String {
         let span = self.window.end - self.window.start;
-        let ruler =
-            Ruler { window: self.window.clone(), ticks: span.div_ceil(COLUMNS), columns: (COLUMNS / span).clamp(1, 4) };
+        let ruler = Ruler {
+            window: self.window.clone(),
+            ticks: span.div_ceil(COLUMNS),
+            columns: (COLUMNS / span).clamp(1, 4),
+        };
         let letter = |lane: usize| LETTERS[lane % LETTERS.len()];
-        let mut processors =
-            vec![ruler.blank(); if self.processors <= PROCESSORS { self.processors as usize } else { 0 }];
-        let (mut bars, mut marks) = (vec![ruler.blank(); self.lanes.len()], vec![ruler.blank(); self.lanes.len()]);
+        let mut processors = vec![
+            ruler.blank();
+            if self.processors <= PROCESSORS {
+                self.processors as usize
+            } else {
+                0
+            }
+        ];
+        let (mut bars, mut marks) = (
+            vec![ruler.blank(); self.lanes.len()],
+            vec![ruler.blank(); self.lanes.len()],
+        );
         for (row, job) in self.jobs.iter().enumerate() {
             let lane = self.lane_of[row];
 
             ruler.mark(&mut marks[lane], job.release, b'^');
-            ruler.mark(&mut marks[lane], job.deadline, if self.misses(row) { b'X' } else { b'v' });
+            ruler.mark(
+                &mut marks[lane],
+                job.deadline,
+                if self.misses(row) { b'X' } else { b'v' },
+            );
         }
         for (job, time, activity) in self.stretches() {
             let symbol = match activity {
@@ -89,29 +105,43 @@ impl Chart {
                 Activity::IdleSlot => b'_',
                 Activity::IdleServer => b'~',
             };
-            for line in
-                processors.iter_mut().take(segment.processors.end as usize).skip(segment.processors.start as usize)
+            for line in processors
+                .iter_mut()
+                .take(segment.processors.end as usize)
+                .skip(segment.processors.start as usize)
             {
                 ruler.paint(line, &segment.time, on_processor);
             }
         }
         let mut lines: Vec<(String, Vec<u8>)> = vec![("time".into(), self.time_labels(&ruler))];
-        lines.extend(processors.into_iter().enumerate().map(|(index, line)| (format!("P{}", index + 1), line)));
+        lines.extend(
+            processors
+                .into_iter()
+                .enumerate()
+                .map(|(index, line)| (format!("P{}", index + 1), line)),
+        );
         lines.push((String::new(), Vec::new()));
         for (position, ((lane, bar), mark)) in self.lanes.iter().zip(bars).zip(marks).enumerate() {
             let mut name = printable(&lane.name);
             while name.width() > NAME_WIDTH {
                 name.pop();
             }
-            lines.extend([(format!("{}: {name}", char::from(letter(position))), bar), (String::new(), mark)]);
+            lines.extend([
+                (format!("{}: {name}", char::from(letter(position))), bar),
+                (String::new(), mark),
+            ]);
         }
         let width = lines.iter().map(|line| line.0.width()).max().unwrap_or(0);
         let body: String = lines
             .iter()
             .map(|(label, line)| {
-                format!("{label}{}  {}", " ".repeat(width - label.width()), String::from_utf8_lossy(line))
-                    .trim_end()
-                    .to_owned()
+                format!(
+                    "{label}{}  {}",
+                    " ".repeat(width - label.width()),
+                    String::from_utf8_lossy(line)
+                )
+                .trim_end()
+                .to_owned()
                     + "\n"
             })
             .collect();
@@ -131,9 +161,13 @@ impl Chart {
     }
 
     fn time_labels(&self, ruler: &Ruler) -> Vec<u8> {
-        let room = self.unit.show(self.window.end).len() as Time + Time::from(self.unit.decimals) + 2;
+        let room =
+            self.unit.show(self.window.end).len() as Time + Time::from(self.unit.decimals) + 2;
         let mut line = Vec::new();
-        for time in multiples(round_step((room * ruler.ticks).div_ceil(ruler.columns)), &self.window) {
+        for time in multiples(
+            round_step((room * ruler.ticks).div_ceil(ruler.columns)),
+            &self.window,
+        ) {
             line.resize(ruler.column(time), b' ');
             line.extend(self.unit.show(time).bytes());
         }
