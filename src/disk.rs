@@ -1,7 +1,7 @@
 //! Finishing a file, so that no error of the disk goes unseen.
 //!
-//! NFS takes writes into a cache, and may report a full quota only when the file is closed. Dropping a `File` throws
-//! that error away.
+//! NFS takes writes into a cache, and may report a full quota only when the file is closed.
+//! Dropping a `File` throws that error away.
 
 use std::fs::File;
 use std::io::{self, Write};

@@ -3,8 +3,8 @@
 //! - [`decide`] gives the verdicts of [`TaskSet`]s under built-in [`Test`]s.
 //! - [`simulate`] runs one scenario of a [`JobSet`].
 //! - [`Campaign`] runs a config file, and [`report`] turns its results into tables and figures.
-//! - [`CustomTest`] puts a test of your own beside the built-in ones, and [`main_with`] gives it the
-//!   whole command line.
+//! - [`CustomTest`] puts a test of your own beside the built-in ones, and [`main_with`] gives it
+//!   the whole command line.
 //!
 //! ```
 //! use ganglab::{decide, Options, Task, TaskSet, Verdict};

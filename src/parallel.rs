@@ -33,7 +33,8 @@ impl Workers {
 
     /// The results of `work` on each item, in order, or the error of the earliest item that failed.
     ///
-    /// Each thread holds one item at a time, so memory is bounded, and none is started after a failure.
+    /// Each thread holds one item at a time, so memory is bounded, and none is started after a
+    /// failure.
     pub fn map<T: Sync, R: Send>(
         &self,
         items: &[T],

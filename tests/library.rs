@@ -24,7 +24,8 @@ fn a_custom_test_runs_beside_the_built_in_ones_and_is_reported_without_its_code(
     let (config, out) = (folder.path().join("c.toml"), folder.path().join("out"));
     std::fs::write(
         &config,
-        "sets = 20\ntests = [\"light\", \"rta/dm\"]\n[generate]\nprocessors = 4\ntasks = 6\nload = [0.2, 0.4]",
+        "sets = 20\ntests = [\"light\", \"rta/dm\"]\n[generate]\nprocessors = 4\ntasks = 6\nload \
+         = [0.2, 0.4]",
     )
     .unwrap();
     assert!(

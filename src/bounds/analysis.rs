@@ -2,7 +2,8 @@
 
 use crate::model::{by_row, Time};
 
-/// Tasks are named by their position in the problem. A list is empty if the test has nothing of that kind.
+/// Tasks are named by their position in the problem. A list is empty if the test has nothing of
+/// that kind.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Analysis {
     pub accepted: bool,
@@ -10,7 +11,8 @@ pub(crate) struct Analysis {
     pub failing: Option<usize>,
     /// Upper bounds on response times.
     pub responses: Vec<Option<Time>>,
-    /// The processors of each task, from 0, under a scheduler that assigns them. None for a task that was not placed.
+    /// The processors of each task, from 0, under a scheduler that assigns them. None for a task
+    /// that was not placed.
     pub processors: Vec<Vec<u32>>,
     /// The partition of each task, from 0.
     pub partitions: Vec<Option<usize>>,

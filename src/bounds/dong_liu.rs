@@ -1,31 +1,36 @@
-//! A utilization bound for Gang EDF with D = T, recalled from Dong and Liu, with a guard that it needs.
+//! A utilization bound for Gang EDF with D = T, recalled from Dong and Liu, with a guard that it
+//! needs.
 //!
-//! Let u = C/T. While a job of task k is blocked, at least b_k processors are busy: the least sum of other tasks'
-//! widths from m − v_k + 1 to m. A task with no such sum is never blocked. Every other task needs
+//! Let u = C/T. While a job of task k is blocked, at least b_k processors are busy: the least sum
+//! of other tasks' widths from m − v_k + 1 to m. A task with no such sum is never blocked. Every
+//! other task needs
 //!
 //! 1. U ≤ b_k · (1 − u_k) + v_k · u_k, the recalled rule, and
 //! 2. U ≤ b_k, the guard.
 //!
-//! The first alone accepts sets that miss, where v_k > b_k. `examples/unguarded_dong_liu.py` has one.
+//! The first alone accepts sets that miss, where v_k > b_k. `examples/unguarded_dong_liu.py` has
+//! one.
 //!
 //! # Proof
 //!
-//! Suppose that a job misses, and take one with the earliest such deadline d. A job never delays one above it,
-//! so drop all jobs below this one. Those left are due by d, and before d no task has two unfinished jobs.
+//! Suppose that a job misses, and take one with the earliest such deadline d. A job never delays
+//! one above it, so drop all jobs below this one. Those left are due by d, and before d no task has
+//! two unfinished jobs.
 //!
-//! Compare with the fluid schedule, which spreads each job's execution time evenly from its release to its
-//! deadline. It runs a job of task i at a rate of at most u_i, and keeps at most U processors busy. The *lag* of a
-//! job is its width times the execution that the fluid schedule has given it and the real one has not. Let LAG(t)
-//! be the sum over all jobs. LAG(0) = 0. And LAG(d) > 0, as the fluid schedule has finished every job by then.
+//! Compare with the fluid schedule, which spreads each job's execution time evenly from its release
+//! to its deadline. It runs a job of task i at a rate of at most u_i, and keeps at most U
+//! processors busy. The *lag* of a job is its width times the execution that the fluid schedule has
+//! given it and the real one has not. Let LAG(t) be the sum over all jobs. LAG(0) = 0. And LAG(d) >
+//! 0, as the fluid schedule has finished every job by then.
 //!
-//! Let t be the first whole tick with LAG(t) > 0. Some job has a positive lag there, so it is unfinished. Say that it
-//! is of task k, was released at a tick r < t, and has run for a share f of the time since. Its lag is positive, so
-//! f < u_k ≤ 1. It was blocked for the rest of that time, so b_k exists, and on average at least
-//! v_k · f + b_k · (1 − f) processors were busy from r to t.
+//! Let t be the first whole tick with LAG(t) > 0. Some job has a positive lag there, so it is
+//! unfinished. Say that it is of task k, was released at a tick r < t, and has run for a share f of
+//! the time since. Its lag is positive, so f < u_k ≤ 1. It was blocked for the rest of that time,
+//! so b_k exists, and on average at least v_k · f + b_k · (1 − f) processors were busy from r to t.
 //!
-//! That is linear in f. It is at least U at f = 0 by the guard, and at f = u_k by the rule, and so in between.
-//! The real schedule thus did no less work from r to t than the fluid one, and LAG(t) ≤ LAG(r) ≤ 0. That
-//! contradicts the choice of t.
+//! That is linear in f. It is at least U at f = 0 by the guard, and at f = u_k by the rule, and so
+//! in between. The real schedule thus did no less work from r to t than the fluid one, and
+//! LAG(t) ≤ LAG(r) ≤ 0. That contradicts the choice of t.
 
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
@@ -36,7 +41,8 @@ use crate::model::{Problem, Quota, Task, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "a utilization bound, for D = T only",
-    "Dong and Liu (RTSS 2017); recalled, not checked against the paper, and with a guard of ganglab's own",
+    "Dong and Liu (RTSS 2017); recalled, not checked against the paper, and with a guard of \
+     ganglab's own",
 ];
 
 /// Far above the rounding error of U. Closer cases are decided in exact fractions.
@@ -83,8 +89,8 @@ fn blocking(problem: &Problem, k: usize, quota: &mut Quota) -> Option<Blocking> 
     Some(narrowest.map_or(Blocking::Never, |(busy, _)| Blocking::AtLeast(busy)))
 }
 
-/// Both conditions in one: U ≤ b · (1 − u) + min(v, b) · u. That is the rule if v ≤ b and the guard if v ≥ b, and
-/// in each case it is the stricter of the two.
+/// Both conditions in one: U ≤ b · (1 − u) + min(v, b) · u. That is the rule if v ≤ b and the guard
+/// if v ≥ b, and in each case it is the stricter of the two.
 fn passes(
     tasks: &[Task],
     utilization: f64,

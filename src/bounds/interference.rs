@@ -1,22 +1,26 @@
 //! What the global response-time analyses share.
 //!
-//! Each gives every task k a bound R_k on its response time, with C_k ≤ R_k ≤ D_k. The *rivals* of k are the tasks
-//! whose jobs can be above one of its own: those above it in a fixed order, and all others under EDF.
+//! Each gives every task k a bound R_k on its response time, with C_k ≤ R_k ≤ D_k. The *rivals* of
+//! k are the tasks whose jobs can be above one of its own: those above it in a fixed order, and all
+//! others under EDF.
 //!
 //! # Proof
 //!
-//! Suppose that some job is unfinished R_k ticks after its release. Take the first instant at which that happens,
-//! and call the L = R_k ticks before it the window. Up to then each job has run only within its task's bound, and as
-//! D ≤ T, no task has had two unfinished jobs. R_k may have been found from earlier bounds of the rivals. Those were no
-//! smaller than the final ones, so they hold up to that instant too.
+//! Suppose that some job is unfinished R_k ticks after its release. Take the first instant at which
+//! that happens, and call the L = R_k ticks before it the window. Up to then each job has run only
+//! within its task's bound, and as D ≤ T, no task has had two unfinished jobs. R_k may have been
+//! found from earlier bounds of the rivals. Those were no smaller than the final ones, so they hold
+//! up to that instant too.
 //!
-//! The job ran for fewer than C_k ticks of the window, so it was blocked in at least B = L − C_k + 1 of them. Fix B
-//! such ticks, and let x_i count those in which a job of rival i runs above it. Then x_i ≤ I_i, where I_i is the least
-//! of B, [`workload`] and, under EDF, [`due_work`]. Under plain Gang a job is blocked only if the jobs that run above
-//! it take at least h = m − v_k + 1 processors.
+//! The job ran for fewer than C_k ticks of the window, so it was blocked in at least B = L − C_k +
+//! 1 of them. Fix B such ticks, and let x_i count those in which a job of rival i runs above it.
+//! Then x_i ≤ I_i, where I_i is the least of B, [`workload`] and, under EDF, [`due_work`]. Under
+//! plain Gang a job is blocked only if the jobs that run above it take at least h = m − v_k + 1
+//! processors.
 //!
-//! Each analysis has a rule by which a window *passes*, and proves that no such x_i exist if it does. It sets R_k only
-//! to a length that passes, so the instant above never comes. How it looks for that length can only lose a proof.
+//! Each analysis has a rule by which a window *passes*, and proves that no such x_i exist if it
+//! does. It sets R_k only to a length that passes, so the instant above never comes. How it looks
+//! for that length can only lose a proof.
 
 use std::ops::RangeInclusive;
 
@@ -31,13 +35,15 @@ pub(super) struct Work {
     pub rising: Time,
 }
 
-/// W(L), the most that `task` executes in a window of L ticks if its jobs respond within R = `response`.
+/// W(L), the most that `task` executes in a window of L ticks if its jobs respond within
+/// R = `response`.
 ///
-/// **Proof.** From one of its releases on, a task runs for at most F(z) = ⌊z/T⌋ · C + min(C, z mod T) of z ticks.
-/// Let the window start at 0, and let the first job that runs in it do so for c ticks. That job ends at c or later, so
-/// it was released at c − R or later. Move its release to c − R and let it run for all of C. Then the task does
-/// C − c more work than in the window, all within L + R − c ticks of a release. F rises by at most 1 a tick, so the
-/// work in the window is at most F(L + R − c) − (C − c) ≤ F(L + R − C).
+/// **Proof.** From one of its releases on, a task runs for at most F(z) = ⌊z/T⌋ · C + min(C, z mod
+/// T) of z ticks. Let the window start at 0, and let the first job that runs in it do so for c
+/// ticks. That job ends at c or later, so it was released at c − R or later. Move its release to
+/// c − R and let it run for all of C. Then the task does C − c more work than in the window, all
+/// within L + R − c ticks of a release. F rises by at most 1 a tick, so the work in the window is
+/// at most F(L + R − c) − (C − c) ≤ F(L + R − C).
 #[inline]
 pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
     let span = window + response - task.wcet;
@@ -53,10 +59,12 @@ pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
     }
 }
 
-/// Under EDF, the most that `task` executes above a job that is released at 0 and due at d = `deadline`.
+/// Under EDF, the most that `task` executes above a job that is released at 0 and due at
+/// d = `deadline`.
 ///
-/// **Proof.** The jobs above that one are due by d, and at least T apart. The last ⌊d/T⌋ run for at most C each. The
-/// one before them is due by d mod T, and ends at least D − R before its deadline. All earlier ones are due before 0.
+/// **Proof.** The jobs above that one are due by d, and at least T apart. The last ⌊d/T⌋ run for at
+/// most C each. The one before them is due by d mod T, and ends at least D − R before its deadline.
+/// All earlier ones are due before 0.
 pub(super) fn due_work(task: &Task, response: Time, deadline: Time) -> Time {
     let first = (deadline % task.period).saturating_sub(task.deadline - response);
     deadline / task.period * task.wcet + first.min(task.wcet)
@@ -104,8 +112,9 @@ impl Interference<'_> {
 
     /// The least of `windows` in which Σ weight · min(work, B) < `needed` · B.
     ///
-    /// The plain iteration crawls one tick at a time while terms rise as fast as B does. This follows
-    /// those terms to the end of their slope, so the cost does not depend on the size of a tick.
+    /// The plain iteration crawls one tick at a time while terms rise as fast as B does. This
+    /// follows those terms to the end of their slope, so the cost does not depend on the size of a
+    /// tick.
     pub fn least_window(
         &self,
         weights: &[u64],
@@ -144,10 +153,12 @@ impl Interference<'_> {
     }
 }
 
-/// Finds a window that bounds the response time of one task, if there is one. `None` if the quota ran out.
+/// Finds a window that bounds the response time of one task, if there is one. `None` if the quota
+/// ran out.
 pub(super) type WindowRule = fn(&Interference<'_>, &mut Quota) -> Option<Option<Time>>;
 
-/// Bounds every task by `rule`. Under EDF, a sweep that lowers no bound by more than one part in `patience` is the last.
+/// Bounds every task by `rule`. Under EDF, a sweep that lowers no bound by more than one part in
+/// `patience` is the last.
 pub(super) fn analyse_with(
     problem: &Problem,
     rule: WindowRule,
@@ -178,7 +189,8 @@ pub(super) fn analyse_with(
             tasks.len(),
         ));
     }
-    // A task without a bound is taken at its deadline. The proof needs a bound for all, so none is reported before then.
+    // A task without a bound is taken at its deadline. The proof needs a bound for all, so none is
+    // reported before then.
     let mut bounds: Vec<Option<Time>> = vec![None; tasks.len()];
     loop {
         let mut lowered = false;

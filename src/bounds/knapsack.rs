@@ -12,7 +12,8 @@ pub(super) const CELLS_PER_UNIT: usize = 256;
 pub(super) struct Knapsack {
     pub widths: Vec<u32>,
     pub capacity: u32,
-    /// A set counts if, for one of these pairs, it lies within that many leading tasks and is at least that wide.
+    /// A set counts if, for one of these pairs, it lies within that many leading tasks and is at
+    /// least that wide.
     pub ends: Vec<(usize, u32)>,
 }
 
@@ -31,7 +32,8 @@ impl Knapsack {
         (self.widths.len() + 1) * (self.capacity as usize + 1)
     }
 
-    /// The cheapest set and its price, if any set counts. `never` is far above any price, even less all prices.
+    /// The cheapest set and its price, if any set counts. `never` is far above any price, even less
+    /// all prices.
     pub fn cheapest<T: Num + PartialOrd + Clone>(
         &self,
         prices: &[T],
@@ -41,7 +43,8 @@ impl Knapsack {
         quota.spend(1 + self.cells() / CELLS_PER_UNIT)?;
         let columns = self.capacity as usize + 1;
         let reachable_below = never.clone() / (T::one() + T::one());
-        // The least price of each total width among the tasks so far, and whether each task is part of that.
+        // The least price of each total width among the tasks so far, and whether each task is part
+        // of that.
         let mut least = vec![never; columns];
         least[0] = T::zero();
         let mut before = least.clone();

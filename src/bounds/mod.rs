@@ -1,11 +1,13 @@
-//! The analytical tests. They are sufficient only, and hold for any offsets and for sporadic releases.
+//! The analytical tests. They are sufficient only, and hold for any offsets and for sporadic
+//! releases.
 //!
-//! To add one, write a file with its `analyse` function and give it an entry in [`BOUNDS`]. The entry says what it
-//! covers, so campaigns and the audit check that claim with no further edits. No other test takes its word until the
-//! entry names the file in which its proof is written.
+//! To add one, write a file with its `analyse` function and give it an entry in [`BOUNDS`]. The
+//! entry says what it covers, so campaigns and the audit check that claim with no further edits. No
+//! other test takes its word until the entry names the file in which its proof is written.
 //!
-//! The `rta` tests share `interference`, and differ in the rule that a window must pass. `optimal` is the
-//! ceiling of all schedulers, and `shortcut` is the quick bound that spares the exact tests some simulation.
+//! The `rta` tests share `interference`, and differ in the rule that a window must pass. `optimal`
+//! is the ceiling of all schedulers, and `shortcut` is the quick bound that spares the exact tests
+//! some simulation.
 
 mod analysis;
 mod dong_liu;
@@ -52,7 +54,8 @@ impl Orders {
 pub(crate) struct Description {
     pub name: &'static str,
     pub orders: Orders,
-    /// The tests that pass, with the same priorities, whatever this one accepts. Its own claim comes first.
+    /// The tests that pass, with the same priorities, whatever this one accepts. Its own claim
+    /// comes first.
     pub covers: &'static [&'static str],
     pub about: &'static str,
     /// Where the definition comes from, and whether it was checked against the paper.
@@ -68,7 +71,8 @@ pub(crate) struct SpecialCase {
 
 pub(crate) struct Bound {
     pub description: Description,
-    /// The file of this folder in which its claims are proven. Without one, no other test relies on it.
+    /// The file of this folder in which its claims are proven. Without one, no other test relies on
+    /// it.
     pub proof: Option<&'static str>,
     pub special_case: Option<SpecialCase>,
     /// It is given no set with C > D. `None` if the quota ran out first.

@@ -1,26 +1,29 @@
 //! One job at a time, as in RT-Gang: the uniprocessor tests, with widths ignored.
 //!
-//! Where no two tasks fit together, `gang` and `limited` are this scheduler: the first job of the walk always fits, and
-//! no other does.
+//! Where no two tasks fit together, `gang` and `limited` are this scheduler: the first job of the
+//! walk always fits, and no other does.
 //!
 //! # Proof
 //!
-//! Take a job with the earliest missed deadline, of task k. Every earlier job of k was done by its release, as D ≤ T.
+//! Take a job with the earliest missed deadline, of task k. Every earlier job of k was done by its
+//! release, as D ≤ T.
 //!
-//! **Fixed order.** Let s be the last instant, up to its release, at which no job above it that was released before s is
-//! unfinished. From s until the job ends, it or a job above it always runs. Take any t ≤ D_k with
-//! C_k + Σ ⌈t/T_i⌉ · C_i ≤ t, over the tasks above k. That is all the work that those jobs release in t ticks from s,
-//! so the job is done by s + t, in time. This t also bounds its response time.
+//! **Fixed order.** Let s be the last instant, up to its release, at which no job above it that was
+//! released before s is unfinished. From s until the job ends, it or a job above it always runs.
+//! Take any t ≤ D_k with C_k + Σ ⌈t/T_i⌉ · C_i ≤ t, over the tasks above k. That is all the work
+//! that those jobs release in t ticks from s, so the job is done by s + t, in time. This t also
+//! bounds its response time.
 //!
-//! **EDF.** Let d be that deadline, and s the last instant before d at which no job that is due by d and was released
-//! before s is unfinished. From s to d such jobs always run, all released at s or later, and they do not finish. So
-//! t = d − s has demand(t) > t, where demand(t) = Σ max(0, ⌊(t − D_i)/T_i⌋ + 1) · C_i. The test shows that no t does.
-//! With u = Σ C/T ≤ 1:
+//! **EDF.** Let d be that deadline, and s the last instant before d at which no job that is due by
+//! d and was released before s is unfinished. From s to d such jobs always run, all released at s
+//! or later, and they do not finish. So t = d − s has demand(t) > t, where demand(t) = Σ max(0,
+//! ⌊(t − D_i)/T_i⌋ + 1) · C_i. The test shows that no t does. With u = Σ C/T ≤ 1:
 //!
 //! - demand(t + P) = demand(t) + u · P, so if any t fails, one up to P does.
-//! - demand(t) ≤ u · t + Σ (T − D) · C/T, so only a t below Σ (T − D) · C/T / (1 − u) can fail, and none if every D = T.
-//! - demand never falls, and rises only at a deadline. So if the last deadline up to t passes, so does every length
-//!   from its demand to t.
+//! - demand(t) ≤ u · t + Σ (T − D) · C/T, so only a t below Σ (T − D) · C/T / (1 − u) can fail, and
+//!   none if every D = T.
+//! - demand never falls, and rises only at a deadline. So if the last deadline up to t passes, so
+//!   does every length from its demand to t.
 
 use super::analysis::Analysis;
 use crate::model::{hyperperiod, Problem, Quota, Task, Time, HORIZON};
@@ -91,7 +94,8 @@ pub(super) fn response_times(tasks: &[Task], quota: &mut Quota) -> Option<Vec<Ti
     Some(responses)
 }
 
-/// The least t from `start` to the deadline with t = C + Σ ⌈(t + J_i) / T_i⌉ · C_i, over tasks with their jitters J_i.
+/// The least t from `start` to the deadline with t = C + Σ ⌈(t + J_i) / T_i⌉ · C_i, over tasks with
+/// their jitters J_i.
 pub(super) fn busy_window<'a>(
     task: &Task,
     start: Time,
@@ -116,7 +120,8 @@ pub(super) fn busy_window<'a>(
     Some(None)
 }
 
-/// Quick processor-demand analysis (Zhang and Burns): walks down from the last deadline that can fail.
+/// Quick processor-demand analysis (Zhang and Burns): walks down from the last deadline that can
+/// fail.
 fn processor_demand(tasks: &[Task], utilization: f64, quota: &mut Quota) -> Option<bool> {
     let period = hyperperiod(tasks);
     let mut limit = period.unwrap_or(Time::MAX);

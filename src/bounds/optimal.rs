@@ -1,17 +1,19 @@
 //! The ceiling that no scheduler can pass (Goossens and Richard).
 //!
-//! Let x_S be the share of time for which exactly the tasks of S run. A linear program finds the least Σ x_S that gives
-//! each task its share C/T. Floats propose its solution and its prices, and integers check whichever of them decides.
+//! Let x_S be the share of time for which exactly the tasks of S run. A linear program finds the
+//! least Σ x_S that gives each task its share C/T. Floats propose its solution and its prices, and
+//! integers check whichever of them decides.
 //!
 //! # Proof
 //!
-//! **A total above 1.** Take prices p_i ≥ 0 under which no set of tasks that fit together costs more than c, and let
-//! Σ p_i · C_i/T_i > c. Count each tick that task i runs as worth p_i. As long as no job has missed, no task runs two jobs
-//! at once, so any schedule has done work worth at most c · t by t. At WCET, the work that is due by t is worth at least
-//! t · Σ p_i · C_i/T_i less a constant. So some job misses. By duality, such prices exist whenever the total is above 1.
+//! **A total above 1.** Take prices p_i ≥ 0 under which no set of tasks that fit together costs
+//! more than c, and let Σ p_i · C_i/T_i > c. Count each tick that task i runs as worth p_i. As long
+//! as no job has missed, no task runs two jobs at once, so any schedule has done work worth at most
+//! c · t by t. At WCET, the work that is due by t is worth at least t · Σ p_i · C_i/T_i less a
+//! constant. So some job misses. By duality, such prices exist whenever the total is above 1.
 //!
-//! **A total of at most 1, with D = T.** Run each S for its share of every tick. A job then gets C in its period. That
-//! may preempt between ticks.
+//! **A total of at most 1, with D = T.** Run each S for its share of every tick. A job then gets C
+//! in its period. That may preempt between ticks.
 
 use std::cmp::Reverse;
 
@@ -78,8 +80,8 @@ fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
     fits_exactly(tasks, &sets, quota)
 }
 
-/// Whether plain Gang gives every task its share within one unit of time, with the widest first or with the longest
-/// first. Light sets of any size pass this, and need no program.
+/// Whether plain Gang gives every task its share within one unit of time, with the widest first or
+/// with the longest first. Light sets of any size pass this, and need no program.
 fn fits_greedily(problem: &Problem) -> bool {
     let mut widest_first: Vec<&Task> = problem.tasks.iter().collect();
     widest_first.sort_by_key(|task| Reverse(task.width));
@@ -89,8 +91,9 @@ fn fits_greedily(problem: &Problem) -> bool {
         || fits_in_order(&longest_first, problem.processors)
 }
 
-/// **Proof.** A task of width v waits only while the tasks above it take more than m − v processors, and no fewer than
-/// the narrowest of them has. So it waits for at most their utilization over that many.
+/// **Proof.** A task of width v waits only while the tasks above it take more than m − v
+/// processors, and no fewer than the narrowest of them has. So it waits for at most their
+/// utilization over that many.
 fn fits_in_order(tasks: &[&Task], processors: u32) -> bool {
     let mut above = 0.0;
     let mut narrowest = processors;
@@ -109,7 +112,8 @@ fn share(task: &Task) -> f64 {
     task.wcet as f64 / task.period as f64
 }
 
-/// Whether the proposed shares, rounded up with a little to spare, serve every task and total at most 1.
+/// Whether the proposed shares, rounded up with a little to spare, serve every task and total at
+/// most 1.
 fn has_schedule(tasks: &[Task], program: &Simplex<'_, f64>) -> bool {
     let (mut served, mut total) = (vec![0u128; tasks.len()], 0);
     for (column, share) in program.solution() {

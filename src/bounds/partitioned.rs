@@ -1,4 +1,5 @@
-//! Strict partitioning (Sun, Kloda and Caccamo): first fit by decreasing width, one job at a time in each partition.
+//! Strict partitioning (Sun, Kloda and Caccamo): first fit by decreasing width, one job at a time
+//! in each partition.
 
 use std::cmp::Reverse;
 
@@ -59,7 +60,8 @@ pub(super) fn widest_first(problem: &Problem) -> Vec<usize> {
     queue
 }
 
-/// The positions of the tasks of each partition, in priority order, up to the first task that fits nowhere.
+/// The positions of the tasks of each partition, in priority order, up to the first task that fits
+/// nowhere.
 pub(super) fn partitions(problem: &Problem, quota: &mut Quota) -> Option<Vec<Vec<usize>>> {
     let tasks = &problem.tasks;
     let (mut partitions, mut free) = (Vec::<Vec<usize>>::new(), problem.processors);

@@ -1,7 +1,7 @@
 //! Recursive partitioning (Lee, Guan and Lee, variant FP1), for the stationary scheduler.
 //!
-//! Tasks go into leaves as under strict partitioning. When one fits nowhere, a leaf is split in two: its
-//! wide tasks span both halves, and the others each go to one.
+//! Tasks go into leaves as under strict partitioning. When one fits nowhere, a leaf is split in
+//! two: its wide tasks span both halves, and the others each go to one.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -15,7 +15,8 @@ use crate::model::{Problem, Quota, Task, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "the scheduler of stationary, with partitions that are split in two as needed",
-    "Lee, Guan and Lee (RTSS 2025), variant FP1; from a public replication, not checked against the paper",
+    "Lee, Guan and Lee (RTSS 2025), variant FP1; from a public replication, not checked against \
+     the paper",
 ];
 
 /// The words of sets of tasks that one unit of budget pays for.
@@ -72,7 +73,8 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
     })
 }
 
-/// Adds a member to the first of some leaves that has room for it, and with which every task still passes.
+/// Adds a member to the first of some leaves that has room for it, and with which every task still
+/// passes.
 fn first_fit(
     tasks: &[Task],
     leaves: &mut [Leaf],
@@ -92,7 +94,8 @@ fn first_fit(
     Some(false)
 }
 
-/// The leaves once the one at `position` has taken a new member and been split, if all its tasks find a place.
+/// The leaves once the one at `position` has taken a new member and been split, if all its tasks
+/// find a place.
 fn split(
     tasks: &[Task],
     mut leaves: Vec<Leaf>,

@@ -4,8 +4,9 @@
 //!
 //! # Proof
 //!
-//! With the terms of [`interference`](super::interference): in each of the B ticks, the widths of the rivals that run
-//! total at least h. They still do if each counts for at most h. So Σ min(v_i, h) · x_i ≥ h · B, and x_i ≤ I_i.
+//! With the terms of [`interference`](super::interference): in each of the B ticks, the widths of
+//! the rivals that run total at least h. They still do if each counts for at most h. So Σ min(v_i,
+//! h) · x_i ≥ h · B, and x_i ≤ I_i.
 
 use super::analysis::Analysis;
 use super::interference::{analyse_with, Interference};

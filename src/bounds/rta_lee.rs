@@ -3,19 +3,21 @@
 //!
 //! # Proof
 //!
-//! With the terms of [`interference`](super::interference), let w_i = min(v_i, h). As under `rta`, the w_i of the
-//! rivals that run total at least h in each of the B ticks, so Σ w_i · x_i ≥ h · B. Each rule gives a number that is
-//! then at least h · B too, and the window passes if it is less.
+//! With the terms of [`interference`](super::interference), let w_i = min(v_i, h). As under `rta`,
+//! the w_i of the rivals that run total at least h in each of the B ticks, so Σ w_i · x_i ≥ h · B.
+//! Each rule gives a number that is then at least h · B too, and the window passes if it is less.
 //!
-//! **Tasks that cannot run together.** Sort the rivals by decreasing width. Let q_p be the most of the first p that
-//! fit on m together, so that x_1 + … + x_p ≤ q_p · B. Put X_0 = 0 and X_p = min(X_(p−1) + I_p, q_p · B). By induction
-//! x_1 + … + x_p ≤ X_p. The w_p never increase, so summing by parts gives Σ w_p · x_p ≤ Σ w_p · (X_p − X_(p−1)).
+//! **Tasks that cannot run together.** Sort the rivals by decreasing width. Let q_p be the most of
+//! the first p that fit on m together, so that x_1 + … + x_p ≤ q_p · B. Put X_0 = 0 and
+//! X_p = min(X_(p−1) + I_p, q_p · B). By induction x_1 + … + x_p ≤ X_p. The w_p never increase, so
+//! summing by parts gives Σ w_p · x_p ≤ Σ w_p · (X_p − X_(p−1)).
 //!
-//! **Ticks that overfill the platform.** Mark I_i of the B ticks for each rival, among them all in which it runs. The
-//! load of a tick is the sum of the w_i that are marked there. It is at least h, and the loads total Σ w_i · I_i. Take
-//! any rivals in any order. The first p are all marked in at least s_p = B − Σ (B − I_i) ticks, whose load exceeds h by
-//! at least e_p = max(0, w_1 + … + w_p − h). Those ticks are among the ones of the first p − 1. So the loads total at
-//! least h · B + cut, with cut = Σ s_p · (e_p − e_(p−1)), and Σ w_i · I_i − cut ≥ h · B.
+//! **Ticks that overfill the platform.** Mark I_i of the B ticks for each rival, among them all in
+//! which it runs. The load of a tick is the sum of the w_i that are marked there. It is at least h,
+//! and the loads total Σ w_i · I_i. Take any rivals in any order. The first p are all marked in at
+//! least s_p = B − Σ (B − I_i) ticks, whose load exceeds h by at least e_p = max(0, w_1 + … +
+//! w_p − h). Those ticks are among the ones of the first p − 1. So the loads total at least h · B +
+//! cut, with cut = Σ s_p · (e_p − e_(p−1)), and Σ w_i · I_i − cut ≥ h · B.
 
 use std::cmp::Reverse;
 
@@ -25,7 +27,8 @@ use crate::model::{Problem, Quota, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "rta, less the work of tasks that cannot run together or that overfill the platform",
-    "after Lee, Lee and Lee (RTSS 2022); derived anew from its ideas, not checked against the paper",
+    "after Lee, Lee and Lee (RTSS 2022); derived anew from its ideas, not checked against the \
+     paper",
 ];
 
 /// Windows are told apart to one part in this many.
@@ -83,7 +86,8 @@ impl Rules {
         demand
     }
 
-    /// Tasks that each run for nearly all of B must overlap, and such ticks are counted for more than h.
+    /// Tasks that each run for nearly all of B must overlap, and such ticks are counted for more
+    /// than h.
     fn without_overfull_ticks(&self, work: &[Time], blocked: Time) -> u128 {
         let idle = |i: usize| u128::from(blocked - work[i]);
         let mut order: Vec<usize> = (0..work.len()).collect();
@@ -107,8 +111,9 @@ impl Rules {
     }
 }
 
-/// From a window that fails, it bisects for the next that would pass if no further job arrived, and tries that.
-/// Under the first rule this skips no window that passes, apart from rounding to [`PRECISION`].
+/// From a window that fails, it bisects for the next that would pass if no further job arrived, and
+/// tries that. Under the first rule this skips no window that passes, apart from rounding to
+/// [`PRECISION`].
 fn lee_window(test: &Interference<'_>, quota: &mut Quota) -> Option<Option<Time>> {
     let widths: Vec<u32> = test.rivals.iter().map(|rival| rival.task.width).collect();
     let (rules, mut window) = (

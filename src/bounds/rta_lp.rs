@@ -1,18 +1,21 @@
 //! Response-time analysis by linear programming.
 //!
-//! While a job is blocked, the rivals that run form a *blocking set* S. So it is blocked for at most max Σ x_S, subject
-//! to Σ x_S ≤ W_i(L) over the sets that hold task i. Floats solve that program, and propose its dual prices. These are
-//! rounded, and all that the proof needs is then computed in integers, so a poor proposal can only lose a proof.
+//! While a job is blocked, the rivals that run form a *blocking set* S. So it is blocked for at
+//! most max Σ x_S, subject to Σ x_S ≤ W_i(L) over the sets that hold task i. Floats solve that
+//! program, and propose its dual prices. These are rounded, and all that the proof needs is then
+//! computed in integers, so a poor proposal can only lose a proof.
 //!
 //! # Proof
 //!
-//! The terms are those of [`interference`](super::interference). Under plain Gang, the widths of a blocking set total
-//! from h to m. Under `limited` the walk ends at the job itself or at one of a rival j, and only jobs above that one
-//! run. So a set also blocks if it totals from m − v_j + 1 to m and, in a fixed order, lies above j.
+//! The terms are those of [`interference`](super::interference). Under plain Gang, the widths of a
+//! blocking set total from h to m. Under `limited` the walk ends at the job itself or at one of a
+//! rival j, and only jobs above that one run. So a set also blocks if it totals from m − v_j + 1 to
+//! m and, in a fixed order, lies above j.
 //!
-//! Take any prices p_i ≥ 0, and let c > 0 be the least that a blocking set costs. Lower every price above c to c: each
-//! set still costs at least c. Add up the cost of the rivals that run in each of the B ticks. That gives
-//! c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i, so a window passes if Σ p_i · I_i < c · B. With no blocking set, R = C.
+//! Take any prices p_i ≥ 0, and let c > 0 be the least that a blocking set costs. Lower every price
+//! above c to c: each set still costs at least c. Add up the cost of the rivals that run in each of
+//! the B ticks. That gives c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i, so a window passes if Σ
+//! p_i · I_i < c · B. With no blocking set, R = C.
 
 use super::analysis::Analysis;
 use super::interference::{analyse_with, Interference};
@@ -51,7 +54,8 @@ pub(super) fn analyse_limited(problem: &Problem, quota: &mut Quota) -> Option<An
     )
 }
 
-/// Under `limited` a job also waits when the walk ends at one above it. The tasks that run then are all above that one.
+/// Under `limited` a job also waits when the walk ends at one above it. The tasks that run then are
+/// all above that one.
 fn blocking_sets(test: &Interference<'_>, rule: Rule) -> Knapsack {
     let processors = test.problem.processors;
     let mut sets = Knapsack::new(
@@ -78,7 +82,8 @@ fn blocking_sets(test: &Interference<'_>, rule: Rule) -> Knapsack {
     sets
 }
 
-/// Solves the program at ever longer windows. The prices of each are tried on all the windows that are left.
+/// Solves the program at ever longer windows. The prices of each are tried on all the windows that
+/// are left.
 fn priced_window(
     test: &Interference<'_>,
     sets: &Knapsack,

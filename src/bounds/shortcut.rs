@@ -1,19 +1,21 @@
-//! Sound arguments that spare the simulation, or part of it. They hold in every scenario, and for any releases.
+//! Sound arguments that spare the simulation, or part of it. They hold in every scenario, and for
+//! any releases.
 //!
 //! # Proof
 //!
-//! The quick bound is the rule of [`rta`](super::rta), tried on the window D. Let S be the sum Σ min(v_i, h) · I_i of a
-//! window that passes, and R = C + ⌊S/h⌋. R is no longer than that window, so its own sum is at most
-//! S < h · (R − C + 1). So R passes too, and is the bound.
+//! The quick bound is the rule of [`rta`](super::rta), tried on the window D. Let S be the sum Σ
+//! min(v_i, h) · I_i of a window that passes, and R = C + ⌊S/h⌋. R is no longer than that window,
+//! so its own sum is at most S < h · (R − C + 1). So R passes too, and is the bound.
 //!
-//! Under `limited`, a job waits only if the walk ends at it or at a job above it. If that one has width v, the jobs
-//! that run take at least m − v + 1 processors. So the same rule holds with h from the widest job that can end the
-//! walk. Under EDF that is any job. In a fixed order, the leading tasks whose widths total at most m always run, so
-//! none of them ends it.
+//! Under `limited`, a job waits only if the walk ends at it or at a job above it. If that one has
+//! width v, the jobs that run take at least m − v + 1 processors. So the same rule holds with h
+//! from the widest job that can end the walk. Under EDF that is any job. In a fixed order, the
+//! leading tasks whose widths total at most m always run, so none of them ends it.
 //!
-//! In a fixed order, a task that does not pass is *unproven*, and the tasks below take its deadline for its bound. By the
-//! argument of [`interference`](super::interference), the first job to exceed its bound is then of an unproven task.
-//! A job never delays one above it. So if the tasks down to the last unproven one never miss on their own, no task does.
+//! In a fixed order, a task that does not pass is *unproven*, and the tasks below take its deadline
+//! for its bound. By the argument of [`interference`](super::interference), the first job to exceed
+//! its bound is then of an unproven task. A job never delays one above it. So if the tasks down to
+//! the last unproven one never miss on their own, no task does.
 
 use super::interference::{due_work, workload};
 use crate::model::{Problem, Rule, Task, Time};
@@ -26,7 +28,8 @@ const EDF_ROUNDS: usize = 4;
 
 /// Whether some deadline is missed whatever the scheduler does: C > D, or U > m.
 ///
-/// **Proof.** At WCET, the work that is due by t is at least U · t less a constant, and at most m · t is done by then.
+/// **Proof.** At WCET, the work that is due by t is at least U · t less a constant, and at most
+/// m · t is done by then.
 pub(crate) fn overloaded(problem: &Problem) -> bool {
     // The margin is far above the rounding error of the sum. Closer cases go to the simulation.
     let utilization: f64 = problem.tasks.iter().map(Task::utilization).sum();
@@ -46,7 +49,8 @@ pub(crate) fn unproven_prefix(problem: &Problem, rule: Rule) -> usize {
     }
 }
 
-/// From the first task that is unproven to the last. Those before meet their deadlines in every scenario.
+/// From the first task that is unproven to the last. Those before meet their deadlines in every
+/// scenario.
 pub(crate) fn unproven_range(problem: &Problem, rule: Rule) -> Range<usize> {
     if !problem.fixed {
         return 0..unproven_prefix(problem, rule);
@@ -64,7 +68,8 @@ pub(crate) fn unproven_tasks(problem: &Problem, rule: Rule) -> impl Iterator<Ite
         .filter(move |&task| bounds[task].is_none())
 }
 
-/// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those meet their deadlines.
+/// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those
+/// meet their deadlines.
 pub(crate) fn quick_bounds(problem: &Problem, rule: Rule) -> Vec<Option<Time>> {
     let mut bounds = vec![None; problem.tasks.len()];
     if problem.fixed {

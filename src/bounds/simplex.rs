@@ -1,8 +1,9 @@
 //! The simplex method for linear programs with a row per task and a column per set of tasks.
 //!
-//! There are far too many sets to list, so the best next column comes from a knapsack. The response-time
-//! analysis solves each program many times with a new right-hand side, and restarts from the last basis.
-//! General solvers offer neither cheaply. In floats the result only proposes; callers check it in integers.
+//! There are far too many sets to list, so the best next column comes from a knapsack. The
+//! response-time analysis solves each program many times with a new right-hand side, and restarts
+//! from the last basis. General solvers offer neither cheaply. In floats the result only proposes;
+//! callers check it in integers.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -49,7 +50,8 @@ impl Scalar for BigRational {
         Self::zero()
     }
 
-    /// Over their common denominator the prices nearly always fit a machine word, which is a thousand times as fast.
+    /// Over their common denominator the prices nearly always fit a machine word, which is a
+    /// thousand times as fast.
     fn cheapest(
         sets: &Knapsack,
         prices: &[Self],
@@ -101,8 +103,8 @@ pub(super) struct Simplex<'a, T> {
 }
 
 impl<'a, T: Scalar> Simplex<'a, T> {
-    /// Each of the `sets` earns `gain`, and each task on its own earns `alone`. `None` if the quota does not pay for
-    /// the inverse of the basis, which is dense.
+    /// Each of the `sets` earns `gain`, and each task on its own earns `alone`. `None` if the quota
+    /// does not pay for the inverse of the basis, which is dense.
     pub fn new(sets: &'a Knapsack, gain: T, alone: T, quota: &mut Quota) -> Option<Self> {
         let rows = sets.widths.len();
         quota.spend(T::COST * rows * rows / CELLS_PER_UNIT)?;
@@ -168,7 +170,8 @@ impl<'a, T: Scalar> Simplex<'a, T> {
         Some(())
     }
 
-    /// Keeps the single tasks and the basis. The dual method looks at every column, and the knapsack finds any that is needed again.
+    /// Keeps the single tasks and the basis. The dual method looks at every column, and the
+    /// knapsack finds any that is needed again.
     fn forget_columns(&mut self) {
         let rows = self.basis.len();
         let mut sets = self.columns.split_off(rows);
@@ -250,7 +253,8 @@ impl<'a, T: Scalar> Simplex<'a, T> {
         quota: &mut Quota,
     ) -> Option<()> {
         let rows = direction.len();
-        // It goes over the columns of the inverse that change, and those that made up the direction.
+        // It goes over the columns of the inverse that change, and those that made up the
+        // direction.
         let changing = self
             .inverse
             .iter()

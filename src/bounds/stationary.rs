@@ -1,7 +1,8 @@
 //! Stationary Gang scheduling (Ueter, Günzel, von der Brüggen and Chen).
 //!
-//! Each task owns a block of processors, and runs when no running job above it holds one of them. A task
-//! above k that is held up on processors that k does not use looks to k as if it suspended itself.
+//! Each task owns a block of processors, and runs when no running job above it holds one of them. A
+//! task above k that is held up on processors that k does not use looks to k as if it suspended
+//! itself.
 
 use num_rational::BigRational;
 
@@ -11,7 +12,8 @@ use crate::model::{Problem, Quota, Task, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "another scheduler: each task keeps to its own processors",
-    "Ueter, Günzel, von der Brüggen and Chen (ECRTS 2021); from a public replication, not checked against the paper",
+    "Ueter, Günzel, von der Brüggen and Chen (ECRTS 2021); from a public replication, not checked \
+     against the paper",
 ];
 
 /// A task that has its processors.
@@ -62,8 +64,8 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
     })
 }
 
-/// The bound of the next task if it shares processors with `rivals`: the best of three ways to count
-/// each rival's suspension, either as blocking or as release jitter.
+/// The bound of the next task if it shares processors with `rivals`: the best of three ways to
+/// count each rival's suspension, either as blocking or as release jitter.
 fn response_time(
     tasks: &[Task],
     placed: &[Placed],

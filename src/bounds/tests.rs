@@ -220,7 +220,8 @@ fn no_test_accepts_a_set_that_its_scheduler_can_miss_and_each_accepts_what_the_w
             set.tasks().iter().map(|task| task.with_bcet(1)).collect(),
         )
         .unwrap();
-        // `decide` lets each test take the word of the weaker ones, so this asks the analyses themselves.
+        // `decide` lets each test take the word of the weaker ones, so this asks the analyses
+        // themselves.
         let problem = Problem::new(&set, order.parse().unwrap());
         let accepts = |name: &str| {
             (name != "dong-liu" || order == "edf") && analysis(name, &problem).accepted

@@ -28,7 +28,8 @@ fn is_stored(text: &str) -> bool {
     text.lines().any(|line| line.starts_with("format_version"))
 }
 
-/// Whether a stored config is still as ganglab wrote it. The first format has no seal, so there it must read back as itself.
+/// Whether a stored config is still as ganglab wrote it. The first format has no seal, so there it
+/// must read back as itself.
 fn is_unedited(text: &str, config: &Config) -> bool {
     let settings = |text: &str| -> Vec<String> {
         let own = text
@@ -84,11 +85,13 @@ impl Folder {
         };
         match (self.stored()?, results) {
             // The user may have put their own config in the place of the stored one.
-            (None, Some(name)) if !(self.path.join(CONFIG).exists() && has_pieces()) => Err(Error::Input(format!(
-                "{} has `{name}` but no {CONFIG} of ganglab's, so it is not ganglab's to write to; choose another \
-                 folder with --out",
-                self.path.display()
-            ))),
+            (None, Some(name)) if !(self.path.join(CONFIG).exists() && has_pieces()) => {
+                Err(Error::Input(format!(
+                    "{} has `{name}` but no {CONFIG} of ganglab's, so it is not ganglab's to \
+                     write to; choose another folder with --out",
+                    self.path.display()
+                )))
+            }
             (stored, _) => Ok(stored),
         }
     }
@@ -109,14 +112,15 @@ impl Folder {
         };
         config.joined_with(&stored).map_err(|difference| {
             Error::Input(format!(
-                "{} and this config are different campaigns: {difference}. Results are never mixed; choose another \
-                 folder with --out, or add to the stored values",
+                "{} and this config are different campaigns: {difference}. Results are never \
+                 mixed; choose another folder with --out, or add to the stored values",
                 self.path.display()
             ))
         })
     }
 
-    /// Takes the right to write one shard of `config`. Where locks work, they keep two runs from doing the same work.
+    /// Takes the right to write one shard of `config`. Where locks work, they keep two runs from
+    /// doing the same work.
     pub fn claim(&self, config: &Config, shard: Shard) -> Result<Admission> {
         // Refuse before anything is created.
         self.admit(config)?;
@@ -151,7 +155,8 @@ impl Folder {
         })
     }
 
-    /// Writes the resolved config without touching any file of the user's, and says so if that took a detour.
+    /// Writes the resolved config without touching any file of the user's, and says so if that took
+    /// a detour.
     fn store_config(&self, config: &Config, before: Option<&Config>) -> Result<Vec<String>> {
         let is_free = |name: &str| {
             !self.path.join(name).exists()

@@ -1,4 +1,5 @@
-//! How the generated sets differ from what the config asks for. `run`, its dry run and `generate` all warn of it.
+//! How the generated sets differ from what the config asks for. `run`, its dry run and `generate`
+//! all warn of it.
 
 use super::plan::Plan;
 use crate::error::Result;
@@ -61,7 +62,8 @@ impl Realised {
 }
 
 impl Plan {
-    /// Among the points that have a `size`: how many they are, and the largest size in percent with its point.
+    /// Among the points that have a `size`: how many they are, and the largest size in percent with
+    /// its point.
     pub fn worst(&self, size: impl Fn(usize) -> Option<f64>) -> Option<(String, f64, String)> {
         let sizes: Vec<(usize, f64)> = (0..self.points.len())
             .filter_map(|point| Some((point, size(point)?)))
@@ -99,8 +101,9 @@ impl Plan {
         });
         let drift = drift.map(|(points, drift, point)| {
             format!(
-                "load drift: rounding to whole ticks moves the mean load by more than 1% at {points}, most at {point} \
-                 ({drift:+.1}%). Longer periods reduce it; `mean_load` has the realised values"
+                "load drift: rounding to whole ticks moves the mean load by more than 1% at \
+                 {points}, most at {point} ({drift:+.1}%). Longer periods reduce it; `mean_load` \
+                 has the realised values"
             )
         });
         let overloaded = |point: usize| {
@@ -112,24 +115,26 @@ impl Plan {
         };
         let overloads = counted(&overloaded).map(|((points, share, point), sets)| {
             let all: u64 = realised.iter().map(|realised| realised.sets).sum();
-            let down =
-                (0..realised.len()).all(|point| overloaded(point) == 0 || recipe(point).rounding == Rounding::Down);
+            let down = (0..realised.len())
+                .all(|point| overloaded(point) == 0 || recipe(point).rounding == Rounding::Down);
             let remedy = if down {
                 "A wcet is at least one tick, so only longer periods prevent it"
             } else {
                 "`rounding = \"down\"` in [generate] prevents it"
             };
             format!(
-                "overload by rounding: {sets} of {all} sets, at {points}, have U > m and cannot be scheduled; most at \
-                 {point} ({share:.1}% of sets). {remedy}"
+                "overload by rounding: {sets} of {all} sets, at {points}, have U > m and cannot \
+                 be scheduled; most at {point} ({share:.1}% of sets). {remedy}"
             )
         });
-        let redraws = counted(&|point| realised[point].redrawn).map(|((points, share, point), sets)| {
-            format!(
-                "redrawn widths: {sets} sets at {points} drew widths too narrow for their load and drew again, which \
-                 favours wider tasks; most at {point} ({share:.1}% of sets)"
-            )
-        });
+        let redraws =
+            counted(&|point| realised[point].redrawn).map(|((points, share, point), sets)| {
+                format!(
+                    "redrawn widths: {sets} sets at {points} drew widths too narrow for their \
+                     load and drew again, which favours wider tasks; most at {point} ({share:.1}% \
+                     of sets)"
+                )
+            });
         let skipped = self
             .skipped
             .iter()

@@ -1,4 +1,5 @@
-//! Takes the measures of generated sets: first all that the kernel can do for a batch, then the rest set by set.
+//! Takes the measures of generated sets: first all that the kernel can do for a batch, then the
+//! rest set by set.
 
 use super::plan::Point;
 use super::Config;
@@ -32,7 +33,8 @@ pub(super) struct Evaluator<'a> {
     suite: Suite,
     /// Each with the basis that its results get.
     computations: Vec<(Computation, Basis)>,
-    /// For each computation, the faults of earlier methods that can have reached its stored results.
+    /// For each computation, the faults of earlier methods that can have reached its stored
+    /// results.
     retractions: Vec<Vec<&'static Retraction>>,
 }
 
@@ -89,7 +91,8 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// The sets of a first batch. A user's test may be slow, and what it has done is stored only between batches.
+    /// The sets of a first batch. A user's test may be slow, and what it has done is stored only
+    /// between batches.
     pub fn first_batch(&self) -> usize {
         if self.suite.has_custom_tests() {
             2
@@ -170,7 +173,8 @@ impl<'a> Evaluator<'a> {
                 (&Computation::Verdict(test, _), Cell::Verdict(_, Verdict::Unknown)) => {
                     more_jobs || self.suite.tests[test].family != Family::Sufficient
                 }
-                // A decided verdict stands. But with a larger budget an earlier step may be the one that gives it.
+                // A decided verdict stands. But with a larger budget an earlier step may be the one
+                // that gives it.
                 (_, Cell::Verdict(Some(Reason::Exploration), _)) => !newer,
                 (_, Cell::Verdict(None | Some(Reason::Wcet | Reason::Limited), _)) => false,
                 (_, Cell::Verdict(..)) => {

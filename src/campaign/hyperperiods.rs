@@ -1,4 +1,5 @@
-//! Warns of periods whose hyperperiod the exact tests cannot finish, and finds periods that come close and can be.
+//! Warns of periods whose hyperperiod the exact tests cannot finish, and finds periods that come
+//! close and can be.
 
 use std::collections::HashSet;
 
@@ -66,23 +67,28 @@ impl Plan {
             .find(|point| point.typical_jobs() > self.config.budget.jobs as f64)?
             .generator
             .recipe();
-        let advice = close_divisors(recipe, self.config.budget.jobs).map_or(String::new(), |(periods, count)| {
-            format!(
-                ". `periods = {}` has {count} periods, close to log-uniform over that range, and a hyperperiod that \
-                 can be finished",
-                periods.toml()
-            )
-        });
+        let advice = close_divisors(recipe, self.config.budget.jobs).map_or(
+            String::new(),
+            |(periods, count)| {
+                format!(
+                    ". `periods = {}` has {count} periods, close to log-uniform over that range, \
+                     and a hyperperiod that can be finished",
+                    periods.toml()
+                )
+            },
+        );
         Some(format!(
-            "long hyperperiods: with periods {}, most sets have more jobs in a hyperperiod than the budget. {} then \
-             rest on bounds and a search, which leave many sets near the knee of a curve `unknown`{advice}",
+            "long hyperperiods: with periods {}, most sets have more jobs in a hyperperiod than \
+             the budget. {} then rest on bounds and a search, which leave many sets near the knee \
+             of a curve `unknown`{advice}",
             recipe.periods,
             periodic.join(", ")
         ))
     }
 }
 
-/// `divisors` over the same range, with few enough jobs in a hyperperiod, and how many periods it has.
+/// `divisors` over the same range, with few enough jobs in a hyperperiod, and how many periods it
+/// has.
 fn close_divisors(recipe: &Recipe, budget: u64) -> Option<(Periods, usize)> {
     let (Periods::Uniform { min, max }
     | Periods::LogUniform { min, max }

@@ -53,7 +53,8 @@ impl<'a> Keeper<'a> {
         Ok(())
     }
 
-    /// Stores the pieces that these threads have left here, or drops them if their verdicts cannot be confirmed.
+    /// Stores the pieces that these threads have left here, or drops them if their verdicts cannot
+    /// be confirmed.
     pub fn release(&self, askers: Askers) -> Result<()> {
         let mut held = self.held.lock().unwrap_or_else(PoisonError::into_inner);
         let released: Vec<Held<'a>> = held

@@ -6,7 +6,8 @@ use crate::error::{Error, Result};
 use crate::parallel::Workers;
 use crate::store::{absorb, Basis, Folder, Shard};
 
-/// Adds to `target` all that `sources` hold and it does not, and returns warnings. The sources do not change.
+/// Adds to `target` all that `sources` hold and it does not, and returns warnings. The sources do
+/// not change.
 pub(crate) fn merge(sources: &[Folder], target: &Folder, workers: &Workers) -> Result<Vec<String>> {
     let claim = target.claim(&largest_config(sources)?, Shard::WHOLE)?;
     let plan = Plan::new(claim.config.clone(), workers)?;

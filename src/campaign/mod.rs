@@ -1,7 +1,8 @@
 //! Campaigns: from a config to a filled result folder.
 //!
-//! `config` reads the file and `plan` lists its points. `admission` decides whether a config may join a
-//! folder, `runner` computes what that lacks with `evaluator`, and `estimate` times a sample instead.
+//! `config` reads the file and `plan` lists its points. `admission` decides whether a config may
+//! join a folder, `runner` computes what that lacks with `evaluator`, and `estimate` times a sample
+//! instead.
 
 mod admission;
 mod bias;
@@ -69,7 +70,8 @@ impl Campaign {
         }
     }
 
-    /// Computes and stores in `folder` whatever it does not hold yet. Warnings go to standard error.
+    /// Computes and stores in `folder` whatever it does not hold yet. Warnings go to standard
+    /// error.
     pub fn run(&self, folder: impl AsRef<Path>) -> Result<()> {
         struct Quiet;
         impl Monitor for Quiet {

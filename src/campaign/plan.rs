@@ -17,8 +17,8 @@ use crate::store::{Basis, Contents, KeyValue, PointLabel};
 /// One combination of the values of `[generate]`.
 #[derive(Debug, Clone)]
 pub(crate) struct Point {
-    /// Names the point in result folders. It covers the seed too, so that a piece of another campaign can never
-    /// be taken for one of this.
+    /// Names the point in result folders. It covers the seed too, so that a piece of another
+    /// campaign can never be taken for one of this.
     pub id: String,
     /// The position of its value on each axis.
     pub coordinates: Vec<usize>,
@@ -105,10 +105,12 @@ impl Plan {
         let mut plan = Self::of_points(config, Vec::new(), Vec::new());
         let faults = workers.map(&candidates, |point| match point.generator.probe() {
             Ok(()) => Ok(None),
-            Err(cause) if plan.config.skip_infeasible => Ok(Some(format!("{}: {cause}", plan.describe(point, &[])))),
+            Err(cause) if plan.config.skip_infeasible => {
+                Ok(Some(format!("{}: {cause}", plan.describe(point, &[]))))
+            }
             Err(cause) => Err(Error::Input(format!(
-                "{}the point {} cannot be generated: {cause}. Change it, or leave such points out with `infeasible = \
-                 \"skip\"`",
+                "{}the point {} cannot be generated: {cause}. Change it, or leave such points out \
+                 with `infeasible = \"skip\"`",
                 plan.config.origin,
                 plan.describe(point, &[])
             ))),

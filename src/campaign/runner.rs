@@ -32,7 +32,8 @@ const PASSES: usize = 8;
 
 /// Hears how a run is going.
 pub(crate) trait Monitor: Sync {
-    /// The run has `missing` sets to compute and `retried` stored ones to try again, out of the `total` of its shard.
+    /// The run has `missing` sets to compute and `retried` stored ones to try again, out of the
+    /// `total` of its shard.
     fn begin(&self, _missing: u64, _retried: u64, _total: u64) {}
     fn advance(&self, _sets: u64) {}
     fn warn(&self, message: &str);
@@ -174,8 +175,8 @@ fn changes(config: &Config, claim: &Admission, path: &Path) -> Vec<String> {
     });
     let methods = (before.methods < config.methods).then(|| {
         format!(
-            "{path} has verdicts from version {} of the methods. Those that are decided and not retracted are kept, and \
-             the `unknown` sets are retried with the newer version {}",
+            "{path} has verdicts from version {} of the methods. Those that are decided and not \
+             retracted are kept, and the `unknown` sets are retried with the newer version {}",
             before.methods, config.methods
         )
     });
@@ -184,8 +185,8 @@ fn changes(config: &Config, claim: &Admission, path: &Path) -> Vec<String> {
     });
     let changed = config.changed_tests(before).map(|name| {
         format!(
-            "the test `{name}` has changed, so its stored verdicts are computed again. Those of the other tests are \
-             kept"
+            "the test `{name}` has changed, so its stored verdicts are computed again. Those of \
+             the other tests are kept"
         )
     });
     larger

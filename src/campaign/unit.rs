@@ -23,7 +23,8 @@ pub(super) struct WorkUnit<'a> {
 }
 
 impl<'a> WorkUnit<'a> {
-    /// What a shard has left to do, small enough that all threads stay busy to the end. A stored piece belongs to the shard of its first set.
+    /// What a shard has left to do, small enough that all threads stay busy to the end. A stored
+    /// piece belongs to the shard of its first set.
     pub fn all(plan: &Plan, inventory: &'a Inventory, shard: Shard, threads: usize) -> Vec<Self> {
         // A user's test may be slow enough for every set to deserve a thread.
         let (contents, least) = (
@@ -86,7 +87,8 @@ impl<'a> WorkUnit<'a> {
         contents.measures.iter().filter(open).cloned().collect()
     }
 
-    /// Loads its piece, with the columns of the `folder`, and finds the sets that need work. The others are marked as current.
+    /// Loads its piece, with the columns of the `folder`, and finds the sets that need work. The
+    /// others are marked as current.
     pub fn open<'p>(
         &self,
         plan: &'p Plan,

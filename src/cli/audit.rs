@@ -24,13 +24,14 @@ const FEW_ACCEPTED: u64 = 500;
 /// Find the smallest task set that a test accepts and that can miss a deadline
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  ganglab audit my_tests.py:density --covers sporadic/edf --out found\n  ganglab \
-                        audit rta-lp/dm --effort 10"
+    after_help = "Examples:\n  ganglab audit my_tests.py:density --covers sporadic/edf --out \
+                  found\n  ganglab audit rta-lp/dm --effort 10"
 )]
 pub(super) struct AuditCommand {
     /// The test: a built-in one, file.py:function, or one from the [custom] table of --config
     test: String,
-    /// Its claim: whatever it accepts is schedulable under this exact test. A built-in test knows its own
+    /// Its claim: whatever it accepts is schedulable under this exact test. A built-in test knows
+    /// its own
     #[arg(long, value_name = "EXACT_TEST")]
     covers: Option<Test>,
     /// Also attack the sets that this campaign generates
@@ -75,7 +76,8 @@ impl AuditCommand {
             .as_ref()
             .map(|config| Plan::new(Config::load(config, None, catalogue)?, &workers))
             .transpose()?;
-        // The points take turns, in steps of a large prime, so that a few sets already spread over all of them.
+        // The points take turns, in steps of a large prime, so that a few sets already spread over
+        // all of them.
         let points = plan.as_ref().map_or(&[][..], |plan| &plan.points);
         let set = |position: u64| {
             let count = points.len() as u64;
@@ -132,7 +134,9 @@ impl AuditCommand {
             .any(|test| test.priority() == Priority::GIVEN)
         {
             return Err(Error::Input(
-                "an audit's sets have no priority column, so use the order `file` in place of `given`".into(),
+                "an audit's sets have no priority column, so use the order `file` in place of \
+                 `given`"
+                    .into(),
             ));
         }
         Ok(Claim {
@@ -146,8 +150,14 @@ impl AuditCommand {
         let json = self.format == "json";
         if json {
             let object = json!({
-                "test": name, "covers": claim.covers.to_string(), "sets_accepted": accepted, "counterexample": result.refutation.as_ref().map(as_json),
-                "sets_tried": sets, "attempts": result.attempts, "seed": self.seed, "effort": self.effort,
+                "test": name,
+                "covers": claim.covers.to_string(),
+                "sets_accepted": accepted,
+                "counterexample": result.refutation.as_ref().map(as_json),
+                "sets_tried": sets,
+                "attempts": result.attempts,
+                "seed": self.seed,
+                "effort": self.effort,
             });
             print(format!("{object}\n"))?;
         }
@@ -160,8 +170,8 @@ impl AuditCommand {
             }
             if accepted < FEW_ACCEPTED.max(sets / 100) {
                 warn(format!(
-                    "{name} accepted hardly any set ({accepted} of {sets}), so this audit says next to nothing; try \
-                     --config with sets that it accepts"
+                    "{name} accepted hardly any set ({accepted} of {sets}), so this audit says \
+                     next to nothing; try --config with sets that it accepts"
                 ));
             }
             return Ok(());
@@ -236,11 +246,12 @@ impl AuditCommand {
             )
         });
         format!(
-            "No counterexample was found to the claim that {} covers {}. This is no proof.\n\nIn {} attempts with \
-             seed {}, the test was asked about {sets} sets and accepted {accepted}, and {searched} sets were searched \
-             for a miss.\nThey had 2 to {tasks} tasks, up to {processors} processors, periods up to {}, and implicit \
-             or constrained deadlines.{given}\nTry another --seed, a larger --effort, or --config with the generator \
-             of your evaluation.\n",
+            "No counterexample was found to the claim that {} covers {}. This is no proof.\n\nIn \
+             {} attempts with seed {}, the test was asked about {sets} sets and accepted \
+             {accepted}, and {searched} sets were searched for a miss.\nThey had 2 to {tasks} \
+             tasks, up to {processors} processors, periods up to {}, and implicit or constrained \
+             deadlines.{given}\nTry another --seed, a larger --effort, or --config with the \
+             generator of your evaluation.\n",
             claim.suite.tests[0].name,
             claim.covers,
             result.attempts,
@@ -252,8 +263,8 @@ impl AuditCommand {
 
 fn sentence(claim: &Claim, Refutation { set, run }: &Refutation) -> String {
     format!(
-        "{} accepts this set of {} on {}, which is not schedulable under {}.\nThe job of task {} that is released at \
-         {} misses its deadline at {}.",
+        "{} accepts this set of {} on {}, which is not schedulable under {}.\nThe job of task {} \
+         that is released at {} misses its deadline at {}.",
         claim.suite.tests[0].name,
         plural(set.tasks().len(), "task"),
         plural(set.processors(), "processor"),
@@ -296,7 +307,26 @@ fn task_table(claim: &Claim, Refutation { set, run }: &Refutation) -> String {
 }
 
 fn as_json(Refutation { set, run }: &Refutation) -> Value {
-    let task = |task: &Task| json!({ "offset": task.offset, "width": task.width, "bcet": task.bcet, "wcet": task.wcet, "deadline": task.deadline, "period": task.period });
-    let job = |&(job, actual): &(JobId, Time)| json!({ "task": job.task + 1, "release": job.release, "actual": actual });
-    json!({ "m": set.processors(), "tasks": Value::from_iter(set.tasks().iter().map(task)), "jobs": Value::from_iter(run.jobs.iter().map(job)) })
+    let task = |task: &Task| {
+        json!({
+            "offset": task.offset,
+            "width": task.width,
+            "bcet": task.bcet,
+            "wcet": task.wcet,
+            "deadline": task.deadline,
+            "period": task.period,
+        })
+    };
+    let job = |&(job, actual): &(JobId, Time)| {
+        json!({
+            "task": job.task + 1,
+            "release": job.release,
+            "actual": actual,
+        })
+    };
+    json!({
+        "m": set.processors(),
+        "tasks": Value::from_iter(set.tasks().iter().map(task)),
+        "jobs": Value::from_iter(run.jobs.iter().map(job)),
+    })
 }

@@ -18,23 +18,28 @@ use crate::files::{printable, Csv, Entry, Sets};
 use crate::model::{JobSet, TaskSet};
 
 /// What the text says once, at its end.
-const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A tick is the finest \
-                     step of time in a set.\n";
-const SCHEDULE_TERMS: &str = "P is the hyperperiod. A schedule without a miss repeats from S_n at the latest, and \
-                              O_max is the last offset.\nAt WCET, every job takes its wcet. A scenario gives each job \
-                              a time from its bcet to its wcet.\n";
+const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A \
+                     tick is the finest step of time in a set.\n";
+const SCHEDULE_TERMS: &str = "P is the hyperperiod. A schedule without a miss repeats from S_n at \
+                              the latest, and O_max is the last offset.\nAt WCET, every job takes \
+                              its wcet. A scenario gives each job a time from its bcet to its \
+                              wcet.\n";
 
 /// Decide each set of a file under each test
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ganglab check tasks.csv -m 4\n  ganglab check tasks.csv --test \
-                        gang/dm,idling/edf --format csv"
+                  gang/dm,idling/edf --format csv"
 )]
 pub(super) struct Check {
-    /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called FILE:SET
+    /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or
+    /// SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called
+    /// FILE:SET
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm, and the four schedulers with `file`, or with `given` if the file has priorities; `sporadic` too if it says that its tasks are]
+    /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm,
+    /// and the four schedulers with `file`, or with `given` if the file has priorities; `sporadic`
+    /// too if it says that its tasks are]
     #[arg(long, value_delimiter = ',', value_name = "T")]
     test: Vec<String>,
     /// `csv` gives only the verdicts, and is the fastest

@@ -15,11 +15,10 @@ use crate::store::{Folder, Shard};
 
 /// List the stored sets that test A accepts and test B rejects, as CSV
 #[derive(Args)]
-#[command(
-    after_help = "A sufficient test rejects every set that it does not prove.\n\nExamples:\n  ganglab diff \
-                        results/big idling/dm limited/dm\n  ganglab diff results/big idling/dm gang/dm --sets | \
-                        ganglab mine - --test gang/dm"
-)]
+#[command(after_help = "A sufficient test rejects every set that it does not \
+                        prove.\n\nExamples:\n  ganglab diff results/big idling/dm limited/dm\n  \
+                        ganglab diff results/big idling/dm gang/dm --sets | ganglab mine - \
+                        --test gang/dm")]
 pub(super) struct Diff {
     /// The result folder
     #[arg(value_name = "DIR")]

@@ -37,8 +37,15 @@ impl<S> Explained<'_, S> {
         } = self.explanation;
         let (namer, time) = (self.namer(), |time: Time| json_time(self.entry.unit, time));
         let mut object = json!({
-            "set": self.entry.id, "test": self.test, "verdict": decision.verdict.name(), "first_miss": null, "response_times": null,
-            "decided_by": decision.reason.name(), "lead_in": null, "hyperperiod": null, "witness": null,
+            "set": self.entry.id,
+            "test": self.test,
+            "verdict": decision.verdict.name(),
+            "first_miss": null,
+            "response_times": null,
+            "decided_by": decision.reason.name(),
+            "lead_in": null,
+            "hyperperiod": null,
+            "witness": null,
         });
         if let Some(end) = self.entry.highest {
             object["highest_priority"] = end.name().into();
@@ -66,17 +73,37 @@ impl<S> Explained<'_, S> {
                 (lead_in.map(time).into(), hyperperiod.map(time).into());
         }
         if let Evidence::Scenario(scenario) = evidence {
-            object["witness"] = json!({ "misses": namer.job_json(scenario.job), "shortened": namer.shortened_json(scenario) });
+            object["witness"] = json!({
+                "misses": namer.job_json(scenario.job),
+                "shortened": namer.shortened_json(scenario),
+            });
         }
         if let Evidence::Run(run) = evidence {
-            let job = |&(job, actual): &(JobId, Time)| json!({ "task": self.entry.name(job.task), "release": time(job.release), "actual": time(actual) });
-            object["witness"] = json!({ "misses": { "task": self.entry.name(run.late.task), "release": time(run.late.release) }, "jobs": Value::from_iter(run.jobs.iter().map(job)) });
+            let job = |&(job, actual): &(JobId, Time)| {
+                json!({
+                    "task": self.entry.name(job.task),
+                    "release": time(job.release),
+                    "actual": time(actual),
+                })
+            };
+            object["witness"] = json!({
+                "misses": { "task": self.entry.name(run.late.task), "release": time(run.late.release) },
+                "jobs": Value::from_iter(run.jobs.iter().map(job)),
+            });
         }
         object["miss"] = self
             .distant_miss()
             .map(|(task, [start, release, deadline])| {
-                let number = |text: String| text.parse::<serde_json::Number>().map_or(Value::Null, Into::into);
-                json!({ "task": task, "time": number(deadline), "release": number(release), "start": number(start) })
+                let number = |text: String| {
+                    text.parse::<serde_json::Number>()
+                        .map_or(Value::Null, Into::into)
+                };
+                json!({
+                    "task": task,
+                    "time": number(deadline),
+                    "release": number(release),
+                    "start": number(start),
+                })
             })
             .into();
         let listed = |list: Vec<Value>| {
@@ -126,7 +153,8 @@ impl<S> Explained<'_, S> {
         }
     }
 
-    /// The task of a miss that the phases gave, with the instants of an empty start, its release and its deadline.
+    /// The task of a miss that the phases gave, with the instants of an empty start, its release
+    /// and its deadline.
     fn distant_miss(&self) -> Option<(String, [String; 3])> {
         let Evidence::Distant(DistantMiss { start, job }) = &self.explanation.evidence else {
             return None;
@@ -174,7 +202,8 @@ impl<S> Explained<'_, S> {
             .map(|list| format!("{label}: {list}"))
     }
 
-    /// Response times, and what an analytical test adds. Bounds are left out where the true response times are known.
+    /// Response times, and what an analytical test adds. Bounds are left out where the true
+    /// response times are known.
     fn analysis(&self) -> impl Iterator<Item = String> {
         let (
             Explanation {
@@ -321,9 +350,10 @@ impl<S> Explained<'_, S> {
             ]
             .map(|time| self.entry.unit.show(time));
             return Some(format!(
-                "But the job of task {} that is released at {release} misses its deadline at {deadline}, unless \
-                 another job has missed before.\nTo see it, run `ganglab simulate` on this file with --set {} --test \
-                 {} --start {start} --from {from} --until {until}",
+                "But the job of task {} that is released at {release} misses its deadline at \
+                 {deadline}, unless another job has missed before.\nTo see it, run `ganglab \
+                 simulate` on this file with --set {} --test {} --start {start} --from {from} \
+                 --until {until}",
                 printable(&task),
                 shell_word(self.entry.id_in_file()),
                 self.test
@@ -335,7 +365,10 @@ impl<S> Explained<'_, S> {
         if let Some(other) = self.carried_from() {
             return Some(match decision.verdict {
                 Verdict::Schedulable => format!("It passes `{other}`, which covers this test."),
-                _ => format!("It misses under `{other}`, which this test covers. Check that test to see the miss."),
+                _ => format!(
+                    "It misses under `{other}`, which this test covers. Check that test to see \
+                     the miss."
+                ),
             });
         }
         if let Some(row) = analysis.failing {
@@ -355,12 +388,17 @@ impl<S> Explained<'_, S> {
         let words = match (decision.reason, facts) {
             (Reason::Optimal, _) => match decision.verdict {
                 Verdict::Schedulable => {
-                    "A scheduler that may preempt between ticks meets every deadline. That says nothing of gang."
+                    "A scheduler that may preempt between ticks meets every deadline. That says \
+                     nothing of gang."
                 }
                 Verdict::Unschedulable => {
-                    "No scheduler can give every task its share of time, since too few of them fit side by side."
+                    "No scheduler can give every task its share of time, since too few of them fit \
+                     side by side."
                 }
-                Verdict::Unknown => "Every task can get its share of time, but with D < T that is not enough to tell.",
+                Verdict::Unknown => {
+                    "Every task can get its share of time, but with D < T that is not enough to \
+                     tell."
+                }
             },
             (Reason::Custom, _) => "A custom test gave this verdict.",
             (Reason::Bound, Facts::None) if decision.verdict == Verdict::Unknown => {
@@ -370,35 +408,48 @@ impl<S> Explained<'_, S> {
                 "This sufficient test proves it, for any offsets and for sporadic releases."
             }
             (Reason::Bound, _) => "Response-time bounds prove the rest, in every scenario.",
-            (Reason::Wcet, Facts::Unfinished { overloaded: true, .. }) => {
-                "But U > m, or a wcet is above its deadline, so some job must miss."
-            }
+            (
+                Reason::Wcet,
+                Facts::Unfinished {
+                    overloaded: true, ..
+                },
+            ) => "But U > m, or a wcet is above its deadline, so some job must miss.",
             (Reason::Wcet, Facts::Unfinished { .. }) => {
                 "But a job later runs out of time, whatever the lower priorities do."
             }
-            (Reason::Wcet, Facts::Meets { .. }) => "The test is predictable, so finishing early cannot cause a miss.",
-            (Reason::Limited, _) => "`limited` passes with these priorities, and no job finishes later under gang.",
-            (Reason::Envelope, _) => {
-                "The envelope, a bound on the work that each job has left in any scenario, meets every deadline."
+            (Reason::Wcet, Facts::Meets { .. }) => {
+                "The test is predictable, so finishing early cannot cause a miss."
             }
-            (Reason::Prices, _) => "No job can be blocked for too long, given how much work the jobs above it have.",
+            (Reason::Limited, _) => {
+                "`limited` passes with these priorities, and no job finishes later under gang."
+            }
+            (Reason::Envelope, _) => {
+                "The envelope, a bound on the work that each job has left in any scenario, meets \
+                 every deadline."
+            }
+            (Reason::Prices, _) => {
+                "No job can be blocked for too long, given how much work the jobs above it have."
+            }
             (Reason::SplitEnvelope, _) => {
-                "Bounds on the work that each job has left, taken case by case (the split envelope), meet every \
-                 deadline."
+                "Bounds on the work that each job has left, taken case by case (the split \
+                 envelope), meet every deadline."
             }
             (Reason::Exploration, _) => "Every reachable state was explored, and none misses.",
             (Reason::Budget, Facts::Meets { .. }) => {
-                "Plain gang is not predictable, and no proof or miss was found. Try a larger --budget-states or \
-                 --budget-scenarios."
+                "Plain gang is not predictable, and no proof or miss was found. Try a larger \
+                 --budget-states or --budget-scenarios."
             }
             (Reason::Budget, Facts::Unfinished { .. })
-                if self.tasks.is_some_and(|set| hyperperiod_jobs(set.tasks()) > MOST_USEFUL_JOBS) =>
+                if self
+                    .tasks
+                    .is_some_and(|set| hyperperiod_jobs(set.tasks()) > MOST_USEFUL_JOBS) =>
             {
-                "No bound proves it, and a search of the tasks' phases found no miss. No budget can finish so long a \
-                 hyperperiod."
+                "No bound proves it, and a search of the tasks' phases found no miss. No budget \
+                 can finish so long a hyperperiod."
             }
             (Reason::Budget, Facts::None) if self.test.starts_with("sporadic") => {
-                "No bound proves it, the search found no miss, and it has too many states to explore."
+                "No bound proves it, the search found no miss, and it has too many states to \
+                 explore."
             }
             (Reason::Wcet, Facts::None) => "U > m, so some job must miss.",
             (Reason::Budget, _) => "Try a larger --budget-jobs.",

@@ -13,8 +13,9 @@ use crate::store::{export, Folder, Shard, TableFormat};
 /// Write one complete row for each stored set, as CSV or Parquet
 #[derive(Args)]
 #[command(
-    after_help = "A result that is still missing is null. `point` and `index` join with the output of \
-                        `generate`.\n\nExample:\n  ganglab export results/big --out big.parquet"
+    after_help = "A result that is still missing is null. `point` and `index` join with the \
+                  output of `generate`.\n\nExample:\n  ganglab export results/big --out \
+                  big.parquet"
 )]
 pub(super) struct Export {
     /// The result folder
@@ -46,7 +47,8 @@ impl Export {
         };
         if !format.may_replace(&self.out) {
             return Err(Error::Input(format!(
-                "{out} exists and is no export of ganglab's, so it is left alone; choose another name"
+                "{out} exists and is no export of ganglab's, so it is left alone; choose another \
+                 name"
             )));
         }
         let (folder, workers) = (Folder::new(&self.folder), self.threads.start()?);

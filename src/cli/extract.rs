@@ -15,7 +15,8 @@ use crate::store::Folder;
 /// Print the task set of a stored row, for `check`, `simulate` or `mine`
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  ganglab extract results/big p3f0c9a17d2b4e658 41 | ganglab check - --test gang/dm"
+    after_help = "Example:\n  ganglab extract results/big p3f0c9a17d2b4e658 41 | ganglab check - \
+                  --test gang/dm"
 )]
 pub(super) struct Extract {
     /// The result folder

@@ -18,9 +18,9 @@ const BATCH: u64 = 256;
 /// Print the task sets of a campaign as a task-set file
 #[derive(Args)]
 #[command(
-    after_help = "Sets are numbered from 0, point by point in the order of curves.csv. `point` and `index` \
-                        join with `export`.\n\nExample:\n  ganglab generate campaign.toml | ganglab check - --format \
-                        csv"
+    after_help = "Sets are numbered from 0, point by point in the order of curves.csv. `point` \
+                  and `index` join with `export`.\n\nExample:\n  ganglab generate campaign.toml | \
+                  ganglab check - --format csv"
 )]
 pub(super) struct Generate {
     /// The campaign's config. `-` reads standard input

@@ -42,7 +42,8 @@ impl Init {
             [(path.clone(), config)].into_iter().chain(test).collect();
         if let Some((taken, _)) = files.iter().find(|file| file.0.exists()) {
             return Err(Error::Input(format!(
-                "{} exists and is left alone; give another name or folder, as in `ganglab init other.toml`",
+                "{} exists and is left alone; give another name or folder, as in `ganglab init \
+                 other.toml`",
                 taken.display()
             )));
         }

@@ -22,13 +22,15 @@ use crate::search::{Kind, Strategy};
 #[derive(Args)]
 #[command(
     after_help = "The kinds are late-start, late-finish, deadline-miss, early-start and \
-                        early-finish.\n\nExample:\n  ganglab mine jobs.csv -m 2 --test gang/file --out witnesses"
+                  early-finish.\n\nExample:\n  ganglab mine jobs.csv -m 2 --test gang/file --out \
+                  witnesses"
 )]
 pub(super) struct Mine {
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]
     test: Test,
-    /// Shrink each violation, and save the distinct witnesses with their charts in this folder, smallest first
+    /// Shrink each violation, and save the distinct witnesses with their charts in this folder,
+    /// smallest first
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// The scenarios to try on each set. If it has no more than this, the search is exhaustive
@@ -273,9 +275,21 @@ impl Mine {
             Format::Json => {
                 let violations: Vec<Value> = violations
                     .iter()
-                    .map(|found| json!({ "kind": found.kind.name(), "job": found.job, "actual": found.actual }))
+                    .map(|found| {
+                        json!({
+                            "kind": found.kind.name(),
+                            "job": found.job,
+                            "actual": found.actual,
+                        })
+                    })
                     .collect();
-                let object = json!({ "set": id, "test": self.test.to_string(), "wcet_schedulable": wcet_schedulable, "exhaustive": exhaustive, "violations": violations });
+                let object = json!({
+                    "set": id,
+                    "test": self.test.to_string(),
+                    "wcet_schedulable": wcet_schedulable,
+                    "exhaustive": exhaustive,
+                    "violations": violations,
+                });
                 format!("{object}\n").into()
             }
             Format::Csv => {

@@ -33,8 +33,8 @@ use crate::error::{Error, Result};
 fn after_help() -> String {
     let tests = tests_list::overview();
     format!(
-        "A test is written name/order, such as idling/dm. `ganglab tests` describes them.\n{tests}\nTo start:  \
-         ganglab init && ganglab run ganglab.toml"
+        "A test is written name/order, such as idling/dm. `ganglab tests` describes \
+         them.\n{tests}\nTo start:  ganglab init && ganglab run ganglab.toml"
     )
 }
 
@@ -62,9 +62,8 @@ enum Command {
     Extract(extract::Extract),
     Diff(diff::Diff),
     /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:  ganglab completions bash > ~/.local/share/bash-completion/completions/ganglab"
-    )]
+    #[command(after_help = "Example:  ganglab completions bash > \
+                            ~/.local/share/bash-completion/completions/ganglab")]
     Completions {
         /// The shell to complete in
         shell: clap_complete::Shell,

@@ -29,7 +29,11 @@ impl<S> Namer<'_, S> {
         let number = self
             .tasks
             .map_or(1, |set| job.number(&set.tasks()[job.task]));
-        json!({ "task": self.entry.name(job.task), "job": number, "release": json_time(self.entry.unit, job.release) })
+        json!({
+            "task": self.entry.name(job.task),
+            "job": number,
+            "release": json_time(self.entry.unit, job.release),
+        })
     }
 
     /// A line for each job that finishes early, each after a line end.
@@ -70,7 +74,8 @@ impl<S> Namer<'_, S> {
             .filter_map(line)
             .collect();
         format!(
-            "With these releases, the job of task {} that is released at {} misses its deadline:{lines}",
+            "With these releases, the job of task {} that is released at {} misses its \
+             deadline:{lines}",
             name(run.late.task),
             show(run.late.release)
         )
@@ -86,7 +91,8 @@ impl<S> Namer<'_, S> {
     }
 }
 
-/// The first few releases of the task of this row, with the execution times that are below its wcet.
+/// The first few releases of the task of this row, with the execution times that are below its
+/// wcet.
 pub(super) fn releases(run: &MissingRun, row: usize, task: &Task, unit: Unit) -> String {
     let release = |&(job, actual): &(JobId, Time)| {
         if actual < task.wcet {

@@ -29,10 +29,12 @@ pub(super) struct Reading {
     /// The number of processors, which overrides an `m` column
     #[arg(short = 'm', long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_PROCESSORS)))]
     processors: Option<u32>,
-    /// The decimal mark, `point` or `comma`, for a file in which a number such as 1,000 is ambiguous
+    /// The decimal mark, `point` or `comma`, for a file in which a number such as 1,000 is
+    /// ambiguous
     #[arg(long, value_name = "MARK")]
     decimal: Option<DecimalMark>,
-    /// The names of the columns in order, for a table with no header or in place of its header. `_` skips one
+    /// The names of the columns in order, for a table with no header or in place of its header. `_`
+    /// skips one
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     columns: Vec<String>,
     /// Leave out these columns, or XML attributes and elements, with no warning or refusal
@@ -41,10 +43,12 @@ pub(super) struct Reading {
     /// A blank line starts a new set
     #[arg(long)]
     split_at_blank_lines: bool,
-    /// Whether the `smallest` or the `largest` number of a priority column is the highest [default: smallest, and largest for SimSo]
+    /// Whether the `smallest` or the `largest` number of a priority column is the highest [default:
+    /// smallest, and largest for SimSo]
     #[arg(long, value_name = "END")]
     highest_priority: Option<Highest>,
-    /// Round the times to multiples of this, in the file's unit: wcets up, bcets and deadlines down, and the rest to the nearest
+    /// Round the times to multiples of this, in the file's unit: wcets up, bcets and deadlines
+    /// down, and the rest to the nearest
     #[arg(long, value_name = "T")]
     tick: Option<Tick>,
     /// The sheet to read, if a workbook has several
@@ -76,7 +80,8 @@ impl Reading {
     }
 }
 
-/// Refuses `given` for a file without priorities, and warns if `file` passes over those that it has, or if they tie.
+/// Refuses `given` for a file without priorities, and warns if `file` passes over those that it
+/// has, or if they tie.
 pub(super) fn check_orders(
     file: &Path,
     sets: &Sets,
@@ -85,7 +90,8 @@ pub(super) fn check_orders(
     let tests: Vec<Test> = tests.into_iter().collect();
     if tests.iter().any(|test| test.priority() == Priority::GIVEN) && !sets.allow_given() {
         return Err(Error::Input(format!(
-            "the order `given` needs a `priority` for every task, and {} lacks them; `file` is row order",
+            "the order `given` needs a `priority` for every task, and {} lacks them; `file` is \
+             row order",
             file.display()
         )));
     }
@@ -94,14 +100,16 @@ pub(super) fn check_orders(
         .filter(|_| tests.iter().any(|test| test.priority() == Priority::GIVEN))
     {
         warn(format!(
-            "{}: {tie}. `given` breaks such a tie for the earlier row, which then preempts the later. A system that \
-             serves equal priorities first in, first out, or in turns, can miss where this does not",
+            "{}: {tie}. `given` breaks such a tie for the earlier row, which then preempts the \
+             later. A system that serves equal priorities first in, first out, or in turns, can \
+             miss where this does not",
             file.display()
         ));
     }
     if tests.iter().any(|test| test.follows_rows()) && sets.have_priorities() {
         warn(format!(
-            "{} gives priorities, but the order `file` is row order; `given` follows the priorities",
+            "{} gives priorities, but the order `file` is row order; `given` follows the \
+             priorities",
             file.display()
         ));
     }
@@ -111,7 +119,8 @@ pub(super) fn check_orders(
 /// The one file of a command that follows schedules.
 #[derive(Args)]
 pub(super) struct Input {
-    /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or SchedCAT XML, or nptest jobs. `-` reads standard input
+    /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or
+    /// SchedCAT XML, or nptest jobs. `-` reads standard input
     pub file: PathBuf,
     #[command(flatten)]
     reading: Reading,
@@ -182,7 +191,8 @@ impl Budgets {
     }
 }
 
-/// Runs `work` on batches of `items` in parallel, and gives the results to `sink` in order as they come.
+/// Runs `work` on batches of `items` in parallel, and gives the results to `sink` in order as they
+/// come.
 pub(super) fn in_batches<T: Sync, R: Send>(
     items: &[T],
     largest: usize,

@@ -23,7 +23,8 @@ pub(super) struct Progress {
     drawing: Mutex<Option<(Sender<()>, std::thread::JoinHandle<()>)>>,
 }
 
-/// The mean rate and the time left at that rate. Sets differ too much for a recent rate to tell more.
+/// The mean rate and the time left at that rate. Sets differ too much for a recent rate to tell
+/// more.
 fn pace(done: u64, total: u64, elapsed: Duration, noun: &str) -> String {
     let rate = done as f64 / elapsed.as_secs_f64();
     match Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate) {
@@ -132,7 +133,8 @@ impl Monitor for Progress {
         });
         if retried > 0 {
             note(format!(
-                "Retrying {retried} stored sets, which are `unknown` or retracted, or whose details may change"
+                "Retrying {retried} stored sets, which are `unknown` or retracted, or whose \
+                 details may change"
             ));
         }
         self.start(missing + retried);

@@ -20,8 +20,9 @@ const ROWS: usize = 48;
 /// Write the report of a result folder from what it stores, after merging any others into it
 #[derive(Args)]
 #[command(
-    after_help = "It works on a campaign in progress too, and then marks the report as partial.\n\nExamples:\n  \
-                  ganglab report results/big\n  ganglab report shard0 shard1 shard2 --out results/big"
+    after_help = "It works on a campaign in progress too, and then marks the report as \
+                  partial.\n\nExamples:\n  ganglab report results/big\n  ganglab report shard0 \
+                  shard1 shard2 --out results/big"
 )]
 pub(super) struct Report {
     /// Result folders of one campaign, in any order
@@ -30,7 +31,8 @@ pub(super) struct Report {
     /// Where the merged results and the report go [default: the first DIR]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Also draw the [[figure]] tables of this file. Nothing is computed again, and later reports keep them
+    /// Also draw the [[figure]] tables of this file. Nothing is computed again, and later reports
+    /// keep them
     #[arg(long, value_name = "FILE")]
     figures: Option<PathBuf>,
     #[command(flatten)]

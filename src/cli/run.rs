@@ -20,7 +20,8 @@ use crate::store::{Folder, Shard};
 /// Run a campaign and write its report. Run it again to resume or to grow it
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  ganglab run campaign.toml\n  ganglab run campaign.toml --out results/big --shard 3/16"
+    after_help = "Examples:\n  ganglab run campaign.toml\n  ganglab run campaign.toml --out \
+                  results/big --shard 3/16"
 )]
 pub(super) struct Run {
     /// The campaign's config; `ganglab init` writes one. `-` reads standard input
@@ -84,7 +85,8 @@ impl Run {
         ) = (finished?, Folder::new(&out), Instant::now());
         if !complete {
             return print(format!(
-                "Shard {shard} is done. Once all are, write the report with:\n  ganglab report {}\n",
+                "Shard {shard} is done. Once all are, write the report with:\n  ganglab report \
+                 {}\n",
                 shell_word(&out.to_string_lossy())
             ));
         }
@@ -92,9 +94,12 @@ impl Run {
         if self.timings {
             let [generating, deciding, storing, reporting] =
                 [generating, deciding, storing, started.elapsed()].map(|time| time.as_secs_f64());
-            note(
-                serde_json::json!({ "generating": generating, "deciding": deciding, "storing": storing, "reporting": reporting }),
-            );
+            note(serde_json::json!({
+                "generating": generating,
+                "deciding": deciding,
+                "storing": storing,
+                "reporting": reporting,
+            }));
         }
         Ok(())
     }
@@ -139,14 +144,19 @@ fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Result<()> {
         HumanDuration(estimate.time).to_string()
     };
     print(format!(
-        "points      {}\nsets        {} ({} per point)\ntests       {}\nto compute  {}{shard}\ntime        about \
-         {time} on {}, from a sample of {} sets\ndisk        about {} in {}, before the report\n",
+        "points      {}\nsets        {} ({} per point)\ntests       {}\nto compute  \
+         {}{shard}\ntime        about {time} on {}, from a sample of {} sets\ndisk        about \
+         {} in {}, before the report\n",
         plan.points.len(),
         plan.total_sets(),
         plan.config.sets,
         tests.join(", "),
         plural(estimate.missing, "set")
-            + &if estimate.retried > 0 { format!(", and {} to retry", estimate.retried) } else { String::new() },
+            + &if estimate.retried > 0 {
+                format!(", and {} to retry", estimate.retried)
+            } else {
+                String::new()
+            },
         plural(settings.workers.count(), "thread"),
         estimate.sampled,
         DecimalBytes(estimate.bytes),

@@ -80,17 +80,21 @@ impl Shown {
             cells.extend((times.finish[row] > job.deadline).then(|| "MISS".to_owned()));
             rows.push(cells);
         }
-        let mut inversions =
-            self.trace.inversions.iter().filter(|inversion| self.rows.binary_search(&inversion.job).is_ok()).map(
-                |inversion| {
-                    let [job, overtaker] = [inversion.job, inversion.overtaker].map(|row| printable(&self.names[row]));
-                    format!(
-                        "Priority inversion from {} to {}: job {job} waits while job {overtaker} runs.\n",
-                        show(inversion.time.start),
-                        show(inversion.time.end)
-                    )
-                },
-            );
+        let mut inversions = self
+            .trace
+            .inversions
+            .iter()
+            .filter(|inversion| self.rows.binary_search(&inversion.job).is_ok())
+            .map(|inversion| {
+                let [job, overtaker] =
+                    [inversion.job, inversion.overtaker].map(|row| printable(&self.names[row]));
+                format!(
+                    "Priority inversion from {} to {}: job {job} waits while job {overtaker} \
+                     runs.\n",
+                    show(inversion.time.start),
+                    show(inversion.time.end)
+                )
+            });
         let listed: String = inversions.by_ref().take(LISTED_INVERSIONS).collect();
         let more = if inversions.next().is_some() || !self.all_inversions {
             "--format json lists every priority inversion.\n"
@@ -116,23 +120,39 @@ impl Shown {
             };
             let processors: Vec<u32> = segment.processors.clone().map(|index| index + 1).collect();
             let (from, to) = (time(segment.time.start), time(segment.time.end));
-            lists[segment.job][0].push(
-                json!({ "from": from, "to": to, "activity": activity, "processors": processors, "server": server }),
-            );
+            lists[segment.job][0].push(json!({
+                "from": from,
+                "to": to,
+                "activity": activity,
+                "processors": processors,
+                "server": server,
+            }));
         }
         self.trace
             .preemptions
             .iter()
             .for_each(|&(row, instant)| lists[row][1].push(time(instant)));
         for inversion in &self.trace.inversions {
-            lists[inversion.job][2].push(json!({ "from": time(inversion.time.start), "to": time(inversion.time.end), "by": self.names[inversion.overtaker] }));
+            lists[inversion.job][2].push(json!({
+                "from": time(inversion.time.start),
+                "to": time(inversion.time.end),
+                "by": self.names[inversion.overtaker],
+            }));
         }
         let line = |&row: &usize| {
             let (job, [segments, preemptions, inversions]) = (self.jobs[row], &lists[row]);
             let object = json!({
-                "set": self.id, "test": test.to_string(), "job": self.names[row], "start": time(times.start[row]), "finish": time(times.finish[row]),
-                "release": time(job.release), "deadline": time(job.deadline), "missed": times.finish[row] > job.deadline,
-                "segments": segments, "preemptions": preemptions, "inversions": inversions,
+                "set": self.id,
+                "test": test.to_string(),
+                "job": self.names[row],
+                "start": time(times.start[row]),
+                "finish": time(times.finish[row]),
+                "release": time(job.release),
+                "deadline": time(job.deadline),
+                "missed": times.finish[row] > job.deadline,
+                "segments": segments,
+                "preemptions": preemptions,
+                "inversions": inversions,
             });
             format!("{object}\n")
         };

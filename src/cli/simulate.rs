@@ -18,15 +18,16 @@ use crate::simulate::{Ranked, Trace, Unrolled};
 /// Show one schedule, with actual execution times
 #[derive(Args)]
 #[command(
-    after_help = "Execution times come from the `actual` column, and are the wcet without it.\n\nExamples:\n  \
-                        ganglab simulate jobs.csv -m 2 --test gang/file --svg chart.svg\n  ganglab simulate \
-                        tasks.csv --test reclaiming/dm --until 100"
+    after_help = "Execution times come from the `actual` column, and are the wcet without \
+                  it.\n\nExamples:\n  ganglab simulate jobs.csv -m 2 --test gang/file --svg \
+                  chart.svg\n  ganglab simulate tasks.csv --test reclaiming/dm --until 100"
 )]
 pub(super) struct Simulate {
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]
     test: Test,
-    /// Also draw the Gantt chart into this file: SVG, or PDF or TikZ if its name ends in .pdf or .tex
+    /// Also draw the Gantt chart into this file: SVG, or PDF or TikZ if its name ends in .pdf or
+    /// .tex
     #[arg(long, visible_alias = "chart", value_name = "PATH")]
     svg: Option<PathBuf>,
     /// The width of that chart in inches [default: 7.5 for SVG, and else 3.33, a column of a paper]
@@ -38,13 +39,16 @@ pub(super) struct Simulate {
     /// For task sets: show the jobs released from this time on. The schedule still starts at 0
     #[arg(long, value_name = "TIME")]
     from: Option<String>,
-    /// For task sets: show the jobs released before this time [default: up to the first miss, or else one cycle or 200 jobs]
+    /// For task sets: show the jobs released before this time [default: up to the first miss, or
+    /// else one cycle or 200 jobs]
     #[arg(long, value_name = "TIME")]
     until: Option<String>,
-    /// For task sets: start from an empty system at this instant, and count time from it. `check` gives it for a distant miss
+    /// For task sets: start from an empty system at this instant, and count time from it. `check`
+    /// gives it for a distant miss
     #[arg(long, value_name = "TIME")]
     start: Option<String>,
-    /// For task sets: a file with the columns task,job,actual that gives single jobs their own execution times
+    /// For task sets: a file with the columns task,job,actual that gives single jobs their own
+    /// execution times
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
     /// `json` adds the processors held, preemptions and priority inversions
@@ -67,10 +71,15 @@ impl Simulate {
         match self.input.read(self.test)? {
             Sets::Tasks(entries) => self.each(&entries, Self::tasks),
             Sets::Jobs(_)
-                if self.from.is_some() || self.until.is_some() || self.scenario.is_some() || self.start.is_some() =>
+                if self.from.is_some()
+                    || self.until.is_some()
+                    || self.scenario.is_some()
+                    || self.start.is_some() =>
             {
                 Err(Error::Input(
-                    "--from, --until, --start and --scenario are for task sets, and this file holds jobs".into(),
+                    "--from, --until, --start and --scenario are for task sets, and this file \
+                     holds jobs"
+                        .into(),
                 ))
             }
             Sets::Jobs(entries) => self.each(&entries, Self::jobs),

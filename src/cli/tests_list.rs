@@ -66,13 +66,16 @@ impl Tests {
                 rows.iter().for_each(|row| csv.cells(row).end_row());
                 print(csv.finish())
             }
-            Format::Json => rows
-                .into_iter()
-                .try_for_each(|row| print(format!("{}\n", serde_json::Value::from_iter(COLUMNS.into_iter().zip(row))))),
+            Format::Json => rows.into_iter().try_for_each(|row| {
+                print(format!(
+                    "{}\n",
+                    serde_json::Value::from_iter(COLUMNS.into_iter().zip(row))
+                ))
+            }),
             Format::Text => print(format!(
-                "{text}\nA test covers another if that one passes whatever it accepts, with the same order.\nThe exact \
-                 tests rely only on the sufficient ones that have a proof.\n* is any of the orders {}, and <fixed> any \
-                 but edf.\n",
+                "{text}\nA test covers another if that one passes whatever it accepts, with the \
+                 same order.\nThe exact tests rely only on the sufficient ones that have a \
+                 proof.\n* is any of the orders {}, and <fixed> any but edf.\n",
                 Priority::names().join(", ")
             )),
         }

@@ -111,7 +111,8 @@ impl WindowRequest<'_> {
         view.drawn = view.window.clone();
         if let Some(job) = miss {
             let deadline = job.release + tasks[job.task].deadline;
-            // A short schedule is shown from its start, and a long one from the release of the job that misses.
+            // A short schedule is shown from its start, and a long one from the release of the job
+            // that misses.
             let from = if Unrolled::count(tasks, 0..job.release) <= 4 * tasks.len() as u64 {
                 0
             } else {
@@ -123,7 +124,8 @@ impl WindowRequest<'_> {
             }
             let show = |time: Time| entry.unit.show(time);
             note(format!(
-                "Set {}: job {} of task {} is the first to miss, at {}, so the chart shows {} to {}",
+                "Set {}: job {} of task {} is the first to miss, at {}, so the chart shows {} to \
+                 {}",
                 entry.id,
                 job.number(&tasks[job.task]),
                 entry.name(job.task),
@@ -133,7 +135,8 @@ impl WindowRequest<'_> {
             ));
         } else if until.is_none() && Some(usual) != cycle_end {
             warn(format!(
-                "set {}: only the releases before {} are shown; choose a window with --from and --until",
+                "set {}: only the releases before {} are shown; choose a window with --from and \
+                 --until",
                 entry.id,
                 entry.unit.show(usual)
             ));
@@ -185,7 +188,8 @@ impl View<'_> {
         self.test.scheduler().is_some_and(Scheduler::has_slots)
     }
 
-    /// The first job that misses, with its task by row. If that is too far off to reach, it `may_restart` just before one.
+    /// The first job that misses, with its task by row. If that is too far off to reach, it
+    /// `may_restart` just before one.
     fn first_miss(&mut self, may_restart: bool) -> Option<JobId> {
         let (whole, budget) = (self.problem(), Budget::default());
         let by_row = |job: JobId| JobId {
@@ -222,7 +226,8 @@ impl View<'_> {
         }
     }
 
-    /// An instant before anything that is shown, with the jobs that are under way there and the work that each has left.
+    /// An instant before anything that is shown, with the jobs that are under way there and the
+    /// work that each has left.
     fn resume(&self) -> (Time, BTreeMap<JobId, Time>) {
         let (problem, tasks) = (self.problem(), self.set.tasks());
         let begin = self
@@ -265,13 +270,14 @@ impl View<'_> {
         );
         if self.window.end > reach {
             return Err(Error::Input(format!(
-                "the window is beyond the limit of {MAX_JOBS} jobs; it can end at {} at the latest. --start begins \
-                 anew at any instant",
+                "the window is beyond the limit of {MAX_JOBS} jobs; it can end at {} at the \
+                 latest. --start begins anew at any instant",
                 entry.unit.show(reach)
             )));
         }
         end = end.min(reach);
-        // Later releases can delay the jobs that are shown, so the simulation goes on until those are done.
+        // Later releases can delay the jobs that are shown, so the simulation goes on until those
+        // are done.
         loop {
             let mut unrolled = Unrolled::of(
                 &self.set,
@@ -323,7 +329,8 @@ impl View<'_> {
             }
             if last > end {
                 warn(format!(
-                    "set {}: some jobs are still unfinished at {}; their times leave out the releases after that",
+                    "set {}: some jobs are still unfinished at {}; their times leave out the \
+                     releases after that",
                     entry.id,
                     entry.unit.show(end)
                 ));

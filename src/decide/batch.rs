@@ -1,4 +1,5 @@
-//! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run twice.
+//! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run
+//! twice.
 
 use super::finish::Finisher;
 use super::options::Options;
@@ -63,7 +64,8 @@ pub(super) fn verdicts(
     verdicts
 }
 
-/// One set in one priority order, with what is known of it. Orders that rank a set alike share a case.
+/// One set in one priority order, with what is known of it. Orders that rank a set alike share a
+/// case.
 struct Case {
     problem: Problem,
     overloaded: bool,

@@ -32,7 +32,8 @@ pub(crate) struct NamedTest {
     pub covers: Option<Test>,
     /// What the user calls this version of their test.
     pub version: String,
-    /// Stands for the code and the version of a user's test once [`Self::identify`] has run, or as a folder has stored it. 0 if there is nothing to tell apart.
+    /// Stands for the code and the version of a user's test once [`Self::identify`] has run, or as
+    /// a folder has stored it. 0 if there is nothing to tell apart.
     pub fingerprint: u64,
     pub(super) runner: Runner,
 }
@@ -82,9 +83,11 @@ impl NamedTest {
         }
     }
 
-    /// Sets the fingerprint of a user's test from its code. The file of a Python test is loaded for that.
+    /// Sets the fingerprint of a user's test from its code. The file of a Python test is loaded for
+    /// that.
     ///
-    /// It keeps the one that a result folder has `stored`, if an earlier release made that from the same code.
+    /// It keeps the one that a result folder has `stored`, if an earlier release made that from the
+    /// same code.
     pub fn identify(&mut self, stored: Option<u64>) -> Result<()> {
         let code = match &self.runner {
             Runner::Program(program) => program.fingerprints()?,
@@ -128,7 +131,8 @@ impl NamedTest {
         other.is_optimal() || self.covers.is_some_and(|covered| covered.implies(refuting))
     }
 
-    /// Whether this is `optimal`. No scheduler passes a set that it refutes, so every test covers it.
+    /// Whether this is `optimal`. No scheduler passes a set that it refutes, so every test covers
+    /// it.
     pub fn is_optimal(&self) -> bool {
         self.built_in()
             .is_some_and(|test| test.method == Method::Optimal)
@@ -177,7 +181,8 @@ pub(crate) struct Listing {
     pub covers: String,
     pub about: &'static str,
     pub source: &'static str,
-    /// The file of the source with the proof of an analytical test. Empty if it has none, and for the other tests.
+    /// The file of the source with the proof of an analytical test. Empty if it has none, and for
+    /// the other tests.
     pub proof: String,
 }
 

@@ -1,4 +1,5 @@
-//! The commands among some tests, whose verdicts must be confirmed before they are printed or stored.
+//! The commands among some tests, whose verdicts must be confirmed before they are printed or
+//! stored.
 
 use super::catalogue::{NamedTest, Runner};
 use super::failure::TestFailure;
@@ -21,7 +22,8 @@ impl<'a> Commands<'a> {
         self.0.is_empty()
     }
 
-    /// Whether it is time to confirm. That ends processes, so doing it sooner would spend the run on starting them.
+    /// Whether it is time to confirm. That ends processes, so doing it sooner would spend the run
+    /// on starting them.
     pub fn are_ripe(&self, askers: Askers) -> bool {
         self.0.iter().all(|(_, program)| program.is_ripe(askers))
     }

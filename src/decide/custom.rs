@@ -7,11 +7,12 @@ use crate::model::{TaskSet, Verdict};
 pub trait CustomTest: Send + Sync {
     /// What configs and results call it: ASCII letters, digits and `-_./+`, starting with a letter.
     ///
-    /// Stored verdicts are reused under this name, so give a changed test a new [`version`](Self::version).
+    /// Stored verdicts are reused under this name, so give a changed test a new
+    /// [`version`](Self::version).
     fn name(&self) -> &str;
 
-    /// The verdict, which must depend on the set alone. A sufficient test that finds no proof answers
-    /// [`Verdict::Unknown`].
+    /// The verdict, which must depend on the set alone. A sufficient test that finds no proof
+    /// answers [`Verdict::Unknown`].
     fn decide(&self, set: &TaskSet) -> Verdict;
 
     /// Whether figures draw it as an exact test. By default it is drawn as a sufficient one.
@@ -19,12 +20,14 @@ pub trait CustomTest: Send + Sync {
         false
     }
 
-    /// Its claim: the exact test that passes whatever it accepts. Campaigns check that, and `audit` attacks it.
+    /// Its claim: the exact test that passes whatever it accepts. Campaigns check that, and `audit`
+    /// attacks it.
     fn covers(&self) -> Option<Test> {
         None
     }
 
-    /// Change this whenever its verdicts may change. A campaign then computes the stored ones again.
+    /// Change this whenever its verdicts may change. A campaign then computes the stored ones
+    /// again.
     fn version(&self) -> &str {
         ""
     }

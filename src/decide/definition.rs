@@ -11,9 +11,11 @@ use crate::error::{Error, Result};
 
 /// How long one set may take, in seconds, unless the user says otherwise.
 pub(crate) const DEFAULT_TIMEOUT: f64 = 60.0;
-/// The variables that name an active environment. A virtual one is activated on top of conda's, so it comes first.
+/// The variables that name an active environment. A virtual one is activated on top of conda's, so
+/// it comes first.
 const ACTIVE_ENVIRONMENTS: [&str; 2] = ["VIRTUAL_ENV", "CONDA_PREFIX"];
-/// Where an environment has its interpreter: on Unix, in a virtual one on Windows, and in conda's on Windows.
+/// Where an environment has its interpreter: on Unix, in a virtual one on Windows, and in conda's
+/// on Windows.
 const PYTHON_PLACES: [&str; 3] = ["bin/python", "Scripts/python.exe", "python.exe"];
 /// The variables that size the thread pools behind numpy and its like.
 const THREAD_COUNTS: [&str; 6] = [
@@ -24,7 +26,8 @@ const THREAD_COUNTS: [&str; 6] = [
     "VECLIB_MAXIMUM_THREADS",
     "NUMEXPR_NUM_THREADS",
 ];
-/// What comes before each script for Python. The user's folder must not hide the modules that those import.
+/// What comes before each script for Python. The user's folder must not hide the modules that those
+/// import.
 const PRELUDE: &str = concat!(
     "import sys; sys.path[:] = filter(None, sys.path)\n",
     include_str!("../../python/ganglab/_loader.py")
@@ -94,8 +97,9 @@ impl Definition {
         })
     }
 
-    /// The interpreter that the config or `GANGLAB_PYTHON` names, or else that of the active virtual or conda
-    /// environment, or else that of the one which holds ganglab, or else `python3`.
+    /// The interpreter that the config or `GANGLAB_PYTHON` names, or else that of the active
+    /// virtual or conda environment, or else that of the one which holds ganglab, or else
+    /// `python3`.
     pub(super) fn interpreter(&self, named: Option<&String>) -> Result<PathBuf> {
         if let Some(named) = named {
             return self.locate(named);
@@ -139,7 +143,8 @@ impl Definition {
     fn process(&self, program: &Path) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.folder);
-        // Python trusts cached bytecode even after an edit, if that kept the size and came within a second.
+        // Python trusts cached bytecode even after an edit, if that kept the size and came within a
+        // second.
         command.env("PYTHONDONTWRITEBYTECODE", "1");
         limit_threads(&mut command);
         command
@@ -175,7 +180,8 @@ impl Definition {
     }
 }
 
-/// There is a worker for each CPU already, so numerical libraries get one thread unless the user has said otherwise.
+/// There is a worker for each CPU already, so numerical libraries get one thread unless the user
+/// has said otherwise.
 fn limit_threads(command: &mut Command) {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     // The libraries fall back on this one, and a value for their own would override the user's.

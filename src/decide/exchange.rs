@@ -43,8 +43,8 @@ impl Protocol {
                 Self::Python => write!(line, " {offset} {width} {bcet} {wcet} {deadline} {period}"),
                 Self::Command => write!(
                     line,
-                    "{comma}{{\"offset\": {offset}, \"width\": {width}, \"bcet\": {bcet}, \"wcet\": {wcet}, \
-                     \"deadline\": {deadline}, \"period\": {period}}}"
+                    "{comma}{{\"offset\": {offset}, \"width\": {width}, \"bcet\": {bcet}, \
+                     \"wcet\": {wcet}, \"deadline\": {deadline}, \"period\": {period}}}"
                 ),
             };
         }
@@ -61,8 +61,8 @@ impl Protocol {
                 }
             };
             return Err(format!(
-                "it gave no answer within its timeout of {} s; raise `timeout` in its [custom] table, or \
-                 --timeout{advice}",
+                "it gave no answer within its timeout of {} s; raise `timeout` in its [custom] \
+                 table, or --timeout{advice}",
                 timeout.as_secs_f64()
             ));
         };
@@ -72,8 +72,8 @@ impl Protocol {
         match complaint(&line) {
             Some(message) if self == Self::Python => Err(message),
             _ => Err(format!(
-                "it printed `{}`, and must print schedulable, unschedulable or unknown; anything else belongs on \
-                 standard error",
+                "it printed `{}`, and must print schedulable, unschedulable or unknown; anything \
+                 else belongs on standard error",
                 shown(&line)
             )),
         }

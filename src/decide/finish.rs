@@ -1,8 +1,10 @@
-//! Finishes what the kernel leaves open: by a test's own steps, and then by those of the tests that it is related to.
+//! Finishes what the kernel leaves open: by a test's own steps, and then by those of the tests that
+//! it is related to.
 //!
-//! If test A covers test B, a proof under A is one under B, and a miss under B is one under A. So before an exact test
-//! says `unknown`, it takes the proving steps of all that cover it, and the refuting steps of all that it covers. It
-//! does so whether or not those were asked for, and so no verdict depends on the list of tests.
+//! If test A covers test B, a proof under A is one under B, and a miss under B is one under A. So
+//! before an exact test says `unknown`, it takes the proving steps of all that cover it, and the
+//! refuting steps of all that it covers. It does so whether or not those were asked for, and so no
+//! verdict depends on the list of tests.
 
 use super::finding::{Evidence, Finding};
 use super::options::Options;
@@ -19,7 +21,8 @@ const LIMITED: Method = Method::Exact(Scheduler::Limited);
 pub(crate) struct Finisher<'a> {
     set: &'a TaskSet,
     steps: OwnSteps<'a>,
-    /// For each sporadic test whose proofs were tried, the step that proves the problem, if any does.
+    /// For each sporadic test whose proofs were tried, the step that proves the problem, if any
+    /// does.
     sporadic_proofs: Vec<(Rule, Problem, Option<Reason>)>,
 }
 
@@ -59,8 +62,9 @@ impl<'a> Finisher<'a> {
 
     /// A proof under an exact test that covers `method`.
     ///
-    /// The bounds that those trust have been tried, and the screening has carried the WCET schedule of `limited`. That
-    /// leaves the exploration of sporadic tasks, and the later steps for plain Gang.
+    /// The bounds that those trust have been tried, and the screening has carried the WCET schedule
+    /// of `limited`. That leaves the exploration of sporadic tasks, and the later steps for plain
+    /// Gang.
     fn carried_proof(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
         let budget = self.steps.options.budget;
         let covers = |other: Method| other != method && other.implies(method);
@@ -95,11 +99,13 @@ impl<'a> Finisher<'a> {
         step
     }
 
-    /// A miss under an exact test that `method` covers. `optimal` is the last of the steps of `idling`.
+    /// A miss under an exact test that `method` covers. `optimal` is the last of the steps of
+    /// `idling`.
     fn carried_miss(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
         let covered = |other: Method| other != method && method.implies(other);
         if method == GANG {
-            // The screening has followed its WCET schedule. A distant miss of that needs no translation.
+            // The screening has followed its WCET schedule. A distant miss of that needs no
+            // translation.
             return Some(self.steps.decide(IDLING, problem))
                 .filter(|finding| finding.is(Verdict::Unschedulable));
         }
@@ -147,7 +153,8 @@ impl<'a> Finisher<'a> {
         }
     }
 
-    /// A miss under `gang` that takes an early finish. For `sporadic` it comes as a run, unless that is too long.
+    /// A miss under `gang` that takes an early finish. For `sporadic` it comes as a run, unless
+    /// that is too long.
     fn early_finish_miss(
         &mut self,
         method: Method,

@@ -1,10 +1,12 @@
-//! Finds a program as the user's shell would. The platform is a value, so that any one can test the rules of all.
+//! Finds a program as the user's shell would. The platform is a value, so that any one can test the
+//! rules of all.
 
 use std::path::{Path, PathBuf};
 
 /// What Windows starts without being told the ending.
 const WINDOWS_ENDINGS: [&str; 4] = ["exe", "com", "bat", "cmd"];
-/// Where Windows keeps a `python` and a `python3` that only open its store, unless Python was installed from there.
+/// Where Windows keeps a `python` and a `python3` that only open its store, unless Python was
+/// installed from there.
 const STORE_ALIASES: &str = "WindowsApps";
 
 pub(super) struct Lookup {
@@ -46,7 +48,8 @@ impl Lookup {
             .find(|path| path.is_file() || is_alias(path))
     }
 
-    /// A program on `PATH`. On Windows `python3` stands for any Python, since few installations have that name.
+    /// A program on `PATH`. On Windows `python3` stands for any Python, since few installations
+    /// have that name.
     pub fn program(&self, name: &str) -> Option<PathBuf> {
         match name {
             "python3" | "python" if self.is_windows => self.first_of(&[name, "python", "py"]),

@@ -1,11 +1,12 @@
 //! Tests by name, and their verdicts.
 //!
-//! `test` defines the built-in tests and what each implies, and `catalogue` puts users' own beside them.
-//! A test in Python or another language has a `definition`, and runs as a `program` in `worker` processes.
-//! Its lines are in `exchange`. A `session` counts a command's answers, and `commands` confirms those of a list.
-//! `watch` finds its files, for a fingerprint.
-//! A `suite` runs any list of those. It leaves to `batch` what the kernel can do for many sets at once,
-//! and the rest to `finish`, which takes each test's `own_steps`. `explain` adds the facts behind one `finding`.
+//! `test` defines the built-in tests and what each implies, and `catalogue` puts users' own beside
+//! them. A test in Python or another language has a `definition`, and runs as a `program` in
+//! `worker` processes. Its lines are in `exchange`. A `session` counts a command's answers, and
+//! `commands` confirms those of a list. `watch` finds its files, for a fingerprint. A `suite` runs
+//! any list of those. It leaves to `batch` what the kernel can do for many sets at once, and the
+//! rest to `finish`, which takes each test's `own_steps`. `explain` adds the facts behind one
+//! `finding`.
 
 mod batch;
 mod catalogue;

@@ -25,7 +25,8 @@ impl<'a> OwnSteps<'a> {
         }
     }
 
-    /// Under a periodic exact test, the problem must not be overloaded, nor proven by the quick bounds alone.
+    /// Under a periodic exact test, the problem must not be overloaded, nor proven by the quick
+    /// bounds alone.
     pub fn decide(&mut self, method: Method, problem: &Problem) -> Finding {
         // These have one WCET schedule, which decides them all.
         let method = match method {
@@ -152,7 +153,8 @@ impl<'a> OwnSteps<'a> {
                 return at_wcet;
             }
         }
-        // With nothing to spend, the later steps would only follow the envelope that the kernel has already tried.
+        // With nothing to spend, the later steps would only follow the envelope that the kernel has
+        // already tried.
         if budget.scenarios == 0 && budget.states == 0 && problem.processors <= ENVELOPE_PROCESSORS
         {
             return Decision::UNKNOWN.into();

@@ -1,7 +1,8 @@
 //! A test that runs in processes of its own, one for each thread that asks.
 //!
-//! A Python worker is ganglab's own, answers each set once, and is kept for the whole run. The verdicts of a command
-//! must not be printed or stored before [`Program::confirm`] has ended the process that gave them.
+//! A Python worker is ganglab's own, answers each set once, and is kept for the whole run. The
+//! verdicts of a command must not be printed or stored before [`Program::confirm`] has ended the
+//! process that gave them.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -19,7 +20,8 @@ use crate::model::{TaskSet, Verdict};
 
 /// The most requests that are kept to find out whether a command writes a file.
 const REMEMBERED: usize = 4096;
-/// The pauses before each try at that. The second outlasts the coarsest time stamps of a file system.
+/// The pauses before each try at that. The second outlasts the coarsest time stamps of a file
+/// system.
 const PAUSES: [Duration; 2] = [Duration::ZERO, Duration::from_secs(2)];
 
 /// Whose verdicts are meant.
@@ -96,7 +98,8 @@ impl Program {
         }
     }
 
-    /// Those of the code as it is now, which from here on must not change. This may load a Python test.
+    /// Those of the code as it is now, which from here on must not change. This may load a Python
+    /// test.
     pub(super) fn fingerprints(&self) -> Result<Fingerprints> {
         let mut watch = Watch::new(&self.definition)?;
         watch.add_modules(&self.definition)?;
@@ -271,7 +274,8 @@ impl Program {
         meant.all(|(_, session)| session.is_ripe(sessions.end_cost))
     }
 
-    /// Makes sure that each verdict which these threads have had belongs to its set, and to the code as it was.
+    /// Makes sure that each verdict which these threads have had belongs to its set, and to the
+    /// code as it was.
     pub(super) fn confirm(&self, name: &str, askers: Askers) -> Outcome<()> {
         let began = Instant::now();
         // All are closed before any is waited for, so that they end side by side.

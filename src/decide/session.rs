@@ -1,11 +1,13 @@
 //! One process of a user's command, and the evidence that each of its answers belongs to its set.
 //!
-//! An answer does not name its set, so a line too many or too few shifts all later verdicts. Two rules find that:
+//! An answer does not name its set, so a line too many or too few shifts all later verdicts. Two
+//! rules find that:
 //!
-//! - A set is sent only after the one before it was answered, and no further line is waiting. So a line that is
-//!   left out ends in a timeout, before any later line can take its place.
-//! - A line too many may come at any time, and pass for the next answer. The command then stays an answer behind,
-//!   which shows when its input is closed and its output is read to the end. Until then its verdicts are unconfirmed.
+//! - A set is sent only after the one before it was answered, and no further line is waiting. So a
+//!   line that is left out ends in a timeout, before any later line can take its place.
+//! - A line too many may come at any time, and pass for the next answer. The command then stays an
+//!   answer behind, which shows when its input is closed and its output is read to the end. Until
+//!   then its verdicts are unconfirmed.
 //!
 //! One fault escapes both: a late line too many, and after it a line too few from the same process.
 
@@ -18,13 +20,15 @@ use crate::model::Verdict;
 
 /// A process runs for at least this long before it is ended to confirm its verdicts.
 const LEAST_AGE: Duration = Duration::from_secs(1);
-/// It also runs for this many times what it takes to end and start one, which bounds the share of that in a run.
+/// It also runs for this many times what it takes to end and start one, which bounds the share of
+/// that in a run.
 const AGE_OVER_COST: u32 = 10;
 /// After an answer, a second line is awaited for this part of the time that the answer took.
 const ANSWER_OVER_LINGER: u32 = 20;
 /// That is enough for a line that is printed straight after another.
 const LONGEST_LINGER: Duration = Duration::from_millis(2);
-/// The nth answer gets an nth of this at least. The fewer the sets, the likelier it is that two slips cancel out.
+/// The nth answer gets an nth of this at least. The fewer the sets, the likelier it is that two
+/// slips cancel out.
 const FIRST_LINGER: Duration = Duration::from_millis(15);
 /// The system rounds a shorter wait up to about this, which would slow a quick command down.
 const SHORTEST_LINGER: Duration = Duration::from_micros(50);
@@ -117,13 +121,18 @@ impl Closed {
         for _ in 0..MOST_PARTING_LINES {
             match self.next_line(name) {
                 Some(line) if named_verdict(&line).is_some() => {
-                    return Err("it printed more than one line for a set, so its verdicts may belong to other sets. \
-                                A command must print exactly one line for each line that it reads"
-                        .into())
+                    return Err(
+                        "it printed more than one line for a set, so its verdicts may belong to \
+                         other sets. A command must print exactly one line for each line that it \
+                         reads"
+                            .into(),
+                    )
                 }
                 Some(_) => {}
                 None if self.worker.was_stopped() => {
-                    return Err("a signal ended its process before its answers could be counted".into())
+                    return Err(
+                        "a signal ended its process before its answers could be counted".into(),
+                    )
                 }
                 None => return Ok(()),
             }
@@ -131,7 +140,8 @@ impl Closed {
         Err("it keeps printing after the end of its input".into())
     }
 
-    /// `None` once no answer can come: the output or the command has ended, or the time for an answer is over.
+    /// `None` once no answer can come: the output or the command has ended, or the time for an
+    /// answer is over.
     fn next_line(&mut self, name: &str) -> Option<String> {
         let mut waited = Duration::ZERO;
         while waited < self.timeout {
@@ -146,8 +156,8 @@ impl Closed {
             if (waited..waited + GRACE).contains(&TELL_AFTER) {
                 let _ = writeln!(
                     std::io::stderr(),
-                    "warning: the test `{name}` has not exited at the end of its input, so its verdicts are used \
-                     only after its timeout of {} s",
+                    "warning: the test `{name}` has not exited at the end of its input, so its \
+                     verdicts are used only after its timeout of {} s",
                     self.timeout.as_secs_f64()
                 );
             }

@@ -51,7 +51,8 @@ impl Suite {
         self.built_in.len() < self.tests.len()
     }
 
-    /// Puts the verdicts of users' tests among the results of the built-in ones, set by set and test by test.
+    /// Puts the verdicts of users' tests among the results of the built-in ones, set by set and
+    /// test by test.
     fn complete<T>(
         &self,
         sets: &[&TaskSet],
@@ -86,7 +87,8 @@ impl Suite {
         Ok(cells.filter_map(result).collect())
     }
 
-    /// What is quickest for many sets at once, set by set and test by test. `None` needs [`Self::finish`].
+    /// What is quickest for many sets at once, set by set and test by test. `None` needs
+    /// [`Self::finish`].
     pub fn screen(
         &self,
         sets: &[&TaskSet],

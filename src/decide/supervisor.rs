@@ -5,8 +5,9 @@ use std::process::{Child, Command};
 
 pub(super) use platform::Supervisor;
 
-/// A shell leads the worker's process group, waits on a pipe from here, and kills the group when that closes. Its
-/// script is fixed: it sees nothing of the user's command. The group also keeps Ctrl-C from reaching the worker.
+/// A shell leads the worker's process group, waits on a pipe from here, and kills the group when
+/// that closes. Its script is fixed: it sees nothing of the user's command. The group also keeps
+/// Ctrl-C from reaching the worker.
 #[cfg(unix)]
 mod platform {
     use std::os::unix::process::CommandExt;
@@ -20,7 +21,8 @@ mod platform {
     pub struct Supervisor(Option<Child>);
 
     impl Supervisor {
-        /// On a system without a shell, a worker still sees its input end, once it has answered the set that it is at.
+        /// On a system without a shell, a worker still sees its input end, once it has answered the
+        /// set that it is at.
         pub fn spawn(command: &mut Command) -> io::Result<(Self, Child)> {
             let start = |shell: &str| {
                 let mut shell = Command::new(shell);

@@ -31,7 +31,8 @@ impl Method {
             .chain([Self::Optimal])
     }
 
-    /// The implications between the exact tests stand here, and those of an analytical test in its entry of [`BOUNDS`].
+    /// The implications between the exact tests stand here, and those of an analytical test in its
+    /// entry of [`BOUNDS`].
     pub fn description(self) -> Description {
         const PAPER: &str = "Goossens and Berten (arXiv 1006.2617); checked against the paper";
         let (name, covers, about, source): (_, &[&str], _, _) = match self {
@@ -104,8 +105,8 @@ impl Method {
         Self::all().find(|method| method.description().name == name)
     }
 
-    /// The positions in [`BOUNDS`] of the bounds whose word this method takes on a problem: itself, and the proven ones
-    /// that cover it.
+    /// The positions in [`BOUNDS`] of the bounds whose word this method takes on a problem: itself,
+    /// and the proven ones that cover it.
     pub fn trusted_bounds(self, problem: &Problem) -> impl Iterator<Item = usize> + '_ {
         (0..BOUNDS.len()).filter(move |&position| {
             let bound = &BOUNDS[position];
@@ -165,7 +166,8 @@ impl Test {
         }
     }
 
-    /// Whether it is exact. The others are `optimal` and the sufficient tests, which never answer `unschedulable`.
+    /// Whether it is exact. The others are `optimal` and the sufficient tests, which never answer
+    /// `unschedulable`.
     pub fn is_exact(self) -> bool {
         self.method.family() == Family::Exact
     }

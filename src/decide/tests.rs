@@ -126,8 +126,9 @@ fn kernels_agree_at_and_beyond_the_range_of_a_lane() {
     let small = cases("range", 1200, 6, &SHORT);
     for mode in [Mode::Skip, Mode::Stop, Mode::Envelope] {
         let expected = expected(&small, mode);
-        // The longest time lands just within a lane, just beyond it, or near the limit of the model.
-        // A shift of one tick removes the common factor, which would bring the times back into a lane.
+        // The longest time lands just within a lane, just beyond it, or near the limit of the
+        // model. A shift of one tick removes the common factor, which would bring the times back
+        // into a lane.
         for (longest, extra, shift) in [
             (1 << 30, 0, 0),
             ((1 << 30) - 1, 0, 1),
@@ -185,7 +186,8 @@ fn one_tick_too_much_is_seen_at_the_limit_of_a_lane() {
             .iter()
             .flat_map(|order| sets.clone().map(|set| (set, order.parse().unwrap())))
             .collect();
-        // Under EDF the extra tick takes four periods to use up the offset, which the largest period does not leave room for.
+        // Under EDF the extra tick takes four periods to use up the offset, which the largest
+        // period does not leave room for.
         let count = if period == MAX_TIME { 2 } else { 4 };
         assert_kernels_give(
             &cases[..count],
@@ -383,7 +385,8 @@ fn a_feasible_schedule_repeats_from_the_settle_time_with_the_hyperperiod() {
     assert!(feasible > 1000);
 }
 
-/// Sets that pass at WCET and that the plain envelope cannot prove, where the later steps earn their keep.
+/// Sets that pass at WCET and that the plain envelope cannot prove, where the later steps earn
+/// their keep.
 fn hard_cases(name: &str, count: usize) -> Vec<(TaskSet, Priority)> {
     let random = &mut reference::random(name);
     let draw = |random: &mut Random| {
@@ -546,7 +549,8 @@ fn the_envelope_is_the_same_on_platforms_too_large_for_a_lane() {
     }
 }
 
-/// `decide` answers one of these tests from another, so the relations are checked on the references alone.
+/// `decide` answers one of these tests from another, so the relations are checked on the references
+/// alone.
 #[test]
 fn the_invariants_of_the_model_hold() {
     let (mut only_gang, mut only_idling) = (0, 0);
@@ -668,7 +672,8 @@ fn a_hyperperiod_that_overflows_gives_a_sound_verdict_or_unknown() {
         ..Options::default()
     };
     for test in ["idling/rm", "limited/edf", "gang/rm"] {
-        // Light enough for the bound; overloaded; a miss at once; and a miss only when the releases have drifted together.
+        // Light enough for the bound; overloaded; a miss at once; and a miss only when the releases
+        // have drifted together.
         let verdicts = decide(
             &[at(5, 100), at(30, 100), at(24, 23), at(20, 21)],
             &[test.parse().unwrap()],

@@ -15,7 +15,8 @@ const LINE: u64 = 1 << 20;
 const TAIL: usize = 20;
 /// How long a worker whose pipes have closed gets to end by itself.
 pub(super) const GRACE: Duration = Duration::from_millis(500);
-/// A wait for an answer is cut into at least this many steps, of at most this length. A suspension uses up only one.
+/// A wait for an answer is cut into at least this many steps, of at most this length. A suspension
+/// uses up only one.
 const FEWEST_STEPS: u32 = 20;
 const LONGEST_STEP: Duration = Duration::from_millis(100);
 
@@ -23,7 +24,8 @@ pub(super) struct Worker {
     child: Child,
     _supervisor: Supervisor,
     requests: Option<Sender<String>>,
-    /// Lines that were read together come together, so that a line too many shows with the one before it.
+    /// Lines that were read together come together, so that a line too many shows with the one
+    /// before it.
     answers: Receiver<Vec<String>>,
     unread: VecDeque<String>,
     tail: Arc<Mutex<VecDeque<String>>>,
@@ -70,7 +72,8 @@ impl Worker {
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
         let (supervisor, mut child) = Supervisor::spawn(&mut command)?;
-        // Each pipe has a thread, so that a worker that stops reading or never stops printing cannot block this one.
+        // Each pipe has a thread, so that a worker that stops reading or never stops printing
+        // cannot block this one.
         let ((requests, queued), (answered, answers), mut input) =
             (channel::<String>(), channel(), child.stdin.take());
         std::thread::spawn(move || {
@@ -182,7 +185,8 @@ impl Worker {
         self.unread.pop_front().ok_or(RecvTimeoutError::Timeout)
     }
 
-    /// Waits in steps and counts those, not the clock, so that a suspension of any length costs one step.
+    /// Waits in steps and counts those, not the clock, so that a suspension of any length costs one
+    /// step.
     fn receive(&mut self, patience: Duration) -> Result<String, RecvTimeoutError> {
         let step = LONGEST_STEP.min(patience / FEWEST_STEPS);
         let mut waited = Duration::ZERO;

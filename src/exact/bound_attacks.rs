@@ -1,7 +1,7 @@
 //! Each analytical test against the exact tests, with every bound and shortcut switched off.
 //!
-//! Tiny sets hide faults. These have periods in the hundreds, very wide and very narrow tasks together, and wcets
-//! that are as large as the test under attack allows.
+//! Tiny sets hide faults. These have periods in the hundreds, very wide and very narrow tasks
+//! together, and wcets that are as large as the test under attack allows.
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use super::sporadic;
@@ -10,8 +10,9 @@ use crate::generate::{between, Random};
 use crate::model::{Budget, Priority, Problem, Quota, Rule, Task, TaskSet, Time, Verdict};
 use crate::reference::{self, pick};
 
-/// The width, wcet and period of tasks that miss under EDF on 12 processors, although the unguarded rule of
-/// `dong-liu` accepts them. Such sets are too rare to draw, so half of the attacks start near this one.
+/// The width, wcet and period of tasks that miss under EDF on 12 processors, although the unguarded
+/// rule of `dong-liu` accepts them. Such sets are too rare to draw, so half of the attacks start
+/// near this one.
 const NEAR_A_FLAW: [(u32, Time, Time); 4] =
     [(9, 47, 133), (1, 58, 103), (1, 33, 133), (3, 76, 129)];
 const BUDGET: Budget = Budget {

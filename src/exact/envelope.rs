@@ -1,21 +1,24 @@
-//! The envelope of a periodic schedule: bounds on the work left of each job that hold in every scenario.
+//! The envelope of a periodic schedule: bounds on the work left of each job that hold in every
+//! scenario.
 //!
-//! Each job has bounds lo ≤ hi, which start at its bcet and its wcet. A walk finds for each job whether it *may* run, in
-//! some scenario, and whether it *must*, in all in which it is unfinished. Then lo falls if it may, and hi if it must.
+//! Each job has bounds lo ≤ hi, which start at its bcet and its wcet. A walk finds for each job
+//! whether it *may* run, in some scenario, and whether it *must*, in all in which it is unfinished.
+//! Then lo falls if it may, and hi if it must.
 //!
 //! # Proof
 //!
-//! Let the bounds hold at the start of a tick. A job with lo > 0 is unfinished in every scenario, and one with hi = 0 in
-//! none. Under plain Gang, [`FreeCounts`] then holds the processors that are free when the real walk reaches each job.
-//! Under `limited`, a job runs just if it fits beside all unfinished jobs above it. Their widths total at least those
-//! with lo > 0, and at most those with hi > 0.
+//! Let the bounds hold at the start of a tick. A job with lo > 0 is unfinished in every scenario,
+//! and one with hi = 0 in none. Under plain Gang, [`FreeCounts`] then holds the processors that are
+//! free when the real walk reaches each job. Under `limited`, a job runs just if it fits beside all
+//! unfinished jobs above it. Their widths total at least those with lo > 0, and at most those with
+//! hi > 0.
 //!
-//! So a job that runs is one that may, and its lo falls as its work does. A job whose hi falls either runs or is done.
-//! The bounds hold after the tick too. The walk looks only at which bounds are 0, so it stays the same until a bound
-//! reaches 0, a job is released or one is due.
+//! So a job that runs is one that may, and its lo falls as its work does. A job whose hi falls
+//! either runs or is done. The bounds hold after the tick too. The walk looks only at which bounds
+//! are 0, so it stays the same until a bound reaches 0, a job is released or one is due.
 //!
-//! A job is dropped at its deadline. So the bounds hold in each scenario up to its first miss, and the job that misses
-//! there is a suspect. With no suspect, no scenario misses.
+//! A job is dropped at its deadline. So the bounds hold in each scenario up to its first miss, and
+//! the job that misses there is a suspect. With no suspect, no scenario misses.
 
 use super::free_counts::{Chance, FreeCounts};
 use crate::model::{Problem, Rule, Time};
@@ -54,7 +57,8 @@ impl<'a> Envelope<'a> {
         }
     }
 
-    /// At `start`, where any work may be left that can still meet its deadline. Every task has released before then.
+    /// At `start`, where any work may be left that can still meet its deadline. Every task has
+    /// released before then.
     pub fn of_any_state(problem: &'a Problem, rule: Rule, start: Time) -> Self {
         let mut envelope = Self {
             releases: Releases::at(problem, start),
@@ -77,7 +81,8 @@ impl<'a> Envelope<'a> {
         [&self.hi[..], &self.lo[..]].concat()
     }
 
-    /// Runs on to `end`, or for `events` events if that is sooner. A job that may miss is dropped at its deadline.
+    /// Runs on to `end`, or for `events` events if that is sooner. A job that may miss is dropped
+    /// at its deadline.
     pub fn advance(&mut self, end: Time, events: usize, suspects: &mut Vec<Suspect>) {
         let Self {
             problem,

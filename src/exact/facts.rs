@@ -10,7 +10,8 @@ use crate::simulate::{Cycle, JobId};
 pub(crate) enum Facts {
     /// The test does not follow the schedule.
     None,
-    /// `responses` has those of the tasks that stay above every miss, where their own schedule can be finished.
+    /// `responses` has those of the tasks that stay above every miss, where their own schedule can
+    /// be finished.
     Misses {
         job: JobId,
         time: Time,
@@ -21,7 +22,8 @@ pub(crate) enum Facts {
         responses: Vec<Time>,
         cycle: Option<Cycle>,
     },
-    /// The budget ran out at this instant, with no miss so far. `responses` has those of the highest tasks, if any.
+    /// The budget ran out at this instant, with no miss so far. `responses` has those of the
+    /// highest tasks, if any.
     Unfinished {
         reached: Time,
         overloaded: bool,
@@ -32,8 +34,9 @@ pub(crate) enum Facts {
 impl Facts {
     /// The facts of many problems under one rule.
     ///
-    /// Under fixed priorities the schedule of the highest tasks does not depend on the rest. So where a run
-    /// misses or does not end, fewer tasks are followed again, until their schedule repeats.
+    /// Under fixed priorities the schedule of the highest tasks does not depend on the rest. So
+    /// where a run misses or does not end, fewer tasks are followed again, until their schedule
+    /// repeats.
     pub fn of(problems: &[&Problem], rule: Rule, kernel: Kernel, jobs: u64) -> Vec<Self> {
         // Work beyond a deadline comes after the first miss.
         let trim = |task: &Task| Task {
@@ -66,7 +69,8 @@ impl Facts {
         facts
     }
 
-    /// Takes in the outcome for the first `count` tasks, and returns how many are worth following next.
+    /// Takes in the outcome for the first `count` tasks, and returns how many are worth following
+    /// next.
     fn learn(&mut self, problem: &Problem, rule: Rule, count: usize, outcome: Outcome) -> usize {
         match outcome {
             Outcome::Pass(cycle, worst) => {

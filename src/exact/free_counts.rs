@@ -1,7 +1,8 @@
 //! The set of processor counts that may be free at one point of the walk.
 //!
-//! It holds the count of every scenario, by induction along the walk. At the top that is m. An unfinished job of width v
-//! turns a count f into f − v if f ≥ v, and leaves it otherwise. A job that may be done can also leave any count as it is.
+//! It holds the count of every scenario, by induction along the walk. At the top that is m. An
+//! unfinished job of width v turns a count f into f − v if f ≥ v, and leaves it otherwise. A job
+//! that may be done can also leave any count as it is.
 
 /// Whether a job runs in some scenario, and whether it runs in all in which it is unfinished.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

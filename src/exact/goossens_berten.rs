@@ -2,17 +2,17 @@
 //! real-time tasks" (arXiv 1006.2617).
 //!
 //! **Theorem.** Take periodic tasks with D ≤ T in a fixed priority order, under a predictable Gang
-//! scheduler: one under which no job ends later because another ends early. Let P be the least common
-//! multiple of the periods, S_1 = O_1, and S_i the first release of task i at or after S_(i−1). The
-//! tasks are schedulable if and only if, with every job at its wcet,
+//! scheduler: one under which no job ends later because another ends early. Let P be the least
+//! common multiple of the periods, S_1 = O_1, and S_i the first release of task i at or after
+//! S_(i−1). The tasks are schedulable if and only if, with every job at its wcet,
 //!
 //! 1. no deadline up to and including S_n + P is missed, and
 //! 2. every task has the same work left at S_n + P as at S_n.
 //!
 //! [`follow`] is that test for one set, and [`decide_all`] runs it fast for many, on the vector
-//! [`kernel`](super::kernel). Both learn from a [`CycleDetector`] at which instants to compare the work
-//! left. It also ends a schedule that repeats sooner, and extends the test to EDF, which the theorem
-//! does not cover.
+//! [`kernel`](super::kernel). Both learn from a [`CycleDetector`] at which instants to compare the
+//! work left. It also ends a schedule that repeats sooner, and extends the test to EDF, which the
+//! theorem does not cover.
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::unproven_range;
@@ -22,7 +22,8 @@ use crate::simulate::{CycleDetector, End, JobId, PeriodicSchedule};
 /// What the test finds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum AtWcet {
-    /// Response-time bounds cover every task, so there was nothing to follow. They hold in every scenario.
+    /// Response-time bounds cover every task, so there was nothing to follow. They hold in every
+    /// scenario.
     Bounded,
     Meets,
     Misses,
@@ -35,7 +36,8 @@ impl AtWcet {
     }
 }
 
-/// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses: then it gives the late job.
+/// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses: then it gives
+/// the late job.
 pub(crate) fn follow(
     problem: &Problem,
     schedule: &mut PeriodicSchedule<'_>,
@@ -52,8 +54,8 @@ pub(crate) fn follow(
 
 /// The test for many problems, none of them overloaded, in one mode of the kernel.
 ///
-/// A task never delays one above it. So the lowest tasks are left out if a bound shows that they meet
-/// their deadlines, and the rest are followed over their own, shorter hyperperiod.
+/// A task never delays one above it. So the lowest tasks are left out if a bound shows that they
+/// meet their deadlines, and the rest are followed over their own, shorter hyperperiod.
 pub(crate) fn decide_all(
     problems: &[&Problem],
     mode: Mode,

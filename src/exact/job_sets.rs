@@ -1,8 +1,9 @@
 //! Verdicts for a finite job set, by the same steps as for tasks.
 //!
-//! Under plain Gang the set is cut at each instant at which every earlier job is due, or is shown by the envelope to be
-//! done. Up to the first miss of a scenario, nothing is left over at a cut. So that miss is also one of its part alone,
-//! and the set is safe if each part is. Each is decided with the whole budget, and a miss is replayed on the whole set.
+//! Under plain Gang the set is cut at each instant at which every earlier job is due, or is shown
+//! by the envelope to be done. Up to the first miss of a scenario, nothing is left over at a cut.
+//! So that miss is also one of its part alone, and the set is safe if each part is. Each is decided
+//! with the whole budget, and a miss is replayed on the whole set.
 
 use std::cmp::Reverse;
 
@@ -102,7 +103,8 @@ struct Part {
 }
 
 impl Part {
-    /// The parts that have a suspect. Where the envelope runs out of budget, every job that is left is one.
+    /// The parts that have a suspect. Where the envelope runs out of budget, every job that is left
+    /// is one.
     fn cut(jobs: &[Job], processors: u32, budget: Budget) -> Vec<Self> {
         let (mut done, mut excess): (Vec<Time>, Vec<Time>) =
             jobs.iter().map(|job| (job.deadline, job.wcet)).unzip();
@@ -200,8 +202,9 @@ impl Part {
         actual
     }
 
-    /// A suspect and the jobs above it that are released before its deadline and that `ends` has running after `start`.
-    /// `start` is as early as the lead asks, and then as much earlier as it takes for none of those to be under way, if that is near.
+    /// A suspect and the jobs above it that are released before its deadline and that `ends` has
+    /// running after `start`. `start` is as early as the lead asks, and then as much earlier as it
+    /// takes for none of those to be under way, if that is near.
     fn around(
         &self,
         suspect: usize,
@@ -242,8 +245,9 @@ impl Suspects for Part {
 
     fn envelope_windows(&self, suspect: usize, lead: Time) -> Option<Vec<Vec<Job>>> {
         let (start, above) = self.around(suspect, lead, &self.done, lead as usize + 1)?;
-        // A job that is under way has no more work left than time until `done`, if that is by the suspect's deadline.
-        // Otherwise that much work still lasts to the suspect's deadline, so the cut changes nothing before it.
+        // A job that is under way has no more work left than time until `done`, if that is by the
+        // suspect's deadline. Otherwise that much work still lasts to the suspect's deadline, so
+        // the cut changes nothing before it.
         let job = |index: usize| match (Job {
             deadline: self.done[index],
             ..self.jobs[index]
@@ -260,7 +264,8 @@ impl Suspects for Part {
     }
 
     fn wcet_window(&self, suspect: usize, lead: Time) -> Option<Window> {
-        // A job that is still under way at the start is taken whole. That may mislead, but every find is replayed.
+        // A job that is still under way at the start is taken whole. That may mislead, but every
+        // find is replayed.
         let (_, above) = self.around(suspect, lead, &self.finish, 32)?;
         let ids = above
             .iter()

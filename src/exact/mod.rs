@@ -1,9 +1,10 @@
 //! The exact tests.
 //!
-//! Start with `goossens_berten`, the paper's test for the predictable schedulers, which `kernel` runs
-//! fast. `gang` has the further steps that plain Gang needs, and `job_sets` takes the same steps for a
-//! finite list of jobs. `phases` finds misses where a hyperperiod is too long to follow, and `sporadic` is
-//! for releases that are not periodic. A miss counts only as a `scenario` or a `run` that has been replayed.
+//! Start with `goossens_berten`, the paper's test for the predictable schedulers, which `kernel`
+//! runs fast. `gang` has the further steps that plain Gang needs, and `job_sets` takes the same
+//! steps for a finite list of jobs. `phases` finds misses where a hyperperiod is too long to
+//! follow, and `sporadic` is for releases that are not periodic. A miss counts only as a `scenario`
+//! or a `run` that has been replayed.
 
 mod bits;
 mod envelope;

@@ -1,10 +1,11 @@
 //! A miss of the WCET schedule, where the hyperperiod is too long to follow.
 //!
-//! With unrelated periods nearly every phasing of the tasks occurs at some instant. So a search proposes
-//! a phasing in which a job misses, and the Chinese remainder theorem gives its instant. The work left
-//! there is not known. An envelope therefore starts some time before from any work at all, and the miss
-//! counts only if the job is late in all that the envelope holds. That assumes only that no other job
-//! misses, which would refute the set as well. Under fixed priorities the envelope closes within Σ T.
+//! With unrelated periods nearly every phasing of the tasks occurs at some instant. So a search
+//! proposes a phasing in which a job misses, and the Chinese remainder theorem gives its instant.
+//! The work left there is not known. An envelope therefore starts some time before from any work at
+//! all, and the miss counts only if the job is late in all that the envelope holds. That assumes
+//! only that no other job misses, which would refute the set as well. Under fixed priorities the
+//! envelope closes within Σ T.
 
 use std::ops::Range;
 

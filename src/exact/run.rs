@@ -17,7 +17,8 @@ impl MissingRun {
     /// The most jobs that are cut from a periodic schedule.
     const MOST_JOBS: u64 = 200_000;
 
-    /// Runs jobs, with tasks by position, on the plain simulator. `None` unless the tasks allow them and one misses.
+    /// Runs jobs, with tasks by position, on the plain simulator. `None` unless the tasks allow
+    /// them and one misses.
     pub fn replay(problem: &Problem, rule: Rule, mut jobs: Vec<(JobId, Time)>) -> Option<Self> {
         let tasks = &problem.tasks;
         jobs.sort_unstable();
@@ -53,7 +54,8 @@ impl MissingRun {
         Some(Self { jobs, late })
     }
 
-    /// The periodic jobs from `start`, where nothing is left over, up to the deadline of the late one of a scenario.
+    /// The periodic jobs from `start`, where nothing is left over, up to the deadline of the late
+    /// one of a scenario.
     pub fn of_periodic(
         problem: &Problem,
         rule: Rule,
@@ -82,7 +84,8 @@ impl MissingRun {
         Self::replay(problem, rule, jobs.map(|id| (id, actual(id))).collect())
     }
 
-    /// The periodic jobs of a scenario, from the last instant before it at which nothing is left over.
+    /// The periodic jobs of a scenario, from the last instant before it at which nothing is left
+    /// over.
     pub fn of_scenario(problem: &Problem, rule: Rule, scenario: &Scenario) -> Option<Self> {
         Self::of_periodic(problem, rule, scenario.last_idle(problem, rule), scenario)
     }

@@ -35,15 +35,17 @@ pub(super) fn assemble(
     let highest = hints.highest.unwrap_or(raw.highest);
     if raw.sets.iter().any(|set| !set.priorities.is_empty()) {
         warnings.push(format!(
-            "{file} gives priorities, and the {} number is taken as the highest; --highest-priority changes that",
+            "{file} gives priorities, and the {} number is taken as the highest; \
+             --highest-priority changes that",
             highest.name()
         ));
     }
     let is_sporadic = raw.sporadic_at.is_some() && !raw.jobs;
     if let Some(line) = raw.sporadic_at.filter(|_| is_sporadic) {
         warnings.push(format!(
-            "{file}, line {line}: the tasks are sporadic. The tests `sporadic/*` and the analytical ones take them so. \
-             The other exact tests take them as strictly periodic, so what they accept may still miss"
+            "{file}, line {line}: the tasks are sporadic. The tests `sporadic/*` and the \
+             analytical ones take them so. The other exact tests take them as strictly periodic, \
+             so what they accept may still miss"
         ));
     }
     let mut counts = raw
@@ -53,14 +55,15 @@ pub(super) fn assemble(
     if let Some((own, asked)) = counts.find(|(own, asked)| own != asked && !hints.overrides_quietly)
     {
         warnings.push(format!(
-            "{file}: -m {asked} overrides the file's processor count of {own}. If that is what each task needs, call \
-             its column `width`"
+            "{file}: -m {asked} overrides the file's processor count of {own}. If that is what \
+             each task needs, call its column `width`"
         ));
     }
     let mut rows = raw.sets.iter().flat_map(|set| &set.rows);
     if let Some(row) = rows.find(|row| row.get(Field::Bcet).is_some_and(|bcet| bcet.digits == 0)) {
         warnings.push(format!(
-            "{file}, line {}: a least cost of 0 is read as one tick, the shortest execution in the model",
+            "{file}, line {}: a least cost of 0 is read as one tick, the shortest execution in \
+             the model",
             row.line
         ));
     }
@@ -113,8 +116,8 @@ fn check_precision(sets: &[RawSet], file: &str) -> Result<()> {
             file,
             line,
             format!(
-                "a time has so many decimal places that its set is beyond the limit of 10^18 ticks. To decide the set \
-                 with its times rounded, pass --tick {tick}"
+                "a time has so many decimal places that its set is beyond the limit of 10^18 \
+                 ticks. To decide the set with its times rounded, pass --tick {tick}"
             ),
         ));
     }
@@ -209,8 +212,8 @@ fn entry<Item, Set>(
     {
         return Err(at(
             row,
-            "the priority is missing; give every row of the set one. To decide the set on the assumption that its rows \
-             are in priority order, pass --ignore priority"
+            "the priority is missing; give every row of the set one. To decide the set on the \
+             assumption that its rows are in priority order, pass --ignore priority"
                 .into(),
         ));
     }

@@ -43,7 +43,8 @@ pub(crate) fn write_atomically_with(
     // If anything fails, dropping the temporary path removes the file.
     let (file, mut temporary) = file.into_parts();
     close(file).map_err(failed)?;
-    // Unlike `TempPath::persist`, this can replace a file that another run of ganglab is reading on Windows.
+    // Unlike `TempPath::persist`, this can replace a file that another run of ganglab is reading on
+    // Windows.
     match patiently(|| std::fs::rename(&temporary, path), is_held_open) {
         Ok(()) => {
             temporary.disable_cleanup(true);
@@ -58,7 +59,8 @@ pub(crate) fn write_atomically_with(
     }
 }
 
-/// Whether Windows refuses because another program, such as a spreadsheet or a virus scanner, has the file open.
+/// Whether Windows refuses because another program, such as a spreadsheet or a virus scanner, has
+/// the file open.
 fn is_held_open(error: &std::io::Error) -> bool {
     const ACCESS_DENIED: i32 = 5;
     const SHARING_VIOLATION: i32 = 32;
@@ -83,7 +85,8 @@ fn patiently<T>(
     }
 }
 
-/// Reads a file that another node may replace meanwhile. NFS then fails with ESTALE, and opening it anew succeeds.
+/// Reads a file that another node may replace meanwhile. NFS then fails with ESTALE, and opening it
+/// anew succeeds.
 pub(crate) fn read_shared(path: &Path) -> std::io::Result<Vec<u8>> {
     patiently(
         || std::fs::read(path),
@@ -109,8 +112,8 @@ pub(crate) fn keep_copy(folder: &Path, name: &str) -> Result<PathBuf> {
     write_atomically(&path, &content, false).map(|()| path)
 }
 
-/// Saves some files beside whatever a folder holds, and never over it: if a name is taken by other content, the
-/// stem of all gets a number. Returns the stem that was used.
+/// Saves some files beside whatever a folder holds, and never over it: if a name is taken by other
+/// content, the stem of all gets a number. Returns the stem that was used.
 pub(crate) fn save_beside(
     folder: &Path,
     stem: &str,

@@ -6,8 +6,8 @@ use super::hints::Hints;
 use super::names::{Column, Name};
 use super::wording::{has_any, Direction};
 
-pub(super) const ASK_DIRECTION: &str =
-    "say which number is the highest priority with --highest-priority smallest or --highest-priority largest";
+pub(super) const ASK_DIRECTION: &str = "say which number is the highest priority with \
+                                        --highest-priority smallest or --highest-priority largest";
 
 /// A header that has been understood.
 #[derive(Debug, Clone)]
@@ -147,7 +147,8 @@ impl Header {
         let ambiguous = |cell: &str, meanings: &str, assumption: &str| {
             let advice = self.advice_to_ignore(cell, assumption);
             Err(format!(
-                "the column `{cell}` is ambiguous: it could be {meanings}. Name the columns with --columns. {advice}"
+                "the column `{cell}` is ambiguous: it could be {meanings}. Name the columns with \
+                 --columns. {advice}"
             ))
         };
         for (position, (cell, name)) in self.read().enumerate() {
@@ -184,7 +185,10 @@ impl Header {
                     dropped,
                     &format!("`{kept}` gives the {} of every row", name.own),
                 );
-                return Err(format!("the columns `{twin}` and `{cell}` mean the same; merge them into one. {advice}"));
+                return Err(format!(
+                    "the columns `{twin}` and `{cell}` mean the same; merge them into one. \
+                     {advice}"
+                ));
             }
         }
         let is_limit = |name: &Name| {
@@ -258,12 +262,15 @@ impl Header {
         } else {
             ["wcet", "period"]
         };
-        required.iter().find(|name| !self.has(name)).map_or(Ok(()), |missing| {
-            Err(format!(
-                "the header has no `{missing}` column; tasks need wcet and period, and jobs need release, wcet and \
-                 deadline. --columns names the columns anew"
-            ))
-        })
+        required
+            .iter()
+            .find(|name| !self.has(name))
+            .map_or(Ok(()), |missing| {
+                Err(format!(
+                    "the header has no `{missing}` column; tasks need wcet and period, and jobs \
+                     need release, wcet and deadline. --columns names the columns anew"
+                ))
+            })
     }
 
     /// Refuses times whose plain meaning differs from how they would be read.
@@ -287,12 +294,15 @@ impl Header {
             other.aside.concat() == name.aside.concat()
                 || (counts && other.aside.is_empty() && other.scale.is_none())
         };
-        self.times().find(|entry| !agrees(entry.1)).map_or(Ok(()), |(other, _)| {
-            Err(format!(
-                "the header of `{cell}` has a unit or a remark that is not understood, so it and `{other}` may be in \
-                 different units. Only s, ms, us, ns and ps are converted, so convert any other in the file. If the \
-                 times are in those already, give each its unit in --columns, as in \"wcet (ms)\""
-            ))
-        })
+        self.times()
+            .find(|entry| !agrees(entry.1))
+            .map_or(Ok(()), |(other, _)| {
+                Err(format!(
+                    "the header of `{cell}` has a unit or a remark that is not understood, so it \
+                     and `{other}` may be in different units. Only s, ms, us, ns and ps are \
+                     converted, so convert any other in the file. If the times are in those \
+                     already, give each its unit in --columns, as in \"wcet (ms)\""
+                ))
+            })
     }
 }

@@ -34,13 +34,30 @@ const NAMES: [(Feature, &str, &str); 12] = [
     (
         Feature::Overheads,
         "γ",
-        "overhead preemptioncost preemptcost preemptiondelay crpd cpmd contextswitch migration penalty",
+        "overhead preemptioncost preemptcost preemptiondelay crpd cpmd contextswitch migration \
+         penalty",
     ),
-    (Feature::NonPreemption, "np npr atomic", "nonpreempt notpreempt nopreempt uninterrupt threshold"),
-    (Feature::Resources, "cs lock locks", "resource mutex semaphore criticalsection"),
-    (Feature::Precedence, "after pred succ", "predecessor successor preced depend followedby"),
+    (
+        Feature::NonPreemption,
+        "np npr atomic",
+        "nonpreempt notpreempt nopreempt uninterrupt threshold",
+    ),
+    (
+        Feature::Resources,
+        "cs lock locks",
+        "resource mutex semaphore criticalsection",
+    ),
+    (
+        Feature::Precedence,
+        "after pred succ",
+        "predecessor successor preced depend followedby",
+    ),
     (Feature::Aperiodic, "sporadic aperiodic", ""),
-    (Feature::Preemption, "preempt preemption interruptible", "preemptive preemptible preemptable preempted"),
+    (
+        Feature::Preemption,
+        "preempt preemption interruptible",
+        "preemptive preemptible preemptable preempted",
+    ),
     (Feature::Switch, "periodic enabled active", ""),
     (Feature::Kind, "type kind class mode policy", ""),
     (
@@ -131,7 +148,8 @@ impl Feature {
             Self::Resources => "has no shared resources",
             Self::Overheads => "has no overheads or preemption costs",
             Self::NonPreemption | Self::Preemption => {
-                "is preemptive. Such tasks need a non-preemptive test such as `np-gang`, which this release lacks"
+                "is preemptive. Such tasks need a non-preemptive test such as `np-gang`, which \
+                 this release lacks"
             }
             Self::Precedence => "has no precedence constraints",
             Self::Aperiodic | Self::Switch | Self::Kind => {
@@ -153,7 +171,8 @@ impl Feature {
             Self::NonPreemption | Self::Preemption => "any job can be preempted at any time",
             Self::Precedence => "no job waits for another",
             Self::Aperiodic | Self::Switch | Self::Kind => {
-                "every task is enabled, preemptive and strictly periodic (or sporadic, under --test sporadic/ORDER)"
+                "every task is enabled, preemptive and strictly periodic (or sporadic, under \
+                 --test sporadic/ORDER)"
             }
         }
     }

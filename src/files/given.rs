@@ -1,7 +1,7 @@
 //! `--columns`: the user names the columns, and the file is read as strictly as under a header.
 //!
-//! The rows start at the first line that holds an amount where one belongs. Each line above it is a header, which still
-//! says how the numbers are meant, or else a title or a comment.
+//! The rows start at the first line that holds an amount where one belongs. Each line above it is a
+//! header, which still says how the numbers are meant, or else a title or a comment.
 
 use super::columns::Header;
 use super::heading::{cells_of, Heading};
@@ -14,7 +14,8 @@ use super::units::Scale;
 use super::wording::{may_be_a_unit, words, Direction};
 use crate::error::{Error, Result};
 
-/// How many lines are searched for a row that has all the columns, before one with more or fewer shows the separator.
+/// How many lines are searched for a row that has all the columns, before one with more or fewer
+/// shows the separator.
 const SEARCHED_LINES: usize = 1000;
 
 /// Refuses a name that is no column.
@@ -41,7 +42,8 @@ fn has_digit(text: &str) -> bool {
     text.contains(|c: char| c.is_ascii_digit())
 }
 
-/// Whether a cell is meant as an amount, however badly: `~3` and `ca. 3` are, and `C1` and `WCET (10 us)` are not.
+/// Whether a cell is meant as an amount, however badly: `~3` and `ca. 3` are, and `C1` and `WCET
+/// (10 us)` are not.
 fn holds_an_amount(cell: &str) -> bool {
     let name = cell.split(['(', '[']).next().unwrap_or("");
     if name.trim().is_empty() {
@@ -133,7 +135,8 @@ impl Given<'_> {
         times.map(|entry| entry.0.as_str())
     }
 
-    /// That of the first line with a number where a time belongs. A line with the right count of cells is preferred.
+    /// That of the first line with a number where a time belongs. A line with the right count of
+    /// cells is preferred.
     fn separator(&self) -> Option<Separator> {
         let mut uneven = None;
         for (index, line, bodies) in Body::candidates(self.text) {
@@ -271,7 +274,9 @@ impl Given<'_> {
         } else if has_digit(content) && !content.trim_start().starts_with('#') {
             self.warn(
                 line,
-                "this holds a number, but is no row of the columns that --columns names, and is skipped".into(),
+                "this holds a number, but is no row of the columns that --columns names, and is \
+                 skipped"
+                    .into(),
             );
         }
     }

@@ -1,4 +1,5 @@
-//! Nothing that a header says is dropped, with or without `--columns`, and no hint leads to a wrong set.
+//! Nothing that a header says is dropped, with or without `--columns`, and no hint leads to a wrong
+//! set.
 
 use super::tests::{assert_refused, first_tasks, on_two, read_with};
 use super::{Hints, Sets};
@@ -530,7 +531,8 @@ fn a_doubtful_name_is_never_read_in_silence() {
 fn what_the_header_of_an_nptest_file_adds_is_followed_or_refused() {
     let file = |end: &str| {
         format!(
-            "Task ID,Job ID,Arrival min,Arrival max,Cost min,Cost max (ms),{end}\n1,1,0,0,2,2,3,1\n2,1,0,0,4,4,10,2\n"
+            "Task ID,Job ID,Arrival min,Arrival max,Cost min,Cost max \
+             (ms),{end}\n1,1,0,0,2,2,3,1\n2,1,0,0,4,4,10,2\n"
         )
     };
     assert_refused(

@@ -133,19 +133,24 @@ fn best_candidate<'a>(text: &'a Text, hints: &Hints) -> Result<Candidate<'a>> {
         ));
     }
     best.map(|best| best.1).ok_or_else(|| {
-        let cause = if text.content.trim().is_empty() { "the file is empty" } else { "there is no header" };
+        let cause = if text.content.trim().is_empty() {
+            "the file is empty"
+        } else {
+            "there is no header"
+        };
         Error::at(
             &text.name,
             1,
             format!(
-                "{cause}; tasks need the columns wcet and period, and jobs need release, wcet and deadline. Name them \
-                 with --columns"
+                "{cause}; tasks need the columns wcet and period, and jobs need release, wcet and \
+                 deadline. Name them with --columns"
             ),
         )
     })
 }
 
-/// The cells of a line that may be a header, also as a comment. Among spaces, a bracket goes with the name before it.
+/// The cells of a line that may be a header, also as a comment. Among spaces, a bracket goes with
+/// the name before it.
 pub(super) fn cells_of(line: &str, separator: Separator) -> Vec<String> {
     let comment = line.trim_start().strip_prefix('#');
     let mut cells: Vec<String> = Vec::new();

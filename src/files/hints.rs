@@ -24,7 +24,8 @@ pub(crate) struct Hints {
 }
 
 impl Hints {
-    /// Which of `names` are to be left out. An exact spelling wins, so that `R` can go and `r` stay.
+    /// Which of `names` are to be left out. An exact spelling wins, so that `R` can go and `r`
+    /// stay.
     pub(super) fn ignored(&self, names: &[String]) -> Vec<bool> {
         let mut ignored = vec![false; names.len()];
         for asked in &self.ignore {

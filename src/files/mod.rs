@@ -1,10 +1,12 @@
 //! Reading and writing task-set and job-set files.
 //!
-//! A `table`, an `nptest` file or `xml` is read into `raw` rows, which `assemble` scales to ticks and checks. `shapes`
-//! turns other kinds of table into CSV first. A table has a `heading`, or the columns that the user has `given`.
+//! A `table`, an `nptest` file or `xml` is read into `raw` rows, which `assemble` scales to ticks
+//! and checks. `shapes` turns other kinds of table into CSV first. A table has a `heading`, or the
+//! columns that the user has `given`.
 //!
-//! Whatever could change a verdict is read or refused: `names` knows the spellings, `wording` what else a header can say,
-//! `features` what the model lacks, and `hints` how the user settles a doubt.
+//! Whatever could change a verdict is read or refused: `names` knows the spellings, `wording` what
+//! else a header can say, `features` what the model lacks, and `hints` how the user settles a
+//! doubt.
 
 mod assemble;
 mod atomic;
@@ -155,7 +157,8 @@ impl Sets {
     }
 }
 
-/// Reads a file of any supported format, or standard input for `-`. `warnings` gets what the user should know of it.
+/// Reads a file of any supported format, or standard input for `-`. `warnings` gets what the user
+/// should know of it.
 pub(crate) fn read_sets(path: &Path, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
     let (name, bytes) = text::read_bytes(path)?;
     sets_in(name, bytes, hints, warnings)
@@ -184,8 +187,8 @@ fn sets_in(
 
 /// The task sets of a file in any format that the command line reads, with times in ticks.
 ///
-/// `processors` overrides the file's own count. Anything else that the command line would warn about, such
-/// as a column that is not understood, comes back beside the sets.
+/// `processors` overrides the file's own count. Anything else that the command line would warn
+/// about, such as a column that is not understood, comes back beside the sets.
 pub fn read_task_sets(
     path: impl AsRef<Path>,
     processors: Option<u32>,

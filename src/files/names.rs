@@ -47,15 +47,19 @@ pub(super) enum Column {
 const NAMES: &[(Column, &str)] = &[
     (
         Column::Time(Field::Start),
-        "offset o phase phasing phi φ ϕ firstrelease firstarrival activationdate initialoffset releaseoffset \
-         initialphase",
+        "offset o phase phasing phi φ ϕ firstrelease firstarrival activationdate initialoffset \
+         releaseoffset initialphase",
     ),
     (Column::Time(Field::Start), "release r releasedate arrival"),
     (Column::Time(Field::Bcet), "bcet"),
-    (Column::Time(Field::Wcet), "wcet c e cost exec execution executioncost computation compute burst runtime"),
+    (
+        Column::Time(Field::Wcet),
+        "wcet c e cost exec execution executioncost computation compute burst runtime",
+    ),
     (
         Column::Time(Field::Deadline),
-        "deadline d dl relativedeadline reldeadline deadlinerelative absolutedeadline absdeadline deadlineabsolute",
+        "deadline d dl relativedeadline reldeadline deadlinerelative absolutedeadline absdeadline \
+         deadlineabsolute",
     ),
     (
         Column::Time(Field::Period),
@@ -64,13 +68,23 @@ const NAMES: &[(Column, &str)] = &[
     (Column::Time(Field::Actual), "actual actualexecution"),
     (
         Column::Width,
-        "width v cores threads parallelism gangsize gangwidth volume numcores ncores numthreads nthreads \
-         degreeparallelism requiredcores requiredprocessors coresrequired processorsrequired",
+        "width v cores threads parallelism gangsize gangwidth volume numcores ncores numthreads \
+         nthreads degreeparallelism requiredcores requiredprocessors coresrequired \
+         processorsrequired",
     ),
-    (Column::Processors, "m processors cpus numprocessors numberprocessors numcpus processorcount"),
+    (
+        Column::Processors,
+        "m processors cpus numprocessors numberprocessors numcpus processorcount",
+    ),
     (Column::Set, "set setid setname setno"),
-    (Column::Name, "name id label identifier tid pid no nr number process processid τ tau"),
-    (Column::Priority, "priority prio pri prior prioritylevel fixedpriority staticpriority π"),
+    (
+        Column::Name,
+        "name id label identifier tid pid no nr number process processid τ tau",
+    ),
+    (
+        Column::Priority,
+        "priority prio pri prior prioritylevel fixedpriority staticpriority π",
+    ),
 ];
 
 /// Words that add nothing to a name, as in `Task Period` or `execution time`.
@@ -78,16 +92,15 @@ const FILLERS: [&str; 6] = ["task", "job", "time", "of", "in", "case"];
 const LEAST: [&str; 6] = ["minimum", "min", "best", "lower", "lb", "bc"];
 const MOST: [&str; 6] = ["maximum", "max", "worst", "upper", "ub", "wc"];
 /// A name that holds one of these is a remark, or follows from the other columns.
-const REMARKS: &str =
-    "comment note descr remark util density color colour response wcrt bcrt laxity slack \
-                       hyperperiod schedulable verdict author owner source seed timestamp";
+const REMARKS: &str = "comment note descr remark util density color colour response wcrt bcrt \
+                       laxity slack hyperperiod schedulable verdict author owner source seed \
+                       timestamp";
 /// The same, for names that are too short to look for inside others.
 const SHORT_REMARKS: &str = "u rt load line row date index point acet info tag url memory version";
 
 /// The names of a period that is given as a rate.
-const RATES: &str =
-    "rate frequency freq hz fps samplerate samplingrate samplingfrequency updaterate framerate looprate \
-                     releaserate activationrate arrivalrate";
+const RATES: &str = "rate frequency freq hz fps samplerate samplingrate samplingfrequency \
+                     updaterate framerate looprate releaserate activationrate arrivalrate";
 /// These turn a response time, which is a result, into a deadline.
 const REQUIRED: &str =
     "requir allow permit limit target constraint budget goal accept tolera must desired deadline";
@@ -146,7 +159,8 @@ fn qualified(word: &str) -> Option<(Column, &'static str)> {
     })
 }
 
-/// Whether a word is like `number of cores`, `thread count` or `CPUs needed`. A `core number` is not.
+/// Whether a word is like `number of cores`, `thread count` or `CPUs needed`. A `core number` is
+/// not.
 fn counts_what_a_task_needs(word: &str) -> bool {
     let with = |marks: &str, things: &str| {
         let without = |mark: &str| word.strip_prefix(mark).or(word.strip_suffix(mark));
@@ -232,7 +246,8 @@ impl Name {
         if inside.is_empty() {
             return name;
         }
-        // The brackets may hold the rest of the name, as in `WCET (min)`, or a second name, as in `Period (T)`.
+        // The brackets may hold the rest of the name, as in `WCET (min)`, or a second name, as in
+        // `Period (T)`.
         let joined = Self::of_words([words(outside), inside.clone()].concat());
         let alone = Self::of_words(inside.clone());
         if joined.is_read() && joined.own != "period" {
@@ -285,7 +300,8 @@ impl Name {
                 words.concat()
             };
         }
-        // Without a break before them, a unit and a subscript are taken off only if that leaves a known name.
+        // Without a break before them, a unit and a subscript are taken off only if that leaves a
+        // known name.
         if qualified(&word).is_none() {
             let timed = |stem: &&str| {
                 stem.len() > 1 && matches!(qualified(stem), Some((Column::Time(_), _)))
@@ -348,7 +364,8 @@ impl Name {
         }
     }
 
-    /// Takes over what the file's own header says of the numbers, unless this name gives them a unit itself.
+    /// Takes over what the file's own header says of the numbers, unless this name gives them a
+    /// unit itself.
     pub fn inherit(&mut self, replaced: &Self) {
         self.is_non_preemptive |= replaced.is_non_preemptive;
         self.is_sporadic |= replaced.is_sporadic && self.own == "period";

@@ -1,7 +1,8 @@
 //! The job files of nptest, whose columns go by position: task, job, earliest and latest arrival,
 //! least and greatest cost or `{width:least:greatest}`, deadline, priority.
 //!
-//! Jobs are put in nptest's priority order: by priority, then task, then job. So `file` is that order.
+//! Jobs are put in nptest's priority order: by priority, then task, then job. So `file` is that
+//! order.
 
 use csv::StringRecord;
 
@@ -45,8 +46,8 @@ pub(super) fn find(text: &Text) -> Option<Body<'_>> {
     None
 }
 
-/// Whether a known name stands where nptest has something else, so that the table is of another kind. A single
-/// letter proves nothing, unless it is a period between other columns.
+/// Whether a known name stands where nptest has something else, so that the table is of another
+/// kind. A single letter proves nothing, unless it is a period between other columns.
 fn contradicts(position: usize, count: usize, name: &Name) -> bool {
     let deadline = if count == 7 { 5..=5 } else { 5..=6 };
     match name.column {
@@ -66,7 +67,8 @@ fn contradicts(position: usize, count: usize, name: &Name) -> bool {
     }
 }
 
-/// The body of a file whose rows have the shape of nptest's. nptest skips the first line, whatever it says.
+/// The body of a file whose rows have the shape of nptest's. nptest skips the first line, whatever
+/// it says.
 pub(super) fn under_any_header<'a>(text: &'a Text, hints: &Hints) -> Option<Body<'a>> {
     let (_, first, bodies) = Body::candidates(text).next()?;
     bodies.into_iter().find(|&body| {
@@ -114,8 +116,8 @@ fn decimal_mark(body: Body<'_>, hints: &Hints) -> DecimalMark {
         })
 }
 
-/// nptest skips its header, but a user who has put units or another order there means them. Returns the end of the
-/// priorities that is the highest.
+/// nptest skips its header, but a user who has put units or another order there means them. Returns
+/// the end of the priorities that is the highest.
 fn check_header(body: Body<'_>, hints: &Hints) -> Result<Highest> {
     let line = body.text.content[..body.offset]
         .lines()
@@ -148,7 +150,10 @@ fn check_header(body: Body<'_>, hints: &Hints) -> Result<Highest> {
     let mut scales = names.iter().filter_map(|name| name.scale);
     let first = scales.next();
     if scales.any(|scale| Some(scale) != first) || names.iter().any(|name| name.is_share) {
-        return refuse("this has nptest's columns, whose times must all be in one unit; convert them in the file");
+        return refuse(
+            "this has nptest's columns, whose times must all be in one unit; convert them in the \
+             file",
+        );
     }
     match (
         hints.highest,
@@ -182,8 +187,8 @@ pub(super) fn read(body: Body<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
     }
     let name = &body.text.name;
     warnings.push(format!(
-        "{name} is an nptest job set. nptest's own analysis is non-preemptive and ganglab's is preemptive, so \
-         verdicts can differ. The order `file` follows its priority column"
+        "{name} is an nptest job set. nptest's own analysis is non-preemptive and ganglab's is \
+         preemptive, so verdicts can differ. The order `file` follows its priority column"
     ));
 
     Ok(file)
@@ -215,8 +220,8 @@ fn job(
             let Some([width, least, greatest]) = inside.and_then(|inside| {
                 <[&str; 3]>::try_from(inside.split(':').collect::<Vec<_>>()).ok()
             }) else {
-                return Err("the job has a choice of widths, or its cost is not {width:least:greatest}; the model \
-                            has only rigid jobs, of one width"
+                return Err("the job has a choice of widths, or its cost is not \
+                            {width:least:greatest}; the model has only rigid jobs, of one width"
                     .into());
             };
             row.width = Some(
@@ -230,7 +235,11 @@ fn job(
         _ => ("", "", &[][..]),
     };
     let [deadline, priority, ref extra @ ..] = rest[..] else {
-        return Err("an nptest row needs task, job, earliest and latest arrival, costs, deadline and priority".into());
+        return Err(
+            "an nptest row needs task, job, earliest and latest arrival, costs, deadline and \
+             priority"
+                .into(),
+        );
     };
     if extra.iter().any(|cell| !["", "0"].contains(cell)) {
         return Err(

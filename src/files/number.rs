@@ -127,8 +127,8 @@ impl Number {
         )
     }
 
-    /// Of too many digits it keeps the first 18, and a 1 for all the rest. That is more than 10^18 ticks, so it can only be
-    /// used once it is rounded, and it rounds as the whole number does.
+    /// Of too many digits it keeps the first 18, and a 1 for all the rest. That is more than 10^18
+    /// ticks, so it can only be used once it is rounded, and it rounds as the whole number does.
     fn shortened(digits: &str, power: i64) -> Result<Self, &'static str> {
         match digits.len().saturating_sub(DIGITS) {
             0 => Self::of_digits(digits, power),

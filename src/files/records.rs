@@ -101,7 +101,8 @@ pub(super) struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    /// Each way to read a line as the header: the line's index and text, and the body below it under each separator.
+    /// Each way to read a line as the header: the line's index and text, and the body below it
+    /// under each separator.
     pub fn candidates(text: &'a Text) -> impl Iterator<Item = (usize, &'a str, Vec<Self>)> {
         let separators = if text.is_converted() {
             &Separator::ALL[..1]
@@ -155,8 +156,8 @@ impl<'a> Body<'a> {
             .collect()
     }
 
-    /// Gives `visit` each record that is no comment, no rule of dashes and not empty, with its line. An error that it
-    /// returns is reported at that line.
+    /// Gives `visit` each record that is no comment, no rule of dashes and not empty, with its
+    /// line. An error that it returns is reported at that line.
     pub fn for_each(
         self,
         mut visit: impl FnMut(usize, &StringRecord) -> std::result::Result<(), String>,
@@ -196,7 +197,8 @@ impl<'a> Body<'a> {
             .read_record(&mut record)
             .map_err(|error| Error::Input(format!("{}: {error}", self.text.name)))?
         {
-            // The reader's position lies before any blank lines and comments that it went on to skip.
+            // The reader's position lies before any blank lines and comments that it went on to
+            // skip.
             let (byte, line) = record.position().map_or((0, 1), |position| {
                 (position.byte() as usize, position.line() as usize)
             });

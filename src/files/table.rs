@@ -49,7 +49,8 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
         .for_each(|(line, comment)| preamble.read(line, comment));
     let file_name = &body.text.name;
     if hints.split_at_blank_lines && header.has("set") {
-        let cause = "the file has a column of sets, so --split-at-blank-lines has no use; leave that flag out";
+        let cause = "the file has a column of sets, so --split-at-blank-lines has no use; leave \
+                     that flag out";
         return Err(Error::at(file_name, line, cause));
     }
     let Rows {
@@ -72,7 +73,10 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
             return Err(Error::at(file_name, line, format!("{lost}; {advice}")));
         }
         doubts.push((
-            format!("{lost}, so all times are taken to be in the same; if they are not, give them in the header"),
+            format!(
+                "{lost}, so all times are taken to be in the same; if they are not, give them in \
+                 the header"
+            ),
             line,
         ));
     }
@@ -93,7 +97,10 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
     if let Some((title, _)) =
         platform.filter(|entry| entry.1.word != "m" && is_parallel && !header.has("width"))
     {
-        let doubt = format!("`{title}` is read as the processors of the platform, and each task takes one; if it is what each task needs, call it `width`");
+        let doubt = format!(
+            "`{title}` is read as the processors of the platform, and each task takes one; if it \
+             is what each task needs, call it `width`"
+        );
         doubts.push((doubt, line));
     }
     if let Some(said) = header.highest() {
@@ -302,7 +309,11 @@ impl<'a> Reader<'a> {
             .iter()
             .any(|word| record[0].trim_ascii().eq_ignore_ascii_case(word))
         {
-            self.doubt(line, "this looks like a row of totals, but is read as a task or job; delete it if it is none");
+            self.doubt(
+                line,
+                "this looks like a row of totals, but is read as a task or job; delete it if it \
+                 is none",
+            );
         }
         let set = self.file.set(set.unwrap_or(&self.block));
         if let Some((earlier, now)) = set
@@ -316,8 +327,9 @@ impl<'a> Reader<'a> {
                 .find(|entry| entry.1.column == Column::Processors)
                 .map_or("m", |entry| entry.0);
             return Err(format!(
-                "{title} is {now} here but {earlier} earlier in the same set. If it is each task's own need, call it \
-                 `width`, in the header or with --columns. If not, give each set one count, or a `set` of its own"
+                "{title} is {now} here but {earlier} earlier in the same set. If it is each \
+                 task's own need, call it `width`, in the header or with --columns. If not, give \
+                 each set one count, or a `set` of its own"
             ));
         }
         set.processors = set.processors.or(processors);
@@ -332,11 +344,13 @@ impl<'a> Reader<'a> {
             self.after_break = true;
         }
         match std::mem::take(&mut self.after_break) && !self.file.sets.is_empty() {
-            true if self.hints.split_at_blank_lines => self.block = self.file.sets.len().to_string(),
+            true if self.hints.split_at_blank_lines => {
+                self.block = self.file.sets.len().to_string()
+            }
             true => self.doubt(
                 line,
-                "a blank line or a second header comes before this row, and all rows are read as one set; pass \
-                 --split-at-blank-lines if a new set starts here",
+                "a blank line or a second header comes before this row, and all rows are read as \
+                 one set; pass --split-at-blank-lines if a new set starts here",
             ),
             false => {}
         }
@@ -372,16 +386,28 @@ impl<'a> Reader<'a> {
             .get(expected - 1)
             .is_some_and(|cell| without_comment(cell) != cell);
         match extra {
-            _ if aligned => {
-                Err(format!("{count}; with aligned spaces no cell can be empty, and a name with a space needs quotes"))
+            _ if aligned => Err(format!(
+                "{count}; with aligned spaces no cell can be empty, and a name with a space needs \
+                 quotes"
+            )),
+            Some(cell)
+                if !cell.starts_with('#') && !commented && !self.hints.columns.is_empty() =>
+            {
+                Err(format!(
+                    "{count}; name every column, and quote a cell that holds the separator, such \
+                     as 2,5"
+                ))
             }
-            Some(cell) if !cell.starts_with('#') && !commented && !self.hints.columns.is_empty() => {
-                Err(format!("{count}; name every column, and quote a cell that holds the separator, such as 2,5"))
-            }
-            Some(cell) if !cell.starts_with('#') && !commented => {
-                Err(format!("{count}; a cell that holds the separator, such as 2,5, needs quotes"))
-            }
-            _ if self.header.names.iter().skip(record.len()).any(|name| name.column == Column::Set) => {
+            Some(cell) if !cell.starts_with('#') && !commented => Err(format!(
+                "{count}; a cell that holds the separator, such as 2,5, needs quotes"
+            )),
+            _ if self
+                .header
+                .names
+                .iter()
+                .skip(record.len())
+                .any(|name| name.column == Column::Set) =>
+            {
                 Err(format!("{count}, so its set is missing"))
             }
             _ => Ok(0),

@@ -5,8 +5,8 @@ use crate::generate::between;
 use crate::model::{Job, Task};
 use crate::reference::{self, pick};
 
-const CLEAN: &str =
-    "set,name,m,offset,width,wcet,deadline,period\n0,Zoë,4,0,2,3,9,10\n0,b,4,5,1,2,20,20\n1,c,2,0,1,1,5,5\n";
+const CLEAN: &str = "set,name,m,offset,width,wcet,deadline,period\n0,Zoë,4,0,2,3,9,10\n0,b,4,5,1,\
+                     2,20,20\n1,c,2,0,1,1,5,5\n";
 const SIMSO: &str = r#"<?xml version="1.0" ?>
 <simulation cycles_per_ms="1000000" duration="100000000" etm="wcet">
   <sched class="simso.schedulers.RM" overhead="0" overhead_activate="0"/>
@@ -23,11 +23,11 @@ const SIMSO: &str = r#"<?xml version="1.0" ?>
 const SCHEDCAT: &str = r#"<taskset><properties count="2"/>
 <task id="1" period="10" wcet="3"/>
 <task id="2" period="20" wcet="4" deadline="15"/></taskset>"#;
-const NPTEST: &str = "Task ID, Job ID, Arrival min, Arrival max, Cost min, Cost max, Deadline, Priority\n 2, 1, 0, 0, \
-                      1, 3, 10, 7\n 1, 1, 2, 2, 0, 2, 9, 7\n 3, 1, 0, 0, 2, 2, 30, 1\n";
-const NPTEST_GANG: &str =
-    "Task ID, Job ID, Release min, Release max, Cost per parallelism, Deadline, Priority\n1, 1, \
-                           0, 0, { 2:1:3 }, 10, 1\n";
+const NPTEST: &str = "Task ID, Job ID, Arrival min, Arrival max, Cost min, Cost max, Deadline, \
+                      Priority\n 2, 1, 0, 0, 1, 3, 10, 7\n 1, 1, 2, 2, 0, 2, 9, 7\n 3, 1, 0, 0, \
+                      2, 2, 30, 1\n";
+const NPTEST_GANG: &str = "Task ID, Job ID, Release min, Release max, Cost per parallelism, \
+                           Deadline, Priority\n1, 1, 0, 0, { 2:1:3 }, 10, 1\n";
 
 pub(super) fn read_with(bytes: impl AsRef<[u8]>, hints: Hints) -> Result<(Sets, Vec<String>)> {
     let mut warnings = Vec::new();
@@ -163,7 +163,8 @@ fn headers_may_use_any_case_the_papers_letters_or_synonyms() {
 #[test]
 fn comments_titles_empty_rows_and_index_columns_are_passed_over() {
     assert_same(format!(
-        "# wcet,period\n\nMy tasks: wcet and period\nTable 1,,,\n{}\n,,,,,,,\n  # the end, \"really\n# no newline",
+        "# wcet,period\n\nMy tasks: wcet and period\nTable 1,,,\n{}\n,,,,,,,\n  # the end, \
+         \"really\n# no newline",
         CLEAN.replace("10\n", "10 # first\n\n#x\n")
     ));
     assert_same(format!("# {CLEAN}"));
@@ -188,8 +189,8 @@ fn comments_titles_empty_rows_and_index_columns_are_passed_over() {
 #[test]
 fn floats_for_whole_numbers_empty_cells_and_scattered_sets_read_the_same() {
     assert_same(
-        "set,name,m,offset,width,wcet,deadline,period\n0.0,Zoë,4.0,,2.0,3.00,9,1e1\n1,c,2,NaN,,1,,5\n0,b,,5,1,+2,,20.\
-         0\n",
+        "set,name,m,offset,width,wcet,deadline,period\n0.0,Zoë,4.0,,2.0,3.00,9,1e1\n1,c,2,NaN,,1,,\
+         5\n0,b,,5,1,+2,,20.0\n",
     );
 }
 
@@ -622,7 +623,8 @@ fn mutated_input_never_panics_a_reader() {
         "  wcet period\n0 1.5 4\n",
         "task,job,actual\n1,2,3\n",
         "```\n| **τ** | $C_i$ | T (Hz) |\n|--|:-:|--|\n| a \\| b | 1 ms | 5 |\n```",
-        "\\begin{tabular}{cc}\\hline C & T \\\\[2pt] % é\n\\multirow{2}{*}{1} & $\\mathbf{5}$ \\\\ & 7 \\\\ \\end{tabular}",
+        "\\begin{tabular}{cc}\\hline C & T \\\\[2pt] % é\n\\multirow{2}{*}{1} & $\\mathbf{5}$ \
+         \\\\ & 7 \\\\ \\end{tabular}",
         "{\"m\": 2, \"tasks\": [{\"name\": \"\\u00e9\", \"wcet\": 1.5, \"period\": 5}]}",
         "m = 2 # é\nτ = [(C, T), Task(1, 5), [2 7]]",
     ];

@@ -15,7 +15,8 @@ pub(crate) struct Text {
     pub name: String,
     pub content: String,
     pub warning: Option<String>,
-    /// If it is CSV that was made from a table of another shape, the line of the file behind each of its own.
+    /// If it is CSV that was made from a table of another shape, the line of the file behind each
+    /// of its own.
     pub(super) source_lines: Vec<usize>,
 }
 
@@ -135,7 +136,8 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// A user's text with its control characters replaced, so that it cannot drive a terminal or break a line.
+/// A user's text with its control characters replaced, so that it cannot drive a terminal or break
+/// a line.
 pub(crate) fn printable(text: &str) -> String {
     text.chars()
         .map(|c| {

@@ -1,4 +1,5 @@
-//! `--tick`: rounds the times of a file that has more digits than it means, and suggests a tick for one.
+//! `--tick`: rounds the times of a file that has more digits than it means, and suggests a tick for
+//! one.
 
 use std::str::FromStr;
 
@@ -13,7 +14,8 @@ use crate::model::{Time, Unit, MAX_TIME};
 
 /// A suggested tick leaves the shortest wcet this many digits.
 const DIGITS_OF_A_WCET: i32 = 3;
-/// A time with no more digits than this was written on purpose, so a suggested tick keeps it as it is.
+/// A time with no more digits than this was written on purpose, so a suggested tick keeps it as it
+/// is.
 const DELIBERATE_DIGITS: u32 = 6;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -73,7 +75,8 @@ impl Tick {
         Some((ticks, is_exact))
     }
 
-    /// Turns every time of some sets into whole ticks. Returns what the user should know, if any time has moved.
+    /// Turns every time of some sets into whole ticks. Returns what the user should know, if any
+    /// time has moved.
     pub(super) fn apply(self, sets: &mut [RawSet], file: &str) -> Result<Option<String>, Error> {
         let tick = self.0.show(1u8);
         let mut moves = Vec::new();
@@ -134,7 +137,8 @@ impl Tick {
         }))
     }
 
-    /// A power of ten that moves no wcet by more than 1%, and keeps the short numbers, if the longest time allows that.
+    /// A power of ten that moves no wcet by more than 1%, and keeps the short numbers, if the
+    /// longest time allows that.
     pub(super) fn suggested(sets: &[RawSet]) -> Self {
         let mut needed = 0;
         let mut allowed = i32::from(u8::MAX);

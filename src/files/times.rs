@@ -106,17 +106,21 @@ impl<'a> Numbers<'a> {
             [] if shown == usual => usual,
             [] => {
                 return Err(format!(
-                    "`{cell}` is ambiguous: its mark may begin a fraction or group thousands; pass --decimal point or \
-                     --decimal comma"
+                    "`{cell}` is ambiguous: its mark may begin a fraction or group thousands; \
+                     pass --decimal point or --decimal comma"
                 ))
             }
-            _ => return Err("the file has both decimal points and decimal commas; use one of them".into()),
+            _ => {
+                return Err(
+                    "the file has both decimal points and decimal commas; use one of them".into(),
+                )
+            }
         };
         Ok(*self.mark.insert(mark))
     }
 
-    /// A time, or the period of a rate, in the finest unit of the file. `own` is the scale that its cell names. The
-    /// error completes a sentence about the cell.
+    /// A time, or the period of a rate, in the finest unit of the file. `own` is the scale that its
+    /// cell names. The error completes a sentence about the cell.
     pub fn time(
         &mut self,
         number: Number,
@@ -125,14 +129,16 @@ impl<'a> Numbers<'a> {
     ) -> Result<Number, &'static str> {
         self.in_cells |= own.is_some();
         match own.or(column.scale) {
-            Some(Scale { unit, is_rate: true }) if column.own == "period" => {
-                self.convert(number.inverse()?, Some(unit))
+            Some(Scale {
+                unit,
+                is_rate: true,
+            }) if column.own == "period" => self.convert(number.inverse()?, Some(unit)),
+            Some(Scale { is_rate: true, .. }) => {
+                Err("is a rate, and only a period can be given as one")
             }
-            Some(Scale { is_rate: true, .. }) => Err("is a rate, and only a period can be given as one"),
-            None if column.is_called_a_rate => Err(
-                "is called a rate, and has no unit; give its column one, as in `rate (Hz)` or `period (ms)`, in the \
-                 header or with --columns",
-            ),
+            None if column.is_called_a_rate => Err("is called a rate, and has no unit; give its \
+                                                    column one, as in `rate (Hz)` or `period \
+                                                    (ms)`, in the header or with --columns"),
             scale if self.in_cells || self.has_rates || self.named.len() > 1 => {
                 self.convert(number, scale.map(|scale| scale.unit))
             }
@@ -142,10 +148,14 @@ impl<'a> Numbers<'a> {
 
     fn convert(&mut self, number: Number, unit: Option<TimeUnit>) -> Result<Number, &'static str> {
         match unit.zip(self.evidence().units.first().copied()) {
-            Some((unit, finest)) => unit.convert(number, finest).ok_or("is beyond the limit of 10^18 ticks"),
+            Some((unit, finest)) => unit
+                .convert(number, finest)
+                .ok_or("is beyond the limit of 10^18 ticks"),
             None if number.digits == 0 => Ok(number),
-            None => Err("has no unit, and other times have theirs; give its column one, as in `wcet (ms)`, in \
-                         the header or with --columns"),
+            None => Err(
+                "has no unit, and other times have theirs; give its column one, as in `wcet \
+                 (ms)`, in the header or with --columns",
+            ),
         }
     }
 

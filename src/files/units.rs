@@ -1,4 +1,5 @@
-//! Units of time, and of rates. Each is a thousand times the one before, so converting between them is exact.
+//! Units of time, and of rates. Each is a thousand times the one before, so converting between them
+//! is exact.
 
 use super::number::Number;
 

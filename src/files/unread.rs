@@ -1,4 +1,5 @@
-//! The columns of a table that give no part of the set: which of their cells are refused, and which get a warning.
+//! The columns of a table that give no part of the set: which of their cells are refused, and which
+//! get a warning.
 
 use super::columns::{Header, ASK_DIRECTION};
 use super::features::{is_blank, is_quantity, Feature, Pin};
@@ -35,16 +36,20 @@ impl<'a> Unread<'a> {
     /// A column of units changes nothing as long as all times have the same.
     fn check_unit(&mut self, title: &str, value: &str) -> Result<(), String> {
         match Scale::named(value) {
-            Some(scale) if scale.is_rate || *self.scale.get_or_insert(scale) != scale => Err(format!(
-                "`{}` is {value}, so the times are not all in one unit, and a column of units is not read. Put the \
-                 units in the header or in the cells, as in `2 ms`, and take that column out",
-                title.escape_debug()
-            )),
+            Some(scale) if scale.is_rate || *self.scale.get_or_insert(scale) != scale => {
+                Err(format!(
+                    "`{}` is {value}, so the times are not all in one unit, and a column of units \
+                     is not read. Put the units in the header or in the cells, as in `2 ms`, and \
+                     take that column out",
+                    title.escape_debug()
+                ))
+            }
             _ => Ok(()),
         }
     }
 
-    /// Refuses a value, if it could change a verdict. Whether a pin does so depends on the processor count.
+    /// Refuses a value, if it could change a verdict. Whether a pin does so depends on the
+    /// processor count.
     pub fn cell(
         &mut self,
         line: usize,
@@ -110,10 +115,12 @@ impl<'a> Unread<'a> {
         }
     }
 
-    /// Ignoring the only column that may give the widths would make every task sequential, so that is never advised.
+    /// Ignoring the only column that may give the widths would make every task sequential, so that
+    /// is never advised.
     fn advice(&self, position: usize, assumption: &str) -> String {
         if self.header.names[position].may_be_a_width() && !self.header.has("width") {
-            return "If it is how many processors each task needs, call it `width`, in the header or with --columns"
+            return "If it is how many processors each task needs, call it `width`, in the header \
+                    or with --columns"
                 .into();
         }
         self.header
@@ -129,7 +136,10 @@ impl<'a> Unread<'a> {
             title => format!("the column `{}`", title.escape_debug()),
         };
         let advice = self.advice(position, "it has no bearing on the schedule");
-        format!("{which} is not understood, and its numbers could change the verdict.{hint} Name it with --columns. {advice}")
+        format!(
+            "{which} is not understood, and its numbers could change the verdict.{hint} Name it \
+             with --columns. {advice}"
+        )
     }
 
     /// Whether this is the column in which a data frame or a spreadsheet numbers its rows.

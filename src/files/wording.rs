@@ -26,9 +26,10 @@ pub(super) fn has_any(word: &str, list: &str) -> bool {
 }
 
 pub(super) fn says_non_preemptive(text: &str) -> bool {
-    const PHRASES: &str = "nonpreempt nopreempt notpreempt unpreempt withoutpreempt notbepreempt neverpreempt \
-                           limitedpreempt deferredpreempt preemptiondisabled preemptionoff cooperative \
-                           runtocompletion runstocompletion uninterrupt noninterrupt";
+    const PHRASES: &str = "nonpreempt nopreempt notpreempt unpreempt withoutpreempt notbepreempt \
+                           neverpreempt limitedpreempt deferredpreempt preemptiondisabled \
+                           preemptionoff cooperative runtocompletion runstocompletion uninterrupt \
+                           noninterrupt";
     has_any(&squeeze(text), PHRASES)
 }
 
@@ -45,7 +46,8 @@ pub(super) fn says_sporadic(text: &str) -> bool {
     )
 }
 
-/// Whether a sentence seems to say that a larger number is a higher priority. Prose is too loose to follow.
+/// Whether a sentence seems to say that a larger number is a higher priority. Prose is too loose to
+/// follow.
 pub(super) fn may_call_the_largest_highest(text: &str) -> bool {
     let word = squeeze(text);
     let is_about_priorities = has_any(&word, "priorit urgent")
@@ -68,9 +70,10 @@ pub(super) fn says_share(text: &str) -> bool {
 
 /// Whether the words in a header's brackets may give a unit or a factor, and are not just a remark.
 pub(super) fn may_be_a_unit(aside: &[String]) -> bool {
-    const WORDS: &str = "tick ticks cycle cycles cyc clk clock clocks unit units tu slot slots quanta frames samples \
-                         instr instructions flop flops min mins minute minutes h hr hrs hour hours d day days rpm mhz \
-                         ghz per x k m thousand thousands million millions log times rel relative period t wcet c";
+    const WORDS: &str = "tick ticks cycle cycles cyc clk clock clocks unit units tu slot slots \
+                         quanta frames samples instr instructions flop flops min mins minute \
+                         minutes h hr hrs hour hours d day days rpm mhz ghz per x k m thousand \
+                         thousands million millions log times rel relative period t wcet c";
     aside
         .iter()
         .any(|word| is_among(word, WORDS) || word.contains(|c: char| c.is_numeric()))
@@ -95,17 +98,17 @@ struct End {
 impl Direction {
     /// Reads a remark such as `higher = more urgent` or `1 is highest, 9 lowest`.
     ///
-    /// Each statement pairs an end of the numbers with an end of the priorities, in either order. The largest number is
-    /// the highest if both are upper ends, or both are lower ends.
+    /// Each statement pairs an end of the numbers with an end of the priorities, in either order.
+    /// The largest number is the highest if both are upper ends, or both are lower ends.
     pub fn of(remark: &str) -> Self {
-        const UPPER: &str =
-            "high higher highest large larger largest big bigger biggest greater greatest more most max \
-                             maximum top best better wins";
+        const UPPER: &str = "high higher highest large larger largest big bigger biggest greater \
+                             greatest more most max maximum top best better wins";
         const LOWER: &str =
             "low lower lowest small smaller smallest less least min minimum bottom worst worse";
         const URGENT: &str = "urgent important critical";
-        const DOUBTFUL: &str = "not non first last to ascending descending asc desc increasing decreasing inverse \
-                                inverted reverse reversed posix linux sched fifo nice freertos osek autosar simso";
+        const DOUBTFUL: &str = "not non first last to ascending descending asc desc increasing \
+                                decreasing inverse inverted reverse reversed posix linux sched \
+                                fifo nice freertos osek autosar simso";
         let words = words(remark);
         let mut ends = Vec::new();
         for (position, word) in words.iter().enumerate() {

@@ -22,7 +22,8 @@ pub(super) fn unguard(cell: &str) -> &str {
         .unwrap_or(cell)
 }
 
-/// A cell of a column of floats. A whole number gets a point, or a reader that has seen only such would expect integers.
+/// A cell of a column of floats. A whole number gets a point, or a reader that has seen only such
+/// would expect integers.
 pub(crate) fn as_float(number: impl Display) -> String {
     let text = number.to_string();
     if text
@@ -59,7 +60,8 @@ impl Csv {
         csv
     }
 
-    // Writing to memory cannot fail, and rows may have any length, so the results below are always `Ok`.
+    // Writing to memory cannot fail, and rows may have any length, so the results below are always
+    // `Ok`.
     pub fn cell(&mut self, value: impl Display) -> &mut Self {
         self.scratch.clear();
         let _ = write!(self.scratch, "{value}");

@@ -71,7 +71,8 @@ pub(crate) struct Recipe {
 }
 
 impl Recipe {
-    /// The text that seeds the point. Widths are resolved, so `"m/2"` and its number give the same sets.
+    /// The text that seeds the point. Widths are resolved, so `"m/2"` and its number give the same
+    /// sets.
     fn identity(&self, seed: u64) -> Result<String, String> {
         let Self {
             processors,
@@ -93,8 +94,8 @@ impl Recipe {
             self.offsets.name(),
         );
         let widths = widths.join(" ");
-        // Keys that are left at their default add nothing, so older configs keep their sets. Rounding is no
-        // part of it, so that both ways round the same draws.
+        // Keys that are left at their default add nothing, so older configs keep their sets.
+        // Rounding is no part of it, so that both ways round the same draws.
         let cap = if self.max_share == Decimal::ONE {
             String::new()
         } else {
@@ -163,7 +164,8 @@ impl Generator {
                 billionths: capacity * self.recipe.max_share.billionths,
             };
             return Err(format!(
-                "{tasks} tasks carry a utilization of at most {capacity}, and load {load} needs {total}"
+                "{tasks} tasks carry a utilization of at most {capacity}, and load {load} needs \
+                 {total}"
             ));
         }
         let (mut random, mut tries) = (Seed::of("probe").stream(0), DISCARDS_PER_SET * PROBE_SETS);
@@ -171,22 +173,31 @@ impl Generator {
         if (0..PROBE_SETS).all(|_| self.shares(&mut random, &mut tries, &mut redraws).is_some()) {
             Ok(())
         } else if redraws * 2 > DISCARDS_PER_SET * PROBE_SETS {
-            Err(format!("the widths of {tasks} tasks add up to {total} in fewer than 1 of {DISCARDS_PER_SET} draws"))
+            Err(format!(
+                "the widths of {tasks} tasks add up to {total} in fewer than 1 of \
+                 {DISCARDS_PER_SET} draws"
+            ))
         } else {
             Err(format!(
-                "uunifast-discard keeps fewer than 1 of {DISCARDS_PER_SET} draws; `utilizations = \"uniform\"` has \
-                 the same distribution"
+                "uunifast-discard keeps fewer than 1 of {DISCARDS_PER_SET} draws; `utilizations = \
+                 \"uniform\"` has the same distribution"
             ))
         }
     }
 
-    /// The set with this index. It fails only where UUniFast-Discard meets widths that are hopeless for it.
+    /// The set with this index. It fails only where UUniFast-Discard meets widths that are hopeless
+    /// for it.
     pub fn generate(&self, index: u64) -> Result<Generated, String> {
         let random = &mut self.seed.stream(index);
         let (mut tries, mut redraws) = (DISCARDS_PER_SET * DISCARDS_PER_SET, 0);
-        let (widths, shares) = self.shares(random, &mut tries, &mut redraws).ok_or_else(|| {
-            format!("set {index} cannot be generated: 10^8 draws were discarded; use `utilizations = \"uniform\"`")
-        })?;
+        let (widths, shares) = self
+            .shares(random, &mut tries, &mut redraws)
+            .ok_or_else(|| {
+                format!(
+                    "set {index} cannot be generated: 10^8 draws were discarded; use \
+                     `utilizations = \"uniform\"`"
+                )
+            })?;
         let mut tasks: Vec<Task> = widths
             .iter()
             .zip(shares)
@@ -240,7 +251,8 @@ impl Generator {
         }
     }
 
-    /// A wcet below one tick is rounded up all the same. If that leaves U > m, the longest wcet makes up for it.
+    /// A wcet below one tick is rounded up all the same. If that leaves U > m, the longest wcet
+    /// makes up for it.
     fn remove_overload(&self, tasks: &mut [Task]) {
         let excess = tasks.iter().map(Task::utilization).sum::<f64>()
             - f64::from(self.recipe.processors) * (1.0 + 1e-14);

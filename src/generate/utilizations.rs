@@ -21,7 +21,8 @@ impl Utilizations {
         }
     }
 
-    /// Needs 0 ≤ `total` ≤ Σ`bounds`. Each discarded draw uses up one of `tries`; `None` once they are gone.
+    /// Needs 0 ≤ `total` ≤ Σ`bounds`. Each discarded draw uses up one of `tries`; `None` once they
+    /// are gone.
     pub(super) fn draw(
         self,
         bounds: &[f64],
@@ -72,8 +73,8 @@ fn bounded(bounds: &[f64], total: f64, random: &mut Random) -> Vec<f64> {
     loop {
         draws.clear();
         draws.extend(spans.iter().map(|span| unit_interval(random) * span));
-        // A share is −ln(1 + draw) / rate. Most tries are rejected, and that needs only the sum of the
-        // shares: one logarithm of a product, in runs that are too short to underflow.
+        // A share is −ln(1 + draw) / rate. Most tries are rejected, and that needs only the sum of
+        // the shares: one logarithm of a product, in runs that are too short to underflow.
         let log = |run: &[f64]| libm::log(run.iter().map(|draw| 1.0 + draw).product());
         let rest = if rate == 0.0 {
             total - draws.iter().sum::<f64>()
@@ -167,7 +168,8 @@ mod tests {
     const BOUNDS: [f64; 4] = [1.0, 4.0, 2.0, 3.0];
     const DRAWS: usize = 20_000;
 
-    /// The exact P(u_i ≤ x), from the inclusion-exclusion formula for the volume under a plane in a box.
+    /// The exact P(u_i ≤ x), from the inclusion-exclusion formula for the volume under a plane in a
+    /// box.
     fn marginal(i: usize, x: f64, total: f64) -> f64 {
         let others: Vec<f64> = (0..4).filter(|&j| j != i).map(|j| BOUNDS[j]).collect();
         let volume = |sum: f64| -> f64 {

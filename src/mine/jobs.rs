@@ -9,8 +9,8 @@ use crate::model::{Budget, JobSet, Scheduler, Time};
 use crate::search::{Kind, ScenarioSearch};
 use crate::simulate::Ranked;
 
-/// The violations of a job set, each replayed and not yet shrunk. `None` if its WCET schedule misses.
-/// With an `exact` budget, the test for plain Gang looks for a miss too.
+/// The violations of a job set, each replayed and not yet shrunk. `None` if its WCET schedule
+/// misses. With an `exact` budget, the test for plain Gang looks for a miss too.
 pub(crate) fn mine_jobs(
     set: &JobSet,
     test: Test,

@@ -1,7 +1,7 @@
 //! Mining for predictability violations, and shrinking what is found into witnesses.
 //!
-//! `jobs` and `tasks` search a set, `shrink` takes the `steps` that keep a `witness` true, and `audit` does the
-//! same for the claim of a schedulability test.
+//! `jobs` and `tasks` search a set, `shrink` takes the `steps` that keep a `witness` true, and
+//! `audit` does the same for the claim of a schedulability test.
 
 mod audit;
 mod jobs;

@@ -1,4 +1,5 @@
-//! Shrinking: take any step that keeps the violation and makes the witness smaller, until none does.
+//! Shrinking: take any step that keeps the violation and makes the witness smaller, until none
+//! does.
 
 use super::steps::{self, Draft};
 use super::witness::Witness;
@@ -6,7 +7,8 @@ use crate::decide::Test;
 use crate::model::{Job, JobSet, Priority, Time};
 use crate::simulate::{Engine, Ranked};
 
-/// Steps on single numbers are tried only on this many jobs or fewer, where a round of them is cheap.
+/// Steps on single numbers are tried only on this many jobs or fewer, where a round of them is
+/// cheap.
 const FEW_JOBS: usize = 48;
 /// A guard against huge times that give way only a tick per pass.
 const MAX_PASSES: usize = 200;
@@ -18,7 +20,8 @@ impl Witness {
         for _ in 0..MAX_PASSES {
             let before = best.size();
             best = best.without_spare_jobs();
-            // Halving comes first: it keeps the ties between times that the finer steps tend to break.
+            // Halving comes first: it keeps the ties between times that the finer steps tend to
+            // break.
             while let Some(smaller) = best.first_accepted(steps::halve, 0) {
                 best = smaller.1;
             }

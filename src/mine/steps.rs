@@ -108,7 +108,8 @@ pub(super) fn fewer_processors(witness: &Witness) -> Vec<Draft> {
     drafts
 }
 
-/// Halves every time. A violation often rests on one tick, so each job's times may be rounded their own way.
+/// Halves every time. A violation often rests on one tick, so each job's times may be rounded their
+/// own way.
 pub(super) fn halve(witness: &Witness) -> Vec<Draft> {
     let halved = |up: Time, odd_row: usize, (wcet_by, actual_by): (i64, i64)| {
         Draft::map(witness, |row, job, actual| {
@@ -165,7 +166,8 @@ impl Workers {
 }
 
 /// Cuts ticks out of a stretch in which nothing happens in any of the three schedules. That keeps
-/// the order of all events, so it brings microseconds down to a few ticks. Rows are in priority order.
+/// the order of all events, so it brings microseconds down to a few ticks. Rows are in priority
+/// order.
 pub(super) fn less_time(witness: &Witness) -> Vec<Draft> {
     let jobs = witness.set.jobs();
     let mut engine = Engine::new(jobs, witness.set.processors(), witness.scheduler());

@@ -1,7 +1,7 @@
 //! Mining a task set, in windows of its schedule.
 //!
-//! A window starts where the WCET schedule has no unfinished job, so its jobs are a job set of their
-//! own. Every job before the window takes its wcet.
+//! A window starts where the WCET schedule has no unfinished job, so its jobs are a job set of
+//! their own. Every job before the window takes its wcet.
 
 use std::ops::Range;
 
@@ -35,14 +35,16 @@ pub(crate) fn wcet_test(test: Test) -> Test {
     }
 }
 
-/// The miss that the exact test of plain Gang finds through an early finish, anywhere in the hyperperiod.
+/// The miss that the exact test of plain Gang finds through an early finish, anywhere in the
+/// hyperperiod.
 pub(crate) fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option<Scenario> {
     screen([set], &[test], options)[0]
         .is_none()
         .then(|| Finisher::new(set, options).scenario(test))?
 }
 
-/// Searches a set whose WCET schedule meets every deadline. `elsewhere` is asked for a miss if the windows have none.
+/// Searches a set whose WCET schedule meets every deadline. `elsewhere` is asked for a miss if the
+/// windows have none.
 pub(crate) fn mine_tasks(
     set: &TaskSet,
     test: Test,
@@ -124,7 +126,8 @@ fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<Wind
     let tasks = &problem.tasks;
     let size = (4 * tasks.len() as u64).max(64);
     let synchronous = tasks.iter().all(|task| task.offset == tasks[0].offset);
-    // What a job can meet repeats from S_n on. With offsets, the last jobs need the releases up to their deadlines.
+    // What a job can meet repeats from S_n on. With offsets, the last jobs need the releases up to
+    // their deadlines.
     let tail = if synchronous {
         0
     } else {
@@ -190,7 +193,8 @@ impl TaskViolation {
     pub fn witness(&self, set: &TaskSet, test: Test) -> Option<Witness> {
         let (mut jobs, actual, finish) = self.replay(set, test)?;
         for (job, finish) in jobs.iter_mut().zip(finish) {
-            // Without the releases after the window, a job that is due after it may end at any time.
+            // Without the releases after the window, a job that is due after it may end at any
+            // time.
             job.deadline = job.deadline.max(finish) - self.window.start;
             job.release -= self.window.start;
         }

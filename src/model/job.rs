@@ -67,7 +67,8 @@ pub struct JobSet {
 }
 
 impl JobSet {
-    /// Checks that 1 ≤ bcet ≤ wcet, release < deadline and 1 ≤ width ≤ processors, within the limits.
+    /// Checks that 1 ≤ bcet ≤ wcet, release < deadline and 1 ≤ width ≤ processors, within the
+    /// limits.
     pub fn new(processors: u32, jobs: Vec<Job>) -> Result<Self, Invalid> {
         Self::in_unit(processors, jobs, Vec::new(), Unit::TICKS)
     }

@@ -1,4 +1,5 @@
-//! Tasks, jobs, priorities and schedulers. Sets are valid by construction, and nothing here does I/O.
+//! Tasks, jobs, priorities and schedulers. Sets are valid by construction, and nothing here does
+//! I/O.
 
 mod job;
 mod limits;

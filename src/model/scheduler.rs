@@ -4,19 +4,22 @@
 //!
 //! The exact tests rest on these facts. Each holds for any jobs in any priority order.
 //!
-//! **A job never delays one above it.** The walk reaches it later. So the schedule of the highest jobs, or in a fixed
-//! order that of the highest tasks, does not depend on the rest.
+//! **A job never delays one above it.** The walk reaches it later. So the schedule of the highest
+//! jobs, or in a fixed order that of the highest tasks, does not depend on the rest.
 //!
-//! **`limited` is predictable, and covers `gang`.** Run `limited` at WCET, and beside it `limited` or `gang` in any
-//! scenario. No job ever has more work left in the second run than in the first. That is so at its release. If a job
-//! runs for a tick in the first, it fits beside all the unfinished jobs above it. Those of the second run are among
-//! them, so it runs there too unless it is done.
+//! **`limited` is predictable, and covers `gang`.** Run `limited` at WCET, and beside it `limited`
+//! or `gang` in any scenario. No job ever has more work left in the second run than in the first.
+//! That is so at its release. If a job runs for a tick in the first, it fits beside all the
+//! unfinished jobs above it. Those of the second run are among them, so it runs there too unless it
+//! is done.
 //!
-//! **Where widths never decrease down the order, `gang` is `limited`.** Below a job that does not fit, none does.
+//! **Where widths never decrease down the order, `gang` is `limited`.** Below a job that does not
+//! fit, none does.
 //!
-//! **`idling` and `reclaiming` are decided by the WCET schedule of `gang`.** Their slots follow that schedule in every
-//! scenario, and an unfinished job runs whenever its slot does. So no job ends after its slot. At WCET no slot outlasts
-//! its job, so that schedule is one of their scenarios. It is one of `gang` too, which therefore covers them.
+//! **`idling` and `reclaiming` are decided by the WCET schedule of `gang`.** Their slots follow
+//! that schedule in every scenario, and an unfinished job runs whenever its slot does. So no job
+//! ends after its slot. At WCET no slot outlasts its job, so that schedule is one of their
+//! scenarios. It is one of `gang` too, which therefore covers them.
 
 use std::fmt;
 use std::str::FromStr;

@@ -117,7 +117,8 @@ pub struct TaskSet {
 }
 
 impl TaskSet {
-    /// Checks that 1 ≤ bcet ≤ wcet, 1 ≤ deadline ≤ period and 1 ≤ width ≤ processors, within the limits.
+    /// Checks that 1 ≤ bcet ≤ wcet, 1 ≤ deadline ≤ period and 1 ≤ width ≤ processors, within the
+    /// limits.
     pub fn new(processors: u32, tasks: Vec<Task>) -> Result<Self, Invalid> {
         Self::in_unit(processors, tasks, Vec::new(), Unit::TICKS)
     }

@@ -133,8 +133,9 @@ impl Counterexample {
                 violation.scenario.job,
             );
             note += &format!(
-                "\nIt was shrunk from this schedule of a task set, where it happens to job {} of task {}:\n  ganglab \
-                 simulate {tasks} --scenario {scenario} --test {test} --from {} --until {}\n",
+                "\nIt was shrunk from this schedule of a task set, where it happens to job {} of \
+                 task {}:\n  ganglab simulate {tasks} --scenario {scenario} --test {test} --from \
+                 {} --until {}\n",
                 job.number(&set.tasks()[job.task]),
                 job.task + 1,
                 unit.show(violation.window.start),

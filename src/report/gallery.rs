@@ -1,4 +1,5 @@
-//! Which figures a campaign gets without asking: a file for each setting, and overviews in panels for its page.
+//! Which figures a campaign gets without asking: a file for each setting, and overviews in panels
+//! for its page.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -71,7 +72,8 @@ impl Plotter<'_> {
             .collect()
     }
 
-    /// A figure of one kind for each combination of the keys that are neither along it nor in `panels`.
+    /// A figure of one kind for each combination of the keys that are neither along it nor in
+    /// `panels`.
     fn of_kind(
         &self,
         (stem, quantity, along): &(String, Quantity, Along),
@@ -129,7 +131,8 @@ impl Plotter<'_> {
         Ok(plots)
     }
 
-    /// The figures with one panel each, under names that differ from each other and from those that are `taken`.
+    /// The figures with one panel each, under names that differ from each other and from those that
+    /// are `taken`.
     pub fn single_figures(&self, taken: &[Plot]) -> Result<Vec<Plot>> {
         let mut plots = self
             .kinds()

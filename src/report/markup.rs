@@ -21,7 +21,8 @@ pub(crate) fn shell_word(text: &str) -> String {
     }
 }
 
-/// For PowerShell, and also for `cmd` unless the text has a mark that either expands between double quotes.
+/// For PowerShell, and also for `cmd` unless the text has a mark that either expands between double
+/// quotes.
 pub(super) fn windows_word(text: &str) -> String {
     /// PowerShell takes typographic quotes for plain ones.
     const SINGLE_QUOTES: [char; 5] = ['\'', '‘', '’', '‚', '‛'];
@@ -57,11 +58,13 @@ pub(super) fn posix_word(text: &str) -> String {
 /// Letters beyond ASCII that pdflatex sets with its default fonts and no package.
 const LATEX_LETTERS: &str =
     "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĎďĚěĞğŁłŃńŇňŐőŒœŘřŚśŞşŠšŤťŮůŰűŹźŻżŽž–—‘’“”";
-const LATEX_SYMBOLS: &str = "αalpha βbeta γgamma δdelta εvarepsilon ηeta θtheta κkappa λlambda μmu µmu πpi ρrho \
-                             σsigma τtau φphi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΣSigma ΦPhi ΩOmega ≤leq ≥geq ≠neq \
-                             ≈approx ×times ·cdot …dots ±pm →to ∞infty";
+const LATEX_SYMBOLS: &str = "αalpha βbeta γgamma δdelta εvarepsilon ηeta θtheta κkappa λlambda \
+                             μmu µmu πpi ρrho σsigma τtau φphi ωomega ΓGamma ΔDelta ΘTheta \
+                             ΛLambda ΣSigma ΦPhi ΩOmega ≤leq ≥geq ≠neq ≈approx ×times ·cdot …dots \
+                             ±pm →to ∞infty";
 
-/// For LaTeX text. A character that pdflatex cannot set is shown by its code, so that the source always compiles.
+/// For LaTeX text. A character that pdflatex cannot set is shown by its code, so that the source
+/// always compiles.
 pub(super) fn latex(text: &str) -> String {
     let escape = |c: char| match c {
         // `\$` would bring in a bitmap font, which publishers refuse.

@@ -1,7 +1,8 @@
 //! From a result folder to tables, figures, counterexamples and one page.
 //!
-//! `results` sums what is stored, piece by piece, into a `tally` for each point. `tables` and `plots` read that.
-//! `figure` lays a plot out and `gantt` a schedule, both as a `drawing`. `outputs` writes the files.
+//! `results` sums what is stored, piece by piece, into a `tally` for each point. `tables` and
+//! `plots` read that. `figure` lays a plot out and `gantt` a schedule, both as a `drawing`.
+//! `outputs` writes the files.
 
 mod counterexamples;
 mod drawing;
@@ -57,7 +58,8 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Vec<String>> {
 /// Holds the last file of `--figures`, so that later reports keep its figures up to date.
 const FIGURES: &str = ".figures.toml";
 
-/// The figures of the config and of `--figures`. One that was asked for earlier and no longer fits gets a warning.
+/// The figures of the config and of `--figures`. One that was asked for earlier and no longer fits
+/// gets a warning.
 fn chosen_figures(
     folder: &Folder,
     asked: Option<&Text>,

@@ -1,8 +1,8 @@
 //! Writes the files of a report, and removes those of the last report that this one no longer has.
 //!
-//! A file is replaced or removed only while it is as ganglab wrote it. The manifest has a checksum for each
-//! version of each file. A line is added before its file is written, so neither a kill nor a second report
-//! at the same time makes ganglab take its own file for the user's.
+//! A file is replaced or removed only while it is as ganglab wrote it. The manifest has a checksum
+//! for each version of each file. A line is added before its file is written, so neither a kill nor
+//! a second report at the same time makes ganglab take its own file for the user's.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::ErrorKind;
@@ -22,7 +22,8 @@ const LINES_PER_FILE: usize = 8;
 #[derive(PartialEq)]
 enum Owner {
     Ganglab,
-    /// It seems to be from a release that kept no checksums, so it is replaced only once it has been copied.
+    /// It seems to be from a release that kept no checksums, so it is replaced only once it has
+    /// been copied.
     Probably,
     User,
 }
@@ -76,7 +77,8 @@ impl<'a> Outputs<'a> {
             .range(format!("{name}\t")..)
             .next()
             .is_some_and(|line| line.starts_with(&format!("{name}\t")));
-        // The first format listed its files after writing them. Without that list, the tables and the page show what they are.
+        // The first format listed its files after writing them. Without that list, the tables and
+        // the page show what they are.
         let untouched =
             self.earlier.contains(name) && modified(&self.folder.join(name)) <= self.listed_at;
         let looks_ours = content.starts_with(b"processors,tasks,")
@@ -182,14 +184,15 @@ impl<'a> Outputs<'a> {
             .unwrap_or_else(PoisonError::into_inner);
         let kept = kept.iter().map(|name| {
             format!(
-                "{} is not as ganglab wrote it, so it is kept and may be out of date; rename or delete it to get a \
-                 new one",
+                "{} is not as ganglab wrote it, so it is kept and may be out of date; rename or \
+                 delete it to get a new one",
                 self.folder.join(name).display()
             )
         });
         let copied = (!copied.is_empty()).then(|| {
             format!(
-                "{} files of an earlier release are replaced. In case you had edited them, copies are in {}",
+                "{} files of an earlier release are replaced. In case you had edited them, copies \
+                 are in {}",
                 copied.len(),
                 self.folder.join("earlier").display()
             )

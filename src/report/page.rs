@@ -1,4 +1,5 @@
-//! `report.html`: one file that needs nothing else. What matters most comes first, and the rest is folded.
+//! `report.html`: one file that needs nothing else. What matters most comes first, and the rest is
+//! folded.
 
 use super::counterexamples::Counterexample;
 use super::figure::{Figure, Plot};
@@ -103,11 +104,12 @@ impl ReportPage<'_> {
             .map(|(id, heading, body)| format!("<h2 id=\"{id}\">{heading}</h2>\n{body}"))
             .collect();
         Ok(format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" \
-             content=\"width=device-width, \
-             initial-scale=1\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<p \
-             class=\"lead\">{} points of {} task sets each, seed {}. Written by ganglab \
-             {}.</p>\n{}{}<h2>Contents</h2>\n<ul class=\"contents\">\n{contents}</ul>\n{body}</body>\n</html>\n",
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta \
+             name=\"viewport\" content=\"width=device-width, \
+             initial-scale=1\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\\
+             n<h1>{title}</h1>\n<p class=\"lead\">{} points of {} task sets each, seed {}. \
+             Written by ganglab {}.</p>\n{}{}<h2>Contents</h2>\n<ul \
+             class=\"contents\">\n{contents}</ul>\n{body}</body>\n</html>\n",
             include_str!("page.css"),
             plan.points.len(),
             config.sets,
@@ -155,16 +157,24 @@ impl ReportPage<'_> {
         };
         format!(
             "{}<h2>Summary</h2>\n<table \
-             class=\"summary\">\n<tr><th>test</th><th>family</th><th>schedulable</th><th>unschedulable</\
-             th><th>unknown</th><th>weighted</th></tr>\n{}</table>\n<p class=\"lead\">Over all sets. <i>Weighted</i> \
-             is the schedulable share, with each set weighted by its utilization U. For a ceiling it is the share \
-             that is not refuted. The load is U over the m processors, and n is the number of tasks. A sufficient \
-             test answers <i>unknown</i> whenever it finds no proof.</p>\n",
+             class=\"summary\">\n<tr><th>test</th><th>family</th><th>schedulable</\
+             th><th>unschedulable</th><th>unknown</th><th>weighted</th></tr>\n{}</table>\n<p \
+             class=\"lead\">Over all sets. <i>Weighted</i> is the schedulable share, with each \
+             set weighted by its utilization U. For a ceiling it is the share that is not \
+             refuted. The load is U over the m processors, and n is the number of tasks. A \
+             sufficient test answers <i>unknown</i> whenever it finds no proof.</p>\n",
             alarms(self.results)
                 .iter()
                 .map(|alarm| format!("<p class=\"partial\">{}</p>\n", xml(alarm)))
                 .collect::<String>(),
-            self.results.plan.config.tests.iter().enumerate().map(row).collect::<String>()
+            self.results
+                .plan
+                .config
+                .tests
+                .iter()
+                .enumerate()
+                .map(row)
+                .collect::<String>()
         )
     }
 
@@ -201,13 +211,15 @@ impl ReportPage<'_> {
             html
         } else {
             format!(
-                "{html}<p>These kinds have no figure, since none was found at any point with enough sets: {}.</p>\n",
+                "{html}<p>These kinds have no figure, since none was found at any point with \
+                 enough sets: {}.</p>\n",
                 absent.join(", ")
             )
         })
     }
 
-    /// A figure with its caption, and either the name of its files or the lines that would make those.
+    /// A figure with its caption, and either the name of its files or the lines that would make
+    /// those.
     fn figure(&self, plot: &Plot, has_files: bool) -> Result<String> {
         let (figure, spec, key) = (Figure::new(plot)?, &plot.spec, |axis: usize| {
             self.results.plan.key(axis)

@@ -395,29 +395,48 @@ impl<'a> Plotter<'a> {
                 &*format!(
                     "{y} against {}, for {setting}{}with {} sets per point.",
                     x.to_lowercase().replace("(u", "(U"),
-                    if setting.is_empty() { "a campaign " } else { ", " },
+                    if setting.is_empty() {
+                        "a campaign "
+                    } else {
+                        ", "
+                    },
                     config.sets
                 ),
             ),
             (!about.is_empty(), about),
-            (has(Role::Sufficient, |_| true), "Hollow markers are sufficient tests, which hold for any offsets."),
-            (has(Role::Ceiling, |_| true), "No scheduler can reach above the ceiling."),
+            (
+                has(Role::Sufficient, |_| true),
+                "Hollow markers are sufficient tests, which hold for any offsets.",
+            ),
+            (
+                has(Role::Ceiling, |_| true),
+                "No scheduler can reach above the ceiling.",
+            ),
             (
                 has(Role::Exact, |dot| dot.up_to.is_some()),
                 "A capped bar rises to where a point would be if its unknown sets counted.",
             ),
             (
                 has(Role::Range, |dot| dot.up_to.is_some()),
-                "For sporadic tasks the curve has the sets that are proven, and the range above it those that are not \
-                 refuted.",
+                "For sporadic tasks the curve has the sets that are proven, and the range above \
+                 it those that are not refuted.",
             ),
-            (hidden, "Sets with an unknown verdict are not shown, and do not count."),
             (
-                series.iter().flat_map(|series| series.dots.iter().flatten()).any(|dot| dot.band.is_some()),
+                hidden,
+                "Sets with an unknown verdict are not shown, and do not count.",
+            ),
+            (
+                series
+                    .iter()
+                    .flat_map(|series| series.dots.iter().flatten())
+                    .any(|dot| dot.band.is_some()),
                 "Bands are 95% confidence intervals.",
             ),
             (left_out, &few),
-            (mixed, "The verdicts come from several versions of ganglab's methods."),
+            (
+                mixed,
+                "The verdicts come from several versions of ganglab's methods.",
+            ),
         ]
         .map(|(applies, sentence)| applies.then(|| sentence.to_owned()));
         sentences.into_iter().flatten().collect()

@@ -58,15 +58,16 @@ impl<'a> Replay<'a> {
         })
     }
 
-    /// Each file with its name. `check` holds the arguments with which `ganglab check` runs both tests.
+    /// Each file with its name. `check` holds the arguments with which `ganglab check` runs both
+    /// tests.
     pub fn files(&self, stem: &str, sentence: &str, check: &str) -> Vec<(String, Vec<u8>)> {
         let mut tasks = Csv::with_header(TASK_HEADER);
         task_rows(&mut tasks, 0, &self.refutation.set, Unit::TICKS, &[]);
         let name = |row: usize| format!("T{}@{}", self.ids[row].task + 1, self.ids[row].release);
         let note = format!(
-            "{sentence}\n\nSee both verdicts:\n  ganglab check {stem}.tasks.csv {check}\n\nReplay the miss. T2@5 is \
-             the job of task 2 that is released at 5, and the rows are in priority order:\n  ganglab simulate \
-             {stem}.jobs.csv --test {}/file\n",
+            "{sentence}\n\nSee both verdicts:\n  ganglab check {stem}.tasks.csv {check}\n\nReplay \
+             the miss. T2@5 is the job of task 2 that is released at 5, and the rows are in \
+             priority order:\n  ganglab simulate {stem}.jobs.csv --test {}/file\n",
             self.scheduler
         );
         vec![

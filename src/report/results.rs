@@ -45,7 +45,8 @@ impl Counts {
         })
     }
 
-    /// The one weighted figure that stands for a test. For a ceiling that is the share that is not refuted.
+    /// The one weighted figure that stands for a test. For a ceiling that is the share that is not
+    /// refuted.
     pub fn weighted_for(&self, family: Family) -> Option<f64> {
         let (proven, not_refuted) = self.weighted()?;
         Some(if family == Family::Ceiling {
@@ -144,8 +145,8 @@ impl Results {
         };
         (stored < planned).then(|| {
             format!(
-                "This report is partial: {stored} of {planned} sets are done, and every count is of those \
-                 alone.{shards}"
+                "This report is partial: {stored} of {planned} sets are done, and every count is \
+                 of those alone.{shards}"
             )
         })
     }
@@ -193,7 +194,8 @@ impl Results {
         )
     }
 
-    /// The searched sets in which no miss was found, and whose verdict under the same test is `unknown`.
+    /// The searched sets in which no miss was found, and whose verdict under the same test is
+    /// `unknown`.
     pub fn possible_misses(&self, point: usize, mined: usize) -> u64 {
         let config = &self.plan.config;
         let Some(verdict) = config
@@ -217,7 +219,8 @@ impl Results {
             .sets
     }
 
-    /// The mean over sets of response time over deadline, under a test of `[response]`, and how many sets have one.
+    /// The mean over sets of response time over deadline, under a test of `[response]`, and how
+    /// many sets have one.
     pub fn response(
         &self,
         points: &[usize],

@@ -35,7 +35,8 @@ pub(super) fn wilson(successes: u64, trials: u64) -> Option<Estimate> {
     (trials > 0).then_some(Estimate { value, low, high })
 }
 
-/// A mean with its normal interval, from the sum and the sum of squares. `None` for fewer than two values.
+/// A mean with its normal interval, from the sum and the sum of squares. `None` for fewer than two
+/// values.
 pub(super) fn mean(count: u64, sum: f64, squares: f64) -> Option<Estimate> {
     let n = count as f64;
     let value = sum / n;
@@ -47,7 +48,8 @@ pub(super) fn mean(count: u64, sum: f64, squares: f64) -> Option<Estimate> {
     })
 }
 
-/// The natural logarithm of the two-sided p-value of McNemar's exact test, from the two discordant counts.
+/// The natural logarithm of the two-sided p-value of McNemar's exact test, from the two discordant
+/// counts.
 pub(super) fn ln_mcnemar(only_a: u64, only_b: u64) -> f64 {
     let (n, k) = (only_a + only_b, only_a.min(only_b));
     // The binomial tail, summed outwards from its largest term and relative to it.

@@ -1,4 +1,5 @@
-//! The sums of one point. They are whole numbers, so they do not depend on how the sets were cut into pieces.
+//! The sums of one point. They are whole numbers, so they do not depend on how the sets were cut
+//! into pieces.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -57,9 +58,11 @@ pub(crate) struct Tally {
     pub behind: u64,
     /// For each measure, the sets by the version of the methods that gave their result.
     pub methods: BTreeMap<(usize, u16), u64>,
-    /// For each test of `[response]`, its mean per job and per task, over the sets that have one under every such test.
+    /// For each test of `[response]`, its mean per job and per task, over the sets that have one
+    /// under every such test.
     pub responses: Vec<[Moments; 2]>,
-    /// For each two tests, the first sets that the one accepts and the other refutes, although the one implies the other.
+    /// For each two tests, the first sets that the one accepts and the other refutes, although the
+    /// one implies the other.
     pub contradictions: BTreeMap<(usize, usize), Vec<u64>>,
     /// For each mined test and kind, the first sets that have such a violation.
     pub examples: BTreeMap<(usize, Kind), Vec<u64>>,
@@ -224,8 +227,9 @@ fn append<K: Ord>(lists: &mut BTreeMap<K, Vec<u64>>, later: BTreeMap<K, Vec<u64>
     }
 }
 
-/// Whole numbers that two rows share if and only if they have the same cells. Each column is a digit
-/// with as many values as it has distinct cells, and a new key starts where another digit would not fit.
+/// Whole numbers that two rows share if and only if they have the same cells. Each column is a
+/// digit with as many values as it has distinct cells, and a new key starts where another digit
+/// would not fit.
 fn keys(columns: &[&[Option<Cell>]], rows: usize) -> Vec<Vec<u64>> {
     let (mut keys, mut values) = (Vec::<Vec<u64>>::new(), u64::MAX);
     for column in columns {
@@ -255,7 +259,8 @@ fn keys(columns: &[&[Option<Cell>]], rows: usize) -> Vec<Vec<u64>> {
     keys
 }
 
-/// Groups the sets by their cells. polars is built without optimisation, so it is given a few integer columns only.
+/// Groups the sets by their cells. polars is built without optimisation, so it is given a few
+/// integer columns only.
 fn group(
     columns: &[&[Option<Cell>]],
     loads: &[f64],

@@ -51,7 +51,8 @@ fn unknowns(results: &Results, position: usize) -> Option<String> {
     let advice = match test.built_in() {
         None => "",
         Some(test) if test.scheduler().is_none() => {
-            "; no bound proves them and no miss was found, and only sets with small periods can be explored"
+            "; no bound proves them and no miss was found, and only sets with small periods can be \
+             explored"
         }
         Some(_) if open.typical_jobs() > MOST_USEFUL_JOBS => {
             "; no budget can finish such hyperperiods, but `divisors` periods avoid them"
@@ -59,12 +60,14 @@ fn unknowns(results: &Results, position: usize) -> Option<String> {
         Some(_) if open.typical_jobs() > results.plan.config.budget.jobs as f64 => {
             "; raise `jobs` in [budget] and run again to retry just those sets"
         }
-        Some(_) => "; raise `states` and `scenarios` in [budget] and run again to retry just those sets",
+        Some(_) => {
+            "; raise `states` and `scenarios` in [budget] and run again to retry just those sets"
+        }
     };
     let (unknown, all) = (counts.unknown.sets, counts.all.sets);
     Some(format!(
-        "{} is unknown for {unknown} of {all} sets ({:.2}%), most at {point} ({share:.1}%). Its ratios count them as \
-         not schedulable{advice}",
+        "{} is unknown for {unknown} of {all} sets ({:.2}%), most at {point} ({share:.1}%). Its \
+         ratios count them as not schedulable{advice}",
         test.name,
         100.0 * unknown as f64 / all as f64
     ))
@@ -104,8 +107,8 @@ pub(super) fn contradictions(results: &Results) -> Vec<String> {
             "So the test is unsound, or its `covers` is wrong"
         };
         format!(
-            "CONTRADICTION: {} accepts {sets} of the sets that {} refutes. {blame}. contradictions.csv lists them for \
-             `ganglab extract`, beginning with {}",
+            "CONTRADICTION: {} accepts {sets} of the sets that {} refutes. {blame}. \
+             contradictions.csv lists them for `ganglab extract`, beginning with {}",
             tests[a].name,
             tests[b].name,
             listed.take(3).collect::<Vec<_>>().join(", ")
@@ -137,22 +140,22 @@ fn versions(results: &Results) -> Vec<String> {
     [
         (plan.config.methods < METHODS_VERSION).then(|| {
             format!(
-                "these results are from version {} of the methods, and are shown as they are. `ganglab run` retries \
-                 the `unknown` sets with version {METHODS_VERSION}",
+                "these results are from version {} of the methods, and are shown as they are. \
+                 `ganglab run` retries the `unknown` sets with version {METHODS_VERSION}",
                 plan.config.methods
             )
         }),
         (!mixed.is_empty()).then(|| {
             format!(
-                "the counts of {} mix verdicts from several versions of the methods, so they can differ from those of a \
-                 fresh run; methods.csv has how many came from each",
+                "the counts of {} mix verdicts from several versions of the methods, so they can \
+                 differ from those of a fresh run; methods.csv has how many came from each",
                 mixed.join(", ")
             )
         }),
         (behind > 0).then(|| {
             format!(
-                "{behind} sets have not yet been retried with the config's budget and methods, so some of their \
-                 `unknown` verdicts may still be decided"
+                "{behind} sets have not yet been retried with the config's budget and methods, so \
+                 some of their `unknown` verdicts may still be decided"
             )
         }),
     ]

@@ -1,9 +1,10 @@
 //! A beam search for a scenario of plain Gang that blocks one job for as long as possible.
 //!
-//! Most misses need dozens of jobs to end early together, which a climb on single jobs does not find. This
-//! carries a few real states through slabs of time. Within a slab it branches on ending a job that has
-//! done its bcet, wherever that lets a waiting job in. A waiting job affects nobody, so ending it can wait
-//! until it would run. After each slab it keeps the most promising states that differ enough.
+//! Most misses need dozens of jobs to end early together, which a climb on single jobs does not
+//! find. This carries a few real states through slabs of time. Within a slab it branches on ending
+//! a job that has done its bcet, wherever that lets a waiting job in. A waiting job affects nobody,
+//! so ending it can wait until it would run. After each slab it keeps the most promising states
+//! that differ enough.
 
 use std::cmp::Reverse;
 use std::hash::{Hash, Hasher};
@@ -21,7 +22,8 @@ pub(crate) struct Beam {
     pub states: usize,
     /// The least number of slabs from the target's release to its deadline.
     pub slabs: Time,
-    /// What a tick of other jobs' work on all processors is worth, in sixteenths of a tick of blocking.
+    /// What a tick of other jobs' work on all processors is worth, in sixteenths of a tick of
+    /// blocking.
     pub work_value: u128,
 }
 
@@ -179,7 +181,8 @@ impl Search<'_> {
             row.extend(kept.left.drain(kept.left.len() - count..));
             while progress.now < end {
                 self.steps += 1 + count / 32;
-                // Each running job, with the fewest processors that a job waiting before the next one lacks.
+                // Each running job, with the fewest processors that a job waiting before the next
+                // one lacks.
                 running.clear();
                 let mut free = self.processors;
                 for (column, job) in columns.iter().enumerate().filter(|entry| row[entry.0] > 0) {

@@ -34,7 +34,8 @@ impl FromStr for Strategy {
     }
 }
 
-/// A search over jobs in priority order. Each scenario tried is checked for every kind and every job.
+/// A search over jobs in priority order. Each scenario tried is checked for every kind and every
+/// job.
 pub(crate) struct ScenarioSearch<'a> {
     engine: Engine<'a>,
     extremes: ExtremeSchedules<'a>,
@@ -125,7 +126,8 @@ impl<'a> ScenarioSearch<'a> {
         }
     }
 
-    /// The best of a few random jobs. For a miss: one that has been delayed, and is close to its deadline.
+    /// The best of a few random jobs. For a miss: one that has been delayed, and is close to its
+    /// deadline.
     fn choose_target(&mut self, kind: Kind) -> usize {
         let (jobs, at_wcet) = (self.engine.jobs, &self.extremes.at_wcet);
         let entrants = 1 << between(&mut self.random, 0, u64::from(jobs.len().ilog2()));
@@ -150,8 +152,9 @@ impl<'a> ScenarioSearch<'a> {
         }
     }
 
-    /// Changes a job or two at a time, and keeps every change that leaves the target no further from
-    /// a violation. Starts from the extreme scenario, or a `scatter`ed one. Returns the scenarios used.
+    /// Changes a job or two at a time, and keeps every change that leaves the target no further
+    /// from a violation. Starts from the extreme scenario, or a `scatter`ed one. Returns the
+    /// scenarios used.
     fn climb(&mut self, kind: Kind, target: usize, scenarios: u64, scatter: bool) -> u64 {
         let jobs = self.engine.jobs;
         let mut actual: Vec<Time> = jobs

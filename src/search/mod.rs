@@ -1,8 +1,8 @@
 //! Adversaries: searches for a way to make a job late. They find misses, and never prove anything.
 //!
-//! `execution_times` climbs through the scenarios of a list of jobs with the changes in `moves`, and
-//! `violation` says what counts as a find. `beam` looks for the misses of plain Gang that need many
-//! jobs to end early together.
+//! `execution_times` climbs through the scenarios of a list of jobs with the changes in `moves`,
+//! and `violation` says what counts as a find. `beam` looks for the misses of plain Gang that need
+//! many jobs to end early together.
 //!
 //! `releases` climbs through the ways in which tasks can
 //! arrive around one job, each of which is a `pattern`.

@@ -1,4 +1,5 @@
-//! One way in which the other tasks can arrive around a target job, and how long they then block it.
+//! One way in which the other tasks can arrive around a target job, and how long they then block
+//! it.
 
 use crate::model::{Problem, Rule, Task, Time};
 use crate::simulate::JobId;
@@ -25,7 +26,8 @@ impl Arrivals {
     };
 }
 
-/// The jobs above one job of the target task, from an empty system some time before its release up to its deadline.
+/// The jobs above one job of the target task, from an empty system some time before its release up
+/// to its deadline.
 pub(crate) struct PatternRun<'a> {
     /// Those that can release such jobs.
     pub tasks: &'a [Task],
@@ -107,8 +109,9 @@ impl<'a> PatternRun<'a> {
         self.jobs.take().unwrap_or_default()
     }
 
-    /// For how many ticks between its release and its deadline the target does not fit, and how much the jobs
-    /// above it run in that time, over all processors. The second tells near misses from quiet windows.
+    /// For how many ticks between its release and its deadline the target does not fit, and how
+    /// much the jobs above it run in that time, over all processors. The second tells near misses
+    /// from quiet windows.
     pub fn blocked_time(&mut self, pattern: &[Arrivals]) -> (Time, u128) {
         for (task, arrivals) in pattern.iter().enumerate() {
             let first = self.release + arrivals.phase;

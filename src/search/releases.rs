@@ -1,8 +1,9 @@
 //! A search for releases that make some job miss. It needs no hyperperiod.
 //!
-//! For each target task it climbs on the time for which a job of that task does not fit. Two thirds of
-//! the effort go to the target that is closest to a miss, and the rest to the others in turn. The order of
-//! the tries never depends on the budget, so a larger one finds whatever a smaller one does.
+//! For each target task it climbs on the time for which a job of that task does not fit. Two thirds
+//! of the effort go to the target that is closest to a miss, and the rest to the others in turn.
+//! The order of the tries never depends on the budget, so a larger one finds whatever a smaller one
+//! does.
 
 use num_integer::Integer;
 
@@ -80,7 +81,8 @@ impl<'a> ReleaseSearch<'a> {
         }
     }
 
-    /// Goes on to the next pattern in which a target misses. `None` once the scenarios of `quota` are used up.
+    /// Goes on to the next pattern in which a target misses. `None` once the scenarios of `quota`
+    /// are used up.
     pub fn next_miss(&mut self, quota: &mut Quota) -> Option<(&mut PatternRun<'a>, Vec<Arrivals>)> {
         loop {
             if self.tries.is_multiple_of(TURN) {
@@ -182,7 +184,8 @@ impl<'a> ReleaseSearch<'a> {
     }
 }
 
-/// Aligns a task with an end of the target's window or with a job of another task, shifts it, or draws it anew.
+/// Aligns a task with an end of the target's window or with a job of another task, shifts it, or
+/// draws it anew.
 fn new_phase(
     tasks: &[Task],
     pattern: &[Arrivals],
@@ -232,7 +235,8 @@ fn new_phase(
     instant % period
 }
 
-/// Moves each phase to the nearest that can occur together with those before it, the target's first.
+/// Moves each phase to the nearest that can occur together with those before it, the target's
+/// first.
 ///
 /// By the Chinese remainder theorem, a phasing occurs if and only if each two tasks differ as their
 /// offsets do, modulo the greatest common divisor of their periods.

@@ -7,10 +7,11 @@
 //!
 //! # Proof
 //!
-//! The state is the work left of each task's latest job, or the bounds on it. From any such t, each task's next release
-//! is as far away as from t + P, and so is the deadline of a job that has work left. Equal states therefore have the same
-//! future, and a run with no miss up to the second has none at all. A pass always rests on two states that were found
-//! equal. The theorem on S_n only says how soon that will be.
+//! The state is the work left of each task's latest job, or the bounds on it. From any such t, each
+//! task's next release is as far away as from t + P, and so is the deadline of a job that has work
+//! left. Equal states therefore have the same future, and a run with no miss up to the second has
+//! none at all. A pass always rests on two states that were found equal. The theorem on S_n only
+//! says how soon that will be.
 
 use crate::model::{hyperperiod, weight, Problem, Task, Time, HORIZON};
 use crate::simulate::Unrolled;
@@ -18,10 +19,12 @@ use crate::simulate::Unrolled;
 /// Marks before the last one pay only when a hyperperiod has at least this many jobs.
 const JOBS_WORTH_MARKS: f64 = 256.0;
 
-/// Where a hyperperiod cannot be finished, one part in this many of the budget goes into looking for an early miss.
+/// Where a hyperperiod cannot be finished, one part in this many of the budget goes into looking
+/// for an early miss.
 const SHORT_LOOK: u64 = 64;
 
-/// A hyperperiod with more jobs than this would take hours for each set, so a larger budget is no remedy.
+/// A hyperperiod with more jobs than this would take hours for each set, so a larger budget is no
+/// remedy.
 pub(crate) const MOST_USEFUL_JOBS: f64 = 1e11;
 
 /// How a hyperperiod compares with a budget of jobs.
@@ -47,7 +50,8 @@ pub(crate) fn reach(tasks: &[Task], jobs: u64) -> Reach {
     Reach::of(hyperperiod_jobs(tasks), jobs)
 }
 
-/// How much of a budget of jobs goes into following a schedule whose hyperperiod has `needed` of them.
+/// How much of a budget of jobs goes into following a schedule whose hyperperiod has `needed` of
+/// them.
 pub(crate) fn followed_jobs(needed: f64, jobs: u64) -> u64 {
     if Reach::of(needed, jobs) == Reach::Hopeless {
         jobs.min((jobs / SHORT_LOOK).max(1000))
@@ -156,7 +160,8 @@ impl<'a> CycleDetector<'a> {
         self.stop
     }
 
-    /// Takes the state at [`Self::stop`], after its completions and deadline checks and before its releases.
+    /// Takes the state at [`Self::stop`], after its completions and deadline checks and before its
+    /// releases.
     pub fn arrive(&mut self, state: &[Time]) -> Option<End> {
         let now = self.stop;
         if self.capped {

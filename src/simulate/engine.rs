@@ -37,7 +37,8 @@ pub(crate) struct Active {
 pub(crate) struct Step<'a> {
     pub from: Time,
     pub to: Time,
-    /// The state at `from`, highest priority first. Among very many jobs, those that wait may be left out.
+    /// The state at `from`, highest priority first. Among very many jobs, those that wait may be
+    /// left out.
     pub active: &'a [Active],
 }
 
@@ -57,7 +58,8 @@ pub(crate) struct Times {
     pub finish: Vec<Time>,
 }
 
-/// Runs any number of scenarios of one list of jobs, highest priority first. A late job runs on to its end.
+/// Runs any number of scenarios of one list of jobs, highest priority first. A late job runs on to
+/// its end.
 pub(crate) struct Engine<'a> {
     pub jobs: &'a [Job],
     pub processors: u32,
@@ -65,7 +67,8 @@ pub(crate) struct Engine<'a> {
     arrivals: Vec<usize>,
     active: Vec<Active>,
     times: Times,
-    /// The active jobs while they are more than `crowd`. `active` then holds only those that have processors.
+    /// The active jobs while they are more than `crowd`. `active` then holds only those that have
+    /// processors.
     waiting: Option<Box<Crowd>>,
     crowd: usize,
 }
@@ -258,7 +261,8 @@ impl<'a> Engine<'a> {
         soonest
     }
 
-    /// Lets each slack server take waiting jobs, and returns the least work that one of those has left.
+    /// Lets each slack server take waiting jobs, and returns the least work that one of those has
+    /// left.
     fn serve(&mut self) -> Time {
         let mut soonest = Time::MAX;
         for position in 0..self.active.len() {

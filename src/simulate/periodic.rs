@@ -1,12 +1,14 @@
 //! One scenario of a task set, event by event, in memory that does not grow with time.
 //!
-//! The kernel is faster for many sets. This takes any execution times, and stops wherever it is asked to.
+//! The kernel is faster for many sets. This takes any execution times, and stops wherever it is
+//! asked to.
 
 use super::releases::Releases;
 use crate::model::{Problem, Rule, Time};
 use crate::simulate::JobId;
 
-/// A schedule in progress. It rests after the deadline checks of an instant and before its releases.
+/// A schedule in progress. It rests after the deadline checks of an instant and before its
+/// releases.
 #[derive(Clone)]
 pub(crate) struct PeriodicSchedule<'a> {
     problem: &'a Problem,

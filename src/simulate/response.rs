@@ -4,8 +4,8 @@ use crate::generate::{between, Random};
 use crate::model::{Priority, Scheduler, TaskSet, Time};
 use crate::simulate::Unrolled;
 
-/// The mean of response time over relative deadline, over the first `jobs` jobs of a set, and the mean
-/// over tasks of each task's own mean.
+/// The mean of response time over relative deadline, over the first `jobs` jobs of a set, and the
+/// mean over tasks of each task's own mean.
 ///
 /// Execution times are uniform from bcet to wcet, and drawn in an order that depends on the set
 /// alone, so every scheduler and order sees the same ones. Jobs that are due after the last release

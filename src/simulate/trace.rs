@@ -59,8 +59,8 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    /// `actual` is by row. Priority inversions are recorded until there are `inversions` of them, since
-    /// n jobs can have n² between them.
+    /// `actual` is by row. Priority inversions are recorded until there are `inversions` of them,
+    /// since n jobs can have n² between them.
     pub fn record(
         ranked: &Ranked,
         scheduler: Scheduler,

@@ -14,7 +14,8 @@ pub(crate) struct JobId {
 }
 
 impl JobId {
-    /// The sort key of its priority. `ranked` is in priority order, which for EDF is the order of ties.
+    /// The sort key of its priority. `ranked` is in priority order, which for EDF is the order of
+    /// ties.
     pub fn key(self, ranked: &[Task], fixed: bool) -> (Time, Self) {
         (
             if fixed {

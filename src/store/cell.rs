@@ -42,7 +42,8 @@ pub(crate) struct Response {
     pub per_task: Option<Millionths>,
 }
 
-/// `None` inside means that the set was passed over, since its WCET schedule is not known to meet every deadline.
+/// `None` inside means that the set was passed over, since its WCET schedule is not known to meet
+/// every deadline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Cell {
     /// With the step that decided, for the tests that store it.

@@ -47,7 +47,8 @@ impl TableFormat {
     }
 }
 
-/// Writes the table, and returns its rows. Every row has a column for each measure, which is null where that is missing.
+/// Writes the table, and returns its rows. Every row has a column for each measure, which is null
+/// where that is missing.
 pub(crate) fn export(
     contents: &Contents,
     inventory: &Inventory,

@@ -40,7 +40,8 @@ impl Folder {
                 .is_ok_and(|path| other.path.canonicalize().is_ok_and(|other| other == path))
     }
 
-    /// Removes the half-written files of runs that were killed. Only its age shows that nobody is still writing one.
+    /// Removes the half-written files of runs that were killed. Only its age shows that nobody is
+    /// still writing one.
     pub fn remove_leftovers(&self) {
         for entry in std::fs::read_dir(self.path.join("sets"))
             .into_iter()
@@ -105,7 +106,8 @@ impl Folder {
         .map(|()| path)
     }
 
-    /// Does `work` on an inventory, and again on a new one if another process changes a file meanwhile.
+    /// Does `work` on an inventory, and again on a new one if another process changes a file
+    /// meanwhile.
     pub fn with_inventory<T>(
         &self,
         contents: &Contents,

@@ -59,7 +59,8 @@ impl Listed {
         }
     }
 
-    /// Whether every set has a result for each measure, if perhaps from older methods or a smaller budget.
+    /// Whether every set has a result for each measure, if perhaps from older methods or a smaller
+    /// budget.
     pub fn has(&self, measures: &[(Measure, Basis)]) -> bool {
         measures
             .iter()

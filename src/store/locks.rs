@@ -1,7 +1,8 @@
 //! Keeps two runs from working on the same sets of a folder.
 //!
 //! The operating system drops a lock when its process dies, so none is ever stale. On a file system
-//! without locks nothing is held; pieces are still written atomically, and a set stored twice counts once.
+//! without locks nothing is held; pieces are still written atomically, and a set stored twice
+//! counts once.
 
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};

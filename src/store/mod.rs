@@ -1,11 +1,13 @@
-//! The result folder. It knows what is stored and where, and nothing of configs or of how to compute it.
+//! The result folder. It knows what is stored and where, and nothing of configs or of how to
+//! compute it.
 //!
-//! A `piece` holds a `cell` for each `measure` of consecutive sets, each with the `basis` on which it was
-//! computed. `columns` and `parquet_io` make its file. A `folder` takes an `inventory` of the pieces of some
-//! `contents`, which `merge`, `tidy` and `export` work from. A `retraction` names results that may be wrong.
+//! A `piece` holds a `cell` for each `measure` of consecutive sets, each with the `basis` on which
+//! it was computed. `columns` and `parquet_io` make its file. A `folder` takes an `inventory` of
+//! the pieces of some `contents`, which `merge`, `tidy` and `export` work from. A `retraction`
+//! names results that may be wrong.
 //!
-//! Nothing depends on `locks`. Every file is replaced atomically, a set that is stored twice counts once, and
-//! whoever finds a file changed under them looks again.
+//! Nothing depends on `locks`. Every file is replaced atomically, a set that is stored twice counts
+//! once, and whoever finds a file changed under them looks again.
 
 mod basis;
 mod cell;

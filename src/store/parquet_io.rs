@@ -127,11 +127,13 @@ pub(super) fn tail_length(columns: usize) -> usize {
     columns * ORDER_BYTES + AFTER_ORDERS
 }
 
-/// Marks floats as sorting by their type, as all other columns do, in the `tail` of a finished file.
+/// Marks floats as sorting by their type, as all other columns do, in the `tail` of a finished
+/// file.
 ///
-/// The library marks them with a newer order, IEEE_754_TOTAL_ORDER, and has no switch for that. polars up to 1.42 refuses
-/// such a file. The order only says how to read statistics, and these files have none. The footer ends in the list of
-/// orders, each a Thrift union whose first byte says which it is.
+/// The library marks them with a newer order, IEEE_754_TOTAL_ORDER, and has no switch for that.
+/// polars up to 1.42 refuses such a file. The order only says how to read statistics, and these
+/// files have none. The footer ends in the list of orders, each a Thrift union whose first byte
+/// says which it is.
 pub(super) fn make_portable(tail: &mut [u8], columns: usize) -> Result<(), ParquetError> {
     const BY_TYPE: u8 = 0x1c;
     const IEEE_754: u8 = 0x2c;
@@ -180,7 +182,13 @@ pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, Parqu
             serde_json::Value::from_iter(column.bases.chunk_by(PartialEq::eq).map(run)),
         )
     });
-    let summary = json!({ "point": point.id, "start": piece.start, "sets": piece.loads.len(), "complete": complete, "bases": serde_json::Value::from_iter(bases) });
+    let summary = json!({
+        "point": point.id,
+        "start": piece.start,
+        "sets": piece.loads.len(),
+        "complete": complete,
+        "bases": serde_json::Value::from_iter(bases),
+    });
     let footer = vec![
         FooterEntry::new(SUMMARY_KEY.into(), summary.to_string()),
         FooterEntry::new(

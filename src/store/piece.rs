@@ -82,7 +82,8 @@ impl Piece {
         (indices.start - self.start) as usize..(indices.end - self.start) as usize
     }
 
-    /// Gives it a column for each measure, and empties the cells that another version of a user's test gave.
+    /// Gives it a column for each measure, and empties the cells that another version of a user's
+    /// test gave.
     pub fn fit(&mut self, measures: &[(Measure, Basis)]) {
         for (measure, wanted) in measures {
             let MeasureColumn { cells, bases } = self.columns.entry(measure.column()).or_default();

@@ -1,7 +1,8 @@
 //! Stored results that an earlier version of the methods may have got wrong.
 //!
-//! To retract some, raise [`METHODS_VERSION`](super::METHODS_VERSION) and add an entry to [`RETRACTIONS`]. A run then
-//! computes them again, and until it has, whatever reads the folder warns.
+//! To retract some, raise [`METHODS_VERSION`](super::METHODS_VERSION) and add an entry to
+//! [`RETRACTIONS`]. A run then computes them again, and until it has, whatever reads the folder
+//! warns.
 
 use std::ops::RangeInclusive;
 
@@ -104,8 +105,9 @@ impl Retracted {
     /// For whoever reads the results as they are.
     pub fn warning(&self) -> String {
         format!(
-            "RETRACTED: stored results of {} may be wrong, since they may rest on {}. They are shown as they are. \
-             Before you use them, `ganglab run` the folder's campaign.toml with --out set to the folder",
+            "RETRACTED: stored results of {} may be wrong, since they may rest on {}. They are \
+             shown as they are. Before you use them, `ganglab run` the folder's campaign.toml \
+             with --out set to the folder",
             self.columns.join(", "),
             self.cause
         )
@@ -114,8 +116,8 @@ impl Retracted {
     /// For a run that is about to mend them.
     pub fn notice(&self) -> String {
         format!(
-            "stored results of {} are retracted, since they may rest on {}. Each one that may is computed \
-             again, and the rest are kept",
+            "stored results of {} are retracted, since they may rest on {}. Each one that may is \
+             computed again, and the rest are kept",
             self.columns.join(", "),
             self.cause
         )

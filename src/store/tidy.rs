@@ -10,8 +10,8 @@ use crate::error::{Error, Result};
 use crate::parallel::Workers;
 
 impl Folder {
-    /// Call it only with an inventory that covers the contents. Each step keeps every set stored, so it is safe
-    /// to stop at any time, and to run in two processes at once.
+    /// Call it only with an inventory that covers the contents. Each step keeps every set stored,
+    /// so it is safe to stop at any time, and to run in two processes at once.
     pub fn tidy(
         &self,
         contents: &Contents,
@@ -35,7 +35,8 @@ impl Folder {
                 piece.range.start > piece.summary.range.start || piece.summary.bases.is_none()
             })
             .collect();
-        // A file takes the name of its first set, which a later one may still have. So the last goes first.
+        // A file takes the name of its first set, which a later one may still have. So the last
+        // goes first.
         let by_point: Vec<_> = untidy.chunk_by(|a, b| a.0.id == b.0.id).collect();
         workers
             .map(&by_point, |pieces| {

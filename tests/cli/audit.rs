@@ -67,7 +67,12 @@ fn each_planted_flaw_is_found_with_a_small_set_that_really_misses() {
             strict.code
         );
         let verdicts = rows(
-            &sandbox.ok(&format!("check {test}/{test}.tasks.csv --test f.py:{test},sporadic/{order} --format csv")).out,
+            &sandbox
+                .ok(&format!(
+                    "check {test}/{test}.tasks.csv --test f.py:{test},sporadic/{order} --format \
+                     csv"
+                ))
+                .out,
         );
         assert_eq!(
             [&verdicts[0]["verdict"], &verdicts[1]["verdict"]],

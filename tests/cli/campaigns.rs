@@ -297,8 +297,9 @@ fn the_page_stands_alone_shows_warnings_and_keeps_a_title_as_text() {
 
 #[test]
 fn with_short_deadlines_the_ceiling_is_the_share_that_is_not_refuted() {
-    let config = "sets = 50\ntests = [\"optimal\", \"idling/dm\"]\n[generate]\nprocessors = 4\ntasks = 5\n\
-                  load = [0.4, 0.9]\ndeadline_ratio = 0.8\nwidths = { kind = \"uniform\", max = \"m\" }\n";
+    let config = "sets = 50\ntests = [\"optimal\", \"idling/dm\"]\n[generate]\nprocessors = \
+                  4\ntasks = 5\nload = [0.4, 0.9]\ndeadline_ratio = 0.8\nwidths = { kind = \
+                  \"uniform\", max = \"m\" }\n";
     let sandbox = Sandbox::with(&[("c.toml", config)]);
     let summary = sandbox.ok("run c.toml --out out").out;
     let weighted = rows(&sandbox.read("out/weighted.csv"));

@@ -201,7 +201,8 @@ fn every_listed_test_can_be_named() {
 
 #[test]
 fn a_distant_miss_comes_with_a_command_that_replays_it() {
-    let tasks = "m,offset,wcet,deadline,period\n1,0,200000000,210000000,1000000007\n1,500000000,200000000,210000000,1000000009\n";
+    let tasks = "m,offset,wcet,deadline,period\n1,0,200000000,210000000,1000000007\n1,500000000,\
+                 200000000,210000000,1000000009\n";
     let sandbox = Sandbox::with(&[("t.csv", tasks)]);
     let check = "check t.csv --test idling/rm --budget-jobs 1000";
     let verdict = &objects(&sandbox.ok(&format!("{check} --format json")).out)[0];

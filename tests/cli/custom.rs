@@ -8,7 +8,10 @@ use crate::support::{project, rows, Sandbox};
 const TASKS: &str = "set,m,width,wcet,period\na,2,1,1,4\nb,2,1,3,4\nb,2,2,3,4\n";
 
 fn config(tests: &str, sets: u64) -> String {
-    format!("sets = {sets}\ntests = [{tests}]\n[generate]\nprocessors = 4\ntasks = 5\nload = [0.2, 0.4, 0.6]\n")
+    format!(
+        "sets = {sets}\ntests = [{tests}]\n[generate]\nprocessors = 4\ntasks = 5\nload = [0.2, \
+         0.4, 0.6]\n"
+    )
 }
 
 fn column(sandbox: &Sandbox, folder: &str, name: &str) -> Vec<String> {
@@ -117,8 +120,8 @@ fn a_failure_stops_the_run_with_its_set_and_is_never_a_verdict() {
         ("time.sleep(600)", "timeout"),
     ] {
         let source = format!(
-            "{NOTES_ITS_PID}def f(tasks, m):\n    if sum(t.width * t.wcet / t.period for t in tasks) < 2:\n        \
-             return True\n    {fault}\n"
+            "{NOTES_ITS_PID}def f(tasks, m):\n    if sum(t.width * t.wcet / t.period for t in \
+             tasks) < 2:\n        return True\n    {fault}\n"
         );
         let timeout = if words == "timeout" { 2 } else { 600 };
         let config = config("\"f\"", 20)
@@ -147,8 +150,9 @@ fn a_failure_stops_the_run_with_its_set_and_is_never_a_verdict() {
 
 #[test]
 fn what_a_test_prints_or_reads_cannot_corrupt_the_exchange() {
-    let source = "import os, sys\nprint('unschedulable')\ndef f(tasks, m):\n    print('unschedulable' * 9000)\n    \
-                  os.write(1, b'unschedulable\\n')\n    sys.stdin.read()\n    return len(tasks) == 1\n";
+    let source = "import os, sys\nprint('unschedulable')\ndef f(tasks, m):\n    \
+                  print('unschedulable' * 9000)\n    os.write(1, b'unschedulable\\n')\n    \
+                  sys.stdin.read()\n    return len(tasks) == 1\n";
     let sandbox = Sandbox::with(&[("t.csv", TASKS), ("t.py", source)]);
     assert_eq!(
         sandbox.ok("check t.csv --test t.py:f --format csv").out,
@@ -163,9 +167,9 @@ fn what_a_test_prints_or_reads_cannot_corrupt_the_exchange() {
 
 #[test]
 fn a_command_gets_json_and_its_arguments_without_a_shell() {
-    let program = "import json, sys\nassert sys.argv[1] == '$(touch x); *'\nfor line in sys.stdin:\n    s = \
-                   json.loads(line)\n    print('schedulable' if s['m'] == 2 and s['tasks'][0]['wcet'] == 1 else \
-                   'unschedulable', flush=True)\n";
+    let program = "import json, sys\nassert sys.argv[1] == '$(touch x); *'\nfor line in \
+                   sys.stdin:\n    s = json.loads(line)\n    print('schedulable' if s['m'] == 2 \
+                   and s['tasks'][0]['wcet'] == 1 else 'unschedulable', flush=True)\n";
     let config = config("\"theirs\"", 5)
         + "[custom.theirs]\ncommand = [\"python3\", \"p.py\", \"$(touch x); *\"]\n";
     let sandbox = Sandbox::with(&[

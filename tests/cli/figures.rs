@@ -32,7 +32,9 @@ fn draw(sandbox: &Sandbox, keys: &str) -> (String, String) {
 #[test]
 fn a_figure_has_the_chosen_tests_in_order_with_one_legend_for_its_panels() {
     let sandbox = after_a_run(CAMPAIGN);
-    let keys = "tests = [\"rta/dm\", \"idling/dm\"]\nlabels = { \"rta/dm\" = \"<R&D_1>\" }\npanels = \"tasks\"\nx = \"utilization\"\nstyles = { \"idling/dm\" = { color = \"#123456\" } }";
+    let keys = "tests = [\"rta/dm\", \"idling/dm\"]\nlabels = { \"rta/dm\" = \"<R&D_1>\" \
+                }\npanels = \"tasks\"\nx = \"utilization\"\nstyles = { \"idling/dm\" = { color = \
+                \"#123456\" } }";
     let (svg, caption) = draw(&sandbox, keys);
     let words: Vec<String> = texts(&svg)
         .into_iter()
@@ -62,7 +64,10 @@ fn a_figure_has_the_chosen_tests_in_order_with_one_legend_for_its_panels() {
 
     sandbox.write(
         "c.toml",
-        format!("{CAMPAIGN}[[figure]]\nname = \"g\"\npanels = \"tasks\"\ny = \"response\"\ny_title = \"日\"\n"),
+        format!(
+            "{CAMPAIGN}[[figure]]\nname = \"g\"\npanels = \"tasks\"\ny = \"response\"\ny_title = \
+             \"日\"\n"
+        ),
     );
     let output = sandbox.ok("run c.toml --out out");
     assert!(

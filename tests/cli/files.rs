@@ -120,12 +120,22 @@ fn each_of_these_gets_its_warning() {
     for (arguments, words) in [
         (
             "width-called-processors.csv -m 4",
-            "-m 4 overrides the file's processor count of 3. If that is what each task needs, call its column `width`",
+            "-m 4 overrides the file's processor count of 3. If that is what each task needs, \
+             call its column `width`",
         ),
         ("blank-line-between-sets.txt -m 1", "--split-at-blank-lines"),
-        ("priority-column.csv -m 1 --test gang/file", "`given` follows the priorities"),
-        ("priority-column.csv -m 1", "the smallest number is taken as the highest"),
-        ("simso-priority.xml", "the largest number is taken as the highest"),
+        (
+            "priority-column.csv -m 1 --test gang/file",
+            "`given` follows the priorities",
+        ),
+        (
+            "priority-column.csv -m 1",
+            "the smallest number is taken as the highest",
+        ),
+        (
+            "simso-priority.xml",
+            "the largest number is taken as the highest",
+        ),
         ("simso-float-wcet.xml", "whole cycles"),
     ] {
         let warnings = check(arguments).1;

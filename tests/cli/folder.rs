@@ -301,8 +301,8 @@ fn no_parquet_file_has_an_order_of_columns_that_old_readers_refuse() {
 
 #[test]
 fn in_csv_a_column_of_floats_has_a_point_in_every_cell() {
-    let config = "sets = 3\ntests = [\"idling/dm\", \"one-gang/dm\"]\n[generate]\nprocessors = 4\ntasks = 6\n\
-                  load = [0.5, 1]\nbcet_ratio = [0, 0.5]\n";
+    let config = "sets = 3\ntests = [\"idling/dm\", \"one-gang/dm\"]\n[generate]\nprocessors = \
+                  4\ntasks = 6\nload = [0.5, 1]\nbcet_ratio = [0, 0.5]\n";
     let sandbox = Sandbox::with(&[("c.toml", config)]);
     sandbox.ok("run c.toml --out out");
     sandbox.ok("export out --out sets.csv");

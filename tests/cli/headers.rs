@@ -1,4 +1,5 @@
-//! Files that would be called schedulable if a row, a unit or a remark of their header were dropped.
+//! Files that would be called schedulable if a row, a unit or a remark of their header were
+//! dropped.
 
 use crate::files::{assert_first_miss, check, run, sandbox};
 use crate::support::{objects, rows, Sandbox};
@@ -181,11 +182,10 @@ fn a_workbook_is_read_as_it_shows_or_refused() {
 
 #[test]
 fn what_ganglab_writes_as_json_is_read_back() {
-    let test = "import sys\nfor line in sys.stdin:\n    print(line, end='', file=open('seen.json', 'a'))\n    \
-                print('schedulable', flush=True)\n";
-    let config =
-        "```toml\nsets = 5\ntests = [\"t\"]\n[generate]\nprocessors = 4\ntasks = 3\nload = 0.8\n\
-                  [custom.t]\ncommand = [\"python3\", \"t.py\"]\n```\n";
+    let test = "import sys\nfor line in sys.stdin:\n    print(line, end='', \
+                file=open('seen.json', 'a'))\n    print('schedulable', flush=True)\n";
+    let config = "```toml\nsets = 5\ntests = [\"t\"]\n[generate]\nprocessors = 4\ntasks = 3\nload \
+                  = 0.8\n[custom.t]\ncommand = [\"python3\", \"t.py\"]\n```\n";
     let sandbox = Sandbox::with(&[("c.toml", config), ("t.py", test)]);
     sandbox.write("sets.csv", sandbox.ok("generate c.toml").out);
     sandbox.ok("check sets.csv --config c.toml --test t --threads 1");

@@ -24,7 +24,8 @@ fn the_mining_example_finds_the_smallest_anomaly_and_nothing_on_the_predictable_
     let folder = "results/mining/counterexamples";
     let smallest = rows(&sandbox.read(&format!("{folder}/gang-dm-deadline-miss-1.csv")));
     assert!(smallest.len() == 3 && smallest[0]["m"] == "2");
-    // Each note holds two commands: one replays the witness, and the other the task set that it came from.
+    // Each note holds two commands: one replays the witness, and the other the task set that it
+    // came from.
     for note in sandbox.list(folder, ".txt") {
         let text = sandbox.read(&note);
         let commands: Vec<&str> = text
@@ -56,9 +57,10 @@ fn the_mining_example_finds_the_smallest_anomaly_and_nothing_on_the_predictable_
 
 #[test]
 fn the_search_finds_an_anomaly_that_needs_one_exact_microsecond() {
-    // The wide job must take the whole platform before the last job ends, and only one time of the first job lets it.
-    let jobs = "m,release,width,bcet,wcet,deadline\n2,0,1,1999999,3000000,3000000\n2,0,2,1,1000,4000000\n2,0,1,1,\
-                2000000,2000999\n";
+    // The wide job must take the whole platform before the last job ends, and only one time of the
+    // first job lets it.
+    let jobs = "m,release,width,bcet,wcet,deadline\n2,0,1,1999999,3000000,3000000\n2,0,2,1,1000,\
+                4000000\n2,0,1,1,2000000,2000999\n";
     let sandbox = Sandbox::with(&[("j.csv", jobs)]);
     let kinds = |strategy: &str| {
         sandbox

@@ -5,8 +5,9 @@ use crate::own_support::{campaign, cases, command_campaign, stored, write_script
 use crate::support::{Output, Sandbox};
 
 const RUN: &str = "run c.toml --out out --threads 2";
-const ANSWERS_FROM_LIMITS: &str =
-    "import sys, limits\nfor line in sys.stdin:\n    print('schedulable' if limits.LIMIT else 'unknown', flush=True)\n";
+const ANSWERS_FROM_LIMITS: &str = "import sys, limits\nfor line in sys.stdin:\n    \
+                                   print('schedulable' if limits.LIMIT else 'unknown', \
+                                   flush=True)\n";
 
 fn assert_kept(output: &Output) {
     assert!(

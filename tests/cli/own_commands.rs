@@ -19,7 +19,10 @@ fn with_script(script: &str) -> Sandbox {
 
 /// A script that accepts each set, but does `slip` in place of that for its fourth.
 fn slipping(slip: &str) -> String {
-    format!("n=0\nwhile read -r line; do\nn=$((n+1))\nif [ $n = 4 ]; then {slip}; else echo schedulable; fi\ndone\n")
+    format!(
+        "n=0\nwhile read -r line; do\nn=$((n+1))\nif [ $n = 4 ]; then {slip}; else echo \
+         schedulable; fi\ndone\n"
+    )
 }
 
 #[test]
@@ -132,8 +135,10 @@ fn a_command_that_is_slow_to_start_is_not_started_for_each_batch() {
 
 #[test]
 fn confirmed_verdicts_outlast_a_later_failure() {
-    // Only the first process answers. It is ended for confirmation long before it has seen all sets.
-    let script = "[ -e started ] && exit 3\n: > started\nwhile read -r line; do sleep 0.02; echo schedulable; done\n";
+    // Only the first process answers. It is ended for confirmation long before it has seen all
+    // sets.
+    let script = "[ -e started ] && exit 3\n: > started\nwhile read -r line; do sleep 0.02; echo \
+                  schedulable; done\n";
     let sandbox = with_script(script);
     sandbox.write("c.toml", command_campaign(r#""sh", "own.sh""#, 5000));
     let output = sandbox.run("run c.toml --out out --threads 1");

@@ -37,8 +37,9 @@ fn every_test_covers_optimal() {
 #[test]
 fn a_verdict_may_be_a_member_of_an_enum_of_strings() {
     let sandbox = cases();
-    let source = "import enum\nclass V(str, enum.Enum):\n    YES = 'schedulable'\n    NO = 'unschedulable'\n\
-                  def f(tasks, m):\n    return V.YES if len(tasks) == 1 else V.NO\n";
+    let source = "import enum\nclass V(str, enum.Enum):\n    YES = 'schedulable'\n    NO = \
+                  'unschedulable'\ndef f(tasks, m):\n    return V.YES if len(tasks) == 1 else \
+                  V.NO\n";
     sandbox.write("t.py", source);
     assert_eq!(
         printed(&sandbox.ok("check t.csv --test t.py:f --format csv").out),
@@ -79,8 +80,8 @@ fn an_active_conda_environment_gives_the_interpreter() {
 #[test]
 fn numerical_libraries_get_one_thread_unless_the_user_says_otherwise() {
     let sandbox = cases();
-    let source = "import os\nprint([os.environ.get(name + '_NUM_THREADS') for name in ('OMP', 'OPENBLAS', 'MKL')])\n\
-                  def f(tasks, m):\n    return True\n";
+    let source = "import os\nprint([os.environ.get(name + '_NUM_THREADS') for name in ('OMP', \
+                  'OPENBLAS', 'MKL')])\ndef f(tasks, m):\n    return True\n";
     sandbox.write("t.py", source);
     for (given, seen) in [
         (None, "['1', '1', '1']"),
@@ -101,10 +102,10 @@ fn numerical_libraries_get_one_thread_unless_the_user_says_otherwise() {
 fn a_suspension_does_not_count_towards_the_timeout() {
     let sandbox = cases();
     // The test stops ganglab for longer than the timeout, and answers only after ganglab has woken.
-    let source =
-        "import os, signal, time\ndef f(tasks, m):\n    if len(tasks) == 1:\n        time.sleep(0.1)\n        \
-                  os.kill(os.getppid(), signal.SIGSTOP)\n        time.sleep(4)\n        \
-                  os.kill(os.getppid(), signal.SIGCONT)\n        time.sleep(0.2)\n    return True\n";
+    let source = "import os, signal, time\ndef f(tasks, m):\n    if len(tasks) == 1:\n        \
+                  time.sleep(0.1)\n        os.kill(os.getppid(), signal.SIGSTOP)\n        \
+                  time.sleep(4)\n        os.kill(os.getppid(), signal.SIGCONT)\n        \
+                  time.sleep(0.2)\n    return True\n";
     sandbox.write("t.py", source);
     assert_eq!(
         printed(
@@ -145,10 +146,11 @@ fn a_test_may_send_tasks_to_processes_that_it_spawns() {
     let sandbox = cases();
     let output = sandbox.ok("check t.csv --test mine.py:spawning --format csv");
     assert_eq!(printed(&output.out), ["schedulable", "unknown"]);
-    let source = "import copy, multiprocessing\ndef wider(task):\n    return task._replace(width=9)\n\
-                  def f(tasks, m):\n    with multiprocessing.get_context('spawn').Pool(1) as pool:\n        \
-                  back = pool.map(wider, copy.deepcopy(tasks))\n    \
-                  return back == list(map(wider, tasks)) and type(back[0]) is type(tasks[0])\n";
+    let source = "import copy, multiprocessing\ndef wider(task):\n    return \
+                  task._replace(width=9)\ndef f(tasks, m):\n    with \
+                  multiprocessing.get_context('spawn').Pool(1) as pool:\n        back = \
+                  pool.map(wider, copy.deepcopy(tasks))\n    return back == list(map(wider, \
+                  tasks)) and type(back[0]) is type(tasks[0])\n";
     sandbox.write("t.py", source);
     assert_eq!(
         printed(&sandbox.ok("check t.csv --test t.py:f --format csv").out),

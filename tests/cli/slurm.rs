@@ -1,4 +1,5 @@
-//! The script that submits to Slurm, against a stand-in for `sbatch`. CI also runs it on a real Slurm.
+//! The script that submits to Slurm, against a stand-in for `sbatch`. CI also runs it on a real
+//! Slurm.
 #![cfg(target_os = "linux")]
 
 use std::os::unix::fs::PermissionsExt;

@@ -150,8 +150,8 @@ const RETRACTED: &str = "version-2-retracted";
 #[test]
 fn a_folder_with_retracted_results_opens_whole_with_a_warning_that_names_the_tests() {
     let sandbox = copy_of(RETRACTED);
-    let named = "RETRACTED: stored results of dong-liu/edf, sporadic/edf, gang/edf, idling/edf, reclaiming/edf, \
-                 mine:gang/edf, response:reclaiming/edf may be wrong";
+    let named = "RETRACTED: stored results of dong-liu/edf, sporadic/edf, gang/edf, idling/edf, \
+                 reclaiming/edf, mine:gang/edf, response:reclaiming/edf may be wrong";
     let commands = [
         "status old",
         "report old",

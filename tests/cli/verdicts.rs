@@ -156,9 +156,8 @@ fn recursive_uses_up_its_budget_on_a_large_set() {
 
 #[test]
 fn on_one_processor_sporadic_refutes_whatever_the_uniprocessor_test_rejects() {
-    let config =
-        "sets = 100\n[generate]\nprocessors = 1\ntasks = 5\nload = 0.99\ndeadline_ratio = 0.6\n\
-                  periods = { kind = \"uniform\", min = 100, max = 1000 }\n";
+    let config = "sets = 100\n[generate]\nprocessors = 1\ntasks = 5\nload = 0.99\ndeadline_ratio \
+                  = 0.6\nperiods = { kind = \"uniform\", min = 100, max = 1000 }\n";
     let sandbox = Sandbox::with(&[("c.toml", config)]);
     sandbox.write("t.csv", sandbox.ok("generate c.toml").out);
     let rejected = verdicts(&sandbox, "--test one-gang/edf")

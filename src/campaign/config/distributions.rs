@@ -81,7 +81,8 @@ pub(super) fn periods(node: Node<'_>) -> Result<Vec<Periods>> {
     }
 }
 
-/// The `kind` of a table. A kind that needs nothing else may stand alone, as in `periods = "automotive"`.
+/// The `kind` of a table. A kind that needs nothing else may stand alone, as in
+/// `periods = "automotive"`.
 fn kind(node: Node<'_>, kinds: &[&'static str]) -> Result<&'static str> {
     match node.as_str() {
         Some(_) => node.choice(kinds, |kind| kind),

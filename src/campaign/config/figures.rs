@@ -292,8 +292,8 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
     };
     match (0..load).find(is_open).map(|axis| &config.sweep.axes[axis]) {
         Some(Axis { key, values, .. }) => Err(table.error(format!(
-            "`{key}` has several values, so the figure `{}` must put it in `panels` or `x`, or choose one, as in \
-             `where = {{ {key} = {} }}`",
+            "`{key}` has several values, so the figure `{}` must put it in `panels` or `x`, or \
+             choose one, as in `where = {{ {key} = {} }}`",
             figure.name,
             values[0].toml()
         ))),

@@ -6,8 +6,8 @@ use super::Config;
 use crate::decide::NamedTest;
 
 impl Config {
-    /// The config of a folder that has `stored` once this one joins it: the larger of the two campaigns, with
-    /// this one's budget and its own tests as they now are. A budget can only rise.
+    /// The config of a folder that has `stored` once this one joins it: the larger of the two
+    /// campaigns, with this one's budget and its own tests as they now are. A budget can only rise.
     pub fn joined_with(&self, stored: &Self) -> Result<Self, String> {
         let (methods, point_ids) = (self.methods.max(stored.methods), stored.point_ids);
         let Err(difference) = self.includes(stored) else {
@@ -51,8 +51,8 @@ impl Config {
             .map(|test| test.name.as_str())
     }
 
-    /// Checks that this campaign holds all that `other` does, with the same meaning and no smaller a budget. The error
-    /// names the key, with `other`'s value first.
+    /// Checks that this campaign holds all that `other` does, with the same meaning and no smaller
+    /// a budget. The error names the key, with `other`'s value first.
     pub fn includes(&self, other: &Self) -> Result<(), String> {
         let mined = !other.mine.tests.is_empty() && !self.mine.tests.is_empty();
         let timed = !other.response.tests.is_empty() && !self.response.tests.is_empty();

@@ -77,7 +77,8 @@ pub(crate) struct Config {
     /// Whether points that cannot be generated are left out, and are no error.
     pub skip_infeasible: bool,
     pub budget: Budget,
-    /// The budget that the ids of points are made from. The first format used the campaign's own, and such a folder keeps its ids.
+    /// The budget that the ids of points are made from. The first format used the campaign's own,
+    /// and such a folder keeps its ids.
     pub point_ids: Budget,
     /// The version of the methods that the results should have.
     pub methods: u16,
@@ -85,7 +86,8 @@ pub(crate) struct Config {
     pub mine: Mining,
     /// With no tests if the section is absent.
     pub response: Responses,
-    /// The `[[figure]]` tables as TOML. They are read when they are drawn, so that one which no longer fits cannot keep a folder from opening.
+    /// The `[[figure]]` tables as TOML. They are read when they are drawn, so that one which no
+    /// longer fits cannot keep a folder from opening.
     pub figures: String,
     /// Why they cannot be drawn, if so.
     pub figure_fault: Option<String>,
@@ -133,8 +135,8 @@ impl Config {
         }
     }
 
-    /// The config as this release runs it: with today's methods, and with the fingerprints of users' tests as their code now is.
-    /// `out` is the result folder.
+    /// The config as this release runs it: with today's methods, and with the fingerprints of
+    /// users' tests as their code now is. `out` is the result folder.
     pub fn for_running(mut self, out: &Path) -> Result<Self> {
         if let Some(fault) = self.figure_fault {
             return Err(Error::Input(fault));
@@ -165,7 +167,8 @@ impl Config {
             {
                 let version = node.whole(1..=u64::MAX)?;
                 return Err(node.error(format!(
-                    "{key} {version} is newer than this ganglab, which reads up to {supported}; upgrade ganglab"
+                    "{key} {version} is newer than this ganglab, which reads up to {supported}; \
+                     upgrade ganglab"
                 )));
             }
         }

@@ -39,7 +39,8 @@ pub(crate) enum Value {
     Periods(Periods),
     Offsets(Offsets),
     Rounding(Rounding),
-    /// A number of tasks that depends on the processors, such as `2m`. A point has its count instead.
+    /// A number of tasks that depends on the processors, such as `2m`. A point has its count
+    /// instead.
     Multiple(WidthBound),
 }
 
@@ -149,8 +150,8 @@ impl Sweep {
             / axes[0].values.len() as f64;
         if processors * points as f64 > MAX_POINTS_TIMES_PROCESSORS {
             let cause = format!(
-                "{points} points of {processors:.0} `processors` on average are beyond the limit of 5 * 10^7 for \
-                 their product"
+                "{points} points of {processors:.0} `processors` on average are beyond the limit \
+                 of 5 * 10^7 for their product"
             );
             return Err(section.error(cause));
         }

@@ -56,17 +56,21 @@ pub(super) fn read_tests(
         }
         match tests.iter().find(|other| other.name == test.name) {
             Some(other) if other.definition() == test.definition() => {}
-            Some(_) => return Err(node.error(format!(
-                "two tests are called `{}`; give one another name, with `python` in [custom.NAME]",
-                test.name
-            ))),
+            Some(_) => {
+                return Err(node.error(format!(
+                    "two tests are called `{}`; give one another name, with `python` in \
+                     [custom.NAME]",
+                    test.name
+                )))
+            }
             None => tests.push(test),
         }
     }
     Ok(tests)
 }
 
-/// The test that `text` names, with whatever `[custom]` says of it. `place` says where the name stands.
+/// The test that `text` names, with whatever `[custom]` says of it. `place` says where the name
+/// stands.
 pub(super) fn find_test(
     root: Node<'_>,
     text: &str,

@@ -90,24 +90,53 @@ fn configs_take_any_encoding_and_either_spelling_of_a_number() {
 #[test]
 fn mistakes_are_refused_with_their_line_and_cause() {
     let cases = [
-        ("tasks = 4", "taks = 4", "c, line 5: unknown key `taks`; did you mean `tasks`?"),
-        ("gang/dm", "gnag/dm", "line 2: unknown test `gnag/dm`: unknown scheduler `gnag`; did you mean `gang`?"),
+        (
+            "tasks = 4",
+            "taks = 4",
+            "c, line 5: unknown key `taks`; did you mean `tasks`?",
+        ),
+        (
+            "gang/dm",
+            "gnag/dm",
+            "line 2: unknown test `gnag/dm`: unknown scheduler `gnag`; did you mean `gang`?",
+        ),
         ("gang/dm", "stationary/edf", "needs a fixed priority order"),
-        ("sets = 50", "sets = 0", "line 1: `sets` must be a whole number from 1"),
+        (
+            "sets = 50",
+            "sets = 0",
+            "line 1: `sets` must be a whole number from 1",
+        ),
         ("sets = 50", "sets = 50 50", "line 1"),
         ("0.15", "-0.5", "line 6: `load` must be a number above 0"),
         ("0.15", "[]", "empty list"),
         ("load = 0.15", "", "`load` is missing"),
-        ("0.15", "{ from = 0.000000001, to = 1, step = 0.000000001 }", "1000000000 values, beyond the limit"),
         (
             "0.15",
-            "{ from = 0.001, to = 1, step = 0.001 }\nbcet_ratio = { from = 0, to = 1, step = 0.001 }",
+            "{ from = 0.000000001, to = 1, step = 0.000000001 }",
+            "1000000000 values, beyond the limit",
+        ),
+        (
+            "0.15",
+            "{ from = 0.001, to = 1, step = 0.001 }\nbcet_ratio = { from = 0, to = 1, step = \
+             0.001 }",
             "1001000 points",
         ),
-        ("0.15", "0.5\nwidths = { kind = \"uniform\", max = 5 }", "above the processor count m = 4"),
-        ("0.15", "0.5\nperiods = { kind = \"divisors\", of = 7, min = 2, max = 5 }", "allows no period"),
+        (
+            "0.15",
+            "0.5\nwidths = { kind = \"uniform\", max = 5 }",
+            "above the processor count m = 4",
+        ),
+        (
+            "0.15",
+            "0.5\nperiods = { kind = \"divisors\", of = 7, min = 2, max = 5 }",
+            "allows no period",
+        ),
         ("0.15", "2.5", "load = 2.5 cannot be generated"),
-        ("sets = 50", "format_version = 3\nnew_key = 1", "format_version 3 is newer"),
+        (
+            "sets = 50",
+            "format_version = 3\nnew_key = 1",
+            "format_version 3 is newer",
+        ),
     ];
     for (old, new, words) in cases {
         let message = plan(&SMALL.replace(old, new)).err().unwrap().to_string();

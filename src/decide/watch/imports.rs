@@ -19,7 +19,8 @@ pub(super) struct Module {
     pub path: PathBuf,
 }
 
-/// The modules, with the test's own files among them. This loads the file of a Python test, but starts no command.
+/// The modules, with the test's own files among them. This loads the file of a Python test, but
+/// starts no command.
 pub(super) fn modules(definition: &Definition) -> Result<Vec<Module>> {
     match &definition.launch {
         Launch::Python {

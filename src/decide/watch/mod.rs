@@ -1,7 +1,7 @@
 //! The files that make up a user's test: their fingerprint, and whether they change during a run.
 //!
-//! `words` finds them among a command's arguments, and `imports` among Python's modules. `outputs` remembers those
-//! that a command writes itself.
+//! `words` finds them among a command's arguments, and `imports` among Python's modules. `outputs`
+//! remembers those that a command writes itself.
 
 mod file;
 mod imports;
@@ -19,7 +19,8 @@ use crate::error::{Error, Result};
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Fingerprints {
     pub current: u64,
-    /// The one that earlier releases gave the same code, if it covered all that the current one does.
+    /// The one that earlier releases gave the same code, if it covered all that the current one
+    /// does.
     pub earlier: Option<u64>,
 }
 
@@ -38,7 +39,8 @@ pub(super) struct Watch {
     outputs: Outputs,
     /// What the fingerprint is made of first. Stored fingerprints rely on the order.
     parts: Vec<Vec<u8>>,
-    /// The position in `parts` of an interpreter's name, and its binary, which earlier releases had there.
+    /// The position in `parts` of an interpreter's name, and its binary, which earlier releases had
+    /// there.
     interpreter: Option<(usize, PathBuf)>,
     /// The label and digest of each further file.
     further: Vec<(String, u64)>,
@@ -185,8 +187,9 @@ impl Watch {
 
     /// Checks that no file has changed, or names one that has.
     ///
-    /// The user edits a file once, and a command writes its output whenever it runs. So a changed file that is not
-    /// code is an output if it is written again during `rerun`. That is given a way to tell that it may stop.
+    /// The user edits a file once, and a command writes its output whenever it runs. So a changed
+    /// file that is not code is an output if it is written again during `rerun`. That is given a
+    /// way to tell that it may stop.
     pub fn check(
         &mut self,
         rerun: impl FnOnce(&dyn Fn() -> bool),
@@ -228,8 +231,8 @@ pub(super) enum Change {
     #[error("its code has changed during this run, in {0}; run the command again")]
     Code(String),
     #[error(
-        "its file {0} has changed during this run; run the command again. If the test writes that file itself, \
-         delete it first"
+        "its file {0} has changed during this run; run the command again. If the test writes that \
+         file itself, delete it first"
     )]
     Data(String),
 }

@@ -1,7 +1,8 @@
 //! The note of which files among its arguments a command has been seen to write.
 //!
-//! Such a file, a log for example, is no part of the test. The note lies where the command runs, so that every run
-//! and shard comes to the same fingerprint, whatever its result folder. Without it, a test is only computed again.
+//! Such a file, a log for example, is no part of the test. The note lies where the command runs, so
+//! that every run and shard comes to the same fingerprint, whatever its result folder. Without it,
+//! a test is only computed again.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -58,8 +59,8 @@ impl Outputs {
         if let Err(error) = file.and_then(|file| write_and_close(file, line.as_bytes())) {
             let _ = writeln!(
                 std::io::stderr(),
-                "warning: cannot note in {} that a test writes {label} ({error}), so the next run will take that \
-                 for a change of the test",
+                "warning: cannot note in {} that a test writes {label} ({error}), so the next run \
+                 will take that for a change of the test",
                 self.note.display()
             );
         }

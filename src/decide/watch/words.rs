@@ -2,18 +2,21 @@
 
 use std::path::Path;
 
-/// A file with one of these endings is code. If it changes during a run, that is never the command's own doing.
+/// A file with one of these endings is code. If it changes during a run, that is never the
+/// command's own doing.
 const CODE: [&str; 16] = [
     "py", "pyz", "sh", "jar", "js", "mjs", "ts", "jl", "r", "m", "pl", "rb", "lua", "awk", "wasm",
     "dll",
 ];
-/// Programs that only run the user's code, and that may differ from node to node. Any other program is the test.
+/// Programs that only run the user's code, and that may differ from node to node. Any other program
+/// is the test.
 const INTERPRETERS: [&str; 32] = [
     "python", "py", "pypy", "uv", "conda", "sh", "bash", "dash", "zsh", "ksh", "env", "nice",
     "timeout", "stdbuf", "perl", "ruby", "node", "nodejs", "deno", "bun", "java", "dotnet",
     "julia", "rscript", "octave", "matlab", "lua", "luajit", "php", "awk", "gawk", "wasmtime",
 ];
-/// What may stand between a path and the rest of a word, as in `--table=a.csv,b.csv` or a line for a shell.
+/// What may stand between a path and the rest of a word, as in `--table=a.csv,b.csv` or a line for
+/// a shell.
 const SEPARATORS: &str = " \t\n=,:;@'\"<>|&()";
 
 pub(super) fn is_code(word: &str) -> bool {

@@ -1,8 +1,10 @@
-//! Exploration of every reachable state of plain Gang. It is exact, and affordable only with few ticks.
+//! Exploration of every reachable state of plain Gang. It is exact, and affordable only with few
+//! ticks.
 //!
-//! A state has the wcet that each job has not used. Once a running job has used its bcet, each of its ticks may be its last,
-//! and both outcomes are kept. So the states at an instant are just those that some scenario reaches. The releases after
-//! two hyperperiod boundaries are the same. A state that an earlier boundary had therefore leads to nothing new.
+//! A state has the wcet that each job has not used. Once a running job has used its bcet, each of
+//! its ticks may be its last, and both outcomes are kept. So the states at an instant are just
+//! those that some scenario reaches. The releases after two hyperperiod boundaries are the same. A
+//! state that an earlier boundary had therefore leads to nothing new.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

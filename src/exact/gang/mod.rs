@@ -1,8 +1,8 @@
 //! The later steps of the exact test for plain Gang, for sets that the kernel leaves open.
 //!
-//! A `survey` with the plain envelope names the jobs that might miss. `suspects` takes each in a `window`
-//! before its deadline, and either clears it by `prices` or the `split` envelope, or finds its miss with a
-//! search. If that settles nothing, `explore` tries all states.
+//! A `survey` with the plain envelope names the jobs that might miss. `suspects` takes each in a
+//! `window` before its deadline, and either clears it by `prices` or the `split` envelope, or finds
+//! its miss with a search. If that settles nothing, `explore` tries all states.
 
 pub(super) mod explore;
 mod prices;

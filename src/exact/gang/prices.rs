@@ -1,29 +1,31 @@
 //! Prices on work: a bound on how long a job of plain Gang is blocked.
 //!
-//! The envelope lets a job that may be there block others at every such instant, though it can run only
-//! for its wcet, and cannot come back once it has ended. So give each job j above the target a price λ_j.
-//! In every scenario the target is blocked for
+//! The envelope lets a job that may be there block others at every such instant, though it can run
+//! only for its wcet, and cannot come back once it has ended. So give each job j above the target a
+//! price λ_j. In every scenario the target is blocked for
 //!
 //! Σ_j λ_j · (the work of j) + ∫ (1 if it does not fit, less Σ λ_j over the jobs that run).
 //!
-//! The first term is at most what it is with the most work, or with the least if λ_j < 0. The second is at
-//! most what it is if each job ends whenever is worst within its envelope. That is a longest path through
-//! the stretches of the envelope, with a node for each set of the uncertain jobs that may still be there.
-//! Any prices give a bound. Floats propose them, and the bound is always computed in integers.
+//! The first term is at most what it is with the most work, or with the least if λ_j < 0. The
+//! second is at most what it is if each job ends whenever is worst within its envelope. That is a
+//! longest path through the stretches of the envelope, with a node for each set of the uncertain
+//! jobs that may still be there. Any prices give a bound. Floats propose them, and the bound is
+//! always computed in integers.
 //!
 //! # Proof
 //!
-//! Let the target miss. It is then unfinished throughout, and does not fit for more than D − C of its D ticks. The sum
-//! above is that number of ticks, since the terms with λ_j cancel.
+//! Let the target miss. It is then unfinished throughout, and does not fit for more than D − C of
+//! its D ticks. The sum above is that number of ticks, since the terms with λ_j cancel.
 //!
-//! A job that is due by the target's deadline does all its work before then, from its least to its most. Any other does no
-//! more than its most or than time allows. It runs whenever it must until it is done, so it does at least its least work or
-//! the time for which it must run.
+//! A job that is due by the target's deadline does all its work before then, from its least to its
+//! most. Any other does no more than its most or than time allows. It runs whenever it must until
+//! it is done, so it does at least its least work or the time for which it must run.
 //!
-//! In each stretch, the scenario has all the certain jobs and some of the uncertain ones. Jobs only leave within a stretch,
-//! so the scenario passes through ever smaller sets, each with a fixed worth per tick. Staying with the best of them for
-//! the whole stretch is worth no less. That set lies between those at the two ends of the stretch, so the path may take it.
-//! So the longest path is worth at least the integral, and a bound of at most D − C rules the miss out.
+//! In each stretch, the scenario has all the certain jobs and some of the uncertain ones. Jobs only
+//! leave within a stretch, so the scenario passes through ever smaller sets, each with a fixed
+//! worth per tick. Staying with the best of them for the whole stretch is worth no less. That set
+//! lies between those at the two ends of the stretch, so the path may take it. So the longest path
+//! is worth at least the integral, and a bound of at most D − C rules the miss out.
 
 use super::sweep::{sweep, Pending};
 use crate::exact::bits::{positions, subsets};
@@ -73,7 +75,8 @@ pub(super) struct Priced {
 }
 
 impl Priced {
-    /// `jobs` are in priority order and end with the target. The others are taken to meet their deadlines.
+    /// `jobs` are in priority order and end with the target. The others are taken to meet their
+    /// deadlines.
     pub fn new(jobs: &[Job], processors: u32, quota: &mut Quota) -> Option<Self> {
         let (target, above) = jobs.split_last()?;
         // No path can then overflow, with prices of at most 2.
@@ -238,10 +241,11 @@ impl Priced {
             .unwrap_or(Time::MAX)
     }
 
-    /// The least bound that it finds. It stops once that is at most `enough`, or is no longer getting there.
+    /// The least bound that it finds. It stops once that is at most `enough`, or is no longer
+    /// getting there.
     ///
-    /// This is the volume algorithm: each try starts from the best prices so far, and raises those of the
-    /// jobs that recent paths, on average, made run for longer than they can.
+    /// This is the volume algorithm: each try starts from the best prices so far, and raises those
+    /// of the jobs that recent paths, on average, made run for longer than they can.
     pub fn least_bound(&mut self, enough: Time, quota: &mut Quota) -> Option<Time> {
         let count = self.work.len();
         let (mut centre, mut prices, mut used) =
@@ -295,17 +299,19 @@ impl Priced {
     }
 }
 
-/// Brings forward the deadline of each job above the target to when it is surely done, by its own bound.
-/// The envelope then drops it sooner, which helps all the jobs below it.
+/// Brings forward the deadline of each job above the target to when it is surely done, by its own
+/// bound. The envelope then drops it sooner, which helps all the jobs below it.
 ///
-/// **Proof.** Take a job with release r, and let d be the earlier of the target's deadline and the instant by which the
-/// envelope has it done. Let prices show that it is blocked for at most b ticks between r and d. If it were unfinished
-/// at r + C + b ≤ d, it would have been blocked for more. That bound rests on the jobs above it that are due by d. They
-/// are due by the target's deadline, so they meet their own, and by induction the new ones too.
+/// **Proof.** Take a job with release r, and let d be the earlier of the target's deadline and the
+/// instant by which the envelope has it done. Let prices show that it is blocked for at most b
+/// ticks between r and d. If it were unfinished at r + C + b ≤ d, it would have been blocked for
+/// more. That bound rests on the jobs above it that are due by d. They are due by the target's
+/// deadline, so they meet their own, and by induction the new ones too.
 pub(super) fn tighten(jobs: &mut [Job], processors: u32, quota: &mut Quota) -> Option<()> {
     let count = jobs.len() - 1;
     let horizon = jobs[count].deadline;
-    // For each job: the jobs above it that are under way at its release, when it is surely done, and whether it is ever in doubt.
+    // For each job: the jobs above it that are under way at its release, when it is surely done,
+    // and whether it is ever in doubt.
     let (mut carried, mut done, mut doubtful) =
         (vec![Vec::new(); count], vec![0; count], vec![false; count]);
     sweep(&jobs[..count], processors, quota, |time, pending| {

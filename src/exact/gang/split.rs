@@ -8,15 +8,17 @@
 //!
 //! # Proof
 //!
-//! Each scenario in which the target is still unfinished lies within some envelope. A step keeps that, as it does for the
-//! [plain envelope](crate::exact::envelope). At a split, the job is either unfinished at the end of the slab or it is not.
+//! Each scenario in which the target is still unfinished lies within some envelope. A step keeps
+//! that, as it does for the [plain envelope](crate::exact::envelope). At a split, the job is either
+//! unfinished at the end of the slab or it is not.
 //!
-//! - If it is, it is there throughout and has at least 1 left at the end. An envelope in which its hi falls to 0 then
-//!   holds no scenario, and is dropped.
+//! - If it is, it is there throughout and has at least 1 left at the end. An envelope in which its
+//!   hi falls to 0 then holds no scenario, and is dropped.
 //! - If it is not, it has no more work left than the slab has ticks, and none at the end.
 //!
-//! A hull holds all that its envelopes did. An envelope in which the target is surely done holds no miss of it, and is
-//! dropped too. So if none has work of the target left at its deadline, no scenario has.
+//! A hull holds all that its envelopes did. An envelope in which the target is surely done holds no
+//! miss of it, and is dropped too. So if none has work of the target left at its deadline, no
+//! scenario has.
 
 use std::hash::{Hash, Hasher};
 
@@ -50,9 +52,9 @@ struct Span {
     assumed: Assumption,
 }
 
-/// The most work that the last job may have left at its deadline: 0 if it meets that in every scenario.
-/// `jobs` are in priority order, and a job that was under way before the list begins may have a bcet
-/// of 0. `None` if the quota ran out.
+/// The most work that the last job may have left at its deadline: 0 if it meets that in every
+/// scenario. `jobs` are in priority order, and a job that was under way before the list begins may
+/// have a bcet of 0. `None` if the quota ran out.
 pub(crate) fn excess(
     jobs: &[Job],
     processors: u32,
@@ -245,7 +247,8 @@ impl Envelopes<'_> {
     }
 
     /// Keeps the hulls of envelopes that agree on their first `keyed` jobs, as finely as the effort
-    /// allows. The target is left out of that: it affects no other job, so only its worst case counts.
+    /// allows. The target is left out of that: it affects no other job, so only its worst case
+    /// counts.
     fn merge(&mut self, crossed: &[Span], keyed: usize) {
         let width = self.columns.len();
         let longest = crossed.iter().map(|span| span.hi).max().unwrap_or(0);

@@ -4,12 +4,13 @@
 //!
 //! # Proof that clearing every suspect is enough
 //!
-//! Suppose that a scenario misses. Of the jobs that miss at the earliest such deadline, take the highest. The envelope
-//! holds up to then, so this job is a suspect. In that scenario, every job above it that is due by then meets its
-//! deadline. That is all that clearing a suspect assumes of other jobs, so this one cannot have been cleared.
+//! Suppose that a scenario misses. Of the jobs that miss at the earliest such deadline, take the
+//! highest. The envelope holds up to then, so this job is a suspect. In that scenario, every job
+//! above it that is due by then meets its deadline. That is all that clearing a suspect assumes of
+//! other jobs, so this one cannot have been cleared.
 //!
-//! Once the envelope repeats, so do the suspects, and each window that starts within the cycle. One proof then stands for
-//! all the later repeats of its job.
+//! Once the envelope repeats, so do the suspects, and each window that starts within the cycle. One
+//! proof then stands for all the later repeats of its job.
 
 use crate::exact::envelope::{Envelope, Suspect};
 use crate::model::{Problem, Rule, Time};

@@ -1,7 +1,8 @@
-//! Clears or refutes the jobs that the plain envelope leaves in doubt, each in a window before its deadline.
+//! Clears or refutes the jobs that the plain envelope leaves in doubt, each in a window before its
+//! deadline.
 //!
-//! The order of the steps never depends on the budget, which only cuts them short. So a larger budget
-//! decides whatever a smaller one does, and by the same step.
+//! The order of the steps never depends on the budget, which only cuts them short. So a larger
+//! budget decides whatever a smaller one does, and by the same step.
 
 use super::prices::{tighten, Priced};
 use super::split::{self, Effort};
@@ -19,7 +20,8 @@ enum Proof {
     Split(usize, Time),
 }
 
-/// The tries at clearing a suspect, each with the quarters of its deadline by which the window starts before its release.
+/// The tries at clearing a suspect, each with the quarters of its deadline by which the window
+/// starts before its release.
 const PROOFS: [(Proof, Time); 5] = [
     (Proof::Prices, 0),
     (Proof::TightenedPrices(1), 2),
@@ -34,20 +36,24 @@ const CLIMB: u64 = 400;
 /// The most rounds of the search.
 const ROUNDS: usize = 64;
 
-/// Some suspects, numbered with the most likely first, and the jobs around each. Leads are in quarters of a deadline.
+/// Some suspects, numbered with the most likely first, and the jobs around each. Leads are in
+/// quarters of a deadline.
 pub(crate) trait Suspects {
     type Witness;
 
     fn count(&self) -> usize;
-    /// The windows in which a suspect must be cleared, each starting from the envelope. `None` if one is too large.
+    /// The windows in which a suspect must be cleared, each starting from the envelope. `None` if
+    /// one is too large.
     fn envelope_windows(&self, suspect: usize, lead: Time) -> Option<Vec<Vec<Job>>>;
     /// The window that starts from the WCET schedule.
     fn wcet_window(&self, suspect: usize, lead: Time) -> Option<Window>;
-    /// Runs the whole schedule with these execution times for the jobs of such a window. `None` unless some job misses.
+    /// Runs the whole schedule with these execution times for the jobs of such a window. `None`
+    /// unless some job misses.
     fn replay(&self, window: &Window, actual: &[Time]) -> Option<Self::Witness>;
 }
 
-/// The step that clears every suspect, or a witness of a miss. Proofs are tried only if the suspects are `complete`.
+/// The step that clears every suspect, or a witness of a miss. Proofs are tried only if the
+/// suspects are `complete`.
 pub(crate) fn settle<S: Suspects>(
     suspects: &S,
     complete: bool,

@@ -16,8 +16,8 @@ pub(crate) struct Pending {
     pub chance: Chance,
 }
 
-/// Gives `visit` each stretch in which nothing changes and some job may be unfinished. `jobs` are in priority
-/// order, and each is taken to be done by its deadline. `None` if the quota ran out.
+/// Gives `visit` each stretch in which nothing changes and some job may be unfinished. `jobs` are
+/// in priority order, and each is taken to be done by its deadline. `None` if the quota ran out.
 pub(crate) fn sweep(
     jobs: &[Job],
     processors: u32,

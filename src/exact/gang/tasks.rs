@@ -12,7 +12,8 @@ use crate::exact::scenario::{Miss, Scenario};
 use crate::model::{weight, Budget, Decision, Job, Problem, Reason, Rule, Time};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
-/// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a hyperperiod.
+/// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a
+/// hyperperiod.
 pub(crate) fn may_prove(whole: &Problem, budget: Budget) -> bool {
     let tasks = &whole.tasks[..unproven_prefix(whole, Rule::Skip)];
     reach(tasks, budget.jobs) == Reach::Within
@@ -22,8 +23,8 @@ pub(crate) fn may_prove(whole: &Problem, budget: Budget) -> bool {
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
 pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scenario>) {
     let problem = &whole.prefix(unproven_prefix(whole, Rule::Skip));
-    // On a large platform each job costs a word per 64 processors. And where the envelope cannot get
-    // as far as a repeat, it serves only to name suspects, for which a short look is enough.
+    // On a large platform each job costs a word per 64 processors. And where the envelope cannot
+    // get as far as a repeat, it serves only to name suspects, for which a short look is enough.
     let jobs = budget.jobs / weight(problem.processors as usize);
     let mut survey = Survey::new(
         problem,
@@ -72,7 +73,8 @@ pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scena
 struct Periodic<'a> {
     problem: &'a Problem,
     survey: &'a Survey<'a>,
-    /// The WCET schedule at each instant that was asked for, in order, so that the next is quick to reach.
+    /// The WCET schedule at each instant that was asked for, in order, so that the next is quick to
+    /// reach.
     at_wcet: RefCell<Vec<PeriodicSchedule<'a>>>,
 }
 

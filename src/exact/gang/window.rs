@@ -1,7 +1,8 @@
 //! The jobs that can delay one job, from some instant up to its deadline.
 //!
-//! Only jobs above the target can delay it. Each is either under way at the start, with some work left within the given
-//! bounds, or is released later. So every scenario of the task set is, from the start on, one of the window.
+//! Only jobs above the target can delay it. Each is either under way at the start, with some work
+//! left within the given bounds, or is released later. So every scenario of the task set is, from
+//! the start on, one of the window.
 
 use crate::model::{Job, Problem, Time};
 use crate::simulate::{JobId, Unrolled};
@@ -52,7 +53,8 @@ impl Window {
             .chain(released)
             .filter(|entry| key(entry.0) <= key(target))
             .collect();
-        // The work of a carried job is at most 10^18, so the sum check keeps every instant within a `u64`.
+        // The work of a carried job is at most 10^18, so the sum check keeps every instant within a
+        // `u64`.
         entries
             .iter()
             .try_fold(end, |sum, entry| sum.checked_add(entry.1.wcet))?;

@@ -41,7 +41,8 @@ impl Lanes for Vector {
 
     #[inline(always)]
     fn get(&self, lane: usize) -> i64 {
-        // SAFETY: the types have the same size, the vector is more aligned, and any bits are valid in both.
+        // SAFETY: the types have the same size, the vector is more aligned, and any bits are valid
+        // in both.
         unsafe { transmute::<&Self, &[i32; 16]>(self)[lane].into() }
     }
 

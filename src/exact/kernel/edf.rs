@@ -49,7 +49,8 @@ struct Held<V> {
 }
 
 impl<V: Lanes> Held<V> {
-    /// An entry at `now`, `elapsed` ticks on. A job that has ended with a new least margin tells its source.
+    /// An entry at `now`, `elapsed` ticks on. A job that has ended with a new least margin tells
+    /// its source.
     #[inline(always)]
     fn of<const MODE: u8>(entry: &Entry<V>, now: V, elapsed: V, sources: &mut [Source<V>]) -> Self {
         let (hi, lo) = entry.work.after::<MODE>(elapsed);
@@ -181,7 +182,8 @@ impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
                 new,
             );
         }
-        // Where the new job is not yet in its place. A lane without one has it due at 0, before every entry.
+        // Where the new job is not yet in its place. A lane without one has it due at 0, before
+        // every entry.
         let mut sliding = new.hi.gt(zero);
         new.due = new.due.add_where(sliding, now);
 

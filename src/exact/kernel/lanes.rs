@@ -61,8 +61,8 @@ pub(super) trait Lanes: Copy {
         self.min(Self::select(mask, other, Self::splat(Self::NEVER)))
     }
 
-    /// `self − width` where `mask` is set and that is not negative. Each job's fit depends on the one
-    /// before, so the latency of this sets the pace of the whole walk.
+    /// `self − width` where `mask` is set and that is not negative. Each job's fit depends on the
+    /// one before, so the latency of this sets the pace of the whole walk.
     #[inline(always)]
     fn take(self, mask: Self::Mask, width: Self) -> Self {
         self.sub_where(Self::except(mask, width.gt(self)), width)

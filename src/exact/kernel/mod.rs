@@ -25,7 +25,8 @@ use crate::simulate::{Cycle, JobId};
 use lanes::Lanes;
 use portable::{Narrow, Wide};
 
-/// The envelope keeps its set of free counts as the bits of a lane, so it needs a spare one above m.
+/// The envelope keeps its set of free counts as the bits of a lane, so it needs a spare one above
+/// m.
 pub(crate) const ENVELOPE_PROCESSORS: u32 = Wide::BITS - 2;
 
 /// What the kernel simulates.
@@ -158,7 +159,8 @@ impl Kernel {
     }
 }
 
-/// Whether the times fit a 32-bit lane. The hyperperiod need not: lanes move their origin as they go.
+/// Whether the times fit a 32-bit lane. The hyperperiod need not: lanes move their origin as they
+/// go.
 fn fits(tasks: &[Task]) -> bool {
     tasks
         .iter()
@@ -167,7 +169,8 @@ fn fits(tasks: &[Task]) -> bool {
 
 /// Tasks that do not fit a lane, with their times divided by their common factor, if there is one.
 ///
-/// Every event of the WCET schedule or the envelope lies at a sum or difference of these times, so the run only shrinks.
+/// Every event of the WCET schedule or the envelope lies at a sum or difference of these times, so
+/// the run only shrinks.
 fn reduce(tasks: &[Task], mode: Mode) -> Option<Vec<Task>> {
     if fits(tasks) || matches!(mode, Mode::Timed(_)) {
         return None;

@@ -1,4 +1,5 @@
-//! Lanes in plain Rust, for any CPU: the compiler turns [`Narrow`] into SSE2 or NEON, and [`Wide`] is the 64-bit path.
+//! Lanes in plain Rust, for any CPU: the compiler turns [`Narrow`] into SSE2 or NEON, and [`Wide`]
+//! is the 64-bit path.
 
 use super::lanes::Lanes;
 

@@ -14,7 +14,8 @@ pub(super) trait Rows<V: Lanes, const MODE: u8> {
     fn trust(&mut self, _proven: usize) {}
     /// Puts `tasks` in a lane, at time 0.
     fn load(&mut self, lane: usize, tasks: &[Task]);
-    /// Does the work of the `elapsed` ticks, releases at `now`, walks the jobs, and returns the next release.
+    /// Does the work of the `elapsed` ticks, releases at `now`, walks the jobs, and returns the
+    /// next release.
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V;
     /// Only does the work of the `elapsed` ticks.
     fn settle(&mut self, now: V, elapsed: V);

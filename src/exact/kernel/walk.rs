@@ -2,15 +2,17 @@
 //!
 //! Two things keep events few. A job that runs keeps its laxity, so only waiting jobs are checked
 //! against their deadline, and deadlines are no events. A completion below the last waiting job
-//! changes nothing for any other job, so it is no event either: its work just drops to zero or less.
+//! changes nothing for any other job, so it is no event either: its work just drops to zero or
+//! less.
 //!
-//! A job misses just if its laxity, the time to its deadline less its work left, is ever negative. No laxity is at a
-//! release, as wcet ≤ deadline, and it falls only while the job waits. And between releases, a job that fits keeps fitting
-//! when one above it ends, unless a waiting job takes the room. So only the completions above a waiting job can change
-//! who runs.
+//! A job misses just if its laxity, the time to its deadline less its work left, is ever negative.
+//! No laxity is at a release, as wcet ≤ deadline, and it falls only while the job waits. And
+//! between releases, a job that fits keeps fitting when one above it ends, unless a waiting job
+//! takes the room. So only the completions above a waiting job can change who runs.
 //!
-//! In the envelope, a job counts as waiting unless it must run. Below the last such job, the least free count covers all
-//! the widths that are left. It still does when one of those jobs ends, or may have ended.
+//! In the envelope, a job counts as waiting unless it must run. Below the last such job, the least
+//! free count covers all the widths that are left. It still does when one of those jobs ends, or
+//! may have ended.
 
 use super::lanes::Lanes;
 
@@ -53,7 +55,8 @@ impl<V: Lanes> Work<V> {
         }
     }
 
-    /// Where the job has just ended, given the `hi` that it has now. It did so `hi` ticks from now, which is not ahead.
+    /// Where the job has just ended, given the `hi` that it has now. It did so `hi` ticks from now,
+    /// which is not ahead.
     #[inline(always)]
     pub fn ended(&self, hi: V) -> V::Mask {
         hi.at_most_where(self.must, V::splat(0))
@@ -79,7 +82,8 @@ pub(super) struct Walk<V: Lanes, const MODE: u8> {
     soonest: V,
     /// The same, over the jobs above the last waiting one.
     matters: V,
-    /// The last instant at which every waiting job can still resume in time. In a timed mode, the first deadline that would be missed.
+    /// The last instant at which every waiting job can still resume in time. In a timed mode, the
+    /// first deadline that would be missed.
     pub latest: V,
     now: V,
 }
@@ -117,7 +121,8 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         }
     }
 
-    /// Dispatches the next job, which has `hi` and `lo` left, and stores that in `work`. Without `due` it cannot miss.
+    /// Dispatches the next job, which has `hi` and `lo` left, and stores that in `work`. Without
+    /// `due` it cannot miss.
     #[inline(always)]
     pub fn visit(&mut self, work: &mut Work<V>, (hi, lo): (V, V), width: V, due: Option<V>) {
         let zero = V::splat(0);

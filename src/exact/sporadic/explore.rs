@@ -1,15 +1,16 @@
 //! Exploration of every state that sporadic tasks can reach, one tick at a time.
 //!
-//! A state has, for each task, the wcet that its job has not used yet, and the ticks until it may release
-//! again. An idle task that may release sooner can do whatever it could do later. So of the states that
-//! agree on the busy tasks, only those are kept that no other is ahead of.
+//! A state has, for each task, the wcet that its job has not used yet, and the ticks until it may
+//! release again. An idle task that may release sooner can do whatever it could do later. So of the
+//! states that agree on the busy tasks, only those are kept that no other is ahead of.
 //!
 //! # Proof
 //!
-//! Each tick tries every subset of the releases that are allowed, and every subset of the early ends that can matter. An
-//! early end cannot matter where Gang acts as `limited`, which is predictable, nor for the lowest task of a fixed order,
-//! which delays no other. A state that is ahead of another can copy its every move, by releasing no sooner than that one
-//! does, and the same jobs are then active. So if any run misses, a kept state leads to one that does.
+//! Each tick tries every subset of the releases that are allowed, and every subset of the early
+//! ends that can matter. An early end cannot matter where Gang acts as `limited`, which is
+//! predictable, nor for the lowest task of a fixed order, which delays no other. A state that is
+//! ahead of another can copy its every move, by releasing no sooner than that one does, and the
+//! same jobs are then active. So if any run misses, a kept state leads to one that does.
 
 use rustc_hash::FxHashMap;
 
@@ -38,7 +39,8 @@ struct Node {
     outdone: bool,
 }
 
-/// The jobs of a run that misses, if there is one, with tasks by position. `None` if the quota ran out.
+/// The jobs of a run that misses, if there is one, with tasks by position. `None` if the quota ran
+/// out.
 pub(super) fn explore(
     problem: &Problem,
     rule: Rule,

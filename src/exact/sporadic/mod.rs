@@ -1,7 +1,9 @@
-//! Sporadic tasks: a task's releases are at least T apart and otherwise free, and offsets are ignored.
+//! Sporadic tasks: a task's releases are at least T apart and otherwise free, and offsets are
+//! ignored.
 //!
-//! Once no bound has proven a set, a short search looks for a miss, and `explore` decides the set if it
-//! is small. Then the search goes on. Last, the set's own WCET schedule is one more pattern to try.
+//! Once no bound has proven a set, a short search looks for a miss, and `explore` decides the set
+//! if it is small. Then the search goes on. Last, the set's own WCET schedule is one more pattern
+//! to try.
 
 mod explore;
 
@@ -16,7 +18,8 @@ use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 /// The scenarios that come before the exploration.
 const FIRST_SEARCH: u64 = 200;
 
-/// The decision, and for a miss a run that shows it. An overloaded set may have no run that is short enough.
+/// The decision, and for a miss a run that shows it. An overloaded set may have no run that is
+/// short enough.
 pub(crate) fn decide(
     whole: &Problem,
     rule: Rule,
@@ -43,7 +46,8 @@ pub(crate) fn decide(
     }
 }
 
-/// The step with which [`decide`] proves a problem that is not overloaded, if it does. This takes no search.
+/// The step with which [`decide`] proves a problem that is not overloaded, if it does. This takes
+/// no search.
 pub(crate) fn prove(whole: &Problem, rule: Rule, budget: Budget) -> Option<Reason> {
     let problem = &whole.prefix(unproven_prefix(whole, rule));
     if problem.tasks.is_empty() {
@@ -89,7 +93,8 @@ pub(crate) fn without_bounds(
 /// A miss of a periodic WCET schedule: the set's own, if its hyperperiod is within the budget.
 fn periodic_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
     if runs_one_at_a_time(problem) {
-        // As on one processor, releasing all together is the worst case, and shows any miss before the first idle tick.
+        // As on one processor, releasing all together is the worst case, and shows any miss before
+        // the first idle tick.
         let tasks = problem
             .tasks
             .iter()

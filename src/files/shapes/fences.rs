@@ -1,4 +1,5 @@
-//! The code fences of Markdown, which come along when a table or a config is copied from a page or a chat.
+//! The code fences of Markdown, which come along when a table or a config is copied from a page or
+//! a chat.
 
 use crate::files::text::Text;
 
@@ -28,7 +29,8 @@ pub(crate) fn without_fence(mut text: Text) -> Text {
     text
 }
 
-/// What lies inside the fences of a text, on the same lines. `None` if it has none, or nothing inside them.
+/// What lies inside the fences of a text, on the same lines. `None` if it has none, or nothing
+/// inside them.
 pub(super) fn inside_fences(text: &Text, warnings: &mut Vec<String>) -> Option<Text> {
     if !text.content.contains("``") && !text.content.contains("~~") {
         return None;
@@ -53,7 +55,11 @@ pub(super) fn inside_fences(text: &Text, warnings: &mut Vec<String>) -> Option<T
         return None;
     }
     warnings.extend(skipped.first().map(|line| {
-        format!("{}, line {line}: this holds a number, but all that is outside the code fence is skipped", text.name)
+        format!(
+            "{}, line {line}: this holds a number, but all that is outside the code fence is \
+             skipped",
+            text.name
+        )
     }));
     Some(Text {
         content,

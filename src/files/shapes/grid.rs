@@ -139,7 +139,8 @@ impl Grid {
             };
             let name = &self.text.name;
             warnings.push(format!(
-                "{name}, line {line}: this holds a number, but is outside the table and is skipped{others}"
+                "{name}, line {line}: this holds a number, but is outside the table and is \
+                 skipped{others}"
             ));
         }
         let mut hints = hints.clone();
@@ -150,7 +151,8 @@ impl Grid {
     }
 }
 
-/// A number that a program wrote, so that `1.125` cannot be taken for a thousand where other cells have a decimal comma.
+/// A number that a program wrote, so that `1.125` cannot be taken for a thousand where other cells
+/// have a decimal comma.
 pub(super) fn unambiguous(number: &str) -> String {
     let has_three_places = number.split_once('.').is_some_and(|(_, places)| {
         places.len() == 3 && places.bytes().all(|byte| byte.is_ascii_digit())

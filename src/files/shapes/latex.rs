@@ -1,6 +1,7 @@
 //! LaTeX tables: the rows of `tabular` and its kin, or such rows on their own.
 //!
-//! Only commands that are known to change no value are taken off a cell. Any other stays, and is refused in a number.
+//! Only commands that are known to change no value are taken off a cell. Any other stays, and is
+//! refused in a number.
 
 use super::grid::Grid;
 use crate::error::Result;
@@ -22,15 +23,18 @@ const TABLES: [(&str, usize); 9] = [
 ];
 /// Commands that give no text, by the count of their arguments in braces.
 const DROPPED: [&str; 4] = [
-    "hline toprule midrule bottomrule addlinespace hdashline endhead endfirsthead endfoot endlastfoot centering \
-     raggedright raggedleft bf it rm sf tt em bfseries itshape small footnotesize scriptsize displaystyle strut xspace",
-    "cline cmidrule hhline Xhline rowcolor cellcolor color noalign label vspace hspace phantom textcolor",
+    "hline toprule midrule bottomrule addlinespace hdashline endhead endfirsthead endfoot \
+     endlastfoot centering raggedright raggedleft bf it rm sf tt em bfseries itshape small \
+     footnotesize scriptsize displaystyle strut xspace",
+    "cline cmidrule hhline Xhline rowcolor cellcolor color noalign label vspace hspace phantom \
+     textcolor",
     "rule",
     "specialrule",
 ];
 /// Commands that only set their argument in another style.
-const STYLES: &str = "textbf textit textrm textsf texttt textsc textnormal text emph underline mbox makecell thead shortstack \
-                      mathbf mathit mathrm mathsf mathtt mathcal boldsymbol bm ensuremath operatorname num tablenum si unit SI qty";
+const STYLES: &str = "textbf textit textrm textsf texttt textsc textnormal text emph underline \
+                      mbox makecell thead shortstack mathbf mathit mathrm mathsf mathtt mathcal \
+                      boldsymbol bm ensuremath operatorname num tablenum si unit SI qty";
 const SYMBOLS: [(&str, &str); 20] = [
     ("tau", "τ"),
     ("phi", "φ"),
@@ -101,7 +105,8 @@ pub(super) fn grid(text: &Text) -> Result<Option<Grid>> {
     Ok(Some(table.grid))
 }
 
-/// A bare percent sign in a row that goes on to its end was meant as one, as in `(%)`. It stays, so that no row is lost.
+/// A bare percent sign in a row that goes on to its end was meant as one, as in `(%)`. It stays, so
+/// that no row is lost.
 fn without_comment(line: &str) -> &str {
     if line.trim_start().starts_with('%') {
         return "";

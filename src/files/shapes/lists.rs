@@ -1,7 +1,8 @@
 //! Finds the sets in JSON, or in lists of tuples.
 //!
-//! A *row* is a group of plain values, with or without keys. A *set* is a list of rows, or an object with such a list
-//! under `tasks` or `jobs`. A plain value beside that list, such as `m`, holds for each of the rows.
+//! A *row* is a group of plain values, with or without keys. A *set* is a list of rows, or an
+//! object with such a list under `tasks` or `jobs`. A plain value beside that list, such as `m`,
+//! holds for each of the rows.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -192,7 +193,8 @@ fn column_of_list(label: &str) -> String {
         .map_or(label.to_owned(), |name| name.own)
 }
 
-/// The column that a set's own key gives. Its name is that of the set, and its `cores` are those of the platform.
+/// The column that a set's own key gives. Its name is that of the set, and its `cores` are those of
+/// the platform.
 fn title_of(key: &str) -> &str {
     match Name::of(key).column {
         Column::Name | Column::Set => "set",

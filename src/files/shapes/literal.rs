@@ -1,6 +1,7 @@
 //! JSON, and the lists, tuples and dicts of Python and its kin, in one grammar.
 //!
-//! A library for JSON would give no lines, take none of the others, and keep only the last of two equal keys.
+//! A library for JSON would give no lines, take none of the others, and keep only the last of two
+//! equal keys.
 
 use std::borrow::Cow;
 
@@ -113,7 +114,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Takes the first lines for comments, as long as they have no brackets, no key, and at most one number.
+    /// Takes the first lines for comments, as long as they have no brackets, no key, and at most
+    /// one number.
     fn skip_titles(&mut self) {
         for _ in 0..TITLE_LINES {
             self.skip();
@@ -269,7 +271,8 @@ impl<'a> Parser<'a> {
         Ok(Content::Group { constructor, items })
     }
 
-    /// A string, or else all up to the next mark. It passes over the spaces that follow on the line.
+    /// A string, or else all up to the next mark. It passes over the spaces that follow on the
+    /// line.
     fn word(&mut self) -> Result<Word<'a>, Fault> {
         let Some(quote) = self.rest.chars().next().filter(|c| "\"'".contains(*c)) else {
             let is_mark = |c: char| {

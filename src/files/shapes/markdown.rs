@@ -1,4 +1,5 @@
-//! Tables with bars between their cells and a rule under their header, as in Markdown, Org and reStructuredText.
+//! Tables with bars between their cells and a rule under their header, as in Markdown, Org and
+//! reStructuredText.
 
 use super::grid::Grid;
 use super::latex;

@@ -1,7 +1,8 @@
 //! Tables that are no CSV: Markdown, LaTeX, JSON, lists of tuples, and workbooks.
 //!
-//! Each is copied cell by cell into a `grid`, which the reader of CSV then takes. So all shapes have the same names,
-//! units and refusals. `literal` parses JSON and tuples, and `lists` finds the sets in them.
+//! Each is copied cell by cell into a `grid`, which the reader of CSV then takes. So all shapes
+//! have the same names, units and refusals. `literal` parses JSON and tuples, and `lists` finds the
+//! sets in them.
 
 mod extent;
 mod fences;
@@ -43,7 +44,8 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
         }
         Err(fault) => fault,
     };
-    // A title may start as a list does, so a table gets its chance before that is held against the file.
+    // A title may start as a list does, so a table gets its chance before that is held against the
+    // file.
     let as_table = table::read(text, hints, warnings);
     match fault {
         _ if as_table.as_ref().is_ok_and(|file| !file.sets.is_empty()) => as_table,

@@ -1,5 +1,5 @@
-//! What the library does not tell of an OpenDocument sheet, and must be known before it is asked: how many cells
-//! the repeats stand for, which are merged, and which are percentages.
+//! What the library does not tell of an OpenDocument sheet, and must be known before it is asked:
+//! how many cells the repeats stand for, which are merged, and which are percentages.
 
 use std::io::BufRead;
 

@@ -78,7 +78,9 @@ impl Table {
             .collect();
         let frames = [
             "\\begin{tabular}{|c|p{2cm}|}\\toprule\n@\\end{tabular}",
-            "\\begin{table}[h]\\caption{Set 1}\n\\begin{tabularx}{0.5\\textwidth}{*{3}{c}}\n@\\bottomrule\\end{tabularx}\\end{table}",
+            "\\begin{table}[h]\\caption{Set \
+             1}\n\\begin{tabularx}{0.5\\textwidth}{*{3}{c}}\n@\\bottomrule\\end{tabularx}\\\
+             end{table}",
         ];
         pick(random, &frames).replace('@', &rows).into()
     }
@@ -141,13 +143,29 @@ impl Table {
             let kind = format!(
                 "http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}"
             );
-            format!("<Relationships><Relationship Id=\"r\" Type=\"{kind}\" Target=\"{target}\"/></Relationships>")
+            format!(
+                "<Relationships><Relationship Id=\"r\" Type=\"{kind}\" \
+                 Target=\"{target}\"/></Relationships>"
+            )
         };
         archive(&[
-            ("_rels/.rels", &relation("officeDocument", "xl/workbook.xml")),
-            ("xl/workbook.xml", "<workbook><sheets><sheet name=\"S\" sheetId=\"1\" r:id=\"r\"/></sheets></workbook>"),
-            ("xl/_rels/workbook.xml.rels", &relation("worksheet", "worksheets/s.xml")),
-            ("xl/worksheets/s.xml", &format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
+            (
+                "_rels/.rels",
+                &relation("officeDocument", "xl/workbook.xml"),
+            ),
+            (
+                "xl/workbook.xml",
+                "<workbook><sheets><sheet name=\"S\" sheetId=\"1\" \
+                 r:id=\"r\"/></sheets></workbook>",
+            ),
+            (
+                "xl/_rels/workbook.xml.rels",
+                &relation("worksheet", "worksheets/s.xml"),
+            ),
+            (
+                "xl/worksheets/s.xml",
+                &format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+            ),
         ])
     }
 
@@ -157,7 +175,10 @@ impl Table {
                 format!("<table:table-cell office:value-type=\"float\" office:value=\"{text}\"/>")
             }
             Err(_) => {
-                format!("<table:table-cell office:value-type=\"string\"><text:p>{text}</text:p></table:table-cell>")
+                format!(
+                    "<table:table-cell \
+                     office:value-type=\"string\"><text:p>{text}</text:p></table:table-cell>"
+                )
             }
         };
         let row = |cells: Vec<String>| {
@@ -269,7 +290,8 @@ fn a_fault_is_reported_at_the_line_of_the_file() {
         "f, line 6: C `x`",
     );
     assert_refused(
-        "\\begin{tabular}{cc}\n\\hline\nC & T \\\\ \\hline\n% note\n1 & 5 \\\\\n\\hline\nx & 5\n\\end{tabular}",
+        "\\begin{tabular}{cc}\n\\hline\nC & T \\\\ \\hline\n% note\n1 & 5 \\\\\n\\hline\nx & \
+         5\n\\end{tabular}",
         "line 7: C `x`",
     );
     assert_refused(

@@ -1,7 +1,7 @@
 //! Workbooks: `.xlsx`, `.xls` and `.ods`. A line of a message is a row of the sheet.
 //!
-//! A cell is read as its user sees it, wherever that differs from its value: a merged one in all of its places, and a
-//! percentage with its sign.
+//! A cell is read as its user sees it, wherever that differs from its value: a merged one in all of
+//! its places, and a percentage with its sign.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -166,7 +166,8 @@ fn xlsx(bytes: &[u8]) -> Outcome<Vec<Sheet>> {
         let mut reader = workbook
             .worksheet_cells_reader(&sheet.name)
             .map_err(cause)?;
-        // A program that writes a formula leaves its value to the spreadsheet. Such a cell must not pass for empty.
+        // A program that writes a formula leaves its value to the spreadsheet. Such a cell must not
+        // pass for empty.
         while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(cause)? {
             if cell.formula.is_some() && cell.value == calamine::DataRef::Empty {
                 allowed = allowed.checked_sub(1).ok_or(TOO_LARGE)?;
@@ -181,7 +182,8 @@ fn xlsx(bytes: &[u8]) -> Outcome<Vec<Sheet>> {
     Ok(sheets)
 }
 
-/// What a number format such as `0.0%` or `0 "ms"` shows after the number, if that bears on its meaning.
+/// What a number format such as `0.0%` or `0 "ms"` shows after the number, if that bears on its
+/// meaning.
 fn suffix(format: &str) -> String {
     let letters: String = format
         .split(';')

@@ -1,4 +1,5 @@
-//! The XML files of SimSo and SchedCAT. Their tasks are sequential unless an attribute gives a width.
+//! The XML files of SimSo and SchedCAT. Their tasks are sequential unless an attribute gives a
+//! width.
 //!
 //! Each format lists what it understands, and `reader` refuses or reports all the rest.
 
@@ -14,7 +15,8 @@ use super::text::Text;
 use crate::error::{Error, Result};
 use reader::Reader;
 
-/// Far deeper than either format nests. The parser recurses, so the depth is checked before it runs.
+/// Far deeper than either format nests. The parser recurses, so the depth is checked before it
+/// runs.
 const DEPTH: usize = 64;
 fn check_depth(text: &Text) -> Result<()> {
     let mut depth = 0usize;
@@ -54,12 +56,15 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
     match root.tag_name().name() {
         "simulation" => simso::read(&mut reader, root)?,
         "taskset" | "testpoint" => schedcat::read(&mut reader, root)?,
-        other => return Err(reader.refuse(
-            root,
-            format!(
-                "<{other}> is neither SimSo's <simulation> nor SchedCAT's <taskset> or <testpoint>"
-            ),
-        )),
+        other => {
+            return Err(reader.refuse(
+                root,
+                format!(
+                    "<{other}> is neither SimSo's <simulation> nor SchedCAT's <taskset> or \
+                     <testpoint>"
+                ),
+            ))
+        }
     }
     Ok(reader.finish(warnings))
 }

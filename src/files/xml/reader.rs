@@ -16,7 +16,8 @@ use crate::files::raw::{RawFile, RawRow};
 use crate::files::text::Text;
 use crate::files::wording::says_non_preemptive;
 
-/// An element, the attributes that are read or have no bearing on a verdict, and the elements that it may hold.
+/// An element, the attributes that are read or have no bearing on a verdict, and the elements that
+/// it may hold.
 pub(super) type Understood = (&'static str, &'static str, &'static str);
 
 pub(super) fn elements<'a, 'input>(
@@ -65,7 +66,8 @@ impl<'a> Reader<'a> {
         self.file
     }
 
-    /// Refuses or reports everything in and below `node` that the list does not have. `*` stands for any attribute.
+    /// Refuses or reports everything in and below `node` that the list does not have. `*` stands
+    /// for any attribute.
     pub fn check(&mut self, node: Node<'_, '_>, list: &[Understood]) -> Result<()> {
         let tag = node.tag_name().name();
         let Some(&(_, attributes, children)) = list.iter().find(|entry| entry.0 == tag) else {

@@ -14,7 +14,11 @@ use crate::files::wording::names_a_non_preemptive_scheduler;
 
 /// Caches and instruction counts act only through execution-time models that are refused.
 const UNDERSTOOD: &[Understood] = &[
-    ("simulation", "duration cycles_per_ms etm", "sched caches processors tasks"),
+    (
+        "simulation",
+        "duration cycles_per_ms etm",
+        "sched caches processors tasks",
+    ),
     ("sched", "class className", "field"),
     ("field", "name type value", ""),
     ("caches", "memory_access_time", "cache"),
@@ -24,8 +28,8 @@ const UNDERSTOOD: &[Understood] = &[
     ("tasks", "", "field task"),
     (
         "task",
-        "name id task_type period deadline WCET activationDate list_activation_dates abort_on_miss ACET et_stddev \
-         base_cpi instructions mix stack csdp",
+        "name id task_type period deadline WCET activationDate list_activation_dates \
+         abort_on_miss ACET et_stddev base_cpi instructions mix stack csdp",
         "",
     ),
 ];
@@ -84,7 +88,10 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
         };
         reader.warn(
             task,
-            format!("SimSo runs whole cycles (cycles_per_ms = {rate}), so finer times are cut down to those{shown}"),
+            format!(
+                "SimSo runs whole cycles (cycles_per_ms = {rate}), so finer times are cut down to \
+                 those{shown}"
+            ),
         );
     }
     for (task, times) in tasks {

@@ -1,4 +1,5 @@
-//! One attempt to refute a claim: from a set that is accepted towards a miss, or the other way round.
+//! One attempt to refute a claim: from a set that is accepted towards a miss, or the other way
+//! round.
 
 use super::claim::{Claim, Refutation, GLANCE, QUICK};
 use super::edits::{has_room, relaxed, Editor};
@@ -15,7 +16,8 @@ const REJECTIONS: usize = 5;
 const DRAWS: usize = 200;
 /// The changes that are tried on a set that misses.
 const CHANGES: usize = 400;
-/// A set that is still rejected when relaxed by this many parts in 32 counts as that far from acceptance.
+/// A set that is still rejected when relaxed by this many parts in 32 counts as that far from
+/// acceptance.
 const FAR: u64 = 48;
 
 /// What an audit has asked.
@@ -82,7 +84,8 @@ impl Attempt<'_> {
         }
     }
 
-    /// Eases `set` until it is accepted, then hardens it for as long as it stays so, and looks for a miss at that edge.
+    /// Eases `set` until it is accepted, then hardens it for as long as it stays so, and looks for
+    /// a miss at that edge.
     pub fn push_to_the_edge(&mut self, mut set: TaskSet, budget: Budget) -> Outcome {
         let mut tries = 0..REJECTIONS;
         while !self.accepts(&set)? {
@@ -115,7 +118,8 @@ impl Attempt<'_> {
         self.claim.refute(&set, budget)
     }
 
-    /// The least relaxation up to `most` from which on the test accepts, or `None` if it rejects that much.
+    /// The least relaxation up to `most` from which on the test accepts, or `None` if it rejects
+    /// that much.
     fn distance(&mut self, set: &TaskSet, most: u64) -> Result<Option<u64>, TestFailure> {
         let mut known: Option<(u64, TaskSet)> = None;
         let mut stride = 1;
@@ -138,7 +142,8 @@ impl Attempt<'_> {
 
     /// Draws sets until one misses, then anneals it towards acceptance while it keeps missing.
     pub fn approach_acceptance(&mut self, mut set: TaskSet) -> Outcome {
-        // On one or two processors most tests are nearly exact, which would draw every attempt there.
+        // On one or two processors most tests are nearly exact, which would draw every attempt
+        // there.
         let processors = self.editor.draw(1, 9).min(3) as u32;
         let mut tries = 0..DRAWS;
         while !self.misses(&set, processors) {
@@ -166,7 +171,8 @@ impl Attempt<'_> {
                     .filter(|eased| self.misses(eased, processors))
                     .unwrap_or(next);
             }
-            // How much worse it may be is drawn first, so that one question to the test settles most changes.
+            // How much worse it may be is drawn first, so that one question to the test settles
+            // most changes.
             let worse = u64::from(self.editor.draw(1, 1 << 16).trailing_zeros()) * 3 / 4;
             if let Some(nearer) = self
                 .distance(&next, FAR.min(distance + worse))?

@@ -8,13 +8,15 @@ use crate::exact::{
 use crate::model::{Budget, Decision, Priority, Problem, Quota, Rule, Scheduler, TaskSet, Verdict};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
-/// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely the only one.
+/// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely
+/// the only one.
 pub(super) const QUICK: Budget = Budget {
     jobs: 5_000,
     scenarios: 48,
     states: 4_000,
 };
-/// The budget for sporadic tasks while annealing, which needs only the misses that are easy to find.
+/// The budget for sporadic tasks while annealing, which needs only the misses that are easy to
+/// find.
 pub(super) const GLANCE: Budget = Budget {
     jobs: 0,
     scenarios: 32,
@@ -46,7 +48,8 @@ impl Claim {
         Ok(self.suite.verdicts(&[set])? == [Verdict::Schedulable])
     }
 
-    /// The order and the rule under which runs miss. What `optimal` refutes misses under any scheduler, and so under this one.
+    /// The order and the rule under which runs miss. What `optimal` refutes misses under any
+    /// scheduler, and so under this one.
     pub fn scheduler(&self) -> (Priority, Rule) {
         self.covers
             .rule()
@@ -62,7 +65,8 @@ impl Claim {
 
     /// A run that misses, if the budget finds one. No task has C > D.
     ///
-    /// The exact tests lean on the analytical ones, so an audit of a built-in test asks no bound about sporadic tasks.
+    /// The exact tests lean on the analytical ones, so an audit of a built-in test asks no bound
+    /// about sporadic tasks.
     pub(super) fn miss(&self, set: &TaskSet, budget: Budget) -> Option<MissingRun> {
         let (priority, rule) = self.scheduler();
         let problem = &Problem::new(set, priority);
@@ -108,7 +112,8 @@ impl Claim {
         MissingRun::of_periodic(problem, rule, 0, &scenario)
     }
 
-    /// The set as a refutation, if it is one. Where its periodic miss is far off, its offsets are moved to just before that.
+    /// The set as a refutation, if it is one. Where its periodic miss is far off, its offsets are
+    /// moved to just before that.
     pub(super) fn refute(
         &self,
         set: &TaskSet,
@@ -136,7 +141,8 @@ impl Claim {
     }
 }
 
-/// A run with periodic releases that misses since some job ends early, if the hyperperiod is within the budget.
+/// A run with periodic releases that misses since some job ends early, if the hyperperiod is within
+/// the budget.
 fn early_finish_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
     let is_predictable = rule == Rule::Stop || problem.never_overtakes();
     if is_predictable || overloaded(problem) || reach(&problem.tasks, budget.jobs) != Reach::Within

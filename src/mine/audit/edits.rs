@@ -166,7 +166,8 @@ pub(super) fn relaxed(set: &TaskSet, parts: u64) -> Option<TaskSet> {
 
 /// Whether neither the platform nor any tasks of which no two fit together are close to overloaded.
 ///
-/// Next to an overload most tests are tight but right, and the pseudo-polynomial ones are very slow.
+/// Next to an overload most tests are tight but right, and the pseudo-polynomial ones are very
+/// slow.
 pub(super) fn has_room(set: &TaskSet) -> bool {
     let (m, tasks) = (set.processors(), set.tasks());
     let share = |task: &Task| task.wcet as f64 / task.period as f64;

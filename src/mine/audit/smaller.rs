@@ -155,7 +155,8 @@ impl Claim {
         })
     }
 
-    /// Gives jobs their wcet back, and among sporadic jobs leaves out those that the miss does not need.
+    /// Gives jobs their wcet back, and among sporadic jobs leaves out those that the miss does not
+    /// need.
     fn shorter_run(&self, Refutation { set, run }: &Refutation) -> MissingRun {
         let (priority, rule) = self.scheduler();
         let (problem, mut run) = (Problem::new(set, priority), run.clone());

@@ -46,7 +46,8 @@ const ORDERS: &[(&str, Rule)] = &[
     ("given", Rule::Given),
 ];
 
-/// A priority order, parsed from its name: `file`, `dm`, `rm`, `dkc`, `pm`, `widest`, `given` or `edf`.
+/// A priority order, parsed from its name: `file`, `dm`, `rm`, `dkc`, `pm`, `widest`, `given` or
+/// `edf`.
 ///
 /// Remaining ties always go to the earlier row, also against a job that is running.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -71,7 +72,8 @@ impl Priority {
         !matches!(ORDERS[self.0].1, Rule::EarliestDeadline)
     }
 
-    /// The rows of the tasks, highest priority first. For `edf` this is the order of ties: row order.
+    /// The rows of the tasks, highest priority first. For `edf` this is the order of ties: row
+    /// order.
     pub fn rank_tasks(self, set: &TaskSet) -> Vec<usize> {
         if self == Self::GIVEN && !set.given.is_empty() {
             return set.given.clone();

@@ -140,9 +140,9 @@ impl Page {
     pub fn svg(&self) -> String {
         let (width, height) = (self.width, (self.height * 100.0).round() / 100.0);
         let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.4}in\" height=\"{:.4}in\" viewBox=\"0 0 {width:.2} \
-             {height}\" font-family=\"{}\" stroke-linejoin=\"round\">\n<rect width=\"100%\" height=\"100%\" \
-             fill=\"#fff\"/>\n",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.4}in\" height=\"{:.4}in\" \
+             viewBox=\"0 0 {width:.2} {height}\" font-family=\"{}\" \
+             stroke-linejoin=\"round\">\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n",
             width / 72.0,
             height / 72.0,
             text::FAMILY

@@ -20,8 +20,8 @@ pub(in crate::report) fn pdf(svg: &str) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// pdflatex warns of a version above 1.5, and of two files with a page group on one page. These drawings need
-/// neither. Both are overwritten in place, so that no offset in the file moves.
+/// pdflatex warns of a version above 1.5, and of two files with a page group on one page. These
+/// drawings need neither. Both are overwritten in place, so that no offset in the file moves.
 fn suit_pdflatex(bytes: &mut [u8]) {
     if bytes.starts_with(b"%PDF-1.") {
         bytes[7] = b'5';

@@ -65,7 +65,8 @@ pub(in crate::report) fn warning(place: &str, missing: &BTreeSet<char>) -> Optio
         .collect();
     (!missing.is_empty()).then(|| {
         format!(
-            "the font lacks {} in {place}: a PDF shows a box in its place, and LaTeX source its code",
+            "the font lacks {} in {place}: a PDF shows a box in its place, and LaTeX source its \
+             code",
             listed.join(", ")
         )
     })

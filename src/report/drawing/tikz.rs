@@ -39,7 +39,8 @@ pub(crate) fn tikz_font(size: f64) -> String {
 }
 
 impl Page {
-    /// `more` is drawn first, in a picture whose origin is the top left corner. `package` is what a document must load.
+    /// `more` is drawn first, in a picture whose origin is the top left corner. `package` is what a
+    /// document must load.
     pub fn tikz(&self, package: &str, more: &str) -> Result<String> {
         if self.width.max(self.height) > LONGEST {
             return Err(Error::Input(
@@ -48,13 +49,15 @@ impl Page {
             ));
         }
         let mut source = format!(
-            "% Compile this with pdflatex, or \\input it into a document that loads {package}.\n{ALONE}\n  \
+            "% Compile this with pdflatex, or \\input it into a document that loads \
+             {package}.\n{ALONE}\n  \
              \\documentclass{{article}}\\usepackage{{{package}}}\\begin{{document}}\n  \
              \\def\\ganglabbegin{{\\setbox0\\hbox\\bgroup}}\n  \
-             \\def\\ganglabend{{\\egroup\\pdfpagewidth\\wd0\\pdfpageheight\\dimexpr\\ht0+\\dp0\\relax\\hoffset-1in\\\
-             voffset-1in\\shipout\\box0\\end{{document}}}}\n\\else\\def\\ganglabbegin{{\\ifvmode\\noindent\\fi\\\
-             begingroup}}\\def\\ganglabend{{\\endgroup}}\\fi\n\\ganglabbegin\n\\begin{{tikzpicture}}[line \
-             join=round]\n\\useasboundingbox (0bp,0bp) rectangle ({:.2}bp,-{:.2}bp);\n{more}",
+             \\def\\ganglabend{{\\egroup\\pdfpagewidth\\wd0\\pdfpageheight\\dimexpr\\ht0+\\dp0\\\
+             relax\\hoffset-1in\\voffset-1in\\shipout\\box0\\end{{document}}}}\n\\else\\def\\\
+             ganglabbegin{{\\ifvmode\\noindent\\fi\\begingroup}}\\def\\ganglabend{{\\endgroup}}\\\
+             fi\n\\ganglabbegin\n\\begin{{tikzpicture}}[line join=round]\n\\useasboundingbox \
+             (0bp,0bp) rectangle ({:.2}bp,-{:.2}bp);\n{more}",
             self.width, self.height
         );
         let place = |&(x, y): &(f64, f64)| format!("({x:.2}bp,{:.2}bp)", -y);

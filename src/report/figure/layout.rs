@@ -1,4 +1,5 @@
-//! Where the parts of a figure go. It draws all that lies outside the panels: titles, the legend and any notes.
+//! Where the parts of a figure go. It draws all that lies outside the panels: titles, the legend
+//! and any notes.
 
 use std::ops::Range;
 
@@ -8,7 +9,8 @@ use super::style::Style;
 use crate::error::{Error, Result};
 use crate::report::drawing::{text, Anchor, Page, Pen, COLUMN_WIDTH};
 
-/// The width of a figure with several panels side by side, in inches. It spans both columns of IEEEtran or acmart.
+/// The width of a figure with several panels side by side, in inches. It spans both columns of
+/// IEEEtran or acmart.
 const PAGE_WIDTH: f64 = 7.0;
 pub(super) const TICK: f64 = 2.2;
 /// No panel is smaller than this, in points.
@@ -74,7 +76,8 @@ impl<'a> Figure<'a> {
         let Some(height) = spec.height else {
             return Ok(figure);
         };
-        // The rest takes the same room whatever the panels' height, apart from how the title of the y axis breaks.
+        // The rest takes the same room whatever the panels' height, apart from how the title of the
+        // y axis breaks.
         let fitted = |figure: Self| {
             Self::with_panels(
                 plot,
@@ -90,7 +93,8 @@ impl<'a> Figure<'a> {
         let (spec, font, columns) = (&plot.spec, plot.spec.font_size, plot.columns);
         let cramped = || {
             Error::Input(format!(
-                "the figure `{}` has no room for its panels; give it a larger `width` or `height`, or fewer `columns`",
+                "the figure `{}` has no room for its panels; give it a larger `width` or \
+                 `height`, or fewer `columns`",
                 spec.name
             ))
         };
@@ -105,7 +109,8 @@ impl<'a> Figure<'a> {
             (panel_height + 2.0 * font) * plot.panels.len().div_ceil(columns) as f64,
         );
         let left = 1.3 * font * y_title.len() as f64 + y.widest_label(font) + TICK + 0.7 * font;
-        // A chosen range has no margin, so the labels at its ends reach into the gap between panels.
+        // A chosen range has no margin, so the labels at its ends reach into the gap between
+        // panels.
         let gap = font
             * if plot.spec.ranges[0].is_some() {
                 2.8

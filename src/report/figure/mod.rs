@@ -1,7 +1,7 @@
 //! A line plot for a paper, in one or more panels.
 //!
-//! A `plot` says what is shown. Its `layout` puts that on a page, with a `scale` for each axis. `panels` draws
-//! the curves there for SVG and PDF, and `pgfplots` leaves them to LaTeX.
+//! A `plot` says what is shown. Its `layout` puts that on a page, with a `scale` for each axis.
+//! `panels` draws the curves there for SVG and PDF, and `pgfplots` leaves them to LaTeX.
 
 mod layout;
 mod panels;

@@ -1,4 +1,5 @@
-//! The figure as pgfplots source, with its values as coordinates and its text in the paper's own font.
+//! The figure as pgfplots source, with its values as coordinates and its text in the paper's own
+//! font.
 
 use super::layout::{Figure, TICK};
 use super::scale::{Scale, Values};
@@ -75,8 +76,8 @@ impl Figure<'_> {
         for (panel, frame) in self.frames.iter().enumerate() {
             source.extend([
                 format!(
-                    "\\begin{{axis}}[at={{({:.2}bp,{:.2}bp)}}, anchor=south west, scale only axis, width={:.2}bp, \
-                     height={:.2}bp,",
+                    "\\begin{{axis}}[at={{({:.2}bp,{:.2}bp)}}, anchor=south west, scale only \
+                     axis, width={:.2}bp, height={:.2}bp,",
                     frame.x.start,
                     -frame.y.end,
                     frame.x.end - frame.x.start,
@@ -85,11 +86,13 @@ impl Figure<'_> {
                 axis('x', &frame.scale, frame.labels_x),
                 axis('y', &self.y, frame.labels_y),
                 format!(
-                    "  tick label style={{{}, align=center, inner sep=1.5bp}}, tick style={{black}}, major tick \
-                     length={TICK}bp,",
+                    "  tick label style={{{}, align=center, inner sep=1.5bp}}, tick \
+                     style={{black}}, major tick length={TICK}bp,",
                     tikz_font(self.plot.spec.font_size)
                 ),
-                "  scaled ticks=false, grid=major, grid style={black!12}, axis lines*=left, tick align=outside]".into(),
+                "  scaled ticks=false, grid=major, grid style={black!12}, axis lines*=left, tick \
+                 align=outside]"
+                    .into(),
             ]);
             source.extend(self.curves(panel));
             source.push("\\end{axis}".into());
@@ -134,8 +137,12 @@ impl Figure<'_> {
             }));
             above.extend((!marks.points.is_empty()).then(|| {
                 format!(
-                    "\\addplot[{}, mark=ganglab{position}, mark repeat={}, mark options={{{}, fill={}}}] {};",
-                    style.pen().filter(|_| marks.joined).map_or("only marks".into(), tikz_pen),
+                    "\\addplot[{}, mark=ganglab{position}, mark repeat={}, mark options={{{}, \
+                     fill={}}}] {};",
+                    style
+                        .pen()
+                        .filter(|_| marks.joined)
+                        .map_or("only marks".into(), tikz_pen),
                     marks.marker_spacing(),
                     thin(0.5),
                     tikz_colour(style.marker_fill()),

@@ -37,7 +37,8 @@ impl Series {
         self.style.role == other.style.role && values(self) == values(other)
     }
 
-    /// Series of one role with the same values become one line with one label, and the wider of their bands.
+    /// Series of one role with the same values become one line with one label, and the wider of
+    /// their bands.
     pub fn merged(all: Vec<Self>) -> Vec<Self> {
         let mut series: Vec<Self> = Vec::new();
         for next in all {

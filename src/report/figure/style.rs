@@ -18,8 +18,8 @@ const COLOURS: [[u8; 3]; 9] = [
     [119, 119, 119],
 ];
 
-/// The shapes that tell curves apart in greyscale, in the order of their names: corners, the angle of the first in degrees, and
-/// the radius of every second corner as a share of the others'.
+/// The shapes that tell curves apart in greyscale, in the order of their names: corners, the angle
+/// of the first in degrees, and the radius of every second corner as a share of the others'.
 const SHAPES: [(usize, f64, f64); 8] = [
     (16, 0.0, 1.0),
     (4, 45.0, 1.0),
@@ -144,7 +144,8 @@ impl Styles {
         )
     }
 
-    /// `ordered` is whether the values have an order. If not, there is no line, so every test needs a marker.
+    /// `ordered` is whether the values have an order. If not, there is no line, so every test needs
+    /// a marker.
     pub fn of(&self, test: &str, role: Role, look: &Look, ordered: bool) -> Style {
         let (place, is_ceiling) = (
             self.0.get(test).copied().unwrap_or(0),

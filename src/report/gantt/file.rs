@@ -7,7 +7,8 @@ use crate::error::{Error, Result};
 use crate::files::{is_sealed, sealed, write_atomically};
 use crate::report::drawing::{pdf, text, COLUMN_WIDTH};
 
-/// The width of an SVG chart, in inches. It is for a screen, and the other formats for a column of a paper.
+/// The width of an SVG chart, in inches. It is for a screen, and the other formats for a column of
+/// a paper.
 const SCREEN_WIDTH: f64 = 7.5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,7 +29,8 @@ impl ChartFormat {
         };
         if std::fs::read(path).is_ok_and(|old| !is_ours(old)) {
             return Err(Error::Input(format!(
-                "{} exists and is not a chart as ganglab wrote it, so it is left alone; choose another name",
+                "{} exists and is not a chart as ganglab wrote it, so it is left alone; choose \
+                 another name",
                 path.display()
             )));
         }

@@ -94,7 +94,8 @@ impl Chart {
         Self { window, ..self }
     }
 
-    /// What each job does when, whatever its processors: the job, the time, and the activity, or `None` while it waits.
+    /// What each job does when, whatever its processors: the job, the time, and the activity, or
+    /// `None` while it waits.
     fn stretches(&self) -> Vec<(usize, Range<Time>, Option<Activity>)> {
         let mut segments: Vec<_> = self.trace.segments.iter().collect();
         segments.sort_by_key(|segment| segment.job);

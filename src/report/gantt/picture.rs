@@ -1,7 +1,7 @@
 //! Charts as pictures: the processors above, and a lane for each job or task below.
 //!
-//! A lane has three strips, so that nothing hides anything else: releases and deadlines at the top, then the
-//! time in which the job runs, and below that the time in which it waits.
+//! A lane has three strips, so that nothing hides anything else: releases and deadlines at the top,
+//! then the time in which the job runs, and below that the time in which it waits.
 
 use std::ops::Range;
 
@@ -119,7 +119,8 @@ impl Canvas {
         }
     }
 
-    /// A small triangle in the strip that ends at `y`: upwards and filled for a release, downwards and hollow for a deadline.
+    /// A small triangle in the strip that ends at `y`: upwards and filled for a release, downwards
+    /// and hollow for a deadline.
     fn mark(&mut self, x: f64, y: f64, is_release: bool) {
         let (half, height) = (0.22 * self.font, 0.45 * self.font);
         let (base, tip, fill) = if is_release {
@@ -195,7 +196,8 @@ impl Canvas {
 }
 
 impl Chart {
-    /// The charts one above the other under a caption, and on one time scale if they are `aligned`. `width` is in inches.
+    /// The charts one above the other under a caption, and on one time scale if they are `aligned`.
+    /// `width` is in inches.
     pub(super) fn page(caption: &str, charts: &[Self], aligned: bool, width: f64) -> Page {
         let (width, font) = (72.0 * width, (4.0 + 0.7 * width).clamp(6.0, 9.0));
         let names = charts.iter().flat_map(|chart| {

@@ -31,7 +31,8 @@ impl Ruler {
         vec![b' '; self.column(self.window.end) + self.columns as usize]
     }
 
-    /// Even the shortest stretch takes a column. Where a job both waits and runs within one, that shows.
+    /// Even the shortest stretch takes a column. Where a job both waits and runs within one, that
+    /// shows.
     fn paint(&self, line: &mut [u8], time: &Range<Time>, symbol: u8) {
         if let Some(time) = clip(time, &self.window) {
             let from = self.column(time.start);
