@@ -104,7 +104,7 @@ fn passes(
     if (limit - utilization).abs() > MARGIN {
         return Some(utilization < limit);
     }
-    quota.spend(tasks.len() * tasks.len())?;
+    quota.spend_or_none(tasks.len() * tasks.len())?;
     let utilization: BigRational = tasks
         .iter()
         .map(|task| fraction(task.width, task.wcet, task.period))

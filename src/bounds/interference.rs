@@ -124,7 +124,7 @@ impl Interference<'_> {
     ) -> Option<Option<Time>> {
         let (mut window, needed) = (*windows.start(), u128::from(needed));
         while window <= *windows.end() {
-            quota.spend(1 + weights.len() / 64)?;
+            quota.spend_or_none(1 + weights.len() / 64)?;
             let (blocked, mut demand, mut slope, mut straight) =
                 (self.blocked(window), 0u128, 0u128, Time::MAX);
             for (rival, &weight) in self.rivals.iter().zip(weights).filter(|entry| *entry.1 > 0) {
@@ -195,7 +195,7 @@ pub(super) fn analyse_with(
     loop {
         let mut lowered = false;
         for (k, task) in tasks.iter().enumerate() {
-            quota.spend(1 + tasks.len() / 64)?;
+            quota.spend_or_none(1 + tasks.len() / 64)?;
             let rival = |i: usize| {
                 let response = bounds[i].unwrap_or(tasks[i].deadline);
                 Rival {

@@ -40,7 +40,7 @@ impl Knapsack {
         never: T,
         quota: &mut Quota,
     ) -> Option<Option<(T, Vec<usize>)>> {
-        quota.spend(1 + self.cells() / CELLS_PER_UNIT)?;
+        quota.spend_or_none(1 + self.cells() / CELLS_PER_UNIT)?;
         let columns = self.capacity as usize + 1;
         let reachable_below = never.clone() / (T::one() + T::one());
         // The least price of each total width among the tasks so far, and whether each task is part

@@ -104,7 +104,7 @@ pub(super) fn busy_window<'a>(
 ) -> Option<Option<Time>> {
     let mut window = start;
     while window <= task.deadline {
-        quota.spend(1 + above.size_hint().0 / 64)?;
+        quota.spend_or_none(1 + above.size_hint().0 / 64)?;
         let delays = above.clone().map(|(other, jitter)| {
             window
                 .saturating_add(jitter)
@@ -145,7 +145,7 @@ fn processor_demand(tasks: &[Task], utilization: f64, quota: &mut Quota) -> Opti
     }
     let mut time = Some(limit).filter(|&limit| limit <= HORIZON)?;
     loop {
-        quota.spend(1 + tasks.len() / 64)?;
+        quota.spend_or_none(1 + tasks.len() / 64)?;
         let jobs_due = |task: &Task| {
             time.checked_sub(task.deadline)
                 .map_or(0, |late| late / task.period + 1)

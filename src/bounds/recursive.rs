@@ -162,7 +162,7 @@ fn response_times(
 ) -> Option<Option<Vec<Option<Time>>>> {
     let words = tasks.len().div_ceil(64);
     let cost = |sets: usize| sets * words / WORDS_PER_UNIT;
-    quota.spend(
+    quota.spend_or_none(
         leaves
             .iter()
             .map(|leaf| 1 + cost(leaf.members.len()))
@@ -185,7 +185,7 @@ fn response_times(
             let delay = responses[i].unwrap_or(tasks[i].deadline) - tasks[i].wcet;
             above.push((&tasks[i], if nested && direct[i] { 0 } else { delay }));
         }
-        quota.spend(cost(above.len()))?;
+        quota.spend_or_none(cost(above.len()))?;
         responses[k] = busy_window(&tasks[k], tasks[k].wcet, above.iter().copied(), quota)?;
         if responses[k].is_none() {
             return Some(None);

@@ -124,7 +124,7 @@ fn lee_window(test: &Interference<'_>, quota: &mut Quota) -> Option<Option<Time>
     loop {
         let work: Vec<Work> = test.rivals.iter().map(|rival| rival.work(window)).collect();
         let mut passes = |longer: Time| {
-            quota.spend(1 + work.len() / 16)?;
+            quota.spend_or_none(1 + work.len() / 16)?;
             let blocked = test.blocked(window + longer);
             capped.iter_mut().zip(&work).for_each(|(capped, work)| {
                 *capped = (work.ticks + work.rising.min(longer)).min(blocked)

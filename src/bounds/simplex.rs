@@ -73,7 +73,7 @@ impl Scalar for BigRational {
                 .cheapest(&words, i128::MAX / 2, quota)?
                 .map(|(price, set)| (price.into(), set)),
             None => {
-                quota.spend(Self::COST * sets.cells() / CELLS_PER_UNIT)?;
+                quota.spend_or_none(Self::COST * sets.cells() / CELLS_PER_UNIT)?;
                 let never = whole.iter().map(Signed::abs).sum::<BigInt>() * 8;
                 sets.cheapest(&whole, never, quota)?
             }
@@ -107,7 +107,7 @@ impl<'a, T: Scalar> Simplex<'a, T> {
     /// does not pay for the inverse of the basis, which is dense.
     pub fn new(sets: &'a Knapsack, gain: T, alone: T, quota: &mut Quota) -> Option<Self> {
         let rows = sets.widths.len();
-        quota.spend(T::COST * rows * rows / CELLS_PER_UNIT)?;
+        quota.spend_or_none(T::COST * rows * rows / CELLS_PER_UNIT)?;
         let unit = |i: usize| {
             (0..rows)
                 .map(|j| if i == j { T::one() } else { T::zero() })
@@ -261,7 +261,7 @@ impl<'a, T: Scalar> Simplex<'a, T> {
             .filter(|column| !column[leaving].is_zero())
             .count();
         let operations = rows * (changing + self.columns[entering].set.len());
-        quota.spend(8 + T::COST * operations / CELLS_PER_UNIT)?;
+        quota.spend_or_none(8 + T::COST * operations / CELLS_PER_UNIT)?;
         let profit = self.profit(entering);
         for column in self
             .inverse

@@ -29,7 +29,7 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
     'tasks: for (k, task) in tasks.iter().enumerate() {
         let mut tried = None;
         for first in 0..m {
-            quota.spend(1 + k / 64)?;
+            quota.spend_or_none(1 + k / 64)?;
             let shares = |&i: &usize| {
                 (placed[i].first + m - first) % m < task.width
                     || (first + m - placed[i].first) % m < tasks[i].width
@@ -72,7 +72,7 @@ fn response_time(
     rivals: &[usize],
     quota: &mut Quota,
 ) -> Option<Option<Time>> {
-    quota.spend(rivals.len() * (1 + placed.len() / 64))?;
+    quota.spend_or_none(rivals.len() * (1 + placed.len() / 64))?;
     let delay = |i: usize| placed[i].response - tasks[i].wcet;
     let suspension = |&i: &usize| {
         let elsewhere = placed[i]

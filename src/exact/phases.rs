@@ -94,7 +94,7 @@ pub(crate) fn search_phases(problem: &Problem, rule: Rule, scenarios: u64) -> Op
             if jobs > LEAD_JOBS {
                 break;
             }
-            quota.spend(weight(jobs as usize) as usize)?;
+            quota.spend_or_none(weight(jobs as usize) as usize)?;
             // The first such instant that leaves room for the lead after every offset.
             let earliest =
                 BigInt::from(problem.tasks.iter().map(|task| task.offset).max()?) + lead + longest;

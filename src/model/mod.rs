@@ -1,6 +1,7 @@
 //! Tasks, jobs, priorities and schedulers. Sets are valid by construction, and nothing here does
 //! I/O.
 
+mod budget;
 mod job;
 mod limits;
 mod priority;
@@ -10,6 +11,8 @@ mod task;
 mod unit;
 mod verdict;
 
+pub use budget::Budget;
+pub(crate) use budget::{weight, Quota};
 pub use job::{Job, JobSet};
 pub(crate) use limits::HORIZON;
 pub use limits::{Invalid, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
@@ -19,8 +22,8 @@ pub use scheduler::Scheduler;
 pub(crate) use task::{hyperperiod, settle_time};
 pub use task::{Task, TaskSet};
 pub(crate) use unit::Unit;
-pub(crate) use verdict::{weight, Decision, Quota, Reason};
-pub use verdict::{Budget, Verdict};
+pub use verdict::Verdict;
+pub(crate) use verdict::{Decision, Reason};
 
 /// An instant or a duration, in whole ticks.
 pub type Time = u64;

@@ -128,10 +128,10 @@ impl Beam {
             });
             search.cross(now);
             search.select(slab);
-            quota.spend(search.steps / STEPS_PER_SCENARIO)?;
+            quota.spend_or_none(search.steps / STEPS_PER_SCENARIO)?;
             search.steps %= STEPS_PER_SCENARIO;
         }
-        quota.spend(1)?;
+        quota.spend_or_none(1)?;
         let best = search
             .kept
             .progress

@@ -101,7 +101,7 @@ impl<'a> ReleaseSearch<'a> {
                 };
             }
             let size = self.climbs[self.current].run.tasks.len();
-            quota.spend(
+            quota.spend_or_none(
                 (weight(self.climbs[self.current].run.size() as usize) * weight(4 * size)) as usize,
             )?;
             self.tries += 1;

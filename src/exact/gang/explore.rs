@@ -97,12 +97,12 @@ impl<Id: Copy + Ord> Explorer<Id> {
         {
             columns.iter().for_each(|&column| state[column] -= elapsed);
             let mut successors = vec![(state, history)];
-            self.quota.spend(1 + self.jobs.len() / 16)?;
+            self.quota.spend_or_none(1 + self.jobs.len() / 16)?;
             for &column in columns {
                 let ((id, job), unused) = (self.jobs[column], successors[0].0[column]);
                 if unused > 0 && job.wcet - unused >= job.bcet {
                     self.quota
-                        .spend(successors.len() * (1 + self.jobs.len() / 16))?;
+                        .spend_or_none(successors.len() * (1 + self.jobs.len() / 16))?;
                     for index in 0..successors.len() {
                         let (mut early, history) = successors[index].clone();
                         early[column] = 0;

@@ -117,7 +117,7 @@ impl Priced {
         priced.work = above.iter().zip(musts).map(work).collect();
         for stretch in priced.stretches.iter_mut().filter(|_| fits) {
             stretch.first_node = priced.nodes.len();
-            quota.spend(1 + (1 << stretch.uncertain.count_ones()) / 8)?;
+            quota.spend_or_none(1 + (1 << stretch.uncertain.count_ones()) / 8)?;
             priced.nodes.extend(subsets(stretch.uncertain).map(|there| {
                 let (mut free, mut running) = (processors, 0);
                 for (position, &(rank, bit)) in stretch.jobs.iter().enumerate() {
@@ -253,7 +253,7 @@ impl Priced {
         let (mut best, mut checkpoint, mut mean, mut pace) =
             (Time::MAX, Time::MAX, vec![0.0; count], 0.3);
         for step in 1..=STEPS {
-            quota.spend(1 + self.nodes.len() / 16)?;
+            quota.spend_or_none(1 + self.nodes.len() / 16)?;
             let bound = self.bound(
                 &Vec::from_iter(prices.iter().map(|price| (price * self.unit as f64) as i64)),
                 &mut used,
@@ -353,7 +353,7 @@ pub(super) fn tighten(jobs: &mut [Job], processors: u32, quota: &mut Quota) -> O
             .chain([(rank, target)])
             .collect();
         window.sort_unstable_by_key(|entry| entry.0);
-        quota.spend(1 + rank / 64)?;
+        quota.spend_or_none(1 + rank / 64)?;
         let window: Vec<Job> = window.into_iter().map(|entry| entry.1).collect();
         let blocked = Priced::new(&window, processors, quota)
             .and_then(|mut priced| priced.least_bound(0, quota));

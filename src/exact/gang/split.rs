@@ -78,7 +78,7 @@ pub(crate) fn excess(
     let mut now = 0;
     while envelopes.count > 0 && !(arrivals.is_empty() && envelopes.columns.is_empty()) {
         while let Some(rank) = arrivals.pop_if(|rank| jobs[*rank].release <= now) {
-            quota.spend(envelopes.spans.len() / 64)?;
+            quota.spend_or_none(envelopes.spans.len() / 64)?;
             envelopes.admit(rank);
         }
         let deadlines = envelopes.columns.iter().map(|&rank| jobs[rank].deadline);
@@ -173,7 +173,7 @@ impl Envelopes<'_> {
         );
         let mut splits = (self.effort.envelopes - 1) * 4;
         'envelopes: while let Some(mut now) = clocks.pop() {
-            quota.spend(1 + width * self.free.words() / 32)?;
+            quota.spend_or_none(1 + width * self.free.words() / 32)?;
             row.clear();
             row.extend_from_slice(&stack[stack.len() - width..]);
             stack.truncate(stack.len() - width);

@@ -140,7 +140,7 @@ fn clear(
     quota: &mut Quota,
 ) -> Option<Reason> {
     for (proof, lead) in PROOFS {
-        quota.spend(1)?;
+        quota.spend_or_none(1)?;
         if suspects
             .envelope_windows(suspect, lead)?
             .into_iter()
@@ -184,7 +184,7 @@ struct Search<'a, S> {
 
 impl<S: Suspects> Search<'_, S> {
     fn window(&mut self, suspect: usize, lead: Time) -> Option<Window> {
-        self.quota.spend(1)?;
+        self.quota.spend_or_none(1)?;
         self.suspects.wcet_window(suspect, lead)
     }
 
@@ -216,7 +216,7 @@ impl<S: Suspects> Search<'_, S> {
     fn climb(&mut self, suspect: usize) -> Result<(), S::Witness> {
         let Some(window) = self
             .window(suspect, 2)
-            .filter(|_| self.quota.spend(CLIMB as usize).is_some())
+            .filter(|_| self.quota.spend_or_none(CLIMB as usize).is_some())
         else {
             return Ok(());
         };

@@ -46,7 +46,7 @@ pub(crate) fn sweep(
             });
         }
         pending.sort_by_key(|job| job.rank);
-        quota.spend(1 + pending.len() * free.words() / 8)?;
+        quota.spend_or_none(1 + pending.len() * free.words() / 8)?;
         free.reset();
         let mut until = arrivals
             .last()

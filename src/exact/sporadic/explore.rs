@@ -108,7 +108,7 @@ pub(super) fn explore(
                     && tasks[task].wcet - Time::from(ticked.left[task]) >= tasks[task].bcet
             });
             for ended_early in subsets(ran & may_end & anomalous) {
-                quota.spend(1)?;
+                quota.spend_or_none(1)?;
                 let mut state = ticked;
                 members(ended_early).for_each(|task| state.left[task] = 0);
                 let busy = State {
