@@ -26,16 +26,32 @@ impl Default for Budget {
 #[derive(Debug)]
 pub(crate) struct Quota(pub u64);
 
+/// Some work ended without an answer, because its quota was used up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct OutOfBudget;
+
 impl Quota {
-    /// `None` once the budget is gone.
+    /// Pays for some work. An amount that is too large still uses up what is left.
+    pub fn spend(&mut self, amount: usize) -> Result<(), OutOfBudget> {
+        let is_enough = amount as u64 <= self.0;
+        self.0 = self.0.saturating_sub(amount as u64);
+        if is_enough {
+            Ok(())
+        } else {
+            Err(OutOfBudget)
+        }
+    }
+
+    /// As [`Self::spend`], for callers that have no other outcome to tell apart.
     pub fn spend_or_none(&mut self, amount: usize) -> Option<()> {
-        let left = self.0.checked_sub(amount as u64);
-        self.0 = left.unwrap_or(0);
-        left.map(drop)
+        self.spend(amount).ok()
     }
 }
 
+/// The tasks or jobs that one unit of work may involve before it counts twice.
+const SIZE_PER_UNIT: usize = 64;
+
 /// How many times a unit of work counts when it involves this many tasks or jobs.
 pub(crate) fn weight(size: usize) -> u64 {
-    size.div_ceil(64).max(1) as u64
+    size.div_ceil(SIZE_PER_UNIT).max(1) as u64
 }

@@ -12,7 +12,7 @@ mod unit;
 mod verdict;
 
 pub use budget::Budget;
-pub(crate) use budget::{weight, Quota};
+pub(crate) use budget::{weight, OutOfBudget, Quota};
 pub use job::{Job, JobSet};
 pub(crate) use limits::HORIZON;
 pub use limits::{Invalid, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
