@@ -55,14 +55,12 @@ mod reference;
 
 pub use campaign::Campaign;
 pub use cli::main_with;
-pub use decide::CustomTest;
-pub use decide::{decide, Options, Test};
+pub use decide::{decide, CustomTest, Options, Test};
 pub use error::{Error, Result};
 pub use files::read_task_sets;
-pub use model::{Budget, Verdict};
 pub use model::{
-    Invalid, Job, JobSet, Priority, Scheduler, Task, TaskSet, Time, MAX_PROCESSORS, MAX_TASKS,
-    MAX_TIME,
+    Budget, Invalid, Job, JobSet, Priority, Scheduler, Task, TaskSet, Time, Verdict,
+    MAX_PROCESSORS, MAX_TASKS, MAX_TIME,
 };
 pub use report::report;
 pub use simulate::{simulate, Schedule};

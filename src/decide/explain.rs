@@ -164,7 +164,7 @@ impl Explanation {
                 let rule = if problem.never_overtakes() {
                     Rule::Stop
                 } else {
-                    Rule::of(scheduler)
+                    scheduler.rule()
                 };
                 let list = &mut problems[rule as usize];
                 let known =

@@ -96,7 +96,7 @@ impl<'a> OwnSteps<'a> {
             }
             Method::Optimal => self.optimal(problem),
             Method::Exact(Scheduler::Gang) => self.plain_gang(problem),
-            Method::Exact(scheduler) => self.predictable(Rule::of(scheduler), problem),
+            Method::Exact(scheduler) => self.predictable(scheduler.rule(), problem),
             Method::Sporadic(rule) => self.sporadic(rule, problem),
         }
     }

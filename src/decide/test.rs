@@ -212,7 +212,7 @@ impl Test {
     /// What the walk of an exact test does at a job that does not fit.
     pub(crate) fn rule(self) -> Option<Rule> {
         match self.method {
-            Method::Exact(scheduler) => Some(Rule::of(scheduler)),
+            Method::Exact(scheduler) => Some(scheduler.rule()),
             Method::Sporadic(rule) => Some(rule),
             _ => None,
         }

@@ -1,7 +1,7 @@
 //! A list of jobs of a task set in which one misses its deadline.
 
 use super::scenario::Scenario;
-use crate::model::{Job, Problem, Rule, Time, HORIZON};
+use crate::model::{Job, Preemption, Problem, Rule, Scheduler, Time, HORIZON};
 use crate::simulate::{Engine, JobId, Unrolled};
 
 /// Made only by [`Self::replay`], so every one is true. Tasks are named by their row.
@@ -39,10 +39,14 @@ impl MissingRun {
             .iter()
             .map(|(id, actual)| (tasks[id.task].job(id.release), actual))
             .unzip();
-        let finish = Engine::new(&ranked, problem.processors, rule.scheduler())
-            .run(&actual, &mut ())
-            .finish
-            .clone();
+        let finish = Engine::new(
+            &ranked,
+            problem.processors,
+            Scheduler::without_slots(Preemption::Preemptive, rule),
+        )
+        .run(&actual, &mut ())
+        .finish
+        .clone();
         let late = (0..jobs.len())
             .filter(|&rank| finish[rank] > ranked[rank].deadline)
             .min_by_key(|&rank| ranked[rank].deadline)?;

@@ -7,7 +7,8 @@ use super::run::MissingRun;
 use super::sporadic;
 use crate::bounds::overloaded;
 use crate::model::{
-    Budget, Decision, Job, Priority, Problem, Reason, Rule, TaskSet, Time, Verdict,
+    Budget, Decision, Job, Preemption, Priority, Problem, Reason, Rule, Scheduler, TaskSet, Time,
+    Verdict,
 };
 use crate::reference::{self, pick, ORDERS};
 use crate::simulate::JobId;
@@ -73,7 +74,13 @@ fn assert_misses(set: &TaskSet, priority: Priority, rule: Rule, run: &MissingRun
     });
     let (ranked, actual): (Vec<Job>, Vec<Time>) =
         jobs.iter().map(|&(id, actual)| (job(id), actual)).unzip();
-    let finish = reference::schedule(&ranked, set.processors(), rule.scheduler(), &actual).1;
+    let finish = reference::schedule(
+        &ranked,
+        set.processors(),
+        Scheduler::without_slots(Preemption::Preemptive, rule),
+        &actual,
+    )
+    .1;
     assert!(
         finish[jobs.iter().position(|entry| entry.0 == run.late).unwrap()] > job(run.late).deadline,
         "{set:?}, {run:?}"

@@ -4,8 +4,7 @@ use std::fmt;
 
 use super::decimal::Decimal;
 use super::list;
-use super::seeds::Weighted;
-use super::seeds::{between, unit_interval, Random};
+use super::seeds::{between, unit_interval, Random, Weighted};
 use crate::model::Time;
 
 /// Milliseconds and weights of the automotive benchmark (Kramer et al., WATERS 2015).

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::decimal::Decimal;
 use super::periods::{PeriodSampler, Periods};
-use super::seeds::Weighted;
-use super::seeds::{between, Random, Seed};
+use super::seeds::{between, Random, Seed, Weighted};
 use super::utilizations::Utilizations;
 use super::widths::Widths;
 use super::VERSION;

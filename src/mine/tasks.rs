@@ -141,7 +141,7 @@ fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<Wind
     }
     let count = (scenarios / SCENARIOS_PER_WINDOW).clamp(2, 64);
     let reach = Unrolled::reach(tasks, 0..end, 8 * count * size);
-    let rule = Rule::of(scheduler);
+    let rule = scheduler.rule();
     let (mut at_wcet, mut at_bcet) = (
         PeriodicSchedule::new(problem, rule),
         PeriodicSchedule::new(problem, rule),

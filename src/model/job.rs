@@ -1,7 +1,6 @@
 //! Single rigid jobs.
 
-use super::limits::{demand_fault, range_fault, validate};
-use super::limits::{Invalid, HORIZON};
+use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON};
 use super::unit::Unit;
 use super::Time;
 

@@ -10,6 +10,7 @@ mod scheduler;
 mod task;
 mod unit;
 mod verdict;
+mod walk;
 
 pub use budget::Budget;
 pub(crate) use budget::{weight, OutOfBudget, Quota};
@@ -17,13 +18,15 @@ pub use job::{Job, JobSet};
 pub(crate) use limits::HORIZON;
 pub use limits::{Invalid, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
 pub use priority::Priority;
-pub(crate) use problem::{by_row, Problem, Rule};
+pub(crate) use problem::{by_row, Problem};
 pub use scheduler::Scheduler;
+pub(crate) use scheduler::{EarlyFinish, Preemption, Rule};
 pub(crate) use task::{hyperperiod, settle_time};
 pub use task::{Task, TaskSet};
 pub(crate) use unit::Unit;
 pub use verdict::Verdict;
 pub(crate) use verdict::{Decision, Reason};
+pub(crate) use walk::Walk;
 
 /// An instant or a duration, in whole ticks.
 pub type Time = u64;

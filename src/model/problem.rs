@@ -1,32 +1,6 @@
 //! A task set as the analyses see it.
 
-use crate::model::{settle_time, Priority, Scheduler, Task, TaskSet, Time};
-
-/// What the walk does at a job that does not fit. It is all that tells WCET schedules apart.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Rule {
-    Skip,
-    Stop,
-}
-
-impl Rule {
-    /// The scheduler that does nothing else.
-    pub fn scheduler(self) -> Scheduler {
-        if self == Self::Stop {
-            Scheduler::Limited
-        } else {
-            Scheduler::Gang
-        }
-    }
-
-    pub fn of(scheduler: Scheduler) -> Self {
-        if scheduler == Scheduler::Limited {
-            Self::Stop
-        } else {
-            Self::Skip
-        }
-    }
-}
+use crate::model::{settle_time, Priority, Task, TaskSet, Time};
 
 /// A task set in priority order, which for EDF is the order of ties.
 #[derive(Debug, Clone, PartialEq, Eq)]

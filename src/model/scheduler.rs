@@ -1,4 +1,8 @@
-//! The four Gang schedulers.
+//! The Gang schedulers, each described by three answers: its [`Rule`] at a job that does not fit,
+//! its [`Preemption`], and what an [`EarlyFinish`] does.
+//!
+//! Every match on a scheduler or on one of those answers lists all cases, so that the compiler
+//! names each place that a new one must be thought about.
 //!
 //! # What follows from their definitions
 //!
@@ -53,10 +57,69 @@ impl Scheduler {
         }
     }
 
+    pub(crate) fn rule(self) -> Rule {
+        match self {
+            Self::Gang | Self::Idling | Self::Reclaiming => Rule::Skip,
+            Self::Limited => Rule::Stop,
+        }
+    }
+
+    pub(crate) fn preemption(self) -> Preemption {
+        match self {
+            Self::Gang | Self::Limited | Self::Idling | Self::Reclaiming => Preemption::Preemptive,
+        }
+    }
+
+    pub(crate) fn early_finish(self) -> EarlyFinish {
+        match self {
+            Self::Gang | Self::Limited => EarlyFinish::Frees,
+            Self::Idling => EarlyFinish::Idles,
+            Self::Reclaiming => EarlyFinish::Serves,
+        }
+    }
+
     /// Whether the walk is over slots, which last the whole wcet.
     pub(crate) fn has_slots(self) -> bool {
-        matches!(self, Self::Idling | Self::Reclaiming)
+        match self.early_finish() {
+            EarlyFinish::Frees => false,
+            EarlyFinish::Idles | EarlyFinish::Serves => true,
+        }
     }
+
+    /// The scheduler that walks in this way, and frees the processors of a job when it ends.
+    pub(crate) fn without_slots(preemption: Preemption, rule: Rule) -> Self {
+        match (preemption, rule) {
+            (Preemption::Preemptive, Rule::Skip) => Self::Gang,
+            (Preemption::Preemptive, Rule::Stop) => Self::Limited,
+        }
+    }
+}
+
+/// What the walk does at a job that does not fit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Rule {
+    /// It goes on to the jobs below.
+    Skip,
+    /// It ends.
+    Stop,
+}
+
+/// Whether a job that has started can lose its processors.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Preemption {
+    /// Each walk is over all unfinished jobs, and starts with every processor free.
+    Preemptive,
+}
+
+/// What becomes of the processors of a job that ends before its wcet.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum EarlyFinish {
+    /// They are free at once.
+    Frees,
+    /// The job's slot keeps them idle for the rest of the wcet.
+    Idles,
+    /// The job's slot keeps them, as a slack server for waiting jobs of lower priority.
+    Serves,
 }
 
 impl fmt::Display for Scheduler {

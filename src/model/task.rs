@@ -1,8 +1,7 @@
 //! Periodic rigid tasks.
 
 use super::job::Job;
-use super::limits::{demand_fault, range_fault, validate};
-use super::limits::{Invalid, HORIZON, MAX_TASKS};
+use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON, MAX_TASKS};
 use super::unit::Unit;
 use super::Time;
 

@@ -5,7 +5,7 @@ use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::files::{job_set_csv, task_rows, Csv, TASK_HEADER};
 use crate::mine::{Claim, Refutation};
-use crate::model::{JobSet, Scheduler, Time, Unit};
+use crate::model::{JobSet, Preemption, Scheduler, Time, Unit};
 use crate::simulate::{JobId, Trace, Unrolled};
 
 /// A refutation as a job set in priority order, which `simulate` replays under `file`.
@@ -33,14 +33,22 @@ impl<'a> Replay<'a> {
         let title = format!(
             "{} accepts this set, and it misses under {}",
             claim.suite.tests[0].name,
-            Test::exact(rule.scheduler(), priority)
+            Test::exact(
+                Scheduler::without_slots(Preemption::Preemptive, rule),
+                priority
+            )
         );
         let chart = Chart::new(
             title,
             set.processors(),
             ranked.by_row(&ranked.jobs),
             lanes,
-            Trace::record(&ranked, rule.scheduler(), &actual, 0),
+            Trace::record(
+                &ranked,
+                Scheduler::without_slots(Preemption::Preemptive, rule),
+                &actual,
+                0,
+            ),
             Unit::TICKS,
         );
         let jobs = JobSet::new(set.processors(), ranked.jobs.clone()).map_err(|invalid| {
@@ -50,7 +58,7 @@ impl<'a> Replay<'a> {
         })?;
         Ok(Self {
             refutation,
-            scheduler: rule.scheduler(),
+            scheduler: Scheduler::without_slots(Preemption::Preemptive, rule),
             ids,
             jobs,
             actual: ranked.by_rank(&actual),

@@ -1,9 +1,9 @@
-//! The event-driven simulator of a finite list of jobs, under all four schedulers.
+//! The event-driven simulator of a finite list of jobs, under any scheduler.
 
 use rustc_hash::FxHashMap;
 
 use super::backlog::Backlog;
-use crate::model::{Job, Scheduler, Time};
+use crate::model::{EarlyFinish, Job, Preemption, Rule, Scheduler, Time, Walk};
 
 /// With more active jobs than this, a step no longer passes over those that wait.
 const CROWD: usize = 160;
@@ -97,42 +97,41 @@ impl Crowd {
 
     /// The jobs that get processors in the walk or in a slack server, in priority order.
     fn choose(&mut self, processors: u32, scheduler: Scheduler, chosen: &mut Vec<Active>) {
-        let (mut free, mut from) = (processors, 0);
-        while let Some(rank) = self.slots.first_fit(
-            from,
-            if scheduler == Scheduler::Limited {
-                processors
-            } else {
-                free
-            },
-        ) {
-            let Some(rest) = free.checked_sub(self.jobs[&rank].width) else {
-                break;
-            };
-            chosen.push(self.jobs[&rank]);
-            self.unfinished.set(rank, None);
-            (free, from) = (rest, rank + 1);
+        let mut walk = Walk::new(scheduler.rule(), processors);
+        let mut from = 0;
+        while let Some(rank) = self.slots.first_fit(from, walk.widest_that_matters()) {
+            self.offer(rank, &mut walk, chosen);
+            from = rank + 1;
         }
-        for position in 0..if scheduler == Scheduler::Reclaiming {
-            chosen.len()
-        } else {
-            0
-        } {
-            let (mut free, mut from) = (
-                if chosen[position].left == 0 {
-                    chosen[position].width
-                } else {
-                    0
-                },
-                chosen[position].rank + 1,
-            );
-            while let Some(rank) = self.unfinished.first_fit(from, free) {
-                chosen.push(self.jobs[&rank]);
-                self.unfinished.set(rank, None);
-                (free, from) = (free - self.jobs[&rank].width, rank + 1);
-            }
+        match scheduler.early_finish() {
+            EarlyFinish::Frees | EarlyFinish::Idles => {}
+            EarlyFinish::Serves => self.choose_guests(chosen),
         }
         chosen.sort_unstable_by_key(|job| job.rank);
+    }
+
+    /// Adds the jobs that the slack servers among the `chosen` take.
+    fn choose_guests(&mut self, chosen: &mut Vec<Active>) {
+        for position in 0..chosen.len() {
+            let server = chosen[position];
+            if server.left > 0 {
+                continue;
+            }
+            let mut walk = Walk::new(Rule::Skip, server.width);
+            let mut from = server.rank + 1;
+            while let Some(rank) = self.unfinished.first_fit(from, walk.widest_that_matters()) {
+                self.offer(rank, &mut walk, chosen);
+                from = rank + 1;
+            }
+        }
+    }
+
+    fn offer(&mut self, rank: usize, walk: &mut Walk, chosen: &mut Vec<Active>) {
+        let job = self.jobs[&rank];
+        if walk.offer(job.width) {
+            chosen.push(job);
+            self.unfinished.set(rank, None);
+        }
     }
 }
 
@@ -206,15 +205,22 @@ impl<'a> Engine<'a> {
     }
 
     fn release(&mut self, rank: usize, actual: Time) {
-        let job = &self.jobs[rank];
+        // Every field is named, so that a new one cannot pass unnoticed.
+        let Job {
+            release: _,
+            width,
+            bcet: _,
+            wcet,
+            deadline: _,
+        } = self.jobs[rank];
         let slot = if self.scheduler.has_slots() {
-            job.wcet
+            wcet
         } else {
             actual
         };
         let job = Active {
             rank,
-            width: job.width,
+            width,
             left: actual,
             slot,
             place: Place::Waiting,
@@ -238,27 +244,26 @@ impl<'a> Engine<'a> {
 
     /// Places every active job, and returns the time until the first of them or their slots ends.
     fn dispatch(&mut self) -> Time {
-        let (mut free, mut soonest) = (self.processors, Time::MAX);
+        let free = match self.scheduler.preemption() {
+            Preemption::Preemptive => self.processors,
+        };
+        let mut walk = Walk::new(self.scheduler.rule(), free);
+        let mut soonest = Time::MAX;
         for job in &mut self.active {
-            if job.width <= free {
-                free -= job.width;
-                job.place = if job.left > 0 {
-                    Place::Running
-                } else {
-                    Place::Spent
-                };
-                soonest = soonest.min(if job.left > 0 { job.left } else { job.slot });
-            } else {
+            if !walk.offer(job.width) {
                 job.place = Place::Waiting;
-                if self.scheduler == Scheduler::Limited {
-                    free = 0;
-                }
+            } else if job.left > 0 {
+                job.place = Place::Running;
+                soonest = soonest.min(job.left);
+            } else {
+                job.place = Place::Spent;
+                soonest = soonest.min(job.slot);
             }
         }
-        if self.scheduler == Scheduler::Reclaiming {
-            soonest = soonest.min(self.serve());
+        match self.scheduler.early_finish() {
+            EarlyFinish::Frees | EarlyFinish::Idles => soonest,
+            EarlyFinish::Serves => soonest.min(self.serve()),
         }
-        soonest
     }
 
     /// Lets each slack server take waiting jobs, and returns the least work that one of those has
@@ -270,10 +275,9 @@ impl<'a> Engine<'a> {
             if server.place != Place::Spent {
                 continue;
             }
-            let mut free = server.width;
+            let mut walk = Walk::new(Rule::Skip, server.width);
             for job in &mut self.active[position + 1..] {
-                if job.place == Place::Waiting && job.left > 0 && job.width <= free {
-                    free -= job.width;
+                if job.place == Place::Waiting && job.left > 0 && walk.offer(job.width) {
                     job.place = Place::Served(server.rank);
                     soonest = soonest.min(job.left);
                 }

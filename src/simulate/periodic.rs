@@ -4,7 +4,7 @@
 //! asked to.
 
 use super::releases::Releases;
-use crate::model::{Problem, Rule, Time};
+use crate::model::{Problem, Rule, Time, Walk};
 use crate::simulate::JobId;
 
 /// A schedule in progress. It rests after the deadline checks of an instant and before its
@@ -44,17 +44,15 @@ impl<'a> PeriodicSchedule<'a> {
                 .releases
                 .release(self.problem, |job| left[job.task] = actual(job))
                 .min(end);
-            let (now, mut free, mut first_due) =
-                (self.releases.now, self.problem.processors, Time::MAX);
+            let now = self.releases.now;
+            let mut walk = Walk::new(self.rule, self.problem.processors);
+            let mut first_due = Time::MAX;
             self.running.clear();
             for &task in self.releases.order.iter().filter(|&&task| left[task] > 0) {
                 first_due = first_due.min(self.releases.due[task]);
-                if tasks[task].width <= free {
-                    free -= tasks[task].width;
+                if walk.offer(tasks[task].width) {
                     until = until.min(now + left[task]);
                     self.running.push(task);
-                } else if self.rule == Rule::Stop {
-                    free = 0;
                 }
             }
             until = until.min(first_due);

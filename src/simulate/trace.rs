@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::engine::{Observer, Place, Step, Times};
 use super::ranked::Ranked;
 use crate::error::{Error, Result};
-use crate::model::{JobSet, Priority, Scheduler, Time};
+use crate::model::{EarlyFinish, JobSet, Priority, Scheduler, Time};
 
 /// What some processors do for a while.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -169,9 +169,9 @@ impl Observer for Recorder<'_> {
         {
             let mut block = next..next + job.width;
             next = block.end;
-            let activity = match (job.place, self.scheduler) {
-                (Place::Running, _) => Activity::Work,
-                (_, Scheduler::Reclaiming) => {
+            let activity = match self.scheduler.early_finish() {
+                _ if job.place == Place::Running => Activity::Work,
+                EarlyFinish::Serves => {
                     for guest in step
                         .active
                         .iter()
@@ -190,7 +190,7 @@ impl Observer for Recorder<'_> {
                     }
                     Activity::IdleServer
                 }
-                _ => Activity::IdleSlot,
+                EarlyFinish::Idles | EarlyFinish::Frees => Activity::IdleSlot,
             };
             self.hold(job.rank, activity, block, time.clone());
         }

@@ -4,8 +4,7 @@
 use super::claim::{Claim, Refutation, GLANCE, QUICK};
 use super::edits::{has_room, relaxed, Editor};
 use crate::decide::TestFailure;
-use crate::model::Task;
-use crate::model::{Budget, TaskSet};
+use crate::model::{Budget, Task, TaskSet};
 use rustc_hash::FxHashMap;
 
 /// The times that a set is pushed to the edge of acceptance, each after a step back.
