@@ -370,8 +370,8 @@ pub(crate) fn envelope_passes(set: &TaskSet, priority: Priority) -> bool {
 /// A file with a few bytes changed, cut out, repeated, or replaced by awkward words.
 pub(crate) fn mutate(random: &mut Random, sample: &str) -> Vec<u8> {
     const WORDS: &str = "\"|,|;|\n|\t| \
-                         |#|.|-|0|e9|e-30|e32767|18446744073709551615|999999999999999999|é|\\
-                         u{feff}|{|}|[|]|<|>|:|=|nan|\0";
+                         |#|.|-|0|e9|e-30|e32767|18446744073709551615|999999999999999999|é|\
+                         \u{feff}|{|}|[|]|<|>|:|=|nan|\0";
     let (mut bytes, words): (Vec<u8>, Vec<&str>) = (sample.into(), WORDS.split('|').collect());
     for _ in 0..between(random, 1, 4) {
         let from = between(random, 0, bytes.len() as u64) as usize;

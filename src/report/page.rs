@@ -106,8 +106,8 @@ impl ReportPage<'_> {
         Ok(format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta \
              name=\"viewport\" content=\"width=device-width, \
-             initial-scale=1\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\\
-             n<h1>{title}</h1>\n<p class=\"lead\">{} points of {} task sets each, seed {}. \
+             initial-scale=1\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\
+             \n<h1>{title}</h1>\n<p class=\"lead\">{} points of {} task sets each, seed {}. \
              Written by ganglab {}.</p>\n{}{}<h2>Contents</h2>\n<ul \
              class=\"contents\">\n{contents}</ul>\n{body}</body>\n</html>\n",
             include_str!("page.css"),
