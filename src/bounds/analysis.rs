@@ -1,6 +1,6 @@
 //! What an analytical test finds.
 
-use crate::model::{by_row, Time};
+use crate::model::{by_row, Row, Time};
 
 /// Tasks are named by their position in the problem. A list is empty if the test has nothing of
 /// that kind.
@@ -29,10 +29,10 @@ impl Analysis {
     }
 
     /// The same with tasks by row, given the row of each position.
-    pub fn by_row(self, rows: &[usize]) -> Self {
+    pub fn by_row(self, rows: &[Row]) -> Self {
         Self {
             accepted: self.accepted,
-            failing: self.failing.map(|task| rows[task]),
+            failing: self.failing.map(|task| rows[task].index()),
             responses: by_row(rows, self.responses),
             processors: by_row(rows, self.processors),
             partitions: by_row(rows, self.partitions),

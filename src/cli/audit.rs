@@ -14,7 +14,7 @@ use crate::decide::{Askers, Catalogue, Commands, Launch, Options, Suite, Test};
 use crate::error::{Error, Result};
 use crate::files::{file_stem, printable, save_beside};
 use crate::mine::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
-use crate::model::{Priority, Task, Time, Unit};
+use crate::model::{Priority, Row, Task, Time, Unit};
 use crate::report::{shell_word, Replay};
 use crate::simulate::JobId;
 
@@ -269,9 +269,9 @@ fn sentence(claim: &Claim, Refutation { set, run }: &Refutation) -> String {
         plural(set.tasks().len(), "task"),
         plural(set.processors(), "processor"),
         claim.covers,
-        run.late.task + 1,
+        run.late.task.index() + 1,
         run.late.release,
-        run.late.release + set.tasks()[run.late.task].deadline
+        run.late.release + set.task(run.late.task).deadline
     )
 }
 
@@ -317,9 +317,9 @@ fn as_json(Refutation { set, run }: &Refutation) -> Value {
             "period": task.period,
         })
     };
-    let job = |&(job, actual): &(JobId, Time)| {
+    let job = |&(job, actual): &(JobId<Row>, Time)| {
         json!({
-            "task": job.task + 1,
+            "task": job.task.index() + 1,
             "release": job.release,
             "actual": actual,
         })

@@ -8,7 +8,7 @@ use crate::bounds::BOUNDS;
 use crate::decide::{Evidence, Explanation, Subject};
 use crate::exact::{DistantMiss, Facts};
 use crate::files::{printable, Entry};
-use crate::model::{Reason, TaskSet, Time, Verdict};
+use crate::model::{Reason, Row, TaskSet, Time, Verdict};
 use crate::report::shell_word;
 use crate::simulate::{hyperperiod_jobs, JobId, MOST_USEFUL_JOBS};
 
@@ -55,7 +55,7 @@ impl<S> Explained<'_, S> {
                 job, time: instant, ..
             } => {
                 object["first_miss"] =
-                    json!({ "time": time(*instant), "task": self.entry.name(job.task) })
+                    json!({ "time": time(*instant), "task": self.entry.name(job.task.index()) })
             }
             Facts::Meets { responses, .. } => {
                 object["response_times"] =
@@ -79,15 +79,15 @@ impl<S> Explained<'_, S> {
             });
         }
         if let Evidence::Run(run) = evidence {
-            let job = |&(job, actual): &(JobId, Time)| {
+            let job = |&(job, actual): &(JobId<Row>, Time)| {
                 json!({
-                    "task": self.entry.name(job.task),
+                    "task": self.entry.name(job.task.index()),
                     "release": time(job.release),
                     "actual": time(actual),
                 })
             };
             object["witness"] = json!({
-                "misses": { "task": self.entry.name(run.late.task), "release": time(run.late.release) },
+                "misses": { "task": self.entry.name(run.late.task.index()), "release": time(run.late.release) },
                 "jobs": Value::from_iter(run.jobs.iter().map(job)),
             });
         }
@@ -162,10 +162,10 @@ impl<S> Explained<'_, S> {
         let instants = [
             0,
             job.release,
-            job.release + self.tasks?.tasks()[job.task].deadline,
+            job.release + self.tasks?.task(job.task).deadline,
         ];
         Some((
-            self.entry.name(job.task),
+            self.entry.name(job.task.index()),
             instants.map(|after| self.entry.unit.show(start + after)),
         ))
     }
@@ -346,7 +346,7 @@ impl<S> Explained<'_, S> {
         {
             let [from, until] = [
                 job.release,
-                job.release + self.tasks?.tasks()[job.task].deadline,
+                job.release + self.tasks?.task(job.task).deadline,
             ]
             .map(|time| self.entry.unit.show(time));
             return Some(format!(

@@ -238,8 +238,8 @@ impl Mine {
                 kind: violation.kind,
                 job: format!(
                     "{}[{}]",
-                    entry.name(job.task),
-                    job.number(&set.tasks()[job.task])
+                    entry.name(job.task.index()),
+                    job.number(set.task(job.task))
                 ),
                 actual: namer.shortened_json(&violation.scenario),
                 sentence: format!(

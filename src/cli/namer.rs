@@ -5,7 +5,7 @@ use serde_json::{json, Value};
 use super::output::json_time;
 use crate::exact::{MissingRun, Scenario};
 use crate::files::{printable, Entry};
-use crate::model::{Task, TaskSet, Time, Unit};
+use crate::model::{Row, Task, TaskSet, Time, Unit};
 use crate::simulate::JobId;
 
 /// The most shortened jobs of a witness that the text lists.
@@ -18,19 +18,17 @@ pub(super) struct Namer<'a, S> {
 }
 
 impl<S> Namer<'_, S> {
-    pub fn job(&self, job: JobId) -> String {
-        let name = printable(&self.entry.name(job.task));
+    pub fn job(&self, job: JobId<Row>) -> String {
+        let name = printable(&self.entry.name(job.task.index()));
         self.tasks.map_or(format!("job {name}"), |set| {
-            format!("job {} of task {name}", job.number(&set.tasks()[job.task]))
+            format!("job {} of task {name}", job.number(set.task(job.task)))
         })
     }
 
-    pub fn job_json(&self, job: JobId) -> Value {
-        let number = self
-            .tasks
-            .map_or(1, |set| job.number(&set.tasks()[job.task]));
+    pub fn job_json(&self, job: JobId<Row>) -> Value {
+        let number = self.tasks.map_or(1, |set| job.number(set.task(job.task)));
         json!({
-            "task": self.entry.name(job.task),
+            "task": self.entry.name(job.task.index()),
             "job": number,
             "release": json_time(self.entry.unit, job.release),
         })
@@ -38,7 +36,7 @@ impl<S> Namer<'_, S> {
 
     /// A line for each job that finishes early, each after a line end.
     pub fn shortened(&self, scenario: &Scenario) -> String {
-        let line = |&(job, actual): &(JobId, Time)| {
+        let line = |&(job, actual): &(JobId<Row>, Time)| {
             format!(
                 "\n  {} runs for {}",
                 self.job(job),
@@ -76,13 +74,13 @@ impl<S> Namer<'_, S> {
         format!(
             "With these releases, the job of task {} that is released at {} misses its \
              deadline:{lines}",
-            name(run.late.task),
+            name(run.late.task.index()),
             show(run.late.release)
         )
     }
 
     pub fn shortened_json(&self, scenario: &Scenario) -> Value {
-        let entry = |&(job, actual): &(JobId, Time)| {
+        let entry = |&(job, actual): &(JobId<Row>, Time)| {
             let mut entry = self.job_json(job);
             entry["actual"] = json_time(self.entry.unit, actual);
             entry
@@ -94,7 +92,7 @@ impl<S> Namer<'_, S> {
 /// The first few releases of the task of this row, with the execution times that are below its
 /// wcet.
 pub(super) fn releases(run: &MissingRun, row: usize, task: &Task, unit: Unit) -> String {
-    let release = |&(job, actual): &(JobId, Time)| {
+    let release = |&(job, actual): &(JobId<Row>, Time)| {
         if actual < task.wcet {
             format!(
                 "{} (runs for {})",
@@ -108,7 +106,7 @@ pub(super) fn releases(run: &MissingRun, row: usize, task: &Task, unit: Unit) ->
     let own: Vec<String> = run
         .jobs
         .iter()
-        .filter(|job| job.0.task == row)
+        .filter(|job| job.0.task.index() == row)
         .map(release)
         .collect();
     let more = if own.len() > LISTED {

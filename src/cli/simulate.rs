@@ -208,7 +208,13 @@ impl Simulate {
         let (ids, tasks) = (ranked.by_row(&ids), view.set.tasks());
         let names = ids
             .iter()
-            .map(|id| format!("{}[{}]", entry.name(id.task), id.number(&tasks[id.task])))
+            .map(|id| {
+                format!(
+                    "{}[{}]",
+                    entry.name(id.task.index()),
+                    id.number(&tasks[id.task.index()])
+                )
+            })
             .collect();
         let lanes = Lane::per_task(&ids, (0..tasks.len()).map(|task| entry.name(task)));
         let since = view.start.as_ref().map_or(String::new(), |start| {

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::exact::{goossens_berten, restarted, search_phases, DistantMiss};
 use crate::files::{read_scenario, DecimalMark, Entry, Number, Text};
 use crate::model::{
-    hyperperiod, Budget, Job, Problem, Rule, Scheduler, TaskSet, Time, Unit, HORIZON,
+    hyperperiod, Budget, Job, Problem, Rank, Row, Rule, Scheduler, TaskSet, Time, Unit, HORIZON,
 };
 use crate::simulate::{End, JobId, PeriodicSchedule, Unrolled};
 
@@ -41,7 +41,7 @@ pub(super) struct View<'a> {
     /// With its offsets counted from `start`, if that is given.
     pub set: TaskSet,
     pub start: Option<BigUint>,
-    scenario: BTreeMap<JobId, Time>,
+    scenario: BTreeMap<JobId<Row>, Time>,
     /// The releases that are listed.
     pub window: Range<Time>,
     pub drawn: Range<Time>,
@@ -110,13 +110,13 @@ impl WindowRequest<'_> {
         view.window = from..until.unwrap_or(usual);
         view.drawn = view.window.clone();
         if let Some(job) = miss {
-            let deadline = job.release + tasks[job.task].deadline;
+            let deadline = job.release + tasks[job.task.index()].deadline;
             // A short schedule is shown from its start, and a long one from the release of the job
             // that misses.
             let from = if Unrolled::count(tasks, 0..job.release) <= 4 * tasks.len() as u64 {
                 0
             } else {
-                job.release - tasks[job.task].deadline.min(job.release) / 8
+                job.release - tasks[job.task.index()].deadline.min(job.release) / 8
             };
             view.drawn = from..deadline + (deadline - from) / 16;
             if self.as_text || job.release >= usual {
@@ -127,8 +127,8 @@ impl WindowRequest<'_> {
                 "Set {}: job {} of task {} is the first to miss, at {}, so the chart shows {} to \
                  {}",
                 entry.id,
-                job.number(&tasks[job.task]),
-                entry.name(job.task),
+                job.number(&tasks[job.task.index()]),
+                entry.name(job.task.index()),
                 show(deadline),
                 show(from),
                 show(view.drawn.end)
@@ -167,11 +167,11 @@ impl View<'_> {
     }
 
     /// The execution time of a job, with its task by row.
-    fn actual(&self, job: JobId) -> Time {
-        self.scenario
-            .get(&job)
-            .copied()
-            .unwrap_or(self.entry.actual(job.task, self.set.tasks()[job.task].wcet))
+    fn actual(&self, job: JobId<Row>) -> Time {
+        self.scenario.get(&job).copied().unwrap_or(
+            self.entry
+                .actual(job.task.index(), self.set.task(job.task).wcet),
+        )
     }
 
     fn is_at_wcet(&self) -> bool {
@@ -190,12 +190,9 @@ impl View<'_> {
 
     /// The first job that misses, with its task by row. If that is too far off to reach, it
     /// `may_restart` just before one.
-    fn first_miss(&mut self, may_restart: bool) -> Option<JobId> {
+    fn first_miss(&mut self, may_restart: bool) -> Option<JobId<Row>> {
         let (whole, budget) = (self.problem(), Budget::default());
-        let by_row = |job: JobId| JobId {
-            task: whole.rows[job.task],
-            ..job
-        };
+        let by_row = |job: JobId<Rank>| job.by_row(&whole);
         if !self.is_at_wcet() && !self.has_slots() {
             let end = Unrolled::longest(&whole.tasks, 0..Time::MAX, MAX_JOBS);
             return PeriodicSchedule::new(&whole, self.rule())
@@ -228,20 +225,15 @@ impl View<'_> {
 
     /// An instant before anything that is shown, with the jobs that are under way there and the
     /// work that each has left.
-    fn resume(&self) -> (Time, BTreeMap<JobId, Time>) {
+    fn resume(&self) -> (Time, BTreeMap<JobId<Row>, Time>) {
         let (problem, tasks) = (self.problem(), self.set.tasks());
         let begin = self
             .window
             .start
             .min(self.drawn.start)
             .saturating_sub(tasks.iter().map(|task| task.deadline).max().unwrap_or(0));
-        let (by_row, mut schedule) = (
-            |job: JobId| JobId {
-                task: problem.rows[job.task],
-                ..job
-            },
-            PeriodicSchedule::new(&problem, self.rule()),
-        );
+        let by_row = |job: JobId<Rank>| job.by_row(&problem);
+        let mut schedule = PeriodicSchedule::new(&problem, self.rule());
         // A late job runs on, and a slot outlasts its job. The quick schedule knows of neither.
         let skips = (TRACED_JOBS..=SKIPPED_JOBS).contains(&Unrolled::count(tasks, 0..begin))
             && (self.is_at_wcet() || !self.has_slots());
@@ -285,7 +277,7 @@ impl View<'_> {
                 carried
                     .keys()
                     .copied()
-                    .chain(JobId::released(tasks, begin..end)),
+                    .chain(JobId::of_set(&self.set, begin..end)),
             );
             for (job, left) in unrolled
                 .ranked

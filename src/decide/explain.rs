@@ -9,7 +9,7 @@ use crate::bounds::{quick_bounds, Analysis, BOUNDS};
 use crate::error::Result;
 use crate::exact::{job_sets, Facts, Scenario};
 use crate::model::{
-    hyperperiod, Budget, Decision, JobSet, Problem, Reason, Rule, TaskSet, Time, Verdict,
+    hyperperiod, Budget, Decision, JobSet, Problem, Reason, Row, Rule, TaskSet, Time, Verdict,
 };
 use crate::simulate::{JobId, Ranked};
 
@@ -96,7 +96,7 @@ impl Explanation {
         let ranked = Ranked::new(set, test.priority())?;
         let finish = ranked.by_row(&ranked.engine(scheduler).run_each_at(|job| job.wcet).finish);
         let id = |row: usize| JobId {
-            task: row,
+            task: Row::new(row),
             release: jobs[row].release,
         };
         let late = (0..jobs.len())
@@ -124,7 +124,7 @@ impl Explanation {
                 .filter(|&row| actual[row] < jobs[row].wcet)
                 .map(|row| (id(row), actual[row]));
             Scenario {
-                job: id(ranked.rows[violation.job]),
+                job: id(ranked.rows[violation.job].index()),
                 shortened: shortened.collect(),
             }
         });

@@ -17,7 +17,7 @@ use crate::model::{
     Task, TaskSet, Time, Verdict, MAX_TIME,
 };
 use crate::reference::{self, pick, ORDERS};
-use crate::simulate::{JobId, Ranked};
+use crate::simulate::Ranked;
 
 const SHORT: [Time; 7] = [2, 3, 4, 6, 8, 12, 24];
 /// Enough jobs per hyperperiod for the early marks to be used.
@@ -235,7 +235,7 @@ fn verdicts_and_details_agree_with_the_reference_through_every_shortcut() {
                     time,
                     responses,
                 } => {
-                    assert_eq!(Err((time, job.task)), expected, "{test}, {set:?}");
+                    assert_eq!(Err((time, job.task.index())), expected, "{test}, {set:?}");
                     let above: Vec<usize> = test
                         .priority()
                         .rank_tasks(set)
@@ -455,12 +455,12 @@ fn plain_gang_agrees_with_brute_force_whichever_step_decides() {
 }
 
 fn assert_witness_misses(set: &TaskSet, priority: Priority, scenario: &Scenario) {
-    let deadline = scenario.job.release + set.tasks()[scenario.job.task].deadline;
+    let deadline = scenario.job.release + set.task(scenario.job.task).deadline;
     let unrolled = crate::simulate::Unrolled::new(set, priority, 0..deadline);
     let actual: Vec<Time> = unrolled
         .ids
         .iter()
-        .map(|&id| scenario.actual(id, set.tasks()[id.task].wcet))
+        .map(|&id| scenario.actual(id, set.task(id.task).wcet))
         .collect();
     assert!(unrolled
         .ranked
@@ -479,7 +479,7 @@ fn assert_witness_misses(set: &TaskSet, priority: Priority, scenario: &Scenario)
         finish[unrolled
             .ids
             .iter()
-            .position(|&id: &JobId| id == scenario.job)
+            .position(|&id| id == scenario.job)
             .unwrap()]
             > deadline,
         "{set:?}, {scenario:?}"

@@ -21,13 +21,13 @@
 //! the job that misses there is a suspect. With no suspect, no scenario misses.
 
 use super::free_counts::{Chance, FreeCounts};
-use crate::model::{Problem, Rule, Time};
+use crate::model::{Problem, Rank, Rule, Time};
 use crate::simulate::{JobId, Releases};
 
 /// A job that the envelope cannot clear, with the work it may have left at its deadline.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Suspect {
-    pub job: JobId,
+    pub job: JobId<Rank>,
     pub excess: Time,
     /// Whether it has work left there in every scenario.
     pub certain: bool,
@@ -144,8 +144,8 @@ impl<'a> Envelope<'a> {
     }
 
     /// The jobs that may be unfinished, with the least and the most work that each has left.
-    pub fn pending(&self) -> impl Iterator<Item = (JobId, Time, Time)> + '_ {
-        let open = (0..self.hi.len()).filter(|&task| self.hi[task] > 0);
+    pub fn pending(&self) -> impl Iterator<Item = (JobId<Rank>, Time, Time)> + '_ {
+        let open = Rank::all(self.hi.len()).filter(|&task| self.hi[task] > 0);
         open.map(|task| {
             (
                 self.releases.latest(self.problem, task),

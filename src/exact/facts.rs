@@ -2,7 +2,7 @@
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::{overloaded, unproven_prefix};
-use crate::model::{by_row, Problem, Rule, Task, Time};
+use crate::model::{by_row, Problem, Row, Rule, Task, Time};
 use crate::simulate::{Cycle, JobId};
 
 /// Tasks and jobs are named by their row.
@@ -13,7 +13,7 @@ pub(crate) enum Facts {
     /// `responses` has those of the tasks that stay above every miss, where their own schedule can
     /// be finished.
     Misses {
-        job: JobId,
+        job: JobId<Row>,
         time: Time,
         responses: Vec<Option<Time>>,
     },
@@ -108,7 +108,7 @@ impl Facts {
                         responses: Vec::new(),
                     };
                 }
-                late.iter().map(|job| job.task).min().unwrap_or(0)
+                late.iter().map(|job| job.task.index()).min().unwrap_or(0)
             }
             Outcome::OutOfBudget(reached) => {
                 let followed = problem.prefix(count);

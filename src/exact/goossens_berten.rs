@@ -16,7 +16,7 @@
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::unproven_range;
-use crate::model::{Problem, Rule};
+use crate::model::{Problem, Rank, Rule};
 use crate::simulate::{CycleDetector, End, JobId, PeriodicSchedule};
 
 /// What the test finds.
@@ -42,7 +42,7 @@ pub(crate) fn follow(
     problem: &Problem,
     schedule: &mut PeriodicSchedule<'_>,
     jobs: u64,
-) -> Result<End, JobId> {
+) -> Result<End, JobId<Rank>> {
     let mut detector = CycleDetector::new(&problem.tasks, problem.fixed, jobs);
     loop {
         schedule.advance_at_wcet(detector.stop())?;

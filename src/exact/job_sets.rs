@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 
 use super::gang::explore::{self, Halt};
 use super::gang::{settle, sweep, Suspects, Window};
-use crate::model::{Budget, Decision, Job, Quota, Reason, Scheduler, Time};
+use crate::model::{Budget, Decision, Job, Quota, Rank, Reason, Scheduler, Time};
 use crate::search::{Kind, ScenarioSearch, Strategy, Violation};
 use crate::simulate::{Engine, JobId, Ranked};
 
@@ -270,7 +270,7 @@ impl Suspects for Part {
         let ids = above
             .iter()
             .map(|&job| JobId {
-                task: job,
+                task: Rank::new(job),
                 release: self.jobs[job].release,
             })
             .collect();
@@ -285,7 +285,7 @@ impl Suspects for Part {
             window
                 .ids
                 .iter()
-                .map(|id| id.task)
+                .map(|id| id.task.index())
                 .zip(actual.iter().copied()),
         );
         first_late(&self.jobs, self.processors, Scheduler::Gang, &actual).map(|_| actual)

@@ -16,7 +16,7 @@ use super::envelope::Envelope;
 use super::run::MissingRun;
 use super::scenario::Scenario;
 use crate::bounds::unproven_tasks;
-use crate::model::{weight, Problem, Quota, Rule, Task, Time, HORIZON};
+use crate::model::{weight, Problem, Quota, Row, Rule, Task, Time, HORIZON};
 use crate::search::{combine, Arrivals, Freedom, ReleaseSearch};
 use crate::simulate::JobId;
 
@@ -29,7 +29,7 @@ pub(crate) struct DistantMiss {
     /// A run from an empty system at this instant shows it.
     pub start: BigUint,
     /// The late job, with its task by row and its release counted from `start`.
-    pub job: JobId,
+    pub job: JobId<Row>,
 }
 
 /// The tasks with their offsets counted from `start`, before which they release nothing.
@@ -133,10 +133,7 @@ fn confirm(
         }
         (envelope.now() < window.end).then(|| envelope.advance(window.end, 1, &mut suspects))?;
         if let Some(suspect) = suspects.drain(..).find(|suspect| suspect.certain) {
-            break JobId {
-                task: problem.rows[suspect.job.task],
-                ..suspect.job
-            };
+            break suspect.job.by_row(problem);
         }
     };
     let run = MissingRun::of_periodic(

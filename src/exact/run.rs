@@ -1,16 +1,16 @@
 //! A list of jobs of a task set in which one misses its deadline.
 
 use super::scenario::Scenario;
-use crate::model::{Job, Preemption, Problem, Rule, Scheduler, Time, HORIZON};
+use crate::model::{Job, Preemption, Problem, Rank, Row, Rule, Scheduler, Time, HORIZON};
 use crate::simulate::{Engine, JobId, Unrolled};
 
 /// Made only by [`Self::replay`], so every one is true. Tasks are named by their row.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct MissingRun {
     /// Every job from an empty system on, with its execution time, in order of release.
-    pub jobs: Vec<(JobId, Time)>,
+    pub jobs: Vec<(JobId<Row>, Time)>,
     /// The first that misses.
-    pub late: JobId,
+    pub late: JobId<Row>,
 }
 
 impl MissingRun {
@@ -19,7 +19,11 @@ impl MissingRun {
 
     /// Runs jobs, with tasks by position, on the plain simulator. `None` unless the tasks allow
     /// them and one misses.
-    pub fn replay(problem: &Problem, rule: Rule, mut jobs: Vec<(JobId, Time)>) -> Option<Self> {
+    pub fn replay(
+        problem: &Problem,
+        rule: Rule,
+        mut jobs: Vec<(JobId<Rank>, Time)>,
+    ) -> Option<Self> {
         let tasks = &problem.tasks;
         jobs.sort_unstable();
         let spaced = jobs.windows(2).all(|pair| {
@@ -50,8 +54,10 @@ impl MissingRun {
         let late = (0..jobs.len())
             .filter(|&rank| finish[rank] > ranked[rank].deadline)
             .min_by_key(|&rank| ranked[rank].deadline)?;
-        jobs.iter_mut()
-            .for_each(|job| job.0.task = problem.rows[job.0.task]);
+        let mut jobs: Vec<(JobId<Row>, Time)> = jobs
+            .into_iter()
+            .map(|(id, actual)| (id.by_row(problem), actual))
+            .collect();
         let (deadline, late) = (ranked[late].deadline, jobs[late].0);
         jobs.retain(|job| job.0.release < deadline);
         jobs.sort_by_key(|job| (job.0.release, job.0.task));
@@ -74,15 +80,7 @@ impl MissingRun {
                 .position(|&row| row == scenario.job.task)?,
         );
         let window = start..scenario.job.release + tasks[late].deadline;
-        let actual = |id: JobId| {
-            scenario.actual(
-                JobId {
-                    task: problem.rows[id.task],
-                    ..id
-                },
-                tasks[id.task].wcet,
-            )
-        };
+        let actual = |id: JobId<Rank>| scenario.actual(id.by_row(problem), tasks[id.task].wcet);
         let jobs = (Unrolled::count(tasks, window.clone()) <= Self::MOST_JOBS)
             .then(|| JobId::released(tasks, window))?;
         Self::replay(problem, rule, jobs.map(|id| (id, actual(id))).collect())

@@ -1,19 +1,19 @@
 //! Execution times for the jobs of a periodic task set.
 
-use crate::model::{Problem, Rule, Time};
+use crate::model::{Problem, Rank, Row, Rule, Time};
 use crate::simulate::{JobId, PeriodicSchedule};
 
 /// Execution times for a task set, and the job that they are about. Tasks are named by their row.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Scenario {
-    pub job: JobId,
+    pub job: JobId<Row>,
     /// The jobs that finish before their wcet, with their execution times, sorted.
-    pub shortened: Vec<(JobId, Time)>,
+    pub shortened: Vec<(JobId<Row>, Time)>,
 }
 
 impl Scenario {
     /// The execution time of a job with this wcet.
-    pub fn actual(&self, job: JobId, wcet: Time) -> Time {
+    pub fn actual(&self, job: JobId<Row>, wcet: Time) -> Time {
         self.shortened
             .binary_search_by_key(&job, |entry| entry.0)
             .map_or(wcet, |index| self.shortened[index].1)
@@ -33,11 +33,8 @@ impl Scenario {
     }
 
     /// Runs a candidate from time 0, and keeps it only if some job does miss.
-    pub(super) fn replay(problem: &Problem, miss: Miss<JobId>) -> Option<Self> {
-        let by_row = |job: JobId| JobId {
-            task: problem.rows[job.task],
-            ..job
-        };
+    pub(super) fn replay(problem: &Problem, miss: Miss<JobId<Rank>>) -> Option<Self> {
+        let by_row = |job: JobId<Rank>| job.by_row(problem);
         let mut shortened: Vec<_> = miss
             .shortened
             .into_iter()
@@ -49,7 +46,7 @@ impl Scenario {
             shortened,
         };
         let deadline = miss.job.release + problem.tasks[miss.job.task].deadline;
-        let actual = |job: JobId| scenario.actual(by_row(job), problem.tasks[job.task].wcet);
+        let actual = |job: JobId<Rank>| scenario.actual(by_row(job), problem.tasks[job.task].wcet);
         let late = PeriodicSchedule::new(problem, Rule::Skip)
             .advance(deadline, actual)
             .err()?;

@@ -7,8 +7,8 @@ use super::run::MissingRun;
 use super::sporadic;
 use crate::bounds::overloaded;
 use crate::model::{
-    Budget, Decision, Job, Preemption, Priority, Problem, Reason, Rule, Scheduler, TaskSet, Time,
-    Verdict,
+    Budget, Decision, Job, Preemption, Priority, Problem, Reason, Row, Rule, Scheduler, TaskSet,
+    Time, Verdict,
 };
 use crate::reference::{self, pick, ORDERS};
 use crate::simulate::JobId;
@@ -60,7 +60,7 @@ fn sporadic_verdicts_agree_with_the_plain_explorer_whichever_step_decides() {
 
 fn assert_misses(set: &TaskSet, priority: Priority, rule: Rule, run: &MissingRun) {
     let (rows, mut jobs) = (priority.rank_tasks(set), run.jobs.clone());
-    let job = |id: JobId| set.tasks()[id.task].job(id.release);
+    let job = |id: JobId<Row>| set.task(id.task).job(id.release);
     jobs.sort_by_key(|&(id, _)| {
         (
             if priority.is_fixed() {
@@ -68,7 +68,7 @@ fn assert_misses(set: &TaskSet, priority: Priority, rule: Rule, run: &MissingRun
             } else {
                 job(id).deadline
             },
-            rows.iter().position(|&row| row == id.task),
+            rows.iter().position(|&row| row == id.task.index()),
             id.release,
         )
     });
@@ -119,7 +119,7 @@ fn the_phases_give_only_misses_that_the_offsets_really_reach_and_nearly_all_of_t
                     .is_some(),
         );
         if let Some(DistantMiss { start, job }) = miss {
-            let task = set.tasks()[job.task];
+            let task = set.task(job.task);
             assert_eq!(
                 (&start + job.release - task.offset) % task.period,
                 BigUint::ZERO

@@ -9,16 +9,16 @@ use super::records::{clean, Body, Separator};
 use super::text::{squeeze, Text};
 use super::write::Csv;
 use crate::error::{Error, Result};
-use crate::model::{TaskSet, Time, Unit, HORIZON};
+use crate::model::{Row, TaskSet, Time, Unit, HORIZON};
 use crate::simulate::JobId;
 
 const HEADER: [&str; 3] = ["task", "job", "actual"];
 
-pub(crate) fn scenario_csv(set: &TaskSet, shortened: &[(JobId, Time)], unit: Unit) -> Vec<u8> {
+pub(crate) fn scenario_csv(set: &TaskSet, shortened: &[(JobId<Row>, Time)], unit: Unit) -> Vec<u8> {
     let mut csv = Csv::with_header(HEADER);
     for &(job, actual) in shortened {
-        csv.cell(job.task + 1)
-            .cell(job.number(&set.tasks()[job.task]))
+        csv.cell(job.task.index() + 1)
+            .cell(job.number(set.task(job.task)))
             .cell(unit.show(actual))
             .end_row();
     }
@@ -30,7 +30,7 @@ pub(crate) fn read_scenario(
     text: &Text,
     set: &TaskSet,
     unit: Unit,
-) -> Result<BTreeMap<JobId, Time>> {
+) -> Result<BTreeMap<JobId<Row>, Time>> {
     let (body, positions) = find_body(text).ok_or_else(|| {
         Error::at(
             &text.name,
@@ -75,7 +75,7 @@ pub(crate) fn read_scenario(
             task.offset + lag.ok_or_else(|| format!("there is no job {job}; jobs count from 1"))?;
         match times.insert(
             JobId {
-                task: position,
+                task: Row::new(position),
                 release,
             },
             within(actual, task.bcet, task.wcet, unit)?,

@@ -152,7 +152,7 @@ impl Observer for Workers {
             .iter()
             .filter(|job| matches!(job.place, Place::Running | Place::Served(_)));
         self.0
-            .push((step.to, working.map(|job| job.rank).collect()));
+            .push((step.to, working.map(|job| job.rank.index()).collect()));
     }
 }
 

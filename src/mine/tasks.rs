@@ -9,7 +9,9 @@ use super::witness::Witness;
 use super::{Effort, Findings};
 use crate::decide::{screen, Finisher, Options, Test};
 use crate::exact::Scenario;
-use crate::model::{hyperperiod, Job, JobSet, Priority, Problem, Rule, Scheduler, TaskSet, Time};
+use crate::model::{
+    hyperperiod, Job, JobSet, Priority, Problem, Row, Rule, Scheduler, TaskSet, Time,
+};
 use crate::search::{ExtremeSchedules, Kind, ScenarioSearch};
 use crate::simulate::{JobId, PeriodicSchedule, Unrolled};
 
@@ -77,7 +79,7 @@ pub(crate) fn mine_tasks(
         );
         for found in wanted.iter().filter_map(|&kind| search.found(kind)) {
             let ranks = (0..=found.job).filter(|&rank| found.actual[rank] < ranked.jobs[rank].wcet);
-            let mut shortened: Vec<(JobId, Time)> =
+            let mut shortened: Vec<(JobId<Row>, Time)> =
                 ranks.map(|rank| (ids[rank], found.actual[rank])).collect();
             shortened.sort_unstable();
             let scenario = Scenario {
@@ -99,7 +101,7 @@ pub(crate) fn mine_tasks(
         .flatten()
     {
         let start = scenario.last_idle(&problem, Rule::Skip);
-        let window = start..scenario.job.release + set.tasks()[scenario.job.task].deadline;
+        let window = start..scenario.job.release + set.task(scenario.job.task).deadline;
         // A job that misses also finishes later than at WCET.
         for kind in [Kind::LateFinish, Kind::DeadlineMiss] {
             if missing(&findings, kind) {

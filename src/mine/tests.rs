@@ -191,7 +191,7 @@ fn violations_of_task_sets_hold_in_the_whole_schedule_from_time_zero() {
                 Unrolled::new(&set, priority, 0..violation.window.end + 100);
             let actual: Vec<Time> = ids
                 .iter()
-                .map(|&id| violation.scenario.actual(id, set.tasks()[id.task].wcet))
+                .map(|&id| violation.scenario.actual(id, set.task(id.task).wcet))
                 .collect();
             let kinds = shown(
                 &ranked.jobs,

@@ -45,7 +45,7 @@ impl Witness {
             actual,
             test,
             kind,
-            job: ranked.rows[rank],
+            job: ranked.rows[rank].index(),
             instant,
             bound,
         })

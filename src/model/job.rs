@@ -1,6 +1,7 @@
 //! Single rigid jobs.
 
 use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON};
+use super::position::Row;
 use super::unit::Unit;
 use super::Time;
 
@@ -102,5 +103,9 @@ impl JobSet {
     /// The jobs, in row order.
     pub fn jobs(&self) -> &[Job] {
         &self.jobs
+    }
+
+    pub(crate) fn job(&self, row: Row) -> &Job {
+        &self.jobs[row.index()]
     }
 }

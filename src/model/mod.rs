@@ -4,6 +4,7 @@
 mod budget;
 mod job;
 mod limits;
+mod position;
 mod priority;
 mod problem;
 mod scheduler;
@@ -17,8 +18,9 @@ pub(crate) use budget::{weight, OutOfBudget, Quota};
 pub use job::{Job, JobSet};
 pub(crate) use limits::HORIZON;
 pub use limits::{Invalid, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
+pub(crate) use position::{by_row, with_ranks, Rank, Row};
 pub use priority::Priority;
-pub(crate) use problem::{by_row, Problem};
+pub(crate) use problem::Problem;
 pub use scheduler::Scheduler;
 pub(crate) use scheduler::{EarlyFinish, Preemption, Rule};
 pub(crate) use task::{hyperperiod, settle_time};

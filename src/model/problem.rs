@@ -1,6 +1,6 @@
 //! A task set as the analyses see it.
 
-use crate::model::{settle_time, Priority, Task, TaskSet, Time};
+use crate::model::{by_row, settle_time, Priority, Rank, Row, Task, TaskSet, Time};
 
 /// A task set in priority order, which for EDF is the order of ties.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -8,20 +8,25 @@ pub(crate) struct Problem {
     pub processors: u32,
     pub tasks: Vec<Task>,
     /// The row of each task.
-    pub rows: Vec<usize>,
+    pub rows: Vec<Row>,
     pub fixed: bool,
 }
 
 impl Problem {
     pub fn new(set: &TaskSet, priority: Priority) -> Self {
-        let rows = priority.rank_tasks(set);
-        let tasks = rows.iter().map(|&row| set.tasks()[row]).collect();
+        let rows: Vec<Row> = priority.rank_tasks(set).into_iter().map(Row::new).collect();
+        let tasks = rows.iter().map(|&row| *set.task(row)).collect();
         Self {
             processors: set.processors(),
             tasks,
             rows,
             fixed: priority.is_fixed(),
         }
+    }
+
+    /// The rank of each row, if no task has been left out.
+    pub fn ranks(&self) -> Vec<Rank> {
+        by_row(&self.rows, Rank::all(self.rows.len()).collect())
     }
 
     /// The first `count` tasks alone.
@@ -48,11 +53,4 @@ impl Problem {
             tasks.iter().map(|task| task.offset).max()
         }
     }
-}
-
-/// Values that are given by position, put in the order of their `rows`. An empty list stays empty.
-pub(crate) fn by_row<T>(rows: &[usize], values: Vec<T>) -> Vec<T> {
-    let mut entries: Vec<(&usize, T)> = rows.iter().zip(values).collect();
-    entries.sort_unstable_by_key(|entry| entry.0);
-    entries.into_iter().map(|entry| entry.1).collect()
 }

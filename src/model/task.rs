@@ -2,6 +2,7 @@
 
 use super::job::Job;
 use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON, MAX_TASKS};
+use super::position::Row;
 use super::unit::Unit;
 use super::Time;
 
@@ -163,6 +164,10 @@ impl TaskSet {
     /// The tasks, in row order.
     pub fn tasks(&self) -> &[Task] {
         &self.tasks
+    }
+
+    pub(crate) fn task(&self, row: Row) -> &Task {
+        &self.tasks[row.index()]
     }
 
     /// The sum of the tasks' utilizations, U.

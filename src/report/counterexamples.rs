@@ -136,8 +136,8 @@ impl Counterexample {
                 "\nIt was shrunk from this schedule of a task set, where it happens to job {} of \
                  task {}:\n  ganglab simulate {tasks} --scenario {scenario} --test {test} --from \
                  {} --until {}\n",
-                job.number(&set.tasks()[job.task]),
-                job.task + 1,
+                job.number(set.task(job.task)),
+                job.task.index() + 1,
                 unit.show(violation.window.start),
                 unit.show(violation.window.end)
             );

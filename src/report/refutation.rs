@@ -5,14 +5,14 @@ use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::files::{job_set_csv, task_rows, Csv, TASK_HEADER};
 use crate::mine::{Claim, Refutation};
-use crate::model::{JobSet, Preemption, Scheduler, Time, Unit};
+use crate::model::{JobSet, Preemption, Row, Scheduler, Time, Unit};
 use crate::simulate::{JobId, Trace, Unrolled};
 
 /// A refutation as a job set in priority order, which `simulate` replays under `file`.
 pub(crate) struct Replay<'a> {
     refutation: &'a Refutation,
     scheduler: Scheduler,
-    ids: Vec<JobId>,
+    ids: Vec<JobId<Row>>,
     jobs: JobSet,
     actual: Vec<Time>,
     pub chart: Chart,
@@ -71,7 +71,13 @@ impl<'a> Replay<'a> {
     pub fn files(&self, stem: &str, sentence: &str, check: &str) -> Vec<(String, Vec<u8>)> {
         let mut tasks = Csv::with_header(TASK_HEADER);
         task_rows(&mut tasks, 0, &self.refutation.set, Unit::TICKS, &[]);
-        let name = |row: usize| format!("T{}@{}", self.ids[row].task + 1, self.ids[row].release);
+        let name = |row: usize| {
+            format!(
+                "T{}@{}",
+                self.ids[row].task.index() + 1,
+                self.ids[row].release
+            )
+        };
         let note = format!(
             "{sentence}\n\nSee both verdicts:\n  ganglab check {stem}.tasks.csv {check}\n\nReplay \
              the miss. T2@5 is the job of task 2 that is released at 5, and the rows are in \

@@ -156,7 +156,7 @@ impl Observer for Finder<'_> {
                 );
                 if first <= last {
                     self.openings.push(Opening {
-                        rank: job.rank,
+                        rank: job.rank.index(),
                         first,
                         last,
                     });

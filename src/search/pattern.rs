@@ -1,7 +1,7 @@
 //! One way in which the other tasks can arrive around a target job, and how long they then block
 //! it.
 
-use crate::model::{Problem, Rule, Task, Time};
+use crate::model::{Problem, Rank, Rule, Task, Time};
 use crate::simulate::JobId;
 
 /// How one task behaves.
@@ -43,7 +43,7 @@ pub(crate) struct PatternRun<'a> {
     order: Vec<usize>,
     running: Vec<usize>,
     /// The jobs of the last run with their execution times, if it was recorded.
-    jobs: Option<Vec<(JobId, Time)>>,
+    jobs: Option<Vec<(JobId<Rank>, Time)>>,
     /// The processors that the last walk left free.
     free: u32,
 }
@@ -97,10 +97,10 @@ impl<'a> PatternRun<'a> {
     }
 
     /// The target and the jobs that a pattern puts above it, each with its execution time.
-    pub fn jobs(&mut self, pattern: &[Arrivals]) -> Vec<(JobId, Time)> {
+    pub fn jobs(&mut self, pattern: &[Arrivals]) -> Vec<(JobId<Rank>, Time)> {
         self.jobs = Some(vec![(
             JobId {
-                task: self.target,
+                task: Rank::new(self.target),
                 release: self.release,
             },
             self.tasks[self.target].wcet,
@@ -212,9 +212,15 @@ impl<'a> PatternRun<'a> {
         self.left[task] = self.tasks[task].wcet;
         if for_good {
             self.schedule(task, now + self.tasks[task].period);
-            self.jobs
-                .iter_mut()
-                .for_each(|jobs| jobs.push((JobId { task, release: now }, self.left[task])));
+            self.jobs.iter_mut().for_each(|jobs| {
+                jobs.push((
+                    JobId {
+                        task: Rank::new(task),
+                        release: now,
+                    },
+                    self.left[task],
+                ))
+            });
         }
     }
 
@@ -261,7 +267,7 @@ impl<'a> PatternRun<'a> {
                         .iter_mut()
                         .flatten()
                         .rev()
-                        .filter(|job| job.0.task == task)
+                        .filter(|job| job.0.task.index() == task)
                         .take(1)
                         .for_each(|job| job.1 -= left);
                     return true;

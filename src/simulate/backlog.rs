@@ -1,5 +1,7 @@
 //! Finds the next job that fits without passing over all those that do not.
 
+use crate::model::Rank;
+
 /// The widths of some jobs by rank, in a tree in which each node has the least width below it.
 #[derive(Debug, Default)]
 pub(super) struct Backlog {
@@ -16,8 +18,8 @@ impl Backlog {
     }
 
     /// Enters a job with its width, or takes it out.
-    pub fn set(&mut self, rank: usize, width: Option<u32>) {
-        let mut node = self.least.len() / 2 + rank;
+    pub fn set(&mut self, rank: Rank, width: Option<u32>) {
+        let mut node = self.least.len() / 2 + rank.index();
         self.least[node] = width.unwrap_or(Self::ABSENT);
         while node > 1 {
             node /= 2;
@@ -26,7 +28,7 @@ impl Backlog {
     }
 
     /// The first rank from `from` on whose job is no wider than `free`.
-    pub fn first_fit(&self, from: usize, free: u32) -> Option<usize> {
+    pub fn first_fit(&self, from: usize, free: u32) -> Option<Rank> {
         let leaves = self.least.len() / 2;
         let mut node = leaves + from;
         while self.least[node] > free {
@@ -36,6 +38,6 @@ impl Backlog {
         while node < leaves {
             node = 2 * node + usize::from(self.least[2 * node] > free);
         }
-        Some(node - leaves)
+        Some(Rank::new(node - leaves))
     }
 }

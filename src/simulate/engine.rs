@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::backlog::Backlog;
-use crate::model::{EarlyFinish, Job, Preemption, Rule, Scheduler, Time, Walk};
+use crate::model::{EarlyFinish, Job, Preemption, Rank, Rule, Scheduler, Time, Walk};
 
 /// With more active jobs than this, a step no longer passes over those that wait.
 const CROWD: usize = 160;
@@ -18,13 +18,13 @@ pub(crate) enum Place {
     /// The job is done, and its slot still holds processors.
     Spent,
     /// The job runs inside the slack server of the job with this rank.
-    Served(usize),
+    Served(Rank),
 }
 
 /// A released job that is unfinished, or whose slot is.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Active {
-    pub rank: usize,
+    pub rank: Rank,
     pub width: u32,
     /// The work that the job has left.
     pub left: Time,
@@ -64,7 +64,7 @@ pub(crate) struct Engine<'a> {
     pub jobs: &'a [Job],
     pub processors: u32,
     scheduler: Scheduler,
-    arrivals: Vec<usize>,
+    arrivals: Vec<Rank>,
     active: Vec<Active>,
     times: Times,
     /// The active jobs while they are more than `crowd`. `active` then holds only those that have
@@ -75,7 +75,7 @@ pub(crate) struct Engine<'a> {
 
 /// Active jobs, indexed so that a step costs a logarithm for each job that runs.
 struct Crowd {
-    jobs: FxHashMap<usize, Active>,
+    jobs: FxHashMap<Rank, Active>,
     /// All of them, by their slots.
     slots: Backlog,
     /// Those with work left, which a slack server may take.
@@ -101,7 +101,7 @@ impl Crowd {
         let mut from = 0;
         while let Some(rank) = self.slots.first_fit(from, walk.widest_that_matters()) {
             self.offer(rank, &mut walk, chosen);
-            from = rank + 1;
+            from = rank.index() + 1;
         }
         match scheduler.early_finish() {
             EarlyFinish::Frees | EarlyFinish::Idles => {}
@@ -118,15 +118,15 @@ impl Crowd {
                 continue;
             }
             let mut walk = Walk::new(Rule::Skip, server.width);
-            let mut from = server.rank + 1;
+            let mut from = server.rank.index() + 1;
             while let Some(rank) = self.unfinished.first_fit(from, walk.widest_that_matters()) {
                 self.offer(rank, &mut walk, chosen);
-                from = rank + 1;
+                from = rank.index() + 1;
             }
         }
     }
 
-    fn offer(&mut self, rank: usize, walk: &mut Walk, chosen: &mut Vec<Active>) {
+    fn offer(&mut self, rank: Rank, walk: &mut Walk, chosen: &mut Vec<Active>) {
         let job = self.jobs[&rank];
         if walk.offer(job.width) {
             chosen.push(job);
@@ -137,7 +137,7 @@ impl Crowd {
 
 impl<'a> Engine<'a> {
     pub fn new(jobs: &'a [Job], processors: u32, scheduler: Scheduler) -> Self {
-        let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
+        let mut arrivals: Vec<Rank> = Rank::all(jobs.len()).collect();
         arrivals.sort_by_key(|&rank| jobs[rank].release);
         let times = Times {
             start: vec![0; jobs.len()],
@@ -204,7 +204,7 @@ impl<'a> Engine<'a> {
         self.run(&actual, &mut ()).clone()
     }
 
-    fn release(&mut self, rank: usize, actual: Time) {
+    fn release(&mut self, rank: Rank, actual: Time) {
         // Every field is named, so that a new one cannot pass unnoticed.
         let Job {
             release: _,

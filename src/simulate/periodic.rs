@@ -4,7 +4,7 @@
 //! asked to.
 
 use super::releases::Releases;
-use crate::model::{Problem, Rule, Time, Walk};
+use crate::model::{Problem, Rank, Rule, Time, Walk};
 use crate::simulate::JobId;
 
 /// A schedule in progress. It rests after the deadline checks of an instant and before its
@@ -14,7 +14,7 @@ pub(crate) struct PeriodicSchedule<'a> {
     problem: &'a Problem,
     rule: Rule,
     releases: Releases,
-    running: Vec<usize>,
+    running: Vec<Rank>,
     /// The work left of each task's latest job.
     pub left: Vec<Time>,
 
@@ -36,7 +36,11 @@ impl<'a> PeriodicSchedule<'a> {
 
     /// Runs on to `end` with the execution times `actual`, or to the first job that misses.
     /// Of several that miss at once, it gives the one of the earliest row.
-    pub fn advance(&mut self, end: Time, actual: impl Fn(JobId) -> Time) -> Result<(), JobId> {
+    pub fn advance(
+        &mut self,
+        end: Time,
+        actual: impl Fn(JobId<Rank>) -> Time,
+    ) -> Result<(), JobId<Rank>> {
         let tasks = &self.problem.tasks;
         while self.releases.now < end {
             let left = &mut self.left;
@@ -63,7 +67,7 @@ impl<'a> PeriodicSchedule<'a> {
             if left.iter().all(|&work| work == 0) {
                 self.last_idle = until;
             } else if until == first_due {
-                let late = (0..tasks.len())
+                let late = Rank::all(tasks.len())
                     .filter(|&task| left[task] > 0 && self.releases.due[task] == until);
                 if let Some(task) = late.min_by_key(|&task| self.problem.rows[task]) {
                     return Err(self.releases.latest(self.problem, task));
@@ -74,7 +78,7 @@ impl<'a> PeriodicSchedule<'a> {
     }
 
     /// Runs on to `end` with every job at its wcet.
-    pub fn advance_at_wcet(&mut self, end: Time) -> Result<(), JobId> {
+    pub fn advance_at_wcet(&mut self, end: Time) -> Result<(), JobId<Rank>> {
         let tasks = &self.problem.tasks;
         self.advance(end, |job| tasks[job.task].wcet)
     }
@@ -84,8 +88,8 @@ impl<'a> PeriodicSchedule<'a> {
     }
 
     /// The unfinished jobs, with the work that each has left.
-    pub(crate) fn pending(&self) -> impl Iterator<Item = (JobId, Time)> + '_ {
-        (0..self.left.len())
+    pub(crate) fn pending(&self) -> impl Iterator<Item = (JobId<Rank>, Time)> + '_ {
+        Rank::all(self.left.len())
             .filter(|&task| self.left[task] > 0)
             .map(|task| (self.releases.latest(self.problem, task), self.left[task]))
     }

@@ -1,7 +1,7 @@
 //! A job set in priority order.
 
 use crate::error::Result;
-use crate::model::{Job, JobSet, Priority, Scheduler};
+use crate::model::{Job, JobSet, Priority, Row, Scheduler};
 
 use super::engine::Engine;
 
@@ -10,15 +10,15 @@ use super::engine::Engine;
 pub(crate) struct Ranked {
     pub processors: u32,
     pub jobs: Vec<Job>,
-    pub rows: Vec<usize>,
+    pub rows: Vec<Row>,
 }
 
 impl Ranked {
     pub fn new(set: &JobSet, priority: Priority) -> Result<Self> {
-        let rows = priority.rank_jobs(set)?;
+        let rows: Vec<Row> = priority.rank_jobs(set)?.into_iter().map(Row::new).collect();
         Ok(Self {
             processors: set.processors(),
-            jobs: rows.iter().map(|&row| set.jobs()[row]).collect(),
+            jobs: rows.iter().map(|&row| *set.job(row)).collect(),
             rows,
         })
     }
@@ -29,14 +29,14 @@ impl Ranked {
 
     /// Values given by row, put in priority order.
     pub fn by_rank<T: Copy>(&self, by_row: &[T]) -> Vec<T> {
-        self.rows.iter().map(|&row| by_row[row]).collect()
+        self.rows.iter().map(|&row| by_row[row.index()]).collect()
     }
 
     /// Values given by rank, put in row order.
     pub fn by_row<T: Copy>(&self, by_rank: &[T]) -> Vec<T> {
         let mut values = by_rank.to_vec();
         for (&row, &value) in self.rows.iter().zip(by_rank) {
-            values[row] = value;
+            values[row.index()] = value;
         }
         values
     }

@@ -1,6 +1,6 @@
 //! The clock, releases and priority order that the scalar simulations share.
 
-use crate::model::{Problem, Time};
+use crate::model::{Problem, Rank, Time};
 use crate::simulate::JobId;
 
 /// The latest job of each task.
@@ -12,7 +12,7 @@ pub(crate) struct Releases {
     /// The absolute deadline of each task's latest job.
     pub due: Vec<Time>,
     /// The tasks, by the priority of their latest jobs.
-    pub order: Vec<usize>,
+    pub order: Vec<Rank>,
 }
 
 impl Releases {
@@ -21,7 +21,7 @@ impl Releases {
         Self {
             now: 0,
             due: vec![0; next.len()],
-            order: (0..next.len()).collect(),
+            order: Rank::all(next.len()).collect(),
             next,
         }
     }
@@ -38,7 +38,7 @@ impl Releases {
             .zip(&problem.tasks)
             .map(|(next, task)| next - task.period + task.deadline)
             .collect();
-        let mut order: Vec<usize> = (0..next.len()).collect();
+        let mut order: Vec<Rank> = Rank::all(next.len()).collect();
         order.sort_by_key(|&task| if problem.fixed { 0 } else { due[task] });
         Self {
             now,
@@ -49,14 +49,15 @@ impl Releases {
     }
 
     /// Releases the jobs of this instant to `released`, and returns the next release after them.
-    pub fn release(&mut self, problem: &Problem, mut released: impl FnMut(JobId)) -> Time {
-        let (mut soonest, mut any) = (Time::MAX, false);
+    pub fn release(&mut self, problem: &Problem, mut released: impl FnMut(JobId<Rank>)) -> Time {
+        let mut soonest = Time::MAX;
+        let mut any = false;
         for (position, (next, task)) in self.next.iter_mut().zip(&problem.tasks).enumerate() {
             if *next == self.now {
                 *next += task.period;
                 self.due[position] = self.now + task.deadline;
                 released(JobId {
-                    task: position,
+                    task: Rank::new(position),
                     release: self.now,
                 });
                 any = true;
@@ -71,7 +72,7 @@ impl Releases {
     }
 
     /// The latest job of a task that has released one.
-    pub fn latest(&self, problem: &Problem, task: usize) -> JobId {
+    pub fn latest(&self, problem: &Problem, task: Rank) -> JobId<Rank> {
         JobId {
             task,
             release: self.next[task] - problem.tasks[task].period,

@@ -1,7 +1,7 @@
 //! What early completion buys: response times under random execution times.
 
 use crate::generate::{between, Random};
-use crate::model::{Priority, Scheduler, TaskSet, Time};
+use crate::model::{Priority, Row, Scheduler, TaskSet, Time};
 use crate::simulate::Unrolled;
 
 /// The mean of response time over relative deadline, over the first `jobs` jobs of a set, and the
@@ -35,7 +35,7 @@ pub(crate) fn mean_response(
         .zip(finish)
         .zip(ranked.by_row(&ids))
         .filter(|((job, _), _)| job.deadline <= end);
-    let (tasks, ratios): (Vec<usize>, Vec<f64>) = judged
+    let (tasks, ratios): (Vec<Row>, Vec<f64>) = judged
         .map(|((job, finish), id)| {
             (
                 id.task,

@@ -76,10 +76,17 @@ fn schedules_agree_with_the_reference_and_no_trace_overbooks_splits_a_gang_or_lo
                 .filter(|event| event.0 == row)
                 .map(|event| event.1)
                 .eq(gaps));
-            let below =
-                &ranked.rows[ranked.rows.iter().position(|&other| other == row).unwrap() + 1..];
+            let below = &ranked.rows[ranked
+                .rows
+                .iter()
+                .position(|&other| other.index() == row)
+                .unwrap()
+                + 1..];
             let overtaken = |tick: &Time| {
-                !ticks.contains(tick) && below.iter().any(|&other| worked[other].contains(tick))
+                !ticks.contains(tick)
+                    && below
+                        .iter()
+                        .any(|&other| worked[other.index()].contains(tick))
             };
             let recorded = trace
                 .inversions

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::engine::{Observer, Place, Step, Times};
 use super::ranked::Ranked;
 use crate::error::{Error, Result};
-use crate::model::{EarlyFinish, JobSet, Priority, Scheduler, Time};
+use crate::model::{EarlyFinish, JobSet, Priority, Rank, Scheduler, Time};
 
 /// What some processors do for a while.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -68,7 +68,7 @@ impl Trace {
         inversions: usize,
     ) -> Self {
         let latest = vec![Latest::default(); ranked.jobs.len()];
-        let mut arrivals: Vec<usize> = (0..ranked.jobs.len()).collect();
+        let mut arrivals: Vec<Rank> = Rank::all(ranked.jobs.len()).collect();
         arrivals.sort_by_key(|&rank| Reverse(ranked.jobs[rank].release));
         let mut recorder = Recorder {
             ranked,
@@ -104,16 +104,16 @@ struct Recorder<'a> {
     scheduler: Scheduler,
     latest: Vec<Latest>,
     /// The jobs still to be released, last first.
-    arrivals: Vec<usize>,
-    waiting: BTreeSet<usize>,
+    arrivals: Vec<Rank>,
+    waiting: BTreeSet<Rank>,
     /// The jobs that worked in the last step and did not end.
-    unfinished: Vec<usize>,
+    unfinished: Vec<Rank>,
     inversions: usize,
     trace: Trace,
 }
 
 impl Recorder<'_> {
-    fn hold(&mut self, rank: usize, activity: Activity, processors: Range<u32>, time: Range<Time>) {
+    fn hold(&mut self, rank: Rank, activity: Activity, processors: Range<u32>, time: Range<Time>) {
         let segments = &mut self.trace.segments;
         match self.latest[rank].segment.map(|index| &mut segments[index]) {
             Some(last)
@@ -127,7 +127,7 @@ impl Recorder<'_> {
             _ => {
                 self.latest[rank].segment = Some(segments.len());
                 segments.push(Segment {
-                    job: self.ranked.rows[rank],
+                    job: self.ranked.rows[rank].index(),
                     activity,
                     time,
                     processors,
@@ -136,8 +136,11 @@ impl Recorder<'_> {
         }
     }
 
-    fn invert(&mut self, rank: usize, overtaker: usize, time: Range<Time>) {
-        let (inversions, overtaker) = (&mut self.trace.inversions, self.ranked.rows[overtaker]);
+    fn invert(&mut self, rank: Rank, overtaker: Rank, time: Range<Time>) {
+        let (inversions, overtaker) = (
+            &mut self.trace.inversions,
+            self.ranked.rows[overtaker].index(),
+        );
         match self.latest[rank]
             .inversion
             .map(|index| &mut inversions[index])
@@ -148,7 +151,7 @@ impl Recorder<'_> {
             _ => {
                 self.latest[rank].inversion = Some(inversions.len());
                 inversions.push(Inversion {
-                    job: self.ranked.rows[rank],
+                    job: self.ranked.rows[rank].index(),
                     overtaker,
                     time,
                 });
@@ -178,7 +181,7 @@ impl Observer for Recorder<'_> {
                         .filter(|guest| guest.place == Place::Served(job.rank))
                     {
                         let served = Activity::Served {
-                            server: self.ranked.rows[job.rank],
+                            server: self.ranked.rows[job.rank].index(),
                         };
                         self.hold(
                             guest.rank,
@@ -213,7 +216,7 @@ impl Observer for Recorder<'_> {
         {
             self.trace
                 .preemptions
-                .push((self.ranked.rows[rank], step.from));
+                .push((self.ranked.rows[rank].index(), step.from));
             self.waiting.insert(rank);
         }
         for job in &working {

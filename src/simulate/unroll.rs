@@ -3,93 +3,112 @@
 use std::ops::Range;
 
 use super::ranked::Ranked;
-use crate::model::{by_row, Job, Priority, Task, TaskSet, Time, HORIZON};
+use crate::model::{with_ranks, Job, Priority, Problem, Rank, Row, Task, TaskSet, Time, HORIZON};
 
-/// A job of a task set.
+/// A job of a task set. Its task is named by a [`Row`] or by a [`Rank`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct JobId {
-    /// The position of its task.
-    pub task: usize,
+pub(crate) struct JobId<Position> {
+    pub task: Position,
     pub release: Time,
 }
 
-impl JobId {
-    /// The sort key of its priority. `ranked` is in priority order, which for EDF is the order of
-    /// ties.
-    pub fn key(self, ranked: &[Task], fixed: bool) -> (Time, Self) {
-        (
-            if fixed {
-                0
-            } else {
-                self.release + ranked[self.task].deadline
-            },
-            self,
-        )
-    }
-
+impl<Position> JobId<Position> {
     /// Which job of `task` this is, counted from 1.
     pub fn number(self, task: &Task) -> u64 {
         task.jobs_before(self.release) + 1
     }
 
-    /// The jobs released during `window`, task by task.
-    pub fn released(tasks: &[Task], window: Range<Time>) -> impl Iterator<Item = Self> + '_ {
-        tasks.iter().enumerate().flat_map(move |(position, task)| {
-            let numbers = task.jobs_before(window.start)..task.jobs_before(window.end);
-            numbers.map(move |number| Self {
-                task: position,
-                release: task.offset + number * task.period,
+    /// The same job, with its task named in another way.
+    pub fn with_task<Other>(self, task: Other) -> JobId<Other> {
+        JobId {
+            task,
+            release: self.release,
+        }
+    }
+}
+
+impl JobId<Rank> {
+    /// The sort key of its priority. `ranked` is in priority order, which for EDF is the order of
+    /// ties.
+    pub fn key(self, ranked: &[Task], fixed: bool) -> (Time, Self) {
+        let deadline = if fixed {
+            0
+        } else {
+            self.release + ranked[self.task].deadline
+        };
+        (deadline, self)
+    }
+
+    /// The same job as users know it.
+    pub fn by_row(self, problem: &Problem) -> JobId<Row> {
+        self.with_task(problem.rows[self.task])
+    }
+
+    /// The jobs that tasks in priority order release during `window`, task by task.
+    pub fn released(ranked: &[Task], window: Range<Time>) -> impl Iterator<Item = Self> + '_ {
+        with_ranks(ranked).flat_map(move |(rank, task)| {
+            releases(task, &window).map(move |release| Self {
+                task: rank,
+                release,
             })
         })
     }
+}
+
+impl JobId<Row> {
+    /// The jobs that a set releases during `window`, row by row.
+    pub fn of_set(set: &TaskSet, window: Range<Time>) -> impl Iterator<Item = Self> + '_ {
+        Row::all(set.tasks().len()).flat_map(move |row| {
+            releases(set.task(row), &window).map(move |release| Self { task: row, release })
+        })
+    }
+}
+
+fn releases<'a>(task: &'a Task, window: &Range<Time>) -> impl Iterator<Item = Time> + use<'a> {
+    let numbers = task.jobs_before(window.start)..task.jobs_before(window.end);
+    numbers.map(|number| task.offset + number * task.period)
 }
 
 /// The jobs of a window. Their rows are task by task, and by release within a task.
 #[derive(Debug, Clone)]
 pub(crate) struct Unrolled {
     pub ranked: Ranked,
-    /// By rank, with tasks by their row.
-    pub ids: Vec<JobId>,
+    /// In the order of `ranked`.
+    pub ids: Vec<JobId<Row>>,
 }
 
 impl Unrolled {
     /// Check the size of the window with [`Self::longest`] first.
     pub fn new(set: &TaskSet, priority: Priority, window: Range<Time>) -> Self {
-        Self::of(set, priority, JobId::released(set.tasks(), window))
+        Self::of(set, priority, JobId::of_set(set, window))
     }
 
-    /// Any jobs of a set, with tasks by their row.
-    pub fn of(set: &TaskSet, priority: Priority, jobs: impl Iterator<Item = JobId>) -> Self {
-        let order = priority.rank_tasks(set);
-        let tasks: Vec<Task> = order.iter().map(|&row| set.tasks()[row]).collect();
-        let positions = by_row(&order, (0..order.len()).collect());
-        let mut ids: Vec<JobId> = jobs
-            .map(|id| JobId {
-                task: positions[id.task],
-                ..id
-            })
+    /// Any jobs of a set.
+    pub fn of(set: &TaskSet, priority: Priority, jobs: impl Iterator<Item = JobId<Row>>) -> Self {
+        let problem = Problem::new(set, priority);
+        let task_ranks = problem.ranks();
+        let mut ids: Vec<JobId<Rank>> = jobs
+            .map(|id| id.with_task(task_ranks[id.task.index()]))
             .collect();
-        ids.sort_by_key(|id| id.key(&tasks, priority.is_fixed()));
+        ids.sort_by_key(|id| id.key(&problem.tasks, problem.fixed));
         let jobs: Vec<Job> = ids
             .iter()
-            .map(|id| tasks[id.task].job(id.release))
+            .map(|id| problem.tasks[id.task].job(id.release))
             .collect();
-        ids.iter_mut().for_each(|id| id.task = order[id.task]);
-        let mut ranks: Vec<usize> = (0..ids.len()).collect();
-        ranks.sort_by_key(|&rank| ids[rank]);
-        let mut rows = vec![0; ids.len()];
-        ranks
-            .iter()
-            .enumerate()
-            .for_each(|(row, &rank)| rows[rank] = row);
-        Self {
-            ranked: Ranked {
-                processors: set.processors(),
-                jobs,
-                rows,
-            },
-            ids,
+        let ids: Vec<JobId<Row>> = ids.into_iter().map(|id| id.by_row(&problem)).collect();
+
+        let mut in_row_order: Vec<Rank> = Rank::all(ids.len()).collect();
+        in_row_order.sort_by_key(|&rank| ids[rank]);
+        let mut rows = vec![Row::new(0); ids.len()];
+        for (row, rank) in Row::all(ids.len()).zip(in_row_order) {
+            rows[rank] = row;
         }
+        let ranked = Ranked {
+            processors: set.processors(),
+            jobs,
+            rows,
+        };
+        Self { ranked, ids }
     }
 
     /// How many jobs are released during `window`.

@@ -9,7 +9,7 @@ use super::suspects::{settle, Suspects};
 use super::window::Window;
 use crate::bounds::unproven_prefix;
 use crate::exact::scenario::{Miss, Scenario};
-use crate::model::{weight, Budget, Decision, Job, Problem, Reason, Rule, Time};
+use crate::model::{weight, Budget, Decision, Job, Problem, Rank, Reason, Rule, Time};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
 /// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a
@@ -79,7 +79,7 @@ struct Periodic<'a> {
 }
 
 impl Periodic<'_> {
-    fn start(&self, job: JobId, lead: Time) -> Time {
+    fn start(&self, job: JobId<Rank>, lead: Time) -> Time {
         job.release
             .saturating_sub(self.problem.tasks[job.task].deadline.saturating_mul(lead) / 4)
     }
@@ -118,7 +118,7 @@ impl Suspects for Periodic<'_> {
         let place = known.partition_point(|schedule| schedule.now() <= start);
         let mut schedule = known[place - 1].clone();
         schedule.advance_at_wcet(start).ok()?;
-        let bounds = |(id, left): (JobId, Time)| {
+        let bounds = |(id, left): (JobId<Rank>, Time)| {
             let task = &self.problem.tasks[id.task];
             (id, left.saturating_sub(task.wcet - task.bcet).max(1), left)
         };

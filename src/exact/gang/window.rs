@@ -4,7 +4,7 @@
 //! left within the given bounds, or is released later. So every scenario of the task set is, from
 //! the start on, one of the window.
 
-use crate::model::{Job, Problem, Time};
+use crate::model::{Job, Problem, Rank, Time};
 use crate::simulate::{JobId, Unrolled};
 
 /// The most jobs of a window.
@@ -12,7 +12,7 @@ const JOBS: u64 = 20_000;
 
 /// Jobs in priority order, ending with the target.
 pub(crate) struct Window {
-    pub ids: Vec<JobId>,
+    pub ids: Vec<JobId<Rank>>,
     /// A job under way at the start is released there, with the work that it has left.
     pub jobs: Vec<Job>,
 }
@@ -22,12 +22,12 @@ impl Window {
     /// `start` is no later than the target's release. `None` if the window is too large.
     pub fn new(
         problem: &Problem,
-        target: JobId,
+        target: JobId<Rank>,
         start: Time,
-        pending: impl Iterator<Item = (JobId, Time, Time)>,
+        pending: impl Iterator<Item = (JobId<Rank>, Time, Time)>,
     ) -> Option<Self> {
         let tasks = if problem.fixed {
-            &problem.tasks[..=target.task]
+            &problem.tasks[..=target.task.index()]
         } else {
             &problem.tasks
         };
@@ -35,8 +35,8 @@ impl Window {
         if Unrolled::longest(tasks, start..end, JOBS) < end {
             return None;
         }
-        let job = |id: JobId| problem.tasks[id.task].job(id.release);
-        let key = |id: JobId| id.key(&problem.tasks, problem.fixed);
+        let job = |id: JobId<Rank>| problem.tasks[id.task].job(id.release);
+        let key = |id: JobId<Rank>| id.key(&problem.tasks, problem.fixed);
         let carried = pending.map(|(id, bcet, wcet)| {
             (
                 id,
@@ -49,7 +49,7 @@ impl Window {
             )
         });
         let released = JobId::released(tasks, start..end).map(|id| (id, job(id)));
-        let mut entries: Vec<(JobId, Job)> = carried
+        let mut entries: Vec<(JobId<Rank>, Job)> = carried
             .chain(released)
             .filter(|entry| key(entry.0) <= key(target))
             .collect();

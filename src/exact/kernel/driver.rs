@@ -6,7 +6,7 @@ use super::lanes::Lanes;
 use super::rows::Rows;
 use super::walk::{is_timed, Walk, ENVELOPE, SKIP, STOP, TIMED_SKIP, TIMED_STOP};
 use super::{Mode, Outcome, Run};
-use crate::model::{Rule, Time};
+use crate::model::{Rank, Rule, Time};
 use crate::simulate::{CycleDetector, End, JobId};
 
 /// The outcomes of `runs`, which all have the same kind of priority and come largest first.
@@ -142,7 +142,7 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
     }
 
     /// In a timed mode, the unfinished jobs that are due now.
-    fn late_jobs(&self, lane: usize) -> Vec<JobId> {
+    fn late_jobs(&self, lane: usize) -> Vec<JobId<Rank>> {
         let Some(current) = self.in_lane[lane].as_ref().filter(|_| is_timed(MODE)) else {
             return Vec::new();
         };
@@ -154,7 +154,7 @@ impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
             .map(|position| self.rows.work(lane, position))
             .filter(|job| job.1.hi.get(lane) > 0);
         let latest = unfinished.map(|(task, _)| JobId {
-            task,
+            task: Rank::new(task),
             release: tasks[task].release_from(now) - tasks[task].period,
         });
         latest

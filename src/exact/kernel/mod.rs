@@ -20,7 +20,7 @@ use std::cmp::Reverse;
 use std::str::FromStr;
 
 use crate::error::{unknown, Error};
-use crate::model::{Problem, Rule, Task, Time};
+use crate::model::{Problem, Rank, Rule, Task, Time};
 use crate::simulate::{Cycle, JobId};
 use lanes::Lanes;
 use portable::{Narrow, Wide};
@@ -48,7 +48,7 @@ pub(crate) enum Outcome {
     /// With the cycle and the worst response time of each task.
     Pass(Cycle, Vec<Time>),
     /// With the jobs that miss first, which are all due at one instant.
-    Miss(Vec<JobId>),
+    Miss(Vec<JobId<Rank>>),
     /// With the instant that it reached.
     OutOfBudget(Time),
 }

@@ -15,7 +15,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::exact::bits::subsets;
-use crate::model::{Problem, Quota, Rule, Task, Time};
+use crate::model::{Problem, Quota, Rank, Rule, Task, Time};
 use crate::simulate::JobId;
 
 /// The most tasks. A set of them is the bits of a `u16`.
@@ -45,7 +45,7 @@ pub(super) fn explore(
     problem: &Problem,
     rule: Rule,
     quota: &mut Quota,
-) -> Option<Option<Vec<(JobId, Time)>>> {
+) -> Option<Option<Vec<(JobId<Rank>, Time)>>> {
     let tasks = &problem.tasks;
     let small = tasks.len() <= TASKS && tasks.iter().all(|task| task.period <= u16::MAX.into());
     if !small
@@ -179,7 +179,7 @@ fn tick(problem: &Problem, rule: Rule, state: &mut State) -> u16 {
 }
 
 /// The jobs on the way to the last node.
-fn jobs(problem: &Problem, nodes: &[Node]) -> Vec<(JobId, Time)> {
+fn jobs(problem: &Problem, nodes: &[Node]) -> Vec<(JobId<Rank>, Time)> {
     let mut path: Vec<usize> =
         std::iter::successors(Some(nodes.len() - 1), |&node| Some(nodes[node].parent))
             .take_while(|&node| node > 0)
@@ -191,7 +191,13 @@ fn jobs(problem: &Problem, nodes: &[Node]) -> Vec<(JobId, Time)> {
             let mut left = Time::from(nodes[node.parent].state.left[task]);
             if node.released >> task & 1 == 1 {
                 (latest[task], left) = (jobs.len(), wcet);
-                jobs.push((JobId { task, release }, wcet));
+                jobs.push((
+                    JobId {
+                        task: Rank::new(task),
+                        release,
+                    },
+                    wcet,
+                ));
             }
             if node.ended_early >> task & 1 == 1 {
                 jobs[latest[task]].1 = wcet - left + 1;

@@ -11,7 +11,7 @@ use super::goossens_berten;
 use super::run::MissingRun;
 use super::scenario::Scenario;
 use crate::bounds::{overloaded, runs_one_at_a_time, unproven_prefix, unproven_tasks};
-use crate::model::{Budget, Decision, Problem, Quota, Reason, Rule};
+use crate::model::{Budget, Decision, Problem, Quota, Rank, Reason, Rule};
 use crate::search::{Freedom, ReleaseSearch};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
@@ -30,7 +30,13 @@ pub(crate) fn decide(
         .iter()
         .position(|task| task.wcet > task.deadline)
     {
-        let alone = vec![(JobId { task, release: 0 }, whole.tasks[task].wcet)];
+        let alone = vec![(
+            JobId {
+                task: Rank::new(task),
+                release: 0,
+            },
+            whole.tasks[task].wcet,
+        )];
         return (
             Decision::miss(Reason::Wcet),
             MissingRun::replay(whole, rule, alone),
@@ -121,10 +127,7 @@ fn miss_at_wcet(problem: &Problem, rule: Rule, budget: Budget) -> Option<Missing
     )
     .err()?;
     let scenario = Scenario {
-        job: JobId {
-            task: problem.rows[late.task],
-            ..late
-        },
+        job: late.by_row(problem),
         shortened: Vec::new(),
     };
     MissingRun::of_scenario(problem, rule, &scenario)

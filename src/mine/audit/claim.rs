@@ -6,7 +6,7 @@ use crate::exact::{
     gang, goossens_berten, restarted, search_phases, sporadic, MissingRun, Scenario,
 };
 use crate::model::{Budget, Decision, Priority, Problem, Quota, Rule, Scheduler, TaskSet, Verdict};
-use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
+use crate::simulate::{reach, PeriodicSchedule, Reach};
 
 /// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely
 /// the only one.
@@ -94,10 +94,7 @@ impl Claim {
             budget.jobs,
         ) {
             Err(job) => Scenario {
-                job: JobId {
-                    task: problem.rows[job.task],
-                    ..job
-                },
+                job: job.by_row(problem),
                 shortened: Vec::new(),
             },
             Ok(_)

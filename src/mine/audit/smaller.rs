@@ -4,7 +4,7 @@ use super::claim::{Claim, Refutation, THOROUGH};
 use super::edits::feasible;
 use crate::decide::TestFailure;
 use crate::exact::MissingRun;
-use crate::model::{by_row, Problem, Task, TaskSet, Time};
+use crate::model::{Problem, Row, Task, TaskSet, Time};
 use crate::simulate::JobId;
 
 /// A guard against huge times that give way only a tick at a time.
@@ -160,21 +160,13 @@ impl Claim {
     fn shorter_run(&self, Refutation { set, run }: &Refutation) -> MissingRun {
         let (priority, rule) = self.scheduler();
         let (problem, mut run) = (Problem::new(set, priority), run.clone());
-        let positions = by_row(&problem.rows, (0..problem.rows.len()).collect());
-        let replay = |jobs: Vec<(JobId, Time)>| {
+        let positions = problem.ranks();
+        let replay = |jobs: Vec<(JobId<Row>, Time)>| {
             MissingRun::replay(
                 &problem,
                 rule,
                 jobs.into_iter()
-                    .map(|(id, actual)| {
-                        (
-                            JobId {
-                                task: positions[id.task],
-                                ..id
-                            },
-                            actual,
-                        )
-                    })
+                    .map(|(id, actual)| (id.with_task(positions[id.task.index()]), actual))
                     .collect(),
             )
         };
@@ -185,12 +177,12 @@ impl Claim {
                 let Some(&(id, _)) = run.jobs.get(job) else {
                     continue;
                 };
-                let with = |own: &[(JobId, Time)]| {
+                let with = |own: &[(JobId<Row>, Time)]| {
                     replay([&run.jobs[..job], own, &run.jobs[job + 1..]].concat())
                 };
                 let without = (!self.is_periodic()).then(|| with(&[])).flatten();
                 run = without
-                    .or_else(|| with(&[(id, set.tasks()[id.task].wcet)]))
+                    .or_else(|| with(&[(id, set.task(id.task).wcet)]))
                     .unwrap_or(run);
             }
         }

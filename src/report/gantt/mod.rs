@@ -6,7 +6,7 @@ mod terminal;
 
 use std::ops::Range;
 
-use crate::model::{Job, Time, Unit};
+use crate::model::{Job, Row, Time, Unit};
 use crate::simulate::{Activity, JobId, Trace};
 
 pub(crate) use file::ChartFormat;
@@ -21,8 +21,8 @@ pub(crate) struct Lane {
 
 impl Lane {
     /// A lane for each task, given the jobs by row, which go task by task.
-    pub fn per_task(ids: &[JobId], names: impl Iterator<Item = String>) -> Vec<Self> {
-        let first_row = |task: usize| ids.partition_point(|id| id.task < task);
+    pub fn per_task(ids: &[JobId<Row>], names: impl Iterator<Item = String>) -> Vec<Self> {
+        let first_row = |task: usize| ids.partition_point(|id| id.task.index() < task);
         names
             .enumerate()
             .map(|(task, name)| Self {
