@@ -6,7 +6,7 @@ mod bounds;
 mod error;
 mod model;
 
-use model::{Problem, Task, TaskSet};
+use model::{Preemption, PreemptiveTasks, Task, TaskSet};
 
 fn main() {
     let test = std::env::args().nth(1).expect("a test, such as rta/dm");
@@ -33,7 +33,8 @@ fn main() {
             numbers[1..].chunks(6).map(task).collect(),
         )
         .unwrap();
-        let analysis = bound.analyse(&Problem::new(&set, order.parse().unwrap()), 1_000_000);
+        let problem = PreemptiveTasks::new(&set, order.parse().unwrap(), Preemption::Preemptive);
+        let analysis = bound.analyse(&problem.unwrap(), 1_000_000);
         println!(
             "{}",
             if analysis.is_some_and(|analysis| analysis.accepted) {

@@ -37,7 +37,7 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::Analysis;
 use super::knapsack::Knapsack;
-use crate::model::{Problem, Quota, Task, Time};
+use crate::model::{PreemptiveTasks, Quota, Task, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "a utilization bound, for D = T only",
@@ -56,7 +56,7 @@ enum Blocking {
     AtLeast(u32),
 }
 
-pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     let tasks = &problem.tasks;
     if let Some(constrained) = tasks.iter().position(|task| task.deadline < task.period) {
         return Some(Analysis::failing_at(Some(constrained)));
@@ -80,7 +80,7 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
     Some(Analysis::failing_at(None))
 }
 
-fn blocking(problem: &Problem, k: usize, quota: &mut Quota) -> Option<Blocking> {
+fn blocking(problem: &PreemptiveTasks, k: usize, quota: &mut Quota) -> Option<Blocking> {
     let m = problem.processors;
     let mut others: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
     let width = others.remove(k);

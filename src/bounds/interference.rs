@@ -25,7 +25,7 @@
 use std::ops::RangeInclusive;
 
 use super::analysis::Analysis;
-use crate::model::{Problem, Quota, Task, Time};
+use crate::model::{PreemptiveTasks, Quota, Task, Time};
 
 /// The most that one other task can run in a window.
 #[derive(Debug, Clone, Copy)]
@@ -91,7 +91,7 @@ impl Rival<'_> {
 
 /// One task under test.
 pub(super) struct Interference<'a> {
-    pub problem: &'a Problem,
+    pub problem: &'a PreemptiveTasks,
     pub task: &'a Task,
     /// In priority order.
     pub rivals: Vec<Rival<'a>>,
@@ -160,7 +160,7 @@ pub(super) type WindowRule = fn(&Interference<'_>, &mut Quota) -> Option<Option<
 /// Bounds every task by `rule`. Under EDF, a sweep that lowers no bound by more than one part in
 /// `patience` is the last.
 pub(super) fn analyse_with(
-    problem: &Problem,
+    problem: &PreemptiveTasks,
     rule: WindowRule,
     patience: Time,
     quota: &mut Quota,

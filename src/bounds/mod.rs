@@ -24,7 +24,7 @@ mod shortcut;
 mod simplex;
 mod stationary;
 
-use crate::model::{Problem, Quota};
+use crate::model::{Features, Preemption, PreemptiveTasks, Quota};
 
 pub(crate) use analysis::Analysis;
 pub(crate) use one_gang::runs_one_at_a_time;
@@ -54,6 +54,10 @@ impl Orders {
 pub(crate) struct Description {
     pub name: &'static str,
     pub orders: Orders,
+    /// That of the scheduler which it is about.
+    pub preemption: Preemption,
+    /// The features of a set for which it holds.
+    pub takes: Features,
     /// The tests that pass, with the same priorities, whatever this one accepts. Its own claim
     /// comes first.
     pub covers: &'static [&'static str],
@@ -65,7 +69,7 @@ pub(crate) struct Description {
 /// A stronger claim that holds for some sets.
 #[derive(Clone, Copy)]
 pub(crate) struct SpecialCase {
-    pub applies: fn(&Problem) -> bool,
+    pub applies: fn(&PreemptiveTasks) -> bool,
     pub covers: &'static str,
 }
 
@@ -76,7 +80,7 @@ pub(crate) struct Bound {
     pub proof: Option<&'static str>,
     pub special_case: Option<SpecialCase>,
     /// It is given no set with C > D. `None` if the quota ran out first.
-    analyse: fn(&Problem, &mut Quota) -> Option<Analysis>,
+    analyse: fn(&PreemptiveTasks, &mut Quota) -> Option<Analysis>,
 }
 
 impl Bound {
@@ -85,12 +89,14 @@ impl Bound {
         name: &'static str,
         orders: Orders,
         covers: &'static [&'static str],
-        analyse: fn(&Problem, &mut Quota) -> Option<Analysis>,
+        analyse: fn(&PreemptiveTasks, &mut Quota) -> Option<Analysis>,
         [about, source]: [&'static str; 2],
     ) -> Self {
         let description = Description {
             name,
             orders,
+            preemption: Preemption::Preemptive,
+            takes: Features::NONE,
             covers,
             about,
             source,
@@ -110,7 +116,11 @@ impl Bound {
         }
     }
 
-    const fn covering_also(self, covers: &'static str, applies: fn(&Problem) -> bool) -> Self {
+    const fn covering_also(
+        self,
+        covers: &'static str,
+        applies: fn(&PreemptiveTasks) -> bool,
+    ) -> Self {
         Self {
             special_case: Some(SpecialCase { applies, covers }),
             ..self
@@ -118,7 +128,7 @@ impl Bound {
     }
 
     /// `None` if that takes more than `work`.
-    pub fn analyse(&self, problem: &Problem, work: u64) -> Option<Analysis> {
+    pub fn analyse(&self, problem: &PreemptiveTasks, work: u64) -> Option<Analysis> {
         match problem
             .tasks
             .iter()

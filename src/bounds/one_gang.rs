@@ -26,7 +26,7 @@
 //!   does every length from its demand to t.
 
 use super::analysis::Analysis;
-use crate::model::{hyperperiod, Problem, Quota, Task, Time, HORIZON};
+use crate::model::{hyperperiod, PreemptiveTasks, Quota, Task, Time, HORIZON};
 
 /// Far above the rounding error of a sum of utilizations.
 const MARGIN: f64 = 1e-10;
@@ -36,7 +36,7 @@ pub(super) const ABOUT: [&str; 2] = [
     "the textbook uniprocessor tests, with widths ignored",
 ];
 
-pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     if problem.fixed {
         return Some(Analysis::of_leading(
             &response_times(&problem.tasks, quota)?,
@@ -50,7 +50,7 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
 }
 
 /// Whether no two tasks fit side by side.
-pub(crate) fn runs_one_at_a_time(problem: &Problem) -> bool {
+pub(crate) fn runs_one_at_a_time(problem: &PreemptiveTasks) -> bool {
     let mut widths: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
     widths.sort_unstable();
     match widths[..] {

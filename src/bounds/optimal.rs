@@ -23,7 +23,7 @@ use num_traits::One;
 use super::knapsack::Knapsack;
 use super::shortcut::overloaded;
 use super::simplex::Simplex;
-use crate::model::{Problem, Quota, Task, Verdict};
+use crate::model::{PreemptiveTasks, Quota, Task, Verdict};
 
 /// Shares and prices are checked in units of 1 / this.
 const UNIT: u128 = 1 << 40;
@@ -31,7 +31,7 @@ const UNIT: u128 = 1 << 40;
 const MARGIN: f64 = 1e-6;
 
 /// `None` if the quota ran out.
-pub(crate) fn verdict(problem: &Problem, quota: &mut Quota) -> Option<Verdict> {
+pub(crate) fn verdict(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Verdict> {
     Some(match !overloaded(problem) && fits(problem, quota)? {
         false => Verdict::Unschedulable,
         true if problem
@@ -45,7 +45,7 @@ pub(crate) fn verdict(problem: &Problem, quota: &mut Quota) -> Option<Verdict> {
     })
 }
 
-fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
+fn fits(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<bool> {
     let tasks = &problem.tasks;
     if fits_greedily(problem) {
         return Some(true);
@@ -82,7 +82,7 @@ fn fits(problem: &Problem, quota: &mut Quota) -> Option<bool> {
 
 /// Whether plain Gang gives every task its share within one unit of time, with the widest first or
 /// with the longest first. Light sets of any size pass this, and need no program.
-fn fits_greedily(problem: &Problem) -> bool {
+fn fits_greedily(problem: &PreemptiveTasks) -> bool {
     let mut widest_first: Vec<&Task> = problem.tasks.iter().collect();
     widest_first.sort_by_key(|task| Reverse(task.width));
     let mut longest_first = widest_first.clone();

@@ -5,14 +5,14 @@ use std::cmp::Reverse;
 
 use super::analysis::Analysis;
 use super::one_gang;
-use crate::model::{Problem, Quota, Task};
+use crate::model::{PreemptiveTasks, Quota, Task};
 
 pub(super) const ABOUT: [&str; 2] = [
     "another scheduler: strict partitions, each with one job at a time",
     "Sun, Kloda and Caccamo; not checked against the paper",
 ];
 
-pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     let (tasks, mut first) = (&problem.tasks, 0);
     let (mut places, mut processors, mut responses) = (
         vec![None; tasks.len()],
@@ -48,7 +48,7 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
 }
 
 /// The order in which tasks are placed.
-pub(super) fn widest_first(problem: &Problem) -> Vec<usize> {
+pub(super) fn widest_first(problem: &PreemptiveTasks) -> Vec<usize> {
     let tasks = &problem.tasks;
     let mut queue: Vec<usize> = (0..tasks.len()).collect();
     queue.sort_by_key(|&k| {
@@ -62,7 +62,7 @@ pub(super) fn widest_first(problem: &Problem) -> Vec<usize> {
 
 /// The positions of the tasks of each partition, in priority order, up to the first task that fits
 /// nowhere.
-pub(super) fn partitions(problem: &Problem, quota: &mut Quota) -> Option<Vec<Vec<usize>>> {
+pub(super) fn partitions(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Vec<Vec<usize>>> {
     let tasks = &problem.tasks;
     let (mut partitions, mut free) = (Vec::<Vec<usize>>::new(), problem.processors);
     let mut trial: Vec<Task> = Vec::new();

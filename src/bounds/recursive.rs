@@ -11,7 +11,7 @@ use fixedbitset::FixedBitSet;
 use super::analysis::Analysis;
 use super::one_gang::busy_window;
 use super::partitioned::widest_first;
-use crate::model::{Problem, Quota, Task, Time};
+use crate::model::{PreemptiveTasks, Quota, Task, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "the scheduler of stationary, with partitions that are split in two as needed",
@@ -31,7 +31,7 @@ struct Leaf {
     members: Vec<(usize, u32)>,
 }
 
-pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     let (tasks, mut leaves, mut failing) = (&problem.tasks, Vec::<Leaf>::new(), None);
     'tasks: for k in widest_first(problem) {
         let (member, all) = ((k, tasks[k].width), 0..leaves.len());

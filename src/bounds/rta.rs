@@ -10,14 +10,14 @@
 
 use super::analysis::Analysis;
 use super::interference::{analyse_with, Interference};
-use crate::model::{Problem, Quota, Time};
+use crate::model::{PreemptiveTasks, Quota, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "the basic response-time analysis",
     "Lee, Lee and Lee (RTSS 2022); recalled, not checked against the paper",
 ];
 
-pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     analyse_with(problem, basic_window, Time::MAX, quota)
 }
 

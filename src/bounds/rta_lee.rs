@@ -23,7 +23,7 @@ use std::cmp::Reverse;
 
 use super::analysis::Analysis;
 use super::interference::{analyse_with, Interference, Work};
-use crate::model::{Problem, Quota, Time};
+use crate::model::{PreemptiveTasks, Quota, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "rta, less the work of tasks that cannot run together or that overfill the platform",
@@ -34,7 +34,7 @@ pub(super) const ABOUT: [&str; 2] = [
 /// Windows are told apart to one part in this many.
 const PRECISION: Time = 2048;
 
-pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     analyse_with(problem, lee_window, PRECISION, quota)
 }
 

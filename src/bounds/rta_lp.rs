@@ -21,7 +21,7 @@ use super::analysis::Analysis;
 use super::interference::{analyse_with, Interference};
 use super::knapsack::Knapsack;
 use super::simplex::Simplex;
-use crate::model::{Problem, Quota, Rule, Time};
+use crate::model::{PreemptiveTasks, Quota, Rule, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "response-time analysis by a linear program over the sets of tasks that block",
@@ -36,7 +36,7 @@ const PRECISION: Time = 128;
 /// Each window that is solved lies at least one part in this many of the way to the best so far.
 const STRIDE: Time = 8;
 
-pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     analyse_with(
         problem,
         |test, quota| priced_window(test, &blocking_sets(test, Rule::Skip), quota),
@@ -45,7 +45,7 @@ pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> 
     )
 }
 
-pub(super) fn analyse_limited(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse_limited(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     analyse_with(
         problem,
         |test, quota| priced_window(test, &blocking_sets(test, Rule::Stop), quota),

@@ -18,7 +18,7 @@
 //! the last unproven one never miss on their own, no task does.
 
 use super::interference::{due_work, workload};
-use crate::model::{Problem, Rule, Task, Time};
+use crate::model::{PreemptiveTasks, Rule, Task, Time};
 use std::ops::Range;
 
 /// Each pass tightens a response-time bound, which helps the tasks below it.
@@ -30,7 +30,7 @@ const EDF_ROUNDS: usize = 4;
 ///
 /// **Proof.** At WCET, the work that is due by t is at least U · t less a constant, and at most
 /// m · t is done by then.
-pub(crate) fn overloaded(problem: &Problem) -> bool {
+pub(crate) fn overloaded(problem: &PreemptiveTasks) -> bool {
     // The margin is far above the rounding error of the sum. Closer cases go to the simulation.
     let utilization: f64 = problem.tasks.iter().map(Task::utilization).sum();
     utilization > f64::from(problem.processors) * (1.0 + 1e-9)
@@ -39,7 +39,7 @@ pub(crate) fn overloaded(problem: &Problem) -> bool {
 
 /// How many leading tasks must be simulated. If none of those misses, no later one does.
 /// The problem must not be [`overloaded`].
-pub(crate) fn unproven_prefix(problem: &Problem, rule: Rule) -> usize {
+pub(crate) fn unproven_prefix(problem: &PreemptiveTasks, rule: Rule) -> usize {
     if problem.fixed {
         fixed_prefix(problem, rule, |_, _| ())
     } else if edf_bounds(problem, rule).is_some() {
@@ -51,7 +51,7 @@ pub(crate) fn unproven_prefix(problem: &Problem, rule: Rule) -> usize {
 
 /// From the first task that is unproven to the last. Those before meet their deadlines in every
 /// scenario.
-pub(crate) fn unproven_range(problem: &Problem, rule: Rule) -> Range<usize> {
+pub(crate) fn unproven_range(problem: &PreemptiveTasks, rule: Rule) -> Range<usize> {
     if !problem.fixed {
         return 0..unproven_prefix(problem, rule);
     }
@@ -61,7 +61,7 @@ pub(crate) fn unproven_range(problem: &Problem, rule: Rule) -> Range<usize> {
 }
 
 /// The tasks that may be the first to miss, lowest first.
-pub(crate) fn unproven_tasks(problem: &Problem, rule: Rule) -> impl Iterator<Item = usize> {
+pub(crate) fn unproven_tasks(problem: &PreemptiveTasks, rule: Rule) -> impl Iterator<Item = usize> {
     let bounds = quick_bounds(problem, rule);
     (0..bounds.len())
         .rev()
@@ -70,7 +70,7 @@ pub(crate) fn unproven_tasks(problem: &Problem, rule: Rule) -> impl Iterator<Ite
 
 /// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those
 /// meet their deadlines.
-pub(crate) fn quick_bounds(problem: &Problem, rule: Rule) -> Vec<Option<Time>> {
+pub(crate) fn quick_bounds(problem: &PreemptiveTasks, rule: Rule) -> Vec<Option<Time>> {
     let mut bounds = vec![None; problem.tasks.len()];
     if problem.fixed {
         fixed_prefix(problem, rule, |k, bound| bounds[k] = Some(bound));
@@ -80,7 +80,11 @@ pub(crate) fn quick_bounds(problem: &Problem, rule: Rule) -> Vec<Option<Time>> {
     bounds
 }
 
-fn fixed_prefix(problem: &Problem, rule: Rule, mut proven: impl FnMut(usize, Time)) -> usize {
+fn fixed_prefix(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    mut proven: impl FnMut(usize, Time),
+) -> usize {
     let mut responses = Vec::with_capacity(problem.tasks.len());
     let (mut prefix, mut widths, mut blocker) = (0, 0, 0);
     for (k, task) in problem.tasks.iter().enumerate() {
@@ -112,7 +116,7 @@ fn fixed_prefix(problem: &Problem, rule: Rule, mut proven: impl FnMut(usize, Tim
 }
 
 /// A bound for every task, or else none: each rests on all the others.
-fn edf_bounds(problem: &Problem, rule: Rule) -> Option<Vec<Time>> {
+fn edf_bounds(problem: &PreemptiveTasks, rule: Rule) -> Option<Vec<Time>> {
     let tasks = &problem.tasks;
     let widest = tasks.iter().map(|task| task.width).max().unwrap_or(1);
     let mut responses: Vec<Time> = tasks.iter().map(|task| task.deadline).collect();

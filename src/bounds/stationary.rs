@@ -8,7 +8,7 @@ use num_rational::BigRational;
 
 use super::analysis::Analysis;
 use super::one_gang::busy_window;
-use crate::model::{Problem, Quota, Task, Time};
+use crate::model::{PreemptiveTasks, Quota, Task, Time};
 
 pub(super) const ABOUT: [&str; 2] = [
     "another scheduler: each task keeps to its own processors",
@@ -24,7 +24,7 @@ struct Placed {
     rivals: Vec<usize>,
 }
 
-pub(super) fn analyse(problem: &Problem, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     let (tasks, m, mut placed) = (&problem.tasks, problem.processors, Vec::<Placed>::new());
     'tasks: for (k, task) in tasks.iter().enumerate() {
         let mut tried = None;

@@ -12,7 +12,7 @@ use super::simplex::{Scalar, Simplex};
 use super::*;
 use crate::decide::{decide, Options, Test};
 use crate::generate::{between, Random};
-use crate::model::{Priority, Problem, Quota, Task, TaskSet, Time, Verdict, MAX_TIME};
+use crate::model::{PreemptiveTasks, Priority, Quota, Task, TaskSet, Time, Verdict, MAX_TIME};
 use crate::reference::{self, pick, ORDERS};
 
 const PERIODS: [Time; 6] = [3, 4, 6, 8, 12, 24];
@@ -22,7 +22,7 @@ fn verdict(set: &TaskSet, test: &str) -> Verdict {
 }
 
 /// The fixed-point iteration as it is defined, one step at a time.
-fn plain_rta(problem: &Problem) -> Vec<Time> {
+fn plain_rta(problem: &PreemptiveTasks) -> Vec<Time> {
     let mut responses: Vec<Time> = Vec::new();
     for task in &problem.tasks {
         let h = Time::from(problem.processors - task.width + 1);
@@ -50,7 +50,7 @@ fn plain_rta(problem: &Problem) -> Vec<Time> {
 fn rta_finds_the_same_bounds_as_the_plain_iteration() {
     let random = &mut reference::random("rta");
     for _ in 0..20_000 {
-        let problem = Problem::new(
+        let problem = PreemptiveTasks::of(
             &reference::task_set(random, 9, &[2, 7, 30, 101, 333, 1000]),
             pick(random, &ORDERS[..6]).parse().unwrap(),
         );
@@ -69,7 +69,7 @@ fn rta_finds_the_same_bounds_as_the_plain_iteration() {
 fn rta_takes_few_steps_however_fine_the_ticks() {
     let set = TaskSet::new(2, vec![Task::new(MAX_TIME / 4, MAX_TIME); 4]).unwrap();
     assert!(
-        rta::analyse(&Problem::new(&set, Priority::FILE), &mut Quota(50))
+        rta::analyse(&PreemptiveTasks::of(&set, Priority::FILE), &mut Quota(50))
             .unwrap()
             .accepted
     );
@@ -150,7 +150,7 @@ fn one_gang_is_exact_on_synchronous_sets_of_full_width() {
 fn each_partition_passes_the_exact_test_and_all_fit_the_platform() {
     let (random, mut shared) = (&mut reference::random("partitioned"), 0);
     for _ in 0..5000 {
-        let problem = Problem::new(
+        let problem = PreemptiveTasks::of(
             &reference::task_set(random, 8, &PERIODS),
             pick(random, &ORDERS).parse().unwrap(),
         );
@@ -191,14 +191,14 @@ fn partitioning_takes_the_widest_first_and_uses_the_first_fit() {
         vec![task(1, 4), task(1, 7), task(3, 5), task(2, 1), task(1, 3)],
     )
     .unwrap();
-    let problem = Problem::new(&set, Priority::FILE);
+    let problem = PreemptiveTasks::of(&set, Priority::FILE);
     assert_eq!(
         partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap(),
         [vec![0, 2, 3], vec![1, 4]]
     );
 }
 
-fn analysis(name: &str, problem: &Problem) -> Analysis {
+fn analysis(name: &str, problem: &PreemptiveTasks) -> Analysis {
     BOUNDS
         .iter()
         .find(|bound| bound.description.name == name)
@@ -222,7 +222,7 @@ fn no_test_accepts_a_set_that_its_scheduler_can_miss_and_each_accepts_what_the_w
         .unwrap();
         // `decide` lets each test take the word of the weaker ones, so this asks the analyses
         // themselves.
-        let problem = Problem::new(&set, order.parse().unwrap());
+        let problem = PreemptiveTasks::of(&set, order.parse().unwrap());
         let accepts = |name: &str| {
             (name != "dong-liu" || order == "edf") && analysis(name, &problem).accepted
         };
@@ -272,7 +272,7 @@ fn nothing_accepts_a_set_that_optimal_rejects() {
                 .filter(|bound| bound.description.orders.allow(priority.is_fixed()))
             {
                 let analysis = bound
-                    .analyse(&Problem::new(&set, priority), u64::MAX)
+                    .analyse(&PreemptiveTasks::of(&set, priority), u64::MAX)
                     .unwrap();
                 assert!(
                     !analysis.accepted,
@@ -416,7 +416,7 @@ fn stationary_run(tasks: &[Task], processors: &[Vec<u32>], random: &mut Random) 
 fn the_bounds_of_stationary_and_recursive_hold_in_a_plain_simulation_of_their_scheduler() {
     let (random, mut beyond_partitioning) = (&mut reference::random("stationary"), [0; 2]);
     for _ in 0..8000 {
-        let problem = Problem::new(
+        let problem = PreemptiveTasks::of(
             &reference::task_set(random, 7, &[4, 6, 9, 14, 25, 40]),
             pick(random, &ORDERS[..4]).parse().unwrap(),
         );

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::{Generated, Random};
 use crate::mine::{mine_tasks, wcet_test};
-use crate::model::{Decision, Reason, Scheduler, TaskSet, Verdict};
+use crate::model::{Decision, Priority, Reason, Scheduler, TaskSet, Verdict};
 use crate::search::Kind;
 use crate::simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
 use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction};
@@ -25,7 +25,7 @@ enum Computation {
     /// With the test itself and its WCET test.
     Mine(Test, usize, usize),
     /// With the WCET test.
-    Response(Test, usize),
+    Response(Scheduler, Priority, usize),
 }
 
 pub(super) struct Evaluator<'a> {
@@ -64,7 +64,8 @@ impl<'a> Evaluator<'a> {
                 position(wcet_test(test).into()),
             )),
             Measure::Response(test) => Some(Computation::Response(
-                test,
+                test.scheduler()?,
+                test.priority(),
                 position(wcet_test(test).into()),
             )),
         };
@@ -185,7 +186,8 @@ impl<'a> Evaluator<'a> {
                         })
                 }
                 (Computation::Mine(test, ..), Cell::Violations(Some(kinds))) => {
-                    test.scheduler() == Some(Scheduler::Gang)
+                    test.scheduler()
+                        .is_some_and(|scheduler| !scheduler.is_predictable())
                         && (newer || !kinds.has(Kind::DeadlineMiss))
                 }
                 (_, Cell::Response(Some(response))) => response.per_task.is_none(),
@@ -286,16 +288,16 @@ impl<'a> Evaluator<'a> {
                     findings.violations.iter().any(|found| found.kind == kind)
                 })))
             }
-            Computation::Response(_, at_wcet)
+            Computation::Response(_, _, at_wcet)
                 if decide(at_wcet).verdict != Verdict::Schedulable =>
             {
                 Cell::Response(None)
             }
-            Computation::Response(test, _) => {
+            Computation::Response(scheduler, priority, _) => {
                 let means = mean_response(
                     set,
-                    test.scheduler().unwrap_or(Scheduler::Gang),
-                    test.priority(),
+                    scheduler,
+                    priority,
                     self.config.response.jobs,
                     random(),
                 );

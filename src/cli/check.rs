@@ -181,13 +181,10 @@ impl Check {
             Sets::Tasks(entries) => entries.iter_mut().for_each(|entry| entry.qualify(file)),
             Sets::Jobs(entries) => entries.iter_mut().for_each(|entry| entry.qualify(file)),
         }
-        Ok((
-            sets,
-            Checker {
-                suite: Suite::new(tests, self.budgets.options(&self.kernel))?,
-                format: self.format,
-            },
-        ))
+        let suite = Suite::new(tests, self.budgets.options(&self.kernel))?;
+        suite.admit(sets.features())?;
+        let format = self.format;
+        Ok((sets, Checker { suite, format }))
     }
 }
 

@@ -130,6 +130,7 @@ impl Input {
     pub fn read(&self, test: Test) -> Result<Sets> {
         let sets = self.reading.read(&self.file)?;
         check_orders(&self.file, &sets, [test])?;
+        test.admit(sets.features())?;
         Ok(sets)
     }
 }

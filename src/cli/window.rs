@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::exact::{goossens_berten, restarted, search_phases, DistantMiss};
 use crate::files::{read_scenario, DecimalMark, Entry, Number, Text};
 use crate::model::{
-    hyperperiod, Budget, Job, Problem, Rank, Row, Rule, Scheduler, TaskSet, Time, Unit, HORIZON,
+    hyperperiod, Budget, Job, PreemptiveTasks, Rank, Row, Scheduler, TaskSet, Time, Unit, HORIZON,
 };
 use crate::simulate::{End, JobId, PeriodicSchedule, Unrolled};
 
@@ -38,6 +38,7 @@ pub(super) struct WindowRequest<'a> {
 pub(super) struct View<'a> {
     entry: &'a Entry<TaskSet>,
     test: Test,
+    scheduler: Scheduler,
     /// With its offsets counted from `start`, if that is given.
     pub set: TaskSet,
     pub start: Option<BigUint>,
@@ -78,6 +79,7 @@ impl WindowRequest<'_> {
         let mut view = View {
             entry,
             test,
+            scheduler: test.need_scheduler()?,
             set: entry.set.clone(),
             start: None,
             scenario: BTreeMap::new(),
@@ -97,8 +99,11 @@ impl WindowRequest<'_> {
         } else {
             None
         };
-        let (tasks, problem, from) = (view.set.tasks(), view.problem(), from.unwrap_or(0));
-        let cycle_end = Problem::lead_in(&problem.tasks, problem.fixed)
+        let tasks = view.set.tasks();
+        let from = from.unwrap_or(0);
+        let cycle_end = view
+            .problem()
+            .and_then(|problem| PreemptiveTasks::lead_in(&problem.tasks, problem.fixed))
             .zip(hyperperiod(tasks))
             .map(|(lead, period)| lead.max(from).saturating_add(period));
         let usual = Unrolled::longest(
@@ -150,12 +155,9 @@ impl WindowRequest<'_> {
 }
 
 impl View<'_> {
-    fn problem(&self) -> Problem {
-        Problem::new(&self.set, self.test.priority())
-    }
-
-    fn rule(&self) -> Rule {
-        self.test.rule().unwrap_or(Rule::Skip)
+    /// The set as the quick schedules take it, if they do.
+    fn problem(&self) -> Option<PreemptiveTasks> {
+        self.test.preemptive_tasks(&self.set)
     }
 
     fn restart(&mut self, start: BigUint) {
@@ -184,18 +186,14 @@ impl View<'_> {
                 .all(|(row, task)| self.entry.actual(row, task.wcet) == task.wcet)
     }
 
-    fn has_slots(&self) -> bool {
-        self.test.scheduler().is_some_and(Scheduler::has_slots)
-    }
-
     /// The first job that misses, with its task by row. If that is too far off to reach, it
     /// `may_restart` just before one.
     fn first_miss(&mut self, may_restart: bool) -> Option<JobId<Row>> {
-        let (whole, budget) = (self.problem(), Budget::default());
+        let (whole, budget) = (self.problem()?, Budget::default());
         let by_row = |job: JobId<Rank>| job.by_row(&whole);
-        if !self.is_at_wcet() && !self.has_slots() {
+        if !self.is_at_wcet() && !self.scheduler.has_slots() {
             let end = Unrolled::longest(&whole.tasks, 0..Time::MAX, MAX_JOBS);
-            return PeriodicSchedule::new(&whole, self.rule())
+            return PeriodicSchedule::new(&whole, self.scheduler.rule())
                 .advance(end, |job| self.actual(by_row(job)))
                 .err()
                 .map(by_row);
@@ -203,19 +201,19 @@ impl View<'_> {
         let problem = if overloaded(&whole) {
             whole.clone()
         } else {
-            whole.prefix(unproven_prefix(&whole, self.rule()))
+            whole.prefix(unproven_prefix(&whole, self.scheduler.rule()))
         };
         match (!problem.tasks.is_empty()).then(|| {
             goossens_berten::follow(
                 &problem,
-                &mut PeriodicSchedule::new(&problem, self.rule()),
+                &mut PeriodicSchedule::new(&problem, self.scheduler.rule()),
                 budget.jobs,
             )
         })? {
             Err(job) => self.is_at_wcet().then(|| by_row(job)),
             Ok(End::OutOfBudget) if may_restart && self.is_at_wcet() && !overloaded(&whole) => {
                 let DistantMiss { start, job } =
-                    search_phases(&whole, self.rule(), budget.scenarios)?;
+                    search_phases(&whole, self.scheduler.rule(), budget.scenarios)?;
                 self.restart(start);
                 Some(job)
             }
@@ -226,17 +224,20 @@ impl View<'_> {
     /// An instant before anything that is shown, with the jobs that are under way there and the
     /// work that each has left.
     fn resume(&self) -> (Time, BTreeMap<JobId<Row>, Time>) {
-        let (problem, tasks) = (self.problem(), self.set.tasks());
+        let Some(problem) = self.problem() else {
+            return (0, BTreeMap::new());
+        };
+        let tasks = self.set.tasks();
         let begin = self
             .window
             .start
             .min(self.drawn.start)
             .saturating_sub(tasks.iter().map(|task| task.deadline).max().unwrap_or(0));
         let by_row = |job: JobId<Rank>| job.by_row(&problem);
-        let mut schedule = PeriodicSchedule::new(&problem, self.rule());
+        let mut schedule = PeriodicSchedule::new(&problem, self.scheduler.rule());
         // A late job runs on, and a slot outlasts its job. The quick schedule knows of neither.
         let skips = (TRACED_JOBS..=SKIPPED_JOBS).contains(&Unrolled::count(tasks, 0..begin))
-            && (self.is_at_wcet() || !self.has_slots());
+            && (self.is_at_wcet() || !self.scheduler.has_slots());
         match skips
             && schedule
                 .advance(begin, |job| self.actual(by_row(job)))
@@ -299,7 +300,7 @@ impl View<'_> {
                 .map(|id| carried.get(id).copied().unwrap_or_else(|| self.actual(*id)))
                 .collect();
             let finish = ranked
-                .engine(self.test.need_scheduler()?)
+                .engine(self.scheduler)
                 .run(&actual, &mut ())
                 .finish
                 .clone();

@@ -3,15 +3,15 @@
 
 use super::finish::Finisher;
 use super::options::Options;
-use super::test::{Method, Test};
+use super::test::Test;
 use crate::bounds::overloaded;
 use crate::exact::{goossens_berten, AtWcet, Mode, ENVELOPE_PROCESSORS};
-use crate::model::{Decision, Problem, Reason, Scheduler, TaskSet, Verdict};
+use crate::model::{Decision, PreemptiveTasks, Reason, Scheduler, TaskSet, Verdict};
 
 /// The verdict of each set under each test, as `verdicts[set][test]`, on the calling thread.
 ///
 /// Give it hundreds of sets at once: they are simulated side by side. A verdict depends only on its
-/// set, its test and the budget.
+/// set, its test and the budget. It is `unknown` if the test cannot take the set.
 ///
 /// ```
 /// use ganglab::{decide, Options, Task, TaskSet, Verdict};
@@ -41,21 +41,16 @@ pub(super) fn verdicts(
     options: &Options,
     progress: &dyn Fn(u64),
 ) -> Vec<Verdict> {
-    let (screened, mut verdicts, mut untold) = (
-        screen(sets.iter().copied(), tests, options),
-        Vec::with_capacity(sets.len() * tests.len()),
-        0,
-    );
+    let screened = screen(sets.iter().copied(), tests, options);
+    let mut verdicts = Vec::with_capacity(screened.len());
+    let mut untold = 0;
     for (position, set) in sets.iter().enumerate() {
-        let (mut finisher, own) = (
-            Finisher::new(set, options),
-            &screened[position * tests.len()..][..tests.len()],
-        );
-        verdicts.extend(tests.iter().zip(own).map(|(&test, decision)| {
-            decision
-                .unwrap_or_else(|| finisher.finish(test).decision)
-                .verdict
-        }));
+        let own = &screened[position * tests.len()..][..tests.len()];
+        let mut finisher = Finisher::new(set, options);
+        for (&test, decision) in tests.iter().zip(own) {
+            let decision = decision.unwrap_or_else(|| finisher.finish(test).decision);
+            verdicts.push(decision.verdict);
+        }
         untold += 1;
         if own.contains(&None) || position + 1 == sets.len() {
             progress(std::mem::take(&mut untold));
@@ -67,7 +62,7 @@ pub(super) fn verdicts(
 /// One set in one priority order, with what is known of it. Orders that rank a set alike share a
 /// case.
 struct Case {
-    problem: Problem,
+    problem: PreemptiveTasks,
     overloaded: bool,
     /// Whether both rules give the same schedule. It is then run as `stop`.
     one_rule: bool,
@@ -86,26 +81,26 @@ pub(crate) fn screen<'a>(
     tests: &[Test],
     options: &Options,
 ) -> Vec<Option<Decision>> {
-    let (mut cases, mut asked) = (Vec::<Case>::new(), Vec::<usize>::new());
+    let mut cases = Vec::<Case>::new();
+    // For each set and test, the position of its case. One outside the model has none.
+    let mut asked = Vec::<Option<usize>>::new();
     for set in sets {
-        let (first_case, first_asked) = (cases.len(), asked.len());
-        for (position, test) in tests.iter().enumerate() {
-            let index = match tests[..position]
-                .iter()
-                .position(|other| other.priority() == test.priority())
-            {
-                Some(earlier) => asked[first_asked + earlier],
-                None => {
-                    let problem = Problem::new(set, test.priority());
-                    let same =
-                        (first_case..cases.len()).find(|&index| cases[index].problem == problem);
-                    same.unwrap_or_else(|| {
-                        cases.push(Case::new(problem));
-                        cases.len() - 1
-                    })
-                }
+        let first_case = cases.len();
+        let first_asked = asked.len();
+        for (position, &test) in tests.iter().enumerate() {
+            let is_alike = |other: &Test| {
+                other.priority() == test.priority()
+                    && other.method.preemption() == test.method.preemption()
             };
-            cases[index].want(test.scheduler());
+            let index = match tests[..position].iter().position(is_alike) {
+                Some(earlier) => asked[first_asked + earlier],
+                None => test
+                    .preemptive_tasks(set)
+                    .map(|problem| find_or_add(&mut cases, first_case, problem)),
+            };
+            if let (Some(index), Some(scheduler)) = (index, test.scheduler()) {
+                cases[index].want(scheduler);
+            }
             asked.push(index);
         }
     }
@@ -125,8 +120,17 @@ pub(crate) fn screen<'a>(
     asked
         .iter()
         .zip(tests.iter().cycle())
-        .map(|(&index, &test)| cases[index].decision(test))
+        .map(|(&index, &test)| cases[index?].decision(test.scheduler()?))
         .collect()
+}
+
+/// The position of the case of a problem, among the cases from `first` on.
+fn find_or_add(cases: &mut Vec<Case>, first: usize, problem: PreemptiveTasks) -> usize {
+    let known = (first..cases.len()).find(|&index| cases[index].problem == problem);
+    known.unwrap_or_else(|| {
+        cases.push(Case::new(problem));
+        cases.len() - 1
+    })
 }
 
 fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(&Case) -> bool) {
@@ -134,7 +138,7 @@ fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(
         .iter_mut()
         .filter(|case| !case.overloaded && wanted(case))
         .collect();
-    let problems: Vec<&Problem> = cases.iter().map(|case| &case.problem).collect();
+    let problems: Vec<&PreemptiveTasks> = cases.iter().map(|case| &case.problem).collect();
     let results = goossens_berten::decide_all(&problems, mode, options.kernel, options.budget.jobs);
     for (case, result) in cases.into_iter().zip(results) {
         *match mode {
@@ -146,7 +150,7 @@ fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(
 }
 
 impl Case {
-    fn new(problem: Problem) -> Self {
+    fn new(problem: PreemptiveTasks) -> Self {
         Self {
             overloaded: overloaded(&problem),
             one_rule: problem.never_overtakes(),
@@ -164,33 +168,54 @@ impl Case {
         self.stop.is_some_and(AtWcet::passes)
     }
 
-    fn want(&mut self, scheduler: Option<Scheduler>) {
-        let Some(scheduler) = scheduler else { return };
-        self.wants_stop |= self.one_rule || !scheduler.has_slots();
-        self.wants_skip |= !self.one_rule && scheduler != Scheduler::Limited;
-        self.wants_envelope |= scheduler == Scheduler::Gang;
+    fn want(&mut self, scheduler: Scheduler) {
+        match scheduler {
+            _ if self.one_rule => self.wants_stop = true,
+            Scheduler::Limited => self.wants_stop = true,
+            Scheduler::Idling | Scheduler::Reclaiming => self.wants_skip = true,
+            Scheduler::Gang => {
+                self.wants_stop = true;
+                self.wants_skip = true;
+                self.wants_envelope = true;
+            }
+        }
     }
 
-    fn decision(&self, test: Test) -> Option<Decision> {
-        let at_wcet = |outcome| match outcome {
-            Some(AtWcet::Meets | AtWcet::Bounded) => Some(Decision::pass(Reason::Wcet)),
-            Some(AtWcet::Misses) => Some(Decision::miss(Reason::Wcet)),
-            _ => None,
-        };
-        let by_limited =
-            self.limited_passes() && Method::Exact(Scheduler::Limited).implies(test.method);
-        match test.scheduler()? {
-            _ if self.overloaded => Some(Decision::miss(Reason::Wcet)),
-            scheduler if self.one_rule || scheduler == Scheduler::Limited => at_wcet(self.stop),
-            Scheduler::Gang if by_limited => Some(Decision::pass(Reason::Limited)),
-            _ if by_limited => at_wcet(self.stop),
-            Scheduler::Gang if self.skip == Some(AtWcet::Bounded) => {
-                Some(Decision::pass(Reason::Bound))
-            }
-            Scheduler::Gang if self.skip != Some(AtWcet::Misses) => {
-                (self.envelope == Some(AtWcet::Meets)).then(|| Decision::pass(Reason::Envelope))
-            }
-            _ => at_wcet(self.skip),
+    fn decision(&self, scheduler: Scheduler) -> Option<Decision> {
+        if self.overloaded {
+            return Some(Decision::miss(Reason::Wcet));
         }
+        match scheduler {
+            _ if self.one_rule => at_wcet(self.stop?),
+            Scheduler::Limited => at_wcet(self.stop?),
+            Scheduler::Idling | Scheduler::Reclaiming if self.limited_passes() => {
+                Some(Decision::pass(Reason::Wcet))
+            }
+            Scheduler::Idling | Scheduler::Reclaiming => at_wcet(self.skip?),
+            Scheduler::Gang => self.plain_gang(),
+        }
+    }
+
+    fn plain_gang(&self) -> Option<Decision> {
+        if self.limited_passes() {
+            return Some(Decision::pass(Reason::Limited));
+        }
+        match self.skip? {
+            AtWcet::Bounded => Some(Decision::pass(Reason::Bound)),
+            AtWcet::Misses => Some(Decision::miss(Reason::Wcet)),
+            AtWcet::Meets if self.envelope? == AtWcet::Meets => {
+                Some(Decision::pass(Reason::Envelope))
+            }
+            AtWcet::Meets | AtWcet::OutOfBudget => None,
+        }
+    }
+}
+
+/// What its WCET schedule decides of a predictable scheduler.
+fn at_wcet(outcome: AtWcet) -> Option<Decision> {
+    match outcome {
+        AtWcet::Meets | AtWcet::Bounded => Some(Decision::pass(Reason::Wcet)),
+        AtWcet::Misses => Some(Decision::miss(Reason::Wcet)),
+        AtWcet::OutOfBudget => None,
     }
 }

@@ -227,6 +227,7 @@ impl Catalogue {
                 covers,
                 about,
                 source,
+                ..
             } = method.description();
             let order = match orders {
                 Orders::Any => "/*",

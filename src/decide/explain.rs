@@ -4,12 +4,14 @@ use super::batch::screen;
 use super::finding::{Evidence, Finding};
 use super::finish::Finisher;
 use super::options::Options;
+use super::schedules::Schedules;
 use super::test::{Method, Test};
 use crate::bounds::{quick_bounds, Analysis, BOUNDS};
 use crate::error::Result;
 use crate::exact::{job_sets, Facts, Scenario};
 use crate::model::{
-    hyperperiod, Budget, Decision, JobSet, Problem, Reason, Row, Rule, TaskSet, Time, Verdict,
+    hyperperiod, Budget, Decision, JobSet, PreemptiveTasks, Reason, Row, Rule, TaskSet, Time,
+    Verdict,
 };
 use crate::simulate::{JobId, Ranked};
 
@@ -40,7 +42,7 @@ pub(crate) struct Explanation {
 impl Explanation {
     /// `schedule` has the rule and the facts of the WCET schedule, if the test follows that.
     fn of_tasks(
-        problem: &Problem,
+        problem: &PreemptiveTasks,
         test: Test,
         finding: Finding,
         schedule: Option<(Rule, Facts)>,
@@ -58,7 +60,7 @@ impl Explanation {
                 ..Self::bare(decision)
             };
         };
-        let lead_in = Problem::lead_in(&problem.tasks, problem.fixed);
+        let lead_in = PreemptiveTasks::lead_in(&problem.tasks, problem.fixed);
         let subject = Subject::Tasks {
             lead_in,
             hyperperiod: hyperperiod(&problem.tasks),
@@ -155,54 +157,25 @@ impl Explanation {
         options: &Options,
         progress: &dyn Fn(u64),
     ) -> Vec<Self> {
-        // Tests with the same WCET schedule share its facts.
-        let (mut problems, mut places) = ([Vec::<Problem>::new(), Vec::new()], Vec::new());
-        for set in sets {
-            let starts = [problems[0].len(), problems[1].len()];
-            places.extend(tests.iter().map(|test| {
-                let (scheduler, problem) = (test.scheduler()?, Problem::new(set, test.priority()));
-                let rule = if problem.never_overtakes() {
-                    Rule::Stop
-                } else {
-                    scheduler.rule()
-                };
-                let list = &mut problems[rule as usize];
-                let known =
-                    (starts[rule as usize]..list.len()).find(|&index| list[index] == problem);
-                Some((
-                    rule,
-                    known.unwrap_or_else(|| {
-                        list.push(problem);
-                        list.len() - 1
-                    }),
-                ))
-            }));
-        }
-        let facts = [Rule::Skip, Rule::Stop].map(|rule| {
-            Facts::of(
-                &Vec::from_iter(&problems[rule as usize]),
-                rule,
-                options.kernel,
-                options.budget.jobs,
-            )
-        });
-        let mut each = screen(sets.iter().copied(), tests, options)
-            .into_iter()
-            .zip(places);
-        let mut explanations = Vec::with_capacity(sets.len() * tests.len());
+        let schedules = Schedules::follow(sets, tests, options);
+        let screened = screen(sets.iter().copied(), tests, options);
+        let mut explanations = Vec::with_capacity(screened.len());
         for set in sets {
             let mut finisher = Finisher::new(set, options);
-            for (&test, (screened, place)) in tests.iter().zip(&mut each) {
-                let finding = screened.map_or_else(|| finisher.finish(test), Finding::from);
-                let schedule =
-                    place.map(|(rule, index)| (rule, facts[rule as usize][index].clone()));
-                explanations.push(Self::of_tasks(
-                    &Problem::new(set, test.priority()),
-                    test,
-                    finding,
-                    schedule,
-                    options.budget,
-                ));
+            for &test in tests {
+                let position = explanations.len();
+                let finding =
+                    screened[position].map_or_else(|| finisher.finish(test), Finding::from);
+                explanations.push(match test.preemptive_tasks(set) {
+                    Some(problem) => Self::of_tasks(
+                        &problem,
+                        test,
+                        finding,
+                        schedules.get(position),
+                        options.budget,
+                    ),
+                    None => Self::bare(finding.decision),
+                });
             }
             progress(1);
         }
@@ -215,7 +188,12 @@ impl Explanation {
 }
 
 /// A test's own analysis has the tightest bounds, and serves unless another one gave the proof.
-fn analysis_behind(test: Test, evidence: &Evidence, problem: &Problem, budget: Budget) -> Analysis {
+fn analysis_behind(
+    test: Test,
+    evidence: &Evidence,
+    problem: &PreemptiveTasks,
+    budget: Budget,
+) -> Analysis {
     let analyse = |bound: usize| BOUNDS[bound].analyse(problem, budget.jobs);
     let own = if let Method::Bound(bound) = test.method {
         analyse(bound)

@@ -11,7 +11,7 @@ use super::options::Options;
 use super::own_steps::OwnSteps;
 use super::test::{Method, Test};
 use crate::exact::{gang, goossens_berten, sporadic, AtWcet, MissingRun, Mode, Scenario};
-use crate::model::{Decision, Problem, Reason, Rule, Scheduler, TaskSet, Verdict};
+use crate::model::{Decision, PreemptiveTasks, Reason, Rule, Scheduler, TaskSet, Verdict};
 
 const GANG: Method = Method::Exact(Scheduler::Gang);
 const IDLING: Method = Method::Exact(Scheduler::Idling);
@@ -23,7 +23,7 @@ pub(crate) struct Finisher<'a> {
     steps: OwnSteps<'a>,
     /// For each sporadic test whose proofs were tried, the step that proves the problem, if any
     /// does.
-    sporadic_proofs: Vec<(Rule, Problem, Option<Reason>)>,
+    sporadic_proofs: Vec<(Rule, PreemptiveTasks, Option<Reason>)>,
 }
 
 impl<'a> Finisher<'a> {
@@ -37,7 +37,9 @@ impl<'a> Finisher<'a> {
 
     /// Decides the set under a test that the screening of a batch left open.
     pub fn finish(&mut self, test: Test) -> Finding {
-        let problem = Problem::new(self.set, test.priority());
+        let Some(problem) = test.preemptive_tasks(self.set) else {
+            return Decision::UNKNOWN.into();
+        };
         let own = self.steps.decide(test.method, &problem);
         if !own.is(Verdict::Unknown) || !test.is_exact() {
             return own;
@@ -50,11 +52,8 @@ impl<'a> Finisher<'a> {
 
     /// The execution times with which a test's own steps refute it, if that is how they end.
     pub fn scenario(&mut self, test: Test) -> Option<Scenario> {
-        match self
-            .steps
-            .decide(test.method, &Problem::new(self.set, test.priority()))
-            .evidence
-        {
+        let problem = test.preemptive_tasks(self.set)?;
+        match self.steps.decide(test.method, &problem).evidence {
             Evidence::Scenario(scenario) => Some(scenario),
             _ => None,
         }
@@ -65,7 +64,7 @@ impl<'a> Finisher<'a> {
     /// The bounds that those trust have been tried, and the screening has carried the WCET schedule
     /// of `limited`. That leaves the exploration of sporadic tasks, and the later steps for plain
     /// Gang.
-    fn carried_proof(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
+    fn carried_proof(&mut self, method: Method, problem: &PreemptiveTasks) -> Option<Finding> {
         let budget = self.steps.options.budget;
         let covers = |other: Method| other != method && other.implies(method);
         // `limited` is predictable, so it has far fewer states.
@@ -86,7 +85,7 @@ impl<'a> Finisher<'a> {
         None
     }
 
-    fn sporadic_proof(&mut self, rule: Rule, problem: &Problem) -> Option<Reason> {
+    fn sporadic_proof(&mut self, rule: Rule, problem: &PreemptiveTasks) -> Option<Reason> {
         if let Some(known) = self
             .sporadic_proofs
             .iter()
@@ -101,7 +100,7 @@ impl<'a> Finisher<'a> {
 
     /// A miss under an exact test that `method` covers. `optimal` is the last of the steps of
     /// `idling`.
-    fn carried_miss(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
+    fn carried_miss(&mut self, method: Method, problem: &PreemptiveTasks) -> Option<Finding> {
         let covered = |other: Method| other != method && method.implies(other);
         if method == GANG {
             // The screening has followed its WCET schedule. A distant miss of that needs no
@@ -127,12 +126,12 @@ impl<'a> Finisher<'a> {
         covered(sporadic).then(|| self.miss_by_own_steps(sporadic, problem))?
     }
 
-    fn follow(&self, problem: &Problem, mode: Mode) -> AtWcet {
+    fn follow(&self, problem: &PreemptiveTasks, mode: Mode) -> AtWcet {
         let Options { budget, kernel } = *self.steps.options;
         goossens_berten::decide_all(&[problem], mode, kernel, budget.jobs)[0]
     }
 
-    fn miss_by_own_steps(&mut self, other: Method, problem: &Problem) -> Option<Finding> {
+    fn miss_by_own_steps(&mut self, other: Method, problem: &PreemptiveTasks) -> Option<Finding> {
         let finding = self.steps.decide(other, problem);
         finding
             .is(Verdict::Unschedulable)
@@ -144,7 +143,7 @@ impl<'a> Finisher<'a> {
         &mut self,
         other: Method,
         at_wcet: AtWcet,
-        problem: &Problem,
+        problem: &PreemptiveTasks,
     ) -> Option<Finding> {
         match at_wcet {
             AtWcet::Misses => Some(carried(Decision::miss(Reason::Wcet), other)),
@@ -159,7 +158,7 @@ impl<'a> Finisher<'a> {
         &mut self,
         method: Method,
         at_wcet: AtWcet,
-        problem: &Problem,
+        problem: &PreemptiveTasks,
     ) -> Option<Finding> {
         if at_wcet == AtWcet::Bounded || problem.never_overtakes() {
             return None;

@@ -6,7 +6,7 @@
 //! `commands` confirms those of a list. `watch` finds its files, for a fingerprint. A `suite` runs
 //! any list of those. It leaves to `batch` what the kernel can do for many sets at once, and the
 //! rest to `finish`, which takes each test's `own_steps`. `explain` adds the facts behind one
-//! `finding`.
+//! `finding`. `refusal` turns away a test that cannot take a set.
 
 mod batch;
 mod catalogue;
@@ -23,6 +23,8 @@ mod lookup;
 mod options;
 mod own_steps;
 mod program;
+mod refusal;
+mod schedules;
 mod session;
 mod suite;
 mod supervisor;

@@ -5,15 +5,15 @@ use super::options::Options;
 use super::test::Method;
 use crate::bounds::{optimal, BOUNDS};
 use crate::exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
-use crate::model::{Decision, Problem, Quota, Reason, Rule, Scheduler, Verdict};
+use crate::model::{Decision, PreemptiveTasks, Quota, Reason, Rule, Scheduler, Verdict};
 use crate::simulate::{reach, Reach};
 
 /// What two tests of one set share is computed once, and never changes a verdict.
 pub(super) struct OwnSteps<'a> {
     pub options: &'a Options,
-    found: Vec<(Method, Problem, Finding)>,
+    found: Vec<(Method, PreemptiveTasks, Finding)>,
     /// For each bound that was tried, whether it accepts, unless it ran out of budget.
-    tried: Vec<(usize, Problem, Option<bool>)>,
+    tried: Vec<(usize, PreemptiveTasks, Option<bool>)>,
 }
 
 impl<'a> OwnSteps<'a> {
@@ -27,7 +27,7 @@ impl<'a> OwnSteps<'a> {
 
     /// Under a periodic exact test, the problem must not be overloaded, nor proven by the quick
     /// bounds alone.
-    pub fn decide(&mut self, method: Method, problem: &Problem) -> Finding {
+    pub fn decide(&mut self, method: Method, problem: &PreemptiveTasks) -> Finding {
         // These have one WCET schedule, which decides them all.
         let method = match method {
             Method::Exact(scheduler) if scheduler.has_slots() || problem.never_overtakes() => {
@@ -54,7 +54,7 @@ impl<'a> OwnSteps<'a> {
         finding
     }
 
-    fn accepts(&mut self, bound: usize, problem: &Problem) -> Option<bool> {
+    fn accepts(&mut self, bound: usize, problem: &PreemptiveTasks) -> Option<bool> {
         if let Some(known) = self
             .tried
             .iter()
@@ -70,7 +70,7 @@ impl<'a> OwnSteps<'a> {
     }
 
     /// The first analytical test that `method` trusts and that accepts.
-    fn prove(&mut self, method: Method, problem: &Problem) -> Option<Finding> {
+    fn prove(&mut self, method: Method, problem: &PreemptiveTasks) -> Option<Finding> {
         let proof = method
             .trusted_bounds(problem)
             .find(|&bound| self.accepts(bound, problem) == Some(true))?;
@@ -80,7 +80,7 @@ impl<'a> OwnSteps<'a> {
         })
     }
 
-    fn without_a_proof(&mut self, method: Method, problem: &Problem) -> Finding {
+    fn without_a_proof(&mut self, method: Method, problem: &PreemptiveTasks) -> Finding {
         match method {
             Method::Bound(bound) => {
                 let reason = if self.accepts(bound, problem).is_some() {
@@ -96,12 +96,15 @@ impl<'a> OwnSteps<'a> {
             }
             Method::Optimal => self.optimal(problem),
             Method::Exact(Scheduler::Gang) => self.plain_gang(problem),
-            Method::Exact(scheduler) => self.predictable(scheduler.rule(), problem),
+            Method::Exact(Scheduler::Limited) => self.predictable(Rule::Stop, problem),
+            Method::Exact(Scheduler::Idling | Scheduler::Reclaiming) => {
+                self.predictable(Rule::Skip, problem)
+            }
             Method::Sporadic(rule) => self.sporadic(rule, problem),
         }
     }
 
-    fn optimal(&self, problem: &Problem) -> Finding {
+    fn optimal(&self, problem: &PreemptiveTasks) -> Finding {
         let verdict = optimal::verdict(problem, &mut Quota(self.options.budget.jobs));
         verdict
             .map_or(Decision::UNKNOWN, |verdict| Decision {
@@ -112,7 +115,7 @@ impl<'a> OwnSteps<'a> {
     }
 
     /// The last resort of an exact test.
-    fn beyond_any_scheduler(&mut self, problem: &Problem) -> Finding {
+    fn beyond_any_scheduler(&mut self, problem: &PreemptiveTasks) -> Finding {
         let refuted = self
             .decide(Method::Optimal, problem)
             .is(Verdict::Unschedulable);
@@ -124,7 +127,7 @@ impl<'a> OwnSteps<'a> {
         .into()
     }
 
-    fn predictable(&mut self, rule: Rule, problem: &Problem) -> Finding {
+    fn predictable(&mut self, rule: Rule, problem: &PreemptiveTasks) -> Finding {
         match search_phases(problem, rule, self.options.budget.scenarios) {
             Some(miss) => Finding {
                 decision: Decision::miss(Reason::Phases),
@@ -134,7 +137,7 @@ impl<'a> OwnSteps<'a> {
         }
     }
 
-    fn sporadic(&mut self, rule: Rule, problem: &Problem) -> Finding {
+    fn sporadic(&mut self, rule: Rule, problem: &PreemptiveTasks) -> Finding {
         match sporadic::decide(problem, rule, self.options.budget) {
             (Decision::UNKNOWN, _) => self.beyond_any_scheduler(problem),
             (decision, run) => Finding {
@@ -144,7 +147,7 @@ impl<'a> OwnSteps<'a> {
         }
     }
 
-    fn plain_gang(&mut self, problem: &Problem) -> Finding {
+    fn plain_gang(&mut self, problem: &PreemptiveTasks) -> Finding {
         let budget = self.options.budget;
         // Where the WCET schedule cannot be finished, its distant misses are the cheapest to find.
         if reach(&problem.tasks, budget.jobs) != Reach::Within {

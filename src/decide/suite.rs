@@ -6,9 +6,10 @@ use super::explain::Explanation;
 use super::failure::TestFailure;
 use super::finish::Finisher;
 use super::options::Options;
+use super::refusal::admit_all;
 use super::test::Test;
 use crate::error::{Error, Result};
-use crate::model::{Decision, JobSet, Reason, TaskSet, Verdict};
+use crate::model::{Decision, Features, JobSet, Reason, TaskSet, Verdict};
 
 pub(crate) struct Suite {
     pub tests: Vec<NamedTest>,
@@ -45,6 +46,11 @@ impl Suite {
             options,
             progress: Box::new(drop),
         })
+    }
+
+    /// Fails unless every test takes these features of a set.
+    pub fn admit(&self, features: Features) -> Result<()> {
+        admit_all(&self.tests, features)
     }
 
     pub fn has_custom_tests(&self) -> bool {
@@ -124,11 +130,7 @@ impl Suite {
 
     /// Test by test.
     pub fn explain_jobs(&self, set: &JobSet) -> Result<Vec<Explanation>> {
-        if self.has_custom_tests() {
-            return Err(Error::Input(
-                "a custom test needs task sets, and this file holds jobs".into(),
-            ));
-        }
+        self.admit(set.features())?;
         self.built_in
             .iter()
             .map(|&test| Explanation::of_jobs(set, test, self.options.budget))

@@ -1,5 +1,6 @@
 //! Tests by name, such as `idling/dm` or `rta/pm`.
 
+use crate::model::{Feature, Features, Preemption, TaskSet};
 use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
@@ -9,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::family::Family;
 use crate::bounds::{Description, Orders, SpecialCase, BOUNDS};
 use crate::error::{unknown, Error};
-use crate::model::{Priority, Problem, Rule, Scheduler};
+use crate::model::{PreemptiveTasks, Priority, Rule, Scheduler};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Method {
@@ -87,9 +88,30 @@ impl Method {
             } else {
                 Orders::Any
             },
+            preemption: self.preemption(),
+            takes: self.takes(),
             covers,
             about,
             source,
+        }
+    }
+
+    pub fn preemption(self) -> Preemption {
+        match self {
+            Self::Exact(scheduler) => scheduler.preemption(),
+            Self::Sporadic(_) | Self::Optimal => Preemption::Preemptive,
+            Self::Bound(index) => BOUNDS[index].description.preemption,
+        }
+    }
+
+    /// The features of a set that it can decide.
+    pub fn takes(self) -> Features {
+        match self {
+            Self::Exact(
+                Scheduler::Gang | Scheduler::Limited | Scheduler::Idling | Scheduler::Reclaiming,
+            ) => Features::NONE.with(Feature::SingleJobs),
+            Self::Sporadic(_) | Self::Optimal => Features::NONE,
+            Self::Bound(index) => BOUNDS[index].description.takes,
         }
     }
 
@@ -107,7 +129,7 @@ impl Method {
 
     /// The positions in [`BOUNDS`] of the bounds whose word this method takes on a problem: itself,
     /// and the proven ones that cover it.
-    pub fn trusted_bounds(self, problem: &Problem) -> impl Iterator<Item = usize> + '_ {
+    pub fn trusted_bounds(self, problem: &PreemptiveTasks) -> impl Iterator<Item = usize> + '_ {
         (0..BOUNDS.len()).filter(move |&position| {
             let bound = &BOUNDS[position];
             let covers_here = |case: SpecialCase| {
@@ -205,7 +227,7 @@ impl Test {
     pub fn scheduler(self) -> Option<Scheduler> {
         match self.method {
             Method::Exact(scheduler) => Some(scheduler),
-            _ => None,
+            Method::Sporadic(_) | Method::Bound(_) | Method::Optimal => None,
         }
     }
 
@@ -214,7 +236,7 @@ impl Test {
         match self.method {
             Method::Exact(scheduler) => Some(scheduler.rule()),
             Method::Sporadic(rule) => Some(rule),
-            _ => None,
+            Method::Bound(_) | Method::Optimal => None,
         }
     }
 
@@ -223,18 +245,9 @@ impl Test {
         self.priority
     }
 
-    /// The scheduler, or an error for an analytical test, which has no schedule.
-    pub(crate) fn need_scheduler(self) -> Result<Scheduler, Error> {
-        self.scheduler().ok_or_else(|| {
-            Error::Input(format!(
-                "`{self}` is {} test of task sets; this needs gang, limited, idling or reclaiming",
-                if self.is_exact() {
-                    "a sporadic"
-                } else {
-                    "an analytical"
-                }
-            ))
-        })
+    /// The set in this test's order, unless the test or the set is outside the preemptive model.
+    pub(crate) fn preemptive_tasks(self, set: &TaskSet) -> Option<PreemptiveTasks> {
+        PreemptiveTasks::new(set, self.priority, self.method.preemption())
     }
 }
 

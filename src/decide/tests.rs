@@ -13,8 +13,8 @@ use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
 use crate::exact::{job_sets, Facts, Scenario};
 use crate::generate::{between, Random};
 use crate::model::{
-    hyperperiod, settle_time, Budget, Decision, Priority, Problem, Quota, Reason, Rule, Scheduler,
-    Task, TaskSet, Time, Verdict, MAX_TIME,
+    hyperperiod, settle_time, Budget, Decision, PreemptiveTasks, Priority, Quota, Reason, Rule,
+    Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
 use crate::reference::{self, pick, ORDERS};
 use crate::simulate::Ranked;
@@ -74,9 +74,9 @@ fn assert_kernels_give(cases: &[(TaskSet, Priority)], mode: Mode, expected: &[bo
         "{passes} of {} pass",
         cases.len()
     );
-    let problems: Vec<Problem> = cases
+    let problems: Vec<PreemptiveTasks> = cases
         .iter()
-        .map(|(set, priority)| Problem::new(set, *priority))
+        .map(|(set, priority)| PreemptiveTasks::of(set, *priority))
         .collect();
     let runs: Vec<Run> = problems
         .iter()
@@ -273,7 +273,7 @@ fn tasks_that_the_shortcut_leaves_out_never_miss_first() {
     ]
     .concat()
     {
-        let problem = Problem::new(&set, priority);
+        let problem = PreemptiveTasks::of(&set, priority);
         for rule in [Rule::Skip, Rule::Stop]
             .into_iter()
             .filter(|_| !overloaded(&problem))
@@ -365,7 +365,7 @@ fn a_feasible_schedule_repeats_from_the_settle_time_with_the_hyperperiod() {
         .into_iter()
         .filter(|case| case.1.is_fixed())
     {
-        let tasks = Problem::new(&set, priority).tasks;
+        let tasks = PreemptiveTasks::of(&set, priority).tasks.clone();
         let (settle, period) = (
             settle_time(&tasks).unwrap() as usize,
             hyperperiod(&tasks).unwrap() as usize,
@@ -493,7 +493,7 @@ fn with_fine_ticks_no_proof_is_given_for_a_set_that_can_miss() {
         // A scenario of the coarse set is one of the fine set too.
         let fine = mapped(&set, set.processors(), |task| scaled(task, 1000));
         let (decision, _) = crate::exact::gang::decide(
-            &Problem::new(&fine, priority),
+            &PreemptiveTasks::of(&fine, priority),
             Budget {
                 scenarios: 0,
                 states: 20_000,
@@ -759,7 +759,7 @@ fn a_test_trusts_only_itself_and_the_proven_bounds_that_cover_it() {
     let trusted = |test: &str, width: u32| {
         let test: Test = test.parse().unwrap();
         let set = TaskSet::new(4, vec![Task::new(1, 9).with_width(width); 2]).unwrap();
-        let problem = Problem::new(&set, test.priority());
+        let problem = PreemptiveTasks::of(&set, test.priority());
         Vec::from_iter(
             test.method
                 .trusted_bounds(&problem)

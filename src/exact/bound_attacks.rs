@@ -7,7 +7,7 @@ use super::kernel::{Kernel, Mode, Outcome, Run};
 use super::sporadic;
 use crate::bounds::{optimal, BOUNDS};
 use crate::generate::{between, Random};
-use crate::model::{Budget, Priority, Problem, Quota, Rule, Task, TaskSet, Time, Verdict};
+use crate::model::{Budget, PreemptiveTasks, Priority, Quota, Rule, Task, TaskSet, Time, Verdict};
 use crate::reference::{self, pick};
 
 /// The width, wcet and period of tasks that miss under EDF on 12 processors, although the unguarded
@@ -61,15 +61,15 @@ fn drawn(random: &mut Random) -> TaskSet {
 fn at_the_edge(
     set: &TaskSet,
     priority: Priority,
-    accepts: &impl Fn(&Problem) -> bool,
-) -> Option<Problem> {
+    accepts: &impl Fn(&PreemptiveTasks) -> bool,
+) -> Option<PreemptiveTasks> {
     const WHOLE: Time = 1024;
     let scaled = |parts: Time| {
         let scale = |task: &Task| Task {
             wcet: (task.wcet * parts / WHOLE).clamp(1, task.deadline),
             ..*task
         };
-        Problem::new(
+        PreemptiveTasks::of(
             &TaskSet::new(set.processors(), set.tasks().iter().map(scale).collect()).unwrap(),
             priority,
         )
@@ -88,7 +88,7 @@ fn at_the_edge(
 }
 
 /// Whether the test of this name refutes a problem, without asking any bound.
-fn refutes(claim: &str, problem: &Problem) -> bool {
+fn refutes(claim: &str, problem: &PreemptiveTasks) -> bool {
     let (rule, mode) = match claim {
         "sporadic" => (Rule::Skip, Mode::Skip),
         "sporadic-limited" => (Rule::Stop, Mode::Stop),
@@ -104,7 +104,11 @@ fn refutes(claim: &str, problem: &Problem) -> bool {
 }
 
 /// The accepted problems that refute the claim.
-fn attack(claim: &str, priority: Priority, accepts: impl Fn(&Problem) -> bool) -> Vec<Problem> {
+fn attack(
+    claim: &str,
+    priority: Priority,
+    accepts: impl Fn(&PreemptiveTasks) -> bool,
+) -> Vec<PreemptiveTasks> {
     const SETS: usize = 1000;
     let random = &mut reference::random("attacks on bounds");
     let sets = (0..SETS).map(|index| {
@@ -114,7 +118,7 @@ fn attack(claim: &str, priority: Priority, accepts: impl Fn(&Problem) -> bool) -
             drawn(random)
         }
     });
-    let mut accepted: Vec<Problem> = sets
+    let mut accepted: Vec<PreemptiveTasks> = sets
         .filter_map(|set| at_the_edge(&set, priority, &accepts))
         .collect();
     assert!(
@@ -133,7 +137,8 @@ fn no_bound_accepts_a_set_that_the_exact_tests_refute_without_bounds() {
             if !bound.description.orders.allow(Priority::is_fixed(priority)) {
                 continue;
             }
-            let accepts = |problem: &Problem| bound.analyse(problem, u64::MAX).unwrap().accepted;
+            let accepts =
+                |problem: &PreemptiveTasks| bound.analyse(problem, u64::MAX).unwrap().accepted;
             let refuted = attack(bound.description.covers[0], priority, accepts);
             assert!(
                 refuted.is_empty(),
@@ -146,7 +151,7 @@ fn no_bound_accepts_a_set_that_the_exact_tests_refute_without_bounds() {
 }
 
 /// The rule of `dong-liu` without its guard, by listing the subsets.
-fn unguarded_rule(problem: &Problem) -> bool {
+fn unguarded_rule(problem: &PreemptiveTasks) -> bool {
     let tasks = &problem.tasks;
     let utilization: f64 = tasks.iter().map(Task::utilization).sum();
     let total = |set: usize| {

@@ -21,7 +21,7 @@
 //! the job that misses there is a suspect. With no suspect, no scenario misses.
 
 use super::free_counts::{Chance, FreeCounts};
-use crate::model::{Problem, Rank, Rule, Time};
+use crate::model::{PreemptiveTasks, Rank, Rule, Time};
 use crate::simulate::{JobId, Releases};
 
 /// A job that the envelope cannot clear, with the work it may have left at its deadline.
@@ -36,7 +36,7 @@ pub(super) struct Suspect {
 /// Bounds on the work left of each task's latest job, over all scenarios.
 #[derive(Clone)]
 pub(super) struct Envelope<'a> {
-    problem: &'a Problem,
+    problem: &'a PreemptiveTasks,
     rule: Rule,
     releases: Releases,
     free: FreeCounts,
@@ -45,7 +45,7 @@ pub(super) struct Envelope<'a> {
 }
 
 impl<'a> Envelope<'a> {
-    pub fn new(problem: &'a Problem, rule: Rule) -> Self {
+    pub fn new(problem: &'a PreemptiveTasks, rule: Rule) -> Self {
         let zeros = vec![0; problem.tasks.len()];
         Self {
             problem,
@@ -59,7 +59,7 @@ impl<'a> Envelope<'a> {
 
     /// At `start`, where any work may be left that can still meet its deadline. Every task has
     /// released before then.
-    pub fn of_any_state(problem: &'a Problem, rule: Rule, start: Time) -> Self {
+    pub fn of_any_state(problem: &'a PreemptiveTasks, rule: Rule, start: Time) -> Self {
         let mut envelope = Self {
             releases: Releases::at(problem, start),
             ..Self::new(problem, rule)

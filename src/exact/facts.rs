@@ -2,7 +2,7 @@
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::{overloaded, unproven_prefix};
-use crate::model::{by_row, Problem, Row, Rule, Task, Time};
+use crate::model::{by_row, PreemptiveTasks, Row, Rule, Task, Time};
 use crate::simulate::{Cycle, JobId};
 
 /// Tasks and jobs are named by their row.
@@ -37,7 +37,7 @@ impl Facts {
     /// Under fixed priorities the schedule of the highest tasks does not depend on the rest. So
     /// where a run misses or does not end, fewer tasks are followed again, until their schedule
     /// repeats.
-    pub fn of(problems: &[&Problem], rule: Rule, kernel: Kernel, jobs: u64) -> Vec<Self> {
+    pub fn of(problems: &[&PreemptiveTasks], rule: Rule, kernel: Kernel, jobs: u64) -> Vec<Self> {
         // Work beyond a deadline comes after the first miss.
         let trim = |task: &Task| Task {
             wcet: task.wcet.min(task.deadline + 1),
@@ -71,7 +71,13 @@ impl Facts {
 
     /// Takes in the outcome for the first `count` tasks, and returns how many are worth following
     /// next.
-    fn learn(&mut self, problem: &Problem, rule: Rule, count: usize, outcome: Outcome) -> usize {
+    fn learn(
+        &mut self,
+        problem: &PreemptiveTasks,
+        rule: Rule,
+        count: usize,
+        outcome: Outcome,
+    ) -> usize {
         match outcome {
             Outcome::Pass(cycle, worst) => {
                 match self {

@@ -16,7 +16,7 @@
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::unproven_range;
-use crate::model::{Problem, Rank, Rule};
+use crate::model::{PreemptiveTasks, Rank, Rule};
 use crate::simulate::{CycleDetector, End, JobId, PeriodicSchedule};
 
 /// What the test finds.
@@ -39,7 +39,7 @@ impl AtWcet {
 /// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses: then it gives
 /// the late job.
 pub(crate) fn follow(
-    problem: &Problem,
+    problem: &PreemptiveTasks,
     schedule: &mut PeriodicSchedule<'_>,
     jobs: u64,
 ) -> Result<End, JobId<Rank>> {
@@ -57,7 +57,7 @@ pub(crate) fn follow(
 /// A task never delays one above it. So the lowest tasks are left out if a bound shows that they
 /// meet their deadlines, and the rest are followed over their own, shorter hyperperiod.
 pub(crate) fn decide_all(
-    problems: &[&Problem],
+    problems: &[&PreemptiveTasks],
     mode: Mode,
     kernel: Kernel,
     jobs: u64,

@@ -5,6 +5,7 @@
 //! So that miss is also one of its part alone, and the set is safe if each part is. Each is decided
 //! with the whole budget, and a miss is replayed on the whole set.
 
+use crate::model::PreemptiveJobs;
 use std::cmp::Reverse;
 
 use super::gang::explore::{self, Halt};
@@ -24,20 +25,30 @@ pub(crate) fn decide(
     scheduler: Scheduler,
     budget: Budget,
 ) -> (Decision, Option<Violation>) {
-    let Ranked {
-        jobs, processors, ..
-    } = ranked;
-    if !meets_at_wcet(jobs, *processors, scheduler) {
+    match PreemptiveJobs::new(&ranked.jobs, ranked.processors, scheduler.preemption()) {
+        Some(jobs) => with_preemption(jobs, scheduler, budget),
+        None => (Decision::UNKNOWN, None),
+    }
+}
+
+fn with_preemption(
+    set: PreemptiveJobs<'_>,
+    scheduler: Scheduler,
+    budget: Budget,
+) -> (Decision, Option<Violation>) {
+    let jobs = set.jobs();
+    let processors = set.processors();
+    if !meets_at_wcet(jobs, processors, scheduler) {
         return (Decision::miss(Reason::Wcet), None);
     }
-    if scheduler != Scheduler::Gang || jobs.is_sorted_by_key(|job| job.width) {
+    if scheduler.is_predictable() || jobs.is_sorted_by_key(|job| job.width) {
         return (Decision::pass(Reason::Wcet), None);
     }
-    if meets_at_wcet(jobs, *processors, Scheduler::Limited) {
+    if meets_at_wcet(jobs, processors, Scheduler::Limited) {
         return (Decision::pass(Reason::Limited), None);
     }
     let mut step = Some(Reason::Envelope);
-    for part in Part::cut(jobs, *processors, budget) {
+    for part in Part::cut(jobs, processors, budget) {
         match part.decide(budget) {
             Ok(own) => step = step.zip(own).map(|(step, own)| step.max(own)),
             Err((reason, shortened)) => {
@@ -46,7 +57,7 @@ pub(crate) fn decide(
                     .iter()
                     .zip(shortened)
                     .for_each(|(&rank, time)| actual[rank] = time);
-                match first_late(jobs, *processors, Scheduler::Gang, &actual) {
+                match first_late(jobs, processors, Scheduler::Gang, &actual) {
                     Some(job) => {
                         return (
                             Decision::miss(reason),

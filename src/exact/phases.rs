@@ -16,7 +16,7 @@ use super::envelope::Envelope;
 use super::run::MissingRun;
 use super::scenario::Scenario;
 use crate::bounds::unproven_tasks;
-use crate::model::{weight, Problem, Quota, Row, Rule, Task, Time, HORIZON};
+use crate::model::{weight, PreemptiveTasks, Quota, Row, Rule, Task, Time, HORIZON};
 use crate::search::{combine, Arrivals, Freedom, ReleaseSearch};
 use crate::simulate::JobId;
 
@@ -48,7 +48,11 @@ pub(crate) fn restarted(tasks: &[Task], start: &BigUint) -> Vec<Task> {
 }
 
 /// Searches a problem that is not overloaded.
-pub(crate) fn search_phases(problem: &Problem, rule: Rule, scenarios: u64) -> Option<DistantMiss> {
+pub(crate) fn search_phases(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    scenarios: u64,
+) -> Option<DistantMiss> {
     let (mut search, quota) = (
         ReleaseSearch::new(
             problem,
@@ -109,19 +113,15 @@ pub(crate) fn search_phases(problem: &Problem, rule: Rule, scenarios: u64) -> Op
 
 /// The first job that is certainly late during `window`, which is counted from `origin`.
 fn confirm(
-    problem: &Problem,
+    problem: &PreemptiveTasks,
     rule: Rule,
     origin: &BigUint,
     window: Range<Time>,
 ) -> Option<DistantMiss> {
-    let tasks = restarted(&problem.tasks, origin)
+    let offsets = restarted(&problem.tasks, origin)
         .into_iter()
-        .map(|task| task.with_bcet(task.wcet))
-        .collect();
-    let shifted = Problem {
-        tasks,
-        ..problem.clone()
-    };
+        .map(|task| task.offset);
+    let shifted = problem.with_offsets(offsets).fixed_at_wcet();
     let (mut envelope, mut suspects, mut idle) = (
         Envelope::of_any_state(&shifted, rule, window.start),
         Vec::new(),

@@ -1,7 +1,7 @@
 //! A list of jobs of a task set in which one misses its deadline.
 
 use super::scenario::Scenario;
-use crate::model::{Job, Preemption, Problem, Rank, Row, Rule, Scheduler, Time, HORIZON};
+use crate::model::{Job, Preemption, PreemptiveTasks, Rank, Row, Rule, Scheduler, Time, HORIZON};
 use crate::simulate::{Engine, JobId, Unrolled};
 
 /// Made only by [`Self::replay`], so every one is true. Tasks are named by their row.
@@ -20,7 +20,7 @@ impl MissingRun {
     /// Runs jobs, with tasks by position, on the plain simulator. `None` unless the tasks allow
     /// them and one misses.
     pub fn replay(
-        problem: &Problem,
+        problem: &PreemptiveTasks,
         rule: Rule,
         mut jobs: Vec<(JobId<Rank>, Time)>,
     ) -> Option<Self> {
@@ -67,7 +67,7 @@ impl MissingRun {
     /// The periodic jobs from `start`, where nothing is left over, up to the deadline of the late
     /// one of a scenario.
     pub fn of_periodic(
-        problem: &Problem,
+        problem: &PreemptiveTasks,
         rule: Rule,
         start: Time,
         scenario: &Scenario,
@@ -88,7 +88,7 @@ impl MissingRun {
 
     /// The periodic jobs of a scenario, from the last instant before it at which nothing is left
     /// over.
-    pub fn of_scenario(problem: &Problem, rule: Rule, scenario: &Scenario) -> Option<Self> {
+    pub fn of_scenario(problem: &PreemptiveTasks, rule: Rule, scenario: &Scenario) -> Option<Self> {
         Self::of_periodic(problem, rule, scenario.last_idle(problem, rule), scenario)
     }
 

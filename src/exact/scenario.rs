@@ -1,6 +1,6 @@
 //! Execution times for the jobs of a periodic task set.
 
-use crate::model::{Problem, Rank, Row, Rule, Time};
+use crate::model::{PreemptiveTasks, Rank, Row, Rule, Time};
 use crate::simulate::{JobId, PeriodicSchedule};
 
 /// Execution times for a task set, and the job that they are about. Tasks are named by their row.
@@ -20,7 +20,7 @@ impl Scenario {
     }
 
     /// The last instant before any of its jobs at which the WCET schedule has no unfinished job.
-    pub fn last_idle(&self, problem: &Problem, rule: Rule) -> Time {
+    pub fn last_idle(&self, problem: &PreemptiveTasks, rule: Rule) -> Time {
         let first = self
             .shortened
             .iter()
@@ -33,7 +33,7 @@ impl Scenario {
     }
 
     /// Runs a candidate from time 0, and keeps it only if some job does miss.
-    pub(super) fn replay(problem: &Problem, miss: Miss<JobId<Rank>>) -> Option<Self> {
+    pub(super) fn replay(problem: &PreemptiveTasks, miss: Miss<JobId<Rank>>) -> Option<Self> {
         let by_row = |job: JobId<Rank>| job.by_row(problem);
         let mut shortened: Vec<_> = miss
             .shortened

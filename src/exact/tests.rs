@@ -7,8 +7,8 @@ use super::run::MissingRun;
 use super::sporadic;
 use crate::bounds::overloaded;
 use crate::model::{
-    Budget, Decision, Job, Preemption, Priority, Problem, Reason, Row, Rule, Scheduler, TaskSet,
-    Time, Verdict,
+    Budget, Decision, Job, Preemption, PreemptiveTasks, Priority, Reason, Row, Rule, Scheduler,
+    TaskSet, Time, Verdict,
 };
 use crate::reference::{self, pick, ORDERS};
 use crate::simulate::JobId;
@@ -22,7 +22,7 @@ fn sporadic_verdicts_agree_with_the_plain_explorer_whichever_step_decides() {
             pick(random, &["file", "dm", "edf"]).parse().unwrap(),
         );
         let (problem, rule) = (
-            Problem::new(&set, priority),
+            PreemptiveTasks::of(&set, priority),
             pick(random, &[Rule::Skip, Rule::Skip, Rule::Stop]),
         );
         let safe = reference::safe_when_sporadic(&set, priority, rule == Rule::Stop);
@@ -97,7 +97,7 @@ fn the_phases_give_only_misses_that_the_offsets_really_reach_and_nearly_all_of_t
             pick(random, &ORDERS).parse().unwrap(),
         );
         let (problem, rule) = (
-            Problem::new(&set, priority),
+            PreemptiveTasks::of(&set, priority),
             pick(random, &[Rule::Skip, Rule::Stop]),
         );
         if overloaded(&problem) {

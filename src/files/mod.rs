@@ -37,6 +37,7 @@ mod wording;
 mod write;
 mod xml;
 
+use crate::model::Features;
 use std::path::Path;
 
 use crate::error::{Error, Result};
@@ -126,6 +127,14 @@ impl Sets {
         match self {
             Self::Tasks(entries) => entries.len(),
             Self::Jobs(entries) => entries.len(),
+        }
+    }
+
+    /// The features that any of the sets has.
+    pub fn features(&self) -> Features {
+        match self {
+            Self::Tasks(entries) => entries.iter().map(|entry| entry.set.features()).collect(),
+            Self::Jobs(entries) => entries.iter().map(|entry| entry.set.features()).collect(),
         }
     }
 

@@ -5,7 +5,7 @@ use super::{Effort, Findings};
 use crate::decide::Test;
 use crate::error::Result;
 use crate::exact::job_sets;
-use crate::model::{Budget, JobSet, Scheduler, Time};
+use crate::model::{Budget, JobSet, Time};
 use crate::search::{Kind, ScenarioSearch};
 use crate::simulate::Ranked;
 
@@ -18,22 +18,16 @@ pub(crate) fn mine_jobs(
     exact: Option<Budget>,
 ) -> Result<Option<Findings<Witness>>> {
     let ranked = Ranked::new(set, test.priority())?;
-    let mut search = ScenarioSearch::new(
-        &ranked.jobs,
-        ranked.processors,
-        test.need_scheduler()?,
-        Time::MAX,
-    );
+    let scheduler = test.need_scheduler()?;
+    let mut search = ScenarioSearch::new(&ranked.jobs, ranked.processors, scheduler, Time::MAX);
     if !search.meets_deadlines_at_wcet() {
         return Ok(None);
     }
     let exhaustive = search.search(&Kind::ALL, effort.scenarios, effort.strategy);
     let wanted = exact.filter(|_| {
-        !exhaustive
-            && search.found(Kind::DeadlineMiss).is_none()
-            && test.scheduler() == Some(Scheduler::Gang)
+        !exhaustive && search.found(Kind::DeadlineMiss).is_none() && !scheduler.is_predictable()
     });
-    let miss = wanted.and_then(|budget| job_sets::decide(&ranked, Scheduler::Gang, budget).1);
+    let miss = wanted.and_then(|budget| job_sets::decide(&ranked, scheduler, budget).1);
     // A job that misses also finishes later than at WCET.
     let found = |kind| {
         search.found(kind).or(miss

@@ -61,7 +61,7 @@ impl Witness {
         // A witness has no priority column, so `file` takes the place of `given`.
         let given = self.test.priority() == Priority::GIVEN;
         let test = if given {
-            Test::exact(self.scheduler(), Priority::FILE)
+            Test::exact(self.scheduler, Priority::FILE)
         } else {
             self.test
         };
@@ -119,7 +119,7 @@ impl Witness {
                     .collect(),
             )
             .ok()?;
-            let finish = Engine::new(&jobs, processors, self.scheduler())
+            let finish = Engine::new(&jobs, processors, self.scheduler)
                 .run_each_at(|job| job.wcet)
                 .finish;
             [Fit::Tight, Fit::RisingRelative, Fit::RisingAbsolute]

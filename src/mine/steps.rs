@@ -170,7 +170,7 @@ impl Workers {
 /// order.
 pub(super) fn less_time(witness: &Witness) -> Vec<Draft> {
     let jobs = witness.set.jobs();
-    let mut engine = Engine::new(jobs, witness.set.processors(), witness.scheduler());
+    let mut engine = Engine::new(jobs, witness.set.processors(), witness.scheduler);
     let scenarios = [
         jobs.iter().map(|job| job.wcet).collect(),
         witness.actual.clone(),

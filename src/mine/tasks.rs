@@ -10,7 +10,7 @@ use super::{Effort, Findings};
 use crate::decide::{screen, Finisher, Options, Test};
 use crate::exact::Scenario;
 use crate::model::{
-    hyperperiod, Job, JobSet, Priority, Problem, Row, Rule, Scheduler, TaskSet, Time,
+    hyperperiod, Job, JobSet, PreemptiveTasks, Priority, Row, Rule, Scheduler, TaskSet, Time,
 };
 use crate::search::{ExtremeSchedules, Kind, ScenarioSearch};
 use crate::simulate::{JobId, PeriodicSchedule, Unrolled};
@@ -33,7 +33,7 @@ pub(crate) struct TaskViolation {
 pub(crate) fn wcet_test(test: Test) -> Test {
     match test.scheduler() {
         Some(Scheduler::Gang) => Test::exact(Scheduler::Idling, test.priority()),
-        _ => test,
+        Some(Scheduler::Limited | Scheduler::Idling | Scheduler::Reclaiming) | None => test,
     }
 }
 
@@ -53,8 +53,12 @@ pub(crate) fn mine_tasks(
     effort: Effort,
     elsewhere: impl FnOnce() -> Option<Scenario>,
 ) -> Findings<TaskViolation> {
-    let scheduler = test.scheduler().unwrap_or(Scheduler::Gang);
-    let problem = Problem::new(set, test.priority());
+    let (Some(scheduler), Some(problem)) = (test.scheduler(), test.preemptive_tasks(set)) else {
+        return Findings {
+            exhaustive: false,
+            violations: Vec::new(),
+        };
+    };
     let (windows, complete) = windows(&problem, scheduler, effort.scenarios);
     let mut findings = Findings::<TaskViolation> {
         exhaustive: complete,
@@ -124,7 +128,7 @@ pub(crate) fn mine_tasks(
 type Window = (Range<Time>, &'static [Kind]);
 
 /// The windows to search, and whether they cover the schedule for ever.
-fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<Window>, bool) {
+fn windows(problem: &PreemptiveTasks, scheduler: Scheduler, scenarios: u64) -> (Vec<Window>, bool) {
     let tasks = &problem.tasks;
     let size = (4 * tasks.len() as u64).max(64);
     let synchronous = tasks.iter().all(|task| task.offset == tasks[0].offset);
@@ -135,7 +139,7 @@ fn windows(problem: &Problem, scheduler: Scheduler, scenarios: u64) -> (Vec<Wind
     } else {
         tasks.iter().map(|task| task.deadline).max().unwrap_or(0)
     };
-    let end = Problem::lead_in(tasks, problem.fixed)
+    let end = PreemptiveTasks::lead_in(tasks, problem.fixed)
         .zip(hyperperiod(tasks))
         .map_or(Time::MAX, |(lead, period)| lead + period + tail);
     if Unrolled::longest(tasks, 0..end, 2 * size) == end {

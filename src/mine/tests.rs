@@ -121,7 +121,7 @@ fn shrunk_witnesses_are_true_and_small_and_no_single_step_keeps_the_violation() 
                 "{small:?}"
             );
             assert!(
-                shown(jobs, m, small.scheduler(), &small.actual, |_| true).contains(&witness.kind)
+                shown(jobs, m, small.scheduler, &small.actual, |_| true).contains(&witness.kind)
             );
             let removals = (0..jobs.len()).map(|row| Draft::of(&small).without(&[row]));
             for draft in removals.chain(

@@ -12,6 +12,7 @@ pub(crate) struct Witness {
     /// By row.
     pub actual: Vec<Time>,
     pub test: Test,
+    pub scheduler: Scheduler,
     pub kind: Kind,
     /// The row of the job that breaks its bound.
     pub job: usize,
@@ -34,7 +35,8 @@ impl Witness {
             return None;
         }
         let ranked = Ranked::new(&set, test.priority()).ok()?;
-        let mut engine = ranked.engine(test.scheduler()?);
+        let scheduler = test.scheduler()?;
+        let mut engine = ranked.engine(scheduler);
         let extremes = Some(ExtremeSchedules::new(&mut engine, Time::MAX))
             .filter(ExtremeSchedules::meets_deadlines)?;
         let times = engine.run(&ranked.by_rank(&actual), &mut ());
@@ -44,15 +46,12 @@ impl Witness {
             set,
             actual,
             test,
+            scheduler,
             kind,
             job: ranked.rows[rank].index(),
             instant,
             bound,
         })
-    }
-
-    pub fn scheduler(&self) -> Scheduler {
-        self.test.scheduler().unwrap_or(Scheduler::Gang)
     }
 
     /// The rows of the jobs that finish before their wcet.

@@ -1,5 +1,6 @@
 //! Single rigid jobs.
 
+use super::features::{Feature, Features};
 use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON};
 use super::position::Row;
 use super::unit::Unit;
@@ -43,6 +44,19 @@ impl Job {
     /// The same job with another least execution time.
     pub fn with_bcet(self, bcet: Time) -> Self {
         Self { bcet, ..self }
+    }
+
+    pub(crate) fn features(&self) -> Features {
+        // A new field stops the compiler here: it is a feature, unless every analysis may ignore
+        // it.
+        let Self {
+            release: _,
+            width: _,
+            bcet: _,
+            wcet: _,
+            deadline: _,
+        } = self;
+        Features::NONE.with(Feature::SingleJobs)
     }
 
     fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
@@ -103,6 +117,16 @@ impl JobSet {
     /// The jobs, in row order.
     pub fn jobs(&self) -> &[Job] {
         &self.jobs
+    }
+
+    pub(crate) fn features(&self) -> Features {
+        // A new field stops the compiler here, as in `Job::features`.
+        let Self {
+            processors: _,
+            jobs,
+            given: _,
+        } = self;
+        jobs.iter().map(Job::features).collect()
     }
 
     pub(crate) fn job(&self, row: Row) -> &Job {

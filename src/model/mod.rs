@@ -2,9 +2,11 @@
 //! I/O.
 
 mod budget;
+mod features;
 mod job;
 mod limits;
 mod position;
+mod preemptive;
 mod priority;
 mod problem;
 mod scheduler;
@@ -15,15 +17,19 @@ mod walk;
 
 pub use budget::Budget;
 pub(crate) use budget::{weight, OutOfBudget, Quota};
+pub(crate) use features::{Feature, Features};
 pub use job::{Job, JobSet};
 pub(crate) use limits::HORIZON;
 pub use limits::{Invalid, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
 pub(crate) use position::{by_row, with_ranks, Rank, Row};
+pub(crate) use preemptive::{PreemptiveJobs, PreemptiveTasks};
 pub use priority::Priority;
 pub(crate) use problem::Problem;
 pub use scheduler::Scheduler;
 pub(crate) use scheduler::{EarlyFinish, Preemption, Rule};
-pub(crate) use task::{hyperperiod, settle_time};
+pub(crate) use task::hyperperiod;
+#[cfg(test)]
+pub(crate) use task::settle_time;
 pub use task::{Task, TaskSet};
 pub(crate) use unit::Unit;
 pub use verdict::Verdict;

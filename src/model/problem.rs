@@ -1,6 +1,8 @@
-//! A task set as the analyses see it.
+//! A task set in priority order. The analyses take it inside a type that names their model.
 
-use crate::model::{by_row, settle_time, Priority, Rank, Row, Task, TaskSet, Time};
+use super::position::{by_row, Rank, Row};
+use super::priority::Priority;
+use super::task::{Task, TaskSet};
 
 /// A task set in priority order, which for EDF is the order of ties.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -27,30 +29,5 @@ impl Problem {
     /// The rank of each row, if no task has been left out.
     pub fn ranks(&self) -> Vec<Rank> {
         by_row(&self.rows, Rank::all(self.rows.len()).collect())
-    }
-
-    /// The first `count` tasks alone.
-    pub fn prefix(&self, count: usize) -> Self {
-        Self {
-            tasks: self.tasks[..count].to_vec(),
-            rows: self.rows[..count].to_vec(),
-            ..*self
-        }
-    }
-
-    /// Whether no job can ever overtake a waiting one, so that both rules give the same schedule.
-    pub fn never_overtakes(&self) -> bool {
-        self.tasks.windows(2).all(|pair| {
-            pair[0].width == pair[1].width || (self.fixed && pair[0].width < pair[1].width)
-        })
-    }
-
-    /// S_n of tasks in fixed priority order, or O_max under EDF. `None` beyond the horizon.
-    pub fn lead_in(tasks: &[Task], fixed: bool) -> Option<Time> {
-        if fixed {
-            settle_time(tasks)
-        } else {
-            tasks.iter().map(|task| task.offset).max()
-        }
     }
 }

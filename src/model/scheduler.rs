@@ -86,6 +86,14 @@ impl Scheduler {
         }
     }
 
+    /// Whether its WCET schedule decides every scenario of any jobs that are released on time.
+    pub(crate) fn is_predictable(self) -> bool {
+        match self {
+            Self::Limited | Self::Idling | Self::Reclaiming => true,
+            Self::Gang => false,
+        }
+    }
+
     /// The scheduler that walks in this way, and frees the processors of a job when it ends.
     pub(crate) fn without_slots(preemption: Preemption, rule: Rule) -> Self {
         match (preemption, rule) {
@@ -109,6 +117,14 @@ pub(crate) enum Rule {
 pub(crate) enum Preemption {
     /// Each walk is over all unfinished jobs, and starts with every processor free.
     Preemptive,
+}
+
+impl Preemption {
+    pub fn is_preemptive(self) -> bool {
+        match self {
+            Self::Preemptive => true,
+        }
+    }
 }
 
 /// What becomes of the processors of a job that ends before its wcet.

@@ -1,5 +1,6 @@
 //! Periodic rigid tasks.
 
+use super::features::Features;
 use super::job::Job;
 use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON, MAX_TASKS};
 use super::position::Row;
@@ -66,13 +67,36 @@ impl Task {
 
     /// The job that is released at `release`.
     pub(crate) fn job(&self, release: Time) -> Job {
+        // Every field is named, so that a new one cannot pass unnoticed.
+        let Self {
+            offset: _,
+            width,
+            bcet,
+            wcet,
+            deadline,
+            period: _,
+        } = *self;
         Job {
             release,
-            width: self.width,
-            bcet: self.bcet,
-            wcet: self.wcet,
-            deadline: release + self.deadline,
+            width,
+            bcet,
+            wcet,
+            deadline: release + deadline,
         }
+    }
+
+    pub(crate) fn features(&self) -> Features {
+        // A new field stops the compiler here: it is a feature, unless every analysis may ignore
+        // it.
+        let Self {
+            offset: _,
+            width: _,
+            bcet: _,
+            wcet: _,
+            deadline: _,
+            period: _,
+        } = self;
+        Features::NONE
     }
 
     /// How many jobs are released strictly before `time`.
@@ -168,6 +192,16 @@ impl TaskSet {
 
     pub(crate) fn task(&self, row: Row) -> &Task {
         &self.tasks[row.index()]
+    }
+
+    pub(crate) fn features(&self) -> Features {
+        // A new field stops the compiler here, as in `Task::features`.
+        let Self {
+            processors: _,
+            tasks,
+            given: _,
+        } = self;
+        tasks.iter().map(Task::features).collect()
     }
 
     /// The sum of the tasks' utilizations, U.

@@ -87,7 +87,7 @@ impl Counterexample {
                     jobs: row..row + 1,
                 })
                 .collect();
-            let trace = Trace::record(&ranked, self.witness.scheduler(), &actual, 0);
+            let trace = Trace::record(&ranked, self.witness.scheduler, &actual, 0);
             Chart::new(
                 title.to_owned(),
                 set.processors(),

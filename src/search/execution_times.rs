@@ -1,6 +1,7 @@
 //! The search through the scenarios of a list of jobs. It knows nothing of which schedulers are
 //! predictable, so on those it is a real check of the theorems.
 
+use crate::model::{Feature, Features};
 use std::str::FromStr;
 
 use super::moves::Moves;
@@ -46,6 +47,10 @@ pub(crate) struct ScenarioSearch<'a> {
 }
 
 impl<'a> ScenarioSearch<'a> {
+    /// The features of jobs that its scenarios vary in full. With any other, no search is
+    /// exhaustive.
+    const TAKES: Features = Features::NONE.with(Feature::SingleJobs);
+
     /// `cutoff` is where the list of jobs stops being complete.
     pub fn new(jobs: &'a [Job], processors: u32, scheduler: Scheduler, cutoff: Time) -> Self {
         let mut engine = Engine::new(jobs, processors, scheduler);
@@ -76,7 +81,9 @@ impl<'a> ScenarioSearch<'a> {
         let all = jobs.iter().try_fold(1u64, |count, job| {
             count.checked_mul(job.wcet - job.bcet + 1)
         });
-        let exhaustive = all.is_some_and(|count| count <= scenarios.max(1));
+        let features: Features = jobs.iter().map(Job::features).collect();
+        let exhaustive =
+            features.are_within(Self::TAKES) && all.is_some_and(|count| count <= scenarios.max(1));
         match strategy {
             _ if exhaustive => self.try_all(),
             Strategy::Directed => self.direct(kinds, scenarios),

@@ -1,7 +1,7 @@
 //! One way in which the other tasks can arrive around a target job, and how long they then block
 //! it.
 
-use crate::model::{Problem, Rank, Rule, Task, Time};
+use crate::model::{PreemptiveTasks, Rank, Rule, Task, Time};
 use crate::simulate::JobId;
 
 /// How one task behaves.
@@ -32,7 +32,7 @@ pub(crate) struct PatternRun<'a> {
     /// Those that can release such jobs.
     pub tasks: &'a [Task],
     pub target: usize,
-    pub problem: &'a Problem,
+    pub problem: &'a PreemptiveTasks,
     rule: Rule,
     /// When the target job is released.
     release: Time,
@@ -49,7 +49,7 @@ pub(crate) struct PatternRun<'a> {
 }
 
 impl<'a> PatternRun<'a> {
-    pub fn new(problem: &'a Problem, rule: Rule, target: usize) -> Self {
+    pub fn new(problem: &'a PreemptiveTasks, rule: Rule, target: usize) -> Self {
         let tasks = if problem.fixed {
             &problem.tasks[..=target]
         } else {

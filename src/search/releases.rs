@@ -9,7 +9,7 @@ use num_integer::Integer;
 
 use super::pattern::{Arrivals, PatternRun};
 use crate::generate::{between, Random, Seed};
-use crate::model::{weight, Problem, Quota, Rule, Task, Time};
+use crate::model::{weight, PreemptiveTasks, Quota, Rule, Task, Time};
 
 /// The tries on one target before the next is chosen.
 const TURN: usize = 16;
@@ -51,7 +51,7 @@ pub(crate) struct ReleaseSearch<'a> {
 impl<'a> ReleaseSearch<'a> {
     /// The problem has no task with C > D.
     pub fn new(
-        problem: &'a Problem,
+        problem: &'a PreemptiveTasks,
         rule: Rule,
         targets: impl Iterator<Item = usize>,
         freedom: Freedom,

@@ -13,7 +13,7 @@
 //! none at all. A pass always rests on two states that were found equal. The theorem on S_n only
 //! says how soon that will be.
 
-use crate::model::{hyperperiod, weight, Problem, Task, Time, HORIZON};
+use crate::model::{hyperperiod, weight, PreemptiveTasks, Task, Time, HORIZON};
 use crate::simulate::Unrolled;
 
 /// Marks before the last one pay only when a hyperperiod has at least this many jobs.
@@ -114,7 +114,7 @@ impl<'a> CycleDetector<'a> {
     pub fn new(tasks: &'a [Task], fixed: bool, jobs: u64) -> Self {
         let rate: f64 = tasks.iter().map(|task| 1.0 / task.period as f64).sum();
         let period = hyperperiod(tasks);
-        let settle = Problem::lead_in(tasks, fixed);
+        let settle = PreemptiveTasks::lead_in(tasks, fixed);
         let mut marks = Vec::new();
         if let Some(period) = period {
             if rate * period as f64 >= JOBS_WORTH_MARKS {

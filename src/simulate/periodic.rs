@@ -4,14 +4,14 @@
 //! asked to.
 
 use super::releases::Releases;
-use crate::model::{Problem, Rank, Rule, Time, Walk};
+use crate::model::{PreemptiveTasks, Rank, Rule, Time, Walk};
 use crate::simulate::JobId;
 
 /// A schedule in progress. It rests after the deadline checks of an instant and before its
 /// releases.
 #[derive(Clone)]
 pub(crate) struct PeriodicSchedule<'a> {
-    problem: &'a Problem,
+    problem: &'a PreemptiveTasks,
     rule: Rule,
     releases: Releases,
     running: Vec<Rank>,
@@ -23,7 +23,7 @@ pub(crate) struct PeriodicSchedule<'a> {
 }
 
 impl<'a> PeriodicSchedule<'a> {
-    pub fn new(problem: &'a Problem, rule: Rule) -> Self {
+    pub fn new(problem: &'a PreemptiveTasks, rule: Rule) -> Self {
         Self {
             problem,
             rule,

@@ -1,7 +1,6 @@
 //! What is stored for each set.
 
 use crate::decide::Test;
-use crate::model::Scheduler;
 
 /// One stored result per set.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -48,8 +47,12 @@ impl Measure {
         }
     }
 
-    /// Whether the step that decided is stored too, as it is for plain Gang.
+    /// Whether the step that decided is stored too, as it is where the WCET schedule is not enough.
     pub fn has_steps(&self) -> bool {
-        matches!(self, Self::Verdict(name) if name.parse::<Test>().is_ok_and(|test| test.scheduler() == Some(Scheduler::Gang)))
+        let Self::Verdict(name) = self else {
+            return false;
+        };
+        let scheduler = name.parse().ok().and_then(Test::scheduler);
+        scheduler.is_some_and(|scheduler| !scheduler.is_predictable())
     }
 }

@@ -9,7 +9,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::exact::scenario::Miss;
-use crate::model::{hyperperiod, Job, Problem, Quota, Rank, Task, Time, HORIZON};
+use crate::model::{hyperperiod, Job, PreemptiveTasks, Quota, Rank, Task, Time, HORIZON};
 use crate::simulate::JobId;
 
 /// Why an exploration ended early.
@@ -159,7 +159,7 @@ pub(super) fn explorable_period(tasks: &[Task], states: u64) -> Option<Time> {
 }
 
 /// Explores a task set until a hyperperiod boundary brings no new state.
-pub(super) fn tasks(problem: &Problem, states: u64) -> Result<(), Halt<JobId<Rank>>> {
+pub(super) fn tasks(problem: &PreemptiveTasks, states: u64) -> Result<(), Halt<JobId<Rank>>> {
     let tasks = &problem.tasks;
     let period = explorable_period(tasks, states).ok_or(Halt::OutOfBudget)?;
     let mut explorer = Explorer::new(problem.processors, states);

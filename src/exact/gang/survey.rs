@@ -13,7 +13,7 @@
 //! proof then stands for all the later repeats of its job.
 
 use crate::exact::envelope::{Envelope, Suspect};
-use crate::model::{Problem, Rule, Time};
+use crate::model::{PreemptiveTasks, Rule, Time};
 use crate::simulate::{Cycle, CycleDetector, End};
 
 /// Copies of the envelope that a survey keeps, so that any instant is quick to return to.
@@ -31,7 +31,7 @@ pub(super) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(problem: &'a Problem, jobs: u64) -> Self {
+    pub fn new(problem: &'a PreemptiveTasks, jobs: u64) -> Self {
         let mut envelope = Envelope::new(problem, Rule::Skip);
         let mut survey = Self {
             suspects: Vec::new(),

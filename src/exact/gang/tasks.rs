@@ -9,19 +9,19 @@ use super::suspects::{settle, Suspects};
 use super::window::Window;
 use crate::bounds::unproven_prefix;
 use crate::exact::scenario::{Miss, Scenario};
-use crate::model::{weight, Budget, Decision, Job, Problem, Rank, Reason, Rule, Time};
+use crate::model::{weight, Budget, Decision, Job, PreemptiveTasks, Rank, Reason, Rule, Time};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
 /// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a
 /// hyperperiod.
-pub(crate) fn may_prove(whole: &Problem, budget: Budget) -> bool {
+pub(crate) fn may_prove(whole: &PreemptiveTasks, budget: Budget) -> bool {
     let tasks = &whole.tasks[..unproven_prefix(whole, Rule::Skip)];
     reach(tasks, budget.jobs) == Reach::Within
         || explore::explorable_period(tasks, budget.states).is_some()
 }
 
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
-pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scenario>) {
+pub(crate) fn decide(whole: &PreemptiveTasks, budget: Budget) -> (Decision, Option<Scenario>) {
     let problem = &whole.prefix(unproven_prefix(whole, Rule::Skip));
     // On a large platform each job costs a word per 64 processors. And where the envelope cannot
     // get as far as a repeat, it serves only to name suspects, for which a short look is enough.
@@ -71,7 +71,7 @@ pub(crate) fn decide(whole: &Problem, budget: Budget) -> (Decision, Option<Scena
 }
 
 struct Periodic<'a> {
-    problem: &'a Problem,
+    problem: &'a PreemptiveTasks,
     survey: &'a Survey<'a>,
     /// The WCET schedule at each instant that was asked for, in order, so that the next is quick to
     /// reach.

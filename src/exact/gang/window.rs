@@ -4,7 +4,7 @@
 //! left within the given bounds, or is released later. So every scenario of the task set is, from
 //! the start on, one of the window.
 
-use crate::model::{Job, Problem, Rank, Time};
+use crate::model::{Job, PreemptiveTasks, Rank, Time};
 use crate::simulate::{JobId, Unrolled};
 
 /// The most jobs of a window.
@@ -21,7 +21,7 @@ impl Window {
     /// `pending` has the jobs under way at `start`, with the least and most work left of each.
     /// `start` is no later than the target's release. `None` if the window is too large.
     pub fn new(
-        problem: &Problem,
+        problem: &PreemptiveTasks,
         target: JobId<Rank>,
         start: Time,
         pending: impl Iterator<Item = (JobId<Rank>, Time, Time)>,

@@ -20,7 +20,7 @@ use std::cmp::Reverse;
 use std::str::FromStr;
 
 use crate::error::{unknown, Error};
-use crate::model::{Problem, Rank, Rule, Task, Time};
+use crate::model::{PreemptiveTasks, Rank, Rule, Task, Time};
 use crate::simulate::{Cycle, JobId};
 use lanes::Lanes;
 use portable::{Narrow, Wide};
@@ -65,7 +65,7 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     /// The first `count` tasks of a problem.
-    pub fn of(problem: &'a Problem, count: usize) -> Self {
+    pub fn of(problem: &'a PreemptiveTasks, count: usize) -> Self {
         Self {
             tasks: &problem.tasks[..count],
             processors: problem.processors,

@@ -15,7 +15,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::exact::bits::subsets;
-use crate::model::{Problem, Quota, Rank, Rule, Task, Time};
+use crate::model::{PreemptiveTasks, Quota, Rank, Rule, Task, Time};
 use crate::simulate::JobId;
 
 /// The most tasks. A set of them is the bits of a `u16`.
@@ -42,7 +42,7 @@ struct Node {
 /// The jobs of a run that misses, if there is one, with tasks by position. `None` if the quota ran
 /// out.
 pub(super) fn explore(
-    problem: &Problem,
+    problem: &PreemptiveTasks,
     rule: Rule,
     quota: &mut Quota,
 ) -> Option<Option<Vec<(JobId<Rank>, Time)>>> {
@@ -156,7 +156,7 @@ fn to_deadline(task: &Task, wait: u16) -> Time {
 }
 
 /// Runs one tick, and returns the tasks that ran.
-fn tick(problem: &Problem, rule: Rule, state: &mut State) -> u16 {
+fn tick(problem: &PreemptiveTasks, rule: Rule, state: &mut State) -> u16 {
     let (tasks, mut free, mut ran) = (&problem.tasks, problem.processors, 0);
     let order = &mut std::array::from_fn::<usize, TASKS, _>(|task| task)[..tasks.len()];
     if !problem.fixed {
@@ -179,7 +179,7 @@ fn tick(problem: &Problem, rule: Rule, state: &mut State) -> u16 {
 }
 
 /// The jobs on the way to the last node.
-fn jobs(problem: &Problem, nodes: &[Node]) -> Vec<(JobId<Rank>, Time)> {
+fn jobs(problem: &PreemptiveTasks, nodes: &[Node]) -> Vec<(JobId<Rank>, Time)> {
     let mut path: Vec<usize> =
         std::iter::successors(Some(nodes.len() - 1), |&node| Some(nodes[node].parent))
             .take_while(|&node| node > 0)

@@ -11,7 +11,7 @@ use super::goossens_berten;
 use super::run::MissingRun;
 use super::scenario::Scenario;
 use crate::bounds::{overloaded, runs_one_at_a_time, unproven_prefix, unproven_tasks};
-use crate::model::{Budget, Decision, Problem, Quota, Rank, Reason, Rule};
+use crate::model::{Budget, Decision, PreemptiveTasks, Quota, Rank, Reason, Rule};
 use crate::search::{Freedom, ReleaseSearch};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
@@ -21,7 +21,7 @@ const FIRST_SEARCH: u64 = 200;
 /// The decision, and for a miss a run that shows it. An overloaded set may have no run that is
 /// short enough.
 pub(crate) fn decide(
-    whole: &Problem,
+    whole: &PreemptiveTasks,
     rule: Rule,
     budget: Budget,
 ) -> (Decision, Option<MissingRun>) {
@@ -54,7 +54,7 @@ pub(crate) fn decide(
 
 /// The step with which [`decide`] proves a problem that is not overloaded, if it does. This takes
 /// no search.
-pub(crate) fn prove(whole: &Problem, rule: Rule, budget: Budget) -> Option<Reason> {
+pub(crate) fn prove(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<Reason> {
     let problem = &whole.prefix(unproven_prefix(whole, rule));
     if problem.tasks.is_empty() {
         return Some(Reason::Bound);
@@ -65,7 +65,7 @@ pub(crate) fn prove(whole: &Problem, rule: Rule, budget: Budget) -> Option<Reaso
 
 /// The steps that need no analysis, with the search aimed at some `targets`. No task has C > D.
 pub(crate) fn without_bounds(
-    problem: &Problem,
+    problem: &PreemptiveTasks,
     rule: Rule,
     targets: impl Iterator<Item = usize>,
     budget: Budget,
@@ -97,29 +97,17 @@ pub(crate) fn without_bounds(
 }
 
 /// A miss of a periodic WCET schedule: the set's own, if its hyperperiod is within the budget.
-fn periodic_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
+fn periodic_miss(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<MissingRun> {
     if runs_one_at_a_time(problem) {
         // As on one processor, releasing all together is the worst case, and shows any miss before
         // the first idle tick.
-        let tasks = problem
-            .tasks
-            .iter()
-            .map(|task| task.with_offset(0))
-            .collect();
-        return miss_at_wcet(
-            &Problem {
-                tasks,
-                ..problem.clone()
-            },
-            rule,
-            budget,
-        );
+        return miss_at_wcet(&problem.with_offsets(std::iter::repeat(0)), rule, budget);
     }
     (reach(&problem.tasks, budget.jobs) == Reach::Within)
         .then(|| miss_at_wcet(problem, rule, budget))?
 }
 
-fn miss_at_wcet(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
+fn miss_at_wcet(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<MissingRun> {
     let late = goossens_berten::follow(
         problem,
         &mut PeriodicSchedule::new(problem, rule),

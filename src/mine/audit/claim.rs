@@ -5,7 +5,7 @@ use crate::decide::{Suite, Test, TestFailure};
 use crate::exact::{
     gang, goossens_berten, restarted, search_phases, sporadic, MissingRun, Scenario,
 };
-use crate::model::{Budget, Decision, Priority, Problem, Quota, Rule, Scheduler, TaskSet, Verdict};
+use crate::model::{Budget, Decision, PreemptiveTasks, Priority, Quota, Rule, TaskSet, Verdict};
 use crate::simulate::{reach, PeriodicSchedule, Reach};
 
 /// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely
@@ -48,14 +48,19 @@ impl Claim {
         Ok(self.suite.verdicts(&[set])? == [Verdict::Schedulable])
     }
 
-    /// The order and the rule under which runs miss. What `optimal` refutes misses under any
-    /// scheduler, and so under this one.
+    /// The order and the rule under which runs miss.
     pub fn scheduler(&self) -> (Priority, Rule) {
-        self.covers
-            .rule()
-            .map_or((Priority::EDF, Rule::Skip), |rule| {
-                (self.covers.priority(), rule)
-            })
+        match self.covers.rule() {
+            Some(rule) => (self.covers.priority(), rule),
+            // What `optimal` refutes misses under any scheduler, and so under this one.
+            None => (Priority::EDF, Rule::Skip),
+        }
+    }
+
+    /// The set in the order under which runs miss, unless the claim is about another model.
+    pub(super) fn problem(&self, set: &TaskSet) -> Option<PreemptiveTasks> {
+        let (priority, _) = self.scheduler();
+        PreemptiveTasks::new(set, priority, self.covers.method.preemption())
     }
 
     /// Whether offsets matter.
@@ -68,8 +73,8 @@ impl Claim {
     /// The exact tests lean on the analytical ones, so an audit of a built-in test asks no bound
     /// about sporadic tasks.
     pub(super) fn miss(&self, set: &TaskSet, budget: Budget) -> Option<MissingRun> {
-        let (priority, rule) = self.scheduler();
-        let problem = &Problem::new(set, priority);
+        let (_, rule) = self.scheduler();
+        let problem = &self.problem(set)?;
         if self.covers.rule().is_none()
             && optimal::verdict(problem, &mut Quota(budget.jobs))? != Verdict::Unschedulable
         {
@@ -98,7 +103,7 @@ impl Claim {
                 shortened: Vec::new(),
             },
             Ok(_)
-                if scheduler == Scheduler::Gang
+                if !scheduler.is_predictable()
                     && !problem.never_overtakes()
                     && !overloaded(problem) =>
             {
@@ -122,8 +127,10 @@ impl Claim {
                 run,
             }));
         }
-        let (priority, rule) = self.scheduler();
-        let problem = Problem::new(set, priority);
+        let (_, rule) = self.scheduler();
+        let Some(problem) = self.problem(set) else {
+            return Ok(None);
+        };
         let distant = (self.is_periodic()
             && reach(set.tasks(), budget.jobs) != Reach::Within
             && !overloaded(&problem))
@@ -140,7 +147,7 @@ impl Claim {
 
 /// A run with periodic releases that misses since some job ends early, if the hyperperiod is within
 /// the budget.
-fn early_finish_miss(problem: &Problem, rule: Rule, budget: Budget) -> Option<MissingRun> {
+fn early_finish_miss(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<MissingRun> {
     let is_predictable = rule == Rule::Stop || problem.never_overtakes();
     if is_predictable || overloaded(problem) || reach(&problem.tasks, budget.jobs) != Reach::Within
     {

@@ -4,7 +4,7 @@ use super::claim::{Claim, Refutation, THOROUGH};
 use super::edits::feasible;
 use crate::decide::TestFailure;
 use crate::exact::MissingRun;
-use crate::model::{Problem, Row, Task, TaskSet, Time};
+use crate::model::{Row, Task, TaskSet, Time};
 use crate::simulate::JobId;
 
 /// A guard against huge times that give way only a tick at a time.
@@ -158,8 +158,11 @@ impl Claim {
     /// Gives jobs their wcet back, and among sporadic jobs leaves out those that the miss does not
     /// need.
     fn shorter_run(&self, Refutation { set, run }: &Refutation) -> MissingRun {
-        let (priority, rule) = self.scheduler();
-        let (problem, mut run) = (Problem::new(set, priority), run.clone());
+        let (_, rule) = self.scheduler();
+        let mut run = run.clone();
+        let Some(problem) = self.problem(set) else {
+            return run;
+        };
         let positions = problem.ranks();
         let replay = |jobs: Vec<(JobId<Row>, Time)>| {
             MissingRun::replay(

@@ -1,0 +1,68 @@
+//! What a set may have beyond periodic rigid tasks that are released on time.
+//!
+//! A set knows its features, and each analysis declares those that it takes. The default is none,
+//! so a new feature reaches no analysis until someone has checked its proof for it.
+
+/// One way in which a set goes beyond periodic rigid tasks that are released on time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Feature {
+    /// The set lists jobs, which have no periods.
+    SingleJobs,
+}
+
+impl Feature {
+    pub const ALL: [Self; 1] = [Self::SingleJobs];
+}
+
+/// Any number of features.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Features(u8);
+
+impl Features {
+    pub const NONE: Self = Self(0);
+
+    pub const fn with(self, feature: Feature) -> Self {
+        Self(self.0 | 1 << feature as u8)
+    }
+
+    pub fn has(self, feature: Feature) -> bool {
+        self.with(feature) == self
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    /// The first of these that an analysis cannot take, given those that it `takes`.
+    pub fn beyond(self, takes: Self) -> Option<Feature> {
+        Feature::ALL
+            .into_iter()
+            .find(|&feature| self.has(feature) && !takes.has(feature))
+    }
+
+    pub fn are_within(self, takes: Self) -> bool {
+        self.union(takes) == takes
+    }
+}
+
+impl FromIterator<Features> for Features {
+    fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
+        parts.into_iter().fold(Self::NONE, Self::union)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_feature_is_beyond_any_analysis_that_does_not_declare_it() {
+        for feature in Feature::ALL {
+            let features = Features::NONE.with(feature);
+            assert_eq!(features.beyond(Features::default()), Some(feature));
+            assert!(!features.are_within(Features::default()));
+            assert_eq!(features.beyond(features), None);
+            assert!(Features::NONE.are_within(features));
+        }
+    }
+}
