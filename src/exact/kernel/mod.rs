@@ -11,69 +11,27 @@ mod avx512;
 mod driver;
 mod edf;
 mod fixed;
+mod lane_state;
 mod lanes;
 mod portable;
+mod range;
 mod rows;
+mod run;
 mod walk;
 
 use std::cmp::Reverse;
 use std::str::FromStr;
 
 use crate::error::{unknown, Error};
-use crate::model::{PreemptiveTasks, Rank, Rule, Task, Time};
-use crate::simulate::{Cycle, JobId};
+use crate::model::Task;
 use lanes::Lanes;
 use portable::{Narrow, Wide};
+use range::{fits, reduce};
+pub(crate) use run::{Mode, Outcome, Run};
 
 /// The envelope keeps its set of free counts as the bits of a lane, so it needs a spare one above
 /// m.
 pub(crate) const ENVELOPE_PROCESSORS: u32 = Wide::BITS - 2;
-
-/// What the kernel simulates.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mode {
-    /// The WCET schedule in which a job that does not fit is skipped.
-    Skip,
-    /// The WCET schedule in which such a job ends the walk.
-    Stop,
-    /// The envelope of all scenarios of plain Gang.
-    Envelope,
-    /// A WCET schedule, with its response times or its first miss.
-    Timed(Rule),
-}
-
-/// How a run ends. Its details hold only for [`Mode::Timed`].
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Outcome {
-    /// With the cycle and the worst response time of each task.
-    Pass(Cycle, Vec<Time>),
-    /// With the jobs that miss first, which are all due at one instant.
-    Miss(Vec<JobId<Rank>>),
-    /// With the instant that it reached.
-    OutOfBudget(Time),
-}
-
-/// Tasks in priority order, each with wcet ≤ deadline. A timed run allows one tick more.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Run<'a> {
-    pub tasks: &'a [Task],
-    pub processors: u32,
-    pub fixed: bool,
-    /// How many leading tasks are known to meet their deadlines. The kernel need not check those.
-    pub proven: usize,
-}
-
-impl<'a> Run<'a> {
-    /// The first `count` tasks of a problem.
-    pub fn of(problem: &'a PreemptiveTasks, count: usize) -> Self {
-        Self {
-            tasks: &problem.tasks[..count],
-            processors: problem.processors,
-            fixed: problem.fixed,
-            proven: 0,
-        }
-    }
-}
 
 /// An instruction set that this CPU has. There is no other way to get one than to detect it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -157,50 +115,6 @@ impl Kernel {
         }
         outcomes
     }
-}
-
-/// Whether the times fit a 32-bit lane. The hyperperiod need not: lanes move their origin as they
-/// go.
-fn fits(tasks: &[Task]) -> bool {
-    tasks
-        .iter()
-        .all(|task| task.offset.max(task.period) <= Narrow::LONGEST)
-}
-
-/// Tasks that do not fit a lane, with their times divided by their common factor, if there is one.
-///
-/// Every event of the WCET schedule or the envelope lies at a sum or difference of these times, so
-/// the run only shrinks.
-fn reduce(tasks: &[Task], mode: Mode) -> Option<Vec<Task>> {
-    if fits(tasks) || matches!(mode, Mode::Timed(_)) {
-        return None;
-    }
-    let least = |task: &Task| {
-        if mode == Mode::Envelope {
-            task.bcet
-        } else {
-            task.wcet
-        }
-    };
-    let times = tasks.iter().flat_map(|task| {
-        [
-            task.offset,
-            least(task),
-            task.wcet,
-            task.deadline,
-            task.period,
-        ]
-    });
-    let factor: Time = times.fold(0, num_integer::gcd);
-    let divide = |task: &Task| Task {
-        offset: task.offset / factor,
-        bcet: least(task) / factor,
-        wcet: task.wcet / factor,
-        deadline: task.deadline / factor,
-        period: task.period / factor,
-        width: task.width,
-    };
-    (factor > 1).then(|| tasks.iter().map(divide).collect())
 }
 
 impl FromStr for Kernel {

@@ -5,11 +5,15 @@
 //! The order of the tries never depends on the budget, so a larger one finds whatever a smaller one
 //! does.
 
-use num_integer::Integer;
+mod phase_moves;
+mod phasing;
 
 use super::pattern::{Arrivals, PatternRun};
 use crate::generate::{between, Random, Seed};
 use crate::model::{weight, PreemptiveTasks, Quota, Rule, Task, Time};
+use phase_moves::new_phase;
+pub(crate) use phasing::combine;
+use phasing::round_to_reachable;
 
 /// The tries on one target before the next is chosen.
 const TURN: usize = 16;
@@ -182,90 +186,4 @@ impl<'a> ReleaseSearch<'a> {
         }
         pattern
     }
-}
-
-/// Aligns a task with an end of the target's window or with a job of another task, shifts it, or
-/// draws it anew.
-fn new_phase(
-    tasks: &[Task],
-    pattern: &[Arrivals],
-    task: usize,
-    (window, fixed): (Time, bool),
-    random: &mut Random,
-) -> Time {
-    let Task {
-        wcet,
-        period,
-        deadline,
-        ..
-    } = tasks[task];
-    let instant = match between(random, u64::from(fixed), 9) {
-        // Under EDF a job does most harm when it is due just before the target.
-        0 => {
-            window + period - deadline + period
-                - 1
-                - (between(random, 0, window - 1) >> between(random, 0, 12)) % period
-        }
-        9 if !fixed => window + period - deadline + period - 1,
-        8 => period - between(random, 0, wcet - 1),
-
-        7 => [
-            0,
-            window + period - wcet,
-            period - between(random, 0, deadline - wcet),
-        ][between(random, 0, 2) as usize],
-        1..=3 => {
-            let other = between(random, 0, tasks.len() as u64 - 1) as usize;
-            let release = pattern[other].phase
-                + tasks[other].period * between(random, 0, window / tasks[other].period);
-            release + [0, 0, tasks[other].wcet, period - wcet][between(random, 0, 3) as usize]
-        }
-        4..=6 => {
-            let longest = (period >> between(random, 2, 8)).max(1);
-            let step = between(random, 1, longest);
-            pattern[task].phase
-                + if between(random, 0, 1) == 0 {
-                    step
-                } else {
-                    period - step
-                }
-        }
-        _ => between(random, 0, period - 1),
-    };
-    instant % period
-}
-
-/// Moves each phase to the nearest that can occur together with those before it, the target's
-/// first.
-///
-/// By the Chinese remainder theorem, a phasing occurs if and only if each two tasks differ as their
-/// offsets do, modulo the greatest common divisor of their periods.
-fn round_to_reachable(tasks: &[Task], target: usize, pattern: &mut [Arrivals]) {
-    for task in (0..tasks.len()).filter(|&task| task != target) {
-        let (period, mut residue, mut modulus) = (i128::from(tasks[task].period), 0i128, 1i128);
-        for other in (0..task).chain((target > task).then_some(target)) {
-            let common = i128::from(num_integer::gcd(tasks[task].period, tasks[other].period));
-            if modulus % common != 0 {
-                let wanted = i128::from(tasks[task].offset) - i128::from(tasks[other].offset)
-                    + i128::from(pattern[other].phase);
-                (residue, modulus) = combine((residue, modulus), (wanted, common));
-            }
-        }
-        let steps = (i128::from(pattern[task].phase) - residue + modulus / 2).div_euclid(modulus);
-        pattern[task].phase = (residue + steps * modulus).rem_euclid(period) as Time;
-    }
-}
-
-/// The residue and modulus of the numbers that satisfy two congruences, which must be compatible.
-pub(crate) fn combine<T: Integer + Clone>(
-    (residue, modulus): (T, T),
-    (wanted, other): (T, T),
-) -> (T, T) {
-    let euclid = modulus.extended_gcd(&other);
-    let factor = other / euclid.gcd.clone();
-    let steps = ((wanted - residue.clone()) / euclid.gcd).mod_floor(&factor) * euclid.x;
-    (
-        residue + steps.mod_floor(&factor) * modulus.clone(),
-        modulus * factor,
-    )
 }

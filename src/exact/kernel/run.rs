@@ -1,0 +1,50 @@
+//! What the kernel is asked, and what it answers.
+
+use crate::model::{PreemptiveTasks, Rank, Rule, Task, Time};
+use crate::simulate::{Cycle, JobId};
+
+/// What the kernel simulates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// The WCET schedule in which a job that does not fit is skipped.
+    Skip,
+    /// The WCET schedule in which such a job ends the walk.
+    Stop,
+    /// The envelope of all scenarios of plain Gang.
+    Envelope,
+    /// A WCET schedule, with its response times or its first miss.
+    Timed(Rule),
+}
+
+/// How a run ends. Its details hold only for [`Mode::Timed`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// With the cycle and the worst response time of each task.
+    Pass(Cycle, Vec<Time>),
+    /// With the jobs that miss first, which are all due at one instant.
+    Miss(Vec<JobId<Rank>>),
+    /// With the instant that it reached.
+    OutOfBudget(Time),
+}
+
+/// Tasks in priority order, each with wcet ≤ deadline. A timed run allows one tick more.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Run<'a> {
+    pub tasks: &'a [Task],
+    pub processors: u32,
+    pub fixed: bool,
+    /// How many leading tasks are known to meet their deadlines. The kernel need not check those.
+    pub proven: usize,
+}
+
+impl<'a> Run<'a> {
+    /// The first `count` tasks of a problem.
+    pub fn of(problem: &'a PreemptiveTasks, count: usize) -> Self {
+        Self {
+            tasks: &problem.tasks[..count],
+            processors: problem.processors,
+            fixed: problem.fixed,
+            proven: 0,
+        }
+    }
+}
