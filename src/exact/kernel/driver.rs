@@ -4,7 +4,7 @@ use super::edf::Edf;
 use super::fixed::Fixed;
 use super::lane_state::LaneState;
 use super::lanes::Lanes;
-use super::rows::Rows;
+use super::policy::Policy;
 use super::walk::{is_timed, Walk, ENVELOPE, SKIP, STOP, TIMED_SKIP, TIMED_STOP};
 use super::{Mode, Outcome, Run};
 use crate::model::Rule;
@@ -27,7 +27,7 @@ pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ou
 }
 
 #[inline(always)]
-fn run_all<V: Lanes, const MODE: u8, R: Rows<V, MODE>>(
+fn run_all<V: Lanes, const MODE: u8, R: Policy<V, MODE>>(
     runs: &[Run<'_>],
     jobs: u64,
 ) -> Vec<Outcome> {

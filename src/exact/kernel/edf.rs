@@ -6,7 +6,7 @@
 //! the same instant follow in steps of no length.
 
 use super::lanes::Lanes;
-use super::rows::Rows;
+use super::policy::Policy;
 use super::walk::{is_timed, Walk, Work, ENVELOPE};
 use crate::model::Task;
 
@@ -91,7 +91,7 @@ pub(super) struct Edf<V: Lanes> {
     queue: Vec<Entry<V>>,
 }
 
-impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Edf<V> {
+impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
     #[inline(always)]
     fn new(count: usize) -> Self {
         let (zero, never) = (V::splat(0), V::splat(V::NEVER));

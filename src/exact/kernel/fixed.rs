@@ -1,12 +1,12 @@
 //! Fixed priorities: one row per task, which never moves.
 
 use super::lanes::Lanes;
-use super::rows::Rows;
+use super::policy::Policy;
 use super::walk::{is_timed, Walk, Work, ENVELOPE};
 use crate::model::Task;
 
 #[derive(Clone, Copy)]
-struct Row<V: Lanes> {
+struct TaskState<V: Lanes> {
     work: Work<V>,
     next: V,
     period: V,
@@ -19,7 +19,7 @@ struct Row<V: Lanes> {
     margin: V,
 }
 
-impl<V: Lanes> Row<V> {
+impl<V: Lanes> TaskState<V> {
     /// `hi` and `lo` at `now`, `elapsed` ticks on.
     #[inline(always)]
     fn advance<const MODE: u8>(&mut self, now: V, elapsed: V) -> (V, V) {
@@ -65,17 +65,17 @@ impl<V: Lanes> Row<V> {
 }
 
 pub(super) struct Fixed<V: Lanes> {
-    rows: Vec<Row<V>>,
+    rows: Vec<TaskState<V>>,
     /// The leading rows that need no check of their deadlines.
     proven: usize,
 }
 
-impl<V: Lanes, const MODE: u8> Rows<V, MODE> for Fixed<V> {
+impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Fixed<V> {
     #[inline(always)]
     fn new(count: usize) -> Self {
         let zero = V::splat(0);
         let next = V::splat(V::NEVER);
-        let row = Row {
+        let row = TaskState {
             work: Work::done(),
             next,
             period: zero,

@@ -1,7 +1,7 @@
 //! The scalar side of the kernel.
 
 use super::lanes::Lanes;
-use super::rows::Rows;
+use super::policy::Policy;
 use super::walk::{is_timed, Walk, ENVELOPE};
 use super::{Outcome, Run};
 use crate::model::{Rank, Time};
@@ -30,7 +30,7 @@ pub(super) struct LaneState<'a, V, const MODE: u8, R> {
     pub state: Vec<Time>,
 }
 
-impl<V: Lanes, const MODE: u8, R: Rows<V, MODE>> LaneState<'_, V, MODE, R> {
+impl<V: Lanes, const MODE: u8, R: Policy<V, MODE>> LaneState<'_, V, MODE, R> {
     /// Serves a lane that has missed or has reached its stop.
     #[inline(never)]
     pub fn handle_stop(&mut self, lane: usize, missed: bool) {

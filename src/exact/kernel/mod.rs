@@ -13,9 +13,9 @@ mod edf;
 mod fixed;
 mod lane_state;
 mod lanes;
+mod policy;
 mod portable;
 mod range;
-mod rows;
 mod run;
 mod walk;
 

@@ -5,7 +5,7 @@ use super::walk::{Walk, Work};
 use crate::model::Task;
 
 /// The jobs of all lanes, kept in priority order.
-pub(super) trait Rows<V: Lanes, const MODE: u8> {
+pub(super) trait Policy<V: Lanes, const MODE: u8> {
     /// Room for `count` tasks per lane, with every lane empty.
     fn new(count: usize) -> Self;
     /// Drops the rows that no lane uses any more.
