@@ -2,7 +2,7 @@
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::{overloaded, unproven_prefix};
-use crate::model::{by_row, PreemptiveTasks, Row, Rule, Task, Time};
+use crate::model::{by_row, PreemptiveTasks, Rank, Row, Rule, Time};
 use crate::simulate::{Cycle, JobId};
 
 /// Tasks and jobs are named by their row.
@@ -31,6 +31,13 @@ pub(crate) enum Facts {
     },
 }
 
+/// The highest tasks of a problem, whose schedule is still to be followed.
+struct Prefix {
+    /// The position of the problem among those that were given.
+    index: usize,
+    count: usize,
+}
+
 impl Facts {
     /// The facts of many problems under one rule.
     ///
@@ -38,33 +45,30 @@ impl Facts {
     /// where a run misses or does not end, fewer tasks are followed again, until their schedule
     /// repeats.
     pub fn of(problems: &[&PreemptiveTasks], rule: Rule, kernel: Kernel, jobs: u64) -> Vec<Self> {
-        // Work beyond a deadline comes after the first miss.
-        let trim = |task: &Task| Task {
-            wcet: task.wcet.min(task.deadline + 1),
-            bcet: 1,
-            ..*task
-        };
-        let trimmed: Vec<Vec<Task>> = problems
-            .iter()
-            .map(|problem| problem.tasks.iter().map(trim).collect())
-            .collect();
         let mut facts = vec![Self::None; problems.len()];
-        let mut open: Vec<(usize, usize)> = trimmed.iter().map(Vec::len).enumerate().collect();
+        let whole = |index: usize| Prefix {
+            index,
+            count: problems[index].tasks.len(),
+        };
+        let mut open: Vec<Prefix> = (0..problems.len()).map(whole).collect();
         while !open.is_empty() {
-            let run = |&(index, count): &(usize, usize)| Run {
-                tasks: &trimmed[index][..count],
-                ..Run::of(problems[index], count)
-            };
-            let outcomes = kernel.run(
-                &open.iter().map(run).collect::<Vec<_>>(),
-                Mode::Timed(rule),
-                jobs,
-            );
-            let next = |((index, count), outcome): ((usize, usize), Outcome)| {
-                let fewer = facts[index].learn(problems[index], rule, count, outcome);
-                (problems[index].fixed && (1..count).contains(&fewer)).then_some((index, fewer))
-            };
-            open = open.into_iter().zip(outcomes).filter_map(next).collect();
+            let runs: Vec<Run> = open
+                .iter()
+                .map(|prefix| Run::of(problems[prefix.index], prefix.count))
+                .collect();
+            let outcomes = kernel.run(&runs, Mode::Timed(rule), jobs);
+            let mut still_open = Vec::new();
+            for (Prefix { index, count }, outcome) in open.into_iter().zip(outcomes) {
+                let problem = problems[index];
+                let fewer = facts[index].learn(problem, rule, count, outcome);
+                if problem.fixed && 0 < fewer && fewer < count {
+                    still_open.push(Prefix {
+                        index,
+                        count: fewer,
+                    });
+                }
+            }
+            open = still_open;
         }
         facts
     }
@@ -80,58 +84,69 @@ impl Facts {
     ) -> usize {
         match outcome {
             Outcome::Pass(cycle, worst) => {
-                match self {
-                    Self::Misses { responses, .. } | Self::Unfinished { responses, .. } => {
-                        *responses = by_row(
-                            &problem.rows,
-                            (0..problem.rows.len())
-                                .map(|task| worst.get(task).copied())
-                                .collect(),
-                        );
-                    }
-                    _ => {
-                        *self = Self::Meets {
-                            responses: by_row(&problem.rows, worst),
-                            cycle: Some(cycle),
-                        }
-                    }
-                }
+                self.learn_responses(problem, cycle, worst);
                 0
             }
             Outcome::Miss(late) => {
-                let first = late
-                    .iter()
-                    .min_by_key(|job| problem.rows[job.task])
-                    .filter(|_| !matches!(self, Self::Misses { .. }));
-                if let Some(&JobId { task, release }) = first {
-                    let time = release + problem.tasks[task].deadline;
-                    *self = Self::Misses {
-                        job: JobId {
-                            task: problem.rows[task],
-                            release,
-                        },
-                        time,
-                        responses: Vec::new(),
-                    };
-                }
-                late.iter().map(|job| job.task.index()).min().unwrap_or(0)
+                self.learn_miss(problem, &late);
+                // The tasks above all that are late.
+                let highest_late = late.iter().map(|job| job.task).min();
+                highest_late.map_or(0, Rank::index)
             }
             Outcome::OutOfBudget(reached) => {
                 let followed = problem.prefix(count);
-                if *self == Self::None {
-                    *self = Self::Unfinished {
-                        reached,
-                        overloaded: overloaded(&followed),
-                        responses: Vec::new(),
-                    };
+                let is_overloaded = overloaded(&followed);
+                self.learn_unfinished(reached, is_overloaded);
+                if is_overloaded {
+                    return 0;
                 }
                 // The tasks that a bound covers are never the first to miss.
-                if overloaded(&followed) {
-                    0
-                } else {
-                    unproven_prefix(&followed, rule)
-                }
+                unproven_prefix(&followed, rule)
             }
+        }
+    }
+
+    /// Takes in the `worst` response times, by rank, of the tasks whose schedule repeats.
+    fn learn_responses(&mut self, problem: &PreemptiveTasks, cycle: Cycle, worst: Vec<Time>) {
+        match self {
+            // An earlier run had more tasks, so these are only the highest.
+            Self::Misses { responses, .. } | Self::Unfinished { responses, .. } => {
+                let mut by_rank: Vec<Option<Time>> = worst.into_iter().map(Some).collect();
+                by_rank.resize(problem.rows.len(), None);
+                *responses = by_row(&problem.rows, by_rank);
+            }
+            Self::None | Self::Meets { .. } => {
+                *self = Self::Meets {
+                    responses: by_row(&problem.rows, worst),
+                    cycle: Some(cycle),
+                };
+            }
+        }
+    }
+
+    /// Keeps the `late` job of the earliest row, unless a run of more tasks has shown a miss.
+    fn learn_miss(&mut self, problem: &PreemptiveTasks, late: &[JobId<Rank>]) {
+        if matches!(self, Self::Misses { .. }) {
+            return;
+        }
+        let Some(job) = late.iter().min_by_key(|job| problem.rows[job.task]) else {
+            return;
+        };
+        *self = Self::Misses {
+            job: job.by_row(problem),
+            time: job.release + problem.tasks[job.task].deadline,
+            responses: Vec::new(),
+        };
+    }
+
+    /// Keeps how far a run came, unless a run of more tasks has shown anything.
+    fn learn_unfinished(&mut self, reached: Time, overloaded: bool) {
+        if *self == Self::None {
+            *self = Self::Unfinished {
+                reached,
+                overloaded,
+                responses: Vec::new(),
+            };
         }
     }
 }

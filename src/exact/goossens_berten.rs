@@ -31,6 +31,14 @@ pub(crate) enum AtWcet {
 }
 
 impl AtWcet {
+    fn of(outcome: &Outcome) -> Self {
+        match outcome {
+            Outcome::Pass(..) => Self::Meets,
+            Outcome::Miss(_) => Self::Misses,
+            Outcome::OutOfBudget(_) => Self::OutOfBudget,
+        }
+    }
+
     pub fn passes(self) -> bool {
         matches!(self, Self::Bounded | Self::Meets)
     }
@@ -52,7 +60,7 @@ pub(crate) fn follow(
     }
 }
 
-/// The test for many problems, none of them overloaded, in one mode of the kernel.
+/// The test for many problems, none of them overloaded, in a mode of the kernel that is not timed.
 ///
 /// A task never delays one above it. So the lowest tasks are left out if a bound shows that they
 /// meet their deadlines, and the rest are followed over their own, shorter hyperperiod.
@@ -62,39 +70,37 @@ pub(crate) fn decide_all(
     kernel: Kernel,
     jobs: u64,
 ) -> Vec<AtWcet> {
+    let runs: Vec<Run> = problems
+        .iter()
+        .map(|problem| unproven_run(problem, mode))
+        .collect();
+    let to_follow: Vec<Run> = runs.iter().copied().filter(|run| !run.is_empty()).collect();
+    let mut outcomes = kernel.run(&to_follow, mode, jobs).into_iter();
+
+    let mut results = Vec::with_capacity(runs.len());
+    for run in &runs {
+        if run.is_empty() {
+            results.push(AtWcet::Bounded);
+        } else {
+            let outcome = outcomes.next().expect("an outcome for each run");
+            results.push(AtWcet::of(&outcome));
+        }
+    }
+    results
+}
+
+/// The tasks down to the last one that no bound covers.
+fn unproven_run(problem: &PreemptiveTasks, mode: Mode) -> Run<'_> {
     let rule = if mode == Mode::Stop {
         Rule::Stop
     } else {
         Rule::Skip
     };
-    let unproven = problems.iter().map(|problem| {
-        let tasks = unproven_range(problem, rule);
-        // The envelope is too coarse to keep to the bounds.
-        Run {
-            proven: if mode == Mode::Envelope {
-                0
-            } else {
-                tasks.start
-            },
-            ..Run::of(problem, tasks.end)
-        }
-    });
-    let unproven: Vec<Run> = unproven.collect();
-    let runs: Vec<Run> = unproven
-        .iter()
-        .copied()
-        .filter(|run| !run.tasks.is_empty())
-        .collect();
-    let mut outcomes = kernel.run(&runs, mode, jobs).into_iter();
-    let result = |run: &Run| match if run.tasks.is_empty() {
-        None
-    } else {
-        outcomes.next()
-    } {
-        None => AtWcet::Bounded,
-        Some(Outcome::Pass(..)) => AtWcet::Meets,
-        Some(Outcome::Miss(_)) => AtWcet::Misses,
-        Some(Outcome::OutOfBudget(_)) => AtWcet::OutOfBudget,
-    };
-    unproven.iter().map(result).collect()
+    let unproven = unproven_range(problem, rule);
+    let run = Run::of(problem, unproven.end);
+    if mode == Mode::Envelope {
+        // The envelope is too coarse to keep to the bounds, so it checks every deadline.
+        return run;
+    }
+    run.with_proven(unproven.start)
 }

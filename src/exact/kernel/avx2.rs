@@ -43,13 +43,13 @@ impl Lanes for Vector {
     fn get(&self, lane: usize) -> i64 {
         // SAFETY: the types have the same size, the vector is more aligned, and any bits are valid
         // in both.
-        unsafe { transmute::<&Self, &[i32; 8]>(self)[lane].into() }
+        unsafe { transmute::<&Self, &[i32; Self::COUNT]>(self)[lane].into() }
     }
 
     #[inline(always)]
     fn set(&mut self, lane: usize, value: i64) {
         // SAFETY: as in `get`.
-        unsafe { transmute::<&mut Self, &mut [i32; 8]>(self)[lane] = value as i32 }
+        unsafe { transmute::<&mut Self, &mut [i32; Self::COUNT]>(self)[lane] = value as i32 }
     }
 
     #[inline(always)]

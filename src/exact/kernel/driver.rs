@@ -1,11 +1,11 @@
-//! Steps all lanes together, and gives a lane the next set as soon as its own is decided.
+//! The vector loop, which steps all lanes together until one needs the scalar side.
 
 use super::edf::Edf;
 use super::fixed::Fixed;
 use super::lane_state::LaneState;
 use super::lanes::Lanes;
 use super::policy::Policy;
-use super::walk::{is_timed, Walk, ENVELOPE, SKIP, STOP, TIMED_SKIP, TIMED_STOP};
+use super::walk::{Walk, ENVELOPE, SKIP, STOP, TIMED_SKIP, TIMED_STOP};
 use super::{Mode, Outcome, Run};
 use crate::model::Rule;
 
@@ -27,60 +27,60 @@ pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ou
 }
 
 #[inline(always)]
-fn run_all<V: Lanes, const MODE: u8, R: Policy<V, MODE>>(
+fn run_all<V: Lanes, const MODE: u8, P: Policy<V, MODE>>(
     runs: &[Run<'_>],
     jobs: u64,
 ) -> Vec<Outcome> {
-    let zero = V::splat(0);
-    let mut lanes = LaneState::<V, MODE, R> {
-        rows: R::new(runs[0].tasks.len()),
-        now: zero,
-        stop: zero,
-        free: zero,
-        in_lane: (0..V::COUNT).map(|_| None).collect(),
-        occupied: 0,
-        runs,
-        started: 0,
-        jobs,
-        outcomes: vec![Outcome::OutOfBudget(0); runs.len()],
-        state: Vec::new(),
-    };
-    for lane in 0..V::COUNT {
-        lanes.refill(lane);
-    }
-    lanes.trust();
+    let mut lanes = LaneState::<V, MODE, P>::new(runs, jobs);
     while lanes.occupied != 0 {
-        let (mut now, mut elapsed, stop, free) = (lanes.now, zero, lanes.stop, lanes.free);
-        let (missed, mut flagged) = loop {
-            let mut walk = Walk::<V, MODE>::new(free, now);
-            let until = lanes
-                .rows
-                .step(now, elapsed, &mut walk)
-                .min(stop)
-                .min(now.add(walk.next_completion()));
-            let until = if is_timed(MODE) {
-                until.min(walk.latest)
+        let halt = step_until_halt(&mut lanes);
+        let mut to_serve = halt.lanes;
+        while to_serve != 0 {
+            let lane = to_serve.trailing_zeros() as usize;
+            to_serve &= to_serve - 1;
+            if halt.missed & (1 << lane) != 0 {
+                lanes.handle_miss(lane);
             } else {
-                until
-            };
-            (now, elapsed) = (until, until.sub(now));
-            let missed = if is_timed(MODE) {
-                now.eq(walk.latest)
-            } else {
-                now.gt(walk.latest)
-            };
-            let flagged = V::bits(V::either(missed, now.eq(stop))) & lanes.occupied;
-            if flagged != 0 {
-                break (V::bits(missed), flagged);
+                lanes.handle_stop(lane);
             }
-        };
-        lanes.rows.settle(now, elapsed);
-        lanes.now = now;
-        while flagged != 0 {
-            let lane = flagged.trailing_zeros() as usize;
-            flagged &= flagged - 1;
-            lanes.handle_stop(lane, missed >> lane & 1 == 1);
         }
     }
     lanes.outcomes
+}
+
+/// Why the vector loop has ended, with one bit per lane.
+struct Halt {
+    /// The occupied lanes that have missed or have reached their stop.
+    lanes: u32,
+    /// The lanes that have missed.
+    missed: u32,
+}
+
+/// Moves every lane from event to event, until one misses or reaches its stop.
+#[inline(always)]
+fn step_until_halt<V: Lanes, const MODE: u8, P: Policy<V, MODE>>(
+    lanes: &mut LaneState<'_, V, MODE, P>,
+) -> Halt {
+    let stop = lanes.stop;
+    let all_free = lanes.all_free;
+    let mut now = lanes.now;
+    let mut elapsed = V::splat(0);
+    let halt = loop {
+        let mut walk = Walk::<V, MODE>::new(all_free, now);
+        let next_release = lanes.policy.step(now, elapsed, &mut walk);
+        let event = walk.next_event(next_release.min(stop));
+        elapsed = event.sub(now);
+        now = event;
+        let missed = walk.misses_by(now);
+        let halted = V::bits(V::either(missed, now.eq(stop))) & lanes.occupied;
+        if halted != 0 {
+            break Halt {
+                lanes: halted,
+                missed: V::bits(missed),
+            };
+        }
+    };
+    lanes.policy.settle(now, elapsed);
+    lanes.now = now;
+    halt
 }

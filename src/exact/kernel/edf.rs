@@ -6,20 +6,31 @@
 //! the same instant follow in steps of no length.
 
 use super::lanes::Lanes;
-use super::policy::Policy;
-use super::walk::{is_timed, Walk, Work, ENVELOPE};
-use crate::model::Task;
+use super::policy::{first_release, Policy, Unfinished};
+use super::walk::{is_timed, Left, Walk, Work, ENVELOPE};
+use crate::model::{with_ranks, Rank, Task, MAX_PROCESSORS, MAX_TASKS};
 
-/// A tag is a task's position above its width, so tags compare as ties are broken.
+/// A tag is a task's rank above its width, so tags compare as ties are broken.
 const WIDTH_BITS: u32 = 16;
-const _: () = assert!(
-    crate::model::MAX_PROCESSORS < 1 << WIDTH_BITS
-        && crate::model::MAX_TASKS < 1 << (31 - WIDTH_BITS)
-);
+const WIDTH_MASK: i64 = (1 << WIDTH_BITS) - 1;
+/// What a 32-bit lane has left for the rank, beside its sign.
+const RANK_BITS: u32 = i32::BITS - 1 - WIDTH_BITS;
+const _: () = assert!(MAX_PROCESSORS < 1 << WIDTH_BITS && MAX_TASKS < 1 << RANK_BITS);
 
+#[inline(always)]
+fn tag_of(rank: Rank, width: u32) -> i64 {
+    (rank.index() as i64) << WIDTH_BITS | i64::from(width)
+}
+
+#[inline(always)]
+fn rank_of(tag: i64) -> Rank {
+    Rank::new((tag >> WIDTH_BITS) as usize)
+}
+
+/// The task of one rank in each lane.
 #[derive(Clone, Copy)]
 struct Source<V> {
-    next: V,
+    next_release: V,
     period: V,
     deadline: V,
     wcet: V,
@@ -29,6 +40,40 @@ struct Source<V> {
     margin: V,
 }
 
+impl<V: Lanes> Source<V> {
+    /// No task in any lane.
+    #[inline(always)]
+    fn empty() -> Self {
+        let zero = V::splat(0);
+        Self {
+            next_release: V::splat(V::NEVER),
+            period: zero,
+            deadline: zero,
+            wcet: zero,
+            tag: zero,
+            bcet: zero,
+            margin: zero,
+        }
+    }
+
+    /// The job that it would release at time 0.
+    #[inline(always)]
+    fn job<const MODE: u8>(&self) -> Held<V> {
+        let lo = if MODE == ENVELOPE {
+            self.bcet
+        } else {
+            V::splat(0)
+        };
+        Held {
+            left: Left { hi: self.wcet, lo },
+            due: self.deadline,
+            tag: self.tag,
+            margin: self.margin,
+        }
+    }
+}
+
+/// The job at one position of the queue in each lane.
 #[derive(Clone, Copy)]
 struct Entry<V: Lanes> {
     work: Work<V>,
@@ -38,46 +83,98 @@ struct Entry<V: Lanes> {
     margin: V,
 }
 
+impl<V: Lanes> Entry<V> {
+    /// No job in any lane.
+    #[inline(always)]
+    fn empty() -> Self {
+        Self {
+            work: Work::done(),
+            due: V::splat(V::NEVER),
+            tag: V::splat(0),
+            margin: V::splat(0),
+        }
+    }
+
+    /// The job at `now`, `elapsed` ticks on.
+    #[inline(always)]
+    fn advance<const MODE: u8>(&self, now: V, elapsed: V, sources: &mut [Source<V>]) -> Held<V> {
+        let left = self.work.after::<MODE>(elapsed);
+        if is_timed(MODE) {
+            self.report_margin(now, left.hi, sources);
+        }
+        Held {
+            left,
+            due: self.due,
+            tag: self.tag,
+            margin: self.margin,
+        }
+    }
+
+    /// Where the job has ended with a new least margin, it tells its source.
+    #[inline(always)]
+    fn report_margin(&self, now: V, hi: V, sources: &mut [Source<V>]) {
+        // Where it has ended, it did so at `now + hi`.
+        let margin = self.due.sub(now).sub(hi);
+        let is_new_least = V::both(self.work.ended(hi), self.margin.gt(margin));
+        let mut lanes = V::bits(is_new_least);
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize;
+            let task = rank_of(self.tag.get(lane));
+            let least = &mut sources[task].margin;
+            least.set(lane, margin.get(lane).min(least.get(lane)));
+            lanes &= lanes - 1;
+        }
+    }
+
+    /// Puts a job in this position, and dispatches it.
+    #[inline(always)]
+    fn place<const MODE: u8>(&mut self, job: Held<V>, walk: &mut Walk<V, MODE>) {
+        self.due = job.due;
+        self.tag = job.tag;
+        if is_timed(MODE) {
+            self.margin = job.margin;
+        }
+        let width = job.tag.and(V::splat(WIDTH_MASK));
+        walk.visit(&mut self.work, job.left, width, Some(job.due));
+    }
+}
+
 /// An entry in registers.
 #[derive(Clone, Copy)]
 struct Held<V> {
-    hi: V,
-    lo: V,
+    left: Left<V>,
     due: V,
     tag: V,
     margin: V,
 }
 
 impl<V: Lanes> Held<V> {
-    /// An entry at `now`, `elapsed` ticks on. A job that has ended with a new least margin tells
-    /// its source.
+    /// No job. It is due at 0 with tag 0, so it comes after no entry.
     #[inline(always)]
-    fn of<const MODE: u8>(entry: &Entry<V>, now: V, elapsed: V, sources: &mut [Source<V>]) -> Self {
-        let (hi, lo) = entry.work.after::<MODE>(elapsed);
-        if is_timed(MODE) {
-            let margin = entry.due.sub(now).sub(hi);
-            let mut lanes = V::bits(V::both(entry.work.ended(hi), entry.margin.gt(margin)));
-            while lanes != 0 {
-                let lane = lanes.trailing_zeros() as usize;
-                let least = &mut sources[(entry.tag.get(lane) >> WIDTH_BITS) as usize].margin;
-                least.set(lane, margin.get(lane).min(least.get(lane)));
-                lanes &= lanes - 1;
-            }
-        }
+    fn none() -> Self {
+        let zero = V::splat(0);
         Self {
-            hi,
-            lo,
-            due: entry.due,
-            tag: entry.tag,
-            margin: entry.margin,
+            left: Left { hi: zero, lo: zero },
+            due: zero,
+            tag: zero,
+            margin: zero,
         }
+    }
+
+    /// Where it is due later than `other`, or at the same instant with a greater tag.
+    #[inline(always)]
+    fn comes_after(&self, other: &Self) -> V::Mask {
+        let loses_a_tie = self.tag.gt(other.tag);
+        self.due.add_where(loses_a_tie, V::splat(1)).gt(other.due)
     }
 
     #[inline(always)]
     fn select(mask: V::Mask, yes: Self, no: Self) -> Self {
         Self {
-            hi: V::select(mask, yes.hi, no.hi),
-            lo: V::select(mask, yes.lo, no.lo),
+            left: Left {
+                hi: V::select(mask, yes.left.hi, no.left.hi),
+                lo: V::select(mask, yes.left.lo, no.left.lo),
+            },
             due: V::select(mask, yes.due, no.due),
             tag: V::select(mask, yes.tag, no.tag),
             margin: V::select(mask, yes.margin, no.margin),
@@ -85,38 +182,55 @@ impl<V: Lanes> Held<V> {
     }
 }
 
+/// What the sources release in one step.
+struct Released<V: Lanes> {
+    /// The new job of each lane, or [`Held::none`].
+    job: Held<V>,
+    /// Where there is a new job.
+    lanes: V::Mask,
+    /// The release after it, which may be at the same instant.
+    next_release: V,
+}
+
 pub(super) struct Edf<V: Lanes> {
+    /// By rank.
     sources: Vec<Source<V>>,
     /// Entries beyond a lane's tasks are never due, and there is always one more than sources.
     queue: Vec<Entry<V>>,
 }
 
+impl<V: Lanes> Edf<V> {
+    /// In each lane, releases a job of the first task that has one to release at `now`.
+    #[inline(always)]
+    fn release<const MODE: u8>(&mut self, now: V) -> Released<V> {
+        let zero = V::splat(0);
+        let mut next_release = V::splat(V::NEVER);
+        // The lanes that have released nothing yet, which at first are all.
+        let mut looking = zero.eq(zero);
+        let mut job = Held::none();
+        for source in &mut self.sources {
+            let chosen = source.next_release.at_most_where(looking, now);
+            looking = V::both(looking, source.next_release.gt(now));
+            source.next_release = source.next_release.add_where(chosen, source.period);
+            next_release = next_release.min(source.next_release);
+            job = Held::select(chosen, source.job::<MODE>(), job);
+        }
+        let lanes = job.left.hi.gt(zero);
+        job.due = job.due.add_where(lanes, now);
+        Released {
+            job,
+            lanes,
+            next_release,
+        }
+    }
+}
+
 impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
     #[inline(always)]
     fn new(count: usize) -> Self {
-        let (zero, never) = (V::splat(0), V::splat(V::NEVER));
         Self {
-            sources: vec![
-                Source {
-                    next: never,
-                    period: zero,
-                    deadline: zero,
-                    wcet: zero,
-                    tag: zero,
-                    bcet: zero,
-                    margin: zero
-                };
-                count
-            ],
-            queue: vec![
-                Entry {
-                    work: Work::done(),
-                    due: never,
-                    tag: zero,
-                    margin: zero
-                };
-                count + 1
-            ],
+            sources: vec![Source::empty(); count],
+            queue: vec![Entry::empty(); count + 1],
         }
     }
 
@@ -126,112 +240,81 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
     }
 
     fn load(&mut self, lane: usize, tasks: &[Task]) {
-        for (position, (source, entry)) in self.sources.iter_mut().zip(&mut self.queue).enumerate()
-        {
-            entry.work.hi.set(lane, 0);
-            entry.work.lo.set(lane, 0);
-            entry
-                .due
-                .set(lane, if position < tasks.len() { 0 } else { V::NEVER });
-            source.next.set(
-                lane,
-                tasks
-                    .get(position)
-                    .map_or(V::NEVER, |task| task.offset as i64),
-            );
+        let positions = self.sources.iter_mut().zip(&mut self.queue).enumerate();
+        for (position, (source, entry)) in positions {
+            // Each task starts with an entry that is done, which a release can drop.
+            let due = if position < tasks.len() { 0 } else { V::NEVER };
+            let release = first_release::<V>(tasks, position);
+            entry.work.clear(lane);
+            entry.due.set(lane, due);
+            source.next_release.set(lane, release);
         }
-        for (position, (source, task)) in self.sources.iter_mut().zip(tasks).enumerate() {
+        for (source, (rank, task)) in self.sources.iter_mut().zip(with_ranks(tasks)) {
             source.period.set(lane, task.period as i64);
             source.deadline.set(lane, task.deadline as i64);
             source.wcet.set(lane, task.wcet as i64);
             source.bcet.set(lane, task.bcet as i64);
             source.margin.set(lane, task.deadline as i64);
-            source.tag.set(
-                lane,
-                (position as i64) << WIDTH_BITS | i64::from(task.width),
-            );
+            source.tag.set(lane, tag_of(rank, task.width));
         }
     }
 
     #[inline(always)]
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
-        let zero = V::splat(0);
-        let (mut release, mut looking) = (V::splat(V::NEVER), zero.eq(zero));
-        let mut new = Held {
-            hi: zero,
-            lo: zero,
-            due: zero,
-            tag: zero,
-            margin: zero,
-        };
-        for source in &mut self.sources {
-            let chosen = source.next.at_most_where(looking, now);
-            looking = V::both(looking, source.next.gt(now));
-            source.next = source.next.add_where(chosen, source.period);
-            release = release.min(source.next);
-            let lo = if MODE == ENVELOPE { source.bcet } else { zero };
-            new = Held::select(
-                chosen,
-                Held {
-                    hi: source.wcet,
-                    lo,
-                    due: source.deadline,
-                    tag: source.tag,
-                    margin: source.margin,
-                },
-                new,
-            );
-        }
-        // Where the new job is not yet in its place. A lane without one has it due at 0, before
-        // every entry.
-        let mut sliding = new.hi.gt(zero);
-        new.due = new.due.add_where(sliding, now);
-
-        let (one, widths) = (V::splat(1), V::splat((1 << WIDTH_BITS) - 1));
+        let released = self.release::<MODE>(now);
         let Some((mut entry, rest)) = self.queue.split_first_mut() else {
-            return release;
+            return released.next_release;
         };
-        let mut current = Held::of::<MODE>(entry, now, elapsed, &mut self.sources);
-        for next_entry in rest {
-            let below = Held::of::<MODE>(next_entry, now, elapsed, &mut self.sources);
-            let goes_first = new.due.add_where(new.tag.gt(below.tag), one).gt(below.due);
-            let job = Held::select(goes_first, below, Held::select(sliding, new, current));
-            (entry.due, entry.tag) = (job.due, job.tag);
-            if is_timed(MODE) {
-                entry.margin = job.margin;
-            }
-            walk.visit(
-                &mut entry.work,
-                (job.hi, job.lo),
-                job.tag.and(widths),
-                Some(job.due),
-            );
-            (entry, sliding, current) = (next_entry, goes_first, below);
+        // Where the new job is not yet in its place.
+        let mut sliding = released.lanes;
+        let mut current = entry.advance::<MODE>(now, elapsed, &mut self.sources);
+        for entry_below in rest {
+            let below = entry_below.advance::<MODE>(now, elapsed, &mut self.sources);
+            // The job below slides up if the new one comes after it. If not, the new one goes here,
+            // unless it has its place already.
+            let slides_up = released.job.comes_after(&below);
+            let new_or_current = Held::select(sliding, released.job, current);
+            entry.place(Held::select(slides_up, below, new_or_current), walk);
+            entry = entry_below;
+            sliding = slides_up;
+            current = below;
         }
-        release
+        released.next_release
     }
 
     #[inline(always)]
     fn settle(&mut self, now: V, elapsed: V) {
         for entry in &mut self.queue {
-            let job = Held::of::<MODE>(entry, now, elapsed, &mut self.sources);
-            (entry.work.hi, entry.work.lo, entry.work.must) = (job.hi, job.lo, V::none());
+            let job = entry.advance::<MODE>(now, elapsed, &mut self.sources);
+            entry.work.settle(job.left);
         }
     }
 
-    fn response(&self, lane: usize, task: usize) -> i64 {
-        self.sources[task].deadline.get(lane) - self.sources[task].margin.get(lane)
+    fn response(&self, lane: usize, task: Rank) -> i64 {
+        let source = &self.sources[task];
+        source.deadline.get(lane) - source.margin.get(lane)
     }
 
-    fn work(&self, lane: usize, position: usize) -> (usize, &Work<V>) {
+    fn unfinished(&self, lane: usize, position: usize) -> Option<Unfinished> {
         let entry = &self.queue[position];
-        ((entry.tag.get(lane) >> WIDTH_BITS) as usize, &entry.work)
+        let left = &entry.work.left;
+        if left.hi.get(lane) <= 0 {
+            return None;
+        }
+        Some(Unfinished {
+            task: rank_of(entry.tag.get(lane)),
+            hi: left.hi.get(lane),
+            lo: left.lo.get(lane),
+        })
     }
 
-    fn move_origin(&mut self, lane: usize, tasks: usize, by: i64) {
-        for (source, entry) in self.sources.iter_mut().zip(&mut self.queue).take(tasks) {
-            source.next.set(lane, source.next.get(lane) - by);
-            entry.due.set(lane, (entry.due.get(lane) - by).max(0));
+    fn move_origin(&mut self, lane: usize, count: usize, by: i64) {
+        for (source, entry) in self.sources.iter_mut().zip(&mut self.queue).take(count) {
+            let release = source.next_release.get(lane);
+            source.next_release.set(lane, release - by);
+            // A deadline that has passed stays at 0, so that it cannot fall out of range.
+            let due = entry.due.get(lane);
+            entry.due.set(lane, (due - by).max(0));
         }
     }
 }

@@ -1,14 +1,15 @@
-//! Fixed priorities: one row per task, which never moves.
+//! Fixed priorities: each task has its place in the order, which never changes.
 
 use super::lanes::Lanes;
-use super::policy::Policy;
-use super::walk::{is_timed, Walk, Work, ENVELOPE};
-use crate::model::Task;
+use super::policy::{first_release, Policy, Unfinished};
+use super::walk::{is_timed, Left, Walk, Work, ENVELOPE};
+use crate::model::{Rank, Task};
 
+/// The task of one rank in each lane, and its latest job.
 #[derive(Clone, Copy)]
 struct TaskState<V: Lanes> {
     work: Work<V>,
-    next: V,
+    next_release: V,
     period: V,
     /// T − D, so that the deadline follows from the next release.
     gap: V,
@@ -19,80 +20,87 @@ struct TaskState<V: Lanes> {
     margin: V,
 }
 
+/// Whether a task's deadlines are checked.
+#[derive(Clone, Copy)]
+enum Deadlines {
+    Proven,
+    Checked,
+}
+
 impl<V: Lanes> TaskState<V> {
-    /// `hi` and `lo` at `now`, `elapsed` ticks on.
+    /// No task in any lane.
     #[inline(always)]
-    fn advance<const MODE: u8>(&mut self, now: V, elapsed: V) -> (V, V) {
-        let (hi, lo) = self.work.after::<MODE>(elapsed);
-        if is_timed(MODE) {
-            self.margin = self
-                .margin
-                .min_where(self.work.ended(hi), self.next.sub(now).sub(hi));
-        }
-        (hi, lo)
-    }
-
-    /// Brings the row up to `now` and dispatches its job. It returns the next release.
-    #[inline(always)]
-    fn step<const MODE: u8>(
-        &mut self,
-        now: V,
-        elapsed: V,
-        walk: &mut Walk<V, MODE>,
-        may_miss: bool,
-    ) -> V {
-        let (hi, lo) = self.advance::<MODE>(now, elapsed);
-        let released = self.next.eq(now);
-        self.next = self.next.add_where(released, self.period);
-        let lo = if MODE == ENVELOPE {
-            V::select(released, self.bcet, lo)
-        } else {
-            lo
-        };
-        let due = if may_miss {
-            Some(self.next.sub(self.gap))
-        } else {
-            None
-        };
-        walk.visit(
-            &mut self.work,
-            (V::select(released, self.wcet, hi), lo),
-            self.width,
-            due,
-        );
-        self.next
-    }
-}
-
-pub(super) struct Fixed<V: Lanes> {
-    rows: Vec<TaskState<V>>,
-    /// The leading rows that need no check of their deadlines.
-    proven: usize,
-}
-
-impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Fixed<V> {
-    #[inline(always)]
-    fn new(count: usize) -> Self {
+    fn empty() -> Self {
         let zero = V::splat(0);
-        let next = V::splat(V::NEVER);
-        let row = TaskState {
+        Self {
             work: Work::done(),
-            next,
+            next_release: V::splat(V::NEVER),
             period: zero,
             gap: zero,
             width: zero,
             wcet: zero,
             bcet: zero,
             margin: zero,
+        }
+    }
+
+    /// What is left at `now`, `elapsed` ticks on. In a timed mode, a job that has ended lowers the
+    /// margin.
+    #[inline(always)]
+    fn advance<const MODE: u8>(&mut self, now: V, elapsed: V) -> Left<V> {
+        let left = self.work.after::<MODE>(elapsed);
+        if is_timed(MODE) {
+            let ended = self.work.ended(left.hi);
+            // Where it has ended, it did so at `now + hi`.
+            let margin = self.next_release.sub(now).sub(left.hi);
+            self.margin = self.margin.min_where(ended, margin);
+        }
+        left
+    }
+
+    /// Brings the task up to `now` and dispatches its job. It returns the next release.
+    #[inline(always)]
+    fn step<const MODE: u8>(
+        &mut self,
+        now: V,
+        elapsed: V,
+        walk: &mut Walk<V, MODE>,
+        deadlines: Deadlines,
+    ) -> V {
+        let mut left = self.advance::<MODE>(now, elapsed);
+        let released = self.next_release.eq(now);
+        self.next_release = self.next_release.add_where(released, self.period);
+        if MODE == ENVELOPE {
+            left.lo = V::select(released, self.bcet, left.lo);
+        }
+        let due = match deadlines {
+            Deadlines::Proven => None,
+            Deadlines::Checked => Some(self.next_release.sub(self.gap)),
         };
+        left.hi = V::select(released, self.wcet, left.hi);
+        walk.visit(&mut self.work, left, self.width, due);
+        self.next_release
+    }
+}
+
+pub(super) struct Fixed<V: Lanes> {
+    /// By rank.
+    states: Vec<TaskState<V>>,
+    /// How many leading tasks need no check of their deadlines.
+    proven: usize,
+}
+
+impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Fixed<V> {
+    #[inline(always)]
+    fn new(count: usize) -> Self {
         Self {
-            rows: vec![row; count],
+            states: vec![TaskState::empty(); count],
             proven: 0,
         }
     }
 
     fn truncate(&mut self, count: usize) {
-        self.rows.truncate(count);
+        self.states.truncate(count);
     }
 
     fn trust(&mut self, proven: usize) {
@@ -100,58 +108,65 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Fixed<V> {
     }
 
     fn load(&mut self, lane: usize, tasks: &[Task]) {
-        for (position, row) in self.rows.iter_mut().enumerate() {
-            row.work.hi.set(lane, 0);
-            row.work.lo.set(lane, 0);
-            row.next.set(
-                lane,
-                tasks
-                    .get(position)
-                    .map_or(V::NEVER, |task| task.offset as i64),
-            );
+        for (position, state) in self.states.iter_mut().enumerate() {
+            let release = first_release::<V>(tasks, position);
+            state.work.clear(lane);
+            state.next_release.set(lane, release);
         }
-        for (row, task) in self.rows.iter_mut().zip(tasks) {
-            row.period.set(lane, task.period as i64);
-            row.gap.set(lane, (task.period - task.deadline) as i64);
-            row.width.set(lane, task.width.into());
-            row.wcet.set(lane, task.wcet as i64);
-            row.bcet.set(lane, task.bcet as i64);
-            row.margin.set(lane, task.period as i64);
+        for (state, task) in self.states.iter_mut().zip(tasks) {
+            state.period.set(lane, task.period as i64);
+            state.gap.set(lane, (task.period - task.deadline) as i64);
+            state.width.set(lane, task.width.into());
+            state.wcet.set(lane, task.wcet as i64);
+            state.bcet.set(lane, task.bcet as i64);
+            state.margin.set(lane, task.period as i64);
         }
     }
 
     #[inline(always)]
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
-        let mut release = V::splat(V::NEVER);
-        let (proven, others) = self.rows.split_at_mut(self.proven);
-        for row in proven {
-            release = release.min(row.step(now, elapsed, walk, false));
+        let mut next_release = V::splat(V::NEVER);
+        let (proven, others) = self.states.split_at_mut(self.proven);
+        for state in proven {
+            let release = state.step(now, elapsed, walk, Deadlines::Proven);
+            next_release = next_release.min(release);
         }
-        for row in others {
-            release = release.min(row.step(now, elapsed, walk, true));
+        for state in others {
+            let release = state.step(now, elapsed, walk, Deadlines::Checked);
+            next_release = next_release.min(release);
         }
-        release
+        next_release
     }
 
     #[inline(always)]
     fn settle(&mut self, now: V, elapsed: V) {
-        for row in &mut self.rows {
-            (row.work.hi, row.work.lo) = row.advance::<MODE>(now, elapsed);
-            row.work.must = V::none();
+        for state in &mut self.states {
+            let left = state.advance::<MODE>(now, elapsed);
+            state.work.settle(left);
         }
     }
 
-    fn response(&self, lane: usize, task: usize) -> i64 {
-        self.rows[task].period.get(lane) - self.rows[task].margin.get(lane)
+    fn response(&self, lane: usize, task: Rank) -> i64 {
+        let state = &self.states[task];
+        state.period.get(lane) - state.margin.get(lane)
     }
 
-    fn work(&self, _: usize, position: usize) -> (usize, &Work<V>) {
-        (position, &self.rows[position].work)
+    fn unfinished(&self, lane: usize, position: usize) -> Option<Unfinished> {
+        let left = &self.states[position].work.left;
+        if left.hi.get(lane) <= 0 {
+            return None;
+        }
+        Some(Unfinished {
+            task: Rank::new(position),
+            hi: left.hi.get(lane),
+            lo: left.lo.get(lane),
+        })
     }
 
-    fn move_origin(&mut self, lane: usize, tasks: usize, by: i64) {
-        for row in &mut self.rows[..tasks] {
-            row.next.set(lane, row.next.get(lane) - by);
+    fn move_origin(&mut self, lane: usize, count: usize, by: i64) {
+        for state in &mut self.states[..count] {
+            let release = state.next_release.get(lane);
+            state.next_release.set(lane, release - by);
         }
     }
 }

@@ -1,160 +1,234 @@
-//! The scalar side of the kernel.
+//! The scalar side of the kernel. It shows each lane to its cycle detector, and gives a lane the
+//! next set as soon as its own is decided.
 
 use super::lanes::Lanes;
 use super::policy::Policy;
+use super::run::{Outcome, Run};
 use super::walk::{is_timed, Walk, ENVELOPE};
-use super::{Outcome, Run};
 use crate::model::{Rank, Time};
 use crate::simulate::{CycleDetector, End, JobId};
 
 /// The set in a lane.
-pub(super) struct LaneRun<'a> {
-    run: usize,
+struct LaneRun<'a> {
+    run: &'a Run<'a>,
+    /// Its position among the runs.
+    index: usize,
     detector: CycleDetector<'a>,
     /// The instant that the lane's clock counts from.
     origin: Time,
 }
 
-/// The scalar side of the kernel. An empty lane has `now` equal to `stop`, so it stands still.
-pub(super) struct LaneState<'a, V, const MODE: u8, R> {
-    pub rows: R,
+/// All lanes, and the runs that wait for one. An empty lane has `now` equal to `stop`, so it stands
+/// still.
+pub(super) struct LaneState<'a, V, const MODE: u8, P> {
+    pub policy: P,
+    /// Each lane's clock.
     pub now: V,
+    /// When each lane next needs the scalar side, by its own clock.
     pub stop: V,
-    pub free: V,
-    pub in_lane: Vec<Option<LaneRun<'a>>>,
+    /// What each lane's walk starts with.
+    pub all_free: V,
+    /// One bit for each lane that holds a set.
     pub occupied: u32,
-    pub runs: &'a [Run<'a>],
-    pub started: usize,
-    pub jobs: u64,
+    /// In the order of `runs`.
     pub outcomes: Vec<Outcome>,
-    pub state: Vec<Time>,
+    in_lane: Vec<Option<LaneRun<'a>>>,
+    runs: &'a [Run<'a>],
+    /// How many of them have been given a lane.
+    started: usize,
+    /// The jobs that each run may release.
+    most_jobs: u64,
+    /// Room for the state that a detector is shown.
+    state: Vec<Time>,
 }
 
-impl<V: Lanes, const MODE: u8, R: Policy<V, MODE>> LaneState<'_, V, MODE, R> {
-    /// Serves a lane that has missed or has reached its stop.
+impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P> {
+    /// Fills the lanes with the first of `runs`, which come largest first.
+    #[inline(always)]
+    pub fn new(runs: &'a [Run<'a>], most_jobs: u64) -> Self {
+        let zero = V::splat(0);
+        let mut lanes = Self {
+            policy: P::new(runs[0].tasks.len()),
+            now: zero,
+            stop: zero,
+            all_free: zero,
+            occupied: 0,
+            outcomes: vec![Outcome::OutOfBudget(0); runs.len()],
+            in_lane: (0..V::COUNT).map(|_| None).collect(),
+            runs,
+            started: 0,
+            most_jobs,
+            state: Vec::new(),
+        };
+        for lane in 0..V::COUNT {
+            lanes.refill(lane);
+        }
+        lanes.trust_proven_tasks();
+        lanes
+    }
+
+    /// Serves a lane in which a job misses.
     #[inline(never)]
-    pub fn handle_stop(&mut self, lane: usize, missed: bool) {
-        if let Some(outcome) = if missed {
-            Some(Outcome::Miss(self.late_jobs(lane)))
+    pub fn handle_miss(&mut self, lane: usize) {
+        let late = if is_timed(MODE) {
+            self.late_jobs(lane)
         } else {
-            self.arrive(lane)
-        } {
-            self.close(lane, outcome);
-            self.refill(lane);
-            self.trust();
-            let largest = self
-                .in_lane
-                .iter()
-                .flatten()
-                .map(|current| self.runs[current.run].tasks.len())
-                .max();
-            self.rows.truncate(largest.unwrap_or(0));
+            Vec::new()
+        };
+        self.replace(lane, Outcome::Miss(late));
+    }
+
+    /// Serves a lane that has reached its stop.
+    #[inline(never)]
+    pub fn handle_stop(&mut self, lane: usize) {
+        match self.consult_detector(lane) {
+            Some(outcome) => self.replace(lane, outcome),
+            None => self.set_next_stop(lane),
         }
     }
 
-    pub fn trust(&mut self) {
-        self.rows.trust(
-            self.in_lane
-                .iter()
-                .flatten()
-                .map(|current| self.runs[current.run].proven)
-                .min()
-                .unwrap_or(0),
-        );
+    /// Ends the run in a lane, and starts the next.
+    fn replace(&mut self, lane: usize, outcome: Outcome) {
+        self.close(lane, outcome);
+        self.refill(lane);
+        self.trust_proven_tasks();
+        let most_tasks = self.current_runs().map(|run| run.tasks.len()).max();
+        self.policy.truncate(most_tasks.unwrap_or(0));
     }
 
-    /// In a timed mode, the unfinished jobs that are due now.
-    fn late_jobs(&self, lane: usize) -> Vec<JobId<Rank>> {
-        let Some(current) = self.in_lane[lane].as_ref().filter(|_| is_timed(MODE)) else {
-            return Vec::new();
-        };
-        let (tasks, now) = (
-            self.runs[current.run].tasks,
-            current.origin + self.now.get(lane) as Time,
-        );
-        let unfinished = (0..tasks.len())
-            .map(|position| self.rows.work(lane, position))
-            .filter(|job| job.1.hi.get(lane) > 0);
-        let latest = unfinished.map(|(task, _)| JobId {
-            task: Rank::new(task),
-            release: tasks[task].release_from(now) - tasks[task].period,
-        });
-        latest
-            .filter(|job| job.release + tasks[job.task].deadline == now)
-            .collect()
+    fn current_runs(&self) -> impl Iterator<Item = &Run<'a>> {
+        self.in_lane.iter().flatten().map(|current| current.run)
+    }
+
+    /// Tells the policy how many leading tasks are proven in every lane.
+    fn trust_proven_tasks(&mut self) {
+        let proven = self.current_runs().map(|run| run.proven).min();
+        self.policy.trust(proven.unwrap_or(0));
     }
 
     fn close(&mut self, lane: usize, outcome: Outcome) {
         if let Some(current) = self.in_lane[lane].take() {
-            self.outcomes[current.run] = outcome;
+            self.outcomes[current.index] = outcome;
         }
         self.occupied &= !(1 << lane);
     }
 
+    /// Gives an empty lane the next run that does not end at time 0, if there is one.
     #[inline(never)]
-    pub fn refill(&mut self, lane: usize) {
+    fn refill(&mut self, lane: usize) {
         self.now.set(lane, 0);
         self.stop.set(lane, 0);
-        while let Some(run) = self.runs.get(self.started) {
-            self.rows.load(lane, run.tasks);
-            self.free
-                .set(lane, Walk::<V, MODE>::all_free(run.processors));
-            self.in_lane[lane] = Some(LaneRun {
-                run: self.started,
-                detector: CycleDetector::new(run.tasks, run.fixed, self.jobs),
-                origin: 0,
-            });
-            self.occupied |= 1 << lane;
-            self.started += 1;
-            match self.arrive(lane) {
-                Some(outcome) => self.close(lane, outcome),
-                None => return,
-            }
+        while self.started < self.runs.len() {
+            self.start_next_run(lane);
+            let Some(outcome) = self.consult_detector(lane) else {
+                self.set_next_stop(lane);
+                return;
+            };
+            self.close(lane, outcome);
         }
-        self.rows.load(lane, &[]);
+        self.policy.load(lane, &[]);
     }
 
-    /// Shows the lane's state to its detector if that wants it now, and sets the lane's next stop.
-    fn arrive(&mut self, lane: usize) -> Option<Outcome> {
+    fn start_next_run(&mut self, lane: usize) {
+        let run = &self.runs[self.started];
+        let all_free = Walk::<V, MODE>::all_free(run.processors);
+        self.policy.load(lane, run.tasks);
+        self.all_free.set(lane, all_free);
+        self.in_lane[lane] = Some(LaneRun {
+            run,
+            index: self.started,
+            detector: CycleDetector::new(run.tasks, run.fixed, self.most_jobs),
+            origin: 0,
+        });
+        self.occupied |= 1 << lane;
+        self.started += 1;
+    }
+
+    /// Shows the lane's state to its detector if that wants it now. It returns the outcome if the
+    /// run ends here.
+    fn consult_detector(&mut self, lane: usize) -> Option<Outcome> {
         let current = self.in_lane[lane].as_mut()?;
-        let (tasks, clock) = (self.runs[current.run].tasks.len(), self.now.get(lane));
-        let now = current.origin + clock as Time;
+        let count = current.run.tasks.len();
+        let now = current.origin + self.now.get(lane) as Time;
         while current.detector.stop() == now {
-            self.state.clear();
-            self.state
-                .resize(if MODE == ENVELOPE { 2 * tasks } else { tasks }, 0);
-            for (task, work) in (0..tasks)
-                .map(|position| self.rows.work(lane, position))
-                .filter(|job| job.1.hi.get(lane) > 0)
-            {
-                self.state[task] = work.hi.get(lane) as Time;
-                if MODE == ENVELOPE {
-                    self.state[tasks + task] = work.lo.get(lane).max(0) as Time;
-                }
-            }
+            Self::read_state(&self.policy, lane, count, &mut self.state);
             match current.detector.arrive(&self.state) {
                 Some(End::Repeats(cycle)) => {
-                    let timed = 0..if is_timed(MODE) { tasks } else { 0 };
-                    return Some(Outcome::Pass(
-                        cycle,
-                        timed
-                            .map(|task| self.rows.response(lane, task) as Time)
-                            .collect(),
-                    ));
+                    return Some(Outcome::Pass(cycle, self.responses(lane, count)));
                 }
                 Some(End::OutOfBudget) => return Some(Outcome::OutOfBudget(now)),
                 None => {}
             }
         }
-        if current.detector.stop() - current.origin > V::STRIDE {
-            self.rows.move_origin(lane, tasks, clock);
-            self.now.set(lane, 0);
-            current.origin = now;
-        }
-        self.stop.set(
-            lane,
-            (current.detector.stop() - current.origin).min(V::STRIDE) as i64,
-        );
         None
+    }
+
+    /// Stops the lane where its detector next wants it, or after one stride if that is sooner.
+    fn set_next_stop(&mut self, lane: usize) {
+        let Some(current) = &mut self.in_lane[lane] else {
+            return;
+        };
+        let wanted = current.detector.stop();
+        if wanted - current.origin > V::STRIDE {
+            let clock = self.now.get(lane);
+            let count = current.run.tasks.len();
+            self.policy.move_origin(lane, count, clock);
+            self.now.set(lane, 0);
+            current.origin += clock as Time;
+        }
+        let stop = (wanted - current.origin).min(V::STRIDE);
+        self.stop.set(lane, stop as i64);
+    }
+
+    /// Writes the state of a lane with `count` tasks: `hi` of each by rank, and for the envelope
+    /// then `lo` of each.
+    fn read_state(policy: &P, lane: usize, count: usize, state: &mut Vec<Time>) {
+        let length = if MODE == ENVELOPE { 2 * count } else { count };
+        state.clear();
+        state.resize(length, 0);
+        let (hi, lo) = state.split_at_mut(count);
+        for position in 0..count {
+            let Some(job) = policy.unfinished(lane, position) else {
+                continue;
+            };
+            hi[job.task] = job.hi as Time;
+            if MODE == ENVELOPE {
+                lo[job.task] = job.lo.max(0) as Time;
+            }
+        }
+    }
+
+    /// The worst response times of a lane with `count` tasks. Only a timed mode has any.
+    fn responses(&self, lane: usize, count: usize) -> Vec<Time> {
+        if !is_timed(MODE) {
+            return Vec::new();
+        }
+        Rank::all(count)
+            .map(|task| self.policy.response(lane, task) as Time)
+            .collect()
+    }
+
+    /// In a timed mode, the unfinished jobs that are due now.
+    fn late_jobs(&self, lane: usize) -> Vec<JobId<Rank>> {
+        let Some(current) = &self.in_lane[lane] else {
+            return Vec::new();
+        };
+        let tasks = current.run.tasks;
+        let now = current.origin + self.now.get(lane) as Time;
+        let mut late = Vec::new();
+        for position in 0..tasks.len() {
+            let Some(job) = self.policy.unfinished(lane, position) else {
+                continue;
+            };
+            let task = &tasks[job.task];
+            let release = task.release_from(now) - task.period;
+            if release + task.deadline == now {
+                late.push(JobId {
+                    task: job.task,
+                    release,
+                });
+            }
+        }
+        late
     }
 }

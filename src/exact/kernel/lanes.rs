@@ -12,12 +12,16 @@ pub(super) trait Lanes: Copy {
     type Mask: Copy;
     const COUNT: usize;
     const BITS: u32;
-    /// The longest offset or period.
+    /// The longest offset or period: half of what a lane can hold.
     const LONGEST: Time = 1 << (Self::BITS - 2);
-    /// How far a lane's clock may run before its origin is moved.
+    /// How far a lane's clock may run before its origin is moved: a quarter of what a lane can
+    /// hold.
     const STRIDE: Time = 1 << (Self::BITS - 3);
     /// Later than every event.
-    const NEVER: i64 = i64::MAX >> (64 - Self::BITS);
+    const NEVER: i64 = i64::MAX >> (i64::BITS - Self::BITS);
+    /// The most processors of an envelope. It keeps its set of free counts as the bits 0 to m of a
+    /// lane, and the sign bit must stay clear.
+    const ENVELOPE_PROCESSORS: u32 = Self::BITS - 2;
 
     fn splat(value: i64) -> Self;
     fn get(&self, lane: usize) -> i64;
@@ -65,7 +69,8 @@ pub(super) trait Lanes: Copy {
     /// one before, so the latency of this sets the pace of the whole walk.
     #[inline(always)]
     fn take(self, mask: Self::Mask, width: Self) -> Self {
-        self.sub_where(Self::except(mask, width.gt(self)), width)
+        let fits = Self::except(mask, width.gt(self));
+        self.sub_where(fits, width)
     }
 
     /// Where `mask` is set and `self` ≤ `other`.

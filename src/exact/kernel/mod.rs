@@ -1,8 +1,10 @@
 //! The vector kernel: one task set per lane, each moving to its own next event.
 //!
-//! `lanes` is the arithmetic, with one file per instruction set. `walk` is the dispatch rule,
-//! `fixed` and `edf` keep the jobs in priority order, and `driver` fills and empties the lanes.
-//! Every kernel runs the same code, so the choice of kernel never changes a verdict.
+//! `run` has the questions and the answers, and `range` makes their times fit a lane. `lanes` is
+//! the arithmetic, with one file per instruction set. `walk` is the dispatch rule, and `fixed` and
+//! `edf` are the two kinds of `policy`, which keep the jobs in priority order. `driver` steps the
+//! lanes, and `lane_state` fills and empties them. Every kernel runs the same code, so the choice
+//! of kernel never changes a verdict.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -19,6 +21,7 @@ mod range;
 mod run;
 mod walk;
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::str::FromStr;
 
@@ -26,12 +29,11 @@ use crate::error::{unknown, Error};
 use crate::model::Task;
 use lanes::Lanes;
 use portable::{Narrow, Wide};
-use range::{fits, reduce};
+use range::{for_lanes, LaneSize};
 pub(crate) use run::{Mode, Outcome, Run};
 
-/// The envelope keeps its set of free counts as the bits of a lane, so it needs a spare one above
-/// m.
-pub(crate) const ENVELOPE_PROCESSORS: u32 = Wide::BITS - 2;
+/// The most processors for which the kernel can follow the envelope.
+pub(crate) const ENVELOPE_PROCESSORS: u32 = Wide::ENVELOPE_PROCESSORS;
 
 /// An instruction set that this CPU has. There is no other way to get one than to detect it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,14 +50,10 @@ impl Kernel {
     pub fn supported() -> Vec<Self> {
         let mut kernels = Vec::new();
         #[cfg(target_arch = "x86_64")]
-        kernels.extend(
-            [
-                avx512::Detected::new().map(Self::Avx512),
-                avx2::Detected::new().map(Self::Avx2),
-            ]
-            .into_iter()
-            .flatten(),
-        );
+        {
+            kernels.extend(avx512::Detected::new().map(Self::Avx512));
+            kernels.extend(avx2::Detected::new().map(Self::Avx2));
+        }
         kernels.push(Self::Portable);
         kernels
     }
@@ -76,44 +74,68 @@ impl Kernel {
 
     /// The outcome of each run, which may release up to `jobs` jobs.
     pub(crate) fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
-        let reduced: Vec<Option<Vec<Task>>> =
-            runs.iter().map(|run| reduce(run.tasks, mode)).collect();
-        let run = |index: usize| Run {
-            tasks: reduced[index].as_deref().unwrap_or(runs[index].tasks),
+        let lane_tasks: Vec<Cow<[Task]>> =
+            runs.iter().map(|run| for_lanes(run.tasks, mode)).collect();
+        let lane_run = |index: usize| Run {
+            tasks: &lane_tasks[index],
             ..runs[index]
         };
-        let narrow = |run: Run| {
-            fits(run.tasks) && (mode != Mode::Envelope || run.processors <= Narrow::BITS - 2)
-        };
-        // A step costs as much as its largest set, so sets of like size go together.
-        let mut queue: Vec<_> = (0..runs.len())
-            .map(|i| {
-                (
-                    (narrow(run(i)), runs[i].fixed),
-                    Reverse((runs[i].tasks.len(), runs[i].proven)),
-                    i,
-                )
-            })
+        let mut queue: Vec<Queued> = (0..runs.len())
+            .map(|index| Queued::new(&lane_run(index), mode, index))
             .collect();
         queue.sort_unstable();
+
         let mut outcomes = vec![Outcome::OutOfBudget(0); runs.len()];
-        for group in queue.chunk_by(|a, b| a.0 == b.0) {
-            let runs: Vec<Run> = group.iter().map(|entry| run(entry.2)).collect();
-            let (narrow, _) = group[0].0;
-            let results = match self {
-                _ if !narrow => driver::drive::<Wide>(&runs, mode, jobs),
-                #[cfg(target_arch = "x86_64")]
-                Self::Avx512(cpu) => cpu.drive(&runs, mode, jobs),
-                #[cfg(target_arch = "x86_64")]
-                Self::Avx2(cpu) => cpu.drive(&runs, mode, jobs),
-                Self::Portable => driver::drive::<Narrow>(&runs, mode, jobs),
+        for batch in queue.chunk_by(Queued::can_share_a_vector) {
+            let batch_runs: Vec<Run> = batch.iter().map(|queued| lane_run(queued.index)).collect();
+            let batch_outcomes = match batch[0].lane_size {
+                LaneSize::Wide => driver::drive::<Wide>(&batch_runs, mode, jobs),
+                LaneSize::Narrow => self.drive_narrow(&batch_runs, mode, jobs),
             };
-            group
-                .iter()
-                .zip(results)
-                .for_each(|(entry, outcome)| outcomes[entry.2] = outcome);
+            for (queued, outcome) in batch.iter().zip(batch_outcomes) {
+                outcomes[queued.index] = outcome;
+            }
         }
         outcomes
+    }
+
+    fn drive_narrow(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(cpu) => cpu.drive(runs, mode, jobs),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(cpu) => cpu.drive(runs, mode, jobs),
+            Self::Portable => driver::drive::<Narrow>(runs, mode, jobs),
+        }
+    }
+}
+
+/// A run's place in the queue for the lanes, which is sorted by these fields in this order.
+///
+/// A step costs as much as its largest set, so sets of like size go together.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Queued {
+    lane_size: LaneSize,
+    fixed: bool,
+    task_count: Reverse<usize>,
+    proven: Reverse<usize>,
+    /// Its position among the runs as they were given.
+    index: usize,
+}
+
+impl Queued {
+    fn new(run: &Run<'_>, mode: Mode, index: usize) -> Self {
+        Self {
+            lane_size: LaneSize::of(run, mode),
+            fixed: run.fixed,
+            task_count: Reverse(run.tasks.len()),
+            proven: Reverse(run.proven),
+            index,
+        }
+    }
+
+    fn can_share_a_vector(&self, other: &Self) -> bool {
+        self.lane_size == other.lane_size && self.fixed == other.fixed
     }
 }
 
@@ -122,10 +144,8 @@ impl FromStr for Kernel {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         const NAMES: [&str; 4] = ["auto", "avx512", "avx2", "portable"];
-        match Self::supported()
-            .into_iter()
-            .find(|kernel| name == "auto" || kernel.name() == name)
-        {
+        let is_wanted = |kernel: &Self| name == "auto" || kernel.name() == name;
+        match Self::supported().into_iter().find(is_wanted) {
             Some(kernel) => Ok(kernel),
             None if NAMES.contains(&name) => Err(Error::Input(format!("this CPU has no {name}"))),
             None => Err(Error::Input(unknown("kernel", name, &NAMES))),

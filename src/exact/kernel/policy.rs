@@ -1,14 +1,14 @@
 //! What the driver needs of a priority policy.
 
 use super::lanes::Lanes;
-use super::walk::{Walk, Work};
-use crate::model::Task;
+use super::walk::Walk;
+use crate::model::{Rank, Task};
 
 /// The jobs of all lanes, kept in priority order.
 pub(super) trait Policy<V: Lanes, const MODE: u8> {
     /// Room for `count` tasks per lane, with every lane empty.
     fn new(count: usize) -> Self;
-    /// Drops the rows that no lane uses any more.
+    /// Drops the room beyond `count` tasks, which no lane uses any more.
     fn truncate(&mut self, count: usize);
     /// Says that in every lane that many leading tasks meet their deadlines.
     fn trust(&mut self, _proven: usize) {}
@@ -19,10 +19,28 @@ pub(super) trait Policy<V: Lanes, const MODE: u8> {
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V;
     /// Only does the work of the `elapsed` ticks.
     fn settle(&mut self, now: V, elapsed: V);
-    /// In a timed mode, the worst response time so far of the task at this position.
-    fn response(&self, lane: usize, task: usize) -> i64;
-    /// The job at a position of the order, and its task if it is unfinished.
-    fn work(&self, lane: usize, position: usize) -> (usize, &Work<V>);
-    /// Makes all instants of a lane with this many tasks smaller `by` some ticks.
-    fn move_origin(&mut self, lane: usize, tasks: usize, by: i64);
+    /// In a timed mode, the worst response time so far of a task.
+    fn response(&self, lane: usize, task: Rank) -> i64;
+    /// The job at a position of a lane's order of jobs, unless it is done.
+    fn unfinished(&self, lane: usize, position: usize) -> Option<Unfinished>;
+    /// Makes all instants of a lane with `count` tasks smaller `by` some ticks.
+    fn move_origin(&mut self, lane: usize, count: usize, by: i64);
+}
+
+/// A job of one lane that may have work left.
+pub(super) struct Unfinished {
+    pub task: Rank,
+    /// The work possibly left, which is positive.
+    pub hi: i64,
+    /// In the envelope, the work certainly left. Zero or less once the job may be done.
+    pub lo: i64,
+}
+
+/// The first release of the task at this position of a lane. It never comes if there is no such
+/// task.
+pub(super) fn first_release<V: Lanes>(tasks: &[Task], position: usize) -> i64 {
+    match tasks.get(position) {
+        Some(task) => task.offset as i64,
+        None => V::NEVER,
+    }
 }

@@ -27,39 +27,93 @@ macro_rules! array_lanes {
             const BITS: u32 = <$int>::BITS;
 
             #[inline(always)]
-            fn splat(value: i64) -> Self { Self([value as $int; $count]) }
+            fn splat(value: i64) -> Self {
+                Self([value as $int; $count])
+            }
+
             #[inline(always)]
-            fn get(&self, lane: usize) -> i64 { self.0[lane].into() }
+            fn get(&self, lane: usize) -> i64 {
+                self.0[lane].into()
+            }
+
             #[inline(always)]
-            fn set(&mut self, lane: usize, value: i64) { self.0[lane] = value as $int; }
+            fn set(&mut self, lane: usize, value: i64) {
+                self.0[lane] = value as $int;
+            }
+
             #[inline(always)]
-            fn add(self, other: Self) -> Self { self.zip(other, <$int>::wrapping_add) }
+            fn add(self, other: Self) -> Self {
+                self.zip(other, <$int>::wrapping_add)
+            }
+
             #[inline(always)]
-            fn sub(self, other: Self) -> Self { self.zip(other, <$int>::wrapping_sub) }
+            fn sub(self, other: Self) -> Self {
+                self.zip(other, <$int>::wrapping_sub)
+            }
+
             #[inline(always)]
-            fn min(self, other: Self) -> Self { self.zip(other, Ord::min) }
+            fn min(self, other: Self) -> Self {
+                self.zip(other, Ord::min)
+            }
+
             #[inline(always)]
-            fn and(self, other: Self) -> Self { self.zip(other, |a, b| a & b) }
+            fn and(self, other: Self) -> Self {
+                self.zip(other, |a, b| a & b)
+            }
+
             #[inline(always)]
-            fn or(self, other: Self) -> Self { self.zip(other, |a, b| a | b) }
+            fn or(self, other: Self) -> Self {
+                self.zip(other, |a, b| a | b)
+            }
+
             #[inline(always)]
-            fn shift_right(self, by: Self) -> Self { self.zip(by, |a, by| a.wrapping_shr(by as u32)) }
+            fn shift_right(self, by: Self) -> Self {
+                self.zip(by, |a, by| a.wrapping_shr(by as u32))
+            }
+
             #[inline(always)]
-            fn shift_left(self, by: Self) -> Self { self.zip(by, |a, by| a.wrapping_shl(by as u32)) }
+            fn shift_left(self, by: Self) -> Self {
+                self.zip(by, |a, by| a.wrapping_shl(by as u32))
+            }
+
             #[inline(always)]
-            fn gt(self, other: Self) -> Self { self.zip(other, |a, b| if a > b { -1 } else { 0 }) }
+            fn gt(self, other: Self) -> Self {
+                self.zip(other, |a, b| if a > b { -1 } else { 0 })
+            }
+
             #[inline(always)]
-            fn eq(self, other: Self) -> Self { self.zip(other, |a, b| if a == b { -1 } else { 0 }) }
+            fn eq(self, other: Self) -> Self {
+                self.zip(other, |a, b| if a == b { -1 } else { 0 })
+            }
+
             #[inline(always)]
-            fn select(mask: Self, yes: Self, no: Self) -> Self { yes.and(mask).or(Self::except(no, mask)) }
+            fn select(mask: Self, yes: Self, no: Self) -> Self {
+                yes.and(mask).or(Self::except(no, mask))
+            }
+
             #[inline(always)]
-            fn both(a: Self, b: Self) -> Self { a.and(b) }
+            fn both(a: Self, b: Self) -> Self {
+                a.and(b)
+            }
+
             #[inline(always)]
-            fn either(a: Self, b: Self) -> Self { a.or(b) }
+            fn either(a: Self, b: Self) -> Self {
+                a.or(b)
+            }
+
             #[inline(always)]
-            fn except(a: Self, b: Self) -> Self { a.zip(b, |a, b| a & !b) }
+            fn except(a: Self, b: Self) -> Self {
+                a.zip(b, |a, b| a & !b)
+            }
+
             #[inline(always)]
-            fn bits(mask: Self) -> u32 { (0..$count).fold(0, |bits, lane| bits | (mask.0[lane] as u32 & 1 << lane)) }
+            fn bits(mask: Self) -> u32 {
+                let mut bits = 0;
+                for lane in 0..$count {
+                    bits |= mask.0[lane] as u32 & (1 << lane);
+                }
+                bits
+            }
         }
     };
 }

@@ -1,50 +1,101 @@
-//! Brings the times of a set within the range of a lane.
+//! Brings the times of a set within the range of a lane, without changing the outcome of its run.
+
+use std::borrow::Cow;
 
 use super::lanes::Lanes;
 use super::portable::Narrow;
-use super::run::Mode;
+use super::run::{Mode, Run};
 use crate::model::{Task, Time};
+
+/// The size of the integers in a lane.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum LaneSize {
+    /// 64 bits, which hold every valid time.
+    Wide,
+    /// 32 bits.
+    Narrow,
+}
+
+impl LaneSize {
+    /// The smallest that holds a run.
+    pub fn of(run: &Run<'_>, mode: Mode) -> Self {
+        let counts_fit = mode != Mode::Envelope || run.processors <= Narrow::ENVELOPE_PROCESSORS;
+        if counts_fit && times_fit(run.tasks) {
+            Self::Narrow
+        } else {
+            Self::Wide
+        }
+    }
+}
+
+/// The tasks that a lane takes in place of these.
+pub(super) fn for_lanes(tasks: &[Task], mode: Mode) -> Cow<'_, [Task]> {
+    match mode {
+        Mode::Timed(_) => tasks.iter().map(trimmed).collect(),
+        Mode::Skip | Mode::Stop | Mode::Envelope => reduced(tasks, mode),
+    }
+}
 
 /// Whether the times fit a 32-bit lane. The hyperperiod need not: lanes move their origin as they
 /// go.
-pub(super) fn fits(tasks: &[Task]) -> bool {
+fn times_fit(tasks: &[Task]) -> bool {
     tasks
         .iter()
         .all(|task| task.offset.max(task.period) <= Narrow::LONGEST)
 }
 
-/// Tasks that do not fit a lane, with their times divided by their common factor, if there is one.
+/// The task with a wcet of at most one tick more than its deadline.
+///
+/// Work beyond a deadline comes after the first miss, where a timed run ends. Such a run does not
+/// read the bcet.
+fn trimmed(task: &Task) -> Task {
+    Task {
+        wcet: task.wcet.min(task.deadline + 1),
+        bcet: 1,
+        ..*task
+    }
+}
+
+/// The tasks with their times divided by their common factor, if they do not fit a 32-bit lane.
 ///
 /// Every event of the WCET schedule or the envelope lies at a sum or difference of these times, so
 /// the run only shrinks.
-pub(super) fn reduce(tasks: &[Task], mode: Mode) -> Option<Vec<Task>> {
-    if fits(tasks) || matches!(mode, Mode::Timed(_)) {
-        return None;
+fn reduced(tasks: &[Task], mode: Mode) -> Cow<'_, [Task]> {
+    if times_fit(tasks) {
+        return Cow::Borrowed(tasks);
     }
-    let least = |task: &Task| {
-        if mode == Mode::Envelope {
-            task.bcet
-        } else {
-            task.wcet
-        }
-    };
-    let times = tasks.iter().flat_map(|task| {
-        [
-            task.offset,
-            least(task),
-            task.wcet,
-            task.deadline,
-            task.period,
-        ]
-    });
-    let factor: Time = times.fold(0, num_integer::gcd);
+    let factor = common_factor(tasks, mode);
+    if factor <= 1 {
+        return Cow::Borrowed(tasks);
+    }
     let divide = |task: &Task| Task {
         offset: task.offset / factor,
-        bcet: least(task) / factor,
+        bcet: least_execution_time(task, mode) / factor,
         wcet: task.wcet / factor,
         deadline: task.deadline / factor,
         period: task.period / factor,
         width: task.width,
     };
-    (factor > 1).then(|| tasks.iter().map(divide).collect())
+    tasks.iter().map(divide).collect()
+}
+
+/// The greatest common divisor of all the times that a run reads.
+fn common_factor(tasks: &[Task], mode: Mode) -> Time {
+    let times = |task: &Task| {
+        [
+            task.offset,
+            least_execution_time(task, mode),
+            task.wcet,
+            task.deadline,
+            task.period,
+        ]
+    };
+    tasks.iter().flat_map(times).fold(0, num_integer::gcd)
+}
+
+fn least_execution_time(task: &Task, mode: Mode) -> Time {
+    match mode {
+        Mode::Envelope => task.bcet,
+        Mode::Skip | Mode::Stop | Mode::Timed(_) => task.wcet,
+    }
 }

@@ -19,7 +19,7 @@ pub(crate) enum Mode {
 /// How a run ends. Its details hold only for [`Mode::Timed`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Outcome {
-    /// With the cycle and the worst response time of each task.
+    /// With the cycle and the worst response time of each task, by rank.
     Pass(Cycle, Vec<Time>),
     /// With the jobs that miss first, which are all due at one instant.
     Miss(Vec<JobId<Rank>>),
@@ -27,14 +27,16 @@ pub(crate) enum Outcome {
     OutOfBudget(Time),
 }
 
-/// Tasks in priority order, each with wcet ≤ deadline. A timed run allows one tick more.
+/// Tasks in priority order. Unless the run is timed, each has wcet ≤ deadline.
+///
+/// Outside the kernel, only [`PreemptiveTasks`] can make one, so it is within their model.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Run<'a> {
-    pub tasks: &'a [Task],
-    pub processors: u32,
-    pub fixed: bool,
+    pub(super) tasks: &'a [Task],
+    pub(super) processors: u32,
+    pub(super) fixed: bool,
     /// How many leading tasks are known to meet their deadlines. The kernel need not check those.
-    pub proven: usize,
+    pub(super) proven: usize,
 }
 
 impl<'a> Run<'a> {
@@ -46,5 +48,14 @@ impl<'a> Run<'a> {
             fixed: problem.fixed,
             proven: 0,
         }
+    }
+
+    /// The same run, of which the first `proven` tasks are known to meet their deadlines.
+    pub fn with_proven(self, proven: usize) -> Self {
+        Self { proven, ..self }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.tasks.is_empty()
     }
 }

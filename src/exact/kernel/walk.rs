@@ -16,6 +16,7 @@
 
 use super::lanes::Lanes;
 
+// The modes as numbers, since a const parameter cannot be an enum.
 pub(super) const SKIP: u8 = 0;
 pub(super) const STOP: u8 = 1;
 pub(super) const ENVELOPE: u8 = 2;
@@ -24,35 +25,51 @@ pub(super) const TIMED_SKIP: u8 = 3;
 pub(super) const TIMED_STOP: u8 = 4;
 
 pub(super) const fn is_timed(mode: u8) -> bool {
-    mode >= TIMED_SKIP
+    matches!(mode, TIMED_SKIP | TIMED_STOP)
 }
 
+/// Whether a job that does not fit ends the walk.
 const fn stops(mode: u8) -> bool {
-    mode == STOP || mode == TIMED_STOP
+    matches!(mode, STOP | TIMED_STOP)
 }
 
-/// The work left of one job per lane. `lo` and `may` are used by the envelope only.
+/// The work left of one job per lane.
 #[derive(Clone, Copy)]
-pub(super) struct Work<V: Lanes> {
+pub(super) struct Left<V> {
     /// The work possibly left. Zero or less once the job is done.
     pub hi: V,
-    /// The work certainly left.
+    /// The work certainly left. Only the envelope uses it.
     pub lo: V,
-    /// Where `hi` falls until the next event.
-    pub must: V::Mask,
-    /// Where `lo` falls until the next event.
-    pub may: V::Mask,
+}
+
+/// The work left of one job per lane at the last event, and how it falls until the next.
+#[derive(Clone, Copy)]
+pub(super) struct Work<V: Lanes> {
+    pub left: Left<V>,
+    /// Where `hi` falls.
+    must: V::Mask,
+    /// Where `lo` falls. Only the envelope uses it.
+    may: V::Mask,
 }
 
 impl<V: Lanes> Work<V> {
     #[inline(always)]
     pub fn done() -> Self {
         Self {
-            hi: V::splat(0),
-            lo: V::splat(0),
+            left: Left {
+                hi: V::splat(0),
+                lo: V::splat(0),
+            },
             must: V::none(),
             may: V::none(),
         }
+    }
+
+    /// Leaves no work in one lane.
+    #[inline(always)]
+    pub fn clear(&mut self, lane: usize) {
+        self.left.hi.set(lane, 0);
+        self.left.lo.set(lane, 0);
     }
 
     /// Where the job has just ended, given the `hi` that it has now. It did so `hi` ticks from now,
@@ -62,29 +79,45 @@ impl<V: Lanes> Work<V> {
         hi.at_most_where(self.must, V::splat(0))
     }
 
-    /// `hi` and `lo` after `elapsed` ticks.
+    /// What is left after `elapsed` ticks.
     #[inline(always)]
-    pub fn after<const MODE: u8>(&self, elapsed: V) -> (V, V) {
+    pub fn after<const MODE: u8>(&self, elapsed: V) -> Left<V> {
         let lo = if MODE == ENVELOPE {
-            self.lo.sub_where(self.may, elapsed)
+            self.left.lo.sub_where(self.may, elapsed)
         } else {
             V::splat(0)
         };
-        (self.hi.sub_where(self.must, elapsed), lo)
+        let hi = self.left.hi.sub_where(self.must, elapsed);
+        Left { hi, lo }
     }
+
+    /// Stores what is left without a walk. The job no longer runs, so it cannot end a second time.
+    #[inline(always)]
+    pub fn settle(&mut self, left: Left<V>) {
+        self.left = left;
+        self.must = V::none();
+    }
+}
+
+/// What the walk decides for one job per lane. Neither flag is set where the job is done.
+struct Dispatch<V: Lanes> {
+    /// Where it runs. In the envelope, where it must.
+    runs: V::Mask,
+    waits: V::Mask,
 }
 
 /// What the walk has learnt from the jobs so far.
 pub(super) struct Walk<V: Lanes, const MODE: u8> {
-    /// The free processors. For the envelope, bit i is set if i processors may be free.
+    /// The free processors, which are negative once a job has ended the walk. For the envelope, bit
+    /// i is set if i processors may be free.
     free: V,
     /// The least time until a running job ends.
     soonest: V,
     /// The same, over the jobs above the last waiting one.
-    matters: V,
+    soonest_that_matters: V,
     /// The last instant at which every waiting job can still resume in time. In a timed mode, the
     /// first deadline that would be missed.
-    pub latest: V,
+    latest: V,
     now: V,
 }
 
@@ -105,82 +138,131 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
             free,
             now,
             soonest: longest,
-            matters: longest,
+            soonest_that_matters: longest,
             latest: V::splat(V::NEVER),
+        }
+    }
+
+    /// After the last job: the next event, if none comes from outside the walk before `limit`.
+    #[inline(always)]
+    pub fn next_event(&self, limit: V) -> V {
+        let completion = self.now.add(self.time_to_completion());
+        let event = limit.min(completion);
+        if is_timed(MODE) {
+            event.min(self.latest)
+        } else {
+            event
+        }
+    }
+
+    /// Where a job misses, given that the walk holds up to its next `event`.
+    #[inline(always)]
+    pub fn misses_by(&self, event: V) -> V::Mask {
+        if is_timed(MODE) {
+            event.eq(self.latest)
+        } else {
+            event.gt(self.latest)
         }
     }
 
     /// The time until the next completion that is an event.
     #[inline(always)]
-    pub fn next_completion(&self) -> V {
-        // Where a waiting job ends the walk, every running job is above it.
+    fn time_to_completion(&self) -> V {
         if stops(MODE) {
-            V::select(V::splat(0).gt(self.free), self.soonest, self.matters)
+            // Where a waiting job ends the walk, every running job is above it.
+            let has_ended = V::splat(0).gt(self.free);
+            V::select(has_ended, self.soonest, self.soonest_that_matters)
         } else {
-            self.matters
+            self.soonest_that_matters
         }
     }
 
-    /// Dispatches the next job, which has `hi` and `lo` left, and stores that in `work`. Without
+    /// Dispatches the next job, which has this much `left`, and stores that in `work`. Without
     /// `due` it cannot miss.
     #[inline(always)]
-    pub fn visit(&mut self, work: &mut Work<V>, (hi, lo): (V, V), width: V, due: Option<V>) {
-        let zero = V::splat(0);
-        let active = hi.gt(zero);
-        let (must, waits) = match MODE {
-            SKIP | TIMED_SKIP => {
-                let free = self.free;
-                self.free = free.take(active, width);
-                (
-                    width.at_most_where(active, free),
-                    V::both(active, width.gt(free)),
-                )
-            }
-            STOP | TIMED_STOP => {
-                self.free = self.free.sub_where(active, width);
-                (
-                    zero.at_most_where(active, self.free),
-                    V::both(active, zero.gt(self.free)),
-                )
-            }
-            _ => {
-                let one = V::splat(1);
-                let (taken, too_few) = (
-                    self.free.shift_right(width),
-                    self.free.and(one.shift_left(width).sub(one)),
-                );
-                let certain = lo.gt(zero);
-                self.free = V::select(
-                    active,
-                    taken.or(V::select(certain, too_few, self.free)),
-                    self.free,
-                );
-                work.lo = lo;
-                work.may = V::both(certain, taken.gt(zero));
-                (
-                    too_few.at_most_where(active, zero),
-                    V::both(active, too_few.gt(zero)),
-                )
-            }
+    pub fn visit(&mut self, work: &mut Work<V>, left: Left<V>, width: V, due: Option<V>) {
+        let active = left.hi.gt(V::splat(0));
+        let Dispatch { runs, waits } = match MODE {
+            SKIP | TIMED_SKIP => self.offer_or_skip(active, width),
+            STOP | TIMED_STOP => self.offer_or_stop(active, width),
+            _ => self.offer_in_envelope(active, width, left.lo, work),
         };
-        work.hi = hi;
-        work.must = must;
+        work.left.hi = left.hi;
+        work.must = runs;
         if !stops(MODE) {
-            self.matters = V::select(waits, self.soonest, self.matters);
+            self.soonest_that_matters = V::select(waits, self.soonest, self.soonest_that_matters);
         }
         if let Some(due) = due {
-            self.latest = if is_timed(MODE) {
-                self.latest.min_where(
-                    V::either(waits, V::both(active, hi.gt(due.sub(self.now)))),
-                    due,
-                )
-            } else {
-                self.latest.min_where(waits, due.sub(hi))
-            };
+            self.check_deadline(active, waits, left.hi, due);
         }
-        self.soonest = self.soonest.min_where(work.must, hi);
+        self.soonest = self.soonest.min_where(work.must, left.hi);
         if MODE == ENVELOPE {
-            self.soonest = self.soonest.min_where(work.may, lo);
+            self.soonest = self.soonest.min_where(work.may, left.lo);
+        }
+    }
+
+    /// An active job takes its processors if it fits, and is skipped if not.
+    #[inline(always)]
+    fn offer_or_skip(&mut self, active: V::Mask, width: V) -> Dispatch<V> {
+        let free_before = self.free;
+        self.free = free_before.take(active, width);
+        Dispatch {
+            runs: width.at_most_where(active, free_before),
+            waits: V::both(active, width.gt(free_before)),
+        }
+    }
+
+    /// An active job takes its processors even if it does not fit. `free` is then negative, so no
+    /// job below it runs.
+    #[inline(always)]
+    fn offer_or_stop(&mut self, active: V::Mask, width: V) -> Dispatch<V> {
+        let zero = V::splat(0);
+        self.free = self.free.sub_where(active, width);
+        Dispatch {
+            runs: zero.at_most_where(active, self.free),
+            waits: V::both(active, zero.gt(self.free)),
+        }
+    }
+
+    /// An active job takes its processors from each free count that it fits in. It must run if that
+    /// is every count, and may if it is any. This also stores `lo` in `work`, and where it falls.
+    #[inline(always)]
+    fn offer_in_envelope(
+        &mut self,
+        active: V::Mask,
+        width: V,
+        lo: V,
+        work: &mut Work<V>,
+    ) -> Dispatch<V> {
+        let zero = V::splat(0);
+        let one = V::splat(1);
+        // The counts that it fits in, each less its width.
+        let taken = self.free.shift_right(width);
+        let below_width = one.shift_left(width).sub(one);
+        let too_few = self.free.and(below_width);
+        // A job that may be done may also leave any count as it is.
+        let surely_active = lo.gt(zero);
+        let unchanged = V::select(surely_active, too_few, self.free);
+        self.free = V::select(active, taken.or(unchanged), self.free);
+        work.left.lo = lo;
+        work.may = V::both(surely_active, taken.gt(zero));
+        Dispatch {
+            runs: too_few.at_most_where(active, zero),
+            waits: V::both(active, too_few.gt(zero)),
+        }
+    }
+
+    /// Lowers `latest` for a job that has `hi` left.
+    #[inline(always)]
+    fn check_deadline(&mut self, active: V::Mask, waits: V::Mask, hi: V, due: V) {
+        if is_timed(MODE) {
+            let time_to_deadline = due.sub(self.now);
+            let has_negative_laxity = V::both(active, hi.gt(time_to_deadline));
+            let would_miss = V::either(waits, has_negative_laxity);
+            self.latest = self.latest.min_where(would_miss, due);
+        } else {
+            let zero_laxity_at = due.sub(hi);
+            self.latest = self.latest.min_where(waits, zero_laxity_at);
         }
     }
 }
