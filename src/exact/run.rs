@@ -1,7 +1,9 @@
 //! A list of jobs of a task set in which one misses its deadline.
 
 use super::scenario::Scenario;
-use crate::model::{Job, Preemption, PreemptiveTasks, Rank, Row, Rule, Scheduler, Time, HORIZON};
+use crate::model::{
+    with_ranks, Job, Preemption, PreemptiveTasks, Rank, Row, Rule, Scheduler, Task, Time, HORIZON,
+};
 use crate::simulate::{Engine, JobId, Unrolled};
 
 /// Made only by [`Self::replay`], so every one is true. Tasks are named by their row.
@@ -17,7 +19,7 @@ impl MissingRun {
     /// The most jobs that are cut from a periodic schedule.
     const MOST_JOBS: u64 = 200_000;
 
-    /// Runs jobs, with tasks by position, on the plain simulator. `None` unless the tasks allow
+    /// Runs jobs with their execution times on the plain simulator. `None` unless the tasks allow
     /// them and one misses.
     pub fn replay(
         problem: &PreemptiveTasks,
@@ -26,42 +28,25 @@ impl MissingRun {
     ) -> Option<Self> {
         let tasks = &problem.tasks;
         jobs.sort_unstable();
-        let spaced = jobs.windows(2).all(|pair| {
-            pair[0].0.task != pair[1].0.task
-                || pair[1].0.release - pair[0].0.release >= tasks[pair[0].0.task].period
-        });
-        let allowed = jobs
-            .iter()
-            .all(|(id, actual)| (tasks[id.task].bcet..=tasks[id.task].wcet).contains(actual));
-        let work = jobs
-            .iter()
-            .try_fold(0, |work: Time, job| work.checked_add(job.1))
-            .filter(|&work| work <= HORIZON);
-        work.filter(|_| spaced && allowed)?;
-        jobs.sort_by_key(|job| job.0.key(tasks, problem.fixed));
-        let (ranked, actual): (Vec<Job>, Vec<Time>) = jobs
-            .iter()
-            .map(|(id, actual)| (tasks[id.task].job(id.release), actual))
-            .unzip();
-        let finish = Engine::new(
-            &ranked,
-            problem.processors,
-            Scheduler::without_slots(Preemption::Preemptive, rule),
-        )
-        .run(&actual, &mut ())
-        .finish
-        .clone();
-        let late = (0..jobs.len())
-            .filter(|&rank| finish[rank] > ranked[rank].deadline)
-            .min_by_key(|&rank| ranked[rank].deadline)?;
+        let are_allowed = are_a_period_apart(tasks, &jobs) && have_allowed_times(tasks, &jobs);
+        if !are_allowed || total_work(&jobs) > HORIZON {
+            return None;
+        }
+        jobs.sort_by_key(|(id, _)| id.key(tasks, problem.fixed));
+        let late = first_late(problem, rule, &jobs)?;
+
+        // A job that is released at the late one's deadline or after has no part in the miss.
+        let deadline = late.release + tasks[late.task].deadline;
         let mut jobs: Vec<(JobId<Row>, Time)> = jobs
             .into_iter()
+            .filter(|(id, _)| id.release < deadline)
             .map(|(id, actual)| (id.by_row(problem), actual))
             .collect();
-        let (deadline, late) = (ranked[late].deadline, jobs[late].0);
-        jobs.retain(|job| job.0.release < deadline);
-        jobs.sort_by_key(|job| (job.0.release, job.0.task));
-        Some(Self { jobs, late })
+        jobs.sort_by_key(|(id, _)| (id.release, id.task));
+        Some(Self {
+            jobs,
+            late: late.by_row(problem),
+        })
     }
 
     /// The periodic jobs from `start`, where nothing is left over, up to the deadline of the late
@@ -72,18 +57,18 @@ impl MissingRun {
         start: Time,
         scenario: &Scenario,
     ) -> Option<Self> {
-        let (tasks, late) = (
-            &problem.tasks,
-            problem
-                .rows
-                .iter()
-                .position(|&row| row == scenario.job.task)?,
-        );
-        let window = start..scenario.job.release + tasks[late].deadline;
+        let tasks = &problem.tasks;
+        let late_task =
+            Rank::all(tasks.len()).find(|&rank| problem.rows[rank] == scenario.job.task)?;
+        let deadline = scenario.job.release + tasks[late_task].deadline;
+        if Unrolled::count(tasks, start..deadline) > Self::MOST_JOBS {
+            return None;
+        }
         let actual = |id: JobId<Rank>| scenario.actual(id.by_row(problem), tasks[id.task].wcet);
-        let jobs = (Unrolled::count(tasks, window.clone()) <= Self::MOST_JOBS)
-            .then(|| JobId::released(tasks, window))?;
-        Self::replay(problem, rule, jobs.map(|id| (id, actual(id))).collect())
+        let jobs = JobId::released(tasks, start..deadline)
+            .map(|id| (id, actual(id)))
+            .collect();
+        Self::replay(problem, rule, jobs)
     }
 
     /// The periodic jobs of a scenario, from the last instant before it at which nothing is left
@@ -94,12 +79,56 @@ impl MissingRun {
 
     /// The same with the first release at 0.
     pub fn shifted_to_zero(mut self) -> Self {
-        let first = self.jobs[0].0.release;
-        self.jobs
-            .iter_mut()
-            .map(|job| &mut job.0)
-            .chain([&mut self.late])
-            .for_each(|id| id.release -= first);
+        let (first, _) = self.jobs[0];
+        for (id, _) in &mut self.jobs {
+            id.release -= first.release;
+        }
+        self.late.release -= first.release;
         self
     }
+}
+
+/// Whether the releases of each task are at least its period apart. The jobs are sorted by task and
+/// then by release.
+fn are_a_period_apart(tasks: &[Task], jobs: &[(JobId<Rank>, Time)]) -> bool {
+    jobs.windows(2).all(|pair| {
+        let (earlier, _) = pair[0];
+        let (later, _) = pair[1];
+        earlier.task != later.task || later.release - earlier.release >= tasks[later.task].period
+    })
+}
+
+/// Whether each execution time is between its task's bcet and wcet.
+fn have_allowed_times(tasks: &[Task], jobs: &[(JobId<Rank>, Time)]) -> bool {
+    jobs.iter().all(|&(id, actual)| {
+        let task = &tasks[id.task];
+        task.bcet <= actual && actual <= task.wcet
+    })
+}
+
+fn total_work(jobs: &[(JobId<Rank>, Time)]) -> Time {
+    jobs.iter()
+        .map(|&(_, actual)| actual)
+        .fold(0, Time::saturating_add)
+}
+
+/// Of jobs in priority order, the late one with the earliest deadline, and of several the highest.
+fn first_late(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    jobs: &[(JobId<Rank>, Time)],
+) -> Option<JobId<Rank>> {
+    let ranked: Vec<Job> = jobs
+        .iter()
+        .map(|(id, _)| problem.tasks[id.task].job(id.release))
+        .collect();
+    let actual: Vec<Time> = jobs.iter().map(|&(_, actual)| actual).collect();
+    let scheduler = Scheduler::without_slots(Preemption::Preemptive, rule);
+    let mut engine = Engine::new(&ranked, problem.processors, scheduler);
+    let finish = &engine.run(&actual, &mut ()).finish;
+    let (rank, _) = with_ranks(&ranked)
+        .filter(|&(rank, job)| finish[rank] > job.deadline)
+        .min_by_key(|(_, job)| job.deadline)?;
+    let (late, _) = jobs[rank];
+    Some(late)
 }

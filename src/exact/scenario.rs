@@ -12,48 +12,66 @@ pub(crate) struct Scenario {
 }
 
 impl Scenario {
-    /// The execution time of a job with this wcet.
-    pub fn actual(&self, job: JobId<Row>, wcet: Time) -> Time {
-        self.shortened
-            .binary_search_by_key(&job, |entry| entry.0)
-            .map_or(wcet, |index| self.shortened[index].1)
+    /// The scenario about this job in which every job takes its wcet.
+    pub fn at_wcet(job: JobId<Row>) -> Self {
+        Self {
+            job,
+            shortened: Vec::new(),
+        }
     }
 
-    /// The last instant before any of its jobs at which the WCET schedule has no unfinished job.
+    /// The execution time of a job with this wcet.
+    pub fn actual(&self, job: JobId<Row>, wcet: Time) -> Time {
+        let Ok(index) = self.shortened.binary_search_by_key(&job, |&(id, _)| id) else {
+            return wcet;
+        };
+        let (_, execution_time) = self.shortened[index];
+        execution_time
+    }
+
+    /// The last instant before any of its jobs at which the WCET schedule has no unfinished job. It
+    /// is 0 if that schedule misses before them.
     pub fn last_idle(&self, problem: &PreemptiveTasks, rule: Rule) -> Time {
-        let first = self
+        let first_release = self
             .shortened
             .iter()
-            .map(|entry| entry.0.release)
+            .map(|(job, _)| job.release)
             .fold(self.job.release, Time::min);
         let mut schedule = PeriodicSchedule::new(problem, rule);
-        schedule
-            .advance_at_wcet(first)
-            .map_or(0, |()| schedule.last_idle)
+        match schedule.advance_at_wcet(first_release) {
+            Ok(()) => schedule.last_idle,
+            Err(_late) => 0,
+        }
     }
 
     /// Runs a candidate from time 0, and keeps it only if some job does miss.
     pub(super) fn replay(problem: &PreemptiveTasks, miss: Miss<JobId<Rank>>) -> Option<Self> {
-        let by_row = |job: JobId<Rank>| job.by_row(problem);
-        let mut shortened: Vec<_> = miss
+        let deadline = miss.job.release + problem.tasks[miss.job.task].deadline;
+        let candidate = Self::by_row(problem, miss);
+        let actual =
+            |job: JobId<Rank>| candidate.actual(job.by_row(problem), problem.tasks[job.task].wcet);
+        let mut schedule = PeriodicSchedule::new(problem, Rule::Skip);
+        match schedule.advance(deadline, actual) {
+            Ok(()) => None,
+            Err(late) => Some(Self {
+                job: late.by_row(problem),
+                shortened: candidate.shortened,
+            }),
+        }
+    }
+
+    /// A candidate with its tasks named by their row.
+    fn by_row(problem: &PreemptiveTasks, miss: Miss<JobId<Rank>>) -> Self {
+        let mut shortened: Vec<(JobId<Row>, Time)> = miss
             .shortened
             .into_iter()
-            .map(|(job, time)| (by_row(job), time))
+            .map(|(job, execution_time)| (job.by_row(problem), execution_time))
             .collect();
         shortened.sort_unstable();
-        let scenario = Self {
-            job: by_row(miss.job),
+        Self {
+            job: miss.job.by_row(problem),
             shortened,
-        };
-        let deadline = miss.job.release + problem.tasks[miss.job.task].deadline;
-        let actual = |job: JobId<Rank>| scenario.actual(by_row(job), problem.tasks[job.task].wcet);
-        let late = PeriodicSchedule::new(problem, Rule::Skip)
-            .advance(deadline, actual)
-            .err()?;
-        Some(Self {
-            job: by_row(late),
-            ..scenario
-        })
+        }
     }
 }
 
