@@ -10,18 +10,22 @@
 use std::ops::Range;
 
 use num_bigint::{BigInt, BigUint};
-use num_integer::Integer;
 
 use super::envelope::Envelope;
 use super::run::MissingRun;
 use super::scenario::Scenario;
 use crate::bounds::unproven_tasks;
-use crate::model::{weight, PreemptiveTasks, Quota, Row, Rule, Task, Time, HORIZON};
+use crate::model::{
+    weight, OutOfBudget, PreemptiveTasks, Quota, Rank, Row, Rule, Task, Time, HORIZON,
+};
 use crate::search::{combine, Arrivals, Freedom, ReleaseSearch};
 use crate::simulate::JobId;
 
 /// The most jobs that an envelope follows before the miss.
 const LEAD_JOBS: u64 = 100_000;
+/// An envelope first starts the longest period before the target's release, and then these
+/// multiples of Σ T. They only affect which misses can be confirmed.
+const LEAD_MULTIPLES: [Time; 3] = [1, 4, 16];
 
 /// A miss at an instant that may be far beyond 64 bits.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,122 +38,163 @@ pub(crate) struct DistantMiss {
 
 /// The tasks with their offsets counted from `start`, before which they release nothing.
 pub(crate) fn restarted(tasks: &[Task], start: &BigUint) -> Vec<Task> {
-    let restart = |task: &Task| match Time::try_from(start)
-        .ok()
-        .filter(|&start| start <= task.offset)
-    {
-        Some(start) => task.with_offset(task.offset - start),
-        None => task.with_offset(
-            (task.period - Time::try_from((start - task.offset) % task.period).unwrap_or(0))
-                % task.period,
-        ),
-    };
-    tasks.iter().map(restart).collect()
+    tasks
+        .iter()
+        .map(|task| task.with_offset(time_to_release(task, start)))
+        .collect()
 }
 
-/// Searches a problem that is not overloaded.
+/// From `start` to the task's first release at or after it.
+fn time_to_release(task: &Task, start: &BigUint) -> Time {
+    match Time::try_from(start) {
+        Ok(start) if start <= task.offset => task.offset - start,
+        _ => {
+            let since_release = Time::try_from((start - task.offset) % task.period)
+                .expect("a remainder is below the period");
+            (task.period - since_release) % task.period
+        }
+    }
+}
+
+/// Searches a problem that is not overloaded. `None` if it finds no miss within the scenarios.
 pub(crate) fn search_phases(
     problem: &PreemptiveTasks,
     rule: Rule,
     scenarios: u64,
 ) -> Option<DistantMiss> {
-    let (mut search, quota) = (
-        ReleaseSearch::new(
-            problem,
-            rule,
-            unproven_tasks(problem, rule),
-            Freedom::Phases,
-        ),
-        &mut Quota(scenarios),
-    );
-    loop {
-        let (run, pattern) = search.next_miss(quota)?;
-        let (above, target) = (problem.prefix(run.tasks.len()), run.target);
-        let congruence = |(task, arrivals): (&Task, &Arrivals)| {
-            (
-                BigInt::from(task.offset) - arrivals.phase,
-                BigInt::from(task.period),
-            )
+    search(problem, rule, &mut Quota(scenarios)).unwrap_or(None)
+}
+
+fn search(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    quota: &mut Quota,
+) -> Result<Option<DistantMiss>, OutOfBudget> {
+    let targets = unproven_tasks(problem, rule).map(Rank::new);
+    let offsets = problem.tasks.iter().map(|task| task.offset);
+    let last_offset = offsets.max().unwrap_or(0);
+    let mut search = ReleaseSearch::new(problem, rule, targets, Freedom::Phases);
+    while let Some(found) = search.next_miss(quota)? {
+        let phasing = Phasing {
+            problem: problem.prefix(found.tasks().len()),
+            target: found.target(),
+            pattern: &found.pattern,
+            last_offset,
         };
-        let (instant, period) = above
-            .tasks
-            .iter()
-            .zip(&pattern)
-            .map(congruence)
-            .fold((0.into(), 1.into()), combine);
-        let (longest, sum) =
-            above
-                .tasks
-                .iter()
-                .fold((0, 0), |(longest, sum): (Time, Time), task| {
-                    (longest.max(task.period), sum.saturating_add(task.period))
-                });
-        for lead in [longest, sum, sum.saturating_mul(4), sum.saturating_mul(16)] {
-            let Some(end) = lead
-                .checked_add(longest + above.tasks[target].deadline)
-                .filter(|&end| end <= HORIZON)
-            else {
+        if let Some(miss) = phasing.confirm(rule, quota)? {
+            return Ok(Some(miss));
+        }
+    }
+    Ok(None)
+}
+
+/// A phasing that occurs, and in which the search has seen a job miss.
+struct Phasing<'a> {
+    /// The tasks that can delay the target.
+    problem: PreemptiveTasks,
+    target: Rank,
+    pattern: &'a [Arrivals],
+    /// The greatest offset of the whole set.
+    last_offset: Time,
+}
+
+impl Phasing<'_> {
+    /// Follows envelopes that start ever longer before the target's release, until one shows a
+    /// miss.
+    ///
+    /// Each counts time from an origin that no offset lies beyond. It starts one longest period
+    /// after that, when every task has released, and the target is released one lead later.
+    fn confirm(&self, rule: Rule, quota: &mut Quota) -> Result<Option<DistantMiss>, OutOfBudget> {
+        let tasks = &self.problem.tasks;
+        let instants = combine(tasks, self.pattern);
+        let periods = tasks.iter().map(|task| task.period);
+        let longest_period = periods.clone().fold(0, Time::max);
+        let sum_of_periods = periods.fold(0, Time::saturating_add);
+        let longer_leads = LEAD_MULTIPLES.map(|multiple| sum_of_periods.saturating_mul(multiple));
+
+        for lead in std::iter::once(longest_period).chain(longer_leads) {
+            let start = longest_period;
+            let release = start.saturating_add(lead);
+            let end = release.saturating_add(tasks[self.target].deadline);
+            if end > HORIZON {
                 break;
-            };
-            let jobs = above
-                .tasks
+            }
+            let jobs = tasks
                 .iter()
-                .fold(0, |jobs: u64, task| jobs.saturating_add(end / task.period));
+                .map(|task| end / task.period)
+                .fold(0, u64::saturating_add);
             if jobs > LEAD_JOBS {
                 break;
             }
-            quota.spend_or_none(weight(jobs as usize) as usize)?;
-            // The first such instant that leaves room for the lead after every offset.
-            let earliest =
-                BigInt::from(problem.tasks.iter().map(|task| task.offset).max()?) + lead + longest;
-            let origin: BigInt =
-                &earliest + (&instant - &earliest).mod_floor(&period) - lead - longest;
-            if let Some(miss) = confirm(&above, rule, origin.magnitude(), longest..end) {
-                return Some(miss);
+            quota.spend(weight(jobs as usize) as usize)?;
+            let earliest_instant = BigInt::from(self.last_offset) + release;
+            let origin = instants.first_from(earliest_instant) - release;
+            if let Some(miss) = certain_miss(&self.problem, rule, origin.magnitude(), start..end) {
+                return Ok(Some(miss));
             }
         }
+        Ok(None)
     }
 }
 
-/// The first job that is certainly late during `window`, which is counted from `origin`.
-fn confirm(
+/// The first job that is certainly late during `window`, which is counted from `origin`, if a
+/// replay shows it too.
+fn certain_miss(
     problem: &PreemptiveTasks,
     rule: Rule,
     origin: &BigUint,
     window: Range<Time>,
 ) -> Option<DistantMiss> {
-    let offsets = restarted(&problem.tasks, origin)
-        .into_iter()
-        .map(|task| task.offset);
+    let offsets = problem
+        .tasks
+        .iter()
+        .map(|task| time_to_release(task, origin));
     let shifted = problem.with_offsets(offsets).fixed_at_wcet();
-    let (mut envelope, mut suspects, mut idle) = (
-        Envelope::of_any_state(&shifted, rule, window.start),
-        Vec::new(),
-        window.start,
-    );
-    let late = loop {
-        if envelope.pending().next().is_none() {
-            idle = envelope.now();
-        }
-        (envelope.now() < window.end).then(|| envelope.advance(window.end, 1, &mut suspects))?;
-        if let Some(suspect) = suspects.drain(..).find(|suspect| suspect.certain) {
-            break suspect.job.by_row(problem);
-        }
-    };
-    let run = MissingRun::of_periodic(
-        &shifted,
-        rule,
-        idle,
-        &Scenario {
-            job: late,
-            shortened: Vec::new(),
-        },
-    )?;
-    (run.late == late).then(|| DistantMiss {
-        start: origin + idle,
+    let CertainlyLate { job, last_idle } = first_certainly_late(&shifted, rule, window)?;
+    let late = job.by_row(problem);
+    let run = MissingRun::of_periodic(&shifted, rule, last_idle, &Scenario::at_wcet(late))?;
+    if run.late != late {
+        return None;
+    }
+    Some(DistantMiss {
+        start: origin + last_idle,
         job: JobId {
-            release: late.release - idle,
-            ..late
+            task: late.task,
+            release: late.release - last_idle,
         },
     })
+}
+
+/// A job that is late whatever work is left at the start of a window.
+struct CertainlyLate {
+    job: JobId<Rank>,
+    /// The last instant before its deadline at which no work can be left, or else the start of the
+    /// window.
+    last_idle: Time,
+}
+
+fn first_certainly_late(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    window: Range<Time>,
+) -> Option<CertainlyLate> {
+    // One event at a time, so that no idle instant is passed over.
+    const EVENTS: usize = 1;
+    let mut envelope = Envelope::of_any_state(problem, rule, window.start);
+    let mut suspects = Vec::new();
+    let mut last_idle = window.start;
+    while envelope.now() < window.end {
+        if envelope.pending().next().is_none() {
+            last_idle = envelope.now();
+        }
+        suspects.clear();
+        envelope.advance(window.end, EVENTS, &mut suspects);
+        if let Some(suspect) = suspects.iter().find(|suspect| suspect.certain) {
+            return Some(CertainlyLate {
+                job: suspect.job,
+                last_idle,
+            });
+        }
+    }
+    None
 }

@@ -14,195 +14,208 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::exact::bits::subsets;
-use crate::model::{PreemptiveTasks, Quota, Rank, Rule, Task, Time};
+use super::state::{State, TaskBits, MOST_TASKS};
+use crate::model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Time};
 use crate::simulate::JobId;
 
-/// The most tasks. A set of them is the bits of a `u16`.
-const TASKS: usize = 12;
-/// It is not tried if the product of the periods is more than this many times the budget.
+/// It is not tried if the product of the periods is more than this many times the budget. This only
+/// affects which sets are decided.
 const HOPELESS: f64 = 64.0;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct State {
-    left: [u16; TASKS],
-    wait: [u16; TASKS],
+/// The position of the first node, which is the empty system.
+const ROOT: usize = 0;
+
+pub(super) enum Explored {
+    /// No run misses.
+    NoMiss,
+    /// The jobs of a run that misses, each with its execution time.
+    Miss(Vec<(JobId<Rank>, Time)>),
+    /// It was not tried.
+    TooLarge,
+}
+
+/// Explores a problem that has no task with C > D, and pays one for each state that a tick leads
+/// to.
+pub(super) fn explore(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    quota: &mut Quota,
+) -> Result<Explored, OutOfBudget> {
+    let tasks = &problem.tasks;
+    let phasings: f64 = tasks.iter().map(|task| task.period as f64).product();
+    if !State::can_hold(tasks) || phasings > HOPELESS * quota.0 as f64 {
+        return Ok(Explored::TooLarge);
+    }
+    let mut exploration = Exploration::new(problem, rule);
+    let mut next = ROOT;
+    while let Some(node) = exploration.nodes.get(next) {
+        if !node.outdone {
+            if let Some(last_tick) = exploration.expand(next, quota)? {
+                return Ok(Explored::Miss(exploration.jobs_up_to(last_tick)));
+            }
+        }
+        next += 1;
+    }
+    Ok(Explored::NoMiss)
+}
+
+/// One tick, with what the tasks choose in it.
+#[derive(Clone, Copy)]
+struct Tick {
+    /// The position of the node that it starts from.
+    from: usize,
+    /// The tasks that release at its start.
+    released: TaskBits,
+    /// The tasks whose jobs end early at its end.
+    ended_early: TaskBits,
 }
 
 /// A state, and the tick that first led to it.
 struct Node {
     state: State,
-    parent: usize,
-    released: u16,
-    ended_early: u16,
+    /// That of the root means nothing.
+    tick: Tick,
     /// Whether a later state is ahead of it.
     outdone: bool,
 }
 
-/// The jobs of a run that misses, if there is one, with tasks by position. `None` if the quota ran
-/// out.
-pub(super) fn explore(
-    problem: &PreemptiveTasks,
+/// A breadth-first search of the states.
+struct Exploration<'a> {
+    problem: &'a PreemptiveTasks,
     rule: Rule,
-    quota: &mut Quota,
-) -> Option<Option<Vec<(JobId<Rank>, Time)>>> {
-    let tasks = &problem.tasks;
-    let small = tasks.len() <= TASKS && tasks.iter().all(|task| task.period <= u16::MAX.into());
-    if !small
-        || tasks.iter().map(|task| task.period as f64).product::<f64>() > HOPELESS * quota.0 as f64
-    {
-        return None;
-    }
-    let among = |wanted: &dyn Fn(usize) -> bool| {
-        (0..tasks.len())
-            .filter(|&task| wanted(task))
-            .fold(0u16, |bits, task| bits | 1 << task)
-    };
-    let members = |bits: u16| (0..tasks.len()).filter(move |task| bits >> task & 1 == 1);
-    // Where no job overtakes another, ending early can do no harm. Nor can the lowest task do any.
-    let anomalous = among(&|task| {
-        rule == Rule::Skip
-            && !problem.never_overtakes()
-            && !(problem.fixed && task == tasks.len() - 1)
-    });
-    let mut nodes = vec![Node {
-        state: State::default(),
-        parent: 0,
-        released: 0,
-        ended_early: 0,
-        outdone: false,
-    }];
-    let mut frontiers = FxHashMap::from_iter([(State::default(), vec![0])]);
-    for parent in 0.. {
-        let Some(&Node {
-            state: before,
-            outdone,
-            ..
-        }) = nodes.get(parent)
-        else {
-            break;
+    /// The tasks whose early ends can matter.
+    anomalous: TaskBits,
+    /// In the order in which they were found.
+    nodes: Vec<Node>,
+    /// For each state of the busy tasks, the positions of the nodes that no other is ahead of.
+    frontiers: FxHashMap<State, Vec<usize>>,
+}
+
+impl<'a> Exploration<'a> {
+    fn new(problem: &'a PreemptiveTasks, rule: Rule) -> Self {
+        let root = Node {
+            state: State::default(),
+            tick: Tick {
+                from: ROOT,
+                released: TaskBits::NONE,
+                ended_early: TaskBits::NONE,
+            },
+            outdone: false,
         };
-        for released in subsets(among(&|task| before.wait[task] == 0)).filter(|_| !outdone) {
-            let mut ticked = before;
-            members(released).for_each(|task| {
-                (ticked.left[task], ticked.wait[task]) =
-                    (tasks[task].wcet as u16, tasks[task].period as u16)
-            });
-            let ran = tick(problem, rule, &mut ticked);
-            let late = |task: usize| {
-                ticked.left[task] > 0
-                    && Time::from(ticked.left[task]) > to_deadline(&tasks[task], ticked.wait[task])
+        let mut frontiers = FxHashMap::default();
+        frontiers.insert(root.state.busy_part(), vec![ROOT]);
+        Self {
+            problem,
+            rule,
+            anomalous: anomalous_tasks(problem, rule),
+            nodes: vec![root],
+            frontiers,
+        }
+    }
+
+    /// Tries every tick from a node. It ends at the first after which a job must miss, and returns
+    /// that one.
+    fn expand(&mut self, from: usize, quota: &mut Quota) -> Result<Option<Tick>, OutOfBudget> {
+        let tasks = &self.problem.tasks[..];
+        let before = self.nodes[from].state;
+        for released in before.may_release(tasks).subsets() {
+            let tick = Tick {
+                from,
+                released,
+                ended_early: TaskBits::NONE,
             };
-            if among(&late) != 0 {
-                nodes.push(Node {
-                    state: ticked,
-                    parent,
-                    released,
-                    ended_early: 0,
-                    outdone: false,
-                });
-                return Some(Some(jobs(problem, &nodes)));
+            let mut after = before;
+            after.release(tasks, released);
+            let ran = after.run_one_tick(self.problem, self.rule);
+            if after.has_negative_laxity(tasks) {
+                return Ok(Some(tick));
             }
-            let may_end = among(&|task| {
-                ticked.left[task] > 0
-                    && tasks[task].wcet - Time::from(ticked.left[task]) >= tasks[task].bcet
-            });
-            for ended_early in subsets(ran & may_end & anomalous) {
-                quota.spend_or_none(1)?;
-                let mut state = ticked;
-                members(ended_early).for_each(|task| state.left[task] = 0);
-                let busy = State {
-                    wait: std::array::from_fn(|task| {
-                        if state.left[task] > 0 {
-                            state.wait[task]
-                        } else {
-                            0
-                        }
-                    }),
-                    ..state
+            let may_end = ran & after.have_done_bcet(tasks) & self.anomalous;
+            for ended_early in may_end.subsets() {
+                quota.spend(1)?;
+                let mut state = after;
+                state.end(tasks, ended_early);
+                let tick = Tick {
+                    ended_early,
+                    ..tick
                 };
-                let ahead = |a: &State, b: &State| {
-                    a.wait
-                        .iter()
-                        .zip(&b.wait)
-                        .fold(true, |all, (a, b)| all & (a <= b))
-                };
-                let frontier = frontiers.entry(busy).or_default();
-                if !frontier
-                    .iter()
-                    .any(|&other| ahead(&nodes[other].state, &state))
-                {
-                    frontier.retain(|&other| {
-                        nodes[other].outdone = ahead(&state, &nodes[other].state);
-                        !nodes[other].outdone
-                    });
-                    frontier.push(nodes.len());
-                    nodes.push(Node {
-                        state,
-                        parent,
-                        released,
-                        ended_early,
-                        outdone: false,
-                    });
+                self.keep_unless_outdone(state, tick);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Keeps a state unless a kept one is ahead of it, and drops those that it is ahead of.
+    fn keep_unless_outdone(&mut self, state: State, tick: Tick) {
+        let nodes = &mut self.nodes;
+        let frontier = self.frontiers.entry(state.busy_part()).or_default();
+        let is_outdone = frontier
+            .iter()
+            .any(|&other| nodes[other].state.is_ahead_of(&state));
+        if is_outdone {
+            return;
+        }
+        frontier.retain(|&other| {
+            let node = &mut nodes[other];
+            node.outdone = state.is_ahead_of(&node.state);
+            !node.outdone
+        });
+        frontier.push(nodes.len());
+        nodes.push(Node {
+            state,
+            tick,
+            outdone: false,
+        });
+    }
+
+    /// The ticks from the empty system on, up to and including `last`.
+    fn ticks_up_to(&self, last: Tick) -> Vec<Tick> {
+        let mut ticks = vec![last];
+        let mut node = last.from;
+        while node != ROOT {
+            let tick = self.nodes[node].tick;
+            ticks.push(tick);
+            node = tick.from;
+        }
+        ticks.reverse();
+        ticks
+    }
+
+    /// The jobs of those ticks, each with its execution time.
+    fn jobs_up_to(&self, last: Tick) -> Vec<(JobId<Rank>, Time)> {
+        let mut jobs = Vec::new();
+        // For each task, the position in `jobs` of its latest job.
+        let mut latest = [0; MOST_TASKS];
+        for (now, tick) in (0..).zip(self.ticks_up_to(last)) {
+            let before = &self.nodes[tick.from].state;
+            for (rank, task) in with_ranks(&self.problem.tasks) {
+                let mut left_before = before.left(rank);
+                if tick.released.contains(rank) {
+                    let job = JobId {
+                        task: rank,
+                        release: now,
+                    };
+                    left_before = task.wcet;
+                    latest[rank] = jobs.len();
+                    jobs.push((job, task.wcet));
+                }
+                if tick.ended_early.contains(rank) {
+                    // It has run in this tick too.
+                    let (_, execution_time) = &mut jobs[latest[rank]];
+                    *execution_time = task.wcet - left_before + 1;
                 }
             }
         }
+        jobs
     }
-    Some(None)
 }
 
-fn to_deadline(task: &Task, wait: u16) -> Time {
-    (Time::from(wait) + task.deadline).saturating_sub(task.period)
-}
-
-/// Runs one tick, and returns the tasks that ran.
-fn tick(problem: &PreemptiveTasks, rule: Rule, state: &mut State) -> u16 {
-    let (tasks, mut free, mut ran) = (&problem.tasks, problem.processors, 0);
-    let order = &mut std::array::from_fn::<usize, TASKS, _>(|task| task)[..tasks.len()];
-    if !problem.fixed {
-        order.sort_by_key(|&task| to_deadline(&tasks[task], state.wait[task]));
+/// Where no job overtakes another, ending early can do no harm. Nor can the lowest task of a fixed
+/// order do any.
+fn anomalous_tasks(problem: &PreemptiveTasks, rule: Rule) -> TaskBits {
+    if rule == Rule::Stop || problem.never_overtakes() {
+        return TaskBits::NONE;
     }
-    for &task in &*order {
-        if state.left[task] > 0 && tasks[task].width <= free {
-            free -= tasks[task].width;
-            state.left[task] -= 1;
-            ran |= 1 << task;
-        } else if state.left[task] > 0 && rule == Rule::Stop {
-            break;
-        }
-    }
-    state
-        .wait
-        .iter_mut()
-        .for_each(|wait| *wait = wait.saturating_sub(1));
-    ran
-}
-
-/// The jobs on the way to the last node.
-fn jobs(problem: &PreemptiveTasks, nodes: &[Node]) -> Vec<(JobId<Rank>, Time)> {
-    let mut path: Vec<usize> =
-        std::iter::successors(Some(nodes.len() - 1), |&node| Some(nodes[node].parent))
-            .take_while(|&node| node > 0)
-            .collect();
-    path.reverse();
-    let (mut jobs, mut latest) = (Vec::new(), [0; TASKS]);
-    for (release, node) in (0..).zip(path.into_iter().map(|node| &nodes[node])) {
-        for (task, &Task { wcet, .. }) in problem.tasks.iter().enumerate() {
-            let mut left = Time::from(nodes[node.parent].state.left[task]);
-            if node.released >> task & 1 == 1 {
-                (latest[task], left) = (jobs.len(), wcet);
-                jobs.push((
-                    JobId {
-                        task: Rank::new(task),
-                        release,
-                    },
-                    wcet,
-                ));
-            }
-            if node.ended_early >> task & 1 == 1 {
-                jobs[latest[task]].1 = wcet - left + 1;
-            }
-        }
-    }
-    jobs
+    let lowest = Rank::new(problem.tasks.len() - 1);
+    TaskBits::of(&problem.tasks, |rank, _| !(problem.fixed && rank == lowest))
 }

@@ -2,20 +2,24 @@
 //! ignored.
 //!
 //! Once no bound has proven a set, a short search looks for a miss, and `explore` decides the set
-//! if it is small. Then the search goes on. Last, the set's own WCET schedule is one more pattern
-//! to try.
+//! if it is small, by listing each `state` that it can reach. Then the search goes on. Last, the
+//! set's own WCET schedule is one more pattern to try.
 
 mod explore;
+mod state;
 
 use super::goossens_berten;
 use super::run::MissingRun;
 use super::scenario::Scenario;
 use crate::bounds::{overloaded, runs_one_at_a_time, unproven_prefix, unproven_tasks};
-use crate::model::{Budget, Decision, PreemptiveTasks, Quota, Rank, Reason, Rule};
+use crate::model::{
+    with_ranks, Budget, Decision, OutOfBudget, PreemptiveTasks, Quota, Rank, Reason, Rule,
+};
 use crate::search::{Freedom, ReleaseSearch};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
+use explore::{explore, Explored};
 
-/// The scenarios that come before the exploration.
+/// The scenarios that come before the exploration. They spare it for sets with an easy miss.
 const FIRST_SEARCH: u64 = 200;
 
 /// The decision, and for a miss a run that shows it. An overloaded set may have no run that is
@@ -25,31 +29,24 @@ pub(crate) fn decide(
     rule: Rule,
     budget: Budget,
 ) -> (Decision, Option<MissingRun>) {
-    if let Some(task) = whole
-        .tasks
-        .iter()
-        .position(|task| task.wcet > task.deadline)
-    {
-        let alone = vec![(
-            JobId {
-                task: Rank::new(task),
-                release: 0,
-            },
-            whole.tasks[task].wcet,
-        )];
-        return (
-            Decision::miss(Reason::Wcet),
-            MissingRun::replay(whole, rule, alone),
-        );
+    let too_long = with_ranks(&whole.tasks).find(|(_, task)| task.wcet > task.deadline);
+    if let Some((rank, task)) = too_long {
+        let job = JobId {
+            task: rank,
+            release: 0,
+        };
+        let alone = MissingRun::replay(whole, rule, vec![(job, task.wcet)]);
+        return (Decision::miss(Reason::Wcet), alone);
     }
     let problem = &whole.prefix(unproven_prefix(whole, rule));
     if problem.tasks.is_empty() {
         return (Decision::pass(Reason::Bound), None);
     }
-    match without_bounds(problem, rule, unproven_tasks(problem, rule), budget) {
-        (Decision::UNKNOWN, _) if overloaded(whole) => (Decision::miss(Reason::Wcet), None),
-        decided => decided,
+    let (decision, run) = without_bounds(problem, rule, unproven_tasks(problem, rule), budget);
+    if decision == Decision::UNKNOWN && overloaded(whole) {
+        return (Decision::miss(Reason::Wcet), None);
     }
+    (decision, run)
 }
 
 /// The step with which [`decide`] proves a problem that is not overloaded, if it does. This takes
@@ -59,11 +56,14 @@ pub(crate) fn prove(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Opti
     if problem.tasks.is_empty() {
         return Some(Reason::Bound);
     }
-    let miss = explore::explore(problem, rule, &mut Quota(budget.states))?;
-    miss.is_none().then_some(Reason::Exploration)
+    match explore(problem, rule, &mut Quota(budget.states)) {
+        Ok(Explored::NoMiss) => Some(Reason::Exploration),
+        Ok(Explored::Miss(_) | Explored::TooLarge) | Err(OutOfBudget) => None,
+    }
 }
 
-/// The steps that need no analysis, with the search aimed at some `targets`. No task has C > D.
+/// The steps that need no analysis, with the search aimed at the ranks in `targets`. No task has
+/// C > D.
 pub(crate) fn without_bounds(
     problem: &PreemptiveTasks,
     rule: Rule,
@@ -71,29 +71,45 @@ pub(crate) fn without_bounds(
     budget: Budget,
 ) -> (Decision, Option<MissingRun>) {
     let refuted = |reason, run: MissingRun| (Decision::miss(reason), Some(run.shifted_to_zero()));
-    let mut search = ReleaseSearch::new(problem, rule, targets, Freedom::Sporadic);
-    let mut find = |quota: &mut Quota| loop {
-        let (run, pattern) = search.next_miss(quota)?;
-        if let Some(run) = MissingRun::replay(problem, rule, run.jobs(&pattern)) {
-            return Some(run);
-        }
-    };
-    if let Some(run) = find(&mut Quota(budget.scenarios.min(FIRST_SEARCH))) {
+    let mut search = ReleaseSearch::new(problem, rule, targets.map(Rank::new), Freedom::Sporadic);
+
+    let first_scenarios = budget.scenarios.min(FIRST_SEARCH);
+    if let Some(run) = search_on(&mut search, problem, rule, first_scenarios) {
         return refuted(Reason::Search, run);
     }
-    match explore::explore(problem, rule, &mut Quota(budget.states))
-        .map(|miss| miss.map(|jobs| MissingRun::replay(problem, rule, jobs)))
-    {
-        Some(None) => return (Decision::pass(Reason::Exploration), None),
-        Some(Some(Some(run))) => return refuted(Reason::Exploration, run),
-        Some(Some(None)) | None => {}
+    match explore(problem, rule, &mut Quota(budget.states)) {
+        Ok(Explored::NoMiss) => return (Decision::pass(Reason::Exploration), None),
+        Ok(Explored::Miss(jobs)) => {
+            if let Some(run) = MissingRun::replay(problem, rule, jobs) {
+                return refuted(Reason::Exploration, run);
+            }
+        }
+        Ok(Explored::TooLarge) | Err(OutOfBudget) => {}
     }
-    match find(&mut Quota(budget.scenarios.saturating_sub(FIRST_SEARCH)))
-        .or_else(|| periodic_miss(problem, rule, budget))
-    {
-        Some(run) => refuted(Reason::Search, run),
-        None => (Decision::UNKNOWN, None),
+    let other_scenarios = budget.scenarios - first_scenarios;
+    if let Some(run) = search_on(&mut search, problem, rule, other_scenarios) {
+        return refuted(Reason::Search, run);
     }
+    if let Some(run) = periodic_miss(problem, rule, budget) {
+        return refuted(Reason::Search, run);
+    }
+    (Decision::UNKNOWN, None)
+}
+
+/// Goes on with a search for so many scenarios, or until it finds a miss that a replay confirms.
+fn search_on(
+    search: &mut ReleaseSearch<'_>,
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    scenarios: u64,
+) -> Option<MissingRun> {
+    let mut quota = Quota(scenarios);
+    while let Ok(Some(found)) = search.next_miss(&mut quota) {
+        if let Some(run) = MissingRun::replay(problem, rule, found.into_jobs()) {
+            return Some(run);
+        }
+    }
+    None
 }
 
 /// A miss of a periodic WCET schedule: the set's own, if its hyperperiod is within the budget.
@@ -101,22 +117,19 @@ fn periodic_miss(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Optio
     if runs_one_at_a_time(problem) {
         // As on one processor, releasing all together is the worst case, and shows any miss before
         // the first idle tick.
-        return miss_at_wcet(&problem.with_offsets(std::iter::repeat(0)), rule, budget);
+        let synchronous = problem.with_offsets(std::iter::repeat(0));
+        return miss_at_wcet(&synchronous, rule, budget);
     }
-    (reach(&problem.tasks, budget.jobs) == Reach::Within)
-        .then(|| miss_at_wcet(problem, rule, budget))?
+    if reach(&problem.tasks, budget.jobs) != Reach::Within {
+        return None;
+    }
+    miss_at_wcet(problem, rule, budget)
 }
 
 fn miss_at_wcet(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<MissingRun> {
-    let late = goossens_berten::follow(
-        problem,
-        &mut PeriodicSchedule::new(problem, rule),
-        budget.jobs,
-    )
-    .err()?;
-    let scenario = Scenario {
-        job: late.by_row(problem),
-        shortened: Vec::new(),
+    let mut schedule = PeriodicSchedule::new(problem, rule);
+    let Err(late) = goossens_berten::follow(problem, &mut schedule, budget.jobs) else {
+        return None;
     };
-    MissingRun::of_scenario(problem, rule, &scenario)
+    MissingRun::of_scenario(problem, rule, &Scenario::at_wcet(late.by_row(problem)))
 }

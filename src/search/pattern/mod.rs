@@ -1,10 +1,16 @@
 //! One way in which the other tasks can arrive around a target job, and how long they then block
 //! it.
 
-use crate::model::{PreemptiveTasks, Rank, Rule, Task, Time};
-use crate::simulate::JobId;
+mod above;
 
-/// How one task behaves.
+use crate::model::{with_ranks, PreemptiveTasks, Rank, Rule, Task, Time};
+use crate::simulate::JobId;
+use above::JobsAbove;
+
+/// The next release of a task that has no more jobs above the target.
+const NEVER: Time = Time::MAX;
+
+/// How one task behaves. A *pattern* has one for each task, by rank.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Arrivals {
     /// From the target's release to this task's next, below its period.
@@ -26,256 +32,271 @@ impl Arrivals {
     };
 }
 
+/// The harm that a pattern does in the target's *window*, from its release to its deadline. Scores
+/// compare by these fields in this order.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Score {
+    /// For how many ticks the target does not fit.
+    pub blocked: Time,
+    /// How much the jobs above it run, over all processors. This tells near misses from quiet
+    /// windows.
+    pub work: u128,
+}
+
 /// The jobs above one job of the target task, from an empty system some time before its release up
 /// to its deadline.
-pub(crate) struct PatternRun<'a> {
+pub(super) struct PatternRun<'a> {
+    pub problem: &'a PreemptiveTasks,
     /// Those that can release such jobs.
     pub tasks: &'a [Task],
-    pub target: usize,
-    pub problem: &'a PreemptiveTasks,
-    rule: Rule,
+    pub target: Rank,
     /// When the target job is released.
     release: Time,
     /// When each task may release next.
-    next: Vec<Time>,
-    due: Vec<Time>,
-    left: Vec<Time>,
-    order: Vec<usize>,
-    running: Vec<usize>,
-    /// The jobs of the last run with their execution times, if it was recorded.
-    jobs: Option<Vec<(JobId<Rank>, Time)>>,
-    /// The processors that the last walk left free.
-    free: u32,
+    next_release: Vec<Time>,
+    above: JobsAbove<'a>,
+    /// The jobs so far with their execution times, if the run is being recorded.
+    recorded: Option<Vec<(JobId<Rank>, Time)>>,
 }
 
 impl<'a> PatternRun<'a> {
-    pub fn new(problem: &'a PreemptiveTasks, rule: Rule, target: usize) -> Self {
+    pub fn new(problem: &'a PreemptiveTasks, rule: Rule, target: Rank) -> Self {
         let tasks = if problem.fixed {
-            &problem.tasks[..=target]
+            &problem.tasks[..=target.index()]
         } else {
             &problem.tasks
         };
-        let others = tasks.iter().enumerate().filter(|entry| entry.0 != target);
-        let release = others.map(|entry| entry.1.deadline).max().unwrap_or(0);
-        let zeros = vec![0; tasks.len()];
-        let (next, due, left) = (zeros.clone(), zeros.clone(), zeros);
+        // There is room before the target for every job that can still be unfinished at its
+        // release.
+        let longest_other_deadline = with_ranks(tasks)
+            .filter(|&(rank, _)| rank != target)
+            .map(|(_, task)| task.deadline)
+            .max();
         Self {
+            problem,
             tasks,
             target,
-            problem,
-            rule,
-            release,
-            next,
-            due,
-            left,
-            order: Vec::new(),
-            running: Vec::new(),
-            jobs: None,
-            free: 0,
+            release: longest_other_deadline.unwrap_or(0),
+            next_release: vec![0; tasks.len()],
+            above: JobsAbove::new(problem, tasks, rule, target),
+            recorded: None,
         }
     }
 
+    pub fn target_task(&self) -> &'a Task {
+        &self.tasks[self.target]
+    }
+
+    /// The target's deadline.
     fn end(&self) -> Time {
-        self.release + self.tasks[self.target].deadline
+        self.release + self.target_task().deadline
     }
 
     /// The most jobs of a run.
     pub fn size(&self) -> u64 {
-        self.tasks.iter().fold(0, |jobs: u64, task| {
-            jobs.saturating_add(self.end() / task.period + 1)
-        })
-    }
-
-    /// The last instant at which a job of this task is above the target.
-    fn last_release(&self, task: usize) -> Option<Time> {
-        match self.problem.fixed {
-            true => (task != self.target).then(|| self.end() - 1),
-            false => self
-                .end()
-                .checked_sub(self.tasks[task].deadline + Time::from(task >= self.target)),
-        }
+        self.tasks
+            .iter()
+            .map(|task| self.end() / task.period + 1)
+            .fold(0, u64::saturating_add)
     }
 
     /// The target and the jobs that a pattern puts above it, each with its execution time.
     pub fn jobs(&mut self, pattern: &[Arrivals]) -> Vec<(JobId<Rank>, Time)> {
-        self.jobs = Some(vec![(
-            JobId {
-                task: Rank::new(self.target),
-                release: self.release,
-            },
-            self.tasks[self.target].wcet,
-        )]);
-        self.blocked_time(pattern);
-        self.jobs.take().unwrap_or_default()
+        self.recorded = Some(Vec::new());
+        self.record_release(self.target, self.release);
+        self.score(pattern);
+        self.recorded.take().unwrap_or_default()
     }
 
-    /// For how many ticks between its release and its deadline the target does not fit, and how
-    /// much the jobs above it run in that time, over all processors. The second tells near misses
-    /// from quiet windows.
-    pub fn blocked_time(&mut self, pattern: &[Arrivals]) -> (Time, u128) {
-        for (task, arrivals) in pattern.iter().enumerate() {
-            let first = self.release + arrivals.phase;
-            self.schedule(
-                task,
-                if arrivals.earlier {
-                    first % self.tasks[task].period
-                } else {
-                    first
-                },
-            );
-        }
-        self.left.fill(0);
-        self.order.clear();
-        let (mut now, mut blocked, mut work, end, mut held) = (0, 0, 0, self.end(), Vec::new());
+    /// Runs a pattern, from event to event.
+    pub fn score(&mut self, pattern: &[Arrivals]) -> Score {
+        self.restart(pattern);
+        let end = self.end();
+        let mut score = Score::default();
+        let mut held = Vec::new();
+        let mut now = 0;
         while now < end {
-            let mut until = if now < self.release {
-                self.release
-            } else {
-                end
-            };
-            held.clear();
-            for (task, arrivals) in pattern.iter().enumerate() {
-                if self.next[task] <= now {
-                    match self
-                        .last_release(task)
-                        .filter(|&last| arrivals.holds_back && now >= self.release && now < last)
-                    {
-                        Some(last) => {
-                            held.push(task);
-                            until = until.min(last);
-                            continue;
-                        }
-                        None => self.admit(task, now, true),
-                    }
+            let in_window = now >= self.release;
+            let mut until = if in_window { end } else { self.release };
+            until = until.min(self.release_or_hold(pattern, now, &mut held));
+            self.above.dispatch();
+            if in_window && !self.above.blocks_target() {
+                self.block_by_releasing(&held, now);
+                if !self.above.blocks_target() {
+                    self.block_by_ending(pattern);
                 }
-                until = until.min(self.next[task]);
+                until = until.min(self.next_release_among(&held, now));
             }
-            let mut fits = self.dispatch();
-            if fits && now >= self.release {
-                fits = !(self.block_by_releasing(&held, now) || self.block_by_ending(pattern));
-                until = held
-                    .iter()
-                    .map(|&task| self.next[task])
-                    .filter(|&next| next > now)
-                    .fold(until, Time::min);
+            until = until.min(self.next_end(pattern, now));
+
+            let ticks = until - now;
+            if in_window {
+                if self.above.blocks_target() {
+                    score.blocked += ticks;
+                }
+                score.work += u128::from(ticks) * u128::from(self.above.busy_processors());
             }
-            for &task in &self.running {
-                let to_bcet =
-                    self.left[task].saturating_sub(self.tasks[task].wcet - self.tasks[task].bcet);
-                until = until.min(
-                    now + if pattern[task].ends_early && to_bcet > 0 {
-                        to_bcet
-                    } else {
-                        self.left[task]
-                    },
-                );
-            }
-            self.running
-                .iter()
-                .for_each(|&task| self.left[task] -= until - now);
-            self.order.retain(|&task| self.left[task] > 0);
-            blocked += if fits || now < self.release {
-                0
-            } else {
-                until - now
-            };
-            work += if now < self.release {
-                0
-            } else {
-                u128::from(until - now) * u128::from(self.problem.processors - self.free)
-            };
+            self.above.run_for(ticks);
             now = until;
         }
-        (blocked, work)
+        score
     }
 
-    fn schedule(&mut self, task: usize, release: Time) {
-        self.next[task] = if Some(release) <= self.last_release(task) {
-            release
-        } else {
-            Time::MAX
-        };
-    }
-
-    /// Puts a new job of `task` in its place. Unless that is `for_good`, it is only being tried.
-    fn admit(&mut self, task: usize, now: Time, for_good: bool) {
-        self.order.retain(|&other| other != task);
-        self.due[task] = if self.problem.fixed {
-            0
-        } else {
-            now + self.tasks[task].deadline
-        };
-        let place = self
-            .order
-            .partition_point(|&other| (self.due[other], other) < (self.due[task], task));
-        self.order.insert(place, task);
-        self.left[task] = self.tasks[task].wcet;
-        if for_good {
-            self.schedule(task, now + self.tasks[task].period);
-            self.jobs.iter_mut().for_each(|jobs| {
-                jobs.push((
-                    JobId {
-                        task: Rank::new(task),
-                        release: now,
-                    },
-                    self.left[task],
-                ))
-            });
-        }
-    }
-
-    /// Finds the jobs that run, and whether the target fits beside them.
-    fn dispatch(&mut self) -> bool {
-        let free = &mut self.free;
-        *free = self.problem.processors;
-        self.running.clear();
-        for &task in self.order.iter().filter(|&&task| self.left[task] > 0) {
-            if self.tasks[task].width <= *free {
-                *free -= self.tasks[task].width;
-                self.running.push(task);
-            } else if self.rule == Rule::Stop {
-                return false;
+    /// Empties the system, and plans the first release of each task.
+    fn restart(&mut self, pattern: &[Arrivals]) {
+        for (task, arrivals) in with_ranks(pattern) {
+            let mut first = self.release + arrivals.phase;
+            if arrivals.earlier {
+                first %= self.tasks[task].period;
             }
+            self.plan_release(task, first);
         }
-        self.tasks[self.target].width <= *free
+        self.above.clear();
+    }
+
+    /// The last instant at which a task can release a job that is above the target.
+    fn last_release(&self, task: Rank) -> Option<Time> {
+        if self.problem.fixed {
+            if task == self.target {
+                return None;
+            }
+            return Some(self.end() - 1);
+        }
+        // A job that is due with the target is above it only if its task wins the tie.
+        let loses_a_tie = task >= self.target;
+        let lead = self.tasks[task].deadline + Time::from(loses_a_tie);
+        self.end().checked_sub(lead)
+    }
+
+    /// Lets a task release next at this instant, unless that job would not be above the target.
+    fn plan_release(&mut self, task: Rank, release: Time) {
+        self.next_release[task] = match self.last_release(task) {
+            Some(last) if release <= last => release,
+            _ => NEVER,
+        };
+    }
+
+    /// Each task that may release `now` does so, or else is listed in `held`. It returns the next
+    /// instant at which another may release, or one that is held must.
+    fn release_or_hold(&mut self, pattern: &[Arrivals], now: Time, held: &mut Vec<Rank>) -> Time {
+        let mut next = NEVER;
+        held.clear();
+        for (task, arrivals) in with_ranks(pattern) {
+            if self.next_release[task] <= now {
+                if let Some(last) = self.holds_back_until(task, arrivals, now) {
+                    held.push(task);
+                    next = next.min(last);
+                    continue;
+                }
+                self.release_job(task, now);
+            }
+            next = next.min(self.next_release[task]);
+        }
+        next
+    }
+
+    /// Until when at most a task holds back a release that it may make `now`, if it does.
+    fn holds_back_until(&self, task: Rank, arrivals: &Arrivals, now: Time) -> Option<Time> {
+        if !arrivals.holds_back || now < self.release {
+            return None;
+        }
+        self.last_release(task).filter(|&last| now < last)
+    }
+
+    fn release_job(&mut self, task: Rank, now: Time) {
+        self.above.insert(task, now);
+        self.plan_release(task, now + self.tasks[task].period);
+        self.record_release(task, now);
+    }
+
+    /// The next release of those of the `held` tasks that have just released after all.
+    fn next_release_among(&self, held: &[Rank], now: Time) -> Time {
+        held.iter()
+            .map(|&task| self.next_release[task])
+            .filter(|&next| next > now)
+            .fold(NEVER, Time::min)
+    }
+
+    /// The next instant at which a running job ends, or has done its bcet and may end early.
+    fn next_end(&self, pattern: &[Arrivals], now: Time) -> Time {
+        let mut next = NEVER;
+        for &task in self.above.running() {
+            let Task { bcet, wcet, .. } = self.tasks[task];
+            let left = self.above.left(task);
+            let left_to_bcet = left.saturating_sub(wcet - bcet);
+            let ticks = if pattern[task].ends_early && left_to_bcet > 0 {
+                left_to_bcet
+            } else {
+                left
+            };
+            next = next.min(now + ticks);
+        }
+        next
     }
 
     /// Releases as few of the `held` tasks as block the target, if all of them together do.
-    fn block_by_releasing(&mut self, held: &[usize], now: Time) -> bool {
+    fn block_by_releasing(&mut self, held: &[Rank], now: Time) {
         if held.is_empty() {
-            return false;
+            return;
         }
-        held.iter().for_each(|&task| self.admit(task, now, false));
-        let blocks = !self.dispatch();
+        // These jobs are only being tried.
+        for &task in held {
+            self.above.insert(task, now);
+        }
+        self.above.dispatch();
+        let all_together_block = self.above.blocks_target();
+        // Each is taken back, and released for good if the target fits without it.
         for &task in held.iter().rev() {
-            self.left[task] = 0;
-            if blocks && self.dispatch() {
-                self.admit(task, now, true);
+            self.above.end(task);
+            if all_together_block {
+                self.above.dispatch();
+                if !self.above.blocks_target() {
+                    self.release_job(task, now);
+                }
             }
         }
-        !self.dispatch()
+        self.above.dispatch();
     }
 
     /// Ends one job that has done its bcet, if the jobs that then run block the target.
-    fn block_by_ending(&mut self, pattern: &[Arrivals]) -> bool {
-        for task in (0..pattern.len()).filter(|&task| pattern[task].ends_early) {
-            let (left, Task { bcet, wcet, .. }) = (self.left[task], self.tasks[task]);
-            if left > 0 && wcet - left >= bcet && self.running.len() < self.order.len() {
-                self.left[task] = 0;
-                if !self.dispatch() {
-                    self.jobs
-                        .iter_mut()
-                        .flatten()
-                        .rev()
-                        .filter(|job| job.0.task.index() == task)
-                        .take(1)
-                        .for_each(|job| job.1 -= left);
-                    return true;
-                }
-                self.left[task] = left;
-                self.dispatch();
-            }
+    fn block_by_ending(&mut self, pattern: &[Arrivals]) {
+        // An early end can only do harm by letting a waiting job in.
+        if self.above.all_run() {
+            return;
         }
-        false
+        for (task, arrivals) in with_ranks(pattern) {
+            if !arrivals.ends_early {
+                continue;
+            }
+            let Task { bcet, wcet, .. } = self.tasks[task];
+            let left = self.above.left(task);
+            if left == 0 || wcet - left < bcet {
+                continue;
+            }
+            self.above.end(task);
+            self.above.dispatch();
+            if self.above.blocks_target() {
+                self.record_early_end(task, left);
+                return;
+            }
+            self.above.resume(task, left);
+            self.above.dispatch();
+        }
+    }
+
+    fn record_release(&mut self, task: Rank, release: Time) {
+        if let Some(jobs) = &mut self.recorded {
+            jobs.push((JobId { task, release }, self.tasks[task].wcet));
+        }
+    }
+
+    /// Records that a task's latest job leaves this much of its wcet `unused`.
+    fn record_early_end(&mut self, task: Rank, unused: Time) {
+        let Some(jobs) = &mut self.recorded else {
+            return;
+        };
+        if let Some((_, execution_time)) = jobs.iter_mut().rfind(|(job, _)| job.task == task) {
+            *execution_time -= unused;
+        }
     }
 }

@@ -4,51 +4,146 @@
 //! of the effort go to the target that is closest to a miss, and the rest to the others in turn.
 //! The order of the tries never depends on the budget, so a larger one finds whatever a smaller one
 //! does.
+//!
+//! `moves` draws the patterns to try, and `phasing` says which of them periodic tasks reach. The
+//! constants here only affect which misses are found within a budget.
 
-mod phase_moves;
+mod moves;
 mod phasing;
 
-use super::pattern::{Arrivals, PatternRun};
-use crate::generate::{between, Random, Seed};
-use crate::model::{weight, PreemptiveTasks, Quota, Rule, Task, Time};
-use phase_moves::new_phase;
+use super::pattern::{Arrivals, PatternRun, Score};
+use crate::generate::Seed;
+use crate::model::{weight, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Task, Time};
+use crate::simulate::JobId;
+pub(crate) use moves::Freedom;
+use moves::Moves;
 pub(crate) use phasing::combine;
-use phasing::round_to_reachable;
 
 /// The tries on one target before the next is chosen.
 const TURN: usize = 16;
+/// The first turn of every so many goes to the targets in rotation, and the rest to the closest.
+const TURNS_PER_ROUND: usize = 3;
 /// A climb starts afresh after this many tries per task without progress.
 const PATIENCE: usize = 15;
 
 /// A target whose window has more jobs than this is passed over.
 const MOST_JOBS: u64 = 100_000;
+/// Any further targets are passed over.
 const MOST_TARGETS: usize = 64;
+/// Each event of a run looks at every task, so a try also pays for its tasks. Each of them counts
+/// this many times in the [`weight`].
+const SIZE_OF_A_TASK: usize = 4;
 
-/// Which patterns can occur.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Freedom {
-    /// The phasings that periodic tasks reach from their offsets, with every job at its wcet.
-    Phases,
-    Sporadic,
+/// The pattern that a climb stands on.
+struct Position {
+    pattern: Vec<Arrivals>,
+    score: Score,
+    /// The tries since the score last rose.
+    stalled: usize,
 }
 
+/// The search on one target.
 struct Climb<'a> {
     run: PatternRun<'a>,
-    /// Empty before a fresh start.
-    pattern: Vec<Arrivals>,
-    score: (Time, u128),
+    /// `None` before a fresh start.
+    position: Option<Position>,
+    has_started: bool,
     /// The latest that the target ever finished, as a share of its deadline.
     record: f64,
-    stalled: usize,
-    starts: u64,
+}
+
+impl<'a> Climb<'a> {
+    fn new(run: PatternRun<'a>) -> Self {
+        Self {
+            run,
+            position: None,
+            has_started: false,
+            record: 0.0,
+        }
+    }
+
+    /// How many scenarios one try counts as.
+    fn cost(&self) -> usize {
+        let for_jobs = weight(self.run.size() as usize);
+        let for_tasks = weight(SIZE_OF_A_TASK * self.run.tasks.len());
+        (for_jobs * for_tasks) as usize
+    }
+
+    /// Tries one more pattern, and returns it if the target misses there.
+    fn try_next(&mut self, moves: &mut Moves) -> Option<Vec<Arrivals>> {
+        let trial = match &self.position {
+            Some(position) => moves.neighbour(&self.run, &position.pattern),
+            None if self.has_started => moves.anywhere(&self.run),
+            None => moves.synchronous(&self.run),
+        };
+        self.has_started = true;
+        let score = self.run.score(&trial);
+        let target = self.run.target_task();
+        let laxity = target.deadline - target.wcet;
+        if score.blocked > laxity {
+            self.position = None;
+            return Some(trial);
+        }
+        self.consider(trial, score);
+        None
+    }
+
+    /// Moves to a pattern that is no worse, and gives up a position that has stalled for too long.
+    fn consider(&mut self, pattern: Vec<Arrivals>, score: Score) {
+        let stalled = match &self.position {
+            Some(position) if score <= position.score => position.stalled + 1,
+            _ => 0,
+        };
+        match &mut self.position {
+            Some(position) if score < position.score => position.stalled = stalled,
+            _ => self.move_to(Position {
+                pattern,
+                score,
+                stalled,
+            }),
+        }
+        if stalled > PATIENCE * self.run.tasks.len() {
+            self.position = None;
+        }
+    }
+
+    fn move_to(&mut self, position: Position) {
+        let target = self.run.target_task();
+        let response = position.score.blocked + target.wcet;
+        self.record = self.record.max(response as f64 / target.deadline as f64);
+        self.position = Some(position);
+    }
+}
+
+/// A pattern in which a target misses. It counts only once it has been replayed.
+pub(crate) struct MissingPattern<'search, 'a> {
+    run: &'search mut PatternRun<'a>,
+    /// For each of [`Self::tasks`].
+    pub pattern: Vec<Arrivals>,
+}
+
+impl MissingPattern<'_, '_> {
+    /// The leading tasks of the problem that take part.
+    pub fn tasks(&self) -> &[Task] {
+        self.run.tasks
+    }
+
+    pub fn target(&self) -> Rank {
+        self.run.target
+    }
+
+    /// The target and the jobs above it, each with its execution time.
+    pub fn into_jobs(self) -> Vec<(JobId<Rank>, Time)> {
+        self.run.jobs(&self.pattern)
+    }
 }
 
 pub(crate) struct ReleaseSearch<'a> {
+    /// Those with the fewest jobs first.
     climbs: Vec<Climb<'a>>,
-    freedom: Freedom,
-    early_ends_matter: bool,
-    random: Random,
+    moves: Moves,
     tries: usize,
+    /// Which of the climbs has this turn.
     current: usize,
 }
 
@@ -57,133 +152,72 @@ impl<'a> ReleaseSearch<'a> {
     pub fn new(
         problem: &'a PreemptiveTasks,
         rule: Rule,
-        targets: impl Iterator<Item = usize>,
+        targets: impl Iterator<Item = Rank>,
         freedom: Freedom,
     ) -> Self {
-        let climb = |target| Climb {
-            run: PatternRun::new(problem, rule, target),
-            pattern: Vec::new(),
-            score: (0, 0),
-            record: 0.0,
-            stalled: 0,
-            starts: 0,
-        };
         let mut climbs: Vec<Climb> = targets
-            .map(climb)
-            .filter(|climb| climb.run.tasks.len() > 1 && climb.run.size() <= MOST_JOBS)
+            .map(|target| PatternRun::new(problem, rule, target))
+            .filter(|run| run.tasks.len() > 1 && run.size() <= MOST_JOBS)
             .take(MOST_TARGETS)
+            .map(Climb::new)
             .collect();
         climbs.sort_by_key(|climb| climb.run.size());
-        let early_ends_matter = rule == Rule::Skip && !problem.never_overtakes();
+        let moves = Moves {
+            freedom,
+            early_ends_matter: rule == Rule::Skip && !problem.never_overtakes(),
+            random: Seed::of("releases").stream(0),
+        };
         Self {
             climbs,
-            freedom,
-            early_ends_matter,
-            random: Seed::of("releases").stream(0),
+            moves,
             tries: 0,
             current: 0,
         }
     }
 
-    /// Goes on to the next pattern in which a target misses. `None` once the scenarios of `quota`
-    /// are used up.
-    pub fn next_miss(&mut self, quota: &mut Quota) -> Option<(&mut PatternRun<'a>, Vec<Arrivals>)> {
+    /// Goes on to the next pattern in which a target misses, and pays in scenarios. `None` if there
+    /// is no target to search.
+    pub fn next_miss(
+        &mut self,
+        quota: &mut Quota,
+    ) -> Result<Option<MissingPattern<'_, 'a>>, OutOfBudget> {
+        if self.climbs.is_empty() {
+            return Ok(None);
+        }
         loop {
             if self.tries.is_multiple_of(TURN) {
-                let (turn, count) = (
-                    self.tries / TURN,
-                    Some(self.climbs.len()).filter(|&count| count > 0)?,
-                );
-                let closest = (0..count)
-                    .max_by(|&a, &b| self.climbs[a].record.total_cmp(&self.climbs[b].record))?;
-                self.current = if turn < count {
-                    turn
-                } else if !turn.is_multiple_of(3) {
-                    closest
-                } else {
-                    turn / 3 % count
-                };
+                self.current = self.climb_for_turn(self.tries / TURN);
             }
-            let size = self.climbs[self.current].run.tasks.len();
-            quota.spend_or_none(
-                (weight(self.climbs[self.current].run.size() as usize) * weight(4 * size)) as usize,
-            )?;
-            self.tries += 1;
-            let trial = self.propose();
             let climb = &mut self.climbs[self.current];
-            let (score @ (blocked, _), task) = (
-                climb.run.blocked_time(&trial),
-                climb.run.tasks[climb.run.target],
-            );
-            if blocked > task.deadline - task.wcet {
-                climb.pattern.clear();
-                return Some((&mut self.climbs[self.current].run, trial));
-            }
-            climb.stalled = if score > climb.score || climb.pattern.is_empty() {
-                0
-            } else {
-                climb.stalled + 1
-            };
-            if score >= climb.score || climb.pattern.is_empty() {
-                (climb.pattern, climb.score) = (trial, score);
-                climb.record = climb
-                    .record
-                    .max((blocked + task.wcet) as f64 / task.deadline as f64);
-            }
-            if climb.stalled > PATIENCE * size {
-                climb.pattern.clear();
+            quota.spend(climb.cost())?;
+            self.tries += 1;
+            if let Some(pattern) = climb.try_next(&mut self.moves) {
+                let run = &mut self.climbs[self.current].run;
+                return Ok(Some(MissingPattern { run, pattern }));
             }
         }
     }
 
-    fn propose(&mut self) -> Vec<Arrivals> {
-        let (climb, random, sporadic) = (
-            &mut self.climbs[self.current],
-            &mut self.random,
-            self.freedom == Freedom::Sporadic,
-        );
-        let (tasks, target, mut pattern) =
-            (climb.run.tasks, climb.run.target, climb.pattern.clone());
-        if pattern.is_empty() {
-            // The first start releases all tasks with the target, and the later ones anywhere.
-            let fresh = |task: &Task| Arrivals {
-                phase: if climb.starts == 0 {
-                    0
-                } else {
-                    between(random, 0, task.period - 1)
-                },
-                holds_back: sporadic && (climb.starts == 0 || between(random, 0, 1) == 1),
-                ..Arrivals::PERIODIC
-            };
-            pattern = tasks.iter().map(fresh).collect();
-            climb.starts += 1;
+    /// Every climb has one turn first.
+    fn climb_for_turn(&self, turn: usize) -> usize {
+        let count = self.climbs.len();
+        if turn < count {
+            turn
+        } else if turn.is_multiple_of(TURNS_PER_ROUND) {
+            turn / TURNS_PER_ROUND % count
         } else {
-            for _ in 0..1 + between(random, 0, 3) / 3 {
-                let task =
-                    (target + between(random, 1, tasks.len() as u64 - 1) as usize) % tasks.len();
-                match if sporadic { between(random, 0, 9) } else { 9 } {
-                    0 | 1 => pattern[task].holds_back ^= true,
-                    2 => pattern[task].earlier ^= true,
-                    3 if self.early_ends_matter => pattern[task].ends_early ^= true,
-                    _ => {
-                        pattern[task].phase = new_phase(
-                            tasks,
-                            &pattern,
-                            task,
-                            (tasks[target].deadline, climb.run.problem.fixed),
-                            random,
-                        )
-                    }
-                }
+            self.closest_to_a_miss()
+        }
+    }
+
+    /// The climb with the highest record, and of several the last.
+    fn closest_to_a_miss(&self) -> usize {
+        let mut closest = 0;
+        for (index, climb) in self.climbs.iter().enumerate() {
+            if climb.record >= self.climbs[closest].record {
+                closest = index;
             }
         }
-        pattern[target] = Arrivals {
-            earlier: pattern[target].earlier,
-            ..Arrivals::PERIODIC
-        };
-        if !sporadic {
-            round_to_reachable(tasks, target, &mut pattern);
-        }
-        pattern
+        closest
     }
 }

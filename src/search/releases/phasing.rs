@@ -1,41 +1,108 @@
 //! Which phasings periodic tasks reach, and when.
+//!
+//! A task with offset O and period T has phase φ at the instants t with t ≡ O − φ (mod T). By the
+//! Chinese remainder theorem, a phasing occurs if and only if each two tasks differ as their
+//! offsets do, modulo the greatest common divisor of their periods.
 
+use num_bigint::BigInt;
 use num_integer::Integer;
 
-use crate::model::{Task, Time};
+use crate::model::{Rank, Task, Time};
 use crate::search::pattern::Arrivals;
 
-/// Moves each phase to the nearest that can occur together with those before it, the target's
-/// first.
-///
-/// By the Chinese remainder theorem, a phasing occurs if and only if each two tasks differ as their
-/// offsets do, modulo the greatest common divisor of their periods.
-pub(super) fn round_to_reachable(tasks: &[Task], target: usize, pattern: &mut [Arrivals]) {
-    for task in (0..tasks.len()).filter(|&task| task != target) {
-        let (period, mut residue, mut modulus) = (i128::from(tasks[task].period), 0i128, 1i128);
-        for other in (0..task).chain((target > task).then_some(target)) {
-            let common = i128::from(num_integer::gcd(tasks[task].period, tasks[other].period));
-            if modulus % common != 0 {
-                let wanted = i128::from(tasks[task].offset) - i128::from(tasks[other].offset)
-                    + i128::from(pattern[other].phase);
-                (residue, modulus) = combine((residue, modulus), (wanted, common));
-            }
+/// The numbers x with x ≡ `residue` (mod `modulus`).
+pub(crate) struct Congruence<T> {
+    residue: T,
+    modulus: T,
+}
+
+impl<T: Integer + Clone> Congruence<T> {
+    fn all_numbers() -> Self {
+        Self {
+            residue: T::zero(),
+            modulus: T::one(),
         }
-        let steps = (i128::from(pattern[task].phase) - residue + modulus / 2).div_euclid(modulus);
-        pattern[task].phase = (residue + steps * modulus).rem_euclid(period) as Time;
+    }
+
+    /// The numbers that satisfy both congruences, which must be compatible.
+    ///
+    /// Let g be the greatest common divisor of the moduli. They are the numbers residue + k ·
+    /// modulus with k · (modulus / g) ≡ (other residue − residue) / g, modulo other modulus / g.
+    fn and(self, other: Self) -> Self {
+        let euclid = self.modulus.extended_gcd(&other.modulus);
+        let factor = other.modulus / euclid.gcd.clone();
+        // Of modulus / g, modulo the factor.
+        let inverse = euclid.x;
+        let distance = (other.residue - self.residue.clone()) / euclid.gcd;
+        let steps = (distance.mod_floor(&factor) * inverse).mod_floor(&factor);
+        Self {
+            residue: self.residue + steps * self.modulus.clone(),
+            modulus: self.modulus * factor,
+        }
+    }
+
+    /// The least of them that is at least `earliest`.
+    pub fn first_from(&self, earliest: T) -> T {
+        let wait = (self.residue.clone() - earliest.clone()).mod_floor(&self.modulus);
+        earliest + wait
     }
 }
 
-/// The residue and modulus of the numbers that satisfy two congruences, which must be compatible.
-pub(crate) fn combine<T: Integer + Clone>(
-    (residue, modulus): (T, T),
-    (wanted, other): (T, T),
-) -> (T, T) {
-    let euclid = modulus.extended_gcd(&other);
-    let factor = other / euclid.gcd.clone();
-    let steps = ((wanted - residue.clone()) / euclid.gcd).mod_floor(&factor) * euclid.x;
-    (
-        residue + steps.mod_floor(&factor) * modulus.clone(),
-        modulus * factor,
-    )
+impl Congruence<i128> {
+    /// The one of them that is nearest to `number`.
+    fn nearest_to(&self, number: i128) -> i128 {
+        let steps = (number - self.residue + self.modulus / 2).div_euclid(self.modulus);
+        self.residue + steps * self.modulus
+    }
+}
+
+/// Combines the phases of a pattern that can occur into the instants at which the tasks have them
+/// all.
+pub(crate) fn combine(tasks: &[Task], pattern: &[Arrivals]) -> Congruence<BigInt> {
+    let mut instants = Congruence::all_numbers();
+    for (task, arrivals) in tasks.iter().zip(pattern) {
+        instants = instants.and(Congruence {
+            residue: BigInt::from(task.offset) - arrivals.phase,
+            modulus: BigInt::from(task.period),
+        });
+    }
+    instants
+}
+
+/// Moves each phase to the nearest that can occur together with those before it, the target's
+/// first.
+pub(super) fn round_to_reachable(tasks: &[Task], target: Rank, pattern: &mut [Arrivals]) {
+    for rank in Rank::all(tasks.len()) {
+        if rank == target {
+            continue;
+        }
+        let task = &tasks[rank];
+        let mut phases = Congruence::all_numbers();
+        for other in Rank::all(rank.index()) {
+            phases = beside(phases, task, &tasks[other], pattern[other].phase);
+        }
+        if target > rank {
+            phases = beside(phases, task, &tasks[target], pattern[target].phase);
+        }
+        let nearest = phases.nearest_to(pattern[rank].phase.into());
+        pattern[rank].phase = nearest.rem_euclid(task.period.into()) as Time;
+    }
+}
+
+/// Those of the `phases` of a task that can occur while `other` has `other_phase`.
+fn beside(
+    phases: Congruence<i128>,
+    task: &Task,
+    other: &Task,
+    other_phase: Time,
+) -> Congruence<i128> {
+    let common = i128::from(num_integer::gcd(task.period, other.period));
+    if phases.modulus % common == 0 {
+        // The phases so far are compatible with this one, so it rules out none of them.
+        return phases;
+    }
+    phases.and(Congruence {
+        residue: i128::from(task.offset) - i128::from(other.offset) + i128::from(other_phase),
+        modulus: common,
+    })
 }

@@ -1,0 +1,159 @@
+//! The state of a few sporadic tasks between two ticks, and how a tick changes it.
+
+use std::ops::BitAnd;
+
+use crate::exact::bits::subsets;
+use crate::model::{with_ranks, PreemptiveTasks, Rank, Rule, Task, Time, Walk};
+
+/// The most tasks of a state. It must not exceed the bits of [`TaskBits`].
+pub(super) const MOST_TASKS: usize = 12;
+
+/// A set of tasks, with one bit for each rank.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct TaskBits(u16);
+
+impl TaskBits {
+    pub const NONE: Self = Self(0);
+
+    /// Those of the tasks that are `wanted`.
+    pub fn of(tasks: &[Task], wanted: impl Fn(Rank, &Task) -> bool) -> Self {
+        let mut bits = Self::NONE;
+        for (rank, task) in with_ranks(tasks) {
+            if wanted(rank, task) {
+                bits.insert(rank);
+            }
+        }
+        bits
+    }
+
+    fn insert(&mut self, task: Rank) {
+        self.0 |= 1 << task.index();
+    }
+
+    pub fn contains(self, task: Rank) -> bool {
+        self.0 & (1 << task.index()) != 0
+    }
+
+    /// Every subset, the whole first.
+    pub fn subsets(self) -> impl Iterator<Item = Self> {
+        subsets(self.0).map(Self)
+    }
+}
+
+impl BitAnd for TaskBits {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+/// The default is the empty system, in which every task may release.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct State {
+    /// For each task, the wcet that its job has not used yet. The task is *busy* if there is any.
+    left: [u16; MOST_TASKS],
+    /// For each task, the ticks until it may release again.
+    wait: [u16; MOST_TASKS],
+}
+
+impl State {
+    /// Whether a state has room for these tasks, each of which has C ≤ D.
+    pub fn can_hold(tasks: &[Task]) -> bool {
+        tasks.len() <= MOST_TASKS && tasks.iter().all(|task| task.period <= u16::MAX.into())
+    }
+
+    pub fn left(&self, task: Rank) -> Time {
+        self.left[task].into()
+    }
+
+    /// The ticks until the deadline of a task's latest job, which lies T − D before it may release
+    /// again.
+    fn time_to_deadline(&self, rank: Rank, task: &Task) -> Time {
+        (Time::from(self.wait[rank]) + task.deadline).saturating_sub(task.period)
+    }
+
+    pub fn may_release(&self, tasks: &[Task]) -> TaskBits {
+        TaskBits::of(tasks, |rank, _| self.wait[rank] == 0)
+    }
+
+    /// The busy tasks whose jobs have run for at least their bcet.
+    pub fn have_done_bcet(&self, tasks: &[Task]) -> TaskBits {
+        TaskBits::of(tasks, |rank, task| {
+            let left = self.left(rank);
+            left > 0 && task.wcet - left >= task.bcet
+        })
+    }
+
+    /// Whether some job would miss at its wcet, even if it ran from now on.
+    pub fn has_negative_laxity(&self, tasks: &[Task]) -> bool {
+        with_ranks(tasks).any(|(rank, task)| self.left(rank) > self.time_to_deadline(rank, task))
+    }
+
+    /// The same state without the waits of the idle tasks.
+    pub fn busy_part(&self) -> Self {
+        let busy_wait = |index: usize| {
+            if self.left[index] > 0 {
+                self.wait[index]
+            } else {
+                0
+            }
+        };
+        Self {
+            left: self.left,
+            wait: std::array::from_fn(busy_wait),
+        }
+    }
+
+    /// Whether every task may release at least as soon as in `other`, which has the same busy part.
+    pub fn is_ahead_of(&self, other: &Self) -> bool {
+        // With no early exit, the compiler can compare all the waits at once.
+        let mut is_ahead = true;
+        for (wait, other_wait) in self.wait.iter().zip(&other.wait) {
+            is_ahead &= wait <= other_wait;
+        }
+        is_ahead
+    }
+
+    /// Releases a job of each of the `chosen` tasks.
+    pub fn release(&mut self, tasks: &[Task], chosen: TaskBits) {
+        for (rank, task) in with_ranks(tasks) {
+            if chosen.contains(rank) {
+                self.left[rank] = task.wcet as u16;
+                self.wait[rank] = task.period as u16;
+            }
+        }
+    }
+
+    /// Ends the job of each of the `chosen` tasks.
+    pub fn end(&mut self, tasks: &[Task], chosen: TaskBits) {
+        for rank in Rank::all(tasks.len()) {
+            if chosen.contains(rank) {
+                self.left[rank] = 0;
+            }
+        }
+    }
+
+    /// Runs one tick, and returns the tasks that ran.
+    pub fn run_one_tick(&mut self, problem: &PreemptiveTasks, rule: Rule) -> TaskBits {
+        let tasks = &problem.tasks;
+        let mut ranks: [Rank; MOST_TASKS] = std::array::from_fn(Rank::new);
+        let order = &mut ranks[..tasks.len()];
+        if !problem.fixed {
+            // The sort is stable, so ties go by rank.
+            order.sort_by_key(|&rank| self.time_to_deadline(rank, &tasks[rank]));
+        }
+        let mut walk = Walk::new(rule, problem.processors);
+        let mut ran = TaskBits::NONE;
+        for &rank in order.iter() {
+            if self.left[rank] > 0 && walk.offer(tasks[rank].width) {
+                self.left[rank] -= 1;
+                ran.insert(rank);
+            }
+        }
+        for wait in &mut self.wait {
+            *wait = wait.saturating_sub(1);
+        }
+        ran
+    }
+}
