@@ -17,14 +17,14 @@ const WIDTH_MASK: i64 = (1 << WIDTH_BITS) - 1;
 const RANK_BITS: u32 = i32::BITS - 1 - WIDTH_BITS;
 const _: () = assert!(MAX_PROCESSORS < 1 << WIDTH_BITS && MAX_TASKS < 1 << RANK_BITS);
 
-#[inline(always)]
 fn tag_of(rank: Rank, width: u32) -> i64 {
     (rank.index() as i64) << WIDTH_BITS | i64::from(width)
 }
 
+/// The rank in a tag, as a plain index: the vector loop calls only what is always inlined.
 #[inline(always)]
-fn rank_of(tag: i64) -> Rank {
-    Rank::new((tag >> WIDTH_BITS) as usize)
+fn source_of(tag: i64) -> usize {
+    (tag >> WIDTH_BITS) as usize
 }
 
 /// The task of one rank in each lane.
@@ -119,8 +119,8 @@ impl<V: Lanes> Entry<V> {
         let mut lanes = V::bits(is_new_least);
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize;
-            let task = rank_of(self.tag.get(lane));
-            let least = &mut sources[task].margin;
+            let source = source_of(self.tag.get(lane));
+            let least = &mut sources[source].margin;
             least.set(lane, margin.get(lane).min(least.get(lane)));
             lanes &= lanes - 1;
         }
@@ -302,7 +302,7 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
             return None;
         }
         Some(Unfinished {
-            task: rank_of(entry.tag.get(lane)),
+            task: Rank::new(source_of(entry.tag.get(lane))),
             hi: left.hi.get(lane),
             lo: left.lo.get(lane),
         })

@@ -24,11 +24,13 @@ pub(super) const ENVELOPE: u8 = 2;
 pub(super) const TIMED_SKIP: u8 = 3;
 pub(super) const TIMED_STOP: u8 = 4;
 
+#[inline(always)]
 pub(super) const fn is_timed(mode: u8) -> bool {
     matches!(mode, TIMED_SKIP | TIMED_STOP)
 }
 
 /// Whether a job that does not fit ends the walk.
+#[inline(always)]
 const fn stops(mode: u8) -> bool {
     matches!(mode, STOP | TIMED_STOP)
 }
