@@ -25,50 +25,8 @@
 use std::ops::RangeInclusive;
 
 use super::analysis::Analysis;
+use super::workload::{due_work, workload, Work};
 use crate::model::{PreemptiveTasks, Quota, Task, Time};
-
-/// The most that one other task can run in a window.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Work {
-    pub ticks: Time,
-    /// For how many more ticks it grows as fast as the window does.
-    pub rising: Time,
-}
-
-/// W(L), the most that `task` executes in a window of L ticks if its jobs respond within
-/// R = `response`.
-///
-/// **Proof.** From one of its releases on, a task runs for at most F(z) = ⌊z/T⌋ · C + min(C, z mod
-/// T) of z ticks. Let the window start at 0, and let the first job that runs in it do so for c
-/// ticks. That job ends at c or later, so it was released at c − R or later. Move its release to
-/// c − R and let it run for all of C. Then the task does C − c more work than in the window, all
-/// within L + R − c ticks of a release. F rises by at most 1 a tick, so the work in the window is
-/// at most F(L + R − c) − (C − c) ≤ F(L + R − C).
-#[inline]
-pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
-    let span = window + response - task.wcet;
-    let (jobs, rest) = (span / task.period, span % task.period);
-    let rising = if task.wcet == task.period {
-        Time::MAX
-    } else {
-        task.wcet.saturating_sub(rest)
-    };
-    Work {
-        ticks: jobs * task.wcet + rest.min(task.wcet),
-        rising,
-    }
-}
-
-/// Under EDF, the most that `task` executes above a job that is released at 0 and due at
-/// d = `deadline`.
-///
-/// **Proof.** The jobs above that one are due by d, and at least T apart. The last ⌊d/T⌋ run for at
-/// most C each. The one before them is due by d mod T, and ends at least D − R before its deadline.
-/// All earlier ones are due before 0.
-pub(super) fn due_work(task: &Task, response: Time, deadline: Time) -> Time {
-    let first = (deadline % task.period).saturating_sub(task.deadline - response);
-    deadline / task.period * task.wcet + first.min(task.wcet)
-}
 
 /// A task that can delay the one under test.
 #[derive(Debug, Clone, Copy)]

@@ -10,6 +10,7 @@
 //! some simulation.
 
 mod analysis;
+mod description;
 mod dong_liu;
 mod interference;
 mod knapsack;
@@ -20,51 +21,20 @@ mod recursive;
 mod rta;
 mod rta_lee;
 mod rta_lp;
+mod scalar;
 mod shortcut;
 mod simplex;
 mod stationary;
+mod workload;
 
 use crate::model::{Features, Preemption, PreemptiveTasks, Quota};
 
 pub(crate) use analysis::Analysis;
+pub(crate) use description::{Description, Orders};
 pub(crate) use one_gang::runs_one_at_a_time;
 pub(crate) use shortcut::{
     overloaded, quick_bounds, unproven_prefix, unproven_range, unproven_tasks,
 };
-
-/// The priority orders that a test is defined for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Orders {
-    Any,
-    Fixed,
-    Edf,
-    /// Its name has no order.
-    None,
-}
-
-impl Orders {
-    /// Whether they include an order that is `fixed`, or else EDF.
-    pub fn allow(self, fixed: bool) -> bool {
-        self != if fixed { Self::Edf } else { Self::Fixed }
-    }
-}
-
-/// What the catalogue says of a built-in test.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Description {
-    pub name: &'static str,
-    pub orders: Orders,
-    /// That of the scheduler which it is about.
-    pub preemption: Preemption,
-    /// The features of a set for which it holds.
-    pub takes: Features,
-    /// The tests that pass, with the same priorities, whatever this one accepts. Its own claim
-    /// comes first.
-    pub covers: &'static [&'static str],
-    pub about: &'static str,
-    /// Where the definition comes from, and whether it was checked against the paper.
-    pub source: &'static str,
-}
 
 /// A stronger claim that holds for some sets.
 #[derive(Clone, Copy)]

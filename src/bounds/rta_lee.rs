@@ -22,7 +22,8 @@
 use std::cmp::Reverse;
 
 use super::analysis::Analysis;
-use super::interference::{analyse_with, Interference, Work};
+use super::interference::{analyse_with, Interference};
+use super::workload::Work;
 use crate::model::{PreemptiveTasks, Quota, Time};
 
 pub(super) const ABOUT: [&str; 2] = [

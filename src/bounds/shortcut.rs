@@ -17,7 +17,7 @@
 //! its bound is then of an unproven task. A job never delays one above it. So if the tasks down to
 //! the last unproven one never miss on their own, no task does.
 
-use super::interference::{due_work, workload};
+use super::workload::{due_work, workload};
 use crate::model::{PreemptiveTasks, Rule, Task, Time};
 use std::ops::Range;
 

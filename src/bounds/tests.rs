@@ -8,7 +8,8 @@ use num_rational::BigRational;
 
 use super::analysis::Analysis;
 use super::knapsack::Knapsack;
-use super::simplex::{Scalar, Simplex};
+use super::scalar::Scalar;
+use super::simplex::Simplex;
 use super::*;
 use crate::decide::{decide, Options, Test};
 use crate::generate::{between, Random};

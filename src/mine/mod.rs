@@ -4,17 +4,23 @@
 //! `audit` does the same for the claim of a schedulability test.
 
 mod audit;
+mod draft;
 mod jobs;
+mod sentence;
 mod shrink;
 mod steps;
+mod stretches;
+mod task_violation;
 mod tasks;
+mod windows;
 mod witness;
 
 use crate::search::Strategy;
 
 pub(crate) use audit::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
 pub(crate) use jobs::mine_jobs;
-pub(crate) use tasks::{exact_miss, mine_tasks, wcet_test, TaskViolation};
+pub(crate) use task_violation::TaskViolation;
+pub(crate) use tasks::{exact_miss, mine_tasks, wcet_test};
 pub(crate) use witness::Witness;
 
 /// How hard one set is searched.

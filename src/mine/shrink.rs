@@ -1,8 +1,9 @@
 //! Shrinking: take any step that keeps the violation and makes the witness smaller, until none
 //! does.
 
-use super::steps::{self, Draft};
+use super::draft::Draft;
 use super::witness::Witness;
+use super::{steps, stretches};
 use crate::decide::Test;
 use crate::model::{Job, JobSet, Priority, Time};
 use crate::simulate::{Engine, Ranked};
@@ -28,7 +29,7 @@ impl Witness {
             for round in [
                 steps::unshorten,
                 steps::fewer_processors,
-                steps::less_time,
+                stretches::less_time,
                 steps::smaller_numbers,
             ] {
                 let mut next = 0;

@@ -1,8 +1,8 @@
 //! Mining and shrinking against brute force.
 
-use super::steps::{self, Draft};
+use super::draft::Draft;
 use super::tasks::exact_miss;
-use super::*;
+use super::{steps, *};
 use crate::decide::{Options, Test};
 use crate::model::{Job, JobSet, Priority, Scheduler, Time};
 use crate::reference::{self, pick};

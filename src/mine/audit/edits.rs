@@ -1,18 +1,11 @@
 //! Random task sets, and small changes to them. Every set has C ≤ D.
 
+use super::size::Size;
 use crate::generate::{between, Random};
 use crate::model::{Task, TaskSet, Time};
 
 /// The most load of a set that `has_room`.
 const ROOM: f64 = 0.82;
-
-/// The largest sets of one attempt.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Size {
-    pub tasks: u64,
-    pub processors: u64,
-    pub period: Time,
-}
 
 /// Makes and changes the sets of one attempt.
 pub(super) struct Editor {

@@ -8,10 +8,14 @@
 mod attempt;
 mod claim;
 mod edits;
+mod from_a_miss;
+mod from_acceptance;
 mod schedule;
+mod size;
 mod smaller;
+mod smaller_sets;
 
 pub(crate) use attempt::Asked;
 pub(crate) use claim::{Claim, Refutation};
-pub(crate) use edits::Size;
-pub(crate) use schedule::{Audit, AuditError, AuditResult, SIZES};
+pub(crate) use schedule::{Audit, AuditError, AuditResult};
+pub(crate) use size::{Size, SIZES};

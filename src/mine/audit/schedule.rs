@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::attempt::{Asked, Attempt};
 use super::claim::{Claim, Refutation, QUICK, THOROUGH};
-use super::edits::{Editor, Size};
+use super::edits::Editor;
+use super::size::{Size, SIZES};
 use crate::decide::TestFailure;
 use crate::error::Result;
 use crate::generate::{between, Seed};
@@ -20,40 +21,6 @@ const GIVEN: u64 = 400;
 const FROM_A_MISS: u64 = 3;
 /// The attempts with one task fewer that follow a find.
 const RETRIES: u64 = 300;
-/// The sizes of sets. The first attempts take only the first few.
-pub(crate) const SIZES: [Size; 6] = [
-    Size {
-        tasks: 2,
-        processors: 3,
-        period: 6,
-    },
-    Size {
-        tasks: 3,
-        processors: 4,
-        period: 8,
-    },
-    Size {
-        tasks: 3,
-        processors: 4,
-        period: 12,
-    },
-    Size {
-        tasks: 4,
-        processors: 6,
-        period: 12,
-    },
-    Size {
-        tasks: 5,
-        processors: 8,
-        period: 20,
-    },
-    Size {
-        tasks: 8,
-        processors: 16,
-        period: 50,
-    },
-];
-
 /// The sets of a generator: how many there are, and the one at each position.
 pub(crate) type Given<'a> = (u64, &'a (dyn Fn(u64) -> Result<TaskSet> + Sync));
 

@@ -3,33 +3,21 @@
 //! Tasks go into leaves as under strict partitioning. When one fits nowhere, a leaf is split in
 //! two: its wide tasks span both halves, and the others each go to one.
 
+mod leaves;
+
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use fixedbitset::FixedBitSet;
-
+use self::leaves::{response_times, Leaf};
 use super::analysis::Analysis;
-use super::one_gang::busy_window;
 use super::partitioned::widest_first;
-use crate::model::{PreemptiveTasks, Quota, Task, Time};
+use crate::model::{PreemptiveTasks, Quota, Task};
 
 pub(super) const ABOUT: [&str; 2] = [
     "the scheduler of stationary, with partitions that are split in two as needed",
     "Lee, Guan and Lee (RTSS 2025), variant FP1; from a public replication, not checked against \
      the paper",
 ];
-
-/// The words of sets of tasks that one unit of budget pays for.
-const WORDS_PER_UNIT: usize = 1024;
-
-/// Some adjacent processors, which run one job at a time.
-#[derive(Debug, Clone)]
-struct Leaf {
-    first: u32,
-    size: u32,
-    /// Each task with the threads that it has here.
-    members: Vec<(usize, u32)>,
-}
 
 pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
     let (tasks, mut leaves, mut failing) = (&problem.tasks, Vec::<Leaf>::new(), None);
@@ -137,59 +125,4 @@ fn split(
         }
     }
     Some(Some(leaves))
-}
-
-/// For each task that is in a leaf, the tasks above it that share one with it.
-fn rivals(count: usize, leaves: &[Leaf]) -> Vec<Option<FixedBitSet>> {
-    let mut rivals: Vec<Option<FixedBitSet>> = vec![None; count];
-    for leaf in leaves {
-        let mut members = FixedBitSet::with_capacity(count);
-        members.extend(leaf.members.iter().map(|member| member.0));
-        for k in members.ones() {
-            let own = rivals[k].get_or_insert_with(|| FixedBitSet::with_capacity(count));
-            own.union_with(&members);
-            own.remove_range(k..);
-        }
-    }
-    rivals
-}
-
-/// The bound of each task that is in a leaf, unless one of them fails.
-fn response_times(
-    tasks: &[Task],
-    leaves: &[Leaf],
-    quota: &mut Quota,
-) -> Option<Option<Vec<Option<Time>>>> {
-    let words = tasks.len().div_ceil(64);
-    let cost = |sets: usize| sets * words / WORDS_PER_UNIT;
-    quota.spend_or_none(
-        leaves
-            .iter()
-            .map(|leaf| 1 + cost(leaf.members.len()))
-            .sum::<usize>()
-            + tasks.len() / 16,
-    )?;
-    let rivals = rivals(tasks.len(), leaves);
-    // For each task, whether none reaches it only through a chain of others.
-    let mut direct = vec![true; tasks.len()];
-    let mut responses: Vec<Option<Time>> = vec![None; tasks.len()];
-    let mut above = Vec::new();
-    for (k, own) in rivals.iter().enumerate() {
-        let Some(own) = own else { continue };
-        above.clear();
-        for i in own.ones() {
-            let nested = rivals[i]
-                .as_ref()
-                .is_none_or(|theirs| theirs.is_subset(own));
-            direct[k] &= nested;
-            let delay = responses[i].unwrap_or(tasks[i].deadline) - tasks[i].wcet;
-            above.push((&tasks[i], if nested && direct[i] { 0 } else { delay }));
-        }
-        quota.spend_or_none(cost(above.len()))?;
-        responses[k] = busy_window(&tasks[k], tasks[k].wcet, above.iter().copied(), quota)?;
-        if responses[k].is_none() {
-            return Some(None);
-        }
-    }
-    Some(Some(responses))
 }

@@ -1,0 +1,37 @@
+//! What the catalogue says of a test.
+
+use crate::model::{Features, Preemption};
+
+/// The priority orders that a test is defined for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Orders {
+    Any,
+    Fixed,
+    Edf,
+    /// Its name has no order.
+    None,
+}
+
+impl Orders {
+    /// Whether they include an order that is `fixed`, or else EDF.
+    pub fn allow(self, fixed: bool) -> bool {
+        self != if fixed { Self::Edf } else { Self::Fixed }
+    }
+}
+
+/// What the catalogue says of a built-in test.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Description {
+    pub name: &'static str,
+    pub orders: Orders,
+    /// That of the scheduler which it is about.
+    pub preemption: Preemption,
+    /// The features of a set for which it holds.
+    pub takes: Features,
+    /// The tests that pass, with the same priorities, whatever this one accepts. Its own claim
+    /// comes first.
+    pub covers: &'static [&'static str],
+    pub about: &'static str,
+    /// Where the definition comes from, and whether it was checked against the paper.
+    pub source: &'static str,
+}
