@@ -8,40 +8,51 @@ mod model;
 
 use model::{Preemption, PreemptiveTasks, Task, TaskSet};
 
+/// The work that one analysis may take.
+const WORK: u64 = 1_000_000;
+/// Offset, width, bcet, wcet, deadline and period.
+const NUMBERS_PER_TASK: usize = 6;
+
 fn main() {
     let test = std::env::args().nth(1).expect("a test, such as rta/dm");
     let (name, order) = test.split_once('/').expect("a name and an order");
+    let priority = order.parse().expect("a priority order");
     let bound = bounds::BOUNDS
         .iter()
         .find(|bound| bound.description.name == name)
         .expect("an analytical test");
-    for line in std::io::stdin().lines().map(Result::unwrap) {
-        let numbers: Vec<u64> = line
-            .split(|c: char| !c.is_ascii_digit())
-            .filter_map(|word| word.parse().ok())
-            .collect();
-        let task = |n: &[u64]| Task {
-            offset: n[0],
-            width: n[1] as u32,
-            bcet: n[2],
-            wcet: n[3],
-            deadline: n[4],
-            period: n[5],
-        };
-        let set = TaskSet::new(
-            numbers[0] as u32,
-            numbers[1..].chunks(6).map(task).collect(),
-        )
-        .unwrap();
-        let problem = PreemptiveTasks::new(&set, order.parse().unwrap(), Preemption::Preemptive);
-        let analysis = bound.analyse(&problem.unwrap(), 1_000_000);
-        println!(
-            "{}",
-            if analysis.is_some_and(|analysis| analysis.accepted) {
-                "schedulable"
-            } else {
-                "unknown"
-            }
-        );
+    for line in std::io::stdin().lines() {
+        let set = task_set(&line.expect("a line of text"));
+        let problem = PreemptiveTasks::new(&set, priority, Preemption::Preemptive);
+        let problem = problem.expect("a set without features");
+        match bound.analyse(&problem, WORK) {
+            Some(analysis) if analysis.accepted => println!("schedulable"),
+            _ => println!("unknown"),
+        }
+    }
+}
+
+/// Reads just the numbers of a line: m, and then those of each task.
+fn task_set(line: &str) -> TaskSet {
+    let numbers: Vec<u64> = line
+        .split(|c: char| !c.is_ascii_digit())
+        .filter_map(|word| word.parse().ok())
+        .collect();
+    let processors = numbers[0] as u32;
+    let tasks = numbers[1..].chunks(NUMBERS_PER_TASK).map(task).collect();
+    TaskSet::new(processors, tasks).expect("a valid set")
+}
+
+fn task(numbers: &[u64]) -> Task {
+    let &[offset, width, bcet, wcet, deadline, period] = numbers else {
+        panic!("a task has {NUMBERS_PER_TASK} numbers");
+    };
+    Task {
+        offset,
+        width: width as u32,
+        bcet,
+        wcet,
+        deadline,
+        period,
     }
 }

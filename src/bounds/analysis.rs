@@ -1,9 +1,9 @@
 //! What an analytical test finds.
 
-use crate::model::{by_row, Row, Time};
+use crate::model::{by_row, Rank, Row, Time};
 
-/// Tasks are named by their position in the problem. A list is empty if the test has nothing of
-/// that kind.
+/// Tasks are named by their rank, or by their row after [`Self::by_row`]. A list is empty if the
+/// test has nothing of that kind.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Analysis {
     pub accepted: bool,
@@ -11,7 +11,7 @@ pub(crate) struct Analysis {
     pub failing: Option<usize>,
     /// Upper bounds on response times.
     pub responses: Vec<Option<Time>>,
-    /// The processors of each task, from 0, under a scheduler that assigns them. None for a task
+    /// The processors of each task, from 0, under a scheduler that assigns them. Empty for a task
     /// that was not placed.
     pub processors: Vec<Vec<u32>>,
     /// The partition of each task, from 0.
@@ -19,16 +19,30 @@ pub(crate) struct Analysis {
 }
 
 impl Analysis {
-    /// An analysis that accepts unless a task fails.
-    pub fn failing_at(failing: Option<usize>) -> Self {
+    pub fn accepting() -> Self {
         Self {
-            accepted: failing.is_none(),
-            failing,
+            accepted: true,
             ..Self::default()
         }
     }
 
-    /// The same with tasks by row, given the row of each position.
+    pub fn failing_at(task: Rank) -> Self {
+        Self {
+            accepted: false,
+            failing: Some(task.index()),
+            ..Self::default()
+        }
+    }
+
+    /// An analysis that accepts unless a task fails.
+    pub fn accepting_unless(failing: Option<Rank>) -> Self {
+        match failing {
+            Some(task) => Self::failing_at(task),
+            None => Self::accepting(),
+        }
+    }
+
+    /// The same with tasks by row, given the row of each rank.
     pub fn by_row(self, rows: &[Row]) -> Self {
         Self {
             accepted: self.accepted,
@@ -41,12 +55,15 @@ impl Analysis {
 
     /// From the bounds of the leading tasks, up to the first of `count` that has none.
     pub fn of_leading(responses: &[Time], count: usize) -> Self {
-        let bounds = (0..count)
-            .map(|task| responses.get(task).copied())
-            .collect();
+        let verdict = if responses.len() < count {
+            Self::failing_at(Rank::new(responses.len()))
+        } else {
+            Self::accepting()
+        };
+        let bound_of = |task: Rank| responses.get(task.index()).copied();
         Self {
-            responses: bounds,
-            ..Self::failing_at(Some(responses.len()).filter(|&task| task < count))
+            responses: Rank::all(count).map(bound_of).collect(),
+            ..verdict
         }
     }
 }

@@ -15,7 +15,11 @@ pub(crate) enum Orders {
 impl Orders {
     /// Whether they include an order that is `fixed`, or else EDF.
     pub fn allow(self, fixed: bool) -> bool {
-        self != if fixed { Self::Edf } else { Self::Fixed }
+        match self {
+            Self::Any | Self::None => true,
+            Self::Fixed => fixed,
+            Self::Edf => !fixed,
+        }
     }
 }
 
@@ -33,5 +37,11 @@ pub(crate) struct Description {
     pub covers: &'static [&'static str],
     pub about: &'static str,
     /// Where the definition comes from, and whether it was checked against the paper.
+    pub source: &'static str,
+}
+
+/// The texts of a [`Description`], which each analysis keeps in its own file.
+pub(super) struct About {
+    pub summary: &'static str,
     pub source: &'static str,
 }

@@ -36,17 +36,21 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use super::analysis::Analysis;
+use super::description::About;
 use super::knapsack::Knapsack;
-use crate::model::{PreemptiveTasks, Quota, Task, Time};
+use super::workload::share;
+use crate::model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
 
-pub(super) const ABOUT: [&str; 2] = [
-    "a utilization bound, for D = T only",
-    "Dong and Liu (RTSS 2017); recalled, not checked against the paper, and with a guard of \
-     ganglab's own",
-];
+pub(super) const ABOUT: About = About {
+    summary: "a utilization bound, for D = T only",
+    source: "Dong and Liu (RTSS 2017); recalled, not checked against the paper, and with a guard \
+             of ganglab's own",
+};
 
 /// Far above the rounding error of U. Closer cases are decided in exact fractions.
 const MARGIN: f64 = 1e-6;
+/// Far above any sum of widths, with room to add all widths to it.
+const UNREACHABLE: u32 = u32::MAX / 2;
 
 /// How many processors are busy while a job is blocked.
 #[derive(Debug, Clone, Copy)]
@@ -56,15 +60,20 @@ enum Blocking {
     AtLeast(u32),
 }
 
-pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
     let tasks = &problem.tasks;
-    if let Some(constrained) = tasks.iter().position(|task| task.deadline < task.period) {
-        return Some(Analysis::failing_at(Some(constrained)));
+    for (k, task) in with_ranks(tasks) {
+        if task.deadline < task.period {
+            return Ok(Analysis::failing_at(k));
+        }
     }
     let utilization: f64 = tasks.iter().map(Task::utilization).sum();
     // Two tasks of one width see the same other widths.
     let mut by_width = FxHashMap::default();
-    for (k, task) in tasks.iter().enumerate() {
+    for (k, task) in with_ranks(tasks) {
         let blocking = match by_width.get(&task.width) {
             Some(&known) => known,
             None => blocking(problem, k, quota)?,
@@ -74,19 +83,27 @@ pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<An
             continue;
         };
         if !passes(tasks, utilization, task, busy, quota)? {
-            return Some(Analysis::failing_at(Some(k)));
+            return Ok(Analysis::failing_at(k));
         }
     }
-    Some(Analysis::failing_at(None))
+    Ok(Analysis::accepting())
 }
 
-fn blocking(problem: &PreemptiveTasks, k: usize, quota: &mut Quota) -> Option<Blocking> {
+/// The least sum of other tasks' widths from m − v_k + 1 to m.
+fn blocking(
+    problem: &PreemptiveTasks,
+    k: Rank,
+    quota: &mut Quota,
+) -> Result<Blocking, OutOfBudget> {
     let m = problem.processors;
     let mut others: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
-    let width = others.remove(k);
+    let width = others.remove(k.index());
     let blocking_sets = Knapsack::new(others.clone(), m - width + 1, m);
-    let narrowest = blocking_sets.cheapest(&others, u32::MAX / 2, quota)?;
-    Some(narrowest.map_or(Blocking::Never, |(busy, _)| Blocking::AtLeast(busy)))
+    // With widths for prices, the cheapest set is the narrowest.
+    match blocking_sets.cheapest(&others, UNREACHABLE, quota)? {
+        Some(narrowest) => Ok(Blocking::AtLeast(narrowest.price)),
+        None => Ok(Blocking::Never),
+    }
 }
 
 /// Both conditions in one: U ≤ b · (1 − u) + min(v, b) · u. That is the rule if v ≤ b and the guard
@@ -97,27 +114,25 @@ fn passes(
     task: &Task,
     busy: u32,
     quota: &mut Quota,
-) -> Option<bool> {
+) -> Result<bool, OutOfBudget> {
     let while_running = task.width.min(busy);
-    let share = task.wcet as f64 / task.period as f64;
-    let limit = f64::from(busy) * (1.0 - share) + f64::from(while_running) * share;
+    let u = share(task);
+    let limit = f64::from(busy) * (1.0 - u) + f64::from(while_running) * u;
     if (limit - utilization).abs() > MARGIN {
-        return Some(utilization < limit);
+        return Ok(utilization < limit);
     }
-    quota.spend_or_none(tasks.len() * tasks.len())?;
+    quota.spend(tasks.len() * tasks.len())?;
     let utilization: BigRational = tasks
         .iter()
         .map(|task| fraction(task.width, task.wcet, task.period))
         .sum();
-    let limit = fraction(busy, task.period - task.wcet, task.period)
-        + fraction(while_running, task.wcet, task.period);
-    Some(utilization <= limit)
+    let blocked = fraction(busy, task.period - task.wcet, task.period);
+    let running = fraction(while_running, task.wcet, task.period);
+    Ok(utilization <= blocked + running)
 }
 
 /// `processors` · `ticks` / `period`.
 fn fraction(processors: u32, ticks: Time, period: Time) -> BigRational {
-    BigRational::new(
-        (u128::from(processors) * u128::from(ticks)).into(),
-        period.into(),
-    )
+    let work = u128::from(processors) * u128::from(ticks);
+    BigRational::new(work.into(), period.into())
 }

@@ -25,18 +25,23 @@
 use std::ops::RangeInclusive;
 
 use super::analysis::Analysis;
+use super::cost;
+use super::window::Window;
 use super::workload::{due_work, workload, Work};
-use crate::model::{PreemptiveTasks, Quota, Task, Time};
+use crate::model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
 
 /// A task that can delay the one under test.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Rival<'a> {
     pub task: &'a Task,
+    /// R_i.
     response: Time,
+    /// The most that it runs above the job, however long the window is.
     most: Time,
 }
 
 impl Rival<'_> {
+    /// I_i, before it is capped at B.
     #[inline]
     pub fn work(&self, window: Time) -> Work {
         let Work { ticks, rising } = workload(self.task, self.response, window);
@@ -57,7 +62,30 @@ pub(super) struct Interference<'a> {
     pub limit: Time,
 }
 
-impl Interference<'_> {
+impl<'a> Interference<'a> {
+    /// Task k against all the others. A task without a bound is taken at its deadline.
+    fn under_edf(problem: &'a PreemptiveTasks, k: Rank, bounds: &[Option<Time>]) -> Self {
+        let task = &problem.tasks[k];
+        let mut rivals = Vec::with_capacity(problem.tasks.len() - 1);
+        for (i, other) in with_ranks(&problem.tasks) {
+            if i == k {
+                continue;
+            }
+            let response = bounds[i].unwrap_or(other.deadline);
+            rivals.push(Rival {
+                task: other,
+                response,
+                most: due_work(other, response, task.deadline),
+            });
+        }
+        Self {
+            problem,
+            task,
+            rivals,
+            limit: bounds[k].unwrap_or(task.deadline),
+        }
+    }
+
     /// h.
     pub fn busy(&self) -> u32 {
         self.problem.processors - self.task.width + 1
@@ -68,126 +96,165 @@ impl Interference<'_> {
         window - self.task.wcet + 1
     }
 
-    /// The least of `windows` in which Σ weight · min(work, B) < `needed` · B.
-    ///
-    /// The plain iteration crawls one tick at a time while terms rise as fast as B does. This
-    /// follows those terms to the end of their slope, so the cost does not depend on the size of a
-    /// tick.
+    /// The v_i of the rivals.
+    pub fn widths(&self) -> Vec<u32> {
+        self.rivals.iter().map(|rival| rival.task.width).collect()
+    }
+
+    /// The least of `windows` in which Σ weight_i · I_i < `needed` · B.
     pub fn least_window(
         &self,
         weights: &[u64],
         needed: u64,
         windows: RangeInclusive<Time>,
         quota: &mut Quota,
-    ) -> Option<Option<Time>> {
-        let (mut window, needed) = (*windows.start(), u128::from(needed));
+    ) -> Result<Window, OutOfBudget> {
+        let needed = u128::from(needed);
+        let mut window = *windows.start();
         while window <= *windows.end() {
-            quota.spend_or_none(1 + weights.len() / 64)?;
-            let (blocked, mut demand, mut slope, mut straight) =
-                (self.blocked(window), 0u128, 0u128, Time::MAX);
-            for (rival, &weight) in self.rivals.iter().zip(weights).filter(|entry| *entry.1 > 0) {
-                let Work { ticks, rising } = rival.work(window);
-                demand += u128::from(weight) * u128::from(ticks.min(blocked));
-                let rising = rising.saturating_add(ticks.saturating_sub(blocked));
-                if rising > 0 {
-                    slope += u128::from(weight);
-                    straight = straight.min(rising);
-                }
+            quota.spend(cost::of_pass(weights.len()))?;
+            let demand = self.demand(weights, window);
+            let threshold = needed * u128::from(self.blocked(window));
+            if demand.total < threshold {
+                return Ok(Window::Passes(window));
             }
-            let Some(excess) = demand.checked_sub(needed * u128::from(blocked)) else {
-                return Some(Some(window));
-            };
-            let along_the_slope = if slope >= needed {
-                u128::MAX
-            } else {
-                excess / (needed - slope) + 1
-            };
-            let stride = along_the_slope
-                .min(u128::from(straight))
-                .max(excess / needed + 1);
-            window = window.saturating_add(Time::try_from(stride).unwrap_or(Time::MAX));
+            let excess = demand.total - threshold;
+            window = window.saturating_add(demand.stride(excess, needed));
         }
-        Some(None)
+        Ok(Window::NonePasses)
+    }
+
+    #[inline]
+    fn demand(&self, weights: &[u64], window: Time) -> Demand {
+        let blocked = self.blocked(window);
+        let mut demand = Demand {
+            total: 0,
+            slope: 0,
+            straight: Time::MAX,
+        };
+        for (rival, &weight) in self.rivals.iter().zip(weights) {
+            if weight == 0 {
+                continue;
+            }
+            let work = rival.work(window);
+            let interference = work.ticks.min(blocked);
+            demand.total += u128::from(weight) * u128::from(interference);
+            // A term that is capped at B also rises, until B has caught up with the work.
+            let beyond_the_cap = work.ticks.saturating_sub(blocked);
+            let rising = work.rising.saturating_add(beyond_the_cap);
+            if rising > 0 {
+                demand.slope += u128::from(weight);
+                demand.straight = demand.straight.min(rising);
+            }
+        }
+        demand
     }
 }
 
-/// Finds a window that bounds the response time of one task, if there is one. `None` if the quota
-/// ran out.
-pub(super) type WindowRule = fn(&Interference<'_>, &mut Quota) -> Option<Option<Time>>;
+/// Σ weight_i · I_i in one window, and how it grows with the window.
+struct Demand {
+    total: u128,
+    /// The weight of the terms that rise as fast as B does.
+    slope: u128,
+    /// For how many more ticks all of those do.
+    straight: Time,
+}
+
+impl Demand {
+    /// The ticks to the next window that may pass, from one whose demand is `excess` above a
+    /// threshold that rises by `needed` a tick.
+    ///
+    /// The plain iteration uses only that the demand never falls, so it takes one tick at a time
+    /// while terms rise as fast as B does. This also follows those terms to the end of their slope,
+    /// so the cost does not depend on the size of a tick.
+    #[inline]
+    fn stride(&self, excess: u128, needed: u128) -> Time {
+        let plain = excess / needed + 1;
+        let until_overtaken = if self.slope >= needed {
+            u128::MAX
+        } else {
+            excess / (needed - self.slope) + 1
+        };
+        let along_the_slope = until_overtaken.min(u128::from(self.straight));
+        Time::try_from(along_the_slope.max(plain)).unwrap_or(Time::MAX)
+    }
+}
+
+/// Looks for a window that bounds the response time of one task.
+pub(super) type WindowRule = fn(&Interference<'_>, &mut Quota) -> Result<Window, OutOfBudget>;
 
 /// Bounds every task by `rule`. Under EDF, a sweep that lowers no bound by more than one part in
 /// `patience` is the last.
 pub(super) fn analyse_with(
     problem: &PreemptiveTasks,
     rule: WindowRule,
-    patience: Time,
+    patience: u64,
     quota: &mut Quota,
-) -> Option<Analysis> {
-    let tasks = &problem.tasks;
+) -> Result<Analysis, OutOfBudget> {
     if problem.fixed {
-        let mut test = Interference {
-            problem,
-            task: &tasks[0],
-            rivals: Vec::new(),
-            limit: 0,
-        };
-        for task in tasks {
-            (test.task, test.limit) = (task, task.deadline);
-            let Some(response) = rule(&test, quota)? else {
-                break;
-            };
-            test.rivals.push(Rival {
-                task,
-                response,
-                most: Time::MAX,
-            });
-        }
-        return Some(Analysis::of_leading(
-            &Vec::from_iter(test.rivals.iter().map(|rival| rival.response)),
-            tasks.len(),
-        ));
+        analyse_in_fixed_order(problem, rule, quota)
+    } else {
+        analyse_under_edf(problem, rule, patience, quota)
     }
-    // A task without a bound is taken at its deadline. The proof needs a bound for all, so none is
-    // reported before then.
-    let mut bounds: Vec<Option<Time>> = vec![None; tasks.len()];
+}
+
+/// From the highest task down: each that has its bound becomes a rival of the rest.
+fn analyse_in_fixed_order(
+    problem: &PreemptiveTasks,
+    rule: WindowRule,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    let mut rivals = Vec::new();
+    for task in &problem.tasks {
+        let test = Interference {
+            problem,
+            task,
+            rivals,
+            limit: task.deadline,
+        };
+        let window = rule(&test, quota)?;
+        rivals = test.rivals;
+        let Window::Passes(response) = window else {
+            break;
+        };
+        rivals.push(Rival {
+            task,
+            response,
+            most: Time::MAX,
+        });
+    }
+    let responses: Vec<Time> = rivals.iter().map(|rival| rival.response).collect();
+    Ok(Analysis::of_leading(&responses, problem.tasks.len()))
+}
+
+/// Sweeps over the tasks until each has a bound. The proof needs a bound for all, so none is
+/// reported before then.
+fn analyse_under_edf(
+    problem: &PreemptiveTasks,
+    rule: WindowRule,
+    patience: u64,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    let count = problem.tasks.len();
+    let mut bounds: Vec<Option<Time>> = vec![None; count];
     loop {
         let mut lowered = false;
-        for (k, task) in tasks.iter().enumerate() {
-            quota.spend_or_none(1 + tasks.len() / 64)?;
-            let rival = |i: usize| {
-                let response = bounds[i].unwrap_or(tasks[i].deadline);
-                Rival {
-                    task: &tasks[i],
-                    response,
-                    most: due_work(&tasks[i], response, task.deadline),
-                }
-            };
-            let (rivals, limit) = (
-                (0..tasks.len()).filter(|&i| i != k).map(rival).collect(),
-                bounds[k].unwrap_or(task.deadline),
-            );
-            if let Some(response) = rule(
-                &Interference {
-                    problem,
-                    task,
-                    rivals,
-                    limit,
-                },
-                quota,
-            )? {
-                lowered |= limit - response > limit / patience;
+        for k in Rank::all(count) {
+            quota.spend(cost::of_pass(count))?;
+            let test = Interference::under_edf(problem, k, &bounds);
+            if let Window::Passes(response) = rule(&test, quota)? {
+                lowered |= test.limit - response > test.limit / patience;
                 bounds[k] = Some(response);
             }
         }
-        match bounds.iter().position(Option::is_none) {
-            None => {
-                return Some(Analysis {
-                    responses: bounds,
-                    ..Analysis::failing_at(None)
-                })
-            }
-            failing if !lowered => return Some(Analysis::failing_at(failing)),
-            _ => {}
+        let Some(unbounded) = Rank::all(count).find(|&k| bounds[k].is_none()) else {
+            return Ok(Analysis {
+                responses: bounds,
+                ..Analysis::accepting()
+            });
+        };
+        if !lowered {
+            return Ok(Analysis::failing_at(unbounded));
         }
     }
 }

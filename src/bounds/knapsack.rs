@@ -1,27 +1,42 @@
 //! The cheapest set of tasks that can run together and takes up enough processors.
+//!
+//! A task is named by its place in the list of widths.
 
 use num_traits::Num;
 
-use crate::model::Quota;
+use super::cost::CELLS_PER_UNIT;
+use crate::model::{OutOfBudget, Quota};
 
-/// The cells of the table that one unit of budget pays for, with prices that fit a machine word.
-pub(super) const CELLS_PER_UNIT: usize = 256;
-
-/// Which sets of tasks count.
+/// Which sets of tasks count: those within the capacity that meet one of the ends.
 #[derive(Debug, Clone)]
 pub(super) struct Knapsack {
     pub widths: Vec<u32>,
     pub capacity: u32,
-    /// A set counts if, for one of these pairs, it lies within that many leading tasks and is at
-    /// least that wide.
-    pub ends: Vec<(usize, u32)>,
+    pub ends: Vec<End>,
+}
+
+/// A set meets this if it lies within the `leading` tasks, and is at least `least_width` wide.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct End {
+    pub leading: usize,
+    pub least_width: u32,
+}
+
+/// A set of tasks, and the sum of their prices.
+pub(super) struct PricedSet<T> {
+    pub price: T,
+    pub set: Vec<usize>,
 }
 
 impl Knapsack {
-    /// The sets whose widths total from `least` to `capacity`.
-    pub fn new(widths: Vec<u32>, least: u32, capacity: u32) -> Self {
+    /// The sets whose widths total from `least_width` to `capacity`.
+    pub fn new(widths: Vec<u32>, least_width: u32, capacity: u32) -> Self {
+        let end = End {
+            leading: widths.len(),
+            least_width,
+        };
         Self {
-            ends: vec![(widths.len(), least)],
+            ends: vec![end],
             capacity: capacity.min(widths.iter().sum()),
             widths,
         }
@@ -32,87 +47,121 @@ impl Knapsack {
         (self.widths.len() + 1) * (self.capacity as usize + 1)
     }
 
-    /// The cheapest set and its price, if any set counts. `never` is far above any price, even less
-    /// all prices.
+    /// The cheapest set, if any set counts. `unreachable` stands for the price of a total width
+    /// that no set has. Half of it must be above the price of any set, and below what is left of it
+    /// once any prices are added.
     pub fn cheapest<T: Num + PartialOrd + Clone>(
         &self,
         prices: &[T],
-        never: T,
+        unreachable: T,
         quota: &mut Quota,
-    ) -> Option<Option<(T, Vec<usize>)>> {
-        quota.spend_or_none(1 + self.cells() / CELLS_PER_UNIT)?;
-        let columns = self.capacity as usize + 1;
-        let reachable_below = never.clone() / (T::one() + T::one());
-        // The least price of each total width among the tasks so far, and whether each task is part
-        // of that.
-        let mut least = vec![never; columns];
-        least[0] = T::zero();
-        let mut before = least.clone();
-        let mut taken = vec![false; self.widths.len() * columns];
-        let mut best: Option<Choice<T>> = None;
+    ) -> Result<Option<PricedSet<T>>, OutOfBudget> {
+        quota.spend(1 + self.cells() / CELLS_PER_UNIT)?;
+        let mut table = Table::new(self, unreachable);
+        let mut best = None;
         for leading in 0..=self.widths.len() {
-            if let Some(task) = leading.checked_sub(1) {
-                std::mem::swap(&mut least, &mut before);
-                let taken = &mut taken[task * columns..][..columns];
-                add_task(
-                    &before,
-                    &mut least,
-                    taken,
-                    self.widths[task] as usize,
-                    &prices[task],
-                );
+            if leading > 0 {
+                let task = leading - 1;
+                table.add_task(task, self.widths[task], &prices[task]);
             }
-            for (end, &(_, narrowest)) in self
-                .ends
-                .iter()
-                .enumerate()
-                .filter(|entry| entry.1 .0 == leading)
-            {
-                for total in
-                    (narrowest as usize..columns).filter(|&total| least[total] < reachable_below)
-                {
-                    // Ties go to the earlier end, and then to the narrower set.
-                    if best
-                        .as_ref()
-                        .is_none_or(|best| (&least[total], end) < (&best.price, best.end))
-                    {
-                        best = Some(Choice {
-                            price: least[total].clone(),
-                            end,
-                            total,
-                        });
-                    }
+            for (place, end) in self.ends.iter().enumerate() {
+                if end.leading == leading {
+                    table.improve(&mut best, place, end.least_width);
                 }
             }
         }
-        Some(best.map(
-            |Choice {
-                 price,
-                 end,
-                 mut total,
-             }| {
-                let mut set = Vec::new();
-                for task in (0..self.ends[end].0).rev() {
-                    if taken[task * columns + total] {
-                        set.push(task);
-                        total -= self.widths[task] as usize;
-                    }
-                }
-                (price, set)
-            },
-        ))
+        let Some(best) = best else {
+            return Ok(None);
+        };
+        let leading = self.ends[best.end].leading;
+        Ok(Some(PricedSet {
+            price: best.price,
+            set: table.set_of(&self.widths[..leading], best.total),
+        }))
     }
 }
 
-/// The cheapest set of some total width, among those that one of the ends counts.
+/// The cheapest set of some total width, among those that meet one of the ends.
 struct Choice<T> {
     price: T,
+    /// The place of that end in the list.
     end: usize,
     total: usize,
 }
 
-/// Fills in the least prices once a further task may be taken.
-fn add_task<T: Num + PartialOrd + Clone>(
+impl<T: PartialOrd> Choice<T> {
+    /// Ties go to the earlier end, and then to the set that was found first, which is the narrower.
+    fn loses_to(&self, price: &T, end: usize) -> bool {
+        *price < self.price || (*price == self.price && end < self.end)
+    }
+}
+
+/// The dynamic program, with a column for each total width.
+struct Table<T> {
+    columns: usize,
+    /// The least price of each total width, among the tasks so far.
+    least: Vec<T>,
+    /// The same without the last of those tasks.
+    before: Vec<T>,
+    /// Task by task, whether it is in the cheapest set of each total among the tasks up to it.
+    taken: Vec<bool>,
+    /// Some set has a total if and only if its least price is below this.
+    reachable_below: T,
+}
+
+impl<T: Num + PartialOrd + Clone> Table<T> {
+    /// With no task yet, so that only the total 0 is reached.
+    fn new(sets: &Knapsack, unreachable: T) -> Self {
+        let columns = sets.capacity as usize + 1;
+        let two = T::one() + T::one();
+        let reachable_below = unreachable.clone() / two;
+        let mut least = vec![unreachable; columns];
+        least[0] = T::zero();
+        Self {
+            columns,
+            before: least.clone(),
+            least,
+            taken: vec![false; sets.widths.len() * columns],
+            reachable_below,
+        }
+    }
+
+    fn add_task(&mut self, task: usize, width: u32, price: &T) {
+        std::mem::swap(&mut self.least, &mut self.before);
+        let taken = &mut self.taken[task * self.columns..][..self.columns];
+        fill_row(&self.before, &mut self.least, taken, width as usize, price);
+    }
+
+    /// Replaces `best` by any better set of the tasks so far that meets an end.
+    fn improve(&self, best: &mut Option<Choice<T>>, end: usize, least_width: u32) {
+        for total in least_width as usize..self.columns {
+            let price = &self.least[total];
+            let is_reached = *price < self.reachable_below;
+            if is_reached && best.as_ref().is_none_or(|best| best.loses_to(price, end)) {
+                *best = Some(Choice {
+                    price: price.clone(),
+                    end,
+                    total,
+                });
+            }
+        }
+    }
+
+    /// The cheapest set of a total width among the leading tasks, which have these `widths`.
+    fn set_of(&self, widths: &[u32], mut total: usize) -> Vec<usize> {
+        let mut set = Vec::new();
+        for (task, &width) in widths.iter().enumerate().rev() {
+            if self.taken[task * self.columns + total] {
+                set.push(task);
+                total -= width as usize;
+            }
+        }
+        set
+    }
+}
+
+/// The recurrence: `after[total] = min(before[total], before[total − width] + price)`.
+fn fill_row<T: Num + PartialOrd + Clone>(
     before: &[T],
     after: &mut [T],
     taken: &mut [bool],
@@ -122,7 +171,8 @@ fn add_task<T: Num + PartialOrd + Clone>(
     let width = width.min(before.len());
     after[..width].clone_from_slice(&before[..width]);
     let cells = after[width..].iter_mut().zip(&mut taken[width..]);
-    for ((cell, taken), (without, rest)) in cells.zip(before[width..].iter().zip(before)) {
+    let sources = before[width..].iter().zip(before);
+    for ((cell, taken), (without, rest)) in cells.zip(sources) {
         let with = rest.clone() + price.clone();
         *taken = with < *without;
         *cell = if *taken { with } else { without.clone() };

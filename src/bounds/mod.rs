@@ -10,6 +10,7 @@
 //! some simulation.
 
 mod analysis;
+mod cost;
 mod description;
 mod dong_liu;
 mod interference;
@@ -25,9 +26,11 @@ mod scalar;
 mod shortcut;
 mod simplex;
 mod stationary;
+mod window;
 mod workload;
 
-use crate::model::{Features, Preemption, PreemptiveTasks, Quota};
+use self::description::About;
+use crate::model::{with_ranks, Features, OutOfBudget, Preemption, PreemptiveTasks, Quota};
 
 pub(crate) use analysis::Analysis;
 pub(crate) use description::{Description, Orders};
@@ -43,14 +46,16 @@ pub(crate) struct SpecialCase {
     pub covers: &'static str,
 }
 
+/// An analytical test. It is given no set with C > D.
+type Analyse = fn(&PreemptiveTasks, &mut Quota) -> Result<Analysis, OutOfBudget>;
+
 pub(crate) struct Bound {
     pub description: Description,
     /// The file of this folder in which its claims are proven. Without one, no other test relies on
     /// it.
     pub proof: Option<&'static str>,
     pub special_case: Option<SpecialCase>,
-    /// It is given no set with C > D. `None` if the quota ran out first.
-    analyse: fn(&PreemptiveTasks, &mut Quota) -> Option<Analysis>,
+    analyse: Analyse,
 }
 
 impl Bound {
@@ -59,8 +64,8 @@ impl Bound {
         name: &'static str,
         orders: Orders,
         covers: &'static [&'static str],
-        analyse: fn(&PreemptiveTasks, &mut Quota) -> Option<Analysis>,
-        [about, source]: [&'static str; 2],
+        analyse: Analyse,
+        about: About,
     ) -> Self {
         let description = Description {
             name,
@@ -68,8 +73,8 @@ impl Bound {
             preemption: Preemption::Preemptive,
             takes: Features::NONE,
             covers,
-            about,
-            source,
+            about: about.summary,
+            source: about.source,
         };
         Self {
             description,
@@ -99,17 +104,12 @@ impl Bound {
 
     /// `None` if that takes more than `work`.
     pub fn analyse(&self, problem: &PreemptiveTasks, work: u64) -> Option<Analysis> {
-        match problem
-            .tasks
-            .iter()
-            .position(|task| task.wcet > task.deadline)
-        {
-            Some(late) => Some(Analysis {
-                failing: Some(late),
-                ..Analysis::default()
-            }),
-            None => (self.analyse)(problem, &mut Quota(work)),
+        for (rank, task) in with_ranks(&problem.tasks) {
+            if task.wcet > task.deadline {
+                return Some(Analysis::failing_at(rank));
+            }
         }
+        (self.analyse)(problem, &mut Quota(work)).ok()
     }
 }
 

@@ -26,25 +26,33 @@
 //!   does every length from its demand to t.
 
 use super::analysis::Analysis;
-use crate::model::{hyperperiod, PreemptiveTasks, Quota, Task, Time, HORIZON};
+use super::cost;
+use super::description::About;
+use super::window::Window;
+use super::workload::share;
+use crate::model::{
+    hyperperiod, with_ranks, OutOfBudget, PreemptiveTasks, Quota, Task, Time, HORIZON,
+};
 
 /// Far above the rounding error of a sum of utilizations.
 const MARGIN: f64 = 1e-10;
 
-pub(super) const ABOUT: [&str; 2] = [
-    "another scheduler: one job at a time, as in RT-Gang",
-    "the textbook uniprocessor tests, with widths ignored",
-];
+pub(super) const ABOUT: About = About {
+    summary: "another scheduler: one job at a time, as in RT-Gang",
+    source: "the textbook uniprocessor tests, with widths ignored",
+};
 
-pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    let tasks = &problem.tasks;
     if problem.fixed {
-        return Some(Analysis::of_leading(
-            &response_times(&problem.tasks, quota)?,
-            problem.tasks.len(),
-        ));
+        let responses = response_times(tasks, quota)?;
+        return Ok(Analysis::of_leading(&responses, tasks.len()));
     }
-    Some(Analysis {
-        accepted: passes(&problem.tasks, false, quota)?,
+    Ok(Analysis {
+        accepted: passes(tasks, problem.fixed, quota)?,
         ..Analysis::default()
     })
 }
@@ -60,108 +68,159 @@ pub(crate) fn runs_one_at_a_time(problem: &PreemptiveTasks) -> bool {
 }
 
 /// `tasks` are in priority order if that is `fixed`.
-pub(super) fn passes(tasks: &[Task], fixed: bool, quota: &mut Quota) -> Option<bool> {
-    let utilization: f64 = tasks
-        .iter()
-        .map(|task| task.wcet as f64 / task.period as f64)
-        .sum();
+pub(super) fn passes(tasks: &[Task], fixed: bool, quota: &mut Quota) -> Result<bool, OutOfBudget> {
+    let utilization: f64 = tasks.iter().map(share).sum();
     if utilization > 1.0 + MARGIN || tasks.iter().any(|task| task.wcet > task.deadline) {
-        Some(false)
-    } else if fixed {
-        Some(response_times(tasks, quota)?.len() == tasks.len())
-    } else {
-        processor_demand(tasks, utilization, quota)
+        return Ok(false);
+    }
+    if fixed {
+        let responses = response_times(tasks, quota)?;
+        return Ok(responses.len() == tasks.len());
+    }
+    match lengths_to_check(tasks, utilization) {
+        Lengths::NoneFails => Ok(true),
+        Lengths::SomeFails => Ok(false),
+        Lengths::UpTo(limit) if limit <= HORIZON => demand_passes_up_to(tasks, limit, quota),
+        // No budget reaches beyond the horizon.
+        Lengths::UpTo(_) | Lengths::Unlimited => Err(OutOfBudget),
     }
 }
 
 /// Those of the leading tasks, up to the first that misses its deadline.
-pub(super) fn response_times(tasks: &[Task], quota: &mut Quota) -> Option<Vec<Time>> {
+pub(super) fn response_times(tasks: &[Task], quota: &mut Quota) -> Result<Vec<Time>, OutOfBudget> {
     let mut responses: Vec<Time> = Vec::with_capacity(tasks.len());
-    for (k, task) in tasks.iter().enumerate() {
+    for (k, task) in with_ranks(tasks) {
         // A task responds no sooner than the one above it plus its own wcet.
         let start = responses.last().unwrap_or(&0) + task.wcet;
-        let Some(response) = busy_window(
-            task,
-            start,
-            tasks[..k].iter().map(|other| (other, 0)),
-            quota,
-        )?
-        else {
-            break;
-        };
-        responses.push(response);
+        let above = tasks[..k.index()]
+            .iter()
+            .map(|task| Jittered { task, jitter: 0 });
+        match busy_window(task, start, above, quota)? {
+            Window::Passes(response) => responses.push(response),
+            Window::NonePasses => break,
+        }
     }
-    Some(responses)
+    Ok(responses)
 }
 
-/// The least t from `start` to the deadline with t = C + Σ ⌈(t + J_i) / T_i⌉ · C_i, over tasks with
-/// their jitters J_i.
+/// A task with its release jitter J.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Jittered<'a> {
+    pub task: &'a Task,
+    pub jitter: Time,
+}
+
+impl Jittered<'_> {
+    /// ⌈(t + J) / T⌉ · C.
+    #[inline]
+    fn work(self, window: Time) -> Time {
+        let span = window.saturating_add(self.jitter);
+        let jobs = span.div_ceil(self.task.period);
+        jobs.saturating_mul(self.task.wcet)
+    }
+}
+
+/// The least t from `start` to the deadline with t = C + Σ ⌈(t + J_i) / T_i⌉ · C_i, over the tasks
+/// `above`.
 pub(super) fn busy_window<'a>(
     task: &Task,
     start: Time,
-    above: impl Iterator<Item = (&'a Task, Time)> + Clone,
+    above: impl ExactSizeIterator<Item = Jittered<'a>> + Clone,
     quota: &mut Quota,
-) -> Option<Option<Time>> {
+) -> Result<Window, OutOfBudget> {
     let mut window = start;
     while window <= task.deadline {
-        quota.spend_or_none(1 + above.size_hint().0 / 64)?;
-        let delays = above.clone().map(|(other, jitter)| {
-            window
-                .saturating_add(jitter)
-                .div_ceil(other.period)
-                .saturating_mul(other.wcet)
-        });
-        let demand = delays.fold(task.wcet, Time::saturating_add);
+        quota.spend(cost::of_pass(above.len()))?;
+        let mut demand = task.wcet;
+        for other in above.clone() {
+            demand = demand.saturating_add(other.work(window));
+        }
         if demand == window {
-            return Some(Some(window));
+            return Ok(Window::Passes(window));
         }
         window = demand;
     }
-    Some(None)
+    Ok(Window::NonePasses)
+}
+
+/// What u and P say of the lengths t that fail under EDF, by demand(t) > t.
+enum Lengths {
+    NoneFails,
+    SomeFails,
+    /// If any fails, one up to this does.
+    UpTo(Time),
+    /// u is too close to 1 to give a limit, and P is beyond the horizon.
+    Unlimited,
+}
+
+fn lengths_to_check(tasks: &[Task], utilization: f64) -> Lengths {
+    let period = hyperperiod(tasks);
+    // One margin goes to the rounding of u, and the other keeps 1 − u positive after that.
+    if utilization < 1.0 - 2.0 * MARGIN {
+        let limit = linear_limit(tasks, utilization);
+        return Lengths::UpTo(limit.min(period.unwrap_or(Time::MAX)));
+    }
+    let Some(period) = period else {
+        return Lengths::Unlimited;
+    };
+    // Floats cannot tell u from 1 here, so this is u · P in integers.
+    let work = tasks
+        .iter()
+        .map(|task| period / task.period * task.wcet)
+        .fold(0, Time::saturating_add);
+    if work > period {
+        Lengths::SomeFails
+    } else if tasks.iter().all(|task| task.deadline == task.period) {
+        Lengths::NoneFails
+    } else {
+        Lengths::UpTo(period)
+    }
+}
+
+/// Σ (T − D) · C/T / (1 − u), with every rounding error taken upwards.
+fn linear_limit(tasks: &[Task], utilization: f64) -> Time {
+    let gap =
+        |task: &Task| (task.period - task.deadline) as f64 * task.wcet as f64 / task.period as f64;
+    let gaps: f64 = tasks.iter().map(gap).sum();
+    let spare = 1.0 - MARGIN - utilization;
+    (gaps * (1.0 + MARGIN) / spare).ceil() as Time
 }
 
 /// Quick processor-demand analysis (Zhang and Burns): walks down from the last deadline that can
 /// fail.
-fn processor_demand(tasks: &[Task], utilization: f64, quota: &mut Quota) -> Option<bool> {
-    let period = hyperperiod(tasks);
-    let mut limit = period.unwrap_or(Time::MAX);
-    if utilization < 1.0 - 2.0 * MARGIN {
-        let gaps: f64 = tasks
-            .iter()
-            .map(|task| {
-                (task.period - task.deadline) as f64 * task.wcet as f64 / task.period as f64
-            })
-            .sum();
-        limit = limit.min((gaps * (1.0 + MARGIN) / (1.0 - MARGIN - utilization)).ceil() as Time);
-    } else {
-        let period = period?;
-        let work = tasks
-            .iter()
-            .map(|task| period / task.period * task.wcet)
-            .fold(0, Time::saturating_add);
-        if work > period || tasks.iter().all(|task| task.deadline == task.period) {
-            return Some(work <= period);
-        }
-    }
-    let mut time = Some(limit).filter(|&limit| limit <= HORIZON)?;
+fn demand_passes_up_to(
+    tasks: &[Task],
+    limit: Time,
+    quota: &mut Quota,
+) -> Result<bool, OutOfBudget> {
+    let mut length = limit;
     loop {
-        quota.spend_or_none(1 + tasks.len() / 64)?;
-        let jobs_due = |task: &Task| {
-            time.checked_sub(task.deadline)
-                .map_or(0, |late| late / task.period + 1)
-        };
-        let last_deadline =
-            |task: &Task| Some(jobs_due(task).checked_sub(1)? * task.period + task.deadline);
-        let Some(deadline) = tasks.iter().filter_map(last_deadline).max() else {
-            return Some(true);
+        quota.spend(cost::of_pass(tasks.len()))?;
+        let deadlines = tasks.iter().filter_map(|task| last_deadline(task, length));
+        let Some(deadline) = deadlines.max() else {
+            return Ok(true);
         };
         let demand = tasks
             .iter()
-            .map(|task| jobs_due(task) * task.wcet)
+            .map(|task| jobs_due(task, length) * task.wcet)
             .fold(0, Time::saturating_add);
         if demand > deadline {
-            return Some(false);
+            return Ok(false);
         }
-        time = demand - 1;
+        length = demand - 1;
     }
+}
+
+/// max(0, ⌊(t − D)/T⌋ + 1).
+fn jobs_due(task: &Task, length: Time) -> u64 {
+    if length < task.deadline {
+        return 0;
+    }
+    (length - task.deadline) / task.period + 1
+}
+
+/// The deadline of the last of those jobs, if there is any.
+fn last_deadline(task: &Task, length: Time) -> Option<Time> {
+    let earlier_jobs = jobs_due(task, length).checked_sub(1)?;
+    Some(earlier_jobs * task.period + task.deadline)
 }

@@ -22,62 +22,62 @@ use num_traits::One;
 
 use super::knapsack::Knapsack;
 use super::shortcut::overloaded;
-use super::simplex::Simplex;
-use crate::model::{PreemptiveTasks, Quota, Task, Verdict};
+use super::simplex::{Progress, Simplex};
+use super::workload::share;
+use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Task, Verdict};
 
 /// Shares and prices are checked in units of 1 / this.
 const UNIT: u128 = 1 << 40;
 /// Floats leave a total this close to 1 to exact fractions.
 const MARGIN: f64 = 1e-6;
+/// What each set earns in floats. The program maximises, so its objective is −Σ x_S, and its prices
+/// are the −p_i.
+const GAIN: f64 = -1.0;
+/// Added to each proposed share, so that rounding leaves no task short.
+const SPARE_SHARE: f64 = 1e-10;
+/// A proposed share is cut to this, so that no sum overflows. Any above 1 fails the check.
+const LARGEST_SHARE: f64 = 2.0;
+/// Above the price of any set. No price is positive, so adding them to it cannot overflow.
+const UNREACHABLE: i64 = i64::MAX;
 
 /// `None` if the quota ran out.
 pub(crate) fn verdict(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Verdict> {
-    Some(match !overloaded(problem) && fits(problem, quota)? {
-        false => Verdict::Unschedulable,
-        true if problem
-            .tasks
-            .iter()
-            .all(|task| task.deadline == task.period) =>
-        {
-            Verdict::Schedulable
-        }
-        true => Verdict::Unknown,
-    })
+    if overloaded(problem) {
+        return Some(Verdict::Unschedulable);
+    }
+    let is_implicit = |task: &Task| task.deadline == task.period;
+    match least_total(problem, quota) {
+        Ok(Total::AboveOne) => Some(Verdict::Unschedulable),
+        Ok(Total::AtMostOne) if problem.tasks.iter().all(is_implicit) => Some(Verdict::Schedulable),
+        Ok(Total::AtMostOne) => Some(Verdict::Unknown),
+        Err(OutOfBudget) => None,
+    }
 }
 
-fn fits(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<bool> {
+/// The least Σ x_S that gives each task its share.
+enum Total {
+    AtMostOne,
+    AboveOne,
+}
+
+fn least_total(problem: &PreemptiveTasks, quota: &mut Quota) -> Result<Total, OutOfBudget> {
     let tasks = &problem.tasks;
     if fits_greedily(problem) {
-        return Some(true);
+        return Ok(Total::AtMostOne);
     }
-    let sets = Knapsack::new(
-        tasks.iter().map(|task| task.width).collect(),
-        1,
-        problem.processors,
-    );
-    let mut program = Simplex::new(&sets, -1.0, -1.0, quota)?;
+    let widths = tasks.iter().map(|task| task.width).collect();
+    let sets = Knapsack::new(widths, 1, problem.processors);
+    let mut program = Simplex::new(&sets, GAIN, GAIN, quota)?;
     let shares: Vec<f64> = tasks.iter().map(share).collect();
     // Whatever the floats have reached when they stop is only a proposal.
     let _ = program.solve(&shares, Some(MARGIN - 1.0), quota);
     if has_schedule(tasks, &program) {
-        return Some(true);
+        return Ok(Total::AtMostOne);
     }
-    // If no set is worth more than 1, the total is at least the worth of all the work.
-    let prices: Vec<i64> = program
-        .prices
-        .iter()
-        .map(|price| (price.clamp(-1.0, 0.0) * UNIT as f64) as i64)
-        .collect();
-    let dearest = sets
-        .cheapest(&prices, i64::MAX, quota)?
-        .map_or(0, |(price, _)| price.unsigned_abs());
-    let worth = |(task, price): (&Task, &i64)| {
-        u128::from(price.unsigned_abs()) * u128::from(task.wcet) / u128::from(task.period)
-    };
-    if tasks.iter().zip(&prices).map(worth).sum::<u128>() > u128::from(dearest) {
-        return Some(false);
+    if prices_refute(tasks, &sets, &program.prices, quota)? {
+        return Ok(Total::AboveOne);
     }
-    fits_exactly(tasks, &sets, quota)
+    exact_total(tasks, &sets, quota)
 }
 
 /// Whether plain Gang gives every task its share within one unit of time, with the widest first or
@@ -99,7 +99,8 @@ fn fits_in_order(tasks: &[&Task], processors: u32) -> bool {
     let mut narrowest = processors;
     for task in tasks {
         let busy = (processors - task.width + 1).max(narrowest);
-        if above / f64::from(busy) + share(task) > 1.0 - MARGIN {
+        let wait = above / f64::from(busy);
+        if wait + share(task) > 1.0 - MARGIN {
             return false;
         }
         above += task.utilization();
@@ -108,32 +109,61 @@ fn fits_in_order(tasks: &[&Task], processors: u32) -> bool {
     true
 }
 
-fn share(task: &Task) -> f64 {
-    task.wcet as f64 / task.period as f64
-}
-
 /// Whether the proposed shares, rounded up with a little to spare, serve every task and total at
 /// most 1.
 fn has_schedule(tasks: &[Task], program: &Simplex<'_, f64>) -> bool {
-    let (mut served, mut total) = (vec![0u128; tasks.len()], 0);
-    for (column, share) in program.solution() {
-        let share = ((share.clamp(0.0, 2.0) + 1e-10) * UNIT as f64).ceil() as u128;
-        column.set.iter().for_each(|&task| served[task] += share);
-        total += share;
+    let mut served = vec![0u128; tasks.len()];
+    let mut total = 0;
+    for (column, proposed) in program.solution() {
+        let padded = proposed.clamp(0.0, LARGEST_SHARE) + SPARE_SHARE;
+        let units = (padded * UNIT as f64).ceil() as u128;
+        for &task in &column.set {
+            served[task] += units;
+        }
+        total += units;
     }
-    total <= UNIT
-        && tasks
-            .iter()
-            .zip(served)
-            .all(|(task, served)| served * u128::from(task.period) >= u128::from(task.wcet) * UNIT)
+    let has_its_share = |(task, units): (&Task, u128)| {
+        units * u128::from(task.period) >= u128::from(task.wcet) * UNIT
+    };
+    total <= UNIT && tasks.iter().zip(served).all(has_its_share)
 }
 
-pub(super) fn fits_exactly(tasks: &[Task], sets: &Knapsack, quota: &mut Quota) -> Option<bool> {
-    let mut program = Simplex::new(sets, -BigRational::one(), -BigRational::one(), quota)?;
+/// Whether Σ p_i · C_i/T_i > c, with the `proposed` prices rounded, and each term rounded down.
+fn prices_refute(
+    tasks: &[Task],
+    sets: &Knapsack,
+    proposed: &[f64],
+    quota: &mut Quota,
+) -> Result<bool, OutOfBudget> {
+    // These are the −p_i, so the cheapest set is the one that costs c.
+    let negated: Vec<i64> = proposed
+        .iter()
+        .map(|price| (price.clamp(-1.0, 0.0) * UNIT as f64) as i64)
+        .collect();
+    let dearest = match sets.cheapest(&negated, UNREACHABLE, quota)? {
+        Some(set) => set.price.unsigned_abs(),
+        None => 0,
+    };
+    let mut worth = 0;
+    for (task, negated) in tasks.iter().zip(&negated) {
+        let price = u128::from(negated.unsigned_abs());
+        worth += price * u128::from(task.wcet) / u128::from(task.period);
+    }
+    Ok(worth > u128::from(dearest))
+}
+
+/// The same program in exact fractions.
+fn exact_total(tasks: &[Task], sets: &Knapsack, quota: &mut Quota) -> Result<Total, OutOfBudget> {
+    let minus_one = || -BigRational::one();
+    let mut program = Simplex::new(sets, minus_one(), minus_one(), quota)?;
     let shares: Vec<BigRational> = tasks
         .iter()
         .map(|task| BigRational::new(task.wcet.into(), task.period.into()))
         .collect();
-    program.solve(&shares, Some(-BigRational::one()), quota)?;
-    Some(program.objective() >= -BigRational::one())
+    match program.solve(&shares, Some(minus_one()), quota)? {
+        Progress::Solved if program.objective() >= minus_one() => Ok(Total::AtMostOne),
+        Progress::Solved => Ok(Total::AboveOne),
+        // Nothing is rounded here, so this does not happen. It would give no verdict.
+        Progress::NoPivot => Err(OutOfBudget),
+    }
 }

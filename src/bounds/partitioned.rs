@@ -4,84 +4,92 @@
 use std::cmp::Reverse;
 
 use super::analysis::Analysis;
+use super::description::About;
 use super::one_gang;
-use crate::model::{PreemptiveTasks, Quota, Task};
+use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Task};
 
-pub(super) const ABOUT: [&str; 2] = [
-    "another scheduler: strict partitions, each with one job at a time",
-    "Sun, Kloda and Caccamo; not checked against the paper",
-];
+pub(super) const ABOUT: About = About {
+    summary: "another scheduler: strict partitions, each with one job at a time",
+    source: "Sun, Kloda and Caccamo; not checked against the paper",
+};
 
-pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
-    let (tasks, mut first) = (&problem.tasks, 0);
-    let (mut places, mut processors, mut responses) = (
-        vec![None; tasks.len()],
-        vec![Vec::new(); tasks.len()],
-        vec![None; tasks.len()],
-    );
+/// The tasks of one partition, in priority order. It is as wide as the widest of them.
+type Partition = Vec<Rank>;
+
+pub(super) fn analyse(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    let tasks = &problem.tasks;
+    let mut places = vec![None; tasks.len()];
+    let mut processors = vec![Vec::new(); tasks.len()];
+    let mut responses = vec![None; tasks.len()];
+    let mut first_processor = 0;
     for (place, members) in partitions(problem, quota)?.iter().enumerate() {
         let own: Vec<Task> = members.iter().map(|&k| tasks[k]).collect();
-        // This repeats work that the quota has already allowed.
-        let bounds = if problem.fixed {
-            one_gang::response_times(&own, &mut Quota(u64::MAX))?
-        } else {
-            Vec::new()
-        };
-        for (position, &k) in members.iter().enumerate() {
-            (places[k], processors[k], responses[k]) = (
-                Some(place),
-                (first..first + tasks[k].width).collect(),
-                bounds.get(position).copied(),
-            );
+        for &k in members {
+            places[k] = Some(place);
+            processors[k] = (first_processor..first_processor + tasks[k].width).collect();
         }
-        first += own.iter().map(|task| task.width).max().unwrap_or(0);
+        if problem.fixed {
+            // This repeats work that the quota has already allowed.
+            let bounds = one_gang::response_times(&own, &mut Quota(u64::MAX))?;
+            for (&k, bound) in members.iter().zip(bounds) {
+                responses[k] = Some(bound);
+            }
+        }
+        first_processor += own.iter().map(|task| task.width).max().unwrap_or(0);
     }
-    let failing = widest_first(problem)
+    let unplaced = widest_first(problem)
         .into_iter()
         .find(|&k| places[k].is_none());
-    Some(Analysis {
+    Ok(Analysis {
         responses,
         processors,
         partitions: places,
-        ..Analysis::failing_at(failing)
+        ..Analysis::accepting_unless(unplaced)
     })
 }
 
-/// The order in which tasks are placed.
-pub(super) fn widest_first(problem: &PreemptiveTasks) -> Vec<usize> {
+/// The order in which tasks are placed. Ties go by deadline under EDF, and then by rank.
+pub(super) fn widest_first(problem: &PreemptiveTasks) -> Vec<Rank> {
     let tasks = &problem.tasks;
-    let mut queue: Vec<usize> = (0..tasks.len()).collect();
-    queue.sort_by_key(|&k| {
-        (
-            Reverse(tasks[k].width),
-            if problem.fixed { 0 } else { tasks[k].deadline },
-        )
-    });
+    let mut queue: Vec<Rank> = Rank::all(tasks.len()).collect();
+    if problem.fixed {
+        queue.sort_by_key(|&k| Reverse(tasks[k].width));
+    } else {
+        queue.sort_by_key(|&k| (Reverse(tasks[k].width), tasks[k].deadline));
+    }
     queue
 }
 
-/// The positions of the tasks of each partition, in priority order, up to the first task that fits
-/// nowhere.
-pub(super) fn partitions(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Vec<Vec<usize>>> {
+/// The partitions, up to the first task that fits nowhere.
+pub(super) fn partitions(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Vec<Partition>, OutOfBudget> {
     let tasks = &problem.tasks;
-    let (mut partitions, mut free) = (Vec::<Vec<usize>>::new(), problem.processors);
+    let mut partitions: Vec<Partition> = Vec::new();
+    let mut free = problem.processors;
     let mut trial: Vec<Task> = Vec::new();
     'queue: for k in widest_first(problem) {
+        let task = tasks[k];
+        // No earlier task is narrower, so every partition is wide enough.
         for partition in &mut partitions {
             let place = partition.partition_point(|&other| other < k);
             trial.clear();
             trial.extend(partition.iter().map(|&other| tasks[other]));
-            trial.insert(place, tasks[k]);
+            trial.insert(place, task);
             if one_gang::passes(&trial, problem.fixed, quota)? {
                 partition.insert(place, k);
                 continue 'queue;
             }
         }
-        if tasks[k].width > free || tasks[k].wcet > tasks[k].deadline {
+        if task.width > free || task.wcet > task.deadline {
             break;
         }
-        free -= tasks[k].width;
+        free -= task.width;
         partitions.push(vec![k]);
     }
-    Some(partitions)
+    Ok(partitions)
 }

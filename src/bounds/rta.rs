@@ -9,28 +9,33 @@
 //! h) · x_i ≥ h · B, and x_i ≤ I_i.
 
 use super::analysis::Analysis;
+use super::description::About;
 use super::interference::{analyse_with, Interference};
-use crate::model::{PreemptiveTasks, Quota, Time};
+use super::window::Window;
+use crate::model::{OutOfBudget, PreemptiveTasks, Quota};
 
-pub(super) const ABOUT: [&str; 2] = [
-    "the basic response-time analysis",
-    "Lee, Lee and Lee (RTSS 2022); recalled, not checked against the paper",
-];
+pub(super) const ABOUT: About = About {
+    summary: "the basic response-time analysis",
+    source: "Lee, Lee and Lee (RTSS 2022); recalled, not checked against the paper",
+};
 
-pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
-    analyse_with(problem, basic_window, Time::MAX, quota)
+/// Under EDF, the sweeps go on for as long as any bound falls at all.
+const PATIENCE: u64 = u64::MAX;
+
+pub(super) fn analyse(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    analyse_with(problem, basic_window, PATIENCE, quota)
 }
 
-pub(super) fn basic_window(test: &Interference<'_>, quota: &mut Quota) -> Option<Option<Time>> {
+fn basic_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+    let busy = test.busy();
     let weights: Vec<u64> = test
         .rivals
         .iter()
-        .map(|rival| rival.task.width.min(test.busy()).into())
+        .map(|rival| u64::from(rival.task.width.min(busy)))
         .collect();
-    test.least_window(
-        &weights,
-        test.busy().into(),
-        test.task.wcet..=test.limit,
-        quota,
-    )
+    let windows = test.task.wcet..=test.limit;
+    test.least_window(&weights, busy.into(), windows, quota)
 }

@@ -22,131 +22,168 @@
 use std::cmp::Reverse;
 
 use super::analysis::Analysis;
+use super::cost::TASKS_PER_SLOW_UNIT;
+use super::description::About;
 use super::interference::{analyse_with, Interference};
+use super::window::Window;
 use super::workload::Work;
-use crate::model::{PreemptiveTasks, Quota, Time};
+use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Time};
 
-pub(super) const ABOUT: [&str; 2] = [
-    "rta, less the work of tasks that cannot run together or that overfill the platform",
-    "after Lee, Lee and Lee (RTSS 2022); derived anew from its ideas, not checked against the \
-     paper",
-];
+pub(super) const ABOUT: About = About {
+    summary: "rta, less the work of tasks that cannot run together or that overfill the platform",
+    source: "after Lee, Lee and Lee (RTSS 2022); derived anew from its ideas, not checked against \
+             the paper",
+};
 
-/// Windows are told apart to one part in this many.
-const PRECISION: Time = 2048;
+/// Windows are told apart to one part in this many. It only affects speed and reach.
+const PRECISION: u64 = 2048;
 
-pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
+pub(super) fn analyse(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
     analyse_with(problem, lee_window, PRECISION, quota)
 }
 
-/// The rivals of one task, ready for both rules.
-pub(super) struct Rules {
+/// The rivals of one task, ready for both rules. A rival is named by its place among them.
+struct Rules {
+    /// h.
     busy: u128,
+    /// w_i.
     weights: Vec<u128>,
-    /// The rivals by decreasing width, each with the most of those up to it that fit on m together.
-    widest_first: Vec<(usize, u128)>,
+    widest_first: Vec<Prefix>,
+}
+
+/// The first p rivals by decreasing width.
+struct Prefix {
+    /// The p-th.
+    last: usize,
+    /// q_p, the most of them that fit on m together.
+    together: u128,
+}
+
+fn prefixes_by_width(widths: &[u32], processors: u32) -> Vec<Prefix> {
+    let mut order: Vec<usize> = (0..widths.len()).collect();
+    order.sort_by_key(|&i| Reverse(widths[i]));
+    // The narrowest of a prefix are its last. So the most that fit are those from `first` to
+    // `position`, whose widths total `taken`.
+    let mut first = 0;
+    let mut taken = 0;
+    let mut prefixes = Vec::with_capacity(order.len());
+    for (position, &last) in order.iter().enumerate() {
+        taken += widths[last];
+        while taken > processors {
+            taken -= widths[order[first]];
+            first += 1;
+        }
+        let together = (position + 1 - first) as u128;
+        prefixes.push(Prefix { last, together });
+    }
+    prefixes
 }
 
 impl Rules {
-    pub fn new(widths: &[u32], processors: u32, busy: u32) -> Self {
-        let mut order: Vec<usize> = (0..widths.len()).collect();
-        order.sort_by_key(|&i| Reverse(widths[i]));
-        // The narrowest so far are the last, so those that fit are a run that slides along.
-        let (mut first, mut taken) = (0, 0);
-        let together = |(position, &i): (usize, &usize)| {
-            taken += widths[i];
-            while taken > processors {
-                taken -= widths[order[first]];
-                first += 1;
-            }
-            (i, (position + 1 - first) as u128)
-        };
-        let widest_first = order.iter().enumerate().map(together).collect();
+    fn new(widths: &[u32], processors: u32, busy: u32) -> Self {
         Self {
             busy: busy.into(),
             weights: widths.iter().map(|&width| width.min(busy).into()).collect(),
-            widest_first,
+            widest_first: prefixes_by_width(widths, processors),
         }
     }
 
-    /// `work` is I_i, each at most `blocked`.
-    pub fn pass(&self, work: &[Time], blocked: Time) -> bool {
+    /// `work` is I_i, each at most `blocked`, which is B.
+    fn pass(&self, work: &[Time], blocked: Time) -> bool {
         let needed = self.busy * u128::from(blocked);
-        self.without_exclusive_work(work, blocked.into()) < needed
+        self.without_exclusive_work(work, blocked) < needed
             || self.without_overfull_ticks(work, blocked) < needed
     }
 
-    /// If at most q of some tasks fit together, they run for at most q · B between them.
-    fn without_exclusive_work(&self, work: &[Time], blocked: u128) -> u128 {
-        let (mut used, mut demand) = (0, 0);
-        for &(i, together) in &self.widest_first {
-            let own = u128::from(work[i]).min(together * blocked - used);
-            used += own;
-            demand += self.weights[i] * own;
+    /// Σ w_p · (X_p − X_(p−1)). If at most q of some tasks fit together, they run for at most q · B
+    /// between them.
+    fn without_exclusive_work(&self, work: &[Time], blocked: Time) -> u128 {
+        let mut used = 0; // X_p
+        let mut demand = 0;
+        for prefix in &self.widest_first {
+            let room = prefix.together * u128::from(blocked) - used;
+            let added = u128::from(work[prefix.last]).min(room);
+            used += added;
+            demand += self.weights[prefix.last] * added;
         }
         demand
     }
 
-    /// Tasks that each run for nearly all of B must overlap, and such ticks are counted for more
-    /// than h.
+    /// Σ w_i · I_i − cut. Tasks that each run for nearly all of B must overlap, and such ticks are
+    /// counted for more than h.
     fn without_overfull_ticks(&self, work: &[Time], blocked: Time) -> u128 {
-        let idle = |i: usize| u128::from(blocked - work[i]);
-        let mut order: Vec<usize> = (0..work.len()).collect();
-        order.sort_by(|&a, &b| (idle(a) * self.weights[b]).cmp(&(idle(b) * self.weights[a])));
-        let (mut shared, mut width, mut cut) = (u128::from(blocked), 0u128, 0);
-        for i in order {
-            if shared > idle(i) {
-                shared -= idle(i);
-                cut += shared
-                    * ((width + self.weights[i]).saturating_sub(self.busy)
-                        - width.saturating_sub(self.busy));
-                width += self.weights[i];
-            }
+        let mut demand = 0;
+        for (&weight, &ticks) in self.weights.iter().zip(work) {
+            demand += weight * u128::from(ticks);
         }
-        self.weights
-            .iter()
-            .zip(work)
-            .map(|(weight, &work)| weight * u128::from(work))
-            .sum::<u128>()
-            - cut
+        demand - self.cut(work, blocked)
+    }
+
+    /// Σ s_p · (e_p − e_(p−1)). The proof allows any rivals in any order. This takes them by
+    /// increasing (B − I_i) / w_i, and leaves out each that would leave no tick shared.
+    fn cut(&self, work: &[Time], blocked: Time) -> u128 {
+        let unmarked = |i: usize| u128::from(blocked - work[i]);
+        let mut order: Vec<usize> = (0..work.len()).collect();
+        order.sort_by(|&a, &b| {
+            let left = unmarked(a) * self.weights[b];
+            let right = unmarked(b) * self.weights[a];
+            left.cmp(&right)
+        });
+        let mut shared = u128::from(blocked); // s_p
+        let mut load: u128 = 0; // w_1 + … + w_p
+        let mut cut = 0;
+        for i in order {
+            if shared <= unmarked(i) {
+                continue;
+            }
+            shared -= unmarked(i);
+            let excess_before = load.saturating_sub(self.busy);
+            load += self.weights[i];
+            let excess = load.saturating_sub(self.busy);
+            cut += shared * (excess - excess_before);
+        }
+        cut
     }
 }
 
 /// From a window that fails, it bisects for the next that would pass if no further job arrived, and
 /// tries that. Under the first rule this skips no window that passes, apart from rounding to
 /// [`PRECISION`].
-fn lee_window(test: &Interference<'_>, quota: &mut Quota) -> Option<Option<Time>> {
-    let widths: Vec<u32> = test.rivals.iter().map(|rival| rival.task.width).collect();
-    let (rules, mut window) = (
-        Rules::new(&widths, test.problem.processors, test.busy()),
-        test.task.wcet,
-    );
-    let mut capped = vec![0; widths.len()];
+fn lee_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+    let rules = Rules::new(&test.widths(), test.problem.processors, test.busy());
+    let mut interference = vec![0; test.rivals.len()];
+    let mut window = test.task.wcet;
     loop {
         let work: Vec<Work> = test.rivals.iter().map(|rival| rival.work(window)).collect();
+        // The I_i are exact only if `longer` is 0, and only that answer gives a bound.
         let mut passes = |longer: Time| {
-            quota.spend_or_none(1 + work.len() / 16)?;
+            quota.spend(1 + work.len() / TASKS_PER_SLOW_UNIT)?;
             let blocked = test.blocked(window + longer);
-            capped.iter_mut().zip(&work).for_each(|(capped, work)| {
-                *capped = (work.ticks + work.rising.min(longer)).min(blocked)
-            });
-            Some(rules.pass(&capped, blocked))
+            for (ticks, work) in interference.iter_mut().zip(&work) {
+                let grown = work.ticks + work.rising.min(longer);
+                *ticks = grown.min(blocked);
+            }
+            Ok(rules.pass(&interference, blocked))
         };
         if passes(0)? {
-            return Some(Some(window));
+            return Ok(Window::Passes(window));
         }
-        let (mut fails, mut holds) = (0, test.limit - window);
-        if !passes(holds)? {
-            return Some(None);
+        let mut failing = 0;
+        let mut passing = test.limit - window;
+        if !passes(passing)? {
+            return Ok(Window::NonePasses);
         }
-        while holds - fails > 1 + window / PRECISION {
-            let middle = fails.midpoint(holds);
-            *(if passes(middle)? {
-                &mut holds
+        while passing - failing > 1 + window / PRECISION {
+            let middle = failing.midpoint(passing);
+            if passes(middle)? {
+                passing = middle;
             } else {
-                &mut fails
-            }) = middle;
+                failing = middle;
+            }
         }
-        window += holds;
+        window += passing;
     }
 }

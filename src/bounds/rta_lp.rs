@@ -17,67 +17,82 @@
 //! the B ticks. That gives c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i, so a window passes if Σ
 //! p_i · I_i < c · B. With no blocking set, R = C.
 
+use std::ops::RangeInclusive;
+
 use super::analysis::Analysis;
+use super::description::About;
 use super::interference::{analyse_with, Interference};
-use super::knapsack::Knapsack;
-use super::simplex::Simplex;
-use crate::model::{PreemptiveTasks, Quota, Rule, Time};
+use super::knapsack::{End, Knapsack};
+use super::simplex::{Progress, Simplex};
+use super::window::Window;
+use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Time};
 
-pub(super) const ABOUT: [&str; 2] = [
-    "response-time analysis by a linear program over the sets of tasks that block",
-    "ganglab's own",
-];
-pub(super) const ABOUT_LIMITED: [&str; 2] = ["the form of rta-lp for `limited`", "ganglab's own"];
+pub(super) const ABOUT: About = About {
+    summary: "response-time analysis by a linear program over the sets of tasks that block",
+    source: "ganglab's own",
+};
+pub(super) const ABOUT_LIMITED: About = About {
+    summary: "the form of rta-lp for `limited`",
+    source: "ganglab's own",
+};
 
-/// A price of 1. Small denominators divide it, so that most prices round to themselves.
+/// A price of 1. Small denominators divide it, so that most prices round to themselves: 720,720 is
+/// the least common multiple of 1 to 16.
 const UNIT: f64 = 720_720.0 * 4096.0;
+/// Far above the price of any set, with room to add all prices to it.
+const UNREACHABLE: u64 = u64::MAX / 2;
 /// The search for a shorter window ends once it could gain no more than one part in this many.
-const PRECISION: Time = 128;
+const PRECISION: u64 = 128;
 /// Each window that is solved lies at least one part in this many of the way to the best so far.
-const STRIDE: Time = 8;
+const STRIDE: u64 = 8;
+/// The share that is taken off the optimum in floats, so that its rounding skips no window.
+const MARGIN: f64 = 1e-9;
 
-pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
-    analyse_with(
-        problem,
-        |test, quota| priced_window(test, &blocking_sets(test, Rule::Skip), quota),
-        PRECISION,
-        quota,
-    )
+pub(super) fn analyse(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    analyse_with(problem, gang_window, PRECISION, quota)
 }
 
-pub(super) fn analyse_limited(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
-    analyse_with(
-        problem,
-        |test, quota| priced_window(test, &blocking_sets(test, Rule::Stop), quota),
-        PRECISION,
-        quota,
-    )
+pub(super) fn analyse_limited(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    analyse_with(problem, limited_window, PRECISION, quota)
 }
 
-/// Under `limited` a job also waits when the walk ends at one above it. The tasks that run then are
-/// all above that one.
-fn blocking_sets(test: &Interference<'_>, rule: Rule) -> Knapsack {
+fn gang_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+    priced_window(test, &gang_blocking_sets(test), quota)
+}
+
+fn limited_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+    priced_window(test, &limited_blocking_sets(test), quota)
+}
+
+/// The sets of rivals whose widths total from h to m.
+fn gang_blocking_sets(test: &Interference<'_>) -> Knapsack {
     let processors = test.problem.processors;
-    let mut sets = Knapsack::new(
-        test.rivals.iter().map(|rival| rival.task.width).collect(),
-        test.busy(),
-        processors,
-    );
-    if rule == Rule::Stop {
-        let above = |position: usize| {
-            if test.problem.fixed {
-                position
-            } else {
-                sets.widths.len()
-            }
+    Knapsack::new(test.widths(), test.busy(), processors)
+}
+
+/// Under `limited` a job also waits when the walk ends at one of a rival j. The tasks that run then
+/// are all above that one.
+fn limited_blocking_sets(test: &Interference<'_>) -> Knapsack {
+    let processors = test.problem.processors;
+    let mut sets = gang_blocking_sets(test);
+    sets.ends.reserve(test.rivals.len());
+    for (j, rival) in test.rivals.iter().enumerate() {
+        let leading = if test.problem.fixed {
+            j
+        } else {
+            test.rivals.len()
         };
-        let ends: Vec<_> = sets
-            .widths
-            .iter()
-            .enumerate()
-            .map(|(position, width)| (above(position), processors - width + 1))
-            .collect();
-        sets.ends.extend(ends);
+        let end = End {
+            leading,
+            least_width: processors - rival.task.width + 1,
+        };
+        sets.ends.push(end);
     }
     sets
 }
@@ -88,40 +103,77 @@ fn priced_window(
     test: &Interference<'_>,
     sets: &Knapsack,
     quota: &mut Quota,
-) -> Option<Option<Time>> {
-    let mut program = Simplex::new(sets, 1.0, 0.0, quota)?;
-    let (mut window, mut limit, mut best) = (test.task.wcet, test.limit, None);
+) -> Result<Window, OutOfBudget> {
+    // A tick of a blocking set counts in full, and work that blocks nothing does not count.
+    let gain = 1.0;
+    let gain_alone = 0.0;
+    let mut program = Simplex::new(sets, gain, gain_alone, quota)?;
+    let mut window = test.task.wcet;
+    let mut limit = test.limit;
+    let mut best = Window::NonePasses;
     loop {
-        let work: Vec<f64> = test
-            .rivals
-            .iter()
-            .map(|rival| rival.work(window).ticks as f64 / window as f64)
-            .collect();
-        program.solve(&work, None, quota)?;
-        let mut prices: Vec<u64> = program
-            .prices
-            .iter()
-            .map(|price| (price.clamp(0.0, 1.0) * UNIT).round() as u64)
-            .collect();
-        let Some((cheapest, _)) = sets.cheapest(&prices, u64::MAX / 2, quota)? else {
-            return Some(Some(test.task.wcet));
+        match program.solve(&work_shares(test, window), None, quota)? {
+            Progress::Solved => {}
+            // The analysis then has no answer, just as when the quota is used up.
+            Progress::NoPivot => return Err(OutOfBudget),
+        }
+        let prices = whole_prices(&program.prices);
+        let Some(cheapest) = sets.cheapest(&prices, UNREACHABLE, quota)? else {
+            // There is no blocking set.
+            return Ok(Window::Passes(test.task.wcet));
         };
-        prices
-            .iter_mut()
-            .for_each(|price| *price = cheapest.min(*price));
-        if let Some(passing) = test
-            .least_window(&prices, cheapest.max(1), window..=limit, quota)?
-            .filter(|_| cheapest > 0)
-        {
-            (best, limit) = (Some(passing), passing - 1);
+        let found = least_window_at(test, prices, cheapest.price, window..=limit, quota)?;
+        if let Window::Passes(length) = found {
+            best = found;
+            limit = length - 1;
+        }
+
+        let left = limit.saturating_sub(window);
+        if window == limit || left < limit / PRECISION {
+            return Ok(best);
         }
         // No window passes before it leaves room for the blocking that this one already has.
-        let blocking = (program.objective() * window as f64 * (1.0 - 1e-9)) as Time;
-        let stride = 1 + limit.saturating_sub(window) / STRIDE;
-        let last = window == limit || limit.saturating_sub(window) < limit / PRECISION;
-        window = test.task.wcet.saturating_add(blocking).max(window + stride);
-        if last || window > limit {
-            return Some(best);
+        let blocking = (program.objective() * window as f64 * (1.0 - MARGIN)) as Time;
+        let with_room = test.task.wcet.saturating_add(blocking);
+        let stride = 1 + left / STRIDE;
+        window = with_room.max(window + stride);
+        if window > limit {
+            return Ok(best);
         }
     }
+}
+
+/// The right-hand side of the program: the work of each rival, as a share of the window.
+fn work_shares(test: &Interference<'_>, window: Time) -> Vec<f64> {
+    test.rivals
+        .iter()
+        .map(|rival| rival.work(window).ticks as f64 / window as f64)
+        .collect()
+}
+
+/// The p_i, in parts of [`UNIT`].
+fn whole_prices(proposed: &[f64]) -> Vec<u64> {
+    proposed
+        .iter()
+        .map(|price| (price.clamp(0.0, 1.0) * UNIT).round() as u64)
+        .collect()
+}
+
+/// The least of `windows` in which Σ p_i · I_i < c · B, where c is `cheapest`.
+fn least_window_at(
+    test: &Interference<'_>,
+    mut prices: Vec<u64>,
+    cheapest: u64,
+    windows: RangeInclusive<Time>,
+    quota: &mut Quota,
+) -> Result<Window, OutOfBudget> {
+    for price in &mut prices {
+        *price = cheapest.min(*price);
+    }
+    let found = test.least_window(&prices, cheapest.max(1), windows, quota)?;
+    if cheapest == 0 {
+        // The proof needs c > 0.
+        return Ok(Window::NonePasses);
+    }
+    Ok(found)
 }

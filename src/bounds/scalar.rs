@@ -5,36 +5,47 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::knapsack::{Knapsack, CELLS_PER_UNIT};
-use crate::model::Quota;
+use super::cost::CELLS_PER_UNIT;
+use super::knapsack::{Knapsack, PricedSet};
+use crate::model::{OutOfBudget, Quota};
 
-/// The numbers that the method runs on.
+/// What the simplex method needs of its numbers.
 pub(super) trait Scalar: Signed + PartialOrd + Clone {
     /// How many floats one operation counts for.
     const COST: usize;
     /// What is no larger than this counts as zero.
     fn tolerance() -> Self;
-    /// The cheapest of the sets, if there is any. `None` if the quota ran out.
+    /// The cheapest of the sets, if there is any.
     fn cheapest(
         sets: &Knapsack,
         prices: &[Self],
         quota: &mut Quota,
-    ) -> Option<Option<(Self, Vec<usize>)>>;
+    ) -> Result<Option<PricedSet<Self>>, OutOfBudget>;
 }
+
+/// Floats only propose, so this affects no proof.
+const FLOAT_TOLERANCE: f64 = 1e-9;
+/// Far above any sum of prices in floats, and far from overflow.
+const UNREACHABLE_FLOAT: f64 = 1e200;
+/// Far above any sum of prices of 64 bits, with room to add them to it.
+const UNREACHABLE_WORD: i128 = i128::MAX / 2;
+/// With s = Σ |price|, a set costs at most s. This many times s stays above its own half when s is
+/// taken off, and that half is above s.
+const UNREACHABLE_FACTOR: i32 = 8;
 
 impl Scalar for f64 {
     const COST: usize = 1;
 
     fn tolerance() -> Self {
-        1e-9
+        FLOAT_TOLERANCE
     }
 
     fn cheapest(
         sets: &Knapsack,
         prices: &[Self],
         quota: &mut Quota,
-    ) -> Option<Option<(Self, Vec<usize>)>> {
-        sets.cheapest(prices, 1e200, quota)
+    ) -> Result<Option<PricedSet<Self>>, OutOfBudget> {
+        sets.cheapest(prices, UNREACHABLE_FLOAT, quota)
     }
 }
 
@@ -45,34 +56,46 @@ impl Scalar for BigRational {
         Self::zero()
     }
 
-    /// Over their common denominator the prices nearly always fit a machine word, which is a
-    /// thousand times as fast.
     fn cheapest(
         sets: &Knapsack,
         prices: &[Self],
         quota: &mut Quota,
-    ) -> Option<Option<(Self, Vec<usize>)>> {
-        let denominator = prices
-            .iter()
-            .fold(BigInt::one(), |multiple, price| multiple.lcm(price.denom()));
-        let whole: Vec<BigInt> = prices
+    ) -> Result<Option<PricedSet<Self>>, OutOfBudget> {
+        let mut denominator = BigInt::one();
+        for price in prices {
+            denominator = denominator.lcm(price.denom());
+        }
+        let numerators: Vec<BigInt> = prices
             .iter()
             .map(|price| price.numer() * (&denominator / price.denom()))
             .collect();
-        let words: Option<Vec<i128>> = whole
-            .iter()
-            .map(|price| price.to_i64().map(i128::from))
-            .collect();
-        let cheapest = match words {
-            Some(words) => sets
-                .cheapest(&words, i128::MAX / 2, quota)?
-                .map(|(price, set)| (price.into(), set)),
-            None => {
-                quota.spend_or_none(Self::COST * sets.cells() / CELLS_PER_UNIT)?;
-                let never = whole.iter().map(Signed::abs).sum::<BigInt>() * 8;
-                sets.cheapest(&whole, never, quota)?
-            }
-        };
-        Some(cheapest.map(|(price, set)| (Self::new(price, denominator), set)))
+        let cheapest = cheapest_in_integers(sets, &numerators, quota)?;
+        Ok(cheapest.map(|PricedSet { price, set }| PricedSet {
+            price: Self::new(price, denominator),
+            set,
+        }))
     }
+}
+
+/// Over their common denominator the prices nearly always fit a machine word, which is a thousand
+/// times as fast.
+fn cheapest_in_integers(
+    sets: &Knapsack,
+    prices: &[BigInt],
+    quota: &mut Quota,
+) -> Result<Option<PricedSet<BigInt>>, OutOfBudget> {
+    let words: Option<Vec<i128>> = prices
+        .iter()
+        .map(|price| price.to_i64().map(i128::from))
+        .collect();
+    if let Some(words) = words {
+        let cheapest = sets.cheapest(&words, UNREACHABLE_WORD, quota)?;
+        return Ok(cheapest.map(|PricedSet { price, set }| PricedSet {
+            price: price.into(),
+            set,
+        }));
+    }
+    quota.spend(BigRational::COST * sets.cells() / CELLS_PER_UNIT)?;
+    let magnitude: BigInt = prices.iter().map(Signed::abs).sum();
+    sets.cheapest(prices, magnitude * UNREACHABLE_FACTOR, quota)
 }

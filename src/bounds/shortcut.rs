@@ -17,23 +17,26 @@
 //! its bound is then of an unproven task. A job never delays one above it. So if the tasks down to
 //! the last unproven one never miss on their own, no task does.
 
-use super::workload::{due_work, workload};
-use crate::model::{PreemptiveTasks, Rule, Task, Time};
 use std::ops::Range;
+
+use super::window::Window;
+use super::workload::{due_work, workload};
+use crate::model::{with_ranks, PreemptiveTasks, Rank, Rule, Task, Time};
 
 /// Each pass tightens a response-time bound, which helps the tasks below it.
 const TIGHTENINGS: usize = 2;
 /// Rounds over all tasks under EDF, where each bound depends on all the others.
 const EDF_ROUNDS: usize = 4;
+/// Far above the relative rounding error of U. Closer cases go to the simulation.
+const MARGIN: f64 = 1e-9;
 
 /// Whether some deadline is missed whatever the scheduler does: C > D, or U > m.
 ///
 /// **Proof.** At WCET, the work that is due by t is at least U · t less a constant, and at most
 /// m · t is done by then.
 pub(crate) fn overloaded(problem: &PreemptiveTasks) -> bool {
-    // The margin is far above the rounding error of the sum. Closer cases go to the simulation.
     let utilization: f64 = problem.tasks.iter().map(Task::utilization).sum();
-    utilization > f64::from(problem.processors) * (1.0 + 1e-9)
+    utilization > f64::from(problem.processors) * (1.0 + MARGIN)
         || problem.tasks.iter().any(|task| task.wcet > task.deadline)
 }
 
@@ -55,17 +58,22 @@ pub(crate) fn unproven_range(problem: &PreemptiveTasks, rule: Rule) -> Range<usi
     if !problem.fixed {
         return 0..unproven_prefix(problem, rule);
     }
-    let mut leading = 0;
-    let end = fixed_prefix(problem, rule, |k, _| leading += usize::from(k == leading));
-    leading.min(end)..end
+    let mut leading_proven = 0;
+    let end = fixed_prefix(problem, rule, |k, _| {
+        if k.index() == leading_proven {
+            leading_proven += 1;
+        }
+    });
+    leading_proven.min(end)..end
 }
 
-/// The tasks that may be the first to miss, lowest first.
+/// The ranks of the tasks that may be the first to miss, lowest priority first.
 pub(crate) fn unproven_tasks(problem: &PreemptiveTasks, rule: Rule) -> impl Iterator<Item = usize> {
     let bounds = quick_bounds(problem, rule);
-    (0..bounds.len())
+    Rank::all(bounds.len())
         .rev()
-        .filter(move |&task| bounds[task].is_none())
+        .filter(move |&k| bounds[k].is_none())
+        .map(Rank::index)
 }
 
 /// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those
@@ -80,37 +88,45 @@ pub(crate) fn quick_bounds(problem: &PreemptiveTasks, rule: Rule) -> Vec<Option<
     bounds
 }
 
+/// The number of tasks down to the last unproven one. `proven` hears of each bound, from the
+/// highest task down.
 fn fixed_prefix(
     problem: &PreemptiveTasks,
     rule: Rule,
-    mut proven: impl FnMut(usize, Time),
+    mut proven: impl FnMut(Rank, Time),
 ) -> usize {
     let mut responses = Vec::with_capacity(problem.tasks.len());
-    let (mut prefix, mut widths, mut blocker) = (0, 0, 0);
-    for (k, task) in problem.tasks.iter().enumerate() {
-        widths += task.width;
-        if widths <= problem.processors {
+    let mut prefix = 0;
+    let mut total_width = 0;
+    // The widest task so far that does not always run.
+    let mut widest = 0;
+    for (k, task) in with_ranks(&problem.tasks) {
+        total_width += task.width;
+        if total_width <= problem.processors {
             responses.push(task.wcet);
             proven(k, task.wcet);
             continue;
         }
-        blocker = if rule == Rule::Stop {
-            task.width.max(blocker)
-        } else {
-            task.width
-        };
-        let higher = problem.tasks.iter().zip(&responses);
-        let bound = response_bound(task, problem.processors - blocker + 1, |window| {
-            higher.clone().map(move |(other, &response)| {
-                (other.width, workload(other, response, window).ticks)
+        widest = task.width.max(widest);
+        let busy = least_busy(problem.processors, rule, task, widest);
+        let above = problem.tasks.iter().zip(&responses);
+        let rivals_in = |window: Time| {
+            above.clone().map(move |(other, &response)| RivalWork {
+                width: other.width,
+                ticks: workload(other, response, window).ticks,
             })
-        });
-        match bound {
-            Some(bound) => proven(k, bound),
-            None => prefix = k + 1,
+        };
+        match quick_bound(task, busy, rivals_in) {
+            Window::Passes(bound) => {
+                responses.push(bound);
+                proven(k, bound);
+            }
+            Window::NonePasses => {
+                // It is simulated, so the tasks below may assume that it meets its deadline.
+                responses.push(task.deadline);
+                prefix = k.index() + 1;
+            }
         }
-        // An unproven task is simulated, so the tasks below may assume that it meets its deadline.
-        responses.push(bound.unwrap_or(task.deadline));
     }
     prefix
 }
@@ -120,63 +136,92 @@ fn edf_bounds(problem: &PreemptiveTasks, rule: Rule) -> Option<Vec<Time>> {
     let tasks = &problem.tasks;
     let widest = tasks.iter().map(|task| task.width).max().unwrap_or(1);
     let mut responses: Vec<Time> = tasks.iter().map(|task| task.deadline).collect();
-    let mut open_before = usize::MAX;
+    let mut unproven_before = usize::MAX;
     for _ in 0..EDF_ROUNDS {
-        let mut open = 0;
-        for (k, task) in tasks.iter().enumerate() {
-            let blocker = if rule == Rule::Stop {
-                widest
-            } else {
-                task.width
-            };
-            let others = tasks
-                .iter()
-                .zip(&responses)
-                .enumerate()
-                .filter(|&(i, _)| i != k);
-            let bound = response_bound(task, problem.processors - blocker + 1, |window| {
-                others.clone().map(move |(_, (other, &response))| {
-                    let due = due_work(other, response, task.deadline);
-                    (
-                        other.width,
-                        due.min(workload(other, response, window).ticks),
-                    )
-                })
-            });
-            match bound {
-                Some(bound) => responses[k] = responses[k].min(bound),
-                None => open += 1,
+        let mut unproven = 0;
+        for (k, task) in with_ranks(tasks) {
+            let busy = least_busy(problem.processors, rule, task, widest);
+            match edf_bound(tasks, &responses, k, busy) {
+                Window::Passes(bound) => responses[k] = responses[k].min(bound),
+                Window::NonePasses => unproven += 1,
             }
         }
-        if open == 0 || open >= open_before {
-            return (open == 0).then_some(responses);
+        if unproven == 0 {
+            return Some(responses);
         }
-        open_before = open;
+        if unproven >= unproven_before {
+            return None;
+        }
+        unproven_before = unproven;
     }
     None
 }
 
+/// The quick bound of task k under EDF, given the `responses` of the others.
+#[inline]
+fn edf_bound(tasks: &[Task], responses: &[Time], k: Rank, busy: u32) -> Window {
+    let task = &tasks[k];
+    let others = with_ranks(tasks)
+        .zip(responses)
+        .filter(|&((i, _), _)| i != k);
+    let rivals_in = |window: Time| {
+        others.clone().map(move |((_, other), &response)| {
+            let due = due_work(other, response, task.deadline);
+            let in_window = workload(other, response, window).ticks;
+            RivalWork {
+                width: other.width,
+                ticks: due.min(in_window),
+            }
+        })
+    };
+    quick_bound(task, busy, rivals_in)
+}
+
+/// h, the fewest processors that are taken while a job of `task` waits. `widest` is the greatest
+/// width at which the walk can end, at that job or above it.
+fn least_busy(processors: u32, rule: Rule, task: &Task, widest: u32) -> u32 {
+    let not_fitting = match rule {
+        Rule::Skip => task.width,
+        Rule::Stop => widest,
+    };
+    processors - not_fitting + 1
+}
+
+/// A rival's width, and the most that it runs in a window.
+struct RivalWork {
+    width: u32,
+    ticks: Time,
+}
+
 /// A bound within the deadline on the response time of `task`, which waits only while `busy`
-/// processors are taken. `work` gives the width and the most work of each rival in a window.
-fn response_bound<I>(task: &Task, busy: u32, work: impl Fn(Time) -> I) -> Option<Time>
+/// processors are taken.
+fn quick_bound<I>(task: &Task, busy: u32, rivals_in: impl Fn(Time) -> I) -> Window
 where
-    I: Iterator<Item = (u32, Time)>,
+    I: Iterator<Item = RivalWork>,
 {
-    let mut response = task.deadline;
+    let mut window = task.deadline;
     for _ in 0..TIGHTENINGS {
-        let wait = response - task.wcet + 1;
-        let demand: u128 = work(response)
-            .map(|(width, work)| u128::from(width.min(busy)) * u128::from(work.min(wait)))
-            .sum();
-        if demand >= u128::from(wait) * u128::from(busy) {
-            return None;
+        let blocked = window - task.wcet + 1;
+        let term = |rival: RivalWork| {
+            let weight = rival.width.min(busy);
+            let interference = rival.ticks.min(blocked);
+            u128::from(weight) * u128::from(interference)
+        };
+        let demand: u128 = rivals_in(window).map(term).sum();
+        if demand >= u128::from(blocked) * u128::from(busy) {
+            return Window::NonePasses;
         }
-        // Dividing in 64 bits is several times as fast.
-        response = task.wcet
-            + Time::try_from(demand).map_or_else(
-                |_| (demand / u128::from(busy)) as Time,
-                |demand| demand / Time::from(busy),
-            );
+        window = task.wcet + longest_wait(demand, busy);
     }
-    Some(response)
+    Window::Passes(window)
+}
+
+/// ⌊S/h⌋ of a window that passes. It is below B, so it fits a [`Time`].
+#[inline]
+fn longest_wait(demand: u128, busy: u32) -> Time {
+    // Dividing in 64 bits is several times as fast.
+    match u64::try_from(demand) {
+        Ok(demand) => demand / u64::from(busy),
+        Err(_) => (demand / u128::from(busy)) as Time,
+    }
 }

@@ -5,9 +5,13 @@
 //! from the last basis. General solvers offer neither cheaply. In floats the result only proposes;
 //! callers check it in integers.
 
-use super::knapsack::{Knapsack, CELLS_PER_UNIT};
+use super::cost::CELLS_PER_UNIT;
+use super::knapsack::Knapsack;
 use super::scalar::Scalar;
-use crate::model::Quota;
+use crate::model::{OutOfBudget, Quota};
+
+/// The units of budget that a pivot costs however small the program is. It only affects reach.
+const PIVOT_COST: usize = 8;
 
 /// A set of tasks, and what one tick of it earns.
 #[derive(Debug, Clone)]
@@ -16,43 +20,55 @@ pub(super) struct Column<T> {
     gain: T,
 }
 
+/// How a run of pivots ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[must_use]
+pub(super) enum Progress {
+    /// It got as far as it was asked to.
+    Solved,
+    /// Rounding left no pivot.
+    NoPivot,
+}
+
 /// Maximises Σ gain · x_S over x ≥ 0, subject to Σ x_S = b_i over the sets that hold task i.
 pub(super) struct Simplex<'a, T> {
     sets: &'a Knapsack,
     gain: T,
     /// The columns seen so far. The first hold one task each.
     columns: Vec<Column<T>>,
+    /// The basic column of each row.
     basis: Vec<usize>,
-    /// Column by column.
+    /// The inverse of the basis, column by column.
     inverse: Vec<Vec<T>>,
+    /// The x of each basic column.
     values: Vec<T>,
+    /// The dual price of each task.
     pub prices: Vec<T>,
 }
 
 impl<'a, T: Scalar> Simplex<'a, T> {
-    /// Each of the `sets` earns `gain`, and each task on its own earns `alone`. `None` if the quota
-    /// does not pay for the inverse of the basis, which is dense.
-    pub fn new(sets: &'a Knapsack, gain: T, alone: T, quota: &mut Quota) -> Option<Self> {
+    /// Each of the `sets` earns `gain`, and each task on its own earns `gain_alone`. The quota pays
+    /// for the inverse of the basis, which is dense.
+    pub fn new(
+        sets: &'a Knapsack,
+        gain: T,
+        gain_alone: T,
+        quota: &mut Quota,
+    ) -> Result<Self, OutOfBudget> {
         let rows = sets.widths.len();
-        quota.spend_or_none(T::COST * rows * rows / CELLS_PER_UNIT)?;
-        let unit = |i: usize| {
-            (0..rows)
-                .map(|j| if i == j { T::one() } else { T::zero() })
-                .collect()
+        quota.spend(T::COST * rows * rows / CELLS_PER_UNIT)?;
+        let alone = |task: usize| Column {
+            set: vec![task],
+            gain: gain_alone.clone(),
         };
-        Some(Self {
+        Ok(Self {
             sets,
             gain,
-            columns: (0..rows)
-                .map(|i| Column {
-                    set: vec![i],
-                    gain: alone.clone(),
-                })
-                .collect(),
+            columns: (0..rows).map(alone).collect(),
             basis: (0..rows).collect(),
-            inverse: (0..rows).map(unit).collect(),
+            inverse: (0..rows).map(|row| unit_vector(rows, row)).collect(),
             values: vec![T::zero(); rows],
-            prices: vec![alone; rows],
+            prices: vec![gain_alone; rows],
         })
     }
 
@@ -65,20 +81,88 @@ impl<'a, T: Scalar> Simplex<'a, T> {
     }
 
     pub fn objective(&self) -> T {
-        self.solution().fold(T::zero(), |sum, (column, value)| {
-            sum + column.gain.clone() * value.clone()
-        })
+        let mut sum = T::zero();
+        for (column, value) in self.solution() {
+            sum = sum + column.gain.clone() * value.clone();
+        }
+        sum
     }
 
     /// Solves it for the right-hand side `limits`, or stops once the objective is above `enough`.
-    /// `None` if the quota ran out, or if rounding left no pivot.
-    pub fn solve(&mut self, limits: &[T], enough: Option<T>, quota: &mut Quota) -> Option<()> {
+    pub fn solve(
+        &mut self,
+        limits: &[T],
+        enough: Option<T>,
+        quota: &mut Quota,
+    ) -> Result<Progress, OutOfBudget> {
         self.forget_columns();
         self.values.fill(T::zero());
         for (column, limit) in self.inverse.iter().zip(limits) {
-            subtract(&mut self.values, &-limit.clone(), column);
+            add_multiple(&mut self.values, limit, column);
         }
-        self.restore_feasibility(quota)?;
+        match self.restore_feasibility(quota)? {
+            Progress::Solved => self.improve(enough, quota),
+            Progress::NoPivot => Ok(Progress::NoPivot),
+        }
+    }
+
+    /// Keeps the single tasks and the basis. The dual method looks at every column, and the
+    /// knapsack finds any that is needed again.
+    fn forget_columns(&mut self) {
+        let rows = self.basis.len();
+        let mut generated = self.columns.split_off(rows);
+        for row in 0..rows {
+            let column = self.basis[row];
+            if column >= rows {
+                let set = std::mem::take(&mut generated[column - rows].set);
+                self.basis[row] = self.add_column(set);
+            }
+        }
+    }
+
+    fn add_column(&mut self, set: Vec<usize>) -> usize {
+        let gain = self.gain.clone();
+        self.columns.push(Column { set, gain });
+        self.columns.len() - 1
+    }
+
+    /// The dual simplex method, over the columns seen so far. It ends when no x is negative.
+    fn restore_feasibility(&mut self, quota: &mut Quota) -> Result<Progress, OutOfBudget> {
+        while let Some(leaving) = self.most_negative_row() {
+            let Some(entering) = self.dual_ratio_test(leaving) else {
+                return Ok(Progress::NoPivot);
+            };
+            let direction = self.direction(entering);
+            self.pivot(leaving, entering, &direction, quota)?;
+        }
+        Ok(Progress::Solved)
+    }
+
+    fn most_negative_row(&self) -> Option<usize> {
+        let negative = (0..self.values.len()).filter(|&row| self.values[row] < -T::tolerance());
+        least(negative, |row| self.values[row].clone())
+    }
+
+    /// The column that can take the place of a negative row, and leaves no column profitable.
+    fn dual_ratio_test(&self, leaving: usize) -> Option<usize> {
+        let row: Vec<T> = self
+            .inverse
+            .iter()
+            .map(|column| column[leaving].clone())
+            .collect();
+        let slopes: Vec<T> = self
+            .columns
+            .iter()
+            .map(|column| total(&row, &column.set))
+            .collect();
+        let falling = (0..slopes.len()).filter(|&column| slopes[column] < -T::tolerance());
+        least(falling, |column| {
+            self.profit(column) / slopes[column].clone()
+        })
+    }
+
+    /// The primal simplex method, up to the optimum or to an objective above `enough`.
+    fn improve(&mut self, enough: Option<T>, quota: &mut Quota) -> Result<Progress, OutOfBudget> {
         while enough
             .as_ref()
             .is_none_or(|enough| self.objective() <= *enough)
@@ -87,88 +171,51 @@ impl<'a, T: Scalar> Simplex<'a, T> {
                 break;
             };
             let direction = self.direction(entering);
-            let ratio = |row: usize| self.values[row].clone() / direction[row].clone();
-            let leaving = least(
-                (0..direction.len()).filter(|&row| direction[row] > T::tolerance()),
-                ratio,
-            )?;
-            self.pivot(leaving, entering, direction, quota)?;
+            let Some(leaving) = self.ratio_test(&direction) else {
+                return Ok(Progress::NoPivot);
+            };
+            self.pivot(leaving, entering, &direction, quota)?;
         }
-        Some(())
+        Ok(Progress::Solved)
     }
 
-    /// Keeps the single tasks and the basis. The dual method looks at every column, and the
-    /// knapsack finds any that is needed again.
-    fn forget_columns(&mut self) {
-        let rows = self.basis.len();
-        let mut sets = self.columns.split_off(rows);
-        for column in self.basis.iter_mut().filter(|column| **column >= rows) {
-            self.columns.push(Column {
-                set: std::mem::take(&mut sets[*column - rows].set),
-                gain: self.gain.clone(),
-            });
-            *column = self.columns.len() - 1;
-        }
+    /// The row whose x reaches 0 first along `direction`.
+    fn ratio_test(&self, direction: &[T]) -> Option<usize> {
+        let falling = (0..direction.len()).filter(|&row| direction[row] > T::tolerance());
+        least(falling, |row| {
+            self.values[row].clone() / direction[row].clone()
+        })
     }
 
-    /// The dual simplex method, over the columns seen so far.
-    fn restore_feasibility(&mut self, quota: &mut Quota) -> Option<()> {
-        let negative = |values: &[T]| {
-            least(
-                (0..values.len()).filter(|&row| values[row] < -T::tolerance()),
-                |row| values[row].clone(),
-            )
-        };
-        while let Some(leaving) = negative(&self.values) {
-            let row: Vec<T> = self
-                .inverse
-                .iter()
-                .map(|column| column[leaving].clone())
-                .collect();
-            let slopes: Vec<T> = self
-                .columns
-                .iter()
-                .map(|column| total(&row, &column.set))
-                .collect();
-            let falling = (0..slopes.len()).filter(|&column| slopes[column] < -T::tolerance());
-            let entering = least(falling, |column| {
-                self.profit(column) / slopes[column].clone()
-            })?;
-            self.pivot(leaving, entering, self.direction(entering), quota)?;
-        }
-        Some(())
-    }
-
+    /// The reduced cost: what a column earns, less the prices of its tasks.
     fn profit(&self, column: usize) -> T {
-        self.columns[column].gain.clone() - total(&self.prices, &self.columns[column].set)
+        let Column { set, gain } = &self.columns[column];
+        gain.clone() - total(&self.prices, set)
     }
 
-    /// A column that improves the solution, if there is one.
-    fn entering(&mut self, quota: &mut Quota) -> Option<Option<usize>> {
+    /// A column that improves the solution, if there is one. Single tasks are tried first.
+    fn entering(&mut self, quota: &mut Quota) -> Result<Option<usize>, OutOfBudget> {
         let alone = (0..self.basis.len()).filter(|&task| self.profit(task) > T::tolerance());
         if let Some(task) = least(alone, |task| -self.profit(task)) {
-            return Some(Some(task));
+            return Ok(Some(task));
         }
-        let cheapest = T::cheapest(self.sets, &self.prices, quota)?;
-        Some(
-            cheapest
-                .filter(|(price, _)| self.gain.clone() - price.clone() > T::tolerance())
-                .map(|(_, set)| {
-                    self.columns.push(Column {
-                        set,
-                        gain: self.gain.clone(),
-                    });
-                    self.columns.len() - 1
-                }),
-        )
+        let Some(cheapest) = T::cheapest(self.sets, &self.prices, quota)? else {
+            return Ok(None);
+        };
+        let profit = self.gain.clone() - cheapest.price;
+        if profit > T::tolerance() {
+            Ok(Some(self.add_column(cheapest.set)))
+        } else {
+            Ok(None)
+        }
     }
 
+    /// By how much the x of each row falls for each tick of `column`.
     fn direction(&self, column: usize) -> Vec<T> {
         let mut direction = vec![T::zero(); self.basis.len()];
-        self.columns[column]
-            .set
-            .iter()
-            .for_each(|&task| subtract(&mut direction, &-T::one(), &self.inverse[task]));
+        for &task in &self.columns[column].set {
+            add_multiple(&mut direction, &T::one(), &self.inverse[task]);
+        }
         direction
     }
 
@@ -176,56 +223,80 @@ impl<'a, T: Scalar> Simplex<'a, T> {
         &mut self,
         leaving: usize,
         entering: usize,
-        direction: Vec<T>,
+        direction: &[T],
         quota: &mut Quota,
-    ) -> Option<()> {
-        let rows = direction.len();
-        // It goes over the columns of the inverse that change, and those that made up the
-        // direction.
+    ) -> Result<(), OutOfBudget> {
+        quota.spend(self.pivot_cost(leaving, entering))?;
+        let profit = self.profit(entering);
+        for column in &mut self.inverse {
+            eliminate(column, leaving, direction);
+        }
+        eliminate(&mut self.values, leaving, direction);
+        for (price, column) in self.prices.iter_mut().zip(&self.inverse) {
+            *price = price.clone() + profit.clone() * column[leaving].clone();
+        }
+        self.basis[leaving] = entering;
+        Ok(())
+    }
+
+    /// A pivot goes over the columns of the inverse that change, and those that made up the
+    /// direction.
+    fn pivot_cost(&self, leaving: usize, entering: usize) -> usize {
         let changing = self
             .inverse
             .iter()
             .filter(|column| !column[leaving].is_zero())
             .count();
-        let operations = rows * (changing + self.columns[entering].set.len());
-        quota.spend_or_none(8 + T::COST * operations / CELLS_PER_UNIT)?;
-        let profit = self.profit(entering);
-        for column in self
-            .inverse
-            .iter_mut()
-            .chain([&mut self.values])
-            .filter(|column| !column[leaving].is_zero())
-        {
-            let amount = column[leaving].clone() / direction[leaving].clone();
-            subtract(column, &amount, &direction);
-            column[leaving] = amount;
-        }
-        for (price, column) in self.prices.iter_mut().zip(&self.inverse) {
-            *price = price.clone() + profit.clone() * column[leaving].clone();
-        }
-        self.basis[leaving] = entering;
-        Some(())
+        let summed = self.columns[entering].set.len();
+        let operations = self.basis.len() * (changing + summed);
+        PIVOT_COST + T::COST * operations / CELLS_PER_UNIT
     }
 }
 
-fn subtract<T: Scalar>(from: &mut [T], times: &T, other: &[T]) {
-    from.iter_mut()
-        .zip(other)
-        .for_each(|(cell, other)| *cell = cell.clone() - times.clone() * other.clone());
+fn unit_vector<T: Scalar>(length: usize, one_at: usize) -> Vec<T> {
+    let mut vector = vec![T::zero(); length];
+    vector[one_at] = T::one();
+    vector
+}
+
+/// Puts a column in terms of the basis that a pivot on the row `leaving` gives.
+#[inline]
+fn eliminate<T: Scalar>(column: &mut [T], leaving: usize, direction: &[T]) {
+    if column[leaving].is_zero() {
+        return;
+    }
+    let amount = column[leaving].clone() / direction[leaving].clone();
+    add_multiple(column, &-amount.clone(), direction);
+    column[leaving] = amount;
+}
+
+fn add_multiple<T: Scalar>(to: &mut [T], times: &T, other: &[T]) {
+    for (cell, other) in to.iter_mut().zip(other) {
+        *cell = cell.clone() + times.clone() * other.clone();
+    }
 }
 
 fn total<T: Scalar>(values: &[T], set: &[usize]) -> T {
-    set.iter()
-        .fold(T::zero(), |sum, &task| sum + values[task].clone())
+    let mut sum = T::zero();
+    for &task in set {
+        sum = sum + values[task].clone();
+    }
+    sum
 }
 
 /// The first of `items` with the least key.
 fn least<T: PartialOrd>(
-    items: impl Iterator<Item = usize>,
+    mut items: impl Iterator<Item = usize>,
     key: impl Fn(usize) -> T,
 ) -> Option<usize> {
-    items
-        .map(|item| (key(item), item))
-        .reduce(|a, b| if b.0 < a.0 { b } else { a })
-        .map(|entry| entry.1)
+    let mut best = items.next()?;
+    let mut best_key = key(best);
+    for item in items {
+        let item_key = key(item);
+        if item_key < best_key {
+            best = item;
+            best_key = item_key;
+        }
+    }
+    Some(best)
 }

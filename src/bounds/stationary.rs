@@ -7,132 +7,220 @@
 use num_rational::BigRational;
 
 use super::analysis::Analysis;
-use super::one_gang::busy_window;
-use crate::model::{PreemptiveTasks, Quota, Task, Time};
+use super::cost;
+use super::description::About;
+use super::one_gang::{busy_window, Jittered};
+use super::window::Window;
+use super::workload::share;
+use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
 
-pub(super) const ABOUT: [&str; 2] = [
-    "another scheduler: each task keeps to its own processors",
-    "Ueter, Günzel, von der Brüggen and Chen (ECRTS 2021); from a public replication, not checked \
-     against the paper",
-];
+pub(super) const ABOUT: About = About {
+    summary: "another scheduler: each task keeps to its own processors",
+    source: "Ueter, Günzel, von der Brüggen and Chen (ECRTS 2021); from a public replication, not \
+             checked against the paper",
+};
+
+/// Far above the relative rounding error of a sum of shares. Closer cases are decided in exact
+/// fractions.
+const MARGIN: f64 = 1e-9;
+
+/// Adjacent processors, which may wrap around from the last to the first.
+#[derive(Debug, Clone, Copy)]
+struct Block {
+    first: u32,
+    width: u32,
+}
+
+impl Block {
+    fn holds(self, processor: u32, m: u32) -> bool {
+        (processor + m - self.first) % m < self.width
+    }
+
+    fn overlaps(self, other: Self, m: u32) -> bool {
+        self.holds(other.first, m) || other.holds(self.first, m)
+    }
+
+    fn processors(self, m: u32) -> Vec<u32> {
+        (0..self.width)
+            .map(|lane| (self.first + lane) % m)
+            .collect()
+    }
+}
 
 /// A task that has its processors.
 struct Placed {
-    first: u32,
+    block: Block,
     response: Time,
-    /// The tasks above it that share a processor with it.
-    rivals: Vec<usize>,
+    /// The tasks above it that share a processor with it, in priority order.
+    rivals: Vec<Rank>,
 }
 
-pub(super) fn analyse(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Analysis> {
-    let (tasks, m, mut placed) = (&problem.tasks, problem.processors, Vec::<Placed>::new());
-    'tasks: for (k, task) in tasks.iter().enumerate() {
-        let mut tried = None;
-        for first in 0..m {
-            quota.spend_or_none(1 + k / 64)?;
-            let shares = |&i: &usize| {
-                (placed[i].first + m - first) % m < task.width
-                    || (first + m - placed[i].first) % m < tasks[i].width
-            };
-            let rivals: Vec<usize> = (0..k).filter(shares).collect();
-            if tried.as_ref() == Some(&rivals) {
-                continue;
-            }
-            if let Some(response) = response_time(tasks, &placed, &rivals, quota)? {
-                placed.push(Placed {
-                    first,
-                    response,
-                    rivals,
-                });
-                continue 'tasks;
-            }
-            tried = Some(rivals);
+pub(super) fn analyse(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    let tasks = &problem.tasks;
+    let mut placed: Vec<Placed> = Vec::new();
+    for task in tasks {
+        match place(problem, task, &placed, quota)? {
+            Some(own) => placed.push(own),
+            None => break,
         }
-        break;
     }
-    let block = |k: usize| {
-        placed.get(k).map_or(Vec::new(), |own| {
-            (0..tasks[k].width)
-                .map(|lane| (own.first + lane) % m)
-                .collect()
-        })
-    };
+    let mut processors = vec![Vec::new(); tasks.len()];
+    for (list, own) in processors.iter_mut().zip(&placed) {
+        *list = own.block.processors(problem.processors);
+    }
     let responses: Vec<Time> = placed.iter().map(|own| own.response).collect();
-    Some(Analysis {
-        processors: (0..tasks.len()).map(block).collect(),
+    Ok(Analysis {
+        processors,
         ..Analysis::of_leading(&responses, tasks.len())
     })
 }
 
-/// The bound of the next task if it shares processors with `rivals`: the best of three ways to
-/// count each rival's suspension, either as blocking or as release jitter.
-fn response_time(
-    tasks: &[Task],
+/// A task on the first block on which it passes, if there is one. All above it are `placed`.
+fn place(
+    problem: &PreemptiveTasks,
+    task: &Task,
     placed: &[Placed],
-    rivals: &[usize],
     quota: &mut Quota,
-) -> Option<Option<Time>> {
-    quota.spend_or_none(rivals.len() * (1 + placed.len() / 64))?;
-    let delay = |i: usize| placed[i].response - tasks[i].wcet;
-    let suspension = |&i: &usize| {
-        let elsewhere = placed[i]
-            .rivals
-            .iter()
-            .filter(|j| rivals.binary_search(j).is_err());
-        let work =
-            elsewhere.map(|&j| (1 + placed[i].response.div_ceil(tasks[j].period)) * tasks[j].wcet);
-        work.fold(0, Time::saturating_add).min(delay(i))
-    };
-    let suspensions: Vec<Time> = rivals.iter().map(suspension).collect();
-    let as_blocking: [&dyn Fn(usize) -> bool; 3] = [
-        &|_| false,
-        &|place| suspensions[place] <= tasks[rivals[place]].wcet,
-        &|place| {
-            jitter_costs_more(
-                tasks,
-                &rivals[..=place],
-                delay(rivals[place]),
-                suspensions[place],
-            )
-        },
-    ];
-    let (task, mut best) = (&tasks[placed.len()], None);
-    for as_blocking in as_blocking {
-        let mut blocking: Time = 0;
-        let jitter = |place: usize| {
-            let chosen = as_blocking(place);
-            blocking = blocking.saturating_add(if chosen { suspensions[place] } else { 0 });
-            (
-                &tasks[rivals[place]],
-                blocking.saturating_add(if chosen { 0 } else { delay(rivals[place]) }),
-            )
+) -> Result<Option<Placed>, OutOfBudget> {
+    let m = problem.processors;
+    let mut last_tried = None;
+    for first in 0..m {
+        quota.spend(cost::of_pass(placed.len()))?;
+        let block = Block {
+            first,
+            width: task.width,
         };
-        let above: Vec<(&Task, Time)> = (0..rivals.len()).rev().map(jitter).collect();
-        best = best
-            .into_iter()
-            .chain(busy_window(task, task.wcet, above.into_iter(), quota)?)
-            .min();
+        let rivals: Vec<Rank> = Rank::all(placed.len())
+            .filter(|&i| block.overlaps(placed[i].block, m))
+            .collect();
+        if last_tried.as_ref() == Some(&rivals) {
+            continue;
+        }
+        quota.spend(rivals.len() * cost::of_pass(placed.len()))?;
+        let suspending = suspending_rivals(&problem.tasks, placed, &rivals);
+        if let Window::Passes(response) = response_time(task, &suspending, quota)? {
+            return Ok(Some(Placed {
+                block,
+                response,
+                rivals,
+            }));
+        }
+        last_tried = Some(rivals);
     }
-    Some(best)
+    Ok(None)
 }
 
-/// Whether u_i · `delay` > `suspension` · Σ u_j over `rivals`, of which i is the last.
-fn jitter_costs_more(tasks: &[Task], rivals: &[usize], delay: Time, suspension: Time) -> bool {
-    let (own, share) = (rivals[rivals.len() - 1], |i: usize| {
-        tasks[i].wcet as f64 / tasks[i].period as f64
-    });
-    let (jitter, blocking) = (
-        share(own) * delay as f64,
-        suspension as f64 * rivals.iter().map(|&j| share(j)).sum::<f64>(),
-    );
-    if suspension == 0 || (jitter - blocking).abs() > 1e-9 * blocking {
+/// A rival i, as the task under test sees it.
+struct Suspending<'a> {
+    task: &'a Task,
+    /// R_i − C_i.
+    delay: Time,
+    /// S_i, the longest that a job is held up by tasks that are no rivals of the task under test.
+    suspension: Time,
+}
+
+/// S_i is the least of R_i − C_i and Σ (1 + ⌈R_i / T_j⌉) · C_j, over the rivals j of i that are not
+/// among `rivals`.
+fn suspending_rivals<'a>(
+    tasks: &'a [Task],
+    placed: &[Placed],
+    rivals: &[Rank],
+) -> Vec<Suspending<'a>> {
+    let mut suspending = Vec::with_capacity(rivals.len());
+    for &i in rivals {
+        let response = placed[i].response;
+        let mut elsewhere: Time = 0;
+        for &j in &placed[i].rivals {
+            if rivals.binary_search(&j).is_err() {
+                let jobs = 1 + response.div_ceil(tasks[j].period);
+                elsewhere = elsewhere.saturating_add(jobs * tasks[j].wcet);
+            }
+        }
+        let delay = response - tasks[i].wcet;
+        suspending.push(Suspending {
+            task: &tasks[i],
+            delay,
+            suspension: elsewhere.min(delay),
+        });
+    }
+    suspending
+}
+
+/// Which suspensions count as blocking. The others count as release jitter.
+#[derive(Debug, Clone, Copy)]
+enum AsBlocking {
+    Never,
+    /// Those with S_i ≤ C_i.
+    IfShort,
+    /// Those for which [`jitter_costs_more`].
+    IfCheaper,
+}
+
+impl AsBlocking {
+    const ALL: [Self; 3] = [Self::Never, Self::IfShort, Self::IfCheaper];
+
+    /// The rivals with their jitters, lowest first. Each has the suspensions that count as blocking
+    /// from itself down, and its own R_i − C_i if its suspension is not among them.
+    fn jitters<'a>(self, rivals: &[Suspending<'a>]) -> Vec<Jittered<'a>> {
+        let mut jittered = Vec::with_capacity(rivals.len());
+        let mut blocking: Time = 0;
+        for (place, rival) in rivals.iter().enumerate().rev() {
+            let is_blocking = match self {
+                Self::Never => false,
+                Self::IfShort => rival.suspension <= rival.task.wcet,
+                Self::IfCheaper => jitter_costs_more(rival, &rivals[..=place]),
+            };
+            let jitter = if is_blocking {
+                blocking = blocking.saturating_add(rival.suspension);
+                blocking
+            } else {
+                blocking.saturating_add(rival.delay)
+            };
+            jittered.push(Jittered {
+                task: rival.task,
+                jitter,
+            });
+        }
+        jittered
+    }
+}
+
+/// The best bound of the three ways to count the suspensions.
+fn response_time(
+    task: &Task,
+    rivals: &[Suspending<'_>],
+    quota: &mut Quota,
+) -> Result<Window, OutOfBudget> {
+    let mut best = Window::NonePasses;
+    for as_blocking in AsBlocking::ALL {
+        let above = as_blocking.jitters(rivals);
+        let found = busy_window(task, task.wcet, above.iter().copied(), quota)?;
+        best = best.or_shorter(found);
+    }
+    Ok(best)
+}
+
+/// Whether u_i · (R_i − C_i) > S_i · Σ u_j, where i is `own` and j goes over the rivals down to it.
+fn jitter_costs_more(own: &Suspending<'_>, down_to_it: &[Suspending<'_>]) -> bool {
+    let shares: f64 = down_to_it.iter().map(|rival| share(rival.task)).sum();
+    let jitter = share(own.task) * own.delay as f64;
+    let blocking = own.suspension as f64 * shares;
+    if own.suspension == 0 || (jitter - blocking).abs() > MARGIN * blocking {
         return jitter > blocking;
     }
-    let times = |i: usize, ticks: Time| {
-        BigRational::new(
-            (u128::from(tasks[i].wcet) * u128::from(ticks)).into(),
-            tasks[i].period.into(),
-        )
-    };
-    times(own, delay) > rivals.iter().map(|&j| times(j, suspension)).sum()
+    let jitter = exact_share_of(own.task, own.delay);
+    let blocking: BigRational = down_to_it
+        .iter()
+        .map(|rival| exact_share_of(rival.task, own.suspension))
+        .sum();
+    jitter > blocking
+}
+
+/// u · `ticks`.
+fn exact_share_of(task: &Task, ticks: Time) -> BigRational {
+    let work = u128::from(task.wcet) * u128::from(ticks);
+    BigRational::new(work.into(), task.period.into())
 }

@@ -7,13 +7,15 @@ use microlp::{ComparisonOp, OptimizationDirection};
 use num_rational::BigRational;
 
 use super::analysis::Analysis;
-use super::knapsack::Knapsack;
+use super::knapsack::{End, Knapsack};
 use super::scalar::Scalar;
-use super::simplex::Simplex;
+use super::simplex::{Progress, Simplex};
 use super::*;
 use crate::decide::{decide, Options, Test};
 use crate::generate::{between, Random};
-use crate::model::{PreemptiveTasks, Priority, Quota, Task, TaskSet, Time, Verdict, MAX_TIME};
+use crate::model::{
+    PreemptiveTasks, Priority, Quota, Rank, Task, TaskSet, Time, Verdict, MAX_TIME,
+};
 use crate::reference::{self, pick, ORDERS};
 
 const PERIODS: [Time; 6] = [3, 4, 6, 8, 12, 24];
@@ -156,7 +158,7 @@ fn each_partition_passes_the_exact_test_and_all_fit_the_platform() {
             pick(random, &ORDERS).parse().unwrap(),
         );
         let partitions = partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap();
-        let width = |partition: &Vec<usize>| {
+        let width = |partition: &Vec<Rank>| {
             partition
                 .iter()
                 .map(|&k| problem.tasks[k].width)
@@ -195,7 +197,7 @@ fn partitioning_takes_the_widest_first_and_uses_the_first_fit() {
     let problem = PreemptiveTasks::of(&set, Priority::FILE);
     assert_eq!(
         partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap(),
-        [vec![0, 2, 3], vec![1, 4]]
+        [&[0, 2, 3].map(Rank::new)[..], &[1, 4].map(Rank::new)]
     );
 }
 
@@ -340,7 +342,8 @@ fn generated_columns_and_restarts_reach_the_optimum_of_the_listed_program() {
         let mut program = Simplex::new(&sets, 1.0, 0.0, &mut Quota(u64::MAX)).unwrap();
         for _ in 0..4 {
             let limits = Vec::from_iter((0..7).map(|_| between(random, 0, 9) as f64));
-            program.solve(&limits, None, &mut Quota(100_000)).unwrap();
+            let progress = program.solve(&limits, None, &mut Quota(100_000));
+            assert_eq!(progress, Ok(Progress::Solved));
             let expected = listed_program(
                 &Vec::from_iter(widths.iter().copied().zip(limits)),
                 least..=m,
@@ -476,15 +479,15 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
         let widths = Vec::from_iter((0..6).map(|_| between(random, 1, m.into()) as u32));
         let prices = Vec::from_iter((0..6).map(|_| between(random, 0, 20) as i64 - 8));
         let mut sets = Knapsack::new(widths.clone(), between(random, 1, m.into()) as u32, m);
-        sets.ends.push((
-            between(random, 0, 6) as usize,
-            between(random, 1, m.into()) as u32,
-        ));
+        sets.ends.push(End {
+            leading: between(random, 0, 6) as usize,
+            least_width: between(random, 1, m.into()) as u32,
+        });
         let counts = |set: &[usize]| {
             let width: u32 = set.iter().map(|&task| widths[task]).sum();
             width <= m
-                && sets.ends.iter().any(|&(leading, least)| {
-                    width >= least && set.iter().all(|&task| task < leading)
+                && sets.ends.iter().any(|end| {
+                    width >= end.least_width && set.iter().all(|&task| task < end.leading)
                 })
         };
         let price = |set: &[usize]| set.iter().map(|&task| prices[task]).sum::<i64>();
@@ -497,12 +500,12 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
         let quota = &mut Quota(u64::MAX);
         let in_words = sets.cheapest(&prices, i64::MAX / 2, quota).unwrap();
         assert_eq!(
-            in_words.as_ref().map(|found| found.0),
+            in_words.as_ref().map(|found| found.price),
             expected,
             "{sets:?}, {prices:?}"
         );
         assert!(
-            in_words.is_none_or(|(total, set)| counts(&set) && price(&set) == total),
+            in_words.is_none_or(|found| counts(&found.set) && price(&found.set) == found.price),
             "{sets:?}, {prices:?}"
         );
         // The second scale does not fit a machine word.
@@ -514,7 +517,7 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
             let fractions = Vec::from_iter(prices.iter().copied().map(scaled));
             let found = Scalar::cheapest(&sets, &fractions, quota).unwrap();
             assert_eq!(
-                found.map(|found| found.0),
+                found.map(|found| found.price),
                 expected.map(scaled),
                 "{sets:?}, {prices:?}"
             );

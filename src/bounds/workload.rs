@@ -22,7 +22,8 @@ pub(super) struct Work {
 #[inline]
 pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
     let span = window + response - task.wcet;
-    let (jobs, rest) = (span / task.period, span % task.period);
+    let jobs = span / task.period;
+    let rest = span % task.period;
     let rising = if task.wcet == task.period {
         Time::MAX
     } else {
@@ -41,6 +42,13 @@ pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
 /// most C each. The one before them is due by d mod T, and ends at least D − R before its deadline.
 /// All earlier ones are due before 0.
 pub(super) fn due_work(task: &Task, response: Time, deadline: Time) -> Time {
-    let first = (deadline % task.period).saturating_sub(task.deadline - response);
-    deadline / task.period * task.wcet + first.min(task.wcet)
+    let whole_jobs = deadline / task.period;
+    let slack = task.deadline - response;
+    let first = (deadline % task.period).saturating_sub(slack);
+    whole_jobs * task.wcet + first.min(task.wcet)
+}
+
+/// u = C/T, the share of time for which a task runs. Its width does not count.
+pub(super) fn share(task: &Task) -> f64 {
+    task.wcet as f64 / task.period as f64
 }

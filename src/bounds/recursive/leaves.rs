@@ -2,9 +2,13 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::bounds::one_gang::busy_window;
-use crate::model::{Quota, Task, Time};
+use crate::bounds::cost::TASKS_PER_SLOW_UNIT;
+use crate::bounds::one_gang::{busy_window, Jittered};
+use crate::bounds::window::Window;
+use crate::model::{with_ranks, OutOfBudget, Quota, Rank, Task, Time};
 
+/// The tasks that one word of a set holds.
+const TASKS_PER_WORD: usize = 64;
 /// The words of sets of tasks that one unit of budget pays for.
 const WORDS_PER_UNIT: usize = 1024;
 
@@ -13,61 +17,90 @@ const WORDS_PER_UNIT: usize = 1024;
 pub(super) struct Leaf {
     pub first: u32,
     pub size: u32,
-    /// Each task with the threads that it has here.
-    pub members: Vec<(usize, u32)>,
+    pub members: Vec<Member>,
 }
 
-/// For each task that is in a leaf, the tasks above it that share one with it.
+/// A task with the threads that it has in one leaf.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Member {
+    pub task: Rank,
+    pub threads: u32,
+}
+
+pub(super) enum Responses {
+    /// By rank, the bound of each task that is in a leaf.
+    AllPass(Vec<Option<Time>>),
+    SomeFails,
+}
+
+/// Bounds the tasks that are in a leaf, from the highest down.
+///
+/// A rival has the jitter R − C, unless it is *nested* and *direct*. It is nested if all its own
+/// rivals are rivals of the task under test too, and direct if all its own rivals are nested in it.
+pub(super) fn response_times(
+    tasks: &[Task],
+    leaves: &[Leaf],
+    quota: &mut Quota,
+) -> Result<Responses, OutOfBudget> {
+    quota.spend(cost_of_rivals(tasks.len(), leaves))?;
+    let rivals = rivals(tasks.len(), leaves);
+    let mut is_direct = vec![true; tasks.len()];
+    let mut responses: Vec<Option<Time>> = vec![None; tasks.len()];
+    let mut above = Vec::new();
+    for (k, task) in with_ranks(tasks) {
+        let Some(own) = &rivals[k] else {
+            continue;
+        };
+        above.clear();
+        for i in own.ones().map(Rank::new) {
+            let rival = &tasks[i];
+            let is_nested = rivals[i]
+                .as_ref()
+                .is_none_or(|theirs| theirs.is_subset(own));
+            is_direct[k] &= is_nested;
+            let jitter = if is_nested && is_direct[i] {
+                0
+            } else {
+                responses[i].unwrap_or(rival.deadline) - rival.wcet
+            };
+            above.push(Jittered {
+                task: rival,
+                jitter,
+            });
+        }
+        quota.spend(cost_of_sets(above.len(), tasks.len()))?;
+        match busy_window(task, task.wcet, above.iter().copied(), quota)? {
+            Window::Passes(response) => responses[k] = Some(response),
+            Window::NonePasses => return Ok(Responses::SomeFails),
+        }
+    }
+    Ok(Responses::AllPass(responses))
+}
+
+/// For each of `count` tasks that is in a leaf, the ranks above it that share one with it.
 fn rivals(count: usize, leaves: &[Leaf]) -> Vec<Option<FixedBitSet>> {
     let mut rivals: Vec<Option<FixedBitSet>> = vec![None; count];
     for leaf in leaves {
         let mut members = FixedBitSet::with_capacity(count);
-        members.extend(leaf.members.iter().map(|member| member.0));
-        for k in members.ones() {
+        members.extend(leaf.members.iter().map(|member| member.task.index()));
+        for k in members.ones().map(Rank::new) {
             let own = rivals[k].get_or_insert_with(|| FixedBitSet::with_capacity(count));
             own.union_with(&members);
-            own.remove_range(k..);
+            own.remove_range(k.index()..);
         }
     }
     rivals
 }
 
-/// The bound of each task that is in a leaf, unless one of them fails.
-pub(super) fn response_times(
-    tasks: &[Task],
-    leaves: &[Leaf],
-    quota: &mut Quota,
-) -> Option<Option<Vec<Option<Time>>>> {
-    let words = tasks.len().div_ceil(64);
-    let cost = |sets: usize| sets * words / WORDS_PER_UNIT;
-    quota.spend_or_none(
-        leaves
-            .iter()
-            .map(|leaf| 1 + cost(leaf.members.len()))
-            .sum::<usize>()
-            + tasks.len() / 16,
-    )?;
-    let rivals = rivals(tasks.len(), leaves);
-    // For each task, whether none reaches it only through a chain of others.
-    let mut direct = vec![true; tasks.len()];
-    let mut responses: Vec<Option<Time>> = vec![None; tasks.len()];
-    let mut above = Vec::new();
-    for (k, own) in rivals.iter().enumerate() {
-        let Some(own) = own else { continue };
-        above.clear();
-        for i in own.ones() {
-            let nested = rivals[i]
-                .as_ref()
-                .is_none_or(|theirs| theirs.is_subset(own));
-            direct[k] &= nested;
-            let delay = responses[i].unwrap_or(tasks[i].deadline) - tasks[i].wcet;
-            above.push((&tasks[i], if nested && direct[i] { 0 } else { delay }));
-        }
-        quota.spend_or_none(cost(above.len()))?;
-        responses[k] = busy_window(&tasks[k], tasks[k].wcet, above.iter().copied(), quota)?;
-        if responses[k].is_none() {
-            return Some(None);
-        }
+fn cost_of_rivals(tasks: usize, leaves: &[Leaf]) -> usize {
+    let mut cost = tasks / TASKS_PER_SLOW_UNIT;
+    for leaf in leaves {
+        cost += 1 + cost_of_sets(leaf.members.len(), tasks);
     }
-    Some(Some(responses))
+    cost
+}
+
+/// The cost of going over some sets, each with a bit for every task.
+fn cost_of_sets(sets: usize, tasks: usize) -> usize {
+    sets * tasks.div_ceil(TASKS_PER_WORD) / WORDS_PER_UNIT
 }
