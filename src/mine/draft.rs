@@ -1,7 +1,7 @@
 //! A witness with a change that shrinking has yet to check.
 
 use super::witness::Witness;
-use crate::model::{Job, Time};
+use crate::model::{Job, Row, Time};
 
 /// A changed copy of a witness, which may be invalid or show nothing.
 #[derive(Debug, Clone)]
@@ -20,28 +20,31 @@ impl Draft {
         }
     }
 
-    pub fn without(self, rows: &[usize]) -> Self {
-        let mut kept = vec![true; self.jobs.len()];
-        rows.iter().for_each(|&row| kept[row] = false);
-        let (jobs, actual) = self
-            .jobs
-            .into_iter()
-            .zip(self.actual)
-            .zip(kept)
-            .filter(|entry| entry.1)
-            .map(|entry| entry.0)
-            .unzip();
-        Self {
-            processors: self.processors,
-            jobs,
-            actual,
+    pub fn without(mut self, rows: &[Row]) -> Self {
+        let mut is_kept = vec![true; self.jobs.len()];
+        for row in rows {
+            is_kept[row.index()] = false;
         }
+        let mut kept = 0;
+        for (place, &is_kept) in is_kept.iter().enumerate() {
+            if is_kept {
+                self.jobs[kept] = self.jobs[place];
+                self.actual[kept] = self.actual[place];
+                kept += 1;
+            }
+        }
+        self.jobs.truncate(kept);
+        self.actual.truncate(kept);
+        self
     }
 
-    /// Applies `change` to each job with its row, then restores 1 ≤ bcet ≤ actual ≤ wcet.
-    pub fn map(witness: &Witness, change: impl Fn(usize, &mut Job, &mut Time)) -> Self {
+    /// Applies `change` to each job with its row and its actual time, then restores
+    /// 1 ≤ bcet ≤ actual ≤ wcet.
+    pub fn map(witness: &Witness, change: impl Fn(Row, &mut Job, &mut Time)) -> Self {
         let mut draft = Self::of(witness);
-        for (row, (job, actual)) in draft.jobs.iter_mut().zip(&mut draft.actual).enumerate() {
+        for row in witness.rows() {
+            let job = &mut draft.jobs[row.index()];
+            let actual = &mut draft.actual[row.index()];
             change(row, job, actual);
             job.wcet = job.wcet.max(1);
             *actual = (*actual).clamp(1, job.wcet);
@@ -50,7 +53,8 @@ impl Draft {
         draft
     }
 
-    pub fn edit(witness: &Witness, row: usize, change: impl Fn(&mut Job, &mut Time)) -> Self {
+    /// The same for the job of one row.
+    pub fn edit(witness: &Witness, row: Row, change: impl Fn(&mut Job, &mut Time)) -> Self {
         Self::map(witness, |other, job, actual| {
             if other == row {
                 change(job, actual);

@@ -1,7 +1,7 @@
 //! Mining a job set.
 
 use super::witness::Witness;
-use super::{Effort, Findings};
+use super::{Effort, Findings, KINDS_OF_A_MISS};
 use crate::decide::Test;
 use crate::error::Result;
 use crate::exact::job_sets;
@@ -24,21 +24,27 @@ pub(crate) fn mine_jobs(
         return Ok(None);
     }
     let exhaustive = search.search(&Kind::ALL, effort.scenarios, effort.strategy);
-    let wanted = exact.filter(|_| {
-        !exhaustive && search.found(Kind::DeadlineMiss).is_none() && !scheduler.is_predictable()
-    });
-    let miss = wanted.and_then(|budget| job_sets::decide(&ranked, scheduler, budget).1);
-    // A job that misses also finishes later than at WCET.
-    let found = |kind| {
-        search.found(kind).or(miss
-            .as_ref()
-            .filter(|_| matches!(kind, Kind::LateFinish | Kind::DeadlineMiss)))
+
+    let may_hide_a_miss =
+        !exhaustive && search.found(Kind::DeadlineMiss).is_none() && !scheduler.is_predictable();
+    let exact_miss = match exact {
+        Some(budget) if may_hide_a_miss => job_sets::decide(&ranked, scheduler, budget).1,
+        _ => None,
     };
-    let violations = Kind::ALL.into_iter().filter_map(|kind| {
-        Witness::replay(set.clone(), ranked.by_row(&found(kind)?.actual), test, kind)
-    });
+
+    let mut violations = Vec::new();
+    for kind in Kind::ALL {
+        let mut found = search.found(kind);
+        if found.is_none() && KINDS_OF_A_MISS.contains(&kind) {
+            found = exact_miss.as_ref();
+        }
+        if let Some(violation) = found {
+            let actual = ranked.by_row(&violation.actual);
+            violations.extend(Witness::replay(set.clone(), actual, test, kind));
+        }
+    }
     Ok(Some(Findings {
         exhaustive,
-        violations: violations.collect(),
+        violations,
     }))
 }

@@ -6,6 +6,7 @@
 mod audit;
 mod draft;
 mod jobs;
+mod numbers;
 mod sentence;
 mod shrink;
 mod steps;
@@ -15,13 +16,16 @@ mod tasks;
 mod windows;
 mod witness;
 
-use crate::search::Strategy;
+use crate::search::{Kind, Strategy};
 
 pub(crate) use audit::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
 pub(crate) use jobs::mine_jobs;
 pub(crate) use task_violation::TaskViolation;
 pub(crate) use tasks::{exact_miss, mine_tasks, wcet_test};
 pub(crate) use witness::Witness;
+
+/// What a miss shows: a job that misses also finishes later than at WCET.
+const KINDS_OF_A_MISS: [Kind; 2] = [Kind::LateFinish, Kind::DeadlineMiss];
 
 /// How hard one set is searched.
 #[derive(Debug, Clone, Copy)]

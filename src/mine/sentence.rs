@@ -1,8 +1,11 @@
 //! A witness in words.
 
 use super::witness::Witness;
-use crate::model::Unit;
+use crate::model::{Row, Time, Unit};
 use crate::search::Kind;
+
+/// More causes than this are only counted, so that the sentence stays readable.
+const MOST_CAUSES: usize = 3;
 
 impl Witness {
     /// The name that files and charts give the job of this row.
@@ -12,79 +15,71 @@ impl Witness {
 
     /// One sentence that says what happens, with jobs named by `name`.
     pub fn sentence(&self, name: impl Fn(usize) -> String, unit: Unit) -> String {
-        let (causes, effect) = self.causes_and_effect(name, unit);
-        format!(
-            "Under {}, when {}, {effect}.",
-            self.test,
-            causes.join(" and ")
-        )
+        let causes = self.causes(&name, unit).join(" and ");
+        let effect = self.effect(&name, unit);
+        format!("Under {}, when {causes}, {effect}.", self.test)
     }
 
     /// The same in short lines.
     pub fn lines(&self, name: impl Fn(usize) -> String, unit: Unit) -> String {
-        let (causes, effect) = self.causes_and_effect(name, unit);
-        format!("If {},\nthen {effect}.", causes.join("\nand "))
+        let causes = self.causes(&name, unit).join("\nand ");
+        let effect = self.effect(&name, unit);
+        format!("If {causes},\nthen {effect}.")
     }
 
-    fn causes_and_effect(
-        &self,
-        name: impl Fn(usize) -> String,
-        unit: Unit,
-    ) -> (Vec<String>, String) {
-        let jobs = self.set.jobs();
-        let early = self.kind.is_early();
-        let changed: Vec<usize> = (0..jobs.len())
-            .filter(|&row| {
-                self.actual[row]
-                    != if early {
-                        jobs[row].bcet
-                    } else {
-                        jobs[row].wcet
-                    }
-            })
+    /// The execution time of a job in the schedule that the witness is judged against.
+    fn usual_time(&self, row: Row) -> Time {
+        let job = self.set.job(row);
+        if self.kind.is_early() {
+            job.bcet
+        } else {
+            job.wcet
+        }
+    }
+
+    /// How the scenario differs from that schedule.
+    fn causes(&self, name: impl Fn(usize) -> String, unit: Unit) -> Vec<String> {
+        let is_early = self.kind.is_early();
+        let extreme = if is_early { "bcet" } else { "wcet" };
+        let changed: Vec<Row> = self
+            .rows()
+            .filter(|&row| self.actual_of(row) != self.usual_time(row))
             .collect();
-        let clause = |&row: &usize| {
-            let (word, usual) = if early {
-                ("bcet", jobs[row].bcet)
-            } else {
-                ("wcet", jobs[row].wcet)
-            };
-            format!(
-                "{} runs for {} instead of its {word} {}",
-                name(row),
-                unit.show(self.actual[row]),
-                unit.show(usual)
-            )
+        if changed.len() > MOST_CAUSES {
+            let count = changed.len();
+            let direction = if is_early { "longer" } else { "shorter" };
+            return vec![format!("{count} jobs run {direction} than their {extreme}")];
+        }
+        let cause = |row: Row| {
+            let job = name(row.index());
+            let actual = unit.show(self.actual_of(row));
+            let usual = unit.show(self.usual_time(row));
+            format!("{job} runs for {actual} instead of its {extreme} {usual}")
         };
-        let causes = match changed.len() {
-            0..=3 => changed.iter().map(clause).collect(),
-            count => vec![format!(
-                "{count} jobs run {}",
-                if early {
-                    "longer than their bcet"
-                } else {
-                    "shorter than their wcet"
-                }
-            )],
-        };
-        let (instant, bound) = (unit.show(self.instant), unit.show(self.bound));
+        changed.into_iter().map(cause).collect()
+    }
+
+    /// What becomes of the job that breaks its bound.
+    fn effect(&self, name: impl Fn(usize) -> String, unit: Unit) -> String {
+        let job = name(self.job);
         let verb = if self.kind.is_about_start() {
             "starts"
         } else {
             "finishes"
         };
-        let effect = match self.kind {
-            Kind::DeadlineMiss => {
-                format!(
-                    "and misses its deadline {bound}, which it meets when every job takes its wcet"
-                )
+        let instant = unit.show(self.instant);
+        let bound = unit.show(self.bound);
+        let comparison = match self.kind {
+            Kind::DeadlineMiss => format!(
+                "and misses its deadline {bound}, which it meets when every job takes its wcet"
+            ),
+            Kind::EarlyStart | Kind::EarlyFinish => {
+                format!("instead of {bound}, sooner than when every job takes its bcet")
             }
-            _ if early => format!("instead of {bound}, sooner than when every job takes its bcet"),
-            _ => format!("instead of {bound}, later than when every job takes its wcet"),
+            Kind::LateStart | Kind::LateFinish => {
+                format!("instead of {bound}, later than when every job takes its wcet")
+            }
         };
-        (
-            causes,
-            format!("{} {verb} at {instant} {effect}", name(self.job)),
-        )
+        format!("{job} {verb} at {instant} {comparison}")
     }
 }

@@ -5,7 +5,7 @@ use super::draft::Draft;
 use super::witness::Witness;
 use super::{steps, stretches};
 use crate::decide::Test;
-use crate::model::{Job, JobSet, Priority, Time};
+use crate::model::{Job, JobSet, Priority, Row, Time};
 use crate::simulate::{Engine, Ranked};
 
 /// Steps on single numbers are tried only on this many jobs or fewer, where a round of them is
@@ -13,6 +13,24 @@ use crate::simulate::{Engine, Ranked};
 const FEW_JOBS: usize = 48;
 /// A guard against huge times that give way only a tick per pass.
 const MAX_PASSES: usize = 200;
+
+/// Proposes all the steps of one kind.
+type Round = fn(&Witness) -> Vec<Draft>;
+
+/// The rounds that follow halving.
+const FINER_ROUNDS: [Round; 4] = [
+    steps::unshorten,
+    steps::fewer_processors,
+    stretches::less_time,
+    steps::smaller_numbers,
+];
+
+/// A step that gave a smaller witness.
+struct Accepted {
+    /// Its place in its round.
+    step: usize,
+    witness: Witness,
+}
 
 impl Witness {
     /// The smallest witness that single steps lead to. Its rows are in priority order.
@@ -23,19 +41,11 @@ impl Witness {
             best = best.without_spare_jobs();
             // Halving comes first: it keeps the ties between times that the finer steps tend to
             // break.
-            while let Some(smaller) = best.first_accepted(steps::halve, 0) {
-                best = smaller.1;
+            while let Some(accepted) = best.first_accepted(steps::halve, 0) {
+                best = accepted.witness;
             }
-            for round in [
-                steps::unshorten,
-                steps::fewer_processors,
-                stretches::less_time,
-                steps::smaller_numbers,
-            ] {
-                let mut next = 0;
-                while let Some((step, smaller)) = best.first_accepted(round, next) {
-                    (next, best) = (step + 1, smaller);
-                }
+            for round in FINER_ROUNDS {
+                best = best.after_round(round);
             }
             if best.size() == before {
                 break;
@@ -44,36 +54,48 @@ impl Witness {
         best
     }
 
+    /// Goes once through a round, whose steps are proposed anew after each that is accepted.
+    fn after_round(mut self, round: Round) -> Self {
+        let mut next = 0;
+        while let Some(accepted) = self.first_accepted(round, next) {
+            next = accepted.step + 1;
+            self = accepted.witness;
+        }
+        self
+    }
+
     /// The first step of a round, from the one at `next` on, that is accepted.
-    fn first_accepted(&self, round: fn(&Self) -> Vec<Draft>, next: usize) -> Option<(usize, Self)> {
-        let drafts = if self.actual.len() <= FEW_JOBS {
-            round(self)
-        } else {
-            Vec::new()
-        };
-        drafts
-            .into_iter()
-            .enumerate()
-            .skip(next)
-            .find_map(|(step, draft)| Some((step, self.accept(draft)?)))
+    fn first_accepted(&self, round: Round, next: usize) -> Option<Accepted> {
+        if self.actual.len() > FEW_JOBS {
+            return None;
+        }
+        for (step, draft) in round(self).into_iter().enumerate().skip(next) {
+            if let Some(witness) = self.accept(&draft) {
+                return Some(Accepted { step, witness });
+            }
+        }
+        None
     }
 
     fn in_priority_order(self) -> Self {
-        // A witness has no priority column, so `file` takes the place of `given`.
-        let given = self.test.priority() == Priority::GIVEN;
-        let test = if given {
+        self.reordered().unwrap_or(self)
+    }
+
+    /// The witness with its rows in priority order. `None` if it needs no change, or is no witness
+    /// after it.
+    fn reordered(&self) -> Option<Self> {
+        let ranked = Ranked::new(&self.set, self.test.priority()).ok()?;
+        let test = if self.test.priority() == Priority::GIVEN {
+            // A witness has no priority column, so `file` takes the place of `given`.
             Test::exact(self.scheduler, Priority::FILE)
+        } else if ranked.rows.is_sorted() {
+            return None;
         } else {
             self.test
         };
-        let sorted = Ranked::new(&self.set, self.test.priority())
-            .ok()
-            .filter(|ranked| given || !ranked.rows.is_sorted())
-            .and_then(|ranked| {
-                let set = JobSet::new(ranked.processors, ranked.jobs.clone()).ok()?;
-                Self::replay(set, ranked.by_rank(&self.actual), test, self.kind)
-            });
-        sorted.unwrap_or(self)
+        let actual = ranked.by_rank(&self.actual);
+        let set = JobSet::new(ranked.processors, ranked.jobs).ok()?;
+        Self::replay(set, actual, test, self.kind)
     }
 
     /// Removes runs of jobs that are close in time, from half of them at once down to single jobs.
@@ -82,10 +104,11 @@ impl Witness {
         while run > 0 {
             let mut from = 0;
             while from < self.actual.len() {
-                let mut rows: Vec<usize> = (0..self.actual.len()).collect();
-                rows.sort_by_key(|&row| self.set.jobs()[row].release);
-                match self.accept(Draft::of(&self).without(&rows[from..rows.len().min(from + run)]))
-                {
+                let mut by_release: Vec<Row> = self.rows().collect();
+                by_release.sort_by_key(|&row| self.set.job(row).release);
+                let to = by_release.len().min(from + run);
+                let draft = Draft::of(&self).without(&by_release[from..to]);
+                match self.accept(&draft) {
                     Some(smaller) => self = smaller,
                     None => from += run,
                 }
@@ -97,37 +120,39 @@ impl Witness {
 
     /// The draft as a witness, if it is one and is smaller. If it is not as it stands, its
     /// deadlines are fitted anew, so that they never hold a step back.
-    fn accept(&self, draft: Draft) -> Option<Self> {
-        let Draft {
-            processors,
-            jobs,
-            actual,
-        } = draft;
-        let attempt = |jobs: Vec<Job>| {
-            let set = JobSet::new(processors, jobs).ok()?;
-            Self::replay(set, actual.clone(), self.test, self.kind)
-                .filter(|witness| witness.size() < self.size())
-                .map(Self::in_priority_order)
-        };
-        attempt(jobs.clone()).or_else(|| {
-            JobSet::new(
-                processors,
-                jobs.iter()
-                    .map(|job| Job {
-                        deadline: job.release + 1,
-                        ..*job
-                    })
-                    .collect(),
-            )
-            .ok()?;
-            let finish = Engine::new(&jobs, processors, self.scheduler)
-                .run_each_at(|job| job.wcet)
-                .finish;
-            [Fit::Tight, Fit::RisingRelative, Fit::RisingAbsolute]
-                .into_iter()
-                .find_map(|fit| attempt(fit.apply(&jobs, &finish)))
-        })
+    fn accept(&self, draft: &Draft) -> Option<Self> {
+        if let Some(witness) = self.accept_with(draft, draft.jobs.clone()) {
+            return Some(witness);
+        }
+        if !is_valid_apart_from_deadlines(draft) {
+            return None;
+        }
+        let mut engine = Engine::new(&draft.jobs, draft.processors, self.scheduler);
+        let finish = engine.run_each_at(|job| job.wcet).finish;
+        Fit::ALL
+            .into_iter()
+            .find_map(|fit| self.accept_with(draft, fit.apply(&draft.jobs, &finish)))
     }
+
+    /// The draft with these `jobs` as a witness, if it is one and is smaller.
+    fn accept_with(&self, draft: &Draft, jobs: Vec<Job>) -> Option<Self> {
+        let set = JobSet::new(draft.processors, jobs).ok()?;
+        let witness = Self::replay(set, draft.actual.clone(), self.test, self.kind)?;
+        if witness.size() >= self.size() {
+            return None;
+        }
+        Some(witness.in_priority_order())
+    }
+}
+
+/// Whether the engine may run the jobs of a draft.
+fn is_valid_apart_from_deadlines(draft: &Draft) -> bool {
+    let due_at_once = |job: &Job| Job {
+        deadline: job.release + 1,
+        ..*job
+    };
+    let jobs = draft.jobs.iter().map(due_at_once).collect();
+    JobSet::new(draft.processors, jobs).is_ok()
 }
 
 /// Ways to choose the earliest deadlines that the WCET schedule meets.
@@ -141,24 +166,21 @@ enum Fit {
 }
 
 impl Fit {
+    const ALL: [Self; 3] = [Self::Tight, Self::RisingRelative, Self::RisingAbsolute];
+
     fn apply(self, jobs: &[Job], finish: &[Time]) -> Vec<Job> {
-        let mut floor = 0;
-        let fit = |(job, &finish): (&Job, &Time)| {
-            let origin = if matches!(self, Self::RisingAbsolute) {
-                0
-            } else {
-                job.release
+        let mut fitted = jobs.to_vec();
+        let mut longest_response = 0;
+        let mut latest_finish = 0;
+        for (job, &finish) in fitted.iter_mut().zip(finish) {
+            longest_response = longest_response.max(finish - job.release);
+            latest_finish = latest_finish.max(finish);
+            job.deadline = match self {
+                Self::Tight => finish,
+                Self::RisingRelative => job.release + longest_response,
+                Self::RisingAbsolute => latest_finish,
             };
-            floor = (finish - origin).max(if matches!(self, Self::Tight) {
-                0
-            } else {
-                floor
-            });
-            Job {
-                deadline: origin + floor,
-                ..*job
-            }
-        };
-        jobs.iter().zip(finish).map(fit).collect()
+        }
+        fitted
     }
 }

@@ -1,117 +1,186 @@
 //! The steps that shrinking may take. They only propose; `shrink` decides.
 
 use super::draft::Draft;
+use super::numbers::{halvings, Rounding};
 use super::witness::Witness;
-use crate::model::{Job, Time};
+use crate::model::{Job, Row, Time};
+
+/// With no wcet above this, halving tries no [`Nudge`]s. It only affects speed, and how small a
+/// witness gets.
+const SMALL_WCET: Time = 8;
 
 /// Makes a shortened job take its wcet, by raising the one or lowering the other.
 pub(super) fn unshorten(witness: &Witness) -> Vec<Draft> {
-    let both = |row| {
-        [
-            Draft::edit(witness, row, |job, actual| *actual = job.wcet),
-            Draft::edit(witness, row, |job, actual| job.wcet = *actual),
-        ]
-    };
-    witness.shortened().flat_map(both).collect()
-}
-
-pub(super) fn fewer_processors(witness: &Witness) -> Vec<Draft> {
-    let (m, jobs) = (witness.set.processors(), witness.set.jobs());
-    let on = |processors: u32, width: &dyn Fn(usize, u32) -> u32| Draft {
-        processors,
-        ..Draft::map(witness, |row, job, _| {
-            job.width = width(row, job.width).min(processors).max(1)
-        })
-    };
     let mut drafts = Vec::new();
-    for (row, job) in jobs.iter().enumerate() {
-        drafts.push(on(2, &|other, _| if other == row { 2 } else { 1 }));
-        drafts.push(on(2, &|_, width| if width >= job.width { 2 } else { 1 }));
-    }
-    drafts.extend([
-        on(m.div_ceil(2), &|_, width| width.div_ceil(2)),
-        on(m / 2, &|_, width| width / 2),
-    ]);
-    drafts.extend([
-        on(m - 1, &|_, width| width),
-        on(m - 1, &|_, width| width - 1),
-    ]);
-    for row in 0..jobs.len() {
-        drafts.extend(
-            [m - 1, m]
-                .map(|processors| on(processors, &|other, width| width - u32::from(other == row))),
-        );
-        drafts.push(on(m, &|other, width| {
-            if other == row {
-                width / 2
-            } else {
-                width
-            }
-        }));
+    for row in witness.shortened() {
+        drafts.push(Draft::edit(witness, row, |job, actual| *actual = job.wcet));
+        drafts.push(Draft::edit(witness, row, |job, actual| job.wcet = *actual));
     }
     drafts
 }
 
+/// Takes processors from the platform, from the jobs, or from both. The largest steps come first.
+pub(super) fn fewer_processors(witness: &Witness) -> Vec<Draft> {
+    let m = witness.set.processors();
+    let mut drafts = Vec::new();
+    // Two processors, both taken by one job, or by all that are at least as wide.
+    for row in witness.rows() {
+        let wide = witness.set.job(row).width;
+        let only_it = |other, _| if other == row { 2 } else { 1 };
+        let all_as_wide = |_, width| if width >= wide { 2 } else { 1 };
+        drafts.push(on_platform(witness, 2, only_it));
+        drafts.push(on_platform(witness, 2, all_as_wide));
+    }
+    drafts.push(on_platform(witness, m.div_ceil(2), |_, width| {
+        width.div_ceil(2)
+    }));
+    drafts.push(on_platform(witness, m / 2, |_, width| width / 2));
+    drafts.push(on_platform(witness, m - 1, |_, width| width));
+    drafts.push(on_platform(witness, m - 1, |_, width| width - 1));
+    for row in witness.rows() {
+        let one_less = |other, width| if other == row { width - 1 } else { width };
+        let halved = |other, width| if other == row { width / 2 } else { width };
+        drafts.push(on_platform(witness, m - 1, one_less));
+        drafts.push(on_platform(witness, m, one_less));
+        drafts.push(on_platform(witness, m, halved));
+    }
+    drafts
+}
+
+/// The witness on some processors, with each job as close to its `new_width` as they allow.
+fn on_platform(witness: &Witness, processors: u32, new_width: impl Fn(Row, u32) -> u32) -> Draft {
+    let mut draft = Draft::map(witness, |row, job, _| {
+        job.width = new_width(row, job.width).min(processors).max(1);
+    });
+    draft.processors = processors;
+    draft
+}
+
+/// The ticks that are added to the times of one job after halving.
+#[derive(Clone, Copy)]
+struct Nudge {
+    wcet: i64,
+    actual: i64,
+}
+
+const NUDGES: [Nudge; 4] = [
+    Nudge {
+        wcet: 0,
+        actual: -1,
+    },
+    Nudge { wcet: 0, actual: 1 },
+    Nudge { wcet: 1, actual: 1 },
+    Nudge {
+        wcet: -1,
+        actual: -1,
+    },
+];
+
 /// Halves every time. A violation often rests on one tick, so each job's times may be rounded their
 /// own way.
 pub(super) fn halve(witness: &Witness) -> Vec<Draft> {
-    let halved = |up: Time, odd_row: usize, (wcet_by, actual_by): (i64, i64)| {
-        Draft::map(witness, |row, job, actual| {
-            for time in [
-                &mut job.release,
-                &mut job.bcet,
-                &mut job.wcet,
-                &mut job.deadline,
-                &mut *actual,
-            ] {
-                *time = (*time + up) / 2;
+    let roundings = [Rounding::Up, Rounding::Down];
+    let mut drafts = Vec::new();
+    for rounding in roundings {
+        drafts.push(Draft::map(witness, |_, job, actual| {
+            halve_job(job, actual, rounding)
+        }));
+    }
+    if witness.set.jobs().iter().all(|job| job.wcet <= SMALL_WCET) {
+        return drafts;
+    }
+    for row in witness.rows() {
+        for nudge in NUDGES {
+            for rounding in roundings {
+                drafts.push(halved_and_nudged(witness, rounding, row, nudge));
             }
-            if row == odd_row {
-                (job.wcet, *actual) = (
-                    job.wcet.saturating_add_signed(wcet_by),
-                    actual.saturating_add_signed(actual_by),
-                );
-            }
-        })
-    };
-    let mut drafts = vec![halved(1, 0, (0, 0)), halved(0, 0, (0, 0))];
-    if witness.set.jobs().iter().any(|job| job.wcet > 8) {
-        for (row, nudge) in (0..witness.actual.len())
-            .flat_map(|row| [(0, -1), (0, 1), (1, 1), (-1, -1)].map(|nudge| (row, nudge)))
-        {
-            drafts.extend([1, 0].map(|up| halved(up, row, nudge)));
         }
     }
     drafts
 }
 
+fn halved_and_nudged(witness: &Witness, rounding: Rounding, nudged: Row, nudge: Nudge) -> Draft {
+    Draft::map(witness, |row, job, actual| {
+        halve_job(job, actual, rounding);
+        if row == nudged {
+            job.wcet = job.wcet.saturating_add_signed(nudge.wcet);
+            *actual = actual.saturating_add_signed(nudge.actual);
+        }
+    })
+}
+
+fn halve_job(job: &mut Job, actual: &mut Time, rounding: Rounding) {
+    job.release = rounding.divide(job.release, 2);
+    job.bcet = rounding.divide(job.bcet, 2);
+    job.wcet = rounding.divide(job.wcet, 2);
+    job.deadline = rounding.divide(job.deadline, 2);
+    *actual = rounding.divide(*actual, 2);
+}
+
+/// The times of one job that fall together.
+#[derive(Clone, Copy)]
+enum Falling {
+    Bcet,
+    ReleaseAndDeadline,
+    Release,
+    WcetAndActual,
+    Wcet,
+    Actual,
+    Deadline,
+}
+
+impl Falling {
+    const ALL: [Self; 7] = [
+        Self::Bcet,
+        Self::ReleaseAndDeadline,
+        Self::Release,
+        Self::WcetAndActual,
+        Self::Wcet,
+        Self::Actual,
+        Self::Deadline,
+    ];
+
+    /// The most that they can fall.
+    fn room(self, job: &Job, actual: Time) -> Time {
+        match self {
+            Self::Bcet => job.bcet - 1,
+            Self::ReleaseAndDeadline | Self::Release => job.release,
+            Self::WcetAndActual | Self::Actual => actual - 1,
+            Self::Wcet => job.wcet - 1,
+            Self::Deadline => job.deadline - job.release - 1,
+        }
+    }
+
+    fn lower(self, job: &mut Job, actual: &mut Time, by: Time) {
+        match self {
+            Self::Bcet => job.bcet -= by,
+            Self::ReleaseAndDeadline => {
+                job.release -= by;
+                job.deadline -= by;
+            }
+            Self::Release => job.release -= by,
+            Self::WcetAndActual => {
+                job.wcet -= by;
+                *actual -= by;
+            }
+            Self::Wcet => job.wcet -= by,
+            Self::Actual => *actual -= by,
+            Self::Deadline => job.deadline -= by,
+        }
+    }
+}
+
 /// Lowers one time of one job, by all of it, by half, and so on down to one tick.
 pub(super) fn smaller_numbers(witness: &Witness) -> Vec<Draft> {
-    type Lower = fn(&mut Job, &mut Time, Time);
     let mut drafts = Vec::new();
-    for (row, job) in witness.set.jobs().iter().enumerate() {
-        let actual = witness.actual[row];
-        let fields: [(Time, Lower); 7] = [
-            (job.bcet - 1, |job, _, by| job.bcet -= by),
-            (job.release, |job, _, by| {
-                (job.release, job.deadline) = (job.release - by, job.deadline - by)
-            }),
-            (job.release, |job, _, by| job.release -= by),
-            (actual - 1, |job, actual, by| {
-                (job.wcet, *actual) = (job.wcet - by, *actual - by)
-            }),
-            (job.wcet - 1, |job, _, by| job.wcet -= by),
-            (actual - 1, |_, actual, by| *actual -= by),
-            (job.deadline - job.release - 1, |job, _, by| {
-                job.deadline -= by
-            }),
-        ];
-        for (room, lower) in fields {
-            let amounts =
-                std::iter::successors(Some(room), |by| Some(by / 2)).take_while(|&by| by > 0);
-            drafts.extend(
-                amounts.map(|by| Draft::edit(witness, row, |job, actual| lower(job, actual, by))),
-            );
+    for row in witness.rows() {
+        for falling in Falling::ALL {
+            let room = falling.room(witness.set.job(row), witness.actual_of(row));
+            for by in halvings(room) {
+                drafts.push(Draft::edit(witness, row, |job, actual| {
+                    falling.lower(job, actual, by)
+                }));
+            }
         }
     }
     drafts

@@ -2,30 +2,104 @@
 
 use super::draft::Draft;
 use super::witness::Witness;
-use crate::model::Time;
+use crate::model::{Rank, Time};
 use crate::simulate::{Engine, Observer, Place, Step};
+
+/// One step of a schedule. It starts where the one before it ends.
+struct Stretch {
+    end: Time,
+    working: Vec<Rank>,
+}
 
 /// The jobs that work during each step of a schedule.
 #[derive(Default)]
-struct Workers(Vec<(Time, Vec<usize>)>);
+struct Timeline {
+    stretches: Vec<Stretch>,
+}
 
-impl Observer for Workers {
+impl Observer for Timeline {
     fn step(&mut self, step: Step<'_>) {
         let working = step
             .active
             .iter()
-            .filter(|job| matches!(job.place, Place::Running | Place::Served(_)));
-        self.0
-            .push((step.to, working.map(|job| job.rank.index()).collect()));
+            .filter(|job| matches!(job.place, Place::Running | Place::Served(_)))
+            .map(|job| job.rank)
+            .collect();
+        self.stretches.push(Stretch {
+            end: step.to,
+            working,
+        });
     }
 }
 
-impl Workers {
-    fn at(&self, time: Time, row: usize) -> bool {
-        self.0
-            .iter()
-            .find(|step| time < step.0)
-            .is_some_and(|step| step.1.contains(&row))
+impl Timeline {
+    fn record(engine: &mut Engine<'_>, actual: &[Time]) -> Self {
+        let mut timeline = Self::default();
+        engine.run(actual, &mut timeline);
+        timeline
+    }
+
+    fn works_at(&self, time: Time, job: Rank) -> bool {
+        let stretch = self.stretches.iter().find(|stretch| time < stretch.end);
+        stretch.is_some_and(|stretch| stretch.working.contains(&job))
+    }
+}
+
+/// The three schedules of a witness whose rows are in priority order.
+struct Schedules<'a> {
+    witness: &'a Witness,
+    at_wcet: Timeline,
+    at_actual: Timeline,
+    at_bcet: Timeline,
+}
+
+impl<'a> Schedules<'a> {
+    fn of(witness: &'a Witness) -> Self {
+        let jobs = witness.set.jobs();
+        let wcets: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
+        let bcets: Vec<Time> = jobs.iter().map(|job| job.bcet).collect();
+        let mut engine = Engine::new(jobs, witness.set.processors(), witness.scheduler);
+        Self {
+            witness,
+            at_wcet: Timeline::record(&mut engine, &wcets),
+            at_actual: Timeline::record(&mut engine, &witness.actual),
+            at_bcet: Timeline::record(&mut engine, &bcets),
+        }
+    }
+
+    /// Time 0, the deadlines, and the instants at which any of the schedules changes, in order.
+    fn events(&self) -> Vec<Time> {
+        let mut events = vec![0];
+        events.extend(self.witness.set.jobs().iter().map(|job| job.deadline));
+        for timeline in [&self.at_wcet, &self.at_actual, &self.at_bcet] {
+            events.extend(timeline.stretches.iter().map(|stretch| stretch.end));
+        }
+        events.sort_unstable();
+        events.dedup();
+        events
+    }
+
+    /// The witness without some ticks from the instant `from` on. Later instants move forward, and
+    /// a job that works then in one of the schedules has that much less to do there.
+    fn cut(&self, from: Time, ticks: Time) -> Draft {
+        Draft::map(self.witness, |row, job, actual| {
+            let rank = Rank::new(row.index());
+            if job.release > from {
+                job.release = job.release.saturating_sub(ticks);
+            }
+            if job.deadline > from {
+                job.deadline = job.deadline.saturating_sub(ticks);
+            }
+            if self.at_wcet.works_at(from, rank) {
+                job.wcet = job.wcet.saturating_sub(ticks);
+            }
+            if self.at_bcet.works_at(from, rank) {
+                job.bcet = job.bcet.saturating_sub(ticks);
+            }
+            if self.at_actual.works_at(from, rank) {
+                *actual = actual.saturating_sub(ticks);
+            }
+        })
     }
 }
 
@@ -33,56 +107,16 @@ impl Workers {
 /// the order of all events, so it brings microseconds down to a few ticks. Rows are in priority
 /// order.
 pub(super) fn less_time(witness: &Witness) -> Vec<Draft> {
-    let jobs = witness.set.jobs();
-    let mut engine = Engine::new(jobs, witness.set.processors(), witness.scheduler);
-    let scenarios = [
-        jobs.iter().map(|job| job.wcet).collect(),
-        witness.actual.clone(),
-        jobs.iter().map(|job| job.bcet).collect(),
-    ];
-    let [at_wcet, at_actual, at_bcet] = scenarios.map(|actual: Vec<Time>| {
-        let mut workers = Workers::default();
-        engine.run(&actual, &mut workers);
-        workers
-    });
-    let ends = [&at_wcet, &at_actual, &at_bcet]
-        .into_iter()
-        .flat_map(|workers| workers.0.iter().map(|step| step.0));
-    let mut events: Vec<Time> = ends
-        .chain(jobs.iter().map(|job| job.deadline))
-        .chain([0])
-        .collect();
-    events.sort_unstable();
-    events.dedup();
-    let cut = |from: Time, ticks: Time| {
-        Draft::map(witness, |row, job, actual| {
-            let less = |time: Time, applies: bool| {
-                if applies {
-                    time.saturating_sub(ticks)
-                } else {
-                    time
-                }
-            };
-            (job.release, job.deadline) = (
-                less(job.release, job.release > from),
-                less(job.deadline, job.deadline > from),
-            );
-            (job.wcet, job.bcet) = (
-                less(job.wcet, at_wcet.at(from, row)),
-                less(job.bcet, at_bcet.at(from, row)),
-            );
-            *actual = less(*actual, at_actual.at(from, row));
-        })
-    };
+    let schedules = Schedules::of(witness);
     let mut drafts = Vec::new();
-    for pair in events.windows(2) {
-        let gap = pair[1] - pair[0];
-        drafts.extend(
-            [gap, gap - 1, gap / 2]
-                .into_iter()
-                .filter(|&ticks| ticks > 0)
-                .map(|ticks| cut(pair[0], ticks)),
-        );
+    for pair in schedules.events().windows(2) {
+        let from = pair[0];
+        let gap = pair[1] - from;
+        for ticks in [gap, gap - 1, gap / 2] {
+            if ticks > 0 {
+                drafts.push(schedules.cut(from, ticks));
+            }
+        }
     }
     drafts
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::witness::Witness;
 use crate::decide::Test;
 use crate::exact::Scenario;
-use crate::model::{Job, JobSet, Priority, TaskSet, Time};
+use crate::model::{with_ranks, Job, JobSet, Priority, Rank, TaskSet, Time};
 use crate::search::{ExtremeSchedules, Kind};
 use crate::simulate::Unrolled;
 
@@ -20,37 +20,53 @@ pub(crate) struct TaskViolation {
     pub window: Range<Time>,
 }
 
+/// The jobs of a window down to the offending one, highest first.
+struct Replayed {
+    jobs: Vec<Job>,
+    actual: Vec<Time>,
+    finish_at_wcet: Vec<Time>,
+}
+
 impl TaskViolation {
-    /// The jobs down to the offending one, highest first, with their execution times and their WCET
-    /// finishes. `None` unless the plain simulator shows the violation on them.
-    pub(super) fn replay(
-        &self,
-        set: &TaskSet,
-        test: Test,
-    ) -> Option<(Vec<Job>, Vec<Time>, Vec<Time>)> {
+    /// Whether the plain simulator shows it.
+    pub(super) fn is_confirmed(&self, set: &TaskSet, test: Test) -> bool {
+        self.replay(set, test).is_some()
+    }
+
+    /// `None` unless the plain simulator shows the violation.
+    fn replay(&self, set: &TaskSet, test: Test) -> Option<Replayed> {
         if Unrolled::longest(set.tasks(), self.window.clone(), WITNESS_JOBS) < self.window.end {
             return None;
         }
         let Unrolled { mut ranked, ids } = Unrolled::new(set, test.priority(), self.window.clone());
-        let victim = ids.iter().position(|&id| id == self.scenario.job)?;
-        ranked.jobs.truncate(victim + 1);
-        let actual: Vec<Time> = ranked
-            .jobs
-            .iter()
-            .zip(&ids)
-            .map(|(job, &id)| self.scenario.actual(id, job.wcet))
+        let offender = Rank::all(ids.len()).find(|&rank| ids[rank] == self.scenario.job)?;
+        // A job never delays one above it.
+        ranked.jobs.truncate(offender.index() + 1);
+        let actual: Vec<Time> = with_ranks(&ranked.jobs)
+            .map(|(rank, job)| self.scenario.actual(ids[rank], job.wcet))
             .collect();
         let mut engine = ranked.engine(test.scheduler()?);
         let extremes = ExtremeSchedules::new(&mut engine, self.window.end);
-        let shown = extremes.is_broken(self.kind, victim, engine.run(&actual, &mut ()));
-        shown.then(|| (ranked.jobs.clone(), actual, extremes.at_wcet.finish))
+        let times = engine.run(&actual, &mut ());
+        if !extremes.is_broken(self.kind, offender.index(), times) {
+            return None;
+        }
+        Some(Replayed {
+            finish_at_wcet: extremes.at_wcet.finish,
+            jobs: ranked.jobs,
+            actual,
+        })
     }
 
     /// The violation as a job set of its own, not yet shrunk. It is judged in file order where the
     /// test's own order does not carry over to the jobs.
     pub fn witness(&self, set: &TaskSet, test: Test) -> Option<Witness> {
-        let (mut jobs, actual, finish) = self.replay(set, test)?;
-        for (job, finish) in jobs.iter_mut().zip(finish) {
+        let Replayed {
+            mut jobs,
+            actual,
+            finish_at_wcet,
+        } = self.replay(set, test)?;
+        for (job, finish) in jobs.iter_mut().zip(finish_at_wcet) {
             // Without the releases after the window, a job that is due after it may end at any
             // time.
             job.deadline = job.deadline.max(finish) - self.window.start;

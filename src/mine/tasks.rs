@@ -1,13 +1,13 @@
 //! Mining a task set, in windows of its schedule.
 
 use super::task_violation::TaskViolation;
-use super::windows::windows;
-use super::{Effort, Findings};
+use super::windows::{windows, Window};
+use super::{Effort, Findings, KINDS_OF_A_MISS};
 use crate::decide::{screen, Finisher, Options, Test};
 use crate::exact::Scenario;
-use crate::model::{Row, Rule, Scheduler, TaskSet, Time};
-use crate::search::{Kind, ScenarioSearch};
-use crate::simulate::{JobId, Unrolled};
+use crate::model::{PreemptiveTasks, Rank, Rule, Scheduler, TaskSet};
+use crate::search::{Kind, ScenarioSearch, Violation};
+use crate::simulate::Unrolled;
 
 /// The test whose verdict says whether the WCET schedule of `test` meets every deadline.
 pub(crate) fn wcet_test(test: Test) -> Test {
@@ -20,9 +20,11 @@ pub(crate) fn wcet_test(test: Test) -> Test {
 /// The miss that the exact test of plain Gang finds through an early finish, anywhere in the
 /// hyperperiod.
 pub(crate) fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option<Scenario> {
-    screen([set], &[test], options)[0]
-        .is_none()
-        .then(|| Finisher::new(set, options).scenario(test))?
+    let is_settled_by_the_screen = screen([set], &[test], options)[0].is_some();
+    if is_settled_by_the_screen {
+        return None;
+    }
+    Finisher::new(set, options).scenario(test)
 }
 
 /// Searches a set whose WCET schedule meets every deadline. `elsewhere` is asked for a miss if the
@@ -33,73 +35,105 @@ pub(crate) fn mine_tasks(
     effort: Effort,
     elsewhere: impl FnOnce() -> Option<Scenario>,
 ) -> Findings<TaskViolation> {
-    let (Some(scheduler), Some(problem)) = (test.scheduler(), test.preemptive_tasks(set)) else {
-        return Findings {
-            exhaustive: false,
-            violations: Vec::new(),
-        };
-    };
-    let (windows, complete) = windows(&problem, scheduler, effort.scenarios);
-    let mut findings = Findings::<TaskViolation> {
-        exhaustive: complete,
+    let mut findings = Findings {
+        exhaustive: false,
         violations: Vec::new(),
     };
-    for (window, kinds) in &windows {
-        let wanted: Vec<Kind> = kinds
-            .iter()
-            .copied()
-            .filter(|&kind| findings.violations.iter().all(|old| old.kind != kind))
-            .collect();
-        let Unrolled { ranked, ids } = Unrolled::new(set, test.priority(), window.clone());
-        if wanted.is_empty() || ids.is_empty() {
-            continue;
-        }
-        let mut search =
-            ScenarioSearch::new(&ranked.jobs, ranked.processors, scheduler, window.end);
-        findings.exhaustive &= search.search(
-            &wanted,
-            effort.scenarios / windows.len() as u64,
-            effort.strategy,
-        );
-        for found in wanted.iter().filter_map(|&kind| search.found(kind)) {
-            let ranks = (0..=found.job).filter(|&rank| found.actual[rank] < ranked.jobs[rank].wcet);
-            let mut shortened: Vec<(JobId<Row>, Time)> =
-                ranks.map(|rank| (ids[rank], found.actual[rank])).collect();
-            shortened.sort_unstable();
-            let scenario = Scenario {
-                job: ids[found.job],
-                shortened,
-            };
-            findings.violations.push(TaskViolation {
-                kind: found.kind,
-                scenario,
-                window: window.clone(),
-            });
-        }
-    }
-    let missing = |findings: &Findings<TaskViolation>, kind| {
-        findings.violations.iter().all(|old| old.kind != kind)
+    let Some(scheduler) = test.scheduler() else {
+        return findings;
     };
-    if let Some(scenario) = (!findings.exhaustive && missing(&findings, Kind::DeadlineMiss))
-        .then(elsewhere)
-        .flatten()
-    {
-        let start = scenario.last_idle(&problem, Rule::Skip);
-        let window = start..scenario.job.release + set.task(scenario.job.task).deadline;
-        // A job that misses also finishes later than at WCET.
-        for kind in [Kind::LateFinish, Kind::DeadlineMiss] {
-            if missing(&findings, kind) {
-                findings.violations.push(TaskViolation {
-                    kind,
-                    scenario: scenario.clone(),
-                    window: window.clone(),
-                });
-            }
+    let Some(problem) = test.preemptive_tasks(set) else {
+        return findings;
+    };
+    let windows = windows(&problem, scheduler, effort.scenarios);
+    findings.exhaustive = windows.is_complete;
+    for window in &windows.list {
+        let share = Effort {
+            scenarios: effort.scenarios / windows.list.len() as u64,
+            ..effort
+        };
+        findings.search_window(set, test, scheduler, window, share);
+    }
+    if !findings.exhaustive && findings.lacks(Kind::DeadlineMiss) {
+        if let Some(miss) = elsewhere() {
+            findings.add_miss(set, &problem, &miss);
         }
     }
     findings
         .violations
-        .retain(|violation| violation.replay(set, test).is_some());
+        .retain(|violation| violation.is_confirmed(set, test));
     findings.violations.sort_by_key(|violation| violation.kind);
     findings
+}
+
+impl Findings<TaskViolation> {
+    fn lacks(&self, kind: Kind) -> bool {
+        self.violations.iter().all(|found| found.kind != kind)
+    }
+
+    /// Looks for the kinds that the window can show, and that have not been found yet.
+    fn search_window(
+        &mut self,
+        set: &TaskSet,
+        test: Test,
+        scheduler: Scheduler,
+        window: &Window,
+        effort: Effort,
+    ) {
+        let mut wanted = window.kinds.to_vec();
+        wanted.retain(|&kind| self.lacks(kind));
+        if wanted.is_empty() {
+            return;
+        }
+        let unrolled = Unrolled::new(set, test.priority(), window.releases.clone());
+        if unrolled.ids.is_empty() {
+            return;
+        }
+        let ranked = &unrolled.ranked;
+        let cutoff = window.releases.end;
+        let mut search = ScenarioSearch::new(&ranked.jobs, ranked.processors, scheduler, cutoff);
+        self.exhaustive &= search.search(&wanted, effort.scenarios, effort.strategy);
+        for kind in wanted {
+            if let Some(found) = search.found(kind) {
+                self.violations.push(TaskViolation {
+                    kind: found.kind,
+                    scenario: scenario_of(found, &unrolled),
+                    window: window.releases.clone(),
+                });
+            }
+        }
+    }
+
+    /// Adds what a miss of plain Gang shows, with a window from the last idle instant before it.
+    fn add_miss(&mut self, set: &TaskSet, problem: &PreemptiveTasks, miss: &Scenario) {
+        let start = miss.last_idle(problem, Rule::Skip);
+        let deadline = miss.job.release + set.task(miss.job.task).deadline;
+        for kind in KINDS_OF_A_MISS {
+            if self.lacks(kind) {
+                self.violations.push(TaskViolation {
+                    kind,
+                    scenario: miss.clone(),
+                    window: start..deadline,
+                });
+            }
+        }
+    }
+}
+
+/// A violation among the jobs of a window, in terms of their tasks. The jobs below the offending
+/// one do not delay it, so they keep their wcet.
+fn scenario_of(found: &Violation, unrolled: &Unrolled) -> Scenario {
+    let offender = Rank::new(found.job);
+    let mut shortened = Vec::new();
+    for rank in Rank::all(offender.index() + 1) {
+        let actual = found.actual[rank];
+        if actual < unrolled.ranked.jobs[rank].wcet {
+            shortened.push((unrolled.ids[rank], actual));
+        }
+    }
+    shortened.sort_unstable();
+    Scenario {
+        job: unrolled.ids[offender],
+        shortened,
+    }
 }

@@ -123,7 +123,7 @@ fn shrunk_witnesses_are_true_and_small_and_no_single_step_keeps_the_violation() 
             assert!(
                 shown(jobs, m, small.scheduler, &small.actual, |_| true).contains(&witness.kind)
             );
-            let removals = (0..jobs.len()).map(|row| Draft::of(&small).without(&[row]));
+            let removals = small.rows().map(|row| Draft::of(&small).without(&[row]));
             for draft in removals.chain(
                 [
                     steps::unshorten,

@@ -9,57 +9,121 @@ use crate::model::{hyperperiod, PreemptiveTasks, Scheduler, Time};
 use crate::search::Kind;
 use crate::simulate::{PeriodicSchedule, Unrolled};
 
+// These sizes only affect speed and reach.
+
+/// The jobs of a window for each task of the set.
+const JOBS_PER_TASK: u64 = 4;
+/// The jobs of a window of a small set.
+const FEWEST_JOBS: u64 = 64;
+/// A schedule with no more jobs than this many windows is searched as one.
+const WHOLE_SCHEDULE: u64 = 2;
 /// The scenarios that make one more window worth opening.
 const SCENARIOS_PER_WINDOW: u64 = 250;
+const FEWEST_WINDOWS: u64 = 2;
+const MOST_WINDOWS: u64 = 64;
+/// The windows are spread over at most this many times the jobs that they hold.
+const SPREAD: u64 = 8;
+
+/// The kinds that are judged against the WCET schedule or the deadline.
+const LATE_KINDS: [Kind; 3] = [Kind::LateStart, Kind::LateFinish, Kind::DeadlineMiss];
 
 /// Some releases, and the kinds that their jobs can show.
-type Window = (Range<Time>, &'static [Kind]);
+pub(super) struct Window {
+    pub releases: Range<Time>,
+    pub kinds: &'static [Kind],
+}
 
-/// The windows to search, and whether they cover the schedule for ever.
-pub(super) fn windows(
-    problem: &PreemptiveTasks,
-    scheduler: Scheduler,
-    scenarios: u64,
-) -> (Vec<Window>, bool) {
+/// The windows to search.
+pub(super) struct Windows {
+    pub list: Vec<Window>,
+    /// Whether they cover the schedule for ever.
+    pub is_complete: bool,
+}
+
+/// The whole schedule if it is short, and else as many windows as the `scenarios` are worth.
+pub(super) fn windows(problem: &PreemptiveTasks, scheduler: Scheduler, scenarios: u64) -> Windows {
     let tasks = &problem.tasks;
-    let size = (4 * tasks.len() as u64).max(64);
-    let synchronous = tasks.iter().all(|task| task.offset == tasks[0].offset);
-    // What a job can meet repeats from S_n on. With offsets, the last jobs need the releases up to
-    // their deadlines.
-    let tail = if synchronous {
+    let jobs = (JOBS_PER_TASK * tasks.len() as u64).max(FEWEST_JOBS);
+    let end = end_of_interest(problem);
+    if Unrolled::longest(tasks, 0..end, WHOLE_SCHEDULE * jobs) == end {
+        let whole = Window {
+            releases: 0..end,
+            kinds: &Kind::ALL,
+        };
+        return Windows {
+            list: vec![whole],
+            is_complete: problem.fixed || is_synchronous(problem),
+        };
+    }
+    let count = (scenarios / SCENARIOS_PER_WINDOW).clamp(FEWEST_WINDOWS, MOST_WINDOWS);
+    let reach = Unrolled::reach(tasks, 0..end, SPREAD * count * jobs);
+    let instants = (1..=count).map(|index| reach / count * index);
+    Windows {
+        list: windows_before(problem, scheduler, instants, jobs),
+        is_complete: false,
+    }
+}
+
+fn is_synchronous(problem: &PreemptiveTasks) -> bool {
+    let tasks = &problem.tasks;
+    tasks.iter().all(|task| task.offset == tasks[0].offset)
+}
+
+/// What a job can meet repeats from S_n on. With offsets, the last jobs need the releases up to
+/// their deadlines.
+fn end_of_interest(problem: &PreemptiveTasks) -> Time {
+    let tasks = &problem.tasks;
+    let Some(lead_in) = PreemptiveTasks::lead_in(tasks, problem.fixed) else {
+        return Time::MAX;
+    };
+    let Some(period) = hyperperiod(tasks) else {
+        return Time::MAX;
+    };
+    let tail = if is_synchronous(problem) {
         0
     } else {
         tasks.iter().map(|task| task.deadline).max().unwrap_or(0)
     };
-    let end = PreemptiveTasks::lead_in(tasks, problem.fixed)
-        .zip(hyperperiod(tasks))
-        .map_or(Time::MAX, |(lead, period)| lead + period + tail);
-    if Unrolled::longest(tasks, 0..end, 2 * size) == end {
-        return (vec![(0..end, &Kind::ALL[..])], problem.fixed || synchronous);
-    }
-    let count = (scenarios / SCENARIOS_PER_WINDOW).clamp(2, 64);
-    let reach = Unrolled::reach(tasks, 0..end, 8 * count * size);
-    let rule = scheduler.rule();
-    let (mut at_wcet, mut at_bcet) = (
-        PeriodicSchedule::new(problem, rule),
-        PeriodicSchedule::new(problem, rule),
-    );
+    lead_in + period + tail
+}
+
+/// For each of some rising `instants`, a window of at most so many `jobs`, from the last instant up
+/// to it at which the WCET schedule is idle.
+fn windows_before(
+    problem: &PreemptiveTasks,
+    scheduler: Scheduler,
+    instants: impl Iterator<Item = Time>,
+    jobs: u64,
+) -> Vec<Window> {
+    let tasks = &problem.tasks;
+    let mut at_wcet = PeriodicSchedule::new(problem, scheduler.rule());
+    let mut at_bcet = PeriodicSchedule::new(problem, scheduler.rule());
     let mut windows: Vec<Window> = Vec::new();
-    for time in (1..=count).map(|index| reach / count * index) {
-        if at_wcet.advance_at_wcet(time).is_err() {
+    for instant in instants {
+        if at_wcet.advance_at_wcet(instant).is_err() {
             break;
         }
         let start = at_wcet.last_idle;
-        if windows.last().is_none_or(|last| last.0.start < start) {
-            // The early kinds are judged against the BCET schedule, which must be idle there too.
-            let idle = scheduler.has_slots()
-                || (at_bcet.advance(start, |job| tasks[job.task].bcet).is_ok()
-                    && at_bcet.last_idle == start);
-            windows.push((
-                start..Unrolled::longest(tasks, start..Time::MAX, size),
-                if idle { &Kind::ALL } else { &Kind::ALL[..3] },
-            ));
+        if windows
+            .last()
+            .is_some_and(|last| last.releases.start >= start)
+        {
+            continue;
         }
+        // The early kinds are judged against the BCET schedule, which must be idle there too.
+        let is_idle_at_bcet = scheduler.has_slots() || {
+            let meets_deadlines = at_bcet.advance(start, |job| tasks[job.task].bcet).is_ok();
+            meets_deadlines && at_bcet.last_idle == start
+        };
+        let end = Unrolled::longest(tasks, start..Time::MAX, jobs);
+        windows.push(Window {
+            releases: start..end,
+            kinds: if is_idle_at_bcet {
+                &Kind::ALL
+            } else {
+                &LATE_KINDS
+            },
+        });
     }
-    (windows, false)
+    windows
 }

@@ -1,7 +1,7 @@
 //! A job set and a scenario that have been shown to break predictability.
 
 use crate::decide::Test;
-use crate::model::{JobSet, Scheduler, Time};
+use crate::model::{JobSet, Row, Scheduler, Time};
 use crate::search::{ExtremeSchedules, Kind};
 use crate::simulate::Ranked;
 
@@ -26,19 +26,18 @@ impl Witness {
     /// Runs the WCET, BCET and given schedules from scratch. `None` unless the first meets every
     /// deadline and the last shows `kind`.
     pub fn replay(set: JobSet, actual: Vec<Time>, test: Test, kind: Kind) -> Option<Self> {
-        if set
-            .jobs()
-            .iter()
-            .zip(&actual)
-            .any(|(job, time)| !(job.bcet..=job.wcet).contains(time))
-        {
-            return None;
+        for (job, time) in set.jobs().iter().zip(&actual) {
+            if !(job.bcet..=job.wcet).contains(time) {
+                return None;
+            }
         }
         let ranked = Ranked::new(&set, test.priority()).ok()?;
         let scheduler = test.scheduler()?;
         let mut engine = ranked.engine(scheduler);
-        let extremes = Some(ExtremeSchedules::new(&mut engine, Time::MAX))
-            .filter(ExtremeSchedules::meets_deadlines)?;
+        let extremes = ExtremeSchedules::new(&mut engine, Time::MAX);
+        if !extremes.meets_deadlines() {
+            return None;
+        }
         let times = engine.run(&ranked.by_rank(&actual), &mut ());
         let rank = (0..actual.len()).find(|&rank| extremes.is_broken(kind, rank, times))?;
         let (instant, bound) = extremes.instants(kind, rank, times);
@@ -54,25 +53,32 @@ impl Witness {
         })
     }
 
+    pub(super) fn rows(&self) -> impl Iterator<Item = Row> {
+        Row::all(self.actual.len())
+    }
+
+    pub(super) fn actual_of(&self, row: Row) -> Time {
+        self.actual[row.index()]
+    }
+
     /// The rows of the jobs that finish before their wcet.
-    pub fn shortened(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.actual.len()).filter(|&row| self.actual[row] < self.set.jobs()[row].wcet)
+    pub(super) fn shortened(&self) -> impl Iterator<Item = Row> + '_ {
+        self.rows()
+            .filter(|&row| self.actual_of(row) < self.set.job(row).wcet)
     }
 
     /// Smaller is simpler: jobs, shortened jobs, processors, widths, then times.
     pub fn size(&self) -> (usize, usize, u32, u64, u128) {
         let jobs = self.set.jobs();
-        let times = jobs
-            .iter()
-            .flat_map(|job| [job.release, job.bcet, job.wcet, job.deadline])
-            .chain(self.actual.iter().copied());
-        let widths = jobs.iter().map(|job| u64::from(job.width)).sum();
-        (
-            jobs.len(),
-            self.shortened().count(),
-            self.set.processors(),
-            widths,
-            times.map(u128::from).sum(),
-        )
+        let mut widths = 0;
+        let mut times = 0;
+        for (job, &actual) in jobs.iter().zip(&self.actual) {
+            widths += u64::from(job.width);
+            for time in [job.release, job.bcet, job.wcet, job.deadline, actual] {
+                times += u128::from(time);
+            }
+        }
+        let shortened = self.shortened().count();
+        (jobs.len(), shortened, self.set.processors(), widths, times)
     }
 }
