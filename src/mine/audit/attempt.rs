@@ -1,11 +1,12 @@
 //! One attempt to refute a claim: from a set that is accepted towards a miss, or the other way
 //! round.
 
+use rustc_hash::FxHashMap;
+
 use super::claim::{Claim, Refutation};
 use super::edits::Editor;
 use crate::decide::TestFailure;
 use crate::model::{Task, TaskSet};
-use rustc_hash::FxHashMap;
 
 /// What an audit has asked.
 #[derive(Debug, Clone, Copy, Default)]
@@ -18,39 +19,60 @@ pub(crate) struct Asked {
 
 impl std::ops::AddAssign for Asked {
     fn add_assign(&mut self, other: Self) {
-        *self = Self {
-            sets: self.sets + other.sets,
-            accepted: self.accepted + other.accepted,
-            searched: self.searched + other.searched,
-        };
+        self.sets += other.sets;
+        self.accepted += other.accepted;
+        self.searched += other.searched;
     }
 }
 
+/// The refutation that an attempt has found, if any.
 pub(super) type Outcome = Result<Option<Refutation>, TestFailure>;
+
+/// What a test is told of a set.
+#[derive(PartialEq, Eq, Hash)]
+struct Question {
+    processors: u32,
+    tasks: Vec<Task>,
+}
 
 pub(super) struct Attempt<'a> {
     pub claim: &'a Claim,
     pub editor: Editor,
     pub asked: Asked,
-    /// What the test has said so far.
-    pub answers: FxHashMap<(u32, Vec<Task>), bool>,
-    /// Whether an earlier attempt has made this one needless.
-    pub needless: &'a dyn Fn() -> bool,
+    /// Whether the test has accepted each set so far.
+    answers: FxHashMap<Question, bool>,
+    needless: &'a dyn Fn() -> bool,
 }
 
-impl Attempt<'_> {
+impl<'a> Attempt<'a> {
+    pub fn new(claim: &'a Claim, editor: Editor, needless: &'a dyn Fn() -> bool) -> Self {
+        Self {
+            claim,
+            editor,
+            asked: Asked::default(),
+            answers: FxHashMap::default(),
+            needless,
+        }
+    }
+
+    /// Whether an earlier attempt has made this one needless.
+    pub fn is_needless(&self) -> bool {
+        (self.needless)()
+    }
+
+    /// Asks the test, unless it has answered for this set before.
     pub fn accepts(&mut self, set: &TaskSet) -> Result<bool, TestFailure> {
-        let key = (set.processors(), set.tasks().to_vec());
-        if let Some(&known) = self.answers.get(&key) {
+        let question = Question {
+            processors: set.processors(),
+            tasks: set.tasks().to_vec(),
+        };
+        if let Some(&known) = self.answers.get(&question) {
             return Ok(known);
         }
         let accepted = self.claim.accepts(set)?;
-        self.answers.insert(key, accepted);
-        self.asked += Asked {
-            sets: 1,
-            accepted: accepted.into(),
-            searched: 0,
-        };
+        self.answers.insert(question, accepted);
+        self.asked.sets += 1;
+        self.asked.accepted += u64::from(accepted);
         Ok(accepted)
     }
 }

@@ -5,7 +5,9 @@ use crate::decide::{Suite, Test, TestFailure};
 use crate::exact::{
     gang, goossens_berten, restarted, search_phases, sporadic, MissingRun, Scenario,
 };
-use crate::model::{Budget, Decision, PreemptiveTasks, Priority, Quota, Rule, TaskSet, Verdict};
+use crate::model::{
+    Budget, Decision, PreemptiveTasks, Priority, Quota, Rule, Scheduler, TaskSet, Verdict,
+};
 use crate::simulate::{reach, PeriodicSchedule, Reach};
 
 /// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely
@@ -50,17 +52,26 @@ impl Claim {
 
     /// The order and the rule under which runs miss.
     pub fn scheduler(&self) -> (Priority, Rule) {
+        (self.priority(), self.rule())
+    }
+
+    // A claim to cover `optimal` names no scheduler. What that refutes misses under any, and so
+    // under plain Gang with EDF.
+
+    fn priority(&self) -> Priority {
         match self.covers.rule() {
-            Some(rule) => (self.covers.priority(), rule),
-            // What `optimal` refutes misses under any scheduler, and so under this one.
-            None => (Priority::EDF, Rule::Skip),
+            Some(_) => self.covers.priority(),
+            None => Priority::EDF,
         }
+    }
+
+    pub(super) fn rule(&self) -> Rule {
+        self.covers.rule().unwrap_or(Rule::Skip)
     }
 
     /// The set in the order under which runs miss, unless the claim is about another model.
     pub(super) fn problem(&self, set: &TaskSet) -> Option<PreemptiveTasks> {
-        let (priority, _) = self.scheduler();
-        PreemptiveTasks::new(set, priority, self.covers.method.preemption())
+        PreemptiveTasks::new(set, self.priority(), self.covers.method.preemption())
     }
 
     /// Whether offsets matter.
@@ -73,45 +84,33 @@ impl Claim {
     /// The exact tests lean on the analytical ones, so an audit of a built-in test asks no bound
     /// about sporadic tasks.
     pub(super) fn miss(&self, set: &TaskSet, budget: Budget) -> Option<MissingRun> {
-        let (_, rule) = self.scheduler();
         let problem = &self.problem(set)?;
-        if self.covers.rule().is_none()
-            && optimal::verdict(problem, &mut Quota(budget.jobs))? != Verdict::Unschedulable
-        {
-            return None;
-        }
-        let Some(scheduler) = self.covers.scheduler() else {
-            let (decision, run) = match self.suite.has_custom_tests() && budget.states > 0 {
-                true => sporadic::decide(problem, rule, budget),
-                false => {
-                    sporadic::without_bounds(problem, rule, (0..problem.tasks.len()).rev(), budget)
-                }
-            };
-            return if decision == Decision::UNKNOWN {
-                early_finish_miss(problem, rule, budget)
-            } else {
-                run
-            };
-        };
-        let scenario = match goossens_berten::follow(
-            problem,
-            &mut PeriodicSchedule::new(problem, rule),
-            budget.jobs,
-        ) {
-            Err(job) => Scenario {
-                job: job.by_row(problem),
-                shortened: Vec::new(),
-            },
-            Ok(_)
-                if !scheduler.is_predictable()
-                    && !problem.never_overtakes()
-                    && !overloaded(problem) =>
-            {
-                gang::decide(problem, budget).1?
+        let covers_any_scheduler = self.covers.rule().is_none();
+        if covers_any_scheduler {
+            let ceiling = optimal::verdict(problem, &mut Quota(budget.jobs));
+            if ceiling != Some(Verdict::Unschedulable) {
+                return None;
             }
-            Ok(_) => return None,
+        }
+        match self.covers.scheduler() {
+            Some(scheduler) => periodic_miss(problem, scheduler, self.rule(), budget),
+            None => self.sporadic_miss(problem, budget),
+        }
+    }
+
+    fn sporadic_miss(&self, problem: &PreemptiveTasks, budget: Budget) -> Option<MissingRun> {
+        let rule = self.rule();
+        let may_ask_bounds = self.suite.has_custom_tests() && budget.states > 0;
+        let (decision, run) = if may_ask_bounds {
+            sporadic::decide(problem, rule, budget)
+        } else {
+            let lowest_first = (0..problem.tasks.len()).rev();
+            sporadic::without_bounds(problem, rule, lowest_first, budget)
         };
-        MissingRun::of_periodic(problem, rule, 0, &scenario)
+        if decision == Decision::UNKNOWN {
+            return early_finish_miss(problem, rule, budget);
+        }
+        run
     }
 
     /// The set as a refutation, if it is one. Where its periodic miss is far off, its offsets are
@@ -122,27 +121,67 @@ impl Claim {
         budget: Budget,
     ) -> Result<Option<Refutation>, TestFailure> {
         if let Some(run) = self.miss(set, budget) {
-            return Ok(self.accepts(set)?.then(|| Refutation {
-                set: set.clone(),
-                run,
-            }));
+            return self.refutation_if_accepted(set, run);
         }
-        let (_, rule) = self.scheduler();
-        let Some(problem) = self.problem(set) else {
+        let Some(moved) = self.moved_to_a_distant_miss(set, budget) else {
             return Ok(None);
         };
-        let distant = (self.is_periodic()
-            && reach(set.tasks(), budget.jobs) != Reach::Within
-            && !overloaded(&problem))
-        .then(|| search_phases(&problem, rule, budget.scenarios));
-        let moved = distant.flatten().and_then(|miss| {
-            TaskSet::new(set.processors(), restarted(set.tasks(), &miss.start)).ok()
-        });
-        let Some((run, set)) = moved.and_then(|set| Some((self.miss(&set, budget)?, set))) else {
-            return Ok(None);
-        };
-        Ok(self.accepts(&set)?.then_some(Refutation { set, run }))
+        match self.miss(&moved, budget) {
+            Some(run) => self.refutation_if_accepted(&moved, run),
+            None => Ok(None),
+        }
     }
+
+    fn refutation_if_accepted(
+        &self,
+        set: &TaskSet,
+        run: MissingRun,
+    ) -> Result<Option<Refutation>, TestFailure> {
+        if !self.accepts(set)? {
+            return Ok(None);
+        }
+        let set = set.clone();
+        Ok(Some(Refutation { set, run }))
+    }
+
+    /// The set as it stands just before a periodic miss that is too far off to simulate, if the
+    /// search over phases finds one.
+    fn moved_to_a_distant_miss(&self, set: &TaskSet, budget: Budget) -> Option<TaskSet> {
+        let problem = self.problem(set)?;
+        if !self.is_periodic()
+            || reach(set.tasks(), budget.jobs) == Reach::Within
+            || overloaded(&problem)
+        {
+            return None;
+        }
+        let miss = search_phases(&problem, self.rule(), budget.scenarios)?;
+        let tasks = restarted(set.tasks(), &miss.start);
+        TaskSet::new(set.processors(), tasks).ok()
+    }
+}
+
+/// A run from time 0 that misses at WCET, or else since some job ends early.
+fn periodic_miss(
+    problem: &PreemptiveTasks,
+    scheduler: Scheduler,
+    rule: Rule,
+    budget: Budget,
+) -> Option<MissingRun> {
+    let mut schedule = PeriodicSchedule::new(problem, rule);
+    let scenario = if let Err(late) = goossens_berten::follow(problem, &mut schedule, budget.jobs) {
+        Scenario {
+            job: late.by_row(problem),
+            shortened: Vec::new(),
+        }
+    } else {
+        let is_predictable = scheduler.is_predictable() || problem.never_overtakes();
+        if is_predictable || overloaded(problem) {
+            return None;
+        }
+        let (_, scenario) = gang::decide(problem, budget);
+        scenario?
+    };
+    MissingRun::of_periodic(problem, rule, 0, &scenario)
 }
 
 /// A run with periodic releases that misses since some job ends early, if the hyperperiod is within

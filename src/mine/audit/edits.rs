@@ -1,11 +1,122 @@
 //! Random task sets, and small changes to them. Every set has C ≤ D.
+//!
+//! The odds of each choice only affect what an audit finds, and how soon.
 
-use super::size::Size;
+use super::size::{Size, PERIOD_GROWTH, SHORTEST_PERIOD};
 use crate::generate::{between, Random};
-use crate::model::{Task, TaskSet, Time};
+use crate::model::{Row, Task, TaskSet, Time};
 
 /// The most load of a set that `has_room`.
 const ROOM: f64 = 0.82;
+/// [`relaxed`] counts in parts of a time, of which this many make the whole.
+const PARTS: u128 = 32;
+/// A set has at least this many tasks.
+const FEWEST_TASKS: u64 = 2;
+/// The largest step is a time that is halved this often.
+const FEWEST_HALVINGS: u64 = 3;
+/// The smallest step is a time that is halved this often.
+const MOST_HALVINGS: u64 = 7;
+
+/// What a nudge does to the difficulty of scheduling a set.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Towards {
+    Harder,
+    Easier,
+}
+
+impl Towards {
+    fn opposite(self) -> Self {
+        match self {
+            Self::Harder => Self::Easier,
+            Self::Easier => Self::Harder,
+        }
+    }
+
+    /// The direction for a width or a wcet, which are harder when they are larger.
+    fn of_demand(self) -> Direction {
+        match self {
+            Self::Harder => Direction::Up,
+            Self::Easier => Direction::Down,
+        }
+    }
+
+    /// The direction for a deadline or a period, which are harder when they are smaller.
+    fn of_allowance(self) -> Direction {
+        self.opposite().of_demand()
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    Up,
+    Down,
+}
+
+impl Direction {
+    fn moved(self, value: u64, step: u64) -> u64 {
+        match self {
+            Self::Up => value + step,
+            Self::Down => value.saturating_sub(step),
+        }
+    }
+}
+
+/// What a nudge changes.
+#[derive(Clone, Copy)]
+enum Field {
+    Width,
+    Wcet,
+    Deadline,
+    Period,
+}
+
+/// Each entry is as likely.
+const FIELDS: [Field; 7] = [
+    Field::Width,
+    Field::Wcet,
+    Field::Wcet,
+    Field::Wcet,
+    Field::Deadline,
+    Field::Deadline,
+    Field::Period,
+];
+
+/// A change that may make a set harder or easier.
+#[derive(Clone, Copy)]
+enum Change {
+    Replace,
+    /// Copies a task, or removes one. Where neither is allowed, this is a nudge.
+    Count,
+    Swap,
+    Processors,
+    /// Where offsets do not matter, this is a shift.
+    Offset,
+    /// Moves C, D and T of a task by one tick, which keeps its slack.
+    Shift,
+    /// A nudge one way, and then another the other way.
+    Trade,
+    Nudge,
+}
+
+/// Each entry is as likely.
+const CHANGES: [Change; 16] = [
+    Change::Replace,
+    Change::Count,
+    Change::Swap,
+    Change::Processors,
+    Change::Offset,
+    Change::Shift,
+    Change::Shift,
+    Change::Shift,
+    Change::Trade,
+    Change::Trade,
+    Change::Trade,
+    Change::Trade,
+    Change::Nudge,
+    Change::Nudge,
+    Change::Nudge,
+    Change::Nudge,
+];
 
 /// Makes and changes the sets of one attempt.
 pub(super) struct Editor {
@@ -16,43 +127,44 @@ pub(super) struct Editor {
     pub offsets: bool,
 }
 
-/// The set, unless the model does not allow it or some task has C > D.
-pub(super) fn feasible(processors: u32, tasks: Vec<Task>) -> Option<TaskSet> {
-    let tasks: Vec<Task> = tasks
-        .into_iter()
-        .map(|task| task.with_bcet(task.bcet.min(task.wcet).max(1)))
-        .collect();
-    TaskSet::new(processors, tasks)
-        .ok()
-        .filter(|set| set.tasks().iter().all(|task| task.wcet <= task.deadline))
-}
-
 impl Editor {
     pub fn draw(&mut self, low: u64, high: u64) -> u64 {
         between(&mut self.random, low, high)
     }
 
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        let place = self.draw(0, choices.len() as u64 - 1);
+        choices[place as usize]
+    }
+
+    fn row(&mut self, set: &TaskSet) -> Row {
+        let index = self.draw(0, set.tasks().len() as u64 - 1);
+        Row::new(index as usize)
+    }
+
+    /// The wcet and the width are each drawn below a limit that is drawn too, so small ones are
+    /// more likely.
     fn task(&mut self, processors: u32) -> Task {
-        let period = self.draw(2, self.size.period);
+        let m = u64::from(processors);
+        let period = self.draw(SHORTEST_PERIOD, self.size.period);
         let deadline = if self.implicit {
             period
         } else {
             self.draw(1, period)
         };
         let longest = self.draw(1, deadline);
-        let (wcet, widest) = (
-            self.draw(1, longest),
-            self.draw(1, 2 * u64::from(processors))
-                .min(processors.into()),
-        );
+        let wcet = self.draw(1, longest);
+        // At least half of the tasks may have any width.
+        let widest = self.draw(1, 2 * m).min(m);
         let offset = if self.offsets {
             self.draw(0, period - 1)
         } else {
             0
         };
+        let width = self.draw(1, widest) as u32;
         Task {
             offset,
-            width: self.draw(1, widest) as u32,
+            width,
             bcet: 1,
             wcet,
             deadline,
@@ -60,95 +172,117 @@ impl Editor {
         }
     }
 
+    /// The processors and the tasks are each the larger of two draws, so the smallest sets are
+    /// rare.
     pub fn fresh(&mut self) -> Option<TaskSet> {
-        let processors = self
-            .draw(1, self.size.processors)
-            .max(self.draw(1, self.size.processors / 2 + 1)) as u32;
-        let count = self
-            .draw(2, self.size.tasks)
-            .max(self.draw(2, self.size.tasks));
-        feasible(
-            processors,
-            (0..count).map(|_| self.task(processors)).collect(),
-        )
+        let any = self.draw(1, self.size.processors);
+        let at_least = self.draw(1, self.size.processors / 2 + 1);
+        let processors = any.max(at_least) as u32;
+        let first = self.draw(FEWEST_TASKS, self.size.tasks);
+        let second = self.draw(FEWEST_TASKS, self.size.tasks);
+        let count = first.max(second);
+        let tasks = (0..count).map(|_| self.task(processors)).collect();
+        feasible(processors, tasks)
     }
 
-    /// One tick of a small time, and a few percent of a large one.
-    fn step(&mut self, time: Time) -> Time {
-        (time >> self.draw(3, 7)).max(1)
+    /// A time that is moved by one tick if it is small, and by a few percent if it is large.
+    fn stepped(&mut self, time: Time, direction: Direction) -> Time {
+        let halvings = self.draw(FEWEST_HALVINGS, MOST_HALVINGS);
+        let step = (time >> halvings).max(1);
+        direction.moved(time, step)
     }
 
-    /// The set with one task made `harder` to schedule, or else easier.
-    pub fn nudged(&mut self, set: &TaskSet, harder: bool) -> Option<TaskSet> {
+    fn allows_period(&self, task: &Task) -> bool {
+        task.period <= PERIOD_GROWTH * self.size.period
+    }
+
+    /// The set with one task made harder to schedule, or easier.
+    pub fn nudged(&mut self, set: &TaskSet, towards: Towards) -> Option<TaskSet> {
         let mut tasks = set.tasks().to_vec();
-        let task = &mut tasks[self.draw(0, set.tasks().len() as u64 - 1) as usize];
-        let by = |time: Time, up: bool, step: Time| {
-            if up {
-                time + step
-            } else {
-                time.saturating_sub(step)
+        let task = &mut tasks[self.row(set).index()];
+        match self.pick(&FIELDS) {
+            Field::Width => task.width = towards.of_demand().moved(task.width.into(), 1) as u32,
+            Field::Wcet => task.wcet = self.stepped(task.wcet, towards.of_demand()),
+            Field::Deadline if !self.implicit => {
+                task.deadline = self.stepped(task.deadline, towards.of_allowance());
             }
-        };
-        match self.draw(0, 6) {
-            0 => task.width = by(task.width.into(), harder, 1) as u32,
-            1..=3 => task.wcet = by(task.wcet, harder, self.step(task.wcet)),
-            4 | 5 if !self.implicit => {
-                task.deadline = by(task.deadline, !harder, self.step(task.deadline))
-            }
-            _ => {
-                task.period = by(task.period, !harder, self.step(task.period));
-                task.deadline = if self.implicit {
-                    task.period
-                } else {
-                    task.deadline.min(task.period)
-                };
+            Field::Deadline | Field::Period => {
+                task.period = self.stepped(task.period, towards.of_allowance());
+                if self.implicit || task.deadline > task.period {
+                    task.deadline = task.period;
+                }
             }
         }
-        let within = task.period <= 2 * self.size.period;
-        feasible(set.processors(), tasks).filter(|_| within)
+        if !self.allows_period(task) {
+            return None;
+        }
+        feasible(set.processors(), tasks)
     }
 
     /// The set with a change that may make it harder or easier.
     pub fn changed(&mut self, set: &TaskSet) -> Option<TaskSet> {
-        let (mut tasks, mut processors) = (set.tasks().to_vec(), set.processors());
-        let [row, other] = [0; 2].map(|_| self.draw(0, tasks.len() as u64 - 1) as usize);
-        let (kind, up) = (self.draw(0, 15), self.draw(0, 1) == 1);
-        match kind {
-            0 => tasks[row] = self.task(processors),
-            1 if up && (tasks.len() as u64) < self.size.tasks => tasks.push(tasks[row]),
-            1 if tasks.len() > 2 => tasks = [&tasks[..row], &tasks[row + 1..]].concat(),
-            2 => tasks.swap(row, other),
-            3 => {
-                processors = if up { processors + 1 } else { processors - 1 }
-                    .min(self.size.processors as u32);
-                tasks
-                    .iter_mut()
-                    .for_each(|task| task.width = task.width.min(processors));
+        let row = self.row(set).index();
+        let other_row = self.row(set).index();
+        let change = self.pick(&CHANGES);
+        let towards = self.pick(&[Towards::Easier, Towards::Harder]);
+        let direction = towards.of_demand();
+
+        let mut tasks = set.tasks().to_vec();
+        let mut processors = set.processors();
+        let count = tasks.len() as u64;
+        match change {
+            Change::Replace => tasks[row] = self.task(processors),
+            Change::Count if direction == Direction::Up && count < self.size.tasks => {
+                tasks.push(tasks[row]);
             }
-            4 if self.offsets => tasks[row].offset = self.draw(0, tasks[row].period - 1),
-            // These keep a task's slack.
-            4..=7 => {
-                let Task {
-                    wcet,
-                    deadline,
-                    period,
-                    ..
-                } = &mut tasks[row];
-                [wcet, deadline, period]
-                    .into_iter()
-                    .for_each(|time| *time = if up { *time + 1 } else { *time - 1 });
+            Change::Count if count > FEWEST_TASKS => {
+                tasks.remove(row);
             }
-            8..=11 => return self.nudged(set, up).and_then(|set| self.nudged(&set, !up)),
-            _ => return self.nudged(set, up),
+            Change::Swap => tasks.swap(row, other_row),
+            Change::Processors => {
+                let moved = direction.moved(processors.into(), 1);
+                processors = moved.min(self.size.processors) as u32;
+                for task in &mut tasks {
+                    task.width = task.width.min(processors);
+                }
+            }
+            Change::Offset if self.offsets => {
+                tasks[row].offset = self.draw(0, tasks[row].period - 1);
+            }
+            Change::Offset | Change::Shift => {
+                let task = &mut tasks[row];
+                task.wcet = direction.moved(task.wcet, 1);
+                task.deadline = direction.moved(task.deadline, 1);
+                task.period = direction.moved(task.period, 1);
+            }
+            Change::Trade => {
+                let halfway = self.nudged(set, towards)?;
+                return self.nudged(&halfway, towards.opposite());
+            }
+            Change::Count | Change::Nudge => return self.nudged(set, towards),
         }
-        let within = tasks.iter().all(|task| task.period <= 2 * self.size.period);
-        feasible(processors, tasks).filter(|_| within)
+        if !tasks.iter().all(|task| self.allows_period(task)) {
+            return None;
+        }
+        feasible(processors, tasks)
     }
 }
 
-/// The set with every deadline and period longer by `parts` in 32, rounded down.
+/// The set with each bcet brought within 1 and its wcet, unless the model does not allow it or some
+/// task has C > D.
+pub(super) fn feasible(processors: u32, mut tasks: Vec<Task>) -> Option<TaskSet> {
+    for task in &mut tasks {
+        if task.wcet > task.deadline {
+            return None;
+        }
+        task.bcet = task.bcet.min(task.wcet).max(1);
+    }
+    TaskSet::new(processors, tasks).ok()
+}
+
+/// The set with every deadline and period longer by `parts` in [`PARTS`], rounded down.
 pub(super) fn relaxed(set: &TaskSet, parts: u64) -> Option<TaskSet> {
-    let longer = |time: Time| time + (u128::from(time) * u128::from(parts) / 32) as Time;
+    let longer = |time: Time| time + (u128::from(time) * u128::from(parts) / PARTS) as Time;
     let task = |task: &Task| Task {
         deadline: longer(task.deadline),
         period: longer(task.period),
@@ -162,19 +296,20 @@ pub(super) fn relaxed(set: &TaskSet, parts: u64) -> Option<TaskSet> {
 /// Next to an overload most tests are tight but right, and the pseudo-polynomial ones are very
 /// slow.
 pub(super) fn has_room(set: &TaskSet) -> bool {
-    let (m, tasks) = (set.processors(), set.tasks());
+    set.load() <= ROOM && Row::all(set.tasks().len()).all(|row| has_room_beside(set, row))
+}
+
+/// The same for one task and the others that fit neither beside it nor beside each other.
+fn has_room_beside(set: &TaskSet, row: Row) -> bool {
     let share = |task: &Task| task.wcet as f64 / task.period as f64;
-    let has_room = |(row, task): (usize, &Task)| {
-        let excludes = |&(other, wide): &(usize, &Task)| {
-            other != row && wide.width + wide.width.min(task.width) > m
-        };
-        let others: f64 = tasks
-            .iter()
-            .enumerate()
-            .filter(excludes)
-            .map(|other| share(other.1))
-            .sum();
-        others == 0.0 || share(task) + others <= ROOM
-    };
-    set.load() <= ROOM && tasks.iter().enumerate().all(has_room)
+    let task = set.task(row);
+    let mut others = 0.0;
+    for other_row in Row::all(set.tasks().len()) {
+        let other = set.task(other_row);
+        let excludes = other.width + other.width.min(task.width) > set.processors();
+        if other_row != row && excludes {
+            others += share(other);
+        }
+    }
+    others == 0.0 || share(task) + others <= ROOM
 }

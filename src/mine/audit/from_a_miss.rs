@@ -1,8 +1,11 @@
 //! An attempt that moves a set which misses towards acceptance.
+//!
+//! The *distance* of a set is the least relaxation, in the parts of [`relaxed`], from which on the
+//! test accepts it.
 
 use super::attempt::{Attempt, Outcome};
 use super::claim::{GLANCE, QUICK};
-use super::edits::{has_room, relaxed};
+use super::edits::{has_room, relaxed, Towards};
 use crate::decide::TestFailure;
 use crate::model::TaskSet;
 
@@ -10,95 +13,133 @@ use crate::model::TaskSet;
 const DRAWS: usize = 200;
 /// The changes that are tried on a set that misses.
 const CHANGES: usize = 400;
-/// A set that is still rejected when relaxed by this many parts in 32 counts as that far from
-/// acceptance.
+/// The tries to make a set easier after each change.
+const EASINGS: usize = 2;
+/// A set that is still rejected when relaxed by this many parts counts as that far from acceptance.
 const FAR: u64 = 48;
+/// The fewest processors that an attempt may keep to, each as likely. On one or two processors most
+/// tests are nearly exact, which would draw every attempt there.
+const FEWEST_PROCESSORS: [u32; 9] = [1, 2, 3, 3, 3, 3, 3, 3, 3];
+/// The longest run of coin tosses that lets a change be worse.
+const MOST_TOSSES: u32 = 16;
+/// The parts by which a change may be worse for each toss, rounded down in total. It only affects
+/// what the search finds.
+const PARTS_PER_TOSS: f64 = 0.75;
 
 impl Attempt<'_> {
-    /// Whether a set has room and enough processors, and misses all the same.
-    fn misses(&mut self, set: &TaskSet, processors: u32) -> bool {
-        set.processors() >= processors && has_room(set) && {
-            self.asked.searched += 1;
-            self.claim
-                .miss(
-                    set,
-                    if self.claim.is_periodic() {
-                        QUICK
-                    } else {
-                        GLANCE
-                    },
-                )
-                .is_some()
+    /// Draws sets until one misses, then anneals it towards acceptance while it keeps missing.
+    pub fn approach_acceptance(&mut self, set: TaskSet) -> Outcome {
+        let place = self.editor.draw(1, FEWEST_PROCESSORS.len() as u64) - 1;
+        let processors = FEWEST_PROCESSORS[place as usize];
+        let Some(mut set) = self.first_that_misses(set, processors) else {
+            return Ok(None);
+        };
+        let mut distance = self.distance(&set, FAR)?.unwrap_or(FAR);
+        for _ in 0..CHANGES {
+            if distance == 0 || self.is_needless() {
+                break;
+            }
+            let Some(next) = self.missing_neighbour(&set, processors) else {
+                continue;
+            };
+            // How much worse it may be is drawn first, so that one question to the test settles
+            // most changes.
+            let allowed = FAR.min(distance + self.draw_setback());
+            match self.distance(&next, allowed)? {
+                Some(within) => {
+                    set = next;
+                    distance = within;
+                }
+                // No set is worse than one that is far.
+                None if distance == FAR => set = next,
+                None => {}
+            }
         }
+        if distance > 0 {
+            return Ok(None);
+        }
+        self.claim.refute(&set, QUICK)
     }
 
-    /// The least relaxation up to `most` from which on the test accepts, or `None` if it rejects
-    /// that much.
+    /// Whether a set has room and enough processors, and misses all the same.
+    fn misses(&mut self, set: &TaskSet, processors: u32) -> bool {
+        if set.processors() < processors || !has_room(set) {
+            return false;
+        }
+        self.asked.searched += 1;
+        let budget = if self.claim.is_periodic() {
+            QUICK
+        } else {
+            GLANCE
+        };
+        self.claim.miss(set, budget).is_some()
+    }
+
+    /// `set` if it misses, or else the first fresh set that does.
+    fn first_that_misses(&mut self, mut set: TaskSet, processors: u32) -> Option<TaskSet> {
+        let mut draws = 0;
+        while !self.misses(&set, processors) {
+            if draws == DRAWS {
+                return None;
+            }
+            set = self.editor.fresh().unwrap_or(set);
+            draws += 1;
+        }
+        Some(set)
+    }
+
+    /// The set with a random change, if it still misses, and then eased a little while it does.
+    fn missing_neighbour(&mut self, set: &TaskSet, processors: u32) -> Option<TaskSet> {
+        let mut next = self.editor.changed(set)?;
+        if next == *set || !self.misses(&next, processors) {
+            return None;
+        }
+        for _ in 0..EASINGS {
+            let Some(eased) = self.editor.nudged(&next, Towards::Easier) else {
+                continue;
+            };
+            if self.misses(&eased, processors) {
+                next = eased;
+            }
+        }
+        Some(next)
+    }
+
+    /// By how much the distance may grow in one change. It follows a run of heads, so the chance of
+    /// a setback falls exponentially with its size.
+    fn draw_setback(&mut self) -> u64 {
+        let heads = self.editor.draw(1, 1 << MOST_TOSSES).trailing_zeros();
+        (f64::from(heads) * PARTS_PER_TOSS) as u64
+    }
+
+    /// The distance of a set, or `None` if the test rejects it even when relaxed by `most`.
+    ///
+    /// It goes down from there in strides that double, and starts again with a stride of 1 after a
+    /// rejection.
     fn distance(&mut self, set: &TaskSet, most: u64) -> Result<Option<u64>, TestFailure> {
-        let mut known: Option<(u64, TaskSet)> = None;
-        let mut stride = 1;
-        while let Some(parts) = known.as_ref().map_or(Some(most), |known| {
-            (known.0 > 0).then(|| known.0.saturating_sub(stride))
-        }) {
-            let Some(eased) = relaxed(set, parts) else {
+        let Some(mut accepted) = relaxed(set, most) else {
+            return Ok(None);
+        };
+        if !self.accepts(&accepted)? {
+            return Ok(None);
+        }
+        let mut distance = most;
+        let mut stride = 2;
+        while distance > 0 {
+            let parts = distance.saturating_sub(stride);
+            let Some(nearer) = relaxed(set, parts) else {
                 break;
             };
-            if known.as_ref().is_some_and(|known| known.1 == eased) || self.accepts(&eased)? {
-                (known, stride) = (Some((parts, eased)), 2 * stride);
-            } else if known.is_some() && stride > 1 {
+            if nearer == accepted || self.accepts(&nearer)? {
+                accepted = nearer;
+                distance = parts;
+                stride *= 2;
+            } else if stride > 1 {
                 stride = 1;
             } else {
                 break;
             }
         }
-        Ok(known.map(|known| known.0))
-    }
-
-    /// Draws sets until one misses, then anneals it towards acceptance while it keeps missing.
-    pub fn approach_acceptance(&mut self, mut set: TaskSet) -> Outcome {
-        // On one or two processors most tests are nearly exact, which would draw every attempt
-        // there.
-        let processors = self.editor.draw(1, 9).min(3) as u32;
-        let mut tries = 0..DRAWS;
-        while !self.misses(&set, processors) {
-            let Some(_) = tries.next() else {
-                return Ok(None);
-            };
-            set = self.editor.fresh().unwrap_or(set);
-        }
-        let mut distance = self.distance(&set, FAR)?.unwrap_or(FAR);
-        for _ in 0..CHANGES {
-            if distance == 0 || (self.needless)() {
-                break;
-            }
-            let Some(mut next) = self
-                .editor
-                .changed(&set)
-                .filter(|next| *next != set && self.misses(next, processors))
-            else {
-                continue;
-            };
-            for _ in 0..2 {
-                next = self
-                    .editor
-                    .nudged(&next, false)
-                    .filter(|eased| self.misses(eased, processors))
-                    .unwrap_or(next);
-            }
-            // How much worse it may be is drawn first, so that one question to the test settles
-            // most changes.
-            let worse = u64::from(self.editor.draw(1, 1 << 16).trailing_zeros()) * 3 / 4;
-            if let Some(nearer) = self
-                .distance(&next, FAR.min(distance + worse))?
-                .or((distance == FAR).then_some(FAR))
-            {
-                (set, distance) = (next, nearer);
-            }
-        }
-        if distance == 0 {
-            self.claim.refute(&set, QUICK)
-        } else {
-            Ok(None)
-        }
+        Ok(Some(distance))
     }
 }

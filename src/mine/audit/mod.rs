@@ -1,9 +1,10 @@
 //! Looks for a task set that a test accepts and that misses a deadline under the scheduler it
 //! claims to cover.
 //!
-//! The test is a black box. Each `attempt` moves one set about by small `edits`, from the accepted
-//! side or from the missing side, and the `claim` says whether a set misses. `smaller` shrinks what
-//! is found, and `schedule` orders the attempts so that the result does not depend on the threads.
+//! The test is a black box. Each `attempt` moves one set of some `size` about by small `edits`,
+//! either `from_acceptance` or `from_a_miss`, and the `claim` says whether a set misses. `smaller`
+//! shrinks what is found, and `schedule` orders the attempts so that the result does not depend on
+//! the threads.
 
 mod attempt;
 mod claim;

@@ -1,16 +1,15 @@
 //! The attempts of an audit, in an order that depends only on the seed: small sets first.
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::attempt::{Asked, Attempt};
 use super::claim::{Claim, Refutation, QUICK, THOROUGH};
 use super::edits::Editor;
-use super::size::{Size, SIZES};
+use super::size::Size;
 use crate::decide::TestFailure;
-use crate::error::Result;
-use crate::generate::{between, Seed};
-use crate::model::{TaskSet, MAX_TIME};
+use crate::error::Error;
+use crate::generate::Seed;
+use crate::model::TaskSet;
 use crate::parallel::Workers;
 
 /// The attempts for each unit of effort.
@@ -21,8 +20,16 @@ const GIVEN: u64 = 400;
 const FROM_A_MISS: u64 = 3;
 /// The attempts with one task fewer that follow a find.
 const RETRIES: u64 = 300;
+/// No retry looks for a set with fewer tasks than this.
+const FEWEST_TASKS_OF_A_RETRY: u64 = 3;
+/// The sets of a config come after one in this many of the attempts, counted at an effort of at
+/// most 1.
+const BEFORE_GIVEN: u64 = 10;
+/// The attempts that the threads are handed at once. It does not affect the result.
+const BATCH: u64 = 1024;
+
 /// The sets of a generator: how many there are, and the one at each position.
-pub(crate) type Given<'a> = (u64, &'a (dyn Fn(u64) -> Result<TaskSet> + Sync));
+pub(crate) type Given<'a> = (u64, &'a (dyn Fn(u64) -> Result<TaskSet, Error> + Sync));
 
 pub(crate) struct Audit<'a> {
     pub claim: Claim,
@@ -38,10 +45,37 @@ pub(crate) struct AuditResult {
     pub refutation: Option<Refutation>,
 }
 
+impl AuditResult {
+    /// Counts one more attempt.
+    fn count(&mut self, asked: Asked) {
+        self.asked += asked;
+        self.attempts += 1;
+    }
+}
+
 /// Why an audit ended early.
 pub(crate) enum AuditError {
     Test(TestFailure),
-    Other(crate::error::Error),
+    Other(Error),
+}
+
+/// Which attempts are being made.
+#[derive(Clone, Copy)]
+enum Search {
+    First,
+    /// After a find, among sets with at most this many tasks.
+    Retry {
+        tasks: u64,
+    },
+}
+
+/// What became of one attempt.
+enum Attempted {
+    /// An earlier one had already ended the search.
+    Skipped,
+    NothingFound(Asked),
+    Found(Asked, Refutation),
+    Failed(AuditError),
 }
 
 impl Audit<'_> {
@@ -50,8 +84,10 @@ impl Audit<'_> {
     }
 
     fn given_sets(&self) -> u64 {
-        self.given
-            .map_or(0, |given| given.0.min(self.scaled(GIVEN)))
+        match self.given {
+            Some((count, _)) => count.min(self.scaled(GIVEN)),
+            None => 0,
+        }
     }
 
     pub fn attempts(&self) -> u64 {
@@ -63,133 +99,151 @@ impl Audit<'_> {
         &self,
         workers: &Workers,
         done: &(dyn Fn() + Sync),
-    ) -> std::result::Result<AuditResult, AuditError> {
-        let mut result = self.first_find(0..self.attempts(), None, workers, done)?;
-        let mut found = result.refutation.take();
-        while let Some(refutation) = found.take() {
-            let smallest = result
-                .refutation
-                .insert(self.claim.shrink(refutation).map_err(AuditError::Test)?);
-            // Single steps seldom lead to a set with fewer tasks, so those are searched for anew.
-            if let Some(tasks) =
-                Some(smallest.set.tasks().len() as u64 - 1).filter(|&tasks| tasks >= 3)
-            {
-                found = self
-                    .first_find(0..self.scaled(RETRIES), Some(tasks), workers, &|| ())?
-                    .refutation;
-            }
+    ) -> Result<AuditResult, AuditError> {
+        let mut result = self.first_find(Search::First, workers, done)?;
+        if let Some(found) = result.refutation.take() {
+            result.refutation = Some(self.smallest_from(found, workers)?);
         }
         Ok(result)
     }
 
-    /// Runs some attempts on all threads, and counts those up to the first that finds something.
+    /// Shrinks a find. Single steps seldom lead to a set with fewer tasks, so those are searched
+    /// for anew.
+    fn smallest_from(
+        &self,
+        mut found: Refutation,
+        workers: &Workers,
+    ) -> Result<Refutation, AuditError> {
+        loop {
+            let smallest = self.claim.shrink(found).map_err(AuditError::Test)?;
+            let tasks = smallest.set.tasks().len() as u64 - 1;
+            if tasks < FEWEST_TASKS_OF_A_RETRY {
+                return Ok(smallest);
+            }
+            let retry = self.first_find(Search::Retry { tasks }, workers, &|| ())?;
+            match retry.refutation {
+                Some(smaller) => found = smaller,
+                None => return Ok(smallest),
+            }
+        }
+    }
+
+    /// Runs the attempts of a search on all threads, and counts those up to the first that finds
+    /// something.
     fn first_find(
         &self,
-        attempts: Range<u64>,
-        tasks: Option<u64>,
+        search: Search,
         workers: &Workers,
         done: &(dyn Fn() + Sync),
-    ) -> std::result::Result<AuditResult, AuditError> {
-        let (mut result, first) = (
-            AuditResult {
-                asked: Asked::default(),
-                attempts: 0,
-                refutation: None,
-            },
-            AtomicU64::new(u64::MAX),
-        );
-        for start in attempts.clone().step_by(1024) {
-            let round: Vec<u64> = (start..attempts.end.min(start + 1024)).collect();
-            let outcomes = workers.map(&round, |&index| {
-                let needless = || first.load(Ordering::Relaxed) < index;
-                let outcome = (!needless()).then(|| self.attempt(index, tasks, &needless));
-                if outcome
-                    .as_ref()
-                    .is_some_and(|outcome| !matches!(outcome, Ok((_, None))))
-                {
-                    first.fetch_min(index, Ordering::Relaxed);
-                }
+    ) -> Result<AuditResult, AuditError> {
+        let count = match search {
+            Search::First => self.attempts(),
+            Search::Retry { .. } => self.scaled(RETRIES),
+        };
+        let mut result = AuditResult {
+            asked: Asked::default(),
+            attempts: 0,
+            refutation: None,
+        };
+        let first_to_end = AtomicU64::new(u64::MAX);
+        for start in (0..count).step_by(BATCH as usize) {
+            let batch: Vec<u64> = (start..count.min(start + BATCH)).collect();
+            let outcomes = workers.map(&batch, |&index| {
+                let attempted = self.attempt_unless_needless(search, index, &first_to_end);
                 done();
-                Ok(outcome)
+                Ok(attempted)
             });
-            for outcome in outcomes.map_err(AuditError::Other)?.into_iter().flatten() {
-                let (asked, refutation) = outcome?;
-                result.asked += asked;
-                result.attempts += 1;
-                if refutation.is_some() {
-                    return Ok(AuditResult {
-                        refutation,
-                        ..result
-                    });
+            for attempted in outcomes.map_err(AuditError::Other)? {
+                match attempted {
+                    Attempted::Skipped => {}
+                    Attempted::NothingFound(asked) => result.count(asked),
+                    Attempted::Found(asked, refutation) => {
+                        result.count(asked);
+                        result.refutation = Some(refutation);
+                        return Ok(result);
+                    }
+                    Attempted::Failed(error) => return Err(error),
                 }
             }
         }
         Ok(result)
     }
 
-    fn attempt(
+    /// `first_to_end` is the least index so far of an attempt that has found something or failed.
+    /// No later attempt is counted, so those may stop at any point.
+    fn attempt_unless_needless(
         &self,
+        search: Search,
         index: u64,
-        tasks: Option<u64>,
-        needless: &dyn Fn() -> bool,
-    ) -> std::result::Result<(Asked, Option<Refutation>), AuditError> {
-        let mut random = Seed::of(&format!("audit|{}|{tasks:?}", self.seed)).stream(index);
-        let reached = if tasks.is_some() {
-            4
-        } else {
-            u64::from((index / 24 + 2).ilog2()).min(SIZES.len() as u64 - 1)
+        first_to_end: &AtomicU64,
+    ) -> Attempted {
+        let needless = || first_to_end.load(Ordering::Relaxed) < index;
+        if needless() {
+            return Attempted::Skipped;
+        }
+        let mut attempt = Attempt::new(&self.claim, self.editor(search, index), &needless);
+        let attempted = match self.carry_out(&mut attempt, search, index) {
+            Ok(None) => return Attempted::NothingFound(attempt.asked),
+            Ok(Some(refutation)) => Attempted::Found(attempt.asked, refutation),
+            Err(error) => Attempted::Failed(error),
         };
-        // The middle sizes come most often: large sets hide a flaw, and cost the most.
-        let place = between(&mut random, 0, reached)
-            .midpoint(between(&mut random, 1, reached + 1))
-            .min(reached);
-        let mut size = SIZES[place as usize];
-        size.tasks = size.tasks.min(tasks.unwrap_or(u64::MAX));
-        let editor = Editor {
+        first_to_end.fetch_min(index, Ordering::Relaxed);
+        attempted
+    }
+
+    /// Each attempt has its own stream of random numbers, and every other one keeps to D = T.
+    fn editor(&self, search: Search, index: u64) -> Editor {
+        let most_tasks = match search {
+            Search::First => None,
+            Search::Retry { tasks } => Some(tasks),
+        };
+        let mut random = Seed::of(&format!("audit|{}|{most_tasks:?}", self.seed)).stream(index);
+        let size = match search {
+            Search::First => Size::draw(&mut random, index),
+            Search::Retry { tasks } => Size::draw_after_a_find(&mut random, tasks),
+        };
+        Editor {
             random,
             size,
             implicit: index.is_multiple_of(2),
             offsets: self.claim.is_periodic(),
+        }
+    }
+
+    fn carry_out(
+        &self,
+        attempt: &mut Attempt<'_>,
+        search: Search,
+        index: u64,
+    ) -> Result<Option<Refutation>, AuditError> {
+        if let Some(set) = self.given_set(search, index).map_err(AuditError::Other)? {
+            attempt.editor.implicit = set.tasks().iter().all(|task| task.deadline == task.period);
+            attempt.editor.size = Size::of(&set);
+            return attempt
+                .push_to_the_edge(set, THOROUGH)
+                .map_err(AuditError::Test);
+        }
+        let Some(set) = attempt.editor.fresh() else {
+            return Ok(None);
         };
-        let mut attempt = Attempt {
-            claim: &self.claim,
-            editor,
-            asked: Asked::default(),
-            answers: Default::default(),
-            needless,
+        let outcome = if index % FROM_A_MISS == FROM_A_MISS - 1 {
+            attempt.approach_acceptance(set)
+        } else {
+            attempt.push_to_the_edge(set, QUICK)
         };
-        // The sets of a config come after the first tenth.
-        let position = index
-            .checked_sub(self.scaled(ATTEMPTS).min(ATTEMPTS) / 10)
-            .filter(|&position| position < self.given_sets() && tasks.is_none());
-        let found = match self.given.zip(position) {
-            Some(((_, set), position)) => {
-                let set = set(position).map_err(AuditError::Other)?;
-                attempt.editor.implicit =
-                    set.tasks().iter().all(|task| task.deadline == task.period);
-                let period = set
-                    .tasks()
-                    .iter()
-                    .map(|task| task.period)
-                    .max()
-                    .unwrap_or(1);
-                attempt.editor.size = Size {
-                    tasks: set.tasks().len() as u64,
-                    processors: set.processors().into(),
-                    period: period.clamp(2, MAX_TIME / 2),
-                };
-                attempt.push_to_the_edge(set, THOROUGH)
-            }
-            None => match attempt.editor.fresh() {
-                Some(set) if index % FROM_A_MISS == FROM_A_MISS - 1 => {
-                    attempt.approach_acceptance(set)
-                }
-                Some(set) => attempt.push_to_the_edge(set, QUICK),
-                None => Ok(None),
-            },
+        outcome.map_err(AuditError::Test)
+    }
+
+    /// The set of the config that an attempt starts from, if it is one of those.
+    fn given_set(&self, search: Search, index: u64) -> Result<Option<TaskSet>, Error> {
+        let Some((_, set_at)) = self.given else {
+            return Ok(None);
         };
-        found
-            .map(|found| (attempt.asked, found))
-            .map_err(AuditError::Test)
+        let first = self.scaled(ATTEMPTS).min(ATTEMPTS) / BEFORE_GIVEN;
+        let indices = first..first + self.given_sets();
+        match search {
+            Search::First if indices.contains(&index) => set_at(index - first).map(Some),
+            Search::First | Search::Retry { .. } => Ok(None),
+        }
     }
 }

@@ -1,6 +1,17 @@
 //! How large the sets of an attempt may be.
 
-use crate::model::Time;
+use crate::generate::{between, Random};
+use crate::model::{TaskSet, Time, MAX_TIME};
+
+/// A fresh task has at least this period.
+pub(super) const SHORTEST_PERIOD: Time = 2;
+/// Changes may take a period to this many times that of the [`Size`].
+pub(super) const PERIOD_GROWTH: u64 = 2;
+/// The attempts come in stages of this many. Each further size is held back for twice as many
+/// stages as the one before.
+const ATTEMPTS_PER_STAGE: u64 = 24;
+/// The place in [`SIZES`] of the largest that is drawn after a find.
+const LARGEST_AFTER_A_FIND: u64 = 4;
 
 /// The largest sets of one attempt.
 #[derive(Debug, Clone, Copy)]
@@ -43,3 +54,38 @@ pub(crate) const SIZES: [Size; 6] = [
         period: 50,
     },
 ];
+
+impl Size {
+    /// The size of the attempt at `index`. The first stages take the first two of [`SIZES`].
+    pub(super) fn draw(random: &mut Random, index: u64) -> Self {
+        let stage = index / ATTEMPTS_PER_STAGE;
+        let reached = u64::from((stage + 2).ilog2());
+        Self::draw_up_to(random, reached.min(SIZES.len() as u64 - 1))
+    }
+
+    /// The size of an attempt that follows a find, and has at most so many `tasks`.
+    pub(super) fn draw_after_a_find(random: &mut Random, tasks: u64) -> Self {
+        let mut size = Self::draw_up_to(random, LARGEST_AFTER_A_FIND);
+        size.tasks = size.tasks.min(tasks);
+        size
+    }
+
+    /// The middle sizes come most often: large sets hide a flaw, and cost the most.
+    fn draw_up_to(random: &mut Random, last: u64) -> Self {
+        let first = between(random, 0, last);
+        let second = between(random, 1, last + 1);
+        let place = first.midpoint(second).min(last);
+        SIZES[place as usize]
+    }
+
+    /// The size of a set of a config.
+    pub(super) fn of(set: &TaskSet) -> Self {
+        let periods = set.tasks().iter().map(|task| task.period);
+        let longest = periods.max().unwrap_or(1);
+        Self {
+            tasks: set.tasks().len() as u64,
+            processors: set.processors().into(),
+            period: longest.clamp(SHORTEST_PERIOD, MAX_TIME / PERIOD_GROWTH),
+        }
+    }
+}

@@ -4,7 +4,7 @@ use super::claim::{Claim, Refutation, THOROUGH};
 use super::smaller_sets::smaller_sets;
 use crate::decide::TestFailure;
 use crate::exact::MissingRun;
-use crate::model::{Row, Time};
+use crate::model::{PreemptiveTasks, Rank, Row, TaskSet, Time};
 use crate::simulate::JobId;
 
 /// A guard against huge times that give way only a tick at a time.
@@ -12,59 +12,53 @@ const MOST_STEPS: usize = 2000;
 /// Longer runs are left as they are.
 const MOST_JOBS: usize = 2000;
 
+/// A job of a run, with its execution time.
+type TimedJob = (JobId<Row>, Time);
+
 impl Claim {
     pub(super) fn shrink(&self, mut best: Refutation) -> Result<Refutation, TestFailure> {
-        'steps: for _ in 0..MOST_STEPS {
-            for set in smaller_sets(&best.set) {
-                if let Some(run) = if self.accepts(&set)? {
-                    self.miss(&set, THOROUGH)
-                } else {
-                    None
-                } {
-                    best = Refutation { set, run };
-                    continue 'steps;
-                }
+        for _ in 0..MOST_STEPS {
+            match self.one_step_smaller(&best.set)? {
+                Some(smaller) => best = smaller,
+                None => break,
             }
-            break;
         }
-        Ok(Refutation {
-            run: self.shorter_run(&best),
-            ..best
-        })
+        best.run = self.shorter_run(&best.set, best.run);
+        Ok(best)
+    }
+
+    /// The first of the smaller sets that is accepted and misses.
+    fn one_step_smaller(&self, set: &TaskSet) -> Result<Option<Refutation>, TestFailure> {
+        for set in smaller_sets(set) {
+            if !self.accepts(&set)? {
+                continue;
+            }
+            if let Some(run) = self.miss(&set, THOROUGH) {
+                return Ok(Some(Refutation { set, run }));
+            }
+        }
+        Ok(None)
     }
 
     /// Gives jobs their wcet back, and among sporadic jobs leaves out those that the miss does not
     /// need.
-    fn shorter_run(&self, Refutation { set, run }: &Refutation) -> MissingRun {
-        let (_, rule) = self.scheduler();
-        let mut run = run.clone();
+    fn shorter_run(&self, set: &TaskSet, mut run: MissingRun) -> MissingRun {
         let Some(problem) = self.problem(set) else {
             return run;
         };
-        let positions = problem.ranks();
-        let replay = |jobs: Vec<(JobId<Row>, Time)>| {
-            MissingRun::replay(
-                &problem,
-                rule,
-                jobs.into_iter()
-                    .map(|(id, actual)| (id.with_task(positions[id.task.index()]), actual))
-                    .collect(),
-            )
+        let simplifier = Simplifier {
+            claim: self,
+            set,
+            problem: &problem,
+            ranks: problem.ranks(),
         };
-        let mut before = usize::MAX;
-        while run.jobs.len() < before.min(MOST_JOBS) {
-            before = run.jobs.len();
-            for job in (0..before).rev() {
-                let Some(&(id, _)) = run.jobs.get(job) else {
-                    continue;
-                };
-                let with = |own: &[(JobId<Row>, Time)]| {
-                    replay([&run.jobs[..job], own, &run.jobs[job + 1..]].concat())
-                };
-                let without = (!self.is_periodic()).then(|| with(&[])).flatten();
-                run = without
-                    .or_else(|| with(&[(id, set.task(id.task).wcet)]))
-                    .unwrap_or(run);
+        let mut jobs_before = usize::MAX;
+        while run.jobs.len() < jobs_before.min(MOST_JOBS) {
+            jobs_before = run.jobs.len();
+            for place in (0..jobs_before).rev() {
+                if let Some(simpler) = simplifier.simpler_at(&run, place) {
+                    run = simpler;
+                }
             }
         }
         if self.is_periodic() {
@@ -72,5 +66,41 @@ impl Claim {
         } else {
             run.shifted_to_zero()
         }
+    }
+}
+
+/// Tries changes to the runs of one set.
+struct Simplifier<'a> {
+    claim: &'a Claim,
+    set: &'a TaskSet,
+    problem: &'a PreemptiveTasks,
+    /// The rank of each row.
+    ranks: Vec<Rank>,
+}
+
+impl Simplifier<'_> {
+    /// The run without the job at `place`, or else with that job at its wcet, if it still misses.
+    fn simpler_at(&self, run: &MissingRun, place: usize) -> Option<MissingRun> {
+        // A replay drops the jobs after the first miss, so the run may have become too short.
+        let &(id, _) = run.jobs.get(place)?;
+        if !self.claim.is_periodic() {
+            let mut jobs = run.jobs.clone();
+            jobs.remove(place);
+            if let Some(without) = self.replay(jobs) {
+                return Some(without);
+            }
+        }
+        let mut jobs = run.jobs.clone();
+        jobs[place] = (id, self.set.task(id.task).wcet);
+        self.replay(jobs)
+    }
+
+    fn replay(&self, jobs: Vec<TimedJob>) -> Option<MissingRun> {
+        let by_rank = |(id, actual): TimedJob| {
+            let rank = self.ranks[id.task.index()];
+            (id.with_task(rank), actual)
+        };
+        let jobs = jobs.into_iter().map(by_rank).collect();
+        MissingRun::replay(self.problem, self.claim.rule(), jobs)
     }
 }
