@@ -5,7 +5,8 @@
 
 use super::attempt::{Attempt, Outcome};
 use super::claim::{GLANCE, QUICK};
-use super::edits::{has_room, relaxed, Towards};
+use super::edits::{relaxed, Towards};
+use super::room::has_room;
 use crate::decide::TestFailure;
 use crate::model::TaskSet;
 

@@ -11,6 +11,7 @@ mod claim;
 mod edits;
 mod from_a_miss;
 mod from_acceptance;
+mod room;
 mod schedule;
 mod size;
 mod smaller;
