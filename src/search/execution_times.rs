@@ -1,21 +1,31 @@
 //! The search through the scenarios of a list of jobs. It knows nothing of which schedulers are
 //! predictable, so on those it is a real check of the theorems.
+//!
+//! The constants here only affect how soon a violation is found.
 
-use crate::model::{Feature, Features};
 use std::str::FromStr;
 
 use super::moves::Moves;
 use super::violation::{ExtremeSchedules, Kind, Violation};
 use crate::error::{unknown, Error};
 use crate::generate::{between, Random, Seed};
-use crate::model::{weight, Job, Scheduler, Time};
+use crate::model::{weight, Feature, Features, Job, Rank, Scheduler, Time};
 use crate::simulate::{Engine, Times};
+
+/// A directed search divides its scenarios among this many climbs, within the two limits below.
+const CLIMBS: u64 = 16;
+const LEAST_SCENARIOS_PER_CLIMB: u64 = 8;
+const MOST_SCENARIOS_PER_CLIMB: u64 = 200;
+/// The pursuit of one job has at least this many climbs, so that it tries each `Start`.
+const CLIMBS_PER_PURSUIT: u64 = 2;
+/// A climb traces its schedule for openings at most once in this many scenarios.
+const SCENARIOS_PER_TRACE: u64 = 12;
 
 /// How scenarios are chosen when there are too many to try them all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Strategy {
     Directed,
-    /// Uniformly at random: the extremes for the directed search.
+    /// Uniformly at random: the baseline for the directed search.
     Uniform,
 }
 
@@ -26,11 +36,59 @@ impl FromStr for Strategy {
         match name {
             "directed" => Ok(Self::Directed),
             "uniform" => Ok(Self::Uniform),
-            _ => Err(Error::Input(unknown(
-                "strategy",
-                name,
-                &["directed", "uniform"],
-            ))),
+            _ => {
+                let message = unknown("strategy", name, &["directed", "uniform"]);
+                Err(Error::Input(message))
+            }
+        }
+    }
+}
+
+/// The scenario that a climb starts from.
+#[derive(Clone, Copy)]
+enum Start {
+    /// Every job at its bcet for an early violation, and at its wcet for any other.
+    Extreme,
+    /// The extreme scenario, with many jobs changed at random.
+    Scattered,
+}
+
+impl Start {
+    /// The two take turns.
+    fn of_round(round: usize) -> Self {
+        if round.is_multiple_of(2) {
+            Self::Extreme
+        } else {
+            Self::Scattered
+        }
+    }
+}
+
+/// What the scenarios so far have shown.
+struct Record {
+    /// The first violation of each kind, in the order of `Kind::ALL`.
+    found: [Option<Violation>; Kind::ALL.len()],
+    /// The latest finish of each job.
+    latest: Vec<Time>,
+}
+
+impl Record {
+    /// Takes in the schedule `times` of the scenario `actual`.
+    fn note(&mut self, extremes: &ExtremeSchedules<'_>, actual: &[Time], times: &Times) {
+        for (kind, found) in Kind::ALL.into_iter().zip(&mut self.found) {
+            if found.is_some() {
+                continue;
+            }
+            if let Some(rank) = extremes.first_broken(kind, times) {
+                *found = Some(Violation {
+                    kind,
+                    job: rank.index(),
+                    actual: actual.to_vec(),
+                });
+            }
+        }
+        for (latest, &finish) in self.latest.iter_mut().zip(&times.finish) {
+            *latest = finish.max(*latest);
         }
     }
 }
@@ -40,9 +98,7 @@ impl FromStr for Strategy {
 pub(crate) struct ScenarioSearch<'a> {
     engine: Engine<'a>,
     extremes: ExtremeSchedules<'a>,
-    found: [Option<Violation>; 5],
-    /// The latest finish of each job so far.
-    latest: Vec<Time>,
+    record: Record,
     random: Random,
 }
 
@@ -55,12 +111,14 @@ impl<'a> ScenarioSearch<'a> {
     pub fn new(jobs: &'a [Job], processors: u32, scheduler: Scheduler, cutoff: Time) -> Self {
         let mut engine = Engine::new(jobs, processors, scheduler);
         let extremes = ExtremeSchedules::new(&mut engine, cutoff);
-        let latest = extremes.at_wcet.finish.clone();
+        let record = Record {
+            found: Default::default(),
+            latest: extremes.at_wcet.finish.clone(),
+        };
         Self {
             engine,
             extremes,
-            found: Default::default(),
-            latest,
+            record,
             random: Seed::of("search").stream(0),
         }
     }
@@ -71,151 +129,175 @@ impl<'a> ScenarioSearch<'a> {
 
     /// The first violation of this kind that was seen, with jobs by rank.
     pub fn found(&self, kind: Kind) -> Option<&Violation> {
-        self.found[kind as usize].as_ref()
+        self.record.found[kind as usize].as_ref()
+    }
+
+    fn has_found(&self, kind: Kind) -> bool {
+        self.found(kind).is_some()
     }
 
     /// Looks for `kinds` within a budget of scenarios, and says whether it tried them all.
     pub fn search(&mut self, kinds: &[Kind], scenarios: u64, strategy: Strategy) -> bool {
-        let jobs = self.engine.jobs;
-        let scenarios = scenarios / weight(jobs.len());
-        let all = jobs.iter().try_fold(1u64, |count, job| {
-            count.checked_mul(job.wcet - job.bcet + 1)
-        });
-        let features: Features = jobs.iter().map(Job::features).collect();
-        let exhaustive =
-            features.are_within(Self::TAKES) && all.is_some_and(|count| count <= scenarios.max(1));
-        match strategy {
-            _ if exhaustive => self.try_all(),
-            Strategy::Directed => self.direct(kinds, scenarios),
-            Strategy::Uniform => {
-                for _ in 0..scenarios {
-                    let actual: Vec<Time> = jobs
-                        .iter()
-                        .map(|job| between(&mut self.random, job.bcet, job.wcet))
-                        .collect();
-                    self.evaluate(&actual, Kind::DeadlineMiss, 0);
-                }
-            }
+        let scenarios = scenarios / weight(self.engine.jobs.len());
+        if self.can_try_all(scenarios) {
+            self.try_all();
+            return true;
         }
-        exhaustive
+        match strategy {
+            Strategy::Directed => self.direct(kinds, scenarios),
+            Strategy::Uniform => self.try_at_random(scenarios),
+        }
+        false
     }
 
-    /// Counts down from the WCET scenario, so that the first finds have few shortened jobs.
+    /// Spends `scenarios` on one job, in a few climbs.
+    pub fn pursue(&mut self, kind: Kind, target: Rank, mut scenarios: u64) {
+        let longest_climb = scenarios.div_ceil(CLIMBS_PER_PURSUIT);
+        let mut round = 0;
+        while scenarios > 0 && !self.has_found(kind) {
+            let allowed = scenarios.min(longest_climb);
+            scenarios -= self.climb(kind, target, allowed, Start::of_round(round));
+            round += 1;
+        }
+    }
+
+    /// Whether the jobs have no more than this many scenarios. A single one is always tried.
+    fn can_try_all(&self, scenarios: u64) -> bool {
+        let jobs = self.engine.jobs;
+        let features: Features = jobs.iter().map(Job::features).collect();
+        if !features.are_within(Self::TAKES) {
+            return false;
+        }
+        let mut choices = jobs.iter().map(|job| job.wcet - job.bcet + 1);
+        let count = choices.try_fold(1, u64::checked_mul);
+        count.is_some_and(|count| count <= scenarios.max(1))
+    }
+
+    /// Counts down from the WCET scenario, so that the first finds have few shortened jobs. Each
+    /// job is a digit, and the highest changes fastest.
     fn try_all(&mut self) {
         let jobs = self.engine.jobs;
         let mut actual: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
         loop {
-            self.evaluate(&actual, Kind::DeadlineMiss, 0);
-            let Some(digit) = (0..jobs.len()).find(|&rank| actual[rank] > jobs[rank].bcet) else {
+            self.try_one(&actual);
+            let digit = Rank::all(jobs.len()).find(|&rank| actual[rank] > jobs[rank].bcet);
+            let Some(digit) = digit else {
                 return;
             };
             actual[digit] -= 1;
-            (0..digit).for_each(|rank| actual[rank] = jobs[rank].wcet);
+            for rank in Rank::all(digit.index()) {
+                actual[rank] = jobs[rank].wcet;
+            }
+        }
+    }
+
+    fn try_at_random(&mut self, scenarios: u64) {
+        let jobs = self.engine.jobs;
+        for _ in 0..scenarios {
+            let actual: Vec<Time> = jobs
+                .iter()
+                .map(|job| between(&mut self.random, job.bcet, job.wcet))
+                .collect();
+            self.try_one(&actual);
         }
     }
 
     /// Takes turns over the kinds not yet found, each time with a short climb on one job.
     fn direct(&mut self, kinds: &[Kind], mut scenarios: u64) {
-        let longest_climb = (scenarios / 16).clamp(8, 200);
+        let longest_climb =
+            (scenarios / CLIMBS).clamp(LEAST_SCENARIOS_PER_CLIMB, MOST_SCENARIOS_PER_CLIMB);
         for (turn, &kind) in kinds.iter().cycle().enumerate() {
-            if scenarios == 0 || kinds.iter().all(|&kind| self.found(kind).is_some()) {
+            if scenarios == 0 || kinds.iter().all(|&kind| self.has_found(kind)) {
                 return;
             }
-            if self.found(kind).is_none() {
-                let target = self.choose_target(kind);
-                scenarios -= self.climb(
-                    kind,
-                    target,
-                    scenarios.min(longest_climb),
-                    turn / kinds.len() % 2 == 1,
-                );
+            if self.has_found(kind) {
+                continue;
             }
+            let target = self.choose_target(kind);
+            let allowed = scenarios.min(longest_climb);
+            let start = Start::of_round(turn / kinds.len());
+            scenarios -= self.climb(kind, target, allowed, start);
         }
     }
 
-    /// The best of a few random jobs. For a miss: one that has been delayed, and is close to its
-    /// deadline.
-    fn choose_target(&mut self, kind: Kind) -> usize {
-        let (jobs, at_wcet) = (self.engine.jobs, &self.extremes.at_wcet);
-        let entrants = 1 << between(&mut self.random, 0, u64::from(jobs.len().ilog2()));
-        let ranks =
-            (0..entrants).map(|_| between(&mut self.random, 0, jobs.len() as u64 - 1) as usize);
-        let best = ranks.max_by_key(|&rank| match kind {
-            Kind::DeadlineMiss => (
-                self.latest[rank] > at_wcet.finish[rank],
-                i128::from(self.latest[rank]) - i128::from(jobs[rank].deadline),
-            ),
-            _ => (false, rank as i128),
+    /// The best of a few random jobs. For a miss, that is one that has been delayed, and is close
+    /// to its deadline. For any other kind it is the lowest.
+    fn choose_target(&mut self, kind: Kind) -> Rank {
+        let jobs = self.engine.jobs;
+        let count = jobs.len() as u64;
+        let doublings = between(&mut self.random, 0, count.ilog2().into());
+        let entrants = (0..1u64 << doublings).map(|_| {
+            let index = between(&mut self.random, 0, count - 1);
+            Rank::new(index as usize)
         });
-        best.unwrap_or(0)
-    }
-
-    /// Spends `scenarios` on one job, in a few climbs.
-    pub fn pursue(&mut self, kind: Kind, target: usize, mut scenarios: u64) {
-        let (longest_climb, mut scatter) = (scenarios.div_ceil(2), false);
-        while scenarios > 0 && self.found(kind).is_none() {
-            scenarios -= self.climb(kind, target, scenarios.min(longest_climb), scatter);
-            scatter = !scatter;
-        }
+        let best = if kind == Kind::DeadlineMiss {
+            entrants.max_by_key(|&rank| {
+                let latest = self.record.latest[rank];
+                let was_delayed = latest > self.extremes.at_wcet.finish[rank];
+                let lateness = i128::from(latest) - i128::from(jobs[rank].deadline);
+                (was_delayed, lateness)
+            })
+        } else {
+            entrants.max()
+        };
+        best.unwrap_or(Rank::new(0))
     }
 
     /// Changes a job or two at a time, and keeps every change that leaves the target no further
-    /// from a violation. Starts from the extreme scenario, or a `scatter`ed one. Returns the
-    /// scenarios used.
-    fn climb(&mut self, kind: Kind, target: usize, scenarios: u64, scatter: bool) -> u64 {
-        let jobs = self.engine.jobs;
-        let mut actual: Vec<Time> = jobs
-            .iter()
-            .map(|job| if kind.is_early() { job.bcet } else { job.wcet })
-            .collect();
-        let mut moves = Moves::new(jobs, target, &self.extremes.at_wcet);
+    /// from a violation. Returns the scenarios used, which are at least 1.
+    fn climb(&mut self, kind: Kind, target: Rank, scenarios: u64, start: Start) -> u64 {
+        let mut moves = Moves::new(self.engine.jobs, target, &self.extremes.at_wcet);
         if moves.is_empty() {
             return 1;
         }
-        if scatter {
-            moves.scatter(&mut actual, &mut self.random);
-        }
-        let (mut best, mut trial, mut used, mut traced) = (i128::MIN, actual.clone(), 0, 0);
+        let mut best = self.first_scenario(kind, start, &moves);
+        let mut best_excess = i128::MIN;
+        let mut trial = best.clone();
+        let mut used = 0;
+        let mut next_trace = 0;
         let mut patience = moves.patience();
-        while used < scenarios && patience > 0 && self.found(kind).is_none() {
-            let excess = self.evaluate(&trial, kind, target);
-            (used, patience) = (used + 1, patience - 1);
-            if excess > best {
+        while used < scenarios && patience > 0 && !self.has_found(kind) {
+            let excess = self.try_for_target(&trial, kind, target);
+            used += 1;
+            patience -= 1;
+            if excess > best_excess {
                 patience = moves.patience();
             }
-            if excess >= best {
-                actual.copy_from_slice(&trial);
-                if used < scenarios && (best == i128::MIN || used >= traced + 12) {
-                    moves.trace(&mut self.engine, &actual);
-                    (used, traced) = (used + 1, used);
+            if excess >= best_excess {
+                best.copy_from_slice(&trial);
+                best_excess = excess;
+                if used < scenarios && used >= next_trace {
+                    moves.trace(&mut self.engine, &best);
+                    next_trace = used + SCENARIOS_PER_TRACE;
+                    used += 1;
                 }
-                best = excess;
             }
-            trial.copy_from_slice(&actual);
+            trial.copy_from_slice(&best);
             moves.change(&mut trial, &mut self.random);
         }
         used.max(1)
     }
 
-    /// Runs a scenario, notes what it breaks, and returns the target's excess.
-    fn evaluate(&mut self, actual: &[Time], kind: Kind, target: usize) -> i128 {
-        let times: &Times = self.engine.run(actual, &mut ());
-        for (kind, found) in Kind::ALL
-            .into_iter()
-            .zip(&mut self.found)
-            .filter(|entry| entry.1.is_none())
-        {
-            let job = (0..actual.len()).find(|&rank| self.extremes.is_broken(kind, rank, times));
-            *found = job.map(|job| Violation {
-                kind,
-                job,
-                actual: actual.to_vec(),
-            });
+    fn first_scenario(&mut self, kind: Kind, start: Start, moves: &Moves<'_>) -> Vec<Time> {
+        let extreme = |job: &Job| if kind.is_early() { job.bcet } else { job.wcet };
+        let mut actual: Vec<Time> = self.engine.jobs.iter().map(extreme).collect();
+        match start {
+            Start::Extreme => {}
+            Start::Scattered => moves.scatter(&mut actual, &mut self.random),
         }
-        self.latest
-            .iter_mut()
-            .zip(&times.finish)
-            .for_each(|(latest, &finish)| *latest = finish.max(*latest));
+        actual
+    }
+
+    /// Runs a scenario, and notes what it breaks.
+    fn try_one(&mut self, actual: &[Time]) {
+        let times = self.engine.run(actual, &mut ());
+        self.record.note(&self.extremes, actual, times);
+    }
+
+    /// As [`Self::try_one`], and returns by how many ticks the target passes its bound.
+    fn try_for_target(&mut self, actual: &[Time], kind: Kind, target: Rank) -> i128 {
+        let times = self.engine.run(actual, &mut ());
+        self.record.note(&self.extremes, actual, times);
         self.extremes.excess(kind, target, times)
     }
 }

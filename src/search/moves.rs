@@ -2,37 +2,72 @@
 //!
 //! None depends on the size of a tick. The telling one ends a job just where a waiting job would
 //! then fit, since that is how an early finish comes to delay a third job.
+//!
+//! The constants here only affect how soon a violation is found.
 
 use crate::generate::{between, Random};
-use crate::model::{Job, Time};
+use crate::model::{Job, Rank, Time};
 use crate::simulate::{Engine, Observer, Place, Step, Times};
 
+/// The candidates are at most this many for each near one, and `EXTRA_CANDIDATES` more.
+const CANDIDATES_PER_NEAR: usize = 2;
+const EXTRA_CANDIDATES: usize = 8;
+/// The changes without progress that are worth trying, for each candidate.
+const PATIENCE_PER_CANDIDATE: u64 = 16;
+/// One change in this many uses an opening.
+const CHANGES_PER_OPENING: u64 = 3;
+/// One change in this many is followed by another.
+const CHANGES_PER_REPEAT: u64 = 3;
+/// The smallest step is the range of a job's execution times, halved this many times.
+const MOST_HALVINGS: u32 = 12;
+
 /// Execution times at which a job ends while a waiting one would then fit.
+#[derive(Clone, Copy)]
 struct Opening {
-    rank: usize,
+    rank: Rank,
     first: Time,
     last: Time,
+}
+
+/// The ways to give a job a new execution time, which are equally likely.
+#[derive(Clone, Copy)]
+enum Redraw {
+    /// From an extreme to the other one, and from elsewhere to either.
+    Extreme,
+    /// From an extreme to the other one, and from elsewhere a step.
+    ExtremeOrStep,
+    Uniform,
+    Step,
+}
+
+impl Redraw {
+    const ALL: [Self; 4] = [
+        Self::Extreme,
+        Self::ExtremeOrStep,
+        Self::Uniform,
+        Self::Step,
+    ];
 }
 
 pub(super) struct Moves<'a> {
     jobs: &'a [Job],
     /// The jobs above the target that can vary and can reach it, nearest to it first.
-    candidates: Vec<usize>,
+    candidates: Vec<Rank>,
     /// How many of those overlap the target's window.
     near: usize,
     openings: Vec<Opening>,
 }
 
 impl<'a> Moves<'a> {
-    pub fn new(jobs: &'a [Job], target: usize, at_wcet: &Times) -> Self {
-        let distance = |rank: usize| jobs[target].release.saturating_sub(at_wcet.finish[rank]);
+    pub fn new(jobs: &'a [Job], target: Rank, at_wcet: &Times) -> Self {
         let end = jobs[target].deadline.max(at_wcet.finish[target]);
-        let mut candidates: Vec<usize> = (0..target)
+        let mut candidates: Vec<Rank> = Rank::all(target.index())
             .filter(|&rank| jobs[rank].bcet < jobs[rank].wcet && jobs[rank].release < end)
             .collect();
+        let distance = |rank: Rank| jobs[target].release.saturating_sub(at_wcet.finish[rank]);
         candidates.sort_by_key(|&rank| distance(rank));
         let near = candidates.partition_point(|&rank| distance(rank) == 0);
-        candidates.truncate(2 * near + 8);
+        candidates.truncate(CANDIDATES_PER_NEAR * near + EXTRA_CANDIDATES);
         Self {
             jobs,
             candidates,
@@ -47,14 +82,15 @@ impl<'a> Moves<'a> {
 
     /// How many changes without progress are worth trying.
     pub fn patience(&self) -> u64 {
-        16 * self.candidates.len() as u64
+        PATIENCE_PER_CANDIDATE * self.candidates.len() as u64
     }
 
     /// Changes about half of the candidates at once.
     pub fn scatter(&self, actual: &mut [Time], random: &mut Random) {
         for &rank in &self.candidates {
-            if between(random, 0, 1) == 1 {
-                actual[rank] = self.fresh_time(rank, actual[rank], random);
+            let is_kept = one_in(random, 2);
+            if !is_kept {
+                actual[rank] = fresh_time(&self.jobs[rank], actual[rank], random);
             }
         }
     }
@@ -62,15 +98,14 @@ impl<'a> Moves<'a> {
     /// Finds the openings of the schedule of `actual`.
     pub fn trace(&mut self, engine: &mut Engine<'_>, actual: &[Time]) {
         let mut is_candidate = vec![false; actual.len()];
-        self.candidates
-            .iter()
-            .for_each(|&rank| is_candidate[rank] = true);
-        let processors = engine.processors;
+        for &rank in &self.candidates {
+            is_candidate[rank] = true;
+        }
         let mut finder = Finder {
             jobs: self.jobs,
             actual,
             is_candidate,
-            processors,
+            processors: engine.processors,
             openings: Vec::new(),
         };
         engine.run(actual, &mut finder);
@@ -80,51 +115,79 @@ impl<'a> Moves<'a> {
     /// Changes one job, and now and then more.
     pub fn change(&self, actual: &mut [Time], random: &mut Random) {
         loop {
-            if !self.openings.is_empty() && between(random, 0, 2) == 0 {
-                let opening =
-                    &self.openings[between(random, 0, self.openings.len() as u64 - 1) as usize];
-                let inside = between(random, opening.first, opening.last);
-                actual[opening.rank] =
-                    [opening.first, opening.last, inside][between(random, 0, 2) as usize];
+            if !self.openings.is_empty() && one_in(random, CHANGES_PER_OPENING) {
+                self.use_opening(actual, random);
             } else {
-                let among = if self.near > 0 && between(random, 0, 1) == 0 {
-                    self.near
-                } else {
-                    self.candidates.len()
-                };
-                let rank = self.candidates[between(random, 0, among as u64 - 1) as usize];
-                actual[rank] = self.fresh_time(rank, actual[rank], random);
+                self.redraw_candidate(actual, random);
             }
-            if between(random, 0, 2) > 0 {
+            if !one_in(random, CHANGES_PER_REPEAT) {
                 return;
             }
         }
     }
 
-    /// An extreme, a uniform draw, or a step of any order of magnitude from `current`.
-    fn fresh_time(&self, rank: usize, current: Time, random: &mut Random) -> Time {
-        let Job { bcet, wcet, .. } = self.jobs[rank];
-        match between(random, 0, 3) {
-            0 | 1 if current == wcet => bcet,
-            0 | 1 if current == bcet => wcet,
-            0 => [bcet, wcet][between(random, 0, 1) as usize],
-            2 => between(random, bcet, wcet),
-            _ => {
-                let step = ((wcet - bcet)
-                    >> between(random, 1, u64::from((wcet - bcet).ilog2()).min(12)))
-                .max(1);
-                let upwards = current == bcet || (current < wcet && between(random, 0, 1) == 1);
-                if upwards {
-                    current + step
-                } else {
-                    current.saturating_sub(step)
-                }
-                .clamp(bcet, wcet)
-            }
-        }
+    /// Ends a job at either end of an opening, or within it.
+    fn use_opening(&self, actual: &mut [Time], random: &mut Random) {
+        let Opening { rank, first, last } = pick(random, &self.openings);
+        let inside = between(random, first, last);
+        actual[rank] = pick(random, &[first, last, inside]);
+    }
+
+    /// Gives a candidate a fresh time. Half of the draws are among the near ones alone.
+    fn redraw_candidate(&self, actual: &mut [Time], random: &mut Random) {
+        let among = if self.near > 0 && one_in(random, 2) {
+            &self.candidates[..self.near]
+        } else {
+            &self.candidates
+        };
+        let rank = pick(random, among);
+        actual[rank] = fresh_time(&self.jobs[rank], actual[rank], random);
     }
 }
 
+/// An extreme, a uniform draw, or a step from `current`.
+fn fresh_time(job: &Job, current: Time, random: &mut Random) -> Time {
+    match pick(random, &Redraw::ALL) {
+        Redraw::Extreme | Redraw::ExtremeOrStep if current == job.wcet => job.bcet,
+        Redraw::Extreme | Redraw::ExtremeOrStep if current == job.bcet => job.wcet,
+        Redraw::Extreme => pick(random, &[job.bcet, job.wcet]),
+        Redraw::Uniform => between(random, job.bcet, job.wcet),
+        Redraw::ExtremeOrStep | Redraw::Step => step_from(job, current, random),
+    }
+}
+
+/// A step of any order of magnitude, in a direction that has room.
+fn step_from(job: &Job, current: Time, random: &mut Random) -> Time {
+    let range = job.wcet - job.bcet;
+    let most_halvings = range.ilog2().min(MOST_HALVINGS);
+    let halvings = between(random, 1, most_halvings.into());
+    let step = (range >> halvings).max(1);
+    let goes_down = if current == job.bcet {
+        false
+    } else if current == job.wcet {
+        true
+    } else {
+        one_in(random, 2)
+    };
+    if goes_down {
+        current.saturating_sub(step).max(job.bcet)
+    } else {
+        (current + step).min(job.wcet)
+    }
+}
+
+/// True with a probability of 1 / `count`.
+fn one_in(random: &mut Random, count: u64) -> bool {
+    between(random, 0, count - 1) == 0
+}
+
+/// Any of `items`, which are not empty.
+fn pick<T: Copy>(random: &mut Random, items: &[T]) -> T {
+    let index = between(random, 0, items.len() as u64 - 1);
+    items[index as usize]
+}
+
+/// Collects the openings of a schedule as it runs.
 struct Finder<'a> {
     jobs: &'a [Job],
     actual: &'a [Time],
@@ -133,38 +196,44 @@ struct Finder<'a> {
     openings: Vec<Opening>,
 }
 
+impl Finder<'_> {
+    /// Notes the execution times at which a job ends within a step of this length.
+    fn note_opening(&mut self, rank: Rank, left: Time, length: Time) {
+        let done = self.actual[rank] - left;
+        let first = done.max(self.jobs[rank].bcet);
+        let last = done + length - 1;
+        if first <= last {
+            self.openings.push(Opening { rank, first, last });
+        }
+    }
+}
+
 impl Observer for Finder<'_> {
+    /// Retraces the walk from its end.
     fn step(&mut self, step: Step<'_>) {
-        let holds = |place| matches!(place, Place::Running | Place::Spent);
-        let mut free = self.processors
-            - step
-                .active
-                .iter()
-                .filter(|job| holds(job.place))
-                .map(|job| job.width)
-                .sum::<u32>();
+        let holders = step.active.iter().filter(|job| holds_processors(job.place));
+        let held: u32 = holders.map(|job| job.width).sum();
+        // The processors that are free just below the job in hand.
+        let mut free = self.processors - held;
         // The fewest processors that some waiting job further down lacks.
         let mut lacking = u32::MAX;
         for job in step.active.iter().rev() {
             if job.place == Place::Waiting {
                 lacking = lacking.min(job.width.saturating_sub(free));
             } else if job.left > 0 && job.width >= lacking && self.is_candidate[job.rank] {
-                let done = self.actual[job.rank] - job.left;
-                let (first, last) = (
-                    done.max(self.jobs[job.rank].bcet),
-                    done + (step.to - step.from) - 1,
-                );
-                if first <= last {
-                    self.openings.push(Opening {
-                        rank: job.rank.index(),
-                        first,
-                        last,
-                    });
-                }
+                self.note_opening(job.rank, job.left, step.to - step.from);
             }
-            if holds(job.place) {
+            if holds_processors(job.place) {
                 free += job.width;
             }
         }
+    }
+}
+
+/// Whether a job, or its slot, has processors from the walk.
+fn holds_processors(place: Place) -> bool {
+    match place {
+        Place::Running | Place::Spent => true,
+        Place::Waiting | Place::Served(_) => false,
     }
 }

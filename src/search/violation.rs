@@ -1,6 +1,6 @@
 //! The five ways in which a scenario can break predictability.
 
-use crate::model::{Job, Time};
+use crate::model::{Job, Rank, Time};
 use crate::simulate::{Engine, Times};
 
 /// A kind of violation.
@@ -46,8 +46,16 @@ impl Kind {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Violation {
     pub kind: Kind,
+    /// The index of that job's rank.
     pub job: usize,
+    /// The execution time of each job, by rank.
     pub actual: Vec<Time>,
+}
+
+/// The instant of a job that a kind of violation is about, and the bound that it must not pass.
+struct Comparison {
+    instant: Time,
+    bound: Time,
 }
 
 /// The two extreme schedules that scenarios are measured against.
@@ -71,36 +79,75 @@ impl<'a> ExtremeSchedules<'a> {
 
     /// Whether the WCET schedule meets every deadline up to the cutoff.
     pub fn meets_deadlines(&self) -> bool {
-        (0..self.jobs.len()).all(|rank| !self.is_broken(Kind::DeadlineMiss, rank, &self.at_wcet))
+        self.first_broken(Kind::DeadlineMiss, &self.at_wcet)
+            .is_none()
     }
 
-    /// The instant of a job that `kind` is about, and the bound that it must not pass.
+    /// The highest job that shows a violation of this kind in the schedule `times`.
     #[inline]
-    pub fn instants(&self, kind: Kind, rank: usize, times: &Times) -> (Time, Time) {
-        match kind {
-            Kind::LateStart => (times.start[rank], self.at_wcet.start[rank]),
-            Kind::LateFinish => (times.finish[rank], self.at_wcet.finish[rank]),
-            Kind::DeadlineMiss => (times.finish[rank], self.jobs[rank].deadline),
-            Kind::EarlyStart => (times.start[rank], self.at_bcet.start[rank]),
-            Kind::EarlyFinish => (times.finish[rank], self.at_bcet.finish[rank]),
-        }
+    pub(super) fn first_broken(&self, kind: Kind, times: &Times) -> Option<Rank> {
+        Rank::all(self.jobs.len()).find(|&rank| self.shows(kind, rank, times))
     }
 
     /// By how many ticks the job passes its bound. Zero or less if it keeps to it.
     #[inline]
-    pub fn excess(&self, kind: Kind, rank: usize, times: &Times) -> i128 {
-        let (instant, bound) = self.instants(kind, rank, times);
-        (i128::from(instant) - i128::from(bound)) * if kind.is_early() { -1 } else { 1 }
+    pub(super) fn excess(&self, kind: Kind, rank: Rank, times: &Times) -> i128 {
+        let Comparison { instant, bound } = self.compare(kind, rank, times);
+        if kind.is_early() {
+            i128::from(bound) - i128::from(instant)
+        } else {
+            i128::from(instant) - i128::from(bound)
+        }
+    }
+
+    /// Whether the job with this index of its rank shows a violation of this kind.
+    pub fn is_broken(&self, kind: Kind, rank: usize, times: &Times) -> bool {
+        self.shows(kind, Rank::new(rank), times)
+    }
+
+    /// The instant that `kind` is about, of the job with this index of its rank, and the bound that
+    /// it must not pass.
+    pub fn instants(&self, kind: Kind, rank: usize, times: &Times) -> (Time, Time) {
+        let Comparison { instant, bound } = self.compare(kind, Rank::new(rank), times);
+        (instant, bound)
+    }
+
+    /// Whether the job passes its bound, and the earlier of the two instants is reliable.
+    #[inline]
+    fn shows(&self, kind: Kind, rank: Rank, times: &Times) -> bool {
+        let Comparison { instant, bound } = self.compare(kind, rank, times);
+        if kind.is_early() {
+            instant < bound && self.is_reliable(kind, instant)
+        } else {
+            bound < instant && self.is_reliable(kind, bound)
+        }
+    }
+
+    /// Whether the missing jobs cannot change what happens up to an instant. A job released at the
+    /// cutoff can prevent a start there, but not a finish.
+    #[inline]
+    fn is_reliable(&self, kind: Kind, instant: Time) -> bool {
+        if kind.is_about_start() {
+            instant < self.cutoff
+        } else {
+            instant <= self.cutoff
+        }
     }
 
     #[inline]
-    pub fn is_broken(&self, kind: Kind, rank: usize, times: &Times) -> bool {
-        let (instant, bound) = self.instants(kind, rank, times);
-        let (first, second) = if kind.is_early() {
-            (instant, bound)
+    fn compare(&self, kind: Kind, rank: Rank, times: &Times) -> Comparison {
+        let instant = if kind.is_about_start() {
+            times.start[rank]
         } else {
-            (bound, instant)
+            times.finish[rank]
         };
-        first < second && (first < self.cutoff || (first == self.cutoff && !kind.is_about_start()))
+        let bound = match kind {
+            Kind::LateStart => self.at_wcet.start[rank],
+            Kind::LateFinish => self.at_wcet.finish[rank],
+            Kind::DeadlineMiss => self.jobs[rank].deadline,
+            Kind::EarlyStart => self.at_bcet.start[rank],
+            Kind::EarlyFinish => self.at_bcet.finish[rank],
+        };
+        Comparison { instant, bound }
     }
 }

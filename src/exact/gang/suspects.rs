@@ -229,7 +229,7 @@ impl<S: Suspects> Search<'_, S> {
         );
         search.pursue(
             Kind::DeadlineMiss,
-            target,
+            crate::model::Rank::new(target),
             CLIMB / weight(window.jobs.len()),
         );
         search
