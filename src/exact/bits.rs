@@ -1,15 +1,20 @@
 //! Small sets as the bits of a number.
 
-/// Every subset of the bits of `all`, the whole first.
+use std::iter::successors;
+
+/// Every subset of the bits of `all`, in falling order as numbers. So the whole comes first, and
+/// each set comes before its own subsets.
 pub(super) fn subsets(all: u16) -> impl Iterator<Item = u16> {
-    std::iter::successors(Some(all), move |&subset| {
-        subset.checked_sub(1).map(|less| less & all)
+    successors(Some(all), move |&subset| {
+        let below = subset.checked_sub(1)?;
+        Some(below & all)
     })
 }
 
-/// The positions of the bits that are set.
+/// The positions of the bits that are set, lowest first.
 pub(super) fn positions(bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)))
-        .take_while(|&bits| bits != 0)
-        .map(|bits| bits.trailing_zeros() as usize)
+    let without_lowest = |rest: &u64| Some(rest & rest.wrapping_sub(1));
+    successors(Some(bits), without_lowest)
+        .take_while(|&rest| rest != 0)
+        .map(|rest| rest.trailing_zeros() as usize)
 }

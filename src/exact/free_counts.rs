@@ -1,17 +1,44 @@
-//! The set of processor counts that may be free at one point of the walk.
+//! The set of processor counts that may be free at one point of the walk of plain Gang.
 //!
 //! It holds the count of every scenario, by induction along the walk. At the top that is m. An
 //! unfinished job of width v turns a count f into f − v if f ≥ v, and leaves it otherwise. A job
 //! that may be done can also leave any count as it is.
 
+use std::cmp::Ordering;
+
+const WORD_BITS: usize = u64::BITS as usize;
+
+/// In which scenarios a job is unfinished, given that it may be.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Presence {
+    /// In all.
+    Certain,
+    /// Perhaps only in some.
+    Uncertain,
+}
+
 /// Whether a job runs in some scenario, and whether it runs in all in which it is unfinished.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Chance {
+pub(super) struct Chance {
     pub may: bool,
     pub must: bool,
 }
 
-/// Bit i is set if i processors may be free.
+impl Chance {
+    /// That of a job which takes no part in the walk.
+    pub const NONE: Self = Self {
+        may: false,
+        must: false,
+    };
+
+    /// Whether the scenarios may differ on whether the job runs.
+    #[inline]
+    pub fn is_in_doubt(self) -> bool {
+        self.may && !self.must
+    }
+}
+
+/// Bit f is set if f processors may be free.
 #[derive(Debug, Clone)]
 pub(super) struct FreeCounts {
     processors: usize,
@@ -20,13 +47,14 @@ pub(super) struct FreeCounts {
 
 impl FreeCounts {
     pub fn new(processors: u32) -> Self {
+        let processors = processors as usize;
         Self {
-            processors: processors as usize,
-            words: vec![0; processors as usize / 64 + 1],
+            processors,
+            words: vec![0; processors / WORD_BITS + 1],
         }
     }
 
-    /// What one job costs.
+    /// The words that each offer goes through.
     pub fn words(&self) -> usize {
         self.words.len()
     }
@@ -37,41 +65,93 @@ impl FreeCounts {
         if top > 0 {
             self.words.fill(0);
         }
-        self.words[top] = 1 << (self.processors % 64);
+        self.words[top] = 1 << (self.processors % WORD_BITS);
     }
 
-    /// Passes a job of this width, which is `certain` to be unfinished or else only may be.
+    /// Passes a job of this width.
     #[inline]
-    pub fn offer(&mut self, width: u32, certain: bool) -> Chance {
-        let (whole, part) = (width as usize / 64, width % 64);
-        if let [word] = &mut self.words[..] {
-            let (taken, too_few) = (*word >> part, *word & ((1 << part) - 1));
-            *word = taken | if certain { too_few } else { *word };
-            return Chance {
-                may: taken != 0,
-                must: too_few == 0,
-            };
-        }
-        let mut chance = Chance {
-            may: false,
-            must: true,
+    pub fn offer(&mut self, width: u32, presence: Presence) -> Chance {
+        let width = width as usize;
+        let [word] = &mut self.words[..] else {
+            return self.offer_word_by_word(width, presence);
         };
-        for i in 0..self.words.len() {
-            let word = |index: usize| u128::from(self.words.get(index).copied().unwrap_or(0));
-            let taken = ((word(i + whole + 1) << 64 | word(i + whole)) >> part) as u64;
-            let too_few = match i.cmp(&whole) {
-                std::cmp::Ordering::Less => self.words[i],
-                std::cmp::Ordering::Equal => self.words[i] & ((1 << part) - 1),
-                std::cmp::Ordering::Greater => 0,
-            };
-            chance = Chance {
-                may: chance.may || taken != 0,
-                must: chance.must && too_few == 0,
-            };
-            self.words[i] = taken | if certain { too_few } else { self.words[i] };
-        }
-        chance
+        let bits = width % WORD_BITS;
+        let counts = Counts {
+            before: *word,
+            reduced: *word >> bits,
+            too_few: *word & lowest_bits(bits),
+        };
+        *word = counts.after(presence);
+        counts.chance()
     }
+
+    /// A word takes bits only from itself and from those above, so it can change in place.
+    #[inline]
+    fn offer_word_by_word(&mut self, width: usize, presence: Presence) -> Chance {
+        let mut may = false;
+        let mut must = true;
+        for index in 0..self.words.len() {
+            let counts = self.counts_in_word(index, width);
+            may |= counts.chance().may;
+            must &= counts.chance().must;
+            self.words[index] = counts.after(presence);
+        }
+        Chance { may, must }
+    }
+
+    #[inline]
+    fn counts_in_word(&self, index: usize, width: usize) -> Counts {
+        let whole_words = width / WORD_BITS;
+        let bits = width % WORD_BITS;
+        let word = |index: usize| u128::from(self.words.get(index).copied().unwrap_or(0));
+        let pair = (word(index + whole_words + 1) << WORD_BITS) | word(index + whole_words);
+        let before = self.words[index];
+        Counts {
+            before,
+            reduced: (pair >> bits) as u64,
+            too_few: match index.cmp(&whole_words) {
+                Ordering::Less => before,
+                Ordering::Equal => before & lowest_bits(bits),
+                Ordering::Greater => 0,
+            },
+        }
+    }
+}
+
+/// One word of the counts, as they meet a job of width v.
+#[derive(Clone, Copy)]
+struct Counts {
+    /// Each count f.
+    before: u64,
+    /// f − v for each f ≥ v.
+    reduced: u64,
+    /// Each f < v.
+    too_few: u64,
+}
+
+impl Counts {
+    #[inline]
+    fn chance(self) -> Chance {
+        Chance {
+            may: self.reduced != 0,
+            must: self.too_few == 0,
+        }
+    }
+
+    /// The counts below the job.
+    #[inline]
+    fn after(self, presence: Presence) -> u64 {
+        let unchanged = match presence {
+            Presence::Certain => self.too_few,
+            Presence::Uncertain => self.before,
+        };
+        self.reduced | unchanged
+    }
+}
+
+#[inline]
+fn lowest_bits(count: usize) -> u64 {
+    (1 << count) - 1
 }
 
 #[cfg(test)]
@@ -86,23 +166,28 @@ mod tests {
         let random = &mut Seed::of("free counts").stream(0);
         for _ in 0..2000 {
             let m = between(random, 1, 200) as u32;
-            let (mut counts, mut plain) = (FreeCounts::new(m), BTreeSet::from([m]));
+            let mut counts = FreeCounts::new(m);
+            let mut plain = BTreeSet::from([m]);
             counts.reset();
             for _ in 0..10 {
-                let (width, certain) = (
-                    between(random, 1, m.into()) as u32,
-                    between(random, 0, 1) == 1,
-                );
+                let width = between(random, 1, m.into()) as u32;
+                let presence = match between(random, 0, 1) {
+                    0 => Presence::Uncertain,
+                    _ => Presence::Certain,
+                };
                 let expected = Chance {
                     may: plain.iter().any(|&f| f >= width),
                     must: plain.iter().all(|&f| f >= width),
                 };
-                assert_eq!(counts.offer(width, certain), expected);
+                assert_eq!(counts.offer(width, presence), expected);
                 let taken: BTreeSet<u32> = plain
                     .iter()
                     .map(|&f| f.checked_sub(width).unwrap_or(f))
                     .collect();
-                plain = if certain { taken } else { &taken | &plain };
+                plain = match presence {
+                    Presence::Certain => taken,
+                    Presence::Uncertain => &taken | &plain,
+                };
             }
         }
     }

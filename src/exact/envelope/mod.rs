@@ -1,27 +1,18 @@
 //! The envelope of a periodic schedule: bounds on the work left of each job that hold in every
 //! scenario.
 //!
-//! Each job has bounds lo ≤ hi, which start at its bcet and its wcet. A walk finds for each job
-//! whether it *may* run, in some scenario, and whether it *must*, in all in which it is unfinished.
-//! Then lo falls if it may, and hi if it must.
-//!
 //! # Proof
 //!
-//! Let the bounds hold at the start of a tick. A job with lo > 0 is unfinished in every scenario,
-//! and one with hi = 0 in none. Under plain Gang, [`FreeCounts`] then holds the processors that are
-//! free when the real walk reaches each job. Under `limited`, a job runs just if it fits beside all
-//! unfinished jobs above it. Their widths total at least those with lo > 0, and at most those with
-//! hi > 0.
-//!
-//! So a job that runs is one that may, and its lo falls as its work does. A job whose hi falls
-//! either runs or is done. The bounds hold after the tick too. The walk looks only at which bounds
-//! are 0, so it stays the same until a bound reaches 0, a job is released or one is due.
-//!
-//! A job is dropped at its deadline. So the bounds hold in each scenario up to its first miss, and
-//! the job that misses there is a suspect. With no suspect, no scenario misses.
+//! The bounds hold at a job's release, and each [`step`] keeps them. A job is dropped at its
+//! deadline. So the bounds hold in each scenario up to its first miss, and the job that misses
+//! there is a suspect. With no suspect, no scenario misses.
 
-use super::free_counts::{Chance, FreeCounts};
-use crate::model::{PreemptiveTasks, Rank, Rule, Time};
+mod step;
+
+pub(super) use step::{EnvelopeWalk, WorkLeft};
+
+use super::free_counts::{Chance, Presence};
+use crate::model::{with_ranks, PreemptiveTasks, Rank, Rule, Time};
 use crate::simulate::{JobId, Releases};
 
 /// A job that the envelope cannot clear, with the work it may have left at its deadline.
@@ -33,41 +24,47 @@ pub(super) struct Suspect {
     pub certain: bool,
 }
 
-/// Bounds on the work left of each task's latest job, over all scenarios.
+/// A job that may be unfinished at some instant.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct UnderWay {
+    pub job: JobId<Rank>,
+    pub left: WorkLeft,
+}
+
+/// What the walk found for the latest job of a task.
+struct Offered {
+    task: Rank,
+    chance: Chance,
+}
+
+/// Bounds on the work left of each task's latest job, over all scenarios. It rests after the
+/// deadline checks of an instant and before its releases.
 #[derive(Clone)]
 pub(super) struct Envelope<'a> {
     problem: &'a PreemptiveTasks,
-    rule: Rule,
     releases: Releases,
-    free: FreeCounts,
-    lo: Vec<Time>,
-    hi: Vec<Time>,
+    walk: EnvelopeWalk,
+    left: Vec<WorkLeft>,
 }
 
 impl<'a> Envelope<'a> {
     pub fn new(problem: &'a PreemptiveTasks, rule: Rule) -> Self {
-        let zeros = vec![0; problem.tasks.len()];
         Self {
             problem,
-            rule,
             releases: Releases::new(problem),
-            free: FreeCounts::new(problem.processors),
-            lo: zeros.clone(),
-            hi: zeros,
+            walk: EnvelopeWalk::new(rule, problem.processors),
+            left: vec![WorkLeft::NONE; problem.tasks.len()],
         }
     }
 
     /// At `start`, where any work may be left that can still meet its deadline. Every task has
     /// released before then.
     pub fn of_any_state(problem: &'a PreemptiveTasks, rule: Rule, start: Time) -> Self {
-        let mut envelope = Self {
-            releases: Releases::at(problem, start),
-            ..Self::new(problem, rule)
-        };
-        for (position, task) in problem.tasks.iter().enumerate() {
-            envelope.hi[position] = task
-                .wcet
-                .min(envelope.releases.due[position].saturating_sub(start));
+        let mut envelope = Self::new(problem, rule);
+        envelope.releases = Releases::at(problem, start);
+        for (rank, task) in with_ranks(&problem.tasks) {
+            let time_left = envelope.releases.due[rank].saturating_sub(start);
+            envelope.left[rank].hi = task.wcet.min(time_left);
         }
         envelope
     }
@@ -78,80 +75,83 @@ impl<'a> Envelope<'a> {
 
     /// The bounds, for comparing one instant with another.
     pub fn state(&self) -> Vec<Time> {
-        [&self.hi[..], &self.lo[..]].concat()
+        let his = self.left.iter().map(|left| left.hi);
+        let los = self.left.iter().map(|left| left.lo);
+        his.chain(los).collect()
     }
 
-    /// Runs on to `end`, or for `events` events if that is sooner. A job that may miss is dropped
-    /// at its deadline.
+    /// The jobs that may be unfinished.
+    pub fn pending(&self) -> impl Iterator<Item = UnderWay> + '_ {
+        with_ranks(&self.left)
+            .filter(|(_, left)| !left.is_surely_done())
+            .map(|(task, &left)| UnderWay {
+                job: self.releases.latest(self.problem, task),
+                left,
+            })
+    }
+
+    /// Runs on to `end`, or for `events` events if that is sooner. A job that may miss is added to
+    /// `suspects`, and dropped at its deadline.
     pub fn advance(&mut self, end: Time, events: usize, suspects: &mut Vec<Suspect>) {
-        let Self {
-            problem,
-            rule,
-            releases,
-            free,
-            lo,
-            hi,
-        } = self;
-        let mut moving = Vec::with_capacity(lo.len());
+        let mut offered = Vec::with_capacity(self.left.len());
         for _ in 0..events {
-            let now = releases.now;
-            if now == end {
+            if self.now() == end {
                 return;
             }
-            let mut until = end.min(releases.release(problem, |job| {
-                (lo[job.task], hi[job.task]) =
-                    (problem.tasks[job.task].bcet, problem.tasks[job.task].wcet);
-            }));
-            free.reset();
-            moving.clear();
-            // Under `limited`, a job runs if it fits beside all the active ones above it.
-            let (mut least, mut most) = (0, 0);
-            for &task in releases.order.iter().filter(|&&task| hi[task] > 0) {
-                let width = problem.tasks[task].width;
-                let chance = match rule {
-                    Rule::Skip => free.offer(width, lo[task] > 0),
-                    Rule::Stop => Chance {
-                        may: least + width <= problem.processors,
-                        must: most + width <= problem.processors,
-                    },
-                };
-                (least, most) = (least + if lo[task] > 0 { width } else { 0 }, most + width);
-                let lowers_lo = chance.may && lo[task] > 0;
-                until = until.min(if lowers_lo { now + lo[task] } else { Time::MAX });
-                until = until
-                    .min(if chance.must {
-                        now + hi[task]
-                    } else {
-                        Time::MAX
-                    })
-                    .min(releases.due[task]);
-                moving.push((task, lowers_lo, chance.must));
-            }
-            releases.now = until;
-            for &(task, lowers_lo, lowers_hi) in &moving {
-                lo[task] -= if lowers_lo { until - now } else { 0 };
-                hi[task] -= if lowers_hi { until - now } else { 0 };
-                if releases.due[task] == until && hi[task] > 0 {
-                    suspects.push(Suspect {
-                        job: releases.latest(problem, task),
-                        excess: hi[task],
-                        certain: lo[task] > 0,
-                    });
-                    (lo[task], hi[task]) = (0, 0);
-                }
-            }
+            let next_release = self.release();
+            let next_change = self.dispatch(&mut offered);
+            let until = end.min(next_release).min(next_change);
+            self.run_until(until, &offered, suspects);
         }
     }
 
-    /// The jobs that may be unfinished, with the least and the most work that each has left.
-    pub fn pending(&self) -> impl Iterator<Item = (JobId<Rank>, Time, Time)> + '_ {
-        let open = Rank::all(self.hi.len()).filter(|&task| self.hi[task] > 0);
-        open.map(|task| {
-            (
-                self.releases.latest(self.problem, task),
-                self.lo[task],
-                self.hi[task],
-            )
+    /// Releases the jobs of this instant, and returns the next release after them.
+    fn release(&mut self) -> Time {
+        self.releases.release(self.problem, |job| {
+            let task = &self.problem.tasks[job.task];
+            self.left[job.task] = WorkLeft {
+                lo: task.bcet,
+                hi: task.wcet,
+            };
         })
+    }
+
+    /// Walks over the jobs that may be unfinished, and lists them in `offered`. Returns the first
+    /// instant at which one of them is due or has a bound reach 0.
+    fn dispatch(&mut self, offered: &mut Vec<Offered>) -> Time {
+        let mut first_due = Time::MAX;
+        let mut time_to_zero = Time::MAX;
+        offered.clear();
+        self.walk.start();
+        for &task in &self.releases.order {
+            let left = self.left[task];
+            if left.is_surely_done() {
+                continue;
+            }
+            let width = self.problem.tasks[task].width;
+            let chance = self.walk.offer(width, left.presence());
+            time_to_zero = time_to_zero.min(left.time_to_zero(chance));
+            first_due = first_due.min(self.releases.due[task]);
+            offered.push(Offered { task, chance });
+        }
+        first_due.min(self.now().saturating_add(time_to_zero))
+    }
+
+    /// Lowers the bounds up to `until`, and checks the deadlines there.
+    fn run_until(&mut self, until: Time, offered: &[Offered], suspects: &mut Vec<Suspect>) {
+        let elapsed = until - self.now();
+        self.releases.now = until;
+        for &Offered { task, chance } in offered {
+            let left = &mut self.left[task];
+            *left = left.after(chance, elapsed);
+            if self.releases.due[task] == until && !left.is_surely_done() {
+                suspects.push(Suspect {
+                    job: self.releases.latest(self.problem, task),
+                    excess: left.hi,
+                    certain: left.presence() == Presence::Certain,
+                });
+                *left = WorkLeft::NONE;
+            }
+        }
     }
 }

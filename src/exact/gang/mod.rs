@@ -16,6 +16,6 @@ mod tests;
 mod window;
 
 pub(crate) use suspects::{settle, Suspects};
-pub(crate) use sweep::sweep;
+pub(super) use sweep::sweep;
 pub(crate) use tasks::{decide, may_prove};
 pub(crate) use window::Window;

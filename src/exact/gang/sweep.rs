@@ -3,22 +3,21 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use crate::exact::free_counts::{Chance, FreeCounts};
-use crate::model::{Job, Quota, Time};
+use crate::exact::envelope::{EnvelopeWalk, WorkLeft};
+use crate::exact::free_counts::Chance;
+use crate::model::{Job, Quota, Rule, Time};
 
 /// A job that may be unfinished, at the start of a stretch of time.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Pending {
+pub(in crate::exact) struct Pending {
     pub rank: usize,
-    /// The least and the most work that it has left.
-    pub lo: Time,
-    pub hi: Time,
+    pub left: WorkLeft,
     pub chance: Chance,
 }
 
 /// Gives `visit` each stretch in which nothing changes and some job may be unfinished. `jobs` are
 /// in priority order, and each is taken to be done by its deadline. `None` if the quota ran out.
-pub(crate) fn sweep(
+pub(in crate::exact) fn sweep(
     jobs: &[Job],
     processors: u32,
     quota: &mut Quota,
@@ -26,7 +25,11 @@ pub(crate) fn sweep(
 ) -> Option<()> {
     let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
     arrivals.sort_by_key(|&rank| Reverse(jobs[rank].release));
-    let (mut free, mut pending, mut now) = (FreeCounts::new(processors), Vec::<Pending>::new(), 0);
+    let (mut free, mut pending, mut now) = (
+        EnvelopeWalk::new(Rule::Skip, processors),
+        Vec::<Pending>::new(),
+        0,
+    );
     loop {
         if pending.is_empty() {
             let Some(&next) = arrivals.last() else {
@@ -37,42 +40,29 @@ pub(crate) fn sweep(
         while let Some(rank) = arrivals.pop_if(|rank| jobs[*rank].release <= now) {
             pending.push(Pending {
                 rank,
-                lo: jobs[rank].bcet,
-                hi: jobs[rank].wcet,
-                chance: Chance {
-                    may: false,
-                    must: false,
+                left: WorkLeft {
+                    lo: jobs[rank].bcet,
+                    hi: jobs[rank].wcet,
                 },
+                chance: Chance::NONE,
             });
         }
         pending.sort_by_key(|job| job.rank);
         quota.spend_or_none(1 + pending.len() * free.words() / 8)?;
-        free.reset();
+        free.start();
         let mut until = arrivals
             .last()
             .map_or(Time::MAX, |&rank| jobs[rank].release);
         for job in &mut pending {
-            job.chance = free.offer(jobs[job.rank].width, job.lo > 0);
-            until = until.min(if job.chance.may && job.lo > 0 {
-                now + job.lo
-            } else {
-                Time::MAX
-            });
+            job.chance = free.offer(jobs[job.rank].width, job.left.presence());
             until = until
-                .min(if job.chance.must {
-                    now + job.hi
-                } else {
-                    Time::MAX
-                })
+                .min(now.saturating_add(job.left.time_to_zero(job.chance)))
                 .min(jobs[job.rank].deadline);
         }
         visit(now..until, &pending);
         pending.retain_mut(|job| {
-            job.lo = job
-                .lo
-                .saturating_sub(if job.chance.may { until - now } else { 0 });
-            job.hi -= if job.chance.must { until - now } else { 0 };
-            job.hi > 0 && jobs[job.rank].deadline > until
+            job.left = job.left.after(job.chance, until - now);
+            !job.left.is_surely_done() && jobs[job.rank].deadline > until
         });
         now = until;
     }

@@ -100,8 +100,18 @@ impl Suspects for Periodic<'_> {
         );
         loop {
             let start = self.start(job, lead);
-            windows
-                .push(Window::new(self.problem, job, start, self.survey.at(start).pending())?.jobs);
+            windows.push(
+                Window::new(
+                    self.problem,
+                    job,
+                    start,
+                    self.survey
+                        .at(start)
+                        .pending()
+                        .map(|job| (job.job, job.left.lo, job.left.hi)),
+                )?
+                .jobs,
+            );
             // A proof holds for the job's repeats only if its window starts within the cycle.
             if start >= cycle.from
                 || job.release + self.problem.tasks[job.task].deadline <= cycle.from

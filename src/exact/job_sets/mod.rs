@@ -125,12 +125,7 @@ impl Part {
             &mut Quota(budget.jobs),
             |time, pending| {
                 for job in pending {
-                    excess[job.rank] = job.hi
-                        - if job.chance.must {
-                            time.end - time.start
-                        } else {
-                            0
-                        };
+                    excess[job.rank] = job.left.after(job.chance, time.end - time.start).hi;
                     done[job.rank] = if excess[job.rank] == 0 {
                         time.end
                     } else {

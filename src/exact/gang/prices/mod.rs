@@ -152,7 +152,7 @@ impl Priced {
         for (job, _) in jobs
             .iter_mut()
             .zip(pending)
-            .filter(|(job, pending)| job.1 == 0 && pending.lo == 0)
+            .filter(|(job, pending)| job.1 == 0 && pending.left.lo == 0)
         {
             job.1 = 1 << Some(uncertain.trailing_ones()).filter(|&free| free < UNCERTAIN as u32)?;
             uncertain |= job.1;
@@ -336,8 +336,8 @@ pub(super) fn tighten(jobs: &mut [Job], processors: u32, quota: &mut Quota) -> O
                 job.rank,
                 Job {
                     release: target.release,
-                    bcet: job.lo,
-                    wcet: job.hi,
+                    bcet: job.left.lo,
+                    wcet: job.left.hi,
                     ..jobs[job.rank]
                 },
             )

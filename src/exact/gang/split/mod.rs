@@ -24,8 +24,9 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use crate::exact::free_counts::{Chance, FreeCounts};
-use crate::model::{Job, Quota, Time};
+use crate::exact::envelope::{EnvelopeWalk, WorkLeft};
+use crate::exact::free_counts::{Chance, Presence};
+use crate::model::{Job, Quota, Rule, Time};
 
 /// How hard to try.
 #[derive(Debug, Clone, Copy)]
@@ -47,8 +48,7 @@ enum Assumption {
 /// The least and the most work that a job has left.
 #[derive(Debug, Clone, Copy)]
 struct Span {
-    lo: Time,
-    hi: Time,
+    left: WorkLeft,
     assumed: Assumption,
 }
 
@@ -71,7 +71,7 @@ pub(crate) fn excess(
         spans: Vec::new(),
         count: 1,
         grain: 1,
-        free: FreeCounts::new(processors),
+        free: EnvelopeWalk::new(Rule::Skip, processors),
         chances: Vec::new(),
         buckets: FxHashMap::default(),
     };
@@ -110,7 +110,7 @@ struct Envelopes<'a> {
     count: usize,
     /// Envelopes agree if their amounts of work differ only in the bits below this one.
     grain: u32,
-    free: FreeCounts,
+    free: EnvelopeWalk,
     chances: Vec<Chance>,
     buckets: FxHashMap<u64, usize>,
 }
@@ -122,8 +122,10 @@ impl Envelopes<'_> {
             self.columns.partition_point(|&other| other < rank),
         );
         let span = Span {
-            lo: self.jobs[rank].bcet,
-            hi: self.jobs[rank].wcet,
+            left: WorkLeft {
+                lo: self.jobs[rank].bcet,
+                hi: self.jobs[rank].wcet,
+            },
             assumed: Assumption::Open,
         };
         let mut spans = Vec::with_capacity(self.count * (width + 1));
@@ -146,7 +148,7 @@ impl Envelopes<'_> {
                     .iter()
                     .skip(column)
                     .step_by(width)
-                    .map(|span| span.hi)
+                    .map(|span| span.left.hi)
             };
             let open = left().any(|hi| hi > 0);
             let due = self.jobs[rank].deadline == now;
@@ -184,8 +186,10 @@ impl Envelopes<'_> {
                     stack.extend_from_slice(&row);
                     clocks.push(now);
                     row[column] = Span {
-                        lo: 0,
-                        hi: row[column].hi.min(end - now),
+                        left: WorkLeft {
+                            lo: 0,
+                            hi: row[column].left.hi.min(end - now),
+                        },
                         assumed: Assumption::Ends,
                     };
                     continue;
@@ -193,24 +197,25 @@ impl Envelopes<'_> {
                 now += run(&mut row, &self.chances, end - now);
                 if row
                     .iter()
-                    .any(|span| span.assumed == Assumption::Outlasts && span.hi == 0)
+                    .any(|span| span.assumed == Assumption::Outlasts && span.left.hi == 0)
                 {
                     continue 'envelopes;
                 }
             }
-            if has_target && row[width - 1].hi == 0 {
+            if has_target && row[width - 1].left.hi == 0 {
                 continue;
             }
             crossed.extend(row.iter().map(|span| match span.assumed {
                 Assumption::Open => *span,
                 Assumption::Outlasts => Span {
-                    lo: 1,
-                    hi: span.hi,
+                    left: WorkLeft {
+                        lo: 1,
+                        hi: span.left.hi,
+                    },
                     assumed: Assumption::Open,
                 },
                 Assumption::Ends => Span {
-                    lo: 0,
-                    hi: 0,
+                    left: WorkLeft { lo: 0, hi: 0 },
                     assumed: Assumption::Open,
                 },
             }));
@@ -222,19 +227,24 @@ impl Envelopes<'_> {
     /// Finds each job's chance to run, and the first job worth a split: one that may be done and
     /// lies above a job in doubt.
     fn walk(&mut self, row: &[Span]) -> Option<usize> {
-        self.free.reset();
+        self.free.start();
         self.chances.clear();
         let (mut undecided, mut split) = (None, None);
         for (column, (span, &rank)) in row.iter().zip(&self.columns).enumerate() {
-            if span.hi == 0 {
+            if span.left.hi == 0 {
                 self.chances.push(Chance {
                     may: false,
                     must: false,
                 });
                 continue;
             }
-            let certain = span.lo > 0 || span.assumed == Assumption::Outlasts;
-            let chance = self.free.offer(self.jobs[rank].width, certain);
+            let certain = span.left.lo > 0 || span.assumed == Assumption::Outlasts;
+            let presence = if certain {
+                Presence::Certain
+            } else {
+                Presence::Uncertain
+            };
+            let chance = self.free.offer(self.jobs[rank].width, presence);
             if chance.may && !chance.must {
                 split = undecided;
             }
@@ -251,7 +261,7 @@ impl Envelopes<'_> {
     /// counts.
     fn merge(&mut self, crossed: &[Span], keyed: usize) {
         let width = self.columns.len();
-        let longest = crossed.iter().map(|span| span.hi).max().unwrap_or(0);
+        let longest = crossed.iter().map(|span| span.left.hi).max().unwrap_or(0);
         self.grain = self.grain.saturating_sub(1);
         'attempts: loop {
             self.buckets.clear();
@@ -260,9 +270,9 @@ impl Envelopes<'_> {
             for row in crossed.chunks(width) {
                 let mut hasher = FxHasher::default();
                 for span in &row[..keyed] {
-                    (span.hi >> self.grain << 2
-                        | u64::from(span.hi > 0) << 1
-                        | u64::from(span.lo > 0))
+                    (span.left.hi >> self.grain << 2
+                        | u64::from(span.left.hi > 0) << 1
+                        | u64::from(span.left.lo > 0))
                     .hash(&mut hasher);
                 }
                 let (key, count) = (hasher.finish(), self.buckets.len());
@@ -280,7 +290,7 @@ impl Envelopes<'_> {
                     }
                 };
                 for (hull, span) in self.spans[index * width..].iter_mut().zip(row) {
-                    (hull.lo, hull.hi) = (hull.lo.min(span.lo), hull.hi.max(span.hi));
+                    hull.left = hull.left.hull(span.left);
                 }
             }
             self.count = self.buckets.len();
@@ -293,16 +303,10 @@ impl Envelopes<'_> {
 fn run(row: &mut [Span], chances: &[Chance], limit: Time) -> Time {
     let mut elapsed = limit;
     for (span, chance) in row.iter().zip(chances) {
-        elapsed = elapsed.min(if chance.may && span.lo > 0 {
-            span.lo
-        } else {
-            limit
-        });
-        elapsed = elapsed.min(if chance.must { span.hi } else { limit });
+        elapsed = elapsed.min(span.left.time_to_zero(*chance));
     }
     for (span, chance) in row.iter_mut().zip(chances) {
-        span.lo = span.lo.saturating_sub(if chance.may { elapsed } else { 0 });
-        span.hi -= if chance.must { elapsed } else { 0 };
+        span.left = span.left.after(*chance, elapsed);
     }
     elapsed
 }
