@@ -3,13 +3,15 @@
 use std::cell::RefCell;
 use std::cmp::Reverse;
 
-use super::explore::{self, Halt};
+use super::explore::{self, Explored};
 use super::survey::Survey;
 use super::suspects::{settle, Suspects};
 use super::window::Window;
 use crate::bounds::unproven_prefix;
 use crate::exact::scenario::{Miss, Scenario};
-use crate::model::{weight, Budget, Decision, Job, PreemptiveTasks, Rank, Reason, Rule, Time};
+use crate::model::{
+    weight, Budget, Decision, Job, OutOfBudget, PreemptiveTasks, Rank, Reason, Rule, Time,
+};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
 
 /// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a
@@ -61,12 +63,12 @@ pub(crate) fn decide(whole: &PreemptiveTasks, budget: Budget) -> (Decision, Opti
         Ok(None) => {}
     }
     match explore::tasks(problem, budget.states) {
-        Ok(()) => (Decision::pass(Reason::Exploration), None),
-        Err(Halt::Missed(miss)) => match Scenario::replay(problem, miss) {
+        Ok(Explored::NoMiss) => (Decision::pass(Reason::Exploration), None),
+        Ok(Explored::Missed(miss)) => match Scenario::replay(problem, miss) {
             Some(scenario) => (Decision::miss(Reason::Exploration), Some(scenario)),
             None => (Decision::UNKNOWN, None),
         },
-        Err(Halt::OutOfBudget) => (Decision::UNKNOWN, None),
+        Err(OutOfBudget) => (Decision::UNKNOWN, None),
     }
 }
 

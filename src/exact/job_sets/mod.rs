@@ -8,9 +8,9 @@
 use crate::model::PreemptiveJobs;
 use std::cmp::Reverse;
 
-use super::gang::explore::{self, Halt};
+use super::gang::explore::{self, Explored};
 use super::gang::{settle, sweep, Suspects, Window};
-use crate::model::{Budget, Decision, Job, Quota, Rank, Reason, Scheduler, Time};
+use crate::model::{Budget, Decision, Job, OutOfBudget, Quota, Rank, Reason, Scheduler, Time};
 use crate::search::{Kind, ScenarioSearch, Strategy, Violation};
 use crate::simulate::{Engine, JobId, Ranked};
 
@@ -188,15 +188,27 @@ impl Part {
         if let Some(found) = search.found(Kind::DeadlineMiss) {
             return Err((Reason::Search, found.actual.clone()));
         }
-        match (!exhaustive).then(|| {
-            (self.jobs.len() <= EXPLORED_JOBS)
-                .then(|| explore::jobs(&self.jobs, self.processors, budget.states))
-        }) {
-            None | Some(Some(Ok(()))) => Ok(Some(Reason::Exploration)),
-            Some(None | Some(Err(Halt::OutOfBudget))) => Ok(None),
-            Some(Some(Err(Halt::Missed(miss)))) => {
-                Err((Reason::Exploration, self.scenario(miss.shortened)))
+        if exhaustive {
+            return Ok(Some(Reason::Exploration));
+        }
+        if self.jobs.len() > EXPLORED_JOBS {
+            return Ok(None);
+        }
+        let Some(set) =
+            PreemptiveJobs::new(&self.jobs, self.processors, Scheduler::Gang.preemption())
+        else {
+            return Ok(None);
+        };
+        match explore::jobs(set, budget.states) {
+            Ok(Explored::NoMiss) => Ok(Some(Reason::Exploration)),
+            Ok(Explored::Missed(miss)) => {
+                let shortened = miss
+                    .shortened
+                    .into_iter()
+                    .map(|(rank, time)| (rank.index(), time));
+                Err((Reason::Exploration, self.scenario(shortened)))
             }
+            Err(OutOfBudget) => Ok(None),
         }
     }
 

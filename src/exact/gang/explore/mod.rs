@@ -1,213 +1,319 @@
 //! Exploration of every reachable state of plain Gang. It is exact, and affordable only with few
 //! ticks.
 //!
-//! A state has the wcet that each job has not used. Once a running job has used its bcet, each of
-//! its ticks may be its last, and both outcomes are kept. So the states at an instant are just
-//! those that some scenario reaches. The releases after two hyperperiod boundaries are the same. A
-//! state that an earlier boundary had therefore leads to nothing new.
-
-use rustc_hash::{FxHashMap, FxHashSet};
+//! The [`Explorer`] holds just the states that some scenario reaches at an instant. The releases
+//! after two hyperperiod boundaries are the same. A state that an earlier boundary had therefore
+//! leads to nothing new.
 
 use crate::exact::scenario::Miss;
-use crate::model::{hyperperiod, Job, PreemptiveTasks, Quota, Rank, Task, Time, HORIZON};
+use crate::model::{
+    hyperperiod, Job, OutOfBudget, PreemptiveJobs, PreemptiveTasks, Quota, Rank, Rule, Task, Time,
+    Walk, HORIZON,
+};
 use crate::simulate::JobId;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Why an exploration ended early.
-pub(crate) enum Halt<Id> {
-    Missed(Miss<Id>),
-    OutOfBudget,
-}
-
-/// The index in `choices` of the last early finish on the way to a state.
-type History = Option<usize>;
-
-/// The states that the jobs released so far can be in. `Id` sorts by priority.
-struct Explorer<Id> {
-    processors: u32,
-    now: Time,
-    /// The jobs that are unfinished in some state or not yet due, in priority order.
-    jobs: Vec<(Id, Job)>,
-    /// The wcet that each of those jobs has not used yet, or 0 once it is done.
-    states: Vec<(Vec<Time>, History)>,
-    choices: Vec<(History, Id, Time)>,
-    quota: Quota,
-}
-
-impl<Id: Copy + Ord> Explorer<Id> {
-    fn new(processors: u32, states: u64) -> Self {
-        Self {
-            processors,
-            now: 0,
-            jobs: Vec::new(),
-            states: vec![(Vec::new(), None)],
-            choices: Vec::new(),
-            quota: Quota(states),
-        }
-    }
-
-    fn release(&mut self, id: Id, job: Job) {
-        let column = self.jobs.partition_point(|other| other.0 < id);
-        self.jobs.insert(column, (id, job));
-        self.states
-            .iter_mut()
-            .for_each(|state| state.0.insert(column, job.wcet));
-    }
-
-    /// The columns of the jobs that run in a state.
-    fn running(&self, state: &[Time]) -> Vec<usize> {
-        let mut free = self.processors;
-        let mut fits = |width: u32| free.checked_sub(width).map(|rest| free = rest).is_some();
-        (0..state.len())
-            .filter(|&column| state[column] > 0 && fits(self.jobs[column].1.width))
-            .collect()
-    }
-
-    fn advance(&mut self, end: Time) -> Result<(), Halt<Id>> {
-        while self.now < end {
-            let running: Vec<Vec<usize>> = self
-                .states
-                .iter()
-                .map(|state| self.running(&state.0))
-                .collect();
-            // No state branches before one of its running jobs reaches its bcet.
-            let mut until = self
-                .jobs
-                .iter()
-                .map(|job| job.1.deadline)
-                .fold(end, Time::min);
-            for ((state, _), columns) in self.states.iter().zip(&running) {
-                for &column in columns {
-                    let job = self.jobs[column].1;
-                    until = until
-                        .min(self.now + state[column].saturating_sub(job.wcet - job.bcet).max(1));
-                }
-            }
-            self.branch(&running, until - self.now)
-                .ok_or(Halt::OutOfBudget)?;
-            self.now = until;
-            self.check_deadlines().map_err(Halt::Missed)?;
-        }
-        Ok(())
-    }
-
-    fn branch(&mut self, running: &[Vec<usize>], elapsed: Time) -> Option<()> {
-        let mut seen = FxHashMap::<Vec<Time>, (usize, History)>::default();
-        for ((mut state, history), columns) in
-            std::mem::take(&mut self.states).into_iter().zip(running)
-        {
-            columns.iter().for_each(|&column| state[column] -= elapsed);
-            let mut successors = vec![(state, history)];
-            self.quota.spend_or_none(1 + self.jobs.len() / 16)?;
-            for &column in columns {
-                let ((id, job), unused) = (self.jobs[column], successors[0].0[column]);
-                if unused > 0 && job.wcet - unused >= job.bcet {
-                    self.quota
-                        .spend_or_none(successors.len() * (1 + self.jobs.len() / 16))?;
-                    for index in 0..successors.len() {
-                        let (mut early, history) = successors[index].clone();
-                        early[column] = 0;
-                        self.choices.push((history, id, job.wcet - unused));
-                        successors.push((early, Some(self.choices.len() - 1)));
-                    }
-                }
-            }
-            for (state, history) in successors {
-                let order = seen.len();
-                seen.entry(state).or_insert((order, history));
-            }
-        }
-        // In order of discovery, so that the witness does not depend on the hash function.
-        let mut states: Vec<_> = seen.into_iter().collect();
-        states.sort_unstable_by_key(|(_, (order, _))| *order);
-        self.states = states
-            .into_iter()
-            .map(|(state, (_, history))| (state, history))
-            .collect();
-        Some(())
-    }
-
-    fn check_deadlines(&mut self) -> Result<(), Miss<Id>> {
-        while let Some(column) = self.jobs.iter().position(|job| job.1.deadline == self.now) {
-            if let Some(&(_, last)) = self.states.iter().find(|state| state.0[column] > 0) {
-                let trail = std::iter::successors(last, |&index| self.choices[index].0);
-                let shortened = trail
-                    .map(|index| (self.choices[index].1, self.choices[index].2))
-                    .collect();
-                return Err(Miss {
-                    job: self.jobs[column].0,
-                    shortened,
-                });
-            }
-            self.jobs.remove(column);
-            for state in &mut self.states {
-                state.0.remove(column);
-            }
-        }
-        Ok(())
-    }
-}
+/// A job of a task set as [`JobId::key`] gives it, which sorts by priority.
+type PriorityKey = (Time, JobId<Rank>);
 
 /// The hyperperiod, unless a single task takes more than `states` steps in it.
 pub(super) fn explorable_period(tasks: &[Task], states: u64) -> Option<Time> {
     let period = hyperperiod(tasks)?;
-    // Each tick between the bcet and the wcet of a job is a step of its own.
-    let steps = |task: &Task| (period / task.period).saturating_mul(task.wcet - task.bcet + 1);
-    tasks
-        .iter()
-        .all(|task| steps(task) <= states)
-        .then_some(period)
+    for task in tasks {
+        let jobs = period / task.period;
+        // Each tick between the bcet and the wcet of a job is a step of its own.
+        let steps_per_job = task.wcet - task.bcet + 1;
+        if jobs.saturating_mul(steps_per_job) > states {
+            return None;
+        }
+    }
+    Some(period)
 }
 
 /// Explores a task set until a hyperperiod boundary brings no new state.
-pub(super) fn tasks(problem: &PreemptiveTasks, states: u64) -> Result<(), Halt<JobId<Rank>>> {
+pub(super) fn tasks(
+    problem: &PreemptiveTasks,
+    states: u64,
+) -> Result<Explored<JobId<Rank>>, OutOfBudget> {
     let tasks = &problem.tasks;
-    let period = explorable_period(tasks, states).ok_or(Halt::OutOfBudget)?;
+    let period = explorable_period(tasks, states).ok_or(OutOfBudget)?;
     let mut explorer = Explorer::new(problem.processors, states);
-    let (mut boundary, mut seen) = (
-        tasks.iter().map(|task| task.offset).max().unwrap_or(0),
-        FxHashSet::default(),
-    );
+    let mut boundary = tasks.iter().map(|task| task.offset).max().unwrap_or(0);
+    let mut seen_at_boundaries = FxHashSet::default();
     while boundary <= HORIZON {
-        let now = explorer.now;
+        let now = explorer.now();
         if now == boundary {
-            explorer.states.retain(|state| seen.insert(state.0.clone()));
-            if explorer.states.is_empty() {
-                return Ok(());
+            explorer.keep_new_states(&mut seen_at_boundaries);
+            if explorer.has_no_states() {
+                return Ok(Explored::NoMiss);
             }
             boundary += period;
         }
         for id in JobId::released(tasks, now..now + 1) {
             explorer.release(id.key(tasks, problem.fixed), tasks[id.task].job(now));
         }
-        explorer
-            .advance(
-                tasks
-                    .iter()
-                    .map(|task| task.release_from(now + 1))
-                    .fold(boundary, Time::min),
-            )
-            .map_err(|halt| match halt {
-                Halt::Missed(Miss { job, shortened }) => Halt::Missed(Miss {
-                    job: job.1,
-                    shortened: shortened
-                        .into_iter()
-                        .map(|(key, time)| (key.1, time))
-                        .collect(),
-                }),
-                Halt::OutOfBudget => Halt::OutOfBudget,
-            })?;
+        let next_releases = tasks.iter().map(|task| task.release_from(now + 1));
+        let until = next_releases.fold(boundary, Time::min);
+        if let Explored::Missed(miss) = explorer.advance(until)? {
+            return Ok(Explored::Missed(without_keys(miss)));
+        }
     }
-    Err(Halt::OutOfBudget)
+    Err(OutOfBudget)
 }
 
-/// Explores jobs that are in priority order, and names them by rank.
-pub(crate) fn jobs(jobs: &[Job], processors: u32, states: u64) -> Result<(), Halt<usize>> {
-    let mut explorer = Explorer::new(processors, states);
-    let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
+fn without_keys(miss: Miss<PriorityKey>) -> Miss<JobId<Rank>> {
+    let id = |(_, id): PriorityKey| id;
+    let shortened = miss.shortened.into_iter();
+    Miss {
+        job: id(miss.job),
+        shortened: shortened.map(|(key, time)| (id(key), time)).collect(),
+    }
+}
+
+/// Explores jobs up to their last deadline.
+pub(crate) fn jobs(set: PreemptiveJobs<'_>, states: u64) -> Result<Explored<Rank>, OutOfBudget> {
+    let jobs = set.jobs();
+    let mut explorer = Explorer::new(set.processors(), states);
+    let mut arrivals: Vec<Rank> = Rank::all(jobs.len()).collect();
     arrivals.sort_by_key(|&rank| jobs[rank].release);
     for rank in arrivals {
-        explorer.advance(jobs[rank].release)?;
+        if let Explored::Missed(miss) = explorer.advance(jobs[rank].release)? {
+            return Ok(Explored::Missed(miss));
+        }
         explorer.release(rank, jobs[rank]);
     }
-    explorer.advance(jobs.iter().map(|job| job.deadline).max().unwrap_or(0))
+    let last_deadline = jobs.iter().map(|job| job.deadline).max().unwrap_or(0);
+    explorer.advance(last_deadline)
+}
+
+// All states of plain Gang, taken through time together.
+//
+// A state has the wcet that each job has not used. Once a running job has used its bcet, each of
+// its ticks may be its last, and both outcomes are kept. So the states at an instant are just
+// those that some scenario reaches.
+
+/// A state costs one step of the budget, and another for each this many jobs in it.
+const JOBS_PER_STEP: usize = 16;
+
+/// What all the scenarios come to.
+pub(crate) enum Explored<Id> {
+    NoMiss,
+    Missed(Miss<Id>),
+}
+
+/// A job that has been released and is not yet due.
+#[derive(Clone, Copy)]
+struct Column<Id> {
+    id: Id,
+    job: Job,
+}
+
+#[derive(Clone)]
+struct State {
+    /// For each column, the wcet that its job has not used yet, or 0 once it is done.
+    unused: Vec<Time>,
+    history: History,
+}
+
+/// The last early finish on the way to a state, as an index of `Explorer::early_finishes`.
+type History = Option<usize>;
+
+struct EarlyFinish<Id> {
+    id: Id,
+    execution_time: Time,
+    /// The early finish before this one.
+    history: History,
+}
+
+/// How a state was first reached.
+struct Discovery {
+    /// How many were found before it.
+    order: usize,
+    history: History,
+}
+
+/// The states that the jobs released so far can be in. `Id` sorts by priority.
+struct Explorer<Id> {
+    processors: u32,
+    now: Time,
+    /// In priority order.
+    columns: Vec<Column<Id>>,
+    states: Vec<State>,
+    early_finishes: Vec<EarlyFinish<Id>>,
+    quota: Quota,
+}
+
+impl<Id: Copy + Ord> Explorer<Id> {
+    pub fn new(processors: u32, states: u64) -> Self {
+        let empty = State {
+            unused: Vec::new(),
+            history: None,
+        };
+        Self {
+            processors,
+            now: 0,
+            columns: Vec::new(),
+            states: vec![empty],
+            early_finishes: Vec::new(),
+            quota: Quota(states),
+        }
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    pub fn has_no_states(&self) -> bool {
+        self.states.is_empty()
+    }
+
+    /// Drops the states that are in `seen`, and adds the others to it.
+    pub fn keep_new_states(&mut self, seen: &mut FxHashSet<Vec<Time>>) {
+        self.states
+            .retain(|state| seen.insert(state.unused.clone()));
+    }
+
+    pub fn release(&mut self, id: Id, job: Job) {
+        let column = self.columns.partition_point(|other| other.id < id);
+        self.columns.insert(column, Column { id, job });
+        for state in &mut self.states {
+            state.unused.insert(column, job.wcet);
+        }
+    }
+
+    /// Runs on to `end`, or to the first miss of any state.
+    pub fn advance(&mut self, end: Time) -> Result<Explored<Id>, OutOfBudget> {
+        while self.now < end {
+            let running: Vec<Vec<usize>> = self
+                .states
+                .iter()
+                .map(|state| self.running(state))
+                .collect();
+            let until = end.min(self.next_event(&running));
+            self.branch(&running, until - self.now)?;
+            self.now = until;
+            if let Explored::Missed(miss) = self.check_deadlines() {
+                return Ok(Explored::Missed(miss));
+            }
+        }
+        Ok(Explored::NoMiss)
+    }
+
+    /// The columns of the jobs that run in a state.
+    fn running(&self, state: &State) -> Vec<usize> {
+        let mut walk = Walk::new(Rule::Skip, self.processors);
+        let mut running = Vec::new();
+        for (column, &unused) in state.unused.iter().enumerate() {
+            if unused > 0 && walk.offer(self.columns[column].job.width) {
+                running.push(column);
+            }
+        }
+        running
+    }
+
+    /// The first instant at which a job is due, or may end in some state. `running` has the columns
+    /// that run in each state.
+    fn next_event(&self, running: &[Vec<usize>]) -> Time {
+        let deadlines = self.columns.iter().map(|column| column.job.deadline);
+        let mut soonest = deadlines.min().unwrap_or(Time::MAX);
+        for (state, columns) in self.states.iter().zip(running) {
+            for &column in columns {
+                let job = &self.columns[column].job;
+                let time_to_bcet = state.unused[column].saturating_sub(job.wcet - job.bcet);
+                soonest = soonest.min(self.now + time_to_bcet.max(1));
+            }
+        }
+        soonest
+    }
+
+    /// Replaces the states by the distinct ones that they lead to after `elapsed` ticks.
+    fn branch(&mut self, running: &[Vec<usize>], elapsed: Time) -> Result<(), OutOfBudget> {
+        let mut reached = FxHashMap::<Vec<Time>, Discovery>::default();
+        let states = std::mem::take(&mut self.states);
+        for (state, columns) in states.into_iter().zip(running) {
+            for State { unused, history } in self.successors(state, columns, elapsed)? {
+                let order = reached.len();
+                reached
+                    .entry(unused)
+                    .or_insert(Discovery { order, history });
+            }
+        }
+        // In order of discovery, so that the witness does not depend on the hash function.
+        let mut reached: Vec<_> = reached.into_iter().collect();
+        reached.sort_unstable_by_key(|(_, discovery)| discovery.order);
+        self.states = reached
+            .into_iter()
+            .map(|(unused, Discovery { history, .. })| State { unused, history })
+            .collect();
+        Ok(())
+    }
+
+    /// A state after `elapsed` ticks, with each choice of the `running` jobs that end early there.
+    fn successors(
+        &mut self,
+        mut state: State,
+        running: &[usize],
+        elapsed: Time,
+    ) -> Result<Vec<State>, OutOfBudget> {
+        let cost_per_state = 1 + self.columns.len() / JOBS_PER_STEP;
+        self.quota.spend(cost_per_state)?;
+        for &column in running {
+            state.unused[column] -= elapsed;
+        }
+        // No job ends early in the first of these.
+        let mut successors = vec![state];
+        for &column in running {
+            let Column { id, job } = self.columns[column];
+            let unused = successors[0].unused[column];
+            let execution_time = job.wcet - unused;
+            let may_end_early = unused > 0 && execution_time >= job.bcet;
+            if !may_end_early {
+                continue;
+            }
+            self.quota.spend(successors.len() * cost_per_state)?;
+            for index in 0..successors.len() {
+                let mut ended = successors[index].clone();
+                self.early_finishes.push(EarlyFinish {
+                    id,
+                    execution_time,
+                    history: ended.history,
+                });
+                ended.unused[column] = 0;
+                ended.history = Some(self.early_finishes.len() - 1);
+                successors.push(ended);
+            }
+        }
+        Ok(successors)
+    }
+
+    /// Drops the jobs that are due now, unless one is unfinished in some state.
+    fn check_deadlines(&mut self) -> Explored<Id> {
+        let now = self.now;
+        let is_due = |column: &Column<Id>| column.job.deadline == now;
+        while let Some(column) = self.columns.iter().position(is_due) {
+            if let Some(late) = self.states.iter().find(|state| state.unused[column] > 0) {
+                return Explored::Missed(Miss {
+                    job: self.columns[column].id,
+                    shortened: self.shortened(late),
+                });
+            }
+            self.columns.remove(column);
+            for state in &mut self.states {
+                state.unused.remove(column);
+            }
+        }
+        Explored::NoMiss
+    }
+
+    /// The jobs that ended early on the way to a state, with their execution times.
+    fn shortened(&self, state: &State) -> Vec<(Id, Time)> {
+        let mut shortened = Vec::new();
+        let mut history = state.history;
+        while let Some(index) = history {
+            let finish = &self.early_finishes[index];
+            shortened.push((finish.id, finish.execution_time));
+            history = finish.history;
+        }
+        shortened
+    }
 }
