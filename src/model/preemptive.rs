@@ -8,6 +8,7 @@ use std::ops::Deref;
 
 use super::features::{Feature, Features};
 use super::job::Job;
+use super::position::Rank;
 use super::priority::Priority;
 use super::problem::Problem;
 use super::scheduler::Preemption;
@@ -107,5 +108,10 @@ impl<'a> PreemptiveJobs<'a> {
 
     pub fn processors(&self) -> u32 {
         self.processors
+    }
+
+    /// The rank of the last job. There must be one.
+    pub fn lowest(&self) -> Rank {
+        Rank::new(self.jobs.len() - 1)
     }
 }

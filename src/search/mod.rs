@@ -4,8 +4,8 @@
 //! and `violation` says what counts as a find. `beam` looks for the misses of plain Gang that need
 //! many jobs to end early together.
 //!
-//! `releases` climbs through the ways in which tasks can
-//! arrive around one job, each of which is a `pattern`.
+//! `releases` climbs through the ways in which tasks can arrive around one job, each of which is a
+//! `pattern`.
 
 mod beam;
 mod execution_times;
@@ -14,7 +14,7 @@ mod pattern;
 mod releases;
 mod violation;
 
-pub(crate) use beam::Beam;
+pub(crate) use beam::{Beam, MostBlocking};
 pub(crate) use execution_times::{ScenarioSearch, Strategy};
 pub(crate) use pattern::Arrivals;
 pub(crate) use releases::{combine, Freedom, ReleaseSearch};

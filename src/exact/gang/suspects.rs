@@ -7,8 +7,8 @@
 use super::prices::{tighten, Priced};
 use super::split::{self, Effort};
 use super::window::Window;
-use crate::model::{weight, Budget, Job, Quota, Reason, Scheduler, Time};
-use crate::search::{Beam, Kind, ScenarioSearch};
+use crate::model::{weight, Budget, Job, PreemptiveJobs, Quota, Rank, Reason, Scheduler, Time};
+use crate::search::{Beam, Kind, MostBlocking, ScenarioSearch};
 
 /// A way to clear a suspect.
 #[derive(Clone, Copy)]
@@ -193,8 +193,12 @@ impl<S: Suspects> Search<'_, S> {
         let Some(window) = self.window(suspect, lead) else {
             return Ok(f64::MIN);
         };
-        let Some((blocked, actual)) = beam.search(&window.jobs, self.processors, &mut self.quota)
+        let Some(set) =
+            PreemptiveJobs::new(&window.jobs, self.processors, Scheduler::Gang.preemption())
         else {
+            return Ok(f64::MIN);
+        };
+        let Ok(MostBlocking { blocked, actual }) = beam.search(set, &mut self.quota) else {
             return Ok(f64::MIN);
         };
         let Job {
@@ -229,7 +233,7 @@ impl<S: Suspects> Search<'_, S> {
         );
         search.pursue(
             Kind::DeadlineMiss,
-            crate::model::Rank::new(target),
+            Rank::new(target),
             CLIMB / weight(window.jobs.len()),
         );
         search

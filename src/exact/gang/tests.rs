@@ -1,9 +1,13 @@
 //! The bounds and the search on one window, against every scenario of it.
 
 use super::prices::{tighten, Priced};
-use crate::model::{Job, JobSet, Quota, Scheduler, Time};
+use crate::model::{Job, JobSet, Preemption, PreemptiveJobs, Quota, Scheduler, Time};
 use crate::reference;
-use crate::search::Beam;
+use crate::search::{Beam, MostBlocking};
+
+fn preemptive(set: &JobSet) -> PreemptiveJobs<'_> {
+    PreemptiveJobs::new(set.jobs(), set.processors(), Preemption::Preemptive).unwrap()
+}
 
 /// Job sets in which only the last job can miss, each with the latest finish of every job.
 fn windows(name: &str, count: usize) -> Vec<(JobSet, Vec<Time>)> {
@@ -82,9 +86,8 @@ fn the_beam_gives_a_real_scenario_and_finds_most_misses() {
             slabs: 128,
             work_value: 16,
         };
-        let (blocked, actual) = beam
-            .search(jobs, set.processors(), &mut Quota(u64::MAX))
-            .unwrap();
+        let MostBlocking { blocked, actual } =
+            beam.search(preemptive(&set), &mut Quota(u64::MAX)).unwrap();
         assert!(
             jobs.iter()
                 .zip(&actual)
