@@ -1,0 +1,94 @@
+//! The choice of the states that a beam keeps after a slab.
+
+use std::cmp::Reverse;
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
+use super::states::{Column, States};
+use crate::model::Time;
+
+/// What a tick of blocking is worth, on the scale of `work_value`.
+const BLOCKING_VALUE: u128 = 16;
+
+/// Of two with the same score, the later state counts as the better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Scored {
+    score: u128,
+    state: usize,
+}
+
+pub(super) struct Selection {
+    pub most_states: usize,
+    /// What a tick of work left on all processors is worth.
+    pub work_value: u128,
+    pub processors: u32,
+    pub longest_slab: Time,
+}
+
+impl Selection {
+    /// Keeps the best of the states that agree to within about a slab, and the best few of those.
+    /// Drops the columns of the jobs that are done in all that it keeps.
+    pub fn apply(&self, crossed: &States, kept: &mut States, columns: &mut Vec<Column>) {
+        let count = columns.len();
+        let chosen = self.choose(crossed, columns);
+        let row = |entry: &Scored| crossed.row(entry.state, count);
+        let open: Vec<bool> = (0..count)
+            .map(|column| chosen.iter().any(|entry| row(entry)[column] > 0))
+            .collect();
+        // The best comes last, so that it is the first to branch.
+        for entry in chosen.iter().rev() {
+            kept.push_open_columns(crossed.progress(entry.state), row(entry), &open);
+        }
+        let mut open = open.into_iter();
+        columns.retain(|_| open.next() == Some(true));
+    }
+
+    /// The states to keep, best first.
+    fn choose(&self, crossed: &States, columns: &[Column]) -> Vec<Scored> {
+        let scored = |state: usize| Scored {
+            score: self.score(crossed, state, columns),
+            state,
+        };
+        let mut ranking: Vec<Scored> = (0..crossed.len()).map(scored).collect();
+        ranking.sort_unstable_by_key(|&entry| Reverse(entry));
+        // 2^grain is the first power of two above the length of a slab.
+        let grain = (2 * self.longest_slab).ilog2();
+        let mut buckets = Vec::with_capacity(self.most_states);
+        ranking.retain(|entry| {
+            if buckets.len() == self.most_states {
+                return false;
+            }
+            let bucket = bucket(crossed.row(entry.state, columns.len()), grain);
+            let is_new = !buckets.contains(&bucket);
+            if is_new {
+                buckets.push(bucket);
+            }
+            is_new
+        });
+        ranking
+    }
+
+    /// The blocking so far, and the work left that may yet block.
+    #[inline]
+    fn score(&self, states: &States, state: usize, columns: &[Column]) -> u128 {
+        let mut work = 0;
+        for (&left, job) in states.row(state, columns.len()).iter().zip(columns) {
+            work += u128::from(left) * u128::from(job.width);
+        }
+        let blocking = u128::from(self.processors) * u128::from(states.progress(state).blocked);
+        BLOCKING_VALUE * blocking + self.work_value * work
+    }
+}
+
+/// The same for rows with the same unfinished jobs, whose work differs only in its lowest `grain`
+/// bits.
+#[inline]
+fn bucket(row: &[Time], grain: u32) -> u64 {
+    let mut hasher = FxHasher::default();
+    for &left in row {
+        let rounded = (left >> grain) + Time::from(left > 0);
+        rounded.hash(&mut hasher);
+    }
+    hasher.finish()
+}
