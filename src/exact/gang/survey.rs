@@ -16,60 +16,69 @@ use crate::exact::envelope::{Envelope, Suspect};
 use crate::model::{PreemptiveTasks, Rule, Time};
 use crate::simulate::{Cycle, CycleDetector, End};
 
-/// Copies of the envelope that a survey keeps, so that any instant is quick to return to.
-const SNAPSHOTS: usize = 256;
+/// The most copies of the envelope that a survey keeps, so that any instant is quick to return to.
+const MOST_SNAPSHOTS: usize = 256;
+/// The events from one snapshot to the next, until there are too many.
+const FIRST_SPACING: usize = 256;
 
-/// A survey gives up beyond this many suspects.
-const SUSPECTS: usize = 20_000;
+/// A survey gives up at the first snapshot with this many suspects. It only affects reach.
+const MOST_SUSPECTS: usize = 20_000;
 
 /// The envelope from time 0 until it repeats.
 pub(super) struct Survey<'a> {
     pub suspects: Vec<Suspect>,
     /// `None` if the survey stopped short, so that later suspects may exist.
     pub cycle: Option<Cycle>,
+    /// In order of time, from time 0.
     snapshots: Vec<Envelope<'a>>,
+    /// The most events from one snapshot to the next.
+    spacing: usize,
 }
 
 impl<'a> Survey<'a> {
+    /// Follows up to this many jobs.
     pub fn new(problem: &'a PreemptiveTasks, jobs: u64) -> Self {
         let mut envelope = Envelope::new(problem, Rule::Skip);
+        let mut detector = CycleDetector::new(&problem.tasks, problem.fixed, jobs);
         let mut survey = Self {
             suspects: Vec::new(),
             cycle: None,
             snapshots: vec![envelope.clone()],
+            spacing: FIRST_SPACING,
         };
-        let (mut detector, mut spacing) =
-            (CycleDetector::new(&problem.tasks, problem.fixed, jobs), 256);
-        while survey.suspects.len() < SUSPECTS {
-            envelope.advance(detector.stop(), spacing, &mut survey.suspects);
-            if survey.snapshots.len() == SNAPSHOTS {
-                survey.snapshots = survey.snapshots.into_iter().step_by(2).collect();
-                spacing *= 2;
+        while survey.suspects.len() < MOST_SUSPECTS {
+            envelope.advance(detector.stop(), survey.spacing, &mut survey.suspects);
+            survey.take_snapshot(&envelope);
+            if envelope.now() != detector.stop() {
+                continue;
             }
-            survey.snapshots.push(envelope.clone());
-            if envelope.now() == detector.stop() {
-                match detector.arrive(&envelope.state()) {
-                    Some(End::Repeats(cycle)) => {
-                        return Self {
-                            cycle: Some(cycle),
-                            ..survey
-                        }
-                    }
-                    Some(End::OutOfBudget) => break,
-                    None => {}
+            match detector.arrive(&envelope.state()) {
+                Some(End::Repeats(cycle)) => {
+                    survey.cycle = Some(cycle);
+                    break;
                 }
+                Some(End::OutOfBudget) => break,
+                None => {}
             }
         }
         survey
     }
 
+    /// When there are too many, every other one goes, and later ones are twice as far apart.
+    fn take_snapshot(&mut self, envelope: &Envelope<'a>) {
+        if self.snapshots.len() == MOST_SNAPSHOTS {
+            self.snapshots = self.snapshots.drain(..).step_by(2).collect();
+            self.spacing *= 2;
+        }
+        self.snapshots.push(envelope.clone());
+    }
+
     /// The envelope at `time`.
     pub fn at(&self, time: Time) -> Envelope<'a> {
-        let before = self
+        let first_later = self
             .snapshots
-            .partition_point(|snapshot| snapshot.now() <= time)
-            - 1;
-        let mut envelope = self.snapshots[before].clone();
+            .partition_point(|snapshot| snapshot.now() <= time);
+        let mut envelope = self.snapshots[first_later - 1].clone();
         envelope.advance(time, usize::MAX, &mut Vec::new());
         envelope
     }
