@@ -110,6 +110,15 @@ impl<'a> PreemptiveJobs<'a> {
         self.processors
     }
 
+    /// The jobs with these ranks alone, which are copied into `storage`. The ranks must rise.
+    pub fn select<'b>(&self, ranks: &[Rank], storage: &'b mut Vec<Job>) -> PreemptiveJobs<'b> {
+        *storage = ranks.iter().map(|&rank| self.jobs[rank]).collect();
+        PreemptiveJobs {
+            jobs: storage,
+            processors: self.processors,
+        }
+    }
+
     /// The rank of the last job. There must be one.
     pub fn lowest(&self) -> Rank {
         Rank::new(self.jobs.len() - 1)

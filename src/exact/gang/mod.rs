@@ -1,9 +1,12 @@
 //! The later steps of the exact test for plain Gang, for sets that the kernel leaves open.
 //!
-//! A `survey` with the plain envelope names the jobs that might miss. `suspects` takes each in a
-//! `window` before its deadline, and either clears it by `prices` or the `split` envelope, or finds
-//! its miss with a search. If that settles nothing, `explore` tries all states.
+//! The plain envelope names the jobs that might miss: in a `survey` for `tasks`, and in a `sweep`
+//! for a list of jobs. `suspects` takes each in a `window` before its deadline, and either finds
+//! its miss with a search, or clears it in an `envelope_window`. That is done by `prices`, which
+//! `tighten` helps, or by the `split` envelope. If that settles nothing, `explore` tries all
+//! states.
 
+mod envelope_window;
 pub(super) mod explore;
 mod prices;
 pub(crate) mod split;
@@ -13,9 +16,11 @@ mod sweep;
 mod tasks;
 #[cfg(test)]
 mod tests;
+mod tighten;
 mod window;
 
-pub(crate) use suspects::{settle, Suspects};
-pub(super) use sweep::sweep;
+pub(super) use envelope_window::EnvelopeWindow;
+pub(super) use suspects::{settle, suspicion, Clearance, Lead, Settled, Suspects};
+pub(super) use sweep::{outlooks, Outlook};
 pub(crate) use tasks::{decide, may_prove};
-pub(crate) use window::Window;
+pub(super) use window::{Window, WINDOW_JOBS};

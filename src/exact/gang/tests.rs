@@ -1,6 +1,8 @@
 //! The bounds and the search on one window, against every scenario of it.
 
-use super::prices::{tighten, Priced};
+use super::envelope_window::EnvelopeWindow;
+use super::prices::{bound_blocking, Blocking};
+use super::tighten::tighten;
 use crate::model::{Job, JobSet, Preemption, PreemptiveJobs, Quota, Scheduler, Time};
 use crate::reference;
 use crate::search::{Beam, MostBlocking};
@@ -41,37 +43,31 @@ fn windows(name: &str, count: usize) -> Vec<(JobSet, Vec<Time>)> {
 fn no_scenario_blocks_a_job_for_longer_than_the_prices_say() {
     let (mut exact, mut tightened) = (0, 0);
     for (set, latest) in windows("prices", 4000) {
-        let (mut jobs, quota) = (set.jobs().to_vec(), &mut Quota(u64::MAX));
-        let (
-            Job {
-                release,
-                wcet,
-                deadline,
-                ..
-            },
-            finish,
-        ) = (jobs[jobs.len() - 1], latest[jobs.len() - 1]);
+        let mut window = EnvelopeWindow::of_all(preemptive(&set));
+        let untightened = window.above.clone();
+        let quota = &mut Quota(u64::MAX);
+        let last = latest.len() - 1;
+        let Job {
+            release,
+            wcet,
+            deadline,
+            ..
+        } = set.jobs()[last];
+        let finish = latest[last];
         for _ in 0..3 {
-            let blocked = Priced::new(&jobs, set.processors(), quota)
-                .unwrap()
-                .least_bound(0, quota)
-                .unwrap();
+            let Ok(Blocking::AtMost(blocked)) = bound_blocking(&window, 0, quota) else {
+                panic!("no bound for {set:?}");
+            };
             assert!(
                 release + wcet + blocked >= finish.min(deadline + 1),
                 "{set:?}"
             );
             exact += usize::from(blocked > 0 && release + wcet + blocked == finish);
-            tighten(&mut jobs, set.processors(), quota).unwrap();
-            assert!(
-                jobs.iter()
-                    .zip(&latest)
-                    .rev()
-                    .skip(1)
-                    .all(|(job, &finish)| finish <= job.deadline),
-                "{set:?}"
-            );
+            tighten(&mut window, quota).unwrap();
+            let mut above = window.above.iter().zip(&latest);
+            assert!(above.all(|(job, &finish)| finish <= job.done_by), "{set:?}");
         }
-        tightened += usize::from(jobs != set.jobs());
+        tightened += usize::from(window.above != untightened);
     }
     assert!(exact > 1000 && tightened > 100, "{exact}, {tightened}");
 }

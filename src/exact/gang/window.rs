@@ -4,62 +4,93 @@
 //! left within the given bounds, or is released later. So every scenario of the task set is, from
 //! the start on, one of the window.
 
-use crate::model::{Job, PreemptiveTasks, Rank, Time};
+use crate::exact::envelope::UnderWay;
+use crate::model::{Job, PreemptiveJobs, PreemptiveTasks, Rank, Time};
 use crate::simulate::{JobId, Unrolled};
 
-/// The most jobs of a window.
-const JOBS: u64 = 20_000;
+/// The most jobs of a window. It bounds the memory and the time of one try, and only affects reach.
+pub(in crate::exact) const WINDOW_JOBS: usize = 20_000;
 
 /// Jobs in priority order, ending with the target.
-pub(crate) struct Window {
-    pub ids: Vec<JobId<Rank>>,
-    /// A job under way at the start is released there, with the work that it has left.
+pub(in crate::exact) struct Window<Id> {
+    pub processors: u32,
+    /// How the whole set names each job.
+    pub ids: Vec<Id>,
     pub jobs: Vec<Job>,
 }
 
-impl Window {
-    /// `pending` has the jobs under way at `start`, with the least and most work left of each.
-    /// `start` is no later than the target's release. `None` if the window is too large.
-    pub fn new(
+impl<Id> Window<Id> {
+    pub fn target(&self) -> &Job {
+        &self.jobs[self.jobs.len() - 1]
+    }
+}
+
+impl Window<Rank> {
+    /// The jobs of `set` with these ranks, which rise to that of the target. Each is taken whole.
+    pub fn of_jobs(set: PreemptiveJobs<'_>, ranks: Vec<Rank>) -> Self {
+        Self {
+            processors: set.processors(),
+            jobs: ranks.iter().map(|&rank| set.jobs()[rank]).collect(),
+            ids: ranks,
+        }
+    }
+}
+
+impl Window<JobId<Rank>> {
+    /// A job that is `under_way` at `start` is released there, with the bounds on its work left as
+    /// its bcet and its wcet. `start` is no later than the target's release. `None` if the window
+    /// is too large.
+    pub(super) fn of_tasks(
         problem: &PreemptiveTasks,
         target: JobId<Rank>,
         start: Time,
-        pending: impl Iterator<Item = (JobId<Rank>, Time, Time)>,
+        under_way: impl Iterator<Item = UnderWay>,
     ) -> Option<Self> {
         let tasks = if problem.fixed {
             &problem.tasks[..=target.task.index()]
         } else {
             &problem.tasks
         };
-        let end = tasks[target.task].job(target.release).deadline;
-        if Unrolled::longest(tasks, start..end, JOBS) < end {
+        let whole = |id: JobId<Rank>| problem.tasks[id.task].job(id.release);
+        let end = whole(target).deadline;
+        if Unrolled::longest(tasks, start..end, WINDOW_JOBS as u64) < end {
             return None;
         }
-        let job = |id: JobId<Rank>| problem.tasks[id.task].job(id.release);
-        let key = |id: JobId<Rank>| id.key(&problem.tasks, problem.fixed);
-        let carried = pending.map(|(id, bcet, wcet)| {
-            (
-                id,
-                Job {
-                    release: start,
-                    bcet,
-                    wcet,
-                    ..job(id)
-                },
-            )
+        let carried = under_way.map(|UnderWay { job: id, left }| Entry {
+            id,
+            job: Job {
+                release: start,
+                bcet: left.lo,
+                wcet: left.hi,
+                ..whole(id)
+            },
         });
-        let released = JobId::released(tasks, start..end).map(|id| (id, job(id)));
-        let mut entries: Vec<(JobId<Rank>, Job)> = carried
+        let released = JobId::released(tasks, start..end).map(|id| Entry { id, job: whole(id) });
+        let priority = |id: JobId<Rank>| id.key(&problem.tasks, problem.fixed);
+        let mut entries: Vec<Entry> = carried
             .chain(released)
-            .filter(|entry| key(entry.0) <= key(target))
+            .filter(|entry| priority(entry.id) <= priority(target))
             .collect();
-        // The work of a carried job is at most 10^18, so the sum check keeps every instant within a
-        // `u64`.
-        entries
-            .iter()
-            .try_fold(end, |sum, entry| sum.checked_add(entry.1.wcet))?;
-        entries.sort_unstable_by_key(|entry| key(entry.0));
-        let (ids, jobs) = entries.into_iter().unzip();
-        Some(Self { ids, jobs })
+        if may_overflow(&entries, end) {
+            return None;
+        }
+        entries.sort_unstable_by_key(|entry| priority(entry.id));
+        Some(Self {
+            processors: problem.processors,
+            ids: entries.iter().map(|entry| entry.id).collect(),
+            jobs: entries.iter().map(|entry| entry.job).collect(),
+        })
     }
+}
+
+struct Entry {
+    id: JobId<Rank>,
+    job: Job,
+}
+
+/// Whether some instant of a schedule of these jobs may be beyond a `Time`. All are released before
+/// `end`, and from then on one of them runs until all are done.
+fn may_overflow(entries: &[Entry], end: Time) -> bool {
+    let mut wcets = entries.iter().map(|entry| entry.job.wcet);
+    wcets.try_fold(end, Time::checked_add).is_none()
 }

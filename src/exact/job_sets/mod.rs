@@ -5,19 +5,17 @@
 //! So that miss is also one of its part alone, and the set is safe if each part is. Each is decided
 //! with the whole budget, and a miss is replayed on the whole set.
 
-use crate::model::PreemptiveJobs;
-use std::cmp::Reverse;
-
-use super::gang::explore::{self, Explored};
-use super::gang::{settle, sweep, Suspects, Window};
-use crate::model::{Budget, Decision, Job, OutOfBudget, Quota, Rank, Reason, Scheduler, Time};
+use super::gang::{outlooks, Clearance, Outlook};
+use crate::exact::gang::explore::{self, Explored};
+use crate::exact::gang::{
+    settle, suspicion, EnvelopeWindow, Lead, Settled, Suspects, Window, WINDOW_JOBS,
+};
+use crate::model::{
+    Budget, Decision, Job, OutOfBudget, PreemptiveJobs, Quota, Rank, Reason, Scheduler, Time,
+};
 use crate::search::{Kind, ScenarioSearch, Strategy, Violation};
-use crate::simulate::{Engine, JobId, Ranked};
-
-/// The most jobs of a part that is explored.
-const EXPLORED_JOBS: usize = 512;
-/// The most jobs of a window.
-const WINDOW_JOBS: usize = 20_000;
+use crate::simulate::{Engine, Ranked};
+use std::cmp::Reverse;
 
 /// The decision, and the scenario (by rank) if only an early finish brings a miss.
 pub(crate) fn decide(
@@ -25,287 +23,283 @@ pub(crate) fn decide(
     scheduler: Scheduler,
     budget: Budget,
 ) -> (Decision, Option<Violation>) {
-    match PreemptiveJobs::new(&ranked.jobs, ranked.processors, scheduler.preemption()) {
-        Some(jobs) => with_preemption(jobs, scheduler, budget),
-        None => (Decision::UNKNOWN, None),
+    let preemption = scheduler.preemption();
+    let Some(set) = PreemptiveJobs::new(&ranked.jobs, ranked.processors, preemption) else {
+        return (Decision::UNKNOWN, None);
+    };
+    match decide_at_wcet(set, scheduler) {
+        Some(decision) => (decision, None),
+        None => decide_by_parts(set, budget),
     }
 }
 
-fn with_preemption(
-    set: PreemptiveJobs<'_>,
-    scheduler: Scheduler,
-    budget: Budget,
-) -> (Decision, Option<Violation>) {
-    let jobs = set.jobs();
-    let processors = set.processors();
-    if !meets_at_wcet(jobs, processors, scheduler) {
-        return (Decision::miss(Reason::Wcet), None);
+/// The decision that WCET schedules give. Only plain Gang can be left without one.
+fn decide_at_wcet(set: PreemptiveJobs<'_>, scheduler: Scheduler) -> Option<Decision> {
+    if !meets_at_wcet(set, scheduler) {
+        return Some(Decision::miss(Reason::Wcet));
     }
-    if scheduler.is_predictable() || jobs.is_sorted_by_key(|job| job.width) {
-        return (Decision::pass(Reason::Wcet), None);
+    if scheduler.is_predictable() || set.jobs().is_sorted_by_key(|job| job.width) {
+        return Some(Decision::pass(Reason::Wcet));
     }
-    if meets_at_wcet(jobs, processors, Scheduler::Limited) {
-        return (Decision::pass(Reason::Limited), None);
+    if meets_at_wcet(set, Scheduler::Limited) {
+        return Some(Decision::pass(Reason::Limited));
     }
-    let mut step = Some(Reason::Envelope);
-    for part in Part::cut(jobs, processors, budget) {
-        match part.decide(budget) {
-            Ok(own) => step = step.zip(own).map(|(step, own)| step.max(own)),
-            Err((reason, shortened)) => {
-                let mut actual: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
-                part.ranks
-                    .iter()
-                    .zip(shortened)
-                    .for_each(|(&rank, time)| actual[rank] = time);
-                match first_late(jobs, processors, Scheduler::Gang, &actual) {
-                    Some(job) => {
-                        return (
-                            Decision::miss(reason),
-                            Some(Violation {
-                                kind: Kind::DeadlineMiss,
-                                job,
-                                actual,
-                            }),
-                        )
-                    }
-                    None => step = None,
-                }
-            }
+    None
+}
+
+/// Decides plain Gang.
+fn decide_by_parts(set: PreemptiveJobs<'_>, budget: Budget) -> (Decision, Option<Violation>) {
+    let outlooks = outlooks(set, &mut Quota(budget.jobs));
+    let mut clearance = Clearance::NO_SUSPECT;
+    for ranks in cut(set.jobs(), &outlooks) {
+        if !ranks.iter().any(|&rank| outlooks[rank].is_suspect()) {
+            continue;
         }
-    }
-    (step.map_or(Decision::UNKNOWN, Decision::pass), None)
-}
-
-fn first_late(
-    jobs: &[Job],
-    processors: u32,
-    scheduler: Scheduler,
-    actual: &[Time],
-) -> Option<usize> {
-    let mut engine = Engine::new(jobs, processors, scheduler);
-    engine
-        .run(actual, &mut ())
-        .finish
-        .iter()
-        .zip(jobs)
-        .position(|(&finish, job)| finish > job.deadline)
-}
-
-fn meets_at_wcet(jobs: &[Job], processors: u32, scheduler: Scheduler) -> bool {
-    first_late(
-        jobs,
-        processors,
-        scheduler,
-        &Vec::from_iter(jobs.iter().map(|job| job.wcet)),
-    )
-    .is_none()
-}
-
-/// The jobs between two instants at which the system is surely idle, in priority order.
-struct Part {
-    ranks: Vec<usize>,
-    jobs: Vec<Job>,
-    processors: u32,
-    /// For each job, by when it is surely done, if it meets its deadline.
-    done: Vec<Time>,
-    /// For each job, when it finishes at WCET.
-    finish: Vec<Time>,
-    suspects: Vec<usize>,
-}
-
-impl Part {
-    /// The parts that have a suspect. Where the envelope runs out of budget, every job that is left
-    /// is one.
-    fn cut(jobs: &[Job], processors: u32, budget: Budget) -> Vec<Self> {
-        let (mut done, mut excess): (Vec<Time>, Vec<Time>) =
-            jobs.iter().map(|job| (job.deadline, job.wcet)).unzip();
-        sweep(
-            jobs,
-            processors,
-            &mut Quota(budget.jobs),
-            |time, pending| {
-                for job in pending {
-                    excess[job.rank] = job.left.after(job.chance, time.end - time.start).hi;
-                    done[job.rank] = if excess[job.rank] == 0 {
-                        time.end
-                    } else {
-                        done[job.rank]
-                    };
-                }
+        let mut storage = Vec::new();
+        let own_outlooks: Vec<Outlook> = ranks.iter().map(|&rank| outlooks[rank]).collect();
+        let part = Part::new(set.select(&ranks, &mut storage), &own_outlooks);
+        let own = match part.decide(budget) {
+            PartOutcome::Cleared(step) => Clearance::Cleared(step),
+            PartOutcome::Open => Clearance::Open,
+            PartOutcome::Refuted { step, actual } => match replay_part(set, &ranks, actual) {
+                Some(violation) => return (Decision::miss(step), Some(violation)),
+                None => Clearance::Open,
             },
-        );
-        let mut arrivals: Vec<usize> = (0..jobs.len()).collect();
-        arrivals.sort_by_key(|&rank| jobs[rank].release);
-        let (mut parts, mut busy_until) = (Vec::<Vec<usize>>::new(), 0);
-        for rank in arrivals {
-            match parts.last_mut().filter(|_| jobs[rank].release < busy_until) {
-                Some(part) => part.push(rank),
-                None => parts.push(vec![rank]),
-            }
-            busy_until = busy_until.max(done[rank]);
-        }
-        let part = |mut ranks: Vec<usize>| {
-            ranks.sort_unstable();
-            let own: Vec<Job> = ranks.iter().map(|&rank| jobs[rank]).collect();
-            let mut suspects: Vec<usize> = (0..own.len())
-                .filter(|&job| excess[ranks[job]] > 0)
-                .collect();
-            suspects.sort_by_key(|&job| {
-                Reverse(u128::from(excess[ranks[job]]) * 1000 / u128::from(own[job].wcet))
-            });
-            let finish = Engine::new(&own, processors, Scheduler::Gang)
-                .run_each_at(|job| job.wcet)
-                .finish;
-            Self {
-                done: ranks.iter().map(|&rank| done[rank]).collect(),
-                ranks,
-                jobs: own,
-                processors,
-                finish,
-                suspects,
-            }
         };
-        parts
-            .into_iter()
-            .filter(|ranks| ranks.iter().any(|&rank| excess[rank] > 0))
-            .map(part)
-            .collect()
+        clearance = clearance.and(own);
     }
-
-    /// The step that proves it, if any does, or the step and the execution times that refute it.
-    fn decide(&self, budget: Budget) -> Result<Option<Reason>, (Reason, Vec<Time>)> {
-        if meets_at_wcet(&self.jobs, self.processors, Scheduler::Limited) {
-            return Ok(Some(Reason::Limited));
-        }
-        if let Some(step) = settle(self, true, self.processors, budget)
-            .map_err(|actual| (Reason::Search, actual))?
-        {
-            return Ok(Some(step));
-        }
-        let mut search =
-            ScenarioSearch::new(&self.jobs, self.processors, Scheduler::Gang, Time::MAX);
-        let exhaustive = search.search(&[Kind::DeadlineMiss], budget.scenarios, Strategy::Directed);
-        if let Some(found) = search.found(Kind::DeadlineMiss) {
-            return Err((Reason::Search, found.actual.clone()));
-        }
-        if exhaustive {
-            return Ok(Some(Reason::Exploration));
-        }
-        if self.jobs.len() > EXPLORED_JOBS {
-            return Ok(None);
-        }
-        let Some(set) =
-            PreemptiveJobs::new(&self.jobs, self.processors, Scheduler::Gang.preemption())
-        else {
-            return Ok(None);
-        };
-        match explore::jobs(set, budget.states) {
-            Ok(Explored::NoMiss) => Ok(Some(Reason::Exploration)),
-            Ok(Explored::Missed(miss)) => {
-                let shortened = miss
-                    .shortened
-                    .into_iter()
-                    .map(|(rank, time)| (rank.index(), time));
-                Err((Reason::Exploration, self.scenario(shortened)))
-            }
-            Err(OutOfBudget) => Ok(None),
-        }
-    }
-
-    fn scenario(&self, shortened: impl IntoIterator<Item = (usize, Time)>) -> Vec<Time> {
-        let mut actual: Vec<Time> = self.jobs.iter().map(|job| job.wcet).collect();
-        shortened
-            .into_iter()
-            .for_each(|(job, time)| actual[job] = time);
-        actual
-    }
-
-    /// A suspect and the jobs above it that are released before its deadline and that `ends` has
-    /// running after `start`. `start` is as early as the lead asks, and then as much earlier as it
-    /// takes for none of those to be under way, if that is near.
-    fn around(
-        &self,
-        suspect: usize,
-        lead: Time,
-        ends: &[Time],
-        most_steps: usize,
-    ) -> Option<(Time, Vec<usize>)> {
-        let target = self.jobs[self.suspects[suspect]];
-        let mut above: Vec<usize> = (0..=self.suspects[suspect])
-            .filter(|&job| self.jobs[job].release < target.deadline)
-            .collect();
-        let mut start = target
-            .release
-            .saturating_sub((target.deadline - target.release).saturating_mul(lead) / 4);
-        for _ in 0..most_steps {
-            let Some(earlier) = above
-                .iter()
-                .filter(|&&job| ends[job] > start)
-                .map(|&job| self.jobs[job].release)
-                .min()
-                .filter(|&release| release < start)
-            else {
-                break;
-            };
-            start = earlier;
-        }
-        above.retain(|&job| ends[job] > start);
-        (above.len() <= WINDOW_JOBS).then_some((start, above))
+    match clearance {
+        Clearance::Cleared(step) => (Decision::pass(step), None),
+        Clearance::Open => (Decision::UNKNOWN, None),
     }
 }
 
-impl Suspects for Part {
+/// The ranks of the jobs of each part, rising. The parts are in order of time.
+fn cut(jobs: &[Job], outlooks: &[Outlook]) -> Vec<Vec<Rank>> {
+    let mut arrivals: Vec<Rank> = Rank::all(jobs.len()).collect();
+    arrivals.sort_by_key(|&rank| jobs[rank].release);
+    let mut parts: Vec<Vec<Rank>> = Vec::new();
+    let mut busy_until = 0;
+    for rank in arrivals {
+        match parts.last_mut() {
+            Some(part) if jobs[rank].release < busy_until => part.push(rank),
+            _ => parts.push(vec![rank]),
+        }
+        busy_until = busy_until.max(outlooks[rank].done_by);
+    }
+    for part in &mut parts {
+        part.sort_unstable();
+    }
+    parts
+}
+
+/// The miss of the whole set, if the jobs with these ranks take these times and the rest their
+/// wcets.
+fn replay_part(set: PreemptiveJobs<'_>, ranks: &[Rank], times: Vec<Time>) -> Option<Violation> {
+    let actual = scenario(set, ranks.iter().copied().zip(times));
+    let late = first_late(set, Scheduler::Gang, &actual)?;
+    Some(Violation {
+        kind: Kind::DeadlineMiss,
+        job: late.index(),
+        actual,
+    })
+}
+
+// The steps of plain Gang for one part of a job set, and the windows of its suspects.
+
+/// The most jobs of a part that is explored. It only affects speed and reach.
+const EXPLORED_JOBS: usize = 512;
+/// How often the start of a WCET window may move back. It only affects which misses are found.
+const MOVES_OF_WCET_WINDOW: u64 = 32;
+
+enum PartOutcome {
+    /// This step shows that no job misses.
+    Cleared(Reason),
+    /// This step has found execution times with which a job of the part alone misses.
+    Refuted {
+        step: Reason,
+        actual: Vec<Time>,
+    },
+    Open,
+}
+
+/// The jobs between two instants at which the system is surely idle. Ranks count within the part.
+struct Part<'a> {
+    set: PreemptiveJobs<'a>,
+    /// For each job, by when it is surely done, if it meets its deadline.
+    done_by: Vec<Time>,
+    finish_at_wcet: Vec<Time>,
+    /// By falling suspicion.
+    suspects: Vec<Rank>,
+}
+
+/// Where the window of a suspect starts, and the jobs above it that are in the window.
+struct Surroundings {
+    start: Time,
+    above: Vec<Rank>,
+}
+
+impl<'a> Part<'a> {
+    /// `outlooks` has one for each job of `set`.
+    pub fn new(set: PreemptiveJobs<'a>, outlooks: &[Outlook]) -> Self {
+        let jobs = set.jobs();
+        let mut suspects: Vec<Rank> = Rank::all(jobs.len())
+            .filter(|&rank| outlooks[rank].is_suspect())
+            .collect();
+        suspects.sort_by_key(|&rank| Reverse(suspicion(outlooks[rank].excess, jobs[rank].wcet)));
+        let mut engine = Engine::new(jobs, set.processors(), Scheduler::Gang);
+        Self {
+            set,
+            done_by: outlooks.iter().map(|outlook| outlook.done_by).collect(),
+            finish_at_wcet: engine.run_each_at(|job| job.wcet).finish,
+            suspects,
+        }
+    }
+
+    pub fn decide(&self, budget: Budget) -> PartOutcome {
+        if meets_at_wcet(self.set, Scheduler::Limited) {
+            return PartOutcome::Cleared(Reason::Limited);
+        }
+        match settle(self, budget) {
+            Settled::Cleared(step) => return PartOutcome::Cleared(step),
+            Settled::Refuted(actual) => {
+                let step = Reason::Search;
+                return PartOutcome::Refuted { step, actual };
+            }
+            Settled::Open => {}
+        }
+        match self.search(budget.scenarios) {
+            PartOutcome::Open => self.explore(budget.states),
+            decided => decided,
+        }
+    }
+
+    /// Searches the scenarios of the whole part. If it tries them all, it has explored the part.
+    fn search(&self, scenarios: u64) -> PartOutcome {
+        let jobs = self.set.jobs();
+        let processors = self.set.processors();
+        let mut search = ScenarioSearch::new(jobs, processors, Scheduler::Gang, Time::MAX);
+        let has_tried_all = search.search(&[Kind::DeadlineMiss], scenarios, Strategy::Directed);
+        match search.found(Kind::DeadlineMiss) {
+            Some(found) => PartOutcome::Refuted {
+                step: Reason::Search,
+                actual: found.actual.clone(),
+            },
+            None if has_tried_all => PartOutcome::Cleared(Reason::Exploration),
+            None => PartOutcome::Open,
+        }
+    }
+
+    fn explore(&self, states: u64) -> PartOutcome {
+        if self.set.jobs().len() > EXPLORED_JOBS {
+            return PartOutcome::Open;
+        }
+        match explore::jobs(self.set, states) {
+            Ok(Explored::NoMiss) => PartOutcome::Cleared(Reason::Exploration),
+            Ok(Explored::Missed(miss)) => PartOutcome::Refuted {
+                step: Reason::Exploration,
+                actual: scenario(self.set, miss.shortened),
+            },
+            Err(OutOfBudget) => PartOutcome::Open,
+        }
+    }
+
+    /// The jobs above `target` that are released before its deadline, and that `ends` has running
+    /// after the start. The start is as early as the lead asks. It then moves back to the first
+    /// release of those that are under way there, until none is or for `most_moves` times. `None`
+    /// if they are too many.
+    fn surroundings(
+        &self,
+        target: Rank,
+        lead: Lead,
+        ends: &[Time],
+        most_moves: u64,
+    ) -> Option<Surroundings> {
+        let jobs = self.set.jobs();
+        let release = jobs[target].release;
+        let deadline = jobs[target].deadline;
+        let mut above: Vec<Rank> = Rank::all(target.index())
+            .filter(|&rank| jobs[rank].release < deadline)
+            .collect();
+        let mut start = lead.start(release, deadline - release);
+        for _ in 0..most_moves {
+            let unfinished = above.iter().filter(|&&rank| ends[rank] > start);
+            let first_release = unfinished.map(|&rank| jobs[rank].release).min();
+            match first_release {
+                Some(earlier) if earlier < start => start = earlier,
+                _ => break,
+            }
+        }
+        above.retain(|&rank| ends[rank] > start);
+        let jobs_with_target = above.len() + 1;
+        if jobs_with_target > WINDOW_JOBS {
+            return None;
+        }
+        Some(Surroundings { start, above })
+    }
+}
+
+impl Suspects for Part<'_> {
+    type Id = Rank;
+    /// The execution time of each job of the part.
     type Witness = Vec<Time>;
 
     fn count(&self) -> usize {
         self.suspects.len()
     }
 
-    fn envelope_windows(&self, suspect: usize, lead: Time) -> Option<Vec<Vec<Job>>> {
-        let (start, above) = self.around(suspect, lead, &self.done, lead as usize + 1)?;
-        // A job that is under way has no more work left than time until `done`, if that is by the
-        // suspect's deadline. Otherwise that much work still lasts to the suspect's deadline, so
-        // the cut changes nothing before it.
-        let job = |index: usize| match (Job {
-            deadline: self.done[index],
-            ..self.jobs[index]
-        }) {
-            job if job.release < start => Job {
-                release: start,
-                bcet: 0,
-                wcet: job.wcet.min(job.deadline - start),
-                ..job
-            },
-            job => job,
-        };
-        Some(vec![above.into_iter().map(job).collect()])
+    fn is_complete(&self) -> bool {
+        true
     }
 
-    fn wcet_window(&self, suspect: usize, lead: Time) -> Option<Window> {
-        // A job that is still under way at the start is taken whole. That may mislead, but every
-        // find is replayed.
-        let (_, above) = self.around(suspect, lead, &self.finish, 32)?;
-        let ids = above
-            .iter()
-            .map(|&job| JobId {
-                task: Rank::new(job),
-                release: self.jobs[job].release,
-            })
-            .collect();
-        Some(Window {
-            ids,
-            jobs: above.iter().map(|&job| self.jobs[job]).collect(),
-        })
+    fn envelope_windows(&self, suspect: usize, lead: Lead) -> Option<Vec<EnvelopeWindow>> {
+        let target = self.suspects[suspect];
+        // Any start is sound. The longer the lead, the further it may move back.
+        let most_moves = lead.quarters + 1;
+        let Surroundings { start, above } =
+            self.surroundings(target, lead, &self.done_by, most_moves)?;
+        let window = EnvelopeWindow::of_jobs(self.set, &above, target, start, &self.done_by);
+        Some(vec![window])
     }
 
-    fn replay(&self, window: &Window, actual: &[Time]) -> Option<Vec<Time>> {
-        let actual = self.scenario(
-            window
-                .ids
-                .iter()
-                .map(|id| id.task.index())
-                .zip(actual.iter().copied()),
-        );
-        first_late(&self.jobs, self.processors, Scheduler::Gang, &actual).map(|_| actual)
+    /// A job that is still under way at the start is taken whole. That may mislead, but every find
+    /// is replayed.
+    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<Window<Rank>> {
+        let target = self.suspects[suspect];
+        let around = self.surroundings(target, lead, &self.finish_at_wcet, MOVES_OF_WCET_WINDOW)?;
+        let mut ranks = around.above;
+        ranks.push(target);
+        Some(Window::of_jobs(self.set, ranks))
     }
+
+    fn replay(&self, window: &Window<Rank>, actual: &[Time]) -> Option<Vec<Time>> {
+        let changes = window.ids.iter().copied().zip(actual.iter().copied());
+        let actual = scenario(self.set, changes);
+        let misses = first_late(self.set, Scheduler::Gang, &actual).is_some();
+        misses.then_some(actual)
+    }
+}
+
+// Single scenarios of a list of jobs.
+
+/// The execution time of each job: that in `changes`, or else its wcet.
+fn scenario(set: PreemptiveJobs<'_>, changes: impl IntoIterator<Item = (Rank, Time)>) -> Vec<Time> {
+    let mut actual: Vec<Time> = set.jobs().iter().map(|job| job.wcet).collect();
+    for (rank, time) in changes {
+        actual[rank] = time;
+    }
+    actual
+}
+
+/// The highest job that misses with these execution times.
+fn first_late(set: PreemptiveJobs<'_>, scheduler: Scheduler, actual: &[Time]) -> Option<Rank> {
+    let jobs = set.jobs();
+    let mut engine = Engine::new(jobs, set.processors(), scheduler);
+    let finish = &engine.run(actual, &mut ()).finish;
+    Rank::all(jobs.len()).find(|&rank| finish[rank] > jobs[rank].deadline)
+}
+
+fn meets_at_wcet(set: PreemptiveJobs<'_>, scheduler: Scheduler) -> bool {
+    let wcets = scenario(set, []);
+    first_late(set, scheduler, &wcets).is_none()
 }
