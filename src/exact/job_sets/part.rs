@@ -1,0 +1,185 @@
+//! The steps of plain Gang for one part of a job set, and the windows of its suspects.
+
+use std::cmp::Reverse;
+
+use super::replay::{first_late, meets_at_wcet, scenario};
+use crate::exact::gang::explore::{self, Explored};
+use crate::exact::gang::{
+    settle, suspicion, EnvelopeWindow, Lead, Outlook, Settled, Suspects, Window, WINDOW_JOBS,
+};
+use crate::model::{Budget, OutOfBudget, PreemptiveJobs, Rank, Reason, Scheduler, Time};
+use crate::search::{Kind, ScenarioSearch, Strategy};
+use crate::simulate::Engine;
+
+/// The most jobs of a part that is explored. It only affects speed and reach.
+const EXPLORED_JOBS: usize = 512;
+/// How often the start of a WCET window may move back. It only affects which misses are found.
+const MOVES_OF_WCET_WINDOW: u64 = 32;
+
+pub(super) enum PartOutcome {
+    /// This step shows that no job misses.
+    Cleared(Reason),
+    /// This step has found execution times with which a job of the part alone misses.
+    Refuted {
+        step: Reason,
+        actual: Vec<Time>,
+    },
+    Open,
+}
+
+/// The jobs between two instants at which the system is surely idle. Ranks count within the part.
+pub(super) struct Part<'a> {
+    set: PreemptiveJobs<'a>,
+    /// For each job, by when it is surely done, if it meets its deadline.
+    done_by: Vec<Time>,
+    finish_at_wcet: Vec<Time>,
+    /// By falling suspicion.
+    suspects: Vec<Rank>,
+}
+
+/// Where the window of a suspect starts, and the jobs above it that are in the window.
+struct Surroundings {
+    start: Time,
+    above: Vec<Rank>,
+}
+
+impl<'a> Part<'a> {
+    /// `outlooks` has one for each job of `set`.
+    pub fn new(set: PreemptiveJobs<'a>, outlooks: &[Outlook]) -> Self {
+        let jobs = set.jobs();
+        let mut suspects: Vec<Rank> = Rank::all(jobs.len())
+            .filter(|&rank| outlooks[rank].is_suspect())
+            .collect();
+        suspects.sort_by_key(|&rank| Reverse(suspicion(outlooks[rank].excess, jobs[rank].wcet)));
+        let mut engine = Engine::new(jobs, set.processors(), Scheduler::Gang);
+        Self {
+            set,
+            done_by: outlooks.iter().map(|outlook| outlook.done_by).collect(),
+            finish_at_wcet: engine.run_each_at(|job| job.wcet).finish,
+            suspects,
+        }
+    }
+
+    pub fn decide(&self, budget: Budget) -> PartOutcome {
+        if meets_at_wcet(self.set, Scheduler::Limited) {
+            return PartOutcome::Cleared(Reason::Limited);
+        }
+        match settle(self, budget) {
+            Settled::Cleared(step) => return PartOutcome::Cleared(step),
+            Settled::Refuted(actual) => {
+                let step = Reason::Search;
+                return PartOutcome::Refuted { step, actual };
+            }
+            Settled::Open => {}
+        }
+        match self.search(budget.scenarios) {
+            PartOutcome::Open => self.explore(budget.states),
+            decided => decided,
+        }
+    }
+
+    /// Searches the scenarios of the whole part. If it tries them all, it has explored the part.
+    fn search(&self, scenarios: u64) -> PartOutcome {
+        let jobs = self.set.jobs();
+        let processors = self.set.processors();
+        let mut search = ScenarioSearch::new(jobs, processors, Scheduler::Gang, Time::MAX);
+        let has_tried_all = search.search(&[Kind::DeadlineMiss], scenarios, Strategy::Directed);
+        match search.found(Kind::DeadlineMiss) {
+            Some(found) => PartOutcome::Refuted {
+                step: Reason::Search,
+                actual: found.actual.clone(),
+            },
+            None if has_tried_all => PartOutcome::Cleared(Reason::Exploration),
+            None => PartOutcome::Open,
+        }
+    }
+
+    fn explore(&self, states: u64) -> PartOutcome {
+        if self.set.jobs().len() > EXPLORED_JOBS {
+            return PartOutcome::Open;
+        }
+        match explore::jobs(self.set, states) {
+            Ok(Explored::NoMiss) => PartOutcome::Cleared(Reason::Exploration),
+            Ok(Explored::Missed(miss)) => PartOutcome::Refuted {
+                step: Reason::Exploration,
+                actual: scenario(self.set, miss.shortened),
+            },
+            Err(OutOfBudget) => PartOutcome::Open,
+        }
+    }
+
+    /// The jobs above `target` that are released before its deadline, and that `ends` has running
+    /// after the start. The start is as early as the lead asks. It then moves back to the first
+    /// release of those that are under way there, until none is or for `most_moves` times. `None`
+    /// if they are too many.
+    fn surroundings(
+        &self,
+        target: Rank,
+        lead: Lead,
+        ends: &[Time],
+        most_moves: u64,
+    ) -> Option<Surroundings> {
+        let jobs = self.set.jobs();
+        let release = jobs[target].release;
+        let deadline = jobs[target].deadline;
+        let mut above: Vec<Rank> = Rank::all(target.index())
+            .filter(|&rank| jobs[rank].release < deadline)
+            .collect();
+        let mut start = lead.start(release, deadline - release);
+        for _ in 0..most_moves {
+            let unfinished = above.iter().filter(|&&rank| ends[rank] > start);
+            let first_release = unfinished.map(|&rank| jobs[rank].release).min();
+            match first_release {
+                Some(earlier) if earlier < start => start = earlier,
+                _ => break,
+            }
+        }
+        above.retain(|&rank| ends[rank] > start);
+        let jobs_with_target = above.len() + 1;
+        if jobs_with_target > WINDOW_JOBS {
+            return None;
+        }
+        Some(Surroundings { start, above })
+    }
+}
+
+impl Suspects for Part<'_> {
+    type Id = Rank;
+    /// The execution time of each job of the part.
+    type Witness = Vec<Time>;
+
+    fn count(&self) -> usize {
+        self.suspects.len()
+    }
+
+    fn is_complete(&self) -> bool {
+        true
+    }
+
+    fn envelope_windows(&self, suspect: usize, lead: Lead) -> Option<Vec<EnvelopeWindow>> {
+        let target = self.suspects[suspect];
+        // Any start is sound. The longer the lead, the further it may move back.
+        let most_moves = lead.quarters + 1;
+        let Surroundings { start, above } =
+            self.surroundings(target, lead, &self.done_by, most_moves)?;
+        let window = EnvelopeWindow::of_jobs(self.set, &above, target, start, &self.done_by);
+        Some(vec![window])
+    }
+
+    /// A job that is still under way at the start is taken whole. That may mislead, but every find
+    /// is replayed.
+    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<Window<Rank>> {
+        let target = self.suspects[suspect];
+        let around = self.surroundings(target, lead, &self.finish_at_wcet, MOVES_OF_WCET_WINDOW)?;
+        let mut ranks = around.above;
+        ranks.push(target);
+        Some(Window::of_jobs(self.set, ranks))
+    }
+
+    fn replay(&self, window: &Window<Rank>, actual: &[Time]) -> Option<Vec<Time>> {
+        let changes = window.ids.iter().copied().zip(actual.iter().copied());
+        let actual = scenario(self.set, changes);
+        let misses = first_late(self.set, Scheduler::Gang, &actual).is_some();
+        misses.then_some(actual)
+    }
+}
