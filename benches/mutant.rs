@@ -26,7 +26,7 @@ fn main() {
         let problem = PreemptiveTasks::new(&set, priority, Preemption::Preemptive);
         let problem = problem.expect("a set without features");
         match bound.analyse(&problem, WORK) {
-            Some(analysis) if analysis.accepted => println!("schedulable"),
+            Ok(analysis) if analysis.accepted => println!("schedulable"),
             _ => println!("unknown"),
         }
     }

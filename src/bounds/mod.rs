@@ -102,14 +102,14 @@ impl Bound {
         }
     }
 
-    /// `None` if that takes more than `work`.
-    pub fn analyse(&self, problem: &PreemptiveTasks, work: u64) -> Option<Analysis> {
+    /// Runs the test with a quota of `work`.
+    pub fn analyse(&self, problem: &PreemptiveTasks, work: u64) -> Result<Analysis, OutOfBudget> {
         for (rank, task) in with_ranks(&problem.tasks) {
             if task.wcet > task.deadline {
-                return Some(Analysis::failing_at(rank));
+                return Ok(Analysis::failing_at(rank));
             }
         }
-        (self.analyse)(problem, &mut Quota(work)).ok()
+        (self.analyse)(problem, &mut Quota(work))
     }
 }
 

@@ -40,18 +40,19 @@ const LARGEST_SHARE: f64 = 2.0;
 /// Above the price of any set. No price is positive, so adding them to it cannot overflow.
 const UNREACHABLE: i64 = i64::MAX;
 
-/// `None` if the quota ran out.
-pub(crate) fn verdict(problem: &PreemptiveTasks, quota: &mut Quota) -> Option<Verdict> {
+pub(crate) fn verdict(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Verdict, OutOfBudget> {
     if overloaded(problem) {
-        return Some(Verdict::Unschedulable);
+        return Ok(Verdict::Unschedulable);
     }
     let is_implicit = |task: &Task| task.deadline == task.period;
-    match least_total(problem, quota) {
-        Ok(Total::AboveOne) => Some(Verdict::Unschedulable),
-        Ok(Total::AtMostOne) if problem.tasks.iter().all(is_implicit) => Some(Verdict::Schedulable),
-        Ok(Total::AtMostOne) => Some(Verdict::Unknown),
-        Err(OutOfBudget) => None,
-    }
+    Ok(match least_total(problem, quota)? {
+        Total::AboveOne => Verdict::Unschedulable,
+        Total::AtMostOne if problem.tasks.iter().all(is_implicit) => Verdict::Schedulable,
+        Total::AtMostOne => Verdict::Unknown,
+    })
 }
 
 /// The least Σ x_S that gives each task its share.

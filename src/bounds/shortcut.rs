@@ -67,13 +67,12 @@ pub(crate) fn unproven_range(problem: &PreemptiveTasks, rule: Rule) -> Range<usi
     leading_proven.min(end)..end
 }
 
-/// The ranks of the tasks that may be the first to miss, lowest priority first.
-pub(crate) fn unproven_tasks(problem: &PreemptiveTasks, rule: Rule) -> impl Iterator<Item = usize> {
+/// The tasks that may be the first to miss, lowest priority first.
+pub(crate) fn unproven_tasks(problem: &PreemptiveTasks, rule: Rule) -> impl Iterator<Item = Rank> {
     let bounds = quick_bounds(problem, rule);
     Rank::all(bounds.len())
         .rev()
         .filter(move |&k| bounds[k].is_none())
-        .map(Rank::index)
 }
 
 /// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those

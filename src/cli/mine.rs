@@ -176,7 +176,7 @@ impl Mine {
         )?;
         let found = |witness: Witness| Found {
             kind: witness.kind,
-            job: entry.name(witness.job),
+            job: entry.name(witness.job.index()),
             actual: witness
                 .actual
                 .iter()

@@ -1,5 +1,7 @@
 //! Which stretch of a task set's schedule `simulate` shows, and the jobs that it takes.
 
+use crate::exact::goossens_berten::Followed;
+use crate::simulate::Advance;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
@@ -193,31 +195,32 @@ impl View<'_> {
         let by_row = |job: JobId<Rank>| job.by_row(&whole);
         if !self.is_at_wcet() && !self.scheduler.has_slots() {
             let end = Unrolled::longest(&whole.tasks, 0..Time::MAX, MAX_JOBS);
-            return PeriodicSchedule::new(&whole, self.scheduler.rule())
-                .advance(end, |job| self.actual(by_row(job)))
-                .err()
-                .map(by_row);
+            let mut schedule = PeriodicSchedule::new(&whole, self.scheduler.rule());
+            return match schedule.advance(end, |job| self.actual(by_row(job))) {
+                Advance::InTime => None,
+                Advance::Misses(job) => Some(by_row(job)),
+            };
         }
         let problem = if overloaded(&whole) {
             whole.clone()
         } else {
             whole.prefix(unproven_prefix(&whole, self.scheduler.rule()))
         };
-        match (!problem.tasks.is_empty()).then(|| {
-            goossens_berten::follow(
-                &problem,
-                &mut PeriodicSchedule::new(&problem, self.scheduler.rule()),
-                budget.jobs,
-            )
-        })? {
-            Err(job) => self.is_at_wcet().then(|| by_row(job)),
-            Ok(End::OutOfBudget) if may_restart && self.is_at_wcet() && !overloaded(&whole) => {
+        if problem.tasks.is_empty() {
+            return None;
+        }
+        let mut schedule = PeriodicSchedule::new(&problem, self.scheduler.rule());
+        match goossens_berten::follow(&problem, &mut schedule, budget.jobs) {
+            Followed::Misses(job) => self.is_at_wcet().then(|| by_row(job)),
+            Followed::Ends(End::OutOfBudget)
+                if may_restart && self.is_at_wcet() && !overloaded(&whole) =>
+            {
                 let DistantMiss { start, job } =
                     search_phases(&whole, self.scheduler.rule(), budget.scenarios)?;
                 self.restart(start);
                 Some(job)
             }
-            Ok(_) => None,
+            Followed::Ends(_) => None,
         }
     }
 
@@ -238,11 +241,7 @@ impl View<'_> {
         // A late job runs on, and a slot outlasts its job. The quick schedule knows of neither.
         let skips = (TRACED_JOBS..=SKIPPED_JOBS).contains(&Unrolled::count(tasks, 0..begin))
             && (self.is_at_wcet() || !self.scheduler.has_slots());
-        match skips
-            && schedule
-                .advance(begin, |job| self.actual(by_row(job)))
-                .is_ok()
-        {
+        match skips && schedule.advance(begin, |job| self.actual(by_row(job))) == Advance::InTime {
             true => (
                 begin,
                 schedule

@@ -10,8 +10,8 @@ use crate::bounds::{quick_bounds, Analysis, BOUNDS};
 use crate::error::Result;
 use crate::exact::{job_sets, Facts, Scenario};
 use crate::model::{
-    hyperperiod, Budget, Decision, JobSet, PreemptiveTasks, Reason, Row, Rule, TaskSet, Time,
-    Verdict,
+    hyperperiod, Budget, Decided, Decision, JobSet, PreemptiveTasks, Reason, Row, Rule, TaskSet,
+    Time, Verdict,
 };
 use crate::simulate::{JobId, Ranked};
 
@@ -119,8 +119,8 @@ impl Explanation {
                 cycle: None,
             },
         };
-        let (decision, violation) = job_sets::decide(&ranked, scheduler, budget);
-        let witness = violation.map(|violation| {
+        let Decided { decision, witness } = job_sets::decide(&ranked, scheduler, budget);
+        let witness = witness.map(|violation| {
             let actual = ranked.by_row(&violation.actual);
             let shortened = (0..jobs.len())
                 .filter(|&row| actual[row] < jobs[row].wcet)
@@ -194,7 +194,7 @@ fn analysis_behind(
     problem: &PreemptiveTasks,
     budget: Budget,
 ) -> Analysis {
-    let analyse = |bound: usize| BOUNDS[bound].analyse(problem, budget.jobs);
+    let analyse = |bound: usize| BOUNDS[bound].analyse(problem, budget.jobs).ok();
     let own = if let Method::Bound(bound) = test.method {
         analyse(bound)
     } else {

@@ -5,7 +5,9 @@ use super::options::Options;
 use super::test::Method;
 use crate::bounds::{optimal, BOUNDS};
 use crate::exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
-use crate::model::{Decision, PreemptiveTasks, Quota, Reason, Rule, Scheduler, Verdict};
+use crate::model::{
+    Decided, Decision, OutOfBudget, PreemptiveTasks, Quota, Reason, Rule, Scheduler, Verdict,
+};
 use crate::simulate::{reach, Reach};
 
 /// What two tests of one set share is computed once, and never changes a verdict.
@@ -13,7 +15,7 @@ pub(super) struct OwnSteps<'a> {
     pub options: &'a Options,
     found: Vec<(Method, PreemptiveTasks, Finding)>,
     /// For each bound that was tried, whether it accepts, unless it ran out of budget.
-    tried: Vec<(usize, PreemptiveTasks, Option<bool>)>,
+    tried: Vec<(usize, PreemptiveTasks, Result<bool, OutOfBudget>)>,
 }
 
 impl<'a> OwnSteps<'a> {
@@ -54,7 +56,7 @@ impl<'a> OwnSteps<'a> {
         finding
     }
 
-    fn accepts(&mut self, bound: usize, problem: &PreemptiveTasks) -> Option<bool> {
+    fn accepts(&mut self, bound: usize, problem: &PreemptiveTasks) -> Result<bool, OutOfBudget> {
         if let Some(known) = self
             .tried
             .iter()
@@ -73,7 +75,7 @@ impl<'a> OwnSteps<'a> {
     fn prove(&mut self, method: Method, problem: &PreemptiveTasks) -> Option<Finding> {
         let proof = method
             .trusted_bounds(problem)
-            .find(|&bound| self.accepts(bound, problem) == Some(true))?;
+            .find(|&bound| self.accepts(bound, problem) == Ok(true))?;
         Some(Finding {
             decision: Decision::pass(Reason::Bound),
             evidence: Evidence::Proof(proof),
@@ -83,7 +85,7 @@ impl<'a> OwnSteps<'a> {
     fn without_a_proof(&mut self, method: Method, problem: &PreemptiveTasks) -> Finding {
         match method {
             Method::Bound(bound) => {
-                let reason = if self.accepts(bound, problem).is_some() {
+                let reason = if self.accepts(bound, problem).is_ok() {
                     Reason::Bound
                 } else {
                     Reason::Budget
@@ -138,12 +140,13 @@ impl<'a> OwnSteps<'a> {
     }
 
     fn sporadic(&mut self, rule: Rule, problem: &PreemptiveTasks) -> Finding {
-        match sporadic::decide(problem, rule, self.options.budget) {
-            (Decision::UNKNOWN, _) => self.beyond_any_scheduler(problem),
-            (decision, run) => Finding {
-                decision,
-                evidence: run.map_or(Evidence::None, Evidence::Run),
-            },
+        let Decided { decision, witness } = sporadic::decide(problem, rule, self.options.budget);
+        if decision == Decision::UNKNOWN {
+            return self.beyond_any_scheduler(problem);
+        }
+        Finding {
+            decision,
+            evidence: witness.map_or(Evidence::None, Evidence::Run),
         }
     }
 
@@ -162,10 +165,10 @@ impl<'a> OwnSteps<'a> {
         {
             return Decision::UNKNOWN.into();
         }
-        let (decision, scenario) = gang::decide(problem, budget);
+        let Decided { decision, witness } = gang::decide(problem, budget);
         Finding {
             decision,
-            evidence: scenario.map_or(Evidence::None, Evidence::Scenario),
+            evidence: witness.map_or(Evidence::None, Evidence::Scenario),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Every kernel, shortcut and step against the plain references.
 
+use crate::model::Decided;
 use std::collections::HashSet;
 
 use super::batch::decide;
@@ -91,7 +92,7 @@ fn assert_kernels_give(cases: &[(TaskSet, Priority)], mode: Mode, expected: &[bo
         {
             assert!(
                 if passes {
-                    matches!(outcome, Outcome::Pass(..))
+                    matches!(outcome, Outcome::Pass { .. })
                 } else {
                     matches!(outcome, Outcome::Miss(_))
                 },
@@ -492,7 +493,7 @@ fn with_fine_ticks_no_proof_is_given_for_a_set_that_can_miss() {
     for (set, priority) in hard_cases("fine ticks", 250) {
         // A scenario of the coarse set is one of the fine set too.
         let fine = mapped(&set, set.processors(), |task| scaled(task, 1000));
-        let (decision, _) = crate::exact::gang::decide(
+        let Decided { decision, .. } = crate::exact::gang::decide(
             &PreemptiveTasks::of(&fine, priority),
             Budget {
                 scenarios: 0,
@@ -630,7 +631,7 @@ fn job_sets_agree_with_brute_force_and_no_split_envelope_proves_one_that_can_mis
         let safe = (0..jobs.len()).all(meets);
         unsafe_sets += usize::from(!safe);
         for scenarios in [4000, 0] {
-            let (decision, _) = job_sets::decide(
+            let Decided { decision, .. } = job_sets::decide(
                 &Ranked::new(&set, Priority::FILE).unwrap(),
                 Scheduler::Gang,
                 Budget {

@@ -7,7 +7,9 @@ use super::kernel::{Kernel, Mode, Outcome, Run};
 use super::sporadic;
 use crate::bounds::{optimal, BOUNDS};
 use crate::generate::{between, Random};
-use crate::model::{Budget, PreemptiveTasks, Priority, Quota, Rule, Task, TaskSet, Time, Verdict};
+use crate::model::{
+    Budget, PreemptiveTasks, Priority, Quota, Rank, Rule, Task, TaskSet, Time, Verdict,
+};
 use crate::reference::{self, pick};
 
 /// The width, wcet and period of tasks that miss under EDF on 12 processors, although the unguarded
@@ -93,13 +95,13 @@ fn refutes(claim: &str, problem: &PreemptiveTasks) -> bool {
         "sporadic" => (Rule::Skip, Mode::Skip),
         "sporadic-limited" => (Rule::Stop, Mode::Stop),
         "optimal" => {
-            return optimal::verdict(problem, &mut Quota(u64::MAX)) == Some(Verdict::Unschedulable)
+            return optimal::verdict(problem, &mut Quota(u64::MAX)) == Ok(Verdict::Unschedulable)
         }
         other => panic!("no attack on a claim to cover {other}"),
     };
     let count = problem.tasks.len();
     let periodic = Kernel::best().run(&[Run::of(problem, count)], mode, BUDGET.jobs);
-    let (sporadic, _) = sporadic::without_bounds(problem, rule, 0..count, BUDGET);
+    let sporadic = sporadic::without_bounds(problem, rule, Rank::all(count), BUDGET).decision;
     matches!(periodic[0], Outcome::Miss(_)) || sporadic.verdict == Verdict::Unschedulable
 }
 

@@ -83,8 +83,8 @@ impl Facts {
         outcome: Outcome,
     ) -> usize {
         match outcome {
-            Outcome::Pass(cycle, worst) => {
-                self.learn_responses(problem, cycle, worst);
+            Outcome::Pass { cycle, responses } => {
+                self.learn_responses(problem, cycle, responses);
                 0
             }
             Outcome::Miss(late) => {

@@ -17,7 +17,7 @@
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::unproven_range;
 use crate::model::{PreemptiveTasks, Rank, Rule};
-use crate::simulate::{CycleDetector, End, JobId, PeriodicSchedule};
+use crate::simulate::{Advance, CycleDetector, End, JobId, PeriodicSchedule};
 
 /// What the test finds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub(crate) enum AtWcet {
 impl AtWcet {
     fn of(outcome: &Outcome) -> Self {
         match outcome {
-            Outcome::Pass(..) => Self::Meets,
+            Outcome::Pass { .. } => Self::Meets,
             Outcome::Miss(_) => Self::Misses,
             Outcome::OutOfBudget(_) => Self::OutOfBudget,
         }
@@ -44,18 +44,26 @@ impl AtWcet {
     }
 }
 
-/// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses: then it gives
-/// the late job.
+/// Why a schedule is followed no further.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Followed {
+    Ends(End),
+    Misses(JobId<Rank>),
+}
+
+/// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses.
 pub(crate) fn follow(
     problem: &PreemptiveTasks,
     schedule: &mut PeriodicSchedule<'_>,
     jobs: u64,
-) -> Result<End, JobId<Rank>> {
+) -> Followed {
     let mut detector = CycleDetector::new(&problem.tasks, problem.fixed, jobs);
     loop {
-        schedule.advance_at_wcet(detector.stop())?;
+        if let Advance::Misses(late) = schedule.advance_at_wcet(detector.stop()) {
+            return Followed::Misses(late);
+        }
         if let Some(end) = detector.arrive(&schedule.left) {
-            return Ok(end);
+            return Followed::Ends(end);
         }
     }
 }

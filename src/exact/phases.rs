@@ -18,7 +18,7 @@ use crate::bounds::unproven_tasks;
 use crate::model::{
     weight, OutOfBudget, PreemptiveTasks, Quota, Rank, Row, Rule, Task, Time, HORIZON,
 };
-use crate::search::{combine, Arrivals, Freedom, ReleaseSearch};
+use crate::search::{instants_with, Arrivals, Freedom, ReleaseSearch};
 use crate::simulate::JobId;
 
 /// The most jobs that an envelope follows before the miss.
@@ -70,7 +70,7 @@ fn search(
     rule: Rule,
     quota: &mut Quota,
 ) -> Result<Option<DistantMiss>, OutOfBudget> {
-    let targets = unproven_tasks(problem, rule).map(Rank::new);
+    let targets = unproven_tasks(problem, rule);
     let offsets = problem.tasks.iter().map(|task| task.offset);
     let last_offset = offsets.max().unwrap_or(0);
     let mut search = ReleaseSearch::new(problem, rule, targets, Freedom::Phases);
@@ -106,7 +106,7 @@ impl Phasing<'_> {
     /// after that, when every task has released, and the target is released one lead later.
     fn confirm(&self, rule: Rule, quota: &mut Quota) -> Result<Option<DistantMiss>, OutOfBudget> {
         let tasks = &self.problem.tasks;
-        let instants = combine(tasks, self.pattern);
+        let instants = instants_with(tasks, self.pattern);
         let periods = tasks.iter().map(|task| task.period);
         let longest_period = periods.clone().fold(0, Time::max);
         let sum_of_periods = periods.fold(0, Time::saturating_add);

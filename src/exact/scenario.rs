@@ -1,7 +1,7 @@
 //! Execution times for the jobs of a periodic task set.
 
 use crate::model::{PreemptiveTasks, Rank, Row, Rule, Time};
-use crate::simulate::{JobId, PeriodicSchedule};
+use crate::simulate::{Advance, JobId, PeriodicSchedule};
 
 /// Execution times for a task set, and the job that they are about. Tasks are named by their row.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -39,8 +39,8 @@ impl Scenario {
             .fold(self.job.release, Time::min);
         let mut schedule = PeriodicSchedule::new(problem, rule);
         match schedule.advance_at_wcet(first_release) {
-            Ok(()) => schedule.last_idle,
-            Err(_late) => 0,
+            Advance::InTime => schedule.last_idle,
+            Advance::Misses(_) => 0,
         }
     }
 
@@ -52,8 +52,8 @@ impl Scenario {
             |job: JobId<Rank>| candidate.actual(job.by_row(problem), problem.tasks[job.task].wcet);
         let mut schedule = PeriodicSchedule::new(problem, Rule::Skip);
         match schedule.advance(deadline, actual) {
-            Ok(()) => None,
-            Err(late) => Some(Self {
+            Advance::InTime => None,
+            Advance::Misses(late) => Some(Self {
                 job: late.by_row(problem),
                 shortened: candidate.shortened,
             }),

@@ -1,5 +1,6 @@
 //! The searches and proofs that need no hyperperiod, against the plain references.
 
+use crate::model::Decided;
 use num_bigint::BigUint;
 
 use super::phases::{restarted, search_phases, DistantMiss};
@@ -27,7 +28,10 @@ fn sporadic_verdicts_agree_with_the_plain_explorer_whichever_step_decides() {
         );
         let safe = reference::safe_when_sporadic(&set, priority, rule == Rule::Stop);
         for scenarios in [4000, 0] {
-            let (decision, run) = sporadic::decide(
+            let Decided {
+                decision,
+                witness: run,
+            } = sporadic::decide(
                 &problem,
                 rule,
                 Budget {
@@ -115,7 +119,7 @@ fn the_phases_give_only_misses_that_the_offsets_really_reach_and_nearly_all_of_t
         spared += usize::from(
             !misses
                 && sporadic::decide(&problem, rule, Budget::default())
-                    .1
+                    .witness
                     .is_some(),
         );
         if let Some(DistantMiss { start, job }) = miss {

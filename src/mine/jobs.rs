@@ -28,7 +28,7 @@ pub(crate) fn mine_jobs(
     let may_hide_a_miss =
         !exhaustive && search.found(Kind::DeadlineMiss).is_none() && !scheduler.is_predictable();
     let exact_miss = match exact {
-        Some(budget) if may_hide_a_miss => job_sets::decide(&ranked, scheduler, budget).1,
+        Some(budget) if may_hide_a_miss => job_sets::decide(&ranked, scheduler, budget).witness,
         _ => None,
     };
 

@@ -61,7 +61,7 @@ impl Witness {
 
     /// What becomes of the job that breaks its bound.
     fn effect(&self, name: impl Fn(usize) -> String, unit: Unit) -> String {
-        let job = name(self.job);
+        let job = name(self.job.index());
         let verb = if self.kind.is_about_start() {
             "starts"
         } else {

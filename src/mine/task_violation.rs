@@ -48,7 +48,7 @@ impl TaskViolation {
         let mut engine = ranked.engine(test.scheduler()?);
         let extremes = ExtremeSchedules::new(&mut engine, self.window.end);
         let times = engine.run(&actual, &mut ());
-        if !extremes.is_broken(self.kind, offender.index(), times) {
+        if !extremes.shows(self.kind, offender, times) {
             return None;
         }
         Some(Replayed {

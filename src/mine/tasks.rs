@@ -123,7 +123,7 @@ impl Findings<TaskViolation> {
 /// A violation among the jobs of a window, in terms of their tasks. The jobs below the offending
 /// one do not delay it, so they keep their wcet.
 fn scenario_of(found: &Violation, unrolled: &Unrolled) -> Scenario {
-    let offender = Rank::new(found.job);
+    let offender = found.job;
     let mut shortened = Vec::new();
     for rank in Rank::all(offender.index() + 1) {
         let actual = found.actual[rank];

@@ -3,6 +3,7 @@
 //! A window starts where the WCET schedule has no unfinished job, so its jobs are a job set of
 //! their own. Every job before the window takes its wcet.
 
+use crate::simulate::Advance;
 use std::ops::Range;
 
 use crate::model::{hyperperiod, PreemptiveTasks, Scheduler, Time};
@@ -100,7 +101,7 @@ fn windows_before(
     let mut at_bcet = PeriodicSchedule::new(problem, scheduler.rule());
     let mut windows: Vec<Window> = Vec::new();
     for instant in instants {
-        if at_wcet.advance_at_wcet(instant).is_err() {
+        if at_wcet.advance_at_wcet(instant) != Advance::InTime {
             break;
         }
         let start = at_wcet.last_idle;
@@ -112,7 +113,8 @@ fn windows_before(
         }
         // The early kinds are judged against the BCET schedule, which must be idle there too.
         let is_idle_at_bcet = scheduler.has_slots() || {
-            let meets_deadlines = at_bcet.advance(start, |job| tasks[job.task].bcet).is_ok();
+            let meets_deadlines =
+                at_bcet.advance(start, |job| tasks[job.task].bcet) == Advance::InTime;
             meets_deadlines && at_bcet.last_idle == start
         };
         let end = Unrolled::longest(tasks, start..Time::MAX, jobs);

@@ -14,12 +14,22 @@ pub(crate) struct Witness {
     pub test: Test,
     pub scheduler: Scheduler,
     pub kind: Kind,
-    /// The row of the job that breaks its bound.
-    pub job: usize,
+    /// The job that breaks its bound.
+    pub job: Row,
     /// When that job starts or finishes.
     pub instant: Time,
     /// The instant that it should not have passed.
     pub bound: Time,
+}
+
+/// Smaller is simpler. Sizes are compared field by field.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct WitnessSize {
+    jobs: usize,
+    shortened: usize,
+    processors: u32,
+    widths: u64,
+    times: u128,
 }
 
 impl Witness {
@@ -39,17 +49,17 @@ impl Witness {
             return None;
         }
         let times = engine.run(&ranked.by_rank(&actual), &mut ());
-        let rank = (0..actual.len()).find(|&rank| extremes.is_broken(kind, rank, times))?;
-        let (instant, bound) = extremes.instants(kind, rank, times);
+        let rank = extremes.first_broken(kind, times)?;
+        let comparison = extremes.compare(kind, rank, times);
         Some(Self {
             set,
             actual,
             test,
             scheduler,
             kind,
-            job: ranked.rows[rank].index(),
-            instant,
-            bound,
+            job: ranked.rows[rank],
+            instant: comparison.instant,
+            bound: comparison.bound,
         })
     }
 
@@ -67,8 +77,7 @@ impl Witness {
             .filter(|&row| self.actual_of(row) < self.set.job(row).wcet)
     }
 
-    /// Smaller is simpler: jobs, shortened jobs, processors, widths, then times.
-    pub fn size(&self) -> (usize, usize, u32, u64, u128) {
+    pub fn size(&self) -> WitnessSize {
         let jobs = self.set.jobs();
         let mut widths = 0;
         let mut times = 0;
@@ -78,7 +87,12 @@ impl Witness {
                 times += u128::from(time);
             }
         }
-        let shortened = self.shortened().count();
-        (jobs.len(), shortened, self.set.processors(), widths, times)
+        WitnessSize {
+            jobs: jobs.len(),
+            shortened: self.shortened().count(),
+            processors: self.set.processors(),
+            widths,
+            times,
+        }
     }
 }

@@ -41,11 +41,6 @@ impl Quota {
             Err(OutOfBudget)
         }
     }
-
-    /// As [`Self::spend`], for callers that have no other outcome to tell apart.
-    pub fn spend_or_none(&mut self, amount: usize) -> Option<()> {
-        self.spend(amount).ok()
-    }
 }
 
 /// The tasks or jobs that one unit of work may involve before it counts twice.

@@ -33,7 +33,7 @@ pub(crate) use task::settle_time;
 pub use task::{Task, TaskSet};
 pub(crate) use unit::Unit;
 pub use verdict::Verdict;
-pub(crate) use verdict::{Decision, Reason};
+pub(crate) use verdict::{Decided, Decision, Reason};
 pub(crate) use walk::Walk;
 
 /// An instant or a duration, in whole ticks.

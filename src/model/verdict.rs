@@ -110,3 +110,28 @@ impl Decision {
         }
     }
 }
+
+/// A decision, and for a miss the witness that shows it, if the step has one.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Decided<Witness> {
+    pub decision: Decision,
+    pub witness: Option<Witness>,
+}
+
+impl<Witness> Decided<Witness> {
+    pub fn refuted(reason: Reason, witness: Witness) -> Self {
+        Self {
+            decision: Decision::miss(reason),
+            witness: Some(witness),
+        }
+    }
+}
+
+impl<Witness> From<Decision> for Decided<Witness> {
+    fn from(decision: Decision) -> Self {
+        Self {
+            decision,
+            witness: None,
+        }
+    }
+}

@@ -82,7 +82,7 @@ impl Record {
             if let Some(rank) = extremes.first_broken(kind, times) {
                 *found = Some(Violation {
                     kind,
-                    job: rank.index(),
+                    job: rank,
                     actual: actual.to_vec(),
                 });
             }

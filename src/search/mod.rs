@@ -17,5 +17,5 @@ mod violation;
 pub(crate) use beam::{Beam, MostBlocking};
 pub(crate) use execution_times::{ScenarioSearch, Strategy};
 pub(crate) use pattern::Arrivals;
-pub(crate) use releases::{combine, Freedom, ReleaseSearch};
+pub(crate) use releases::{instants_with, Freedom, ReleaseSearch};
 pub(crate) use violation::{ExtremeSchedules, Kind, Violation};

@@ -46,16 +46,15 @@ impl Kind {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Violation {
     pub kind: Kind,
-    /// The index of that job's rank.
-    pub job: usize,
+    pub job: Rank,
     /// The execution time of each job, by rank.
     pub actual: Vec<Time>,
 }
 
 /// The instant of a job that a kind of violation is about, and the bound that it must not pass.
-struct Comparison {
-    instant: Time,
-    bound: Time,
+pub(crate) struct Comparison {
+    pub instant: Time,
+    pub bound: Time,
 }
 
 /// The two extreme schedules that scenarios are measured against.
@@ -85,7 +84,7 @@ impl<'a> ExtremeSchedules<'a> {
 
     /// The highest job that shows a violation of this kind in the schedule `times`.
     #[inline]
-    pub(super) fn first_broken(&self, kind: Kind, times: &Times) -> Option<Rank> {
+    pub fn first_broken(&self, kind: Kind, times: &Times) -> Option<Rank> {
         Rank::all(self.jobs.len()).find(|&rank| self.shows(kind, rank, times))
     }
 
@@ -100,21 +99,9 @@ impl<'a> ExtremeSchedules<'a> {
         }
     }
 
-    /// Whether the job with this index of its rank shows a violation of this kind.
-    pub fn is_broken(&self, kind: Kind, rank: usize, times: &Times) -> bool {
-        self.shows(kind, Rank::new(rank), times)
-    }
-
-    /// The instant that `kind` is about, of the job with this index of its rank, and the bound that
-    /// it must not pass.
-    pub fn instants(&self, kind: Kind, rank: usize, times: &Times) -> (Time, Time) {
-        let Comparison { instant, bound } = self.compare(kind, Rank::new(rank), times);
-        (instant, bound)
-    }
-
     /// Whether the job passes its bound, and the earlier of the two instants is reliable.
     #[inline]
-    fn shows(&self, kind: Kind, rank: Rank, times: &Times) -> bool {
+    pub fn shows(&self, kind: Kind, rank: Rank, times: &Times) -> bool {
         let Comparison { instant, bound } = self.compare(kind, rank, times);
         if kind.is_early() {
             instant < bound && self.is_reliable(kind, instant)
@@ -135,7 +122,7 @@ impl<'a> ExtremeSchedules<'a> {
     }
 
     #[inline]
-    fn compare(&self, kind: Kind, rank: Rank, times: &Times) -> Comparison {
+    pub fn compare(&self, kind: Kind, rank: Rank, times: &Times) -> Comparison {
         let instant = if kind.is_about_start() {
             times.start[rank]
         } else {

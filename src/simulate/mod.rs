@@ -14,7 +14,7 @@ pub(crate) use cycle::{
     followed_jobs, hyperperiod_jobs, reach, Cycle, CycleDetector, End, Reach, MOST_USEFUL_JOBS,
 };
 pub(crate) use engine::{Engine, Observer, Place, Step, Times};
-pub(crate) use periodic::PeriodicSchedule;
+pub(crate) use periodic::{Advance, PeriodicSchedule};
 pub(crate) use ranked::Ranked;
 pub(crate) use releases::Releases;
 pub(crate) use response::mean_response;

@@ -7,6 +7,14 @@ use super::releases::Releases;
 use crate::model::{PreemptiveTasks, Rank, Rule, Time, Walk};
 use crate::simulate::JobId;
 
+/// How a stretch of a schedule goes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[must_use]
+pub(crate) enum Advance {
+    InTime,
+    Misses(JobId<Rank>),
+}
+
 /// A schedule in progress. It rests after the deadline checks of an instant and before its
 /// releases.
 #[derive(Clone)]
@@ -36,11 +44,7 @@ impl<'a> PeriodicSchedule<'a> {
 
     /// Runs on to `end` with the execution times `actual`, or to the first job that misses.
     /// Of several that miss at once, it gives the one of the earliest row.
-    pub fn advance(
-        &mut self,
-        end: Time,
-        actual: impl Fn(JobId<Rank>) -> Time,
-    ) -> Result<(), JobId<Rank>> {
+    pub fn advance(&mut self, end: Time, actual: impl Fn(JobId<Rank>) -> Time) -> Advance {
         let tasks = &self.problem.tasks;
         while self.releases.now < end {
             let left = &mut self.left;
@@ -70,15 +74,15 @@ impl<'a> PeriodicSchedule<'a> {
                 let late = Rank::all(tasks.len())
                     .filter(|&task| left[task] > 0 && self.releases.due[task] == until);
                 if let Some(task) = late.min_by_key(|&task| self.problem.rows[task]) {
-                    return Err(self.releases.latest(self.problem, task));
+                    return Advance::Misses(self.releases.latest(self.problem, task));
                 }
             }
         }
-        Ok(())
+        Advance::InTime
     }
 
     /// Runs on to `end` with every job at its wcet.
-    pub fn advance_at_wcet(&mut self, end: Time) -> Result<(), JobId<Rank>> {
+    pub fn advance_at_wcet(&mut self, end: Time) -> Advance {
         let tasks = &self.problem.tasks;
         self.advance(end, |job| tasks[job.task].wcet)
     }

@@ -1,5 +1,7 @@
 //! Plain Gang on periodic tasks.
 
+use crate::model::Decided;
+use crate::simulate::Advance;
 use std::cell::RefCell;
 use std::cmp::Reverse;
 
@@ -32,21 +34,21 @@ pub(crate) fn may_prove(whole: &PreemptiveTasks, budget: Budget) -> bool {
 }
 
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
-pub(crate) fn decide(whole: &PreemptiveTasks, budget: Budget) -> (Decision, Option<Scenario>) {
+pub(crate) fn decide(whole: &PreemptiveTasks, budget: Budget) -> Decided<Scenario> {
     let problem = &whole.prefix(unproven_prefix(whole, Rule::Skip));
     let suspects = Periodic::new(problem, jobs_of_survey(problem, budget));
     match settle(&suspects, budget_of_suspects(problem, budget)) {
-        Settled::Cleared(step) => return (Decision::pass(step), None),
-        Settled::Refuted(scenario) => return (Decision::miss(Reason::Search), Some(scenario)),
+        Settled::Cleared(step) => return Decision::pass(step).into(),
+        Settled::Refuted(scenario) => return Decided::refuted(Reason::Search, scenario),
         Settled::Open => {}
     }
     match explore::tasks(problem, budget.states) {
-        Ok(Explored::NoMiss) => (Decision::pass(Reason::Exploration), None),
+        Ok(Explored::NoMiss) => Decision::pass(Reason::Exploration).into(),
         Ok(Explored::Missed(miss)) => match Scenario::replay(problem, miss) {
-            Some(scenario) => (Decision::miss(Reason::Exploration), Some(scenario)),
-            None => (Decision::UNKNOWN, None),
+            Some(scenario) => Decided::refuted(Reason::Exploration, scenario),
+            None => Decision::UNKNOWN.into(),
         },
-        Err(OutOfBudget) => (Decision::UNKNOWN, None),
+        Err(OutOfBudget) => Decision::UNKNOWN.into(),
     }
 }
 
@@ -149,7 +151,9 @@ impl Suspects for Periodic<'_> {
         let mut known = self.at_wcet.borrow_mut();
         let place = known.partition_point(|schedule| schedule.now() <= start);
         let mut schedule = known[place - 1].clone();
-        schedule.advance_at_wcet(start).ok()?;
+        if schedule.advance_at_wcet(start) != Advance::InTime {
+            return None;
+        }
         let under_way = schedule
             .pending()
             .map(|(job, left)| self.under_way_at_wcet(job, left));

@@ -8,6 +8,7 @@
 mod part;
 mod replay;
 
+use crate::model::Decided;
 use part::{Part, PartOutcome};
 use replay::{first_late, meets_at_wcet, scenario};
 
@@ -17,17 +18,13 @@ use crate::search::{Kind, Violation};
 use crate::simulate::Ranked;
 
 /// The decision, and the scenario (by rank) if only an early finish brings a miss.
-pub(crate) fn decide(
-    ranked: &Ranked,
-    scheduler: Scheduler,
-    budget: Budget,
-) -> (Decision, Option<Violation>) {
+pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<Violation> {
     let preemption = scheduler.preemption();
     let Some(set) = PreemptiveJobs::new(&ranked.jobs, ranked.processors, preemption) else {
-        return (Decision::UNKNOWN, None);
+        return Decision::UNKNOWN.into();
     };
     match decide_at_wcet(set, scheduler) {
-        Some(decision) => (decision, None),
+        Some(decision) => decision.into(),
         None => decide_by_parts(set, budget),
     }
 }
@@ -47,7 +44,7 @@ fn decide_at_wcet(set: PreemptiveJobs<'_>, scheduler: Scheduler) -> Option<Decis
 }
 
 /// Decides plain Gang.
-fn decide_by_parts(set: PreemptiveJobs<'_>, budget: Budget) -> (Decision, Option<Violation>) {
+fn decide_by_parts(set: PreemptiveJobs<'_>, budget: Budget) -> Decided<Violation> {
     let outlooks = outlooks(set, &mut Quota(budget.jobs));
     let mut clearance = Clearance::NO_SUSPECT;
     for ranks in cut(set.jobs(), &outlooks) {
@@ -61,15 +58,15 @@ fn decide_by_parts(set: PreemptiveJobs<'_>, budget: Budget) -> (Decision, Option
             PartOutcome::Cleared(step) => Clearance::Cleared(step),
             PartOutcome::Open => Clearance::Open,
             PartOutcome::Refuted { step, actual } => match replay_part(set, &ranks, actual) {
-                Some(violation) => return (Decision::miss(step), Some(violation)),
+                Some(violation) => return Decided::refuted(step, violation),
                 None => Clearance::Open,
             },
         };
         clearance = clearance.and(own);
     }
     match clearance {
-        Clearance::Cleared(step) => (Decision::pass(step), None),
-        Clearance::Open => (Decision::UNKNOWN, None),
+        Clearance::Cleared(step) => Decision::pass(step).into(),
+        Clearance::Open => Decision::UNKNOWN.into(),
     }
 }
 
@@ -99,7 +96,7 @@ fn replay_part(set: PreemptiveJobs<'_>, ranks: &[Rank], times: Vec<Time>) -> Opt
     let late = first_late(set, Scheduler::Gang, &actual)?;
     Some(Violation {
         kind: Kind::DeadlineMiss,
-        job: late.index(),
+        job: late,
         actual,
     })
 }

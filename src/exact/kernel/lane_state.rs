@@ -154,7 +154,8 @@ impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P>
             Self::read_state(&self.policy, lane, count, &mut self.state);
             match current.detector.arrive(&self.state) {
                 Some(End::Repeats(cycle)) => {
-                    return Some(Outcome::Pass(cycle, self.responses(lane, count)));
+                    let responses = self.responses(lane, count);
+                    return Some(Outcome::Pass { cycle, responses });
                 }
                 Some(End::OutOfBudget) => return Some(Outcome::OutOfBudget(now)),
                 None => {}

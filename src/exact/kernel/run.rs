@@ -19,8 +19,11 @@ pub(crate) enum Mode {
 /// How a run ends. Its details hold only for [`Mode::Timed`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Outcome {
-    /// With the cycle and the worst response time of each task, by rank.
-    Pass(Cycle, Vec<Time>),
+    Pass {
+        cycle: Cycle,
+        /// The worst response time of each task, by rank.
+        responses: Vec<Time>,
+    },
     /// With the jobs that miss first, which are all due at one instant.
     Miss(Vec<JobId<Rank>>),
     /// With the instant that it reached.

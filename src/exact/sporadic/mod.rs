@@ -8,12 +8,12 @@
 mod explore;
 mod state;
 
-use super::goossens_berten;
+use super::goossens_berten::{self, Followed};
 use super::run::MissingRun;
 use super::scenario::Scenario;
 use crate::bounds::{overloaded, runs_one_at_a_time, unproven_prefix, unproven_tasks};
 use crate::model::{
-    with_ranks, Budget, Decision, OutOfBudget, PreemptiveTasks, Quota, Rank, Reason, Rule,
+    with_ranks, Budget, Decided, Decision, OutOfBudget, PreemptiveTasks, Quota, Rank, Reason, Rule,
 };
 use crate::search::{Freedom, ReleaseSearch};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
@@ -24,11 +24,7 @@ const FIRST_SEARCH: u64 = 200;
 
 /// The decision, and for a miss a run that shows it. An overloaded set may have no run that is
 /// short enough.
-pub(crate) fn decide(
-    whole: &PreemptiveTasks,
-    rule: Rule,
-    budget: Budget,
-) -> (Decision, Option<MissingRun>) {
+pub(crate) fn decide(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Decided<MissingRun> {
     let too_long = with_ranks(&whole.tasks).find(|(_, task)| task.wcet > task.deadline);
     if let Some((rank, task)) = too_long {
         let job = JobId {
@@ -36,17 +32,20 @@ pub(crate) fn decide(
             release: 0,
         };
         let alone = MissingRun::replay(whole, rule, vec![(job, task.wcet)]);
-        return (Decision::miss(Reason::Wcet), alone);
+        return Decided {
+            decision: Decision::miss(Reason::Wcet),
+            witness: alone,
+        };
     }
     let problem = &whole.prefix(unproven_prefix(whole, rule));
     if problem.tasks.is_empty() {
-        return (Decision::pass(Reason::Bound), None);
+        return Decision::pass(Reason::Bound).into();
     }
-    let (decision, run) = without_bounds(problem, rule, unproven_tasks(problem, rule), budget);
-    if decision == Decision::UNKNOWN && overloaded(whole) {
-        return (Decision::miss(Reason::Wcet), None);
+    let decided = without_bounds(problem, rule, unproven_tasks(problem, rule), budget);
+    if decided.decision == Decision::UNKNOWN && overloaded(whole) {
+        return Decision::miss(Reason::Wcet).into();
     }
-    (decision, run)
+    decided
 }
 
 /// The step with which [`decide`] proves a problem that is not overloaded, if it does. This takes
@@ -67,18 +66,18 @@ pub(crate) fn prove(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Opti
 pub(crate) fn without_bounds(
     problem: &PreemptiveTasks,
     rule: Rule,
-    targets: impl Iterator<Item = usize>,
+    targets: impl Iterator<Item = Rank>,
     budget: Budget,
-) -> (Decision, Option<MissingRun>) {
-    let refuted = |reason, run: MissingRun| (Decision::miss(reason), Some(run.shifted_to_zero()));
-    let mut search = ReleaseSearch::new(problem, rule, targets.map(Rank::new), Freedom::Sporadic);
+) -> Decided<MissingRun> {
+    let refuted = |reason, run: MissingRun| Decided::refuted(reason, run.shifted_to_zero());
+    let mut search = ReleaseSearch::new(problem, rule, targets, Freedom::Sporadic);
 
     let first_scenarios = budget.scenarios.min(FIRST_SEARCH);
     if let Some(run) = search_on(&mut search, problem, rule, first_scenarios) {
         return refuted(Reason::Search, run);
     }
     match explore(problem, rule, &mut Quota(budget.states)) {
-        Ok(Explored::NoMiss) => return (Decision::pass(Reason::Exploration), None),
+        Ok(Explored::NoMiss) => return Decision::pass(Reason::Exploration).into(),
         Ok(Explored::Miss(jobs)) => {
             if let Some(run) = MissingRun::replay(problem, rule, jobs) {
                 return refuted(Reason::Exploration, run);
@@ -93,7 +92,7 @@ pub(crate) fn without_bounds(
     if let Some(run) = periodic_miss(problem, rule, budget) {
         return refuted(Reason::Search, run);
     }
-    (Decision::UNKNOWN, None)
+    Decision::UNKNOWN.into()
 }
 
 /// Goes on with a search for so many scenarios, or until it finds a miss that a replay confirms.
@@ -128,7 +127,8 @@ fn periodic_miss(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Optio
 
 fn miss_at_wcet(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<MissingRun> {
     let mut schedule = PeriodicSchedule::new(problem, rule);
-    let Err(late) = goossens_berten::follow(problem, &mut schedule, budget.jobs) else {
+    let Followed::Misses(late) = goossens_berten::follow(problem, &mut schedule, budget.jobs)
+    else {
         return None;
     };
     MissingRun::of_scenario(problem, rule, &Scenario::at_wcet(late.by_row(problem)))

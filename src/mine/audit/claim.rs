@@ -2,11 +2,12 @@
 
 use crate::bounds::{optimal, overloaded};
 use crate::decide::{Suite, Test, TestFailure};
+use crate::exact::goossens_berten::Followed;
 use crate::exact::{
     gang, goossens_berten, restarted, search_phases, sporadic, MissingRun, Scenario,
 };
 use crate::model::{
-    Budget, Decision, PreemptiveTasks, Priority, Quota, Rule, Scheduler, TaskSet, Verdict,
+    Budget, Decision, PreemptiveTasks, Priority, Quota, Rank, Rule, Scheduler, TaskSet, Verdict,
 };
 use crate::simulate::{reach, PeriodicSchedule, Reach};
 
@@ -88,7 +89,7 @@ impl Claim {
         let covers_any_scheduler = self.covers.rule().is_none();
         if covers_any_scheduler {
             let ceiling = optimal::verdict(problem, &mut Quota(budget.jobs));
-            if ceiling != Some(Verdict::Unschedulable) {
+            if ceiling != Ok(Verdict::Unschedulable) {
                 return None;
             }
         }
@@ -101,16 +102,16 @@ impl Claim {
     fn sporadic_miss(&self, problem: &PreemptiveTasks, budget: Budget) -> Option<MissingRun> {
         let rule = self.rule();
         let may_ask_bounds = self.suite.has_custom_tests() && budget.states > 0;
-        let (decision, run) = if may_ask_bounds {
+        let decided = if may_ask_bounds {
             sporadic::decide(problem, rule, budget)
         } else {
-            let lowest_first = (0..problem.tasks.len()).rev();
+            let lowest_first = Rank::all(problem.tasks.len()).rev();
             sporadic::without_bounds(problem, rule, lowest_first, budget)
         };
-        if decision == Decision::UNKNOWN {
+        if decided.decision == Decision::UNKNOWN {
             return early_finish_miss(problem, rule, budget);
         }
-        run
+        decided.witness
     }
 
     /// The set as a refutation, if it is one. Where its periodic miss is far off, its offsets are
@@ -168,18 +169,15 @@ fn periodic_miss(
     budget: Budget,
 ) -> Option<MissingRun> {
     let mut schedule = PeriodicSchedule::new(problem, rule);
-    let scenario = if let Err(late) = goossens_berten::follow(problem, &mut schedule, budget.jobs) {
-        Scenario {
-            job: late.by_row(problem),
-            shortened: Vec::new(),
+    let scenario = match goossens_berten::follow(problem, &mut schedule, budget.jobs) {
+        Followed::Misses(late) => Scenario::at_wcet(late.by_row(problem)),
+        Followed::Ends(_) => {
+            let is_predictable = scheduler.is_predictable() || problem.never_overtakes();
+            if is_predictable || overloaded(problem) {
+                return None;
+            }
+            gang::decide(problem, budget).witness?
         }
-    } else {
-        let is_predictable = scheduler.is_predictable() || problem.never_overtakes();
-        if is_predictable || overloaded(problem) {
-            return None;
-        }
-        let (_, scenario) = gang::decide(problem, budget);
-        scenario?
     };
     MissingRun::of_periodic(problem, rule, 0, &scenario)
 }
@@ -192,6 +190,6 @@ fn early_finish_miss(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> O
     {
         return None;
     }
-    let (_, scenario) = gang::decide(problem, budget);
-    MissingRun::of_scenario(problem, rule, &scenario?).map(MissingRun::shifted_to_zero)
+    let scenario = gang::decide(problem, budget).witness?;
+    MissingRun::of_scenario(problem, rule, &scenario).map(MissingRun::shifted_to_zero)
 }

@@ -17,7 +17,7 @@ use crate::model::{weight, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Task
 use crate::simulate::JobId;
 pub(crate) use moves::Freedom;
 use moves::Moves;
-pub(crate) use phasing::combine;
+pub(crate) use phasing::instants_with;
 
 /// The tries on one target before the next is chosen.
 const TURN: usize = 16;

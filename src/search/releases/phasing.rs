@@ -58,7 +58,7 @@ impl Congruence<i128> {
 
 /// Combines the phases of a pattern that can occur into the instants at which the tasks have them
 /// all.
-pub(crate) fn combine(tasks: &[Task], pattern: &[Arrivals]) -> Congruence<BigInt> {
+pub(crate) fn instants_with(tasks: &[Task], pattern: &[Arrivals]) -> Congruence<BigInt> {
     let mut instants = Congruence::all_numbers();
     for (task, arrivals) in tasks.iter().zip(pattern) {
         instants = instants.and(Congruence {

@@ -2,7 +2,7 @@
 //! deadline.
 //!
 //! The order of the steps never depends on the budget, which only cuts them short. So a larger
-//! budget decides whatever a smaller one does, and by the same step.
+//! budget settles whatever a smaller one does.
 
 mod list;
 mod misses;
