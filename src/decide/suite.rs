@@ -4,8 +4,8 @@ use super::batch;
 use super::catalogue::{NamedTest, Runner};
 use super::explain::Explanation;
 use super::failure::TestFailure;
-use super::finish::Finisher;
 use super::options::Options;
+use super::preemptive::{screen, Finisher};
 use super::refusal::admit_all;
 use super::test::Test;
 use crate::error::{Error, Result};
@@ -101,7 +101,7 @@ impl Suite {
     ) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
         self.complete(
             sets,
-            batch::screen(sets.iter().copied(), &self.built_in, &self.options),
+            screen(sets.iter().copied(), &self.built_in, &self.options),
             Some,
         )
     }

@@ -6,10 +6,10 @@
 //! refuting steps of all that it covers. It does so whether or not those were asked for, and so no
 //! verdict depends on the list of tests.
 
-use super::finding::{Evidence, Finding};
-use super::options::Options;
+use super::super::finding::{Evidence, Finding};
+use super::super::options::Options;
+use super::super::test::{Method, Test};
 use super::own_steps::OwnSteps;
-use super::test::{Method, Test};
 use crate::exact::{gang, goossens_berten, sporadic, AtWcet, MissingRun, Mode, Scenario};
 use crate::model::{Decision, PreemptiveTasks, Reason, Rule, Scheduler, TaskSet, Verdict};
 

@@ -1,8 +1,8 @@
 //! Each test's own steps, for whatever the kernel leaves open. They are taken one set at a time.
 
-use super::finding::{Evidence, Finding};
-use super::options::Options;
-use super::test::Method;
+use super::super::finding::{Evidence, Finding};
+use super::super::options::Options;
+use super::super::test::Method;
 use crate::bounds::{optimal, BOUNDS};
 use crate::exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
 use crate::model::{
