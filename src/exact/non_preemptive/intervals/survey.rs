@@ -1,0 +1,186 @@
+//! Follows the intervals over a whole stream, and notes when each job can start.
+//!
+//! A job that can be the first late one is a *suspect*. With no suspect, no scenario misses.
+//!
+//! # Proof that it holds for all time
+//!
+//! Jobs that repeat have the same future from two states that differ by whole cycles. So a state is
+//! dropped if such a copy of it lies within one that was followed before. Every start of every
+//! scenario, up to its first late job, is then a copy of a start that was seen, and is noted for
+//! the job that it is a copy of.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::super::stream::{Repeat, Serial, Stream, StreamJob, Tick, LAST_ARRIVAL};
+use super::choices::{Choices, Late};
+use super::layer::{Interval, Layer, State};
+use crate::model::{OutOfBudget, Quota};
+
+/// States are compared with earlier ones at one layer in this many, so that the survey ends soon
+/// after one cycle if the start-up leaves no trace.
+const LAYERS_PER_COMPARISON: usize = 64;
+
+/// The most intervals and passed jobs that are kept for those comparisons, about 100 MB.
+const MOST_SAVED_ENTRIES: usize = 1 << 21;
+
+pub(crate) struct Survey {
+    /// Whether it followed all the jobs of the stream. If not, it is only a guide for a search.
+    pub is_finished: bool,
+    /// For each suspect among the kept jobs, how long after its last start it may be waiting.
+    pub suspects: BTreeMap<Serial, Tick>,
+    /// For each kept job, how long after its arrival it and its copies can start.
+    waits: Vec<Interval>,
+}
+
+impl Survey {
+    pub(in super::super) fn of(stream: &Stream, quota: &mut Quota) -> Self {
+        let mut survey = Self {
+            is_finished: false,
+            suspects: BTreeMap::new(),
+            waits: vec![Interval::EMPTY; stream.kept().len()],
+        };
+        survey.is_finished = survey.follow(stream, quota).is_ok();
+        survey
+    }
+
+    /// Take a scenario whose first late job f, if any, arrives no earlier than `job`. Then `job`
+    /// starts within this interval, or it has not started by L_f and the interval reaches that far.
+    pub(in super::super) fn start(&self, stream: &Stream, job: &StreamJob) -> Interval {
+        match self.waits[stream.original(job.serial)] {
+            Interval::EMPTY => Interval {
+                earliest: job.arrival,
+                latest: job.last_start(),
+            },
+            wait => wait.shifted(job.arrival),
+        }
+    }
+
+    fn follow(&mut self, stream: &Stream, quota: &mut Quota) -> Result<(), OutOfBudget> {
+        let mut layer = Layer::new(stream.processors);
+        let mut following = Layer::new(stream.processors);
+        let mut choices = Choices::default();
+        let mut saved = Saved::default();
+        let availability = &vec![
+            Interval::at(stream.get(0).map_or(0, |job| job.arrival));
+            stream.processors as usize
+        ];
+        layer.add(State {
+            next: 0,
+            passed: &[],
+            availability,
+        });
+        let mut started = 0;
+        while !layer.is_empty() {
+            if let Some(repeat) = stream
+                .repeat()
+                .filter(|repeat| is_compared(repeat, started))
+            {
+                saved.keep_new(&repeat, &layer, &mut following)?;
+                std::mem::swap(&mut layer, &mut following);
+            }
+            following.clear();
+            for state in layer.states() {
+                choices.find(stream, state, quota)?;
+                if let Some(late) = choices.late {
+                    self.note_suspect(stream, late, &choices.candidates);
+                }
+                for start in &choices.starts {
+                    if start.job.arrival > LAST_ARRIVAL {
+                        return Err(OutOfBudget);
+                    }
+                    self.note_start(stream, &start.job, start.instant);
+                    following.add_start(stream, state, start, quota)?;
+                }
+            }
+            std::mem::swap(&mut layer, &mut following);
+            started += 1;
+        }
+        Ok(())
+    }
+
+    fn note_start(&mut self, stream: &Stream, job: &StreamJob, instant: Interval) {
+        self.waits[stream.original(job.serial)].widen(instant.shifted(-job.arrival));
+    }
+
+    fn note_suspect(&mut self, stream: &Stream, late: Late, candidates: &[StreamJob]) {
+        let excess = self
+            .suspects
+            .entry(stream.original(late.job.serial))
+            .or_default();
+        *excess = late.excess.max(*excess);
+        // The scenario is followed no further, so these would leave no note of how long they wait.
+        let cut = late.job.last_start();
+        for job in candidates.iter().filter(|job| job.arrival <= cut) {
+            self.note_start(stream, job, Interval::at(cut));
+        }
+    }
+}
+
+/// Whether the layer in which this many jobs have started is compared with earlier ones.
+fn is_compared(repeat: &Repeat, started: usize) -> bool {
+    let into_cycles = started.checked_sub(repeat.first);
+    into_cycles.is_some_and(|jobs| (jobs % repeat.jobs).is_multiple_of(LAYERS_PER_COMPARISON))
+}
+
+/// States that have been followed, each moved back into the first cycle.
+#[derive(Default)]
+struct Saved {
+    states: FxHashMap<(Serial, Vec<Serial>), Vec<Interval>>,
+    entries: usize,
+}
+
+impl Saved {
+    /// Fills `new` with the states of `layer` that must still be followed. Each is widened to hold
+    /// its earlier copies, so that the saved states only grow.
+    fn keep_new(
+        &mut self,
+        repeat: &Repeat,
+        layer: &Layer,
+        new: &mut Layer,
+    ) -> Result<(), OutOfBudget> {
+        new.clear();
+        for state in layer.states() {
+            if state.first_waiting() < repeat.first {
+                new.add(state);
+                continue;
+            }
+            let cycles = repeat.cycles_before(state.first_waiting());
+            let jobs = cycles * repeat.jobs;
+            let ticks = cycles as Tick * repeat.period;
+            let key = (
+                state.next - jobs,
+                state.passed.iter().map(|serial| serial - jobs).collect(),
+            );
+            let saved = self.states.entry(key).or_insert_with(|| {
+                self.entries += state.availability.len() + state.passed.len();
+                vec![Interval::EMPTY; state.availability.len()]
+            });
+            let moved_back = state
+                .availability
+                .iter()
+                .map(|interval| interval.shifted(-ticks));
+            if saved
+                .iter()
+                .zip(moved_back.clone())
+                .all(|(old, new)| old.contains(new))
+            {
+                continue;
+            }
+            for (old, new) in saved.iter_mut().zip(moved_back) {
+                old.widen(new);
+            }
+            let availability =
+                &Vec::from_iter(saved.iter().map(|interval| interval.shifted(ticks)));
+            new.add(State {
+                availability,
+                ..state
+            });
+        }
+        if self.entries > MOST_SAVED_ENTRIES {
+            return Err(OutOfBudget);
+        }
+        Ok(())
+    }
+}
