@@ -1,0 +1,97 @@
+//! Drops the zones from which the intervals show that a target is not the first late job.
+//!
+//! The intervals lose precision with every start, and a zone is exact. So the nearer to the target
+//! they begin, the more they can rule out. This is what makes zones affordable on many processors.
+
+use super::super::intervals::{Interval, Lookahead};
+use super::super::stream::{Serial, Stream};
+use super::state::Queue;
+use super::zone::{Zone, NOW, ZERO};
+use crate::model::{OutOfBudget, Quota};
+
+/// This many steps of the intervals take about as long as making one zone.
+const LOOKAHEAD_STEPS_PER_STEP: u64 = 8;
+
+/// A group of zones that cannot be ruled out together is halved, unless it has at most this many.
+const SMALLEST_GROUP: usize = 3;
+
+pub(super) struct Pruner {
+    target: Serial,
+    lookahead: Lookahead,
+}
+
+impl Pruner {
+    pub fn new(stream: &Stream, target: Serial) -> Self {
+        Self {
+            target,
+            lookahead: Lookahead::new(stream),
+        }
+    }
+
+    /// Whether each zone must be kept. Zones that are alike should be next to each other.
+    pub fn keep(
+        &mut self,
+        stream: &Stream,
+        queue: &Queue,
+        zones: &[&Zone],
+        quota: &mut Quota,
+    ) -> Result<Vec<bool>, OutOfBudget> {
+        let mut passed: Vec<Serial> = queue.pending.iter().map(|job| job.serial).collect();
+        passed.sort_unstable();
+        let mut keep = vec![false; zones.len()];
+        let mut groups = Vec::from([0..zones.len(); 1]);
+        while let Some(group) = groups.pop() {
+            let mut hull = vec![Interval::EMPTY; stream.processors as usize];
+            for zone in &zones[group.clone()] {
+                widen_by_availability(&mut hull, zone);
+            }
+            quota.spend(group.len() * hull.len() / 256)?;
+            let mut steps = Quota(quota.0.saturating_mul(LOOKAHEAD_STEPS_PER_STEP));
+            let allowed = steps.0;
+            let may_be_late = self.lookahead.may_be_late(
+                stream,
+                self.target,
+                (queue.next, &passed),
+                &hull,
+                &mut steps,
+            );
+            quota.spend((allowed - steps.0).div_ceil(LOOKAHEAD_STEPS_PER_STEP) as usize)?;
+            if !may_be_late? {
+                continue;
+            }
+            if group.len() <= SMALLEST_GROUP {
+                keep[group].fill(true);
+            } else {
+                let middle = group.start.midpoint(group.end);
+                groups.extend([group.start..middle, middle..group.end]);
+            }
+        }
+        Ok(keep)
+    }
+}
+
+/// Widens bounds on A_1 to A_m to hold those of each point of a zone.
+///
+/// List the end of each job once for each of its processors, and the present m times. A_1 to A_m
+/// are the m greatest of these, and each grows with every entry of the list. The present may be
+/// taken at its earliest, since no later start is before it.
+fn widen_by_availability(hull: &mut [Interval], zone: &Zone) {
+    let now = zone.difference(NOW, ZERO).earliest;
+    let greatest = |bound: fn(Interval) -> i64| {
+        let mut ends: Vec<(i64, u32)> = zone
+            .ends()
+            .map(|(holder, end)| (bound(zone.difference(end, ZERO)), holder.width))
+            .collect();
+        ends.sort_unstable_by(|a, b| b.cmp(a));
+        let listed = ends
+            .into_iter()
+            .flat_map(|(end, width)| std::iter::repeat_n(end, width as usize));
+        listed
+            .chain(std::iter::repeat(now))
+            .map(move |instant| instant.max(now))
+    };
+    let bounds = greatest(|end| end.earliest).zip(greatest(|end| end.latest));
+    for (interval, (earliest, latest)) in hull.iter_mut().rev().zip(bounds) {
+        interval.widen(Interval { earliest, latest });
+    }
+}
