@@ -1,0 +1,137 @@
+//! The steps for a stream whose WCET schedule has no miss, from cheap to dear.
+
+use super::baseline::Baseline;
+use super::intervals::Survey;
+use super::refutation::Refutation;
+use super::stream::{Stream, StreamJob, Tail};
+use super::suspects::{Settled, Suspects};
+use super::zones::{Aim, Explorer, Outcome, State};
+use crate::model::{Budget, OutOfBudget, Quota, Reason, Time};
+
+/// The steps of the zones that one scenario of the budget stands for, in each round of the search.
+const STEPS_PER_SCENARIO: u64 = 16;
+
+/// The beams of the search that comes before the proofs. Most misses need only the first.
+const NARROW_BEAMS: [usize; 2] = [1, 4];
+
+/// The beams of the search among the suspects that the proofs leave.
+const WIDE_BEAMS: [usize; 3] = [8, 64, 512];
+
+/// A survey takes about three steps a job. One that takes more than this many, beyond a first
+/// allowance, is mostly of a set that misses, so a search comes before it goes on.
+const USUAL_STEPS_PER_JOB: u64 = 16;
+const FIRST_ALLOWANCE: u64 = 50_000;
+
+pub(super) enum Conclusion {
+    Proven(Reason),
+    Refuted(Reason, Refutation),
+    Open,
+}
+
+pub(super) fn decide(stream: &Stream, budget: Budget) -> Conclusion {
+    let usual = FIRST_ALLOWANCE + USUAL_STEPS_PER_JOB * stream.kept().len() as u64;
+    let mut survey = Survey::of(stream, &mut Quota(budget.jobs.min(usual)));
+    if !survey.is_finished && budget.jobs > usual {
+        if let Some(refutation) = search_all(stream, &survey, budget) {
+            return Conclusion::Refuted(Reason::Search, refutation);
+        }
+        survey = Survey::of(stream, &mut Quota(budget.jobs));
+    }
+    let can_prove = survey.is_finished && !matches!(stream.tail, Tail::CutOff(_));
+    if can_prove && survey.suspects.is_empty() {
+        return Conclusion::Proven(Reason::Intervals);
+    }
+    if let Some(refutation) = search_all(stream, &survey, budget) {
+        return Conclusion::Refuted(Reason::Search, refutation);
+    }
+
+    let mut suspects = Suspects::new(stream, &survey);
+    let mut left = suspects.likeliest_first();
+    let quota = &mut Quota(budget.states);
+    if can_prove {
+        if let Some(refutation) = settle(&mut suspects, &mut left, quota) {
+            return Conclusion::Refuted(Reason::Zones, refutation);
+        }
+        if left.is_empty() {
+            return Conclusion::Proven(Reason::Zones);
+        }
+    }
+    if let Some(refutation) = search(&mut suspects, &left, &WIDE_BEAMS, budget) {
+        return Conclusion::Refuted(Reason::Search, refutation);
+    }
+    if can_prove {
+        return explore(stream, quota).unwrap_or(Conclusion::Open);
+    }
+    Conclusion::Open
+}
+
+fn search_all(stream: &Stream, survey: &Survey, budget: Budget) -> Option<Refutation> {
+    let mut suspects = Suspects::new(stream, survey);
+    let all = suspects.likeliest_first();
+    search(&mut suspects, &all, &NARROW_BEAMS, budget)
+}
+
+/// Tries each beam on each target, as far as the budget goes.
+pub(super) fn search(
+    suspects: &mut Suspects<'_>,
+    targets: &[StreamJob],
+    beams: &[usize],
+    budget: Budget,
+) -> Option<Refutation> {
+    let quota = &mut Quota(budget.scenarios.saturating_mul(STEPS_PER_SCENARIO));
+    for &zones in beams {
+        for target in targets {
+            if let Some(refutation) = suspects.search(target, zones, quota).ok()? {
+                return Some(refutation);
+            }
+        }
+    }
+    None
+}
+
+/// Takes out of `left` the suspects that their windows clear.
+pub(super) fn settle(
+    suspects: &mut Suspects<'_>,
+    left: &mut Vec<StreamJob>,
+    quota: &mut Quota,
+) -> Option<Refutation> {
+    for suspect in std::mem::take(left) {
+        match suspects.settle(&suspect, quota) {
+            Ok(Settled::Cleared) => {}
+            Ok(Settled::Refuted(refutation)) => return Some(refutation),
+            Ok(Settled::Open) | Err(OutOfBudget) => left.push(suspect),
+        }
+    }
+    None
+}
+
+/// Follows every zone from the first job on. The stream is not cut off.
+pub(super) fn explore(stream: &Stream, quota: &mut Quota) -> Result<Conclusion, OutOfBudget> {
+    let first = State::before(stream, 0, &[], Vec::new());
+    Ok(
+        match Explorer::explore(stream, first, Aim::Everything, quota)? {
+            Outcome::InTime => Conclusion::Proven(Reason::Exploration),
+            Outcome::Late(path) => {
+                match Refutation::replay(stream, &mut Baseline::new(stream), 0, &path) {
+                    Some(refutation) => Conclusion::Refuted(Reason::Exploration, refutation),
+                    None => Conclusion::Open,
+                }
+            }
+        },
+    )
+}
+
+/// For a whole stream with no late job, the longest that the intervals allow from an arrival to an
+/// end, for each of its `ranks`.
+pub(super) fn response_bounds(stream: &Stream, ranks: usize, budget: Budget) -> Option<Vec<Time>> {
+    let survey = Survey::of(stream, &mut Quota(budget.jobs));
+    if !survey.is_finished {
+        return None;
+    }
+    let mut bounds = vec![0; ranks];
+    for job in stream.kept() {
+        let response = survey.start(stream, job).latest + job.wcet - job.arrival;
+        bounds[job.rank] = (response as Time).max(bounds[job.rank]);
+    }
+    Some(bounds)
+}

@@ -1,0 +1,216 @@
+//! Settles the suspects of a survey, each in a window of zones before its last start.
+//!
+//! A window begins at a *quiet* instant: one by which, as the survey shows, every earlier job has
+//! started. Its first state lets each of those end whenever the survey allows.
+//!
+//! # Proof
+//!
+//! Take a scenario whose first late job is the suspect. By [`Survey::start`], each job that arrives
+//! before the quiet instant has started before it, and ends within those bounds. So the scenario
+//! passes through the first state of the window, and the zones, which lose none, find the suspect
+//! late. If they do not, it is never the first late job.
+//!
+//! A window that begins where the stream is steady is the same for each later copy of the suspect,
+//! and clears those too. A late job in a window counts only once it is found from a state of the
+//! WCET schedule, and replayed.
+
+use std::cmp::Reverse;
+
+use super::baseline::Baseline;
+use super::intervals::{Interval, Survey};
+use super::refutation::Refutation;
+use super::stream::{Serial, Stream, StreamJob, Tail, Tick};
+use super::zones::{Aim, Explorer, Outcome, Running, State};
+use crate::model::{OutOfBudget, Quota};
+
+/// The copies of a suspect whose windows are tried after the stream has become steady. A suspect
+/// that needs to look back further than that is left to the exploration of the whole stream.
+const STEADY_COPIES: Tick = 2;
+
+/// Passing over this many jobs counts as one step of a budget.
+const JOBS_PER_STEP: usize = 16;
+
+/// What the windows of a suspect show.
+pub(super) enum Settled {
+    /// Neither it nor a copy is ever the first late job.
+    Cleared,
+    Refuted(Refutation),
+    Open,
+}
+
+/// What the windows of one copy show.
+enum OneCopy {
+    ClearedFrom(Tick),
+    Refuted(Refutation),
+    Open,
+}
+
+pub(super) struct Suspects<'a> {
+    stream: &'a Stream,
+    survey: &'a Survey,
+    baseline: Baseline<'a>,
+}
+
+impl<'a> Suspects<'a> {
+    pub fn new(stream: &'a Stream, survey: &'a Survey) -> Self {
+        Self {
+            stream,
+            survey,
+            baseline: Baseline::new(stream),
+        }
+    }
+
+    /// The suspects, with those first that can be the furthest behind, for their deadline.
+    pub fn likeliest_first(&self) -> Vec<StreamJob> {
+        let mut suspects: Vec<StreamJob> = self
+            .survey
+            .suspects
+            .keys()
+            .map(|&serial| self.stream.job(serial))
+            .collect();
+        if let Tail::CutOff(end) = self.stream.tail {
+            suspects.retain(|job| job.last_start() < end);
+        }
+        suspects.sort_by_cached_key(|job| {
+            let excess = i128::from(self.survey.suspects[&job.serial]);
+            Reverse((excess << 32) / i128::from(job.deadline - job.arrival))
+        });
+        suspects
+    }
+
+    /// Looks for a miss with a beam of `zones`, from one relative deadline before a suspect.
+    pub fn search(
+        &mut self,
+        suspect: &StreamJob,
+        zones: usize,
+        quota: &mut Quota,
+    ) -> Result<Option<Refutation>, OutOfBudget> {
+        let lead = suspect.deadline - suspect.arrival;
+        let next = self
+            .stream
+            .first_from(suspect.arrival - lead, suspect.serial);
+        let target = suspect.serial;
+        self.refute_from(next, Aim::Beam { target, zones }, quota)
+    }
+
+    /// Explores from the state of the WCET schedule just before `next` arrives.
+    fn refute_from(
+        &mut self,
+        next: Serial,
+        aim: Aim,
+        quota: &mut Quota,
+    ) -> Result<Option<Refutation>, OutOfBudget> {
+        self.pay_for_looking_back(next, quota)?;
+        let Some(first) = self.baseline.state_before(next) else {
+            return Ok(None);
+        };
+        Ok(match Explorer::explore(self.stream, first, aim, quota)? {
+            Outcome::InTime => None,
+            Outcome::Late(path) => Refutation::replay(self.stream, &mut self.baseline, next, &path),
+        })
+    }
+
+    /// The survey must be finished.
+    pub fn settle(
+        &mut self,
+        suspect: &StreamJob,
+        quota: &mut Quota,
+    ) -> Result<Settled, OutOfBudget> {
+        let repeat = self
+            .stream
+            .repeat()
+            .filter(|repeat| suspect.serial >= repeat.first);
+        let mut copy = *suspect;
+        loop {
+            let start = match self.settle_copy(&copy, quota)? {
+                OneCopy::ClearedFrom(start) => start,
+                OneCopy::Refuted(refutation) => return Ok(Settled::Refuted(refutation)),
+                OneCopy::Open => return Ok(Settled::Open),
+            };
+            let Some(repeat) = repeat.filter(|repeat| start < repeat.steady_from) else {
+                return Ok(Settled::Cleared);
+            };
+            if (copy.arrival - repeat.steady_from) / repeat.period >= STEADY_COPIES {
+                return Ok(Settled::Open);
+            }
+            copy = self.stream.job(copy.serial + repeat.jobs);
+        }
+    }
+
+    /// Tries ever longer windows. The longest begins with the first job, and so is exact.
+    fn settle_copy(
+        &mut self,
+        suspect: &StreamJob,
+        quota: &mut Quota,
+    ) -> Result<OneCopy, OutOfBudget> {
+        let target = suspect.serial;
+        let mut next = self.quiet_by(suspect.arrival, target, quota)?;
+        loop {
+            let start = self.stream.job(next).arrival;
+            let first = self.any_state_before(next);
+            if let Outcome::InTime =
+                Explorer::explore(self.stream, first, Aim::Only(target), quota)?
+            {
+                return Ok(OneCopy::ClearedFrom(start));
+            }
+            if let Some(refutation) = self.refute_from(next, Aim::Around(target), quota)? {
+                return Ok(OneCopy::Refuted(refutation));
+            }
+            if next == 0 {
+                return Ok(OneCopy::Open);
+            }
+            let further = (suspect.arrival - start).max((suspect.deadline - suspect.arrival) / 4);
+            let earlier = self.stream.job(next - 1).arrival.min(start - further);
+            next = self.quiet_by(earlier, next, quota)?;
+        }
+    }
+
+    /// The first job of the last quiet instant that is no later than the first arrival from
+    /// `instant` on. `latest` arrives no earlier than that.
+    fn quiet_by(
+        &self,
+        instant: Tick,
+        latest: Serial,
+        quota: &mut Quota,
+    ) -> Result<Serial, OutOfBudget> {
+        let mut next = self.stream.first_from(instant, latest);
+        loop {
+            self.pay_for_looking_back(next, quota)?;
+            let instant = self.stream.job(next).arrival;
+            let may_wait = |job: &StreamJob| self.survey.start(self.stream, job).latest >= instant;
+            match self.stream.recent(next, instant).filter(may_wait).last() {
+                Some(job) => next = self.stream.first_from(job.arrival, next),
+                None => return Ok(next),
+            }
+        }
+    }
+
+    /// All that can be the case just before a quiet instant. As no job waits, one that ends by that
+    /// instant has no effect.
+    fn any_state_before(&self, next: Serial) -> State {
+        let instant = self.stream.job(next).arrival;
+        let running = |job: StreamJob| {
+            let start = self.survey.start(self.stream, &job);
+            let end = Interval {
+                earliest: start.earliest + job.bcet,
+                latest: start.latest + job.wcet,
+            };
+            (end.latest > instant).then_some(Running { job, end })
+        };
+        let running: Vec<Running> = self
+            .stream
+            .recent(next, instant)
+            .filter_map(running)
+            .collect();
+        State::before(self.stream, next, &running, Vec::new())
+    }
+
+    fn pay_for_looking_back(&self, next: Serial, quota: &mut Quota) -> Result<(), OutOfBudget> {
+        let instant = self.stream.job(next).arrival;
+        let recent = next
+            - self
+                .stream
+                .first_from(instant - self.stream.longest_deadline, next);
+        quota.spend(1 + recent / JOBS_PER_STEP)
+    }
+}
