@@ -3,6 +3,8 @@
 //! They move one tick at a time, take no shortcut, and share no code with what they check, apart
 //! from the priority orders, which have their own tests.
 
+pub(crate) mod non_preemptive;
+
 use std::collections::{BTreeSet, HashSet};
 
 use crate::generate::{between, Random, Seed};
@@ -50,6 +52,7 @@ pub(crate) fn task_set(random: &mut Random, most: u64, periods: &[Time]) -> Task
             wcet,
             deadline,
             period,
+            jitter: 0,
         }
     };
     TaskSet::new(m as u32, (0..n).map(&mut task).collect()).unwrap()
@@ -67,6 +70,7 @@ pub(crate) fn job_set(random: &mut Random, most: u64) -> JobSet {
             bcet: between(random, 1, wcet),
             wcet,
             deadline: 99,
+            jitter: 0,
         }
     };
     let mut jobs: Vec<Job> = (0..n).map(&mut job).collect();
@@ -105,18 +109,26 @@ pub(crate) fn schedule(
         jobs.iter().map(|job| job.wcet).collect::<Vec<_>>(),
     );
     let (mut start, mut finish) = (vec![0; n], vec![0; n]);
-    let slots = matches!(scheduler, Scheduler::Idling | Scheduler::Reclaiming);
+    let slots = matches!(
+        scheduler,
+        Scheduler::Idling | Scheduler::Reclaiming | Scheduler::NpIdling
+    );
+    let stop = matches!(scheduler, Scheduler::Limited | Scheduler::NpLimited);
+    let preempts = !scheduler.name().starts_with("np-");
     for now in 0.. {
         if left.iter().all(|&work| work == 0) {
             break;
         }
         let present = (0..n)
             .filter(|&j| jobs[j].release <= now && if slots { slot[j] > 0 } else { left[j] > 0 });
-        let holders = walk(
-            present.map(|j| (j, jobs[j].width)),
-            m,
-            scheduler == Scheduler::Limited,
-        );
+        let (mut holders, others): (Vec<usize>, Vec<usize>) =
+            present.partition(|&j| !preempts && slot[j] < jobs[j].wcet);
+        let free = m - holders.iter().map(|&j| jobs[j].width).sum::<u32>();
+        holders.extend(walk(
+            others.into_iter().map(|j| (j, jobs[j].width)),
+            free,
+            stop,
+        ));
         let mut working: Vec<usize> = holders.iter().copied().filter(|&j| left[j] > 0).collect();
         for &server in holders
             .iter()

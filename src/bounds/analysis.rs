@@ -42,6 +42,15 @@ impl Analysis {
         }
     }
 
+    /// Takes in further bounds on the response times, one for each task or none.
+    pub fn tighten(&mut self, bounds: Vec<Time>) {
+        self.responses
+            .resize(bounds.len().max(self.responses.len()), None);
+        for (known, bound) in self.responses.iter_mut().zip(bounds) {
+            *known = Some(known.map_or(bound, |known| known.min(bound)));
+        }
+    }
+
     /// The same with tasks by row, given the row of each rank.
     pub fn by_row(self, rows: &[Row]) -> Self {
         Self {

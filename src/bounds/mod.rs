@@ -30,7 +30,10 @@ mod window;
 mod workload;
 
 use self::description::About;
-use crate::model::{with_ranks, Features, OutOfBudget, Preemption, PreemptiveTasks, Quota};
+use crate::model::{
+    with_ranks, Feature, Features, NonPreemptiveTasks, OutOfBudget, Preemption, PreemptiveTasks,
+    Problem, Quota, TasksRef,
+};
 
 pub(crate) use analysis::Analysis;
 pub(crate) use description::{Description, Orders};
@@ -42,12 +45,18 @@ pub(crate) use shortcut::{
 /// A stronger claim that holds for some sets.
 #[derive(Clone, Copy)]
 pub(crate) struct SpecialCase {
-    pub applies: fn(&PreemptiveTasks) -> bool,
-    pub covers: &'static str,
+    pub applies: fn(&Problem) -> bool,
+    pub covers: &'static [&'static str],
 }
 
 /// An analytical test. It is given no set with C > D.
-type Analyse = fn(&PreemptiveTasks, &mut Quota) -> Result<Analysis, OutOfBudget>;
+type Analyse<Tasks> = fn(&Tasks, &mut Quota) -> Result<Analysis, OutOfBudget>;
+
+/// An analytical test, with the model that it takes.
+enum Model {
+    Preemptive(Analyse<PreemptiveTasks>),
+    NonPreemptive(Analyse<NonPreemptiveTasks>),
+}
 
 pub(crate) struct Bound {
     pub description: Description,
@@ -55,23 +64,51 @@ pub(crate) struct Bound {
     /// it.
     pub proof: Option<&'static str>,
     pub special_case: Option<SpecialCase>,
-    analyse: Analyse,
+    analyse: Model,
 }
 
 impl Bound {
-    /// A bound that nothing relies on.
+    /// A bound for preemptive tasks that nothing relies on.
     const fn new(
         name: &'static str,
         orders: Orders,
         covers: &'static [&'static str],
-        analyse: Analyse,
+        analyse: Analyse<PreemptiveTasks>,
         about: About,
     ) -> Self {
+        Self::in_model(name, orders, covers, Model::Preemptive(analyse), about)
+    }
+
+    /// A bound for tasks that are not preempted, which nothing relies on.
+    const fn non_preemptive(
+        name: &'static str,
+        orders: Orders,
+        covers: &'static [&'static str],
+        analyse: Analyse<NonPreemptiveTasks>,
+        about: About,
+    ) -> Self {
+        Self::in_model(name, orders, covers, Model::NonPreemptive(analyse), about)
+    }
+
+    const fn in_model(
+        name: &'static str,
+        orders: Orders,
+        covers: &'static [&'static str],
+        analyse: Model,
+        about: About,
+    ) -> Self {
+        let (preemption, takes) = match analyse {
+            Model::Preemptive(_) => (Preemption::Preemptive, Features::NONE),
+            Model::NonPreemptive(_) => (
+                Preemption::NonPreemptive,
+                Features::NONE.with(Feature::NonPreemption),
+            ),
+        };
         let description = Description {
             name,
             orders,
-            preemption: Preemption::Preemptive,
-            takes: Features::NONE,
+            preemption,
+            takes,
             covers,
             about: about.summary,
             source: about.source,
@@ -84,6 +121,11 @@ impl Bound {
         }
     }
 
+    const fn taking(mut self, feature: Feature) -> Self {
+        self.description.takes = self.description.takes.with(feature);
+        self
+    }
+
     const fn proven_in(self, file: &'static str) -> Self {
         Self {
             proof: Some(file),
@@ -93,8 +135,8 @@ impl Bound {
 
     const fn covering_also(
         self,
-        covers: &'static str,
-        applies: fn(&PreemptiveTasks) -> bool,
+        covers: &'static [&'static str],
+        applies: fn(&Problem) -> bool,
     ) -> Self {
         Self {
             special_case: Some(SpecialCase { applies, covers }),
@@ -102,14 +144,33 @@ impl Bound {
         }
     }
 
-    /// Runs the test with a quota of `work`.
-    pub fn analyse(&self, problem: &PreemptiveTasks, work: u64) -> Result<Analysis, OutOfBudget> {
-        for (rank, task) in with_ranks(&problem.tasks) {
+    /// Runs the test with a quota of `work`. It accepts no set that it does not take.
+    pub fn analyse<'a>(
+        &self,
+        tasks: impl Into<TasksRef<'a>>,
+        work: u64,
+    ) -> Result<Analysis, OutOfBudget> {
+        let tasks = tasks.into();
+        if !tasks
+            .problem()
+            .features()
+            .are_within(self.description.takes)
+        {
+            return Ok(Analysis::default());
+        }
+        for (rank, task) in with_ranks(&tasks.problem().tasks) {
             if task.wcet > task.deadline {
                 return Ok(Analysis::failing_at(rank));
             }
         }
-        (self.analyse)(problem, &mut Quota(work))
+        let quota = &mut Quota(work);
+        match (&self.analyse, tasks) {
+            (Model::Preemptive(analyse), TasksRef::Preemptive(tasks)) => analyse(tasks, quota),
+            (Model::NonPreemptive(analyse), TasksRef::NonPreemptive(tasks)) => {
+                analyse(tasks, quota)
+            }
+            (Model::Preemptive(_) | Model::NonPreemptive(_), _) => Ok(Analysis::default()),
+        }
     }
 }
 
@@ -162,7 +223,7 @@ pub(crate) const BOUNDS: &[Bound] = &[
         one_gang::analyse,
         one_gang::ABOUT,
     )
-    .covering_also("sporadic-limited", one_gang::runs_one_at_a_time)
+    .covering_also(&["sporadic-limited"], one_gang::runs_one_at_a_time)
     .proven_in("one_gang.rs"),
     Bound::new(
         "partitioned",

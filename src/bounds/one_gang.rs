@@ -31,7 +31,7 @@ use super::description::About;
 use super::window::Window;
 use super::workload::share;
 use crate::model::{
-    hyperperiod, with_ranks, OutOfBudget, PreemptiveTasks, Quota, Task, Time, HORIZON,
+    hyperperiod, with_ranks, OutOfBudget, PreemptiveTasks, Problem, Quota, Task, Time, HORIZON,
 };
 
 /// Far above the rounding error of a sum of utilizations.
@@ -58,7 +58,7 @@ pub(super) fn analyse(
 }
 
 /// Whether no two tasks fit side by side.
-pub(crate) fn runs_one_at_a_time(problem: &PreemptiveTasks) -> bool {
+pub(crate) fn runs_one_at_a_time(problem: &Problem) -> bool {
     let mut widths: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
     widths.sort_unstable();
     match widths[..] {

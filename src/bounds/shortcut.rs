@@ -17,6 +17,7 @@
 //! its bound is then of an unproven task. A job never delays one above it. So if the tasks down to
 //! the last unproven one never miss on their own, no task does.
 
+use crate::model::Problem;
 use std::ops::Range;
 
 use super::window::Window;
@@ -34,7 +35,7 @@ const MARGIN: f64 = 1e-9;
 ///
 /// **Proof.** At WCET, the work that is due by t is at least U · t less a constant, and at most
 /// m · t is done by then.
-pub(crate) fn overloaded(problem: &PreemptiveTasks) -> bool {
+pub(crate) fn overloaded(problem: &Problem) -> bool {
     let utilization: f64 = problem.tasks.iter().map(Task::utilization).sum();
     utilization > f64::from(problem.processors) * (1.0 + MARGIN)
         || problem.tasks.iter().any(|task| task.wcet > task.deadline)

@@ -7,7 +7,7 @@ use crate::decide::{Family, Finisher, NamedTest, Options, Suite, Test, TestFailu
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::{Generated, Random};
-use crate::mine::{mine_tasks, wcet_test};
+use crate::mine::mine_tasks;
 use crate::model::{Decision, Priority, Reason, Scheduler, TaskSet, Verdict};
 use crate::search::Kind;
 use crate::simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
@@ -61,12 +61,12 @@ impl<'a> Evaluator<'a> {
             Measure::Violations(test) => Some(Computation::Mine(
                 test,
                 position(test.into()),
-                position(wcet_test(test).into()),
+                position(test.at_wcet().into()),
             )),
             Measure::Response(test) => Some(Computation::Response(
                 test.scheduler()?,
                 test.priority(),
-                position(wcet_test(test).into()),
+                position(test.at_wcet().into()),
             )),
         };
         let mut computations = Vec::new();

@@ -34,6 +34,7 @@ impl<S> Explained<'_, S> {
             facts,
             evidence,
             analysis,
+            ..
         } = self.explanation;
         let (namer, time) = (self.namer(), |time: Time| json_time(self.entry.unit, time));
         let mut object = json!({

@@ -13,7 +13,7 @@ use super::progress::Progress;
 use crate::decide::{decide, Options, Test};
 use crate::error::{Error, Result};
 use crate::files::{printable, save_beside, Csv, Entry, Sets};
-use crate::mine::{exact_miss, mine_jobs, mine_tasks, wcet_test, Effort, Witness};
+use crate::mine::{exact_miss, mine_jobs, mine_tasks, Effort, Witness};
 use crate::model::{Budget, JobSet, TaskSet, Verdict};
 use crate::report::{Counterexample, Origin};
 use crate::search::{Kind, Strategy};
@@ -211,7 +211,7 @@ impl Mine {
                 tasks: Some(&entry.set),
             },
         );
-        let verdict = decide([set], &[wcet_test(test)], options)[0][0];
+        let verdict = decide([set], &[test.at_wcet()], options)[0][0];
         let wcet_schedulable =
             (verdict != Verdict::Unknown).then_some(verdict == Verdict::Schedulable);
         let mut mined = Mined {

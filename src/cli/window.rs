@@ -210,7 +210,7 @@ impl View<'_> {
             return None;
         }
         let mut schedule = PeriodicSchedule::new(&problem, self.scheduler.rule());
-        match goossens_berten::follow(&problem, &mut schedule, budget.jobs) {
+        match goossens_berten::follow(&mut schedule, budget.jobs) {
             Followed::Misses(job) => self.is_at_wcet().then(|| by_row(job)),
             Followed::Ends(End::OutOfBudget)
                 if may_restart && self.is_at_wcet() && !overloaded(&whole) =>

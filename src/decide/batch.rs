@@ -1,8 +1,8 @@
 //! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run
 //! twice.
 
+use super::finish::{screen, Finisher};
 use super::options::Options;
-use super::preemptive::{screen, Finisher};
 use super::test::Test;
 use crate::model::{TaskSet, Verdict};
 
@@ -39,7 +39,7 @@ pub(super) fn verdicts(
     options: &Options,
     progress: &dyn Fn(u64),
 ) -> Vec<Verdict> {
-    let screened = screen(sets.iter().copied(), tests, options);
+    let screened = screen(sets, tests, options);
     let mut verdicts = Vec::with_capacity(screened.len());
     let mut untold = 0;
     for (position, set) in sets.iter().enumerate() {

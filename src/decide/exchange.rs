@@ -34,6 +34,8 @@ impl Protocol {
                 wcet,
                 deadline,
                 period,
+                // A user's test is refused a set with jitter.
+                jitter: _,
             },
         ) in set.tasks().iter().enumerate()
         {

@@ -1,16 +1,16 @@
 //! A verdict with the facts behind it, for a person or a script to inspect.
 
 use super::finding::{Evidence, Finding};
+use super::finish::{screen, Finisher};
 use super::options::Options;
-use super::preemptive::{screen, Finisher};
 use super::schedules::Schedules;
 use super::test::{Method, Test};
 use crate::bounds::{quick_bounds, Analysis, BOUNDS};
 use crate::error::Result;
-use crate::exact::{job_sets, Facts, Scenario};
+use crate::exact::{job_sets, non_preemptive, Facts, Scenario};
 use crate::model::{
-    hyperperiod, Budget, Decided, Decision, JobSet, PreemptiveTasks, Reason, Row, Rule, TaskSet,
-    Time, Verdict,
+    hyperperiod, AnyTasks, Budget, Decided, Decision, Feature, Features, JobSet, NonPreemptiveJobs,
+    PreemptiveTasks, Reason, Row, Rule, Scheduler, TaskSet, TasksRef, Time, Verdict,
 };
 use crate::simulate::{JobId, Ranked};
 
@@ -36,12 +36,14 @@ pub(crate) struct Explanation {
     pub evidence: Evidence,
     /// What the test's own analysis found, or else the bounds that are known, with tasks by row.
     pub analysis: Analysis,
+    /// Whether a job can respond later than in the WCET schedule, without preemption.
+    pub can_be_later: bool,
 }
 
 impl Explanation {
     /// `schedule` has the rule and the facts of the WCET schedule, if the test follows that.
     fn of_tasks(
-        problem: &PreemptiveTasks,
+        problem: &AnyTasks,
         test: Test,
         finding: Finding,
         schedule: Option<(Rule, Facts)>,
@@ -59,34 +61,36 @@ impl Explanation {
                 ..Self::bare(decision)
             };
         };
-        let lead_in = PreemptiveTasks::lead_in(&problem.tasks, problem.fixed);
+        let fixed = TasksRef::from(problem).repeats_from_settle_time();
         let subject = Subject::Tasks {
-            lead_in,
+            lead_in: PreemptiveTasks::lead_in(&problem.tasks, fixed),
             hyperperiod: hyperperiod(&problem.tasks),
-            fixed: problem.fixed,
+            fixed,
         };
         if decision == Decision::pass(Reason::Wcet) && matches!(facts, Facts::Unfinished { .. }) {
             decision.reason = Reason::Bound;
         }
-        if analysis.responses.is_empty()
-            && problem.tasks.iter().all(|task| task.wcet <= task.deadline)
-        {
-            analysis.responses = quick_bounds(problem, rule);
-            // A bound assumes that the tasks above meet their deadlines.
-            let valid = analysis
-                .responses
-                .iter()
-                .position(Option::is_none)
-                .filter(|_| decision.verdict != Verdict::Schedulable);
-            valid
-                .into_iter()
-                .for_each(|valid| analysis.responses[valid..].fill(None));
+        let can_be_later = test
+            .scheduler()
+            .is_some_and(|scheduler| can_be_later(scheduler, problem.features()));
+        match (problem, test.scheduler()) {
+            (AnyTasks::Preemptive(problem), _) if analysis.responses.is_empty() => {
+                analysis.responses = known_quick_bounds(problem, rule, decision.verdict);
+            }
+            (AnyTasks::NonPreemptive(problem), Some(scheduler))
+                if can_be_later && decision.verdict == Verdict::Schedulable =>
+            {
+                let bounds = non_preemptive::response_bounds_of_tasks(problem, scheduler, budget);
+                analysis.tighten(bounds.unwrap_or_default());
+            }
+            (AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_), _) => {}
         }
         Self {
             decision,
             subject,
             facts,
             evidence,
+            can_be_later,
             analysis: analysis.by_row(&problem.rows),
         }
     }
@@ -120,21 +124,37 @@ impl Explanation {
         };
         let Decided { decision, witness } = job_sets::decide(&ranked, scheduler, budget);
         let witness = witness.map(|violation| {
-            let actual = ranked.by_row(&violation.actual);
-            let shortened = (0..jobs.len())
-                .filter(|&row| actual[row] < jobs[row].wcet)
-                .map(|row| (id(row), actual[row]));
-            Scenario {
-                job: id(ranked.rows[violation.job].index()),
-                shortened: shortened.collect(),
+            let mut scenario = Scenario::at_wcet(id(ranked.rows[violation.job].index()));
+            let times = ranked
+                .by_row(&violation.actual)
+                .into_iter()
+                .zip(ranked.by_row(&violation.delays));
+            for (row, (actual, delay)) in times.enumerate() {
+                if actual < jobs[row].wcet {
+                    scenario.shortened.push((id(row), actual));
+                }
+                if delay > 0 {
+                    scenario.delayed.push((id(row), delay));
+                }
             }
+            scenario
         });
+        let can_be_later = can_be_later(scheduler, set.features());
+        let mut analysis = Analysis::default();
+        if can_be_later && decision.verdict == Verdict::Schedulable {
+            let jobs =
+                NonPreemptiveJobs::new(&ranked.jobs, ranked.processors, scheduler.preemption());
+            let bounds = jobs
+                .and_then(|jobs| non_preemptive::response_bounds_of_jobs(jobs, scheduler, budget));
+            analysis.tighten(bounds.unwrap_or_default());
+        }
         Ok(Self {
             decision,
             subject: Subject::Jobs,
             facts,
             evidence: witness.map_or(Evidence::None, Evidence::Scenario),
-            analysis: Analysis::default(),
+            analysis: analysis.by_row(&ranked.rows),
+            can_be_later,
         })
     }
 
@@ -146,6 +166,7 @@ impl Explanation {
             facts: Facts::None,
             evidence: Evidence::None,
             analysis: Analysis::default(),
+            can_be_later: false,
         }
     }
 
@@ -157,7 +178,7 @@ impl Explanation {
         progress: &dyn Fn(u64),
     ) -> Vec<Self> {
         let schedules = Schedules::follow(sets, tests, options);
-        let screened = screen(sets.iter().copied(), tests, options);
+        let screened = screen(sets, tests, options);
         let mut explanations = Vec::with_capacity(screened.len());
         for set in sets {
             let mut finisher = Finisher::new(set, options);
@@ -165,7 +186,7 @@ impl Explanation {
                 let position = explanations.len();
                 let finding =
                     screened[position].map_or_else(|| finisher.finish(test), Finding::from);
-                explanations.push(match test.preemptive_tasks(set) {
+                explanations.push(match test.tasks(set) {
                     Some(problem) => Self::of_tasks(
                         &problem,
                         test,
@@ -190,7 +211,7 @@ impl Explanation {
 fn analysis_behind(
     test: Test,
     evidence: &Evidence,
-    problem: &PreemptiveTasks,
+    problem: &AnyTasks,
     budget: Budget,
 ) -> Analysis {
     let analyse = |bound: usize| BOUNDS[bound].analyse(problem, budget.jobs).ok();
@@ -204,4 +225,30 @@ fn analysis_behind(
         _ => own,
     }
     .unwrap_or_default()
+}
+
+fn can_be_later(scheduler: Scheduler, features: Features) -> bool {
+    let has_one_worst_case = scheduler.is_predictable() && !features.has(Feature::Jitter);
+    !scheduler.preemption().is_preemptive() && !has_one_worst_case
+}
+
+/// The quick bounds that hold, given the verdict. Each assumes that the tasks above meet their
+/// deadlines.
+fn known_quick_bounds(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    verdict: Verdict,
+) -> Vec<Option<Time>> {
+    if problem.tasks.iter().any(|task| task.wcet > task.deadline) {
+        return Vec::new();
+    }
+    let mut bounds = quick_bounds(problem, rule);
+    if verdict != Verdict::Schedulable {
+        let unproven = bounds
+            .iter()
+            .position(Option::is_none)
+            .unwrap_or(bounds.len());
+        bounds[unproven..].fill(None);
+    }
+    bounds
 }

@@ -4,21 +4,24 @@
 //! them. A test in Python or another language has a `definition`, and runs as a `program` in
 //! `worker` processes. Its lines are in `exchange`. A `session` counts a command's answers, and
 //! `commands` confirms those of a list. `watch` finds its files, for a fingerprint. A `suite` runs
-//! any list of those. It leaves to `batch` what the kernel can do for many sets at once, and the
-//! rest to `finish`, which takes each test's `own_steps`. `explain` adds the facts behind one
-//! `finding`. `refusal` turns away a test that cannot take a set.
+//! any list of those. A `batch` goes to `finish`, which hands each test to the `preemptive` or the
+//! `non_preemptive` steps. `explain` adds the facts behind one `finding`. `refusal` turns away a
+//! test that cannot take a set.
 
 mod batch;
 mod catalogue;
 mod commands;
 mod custom;
 mod definition;
+mod distinct;
 mod exchange;
 mod explain;
 mod failure;
 mod family;
 mod finding;
+mod finish;
 mod lookup;
+mod non_preemptive;
 mod options;
 mod preemptive;
 mod program;
@@ -40,8 +43,8 @@ pub(crate) use explain::{Explanation, Subject};
 pub(crate) use failure::{Stage, TestFailure};
 pub(crate) use family::Family;
 pub(crate) use finding::Evidence;
+pub(crate) use finish::{screen, Finisher};
 pub use options::Options;
-pub(crate) use preemptive::{screen, Finisher};
 pub(crate) use program::Askers;
 pub(crate) use suite::Suite;
 pub use test::Test;

@@ -8,12 +8,21 @@ use super::test::Test;
 use crate::error::{Error, Result};
 use crate::model::{Feature, Features, Scheduler};
 
+const JITTER: &str = "The tests `np-gang`, `np-limited` and `np-idling` do";
+const NON_PREEMPTION: &str = "Such jobs need a non-preemptive test such as `np-gang`";
+
 impl Test {
     /// Fails unless the test takes all these features.
     pub(crate) fn admit(self, features: Features) -> Result<()> {
         match features.beyond(self.method.takes()) {
             None => Ok(()),
             Some(Feature::SingleJobs) => Err(self.lacks_a_schedule()),
+            Some(Feature::Jitter) => Err(Error::Input(format!(
+                "`{self}` takes no release jitter. {JITTER}"
+            ))),
+            Some(Feature::NonPreemption) => Err(Error::Input(format!(
+                "`{self}` is preemptive. {NON_PREEMPTION}"
+            ))),
         }
     }
 
@@ -29,7 +38,7 @@ impl Test {
             "an analytical"
         };
         Error::Input(format!(
-            "`{self}` is {kind} test of task sets; this needs gang, limited, idling or reclaiming"
+            "`{self}` is {kind} test of task sets; this needs gang, limited, idling or reclaiming, or np-gang, np-limited or np-idling"
         ))
     }
 }
@@ -50,5 +59,11 @@ fn admit_custom(features: Features) -> Result<()> {
         Some(Feature::SingleJobs) => Err(Error::Input(
             "a custom test needs task sets, and this file holds jobs".into(),
         )),
+        Some(Feature::Jitter) => Err(Error::Input(format!(
+            "a custom test takes no release jitter. {JITTER}"
+        ))),
+        Some(Feature::NonPreemption) => Err(Error::Input(format!(
+            "a custom test is not told of that. {NON_PREEMPTION}"
+        ))),
     }
 }

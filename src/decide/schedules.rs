@@ -1,58 +1,59 @@
 //! The facts of the WCET schedules of many sets. Tests with the same schedule share them.
 
+use super::distinct::{Distinct, Place, Results};
 use super::options::Options;
 use super::test::Test;
 use crate::exact::Facts;
-use crate::model::{PreemptiveTasks, Rule, TaskSet};
+use crate::model::{AnyTasks, Preemption, Rule, TaskSet};
 
 pub(super) struct Schedules {
-    /// For each rule, the facts of each distinct schedule.
-    facts: [Vec<Facts>; 2],
-    /// For each set and test, where its facts are, if it follows a preemptive schedule.
-    places: Vec<Option<(Rule, usize)>>,
+    preemptive: Results<Facts>,
+    non_preemptive: Results<Facts>,
+    /// For each set and test, where its facts are, if it follows a schedule.
+    places: Vec<Option<(Preemption, Place)>>,
 }
 
 impl Schedules {
     pub fn follow(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Self {
-        let mut problems: [Vec<PreemptiveTasks>; 2] = Default::default();
+        let mut preemptive = Distinct::new();
+        let mut non_preemptive = Distinct::new();
         let mut places = Vec::with_capacity(sets.len() * tests.len());
         for set in sets {
-            let first_of_set = problems.each_ref().map(Vec::len);
-            for test in tests {
-                let place = schedule_of(set, *test).map(|(rule, problem)| {
-                    let list = &mut problems[rule as usize];
-                    let known = (first_of_set[rule as usize]..list.len())
-                        .find(|&index| list[index] == problem);
-                    let index = known.unwrap_or(list.len());
-                    if known.is_none() {
-                        list.push(problem);
+            preemptive.begin_set();
+            non_preemptive.begin_set();
+            let mut place_of = |test: &Test| {
+                let scheduler = test.scheduler()?;
+                let place = match test.tasks(set)? {
+                    AnyTasks::Preemptive(problem) if problem.never_overtakes() => {
+                        preemptive.add(Rule::Stop, problem)
                     }
-                    (rule, index)
-                });
-                places.push(place);
-            }
+                    AnyTasks::Preemptive(problem) => preemptive.add(scheduler.rule(), problem),
+                    AnyTasks::NonPreemptive(problem) => {
+                        non_preemptive.add(scheduler.rule(), problem)
+                    }
+                };
+                Some((scheduler.preemption(), place))
+            };
+            places.extend(tests.iter().map(&mut place_of));
         }
-        let facts = [Rule::Skip, Rule::Stop].map(|rule| {
-            let problems = Vec::from_iter(&problems[rule as usize]);
-            Facts::of(&problems, rule, options.kernel, options.budget.jobs)
-        });
-        Self { facts, places }
+        let Options { kernel, budget } = *options;
+        Self {
+            preemptive: preemptive
+                .follow(|problems, rule| Facts::of(problems, rule, kernel, budget.jobs)),
+            non_preemptive: non_preemptive.follow(|problems, rule| {
+                Facts::without_preemption(problems, rule, kernel, budget.jobs)
+            }),
+            places,
+        }
     }
 
     /// The rule and the facts at a position that counts set by set and test by test.
     pub fn get(&self, position: usize) -> Option<(Rule, Facts)> {
-        let (rule, index) = self.places[position]?;
-        Some((rule, self.facts[rule as usize][index].clone()))
+        let (preemption, place) = self.places[position]?;
+        let results = match preemption {
+            Preemption::Preemptive => &self.preemptive,
+            Preemption::NonPreemptive => &self.non_preemptive,
+        };
+        Some((place.rule, results.at(place).clone()))
     }
-}
-
-fn schedule_of(set: &TaskSet, test: Test) -> Option<(Rule, PreemptiveTasks)> {
-    let scheduler = test.scheduler()?;
-    let problem = test.preemptive_tasks(set)?;
-    let rule = if problem.never_overtakes() {
-        Rule::Stop
-    } else {
-        scheduler.rule()
-    };
-    Some((rule, problem))
 }

@@ -4,8 +4,8 @@ use super::batch;
 use super::catalogue::{NamedTest, Runner};
 use super::explain::Explanation;
 use super::failure::TestFailure;
+use super::finish::{screen, Finisher};
 use super::options::Options;
-use super::preemptive::{screen, Finisher};
 use super::refusal::admit_all;
 use super::test::Test;
 use crate::error::{Error, Result};
@@ -99,11 +99,7 @@ impl Suite {
         &self,
         sets: &[&TaskSet],
     ) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
-        self.complete(
-            sets,
-            screen(sets.iter().copied(), &self.built_in, &self.options),
-            Some,
-        )
+        self.complete(sets, screen(sets, &self.built_in, &self.options), Some)
     }
 
     /// Decides a set that [`Self::screen`] left open under the test at this position.

@@ -1,6 +1,7 @@
 //! Tests by name, such as `idling/dm` or `rta/pm`.
 
-use crate::model::{Feature, Features, Preemption, TaskSet};
+use crate::model::Preemption::{NonPreemptive, Preemptive};
+use crate::model::{AnyTasks, Feature, Features, NonPreemptiveTasks, Preemption, Problem, TaskSet};
 use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
@@ -15,8 +16,11 @@ use crate::model::{PreemptiveTasks, Priority, Rule, Scheduler};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Method {
     Exact(Scheduler),
-    /// `gang` or `limited`, with sporadic releases.
-    Sporadic(Rule),
+    /// A scheduler without slots, with sporadic releases.
+    Sporadic(Preemption, Rule),
+    /// Only the WCET schedule of a scheduler without preemption, with no late release. It has no
+    /// name that users can give: mining and response times ask it which sets to take.
+    NpAtWcet(Rule),
     /// A position in [`BOUNDS`].
     Bound(usize),
     Optimal,
@@ -27,7 +31,13 @@ impl Method {
         Scheduler::ALL
             .into_iter()
             .map(Self::Exact)
-            .chain([Rule::Skip, Rule::Stop].map(Self::Sporadic))
+            .chain(
+                [Preemptive, NonPreemptive]
+                    .into_iter()
+                    .flat_map(|preemption| {
+                        [Rule::Skip, Rule::Stop].map(|rule| Self::Sporadic(preemption, rule))
+                    }),
+            )
             .chain((0..BOUNDS.len()).map(Self::Bound))
             .chain([Self::Optimal])
     }
@@ -36,6 +46,8 @@ impl Method {
     /// entry of [`BOUNDS`].
     pub fn description(self) -> Description {
         const PAPER: &str = "Goossens and Berten (arXiv 1006.2617); checked against the paper";
+        const ZONES: &str =
+            "ganglab's own; its intervals follow Nelissen, Marcè i Igual and Nasri (ECRTS 2022)";
         let (name, covers, about, source): (_, &[&str], _, _) = match self {
             Self::Bound(index) => return BOUNDS[index].description,
             Self::Exact(Scheduler::Limited) => (
@@ -62,13 +74,45 @@ impl Method {
                 "as idling, but kept processors serve waiting jobs",
                 PAPER,
             ),
-            Self::Sporadic(Rule::Skip) => (
+            Self::Exact(Scheduler::NpGang) => (
+                "np-gang",
+                &["np-idling"],
+                "as gang, but a job that has started runs to its end",
+                ZONES,
+            ),
+            Self::Exact(Scheduler::NpLimited) => (
+                "np-limited",
+                &["optimal"],
+                "as limited, but a job that has started runs to its end",
+                ZONES,
+            ),
+            Self::Exact(Scheduler::NpIdling) => (
+                "np-idling",
+                &["optimal"],
+                "as np-gang, but a job keeps its processors for its whole wcet",
+                ZONES,
+            ),
+            Self::Sporadic(NonPreemptive, Rule::Skip) => (
+                "np-sporadic",
+                &["np-gang"],
+                "np-gang, with any releases that are at least T apart",
+                "ganglab's own",
+            ),
+            Self::Sporadic(NonPreemptive, Rule::Stop) => (
+                "np-sporadic-limited",
+                &["np-limited"],
+                "np-limited, with any releases that are at least T apart",
+                "ganglab's own",
+            ),
+            Self::NpAtWcet(Rule::Skip) => ("np-gang at WCET", &[], "", ""),
+            Self::NpAtWcet(Rule::Stop) => ("np-limited at WCET", &[], "", ""),
+            Self::Sporadic(Preemptive, Rule::Skip) => (
                 "sporadic",
                 &["gang"],
                 "gang, with any releases that are at least T apart",
                 "ganglab's own",
             ),
-            Self::Sporadic(Rule::Stop) => (
+            Self::Sporadic(Preemptive, Rule::Stop) => (
                 "sporadic-limited",
                 &["limited", "sporadic"],
                 "limited, with any releases that are at least T apart",
@@ -99,7 +143,9 @@ impl Method {
     pub fn preemption(self) -> Preemption {
         match self {
             Self::Exact(scheduler) => scheduler.preemption(),
-            Self::Sporadic(_) | Self::Optimal => Preemption::Preemptive,
+            Self::Sporadic(preemption, _) => preemption,
+            Self::NpAtWcet(_) => NonPreemptive,
+            Self::Optimal => Preemptive,
             Self::Bound(index) => BOUNDS[index].description.preemption,
         }
     }
@@ -110,14 +156,20 @@ impl Method {
             Self::Exact(
                 Scheduler::Gang | Scheduler::Limited | Scheduler::Idling | Scheduler::Reclaiming,
             ) => Features::NONE.with(Feature::SingleJobs),
-            Self::Sporadic(_) | Self::Optimal => Features::NONE,
+            Self::Exact(Scheduler::NpGang | Scheduler::NpLimited | Scheduler::NpIdling)
+            | Self::NpAtWcet(_) => Features::NONE
+                .with(Feature::SingleJobs)
+                .with(Feature::Jitter)
+                .with(Feature::NonPreemption),
+            Self::Sporadic(NonPreemptive, _) => Features::NONE.with(Feature::NonPreemption),
+            Self::Sporadic(Preemptive, _) | Self::Optimal => Features::NONE,
             Self::Bound(index) => BOUNDS[index].description.takes,
         }
     }
 
     pub fn family(self) -> Family {
         match self {
-            Self::Exact(_) | Self::Sporadic(_) => Family::Exact,
+            Self::Exact(_) | Self::Sporadic(..) | Self::NpAtWcet(_) => Family::Exact,
             Self::Bound(_) => Family::Sufficient,
             Self::Optimal => Family::Ceiling,
         }
@@ -129,16 +181,18 @@ impl Method {
 
     /// The positions in [`BOUNDS`] of the bounds whose word this method takes on a problem: itself,
     /// and the proven ones that cover it.
-    pub fn trusted_bounds(self, problem: &PreemptiveTasks) -> impl Iterator<Item = usize> + '_ {
+    pub fn trusted_bounds(self, problem: &Problem) -> impl Iterator<Item = usize> + '_ {
+        let features = problem.features();
         (0..BOUNDS.len()).filter(move |&position| {
             let bound = &BOUNDS[position];
             let covers_here = |case: SpecialCase| {
-                Self::named(case.covers).is_some_and(|covered| covered.implies(self))
-                    && (case.applies)(problem)
+                let mut covered = case.covers.iter().filter_map(|name| Self::named(name));
+                covered.any(|covered| covered.implies(self)) && (case.applies)(problem)
             };
             let is_trusted = bound.proof.is_some() || Self::Bound(position) == self;
             is_trusted
                 && bound.description.orders.allow(problem.fixed)
+                && features.are_within(bound.description.takes)
                 && (Self::Bound(position).implies(self)
                     || bound.special_case.is_some_and(covers_here))
         })
@@ -227,7 +281,7 @@ impl Test {
     pub fn scheduler(self) -> Option<Scheduler> {
         match self.method {
             Method::Exact(scheduler) => Some(scheduler),
-            Method::Sporadic(_) | Method::Bound(_) | Method::Optimal => None,
+            Method::Sporadic(..) | Method::NpAtWcet(_) | Method::Bound(_) | Method::Optimal => None,
         }
     }
 
@@ -235,7 +289,7 @@ impl Test {
     pub(crate) fn rule(self) -> Option<Rule> {
         match self.method {
             Method::Exact(scheduler) => Some(scheduler.rule()),
-            Method::Sporadic(rule) => Some(rule),
+            Method::Sporadic(_, rule) | Method::NpAtWcet(rule) => Some(rule),
             Method::Bound(_) | Method::Optimal => None,
         }
     }
@@ -243,6 +297,35 @@ impl Test {
     /// The priority order. `optimal` needs none, and has `file`.
     pub fn priority(self) -> Priority {
         self.priority
+    }
+
+    /// The test whose verdict says whether the WCET schedule of this one meets every deadline.
+    pub(crate) fn at_wcet(self) -> Self {
+        let method = match self.scheduler() {
+            Some(Scheduler::Gang) => Method::Exact(Scheduler::Idling),
+            Some(Scheduler::Limited | Scheduler::Idling | Scheduler::Reclaiming) | None => {
+                self.method
+            }
+            Some(Scheduler::NpGang | Scheduler::NpIdling) => Method::NpAtWcet(Rule::Skip),
+            Some(Scheduler::NpLimited) => Method::NpAtWcet(Rule::Stop),
+        };
+        Self { method, ..self }
+    }
+
+    /// The set in this test's order and model, unless the test does not take it.
+    pub(crate) fn tasks(self, set: &TaskSet) -> Option<AnyTasks> {
+        if !set.features().are_within(self.method.takes()) {
+            return None;
+        }
+        AnyTasks::new(set, self.priority, self.method.preemption())
+    }
+
+    /// The set in this test's order, if the test is one without preemption that takes the set.
+    pub(crate) fn non_preemptive_tasks(self, set: &TaskSet) -> Option<NonPreemptiveTasks> {
+        if !set.features().are_within(self.method.takes()) {
+            return None;
+        }
+        NonPreemptiveTasks::new(set, self.priority, self.method.preemption())
     }
 
     /// The set in this test's order, unless the test or the set is outside the preemptive model.

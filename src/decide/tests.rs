@@ -56,6 +56,7 @@ fn scaled(task: &Task, by: Time) -> Task {
         deadline,
         period,
         width: task.width,
+        jitter: task.jitter * by,
     }
 }
 
@@ -572,7 +573,13 @@ fn the_invariants_of_the_model_hold() {
         );
         only_gang += usize::from(gang && !limited);
         only_idling += usize::from(idling && !gang);
-        let tests = Scheduler::ALL.map(|scheduler| Test::exact(scheduler, priority));
+        let tests = [
+            Scheduler::Gang,
+            Scheduler::Limited,
+            Scheduler::Idling,
+            Scheduler::Reclaiming,
+        ]
+        .map(|scheduler| Test::exact(scheduler, priority));
         assert_eq!(
             decide([&set], &tests, &Options::default())[0],
             [gang, limited, idling, idling].map(verdict)

@@ -2,7 +2,7 @@
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::{overloaded, unproven_prefix};
-use crate::model::{by_row, PreemptiveTasks, Rank, Row, Rule, Time};
+use crate::model::{by_row, NonPreemptiveTasks, PreemptiveTasks, Problem, Rank, Row, Rule, Time};
 use crate::simulate::{Cycle, JobId};
 
 /// Tasks and jobs are named by their row.
@@ -73,6 +73,37 @@ impl Facts {
         facts
     }
 
+    /// The facts of many problems under one rule without preemption, where no task can be left out.
+    pub fn without_preemption(
+        problems: &[&NonPreemptiveTasks],
+        rule: Rule,
+        kernel: Kernel,
+        jobs: u64,
+    ) -> Vec<Self> {
+        let runs: Vec<Run> = problems
+            .iter()
+            .map(|problem| Run::without_preemption(problem))
+            .collect();
+        let facts = |(problem, outcome): (&&NonPreemptiveTasks, Outcome)| {
+            let mut facts = Self::None;
+            match outcome {
+                Outcome::Pass { cycle, responses } => {
+                    facts.learn_responses(problem, cycle, responses)
+                }
+                Outcome::Miss(late) => facts.learn_miss(problem, &late),
+                Outcome::OutOfBudget(reached) => {
+                    facts.learn_unfinished(reached, overloaded(problem))
+                }
+            }
+            facts
+        };
+        problems
+            .iter()
+            .zip(kernel.run(&runs, Mode::Timed(rule), jobs))
+            .map(facts)
+            .collect()
+    }
+
     /// Takes in the outcome for the first `count` tasks, and returns how many are worth following
     /// next.
     fn learn(
@@ -107,7 +138,7 @@ impl Facts {
     }
 
     /// Takes in the `worst` response times, by rank, of the tasks whose schedule repeats.
-    fn learn_responses(&mut self, problem: &PreemptiveTasks, cycle: Cycle, worst: Vec<Time>) {
+    fn learn_responses(&mut self, problem: &Problem, cycle: Cycle, worst: Vec<Time>) {
         match self {
             // An earlier run had more tasks, so these are only the highest.
             Self::Misses { responses, .. } | Self::Unfinished { responses, .. } => {
@@ -125,7 +156,7 @@ impl Facts {
     }
 
     /// Keeps the `late` job of the earliest row, unless a run of more tasks has shown a miss.
-    fn learn_miss(&mut self, problem: &PreemptiveTasks, late: &[JobId<Rank>]) {
+    fn learn_miss(&mut self, problem: &Problem, late: &[JobId<Rank>]) {
         if matches!(self, Self::Misses { .. }) {
             return;
         }

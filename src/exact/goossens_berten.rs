@@ -10,14 +10,14 @@
 //! 2. every task has the same work left at S_n + P as at S_n.
 //!
 //! [`follow`] is that test for one set, and [`decide_all`] runs it fast for many, on the vector
-//! [`kernel`](super::kernel). Both learn from a [`CycleDetector`] at which instants to compare the
-//! work left. It also ends a schedule that repeats sooner, and extends the test to EDF, which the
-//! theorem does not cover.
+//! [`kernel`](super::kernel). Both learn from a [`CycleDetector`](crate::simulate::CycleDetector)
+//! at which instants to compare the work left. It also ends a schedule that repeats sooner, and
+//! extends the test to EDF, which the theorem does not cover.
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::unproven_range;
 use crate::model::{PreemptiveTasks, Rank, Rule};
-use crate::simulate::{Advance, CycleDetector, End, JobId, PeriodicSchedule};
+use crate::simulate::{Advance, End, JobId, PeriodicSchedule};
 
 /// What the test finds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub(crate) enum AtWcet {
 }
 
 impl AtWcet {
-    fn of(outcome: &Outcome) -> Self {
+    pub(super) fn of(outcome: &Outcome) -> Self {
         match outcome {
             Outcome::Pass { .. } => Self::Meets,
             Outcome::Miss(_) => Self::Misses,
@@ -52,12 +52,8 @@ pub(crate) enum Followed {
 }
 
 /// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses.
-pub(crate) fn follow(
-    problem: &PreemptiveTasks,
-    schedule: &mut PeriodicSchedule<'_>,
-    jobs: u64,
-) -> Followed {
-    let mut detector = CycleDetector::new(&problem.tasks, problem.fixed, jobs);
+pub(crate) fn follow(schedule: &mut PeriodicSchedule<'_>, jobs: u64) -> Followed {
+    let mut detector = schedule.cycle_detector(jobs);
     loop {
         if let Advance::Misses(late) = schedule.advance_at_wcet(detector.stop()) {
             return Followed::Misses(late);

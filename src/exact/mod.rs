@@ -4,7 +4,8 @@
 //! runs fast. `gang` has the further steps that plain Gang needs, and `job_sets` takes the same
 //! steps for a finite list of jobs. `phases` finds misses where a hyperperiod is too long to
 //! follow, and `sporadic` is for releases that are not periodic. A miss counts only as a `scenario`
-//! or a `run` that has been replayed.
+//! or a `run` that has been replayed. All of those are preemptive, and `non_preemptive` has the
+//! rest.
 
 mod bits;
 mod envelope;
@@ -14,6 +15,7 @@ pub(crate) mod gang;
 pub(crate) mod goossens_berten;
 pub(crate) mod job_sets;
 pub(crate) mod kernel;
+pub(crate) mod non_preemptive;
 mod phases;
 mod run;
 mod scenario;

@@ -1,14 +1,17 @@
 //! Execution times for the jobs of a periodic task set.
 
-use crate::model::{PreemptiveTasks, Rank, Row, Rule, Time};
+use crate::model::{PreemptiveTasks, Rank, Row, Rule, TasksRef, Time};
 use crate::simulate::{Advance, JobId, PeriodicSchedule};
 
-/// Execution times for a task set, and the job that they are about. Tasks are named by their row.
+/// Execution times and releases for a task set, and the job that they are about. Tasks are named by
+/// their row.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Scenario {
     pub job: JobId<Row>,
     /// The jobs that finish before their wcet, with their execution times, sorted.
     pub shortened: Vec<(JobId<Row>, Time)>,
+    /// The jobs that are released after they arrive, with how long after, sorted.
+    pub delayed: Vec<(JobId<Row>, Time)>,
 }
 
 impl Scenario {
@@ -17,6 +20,7 @@ impl Scenario {
         Self {
             job,
             shortened: Vec::new(),
+            delayed: Vec::new(),
         }
     }
 
@@ -29,12 +33,17 @@ impl Scenario {
         execution_time
     }
 
+    /// How long after its arrival a job is released.
+    pub fn delay(&self, job: JobId<Row>) -> Time {
+        let found = self.delayed.binary_search_by_key(&job, |&(id, _)| id);
+        found.map_or(0, |index| self.delayed[index].1)
+    }
+
     /// The last instant before any of its jobs at which the WCET schedule has no unfinished job. It
     /// is 0 if that schedule misses before them.
-    pub fn last_idle(&self, problem: &PreemptiveTasks, rule: Rule) -> Time {
-        let first_release = self
-            .shortened
-            .iter()
+    pub fn last_idle<'a>(&self, problem: impl Into<TasksRef<'a>>, rule: Rule) -> Time {
+        let changed = self.shortened.iter().chain(&self.delayed);
+        let first_release = changed
             .map(|(job, _)| job.release)
             .fold(self.job.release, Time::min);
         let mut schedule = PeriodicSchedule::new(problem, rule);
@@ -55,7 +64,7 @@ impl Scenario {
             Advance::InTime => None,
             Advance::Misses(late) => Some(Self {
                 job: late.by_row(problem),
-                shortened: candidate.shortened,
+                ..candidate
             }),
         }
     }
@@ -71,6 +80,7 @@ impl Scenario {
         Self {
             job: miss.job.by_row(problem),
             shortened,
+            delayed: Vec::new(),
         }
     }
 }

@@ -155,6 +155,7 @@ fn task(row: &Scaled<'_>) -> std::result::Result<Task, String> {
         wcet,
         deadline: row.optional(Field::Deadline)?.unwrap_or(period),
         period,
+        jitter: 0,
     })
 }
 
@@ -165,6 +166,7 @@ fn job(row: &Scaled<'_>) -> std::result::Result<Job, String> {
         bcet: row.optional(Field::Bcet)?.unwrap_or(1).max(1),
         wcet: row.required(Field::Wcet, "wcet")?,
         deadline: row.required(Field::Deadline, "deadline")?,
+        jitter: 0,
     })
 }
 

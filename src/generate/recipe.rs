@@ -290,6 +290,7 @@ impl Generator {
             Offsets::Random => between(random, 0, period - 1),
         };
         Task {
+            jitter: 0,
             offset,
             width: width as u32,
             bcet: self.recipe.bcet_ratio.floor_of(wcet).max(1),

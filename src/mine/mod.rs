@@ -21,7 +21,7 @@ use crate::search::{Kind, Strategy};
 pub(crate) use audit::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
 pub(crate) use jobs::mine_jobs;
 pub(crate) use task_violation::TaskViolation;
-pub(crate) use tasks::{exact_miss, mine_tasks, wcet_test};
+pub(crate) use tasks::{exact_miss, mine_tasks};
 pub(crate) use witness::Witness;
 
 /// What a miss shows: a job that misses also finishes later than at WCET.

@@ -9,18 +9,10 @@ use crate::model::{PreemptiveTasks, Rank, Rule, Scheduler, TaskSet};
 use crate::search::{Kind, ScenarioSearch, Violation};
 use crate::simulate::Unrolled;
 
-/// The test whose verdict says whether the WCET schedule of `test` meets every deadline.
-pub(crate) fn wcet_test(test: Test) -> Test {
-    match test.scheduler() {
-        Some(Scheduler::Gang) => Test::exact(Scheduler::Idling, test.priority()),
-        Some(Scheduler::Limited | Scheduler::Idling | Scheduler::Reclaiming) | None => test,
-    }
-}
-
 /// The miss that the exact test of plain Gang finds through an early finish, anywhere in the
 /// hyperperiod.
 pub(crate) fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option<Scenario> {
-    let is_settled_by_the_screen = screen([set], &[test], options)[0].is_some();
+    let is_settled_by_the_screen = screen(&[set], &[test], options)[0].is_some();
     if is_settled_by_the_screen {
         return None;
     }
@@ -135,5 +127,6 @@ fn scenario_of(found: &Violation, unrolled: &Unrolled) -> Scenario {
     Scenario {
         job: unrolled.ids[offender],
         shortened,
+        delayed: Vec::new(),
     }
 }

@@ -8,10 +8,14 @@
 pub(crate) enum Feature {
     /// The set lists jobs, which have no periods.
     SingleJobs,
+    /// Some job may be released later than it arrives.
+    Jitter,
+    /// The file of the set says that no job can be preempted.
+    NonPreemption,
 }
 
 impl Feature {
-    pub const ALL: [Self; 1] = [Self::SingleJobs];
+    pub const ALL: [Self; 3] = [Self::SingleJobs, Self::Jitter, Self::NonPreemption];
 }
 
 /// Any number of features.
@@ -23,6 +27,15 @@ impl Features {
 
     pub const fn with(self, feature: Feature) -> Self {
         Self(self.0 | 1 << feature as u8)
+    }
+
+    /// These, and `feature` too if it `is_present`.
+    pub fn with_if(self, is_present: bool, feature: Feature) -> Self {
+        if is_present {
+            self.with(feature)
+        } else {
+            self
+        }
     }
 
     pub fn has(self, feature: Feature) -> bool {

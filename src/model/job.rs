@@ -12,7 +12,7 @@ use super::Time;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Job {
-    /// The instant from which it may run.
+    /// Its arrival. Without jitter, it may run from then on.
     pub release: Time,
     /// The processors that it needs at once.
     pub width: u32,
@@ -22,6 +22,8 @@ pub struct Job {
     pub wcet: Time,
     /// Its absolute deadline.
     pub deadline: Time,
+    /// It is released at any tick from its arrival to this much later.
+    pub jitter: Time,
 }
 
 impl Job {
@@ -33,6 +35,7 @@ impl Job {
             bcet: 1,
             wcet,
             deadline: window.end,
+            jitter: 0,
         }
     }
 
@@ -46,6 +49,11 @@ impl Job {
         Self { bcet, ..self }
     }
 
+    /// The same job with another release jitter.
+    pub fn with_jitter(self, jitter: Time) -> Self {
+        Self { jitter, ..self }
+    }
+
     pub(crate) fn features(&self) -> Features {
         // A new field stops the compiler here: it is a feature, unless every analysis may ignore
         // it.
@@ -55,8 +63,11 @@ impl Job {
             bcet: _,
             wcet: _,
             deadline: _,
+            jitter,
         } = self;
-        Features::NONE.with(Feature::SingleJobs)
+        Features::NONE
+            .with(Feature::SingleJobs)
+            .with_if(*jitter > 0, Feature::Jitter)
     }
 
     fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
@@ -64,6 +75,13 @@ impl Job {
             let (deadline, release) = (unit.show(self.deadline), unit.show(self.release));
             return Some(format!(
                 "deadline {deadline} is not after release {release}; a job's deadline is absolute"
+            ));
+        }
+        if self.jitter >= self.deadline - self.release {
+            let latest = unit.show(u128::from(self.release) + u128::from(self.jitter));
+            let deadline = unit.show(self.deadline);
+            return Some(format!(
+                "deadline {deadline} is not after the latest release {latest}"
             ));
         }
         demand_fault(self.width, self.bcet, self.wcet, processors, unit)
@@ -81,8 +99,8 @@ pub struct JobSet {
 }
 
 impl JobSet {
-    /// Checks that 1 ≤ bcet ≤ wcet, release < deadline and 1 ≤ width ≤ processors, within the
-    /// limits.
+    /// Checks that 1 ≤ bcet ≤ wcet, release + jitter < deadline and 1 ≤ width ≤ processors, within
+    /// the limits.
     pub fn new(processors: u32, jobs: Vec<Job>) -> Result<Self, Invalid> {
         Self::in_unit(processors, jobs, Vec::new(), Unit::TICKS)
     }

@@ -1,10 +1,12 @@
 //! Tasks, jobs, priorities and schedulers. Sets are valid by construction, and nothing here does
 //! I/O.
 
+mod any;
 mod budget;
 mod features;
 mod job;
 mod limits;
+mod non_preemptive;
 mod position;
 mod preemptive;
 mod priority;
@@ -15,12 +17,14 @@ mod unit;
 mod verdict;
 mod walk;
 
+pub(crate) use any::{AnyTasks, TasksRef};
 pub use budget::Budget;
 pub(crate) use budget::{weight, OutOfBudget, Quota};
 pub(crate) use features::{Feature, Features};
 pub use job::{Job, JobSet};
 pub(crate) use limits::HORIZON;
 pub use limits::{Invalid, MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
+pub(crate) use non_preemptive::{NonPreemptiveJobs, NonPreemptiveTasks};
 pub(crate) use position::{by_row, with_ranks, Rank, Row};
 pub(crate) use preemptive::{PreemptiveJobs, PreemptiveTasks};
 pub use priority::Priority;

@@ -1,5 +1,6 @@
 //! A task set in priority order. The analyses take it inside a type that names their model.
 
+use super::features::Features;
 use super::position::{by_row, Rank, Row};
 use super::priority::Priority;
 use super::task::{Task, TaskSet};
@@ -24,6 +25,10 @@ impl Problem {
             rows,
             fixed: priority.is_fixed(),
         }
+    }
+
+    pub fn features(&self) -> Features {
+        self.tasks.iter().map(Task::features).collect()
     }
 
     /// The rank of each row, if no task has been left out.

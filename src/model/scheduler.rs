@@ -6,7 +6,8 @@
 //!
 //! # What follows from their definitions
 //!
-//! The exact tests rest on these facts. Each holds for any jobs in any priority order.
+//! The exact tests rest on these facts. Each holds for any jobs in any priority order. The first
+//! four are about the preemptive schedulers.
 //!
 //! **A job never delays one above it.** The walk reaches it later. So the schedule of the highest
 //! jobs, or in a fixed order that of the highest tasks, does not depend on the rest.
@@ -24,13 +25,21 @@
 //! that schedule in every scenario, and an unfinished job runs whenever its slot does. So no job
 //! ends after its slot. At WCET no slot outlasts its job, so that schedule is one of their
 //! scenarios. It is one of `gang` too, which therefore covers them.
+//!
+//! **`np-idling` is `np-gang` with every bcet raised to its wcet.** The slots of the first follow
+//! the schedule of the second with the same releases, and no job ends after its slot. So `np-gang`
+//! covers it, and without jitter its WCET schedule decides it.
+//!
+//! Nothing else carries over. Without preemption a job can delay one above it, `np-limited` is not
+//! predictable, and it does not cover `np-gang`.
 
 use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{unknown, Error};
 
-/// What happens to a job that does not fit, and to the processors of one that finishes early.
+/// Whether jobs are preempted, what happens to one that does not fit, and what happens to the
+/// processors of one that finishes early.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scheduler {
@@ -42,10 +51,24 @@ pub enum Scheduler {
     Idling,
     /// As `Idling`, but kept processors serve waiting jobs of lower priority.
     Reclaiming,
+    /// As `Gang`, but a job that has started keeps its processors until it ends. Not predictable.
+    NpGang,
+    /// As `NpGang`, but starts nothing below the first job that does not fit. Not predictable.
+    NpLimited,
+    /// As `NpGang`, but a job keeps its processors for its whole wcet.
+    NpIdling,
 }
 
 impl Scheduler {
-    pub(crate) const ALL: [Self; 4] = [Self::Gang, Self::Limited, Self::Idling, Self::Reclaiming];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Gang,
+        Self::Limited,
+        Self::Idling,
+        Self::Reclaiming,
+        Self::NpGang,
+        Self::NpLimited,
+        Self::NpIdling,
+    ];
 
     /// The name used in files and on the command line.
     pub fn name(self) -> &'static str {
@@ -54,26 +77,32 @@ impl Scheduler {
             Self::Limited => "limited",
             Self::Idling => "idling",
             Self::Reclaiming => "reclaiming",
+            Self::NpGang => "np-gang",
+            Self::NpLimited => "np-limited",
+            Self::NpIdling => "np-idling",
         }
     }
 
     pub(crate) fn rule(self) -> Rule {
         match self {
-            Self::Gang | Self::Idling | Self::Reclaiming => Rule::Skip,
-            Self::Limited => Rule::Stop,
+            Self::Gang | Self::Idling | Self::Reclaiming | Self::NpGang | Self::NpIdling => {
+                Rule::Skip
+            }
+            Self::Limited | Self::NpLimited => Rule::Stop,
         }
     }
 
     pub(crate) fn preemption(self) -> Preemption {
         match self {
             Self::Gang | Self::Limited | Self::Idling | Self::Reclaiming => Preemption::Preemptive,
+            Self::NpGang | Self::NpLimited | Self::NpIdling => Preemption::NonPreemptive,
         }
     }
 
     pub(crate) fn early_finish(self) -> EarlyFinish {
         match self {
-            Self::Gang | Self::Limited => EarlyFinish::Frees,
-            Self::Idling => EarlyFinish::Idles,
+            Self::Gang | Self::Limited | Self::NpGang | Self::NpLimited => EarlyFinish::Frees,
+            Self::Idling | Self::NpIdling => EarlyFinish::Idles,
             Self::Reclaiming => EarlyFinish::Serves,
         }
     }
@@ -89,8 +118,8 @@ impl Scheduler {
     /// Whether its WCET schedule decides every scenario of any jobs that are released on time.
     pub(crate) fn is_predictable(self) -> bool {
         match self {
-            Self::Limited | Self::Idling | Self::Reclaiming => true,
-            Self::Gang => false,
+            Self::Limited | Self::Idling | Self::Reclaiming | Self::NpIdling => true,
+            Self::Gang | Self::NpGang | Self::NpLimited => false,
         }
     }
 
@@ -99,6 +128,8 @@ impl Scheduler {
         match (preemption, rule) {
             (Preemption::Preemptive, Rule::Skip) => Self::Gang,
             (Preemption::Preemptive, Rule::Stop) => Self::Limited,
+            (Preemption::NonPreemptive, Rule::Skip) => Self::NpGang,
+            (Preemption::NonPreemptive, Rule::Stop) => Self::NpLimited,
         }
     }
 }
@@ -117,12 +148,15 @@ pub(crate) enum Rule {
 pub(crate) enum Preemption {
     /// Each walk is over all unfinished jobs, and starts with every processor free.
     Preemptive,
+    /// Each walk is over the waiting jobs, and starts with the processors that no job holds.
+    NonPreemptive,
 }
 
 impl Preemption {
     pub fn is_preemptive(self) -> bool {
         match self {
             Self::Preemptive => true,
+            Self::NonPreemptive => false,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Periodic rigid tasks.
 
-use super::features::Features;
+use super::features::{Feature, Features};
 use super::job::Job;
 use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON, MAX_TASKS};
 use super::position::Row;
@@ -13,7 +13,7 @@ use super::Time;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Task {
-    /// The first release.
+    /// The first arrival.
     pub offset: Time,
     /// The processors that a job needs at once.
     pub width: u32,
@@ -21,14 +21,16 @@ pub struct Task {
     pub bcet: Time,
     /// The greatest execution time of a job.
     pub wcet: Time,
-    /// The time from a release to its deadline.
+    /// The time from an arrival to its deadline.
     pub deadline: Time,
-    /// The time between releases.
+    /// The time between arrivals.
     pub period: Time,
+    /// A job is released at any tick from its arrival to this much later.
+    pub jitter: Time,
 }
 
 impl Task {
-    /// A task with offset 0, width 1, bcet 1 and a deadline equal to its period.
+    /// A task with offset 0, width 1, bcet 1, no jitter and a deadline equal to its period.
     pub fn new(wcet: Time, period: Time) -> Self {
         Self {
             offset: 0,
@@ -37,6 +39,7 @@ impl Task {
             wcet,
             deadline: period,
             period,
+            jitter: 0,
         }
     }
 
@@ -60,12 +63,17 @@ impl Task {
         Self { deadline, ..self }
     }
 
+    /// The same task with another release jitter.
+    pub fn with_jitter(self, jitter: Time) -> Self {
+        Self { jitter, ..self }
+    }
+
     /// width × wcet / period.
     pub fn utilization(&self) -> f64 {
         f64::from(self.width) * self.wcet as f64 / self.period as f64
     }
 
-    /// The job that is released at `release`.
+    /// The job that arrives at `release`.
     pub(crate) fn job(&self, release: Time) -> Job {
         // Every field is named, so that a new one cannot pass unnoticed.
         let Self {
@@ -75,6 +83,7 @@ impl Task {
             wcet,
             deadline,
             period: _,
+            jitter,
         } = *self;
         Job {
             release,
@@ -82,6 +91,7 @@ impl Task {
             bcet,
             wcet,
             deadline: release + deadline,
+            jitter,
         }
     }
 
@@ -95,8 +105,9 @@ impl Task {
             wcet: _,
             deadline: _,
             period: _,
+            jitter,
         } = self;
-        Features::NONE
+        Features::NONE.with_if(*jitter > 0, Feature::Jitter)
     }
 
     /// How many jobs are released strictly before `time`.
@@ -118,6 +129,11 @@ impl Task {
             let (deadline, period) = (unit.show(self.deadline), unit.show(self.period));
             Some(format!(
                 "deadline {deadline} is above period {period}; the model needs D <= T"
+            ))
+        } else if self.jitter >= self.deadline {
+            let (jitter, deadline) = (unit.show(self.jitter), unit.show(self.deadline));
+            Some(format!(
+                "jitter {jitter} is not below deadline {deadline}; the model needs J < D"
             ))
         } else {
             demand_fault(self.width, self.bcet, self.wcet, processors, unit).or_else(|| {
@@ -141,8 +157,8 @@ pub struct TaskSet {
 }
 
 impl TaskSet {
-    /// Checks that 1 ≤ bcet ≤ wcet, 1 ≤ deadline ≤ period and 1 ≤ width ≤ processors, within the
-    /// limits.
+    /// Checks that 1 ≤ bcet ≤ wcet, jitter < deadline ≤ period and 1 ≤ width ≤ processors, within
+    /// the limits.
     pub fn new(processors: u32, tasks: Vec<Task>) -> Result<Self, Invalid> {
         Self::in_unit(processors, tasks, Vec::new(), Unit::TICKS)
     }
@@ -172,12 +188,18 @@ impl TaskSet {
         })
     }
 
-    /// The same platform and priorities, with tasks that differ only in their offsets.
+    /// The same platform and priorities, with tasks that differ only in their offsets or have less
+    /// jitter.
     pub(crate) fn with_tasks(&self, tasks: Vec<Task>) -> Self {
         Self {
             tasks,
             ..self.clone()
         }
+    }
+
+    /// The same set with every job released when it arrives, which is one of its scenarios.
+    pub(crate) fn without_jitter(&self) -> Self {
+        self.with_tasks(self.tasks.iter().map(|task| task.with_jitter(0)).collect())
     }
 
     /// The number of processors, m.

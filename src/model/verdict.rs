@@ -47,16 +47,20 @@ pub(crate) enum Reason {
     Optimal,
     Budget,
     Custom,
+    Intervals,
+    Zones,
 }
 
 impl Reason {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 14] = [
         Self::Wcet,
         Self::Limited,
         Self::Bound,
         Self::Envelope,
         Self::Prices,
         Self::SplitEnvelope,
+        Self::Intervals,
+        Self::Zones,
         Self::Search,
         Self::Exploration,
         Self::Phases,
@@ -73,6 +77,8 @@ impl Reason {
             Self::Envelope => "envelope",
             Self::SplitEnvelope => "split-envelope",
             Self::Prices => "prices",
+            Self::Intervals => "intervals",
+            Self::Zones => "zones",
             Self::Search => "search",
             Self::Exploration => "exploration",
             Self::Optimal => "optimal",

@@ -83,6 +83,7 @@ impl Record {
                 *found = Some(Violation {
                     kind,
                     job: rank,
+                    delays: vec![0; actual.len()],
                     actual: actual.to_vec(),
                 });
             }

@@ -49,6 +49,8 @@ pub(crate) struct Violation {
     pub job: Rank,
     /// The execution time of each job, by rank.
     pub actual: Vec<Time>,
+    /// How long after its arrival each job is released, by rank.
+    pub delays: Vec<Time>,
 }
 
 /// The instant of a job that a kind of violation is about, and the bound that it must not pass.

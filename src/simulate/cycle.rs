@@ -1,17 +1,18 @@
 //! Decides how far a periodic schedule must be followed.
 //!
 //! Releases repeat with period P from `max(O_i − T_i) + 1` on. So if the state at any later mark t
-//! equals the state at t + P, the schedule repeats for ever. The last mark is S_n under fixed
-//! priorities, where the state is sure to repeat, and O_max under EDF, where Brent's method then
-//! finds a cycle of any length in constant memory.
+//! equals the state at t + P, the schedule repeats for ever. The last mark is S_n under preemptive
+//! fixed priorities, where the state is sure to repeat. Otherwise it is O_max, and Brent's method
+//! then finds a cycle of any length in constant memory.
 //!
 //! # Proof
 //!
-//! The state is the work left of each task's latest job, or the bounds on it. From any such t, each
-//! task's next release is as far away as from t + P, and so is the deadline of a job that has work
-//! left. Equal states therefore have the same future, and a run with no miss up to the second has
-//! none at all. A pass always rests on two states that were found equal. The theorem on S_n only
-//! says how soon that will be.
+//! The state is the work left of each task's latest job, or the bounds on it. Without preemption,
+//! that also says which jobs have started: those with less than their wcet left. From any such t,
+//! each task's next release is as far away as from t + P, and so is the deadline of a job that has
+//! work left. Equal states therefore have the same future, and a run with no miss up to the second
+//! has none at all. A pass always rests on two states that were found equal. The theorem on S_n
+//! only says how soon that will be.
 
 use crate::model::{hyperperiod, weight, PreemptiveTasks, Task, Time, HORIZON};
 use crate::simulate::Unrolled;
@@ -111,6 +112,7 @@ struct Brent {
 }
 
 impl<'a> CycleDetector<'a> {
+    /// `fixed` says that the schedule is preemptive, with fixed priorities.
     pub fn new(tasks: &'a [Task], fixed: bool, jobs: u64) -> Self {
         let rate: f64 = tasks.iter().map(|task| 1.0 / task.period as f64).sum();
         let period = hyperperiod(tasks);

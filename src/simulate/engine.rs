@@ -33,6 +33,27 @@ pub(crate) struct Active {
     pub place: Place,
 }
 
+impl Active {
+    /// Whether it has processors that the next walk cannot take from it.
+    fn keeps_its_processors(&self, preemption: Preemption) -> bool {
+        match preemption {
+            Preemption::Preemptive => false,
+            Preemption::NonPreemptive => self.place != Place::Waiting,
+        }
+    }
+}
+
+/// The processors that a walk hands out.
+fn free_processors(processors: u32, preemption: Preemption, active: &[Active]) -> u32 {
+    if preemption.is_preemptive() {
+        return processors;
+    }
+    let holders = active
+        .iter()
+        .filter(|job| job.keeps_its_processors(preemption));
+    processors - holders.map(|job| job.width).sum::<u32>()
+}
+
 /// A stretch of time in which nothing changes.
 pub(crate) struct Step<'a> {
     pub from: Time,
@@ -95,13 +116,22 @@ impl Crowd {
         }
     }
 
-    /// The jobs that get processors in the walk or in a slack server, in priority order.
+    /// Adds to the `chosen`, which keep their processors, the jobs that get some in the walk or in
+    /// a slack server. All end up in priority order.
     fn choose(&mut self, processors: u32, scheduler: Scheduler, chosen: &mut Vec<Active>) {
-        let mut walk = Walk::new(scheduler.rule(), processors);
+        let free = free_processors(processors, scheduler.preemption(), chosen);
+        let mut walk = Walk::new(scheduler.rule(), free);
         let mut from = 0;
         while let Some(rank) = self.slots.first_fit(from, walk.widest_that_matters()) {
             self.offer(rank, &mut walk, chosen);
             from = rank.index() + 1;
+        }
+        if !scheduler.preemption().is_preemptive() {
+            // These take no part in any later walk.
+            for job in chosen.iter().filter(|job| job.place == Place::Waiting) {
+                self.jobs.remove(&job.rank);
+                self.slots.set(job.rank, None);
+            }
         }
         match scheduler.early_finish() {
             EarlyFinish::Frees | EarlyFinish::Idles => {}
@@ -212,6 +242,8 @@ impl<'a> Engine<'a> {
             bcet: _,
             wcet,
             deadline: _,
+            // A scenario that delays a release does so in the job itself.
+            jitter: _,
         } = self.jobs[rank];
         let slot = if self.scheduler.has_slots() {
             wcet
@@ -232,7 +264,11 @@ impl<'a> Engine<'a> {
                 slots,
                 unfinished,
             }));
-            self.active.drain(..).for_each(|job| crowd.store(job));
+            let preemption = self.scheduler.preemption();
+            let movable = self
+                .active
+                .extract_if(.., |job| !job.keeps_its_processors(preemption));
+            movable.for_each(|job| crowd.store(job));
         }
         match &mut self.waiting {
             Some(crowd) => crowd.store(job),
@@ -244,13 +280,14 @@ impl<'a> Engine<'a> {
 
     /// Places every active job, and returns the time until the first of them or their slots ends.
     fn dispatch(&mut self) -> Time {
-        let free = match self.scheduler.preemption() {
-            Preemption::Preemptive => self.processors,
-        };
-        let mut walk = Walk::new(self.scheduler.rule(), free);
+        let preemption = self.scheduler.preemption();
+        let mut walk = Walk::new(
+            self.scheduler.rule(),
+            free_processors(self.processors, preemption, &self.active),
+        );
         let mut soonest = Time::MAX;
         for job in &mut self.active {
-            if !walk.offer(job.width) {
+            if !job.keeps_its_processors(preemption) && !walk.offer(job.width) {
                 job.place = Place::Waiting;
             } else if job.left > 0 {
                 job.place = Place::Running;
@@ -287,6 +324,7 @@ impl<'a> Engine<'a> {
     }
 
     fn advance(&mut self, now: Time, until: Time) {
+        let preemption = self.scheduler.preemption();
         let Self { times, waiting, .. } = self;
         self.active.retain_mut(|job| {
             if matches!(job.place, Place::Running | Place::Spent) {
@@ -297,8 +335,13 @@ impl<'a> Engine<'a> {
                 times.start[job.rank] = times.start[job.rank].min(now);
                 times.finish[job.rank] = until;
             }
-            waiting.iter_mut().for_each(|crowd| crowd.store(*job));
-            job.slot > 0 && waiting.is_none()
+            match waiting {
+                Some(crowd) if !job.keeps_its_processors(preemption) => {
+                    crowd.store(*job);
+                    false
+                }
+                _ => job.slot > 0,
+            }
         });
     }
 }

@@ -1,10 +1,11 @@
 //! One scenario of a task set, event by event, in memory that does not grow with time.
 //!
 //! The kernel is faster for many sets. This takes any execution times, and stops wherever it is
-//! asked to.
+//! asked to. Every job is released when it arrives.
 
+use super::cycle::CycleDetector;
 use super::releases::Releases;
-use crate::model::{PreemptiveTasks, Rank, Rule, Time, Walk};
+use crate::model::{Preemption, Problem, Rank, Rule, TasksRef, Time, Walk};
 use crate::simulate::JobId;
 
 /// How a stretch of a schedule goes.
@@ -19,7 +20,8 @@ pub(crate) enum Advance {
 /// releases.
 #[derive(Clone)]
 pub(crate) struct PeriodicSchedule<'a> {
-    problem: &'a PreemptiveTasks,
+    tasks: TasksRef<'a>,
+    problem: &'a Problem,
     rule: Rule,
     releases: Releases,
     running: Vec<Rank>,
@@ -31,8 +33,11 @@ pub(crate) struct PeriodicSchedule<'a> {
 }
 
 impl<'a> PeriodicSchedule<'a> {
-    pub fn new(problem: &'a PreemptiveTasks, rule: Rule) -> Self {
+    pub fn new(tasks: impl Into<TasksRef<'a>>, rule: Rule) -> Self {
+        let tasks = tasks.into();
+        let problem = tasks.problem();
         Self {
+            tasks,
             problem,
             rule,
             releases: Releases::new(problem),
@@ -40,6 +45,15 @@ impl<'a> PeriodicSchedule<'a> {
             left: vec![0; problem.tasks.len()],
             last_idle: 0,
         }
+    }
+
+    /// What says how far the WCET schedule must be followed, with a budget of `jobs`.
+    pub fn cycle_detector(&self, jobs: u64) -> CycleDetector<'a> {
+        CycleDetector::new(
+            &self.problem.tasks,
+            self.tasks.repeats_from_settle_time(),
+            jobs,
+        )
     }
 
     /// Runs on to `end` with the execution times `actual`, or to the first job that misses.
@@ -53,12 +67,19 @@ impl<'a> PeriodicSchedule<'a> {
                 .release(self.problem, |job| left[job.task] = actual(job))
                 .min(end);
             let now = self.releases.now;
-            let mut walk = Walk::new(self.rule, self.problem.processors);
+            match self.tasks.preemption() {
+                Preemption::Preemptive => self.running.clear(),
+                Preemption::NonPreemptive => {}
+            }
+            let holders = self.running.len();
+            let held: u32 = self.running.iter().map(|&task| tasks[task].width).sum();
+            let mut walk = Walk::new(self.rule, self.problem.processors - held);
             let mut first_due = Time::MAX;
-            self.running.clear();
             for &task in self.releases.order.iter().filter(|&&task| left[task] > 0) {
                 first_due = first_due.min(self.releases.due[task]);
-                if walk.offer(tasks[task].width) {
+                if self.running[..holders].contains(&task) {
+                    until = until.min(now + left[task]);
+                } else if walk.offer(tasks[task].width) {
                     until = until.min(now + left[task]);
                     self.running.push(task);
                 }
@@ -68,6 +89,7 @@ impl<'a> PeriodicSchedule<'a> {
             for &task in &self.running {
                 left[task] -= until - now;
             }
+            self.running.retain(|&task| left[task] > 0);
             if left.iter().all(|&work| work == 0) {
                 self.last_idle = until;
             } else if until == first_due {

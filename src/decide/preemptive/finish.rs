@@ -10,8 +10,9 @@ use super::super::finding::{Evidence, Finding};
 use super::super::options::Options;
 use super::super::test::{Method, Test};
 use super::own_steps::OwnSteps;
-use crate::exact::{gang, goossens_berten, sporadic, AtWcet, MissingRun, Mode, Scenario};
-use crate::model::{Decision, PreemptiveTasks, Reason, Rule, Scheduler, TaskSet, Verdict};
+use crate::exact::{gang, goossens_berten, sporadic, AtWcet, MissingRun, Mode};
+use crate::model::Preemption::Preemptive;
+use crate::model::{Decision, PreemptiveTasks, Reason, Rule, Scheduler, Verdict};
 
 const GANG: Method = Method::Exact(Scheduler::Gang);
 const IDLING: Method = Method::Exact(Scheduler::Idling);
@@ -19,7 +20,6 @@ const LIMITED: Method = Method::Exact(Scheduler::Limited);
 
 /// Finishes the tests of one set.
 pub(crate) struct Finisher<'a> {
-    set: &'a TaskSet,
     steps: OwnSteps<'a>,
     /// For each sporadic test whose proofs were tried, the step that proves the problem, if any
     /// does.
@@ -27,36 +27,27 @@ pub(crate) struct Finisher<'a> {
 }
 
 impl<'a> Finisher<'a> {
-    pub fn new(set: &'a TaskSet, options: &'a Options) -> Self {
+    pub fn new(options: &'a Options) -> Self {
         Self {
-            set,
             steps: OwnSteps::new(options),
             sporadic_proofs: Vec::new(),
         }
     }
 
     /// Decides the set under a test that the screening of a batch left open.
-    pub fn finish(&mut self, test: Test) -> Finding {
-        let Some(problem) = test.preemptive_tasks(self.set) else {
-            return Decision::UNKNOWN.into();
-        };
-        let own = self.steps.decide(test.method, &problem);
+    pub fn finish(&mut self, test: Test, problem: &PreemptiveTasks) -> Finding {
+        let own = self.steps.decide(test.method, problem);
         if !own.is(Verdict::Unknown) || !test.is_exact() {
             return own;
         }
-        let proof = self.carried_proof(test.method, &problem);
+        let proof = self.carried_proof(test.method, problem);
         proof
-            .or_else(|| self.carried_miss(test.method, &problem))
+            .or_else(|| self.carried_miss(test.method, problem))
             .unwrap_or(own)
     }
 
-    /// The execution times with which a test's own steps refute it, if that is how they end.
-    pub fn scenario(&mut self, test: Test) -> Option<Scenario> {
-        let problem = test.preemptive_tasks(self.set)?;
-        match self.steps.decide(test.method, &problem).evidence {
-            Evidence::Scenario(scenario) => Some(scenario),
-            _ => None,
-        }
+    pub fn own_steps(&mut self, test: Test, problem: &PreemptiveTasks) -> Finding {
+        self.steps.decide(test.method, problem)
     }
 
     /// A proof under an exact test that covers `method`.
@@ -70,10 +61,13 @@ impl<'a> Finisher<'a> {
         // `limited` is predictable, so it has far fewer states.
         for rule in [Rule::Stop, Rule::Skip]
             .into_iter()
-            .filter(|&rule| covers(Method::Sporadic(rule)))
+            .filter(|&rule| covers(Method::Sporadic(Preemptive, rule)))
         {
             if let Some(step) = self.sporadic_proof(rule, problem) {
-                return Some(carried(Decision::pass(step), Method::Sporadic(rule)));
+                return Some(carried(
+                    Decision::pass(step),
+                    Method::Sporadic(Preemptive, rule),
+                ));
             }
         }
         if covers(GANG) && gang::may_prove(problem, budget) {
@@ -122,7 +116,7 @@ impl<'a> Finisher<'a> {
                 return Some(miss);
             }
         }
-        let sporadic = Method::Sporadic(Rule::Skip);
+        let sporadic = Method::Sporadic(Preemptive, Rule::Skip);
         covered(sporadic).then(|| self.miss_by_own_steps(sporadic, problem))?
     }
 
@@ -170,7 +164,7 @@ impl<'a> Finisher<'a> {
         else {
             return None;
         };
-        let run = (method == Method::Sporadic(Rule::Skip))
+        let run = (method == Method::Sporadic(Preemptive, Rule::Skip))
             .then(|| MissingRun::of_scenario(problem, Rule::Skip, &scenario));
         Some(match run.flatten() {
             Some(run) => Finding {

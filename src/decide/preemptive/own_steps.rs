@@ -5,6 +5,7 @@ use super::super::options::Options;
 use super::super::test::Method;
 use crate::bounds::{optimal, BOUNDS};
 use crate::exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
+use crate::model::Preemption::{NonPreemptive, Preemptive};
 use crate::model::{
     Decided, Decision, OutOfBudget, PreemptiveTasks, Quota, Reason, Rule, Scheduler, Verdict,
 };
@@ -35,7 +36,9 @@ impl<'a> OwnSteps<'a> {
             Method::Exact(scheduler) if scheduler.has_slots() || problem.never_overtakes() => {
                 Method::Exact(Scheduler::Idling)
             }
-            Method::Sporadic(_) if problem.never_overtakes() => Method::Sporadic(Rule::Skip),
+            Method::Sporadic(..) if problem.never_overtakes() => {
+                Method::Sporadic(Preemptive, Rule::Skip)
+            }
             _ => method,
         };
         if let Some(known) = self
@@ -102,7 +105,11 @@ impl<'a> OwnSteps<'a> {
             Method::Exact(Scheduler::Idling | Scheduler::Reclaiming) => {
                 self.predictable(Rule::Skip, problem)
             }
-            Method::Sporadic(rule) => self.sporadic(rule, problem),
+            Method::Sporadic(Preemptive, rule) => self.sporadic(rule, problem),
+            // These construct no preemptive tasks.
+            Method::Exact(Scheduler::NpGang | Scheduler::NpLimited | Scheduler::NpIdling)
+            | Method::Sporadic(NonPreemptive, _)
+            | Method::NpAtWcet(_) => Decision::UNKNOWN.into(),
         }
     }
 

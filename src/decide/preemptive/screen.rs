@@ -125,6 +125,8 @@ impl Case {
                 self.wants_skip = true;
                 self.wants_envelope = true;
             }
+            // These construct no preemptive tasks.
+            Scheduler::NpGang | Scheduler::NpLimited | Scheduler::NpIdling => {}
         }
     }
 
@@ -140,6 +142,7 @@ impl Case {
             }
             Scheduler::Idling | Scheduler::Reclaiming => at_wcet(self.skip?),
             Scheduler::Gang => self.plain_gang(),
+            Scheduler::NpGang | Scheduler::NpLimited | Scheduler::NpIdling => None,
         }
     }
 

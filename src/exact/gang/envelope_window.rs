@@ -28,6 +28,8 @@ impl EnvelopeJob {
             bcet,
             wcet,
             deadline,
+            // Preemptive jobs have none.
+            jitter: _,
         } = *job;
         Self {
             release,

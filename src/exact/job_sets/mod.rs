@@ -8,7 +8,8 @@
 mod part;
 mod replay;
 
-use crate::model::Decided;
+use super::non_preemptive;
+use crate::model::{Decided, NonPreemptiveJobs};
 use part::{Part, PartOutcome};
 use replay::{first_late, meets_at_wcet, scenario};
 
@@ -17,9 +18,13 @@ use crate::model::{Budget, Decision, Job, PreemptiveJobs, Quota, Rank, Reason, S
 use crate::search::{Kind, Violation};
 use crate::simulate::Ranked;
 
-/// The decision, and the scenario (by rank) if only an early finish brings a miss.
+/// The decision, and the scenario (by rank) if only an early finish or a late release brings a
+/// miss.
 pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<Violation> {
     let preemption = scheduler.preemption();
+    if let Some(set) = NonPreemptiveJobs::new(&ranked.jobs, ranked.processors, preemption) {
+        return non_preemptive::decide_jobs(set, scheduler, budget);
+    }
     let Some(set) = PreemptiveJobs::new(&ranked.jobs, ranked.processors, preemption) else {
         return Decision::UNKNOWN.into();
     };
@@ -97,6 +102,7 @@ fn replay_part(set: PreemptiveJobs<'_>, ranks: &[Rank], times: Vec<Time>) -> Opt
     Some(Violation {
         kind: Kind::DeadlineMiss,
         job: late,
+        delays: vec![0; actual.len()],
         actual,
     })
 }

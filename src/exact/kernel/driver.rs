@@ -5,24 +5,38 @@ use super::fixed::Fixed;
 use super::lane_state::LaneState;
 use super::lanes::Lanes;
 use super::policy::Policy;
-use super::walk::{Walk, ENVELOPE, SKIP, STOP, TIMED_SKIP, TIMED_STOP};
+use super::walk::{
+    Walk, ENVELOPE, NP_SKIP, NP_STOP, NP_TIMED_SKIP, NP_TIMED_STOP, SKIP, STOP, TIMED_SKIP,
+    TIMED_STOP,
+};
 use super::{Mode, Outcome, Run};
+use crate::model::Preemption::{NonPreemptive, Preemptive};
 use crate::model::Rule;
 
-/// The outcomes of `runs`, which all have the same kind of priority and come largest first.
+/// The outcomes of `runs`, which all have the same model and kind of priority, and come largest
+/// first.
 #[inline(always)]
 pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
-    match (runs[0].fixed, mode) {
-        (true, Mode::Skip) => run_all::<V, SKIP, Fixed<V>>(runs, jobs),
-        (true, Mode::Stop) => run_all::<V, STOP, Fixed<V>>(runs, jobs),
-        (true, Mode::Envelope) => run_all::<V, ENVELOPE, Fixed<V>>(runs, jobs),
-        (true, Mode::Timed(Rule::Skip)) => run_all::<V, TIMED_SKIP, Fixed<V>>(runs, jobs),
-        (true, Mode::Timed(Rule::Stop)) => run_all::<V, TIMED_STOP, Fixed<V>>(runs, jobs),
-        (false, Mode::Timed(Rule::Skip)) => run_all::<V, TIMED_SKIP, Edf<V>>(runs, jobs),
-        (false, Mode::Timed(Rule::Stop)) => run_all::<V, TIMED_STOP, Edf<V>>(runs, jobs),
-        (false, Mode::Skip) => run_all::<V, SKIP, Edf<V>>(runs, jobs),
-        (false, Mode::Stop) => run_all::<V, STOP, Edf<V>>(runs, jobs),
-        (false, Mode::Envelope) => run_all::<V, ENVELOPE, Edf<V>>(runs, jobs),
+    match (runs[0].preemption, mode) {
+        (Preemptive, Mode::Skip) => run_in_mode::<V, SKIP>(runs, jobs),
+        (Preemptive, Mode::Stop) => run_in_mode::<V, STOP>(runs, jobs),
+        (Preemptive, Mode::Envelope) => run_in_mode::<V, ENVELOPE>(runs, jobs),
+        (Preemptive, Mode::Timed(Rule::Skip)) => run_in_mode::<V, TIMED_SKIP>(runs, jobs),
+        (Preemptive, Mode::Timed(Rule::Stop)) => run_in_mode::<V, TIMED_STOP>(runs, jobs),
+        (NonPreemptive, Mode::Skip) => run_in_mode::<V, NP_SKIP>(runs, jobs),
+        (NonPreemptive, Mode::Stop) => run_in_mode::<V, NP_STOP>(runs, jobs),
+        (NonPreemptive, Mode::Envelope) => vec![Outcome::OutOfBudget(0); runs.len()],
+        (NonPreemptive, Mode::Timed(Rule::Skip)) => run_in_mode::<V, NP_TIMED_SKIP>(runs, jobs),
+        (NonPreemptive, Mode::Timed(Rule::Stop)) => run_in_mode::<V, NP_TIMED_STOP>(runs, jobs),
+    }
+}
+
+#[inline(always)]
+fn run_in_mode<V: Lanes, const MODE: u8>(runs: &[Run<'_>], jobs: u64) -> Vec<Outcome> {
+    if runs[0].fixed {
+        run_all::<V, MODE, Fixed<V>>(runs, jobs)
+    } else {
+        run_all::<V, MODE, Edf<V>>(runs, jobs)
     }
 }
 

@@ -7,7 +7,7 @@
 
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
-use super::walk::{is_timed, Left, Walk, Work, ENVELOPE};
+use super::walk::{is_timed, preempts, Left, Walk, Work, ENVELOPE};
 use crate::model::{with_ranks, Rank, Task, MAX_PROCESSORS, MAX_TASKS};
 
 /// A tag is a task's rank above its width, so tags compare as ties are broken.
@@ -61,8 +61,10 @@ impl<V: Lanes> Source<V> {
     fn job<const MODE: u8>(&self) -> Held<V> {
         let lo = if MODE == ENVELOPE {
             self.bcet
-        } else {
+        } else if preempts(MODE) {
             V::splat(0)
+        } else {
+            self.wcet
         };
         Held {
             left: Left { hi: self.wcet, lo },
@@ -133,6 +135,9 @@ impl<V: Lanes> Entry<V> {
         self.tag = job.tag;
         if is_timed(MODE) {
             self.margin = job.margin;
+        }
+        if !preempts(MODE) {
+            self.work.left.lo = job.left.lo;
         }
         let width = job.tag.and(V::splat(WIDTH_MASK));
         walk.visit(&mut self.work, job.left, width, Some(job.due));
@@ -261,6 +266,12 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
 
     #[inline(always)]
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
+        if !preempts(MODE) {
+            for entry in &self.queue {
+                let width = entry.tag.and(V::splat(WIDTH_MASK));
+                walk.set_aside(entry.work.after::<MODE>(elapsed), width);
+            }
+        }
         let released = self.release::<MODE>(now);
         let Some((mut entry, rest)) = self.queue.split_first_mut() else {
             return released.next_release;

@@ -2,7 +2,7 @@
 
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
-use super::walk::{is_timed, Left, Walk, Work, ENVELOPE};
+use super::walk::{is_timed, preempts, Left, Walk, Work, ENVELOPE};
 use crate::model::{Rank, Task};
 
 /// The task of one rank in each lane, and its latest job.
@@ -120,11 +120,19 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Fixed<V> {
             state.wcet.set(lane, task.wcet as i64);
             state.bcet.set(lane, task.bcet as i64);
             state.margin.set(lane, task.period as i64);
+            if !preempts(MODE) {
+                state.work.left.lo.set(lane, task.wcet as i64);
+            }
         }
     }
 
     #[inline(always)]
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
+        if !preempts(MODE) {
+            for state in &self.states {
+                walk.set_aside(state.work.after::<MODE>(elapsed), state.width);
+            }
+        }
         let mut next_release = V::splat(V::NEVER);
         let (proven, others) = self.states.split_at_mut(self.proven);
         for state in proven {

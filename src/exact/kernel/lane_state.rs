@@ -4,7 +4,7 @@
 use super::lanes::Lanes;
 use super::policy::Policy;
 use super::run::{Outcome, Run};
-use super::walk::{is_timed, Walk, ENVELOPE};
+use super::walk::{is_timed, preempts, Walk, ENVELOPE};
 use crate::model::{Rank, Time};
 use crate::simulate::{CycleDetector, End, JobId};
 
@@ -137,7 +137,7 @@ impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P>
         self.in_lane[lane] = Some(LaneRun {
             run,
             index: self.started,
-            detector: CycleDetector::new(run.tasks, run.fixed, self.most_jobs),
+            detector: CycleDetector::new(run.tasks, run.fixed && preempts(MODE), self.most_jobs),
             origin: 0,
         });
         self.occupied |= 1 << lane;

@@ -117,6 +117,7 @@ impl Kernel {
 struct Queued {
     lane_size: LaneSize,
     fixed: bool,
+    preempts: bool,
     task_count: Reverse<usize>,
     proven: Reverse<usize>,
     /// Its position among the runs as they were given.
@@ -128,6 +129,7 @@ impl Queued {
         Self {
             lane_size: LaneSize::of(run, mode),
             fixed: run.fixed,
+            preempts: run.preemption.is_preemptive(),
             task_count: Reverse(run.tasks.len()),
             proven: Reverse(run.proven),
             index,
@@ -135,7 +137,9 @@ impl Queued {
     }
 
     fn can_share_a_vector(&self, other: &Self) -> bool {
-        self.lane_size == other.lane_size && self.fixed == other.fixed
+        self.lane_size == other.lane_size
+            && self.fixed == other.fixed
+            && self.preempts == other.preempts
     }
 }
 

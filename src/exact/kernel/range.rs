@@ -75,6 +75,7 @@ fn reduced(tasks: &[Task], mode: Mode) -> Cow<'_, [Task]> {
         deadline: task.deadline / factor,
         period: task.period / factor,
         width: task.width,
+        jitter: 0,
     };
     tasks.iter().map(divide).collect()
 }

@@ -1,6 +1,6 @@
 //! What the kernel is asked, and what it answers.
 
-use crate::model::{PreemptiveTasks, Rank, Rule, Task, Time};
+use crate::model::{NonPreemptiveTasks, Preemption, PreemptiveTasks, Rank, Rule, Task, Time};
 use crate::simulate::{Cycle, JobId};
 
 /// What the kernel simulates.
@@ -10,7 +10,7 @@ pub(crate) enum Mode {
     Skip,
     /// The WCET schedule in which such a job ends the walk.
     Stop,
-    /// The envelope of all scenarios of plain Gang.
+    /// The envelope of all scenarios of plain Gang. It gives no answer without preemption.
     Envelope,
     /// A WCET schedule, with its response times or its first miss.
     Timed(Rule),
@@ -32,12 +32,14 @@ pub(crate) enum Outcome {
 
 /// Tasks in priority order. Unless the run is timed, each has wcet ≤ deadline.
 ///
-/// Outside the kernel, only [`PreemptiveTasks`] can make one, so it is within their model.
+/// Outside the kernel, only the tasks of a model can make one. Each job is released when it
+/// arrives.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Run<'a> {
     pub(super) tasks: &'a [Task],
     pub(super) processors: u32,
     pub(super) fixed: bool,
+    pub(super) preemption: Preemption,
     /// How many leading tasks are known to meet their deadlines. The kernel need not check those.
     pub(super) proven: usize,
 }
@@ -49,6 +51,18 @@ impl<'a> Run<'a> {
             tasks: &problem.tasks[..count],
             processors: problem.processors,
             fixed: problem.fixed,
+            preemption: Preemption::Preemptive,
+            proven: 0,
+        }
+    }
+
+    /// All tasks of a problem, since without preemption the lowest can delay the highest.
+    pub fn without_preemption(problem: &'a NonPreemptiveTasks) -> Self {
+        Self {
+            tasks: &problem.tasks,
+            processors: problem.processors,
+            fixed: problem.fixed,
+            preemption: Preemption::NonPreemptive,
             proven: 0,
         }
     }

@@ -13,6 +13,10 @@
 //! In the envelope, a job counts as waiting unless it must run. Below the last such job, the least
 //! free count covers all the widths that are left. It still does when one of those jobs ends, or
 //! may have ended.
+//!
+//! Without preemption, a job has started just if it has less than its wcet left. Those jobs keep
+//! their processors, and the walk is over the others. So a step of no length starts nothing. A job
+//! that has started cannot miss, and while any job waits, every completion is an event.
 
 use super::lanes::Lanes;
 
@@ -23,16 +27,29 @@ pub(super) const ENVELOPE: u8 = 2;
 /// These also keep the worst response times, and stop at the very deadline that is missed.
 pub(super) const TIMED_SKIP: u8 = 3;
 pub(super) const TIMED_STOP: u8 = 4;
+/// The WCET schedules without preemption.
+pub(super) const NP_SKIP: u8 = 5;
+pub(super) const NP_STOP: u8 = 6;
+pub(super) const NP_TIMED_SKIP: u8 = 7;
+pub(super) const NP_TIMED_STOP: u8 = 8;
 
 #[inline(always)]
 pub(super) const fn is_timed(mode: u8) -> bool {
-    matches!(mode, TIMED_SKIP | TIMED_STOP)
+    matches!(
+        mode,
+        TIMED_SKIP | TIMED_STOP | NP_TIMED_SKIP | NP_TIMED_STOP
+    )
+}
+
+#[inline(always)]
+pub(super) const fn preempts(mode: u8) -> bool {
+    !matches!(mode, NP_SKIP | NP_STOP | NP_TIMED_SKIP | NP_TIMED_STOP)
 }
 
 /// Whether a job that does not fit ends the walk.
 #[inline(always)]
 const fn stops(mode: u8) -> bool {
-    matches!(mode, STOP | TIMED_STOP)
+    matches!(mode, STOP | TIMED_STOP | NP_STOP | NP_TIMED_STOP)
 }
 
 /// The work left of one job per lane.
@@ -40,8 +57,16 @@ const fn stops(mode: u8) -> bool {
 pub(super) struct Left<V> {
     /// The work possibly left. Zero or less once the job is done.
     pub hi: V,
-    /// The work certainly left. Only the envelope uses it.
+    /// In the envelope, the work certainly left. Without preemption, the job's wcet.
     pub lo: V,
+}
+
+impl<V: Lanes> Left<V> {
+    /// Without preemption, where the job has started and is not done.
+    #[inline(always)]
+    fn holds(&self) -> V::Mask {
+        V::both(self.hi.gt(V::splat(0)), self.lo.gt(self.hi))
+    }
 }
 
 /// The work left of one job per lane at the last event, and how it falls until the next.
@@ -86,8 +111,10 @@ impl<V: Lanes> Work<V> {
     pub fn after<const MODE: u8>(&self, elapsed: V) -> Left<V> {
         let lo = if MODE == ENVELOPE {
             self.left.lo.sub_where(self.may, elapsed)
-        } else {
+        } else if preempts(MODE) {
             V::splat(0)
+        } else {
+            self.left.lo
         };
         let hi = self.left.hi.sub_where(self.must, elapsed);
         Left { hi, lo }
@@ -120,6 +147,8 @@ pub(super) struct Walk<V: Lanes, const MODE: u8> {
     /// The last instant at which every waiting job can still resume in time. In a timed mode, the
     /// first deadline that would be missed.
     latest: V,
+    /// Without preemption, where some job waits.
+    any_waits: V::Mask,
     now: V,
 }
 
@@ -142,6 +171,7 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
             soonest: longest,
             soonest_that_matters: longest,
             latest: V::splat(V::NEVER),
+            any_waits: V::none(),
         }
     }
 
@@ -170,13 +200,22 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
     /// The time until the next completion that is an event.
     #[inline(always)]
     fn time_to_completion(&self) -> V {
-        if stops(MODE) {
+        if !preempts(MODE) {
+            V::select(self.any_waits, self.soonest, self.soonest_that_matters)
+        } else if stops(MODE) {
             // Where a waiting job ends the walk, every running job is above it.
             let has_ended = V::splat(0).gt(self.free);
             V::select(has_ended, self.soonest, self.soonest_that_matters)
         } else {
             self.soonest_that_matters
         }
+    }
+
+    /// Without preemption, and for each job before any is visited: sets aside the processors of one
+    /// that has started and has this much `left`.
+    #[inline(always)]
+    pub fn set_aside(&mut self, left: Left<V>, width: V) {
+        self.free = self.free.sub_where(left.holds(), width);
     }
 
     /// Dispatches the next job, which has this much `left`, and stores that in `work`. Without
@@ -187,11 +226,14 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         let Dispatch { runs, waits } = match MODE {
             SKIP | TIMED_SKIP => self.offer_or_skip(active, width),
             STOP | TIMED_STOP => self.offer_or_stop(active, width),
-            _ => self.offer_in_envelope(active, width, left.lo, work),
+            ENVELOPE => self.offer_in_envelope(active, width, left.lo, work),
+            _ => self.offer_unless_started(active, width, left),
         };
         work.left.hi = left.hi;
         work.must = runs;
-        if !stops(MODE) {
+        if !preempts(MODE) {
+            self.any_waits = V::either(self.any_waits, waits);
+        } else if !stops(MODE) {
             self.soonest_that_matters = V::select(waits, self.soonest, self.soonest_that_matters);
         }
         if let Some(due) = due {
@@ -223,6 +265,22 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         Dispatch {
             runs: zero.at_most_where(active, self.free),
             waits: V::both(active, zero.gt(self.free)),
+        }
+    }
+
+    /// A job that has started runs on, and only any other is offered processors.
+    #[inline(always)]
+    fn offer_unless_started(&mut self, active: V::Mask, width: V, left: Left<V>) -> Dispatch<V> {
+        let has_started = left.lo.gt(left.hi);
+        let waiting = V::except(active, has_started);
+        let Dispatch { waits, .. } = if stops(MODE) {
+            self.offer_or_stop(waiting, width)
+        } else {
+            self.offer_or_skip(waiting, width)
+        };
+        Dispatch {
+            runs: V::except(active, waits),
+            waits,
         }
     }
 

@@ -127,8 +127,7 @@ fn periodic_miss(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Optio
 
 fn miss_at_wcet(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<MissingRun> {
     let mut schedule = PeriodicSchedule::new(problem, rule);
-    let Followed::Misses(late) = goossens_berten::follow(problem, &mut schedule, budget.jobs)
-    else {
+    let Followed::Misses(late) = goossens_berten::follow(&mut schedule, budget.jobs) else {
         return None;
     };
     MissingRun::of_scenario(problem, rule, &Scenario::at_wcet(late.by_row(problem)))

@@ -169,7 +169,7 @@ fn periodic_miss(
     budget: Budget,
 ) -> Option<MissingRun> {
     let mut schedule = PeriodicSchedule::new(problem, rule);
-    let scenario = match goossens_berten::follow(problem, &mut schedule, budget.jobs) {
+    let scenario = match goossens_berten::follow(&mut schedule, budget.jobs) {
         Followed::Misses(late) => Scenario::at_wcet(late.by_row(problem)),
         Followed::Ends(_) => {
             let is_predictable = scheduler.is_predictable() || problem.never_overtakes();

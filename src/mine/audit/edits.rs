@@ -161,6 +161,7 @@ impl Editor {
         };
         let width = self.draw(1, widest) as u32;
         Task {
+            jitter: 0,
             offset,
             width,
             bcet: 1,

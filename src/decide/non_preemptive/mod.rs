@@ -1,0 +1,9 @@
+//! The steps of the tests without preemption.
+//!
+//! `screen` has what the kernel can do for many sets at once, and `finish` decides the rest.
+
+mod finish;
+mod screen;
+
+pub(super) use finish::Finisher;
+pub(super) use screen::screen;

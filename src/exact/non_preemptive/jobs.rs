@@ -1,0 +1,58 @@
+//! A finite job set without preemption.
+
+use super::refutation::Refutation;
+use super::steps::{self, Conclusion};
+use super::stream::Stream;
+use crate::model::{Budget, Decided, Decision, NonPreemptiveJobs, Reason, Scheduler, Time};
+use crate::search::{Kind, Violation};
+use crate::simulate::Engine;
+
+/// The decision, and the scenario if only an early finish or a late release brings a miss.
+pub(crate) fn decide_jobs(
+    set: NonPreemptiveJobs<'_>,
+    scheduler: Scheduler,
+    budget: Budget,
+) -> Decided<Violation> {
+    let jobs = set.jobs();
+    let at_wcet = Engine::new(jobs, set.processors(), scheduler).run_each_at(|job| job.wcet);
+    if jobs
+        .iter()
+        .zip(at_wcet.finish)
+        .any(|(job, finish)| finish > job.deadline)
+    {
+        return Decision::miss(Reason::Wcet).into();
+    }
+    if scheduler.is_predictable() && jobs.iter().all(|job| job.jitter == 0) {
+        return Decision::pass(Reason::Wcet).into();
+    }
+    match steps::decide(&Stream::of_jobs(set, scheduler), budget) {
+        Conclusion::Proven(step) => Decision::pass(step).into(),
+        Conclusion::Refuted(step, refutation) => {
+            Decided::refuted(step, violation(set, &refutation))
+        }
+        Conclusion::Open => Decision::UNKNOWN.into(),
+    }
+}
+
+/// For a set that is schedulable, a bound on each job's response time in any scenario, by rank.
+pub(crate) fn response_bounds_of_jobs(
+    set: NonPreemptiveJobs<'_>,
+    scheduler: Scheduler,
+    budget: Budget,
+) -> Option<Vec<Time>> {
+    steps::response_bounds(&Stream::of_jobs(set, scheduler), set.jobs().len(), budget)
+}
+
+fn violation(set: NonPreemptiveJobs<'_>, refutation: &Refutation) -> Violation {
+    let mut violation = Violation {
+        kind: Kind::DeadlineMiss,
+        job: refutation.late.rank,
+        actual: set.jobs().iter().map(|job| job.wcet).collect(),
+        delays: vec![0; set.jobs().len()],
+    };
+    for (job, behaviour) in &refutation.changes {
+        violation.actual[job.rank] = behaviour.actual as Time;
+        violation.delays[job.rank] = behaviour.delay as Time;
+    }
+    violation
+}

@@ -1,0 +1,87 @@
+//! Tasks in whichever model a test is about, for the code that serves every model.
+
+use std::ops::Deref;
+
+use super::non_preemptive::NonPreemptiveTasks;
+use super::preemptive::PreemptiveTasks;
+use super::priority::Priority;
+use super::problem::Problem;
+use super::scheduler::Preemption;
+use super::task::TaskSet;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum AnyTasks {
+    Preemptive(PreemptiveTasks),
+    NonPreemptive(NonPreemptiveTasks),
+}
+
+impl AnyTasks {
+    /// `None` if the set has a feature that is outside the model.
+    pub fn new(set: &TaskSet, priority: Priority, preemption: Preemption) -> Option<Self> {
+        match preemption {
+            Preemption::Preemptive => {
+                PreemptiveTasks::new(set, priority, preemption).map(Self::Preemptive)
+            }
+            Preemption::NonPreemptive => {
+                NonPreemptiveTasks::new(set, priority, preemption).map(Self::NonPreemptive)
+            }
+        }
+    }
+}
+
+impl Deref for AnyTasks {
+    type Target = Problem;
+
+    fn deref(&self) -> &Problem {
+        TasksRef::from(self).problem()
+    }
+}
+
+/// A reference to tasks of any model.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum TasksRef<'a> {
+    Preemptive(&'a PreemptiveTasks),
+    NonPreemptive(&'a NonPreemptiveTasks),
+}
+
+impl<'a> TasksRef<'a> {
+    pub fn problem(self) -> &'a Problem {
+        match self {
+            Self::Preemptive(tasks) => tasks,
+            Self::NonPreemptive(tasks) => tasks,
+        }
+    }
+
+    pub fn preemption(self) -> Preemption {
+        match self {
+            Self::Preemptive(_) => Preemption::Preemptive,
+            Self::NonPreemptive(_) => Preemption::NonPreemptive,
+        }
+    }
+
+    /// Whether the theorem of Goossens and Berten holds, by which a schedule repeats from S_n.
+    pub fn repeats_from_settle_time(self) -> bool {
+        self.preemption().is_preemptive() && self.problem().fixed
+    }
+}
+
+impl<'a> From<&'a PreemptiveTasks> for TasksRef<'a> {
+    fn from(tasks: &'a PreemptiveTasks) -> Self {
+        Self::Preemptive(tasks)
+    }
+}
+
+impl<'a> From<&'a NonPreemptiveTasks> for TasksRef<'a> {
+    fn from(tasks: &'a NonPreemptiveTasks) -> Self {
+        Self::NonPreemptive(tasks)
+    }
+}
+
+impl<'a> From<&'a AnyTasks> for TasksRef<'a> {
+    fn from(tasks: &'a AnyTasks) -> Self {
+        match tasks {
+            AnyTasks::Preemptive(tasks) => tasks.into(),
+            AnyTasks::NonPreemptive(tasks) => tasks.into(),
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Rigid work, with or without release jitter, under a scheduler that does not preempt.
+//!
+//! The analyses of that model take these types, which nothing else can construct.
+
+use std::ops::Deref;
+
+use super::features::{Feature, Features};
+use super::job::Job;
+use super::priority::Priority;
+use super::problem::Problem;
+use super::scheduler::Preemption;
+use super::task::TaskSet;
+
+/// Periodic rigid tasks in priority order, for a scheduler that does not preempt.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct NonPreemptiveTasks(Problem);
+
+impl NonPreemptiveTasks {
+    const TAKES: Features = Features::NONE.with(Feature::Jitter);
+
+    /// `None` if the set or the scheduler is outside the model.
+    pub fn new(set: &TaskSet, priority: Priority, preemption: Preemption) -> Option<Self> {
+        let is_within =
+            preemption == Preemption::NonPreemptive && set.features().are_within(Self::TAKES);
+        is_within.then(|| Self(Problem::new(set, priority)))
+    }
+
+    /// A set that a test knows to be within the model.
+    #[cfg(test)]
+    pub fn of(set: &TaskSet, priority: Priority) -> Self {
+        Self::new(set, priority, Preemption::NonPreemptive).expect("a set of rigid tasks")
+    }
+}
+
+impl Deref for NonPreemptiveTasks {
+    type Target = Problem;
+
+    fn deref(&self) -> &Problem {
+        &self.0
+    }
+}
+
+/// Rigid jobs in priority order on some processors, for a scheduler that does not preempt.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct NonPreemptiveJobs<'a> {
+    jobs: &'a [Job],
+    processors: u32,
+}
+
+impl<'a> NonPreemptiveJobs<'a> {
+    const TAKES: Features = Features::NONE
+        .with(Feature::SingleJobs)
+        .with(Feature::Jitter);
+
+    /// `None` if a job or the scheduler is outside the model.
+    pub fn new(jobs: &'a [Job], processors: u32, preemption: Preemption) -> Option<Self> {
+        let features: Features = jobs.iter().map(Job::features).collect();
+        let is_within = preemption == Preemption::NonPreemptive && features.are_within(Self::TAKES);
+        is_within.then_some(Self { jobs, processors })
+    }
+
+    pub fn jobs(&self) -> &'a [Job] {
+        self.jobs
+    }
+
+    pub fn processors(&self) -> u32 {
+        self.processors
+    }
+}
