@@ -1,5 +1,6 @@
 //! CSV that stays text when a spreadsheet opens it, and file names that stay in their folder.
 
+use crate::model::Feature;
 use std::borrow::Cow;
 use std::fmt::{Display, Write as _};
 
@@ -111,22 +112,31 @@ pub(crate) fn task_rows(
     }
 }
 
-/// A job-set file with a scenario, in ticks.
+/// A job-set file with a scenario, in ticks. It has the columns of jitter only if some job has any.
 pub(crate) fn job_set_csv(
     set: &JobSet,
     actual: &[Time],
+    delays: &[Time],
     name: impl Fn(usize) -> String,
 ) -> Vec<u8> {
-    let mut csv = Csv::with_header([
+    let has_jitter = set.features().has(Feature::Jitter);
+    let mut header = vec![
         "name", "m", "release", "width", "bcet", "wcet", "deadline", "actual",
-    ]);
-    for (row, (job, &actual)) in set.jobs().iter().zip(actual).enumerate() {
+    ];
+    if has_jitter {
+        header.extend(["jitter", "actual_jitter"]);
+    }
+    let mut csv = Csv::with_header(header);
+    for (row, job) in set.jobs().iter().enumerate() {
         csv.cell(name(row))
             .cell(set.processors())
             .cell(job.release)
             .cell(job.width);
-        csv.cells([job.bcet, job.wcet, job.deadline, actual])
-            .end_row();
+        csv.cells([job.bcet, job.wcet, job.deadline, actual[row]]);
+        if has_jitter {
+            csv.cells([job.jitter, delays[row]]);
+        }
+        csv.end_row();
     }
     csv.finish()
 }

@@ -115,7 +115,12 @@ impl Counterexample {
         let mut files = vec![
             (
                 format!("{stem}.csv"),
-                job_set_csv(&witness.set, &witness.actual, Witness::job_name),
+                job_set_csv(
+                    &witness.set,
+                    &witness.actual,
+                    &vec![0; witness.actual.len()],
+                    Witness::job_name,
+                ),
             ),
             (format!("{stem}.svg"), self.svg().into()),
         ];

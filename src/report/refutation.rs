@@ -88,7 +88,7 @@ impl<'a> Replay<'a> {
             (format!("{stem}.tasks.csv"), tasks.finish()),
             (
                 format!("{stem}.jobs.csv"),
-                job_set_csv(&self.jobs, &self.actual, name),
+                job_set_csv(&self.jobs, &self.actual, &vec![0; self.actual.len()], name),
             ),
             (
                 format!("{stem}.svg"),

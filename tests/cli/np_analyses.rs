@@ -1,0 +1,1 @@
+//! The analytical tests without preemption, and `rta-star`.

@@ -1,0 +1,1 @@
+//! `check`, `simulate` and `mine` without preemption.

@@ -1,0 +1,1 @@
+//! Jitter and non-preemption in files, configs and campaigns.

@@ -1,0 +1,1 @@
+//! Sporadic tasks without preemption, and the audit of claims without preemption.
