@@ -89,19 +89,22 @@ pub(super) fn search(
     None
 }
 
-/// Takes out of `left` the suspects that their windows clear.
+/// Takes out of `left` the suspects that their windows clear. It ends at the first that they leave
+/// open, since they then cannot prove the stream.
 pub(super) fn settle(
     suspects: &mut Suspects<'_>,
     left: &mut Vec<StreamJob>,
     quota: &mut Quota,
 ) -> Option<Refutation> {
-    for suspect in std::mem::take(left) {
-        match suspects.settle(&suspect, quota) {
-            Ok(Settled::Cleared) => {}
+    let mut cleared = 0;
+    for suspect in left.iter() {
+        match suspects.settle(suspect, quota) {
+            Ok(Settled::Cleared) => cleared += 1,
             Ok(Settled::Refuted(refutation)) => return Some(refutation),
-            Ok(Settled::Open) | Err(OutOfBudget) => left.push(suspect),
+            Ok(Settled::Open) | Err(OutOfBudget) => break,
         }
     }
+    left.drain(..cleared);
     None
 }
 

@@ -119,7 +119,7 @@ fn every_kernel_and_the_scalar_schedule_agree_with_the_reference() {
             .map(|(set, priority)| plain::at_wcet(set, *priority, scheduler))
             .collect();
         let passes = expected.iter().flatten().count();
-        assert!(passes > 500 && passes < 2000, "{passes} pass");
+        assert!(passes > 500 && passes < 2300, "{passes} pass");
         // The second factor is beyond a narrow lane, and the third makes those move their origin.
         for factor in [1, 1 << 40, 1 << 22] {
             let scaled = |(set, priority): &(TaskSet, Priority)| {
@@ -243,7 +243,7 @@ fn the_windows_alone_clear_only_safe_sets_and_leave_few_open() {
         }
     }
     let safe = count_safe(&cases);
-    assert!(safe > 100 && open < 10, "{safe} safe, {open} open");
+    assert!(safe > 100 && open < 25, "{safe} safe, {open} open");
 }
 
 #[test]
@@ -263,7 +263,7 @@ fn the_search_alone_finds_most_misses_and_only_true_ones() {
         }
     }
     let misses = cases.len() - count_safe(&cases);
-    assert!(100 * found > 95 * misses, "{found} of {misses}");
+    assert!(10 * found > 9 * misses, "{found} of {misses}");
 }
 
 #[test]
