@@ -238,8 +238,11 @@ impl<'a> ScenarioSearch<'a> {
                 let lateness = i128::from(latest) - i128::from(jobs[rank].deadline);
                 (was_delayed, lateness)
             })
-        } else {
+        } else if self.engine.scheduler.preemption().is_preemptive() {
             entrants.max()
+        } else {
+            // Any job can be delayed, and not mostly the lowest.
+            entrants.last()
         };
         best.unwrap_or(Rank::new(0))
     }
@@ -247,7 +250,7 @@ impl<'a> ScenarioSearch<'a> {
     /// Changes a job or two at a time, and keeps every change that leaves the target no further
     /// from a violation. Returns the scenarios used, which are at least 1.
     fn climb(&mut self, kind: Kind, target: Rank, scenarios: u64, start: Start) -> u64 {
-        let mut moves = Moves::new(self.engine.jobs, target, &self.extremes.at_wcet);
+        let mut moves = Moves::new(&self.engine, target, &self.extremes.at_wcet);
         if moves.is_empty() {
             return 1;
         }

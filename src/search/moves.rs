@@ -6,7 +6,7 @@
 //! The constants here only affect how soon a violation is found.
 
 use crate::generate::{between, Random};
-use crate::model::{Job, Rank, Time};
+use crate::model::{Job, Preemption, Rank, Time};
 use crate::simulate::{Engine, Observer, Place, Step, Times};
 
 /// The candidates are at most this many for each near one, and `EXTRA_CANDIDATES` more.
@@ -51,7 +51,7 @@ impl Redraw {
 
 pub(super) struct Moves<'a> {
     jobs: &'a [Job],
-    /// The jobs above the target that can vary and can reach it, nearest to it first.
+    /// The other jobs that can vary and can reach it, nearest to it first.
     candidates: Vec<Rank>,
     /// How many of those overlap the target's window.
     near: usize,
@@ -59,9 +59,16 @@ pub(super) struct Moves<'a> {
 }
 
 impl<'a> Moves<'a> {
-    pub fn new(jobs: &'a [Job], target: Rank, at_wcet: &Times) -> Self {
+    pub fn new(engine: &Engine<'a>, target: Rank, at_wcet: &Times) -> Self {
+        let jobs = engine.jobs;
+        let rivals = match engine.scheduler.preemption() {
+            // A job never delays one above it.
+            Preemption::Preemptive => target.index(),
+            Preemption::NonPreemptive => jobs.len(),
+        };
         let end = jobs[target].deadline.max(at_wcet.finish[target]);
-        let mut candidates: Vec<Rank> = Rank::all(target.index())
+        let mut candidates: Vec<Rank> = Rank::all(rivals)
+            .filter(|&rank| rank != target)
             .filter(|&rank| jobs[rank].bcet < jobs[rank].wcet && jobs[rank].release < end)
             .collect();
         let distance = |rank: Rank| jobs[target].release.saturating_sub(at_wcet.finish[rank]);
@@ -106,6 +113,7 @@ impl<'a> Moves<'a> {
             actual,
             is_candidate,
             processors: engine.processors,
+            preemption: engine.scheduler.preemption(),
             openings: Vec::new(),
         };
         engine.run(actual, &mut finder);
@@ -193,6 +201,7 @@ struct Finder<'a> {
     actual: &'a [Time],
     is_candidate: Vec<bool>,
     processors: u32,
+    preemption: Preemption,
     openings: Vec<Opening>,
 }
 
@@ -217,13 +226,20 @@ impl Observer for Finder<'_> {
         let mut free = self.processors - held;
         // The fewest processors that some waiting job further down lacks.
         let mut lacking = u32::MAX;
+        if !self.preemption.is_preemptive() {
+            // Any waiting job can take the processors of any that ends, and only those.
+            let waiting = step.active.iter().filter(|job| job.place == Place::Waiting);
+            lacking = waiting
+                .map(|job| job.width.saturating_sub(free))
+                .fold(lacking, u32::min);
+        }
         for job in step.active.iter().rev() {
             if job.place == Place::Waiting {
                 lacking = lacking.min(job.width.saturating_sub(free));
             } else if job.left > 0 && job.width >= lacking && self.is_candidate[job.rank] {
                 self.note_opening(job.rank, job.left, step.to - step.from);
             }
-            if holds_processors(job.place) {
+            if holds_processors(job.place) && self.preemption.is_preemptive() {
                 free += job.width;
             }
         }

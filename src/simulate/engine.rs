@@ -84,7 +84,7 @@ pub(crate) struct Times {
 pub(crate) struct Engine<'a> {
     pub jobs: &'a [Job],
     pub processors: u32,
-    scheduler: Scheduler,
+    pub scheduler: Scheduler,
     arrivals: Vec<Rank>,
     active: Vec<Active>,
     times: Times,
