@@ -63,4 +63,4 @@ pub use model::{
     MAX_PROCESSORS, MAX_TASKS, MAX_TIME,
 };
 pub use report::report;
-pub use simulate::{simulate, Schedule};
+pub use simulate::{simulate, simulate_with_jitter, Schedule};

@@ -17,7 +17,10 @@ pub(super) struct Shown {
     pub id: String,
     pub unit: Unit,
     pub names: Vec<String>,
+    /// As they are released in this scenario.
     pub jobs: Vec<Job>,
+    /// How long before that each has arrived.
+    pub delays: Vec<Time>,
     /// The rows to list.
     pub rows: Vec<usize>,
     pub trace: Trace,
@@ -64,9 +67,14 @@ impl Shown {
         ]
         .map(String::from)
         .to_vec()];
+        let has_delays = self.rows.iter().any(|&row| self.delays[row] > 0);
+        if has_delays {
+            rows[0].insert(2, "arrival".into());
+        }
         for &row in &self.rows {
             let job = self.jobs[row];
             let mut cells = vec![self.names[row].clone(), job.width.to_string()];
+            cells.extend(has_delays.then(|| show(job.release - self.delays[row])));
             cells.extend(
                 [
                     job.release,
@@ -118,7 +126,7 @@ impl Shown {
                 Activity::IdleSlot => ("idle-slot", None),
                 Activity::IdleServer => ("idle-server", None),
             };
-            let processors: Vec<u32> = segment.processors.clone().map(|index| index + 1).collect();
+            let processors: Vec<u32> = segment.processors().map(|index| index + 1).collect();
             let (from, to) = (time(segment.time.start), time(segment.time.end));
             lists[segment.job][0].push(json!({
                 "from": from,
@@ -153,6 +161,7 @@ impl Shown {
                 "segments": segments,
                 "preemptions": preemptions,
                 "inversions": inversions,
+                "arrival": time(job.release - self.delays[row]),
             });
             format!("{object}\n")
         };

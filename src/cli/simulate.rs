@@ -18,7 +18,8 @@ use crate::simulate::{Ranked, Trace, Unrolled};
 /// Show one schedule, with actual execution times
 #[derive(Args)]
 #[command(
-    after_help = "Execution times come from the `actual` column, and are the wcet without \
+    after_help = "Execution times come from the `actual` column, and are the wcet without it. \
+                  A job is released `actual_jitter` after it arrives, and on time without \
                   it.\n\nExamples:\n  ganglab simulate jobs.csv -m 2 --test gang/file --svg \
                   chart.svg\n  ganglab simulate tasks.csv --test reclaiming/dm --until 100"
 )]
@@ -48,7 +49,7 @@ pub(super) struct Simulate {
     #[arg(long, value_name = "TIME")]
     start: Option<String>,
     /// For task sets: a file with the columns task,job,actual that gives single jobs their own
-    /// execution times
+    /// execution times, and perhaps actual_jitter for their releases
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
     /// `json` adds the processors held, preemptions and priority inversions
@@ -134,7 +135,7 @@ impl Simulate {
         &self,
         entry: &Entry<S>,
         ranked: &Ranked,
-        actual: &[Time],
+        (actual, delays): (&[Time], Vec<Time>),
         (names, lanes): (Vec<String>, Vec<Lane>),
         more: &str,
     ) -> Result<Shown> {
@@ -143,6 +144,7 @@ impl Simulate {
             Format::Text => 100 * LISTED_INVERSIONS,
             Format::Json => usize::MAX,
         };
+        let ranked = &ranked.clone().released_after(&delays);
         let (trace, jobs) = (
             Trace::record(ranked, self.test.need_scheduler()?, actual, inversions),
             ranked.by_row(&ranked.jobs),
@@ -168,6 +170,7 @@ impl Simulate {
             all_inversions: trace.inversions.len() < inversions,
             names,
             jobs,
+            delays,
             trace,
             chart,
         })
@@ -189,7 +192,7 @@ impl Simulate {
         self.show(
             entry,
             &Ranked::new(&entry.set, self.test.priority())?,
-            &actual,
+            (&actual, rows.clone().map(|row| entry.delay(row)).collect()),
             (rows.map(|row| entry.name(row)).collect(), lanes),
             "",
         )
@@ -216,6 +219,7 @@ impl Simulate {
                 )
             })
             .collect();
+        let delays = ids.iter().map(|&id| view.delay(id)).collect();
         let lanes = Lane::per_task(&ids, (0..tasks.len()).map(|task| entry.name(task)));
         let since = view.start.as_ref().map_or(String::new(), |start| {
             format!(
@@ -223,7 +227,7 @@ impl Simulate {
                 entry.unit.show(start.clone())
             )
         });
-        let shown = self.show(entry, &ranked, &actual, (names, lanes), &since)?;
+        let shown = self.show(entry, &ranked, (&actual, delays), (names, lanes), &since)?;
         let rows = (0..ids.len())
             .filter(|&row| view.window.contains(&ids[row].release))
             .collect();

@@ -1,6 +1,8 @@
 //! Which stretch of a task set's schedule `simulate` shows, and the jobs that it takes.
 
 use crate::exact::goossens_berten::Followed;
+use crate::files::Behaviour;
+use crate::model::{AnyTasks, TasksRef};
 use crate::simulate::Advance;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -14,9 +16,7 @@ use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::exact::{goossens_berten, restarted, search_phases, DistantMiss};
 use crate::files::{read_scenario, DecimalMark, Entry, Number, Text};
-use crate::model::{
-    hyperperiod, Budget, Job, PreemptiveTasks, Rank, Row, Scheduler, TaskSet, Time, Unit, HORIZON,
-};
+use crate::model::{hyperperiod, Budget, Job, Rank, Row, Scheduler, TaskSet, Time, Unit, HORIZON};
 use crate::simulate::{End, JobId, PeriodicSchedule, Unrolled};
 
 /// The most jobs that are shown when no end is given.
@@ -25,6 +25,8 @@ const DEFAULT_JOBS: u64 = 200;
 const MAX_JOBS: u64 = 1_000_000;
 /// With more jobs than this before the window, only the work that they leave is kept.
 const TRACED_JOBS: u64 = 2_000;
+/// With late releases, a miss is looked for among this many jobs after those of the scenario.
+const JOBS_AFTER_A_SCENARIO: u64 = 20_000;
 /// The most jobs before the window.
 const SKIPPED_JOBS: u64 = 200_000_000;
 
@@ -44,7 +46,7 @@ pub(super) struct View<'a> {
     /// With its offsets counted from `start`, if that is given.
     pub set: TaskSet,
     pub start: Option<BigUint>,
-    scenario: BTreeMap<JobId<Row>, Time>,
+    scenario: BTreeMap<JobId<Row>, Behaviour>,
     /// The releases that are listed.
     pub window: Range<Time>,
     pub drawn: Range<Time>,
@@ -105,7 +107,7 @@ impl WindowRequest<'_> {
         let from = from.unwrap_or(0);
         let cycle_end = view
             .problem()
-            .and_then(|problem| PreemptiveTasks::lead_in(&problem.tasks, problem.fixed))
+            .and_then(|problem| TasksRef::from(&problem).lead_in())
             .zip(hyperperiod(tasks))
             .map(|(lead, period)| lead.max(from).saturating_add(period));
         let usual = Unrolled::longest(
@@ -158,8 +160,8 @@ impl WindowRequest<'_> {
 
 impl View<'_> {
     /// The set as the quick schedules take it, if they do.
-    fn problem(&self) -> Option<PreemptiveTasks> {
-        self.test.preemptive_tasks(&self.set)
+    fn problem(&self) -> Option<AnyTasks> {
+        self.test.tasks(&self.set)
     }
 
     fn restart(&mut self, start: BigUint) {
@@ -172,10 +174,32 @@ impl View<'_> {
 
     /// The execution time of a job, with its task by row.
     fn actual(&self, job: JobId<Row>) -> Time {
-        self.scenario.get(&job).copied().unwrap_or(
-            self.entry
-                .actual(job.task.index(), self.set.task(job.task).wcet),
-        )
+        self.scenario
+            .get(&job)
+            .map(|behaviour| behaviour.actual)
+            .unwrap_or(
+                self.entry
+                    .actual(job.task.index(), self.set.task(job.task).wcet),
+            )
+    }
+
+    /// How long after its arrival a job is released.
+    pub fn delay(&self, job: JobId<Row>) -> Time {
+        let own = self.scenario.get(&job).map(|behaviour| behaviour.delay);
+        own.unwrap_or(self.entry.delay(job.task.index()))
+    }
+
+    /// The first arrival of a job that is released late. The quick schedule knows of none.
+    fn first_delayed(&self) -> Option<Time> {
+        let single = self
+            .scenario
+            .iter()
+            .filter(|(_, behaviour)| behaviour.delay > 0)
+            .map(|(job, _)| job.release);
+        let rows = Row::all(self.set.tasks().len()).filter(|row| self.entry.delay(row.index()) > 0);
+        single
+            .chain(rows.map(|row| self.set.task(row).offset))
+            .min()
     }
 
     fn is_at_wcet(&self) -> bool {
@@ -191,7 +215,11 @@ impl View<'_> {
     /// The first job that misses, with its task by row. If that is too far off to reach, it
     /// `may_restart` just before one.
     fn first_miss(&mut self, may_restart: bool) -> Option<JobId<Row>> {
-        let (whole, budget) = (self.problem()?, Budget::default());
+        if self.first_delayed().is_some() {
+            return self.first_miss_with_delays();
+        }
+        let whole = self.problem()?;
+        let budget = Budget::default();
         let by_row = |job: JobId<Rank>| job.by_row(&whole);
         if !self.is_at_wcet() && !self.scheduler.has_slots() {
             let end = Unrolled::longest(&whole.tasks, 0..Time::MAX, MAX_JOBS);
@@ -201,10 +229,11 @@ impl View<'_> {
                 Advance::Misses(job) => Some(by_row(job)),
             };
         }
-        let problem = if overloaded(&whole) {
-            whole.clone()
-        } else {
-            whole.prefix(unproven_prefix(&whole, self.scheduler.rule()))
+        let problem = match &whole {
+            AnyTasks::Preemptive(whole) if !overloaded(whole) => {
+                AnyTasks::Preemptive(whole.prefix(unproven_prefix(whole, self.scheduler.rule())))
+            }
+            AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) => whole.clone(),
         };
         if problem.tasks.is_empty() {
             return None;
@@ -215,8 +244,11 @@ impl View<'_> {
             Followed::Ends(End::OutOfBudget)
                 if may_restart && self.is_at_wcet() && !overloaded(&whole) =>
             {
+                let AnyTasks::Preemptive(whole) = &whole else {
+                    return None;
+                };
                 let DistantMiss { start, job } =
-                    search_phases(&whole, self.scheduler.rule(), budget.scenarios)?;
+                    search_phases(whole, self.scheduler.rule(), budget.scenarios)?;
                 self.restart(start);
                 Some(job)
             }
@@ -224,32 +256,74 @@ impl View<'_> {
         }
     }
 
+    /// The first job that misses on the plain simulator, up to a while after the scenario's last.
+    fn first_miss_with_delays(&self) -> Option<JobId<Row>> {
+        let tasks = self.set.tasks();
+        let last = self
+            .scenario
+            .keys()
+            .map(|job| job.release)
+            .max()
+            .unwrap_or(0);
+        let end = Unrolled::longest(tasks, last..Time::MAX, JOBS_AFTER_A_SCENARIO);
+        let end = Unrolled::longest(tasks, 0..end, MAX_JOBS);
+        let unrolled = Unrolled::new(&self.set, self.test.priority(), 0..end);
+        let actual: Vec<Time> = unrolled.ids.iter().map(|&id| self.actual(id)).collect();
+        let finish = self.finishes(&unrolled, &actual);
+        let jobs = unrolled.ranked.jobs.iter().zip(finish).zip(unrolled.ids);
+        let late = jobs.filter(|((job, finish), _)| job.deadline < *finish && job.deadline <= end);
+        late.min_by_key(|((job, _), id)| (job.deadline, id.task))
+            .map(|(_, id)| id)
+    }
+
+    /// When each job ends, given the execution times. Both are by rank.
+    fn finishes(&self, Unrolled { ranked, ids }: &Unrolled, actual: &[Time]) -> Vec<Time> {
+        let delays: Vec<Time> = ranked
+            .by_row(ids)
+            .into_iter()
+            .map(|id| self.delay(id))
+            .collect();
+        let released = ranked.clone().released_after(&delays);
+        released
+            .engine(self.scheduler)
+            .run(actual, &mut ())
+            .finish
+            .clone()
+    }
+
     /// An instant before anything that is shown, with the jobs that are under way there and the
     /// work that each has left.
     fn resume(&self) -> (Time, BTreeMap<JobId<Row>, Time>) {
+        let from_the_start = (0, BTreeMap::new());
         let Some(problem) = self.problem() else {
-            return (0, BTreeMap::new());
+            return from_the_start;
         };
         let tasks = self.set.tasks();
+        let longest_deadline = tasks.iter().map(|task| task.deadline).max().unwrap_or(0);
         let begin = self
             .window
             .start
             .min(self.drawn.start)
-            .saturating_sub(tasks.iter().map(|task| task.deadline).max().unwrap_or(0));
+            .saturating_sub(longest_deadline);
+        let begin = begin.min(self.first_delayed().unwrap_or(Time::MAX));
         let by_row = |job: JobId<Rank>| job.by_row(&problem);
         let mut schedule = PeriodicSchedule::new(&problem, self.scheduler.rule());
         // A late job runs on, and a slot outlasts its job. The quick schedule knows of neither.
         let skips = (TRACED_JOBS..=SKIPPED_JOBS).contains(&Unrolled::count(tasks, 0..begin))
             && (self.is_at_wcet() || !self.scheduler.has_slots());
-        match skips && schedule.advance(begin, |job| self.actual(by_row(job))) == Advance::InTime {
-            true => (
+        if !skips || schedule.advance(begin, |job| self.actual(by_row(job))) != Advance::InTime {
+            return from_the_start;
+        }
+        match problem {
+            AnyTasks::Preemptive(_) => (
                 begin,
                 schedule
                     .pending()
                     .map(|(job, left)| (by_row(job), left))
                     .collect(),
             ),
-            false => (0, BTreeMap::new()),
+            // The work that a job has left does not say that it holds processors.
+            AnyTasks::NonPreemptive(_) => (schedule.last_idle, BTreeMap::new()),
         }
     }
 
@@ -298,11 +372,7 @@ impl View<'_> {
                 .iter()
                 .map(|id| carried.get(id).copied().unwrap_or_else(|| self.actual(*id)))
                 .collect();
-            let finish = ranked
-                .engine(self.scheduler)
-                .run(&actual, &mut ())
-                .finish
-                .clone();
+            let finish = self.finishes(&unrolled, &actual);
             let last = ids
                 .iter()
                 .zip(finish)

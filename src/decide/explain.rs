@@ -63,7 +63,7 @@ impl Explanation {
         };
         let fixed = TasksRef::from(problem).repeats_from_settle_time();
         let subject = Subject::Tasks {
-            lead_in: PreemptiveTasks::lead_in(&problem.tasks, fixed),
+            lead_in: TasksRef::from(problem).lead_in(),
             hyperperiod: hyperperiod(&problem.tasks),
             fixed,
         };

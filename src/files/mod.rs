@@ -49,7 +49,7 @@ pub(crate) use atomic::{
 pub(crate) use highest::Highest;
 pub(crate) use hints::Hints;
 pub(crate) use number::{DecimalMark, Number};
-pub(crate) use scenario::{read_scenario, scenario_csv};
+pub(crate) use scenario::{read_scenario, scenario_csv, Behaviour};
 pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use shapes::without_fence;
 pub(crate) use text::{printable, Text};

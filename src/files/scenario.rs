@@ -1,7 +1,9 @@
-//! Scenarios of a task set: a row `task,job,actual` for each job that finishes before its wcet.
-//! Tasks are given by their row and jobs by their number, both from 1.
+//! Scenarios of a task set: a row `task,job,actual` for each job that finishes before its wcet. A
+//! further column `actual_jitter` says how long after its arrival a job is released. Tasks are
+//! given by their row and jobs by their number, both from 1.
 
-use std::collections::BTreeMap;
+use crate::exact::Scenario;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::assemble::within;
 use super::number::{DecimalMark, Number};
@@ -13,24 +15,42 @@ use crate::model::{Row, TaskSet, Time, Unit, HORIZON};
 use crate::simulate::JobId;
 
 const HEADER: [&str; 3] = ["task", "job", "actual"];
+const DELAY: &str = "actual_jitter";
 
-pub(crate) fn scenario_csv(set: &TaskSet, shortened: &[(JobId<Row>, Time)], unit: Unit) -> Vec<u8> {
-    let mut csv = Csv::with_header(HEADER);
-    for &(job, actual) in shortened {
+/// What a scenario does with one job.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Behaviour {
+    pub actual: Time,
+    pub delay: Time,
+}
+
+pub(crate) fn scenario_csv(set: &TaskSet, scenario: &Scenario, unit: Unit) -> Vec<u8> {
+    let has_delays = !scenario.delayed.is_empty();
+    let mut csv = Csv::with_header(HEADER.into_iter().chain(has_delays.then_some(DELAY)));
+    let changed = scenario.shortened.iter().chain(&scenario.delayed);
+    for job in BTreeSet::from_iter(changed.map(|&(job, _)| job)) {
+        let task = set.task(job.task);
         csv.cell(job.task.index() + 1)
-            .cell(job.number(set.task(job.task)))
-            .cell(unit.show(actual))
+            .cell(job.number(task))
+            .cell(unit.show(scenario.actual(job, task.wcet)));
+        csv.cells(has_delays.then(|| unit.show(scenario.delay(job))))
             .end_row();
     }
     csv.finish()
 }
 
-/// The execution times that a scenario file gives for jobs of `set`.
+impl<S> super::Entry<S> {
+    pub fn delay(&self, _row: usize) -> Time {
+        0
+    }
+}
+
+/// What a scenario file gives for jobs of `set`.
 pub(crate) fn read_scenario(
     text: &Text,
     set: &TaskSet,
     unit: Unit,
-) -> Result<BTreeMap<JobId<Row>, Time>> {
+) -> Result<BTreeMap<JobId<Row>, Behaviour>> {
     let (body, positions) = find_body(text).ok_or_else(|| {
         Error::at(
             &text.name,
@@ -43,63 +63,88 @@ pub(crate) fn read_scenario(
     } else {
         DecimalMark::Point
     };
-    let mut times = BTreeMap::new();
+    let mut behaviours = BTreeMap::new();
     body.for_each(|_, record| {
-        let number = |column: usize, unit: Unit| {
-            let cell = clean(record.get(positions[column]).unwrap_or(""));
-            let number = Number::parse(cell, mark)
+        let cell = |position: usize| clean(record.get(position).unwrap_or(""));
+        let number = |title: &str, position: usize, unit: Unit| {
+            let number = Number::parse(cell(position), mark)
                 .and_then(|number| number.ticks(unit).ok_or("is finer than a tick"));
-            number.map_err(|cause| format!("{} `{}` {cause}", HEADER[column], cell.escape_debug()))
+            number.map_err(|cause| format!("{title} `{}` {cause}", cell(position).escape_debug()))
         };
-        let (row, job, actual) = (
-            number(0, Unit::TICKS)?,
-            number(1, Unit::TICKS)?,
-            number(2, unit)?,
-        );
-        let position = row
-            .checked_sub(1)
-            .map(|row| row as usize)
-            .filter(|&row| row < set.tasks().len());
-        let position = position.ok_or_else(|| {
-            format!(
-                "there is no task {row}; rows count from 1 to {}",
-                set.tasks().len()
-            )
-        })?;
-        let task = set.tasks()[position];
-        let lag = job
-            .checked_sub(1)
-            .and_then(|earlier| earlier.checked_mul(task.period))
-            .filter(|&lag| lag <= HORIZON);
-        let release =
-            task.offset + lag.ok_or_else(|| format!("there is no job {job}; jobs count from 1"))?;
-        match times.insert(
-            JobId {
-                task: Row::new(position),
-                release,
-            },
-            within(actual, task.bcet, task.wcet, unit)?,
-        ) {
+        let row = number("task", positions.task, Unit::TICKS)?;
+        let job = number("job", positions.job, Unit::TICKS)?;
+        let actual = number("actual", positions.actual, unit)?;
+        let delay = match positions.delay {
+            Some(position) if !cell(position).is_empty() => number(DELAY, position, unit)?,
+            _ => 0,
+        };
+        let id = job_of(set, row, job)?;
+        let task = set.task(id.task);
+        let actual = within(actual, task.bcet, task.wcet, unit)?;
+        if delay > task.jitter {
+            return Err(format!(
+                "{DELAY} {} is above the task's jitter {}",
+                unit.show(delay),
+                unit.show(task.jitter)
+            ));
+        }
+        match behaviours.insert(id, Behaviour { actual, delay }) {
             Some(_) => Err(format!("job {job} of task {row} is given twice")),
             None => Ok(()),
         }
     })?;
-    Ok(times)
+    Ok(behaviours)
 }
 
-/// The rows below the header, and where each of its columns is.
-fn find_body(text: &Text) -> Option<(Body<'_>, [usize; 3])> {
+/// The job of a set with this row and number, both from 1.
+fn job_of(set: &TaskSet, row: u64, number: u64) -> std::result::Result<JobId<Row>, String> {
+    let count = set.tasks().len();
+    if !(1..=count as u64).contains(&row) {
+        return Err(format!(
+            "there is no task {row}; rows count from 1 to {count}"
+        ));
+    }
+    let row = Row::new(row as usize - 1);
+    let task = set.task(row);
+    let lag = number
+        .checked_sub(1)
+        .and_then(|earlier| earlier.checked_mul(task.period));
+    match lag.filter(|&lag| lag <= HORIZON) {
+        Some(lag) => Ok(JobId {
+            task: row,
+            release: task.offset + lag,
+        }),
+        None => Err(format!("there is no job {number}; jobs count from 1")),
+    }
+}
+
+/// Where each column is.
+struct Positions {
+    task: usize,
+    job: usize,
+    actual: usize,
+    delay: Option<usize>,
+}
+
+/// The rows below the header, and its columns.
+fn find_body(text: &Text) -> Option<(Body<'_>, Positions)> {
     Body::candidates(text)
         .take(20)
         .find_map(|(_, line, bodies)| {
             bodies.into_iter().find_map(|body| {
                 let cells = body.separator.split(line);
-                let [task, job, actual] = HEADER.map(|name| {
+                let position = |name: &str| {
                     cells.iter().position(|cell| {
-                        squeeze(cell.split(['(', '[']).next().unwrap_or("")) == name
+                        squeeze(cell.split(['(', '[']).next().unwrap_or("")) == squeeze(name)
                     })
-                });
-                Some((body, [task?, job?, actual?]))
+                };
+                let positions = Positions {
+                    task: position("task")?,
+                    job: position("job")?,
+                    actual: position("actual")?,
+                    delay: position(DELAY),
+                };
+                Some((body, positions))
             })
         })
 }

@@ -1,5 +1,6 @@
 //! Tasks in whichever model a test is about, for the code that serves every model.
 
+use super::Time;
 use std::ops::Deref;
 
 use super::non_preemptive::NonPreemptiveTasks;
@@ -57,6 +58,11 @@ impl<'a> TasksRef<'a> {
             Self::Preemptive(_) => Preemption::Preemptive,
             Self::NonPreemptive(_) => Preemption::NonPreemptive,
         }
+    }
+
+    /// S_n where a schedule repeats from there, and else O_max. `None` beyond the horizon.
+    pub fn lead_in(self) -> Option<Time> {
+        PreemptiveTasks::lead_in(&self.problem().tasks, self.repeats_from_settle_time())
     }
 
     /// Whether the theorem of Goossens and Berten holds, by which a schedule repeats from S_n.

@@ -3,6 +3,7 @@
 //! A campaign stores only which sets have a violation. The first few of those are generated and
 //! searched again here, so the counterexamples do not depend on threads, shards or interruptions.
 
+use crate::model::Job;
 use std::collections::BTreeSet;
 
 use super::results::Results;
@@ -69,29 +70,25 @@ impl Counterexample {
         let Ok(ranked) = Ranked::new(set, test.priority()) else {
             return String::new();
         };
-        let mut scenarios: Vec<(&str, Vec<Time>)> = vec![(
-            "Every job at its wcet",
-            set.jobs().iter().map(|job| job.wcet).collect(),
-        )];
-        scenarios.extend(kind.is_early().then(|| {
-            (
-                "Every job at its bcet",
-                set.jobs().iter().map(|job| job.bcet).collect(),
-            )
-        }));
-        scenarios.push(("The scenario", actual.clone()));
-        let chart = |(title, actual): (&str, Vec<Time>)| {
+        let each_at = |time: fn(&Job) -> Time| set.jobs().iter().map(time).collect::<Vec<Time>>();
+        let released = ranked.clone().released_after(&self.witness.delays());
+        let mut scenarios = vec![("Every job at its wcet", &ranked, each_at(|job| job.wcet))];
+        if kind.is_early() {
+            scenarios.push(("Every job at its bcet", &ranked, each_at(|job| job.bcet)));
+        }
+        scenarios.push(("The scenario", &released, actual.clone()));
+        let chart = |(title, ranked, actual): (&str, &Ranked, Vec<Time>)| {
             let lanes = (0..actual.len())
                 .map(|row| Lane {
                     name: Witness::job_name(row),
                     jobs: row..row + 1,
                 })
                 .collect();
-            let trace = Trace::record(&ranked, self.witness.scheduler, &actual, 0);
+            let trace = Trace::record(ranked, self.witness.scheduler, &actual, 0);
             Chart::new(
                 title.to_owned(),
                 set.processors(),
-                set.jobs().to_vec(),
+                ranked.by_row(&ranked.jobs),
                 lanes,
                 trace,
                 Unit::TICKS,
@@ -118,7 +115,7 @@ impl Counterexample {
                 job_set_csv(
                     &witness.set,
                     &witness.actual,
-                    &vec![0; witness.actual.len()],
+                    &witness.delays(),
                     Witness::job_name,
                 ),
             ),
@@ -150,10 +147,7 @@ impl Counterexample {
             task_rows(&mut csv, id, set, *unit, &[]);
             files.extend([
                 (tasks, csv.finish()),
-                (
-                    scenario,
-                    scenario_csv(set, &violation.scenario.shortened, *unit),
-                ),
+                (scenario, scenario_csv(set, &violation.scenario, *unit)),
             ]);
         }
         files.push((format!("{stem}.txt"), note.into()));

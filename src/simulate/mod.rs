@@ -4,6 +4,7 @@ mod backlog;
 mod cycle;
 mod engine;
 mod periodic;
+mod placement;
 mod ranked;
 mod releases;
 mod response;
@@ -18,7 +19,7 @@ pub(crate) use periodic::{Advance, PeriodicSchedule};
 pub(crate) use ranked::Ranked;
 pub(crate) use releases::Releases;
 pub(crate) use response::mean_response;
-pub use trace::{simulate, Schedule};
+pub use trace::{simulate, simulate_with_jitter, Schedule};
 pub(crate) use trace::{Activity, Trace};
 pub(crate) use unroll::{JobId, Unrolled};
 

@@ -1,7 +1,7 @@
 //! A job set in priority order.
 
 use crate::error::Result;
-use crate::model::{Job, JobSet, Priority, Row, Scheduler};
+use crate::model::{Job, JobSet, Priority, Row, Scheduler, Time};
 
 use super::engine::Engine;
 
@@ -21,6 +21,15 @@ impl Ranked {
             jobs: rows.iter().map(|&row| *set.job(row)).collect(),
             rows,
         })
+    }
+
+    /// The same jobs in the same order, each released this long after it arrives, by row.
+    pub fn released_after(mut self, delays: &[Time]) -> Self {
+        for (job, row) in self.jobs.iter_mut().zip(&self.rows) {
+            job.release += delays[row.index()];
+            job.jitter = 0;
+        }
+        self
     }
 
     pub fn engine(&self, scheduler: Scheduler) -> Engine<'_> {

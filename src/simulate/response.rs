@@ -1,15 +1,16 @@
 //! What early completion buys: response times under random execution times.
 
 use crate::generate::{between, Random};
-use crate::model::{Priority, Row, Scheduler, TaskSet, Time};
+use crate::model::{Job, Priority, Row, Scheduler, TaskSet, Time};
 use crate::simulate::Unrolled;
 
 /// The mean of response time over relative deadline, over the first `jobs` jobs of a set, and the
 /// mean over tasks of each task's own mean.
 ///
-/// Execution times are uniform from bcet to wcet, and drawn in an order that depends on the set
-/// alone, so every scheduler and order sees the same ones. Jobs that are due after the last release
-/// are left out, since later jobs could have delayed them. `None` if that leaves none.
+/// Execution times are uniform from bcet to wcet, and releases within their jitter. They are drawn
+/// in an order that depends on the set alone, so every scheduler and order sees the same ones. Jobs
+/// that are due after the last release are left out, since later jobs could have delayed them.
+/// `None` if that leaves none.
 pub(crate) fn mean_response(
     set: &TaskSet,
     scheduler: Scheduler,
@@ -24,6 +25,15 @@ pub(crate) fn mean_response(
         .iter()
         .map(|job| between(&mut random, job.bcet, job.wcet))
         .collect();
+    let mut draw_delay = |job: &Job| {
+        if job.jitter > 0 {
+            between(&mut random, 0, job.jitter)
+        } else {
+            0
+        }
+    };
+    let delays: Vec<Time> = by_row.iter().map(&mut draw_delay).collect();
+    let ranked = ranked.released_after(&delays);
     let finish = ranked.by_row(
         &ranked
             .engine(scheduler)

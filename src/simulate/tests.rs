@@ -48,19 +48,29 @@ fn schedules_agree_with_the_reference_and_no_trace_overbooks_splits_a_gang_or_lo
         );
         for segment in &trace.segments {
             assert!(
-                segment.processors.end <= set.processors()
+                segment
+                    .processors()
+                    .all(|processor| processor < set.processors())
                     && segment.time.start >= jobs[segment.job].release
             );
             assert!(segment.time.clone().all(|tick| segment
-                .processors
-                .clone()
+                .processors()
                 .all(|processor| booked.insert((tick, processor)))));
             if matches!(segment.activity, Activity::Work | Activity::Served { .. }) {
-                assert_eq!(segment.processors.len(), jobs[segment.job].width as usize);
+                assert_eq!(
+                    segment.processors().count(),
+                    jobs[segment.job].width as usize
+                );
                 worked[segment.job].extend(segment.time.clone());
             }
         }
         for (row, ticks) in worked.iter().enumerate() {
+            let own = trace.segments.iter().filter(|segment| segment.job == row);
+            let places = Vec::from_iter(own.map(|segment| &segment.blocks));
+            assert!(
+                scheduler.preemption().is_preemptive()
+                    || places.iter().all(|&blocks| blocks == places[0])
+            );
             assert!(
                 ticks.len() as Time == actual[row] && ticks.is_sorted_by(|a, b| a < b),
                 "{scheduler}, {set:?}"

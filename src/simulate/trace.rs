@@ -1,5 +1,6 @@
 //! The record of one schedule: who holds which processors when, preemptions and inversions.
 
+use super::placement::{take, Blocks, Placement};
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -35,8 +36,14 @@ pub(crate) struct Segment {
     pub job: usize,
     pub activity: Activity,
     pub time: Range<Time>,
-    /// Counted from 0. They are always adjacent, because every instant starts a fresh walk.
-    pub processors: Range<u32>,
+    pub blocks: Blocks,
+}
+
+impl Segment {
+    /// Counted from 0.
+    pub fn processors(&self) -> impl Iterator<Item = u32> + '_ {
+        self.blocks.iter().cloned().flatten()
+    }
 }
 
 /// A stretch in which `job` waits while `overtaker`, of lower priority, runs.
@@ -74,6 +81,7 @@ impl Trace {
             ranked,
             scheduler,
             latest,
+            placement: Placement::new(ranked.processors, scheduler.preemption()),
             arrivals,
             waiting: BTreeSet::new(),
             unfinished: Vec::new(),
@@ -103,6 +111,7 @@ struct Recorder<'a> {
     ranked: &'a Ranked,
     scheduler: Scheduler,
     latest: Vec<Latest>,
+    placement: Placement,
     /// The jobs still to be released, last first.
     arrivals: Vec<Rank>,
     waiting: BTreeSet<Rank>,
@@ -113,24 +122,24 @@ struct Recorder<'a> {
 }
 
 impl Recorder<'_> {
-    fn hold(&mut self, rank: Rank, activity: Activity, processors: Range<u32>, time: Range<Time>) {
+    fn hold(&mut self, rank: Rank, activity: Activity, blocks: Blocks, time: Range<Time>) {
         let segments = &mut self.trace.segments;
         match self.latest[rank].segment.map(|index| &mut segments[index]) {
             Some(last)
                 if last.time.end == time.start
                     && last.activity == activity
-                    && last.processors == processors =>
+                    && last.blocks == blocks =>
             {
                 last.time.end = time.end;
             }
-            _ if processors.is_empty() => {}
+            _ if blocks.is_empty() => {}
             _ => {
                 self.latest[rank].segment = Some(segments.len());
                 segments.push(Segment {
                     job: self.ranked.rows[rank].index(),
                     activity,
                     time,
-                    processors,
+                    blocks,
                 });
             }
         }
@@ -163,15 +172,12 @@ impl Recorder<'_> {
 impl Observer for Recorder<'_> {
     fn step(&mut self, step: Step<'_>) {
         let time = step.from..step.to;
-        // The walk hands out the lowest free processors, so each holder gets the next block.
-        let mut next = 0;
-        for job in step
+        let holders = step
             .active
             .iter()
-            .filter(|job| matches!(job.place, Place::Running | Place::Spent))
-        {
-            let mut block = next..next + job.width;
-            next = block.end;
+            .filter(|job| matches!(job.place, Place::Running | Place::Spent));
+        let widths: Vec<(Rank, u32)> = holders.clone().map(|job| (job.rank, job.width)).collect();
+        for (job, mut blocks) in holders.zip(self.placement.place(&widths)) {
             let activity = match self.scheduler.early_finish() {
                 _ if job.place == Place::Running => Activity::Work,
                 EarlyFinish::Serves => {
@@ -186,16 +192,15 @@ impl Observer for Recorder<'_> {
                         self.hold(
                             guest.rank,
                             served,
-                            block.start..block.start + guest.width,
+                            take(&mut blocks, guest.width),
                             time.clone(),
                         );
-                        block.start += guest.width;
                     }
                     Activity::IdleServer
                 }
                 EarlyFinish::Idles | EarlyFinish::Frees => Activity::IdleSlot,
             };
-            self.hold(job.rank, activity, block, time.clone());
+            self.hold(job.rank, activity, blocks, time.clone());
         }
         while let Some(rank) = self
             .arrivals
@@ -259,12 +264,25 @@ pub struct Schedule {
     pub finish: Vec<Time>,
 }
 
-/// The schedule in which each job executes for its entry in `actual`, from its bcet to its wcet.
+/// The schedule in which each job executes for its entry in `actual`, from its bcet to its wcet,
+/// and is released when it arrives.
 pub fn simulate(
     set: &JobSet,
     scheduler: Scheduler,
     priority: Priority,
     actual: &[Time],
+) -> Result<Schedule> {
+    simulate_with_jitter(set, scheduler, priority, actual, &vec![0; set.jobs().len()])
+}
+
+/// As [`simulate`], with each job released its entry in `delays` after it arrives, from 0 to its
+/// jitter.
+pub fn simulate_with_jitter(
+    set: &JobSet,
+    scheduler: Scheduler,
+    priority: Priority,
+    actual: &[Time],
+    delays: &[Time],
 ) -> Result<Schedule> {
     let jobs = set.jobs();
     if actual.len() != jobs.len()
@@ -277,7 +295,17 @@ pub fn simulate(
             "a scenario needs one execution time per job, from its bcet to its wcet".into(),
         ));
     }
-    let ranked = Ranked::new(set, priority)?;
+    if delays.len() != jobs.len()
+        || jobs
+            .iter()
+            .zip(delays)
+            .any(|(job, &delay)| delay > job.jitter)
+    {
+        return Err(Error::Input(
+            "a scenario needs one delay per job, from 0 to its jitter".into(),
+        ));
+    }
+    let ranked = Ranked::new(set, priority)?.released_after(delays);
     let mut engine = ranked.engine(scheduler);
     let times = engine.run(&ranked.by_rank(actual), &mut ());
     Ok(Schedule {

@@ -270,12 +270,16 @@ impl Chart {
                 RULE,
             );
         }
-        for segment in &self.trace.segments {
+        let blocks = self
+            .trace
+            .segments
+            .iter()
+            .flat_map(|segment| segment.blocks.iter().map(move |block| (segment, block)));
+        for (segment, block) in blocks {
             let (Some(x), lane) = (canvas.span(&segment.time), self.lane_of[segment.job]) else {
                 continue;
             };
-            let y = top + row * f64::from(segment.processors.start)
-                ..top + row * f64::from(segment.processors.end);
+            let y = top + row * f64::from(block.start)..top + row * f64::from(block.end);
             canvas.block(&x, y.clone(), segment.activity, tint(lane));
             let name = &self.lanes[lane].name;
             if segment.activity.is_work()

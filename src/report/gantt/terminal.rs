@@ -106,12 +106,14 @@ impl Chart {
                 Activity::IdleSlot => b'_',
                 Activity::IdleServer => b'~',
             };
-            for line in processors
-                .iter_mut()
-                .take(segment.processors.end as usize)
-                .skip(segment.processors.start as usize)
-            {
-                ruler.paint(line, &segment.time, on_processor);
+            for block in &segment.blocks {
+                for line in processors
+                    .iter_mut()
+                    .take(block.end as usize)
+                    .skip(block.start as usize)
+                {
+                    ruler.paint(line, &segment.time, on_processor);
+                }
             }
         }
         let mut lines: Vec<(String, Vec<u8>)> = vec![("time".into(), self.time_labels(&ruler))];
