@@ -77,6 +77,7 @@ impl<S> Explained<'_, S> {
             object["witness"] = json!({
                 "misses": namer.job_json(scenario.job),
                 "shortened": namer.shortened_json(scenario),
+                "delayed": namer.delayed_json(scenario),
             });
         }
         if let Evidence::Run(run) = evidence {
@@ -88,7 +89,10 @@ impl<S> Explained<'_, S> {
                 })
             };
             object["witness"] = json!({
-                "misses": { "task": self.entry.name(run.late.task.index()), "release": time(run.late.release) },
+                "misses": {
+                    "task": self.entry.name(run.late.task.index()),
+                    "release": time(run.late.release),
+                },
                 "jobs": Value::from_iter(run.jobs.iter().map(job)),
             });
         }
@@ -204,7 +208,8 @@ impl<S> Explained<'_, S> {
     }
 
     /// Response times, and what an analytical test adds. Bounds are left out where the true
-    /// response times are known.
+    /// response times are known. Without preemption those at WCET need not be the worst, so both
+    /// are given.
     fn analysis(&self) -> impl Iterator<Item = String> {
         let (
             Explanation {
@@ -212,12 +217,14 @@ impl<S> Explained<'_, S> {
             },
             known,
         ) = (self.explanation, self.known_responses());
+        let can_be_later = self.explanation.can_be_later;
         let show = |time: &Option<Time>| Some(self.entry.unit.show((*time)?));
-        let bounds =
-            analysis.responses.iter().enumerate().map(|(row, bound)| {
-                show(bound).filter(|_| known.get(row).is_none_or(Option::is_none))
-            });
-        let label = if matches!(facts, Facts::Meets { .. }) {
+        let bounds = analysis.responses.iter().enumerate().map(|(row, bound)| {
+            show(bound).filter(|_| can_be_later || known.get(row).is_none_or(Option::is_none))
+        });
+        let label = if can_be_later {
+            "Response times at WCET"
+        } else if matches!(facts, Facts::Meets { .. }) {
             "Response times"
         } else {
             "Response times of the highest tasks"
@@ -323,6 +330,11 @@ impl<S> Explained<'_, S> {
         }
     }
 
+    fn is_too_long(&self) -> bool {
+        self.tasks
+            .is_some_and(|set| hyperperiod_jobs(set.tasks()) > MOST_USEFUL_JOBS)
+    }
+
     /// How the verdict follows, where the WCET schedule does not show it.
     fn conclusion(&self) -> Option<String> {
         let Explanation {
@@ -333,11 +345,12 @@ impl<S> Explained<'_, S> {
             ..
         } = self.explanation;
         if let Evidence::Scenario(scenario) = evidence {
-            let (namer, step) = (self.namer(), decision.reason.name());
+            let namer = self.namer();
+            let step = decision.reason.name();
             return Some(format!(
                 "But the {step} found that {} misses its deadline if{}",
                 namer.job(scenario.job),
-                namer.shortened(scenario)
+                namer.changes(scenario)
             ));
         }
         if let (
@@ -415,7 +428,8 @@ impl<S> Explained<'_, S> {
                     overloaded: true, ..
                 },
             ) => "But U > m, or a wcet is above its deadline, so some job must miss.",
-            (Reason::Wcet, Facts::Unfinished { .. }) => {
+            (Reason::Wcet, Facts::Unfinished { .. }) if self.test.starts_with("np-") => "But a job waits until it can no longer meet its deadline.",
+(Reason::Wcet, Facts::Unfinished { .. }) => {
                 "But a job later runs out of time, whatever the lower priorities do."
             }
             (Reason::Wcet, Facts::Meets { .. }) => {
@@ -435,20 +449,26 @@ impl<S> Explained<'_, S> {
                 "Bounds on the work that each job has left, taken case by case (the split \
                  envelope), meet every deadline."
             }
+            (Reason::Intervals, _) => "Bounds on when processors are free in any scenario (the availability intervals) meet \
+                 every deadline.",
+            (Reason::Zones, _) => "The availability intervals leave some jobs in doubt, and every scenario around those \
+                 (the zones) meets their deadlines.",
+            (Reason::Budget, Facts::Meets { .. }) if self.explanation.can_be_later => "An early finish or a late release may cause a miss, and no proof or miss was found. \
+                 Try a larger --budget-states, --budget-scenarios or --budget-jobs.",
+            (Reason::Budget, Facts::Unfinished { .. }) if self.test.starts_with("np-") && self.is_too_long() => "No bound proves it, and no miss was found near the start. No budget can finish so \
+                 long a hyperperiod.",
             (Reason::Exploration, _) => "Every reachable state was explored, and none misses.",
             (Reason::Budget, Facts::Meets { .. }) => {
                 "Plain gang is not predictable, and no proof or miss was found. Try a larger \
                  --budget-states or --budget-scenarios."
             }
             (Reason::Budget, Facts::Unfinished { .. })
-                if self
-                    .tasks
-                    .is_some_and(|set| hyperperiod_jobs(set.tasks()) > MOST_USEFUL_JOBS) =>
+                if self.is_too_long() =>
             {
                 "No bound proves it, and a search of the tasks' phases found no miss. No budget \
                  can finish so long a hyperperiod."
             }
-            (Reason::Budget, Facts::None) if self.test.starts_with("sporadic") => {
+            (Reason::Budget, Facts::None) if self.test.contains("sporadic") => {
                 "No bound proves it, the search found no miss, and it has too many states to \
                  explore."
             }

@@ -65,6 +65,8 @@ struct Found {
     kind: Kind,
     job: String,
     actual: Value,
+    /// The late releases, in the same form.
+    actual_jitter: Value,
     sentence: String,
     /// Shrunk, if witnesses are to be saved.
     witness: Option<(Witness, Option<Origin>)>,
@@ -182,6 +184,11 @@ impl Mine {
                 .iter()
                 .map(|&time| json_time(entry.unit, time))
                 .collect(),
+            actual_jitter: witness
+                .delays()
+                .into_iter()
+                .map(|time| json_time(entry.unit, time))
+                .collect(),
             sentence: witness.lines(
                 |row| format!("job {}", printable(&entry.name(row))),
                 entry.unit,
@@ -242,10 +249,11 @@ impl Mine {
                     job.number(set.task(job.task))
                 ),
                 actual: namer.shortened_json(&violation.scenario),
+                actual_jitter: namer.delayed_json(&violation.scenario),
                 sentence: format!(
                     "It happens to {} if{}",
                     namer.job(job),
-                    namer.shortened(&violation.scenario)
+                    namer.changes(&violation.scenario)
                 ),
                 witness: witness.map(|witness| {
                     (
@@ -280,6 +288,7 @@ impl Mine {
                             "kind": found.kind.name(),
                             "job": found.job,
                             "actual": found.actual,
+                            "actual_jitter": found.actual_jitter,
                         })
                     })
                     .collect();

@@ -34,25 +34,23 @@ impl<S> Namer<'_, S> {
         })
     }
 
-    /// A line for each job that finishes early, each after a line end.
-    pub fn shortened(&self, scenario: &Scenario) -> String {
-        let line = |&(job, actual): &(JobId<Row>, Time)| {
-            format!(
-                "\n  {} runs for {}",
+    /// A line for each job that is released late or finishes early, each after a line end.
+    pub fn changes(&self, scenario: &Scenario) -> String {
+        let show = |time: Time| self.entry.unit.show(time);
+        let mut lines = String::new();
+        for &(job, delay) in scenario.delayed.iter().take(LISTED) {
+            lines += &format!(
+                "\n  {} arrives at {} and is released at {}",
                 self.job(job),
-                self.entry.unit.show(actual)
-            )
-        };
-        let more = scenario.shortened.len().saturating_sub(LISTED);
-        let more = (more > 0)
-            .then(|| format!("\n  and {more} more finish early (--format json lists all)"));
-        scenario
-            .shortened
-            .iter()
-            .take(LISTED)
-            .map(line)
-            .chain(more)
-            .collect()
+                show(job.release),
+                show(job.release + delay)
+            );
+        }
+        lines += &more(scenario.delayed.len(), "are released late");
+        for &(job, actual) in scenario.shortened.iter().take(LISTED) {
+            lines += &format!("\n  {} runs for {}", self.job(job), show(actual));
+        }
+        lines + &more(scenario.shortened.len(), "finish early")
     }
 
     /// What happens in a run of sporadic jobs, and the first few releases of each task.
@@ -80,12 +78,29 @@ impl<S> Namer<'_, S> {
     }
 
     pub fn shortened_json(&self, scenario: &Scenario) -> Value {
-        let entry = |&(job, actual): &(JobId<Row>, Time)| {
+        self.jobs_json(&scenario.shortened, "actual")
+    }
+
+    pub fn delayed_json(&self, scenario: &Scenario) -> Value {
+        self.jobs_json(&scenario.delayed, "actual_jitter")
+    }
+
+    /// Each job, with its time under `key`.
+    fn jobs_json(&self, jobs: &[(JobId<Row>, Time)], key: &str) -> Value {
+        let entry = |&(job, time): &(JobId<Row>, Time)| {
             let mut entry = self.job_json(job);
-            entry["actual"] = json_time(self.entry.unit, actual);
+            entry[key] = json_time(self.entry.unit, time);
             entry
         };
-        scenario.shortened.iter().map(entry).collect()
+        jobs.iter().map(entry).collect()
+    }
+}
+
+/// A line for those of `count` jobs that the text does not list, if there are any.
+fn more(count: usize, what: &str) -> String {
+    match count.saturating_sub(LISTED) {
+        0 => String::new(),
+        more => format!("\n  and {more} more {what} (--format json lists all)"),
     }
 }
 

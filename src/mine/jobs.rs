@@ -1,16 +1,16 @@
 //! Mining a job set.
 
 use super::witness::Witness;
-use super::{Effort, Findings, KINDS_OF_A_MISS};
+use super::{kinds_of_a_miss, Effort, Findings};
 use crate::decide::Test;
 use crate::error::Result;
 use crate::exact::job_sets;
-use crate::model::{Budget, JobSet, Time};
-use crate::search::{Kind, ScenarioSearch};
+use crate::model::{Budget, Feature, JobSet, Time};
+use crate::search::{Kind, ScenarioSearch, Violation};
 use crate::simulate::Ranked;
 
 /// The violations of a job set, each replayed and not yet shrunk. `None` if its WCET schedule
-/// misses. With an `exact` budget, the test for plain Gang looks for a miss too.
+/// misses. With an `exact` budget, the exact test looks for a miss too.
 pub(crate) fn mine_jobs(
     set: &JobSet,
     test: Test,
@@ -25,8 +25,9 @@ pub(crate) fn mine_jobs(
     }
     let exhaustive = search.search(&Kind::ALL, effort.scenarios, effort.strategy);
 
+    let is_predictable = scheduler.is_predictable() && !set.features().has(Feature::Jitter);
     let may_hide_a_miss =
-        !exhaustive && search.found(Kind::DeadlineMiss).is_none() && !scheduler.is_predictable();
+        !exhaustive && search.found(Kind::DeadlineMiss).is_none() && !is_predictable;
     let exact_miss = match exact {
         Some(budget) if may_hide_a_miss => job_sets::decide(&ranked, scheduler, budget).witness,
         _ => None,
@@ -34,13 +35,17 @@ pub(crate) fn mine_jobs(
 
     let mut violations = Vec::new();
     for kind in Kind::ALL {
-        let mut found = search.found(kind);
-        if found.is_none() && KINDS_OF_A_MISS.contains(&kind) {
-            found = exact_miss.as_ref();
-        }
-        if let Some(violation) = found {
-            let actual = ranked.by_row(&violation.actual);
-            violations.extend(Witness::replay(set.clone(), actual, test, kind));
+        let shows_it = |miss: &&Violation| {
+            kinds_of_a_miss(miss.delays.iter().any(|&delay| delay > 0)).contains(&kind)
+        };
+        if let Some(violation) = search.found(kind).or(exact_miss.as_ref().filter(shows_it)) {
+            let delayed = set.with_jitter_up_to(&ranked.by_row(&violation.delays));
+            violations.extend(Witness::replay(
+                delayed,
+                ranked.by_row(&violation.actual),
+                test,
+                kind,
+            ));
         }
     }
     Ok(Some(Findings {

@@ -24,8 +24,15 @@ pub(crate) use task_violation::TaskViolation;
 pub(crate) use tasks::{exact_miss, mine_tasks};
 pub(crate) use witness::Witness;
 
-/// What a miss shows: a job that misses also finishes later than at WCET.
-const KINDS_OF_A_MISS: [Kind; 2] = [Kind::LateFinish, Kind::DeadlineMiss];
+/// What a miss shows. A job that misses also finishes later than at WCET, but that is no anomaly
+/// where a job is released late.
+fn kinds_of_a_miss(has_delays: bool) -> &'static [Kind] {
+    if has_delays {
+        &[Kind::DeadlineMiss]
+    } else {
+        &[Kind::LateFinish, Kind::DeadlineMiss]
+    }
+}
 
 /// How hard one set is searched.
 #[derive(Debug, Clone, Copy)]

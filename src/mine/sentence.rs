@@ -15,14 +15,18 @@ impl Witness {
 
     /// One sentence that says what happens, with jobs named by `name`.
     pub fn sentence(&self, name: impl Fn(usize) -> String, unit: Unit) -> String {
-        let causes = self.causes(&name, unit).join(" and ");
+        let causes = [self.late_releases(&name, unit), self.causes(&name, unit)]
+            .concat()
+            .join(" and ");
         let effect = self.effect(&name, unit);
         format!("Under {}, when {causes}, {effect}.", self.test)
     }
 
     /// The same in short lines.
     pub fn lines(&self, name: impl Fn(usize) -> String, unit: Unit) -> String {
-        let causes = self.causes(&name, unit).join("\nand ");
+        let causes = [self.late_releases(&name, unit), self.causes(&name, unit)]
+            .concat()
+            .join("\nand ");
         let effect = self.effect(&name, unit);
         format!("If {causes},\nthen {effect}.")
     }
@@ -37,7 +41,25 @@ impl Witness {
         }
     }
 
-    /// How the scenario differs from that schedule.
+    fn late_releases(&self, name: impl Fn(usize) -> String, unit: Unit) -> Vec<String> {
+        let late: Vec<Row> = self
+            .rows()
+            .filter(|&row| self.set.job(row).jitter > 0)
+            .collect();
+        if late.len() > MOST_CAUSES {
+            return vec![format!("{} jobs are released late", late.len())];
+        }
+        let cause = |row: Row| {
+            format!(
+                "{} is released {} after it arrives",
+                name(row.index()),
+                unit.show(self.set.job(row).jitter)
+            )
+        };
+        late.into_iter().map(cause).collect()
+    }
+
+    /// How the execution times differ from that schedule.
     fn causes(&self, name: impl Fn(usize) -> String, unit: Unit) -> Vec<String> {
         let is_early = self.kind.is_early();
         let extreme = if is_early { "bcet" } else { "wcet" };
@@ -70,6 +92,8 @@ impl Witness {
         let instant = unit.show(self.instant);
         let bound = unit.show(self.bound);
         let comparison = match self.kind {
+            Kind::DeadlineMiss if self.delays().iter().any(|&delay| delay > 0) => format!("and misses its deadline {bound}, which it meets when every job is on time and takes \
+                 its wcet"),
             Kind::DeadlineMiss => format!(
                 "and misses its deadline {bound}, which it meets when every job takes its wcet"
             ),

@@ -18,8 +18,9 @@ const MAX_PASSES: usize = 200;
 type Round = fn(&Witness) -> Vec<Draft>;
 
 /// The rounds that follow halving.
-const FINER_ROUNDS: [Round; 4] = [
+const FINER_ROUNDS: [Round; 5] = [
     steps::unshorten,
+    steps::undelay,
     steps::fewer_processors,
     stretches::less_time,
     steps::smaller_numbers,
@@ -134,21 +135,34 @@ impl Witness {
             .find_map(|fit| self.accept_with(draft, fit.apply(&draft.jobs, &finish)))
     }
 
+    fn has_a_lone_miss(&self) -> bool {
+        self.set
+            .jobs()
+            .iter()
+            .any(|job| least_deadline(job) > job.deadline)
+    }
+
     /// The draft with these `jobs` as a witness, if it is one and is smaller.
     fn accept_with(&self, draft: &Draft, jobs: Vec<Job>) -> Option<Self> {
         let set = JobSet::new(draft.processors, jobs).ok()?;
         let witness = Self::replay(set, draft.actual.clone(), self.test, self.kind)?;
-        if witness.size() >= self.size() {
+        // A job that misses by its own jitter alone would show nothing of the schedule.
+        if witness.size() >= self.size() || (witness.has_a_lone_miss() && !self.has_a_lone_miss()) {
             return None;
         }
         Some(witness.in_priority_order())
     }
 }
 
+/// When a job ends at the latest if it never waits.
+fn least_deadline(job: &Job) -> Time {
+    job.release + job.jitter + job.wcet
+}
+
 /// Whether the engine may run the jobs of a draft.
 fn is_valid_apart_from_deadlines(draft: &Draft) -> bool {
     let due_at_once = |job: &Job| Job {
-        deadline: job.release + 1,
+        deadline: job.release + job.jitter + 1,
         ..*job
     };
     let jobs = draft.jobs.iter().map(due_at_once).collect();
@@ -173,6 +187,7 @@ impl Fit {
         let mut longest_response = 0;
         let mut latest_finish = 0;
         for (job, &finish) in fitted.iter_mut().zip(finish) {
+            let finish = finish.max(least_deadline(job));
             longest_response = longest_response.max(finish - job.release);
             latest_finish = latest_finish.max(finish);
             job.deadline = match self {

@@ -19,6 +19,21 @@ pub(super) fn unshorten(witness: &Witness) -> Vec<Draft> {
     drafts
 }
 
+/// Releases a late job on time, by lowering its release or raising its arrival.
+pub(super) fn undelay(witness: &Witness) -> Vec<Draft> {
+    let mut drafts = Vec::new();
+    for row in witness
+        .rows()
+        .filter(|&row| witness.set.job(row).jitter > 0)
+    {
+        drafts.push(Draft::edit(witness, row, |job, _| job.jitter = 0));
+        drafts.push(Draft::edit(witness, row, |job, _| {
+            job.release += std::mem::take(&mut job.jitter)
+        }));
+    }
+    drafts
+}
+
 /// Takes processors from the platform, from the jobs, or from both. The largest steps come first.
 pub(super) fn fewer_processors(witness: &Witness) -> Vec<Draft> {
     let m = witness.set.processors();
@@ -114,6 +129,7 @@ fn halve_job(job: &mut Job, actual: &mut Time, rounding: Rounding) {
     job.bcet = rounding.divide(job.bcet, 2);
     job.wcet = rounding.divide(job.wcet, 2);
     job.deadline = rounding.divide(job.deadline, 2);
+    job.jitter = rounding.divide(job.jitter, 2);
     *actual = rounding.divide(*actual, 2);
 }
 
@@ -127,10 +143,11 @@ enum Falling {
     Wcet,
     Actual,
     Deadline,
+    Jitter,
 }
 
 impl Falling {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::Bcet,
         Self::ReleaseAndDeadline,
         Self::Release,
@@ -138,6 +155,7 @@ impl Falling {
         Self::Wcet,
         Self::Actual,
         Self::Deadline,
+        Self::Jitter,
     ];
 
     /// The most that they can fall.
@@ -148,6 +166,7 @@ impl Falling {
             Self::WcetAndActual | Self::Actual => actual - 1,
             Self::Wcet => job.wcet - 1,
             Self::Deadline => job.deadline - job.release - 1,
+            Self::Jitter => job.jitter,
         }
     }
 
@@ -166,6 +185,7 @@ impl Falling {
             Self::Wcet => job.wcet -= by,
             Self::Actual => *actual -= by,
             Self::Deadline => job.deadline -= by,
+            Self::Jitter => job.jitter -= by,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::witness::Witness;
-use crate::model::{Rank, Time};
+use crate::model::{Job, Rank, Time};
 use crate::simulate::{Engine, Observer, Place, Step};
 
 /// One step of a schedule. It starts where the one before it ends.
@@ -59,10 +59,12 @@ impl<'a> Schedules<'a> {
         let wcets: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
         let bcets: Vec<Time> = jobs.iter().map(|job| job.bcet).collect();
         let mut engine = Engine::new(jobs, witness.set.processors(), witness.scheduler);
+        let released: Vec<Job> = jobs.iter().map(Job::at_latest_release).collect();
+        let mut delayed = Engine::new(&released, witness.set.processors(), witness.scheduler);
         Self {
             witness,
             at_wcet: Timeline::record(&mut engine, &wcets),
-            at_actual: Timeline::record(&mut engine, &witness.actual),
+            at_actual: Timeline::record(&mut delayed, &witness.actual),
             at_bcet: Timeline::record(&mut engine, &bcets),
         }
     }
@@ -84,6 +86,9 @@ impl<'a> Schedules<'a> {
     fn cut(&self, from: Time, ticks: Time) -> Draft {
         Draft::map(self.witness, |row, job, actual| {
             let rank = Rank::new(row.index());
+            if (job.release..job.release + job.jitter).contains(&from) {
+                job.jitter = job.jitter.saturating_sub(ticks);
+            }
             if job.release > from {
                 job.release = job.release.saturating_sub(ticks);
             }

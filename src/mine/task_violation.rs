@@ -1,5 +1,7 @@
 //! A violation in the schedule of a task set, and the witness that is cut from it.
 
+use crate::model::Preemption;
+use crate::simulate::Engine;
 use std::ops::Range;
 
 use super::witness::Witness;
@@ -20,7 +22,8 @@ pub(crate) struct TaskViolation {
     pub window: Range<Time>,
 }
 
-/// The jobs of a window down to the offending one, highest first.
+/// The jobs of a window that can affect the offending one, highest first. The jitter of each is how
+/// late it is released.
 struct Replayed {
     jobs: Vec<Job>,
     actual: Vec<Time>,
@@ -40,13 +43,21 @@ impl TaskViolation {
         }
         let Unrolled { mut ranked, ids } = Unrolled::new(set, test.priority(), self.window.clone());
         let offender = Rank::all(ids.len()).find(|&rank| ids[rank] == self.scenario.job)?;
-        // A job never delays one above it.
-        ranked.jobs.truncate(offender.index() + 1);
+        let scheduler = test.scheduler()?;
+        match scheduler.preemption() {
+            // A job never delays one above it.
+            Preemption::Preemptive => ranked.jobs.truncate(offender.index() + 1),
+            Preemption::NonPreemptive => {}
+        }
+        for (job, &id) in ranked.jobs.iter_mut().zip(&ids) {
+            job.jitter = job.jitter.min(self.scenario.delay(id));
+        }
         let actual: Vec<Time> = with_ranks(&ranked.jobs)
             .map(|(rank, job)| self.scenario.actual(ids[rank], job.wcet))
             .collect();
-        let mut engine = ranked.engine(test.scheduler()?);
-        let extremes = ExtremeSchedules::new(&mut engine, self.window.end);
+        let extremes = ExtremeSchedules::new(&mut ranked.engine(scheduler), self.window.end);
+        let released: Vec<Job> = ranked.jobs.iter().map(Job::at_latest_release).collect();
+        let mut engine = Engine::new(&released, ranked.processors, scheduler);
         let times = engine.run(&actual, &mut ());
         if !extremes.shows(self.kind, offender, times) {
             return None;

@@ -2,14 +2,14 @@
 
 use super::task_violation::TaskViolation;
 use super::windows::{windows, Window};
-use super::{Effort, Findings, KINDS_OF_A_MISS};
+use super::{kinds_of_a_miss, Effort, Findings};
 use crate::decide::{screen, Finisher, Options, Test};
 use crate::exact::Scenario;
-use crate::model::{PreemptiveTasks, Rank, Rule, Scheduler, TaskSet};
+use crate::model::{AnyTasks, Preemption, Rank, Scheduler, TaskSet};
 use crate::search::{Kind, ScenarioSearch, Violation};
 use crate::simulate::Unrolled;
 
-/// The miss that the exact test of plain Gang finds through an early finish, anywhere in the
+/// The miss that an exact test finds through an early finish or a late release, anywhere in the
 /// hyperperiod.
 pub(crate) fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option<Scenario> {
     let is_settled_by_the_screen = screen(&[set], &[test], options)[0].is_some();
@@ -34,10 +34,10 @@ pub(crate) fn mine_tasks(
     let Some(scheduler) = test.scheduler() else {
         return findings;
     };
-    let Some(problem) = test.preemptive_tasks(set) else {
+    let Some(problem) = test.tasks(set) else {
         return findings;
     };
-    let windows = windows(&problem, scheduler, effort.scenarios);
+    let windows = windows((&problem).into(), scheduler, effort.scenarios);
     findings.exhaustive = windows.is_complete;
     for window in &windows.list {
         let share = Effort {
@@ -48,7 +48,7 @@ pub(crate) fn mine_tasks(
     }
     if !findings.exhaustive && findings.lacks(Kind::DeadlineMiss) {
         if let Some(miss) = elsewhere() {
-            findings.add_miss(set, &problem, &miss);
+            findings.add_miss(set, &problem, scheduler, &miss);
         }
     }
     findings
@@ -89,18 +89,24 @@ impl Findings<TaskViolation> {
             if let Some(found) = search.found(kind) {
                 self.violations.push(TaskViolation {
                     kind: found.kind,
-                    scenario: scenario_of(found, &unrolled),
+                    scenario: scenario_of(found, &unrolled, scheduler),
                     window: window.releases.clone(),
                 });
             }
         }
     }
 
-    /// Adds what a miss of plain Gang shows, with a window from the last idle instant before it.
-    fn add_miss(&mut self, set: &TaskSet, problem: &PreemptiveTasks, miss: &Scenario) {
-        let start = miss.last_idle(problem, Rule::Skip);
+    /// Adds what a miss shows, with a window from the last idle instant before it.
+    fn add_miss(
+        &mut self,
+        set: &TaskSet,
+        problem: &AnyTasks,
+        scheduler: Scheduler,
+        miss: &Scenario,
+    ) {
+        let start = miss.last_idle(problem, scheduler.rule());
         let deadline = miss.job.release + set.task(miss.job.task).deadline;
-        for kind in KINDS_OF_A_MISS {
+        for &kind in kinds_of_a_miss(!miss.delayed.is_empty()) {
             if self.lacks(kind) {
                 self.violations.push(TaskViolation {
                     kind,
@@ -112,12 +118,22 @@ impl Findings<TaskViolation> {
     }
 }
 
-/// A violation among the jobs of a window, in terms of their tasks. The jobs below the offending
-/// one do not delay it, so they keep their wcet.
-fn scenario_of(found: &Violation, unrolled: &Unrolled) -> Scenario {
+/// A violation among the jobs of a window, in terms of their tasks. The jobs that have no effect on
+/// the offending one keep their wcet.
+fn scenario_of(found: &Violation, unrolled: &Unrolled, scheduler: Scheduler) -> Scenario {
     let offender = found.job;
+    let with_effect: Vec<Rank> = match scheduler.preemption() {
+        Preemption::Preemptive => Rank::all(offender.index() + 1).collect(),
+        Preemption::NonPreemptive => {
+            let mut engine = unrolled.ranked.engine(scheduler);
+            let start = &engine.run(&found.actual, &mut ()).start;
+            Rank::all(start.len())
+                .filter(|&rank| start[rank] < start[offender] || rank == offender)
+                .collect()
+        }
+    };
     let mut shortened = Vec::new();
-    for rank in Rank::all(offender.index() + 1) {
+    for rank in with_effect {
         let actual = found.actual[rank];
         if actual < unrolled.ranked.jobs[rank].wcet {
             shortened.push((unrolled.ids[rank], actual));

@@ -5,7 +5,7 @@ use super::tasks::exact_miss;
 use super::{steps, *};
 use crate::decide::{Options, Test};
 use crate::model::{Job, JobSet, Priority, Scheduler, Time};
-use crate::reference::{self, pick};
+use crate::reference::{self, non_preemptive, pick};
 use crate::search::{Kind, Strategy};
 use crate::simulate::Unrolled;
 
@@ -55,7 +55,7 @@ fn stretched(set: &JobSet, by: Time) -> JobSet {
 #[test]
 fn exhaustive_mining_finds_exactly_the_kinds_that_brute_force_finds() {
     let (random, mut seen) = (&mut reference::random("mining"), Vec::new());
-    for _ in 0..2500 {
+    for _ in 0..4500 {
         let (set, scheduler) = (reference::job_set(random, 6), pick(random, &Scheduler::ALL));
         let Some(findings) =
             mine_jobs(&set, Test::exact(scheduler, Priority::FILE), THOROUGH, None).unwrap()
@@ -80,13 +80,17 @@ fn exhaustive_mining_finds_exactly_the_kinds_that_brute_force_finds() {
         );
         seen.extend(expected.into_iter().map(|kind| (scheduler, kind)));
     }
-    assert!(Kind::ALL
-        .iter()
-        .all(|&kind| seen.contains(&(Scheduler::Gang, kind))));
-    assert!(seen
-        .iter()
-        .all(|&(scheduler, kind)| scheduler == Scheduler::Gang
-            || (scheduler == Scheduler::Reclaiming && kind.is_early())));
+    for scheduler in Scheduler::ALL {
+        for kind in Kind::ALL {
+            let can_show = !scheduler.is_predictable()
+                || (scheduler == Scheduler::Reclaiming && kind.is_early());
+            assert_eq!(
+                seen.contains(&(scheduler, kind)),
+                can_show,
+                "{scheduler}, {kind:?}"
+            );
+        }
+    }
 }
 
 #[test]
@@ -212,4 +216,83 @@ fn violations_of_task_sets_hold_in_the_whole_schedule_from_time_zero() {
         }
     }
     assert!(Kind::ALL.iter().all(|kind| found.contains(kind)) && exhaustive > 100);
+}
+
+#[test]
+fn without_preemption_every_miss_is_found_and_shrinks_to_a_true_witness() {
+    let random = &mut reference::random("mining without preemption");
+    let mut found = Vec::new();
+    let mut with_delays = 0;
+    for _ in 0..2500 {
+        let may_jitter = pick(random, &[false, true]);
+        let set = non_preemptive::light_set(random, 5, &[6, 8, 12, 24], may_jitter);
+        let priority = pick(random, &reference::ORDERS).parse().unwrap();
+        let scheduler = pick(random, &non_preemptive::SCHEDULERS);
+        let test = Test::exact(scheduler, priority);
+        if non_preemptive::at_wcet(&set, priority, scheduler).is_err() {
+            continue;
+        }
+        let effort = Effort {
+            scenarios: 200,
+            ..THOROUGH
+        };
+        let findings = mine_tasks(&set, test, effort, || {
+            exact_miss(&set, test, &Options::default())
+        });
+        let misses = findings
+            .violations
+            .iter()
+            .any(|violation| violation.kind == Kind::DeadlineMiss);
+        assert_eq!(
+            misses,
+            non_preemptive::worst_responses(&set, priority, scheduler).is_err(),
+            "{test}, {set:?}"
+        );
+        for violation in findings.violations {
+            let context = format!("{test}, {set:?}, {violation:?}");
+            let scenario = &violation.scenario;
+            let Unrolled { ranked, ids } =
+                Unrolled::new(&set, priority, 0..violation.window.end + 100);
+            let delays: Vec<Time> = ranked
+                .by_row(&ids)
+                .into_iter()
+                .map(|id| scenario.delay(id))
+                .collect();
+            let actual: Vec<Time> = ids
+                .iter()
+                .map(|&id| scenario.actual(id, set.task(id.task).wcet))
+                .collect();
+            let released = ranked.released_after(&delays);
+            let kinds = shown(
+                &released.jobs,
+                set.processors(),
+                scheduler,
+                &actual,
+                |rank| ids[rank] == scenario.job,
+            );
+            assert!(kinds.contains(&violation.kind), "{context}");
+
+            let small = violation.witness(&set, test).expect(&context).shrink();
+            let jobs: Vec<Job> = small
+                .set
+                .jobs()
+                .iter()
+                .map(Job::at_latest_release)
+                .collect();
+            let kinds = shown(
+                &jobs,
+                small.set.processors(),
+                scheduler,
+                &small.actual,
+                |_| true,
+            );
+            assert!(
+                kinds.contains(&violation.kind) && jobs.len() > 1,
+                "{small:?} from {context}"
+            );
+            with_delays += usize::from(small.delays().iter().any(|&delay| delay > 0));
+            found.push(violation.kind);
+        }
+    }
+    assert!(Kind::ALL.iter().all(|kind| found.contains(kind)) && with_delays > 10);
 }

@@ -6,7 +6,7 @@
 use crate::simulate::Advance;
 use std::ops::Range;
 
-use crate::model::{hyperperiod, PreemptiveTasks, Scheduler, Time};
+use crate::model::{hyperperiod, Scheduler, Task, TasksRef, Time};
 use crate::search::Kind;
 use crate::simulate::{PeriodicSchedule, Unrolled};
 
@@ -42,8 +42,8 @@ pub(super) struct Windows {
 }
 
 /// The whole schedule if it is short, and else as many windows as the `scenarios` are worth.
-pub(super) fn windows(problem: &PreemptiveTasks, scheduler: Scheduler, scenarios: u64) -> Windows {
-    let tasks = &problem.tasks;
+pub(super) fn windows(problem: TasksRef<'_>, scheduler: Scheduler, scenarios: u64) -> Windows {
+    let tasks = &problem.problem().tasks;
     let jobs = (JOBS_PER_TASK * tasks.len() as u64).max(FEWEST_JOBS);
     let end = end_of_interest(problem);
     if Unrolled::longest(tasks, 0..end, WHOLE_SCHEDULE * jobs) == end {
@@ -53,7 +53,7 @@ pub(super) fn windows(problem: &PreemptiveTasks, scheduler: Scheduler, scenarios
         };
         return Windows {
             list: vec![whole],
-            is_complete: problem.fixed || is_synchronous(problem),
+            is_complete: problem.repeats_from_settle_time() || is_synchronous(tasks),
         };
     }
     let count = (scenarios / SCENARIOS_PER_WINDOW).clamp(FEWEST_WINDOWS, MOST_WINDOWS);
@@ -65,22 +65,21 @@ pub(super) fn windows(problem: &PreemptiveTasks, scheduler: Scheduler, scenarios
     }
 }
 
-fn is_synchronous(problem: &PreemptiveTasks) -> bool {
-    let tasks = &problem.tasks;
+fn is_synchronous(tasks: &[Task]) -> bool {
     tasks.iter().all(|task| task.offset == tasks[0].offset)
 }
 
 /// What a job can meet repeats from S_n on. With offsets, the last jobs need the releases up to
 /// their deadlines.
-fn end_of_interest(problem: &PreemptiveTasks) -> Time {
-    let tasks = &problem.tasks;
-    let Some(lead_in) = PreemptiveTasks::lead_in(tasks, problem.fixed) else {
+fn end_of_interest(problem: TasksRef<'_>) -> Time {
+    let tasks = &problem.problem().tasks;
+    let Some(lead_in) = problem.lead_in() else {
         return Time::MAX;
     };
     let Some(period) = hyperperiod(tasks) else {
         return Time::MAX;
     };
-    let tail = if is_synchronous(problem) {
+    let tail = if is_synchronous(tasks) {
         0
     } else {
         tasks.iter().map(|task| task.deadline).max().unwrap_or(0)
@@ -91,12 +90,12 @@ fn end_of_interest(problem: &PreemptiveTasks) -> Time {
 /// For each of some rising `instants`, a window of at most so many `jobs`, from the last instant up
 /// to it at which the WCET schedule is idle.
 fn windows_before(
-    problem: &PreemptiveTasks,
+    problem: TasksRef<'_>,
     scheduler: Scheduler,
     instants: impl Iterator<Item = Time>,
     jobs: u64,
 ) -> Vec<Window> {
-    let tasks = &problem.tasks;
+    let tasks = &problem.problem().tasks;
     let mut at_wcet = PeriodicSchedule::new(problem, scheduler.rule());
     let mut at_bcet = PeriodicSchedule::new(problem, scheduler.rule());
     let mut windows: Vec<Window> = Vec::new();

@@ -5,7 +5,8 @@ use crate::model::{JobSet, Row, Scheduler, Time};
 use crate::search::{ExtremeSchedules, Kind};
 use crate::simulate::Ranked;
 
-/// Made only by [`Self::replay`], so every witness is true.
+/// Made only by [`Self::replay`], so every witness is true. Its scenario releases each job as late
+/// as its jitter allows.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Witness {
     pub set: JobSet,
@@ -27,6 +28,7 @@ pub(crate) struct Witness {
 pub(crate) struct WitnessSize {
     jobs: usize,
     shortened: usize,
+    delayed: usize,
     processors: u32,
     widths: u64,
     times: u128,
@@ -48,6 +50,8 @@ impl Witness {
         if !extremes.meets_deadlines() {
             return None;
         }
+        let released = ranked.clone().released_after(&delays_of(&set));
+        let mut engine = released.engine(scheduler);
         let times = engine.run(&ranked.by_rank(&actual), &mut ());
         let rank = extremes.first_broken(kind, times)?;
         let comparison = extremes.compare(kind, rank, times);
@@ -61,6 +65,11 @@ impl Witness {
             instant: comparison.instant,
             bound: comparison.bound,
         })
+    }
+
+    /// How long after its arrival each job is released, by row.
+    pub fn delays(&self) -> Vec<Time> {
+        delays_of(&self.set)
     }
 
     pub(super) fn rows(&self) -> impl Iterator<Item = Row> {
@@ -83,16 +92,28 @@ impl Witness {
         let mut times = 0;
         for (job, &actual) in jobs.iter().zip(&self.actual) {
             widths += u64::from(job.width);
-            for time in [job.release, job.bcet, job.wcet, job.deadline, actual] {
+            for time in [
+                job.release,
+                job.bcet,
+                job.wcet,
+                job.deadline,
+                job.jitter,
+                actual,
+            ] {
                 times += u128::from(time);
             }
         }
         WitnessSize {
             jobs: jobs.len(),
             shortened: self.shortened().count(),
+            delayed: jobs.iter().filter(|job| job.jitter > 0).count(),
             processors: self.set.processors(),
             widths,
             times,
         }
     }
+}
+
+fn delays_of(set: &JobSet) -> Vec<Time> {
+    set.jobs().iter().map(|job| job.jitter).collect()
 }

@@ -54,6 +54,15 @@ impl Job {
         Self { jitter, ..self }
     }
 
+    /// The job as the simulator takes it if it is released as late as its jitter allows.
+    pub(crate) fn at_latest_release(&self) -> Self {
+        Self {
+            release: self.release + self.jitter,
+            jitter: 0,
+            ..*self
+        }
+    }
+
     pub(crate) fn features(&self) -> Features {
         // A new field stops the compiler here: it is a feature, unless every analysis may ignore
         // it.
@@ -125,6 +134,15 @@ impl JobSet {
             jobs,
             given,
         })
+    }
+
+    /// The same set, with the jitter of each row cut down to a limit.
+    pub(crate) fn with_jitter_up_to(&self, limits: &[Time]) -> Self {
+        let mut set = self.clone();
+        for (job, &limit) in set.jobs.iter_mut().zip(limits) {
+            job.jitter = job.jitter.min(limit);
+        }
+        set
     }
 
     /// The number of processors, m.
