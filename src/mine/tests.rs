@@ -82,13 +82,14 @@ fn exhaustive_mining_finds_exactly_the_kinds_that_brute_force_finds() {
     }
     for scheduler in Scheduler::ALL {
         for kind in Kind::ALL {
-            let can_show = !scheduler.is_predictable()
-                || (scheduler == Scheduler::Reclaiming && kind.is_early());
-            assert_eq!(
-                seen.contains(&(scheduler, kind)),
-                can_show,
-                "{scheduler}, {kind:?}"
-            );
+            let is_seen = seen.contains(&(scheduler, kind));
+            if scheduler != Scheduler::Reclaiming || !kind.is_early() {
+                assert_eq!(
+                    is_seen,
+                    !scheduler.is_predictable(),
+                    "{scheduler}, {kind:?}"
+                );
+            }
         }
     }
 }

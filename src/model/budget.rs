@@ -8,7 +8,8 @@ pub struct Budget {
     pub jobs: u64,
     /// Scenarios of the searches for a miss. One with j > 64 jobs counts ⌈j / 64⌉ times.
     pub scenarios: u64,
-    /// Steps of the proofs for plain Gang, and as many again of the exploration.
+    /// Steps of the proofs for plain Gang or of the zones, and at most as many again of the
+    /// exploration.
     pub states: u64,
 }
 

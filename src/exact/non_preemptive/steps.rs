@@ -22,6 +22,10 @@ const WIDE_BEAMS: [usize; 3] = [8, 64, 512];
 const USUAL_STEPS_PER_JOB: u64 = 16;
 const FIRST_ALLOWANCE: u64 = 50_000;
 
+/// The exploration gets one part in this many of the states, after the windows have had them all.
+/// It is for small streams, where the windows lose to a long memory or to many processors.
+const SHARE_OF_THE_EXPLORATION: u64 = 4;
+
 pub(super) enum Conclusion {
     Proven(Reason),
     Refuted(Reason, Refutation),
@@ -47,8 +51,8 @@ pub(super) fn decide(stream: &Stream, budget: Budget) -> Conclusion {
 
     let mut suspects = Suspects::new(stream, &survey);
     let mut left = suspects.likeliest_first();
-    let quota = &mut Quota(budget.states);
     if can_prove {
+        let quota = &mut Quota(budget.states);
         if let Some(refutation) = settle(&mut suspects, &mut left, quota) {
             return Conclusion::Refuted(Reason::Zones, refutation);
         }
@@ -60,6 +64,7 @@ pub(super) fn decide(stream: &Stream, budget: Budget) -> Conclusion {
         return Conclusion::Refuted(Reason::Search, refutation);
     }
     if can_prove {
+        let quota = &mut Quota(budget.states / SHARE_OF_THE_EXPLORATION);
         return explore(stream, quota).unwrap_or(Conclusion::Open);
     }
     Conclusion::Open

@@ -184,12 +184,19 @@ impl Stream {
         by_deadline: bool,
     ) -> Self {
         jobs.sort_by_key(|job| job.arrival);
+        // The same jobs fit together if processors are counted in groups that divide every width.
+        let unit = jobs
+            .iter()
+            .map(|job| job.width)
+            .reduce(num_integer::gcd)
+            .unwrap_or(1);
         for (serial, job) in jobs.iter_mut().enumerate() {
             job.serial = serial;
+            job.width /= unit;
         }
         let deadlines = jobs.iter().map(|job| job.deadline - job.arrival);
         Self {
-            processors,
+            processors: processors / unit,
             scheduler,
             tail: Tail::Nothing,
             longest_deadline: deadlines.max().unwrap_or(0),

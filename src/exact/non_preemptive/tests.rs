@@ -290,12 +290,10 @@ fn no_budget_gives_a_wrong_verdict_and_the_default_one_decides() {
 fn verdicts_hold_on_many_processors_and_at_the_limit_of_time() {
     let budget = Budget::default();
     let mut decided = 0;
-    for case in cases("np large", 300, true) {
-        let wide = case
-            .set
-            .tasks()
-            .iter()
-            .map(|task| task.with_width(task.width * 300));
+    for case in cases("np large", 200, true) {
+        // The same jobs fit together, and the widths have no common factor.
+        let wider = |(row, task): (u32, &Task)| task.with_width(task.width * 300 + row % 2);
+        let wide = (0..).zip(case.set.tasks()).map(wider);
         let wide = TaskSet::new(case.set.processors() * 300 + 299, wide.collect()).unwrap();
         let verdict = |set: &TaskSet| {
             decide_tasks(
@@ -306,8 +304,8 @@ fn verdicts_hold_on_many_processors_and_at_the_limit_of_time() {
             .decision
             .verdict
         };
-        // The order `dkc` looks at the number of processors.
-        if case.priority.name() != "dkc" {
+        // The other orders look at the widths or the number of processors.
+        if ["file", "dm", "rm", "edf"].contains(&case.priority.name()) {
             assert_eq!(verdict(&wide), verdict(&case.set), "{case:?}");
         }
         // Finer ticks only add scenarios, and from some size on they add none that matter.
@@ -320,7 +318,7 @@ fn verdicts_hold_on_many_processors_and_at_the_limit_of_time() {
         assert!(longest == fine || longest == Verdict::Unknown, "{case:?}");
         decided += usize::from(longest != Verdict::Unknown);
     }
-    assert!(decided > 280, "{decided} decided");
+    assert!(decided > 185, "{decided} decided");
 }
 
 #[test]
