@@ -26,6 +26,7 @@ use std::ops::RangeInclusive;
 
 use super::analysis::Analysis;
 use super::cost;
+use super::demand::Demand;
 use super::window::Window;
 use super::workload::{due_work, workload, Work};
 use crate::model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
@@ -35,9 +36,9 @@ use crate::model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task, 
 pub(super) struct Rival<'a> {
     pub task: &'a Task,
     /// R_i.
-    response: Time,
-    /// The most that it runs above the job, however long the window is.
-    most: Time,
+    pub response: Time,
+    /// The most for which it can delay the job, however long the window is.
+    pub most: Time,
 }
 
 impl Rival<'_> {
@@ -127,56 +128,13 @@ impl<'a> Interference<'a> {
     #[inline]
     fn demand(&self, weights: &[u64], window: Time) -> Demand {
         let blocked = self.blocked(window);
-        let mut demand = Demand {
-            total: 0,
-            slope: 0,
-            straight: Time::MAX,
-        };
+        let mut demand = Demand::NONE;
         for (rival, &weight) in self.rivals.iter().zip(weights) {
-            if weight == 0 {
-                continue;
-            }
-            let work = rival.work(window);
-            let interference = work.ticks.min(blocked);
-            demand.total += u128::from(weight) * u128::from(interference);
-            // A term that is capped at B also rises, until B has caught up with the work.
-            let beyond_the_cap = work.ticks.saturating_sub(blocked);
-            let rising = work.rising.saturating_add(beyond_the_cap);
-            if rising > 0 {
-                demand.slope += u128::from(weight);
-                demand.straight = demand.straight.min(rising);
+            if weight > 0 {
+                demand.add(weight, rival.work(window), blocked);
             }
         }
         demand
-    }
-}
-
-/// Σ weight_i · I_i in one window, and how it grows with the window.
-struct Demand {
-    total: u128,
-    /// The weight of the terms that rise as fast as B does.
-    slope: u128,
-    /// For how many more ticks all of those do.
-    straight: Time,
-}
-
-impl Demand {
-    /// The ticks to the next window that may pass, from one whose demand is `excess` above a
-    /// threshold that rises by `needed` a tick.
-    ///
-    /// The plain iteration uses only that the demand never falls, so it takes one tick at a time
-    /// while terms rise as fast as B does. This also follows those terms to the end of their slope,
-    /// so the cost does not depend on the size of a tick.
-    #[inline]
-    fn stride(&self, excess: u128, needed: u128) -> Time {
-        let plain = excess / needed + 1;
-        let until_overtaken = if self.slope >= needed {
-            u128::MAX
-        } else {
-            excess / (needed - self.slope) + 1
-        };
-        let along_the_slope = until_overtaken.min(u128::from(self.straight));
-        Time::try_from(along_the_slope.max(plain)).unwrap_or(Time::MAX)
     }
 }
 

@@ -11,6 +11,7 @@
 
 mod analysis;
 mod cost;
+mod demand;
 mod description;
 mod dong_liu;
 mod interference;

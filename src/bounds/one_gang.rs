@@ -35,7 +35,7 @@ use crate::model::{
 };
 
 /// Far above the rounding error of a sum of utilizations.
-const MARGIN: f64 = 1e-10;
+pub(super) const MARGIN: f64 = 1e-10;
 
 pub(super) const ABOUT: About = About {
     summary: "another scheduler: one job at a time, as in RT-Gang",
@@ -80,7 +80,7 @@ pub(super) fn passes(tasks: &[Task], fixed: bool, quota: &mut Quota) -> Result<b
     match lengths_to_check(tasks, utilization) {
         Lengths::NoneFails => Ok(true),
         Lengths::SomeFails => Ok(false),
-        Lengths::UpTo(limit) if limit <= HORIZON => demand_passes_up_to(tasks, limit, quota),
+        Lengths::UpTo(limit) if limit <= HORIZON => demand_passes_up_to(tasks, limit, |_| 0, quota),
         // No budget reaches beyond the horizon.
         Lengths::UpTo(_) | Lengths::Unlimited => Err(OutOfBudget),
     }
@@ -187,10 +187,12 @@ fn linear_limit(tasks: &[Task], utilization: f64) -> Time {
 }
 
 /// Quick processor-demand analysis (Zhang and Burns): walks down from the last deadline that can
-/// fail.
-fn demand_passes_up_to(
+/// fail. `blocking` is added to the demand of each length. The sum must never fall as the length
+/// grows, and change only at a deadline.
+pub(super) fn demand_passes_up_to(
     tasks: &[Task],
     limit: Time,
+    blocking: impl Fn(Time) -> Time,
     quota: &mut Quota,
 ) -> Result<bool, OutOfBudget> {
     let mut length = limit;
@@ -203,7 +205,7 @@ fn demand_passes_up_to(
         let demand = tasks
             .iter()
             .map(|task| jobs_due(task, length) * task.wcet)
-            .fold(0, Time::saturating_add);
+            .fold(blocking(length), Time::saturating_add);
         if demand > deadline {
             return Ok(false);
         }

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use super::analysis::Analysis;
 use super::description::About;
 use super::one_gang;
-use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Task};
+use crate::model::{OutOfBudget, PreemptiveTasks, Problem, Quota, Rank, Task, Time};
 
 pub(super) const ABOUT: About = About {
     summary: "another scheduler: strict partitions, each with one job at a time",
@@ -16,8 +16,30 @@ pub(super) const ABOUT: About = About {
 /// The tasks of one partition, in priority order. It is as wide as the widest of them.
 type Partition = Vec<Rank>;
 
+/// The analysis of one partition, whose tasks are in priority order.
+pub(super) struct Uniprocessor {
+    /// Whether they meet their deadlines, in a fixed order or else under EDF.
+    pub passes: fn(&[Task], bool, &mut Quota) -> Result<bool, OutOfBudget>,
+    /// In a fixed order.
+    pub response_times: fn(&[Task], &mut Quota) -> Result<Vec<Time>, OutOfBudget>,
+}
+
+pub(super) const PREEMPTIVE: Uniprocessor = Uniprocessor {
+    passes: one_gang::passes,
+    response_times: one_gang::response_times,
+};
+
 pub(super) fn analyse(
     problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    place(problem, &PREEMPTIVE, quota)
+}
+
+/// Places the tasks so that each partition passes `test`.
+pub(super) fn place(
+    problem: &Problem,
+    test: &Uniprocessor,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
     let tasks = &problem.tasks;
@@ -25,7 +47,7 @@ pub(super) fn analyse(
     let mut processors = vec![Vec::new(); tasks.len()];
     let mut responses = vec![None; tasks.len()];
     let mut first_processor = 0;
-    for (place, members) in partitions(problem, quota)?.iter().enumerate() {
+    for (place, members) in partitions(problem, test, quota)?.iter().enumerate() {
         let own: Vec<Task> = members.iter().map(|&k| tasks[k]).collect();
         for &k in members {
             places[k] = Some(place);
@@ -33,7 +55,7 @@ pub(super) fn analyse(
         }
         if problem.fixed {
             // This repeats work that the quota has already allowed.
-            let bounds = one_gang::response_times(&own, &mut Quota(u64::MAX))?;
+            let bounds = (test.response_times)(&own, &mut Quota(u64::MAX))?;
             for (&k, bound) in members.iter().zip(bounds) {
                 responses[k] = Some(bound);
             }
@@ -52,7 +74,7 @@ pub(super) fn analyse(
 }
 
 /// The order in which tasks are placed. Ties go by deadline under EDF, and then by rank.
-pub(super) fn widest_first(problem: &PreemptiveTasks) -> Vec<Rank> {
+pub(super) fn widest_first(problem: &Problem) -> Vec<Rank> {
     let tasks = &problem.tasks;
     let mut queue: Vec<Rank> = Rank::all(tasks.len()).collect();
     if problem.fixed {
@@ -65,7 +87,8 @@ pub(super) fn widest_first(problem: &PreemptiveTasks) -> Vec<Rank> {
 
 /// The partitions, up to the first task that fits nowhere.
 pub(super) fn partitions(
-    problem: &PreemptiveTasks,
+    problem: &Problem,
+    test: &Uniprocessor,
     quota: &mut Quota,
 ) -> Result<Vec<Partition>, OutOfBudget> {
     let tasks = &problem.tasks;
@@ -80,7 +103,7 @@ pub(super) fn partitions(
             trial.clear();
             trial.extend(partition.iter().map(|&other| tasks[other]));
             trial.insert(place, task);
-            if one_gang::passes(&trial, problem.fixed, quota)? {
+            if (test.passes)(&trial, problem.fixed, quota)? {
                 partition.insert(place, k);
                 continue 'queue;
             }

@@ -122,8 +122,7 @@ impl Rules {
         demand - self.cut(work, blocked)
     }
 
-    /// Σ s_p · (e_p − e_(p−1)). The proof allows any rivals in any order. This takes them by
-    /// increasing (B − I_i) / w_i, and leaves out each that would leave no tick shared.
+    /// The proof allows any rivals in any order. This takes them by increasing (B − I_i) / w_i.
     fn cut(&self, work: &[Time], blocked: Time) -> u128 {
         let unmarked = |i: usize| u128::from(blocked - work[i]);
         let mut order: Vec<usize> = (0..work.len()).collect();
@@ -132,21 +131,44 @@ impl Rules {
             let right = unmarked(b) * self.weights[a];
             left.cmp(&right)
         });
-        let mut shared = u128::from(blocked); // s_p
-        let mut load: u128 = 0; // w_1 + … + w_p
-        let mut cut = 0;
-        for i in order {
-            if shared <= unmarked(i) {
-                continue;
-            }
-            shared -= unmarked(i);
-            let excess_before = load.saturating_sub(self.busy);
-            load += self.weights[i];
-            let excess = load.saturating_sub(self.busy);
-            cut += shared * (excess - excess_before);
-        }
-        cut
+        let marked = order.into_iter().map(|i| Marked {
+            weight: self.weights[i],
+            unmarked: unmarked(i),
+        });
+        cut_in_order(marked, self.busy, blocked)
     }
+}
+
+/// A rival in the second rule.
+pub(super) struct Marked {
+    /// w_i.
+    pub weight: u128,
+    /// B − I_i.
+    pub unmarked: u128,
+}
+
+/// Σ s_p · (e_p − e_(p−1)), with h = `busy`. It leaves out each rival that would leave no tick
+/// shared.
+#[inline]
+pub(super) fn cut_in_order(
+    rivals: impl Iterator<Item = Marked>,
+    busy: u128,
+    blocked: Time,
+) -> u128 {
+    let mut shared = u128::from(blocked); // s_p
+    let mut load: u128 = 0; // w_1 + … + w_p
+    let mut cut = 0;
+    for rival in rivals {
+        if shared <= rival.unmarked {
+            continue;
+        }
+        shared -= rival.unmarked;
+        let excess_before = load.saturating_sub(busy);
+        load += rival.weight;
+        let excess = load.saturating_sub(busy);
+        cut += shared * (excess - excess_before);
+    }
+    cut
 }
 
 /// From a window that fails, it bisects for the next that would pass if no further job arrived, and

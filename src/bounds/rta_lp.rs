@@ -40,7 +40,7 @@ pub(super) const ABOUT_LIMITED: About = About {
 /// the least common multiple of 1 to 16.
 const UNIT: f64 = 720_720.0 * 4096.0;
 /// Far above the price of any set, with room to add all prices to it.
-const UNREACHABLE: u64 = u64::MAX / 2;
+pub(super) const UNREACHABLE: u64 = u64::MAX / 2;
 /// The search for a shorter window ends once it could gain no more than one part in this many.
 const PRECISION: u64 = 128;
 /// Each window that is solved lies at least one part in this many of the way to the best so far.
@@ -152,7 +152,7 @@ fn work_shares(test: &Interference<'_>, window: Time) -> Vec<f64> {
 }
 
 /// The p_i, in parts of [`UNIT`].
-fn whole_prices(proposed: &[f64]) -> Vec<u64> {
+pub(super) fn whole_prices(proposed: &[f64]) -> Vec<u64> {
     proposed
         .iter()
         .map(|price| (price.clamp(0.0, 1.0) * UNIT).round() as u64)

@@ -157,7 +157,9 @@ fn each_partition_passes_the_exact_test_and_all_fit_the_platform() {
             &reference::task_set(random, 8, &PERIODS),
             pick(random, &ORDERS).parse().unwrap(),
         );
-        let partitions = partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap();
+        let partitions =
+            partitioned::partitions(&problem, &partitioned::PREEMPTIVE, &mut Quota(u64::MAX))
+                .unwrap();
         let width = |partition: &Vec<Rank>| {
             partition
                 .iter()
@@ -196,7 +198,7 @@ fn partitioning_takes_the_widest_first_and_uses_the_first_fit() {
     .unwrap();
     let problem = PreemptiveTasks::of(&set, Priority::FILE);
     assert_eq!(
-        partitioned::partitions(&problem, &mut Quota(u64::MAX)).unwrap(),
+        partitioned::partitions(&problem, &partitioned::PREEMPTIVE, &mut Quota(u64::MAX)).unwrap(),
         [&[0, 2, 3].map(Rank::new)[..], &[1, 4].map(Rank::new)]
     );
 }
