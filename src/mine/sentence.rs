@@ -92,8 +92,10 @@ impl Witness {
         let instant = unit.show(self.instant);
         let bound = unit.show(self.bound);
         let comparison = match self.kind {
-            Kind::DeadlineMiss if self.delays().iter().any(|&delay| delay > 0) => format!("and misses its deadline {bound}, which it meets when every job is on time and takes \
-                 its wcet"),
+            Kind::DeadlineMiss if self.delays().iter().any(|&delay| delay > 0) => format!(
+                "and misses its deadline {bound}, which it meets when every job is on time and \
+                 takes its wcet"
+            ),
             Kind::DeadlineMiss => format!(
                 "and misses its deadline {bound}, which it meets when every job takes its wcet"
             ),

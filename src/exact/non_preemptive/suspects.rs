@@ -10,6 +10,9 @@
 //! passes through the first state of the window, and the zones, which lose none, find the suspect
 //! late. If they do not, it is never the first late job.
 //!
+//! Only the jobs that are due after the quiet instant need be looked at. Any other has an L before
+//! the suspect's, so it is not late, and has ended by then.
+//!
 //! A window that begins where the stream is steady is the same for each later copy of the suspect,
 //! and clears those too. A late job in a window counts only once it is found from a state of the
 //! WCET schedule, and replayed.
@@ -19,7 +22,7 @@ use std::cmp::Reverse;
 use super::baseline::Baseline;
 use super::intervals::{Interval, Survey};
 use super::refutation::Refutation;
-use super::stream::{Serial, Stream, StreamJob, Tail, Tick};
+use super::stream::{Serial, Stream, StreamJob, Tail, Tick, LAST_ARRIVAL};
 use super::zones::{Aim, Explorer, Outcome, Running, State};
 use crate::model::{OutOfBudget, Quota};
 
@@ -134,6 +137,9 @@ impl<'a> Suspects<'a> {
                 return Ok(Settled::Open);
             }
             copy = self.stream.job(copy.serial + repeat.jobs);
+            if copy.arrival > LAST_ARRIVAL {
+                return Ok(Settled::Open);
+            }
         }
     }
 

@@ -21,7 +21,9 @@
 //!
 //! **3. Under `np-limited`, t < r_i for every i above j,** or the walk would end at i. Also t ≤ u
 //! for any u and i such that by u, i is released and there is room for the widest job that has
-//! arrived and is not below i. For then the first job of the walk at u fits.
+//! arrived and is not below i. For if u < t, then i waited at u, and that walk ended at a job k
+//! that is not below i and did not fit. If k has started since, it left no processor that was free
+//! by u, and so no such room. If it has not, the room was there for it at u.
 //!
 //! **4. Each A_x may be raised to any instant up to t.** No later start is earlier than t, so 1
 //! still holds, and the t_i of 2 only grow.

@@ -47,6 +47,9 @@ impl Survey {
 
     /// Take a scenario whose first late job f, if any, arrives no earlier than `job`. Then `job`
     /// starts within this interval, or it has not started by L_f and the interval reaches that far.
+    ///
+    /// **Proof.** Each start up to L_f is noted. A job that has not started by then has arrived, so
+    /// it is a candidate of the state in which f is late, and `note_suspect` notes L_f for it.
     pub(in super::super) fn start(&self, stream: &Stream, job: &StreamJob) -> Interval {
         match self.waits[stream.original(job.serial)] {
             Interval::EMPTY => Interval {

@@ -73,8 +73,12 @@ impl Pruner {
 /// Widens bounds on A_1 to A_m to hold those of each point of a zone.
 ///
 /// List the end of each job once for each of its processors, and the present m times. A_1 to A_m
-/// are the m greatest of these, and each grows with every entry of the list. The present may be
-/// taken at its earliest, since no later start is before it.
+/// are the m greatest of these, and each grows with every entry of the list.
+///
+/// **Proof that the present may be taken at its earliest.** That lowers only the A_x of processors
+/// that are idle. A job that has not started is released later, or needs more than those, or under
+/// `np-limited` is below a waiting job that does. Such a waiting job is *passed*, so it is always a
+/// candidate, and its start takes every idle processor. So no lowered A_x decides a start.
 fn widen_by_availability(hull: &mut [Interval], zone: &Zone) {
     let now = zone.difference(NOW, ZERO).earliest;
     let greatest = |bound: fn(Interval) -> i64| {
