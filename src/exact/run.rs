@@ -2,7 +2,7 @@
 
 use super::scenario::Scenario;
 use crate::model::{
-    with_ranks, Job, Preemption, PreemptiveTasks, Rank, Row, Rule, Scheduler, Task, Time, HORIZON,
+    with_ranks, Job, PreemptiveTasks, Rank, Row, Rule, Scheduler, Task, TasksRef, Time, HORIZON,
 };
 use crate::simulate::{Engine, JobId, Unrolled};
 
@@ -19,13 +19,15 @@ impl MissingRun {
     /// The most jobs that are cut from a periodic schedule.
     const MOST_JOBS: u64 = 200_000;
 
-    /// Runs jobs with their execution times on the plain simulator. `None` unless the tasks allow
-    /// them and one misses.
-    pub fn replay(
-        problem: &PreemptiveTasks,
+    /// Runs jobs with their execution times on the plain simulator, with preemption if the model of
+    /// the tasks has it. `None` unless the tasks allow them and one misses.
+    pub fn replay<'a>(
+        model: impl Into<TasksRef<'a>>,
         rule: Rule,
         mut jobs: Vec<(JobId<Rank>, Time)>,
     ) -> Option<Self> {
+        let model = model.into();
+        let problem = model.problem();
         let tasks = &problem.tasks;
         jobs.sort_unstable();
         let are_allowed = are_a_period_apart(tasks, &jobs) && have_allowed_times(tasks, &jobs);
@@ -33,7 +35,7 @@ impl MissingRun {
             return None;
         }
         jobs.sort_by_key(|(id, _)| id.key(tasks, problem.fixed));
-        let late = first_late(problem, rule, &jobs)?;
+        let late = first_late(model, rule, &jobs)?;
 
         // A job that is released at the late one's deadline or after has no part in the miss.
         let deadline = late.release + tasks[late.task].deadline;
@@ -50,13 +52,15 @@ impl MissingRun {
     }
 
     /// The periodic jobs from `start`, where nothing is left over, up to the deadline of the late
-    /// one of a scenario.
-    pub fn of_periodic(
-        problem: &PreemptiveTasks,
+    /// one of a scenario. A run has no late releases, so those of the scenario are on time.
+    pub fn of_periodic<'a>(
+        model: impl Into<TasksRef<'a>>,
         rule: Rule,
         start: Time,
         scenario: &Scenario,
     ) -> Option<Self> {
+        let model = model.into();
+        let problem = model.problem();
         let tasks = &problem.tasks;
         let late_task =
             Rank::all(tasks.len()).find(|&rank| problem.rows[rank] == scenario.job.task)?;
@@ -68,7 +72,7 @@ impl MissingRun {
         let jobs = JobId::released(tasks, start..deadline)
             .map(|id| (id, actual(id)))
             .collect();
-        Self::replay(problem, rule, jobs)
+        Self::replay(model, rule, jobs)
     }
 
     /// The periodic jobs of a scenario, from the last instant before it at which nothing is left
@@ -114,16 +118,17 @@ fn total_work(jobs: &[(JobId<Rank>, Time)]) -> Time {
 
 /// Of jobs in priority order, the late one with the earliest deadline, and of several the highest.
 fn first_late(
-    problem: &PreemptiveTasks,
+    model: TasksRef<'_>,
     rule: Rule,
     jobs: &[(JobId<Rank>, Time)],
 ) -> Option<JobId<Rank>> {
+    let problem = model.problem();
     let ranked: Vec<Job> = jobs
         .iter()
         .map(|(id, _)| problem.tasks[id.task].job(id.release))
         .collect();
     let actual: Vec<Time> = jobs.iter().map(|&(_, actual)| actual).collect();
-    let scheduler = Scheduler::without_slots(Preemption::Preemptive, rule);
+    let scheduler = Scheduler::without_slots(model.preemption(), rule);
     let mut engine = Engine::new(&ranked, problem.processors, scheduler);
     let finish = &engine.run(&actual, &mut ()).finish;
     let (rank, _) = with_ranks(&ranked)

@@ -1,4 +1,5 @@
-//! Exploration of every state that sporadic tasks can reach, one tick at a time.
+//! Exploration of every state that sporadic tasks can reach, one tick at a time, with or without
+//! preemption.
 //!
 //! A state has, for each task, the wcet that its job has not used yet, and the ticks until it may
 //! release again. An idle task that may release sooner can do whatever it could do later. So of the
@@ -7,15 +8,17 @@
 //! # Proof
 //!
 //! Each tick tries every subset of the releases that are allowed, and every subset of the early
-//! ends that can matter. An early end cannot matter where Gang acts as `limited`, which is
-//! predictable, nor for the lowest task of a fixed order, which delays no other. A state that is
-//! ahead of another can copy its every move, by releasing no sooner than that one does, and the
-//! same jobs are then active. So if any run misses, a kept state leads to one that does.
+//! ends that can matter. With preemption, an early end cannot matter where Gang acts as `limited`,
+//! which is predictable, nor for the lowest task of a fixed order, which delays no other. Without
+//! it, every early end is tried, and a job holds processors just if it has used some of its wcet,
+//! which the state tells. A state that is ahead of another can copy its every move, by releasing no
+//! sooner than that one does, and the same jobs are then active. So if any run misses, a kept state
+//! leads to one that does.
 
 use rustc_hash::FxHashMap;
 
 use super::state::{State, TaskBits, MOST_TASKS};
-use crate::model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Time};
+use crate::model::{with_ranks, OutOfBudget, Problem, Quota, Rank, Rule, TasksRef, Time};
 use crate::simulate::JobId;
 
 /// It is not tried if the product of the periods is more than this many times the budget. This only
@@ -25,7 +28,7 @@ const HOPELESS: f64 = 64.0;
 /// The position of the first node, which is the empty system.
 const ROOT: usize = 0;
 
-pub(super) enum Explored {
+pub(in crate::exact) enum Explored {
     /// No run misses.
     NoMiss,
     /// The jobs of a run that misses, each with its execution time.
@@ -36,17 +39,17 @@ pub(super) enum Explored {
 
 /// Explores a problem that has no task with C > D, and pays one for each state that a tick leads
 /// to.
-pub(super) fn explore(
-    problem: &PreemptiveTasks,
+pub(in crate::exact) fn explore(
+    model: TasksRef<'_>,
     rule: Rule,
     quota: &mut Quota,
 ) -> Result<Explored, OutOfBudget> {
-    let tasks = &problem.tasks;
+    let tasks = &model.problem().tasks;
     let phasings: f64 = tasks.iter().map(|task| task.period as f64).product();
     if !State::can_hold(tasks) || phasings > HOPELESS * quota.0 as f64 {
         return Ok(Explored::TooLarge);
     }
-    let mut exploration = Exploration::new(problem, rule);
+    let mut exploration = Exploration::new(model, rule);
     let mut next = ROOT;
     while let Some(node) = exploration.nodes.get(next) {
         if !node.outdone {
@@ -81,7 +84,8 @@ struct Node {
 
 /// A breadth-first search of the states.
 struct Exploration<'a> {
-    problem: &'a PreemptiveTasks,
+    model: TasksRef<'a>,
+    problem: &'a Problem,
     rule: Rule,
     /// The tasks whose early ends can matter.
     anomalous: TaskBits,
@@ -92,7 +96,7 @@ struct Exploration<'a> {
 }
 
 impl<'a> Exploration<'a> {
-    fn new(problem: &'a PreemptiveTasks, rule: Rule) -> Self {
+    fn new(model: TasksRef<'a>, rule: Rule) -> Self {
         let root = Node {
             state: State::default(),
             tick: Tick {
@@ -105,9 +109,10 @@ impl<'a> Exploration<'a> {
         let mut frontiers = FxHashMap::default();
         frontiers.insert(root.state.busy_part(), vec![ROOT]);
         Self {
-            problem,
+            model,
+            problem: model.problem(),
             rule,
-            anomalous: anomalous_tasks(problem, rule),
+            anomalous: anomalous_tasks(model, rule),
             nodes: vec![root],
             frontiers,
         }
@@ -126,7 +131,7 @@ impl<'a> Exploration<'a> {
             };
             let mut after = before;
             after.release(tasks, released);
-            let ran = after.run_one_tick(self.problem, self.rule);
+            let ran = after.run_one_tick(self.model, self.rule);
             if after.has_negative_laxity(tasks) {
                 return Ok(Some(tick));
             }
@@ -210,9 +215,13 @@ impl<'a> Exploration<'a> {
     }
 }
 
-/// Where no job overtakes another, ending early can do no harm. Nor can the lowest task of a fixed
-/// order do any.
-fn anomalous_tasks(problem: &PreemptiveTasks, rule: Rule) -> TaskBits {
+/// With preemption, ending early can do no harm where no job overtakes another. Nor can the lowest
+/// task of a fixed order do any. Neither holds without preemption.
+fn anomalous_tasks(model: TasksRef<'_>, rule: Rule) -> TaskBits {
+    let problem = match model {
+        TasksRef::Preemptive(problem) => problem,
+        TasksRef::NonPreemptive(problem) => return TaskBits::of(&problem.tasks, |_, _| true),
+    };
     if rule == Rule::Stop || problem.never_overtakes() {
         return TaskBits::NONE;
     }

@@ -17,7 +17,7 @@ use crate::model::{
 };
 use crate::search::{Freedom, ReleaseSearch};
 use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
-use explore::{explore, Explored};
+pub(super) use explore::{explore, Explored};
 
 /// The scenarios that come before the exploration. They spare it for sets with an easy miss.
 const FIRST_SEARCH: u64 = 200;
@@ -55,7 +55,7 @@ pub(crate) fn prove(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Opti
     if problem.tasks.is_empty() {
         return Some(Reason::Bound);
     }
-    match explore(problem, rule, &mut Quota(budget.states)) {
+    match explore(problem.into(), rule, &mut Quota(budget.states)) {
         Ok(Explored::NoMiss) => Some(Reason::Exploration),
         Ok(Explored::Miss(_) | Explored::TooLarge) | Err(OutOfBudget) => None,
     }
@@ -76,7 +76,7 @@ pub(crate) fn without_bounds(
     if let Some(run) = search_on(&mut search, problem, rule, first_scenarios) {
         return refuted(Reason::Search, run);
     }
-    match explore(problem, rule, &mut Quota(budget.states)) {
+    match explore(problem.into(), rule, &mut Quota(budget.states)) {
         Ok(Explored::NoMiss) => return Decision::pass(Reason::Exploration).into(),
         Ok(Explored::Miss(jobs)) => {
             if let Some(run) = MissingRun::replay(problem, rule, jobs) {

@@ -3,7 +3,7 @@
 use std::ops::BitAnd;
 
 use crate::exact::bits::subsets;
-use crate::model::{with_ranks, PreemptiveTasks, Rank, Rule, Task, Time, Walk};
+use crate::model::{with_ranks, Preemption, Rank, Rule, Task, TasksRef, Time, Walk};
 
 /// The most tasks of a state. It must not exceed the bits of [`TaskBits`].
 pub(super) const MOST_TASKS: usize = 12;
@@ -134,8 +134,28 @@ impl State {
         }
     }
 
+    /// The tasks whose jobs keep their processors whatever the walk does, and how many those are.
+    /// Without preemption they are the busy ones that have used some of their wcet.
+    fn holders(&self, model: TasksRef<'_>) -> (TaskBits, u32) {
+        let mut holders = TaskBits::NONE;
+        let mut held = 0;
+        match model.preemption() {
+            Preemption::Preemptive => {}
+            Preemption::NonPreemptive => {
+                for (rank, task) in with_ranks(&model.problem().tasks) {
+                    if (1..task.wcet).contains(&self.left(rank)) {
+                        holders.insert(rank);
+                        held += task.width;
+                    }
+                }
+            }
+        }
+        (holders, held)
+    }
+
     /// Runs one tick, and returns the tasks that ran.
-    pub fn run_one_tick(&mut self, problem: &PreemptiveTasks, rule: Rule) -> TaskBits {
+    pub fn run_one_tick(&mut self, model: TasksRef<'_>, rule: Rule) -> TaskBits {
+        let problem = model.problem();
         let tasks = &problem.tasks;
         let mut ranks: [Rank; MOST_TASKS] = std::array::from_fn(Rank::new);
         let order = &mut ranks[..tasks.len()];
@@ -143,10 +163,11 @@ impl State {
             // The sort is stable, so ties go by rank.
             order.sort_by_key(|&rank| self.time_to_deadline(rank, &tasks[rank]));
         }
-        let mut walk = Walk::new(rule, problem.processors);
+        let (holders, held) = self.holders(model);
+        let mut walk = Walk::new(rule, problem.processors - held);
         let mut ran = TaskBits::NONE;
         for &rank in order.iter() {
-            if self.left[rank] > 0 && walk.offer(tasks[rank].width) {
+            if self.left[rank] > 0 && (holders.contains(rank) || walk.offer(tasks[rank].width)) {
                 self.left[rank] -= 1;
                 ran.insert(rank);
             }
