@@ -5,9 +5,10 @@
 //! many jobs to end early together.
 //!
 //! `releases` climbs through the ways in which tasks can arrive around one job, each of which is a
-//! `pattern`.
+//! `pattern`. `blocking` does that without preemption.
 
 mod beam;
+mod blocking;
 mod execution_times;
 mod moves;
 mod pattern;
@@ -15,6 +16,7 @@ mod releases;
 mod violation;
 
 pub(crate) use beam::{Beam, MostBlocking};
+pub(crate) use blocking::BlockingSearch;
 pub(crate) use execution_times::{ScenarioSearch, Strategy};
 pub(crate) use pattern::Arrivals;
 pub(crate) use releases::{instants_with, Freedom, ReleaseSearch};
