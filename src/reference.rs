@@ -4,6 +4,7 @@
 //! from the priority orders, which have their own tests.
 
 pub(crate) mod non_preemptive;
+pub(crate) mod np_sporadic;
 
 use std::collections::{BTreeSet, HashSet};
 

@@ -1,18 +1,97 @@
 //! Sporadic tasks without preemption: a task's releases are at least T apart and otherwise free,
 //! and offsets are ignored.
+//!
+//! Once no bound has proven a set, a short search looks for a miss. Then the tasks that run
+//! `one_at_a_time` are given their worst case, and the set is explored if it is small. Then the
+//! search goes on. A miss counts only once it has been replayed, and `shorten` makes it readable.
+//!
+//! No step here asks a bound, so the audit can use them all against one.
+
+mod one_at_a_time;
+mod shorten;
 
 use crate::bounds::overloaded;
+use crate::exact::sporadic::{explore, Explored};
 use crate::exact::MissingRun;
-use crate::model::{Budget, Decided, Decision, NonPreemptiveTasks, Reason, Rule};
+use crate::model::{
+    with_ranks, Budget, Decided, Decision, NonPreemptiveTasks, OutOfBudget, Quota, Reason, Rule,
+};
+use crate::search::BlockingSearch;
+use crate::simulate::JobId;
+use shorten::shortened;
 
-/// Decides tasks without jitter that no bound has proven.
+/// The scenarios that come before the exploration. They spare it for sets with an easy miss.
+const FIRST_SEARCH: u64 = 200;
+
+/// Decides tasks without jitter that no bound has proven. A miss comes with a run that shows it,
+/// except that an overloaded set may have none that is short enough.
 pub(crate) fn decide(
     problem: &NonPreemptiveTasks,
-    _rule: Rule,
-    _budget: Budget,
+    rule: Rule,
+    budget: Budget,
 ) -> Decided<MissingRun> {
-    if overloaded(problem) {
+    let too_long = with_ranks(&problem.tasks).find(|(_, task)| task.wcet > task.deadline);
+    if let Some((rank, task)) = too_long {
+        let job = JobId {
+            task: rank,
+            release: 0,
+        };
+        return Decided {
+            decision: Decision::miss(Reason::Wcet),
+            witness: MissingRun::replay(problem, rule, vec![(job, task.wcet)]),
+        };
+    }
+    let Decided { decision, witness } = take_steps(problem, rule, budget);
+    if decision == Decision::UNKNOWN && overloaded(problem) {
         return Decision::miss(Reason::Wcet).into();
     }
-    Decision::UNKNOWN.into()
+    Decided {
+        decision,
+        witness: witness.map(|run| shortened(problem, rule, run)),
+    }
 }
+
+/// No task has C > D.
+fn take_steps(problem: &NonPreemptiveTasks, rule: Rule, budget: Budget) -> Decided<MissingRun> {
+    let mut search = BlockingSearch::new(problem, rule);
+    let first_scenarios = budget.scenarios.min(FIRST_SEARCH);
+    if let Some(run) = search_on(&mut search, problem, rule, first_scenarios) {
+        return Decided::refuted(Reason::Search, run);
+    }
+    if let Ok(Some(run)) = one_at_a_time::miss(problem, rule, &mut Quota(budget.jobs)) {
+        return Decided::refuted(Reason::Search, run);
+    }
+    match explore(problem.into(), rule, &mut Quota(budget.states)) {
+        Ok(Explored::NoMiss) => return Decision::pass(Reason::Exploration).into(),
+        Ok(Explored::Miss(jobs)) => {
+            if let Some(run) = MissingRun::replay(problem, rule, jobs) {
+                return Decided::refuted(Reason::Exploration, run);
+            }
+        }
+        Ok(Explored::TooLarge) | Err(OutOfBudget) => {}
+    }
+    let other_scenarios = budget.scenarios - first_scenarios;
+    match search_on(&mut search, problem, rule, other_scenarios) {
+        Some(run) => Decided::refuted(Reason::Search, run),
+        None => Decision::UNKNOWN.into(),
+    }
+}
+
+/// Goes on with a search for so many scenarios, or until it finds a miss that a replay confirms.
+fn search_on(
+    search: &mut BlockingSearch<'_>,
+    problem: &NonPreemptiveTasks,
+    rule: Rule,
+    scenarios: u64,
+) -> Option<MissingRun> {
+    let mut quota = Quota(scenarios);
+    while let Ok(jobs) = search.next_miss(&mut quota) {
+        if let Some(run) = MissingRun::replay(problem, rule, jobs) {
+            return Some(run);
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests;
