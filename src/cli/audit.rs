@@ -14,7 +14,7 @@ use crate::decide::{Askers, Catalogue, Commands, Launch, Options, Suite, Test};
 use crate::error::{Error, Result};
 use crate::files::{file_stem, printable, save_beside};
 use crate::mine::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
-use crate::model::{Priority, Row, Task, Time, Unit};
+use crate::model::{Feature, Priority, Row, Task, Time, Unit};
 use crate::report::{shell_word, Replay};
 use crate::simulate::JobId;
 
@@ -81,9 +81,9 @@ impl AuditCommand {
         let points = plan.as_ref().map_or(&[][..], |plan| &plan.points);
         let set = |position: u64| {
             let count = points.len() as u64;
-            Ok(points[(position % count * 1_000_003 % count) as usize]
-                .generate(position / count)?
-                .set)
+            let point = &points[(position % count * 1_000_003 % count) as usize];
+            // A counterexample releases every job on time, and `nothing_found` says so.
+            Ok(point.generate(position / count)?.set.without_jitter())
         };
         let audit = Audit {
             claim,
@@ -245,13 +245,18 @@ impl AuditCommand {
                 printable(&config.display().to_string())
             )
         });
+        let jitter = if claim.covers.method.takes().has(Feature::Jitter) {
+            " None had release jitter."
+        } else {
+            ""
+        };
         format!(
             "No counterexample was found to the claim that {} covers {}. This is no proof.\n\nIn \
              {} attempts with seed {}, the test was asked about {sets} sets and accepted \
              {accepted}, and {searched} sets were searched for a miss.\nThey had 2 to {tasks} \
              tasks, up to {processors} processors, periods up to {}, and implicit or constrained \
-             deadlines.{given}\nTry another --seed, a larger --effort, or --config with the \
-             generator of your evaluation.\n",
+             deadlines.{jitter}{given}\nTry another --seed, a larger --effort, or --config with \
+             the generator of your evaluation.\n",
             claim.suite.tests[0].name,
             claim.covers,
             result.attempts,

@@ -5,7 +5,7 @@ use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::files::{job_set_csv, task_rows, Csv, TASK_HEADER};
 use crate::mine::{Claim, Refutation};
-use crate::model::{JobSet, Preemption, Row, Scheduler, Time, Unit};
+use crate::model::{JobSet, Row, Scheduler, Time, Unit};
 use crate::simulate::{JobId, Trace, Unrolled};
 
 /// A refutation as a job set in priority order, which `simulate` replays under `file`.
@@ -20,7 +20,8 @@ pub(crate) struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     pub fn new(refutation: &'a Refutation, claim: &Claim) -> Result<Self> {
-        let (Refutation { set, run }, (priority, rule)) = (refutation, claim.scheduler());
+        let Refutation { set, run } = refutation;
+        let (priority, scheduler) = claim.scheduler();
         // The rows of a chart go task by task.
         let mut by_task = run.jobs.clone();
         by_task.sort_unstable();
@@ -33,22 +34,14 @@ impl<'a> Replay<'a> {
         let title = format!(
             "{} accepts this set, and it misses under {}",
             claim.suite.tests[0].name,
-            Test::exact(
-                Scheduler::without_slots(Preemption::Preemptive, rule),
-                priority
-            )
+            Test::exact(scheduler, priority)
         );
         let chart = Chart::new(
             title,
             set.processors(),
             ranked.by_row(&ranked.jobs),
             lanes,
-            Trace::record(
-                &ranked,
-                Scheduler::without_slots(Preemption::Preemptive, rule),
-                &actual,
-                0,
-            ),
+            Trace::record(&ranked, scheduler, &actual, 0),
             Unit::TICKS,
         );
         let jobs = JobSet::new(set.processors(), ranked.jobs.clone()).map_err(|invalid| {
@@ -58,7 +51,7 @@ impl<'a> Replay<'a> {
         })?;
         Ok(Self {
             refutation,
-            scheduler: Scheduler::without_slots(Preemption::Preemptive, rule),
+            scheduler,
             ids,
             jobs,
             actual: ranked.by_rank(&actual),

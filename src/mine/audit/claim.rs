@@ -4,10 +4,11 @@ use crate::bounds::{optimal, overloaded};
 use crate::decide::{Suite, Test, TestFailure};
 use crate::exact::goossens_berten::Followed;
 use crate::exact::{
-    gang, goossens_berten, restarted, search_phases, sporadic, MissingRun, Scenario,
+    gang, goossens_berten, non_preemptive, restarted, search_phases, sporadic, MissingRun, Scenario,
 };
 use crate::model::{
-    Budget, Decision, PreemptiveTasks, Priority, Quota, Rank, Rule, Scheduler, TaskSet, Verdict,
+    AnyTasks, Budget, Decision, NonPreemptiveTasks, PreemptiveTasks, Priority, Quota, Rank, Rule,
+    Scheduler, TaskSet, Verdict,
 };
 use crate::simulate::{reach, PeriodicSchedule, Reach};
 
@@ -51,9 +52,11 @@ impl Claim {
         Ok(self.suite.verdicts(&[set])? == [Verdict::Schedulable])
     }
 
-    /// The order and the rule under which runs miss.
-    pub fn scheduler(&self) -> (Priority, Rule) {
-        (self.priority(), self.rule())
+    /// The order and the scheduler under which runs miss. A run that refutes a scheduler with slots
+    /// has every job at its wcet, where slots make no difference.
+    pub fn scheduler(&self) -> (Priority, Scheduler) {
+        let scheduler = Scheduler::without_slots(self.covers.method.preemption(), self.rule());
+        (self.priority(), scheduler)
     }
 
     // A claim to cover `optimal` names no scheduler. What that refutes misses under any, and so
@@ -70,9 +73,9 @@ impl Claim {
         self.covers.rule().unwrap_or(Rule::Skip)
     }
 
-    /// The set in the order under which runs miss, unless the claim is about another model.
-    pub(super) fn problem(&self, set: &TaskSet) -> Option<PreemptiveTasks> {
-        PreemptiveTasks::new(set, self.priority(), self.covers.method.preemption())
+    /// The set in the order and the model under which runs miss, unless it is outside that model.
+    pub(super) fn problem(&self, set: &TaskSet) -> Option<AnyTasks> {
+        AnyTasks::new(set, self.priority(), self.covers.method.preemption())
     }
 
     /// Whether offsets matter.
@@ -80,12 +83,21 @@ impl Claim {
         self.covers.scheduler().is_some()
     }
 
-    /// A run that misses, if the budget finds one. No task has C > D.
+    /// A run that misses, if the budget finds one. No task has C > D, or jitter.
     ///
     /// The exact tests lean on the analytical ones, so an audit of a built-in test asks no bound
     /// about sporadic tasks.
     pub(super) fn miss(&self, set: &TaskSet, budget: Budget) -> Option<MissingRun> {
-        let problem = &self.problem(set)?;
+        match &self.problem(set)? {
+            AnyTasks::Preemptive(problem) => self.preemptive_miss(problem, budget),
+            AnyTasks::NonPreemptive(problem) => match self.covers.scheduler() {
+                Some(scheduler) => periodic_miss_without_preemption(problem, scheduler, budget),
+                None => non_preemptive::sporadic::decide(problem, self.rule(), budget).witness,
+            },
+        }
+    }
+
+    fn preemptive_miss(&self, problem: &PreemptiveTasks, budget: Budget) -> Option<MissingRun> {
         let covers_any_scheduler = self.covers.rule().is_none();
         if covers_any_scheduler {
             let ceiling = optimal::verdict(problem, &mut Quota(budget.jobs));
@@ -146,9 +158,11 @@ impl Claim {
     }
 
     /// The set as it stands just before a periodic miss that is too far off to simulate, if the
-    /// search over phases finds one.
+    /// search over phases finds one. That search needs preemption.
     fn moved_to_a_distant_miss(&self, set: &TaskSet, budget: Budget) -> Option<TaskSet> {
-        let problem = self.problem(set)?;
+        let AnyTasks::Preemptive(problem) = self.problem(set)? else {
+            return None;
+        };
         if !self.is_periodic()
             || reach(set.tasks(), budget.jobs) == Reach::Within
             || overloaded(&problem)
@@ -178,6 +192,22 @@ fn periodic_miss(
             }
             gang::decide(problem, budget).witness?
         }
+    };
+    MissingRun::of_periodic(problem, rule, 0, &scenario)
+}
+
+/// The same without preemption.
+fn periodic_miss_without_preemption(
+    problem: &NonPreemptiveTasks,
+    scheduler: Scheduler,
+    budget: Budget,
+) -> Option<MissingRun> {
+    let rule = scheduler.rule();
+    let mut schedule = PeriodicSchedule::new(problem, rule);
+    let scenario = match goossens_berten::follow(&mut schedule, budget.jobs) {
+        Followed::Misses(late) => Scenario::at_wcet(late.by_row(problem)),
+        Followed::Ends(_) if scheduler.is_predictable() || overloaded(problem) => return None,
+        Followed::Ends(_) => non_preemptive::decide_tasks(problem, scheduler, budget).witness?,
     };
     MissingRun::of_periodic(problem, rule, 0, &scenario)
 }

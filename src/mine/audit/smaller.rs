@@ -4,7 +4,7 @@ use super::claim::{Claim, Refutation, THOROUGH};
 use super::smaller_sets::smaller_sets;
 use crate::decide::TestFailure;
 use crate::exact::MissingRun;
-use crate::model::{PreemptiveTasks, Rank, Row, TaskSet, Time};
+use crate::model::{AnyTasks, Rank, Row, TaskSet, Time};
 use crate::simulate::JobId;
 
 /// A guard against huge times that give way only a tick at a time.
@@ -73,7 +73,7 @@ impl Claim {
 struct Simplifier<'a> {
     claim: &'a Claim,
     set: &'a TaskSet,
-    problem: &'a PreemptiveTasks,
+    problem: &'a AnyTasks,
     /// The rank of each row.
     ranks: Vec<Rank>,
 }
@@ -92,7 +92,15 @@ impl Simplifier<'_> {
         }
         let mut jobs = run.jobs.clone();
         jobs[place] = (id, self.set.task(id.task).wcet);
-        self.replay(jobs)
+        let at_wcet = self.replay(jobs)?;
+        // A periodic run lists no job from its late one's deadline on, so it shows no later miss.
+        let is_shown = !self.claim.is_periodic() || self.due(&at_wcet) <= self.due(run);
+        is_shown.then_some(at_wcet)
+    }
+
+    /// The deadline that a run misses.
+    fn due(&self, run: &MissingRun) -> Time {
+        run.late.release + self.set.task(run.late.task).deadline
     }
 
     fn replay(&self, jobs: Vec<TimedJob>) -> Option<MissingRun> {
