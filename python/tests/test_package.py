@@ -24,6 +24,19 @@ def test_check_takes_rows_frames_and_files(tmp_path):
         assert verdicts.select("test", "verdict").rows() == [("gang/dm", "schedulable"), ("light", "unknown")]
 
 
+def test_jitter_is_generated_and_decided_without_preemption():
+    late = [
+        {"offset": 0, "wcet": 2, "deadline": 10, "period": 10, "jitter": 1},
+        {"offset": 2, "wcet": 1, "deadline": 1, "period": 10},
+    ]
+    assert ganglab.check(late, "np-gang/dm", processors=1)["verdict"].to_list() == ["unschedulable"]
+    assert ganglab.check(late, "np-gang/dm", processors=1, ignore="jitter")["verdict"].to_list() == ["schedulable"]
+    with pytest.raises(ganglab.InputError, match="takes no release jitter"):
+        ganglab.check(late, "gang/dm", processors=1)
+    config = {"sets": 5, "generate": {**CONFIG["generate"], "jitter_ratio": 0.5}}
+    assert ganglab.generate(config)["jitter"].sum() > 0
+
+
 def test_a_campaign_joins_with_its_generated_sets(tmp_path):
     curves = ganglab.run(CONFIG, tmp_path / "out", threads=2)
     sets, tasks = ganglab.load(tmp_path / "out"), ganglab.generate(CONFIG)

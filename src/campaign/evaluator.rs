@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::{Generated, Random};
 use crate::mine::mine_tasks;
-use crate::model::{Decision, Priority, Reason, Scheduler, TaskSet, Verdict};
+use crate::model::{Decision, Feature, Priority, Reason, Scheduler, TaskSet, Verdict};
 use crate::search::Kind;
 use crate::simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
 use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction};
@@ -26,6 +26,21 @@ enum Computation {
     Mine(Test, usize, usize),
     /// With the WCET test.
     Response(Scheduler, Priority, usize),
+}
+
+/// Whether another step may give the verdict of a test without preemption, once a budget has risen.
+fn step_may_change(test: &NamedTest, step: Reason, has_more_jobs: bool) -> bool {
+    // What `np-idling` leaves open may have been proven by the intervals of `np-gang`.
+    let is_own_step = test.built_in().and_then(Test::scheduler) != Some(Scheduler::NpIdling);
+    match step {
+        // It comes first, and ends at the same job under any budget that lets it end.
+        Reason::Wcet => false,
+        // These and the steps before them draw only on the budget of jobs.
+        Reason::Bound => has_more_jobs,
+        Reason::Intervals if is_own_step => has_more_jobs,
+        // Searches and zones take turns, so more of any budget may let the other come first.
+        _ => true,
+    }
 }
 
 pub(super) struct Evaluator<'a> {
@@ -176,6 +191,11 @@ impl<'a> Evaluator<'a> {
                 }
                 // A decided verdict stands. But with a larger budget an earlier step may be the one
                 // that gives it.
+                (&Computation::Verdict(test, _), Cell::Verdict(Some(step), _))
+                    if !self.suite.tests[test].is_preemptive() =>
+                {
+                    !newer && step_may_change(&self.suite.tests[test], step, more_jobs)
+                }
                 (_, Cell::Verdict(Some(Reason::Exploration), _)) => !newer,
                 (_, Cell::Verdict(None | Some(Reason::Wcet | Reason::Limited), _)) => false,
                 (_, Cell::Verdict(..)) => {
@@ -186,8 +206,11 @@ impl<'a> Evaluator<'a> {
                         })
                 }
                 (Computation::Mine(test, ..), Cell::Violations(Some(kinds))) => {
-                    test.scheduler()
-                        .is_some_and(|scheduler| !scheduler.is_predictable())
+                    let features = set.map_or(self.config.sweep.features(), TaskSet::features);
+                    let can_vary = |scheduler: Scheduler| {
+                        !scheduler.is_predictable() || features.has(Feature::Jitter)
+                    };
+                    test.scheduler().is_some_and(can_vary)
                         && (newer || !kinds.has(Kind::DeadlineMiss))
                 }
                 (_, Cell::Response(Some(response))) => response.per_task.is_none(),

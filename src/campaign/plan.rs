@@ -10,9 +10,9 @@ use super::config::{is_implied, KEYS};
 use super::{Config, Value};
 use crate::error::{Error, Result};
 use crate::generate::{Generated, Generator};
-use crate::model::Budget;
+use crate::model::{Budget, Feature};
 use crate::parallel::Workers;
-use crate::store::{Basis, Contents, KeyValue, PointLabel};
+use crate::store::{Basis, Contents, KeyValue, PointLabel, JITTER_KEY};
 
 /// One combination of the values of `[generate]`.
 #[derive(Debug, Clone)]
@@ -38,7 +38,11 @@ impl Point {
             .iter()
             .zip(&self.values)
             .filter(|(key, value)| !is_implied(key, value))
-            .map(|entry| entry.1.toml())
+            .map(|(&key, value)| match key {
+                // Without its name it could be taken for `max_share`, which may be left out too.
+                JITTER_KEY => format!("{key}={value}"),
+                _ => value.toml(),
+            })
             .collect::<Vec<_>>()
             .join("|");
         let hash = Sha256::digest(format!(
@@ -50,7 +54,8 @@ impl Point {
             .fold("p".to_owned(), |id, byte| format!("{id}{byte:02x}"))
     }
 
-    fn label(&self) -> PointLabel {
+    /// `has_jitter` is about the whole campaign, so that all its rows have the same columns.
+    fn label(&self, has_jitter: bool) -> PointLabel {
         let stored = |value: &Value| match value {
             Value::Count(count) => KeyValue::Whole((*count).into()),
             Value::Number(number) => KeyValue::Real(number.to_f64()),
@@ -61,6 +66,7 @@ impl Point {
             keys: KEYS
                 .into_iter()
                 .zip(self.values.iter().map(stored))
+                .filter(|key| has_jitter || key.0 != JITTER_KEY)
                 .collect(),
         }
     }
@@ -145,8 +151,9 @@ impl Plan {
             .into_iter()
             .map(|measure| (measure.clone(), config.basis(&measure)))
             .collect();
+        let has_jitter = config.sweep.features().has(Feature::Jitter);
         let contents = Contents {
-            points: points.iter().map(Point::label).collect(),
+            points: points.iter().map(|point| point.label(has_jitter)).collect(),
             sets: config.sets,
             measures,
             first_format: Basis::built_in(1, config.point_ids),

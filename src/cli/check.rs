@@ -6,7 +6,8 @@ use clap::Args;
 
 use super::explanation::Explained;
 use super::options::{
-    check_orders, in_batches, Budgets, Format, KernelChoice, OwnTests, Reading, Threads,
+    check_orders, in_batches, warn_if_preemptive, Budgets, Format, KernelChoice, OwnTests, Reading,
+    Threads,
 };
 use super::output::{plural, print};
 use super::progress::Progress;
@@ -15,7 +16,7 @@ use crate::decide::{
 };
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
-use crate::model::{JobSet, TaskSet};
+use crate::model::{Feature, JobSet, TaskSet};
 
 /// What the text says once, at its end.
 const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A \
@@ -24,6 +25,11 @@ const SCHEDULE_TERMS: &str = "P is the hyperperiod. A schedule without a miss re
                               the latest, and O_max is the last offset.\nAt WCET, every job takes \
                               its wcet. A scenario gives each job a time from its bcet to its \
                               wcet.\n";
+const NON_PREEMPTIVE_TERMS: &str = "Without preemption, a job that has started runs to its end. \
+                                    At WCET, every job takes its wcet and is released when it \
+                                    arrives.\nA scenario gives each job a time from its bcet to \
+                                    its wcet, and a release up to its jitter after its arrival. \
+                                    P is the hyperperiod.\n";
 
 /// Decide each set of a file under each test
 #[derive(Args)]
@@ -33,13 +39,14 @@ const SCHEDULE_TERMS: &str = "P is the hyperperiod. A schedule without a miss re
 )]
 pub(super) struct Check {
     /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or
-    /// SchedCAT XML, or nptest jobs. `-` reads standard input. With several files, a set is called
+    /// SchedCAT XML, or nptest files. `-` reads standard input. With several files, a set is called
     /// FILE:SET
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm,
     /// and the four schedulers with `file`, or with `given` if the file has priorities; `sporadic`
-    /// too if it says that its tasks are]
+    /// too if it says that its tasks are. A file with jitter, or that says non-preemptive, gets the
+    /// np- tests instead]
     #[arg(long, value_delimiter = ',', value_name = "T")]
     test: Vec<String>,
     /// `csv` gives only the verdicts, and is the fastest
@@ -131,18 +138,11 @@ impl Check {
         })?;
         release(&mut unconfirmed)?;
         let has_tasks = files.iter().any(|(sets, _)| matches!(sets, Sets::Tasks(_)));
-        let periodic = files
-            .iter()
-            .flat_map(|(_, checker)| &checker.suite.tests)
-            .any(|test| test.built_in().and_then(Test::scheduler).is_some());
-        match self.format {
-            Format::Text if has_tasks => show(
-                [TERMS, if periodic { SCHEDULE_TERMS } else { "" }]
-                    .concat()
-                    .into(),
-            ),
-            _ => Ok(()),
+        if self.format == Format::Text && has_tasks {
+            let tests = files.iter().flat_map(|(_, checker)| &checker.suite.tests);
+            show(terms(tests).into())?;
         }
+        Ok(())
     }
 
     fn prepare(
@@ -151,41 +151,71 @@ impl Check {
         asked: &[NamedTest],
         catalogue: &Catalogue,
     ) -> Result<(Sets, Checker)> {
-        let mut sets = self.reading.read(file)?;
-        let order = if sets.have_priorities() {
-            "given"
-        } else {
-            "file"
-        };
-        let mut usual = vec![
-            "gang/pm".into(),
-            format!("idling/{order}"),
-            format!("limited/{order}"),
-            format!("reclaiming/{order}"),
-            format!("gang/{order}"),
-        ];
-        if sets.are_sporadic() {
-            usual.insert(0, format!("sporadic/{order}"));
-        }
+        let (mut sets, statements) = self.reading.read(file)?;
         let tests = if asked.is_empty() {
-            usual
+            usual_tests(&sets)
                 .iter()
                 .map(|name| catalogue.find(name, Path::new("")))
                 .collect::<Result<_>>()?
         } else {
             asked.to_vec()
         };
-        check_orders(file, &sets, tests.iter().filter_map(NamedTest::built_in))?;
+        let suite = Suite::new(tests, self.budgets.options(&self.kernel))?;
+        suite
+            .admit(sets.features())
+            .map_err(|refusal| statements.refusal(refusal.feature, refusal.cause))?;
+        warn_if_preemptive(&statements, &suite.tests);
+        check_orders(
+            file,
+            &sets,
+            suite.tests.iter().filter_map(NamedTest::built_in),
+        )?;
         match &mut sets {
             _ if self.files.len() == 1 => {}
             Sets::Tasks(entries) => entries.iter_mut().for_each(|entry| entry.qualify(file)),
             Sets::Jobs(entries) => entries.iter_mut().for_each(|entry| entry.qualify(file)),
         }
-        let suite = Suite::new(tests, self.budgets.options(&self.kernel))?;
-        suite.admit(sets.features())?;
         let format = self.format;
         Ok((sets, Checker { suite, format }))
     }
+}
+
+/// The tests that suit a file.
+fn usual_tests(sets: &Sets) -> Vec<String> {
+    let features = sets.features();
+    let has_jitter = features.has(Feature::Jitter);
+    let is_preemptive = !has_jitter && !features.has(Feature::NonPreemption);
+    let order = if sets.have_priorities() {
+        "given"
+    } else {
+        "file"
+    };
+    let ordered = |name: &str| format!("{name}/{order}");
+    let mut tests = Vec::new();
+    if is_preemptive {
+        tests.extend(sets.are_sporadic().then(|| ordered("sporadic")));
+        tests.push("gang/pm".into());
+        tests.extend(["idling", "limited", "reclaiming", "gang"].map(ordered));
+    } else {
+        tests.extend((sets.are_sporadic() && !has_jitter).then(|| ordered("np-sporadic")));
+        tests.extend(["np-idling", "np-limited", "np-gang"].map(ordered));
+    }
+    tests
+}
+
+/// The terms that the text of these tests uses.
+fn terms<'a>(tests: impl Iterator<Item = &'a NamedTest>) -> String {
+    let (preemptive, non_preemptive): (Vec<_>, Vec<_>) = tests
+        .filter(|test| test.built_in().and_then(Test::scheduler).is_some())
+        .partition(|test| test.is_preemptive());
+    let mut text = TERMS.to_owned();
+    if !preemptive.is_empty() {
+        text += SCHEDULE_TERMS;
+    }
+    if !non_preemptive.is_empty() {
+        text += NON_PREEMPTIVE_TERMS;
+    }
+    text
 }
 
 impl Checker {

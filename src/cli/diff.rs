@@ -8,7 +8,7 @@ use super::output::{print, warn};
 use crate::campaign::Plan;
 use crate::decide::{Family, NamedTest};
 use crate::error::{unknown, Error, Result};
-use crate::files::{task_rows, Csv, TASK_HEADER};
+use crate::files::{Csv, TaskColumns};
 use crate::model::{Unit, Verdict};
 use crate::parallel::Workers;
 use crate::store::{Folder, Shard};
@@ -77,7 +77,13 @@ impl Diff {
             .chain(axes.iter().map(|&axis| plan.key(axis)))
             .chain(["realised_load", &a.name, &b.name])
             .collect();
-        print(Csv::with_header(if self.sets { &TASK_HEADER[..] } else { &header }).finish())?;
+        let columns = TaskColumns::of(plan.config.sweep.features());
+        let first_line = if self.sets {
+            columns.header(&[])
+        } else {
+            Csv::with_header(header)
+        };
+        print(first_line.finish())?;
         for (point, listed) in plan
             .points
             .iter()
@@ -95,7 +101,7 @@ impl Diff {
                     continue;
                 };
                 if self.sets {
-                    task_rows(
+                    columns.rows(
                         &mut csv,
                         point.set_id(index),
                         &point.generate(index)?.set,

@@ -7,7 +7,7 @@ use clap::Args;
 use super::output::print;
 use crate::campaign::Plan;
 use crate::error::{Error, Result};
-use crate::files::{task_rows, Csv, TASK_HEADER};
+use crate::files::TaskColumns;
 use crate::model::Unit;
 use crate::parallel::Workers;
 use crate::store::Folder;
@@ -51,7 +51,8 @@ impl Extract {
                     plan.describe(example, &[])
                 ))
             })?;
-        let mut csv = Csv::with_header(TASK_HEADER);
+        let columns = TaskColumns::of(plan.config.sweep.features());
+        let mut csv = columns.header(&[]);
         for &index in &self.index {
             if index >= plan.config.sets {
                 return Err(Error::Input(format!(
@@ -59,7 +60,7 @@ impl Extract {
                     plan.config.sets - 1
                 )));
             }
-            task_rows(
+            columns.rows(
                 &mut csv,
                 point.set_id(index),
                 &point.generate(index)?.set,

@@ -9,7 +9,7 @@ use super::output::{print, warn};
 use crate::campaign::{Config, Plan, Realised};
 use crate::decide::Catalogue;
 use crate::error::Result;
-use crate::files::{task_rows, Csv, TASK_HEADER};
+use crate::files::{Csv, TaskColumns};
 use crate::model::Unit;
 
 /// The sets that one thread makes at a time.
@@ -34,7 +34,8 @@ impl Generate {
         let workers = self.threads.start()?;
         let plan = Plan::new(Config::load(&self.config, None, catalogue)?, &workers)?;
         plan.config.warning.iter().for_each(warn);
-        print(Csv::with_header(TASK_HEADER.iter().chain(&["point", "index"])).finish())?;
+        let columns = TaskColumns::of(plan.config.sweep.features());
+        print(columns.header(&["point", "index"]).finish())?;
         let sets = plan.config.sets;
         let mut realised = vec![Realised::default(); plan.points.len()];
         let mut starts = (0..plan.points.len())
@@ -51,7 +52,7 @@ impl Generate {
                     (Csv::new(), Realised::default(), &plan.points[position]);
                 for index in start..sets.min(start + BATCH) {
                     let generated = point.generate(index)?;
-                    task_rows(
+                    columns.rows(
                         &mut csv,
                         position as u64 * sets + index,
                         &generated.set,

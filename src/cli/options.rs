@@ -9,7 +9,7 @@ use crate::campaign::Config;
 use crate::decide::{Catalogue, NamedTest, Options, Test};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
-use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Tick};
+use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Statements, Tick};
 use crate::model::{Budget, Priority, MAX_PROCESSORS};
 use crate::parallel::Workers;
 
@@ -27,7 +27,8 @@ pub(super) enum Format {
 #[command(next_help_heading = "Reading the file")]
 pub(super) struct Reading {
     /// The number of processors, which overrides an `m` column
-    #[arg(short = 'm', long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_PROCESSORS)))]
+    #[arg(short = 'm', long, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_PROCESSORS)))]
     processors: Option<u32>,
     /// The decimal mark, `point` or `comma`, for a file in which a number such as 1,000 is
     /// ambiguous
@@ -47,8 +48,8 @@ pub(super) struct Reading {
     /// smallest, and largest for SimSo]
     #[arg(long, value_name = "END")]
     highest_priority: Option<Highest>,
-    /// Round the times to multiples of this, in the file's unit: wcets up, bcets and deadlines
-    /// down, and the rest to the nearest
+    /// Round the times to multiples of this, in the file's unit: wcets and jitter up, bcets and
+    /// deadlines down, and the rest to the nearest
     #[arg(long, value_name = "T")]
     tick: Option<Tick>,
     /// The sheet to read, if a workbook has several
@@ -57,7 +58,7 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    pub fn read(&self, file: &Path) -> Result<Sets> {
+    pub fn read(&self, file: &Path) -> Result<(Sets, Statements)> {
         let hints = Hints {
             processors: self.processors,
             overrides_quietly: false,
@@ -99,8 +100,14 @@ pub(super) fn check_orders(
         .first_tie()
         .filter(|_| tests.iter().any(|test| test.priority() == Priority::GIVEN))
     {
+        let preempts = |test: &Test| test.method.preemption().is_preemptive();
+        let effect = if tests.iter().any(preempts) {
+            "preempts"
+        } else {
+            "starts before"
+        };
         warn(format!(
-            "{}: {tie}. `given` breaks such a tie for the earlier row, which then preempts the \
+            "{}: {tie}. `given` breaks such a tie for the earlier row, which then {effect} the \
              later. A system that serves equal priorities first in, first out, or in turns, can \
              miss where this does not",
             file.display()
@@ -116,11 +123,18 @@ pub(super) fn check_orders(
     Ok(())
 }
 
+/// Warns of what suggests that a file is meant for a non-preemptive scheduler.
+pub(super) fn warn_if_preemptive(statements: &Statements, tests: &[NamedTest]) {
+    if tests.iter().any(NamedTest::is_preemptive) {
+        statements.warnings_if_preemptive.iter().for_each(warn);
+    }
+}
+
 /// The one file of a command that follows schedules.
 #[derive(Args)]
 pub(super) struct Input {
     /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or
-    /// SchedCAT XML, or nptest jobs. `-` reads standard input
+    /// SchedCAT XML, or nptest files. `-` reads standard input
     pub file: PathBuf,
     #[command(flatten)]
     reading: Reading,
@@ -128,9 +142,11 @@ pub(super) struct Input {
 
 impl Input {
     pub fn read(&self, test: Test) -> Result<Sets> {
-        let sets = self.reading.read(&self.file)?;
+        let (sets, statements) = self.reading.read(&self.file)?;
+        test.admit(sets.features())
+            .map_err(|refusal| statements.refusal(refusal.feature, refusal.cause))?;
+        warn_if_preemptive(&statements, &[test.into()]);
         check_orders(&self.file, &sets, [test])?;
-        test.admit(sets.features())?;
         Ok(sets)
     }
 }

@@ -11,59 +11,89 @@ use crate::model::{Feature, Features, Scheduler};
 const JITTER: &str = "The tests `np-gang`, `np-limited` and `np-idling` do";
 const NON_PREEMPTION: &str = "Such jobs need a non-preemptive test such as `np-gang`";
 
+/// Why a test cannot take a set.
+pub(crate) struct Refusal {
+    /// The first feature of the set that the test does not take.
+    pub feature: Feature,
+    /// It names the test, and those that take the feature.
+    pub cause: String,
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::Input(refusal.cause)
+    }
+}
+
 impl Test {
     /// Fails unless the test takes all these features.
-    pub(crate) fn admit(self, features: Features) -> Result<()> {
-        match features.beyond(self.method.takes()) {
-            None => Ok(()),
-            Some(Feature::SingleJobs) => Err(self.lacks_a_schedule()),
-            Some(Feature::Jitter) => Err(Error::Input(format!(
-                "`{self}` takes no release jitter. {JITTER}"
-            ))),
-            Some(Feature::NonPreemption) => Err(Error::Input(format!(
-                "`{self}` is preemptive. {NON_PREEMPTION}"
-            ))),
-        }
+    pub(crate) fn admit(self, features: Features) -> std::result::Result<(), Refusal> {
+        let Some(feature) = features.beyond(self.method.takes()) else {
+            return Ok(());
+        };
+        let cause = match feature {
+            Feature::SingleJobs => self.lacks_a_schedule(),
+            Feature::Jitter => format!("`{self}` takes no release jitter. {JITTER}"),
+            Feature::NonPreemption => format!("`{self}` is preemptive. {NON_PREEMPTION}"),
+        };
+        Err(Refusal { feature, cause })
     }
 
     /// The scheduler, or an error for a test that follows no one schedule.
     pub(crate) fn need_scheduler(self) -> Result<Scheduler> {
-        self.scheduler().ok_or_else(|| self.lacks_a_schedule())
+        self.scheduler()
+            .ok_or_else(|| Error::Input(self.lacks_a_schedule()))
     }
 
-    fn lacks_a_schedule(self) -> Error {
+    fn lacks_a_schedule(self) -> String {
         let kind = if self.is_exact() {
             "a sporadic"
         } else {
             "an analytical"
         };
-        Error::Input(format!(
-            "`{self}` is {kind} test of task sets; this needs gang, limited, idling or reclaiming, or np-gang, np-limited or np-idling"
-        ))
+        format!(
+            "`{self}` is {kind} test of task sets; this needs gang, limited, idling or \
+             reclaiming, or np-gang, np-limited or np-idling"
+        )
+    }
+}
+
+impl NamedTest {
+    /// Fails unless the test takes all these features. A user's test takes none.
+    pub fn admit(&self, features: Features) -> std::result::Result<(), Refusal> {
+        if let Some(test) = self.built_in() {
+            return test.admit(features);
+        }
+        let Some(feature) = features.beyond(Features::NONE) else {
+            return Ok(());
+        };
+        let name = &self.name;
+        let cause = match feature {
+            Feature::SingleJobs => "a custom test needs task sets, and this file holds jobs".into(),
+            Feature::Jitter => {
+                format!("the custom test `{name}` takes no release jitter. {JITTER}")
+            }
+            Feature::NonPreemption => {
+                format!("the custom test `{name}` is not told of that. {NON_PREEMPTION}")
+            }
+        };
+        Err(Refusal { feature, cause })
+    }
+
+    /// A user's test counts as preemptive, unless it claims to cover a test that is not.
+    pub fn is_preemptive(&self) -> bool {
+        let known = self.built_in().or(self.covers);
+        known.is_none_or(|test| test.method.preemption().is_preemptive())
     }
 }
 
 /// Fails unless each of the tests takes all these features. Users' tests are asked first.
-pub(super) fn admit_all(tests: &[NamedTest], features: Features) -> Result<()> {
-    if tests.iter().any(|test| test.built_in().is_none()) {
-        admit_custom(features)?;
-    }
-    let mut built_in = tests.iter().filter_map(NamedTest::built_in);
-    built_in.try_for_each(|test| test.admit(features))
-}
-
-/// A user's test takes no feature.
-fn admit_custom(features: Features) -> Result<()> {
-    match features.beyond(Features::NONE) {
-        None => Ok(()),
-        Some(Feature::SingleJobs) => Err(Error::Input(
-            "a custom test needs task sets, and this file holds jobs".into(),
-        )),
-        Some(Feature::Jitter) => Err(Error::Input(format!(
-            "a custom test takes no release jitter. {JITTER}"
-        ))),
-        Some(Feature::NonPreemption) => Err(Error::Input(format!(
-            "a custom test is not told of that. {NON_PREEMPTION}"
-        ))),
-    }
+pub(super) fn admit_all(
+    tests: &[NamedTest],
+    features: Features,
+) -> std::result::Result<(), Refusal> {
+    let custom = tests.iter().filter(|test| test.built_in().is_none());
+    custom
+        .chain(tests)
+        .try_for_each(|test| test.admit(features))
 }

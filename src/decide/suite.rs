@@ -6,7 +6,7 @@ use super::explain::Explanation;
 use super::failure::TestFailure;
 use super::finish::{screen, Finisher};
 use super::options::Options;
-use super::refusal::admit_all;
+use super::refusal::{admit_all, Refusal};
 use super::test::Test;
 use crate::error::{Error, Result};
 use crate::model::{Decision, Features, JobSet, Reason, TaskSet, Verdict};
@@ -49,7 +49,7 @@ impl Suite {
     }
 
     /// Fails unless every test takes these features of a set.
-    pub fn admit(&self, features: Features) -> Result<()> {
+    pub fn admit(&self, features: Features) -> std::result::Result<(), Refusal> {
         admit_all(&self.tests, features)
     }
 

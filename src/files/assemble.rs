@@ -21,6 +21,7 @@ struct Context<'a> {
     /// If there is one, the times are already in whole ticks of it.
     tick: Option<Tick>,
     is_sporadic: bool,
+    is_non_preemptive: bool,
 }
 
 pub(super) fn assemble(
@@ -43,9 +44,9 @@ pub(super) fn assemble(
     let is_sporadic = raw.sporadic_at.is_some() && !raw.jobs;
     if let Some(line) = raw.sporadic_at.filter(|_| is_sporadic) {
         warnings.push(format!(
-            "{file}, line {line}: the tasks are sporadic. The tests `sporadic/*` and the \
-             analytical ones take them so. The other exact tests take them as strictly periodic, \
-             so what they accept may still miss"
+            "{file}, line {line}: the tasks are sporadic. The tests `sporadic/*`, \
+             `np-sporadic/*` and the analytical ones take them so. The other exact tests take \
+             them as strictly periodic, so what they accept may still miss"
         ));
     }
     let mut counts = raw
@@ -81,6 +82,7 @@ pub(super) fn assemble(
         in_priority_order: raw.in_priority_order,
         tick,
         is_sporadic,
+        is_non_preemptive: raw.statements.non_preemption.is_some(),
     };
     let sets = raw.sets.into_iter();
     if raw.jobs {
@@ -155,7 +157,7 @@ fn task(row: &Scaled<'_>) -> std::result::Result<Task, String> {
         wcet,
         deadline: row.optional(Field::Deadline)?.unwrap_or(period),
         period,
-        jitter: 0,
+        jitter: row.optional(Field::Jitter)?.unwrap_or(0),
     })
 }
 
@@ -166,7 +168,7 @@ fn job(row: &Scaled<'_>) -> std::result::Result<Job, String> {
         bcet: row.optional(Field::Bcet)?.unwrap_or(1).max(1),
         wcet: row.required(Field::Wcet, "wcet")?,
         deadline: row.required(Field::Deadline, "deadline")?,
-        jitter: 0,
+        jitter: row.optional(Field::Jitter)?.unwrap_or(0),
     })
 }
 
@@ -179,6 +181,7 @@ fn entry<Item, Set>(
         in_priority_order,
         tick,
         is_sporadic,
+        is_non_preemptive,
     }: Context<'_>,
     item: impl Fn(&Scaled<'_>) -> std::result::Result<Item, String>,
     validate: impl Fn(u32, Vec<Item>, Vec<usize>, Unit) -> std::result::Result<Set, Invalid>,
@@ -239,13 +242,18 @@ fn entry<Item, Set>(
     }
     let set = validate(processors, items, given, unit)
         .map_err(|invalid| at(invalid.row.unwrap_or(0), invalid.cause))?;
-    let mut actual = Vec::new();
-    if rows.iter().any(|row| row.get(Field::Actual).is_some()) {
-        for (index, row) in rows.iter().enumerate() {
-            actual
-                .push(actual_time(&Scaled(row, decimals), unit).map_err(|cause| at(index, cause))?);
-        }
-    }
+    // A column of the scenario is empty if no row gives it.
+    let column =
+        |field: Field, read: fn(&Scaled<'_>, Unit) -> std::result::Result<Time, String>| {
+            if rows.iter().all(|row| row.get(field).is_none()) {
+                return Ok(Vec::new());
+            }
+            let cell =
+                |(index, row)| read(&Scaled(row, decimals), unit).map_err(|cause| at(index, cause));
+            rows.iter().enumerate().map(cell).collect::<Result<_>>()
+        };
+    let actual = column(Field::Actual, actual_time)?;
+    let delays = column(Field::ActualJitter, actual_jitter)?;
     Ok(Entry {
         id,
         prefix: 0,
@@ -255,8 +263,10 @@ fn entry<Item, Set>(
         tie,
         in_priority_order,
         is_sporadic,
+        is_non_preemptive,
         names,
         actual,
+        delays,
     })
 }
 
@@ -271,6 +281,19 @@ fn actual_time(row: &Scaled<'_>, unit: Unit) -> std::result::Result<Time, String
         wcet,
         unit,
     )
+}
+
+fn actual_jitter(row: &Scaled<'_>, unit: Unit) -> std::result::Result<Time, String> {
+    let jitter = row.optional(Field::Jitter)?.unwrap_or(0);
+    let delay = row.optional(Field::ActualJitter)?.unwrap_or(0);
+    if delay > jitter {
+        return Err(format!(
+            "actual_jitter {} is outside 0 to jitter {}",
+            unit.show(delay),
+            unit.show(jitter)
+        ));
+    }
+    Ok(delay)
 }
 
 /// Checks an actual execution time against its bounds.

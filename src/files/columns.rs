@@ -3,7 +3,7 @@
 use super::features::{advice_to_ignore, ignore_flag, Feature};
 use super::highest::Highest;
 use super::hints::Hints;
-use super::names::{Column, Name};
+use super::names::{Column, Field, Name};
 use super::wording::{has_any, Direction};
 
 pub(super) const ASK_DIRECTION: &str = "say which number is the highest priority with \
@@ -32,9 +32,19 @@ impl Header {
         let labelled = ["point", "index"]
             .iter()
             .all(|label| cells.iter().any(|cell| cell == label));
+        let gives_jitter = |name: &Name| name.jitter_field() == Some(Field::Jitter);
+        let had_jitter = names.iter().any(gives_jitter);
         for ((name, cell), ignored) in names.iter_mut().zip(&cells).zip(hints.ignored(&cells)) {
             if ignored || cell == "_" || (labelled && ["point", "index"].contains(&cell.as_str())) {
                 name.column = Column::Skipped;
+            }
+        }
+        // Where the jitter is left out, every job is released when it arrives.
+        if had_jitter && !names.iter().any(gives_jitter) {
+            for name in &mut names {
+                if name.jitter_field() == Some(Field::ActualJitter) {
+                    name.column = Column::Skipped;
+                }
             }
         }
         // Of several columns that name a row, `name` itself wins, or else the first.
@@ -61,6 +71,14 @@ impl Header {
         header.check_times()?;
         header.check_direction(hints)?;
         Ok(header)
+    }
+
+    /// Has the column of jitter at this position read, and checks it as any time is.
+    pub fn start_reading(&mut self, position: usize, field: Field) -> Result<(), String> {
+        self.names[position].start_reading(field);
+        self.check_wording()?;
+        self.check_ambiguities()?;
+        self.check_times()
     }
 
     fn read(&self) -> impl Iterator<Item = (&String, &Name)> + Clone {
@@ -160,6 +178,13 @@ impl Header {
                         "it is a result and no requirement",
                     );
                 }
+                "j" if self.jobs => {
+                    return ambiguous(
+                        cell,
+                        "the number of a job or its release jitter",
+                        Feature::Jitter.assumption(),
+                    );
+                }
                 // With a release and a deadline the rows may be jobs, which have no period.
                 "p" if periods > 1 || (self.has("release") && self.has("deadline")) => {
                     return ambiguous(
@@ -213,7 +238,7 @@ impl Header {
 
     fn check_wording(&self) -> Result<(), String> {
         for (cell, name) in self.read() {
-            if name.is_non_preemptive {
+            if name.is_non_preemptive && !name.is_just_non_preemptive {
                 return Err(Feature::NonPreemption
                     .complaint(&format!("the header of `{cell}` says non-preemptive")));
             }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::atomic::write_atomically;
-use super::write::{file_stem, task_rows, Csv, TASK_HEADER};
+use super::write::{file_stem, task_set_csv};
 use crate::decide::{fingerprint, Stage, TestFailure};
 use crate::error::Error;
 use crate::model::Unit;
@@ -24,9 +24,7 @@ impl TestFailure {
             }
             Stage::Deciding(set) => set,
         };
-        let mut csv = Csv::with_header(TASK_HEADER);
-        task_rows(&mut csv, 0, &set, Unit::TICKS, &[]);
-        let table = csv.finish();
+        let table = task_set_csv(0, &set, Unit::TICKS);
         let path = folder.join(format!(
             "{}-failed-{:08x}.csv",
             file_stem(&test),

@@ -9,12 +9,14 @@ use super::wording::{is_among, names_a_non_preemptive_scheduler};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Feature {
+    /// Of any kind. The readers take release jitter before they come here.
     Jitter,
     Blocking,
     Suspension,
     Pinning,
     Resources,
     Overheads,
+    /// To any extent. The readers take whole jobs before they come here.
     NonPreemption,
     Precedence,
     Aperiodic,
@@ -141,15 +143,17 @@ impl Feature {
     /// Says that `what` is beyond the model.
     pub fn complaint(self, what: &str) -> String {
         let lack = match self {
-            Self::Jitter => "has no release jitter",
+            Self::Jitter => {
+                "has only release jitter, which a column or a task's attribute `jitter` gives"
+            }
             Self::Blocking => "has no blocking",
             Self::Suspension => "has no self-suspension",
             Self::Pinning => "has no pinning or partitions",
             Self::Resources => "has no shared resources",
             Self::Overheads => "has no overheads or preemption costs",
             Self::NonPreemption | Self::Preemption => {
-                "is preemptive. Such tasks need a non-preemptive test such as `np-gang`, which \
-                 this release lacks"
+                "has no limited preemption. If every job runs to its end, give each task \
+                 `preemptive` with the value `no`, and use a test such as `np-gang`"
             }
             Self::Precedence => "has no precedence constraints",
             Self::Aperiodic | Self::Switch | Self::Kind => {
@@ -168,7 +172,10 @@ impl Feature {
             Self::Pinning => "any task may use any processor",
             Self::Resources => "the tasks share nothing",
             Self::Overheads => "preemption and switching are free",
-            Self::NonPreemption | Self::Preemption => "any job can be preempted at any time",
+            Self::NonPreemption | Self::Preemption => {
+                "any job can be preempted at any time (or none ever, under a test such as \
+                 `np-gang`)"
+            }
             Self::Precedence => "no job waits for another",
             Self::Aperiodic | Self::Switch | Self::Kind => {
                 "every task is enabled, preemptive and strictly periodic (or sporadic, under \

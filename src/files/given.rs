@@ -249,7 +249,7 @@ impl Given<'_> {
             Column::Time(_) | Column::Width | Column::Priority | Column::Lacking(_)
         );
         let is_clear = !["r", "p"].contains(&own.word.as_str());
-        let is_time = matches!(given.column, Column::Time(_));
+        let is_time = given.holds_times();
         if title == "_" {
             matters.then(|| format!("--columns skips `{cell}`, so the set is decided without it"))
         } else if is_time && matters && is_clear && own.column != given.column {

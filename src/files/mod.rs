@@ -6,7 +6,8 @@
 //!
 //! Whatever could change a verdict is read or refused: `names` knows the spellings, `wording` what
 //! else a header can say, `features` what the model lacks, and `hints` how the user settles a
-//! doubt.
+//! doubt. Jitter and `non_preemption` are read, and `statements` keeps their place for the tests
+//! that refuse them.
 
 mod assemble;
 mod atomic;
@@ -18,6 +19,7 @@ mod heading;
 mod highest;
 mod hints;
 mod names;
+mod non_preemption;
 mod nptest;
 mod number;
 mod plain;
@@ -27,6 +29,7 @@ mod records;
 mod scenario;
 mod seal;
 mod shapes;
+mod statements;
 mod table;
 mod text;
 mod tick;
@@ -37,11 +40,10 @@ mod wording;
 mod write;
 mod xml;
 
-use crate::model::Features;
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::model::{JobSet, TaskSet, Time, Unit};
+use crate::model::{Feature, Features, JobSet, TaskSet, Time, Unit};
 
 pub(crate) use atomic::{
     keep_copy, read_shared, save_beside, write_atomically, write_atomically_with, TEMPORARY_PREFIX,
@@ -52,10 +54,11 @@ pub(crate) use number::{DecimalMark, Number};
 pub(crate) use scenario::{read_scenario, scenario_csv, Behaviour};
 pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use shapes::without_fence;
+pub(crate) use statements::Statements;
 pub(crate) use text::{printable, Text};
 pub(crate) use tick::Tick;
 pub(crate) use write::{
-    as_float, file_stem, is_plain_name, job_set_csv, task_rows, Csv, TASK_HEADER,
+    as_float, file_stem, is_plain_name, job_set_csv, task_set_csv, Csv, TaskColumns,
 };
 
 /// One set of a file, with what the model does not keep.
@@ -73,12 +76,16 @@ pub(crate) struct Entry<S> {
     tie: Option<[usize; 2]>,
     /// Whether the file says that its tasks are sporadic.
     is_sporadic: bool,
+    /// Whether the file says that none of its jobs can be preempted.
+    is_non_preemptive: bool,
     /// Whether the reader has sorted the rows by priority, so that `file` and `given` are the same.
     in_priority_order: bool,
     /// By row. Empty if the file gives no names.
     names: Vec<String>,
     /// By row. Empty if the file gives no actual execution times.
     actual: Vec<Time>,
+    /// By row. Empty if the file gives no actual jitter.
+    delays: Vec<Time>,
 }
 
 impl<S> Entry<S> {
@@ -113,6 +120,16 @@ impl<S> Entry<S> {
     pub fn actual(&self, row: usize, wcet: Time) -> Time {
         self.actual.get(row).copied().unwrap_or(wcet)
     }
+
+    /// How long after their arrival the jobs of a row are actually released.
+    pub fn delay(&self, row: usize) -> Time {
+        self.delays.get(row).copied().unwrap_or(0)
+    }
+
+    /// The features of the set, and those that only its file has.
+    fn features(&self, of_set: Features) -> Features {
+        of_set.with_if(self.is_non_preemptive, Feature::NonPreemption)
+    }
 }
 
 /// The sets of a file, in order of first appearance.
@@ -133,8 +150,14 @@ impl Sets {
     /// The features that any of the sets has.
     pub fn features(&self) -> Features {
         match self {
-            Self::Tasks(entries) => entries.iter().map(|entry| entry.set.features()).collect(),
-            Self::Jobs(entries) => entries.iter().map(|entry| entry.set.features()).collect(),
+            Self::Tasks(entries) => entries
+                .iter()
+                .map(|entry| entry.features(entry.set.features()))
+                .collect(),
+            Self::Jobs(entries) => entries
+                .iter()
+                .map(|entry| entry.features(entry.set.features()))
+                .collect(),
         }
     }
 
@@ -168,7 +191,11 @@ impl Sets {
 
 /// Reads a file of any supported format, or standard input for `-`. `warnings` gets what the user
 /// should know of it.
-pub(crate) fn read_sets(path: &Path, hints: &Hints, warnings: &mut Vec<String>) -> Result<Sets> {
+pub(crate) fn read_sets(
+    path: &Path,
+    hints: &Hints,
+    warnings: &mut Vec<String>,
+) -> Result<(Sets, Statements)> {
     let (name, bytes) = text::read_bytes(path)?;
     sets_in(name, bytes, hints, warnings)
 }
@@ -178,7 +205,7 @@ fn sets_in(
     bytes: Vec<u8>,
     hints: &Hints,
     warnings: &mut Vec<String>,
-) -> Result<Sets> {
+) -> Result<(Sets, Statements)> {
     given::check(hints)?;
     let raw = if shapes::workbook::is_workbook(&bytes) {
         shapes::workbook::read(&name, &bytes, hints, warnings)?
@@ -191,39 +218,58 @@ fn sets_in(
         warnings.extend(text.warning.clone());
         shapes::read(&text, hints, warnings)?
     };
-    assemble::assemble(raw, &name, hints, warnings)
+    let statements = raw.statements.clone();
+    let sets = assemble::assemble(raw, &name, hints, warnings)?;
+    Ok((
+        sets,
+        Statements {
+            file: name,
+            ..statements
+        },
+    ))
 }
 
 /// The task sets of a file in any format that the command line reads, with times in ticks.
 ///
 /// `processors` overrides the file's own count. Anything else that the command line would warn
 /// about, such as a column that is not understood, comes back beside the sets.
+///
+/// Release jitter is read. A file that says that its tasks are non-preemptive is refused, since a
+/// [`TaskSet`] cannot keep that from a preemptive test.
 pub fn read_task_sets(
     path: impl AsRef<Path>,
     processors: Option<u32>,
 ) -> Result<(Vec<TaskSet>, Vec<String>)> {
-    let (path, mut warnings) = (path.as_ref(), Vec::new());
-    match read_sets(
-        path,
-        &Hints {
-            processors,
-            overrides_quietly: true,
-            ..Hints::default()
-        },
-        &mut warnings,
-    )? {
-        Sets::Tasks(entries) => Ok((
-            entries.into_iter().map(|entry| entry.set).collect(),
-            warnings,
-        )),
-        Sets::Jobs(_) => Err(Error::Input(format!(
+    let path = path.as_ref();
+    let hints = Hints {
+        processors,
+        overrides_quietly: true,
+        ..Hints::default()
+    };
+    let mut warnings = Vec::new();
+    let (sets, statements) = read_sets(path, &hints, &mut warnings)?;
+    let Sets::Tasks(entries) = sets else {
+        return Err(Error::Input(format!(
             "{} holds job sets, not task sets",
             path.display()
-        ))),
+        )));
+    };
+    if let Some(statement) = statements.non_preemption {
+        let cause = format!(
+            "{}, and a `TaskSet` cannot say so. Take that out of the file, and use a \
+             non-preemptive test such as `np-gang`",
+            statement.what
+        );
+        return Err(Error::at(&statements.file, statement.line, cause));
     }
+    warnings.extend(statements.warnings_if_preemptive);
+    let sets = entries.into_iter().map(|entry| entry.set).collect();
+    Ok((sets, warnings))
 }
 
 #[cfg(test)]
 mod header_tests;
+#[cfg(test)]
+mod np_tests;
 #[cfg(test)]
 mod tests;

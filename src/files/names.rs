@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::features::Feature;
 use super::units::Scale;
 use super::wording::{
-    has_any, is_among, may_be_a_unit, says_non_preemptive, says_share, says_sporadic, words,
-    Direction,
+    has_any, is_among, may_be_a_unit, says_just_non_preemptive, says_non_preemptive, says_share,
+    says_sporadic, words, Direction,
 };
 use crate::error::nearest;
 
@@ -20,10 +20,13 @@ pub(super) enum Field {
     Deadline,
     Period,
     Actual,
+    Jitter,
+    /// How long after its arrival a job is actually released.
+    ActualJitter,
 }
 
 impl Field {
-    pub const COUNT: usize = 6;
+    pub const COUNT: usize = 8;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -87,6 +90,12 @@ const NAMES: &[(Column, &str)] = &[
     ),
 ];
 
+/// The names of release jitter. Any other jitter is of a kind that the model lacks.
+const RELEASE_JITTER: &str =
+    "jitter j rj jit releasejitter jitterrelease reljitter arrivaljitter jitterarrival \
+     activationjitter jitteractivation";
+const ACTUAL_JITTER: &str = "actualjitter actualreleasejitter";
+
 /// Words that add nothing to a name, as in `Task Period` or `execution time`.
 const FILLERS: [&str; 6] = ["task", "job", "time", "of", "in", "case"];
 const LEAST: [&str; 6] = ["minimum", "min", "best", "lower", "lb", "bc"];
@@ -133,7 +142,22 @@ pub(super) struct Name {
     /// Whether it calls a period the least time between releases.
     pub is_sporadic: bool,
     pub is_non_preemptive: bool,
+    /// Whether that is all that it adds to a wcet, as in `C (non-preemptive)`.
+    pub is_just_non_preemptive: bool,
     pub direction: Direction,
+}
+
+/// The time that a word for some kind of jitter stands for, if the model has it.
+fn jitter_named(word: &str) -> Option<Field> {
+    let without = |mark: &&str| word.strip_prefix(mark).or(word.strip_suffix(mark));
+    let mut stems = MOST.iter().filter_map(without).chain([word]);
+    if is_among(word, ACTUAL_JITTER) {
+        Some(Field::ActualJitter)
+    } else if stems.any(|stem| is_among(stem, RELEASE_JITTER)) {
+        Some(Field::Jitter)
+    } else {
+        None
+    }
 }
 
 fn listed(word: &str) -> Option<(Column, &'static str)> {
@@ -226,6 +250,11 @@ impl Name {
                 name.is_sporadic = true;
                 name.aside.retain(|word| word != "sporadic");
             }
+            Column::Time(Field::Wcet) if says_just_non_preemptive(&name.aside.join(" ")) => {
+                name.is_non_preemptive = true;
+                name.is_just_non_preemptive = true;
+                name.aside.clear();
+            }
             Column::Priority => {
                 name.direction =
                     Direction::of(cell.split_once(['(', '[']).map_or("", |parts| parts.1))
@@ -250,7 +279,10 @@ impl Name {
         // `Period (T)`.
         let joined = Self::of_words([words(outside), inside.clone()].concat());
         let alone = Self::of_words(inside.clone());
-        if joined.is_read() && joined.own != "period" {
+        let is_same_jitter = |other: &Self| other.jitter_field() == name.jitter_field();
+        if name.jitter_field().is_some() && (is_same_jitter(&joined) || is_same_jitter(&alone)) {
+            name
+        } else if joined.is_read() && joined.own != "period" {
             Self {
                 scale: name.scale,
                 ..joined
@@ -357,6 +389,7 @@ impl Name {
             is_called_a_rate: is_among(&word, RATES),
             is_share: false,
             is_non_preemptive: false,
+            is_just_non_preemptive: false,
             is_sporadic: own == "period"
                 && (is_least || is_among(&word, "mit miat iat separation")),
             direction: Direction::Unsaid,
@@ -368,6 +401,7 @@ impl Name {
     /// unit itself.
     pub fn inherit(&mut self, replaced: &Self) {
         self.is_non_preemptive |= replaced.is_non_preemptive;
+        self.is_just_non_preemptive |= replaced.is_just_non_preemptive;
         self.is_sporadic |= replaced.is_sporadic && self.own == "period";
         if self.direction == Direction::Unsaid && self.column == Column::Priority {
             self.direction = replaced.direction;
@@ -378,13 +412,38 @@ impl Name {
         self.is_share |= replaced.is_share
             || has_any(&replaced.word, "util density")
             || is_among(&replaced.word, "u load");
-        if matches!(self.column, Column::Time(_)) {
+        if self.holds_times() {
             self.scale = replaced.scale;
             self.is_called_a_rate |= replaced.is_called_a_rate;
             if may_be_a_unit(&replaced.aside) {
                 self.aside.clone_from(&replaced.aside);
             }
         }
+    }
+
+    /// The time that a column of jitter gives, once it is read.
+    ///
+    /// Such a column counts as lacking until one of its cells is other than zero. So a column of
+    /// zeros has no say in the unit of a file, and its header need not be understood.
+    pub fn jitter_field(&self) -> Option<Field> {
+        let is_of_another_kind = !self.aside.is_empty() && !may_be_a_unit(&self.aside);
+        if self.column != Column::Lacking(Feature::Jitter) || is_of_another_kind {
+            return None;
+        }
+        jitter_named(&self.word)
+    }
+
+    /// Has a column of jitter read from now on.
+    pub fn start_reading(&mut self, field: Field) {
+        self.column = Column::Time(field);
+        self.own = match field {
+            Field::ActualJitter => "actual_jitter".into(),
+            _ => "jitter".into(),
+        };
+    }
+
+    pub fn holds_times(&self) -> bool {
+        matches!(self.column, Column::Time(_)) || self.jitter_field().is_some()
     }
 
     /// Whether a column that is not read may say how many processors each task needs.

@@ -7,7 +7,7 @@
 use csv::StringRecord;
 
 use super::columns::ASK_DIRECTION;
-use super::features::Feature;
+use super::features::{advice_to_ignore, Feature};
 use super::heading::cells_of;
 use super::highest::Highest;
 use super::hints::Hints;
@@ -15,6 +15,7 @@ use super::names::{Column, Field, Name};
 use super::number::{signed_key, DecimalMark, Number};
 use super::raw::{RawFile, RawRow};
 use super::records::{clean, Body, Separator};
+use super::statements::Statement;
 use super::text::{squeeze, Text};
 use super::wording::Direction;
 use crate::error::{Error, Result};
@@ -58,7 +59,9 @@ fn contradicts(position: usize, count: usize, name: &Name) -> bool {
         Column::Time(Field::Bcet | Field::Wcet) => !(4..=5).contains(&position),
         Column::Time(Field::Deadline) => !deadline.contains(&position),
         Column::Width => position != 4,
-        Column::Time(Field::Actual) | Column::Set | Column::Processors => true,
+        Column::Time(Field::Actual | Field::Jitter | Field::ActualJitter)
+        | Column::Set
+        | Column::Processors => true,
         Column::Lacking(Feature::Kind) => false,
         Column::Lacking(_) => !(2..=3).contains(&position),
         Column::Name | Column::Priority | Column::Remark | Column::Unknown | Column::Skipped => {
@@ -73,6 +76,10 @@ pub(super) fn under_any_header<'a>(text: &'a Text, hints: &Hints) -> Option<Body
     let (_, first, bodies) = Body::candidates(text).next()?;
     bodies.into_iter().find(|&body| {
         let mark = decimal_mark(body, hints);
+        let titles = body.separator.split(first);
+        // A column that is called jitter is not the latest arrival, unless that changes nothing.
+        let is_jitter = |cell: &String| Name::of(cell).column == Column::Lacking(Feature::Jitter);
+        let calls_it_jitter = titles.iter().skip(2).take(2).any(is_jitter);
         let is_job = |line: &str| {
             let mut cells = body.separator.split(line);
             cells.pop_if(|cell| cell.is_empty());
@@ -85,8 +92,10 @@ pub(super) fn under_any_header<'a>(text: &'a Text, hints: &Hints) -> Option<Body
                 && cells[..4]
                     .iter()
                     .all(|cell| Number::parse_time(cell, mark).is_ok())
+                && (!calls_it_jitter
+                    || hints.ignores("jitter")
+                    || Number::parse_time(&cells[2], mark) == Number::parse_time(&cells[3], mark))
         };
-        let titles = body.separator.split(first);
         let is_of_another_kind = (7..=9).contains(&titles.len())
             && titles
                 .iter()
@@ -170,7 +179,16 @@ fn check_header(body: Body<'_>, hints: &Hints) -> Result<Highest> {
     }
 }
 
-pub(super) fn read(body: Body<'_>, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
+/// What the user should know if a preemptive test gets a file of nptest's. `kind` is `job` or
+/// `task`.
+pub(super) fn preemption_warning(file: &str, kind: &str) -> String {
+    format!(
+        "{file} is an nptest {kind} set. nptest's analysis is non-preemptive, and a preemptive \
+         test is used, so verdicts can differ. `np-gang` is nptest's scheduler"
+    )
+}
+
+pub(super) fn read(body: Body<'_>, hints: &Hints) -> Result<RawFile> {
     let highest = check_header(body, hints)?;
     let mark = decimal_mark(body, hints);
     let mut jobs = Vec::new();
@@ -178,6 +196,7 @@ pub(super) fn read(body: Body<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
         jobs.push(job(line, record, mark, hints)?);
         Ok(())
     })?;
+    let first_jitter = jobs.iter().find_map(|(_, row, _)| jitter_statement(row));
     let sign = if highest == Highest::Largest { -1 } else { 1 };
     jobs.sort_by_key(|&([priority, task, job], ..)| (sign * priority, task, job));
     let mut file = RawFile::new(true);
@@ -185,13 +204,21 @@ pub(super) fn read(body: Body<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
     for (_, row, name) in jobs {
         file.set("0").push(row, Some(name), None);
     }
-    let name = &body.text.name;
-    warnings.push(format!(
-        "{name} is an nptest job set. nptest's own analysis is non-preemptive and ganglab's is \
-         preemptive, so verdicts can differ. The order `file` follows its priority column"
-    ));
-
+    let warning = preemption_warning(&body.text.name, "job");
+    file.statements.warnings_if_preemptive.push(warning);
+    file.statements.jitter = first_jitter;
     Ok(file)
+}
+
+fn jitter_statement(row: &RawRow) -> Option<Statement> {
+    let jitter = row.get(Field::Jitter).filter(|jitter| jitter.digits > 0)?;
+    let earliest = row.get(Field::Start)?;
+    let latest = earliest.plus(jitter)?;
+    Some(Statement {
+        line: row.line as usize,
+        what: format!("the job has release jitter, from {earliest} to {latest}"),
+        advice: advice_to_ignore(Feature::Jitter.assumption(), "--ignore jitter"),
+    })
 }
 
 /// The job's sort key, row and name.
@@ -248,14 +275,12 @@ fn job(
         );
     }
     let release = number("earliest arrival", cells[2])?;
-    if release != number("latest arrival", cells[3])? && !hints.ignores("jitter") {
-        return Err(Feature::Jitter.refusal(
-            &format!(
-                "the job has release jitter, from {} to {}",
-                cells[2], cells[3]
-            ),
-            "jitter",
-        ));
+    let latest = number("latest arrival", cells[3])?;
+    if !hints.ignores("jitter") {
+        let jitter = latest.minus(release).ok_or_else(|| {
+            format!("the latest arrival {latest} is before the earliest, {release}")
+        })?;
+        row.set(Field::Jitter, jitter);
     }
     row.set(Field::Start, release);
     row.set(Field::Bcet, number("least cost", least)?);

@@ -191,6 +191,36 @@ impl Number {
         Ok((significant.trim_start_matches('0').to_owned(), power))
     }
 
+    /// The sum of two times, if it fits. See [`Self::shortened`].
+    pub(super) fn plus(self, other: Self) -> Option<Self> {
+        let decimals = self.decimals.max(other.decimals);
+        Self::of_units(self.units(decimals) + other.units(decimals), decimals)
+    }
+
+    /// The difference of two times, unless it is negative. See [`Self::shortened`].
+    pub(super) fn minus(self, other: Self) -> Option<Self> {
+        let decimals = self.decimals.max(other.decimals);
+        if decimals == 0 {
+            let digits = self.digits.checked_sub(other.digits)?;
+            return Some(Self { digits, decimals });
+        }
+        let minuend = self.units(decimals);
+        let subtrahend = other.units(decimals);
+        if minuend < subtrahend {
+            return None;
+        }
+        Self::of_units(minuend - subtrahend, decimals)
+    }
+
+    /// The number in units of 10^-`decimals`, which are no coarser than its own.
+    fn units(self, decimals: u8) -> BigUint {
+        BigUint::from(10u8).pow((decimals - self.decimals).into()) * self.digits
+    }
+
+    fn of_units(units: BigUint, decimals: u8) -> Option<Self> {
+        Self::parse_time(&format!("{units}e-{decimals}"), DecimalMark::Point).ok()
+    }
+
     /// The number in units of 10^-`decimals`, if it is a whole number of them and fits.
     #[inline]
     pub fn scaled(self, decimals: u8) -> Option<u64> {

@@ -66,10 +66,12 @@ impl Preamble {
         })
     }
 
-    /// With its line.
-    pub fn warning(&self) -> Option<(String, usize)> {
-        let warning = "this speaks of non-preemptive execution, and every test here is preemptive";
-        self.non_preemptive_at
-            .map(|line| (warning.to_owned(), line))
+    /// What the user should know if a test is preemptive.
+    pub fn warning_if_preemptive(&self, file: &str) -> Option<String> {
+        let line = self.non_preemptive_at?;
+        Some(format!(
+            "{file}, line {line}: this speaks of non-preemptive execution, and a preemptive test \
+             is used. `np-gang`, `np-limited` and `np-idling` are non-preemptive"
+        ))
     }
 }

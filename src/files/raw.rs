@@ -6,6 +6,7 @@ use super::features::Pin;
 use super::highest::Highest;
 use super::names::Field;
 use super::number::Number;
+use super::statements::Statements;
 
 /// One task or job. It is packed, since a file may hold many millions.
 #[derive(Debug, Clone, Copy, Default)]
@@ -91,6 +92,7 @@ pub(super) struct RawFile {
     pub in_priority_order: bool,
     /// The line that says that the tasks are sporadic.
     pub sporadic_at: Option<usize>,
+    pub statements: Statements,
     positions: FxHashMap<String, usize>,
     current: usize,
 }
@@ -103,6 +105,7 @@ impl RawFile {
             highest: Highest::Smallest,
             in_priority_order: false,
             sporadic_at: None,
+            statements: Statements::default(),
             positions: FxHashMap::default(),
             current: 0,
         }

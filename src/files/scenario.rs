@@ -39,12 +39,6 @@ pub(crate) fn scenario_csv(set: &TaskSet, scenario: &Scenario, unit: Unit) -> Ve
     csv.finish()
 }
 
-impl<S> super::Entry<S> {
-    pub fn delay(&self, _row: usize) -> Time {
-        0
-    }
-}
-
 /// What a scenario file gives for jobs of `set`.
 pub(crate) fn read_scenario(
     text: &Text,

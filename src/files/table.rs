@@ -8,16 +8,17 @@ use super::columns::{Header, ASK_DIRECTION};
 use super::features::is_blank;
 use super::heading::Heading;
 use super::hints::Hints;
-use super::names::Column;
+use super::names::{Column, Field};
 use super::number::{signed_key, Number};
 use super::raw::{RawFile, RawRow};
 use super::records::{clean, looks_like_a_row, without_comment, Body, Separator, ROW_AS_COMMENT};
+use super::statements::Statement;
 use super::text::Text;
 use super::times::Numbers;
 use super::units::Scale;
-use super::unread::Unread;
+use super::unread::{FoundJitter, Unread};
 use super::write::unguard;
-use super::{given, heading, nptest, plain};
+use super::{given, heading, non_preemption, nptest, plain};
 use crate::error::{Error, Result};
 
 pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
@@ -25,23 +26,25 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
         return read_rows(given::heading(text, hints, warnings)?, hints, warnings);
     }
     if let Some(body) = nptest::find(text) {
-        return nptest::read(body, hints, warnings);
+        return nptest::read(body, hints);
     }
     heading::find(text, hints)
         .and_then(|heading| read_rows(heading, hints, warnings))
         .or_else(|error| {
-            nptest::read(
-                nptest::under_any_header(text, hints).ok_or(error)?,
-                hints,
-                warnings,
-            )
+            let body = nptest::under_any_header(text, hints).ok_or(error)?;
+            warnings.push(format!(
+                "{} has no header that is understood, and is read as an nptest job set: task, \
+                 job, earliest and latest arrival, costs, deadline and priority",
+                text.name
+            ));
+            nptest::read(body, hints)
         })
 }
 
 fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     let Heading {
         line,
-        header,
+        mut header,
         body,
         mut preamble,
     } = heading;
@@ -63,9 +66,15 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
             doubts: Vec::new(),
             has_units: false,
         },
-        None => Reader::read(&header, line, body, hints)?,
+        None => read_with_jitter(&mut header, line, body, hints)?,
     };
-    doubts.extend(preamble.warning());
+    let statements = &mut file.statements;
+    statements
+        .warnings_if_preemptive
+        .extend(preamble.warning_if_preemptive(file_name));
+    if statements.non_preemption.is_none() {
+        statements.non_preemption = non_preemption_in(&header, line);
+    }
     if let Some(line) = preamble.lost_units(&header).filter(|_| !has_units) {
         let lost = "this names a rate, a percentage or several units, and no column has a unit";
         if !hints.columns.is_empty() {
@@ -128,6 +137,53 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
     Ok(file)
 }
 
+/// What a header such as `C (non-preemptive)` says of every row.
+fn non_preemption_in(header: &Header, line: usize) -> Option<Statement> {
+    let (title, _) = header
+        .times()
+        .find(|entry| entry.1.is_just_non_preemptive)?;
+    Some(Statement {
+        line,
+        what: format!("the header of `{title}` says non-preemptive"),
+        advice: format!(
+            "To decide the set on the assumption that {}, take that out of the header",
+            non_preemption::ASSUMPTION
+        ),
+    })
+}
+
+/// Reads the rows, and starts again for each column of jitter that turns out to hold any. The
+/// header is on this line.
+fn read_with_jitter(
+    header: &mut Header,
+    line: usize,
+    body: Body<'_>,
+    hints: &Hints,
+) -> Result<Rows> {
+    let mut first_jitter = None;
+    loop {
+        match Reader::read(header, line, body, hints)? {
+            Reading::Done(mut rows) => {
+                rows.file.statements.jitter = first_jitter;
+                return Ok(*rows);
+            }
+            Reading::Stopped(found) => {
+                header
+                    .start_reading(found.position, found.field)
+                    .map_err(|cause| Error::at(&body.text.name, line, cause))?;
+                if found.field == Field::Jitter {
+                    first_jitter = Some(found.statement);
+                }
+            }
+        }
+    }
+}
+
+enum Reading {
+    Done(Box<Rows>),
+    Stopped(FoundJitter),
+}
+
 /// All rows of a table.
 struct Rows {
     file: RawFile,
@@ -158,13 +214,16 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// The header is on this line.
-    fn read(header: &'a Header, line: usize, body: Body<'a>, hints: &'a Hints) -> Result<Rows> {
+    fn read(header: &'a Header, line: usize, body: Body<'a>, hints: &'a Hints) -> Result<Reading> {
         let mut reader = Self::new(header, body, hints, false);
         let mut outcome = body.for_each(|line, record| reader.row(line, record));
         // The first cell with a unit of its own changes how all are read.
         if reader.numbers.in_cells {
             reader = Self::new(header, body, hints, true);
             outcome = body.for_each(|line, record| reader.row(line, record));
+        }
+        if let Some(found) = reader.unread.found_jitter.take() {
+            return Ok(Reading::Stopped(found));
         }
         outcome?;
         if let Some((line, _)) = body
@@ -187,11 +246,12 @@ impl<'a> Reader<'a> {
             )
             .collect();
         reader.file.sporadic_at = reader.unread.sporadic_at;
-        Ok(Rows {
+        reader.file.statements.non_preemption = reader.unread.census.finish(&body.text.name)?;
+        Ok(Reading::Done(Box::new(Rows {
             file: reader.file,
             doubts,
             has_units: reader.numbers.in_cells,
-        })
+        })))
     }
 
     fn new(header: &'a Header, body: Body<'a>, hints: &'a Hints, units_in_cells: bool) -> Self {
@@ -299,6 +359,7 @@ impl<'a> Reader<'a> {
                 Column::Lacking(_) | Column::Remark | Column::Unknown | Column::Skipped => {}
             }
         }
+        self.unread.end_row(line);
         if record.len() < names.len() {
             self.doubt(
                 line,

@@ -7,7 +7,7 @@ use crate::reference::{self, pick};
 
 const CLEAN: &str = "set,name,m,offset,width,wcet,deadline,period\n0,Zoë,4,0,2,3,9,10\n0,b,4,5,1,\
                      2,20,20\n1,c,2,0,1,1,5,5\n";
-const SIMSO: &str = r#"<?xml version="1.0" ?>
+pub(super) const SIMSO: &str = r#"<?xml version="1.0" ?>
 <simulation cycles_per_ms="1000000" duration="100000000" etm="wcet">
   <sched class="simso.schedulers.RM" overhead="0" overhead_activate="0"/>
   <caches memory_access_time="100"/>
@@ -20,19 +20,24 @@ const SIMSO: &str = r#"<?xml version="1.0" ?>
     <task WCET="2" deadline="10" id="2" name="T2" period="10"/>
   </tasks>
 </simulation>"#;
-const SCHEDCAT: &str = r#"<taskset><properties count="2"/>
+pub(super) const SCHEDCAT: &str = r#"<taskset><properties count="2"/>
 <task id="1" period="10" wcet="3"/>
 <task id="2" period="20" wcet="4" deadline="15"/></taskset>"#;
-const NPTEST: &str = "Task ID, Job ID, Arrival min, Arrival max, Cost min, Cost max, Deadline, \
+pub(super) const NPTEST: &str =
+    "Task ID, Job ID, Arrival min, Arrival max, Cost min, Cost max, Deadline, \
                       Priority\n 2, 1, 0, 0, 1, 3, 10, 7\n 1, 1, 2, 2, 0, 2, 9, 7\n 3, 1, 0, 0, \
                       2, 2, 30, 1\n";
 const NPTEST_GANG: &str = "Task ID, Job ID, Release min, Release max, Cost per parallelism, \
                            Deadline, Priority\n1, 1, 0, 0, { 2:1:3 }, 10, 1\n";
 
+/// Reads a file for a preemptive test.
 pub(super) fn read_with(bytes: impl AsRef<[u8]>, hints: Hints) -> Result<(Sets, Vec<String>)> {
     let mut warnings = Vec::new();
-    let sets = sets_in("f".into(), bytes.as_ref().to_vec(), &hints, &mut warnings)?;
-    Ok((sets, warnings))
+    let (sets, statements) = sets_in("f".into(), bytes.as_ref().to_vec(), &hints, &mut warnings)?;
+    let test: crate::decide::Test = "gang/file".parse().unwrap();
+    test.admit(sets.features())
+        .map_err(|refusal| statements.refusal(refusal.feature, refusal.cause))?;
+    Ok((sets, [statements.warnings_if_preemptive, warnings].concat()))
 }
 
 pub(super) fn on_two(text: &str) -> Result<(Sets, Vec<String>)> {
@@ -358,14 +363,14 @@ fn a_name_with_two_meanings_is_never_guessed() {
 fn what_the_model_lacks_is_refused_only_where_it_has_an_effect() {
     let cases = [
         ("J_i", "2", "0.0", "jitter"),
-        ("Release jitter (ms)", "1", "0ms", "jitter"),
+        ("Output jitter (ms)", "1", "0ms", "jitter"),
         ("Bi", "1", "", "blocking"),
         ("self-suspension", "1", "0", "suspension"),
         ("core", "1", "0-1", "pinning"),
         ("CPU affinity", "0x1", "0x3", "pinning"),
         ("Resources", "bus", "none", "shared resources"),
         ("CRPD", "1", "0", "preemption costs"),
-        ("preemptive", "no", "yes", "preemptive"),
+        ("preemptive", "no", "yes", "no mix"),
         ("type", "Aperiodic", "Periodic", "periodic"),
         ("predecessors", "a", "-", "precedence"),
     ];

@@ -25,14 +25,17 @@ enum Rounding {
     Nearest,
 }
 
-/// Each field with its name. Execution times and deadlines go the way that is harder to schedule.
+/// Each field with its name. Execution times, jitter and deadlines go the way that is harder to
+/// schedule.
 const ROUNDINGS: [(Field, &str, Rounding); Field::COUNT] = [
     (Field::Wcet, "wcet", Rounding::Up),
+    (Field::Jitter, "jitter", Rounding::Up),
     (Field::Bcet, "bcet", Rounding::Down),
     (Field::Deadline, "deadline", Rounding::Down),
     (Field::Period, "period", Rounding::Nearest),
     (Field::Start, "offset or release", Rounding::Nearest),
     (Field::Actual, "actual time", Rounding::Nearest),
+    (Field::ActualJitter, "actual jitter", Rounding::Nearest),
 ];
 
 /// The tick that a user asks for, in the unit of the file.
@@ -154,7 +157,11 @@ impl Tick {
                     Field::Wcet | Field::Period | Field::Deadline => {
                         DIGITS_OF_A_WCET - whole_digits
                     }
-                    Field::Start | Field::Bcet | Field::Actual => 0,
+                    Field::Start
+                    | Field::Bcet
+                    | Field::Actual
+                    | Field::Jitter
+                    | Field::ActualJitter => 0,
                 };
                 // A rounded period moves every later release, so it keeps as many digits again.
                 let is_rounded_period = field == Field::Period && length > DELIBERATE_DIGITS;

@@ -4,12 +4,21 @@
 use super::columns::{Header, ASK_DIRECTION};
 use super::features::{is_blank, is_quantity, Feature, Pin};
 use super::hints::Hints;
-use super::names::{Column, Name};
+use super::names::{Column, Field, Name};
+use super::non_preemption::{self, Census};
+use super::statements::Statement;
 use super::units::Scale;
 use super::wording::{
     may_call_the_largest_highest, names_a_non_preemptive_scheduler, says_non_preemptive,
     says_sporadic,
 };
+
+/// A cell that shows that its column of jitter must be read.
+pub(super) struct FoundJitter {
+    pub position: usize,
+    pub field: Field,
+    pub statement: Statement,
+}
 
 pub(super) struct Unread<'a> {
     header: &'a Header,
@@ -20,6 +29,10 @@ pub(super) struct Unread<'a> {
     /// The unit of time that the header or a cell has named.
     scale: Option<Scale>,
     is_direction_given: bool,
+    pub found_jitter: Option<FoundJitter>,
+    pub census: Census,
+    /// Whether a cell of the current row has called it non-preemptive.
+    is_row_non_preemptive: bool,
 }
 
 impl<'a> Unread<'a> {
@@ -30,7 +43,15 @@ impl<'a> Unread<'a> {
             sporadic_at: None,
             scale: header.times().find_map(|entry| entry.1.scale),
             is_direction_given: hints.highest.is_some() || !header.has("priority"),
+            found_jitter: None,
+            census: Census::default(),
+            is_row_non_preemptive: false,
         }
+    }
+
+    pub fn end_row(&mut self, line: usize) {
+        let is_non_preemptive = std::mem::take(&mut self.is_row_non_preemptive);
+        self.census.count_row(line, is_non_preemptive);
     }
 
     /// A column of units changes nothing as long as all times have the same.
@@ -95,12 +116,26 @@ impl<'a> Unread<'a> {
             }
             _ => return Ok(None),
         };
-        let title = &self.header.cells[position];
-        let complaint = feature.complaint(&format!(
-            "`{}` is {}",
-            title.escape_debug(),
-            value.escape_debug()
-        ));
+        let header = self.header;
+        let title = &header.cells[position];
+        let what = format!("`{}` is {}", title.escape_debug(), value.escape_debug());
+        let statement = |assumption: &str| Statement {
+            line,
+            what: what.clone(),
+            advice: header.advice_to_ignore(title, assumption),
+        };
+        if non_preemption::is_said_by(name, value) {
+            self.census.note(|| statement(non_preemption::ASSUMPTION));
+            self.is_row_non_preemptive = true;
+            return Ok(None);
+        }
+        // The error below ends this reading, and the next one has the column.
+        self.found_jitter = name.jitter_field().map(|field| FoundJitter {
+            position,
+            field,
+            statement: statement(feature.assumption()),
+        });
+        let complaint = feature.complaint(&what);
         let refusal = format!(
             "{complaint}. {}",
             self.advice(position, feature.assumption())

@@ -33,10 +33,30 @@ pub(super) fn says_non_preemptive(text: &str) -> bool {
     has_any(&squeeze(text), PHRASES)
 }
 
+/// The schedulers under which every job runs to its end, in an order that a test can have.
+const NON_PREEMPTIVE_SCHEDULERS: &str =
+    "np npfp fpnp fpns npedf edfnp nprm rmnp npdm dmnp npg npgang";
+
 /// The same for a text that may be just the name of a scheduler, such as `NP-EDF`.
 pub(super) fn names_a_non_preemptive_scheduler(text: &str) -> bool {
-    const NAMES: &str = "np npfp fpnp fpns npedf edfnp nprm rmnp npdm dmnp npg npgang coop fcfs";
-    says_non_preemptive(text) || words(text).iter().any(|word| is_among(word, NAMES))
+    let is_name =
+        |word: &String| is_among(word, NON_PREEMPTIVE_SCHEDULERS) || is_among(word, "coop fcfs");
+    says_non_preemptive(text) || words(text).iter().any(is_name)
+}
+
+/// Whether a text says that jobs run to their end, and nothing else that could limit or deny it.
+pub(super) fn says_just_non_preemptive(text: &str) -> bool {
+    const PHRASES: &str = "nonpreempt nonpreemptive nonpreemptible nonpreemptable nonpreemption \
+                           nopreempt nopreemption notpreemptive notpreemptible notpreemptable \
+                           unpreemptible withoutpreemption cannotbepreempted neverpreempted \
+                           preemptiondisabled preemptionoff runtocompletion runstocompletion \
+                           uninterruptible noninterruptible";
+    const NEUTRAL: &str =
+        "fully global gang fixed priority fp rm dm edf scheduler scheduling task tasks job jobs";
+    let mut words = words(text);
+    words.retain(|word| !is_among(word, NEUTRAL));
+    let phrase = words.concat();
+    is_among(&phrase, PHRASES) || is_among(&phrase, NON_PREEMPTIVE_SCHEDULERS)
 }
 
 pub(super) fn says_sporadic(text: &str) -> bool {

@@ -1,10 +1,9 @@
 //! CSV that stays text when a spreadsheet opens it, and file names that stay in their folder.
 
-use crate::model::Feature;
 use std::borrow::Cow;
 use std::fmt::{Display, Write as _};
 
-use crate::model::{JobSet, TaskSet, Time, Unit};
+use crate::model::{Feature, Features, JobSet, TaskSet, Time, Unit};
 
 /// Whether a spreadsheet would take the cell for a formula.
 fn is_formula(cell: &str) -> bool {
@@ -88,28 +87,59 @@ impl Csv {
     }
 }
 
-/// The columns that [`task_rows`] writes.
-pub(crate) const TASK_HEADER: [&str; 8] = [
+/// The columns that every task-set file starts with.
+const TASK_HEADER: [&str; 8] = [
     "set", "m", "offset", "width", "bcet", "wcet", "deadline", "period",
 ];
 
-/// Adds a row for each task of a set, with `labels` at its end.
-pub(crate) fn task_rows(
-    csv: &mut Csv,
-    id: impl Display,
-    set: &TaskSet,
-    unit: Unit,
-    labels: &[&dyn Display],
-) {
-    for task in set.tasks() {
-        csv.cell(&id)
-            .cell(set.processors())
-            .cell(unit.show(task.offset))
-            .cell(task.width);
-        csv.cells([task.bcet, task.wcet, task.deadline, task.period].map(|time| unit.show(time)))
-            .cells(labels)
-            .end_row();
+/// The columns of a task-set file: [`TASK_HEADER`], any labels, and `jitter` if a set may have any.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TaskColumns {
+    has_jitter: bool,
+}
+
+impl TaskColumns {
+    /// For sets that have no features but these.
+    pub fn of(features: Features) -> Self {
+        Self {
+            has_jitter: features.has(Feature::Jitter),
+        }
     }
+
+    pub fn header(self, labels: &[&str]) -> Csv {
+        let jitter = self.has_jitter.then_some(&"jitter");
+        Csv::with_header(TASK_HEADER.iter().chain(labels).chain(jitter))
+    }
+
+    /// Adds a row for each task of a set.
+    pub fn rows(
+        self,
+        csv: &mut Csv,
+        id: impl Display,
+        set: &TaskSet,
+        unit: Unit,
+        labels: &[&dyn Display],
+    ) {
+        for task in set.tasks() {
+            let times = [task.bcet, task.wcet, task.deadline, task.period];
+            csv.cell(&id)
+                .cell(set.processors())
+                .cell(unit.show(task.offset))
+                .cell(task.width)
+                .cells(times.map(|time| unit.show(time)))
+                .cells(labels)
+                .cells(self.has_jitter.then(|| unit.show(task.jitter)))
+                .end_row();
+        }
+    }
+}
+
+/// A task-set file of one set. It has the column `jitter` only if some task has any.
+pub(crate) fn task_set_csv(id: impl Display, set: &TaskSet, unit: Unit) -> Vec<u8> {
+    let columns = TaskColumns::of(set.features());
+    let mut csv = columns.header(&[]);
+    columns.rows(&mut csv, id, set, unit, &[]);
+    csv.finish()
 }
 
 /// A job-set file with a scenario, in ticks. It has the columns of jitter only if some job has any.

@@ -67,6 +67,8 @@ pub(crate) struct Recipe {
     /// The most that C/T may be.
     pub max_share: Decimal,
     pub rounding: Rounding,
+    /// The most that J/(D − C) may be.
+    pub jitter_ratio: Decimal,
 }
 
 impl Recipe {
@@ -94,7 +96,8 @@ impl Recipe {
         );
         let widths = widths.join(" ");
         // Keys that are left at their default add nothing, so older configs keep their sets.
-        // Rounding is no part of it, so that both ways round the same draws.
+        // Rounding is no part of it, so that both ways round the same draws. Nor is the jitter
+        // ratio, so that a sweep of it adds jitter to the same tasks.
         let cap = if self.max_share == Decimal::ONE {
             String::new()
         } else {
@@ -205,6 +208,9 @@ impl Generator {
         if self.recipe.rounding == Rounding::Down && self.recipe.load <= Decimal::ONE {
             self.remove_overload(&mut tasks);
         }
+        if self.recipe.jitter_ratio != Decimal::ZERO {
+            self.add_jitter(&mut tasks, random);
+        }
         let set = TaskSet::new(self.recipe.processors, tasks).map_err(|invalid| invalid.cause)?;
         Ok(Generated { set, redraws })
     }
@@ -267,6 +273,14 @@ impl Generator {
                 )
                 .max(1);
             task.bcet = self.recipe.bcet_ratio.floor_of(task.wcet).max(1);
+        }
+    }
+
+    /// These are the last draws of a set, so they change nothing else in it.
+    fn add_jitter(&self, tasks: &mut [Task], random: &mut Random) {
+        for task in tasks {
+            let slack = task.deadline - task.wcet;
+            task.jitter = between(random, 0, self.recipe.jitter_ratio.floor_of(slack));
         }
     }
 

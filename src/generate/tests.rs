@@ -33,6 +33,7 @@ fn recipe() -> Recipe {
         offsets: Offsets::Random,
         bcet_ratio: decimal(0.5),
         max_share: Decimal::ONE,
+        jitter_ratio: Decimal::ZERO,
         rounding: Rounding::Nearest,
     }
 }

@@ -10,7 +10,7 @@ use super::results::Results;
 use super::{Chart, Lane};
 use crate::decide::{Options, Test};
 use crate::error::Result;
-use crate::files::{file_stem, job_set_csv, scenario_csv, task_rows, Csv, TASK_HEADER};
+use crate::files::{file_stem, job_set_csv, scenario_csv, task_set_csv};
 use crate::mine::{exact_miss, mine_tasks, TaskViolation, Witness};
 use crate::model::{TaskSet, Time, Unit};
 use crate::parallel::Workers;
@@ -143,10 +143,8 @@ impl Counterexample {
                 unit.show(violation.window.start),
                 unit.show(violation.window.end)
             );
-            let mut csv = Csv::with_header(TASK_HEADER);
-            task_rows(&mut csv, id, set, *unit, &[]);
             files.extend([
-                (tasks, csv.finish()),
+                (tasks, task_set_csv(id, set, *unit)),
                 (scenario, scenario_csv(set, &violation.scenario, *unit)),
             ]);
         }

@@ -3,7 +3,7 @@
 use super::gantt::{Chart, Lane};
 use crate::decide::Test;
 use crate::error::{Error, Result};
-use crate::files::{job_set_csv, task_rows, Csv, TASK_HEADER};
+use crate::files::{job_set_csv, task_set_csv};
 use crate::mine::{Claim, Refutation};
 use crate::model::{JobSet, Row, Scheduler, Time, Unit};
 use crate::simulate::{JobId, Trace, Unrolled};
@@ -62,8 +62,7 @@ impl<'a> Replay<'a> {
     /// Each file with its name. `check` holds the arguments with which `ganglab check` runs both
     /// tests.
     pub fn files(&self, stem: &str, sentence: &str, check: &str) -> Vec<(String, Vec<u8>)> {
-        let mut tasks = Csv::with_header(TASK_HEADER);
-        task_rows(&mut tasks, 0, &self.refutation.set, Unit::TICKS, &[]);
+        let tasks = task_set_csv(0, &self.refutation.set, Unit::TICKS);
         let name = |row: usize| {
             format!(
                 "T{}@{}",
@@ -78,7 +77,7 @@ impl<'a> Replay<'a> {
             self.scheduler
         );
         vec![
-            (format!("{stem}.tasks.csv"), tasks.finish()),
+            (format!("{stem}.tasks.csv"), tasks),
             (
                 format!("{stem}.jobs.csv"),
                 job_set_csv(&self.jobs, &self.actual, &vec![0; self.actual.len()], name),

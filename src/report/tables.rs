@@ -238,12 +238,15 @@ fn pairs(results: &Results) -> Table {
 
 fn steps(results: &Results) -> Table {
     let measures = results.plan.config.measures();
+    let tests = &results.plan.config.tests;
+    let caption = if tests.iter().all(NamedTest::is_preemptive) {
+        "The step that decided each set under plain Gang"
+    } else {
+        "The step that decided each set under plain Gang, or without preemption"
+    };
     table(
         results,
-        [
-            "steps.csv",
-            "The step that decided each set under plain Gang",
-        ],
+        ["steps.csv", caption],
         &["test", "step", "verdict", "sets"],
         &[],
         |point| {

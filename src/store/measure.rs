@@ -47,12 +47,15 @@ impl Measure {
         }
     }
 
-    /// Whether the step that decided is stored too, as it is where the WCET schedule is not enough.
+    /// Whether the step that decided is stored too, as it is where the WCET schedule may not be
+    /// enough. Under `np-idling` it is not, once there is jitter.
     pub fn has_steps(&self) -> bool {
         let Self::Verdict(name) = self else {
             return false;
         };
         let scheduler = name.parse().ok().and_then(Test::scheduler);
-        scheduler.is_some_and(|scheduler| !scheduler.is_predictable())
+        scheduler.is_some_and(|scheduler| {
+            !scheduler.is_predictable() || !scheduler.preemption().is_preemptive()
+        })
     }
 }

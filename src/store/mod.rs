@@ -35,6 +35,6 @@ pub(crate) use locks::{Lock, Locks};
 pub(crate) use measure::Measure;
 pub(crate) use merge::absorb;
 pub(crate) use parquet_io::encode;
-pub(crate) use piece::{MeasureColumn, Piece, FIXED_COLUMNS, TRAILING_KEYS};
+pub(crate) use piece::{MeasureColumn, Piece, FIXED_COLUMNS, JITTER_KEY, TRAILING_KEYS};
 pub(crate) use retraction::{Retracted, Retraction};
 pub(crate) use shard::Shard;

@@ -26,7 +26,7 @@ use super::cell::{Cell, Millionths, Response};
 use super::columns::{columns, step_words, verdict_words, violation_words, Data};
 use super::contents::PointLabel;
 use super::measure::Measure;
-use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, TRAILING_KEYS};
+use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, JITTER_KEY, TRAILING_KEYS};
 
 const SUMMARY_KEY: &str = "ganglab";
 const SEAL: &str = "ganglab-sha256:";
@@ -47,6 +47,7 @@ pub(super) struct Summary {
     pub complete: Vec<String>,
     /// For each column, the bases of its rows, in runs. The first format has none.
     pub bases: Option<BTreeMap<String, Vec<(usize, Basis)>>>,
+    pub has_jitter_key: bool,
 }
 
 /// A file with these columns and this footer, ready for its row groups.
@@ -245,6 +246,8 @@ impl Sealed {
     }
 
     pub fn summary(&self) -> Outcome<Summary> {
+        let columns = self.0.metadata().file_metadata().schema_descr().columns();
+        let has_jitter_key = columns.iter().any(|column| column.name() == JITTER_KEY);
         let read = || {
             let footer = self.0.metadata().file_metadata().key_value_metadata()?;
             let summary: serde_json::Value = serde_json::from_str(
@@ -276,6 +279,7 @@ impl Sealed {
                 ))
             };
             Some(Summary {
+                has_jitter_key,
                 bases: match summary["bases"].as_object() {
                     Some(columns) => Some(columns.iter().map(runs).collect::<Option<_>>()?),
                     None => None,

@@ -26,7 +26,9 @@ pub(crate) const FIXED_COLUMNS: [&str; 13] = [
 ];
 
 /// The keys whose columns come last, since the first format did not have them.
-pub(crate) const TRAILING_KEYS: [&str; 2] = ["max_share", "rounding"];
+pub(crate) const TRAILING_KEYS: [&str; 3] = ["max_share", "rounding", JITTER_KEY];
+/// Only the pieces of a campaign with jitter have its column.
+pub(crate) const JITTER_KEY: &str = "jitter_ratio";
 
 /// The results of one measure. A cell is empty while it is still to be computed.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -3,11 +3,20 @@
 use std::io::ErrorKind;
 use std::path::PathBuf;
 
-use super::contents::Contents;
+use super::contents::{Contents, PointLabel};
 use super::folder::Folder;
-use super::inventory::Inventory;
+use super::inventory::{Inventory, Listed};
+use super::piece::JITTER_KEY;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
+
+/// Whether a piece overlaps an earlier one, or lacks a column that a new piece of its point has.
+fn is_untidy(piece: &Listed, point: &PointLabel) -> bool {
+    let overlaps = piece.range.start > piece.summary.range.start;
+    let is_of_first_format = piece.summary.bases.is_none();
+    let needs_jitter_key = point.keys.iter().any(|key| key.0 == JITTER_KEY);
+    overlaps || is_of_first_format || (needs_jitter_key && !piece.summary.has_jitter_key)
+}
 
 impl Folder {
     /// Call it only with an inventory that covers the contents. Each step keeps every set stored,
@@ -31,9 +40,7 @@ impl Folder {
             .zip(&inventory.pieces)
             .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)));
         let untidy: Vec<_> = pieces
-            .filter(|(_, piece)| {
-                piece.range.start > piece.summary.range.start || piece.summary.bases.is_none()
-            })
+            .filter(|(point, piece)| is_untidy(piece, point))
             .collect();
         // A file takes the name of its first set, which a later one may still have. So the last
         // goes first.

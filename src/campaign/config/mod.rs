@@ -16,13 +16,13 @@ use crate::error::{Error, Result};
 use crate::files::{without_fence, Text};
 use crate::generate;
 use crate::mine::Effort;
-use crate::model::Budget;
+use crate::model::{Budget, Features};
 use crate::search::Strategy;
 use crate::store::{Basis, Folder, Measure, METHODS_VERSION};
 use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
-use test_list::{check_order, find_test, read_tests};
+use test_list::{check_features, check_order, find_test, read_tests};
 
 pub(crate) use figures::{Along, FigureSpec, LineStyle, Look, Quantity};
 pub(crate) use sweep::{is_implied, Sweep, Value, KEYS};
@@ -116,7 +116,7 @@ impl Config {
         );
         let document = node::parse(&text)?;
         let root = Node::root(&text, &document);
-        match read_tests(root, catalogue, folder)?
+        match read_tests(root, Features::NONE, catalogue, folder)?
             .into_iter()
             .find(|test| test.name == name)
         {
@@ -190,6 +190,8 @@ impl Config {
         let first_format = root.or("format_version", 0, |version| {
             version.whole(1..=FORMAT_VERSION)
         })? == 1;
+        let sweep = Sweep::read(section)?;
+        let features = sweep.features();
         let mut config = Self {
             figures: figure_tables(text),
             figure_fault: None,
@@ -203,8 +205,8 @@ impl Config {
                 .map(str::to_owned),
             seed: root.or("seed", 1, |seed| seed.whole(0..=i64::MAX as u64))?,
             sets: root.or("sets", 1000, |sets| sets.whole(1..=MAX_SETS))?,
-            tests: read_tests(root, catalogue, folder)?,
-            sweep: Sweep::read(section)?,
+            tests: read_tests(root, features, catalogue, folder)?,
+            sweep,
             skip_infeasible: section.or("infeasible", "error", |node| {
                 node.choice(&["error", "skip"], |word| word)
             })? == "skip",
@@ -221,8 +223,8 @@ impl Config {
             methods: root.or("methods_version", 1, |version| {
                 version.whole(1..=METHODS_VERSION.into())
             })? as u16,
-            mine: read_mining(root.get("mine"))?,
-            response: read_responses(root.get("response"))?,
+            mine: read_mining(root.get("mine"), features)?,
+            response: read_responses(root.get("response"), features)?,
         };
         let points: u64 = config
             .sweep
@@ -297,13 +299,14 @@ fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
     })
 }
 
-fn scheduler_tests(section: Node<'_>) -> Result<Vec<Test>> {
+fn scheduler_tests(section: Node<'_>, features: Features) -> Result<Vec<Test>> {
     let read = |node: Node<'_>| {
         node.string()?
             .parse()
             .and_then(|test: Test| test.need_scheduler().map(|_| test))
             .map_err(|error| node.error(error))
             .and_then(|test| check_order(node, test).map(|()| test))
+            .and_then(|test| check_features(node, &test.into(), features).map(|()| test))
     };
     section
         .need("tests")?
@@ -330,7 +333,7 @@ fn read_budget(section: Node<'_>) -> Result<Budget> {
     })
 }
 
-fn read_mining(section: Option<Node<'_>>) -> Result<Mining> {
+fn read_mining(section: Option<Node<'_>>, features: Features) -> Result<Mining> {
     let default = Mining {
         tests: Vec::new(),
         scenarios: 400,
@@ -340,7 +343,7 @@ fn read_mining(section: Option<Node<'_>>) -> Result<Mining> {
         return Ok(default);
     };
     Ok(Mining {
-        tests: scheduler_tests(section.table(&["tests", "scenarios", "keep"])?)?,
+        tests: scheduler_tests(section.table(&["tests", "scenarios", "keep"])?, features)?,
         scenarios: section.or("scenarios", default.scenarios, |scenarios| {
             scenarios.whole(1..=MAX_BUDGET)
         })?,
@@ -348,7 +351,7 @@ fn read_mining(section: Option<Node<'_>>) -> Result<Mining> {
     })
 }
 
-fn read_responses(section: Option<Node<'_>>) -> Result<Responses> {
+fn read_responses(section: Option<Node<'_>>, features: Features) -> Result<Responses> {
     let default = Responses {
         tests: Vec::new(),
         jobs: 1000,
@@ -357,7 +360,7 @@ fn read_responses(section: Option<Node<'_>>) -> Result<Responses> {
         return Ok(default);
     };
     Ok(Responses {
-        tests: scheduler_tests(section.table(&["tests", "jobs"])?)?,
+        tests: scheduler_tests(section.table(&["tests", "jobs"])?, features)?,
         jobs: section.or("jobs", default.jobs, |jobs| jobs.whole(1..=1_000_000))?,
     })
 }

@@ -11,11 +11,11 @@ use crate::files::as_float;
 use crate::generate::{
     Decimal, Offsets, Periods, Recipe, Rounding, Utilizations, WidthBound, Widths,
 };
-use crate::model::{MAX_PROCESSORS, MAX_TASKS};
-use crate::store::TRAILING_KEYS;
+use crate::model::{Feature, Features, MAX_PROCESSORS, MAX_TASKS};
+use crate::store::{JITTER_KEY, TRAILING_KEYS};
 
 /// The keys, in the order of output columns. The load comes last, so that it varies fastest.
-pub(crate) const KEYS: [&str; 11] = [
+pub(crate) const KEYS: [&str; 12] = [
     "processors",
     "tasks",
     "utilizations",
@@ -26,6 +26,7 @@ pub(crate) const KEYS: [&str; 11] = [
     "bcet_ratio",
     "max_share",
     "rounding",
+    JITTER_KEY,
     "load",
 ];
 
@@ -136,14 +137,15 @@ impl Sweep {
             .iter()
             .filter_map(Value::number)
             .fold(1.0, f64::max) as u32;
-        if let Some(tasks) = axes[1]
-            .values
-            .iter()
-            .find(|tasks| matches!(tasks, Value::Multiple(multiple) if multiple.on(most) > MAX_TASKS as u64))
-        {
-            return Err(
-                section.error(format!("`tasks` of {tasks} on {most} processors is beyond the limit of {MAX_TASKS}"))
+        let is_too_many = |tasks: &&Value| match tasks {
+            Value::Multiple(multiple) => multiple.on(most) > MAX_TASKS as u64,
+            _ => false,
+        };
+        if let Some(tasks) = axes[1].values.iter().find(is_too_many) {
+            let cause = format!(
+                "`tasks` of {tasks} on {most} processors is beyond the limit of {MAX_TASKS}"
             );
+            return Err(section.error(cause));
         }
         // Each point keeps a table with a line per width.
         let processors = axes[0].values.iter().filter_map(Value::number).sum::<f64>()
@@ -156,6 +158,15 @@ impl Sweep {
             return Err(section.error(cause));
         }
         Ok(Self { axes })
+    }
+
+    /// The features that the sets of any point may have.
+    pub fn features(&self) -> Features {
+        let ratios = self.axes.iter().filter(|axis| axis.key == JITTER_KEY);
+        let has_jitter = ratios
+            .flat_map(|axis| &axis.values)
+            .any(|ratio| !is_implied(JITTER_KEY, ratio));
+        Features::NONE.with_if(has_jitter, Feature::Jitter)
     }
 
     /// For each point, the position of its value on each axis.
@@ -180,24 +191,33 @@ impl Sweep {
     }
 
     pub fn recipe(&self, coordinates: &[usize]) -> Recipe {
-        use Value::{Count, Number};
-        match <[Value; 11]>::try_from(self.values(coordinates)) {
-            Ok(
-                [Count(processors), Count(tasks), Value::Utilizations(utilizations), Value::Widths(widths), Value::Periods(periods), Number(deadline_ratio), Value::Offsets(offsets), Number(bcet_ratio), Number(max_share), Value::Rounding(rounding), Number(load)],
-            ) => Recipe {
-                processors,
-                tasks: tasks as usize,
-                load,
-                utilizations,
-                widths,
-                periods,
-                deadline_ratio,
-                offsets,
-                bcet_ratio,
-                max_share,
-                rounding,
-            },
-            _ => unreachable!("each axis holds the kind of value of its key"),
+        let values = self.values(coordinates);
+        let of = |key: &str| {
+            let position = KEYS.iter().position(|&listed| listed == key);
+            values[position.expect("a key of `[generate]`")].clone()
+        };
+        /// Each axis holds the kind of value of its key.
+        macro_rules! value {
+            ($key:expr, $kind:ident) => {
+                match of($key) {
+                    Value::$kind(value) => value,
+                    other => unreachable!("{other} is no value of `{}`", $key),
+                }
+            };
+        }
+        Recipe {
+            processors: value!("processors", Count),
+            tasks: value!("tasks", Count) as usize,
+            load: value!("load", Number),
+            utilizations: value!("utilizations", Utilizations),
+            widths: value!("widths", Widths),
+            periods: value!("periods", Periods),
+            deadline_ratio: value!("deadline_ratio", Number),
+            offsets: value!("offsets", Offsets),
+            bcet_ratio: value!("bcet_ratio", Number),
+            max_share: value!("max_share", Number),
+            rounding: value!("rounding", Rounding),
+            jitter_ratio: value!(JITTER_KEY, Number),
         }
     }
 }
@@ -222,7 +242,7 @@ fn default(key: &str) -> Option<Value> {
         "rounding" => Value::Rounding(Rounding::Nearest),
         "deadline_ratio" | "max_share" => Value::Number(Decimal::ONE),
         "offsets" => Value::Offsets(Offsets::Random),
-        "bcet_ratio" => Value::Number(Decimal::ZERO),
+        "bcet_ratio" | JITTER_KEY => Value::Number(Decimal::ZERO),
         _ => return None,
     })
 }

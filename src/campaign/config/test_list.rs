@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::node::Node;
 use crate::decide::{Catalogue, Definition, Family, Launch, NamedTest, Test};
-use crate::error::Result;
-use crate::model::Priority;
+use crate::error::{Error, Result};
+use crate::model::{Feature, Features, Priority};
 use crate::store::{FIXED_COLUMNS, TRAILING_KEYS};
 
 const DEFAULT_TESTS: [&str; 5] = [
@@ -15,6 +15,7 @@ const DEFAULT_TESTS: [&str; 5] = [
     "reclaiming/dm",
     "gang/dm",
 ];
+const DEFAULT_TESTS_WITH_JITTER: [&str; 3] = ["np-idling/dm", "np-limited/dm", "np-gang/dm"];
 const KEYS_OF_CUSTOM: [&str; 9] = [
     "python",
     "command",
@@ -27,14 +28,20 @@ const KEYS_OF_CUSTOM: [&str; 9] = [
     "fingerprint",
 ];
 
-/// Paths start at `folder`. Nothing is read or run.
+/// Paths start at `folder`. Nothing is read or run. Each test must take the `features` of the sets.
 pub(super) fn read_tests(
     root: Node<'_>,
+    features: Features,
     catalogue: &Catalogue,
     folder: &Path,
 ) -> Result<Vec<NamedTest>> {
     let Some(listed) = root.get("tests") else {
-        return DEFAULT_TESTS
+        let names = if features.has(Feature::Jitter) {
+            &DEFAULT_TESTS_WITH_JITTER[..]
+        } else {
+            &DEFAULT_TESTS[..]
+        };
+        return names
             .iter()
             .map(|name| catalogue.find(name, folder))
             .collect();
@@ -46,6 +53,7 @@ pub(super) fn read_tests(
         })?;
         test.built_in()
             .map_or(Ok(()), |test| check_order(node, test))?;
+        check_features(node, &test, features)?;
         if FIXED_COLUMNS.contains(&test.name.as_str())
             || TRAILING_KEYS.contains(&test.name.as_str())
         {
@@ -76,7 +84,7 @@ pub(super) fn find_test(
     text: &str,
     catalogue: &Catalogue,
     folder: &Path,
-    place: impl Fn(crate::error::Error) -> crate::error::Error,
+    place: impl Fn(Error) -> Error,
 ) -> Result<NamedTest> {
     let (name, found) = (NamedTest::name_of(text), catalogue.find(text, folder));
     let Some(table) = root.get("custom").and_then(|custom| custom.get(&name)) else {
@@ -166,6 +174,12 @@ fn read_launch(table: Node<'_>, named: Option<Launch>) -> Result<Option<Launch>>
         (_, None) => {}
     }
     Ok(launch)
+}
+
+/// Jitter is the only feature that `[generate]` can give.
+pub(super) fn check_features(node: Node<'_>, test: &NamedTest, features: Features) -> Result<()> {
+    test.admit(features)
+        .map_err(|refusal| node.error(format!("`jitter_ratio` is above 0, and {}", refusal.cause)))
 }
 
 pub(super) fn check_order(node: Node<'_>, test: Test) -> Result<()> {

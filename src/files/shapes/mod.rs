@@ -1,4 +1,5 @@
-//! Tables that are no CSV: Markdown, LaTeX, JSON, lists of tuples, and workbooks.
+//! Tables that are no CSV: Markdown, LaTeX, JSON, lists of tuples, workbooks, and the task files of
+//! nptest.
 //!
 //! Each is copied cell by cell into a `grid`, which the reader of CSV then takes. So all shapes
 //! have the same names, units and refusals. `literal` parses JSON and tuples, and `lists` finds the
@@ -11,6 +12,7 @@ mod latex;
 mod lists;
 mod literal;
 mod markdown;
+mod nptest_tasks;
 mod ods;
 pub(super) mod workbook;
 
@@ -37,6 +39,9 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
     let text = unfenced.as_ref().unwrap_or(text);
     if is_xml(text) {
         return xml::read(text, hints, warnings);
+    }
+    if let Some(file) = nptest_tasks::read(text, hints, warnings)? {
+        return Ok(file);
     }
     let fault = match literal::parse(text) {
         Ok(document) => {

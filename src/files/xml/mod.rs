@@ -66,5 +66,5 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
             ))
         }
     }
-    Ok(reader.finish(warnings))
+    reader.finish(warnings)
 }

@@ -10,15 +10,26 @@ use crate::files::features::{
     advice_to_ignore, ignore_flag, is_blank, is_nothing, is_quantity, Feature, Pin,
 };
 use crate::files::hints::Hints;
-use crate::files::names::{Column, Name};
+use crate::files::names::{Column, Field, Name};
+use crate::files::non_preemption::{self, Census};
 use crate::files::number::{signed_key, DecimalMark, Number};
 use crate::files::raw::{RawFile, RawRow};
+use crate::files::statements::Statement;
 use crate::files::text::Text;
 use crate::files::wording::says_non_preemptive;
 
 /// An element, the attributes that are read or have no bearing on a verdict, and the elements that
 /// it may hold.
 pub(super) type Understood = (&'static str, &'static str, &'static str);
+
+/// The elements that are tasks or hold them. What they say of preemption is said of those.
+const ABOUT_TASKS: [&str; 5] = ["simulation", "tasks", "testpoint", "taskset", "task"];
+
+/// Whether an attribute of a task gives its release jitter, in the unit of its other times.
+fn is_release_jitter(title: &str) -> bool {
+    let name = Name::of(title);
+    name.jitter_field() == Some(Field::Jitter) && name.scale.is_none() && !name.is_share
+}
 
 pub(super) fn elements<'a, 'input>(
     within: Node<'a, 'input>,
@@ -38,6 +49,9 @@ pub(super) struct Reader<'a> {
     pub file: RawFile,
     /// Each with its first line.
     warnings: BTreeMap<String, usize>,
+    census: Census,
+    /// The first byte of each element whose tasks are all said to be non-preemptive.
+    non_preemptive: BTreeSet<usize>,
 }
 
 impl<'a> Reader<'a> {
@@ -54,16 +68,59 @@ impl<'a> Reader<'a> {
             line_ends,
             file: RawFile::new(false),
             warnings: BTreeMap::new(),
+            census: Census::default(),
+            non_preemptive: BTreeSet::new(),
         }
     }
 
-    pub fn finish(self, warnings: &mut Vec<String>) -> RawFile {
+    pub fn finish(mut self, warnings: &mut Vec<String>) -> Result<RawFile> {
         warnings.extend(
             self.warnings
                 .iter()
                 .map(|(warning, line)| format!("{}, line {line}: {warning}", self.text.name)),
         );
-        self.file
+        self.file.statements.non_preemption = self.census.finish(&self.text.name)?;
+        Ok(self.file)
+    }
+
+    /// Notes that the attribute `title` of `node` calls every task in `scope` non-preemptive.
+    pub fn note_non_preemption(
+        &mut self,
+        node: Node<'_, '_>,
+        scope: Node<'_, '_>,
+        what: String,
+        title: &str,
+    ) {
+        let statement = Statement {
+            line: self.line(node),
+            what,
+            advice: advice_to_ignore(non_preemption::ASSUMPTION, &ignore_flag(title)),
+        };
+        self.census.note(|| statement);
+        self.non_preemptive.insert(scope.range().start);
+    }
+
+    /// The name of the attribute that gives a task some release jitter, if it has one.
+    pub fn jitter_attribute<'n>(&mut self, task: Node<'n, '_>) -> Result<Option<&'n str>> {
+        let mut given = task
+            .attributes()
+            .map(|attribute| attribute.name())
+            .filter_map(|title| Some((title, self.attribute(task, title)?)))
+            .filter(|&(title, value)| is_release_jitter(title) && !is_nothing(value));
+        let Some((title, value)) = given.next() else {
+            return Ok(None);
+        };
+        if let Some((other, _)) = given.next() {
+            let cause = format!("`{title}` and `{other}` of <task> mean the same; keep one");
+            return Err(self.refuse(task, cause));
+        }
+        let statement = Statement {
+            line: self.line(task),
+            what: format!("`{title}` of <task> is {}", value.escape_debug()),
+            advice: advice_to_ignore(Feature::Jitter.assumption(), &ignore_flag(title)),
+        };
+        self.file.statements.jitter.get_or_insert(statement);
+        Ok(Some(title))
     }
 
     /// Refuses or reports everything in and below `node` that the list does not have. `*` stands
@@ -80,8 +137,14 @@ impl<'a> Reader<'a> {
         }) {
             let (title, value) = (attribute.name(), attribute.value().trim());
             let what = format!("`{title}` of <{tag}> is {}", value.escape_debug());
-            match Name::of(title).column {
+            let name = Name::of(title);
+            match name.column {
                 _ if self.hints.ignores(title) || is_blank(value) => {}
+                // `jitter_attribute` takes it.
+                _ if tag == "task" && is_release_jitter(title) => {}
+                _ if ABOUT_TASKS.contains(&tag) && non_preemption::is_said_by(&name, value) => {
+                    self.note_non_preemption(node, node, what, title)
+                }
                 // `add_task` takes these.
                 Column::Width | Column::Priority | Column::Lacking(Feature::Pinning)
                     if tag == "task" => {}
@@ -174,6 +237,9 @@ impl<'a> Reader<'a> {
                 _ => {}
             }
         }
+        let is_said = |scope: Node<'_, '_>| self.non_preemptive.contains(&scope.range().start);
+        let is_non_preemptive = task.ancestors().any(is_said);
+        self.census.count_row(row.line as usize, is_non_preemptive);
         self.file
             .set(set)
             .push(row, task.attribute(name).map(str::to_owned), priority);

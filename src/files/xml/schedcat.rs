@@ -31,6 +31,11 @@ const UNDERSTOOD: &[Understood] = &[
     ("affinity", "", "cpu"),
     ("cpu", "id", ""),
 ];
+const TIMES: [(&str, Field); 3] = [
+    ("wcet", Field::Wcet),
+    ("period", Field::Period),
+    ("deadline", Field::Deadline),
+];
 
 pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
     reader.check(root, UNDERSTOOD)?;
@@ -67,11 +72,8 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
                 }
             }
             let mut row = RawRow::on_line(reader.line(task));
-            for (name, field) in [
-                ("wcet", Field::Wcet),
-                ("period", Field::Period),
-                ("deadline", Field::Deadline),
-            ] {
+            let jitter = reader.jitter_attribute(task)?;
+            for (name, field) in TIMES.into_iter().chain(jitter.zip(Some(Field::Jitter))) {
                 reader
                     .number(task, name)?
                     .into_iter()

@@ -10,7 +10,7 @@ use crate::files::highest::Highest;
 use crate::files::names::Field;
 use crate::files::number::{DecimalMark, Number};
 use crate::files::raw::RawRow;
-use crate::files::wording::names_a_non_preemptive_scheduler;
+use crate::files::wording::{names_a_non_preemptive_scheduler, says_just_non_preemptive};
 
 /// Caches and instruction counts act only through execution-time models that are refused.
 const UNDERSTOOD: &[Understood] = &[
@@ -64,7 +64,8 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
             ));
         }
         let mut times = Vec::new();
-        for (name, field) in TIMES {
+        let jitter = reader.jitter_attribute(task)?;
+        for (name, field) in TIMES.into_iter().chain(jitter.zip(Some(Field::Jitter))) {
             let Some(value) = reader.attribute(task, name) else {
                 continue;
             };
@@ -86,17 +87,24 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
         } else {
             ""
         };
+        let exception = if reader.file.statements.jitter.is_some() {
+            " (jitter is rounded up)"
+        } else {
+            ""
+        };
         reader.warn(
             task,
             format!(
                 "SimSo runs whole cycles (cycles_per_ms = {rate}), so finer times are cut down to \
-                 those{shown}"
+                 those{exception}{shown}"
             ),
         );
     }
     for (task, times) in tasks {
         let mut row = RawRow::on_line(reader.line(task));
-        for (name, field, (count, _)) in times {
+        for (name, field, (count, is_whole)) in times {
+            // SimSo has no jitter to cut, and less of it could hide a miss.
+            let count = count + u8::from(field == Field::Jitter && !is_whole);
             let number = match cut {
                 None => reader.number(task, name)?,
                 Some(_) => Number::parse(
@@ -148,7 +156,10 @@ fn check_platform(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<u32> {
                 "className"
             };
             let what = format!("SimSo's scheduler is `{}`", class.escape_debug());
-            return Err(reader.refuse(sched, Feature::NonPreemption.refusal(&what, title)));
+            if !says_just_non_preemptive(short) {
+                return Err(reader.refuse(sched, Feature::NonPreemption.refusal(&what, title)));
+            }
+            reader.note_non_preemption(sched, root, what, title);
         }
         if !["RM", "RM_mono", "EDF", "EDF_mono", "FP"].contains(&short) {
             reader.warn(

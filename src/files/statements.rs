@@ -1,0 +1,51 @@
+//! Where a file says what only some tests take. The reader does not know the tests, so it keeps the
+//! words for a later refusal or warning.
+
+use std::fmt::Display;
+
+use crate::error::Error;
+use crate::model::Feature;
+
+/// The first place at which a file asks for something.
+#[derive(Debug, Clone)]
+pub(super) struct Statement {
+    pub line: usize,
+    /// Such as "`jitter` is 2".
+    pub what: String,
+    /// How to leave it out, and what is then assumed.
+    pub advice: String,
+}
+
+impl Statement {
+    /// `cause` completes "the file says this, and".
+    pub fn refusal(&self, file: &str, cause: impl Display) -> Error {
+        let Self { line, what, advice } = self;
+        Error::at(file, *line, format!("{what}, and {cause}. {advice}"))
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Statements {
+    /// The name of the file in messages.
+    pub(super) file: String,
+    pub(super) jitter: Option<Statement>,
+    /// It holds for every task or job of the file.
+    pub(super) non_preemption: Option<Statement>,
+    /// What the user should know only if a test is preemptive.
+    pub warnings_if_preemptive: Vec<String>,
+}
+
+impl Statements {
+    /// The error for a feature that is not taken, with the place at which the file gives it.
+    pub fn refusal(&self, feature: Feature, cause: impl Display) -> Error {
+        let statement = match feature {
+            Feature::Jitter => self.jitter.as_ref(),
+            Feature::NonPreemption => self.non_preemption.as_ref(),
+            Feature::SingleJobs => None,
+        };
+        match statement {
+            Some(statement) => statement.refusal(&self.file, cause),
+            None => Error::Input(cause.to_string()),
+        }
+    }
+}
