@@ -6,7 +6,7 @@ mod bounds;
 mod error;
 mod model;
 
-use model::{Preemption, PreemptiveTasks, Task, TaskSet};
+use model::{AnyTasks, Task, TaskSet};
 
 /// The work that one analysis may take.
 const WORK: u64 = 1_000_000;
@@ -23,7 +23,7 @@ fn main() {
         .expect("an analytical test");
     for line in std::io::stdin().lines() {
         let set = task_set(&line.expect("a line of text"));
-        let problem = PreemptiveTasks::new(&set, priority, Preemption::Preemptive);
+        let problem = AnyTasks::new(&set, priority, bound.description.preemption);
         let problem = problem.expect("a set without features");
         match bound.analyse(&problem, WORK) {
             Ok(analysis) if analysis.accepted => println!("schedulable"),
@@ -54,5 +54,6 @@ fn task(numbers: &[u64]) -> Task {
         wcet,
         deadline,
         period,
+        jitter: 0,
     }
 }

@@ -16,6 +16,9 @@ pub(crate) struct Analysis {
     pub processors: Vec<Vec<u32>>,
     /// The partition of each task, from 0.
     pub partitions: Vec<Option<usize>>,
+    /// Under `npg-star`, whether a waiting job of each task is skipped when it does not fit. If
+    /// not, it ends the walk. `None` from the failing task down.
+    pub allows: Vec<Option<bool>>,
 }
 
 impl Analysis {
@@ -59,6 +62,7 @@ impl Analysis {
             responses: by_row(rows, self.responses),
             processors: by_row(rows, self.processors),
             partitions: by_row(rows, self.partitions),
+            allows: by_row(rows, self.allows),
         }
     }
 

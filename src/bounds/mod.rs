@@ -7,7 +7,7 @@
 //!
 //! The `rta` tests share `interference`, and differ in the rule that a window must pass. `optimal`
 //! is the ceiling of all schedulers, and `shortcut` is the quick bound that spares the exact tests
-//! some simulation.
+//! some simulation. The tests for schedulers that do not preempt are in `non_preemptive`.
 
 mod analysis;
 mod cost;
@@ -16,6 +16,7 @@ mod description;
 mod dong_liu;
 mod interference;
 mod knapsack;
+mod non_preemptive;
 mod one_gang;
 pub(crate) mod optimal;
 mod partitioned;
@@ -23,6 +24,7 @@ mod recursive;
 mod rta;
 mod rta_lee;
 mod rta_lp;
+mod rta_star;
 mod scalar;
 mod shortcut;
 mod simplex;
@@ -218,6 +220,13 @@ pub(crate) const BOUNDS: &[Bound] = &[
     )
     .proven_in("rta_lp.rs"),
     Bound::new(
+        "rta-star",
+        Orders::Any,
+        &["sporadic"],
+        rta_star::analyse,
+        rta_star::ABOUT,
+    ),
+    Bound::new(
         "one-gang",
         Orders::Any,
         &["optimal"],
@@ -246,6 +255,58 @@ pub(crate) const BOUNDS: &[Bound] = &[
         &["optimal"],
         recursive::analyse,
         recursive::ABOUT,
+    ),
+    Bound::non_preemptive(
+        "np-rta-lp",
+        Orders::Any,
+        &["np-sporadic"],
+        non_preemptive::rta_lp::analyse,
+        non_preemptive::rta_lp::ABOUT,
+    )
+    .taking(Feature::Jitter)
+    .proven_in("non_preemptive/rta_lp/mod.rs"),
+    Bound::non_preemptive(
+        "np-rta-lp-limited",
+        Orders::Any,
+        &["np-sporadic-limited"],
+        non_preemptive::rta_lp::analyse_limited,
+        non_preemptive::rta_lp::ABOUT_LIMITED,
+    )
+    .taking(Feature::Jitter)
+    .proven_in("non_preemptive/rta_lp/mod.rs"),
+    Bound::non_preemptive(
+        "npg",
+        Orders::Fixed,
+        &["np-sporadic"],
+        non_preemptive::npg::analyse,
+        non_preemptive::npg::ABOUT,
+    )
+    .proven_in("non_preemptive/npg.rs"),
+    Bound::non_preemptive(
+        "npg-star",
+        Orders::Fixed,
+        &["optimal"],
+        non_preemptive::npg::analyse_star,
+        non_preemptive::npg::ABOUT_STAR,
+    ),
+    Bound::non_preemptive(
+        "np-one-gang",
+        Orders::Any,
+        &["optimal"],
+        non_preemptive::one_gang::analyse,
+        non_preemptive::one_gang::ABOUT,
+    )
+    .covering_also(
+        &["np-sporadic", "np-sporadic-limited"],
+        one_gang::runs_one_at_a_time,
+    )
+    .proven_in("non_preemptive/one_gang.rs"),
+    Bound::non_preemptive(
+        "np-partitioned",
+        Orders::Any,
+        &["optimal"],
+        non_preemptive::partitioned::analyse,
+        non_preemptive::partitioned::ABOUT,
     ),
 ];
 

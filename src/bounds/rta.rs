@@ -16,7 +16,7 @@ use crate::model::{OutOfBudget, PreemptiveTasks, Quota};
 
 pub(super) const ABOUT: About = About {
     summary: "the basic response-time analysis",
-    source: "Lee, Lee and Lee (RTSS 2022); recalled, not checked against the paper",
+    source: "Lee, Lee and Lee (RTSS 2022), Theorem 2; checked against the paper",
 };
 
 /// Under EDF, the sweeps go on for as long as any bound falls at all.

@@ -1,5 +1,7 @@
 //! Response-time analysis after Lee, Lee and Lee: a window passes if either of two rules says so.
-//! Each takes something off the sum of the basic test.
+//! Each takes something off the sum of the basic test. This is not their RTA*, which is
+//! `rta-star`. This picks its groups and its order otherwise, and does not compose the rules. Each
+//! of the two accepts sets that the other does not.
 //!
 //! # Proof
 //!
@@ -31,8 +33,8 @@ use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Time};
 
 pub(super) const ABOUT: About = About {
     summary: "rta, less the work of tasks that cannot run together or that overfill the platform",
-    source: "after Lee, Lee and Lee (RTSS 2022); derived anew from its ideas, not checked against \
-             the paper",
+    source: "ganglab's own, after two ideas of Lee, Lee and Lee (RTSS 2022); their own test is \
+             rta-star",
 };
 
 /// Windows are told apart to one part in this many. It only affects speed and reach.

@@ -1,5 +1,6 @@
 //! The analytical tests against their definitions and against exact verdicts.
 
+use crate::model::AnyTasks;
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
@@ -234,10 +235,11 @@ fn no_test_accepts_a_set_that_its_scheduler_can_miss_and_each_accepts_what_the_w
         let all @ [rta, lee, lp, dong_liu, limited] =
             ["rta", "rta-lee", "rta-lp", "dong-liu", "rta-lp-limited"].map(accepts);
         let safe = |stop| reference::safe_when_sporadic(&set, order.parse().unwrap(), stop);
+        let star = accepts("rta-star");
         assert!(
             rta <= lee
                 && lee <= lp
-                && (!(lp || dong_liu) || safe(false))
+                && (!(lp || dong_liu || star) || safe(false))
                 && (!limited || safe(true)),
             "{order}, {set:?}"
         );
@@ -276,9 +278,8 @@ fn nothing_accepts_a_set_that_optimal_rejects() {
                 .iter()
                 .filter(|bound| bound.description.orders.allow(priority.is_fixed()))
             {
-                let analysis = bound
-                    .analyse(&PreemptiveTasks::of(&set, priority), u64::MAX)
-                    .unwrap();
+                let problem = AnyTasks::new(&set, priority, bound.description.preemption).unwrap();
+                let analysis = bound.analyse(&problem, u64::MAX).unwrap();
                 assert!(
                     !analysis.accepted,
                     "{}/{priority}, {set:?}",
@@ -291,7 +292,11 @@ fn nothing_accepts_a_set_that_optimal_rejects() {
 }
 
 /// The optimum by a general solver, with every set listed whose width lies in `widths`.
-fn listed_program(tasks: &[(u32, f64)], widths: RangeInclusive<u32>, maximise: bool) -> f64 {
+pub(super) fn listed_program(
+    tasks: &[(u32, f64)],
+    widths: RangeInclusive<u32>,
+    maximise: bool,
+) -> f64 {
     let mut program = microlp::Problem::new(if maximise {
         OptimizationDirection::Maximize
     } else {

@@ -142,6 +142,7 @@ impl<S> Explained<'_, S> {
                 .map(|place| place.map(|place| place + 1).into())
                 .collect(),
         );
+        object["allows"] = listed(analysis.allows.iter().map(|&flag| flag.into()).collect());
         object["proven_by"] = self.proof().into();
         object["carried_from"] = self.carried_from().into();
         object
@@ -236,6 +237,16 @@ impl<S> Explained<'_, S> {
                 format!("P{}-P{}", run[0] + 1, run[run.len() - 1] + 1)
             }
         };
+        let walk = |allows: &Option<bool>| {
+            allows.map(|allows| {
+                if allows {
+                    "is skipped"
+                } else {
+                    "ends the walk"
+                }
+                .to_owned()
+            })
+        };
         let processors = analysis.processors.iter().map(|own| {
             (!own.is_empty()).then(|| {
                 own.chunk_by(|a, b| a + 1 == *b)
@@ -255,6 +266,10 @@ impl<S> Explained<'_, S> {
                     .map(|place| Some((place.as_ref()? + 1).to_string())),
             ),
             self.per_task("Processors", processors),
+            self.per_task(
+                "A waiting job that does not fit",
+                analysis.allows.iter().map(walk),
+            ),
         ]
         .into_iter()
         .flatten()

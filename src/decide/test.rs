@@ -191,6 +191,7 @@ impl Method {
             };
             let is_trusted = bound.proof.is_some() || Self::Bound(position) == self;
             is_trusted
+                && bound.description.preemption == self.preemption()
                 && bound.description.orders.allow(problem.fixed)
                 && features.are_within(bound.description.takes)
                 && (Self::Bound(position).implies(self)

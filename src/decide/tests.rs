@@ -843,7 +843,10 @@ fn every_covers_relation_carries_proofs_one_way_and_misses_the_other() {
                 .filter(|(other, _)| test.implies(**other))
             {
                 let context = || format!("{test} covers {covered}: {budget:?}, {set:?}");
-                if finding.verdict() == Verdict::Schedulable && covered.method == Method::Optimal {
+                let lacks_a_proof =
+                    matches!(test.method, Method::Bound(bound) if BOUNDS[bound].proof.is_none());
+                let is_carried = covered.method != Method::Optimal && !lacks_a_proof;
+                if finding.verdict() == Verdict::Schedulable && !is_carried {
                     assert_ne!(other.verdict(), Verdict::Unschedulable, "{}", context());
                 } else if finding.verdict() == Verdict::Schedulable {
                     assert_eq!(other.verdict(), Verdict::Schedulable, "{}", context());

@@ -4,11 +4,12 @@
 //! together, and wcets that are as large as the test under attack allows.
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
-use super::sporadic;
-use crate::bounds::{optimal, BOUNDS};
+use super::{non_preemptive, sporadic};
+use crate::bounds::{optimal, Bound, BOUNDS};
 use crate::generate::{between, Random};
 use crate::model::{
-    Budget, PreemptiveTasks, Priority, Quota, Rank, Rule, Task, TaskSet, Time, Verdict,
+    AnyTasks, Budget, NonPreemptiveTasks, PreemptiveTasks, Priority, Quota, Rank, Rule, Task,
+    TaskSet, Time, Verdict,
 };
 use crate::reference::{self, pick};
 
@@ -60,21 +61,14 @@ fn drawn(random: &mut Random) -> TaskSet {
 }
 
 /// The set with all wcets scaled to the edge of what is accepted, if anything is.
-fn at_the_edge(
-    set: &TaskSet,
-    priority: Priority,
-    accepts: &impl Fn(&PreemptiveTasks) -> bool,
-) -> Option<PreemptiveTasks> {
+fn at_the_edge(set: &TaskSet, accepts: &impl Fn(&TaskSet) -> bool) -> Option<TaskSet> {
     const WHOLE: Time = 1024;
     let scaled = |parts: Time| {
         let scale = |task: &Task| Task {
             wcet: (task.wcet * parts / WHOLE).clamp(1, task.deadline),
             ..*task
         };
-        PreemptiveTasks::of(
-            &TaskSet::new(set.processors(), set.tasks().iter().map(scale).collect()).unwrap(),
-            priority,
-        )
+        TaskSet::new(set.processors(), set.tasks().iter().map(scale).collect()).unwrap()
     };
     let mut accepted = 0;
     let mut rejected = 2 * WHOLE;
@@ -89,28 +83,35 @@ fn at_the_edge(
     Some(scaled(accepted)).filter(accepts)
 }
 
-/// Whether the test of this name refutes a problem, without asking any bound.
-fn refutes(claim: &str, problem: &PreemptiveTasks) -> bool {
-    let (rule, mode) = match claim {
-        "sporadic" => (Rule::Skip, Mode::Skip),
-        "sporadic-limited" => (Rule::Stop, Mode::Stop),
+/// Whether the test of this name refutes a set, without asking any bound.
+fn refutes(claim: &str, set: &TaskSet, priority: Priority) -> bool {
+    let preemptive = &PreemptiveTasks::of(set, priority);
+    let without_preemption = |rule: Rule| {
+        let problem = NonPreemptiveTasks::of(set, priority);
+        let decided = non_preemptive::sporadic::decide(&problem, rule, BUDGET);
+        decided.decision.verdict == Verdict::Unschedulable
+    };
+    match claim {
+        "sporadic" => misses_with_preemption(preemptive, Rule::Skip, Mode::Skip),
+        "sporadic-limited" => misses_with_preemption(preemptive, Rule::Stop, Mode::Stop),
+        "np-sporadic" => without_preemption(Rule::Skip),
+        "np-sporadic-limited" => without_preemption(Rule::Stop),
         "optimal" => {
-            return optimal::verdict(problem, &mut Quota(u64::MAX)) == Ok(Verdict::Unschedulable)
+            optimal::verdict(preemptive, &mut Quota(u64::MAX)) == Ok(Verdict::Unschedulable)
         }
         other => panic!("no attack on a claim to cover {other}"),
-    };
+    }
+}
+
+fn misses_with_preemption(problem: &PreemptiveTasks, rule: Rule, mode: Mode) -> bool {
     let count = problem.tasks.len();
     let periodic = Kernel::best().run(&[Run::of(problem, count)], mode, BUDGET.jobs);
     let sporadic = sporadic::without_bounds(problem, rule, Rank::all(count), BUDGET).decision;
     matches!(periodic[0], Outcome::Miss(_)) || sporadic.verdict == Verdict::Unschedulable
 }
 
-/// The accepted problems that refute the claim.
-fn attack(
-    claim: &str,
-    priority: Priority,
-    accepts: impl Fn(&PreemptiveTasks) -> bool,
-) -> Vec<PreemptiveTasks> {
+/// The accepted sets that refute the claim.
+fn attack(claim: &str, priority: Priority, accepts: impl Fn(&TaskSet) -> bool) -> Vec<TaskSet> {
     const SETS: usize = 1000;
     let random = &mut reference::random("attacks on bounds");
     let sets = (0..SETS).map(|index| {
@@ -120,16 +121,19 @@ fn attack(
             drawn(random)
         }
     });
-    let mut accepted: Vec<PreemptiveTasks> = sets
-        .filter_map(|set| at_the_edge(&set, priority, &accepts))
-        .collect();
+    let mut accepted: Vec<TaskSet> = sets.filter_map(|set| at_the_edge(&set, &accepts)).collect();
     assert!(
         accepted.len() > SETS * 3 / 4,
         "only {} sets were accepted",
         accepted.len()
     );
-    accepted.retain(|problem| refutes(claim, problem));
+    accepted.retain(|set| refutes(claim, set, priority));
     accepted
+}
+
+fn is_accepted_by(bound: &Bound, set: &TaskSet, priority: Priority) -> bool {
+    let problem = AnyTasks::new(set, priority, bound.description.preemption).unwrap();
+    bound.analyse(&problem, u64::MAX).unwrap().accepted
 }
 
 #[test]
@@ -139,8 +143,7 @@ fn no_bound_accepts_a_set_that_the_exact_tests_refute_without_bounds() {
             if !bound.description.orders.allow(Priority::is_fixed(priority)) {
                 continue;
             }
-            let accepts =
-                |problem: &PreemptiveTasks| bound.analyse(problem, u64::MAX).unwrap().accepted;
+            let accepts = |set: &TaskSet| is_accepted_by(bound, set, priority);
             let refuted = attack(bound.description.covers[0], priority, accepts);
             assert!(
                 refuted.is_empty(),
@@ -152,9 +155,28 @@ fn no_bound_accepts_a_set_that_the_exact_tests_refute_without_bounds() {
     }
 }
 
+#[test]
+fn the_same_attack_breaks_np_rta_lp_if_jobs_run_two_ticks_longer_than_it_is_told() {
+    let bound = BOUNDS
+        .iter()
+        .find(|bound| bound.description.name == "np-rta-lp");
+    let priority = "dm".parse().unwrap();
+    let accepts = |set: &TaskSet| {
+        let shorter = |task: &Task| Task {
+            wcet: task.wcet.saturating_sub(2).max(1),
+            ..*task
+        };
+        let told = TaskSet::new(set.processors(), set.tasks().iter().map(shorter).collect());
+        is_accepted_by(bound.unwrap(), &told.unwrap(), priority)
+    };
+    let refuted = attack("np-sporadic", priority, accepts);
+    assert!(refuted.len() >= 100, "{}", refuted.len());
+}
+
 /// The rule of `dong-liu` without its guard, by listing the subsets.
-fn unguarded_rule(problem: &PreemptiveTasks) -> bool {
-    let tasks = &problem.tasks;
+fn unguarded_rule(set: &TaskSet) -> bool {
+    let tasks = set.tasks();
+    let processors = set.processors();
     let utilization: f64 = tasks.iter().map(Task::utilization).sum();
     let total = |set: usize| {
         (0..tasks.len())
@@ -166,9 +188,8 @@ fn unguarded_rule(problem: &PreemptiveTasks) -> bool {
         let totals = (0..1 << tasks.len())
             .filter(|set| set >> k & 1 == 0)
             .map(total);
-        let blocking = totals.filter(|&total| {
-            total <= problem.processors && total + task.width > problem.processors
-        });
+        let blocking =
+            totals.filter(|&total| total <= processors && total + task.width > processors);
         let share = task.wcet as f64 / task.period as f64;
         let holds = |busy: u32| utilization <= f64::from(busy) * (1.0 - share) + task.utilization();
         task.deadline == task.period && blocking.min().is_none_or(holds)

@@ -1,0 +1,12 @@
+//! The analytical tests for schedulers that do not preempt.
+//!
+//! A job that has started runs to its end, so each test bounds how long a job waits to start. A job
+//! below can delay it too, and so the bounds of a set hold only if every task has one.
+
+pub(super) mod npg;
+pub(super) mod one_gang;
+pub(super) mod partitioned;
+pub(super) mod rta_lp;
+
+#[cfg(test)]
+mod tests;

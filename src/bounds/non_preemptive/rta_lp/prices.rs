@@ -1,0 +1,85 @@
+//! Prices with which every blocking set costs at least c, and the windows that pass at them. All of
+//! this is in integers. The terms and the proof are in the [module above](super).
+
+use std::ops::RangeInclusive;
+
+use super::waiting::Waiting;
+use crate::bounds::cost;
+use crate::bounds::demand::Demand;
+use crate::bounds::knapsack::Knapsack;
+use crate::bounds::rta_lp::{whole_prices, UNREACHABLE};
+use crate::bounds::window::Window;
+use crate::bounds::workload::Work;
+use crate::model::{OutOfBudget, Quota, Time};
+
+pub(super) struct Prices {
+    /// The p_i.
+    of_rivals: Vec<u64>,
+    /// c > 0.
+    least_of_a_set: u64,
+}
+
+impl Prices {
+    /// p_i = min(v_i, h) and c = h. The widths of a blocking set total at least h, and they still
+    /// do if each counts for at most h.
+    pub fn basic(waiting: &Waiting<'_>) -> Self {
+        let busy = waiting.least_busy();
+        let widths = waiting.rivals.iter().map(|rival| rival.task.width);
+        Self {
+            of_rivals: widths.map(|width| width.min(busy).into()).collect(),
+            least_of_a_set: busy.into(),
+        }
+    }
+
+    /// Rounds what floats have `proposed`, and finds the c of that.
+    pub fn checked(
+        proposed: &[f64],
+        sets: &Knapsack,
+        quota: &mut Quota,
+    ) -> Result<Self, OutOfBudget> {
+        let mut of_rivals = whole_prices(proposed);
+        let Some(cheapest) = sets.cheapest(&of_rivals, UNREACHABLE, quota)? else {
+            // With no blocking set, any prices will do.
+            of_rivals.fill(0);
+            return Ok(Self {
+                of_rivals,
+                least_of_a_set: 1,
+            });
+        };
+        if cheapest.price == 0 {
+            // Rounding has spoilt them. The analysis then has no answer, as without a quota.
+            return Err(OutOfBudget);
+        }
+        Ok(Self {
+            of_rivals,
+            least_of_a_set: cheapest.price,
+        })
+    }
+
+    /// The least of `windows` in which Σ p_i · I_i < c · B. `work` gives the I_i of a rival, by its
+    /// place, in a window.
+    pub fn least_window(
+        &self,
+        windows: RangeInclusive<Time>,
+        work: impl Fn(usize, Time) -> Work,
+        quota: &mut Quota,
+    ) -> Result<Window, OutOfBudget> {
+        let needed = u128::from(self.least_of_a_set);
+        let mut window = *windows.start();
+        while window <= *windows.end() {
+            quota.spend(cost::of_pass(self.of_rivals.len()))?;
+            let mut demand = Demand::NONE;
+            for (place, &price) in self.of_rivals.iter().enumerate() {
+                if price > 0 {
+                    demand.add(price, work(place, window), window);
+                }
+            }
+            let threshold = needed * u128::from(window);
+            if demand.total < threshold {
+                return Ok(Window::Passes(window));
+            }
+            window = window.saturating_add(demand.stride(demand.total - threshold, needed));
+        }
+        Ok(Window::NonePasses)
+    }
+}
