@@ -1,0 +1,133 @@
+//! An explained verdict as JSON.
+
+use serde_json::{json, Value};
+
+use super::Explained;
+use crate::cli::output::json_time;
+use crate::decide::{Evidence, Explanation, Subject};
+use crate::exact::Facts;
+use crate::model::{Row, Time};
+use crate::simulate::JobId;
+
+impl<S> Explained<'_, S> {
+    pub fn json(&self) -> Value {
+        let Explanation {
+            decision,
+            subject,
+            facts,
+            evidence,
+            analysis,
+            ..
+        } = self.explanation;
+        let (namer, time) = (self.namer(), |time: Time| json_time(self.entry.unit, time));
+        let mut object = json!({
+            "set": self.entry.id,
+            "test": self.test,
+            "verdict": decision.verdict.name(),
+            "first_miss": null,
+            "response_times": null,
+            "decided_by": decision.reason.name(),
+            "lead_in": null,
+            "hyperperiod": null,
+            "witness": null,
+        });
+        if let Some(end) = self.entry.highest {
+            object["highest_priority"] = end.name().into();
+        }
+        match facts {
+            Facts::Misses {
+                job, time: instant, ..
+            } => {
+                object["first_miss"] =
+                    json!({ "time": time(*instant), "task": self.entry.name(job.task.index()) })
+            }
+            Facts::Meets { responses, .. } => {
+                object["response_times"] =
+                    responses.iter().map(|&response| time(response)).collect()
+            }
+            Facts::None | Facts::Unfinished { .. } => {}
+        }
+        if let Subject::Tasks {
+            lead_in,
+            hyperperiod,
+            ..
+        } = subject
+        {
+            (object["lead_in"], object["hyperperiod"]) =
+                (lead_in.map(time).into(), hyperperiod.map(time).into());
+        }
+        if let Evidence::Scenario(scenario) = evidence {
+            object["witness"] = json!({
+                "misses": namer.job_json(scenario.job),
+                "shortened": namer.shortened_json(scenario),
+                "delayed": namer.delayed_json(scenario),
+            });
+        }
+        if let Evidence::Run(run) = evidence {
+            let job = |&(job, actual): &(JobId<Row>, Time)| {
+                json!({
+                    "task": self.entry.name(job.task.index()),
+                    "release": time(job.release),
+                    "actual": time(actual),
+                })
+            };
+            object["witness"] = json!({
+                "misses": {
+                    "task": self.entry.name(run.late.task.index()),
+                    "release": time(run.late.release),
+                },
+                "jobs": Value::from_iter(run.jobs.iter().map(job)),
+            });
+        }
+        object["miss"] = self
+            .distant_miss()
+            .map(|(task, [start, release, deadline])| {
+                let number = |text: String| {
+                    text.parse::<serde_json::Number>()
+                        .map_or(Value::Null, Into::into)
+                };
+                json!({
+                    "task": task,
+                    "time": number(deadline),
+                    "release": number(release),
+                    "start": number(start),
+                })
+            })
+            .into();
+        let listed = |list: Vec<Value>| {
+            if list.iter().all(Value::is_null) {
+                Value::Null
+            } else {
+                list.into()
+            }
+        };
+        let from_one =
+            |own: &Vec<u32>| listed(own.iter().map(|processor| (processor + 1).into()).collect());
+        object["known_response_times"] = listed(
+            self.known_responses()
+                .iter()
+                .map(|known| known.map(time).into())
+                .collect(),
+        );
+        object["response_bounds"] = listed(
+            analysis
+                .responses
+                .iter()
+                .map(|bound| bound.map(time).into())
+                .collect(),
+        );
+        object["failing_task"] = analysis.failing.map(|row| self.entry.name(row)).into();
+        object["processors"] = listed(analysis.processors.iter().map(from_one).collect());
+        object["partitions"] = listed(
+            analysis
+                .partitions
+                .iter()
+                .map(|place| place.map(|place| place + 1).into())
+                .collect(),
+        );
+        object["allows"] = listed(analysis.allows.iter().map(|&flag| flag.into()).collect());
+        object["proven_by"] = self.proof().into();
+        object["carried_from"] = self.carried_from().into();
+        object
+    }
+}

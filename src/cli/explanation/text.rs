@@ -1,0 +1,160 @@
+//! An explained verdict in words: the WCET schedule, the conclusion, and what is known of each task.
+
+use super::Explained;
+use crate::decide::{Explanation, Subject};
+use crate::exact::Facts;
+use crate::files::printable;
+use crate::model::Time;
+
+impl<S> Explained<'_, S> {
+    /// The verdict beside the test's name, which is padded to `width`, and the reasons below it.
+    pub fn text(&self, width: usize) -> String {
+        let reasons: String = self
+            .schedule()
+            .into_iter()
+            .chain(self.conclusion())
+            .chain(self.analysis())
+            .flat_map(|text| {
+                text.lines()
+                    .map(|line| format!("      {line}\n"))
+                    .collect::<Vec<_>>()
+            })
+            .collect();
+        format!(
+            "  {:width$}  {}\n{reasons}",
+            self.test,
+            self.explanation.verdict()
+        )
+    }
+
+    /// What the WCET schedule shows.
+    fn schedule(&self) -> Vec<String> {
+        let show = |time: Time| self.entry.unit.show(time);
+        let span = match self.explanation.subject {
+            Subject::Tasks {
+                lead_in,
+                hyperperiod,
+                fixed,
+            } => {
+                let [lead_in, period] = [lead_in, hyperperiod].map(|time| {
+                    time.map_or("is beyond 4e18 ticks".into(), |time| {
+                        format!("= {}", show(time))
+                    })
+                });
+                format!(
+                    "{} {lead_in}, P {period}. ",
+                    if fixed { "S_n" } else { "O_max" }
+                )
+            }
+            Subject::Jobs | Subject::Other => String::new(),
+        };
+        match &self.explanation.facts {
+            Facts::None => Vec::new(),
+            Facts::Misses { job, time, .. } => {
+                vec![format!(
+                    "{span}At WCET, {}, released at {}, misses its deadline at {}.",
+                    self.namer().job(*job),
+                    show(job.release),
+                    show(*time)
+                )]
+            }
+            Facts::Unfinished { reached, .. } => vec![format!(
+                "{span}The WCET schedule has no miss up to {}, where the budget of jobs ends.",
+                show(*reached)
+            )],
+            Facts::Meets { cycle, .. } => {
+                let repeats = cycle.map_or(String::new(), |cycle| {
+                    format!(
+                        ", and repeats every {} from {}",
+                        show(cycle.length),
+                        show(cycle.from)
+                    )
+                });
+                vec![format!(
+                    "{span}The WCET schedule meets every deadline{repeats}."
+                )]
+            }
+        }
+    }
+
+    /// A line such as `Label: a: 1, b: 2`, with the rows that have a value. `None` if none has.
+    fn per_task(
+        &self,
+        label: &str,
+        values: impl Iterator<Item = Option<String>>,
+    ) -> Option<String> {
+        let named = values.enumerate().filter_map(|(row, value)| {
+            Some(format!("{}: {}", printable(&self.entry.name(row)), value?))
+        });
+        Some(named.collect::<Vec<_>>().join(", "))
+            .filter(|list| !list.is_empty())
+            .map(|list| format!("{label}: {list}"))
+    }
+
+    /// Response times, and what an analytical test adds. Bounds are left out where the true
+    /// response times are known. Without preemption those at WCET need not be the worst, so both
+    /// are given.
+    fn analysis(&self) -> impl Iterator<Item = String> {
+        let (
+            Explanation {
+                analysis, facts, ..
+            },
+            known,
+        ) = (self.explanation, self.known_responses());
+        let can_be_later = self.explanation.can_be_later;
+        let show = |time: &Option<Time>| Some(self.entry.unit.show((*time)?));
+        let bounds = analysis.responses.iter().enumerate().map(|(row, bound)| {
+            show(bound).filter(|_| can_be_later || known.get(row).is_none_or(Option::is_none))
+        });
+        let label = if can_be_later {
+            "Response times at WCET"
+        } else if matches!(facts, Facts::Meets { .. }) {
+            "Response times"
+        } else {
+            "Response times of the highest tasks"
+        };
+        let block = |run: &[u32]| {
+            if run.len() == 1 {
+                format!("P{}", run[0] + 1)
+            } else {
+                format!("P{}-P{}", run[0] + 1, run[run.len() - 1] + 1)
+            }
+        };
+        let walk = |allows: &Option<bool>| {
+            allows.map(|allows| {
+                if allows {
+                    "is skipped"
+                } else {
+                    "ends the walk"
+                }
+                .to_owned()
+            })
+        };
+        let processors = analysis.processors.iter().map(|own| {
+            (!own.is_empty()).then(|| {
+                own.chunk_by(|a, b| a + 1 == *b)
+                    .map(block)
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            })
+        });
+        [
+            self.per_task(label, known.iter().map(show)),
+            self.per_task("Upper bounds on response times", bounds),
+            self.per_task(
+                "Partitions",
+                analysis
+                    .partitions
+                    .iter()
+                    .map(|place| Some((place.as_ref()? + 1).to_string())),
+            ),
+            self.per_task("Processors", processors),
+            self.per_task(
+                "A waiting job that does not fit",
+                analysis.allows.iter().map(walk),
+            ),
+        ]
+        .into_iter()
+        .flatten()
+    }
+}
