@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::exact::{job_sets, non_preemptive, Facts, Scenario};
 use crate::model::{
     hyperperiod, AnyTasks, Budget, Decided, Decision, Feature, Features, JobSet, NonPreemptiveJobs,
-    PreemptiveTasks, Reason, Row, Rule, Scheduler, TaskSet, TasksRef, Time, Verdict,
+    Preemption, PreemptiveTasks, Reason, Row, Rule, Scheduler, TaskSet, TasksRef, Time, Verdict,
 };
 use crate::simulate::{JobId, Ranked};
 
@@ -38,6 +38,8 @@ pub(crate) struct Explanation {
     pub analysis: Analysis,
     /// Whether a job can respond later than in the WCET schedule, without preemption.
     pub can_be_later: bool,
+    /// That of the scheduler which the test is about.
+    pub preemption: Preemption,
 }
 
 impl Explanation {
@@ -91,6 +93,7 @@ impl Explanation {
             facts,
             evidence,
             can_be_later,
+            preemption: test.method.preemption(),
             analysis: analysis.by_row(&problem.rows),
         }
     }
@@ -155,6 +158,7 @@ impl Explanation {
             evidence: witness.map_or(Evidence::None, Evidence::Scenario),
             analysis: analysis.by_row(&ranked.rows),
             can_be_later,
+            preemption: scheduler.preemption(),
         })
     }
 
@@ -167,6 +171,7 @@ impl Explanation {
             evidence: Evidence::None,
             analysis: Analysis::default(),
             can_be_later: false,
+            preemption: Preemption::Preemptive,
         }
     }
 

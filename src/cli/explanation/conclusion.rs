@@ -21,6 +21,7 @@ impl<S> Explained<'_, S> {
             facts,
             evidence,
             analysis,
+            preemption,
             ..
         } = self.explanation;
         if let Evidence::Scenario(scenario) = evidence {
@@ -107,8 +108,10 @@ impl<S> Explained<'_, S> {
                     overloaded: true, ..
                 },
             ) => "But U > m, or a wcet is above its deadline, so some job must miss.",
-            (Reason::Wcet, Facts::Unfinished { .. }) if self.test.starts_with("np-") => "But a job waits until it can no longer meet its deadline.",
-(Reason::Wcet, Facts::Unfinished { .. }) => {
+            (Reason::Wcet, Facts::Unfinished { .. }) if !preemption.is_preemptive() => {
+                "But a job waits until it can no longer meet its deadline."
+            }
+            (Reason::Wcet, Facts::Unfinished { .. }) => {
                 "But a job later runs out of time, whatever the lower priorities do."
             }
             (Reason::Wcet, Facts::Meets { .. }) => {
@@ -128,22 +131,30 @@ impl<S> Explained<'_, S> {
                 "Bounds on the work that each job has left, taken case by case (the split \
                  envelope), meet every deadline."
             }
-            (Reason::Intervals, _) => "Bounds on when processors are free in any scenario (the availability intervals) meet \
-                 every deadline.",
-            (Reason::Zones, _) => "The availability intervals leave some jobs in doubt, and every scenario around those \
-                 (the zones) meets their deadlines.",
-            (Reason::Budget, Facts::Meets { .. }) if self.explanation.can_be_later => "An early finish or a late release may cause a miss, and no proof or miss was found. \
-                 Try a larger --budget-states, --budget-scenarios or --budget-jobs.",
-            (Reason::Budget, Facts::Unfinished { .. }) if self.test.starts_with("np-") && self.is_too_long() => "No bound proves it, and no miss was found near the start. No budget can finish so \
-                 long a hyperperiod.",
+            (Reason::Intervals, _) => {
+                "Bounds on when processors are free in any scenario (the availability intervals) \
+                 meet every deadline."
+            }
+            (Reason::Zones, _) => {
+                "The availability intervals leave some jobs in doubt, and every scenario around \
+                 those (the zones) meets their deadlines."
+            }
+            (Reason::Budget, Facts::Meets { .. }) if self.explanation.can_be_later => {
+                "An early finish or a late release may cause a miss, and no proof or miss was \
+                 found. Try a larger --budget-states, --budget-scenarios or --budget-jobs."
+            }
+            (Reason::Budget, Facts::Unfinished { .. })
+                if !preemption.is_preemptive() && self.is_too_long() =>
+            {
+                "No bound proves it, and no miss was found near the start. No budget can finish so \
+                 long a hyperperiod."
+            }
             (Reason::Exploration, _) => "Every reachable state was explored, and none misses.",
             (Reason::Budget, Facts::Meets { .. }) => {
                 "Plain gang is not predictable, and no proof or miss was found. Try a larger \
                  --budget-states or --budget-scenarios."
             }
-            (Reason::Budget, Facts::Unfinished { .. })
-                if self.is_too_long() =>
-            {
+            (Reason::Budget, Facts::Unfinished { .. }) if self.is_too_long() => {
                 "No bound proves it, and a search of the tasks' phases found no miss. No budget \
                  can finish so long a hyperperiod."
             }
