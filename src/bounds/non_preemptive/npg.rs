@@ -16,6 +16,8 @@
 //!
 //! # Proof
 //!
+//! No task with l = 0 passes.
+//!
 //! Suppose that some job has not started within l − 1 ticks of its release. Take the first instant
 //! at which that happens, so that it has waited for l ticks. Every job that ran in them started in
 //! time, so task i ran in at most min(l, W_i(l)) of them. A job below cannot start while this one

@@ -1,7 +1,8 @@
 //! One job at a time, and never preempted: the exact uniprocessor tests, with widths ignored.
 //!
-//! Where no two tasks fit together, `np-gang` and `np-limited` are this scheduler: nothing fits
-//! beside a job that runs, and if none runs, the first job of the walk fits and no other does.
+//! Where no two tasks fit together, `np-gang` and `np-limited` are this scheduler. Up to the first
+//! miss no task has two unfinished jobs, as D ≤ T. So nothing fits beside a job that runs, and if
+//! none runs, the first job of the walk fits and no other does.
 //!
 //! # Proof
 //!

@@ -211,6 +211,13 @@ fn the_work_of_a_task_that_ends_the_walk_is_not_lost() {
         problem,
         &[Rule::Stop, Rule::Skip, Rule::Skip]
     ));
+
+    let problem = &in_file_order(3, &[(2, 2, 4, 4), (1, 2, 4, 4), (1, 1, 2, 2)]);
+    assert!(!analysis("npg-star", problem).accepted);
+    assert!(can_miss_with(
+        problem,
+        &[Rule::Stop, Rule::Skip, Rule::Skip]
+    ));
 }
 
 /// The tasks on one processor.

@@ -14,7 +14,8 @@
 //!
 //! Any job whose latest start is before B − 1 has kept to it. So every job that runs in those ticks
 //! has kept to its own, and ends within R of its arrival. As R ≤ D ≤ T, a job of a task does not
-//! run in them once the next has arrived. In particular no job of k does.
+//! run in them once the next has arrived. A job that waits in one of them has not passed its latest
+//! start, so the next of its task has not arrived. In particular no job of k runs in them.
 //!
 //! **The work of the others.** Let task i run in x_i of the B ticks. Then x_i ≤ I_i, the least of:
 //!
@@ -42,8 +43,9 @@
 //!
 //! How the windows are found can only lose a proof. The proof does not ask that one bound be known
 //! before another, so the windows all start at 1 and grow until each passes. No I_i falls as they
-//! do. So this finds the least windows, which are no longer than those that sweeps down from R = D
-//! would find, and it can give up as soon as one task has none.
+//! do. So a full search finds the least windows, which are no longer than those that sweeps down
+//! from R = D would find, and it can give up as soon as one task has none. The quick pass and the
+//! late sweeps may keep longer ones.
 
 mod prices;
 mod program;
