@@ -15,6 +15,7 @@ Command = list[str | Path]
 @dataclass
 class Measurement:
     seconds: float
+    cpu_seconds: float
     megabytes: float
     output: Path
     errors: str
@@ -25,6 +26,7 @@ class Bench:
     folder: Path
     seed: int
     earlier: Path | None
+    nptest: Path | None
     met: int = 0
     missed: int = 0
     files: int = 0
@@ -49,7 +51,7 @@ class Bench:
         if process.returncode != 0:
             sys.exit(f"{command} failed: {errors.read_text()}")
         megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-        return Measurement(seconds, megabytes, output, errors.read_text())
+        return Measurement(seconds, usage.ru_utime + usage.ru_stime, megabytes, output, errors.read_text())
 
     def race(self, commands: dict[str, Command], rounds: int = 3) -> dict[str, Measurement]:
         """The fastest run of each command. They take turns, so that a slow spell of the machine hits all."""

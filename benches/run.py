@@ -12,6 +12,7 @@ import campaigns
 import checks
 import job_sets
 import mutants
+import non_preemptive
 import own_tests
 import search
 import shapes
@@ -26,6 +27,7 @@ SECTIONS = {
     "scale": campaigns.scale,
     "search": search.recall,
     "jobs": job_sets.growth,
+    "np": non_preemptive.all_targets,
     "lp": analyses.linear_programs,
     "log-uniform": analyses.log_uniform,
     "python": own_tests.python,
@@ -39,12 +41,13 @@ def main() -> int:
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--seed", type=int, default=1, help="the seed of the workloads")
     parser.add_argument("--earlier", type=Path, metavar="BINARY", help="a build of commit b559345 to compare with")
+    parser.add_argument("--nptest", type=Path, metavar="BINARY", help="a build of nptest to compare with")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"unknown section {', '.join(sorted(unknown))}")
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), arguments.seed, arguments.earlier)
+        bench = Bench(Path(folder), arguments.seed, arguments.earlier, arguments.nptest)
         for name in arguments.sections or SECTIONS:
             print(f"\n== {name}", flush=True)
             SECTIONS[name](bench)

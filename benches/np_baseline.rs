@@ -1,0 +1,107 @@
+//! The speed baseline without preemption: a plain event-driven simulator of `np-idling` that stops
+//! at the first miss, or when its state repeats.
+//! Build: `rustc -O np_baseline.rs`. Run: `np_baseline FILE` on a file with the columns
+//! `set,m,offset,width,wcet,deadline,period`, in priority order. Prints `set,verdict` per set.
+
+use std::collections::HashSet;
+
+struct Task {
+    offset: u64,
+    width: u64,
+    wcet: u64,
+    deadline: u64,
+    period: u64,
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 {
+        a
+    } else {
+        gcd(b, a % b)
+    }
+}
+
+fn schedulable(tasks: &[Task], processors: u64) -> bool {
+    let hyperperiod = tasks
+        .iter()
+        .fold(1, |p, task| p / gcd(p, task.period) * task.period);
+    let mut boundary = tasks.iter().map(|task| task.offset).max().unwrap_or(0);
+    let mut seen = HashSet::new();
+    let mut next: Vec<u64> = tasks.iter().map(|task| task.offset).collect();
+    let mut left = vec![0; tasks.len()];
+    let mut due = vec![0; tasks.len()];
+    let mut running = vec![false; tasks.len()];
+    let mut free = processors;
+    let mut now = 0;
+    loop {
+        let mut until = u64::MAX;
+        for (i, task) in tasks.iter().enumerate() {
+            if left[i] > 0 && due[i] <= now {
+                return false;
+            }
+            if next[i] == now {
+                left[i] = task.wcet;
+                due[i] = now + task.deadline;
+                next[i] = now + task.period;
+            }
+            until = until.min(next[i]);
+            if left[i] == 0 {
+                continue;
+            }
+            until = until.min(due[i]);
+            if !running[i] && task.width <= free {
+                free -= task.width;
+                running[i] = true;
+            }
+            if running[i] {
+                until = until.min(now + left[i]);
+            }
+        }
+        if now == boundary {
+            if !seen.insert((left.clone(), running.clone())) {
+                return true;
+            }
+            boundary += hyperperiod;
+        }
+        for (i, task) in tasks.iter().enumerate() {
+            if running[i] {
+                left[i] -= until - now;
+                if left[i] == 0 {
+                    running[i] = false;
+                    free += task.width;
+                }
+            }
+        }
+        now = until;
+    }
+}
+
+fn main() {
+    let path = std::env::args().nth(1).expect("a workload file");
+    let text = std::fs::read_to_string(path).expect("a readable file");
+    let row = |line: &str| -> [u64; 7] {
+        let mut cells = line
+            .split(',')
+            .map(|cell| cell.parse().expect("a whole number"));
+        std::array::from_fn(|_| cells.next().expect("seven columns"))
+    };
+    let rows: Vec<[u64; 7]> = text.lines().skip(1).map(row).collect();
+    let mut out = String::from("set,verdict\n");
+    for set in rows.chunk_by(|a, b| a[0] == b[0]) {
+        let task = |&[_, _, offset, width, wcet, deadline, period]: &[u64; 7]| Task {
+            offset,
+            width,
+            wcet,
+            deadline,
+            period,
+        };
+        let tasks: Vec<Task> = set.iter().map(task).collect();
+        let verdict = if schedulable(&tasks, set[0][1]) {
+            "schedulable"
+        } else {
+            "unschedulable"
+        };
+        out += &format!("{},{verdict}\n", set[0][0]);
+    }
+    print!("{out}");
+}
