@@ -68,6 +68,31 @@ def baselines(rows: list[Row]) -> None:
     show("baselines", ["test", "narrow", "wide"], [row(test) for test in dict.fromkeys(row["test"] for row in rows)])
 
 
+def non_preemptive(folder: Path) -> None:
+    settings = [
+        {"widths": f"uniform 1..{widths}", "periods": f"divisors of 720720 in {least}..100000"}
+        for least in (10000, 1000)
+        for widths in ("m/2", "m")
+    ]
+    header = ["narrow, 1:10", "wide, 1:10", "narrow, 1:100", "wide, 1:100"]
+    shares, curves = read(folder / "weighted.csv"), read(folder / "curves.csv")
+
+    def share(test: str, setting: Row) -> str:
+        low, high = (f"{total(shares, column, test=test, **setting):.3f}" for column in ("weighted", "weighted_high"))
+        return low if low == high else f"{low} to {high}"
+
+    def unsafe_share(setting: Row) -> list[str]:
+        passing = total(curves, "schedulable", test="np-idling/dm", **setting)
+        proven, unknown = (total(curves, column, test="np-gang/dm", **setting) for column in ("schedulable", "unknown"))
+        return [f"{passing:.0f}", f"{(passing - proven - unknown) / passing:.1%}", f"{unknown:.0f}"]
+
+    tests = dict.fromkeys(row["test"] for row in shares)
+    body = [[f"`{test}`", *(share(test, setting) for setting in settings)] for test in tests]
+    show("non-preemptive", ["test", *header], body)
+    columns = zip(["pass at WCET", "shown unsafe", "unknown"], *map(unsafe_share, settings), strict=True)
+    show("unsafe without preemption", ["sets", *header], [list(row) for row in columns])
+
+
 def published(rows: list[Row]) -> None:
     sizes = ["8", "12", "16", "20"]
 
@@ -91,6 +116,7 @@ def main(study: Path) -> None:
         name for per in ("job", "task") for name in (f"`idling`, per {per}", "`reclaiming` gains", "`gang` gains")
     ]
     by_setting("responses at load 0.6", header, read(study / "reclaiming" / "responses.csv"), responses)
+    non_preemptive(study / "non-preemptive")
     published(read(study / "published" / "curves.csv"))
 
 
