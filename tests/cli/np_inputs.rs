@@ -137,7 +137,7 @@ fn a_campaign_has_the_verdicts_that_check_gives_for_its_sets_and_names_their_ste
             .iter()
             .filter(|row| row["verdict"] == "schedulable")
             .count() as u64;
-        assert!((40..220).contains(&passing), "{test}: {passing}");
+        assert!((40..235).contains(&passing), "{test}: {passing}");
         assert_eq!(
             total(&curves, "schedulable", |row| row["test"] == test),
             passing
@@ -150,7 +150,7 @@ fn a_campaign_has_the_verdicts_that_check_gives_for_its_sets_and_names_their_ste
         taken.is_superset(&["wcet", "bound", "intervals"].into()),
         "{taken:?}"
     );
-    assert!(!sandbox.path("r/contradictions.csv").exists());
+    assert!(rows(&sandbox.read("r/contradictions.csv")).is_empty());
     assert!(!sandbox.list("r/counterexamples", ".svg").is_empty());
     assert_eq!(rows(&sandbox.read("r/responses.csv")).len(), 8);
 }

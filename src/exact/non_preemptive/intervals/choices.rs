@@ -34,18 +34,11 @@
 //! not started. So f is the [`Choices::late`] of that state.
 
 use super::super::stream::{Stream, StreamJob, Tick};
-use super::layer::{Interval, State};
+use super::layer::{Interval, Start, State};
 use crate::model::{OutOfBudget, Quota, Rule};
 
 /// Comparing this many pairs of candidates counts as one step of a budget.
 const COMPARISONS_PER_STEP: usize = 128;
-
-/// A job that can be the next to start.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Start {
-    pub job: StreamJob,
-    pub instant: Interval,
-}
 
 /// A job that can be the first late one.
 #[derive(Debug, Clone, Copy)]

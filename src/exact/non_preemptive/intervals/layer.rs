@@ -8,8 +8,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::super::stream::{Serial, Stream, Tick};
-use super::choices::Start;
+use super::super::stream::{Serial, Stream, StreamJob, Tick};
 use crate::model::{weight, OutOfBudget, Quota};
 
 /// The most intervals and passed jobs of one layer, which bounds its memory at about 50 MB.
@@ -18,6 +17,13 @@ const MOST_ENTRIES: usize = 1 << 21;
 /// The capacity that the index keeps between layers. Clearing a larger one would cost more than a
 /// small layer does.
 const IDLE_CAPACITY: usize = 256;
+
+/// A job that can be the next to start.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Start {
+    pub job: StreamJob,
+    pub instant: Interval,
+}
 
 /// The instants from `earliest` to `latest`, both included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
