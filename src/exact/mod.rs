@@ -13,6 +13,7 @@ mod facts;
 mod free_counts;
 pub(crate) mod gang;
 pub(crate) mod goossens_berten;
+mod interval;
 pub(crate) mod job_sets;
 pub(crate) mod kernel;
 pub(crate) mod non_preemptive;
@@ -20,6 +21,7 @@ mod phases;
 mod run;
 mod scenario;
 pub(crate) mod sporadic;
+mod stream;
 
 pub(crate) use facts::Facts;
 pub(crate) use goossens_berten::AtWcet;

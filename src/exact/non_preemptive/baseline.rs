@@ -1,9 +1,9 @@
 //! The WCET schedule of a stream, with every job released on time. Each scenario that is searched
 //! for begins as this one does.
 
-use super::intervals::Interval;
-use super::stream::{Serial, Stream, StreamJob, Tick};
 use super::zones::{Running, State};
+use crate::exact::interval::{Interval, Tick};
+use crate::exact::stream::{Serial, Stream, StreamJob};
 use crate::model::{Job, Time};
 use crate::simulate::Engine;
 

@@ -2,7 +2,7 @@
 
 use super::refutation::Refutation;
 use super::steps::{self, Conclusion};
-use super::stream::Stream;
+use crate::exact::stream::Stream;
 use crate::model::{Budget, Decided, Decision, NonPreemptiveJobs, Reason, Scheduler, Time};
 use crate::search::{Kind, Violation};
 use crate::simulate::Engine;

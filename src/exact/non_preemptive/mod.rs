@@ -16,7 +16,6 @@ mod jobs;
 mod refutation;
 pub(crate) mod sporadic;
 mod steps;
-mod stream;
 mod suspects;
 mod tasks;
 mod zones;

@@ -1,8 +1,8 @@
 //! A scenario in which a job misses, as the plain simulator has confirmed.
 
 use super::baseline::{simulate, Baseline, Behaviour};
-use super::stream::{Serial, Stream, StreamJob, Tail};
 use super::zones::{Path, Timing};
+use crate::exact::stream::{Serial, Stream, StreamJob, Tail};
 use crate::model::Quota;
 
 /// The jobs that may be simulated to make a scenario simpler.

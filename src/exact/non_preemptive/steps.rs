@@ -3,9 +3,9 @@
 use super::baseline::Baseline;
 use super::intervals::Survey;
 use super::refutation::Refutation;
-use super::stream::{Stream, StreamJob, Tail};
 use super::suspects::{Settled, Suspects};
 use super::zones::{Aim, Explorer, Outcome, State};
+use crate::exact::stream::{Stream, StreamJob, Tail};
 use crate::model::{Budget, OutOfBudget, Quota, Reason, Time};
 
 /// The steps of the zones that one scenario of the budget stands for, in each round of the search.

@@ -20,10 +20,11 @@
 use std::cmp::Reverse;
 
 use super::baseline::Baseline;
-use super::intervals::{Interval, Survey};
+use super::intervals::Survey;
 use super::refutation::Refutation;
-use super::stream::{Serial, Stream, StreamJob, Tail, Tick, LAST_ARRIVAL};
 use super::zones::{Aim, Explorer, Outcome, Running, State};
+use crate::exact::interval::{Interval, Tick};
+use crate::exact::stream::{Serial, Stream, StreamJob, Tail, LAST_ARRIVAL};
 use crate::model::{OutOfBudget, Quota};
 
 /// The copies of a suspect whose windows are tried after the stream has become steady. A suspect

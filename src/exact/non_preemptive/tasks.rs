@@ -2,9 +2,9 @@
 
 use super::refutation::Refutation;
 use super::steps::{self, Conclusion};
-use super::stream::Stream;
 use crate::bounds::overloaded;
 use crate::exact::kernel::{Kernel, Mode, Run};
+use crate::exact::stream::Stream;
 use crate::exact::{AtWcet, Scenario};
 use crate::model::{weight, Budget, Decided, Decision, NonPreemptiveTasks, Rule, Scheduler, Time};
 

@@ -3,12 +3,12 @@
 use super::intervals::Survey;
 use super::refutation::Refutation;
 use super::steps::{self, Conclusion};
-use super::stream::Stream;
 use super::suspects::Suspects;
 use super::tasks::scenario;
 use super::{
     at_wcet, decide_jobs, decide_tasks, response_bounds_of_jobs, response_bounds_of_tasks,
 };
+use crate::exact::stream::Stream;
 use crate::exact::{AtWcet, Facts, Kernel, Scenario};
 use crate::generate::between;
 use crate::model::{

@@ -33,8 +33,9 @@
 //! start after those is later than L_f, and f then has the least urgency key of the jobs that have
 //! not started. So f is the [`Choices::late`] of that state.
 
-use super::super::stream::{Stream, StreamJob, Tick};
-use super::layer::{Interval, Start, State};
+use super::layer::{Start, State};
+use crate::exact::interval::{Interval, Tick};
+use crate::exact::stream::{Stream, StreamJob};
 use crate::model::{OutOfBudget, Quota, Rule};
 
 /// Comparing this many pairs of candidates counts as one step of a budget.

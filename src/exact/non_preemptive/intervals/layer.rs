@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::super::stream::{Serial, Stream, StreamJob, Tick};
+use crate::exact::interval::{Interval, Tick};
+use crate::exact::stream::{Serial, Stream, StreamJob};
 use crate::model::{weight, OutOfBudget, Quota};
 
 /// The most intervals and passed jobs of one layer, which bounds its memory at about 50 MB.
@@ -23,44 +24,6 @@ const IDLE_CAPACITY: usize = 256;
 pub(super) struct Start {
     pub job: StreamJob,
     pub instant: Interval,
-}
-
-/// The instants from `earliest` to `latest`, both included.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Interval {
-    pub earliest: Tick,
-    pub latest: Tick,
-}
-
-impl Interval {
-    /// Widening it by any interval gives that interval.
-    pub const EMPTY: Self = Self {
-        earliest: Tick::MAX,
-        latest: Tick::MIN,
-    };
-
-    pub fn at(instant: Tick) -> Self {
-        Self {
-            earliest: instant,
-            latest: instant,
-        }
-    }
-
-    pub fn widen(&mut self, other: Self) {
-        self.earliest = self.earliest.min(other.earliest);
-        self.latest = self.latest.max(other.latest);
-    }
-
-    pub fn contains(self, other: Self) -> bool {
-        self.earliest <= other.earliest && other.latest <= self.latest
-    }
-
-    pub fn shifted(self, ticks: Tick) -> Self {
-        Self {
-            earliest: self.earliest + ticks,
-            latest: self.latest + ticks,
-        }
-    }
 }
 
 /// The jobs that have started are those before `next`, except the `passed` ones.

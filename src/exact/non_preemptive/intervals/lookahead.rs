@@ -1,8 +1,9 @@
 //! Whether one job can be the first late one, from a given state on.
 
-use super::super::stream::{Serial, Stream};
 use super::choices::Choices;
-use super::layer::{Interval, Layer, State};
+use super::layer::{Layer, State};
+use crate::exact::interval::Interval;
+use crate::exact::stream::{Serial, Stream};
 use crate::model::{OutOfBudget, Quota};
 
 /// It keeps its memory from one question to the next.

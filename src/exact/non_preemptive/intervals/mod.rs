@@ -12,6 +12,5 @@ mod layer;
 mod lookahead;
 mod survey;
 
-pub(super) use layer::Interval;
 pub(super) use lookahead::Lookahead;
 pub(super) use survey::Survey;

@@ -13,9 +13,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::super::stream::{Repeat, Serial, Stream, StreamJob, Tick, LAST_ARRIVAL};
 use super::choices::{Choices, Late};
-use super::layer::{Interval, Layer, State};
+use super::layer::{Layer, State};
+use crate::exact::interval::{Interval, Tick};
+use crate::exact::stream::{Repeat, Serial, Stream, StreamJob, LAST_ARRIVAL};
 use crate::model::{OutOfBudget, Quota};
 
 /// States are compared with earlier ones at one layer in this many, so that the survey ends soon

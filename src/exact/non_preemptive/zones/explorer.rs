@@ -8,12 +8,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::super::stream::{Repeat, Serial, Stream, Tick, LAST_ARRIVAL};
 use super::history::{History, Path, Step};
 use super::instant::{pay, split, Look, NextInstant};
 use super::pruning::Pruner;
 use super::state::{backlog, Queue, State};
 use super::zone::Zone;
+use crate::exact::interval::Tick;
+use crate::exact::stream::{Repeat, Serial, Stream, LAST_ARRIVAL};
 use crate::model::{OutOfBudget, Quota};
 
 /// Testing this many pairs of zones for containment counts as one step of a budget.

@@ -6,9 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use super::super::intervals::Interval;
-use super::super::stream::{Serial, Tick};
 use super::zone::{Zone, NOW, ZERO};
+use crate::exact::interval::{Interval, Tick};
+use crate::exact::stream::Serial;
 
 /// The position of a step in a [`History`].
 #[derive(Debug, Clone, Copy)]

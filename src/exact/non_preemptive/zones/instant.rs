@@ -19,10 +19,10 @@
 //! which jobs have ended, until that is the same at all points of each part. Each division is by
 //! one constraint and its negation, so each point goes to exactly one part.
 
-use super::super::intervals::Interval;
-use super::super::stream::{Serial, Stream, StreamJob, Tick};
 use super::state::{Pending, Queue};
 use super::zone::{Holder, Variable, Zone, NOW, ZERO};
+use crate::exact::interval::{Interval, Tick};
+use crate::exact::stream::{Serial, Stream, StreamJob};
 use crate::model::{OutOfBudget, Quota, Rule};
 
 /// Making a zone counts as one step of a budget, and one more for this many of its entries. A step

@@ -3,10 +3,11 @@
 //! The intervals lose precision with every start, and a zone is exact. So the nearer to the target
 //! they begin, the more they can rule out. This is what makes zones affordable on many processors.
 
-use super::super::intervals::{Interval, Lookahead};
-use super::super::stream::{Serial, Stream};
+use super::super::intervals::Lookahead;
 use super::state::Queue;
 use super::zone::{Zone, NOW, ZERO};
+use crate::exact::interval::Interval;
+use crate::exact::stream::{Serial, Stream};
 use crate::model::{OutOfBudget, Quota};
 
 /// This many steps of the intervals take about as long as making one zone.

@@ -3,15 +3,12 @@
 //! The jobs of periodic tasks go on for ever. From `max(O − T) + 1` on they repeat with the
 //! hyperperiod, so the stream keeps those before that instant and one hyperperiod more.
 
+use super::interval::Tick;
 use crate::model::{
     hyperperiod, with_ranks, Job, NonPreemptiveJobs, NonPreemptiveTasks, Rank, Rule, Scheduler,
     Time, HORIZON,
 };
 use crate::simulate::{JobId, Unrolled};
-
-/// An instant, or a difference of two. Instants stay within a few times of the horizon, so they
-/// fit.
-pub(super) type Tick = i64;
 
 /// No analysis goes on from a job that arrives after this.
 pub(super) const LAST_ARRIVAL: Tick = HORIZON as Tick;
