@@ -1,4 +1,4 @@
-//! Exact schedulability experiments for Gang scheduling of periodic rigid real-time tasks.
+//! Exact schedulability experiments for Gang scheduling of periodic real-time tasks.
 //!
 //! - [`decide`] gives the verdicts of [`TaskSet`]s under built-in [`Test`]s.
 //! - [`simulate`] runs one scenario of a [`JobSet`].
@@ -59,8 +59,8 @@ pub use decide::{decide, CustomTest, Options, Test};
 pub use error::{Error, Result};
 pub use files::read_task_sets;
 pub use model::{
-    Budget, Invalid, Job, JobSet, Priority, Scheduler, Task, TaskSet, Time, Verdict,
+    Budget, Fit, Invalid, Job, JobSet, Priority, Scheduler, Size, Task, TaskSet, Time, Verdict,
     MAX_PROCESSORS, MAX_TASKS, MAX_TIME,
 };
 pub use report::report;
-pub use simulate::{simulate, simulate_with_jitter, Schedule};
+pub use simulate::{simulate, simulate_moldable, simulate_with_jitter, Schedule};

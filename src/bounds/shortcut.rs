@@ -17,12 +17,11 @@
 //! its bound is then of an unproven task. A job never delays one above it. So if the tasks down to
 //! the last unproven one never miss on their own, no task does.
 
-use crate::model::Problem;
 use std::ops::Range;
 
 use super::window::Window;
 use super::workload::{due_work, workload};
-use crate::model::{with_ranks, PreemptiveTasks, Rank, Rule, Task, Time};
+use crate::model::{with_ranks, PreemptiveTasks, Problem, Rank, Rule, Task, Time};
 
 /// Each pass tightens a response-time bound, which helps the tasks below it.
 const TIGHTENINGS: usize = 2;
@@ -31,14 +30,20 @@ const EDF_ROUNDS: usize = 4;
 /// Far above the relative rounding error of U. Closer cases go to the simulation.
 const MARGIN: f64 = 1e-9;
 
-/// Whether some deadline is missed whatever the scheduler does: C > D, or U > m.
+/// Whether some deadline is missed whatever the scheduler does: C > D, or U > m. With a choice
+/// of widths, C is the least wcet, and U has the least width × wcet.
 ///
 /// **Proof.** At WCET, the work that is due by t is at least U · t less a constant, and at most
 /// m · t is done by then.
 pub(crate) fn overloaded(problem: &Problem) -> bool {
-    let utilization: f64 = problem.tasks.iter().map(Task::utilization).sum();
-    utilization > f64::from(problem.processors) * (1.0 + MARGIN)
-        || problem.tasks.iter().any(|task| task.wcet > task.deadline)
+    let is_too_long = |(rank, task): (Rank, &Task)| problem.least_wcet(rank) > task.deadline;
+    exceeds(problem.utilization(), problem.processors)
+        || with_ranks(&problem.tasks).any(is_too_long)
+}
+
+/// Whether a sum of utilizations in floats is surely above m.
+pub(crate) fn exceeds(utilization: f64, processors: u32) -> bool {
+    utilization > f64::from(processors) * (1.0 + MARGIN)
 }
 
 /// How many leading tasks must be simulated. If none of those misses, no later one does.
@@ -188,14 +193,14 @@ fn least_busy(processors: u32, rule: Rule, task: &Task, widest: u32) -> u32 {
 }
 
 /// A rival's width, and the most that it runs in a window.
-struct RivalWork {
-    width: u32,
-    ticks: Time,
+pub(super) struct RivalWork {
+    pub width: u32,
+    pub ticks: Time,
 }
 
 /// A bound within the deadline on the response time of `task`, which waits only while `busy`
 /// processors are taken.
-fn quick_bound<I>(task: &Task, busy: u32, rivals_in: impl Fn(Time) -> I) -> Window
+pub(super) fn quick_bound<I>(task: &Task, busy: u32, rivals_in: impl Fn(Time) -> I) -> Window
 where
     I: Iterator<Item = RivalWork>,
 {

@@ -1,6 +1,5 @@
 //! The analytical tests against their definitions and against exact verdicts.
 
-use crate::model::AnyTasks;
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
@@ -15,7 +14,8 @@ use super::*;
 use crate::decide::{decide, Options, Test};
 use crate::generate::{between, Random};
 use crate::model::{
-    PreemptiveTasks, Priority, Quota, Rank, Task, TaskSet, Time, Verdict, MAX_TIME,
+    AnyTasks, Policy, PreemptiveTasks, Priority, Quota, Rank, Task, TaskSet, Time, Verdict,
+    MAX_TIME,
 };
 use crate::reference::{self, pick, ORDERS};
 
@@ -278,7 +278,9 @@ fn nothing_accepts_a_set_that_optimal_rejects() {
                 .iter()
                 .filter(|bound| bound.description.orders.allow(priority.is_fixed()))
             {
-                let problem = AnyTasks::new(&set, priority, bound.description.preemption).unwrap();
+                let problem =
+                    AnyTasks::new(&set, Policy::from(priority), bound.description.preemption)
+                        .unwrap();
                 let analysis = bound.analyse(&problem, u64::MAX).unwrap();
                 assert!(
                     !analysis.accepted,

@@ -320,7 +320,7 @@ impl<'a> Evaluator<'a> {
                 let means = mean_response(
                     set,
                     scheduler,
-                    priority,
+                    priority.into(),
                     self.config.response.jobs,
                     random(),
                 );

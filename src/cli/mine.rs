@@ -243,11 +243,7 @@ impl Mine {
                 .map(Witness::shrink);
             mined.violations.push(Found {
                 kind: violation.kind,
-                job: format!(
-                    "{}[{}]",
-                    entry.name(job.task.index()),
-                    job.number(set.task(job.task))
-                ),
+                job: format!("{}[{}]", entry.name(job.task.index()), job.number(set)),
                 actual: namer.shortened_json(&violation.scenario),
                 actual_jitter: namer.delayed_json(&violation.scenario),
                 sentence: format!(

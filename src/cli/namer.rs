@@ -21,12 +21,12 @@ impl<S> Namer<'_, S> {
     pub fn job(&self, job: JobId<Row>) -> String {
         let name = printable(&self.entry.name(job.task.index()));
         self.tasks.map_or(format!("job {name}"), |set| {
-            format!("job {} of task {name}", job.number(set.task(job.task)))
+            format!("job {} of task {name}", job.number(set))
         })
     }
 
     pub fn job_json(&self, job: JobId<Row>) -> Value {
-        let number = self.tasks.map_or(1, |set| job.number(set.task(job.task)));
+        let number = self.tasks.map_or(1, |set| job.number(set));
         json!({
             "task": self.entry.name(job.task.index()),
             "job": number,

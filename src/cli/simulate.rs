@@ -211,13 +211,7 @@ impl Simulate {
         let (ids, tasks) = (ranked.by_row(&ids), view.set.tasks());
         let names = ids
             .iter()
-            .map(|id| {
-                format!(
-                    "{}[{}]",
-                    entry.name(id.task.index()),
-                    id.number(&tasks[id.task.index()])
-                )
-            })
+            .map(|id| format!("{}[{}]", entry.name(id.task.index()), id.number(&view.set)))
             .collect();
         let delays = ids.iter().map(|&id| view.delay(id)).collect();
         let lanes = Lane::per_task(&ids, (0..tasks.len()).map(|task| entry.name(task)));

@@ -136,7 +136,7 @@ impl WindowRequest<'_> {
                 "Set {}: job {} of task {} is the first to miss, at {}, so the chart shows {} to \
                  {}",
                 entry.id,
-                job.number(&tasks[job.task.index()]),
+                job.number(&view.set),
                 entry.name(job.task.index()),
                 show(deadline),
                 show(from),
@@ -233,7 +233,9 @@ impl View<'_> {
             AnyTasks::Preemptive(whole) if !overloaded(whole) => {
                 AnyTasks::Preemptive(whole.prefix(unproven_prefix(whole, self.scheduler.rule())))
             }
-            AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) => whole.clone(),
+            AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) | AnyTasks::Moldable(_) => {
+                whole.clone()
+            }
         };
         if problem.tasks.is_empty() {
             return None;
@@ -323,7 +325,9 @@ impl View<'_> {
                     .collect(),
             ),
             // The work that a job has left does not say that it holds processors.
-            AnyTasks::NonPreemptive(_) => (schedule.last_idle, BTreeMap::new()),
+            AnyTasks::NonPreemptive(_) | AnyTasks::Moldable(_) => {
+                (schedule.last_idle, BTreeMap::new())
+            }
         }
     }
 

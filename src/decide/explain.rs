@@ -85,7 +85,7 @@ impl Explanation {
                 let bounds = non_preemptive::response_bounds_of_tasks(problem, scheduler, budget);
                 analysis.tighten(bounds.unwrap_or_default());
             }
-            (AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_), _) => {}
+            (AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) | AnyTasks::Moldable(_), _) => {}
         }
         Self {
             decision,

@@ -14,7 +14,7 @@ pub(crate) struct TestFailure {
 #[derive(Debug, Clone)]
 pub(crate) enum Stage {
     Starting,
-    Deciding(TaskSet),
+    Deciding(Box<TaskSet>),
     /// No one set is to blame.
     Confirming,
 }

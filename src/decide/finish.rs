@@ -40,7 +40,7 @@ impl<'a> Finisher<'a> {
         match test.tasks(self.set) {
             Some(AnyTasks::Preemptive(problem)) => self.preemptive.finish(test, &problem),
             Some(AnyTasks::NonPreemptive(problem)) => self.non_preemptive.finish(test, &problem),
-            None => Decision::UNKNOWN.into(),
+            Some(AnyTasks::Moldable(_)) | None => Decision::UNKNOWN.into(),
         }
     }
 
@@ -51,6 +51,7 @@ impl<'a> Finisher<'a> {
             AnyTasks::NonPreemptive(problem) => {
                 self.non_preemptive.own_steps(test.method, &problem)
             }
+            AnyTasks::Moldable(_) => return None,
         };
         match finding.evidence {
             Evidence::Scenario(scenario) => Some(scenario),

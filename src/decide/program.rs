@@ -212,7 +212,9 @@ impl Program {
         for &set in sets {
             let verdict = Protocol::Python.verdict(&mut worker, self.timeout());
             verdicts
-                .push(verdict.map_err(|cause| Stage::Deciding(set.clone()).failure(name, cause))?);
+                .push(verdict.map_err(|cause| {
+                    Stage::Deciding(Box::new(set.clone())).failure(name, cause)
+                })?);
         }
         // A test that forks can make two copies of the worker answer.
         if worker.stray_line(Duration::ZERO).is_some() {
@@ -250,7 +252,9 @@ impl Program {
                 locked(&self.watch).iter_mut().for_each(Watch::note_created);
             }
             verdicts
-                .push(verdict.map_err(|cause| Stage::Deciding(set.clone()).failure(name, cause))?);
+                .push(verdict.map_err(|cause| {
+                    Stage::Deciding(Box::new(set.clone())).failure(name, cause)
+                })?);
         }
         locked(&self.sessions).open.insert(thread, session);
         Ok(verdicts)

@@ -32,6 +32,9 @@ impl Test {
             return Ok(());
         };
         let cause = match feature {
+            Feature::Moldable | Feature::Frames => {
+                format!("`{self}` needs one width for each task")
+            }
             Feature::SingleJobs => self.lacks_a_schedule(),
             Feature::Jitter => format!("`{self}` takes no release jitter. {JITTER}"),
             Feature::NonPreemption => format!("`{self}` is preemptive. {NON_PREEMPTION}"),
@@ -69,6 +72,9 @@ impl NamedTest {
         };
         let name = &self.name;
         let cause = match feature {
+            Feature::Moldable | Feature::Frames => {
+                format!("`{name}` needs one width for each task")
+            }
             Feature::SingleJobs => "a custom test needs task sets, and this file holds jobs".into(),
             Feature::Jitter => {
                 format!("the custom test `{name}` takes no release jitter. {JITTER}")

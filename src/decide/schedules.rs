@@ -1,4 +1,4 @@
-//! The facts of the WCET schedules of many sets. Tests with the same schedule share them.
+//! The facts of the WCET schedules of many rigid sets. Tests with the same schedule share them.
 
 use super::distinct::{Distinct, Place, Results};
 use super::options::Options;
@@ -31,6 +31,7 @@ impl Schedules {
                     AnyTasks::NonPreemptive(problem) => {
                         non_preemptive.add(scheduler.rule(), problem)
                     }
+                    AnyTasks::Moldable(_) => return None,
                 };
                 Some((scheduler.preemption(), place))
             };

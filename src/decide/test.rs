@@ -318,7 +318,7 @@ impl Test {
         if !set.features().are_within(self.method.takes()) {
             return None;
         }
-        AnyTasks::new(set, self.priority, self.method.preemption())
+        AnyTasks::new(set, self.priority.into(), self.method.preemption())
     }
 
     /// The set in this test's order, if the test is one without preemption that takes the set.

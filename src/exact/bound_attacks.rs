@@ -8,8 +8,8 @@ use super::{non_preemptive, sporadic};
 use crate::bounds::{optimal, Bound, BOUNDS};
 use crate::generate::{between, Random};
 use crate::model::{
-    AnyTasks, Budget, NonPreemptiveTasks, PreemptiveTasks, Priority, Quota, Rank, Rule, Task,
-    TaskSet, Time, Verdict,
+    AnyTasks, Budget, NonPreemptiveTasks, Policy, PreemptiveTasks, Priority, Quota, Rank, Rule,
+    Task, TaskSet, Time, Verdict,
 };
 use crate::reference::{self, pick};
 
@@ -132,7 +132,7 @@ fn attack(claim: &str, priority: Priority, accepts: impl Fn(&TaskSet) -> bool) -
 }
 
 fn is_accepted_by(bound: &Bound, set: &TaskSet, priority: Priority) -> bool {
-    let problem = AnyTasks::new(set, priority, bound.description.preemption).unwrap();
+    let problem = AnyTasks::new(set, Policy::from(priority), bound.description.preemption).unwrap();
     bound.analyse(&problem, u64::MAX).unwrap().accepted
 }
 

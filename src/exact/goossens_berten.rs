@@ -58,7 +58,7 @@ pub(crate) fn follow(schedule: &mut PeriodicSchedule<'_>, jobs: u64) -> Followed
         if let Advance::Misses(late) = schedule.advance_at_wcet(detector.stop()) {
             return Followed::Misses(late);
         }
-        if let Some(end) = detector.arrive(&schedule.left) {
+        if let Some(end) = detector.arrive(&schedule.state()) {
             return Followed::Ends(end);
         }
     }

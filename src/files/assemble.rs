@@ -10,6 +10,7 @@ use super::tick::Tick;
 use super::{Entry, Sets};
 use crate::error::{Error, Result};
 use crate::model::{Invalid, Job, JobSet, Task, TaskSet, Time, Unit, MAX_TIME};
+use crate::model::{JobRows, TaskRows};
 
 /// What all sets of a file share.
 #[derive(Clone, Copy)]
@@ -86,13 +87,37 @@ pub(super) fn assemble(
     };
     let sets = raw.sets.into_iter();
     if raw.jobs {
-        sets.map(|raw| entry(raw, context, job, JobSet::in_unit))
-            .collect::<Result<_>>()
-            .map(Sets::Jobs)
+        sets.map(|raw| {
+            entry(raw, context, job, |m, jobs, given, unit| {
+                JobSet::of_rows(
+                    m,
+                    JobRows {
+                        jobs,
+                        given,
+                        ..JobRows::default()
+                    },
+                    unit,
+                )
+            })
+        })
+        .collect::<Result<_>>()
+        .map(Sets::Jobs)
     } else {
-        sets.map(|raw| entry(raw, context, task, TaskSet::in_unit))
-            .collect::<Result<_>>()
-            .map(Sets::Tasks)
+        sets.map(|raw| {
+            entry(raw, context, task, |m, tasks, given, unit| {
+                TaskSet::of_rows(
+                    m,
+                    TaskRows {
+                        tasks,
+                        given,
+                        ..TaskRows::default()
+                    },
+                    unit,
+                )
+            })
+        })
+        .collect::<Result<_>>()
+        .map(Sets::Tasks)
     }
 }
 

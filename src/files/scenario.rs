@@ -1,8 +1,7 @@
 //! Scenarios of a task set: a row `task,job,actual` for each job that finishes before its wcet. A
 //! further column `actual_jitter` says how long after its arrival a job is released. Tasks are
-//! given by their row and jobs by their number, both from 1.
+//! given by their place in the set and jobs by their number, both from 1.
 
-use crate::exact::Scenario;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::assemble::within;
@@ -11,6 +10,7 @@ use super::records::{clean, Body, Separator};
 use super::text::{squeeze, Text};
 use super::write::Csv;
 use crate::error::{Error, Result};
+use crate::exact::Scenario;
 use crate::model::{Row, TaskSet, Time, Unit, HORIZON};
 use crate::simulate::JobId;
 
@@ -30,8 +30,8 @@ pub(crate) fn scenario_csv(set: &TaskSet, scenario: &Scenario, unit: Unit) -> Ve
     let changed = scenario.shortened.iter().chain(&scenario.delayed);
     for job in BTreeSet::from_iter(changed.map(|&(job, _)| job)) {
         let task = set.task(job.task);
-        csv.cell(job.task.index() + 1)
-            .cell(job.number(task))
+        csv.cell(set.frame(job.task).task + 1)
+            .cell(job.number(set))
             .cell(unit.show(scenario.actual(job, task.wcet)));
         csv.cells(has_delays.then(|| unit.show(scenario.delay(job))))
             .end_row();
@@ -57,6 +57,7 @@ pub(crate) fn read_scenario(
     } else {
         DecimalMark::Point
     };
+    let rows_by_task = set.rows_by_task();
     let mut behaviours = BTreeMap::new();
     body.for_each(|_, record| {
         let cell = |position: usize| clean(record.get(position).unwrap_or(""));
@@ -72,7 +73,7 @@ pub(crate) fn read_scenario(
             Some(position) if !cell(position).is_empty() => number(DELAY, position, unit)?,
             _ => 0,
         };
-        let id = job_of(set, row, job)?;
+        let id = job_of(set, &rows_by_task, row, job)?;
         let task = set.task(id.task);
         let actual = within(actual, task.bcet, task.wcet, unit)?;
         if delay > task.jitter {
@@ -90,19 +91,28 @@ pub(crate) fn read_scenario(
     Ok(behaviours)
 }
 
-/// The job of a set with this row and number, both from 1.
-fn job_of(set: &TaskSet, row: u64, number: u64) -> std::result::Result<JobId<Row>, String> {
-    let count = set.tasks().len();
-    if !(1..=count as u64).contains(&row) {
+/// The job of a set with this task and number, both from 1.
+fn job_of(
+    set: &TaskSet,
+    rows_by_task: &[Vec<Row>],
+    task: u64,
+    number: u64,
+) -> std::result::Result<JobId<Row>, String> {
+    let count = rows_by_task.len();
+    if !(1..=count as u64).contains(&task) {
         return Err(format!(
-            "there is no task {row}; rows count from 1 to {count}"
+            "there is no task {task}; rows count from 1 to {count}"
         ));
     }
-    let row = Row::new(row as usize - 1);
+    // The jobs take the frames in turn, from the one that is released first.
+    let mut frames = rows_by_task[task as usize - 1].clone();
+    frames.sort_by_key(|&row| set.task(row).offset);
+    let row = frames[(number.saturating_sub(1) % frames.len() as u64) as usize];
     let task = set.task(row);
-    let lag = number
+    let rounds = number
         .checked_sub(1)
-        .and_then(|earlier| earlier.checked_mul(task.period));
+        .map(|earlier| earlier / frames.len() as u64);
+    let lag = rounds.and_then(|rounds| rounds.checked_mul(task.period));
     match lag.filter(|&lag| lag <= HORIZON) {
         Some(lag) => Ok(JobId {
             task: row,

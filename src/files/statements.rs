@@ -41,7 +41,7 @@ impl Statements {
         let statement = match feature {
             Feature::Jitter => self.jitter.as_ref(),
             Feature::NonPreemption => self.non_preemption.as_ref(),
-            Feature::SingleJobs => None,
+            Feature::SingleJobs | Feature::Moldable | Feature::Frames => None,
         };
         match statement {
             Some(statement) => statement.refusal(&self.file, cause),

@@ -1,24 +1,30 @@
 //! Tasks in whichever model a test is about, for the code that serves every model.
 
-use super::Time;
 use std::ops::Deref;
 
+use super::moldable::MoldableTasks;
 use super::non_preemptive::NonPreemptiveTasks;
+use super::policy::Policy;
 use super::preemptive::PreemptiveTasks;
-use super::priority::Priority;
 use super::problem::Problem;
 use super::scheduler::Preemption;
-use super::task::TaskSet;
+use super::task_set::TaskSet;
+use super::Time;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum AnyTasks {
     Preemptive(PreemptiveTasks),
     NonPreemptive(NonPreemptiveTasks),
+    Moldable(MoldableTasks),
 }
 
 impl AnyTasks {
     /// `None` if the set has a feature that is outside the model.
-    pub fn new(set: &TaskSet, priority: Priority, preemption: Preemption) -> Option<Self> {
+    pub fn new(set: &TaskSet, policy: Policy, preemption: Preemption) -> Option<Self> {
+        if set.is_moldable() {
+            return MoldableTasks::new(set, policy, preemption).map(Self::Moldable);
+        }
+        let priority = policy.priority;
         match preemption {
             Preemption::Preemptive => {
                 PreemptiveTasks::new(set, priority, preemption).map(Self::Preemptive)
@@ -43,6 +49,7 @@ impl Deref for AnyTasks {
 pub(crate) enum TasksRef<'a> {
     Preemptive(&'a PreemptiveTasks),
     NonPreemptive(&'a NonPreemptiveTasks),
+    Moldable(&'a MoldableTasks),
 }
 
 impl<'a> TasksRef<'a> {
@@ -50,6 +57,7 @@ impl<'a> TasksRef<'a> {
         match self {
             Self::Preemptive(tasks) => tasks,
             Self::NonPreemptive(tasks) => tasks,
+            Self::Moldable(tasks) => tasks,
         }
     }
 
@@ -57,6 +65,7 @@ impl<'a> TasksRef<'a> {
         match self {
             Self::Preemptive(_) => Preemption::Preemptive,
             Self::NonPreemptive(_) => Preemption::NonPreemptive,
+            Self::Moldable(tasks) => tasks.preemption(),
         }
     }
 
@@ -66,6 +75,8 @@ impl<'a> TasksRef<'a> {
     }
 
     /// Whether the theorem of Goossens and Berten holds, by which a schedule repeats from S_n.
+    /// Its induction needs only that a job's schedule follows from those above it, so it holds for
+    /// a choice of widths too.
     pub fn repeats_from_settle_time(self) -> bool {
         self.preemption().is_preemptive() && self.problem().fixed
     }
@@ -83,11 +94,18 @@ impl<'a> From<&'a NonPreemptiveTasks> for TasksRef<'a> {
     }
 }
 
+impl<'a> From<&'a MoldableTasks> for TasksRef<'a> {
+    fn from(tasks: &'a MoldableTasks) -> Self {
+        Self::Moldable(tasks)
+    }
+}
+
 impl<'a> From<&'a AnyTasks> for TasksRef<'a> {
     fn from(tasks: &'a AnyTasks) -> Self {
         match tasks {
             AnyTasks::Preemptive(tasks) => tasks.into(),
             AnyTasks::NonPreemptive(tasks) => tasks.into(),
+            AnyTasks::Moldable(tasks) => tasks.into(),
         }
     }
 }

@@ -12,10 +12,20 @@ pub(crate) enum Feature {
     Jitter,
     /// The file of the set says that no job can be preempted.
     NonPreemption,
+    /// Some task or job has several widths to choose from.
+    Moldable,
+    /// The jobs of some task take several frames in turn.
+    Frames,
 }
 
 impl Feature {
-    pub const ALL: [Self; 3] = [Self::SingleJobs, Self::Jitter, Self::NonPreemption];
+    pub const ALL: [Self; 5] = [
+        Self::SingleJobs,
+        Self::Jitter,
+        Self::NonPreemption,
+        Self::Moldable,
+        Self::Frames,
+    ];
 }
 
 /// Any number of features.

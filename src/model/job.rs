@@ -1,8 +1,10 @@
 //! Single rigid jobs.
 
+use super::choice::Choice;
 use super::features::{Feature, Features};
 use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON};
 use super::position::Row;
+use super::sizes::{kept_tables, tables_of, Size, Table};
 use super::unit::Unit;
 use super::Time;
 
@@ -52,6 +54,25 @@ impl Job {
     /// The same job with another release jitter.
     pub fn with_jitter(self, jitter: Time) -> Self {
         Self { jitter, ..self }
+    }
+
+    /// Its width and execution times.
+    pub(crate) fn size(&self) -> Size {
+        Size {
+            width: self.width,
+            bcet: self.bcet,
+            wcet: self.wcet,
+        }
+    }
+
+    /// The same job with the width and execution times of a size.
+    pub(crate) fn with_size(self, Size { width, bcet, wcet }: Size) -> Self {
+        Self {
+            width,
+            bcet,
+            wcet,
+            ..self
+        }
     }
 
     /// The job as the simulator takes it if it is released as late as its jitter allows.
@@ -105,22 +126,60 @@ pub struct JobSet {
     jobs: Vec<Job>,
     /// The rows by the priorities that a file gave them, highest first. Empty if it gave none.
     pub(super) given: Vec<usize>,
+    /// By row. Empty if no job has a choice of widths.
+    tables: Vec<Table>,
+}
+
+/// The rows of a set before they are checked. Each list but the first may be empty.
+#[derive(Debug, Default)]
+pub(crate) struct JobRows {
+    pub jobs: Vec<Job>,
+    /// The rows, highest priority first, for the order `given`.
+    pub given: Vec<usize>,
+    /// These take the place of each row's own width, bcet and wcet.
+    pub sizes: Vec<Vec<Size>>,
 }
 
 impl JobSet {
     /// Checks that 1 ≤ bcet ≤ wcet, release + jitter < deadline and 1 ≤ width ≤ processors, within
     /// the limits.
     pub fn new(processors: u32, jobs: Vec<Job>) -> Result<Self, Invalid> {
-        Self::in_unit(processors, jobs, Vec::new(), Unit::TICKS)
+        Self::of_rows(
+            processors,
+            JobRows {
+                jobs,
+                ..JobRows::default()
+            },
+            Unit::TICKS,
+        )
     }
 
-    /// As [`Self::new`], with an order for `given`, and with the times in messages shown in `unit`.
-    pub(crate) fn in_unit(
-        processors: u32,
-        jobs: Vec<Job>,
-        given: Vec<usize>,
-        unit: Unit,
-    ) -> Result<Self, Invalid> {
+    /// Jobs that can each run at any of their sizes, which take the place of the job's own width,
+    /// bcet and wcet. Sizes that are wider than the platform are left out.
+    pub fn moldable(processors: u32, jobs: Vec<(Job, Vec<Size>)>) -> Result<Self, Invalid> {
+        let (jobs, sizes) = jobs.into_iter().unzip();
+        Self::of_rows(
+            processors,
+            JobRows {
+                jobs,
+                sizes,
+                given: Vec::new(),
+            },
+            Unit::TICKS,
+        )
+    }
+
+    /// Checks some rows. The times in messages are shown in `unit`.
+    pub(crate) fn of_rows(processors: u32, rows: JobRows, unit: Unit) -> Result<Self, Invalid> {
+        let JobRows {
+            mut jobs,
+            given,
+            sizes,
+        } = rows;
+        let tables = tables_of(sizes, processors, unit)?;
+        for (job, table) in jobs.iter_mut().zip(&tables) {
+            *job = job.with_size(table.hull());
+        }
         validate(processors, &jobs, |job| job.fault(processors, unit))?;
         // Some job or slot always runs, so this bounds every instant of every schedule.
         if jobs.iter().map(|job| u128::from(job.wcet)).sum::<u128>() > u128::from(HORIZON) {
@@ -133,6 +192,7 @@ impl JobSet {
             processors,
             jobs,
             given,
+            tables: kept_tables(tables),
         })
     }
 
@@ -150,7 +210,8 @@ impl JobSet {
         self.processors
     }
 
-    /// The jobs, in row order.
+    /// The jobs, in row order. One with several [sizes](Self::sizes) has their least width, least
+    /// bcet and greatest wcet.
     pub fn jobs(&self) -> &[Job] {
         &self.jobs
     }
@@ -161,8 +222,53 @@ impl JobSet {
             processors: _,
             jobs,
             given: _,
+            tables,
         } = self;
-        jobs.iter().map(Job::features).collect()
+        let of_jobs: Features = jobs.iter().map(Job::features).collect();
+        of_jobs.with_if(!tables.is_empty(), Feature::Moldable)
+    }
+
+    /// The sizes at which the job of a row can run, narrowest first. Rows are counted from 0, and
+    /// one that the set lacks has none.
+    pub fn sizes(&self, row: usize) -> Vec<Size> {
+        match self.tables.get(row) {
+            Some(table) => table.to_vec(),
+            None => Vec::from_iter(self.jobs.get(row).map(Job::size)),
+        }
+    }
+
+    pub(crate) fn is_moldable(&self) -> bool {
+        !self.tables.is_empty()
+    }
+
+    /// By row. A rigid set has none.
+    pub(crate) fn tables(&self) -> &[Table] {
+        &self.tables
+    }
+
+    /// The rigid set in which each row has this one of its sizes.
+    pub(crate) fn at_sizes(&self, sizes: &[Size]) -> Self {
+        let jobs = self
+            .jobs
+            .iter()
+            .zip(sizes)
+            .map(|(job, &size)| job.with_size(size));
+        Self {
+            processors: self.processors,
+            jobs: jobs.collect(),
+            given: self.given.clone(),
+            tables: Vec::new(),
+        }
+    }
+
+    /// The rigid set that a rule makes of this one.
+    pub(crate) fn chosen(&self, choice: Choice) -> Self {
+        if !self.is_moldable() {
+            return self.clone();
+        }
+        let rows = self.tables.iter().zip(&self.jobs);
+        let sizes = rows.map(|(table, job)| choice.of(table, job.deadline - job.release));
+        self.at_sizes(&Vec::from_iter(sizes))
     }
 
     pub(crate) fn job(&self, row: Row) -> &Job {

@@ -9,14 +9,14 @@ use super::job::Job;
 use super::priority::Priority;
 use super::problem::Problem;
 use super::scheduler::Preemption;
-use super::task::TaskSet;
+use super::task_set::TaskSet;
 
 /// Periodic rigid tasks in priority order, for a scheduler that does not preempt.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct NonPreemptiveTasks(Problem);
 
 impl NonPreemptiveTasks {
-    const TAKES: Features = Features::NONE.with(Feature::Jitter);
+    const TAKES: Features = Features::NONE.with(Feature::Jitter).with(Feature::Frames);
 
     /// `None` if the set or the scheduler is outside the model.
     pub fn new(set: &TaskSet, priority: Priority, preemption: Preemption) -> Option<Self> {

@@ -12,7 +12,8 @@ use super::position::Rank;
 use super::priority::Priority;
 use super::problem::Problem;
 use super::scheduler::Preemption;
-use super::task::{settle_time, Task, TaskSet};
+use super::task::{settle_time, Task};
+use super::task_set::TaskSet;
 use super::Time;
 
 /// Periodic rigid tasks in priority order, for a preemptive scheduler.
@@ -20,7 +21,7 @@ use super::Time;
 pub(crate) struct PreemptiveTasks(Problem);
 
 impl PreemptiveTasks {
-    const TAKES: Features = Features::NONE;
+    const TAKES: Features = Features::NONE.with(Feature::Frames);
 
     /// `None` if the set or the scheduler is outside the model.
     pub fn new(set: &TaskSet, priority: Priority, preemption: Preemption) -> Option<Self> {
@@ -36,11 +37,7 @@ impl PreemptiveTasks {
 
     /// The first `count` tasks alone. In a fixed order the rest do not change their schedule.
     pub fn prefix(&self, count: usize) -> Self {
-        Self(Problem {
-            tasks: self.tasks[..count].to_vec(),
-            rows: self.rows[..count].to_vec(),
-            ..self.0
-        })
+        Self(self.0.prefix(count))
     }
 
     /// The same tasks with other offsets, by rank.

@@ -32,10 +32,17 @@
 //!
 //! Nothing else carries over. Without preemption a job can delay one above it, `np-limited` is not
 //! predictable, and it does not cover `np-gang`.
+//!
+//! **With a choice of widths,** a preempted job still never delays one above it. Slots choose their
+//! widths themselves, so the two facts about them hold as they stand. A malleable job has no more
+//! left than its slot, since rounding up keeps their order. But `limited` is not predictable, and
+//! does not cover `gang`: an early finish changes the widths of later jobs.
 
 use std::fmt;
 use std::str::FromStr;
 
+use super::features::{Feature, Features};
+use super::fit::Fit;
 use crate::error::{unknown, Error};
 
 /// Whether jobs are preempted, what happens to one that does not fit, and what happens to the
@@ -115,11 +122,33 @@ impl Scheduler {
         }
     }
 
-    /// Whether its WCET schedule decides every scenario of any jobs that are released on time.
+    /// Whether its WCET schedule decides every scenario of any rigid jobs that are released on
+    /// time.
     pub(crate) fn is_predictable(self) -> bool {
         match self {
             Self::Limited | Self::Idling | Self::Reclaiming | Self::NpIdling => true,
             Self::Gang | Self::NpGang | Self::NpLimited => false,
+        }
+    }
+
+    /// Whether its WCET schedule decides every scenario of a set with these features.
+    pub(crate) fn is_decided_at_wcet(self, features: Features) -> bool {
+        let is_predictable = if features.has(Feature::Moldable) {
+            self.has_slots()
+        } else {
+            self.is_predictable()
+        };
+        is_predictable && !features.has(Feature::Jitter)
+    }
+
+    /// Whether it is defined for this way to choose widths.
+    pub(crate) fn takes(self, fit: Fit) -> bool {
+        match self {
+            Self::Idling => true,
+            Self::Gang | Self::Limited | Self::NpGang | Self::NpLimited | Self::NpIdling => {
+                fit.keeps_widths()
+            }
+            Self::Reclaiming => false,
         }
     }
 

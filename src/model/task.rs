@@ -2,8 +2,8 @@
 
 use super::features::{Feature, Features};
 use super::job::Job;
-use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON, MAX_TASKS};
-use super::position::Row;
+use super::limits::{demand_fault, range_fault, HORIZON};
+use super::sizes::Size;
 use super::unit::Unit;
 use super::Time;
 
@@ -120,7 +120,26 @@ impl Task {
         self.offset + self.jobs_before(time) * self.period
     }
 
-    fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
+    /// Its width and execution times.
+    pub(crate) fn size(&self) -> Size {
+        Size {
+            width: self.width,
+            bcet: self.bcet,
+            wcet: self.wcet,
+        }
+    }
+
+    /// The same task with the width and execution times of a size.
+    pub(crate) fn with_size(self, Size { width, bcet, wcet }: Size) -> Self {
+        Self {
+            width,
+            bcet,
+            wcet,
+            ..self
+        }
+    }
+
+    pub(super) fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
         if self.period == 0 {
             Some("period is zero, and must be positive".into())
         } else if self.deadline == 0 {
@@ -144,96 +163,6 @@ impl Task {
                 ])
             })
         }
-    }
-}
-
-/// Valid tasks on a platform of identical processors. Ties in priority go to the earlier task.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct TaskSet {
-    processors: u32,
-    tasks: Vec<Task>,
-    /// The rows by the priorities that a file gave them, highest first. Empty if it gave none.
-    pub(super) given: Vec<usize>,
-}
-
-impl TaskSet {
-    /// Checks that 1 ≤ bcet ≤ wcet, jitter < deadline ≤ period and 1 ≤ width ≤ processors, within
-    /// the limits.
-    pub fn new(processors: u32, tasks: Vec<Task>) -> Result<Self, Invalid> {
-        Self::in_unit(processors, tasks, Vec::new(), Unit::TICKS)
-    }
-
-    /// As [`Self::new`], with an order for `given`, and with the times in messages shown in `unit`.
-    pub(crate) fn in_unit(
-        processors: u32,
-        tasks: Vec<Task>,
-        given: Vec<usize>,
-        unit: Unit,
-    ) -> Result<Self, Invalid> {
-        if tasks.len() > MAX_TASKS {
-            let cause = format!(
-                "the set has {} tasks, beyond the limit of {MAX_TASKS}",
-                tasks.len()
-            );
-            return Err(Invalid {
-                row: Some(MAX_TASKS),
-                cause,
-            });
-        }
-        validate(processors, &tasks, |task| task.fault(processors, unit))?;
-        Ok(Self {
-            processors,
-            tasks,
-            given,
-        })
-    }
-
-    /// The same platform and priorities, with tasks that differ only in their offsets or have less
-    /// jitter.
-    pub(crate) fn with_tasks(&self, tasks: Vec<Task>) -> Self {
-        Self {
-            tasks,
-            ..self.clone()
-        }
-    }
-
-    /// The same set with every job released when it arrives, which is one of its scenarios.
-    pub(crate) fn without_jitter(&self) -> Self {
-        self.with_tasks(self.tasks.iter().map(|task| task.with_jitter(0)).collect())
-    }
-
-    /// The number of processors, m.
-    pub fn processors(&self) -> u32 {
-        self.processors
-    }
-
-    /// The tasks, in row order.
-    pub fn tasks(&self) -> &[Task] {
-        &self.tasks
-    }
-
-    pub(crate) fn task(&self, row: Row) -> &Task {
-        &self.tasks[row.index()]
-    }
-
-    pub(crate) fn features(&self) -> Features {
-        // A new field stops the compiler here, as in `Task::features`.
-        let Self {
-            processors: _,
-            tasks,
-            given: _,
-        } = self;
-        tasks.iter().map(Task::features).collect()
-    }
-
-    /// The sum of the tasks' utilizations, U.
-    pub fn utilization(&self) -> f64 {
-        self.tasks.iter().map(Task::utilization).sum()
-    }
-
-    /// U / m.
-    pub fn load(&self) -> f64 {
-        self.utilization() / f64::from(self.processors)
     }
 }
 

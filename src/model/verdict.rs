@@ -49,10 +49,11 @@ pub(crate) enum Reason {
     Custom,
     Intervals,
     Zones,
+    Widths,
 }
 
 impl Reason {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::Wcet,
         Self::Limited,
         Self::Bound,
@@ -67,6 +68,7 @@ impl Reason {
         Self::Optimal,
         Self::Budget,
         Self::Custom,
+        Self::Widths,
     ];
 
     pub fn name(self) -> &'static str {
@@ -79,6 +81,7 @@ impl Reason {
             Self::Prices => "prices",
             Self::Intervals => "intervals",
             Self::Zones => "zones",
+            Self::Widths => "widths",
             Self::Search => "search",
             Self::Exploration => "exploration",
             Self::Optimal => "optimal",

@@ -1,7 +1,10 @@
 //! The walk that dispatches the jobs of a real schedule. Every scalar simulation takes its steps
 //! here.
 
+use super::fit::Fit;
 use super::scheduler::Rule;
+use super::sizes::{Size, Table};
+use super::Time;
 
 /// A walk over jobs in priority order, which hands out processors as it goes.
 #[derive(Debug, Clone, Copy)]
@@ -41,6 +44,24 @@ impl Walk {
             Rule::Stop => self.withheld += std::mem::take(&mut self.room),
         }
         false
+    }
+
+    /// The same step for a job with a table, which gives the size at which it runs. It has `last`
+    /// run at some size, or not at all, and has `time_left` until its deadline.
+    #[inline]
+    pub fn offer_sizes(
+        &mut self,
+        fit: Fit,
+        table: &Table,
+        last: Option<Size>,
+        time_left: Time,
+    ) -> Option<Size> {
+        let size = match last {
+            Some(size) if fit.keeps_widths() => Some(size),
+            _ => fit.choose(table, self.room, time_left),
+        };
+        let runs = self.offer(size.map_or(u32::MAX, |size| size.width));
+        size.filter(|_| runs)
     }
 
     /// The processors that no job has taken.

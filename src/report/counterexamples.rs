@@ -138,7 +138,7 @@ impl Counterexample {
                 "\nIt was shrunk from this schedule of a task set, where it happens to job {} of \
                  task {}:\n  ganglab simulate {tasks} --scenario {scenario} --test {test} --from \
                  {} --until {}\n",
-                job.number(set.task(job.task)),
+                job.number(set),
                 job.task.index() + 1,
                 unit.show(violation.window.start),
                 unit.show(violation.window.end)

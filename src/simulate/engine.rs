@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::backlog::Backlog;
-use crate::model::{EarlyFinish, Job, Preemption, Rank, Rule, Scheduler, Time, Walk};
+use crate::model::{
+    EarlyFinish, Job, Molding, Preemption, Rank, Rule, Scheduler, Size, Time, Walk,
+};
 
 /// With more active jobs than this, a step no longer passes over those that wait.
 const CROWD: usize = 160;
@@ -25,6 +27,7 @@ pub(crate) enum Place {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Active {
     pub rank: Rank,
+    /// With a choice of widths, that of its last run, or else its least.
     pub width: u32,
     /// The work that the job has left.
     pub left: Time,
@@ -77,6 +80,19 @@ impl Observer for () {
 pub(crate) struct Times {
     pub start: Vec<Time>,
     pub finish: Vec<Time>,
+    /// With a choice of widths, the size at which each job has last run. Otherwise it is empty.
+    pub sizes: Vec<Option<Size>>,
+}
+
+impl Times {
+    /// The size at which a job has last run. A rigid one has its own.
+    pub fn size(&self, position: usize, job: &Job) -> Size {
+        self.sizes
+            .get(position)
+            .copied()
+            .flatten()
+            .unwrap_or(job.size())
+    }
 }
 
 /// Runs any number of scenarios of one list of jobs, highest priority first. A late job runs on to
@@ -85,6 +101,9 @@ pub(crate) struct Engine<'a> {
     pub jobs: &'a [Job],
     pub processors: u32,
     pub scheduler: Scheduler,
+    molding: Option<&'a Molding>,
+    /// If not empty, these give each job's execution time at the size that it takes, by rank.
+    quantiles: &'a [u64],
     arrivals: Vec<Rank>,
     active: Vec<Active>,
     times: Times,
@@ -172,17 +191,38 @@ impl<'a> Engine<'a> {
         let times = Times {
             start: vec![0; jobs.len()],
             finish: vec![0; jobs.len()],
+            sizes: Vec::new(),
         };
         Self {
             jobs,
             processors,
             scheduler,
+            molding: None,
+            quantiles: &[],
             arrivals,
             active: Vec::new(),
             times,
             waiting: None,
             crowd: CROWD,
         }
+    }
+
+    /// The same simulator for jobs that have a choice of widths, if they do. Each job's execution
+    /// time is then brought within the times of the size that it takes.
+    pub fn molded(mut self, molding: Option<&'a Molding>) -> Self {
+        if molding.is_some() {
+            self.molding = molding;
+            self.times.sizes = vec![None; self.jobs.len()];
+            // The index knows one width for each job.
+            self.crowd = usize::MAX;
+        }
+        self
+    }
+
+    /// With a choice of widths, the same simulator with each job's execution time at a quantile of
+    /// the size that it takes, whatever the scenario says.
+    pub fn at_quantiles(self, quantiles: &'a [u64]) -> Self {
+        Self { quantiles, ..self }
     }
 
     /// The same simulator with another threshold for indexing its jobs.
@@ -194,6 +234,7 @@ impl<'a> Engine<'a> {
     /// The schedule in which the job of each rank executes for `actual[rank]` ticks.
     pub fn run(&mut self, actual: &[Time], observer: &mut impl Observer) -> &Times {
         self.times.start.fill(Time::MAX);
+        self.times.sizes.fill(None);
         let (mut now, mut arrived) = (0, 0);
         while arrived < self.jobs.len()
             || !self.active.is_empty()
@@ -215,7 +256,11 @@ impl<'a> Engine<'a> {
             if let Some(crowd) = &mut self.waiting {
                 crowd.choose(self.processors, self.scheduler, &mut self.active);
             }
-            until = until.min(now.saturating_add(self.dispatch()));
+            let lasts = match self.molding {
+                Some(molding) => self.dispatch_molded(molding, now),
+                None => self.dispatch(),
+            };
+            until = until.min(now.saturating_add(lasts));
             observer.step(Step {
                 from: now,
                 to: until,
@@ -301,6 +346,48 @@ impl<'a> Engine<'a> {
             EarlyFinish::Frees | EarlyFinish::Idles => soonest,
             EarlyFinish::Serves => soonest.min(self.serve()),
         }
+    }
+
+    /// As [`Self::dispatch`], for jobs with a choice of widths. A slot chooses for its job.
+    fn dispatch_molded(&mut self, Molding { fit, tables }: &Molding, now: Time) -> Time {
+        let preemption = self.scheduler.preemption();
+        let free = free_processors(self.processors, preemption, &self.active);
+        let mut walk = Walk::new(self.scheduler.rule(), free);
+        let mut soonest = Time::MAX;
+        for job in &mut self.active {
+            if !job.keeps_its_processors(preemption) {
+                let table = &tables[job.rank];
+                let deadline = self.jobs[job.rank].deadline;
+                let last = &mut self.times.sizes[job.rank];
+                let Some(size) = walk.offer_sizes(*fit, table, *last, deadline.saturating_sub(now))
+                else {
+                    job.place = Place::Waiting;
+                    if let Some(instant) = fit.relaxes_at(table, deadline, now) {
+                        soonest = soonest.min(instant - now);
+                    }
+                    continue;
+                };
+                if let (None, Some(&quantile)) = (*last, self.quantiles.get(job.rank.index())) {
+                    job.left = size.at_quantile(quantile);
+                }
+                job.width = size.width;
+                job.left = size.work_left(job.left, *last);
+                job.slot = if self.scheduler.has_slots() {
+                    size.work_left(job.slot, *last)
+                } else {
+                    job.left
+                };
+                *last = Some(size);
+            }
+            if job.left > 0 {
+                job.place = Place::Running;
+                soonest = soonest.min(job.left);
+            } else {
+                job.place = Place::Spent;
+                soonest = soonest.min(job.slot);
+            }
+        }
+        soonest
     }
 
     /// Lets each slack server take waiting jobs, and returns the least work that one of those has

@@ -8,6 +8,7 @@ mod placement;
 mod ranked;
 mod releases;
 mod response;
+mod schedule;
 mod trace;
 mod unroll;
 
@@ -19,7 +20,7 @@ pub(crate) use periodic::{Advance, PeriodicSchedule};
 pub(crate) use ranked::Ranked;
 pub(crate) use releases::Releases;
 pub(crate) use response::mean_response;
-pub use trace::{simulate, simulate_with_jitter, Schedule};
+pub use schedule::{simulate, simulate_moldable, simulate_with_jitter, Schedule};
 pub(crate) use trace::{Activity, Trace};
 pub(crate) use unroll::{JobId, Unrolled};
 

@@ -5,7 +5,7 @@
 
 use super::cycle::CycleDetector;
 use super::releases::Releases;
-use crate::model::{Preemption, Problem, Rank, Rule, TasksRef, Time, Walk};
+use crate::model::{Molding, Preemption, Problem, Rank, Rule, Size, TasksRef, Time, Walk};
 use crate::simulate::JobId;
 
 /// How a stretch of a schedule goes.
@@ -14,6 +14,13 @@ use crate::simulate::JobId;
 pub(crate) enum Advance {
     InTime,
     Misses(JobId<Rank>),
+}
+
+/// What can end the stretch that follows a walk, apart from a release.
+struct Events {
+    /// A job ends, or may come to fit.
+    first_change: Time,
+    first_due: Time,
 }
 
 /// A schedule in progress. It rests after the deadline checks of an instant and before its
@@ -27,9 +34,14 @@ pub(crate) struct PeriodicSchedule<'a> {
     running: Vec<Rank>,
     /// The work left of each task's latest job.
     pub left: Vec<Time>,
+    /// With a choice of widths, the size at which each task's latest job has last run. `left` is
+    /// work at that size. For rigid tasks it is empty.
+    sizes: Vec<Option<Size>>,
 
     /// The last instant so far at which no earlier job was unfinished.
     pub last_idle: Time,
+    /// The longest response time so far of each task, if it was asked for.
+    pub responses: Vec<Time>,
 }
 
 impl<'a> PeriodicSchedule<'a> {
@@ -43,7 +55,17 @@ impl<'a> PeriodicSchedule<'a> {
             releases: Releases::new(problem),
             running: Vec::new(),
             left: vec![0; problem.tasks.len()],
+            sizes: vec![None; problem.tables().len()],
             last_idle: 0,
+            responses: Vec::new(),
+        }
+    }
+
+    /// The same schedule, which also keeps its [`Self::responses`].
+    pub fn keeping_responses(self) -> Self {
+        Self {
+            responses: vec![0; self.left.len()],
+            ..self
         }
     }
 
@@ -59,41 +81,33 @@ impl<'a> PeriodicSchedule<'a> {
     /// Runs on to `end` with the execution times `actual`, or to the first job that misses.
     /// Of several that miss at once, it gives the one of the earliest row.
     pub fn advance(&mut self, end: Time, actual: impl Fn(JobId<Rank>) -> Time) -> Advance {
-        let tasks = &self.problem.tasks;
         while self.releases.now < end {
-            let left = &mut self.left;
-            let mut until = self
-                .releases
-                .release(self.problem, |job| left[job.task] = actual(job))
-                .min(end);
-            let now = self.releases.now;
-            match self.tasks.preemption() {
-                Preemption::Preemptive => self.running.clear(),
-                Preemption::NonPreemptive => {}
-            }
-            let holders = self.running.len();
-            let held: u32 = self.running.iter().map(|&task| tasks[task].width).sum();
-            let mut walk = Walk::new(self.rule, self.problem.processors - held);
-            let mut first_due = Time::MAX;
-            for &task in self.releases.order.iter().filter(|&&task| left[task] > 0) {
-                first_due = first_due.min(self.releases.due[task]);
-                if self.running[..holders].contains(&task) {
-                    until = until.min(now + left[task]);
-                } else if walk.offer(tasks[task].width) {
-                    until = until.min(now + left[task]);
-                    self.running.push(task);
+            let next_release = self.releases.release(self.problem, |job| {
+                self.left[job.task] = actual(job);
+                if let Some(size) = self.sizes.get_mut(job.task.index()) {
+                    *size = None;
                 }
-            }
-            until = until.min(first_due);
+            });
+            let now = self.releases.now;
+            let Events {
+                first_change,
+                first_due,
+            } = self.walk();
+            let until = end.min(next_release).min(first_change).min(first_due);
             self.releases.now = until;
+            let left = &mut self.left;
             for &task in &self.running {
                 left[task] -= until - now;
+                if let Some(longest) = self.responses.get_mut(task.index()) {
+                    *longest =
+                        (until - self.releases.latest(self.problem, task).release).max(*longest);
+                }
             }
             self.running.retain(|&task| left[task] > 0);
             if left.iter().all(|&work| work == 0) {
                 self.last_idle = until;
             } else if until == first_due {
-                let late = Rank::all(tasks.len())
+                let late = Rank::all(left.len())
                     .filter(|&task| left[task] > 0 && self.releases.due[task] == until);
                 if let Some(task) = late.min_by_key(|&task| self.problem.rows[task]) {
                     return Advance::Misses(self.releases.latest(self.problem, task));
@@ -101,6 +115,70 @@ impl<'a> PeriodicSchedule<'a> {
             }
         }
         Advance::InTime
+    }
+
+    /// Decides which jobs run from now on.
+    #[inline]
+    fn walk(&mut self) -> Events {
+        let now = self.releases.now;
+        match self.tasks.preemption() {
+            Preemption::Preemptive => self.running.clear(),
+            Preemption::NonPreemptive => {}
+        }
+        let holders = self.running.len();
+        let held: u32 = self.running.iter().map(|&task| self.width(task)).sum();
+        let mut walk = Walk::new(self.rule, self.problem.processors - held);
+        let mut events = Events {
+            first_change: Time::MAX,
+            first_due: Time::MAX,
+        };
+        for &task in &self.releases.order {
+            if self.left[task] == 0 {
+                continue;
+            }
+            let due = self.releases.due[task];
+            events.first_due = events.first_due.min(due);
+            let holds = self.running[..holders].contains(&task);
+            let runs = match &self.problem.molding {
+                _ if holds => true,
+                None => walk.offer(self.problem.tasks[task].width),
+                Some(Molding { fit, tables }) => {
+                    let last = self.sizes[task];
+                    let taken = walk.offer_sizes(*fit, &tables[task], last, due - now);
+                    if let Some(size) = taken {
+                        self.left[task] = size.work_left(self.left[task], last);
+                        self.sizes[task] = taken;
+                    } else if let Some(instant) = fit.relaxes_at(&tables[task], due, now) {
+                        events.first_change = events.first_change.min(instant);
+                    }
+                    taken.is_some()
+                }
+            };
+            if runs {
+                events.first_change = events.first_change.min(now + self.left[task]);
+            }
+            if runs && !holds {
+                self.running.push(task);
+            }
+        }
+        events
+    }
+
+    /// The width of a task's latest job, which has started.
+    fn width(&self, task: Rank) -> u32 {
+        let taken = self.sizes.get(task.index()).copied().flatten();
+        taken.map_or(self.problem.tasks[task].width, |size| size.width)
+    }
+
+    /// What a cycle detector compares: the work left of each task, and with a choice of widths
+    /// also the width of each unfinished job, or 0 if it has not started.
+    pub fn state(&self) -> Vec<Time> {
+        let width = |(size, &left): (&Option<Size>, &Time)| match size {
+            Some(size) if left > 0 => Time::from(size.width),
+            _ => 0,
+        };
+        let widths = self.sizes.iter().zip(&self.left).map(width);
+        self.left.iter().copied().chain(widths).collect()
     }
 
     /// Runs on to `end` with every job at its wcet.

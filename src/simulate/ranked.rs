@@ -1,9 +1,8 @@
 //! A job set in priority order.
 
-use crate::error::Result;
-use crate::model::{Job, JobSet, Priority, Row, Scheduler, Time};
-
 use super::engine::Engine;
+use crate::error::Result;
+use crate::model::{Invalid, Job, JobRows, JobSet, Molding, Policy, Row, Scheduler, Time, Unit};
 
 /// Jobs with the highest priority first, and the row that each came from.
 #[derive(Debug, Clone)]
@@ -11,14 +10,18 @@ pub(crate) struct Ranked {
     pub processors: u32,
     pub jobs: Vec<Job>,
     pub rows: Vec<Row>,
+    /// If the jobs have a choice of widths. `jobs` then has the hull of each one's sizes.
+    pub molding: Option<Molding>,
 }
 
 impl Ranked {
-    pub fn new(set: &JobSet, priority: Priority) -> Result<Self> {
+    pub fn new(set: &JobSet, policy: impl Into<Policy>) -> Result<Self> {
+        let Policy { priority, fit } = policy.into();
         let rows: Vec<Row> = priority.rank_jobs(set)?.into_iter().map(Row::new).collect();
         Ok(Self {
             processors: set.processors(),
             jobs: rows.iter().map(|&row| *set.job(row)).collect(),
+            molding: Molding::of_rows(fit, set.tables(), rows.iter().copied()),
             rows,
         })
     }
@@ -33,7 +36,21 @@ impl Ranked {
     }
 
     pub fn engine(&self, scheduler: Scheduler) -> Engine<'_> {
-        Engine::new(&self.jobs, self.processors, scheduler)
+        Engine::new(&self.jobs, self.processors, scheduler).molded(self.molding.as_ref())
+    }
+
+    /// The jobs as a set of their own, in priority order.
+    pub fn to_set(&self) -> std::result::Result<JobSet, Invalid> {
+        let tables = self.molding.iter().flat_map(|molding| &molding.tables);
+        let rows = JobRows {
+            jobs: self.jobs.clone(),
+            given: Vec::new(),
+            sizes: tables
+                .take(self.jobs.len())
+                .map(|table| table.to_vec())
+                .collect(),
+        };
+        JobSet::of_rows(self.processors, rows, Unit::TICKS)
     }
 
     /// Values given by row, put in priority order.

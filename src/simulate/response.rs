@@ -1,7 +1,7 @@
 //! What early completion buys: response times under random execution times.
 
 use crate::generate::{between, Random};
-use crate::model::{Job, Priority, Row, Scheduler, TaskSet, Time};
+use crate::model::{Job, Policy, Row, Scheduler, TaskSet, Time};
 use crate::simulate::Unrolled;
 
 /// The mean of response time over relative deadline, over the first `jobs` jobs of a set, and the
@@ -14,12 +14,12 @@ use crate::simulate::Unrolled;
 pub(crate) fn mean_response(
     set: &TaskSet,
     scheduler: Scheduler,
-    priority: Priority,
+    policy: Policy,
     jobs: u64,
     mut random: Random,
 ) -> Option<[f64; 2]> {
     let end = Unrolled::longest(set.tasks(), 0..Time::MAX, jobs);
-    let Unrolled { ranked, ids } = Unrolled::new(set, priority, 0..end);
+    let Unrolled { ranked, ids } = Unrolled::new(set, policy, 0..end);
     let by_row = ranked.by_row(&ranked.jobs);
     let actual: Vec<Time> = by_row
         .iter()
@@ -34,12 +34,15 @@ pub(crate) fn mean_response(
     };
     let delays: Vec<Time> = by_row.iter().map(&mut draw_delay).collect();
     let ranked = ranked.released_after(&delays);
-    let finish = ranked.by_row(
-        &ranked
-            .engine(scheduler)
-            .run(&ranked.by_rank(&actual), &mut ())
-            .finish,
-    );
+    // A job's times are known only once it has a width, so it draws a place within them.
+    let quantiles: Vec<u64> = match ranked.molding {
+        Some(_) => ranked.by_rank(&Vec::from_iter(
+            by_row.iter().map(|_| between(&mut random, 0, u64::MAX)),
+        )),
+        None => Vec::new(),
+    };
+    let mut engine = ranked.engine(scheduler).at_quantiles(&quantiles);
+    let finish = ranked.by_row(&engine.run(&ranked.by_rank(&actual), &mut ()).finish);
     let judged = by_row
         .iter()
         .zip(finish)
@@ -54,11 +57,11 @@ pub(crate) fn mean_response(
         })
         .unzip();
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-    let mut rest = &ratios[..];
-    let per_task: Vec<f64> = tasks
-        .chunk_by(PartialEq::eq)
-        .filter_map(|jobs| rest.split_off(..jobs.len()))
-        .map(mean)
-        .collect();
+    let mut of_tasks = vec![Vec::new(); set.tasks().len()];
+    for (&row, &ratio) in tasks.iter().zip(&ratios) {
+        of_tasks[set.frame(row).task].push(ratio);
+    }
+    of_tasks.retain(|ratios| !ratios.is_empty());
+    let per_task: Vec<f64> = of_tasks.iter().map(|ratios| mean(ratios)).collect();
     (!ratios.is_empty()).then(|| [mean(&ratios), mean(&per_task)])
 }

@@ -1,14 +1,13 @@
 //! The record of one schedule: who holds which processors when, preemptions and inversions.
 
-use super::placement::{take, Blocks, Placement};
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::engine::{Observer, Place, Step, Times};
+use super::placement::{take, Blocks, Placement};
 use super::ranked::Ranked;
-use crate::error::{Error, Result};
-use crate::model::{EarlyFinish, JobSet, Priority, Rank, Scheduler, Time};
+use crate::model::{by_row, EarlyFinish, Rank, Scheduler, Time};
 
 /// What some processors do for a while.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +39,13 @@ pub(crate) struct Segment {
 }
 
 impl Segment {
+    pub fn width(&self) -> u32 {
+        self.blocks
+            .iter()
+            .map(|block| block.end - block.start)
+            .sum()
+    }
+
     /// Counted from 0.
     pub fn processors(&self) -> impl Iterator<Item = u32> + '_ {
         self.blocks.iter().cloned().flatten()
@@ -94,6 +100,7 @@ impl Trace {
             times: Times {
                 start: ranked.by_row(&times.start),
                 finish: ranked.by_row(&times.finish),
+                sizes: by_row(&ranked.rows, times.sizes.clone()),
             },
             ..recorder.trace
         }
@@ -252,64 +259,4 @@ impl Observer for Recorder<'_> {
             );
         }
     }
-}
-
-/// When each job of one schedule starts and finishes, in row order.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Schedule {
-    /// The instant at which each job's own work starts.
-    pub start: Vec<Time>,
-    /// The instant at which each job's own work ends. A late job runs on to its end.
-    pub finish: Vec<Time>,
-}
-
-/// The schedule in which each job executes for its entry in `actual`, from its bcet to its wcet,
-/// and is released when it arrives.
-pub fn simulate(
-    set: &JobSet,
-    scheduler: Scheduler,
-    priority: Priority,
-    actual: &[Time],
-) -> Result<Schedule> {
-    simulate_with_jitter(set, scheduler, priority, actual, &vec![0; set.jobs().len()])
-}
-
-/// As [`simulate`], with each job released its entry in `delays` after it arrives, from 0 to its
-/// jitter.
-pub fn simulate_with_jitter(
-    set: &JobSet,
-    scheduler: Scheduler,
-    priority: Priority,
-    actual: &[Time],
-    delays: &[Time],
-) -> Result<Schedule> {
-    let jobs = set.jobs();
-    if actual.len() != jobs.len()
-        || jobs
-            .iter()
-            .zip(actual)
-            .any(|(job, time)| !(job.bcet..=job.wcet).contains(time))
-    {
-        return Err(Error::Input(
-            "a scenario needs one execution time per job, from its bcet to its wcet".into(),
-        ));
-    }
-    if delays.len() != jobs.len()
-        || jobs
-            .iter()
-            .zip(delays)
-            .any(|(job, &delay)| delay > job.jitter)
-    {
-        return Err(Error::Input(
-            "a scenario needs one delay per job, from 0 to its jitter".into(),
-        ));
-    }
-    let ranked = Ranked::new(set, priority)?.released_after(delays);
-    let mut engine = ranked.engine(scheduler);
-    let times = engine.run(&ranked.by_rank(actual), &mut ());
-    Ok(Schedule {
-        start: ranked.by_row(&times.start),
-        finish: ranked.by_row(&times.finish),
-    })
 }

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::ranked::Ranked;
-use crate::model::{with_ranks, Job, Priority, Problem, Rank, Row, Task, TaskSet, Time, HORIZON};
+use crate::model::{
+    with_ranks, Job, Molding, Policy, Problem, Rank, Row, Task, TaskSet, Time, HORIZON,
+};
 
 /// A job of a task set. Its task is named by a [`Row`] or by a [`Rank`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -13,11 +15,6 @@ pub(crate) struct JobId<Position> {
 }
 
 impl<Position> JobId<Position> {
-    /// Which job of `task` this is, counted from 1.
-    pub fn number(self, task: &Task) -> u64 {
-        task.jobs_before(self.release) + 1
-    }
-
     /// The same job, with its task named in another way.
     pub fn with_task<Other>(self, task: Other) -> JobId<Other> {
         JobId {
@@ -56,6 +53,11 @@ impl JobId<Rank> {
 }
 
 impl JobId<Row> {
+    /// Which job of its task this is, counted from 1.
+    pub fn number(self, set: &TaskSet) -> u64 {
+        set.job_number(self.task, self.release)
+    }
+
     /// The jobs that a set releases during `window`, row by row.
     pub fn of_set(set: &TaskSet, window: Range<Time>) -> impl Iterator<Item = Self> + '_ {
         Row::all(set.tasks().len()).flat_map(move |row| {
@@ -79,13 +81,18 @@ pub(crate) struct Unrolled {
 
 impl Unrolled {
     /// Check the size of the window with [`Self::longest`] first.
-    pub fn new(set: &TaskSet, priority: Priority, window: Range<Time>) -> Self {
-        Self::of(set, priority, JobId::of_set(set, window))
+    pub fn new(set: &TaskSet, policy: impl Into<Policy>, window: Range<Time>) -> Self {
+        Self::of(set, policy, JobId::of_set(set, window))
     }
 
     /// Any jobs of a set.
-    pub fn of(set: &TaskSet, priority: Priority, jobs: impl Iterator<Item = JobId<Row>>) -> Self {
-        let problem = Problem::new(set, priority);
+    pub fn of(
+        set: &TaskSet,
+        policy: impl Into<Policy>,
+        jobs: impl Iterator<Item = JobId<Row>>,
+    ) -> Self {
+        let policy = policy.into();
+        let problem = Problem::new(set, policy);
         let task_ranks = problem.ranks();
         let mut ids: Vec<JobId<Rank>> = jobs
             .map(|id| id.with_task(task_ranks[id.task.index()]))
@@ -107,6 +114,7 @@ impl Unrolled {
             processors: set.processors(),
             jobs,
             rows,
+            molding: Molding::of_rows(policy.fit, set.tables(), ids.iter().map(|id| id.task)),
         };
         Self { ranked, ids }
     }

@@ -220,7 +220,9 @@ impl<'a> Exploration<'a> {
 fn anomalous_tasks(model: TasksRef<'_>, rule: Rule) -> TaskBits {
     let problem = match model {
         TasksRef::Preemptive(problem) => problem,
-        TasksRef::NonPreemptive(problem) => return TaskBits::of(&problem.tasks, |_, _| true),
+        TasksRef::NonPreemptive(_) | TasksRef::Moldable(_) => {
+            return TaskBits::of(&model.problem().tasks, |_, _| true)
+        }
     };
     if rule == Rule::Stop || problem.never_overtakes() {
         return TaskBits::NONE;

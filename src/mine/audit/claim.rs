@@ -75,7 +75,7 @@ impl Claim {
 
     /// The set in the order and the model under which runs miss, unless it is outside that model.
     pub(super) fn problem(&self, set: &TaskSet) -> Option<AnyTasks> {
-        AnyTasks::new(set, self.priority(), self.covers.method.preemption())
+        AnyTasks::new(set, self.priority().into(), self.covers.method.preemption())
     }
 
     /// Whether offsets matter.
@@ -90,6 +90,7 @@ impl Claim {
     pub(super) fn miss(&self, set: &TaskSet, budget: Budget) -> Option<MissingRun> {
         match &self.problem(set)? {
             AnyTasks::Preemptive(problem) => self.preemptive_miss(problem, budget),
+            AnyTasks::Moldable(_) => None,
             AnyTasks::NonPreemptive(problem) => match self.covers.scheduler() {
                 Some(scheduler) => periodic_miss_without_preemption(problem, scheduler, budget),
                 None => non_preemptive::sporadic::decide(problem, self.rule(), budget).witness,

@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
+use super::Row;
 use super::{JobSet, TaskSet, Time};
 use crate::error::{unknown, Error};
 
@@ -22,6 +23,8 @@ type Compare = fn(&Traits, &Traits, u32) -> Ordering;
 
 enum Rule {
     Fixed(Compare),
+    /// Looks at the width or the wcet.
+    FixedBySize(Compare),
     /// Looks at the period, so it cannot order a job set.
     FixedForTasks(Compare),
     EarliestDeadline,
@@ -36,13 +39,13 @@ const ORDERS: &[(&str, Rule)] = &[
     ("rm", Rule::FixedForTasks(|a, b, _| a.period.cmp(&b.period))),
     (
         "pm",
-        Rule::Fixed(|a, b, _| (a.width, a.deadline).cmp(&(b.width, b.deadline))),
+        Rule::FixedBySize(|a, b, _| (a.width, a.deadline).cmp(&(b.width, b.deadline))),
     ),
     (
         "widest",
-        Rule::Fixed(|a, b, _| (b.width, a.deadline).cmp(&(a.width, b.deadline))),
+        Rule::FixedBySize(|a, b, _| (b.width, a.deadline).cmp(&(a.width, b.deadline))),
     ),
-    ("dkc", Rule::Fixed(dkc::compare)),
+    ("dkc", Rule::FixedBySize(dkc::compare)),
     ("given", Rule::Given),
 ];
 
@@ -72,6 +75,11 @@ impl Priority {
         !matches!(ORDERS[self.0].1, Rule::EarliestDeadline)
     }
 
+    /// Whether it looks at widths or execution times, which a moldable job has only once it runs.
+    pub(crate) fn needs_widths(self) -> bool {
+        matches!(ORDERS[self.0].1, Rule::FixedBySize(_))
+    }
+
     /// The rows of the tasks, highest priority first. For `edf` this is the order of ties: row
     /// order.
     pub fn rank_tasks(self, set: &TaskSet) -> Vec<usize> {
@@ -80,14 +88,16 @@ impl Priority {
         }
         let tasks = set.tasks();
         let mut rows: Vec<usize> = (0..tasks.len()).collect();
-        if let Rule::Fixed(compare) | Rule::FixedForTasks(compare) = ORDERS[self.0].1 {
+        if let Rule::Fixed(compare) | Rule::FixedBySize(compare) | Rule::FixedForTasks(compare) =
+            ORDERS[self.0].1
+        {
             let traits = |row: usize| {
                 let task = &tasks[row];
                 Traits {
                     width: task.width,
                     wcet: task.wcet,
                     deadline: task.deadline,
-                    period: task.period,
+                    period: set.frame(Row::new(row)).period(task),
                 }
             };
             rows.sort_by(|&a, &b| compare(&traits(a), &traits(b), set.processors()));
@@ -100,7 +110,7 @@ impl Priority {
         let jobs = set.jobs();
         let mut rows: Vec<usize> = (0..jobs.len()).collect();
         match ORDERS[self.0].1 {
-            Rule::Fixed(compare) => {
+            Rule::Fixed(compare) | Rule::FixedBySize(compare) => {
                 let traits = |row: usize| {
                     let job = &jobs[row];
                     Traits {
