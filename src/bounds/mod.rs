@@ -7,7 +7,8 @@
 //!
 //! The `rta` tests share `interference`, and differ in the rule that a window must pass. `optimal`
 //! is the ceiling of all schedulers, and `shortcut` is the quick bound that spares the exact tests
-//! some simulation. The tests for schedulers that do not preempt are in `non_preemptive`.
+//! some simulation. `malleable` and `moldable` are those two for a choice of widths. The tests for
+//! schedulers that do not preempt are in `non_preemptive`.
 
 mod analysis;
 mod cost;
@@ -16,6 +17,8 @@ mod description;
 mod dong_liu;
 mod interference;
 mod knapsack;
+pub(crate) mod malleable;
+mod moldable;
 mod non_preemptive;
 mod one_gang;
 pub(crate) mod optimal;
@@ -40,9 +43,10 @@ use crate::model::{
 
 pub(crate) use analysis::Analysis;
 pub(crate) use description::{Description, Orders};
+pub(crate) use moldable::unproven_moldable_prefix;
 pub(crate) use one_gang::runs_one_at_a_time;
 pub(crate) use shortcut::{
-    overloaded, quick_bounds, unproven_prefix, unproven_range, unproven_tasks,
+    exceeds, overloaded, quick_bounds, unproven_prefix, unproven_range, unproven_tasks,
 };
 
 /// A stronger claim that holds for some sets.

@@ -21,18 +21,19 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use super::knapsack::Knapsack;
+use super::scalar::Scalar;
 use super::shortcut::overloaded;
-use super::simplex::{Progress, Simplex};
+use super::simplex::{Progress, Sets, Simplex};
 use super::workload::share;
 use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Task, Verdict};
 
 /// Shares and prices are checked in units of 1 / this.
-const UNIT: u128 = 1 << 40;
+pub(super) const UNIT: u128 = 1 << 40;
 /// Floats leave a total this close to 1 to exact fractions.
-const MARGIN: f64 = 1e-6;
+pub(super) const MARGIN: f64 = 1e-6;
 /// What each set earns in floats. The program maximises, so its objective is −Σ x_S, and its prices
 /// are the −p_i.
-const GAIN: f64 = -1.0;
+pub(super) const GAIN: f64 = -1.0;
 /// Added to each proposed share, so that rounding leaves no task short.
 const SPARE_SHARE: f64 = 1e-10;
 /// A proposed share is cut to this, so that no sum overflows. Any above 1 fails the check.
@@ -47,23 +48,29 @@ pub(crate) fn verdict(
     if overloaded(problem) {
         return Ok(Verdict::Unschedulable);
     }
-    let is_implicit = |task: &Task| task.deadline == task.period;
-    Ok(match least_total(problem, quota)? {
-        Total::AboveOne => Verdict::Unschedulable,
-        Total::AtMostOne if problem.tasks.iter().all(is_implicit) => Verdict::Schedulable,
-        Total::AtMostOne => Verdict::Unknown,
-    })
+    Ok(least_total(problem, quota)?.verdict(&problem.tasks))
 }
 
 /// The least Σ x_S that gives each task its share.
-enum Total {
+pub(super) enum Total {
     AtMostOne,
     AboveOne,
 }
 
+impl Total {
+    pub(super) fn verdict(self, tasks: &[Task]) -> Verdict {
+        let is_implicit = |task: &Task| task.deadline == task.period;
+        match self {
+            Self::AboveOne => Verdict::Unschedulable,
+            Self::AtMostOne if tasks.iter().all(is_implicit) => Verdict::Schedulable,
+            Self::AtMostOne => Verdict::Unknown,
+        }
+    }
+}
+
 fn least_total(problem: &PreemptiveTasks, quota: &mut Quota) -> Result<Total, OutOfBudget> {
     let tasks = &problem.tasks;
-    if fits_greedily(problem) {
+    if fits_greedily(tasks, problem.processors) {
         return Ok(Total::AtMostOne);
     }
     let widths = tasks.iter().map(|task| task.width).collect();
@@ -78,18 +85,20 @@ fn least_total(problem: &PreemptiveTasks, quota: &mut Quota) -> Result<Total, Ou
     if prices_refute(tasks, &sets, &program.prices, quota)? {
         return Ok(Total::AboveOne);
     }
-    exact_total(tasks, &sets, quota)
+    let shares = tasks
+        .iter()
+        .map(|task| BigRational::ratio(task.wcet, task.period));
+    exact_total(&sets, &Vec::from_iter(shares), quota)
 }
 
 /// Whether plain Gang gives every task its share within one unit of time, with the widest first or
 /// with the longest first. Light sets of any size pass this, and need no program.
-fn fits_greedily(problem: &PreemptiveTasks) -> bool {
-    let mut widest_first: Vec<&Task> = problem.tasks.iter().collect();
+pub(super) fn fits_greedily(tasks: &[Task], processors: u32) -> bool {
+    let mut widest_first: Vec<&Task> = tasks.iter().collect();
     widest_first.sort_by_key(|task| Reverse(task.width));
     let mut longest_first = widest_first.clone();
     longest_first.sort_by(|a, b| share(b).total_cmp(&share(a)));
-    fits_in_order(&widest_first, problem.processors)
-        || fits_in_order(&longest_first, problem.processors)
+    fits_in_order(&widest_first, processors) || fits_in_order(&longest_first, processors)
 }
 
 /// **Proof.** A task of width v waits only while the tasks above it take more than m − v
@@ -116,8 +125,7 @@ fn has_schedule(tasks: &[Task], program: &Simplex<'_, f64>) -> bool {
     let mut served = vec![0u128; tasks.len()];
     let mut total = 0;
     for (column, proposed) in program.solution() {
-        let padded = proposed.clamp(0.0, LARGEST_SHARE) + SPARE_SHARE;
-        let units = (padded * UNIT as f64).ceil() as u128;
+        let units = padded_units(*proposed);
         for &task in &column.set {
             served[task] += units;
         }
@@ -127,6 +135,12 @@ fn has_schedule(tasks: &[Task], program: &Simplex<'_, f64>) -> bool {
         units * u128::from(task.period) >= u128::from(task.wcet) * UNIT
     };
     total <= UNIT && tasks.iter().zip(served).all(has_its_share)
+}
+
+/// A proposed share in whole units, rounded up with a little to spare.
+pub(super) fn padded_units(share: f64) -> u128 {
+    let padded = share.clamp(0.0, LARGEST_SHARE) + SPARE_SHARE;
+    (padded * UNIT as f64).ceil() as u128
 }
 
 /// Whether Σ p_i · C_i/T_i > c, with the `proposed` prices rounded, and each term rounded down.
@@ -154,14 +168,14 @@ fn prices_refute(
 }
 
 /// The same program in exact fractions.
-fn exact_total(tasks: &[Task], sets: &Knapsack, quota: &mut Quota) -> Result<Total, OutOfBudget> {
+pub(super) fn exact_total(
+    sets: &impl Sets<BigRational>,
+    shares: &[BigRational],
+    quota: &mut Quota,
+) -> Result<Total, OutOfBudget> {
     let minus_one = || -BigRational::one();
     let mut program = Simplex::new(sets, minus_one(), minus_one(), quota)?;
-    let shares: Vec<BigRational> = tasks
-        .iter()
-        .map(|task| BigRational::new(task.wcet.into(), task.period.into()))
-        .collect();
-    match program.solve(&shares, Some(minus_one()), quota)? {
+    match program.solve(shares, Some(minus_one()), quota)? {
         Progress::Solved if program.objective() >= minus_one() => Ok(Total::AtMostOne),
         Progress::Solved => Ok(Total::AboveOne),
         // Nothing is rounded here, so this does not happen. It would give no verdict.

@@ -15,6 +15,8 @@ pub(super) trait Scalar: Signed + PartialOrd + Clone {
     const COST: usize;
     /// What is no larger than this counts as zero.
     fn tolerance() -> Self;
+    fn ratio(numerator: u64, denominator: u64) -> Self;
+
     /// The cheapest of the sets, if there is any.
     fn cheapest(
         sets: &Knapsack,
@@ -40,6 +42,10 @@ impl Scalar for f64 {
         FLOAT_TOLERANCE
     }
 
+    fn ratio(numerator: u64, denominator: u64) -> Self {
+        numerator as f64 / denominator as f64
+    }
+
     fn cheapest(
         sets: &Knapsack,
         prices: &[Self],
@@ -54,6 +60,10 @@ impl Scalar for BigRational {
 
     fn tolerance() -> Self {
         Self::zero()
+    }
+
+    fn ratio(numerator: u64, denominator: u64) -> Self {
+        Self::new(numerator.into(), denominator.into())
     }
 
     fn cheapest(

@@ -6,14 +6,57 @@
 //! callers check it in integers.
 
 use super::cost::CELLS_PER_UNIT;
-use super::knapsack::Knapsack;
+use super::knapsack::{Knapsack, PricedSet};
 use super::scalar::Scalar;
 use crate::model::{OutOfBudget, Quota};
 
 /// The units of budget that a pivot costs however small the program is. It only affects reach.
 const PIVOT_COST: usize = 8;
 
-/// A set of tasks, and what one tick of it earns.
+/// The sets of tasks that can run together. A *member* of a set is a task at some rate. The first
+/// members are the tasks themselves, at rate 1.
+pub(super) trait Sets<T> {
+    fn tasks(&self) -> usize;
+
+    fn task_of(&self, member: usize) -> usize;
+
+    /// `value` times the rate of a member.
+    fn at_rate(&self, member: usize, value: T) -> T;
+
+    /// The cheapest set, if there is any. A member costs its task's price times its rate.
+    fn cheapest_set(
+        &self,
+        prices: &[T],
+        quota: &mut Quota,
+    ) -> Result<Option<PricedSet<T>>, OutOfBudget>;
+}
+
+/// Rigid tasks have one rate.
+impl<T: Scalar> Sets<T> for Knapsack {
+    fn tasks(&self) -> usize {
+        self.widths.len()
+    }
+
+    #[inline]
+    fn task_of(&self, member: usize) -> usize {
+        member
+    }
+
+    #[inline]
+    fn at_rate(&self, _: usize, value: T) -> T {
+        value
+    }
+
+    fn cheapest_set(
+        &self,
+        prices: &[T],
+        quota: &mut Quota,
+    ) -> Result<Option<PricedSet<T>>, OutOfBudget> {
+        T::cheapest(self, prices, quota)
+    }
+}
+
+/// A set of members, and what one tick of it earns.
 #[derive(Debug, Clone)]
 pub(super) struct Column<T> {
     pub set: Vec<usize>,
@@ -30,9 +73,10 @@ pub(super) enum Progress {
     NoPivot,
 }
 
-/// Maximises Σ gain · x_S over x ≥ 0, subject to Σ x_S = b_i over the sets that hold task i.
-pub(super) struct Simplex<'a, T> {
-    sets: &'a Knapsack,
+/// Maximises Σ gain · x_S over x ≥ 0, subject to Σ rate · x_S = b_i over the sets that hold
+/// task i.
+pub(super) struct Simplex<'a, T, S = Knapsack> {
+    sets: &'a S,
     gain: T,
     /// The columns seen so far. The first hold one task each.
     columns: Vec<Column<T>>,
@@ -46,16 +90,16 @@ pub(super) struct Simplex<'a, T> {
     pub prices: Vec<T>,
 }
 
-impl<'a, T: Scalar> Simplex<'a, T> {
+impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
     /// Each of the `sets` earns `gain`, and each task on its own earns `gain_alone`. The quota pays
     /// for the inverse of the basis, which is dense.
     pub fn new(
-        sets: &'a Knapsack,
+        sets: &'a S,
         gain: T,
         gain_alone: T,
         quota: &mut Quota,
     ) -> Result<Self, OutOfBudget> {
-        let rows = sets.widths.len();
+        let rows = sets.tasks();
         quota.spend(T::COST * rows * rows / CELLS_PER_UNIT)?;
         let alone = |task: usize| Column {
             set: vec![task],
@@ -153,7 +197,7 @@ impl<'a, T: Scalar> Simplex<'a, T> {
         let slopes: Vec<T> = self
             .columns
             .iter()
-            .map(|column| total(&row, &column.set))
+            .map(|column| self.total(&row, &column.set))
             .collect();
         let falling = (0..slopes.len()).filter(|&column| slopes[column] < -T::tolerance());
         least(falling, |column| {
@@ -190,7 +234,17 @@ impl<'a, T: Scalar> Simplex<'a, T> {
     /// The reduced cost: what a column earns, less the prices of its tasks.
     fn profit(&self, column: usize) -> T {
         let Column { set, gain } = &self.columns[column];
-        gain.clone() - total(&self.prices, set)
+        gain.clone() - self.total(&self.prices, set)
+    }
+
+    /// The sum over a set of each member's rate times the value of its task.
+    fn total(&self, values: &[T], set: &[usize]) -> T {
+        let mut sum = T::zero();
+        for &member in set {
+            let value = values[self.sets.task_of(member)].clone();
+            sum = sum + self.sets.at_rate(member, value);
+        }
+        sum
     }
 
     /// A column that improves the solution, if there is one. Single tasks are tried first.
@@ -199,7 +253,7 @@ impl<'a, T: Scalar> Simplex<'a, T> {
         if let Some(task) = least(alone, |task| -self.profit(task)) {
             return Ok(Some(task));
         }
-        let Some(cheapest) = T::cheapest(self.sets, &self.prices, quota)? else {
+        let Some(cheapest) = self.sets.cheapest_set(&self.prices, quota)? else {
             return Ok(None);
         };
         let profit = self.gain.clone() - cheapest.price;
@@ -213,8 +267,13 @@ impl<'a, T: Scalar> Simplex<'a, T> {
     /// By how much the x of each row falls for each tick of `column`.
     fn direction(&self, column: usize) -> Vec<T> {
         let mut direction = vec![T::zero(); self.basis.len()];
-        for &task in &self.columns[column].set {
-            add_multiple(&mut direction, &T::one(), &self.inverse[task]);
+        for &member in &self.columns[column].set {
+            let rate = self.sets.at_rate(member, T::one());
+            add_multiple(
+                &mut direction,
+                &rate,
+                &self.inverse[self.sets.task_of(member)],
+            );
         }
         direction
     }
@@ -274,14 +333,6 @@ fn add_multiple<T: Scalar>(to: &mut [T], times: &T, other: &[T]) {
     for (cell, other) in to.iter_mut().zip(other) {
         *cell = cell.clone() + times.clone() * other.clone();
     }
-}
-
-fn total<T: Scalar>(values: &[T], set: &[usize]) -> T {
-    let mut sum = T::zero();
-    for &task in set {
-        sum = sum + values[task].clone();
-    }
-    sum
 }
 
 /// The first of `items` with the least key.
