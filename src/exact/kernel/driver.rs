@@ -4,6 +4,7 @@ use super::edf::Edf;
 use super::fixed::Fixed;
 use super::lane_state::LaneState;
 use super::lanes::Lanes;
+use super::molded::Molded;
 use super::policy::Policy;
 use super::walk::{
     Walk, ENVELOPE, NP_SKIP, NP_STOP, NP_TIMED_SKIP, NP_TIMED_STOP, SKIP, STOP, TIMED_SKIP,
@@ -17,6 +18,9 @@ use crate::model::Rule;
 /// first.
 #[inline(always)]
 pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+    if runs[0].molding.is_some() {
+        return drive_molded::<V>(runs, mode, jobs);
+    }
     match (runs[0].preemption, mode) {
         (Preemptive, Mode::Skip) => run_in_mode::<V, SKIP>(runs, jobs),
         (Preemptive, Mode::Stop) => run_in_mode::<V, STOP>(runs, jobs),
@@ -28,6 +32,17 @@ pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ou
         (NonPreemptive, Mode::Envelope) => vec![Outcome::OutOfBudget(0); runs.len()],
         (NonPreemptive, Mode::Timed(Rule::Skip)) => run_in_mode::<V, NP_TIMED_SKIP>(runs, jobs),
         (NonPreemptive, Mode::Timed(Rule::Stop)) => run_in_mode::<V, NP_TIMED_STOP>(runs, jobs),
+    }
+}
+
+#[inline(always)]
+fn drive_molded<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+    match (runs[0].preemption, mode) {
+        (Preemptive, Mode::Skip) => run_all::<V, SKIP, Molded<V>>(runs, jobs),
+        (Preemptive, Mode::Stop) => run_all::<V, STOP, Molded<V>>(runs, jobs),
+        (NonPreemptive, Mode::Skip) => run_all::<V, NP_SKIP, Molded<V>>(runs, jobs),
+        (NonPreemptive, Mode::Stop) => run_all::<V, NP_STOP, Molded<V>>(runs, jobs),
+        (_, Mode::Envelope | Mode::Timed(_)) => vec![Outcome::OutOfBudget(0); runs.len()],
     }
 }
 

@@ -133,6 +133,9 @@ impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P>
         let run = &self.runs[self.started];
         let all_free = Walk::<V, MODE>::all_free(run.processors);
         self.policy.load(lane, run.tasks);
+        if let Some(molding) = run.molding {
+            self.policy.load_sizes(lane, run.tasks, molding);
+        }
         self.all_free.set(lane, all_free);
         self.in_lane[lane] = Some(LaneRun {
             run,
@@ -182,9 +185,10 @@ impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P>
     }
 
     /// Writes the state of a lane with `count` tasks: `hi` of each by rank, and for the envelope
-    /// then `lo` of each.
+    /// or a choice of widths then `lo` of each.
     fn read_state(policy: &P, lane: usize, count: usize, state: &mut Vec<Time>) {
-        let length = if MODE == ENVELOPE { 2 * count } else { count };
+        let has_lo = MODE == ENVELOPE || P::CHOOSES_WIDTHS;
+        let length = if has_lo { 2 * count } else { count };
         state.clear();
         state.resize(length, 0);
         let (hi, lo) = state.split_at_mut(count);
@@ -193,7 +197,7 @@ impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P>
                 continue;
             };
             hi[job.task] = job.hi as Time;
-            if MODE == ENVELOPE {
+            if has_lo {
                 lo[job.task] = job.lo.max(0) as Time;
             }
         }

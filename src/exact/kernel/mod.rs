@@ -1,10 +1,10 @@
 //! The vector kernel: one task set per lane, each moving to its own next event.
 //!
 //! `run` has the questions and the answers, and `range` makes their times fit a lane. `lanes` is
-//! the arithmetic, with one file per instruction set. `walk` is the dispatch rule, and `fixed` and
-//! `edf` are the two kinds of `policy`, which keep the jobs in priority order. `driver` steps the
-//! lanes, and `lane_state` fills and empties them. Every kernel runs the same code, so the choice
-//! of kernel never changes a verdict.
+//! the arithmetic, with one file per instruction set. `walk` is the dispatch rule, and `fixed`,
+//! `edf` and `molded` are the kinds of `policy`, which keep the jobs in priority order. `driver`
+//! steps the lanes, and `lane_state` fills and empties them. Every kernel runs the same code, so
+//! the choice of kernel never changes a verdict.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -15,6 +15,7 @@ mod edf;
 mod fixed;
 mod lane_state;
 mod lanes;
+mod molded;
 mod policy;
 mod portable;
 mod range;
@@ -26,6 +27,7 @@ use std::cmp::Reverse;
 use std::str::FromStr;
 
 use crate::error::{unknown, Error};
+use crate::model::Fit;
 use crate::model::Task;
 use lanes::Lanes;
 use portable::{Narrow, Wide};
@@ -74,8 +76,7 @@ impl Kernel {
 
     /// The outcome of each run, which may release up to `jobs` jobs.
     pub(crate) fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
-        let lane_tasks: Vec<Cow<[Task]>> =
-            runs.iter().map(|run| for_lanes(run.tasks, mode)).collect();
+        let lane_tasks: Vec<Cow<[Task]>> = runs.iter().map(|run| for_lanes(run, mode)).collect();
         let lane_run = |index: usize| Run {
             tasks: &lane_tasks[index],
             ..runs[index]
@@ -118,6 +119,7 @@ struct Queued {
     lane_size: LaneSize,
     fixed: bool,
     preempts: bool,
+    fit: Option<Fit>,
     task_count: Reverse<usize>,
     proven: Reverse<usize>,
     /// Its position among the runs as they were given.
@@ -130,6 +132,7 @@ impl Queued {
             lane_size: LaneSize::of(run, mode),
             fixed: run.fixed,
             preempts: run.preemption.is_preemptive(),
+            fit: run.molding.map(|molding| molding.fit),
             task_count: Reverse(run.tasks.len()),
             proven: Reverse(run.proven),
             index,
@@ -140,6 +143,7 @@ impl Queued {
         self.lane_size == other.lane_size
             && self.fixed == other.fixed
             && self.preempts == other.preempts
+            && self.fit == other.fit
     }
 }
 

@@ -2,10 +2,13 @@
 
 use super::lanes::Lanes;
 use super::walk::Walk;
-use crate::model::{Rank, Task};
+use crate::model::{Molding, Rank, Task};
 
 /// The jobs of all lanes, kept in priority order.
 pub(super) trait Policy<V: Lanes, const MODE: u8> {
+    /// Whether the width of a job is a part of its state.
+    const CHOOSES_WIDTHS: bool = false;
+
     /// Room for `count` tasks per lane, with every lane empty.
     fn new(count: usize) -> Self;
     /// Drops the room beyond `count` tasks, which no lane uses any more.
@@ -14,6 +17,9 @@ pub(super) trait Policy<V: Lanes, const MODE: u8> {
     fn trust(&mut self, _proven: usize) {}
     /// Puts `tasks` in a lane, at time 0.
     fn load(&mut self, lane: usize, tasks: &[Task]);
+    /// Gives the tasks that were just loaded their choice of widths.
+    fn load_sizes(&mut self, _lane: usize, _tasks: &[Task], _molding: &Molding) {}
+
     /// Does the work of the `elapsed` ticks, releases at `now`, walks the jobs, and returns the
     /// next release.
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V;
@@ -32,7 +38,8 @@ pub(super) struct Unfinished {
     pub task: Rank,
     /// The work possibly left, which is positive.
     pub hi: i64,
-    /// In the envelope, the work certainly left. Zero or less once the job may be done.
+    /// In the envelope, the work certainly left. Zero or less once the job may be done. With a
+    /// choice of widths, its width, or 0 until it starts.
     pub lo: i64,
 }
 

@@ -29,8 +29,11 @@ impl LaneSize {
 }
 
 /// The tasks that a lane takes in place of these.
-pub(super) fn for_lanes(tasks: &[Task], mode: Mode) -> Cow<'_, [Task]> {
+pub(super) fn for_lanes<'a>(run: &Run<'a>, mode: Mode) -> Cow<'a, [Task]> {
+    let tasks = run.tasks;
     match mode {
+        // Its execution times are in its tables, and are cut as they are loaded.
+        _ if run.molding.is_some() => Cow::Borrowed(tasks),
         Mode::Timed(_) => tasks.iter().map(trimmed).collect(),
         Mode::Skip | Mode::Stop | Mode::Envelope => reduced(tasks, mode),
     }

@@ -1,6 +1,9 @@
 //! What the kernel is asked, and what it answers.
 
-use crate::model::{NonPreemptiveTasks, Preemption, PreemptiveTasks, Rank, Rule, Task, Time};
+use crate::model::{
+    AnyTasks, MoldableTasks, Molding, NonPreemptiveTasks, Preemption, PreemptiveTasks, Rank, Rule,
+    Task, Time,
+};
 use crate::simulate::{Cycle, JobId};
 
 /// What the kernel simulates.
@@ -14,6 +17,16 @@ pub(crate) enum Mode {
     Envelope,
     /// A WCET schedule, with its response times or its first miss.
     Timed(Rule),
+}
+
+impl Mode {
+    /// The WCET schedule under a rule, with no more than its verdict.
+    pub fn untimed(rule: Rule) -> Self {
+        match rule {
+            Rule::Skip => Self::Skip,
+            Rule::Stop => Self::Stop,
+        }
+    }
 }
 
 /// How a run ends. Its details hold only for [`Mode::Timed`].
@@ -30,7 +43,7 @@ pub(crate) enum Outcome {
     OutOfBudget(Time),
 }
 
-/// Tasks in priority order. Unless the run is timed, each has wcet ≤ deadline.
+/// Tasks in priority order. Unless the run is timed, each has a wcet ≤ its deadline.
 ///
 /// Outside the kernel, only the tasks of a model can make one. Each job is released when it
 /// arrives.
@@ -40,6 +53,8 @@ pub(crate) struct Run<'a> {
     pub(super) processors: u32,
     pub(super) fixed: bool,
     pub(super) preemption: Preemption,
+    /// If the jobs choose their widths. The run is then not timed, and has a fixed order.
+    pub(super) molding: Option<&'a Molding>,
     /// How many leading tasks are known to meet their deadlines. The kernel need not check those.
     pub(super) proven: usize,
 }
@@ -52,6 +67,7 @@ impl<'a> Run<'a> {
             processors: problem.processors,
             fixed: problem.fixed,
             preemption: Preemption::Preemptive,
+            molding: None,
             proven: 0,
         }
     }
@@ -63,8 +79,31 @@ impl<'a> Run<'a> {
             processors: problem.processors,
             fixed: problem.fixed,
             preemption: Preemption::NonPreemptive,
+            molding: None,
             proven: 0,
         }
+    }
+
+    /// All tasks of a problem, unless it has a choice of widths.
+    pub fn of_rigid(problem: &'a AnyTasks) -> Option<Self> {
+        match problem {
+            AnyTasks::Preemptive(problem) => Some(Self::of(problem, problem.tasks.len())),
+            AnyTasks::NonPreemptive(problem) => Some(Self::without_preemption(problem)),
+            AnyTasks::Moldable(_) => None,
+        }
+    }
+
+    /// The first `count` tasks of a problem with a choice of widths, if the kernel takes it.
+    pub fn molded(problem: &'a MoldableTasks, count: usize) -> Option<Self> {
+        let molding = problem.molding();
+        (problem.fixed && molding.fit.keeps_widths()).then(|| Self {
+            tasks: &problem.tasks[..count],
+            processors: problem.processors,
+            fixed: true,
+            preemption: problem.preemption(),
+            molding: Some(molding),
+            proven: 0,
+        })
     }
 
     /// The same run, of which the first `proven` tasks are known to meet their deadlines.

@@ -211,6 +211,18 @@ impl<V: Lanes, const MODE: u8> Walk<V, MODE> {
         }
     }
 
+    /// The processors that the next job may take. It is negative once a job has ended the walk.
+    #[inline(always)]
+    pub fn free(&self) -> V {
+        self.free
+    }
+
+    /// In a mode that is not timed, says where a job is sure to miss.
+    #[inline(always)]
+    pub fn miss_now(&mut self, lanes: V::Mask) {
+        self.latest = self.latest.min_where(lanes, self.now);
+    }
+
     /// Without preemption, and for each job before any is visited: sets aside the processors of one
     /// that has started and has this much `left`.
     #[inline(always)]

@@ -1,0 +1,237 @@
+//! Fixed priorities, for jobs that choose a width when they first run and then keep it.
+//!
+//! A job has yet to start just if it has all of its wcet left. At each step such a job takes the
+//! last of its [ways](crate::model::Fit::ways) whose threshold it has reached. Under
+//! `fit-narrowest` the thresholds are on the time, and under the others on the free processors.
+//! Then it is dispatched as a rigid job is.
+//!
+//! The rules by which [`walk`](super::walk) keeps events few still hold. A job below the last
+//! waiting one has started, so an end above it changes nothing for it. And as time passes, a job
+//! that waits needs no fewer processors until it is too late for its fastest way.
+//!
+//! A job that has yet to start misses just if it waits for too long for its fastest way, or starts
+//! at a way that is too slow.
+
+use super::lanes::Lanes;
+use super::policy::{first_release, Policy, Unfinished};
+use super::walk::{preempts, Left, Walk, Work};
+use crate::model::{Molding, Rank, Size, Task, Time};
+
+/// One way of the task of one rank in each lane.
+#[derive(Clone, Copy)]
+struct Way<V> {
+    /// It is never reached in a lane whose task has fewer ways.
+    threshold: V,
+    width: V,
+    wcet: V,
+}
+
+/// The task of one rank in each lane, and its latest job.
+#[derive(Clone)]
+struct TaskState<V: Lanes> {
+    work: Work<V>,
+    next_release: V,
+    period: V,
+    /// T − D, so that the deadline follows from the next release.
+    gap: V,
+    /// The width of the latest job, once it has started.
+    width: V,
+    /// Its wcet at that width, and until then the least of any way.
+    wcet: V,
+    least_wcet: V,
+    /// The first has no threshold.
+    ways: Vec<Way<V>>,
+}
+
+impl<V: Lanes> TaskState<V> {
+    /// No task in any lane.
+    #[inline(always)]
+    fn empty() -> Self {
+        let zero = V::splat(0);
+        Self {
+            work: Work::done(),
+            next_release: V::splat(V::NEVER),
+            period: zero,
+            gap: zero,
+            width: zero,
+            wcet: V::splat(1),
+            least_wcet: zero,
+            ways: vec![Way {
+                threshold: V::splat(V::NEVER),
+                width: zero,
+                wcet: zero,
+            }],
+        }
+    }
+
+    /// What is left `elapsed` ticks on, as the walk takes it.
+    #[inline(always)]
+    fn left<const MODE: u8>(&self, elapsed: V) -> Left<V> {
+        Left {
+            hi: self.work.after::<MODE>(elapsed).hi,
+            lo: self.wcet,
+        }
+    }
+
+    /// The last way whose threshold is at most `key`.
+    #[inline(always)]
+    fn way_at(&self, key: V) -> Way<V> {
+        let mut chosen = self.ways[0];
+        for way in &self.ways[1..] {
+            let is_beyond = way.threshold.gt(key);
+            chosen.width = V::select(is_beyond, chosen.width, way.width);
+            chosen.wcet = V::select(is_beyond, chosen.wcet, way.wcet);
+        }
+        chosen
+    }
+
+    /// Brings the task up to `now` and dispatches its job. It returns the next release.
+    #[inline(always)]
+    fn step<const MODE: u8>(
+        &mut self,
+        now: V,
+        elapsed: V,
+        walk: &mut Walk<V, MODE>,
+        by_time: bool,
+    ) -> V {
+        let hi = self.left::<MODE>(elapsed).hi;
+        let released = self.next_release.eq(now);
+        self.next_release = self.next_release.add_where(released, self.period);
+        let due = self.next_release.sub(self.gap);
+        let unstarted = V::either(released, hi.eq(self.wcet));
+
+        let way = self.way_at(if by_time { now.sub(due) } else { walk.free() });
+        let is_too_wide = way.width.gt(walk.free());
+        let wcet = V::select(is_too_wide, self.least_wcet, way.wcet);
+        self.width = V::select(unstarted, way.width, self.width);
+        self.wcet = V::select(unstarted, wcet, self.wcet);
+
+        let is_too_slow = V::both(unstarted, wcet.gt(due.sub(now)));
+        walk.miss_now(is_too_slow);
+        let left = Left {
+            hi: V::select(unstarted, wcet, hi),
+            lo: self.wcet,
+        };
+        walk.visit(&mut self.work, left, self.width, Some(due));
+        self.next_release
+    }
+
+    /// Gives the task in a lane its ways. Work beyond a deadline comes after the first miss, so a
+    /// wcet is cut to one tick more than the deadline, which fits the lane.
+    fn load_ways(&mut self, lane: usize, ways: &[Size], deadline: Time, by_time: bool) {
+        let wcet = |way: &Size| way.wcet.min(deadline + 1) as i64;
+        let unused = Way {
+            threshold: V::splat(V::NEVER),
+            ..self.ways[0]
+        };
+        self.ways.resize(self.ways.len().max(ways.len()), unused);
+        for (position, slot) in self.ways.iter_mut().enumerate() {
+            let Some(way) = ways.get(position) else {
+                slot.threshold.set(lane, V::NEVER);
+                continue;
+            };
+            // With less time left than the way before takes, now − due is at least 1 − its wcet.
+            let threshold = match position.checked_sub(1) {
+                Some(before) if by_time => 1 - wcet(&ways[before]),
+                _ => way.width.into(),
+            };
+            slot.threshold.set(lane, threshold);
+            slot.width.set(lane, way.width.into());
+            slot.wcet.set(lane, wcet(way));
+        }
+        self.least_wcet
+            .set(lane, ways.iter().map(wcet).min().unwrap_or(0));
+    }
+}
+
+pub(super) struct Molded<V: Lanes> {
+    /// By rank.
+    states: Vec<TaskState<V>>,
+    /// Whether the thresholds are on the time. It is the same for all lanes.
+    by_time: bool,
+}
+
+impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Molded<V> {
+    const CHOOSES_WIDTHS: bool = true;
+
+    #[inline(always)]
+    fn new(count: usize) -> Self {
+        Self {
+            states: vec![TaskState::empty(); count],
+            by_time: false,
+        }
+    }
+
+    fn truncate(&mut self, count: usize) {
+        self.states.truncate(count);
+    }
+
+    fn load(&mut self, lane: usize, tasks: &[Task]) {
+        for (position, state) in self.states.iter_mut().enumerate() {
+            state.work.clear(lane);
+            state.wcet.set(lane, 1);
+            state
+                .next_release
+                .set(lane, first_release::<V>(tasks, position));
+        }
+        for (state, task) in self.states.iter_mut().zip(tasks) {
+            state.period.set(lane, task.period as i64);
+            state.gap.set(lane, (task.period - task.deadline) as i64);
+        }
+    }
+
+    fn load_sizes(&mut self, lane: usize, tasks: &[Task], Molding { fit, tables }: &Molding) {
+        self.by_time = fit.looks_at_the_deadline();
+        for ((state, task), table) in self.states.iter_mut().zip(tasks).zip(tables) {
+            state.load_ways(lane, &fit.ways(table), task.deadline, self.by_time);
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V {
+        if !preempts(MODE) {
+            for state in &self.states {
+                walk.set_aside(state.left::<MODE>(elapsed), state.width);
+            }
+        }
+        let mut next_release = V::splat(V::NEVER);
+        for state in &mut self.states {
+            next_release = next_release.min(state.step(now, elapsed, walk, self.by_time));
+        }
+        next_release
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, _: V, elapsed: V) {
+        for state in &mut self.states {
+            state.work.settle(state.left::<MODE>(elapsed));
+        }
+    }
+
+    /// It has no timed mode.
+    fn response(&self, _: usize, _: Rank) -> i64 {
+        0
+    }
+
+    fn unfinished(&self, lane: usize, position: usize) -> Option<Unfinished> {
+        let state = &self.states[position];
+        let hi = state.work.left.hi.get(lane);
+        let has_started = hi < state.wcet.get(lane);
+        (hi > 0).then(|| Unfinished {
+            task: Rank::new(position),
+            hi,
+            lo: if has_started {
+                state.width.get(lane)
+            } else {
+                0
+            },
+        })
+    }
+
+    fn move_origin(&mut self, lane: usize, count: usize, by: i64) {
+        for state in &mut self.states[..count] {
+            let release = state.next_release.get(lane);
+            state.next_release.set(lane, release - by);
+        }
+    }
+}
