@@ -5,7 +5,7 @@
 pub(super) type Tick = i64;
 
 /// The instants from `earliest` to `latest`, both included.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Interval {
     pub earliest: Tick,
     pub latest: Tick,
@@ -22,6 +22,32 @@ impl Interval {
         Self {
             earliest: instant,
             latest: instant,
+        }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.earliest > self.latest
+    }
+
+    /// Keeps what is in `other` too.
+    pub fn narrow(&mut self, other: Self) {
+        self.earliest = self.earliest.max(other.earliest);
+        self.latest = self.latest.min(other.latest);
+    }
+
+    /// The sums of a value of each.
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            earliest: self.earliest + other.earliest,
+            latest: self.latest + other.latest,
+        }
+    }
+
+    /// The differences of a value of each.
+    pub fn minus(self, other: Self) -> Self {
+        Self {
+            earliest: self.earliest - other.latest,
+            latest: self.latest - other.earliest,
         }
     }
 

@@ -4,8 +4,10 @@
 //! runs fast. `gang` has the further steps that plain Gang needs, and `job_sets` takes the same
 //! steps for a finite list of jobs. `phases` finds misses where a hyperperiod is too long to
 //! follow, and `sporadic` is for releases that are not periodic. A miss counts only as a `scenario`
-//! or a `run` that has been replayed. All of those are preemptive, and `non_preemptive` has the
-//! rest.
+//! or a `run` that has been replayed. All of those are about rigid tasks with preemption.
+//!
+//! `non_preemptive` and `moldable` have the rest. Both follow a `stream` of jobs, each with its
+//! `ways`, and bound its instants by an `interval`.
 
 mod bits;
 mod envelope;
@@ -22,6 +24,7 @@ mod run;
 mod scenario;
 pub(crate) mod sporadic;
 mod stream;
+mod ways;
 
 pub(crate) use facts::Facts;
 pub(crate) use goossens_berten::AtWcet;

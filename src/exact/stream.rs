@@ -4,14 +4,23 @@
 //! hyperperiod, so the stream keeps those before that instant and one hyperperiod more.
 
 use super::interval::Tick;
+use super::ways::{Way, Ways};
 use crate::model::{
-    hyperperiod, with_ranks, Job, NonPreemptiveJobs, NonPreemptiveTasks, Rank, Rule, Scheduler,
-    Time, HORIZON,
+    hyperperiod, weight, with_ranks, Budget, Job, Molding, NonPreemptiveJobs, Problem, Rank, Rule,
+    Scheduler, Task, Time, HORIZON,
 };
-use crate::simulate::{JobId, Unrolled};
+use crate::simulate::{JobId, Ranked, Unrolled};
 
 /// No analysis goes on from a job that arrives after this.
 pub(super) const LAST_ARRIVAL: Tick = HORIZON as Tick;
+
+/// A stream keeps at most one job for this many of the budget. That bounds its memory, and leaves
+/// the intervals enough steps for each job.
+const BUDGET_PER_KEPT_JOB: u64 = 10;
+
+/// Where a hyperperiod is longer than that, the search looks at one job for this many of the
+/// budget. The WCET schedule has been followed further.
+const BUDGET_PER_SEARCHED_JOB: u64 = 512;
 
 /// The position of a job in a stream, counted from 0.
 pub(super) type Serial = usize;
@@ -22,20 +31,24 @@ pub(super) struct StreamJob {
     pub serial: Serial,
     /// That of its task, or its own in a job set.
     pub rank: Rank,
-    pub width: u32,
     pub arrival: Tick,
     pub latest_release: Tick,
-    pub bcet: Tick,
-    pub wcet: Tick,
     pub deadline: Tick,
+    /// The least of its ways.
+    pub width: u32,
+    /// The least of its ways.
+    least_wcet: Tick,
+    /// The greatest of any of its sizes. With this execution time it takes the wcet of its way.
+    pub wcet: Tick,
 }
 
 impl StreamJob {
-    fn new(rank: Rank, job: Job, scheduler: Scheduler) -> Self {
+    fn new(rank: Rank, job: Job, ways: &[Way]) -> Self {
+        // Its ways take the place of its width and its bcet.
         let Job {
             release,
-            width,
-            bcet,
+            width: _,
+            bcet: _,
             wcet,
             deadline,
             jitter,
@@ -43,22 +56,22 @@ impl StreamJob {
         Self {
             serial: 0,
             rank,
-            width,
             arrival: release as Tick,
             latest_release: (release + jitter) as Tick,
-            // The processors of a slot are held for the whole wcet.
-            bcet: if scheduler.has_slots() { wcet } else { bcet } as Tick,
-            wcet: wcet as Tick,
             deadline: deadline as Tick,
+            width: ways[0].width,
+            least_wcet: ways.iter().map(Way::wcet).fold(Tick::MAX, Tick::min),
+            wcet: wcet as Tick,
         }
     }
 
-    /// L = d − C. If it starts after this instant it is *late*, and misses at its wcet.
+    /// L = d − C, with its least wcet. If it starts after this instant it is *late*, and misses at
+    /// its wcet.
     pub fn last_start(&self) -> Tick {
-        self.deadline - self.wcet
+        self.deadline - self.least_wcet
     }
 
-    /// Of several late jobs, the one with the least urgency key is the *first late job*.
+    /// Of several late jobs, the one with the least urgency key is the first to fail.
     pub fn urgency(&self) -> (Tick, Serial) {
         (self.last_start(), self.serial)
     }
@@ -92,7 +105,7 @@ pub(super) enum Tail {
     CutOff(Tick),
 }
 
-/// No job has C > D.
+/// No job has a least wcet above its relative deadline.
 pub(super) struct Stream {
     pub processors: u32,
     pub scheduler: Scheduler,
@@ -102,20 +115,62 @@ pub(super) struct Stream {
     /// Whether an earlier deadline comes before a higher rank.
     by_deadline: bool,
     kept: Vec<StreamJob>,
+    ways: Ways,
+    /// If the jobs have a choice of widths. Its tables are by rank.
+    pub molding: Option<Molding>,
+    /// Whether a job's way depends on when it starts, and not on how many processors are free.
+    pub chooses_by_time: bool,
 }
 
 impl Stream {
     pub fn of_jobs(set: NonPreemptiveJobs<'_>, scheduler: Scheduler) -> Self {
-        let jobs = with_ranks(set.jobs()).map(|(rank, &job)| StreamJob::new(rank, job, scheduler));
-        Self::new(set.processors(), scheduler, jobs.collect(), false)
+        Self::of_list(set.jobs(), set.processors(), None, scheduler)
+    }
+
+    pub fn of_moldable_jobs(ranked: &Ranked, scheduler: Scheduler) -> Self {
+        Self::of_list(
+            &ranked.jobs,
+            ranked.processors,
+            ranked.molding.as_ref(),
+            scheduler,
+        )
+    }
+
+    fn of_list(
+        jobs: &[Job],
+        processors: u32,
+        molding: Option<&Molding>,
+        scheduler: Scheduler,
+    ) -> Self {
+        let ways = Ways::new(jobs.iter().map(Job::size), molding, scheduler);
+        let jobs = with_ranks(jobs).map(|(rank, &job)| (rank, job));
+        Self::new(processors, scheduler, jobs, ways, molding)
+    }
+
+    /// All the jobs of some tasks, if a budget allows that.
+    pub fn whole(problem: &Problem, scheduler: Scheduler, budget: Budget) -> Option<Self> {
+        let most_sizes = problem
+            .tables()
+            .iter()
+            .map(|table| table.len() as u64)
+            .max();
+        Self::of_tasks(
+            problem,
+            scheduler,
+            budget.jobs / BUDGET_PER_KEPT_JOB / most_sizes.unwrap_or(1),
+        )
+    }
+
+    /// The same, or else as many of the first jobs as are worth searching.
+    pub fn whole_or_start(problem: &Problem, scheduler: Scheduler, budget: Budget) -> Self {
+        Self::whole(problem, scheduler, budget).unwrap_or_else(|| {
+            let jobs = budget.jobs / BUDGET_PER_SEARCHED_JOB / weight(problem.tasks.len());
+            Self::start_of_tasks(problem, scheduler, jobs)
+        })
     }
 
     /// All the jobs of some tasks, unless that means keeping more than `most_jobs`.
-    pub fn of_tasks(
-        problem: &NonPreemptiveTasks,
-        scheduler: Scheduler,
-        most_jobs: u64,
-    ) -> Option<Self> {
+    pub fn of_tasks(problem: &Problem, scheduler: Scheduler, most_jobs: u64) -> Option<Self> {
         let tasks = &problem.tasks;
         let period = hyperperiod(tasks)?;
         let periodic_from = tasks
@@ -149,57 +204,101 @@ impl Stream {
     }
 
     /// The first jobs of some tasks, at most `most_jobs`.
-    pub fn start_of_tasks(
-        problem: &NonPreemptiveTasks,
-        scheduler: Scheduler,
-        most_jobs: u64,
-    ) -> Self {
+    pub fn start_of_tasks(problem: &Problem, scheduler: Scheduler, most_jobs: u64) -> Self {
         let end = Unrolled::longest(&problem.tasks, 0..Time::MAX, most_jobs);
         Self::before(problem, scheduler, end)
     }
 
-    fn before(problem: &NonPreemptiveTasks, scheduler: Scheduler, end: Time) -> Self {
+    fn before(problem: &Problem, scheduler: Scheduler, end: Time) -> Self {
         let tasks = &problem.tasks;
-        let mut jobs = Vec::with_capacity(Unrolled::count(tasks, 0..end) as usize);
-        for id in JobId::released(tasks, 0..end) {
-            jobs.push(StreamJob::new(
-                id.task,
-                tasks[id.task].job(id.release),
-                scheduler,
-            ));
-        }
+        let molding = problem.molding.as_ref();
+        let ways = Ways::new(tasks.iter().map(Task::size), molding, scheduler);
+        let jobs =
+            JobId::released(tasks, 0..end).map(|id| (id.task, tasks[id.task].job(id.release)));
         Self {
             tail: Tail::CutOff(end as Tick),
-            ..Self::new(problem.processors, scheduler, jobs, !problem.fixed)
+            by_deadline: !problem.fixed,
+            ..Self::new(problem.processors, scheduler, jobs, ways, molding)
         }
     }
 
     fn new(
         processors: u32,
         scheduler: Scheduler,
-        mut jobs: Vec<StreamJob>,
-        by_deadline: bool,
+        jobs: impl Iterator<Item = (Rank, Job)>,
+        mut ways: Ways,
+        molding: Option<&Molding>,
     ) -> Self {
-        jobs.sort_by_key(|job| job.arrival);
-        // The same jobs fit together if processors are counted in groups that divide every width.
-        let unit = jobs
-            .iter()
-            .map(|job| job.width)
-            .reduce(num_integer::gcd)
-            .unwrap_or(1);
-        for (serial, job) in jobs.iter_mut().enumerate() {
+        // A replay takes the tables as they are, so their widths must stay.
+        let group = if molding.is_some() {
+            1
+        } else {
+            ways.group_processors()
+        };
+        let mut kept: Vec<StreamJob> = jobs
+            .map(|(rank, job)| StreamJob::new(rank, job, ways.of(rank)))
+            .collect();
+        kept.sort_by_key(|job| job.arrival);
+        for (serial, job) in kept.iter_mut().enumerate() {
             job.serial = serial;
-            job.width /= unit;
         }
-        let deadlines = jobs.iter().map(|job| job.deadline - job.arrival);
+        let deadlines = kept.iter().map(|job| job.deadline - job.arrival);
         Self {
-            processors: processors / unit,
+            processors: processors / group,
             scheduler,
             tail: Tail::Nothing,
             longest_deadline: deadlines.max().unwrap_or(0),
-            by_deadline,
-            kept: jobs,
+            by_deadline: false,
+            kept,
+            ways,
+            molding: molding.cloned(),
+            chooses_by_time: molding.is_some_and(|molding| molding.fit.looks_at_the_deadline()),
         }
+    }
+
+    /// The ways of the jobs of a rank, narrowest first.
+    #[inline]
+    pub fn ways(&self, rank: Rank) -> &[Way] {
+        self.ways.of(rank)
+    }
+
+    /// The most ways that any job has.
+    pub fn most_ways(&self) -> usize {
+        self.ways.most()
+    }
+
+    /// The last instant at which a job needs no more processors than its way at this position.
+    ///
+    /// Under `fit-narrowest` that is the last at which the way meets the deadline. The widest way
+    /// is enough at any time, and so is the narrowest under any other rule.
+    #[inline]
+    pub fn is_enough_until(&self, job: &StreamJob, way: usize) -> Tick {
+        if !self.chooses_by_time {
+            return Tick::MAX;
+        }
+        match &self.ways(job.rank)[way..] {
+            [own, _wider, ..] => job.deadline - own.wcet(),
+            _ => Tick::MAX,
+        }
+    }
+
+    /// The position of the least way with which a job that is not late can start at an instant.
+    #[inline]
+    pub fn needed_way(&self, job: &StreamJob, instant: Tick) -> usize {
+        let mut way = 0;
+        while self.is_enough_until(job, way) < instant {
+            way += 1;
+        }
+        way
+    }
+
+    /// The width of that way.
+    #[inline]
+    pub fn needed_width(&self, job: &StreamJob, instant: Tick) -> u32 {
+        if !self.chooses_by_time {
+            return job.width;
+        }
+        self.ways(job.rank)[self.needed_way(job, instant)].width
     }
 
     pub fn rule(&self) -> Rule {

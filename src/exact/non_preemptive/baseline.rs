@@ -2,9 +2,10 @@
 //! for begins as this one does.
 
 use super::zones::{Running, State};
-use crate::exact::interval::{Interval, Tick};
+use crate::exact::interval::Tick;
 use crate::exact::stream::{Serial, Stream, StreamJob};
-use crate::model::{Job, Time};
+use crate::exact::ways::Way;
+use crate::model::{Job, Molding, Time};
 use crate::simulate::Engine;
 
 /// The execution time of a job, and how long after its arrival it is released.
@@ -23,34 +24,68 @@ impl Behaviour {
     }
 }
 
-/// When some jobs start on the plain simulator, from an idle platform. They begin with `first`, and
+/// When a job starts, and the way that it takes.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Started {
+    pub instant: Tick,
+    pub way: Way,
+}
+
+impl Started {
+    pub fn end_at_wcet(&self) -> Tick {
+        self.instant + self.way.wcet()
+    }
+}
+
+/// How some jobs start on the plain simulator, from an idle platform. They begin with `first`, and
 /// have one behaviour each.
-pub(super) fn simulate(stream: &Stream, first: Serial, behaviours: &[Behaviour]) -> Vec<Tick> {
-    let mut order: Vec<usize> = (0..behaviours.len()).collect();
-    order.sort_unstable_by_key(|&position| stream.priority(&stream.job(first + position)));
-    let released = |&position: &usize| {
-        let job = stream.job(first + position);
-        let release = job.arrival + behaviours[position].delay;
+pub(super) fn simulate(stream: &Stream, first: Serial, behaviours: &[Behaviour]) -> Vec<Started> {
+    let mut ranked: Vec<StreamJob> = (first..first + behaviours.len())
+        .map(|serial| stream.job(serial))
+        .collect();
+    ranked.sort_unstable_by_key(|job| stream.priority(job));
+    let behaviour = |job: &StreamJob| behaviours[job.serial - first];
+    let released = |job: &StreamJob| {
+        let release = job.arrival + behaviour(job).delay;
         Job::new(job.wcet as Time, release as Time..job.deadline as Time).with_width(job.width)
     };
-    let jobs: Vec<Job> = order.iter().map(released).collect();
-    let actual: Vec<Time> = order
+    let jobs: Vec<Job> = ranked.iter().map(released).collect();
+    let actual: Vec<Time> = ranked
         .iter()
-        .map(|&position| behaviours[position].actual as Time)
+        .map(|job| behaviour(job).actual as Time)
         .collect();
-    let mut engine = Engine::new(&jobs, stream.processors, stream.scheduler);
+    let molding = stream
+        .molding
+        .as_ref()
+        .map(|Molding { fit, tables }| Molding {
+            fit: *fit,
+            tables: ranked.iter().map(|job| tables[job.rank].clone()).collect(),
+        });
+    let mut engine =
+        Engine::new(&jobs, stream.processors, stream.scheduler).molded(molding.as_ref());
     let times = engine.run(&actual, &mut ());
-    let mut starts = vec![0; behaviours.len()];
-    for (&position, &start) in order.iter().zip(&times.start) {
-        starts[position] = start as Tick;
+    let mut starts = vec![None; behaviours.len()];
+    for (position, job) in ranked.iter().enumerate() {
+        let width = times
+            .sizes
+            .get(position)
+            .copied()
+            .flatten()
+            .map_or(job.width, |size| size.width);
+        let way = stream.ways(job.rank).iter().find(|way| way.width == width);
+        starts[job.serial - first] = way.map(|&way| Started {
+            instant: times.start[position] as Tick,
+            way,
+        });
     }
-    starts
+    let started = |start: Option<Started>| start.expect("a job takes one of its ways");
+    starts.into_iter().map(started).collect()
 }
 
 pub(super) struct Baseline<'a> {
     stream: &'a Stream,
     /// Those of the first jobs, simulated without the rest. They are right up to the next arrival.
-    starts: Vec<Tick>,
+    starts: Vec<Started>,
 }
 
 impl<'a> Baseline<'a> {
@@ -62,7 +97,7 @@ impl<'a> Baseline<'a> {
     }
 
     /// The starts of the jobs before `next`, which are right if they are before its arrival.
-    pub fn starts(&mut self, next: Serial) -> &[Tick] {
+    pub fn starts(&mut self, next: Serial) -> &[Started] {
         if self.starts.len() < next {
             let wanted = next.max(self.stream.kept().len().min(2 * self.starts.len()));
             let jobs = (0..wanted).map(|serial| Behaviour::at_wcet(&self.stream.job(serial)));
@@ -72,7 +107,7 @@ impl<'a> Baseline<'a> {
     }
 
     /// The state just before `next` arrives, which is the first job of its instant. The jobs that
-    /// are running may end at any time that is still open to them. `None` if a job is late by then.
+    /// are running may end at any time that is still open to them. `None` if a job fails by then.
     pub fn state_before(&mut self, next: Serial) -> Option<State> {
         let stream = self.stream;
         let instant = stream.job(next).arrival;
@@ -81,16 +116,21 @@ impl<'a> Baseline<'a> {
         let mut waiting = Vec::new();
         for job in stream.recent(next, instant - 1) {
             let start = starts[job.serial];
-            if start.min(instant) > job.last_start() {
-                return None;
-            } else if start >= instant {
+            if start.instant >= instant {
                 waiting.push(job);
-            } else if start + job.wcet >= instant {
-                let end = Interval {
-                    earliest: instant.max(start + job.bcet),
-                    latest: start + job.wcet,
-                };
-                running.push(Running { job, end });
+            } else if start.end_at_wcet() >= instant {
+                let mut end = start.way.time.shifted(start.instant);
+                end.earliest = end.earliest.max(instant);
+                running.push(Running {
+                    serial: job.serial,
+                    width: start.way.width,
+                    end,
+                });
+            }
+            let is_late = start.instant.min(instant) > job.last_start();
+            let is_doomed = start.instant < instant && start.end_at_wcet() > job.deadline;
+            if is_late || is_doomed {
+                return None;
             }
         }
         Some(State::before(stream, next, &running, waiting))
@@ -101,8 +141,8 @@ impl<'a> Baseline<'a> {
         let stream = self.stream;
         let mut idle = 0;
         let mut busy_until = 0;
-        for (before, &start) in self.starts(serial).iter().enumerate() {
-            busy_until = (start + stream.job(before).wcet).max(busy_until);
+        for (before, start) in self.starts(serial).iter().enumerate() {
+            busy_until = start.end_at_wcet().max(busy_until);
             if busy_until <= stream.job(before + 1).arrival {
                 idle = before + 1;
             }

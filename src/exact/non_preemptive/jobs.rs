@@ -3,7 +3,7 @@
 use super::refutation::Refutation;
 use super::steps::{self, Conclusion};
 use crate::exact::stream::Stream;
-use crate::model::{Budget, Decided, Decision, NonPreemptiveJobs, Reason, Scheduler, Time};
+use crate::model::{Budget, Decided, Decision, Job, NonPreemptiveJobs, Reason, Scheduler, Time};
 use crate::search::{Kind, Violation};
 use crate::simulate::Engine;
 
@@ -25,10 +25,19 @@ pub(crate) fn decide_jobs(
     if scheduler.is_predictable() && jobs.iter().all(|job| job.jitter == 0) {
         return Decision::pass(Reason::Wcet).into();
     }
-    match steps::decide(&Stream::of_jobs(set, scheduler), budget) {
+    decide_stream_of_jobs(&Stream::of_jobs(set, scheduler), jobs, budget)
+}
+
+/// Decides the stream of some jobs, whose WCET schedule has no miss.
+pub(in crate::exact) fn decide_stream_of_jobs(
+    stream: &Stream,
+    jobs: &[Job],
+    budget: Budget,
+) -> Decided<Violation> {
+    match steps::decide(stream, budget) {
         Conclusion::Proven(step) => Decision::pass(step).into(),
         Conclusion::Refuted(step, refutation) => {
-            Decided::refuted(step, violation(set, &refutation))
+            Decided::refuted(step, violation(jobs, &refutation))
         }
         Conclusion::Open => Decision::UNKNOWN.into(),
     }
@@ -43,12 +52,12 @@ pub(crate) fn response_bounds_of_jobs(
     steps::response_bounds(&Stream::of_jobs(set, scheduler), set.jobs().len(), budget)
 }
 
-fn violation(set: NonPreemptiveJobs<'_>, refutation: &Refutation) -> Violation {
+fn violation(jobs: &[Job], refutation: &Refutation) -> Violation {
     let mut violation = Violation {
         kind: Kind::DeadlineMiss,
         job: refutation.late.rank,
-        actual: set.jobs().iter().map(|job| job.wcet).collect(),
-        delays: vec![0; set.jobs().len()],
+        actual: jobs.iter().map(|job| job.wcet).collect(),
+        delays: vec![0; jobs.len()],
     };
     for (job, behaviour) in &refutation.changes {
         violation.actual[job.rank] = behaviour.actual as Time;

@@ -1,9 +1,15 @@
 //! The exact tests without preemption, with or without release jitter.
 //!
-//! A job that has started runs to its end, so all turns on when jobs start. One that starts after
-//! its *last start* L = d − C is *late*: it misses if it takes its wcet, and until it starts, the
-//! scenario does not depend on that. So a set is schedulable just if no scenario has a late job.
-//! Of several, the *first late job* has the least L, and of those the earliest place in the stream.
+//! A job that has started runs to its end, so all turns on when jobs start, and with a choice of
+//! widths on the *way* that each takes. A job that has not started by its *last start* L = d − C,
+//! with its least wcet C, is *late*. One that starts by then, at a way whose wcet reaches beyond
+//! its deadline, is *doomed*. Either *fails*: it misses if it takes its wcet, and up to its start
+//! the scenario does not depend on that. So a set is schedulable just if no scenario has a failing
+//! job.
+//!
+//! Go through the starts of a scenario in order, those of one instant as the walk makes them. The
+//! *first failing job* is the first that is doomed, unless the starts pass an L before that. It is
+//! then the late job with the least L, and of those the earliest in the stream.
 //!
 //! `tasks` and `jobs` turn a set into a `stream` of jobs, and `steps` decides that. The `intervals`
 //! prove most streams, and name the `suspects` of the rest. `zones` settle those exactly, or search
@@ -20,6 +26,7 @@ mod suspects;
 mod tasks;
 mod zones;
 
+pub(super) use jobs::decide_stream_of_jobs;
 pub(crate) use jobs::{decide_jobs, response_bounds_of_jobs};
 pub(crate) use tasks::{at_wcet, decide_tasks, response_bounds_of_tasks};
 

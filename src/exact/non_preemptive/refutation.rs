@@ -44,20 +44,31 @@ impl Refutation {
             .collect();
         let behaviour = |job: &StreamJob| {
             let timing = path.timings.get(&job.serial).copied().unwrap_or_default();
-            behaviour_on_path(job, timing, earlier_starts.get(job.serial).copied())
+            behaviour_on_path(
+                job,
+                timing,
+                earlier_starts.get(job.serial).map(|start| start.instant),
+            )
         };
         let mut behaviours: Vec<Behaviour> = jobs.iter().map(behaviour).collect();
 
         let is_late = |behaviours: &[Behaviour]| {
-            simulate(stream, first, behaviours)[late.serial - first] > late.last_start()
+            simulate(stream, first, behaviours)[late.serial - first].end_at_wcet() > late.deadline
         };
         if !jobs
             .iter()
             .zip(&behaviours)
-            .all(|(job, behaviour)| allows(job, behaviour))
+            .all(|(job, behaviour)| allows(stream, job, behaviour))
             || !is_late(&behaviours)
         {
             return None;
+        }
+        // A job that takes the wcet of its way is no part of what changes.
+        let starts = simulate(stream, first, &behaviours);
+        for ((job, behaviour), start) in jobs.iter().zip(&mut behaviours).zip(starts) {
+            if behaviour.actual == start.way.wcet() {
+                behaviour.actual = job.wcet;
+            }
         }
         simplify(&jobs, &mut behaviours, is_late);
         let changes = jobs
@@ -88,8 +99,13 @@ fn behaviour_on_path(job: &StreamJob, timing: Timing, earlier_start: Option<i64>
     }
 }
 
-fn allows(job: &StreamJob, behaviour: &Behaviour) -> bool {
-    (job.bcet..=job.wcet).contains(&behaviour.actual)
+fn allows(stream: &Stream, job: &StreamJob, behaviour: &Behaviour) -> bool {
+    let bcet = stream
+        .ways(job.rank)
+        .iter()
+        .map(|way| way.time.earliest)
+        .fold(job.wcet, i64::min);
+    (bcet..=job.wcet).contains(&behaviour.actual)
         && (job.arrival..=job.latest_release).contains(&(job.arrival + behaviour.delay))
 }
 

@@ -117,7 +117,7 @@ pub(super) fn settle(
 pub(super) fn explore(stream: &Stream, quota: &mut Quota) -> Result<Conclusion, OutOfBudget> {
     let first = State::before(stream, 0, &[], Vec::new());
     Ok(
-        match Explorer::explore(stream, first, Aim::Everything, quota)? {
+        match Explorer::explore(stream, vec![first], Aim::Everything, quota)? {
             Outcome::InTime => Conclusion::Proven(Reason::Exploration),
             Outcome::Late(path) => {
                 match Refutation::replay(stream, &mut Baseline::new(stream), 0, &path) {
@@ -129,8 +129,8 @@ pub(super) fn explore(stream: &Stream, quota: &mut Quota) -> Result<Conclusion, 
     )
 }
 
-/// For a whole stream with no late job, the longest that the intervals allow from an arrival to an
-/// end, for each of its `ranks`.
+/// For a whole stream with no failing job, the longest that the intervals allow from an arrival to
+/// an end, for each of its `ranks`.
 pub(super) fn response_bounds(stream: &Stream, ranks: usize, budget: Budget) -> Option<Vec<Time>> {
     let survey = Survey::of(stream, &mut Quota(budget.jobs));
     if !survey.is_finished {
@@ -138,8 +138,9 @@ pub(super) fn response_bounds(stream: &Stream, ranks: usize, budget: Budget) -> 
     }
     let mut bounds = vec![0; ranks];
     for job in stream.kept() {
-        let response = survey.start(stream, job).latest + job.wcet - job.arrival;
-        bounds[job.rank] = (response as Time).max(bounds[job.rank]);
+        for (_, end) in survey.ends(stream, job) {
+            bounds[job.rank] = ((end.latest - job.arrival) as Time).max(bounds[job.rank]);
+        }
     }
     Some(bounds)
 }

@@ -1,20 +1,20 @@
 //! Settles the suspects of a survey, each in a window of zones before its last start.
 //!
 //! A window begins at a *quiet* instant: one by which, as the survey shows, every earlier job has
-//! started. Its first state lets each of those end whenever the survey allows.
+//! started. Its first states let each of those take any way, and end, whenever the survey allows.
 //!
 //! # Proof
 //!
-//! Take a scenario whose first late job is the suspect. By [`Survey::start`], each job that arrives
-//! before the quiet instant has started before it, and ends within those bounds. So the scenario
-//! passes through the first state of the window, and the zones, which lose none, find the suspect
-//! late. If they do not, it is never the first late job.
+//! Take a scenario whose first failing job is the suspect. By [`Survey::start`], each job that
+//! arrives before the quiet instant has started before it, and ends within those bounds. So the
+//! scenario passes through a first state of the window, and the zones, which lose none, find that
+//! the suspect fails. If they do not, it is never the first failing job.
 //!
 //! Only the jobs that are due after the quiet instant need be looked at. Any other has an L before
-//! the suspect's, so it is not late, and has ended by then.
+//! that instant, so it has not failed, and has ended by then.
 //!
 //! A window that begins where the stream is steady is the same for each later copy of the suspect,
-//! and clears those too. A late job in a window counts only once it is found from a state of the
+//! and clears those too. A failing job in a window counts only once it is found from a state of the
 //! WCET schedule, and replayed.
 
 use std::cmp::Reverse;
@@ -23,7 +23,7 @@ use super::baseline::Baseline;
 use super::intervals::Survey;
 use super::refutation::Refutation;
 use super::zones::{Aim, Explorer, Outcome, Running, State};
-use crate::exact::interval::{Interval, Tick};
+use crate::exact::interval::Tick;
 use crate::exact::stream::{Serial, Stream, StreamJob, Tail, LAST_ARRIVAL};
 use crate::model::{OutOfBudget, Quota};
 
@@ -36,7 +36,7 @@ const JOBS_PER_STEP: usize = 16;
 
 /// What the windows of a suspect show.
 pub(super) enum Settled {
-    /// Neither it nor a copy is ever the first late job.
+    /// Neither it nor a copy is ever the first failing job.
     Cleared,
     Refuted(Refutation),
     Open,
@@ -108,10 +108,14 @@ impl<'a> Suspects<'a> {
         let Some(first) = self.baseline.state_before(next) else {
             return Ok(None);
         };
-        Ok(match Explorer::explore(self.stream, first, aim, quota)? {
-            Outcome::InTime => None,
-            Outcome::Late(path) => Refutation::replay(self.stream, &mut self.baseline, next, &path),
-        })
+        Ok(
+            match Explorer::explore(self.stream, vec![first], aim, quota)? {
+                Outcome::InTime => None,
+                Outcome::Late(path) => {
+                    Refutation::replay(self.stream, &mut self.baseline, next, &path)
+                }
+            },
+        )
     }
 
     /// The survey must be finished.
@@ -154,7 +158,7 @@ impl<'a> Suspects<'a> {
         let mut next = self.quiet_by(suspect.arrival, target, quota)?;
         loop {
             let start = self.stream.job(next).arrival;
-            let first = self.any_state_before(next);
+            let first = self.any_states_before(next, quota)?;
             if let Outcome::InTime =
                 Explorer::explore(self.stream, first, Aim::Only(target), quota)?
             {
@@ -194,22 +198,59 @@ impl<'a> Suspects<'a> {
 
     /// All that can be the case just before a quiet instant. As no job waits, one that ends by that
     /// instant has no effect.
-    fn any_state_before(&self, next: Serial) -> State {
+    ///
+    /// There is a state for each way in which the jobs that may be running can have their widths.
+    fn any_states_before(
+        &self,
+        next: Serial,
+        quota: &mut Quota,
+    ) -> Result<Vec<State>, OutOfBudget> {
         let instant = self.stream.job(next).arrival;
-        let running = |job: StreamJob| {
-            let start = self.survey.start(self.stream, &job);
-            let end = Interval {
-                earliest: start.earliest + job.bcet,
-                latest: start.latest + job.wcet,
-            };
-            (end.latest > instant).then_some(Running { job, end })
-        };
-        let running: Vec<Running> = self
-            .stream
-            .recent(next, instant)
-            .filter_map(running)
-            .collect();
-        State::before(self.stream, next, &running, Vec::new())
+        let mut combinations: Vec<Vec<Running>> = vec![Vec::new()];
+        for job in self.stream.recent(next, instant) {
+            let cases = self.cases_at(&job, instant);
+            let mut extended = Vec::with_capacity(combinations.len() * cases.len());
+            for (running, case) in combinations
+                .iter()
+                .flat_map(|running| cases.iter().map(move |case| (running, case)))
+            {
+                let running: Vec<Running> = running.iter().chain(case).copied().collect();
+                let surely_running = running.iter().filter(|job| job.end.earliest >= instant);
+                if surely_running.map(|job| u64::from(job.width)).sum::<u64>()
+                    <= self.stream.processors.into()
+                {
+                    extended.push(running);
+                }
+            }
+            quota.spend(extended.len().saturating_sub(1))?;
+            combinations = extended;
+        }
+        let state = |running: &Vec<Running>| State::before(self.stream, next, running, Vec::new());
+        Ok(combinations.iter().map(state).collect())
+    }
+
+    /// Each width at which a job that has started may still run after an instant, and `None` if
+    /// it may have ended. One of the former stands for that only if it can end *before* the
+    /// instant, since a first state is a tick earlier.
+    fn cases_at(&self, job: &StreamJob, instant: Tick) -> Vec<Option<Running>> {
+        let ends = self.survey.ends(self.stream, job);
+        let running = ends.iter().filter(|(_, end)| end.latest > instant);
+        let running = running.map(|&(way, end)| Running {
+            serial: job.serial,
+            width: way.width,
+            end,
+        });
+        let mut cases: Vec<Option<Running>> = running.map(Some).collect();
+        let may_have_ended = ends.is_empty() || cases.len() < ends.len();
+        if may_have_ended
+            && cases
+                .iter()
+                .flatten()
+                .all(|case| case.end.earliest >= instant)
+        {
+            cases.push(None);
+        }
+        cases
     }
 
     fn pay_for_looking_back(&self, next: Serial, quota: &mut Quota) -> Result<(), OutOfBudget> {

@@ -6,15 +6,9 @@ use crate::bounds::overloaded;
 use crate::exact::kernel::{Kernel, Mode, Run};
 use crate::exact::stream::Stream;
 use crate::exact::{AtWcet, Scenario};
-use crate::model::{weight, Budget, Decided, Decision, NonPreemptiveTasks, Rule, Scheduler, Time};
-
-/// A stream keeps at most one job for this many of the budget. That bounds its memory, and leaves
-/// the intervals enough steps for each job.
-const BUDGET_PER_KEPT_JOB: u64 = 10;
-
-/// Where a hyperperiod is longer than that, the search looks at one job for this many of the
-/// budget. The WCET schedule has been followed further.
-const BUDGET_PER_SEARCHED_JOB: u64 = 512;
+use crate::model::{
+    Budget, Decided, Decision, NonPreemptiveTasks, Problem, Rule, Scheduler, TasksRef, Time,
+};
 
 /// What the WCET schedules of many problems show, with every job released when it arrives.
 pub(crate) fn at_wcet(
@@ -23,10 +17,7 @@ pub(crate) fn at_wcet(
     kernel: Kernel,
     jobs: u64,
 ) -> Vec<AtWcet> {
-    let mode = match rule {
-        Rule::Skip => Mode::Skip,
-        Rule::Stop => Mode::Stop,
-    };
+    let mode = Mode::untimed(rule);
     let followed: Vec<usize> = (0..problems.len())
         .filter(|&index| !overloaded(problems[index]))
         .collect();
@@ -42,15 +33,13 @@ pub(crate) fn at_wcet(
 }
 
 /// Decides a problem whose WCET schedule has no miss within the budget.
-pub(crate) fn decide_tasks(
-    problem: &NonPreemptiveTasks,
+pub(crate) fn decide_tasks<'a>(
+    tasks: impl Into<TasksRef<'a>>,
     scheduler: Scheduler,
     budget: Budget,
 ) -> Decided<Scenario> {
-    let stream = whole_stream(problem, scheduler, budget).unwrap_or_else(|| {
-        let jobs = budget.jobs / BUDGET_PER_SEARCHED_JOB / weight(problem.tasks.len());
-        Stream::start_of_tasks(problem, scheduler, jobs)
-    });
+    let problem = tasks.into().problem();
+    let stream = Stream::whole_or_start(problem, scheduler, budget);
     match steps::decide(&stream, budget) {
         Conclusion::Proven(step) => Decision::pass(step).into(),
         Conclusion::Refuted(step, refutation) => {
@@ -62,24 +51,17 @@ pub(crate) fn decide_tasks(
 
 /// For a problem that is schedulable, a bound on each task's response time in any scenario, by
 /// rank. `None` if the intervals cannot cover all time.
-pub(crate) fn response_bounds_of_tasks(
-    problem: &NonPreemptiveTasks,
+pub(crate) fn response_bounds_of_tasks<'a>(
+    tasks: impl Into<TasksRef<'a>>,
     scheduler: Scheduler,
     budget: Budget,
 ) -> Option<Vec<Time>> {
-    let stream = whole_stream(problem, scheduler, budget)?;
+    let problem = tasks.into().problem();
+    let stream = Stream::whole(problem, scheduler, budget)?;
     steps::response_bounds(&stream, problem.tasks.len(), budget)
 }
 
-fn whole_stream(
-    problem: &NonPreemptiveTasks,
-    scheduler: Scheduler,
-    budget: Budget,
-) -> Option<Stream> {
-    Stream::of_tasks(problem, scheduler, budget.jobs / BUDGET_PER_KEPT_JOB)
-}
-
-pub(super) fn scenario(problem: &NonPreemptiveTasks, refutation: &Refutation) -> Scenario {
+pub(super) fn scenario(problem: &Problem, refutation: &Refutation) -> Scenario {
     let mut scenario = Scenario::at_wcet(refutation.late.id().by_row(problem));
     for (job, behaviour) in &refutation.changes {
         let id = job.id().by_row(problem);

@@ -28,25 +28,48 @@
 //! **4. Each A_x may be raised to any instant up to t.** No later start is earlier than t, so 1
 //! still holds, and the t_i of 2 only grow.
 //!
-//! Take a scenario with a first late job f. Each start up to L_f is at or before the L of every job
-//! that has not started, or that job would be late before f. So each is among the [`Choices`]. The
-//! start after those is later than L_f, and f then has the least urgency key of the jobs that have
-//! not started. So f is the [`Choices::late`] of that state.
+//! # With a choice of widths
+//!
+//! Let v_i(u) be the width that job i needs to start at u. It is that of its first way, except
+//! under `fit-narrowest`, where it grows with u up to L_i. Rules 1 to 4 hold with v_i(u) for v_i
+//! at each instant u that they speak of, and so with the least u ≥ r_i at which A_(v_i(u)) ≤ u for
+//! t_i. For their proofs use only that a job fits just if v_i(u) processors are free, and that one
+//! which did not fit starts on more than were free then. In 2, v_j is the width that j takes.
+//!
+//! That is so up to L_i, and no start after the least L is followed. Beyond L_i the code takes the
+//! widest way for v_i. That is enough for the job to fit, and only serves to bound the next start.
+//!
+//! **5. The way.** The walk finds x processors free for j just if A_x ≤ t. So if j takes a way of
+//! width w, then A_w ≤ t. Under `fit-narrowest`, t lies where that way is the one that j needs.
+//! Under the other rules, t < A_w′ for the width w′ of its next way. Raising an A_x up to t changes
+//! none of this.
+//!
+//! # The first failing job
+//!
+//! Take a scenario with a first failing job f. Each start before f fails is at or before the L of
+//! every job that has not started, or that job would be late first. Nor is it doomed. So each is
+//! among the [`Choices::starts`]. The start after those is that of f, which is doomed. Or it is
+//! later than L_f, and f has the least urgency key of the jobs that have not started. Either way f
+//! is among the [`Choices::failures`] of that state.
 
 use super::layer::{Start, State};
 use crate::exact::interval::{Interval, Tick};
 use crate::exact::stream::{Stream, StreamJob};
+use crate::exact::ways::Way;
 use crate::model::{OutOfBudget, Quota, Rule};
 
 /// Comparing this many pairs of candidates counts as one step of a budget.
 const COMPARISONS_PER_STEP: usize = 128;
 
-/// A job that can be the first late one.
+/// A job that can be the first failing one.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Late {
+pub(super) struct Failure {
     pub job: StreamJob,
-    /// How long after its last start it can still be that no job has started.
+    /// By how much it can be too late for its start.
     pub excess: Tick,
+    /// Its last start if it is late, and its latest one if it is doomed. No job that is waiting
+    /// when it fails has waited beyond this.
+    pub instant: Tick,
 }
 
 /// What can happen next in a state. It is reused from one state to the next.
@@ -55,7 +78,7 @@ pub(super) struct Choices {
     /// The jobs that have not started and that arrive by the next start, highest priority first.
     pub candidates: Vec<StreamJob>,
     pub starts: Vec<Start>,
-    pub late: Option<Late>,
+    pub failures: Vec<Failure>,
 }
 
 impl Choices {
@@ -66,7 +89,7 @@ impl Choices {
         quota: &mut Quota,
     ) -> Result<(), OutOfBudget> {
         self.starts.clear();
-        self.late = None;
+        self.failures.clear();
         let next_start = self.gather(stream, state, quota)?;
         quota.spend(self.candidates.len().pow(2) / COMPARISONS_PER_STEP)?;
         let Some(&urgent) = self.candidates.iter().min_by_key(|job| job.urgency()) else {
@@ -74,15 +97,16 @@ impl Choices {
         };
         if next_start > urgent.last_start() {
             let excess = next_start - urgent.last_start();
-            self.late = Some(Late {
+            self.failures.push(Failure {
                 job: urgent,
                 excess,
+                instant: urgent.last_start(),
             });
         }
         let latest = next_start.min(urgent.last_start());
         match stream.rule() {
-            Rule::Skip => self.skipping_starts(state, latest),
-            Rule::Stop => self.stopping_starts(state, latest),
+            Rule::Skip => self.skipping_starts(stream, state, latest),
+            Rule::Stop => self.stopping_starts(stream, state, latest),
         }
         Ok(())
     }
@@ -99,7 +123,7 @@ impl Choices {
             .extend(state.passed.iter().map(|&serial| stream.job(serial)));
         self.candidates
             .sort_unstable_by_key(|job| stream.priority(job));
-        let mut next_start = self.surely_starts(stream.rule(), state);
+        let mut next_start = self.surely_starts(stream, state);
         let mut serial = state.next;
         while let Some(job) = stream.get(serial).filter(|job| job.arrival <= next_start) {
             quota.spend(self.candidates.len() / COMPARISONS_PER_STEP)?;
@@ -108,8 +132,8 @@ impl Choices {
                 .partition_point(|other| stream.priority(other) < stream.priority(&job));
             self.candidates.insert(place, job);
             next_start = match stream.rule() {
-                Rule::Skip => next_start.min(surely_ready(&job, job.width, state)),
-                Rule::Stop => self.surely_starts(Rule::Stop, state),
+                Rule::Skip => next_start.min(surely_fits(stream, &job, state)),
+                Rule::Stop => self.surely_starts(stream, state),
             };
             serial += 1;
         }
@@ -118,62 +142,129 @@ impl Choices {
 
     /// Rule 2 or 3. Under `np-limited` it holds once the candidates include all that arrive by
     /// then.
-    fn surely_starts(&self, rule: Rule, state: State<'_>) -> Tick {
+    fn surely_starts(&self, stream: &Stream, state: State<'_>) -> Tick {
         let mut soonest = Tick::MAX;
         let mut widest = 0;
-        for job in &self.candidates {
+        for (position, job) in self.candidates.iter().enumerate() {
             widest = job.width.max(widest);
-            let room = match rule {
-                Rule::Skip => job.width,
-                Rule::Stop => widest,
+            let instant = match stream.rule() {
+                Rule::Skip => surely_fits(stream, job, state),
+                Rule::Stop if stream.chooses_by_time => surely_room_for_each(
+                    stream,
+                    &self.candidates[..=position],
+                    job.latest_release,
+                    state,
+                ),
+                Rule::Stop => surely_ready(job, widest, state),
             };
-            soonest = soonest.min(surely_ready(job, room, state));
+            soonest = soonest.min(instant);
         }
         soonest
     }
 
     /// Rules 1 and 2.
-    fn skipping_starts(&mut self, state: State<'_>, mut latest: Tick) {
-        for (position, job) in self.candidates.iter().enumerate() {
-            let earliest = maybe_ready(job, state);
-            if earliest <= latest {
-                let narrower_above = self.candidates[..position]
-                    .iter()
-                    .filter(|above| above.width <= job.width);
-                let latest = narrower_above
-                    .fold(latest, |latest, above| latest.min(above.latest_release - 1));
-                if earliest <= latest {
-                    self.starts.push(Start {
-                        job: *job,
-                        instant: Interval { earliest, latest },
-                    });
+    fn skipping_starts(&mut self, stream: &Stream, state: State<'_>, mut latest: Tick) {
+        for position in 0..self.candidates.len() {
+            let job = self.candidates[position];
+            for (way, Way { width, .. }) in stream.ways(job.rank).iter().enumerate() {
+                let mut instant = when_at_way(stream, &job, way, state);
+                instant.latest = instant.latest.min(latest);
+                if instant.is_empty() {
+                    continue;
                 }
+                for above in &self.candidates[..position] {
+                    if stream.needed_width(above, instant.latest) <= *width {
+                        instant.latest = instant.latest.min(above.latest_release - 1);
+                    }
+                }
+                self.add_start(stream, Start { job, way, instant });
             }
-            latest = latest.min(surely_ready(job, job.width, state) - 1);
+            latest = latest.min(surely_fits(stream, &job, state) - 1);
         }
     }
 
     /// Rules 1 and 3.
-    fn stopping_starts(&mut self, state: State<'_>, mut latest: Tick) {
-        for job in &self.candidates {
-            let instant = Interval {
-                earliest: maybe_ready(job, state),
-                latest: latest.min(surely_ready(job, job.width, state)),
-            };
-            if instant.earliest <= instant.latest {
-                self.starts.push(Start { job: *job, instant });
+    fn stopping_starts(&mut self, stream: &Stream, state: State<'_>, mut latest: Tick) {
+        for position in 0..self.candidates.len() {
+            let job = self.candidates[position];
+            for way in 0..stream.ways(job.rank).len() {
+                let mut instant = when_at_way(stream, &job, way, state);
+                instant.latest = instant.latest.min(latest);
+                self.add_start(stream, Start { job, way, instant });
             }
             latest = latest.min(job.latest_release - 1);
         }
     }
+
+    /// Adds the instants of a start at which it is in time, and a failure if it can be doomed.
+    #[inline]
+    fn add_start(&mut self, stream: &Stream, mut start: Start) {
+        let Start { job, way, instant } = start;
+        let last_in_time = job.deadline - stream.ways(job.rank)[way].wcet();
+        if !instant.is_empty() && instant.latest > last_in_time {
+            let excess = instant.latest - last_in_time;
+            self.failures.push(Failure {
+                job,
+                excess,
+                instant: instant.latest,
+            });
+            start.instant.latest = last_in_time;
+        }
+        if !start.instant.is_empty() {
+            self.starts.push(start);
+        }
+    }
 }
 
-/// The least t_i.
-fn maybe_ready(job: &StreamJob, state: State<'_>) -> Tick {
-    job.arrival.max(state.free(job.width).earliest)
+/// Rules 1 and 5: when a job can start at the way at this position, if it is the next to start.
+#[inline]
+fn when_at_way(stream: &Stream, job: &StreamJob, way: usize, state: State<'_>) -> Interval {
+    let ways = stream.ways(job.rank);
+    let width = ways[way].width;
+    let mut earliest = job.arrival.max(state.free(width).earliest);
+    let latest = if stream.chooses_by_time {
+        if way > 0 {
+            earliest = earliest.max(stream.is_enough_until(job, way - 1) + 1);
+        }
+        surely_ready(job, width, state).min(stream.is_enough_until(job, way))
+    } else {
+        let before_more = ways
+            .get(way + 1)
+            .map_or(Tick::MAX, |next| state.free(next.width).latest - 1);
+        surely_ready(job, job.width, state).min(before_more)
+    };
+    Interval { earliest, latest }
 }
 
 /// The instant by which a job is surely released, and `room` processors are surely free.
+#[inline]
 fn surely_ready(job: &StreamJob, room: u32, state: State<'_>) -> Tick {
     job.latest_release.max(state.free(room).latest)
+}
+
+/// A bound on t_i: an instant at which a job is surely released, and surely fits.
+#[inline]
+fn surely_fits(stream: &Stream, job: &StreamJob, state: State<'_>) -> Tick {
+    if stream.chooses_by_time {
+        return surely_room_for_each(stream, std::slice::from_ref(job), job.latest_release, state);
+    }
+    surely_ready(job, job.width, state)
+}
+
+/// The first instant from `instant` on at which there is surely room for what any one of some jobs
+/// needs then. The needs only grow, and so this ends.
+fn surely_room_for_each(
+    stream: &Stream,
+    jobs: &[StreamJob],
+    mut instant: Tick,
+    state: State<'_>,
+) -> Tick {
+    loop {
+        let needs = jobs.iter().map(|job| stream.needed_width(job, instant));
+        let room_at = state.free(needs.fold(1, u32::max)).latest;
+        if room_at <= instant {
+            return instant;
+        }
+        instant = room_at;
+    }
 }

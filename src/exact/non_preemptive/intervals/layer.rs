@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::exact::interval::{Interval, Tick};
 use crate::exact::stream::{Serial, Stream, StreamJob};
+use crate::exact::ways::Way;
 use crate::model::{weight, OutOfBudget, Quota};
 
 /// The most intervals and passed jobs of one layer, which bounds its memory at about 50 MB.
@@ -23,6 +24,8 @@ const IDLE_CAPACITY: usize = 256;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Start {
     pub job: StreamJob,
+    /// The position of its way.
+    pub way: usize,
     pub instant: Interval,
 }
 
@@ -127,7 +130,13 @@ impl Layer {
         // No job starts before this one, nor before the first that is left arrives.
         let first_waiting = self.passed.get(first_passed).copied().unwrap_or(next);
         let first_arrival = stream.get(first_waiting).map_or(0, |job| job.arrival);
-        self.push_availability(from, start, start.instant.earliest.max(first_arrival));
+        let way = stream.ways(start.job.rank)[start.way];
+        self.push_availability(
+            from,
+            way,
+            start.instant,
+            start.instant.earliest.max(first_arrival),
+        );
         self.merge_last(next, first_passed);
         Ok(())
     }
@@ -135,12 +144,9 @@ impl Layer {
     /// The job takes the first v processors, and gives them back at its end. So A_x is then the
     /// middle one of A_x, that end and A_(x+v), which grows with each of them. All are raised to
     /// `floor`.
-    fn push_availability(&mut self, from: State<'_>, start: &Start, floor: Tick) {
-        let end = Interval {
-            earliest: start.instant.earliest + start.job.bcet,
-            latest: start.instant.latest + start.job.wcet,
-        };
-        let width = start.job.width as usize;
+    fn push_availability(&mut self, from: State<'_>, way: Way, start: Interval, floor: Tick) {
+        let end = start.plus(way.time);
+        let width = way.width as usize;
         let never = Interval::at(Tick::MAX);
         let old = from.availability;
         self.availability.extend((0..old.len()).map(|x| {

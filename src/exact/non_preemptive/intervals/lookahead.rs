@@ -1,4 +1,4 @@
-//! Whether one job can be the first late one, from a given state on.
+//! Whether one job can be the first failing one, from a given state on.
 
 use super::choices::Choices;
 use super::layer::{Layer, State};
@@ -22,9 +22,9 @@ impl Lookahead {
         }
     }
 
-    /// If this is false, `target` is not the first late job of any scenario through the state. In
-    /// that, the jobs before `next` have started except the `passed` ones, which are in ascending
-    /// order.
+    /// If this is false, `target` is not the first failing job of any scenario through the state.
+    /// In that, the jobs before `next` have started except the `passed` ones, which are in
+    /// ascending order.
     pub(in super::super) fn may_be_late(
         &mut self,
         stream: &Stream,
@@ -45,8 +45,9 @@ impl Lookahead {
                 self.choices.find(stream, state, quota)?;
                 if self
                     .choices
-                    .late
-                    .is_some_and(|late| late.job.serial == target)
+                    .failures
+                    .iter()
+                    .any(|failure| failure.job.serial == target)
                 {
                     return Ok(true);
                 }

@@ -1,22 +1,23 @@
 //! Follows the intervals over a whole stream, and notes when each job can start.
 //!
-//! A job that can be the first late one is a *suspect*. With no suspect, no scenario misses.
+//! A job that can be the first failing one is a *suspect*. With no suspect, no scenario misses.
 //!
 //! # Proof that it holds for all time
 //!
 //! Jobs that repeat have the same future from two states that differ by whole cycles. So a state is
 //! dropped if such a copy of it lies within one that was followed before. Every start of every
-//! scenario, up to its first late job, is then a copy of a start that was seen, and is noted for
+//! scenario, up to its first failing job, is then a copy of a start that was seen, and is noted for
 //! the job that it is a copy of.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::choices::{Choices, Late};
-use super::layer::{Layer, State};
+use super::choices::{Choices, Failure};
+use super::layer::{Layer, Start, State};
 use crate::exact::interval::{Interval, Tick};
 use crate::exact::stream::{Repeat, Serial, Stream, StreamJob, LAST_ARRIVAL};
+use crate::exact::ways::Way;
 use crate::model::{OutOfBudget, Quota};
 
 /// States are compared with earlier ones at one layer in this many, so that the survey ends soon
@@ -29,28 +30,40 @@ const MOST_SAVED_ENTRIES: usize = 1 << 21;
 pub(crate) struct Survey {
     /// Whether it followed all the jobs of the stream. If not, it is only a guide for a search.
     pub is_finished: bool,
-    /// For each suspect among the kept jobs, how long after its last start it may be waiting.
+    /// For each suspect among the kept jobs, by how much it may be too late for its start.
     pub suspects: BTreeMap<Serial, Tick>,
     /// For each kept job, how long after its arrival it and its copies can start.
     waits: Vec<Interval>,
+    /// With a choice of widths, the same for each of its ways, in a row of `most_ways`.
+    waits_by_way: Vec<Interval>,
+    most_ways: usize,
 }
 
 impl Survey {
     pub(in super::super) fn of(stream: &Stream, quota: &mut Quota) -> Self {
+        let most_ways = if stream.molding.is_some() {
+            stream.most_ways()
+        } else {
+            0
+        };
         let mut survey = Self {
             is_finished: false,
             suspects: BTreeMap::new(),
             waits: vec![Interval::EMPTY; stream.kept().len()],
+            waits_by_way: vec![Interval::EMPTY; stream.kept().len() * most_ways],
+            most_ways,
         };
         survey.is_finished = survey.follow(stream, quota).is_ok();
         survey
     }
 
-    /// Take a scenario whose first late job f, if any, arrives no earlier than `job`. Then `job`
-    /// starts within this interval, or it has not started by L_f and the interval reaches that far.
+    /// Take a scenario whose first failing job f, if any, arrives no earlier than `job`. Then `job`
+    /// starts within this interval, or it has not started when f fails and the interval reaches
+    /// that far.
     ///
-    /// **Proof.** Each start up to L_f is noted. A job that has not started by then has arrived, so
-    /// it is a candidate of the state in which f is late, and `note_suspect` notes L_f for it.
+    /// **Proof.** Each start until f fails is noted. A job that has not started by then has
+    /// arrived, so it is a candidate of the state in which f fails, and `note_suspect` notes that
+    /// instant for it, or a later one.
     pub(in super::super) fn start(&self, stream: &Stream, job: &StreamJob) -> Interval {
         match self.waits[stream.original(job.serial)] {
             Interval::EMPTY => Interval {
@@ -59,6 +72,19 @@ impl Survey {
             },
             wait => wait.shifted(job.arrival),
         }
+    }
+
+    /// Each way that a job can take before any job fails, with when it then ends.
+    pub(in super::super) fn ends(&self, stream: &Stream, job: &StreamJob) -> Vec<(Way, Interval)> {
+        let ways = stream.ways(job.rank);
+        if stream.molding.is_none() {
+            return vec![(ways[0], self.start(stream, job).plus(ways[0].time))];
+        }
+        let waits = &self.waits_by_way[stream.original(job.serial) * self.most_ways..];
+        let taken = ways.iter().zip(waits).filter(|(_, wait)| !wait.is_empty());
+        taken
+            .map(|(&way, wait)| (way, wait.shifted(job.arrival).plus(way.time)))
+            .collect()
     }
 
     fn follow(&mut self, stream: &Stream, quota: &mut Quota) -> Result<(), OutOfBudget> {
@@ -87,14 +113,15 @@ impl Survey {
             following.clear();
             for state in layer.states() {
                 choices.find(stream, state, quota)?;
-                if let Some(late) = choices.late {
-                    self.note_suspect(stream, late, &choices.candidates);
+                for &failure in &choices.failures {
+                    self.note_suspect(stream, failure, &choices.candidates);
                 }
                 for start in &choices.starts {
                     if start.job.arrival > LAST_ARRIVAL {
                         return Err(OutOfBudget);
                     }
                     self.note_start(stream, &start.job, start.instant);
+                    self.note_way(stream, start);
                     following.add_start(stream, state, start, quota)?;
                 }
             }
@@ -108,14 +135,21 @@ impl Survey {
         self.waits[stream.original(job.serial)].widen(instant.shifted(-job.arrival));
     }
 
-    fn note_suspect(&mut self, stream: &Stream, late: Late, candidates: &[StreamJob]) {
+    fn note_way(&mut self, stream: &Stream, Start { job, way, instant }: &Start) {
+        if stream.molding.is_some() {
+            let place = stream.original(job.serial) * self.most_ways + way;
+            self.waits_by_way[place].widen(instant.shifted(-job.arrival));
+        }
+    }
+
+    fn note_suspect(&mut self, stream: &Stream, failure: Failure, candidates: &[StreamJob]) {
         let excess = self
             .suspects
-            .entry(stream.original(late.job.serial))
+            .entry(stream.original(failure.job.serial))
             .or_default();
-        *excess = late.excess.max(*excess);
+        *excess = failure.excess.max(*excess);
         // The scenario is followed no further, so these would leave no note of how long they wait.
-        let cut = late.job.last_start();
+        let cut = failure.instant;
         for job in candidates.iter().filter(|job| job.arrival <= cut) {
             self.note_start(stream, job, Interval::at(cut));
         }

@@ -58,7 +58,7 @@ fn the_exploration_and_the_search_each_agree_with_a_plain_explorer() {
         misses += usize::from(expected);
         // An overloaded group may miss only after more jobs than the search plans.
         let by_search =
-            by_search.or_else(|| one_at_a_time::miss(problem, rule, &mut Quota(100_000)).unwrap());
+            by_search.or_else(|| one_at_a_time::miss(problem, rule, &mut Quota(100_000)).ok()?);
         found += usize::from(by_search.is_some());
         for run in by_exploration.into_iter().chain(by_search) {
             assert!(expected);

@@ -1,7 +1,7 @@
 //! Follows the states that can be reached from some first ones, in order of progress.
 //!
 //! A zone is dropped if another with the same queue contains it, since each of its points has the
-//! same future there. No scenario is followed beyond its first late job.
+//! same future there. No scenario is followed beyond its first failing job.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::history::{History, Path, Step};
-use super::instant::{pay, split, Look, NextInstant};
+use super::instant::{pay, split, Failure, Look, NextInstant};
 use super::pruning::Pruner;
 use super::state::{backlog, Queue, State};
 use super::zone::Zone;
@@ -29,11 +29,11 @@ const WIDEST_PLAIN_BEAM: usize = 4;
 /// What an exploration looks for.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Aim {
-    /// Any late job.
+    /// Any failing job.
     Everything,
-    /// Whether this job can be the first late one. Other late jobs are passed over.
+    /// Whether this job can be the first failing one. Other failing jobs are passed over.
     Only(Serial),
-    /// As `Only`, but any late job on the way is a find.
+    /// As `Only`, but any failing job on the way is a find.
     Around(Serial),
     /// As `Around`, but quickly: only so many zones are followed with each queue.
     Beam { target: Serial, zones: usize },
@@ -57,7 +57,7 @@ impl Aim {
 
 #[derive(Debug)]
 pub(crate) enum Outcome {
-    /// There is no such late job, or a beam found none.
+    /// There is no such failing job, or a beam found none.
     InTime,
     Late(Path),
 }
@@ -77,11 +77,11 @@ pub(crate) struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    /// Explores from the points of `first` in which the jobs that run fit on the platform. With a
-    /// target, that job has not started there.
+    /// Explores from the points of the `first` states in which the jobs that run fit on the
+    /// platform. With a target, that job has not started there.
     pub(in super::super) fn explore(
         stream: &'a Stream,
-        first: State,
+        first: Vec<State>,
         aim: Aim,
         quota: &mut Quota,
     ) -> Result<Outcome, OutOfBudget> {
@@ -92,12 +92,15 @@ impl<'a> Explorer<'a> {
             }
             Aim::Everything => None,
         };
-        let parts = split(first.zone, stream.processors, 0, Look::Now, quota)?;
-        let reached = parts.with_room.into_iter().map(|zone| Reached {
-            step: Step::new(None, &zone, Vec::new(), None),
-            zone: zone.tidied(),
-        });
-        let open = BTreeMap::from([(first.queue, reached.collect())]);
+        let mut open = BTreeMap::<Queue, Vec<Reached>>::new();
+        for State { queue, zone } in first {
+            let parts = split(zone, stream.processors, 0, Look::Now, quota)?;
+            let reached = parts.with_room.into_iter().map(|zone| Reached {
+                step: Step::new(None, &zone, Vec::new(), None),
+                zone: zone.tidied(),
+            });
+            open.entry(queue).or_default().extend(reached);
+        }
         let mut explorer = Self {
             stream,
             aim,
@@ -184,10 +187,15 @@ impl<'a> Explorer<'a> {
         for Reached { zone, step } in self.worth_following(queue, reached, quota)? {
             let previous = Some(self.history.add(step));
             let successors = next_instant.successors(zone, quota)?;
-            if let (Some(zone), Some(late)) = (successors.late, next_instant.urgent) {
-                if self.aim.wants(late.serial) {
-                    let last = Step::new(previous, &zone, Vec::new(), None);
-                    return Ok(Outcome::Late(self.history.path(&last, late.serial)));
+            for Failure {
+                serial,
+                zone,
+                started,
+            } in successors.failures
+            {
+                if self.aim.wants(serial) {
+                    let last = Step::new(previous, &zone, started, None);
+                    return Ok(Outcome::Late(self.history.path(&last, serial)));
                 }
             }
             for (queue, branch) in successors.branches {

@@ -1,4 +1,4 @@
-//! The instants that led to each state, and a scenario that takes those to a late job.
+//! The instants that led to each state, and a scenario that takes those to a failing job.
 //!
 //! Zones are never merged, so each is the exact image of one sequence of instants. Every constraint
 //! on the way is on the present alone, or on an end less the present. A [`Step`] keeps those
@@ -53,7 +53,7 @@ pub(crate) struct Timing {
     pub end: Option<Tick>,
 }
 
-/// A scenario from the first state of an exploration to a late job.
+/// A scenario from the first state of an exploration to a failing job.
 #[derive(Debug)]
 pub(crate) struct Path {
     pub late: Serial,

@@ -1,6 +1,7 @@
 //! From one state to all that can follow it.
 //!
-//! The *due instant* of a state is the next at which a job arrives or reaches its latest release.
+//! The *due instant* of a state is the next at which a job arrives, reaches its latest release,
+//! or comes to need a wider way. So until then each job needs the same width.
 //! The next instant t that matters is that one, or an earlier one at which a job starts or is
 //! released. Nothing else changes the queue, so an end alone takes no step.
 //!
@@ -15,14 +16,16 @@
 //! so just if, in the tick before t, there is no room for the job that would start first: the
 //! narrowest released one under `np-gang`, and the highest under `np-limited`.
 //!
-//! **The walk at t** depends on the zone only by whether each job fits. [`split`] divides a zone by
-//! which jobs have ended, until that is the same at all points of each part. Each division is by
-//! one constraint and its negation, so each point goes to exactly one part.
+//! **The walk at t** depends on the zone only by which ways of each job fit. [`split`] divides a
+//! zone by which jobs have ended, until that is the same at all points of each part. Each division
+//! is by one constraint and its negation, so each point goes to exactly one part. So is that by
+//! whether a start is doomed.
 
 use super::state::{Pending, Queue};
 use super::zone::{Holder, Variable, Zone, NOW, ZERO};
 use crate::exact::interval::{Interval, Tick};
 use crate::exact::stream::{Serial, Stream, StreamJob};
+use crate::exact::ways::Way;
 use crate::model::{OutOfBudget, Quota, Rule};
 
 /// Making a zone counts as one step of a budget, and one more for this many of its entries. A step
@@ -45,12 +48,18 @@ pub(super) struct Branch {
     too_wide: u32,
 }
 
+/// The points at which a job is the first to fail.
+pub(super) struct Failure {
+    pub serial: Serial,
+    pub zone: Zone,
+    /// The jobs that start at that instant, up to and including a doomed one.
+    pub started: Vec<Serial>,
+}
+
 /// What follows a zone.
 #[derive(Default)]
 pub(super) struct Successors {
-    /// The points, if any, at which the next instant comes after the last start of the most urgent
-    /// job.
-    pub late: Option<Zone>,
+    pub failures: Vec<Failure>,
     pub branches: Vec<(Queue, Branch)>,
 }
 
@@ -58,13 +67,20 @@ pub(super) struct Successors {
 struct Queued {
     job: StreamJob,
     is_released: bool,
+    needed_way: usize,
+}
+
+impl Queued {
+    fn needed_width(&self, stream: &Stream) -> u32 {
+        stream.ways(self.job.rank)[self.needed_way].width
+    }
 }
 
 /// What the successors of all zones with one queue share.
 pub(super) struct NextInstant<'a> {
     stream: &'a Stream,
     /// The pending job with the least urgency key.
-    pub urgent: Option<StreamJob>,
+    urgent: Option<StreamJob>,
     due: Option<Tick>,
     /// The width of the released job that would start first.
     needed: Option<u32>,
@@ -78,19 +94,26 @@ impl<'a> NextInstant<'a> {
         let queued = |pending: &Pending| Queued {
             job: stream.job(pending.serial),
             is_released: pending.is_released,
+            needed_way: pending.needed_way,
         };
         let pending: Vec<Queued> = queue.pending.iter().map(queued).collect();
         let unreleased = pending.iter().filter(|queued| !queued.is_released);
         let arrival = stream.get(queue.next).map(|job| job.arrival);
+        let widening = pending.iter().filter_map(|queued| {
+            stream
+                .is_enough_until(&queued.job, queued.needed_way)
+                .checked_add(1)
+        });
         let due = unreleased
             .map(|queued| queued.job.latest_release)
             .chain(arrival)
+            .chain(widening)
             .min();
 
         let mut released = pending
             .iter()
             .filter(|queued| queued.is_released)
-            .map(|queued| queued.job.width);
+            .map(|queued| queued.needed_width(stream));
         let needed = match stream.rule() {
             Rule::Skip => released.min(),
             Rule::Stop => released.next(),
@@ -102,11 +125,13 @@ impl<'a> NextInstant<'a> {
             at_due.push(Queued {
                 job,
                 is_released: false,
+                needed_way: 0,
             });
             next += 1;
         }
         for queued in &mut at_due {
             queued.is_released |= Some(queued.job.latest_release) == due;
+            queued.needed_way = due.map_or(0, |due| stream.needed_way(&queued.job, due));
         }
         at_due.sort_by_key(|queued| stream.priority(&queued.job));
 
@@ -141,12 +166,17 @@ impl<'a> NextInstant<'a> {
         for mut zone in parts {
             if let Some(first_late) = first_late.filter(|&instant| zone.most(NOW, ZERO) == instant)
             {
-                successors.late = restricted(&zone, Interval::at(first_late));
+                let late = self.urgent.zip(restricted(&zone, Interval::at(first_late)));
+                successors.failures.extend(late.map(|(job, zone)| Failure {
+                    serial: job.serial,
+                    zone,
+                    started: Vec::new(),
+                }));
                 if zone.constrain(NOW, ZERO, first_late - 1).is_err() {
                     continue;
                 }
             }
-            self.walk_at_each_instant(zone, &mut successors.branches, quota)?;
+            self.walk_at_each_instant(zone, &mut successors, quota)?;
         }
         Ok(successors)
     }
@@ -154,14 +184,14 @@ impl<'a> NextInstant<'a> {
     fn walk_at_each_instant(
         &self,
         mut zone: Zone,
-        found: &mut Vec<(Queue, Branch)>,
+        found: &mut Successors,
         quota: &mut Quota,
     ) -> Result<(), OutOfBudget> {
         if let Some(due) = self.due {
             if let Some(at_due) = restricted(&zone, Interval::at(due)) {
                 let (next, pending) = &self.at_due;
-                for branch in self.walk(at_due, pending, quota)? {
-                    found.push((branch.queue(*next, pending), branch));
+                for branch in self.walk(at_due, pending, &mut found.failures, quota)? {
+                    found.branches.push((branch.queue(*next, pending), branch));
                 }
             }
             if zone.constrain(NOW, ZERO, due - 1).is_err() {
@@ -169,9 +199,9 @@ impl<'a> NextInstant<'a> {
             }
         }
         let (next, pending) = &self.before_due;
-        for branch in self.walk(zone, pending, quota)? {
+        for branch in self.walk(zone, pending, &mut found.failures, quota)? {
             if !branch.started.is_empty() || branch.blocker.is_some() {
-                found.push((branch.queue(*next, pending), branch));
+                found.branches.push((branch.queue(*next, pending), branch));
             }
         }
         Ok(())
@@ -181,6 +211,7 @@ impl<'a> NextInstant<'a> {
         &self,
         zone: Zone,
         pending: &[Queued],
+        failures: &mut Vec<Failure>,
         quota: &mut Quota,
     ) -> Result<Vec<Branch>, OutOfBudget> {
         let mut branches = vec![Branch {
@@ -192,7 +223,7 @@ impl<'a> NextInstant<'a> {
         let mut offers = 0;
         for queued in pending {
             for branch in std::mem::take(&mut branches) {
-                self.offer(branch, queued, &mut branches, quota)?;
+                self.offer(branch, queued, &mut branches, failures, quota)?;
             }
             offers += branches.len();
             quota.spend(offers / OFFERS_PER_STEP)?;
@@ -207,10 +238,16 @@ impl<'a> NextInstant<'a> {
         branch: Branch,
         queued: &Queued,
         next: &mut Vec<Branch>,
+        failures: &mut Vec<Failure>,
         quota: &mut Quota,
     ) -> Result<(), OutOfBudget> {
-        let Queued { job, is_released } = *queued;
-        if job.width >= branch.too_wide {
+        let Queued {
+            job,
+            is_released,
+            needed_way,
+        } = *queued;
+        let needed = queued.needed_width(self.stream);
+        if needed >= branch.too_wide {
             next.push(branch);
             return Ok(());
         }
@@ -225,33 +262,28 @@ impl<'a> NextInstant<'a> {
             blocker,
             too_wide,
         } = branch;
-        let parts = split(zone, self.stream.processors, job.width, Look::Now, quota)?;
-        for zone in parts.with_room {
+        let parts = split(zone, self.stream.processors, needed, Look::Now, quota)?;
+        for (zone, way) in self.ways_taken(&job, needed_way, parts.with_room, quota)? {
             pay(&zone, quota)?;
-            let holder = Holder {
-                serial: job.serial,
-                width: job.width,
-            };
-            let zone = zone.with_end(
-                holder,
-                NOW,
-                Interval {
-                    earliest: job.bcet,
-                    latest: job.wcet,
-                },
-            );
             let started = [&started[..], &[job.serial]].concat();
-            next.push(Branch {
-                zone,
-                started,
-                blocker,
-                too_wide,
-            });
+            if let Some(zone) = in_time(zone, &job, way, &started, failures) {
+                let holder = Holder {
+                    serial: job.serial,
+                    width: way.width,
+                };
+                let zone = zone.with_end(holder, NOW, way.time);
+                next.push(Branch {
+                    zone,
+                    started,
+                    blocker,
+                    too_wide,
+                });
+            }
         }
         let (blocker, too_wide) = match (self.stream.rule(), is_released) {
             // Its release can wait.
             (Rule::Skip, false) => return Ok(()),
-            (Rule::Skip, true) => (None, job.width),
+            (Rule::Skip, true) => (None, needed),
             (Rule::Stop, false) => (Some(job.serial), 0),
             (Rule::Stop, true) => (None, 0),
         };
@@ -265,6 +297,59 @@ impl<'a> NextInstant<'a> {
         }
         Ok(())
     }
+
+    /// Divides some zones by the way that a job takes. They have room for the way that it needs.
+    fn ways_taken(
+        &self,
+        job: &StreamJob,
+        needed_way: usize,
+        mut zones: Vec<Zone>,
+        quota: &mut Quota,
+    ) -> Result<Vec<(Zone, Way)>, OutOfBudget> {
+        let ways = self.stream.ways(job.rank);
+        let mut way = ways[needed_way];
+        let wider = if self.stream.chooses_by_time {
+            &[]
+        } else {
+            &ways[needed_way + 1..]
+        };
+        let mut taken = Vec::with_capacity(zones.len());
+        for &next in wider {
+            for zone in std::mem::take(&mut zones) {
+                let parts = split(zone, self.stream.processors, next.width, Look::Now, quota)?;
+                taken.extend(parts.without_room.into_iter().map(|zone| (zone, way)));
+                zones.extend(parts.with_room);
+            }
+            way = next;
+        }
+        taken.extend(zones.into_iter().map(|zone| (zone, way)));
+        Ok(taken)
+    }
+}
+
+/// The points of a zone at which a job that starts at a way is not doomed. The others are added to
+/// the `failures`, with the jobs that have `started` at this instant.
+fn in_time(
+    mut zone: Zone,
+    job: &StreamJob,
+    way: Way,
+    started: &[Serial],
+    failures: &mut Vec<Failure>,
+) -> Option<Zone> {
+    let last_in_time = job.deadline - way.wcet();
+    let too_late = Interval {
+        earliest: last_in_time + 1,
+        latest: job.deadline,
+    };
+    if let Some(zone) = restricted(&zone, too_late) {
+        failures.push(Failure {
+            serial: job.serial,
+            zone,
+            started: started.to_vec(),
+        });
+    }
+    zone.constrain(NOW, ZERO, last_in_time).ok()?;
+    Some(zone)
 }
 
 impl Branch {
@@ -275,6 +360,7 @@ impl Branch {
         let pending = left.map(|queued| Pending {
             serial: queued.job.serial,
             is_released: queued.is_released || self.blocker == Some(queued.job.serial),
+            needed_way: queued.needed_way,
         });
         Queue::new(next, pending.collect())
     }

@@ -1,4 +1,4 @@
-//! Drops the zones from which the intervals show that a target is not the first late job.
+//! Drops the zones from which the intervals show that a target is not the first failing job.
 //!
 //! The intervals lose precision with every start, and a zone is exact. So the nearer to the target
 //! they begin, the more they can rule out. This is what makes zones affordable on many processors.
@@ -44,7 +44,7 @@ impl Pruner {
         while let Some(group) = groups.pop() {
             let mut hull = vec![Interval::EMPTY; stream.processors as usize];
             for zone in &zones[group.clone()] {
-                widen_by_availability(&mut hull, zone);
+                widen_by_availability(&mut hull, zone, stream.chooses_by_time);
             }
             quota.spend(group.len() * hull.len() / 256)?;
             let mut steps = Quota(quota.0.saturating_mul(LOOKAHEAD_STEPS_PER_STEP));
@@ -79,10 +79,16 @@ impl Pruner {
 /// **Proof that the present may be taken at its earliest.** That lowers only the A_x of processors
 /// that are idle. A job that has not started is released later, or needs more than those, or under
 /// `np-limited` is below a waiting job that does. Such a waiting job is *passed*, so it is always a
-/// candidate, and its start takes every idle processor. So no lowered A_x decides a start.
-fn widen_by_availability(hull: &mut [Interval], zone: &Zone) {
-    let now = zone.difference(NOW, ZERO).earliest;
+/// candidate, and its start takes every idle processor. So no lowered A_x decides a start. Nor does
+/// it decide a way, since it is no later than any start. But a job that `chooses_by_time` may have
+/// needed less at the earlier instant, and so there the present keeps its bounds.
+fn widen_by_availability(hull: &mut [Interval], zone: &Zone, chooses_by_time: bool) {
+    let mut present = zone.difference(NOW, ZERO);
+    if !chooses_by_time {
+        present.latest = present.earliest;
+    }
     let greatest = |bound: fn(Interval) -> i64| {
+        let now = bound(present);
         let mut ends: Vec<(i64, u32)> = zone
             .ends()
             .map(|(holder, end)| (bound(zone.difference(end, ZERO)), holder.width))

@@ -9,13 +9,16 @@ use crate::exact::stream::{Serial, Stream, StreamJob};
 pub(super) struct Pending {
     pub serial: Serial,
     pub is_released: bool,
+    /// The position of the least way with which it can start at the present.
+    pub needed_way: usize,
 }
 
 /// The part of a state that is not in its zone. Queues are ordered by their progress.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Queue {
-    /// The arrivals, releases and starts so far. It grows from each state to the next.
-    progress: usize,
+    /// The arrivals, releases and starts so far, and then the sum of the needed ways. It grows from
+    /// each state to the next.
+    progress: (usize, usize),
     /// The first job that has not arrived.
     pub next: Serial,
     /// Highest priority first.
@@ -28,7 +31,10 @@ impl Queue {
         let releases = next - pending.iter().filter(|job| !job.is_released).count();
         let starts = next - pending.len();
         Self {
-            progress: arrivals + releases + starts,
+            progress: (
+                arrivals + releases + starts,
+                pending.iter().map(|job| job.needed_way).sum(),
+            ),
             next,
             pending,
         }
@@ -47,7 +53,8 @@ impl Queue {
 /// A job that started before the first instant of an exploration.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Running {
-    pub(in super::super) job: StreamJob,
+    pub(in super::super) serial: Serial,
+    pub(in super::super) width: u32,
     pub(in super::super) end: Interval,
 }
 
@@ -68,21 +75,16 @@ impl State {
         running: &[Running],
         mut waiting: Vec<StreamJob>,
     ) -> Self {
-        let mut zone = Zone::at(stream.job(next).arrival - 1);
-        for Running { job, end } in running {
-            zone = zone.with_end(
-                Holder {
-                    serial: job.serial,
-                    width: job.width,
-                },
-                ZERO,
-                *end,
-            );
+        let now = stream.job(next).arrival - 1;
+        let mut zone = Zone::at(now);
+        for &Running { serial, width, end } in running {
+            zone = zone.with_end(Holder { serial, width }, ZERO, end);
         }
         waiting.sort_by_key(|job| stream.priority(job));
         let pending = waiting.iter().map(|job| Pending {
             serial: job.serial,
             is_released: true,
+            needed_way: stream.needed_way(job, now),
         });
         Self {
             queue: Queue::new(next, pending.collect()),

@@ -1,0 +1,88 @@
+//! The sizes that the jobs of a stream can be given, in the terms of the analyses.
+
+use super::interval::{Interval, Tick};
+use crate::model::{Molding, Rank, Scheduler, Size};
+
+/// One of a job's [ways](crate::model::Fit::ways). A rigid job has just one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Way {
+    pub width: u32,
+    /// For how long the job holds its processors. A slot holds them for the whole wcet.
+    pub time: Interval,
+}
+
+impl Way {
+    pub fn wcet(&self) -> Tick {
+        self.time.latest
+    }
+}
+
+/// The ways of each rank, narrowest first.
+pub(super) struct Ways {
+    all: Vec<Way>,
+    /// Where those of each rank begin, and where the last end.
+    firsts: Vec<usize>,
+}
+
+impl Ways {
+    /// `sizes` has that of each rank, which counts only if there is no `molding`.
+    pub fn new(
+        sizes: impl Iterator<Item = Size>,
+        molding: Option<&Molding>,
+        scheduler: Scheduler,
+    ) -> Self {
+        let way = |Size { width, bcet, wcet }| {
+            let earliest = if scheduler.has_slots() { wcet } else { bcet } as Tick;
+            Way {
+                width,
+                time: Interval {
+                    earliest,
+                    latest: wcet as Tick,
+                },
+            }
+        };
+        let mut ways = Self {
+            all: Vec::new(),
+            firsts: vec![0],
+        };
+        for (rank, size) in sizes.enumerate() {
+            match molding {
+                Some(Molding { fit, tables }) => ways
+                    .all
+                    .extend(fit.ways(&tables[rank]).into_iter().map(way)),
+                None => ways.all.push(way(size)),
+            }
+            ways.firsts.push(ways.all.len());
+        }
+        ways
+    }
+
+    #[inline]
+    pub fn of(&self, rank: Rank) -> &[Way] {
+        &self.all[self.firsts[rank]..self.firsts[rank.index() + 1]]
+    }
+
+    /// The most that any rank has.
+    pub fn most(&self) -> usize {
+        self.firsts
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .max()
+            .unwrap_or(1)
+    }
+
+    /// Counts processors in the largest groups that divide every width, and returns their size.
+    /// The same jobs then fit together.
+    pub fn group_processors(&mut self) -> u32 {
+        let group = self
+            .all
+            .iter()
+            .map(|way| way.width)
+            .reduce(num_integer::gcd)
+            .unwrap_or(1);
+        for way in &mut self.all {
+            way.width /= group;
+        }
+        group
+    }
+}
