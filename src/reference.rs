@@ -3,6 +3,7 @@
 //! They move one tick at a time, take no shortcut, and share no code with what they check, apart
 //! from the priority orders, which have their own tests.
 
+pub(crate) mod moldable;
 pub(crate) mod non_preemptive;
 pub(crate) mod np_sporadic;
 

@@ -18,6 +18,7 @@ pub(crate) mod goossens_berten;
 mod interval;
 pub(crate) mod job_sets;
 pub(crate) mod kernel;
+pub(crate) mod moldable;
 pub(crate) mod non_preemptive;
 mod phases;
 mod run;

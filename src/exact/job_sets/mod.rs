@@ -8,6 +8,7 @@
 mod part;
 mod replay;
 
+use super::moldable;
 use super::non_preemptive;
 use crate::model::{Decided, NonPreemptiveJobs};
 use part::{Part, PartOutcome};
@@ -21,6 +22,9 @@ use crate::simulate::Ranked;
 /// The decision, and the scenario (by rank) if only an early finish or a late release brings a
 /// miss.
 pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<Violation> {
+    if ranked.molding.is_some() {
+        return moldable::decide_jobs(ranked, scheduler, budget);
+    }
     let preemption = scheduler.preemption();
     if let Some(set) = NonPreemptiveJobs::new(&ranked.jobs, ranked.processors, preemption) {
         return non_preemptive::decide_jobs(set, scheduler, budget);

@@ -1,0 +1,173 @@
+//! The steps for a stream with preemption whose WCET schedule has no miss, from cheap to dear.
+//!
+//! The constants here only affect which sets are left open, and how long that takes.
+
+use std::cmp::Reverse;
+
+use super::search::{explore, Candidate, Search};
+use super::survey::{Allowance, Survey};
+use crate::exact::interval::Tick;
+use crate::exact::stream::{Stream, StreamJob, Tail};
+use crate::model::{Budget, OutOfBudget, Quota, Reason};
+
+/// A step of a survey takes about as long as this many jobs of a schedule.
+const JOBS_PER_STEP: u64 = 4;
+
+/// The steps that one scenario of the budget stands for, in each round of the search.
+const STEPS_PER_SCENARIO: u64 = 32;
+
+/// One suspect gets at most one part in this many of the steps of a round.
+const SHARE_OF_A_SUSPECT: u64 = 4;
+
+/// How far back a window reaches and how finely it is followed.
+#[derive(Clone, Copy)]
+struct Window {
+    /// In quarters of the suspect's relative deadline.
+    lead: Tick,
+    /// For a search, the states of each shape. For a survey, the pieces of a relative deadline.
+    detail: usize,
+}
+
+/// The searches that come before the finer surveys. Most misses need only the first.
+const NARROW_SEARCHES: [Window; 2] = [Window::new(1, 1), Window::new(4, 2)];
+const FINER_SURVEYS: [Window; 3] = [Window::new(1, 2), Window::new(2, 8), Window::new(4, 32)];
+const WIDE_SEARCHES: [Window; 2] = [Window::new(2, 16), Window::new(8, 64)];
+
+pub(super) enum Conclusion {
+    Proven(Reason),
+    Refuted(Reason, Candidate),
+    Open,
+}
+
+pub(super) fn decide(stream: &Stream, budget: Budget) -> Conclusion {
+    let coarse = &mut Quota(budget.jobs / JOBS_PER_STEP);
+    let survey = Survey::of(
+        stream,
+        &[],
+        Allowance {
+            coarse,
+            fine: &mut Quota(0),
+        },
+    );
+    let is_whole = !matches!(stream.tail, Tail::CutOff(_));
+    let can_prove = survey.is_finished && is_whole;
+    if can_prove && survey.suspects.is_empty() {
+        return Conclusion::Proven(Reason::Envelope);
+    }
+    let mut search = Search::new(stream);
+    let mut suspects = likeliest_first(stream, &survey);
+    if let Some(candidate) = search_among(&mut search, &suspects, &NARROW_SEARCHES, budget) {
+        return Conclusion::Refuted(Reason::Search, candidate);
+    }
+    if can_prove {
+        refine(stream, &mut suspects, coarse, budget);
+        if suspects.is_empty() {
+            return Conclusion::Proven(Reason::SplitEnvelope);
+        }
+    }
+    if let Some(candidate) = search_among(&mut search, &suspects, &WIDE_SEARCHES, budget) {
+        return Conclusion::Refuted(Reason::Search, candidate);
+    }
+    if !is_whole {
+        return Conclusion::Open;
+    }
+    match explore(stream, &mut Quota(budget.states)) {
+        Ok(None) => Conclusion::Proven(Reason::Exploration),
+        Ok(Some(candidate)) => Conclusion::Refuted(Reason::Exploration, candidate),
+        Err(OutOfBudget) => Conclusion::Open,
+    }
+}
+
+impl Window {
+    const fn new(lead: Tick, detail: usize) -> Self {
+        Self { lead, detail }
+    }
+
+    fn lead_of(self, suspect: &StreamJob) -> Tick {
+        (suspect.deadline - suspect.arrival) / 4 * self.lead + 1
+    }
+}
+
+/// The suspects, with those first that can be the furthest behind, for their deadline. One that may
+/// be reached by the cycle before it is followed by its next copy.
+fn likeliest_first(stream: &Stream, survey: &Survey) -> Vec<StreamJob> {
+    let mut suspects: Vec<StreamJob> = survey
+        .suspects
+        .keys()
+        .map(|&serial| stream.job(serial))
+        .collect();
+    if let Tail::CutOff(end) = stream.tail {
+        suspects.retain(|job| job.deadline <= end);
+    }
+    suspects.sort_by_cached_key(|job| {
+        let excess = i128::from(survey.suspects[&job.serial]);
+        Reverse((excess << 32) / i128::from(job.deadline - job.arrival))
+    });
+    let with_copy = |job: StreamJob| {
+        let repeat = stream.repeat().filter(|repeat| job.serial >= repeat.first);
+        let repeat =
+            repeat.filter(|repeat| job.arrival - stream.longest_deadline < repeat.steady_from);
+        [
+            Some(job),
+            repeat.map(|repeat| stream.job(job.serial + repeat.jobs)),
+        ]
+    };
+    suspects.into_iter().flat_map(with_copy).flatten().collect()
+}
+
+/// Tries each window on each suspect, as far as the budget goes.
+fn search_among(
+    search: &mut Search<'_>,
+    suspects: &[StreamJob],
+    windows: &[Window],
+    budget: Budget,
+) -> Option<Candidate> {
+    let steps = budget.scenarios.saturating_mul(STEPS_PER_SCENARIO);
+    for window in windows {
+        let mut left = steps;
+        for suspect in suspects {
+            let granted = left.min(steps / SHARE_OF_A_SUSPECT);
+            if granted == 0 {
+                break;
+            }
+            let quota = &mut Quota(granted);
+            if let Ok(Some(candidate)) =
+                search.around(suspect, window.lead_of(suspect), window.detail, quota)
+            {
+                return Some(candidate);
+            }
+            left -= granted - quota.0;
+        }
+    }
+    None
+}
+
+/// Surveys again, each time with a finer grain around the suspects that are left. `suspects` ends
+/// up with those of the last survey that was finished.
+fn refine(stream: &Stream, suspects: &mut Vec<StreamJob>, coarse: &mut Quota, budget: Budget) {
+    let fine = &mut Quota(budget.states);
+    let mut grains: Vec<Option<Tick>> = vec![None; stream.kept().len()];
+    for window in FINER_SURVEYS {
+        for suspect in suspects.iter() {
+            let grain = ((suspect.deadline - suspect.arrival) / window.detail as Tick).max(1);
+            let first =
+                stream.first_from(suspect.arrival - window.lead_of(suspect), suspect.serial);
+            let jobs = (first.saturating_sub(1)..).map_while(|serial| stream.get(serial));
+            for job in jobs.take_while(|job| job.arrival < suspect.deadline) {
+                let own = &mut grains[stream.original(job.serial)];
+                *own = Some(own.map_or(grain, |own| own.min(grain)));
+                if coarse.spend(1).is_err() {
+                    return;
+                }
+            }
+        }
+        let survey = Survey::of(stream, &grains, Allowance { coarse, fine });
+        if !survey.is_finished {
+            return;
+        }
+        *suspects = likeliest_first(stream, &survey);
+        if suspects.is_empty() {
+            return;
+        }
+    }
+}

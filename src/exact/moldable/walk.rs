@@ -1,0 +1,113 @@
+//! The walk at an event, for all points of a state at once.
+//!
+//! It takes the jobs in doubt to be unfinished. That is right for all points as long as each job
+//! runs, and would take the same way if all those above it had ended: with any of them ended, it
+//! then has at least as many processors as with none, and at most as many as with all. Otherwise
+//! the walk has a [`Question`]. The state is divided by its answer, so each point goes to exactly
+//! one part, and each part is walked anew.
+//!
+//! So a job that waits is unfinished, and so is each job above it.
+
+use super::state::{Empty, Pending, State, Status};
+use crate::exact::interval::{Interval, Tick};
+use crate::exact::stream::Stream;
+use crate::model::Walk;
+
+/// What the walk must know, and is not the same at all points.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Question {
+    /// Whether the job at this position has ended.
+    HasEnded(usize),
+    /// Whether the present is after this instant.
+    IsAfter(Tick),
+}
+
+/// The execution times that a job may have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Times {
+    Any,
+    Wcet,
+}
+
+impl State {
+    /// Fills `statuses` with that of each job after the walk, unless there is a question.
+    pub fn plan(&self, stream: &Stream, statuses: &mut Vec<Status>) -> Result<(), Question> {
+        statuses.clear();
+        let mut walk = Walk::new(stream.rule(), stream.processors);
+        // The last job so far that is in doubt, and the processors of all of those.
+        let mut doubt = None;
+        let mut in_doubt = 0;
+        for (position, job) in self.jobs.iter().enumerate() {
+            let ways = stream.ways(job.rank);
+            let way = match job.way() {
+                Some(way) => way,
+                None if stream.chooses_by_time => self.way_by_time(stream, job)?,
+                None => {
+                    let way = ways
+                        .iter()
+                        .rposition(|way| walk.fits(way.width))
+                        .unwrap_or(0);
+                    let may_fit = ways
+                        .get(way + 1)
+                        .is_some_and(|next| walk.fits(next.width.saturating_sub(in_doubt)));
+                    match doubt {
+                        Some(doubt) if may_fit => return Err(Question::HasEnded(doubt)),
+                        _ => way,
+                    }
+                }
+            };
+            if job.is_in_doubt() {
+                doubt = Some(position);
+                in_doubt += ways[way].width;
+            }
+            let runs = walk.offer(ways[way].width);
+            statuses.push(match (job.way(), doubt) {
+                _ if runs => Status::Running(way),
+                (_, Some(doubt)) => return Err(Question::HasEnded(doubt)),
+                (Some(way), None) => Status::Preempted(way),
+                (None, None) => Status::Unstarted,
+            });
+        }
+        Ok(())
+    }
+
+    /// The way that a job needs under `fit-narrowest`.
+    fn way_by_time(&self, stream: &Stream, job: &Pending) -> Result<usize, Question> {
+        let job = stream.job(job.serial);
+        let way = stream.needed_way(&job, self.now.earliest);
+        let last = stream.is_enough_until(&job, way);
+        if self.now.latest > last {
+            return Err(Question::IsAfter(last));
+        }
+        Ok(way)
+    }
+
+    /// Keeps the points at which a question has this answer.
+    pub fn answer(&mut self, question: Question, is_so: bool) -> Result<(), Empty> {
+        match (question, is_so) {
+            (Question::HasEnded(position), true) => {
+                let job = self.jobs.remove(position);
+                self.now.earliest = self.now.earliest.max(job.end.earliest);
+            }
+            (Question::HasEnded(position), false) => self.jobs[position].left.earliest = 1,
+            (Question::IsAfter(instant), true) => self.now.earliest = instant + 1,
+            (Question::IsAfter(instant), false) => self.now.latest = instant,
+        }
+        self.tighten()
+    }
+
+    /// Gives each job its status. One that starts gets the times of its way.
+    pub fn dispatch(&mut self, stream: &Stream, statuses: &[Status], times: Times) {
+        for (job, &status) in self.jobs.iter_mut().zip(statuses) {
+            if let (Status::Unstarted, Status::Running(way)) = (job.status, status) {
+                let way = stream.ways(job.rank)[way];
+                job.left = match times {
+                    Times::Any => way.time,
+                    Times::Wcet => Interval::at(way.wcet()),
+                };
+                job.end = self.now.plus(job.left);
+            }
+            job.status = status;
+        }
+    }
+}
