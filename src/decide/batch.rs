@@ -1,8 +1,8 @@
 //! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run
 //! twice.
 
-use super::finish::{screen, Finisher};
 use super::options::Options;
+use super::rigid::{screen, Finisher};
 use super::test::Test;
 use crate::model::{TaskSet, Verdict};
 

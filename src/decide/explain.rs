@@ -1,8 +1,8 @@
 //! A verdict with the facts behind it, for a person or a script to inspect.
 
 use super::finding::{Evidence, Finding};
-use super::finish::{screen, Finisher};
 use super::options::Options;
+use super::rigid::{screen, Finisher};
 use super::schedules::Schedules;
 use super::test::{Method, Test};
 use crate::bounds::{quick_bounds, Analysis, BOUNDS};
