@@ -1,8 +1,10 @@
 //! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run
 //! twice.
 
+use super::finding::Evidence;
+use super::finish::{screen, Finisher};
 use super::options::Options;
-use super::rigid::{screen, Finisher};
+use super::sizing::Sizing;
 use super::test::Test;
 use crate::model::{TaskSet, Verdict};
 
@@ -30,6 +32,36 @@ pub fn decide<'a>(
     (0..sets.len())
         .map(|set| verdicts[set * tests.len()..][..tests.len()].to_vec())
         .collect()
+}
+
+/// The width of each row with which a test passes a set, if the test fixes its widths beforehand
+/// and does pass.
+///
+/// ```
+/// use ganglab::{choose_widths, Options, Size, Task, TaskSet};
+///
+/// let sizes = vec![Size::new(1, 9), Size::new(2, 5), Size::new(3, 4)];
+/// let first = (Task::new(1, 10).with_deadline(6), sizes);
+/// let second = (Task::new(1, 10), vec![Size::new(1, 10), Size::new(3, 7)]);
+/// let set = TaskSet::moldable(3, vec![first, second])?;
+/// let options = Options::default();
+/// assert_eq!(choose_widths(&set, "idling/dm/best".parse()?, &options), Some(vec![2, 1]));
+/// assert_eq!(choose_widths(&set, "idling/dm/min-time".parse()?, &options), None);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn choose_widths(set: &TaskSet, test: Test, options: &Options) -> Option<Vec<u32>> {
+    let (test, set) = test.after_its_rule(set);
+    if !set.is_moldable() {
+        let passes = decide([&*set], &[test], options) == [[Verdict::Schedulable]];
+        return passes.then(|| set.tasks().iter().map(|task| task.width).collect());
+    }
+    if test.sizing != Some(Sizing::Best) {
+        return None;
+    }
+    match Finisher::new(&set, options).finish(test).evidence {
+        Evidence::Sizes(sizes) => Some(sizes.iter().map(|size| size.width).collect()),
+        _ => None,
+    }
 }
 
 /// Set by set and test by test. `progress` hears how many more sets are done.

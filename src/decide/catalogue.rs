@@ -7,8 +7,10 @@ use std::sync::Arc;
 use super::custom::CustomTest;
 use super::definition::{fingerprint, Definition, Launch};
 use super::family::Family;
+use super::method::Method;
 use super::program::Program;
-use super::test::{Method, Test};
+use super::sizing::Sizing;
+use super::test::Test;
 use super::watch::Fingerprints;
 use crate::bounds::{Description, Orders, BOUNDS};
 use crate::error::{Error, Result};
@@ -35,6 +37,8 @@ pub(crate) struct NamedTest {
     /// Stands for the code and the version of a user's test once [`Self::identify`] has run, or as
     /// a folder has stored it. 0 if there is nothing to tell apart.
     pub fingerprint: u64,
+    /// Who chooses the widths. A user's test sees only the rigid sets that result.
+    pub sizing: Option<Sizing>,
     pub(super) runner: Runner,
 }
 
@@ -46,6 +50,7 @@ impl NamedTest {
             covers: None,
             version: String::new(),
             fingerprint: 0,
+            sizing: None,
             runner: Runner::Absent,
         }
     }
@@ -55,6 +60,19 @@ impl NamedTest {
             runner: Runner::Program(Arc::new(Program::new(definition))),
             ..Self::absent(name, Family::Sufficient)
         }
+    }
+
+    /// Has the widths of a user's test fixed beforehand. It claims what it did, with those widths.
+    pub fn fix_widths(&mut self, sizing: Sizing) {
+        self.covers = self.covers.map(|covered| covered.with_sizing(sizing));
+        self.sizing = Some(sizing);
+    }
+
+    /// The same, under a name that says so.
+    pub fn with_sizing(mut self, sizing: Sizing) -> Self {
+        self.name = format!("{}/{sizing}", self.name);
+        self.fix_widths(sizing);
+        self
     }
 
     pub fn definition(&self) -> Option<&Definition> {
@@ -97,9 +115,14 @@ impl NamedTest {
                 earlier: None,
             },
         };
+        // Other widths give other verdicts.
+        let version = match self.sizing.filter(|_| self.built_in().is_none()) {
+            Some(sizing) => format!("{}/{sizing}", self.version),
+            None => self.version.clone(),
+        };
         let with_version = |code: u64| match code {
-            0 if self.version.is_empty() => 0,
-            _ => fingerprint(&[&code.to_le_bytes(), self.version.as_bytes()]),
+            0 if version.is_empty() => 0,
+            _ => fingerprint(&[&code.to_le_bytes(), version.as_bytes()]),
         };
         let kept = code
             .earlier
@@ -111,6 +134,11 @@ impl NamedTest {
 
     /// What outputs call the test that `text` names.
     pub fn name_of(text: &str) -> String {
+        if let Some((test, sizing)) =
+            Sizing::split_off(text).filter(|(test, _)| Launch::python(test).is_some())
+        {
+            return format!("{}/{sizing}", Self::name_of(test));
+        }
         match Launch::python(text) {
             Some(Launch::Python { function, .. }) => function,
             _ => text
@@ -135,7 +163,7 @@ impl NamedTest {
     /// it.
     pub fn is_optimal(&self) -> bool {
         self.built_in()
-            .is_some_and(|test| test.method == Method::Optimal)
+            .is_some_and(|test| test.method == Method::Optimal && test.sizing.is_none())
     }
 
     pub fn built_in(&self) -> Option<Test> {
@@ -155,6 +183,7 @@ impl From<Test> for NamedTest {
             covers: Some(test),
             version: String::new(),
             fingerprint: 0,
+            sizing: test.sizing,
             runner: Runner::BuiltIn(test),
         }
     }
@@ -267,9 +296,15 @@ impl Catalogue {
 
     /// The test of this name. The path of `file.py:function` starts at `folder`.
     pub fn find(&self, name: &str, folder: &Path) -> Result<NamedTest> {
+        let is_custom = |name: &str| self.0.iter().any(|test| test.name() == name);
+        if let Some((test, sizing)) = Sizing::split_off(name).filter(|_| !is_custom(name)) {
+            if is_custom(test) || Launch::python(test).is_some() {
+                return Ok(self.find(test, folder)?.with_sizing(sizing));
+            }
+        }
         if let Some(launch) = Launch::python(name) {
             let function = NamedTest::name_of(name);
-            Self::check_name(&function, self.0.iter().any(|test| test.name() == function))?;
+            Self::check_name(&function, is_custom(&function))?;
             return Ok(NamedTest::program(
                 &function,
                 Definition::new(launch, folder),
@@ -294,6 +329,7 @@ impl Catalogue {
             covers: test.covers(),
             version: test.version().to_owned(),
             fingerprint: 0,
+            sizing: None,
             runner: Runner::Rust(Arc::clone(test)),
         })
     }

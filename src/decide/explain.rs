@@ -1,18 +1,18 @@
 //! A verdict with the facts behind it, for a person or a script to inspect.
 
 use super::finding::{Evidence, Finding};
+use super::finish::{screen, Finisher};
+use super::method::Method;
 use super::options::Options;
-use super::rigid::{screen, Finisher};
 use super::schedules::Schedules;
-use super::test::{Method, Test};
+use super::sizing::Sizing;
+use super::test::Test;
 use crate::bounds::{quick_bounds, Analysis, BOUNDS};
-use crate::error::Result;
-use crate::exact::{job_sets, non_preemptive, Facts, Scenario};
+use crate::exact::{moldable, non_preemptive, Facts};
 use crate::model::{
-    hyperperiod, AnyTasks, Budget, Decided, Decision, Feature, Features, JobSet, NonPreemptiveJobs,
-    Preemption, PreemptiveTasks, Reason, Row, Rule, Scheduler, TaskSet, TasksRef, Time, Verdict,
+    hyperperiod, AnyTasks, Budget, Decision, Feature, Features, Preemption, PreemptiveTasks,
+    Reason, Rule, Scheduler, Size, TaskSet, TasksRef, Time, Verdict,
 };
-use crate::simulate::{JobId, Ranked};
 
 /// Which kind of set is explained.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,10 +36,13 @@ pub(crate) struct Explanation {
     pub evidence: Evidence,
     /// What the test's own analysis found, or else the bounds that are known, with tasks by row.
     pub analysis: Analysis,
-    /// Whether a job can respond later than in the WCET schedule, without preemption.
+    /// Whether a job can respond later than in the WCET schedule, without preemption or with a
+    /// choice of widths.
     pub can_be_later: bool,
     /// That of the scheduler which the test is about.
     pub preemption: Preemption,
+    /// By row, if the test has fixed the widths of a moldable set.
+    pub widths: Vec<u32>,
 }
 
 impl Explanation {
@@ -79,8 +82,10 @@ impl Explanation {
             (AnyTasks::Preemptive(problem), _) if analysis.responses.is_empty() => {
                 analysis.responses = known_quick_bounds(problem, rule, decision.verdict);
             }
-            (AnyTasks::NonPreemptive(problem), Some(scheduler))
-                if can_be_later && decision.verdict == Verdict::Schedulable =>
+            (_, Some(scheduler))
+                if can_be_later
+                    && decision.verdict == Verdict::Schedulable
+                    && !scheduler.preemption().is_preemptive() =>
             {
                 let bounds = non_preemptive::response_bounds_of_tasks(problem, scheduler, budget);
                 analysis.tighten(bounds.unwrap_or_default());
@@ -94,72 +99,9 @@ impl Explanation {
             evidence,
             can_be_later,
             preemption: test.method.preemption(),
+            widths: Vec::new(),
             analysis: analysis.by_row(&problem.rows),
         }
-    }
-
-    /// Explains a job set under an exact test.
-    pub fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Self> {
-        let (scheduler, jobs) = (test.need_scheduler()?, set.jobs());
-        let ranked = Ranked::new(set, test.priority())?;
-        let finish = ranked.by_row(&ranked.engine(scheduler).run_each_at(|job| job.wcet).finish);
-        let id = |row: usize| JobId {
-            task: Row::new(row),
-            release: jobs[row].release,
-        };
-        let late = (0..jobs.len())
-            .filter(|&row| finish[row] > jobs[row].deadline)
-            .min_by_key(|&row| jobs[row].deadline);
-        let facts = match late {
-            Some(row) => Facts::Misses {
-                job: id(row),
-                time: jobs[row].deadline,
-                responses: Vec::new(),
-            },
-            None => Facts::Meets {
-                responses: finish
-                    .iter()
-                    .zip(jobs)
-                    .map(|(end, job)| end - job.release)
-                    .collect(),
-                cycle: None,
-            },
-        };
-        let Decided { decision, witness } = job_sets::decide(&ranked, scheduler, budget);
-        let witness = witness.map(|violation| {
-            let mut scenario = Scenario::at_wcet(id(ranked.rows[violation.job].index()));
-            let times = ranked
-                .by_row(&violation.actual)
-                .into_iter()
-                .zip(ranked.by_row(&violation.delays));
-            for (row, (actual, delay)) in times.enumerate() {
-                if actual < jobs[row].wcet {
-                    scenario.shortened.push((id(row), actual));
-                }
-                if delay > 0 {
-                    scenario.delayed.push((id(row), delay));
-                }
-            }
-            scenario
-        });
-        let can_be_later = can_be_later(scheduler, set.features());
-        let mut analysis = Analysis::default();
-        if can_be_later && decision.verdict == Verdict::Schedulable {
-            let jobs =
-                NonPreemptiveJobs::new(&ranked.jobs, ranked.processors, scheduler.preemption());
-            let bounds = jobs
-                .and_then(|jobs| non_preemptive::response_bounds_of_jobs(jobs, scheduler, budget));
-            analysis.tighten(bounds.unwrap_or_default());
-        }
-        Ok(Self {
-            decision,
-            subject: Subject::Jobs,
-            facts,
-            evidence: witness.map_or(Evidence::None, Evidence::Scenario),
-            analysis: analysis.by_row(&ranked.rows),
-            can_be_later,
-            preemption: scheduler.preemption(),
-        })
     }
 
     /// A decision with no facts behind it.
@@ -172,11 +114,50 @@ impl Explanation {
             analysis: Analysis::default(),
             can_be_later: false,
             preemption: Preemption::Preemptive,
+            widths: Vec::new(),
+        }
+    }
+
+    /// The same, about the rigid set with these sizes.
+    pub fn at_sizes(self, sizes: &[Size]) -> Self {
+        Self {
+            widths: sizes.iter().map(|size| size.width).collect(),
+            ..self
         }
     }
 
     /// Explains each set in turn under each test.
     pub fn of_task_sets(
+        sets: &[&TaskSet],
+        tests: &[Test],
+        options: &Options,
+        progress: &dyn Fn(u64),
+    ) -> Vec<Self> {
+        let rigid_sets: Vec<&TaskSet> = sets
+            .iter()
+            .copied()
+            .filter(|set| !set.is_moldable())
+            .collect();
+        let rigid_tests: Vec<Test> = tests.iter().map(|test| test.rigid()).collect();
+        let mut of_rigid =
+            Self::of_rigid_sets(&rigid_sets, &rigid_tests, options, progress).into_iter();
+        let mut explanations = Vec::with_capacity(sets.len() * tests.len());
+        for set in sets {
+            if set.is_moldable() {
+                explanations.extend(
+                    tests
+                        .iter()
+                        .map(|&test| Self::of_moldable_set(set, test, options)),
+                );
+                progress(1);
+            } else {
+                explanations.extend(of_rigid.by_ref().take(tests.len()));
+            }
+        }
+        explanations
+    }
+
+    fn of_rigid_sets(
         sets: &[&TaskSet],
         tests: &[Test],
         options: &Options,
@@ -207,6 +188,40 @@ impl Explanation {
         explanations
     }
 
+    fn of_moldable_set(set: &TaskSet, test: Test, options: &Options) -> Self {
+        let mut finisher = Finisher::new(set, options);
+        let sizes = match test.sizing {
+            Some(Sizing::Fixed(choice)) => set.chosen_sizes(choice),
+            Some(Sizing::Best) => match finisher.finish(test) {
+                Finding {
+                    evidence: Evidence::Sizes(sizes),
+                    ..
+                } => sizes,
+                other => return Self::bare(other.decision),
+            },
+            Some(Sizing::Dispatched(_)) | None => {
+                let finding = screen(&[set], &[test], options)[0]
+                    .map_or_else(|| finisher.finish(test), Finding::from);
+                let Some(problem) = super::moldable::problem(test, set) else {
+                    return Self::bare(finding.decision);
+                };
+                let schedule = test
+                    .rule()
+                    .map(|rule| (rule, moldable::facts(&problem, rule, options.budget.jobs)));
+                return Self::of_tasks(
+                    &AnyTasks::Moldable(problem),
+                    test,
+                    finding,
+                    schedule,
+                    options.budget,
+                );
+            }
+        };
+        let mut rigid =
+            Self::of_rigid_sets(&[&set.at_sizes(&sizes)], &[test.rigid()], options, &drop);
+        rigid.swap_remove(0).at_sizes(&sizes)
+    }
+
     pub fn verdict(&self) -> Verdict {
         self.decision.verdict
     }
@@ -232,9 +247,10 @@ fn analysis_behind(
     .unwrap_or_default()
 }
 
-fn can_be_later(scheduler: Scheduler, features: Features) -> bool {
-    let has_one_worst_case = scheduler.is_predictable() && !features.has(Feature::Jitter);
-    !scheduler.preemption().is_preemptive() && !has_one_worst_case
+pub(super) fn can_be_later(scheduler: Scheduler, features: Features) -> bool {
+    let is_rigid_and_preemptive =
+        scheduler.preemption().is_preemptive() && !features.has(Feature::Moldable);
+    !is_rigid_and_preemptive && !scheduler.is_decided_at_wcet(features)
 }
 
 /// The quick bounds that hold, given the verdict. Each assumes that the tasks above meet their

@@ -1,8 +1,8 @@
 //! A decision with what backs it.
 
-use super::test::Method;
+use super::method::Method;
 use crate::exact::{DistantMiss, MissingRun, Scenario};
-use crate::model::{Decision, Verdict};
+use crate::model::{Decision, Size, Verdict};
 
 /// What backs a verdict.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -19,6 +19,10 @@ pub(crate) enum Evidence {
     /// This other exact test has the same verdict: a pass if it covers the one asked for, and a
     /// miss if it is covered.
     Carried(Method),
+    /// The test passes with these sizes, by row.
+    Sizes(Vec<Size>),
+    /// It passes with the widths of `min-width`, and then has the same schedules.
+    AtLeastWidths,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,14 +1,18 @@
 //! Tests by name, and their verdicts.
 //!
-//! `test` defines the built-in tests and what each implies, and `catalogue` puts users' own beside
-//! them. A test in Python or another language has a `definition`, and runs as a `program` in
+//! A built-in `test` is a `method` with an order and a `sizing`, and `catalogue` puts users' own
+//! beside them. A test in Python or another language has a `definition`, and runs as a `program` in
 //! `worker` processes. Its lines are in `exchange`. A `session` counts a command's answers, and
 //! `commands` confirms those of a list. `watch` finds its files, for a fingerprint. A `suite` runs
-//! any list of those. A `batch` goes to `finish`, which hands each test to the `preemptive` or the
-//! `non_preemptive` steps. `explain` adds the facts behind one `finding`. `refusal` turns away a
-//! test that cannot take a set.
+//! any list of those.
+//!
+//! A `batch` goes to `finish`. That hands a `rigid` set to the `preemptive` or the `non_preemptive`
+//! steps, and any other to the `moldable` steps, or to `widths` for the search of the `best`.
+//! `explain` and `explain_jobs` add the facts behind one `finding`. `refusal` turns away a test
+//! that cannot take a set.
 
 mod batch;
+mod best;
 mod catalogue;
 mod commands;
 mod custom;
@@ -16,10 +20,14 @@ mod definition;
 mod distinct;
 mod exchange;
 mod explain;
+mod explain_jobs;
 mod failure;
 mod family;
 mod finding;
+mod finish;
 mod lookup;
+mod method;
+mod moldable;
 mod non_preemptive;
 mod options;
 mod preemptive;
@@ -28,13 +36,15 @@ mod refusal;
 mod rigid;
 mod schedules;
 mod session;
+mod sizing;
 mod suite;
 mod supervisor;
 mod test;
 mod watch;
+mod widths;
 mod worker;
 
-pub use batch::decide;
+pub use batch::{choose_widths, decide};
 pub(crate) use catalogue::{Catalogue, Listing, NamedTest};
 pub(crate) use commands::Commands;
 pub use custom::CustomTest;
@@ -43,11 +53,15 @@ pub(crate) use explain::{Explanation, Subject};
 pub(crate) use failure::{Stage, TestFailure};
 pub(crate) use family::Family;
 pub(crate) use finding::Evidence;
+pub(crate) use finish::{screen, Finisher};
 pub use options::Options;
 pub(crate) use program::Askers;
-pub(crate) use rigid::{screen, Finisher};
+pub(crate) use sizing::Sizing;
 pub(crate) use suite::Suite;
 pub use test::Test;
+pub(crate) use widths::best_sizes_of_jobs;
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod width_tests;

@@ -3,6 +3,8 @@
 //! Commands ask here before any work. Behind this check the types of the models stand guard: a test
 //! that is run all the same, as [`decide`](crate::decide()) allows, gives `unknown`.
 
+use std::fmt::Display;
+
 use super::catalogue::NamedTest;
 use super::test::Test;
 use crate::error::{Error, Result};
@@ -10,6 +12,18 @@ use crate::model::{Feature, Features, Scheduler};
 
 const JITTER: &str = "The tests `np-gang`, `np-limited` and `np-idling` do";
 const NON_PREEMPTION: &str = "Such jobs need a non-preemptive test such as `np-gang`";
+
+const FRAMES: &str =
+    "The tests `gang`, `limited`, `idling`, `reclaiming`, `np-gang`, `np-limited` and \
+                      `np-idling` do";
+
+/// Why a test with this name takes no choice of widths.
+fn needs_widths(name: impl Display) -> String {
+    format!(
+        "`{name}` needs one width for each task. Add a part that says who chooses it, as in \
+         `{name}/min-area`, `{name}/best` or `idling/dm/fit-fastest`"
+    )
+}
 
 /// Why a test cannot take a set.
 pub(crate) struct Refusal {
@@ -28,16 +42,15 @@ impl From<Refusal> for Error {
 impl Test {
     /// Fails unless the test takes all these features.
     pub(crate) fn admit(self, features: Features) -> std::result::Result<(), Refusal> {
-        let Some(feature) = features.beyond(self.method.takes()) else {
+        let Some(feature) = features.beyond(self.takes()) else {
             return Ok(());
         };
         let cause = match feature {
-            Feature::Moldable | Feature::Frames => {
-                format!("`{self}` needs one width for each task")
-            }
             Feature::SingleJobs => self.lacks_a_schedule(),
             Feature::Jitter => format!("`{self}` takes no release jitter. {JITTER}"),
             Feature::NonPreemption => format!("`{self}` is preemptive. {NON_PREEMPTION}"),
+            Feature::Moldable => needs_widths(self),
+            Feature::Frames => format!("`{self}` takes no frames. {FRAMES}"),
         };
         Err(Refusal { feature, cause })
     }
@@ -62,19 +75,19 @@ impl Test {
 }
 
 impl NamedTest {
-    /// Fails unless the test takes all these features. A user's test takes none.
+    /// Fails unless the test takes all these features. A user's test takes none, but may
+    /// have its widths fixed beforehand.
     pub fn admit(&self, features: Features) -> std::result::Result<(), Refusal> {
         if let Some(test) = self.built_in() {
             return test.admit(features);
         }
-        let Some(feature) = features.beyond(Features::NONE) else {
+        let Some(feature) =
+            features.beyond(Features::NONE.with_if(self.sizing.is_some(), Feature::Moldable))
+        else {
             return Ok(());
         };
         let name = &self.name;
         let cause = match feature {
-            Feature::Moldable | Feature::Frames => {
-                format!("`{name}` needs one width for each task")
-            }
             Feature::SingleJobs => "a custom test needs task sets, and this file holds jobs".into(),
             Feature::Jitter => {
                 format!("the custom test `{name}` takes no release jitter. {JITTER}")
@@ -82,6 +95,8 @@ impl NamedTest {
             Feature::NonPreemption => {
                 format!("the custom test `{name}` is not told of that. {NON_PREEMPTION}")
             }
+            Feature::Moldable => needs_widths(name),
+            Feature::Frames => format!("the custom test `{name}` takes no frames. {FRAMES}"),
         };
         Err(Refusal { feature, cause })
     }

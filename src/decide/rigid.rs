@@ -1,4 +1,4 @@
-//! Hands each test to the steps of its model.
+//! Hands each test of a rigid set to the steps of its model.
 
 use super::finding::{Evidence, Finding};
 use super::options::Options;
@@ -9,7 +9,7 @@ use crate::model::{AnyTasks, Decision, TaskSet};
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
 /// to a [`Finisher`].
-pub(crate) fn screen(
+pub(super) fn screen(
     sets: &[&TaskSet],
     tests: &[Test],
     options: &Options,
@@ -20,7 +20,7 @@ pub(crate) fn screen(
 }
 
 /// Finishes the tests of one set.
-pub(crate) struct Finisher<'a> {
+pub(super) struct Finisher<'a> {
     set: &'a TaskSet,
     preemptive: preemptive::Finisher<'a>,
     non_preemptive: non_preemptive::Finisher<'a>,
@@ -58,4 +58,10 @@ impl<'a> Finisher<'a> {
             _ => None,
         }
     }
+}
+
+/// Every step for one set and test.
+pub(super) fn decide_alone(set: &TaskSet, test: Test, options: &Options) -> Decision {
+    let screened = screen(&[set], &[test], options)[0];
+    screened.unwrap_or_else(|| Finisher::new(set, options).finish(test).decision)
 }

@@ -1,13 +1,15 @@
 //! A list of tests from the catalogue, ready to run.
 
-use super::batch;
 use super::catalogue::{NamedTest, Runner};
 use super::explain::Explanation;
 use super::failure::TestFailure;
+use super::finding::{Evidence, Finding};
+use super::finish::{screen, Finisher};
 use super::options::Options;
 use super::refusal::{admit_all, Refusal};
-use super::rigid::{screen, Finisher};
+use super::sizing::Sizing;
 use super::test::Test;
+use super::{batch, widths};
 use crate::error::{Error, Result};
 use crate::model::{Decision, Features, JobSet, Reason, TaskSet, Verdict};
 
@@ -63,34 +65,72 @@ impl Suite {
         &self,
         sets: &[&TaskSet],
         built_in: Vec<T>,
-        custom: impl Fn(Decision) -> T,
+        custom: impl Fn(Finding) -> T,
     ) -> std::result::Result<Vec<T>, TestFailure> {
         if !self.has_custom_tests() || sets.is_empty() {
             return Ok(built_in);
         }
-        let verdicts = |test: &NamedTest| match &test.runner {
+        let mut columns = Vec::with_capacity(self.tests.len());
+        for test in &self.tests {
+            let findings = if test.built_in().is_some() {
+                Vec::new()
+            } else {
+                self.findings(test, sets)?
+            };
+            columns.push(findings.into_iter());
+        }
+        let mut built_in = built_in.into_iter();
+        let mut results = Vec::with_capacity(sets.len() * columns.len());
+        for _ in sets {
+            for column in &mut columns {
+                results.extend(column.next().map(&custom).or_else(|| built_in.next()));
+            }
+        }
+        Ok(results)
+    }
+
+    /// What a user's test says of each set, once its widths are fixed.
+    fn findings(
+        &self,
+        test: &NamedTest,
+        sets: &[&TaskSet],
+    ) -> std::result::Result<Vec<Finding>, TestFailure> {
+        let ask = |sets: &[&TaskSet]| match &test.runner {
             Runner::Rust(test) => Ok(sets.iter().map(|set| test.decide(set)).collect()),
             Runner::Program(program) => program.decide(&test.name, sets),
             Runner::BuiltIn(_) | Runner::Absent => Ok(Vec::new()),
         };
-        let columns: Vec<Vec<Verdict>> = self
-            .tests
-            .iter()
-            .map(verdicts)
-            .collect::<std::result::Result<_, _>>()?;
-        let mut built_in = built_in.into_iter();
-        let cells =
-            (0..sets.len()).flat_map(|set| columns.iter().map(move |column| column.get(set)));
-        let result = |cell: Option<&Verdict>| {
-            cell.map(|&verdict| {
-                custom(Decision {
-                    verdict,
-                    reason: Reason::Custom,
-                })
+        let finding = |verdict: Verdict| {
+            Finding::from(Decision {
+                verdict,
+                reason: Reason::Custom,
             })
-            .or_else(|| built_in.next())
         };
-        Ok(cells.filter_map(result).collect())
+        match test.sizing {
+            Some(Sizing::Fixed(choice)) => {
+                let chosen: Vec<TaskSet> = sets.iter().map(|set| set.chosen(choice)).collect();
+                let with_sizes = |(verdict, set): (Verdict, &&TaskSet)| Finding {
+                    evidence: Evidence::Sizes(set.chosen_sizes(choice)),
+                    ..finding(verdict)
+                };
+                Ok(ask(&Vec::from_iter(&chosen))?
+                    .into_iter()
+                    .zip(sets)
+                    .map(with_sizes)
+                    .collect())
+            }
+            Some(Sizing::Best) => {
+                let best = |&set: &&TaskSet| {
+                    if set.is_moldable() {
+                        widths::by_asking(set, test.is_exact(), self.options.budget, ask)
+                    } else {
+                        ask(&[set]).map(|verdicts| finding(verdicts[0]))
+                    }
+                };
+                sets.iter().map(best).collect()
+            }
+            Some(Sizing::Dispatched(_)) | None => Ok(ask(sets)?.into_iter().map(finding).collect()),
+        }
     }
 
     /// What is quickest for many sets at once, set by set and test by test. `None` needs
@@ -99,7 +139,11 @@ impl Suite {
         &self,
         sets: &[&TaskSet],
     ) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
-        self.complete(sets, screen(sets, &self.built_in, &self.options), Some)
+        self.complete(
+            sets,
+            screen(sets, &self.built_in, &self.options),
+            |finding| Some(finding.decision),
+        )
     }
 
     /// Decides a set that [`Self::screen`] left open under the test at this position.
@@ -112,7 +156,7 @@ impl Suite {
     /// Set by set and test by test.
     pub fn verdicts(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Verdict>, TestFailure> {
         let verdicts = batch::verdicts(sets, &self.built_in, &self.options, &self.progress);
-        self.complete(sets, verdicts, |decision| decision.verdict)
+        self.complete(sets, verdicts, |finding| finding.decision.verdict)
     }
 
     /// Set by set and test by test.
@@ -120,7 +164,10 @@ impl Suite {
         self.complete(
             sets,
             Explanation::of_task_sets(sets, &self.built_in, &self.options, &self.progress),
-            Explanation::bare,
+            |finding| match finding.evidence {
+                Evidence::Sizes(sizes) => Explanation::bare(finding.decision).at_sizes(&sizes),
+                _ => Explanation::bare(finding.decision),
+            },
         )
     }
 

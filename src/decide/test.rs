@@ -1,227 +1,21 @@
 //! Tests by name, such as `idling/dm` or `rta/pm`.
 
-use crate::model::Preemption::{NonPreemptive, Preemptive};
-use crate::model::{AnyTasks, Feature, Features, NonPreemptiveTasks, Preemption, Problem, TaskSet};
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
-use std::sync::LazyLock;
-
-use rustc_hash::FxHashSet;
 
 use super::family::Family;
-use crate::bounds::{Description, Orders, SpecialCase, BOUNDS};
+use super::method::Method;
+use super::sizing::Sizing;
+use crate::bounds::{Description, Orders};
 use crate::error::{unknown, Error};
-use crate::model::{PreemptiveTasks, Priority, Rule, Scheduler};
+use crate::model::{
+    AnyTasks, Feature, Features, Fit, NonPreemptiveTasks, Policy, PreemptiveTasks, Priority, Rule,
+    Scheduler, TaskSet,
+};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Method {
-    Exact(Scheduler),
-    /// A scheduler without slots, with sporadic releases.
-    Sporadic(Preemption, Rule),
-    /// Only the WCET schedule of a scheduler without preemption, with no late release. It has no
-    /// name that users can give: mining and response times ask it which sets to take.
-    NpAtWcet(Rule),
-    /// A position in [`BOUNDS`].
-    Bound(usize),
-    Optimal,
-}
-
-impl Method {
-    pub fn all() -> impl Iterator<Item = Self> {
-        Scheduler::ALL
-            .into_iter()
-            .map(Self::Exact)
-            .chain(
-                [Preemptive, NonPreemptive]
-                    .into_iter()
-                    .flat_map(|preemption| {
-                        [Rule::Skip, Rule::Stop].map(|rule| Self::Sporadic(preemption, rule))
-                    }),
-            )
-            .chain((0..BOUNDS.len()).map(Self::Bound))
-            .chain([Self::Optimal])
-    }
-
-    /// The implications between the exact tests stand here, and those of an analytical test in its
-    /// entry of [`BOUNDS`].
-    pub fn description(self) -> Description {
-        const PAPER: &str = "Goossens and Berten (arXiv 1006.2617); checked against the paper";
-        const ZONES: &str =
-            "ganglab's own; its intervals follow Nelissen, Marcè i Igual and Nasri (ECRTS 2022)";
-        let (name, covers, about, source): (_, &[&str], _, _) = match self {
-            Self::Bound(index) => return BOUNDS[index].description,
-            Self::Exact(Scheduler::Limited) => (
-                "limited",
-                &["gang"],
-                "runs nothing below the first job that does not fit",
-                PAPER,
-            ),
-            Self::Exact(Scheduler::Gang) => (
-                "gang",
-                &["idling"],
-                "skips a job that does not fit, and frees processors at once",
-                "Goossens and Berten for gang/pm; ganglab's own for other orders",
-            ),
-            Self::Exact(Scheduler::Idling) => (
-                "idling",
-                &["reclaiming", "optimal"],
-                "as gang, but a job keeps its processors for its whole wcet",
-                PAPER,
-            ),
-            Self::Exact(Scheduler::Reclaiming) => (
-                "reclaiming",
-                &["idling"],
-                "as idling, but kept processors serve waiting jobs",
-                PAPER,
-            ),
-            Self::Exact(Scheduler::NpGang) => (
-                "np-gang",
-                &["np-idling"],
-                "as gang, but a job that has started runs to its end",
-                ZONES,
-            ),
-            Self::Exact(Scheduler::NpLimited) => (
-                "np-limited",
-                &["optimal"],
-                "as limited, but a job that has started runs to its end",
-                ZONES,
-            ),
-            Self::Exact(Scheduler::NpIdling) => (
-                "np-idling",
-                &["optimal"],
-                "as np-gang, but a job keeps its processors for its whole wcet",
-                ZONES,
-            ),
-            Self::Sporadic(NonPreemptive, Rule::Skip) => (
-                "np-sporadic",
-                &["np-gang"],
-                "np-gang, with any releases that are at least T apart",
-                "ganglab's own",
-            ),
-            Self::Sporadic(NonPreemptive, Rule::Stop) => (
-                "np-sporadic-limited",
-                &["np-limited"],
-                "np-limited, with any releases that are at least T apart",
-                "ganglab's own",
-            ),
-            Self::NpAtWcet(Rule::Skip) => ("np-gang at WCET", &[], "", ""),
-            Self::NpAtWcet(Rule::Stop) => ("np-limited at WCET", &[], "", ""),
-            Self::Sporadic(Preemptive, Rule::Skip) => (
-                "sporadic",
-                &["gang"],
-                "gang, with any releases that are at least T apart",
-                "ganglab's own",
-            ),
-            Self::Sporadic(Preemptive, Rule::Stop) => (
-                "sporadic-limited",
-                &["limited", "sporadic"],
-                "limited, with any releases that are at least T apart",
-                "ganglab's own",
-            ),
-            Self::Optimal => (
-                "optimal",
-                &[],
-                "whether any scheduler can meet every deadline",
-                "Goossens and Richard (LITES 2016); recalled, not checked against the paper",
-            ),
-        };
-        Description {
-            name,
-            orders: if self == Self::Optimal {
-                Orders::None
-            } else {
-                Orders::Any
-            },
-            preemption: self.preemption(),
-            takes: self.takes(),
-            covers,
-            about,
-            source,
-        }
-    }
-
-    pub fn preemption(self) -> Preemption {
-        match self {
-            Self::Exact(scheduler) => scheduler.preemption(),
-            Self::Sporadic(preemption, _) => preemption,
-            Self::NpAtWcet(_) => NonPreemptive,
-            Self::Optimal => Preemptive,
-            Self::Bound(index) => BOUNDS[index].description.preemption,
-        }
-    }
-
-    /// The features of a set that it can decide.
-    pub fn takes(self) -> Features {
-        match self {
-            Self::Exact(
-                Scheduler::Gang | Scheduler::Limited | Scheduler::Idling | Scheduler::Reclaiming,
-            ) => Features::NONE.with(Feature::SingleJobs),
-            Self::Exact(Scheduler::NpGang | Scheduler::NpLimited | Scheduler::NpIdling)
-            | Self::NpAtWcet(_) => Features::NONE
-                .with(Feature::SingleJobs)
-                .with(Feature::Jitter)
-                .with(Feature::NonPreemption),
-            Self::Sporadic(NonPreemptive, _) => Features::NONE.with(Feature::NonPreemption),
-            Self::Sporadic(Preemptive, _) | Self::Optimal => Features::NONE,
-            Self::Bound(index) => BOUNDS[index].description.takes,
-        }
-    }
-
-    pub fn family(self) -> Family {
-        match self {
-            Self::Exact(_) | Self::Sporadic(..) | Self::NpAtWcet(_) => Family::Exact,
-            Self::Bound(_) => Family::Sufficient,
-            Self::Optimal => Family::Ceiling,
-        }
-    }
-
-    fn named(name: &str) -> Option<Self> {
-        Self::all().find(|method| method.description().name == name)
-    }
-
-    /// The positions in [`BOUNDS`] of the bounds whose word this method takes on a problem: itself,
-    /// and the proven ones that cover it.
-    pub fn trusted_bounds(self, problem: &Problem) -> impl Iterator<Item = usize> + '_ {
-        let features = problem.features();
-        (0..BOUNDS.len()).filter(move |&position| {
-            let bound = &BOUNDS[position];
-            let covers_here = |case: SpecialCase| {
-                let mut covered = case.covers.iter().filter_map(|name| Self::named(name));
-                covered.any(|covered| covered.implies(self)) && (case.applies)(problem)
-            };
-            let is_trusted = bound.proof.is_some() || Self::Bound(position) == self;
-            is_trusted
-                && bound.description.preemption == self.preemption()
-                && bound.description.orders.allow(problem.fixed)
-                && features.are_within(bound.description.takes)
-                && (Self::Bound(position).implies(self)
-                    || bound.special_case.is_some_and(covers_here))
-        })
-    }
-
-    /// Whether `other` passes whatever this accepts, directly or through a chain of implications.
-    pub fn implies(self, other: Self) -> bool {
-        static CLOSURE: LazyLock<FxHashSet<(Method, Method)>> = LazyLock::new(|| {
-            let mut closure = FxHashSet::default();
-            let mut open: Vec<(Method, Method)> =
-                Method::all().map(|method| (method, method)).collect();
-            while let Some((from, to)) = open.pop() {
-                if closure.insert((from, to)) {
-                    open.extend(
-                        to.description()
-                            .covers
-                            .iter()
-                            .filter_map(|name| Some((from, Method::named(name)?))),
-                    );
-                }
-            }
-            closure
-        });
-        CLOSURE.contains(&(self, other))
-    }
-}
-
-/// A built-in test, parsed from `scheduler/priority` or `bound/priority`.
+/// A built-in test, parsed from `scheduler/priority` or `bound/priority`. For tasks with several
+/// widths, a third part says who chooses, as in `gang/dm/fit-fastest` or `rta/pm/best`.
 ///
 /// ```
 /// let test: ganglab::Test = "limited/dm".parse()?;
@@ -232,6 +26,7 @@ impl Method {
 pub struct Test {
     pub(crate) method: Method,
     priority: Priority,
+    pub(crate) sizing: Option<Sizing>,
 }
 
 impl Test {
@@ -240,6 +35,7 @@ impl Test {
         Self {
             method: Method::Exact(scheduler),
             priority,
+            sizing: None,
         }
     }
 
@@ -256,8 +52,23 @@ impl Test {
 
     /// Whether `other` cannot refute a set that this test accepts.
     pub(crate) fn implies(self, other: Self) -> bool {
-        self.method.implies(other.method)
-            && (self.priority == other.priority || other.method == Method::Optimal)
+        let is_ordered_alike = self.priority == other.priority || other.method == Method::Optimal;
+        self.method.implies(other.method) && is_ordered_alike && self.keeps_its_claim_with(other)
+    }
+
+    /// Whether what its method implies for rigid sets holds with the widths of both tests.
+    fn keeps_its_claim_with(self, other: Self) -> bool {
+        match (self.sizing, other.sizing) {
+            // The other is the ceiling of every choice of widths, or takes only rigid sets.
+            (_, None) => true,
+            (None, Some(_)) => self.method != Method::Optimal,
+            // Only what holds of slots carries over. `limited` does not cover `gang`.
+            (Some(Sizing::Dispatched(own)), Some(Sizing::Dispatched(theirs))) => {
+                own == theirs && self.rule() == other.rule()
+            }
+            (Some(Sizing::Dispatched(_)), Some(_)) => false,
+            (Some(own), Some(theirs)) => own == theirs || theirs == Sizing::Best,
+        }
     }
 
     /// The strongest exact test, or `optimal`, that this one claims to imply.
@@ -270,6 +81,7 @@ impl Test {
             } else {
                 self.priority
             },
+            sizing: None,
         })
     }
 
@@ -282,7 +94,11 @@ impl Test {
     pub fn scheduler(self) -> Option<Scheduler> {
         match self.method {
             Method::Exact(scheduler) => Some(scheduler),
-            Method::Sporadic(..) | Method::NpAtWcet(_) | Method::Bound(_) | Method::Optimal => None,
+            Method::Sporadic(..)
+            | Method::NpAtWcet(_)
+            | Method::LimitedAtWcet
+            | Method::Bound(_)
+            | Method::Optimal => None,
         }
     }
 
@@ -291,6 +107,7 @@ impl Test {
         match self.method {
             Method::Exact(scheduler) => Some(scheduler.rule()),
             Method::Sporadic(_, rule) | Method::NpAtWcet(rule) => Some(rule),
+            Method::LimitedAtWcet => Some(Rule::Stop),
             Method::Bound(_) | Method::Optimal => None,
         }
     }
@@ -300,10 +117,83 @@ impl Test {
         self.priority
     }
 
+    /// How its scheduler chooses widths, if it does.
+    pub fn fit(self) -> Option<Fit> {
+        match self.sizing? {
+            Sizing::Dispatched(fit) => Some(fit),
+            Sizing::Fixed(_) | Sizing::Best => None,
+        }
+    }
+
+    /// Its order and its way to choose widths. That of `optimal` may do so at any time.
+    pub(crate) fn policy(self) -> Policy {
+        Policy {
+            priority: self.priority,
+            fit: self.fit().unwrap_or(Fit::Malleable),
+        }
+    }
+
+    pub(crate) fn with_priority(self, priority: Priority) -> Self {
+        Self { priority, ..self }
+    }
+
+    /// The same test with its widths fixed beforehand.
+    pub(crate) fn with_sizing(self, sizing: Sizing) -> Self {
+        Self {
+            sizing: Some(sizing),
+            ..self
+        }
+    }
+
+    /// The test that it is for a rigid set.
+    pub(crate) fn rigid(self) -> Self {
+        let method = match self.method {
+            Method::LimitedAtWcet => Method::Exact(Scheduler::Limited),
+            method => method,
+        };
+        Self {
+            method,
+            sizing: None,
+            ..self
+        }
+    }
+
+    /// The set that its scheduler sees, if a rule fixes the widths beforehand, and the test that it
+    /// is for that set.
+    pub(crate) fn after_its_rule(self, set: &TaskSet) -> (Self, Cow<'_, TaskSet>) {
+        match self.sizing {
+            _ if !set.is_moldable() => (self.rigid(), Cow::Borrowed(set)),
+            Some(Sizing::Fixed(choice)) => (self.rigid(), Cow::Owned(set.chosen(choice))),
+            Some(Sizing::Dispatched(_) | Sizing::Best) | None => (self, Cow::Borrowed(set)),
+        }
+    }
+
+    /// The features of a set that it can decide.
+    pub(crate) fn takes(self) -> Features {
+        self.method
+            .takes()
+            .with_if(self.sizing.is_some(), Feature::Moldable)
+    }
+
+    /// Whether its WCET schedule decides a set with these features.
+    pub(crate) fn is_decided_at_wcet(self, features: Features) -> bool {
+        let has_jitter = features.has(Feature::Jitter);
+        let chooses_widths = features.has(Feature::Moldable) && self.fit().is_some();
+        let seen = Features::NONE
+            .with_if(has_jitter, Feature::Jitter)
+            .with_if(chooses_widths, Feature::Moldable);
+        match self.method {
+            Method::Exact(scheduler) => scheduler.is_decided_at_wcet(seen),
+            Method::NpAtWcet(_) | Method::LimitedAtWcet => true,
+            Method::Sporadic(..) | Method::Bound(_) | Method::Optimal => false,
+        }
+    }
+
     /// The test whose verdict says whether the WCET schedule of this one meets every deadline.
     pub(crate) fn at_wcet(self) -> Self {
         let method = match self.scheduler() {
             Some(Scheduler::Gang) => Method::Exact(Scheduler::Idling),
+            Some(Scheduler::Limited) if self.fit().is_some() => Method::LimitedAtWcet,
             Some(Scheduler::Limited | Scheduler::Idling | Scheduler::Reclaiming) | None => {
                 self.method
             }
@@ -313,12 +203,17 @@ impl Test {
         Self { method, ..self }
     }
 
-    /// The set in this test's order and model, unless the test does not take it.
+    /// The set in this test's order and model, unless the test does not take it, or has yet to fix
+    /// its widths.
     pub(crate) fn tasks(self, set: &TaskSet) -> Option<AnyTasks> {
-        if !set.features().are_within(self.method.takes()) {
+        let chooses_widths = self
+            .method
+            .takes()
+            .with_if(self.fit().is_some(), Feature::Moldable);
+        if !set.features().are_within(chooses_widths) {
             return None;
         }
-        AnyTasks::new(set, self.priority.into(), self.method.preemption())
+        AnyTasks::new(set, self.policy(), self.method.preemption())
     }
 
     /// The set in this test's order, if the test is one without preemption that takes the set.
@@ -337,14 +232,12 @@ impl Test {
 
 impl fmt::Display for Test {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.method.description() {
-            Description {
-                name,
-                orders: Orders::None,
-                ..
-            } => f.write_str(name),
-            Description { name, .. } => write!(f, "{name}/{}", self.priority),
+        let Description { name, orders, .. } = self.method.description();
+        f.write_str(name)?;
+        if !matches!(orders, Orders::None) {
+            write!(f, "/{}", self.priority)?;
         }
+        self.sizing.map_or(Ok(()), |sizing| write!(f, "/{sizing}"))
     }
 }
 
@@ -352,37 +245,70 @@ impl FromStr for Test {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let refuse = |cause: String| {
+        let test = Self::parse(&text.to_lowercase());
+        test.map_err(|cause| {
             Error::Input(format!("unknown test `{}`: {cause}", text.escape_debug()))
+        })
+    }
+}
+
+impl Test {
+    fn parse(text: &str) -> Result<Self, String> {
+        const FORM: &str = "write it as scheduler/priority, such as idling/dm";
+        let mut parts = text.splitn(3, '/').map(str::trim);
+        let family = parts.next().unwrap_or("");
+        let Some(method) = Method::named(family) else {
+            let names = Vec::from_iter(Method::all().map(|method| method.description().name));
+            return Err(parts
+                .next()
+                .map_or(FORM.into(), |_| unknown("scheduler", family, &names)));
         };
-        let lower = text.to_lowercase();
-        if lower.trim() == Method::Optimal.description().name {
-            return Ok(Self {
-                method: Method::Optimal,
-                priority: Priority::FILE,
-            });
-        }
-        let (family, order) = lower
-            .split_once('/')
-            .ok_or_else(|| refuse("write it as scheduler/priority, such as idling/dm".into()))?;
-        let names: Vec<&str> = Method::all()
-            .map(|method| method.description().name)
-            .collect();
-        let method = Method::named(family.trim())
-            .ok_or_else(|| refuse(unknown("scheduler", family, &names)))?;
-        let priority: Priority = order
-            .trim()
-            .parse()
-            .map_err(|error: Error| refuse(error.to_string()))?;
-        match method.description().orders {
-            Orders::Fixed if !priority.is_fixed() => {
-                Err(refuse(format!("`{family}` needs a fixed priority order")))
+        let priority = match method.description().orders {
+            Orders::None => Priority::FILE,
+            orders => read_order(parts.next().ok_or(FORM)?, family, orders)?,
+        };
+        let sizing = match parts.next() {
+            Some(order) if method == Method::Optimal && order.parse::<Priority>().is_ok() => {
+                return Err(format!("`{family}` takes no priority order"));
             }
-            Orders::Edf if priority != Priority::EDF => {
-                Err(refuse(format!("`{family}` is defined for edf only")))
-            }
-            Orders::None => Err(refuse(format!("`{family}` takes no priority order"))),
-            _ => Ok(Self { method, priority }),
+            widths => widths.map(str::parse).transpose()?,
+        };
+        if parts.next().is_some() {
+            return Err(format!("nothing can follow the widths of `{family}`"));
         }
+        let test = Self {
+            method,
+            priority,
+            sizing,
+        };
+        match (test.fit(), test.scheduler()) {
+            (None, _) => Ok(test),
+            (Some(_), Some(scheduler)) => test.policy().check(scheduler).map(|()| test),
+            (Some(_), None) if method == Method::Optimal => {
+                Err("`optimal` alone is the ceiling of every choice of widths".into())
+            }
+            (Some(fit), None) => Err(format!(
+                "`{fit}` needs an exact test of periodic tasks, and `{family}` needs one width for \
+                 each task; use min-width, min-time, min-area or best"
+            )),
+        }
+    }
+}
+
+fn read_order(order: &str, family: &str, orders: Orders) -> Result<Priority, String> {
+    if order != "best" && order.parse::<Sizing>().is_ok() {
+        return Err(format!(
+            "the priority order comes first, as in {family}/dm/{order}"
+        ));
+    }
+    let priority: Priority = order.parse().map_err(|error: Error| error.to_string())?;
+    match orders {
+        Orders::Fixed if !priority.is_fixed() => {
+            Err(format!("`{family}` needs a fixed priority order"))
+        }
+        Orders::Edf if priority != Priority::EDF => {
+            Err(format!("`{family}` is defined for edf only"))
+        }
+        _ => Ok(priority),
     }
 }

@@ -1,21 +1,21 @@
 //! Every kernel, shortcut and step against the plain references.
 
-use crate::model::Decided;
 use std::collections::HashSet;
 
 use super::batch::decide;
 use super::explain::Explanation;
 use super::finding::Evidence;
+use super::method::Method;
 use super::options::Options;
-use super::test::{Method, Test};
+use super::test::Test;
 use crate::bounds::{overloaded, unproven_prefix, Description, Orders, BOUNDS};
 use crate::exact::gang::split::{self, Effort};
 use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
 use crate::exact::{job_sets, Facts, Scenario};
 use crate::generate::{between, Random};
 use crate::model::{
-    hyperperiod, settle_time, Budget, Decision, PreemptiveTasks, Priority, Quota, Reason, Rule,
-    Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
+    hyperperiod, settle_time, Budget, Decided, Decision, PreemptiveTasks, Priority, Quota, Reason,
+    Rule, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
 use crate::reference::{self, pick, ORDERS};
 use crate::simulate::Ranked;

@@ -6,8 +6,9 @@
 
 use super::super::family::Family;
 use super::super::finding::{Evidence, Finding};
+use super::super::method::Method;
 use super::super::options::Options;
-use super::super::test::{Method, Test};
+use super::super::test::Test;
 use super::screen::{decision, followed_rule, is_decided_at_wcet};
 use crate::bounds::{optimal, BOUNDS};
 use crate::exact::non_preemptive::{self, sporadic};
@@ -99,7 +100,11 @@ impl<'a> Finisher<'a> {
             Method::NpAtWcet(rule) => {
                 Method::Exact(Scheduler::without_slots(Preemption::NonPreemptive, rule))
             }
-            Method::Exact(_) | Method::Sporadic(..) | Method::Bound(_) | Method::Optimal => method,
+            Method::Exact(_)
+            | Method::Sporadic(..)
+            | Method::LimitedAtWcet
+            | Method::Bound(_)
+            | Method::Optimal => method,
         };
         let proof = trusting
             .trusted_bounds(problem)
@@ -151,7 +156,9 @@ impl<'a> Finisher<'a> {
                 }
             }
             // The kernel has followed their one schedule as far as the budget goes.
-            Method::Exact(_) | Method::NpAtWcet(_) | Method::Optimal => Decision::UNKNOWN.into(),
+            Method::Exact(_) | Method::NpAtWcet(_) | Method::LimitedAtWcet | Method::Optimal => {
+                Decision::UNKNOWN.into()
+            }
         }
     }
 

@@ -1,10 +1,11 @@
 //! The WCET schedules of the tests without preemption, for many sets at once.
 
 use super::super::distinct::Distinct;
+use super::super::method::Method;
 use super::super::options::Options;
-use super::super::test::{Method, Test};
+use super::super::test::Test;
 use crate::exact::{non_preemptive, AtWcet};
-use crate::model::{Decision, Feature, Reason, Rule, TaskSet};
+use crate::model::{Decision, Reason, Rule, TaskSet};
 
 /// Fills in what those decide. `decisions` go set by set and test by test.
 pub(crate) fn screen(
@@ -48,17 +49,19 @@ pub(super) fn followed_rule(method: Method) -> Option<Rule> {
             Some(scheduler.rule())
         }
         Method::NpAtWcet(rule) => Some(rule),
-        Method::Exact(_) | Method::Sporadic(..) | Method::Bound(_) | Method::Optimal => None,
+        Method::Exact(_)
+        | Method::Sporadic(..)
+        | Method::LimitedAtWcet
+        | Method::Bound(_)
+        | Method::Optimal => None,
     }
 }
 
 /// Whether the WCET schedule of a set is all that a method asks about.
 pub(super) fn is_decided_at_wcet(method: Method, set: &TaskSet) -> bool {
     match method {
-        Method::Exact(scheduler) => {
-            scheduler.is_predictable() && !set.features().has(Feature::Jitter)
-        }
-        Method::NpAtWcet(_) => true,
+        Method::Exact(scheduler) => scheduler.is_decided_at_wcet(set.features()),
+        Method::NpAtWcet(_) | Method::LimitedAtWcet => true,
         Method::Sporadic(..) | Method::Bound(_) | Method::Optimal => false,
     }
 }

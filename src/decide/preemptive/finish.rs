@@ -7,8 +7,9 @@
 //! verdict depends on the list of tests.
 
 use super::super::finding::{Evidence, Finding};
+use super::super::method::Method;
 use super::super::options::Options;
-use super::super::test::{Method, Test};
+use super::super::test::Test;
 use super::own_steps::OwnSteps;
 use crate::exact::{gang, goossens_berten, sporadic, AtWcet, MissingRun, Mode};
 use crate::model::Preemption::Preemptive;

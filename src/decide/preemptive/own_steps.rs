@@ -1,8 +1,8 @@
 //! Each test's own steps, for whatever the kernel leaves open. They are taken one set at a time.
 
 use super::super::finding::{Evidence, Finding};
+use super::super::method::Method;
 use super::super::options::Options;
-use super::super::test::Method;
 use crate::bounds::{optimal, BOUNDS};
 use crate::exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
 use crate::model::Preemption::{NonPreemptive, Preemptive};
@@ -101,7 +101,9 @@ impl<'a> OwnSteps<'a> {
             }
             Method::Optimal => self.optimal(problem),
             Method::Exact(Scheduler::Gang) => self.plain_gang(problem),
-            Method::Exact(Scheduler::Limited) => self.predictable(Rule::Stop, problem),
+            Method::Exact(Scheduler::Limited) | Method::LimitedAtWcet => {
+                self.predictable(Rule::Stop, problem)
+            }
             Method::Exact(Scheduler::Idling | Scheduler::Reclaiming) => {
                 self.predictable(Rule::Skip, problem)
             }

@@ -1,0 +1,99 @@
+//! A verdict of a job set, with the facts behind it.
+
+use super::explain::{can_be_later, Explanation, Subject};
+use super::finding::{Evidence, Finding};
+use super::sizing::Sizing;
+use super::test::Test;
+use super::widths;
+use crate::bounds::Analysis;
+use crate::error::Result;
+use crate::exact::{job_sets, non_preemptive, Facts, Scenario};
+use crate::model::{Budget, Decided, Job, JobSet, NonPreemptiveJobs, Row, Size, Verdict};
+use crate::simulate::{JobId, Ranked};
+
+impl Explanation {
+    /// Explains a job set under an exact test.
+    pub fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Self> {
+        let sizes: Vec<Size> = match test.sizing.filter(|_| set.is_moldable()) {
+            Some(Sizing::Fixed(choice)) => {
+                set.chosen(choice).jobs().iter().map(Job::size).collect()
+            }
+            Some(Sizing::Best) => match widths::of_jobs(set, test.rigid(), budget)? {
+                Finding {
+                    evidence: Evidence::Sizes(sizes),
+                    ..
+                } => sizes,
+                other => return Ok(Self::bare(other.decision)),
+            },
+            Some(Sizing::Dispatched(_)) | None => {
+                return Self::of_scheduled_jobs(set, test, budget)
+            }
+        };
+        Ok(Self::of_scheduled_jobs(&set.at_sizes(&sizes), test.rigid(), budget)?.at_sizes(&sizes))
+    }
+
+    /// The same for jobs that are rigid, or whose widths the scheduler chooses.
+    fn of_scheduled_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Self> {
+        let (scheduler, jobs) = (test.need_scheduler()?, set.jobs());
+        let ranked = Ranked::new(set, test.policy())?;
+        let finish = ranked.by_row(&ranked.engine(scheduler).run_each_at(|job| job.wcet).finish);
+        let id = |row: usize| JobId {
+            task: Row::new(row),
+            release: jobs[row].release,
+        };
+        let late = (0..jobs.len())
+            .filter(|&row| finish[row] > jobs[row].deadline)
+            .min_by_key(|&row| jobs[row].deadline);
+        let facts = match late {
+            Some(row) => Facts::Misses {
+                job: id(row),
+                time: jobs[row].deadline,
+                responses: Vec::new(),
+            },
+            None => Facts::Meets {
+                responses: finish
+                    .iter()
+                    .zip(jobs)
+                    .map(|(end, job)| end - job.release)
+                    .collect(),
+                cycle: None,
+            },
+        };
+        let Decided { decision, witness } = job_sets::decide(&ranked, scheduler, budget);
+        let witness = witness.map(|violation| {
+            let mut scenario = Scenario::at_wcet(id(ranked.rows[violation.job].index()));
+            let times = ranked
+                .by_row(&violation.actual)
+                .into_iter()
+                .zip(ranked.by_row(&violation.delays));
+            for (row, (actual, delay)) in times.enumerate() {
+                if actual < jobs[row].wcet {
+                    scenario.shortened.push((id(row), actual));
+                }
+                if delay > 0 {
+                    scenario.delayed.push((id(row), delay));
+                }
+            }
+            scenario
+        });
+        let can_be_later = can_be_later(scheduler, set.features());
+        let mut analysis = Analysis::default();
+        if can_be_later && !set.is_moldable() && decision.verdict == Verdict::Schedulable {
+            let jobs =
+                NonPreemptiveJobs::new(&ranked.jobs, ranked.processors, scheduler.preemption());
+            let bounds = jobs
+                .and_then(|jobs| non_preemptive::response_bounds_of_jobs(jobs, scheduler, budget));
+            analysis.tighten(bounds.unwrap_or_default());
+        }
+        Ok(Self {
+            decision,
+            subject: Subject::Jobs,
+            facts,
+            evidence: witness.map_or(Evidence::None, Evidence::Scenario),
+            analysis: analysis.by_row(&ranked.rows),
+            can_be_later,
+            widths: Vec::new(),
+            preemption: scheduler.preemption(),
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Hands each test to the steps for its set: those for `rigid` tasks, those for `moldable` ones, or
+//! the search for the best `widths`.
+
+use super::finding::{Evidence, Finding};
+use super::options::Options;
+use super::sizing::Sizing;
+use super::test::Test;
+use super::{moldable, rigid, widths};
+use crate::exact::Scenario;
+use crate::model::{Choice, Decision, Reason, TaskSet, Verdict};
+
+/// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
+/// to a [`Finisher`].
+pub(crate) fn screen(
+    sets: &[&TaskSet],
+    tests: &[Test],
+    options: &Options,
+) -> Vec<Option<Decision>> {
+    let (with_widths, without): (Vec<&TaskSet>, Vec<&TaskSet>) =
+        sets.iter().partition(|set| set.is_moldable());
+    let rigid_tests: Vec<Test> = tests.iter().map(|test| test.rigid()).collect();
+    let of_rigid = rigid::screen(&without, &rigid_tests, options);
+    if with_widths.is_empty() {
+        return of_rigid;
+    }
+    let mut of_moldable = moldable::screen(&with_widths, tests, options);
+    for choice in Choice::ALL {
+        screen_after(choice, &with_widths, tests, options, &mut of_moldable);
+    }
+    let mut parts = [of_rigid.into_iter(), of_moldable.into_iter()];
+    let mut decisions = Vec::with_capacity(sets.len() * tests.len());
+    for set in sets {
+        decisions.extend(
+            parts[usize::from(set.is_moldable())]
+                .by_ref()
+                .take(tests.len()),
+        );
+    }
+    decisions
+}
+
+/// Fills in what the widths of one rule decide for moldable sets: the tests of that rule, and
+/// those of the best widths if they pass.
+fn screen_after(
+    choice: Choice,
+    sets: &[&TaskSet],
+    tests: &[Test],
+    options: &Options,
+    decisions: &mut [Option<Decision>],
+) {
+    let is_wanted = |&position: &usize| {
+        [Some(Sizing::Fixed(choice)), Some(Sizing::Best)].contains(&tests[position].sizing)
+    };
+    let wanted: Vec<usize> = (0..tests.len()).filter(is_wanted).collect();
+    if wanted.is_empty() {
+        return;
+    }
+    let chosen: Vec<TaskSet> = sets.iter().map(|set| set.chosen(choice)).collect();
+    let rigid_tests: Vec<Test> = wanted
+        .iter()
+        .map(|&position| tests[position].rigid())
+        .collect();
+    let screened = rigid::screen(&Vec::from_iter(&chosen), &rigid_tests, options);
+    for (decisions, screened) in decisions
+        .chunks_mut(tests.len())
+        .zip(screened.chunks(wanted.len()))
+    {
+        for (&position, &decision) in wanted.iter().zip(screened) {
+            if tests[position].sizing != Some(Sizing::Best) {
+                decisions[position] = decision;
+            } else if decision.is_some_and(|decision| decision.verdict == Verdict::Schedulable) {
+                decisions[position] = Some(Decision::pass(Reason::Widths));
+            }
+        }
+    }
+}
+
+/// Finishes the tests of one set.
+pub(crate) struct Finisher<'a> {
+    set: &'a TaskSet,
+    options: &'a Options,
+    rigid: rigid::Finisher<'a>,
+    moldable: moldable::Finisher<'a>,
+}
+
+impl<'a> Finisher<'a> {
+    pub fn new(set: &'a TaskSet, options: &'a Options) -> Self {
+        Self {
+            set,
+            options,
+            rigid: rigid::Finisher::new(set, options),
+            moldable: moldable::Finisher::new(set, options),
+        }
+    }
+
+    /// Decides the set under a test that the screening of a batch left open.
+    pub fn finish(&mut self, test: Test) -> Finding {
+        match test.sizing {
+            _ if !self.set.is_moldable() => self.rigid.finish(test.rigid()),
+            Some(Sizing::Fixed(choice)) => {
+                rigid::Finisher::new(&self.set.chosen(choice), self.options).finish(test.rigid())
+            }
+            Some(Sizing::Best) => widths::of_tasks(self.set, test.rigid(), self.options),
+            Some(Sizing::Dispatched(_)) | None => self.moldable.finish(test),
+        }
+    }
+
+    /// The scenario with which such a test's own steps refute it, if that is how they end.
+    pub fn scenario(&mut self, test: Test) -> Option<Scenario> {
+        match test.sizing {
+            _ if !self.set.is_moldable() => self.rigid.scenario(test.rigid()),
+            Some(Sizing::Fixed(choice)) => {
+                rigid::Finisher::new(&self.set.chosen(choice), self.options).scenario(test.rigid())
+            }
+            Some(Sizing::Dispatched(_)) => match self.moldable.finish(test).evidence {
+                Evidence::Scenario(scenario) => Some(scenario),
+                _ => None,
+            },
+            Some(Sizing::Best) | None => None,
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! The third part of a test's name, which says who chooses the widths.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::unknown;
+use crate::model::{Choice, Fit};
+
+/// Who chooses the widths of tasks that have several. It has no effect on a rigid set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Sizing {
+    /// The scheduler, as it dispatches each job.
+    Dispatched(Fit),
+    /// A rule, for each task beforehand.
+    Fixed(Choice),
+    /// A search for any widths, one for each task, with which the test passes.
+    Best,
+}
+
+impl Sizing {
+    pub fn all() -> impl Iterator<Item = Self> {
+        Fit::ALL
+            .into_iter()
+            .map(Self::Dispatched)
+            .chain(Self::beforehand())
+    }
+
+    /// Those that make a set rigid, and so go with every test.
+    pub fn beforehand() -> impl Iterator<Item = Self> {
+        Choice::ALL.into_iter().map(Self::Fixed).chain([Self::Best])
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dispatched(fit) => fit.name(),
+            Self::Fixed(choice) => choice.name(),
+            Self::Best => "best",
+        }
+    }
+
+    /// Parts a name such as `ours/min-area` into a test and a way to fix its widths beforehand.
+    pub fn split_off(name: &str) -> Option<(&str, Self)> {
+        let (test, last) = name.rsplit_once('/')?;
+        Some((
+            test,
+            Self::beforehand().find(|sizing| sizing.name() == last)?,
+        ))
+    }
+}
+
+impl fmt::Display for Sizing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Sizing {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let found = Self::all().find(|sizing| sizing.name() == name);
+        found.ok_or_else(|| {
+            unknown(
+                "choice of widths",
+                name,
+                &Vec::from_iter(Self::all().map(Self::name)),
+            )
+        })
+    }
+}
