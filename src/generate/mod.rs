@@ -5,16 +5,21 @@
 //! [`VERSION`], and pinned by a test.
 
 mod decimal;
+mod generator;
 mod periods;
 mod recipe;
 mod seeds;
+mod shaped;
+mod speedup;
 mod utilizations;
 mod widths;
 
 pub(crate) use decimal::Decimal;
+pub(crate) use generator::{Generated, Generator};
 pub(crate) use periods::Periods;
-pub(crate) use recipe::{Generated, Generator, Offsets, Recipe, Rounding};
+pub(crate) use recipe::{Offsets, Recipe, Rounding};
 pub(crate) use seeds::{between, Random, Seed};
+pub(crate) use speedup::{Measured, Speedup};
 pub(crate) use utilizations::Utilizations;
 pub(crate) use widths::{WidthBound, Widths};
 

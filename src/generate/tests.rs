@@ -1,10 +1,10 @@
 //! The generator as a whole.
 
-use super::recipe::Rounding;
 use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
+use super::recipe::Rounding;
 use super::*;
 use crate::model::{Task, TaskSet};
 
@@ -34,6 +34,8 @@ fn recipe() -> Recipe {
         bcet_ratio: decimal(0.5),
         max_share: Decimal::ONE,
         jitter_ratio: Decimal::ZERO,
+        frames: 1,
+        speedup: Speedup::None,
         rounding: Rounding::Nearest,
     }
 }
@@ -319,4 +321,114 @@ fn a_cap_on_shares_gives_the_distribution_of_discarding_the_sets_above_it() {
     .probe()
     .unwrap_err()
     .contains("at most 3.2"));
+}
+
+#[test]
+fn every_frame_has_the_utilization_of_its_task() {
+    let mut widths_differ = false;
+    for set in sets(
+        Recipe {
+            frames: 3,
+            tasks: 8,
+            ..recipe()
+        },
+        200,
+    ) {
+        assert!((set.load() - 0.5).abs() < 0.01, "{}", set.load());
+        for frames in set.tasks().chunks(3) {
+            widths_differ |= frames[0].width != frames[1].width;
+            let spread =
+                |frame: &Task| (frame.size().area() as i64 - frames[0].size().area() as i64).abs();
+            assert!(
+                frames
+                    .iter()
+                    .all(|frame| spread(frame) <= 4 && frame.wcet <= frame.deadline),
+                "{frames:?}"
+            );
+        }
+    }
+    assert!(widths_differ);
+}
+
+#[test]
+fn each_speedup_gives_its_times_up_to_the_drawn_width() {
+    let measured = |times: [(u32, f64); 3]| {
+        Measured::new(times.map(|(width, time)| (width, decimal(time))).into()).unwrap()
+    };
+    let table = Speedup::Table([measured([(1, 12.0), (3, 3.0), (4, 3.6)])].into());
+    let speedups: [(Speedup, &[(u32, f64)]); 3] = [
+        (
+            Speedup::Amdahl {
+                serial: decimal(0.2),
+            },
+            &[(1, 1.0), (2, 0.6), (3, 1.4 / 3.0), (4, 0.4)],
+        ),
+        (
+            Speedup::Power {
+                exponent: decimal(0.5),
+            },
+            &[
+                (1, 1.0),
+                (2, 0.5f64.sqrt()),
+                (3, 3f64.sqrt() / 3.0),
+                (4, 0.5),
+            ],
+        ),
+        (table, &[(1, 1.0), (3, 0.25), (4, 0.3)]),
+    ];
+    for (speedup, ratios) in speedups {
+        let mut counts = std::collections::BTreeSet::new();
+        for set in sets(
+            Recipe {
+                speedup,
+                tasks: 8,
+                ..recipe()
+            },
+            200,
+        ) {
+            assert!((set.load() - 0.5).abs() < 0.01, "{}", set.load());
+            for (row, task) in set.tasks().iter().enumerate() {
+                let sizes = set.sizes(row);
+                counts.insert(sizes.len());
+                assert!(sizes.iter().any(|size| size.wcet <= task.deadline));
+                for (size, &(width, ratio)) in sizes.iter().zip(ratios) {
+                    assert!(
+                        size.width == width
+                            && (size.wcet as f64 - ratio * sizes[0].wcet as f64).abs() <= 1.0,
+                        "{sizes:?}"
+                    );
+                    assert_eq!(size.bcet, (size.wcet / 2).max(1));
+                }
+            }
+        }
+        assert_eq!(counts, (1..=ratios.len()).collect());
+    }
+}
+
+#[test]
+fn rounding_down_keeps_shaped_sets_within_the_platform() {
+    let shaped = Recipe {
+        load: Decimal::ONE,
+        tasks: 12,
+        frames: 2,
+        speedup: Speedup::Amdahl {
+            serial: decimal(0.1),
+        },
+        rounding: Rounding::Down,
+        ..recipe()
+    };
+    assert!(sets(shaped.clone(), 500)
+        .iter()
+        .all(|set| set.load() <= 1.0 + 1e-12));
+    let serial = Recipe {
+        tasks: 7,
+        speedup: Speedup::Amdahl {
+            serial: Decimal::ONE,
+        },
+        ..shaped
+    };
+    assert!(generator(serial)
+        .probe()
+        .unwrap_err()
+        .contains("7 tasks carry a utilization of at most 7,"));
 }

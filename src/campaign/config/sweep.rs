@@ -218,6 +218,8 @@ impl Sweep {
             max_share: value!("max_share", Number),
             rounding: value!("rounding", Rounding),
             jitter_ratio: value!(JITTER_KEY, Number),
+            frames: 1,
+            speedup: crate::generate::Speedup::None,
         }
     }
 }
