@@ -77,7 +77,7 @@ impl Diff {
             .chain(axes.iter().map(|&axis| plan.key(axis)))
             .chain(["realised_load", &a.name, &b.name])
             .collect();
-        let columns = TaskColumns::of(plan.config.sweep.features());
+        let columns = TaskColumns::of(plan.config.sweep.features(), Vec::new());
         let first_line = if self.sets {
             columns.header(&[])
         } else {

@@ -51,7 +51,7 @@ impl Extract {
                     plan.describe(example, &[])
                 ))
             })?;
-        let columns = TaskColumns::of(plan.config.sweep.features());
+        let columns = TaskColumns::of(plan.config.sweep.features(), Vec::new());
         let mut csv = columns.header(&[]);
         for &index in &self.index {
             if index >= plan.config.sets {

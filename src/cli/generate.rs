@@ -34,7 +34,7 @@ impl Generate {
         let workers = self.threads.start()?;
         let plan = Plan::new(Config::load(&self.config, None, catalogue)?, &workers)?;
         plan.config.warning.iter().for_each(warn);
-        let columns = TaskColumns::of(plan.config.sweep.features());
+        let columns = TaskColumns::of(plan.config.sweep.features(), Vec::new());
         print(columns.header(&["point", "index"]).finish())?;
         let sets = plan.config.sets;
         let mut realised = vec![Realised::default(); plan.points.len()];

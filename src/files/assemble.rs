@@ -1,6 +1,7 @@
 //! From raw rows, in any format, to valid sets in whole ticks.
 
 use super::features::Pin;
+use super::frames::frames_of;
 use super::highest::Highest;
 use super::hints::Hints;
 use super::names::Field;
@@ -9,8 +10,10 @@ use super::raw::{RawFile, RawRow, RawSet};
 use super::tick::Tick;
 use super::{Entry, Sets};
 use crate::error::{Error, Result};
-use crate::model::{Invalid, Job, JobSet, Task, TaskSet, Time, Unit, MAX_TIME};
-use crate::model::{JobRows, TaskRows};
+use crate::model::{
+    Frame, Invalid, Job, JobRows, JobSet, Size, Table, Task, TaskRows, TaskSet, Time, Unit,
+    MAX_TIME,
+};
 
 /// What all sets of a file share.
 #[derive(Clone, Copy)]
@@ -61,8 +64,8 @@ pub(super) fn assemble(
              each task needs, call its column `width`"
         ));
     }
-    let mut rows = raw.sets.iter().flat_map(|set| &set.rows);
-    if let Some(row) = rows.find(|row| row.get(Field::Bcet).is_some_and(|bcet| bcet.digits == 0)) {
+    let has_no_cost = |row: &&RawRow| row.get(Field::Bcet).is_some_and(|bcet| bcet.digits == 0);
+    if let Some(row) = raw.sets.iter().flat_map(RawSet::timed).find(has_no_cost) {
         warnings.push(format!(
             "{file}, line {}: a least cost of 0 is read as one tick, the shortest execution in \
              the model",
@@ -87,42 +90,18 @@ pub(super) fn assemble(
     };
     let sets = raw.sets.into_iter();
     if raw.jobs {
-        sets.map(|raw| {
-            entry(raw, context, job, |m, jobs, given, unit| {
-                JobSet::of_rows(
-                    m,
-                    JobRows {
-                        jobs,
-                        given,
-                        ..JobRows::default()
-                    },
-                    unit,
-                )
-            })
-        })
-        .collect::<Result<_>>()
-        .map(Sets::Jobs)
+        sets.map(|raw| entry(raw, context, job, job_set))
+            .collect::<Result<_>>()
+            .map(Sets::Jobs)
     } else {
-        sets.map(|raw| {
-            entry(raw, context, task, |m, tasks, given, unit| {
-                TaskSet::of_rows(
-                    m,
-                    TaskRows {
-                        tasks,
-                        given,
-                        ..TaskRows::default()
-                    },
-                    unit,
-                )
-            })
-        })
-        .collect::<Result<_>>()
-        .map(Sets::Tasks)
+        sets.map(|raw| entry(raw, context, task, task_set))
+            .collect::<Result<_>>()
+            .map(Sets::Tasks)
     }
 }
 
 fn finest_place(set: &RawSet) -> u8 {
-    set.rows.iter().map(RawRow::decimals).max().unwrap_or(0)
+    set.timed().map(RawRow::decimals).max().unwrap_or(0)
 }
 
 /// Refuses a set whose finest decimal place would make a time too many ticks.
@@ -130,12 +109,11 @@ fn check_precision(sets: &[RawSet], file: &str) -> Result<()> {
     for set in sets {
         let decimals = finest_place(set);
         let is_too_long = |time: Number| time.scaled(decimals).is_none_or(|ticks| ticks > MAX_TIME);
-        if decimals == 0 || !set.rows.iter().flat_map(RawRow::times).any(is_too_long) {
+        if decimals == 0 || !set.timed().flat_map(RawRow::times).any(is_too_long) {
             continue;
         }
         let line = set
-            .rows
-            .iter()
+            .timed()
             .find(|row| row.decimals() == decimals)
             .map_or(0, |row| row.line as usize);
         let tick = Tick::suggested(sets).0.show(1u8);
@@ -168,17 +146,56 @@ impl Scaled<'_> {
         self.optional(field)?
             .ok_or_else(|| format!("{name} is missing"))
     }
+
+    fn size(&self) -> std::result::Result<Size, String> {
+        Ok(Size {
+            width: self.0.width.unwrap_or(1),
+            wcet: self.required(Field::Wcet, "wcet")?,
+            bcet: self.optional(Field::Bcet)?.unwrap_or(1).max(1),
+        })
+    }
 }
 
-fn task(row: &Scaled<'_>) -> std::result::Result<Task, String> {
-    let (wcet, period) = (
-        row.required(Field::Wcet, "wcet")?,
-        row.required(Field::Period, "period")?,
-    );
+/// The sizes of a row, given those that it has at a width. Without any, it has one of its own.
+fn sizes_of(
+    row: &Scaled<'_>,
+    at_widths: &[(usize, RawRow)],
+) -> std::result::Result<Vec<Size>, String> {
+    let Some((_, first)) = at_widths.first() else {
+        return Ok(vec![row.size()?]);
+    };
+    let own = [
+        ("wcet", row.0.get(Field::Wcet).is_some()),
+        ("bcet", row.0.get(Field::Bcet).is_some()),
+        ("width", row.0.width.is_some()),
+    ];
+    if let Some((name, _)) = own.into_iter().find(|&(_, is_given)| is_given) {
+        return Err(format!(
+            "the row has a `{name}` beside its times at width {}; give it either \
+             `width`, `wcet` and \
+             `bcet`, or `wcet@W` and `bcet@W` for each width W",
+            first.width.unwrap_or(1)
+        ));
+    }
+    let size = |(_, size): &(usize, RawRow)| match (size.get(Field::Wcet), size.width.unwrap_or(1))
+    {
+        (None, width) => Err(format!("the row has bcet@{width} and no wcet@{width}")),
+        (Some(_), _) => Scaled(size, row.1).size(),
+    };
+    at_widths.iter().map(size).collect()
+}
+
+/// The least bcet and the greatest wcet of the sizes that fit the platform.
+fn hull_of(sizes: &[Size], processors: u32, unit: Unit) -> std::result::Result<Size, String> {
+    Table::new(sizes.to_vec(), processors, unit).map(|table| table.hull())
+}
+
+fn task(row: &Scaled<'_>, Size { width, bcet, wcet }: Size) -> std::result::Result<Task, String> {
+    let period = row.required(Field::Period, "period")?;
     Ok(Task {
         offset: row.optional(Field::Start)?.unwrap_or(0),
-        width: row.0.width.unwrap_or(1),
-        bcet: row.optional(Field::Bcet)?.unwrap_or(1).max(1),
+        width,
+        bcet,
         wcet,
         deadline: row.optional(Field::Deadline)?.unwrap_or(period),
         period,
@@ -186,15 +203,65 @@ fn task(row: &Scaled<'_>) -> std::result::Result<Task, String> {
     })
 }
 
-fn job(row: &Scaled<'_>) -> std::result::Result<Job, String> {
+fn job(row: &Scaled<'_>, Size { width, bcet, wcet }: Size) -> std::result::Result<Job, String> {
     Ok(Job {
         release: row.required(Field::Start, "release")?,
-        width: row.0.width.unwrap_or(1),
-        bcet: row.optional(Field::Bcet)?.unwrap_or(1).max(1),
-        wcet: row.required(Field::Wcet, "wcet")?,
+        width,
+        bcet,
+        wcet,
         deadline: row.required(Field::Deadline, "deadline")?,
         jitter: row.optional(Field::Jitter)?.unwrap_or(0),
     })
+}
+
+/// The rows of a set, in ticks. Each list but the first may be empty.
+struct Parts<Item> {
+    items: Vec<Item>,
+    given: Vec<usize>,
+    sizes: Vec<Vec<Size>>,
+    frames: Vec<Frame>,
+}
+
+fn task_set(
+    processors: u32,
+    parts: Parts<Task>,
+    unit: Unit,
+) -> std::result::Result<TaskSet, Invalid> {
+    let Parts {
+        items: tasks,
+        given,
+        sizes,
+        frames,
+    } = parts;
+    TaskSet::of_rows(
+        processors,
+        TaskRows {
+            tasks,
+            given,
+            sizes,
+            frames,
+        },
+        unit,
+    )
+}
+
+fn job_set(processors: u32, parts: Parts<Job>, unit: Unit) -> std::result::Result<JobSet, Invalid> {
+    let Parts {
+        items: jobs,
+        given,
+        sizes,
+        frames,
+    } = parts;
+    if !frames.is_empty() {
+        let cause =
+            "only a task has frames, and these are jobs. If `frame` only labels them, pass \
+             --ignore frame";
+        return Err(Invalid {
+            row: None,
+            cause: cause.into(),
+        });
+    }
+    JobSet::of_rows(processors, JobRows { jobs, given, sizes }, unit)
 }
 
 fn entry<Item, Set>(
@@ -208,17 +275,19 @@ fn entry<Item, Set>(
         is_sporadic,
         is_non_preemptive,
     }: Context<'_>,
-    item: impl Fn(&Scaled<'_>) -> std::result::Result<Item, String>,
-    validate: impl Fn(u32, Vec<Item>, Vec<usize>, Unit) -> std::result::Result<Set, Invalid>,
+    item: impl Fn(&Scaled<'_>, Size) -> std::result::Result<Item, String>,
+    validate: impl Fn(u32, Parts<Item>, Unit) -> std::result::Result<Set, Invalid>,
 ) -> Result<Entry<Set>> {
     let decimals = finest_place(&raw);
     let unit = tick.map_or(Unit::decimal(decimals), |tick| tick.0);
+    let frames = frames_of(&raw);
     let RawSet {
         id,
         rows,
         names,
         priorities,
         pins,
+        sizes: at_widths,
         ..
     } = raw;
     let at = |row: usize, cause: String| match rows.get(row) {
@@ -261,20 +330,43 @@ fn entry<Item, Set>(
         .windows(2)
         .find(|pair| priorities[pair[0]] == priorities[pair[1]])
         .map(|pair| [pair[0], pair[1]]);
-    let mut items = Vec::with_capacity(rows.len());
+    let refuse = |invalid: Invalid| at(invalid.row.unwrap_or(0), invalid.cause);
+    let frames = frames.map_err(refuse)?;
+    let mut parts = Parts {
+        items: Vec::with_capacity(rows.len()),
+        given,
+        sizes: Vec::new(),
+        frames,
+    };
+    let mut hulls = Vec::with_capacity(rows.len());
     for (index, row) in rows.iter().enumerate() {
-        items.push(item(&Scaled(row, decimals)).map_err(|cause| at(index, cause))?);
+        let row = &Scaled(row, decimals);
+        let hull = if at_widths.is_empty() {
+            row.size()
+        } else {
+            let own = at_widths.partition_point(|size| size.0 < index)
+                ..at_widths.partition_point(|size| size.0 <= index);
+            parts
+                .sizes
+                .push(sizes_of(row, &at_widths[own]).map_err(|cause| at(index, cause))?);
+            hull_of(&parts.sizes[index], processors, unit)
+        };
+        let hull = hull.map_err(|cause| at(index, cause))?;
+        parts
+            .items
+            .push(item(row, hull).map_err(|cause| at(index, cause))?);
+        hulls.push(hull);
     }
-    let set = validate(processors, items, given, unit)
-        .map_err(|invalid| at(invalid.row.unwrap_or(0), invalid.cause))?;
+    let set = validate(processors, parts, unit).map_err(refuse)?;
     // A column of the scenario is empty if no row gives it.
     let column =
-        |field: Field, read: fn(&Scaled<'_>, Unit) -> std::result::Result<Time, String>| {
+        |field: Field, read: fn(&Scaled<'_>, Size, Unit) -> std::result::Result<Time, String>| {
             if rows.iter().all(|row| row.get(field).is_none()) {
                 return Ok(Vec::new());
             }
-            let cell =
-                |(index, row)| read(&Scaled(row, decimals), unit).map_err(|cause| at(index, cause));
+            let cell = |(index, row)| {
+                read(&Scaled(row, decimals), hulls[index], unit).map_err(|cause| at(index, cause))
+            };
             rows.iter().enumerate().map(cell).collect::<Result<_>>()
         };
     let actual = column(Field::Actual, actual_time)?;
@@ -295,11 +387,11 @@ fn entry<Item, Set>(
     })
 }
 
-fn actual_time(row: &Scaled<'_>, unit: Unit) -> std::result::Result<Time, String> {
-    let (bcet, wcet) = (
-        row.optional(Field::Bcet)?.unwrap_or(1).max(1),
-        row.required(Field::Wcet, "wcet")?,
-    );
+fn actual_time(
+    row: &Scaled<'_>,
+    Size { bcet, wcet, .. }: Size,
+    unit: Unit,
+) -> std::result::Result<Time, String> {
     within(
         row.optional(Field::Actual)?.unwrap_or(wcet),
         bcet,
@@ -308,7 +400,7 @@ fn actual_time(row: &Scaled<'_>, unit: Unit) -> std::result::Result<Time, String
     )
 }
 
-fn actual_jitter(row: &Scaled<'_>, unit: Unit) -> std::result::Result<Time, String> {
+fn actual_jitter(row: &Scaled<'_>, _: Size, unit: Unit) -> std::result::Result<Time, String> {
     let jitter = row.optional(Field::Jitter)?.unwrap_or(0);
     let delay = row.optional(Field::ActualJitter)?.unwrap_or(0);
     if delay > jitter {

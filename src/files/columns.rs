@@ -93,9 +93,9 @@ impl Header {
             .filter(|entry| matches!(entry.1.column, Column::Time(_)))
     }
 
-    /// Whether the column with this own name is read.
+    /// Whether the column with this own name is read. Times at a width give the `width` too.
     pub fn has(&self, own: &str) -> bool {
-        self.read().any(|entry| entry.1.own == own)
+        self.read().any(|entry| entry.1.gives(own))
     }
 
     /// Which end of the priorities the header calls the highest.
@@ -129,7 +129,7 @@ impl Header {
         let lacks = |own: &str| {
             !self
                 .read()
-                .any(|(cell, name)| name.own == own && cell != title)
+                .any(|(cell, name)| name.gives(own) && cell != title)
         };
         let defaults = [
             (lacks("width"), "one processor"),
@@ -195,10 +195,9 @@ impl Header {
                 }
                 _ => {}
             }
-            let twin = self
-                .read()
-                .take(position)
-                .find(|earlier| earlier.1.column == name.column);
+            let twin = self.read().take(position).find(|earlier| {
+                earlier.1.column == name.column && earlier.1.at_width == name.at_width
+            });
             if let Some((twin, _)) = twin.filter(|earlier| earlier.1.word != "r" || self.jobs) {
                 // `WCET` is more surely the wcet than `execution time` is.
                 let (kept, dropped) = if name.word == name.own {

@@ -132,7 +132,10 @@ impl Given<'_> {
             .iter()
             .zip(&self.names)
             .filter(|entry| matches!(entry.1.column, Column::Time(_)));
-        times.map(|entry| entry.0.as_str())
+        // The digits of a title such as `wcet@4` are no time.
+        times
+            .map(|entry| entry.0.as_str())
+            .filter(|cell| !cell.contains('@') || Name::of(cell).at_width.is_none())
     }
 
     /// That of the first line with a number where a time belongs. A line with the right count of

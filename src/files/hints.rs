@@ -32,7 +32,13 @@ impl Hints {
             let spellings: [&dyn Fn(&str) -> bool; 3] = [
                 &|name| name == asked.trim(),
                 &|name| squeeze(name) == squeeze(asked),
-                &|name| Name::of(name).word == Name::of(asked).word,
+                &|name| {
+                    let (name, asked) = (Name::of(name), Name::of(asked));
+                    name.word == asked.word
+                        && asked
+                            .at_width
+                            .is_none_or(|width| name.at_width == Some(width))
+                },
             ];
             if let Some(matches) = spellings
                 .iter()

@@ -14,6 +14,7 @@ mod atomic;
 mod columns;
 mod failure;
 mod features;
+mod frames;
 mod given;
 mod heading;
 mod highest;
@@ -29,6 +30,7 @@ mod records;
 mod scenario;
 mod seal;
 mod shapes;
+mod speedups;
 mod statements;
 mod table;
 mod text;
@@ -43,7 +45,7 @@ mod xml;
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::model::{Feature, Features, JobSet, TaskSet, Time, Unit};
+use crate::model::{Feature, Features, JobSet, Size, TaskSet, Time, Unit};
 
 pub(crate) use atomic::{
     keep_copy, read_shared, save_beside, write_atomically, write_atomically_with, TEMPORARY_PREFIX,
@@ -54,6 +56,7 @@ pub(crate) use number::{DecimalMark, Number};
 pub(crate) use scenario::{read_scenario, scenario_csv, Behaviour};
 pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use shapes::without_fence;
+pub(crate) use speedups::read_speedups;
 pub(crate) use statements::Statements;
 pub(crate) use text::{printable, Text};
 pub(crate) use tick::Tick;
@@ -124,6 +127,15 @@ impl<S> Entry<S> {
     /// How long after their arrival the jobs of a row are actually released.
     pub fn delay(&self, row: usize) -> Time {
         self.delays.get(row).copied().unwrap_or(0)
+    }
+
+    /// Puts the rigid set with these sizes in the place of its own. Actual execution times are
+    /// brought within them.
+    pub fn fix_widths(&mut self, set: S, sizes: &[Size]) {
+        self.set = set;
+        for (actual, size) in self.actual.iter_mut().zip(sizes) {
+            *actual = size.work_left(*actual, None);
+        }
     }
 
     /// The features of the set, and those that only its file has.
@@ -218,7 +230,7 @@ fn sets_in(
         warnings.extend(text.warning.clone());
         shapes::read(&text, hints, warnings)?
     };
-    let statements = raw.statements.clone();
+    let statements = raw.all_statements();
     let sets = assemble::assemble(raw, &name, hints, warnings)?;
     Ok((
         sets,
@@ -273,3 +285,5 @@ mod header_tests;
 mod np_tests;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod width_tests;

@@ -37,6 +37,8 @@ pub(super) enum Column {
     Set,
     Name,
     Priority,
+    /// Which frame of its task a row is.
+    Frame,
     /// It asks for something that the model lacks.
     Lacking(Feature),
     /// It is known to have no bearing on a verdict.
@@ -79,6 +81,7 @@ const NAMES: &[(Column, &str)] = &[
         Column::Processors,
         "m processors cpus numprocessors numberprocessors numcpus processorcount",
     ),
+    (Column::Frame, "frame frameno framenumber frameindex"),
     (Column::Set, "set setid setname setno"),
     (
         Column::Name,
@@ -132,6 +135,8 @@ pub(super) struct Name {
     pub own: String,
     /// The name without case, punctuation, subscript, fillers or unit.
     pub word: String,
+    /// The width that a wcet or a bcet is for, as in `wcet@4`.
+    pub at_width: Option<u32>,
     pub scale: Option<Scale>,
     /// The words that stood in brackets, unless they were understood.
     pub aside: Vec<String>,
@@ -230,8 +235,32 @@ fn without_fillers(word: &str) -> String {
     )
 }
 
+/// The width of a name such as `wcet@4 (ms)`, and the name without it.
+fn split_width(cell: &str) -> Option<(u32, String)> {
+    let (before, after) = cell.split_once('@')?;
+    let after = after.trim_start();
+    let rest = after.trim_start_matches(|c: char| c.is_ascii_digit());
+    let width = after[..after.len() - rest.len()].parse().ok()?;
+    (rest.is_empty() || rest.starts_with([' ', '(', '[']))
+        .then(|| (width, format!("{before} {rest}")))
+}
+
 impl Name {
     pub fn of(cell: &str) -> Self {
+        let sized = split_width(cell).map(|(width, rest)| Self {
+            at_width: Some(width),
+            ..Self::without_width(&rest)
+        });
+        sized
+            .filter(Self::is_execution_time)
+            .unwrap_or_else(|| Self::without_width(cell))
+    }
+
+    fn is_execution_time(&self) -> bool {
+        matches!(self.column, Column::Time(Field::Wcet | Field::Bcet))
+    }
+
+    fn without_width(cell: &str) -> Self {
         let cell = &PER_SECOND.iter().fold(cell.to_owned(), |cell, spelling| {
             cell.replace(spelling, " Hz")
         });
@@ -384,6 +413,7 @@ impl Name {
         Self {
             column,
             own: own.to_owned(),
+            at_width: None,
             scale,
             aside: Vec::new(),
             is_called_a_rate: is_among(&word, RATES),
@@ -400,6 +430,9 @@ impl Name {
     /// Takes over what the file's own header says of the numbers, unless this name gives them a
     /// unit itself.
     pub fn inherit(&mut self, replaced: &Self) {
+        if self.is_execution_time() {
+            self.at_width = self.at_width.or(replaced.at_width);
+        }
         self.is_non_preemptive |= replaced.is_non_preemptive;
         self.is_just_non_preemptive |= replaced.is_just_non_preemptive;
         self.is_sporadic |= replaced.is_sporadic && self.own == "period";
@@ -440,6 +473,11 @@ impl Name {
             Field::ActualJitter => "actual_jitter".into(),
             _ => "jitter".into(),
         };
+    }
+
+    /// Whether it gives the column with this own name.
+    pub fn gives(&self, own: &str) -> bool {
+        self.own == own || (own == "width" && self.at_width.is_some())
     }
 
     pub fn holds_times(&self) -> bool {

@@ -1,5 +1,6 @@
 //! The job files of nptest, whose columns go by position: task, job, earliest and latest arrival,
-//! least and greatest cost or `{width:least:greatest}`, deadline, priority.
+//! least and greatest cost, deadline, priority. In place of the two costs, a job may have
+//! `{width:least:greatest}`, or several of those between semicolons in one pair of braces.
 //!
 //! Jobs are put in nptest's priority order: by priority, then task, then job. So `file` is that
 //! order.
@@ -13,7 +14,7 @@ use super::highest::Highest;
 use super::hints::Hints;
 use super::names::{Column, Field, Name};
 use super::number::{signed_key, DecimalMark, Number};
-use super::raw::{RawFile, RawRow};
+use super::raw::{RawFile, RawRow, RawSizes};
 use super::records::{clean, Body, Separator};
 use super::statements::Statement;
 use super::text::{squeeze, Text};
@@ -64,9 +65,12 @@ fn contradicts(position: usize, count: usize, name: &Name) -> bool {
         | Column::Processors => true,
         Column::Lacking(Feature::Kind) => false,
         Column::Lacking(_) => !(2..=3).contains(&position),
-        Column::Name | Column::Priority | Column::Remark | Column::Unknown | Column::Skipped => {
-            false
-        }
+        Column::Name
+        | Column::Priority
+        | Column::Frame
+        | Column::Remark
+        | Column::Unknown
+        | Column::Skipped => false,
     }
 }
 
@@ -196,13 +200,15 @@ pub(super) fn read(body: Body<'_>, hints: &Hints) -> Result<RawFile> {
         jobs.push(job(line, record, mark, hints)?);
         Ok(())
     })?;
-    let first_jitter = jobs.iter().find_map(|(_, row, _)| jitter_statement(row));
+    let first_jitter = jobs.iter().find_map(|(_, row, ..)| jitter_statement(row));
     let sign = if highest == Highest::Largest { -1 } else { 1 };
     jobs.sort_by_key(|&([priority, task, job], ..)| (sign * priority, task, job));
     let mut file = RawFile::new(true);
     file.in_priority_order = true;
-    for (_, row, name) in jobs {
-        file.set("0").push(row, Some(name), None);
+    for (_, row, mut sizes, name) in jobs {
+        let set = file.set("0");
+        set.add_sizes(&mut sizes);
+        set.push(row, Some(name), None);
     }
     let warning = preemption_warning(&body.text.name, "job");
     file.statements.warnings_if_preemptive.push(warning);
@@ -221,13 +227,13 @@ fn jitter_statement(row: &RawRow) -> Option<Statement> {
     })
 }
 
-/// The job's sort key, row and name.
+/// The job's sort key, row, sizes and name.
 fn job(
     line: usize,
     record: &StringRecord,
     mark: DecimalMark,
     hints: &Hints,
-) -> std::result::Result<([i128; 3], RawRow, String), String> {
+) -> std::result::Result<([i128; 3], RawRow, RawSizes, String), String> {
     let number = |what: &str, cell: &str| {
         let number = match DecimalMark::shown_by(cell.trim()) {
             Some((DecimalMark::Comma, true)) if hints.decimal.is_none() => {
@@ -239,27 +245,12 @@ fn job(
     };
     let cells: Vec<&str> = record.iter().map(clean).collect();
     let mut row = RawRow::on_line(line);
-    let (least, greatest, rest) = match cells[..] {
+    let (costs, rest) = match cells[..] {
         [_, _, _, _, costs, ref rest @ ..] if costs.starts_with('{') => {
-            let inside = costs[1..]
-                .strip_suffix('}')
-                .map(|inside| inside.trim().trim_end_matches(';'));
-            let Some([width, least, greatest]) = inside.and_then(|inside| {
-                <[&str; 3]>::try_from(inside.split(':').collect::<Vec<_>>()).ok()
-            }) else {
-                return Err("the job has a choice of widths, or its cost is not \
-                            {width:least:greatest}; the model has only rigid jobs, of one width"
-                    .into());
-            };
-            row.width = Some(
-                number("width", width)?
-                    .count()
-                    .map_err(|cause| format!("width `{width}` {cause}"))?,
-            );
-            (least, greatest, rest)
+            (listed_costs(costs)?, rest)
         }
-        [_, _, _, _, least, greatest, ref rest @ ..] => (least, greatest, rest),
-        _ => ("", "", &[][..]),
+        [_, _, _, _, least, greatest, ref rest @ ..] => (vec![(None, [least, greatest])], rest),
+        _ => (Vec::new(), &[][..]),
     };
     let [deadline, priority, ref extra @ ..] = rest[..] else {
         return Err(
@@ -283,8 +274,25 @@ fn job(
         row.set(Field::Jitter, jitter);
     }
     row.set(Field::Start, release);
-    row.set(Field::Bcet, number("least cost", least)?);
-    row.set(Field::Wcet, number("greatest cost", greatest)?);
+    let mut sizes = RawSizes::default();
+    for (width, [least, greatest]) in costs {
+        let count = |width: &str| {
+            number("width", width)?
+                .count()
+                .map_err(|cause| format!("width `{width}` {cause}"))
+        };
+        let width = width.map(count).transpose()?;
+        if let Some(width) = width.filter(|&width| sizes.has(width)) {
+            return Err(format!("width {width} is listed twice"));
+        }
+        sizes.set(&mut row, width, Field::Bcet, number("least cost", least)?);
+        sizes.set(
+            &mut row,
+            width,
+            Field::Wcet,
+            number("greatest cost", greatest)?,
+        );
+    }
     row.set(Field::Deadline, number("deadline", deadline)?);
     let key = |what: &str, cell: &str| {
         signed_key(cell, mark).map_err(|cause| format!("{what} `{}` {cause}", cell.escape_debug()))
@@ -294,5 +302,27 @@ fn job(
         key("task", cells[0])?,
         key("job", cells[1])?,
     ];
-    Ok((key, row, format!("T{}J{}", cells[0], cells[1])))
+    Ok((key, row, sizes, format!("T{}J{}", cells[0], cells[1])))
+}
+
+/// A width, if it is given, with the least and the greatest cost there.
+type Costs<'a> = (Option<&'a str>, [&'a str; 2]);
+
+/// The entries of `{1:5:10; 2:3:6}`.
+fn listed_costs(cell: &str) -> std::result::Result<Vec<Costs<'_>>, String> {
+    let inside = cell[1..]
+        .strip_suffix('}')
+        .map(|inside| inside.trim().trim_end_matches(';'));
+    let entries = inside.and_then(|inside| {
+        let entries = inside
+            .split(';')
+            .map(|entry| match Vec::from_iter(entry.split(':'))[..] {
+                [width, least, greatest] => Some((Some(width), [least, greatest])),
+                _ => None,
+            });
+        entries.collect()
+    });
+    entries.ok_or_else(|| {
+        "the cost is not {width:least:greatest}, nor several of those between semicolons".into()
+    })
 }

@@ -3,7 +3,7 @@
 use super::columns::Header;
 use super::names::Column;
 use super::number::Number;
-use super::raw::{RawFile, RawRow};
+use super::raw::{RawFile, RawRow, RawSizes};
 use super::records::{Body, Separator};
 
 /// `None` at anything unusual or wrong, which leaves the whole table to the general reader.
@@ -21,6 +21,7 @@ pub(super) fn read(header: &Header, body: Body<'_>) -> Option<RawFile> {
     {
         return None;
     }
+    let mut sizes = RawSizes::default();
     while position < bytes.len() {
         let (mut row, mut set, mut processors) =
             (RawRow::on_line(body.text.source_line(line)), "0", None);
@@ -39,13 +40,18 @@ pub(super) fn read(header: &Header, body: Body<'_>) -> Option<RawFile> {
             } else {
                 separator
             };
-            if !(1..=18).contains(&(position - start))
+            // A task may lack a width.
+            let fewest_digits = usize::from(name.at_width.is_none());
+            if !(fewest_digits..=18).contains(&(position - start))
                 || *bytes.get(position).unwrap_or(&b'\n') != end
             {
                 return None;
             }
             match name.column {
-                Column::Time(field) => row.set(
+                Column::Time(_) if position == start => {}
+                Column::Time(field) => sizes.set(
+                    &mut row,
+                    name.at_width,
                     field,
                     Number {
                         digits,
@@ -64,6 +70,7 @@ pub(super) fn read(header: &Header, body: Body<'_>) -> Option<RawFile> {
             return None;
         }
         set.processors = processors;
+        set.add_sizes(&mut sizes);
         set.rows.push(row);
         line += 1;
     }

@@ -225,3 +225,11 @@ impl<'a> Body<'a> {
         Ok(())
     }
 }
+
+/// Whether the first cell of a row says that it sums up the others.
+pub(super) fn names_totals(cell: &str) -> bool {
+    let words = ["total", "totals", "sum", "average", "mean"];
+    words
+        .iter()
+        .any(|word| cell.trim_ascii().eq_ignore_ascii_case(word))
+}

@@ -12,7 +12,7 @@ pub(super) struct Statement {
     pub line: usize,
     /// Such as "`jitter` is 2".
     pub what: String,
-    /// How to leave it out, and what is then assumed.
+    /// How to leave it out, and what is then assumed. It is empty if nothing can be left out.
     pub advice: String,
 }
 
@@ -20,7 +20,11 @@ impl Statement {
     /// `cause` completes "the file says this, and".
     pub fn refusal(&self, file: &str, cause: impl Display) -> Error {
         let Self { line, what, advice } = self;
-        Error::at(file, *line, format!("{what}, and {cause}. {advice}"))
+        Error::at(
+            file,
+            *line,
+            format!("{what}, and {cause}. {advice}").trim_end(),
+        )
     }
 }
 
@@ -31,6 +35,8 @@ pub(crate) struct Statements {
     pub(super) jitter: Option<Statement>,
     /// It holds for every task or job of the file.
     pub(super) non_preemption: Option<Statement>,
+    pub(super) moldable: Option<Statement>,
+    pub(super) frames: Option<Statement>,
     /// What the user should know only if a test is preemptive.
     pub warnings_if_preemptive: Vec<String>,
 }
@@ -41,7 +47,9 @@ impl Statements {
         let statement = match feature {
             Feature::Jitter => self.jitter.as_ref(),
             Feature::NonPreemption => self.non_preemption.as_ref(),
-            Feature::SingleJobs | Feature::Moldable | Feature::Frames => None,
+            Feature::Moldable => self.moldable.as_ref(),
+            Feature::Frames => self.frames.as_ref(),
+            Feature::SingleJobs => None,
         };
         match statement {
             Some(statement) => statement.refusal(&self.file, cause),

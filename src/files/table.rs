@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use csv::StringRecord;
 
 use super::columns::{Header, ASK_DIRECTION};
-use super::features::is_blank;
+use super::features::{is_blank, is_quantity};
 use super::heading::Heading;
 use super::hints::Hints;
 use super::names::{Column, Field};
 use super::number::{signed_key, Number};
-use super::raw::{RawFile, RawRow};
-use super::records::{clean, looks_like_a_row, without_comment, Body, Separator, ROW_AS_COMMENT};
+use super::raw::{RawFile, RawRow, RawSizes};
+use super::records::{
+    clean, looks_like_a_row, names_totals, without_comment, Body, Separator, ROW_AS_COMMENT,
+};
 use super::statements::Statement;
 use super::text::Text;
 use super::times::Numbers;
@@ -20,6 +22,8 @@ use super::unread::{FoundJitter, Unread};
 use super::write::unguard;
 use super::{given, heading, non_preemption, nptest, plain};
 use crate::error::{Error, Result};
+
+const NO_FRAME: &str = "the row's `frame` is no number from 1, and is ignored";
 
 pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     if !hints.columns.is_empty() {
@@ -301,6 +305,8 @@ impl<'a> Reader<'a> {
         self.cross_breaks(line);
         let (mut row, mut set, mut pins) = (RawRow::on_line(line), None, Vec::new());
         let (mut name, mut processors, mut priority) = (None, None, None);
+        let mut sizes = RawSizes::default();
+        let mut frame = None;
         for (position, (meaning, cell)) in names
             .iter()
             .zip(record.iter().skip(self.numbers.skipped))
@@ -336,10 +342,8 @@ impl<'a> Reader<'a> {
                             Number::parse_time(digits, self.numbers.mark(digits)?).map_err(fault)?
                         }
                     };
-                    row.set(
-                        field,
-                        self.numbers.time(number, scale, meaning).map_err(fault)?,
-                    );
+                    let time = self.numbers.time(number, scale, meaning).map_err(fault)?;
+                    sizes.set(&mut row, meaning.at_width, field, time);
                 }
                 Column::Width | Column::Processors => {
                     let number = match plain {
@@ -352,6 +356,11 @@ impl<'a> Reader<'a> {
                     } else {
                         &mut processors
                     }) = count;
+                }
+                Column::Frame if !is_quantity(value) => self.doubt(line, NO_FRAME),
+                Column::Frame => {
+                    let number = Number::parse(value, self.numbers.mark(value)?);
+                    frame = Some(number.and_then(Number::count).map_err(fault)?);
                 }
                 Column::Priority => {
                     priority = Some(signed_key(value, self.numbers.mark(value)?).map_err(fault)?)
@@ -366,10 +375,7 @@ impl<'a> Reader<'a> {
                 "the row has fewer cells than the header; its last columns are read as empty",
             );
         }
-        if ["total", "totals", "sum", "average", "mean"]
-            .iter()
-            .any(|word| record[0].trim_ascii().eq_ignore_ascii_case(word))
-        {
+        if names_totals(&record[0]) {
             self.doubt(
                 line,
                 "this looks like a row of totals, but is read as a task or job; delete it if it \
@@ -395,6 +401,10 @@ impl<'a> Reader<'a> {
         }
         set.processors = set.processors.or(processors);
         set.pins.append(&mut pins);
+        set.add_sizes(&mut sizes);
+        if let Some(frame) = frame {
+            set.add_frame(frame);
+        }
         set.push(row, name, priority);
         Ok(())
     }

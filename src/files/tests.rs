@@ -583,7 +583,7 @@ fn nptest_files_are_read_in_priority_order_and_what_the_model_lacks_is_named() {
     );
     assert_refused(
         &NPTEST_GANG.replace("2:1:3", "1:2:6; 2:1:3"),
-        "choice of widths",
+        "the row has several widths",
     );
 }
 

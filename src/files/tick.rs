@@ -86,7 +86,7 @@ impl Tick {
         for (field, name, rounding) in ROUNDINGS {
             let mut moved = 0usize;
             let mut example = None;
-            for row in sets.iter_mut().flat_map(|set| &mut set.rows) {
+            for row in sets.iter_mut().flat_map(RawSet::timed_mut) {
                 let Some(time) = row.get(field) else { continue };
                 let refuse = |cause: &str| {
                     Error::at(file, row.line as usize, format!("{name} {time} {cause}"))
@@ -145,7 +145,7 @@ impl Tick {
     pub(super) fn suggested(sets: &[RawSet]) -> Self {
         let mut needed = 0;
         let mut allowed = i32::from(u8::MAX);
-        for row in sets.iter().flat_map(|set| &set.rows) {
+        for row in sets.iter().flat_map(RawSet::timed) {
             for (field, ..) in ROUNDINGS {
                 let Some(time) = row.get(field).filter(|time| time.digits > 0) else {
                     continue;

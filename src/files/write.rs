@@ -1,9 +1,10 @@
 //! CSV that stays text when a spreadsheet opens it, and file names that stay in their folder.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::fmt::{Display, Write as _};
 
-use crate::model::{Feature, Features, JobSet, TaskSet, Time, Unit};
+use crate::model::{Feature, Features, JobSet, Row, Size, Table, TaskSet, Time, Unit};
 
 /// Whether a spreadsheet would take the cell for a formula.
 fn is_formula(cell: &str) -> bool {
@@ -87,56 +88,124 @@ impl Csv {
     }
 }
 
-/// The columns that every task-set file starts with.
-const TASK_HEADER: [&str; 8] = [
-    "set", "m", "offset", "width", "bcet", "wcet", "deadline", "period",
-];
-
-/// The columns of a task-set file: [`TASK_HEADER`], any labels, and `jitter` if a set may have any.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct TaskColumns {
-    has_jitter: bool,
+/// The columns of the widths and execution times.
+#[derive(Debug, Clone)]
+struct SizeColumns {
+    /// The widths that have a `wcet@W` and a `bcet@W`, rising. Without any, there are `width`,
+    /// `bcet` and `wcet`.
+    widths: Vec<u32>,
 }
 
-impl TaskColumns {
-    /// For sets that have no features but these.
-    pub fn of(features: Features) -> Self {
+impl SizeColumns {
+    fn of_tables(tables: &[Table]) -> Self {
+        let widths: BTreeSet<u32> = tables
+            .iter()
+            .flat_map(|table| table.iter().map(|size| size.width))
+            .collect();
         Self {
-            has_jitter: features.has(Feature::Jitter),
+            widths: widths.into_iter().collect(),
         }
     }
 
-    pub fn header(self, labels: &[&str]) -> Csv {
-        let jitter = self.has_jitter.then_some(&"jitter");
-        Csv::with_header(TASK_HEADER.iter().chain(labels).chain(jitter))
+    fn titles(&self) -> Vec<String> {
+        if self.widths.is_empty() {
+            return ["width", "bcet", "wcet"].map(String::from).into();
+        }
+        let titles = |time| {
+            self.widths
+                .iter()
+                .map(move |width| format!("{time}@{width}"))
+        };
+        titles("wcet").chain(titles("bcet")).collect()
     }
 
-    /// Adds a row for each task of a set.
+    /// `sizes` is asked only if there are columns for several.
+    fn write(&self, csv: &mut Csv, own: Size, sizes: impl FnOnce() -> Vec<Size>, unit: Unit) {
+        if self.widths.is_empty() {
+            csv.cell(own.width)
+                .cell(unit.show(own.bcet))
+                .cell(unit.show(own.wcet));
+            return;
+        }
+        let sizes = sizes();
+        for time in [|size: &Size| size.wcet, |size: &Size| size.bcet] {
+            for &width in &self.widths {
+                let size = sizes.iter().find(|size| size.width == width);
+                csv.cell(size.map_or(String::new(), |size| unit.show(time(size))));
+            }
+        }
+    }
+}
+
+/// The columns of a task-set file: `set`, `m`, `offset`, the sizes, `deadline`, `period` and any
+/// labels. Then come `jitter`, and `name` and `frame`, if a set may have those.
+#[derive(Debug, Clone)]
+pub(crate) struct TaskColumns {
+    features: Features,
+    sizes: SizeColumns,
+}
+
+impl TaskColumns {
+    /// For sets that have no features but these. `widths` has all that a moldable one may have.
+    pub fn of(features: Features, widths: Vec<u32>) -> Self {
+        Self {
+            features,
+            sizes: SizeColumns { widths },
+        }
+    }
+
+    pub fn header(&self, labels: &[&str]) -> Csv {
+        let mut csv = Csv::new();
+        csv.cells(["set", "m", "offset"])
+            .cells(self.sizes.titles())
+            .cells(["deadline", "period"])
+            .cells(labels);
+        if self.features.has(Feature::Jitter) {
+            csv.cell("jitter");
+        }
+        if self.features.has(Feature::Frames) {
+            csv.cells(["name", "frame"]);
+        }
+        csv.end_row();
+        csv
+    }
+
+    /// Adds a row for each task of a set, or for each of its frames.
     pub fn rows(
-        self,
+        &self,
         csv: &mut Csv,
         id: impl Display,
         set: &TaskSet,
         unit: Unit,
         labels: &[&dyn Display],
     ) {
-        for task in set.tasks() {
-            let times = [task.bcet, task.wcet, task.deadline, task.period];
+        for row in Row::all(set.tasks().len()) {
+            let frame = set.frame(row);
+            let task = frame.folded(set.task(row));
             csv.cell(&id)
                 .cell(set.processors())
-                .cell(unit.show(task.offset))
-                .cell(task.width)
-                .cells(times.map(|time| unit.show(time)))
-                .cells(labels)
-                .cells(self.has_jitter.then(|| unit.show(task.jitter)))
-                .end_row();
+                .cell(unit.show(task.offset));
+            self.sizes
+                .write(csv, task.size(), || set.sizes(row.index()), unit);
+            csv.cells([task.deadline, task.period].map(|time| unit.show(time)))
+                .cells(labels);
+            if self.features.has(Feature::Jitter) {
+                csv.cell(unit.show(task.jitter));
+            }
+            if self.features.has(Feature::Frames) {
+                csv.cell(frame.task + 1).cell(frame.index + 1);
+            }
+            csv.end_row();
         }
     }
 }
 
-/// A task-set file of one set. It has the column `jitter` only if some task has any.
+/// A task-set file of one set. It has only the columns that the set needs.
 pub(crate) fn task_set_csv(id: impl Display, set: &TaskSet, unit: Unit) -> Vec<u8> {
-    let columns = TaskColumns::of(set.features());
+    let columns = TaskColumns {
+        features: set.features(),
+        sizes: SizeColumns::of_tables(set.tables()),
+    };
     let mut csv = columns.header(&[]);
     columns.rows(&mut csv, id, set, unit, &[]);
     csv.finish()
@@ -150,19 +219,19 @@ pub(crate) fn job_set_csv(
     name: impl Fn(usize) -> String,
 ) -> Vec<u8> {
     let has_jitter = set.features().has(Feature::Jitter);
-    let mut header = vec![
-        "name", "m", "release", "width", "bcet", "wcet", "deadline", "actual",
-    ];
+    let sizes = SizeColumns::of_tables(set.tables());
+    let mut csv = Csv::new();
+    csv.cells(["name", "m", "release"])
+        .cells(sizes.titles())
+        .cells(["deadline", "actual"]);
     if has_jitter {
-        header.extend(["jitter", "actual_jitter"]);
+        csv.cells(["jitter", "actual_jitter"]);
     }
-    let mut csv = Csv::with_header(header);
+    csv.end_row();
     for (row, job) in set.jobs().iter().enumerate() {
-        csv.cell(name(row))
-            .cell(set.processors())
-            .cell(job.release)
-            .cell(job.width);
-        csv.cells([job.bcet, job.wcet, job.deadline, actual[row]]);
+        csv.cell(name(row)).cell(set.processors()).cell(job.release);
+        sizes.write(&mut csv, job.size(), || set.sizes(row), Unit::TICKS);
+        csv.cells([job.deadline, actual[row]]);
         if has_jitter {
             csv.cells([job.jitter, delays[row]]);
         }
