@@ -186,7 +186,7 @@ impl Simulate {
             .clone()
             .map(|row| Lane {
                 name: entry.name(row),
-                jobs: row..row + 1,
+                jobs: vec![row],
             })
             .collect();
         self.show(
@@ -214,7 +214,7 @@ impl Simulate {
             .map(|id| format!("{}[{}]", entry.name(id.task.index()), id.number(&view.set)))
             .collect();
         let delays = ids.iter().map(|&id| view.delay(id)).collect();
-        let lanes = Lane::per_task(&ids, (0..tasks.len()).map(|task| entry.name(task)));
+        let lanes = Lane::per_task(&view.set, &ids, |row| entry.name(row));
         let since = view.start.as_ref().map_or(String::new(), |start| {
             format!(
                 ", with time counted from {}",

@@ -81,7 +81,7 @@ impl Counterexample {
             let lanes = (0..actual.len())
                 .map(|row| Lane {
                     name: Witness::job_name(row),
-                    jobs: row..row + 1,
+                    jobs: vec![row],
                 })
                 .collect();
             let trace = Trace::record(ranked, self.witness.scheduler, &actual, 0);

@@ -27,10 +27,7 @@ impl<'a> Replay<'a> {
         by_task.sort_unstable();
         let Unrolled { ranked, ids } = Unrolled::of(set, priority, by_task.iter().map(|job| job.0));
         let actual: Vec<Time> = by_task.iter().map(|job| job.1).collect();
-        let lanes = Lane::per_task(
-            &ranked.by_row(&ids),
-            (1..=set.tasks().len()).map(|row| format!("T{row}")),
-        );
+        let lanes = Lane::per_task(set, &ranked.by_row(&ids), |row| format!("T{}", row + 1));
         let title = format!(
             "{} accepts this set, and it misses under {}",
             claim.suite.tests[0].name,

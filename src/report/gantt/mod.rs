@@ -6,7 +6,7 @@ mod terminal;
 
 use std::ops::Range;
 
-use crate::model::{Job, Row, Time, Unit};
+use crate::model::{Job, Row, TaskSet, Time, Unit};
 use crate::simulate::{Activity, JobId, Trace};
 
 pub(crate) use file::ChartFormat;
@@ -16,21 +16,36 @@ pub(crate) use file::ChartFormat;
 pub(crate) struct Lane {
     pub name: String,
     /// The rows of its jobs.
-    pub jobs: Range<usize>,
+    pub jobs: Vec<usize>,
 }
 
 impl Lane {
-    /// A lane for each task, given the jobs by row, which go task by task.
-    pub fn per_task(ids: &[JobId<Row>], names: impl Iterator<Item = String>) -> Vec<Self> {
-        let first_row = |task: usize| ids.partition_point(|id| id.task.index() < task);
-        names
-            .enumerate()
-            .map(|(task, name)| Self {
-                name,
-                jobs: first_row(task)..first_row(task + 1),
-            })
-            .collect()
+    /// A lane for each task of a set, given the jobs by row, and the `name` of each row of the set.
+    pub fn per_task(
+        set: &TaskSet,
+        ids: &[JobId<Row>],
+        name: impl Fn(usize) -> String,
+    ) -> Vec<Self> {
+        let lane = |rows: Vec<Row>| Self {
+            name: name(rows[0].index()),
+            jobs: Vec::new(),
+        };
+        let mut lanes: Vec<Self> = set.rows_by_task().into_iter().map(lane).collect();
+        for (row, id) in ids.iter().enumerate() {
+            lanes[set.frame(id.task).task].jobs.push(row);
+        }
+        lanes
     }
+}
+
+/// A time in which a job does one thing, whatever its processors.
+struct Stretch {
+    job: usize,
+    time: Range<Time>,
+    /// `None` while it waits.
+    activity: Option<Activity>,
+    /// If it is shown.
+    width: Option<u32>,
 }
 
 /// One schedule, ready to draw.
@@ -44,13 +59,15 @@ pub(crate) struct Chart {
     /// The lane of each job.
     lane_of: Vec<usize>,
     trace: Trace,
+    /// Whether the jobs of a lane can differ in width, so that the lanes show it.
+    shows_widths: bool,
     unit: Unit,
     /// The stretch of time that is drawn.
     window: Range<Time>,
 }
 
 impl Chart {
-    /// `lanes` must cover the rows of `jobs` in order. The chart runs from the first release to the
+    /// `lanes` must cover the rows of `jobs`. The chart runs from the first release to the
     /// last finish, and on to the deadlines unless they would squeeze it to under a third.
     pub fn new(
         title: String,
@@ -60,11 +77,14 @@ impl Chart {
         trace: Trace,
         unit: Unit,
     ) -> Self {
-        let lane_of = lanes
-            .iter()
-            .enumerate()
-            .flat_map(|(position, lane)| lane.jobs.clone().map(move |_| position))
-            .collect();
+        let mut lane_of = vec![0; jobs.len()];
+        let mut shows_widths = !trace.times.sizes.is_empty();
+        for (position, lane) in lanes.iter().enumerate() {
+            for &row in &lane.jobs {
+                lane_of[row] = position;
+                shows_widths |= jobs[row].width != jobs[lane.jobs[0]].width;
+            }
+        }
         let first = jobs.iter().map(|job| job.release).min().unwrap_or(0);
         let last = trace
             .segments
@@ -84,6 +104,7 @@ impl Chart {
             lanes,
             lane_of,
             trace,
+            shows_widths,
             unit,
             window: start..end,
         }
@@ -94,27 +115,40 @@ impl Chart {
         Self { window, ..self }
     }
 
-    /// What each job does when, whatever its processors: the job, the time, and the activity, or
-    /// `None` while it waits.
-    fn stretches(&self) -> Vec<(usize, Range<Time>, Option<Activity>)> {
+    /// What each job does when.
+    fn stretches(&self) -> Vec<Stretch> {
         let mut segments: Vec<_> = self.trace.segments.iter().collect();
         segments.sort_by_key(|segment| segment.job);
-        let (mut stretches, mut worked_until) = (
-            Vec::<(usize, Range<Time>, Option<Activity>)>::new(),
-            Vec::from_iter(self.jobs.iter().map(|job| job.release)),
-        );
+        let mut stretches: Vec<Stretch> = Vec::new();
+        let mut worked_until = Vec::from_iter(self.jobs.iter().map(|job| job.release));
         for segment in segments {
-            let (job, time, activity) = (segment.job, segment.time.clone(), Some(segment.activity));
+            let job = segment.job;
+            let time = segment.time.clone();
+            let activity = Some(segment.activity);
+            let width = self.shows_widths.then(|| segment.width());
             if segment.activity.is_work() {
                 let since = std::mem::replace(&mut worked_until[job], time.end);
-                stretches.extend((since < time.start).then_some((job, since..time.start, None)));
+                if since < time.start {
+                    stretches.push(Stretch {
+                        job,
+                        time: since..time.start,
+                        activity: None,
+                        width: None,
+                    });
+                }
             }
-            match stretches
-                .last_mut()
-                .filter(|last| (last.0, last.1.end, last.2) == (job, time.start, activity))
-            {
-                Some(last) => last.1.end = time.end,
-                None => stretches.push((job, time, activity)),
+            let goes_on = |last: &&mut Stretch| {
+                (last.job, last.time.end, last.activity, last.width)
+                    == (job, time.start, activity, width)
+            };
+            match stretches.last_mut().filter(goes_on) {
+                Some(last) => last.time.end = time.end,
+                None => stretches.push(Stretch {
+                    job,
+                    time,
+                    activity,
+                    width,
+                }),
             }
         }
         stretches

@@ -1,11 +1,12 @@
 //! Charts as pictures: the processors above, and a lane for each job or task below.
 //!
 //! A lane has three strips, so that nothing hides anything else: releases and deadlines at the top,
-//! then the time in which the job runs, and below that the time in which it waits.
+//! then the time in which the job runs, and below that the time in which it waits. Where
+//! widths vary, the middle strip is as high as the job is wide.
 
 use std::ops::Range;
 
-use super::{clip, multiples, round_step, Chart};
+use super::{clip, multiples, round_step, Chart, Stretch};
 use crate::model::Time;
 use crate::report::drawing::{text, Anchor, Colour, Page, Pen, BLACK, WHITE};
 use crate::simulate::Activity;
@@ -47,6 +48,8 @@ struct Canvas {
     /// Where time is drawn.
     across: Range<f64>,
     window: Range<Time>,
+    /// The width that fills a lane, which is the same in all charts.
+    widest: u32,
 }
 
 impl Canvas {
@@ -119,6 +122,21 @@ impl Canvas {
         }
     }
 
+    /// Writes a width in the block that stands on `floor`, or just above one that is too low.
+    fn width_label(&mut self, x: &Range<f64>, floor: f64, height: f64, width: u32) {
+        let label = width.to_string();
+        let font = 0.85 * self.font;
+        if text::width(&label, font) + 1.0 < x.end - x.start {
+            let y = if height >= font {
+                floor - height / 2.0
+            } else {
+                floor - height - font / 2.0
+            };
+            self.page
+                .text((x.start.midpoint(x.end), y), &label, font, Anchor::Middle);
+        }
+    }
+
     /// A small triangle in the strip that ends at `y`: upwards and filled for a release, downwards
     /// and hollow for a deadline.
     fn mark(&mut self, x: f64, y: f64, is_release: bool) {
@@ -154,7 +172,14 @@ impl Canvas {
                 .any(|segment| kind(&segment.activity) == kind(&activity))
         };
         let blocks = [
-            (Activity::Work, "runs"),
+            (
+                Activity::Work,
+                if charts.iter().any(|chart| chart.shows_widths) {
+                    "runs, as high as its width"
+                } else {
+                    "runs"
+                },
+            ),
             (Activity::Served { server: 0 }, "runs in a server"),
             (Activity::IdleSlot, "idle slot"),
             (Activity::IdleServer, "idle server"),
@@ -217,11 +242,13 @@ impl Chart {
             .map(|chart| chart.window.clone())
             .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
             .unwrap_or(0..1);
+        let segments = charts.iter().flat_map(|chart| &chart.trace.segments);
         let mut canvas = Canvas {
             page: Page::new(width, font / 3.0),
             font,
             across: left..width - 1.5 * font,
             window,
+            widest: segments.map(|segment| segment.width()).max().unwrap_or(1),
         };
         canvas.paragraph(caption);
         for chart in charts {
@@ -242,10 +269,11 @@ impl Chart {
             canvas.page.height + font / 3.0,
             (24.0 * font / f64::from(self.processors)).min(1.3 * font),
         );
-        let (lanes_top, lane_height) = (top + row * f64::from(self.processors), 2.6 * font);
+        let roof = if self.shows_widths { 2.0 } else { 0.95 } * font;
+        let (lanes_top, lane_height) = (top + row * f64::from(self.processors), 1.65 * font + roof);
         // A lane's jobs stand on its floor, and wait below it.
         let floor = |lane: usize| lanes_top + lane_height * (lane + 1) as f64 - 0.35 * font;
-        let (bottom, roof) = (floor(self.lanes.len() - 1) + 0.6 * font, 0.95 * font);
+        let bottom = floor(self.lanes.len() - 1) + 0.6 * font;
         self.draw_time(canvas, top..bottom);
         for index in (0..self.processors).step_by((1.1 * font / row).ceil() as usize) {
             canvas.page.text(
@@ -294,13 +322,26 @@ impl Chart {
                 );
             }
         }
-        for (job, time, activity) in self.stretches() {
+
+        for Stretch {
+            job,
+            time,
+            activity,
+            width,
+        } in self.stretches()
+        {
             let (Some(x), lane) = (canvas.span(&time), self.lane_of[job]) else {
                 continue;
             };
             match activity {
                 Some(activity) => {
-                    canvas.block(&x, floor(lane) - roof..floor(lane), activity, tint(lane))
+                    let height = width.map_or(roof, |width| {
+                        roof * f64::from(width) / f64::from(canvas.widest)
+                    });
+                    canvas.block(&x, floor(lane) - height..floor(lane), activity, tint(lane));
+                    if let Some(width) = width.filter(|_| activity.is_work()) {
+                        canvas.width_label(&x, floor(lane), height, width);
+                    }
                 }
                 None => canvas.page.rectangle(
                     &x,

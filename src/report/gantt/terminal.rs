@@ -1,9 +1,10 @@
 //! The chart in plain characters.
 
 use std::ops::Range;
+
 use unicode_width::UnicodeWidthStr;
 
-use super::{clip, multiples, round_step, Chart};
+use super::{clip, multiples, round_step, Chart, Stretch};
 use crate::files::printable;
 use crate::model::Time;
 use crate::simulate::Activity;
@@ -38,7 +39,9 @@ impl Ruler {
             let from = self.column(time.start);
             for place in &mut line[from..self.column(time.end - 1) + self.columns as usize] {
                 *place = match (*place, symbol) {
-                    (b':', _) | (b'.', b'#' | b'+') | (b'#' | b'+', b'.') => b':',
+                    (b':', _)
+                    | (b'.', b'#' | b'+' | b'1'..=b'9')
+                    | (b'#' | b'+' | b'1'..=b'9', b'.') => b':',
                     _ => symbol,
                 };
             }
@@ -88,10 +91,18 @@ impl Chart {
                 if self.misses(row) { b'X' } else { b'v' },
             );
         }
-        for (job, time, activity) in self.stretches() {
+        for Stretch {
+            job,
+            time,
+            activity,
+            width,
+        } in self.stretches()
+        {
             let symbol = match activity {
                 None => b'.',
-                Some(Activity::Work) => b'#',
+                Some(Activity::Work) => width
+                    .filter(|&width| width <= 9)
+                    .map_or(b'#', |width| b'0' + width as u8),
                 Some(Activity::Served { .. }) => b'+',
                 Some(Activity::IdleSlot) => b'_',
                 Some(Activity::IdleServer) => b'~',
@@ -156,9 +167,14 @@ impl Chart {
         } else {
             String::new()
         };
+        let widths = if self.shows_widths {
+            "A digit is the width at which a job runs, and a # is 10 or more.\n"
+        } else {
+            ""
+        };
         format!(
             "{}\n\n{body}\n# runs   + runs in a server (lower case above)   . waits   _ idle slot   ~ idle server\n^ \
-             release   v deadline   | both   X miss\n{scale}",
+             release   v deadline   | both   X miss\n{widths}{scale}",
             printable(&self.title)
         )
     }
