@@ -1,23 +1,46 @@
 //! A witness with a change that shrinking has yet to check.
 
 use super::witness::Witness;
-use crate::model::{Job, Row, Time};
+use crate::model::{Invalid, Job, JobRows, JobSet, Row, Size, Time, Unit};
 
 /// A changed copy of a witness, which may be invalid or show nothing.
 #[derive(Debug, Clone)]
 pub(super) struct Draft {
     pub processors: u32,
+    /// Each has its fastest size.
     pub jobs: Vec<Job>,
+    /// By row. Empty if the jobs are rigid.
+    pub sizes: Vec<Vec<Size>>,
     pub actual: Vec<Time>,
 }
 
 impl Draft {
     pub fn of(witness: &Witness) -> Self {
-        Self {
+        let mut draft = Self {
             processors: witness.set.processors(),
             jobs: witness.set.jobs().to_vec(),
+            sizes: witness
+                .set
+                .tables()
+                .iter()
+                .map(|table| table.to_vec())
+                .collect(),
             actual: witness.actual.clone(),
+        };
+        for (job, table) in draft.jobs.iter_mut().zip(witness.set.tables()) {
+            *job = job.with_size(table.fastest());
         }
+        draft
+    }
+
+    /// The set that it makes with these `jobs`, which differ from its own in their deadlines.
+    pub fn set_with(&self, jobs: Vec<Job>) -> Result<JobSet, Invalid> {
+        let rows = JobRows {
+            jobs,
+            given: Vec::new(),
+            sizes: self.sizes.clone(),
+        };
+        JobSet::of_rows(self.processors, rows, Unit::TICKS)
     }
 
     pub fn without(mut self, rows: &[Row]) -> Self {
@@ -25,30 +48,45 @@ impl Draft {
         for row in rows {
             is_kept[row.index()] = false;
         }
-        let mut kept = 0;
-        for (place, &is_kept) in is_kept.iter().enumerate() {
-            if is_kept {
-                self.jobs[kept] = self.jobs[place];
-                self.actual[kept] = self.actual[place];
-                kept += 1;
-            }
-        }
-        self.jobs.truncate(kept);
-        self.actual.truncate(kept);
+        keep(&mut self.jobs, &is_kept);
+        keep(&mut self.sizes, &is_kept);
+        keep(&mut self.actual, &is_kept);
         self
     }
 
     /// Applies `change` to each job with its row and its actual time, then restores
     /// 1 ≤ bcet ≤ actual ≤ wcet.
+    ///
+    /// A job with several sizes is changed at each. The rest of it comes from the one that it takes
+    /// in the scenario, which also wins if two end up equally wide.
     pub fn map(witness: &Witness, change: impl Fn(Row, &mut Job, &mut Time)) -> Self {
         let mut draft = Self::of(witness);
         for row in witness.rows() {
-            let job = &mut draft.jobs[row.index()];
-            let actual = &mut draft.actual[row.index()];
-            change(row, job, actual);
-            job.wcet = job.wcet.max(1);
-            *actual = (*actual).clamp(1, job.wcet);
-            job.bcet = job.bcet.clamp(1, *actual);
+            let changed = |mut job: Job, mut actual: Time| {
+                change(row, &mut job, &mut actual);
+                job.wcet = job.wcet.max(1);
+                actual = actual.clamp(1, job.wcet);
+                job.bcet = job.bcet.clamp(1, actual);
+                (job, actual)
+            };
+            let taken = witness.job_at_its_size(row);
+            let (mut job, actual) = changed(taken, witness.actual_of(row));
+            if let Some(sizes) = draft.sizes.get_mut(row.index()) {
+                let others = sizes.iter().filter(|size| size.width != taken.width);
+                let others = others.map(|&size| changed(taken.with_size(size), size.wcet).0.size());
+                *sizes = [job.size()].into_iter().chain(others).collect();
+                sizes.sort_by_key(|size| size.width);
+                sizes.dedup_by_key(|size| size.width);
+                job = job.with_size(
+                    sizes
+                        .iter()
+                        .copied()
+                        .min_by_key(|size| size.wcet)
+                        .unwrap_or(job.size()),
+                );
+            }
+            draft.jobs[row.index()] = job;
+            draft.actual[row.index()] = actual;
         }
         draft
     }
@@ -61,4 +99,9 @@ impl Draft {
             }
         })
     }
+}
+
+fn keep<T>(items: &mut Vec<T>, is_kept: &[bool]) {
+    let mut is_kept = is_kept.iter();
+    items.retain(|_| is_kept.next() == Some(&true));
 }

@@ -5,7 +5,7 @@ use super::{kinds_of_a_miss, Effort, Findings};
 use crate::decide::Test;
 use crate::error::Result;
 use crate::exact::job_sets;
-use crate::model::{Budget, Feature, JobSet, Time};
+use crate::model::{Budget, JobSet, Time};
 use crate::search::{Kind, ScenarioSearch, Violation};
 use crate::simulate::Ranked;
 
@@ -17,15 +17,15 @@ pub(crate) fn mine_jobs(
     effort: Effort,
     exact: Option<Budget>,
 ) -> Result<Option<Findings<Witness>>> {
-    let ranked = Ranked::new(set, test.priority())?;
+    let ranked = Ranked::new(set, test.policy())?;
     let scheduler = test.need_scheduler()?;
-    let mut search = ScenarioSearch::new(&ranked.jobs, ranked.processors, scheduler, Time::MAX);
+    let mut search = ScenarioSearch::on(ranked.engine(scheduler), Time::MAX);
     if !search.meets_deadlines_at_wcet() {
         return Ok(None);
     }
     let exhaustive = search.search(&Kind::ALL, effort.scenarios, effort.strategy);
 
-    let is_predictable = scheduler.is_predictable() && !set.features().has(Feature::Jitter);
+    let is_predictable = scheduler.is_decided_at_wcet(set.features());
     let may_hide_a_miss =
         !exhaustive && search.found(Kind::DeadlineMiss).is_none() && !is_predictable;
     let exact_miss = match exact {

@@ -18,7 +18,9 @@ impl Witness {
         let causes = [self.late_releases(&name, unit), self.causes(&name, unit)]
             .concat()
             .join(" and ");
-        let effect = self.effect(&name, unit);
+        let effect = [self.resizings(&name), vec![self.effect(&name, unit)]]
+            .concat()
+            .join(", and ");
         format!("Under {}, when {causes}, {effect}.", self.test)
     }
 
@@ -27,13 +29,15 @@ impl Witness {
         let causes = [self.late_releases(&name, unit), self.causes(&name, unit)]
             .concat()
             .join("\nand ");
-        let effect = self.effect(&name, unit);
+        let effect = [self.resizings(&name), vec![self.effect(&name, unit)]]
+            .concat()
+            .join(",\nand ");
         format!("If {causes},\nthen {effect}.")
     }
 
     /// The execution time of a job in the schedule that the witness is judged against.
     fn usual_time(&self, row: Row) -> Time {
-        let job = self.set.job(row);
+        let job = self.job_at_its_size(row);
         if self.kind.is_early() {
             job.bcet
         } else {
@@ -79,6 +83,26 @@ impl Witness {
             format!("{job} runs for {actual} instead of its {extreme} {usual}")
         };
         changed.into_iter().map(cause).collect()
+    }
+
+    /// How the widths differ from that schedule.
+    fn resizings(&self, name: impl Fn(usize) -> String) -> Vec<String> {
+        let resized: Vec<Row> = self
+            .rows()
+            .filter(|&row| self.resizing(row).is_ne())
+            .collect();
+        if resized.len() > MOST_CAUSES {
+            return vec![format!("{} jobs get another width", resized.len())];
+        }
+        let change = |row: Row| {
+            let width = self.sizes[row.index()].width;
+            format!(
+                "{} gets width {width} instead of {}",
+                name(row.index()),
+                self.usual_widths[row.index()]
+            )
+        };
+        resized.into_iter().map(change).collect()
     }
 
     /// What becomes of the job that breaks its bound.

@@ -1,12 +1,13 @@
 //! Shrinking: take any step that keeps the violation and makes the witness smaller, until none
 //! does.
 
+use std::cmp::Ordering;
+
 use super::draft::Draft;
 use super::witness::Witness;
 use super::{steps, stretches};
-use crate::decide::Test;
-use crate::model::{Job, JobSet, Priority, Row, Time};
-use crate::simulate::{Engine, Ranked};
+use crate::model::{Job, Priority, Row, Time};
+use crate::simulate::Ranked;
 
 /// Steps on single numbers are tried only on this many jobs or fewer, where a round of them is
 /// cheap.
@@ -18,9 +19,10 @@ const MAX_PASSES: usize = 200;
 type Round = fn(&Witness) -> Vec<Draft>;
 
 /// The rounds that follow halving.
-const FINER_ROUNDS: [Round; 5] = [
+const FINER_ROUNDS: [Round; 6] = [
     steps::unshorten,
     steps::undelay,
+    steps::simpler_sizes,
     steps::fewer_processors,
     stretches::less_time,
     steps::smaller_numbers,
@@ -85,17 +87,17 @@ impl Witness {
     /// The witness with its rows in priority order. `None` if it needs no change, or is no witness
     /// after it.
     fn reordered(&self) -> Option<Self> {
-        let ranked = Ranked::new(&self.set, self.test.priority()).ok()?;
+        let ranked = Ranked::new(&self.set, self.test.policy()).ok()?;
         let test = if self.test.priority() == Priority::GIVEN {
             // A witness has no priority column, so `file` takes the place of `given`.
-            Test::exact(self.scheduler, Priority::FILE)
+            self.test.with_priority(Priority::FILE)
         } else if ranked.rows.is_sorted() {
             return None;
         } else {
             self.test
         };
         let actual = ranked.by_rank(&self.actual);
-        let set = JobSet::new(ranked.processors, ranked.jobs).ok()?;
+        let set = ranked.to_set().ok()?;
         Self::replay(set, actual, test, self.kind)
     }
 
@@ -125,27 +127,67 @@ impl Witness {
         if let Some(witness) = self.accept_with(draft, draft.jobs.clone()) {
             return Some(witness);
         }
-        if !is_valid_apart_from_deadlines(draft) {
-            return None;
-        }
-        let mut engine = Engine::new(&draft.jobs, draft.processors, self.scheduler);
-        let finish = engine.run_each_at(|job| job.wcet).finish;
+        let finish = self.finishes_at_wcet(draft)?;
         Fit::ALL
             .into_iter()
             .find_map(|fit| self.accept_with(draft, fit.apply(&draft.jobs, &finish)))
     }
 
+    /// When each job of a draft ends at WCET. `None` if it is invalid apart from its deadlines.
+    fn finishes_at_wcet(&self, draft: &Draft) -> Option<Vec<Time>> {
+        let due_at_once = |job: &Job| Job {
+            deadline: job.release + job.jitter + 1,
+            ..*job
+        };
+        let set = draft
+            .set_with(draft.jobs.iter().map(due_at_once).collect())
+            .ok()?;
+        let mut ranked =
+            Ranked::new(&set, self.test.with_priority(Priority::FILE).policy()).ok()?;
+        for (job, drafted) in ranked.jobs.iter_mut().zip(&draft.jobs) {
+            job.deadline = drafted.deadline;
+        }
+        Some(
+            ranked
+                .engine(self.scheduler)
+                .run_each_at(|job| job.wcet)
+                .finish,
+        )
+    }
+
+    /// Whether some job is narrower than usual, or else whether some job is wider. Shrinking keeps
+    /// that, or it would end at an anomaly of rigid jobs.
+    fn resizing_shown(&self) -> Option<Ordering> {
+        self.rows()
+            .map(|row| self.resizing(row))
+            .filter(|resizing| resizing.is_ne())
+            .min()
+    }
+
     fn has_a_lone_miss(&self) -> bool {
-        self.set
-            .jobs()
+        Draft::of(self)
+            .jobs
             .iter()
             .any(|job| least_deadline(job) > job.deadline)
     }
 
     /// The draft with these `jobs` as a witness, if it is one and is smaller.
     fn accept_with(&self, draft: &Draft, jobs: Vec<Job>) -> Option<Self> {
-        let set = JobSet::new(draft.processors, jobs).ok()?;
-        let witness = Self::replay(set, draft.actual.clone(), self.test, self.kind)?;
+        let set = draft.set_with(jobs).ok()?;
+        // A job may have lost the size that its time was for.
+        let actual = set
+            .jobs()
+            .iter()
+            .zip(&draft.actual)
+            .map(|(job, &time)| job.size().work_left(time, None))
+            .collect();
+        let witness = Self::replay(set, actual, self.test, self.kind)?;
+        if self
+            .resizing_shown()
+            .is_some_and(|shown| witness.resizing_shown() != Some(shown))
+        {
+            return None;
+        }
         // A job that misses by its own jitter alone would show nothing of the schedule.
         if witness.size() >= self.size() || (witness.has_a_lone_miss() && !self.has_a_lone_miss()) {
             return None;
@@ -157,16 +199,6 @@ impl Witness {
 /// When a job ends at the latest if it never waits.
 fn least_deadline(job: &Job) -> Time {
     job.release + job.jitter + job.wcet
-}
-
-/// Whether the engine may run the jobs of a draft.
-fn is_valid_apart_from_deadlines(draft: &Draft) -> bool {
-    let due_at_once = |job: &Job| Job {
-        deadline: job.release + job.jitter + 1,
-        ..*job
-    };
-    let jobs = draft.jobs.iter().map(due_at_once).collect();
-    JobSet::new(draft.processors, jobs).is_ok()
 }
 
 /// Ways to choose the earliest deadlines that the WCET schedule meets.

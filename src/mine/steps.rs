@@ -40,7 +40,7 @@ pub(super) fn fewer_processors(witness: &Witness) -> Vec<Draft> {
     let mut drafts = Vec::new();
     // Two processors, both taken by one job, or by all that are at least as wide.
     for row in witness.rows() {
-        let wide = witness.set.job(row).width;
+        let wide = witness.job_at_its_size(row).width;
         let only_it = |other, _| if other == row { 2 } else { 1 };
         let all_as_wide = |_, width| if width >= wide { 2 } else { 1 };
         drafts.push(on_platform(witness, 2, only_it));
@@ -194,13 +194,38 @@ impl Falling {
 pub(super) fn smaller_numbers(witness: &Witness) -> Vec<Draft> {
     let mut drafts = Vec::new();
     for row in witness.rows() {
+        let taken = witness.job_at_its_size(row);
         for falling in Falling::ALL {
-            let room = falling.room(witness.set.job(row), witness.actual_of(row));
-            for by in halvings(room) {
+            for by in halvings(falling.room(&taken, witness.actual_of(row))) {
                 drafts.push(Draft::edit(witness, row, |job, actual| {
-                    falling.lower(job, actual, by)
+                    if job.width == taken.width {
+                        falling.lower(job, actual, by);
+                    }
                 }));
             }
+        }
+    }
+    drafts
+}
+
+/// Takes a size from a job that has several, or lowers one number of one size.
+pub(super) fn simpler_sizes(witness: &Witness) -> Vec<Draft> {
+    let mut drafts = Vec::new();
+    for (row, table) in witness.rows().zip(witness.set.tables()) {
+        for (position, size) in table.iter().enumerate() {
+            let mut without = Draft::of(witness);
+            without.sizes[row.index()].remove(position);
+            drafts.push(without);
+            let mut edit = |change: &dyn Fn(&mut Job)| {
+                drafts.push(Draft::edit(witness, row, |job, _| {
+                    if job.width == size.width {
+                        change(job);
+                    }
+                }));
+            };
+            edit(&|job| job.width = (job.width - 1).max(1));
+            halvings(size.wcet - 1).for_each(|by| edit(&|job| job.wcet -= by));
+            halvings(size.bcet - 1).for_each(|by| edit(&|job| job.bcet -= by));
         }
     }
     drafts

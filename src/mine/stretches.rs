@@ -2,8 +2,8 @@
 
 use super::draft::Draft;
 use super::witness::Witness;
-use crate::model::{Job, Rank, Time};
-use crate::simulate::{Engine, Observer, Place, Step};
+use crate::model::{Job, Molding, Rank, Time};
+use crate::simulate::{Engine, Observer, Place, Step, Times};
 
 /// One step of a schedule. It starts where the one before it ends.
 struct Stretch {
@@ -15,6 +15,7 @@ struct Stretch {
 #[derive(Default)]
 struct Timeline {
     stretches: Vec<Stretch>,
+    times: Times,
 }
 
 impl Observer for Timeline {
@@ -35,8 +36,13 @@ impl Observer for Timeline {
 impl Timeline {
     fn record(engine: &mut Engine<'_>, actual: &[Time]) -> Self {
         let mut timeline = Self::default();
-        engine.run(actual, &mut timeline);
+        timeline.times = engine.run(actual, &mut timeline).clone();
         timeline
+    }
+
+    /// Whether the job of a rank has this job's width here.
+    fn has_width_of(&self, rank: Rank, job: &Job) -> bool {
+        self.times.size(rank.index(), job).width == job.width
     }
 
     fn works_at(&self, time: Time, job: Rank) -> bool {
@@ -58,9 +64,16 @@ impl<'a> Schedules<'a> {
         let jobs = witness.set.jobs();
         let wcets: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
         let bcets: Vec<Time> = jobs.iter().map(|job| job.bcet).collect();
-        let mut engine = Engine::new(jobs, witness.set.processors(), witness.scheduler);
+        let molding = Molding::of_rows(
+            witness.test.policy().fit,
+            witness.set.tables(),
+            witness.rows(),
+        );
+        let mut engine =
+            Engine::new(jobs, witness.set.processors(), witness.scheduler).molded(molding.as_ref());
         let released: Vec<Job> = jobs.iter().map(Job::at_latest_release).collect();
-        let mut delayed = Engine::new(&released, witness.set.processors(), witness.scheduler);
+        let mut delayed = Engine::new(&released, witness.set.processors(), witness.scheduler)
+            .molded(molding.as_ref());
         Self {
             witness,
             at_wcet: Timeline::record(&mut engine, &wcets),
@@ -95,10 +108,19 @@ impl<'a> Schedules<'a> {
             if job.deadline > from {
                 job.deadline = job.deadline.saturating_sub(ticks);
             }
-            if self.at_wcet.works_at(from, rank) {
+            // The times of a size that an extreme schedule does not give it follow the scenario.
+            let works_in = |extreme: &Timeline| {
+                if extreme.has_width_of(rank, job) {
+                    extreme.works_at(from, rank)
+                } else {
+                    self.at_actual.works_at(from, rank)
+                }
+            };
+            let (works_at_wcet, works_at_bcet) = (works_in(&self.at_wcet), works_in(&self.at_bcet));
+            if works_at_wcet {
                 job.wcet = job.wcet.saturating_sub(ticks);
             }
-            if self.at_bcet.works_at(from, rank) {
+            if works_at_bcet {
                 job.bcet = job.bcet.saturating_sub(ticks);
             }
             if self.at_actual.works_at(from, rank) {

@@ -1,15 +1,13 @@
 //! A violation in the schedule of a task set, and the witness that is cut from it.
 
-use crate::model::Preemption;
-use crate::simulate::Engine;
 use std::ops::Range;
 
 use super::witness::Witness;
 use crate::decide::Test;
 use crate::exact::Scenario;
-use crate::model::{with_ranks, Job, JobSet, Priority, Rank, TaskSet, Time};
+use crate::model::{with_ranks, Job, Preemption, Priority, Rank, TaskSet, Time};
 use crate::search::{ExtremeSchedules, Kind};
-use crate::simulate::Unrolled;
+use crate::simulate::{Engine, Ranked, Unrolled};
 
 /// The most jobs that a witness is cut from.
 const WITNESS_JOBS: u64 = 500_000;
@@ -25,7 +23,7 @@ pub(crate) struct TaskViolation {
 /// The jobs of a window that can affect the offending one, highest first. The jitter of each is how
 /// late it is released.
 struct Replayed {
-    jobs: Vec<Job>,
+    ranked: Ranked,
     actual: Vec<Time>,
     finish_at_wcet: Vec<Time>,
 }
@@ -41,7 +39,7 @@ impl TaskViolation {
         if Unrolled::longest(set.tasks(), self.window.clone(), WITNESS_JOBS) < self.window.end {
             return None;
         }
-        let Unrolled { mut ranked, ids } = Unrolled::new(set, test.priority(), self.window.clone());
+        let Unrolled { mut ranked, ids } = Unrolled::new(set, test.policy(), self.window.clone());
         let offender = Rank::all(ids.len()).find(|&rank| ids[rank] == self.scenario.job)?;
         let scheduler = test.scheduler()?;
         match scheduler.preemption() {
@@ -57,14 +55,15 @@ impl TaskViolation {
             .collect();
         let extremes = ExtremeSchedules::new(&mut ranked.engine(scheduler), self.window.end);
         let released: Vec<Job> = ranked.jobs.iter().map(Job::at_latest_release).collect();
-        let mut engine = Engine::new(&released, ranked.processors, scheduler);
+        let mut engine =
+            Engine::new(&released, ranked.processors, scheduler).molded(ranked.molding.as_ref());
         let times = engine.run(&actual, &mut ());
         if !extremes.shows(self.kind, offender, times) {
             return None;
         }
         Some(Replayed {
             finish_at_wcet: extremes.at_wcet.finish,
-            jobs: ranked.jobs,
+            ranked,
             actual,
         })
     }
@@ -73,18 +72,18 @@ impl TaskViolation {
     /// test's own order does not carry over to the jobs.
     pub fn witness(&self, set: &TaskSet, test: Test) -> Option<Witness> {
         let Replayed {
-            mut jobs,
+            mut ranked,
             actual,
             finish_at_wcet,
         } = self.replay(set, test)?;
-        for (job, finish) in jobs.iter_mut().zip(finish_at_wcet) {
+        for (job, finish) in ranked.jobs.iter_mut().zip(finish_at_wcet) {
             // Without the releases after the window, a job that is due after it may end at any
             // time.
             job.deadline = job.deadline.max(finish) - self.window.start;
             job.release -= self.window.start;
         }
-        let jobs = JobSet::new(set.processors(), jobs).ok()?;
-        let in_file_order = Test::exact(test.scheduler()?, Priority::FILE);
+        let jobs = ranked.to_set().ok()?;
+        let in_file_order = test.with_priority(Priority::FILE);
         [test, in_file_order]
             .into_iter()
             .find_map(|test| Witness::replay(jobs.clone(), actual.clone(), test, self.kind))

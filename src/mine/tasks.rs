@@ -77,13 +77,13 @@ impl Findings<TaskViolation> {
         if wanted.is_empty() {
             return;
         }
-        let unrolled = Unrolled::new(set, test.priority(), window.releases.clone());
+        let unrolled = Unrolled::new(set, test.policy(), window.releases.clone());
         if unrolled.ids.is_empty() {
             return;
         }
         let ranked = &unrolled.ranked;
         let cutoff = window.releases.end;
-        let mut search = ScenarioSearch::new(&ranked.jobs, ranked.processors, scheduler, cutoff);
+        let mut search = ScenarioSearch::on(ranked.engine(scheduler), cutoff);
         self.exhaustive &= search.search(&wanted, effort.scenarios, effort.strategy);
         for kind in wanted {
             if let Some(found) = search.found(kind) {
@@ -122,20 +122,17 @@ impl Findings<TaskViolation> {
 /// the offending one keep their wcet.
 fn scenario_of(found: &Violation, unrolled: &Unrolled, scheduler: Scheduler) -> Scenario {
     let offender = found.job;
-    let with_effect: Vec<Rank> = match scheduler.preemption() {
-        Preemption::Preemptive => Rank::all(offender.index() + 1).collect(),
-        Preemption::NonPreemptive => {
-            let mut engine = unrolled.ranked.engine(scheduler);
-            let start = &engine.run(&found.actual, &mut ()).start;
-            Rank::all(start.len())
-                .filter(|&rank| start[rank] < start[offender] || rank == offender)
-                .collect()
-        }
+    let mut engine = unrolled.ranked.engine(scheduler);
+    let times = engine.run(&found.actual, &mut ());
+    let has_effect = |&rank: &Rank| match scheduler.preemption() {
+        Preemption::Preemptive => rank <= offender,
+        Preemption::NonPreemptive => times.start[rank] < times.start[offender] || rank == offender,
     };
     let mut shortened = Vec::new();
-    for rank in with_effect {
-        let actual = found.actual[rank];
-        if actual < unrolled.ranked.jobs[rank].wcet {
+    for rank in Rank::all(found.actual.len()).filter(has_effect) {
+        let size = times.size(rank.index(), &unrolled.ranked.jobs[rank]);
+        let actual = size.work_left(found.actual[rank], None);
+        if actual < size.wcet {
             shortened.push((unrolled.ids[rank], actual));
         }
     }

@@ -1,9 +1,11 @@
 //! A job set and a scenario that have been shown to break predictability.
 
+use std::cmp::Ordering;
+
 use crate::decide::Test;
-use crate::model::{JobSet, Row, Scheduler, Time};
+use crate::model::{by_row, Job, JobSet, Row, Scheduler, Size, Time};
 use crate::search::{ExtremeSchedules, Kind};
-use crate::simulate::Ranked;
+use crate::simulate::{Ranked, Times};
 
 /// Made only by [`Self::replay`], so every witness is true. Its scenario releases each job as late
 /// as its jitter allows.
@@ -12,6 +14,10 @@ pub(crate) struct Witness {
     pub set: JobSet,
     /// By row.
     pub actual: Vec<Time>,
+    /// By row, the size that each job takes in the scenario. Its actual time is within that.
+    pub(super) sizes: Vec<Size>,
+    /// By row, its width in the schedule that the witness is judged against.
+    pub(super) usual_widths: Vec<u32>,
     pub test: Test,
     pub scheduler: Scheduler,
     pub kind: Kind,
@@ -27,6 +33,7 @@ pub(crate) struct Witness {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct WitnessSize {
     jobs: usize,
+    sizes: usize,
     shortened: usize,
     delayed: usize,
     processors: u32,
@@ -43,7 +50,12 @@ impl Witness {
                 return None;
             }
         }
-        let ranked = Ranked::new(&set, test.priority()).ok()?;
+        let test = if set.is_moldable() {
+            test
+        } else {
+            test.rigid()
+        };
+        let ranked = Ranked::new(&set, test.policy()).ok()?;
         let scheduler = test.scheduler()?;
         let mut engine = ranked.engine(scheduler);
         let extremes = ExtremeSchedules::new(&mut engine, Time::MAX);
@@ -55,9 +67,29 @@ impl Witness {
         let times = engine.run(&ranked.by_rank(&actual), &mut ());
         let rank = extremes.first_broken(kind, times)?;
         let comparison = extremes.compare(kind, rank, times);
+        let sizes_in = |times: &Times| {
+            let by_rank = ranked
+                .jobs
+                .iter()
+                .enumerate()
+                .map(|(rank, job)| times.size(rank, job));
+            by_row(&ranked.rows, by_rank.collect())
+        };
+        let sizes = sizes_in(times);
+        let usual = sizes_in(if kind.is_early() {
+            &extremes.at_bcet
+        } else {
+            &extremes.at_wcet
+        });
         Some(Self {
+            actual: sizes
+                .iter()
+                .zip(actual)
+                .map(|(size, time)| size.work_left(time, None))
+                .collect(),
+            usual_widths: usual.iter().map(|size| size.width).collect(),
+            sizes,
             set,
-            actual,
             test,
             scheduler,
             kind,
@@ -83,28 +115,40 @@ impl Witness {
     /// The rows of the jobs that finish before their wcet.
     pub(super) fn shortened(&self) -> impl Iterator<Item = Row> + '_ {
         self.rows()
-            .filter(|&row| self.actual_of(row) < self.set.job(row).wcet)
+            .filter(|&row| self.actual_of(row) < self.job_at_its_size(row).wcet)
+    }
+
+    /// A job with the size that it takes in the scenario.
+    pub(super) fn job_at_its_size(&self, row: Row) -> Job {
+        self.set.job(row).with_size(self.sizes[row.index()])
+    }
+
+    /// How the width of a job compares with its usual one.
+    pub(super) fn resizing(&self, row: Row) -> Ordering {
+        self.sizes[row.index()]
+            .width
+            .cmp(&self.usual_widths[row.index()])
     }
 
     pub fn size(&self) -> WitnessSize {
         let jobs = self.set.jobs();
+        let mut sizes = 0;
         let mut widths = 0;
         let mut times = 0;
-        for (job, &actual) in jobs.iter().zip(&self.actual) {
-            widths += u64::from(job.width);
-            for time in [
-                job.release,
-                job.bcet,
-                job.wcet,
-                job.deadline,
-                job.jitter,
-                actual,
-            ] {
-                times += u128::from(time);
+        for (row, (job, &actual)) in jobs.iter().zip(&self.actual).enumerate() {
+            times += [job.release, job.deadline, job.jitter, actual]
+                .map(u128::from)
+                .iter()
+                .sum::<u128>();
+            for size in self.set.sizes(row) {
+                sizes += 1;
+                widths += u64::from(size.width);
+                times += u128::from(size.bcet + size.wcet);
             }
         }
         WitnessSize {
             jobs: jobs.len(),
+            sizes,
             shortened: self.shortened().count(),
             delayed: jobs.iter().filter(|job| job.jitter > 0).count(),
             processors: self.set.processors(),

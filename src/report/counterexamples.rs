@@ -3,7 +3,6 @@
 //! A campaign stores only which sets have a violation. The first few of those are generated and
 //! searched again here, so the counterexamples do not depend on threads, shards or interruptions.
 
-use crate::model::Job;
 use std::collections::BTreeSet;
 
 use super::results::Results;
@@ -12,7 +11,7 @@ use crate::decide::{Options, Test};
 use crate::error::Result;
 use crate::files::{file_stem, job_set_csv, scenario_csv, task_set_csv};
 use crate::mine::{exact_miss, mine_tasks, TaskViolation, Witness};
-use crate::model::{TaskSet, Time, Unit};
+use crate::model::{Job, TaskSet, Time, Unit};
 use crate::parallel::Workers;
 use crate::search::Kind;
 use crate::simulate::{Ranked, Trace};
@@ -67,7 +66,7 @@ impl Counterexample {
             kind,
             ..
         } = &self.witness;
-        let Ok(ranked) = Ranked::new(set, test.priority()) else {
+        let Ok(ranked) = Ranked::new(set, test.policy()) else {
             return String::new();
         };
         let each_at = |time: fn(&Job) -> Time| set.jobs().iter().map(time).collect::<Vec<Time>>();
@@ -139,7 +138,7 @@ impl Counterexample {
                  task {}:\n  ganglab simulate {tasks} --scenario {scenario} --test {test} --from \
                  {} --until {}\n",
                 job.number(set),
-                job.task.index() + 1,
+                set.frame(job.task).task + 1,
                 unit.show(violation.window.start),
                 unit.show(violation.window.end)
             );
@@ -175,7 +174,9 @@ pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Count
             sets.truncate(config.mine.candidates());
             let found = workers.map(&sets, |&(_, point, index)| {
                 let point = results.point(point);
-                let set = point.generate(index)?.set;
+                let generated = point.generate(index)?.set;
+                let (test, set) = test.after_its_rule(&generated);
+                let set = set.into_owned();
                 let elsewhere = || {
                     exact_miss(
                         &set,

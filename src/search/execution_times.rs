@@ -110,7 +110,12 @@ impl<'a> ScenarioSearch<'a> {
 
     /// `cutoff` is where the list of jobs stops being complete.
     pub fn new(jobs: &'a [Job], processors: u32, scheduler: Scheduler, cutoff: Time) -> Self {
-        let mut engine = Engine::new(jobs, processors, scheduler);
+        Self::on(Engine::new(jobs, processors, scheduler), cutoff)
+    }
+
+    /// The same for the jobs of a simulator. With a choice of widths, a scenario gives each job a
+    /// time within the hull of its sizes, which covers the times of whichever it takes.
+    pub fn on(mut engine: Engine<'a>, cutoff: Time) -> Self {
         let extremes = ExtremeSchedules::new(&mut engine, cutoff);
         let record = Record {
             found: Default::default(),

@@ -208,7 +208,8 @@ struct Finder<'a> {
 impl Finder<'_> {
     /// Notes the execution times at which a job ends within a step of this length.
     fn note_opening(&mut self, rank: Rank, left: Time, length: Time) {
-        let done = self.actual[rank] - left;
+        // With a choice of widths, it may have been given more than its scenario says.
+        let done = self.actual[rank].saturating_sub(left);
         let first = done.max(self.jobs[rank].bcet);
         let last = done + length - 1;
         if first <= last {
