@@ -3,12 +3,12 @@
 
 use super::plan::Point;
 use super::Config;
-use crate::decide::{Family, Finisher, NamedTest, Options, Suite, Test, TestFailure};
+use crate::decide::{Family, Finisher, NamedTest, Options, Sizing, Suite, Test, TestFailure};
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::{Generated, Random};
 use crate::mine::mine_tasks;
-use crate::model::{Decision, Feature, Priority, Reason, Scheduler, TaskSet, Verdict};
+use crate::model::{Decision, Reason, Scheduler, TaskSet, Verdict};
 use crate::search::Kind;
 use crate::simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
 use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction};
@@ -25,10 +25,11 @@ enum Computation {
     /// With the test itself and its WCET test.
     Mine(Test, usize, usize),
     /// With the WCET test.
-    Response(Scheduler, Priority, usize),
+    Response(Scheduler, Test, usize),
 }
 
-/// Whether another step may give the verdict of a test without preemption, once a budget has risen.
+/// Whether another step may give the verdict of a test without preemption or with a choice of
+/// widths, once a budget has risen.
 fn step_may_change(test: &NamedTest, step: Reason, has_more_jobs: bool) -> bool {
     // What `np-idling` leaves open may have been proven by the intervals of `np-gang`.
     let is_own_step = test.built_in().and_then(Test::scheduler) != Some(Scheduler::NpIdling);
@@ -80,7 +81,7 @@ impl<'a> Evaluator<'a> {
             )),
             Measure::Response(test) => Some(Computation::Response(
                 test.scheduler()?,
-                test.priority(),
+                test,
                 position(test.at_wcet().into()),
             )),
         };
@@ -187,12 +188,16 @@ impl<'a> Evaluator<'a> {
         basis.is_behind(wanted)
             && match (computation, cell) {
                 (&Computation::Verdict(test, _), Cell::Verdict(_, Verdict::Unknown)) => {
-                    more_jobs || self.suite.tests[test].family != Family::Sufficient
+                    let test = &self.suite.tests[test];
+                    more_jobs
+                        || test.family != Family::Sufficient
+                        || test.sizing == Some(Sizing::Best)
                 }
                 // A decided verdict stands. But with a larger budget an earlier step may be the one
                 // that gives it.
                 (&Computation::Verdict(test, _), Cell::Verdict(Some(step), _))
-                    if !self.suite.tests[test].is_preemptive() =>
+                    if !self.suite.tests[test].is_preemptive()
+                        || self.suite.tests[test].sizing.is_some() =>
                 {
                     !newer && step_may_change(&self.suite.tests[test], step, more_jobs)
                 }
@@ -207,11 +212,7 @@ impl<'a> Evaluator<'a> {
                 }
                 (Computation::Mine(test, ..), Cell::Violations(Some(kinds))) => {
                     let features = set.map_or(self.config.sweep.features(), TaskSet::features);
-                    let can_vary = |scheduler: Scheduler| {
-                        !scheduler.is_predictable() || features.has(Feature::Jitter)
-                    };
-                    test.scheduler().is_some_and(can_vary)
-                        && (newer || !kinds.has(Kind::DeadlineMiss))
+                    !test.is_decided_at_wcet(features) && (newer || !kinds.has(Kind::DeadlineMiss))
                 }
                 (_, Cell::Response(Some(response))) => response.per_task.is_none(),
                 (_, Cell::Violations(_) | Cell::Response(None)) => true,
@@ -304,7 +305,8 @@ impl<'a> Evaluator<'a> {
                 Cell::Violations(None)
             }
             Computation::Mine(mined, test, _) => {
-                let findings = mine_tasks(set, mined, self.config.mine.effort(), || {
+                let (scheduled, set) = mined.after_its_rule(set);
+                let findings = mine_tasks(&set, scheduled, self.config.mine.effort(), || {
                     screened[test].is_none().then(|| finisher.scenario(mined))?
                 });
                 Cell::Violations(Some(Kinds::of(|kind| {
@@ -316,11 +318,12 @@ impl<'a> Evaluator<'a> {
             {
                 Cell::Response(None)
             }
-            Computation::Response(scheduler, priority, _) => {
+            Computation::Response(scheduler, test, _) => {
+                let (test, set) = test.after_its_rule(set);
                 let means = mean_response(
-                    set,
+                    &set,
                     scheduler,
-                    priority.into(),
+                    test.policy(),
                     self.config.response.jobs,
                     random(),
                 );

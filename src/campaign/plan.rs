@@ -1,18 +1,19 @@
 //! The points of a campaign, each checked before any work is done.
 
 use std::collections::hash_map::{Entry, HashMap};
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::config::{is_implied, KEYS};
+use super::config::{is_implied, Sweep, KEYS};
 use super::{Config, Value};
 use crate::error::{Error, Result};
+use crate::files::TaskColumns;
 use crate::generate::{Generated, Generator};
 use crate::model::{Budget, Feature};
 use crate::parallel::Workers;
-use crate::store::{Basis, Contents, KeyValue, PointLabel, JITTER_KEY};
+use crate::store::{Basis, Contents, KeyValue, PointLabel, OPTIONAL_KEYS};
 
 /// One combination of the values of `[generate]`.
 #[derive(Debug, Clone)]
@@ -40,7 +41,7 @@ impl Point {
             .filter(|(key, value)| !is_implied(key, value))
             .map(|(&key, value)| match key {
                 // Without its name it could be taken for `max_share`, which may be left out too.
-                JITTER_KEY => format!("{key}={value}"),
+                key if OPTIONAL_KEYS.contains(&key) => format!("{key}={}", value.toml()),
                 _ => value.toml(),
             })
             .collect::<Vec<_>>()
@@ -54,8 +55,9 @@ impl Point {
             .fold("p".to_owned(), |id, byte| format!("{id}{byte:02x}"))
     }
 
-    /// `has_jitter` is about the whole campaign, so that all its rows have the same columns.
-    fn label(&self, has_jitter: bool) -> PointLabel {
+    /// It has the optional keys that the whole `sweep` uses, so that all rows of a campaign have
+    /// the same columns.
+    fn label(&self, sweep: &Sweep) -> PointLabel {
         let stored = |value: &Value| match value {
             Value::Count(count) => KeyValue::Whole((*count).into()),
             Value::Number(number) => KeyValue::Real(number.to_f64()),
@@ -66,7 +68,7 @@ impl Point {
             keys: KEYS
                 .into_iter()
                 .zip(self.values.iter().map(stored))
-                .filter(|key| has_jitter || key.0 != JITTER_KEY)
+                .filter(|key| !OPTIONAL_KEYS.contains(&key.0) || sweep.uses(key.0))
                 .collect(),
         }
     }
@@ -151,9 +153,11 @@ impl Plan {
             .into_iter()
             .map(|measure| (measure.clone(), config.basis(&measure)))
             .collect();
-        let has_jitter = config.sweep.features().has(Feature::Jitter);
         let contents = Contents {
-            points: points.iter().map(|point| point.label(has_jitter)).collect(),
+            points: points
+                .iter()
+                .map(|point| point.label(&config.sweep))
+                .collect(),
             sets: config.sets,
             measures,
             first_format: Basis::built_in(1, config.point_ids),
@@ -216,6 +220,20 @@ impl Plan {
             .cloned()
             .chain(self.hyperperiod_warning())
             .collect()
+    }
+
+    /// The columns of a file that can hold any of its sets.
+    pub fn task_columns(&self) -> TaskColumns {
+        let features = self.config.sweep.features();
+        let mut widths = BTreeSet::new();
+        if features.has(Feature::Moldable) {
+            widths.extend(
+                self.points
+                    .iter()
+                    .flat_map(|point| point.generator.possible_widths()),
+            );
+        }
+        TaskColumns::of(features, widths.into_iter().collect())
     }
 
     pub fn total_sets(&self) -> u64 {

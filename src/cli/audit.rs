@@ -14,7 +14,7 @@ use crate::decide::{Askers, Catalogue, Commands, Launch, Options, Suite, Test};
 use crate::error::{Error, Result};
 use crate::files::{file_stem, printable, save_beside};
 use crate::mine::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
-use crate::model::{Feature, Priority, Row, Task, Time, Unit};
+use crate::model::{Feature, Features, Priority, Row, Task, Time, Unit};
 use crate::report::{shell_word, Replay};
 use crate::simulate::JobId;
 
@@ -76,6 +76,16 @@ impl AuditCommand {
             .as_ref()
             .map(|config| Plan::new(Config::load(config, None, catalogue)?, &workers))
             .transpose()?;
+        let features = plan
+            .as_ref()
+            .map_or(Features::NONE, |plan| plan.config.sweep.features());
+        if features.has(Feature::Moldable) || features.has(Feature::Frames) {
+            return Err(Error::Input(
+                "an audit takes rigid tasks of one frame; leave `speedup` and `frames` out \
+                 of its config"
+                    .into(),
+            ));
+        }
         // The points take turns, in steps of a large prime, so that a few sets already spread over
         // all of them.
         let points = plan.as_ref().map_or(&[][..], |plan| &plan.points);
@@ -122,6 +132,11 @@ impl AuditCommand {
                 test.name
             ))
         })?;
+        if let Some(sizing) = test.sizing.or(covers.sizing) {
+            return Err(Error::Input(format!(
+                "an audit takes rigid tasks, so `{sizing}` has nothing to choose; leave it out"
+            )));
+        }
         if !covers.can_refute() {
             return Err(Error::Input(format!(
                 "--covers needs an exact test or `optimal`, and `{covers}` never refutes a set"

@@ -8,7 +8,7 @@ use super::output::{print, warn};
 use crate::campaign::Plan;
 use crate::decide::{Family, NamedTest};
 use crate::error::{unknown, Error, Result};
-use crate::files::{Csv, TaskColumns};
+use crate::files::Csv;
 use crate::model::{Unit, Verdict};
 use crate::parallel::Workers;
 use crate::store::{Folder, Shard};
@@ -77,7 +77,7 @@ impl Diff {
             .chain(axes.iter().map(|&axis| plan.key(axis)))
             .chain(["realised_load", &a.name, &b.name])
             .collect();
-        let columns = TaskColumns::of(plan.config.sweep.features(), Vec::new());
+        let columns = plan.task_columns();
         let first_line = if self.sets {
             columns.header(&[])
         } else {

@@ -7,7 +7,6 @@ use clap::Args;
 use super::output::print;
 use crate::campaign::Plan;
 use crate::error::{Error, Result};
-use crate::files::TaskColumns;
 use crate::model::Unit;
 use crate::parallel::Workers;
 use crate::store::Folder;
@@ -51,7 +50,7 @@ impl Extract {
                     plan.describe(example, &[])
                 ))
             })?;
-        let columns = TaskColumns::of(plan.config.sweep.features(), Vec::new());
+        let columns = plan.task_columns();
         let mut csv = columns.header(&[]);
         for &index in &self.index {
             if index >= plan.config.sets {

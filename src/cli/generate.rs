@@ -9,7 +9,7 @@ use super::output::{print, warn};
 use crate::campaign::{Config, Plan, Realised};
 use crate::decide::Catalogue;
 use crate::error::Result;
-use crate::files::{Csv, TaskColumns};
+use crate::files::Csv;
 use crate::model::Unit;
 
 /// The sets that one thread makes at a time.
@@ -34,7 +34,7 @@ impl Generate {
         let workers = self.threads.start()?;
         let plan = Plan::new(Config::load(&self.config, None, catalogue)?, &workers)?;
         plan.config.warning.iter().for_each(warn);
-        let columns = TaskColumns::of(plan.config.sweep.features(), Vec::new());
+        let columns = plan.task_columns();
         print(columns.header(&["point", "index"]).finish())?;
         let sets = plan.config.sets;
         let mut realised = vec![Realised::default(); plan.points.len()];

@@ -1,6 +1,7 @@
 //! What is stored for each set.
 
 use crate::decide::Test;
+use crate::model::{Feature, Features};
 
 /// One stored result per set.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -53,9 +54,14 @@ impl Measure {
         let Self::Verdict(name) = self else {
             return false;
         };
-        let scheduler = name.parse().ok().and_then(Test::scheduler);
-        scheduler.is_some_and(|scheduler| {
-            !scheduler.is_predictable() || !scheduler.preemption().is_preemptive()
-        })
+        let Some((test, scheduler)) = name
+            .parse()
+            .ok()
+            .and_then(|test: Test| Some((test, test.scheduler()?)))
+        else {
+            return false;
+        };
+        !test.is_decided_at_wcet(Features::NONE.with(Feature::Moldable))
+            || !scheduler.preemption().is_preemptive()
     }
 }

@@ -35,6 +35,9 @@ pub(crate) use locks::{Lock, Locks};
 pub(crate) use measure::Measure;
 pub(crate) use merge::absorb;
 pub(crate) use parquet_io::encode;
-pub(crate) use piece::{MeasureColumn, Piece, FIXED_COLUMNS, JITTER_KEY, TRAILING_KEYS};
+pub(crate) use piece::{
+    MeasureColumn, Piece, FIXED_COLUMNS, FRAMES_KEY, JITTER_KEY, OPTIONAL_KEYS, SPEEDUP_KEY,
+    TRAILING_KEYS,
+};
 pub(crate) use retraction::{Retracted, Retraction};
 pub(crate) use shard::Shard;

@@ -26,7 +26,7 @@ use super::cell::{Cell, Millionths, Response};
 use super::columns::{columns, step_words, verdict_words, violation_words, Data};
 use super::contents::PointLabel;
 use super::measure::Measure;
-use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, JITTER_KEY, TRAILING_KEYS};
+use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, OPTIONAL_KEYS, TRAILING_KEYS};
 
 const SUMMARY_KEY: &str = "ganglab";
 const SEAL: &str = "ganglab-sha256:";
@@ -47,7 +47,16 @@ pub(super) struct Summary {
     pub complete: Vec<String>,
     /// For each column, the bases of its rows, in runs. The first format has none.
     pub bases: Option<BTreeMap<String, Vec<(usize, Basis)>>>,
-    pub has_jitter_key: bool,
+    /// The optional keys that it has a column for.
+    pub optional_keys: Vec<&'static str>,
+}
+
+impl Summary {
+    /// Whether a column after the fixed ones is that of a key.
+    fn is_key(&self, column: &str) -> bool {
+        self.optional_keys.contains(&column)
+            || (TRAILING_KEYS.contains(&column) && !OPTIONAL_KEYS.contains(&column))
+    }
 }
 
 /// A file with these columns and this footer, ready for its row groups.
@@ -247,7 +256,6 @@ impl Sealed {
 
     pub fn summary(&self) -> Outcome<Summary> {
         let columns = self.0.metadata().file_metadata().schema_descr().columns();
-        let has_jitter_key = columns.iter().any(|column| column.name() == JITTER_KEY);
         let read = || {
             let footer = self.0.metadata().file_metadata().key_value_metadata()?;
             let summary: serde_json::Value = serde_json::from_str(
@@ -278,8 +286,16 @@ impl Sealed {
                     runs.as_array()?.iter().map(run).collect::<Option<_>>()?,
                 ))
             };
+            // A user's test may have the name of a key that its campaign does not use. Its column
+            // then has bases, or is of the first format.
+            let is_key = |key: &&str| {
+                let is_no_measure = summary["bases"]
+                    .as_object()
+                    .is_some_and(|bases| !bases.contains_key(*key));
+                is_no_measure && columns.iter().any(|column| column.name() == *key)
+            };
             Some(Summary {
-                has_jitter_key,
+                optional_keys: OPTIONAL_KEYS.into_iter().filter(is_key).collect(),
                 bases: match summary["bases"].as_object() {
                     Some(columns) => Some(columns.iter().map(runs).collect::<Option<_>>()?),
                     None => None,
@@ -308,9 +324,7 @@ impl Sealed {
             .skip(FIXED_COLUMNS.len())
         {
             let name = column.name();
-            let Some(measure) =
-                Measure::from_column(name).filter(|_| !TRAILING_KEYS.contains(&name))
-            else {
+            let Some(measure) = Measure::from_column(name).filter(|_| !summary.is_key(name)) else {
                 continue;
             };
             let values: Vec<Option<Cell>> = match measure {

@@ -26,9 +26,13 @@ pub(crate) const FIXED_COLUMNS: [&str; 13] = [
 ];
 
 /// The keys whose columns come last, since the first format did not have them.
-pub(crate) const TRAILING_KEYS: [&str; 3] = ["max_share", "rounding", JITTER_KEY];
-/// Only the pieces of a campaign with jitter have its column.
+pub(crate) const TRAILING_KEYS: [&str; 5] =
+    ["max_share", "rounding", JITTER_KEY, FRAMES_KEY, SPEEDUP_KEY];
+/// A piece has the column of such a key only if its campaign uses the key.
+pub(crate) const OPTIONAL_KEYS: [&str; 3] = [JITTER_KEY, FRAMES_KEY, SPEEDUP_KEY];
 pub(crate) const JITTER_KEY: &str = "jitter_ratio";
+pub(crate) const FRAMES_KEY: &str = "frames";
+pub(crate) const SPEEDUP_KEY: &str = "speedup";
 
 /// The results of one measure. A cell is empty while it is still to be computed.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::contents::{Contents, PointLabel};
 use super::folder::Folder;
 use super::inventory::{Inventory, Listed};
-use super::piece::JITTER_KEY;
+use super::piece::OPTIONAL_KEYS;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
 
@@ -14,8 +14,9 @@ use crate::parallel::Workers;
 fn is_untidy(piece: &Listed, point: &PointLabel) -> bool {
     let overlaps = piece.range.start > piece.summary.range.start;
     let is_of_first_format = piece.summary.bases.is_none();
-    let needs_jitter_key = point.keys.iter().any(|key| key.0 == JITTER_KEY);
-    overlaps || is_of_first_format || (needs_jitter_key && !piece.summary.has_jitter_key)
+    let is_lacking =
+        |key: &str| OPTIONAL_KEYS.contains(&key) && !piece.summary.optional_keys.contains(&key);
+    overlaps || is_of_first_format || point.keys.iter().any(|key| is_lacking(key.0))
 }
 
 impl Folder {

@@ -24,3 +24,4 @@ mod slurm;
 mod stored;
 mod support;
 mod verdicts;
+mod width_campaigns;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use super::limits::MAX_SETS;
 use super::node::Node;
@@ -444,7 +445,7 @@ fn read_where(table: Node<'_>, config: &Config) -> Result<Vec<(usize, Vec<String
             {
                 Some(text) => values.push(text.to_owned()),
                 None => values.extend(
-                    read_axis(KEYS[axis], item)?
+                    read_axis(KEYS[axis], item, Path::new(""))?
                         .values
                         .iter()
                         .map(Value::to_string),

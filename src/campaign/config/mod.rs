@@ -5,13 +5,19 @@ mod figures;
 mod growth;
 mod limits;
 mod node;
+mod speedups;
 mod sweep;
 mod test_list;
 mod write;
 
 use std::path::Path;
 
-use crate::decide::{Catalogue, Launch, NamedTest, Test};
+use figures::read_figures;
+use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
+use node::Node;
+use test_list::{check_features, check_order, find_test, read_tests};
+
+use crate::decide::{Catalogue, Launch, NamedTest, Sizing, Test};
 use crate::error::{Error, Result};
 use crate::files::{without_fence, Text};
 use crate::generate;
@@ -19,10 +25,6 @@ use crate::mine::Effort;
 use crate::model::{Budget, Features};
 use crate::search::Strategy;
 use crate::store::{Basis, Folder, Measure, METHODS_VERSION};
-use figures::read_figures;
-use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
-use node::Node;
-use test_list::{check_features, check_order, find_test, read_tests};
 
 pub(crate) use figures::{Along, FigureSpec, LineStyle, Look, Quantity};
 pub(crate) use sweep::{is_implied, Sweep, Value, KEYS};
@@ -190,7 +192,7 @@ impl Config {
         let first_format = root.or("format_version", 0, |version| {
             version.whole(1..=FORMAT_VERSION)
         })? == 1;
-        let sweep = Sweep::read(section)?;
+        let sweep = Sweep::read(section, folder)?;
         let features = sweep.features();
         let mut config = Self {
             figures: figure_tables(text),
@@ -250,9 +252,16 @@ impl Config {
             test.built_in().is_none()
                 && matches!(measure, Measure::Verdict(name) if *name == test.name)
         });
-        custom.map_or(Basis::built_in(self.methods, self.budget), |test| {
-            Basis::custom(test.fingerprint)
-        })
+        let built_in = Basis::built_in(self.methods, self.budget);
+        match custom {
+            // The search for its widths is ganglab's own.
+            Some(test) if test.sizing == Some(Sizing::Best) => Basis {
+                fingerprint: test.fingerprint,
+                ..built_in
+            },
+            Some(test) => Basis::custom(test.fingerprint),
+            None => built_in,
+        }
     }
 
     /// What is stored for each set: the verdicts, then the mined tests, then the response times.
@@ -305,6 +314,7 @@ fn scheduler_tests(section: Node<'_>, features: Features) -> Result<Vec<Test>> {
             .parse()
             .and_then(|test: Test| test.need_scheduler().map(|_| test))
             .map_err(|error| node.error(error))
+            .and_then(|test| refuse_best(node, test).map(|()| test))
             .and_then(|test| check_order(node, test).map(|()| test))
             .and_then(|test| check_features(node, &test.into(), features).map(|()| test))
     };
@@ -315,6 +325,15 @@ fn scheduler_tests(section: Node<'_>, features: Features) -> Result<Vec<Test>> {
         .map(read)
         .collect::<Result<_>>()
         .map(distinct)
+}
+
+fn refuse_best(node: Node<'_>, test: Test) -> Result<()> {
+    if test.sizing == Some(Sizing::Best) {
+        return Err(node.error(
+            "the widths `best` go only with `tests`; use min-width, min-time or min-area here",
+        ));
+    }
+    Ok(())
 }
 
 fn read_budget(section: Node<'_>) -> Result<Budget> {

@@ -2,20 +2,21 @@
 
 use std::collections::HashSet;
 use std::fmt;
+use std::path::Path;
 
-use super::distributions;
 use super::limits::{MAX_POINTS, MAX_POINTS_TIMES_PROCESSORS};
 use super::node::Node;
+use super::{distributions, speedups};
 use crate::error::Result;
 use crate::files::as_float;
 use crate::generate::{
-    Decimal, Offsets, Periods, Recipe, Rounding, Utilizations, WidthBound, Widths,
+    Decimal, Offsets, Periods, Recipe, Rounding, Speedup, Utilizations, WidthBound, Widths,
 };
 use crate::model::{Feature, Features, MAX_PROCESSORS, MAX_TASKS};
-use crate::store::{JITTER_KEY, TRAILING_KEYS};
+use crate::store::{FRAMES_KEY, JITTER_KEY, SPEEDUP_KEY, TRAILING_KEYS};
 
 /// The keys, in the order of output columns. The load comes last, so that it varies fastest.
-pub(crate) const KEYS: [&str; 12] = [
+pub(crate) const KEYS: [&str; 14] = [
     "processors",
     "tasks",
     "utilizations",
@@ -27,6 +28,8 @@ pub(crate) const KEYS: [&str; 12] = [
     "max_share",
     "rounding",
     JITTER_KEY,
+    FRAMES_KEY,
+    SPEEDUP_KEY,
     "load",
 ];
 
@@ -40,6 +43,7 @@ pub(crate) enum Value {
     Periods(Periods),
     Offsets(Offsets),
     Rounding(Rounding),
+    Speedup(Speedup),
     /// A number of tasks that depends on the processors, such as `2m`. A point has its count
     /// instead.
     Multiple(WidthBound),
@@ -54,6 +58,7 @@ impl Value {
             }
             Self::Widths(widths) => widths.toml(),
             Self::Periods(periods) => periods.toml(),
+            Self::Speedup(speedup) => speedup.toml(),
         }
     }
 
@@ -82,6 +87,7 @@ impl fmt::Display for Value {
             Self::Utilizations(method) => f.write_str(method.name()),
             Self::Widths(widths) => widths.fmt(f),
             Self::Periods(periods) => periods.fmt(f),
+            Self::Speedup(speedup) => speedup.fmt(f),
             Self::Offsets(offsets) => f.write_str(offsets.name()),
             Self::Rounding(rounding) => f.write_str(rounding.name()),
             Self::Multiple(multiple) => multiple.fmt(f),
@@ -105,7 +111,8 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub(super) fn read(section: Node<'_>) -> Result<Self> {
+    /// The path of a table of speed-ups starts at `folder`.
+    pub(super) fn read(section: Node<'_>, folder: &Path) -> Result<Self> {
         let mut axes = Vec::new();
         for key in KEYS {
             let axis = match (section.get(key), default(key)) {
@@ -114,7 +121,7 @@ impl Sweep {
                     values: vec![value],
                     swept: false,
                 },
-                _ => read_axis(key, section.need(key)?)?,
+                _ => read_axis(key, section.need(key)?, folder)?,
             };
             axes.push(axis);
         }
@@ -160,13 +167,19 @@ impl Sweep {
         Ok(Self { axes })
     }
 
+    /// Whether some point has another value of a key than the first format implied.
+    pub fn uses(&self, key: &str) -> bool {
+        let axes = self.axes.iter().filter(|axis| axis.key == key);
+        axes.flat_map(|axis| &axis.values)
+            .any(|value| !is_implied(key, value))
+    }
+
     /// The features that the sets of any point may have.
     pub fn features(&self) -> Features {
-        let ratios = self.axes.iter().filter(|axis| axis.key == JITTER_KEY);
-        let has_jitter = ratios
-            .flat_map(|axis| &axis.values)
-            .any(|ratio| !is_implied(JITTER_KEY, ratio));
-        Features::NONE.with_if(has_jitter, Feature::Jitter)
+        Features::NONE
+            .with_if(self.uses(JITTER_KEY), Feature::Jitter)
+            .with_if(self.uses(FRAMES_KEY), Feature::Frames)
+            .with_if(self.uses(SPEEDUP_KEY), Feature::Moldable)
     }
 
     /// For each point, the position of its value on each axis.
@@ -218,8 +231,8 @@ impl Sweep {
             max_share: value!("max_share", Number),
             rounding: value!("rounding", Rounding),
             jitter_ratio: value!(JITTER_KEY, Number),
-            frames: 1,
-            speedup: crate::generate::Speedup::None,
+            frames: value!(FRAMES_KEY, Count),
+            speedup: value!(SPEEDUP_KEY, Speedup),
         }
     }
 }
@@ -244,12 +257,14 @@ fn default(key: &str) -> Option<Value> {
         "rounding" => Value::Rounding(Rounding::Nearest),
         "deadline_ratio" | "max_share" => Value::Number(Decimal::ONE),
         "offsets" => Value::Offsets(Offsets::Random),
+        FRAMES_KEY => Value::Count(1),
+        SPEEDUP_KEY => Value::Speedup(Speedup::None),
         "bcet_ratio" | JITTER_KEY => Value::Number(Decimal::ZERO),
         _ => return None,
     })
 }
 
-pub(super) fn read_axis(key: &'static str, node: Node<'_>) -> Result<Axis> {
+pub(super) fn read_axis(key: &'static str, node: Node<'_>, folder: &Path) -> Result<Axis> {
     let mut values = Vec::new();
     for item in node.items()? {
         match key {
@@ -271,6 +286,11 @@ pub(super) fn read_axis(key: &'static str, node: Node<'_>) -> Result<Axis> {
                 distributions::periods(item)?
                     .into_iter()
                     .map(Value::Periods),
+            ),
+            SPEEDUP_KEY => values.extend(
+                speedups::read(item, folder)?
+                    .into_iter()
+                    .map(Value::Speedup),
             ),
             _ => values.extend(numbers(key, item)?),
         }
@@ -307,7 +327,7 @@ fn numbers(key: &str, node: Node<'_>) -> Result<Vec<Value>> {
         };
         match key {
             "processors" => whole(MAX_PROCESSORS.into()),
-            "tasks" => whole(MAX_TASKS as u64),
+            "tasks" | FRAMES_KEY => whole(MAX_TASKS as u64),
             "load" => within(
                 1..=10 * Decimal::ONE.billionths,
                 "a number above 0 and at most 10 (1 is full load)",
@@ -319,7 +339,7 @@ fn numbers(key: &str, node: Node<'_>) -> Result<Vec<Value>> {
             _ => within(0..=Decimal::ONE.billionths, "a number from 0 to 1"),
         }
     };
-    let counts = matches!(key, "processors" | "tasks");
+    let counts = matches!(key, "processors" | "tasks" | FRAMES_KEY);
     let value = |billionths| match (Decimal { billionths }) {
         number if counts => Value::Count(number.whole().unwrap_or(0) as u32),
         number => Value::Number(number),

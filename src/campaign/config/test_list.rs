@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::node::Node;
-use crate::decide::{Catalogue, Definition, Family, Launch, NamedTest, Test};
+use crate::decide::{Catalogue, Definition, Family, Launch, NamedTest, Sizing, Test};
 use crate::error::{Error, Result};
 use crate::model::{Feature, Features, Priority};
-use crate::store::{FIXED_COLUMNS, TRAILING_KEYS};
+use crate::store::{FIXED_COLUMNS, FRAMES_KEY, SPEEDUP_KEY, TRAILING_KEYS};
 
 const DEFAULT_TESTS: [&str; 5] = [
     "gang/pm",
@@ -16,7 +16,21 @@ const DEFAULT_TESTS: [&str; 5] = [
     "gang/dm",
 ];
 const DEFAULT_TESTS_WITH_JITTER: [&str; 3] = ["np-idling/dm", "np-limited/dm", "np-gang/dm"];
-const KEYS_OF_CUSTOM: [&str; 9] = [
+const DEFAULT_TESTS_WITH_WIDTHS: [&str; 5] = [
+    "idling/dm/min-area",
+    "idling/dm/fit-fastest",
+    "idling/dm/fit-narrowest",
+    "idling/dm/malleable",
+    "optimal",
+];
+const DEFAULT_TESTS_WITH_BOTH: [&str; 3] = [
+    "np-gang/dm/min-area",
+    "np-gang/dm/fit-fastest",
+    "np-gang/dm/fit-narrowest",
+];
+
+const KEYS_OF_CUSTOM: [&str; 10] = [
+    "widths",
     "python",
     "command",
     "covers",
@@ -36,10 +50,14 @@ pub(super) fn read_tests(
     folder: &Path,
 ) -> Result<Vec<NamedTest>> {
     let Some(listed) = root.get("tests") else {
-        let names = if features.has(Feature::Jitter) {
-            &DEFAULT_TESTS_WITH_JITTER[..]
-        } else {
-            &DEFAULT_TESTS[..]
+        let names = match (
+            features.has(Feature::Jitter),
+            features.has(Feature::Moldable),
+        ) {
+            (false, false) => &DEFAULT_TESTS[..],
+            (true, false) => &DEFAULT_TESTS_WITH_JITTER[..],
+            (false, true) => &DEFAULT_TESTS_WITH_WIDTHS[..],
+            (true, true) => &DEFAULT_TESTS_WITH_BOTH[..],
         };
         return names
             .iter()
@@ -54,9 +72,7 @@ pub(super) fn read_tests(
         test.built_in()
             .map_or(Ok(()), |test| check_order(node, test))?;
         check_features(node, &test, features)?;
-        if FIXED_COLUMNS.contains(&test.name.as_str())
-            || TRAILING_KEYS.contains(&test.name.as_str())
-        {
+        if is_a_column(&test.name, features) {
             return Err(node.error(format!(
                 "a test cannot be called `{}`: the name is taken by a column",
                 test.name
@@ -77,6 +93,15 @@ pub(super) fn read_tests(
     Ok(tests)
 }
 
+/// Whether the results of a campaign with these features have a column of this name.
+fn is_a_column(name: &str, features: Features) -> bool {
+    match name {
+        FRAMES_KEY => features.has(Feature::Frames),
+        SPEEDUP_KEY => features.has(Feature::Moldable),
+        _ => FIXED_COLUMNS.contains(&name) || TRAILING_KEYS.contains(&name),
+    }
+}
+
 /// The test that `text` names, with whatever `[custom]` says of it. `place` says where the name
 /// stands.
 pub(super) fn find_test(
@@ -86,9 +111,21 @@ pub(super) fn find_test(
     folder: &Path,
     place: impl Fn(Error) -> Error,
 ) -> Result<NamedTest> {
-    let (name, found) = (NamedTest::name_of(text), catalogue.find(text, folder));
+    let name = NamedTest::name_of(text);
+    let found = catalogue.find(text, folder);
     let Some(table) = root.get("custom").and_then(|custom| custom.get(&name)) else {
-        return found.map_err(place);
+        let base =
+            Sizing::split_off(text).map(|(test, sizing)| (test, NamedTest::name_of(test), sizing));
+        return match &base {
+            Some((test, name, sizing))
+                if root
+                    .get("custom")
+                    .is_some_and(|custom| custom.get(name).is_some()) =>
+            {
+                Ok(find_test(root, test, catalogue, folder, place)?.with_sizing(*sizing))
+            }
+            _ => found.map_err(place),
+        };
     };
     Catalogue::check_name(&name, false).map_err(|error| table.error(error))?;
     let family = |node: Node<'_>| node.choice(&[Family::Exact, Family::Sufficient], Family::name);
@@ -126,6 +163,9 @@ pub(super) fn find_test(
             .then_some(Some(covered))
             .ok_or_else(|| node.must_be("an exact test, or `optimal`"))
     })?;
+    if let Some(node) = table.get("widths") {
+        test.fix_widths(node.choice(&Vec::from_iter(Sizing::beforehand()), Sizing::name)?);
+    }
     test.version = table.or("version", test.version.clone(), |node| {
         node.as_str().map_or_else(
             || node.decimal().map(|number| number.to_string()),
@@ -176,10 +216,17 @@ fn read_launch(table: Node<'_>, named: Option<Launch>) -> Result<Option<Launch>>
     Ok(launch)
 }
 
-/// Jitter is the only feature that `[generate]` can give.
 pub(super) fn check_features(node: Node<'_>, test: &NamedTest, features: Features) -> Result<()> {
-    test.admit(features)
-        .map_err(|refusal| node.error(format!("`jitter_ratio` is above 0, and {}", refusal.cause)))
+    test.admit(features).map_err(|refusal| {
+        let setting = match refusal.feature {
+            Feature::Jitter => "`jitter_ratio` is above 0, and ",
+            Feature::Frames => "`frames` is above 1, and ",
+            Feature::Moldable => "`speedup` gives each task several widths, and ",
+            // `[generate]` gives neither.
+            Feature::SingleJobs | Feature::NonPreemption => "",
+        };
+        node.error(format!("{setting}{}", refusal.cause))
+    })
 }
 
 pub(super) fn check_order(node: Node<'_>, test: Test) -> Result<()> {
