@@ -85,3 +85,16 @@ def test_check_rounds_floats_to_a_tick():
         ganglab.check(tasks, "gang/rm", processors=1)
     with pytest.warns(ganglab.GanglabWarning, match="rounded"):
         assert ganglab.check(tasks, "gang/rm", processors=1, tick=1e-5)["verdict"].to_list() == ["schedulable"]
+
+
+def test_tasks_may_have_a_choice_of_widths_or_frames():
+    tasks = [{"period": 10, "wcet@1": 12, "wcet@2": 7}, {"period": 10, "wcet@1": 6, "wcet@3": 5}]
+    tests = ["idling/dm/best", "idling/dm/min-time"]
+    assert ganglab.check(tasks, tests, processors=3)["verdict"].to_list() == ["schedulable", "unschedulable"]
+    with pytest.raises(ganglab.InputError, match="needs one width for each task"):
+        ganglab.check(tasks, "idling/dm", processors=3)
+    speedup = {"kind": "amdahl", "serial": 0.1}
+    config = {"sets": 4, "generate": {"processors": 4, "tasks": 4, "load": 0.3, "frames": 2, "speedup": speedup}}
+    sets = ganglab.generate(config)
+    assert sets["frame"].to_list() == [1, 2] * 16
+    assert ganglab.check(sets, "gang/dm/fit-narrowest").height == 4

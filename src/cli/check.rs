@@ -16,11 +16,13 @@ use crate::decide::{
 };
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
-use crate::model::{Feature, JobSet, TaskSet};
+use crate::model::{Feature, Features, JobSet, TaskSet};
 
 /// What the text says once, at its end.
 const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A \
                      tick is the finest step of time in a set.\n";
+const MOLDABLE_TERMS: &str =
+    "A task with several widths counts in U with its least width x wcet.\n";
 const SCHEDULE_TERMS: &str = "P is the hyperperiod. A schedule without a miss repeats from S_n at \
                               the latest, and O_max is the last offset.\nAt WCET, every job takes \
                               its wcet. A scenario gives each job a time from its bcet to its \
@@ -46,7 +48,7 @@ pub(super) struct Check {
     /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm,
     /// and the four schedulers with `file`, or with `given` if the file has priorities; `sporadic`
     /// too if it says that its tasks are. A file with jitter, or that says non-preemptive, gets the
-    /// np- tests instead]
+    /// np- tests instead, and one with a choice of widths gets `best` and each way to choose]
     #[arg(long, value_delimiter = ',', value_name = "T")]
     test: Vec<String>,
     /// `csv` gives only the verdicts, and is the fastest
@@ -140,7 +142,13 @@ impl Check {
         let has_tasks = files.iter().any(|(sets, _)| matches!(sets, Sets::Tasks(_)));
         if self.format == Format::Text && has_tasks {
             let tests = files.iter().flat_map(|(_, checker)| &checker.suite.tests);
-            show(terms(tests).into())?;
+            show(
+                terms(
+                    tests,
+                    files.iter().map(|(sets, _)| sets.features()).collect(),
+                )
+                .into(),
+            )?;
         }
         Ok(())
     }
@@ -192,23 +200,39 @@ fn usual_tests(sets: &Sets) -> Vec<String> {
     };
     let ordered = |name: &str| format!("{name}/{order}");
     let mut tests = Vec::new();
-    if is_preemptive {
-        tests.extend(sets.are_sporadic().then(|| ordered("sporadic")));
+    let is_sporadic = sets.are_sporadic() && !has_jitter && !features.has(Feature::Frames);
+    if features.has(Feature::Moldable) {
+        let (sporadic, scheduler) = if is_preemptive {
+            ("sporadic", "idling")
+        } else {
+            ("np-sporadic", "np-gang")
+        };
+        tests.extend(is_sporadic.then(|| format!("{sporadic}/{order}/best")));
+        tests.extend(
+            ["best", "fit-widest", "fit-fastest", "fit-narrowest"]
+                .map(|widths| format!("{scheduler}/{order}/{widths}")),
+        );
+        tests.extend(is_preemptive.then(|| format!("idling/{order}/malleable")));
+    } else if is_preemptive {
+        tests.extend(is_sporadic.then(|| ordered("sporadic")));
         tests.push("gang/pm".into());
         tests.extend(["idling", "limited", "reclaiming", "gang"].map(ordered));
     } else {
-        tests.extend((sets.are_sporadic() && !has_jitter).then(|| ordered("np-sporadic")));
+        tests.extend(is_sporadic.then(|| ordered("np-sporadic")));
         tests.extend(["np-idling", "np-limited", "np-gang"].map(ordered));
     }
     tests
 }
 
 /// The terms that the text of these tests uses.
-fn terms<'a>(tests: impl Iterator<Item = &'a NamedTest>) -> String {
+fn terms<'a>(tests: impl Iterator<Item = &'a NamedTest>, features: Features) -> String {
     let (preemptive, non_preemptive): (Vec<_>, Vec<_>) = tests
         .filter(|test| test.built_in().and_then(Test::scheduler).is_some())
         .partition(|test| test.is_preemptive());
     let mut text = TERMS.to_owned();
+    if features.has(Feature::Moldable) {
+        text += MOLDABLE_TERMS;
+    }
     if !preemptive.is_empty() {
         text += SCHEDULE_TERMS;
     }
@@ -242,7 +266,7 @@ impl Checker {
             let set = &entry.set;
             let size = format!(
                 "{} on {}",
-                plural(set.tasks().len(), "task"),
+                plural(set.rows_by_task().len(), "task"),
                 plural(set.processors(), "processor")
             );
             let heading = format!(
@@ -280,18 +304,16 @@ impl Checker {
         explanations: &[Explanation],
         tasks: Option<&TaskSet>,
     ) -> Vec<u8> {
-        let explained = self
-            .suite
-            .tests
-            .iter()
-            .map(|test| &test.name)
-            .zip(explanations)
-            .map(|(test, explanation)| Explained {
-                entry,
-                tasks,
-                test,
-                explanation,
-            });
+        // A test that has fixed the widths speaks of the rigid set.
+        let at_widths = |explanation: &Explanation| tasks?.at_widths(&explanation.widths).ok();
+        let rigid: Vec<Option<TaskSet>> = explanations.iter().map(at_widths).collect();
+        let tests = self.suite.tests.iter().zip(explanations).zip(&rigid);
+        let explained = tests.map(|((test, explanation), rigid)| Explained {
+            entry,
+            tasks: rigid.as_ref().or(tasks),
+            test: &test.name,
+            explanation,
+        });
         match self.format {
             Format::Text => {
                 let width = self

@@ -75,11 +75,9 @@ struct Found {
 impl Mine {
     pub fn run(self) -> Result<()> {
         self.test.need_scheduler()?;
-        let (workers, sets, options) = (
-            self.threads.start()?,
-            self.input.read(self.test)?,
-            self.budgets.options(&self.kernel),
-        );
+        let workers = self.threads.start()?;
+        let options = self.budgets.options(&self.kernel);
+        let sets = self.input.read(self.test, &options, None)?;
         if let Some(folder) = &self.out {
             std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, error))?;
         }
@@ -212,7 +210,7 @@ impl Mine {
     fn tasks(&self, entry: &Entry<TaskSet>, options: &Options) -> Mined {
         let (set, test, namer) = (
             &entry.set,
-            self.test,
+            self.test.after_its_rule(&entry.set).0,
             Namer {
                 entry,
                 tasks: Some(&entry.set),

@@ -20,6 +20,7 @@ mod schedule;
 mod simulate;
 mod status;
 mod tests_list;
+mod widths;
 mod window;
 
 use std::process::ExitCode;

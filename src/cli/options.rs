@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::output::warn;
+use super::widths::fix_widths;
 use crate::campaign::Config;
 use crate::decide::{Catalogue, NamedTest, Options, Test};
 use crate::error::{Error, Result};
@@ -141,12 +142,15 @@ pub(super) struct Input {
 }
 
 impl Input {
-    pub fn read(&self, test: Test) -> Result<Sets> {
-        let (sets, statements) = self.reading.read(&self.file)?;
+    /// The sets as the test's scheduler sees them: rigid, if it fixes their widths beforehand. With
+    /// `only`, the others are left as they are.
+    pub fn read(&self, test: Test, options: &Options, only: Option<&str>) -> Result<Sets> {
+        let (mut sets, statements) = self.reading.read(&self.file)?;
         test.admit(sets.features())
             .map_err(|refusal| statements.refusal(refusal.feature, refusal.cause))?;
         warn_if_preemptive(&statements, &[test.into()]);
         check_orders(&self.file, &sets, [test])?;
+        fix_widths(&mut sets, test, options, only)?;
         Ok(sets)
     }
 }

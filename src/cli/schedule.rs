@@ -1,5 +1,7 @@
 //! A simulated schedule in each output format.
 
+use std::collections::BTreeSet;
+
 use serde_json::json;
 
 use super::output::{json_time, table};
@@ -49,6 +51,32 @@ impl Shown {
         csv.finish()
     }
 
+    /// The width of each job, or its least and its greatest if it changes.
+    fn widths(&self) -> Vec<String> {
+        if self.trace.times.sizes.is_empty() {
+            return self.jobs.iter().map(|job| job.width.to_string()).collect();
+        }
+        let mut ranges = vec![(u32::MAX, 0); self.jobs.len()];
+        for segment in self
+            .trace
+            .segments
+            .iter()
+            .filter(|segment| segment.activity.is_work())
+        {
+            let (least, greatest) = &mut ranges[segment.job];
+            *least = segment.width().min(*least);
+            *greatest = segment.width().max(*greatest);
+        }
+        let show = |(least, greatest): (u32, u32)| {
+            if least == greatest {
+                least.to_string()
+            } else {
+                format!("{least} to {greatest}")
+            }
+        };
+        ranges.into_iter().map(show).collect()
+    }
+
     pub fn text(&self) -> String {
         let (times, show) = (&self.trace.times, |time: Time| self.unit.show(time));
         let mut preemptions = vec![0; self.jobs.len()];
@@ -67,13 +95,15 @@ impl Shown {
         ]
         .map(String::from)
         .to_vec()];
+        let mut widths = self.widths();
+        let listed_rows = BTreeSet::from_iter(&self.rows);
         let has_delays = self.rows.iter().any(|&row| self.delays[row] > 0);
         if has_delays {
             rows[0].insert(2, "arrival".into());
         }
         for &row in &self.rows {
             let job = self.jobs[row];
-            let mut cells = vec![self.names[row].clone(), job.width.to_string()];
+            let mut cells = vec![self.names[row].clone(), std::mem::take(&mut widths[row])];
             cells.extend(has_delays.then(|| show(job.release - self.delays[row])));
             cells.extend(
                 [
@@ -92,7 +122,7 @@ impl Shown {
             .trace
             .inversions
             .iter()
-            .filter(|inversion| self.rows.binary_search(&inversion.job).is_ok())
+            .filter(|inversion| listed_rows.contains(&inversion.job))
             .map(|inversion| {
                 let [job, overtaker] =
                     [inversion.job, inversion.overtaker].map(|row| printable(&self.names[row]));

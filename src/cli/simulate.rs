@@ -8,9 +8,9 @@ use super::options::{Format, Input};
 use super::output::{plural, print, warn};
 use super::schedule::{Shown, LISTED_INVERSIONS};
 use super::window::WindowRequest;
-use crate::decide::Test;
+use crate::decide::{Options, Test};
 use crate::error::{Error, Result};
-use crate::files::{Entry, Sets};
+use crate::files::{printable, Entry, Sets};
 use crate::model::{JobSet, TaskSet, Time};
 use crate::report::{Chart, ChartFormat, Lane};
 use crate::simulate::{Ranked, Trace, Unrolled};
@@ -69,7 +69,10 @@ fn inches(text: &str) -> std::result::Result<f64, &'static str> {
 impl Simulate {
     pub fn run(self) -> Result<()> {
         self.test.need_scheduler()?;
-        match self.input.read(self.test)? {
+        match self
+            .input
+            .read(self.test, &Options::default(), self.set.as_deref())?
+        {
             Sets::Tasks(entries) => self.each(&entries, Self::tasks),
             Sets::Jobs(_)
                 if self.from.is_some()
@@ -149,6 +152,26 @@ impl Simulate {
             Trace::record(ranked, self.test.need_scheduler()?, actual, inversions),
             ranked.by_row(&ranked.jobs),
         );
+        // A malleable job does not keep the size that its time was brought within.
+        let is_moved = |row: &usize| {
+            let time = actual[*row];
+            time != jobs[*row].wcet
+                && trace.times.size(*row, &jobs[*row]).work_left(time, None) != time
+        };
+        if let Some(row) = (0..jobs.len())
+            .find(is_moved)
+            .filter(|_| self.test.policy().fit.keeps_widths())
+        {
+            let size = trace.times.size(row, &jobs[row]);
+            warn(format!(
+                "set {}: job {} gets width {}, so it runs for {} and not for its `actual` {}",
+                entry.id,
+                printable(&names[row]),
+                size.width,
+                entry.unit.show(size.work_left(actual[row], None)),
+                entry.unit.show(actual[row])
+            ));
+        }
         let title = format!(
             "Set {} under {}, on {}{more}",
             entry.id,
@@ -191,7 +214,7 @@ impl Simulate {
             .collect();
         self.show(
             entry,
-            &Ranked::new(&entry.set, self.test.priority())?,
+            &Ranked::new(&entry.set, self.test.policy())?,
             (&actual, rows.clone().map(|row| entry.delay(row)).collect()),
             (rows.map(|row| entry.name(row)).collect(), lanes),
             "",
@@ -208,7 +231,7 @@ impl Simulate {
         };
         let view = request.view(entry, self.test)?;
         let (Unrolled { ranked, ids }, actual) = view.unroll()?;
-        let (ids, tasks) = (ranked.by_row(&ids), view.set.tasks());
+        let ids = ranked.by_row(&ids);
         let names = ids
             .iter()
             .map(|id| format!("{}[{}]", entry.name(id.task.index()), id.number(&view.set)))
@@ -222,9 +245,10 @@ impl Simulate {
             )
         });
         let shown = self.show(entry, &ranked, (&actual, delays), (names, lanes), &since)?;
-        let rows = (0..ids.len())
+        let mut rows: Vec<usize> = (0..ids.len())
             .filter(|&row| view.window.contains(&ids[row].release))
             .collect();
+        rows.sort_by_key(|&row| (view.set.frame(ids[row].task).task, ids[row].release));
         Ok(Shown {
             rows,
             chart: shown.chart.within(view.drawn),

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::options::Format;
 use super::output::print;
-use crate::decide::{Catalogue, Family, Listing};
+use crate::decide::{Catalogue, Family, Listing, Sizing};
 use crate::error::Result;
 use crate::files::Csv;
 use crate::model::Priority;
@@ -19,7 +19,8 @@ pub(super) struct Tests {
     format: Format,
 }
 
-/// The names of the tests of each family and of the priority orders, for the help.
+/// The names of the tests of each family, of the priority orders and of the ways to choose
+/// widths, for the help.
 pub(super) fn overview() -> String {
     let listings = Catalogue::default().list();
     let line = |family: Family| {
@@ -36,6 +37,11 @@ pub(super) fn overview() -> String {
         .map(line)
         .concat()
         + &format!("  {:12} {}\n", "orders", Priority::names().join(", "))
+        + &format!("  {:12} {}\n", "widths", sizings())
+}
+
+fn sizings() -> String {
+    Vec::from_iter(Sizing::all().map(Sizing::name)).join(", ")
 }
 
 impl Tests {
@@ -75,8 +81,10 @@ impl Tests {
             Format::Text => print(format!(
                 "{text}\nA test covers another if that one passes whatever it accepts, with the \
                  same order.\nThe exact tests rely only on the sufficient ones that have a \
-                 proof.\n* is any of the orders {}, and <fixed> any but edf.\n",
-                Priority::names().join(", ")
+                 proof.\n* is any of the orders {}, and <fixed> any but edf.\nFor tasks \
+                 with several widths, a third part says who chooses: {}.\n",
+                Priority::names().join(", "),
+                sizings()
             )),
         }
     }

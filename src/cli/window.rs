@@ -1,9 +1,5 @@
 //! Which stretch of a task set's schedule `simulate` shows, and the jobs that it takes.
 
-use crate::exact::goossens_berten::Followed;
-use crate::files::Behaviour;
-use crate::model::{AnyTasks, TasksRef};
-use crate::simulate::Advance;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
@@ -14,10 +10,14 @@ use super::output::{note, warn};
 use crate::bounds::{overloaded, unproven_prefix};
 use crate::decide::Test;
 use crate::error::{Error, Result};
+use crate::exact::goossens_berten::Followed;
 use crate::exact::{goossens_berten, restarted, search_phases, DistantMiss};
-use crate::files::{read_scenario, DecimalMark, Entry, Number, Text};
-use crate::model::{hyperperiod, Budget, Job, Rank, Row, Scheduler, TaskSet, Time, Unit, HORIZON};
-use crate::simulate::{End, JobId, PeriodicSchedule, Unrolled};
+use crate::files::{read_scenario, Behaviour, DecimalMark, Entry, Number, Text};
+use crate::model::{
+    hyperperiod, AnyTasks, Budget, Job, Rank, Row, Scheduler, TaskSet, TasksRef, Time, Unit,
+    HORIZON,
+};
+use crate::simulate::{Advance, End, JobId, PeriodicSchedule, Unrolled};
 
 /// The most jobs that are shown when no end is given.
 const DEFAULT_JOBS: u64 = 200;
@@ -269,7 +269,7 @@ impl View<'_> {
             .unwrap_or(0);
         let end = Unrolled::longest(tasks, last..Time::MAX, JOBS_AFTER_A_SCENARIO);
         let end = Unrolled::longest(tasks, 0..end, MAX_JOBS);
-        let unrolled = Unrolled::new(&self.set, self.test.priority(), 0..end);
+        let unrolled = Unrolled::new(&self.set, self.test.policy(), 0..end);
         let actual: Vec<Time> = unrolled.ids.iter().map(|&id| self.actual(id)).collect();
         let finish = self.finishes(&unrolled, &actual);
         let jobs = unrolled.ranked.jobs.iter().zip(finish).zip(unrolled.ids);
@@ -324,7 +324,7 @@ impl View<'_> {
                     .map(|(job, left)| (by_row(job), left))
                     .collect(),
             ),
-            // The work that a job has left does not say that it holds processors.
+            // The work that a job has left does not say that it holds processors, nor how many.
             AnyTasks::NonPreemptive(_) | AnyTasks::Moldable(_) => {
                 (schedule.last_idle, BTreeMap::new())
             }
@@ -351,7 +351,7 @@ impl View<'_> {
         loop {
             let mut unrolled = Unrolled::of(
                 &self.set,
-                self.test.priority(),
+                self.test.policy(),
                 carried
                     .keys()
                     .copied()

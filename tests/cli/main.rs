@@ -25,3 +25,4 @@ mod stored;
 mod support;
 mod verdicts;
 mod width_campaigns;
+mod widths;

@@ -4,7 +4,7 @@ use super::Explained;
 use crate::decide::{Evidence, Explanation};
 use crate::exact::{DistantMiss, Facts};
 use crate::files::printable;
-use crate::model::{Reason, Verdict};
+use crate::model::{Feature, Reason, TaskSet, Verdict};
 use crate::report::shell_word;
 use crate::simulate::{hyperperiod_jobs, MOST_USEFUL_JOBS};
 
@@ -56,9 +56,24 @@ impl<S> Explained<'_, S> {
         if let Evidence::Run(run) = evidence {
             return Some(self.namer().run(run));
         }
+        if *evidence == Evidence::AtLeastWidths {
+            return Some(
+                "It passes with the widths of `min-width`, and so never needs others.".into(),
+            );
+        }
+        let has_frames = self
+            .tasks
+            .is_some_and(|set| set.features().has(Feature::Frames));
+        let by_frames = if has_frames {
+            ", with each frame as a task of its own"
+        } else {
+            ""
+        };
         if let Some(other) = self.carried_from() {
             return Some(match decision.verdict {
-                Verdict::Schedulable => format!("It passes `{other}`, which covers this test."),
+                Verdict::Schedulable => {
+                    format!("It passes `{other}`{by_frames}, which covers this test.")
+                }
                 _ => format!(
                     "It misses under `{other}`, which this test covers. Check that test to see \
                      the miss."
@@ -75,12 +90,27 @@ impl<S> Explained<'_, S> {
             .proof()
             .filter(|proof| self.test.split('/').next() != Some(proof))
         {
-            return Some(format!(
-                "The analysis `{proof}` proves it, for any offsets and for sporadic releases."
-            ));
+            let reach = if has_frames {
+                by_frames
+            } else {
+                ", for any offsets and for sporadic releases"
+            };
+            return Some(format!("The analysis `{proof}` proves it{reach}."));
         }
         let words = match (decision.reason, facts) {
+            (Reason::Widths, _) => match decision.verdict {
+                Verdict::Schedulable => "It passes with these widths.",
+                Verdict::Unschedulable => "It misses with every choice of one width for each task.",
+                Verdict::Unknown => {
+                    "No widths were found with which it passes. With many to choose from, a larger \
+                     --budget-scenarios tries more."
+                }
+            },
             (Reason::Optimal, _) => match decision.verdict {
+                Verdict::Schedulable if self.tasks.is_some_and(TaskSet::is_moldable) => {
+                    "A scheduler that may preempt jobs and change their widths between ticks meets \
+                     every deadline. That says nothing of the others."
+                }
                 Verdict::Schedulable => {
                     "A scheduler that may preempt between ticks meets every deadline. That says \
                      nothing of gang."

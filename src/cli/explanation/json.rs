@@ -41,9 +41,13 @@ impl<S> Explained<'_, S> {
                 object["first_miss"] =
                     json!({ "time": time(*instant), "task": self.entry.name(job.task.index()) })
             }
-            Facts::Meets { responses, .. } => {
-                object["response_times"] =
-                    responses.iter().map(|&response| time(response)).collect()
+            Facts::Meets { .. } => {
+                object["response_times"] = self
+                    .known_responses()
+                    .into_iter()
+                    .flatten()
+                    .map(time)
+                    .collect()
             }
             Facts::None | Facts::Unfinished { .. } => {}
         }
@@ -110,8 +114,7 @@ impl<S> Explained<'_, S> {
                 .collect(),
         );
         object["response_bounds"] = listed(
-            analysis
-                .responses
+            self.response_bounds()
                 .iter()
                 .map(|bound| bound.map(time).into())
                 .collect(),
@@ -128,6 +131,13 @@ impl<S> Explained<'_, S> {
         object["allows"] = listed(analysis.allows.iter().map(|&flag| flag.into()).collect());
         object["proven_by"] = self.proof().into();
         object["carried_from"] = self.carried_from().into();
+        object["widths"] = listed(
+            self.explanation
+                .widths
+                .iter()
+                .map(|&width| width.into())
+                .collect(),
+        );
         object
     }
 }

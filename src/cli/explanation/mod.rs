@@ -9,6 +9,7 @@ use crate::bounds::BOUNDS;
 use crate::decide::{Evidence, Explanation};
 use crate::exact::{DistantMiss, Facts};
 use crate::files::Entry;
+use crate::model::Row;
 use crate::model::{TaskSet, Time};
 
 pub(super) struct Explained<'a, S> {
@@ -26,15 +27,45 @@ impl<S> Explained<'_, S> {
         }
     }
 
-    /// The worst response times at WCET, by row, as far as they are known.
+    /// The greatest of each task's times, which are given by row. A task with frames has one only
+    /// if each of them does.
+    fn by_task(&self, by_row: Vec<Option<Time>>) -> Vec<Option<Time>> {
+        let Some(set) = self.tasks.filter(|_| !by_row.is_empty()) else {
+            return by_row;
+        };
+        let greatest = |rows: Vec<Row>| {
+            rows.iter()
+                .try_fold(0, |greatest, row| Some(by_row[row.index()]?.max(greatest)))
+        };
+        set.rows_by_task().into_iter().map(greatest).collect()
+    }
+
+    /// The name of each task, or of each job.
+    fn task_names(&self, count: usize) -> Vec<String> {
+        match self.tasks {
+            Some(set) => set
+                .rows_by_task()
+                .iter()
+                .map(|rows| self.entry.name(rows[0].index()))
+                .collect(),
+            None => (0..count).map(|row| self.entry.name(row)).collect(),
+        }
+    }
+
+    /// The worst response times at WCET, by task, as far as they are known.
     fn known_responses(&self) -> Vec<Option<Time>> {
-        match &self.explanation.facts {
+        self.by_task(match &self.explanation.facts {
             Facts::Misses { responses, .. } | Facts::Unfinished { responses, .. } => {
                 responses.clone()
             }
             Facts::Meets { responses, .. } => responses.iter().copied().map(Some).collect(),
             Facts::None => Vec::new(),
-        }
+        })
+    }
+
+    /// Upper bounds on the response times, by task.
+    fn response_bounds(&self) -> Vec<Option<Time>> {
+        self.by_task(self.explanation.analysis.responses.clone())
     }
 
     /// The task of a miss that the phases gave, with the instants of an empty start, its release

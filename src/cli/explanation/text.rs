@@ -4,14 +4,15 @@ use super::Explained;
 use crate::decide::{Explanation, Subject};
 use crate::exact::Facts;
 use crate::files::printable;
-use crate::model::Time;
+use crate::model::{Row, Time};
 
 impl<S> Explained<'_, S> {
     /// The verdict beside the test's name, which is padded to `width`, and the reasons below it.
     pub fn text(&self, width: usize) -> String {
         let reasons: String = self
-            .schedule()
+            .widths()
             .into_iter()
+            .chain(self.schedule())
             .chain(self.conclusion())
             .chain(self.analysis())
             .flat_map(|text| {
@@ -25,6 +26,25 @@ impl<S> Explained<'_, S> {
             self.test,
             self.explanation.verdict()
         )
+    }
+
+    /// The widths that the test has fixed. Those of a task's frames are in the order of their rows.
+    fn widths(&self) -> Option<String> {
+        let widths = &self.explanation.widths;
+        let of_row = |row: &Row| widths.get(row.index()).map(u32::to_string);
+        let rows = match self.tasks {
+            Some(set) => set.rows_by_task(),
+            None => Row::all(widths.len()).map(|row| vec![row]).collect(),
+        };
+        let of_task = |rows: &Vec<Row>| {
+            Some(
+                rows.iter()
+                    .map(of_row)
+                    .collect::<Option<Vec<_>>>()?
+                    .join("/"),
+            )
+        };
+        self.per_task("Widths", rows.iter().map(of_task))
     }
 
     /// What the WCET schedule shows.
@@ -77,15 +97,21 @@ impl<S> Explained<'_, S> {
         }
     }
 
-    /// A line such as `Label: a: 1, b: 2`, with the rows that have a value. `None` if none has.
+    /// A line such as `Label: a: 1, b: 2`, with the tasks that have a value. `None` if none has.
     fn per_task(
         &self,
         label: &str,
         values: impl Iterator<Item = Option<String>>,
     ) -> Option<String> {
-        let named = values.enumerate().filter_map(|(row, value)| {
-            Some(format!("{}: {}", printable(&self.entry.name(row)), value?))
-        });
+        let values: Vec<Option<String>> = values.collect();
+        if values.is_empty() {
+            return None;
+        }
+        let names = self.task_names(values.len());
+        let named = names
+            .iter()
+            .zip(values)
+            .filter_map(|(name, value)| Some(format!("{}: {}", printable(name), value?)));
         Some(named.collect::<Vec<_>>().join(", "))
             .filter(|list| !list.is_empty())
             .map(|list| format!("{label}: {list}"))
@@ -103,7 +129,8 @@ impl<S> Explained<'_, S> {
         ) = (self.explanation, self.known_responses());
         let can_be_later = self.explanation.can_be_later;
         let show = |time: &Option<Time>| Some(self.entry.unit.show((*time)?));
-        let bounds = analysis.responses.iter().enumerate().map(|(row, bound)| {
+        let bounds = self.response_bounds();
+        let bounds = bounds.iter().enumerate().map(|(row, bound)| {
             show(bound).filter(|_| can_be_later || known.get(row).is_none_or(Option::is_none))
         });
         let label = if can_be_later {
