@@ -32,25 +32,32 @@ struct Above<'a> {
     task: &'a Task,
     ways: Vec<Size>,
     response: Time,
+    /// What it counts for where each of its ways counts in full.
+    in_full: Size,
 }
 
 impl Above<'_> {
     /// The rigid task that counts for as much as this one, where `busy` processors block a job.
+    #[inline]
     fn as_rigid(&self, busy: u32) -> Task {
-        let counted = |way: &Size| Size::new(way.width.min(busy), way.wcet.min(self.response));
-        let width = self
-            .ways
-            .iter()
-            .map(|way| counted(way).width)
-            .fold(1, u32::max);
-        let area = self
-            .ways
-            .iter()
-            .map(|way| counted(way).area())
-            .fold(1, u128::max);
-        self.task
-            .with_size(Size::new(width, area.div_ceil(width.into()) as Time))
+        let size = if self.in_full.width <= busy {
+            self.in_full
+        } else {
+            counted_size(&self.ways, self.response, busy)
+        };
+        self.task.with_size(size)
     }
+}
+
+/// v̂ and Ĉ.
+fn counted_size(ways: &[Size], response: Time, busy: u32) -> Size {
+    let counted = |way: &Size| Size::new(way.width.min(busy), way.wcet.min(response));
+    let width = ways.iter().map(|way| counted(way).width).fold(1, u32::max);
+    let area = ways
+        .iter()
+        .map(|way| counted(way).area())
+        .fold(1, u128::max);
+    Size::new(width, area.div_ceil(width.into()) as Time)
 }
 
 /// How many leading tasks must be followed. If none of those misses, no later one does. The tasks
@@ -104,10 +111,12 @@ pub(crate) fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> u
             widest_waiting = widest_waiting.max(widest);
         }
         least_free = least_free.saturating_sub(widest);
+        let response = response.unwrap_or(task.deadline);
         above.push(Above {
             task,
+            in_full: counted_size(&ways, response, u32::MAX),
             ways,
-            response: response.unwrap_or(task.deadline),
+            response,
         });
     }
     prefix
@@ -128,14 +137,13 @@ fn possible_ways(fit: Fit, mut ways: Vec<Size>, task: &Task, least_free: u32) ->
 }
 
 fn bound_of_way(task: &Task, busy: u32, above: &[Above<'_>]) -> Window {
-    let rigid: Vec<(Task, Time)> = above
-        .iter()
-        .map(|other| (other.as_rigid(busy), other.response))
-        .collect();
     let rivals_in = |window: Time| {
-        rigid.iter().map(move |(other, response)| RivalWork {
-            width: other.width,
-            ticks: workload(other, *response, window).ticks,
+        above.iter().map(move |other| {
+            let rigid = other.as_rigid(busy);
+            RivalWork {
+                width: rigid.width,
+                ticks: workload(&rigid, other.response, window).ticks,
+            }
         })
     };
     quick_bound(task, busy, rivals_in)

@@ -6,7 +6,7 @@ use super::highest::Highest;
 use super::hints::Hints;
 use super::names::Field;
 use super::number::Number;
-use super::raw::{RawFile, RawRow, RawSet};
+use super::raw::{RawFile, RawRow, RawSet, RawSize};
 use super::tick::Tick;
 use super::{Entry, Sets};
 use crate::error::{Error, Result};
@@ -64,12 +64,10 @@ pub(super) fn assemble(
              each task needs, call its column `width`"
         ));
     }
-    let has_no_cost = |row: &&RawRow| row.get(Field::Bcet).is_some_and(|bcet| bcet.digits == 0);
-    if let Some(row) = raw.sets.iter().flat_map(RawSet::timed).find(has_no_cost) {
+    if let Some(line) = raw.sets.iter().find_map(RawSet::zero_bcet) {
         warnings.push(format!(
-            "{file}, line {}: a least cost of 0 is read as one tick, the shortest execution in \
-             the model",
-            row.line
+            "{file}, line {line}: a least cost of 0 is read as one tick, the shortest execution in \
+             the model"
         ));
     }
     match hints.tick {
@@ -100,14 +98,10 @@ pub(super) fn assemble(
     }
 }
 
-fn finest_place(set: &RawSet) -> u8 {
-    set.timed().map(RawRow::decimals).max().unwrap_or(0)
-}
-
 /// Refuses a set whose finest decimal place would make a time too many ticks.
 fn check_precision(sets: &[RawSet], file: &str) -> Result<()> {
     for set in sets {
-        let decimals = finest_place(set);
+        let decimals = set.decimals();
         let is_too_long = |time: Number| time.scaled(decimals).is_none_or(|ticks| ticks > MAX_TIME);
         if decimals == 0 || !set.timed().flat_map(RawRow::times).any(is_too_long) {
             continue;
@@ -156,13 +150,17 @@ impl Scaled<'_> {
     }
 }
 
-/// The sizes of a row, given those that it has at a width. Without any, it has one of its own.
-fn sizes_of(
+/// Fills `sizes` with those of a row, given those that it has at a width. Without any, it has one
+/// of its own.
+fn read_sizes(
     row: &Scaled<'_>,
-    at_widths: &[(usize, RawRow)],
-) -> std::result::Result<Vec<Size>, String> {
-    let Some((_, first)) = at_widths.first() else {
-        return Ok(vec![row.size()?]);
+    at_widths: &[RawSize],
+    sizes: &mut Vec<Size>,
+) -> std::result::Result<(), String> {
+    sizes.clear();
+    let Some(first) = at_widths.first() else {
+        sizes.push(row.size()?);
+        return Ok(());
     };
     let own = [
         ("wcet", row.0.get(Field::Wcet).is_some()),
@@ -174,20 +172,17 @@ fn sizes_of(
             "the row has a `{name}` beside its times at width {}; give it either \
              `width`, `wcet` and \
              `bcet`, or `wcet@W` and `bcet@W` for each width W",
-            first.width.unwrap_or(1)
+            first.width
         ));
     }
-    let size = |(_, size): &(usize, RawRow)| match (size.get(Field::Wcet), size.width.unwrap_or(1))
-    {
-        (None, width) => Err(format!("the row has bcet@{width} and no wcet@{width}")),
-        (Some(_), _) => Scaled(size, row.1).size(),
-    };
-    at_widths.iter().map(size).collect()
-}
-
-/// The least bcet and the greatest wcet of the sizes that fit the platform.
-fn hull_of(sizes: &[Size], processors: u32, unit: Unit) -> std::result::Result<Size, String> {
-    Table::new(sizes.to_vec(), processors, unit).map(|table| table.hull())
+    for size in at_widths {
+        let times = size.as_row(row.0.line);
+        if times.get(Field::Wcet).is_none() {
+            return Err(format!("the row has bcet@{0} and no wcet@{0}", size.width));
+        }
+        sizes.push(Scaled(&times, row.1).size()?);
+    }
+    Ok(())
 }
 
 fn task(row: &Scaled<'_>, Size { width, bcet, wcet }: Size) -> std::result::Result<Task, String> {
@@ -218,7 +213,7 @@ fn job(row: &Scaled<'_>, Size { width, bcet, wcet }: Size) -> std::result::Resul
 struct Parts<Item> {
     items: Vec<Item>,
     given: Vec<usize>,
-    sizes: Vec<Vec<Size>>,
+    tables: Vec<Table>,
     frames: Vec<Frame>,
 }
 
@@ -230,7 +225,7 @@ fn task_set(
     let Parts {
         items: tasks,
         given,
-        sizes,
+        tables,
         frames,
     } = parts;
     TaskSet::of_rows(
@@ -238,7 +233,7 @@ fn task_set(
         TaskRows {
             tasks,
             given,
-            sizes,
+            tables,
             frames,
         },
         unit,
@@ -249,7 +244,7 @@ fn job_set(processors: u32, parts: Parts<Job>, unit: Unit) -> std::result::Resul
     let Parts {
         items: jobs,
         given,
-        sizes,
+        tables,
         frames,
     } = parts;
     if !frames.is_empty() {
@@ -261,7 +256,15 @@ fn job_set(processors: u32, parts: Parts<Job>, unit: Unit) -> std::result::Resul
             cause: cause.into(),
         });
     }
-    JobSet::of_rows(processors, JobRows { jobs, given, sizes }, unit)
+    JobSet::of_rows(
+        processors,
+        JobRows {
+            jobs,
+            given,
+            tables,
+        },
+        unit,
+    )
 }
 
 fn entry<Item, Set>(
@@ -278,7 +281,7 @@ fn entry<Item, Set>(
     item: impl Fn(&Scaled<'_>, Size) -> std::result::Result<Item, String>,
     validate: impl Fn(u32, Parts<Item>, Unit) -> std::result::Result<Set, Invalid>,
 ) -> Result<Entry<Set>> {
-    let decimals = finest_place(&raw);
+    let decimals = raw.decimals();
     let unit = tick.map_or(Unit::decimal(decimals), |tick| tick.0);
     let frames = frames_of(&raw);
     let RawSet {
@@ -335,21 +338,27 @@ fn entry<Item, Set>(
     let mut parts = Parts {
         items: Vec::with_capacity(rows.len()),
         given,
-        sizes: Vec::new(),
+        tables: Vec::with_capacity(at_widths.len().min(rows.len())),
         frames,
     };
+    let mut later_sizes = &at_widths[..];
+    let mut sizes = Vec::new();
     let mut hulls = Vec::with_capacity(rows.len());
     for (index, row) in rows.iter().enumerate() {
         let row = &Scaled(row, decimals);
         let hull = if at_widths.is_empty() {
             row.size()
         } else {
-            let own = at_widths.partition_point(|size| size.0 < index)
-                ..at_widths.partition_point(|size| size.0 <= index);
-            parts
-                .sizes
-                .push(sizes_of(row, &at_widths[own]).map_err(|cause| at(index, cause))?);
-            hull_of(&parts.sizes[index], processors, unit)
+            let count = later_sizes
+                .iter()
+                .take_while(|size| size.row as usize == index)
+                .count();
+            let own;
+            (own, later_sizes) = later_sizes.split_at(count);
+            let table = read_sizes(row, own, &mut sizes)
+                .and_then(|()| Table::new(&mut sizes, processors, unit));
+            parts.tables.push(table.map_err(|cause| at(index, cause))?);
+            Ok(parts.tables[index].hull())
         };
         let hull = hull.map_err(|cause| at(index, cause))?;
         parts

@@ -42,7 +42,7 @@ impl RawRow {
     }
 
     /// Its times, with 0 for those that are not given.
-    pub fn times(&self) -> impl Iterator<Item = Number> {
+    pub fn times(self) -> impl Iterator<Item = Number> {
         self.digits
             .into_iter()
             .zip(self.decimals)
@@ -55,25 +55,70 @@ impl RawRow {
     }
 }
 
-/// The sizes of one row, as they are read. Each has a width, and a bcet or a wcet.
+/// The times of a row at one width. It is packed, as a row is.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct RawSize {
+    /// The position of its row.
+    pub row: u32,
+    pub width: u32,
+    /// Those of [`Self::FIELDS`].
+    digits: [u64; 2],
+    decimals: [Option<u8>; 2],
+}
+
+impl RawSize {
+    const FIELDS: [Field; 2] = [Field::Bcet, Field::Wcet];
+
+    /// Any field but the bcet is the wcet.
+    fn set(&mut self, field: Field, number: Number) {
+        let position = usize::from(field != Field::Bcet);
+        self.digits[position] = number.digits;
+        self.decimals[position] = Some(number.decimals);
+    }
+
+    /// The decimal places of its finer time.
+    fn decimals(&self) -> u8 {
+        self.decimals[0].max(self.decimals[1]).unwrap_or(0)
+    }
+
+    /// The same as a row that has nothing else.
+    #[inline]
+    pub fn as_row(&self, line: u32) -> RawRow {
+        let mut row = RawRow {
+            width: Some(self.width),
+            line,
+            ..RawRow::default()
+        };
+        for ((field, digits), decimals) in
+            Self::FIELDS.into_iter().zip(self.digits).zip(self.decimals)
+        {
+            if let Some(decimals) = decimals {
+                row.set(field, Number { digits, decimals });
+            }
+        }
+        row
+    }
+}
+
+/// The sizes of one row, as they are read.
 #[derive(Debug, Default)]
-pub(super) struct RawSizes(Vec<RawRow>);
+pub(super) struct RawSizes(Vec<RawSize>);
 
 impl RawSizes {
     /// Takes a time of `row`: its own, or one at a width.
+    #[inline]
     pub fn set(&mut self, row: &mut RawRow, at_width: Option<u32>, field: Field, number: Number) {
-        if at_width.is_none() {
+        let Some(width) = at_width else {
             return row.set(field, number);
-        }
+        };
         let position = self
             .0
             .iter()
-            .rposition(|size| size.width == at_width)
+            .rposition(|size| size.width == width)
             .unwrap_or_else(|| {
-                self.0.push(RawRow {
-                    width: at_width,
-                    line: row.line,
-                    ..RawRow::default()
+                self.0.push(RawSize {
+                    width,
+                    ..RawSize::default()
                 });
                 self.0.len() - 1
             });
@@ -81,7 +126,7 @@ impl RawSizes {
     }
 
     pub fn has(&self, width: u32) -> bool {
-        self.0.iter().any(|size| size.width == Some(width))
+        self.0.iter().any(|size| size.width == width)
     }
 }
 
@@ -95,8 +140,8 @@ pub(super) struct RawSet {
     pub priorities: Vec<Option<i128>>,
     /// The same.
     pub frames: Vec<Option<u32>>,
-    /// Each size with the position of its row, in the order of the rows.
-    pub sizes: Vec<(usize, RawRow)>,
+    /// In the order of their rows.
+    pub sizes: Vec<RawSize>,
     pub pins: Vec<Pin>,
     pub processors: Option<u32>,
 }
@@ -104,8 +149,9 @@ pub(super) struct RawSet {
 impl RawSet {
     /// Gives the next row these sizes, and leaves them empty.
     pub fn add_sizes(&mut self, sizes: &mut RawSizes) {
-        let row = self.rows.len();
-        self.sizes.extend(sizes.0.drain(..).map(|size| (row, size)));
+        let row = u32::try_from(self.rows.len()).unwrap_or(u32::MAX);
+        self.sizes
+            .extend(sizes.0.drain(..).map(|size| RawSize { row, ..size }));
     }
 
     /// Makes the next row a frame.
@@ -115,16 +161,59 @@ impl RawSet {
     }
 
     /// Whatever holds times: the rows, and their sizes.
-    pub fn timed(&self) -> impl Iterator<Item = &RawRow> {
-        self.rows
+    pub fn timed(&self) -> impl Iterator<Item = RawRow> + '_ {
+        let sizes = self
+            .sizes
             .iter()
-            .chain(self.sizes.iter().map(|(_, size)| size))
+            .map(|size| size.as_row(self.line_of(size)));
+        self.rows.iter().copied().chain(sizes)
     }
 
-    pub fn timed_mut(&mut self) -> impl Iterator<Item = &mut RawRow> {
+    /// Lets `change` edit the times of each of those, up to its first error.
+    pub fn change_times<E>(
+        &mut self,
+        mut change: impl FnMut(&mut RawRow) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.rows.iter_mut().try_for_each(&mut change)?;
+        for size in &mut self.sizes {
+            let mut row = size.as_row(self.rows[size.row as usize].line);
+            change(&mut row)?;
+            for field in RawSize::FIELDS {
+                row.get(field)
+                    .into_iter()
+                    .for_each(|number| size.set(field, number));
+            }
+        }
+        Ok(())
+    }
+
+    /// The decimal places of its finest time.
+    pub fn decimals(&self) -> u8 {
+        let of_sizes = self.sizes.iter().map(RawSize::decimals);
         self.rows
-            .iter_mut()
-            .chain(self.sizes.iter_mut().map(|(_, size)| size))
+            .iter()
+            .map(RawRow::decimals)
+            .chain(of_sizes)
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// The line of a bcet of 0, if it has one.
+    pub fn zero_bcet(&self) -> Option<u32> {
+        let row = self
+            .rows
+            .iter()
+            .find(|row| row.get(Field::Bcet).is_some_and(|bcet| bcet.digits == 0));
+        let size = self
+            .sizes
+            .iter()
+            .find(|size| size.decimals[0].is_some() && size.digits[0] == 0);
+        row.map(|row| row.line)
+            .or(size.map(|size| self.line_of(size)))
+    }
+
+    fn line_of(&self, size: &RawSize) -> u32 {
+        self.rows[size.row as usize].line
     }
 
     pub fn push(&mut self, row: RawRow, name: Option<String>, priority: Option<i128>) {
@@ -177,16 +266,20 @@ impl RawFile {
             what: what.into(),
             advice: String::new(),
         };
-        let mut pairs = self.sets.iter().flat_map(|set| set.sizes.windows(2));
-        let second_size = pairs.find(|pair| pair[0].0 == pair[1].0);
+        let second_size = self.sets.iter().find_map(|set| {
+            let pair = set
+                .sizes
+                .windows(2)
+                .find(|pair| pair[0].row == pair[1].row)?;
+            Some(set.line_of(&pair[0]))
+        });
         let mut frames = self
             .sets
             .iter()
             .flat_map(|set| set.frames.iter().zip(&set.rows));
         let second_frame = frames.find(|(frame, _)| **frame > Some(1));
         Statements {
-            moldable: second_size
-                .map(|pair| statement(pair[1].1.line, "the row has several widths")),
+            moldable: second_size.map(|line| statement(line, "the row has several widths")),
             frames: second_frame.map(|(_, row)| statement(row.line, "the task has several frames")),
             ..self.statements.clone()
         }
@@ -201,9 +294,11 @@ impl RawFile {
                 .or_insert(self.sets.len());
             if self.current == self.sets.len() {
                 let rows = Vec::with_capacity(self.sets.last().map_or(0, |last| last.rows.len()));
+                let sizes = Vec::with_capacity(self.sets.last().map_or(0, |last| last.sizes.len()));
                 self.sets.push(RawSet {
                     id: id.to_owned(),
                     rows,
+                    sizes,
                     ..RawSet::default()
                 });
             }

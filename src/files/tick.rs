@@ -8,7 +8,7 @@ use num_integer::Integer;
 
 use super::names::Field;
 use super::number::{DecimalMark, Number};
-use super::raw::RawSet;
+use super::raw::{RawRow, RawSet};
 use crate::error::Error;
 use crate::model::{Time, Unit, MAX_TIME};
 
@@ -86,8 +86,10 @@ impl Tick {
         for (field, name, rounding) in ROUNDINGS {
             let mut moved = 0usize;
             let mut example = None;
-            for row in sets.iter_mut().flat_map(RawSet::timed_mut) {
-                let Some(time) = row.get(field) else { continue };
+            let mut round_row = |row: &mut RawRow| {
+                let Some(time) = row.get(field) else {
+                    return Ok(());
+                };
                 let refuse = |cause: &str| {
                     Error::at(file, row.line as usize, format!("{name} {time} {cause}"))
                 };
@@ -120,7 +122,10 @@ impl Tick {
                         decimals: 0,
                     },
                 );
-            }
+                Ok(())
+            };
+            sets.iter_mut()
+                .try_for_each(|set| set.change_times(&mut round_row))?;
             let direction = match rounding {
                 Rounding::Up => "up",
                 Rounding::Down => "down",

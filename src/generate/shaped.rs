@@ -8,7 +8,9 @@ use super::decimal::Decimal;
 use super::recipe::Recipe;
 use super::seeds::{between, Random, Weighted};
 use super::speedup::{peak, Curve};
-use crate::model::{Frame, Invalid, Size, Task, TaskRows, TaskSet, Time, Unit, MAX_TIME};
+use crate::model::{
+    tables_of, Frame, Invalid, Size, Task, TaskRows, TaskSet, Time, Unit, MAX_TIME,
+};
 
 /// The curve of each frame of one task.
 pub(super) struct Shape(Vec<Curve>);
@@ -74,6 +76,7 @@ pub(super) fn set_of(
         remove_overload(recipe, &mut tasks);
     }
     let mut rows = TaskRows::default();
+    let mut sizes_by_row = Vec::new();
     for (position, Shaped { mut task, frames }) in tasks.into_iter().enumerate() {
         if recipe.jitter_ratio != Decimal::ZERO {
             task.jitter = between(
@@ -85,7 +88,7 @@ pub(super) fn set_of(
         let count = frames.len() as u64;
         for (index, sizes) in (0..).zip(frames) {
             rows.tasks.push(task);
-            rows.sizes.push(sizes);
+            sizes_by_row.push(sizes);
             rows.frames.push(Frame {
                 task: position,
                 index,
@@ -93,6 +96,7 @@ pub(super) fn set_of(
             });
         }
     }
+    rows.tables = tables_of(sizes_by_row, recipe.processors, Unit::TICKS)?;
     TaskSet::of_rows(recipe.processors, rows, Unit::TICKS)
 }
 

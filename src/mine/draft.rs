@@ -1,7 +1,7 @@
 //! A witness with a change that shrinking has yet to check.
 
 use super::witness::Witness;
-use crate::model::{Invalid, Job, JobRows, JobSet, Row, Size, Time, Unit};
+use crate::model::{tables_of, Invalid, Job, JobRows, JobSet, Row, Size, Time, Unit};
 
 /// A changed copy of a witness, which may be invalid or show nothing.
 #[derive(Debug, Clone)]
@@ -38,7 +38,7 @@ impl Draft {
         let rows = JobRows {
             jobs,
             given: Vec::new(),
-            sizes: self.sizes.clone(),
+            tables: tables_of(self.sizes.clone(), self.processors, Unit::TICKS)?,
         };
         JobSet::of_rows(self.processors, rows, Unit::TICKS)
     }

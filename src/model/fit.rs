@@ -150,7 +150,7 @@ mod tests {
                     sizes.push(Size::new(width, between(random, 1, 9)));
                 }
             }
-            let table = Table::new(sizes, 6, Unit::TICKS).unwrap();
+            let table = Table::new(&mut sizes, 6, Unit::TICKS).unwrap();
             let free = between(random, 0, 6) as u32;
             let time_left = between(random, table.fastest().wcet, 9);
             for fit in Fit::ALL {

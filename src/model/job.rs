@@ -136,8 +136,8 @@ pub(crate) struct JobRows {
     pub jobs: Vec<Job>,
     /// The rows, highest priority first, for the order `given`.
     pub given: Vec<usize>,
-    /// These take the place of each row's own width, bcet and wcet.
-    pub sizes: Vec<Vec<Size>>,
+    /// These take the place of each row's own width, bcet and wcet. They are for the same platform.
+    pub tables: Vec<Table>,
 }
 
 impl JobSet {
@@ -158,11 +158,12 @@ impl JobSet {
     /// bcet and wcet. Sizes that are wider than the platform are left out.
     pub fn moldable(processors: u32, jobs: Vec<(Job, Vec<Size>)>) -> Result<Self, Invalid> {
         let (jobs, sizes) = jobs.into_iter().unzip();
+        let tables = tables_of(sizes, processors, Unit::TICKS)?;
         Self::of_rows(
             processors,
             JobRows {
                 jobs,
-                sizes,
+                tables,
                 given: Vec::new(),
             },
             Unit::TICKS,
@@ -174,9 +175,8 @@ impl JobSet {
         let JobRows {
             mut jobs,
             given,
-            sizes,
+            tables,
         } = rows;
-        let tables = tables_of(sizes, processors, unit)?;
         for (job, table) in jobs.iter_mut().zip(&tables) {
             *job = job.with_size(table.hull());
         }

@@ -46,7 +46,7 @@ pub(crate) use problem::Problem;
 pub use scheduler::Scheduler;
 pub(crate) use scheduler::{EarlyFinish, Preemption, Rule};
 pub use sizes::Size;
-pub(crate) use sizes::Table;
+pub(crate) use sizes::{tables_of, Table};
 pub(crate) use task::hyperperiod;
 #[cfg(test)]
 pub(crate) use task::settle_time;

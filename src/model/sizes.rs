@@ -68,9 +68,9 @@ pub(crate) struct Table(Arc<[Size]>);
 
 impl Table {
     /// Checks the sizes, and leaves out those that are wider than the platform.
-    pub fn new(mut sizes: Vec<Size>, processors: u32, unit: Unit) -> Result<Self, String> {
+    pub fn new(sizes: &mut [Size], processors: u32, unit: Unit) -> Result<Self, String> {
         sizes.sort_unstable();
-        for &Size { width, bcet, wcet } in &sizes {
+        for &Size { width, bcet, wcet } in sizes.iter() {
             let fault = demand_fault(width, bcet, wcet, width.max(MAX_PROCESSORS), unit)
                 .or_else(|| range_fault(&[("wcet", wcet)]));
             match fault {
@@ -97,8 +97,8 @@ impl Table {
             }
             _ => {}
         }
-        sizes.retain(|size| size.width <= processors);
-        Ok(Self(sizes.into()))
+        let fitting = sizes.partition_point(|size| size.width <= processors);
+        Ok(Self(sizes[..fitting].into()))
     }
 
     /// The least width, the least bcet and the greatest wcet of any size.
@@ -134,7 +134,7 @@ impl Deref for Table {
 }
 
 /// A table for each row, or the first fault of one.
-pub(super) fn tables_of(
+pub(crate) fn tables_of(
     rows: Vec<Vec<Size>>,
     processors: u32,
     unit: Unit,
@@ -142,8 +142,8 @@ pub(super) fn tables_of(
     if !rows.is_empty() {
         validate(processors, &rows, |_| None)?;
     }
-    let table = |(row, sizes)| {
-        Table::new(sizes, processors, unit).map_err(|cause| Invalid {
+    let table = |(row, mut sizes): (usize, Vec<Size>)| {
+        Table::new(&mut sizes, processors, unit).map_err(|cause| Invalid {
             row: Some(row),
             cause,
         })
@@ -165,7 +165,7 @@ mod tests {
 
     fn table(sizes: &[(u32, Time)], processors: u32) -> Result<Table, String> {
         let sizes = sizes.iter().map(|&(width, wcet)| Size::new(width, wcet));
-        Table::new(sizes.collect(), processors, Unit::TICKS)
+        Table::new(&mut Vec::from_iter(sizes), processors, Unit::TICKS)
     }
 
     #[test]

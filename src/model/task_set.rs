@@ -30,8 +30,8 @@ pub(crate) struct TaskRows {
     pub tasks: Vec<Task>,
     /// The rows, highest priority first, for the order `given`.
     pub given: Vec<usize>,
-    /// These take the place of each row's own width, bcet and wcet.
-    pub sizes: Vec<Vec<Size>>,
+    /// These take the place of each row's own width, bcet and wcet. They are for the same platform.
+    pub tables: Vec<Table>,
     pub frames: Vec<Frame>,
 }
 
@@ -63,11 +63,12 @@ impl TaskSet {
     /// ```
     pub fn moldable(processors: u32, tasks: Vec<(Task, Vec<Size>)>) -> Result<Self, Invalid> {
         let (tasks, sizes) = tasks.into_iter().unzip();
+        let tables = tables_of(sizes, processors, Unit::TICKS)?;
         Self::of_rows(
             processors,
             TaskRows {
                 tasks,
-                sizes,
+                tables,
                 ..TaskRows::default()
             },
             Unit::TICKS,
@@ -113,7 +114,7 @@ impl TaskSet {
         let TaskRows {
             mut tasks,
             given,
-            sizes,
+            tables,
             mut frames,
         } = rows;
         if tasks.len() > MAX_TASKS {
@@ -126,7 +127,6 @@ impl TaskSet {
                 cause,
             });
         }
-        let tables = tables_of(sizes, processors, unit)?;
         for (task, table) in tasks.iter_mut().zip(&tables) {
             *task = task.with_size(table.hull());
         }
@@ -252,6 +252,14 @@ impl TaskSet {
     pub(crate) fn frame(&self, row: Row) -> Frame {
         let frame = self.frames.get(row.index()).copied();
         frame.unwrap_or(Frame::only(row.index()))
+    }
+
+    /// T of the task of a row, however many frames it has.
+    pub(crate) fn period(&self, row: Row) -> Time {
+        let task = self.task(row);
+        self.frames
+            .get(row.index())
+            .map_or(task.period, |frame| frame.period(task))
     }
 
     /// The rows of each task, which are several if it has frames.

@@ -45,10 +45,7 @@ impl Ranked {
         let rows = JobRows {
             jobs: self.jobs.clone(),
             given: Vec::new(),
-            sizes: tables
-                .take(self.jobs.len())
-                .map(|table| table.to_vec())
-                .collect(),
+            tables: tables.take(self.jobs.len()).cloned().collect(),
         };
         JobSet::of_rows(self.processors, rows, Unit::TICKS)
     }

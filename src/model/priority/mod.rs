@@ -97,7 +97,7 @@ impl Priority {
                     width: task.width,
                     wcet: task.wcet,
                     deadline: task.deadline,
-                    period: set.frame(Row::new(row)).period(task),
+                    period: set.period(Row::new(row)),
                 }
             };
             rows.sort_by(|&a, &b| compare(&traits(a), &traits(b), set.processors()));
