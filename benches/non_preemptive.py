@@ -51,15 +51,20 @@ def hyperperiod(tasks: list[Task]) -> int:
     return math.lcm(*(task["period"] for task in tasks))
 
 
-def nptest_seconds(bench: Bench, nptest: Path, tasks: list[Task]) -> float | None:
-    """The CPU time that nptest reports for its analysis, which leaves out reading, if it proves the set."""
-    lines = ["Task ID,Job ID,Arrival min,Arrival max,Cost,Deadline,Priority"]
+def nptest_jobs(tasks: list[Task]) -> list[str]:
+    lines = []
     for rank, task in enumerate(tasks):
         cost = f"{{{task['width']}:{task['bcet']}:{task['wcet']}}}"
         for job, arrival in enumerate(range(0, hyperperiod(tasks), task["period"])):
             lines.append(f"{rank},{job},{arrival},{arrival},{cost},{arrival + task['deadline']},{rank}")
-    jobs = bench.write("\n".join([*lines, ""]), ".csv")
-    run = bench.run([nptest, "-m", str(tasks[0]["m"]), "-l", str(NPTEST_LIMIT), jobs])
+    return lines
+
+
+def nptest_seconds(bench: Bench, nptest: Path, processors: int, jobs: list[str]) -> float | None:
+    """The CPU time that nptest reports for its analysis, which leaves out reading, if it proves the jobs."""
+    header = "Task ID,Job ID,Arrival min,Arrival max,Cost,Deadline,Priority"
+    file = bench.write("\n".join([header, *jobs, ""]), ".csv")
+    run = bench.run([nptest, "-m", str(processors), "-l", str(NPTEST_LIMIT), file])
     cells = run.output.read_text().splitlines()[-1].split(",")
     return float(cells[7]) if int(cells[1]) == 1 else None
 
@@ -74,7 +79,9 @@ def against_expected(bench: Bench, workload: str, found: dict[int, str]) -> None
 
 
 def against_nptest(bench: Bench, nptest: Path, name: str, passing: Sets, found: dict[int, str]) -> None:
-    seconds = {index: nptest_seconds(bench, nptest, tasks) for index, tasks in passing.items()}
+    seconds = {
+        index: nptest_seconds(bench, nptest, tasks[0]["m"], nptest_jobs(tasks)) for index, tasks in passing.items()
+    }
     proven = {index: passing[index] for index, time in seconds.items() if time is not None}
     lost = sum(found[index] != "schedulable" for index in proven)
     bench.target(f"{name}: nptest proves {len(proven)}, of which {lost} are not proven here", lost == 0)

@@ -11,6 +11,7 @@ import analyses
 import campaigns
 import checks
 import job_sets
+import moldable
 import mutants
 import non_preemptive
 import own_tests
@@ -28,6 +29,7 @@ SECTIONS = {
     "search": search.recall,
     "jobs": job_sets.growth,
     "np": non_preemptive.all_targets,
+    "widths": moldable.all_targets,
     "lp": analyses.linear_programs,
     "log-uniform": analyses.log_uniform,
     "python": own_tests.python,
