@@ -93,6 +93,27 @@ def non_preemptive(folder: Path) -> None:
     show("unsafe without preemption", ["sets", *header], [list(row) for row in columns])
 
 
+def chosen_widths(folder: Path) -> None:
+    speedups = ("amdahl 0.02", "amdahl 0.2")
+    shares, curves = read(folder / "weighted.csv"), read(folder / "curves.csv")
+
+    def share(test: str, speedup: str) -> str:
+        low, high = (f"{total(shares, end, test=test, speedup=speedup):.3f}" for end in ("weighted", "weighted_high"))
+        return low if low == high else f"{low} to {high}"
+
+    def unsafe_share(fit: str, speedup: str) -> str:
+        passing = total(curves, "schedulable", test=f"idling/dm/{fit}", speedup=speedup)
+        proven, unknown = (
+            total(curves, column, test=f"gang/dm/{fit}", speedup=speedup) for column in ("schedulable", "unknown")
+        )
+        return f"{(passing - proven - unknown) / passing:.1%} of {passing:.0f}, {unknown:.0f} unknown"
+
+    tests = dict.fromkeys(row["test"] for row in shares)
+    show("widths", ["test", *speedups], [[f"`{test}`", *(share(test, own) for own in speedups)] for test in tests])
+    body = [[f"`{fit}`", *(unsafe_share(fit, own) for own in speedups)] for fit in ("fit-fastest", "fit-narrowest")]
+    show("unsafe with a choice of widths", ["widths", *speedups], body)
+
+
 def published(rows: list[Row]) -> None:
     sizes = ["8", "12", "16", "20"]
 
@@ -117,6 +138,7 @@ def main(study: Path) -> None:
     ]
     by_setting("responses at load 0.6", header, read(study / "reclaiming" / "responses.csv"), responses)
     non_preemptive(study / "non-preemptive")
+    chosen_widths(study / "widths")
     published(read(study / "published" / "curves.csv"))
 
 
