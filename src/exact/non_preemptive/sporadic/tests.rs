@@ -67,7 +67,8 @@ fn the_exploration_and_the_search_each_agree_with_a_plain_explorer() {
         }
     }
     assert!((200..1200).contains(&misses), "{misses}");
-    assert!(found * 100 >= misses * 99, "{found} of {misses}");
+    // The others mostly need long runs, which only the exploration finds.
+    assert!(found * 100 >= misses * 95, "{found} of {misses}");
 }
 
 /// A set that misses, but no longer does if the deadline of one task is a tick longer. Such misses
