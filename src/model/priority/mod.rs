@@ -1,6 +1,7 @@
 //! Priority orders. To add one, write its comparison and give it a line in [`ORDERS`].
 
 mod dkc;
+mod slack_width;
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -47,6 +48,7 @@ const ORDERS: &[(&str, Rule)] = &[
     ),
     ("dkc", Rule::FixedBySize(dkc::compare)),
     ("given", Rule::Given),
+    ("slack-width", Rule::FixedBySize(slack_width::compare)),
 ];
 
 /// A priority order, parsed from its name: `file`, `dm`, `rm`, `dkc`, `pm`, `widest`, `given` or
@@ -188,5 +190,6 @@ mod tests {
         assert_eq!(rank("pm"), [3, 1, 2, 0]);
         assert_eq!(rank("widest"), [2, 0, 3, 1]);
         assert_eq!(rank("dkc"), [1, 2, 3, 0]);
+        assert_eq!(rank("slack-width"), [2, 1, 3, 0]);
     }
 }
