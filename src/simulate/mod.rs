@@ -2,6 +2,7 @@
 
 mod backlog;
 mod cycle;
+mod decisive;
 mod engine;
 mod periodic;
 mod placement;
@@ -15,6 +16,7 @@ mod unroll;
 pub(crate) use cycle::{
     followed_jobs, hyperperiod_jobs, reach, Cycle, CycleDetector, End, Reach, MOST_USEFUL_JOBS,
 };
+pub(crate) use decisive::{DecisivePairs, PairsOfJobs};
 pub(crate) use engine::{Engine, Observer, Place, Step, Times};
 pub(crate) use periodic::{Advance, PeriodicSchedule};
 pub(crate) use ranked::Ranked;

@@ -4,6 +4,7 @@
 //! asked to. Every job is released when it arrives.
 
 use super::cycle::CycleDetector;
+use super::decisive::{DecisivePairs, Offer};
 use super::releases::Releases;
 use crate::model::{Molding, Preemption, Problem, Rank, Rule, Size, TasksRef, Time, Walk};
 use crate::simulate::JobId;
@@ -42,6 +43,8 @@ pub(crate) struct PeriodicSchedule<'a> {
     pub last_idle: Time,
     /// The longest response time so far of each task, if it was asked for.
     pub responses: Vec<Time>,
+    /// Those of its walks so far, if they were asked for.
+    pub pairs: Option<DecisivePairs>,
 }
 
 impl<'a> PeriodicSchedule<'a> {
@@ -58,6 +61,7 @@ impl<'a> PeriodicSchedule<'a> {
             sizes: vec![None; problem.tables().len()],
             last_idle: 0,
             responses: Vec::new(),
+            pairs: None,
         }
     }
 
@@ -65,6 +69,15 @@ impl<'a> PeriodicSchedule<'a> {
     pub fn keeping_responses(self) -> Self {
         Self {
             responses: vec![0; self.left.len()],
+            ..self
+        }
+    }
+
+    /// The same schedule, which also keeps its [`Self::pairs`].
+    pub fn keeping_pairs(self) -> Self {
+        let pairs = DecisivePairs::new(self.left.len(), self.rule, self.problem.molding.is_some());
+        Self {
+            pairs: Some(pairs),
             ..self
         }
     }
@@ -160,6 +173,16 @@ impl<'a> PeriodicSchedule<'a> {
             if runs && !holds {
                 self.running.push(task);
             }
+            if let Some(pairs) = self.pairs.as_mut().filter(|_| !holds) {
+                pairs.offers.push(Offer {
+                    rank: task,
+                    width: self.problem.tasks[task].width,
+                    runs,
+                });
+            }
+        }
+        if let Some(pairs) = &mut self.pairs {
+            pairs.note_walk(self.problem.processors - held);
         }
         events
     }
