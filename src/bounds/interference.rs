@@ -185,6 +185,58 @@ fn analyse_in_fixed_order(
     Ok(Analysis::of_leading(&responses, problem.tasks.len()))
 }
 
+/// The highest tasks of a fixed order, each with its bound. Any task can be tried below them.
+#[derive(Clone)]
+pub(crate) struct BoundedPrefix<'a> {
+    problem: &'a PreemptiveTasks,
+    rule: WindowRule,
+    rivals: Vec<Rival<'a>>,
+}
+
+impl<'a> BoundedPrefix<'a> {
+    pub(super) fn empty(problem: &'a PreemptiveTasks, rule: WindowRule) -> Self {
+        Self {
+            problem,
+            rule,
+            rivals: Vec::new(),
+        }
+    }
+
+    pub fn task(&self, task: Rank) -> &'a Task {
+        &self.problem.tasks[task]
+    }
+
+    /// The bound of a task right below these, if it has one.
+    pub fn response(&self, task: Rank, quota: &mut Quota) -> Result<Option<Time>, OutOfBudget> {
+        let task = self.task(task);
+        quota.spend(cost::of_pass(self.rivals.len()))?;
+        if task.wcet > task.deadline {
+            return Ok(None);
+        }
+        let test = Interference {
+            problem: self.problem,
+            task,
+            rivals: self.rivals.clone(),
+            limit: task.deadline,
+        };
+        Ok(match (self.rule)(&test, quota)? {
+            Window::Passes(response) => Some(response),
+            Window::NonePasses => None,
+        })
+    }
+
+    /// These, and then a task with its bound.
+    pub fn with(&self, task: Rank, response: Time) -> Self {
+        let mut longer = self.clone();
+        longer.rivals.push(Rival {
+            task: self.task(task),
+            response,
+            most: Time::MAX,
+        });
+        longer
+    }
+}
+
 /// Sweeps over the tasks until each has a bound. The proof needs a bound for all, so none is
 /// reported before then.
 fn analyse_under_edf(

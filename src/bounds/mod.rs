@@ -40,9 +40,11 @@ use crate::model::{
     with_ranks, Feature, Features, NonPreemptiveTasks, OutOfBudget, Preemption, PreemptiveTasks,
     Problem, Quota, TasksRef,
 };
+use interference::WindowRule;
 
 pub(crate) use analysis::Analysis;
 pub(crate) use description::{Description, Orders};
+pub(crate) use interference::BoundedPrefix;
 pub(crate) use moldable::unproven_moldable_prefix;
 pub(crate) use one_gang::runs_one_at_a_time;
 pub(crate) use shortcut::{
@@ -72,6 +74,8 @@ pub(crate) struct Bound {
     pub proof: Option<&'static str>,
     pub special_case: Option<SpecialCase>,
     analyse: Model,
+    /// The rule for one task, if a fixed order is analysed from the top down by that alone.
+    window_rule: Option<WindowRule>,
 }
 
 impl Bound {
@@ -125,6 +129,7 @@ impl Bound {
             proof: None,
             special_case: None,
             analyse,
+            window_rule: None,
         }
     }
 
@@ -138,6 +143,18 @@ impl Bound {
             proof: Some(file),
             ..self
         }
+    }
+
+    const fn task_by_task(self, rule: WindowRule) -> Self {
+        Self {
+            window_rule: Some(rule),
+            ..self
+        }
+    }
+
+    /// The start of a search for an order, if the test goes task by task.
+    pub fn empty_prefix<'a>(&self, problem: &'a PreemptiveTasks) -> Option<BoundedPrefix<'a>> {
+        Some(BoundedPrefix::empty(problem, self.window_rule?))
     }
 
     const fn covering_also(
@@ -190,6 +207,7 @@ pub(crate) const BOUNDS: &[Bound] = &[
         rta::analyse,
         rta::ABOUT,
     )
+    .task_by_task(rta::basic_window)
     .proven_in("rta.rs"),
     Bound::new(
         "rta-lee",
@@ -198,6 +216,7 @@ pub(crate) const BOUNDS: &[Bound] = &[
         rta_lee::analyse,
         rta_lee::ABOUT,
     )
+    .task_by_task(rta_lee::lee_window)
     .proven_in("rta_lee.rs"),
     Bound::new(
         "dong-liu",
@@ -214,6 +233,7 @@ pub(crate) const BOUNDS: &[Bound] = &[
         rta_lp::analyse_limited,
         rta_lp::ABOUT_LIMITED,
     )
+    .task_by_task(rta_lp::limited_window)
     .proven_in("rta_lp.rs"),
     Bound::new(
         "rta-lp",
@@ -222,6 +242,7 @@ pub(crate) const BOUNDS: &[Bound] = &[
         rta_lp::analyse,
         rta_lp::ABOUT,
     )
+    .task_by_task(rta_lp::gang_window)
     .proven_in("rta_lp.rs"),
     Bound::new(
         "rta-star",

@@ -29,7 +29,10 @@ pub(super) fn analyse(
     analyse_with(problem, basic_window, PATIENCE, quota)
 }
 
-fn basic_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+pub(super) fn basic_window(
+    test: &Interference<'_>,
+    quota: &mut Quota,
+) -> Result<Window, OutOfBudget> {
     let busy = test.busy();
     let weights: Vec<u64> = test
         .rivals

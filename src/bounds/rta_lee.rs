@@ -176,7 +176,10 @@ pub(super) fn cut_in_order(
 /// From a window that fails, it bisects for the next that would pass if no further job arrived, and
 /// tries that. Under the first rule this skips no window that passes, apart from rounding to
 /// [`PRECISION`].
-fn lee_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+pub(super) fn lee_window(
+    test: &Interference<'_>,
+    quota: &mut Quota,
+) -> Result<Window, OutOfBudget> {
     let rules = Rules::new(&test.widths(), test.problem.processors, test.busy());
     let mut interference = vec![0; test.rivals.len()];
     let mut window = test.task.wcet;

@@ -62,11 +62,17 @@ pub(super) fn analyse_limited(
     analyse_with(problem, limited_window, PRECISION, quota)
 }
 
-fn gang_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+pub(super) fn gang_window(
+    test: &Interference<'_>,
+    quota: &mut Quota,
+) -> Result<Window, OutOfBudget> {
     priced_window(test, &gang_blocking_sets(test), quota)
 }
 
-fn limited_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+pub(super) fn limited_window(
+    test: &Interference<'_>,
+    quota: &mut Quota,
+) -> Result<Window, OutOfBudget> {
     priced_window(test, &limited_blocking_sets(test), quota)
 }
 
