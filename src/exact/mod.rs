@@ -7,7 +7,8 @@
 //! or a `run` that has been replayed. All of those are about rigid tasks with preemption.
 //!
 //! `non_preemptive` and `moldable` have the rest. Both follow a `stream` of jobs, each with its
-//! `ways`, and bound its instants by an `interval`.
+//! `ways`, and bound its instants by an `interval`. `orders` searches for priorities with which a
+//! test passes.
 
 mod bits;
 mod envelope;
@@ -20,6 +21,7 @@ pub(crate) mod job_sets;
 pub(crate) mod kernel;
 pub(crate) mod moldable;
 pub(crate) mod non_preemptive;
+pub(crate) mod orders;
 mod phases;
 mod run;
 mod scenario;
