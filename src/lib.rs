@@ -1,6 +1,7 @@
 //! Exact schedulability experiments for Gang scheduling of periodic real-time tasks.
 //!
 //! - [`decide`] gives the verdicts of [`TaskSet`]s under built-in [`Test`]s.
+//! - [`choose_order`] finds priorities with which a test passes.
 //! - [`choose_widths`] finds a width for each task of a [moldable](TaskSet::moldable) set.
 //! - [`simulate`] runs one scenario of a [`JobSet`].
 //! - [`Campaign`] runs a config file, and [`report`] turns its results into tables and figures.
@@ -56,7 +57,7 @@ mod reference;
 
 pub use campaign::Campaign;
 pub use cli::main_with;
-pub use decide::{choose_widths, decide, CustomTest, Options, Test};
+pub use decide::{choose_order, choose_widths, decide, CustomTest, Options, Test};
 pub use error::{Error, Result};
 pub use files::read_task_sets;
 pub use model::{

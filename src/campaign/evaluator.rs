@@ -3,7 +3,7 @@
 
 use super::plan::Point;
 use super::Config;
-use crate::decide::{Family, Finisher, NamedTest, Options, Sizing, Suite, Test, TestFailure};
+use crate::decide::{Family, Finisher, NamedTest, Options, Suite, Test, TestFailure};
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::{Generated, Random};
@@ -189,15 +189,14 @@ impl<'a> Evaluator<'a> {
             && match (computation, cell) {
                 (&Computation::Verdict(test, _), Cell::Verdict(_, Verdict::Unknown)) => {
                     let test = &self.suite.tests[test];
-                    more_jobs
-                        || test.family != Family::Sufficient
-                        || test.sizing == Some(Sizing::Best)
+                    more_jobs || test.family != Family::Sufficient || test.searches()
                 }
                 // A decided verdict stands. But with a larger budget an earlier step may be the one
                 // that gives it.
                 (&Computation::Verdict(test, _), Cell::Verdict(Some(step), _))
                     if !self.suite.tests[test].is_preemptive()
-                        || self.suite.tests[test].sizing.is_some() =>
+                        || self.suite.tests[test].sizing.is_some()
+                        || self.suite.tests[test].searches_orders =>
                 {
                     !newer && step_may_change(&self.suite.tests[test], step, more_jobs)
                 }

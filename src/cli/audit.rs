@@ -137,6 +137,13 @@ impl AuditCommand {
                 "an audit takes rigid tasks, so `{sizing}` has nothing to choose; leave it out"
             )));
         }
+        if test.searches_orders || covers.searches_orders() {
+            return Err(Error::Input(
+                "an audit needs one order, and `best` is a search for one; audit the test \
+                 under `file`"
+                    .into(),
+            ));
+        }
         if !covers.can_refute() {
             return Err(Error::Input(format!(
                 "--covers needs an exact test or `optimal`, and `{covers}` never refutes a set"

@@ -305,7 +305,11 @@ impl Checker {
         tasks: Option<&TaskSet>,
     ) -> Vec<u8> {
         // A test that has fixed the widths speaks of the rigid set.
-        let at_widths = |explanation: &Explanation| tasks?.at_widths(&explanation.widths).ok();
+        let at_widths = |explanation: &Explanation| {
+            tasks
+                .filter(|_| !explanation.chosen.sizes.is_empty())
+                .map(|set| explanation.chosen.tasks(set))
+        };
         let rigid: Vec<Option<TaskSet>> = explanations.iter().map(at_widths).collect();
         let tests = self.suite.tests.iter().zip(explanations).zip(&rigid);
         let explained = tests.map(|((test, explanation), rigid)| Explained {

@@ -75,6 +75,13 @@ struct Found {
 impl Mine {
     pub fn run(self) -> Result<()> {
         self.test.need_scheduler()?;
+        if self.test.searches_orders() {
+            return Err(Error::Input(
+                "`mine` needs one order. Save the one that `best` finds with `check --save`, \
+                 and mine that file under `given`"
+                    .into(),
+            ));
+        }
         let workers = self.threads.start()?;
         let options = self.budgets.options(&self.kernel);
         let sets = self.input.read(self.test, &options, None)?;

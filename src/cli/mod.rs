@@ -2,6 +2,7 @@
 
 mod audit;
 mod check;
+mod choices;
 mod diff;
 mod explanation;
 mod export;
@@ -20,7 +21,6 @@ mod schedule;
 mod simulate;
 mod status;
 mod tests_list;
-mod widths;
 mod window;
 
 use std::process::ExitCode;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
+use super::choices::choose;
 use super::output::warn;
-use super::widths::fix_widths;
 use crate::campaign::Config;
 use crate::decide::{Catalogue, NamedTest, Options, Test};
 use crate::error::{Error, Result};
@@ -142,7 +142,7 @@ pub(super) struct Input {
 }
 
 impl Input {
-    /// The sets as the test's scheduler sees them: rigid, if it fixes their widths beforehand. With
+    /// The sets as the test's scheduler sees them: with any widths and order that it chooses. With
     /// `only`, the others are left as they are.
     pub fn read(&self, test: Test, options: &Options, only: Option<&str>) -> Result<Sets> {
         let (mut sets, statements) = self.reading.read(&self.file)?;
@@ -150,7 +150,7 @@ impl Input {
             .map_err(|refusal| statements.refusal(refusal.feature, refusal.cause))?;
         warn_if_preemptive(&statements, &[test.into()]);
         check_orders(&self.file, &sets, [test])?;
-        fix_widths(&mut sets, test, options, only)?;
+        choose(&mut sets, test, options, only)?;
         Ok(sets)
     }
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::choices::after_choosing;
 use super::options::{Format, Input};
 use super::output::{plural, print, warn};
 use super::schedule::{Shown, LISTED_INVERSIONS};
@@ -214,7 +215,7 @@ impl Simulate {
             .collect();
         self.show(
             entry,
-            &Ranked::new(&entry.set, self.test.policy())?,
+            &Ranked::new(&entry.set, after_choosing(self.test).policy())?,
             (&actual, rows.clone().map(|row| entry.delay(row)).collect()),
             (rows.map(|row| entry.name(row)).collect(), lanes),
             "",
@@ -229,7 +230,7 @@ impl Simulate {
             scenario: self.scenario.as_deref(),
             as_text: self.format == Format::Text,
         };
-        let view = request.view(entry, self.test)?;
+        let view = request.view(entry, after_choosing(self.test))?;
         let (Unrolled { ranked, ids }, actual) = view.unroll()?;
         let ids = ranked.by_row(&ids);
         let names = ids

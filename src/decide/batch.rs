@@ -1,10 +1,9 @@
 //! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run
 //! twice.
 
-use super::finding::Evidence;
 use super::finish::{screen, Finisher};
+use super::method::Method;
 use super::options::Options;
-use super::sizing::Sizing;
 use super::test::Test;
 use crate::model::{TaskSet, Verdict};
 
@@ -50,18 +49,34 @@ pub fn decide<'a>(
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn choose_widths(set: &TaskSet, test: Test, options: &Options) -> Option<Vec<u32>> {
-    let (test, set) = test.after_its_rule(set);
-    if !set.is_moldable() {
-        let passes = decide([&*set], &[test], options) == [[Verdict::Schedulable]];
-        return passes.then(|| set.tasks().iter().map(|task| task.width).collect());
-    }
-    if test.sizing != Some(Sizing::Best) {
-        return None;
-    }
-    match Finisher::new(&set, options).finish(test).evidence {
-        Evidence::Sizes(sizes) => Some(sizes.iter().map(|size| size.width).collect()),
-        _ => None,
-    }
+    let (set, _) = passing_choice(set, test, options)?;
+    (!set.is_moldable()).then(|| set.tasks().iter().map(|task| task.width).collect())
+}
+
+/// The rows, from 0 and highest first, of the fixed order with which a test passes a set, if it
+/// does. That is of most use for the order `best`.
+///
+/// ```
+/// use ganglab::{choose_order, Options, Task, TaskSet};
+///
+/// // Under `dm`, the two short tasks leave the long one too little time.
+/// let set = TaskSet::new(2, vec![Task::new(1, 4), Task::new(1, 4), Task::new(5, 5)])?;
+/// assert_eq!(choose_order(&set, "idling/dm".parse()?, &Options::default()), None);
+/// assert_eq!(choose_order(&set, "idling/best".parse()?, &Options::default()), Some(vec![2, 0, 1]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn choose_order(set: &TaskSet, test: Test, options: &Options) -> Option<Vec<usize>> {
+    let (set, test) = passing_choice(set, test, options)?;
+    let has_an_order = test.priority().is_fixed() && test.method != Method::Optimal;
+    has_an_order.then(|| test.priority().rank_tasks(&set))
+}
+
+/// The set and the test after all that the test chooses, if it then passes.
+fn passing_choice(set: &TaskSet, test: Test, options: &Options) -> Option<(TaskSet, Test)> {
+    let chosen = Finisher::new(set, options).choose(test).ok()?;
+    let set = chosen.tasks(set);
+    let test = chosen.test(test, set.is_moldable());
+    (decide([&set], &[test], options) == [[Verdict::Schedulable]]).then_some((set, test))
 }
 
 /// Set by set and test by test. `progress` hears how many more sets are done.

@@ -9,11 +9,12 @@ use super::definition::{fingerprint, Definition, Launch};
 use super::family::Family;
 use super::method::Method;
 use super::program::Program;
-use super::sizing::Sizing;
+use super::sizing::{Sizing, Suffix};
 use super::test::Test;
 use super::watch::Fingerprints;
 use crate::bounds::{Description, Orders, BOUNDS};
 use crate::error::{Error, Result};
+use crate::model::Priority;
 
 /// How a test is run.
 #[derive(Clone)]
@@ -39,6 +40,8 @@ pub(crate) struct NamedTest {
     pub fingerprint: u64,
     /// Who chooses the widths. A user's test sees only the rigid sets that result.
     pub sizing: Option<Sizing>,
+    /// Whether its order is `best`. A user's test then gets the rows in one order after another.
+    pub searches_orders: bool,
     pub(super) runner: Runner,
 }
 
@@ -51,6 +54,7 @@ impl NamedTest {
             version: String::new(),
             fingerprint: 0,
             sizing: None,
+            searches_orders: false,
             runner: Runner::Absent,
         }
     }
@@ -62,17 +66,39 @@ impl NamedTest {
         }
     }
 
-    /// Has the widths of a user's test fixed beforehand. It claims what it did, with those widths.
-    pub fn fix_widths(&mut self, sizing: Sizing) {
-        self.covers = self.covers.map(|covered| covered.with_sizing(sizing));
-        self.sizing = Some(sizing);
+    /// Has the widths or the order of a user's test chosen for it. It claims what it did, with
+    /// those choices. Rows in another order break the ties of EDF anew, so that claim is lost.
+    pub fn choose_by(
+        &mut self,
+        Suffix {
+            searches_orders,
+            sizing,
+        }: Suffix,
+    ) {
+        self.searches_orders |= searches_orders;
+        self.sizing = sizing.or(self.sizing);
+        let with_sizing =
+            |covered: Test| sizing.map_or(covered, |sizing| covered.with_sizing(sizing));
+        self.covers = self
+            .covers
+            .map(with_sizing)
+            .and_then(|covered| match covered.priority() {
+                _ if !searches_orders || covered.method == Method::Optimal => Some(covered),
+                Priority::EDF => None,
+                _ => Some(covered.with_priority(Priority::BEST)),
+            });
     }
 
     /// The same, under a name that says so.
-    pub fn with_sizing(mut self, sizing: Sizing) -> Self {
-        self.name = format!("{}/{sizing}", self.name);
-        self.fix_widths(sizing);
+    pub fn with_suffix(mut self, suffix: Suffix) -> Self {
+        self.name = format!("{}{suffix}", self.name);
+        self.choose_by(suffix);
         self
+    }
+
+    /// Whether ganglab searches for its widths or its order, within a budget.
+    pub fn searches(&self) -> bool {
+        self.searches_orders || self.sizing == Some(Sizing::Best)
     }
 
     pub fn definition(&self) -> Option<&Definition> {
@@ -115,10 +141,17 @@ impl NamedTest {
                 earlier: None,
             },
         };
-        // Other widths give other verdicts.
-        let version = match self.sizing.filter(|_| self.built_in().is_none()) {
-            Some(sizing) => format!("{}/{sizing}", self.version),
-            None => self.version.clone(),
+        // Other widths or orders give other verdicts.
+        let version = match self.built_in() {
+            None => format!(
+                "{}{}",
+                self.version,
+                Suffix {
+                    searches_orders: self.searches_orders,
+                    sizing: self.sizing
+                }
+            ),
+            Some(_) => self.version.clone(),
         };
         let with_version = |code: u64| match code {
             0 if version.is_empty() => 0,
@@ -134,10 +167,10 @@ impl NamedTest {
 
     /// What outputs call the test that `text` names.
     pub fn name_of(text: &str) -> String {
-        if let Some((test, sizing)) =
-            Sizing::split_off(text).filter(|(test, _)| Launch::python(test).is_some())
+        if let Some((test, suffix)) =
+            Suffix::split_off(text).filter(|(test, _)| Launch::python(test).is_some())
         {
-            return format!("{}/{sizing}", Self::name_of(test));
+            return format!("{}{suffix}", Self::name_of(test));
         }
         match Launch::python(text) {
             Some(Launch::Python { function, .. }) => function,
@@ -184,6 +217,7 @@ impl From<Test> for NamedTest {
             version: String::new(),
             fingerprint: 0,
             sizing: test.sizing,
+            searches_orders: test.searches_orders(),
             runner: Runner::BuiltIn(test),
         }
     }
@@ -297,9 +331,9 @@ impl Catalogue {
     /// The test of this name. The path of `file.py:function` starts at `folder`.
     pub fn find(&self, name: &str, folder: &Path) -> Result<NamedTest> {
         let is_custom = |name: &str| self.0.iter().any(|test| test.name() == name);
-        if let Some((test, sizing)) = Sizing::split_off(name).filter(|_| !is_custom(name)) {
+        if let Some((test, suffix)) = Suffix::split_off(name).filter(|_| !is_custom(name)) {
             if is_custom(test) || Launch::python(test).is_some() {
-                return Ok(self.find(test, folder)?.with_sizing(sizing));
+                return Ok(self.find(test, folder)?.with_suffix(suffix));
             }
         }
         if let Some(launch) = Launch::python(name) {
@@ -330,6 +364,7 @@ impl Catalogue {
             version: test.version().to_owned(),
             fingerprint: 0,
             sizing: None,
+            searches_orders: false,
             runner: Runner::Rust(Arc::clone(test)),
         })
     }

@@ -1,17 +1,17 @@
 //! A verdict with the facts behind it, for a person or a script to inspect.
 
+use super::chosen::Chosen;
 use super::finding::{Evidence, Finding};
 use super::finish::{screen, Finisher};
 use super::method::Method;
 use super::options::Options;
 use super::schedules::Schedules;
-use super::sizing::Sizing;
 use super::test::Test;
 use crate::bounds::{quick_bounds, Analysis, BOUNDS};
 use crate::exact::{moldable, non_preemptive, Facts};
 use crate::model::{
     hyperperiod, AnyTasks, Budget, Decision, Feature, Features, Preemption, PreemptiveTasks,
-    Reason, Rule, Scheduler, Size, TaskSet, TasksRef, Time, Verdict,
+    Reason, Rule, Scheduler, TaskSet, TasksRef, Time, Verdict,
 };
 
 /// Which kind of set is explained.
@@ -41,8 +41,8 @@ pub(crate) struct Explanation {
     pub can_be_later: bool,
     /// That of the scheduler which the test is about.
     pub preemption: Preemption,
-    /// By row, if the test has fixed the widths of a moldable set.
-    pub widths: Vec<u32>,
+    /// The widths and the order that the test has chosen. The rest is about the set with those.
+    pub chosen: Chosen,
 }
 
 impl Explanation {
@@ -99,7 +99,7 @@ impl Explanation {
             evidence,
             can_be_later,
             preemption: test.method.preemption(),
-            widths: Vec::new(),
+            chosen: Chosen::default(),
             analysis: analysis.by_row(&problem.rows),
         }
     }
@@ -114,15 +114,7 @@ impl Explanation {
             analysis: Analysis::default(),
             can_be_later: false,
             preemption: Preemption::Preemptive,
-            widths: Vec::new(),
-        }
-    }
-
-    /// The same, about the rigid set with these sizes.
-    pub fn at_sizes(self, sizes: &[Size]) -> Self {
-        Self {
-            widths: sizes.iter().map(|size| size.width).collect(),
-            ..self
+            chosen: Chosen::default(),
         }
     }
 
@@ -133,21 +125,19 @@ impl Explanation {
         options: &Options,
         progress: &dyn Fn(u64),
     ) -> Vec<Self> {
-        let rigid_sets: Vec<&TaskSet> = sets
-            .iter()
-            .copied()
-            .filter(|set| !set.is_moldable())
-            .collect();
+        let searches_orders = tests.iter().any(|test| test.searches_orders());
+        let is_batched = |set: &&TaskSet| !set.is_moldable() && !searches_orders;
+        let rigid_sets: Vec<&TaskSet> = sets.iter().copied().filter(is_batched).collect();
         let rigid_tests: Vec<Test> = tests.iter().map(|test| test.rigid()).collect();
         let mut of_rigid =
             Self::of_rigid_sets(&rigid_sets, &rigid_tests, options, progress).into_iter();
         let mut explanations = Vec::with_capacity(sets.len() * tests.len());
         for set in sets {
-            if set.is_moldable() {
+            if !is_batched(set) {
                 explanations.extend(
                     tests
                         .iter()
-                        .map(|&test| Self::of_moldable_set(set, test, options)),
+                        .map(|&test| Self::after_choosing(set, test, options)),
                 );
                 progress(1);
             } else {
@@ -188,38 +178,41 @@ impl Explanation {
         explanations
     }
 
-    fn of_moldable_set(set: &TaskSet, test: Test, options: &Options) -> Self {
-        let mut finisher = Finisher::new(set, options);
-        let sizes = match test.sizing {
-            Some(Sizing::Fixed(choice)) => set.chosen_sizes(choice),
-            Some(Sizing::Best) => match finisher.finish(test) {
-                Finding {
-                    evidence: Evidence::Sizes(sizes),
-                    ..
-                } => sizes,
-                other => return Self::bare(other.decision),
-            },
-            Some(Sizing::Dispatched(_)) | None => {
-                let finding = screen(&[set], &[test], options)[0]
-                    .map_or_else(|| finisher.finish(test), Finding::from);
-                let Some(problem) = super::moldable::problem(test, set) else {
-                    return Self::bare(finding.decision);
-                };
-                let schedule = test
-                    .rule()
-                    .map(|rule| (rule, moldable::facts(&problem, rule, options.budget.jobs)));
-                return Self::of_tasks(
-                    &AnyTasks::Moldable(problem),
-                    test,
-                    finding,
-                    schedule,
-                    options.budget,
-                );
-            }
+    /// Explains the set with the widths and the order that the test chooses.
+    fn after_choosing(set: &TaskSet, test: Test, options: &Options) -> Self {
+        let chosen = match Finisher::new(set, options).choose(test) {
+            Ok(chosen) => chosen,
+            Err(decision) => return Self::bare(decision),
         };
-        let mut rigid =
-            Self::of_rigid_sets(&[&set.at_sizes(&sizes)], &[test.rigid()], options, &drop);
-        rigid.swap_remove(0).at_sizes(&sizes)
+        let set = &chosen.tasks(set);
+        let test = chosen.test(test, set.is_moldable());
+        let explanation = if set.is_moldable() {
+            Self::of_moldable_set(set, test, options)
+        } else {
+            Self::of_rigid_sets(&[set], &[test], options, &drop).swap_remove(0)
+        };
+        Self {
+            chosen,
+            ..explanation
+        }
+    }
+
+    fn of_moldable_set(set: &TaskSet, test: Test, options: &Options) -> Self {
+        let finding = screen(&[set], &[test], options)[0]
+            .map_or_else(|| Finisher::new(set, options).finish(test), Finding::from);
+        let Some(problem) = super::moldable::problem(test, set) else {
+            return Self::bare(finding.decision);
+        };
+        let schedule = test
+            .rule()
+            .map(|rule| (rule, moldable::facts(&problem, rule, options.budget.jobs)));
+        Self::of_tasks(
+            &AnyTasks::Moldable(problem),
+            test,
+            finding,
+            schedule,
+            options.budget,
+        )
     }
 
     pub fn verdict(&self) -> Verdict {

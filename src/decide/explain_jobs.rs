@@ -1,38 +1,33 @@
 //! A verdict of a job set, with the facts behind it.
 
+use super::chosen::Chosen;
 use super::explain::{can_be_later, Explanation, Subject};
-use super::finding::{Evidence, Finding};
+use super::finding::Evidence;
 use super::sizing::Sizing;
 use super::test::Test;
-use super::widths;
+use super::{job_orders, widths};
 use crate::bounds::Analysis;
 use crate::error::Result;
 use crate::exact::{job_sets, non_preemptive, Facts, Scenario};
-use crate::model::{Budget, Decided, Job, JobSet, NonPreemptiveJobs, Row, Size, Verdict};
+use crate::model::{Budget, Decided, Decision, Job, JobSet, NonPreemptiveJobs, Row, Verdict};
 use crate::simulate::{JobId, Ranked};
 
 impl Explanation {
     /// Explains a job set under an exact test.
     pub fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Self> {
-        let sizes: Vec<Size> = match test.sizing.filter(|_| set.is_moldable()) {
-            Some(Sizing::Fixed(choice)) => {
-                set.chosen(choice).jobs().iter().map(Job::size).collect()
-            }
-            Some(Sizing::Best) => match widths::of_jobs(set, test.rigid(), budget)? {
-                Finding {
-                    evidence: Evidence::Sizes(sizes),
-                    ..
-                } => sizes,
-                other => return Ok(Self::bare(other.decision)),
-            },
-            Some(Sizing::Dispatched(_)) | None => {
-                return Self::of_scheduled_jobs(set, test, budget)
-            }
+        let chosen = match choose_for_jobs(set, test, budget)? {
+            Ok(chosen) => chosen,
+            Err(decision) => return Ok(Self::bare(decision)),
         };
-        Ok(Self::of_scheduled_jobs(&set.at_sizes(&sizes), test.rigid(), budget)?.at_sizes(&sizes))
+        let set = chosen.jobs(set);
+        let test = chosen.test(test, set.is_moldable());
+        Ok(Self {
+            chosen,
+            ..Self::of_scheduled_jobs(&set, test, budget)?
+        })
     }
 
-    /// The same for jobs that are rigid, or whose widths the scheduler chooses.
+    /// The same for a test that has nothing left to choose.
     fn of_scheduled_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Self> {
         let (scheduler, jobs) = (test.need_scheduler()?, set.jobs());
         let ranked = Ranked::new(set, test.policy())?;
@@ -92,8 +87,33 @@ impl Explanation {
             evidence: witness.map_or(Evidence::None, Evidence::Scenario),
             analysis: analysis.by_row(&ranked.rows),
             can_be_later,
-            widths: Vec::new(),
+            chosen: Chosen::default(),
             preemption: scheduler.preemption(),
         })
     }
+}
+
+/// The widths and the order that a test chooses for a job set. The inner error is its decision, if
+/// it searches for them and finds none that pass.
+pub(crate) fn choose_for_jobs(
+    set: &JobSet,
+    test: Test,
+    budget: Budget,
+) -> Result<std::result::Result<Chosen, Decision>> {
+    let finding = match test.sizing.filter(|_| set.is_moldable()) {
+        Some(Sizing::Best) => widths::of_jobs(set, test.rigid(), budget)?,
+        Some(Sizing::Fixed(choice)) => {
+            let rigid = set.chosen(choice);
+            let sizes = rigid.jobs().iter().map(Job::size).collect();
+            return Ok(
+                choose_for_jobs(&rigid, test, budget)?.map(|chosen| Chosen { sizes, ..chosen })
+            );
+        }
+        Some(Sizing::Dispatched(_)) | None if test.searches_orders() => {
+            job_orders::of_jobs(set, test, budget)?
+        }
+        Some(Sizing::Dispatched(_)) | None => return Ok(Ok(Chosen::default())),
+    };
+    let decision = finding.decision;
+    Ok(finding.chosen().ok_or(decision))
 }

@@ -1,8 +1,10 @@
 //! A decision with what backs it.
 
+use super::chosen::Chosen;
 use super::method::Method;
+use crate::exact::orders::Searched;
 use crate::exact::{DistantMiss, MissingRun, Scenario};
-use crate::model::{Decision, Size, Verdict};
+use crate::model::{Decision, Reason, Size, Verdict};
 
 /// What backs a verdict.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -19,8 +21,8 @@ pub(crate) enum Evidence {
     /// This other exact test has the same verdict: a pass if it covers the one asked for, and a
     /// miss if it is covered.
     Carried(Method),
-    /// The test passes with these sizes, by row.
-    Sizes(Vec<Size>),
+    /// The test has chosen these.
+    Chosen(Chosen),
     /// It passes with the widths of `min-width`, and then has the same schedules.
     AtLeastWidths,
 }
@@ -32,6 +34,45 @@ pub(crate) struct Finding {
 }
 
 impl Finding {
+    /// What a search for an order shows. Only a test that `can_refute` says that every one misses.
+    pub(super) fn of_order(searched: Searched, can_refute: bool) -> Self {
+        match searched {
+            Searched::Passes(order) => Self {
+                decision: Decision::pass(Reason::Order),
+                evidence: Evidence::Chosen(Chosen {
+                    sizes: Vec::new(),
+                    order,
+                }),
+            },
+            Searched::EveryOrderMisses if can_refute => Decision::miss(Reason::Order).into(),
+            Searched::EveryOrderMisses | Searched::Unknown => Decision {
+                verdict: Verdict::Unknown,
+                reason: Reason::Order,
+            }
+            .into(),
+        }
+    }
+
+    /// What it has chosen, if anything.
+    pub fn chosen(self) -> Option<Chosen> {
+        match self.evidence {
+            Evidence::Chosen(chosen) => Some(chosen),
+            _ => None,
+        }
+    }
+
+    /// The same, about the rigid set with these sizes. It keeps an order that was found.
+    pub(super) fn at_sizes(self, sizes: Vec<Size>) -> Self {
+        let decision = self.decision;
+        Self {
+            decision,
+            evidence: Evidence::Chosen(Chosen {
+                sizes,
+                ..self.chosen().unwrap_or_default()
+            }),
+        }
+    }
+
     pub fn is(&self, verdict: Verdict) -> bool {
         self.decision.verdict == verdict
     }

@@ -1,13 +1,14 @@
 //! Hands each test to the steps for its set: those for `rigid` tasks, those for `moldable` ones, or
-//! the search for the best `widths`.
+//! the searches for the best `widths` and `orders`.
 
+use super::chosen::Chosen;
 use super::finding::{Evidence, Finding};
 use super::options::Options;
 use super::sizing::Sizing;
 use super::test::Test;
-use super::{moldable, rigid, widths};
+use super::{moldable, orders, rigid, widths};
 use crate::exact::Scenario;
-use crate::model::{Choice, Decision, Reason, TaskSet, Verdict};
+use crate::model::{Choice, Decision, Priority, Reason, TaskSet, Verdict};
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
 /// to a [`Finisher`].
@@ -16,6 +17,37 @@ pub(crate) fn screen(
     tests: &[Test],
     options: &Options,
 ) -> Vec<Option<Decision>> {
+    if !tests.iter().any(|test| test.searches_orders()) {
+        return screen_in_order(sets, tests, options);
+    }
+    // The best order passes if `dm` does, which is the most that the kernel can tell.
+    let with_dm = |&test: &Test| {
+        if test.searches_orders() {
+            test.with_priority(Priority::DM)
+        } else {
+            test
+        }
+    };
+    let mut decisions = screen_in_order(sets, &Vec::from_iter(tests.iter().map(with_dm)), options);
+    for (decision, test) in decisions.iter_mut().zip(tests.iter().cycle()) {
+        if test.searches_orders() {
+            let passes = decision.is_some_and(|decision| decision.verdict == Verdict::Schedulable);
+            let searches_widths =
+                decision.is_some_and(|decision| decision.reason == Reason::Widths);
+            *decision = passes.then(|| {
+                Decision::pass(if searches_widths {
+                    Reason::Widths
+                } else {
+                    Reason::Order
+                })
+            });
+        }
+    }
+    decisions
+}
+
+/// The same for tests that have an order.
+fn screen_in_order(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Option<Decision>> {
     let (with_widths, without): (Vec<&TaskSet>, Vec<&TaskSet>) =
         sets.iter().partition(|set| set.is_moldable());
     let rigid_tests: Vec<Test> = tests.iter().map(|test| test.rigid()).collect();
@@ -95,6 +127,11 @@ impl<'a> Finisher<'a> {
 
     /// Decides the set under a test that the screening of a batch left open.
     pub fn finish(&mut self, test: Test) -> Finding {
+        if test.searches_orders() && (test.sizing != Some(Sizing::Best) || !self.set.is_moldable())
+        {
+            let (test, set) = test.after_its_rule(self.set);
+            return orders::of_tasks(&set, test, self.options);
+        }
         match test.sizing {
             _ if !self.set.is_moldable() => self.rigid.finish(test.rigid()),
             Some(Sizing::Fixed(choice)) => {
@@ -103,6 +140,22 @@ impl<'a> Finisher<'a> {
             Some(Sizing::Best) => widths::of_tasks(self.set, test.rigid(), self.options),
             Some(Sizing::Dispatched(_)) | None => self.moldable.finish(test),
         }
+    }
+
+    /// The widths and the order that a test chooses for the set. The error is its decision, if it
+    /// searches for them and finds none that pass.
+    pub fn choose(&mut self, test: Test) -> Result<Chosen, Decision> {
+        let searches_widths = test.sizing == Some(Sizing::Best) && self.set.is_moldable();
+        let mut chosen = Chosen::default();
+        if searches_widths || test.searches_orders() {
+            let finding = self.finish(test);
+            let decision = finding.decision;
+            chosen = finding.chosen().ok_or(decision)?;
+        }
+        if let Some(Sizing::Fixed(choice)) = test.sizing {
+            chosen.sizes = self.set.chosen_sizes(choice);
+        }
+        Ok(chosen)
     }
 
     /// The scenario with which such a test's own steps refute it, if that is how they end.

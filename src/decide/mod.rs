@@ -8,12 +8,14 @@
 //!
 //! A `batch` goes to `finish`. That hands a `rigid` set to the `preemptive` or the `non_preemptive`
 //! steps, and any other to the `moldable` steps, or to `widths` for the search of the `best`.
-//! `explain` and `explain_jobs` add the facts behind one `finding`. `refusal` turns away a test
-//! that cannot take a set.
+//! `orders` and `job_orders` search for priorities, and hand each candidate to the `ordinary`
+//! steps. `explain` and `explain_jobs` add the facts behind one `finding`. `refusal` turns away a
+//! test that cannot take a set.
 
 mod batch;
 mod best;
 mod catalogue;
+mod chosen;
 mod commands;
 mod custom;
 mod definition;
@@ -25,11 +27,14 @@ mod failure;
 mod family;
 mod finding;
 mod finish;
+mod job_orders;
 mod lookup;
 mod method;
 mod moldable;
 mod non_preemptive;
 mod options;
+mod orders;
+mod ordinary;
 mod preemptive;
 mod program;
 mod refusal;
@@ -44,22 +49,23 @@ mod watch;
 mod widths;
 mod worker;
 
-pub use batch::{choose_widths, decide};
+pub use batch::{choose_order, choose_widths, decide};
 pub(crate) use catalogue::{Catalogue, Listing, NamedTest};
+pub(crate) use chosen::Chosen;
 pub(crate) use commands::Commands;
 pub use custom::CustomTest;
 pub(crate) use definition::{fingerprint, Definition, Launch};
 pub(crate) use explain::{Explanation, Subject};
+pub(crate) use explain_jobs::choose_for_jobs;
 pub(crate) use failure::{Stage, TestFailure};
 pub(crate) use family::Family;
 pub(crate) use finding::Evidence;
 pub(crate) use finish::{screen, Finisher};
 pub use options::Options;
 pub(crate) use program::Askers;
-pub(crate) use sizing::Sizing;
+pub(crate) use sizing::{Sizing, Suffix};
 pub(crate) use suite::Suite;
 pub use test::Test;
-pub(crate) use widths::best_sizes_of_jobs;
 
 #[cfg(test)]
 mod tests;

@@ -17,11 +17,11 @@ const FRAMES: &str =
     "The tests `gang`, `limited`, `idling`, `reclaiming`, `np-gang`, `np-limited` and \
                       `np-idling` do";
 
-/// Why a test with this name takes no choice of widths.
-fn needs_widths(name: impl Display) -> String {
+/// Why a test with this name takes no choice of widths. Before `best`, it needs this `order`.
+fn needs_widths(name: impl Display, order: &str) -> String {
     format!(
         "`{name}` needs one width for each task. Add a part that says who chooses it, as in \
-         `{name}/min-area`, `{name}/best` or `idling/dm/fit-fastest`"
+         `{name}/min-area`, `{name}{order}/best` or `idling/dm/fit-fastest`"
     )
 }
 
@@ -49,7 +49,7 @@ impl Test {
             Feature::SingleJobs => self.lacks_a_schedule(),
             Feature::Jitter => format!("`{self}` takes no release jitter. {JITTER}"),
             Feature::NonPreemption => format!("`{self}` is preemptive. {NON_PREEMPTION}"),
-            Feature::Moldable => needs_widths(self),
+            Feature::Moldable => needs_widths(self, ""),
             Feature::Frames => format!("`{self}` takes no frames. {FRAMES}"),
         };
         Err(Refusal { feature, cause })
@@ -95,7 +95,9 @@ impl NamedTest {
             Feature::NonPreemption => {
                 format!("the custom test `{name}` is not told of that. {NON_PREEMPTION}")
             }
-            Feature::Moldable => needs_widths(name),
+            Feature::Moldable => {
+                needs_widths(name, if self.searches_orders { "" } else { "/file" })
+            }
             Feature::Frames => format!("the custom test `{name}` takes no frames. {FRAMES}"),
         };
         Err(Refusal { feature, cause })

@@ -37,15 +37,6 @@ impl Sizing {
             Self::Best => "best",
         }
     }
-
-    /// Parts a name such as `ours/min-area` into a test and a way to fix its widths beforehand.
-    pub fn split_off(name: &str) -> Option<(&str, Self)> {
-        let (test, last) = name.rsplit_once('/')?;
-        Some((
-            test,
-            Self::beforehand().find(|sizing| sizing.name() == last)?,
-        ))
-    }
 }
 
 impl fmt::Display for Sizing {
@@ -66,5 +57,46 @@ impl FromStr for Sizing {
                 &Vec::from_iter(Self::all().map(Self::name)),
             )
         })
+    }
+}
+
+/// What can follow the name of a user's test: an order, a way to fix widths beforehand, or both.
+///
+/// The order is `best`, or `file` for the rows as they are. So `ours/best` searches for an order,
+/// and `ours/file/best` for widths.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Suffix {
+    pub searches_orders: bool,
+    pub sizing: Option<Sizing>,
+}
+
+impl Suffix {
+    /// Parts a name such as `ours/min-area` into a test and a suffix.
+    pub fn split_off(name: &str) -> Option<(&str, Self)> {
+        let (rest, last) = name.rsplit_once('/')?;
+        let sizing = Sizing::beforehand().find(|sizing| sizing.name() == last)?;
+        let (test, searches_orders, sizing) = match rest.rsplit_once('/') {
+            Some((test, order @ ("best" | "file"))) => (test, order == "best", Some(sizing)),
+            _ if sizing == Sizing::Best => (rest, true, None),
+            _ => (rest, false, Some(sizing)),
+        };
+        Some((
+            test,
+            Self {
+                searches_orders,
+                sizing,
+            },
+        ))
+    }
+}
+
+impl fmt::Display for Suffix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.searches_orders {
+            f.write_str("/best")?;
+        } else if self.sizing == Some(Sizing::Best) {
+            f.write_str("/file")?;
+        }
+        self.sizing.map_or(Ok(()), |sizing| write!(f, "/{sizing}"))
     }
 }

@@ -1,15 +1,17 @@
 //! A list of tests from the catalogue, ready to run.
 
+use std::borrow::Cow;
+
 use super::catalogue::{NamedTest, Runner};
 use super::explain::Explanation;
 use super::failure::TestFailure;
-use super::finding::{Evidence, Finding};
+use super::finding::Finding;
 use super::finish::{screen, Finisher};
 use super::options::Options;
 use super::refusal::{admit_all, Refusal};
 use super::sizing::Sizing;
 use super::test::Test;
-use super::{batch, widths};
+use super::{batch, orders, widths};
 use crate::error::{Error, Result};
 use crate::model::{Decision, Features, JobSet, Reason, TaskSet, Verdict};
 
@@ -89,7 +91,7 @@ impl Suite {
         Ok(results)
     }
 
-    /// What a user's test says of each set, once its widths are fixed.
+    /// What a user's test says of each set, once its widths and its order are chosen.
     fn findings(
         &self,
         test: &NamedTest,
@@ -106,31 +108,36 @@ impl Suite {
                 reason: Reason::Custom,
             })
         };
-        match test.sizing {
-            Some(Sizing::Fixed(choice)) => {
-                let chosen: Vec<TaskSet> = sets.iter().map(|set| set.chosen(choice)).collect();
-                let with_sizes = |(verdict, set): (Verdict, &&TaskSet)| Finding {
-                    evidence: Evidence::Sizes(set.chosen_sizes(choice)),
-                    ..finding(verdict)
-                };
-                Ok(ask(&Vec::from_iter(&chosen))?
-                    .into_iter()
-                    .zip(sets)
-                    .map(with_sizes)
-                    .collect())
-            }
-            Some(Sizing::Best) => {
-                let best = |&set: &&TaskSet| {
-                    if set.is_moldable() {
-                        widths::by_asking(set, test.is_exact(), self.options.budget, ask)
-                    } else {
-                        ask(&[set]).map(|verdicts| finding(verdicts[0]))
-                    }
-                };
-                sets.iter().map(best).collect()
-            }
-            Some(Sizing::Dispatched(_)) | None => Ok(ask(sets)?.into_iter().map(finding).collect()),
-        }
+        let budget = self.options.budget;
+        let rigid: Vec<Cow<'_, TaskSet>> = sets
+            .iter()
+            .map(|&set| match test.sizing {
+                Some(Sizing::Fixed(choice)) => Cow::Owned(set.chosen(choice)),
+                _ => Cow::Borrowed(set),
+            })
+            .collect();
+        let search = |set: &Cow<'_, TaskSet>| match (set.is_moldable(), test.searches_orders) {
+            (true, true) => widths::and_order_by_asking(set, test.is_exact(), budget, ask),
+            (true, false) => widths::by_asking(set, test.is_exact(), budget, ask),
+            (false, true) => orders::by_asking(set, test.is_exact(), budget, ask),
+            (false, false) => ask(&[set]).map(|verdicts| finding(verdicts[0])),
+        };
+        let findings: Vec<Finding> = if test.searches() {
+            rigid
+                .iter()
+                .map(search)
+                .collect::<std::result::Result<_, _>>()?
+        } else {
+            ask(&Vec::from_iter(rigid.iter().map(Cow::as_ref)))?
+                .into_iter()
+                .map(finding)
+                .collect()
+        };
+        let with_sizes = |(finding, set): (Finding, &&TaskSet)| match test.sizing {
+            Some(Sizing::Fixed(choice)) => finding.at_sizes(set.chosen_sizes(choice)),
+            _ => finding,
+        };
+        Ok(findings.into_iter().zip(sets).map(with_sizes).collect())
     }
 
     /// What is quickest for many sets at once, set by set and test by test. `None` needs
@@ -164,9 +171,12 @@ impl Suite {
         self.complete(
             sets,
             Explanation::of_task_sets(sets, &self.built_in, &self.options, &self.progress),
-            |finding| match finding.evidence {
-                Evidence::Sizes(sizes) => Explanation::bare(finding.decision).at_sizes(&sizes),
-                _ => Explanation::bare(finding.decision),
+            |finding| {
+                let bare = Explanation::bare(finding.decision);
+                Explanation {
+                    chosen: finding.chosen().unwrap_or_default(),
+                    ..bare
+                }
             },
         )
     }

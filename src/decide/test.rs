@@ -52,7 +52,11 @@ impl Test {
 
     /// Whether `other` cannot refute a set that this test accepts.
     pub(crate) fn implies(self, other: Self) -> bool {
-        let is_ordered_alike = self.priority == other.priority || other.method == Method::Optimal;
+        let may_have_this_order =
+            other.searches_orders() && self.priority.is_fixed() && self.method != Method::Optimal;
+        let is_ordered_alike = self.priority == other.priority
+            || may_have_this_order
+            || other.method == Method::Optimal;
         self.method.implies(other.method) && is_ordered_alike && self.keeps_its_claim_with(other)
     }
 
@@ -83,6 +87,11 @@ impl Test {
             },
             sizing: None,
         })
+    }
+
+    /// Whether its order is `best`.
+    pub(crate) fn searches_orders(self) -> bool {
+        self.priority == Priority::BEST
     }
 
     /// Whether it takes the rows' own order for priorities.
@@ -204,13 +213,13 @@ impl Test {
     }
 
     /// The set in this test's order and model, unless the test does not take it, or has yet to fix
-    /// its widths.
+    /// its widths or its order.
     pub(crate) fn tasks(self, set: &TaskSet) -> Option<AnyTasks> {
         let chooses_widths = self
             .method
             .takes()
             .with_if(self.fit().is_some(), Feature::Moldable);
-        if !set.features().are_within(chooses_widths) {
+        if !set.features().are_within(chooses_widths) || self.searches_orders() {
             return None;
         }
         AnyTasks::new(set, self.policy(), self.method.preemption())
@@ -218,7 +227,7 @@ impl Test {
 
     /// The set in this test's order, if the test is one without preemption that takes the set.
     pub(crate) fn non_preemptive_tasks(self, set: &TaskSet) -> Option<NonPreemptiveTasks> {
-        if !set.features().are_within(self.method.takes()) {
+        if !set.features().are_within(self.method.takes()) || self.searches_orders() {
             return None;
         }
         NonPreemptiveTasks::new(set, self.priority, self.method.preemption())
@@ -226,6 +235,9 @@ impl Test {
 
     /// The set in this test's order, unless the test or the set is outside the preemptive model.
     pub(crate) fn preemptive_tasks(self, set: &TaskSet) -> Option<PreemptiveTasks> {
+        if self.searches_orders() {
+            return None;
+        }
         PreemptiveTasks::new(set, self.priority, self.method.preemption())
     }
 }
@@ -268,7 +280,11 @@ impl Test {
             orders => read_order(parts.next().ok_or(FORM)?, family, orders)?,
         };
         let sizing = match parts.next() {
-            Some(order) if method == Method::Optimal && order.parse::<Priority>().is_ok() => {
+            Some(order)
+                if method == Method::Optimal
+                    && order != "best"
+                    && order.parse::<Priority>().is_ok() =>
+            {
                 return Err(format!("`{family}` takes no priority order"));
             }
             widths => widths.map(str::parse).transpose()?,

@@ -3,28 +3,26 @@
 use std::convert::Infallible;
 
 use super::best::{self, search, Found, Judged, Progress};
-use super::finding::{Evidence, Finding};
+use super::finding::Finding;
 use super::method::Method;
 use super::options::Options;
 use super::test::Test;
-use super::{moldable, rigid};
+use super::{job_orders, moldable, orders, ordinary, rigid};
 use crate::bounds::BOUNDS;
 use crate::error::Result;
 use crate::exact::kernel::{Outcome, Run};
 use crate::exact::{job_sets, Mode};
 use crate::model::{
-    with_ranks, AnyTasks, Budget, Choice, Decision, JobSet, Priority, Quota, Rank, Reason, Row,
-    Size, TaskSet, Verdict,
+    with_ranks, AnyTasks, Budget, Choice, Decision, JobSet, OutOfBudget, Priority, Quota, Rank,
+    Reason, Row, Size, TaskSet, Verdict,
 };
 use crate::simulate::Ranked;
 
 /// The jobs of a first look at the WCET schedule of a choice. Most choices miss among them.
 const FIRST_LOOK: u64 = 4_000;
 
-/// The scenarios that a choice costs if an exact test needs more than its WCET schedule, and if it
-/// even runs out of budget.
-const COST_OF_MORE_STEPS: usize = 16;
-const COST_OF_UNKNOWN: usize = 500;
+/// The scenarios that a choice costs if it takes a search for an order.
+const COST_OF_AN_ORDER: usize = 100;
 
 /// The best widths of a moldable task set, under a test of rigid ones.
 pub(super) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
@@ -35,12 +33,18 @@ pub(super) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding 
     {
         return Decision::UNKNOWN.into();
     }
-    let rules = distinct_choices(|choice| set.chosen_sizes(choice));
-    let passes = |sizes: &Vec<Size>| {
-        rigid::decide_alone(&set.at_sizes(sizes), test, options).verdict == Verdict::Schedulable
+    let at_sizes = |sizes: &[Size]| {
+        let rigid = set.at_sizes(sizes);
+        if test.searches_orders() {
+            return orders::of_tasks(&rigid, test, options);
+        }
+        rigid::decide_alone(&rigid, test, options).into()
     };
-    if let Some(sizes) = rules.into_iter().find(passes) {
-        return finding(Found::Sizes(sizes), test.can_refute());
+    for sizes in distinct_choices(|choice| set.chosen_sizes(choice)) {
+        let finding = at_sizes(&sizes);
+        if finding.is(Verdict::Schedulable) {
+            return passing(finding, sizes);
+        }
     }
     let ceiling = moldable::ceiling(set, options);
     if ceiling.verdict == Verdict::Unschedulable {
@@ -50,12 +54,15 @@ pub(super) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding 
             finding(Found::EveryChoiceMisses, false)
         };
     }
-    let order = if test.priority().needs_widths() {
+    let order = if test.priority().needs_widths() || test.searches_orders() {
         Priority::FILE
     } else {
         test.priority()
     };
     let judge = |choices: &[Vec<Size>], quota: &mut Quota| {
+        if test.searches_orders() {
+            return judge_by_orders(choices, quota, |sizes| Ok(at_sizes(sizes)));
+        }
         Ok::<_, Infallible>(judge_tasks(set, choices, test, options, quota))
     };
     let Ok(found) = search(
@@ -64,7 +71,84 @@ pub(super) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding 
         Quota(options.budget.scenarios),
         judge,
     );
-    finding(found, test.can_refute())
+    match found {
+        Found::Sizes(sizes) if test.searches_orders() => passing(at_sizes(&sizes), sizes),
+        other => finding(other, test.can_refute()),
+    }
+}
+
+/// The finding of widths that pass, given that of the rigid set.
+fn passing(rigid: Finding, sizes: Vec<Size>) -> Finding {
+    Finding {
+        decision: Decision::pass(Reason::Widths),
+        ..rigid.at_sizes(sizes)
+    }
+}
+
+/// Judges some choices in order by a search for priorities, up to one that passes.
+fn judge_by_orders<Error>(
+    choices: &[Vec<Size>],
+    quota: &mut Quota,
+    search: impl Fn(&[Size]) -> std::result::Result<Finding, Error>,
+) -> std::result::Result<Vec<Judged>, Error> {
+    let mut judgements = Vec::with_capacity(choices.len());
+    for sizes in choices {
+        let verdict = match quota.spend(COST_OF_AN_ORDER) {
+            Ok(()) => search(sizes)?.decision.verdict,
+            Err(OutOfBudget) => Verdict::Unknown,
+        };
+        judgements.push(judged(verdict));
+        if verdict == Verdict::Schedulable {
+            break;
+        }
+    }
+    Ok(judgements)
+}
+
+/// The best widths together with the best order, which `search` finds for the rigid set with some
+/// sizes. It starts from the choices of the `rules`.
+fn with_orders<Error>(
+    rules: Vec<Vec<Size>>,
+    space: (&[best::Options], Option<u32>),
+    can_refute: bool,
+    budget: Budget,
+    search_orders: impl Fn(&[Size]) -> std::result::Result<Finding, Error>,
+) -> std::result::Result<Finding, Error> {
+    for sizes in rules {
+        let finding = search_orders(&sizes)?;
+        if finding.is(Verdict::Schedulable) {
+            return Ok(passing(finding, sizes));
+        }
+    }
+    let judge =
+        |choices: &[Vec<Size>], quota: &mut Quota| judge_by_orders(choices, quota, &search_orders);
+    Ok(
+        match search(space.0, space.1, Quota(budget.scenarios), judge)? {
+            Found::Sizes(sizes) => match search_orders(&sizes)? {
+                again if again.is(Verdict::Schedulable) => passing(again, sizes),
+                // A user's test has changed its answer.
+                _ => Decision::UNKNOWN.into(),
+            },
+            other => finding(other, can_refute),
+        },
+    )
+}
+
+/// The best widths and the best order under a user's test.
+pub(super) fn and_order_by_asking<Error>(
+    set: &TaskSet,
+    can_refute: bool,
+    budget: Budget,
+    asked: impl Fn(&[&TaskSet]) -> std::result::Result<Vec<Verdict>, Error>,
+) -> std::result::Result<Finding, Error> {
+    let rules = distinct_choices(|choice| set.chosen_sizes(choice));
+    let space = (
+        &task_options(set, Priority::FILE)[..],
+        Some(set.processors()),
+    );
+    with_orders(rules, space, can_refute, budget, |sizes| {
+        orders::by_asking(&set.at_sizes(sizes), can_refute, budget, &asked)
+    })
 }
 
 /// The same under a user's test, which is `asked` for the verdicts of rigid sets.
@@ -100,6 +184,19 @@ pub(super) fn by_asking<Error>(
 /// The best widths of a moldable job set, under an exact test of rigid ones.
 pub(super) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Finding> {
     let scheduler = test.need_scheduler()?;
+    let rules = distinct_choices(|choice| {
+        set.chosen(choice)
+            .jobs()
+            .iter()
+            .map(|job| job.size())
+            .collect()
+    });
+    if test.searches_orders() {
+        let space = (&job_options(set, Priority::FILE)?[..], None);
+        return with_orders(rules, space, true, budget, |sizes| {
+            job_orders::of_jobs(&set.at_sizes(sizes), test, budget)
+        });
+    }
     let has_one_order = !test.priority().needs_widths();
     let judge_one = |sizes: &Vec<Size>, quota: &mut Quota| -> Result<Judged> {
         let ranked = Ranked::new(&set.at_sizes(sizes), test.priority())?;
@@ -122,13 +219,7 @@ pub(super) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
             instant,
         }))
     };
-    for sizes in distinct_choices(|choice| {
-        set.chosen(choice)
-            .jobs()
-            .iter()
-            .map(|job| job.size())
-            .collect()
-    }) {
+    for sizes in rules {
         if let Judged::Passes = judge_one(&sizes, &mut Quota(u64::MAX))? {
             return Ok(finding(Found::Sizes(sizes), true));
         }
@@ -138,11 +229,7 @@ pub(super) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
     } else {
         Priority::FILE
     };
-    let options = |row: usize| {
-        let window = set.jobs()[row].deadline - set.jobs()[row].release;
-        best::Options::new(Row::new(row), &set.tables()[row], window, window)
-    };
-    let rows: Vec<best::Options> = order.rank_jobs(set)?.into_iter().map(options).collect();
+    let rows = job_options(set, order)?;
     let judge = |choices: &[Vec<Size>], quota: &mut Quota| {
         choices
             .iter()
@@ -155,16 +242,12 @@ pub(super) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
     ))
 }
 
-/// The sizes of those widths, if any are found.
-pub(crate) fn best_sizes_of_jobs(
-    set: &JobSet,
-    test: Test,
-    budget: Budget,
-) -> Result<Option<Vec<Size>>> {
-    Ok(match of_jobs(set, test.rigid(), budget)?.evidence {
-        Evidence::Sizes(sizes) => Some(sizes),
-        _ => None,
-    })
+fn job_options(set: &JobSet, order: Priority) -> Result<Vec<best::Options>> {
+    let options = |row: usize| {
+        let window = set.jobs()[row].deadline - set.jobs()[row].release;
+        best::Options::new(Row::new(row), &set.tables()[row], window, window)
+    };
+    Ok(order.rank_jobs(set)?.into_iter().map(options).collect())
 }
 
 /// The sizes that the three rules give, leanest first.
@@ -189,10 +272,7 @@ fn task_options(set: &TaskSet, order: Priority) -> Vec<best::Options> {
 
 fn finding(found: Found, can_refute: bool) -> Finding {
     match found {
-        Found::Sizes(sizes) => Finding {
-            decision: Decision::pass(Reason::Widths),
-            evidence: Evidence::Sizes(sizes),
-        },
+        Found::Sizes(sizes) => Finding::from(Decision::pass(Reason::Widths)).at_sizes(sizes),
         Found::EveryChoiceMisses if can_refute => Decision::miss(Reason::Widths).into(),
         Found::EveryChoiceMisses | Found::Unknown => Decision {
             verdict: Verdict::Unknown,
@@ -212,15 +292,7 @@ fn judged(verdict: Verdict) -> Judged {
 
 /// Takes the later steps of an exact test, if the quota pays for them.
 fn at_a_cost(quota: &mut Quota, steps: impl FnOnce() -> Verdict) -> Judged {
-    if quota.spend(COST_OF_MORE_STEPS).is_err() {
-        return Judged::Unknown;
-    }
-    let verdict = steps();
-    if verdict == Verdict::Unknown {
-        // Whether that was too much shows at the next choice.
-        let _ = quota.spend(COST_OF_UNKNOWN);
-    }
-    judged(verdict)
+    ordinary::at_a_cost(quota, steps, |&verdict| verdict).map_or(Judged::Unknown, judged)
 }
 
 /// Judges some choices in order, up to one that passes.

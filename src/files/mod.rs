@@ -25,6 +25,7 @@ mod nptest;
 mod number;
 mod plain;
 mod preamble;
+mod prioritised;
 mod raw;
 mod records;
 mod scenario;
@@ -53,6 +54,7 @@ pub(crate) use atomic::{
 pub(crate) use highest::Highest;
 pub(crate) use hints::Hints;
 pub(crate) use number::{DecimalMark, Number};
+pub(crate) use prioritised::prioritised_csv;
 pub(crate) use scenario::{read_scenario, scenario_csv, Behaviour};
 pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use shapes::without_fence;
@@ -129,9 +131,9 @@ impl<S> Entry<S> {
         self.delays.get(row).copied().unwrap_or(0)
     }
 
-    /// Puts the rigid set with these sizes in the place of its own. Actual execution times are
-    /// brought within them.
-    pub fn fix_widths(&mut self, set: S, sizes: &[Size]) {
+    /// Puts a set in the place of its own, with other priorities or with these `sizes`. Actual
+    /// execution times are brought within those.
+    pub fn replace_set(&mut self, set: S, sizes: &[Size]) {
         self.set = set;
         for (actual, size) in self.actual.iter_mut().zip(sizes) {
             *actual = size.work_left(*actual, None);

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt::{Display, Write as _};
 
-use crate::model::{Feature, Features, JobSet, Row, Size, Table, TaskSet, Time, Unit};
+use crate::model::{Feature, Features, JobSet, Priority, Row, Size, Table, TaskSet, Time, Unit};
 
 /// Whether a spreadsheet would take the cell for a formula.
 fn is_formula(cell: &str) -> bool {
@@ -90,24 +90,25 @@ impl Csv {
 
 /// The columns of the widths and execution times.
 #[derive(Debug, Clone)]
-struct SizeColumns {
+pub(super) struct SizeColumns {
     /// The widths that have a `wcet@W` and a `bcet@W`, rising. Without any, there are `width`,
     /// `bcet` and `wcet`.
     widths: Vec<u32>,
 }
 
 impl SizeColumns {
-    fn of_tables(tables: &[Table]) -> Self {
-        let widths: BTreeSet<u32> = tables
-            .iter()
-            .flat_map(|table| table.iter().map(|size| size.width))
-            .collect();
+    pub fn of_sizes(sizes: impl Iterator<Item = Size>) -> Self {
+        let widths: BTreeSet<u32> = sizes.map(|size| size.width).collect();
         Self {
             widths: widths.into_iter().collect(),
         }
     }
 
-    fn titles(&self) -> Vec<String> {
+    fn of_tables(tables: &[Table]) -> Self {
+        Self::of_sizes(tables.iter().flat_map(|table| table.iter().copied()))
+    }
+
+    pub fn titles(&self) -> Vec<String> {
         if self.widths.is_empty() {
             return ["width", "bcet", "wcet"].map(String::from).into();
         }
@@ -120,7 +121,7 @@ impl SizeColumns {
     }
 
     /// `sizes` is asked only if there are columns for several.
-    fn write(&self, csv: &mut Csv, own: Size, sizes: impl FnOnce() -> Vec<Size>, unit: Unit) {
+    pub fn write(&self, csv: &mut Csv, own: Size, sizes: impl FnOnce() -> Vec<Size>, unit: Unit) {
         if self.widths.is_empty() {
             csv.cell(own.width)
                 .cell(unit.show(own.bcet))
@@ -143,6 +144,8 @@ impl SizeColumns {
 pub(crate) struct TaskColumns {
     features: Features,
     sizes: SizeColumns,
+    /// Whether there is a last column, `priority`.
+    has_priorities: bool,
 }
 
 impl TaskColumns {
@@ -151,6 +154,7 @@ impl TaskColumns {
         Self {
             features,
             sizes: SizeColumns { widths },
+            has_priorities: false,
         }
     }
 
@@ -166,6 +170,7 @@ impl TaskColumns {
         if self.features.has(Feature::Frames) {
             csv.cells(["name", "frame"]);
         }
+        csv.cells(self.has_priorities.then_some("priority"));
         csv.end_row();
         csv
     }
@@ -179,6 +184,11 @@ impl TaskColumns {
         unit: Unit,
         labels: &[&dyn Display],
     ) {
+        let priorities = if self.has_priorities {
+            priorities_of(&Priority::GIVEN.rank_tasks(set))
+        } else {
+            Vec::new()
+        };
         for row in Row::all(set.tasks().len()) {
             let frame = set.frame(row);
             let task = frame.folded(set.task(row));
@@ -195,9 +205,19 @@ impl TaskColumns {
             if self.features.has(Feature::Frames) {
                 csv.cell(frame.task + 1).cell(frame.index + 1);
             }
+            csv.cells(priorities.get(row.index()));
             csv.end_row();
         }
     }
+}
+
+/// The priority of each row, from 1 for the highest, given the rows in priority order.
+pub(super) fn priorities_of(order: &[usize]) -> Vec<usize> {
+    let mut priorities = vec![0; order.len()];
+    for (priority, &row) in (1..).zip(order) {
+        priorities[row] = priority;
+    }
+    priorities
 }
 
 /// A task-set file of one set. It has only the columns that the set needs.
@@ -205,6 +225,7 @@ pub(crate) fn task_set_csv(id: impl Display, set: &TaskSet, unit: Unit) -> Vec<u
     let columns = TaskColumns {
         features: set.features(),
         sizes: SizeColumns::of_tables(set.tables()),
+        has_priorities: set.has_priorities(),
     };
     let mut csv = columns.header(&[]);
     columns.rows(&mut csv, id, set, unit, &[]);

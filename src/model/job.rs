@@ -196,6 +196,14 @@ impl JobSet {
         })
     }
 
+    /// The same set with these rows, highest first, for the order `given`.
+    pub(crate) fn with_order(&self, rows: &[Row]) -> Self {
+        Self {
+            given: rows.iter().map(|row| row.index()).collect(),
+            ..self.clone()
+        }
+    }
+
     /// The same set, with the jitter of each row cut down to a limit.
     pub(crate) fn with_jitter_up_to(&self, limits: &[Time]) -> Self {
         let mut set = self.clone();

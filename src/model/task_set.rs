@@ -153,6 +153,29 @@ impl TaskSet {
         }
     }
 
+    /// The same set with these rows, highest first, for the order `given`.
+    pub(crate) fn with_order(&self, rows: &[Row]) -> Self {
+        Self {
+            given: rows.iter().map(|row| row.index()).collect(),
+            ..self.clone()
+        }
+    }
+
+    /// The rigid set whose rows are these of its own. It has no frames.
+    pub(crate) fn rearranged(&self, rows: &[Row]) -> Self {
+        debug_assert!(self.tables.is_empty() && self.frames.is_empty());
+        Self {
+            tasks: rows.iter().map(|&row| *self.task(row)).collect(),
+            given: Vec::new(),
+            ..self.clone()
+        }
+    }
+
+    /// Whether it has rows for the order `given`.
+    pub(crate) fn has_priorities(&self) -> bool {
+        !self.given.is_empty()
+    }
+
     /// The same set with every job released when it arrives, which is one of its scenarios.
     pub(crate) fn without_jitter(&self) -> Self {
         self.with_tasks(self.tasks.iter().map(|task| task.with_jitter(0)).collect())

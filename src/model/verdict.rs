@@ -50,10 +50,11 @@ pub(crate) enum Reason {
     Intervals,
     Zones,
     Widths,
+    Order,
 }
 
 impl Reason {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::Wcet,
         Self::Limited,
         Self::Bound,
@@ -69,6 +70,7 @@ impl Reason {
         Self::Budget,
         Self::Custom,
         Self::Widths,
+        Self::Order,
     ];
 
     pub fn name(self) -> &'static str {
@@ -82,6 +84,7 @@ impl Reason {
             Self::Intervals => "intervals",
             Self::Zones => "zones",
             Self::Widths => "widths",
+            Self::Order => "order",
             Self::Search => "search",
             Self::Exploration => "exploration",
             Self::Optimal => "optimal",

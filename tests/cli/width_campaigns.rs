@@ -88,7 +88,7 @@ fn a_campaign_that_gains_frames_and_speedups_or_a_larger_budget_equals_a_clean_r
 
 #[test]
 fn a_result_folder_needs_its_table_of_speedups_no_more() {
-    let config = "sets = 20\ntests = [\"idling/dm/fit-fastest\", \"own.py:frames/best\"]\n\
+    let config = "sets = 20\ntests = [\"idling/dm/fit-fastest\", \"own.py:frames/file/best\"]\n\
          [generate]\nprocessors = 7\ntasks = 6\nload = 0.5\n\
                   widths = { kind = \"uniform\", min = 1, max = \"m\" }\n\
                   speedup = { kind = \"table\", file = \"times.csv\" }\n";
@@ -121,7 +121,8 @@ fn a_result_folder_needs_its_table_of_speedups_no_more() {
     sandbox.ok("run r/campaign.toml --out r");
     let curves = rows(&sandbox.read("r/curves.csv"));
     assert_eq!(
-        total(&curves, "schedulable", |row| row["test"] == "frames/best"),
+        total(&curves, "schedulable", |row| row["test"]
+            == "frames/file/best"),
         20
     );
 }

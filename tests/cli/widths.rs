@@ -131,7 +131,8 @@ fn fixed_widths_are_shown_and_go_with_a_users_test() {
     let own = "def exactly(tasks, m):\n    return [task.width for task in tasks] == [2, 1]\n";
     let tasks = "name,m,period,wcet@1,wcet@2,wcet@3\na,3,10,9,6,4\nb,3,10,8,,3\n";
     let sandbox = Sandbox::with(&[("t.csv", tasks), ("own.py", own)]);
-    let tests = "idling/dm/min-time,rta/dm/min-width,own.py:exactly/min-area,own.py:exactly/best,\
+    let tests =
+        "idling/dm/min-time,rta/dm/min-width,own.py:exactly/min-area,own.py:exactly/file/best,\
          idling/dm/fit-widest";
     let found = objects(
         &sandbox
@@ -151,7 +152,7 @@ fn fixed_widths_are_shown_and_go_with_a_users_test() {
     );
     assert_eq!(
         [&found[3]["test"], &found[3]["verdict"]],
-        ["exactly/best", "schedulable"]
+        ["exactly/file/best", "schedulable"]
     );
     assert_ne!(found[2]["verdict"], "schedulable");
     assert!(sandbox

@@ -254,8 +254,8 @@ impl Config {
         });
         let built_in = Basis::built_in(self.methods, self.budget);
         match custom {
-            // The search for its widths is ganglab's own.
-            Some(test) if test.sizing == Some(Sizing::Best) => Basis {
+            // The search for its widths or its order is ganglab's own.
+            Some(test) if test.searches() => Basis {
                 fingerprint: test.fingerprint,
                 ..built_in
             },
@@ -328,6 +328,9 @@ fn scheduler_tests(section: Node<'_>, features: Features) -> Result<Vec<Test>> {
 }
 
 fn refuse_best(node: Node<'_>, test: Test) -> Result<()> {
+    if test.searches_orders() {
+        return Err(node.error("the order `best` goes only with `tests`"));
+    }
     if test.sizing == Some(Sizing::Best) {
         return Err(node.error(
             "the widths `best` go only with `tests`; use min-width, min-time or min-area here",

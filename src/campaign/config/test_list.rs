@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::node::Node;
-use crate::decide::{Catalogue, Definition, Family, Launch, NamedTest, Sizing, Test};
+use crate::decide::{Catalogue, Definition, Family, Launch, NamedTest, Sizing, Suffix, Test};
 use crate::error::{Error, Result};
 use crate::model::{Feature, Features, Priority};
 use crate::store::{FIXED_COLUMNS, FRAMES_KEY, SPEEDUP_KEY, TRAILING_KEYS};
@@ -29,7 +29,8 @@ const DEFAULT_TESTS_WITH_BOTH: [&str; 3] = [
     "np-gang/dm/fit-narrowest",
 ];
 
-const KEYS_OF_CUSTOM: [&str; 10] = [
+const KEYS_OF_CUSTOM: [&str; 11] = [
+    "order",
     "widths",
     "python",
     "command",
@@ -115,14 +116,14 @@ pub(super) fn find_test(
     let found = catalogue.find(text, folder);
     let Some(table) = root.get("custom").and_then(|custom| custom.get(&name)) else {
         let base =
-            Sizing::split_off(text).map(|(test, sizing)| (test, NamedTest::name_of(test), sizing));
+            Suffix::split_off(text).map(|(test, suffix)| (test, NamedTest::name_of(test), suffix));
         return match &base {
-            Some((test, name, sizing))
+            Some((test, name, suffix))
                 if root
                     .get("custom")
                     .is_some_and(|custom| custom.get(name).is_some()) =>
             {
-                Ok(find_test(root, test, catalogue, folder, place)?.with_sizing(*sizing))
+                Ok(find_test(root, test, catalogue, folder, place)?.with_suffix(*suffix))
             }
             _ => found.map_err(place),
         };
@@ -163,9 +164,15 @@ pub(super) fn find_test(
             .then_some(Some(covered))
             .ok_or_else(|| node.must_be("an exact test, or `optimal`"))
     })?;
-    if let Some(node) = table.get("widths") {
-        test.fix_widths(node.choice(&Vec::from_iter(Sizing::beforehand()), Sizing::name)?);
-    }
+    let sizings = Vec::from_iter(Sizing::beforehand());
+    test.choose_by(Suffix {
+        searches_orders: table.or("order", "file", |node| {
+            node.choice(&["file", "best"], |order| order)
+        })? == "best",
+        sizing: table.or("widths", None, |node| {
+            node.choice(&sizings, Sizing::name).map(Some)
+        })?,
+    });
     test.version = table.or("version", test.version.clone(), |node| {
         node.as_str().map_or_else(
             || node.decimal().map(|number| number.to_string()),

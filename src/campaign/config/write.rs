@@ -112,6 +112,7 @@ fn custom_table(test: &NamedTest) -> String {
         quoted(test.family.name())
     )];
     lines.extend(test.covers.map(|covered| format!("covers = \"{covered}\"")));
+    lines.extend(test.searches_orders.then(|| "order = \"best\"".to_owned()));
     lines.extend(test.sizing.map(|sizing| format!("widths = \"{sizing}\"")));
     if let Some(Definition {
         launch,

@@ -98,6 +98,15 @@ impl<S> Explained<'_, S> {
             return Some(format!("The analysis `{proof}` proves it{reach}."));
         }
         let words = match (decision.reason, facts) {
+            (Reason::Order, _) => match decision.verdict {
+                Verdict::Schedulable => "It passes in this order.",
+                Verdict::Unschedulable => "It misses in every fixed priority order.",
+                Verdict::Unknown => {
+                    "No order was found in which it passes. With many tasks, a larger \
+                     --budget-jobs \
+                     and --budget-scenarios try more."
+                }
+            },
             (Reason::Widths, _) => match decision.verdict {
                 Verdict::Schedulable => "It passes with these widths.",
                 Verdict::Unschedulable => "It misses with every choice of one width for each task.",

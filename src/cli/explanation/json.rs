@@ -17,6 +17,7 @@ impl<S> Explained<'_, S> {
             facts,
             evidence,
             analysis,
+            chosen,
             ..
         } = self.explanation;
         let (namer, time) = (self.namer(), |time: Time| json_time(self.entry.unit, time));
@@ -131,11 +132,12 @@ impl<S> Explained<'_, S> {
         object["allows"] = listed(analysis.allows.iter().map(|&flag| flag.into()).collect());
         object["proven_by"] = self.proof().into();
         object["carried_from"] = self.carried_from().into();
-        object["widths"] = listed(
-            self.explanation
-                .widths
+        object["widths"] = listed(chosen.sizes.iter().map(|size| size.width.into()).collect());
+        object["order"] = listed(
+            chosen
+                .order
                 .iter()
-                .map(|&width| width.into())
+                .map(|row| (row.index() + 1).into())
                 .collect(),
         );
         object

@@ -12,6 +12,7 @@ impl<S> Explained<'_, S> {
         let reasons: String = self
             .widths()
             .into_iter()
+            .chain(self.order())
             .chain(self.schedule())
             .chain(self.conclusion())
             .chain(self.analysis())
@@ -30,8 +31,8 @@ impl<S> Explained<'_, S> {
 
     /// The widths that the test has fixed. Those of a task's frames are in the order of their rows.
     fn widths(&self) -> Option<String> {
-        let widths = &self.explanation.widths;
-        let of_row = |row: &Row| widths.get(row.index()).map(u32::to_string);
+        let widths = &self.explanation.chosen.sizes;
+        let of_row = |row: &Row| Some(widths.get(row.index())?.width.to_string());
         let rows = match self.tasks {
             Some(set) => set.rows_by_task(),
             None => Row::all(widths.len()).map(|row| vec![row]).collect(),
@@ -45,6 +46,23 @@ impl<S> Explained<'_, S> {
             )
         };
         self.per_task("Widths", rows.iter().map(of_task))
+    }
+
+    /// The order that the test has found. Each frame has a place of its own.
+    fn order(&self) -> Option<String> {
+        let name = |&row: &Row| {
+            let name = printable(&self.entry.name(row.index()));
+            match self
+                .tasks
+                .map(|set| set.frame(row))
+                .filter(|frame| frame.count > 1)
+            {
+                Some(frame) => format!("{name} (frame {})", frame.index + 1),
+                None => name,
+            }
+        };
+        let names = Vec::from_iter(self.explanation.chosen.order.iter().map(name));
+        (!names.is_empty()).then(|| format!("Order, highest first: {}", names.join(", ")))
     }
 
     /// What the WCET schedule shows.

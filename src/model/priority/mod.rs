@@ -31,6 +31,8 @@ enum Rule {
     EarliestDeadline,
     /// Follows the priorities of the file, and row order where it has none.
     Given,
+    /// Stands for whichever fixed order a test passes with. Only that test can find it.
+    Best,
 }
 
 const ORDERS: &[(&str, Rule)] = &[
@@ -49,10 +51,12 @@ const ORDERS: &[(&str, Rule)] = &[
     ("dkc", Rule::FixedBySize(dkc::compare)),
     ("given", Rule::Given),
     ("slack-width", Rule::FixedBySize(slack_width::compare)),
+    ("best", Rule::Best),
 ];
 
-/// A priority order, parsed from its name: `file`, `dm`, `rm`, `dkc`, `pm`, `widest`, `given` or
-/// `edf`.
+/// A priority order, parsed from its name: `file`, `dm`, `rm`, `dkc`, `pm`, `widest`,
+/// `slack-width`, `given`, `edf` or `best`. The last stands for any fixed order with which a test
+/// passes.
 ///
 /// Remaining ties always go to the earlier row, also against a job that is running.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -62,6 +66,8 @@ impl Priority {
     pub(crate) const FILE: Self = Self(0);
     pub(crate) const EDF: Self = Self(1);
     pub(crate) const GIVEN: Self = Self(7);
+    pub(crate) const BEST: Self = Self(9);
+    pub(crate) const DM: Self = Self(2);
 
     /// The name used in files and on the command line.
     pub fn name(self) -> &'static str {
@@ -77,13 +83,31 @@ impl Priority {
         !matches!(ORDERS[self.0].1, Rule::EarliestDeadline)
     }
 
+    /// The orders that `best` starts from, likeliest first. For jobs, `edf` is one order too.
+    pub(crate) fn usual() -> impl Iterator<Item = Self> {
+        let named = |name| ORDERS.iter().position(|order| order.0 == name).map(Self);
+        [
+            "dm",
+            "slack-width",
+            "dkc",
+            "rm",
+            "edf",
+            "given",
+            "file",
+            "pm",
+            "widest",
+        ]
+        .into_iter()
+        .filter_map(named)
+    }
+
     /// Whether it looks at widths or execution times, which a moldable job has only once it runs.
     pub(crate) fn needs_widths(self) -> bool {
         matches!(ORDERS[self.0].1, Rule::FixedBySize(_))
     }
 
     /// The rows of the tasks, highest priority first. For `edf` this is the order of ties: row
-    /// order.
+    /// order. So it is for `best`, whose order [`choose_order`](crate::choose_order) finds.
     pub fn rank_tasks(self, set: &TaskSet) -> Vec<usize> {
         if self == Self::GIVEN && !set.given.is_empty() {
             return set.given.clone();
@@ -127,6 +151,11 @@ impl Priority {
             Rule::Given if set.given.is_empty() => {}
             Rule::Given => rows.clone_from(&set.given),
             Rule::EarliestDeadline => rows.sort_by_key(|&row| jobs[row].deadline),
+            Rule::Best => {
+                return Err(Error::Input(
+                    "the order `best` is found by a test, and has no schedule of its own".into(),
+                ))
+            }
             Rule::FixedForTasks(_) => {
                 return Err(Error::Input(format!(
                     "the order `{self}` needs tasks, and a job set has no periods"
