@@ -68,6 +68,8 @@ pub(crate) use suite::Suite;
 pub use test::Test;
 
 #[cfg(test)]
+mod order_tests;
+#[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod width_tests;
