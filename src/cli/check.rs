@@ -1,6 +1,7 @@
 //! `check`: verdicts for the sets of a file.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Args;
 
@@ -11,12 +12,13 @@ use super::options::{
 };
 use super::output::{plural, print};
 use super::progress::Progress;
+use super::saving::Saving;
 use crate::decide::{
     Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Test, TestFailure,
 };
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
-use crate::model::{Feature, Features, JobSet, TaskSet};
+use crate::model::{Feature, Features, JobSet, Priority, TaskSet, Verdict};
 
 /// What the text says once, at its end.
 const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A \
@@ -54,6 +56,10 @@ pub(super) struct Check {
     /// `csv` gives only the verdicts, and is the fastest
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    /// Write the sets for which the test with the order `best` passes to this new file, with a
+    /// priority column
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
     /// A config whose [custom] tests --test may name
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -69,9 +75,12 @@ pub(super) struct Check {
     budgets: Budgets,
 }
 
-struct Checker {
+struct Checker<'a> {
     suite: Suite,
     format: Format,
+    saving: Option<Saving<'a>>,
+    /// The first of the tests under whose fixed order some set misses. None is `usize::MAX`.
+    first_missing: AtomicUsize,
 }
 
 impl Check {
@@ -116,13 +125,15 @@ impl Check {
             Ok(())
         };
         files.iter().try_for_each(|(sets, checker)| match sets {
-            Sets::Tasks(entries) if self.format == Format::Csv => in_batches(
-                entries,
-                2048,
-                &workers,
-                |batch| checker.verdicts(batch),
-                &mut sink,
-            ),
+            Sets::Tasks(entries) if self.format == Format::Csv && self.save.is_none() => {
+                in_batches(
+                    entries,
+                    2048,
+                    &workers,
+                    |batch| checker.verdicts(batch),
+                    &mut sink,
+                )
+            }
             Sets::Tasks(entries) => in_batches(
                 entries,
                 1024,
@@ -139,6 +150,9 @@ impl Check {
             ),
         })?;
         release(&mut unconfirmed)?;
+        if let Some(hint) = files.iter().find_map(|(_, checker)| checker.hint()) {
+            show(hint.into())?;
+        }
         let has_tasks = files.iter().any(|(sets, _)| matches!(sets, Sets::Tasks(_)));
         if self.format == Format::Text && has_tasks {
             let tests = files.iter().flat_map(|(_, checker)| &checker.suite.tests);
@@ -150,6 +164,9 @@ impl Check {
                 .into(),
             )?;
         }
+        for (sets, checker) in files {
+            checker.saving.map_or(Ok(()), |saving| saving.write(sets))?;
+        }
         Ok(())
     }
 
@@ -158,7 +175,7 @@ impl Check {
         file: &Path,
         asked: &[NamedTest],
         catalogue: &Catalogue,
-    ) -> Result<(Sets, Checker)> {
+    ) -> Result<(Sets, Checker<'_>)> {
         let (mut sets, statements) = self.reading.read(file)?;
         let tests = if asked.is_empty() {
             usual_tests(&sets)
@@ -184,7 +201,20 @@ impl Check {
             Sets::Jobs(entries) => entries.iter_mut().for_each(|entry| entry.qualify(file)),
         }
         let format = self.format;
-        Ok((sets, Checker { suite, format }))
+        let saving = self
+            .save
+            .as_deref()
+            .map(|path| Saving::new(path, self.files.len(), &suite.tests))
+            .transpose()?;
+        Ok((
+            sets,
+            Checker {
+                suite,
+                format,
+                saving,
+                first_missing: usize::MAX.into(),
+            },
+        ))
     }
 }
 
@@ -242,7 +272,23 @@ fn terms<'a>(tests: impl Iterator<Item = &'a NamedTest>, features: Features) -> 
     text
 }
 
-impl Checker {
+impl Checker<'_> {
+    /// What the text says once, if a set has missed under a fixed order and no test has searched.
+    fn hint(&self) -> Option<String> {
+        let tests = &self.suite.tests;
+        let missing = tests
+            .get(self.first_missing.load(Ordering::Relaxed))?
+            .built_in()?;
+        let is_of_use =
+            self.format == Format::Text && !tests.iter().any(|test| test.searches_orders);
+        is_of_use.then(|| {
+            format!(
+            "A set that misses in one priority order may pass in another: `{}` searches for one.\n",
+            missing.with_priority(Priority::BEST)
+        )
+        })
+    }
+
     fn verdicts(&self, batch: &[Entry<TaskSet>]) -> Result<Vec<u8>> {
         let (mut csv, tests) = (Csv::new(), &self.suite.tests);
         let verdicts = self
@@ -304,6 +350,23 @@ impl Checker {
         explanations: &[Explanation],
         tasks: Option<&TaskSet>,
     ) -> Vec<u8> {
+        self.saving
+            .iter()
+            .for_each(|saving| saving.note(&entry.id, explanations));
+        let misses_in_its_order = |(test, explanation): (&NamedTest, &Explanation)| {
+            let has_an_order = |test: Test| test.is_exact() && test.priority().is_fixed();
+            explanation.verdict() == Verdict::Unschedulable
+                && test.built_in().is_some_and(has_an_order)
+        };
+        if let Some(test) = self
+            .suite
+            .tests
+            .iter()
+            .zip(explanations)
+            .position(misses_in_its_order)
+        {
+            self.first_missing.fetch_min(test, Ordering::Relaxed);
+        }
         // A test that has fixed the widths speaks of the rigid set.
         let at_widths = |explanation: &Explanation| {
             tasks

@@ -17,6 +17,7 @@ mod output;
 mod progress;
 mod report;
 mod run;
+mod saving;
 mod schedule;
 mod simulate;
 mod status;
