@@ -16,6 +16,7 @@ mod np_analyses;
 mod np_commands;
 mod np_inputs;
 mod np_sporadic;
+mod orders;
 mod own_changes;
 mod own_commands;
 mod own_python;

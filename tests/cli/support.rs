@@ -1,6 +1,6 @@
 //! Runs the binary in a folder of its own.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -165,5 +165,38 @@ impl From<std::process::Output> for Output {
             out: String::from_utf8(output.stdout).unwrap(),
             err: String::from_utf8(output.stderr).unwrap(),
         }
+    }
+}
+
+/// Checks the `count` verdicts of a file of cases, in CSV and in JSON.
+pub fn assert_every_case(name: &str, count: usize) {
+    let sandbox = Sandbox::with(&[("t.csv", &project(&format!("tests/cases/{name}.csv")))]);
+    let expected = rows(&project(&format!("tests/cases/{name}.expected.csv")));
+    assert_eq!(expected.len(), count);
+    let tests = Vec::from_iter(BTreeSet::from_iter(
+        expected.iter().map(|row| row["test"].as_str()),
+    ))
+    .join(",");
+    let table = rows(
+        &sandbox
+            .ok(&format!("check t.csv --test {tests} --format csv"))
+            .out,
+    );
+    let explained = objects(
+        &sandbox
+            .ok(&format!("check t.csv --test {tests} --format json"))
+            .out,
+    );
+    let mut found = HashMap::new();
+    for (row, object) in table.iter().zip(&explained) {
+        assert_eq!(object["verdict"], row["verdict"]);
+        found.insert((&row["set"], &row["test"]), &row["verdict"]);
+    }
+    for row in &expected {
+        assert_eq!(
+            found[&(&row["set"], &row["test"])],
+            &row["verdict"],
+            "{row:?}"
+        );
     }
 }

@@ -1,48 +1,14 @@
 //! Moldable and malleable tasks, and frames, in `check`, `simulate` and `mine`.
 
-use std::collections::{BTreeSet, HashMap};
-
 use serde_json::json;
 
-use crate::support::{objects, project, rows, Sandbox};
+use crate::support::{assert_every_case, objects, project, rows, Sandbox};
 
 /// At WCET, `c` finds three processors. If `a` ends early, it starts on one and misses.
 const NARROWED: &str = "name,m,deadline,period,wcet@1,wcet@2,bcet@2,wcet@3\na,3,10,10,2,,,\n\
      b,3,10,10,,2,2,\nc,3,5,10,6,,,2\n";
 const FRAMES: &str =
     "name,m,frame,width,wcet,period\nvideo,3,1,3,2,5\nvideo,3,2,1,3,5\nlog,3,,2,3,10\n";
-
-fn assert_every_case(name: &str, count: usize) {
-    let sandbox = Sandbox::with(&[("t.csv", &project(&format!("tests/cases/{name}.csv")))]);
-    let expected = rows(&project(&format!("tests/cases/{name}.expected.csv")));
-    assert_eq!(expected.len(), count);
-    let tests = Vec::from_iter(BTreeSet::from_iter(
-        expected.iter().map(|row| row["test"].as_str()),
-    ))
-    .join(",");
-    let table = rows(
-        &sandbox
-            .ok(&format!("check t.csv --test {tests} --format csv"))
-            .out,
-    );
-    let explained = objects(
-        &sandbox
-            .ok(&format!("check t.csv --test {tests} --format json"))
-            .out,
-    );
-    let mut found = HashMap::new();
-    for (row, object) in table.iter().zip(&explained) {
-        assert_eq!(object["verdict"], row["verdict"]);
-        found.insert((&row["set"], &row["test"]), &row["verdict"]);
-    }
-    for row in &expected {
-        assert_eq!(
-            found[&(&row["set"], &row["test"])],
-            &row["verdict"],
-            "{row:?}"
-        );
-    }
-}
 
 #[test]
 fn every_moldable_case_has_its_verdict() {
