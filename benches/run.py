@@ -14,6 +14,7 @@ import job_sets
 import moldable
 import mutants
 import non_preemptive
+import orders
 import own_tests
 import search
 import shapes
@@ -30,6 +31,7 @@ SECTIONS = {
     "jobs": job_sets.growth,
     "np": non_preemptive.all_targets,
     "widths": moldable.all_targets,
+    "orders": orders.all_targets,
     "lp": analyses.linear_programs,
     "log-uniform": analyses.log_uniform,
     "python": own_tests.python,
