@@ -126,9 +126,31 @@ def published(rows: list[Row]) -> None:
     show("published", ["sets", *(f"n = {n}" for n in sizes)], body)
 
 
+def best_order(rows: list[Row]) -> None:
+    orders = ("dm", "dkc", "slack-width", "edf", "best")
+
+    def share(test: str, widths: str) -> str:
+        own = [row for row in rows if row["widths"] == f"uniform 1..{widths}"]
+        low, high = (f"{total(own, end, test=test):.3f}" for end in ("weighted", "weighted_high"))
+        return low if low == high else f"{low} to {high}"
+
+    body = [
+        [
+            f"1 to {widths}",
+            f"`{name}`",
+            *(share(f"{name}/{order}", widths) for order in orders),
+            share("optimal", widths),
+        ]
+        for widths in ("m/2", "m")
+        for name in ("idling", "limited", "np-idling", "rta-lp")
+    ]
+    show("best order", ["widths", "test", *(f"`{order}`" for order in orders), "`optimal`"], body)
+
+
 def main(study: Path) -> None:
     weighted(study / "variants")
     weighted(study / "orders")
+    best_order(read(study / "best-order" / "weighted.csv"))
     baselines(read(study / "baselines" / "weighted.csv"))
     anomalies = study / "anomalies"
     by_setting("unsafe", ["pass at WCET", "shown unsafe", "unknown"], read(anomalies / "curves.csv"), unsafe)
