@@ -9,7 +9,7 @@ use super::Time;
 
 /// A periodic task whose jobs each need `width` processors at once.
 ///
-/// Its values are checked when it joins a [`TaskSet`].
+/// Its values are checked when it joins a [`TaskSet`](crate::TaskSet).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Task {
