@@ -11,7 +11,7 @@ use super::tick::Tick;
 use super::{Entry, Sets};
 use crate::error::{Error, Result};
 use crate::model::{
-    Frame, Invalid, Job, JobRows, JobSet, Size, Table, Task, TaskRows, TaskSet, Time, Unit,
+    Frame, Invalid, Job, JobRows, JobSet, Names, Size, Table, Task, TaskRows, TaskSet, Time, Unit,
     MAX_TIME,
 };
 
@@ -215,6 +215,7 @@ struct Parts<Item> {
     given: Vec<usize>,
     tables: Vec<Table>,
     frames: Vec<Frame>,
+    names: Names,
 }
 
 fn task_set(
@@ -227,6 +228,7 @@ fn task_set(
         given,
         tables,
         frames,
+        names,
     } = parts;
     TaskSet::of_rows(
         processors,
@@ -238,6 +240,7 @@ fn task_set(
         },
         unit,
     )
+    .map(|set| set.with_names(names))
 }
 
 fn job_set(processors: u32, parts: Parts<Job>, unit: Unit) -> std::result::Result<JobSet, Invalid> {
@@ -246,6 +249,7 @@ fn job_set(processors: u32, parts: Parts<Job>, unit: Unit) -> std::result::Resul
         given,
         tables,
         frames,
+        names: _,
     } = parts;
     if !frames.is_empty() {
         let cause =
@@ -335,11 +339,13 @@ fn entry<Item, Set>(
         .map(|pair| [pair[0], pair[1]]);
     let refuse = |invalid: Invalid| at(invalid.row.unwrap_or(0), invalid.cause);
     let frames = frames.map_err(refuse)?;
+    let names = Names::new(names);
     let mut parts = Parts {
         items: Vec::with_capacity(rows.len()),
         given,
         tables: Vec::with_capacity(at_widths.len().min(rows.len())),
         frames,
+        names: names.clone(),
     };
     let mut later_sizes = &at_widths[..];
     let mut sizes = Vec::new();

@@ -46,7 +46,7 @@ mod xml;
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::model::{Feature, Features, JobSet, Size, TaskSet, Time, Unit};
+use crate::model::{Feature, Features, JobSet, Names, Size, TaskSet, Time, Unit};
 
 pub(crate) use atomic::{
     keep_copy, read_shared, save_beside, write_atomically, write_atomically_with, TEMPORARY_PREFIX,
@@ -85,8 +85,7 @@ pub(crate) struct Entry<S> {
     is_non_preemptive: bool,
     /// Whether the reader has sorted the rows by priority, so that `file` and `given` are the same.
     in_priority_order: bool,
-    /// By row. Empty if the file gives no names.
-    names: Vec<String>,
+    names: Names,
     /// By row. Empty if the file gives no actual execution times.
     actual: Vec<Time>,
     /// By row. Empty if the file gives no actual jitter.
@@ -106,11 +105,10 @@ impl<S> Entry<S> {
 
     /// The name of a row: its own, or its number from 1.
     pub fn name(&self, row: usize) -> String {
-        self.names
-            .get(row)
-            .filter(|name| !name.is_empty())
-            .cloned()
-            .unwrap_or_else(|| (row + 1).to_string())
+        match self.names.of(row) {
+            "" => (row + 1).to_string(),
+            name => name.to_owned(),
+        }
     }
 
     fn tie_in_words(&self) -> Option<String> {

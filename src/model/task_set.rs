@@ -4,6 +4,7 @@ use super::choice::Choice;
 use super::features::{Feature, Features};
 use super::frames::{expand, Frame};
 use super::limits::{validate, Invalid, MAX_TASKS};
+use super::names::Names;
 use super::position::Row;
 use super::sizes::{kept_tables, tables_of, Size, Table};
 use super::task::Task;
@@ -21,6 +22,7 @@ pub struct TaskSet {
     tables: Vec<Table>,
     /// By row. Empty if no task has several.
     frames: Vec<Frame>,
+    names: Names,
 }
 
 /// The rows of a set before they are checked. Each list but the first may be empty.
@@ -141,6 +143,7 @@ impl TaskSet {
             given,
             tables: kept_tables(tables),
             frames,
+            names: Names::default(),
         })
     }
 
@@ -164,11 +167,22 @@ impl TaskSet {
     /// The rigid set whose rows are these of its own. It has no frames.
     pub(crate) fn rearranged(&self, rows: &[Row]) -> Self {
         debug_assert!(self.tables.is_empty() && self.frames.is_empty());
+        let names = rows.iter().map(|row| self.names.of(row.index()).to_owned());
         Self {
             tasks: rows.iter().map(|&row| *self.task(row)).collect(),
             given: Vec::new(),
+            names: Names::new(names.collect()),
             ..self.clone()
         }
+    }
+
+    /// The same set with these names, for users' tests to see.
+    pub(crate) fn with_names(self, names: Names) -> Self {
+        Self { names, ..self }
+    }
+
+    pub(crate) fn names(&self) -> &Names {
+        &self.names
     }
 
     /// Whether it has rows for the order `given`.
@@ -245,6 +259,7 @@ impl TaskSet {
             given: self.given.clone(),
             tables: Vec::new(),
             frames: self.frames.clone(),
+            names: self.names.clone(),
         }
     }
 
@@ -322,6 +337,7 @@ impl TaskSet {
             given: _,
             tables,
             frames,
+            names: _,
         } = self;
         let of_tasks: Features = tasks.iter().map(Task::features).collect();
         of_tasks
