@@ -120,9 +120,24 @@ impl AuditCommand {
     }
 
     fn claim(&self, catalogue: &Catalogue) -> Result<Claim> {
-        let test = self
+        let mut tests = self
             .own
             .find(&self.test, self.config.as_deref(), catalogue)?;
+        if tests.len() > 1 {
+            let names = Vec::from_iter(tests.iter().map(|test| test.name.as_str()));
+            return Err(Error::Input(format!(
+                "`{}` sweeps its arguments; audit one of {}",
+                self.test,
+                names.join(", ")
+            )));
+        }
+        let test = tests.swap_remove(0);
+        if let Some(claim) = test.own_claim.filter(|_| self.covers.is_none()) {
+            return Err(Error::Input(format!(
+                "an audit needs a claim under one fixed rule for priorities, and `{claim}` is \
+                 none; a campaign checks such a claim on each of its sets"
+            )));
+        }
         let covers = self
             .covers
             .or(test.built_in().map_or(test.covers, Test::claim));

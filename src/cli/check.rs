@@ -14,7 +14,7 @@ use super::output::{plural, print};
 use super::progress::Progress;
 use super::saving::Saving;
 use crate::decide::{
-    Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Test, TestFailure,
+    Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Support, Test, TestFailure,
 };
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
@@ -63,6 +63,10 @@ pub(super) struct Check {
     /// A config whose [custom] tests --test may name
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// What your own tests understand beyond rigid tasks: jitter, moldable, frames, non-preemptive
+    /// or names
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    supports: Vec<Support>,
     #[command(flatten)]
     own: OwnTests,
     #[command(flatten)]
@@ -85,11 +89,15 @@ struct Checker<'a> {
 
 impl Check {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
-        let asked: Vec<NamedTest> = self
-            .test
-            .iter()
-            .map(|name| self.own.find(name, self.config.as_deref(), catalogue))
-            .collect::<Result<_>>()?;
+        let mut asked = Vec::new();
+        for name in &self.test {
+            let found = self.own.find(name, self.config.as_deref(), catalogue)?;
+            asked.extend(
+                found
+                    .into_iter()
+                    .map(|test| test.supporting(&self.supports)),
+            );
+        }
         let workers = self.threads.start()?;
         // Every file is read before any is decided, so that a refusal leaves no partial output.
         let mut files: Vec<(Sets, Checker)> = self

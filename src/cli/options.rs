@@ -255,17 +255,20 @@ fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 impl OwnTests {
-    /// A `config` may define the test in its `[custom]` table.
+    /// A `config` may define the test in its `[custom]` table, where swept `args` make it several.
     pub fn find(
         &self,
         name: &str,
         config: Option<&Path>,
         catalogue: &Catalogue,
-    ) -> Result<NamedTest> {
-        let found = config.map_or_else(
-            || catalogue.find(name.trim(), Path::new("")),
-            |config| Config::test_named(config, name.trim(), catalogue),
-        );
-        found.map(|test| test.with_timeout(self.timeout))
+    ) -> Result<Vec<NamedTest>> {
+        let found = match config {
+            Some(config) => Config::tests_named(config, name.trim(), catalogue)?,
+            None => vec![catalogue.find(name.trim(), Path::new(""))?],
+        };
+        let timed = found
+            .into_iter()
+            .map(|test| test.with_timeout(self.timeout));
+        Ok(timed.collect())
     }
 }

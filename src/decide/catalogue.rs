@@ -8,8 +8,10 @@ use super::custom::CustomTest;
 use super::definition::{fingerprint, Definition, Launch};
 use super::family::Family;
 use super::method::Method;
+use super::own_claim::OwnClaim;
 use super::program::Program;
 use super::sizing::{Sizing, Suffix};
+use super::support::Support;
 use super::test::Test;
 use super::watch::Fingerprints;
 use crate::bounds::{Description, Orders, BOUNDS};
@@ -33,6 +35,10 @@ pub(crate) struct NamedTest {
     pub family: Family,
     /// The test that passes whatever this one accepts. A built-in test has itself.
     pub covers: Option<Test>,
+    /// Its claim about the order or the widths that it returns. `covers` then follows from that.
+    pub own_claim: Option<OwnClaim>,
+    /// What a user's test understands beyond rigid tasks, in order and without repeats.
+    pub supports: Vec<Support>,
     /// What the user calls this version of their test.
     pub version: String,
     /// Stands for the code and the version of a user's test once [`Self::identify`] has run, or as
@@ -51,6 +57,8 @@ impl NamedTest {
             name: name.to_owned(),
             family,
             covers: None,
+            own_claim: None,
+            supports: Vec::new(),
             version: String::new(),
             fingerprint: 0,
             sizing: None,
@@ -77,6 +85,8 @@ impl NamedTest {
     ) {
         self.searches_orders |= searches_orders;
         self.sizing = sizing.or(self.sizing);
+        // A search keeps only the verdicts of the test, so it claims just what follows.
+        self.own_claim = self.own_claim.filter(|_| !self.searches());
         let with_sizing =
             |covered: Test| sizing.map_or(covered, |sizing| covered.with_sizing(sizing));
         self.covers = self
@@ -93,6 +103,16 @@ impl NamedTest {
     pub fn with_suffix(mut self, suffix: Suffix) -> Self {
         self.name = format!("{}{suffix}", self.name);
         self.choose_by(suffix);
+        self
+    }
+
+    /// The same, if it is a user's test, with these entries of `supports` too.
+    pub fn supporting(mut self, more: &[Support]) -> Self {
+        if self.built_in().is_none() {
+            self.supports.extend(more);
+            self.supports.sort_unstable();
+            self.supports.dedup();
+        }
         self
     }
 
@@ -141,18 +161,7 @@ impl NamedTest {
                 earlier: None,
             },
         };
-        // Other widths or orders give other verdicts.
-        let version = match self.built_in() {
-            None => format!(
-                "{}{}",
-                self.version,
-                Suffix {
-                    searches_orders: self.searches_orders,
-                    sizing: self.sizing
-                }
-            ),
-            Some(_) => self.version.clone(),
-        };
+        let version = self.variant();
         let with_version = |code: u64| match code {
             0 if version.is_empty() => 0,
             _ => fingerprint(&[&code.to_le_bytes(), version.as_bytes()]),
@@ -163,6 +172,28 @@ impl NamedTest {
             .filter(|&earlier| stored == Some(earlier));
         self.fingerprint = kept.unwrap_or(with_version(code.current));
         Ok(())
+    }
+
+    /// All beside its code that may change the verdicts of a user's test. Stored fingerprints rely
+    /// on this text.
+    fn variant(&self) -> String {
+        let mut text = self.version.clone();
+        if self.built_in().is_some() {
+            return text;
+        }
+        let suffix = Suffix {
+            searches_orders: self.searches_orders,
+            sizing: self.sizing,
+        };
+        text += &suffix.to_string();
+        for support in &self.supports {
+            text += &format!("\nsupports {}", support.name());
+        }
+        let args = self.definition().map(|definition| &definition.args);
+        if let Some(args) = args.filter(|args| !args.is_empty()) {
+            text += &format!("\nargs {}", serde_json::json!(args));
+        }
+        text
     }
 
     /// What outputs call the test that `text` names.
@@ -189,7 +220,13 @@ impl NamedTest {
         let Some(refuting) = other.built_in().filter(|_| self != other) else {
             return false;
         };
-        other.is_optimal() || self.covers.is_some_and(|covered| covered.implies(refuting))
+        // A test that sees several widths, and names no way to choose, claims only that some pass.
+        let with_widths = |covered: Test| match covered.sizing {
+            None if self.supports.contains(&Support::Moldable) => covered.with_sizing(Sizing::Best),
+            _ => covered,
+        };
+        let covered = self.covers.map(with_widths);
+        other.is_optimal() || covered.is_some_and(|covered| covered.implies(refuting))
     }
 
     /// Whether this is `optimal`. No scheduler passes a set that it refutes, so every test covers
@@ -214,6 +251,8 @@ impl From<Test> for NamedTest {
             name: test.to_string(),
             family: test.method.family(),
             covers: Some(test),
+            own_claim: None,
+            supports: Vec::new(),
             version: String::new(),
             fingerprint: 0,
             sizing: test.sizing,
@@ -269,10 +308,10 @@ impl Catalogue {
         let plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
             && name
                 .chars()
-                .all(|c| c.is_ascii_alphanumeric() || "-_./+".contains(c));
+                .all(|c| c.is_ascii_alphanumeric() || "-_./+=".contains(c));
         let rule = match plain {
             _ if taken || name.parse::<Test>().is_ok() => "the name is taken",
-            false => "use ASCII letters, digits and -_./+, starting with a letter",
+            false => "use ASCII letters, digits and -_./+=, starting with a letter",
             true => return Ok(()),
         };
         Err(Error::Input(format!(
@@ -358,14 +397,10 @@ impl Catalogue {
             Family::Sufficient
         };
         Ok(NamedTest {
-            name: name.to_owned(),
-            family,
             covers: test.covers(),
             version: test.version().to_owned(),
-            fingerprint: 0,
-            sizing: None,
-            searches_orders: false,
             runner: Runner::Rust(Arc::clone(test)),
+            ..NamedTest::absent(name, family)
         })
     }
 }

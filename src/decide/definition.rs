@@ -68,6 +68,8 @@ pub(crate) struct Definition {
     pub folder: PathBuf,
     /// In seconds, for each set.
     pub timeout: f64,
+    /// The keyword arguments of a function, or the `args` of each request to a command.
+    pub args: toml::Table,
 }
 
 impl Definition {
@@ -81,6 +83,7 @@ impl Definition {
             launch,
             folder: std::path::absolute(folder).unwrap_or(folder.to_owned()),
             timeout: DEFAULT_TIMEOUT,
+            args: toml::Table::new(),
         }
     }
 
@@ -170,6 +173,7 @@ impl Definition {
                     include_str!("worker.py"),
                 );
                 command.arg(self.folder.join(file)).arg(function);
+                command.arg(serde_json::json!(self.args).to_string());
             }
             Launch::Command(words) => {
                 command = self.process(&self.locate(&words[0])?);

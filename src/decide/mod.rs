@@ -2,7 +2,7 @@
 //!
 //! A built-in `test` is a `method` with an order and a `sizing`, and `catalogue` puts users' own
 //! beside them. A test in Python or another language has a `definition`, and runs as a `program` in
-//! `worker` processes. Its lines are in `exchange`. A `session` counts a command's answers, and
+//! `worker` processes. It gets a `request`, and its `reply` holds an `answer`. `asking` fixes what it does not `support`, and an `own_claim` is about what it returns. A `session` counts a command's answers, and
 //! `commands` confirms those of a list. `watch` finds its files, for a fingerprint. A `suite` runs
 //! any list of those.
 //!
@@ -12,6 +12,8 @@
 //! steps. `explain` and `explain_jobs` add the facts behind one `finding`. `refusal` turns away a
 //! test that cannot take a set.
 
+mod answer;
+mod asking;
 mod batch;
 mod best;
 mod catalogue;
@@ -20,7 +22,6 @@ mod commands;
 mod custom;
 mod definition;
 mod distinct;
-mod exchange;
 mod explain;
 mod explain_jobs;
 mod failure;
@@ -35,15 +36,19 @@ mod non_preemptive;
 mod options;
 mod orders;
 mod ordinary;
+mod own_claim;
 mod preemptive;
 mod program;
 mod refusal;
+mod reply;
+mod request;
 mod rigid;
 mod schedules;
 mod session;
 mod sizing;
 mod suite;
 mod supervisor;
+mod support;
 mod test;
 mod watch;
 mod widths;
@@ -62,9 +67,11 @@ pub(crate) use family::Family;
 pub(crate) use finding::Evidence;
 pub(crate) use finish::{screen, Finisher};
 pub use options::Options;
+pub(crate) use own_claim::OwnClaim;
 pub(crate) use program::Askers;
 pub(crate) use sizing::{Sizing, Suffix};
 pub(crate) use suite::Suite;
+pub(crate) use support::Support;
 pub use test::Test;
 
 #[cfg(test)]

@@ -9,14 +9,16 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
+use super::answer::Answer;
 use super::definition::{Definition, Launch};
-use super::exchange::{complaint, Protocol};
 use super::failure::{Stage, TestFailure};
+use super::reply::complaint;
+use super::request::{command_request, python_request, Manner, Protocol};
 use super::session::Session;
 use super::watch::{Fingerprints, Watch};
 use super::worker::Worker;
 use crate::error::Result;
-use crate::model::{TaskSet, Verdict};
+use crate::model::TaskSet;
 
 /// The most requests that are kept to find out whether a command writes a file.
 const REMEMBERED: usize = 4096;
@@ -130,7 +132,7 @@ impl Program {
             let Ok(worker) = self.spawn() else { return };
             let mut session = Session::new(worker, self.timeout());
             for request in &requests {
-                if is_done() || session.ask(request.clone()).is_err() {
+                if is_done() || session.ask(request.clone(), |_| Ok(())).is_err() {
                     break;
                 }
             }
@@ -182,20 +184,26 @@ impl Program {
         Ok(worker)
     }
 
-    /// The verdict of each set. Those of a command still need [`Self::confirm`].
-    pub(super) fn decide(&self, name: &str, sets: &[&TaskSet]) -> Outcome<Vec<Verdict>> {
+    /// The answer about each set. Those of a command still need [`Self::confirm`].
+    pub(super) fn decide(
+        &self,
+        name: &str,
+        sets: &[&TaskSet],
+        manner: Manner,
+    ) -> Outcome<Vec<Answer>> {
         if !self.is_command() {
-            return self.ask_python(name, sets);
+            return self.ask_python(name, sets, manner);
         }
         let thread = std::thread::current().id();
-        self.ask_command(name, sets, thread).inspect_err(|failure| {
-            locked(&self.sessions)
-                .failed
-                .push((thread, failure.clone()))
-        })
+        self.ask_command(name, sets, manner, thread)
+            .inspect_err(|failure| {
+                locked(&self.sessions)
+                    .failed
+                    .push((thread, failure.clone()))
+            })
     }
 
-    fn ask_python(&self, name: &str, sets: &[&TaskSet]) -> Outcome<Vec<Verdict>> {
+    fn ask_python(&self, name: &str, sets: &[&TaskSet], manner: Manner) -> Outcome<Vec<Answer>> {
         let idle = locked(&self.idle).pop();
         let mut worker = match idle {
             Some(worker) => worker,
@@ -203,18 +211,14 @@ impl Program {
                 .start_python(name)
                 .map_err(|cause| Stage::Starting.failure(name, cause))?,
         };
-        worker.send(
-            sets.iter()
-                .map(|set| Protocol::Python.request(set))
-                .collect(),
-        );
-        let mut verdicts = Vec::with_capacity(sets.len());
+        worker.send(sets.iter().map(|set| python_request(set, manner)).collect());
+        let mut answers = Vec::with_capacity(sets.len());
         for &set in sets {
-            let verdict = Protocol::Python.verdict(&mut worker, self.timeout());
-            verdicts
-                .push(verdict.map_err(|cause| {
-                    Stage::Deciding(Box::new(set.clone())).failure(name, cause)
-                })?);
+            let answer = Protocol::Python
+                .next_line(&mut worker, self.timeout())
+                .and_then(|line| Protocol::Python.answer(&line, set))
+                .map_err(|cause| Stage::Deciding(Box::new(set.clone())).failure(name, cause))?;
+            answers.push(answer);
         }
         // A test that forks can make two copies of the worker answer.
         if worker.stray_line(Duration::ZERO).is_some() {
@@ -223,15 +227,16 @@ impl Program {
             );
         }
         locked(&self.idle).push(worker);
-        Ok(verdicts)
+        Ok(answers)
     }
 
     fn ask_command(
         &self,
         name: &str,
         sets: &[&TaskSet],
+        manner: Manner,
         thread: ThreadId,
-    ) -> Outcome<Vec<Verdict>> {
+    ) -> Outcome<Vec<Answer>> {
         let open = locked(&self.sessions).open.remove(&thread);
         let mut is_new = open.is_none();
         let mut session = match open {
@@ -242,22 +247,28 @@ impl Program {
                 self.timeout(),
             ),
         };
-        let mut verdicts = Vec::with_capacity(sets.len());
+        let mut answers = Vec::with_capacity(sets.len());
         for &set in sets {
-            let request = Protocol::Command.request(set);
+            let request = command_request(set, &self.definition.args, manner);
             self.remember(request.clone());
-            let verdict = session.ask(request);
+            let mut ask =
+                |request| session.ask(request, |line| Protocol::Command.answer(line, set));
+            // The first reply of a process waits for its start, which is no part of the test's time.
+            let asked = if is_new && manner.is_timed {
+                ask(request.clone()).and_then(|_| ask(request))
+            } else {
+                ask(request)
+            };
             // A shard that starts meanwhile must already know a new log for what it is.
             if std::mem::take(&mut is_new) {
                 locked(&self.watch).iter_mut().for_each(Watch::note_created);
             }
-            verdicts
-                .push(verdict.map_err(|cause| {
-                    Stage::Deciding(Box::new(set.clone())).failure(name, cause)
-                })?);
+            let (answer, took) = asked
+                .map_err(|cause| Stage::Deciding(Box::new(set.clone())).failure(name, cause))?;
+            answers.push(Answer { took, ..answer });
         }
         locked(&self.sessions).open.insert(thread, session);
-        Ok(verdicts)
+        Ok(answers)
     }
 
     fn remember(&self, request: String) {

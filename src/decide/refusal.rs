@@ -6,6 +6,7 @@
 use std::fmt::Display;
 
 use super::catalogue::NamedTest;
+use super::support::Support;
 use super::test::Test;
 use crate::error::{Error, Result};
 use crate::model::{Feature, Features, Scheduler};
@@ -75,38 +76,81 @@ impl Test {
 }
 
 impl NamedTest {
-    /// Fails unless the test takes all these features. A user's test takes none, but may
-    /// have its widths fixed beforehand.
+    /// Fails unless the test takes all these features, and its own claim can be checked with them.
     pub fn admit(&self, features: Features) -> std::result::Result<(), Refusal> {
         if let Some(test) = self.built_in() {
             return test.admit(features);
         }
-        let Some(feature) =
-            features.beyond(Features::NONE.with_if(self.sizing.is_some(), Feature::Moldable))
-        else {
+        if let Some(feature) = features.beyond(self.takes()) {
+            let cause = self.lacks(feature);
+            return Err(Refusal { feature, cause });
+        }
+        let Some(claim) = self.own_claim else {
             return Ok(());
         };
-        let name = &self.name;
-        let cause = match feature {
-            Feature::SingleJobs => "a custom test needs task sets, and this file holds jobs".into(),
-            Feature::Jitter => {
-                format!("the custom test `{name}` takes no release jitter. {JITTER}")
-            }
-            Feature::NonPreemption => {
-                format!("the custom test `{name}` is not told of that. {NON_PREEMPTION}")
-            }
-            Feature::Moldable => {
-                needs_widths(name, if self.searches_orders { "" } else { "/file" })
-            }
-            Feature::Frames => format!("the custom test `{name}` takes no frames. {FRAMES}"),
-        };
-        Err(Refusal { feature, cause })
+        match features.beyond(claim.takes()) {
+            None => Ok(()),
+            Some(feature) => Err(Refusal {
+                feature,
+                cause: format!(
+                    "`{}` covers `{claim}`, which cannot be checked on such sets. `np-gang/own` can",
+                    self.name
+                ),
+            }),
+        }
     }
 
-    /// A user's test counts as preemptive, unless it claims to cover a test that is not.
+    /// A user's test takes what it `supports`, and sets whose widths are fixed for it.
+    fn takes(&self) -> Features {
+        let supported: Features = self.supports.iter().map(|own| own.features()).collect();
+        let takes = supported.with_if(!self.is_preemptive(), Feature::NonPreemption);
+        if self.searches_orders {
+            // The search moves rigid tasks of one frame.
+            return takes
+                .without(Feature::Frames)
+                .without(Feature::Moldable)
+                .with_if(self.sizing.is_some(), Feature::Moldable);
+        }
+        takes.with_if(self.sizing.is_some(), Feature::Moldable)
+    }
+
+    /// Why a user's test does not take a feature.
+    fn lacks(&self, feature: Feature) -> String {
+        let name = &self.name;
+        let (cause, support) = match feature {
+            Feature::SingleJobs => {
+                return "a custom test needs task sets, and this file holds jobs".into()
+            }
+            Feature::Moldable if self.searches_orders => return needs_widths(name, ""),
+            Feature::Frames if self.searches_orders => {
+                return format!("the custom test `{name}` takes no frames. {FRAMES}")
+            }
+            Feature::Jitter => (
+                format!("the custom test `{name}` takes no release jitter. {JITTER}"),
+                Support::Jitter,
+            ),
+            Feature::NonPreemption => (
+                format!("the custom test `{name}` is not told of that. {NON_PREEMPTION}"),
+                Support::NonPreemptive,
+            ),
+            Feature::Moldable => (needs_widths(name, "/file"), Support::Moldable),
+            Feature::Frames => (
+                format!("the custom test `{name}` takes no frames. {FRAMES}"),
+                Support::Frames,
+            ),
+        };
+        format!(
+            "{cause}. If yours is written for such sets, say `supports = [\"{0}\"]` in its \
+             [custom] table, or give `check` --supports {0}",
+            support.name()
+        )
+    }
+
+    /// A user's test counts as preemptive, unless it says otherwise, or claims to cover a test that is not.
     pub fn is_preemptive(&self) -> bool {
         let known = self.built_in().or(self.covers);
-        known.is_none_or(|test| test.method.preemption().is_preemptive())
+        !self.supports.contains(&Support::NonPreemptive)
+            && known.is_none_or(|test| test.method.preemption().is_preemptive())
     }
 }
 

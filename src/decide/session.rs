@@ -14,9 +14,9 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use super::exchange::{named_verdict, shown, Protocol};
+use super::reply::{may_be_an_answer, shown};
+use super::request::Protocol;
 use super::worker::{Parting, Worker, GRACE};
-use crate::model::Verdict;
 
 /// A process runs for at least this long before it is ended to confirm its verdicts.
 const LEAST_AGE: Duration = Duration::from_secs(1);
@@ -65,20 +65,26 @@ impl Session {
         }
     }
 
-    /// The unconfirmed answer to one request.
-    pub fn ask(&mut self, request: String) -> Result<Verdict, String> {
+    /// What `read` makes of the unconfirmed reply to one request, and the time until that came.
+    pub fn ask<T>(
+        &mut self,
+        request: String,
+        read: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Result<(T, Duration), String> {
         let asked = Instant::now();
         self.worker.send(request);
-        let verdict = Protocol::Command.verdict(&mut self.worker, self.timeout)?;
+        let reply = Protocol::Command.next_line(&mut self.worker, self.timeout)?;
+        let took = asked.elapsed();
+        let answer = read(&reply)?;
         self.start_cost
             .get_or_insert_with(|| self.started.elapsed());
         self.answered = self.answered.saturating_add(1);
-        match self.worker.stray_line(self.linger(asked.elapsed())) {
+        match self.worker.stray_line(self.linger(took)) {
             Some(line) => Err(format!(
                 "it printed more than one line for this set or an earlier one, such as `{}`",
                 shown(&line)
             )),
-            None => Ok(verdict),
+            None => Ok((answer, took)),
         }
     }
 
@@ -120,7 +126,7 @@ impl Closed {
     pub fn confirm(mut self, name: &str) -> Result<(), String> {
         for _ in 0..MOST_PARTING_LINES {
             match self.next_line(name) {
-                Some(line) if named_verdict(&line).is_some() => {
+                Some(line) if may_be_an_answer(&line) => {
                     return Err(
                         "it printed more than one line for a set, so its verdicts may belong to \
                          other sets. A command must print exactly one line for each line that it \

@@ -1,19 +1,17 @@
 //! A list of tests from the catalogue, ready to run.
 
-use std::borrow::Cow;
-
+use super::answer::Answer;
+use super::batch;
 use super::catalogue::{NamedTest, Runner};
 use super::explain::Explanation;
 use super::failure::TestFailure;
-use super::finding::Finding;
 use super::finish::{screen, Finisher};
 use super::options::Options;
 use super::refusal::{admit_all, Refusal};
-use super::sizing::Sizing;
 use super::test::Test;
-use super::{batch, orders, widths};
+use crate::bounds::Analysis;
 use crate::error::{Error, Result};
-use crate::model::{Decision, Features, JobSet, Reason, TaskSet, Verdict};
+use crate::model::{Decision, Features, JobSet, TaskSet, Verdict};
 
 pub(crate) struct Suite {
     pub tests: Vec<NamedTest>,
@@ -61,25 +59,34 @@ impl Suite {
         self.built_in.len() < self.tests.len()
     }
 
-    /// Puts the verdicts of users' tests among the results of the built-in ones, set by set and
+    /// What the user's test at this position says of each set. A built-in one has no answers.
+    pub fn answers(
+        &self,
+        test: usize,
+        sets: &[&TaskSet],
+        is_timed: bool,
+    ) -> std::result::Result<Vec<Answer>, TestFailure> {
+        let test = &self.tests[test];
+        if test.built_in().is_some() || sets.is_empty() {
+            return Ok(Vec::new());
+        }
+        test.answers(sets, self.options.budget, is_timed)
+    }
+
+    /// Puts the answers of users' tests among the results of the built-in ones, set by set and
     /// test by test.
     fn complete<T>(
         &self,
         sets: &[&TaskSet],
         built_in: Vec<T>,
-        custom: impl Fn(Finding) -> T,
+        custom: impl Fn(Answer) -> T,
     ) -> std::result::Result<Vec<T>, TestFailure> {
-        if !self.has_custom_tests() || sets.is_empty() {
+        if !self.has_custom_tests() {
             return Ok(built_in);
         }
         let mut columns = Vec::with_capacity(self.tests.len());
-        for test in &self.tests {
-            let findings = if test.built_in().is_some() {
-                Vec::new()
-            } else {
-                self.findings(test, sets)?
-            };
-            columns.push(findings.into_iter());
+        for test in 0..self.tests.len() {
+            columns.push(self.answers(test, sets, false)?.into_iter());
         }
         let mut built_in = built_in.into_iter();
         let mut results = Vec::with_capacity(sets.len() * columns.len());
@@ -91,55 +98,6 @@ impl Suite {
         Ok(results)
     }
 
-    /// What a user's test says of each set, once its widths and its order are chosen.
-    fn findings(
-        &self,
-        test: &NamedTest,
-        sets: &[&TaskSet],
-    ) -> std::result::Result<Vec<Finding>, TestFailure> {
-        let ask = |sets: &[&TaskSet]| match &test.runner {
-            Runner::Rust(test) => Ok(sets.iter().map(|set| test.decide(set)).collect()),
-            Runner::Program(program) => program.decide(&test.name, sets),
-            Runner::BuiltIn(_) | Runner::Absent => Ok(Vec::new()),
-        };
-        let finding = |verdict: Verdict| {
-            Finding::from(Decision {
-                verdict,
-                reason: Reason::Custom,
-            })
-        };
-        let budget = self.options.budget;
-        let rigid: Vec<Cow<'_, TaskSet>> = sets
-            .iter()
-            .map(|&set| match test.sizing {
-                Some(Sizing::Fixed(choice)) => Cow::Owned(set.chosen(choice)),
-                _ => Cow::Borrowed(set),
-            })
-            .collect();
-        let search = |set: &Cow<'_, TaskSet>| match (set.is_moldable(), test.searches_orders) {
-            (true, true) => widths::and_order_by_asking(set, test.is_exact(), budget, ask),
-            (true, false) => widths::by_asking(set, test.is_exact(), budget, ask),
-            (false, true) => orders::by_asking(set, test.is_exact(), budget, ask),
-            (false, false) => ask(&[set]).map(|verdicts| finding(verdicts[0])),
-        };
-        let findings: Vec<Finding> = if test.searches() {
-            rigid
-                .iter()
-                .map(search)
-                .collect::<std::result::Result<_, _>>()?
-        } else {
-            ask(&Vec::from_iter(rigid.iter().map(Cow::as_ref)))?
-                .into_iter()
-                .map(finding)
-                .collect()
-        };
-        let with_sizes = |(finding, set): (Finding, &&TaskSet)| match test.sizing {
-            Some(Sizing::Fixed(choice)) => finding.at_sizes(set.chosen_sizes(choice)),
-            _ => finding,
-        };
-        Ok(findings.into_iter().zip(sets).map(with_sizes).collect())
-    }
-
     /// What is quickest for many sets at once, set by set and test by test. `None` needs
     /// [`Self::finish`].
     pub fn screen(
@@ -149,7 +107,7 @@ impl Suite {
         self.complete(
             sets,
             screen(sets, &self.built_in, &self.options),
-            |finding| Some(finding.decision),
+            |answer| Some(answer.decision),
         )
     }
 
@@ -163,7 +121,7 @@ impl Suite {
     /// Set by set and test by test.
     pub fn verdicts(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Verdict>, TestFailure> {
         let verdicts = batch::verdicts(sets, &self.built_in, &self.options, &self.progress);
-        self.complete(sets, verdicts, |finding| finding.decision.verdict)
+        self.complete(sets, verdicts, |answer| answer.verdict())
     }
 
     /// Set by set and test by test.
@@ -171,12 +129,13 @@ impl Suite {
         self.complete(
             sets,
             Explanation::of_task_sets(sets, &self.built_in, &self.options, &self.progress),
-            |finding| {
-                let bare = Explanation::bare(finding.decision);
-                Explanation {
-                    chosen: finding.chosen().unwrap_or_default(),
-                    ..bare
-                }
+            |answer| Explanation {
+                chosen: answer.chosen,
+                analysis: Analysis {
+                    responses: answer.bounds,
+                    ..Analysis::default()
+                },
+                ..Explanation::bare(answer.decision)
             },
         )
     }

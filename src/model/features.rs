@@ -48,6 +48,10 @@ impl Features {
         }
     }
 
+    pub fn without(self, feature: Feature) -> Self {
+        Self(self.0 & !(1 << feature as u8))
+    }
+
     pub fn has(self, feature: Feature) -> bool {
         self.with(feature) == self
     }

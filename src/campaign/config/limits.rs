@@ -7,3 +7,5 @@ pub(super) const MAX_SETS: u64 = 1_000_000_000;
 pub(super) const MAX_TOTAL_SETS: u64 = 100_000_000_000;
 /// The largest budget, which TOML can still hold.
 pub(super) const MAX_BUDGET: u64 = 1_000_000_000_000_000;
+/// The most tests that the `args` of one give.
+pub(super) const MAX_VARIANTS: usize = 1000;

@@ -1,5 +1,7 @@
 //! Campaign configs. `campaign.toml` in a result folder is the same format, resolved.
 
+mod arguments;
+mod custom;
 mod distributions;
 mod figures;
 mod growth;
@@ -12,10 +14,11 @@ mod write;
 
 use std::path::Path;
 
+use custom::Finder;
 use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
-use test_list::{check_features, check_order, find_test, read_tests};
+use test_list::{check_features, check_order, read_tests};
 
 use crate::decide::{Catalogue, Launch, NamedTest, Sizing, Test};
 use crate::error::{Error, Result};
@@ -110,31 +113,30 @@ impl Config {
         )
     }
 
-    /// The test that `name` stands for in this config file, whether or not its `tests` list it.
-    pub fn test_named(path: &Path, name: &str, catalogue: &Catalogue) -> Result<NamedTest> {
+    /// The tests that `name` stands for in this config file, whether or not its `tests` list them.
+    pub fn tests_named(path: &Path, name: &str, catalogue: &Catalogue) -> Result<Vec<NamedTest>> {
         let (text, folder) = (
             without_fence(Text::read(path)?),
             path.parent().unwrap_or(Path::new("")),
         );
         let document = node::parse(&text)?;
         let root = Node::root(&text, &document);
-        match read_tests(root, Features::NONE, catalogue, folder)?
-            .into_iter()
-            .find(|test| test.name == name)
-        {
-            Some(test) => Ok(test),
-            None => find_test(
-                root,
-                name,
-                catalogue,
-                if Launch::python(name).is_some() {
-                    Path::new("")
-                } else {
-                    folder
-                },
-                |error| error,
-            ),
+        let finder = |folder| Finder {
+            root,
+            catalogue,
+            folder,
+        };
+        // The list may give the file of a function that is named here without it.
+        for listed in root.or("tests", Vec::new(), Node::items)? {
+            let text = listed.string()?;
+            let mut tests = finder(folder).find(text, &|error| listed.error(error))?;
+            tests.retain(|test| test.name == name || NamedTest::name_of(text) == name);
+            if !tests.is_empty() {
+                return Ok(tests);
+            }
         }
+        let is_a_path = Launch::python(name).is_some();
+        finder(if is_a_path { Path::new("") } else { folder }).find(name, &|error| error)
     }
 
     /// The config as this release runs it: with today's methods, and with the fingerprints of

@@ -115,6 +115,39 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The same, but a list may be empty.
+    pub fn any_items(self) -> Result<Vec<Self>> {
+        match self.value.get_ref().as_array() {
+            Some(items) if items.is_empty() => Ok(Vec::new()),
+            _ => self.items(),
+        }
+    }
+
+    /// The value, if JSON can hold it.
+    pub fn plain_value(self) -> Result<toml::Value> {
+        let value = match self.value.get_ref() {
+            DeValue::String(text) => Some(text.as_ref().into()),
+            DeValue::Boolean(flag) => Some((*flag).into()),
+            DeValue::Integer(integer) => i64::from_str_radix(integer.as_str(), integer.radix())
+                .ok()
+                .map(Into::into),
+            DeValue::Float(_) => self.real(f64::MIN..=f64::MAX).ok().map(Into::into),
+            DeValue::Datetime(_) => None,
+            DeValue::Array(_) => {
+                let items = self.any_items()?.into_iter().map(Self::plain_value);
+                Some(toml::Value::Array(items.collect::<Result<_>>()?))
+            }
+            DeValue::Table(_) => {
+                let entries = self.entries()?.into_iter();
+                let entries = entries.map(|(key, node)| Ok((key.to_owned(), node.plain_value()?)));
+                Some(toml::Value::Table(entries.collect::<Result<_>>()?))
+            }
+        };
+        value.ok_or_else(|| {
+            self.must_be("finite numbers, text, true or false, or lists or tables of those")
+        })
+    }
+
     pub fn as_str(self) -> Option<&'a str> {
         self.value.get_ref().as_str()
     }

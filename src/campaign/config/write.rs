@@ -111,13 +111,20 @@ fn custom_table(test: &NamedTest) -> String {
         quoted(&test.name),
         quoted(test.family.name())
     )];
-    lines.extend(test.covers.map(|covered| format!("covers = \"{covered}\"")));
+    let own_claim = test.own_claim.map(|claim| claim.to_string());
+    let claim = own_claim.or(test.covers.map(|covered| covered.to_string()));
+    lines.extend(claim.map(|claim| format!("covers = \"{claim}\"")));
+    if !test.supports.is_empty() {
+        let names = test.supports.iter().map(|support| quoted(support.name()));
+        lines.push(format!("supports = {}", list(names)));
+    }
     lines.extend(test.searches_orders.then(|| "order = \"best\"".to_owned()));
     lines.extend(test.sizing.map(|sizing| format!("widths = \"{sizing}\"")));
     if let Some(Definition {
         launch,
         folder,
         timeout,
+        args,
     }) = test.definition()
     {
         match launch {
@@ -140,6 +147,9 @@ fn custom_table(test: &NamedTest) -> String {
                 "command = {}",
                 list(words.iter().map(|word| quoted(word)))
             )),
+        }
+        if !args.is_empty() {
+            lines.push(format!("fixed_args = {}", toml::Value::Table(args.clone())));
         }
         lines.push(format!(
             "folder = {}\ntimeout = {timeout}",

@@ -1,0 +1,58 @@
+//! What a user's test can declare that it understands.
+
+use std::str::FromStr;
+
+use crate::error::{unknown, Error};
+use crate::model::{Feature, Features};
+
+/// One entry of `supports`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Support {
+    Jitter,
+    Moldable,
+    Frames,
+    /// Sets whose file says that no job can be preempted.
+    NonPreemptive,
+    /// It admits no further set. As any entry does, it gets a command the further keys of a task.
+    Names,
+}
+
+impl Support {
+    pub const ALL: [Self; 5] = [
+        Self::Jitter,
+        Self::Moldable,
+        Self::Frames,
+        Self::NonPreemptive,
+        Self::Names,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Jitter => "jitter",
+            Self::Moldable => "moldable",
+            Self::Frames => "frames",
+            Self::NonPreemptive => "non-preemptive",
+            Self::Names => "names",
+        }
+    }
+
+    /// The features of the sets that it admits.
+    pub fn features(self) -> Features {
+        match self {
+            Self::Jitter => Features::NONE.with(Feature::Jitter),
+            Self::Moldable => Features::NONE.with(Feature::Moldable),
+            Self::Frames => Features::NONE.with(Feature::Frames),
+            Self::NonPreemptive => Features::NONE.with(Feature::NonPreemption),
+            Self::Names => Features::NONE,
+        }
+    }
+}
+
+impl FromStr for Support {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = Self::ALL.into_iter().find(|own| own.name() == name.trim());
+        found.ok_or_else(|| Error::Input(unknown("feature", name, &Self::ALL.map(Self::name))))
+    }
+}
