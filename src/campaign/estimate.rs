@@ -60,7 +60,7 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
         let screened = open.evaluator.screen(&batch).map_err(TestFailure::saved)?;
         let (screening, mut rows) = (started.elapsed(), 0.0);
         for position in 0..batch.len() {
-            open.finish(point, &batch, &screened, position);
+            open.finish(point, &batch, &screened, position, drop);
             rows += 1.0;
             if started.elapsed()
                 > screening + PATIENCE * settings.workers.count() as u32 / POINTS as u32

@@ -1,17 +1,21 @@
 //! Takes the measures of generated sets: first all that the kernel can do for a batch, then the
 //! rest set by set.
 
+use std::time::Duration;
+
 use super::plan::Point;
 use super::Config;
-use crate::decide::{Family, Finisher, NamedTest, Options, Suite, Test, TestFailure};
+use crate::decide::{
+    Family, Finisher, NamedTest, Options, OwnClaim, Screened, ScreenedSet, Suite, Test, TestFailure,
+};
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::{Generated, Random};
 use crate::mine::mine_tasks;
-use crate::model::{Decision, Reason, Scheduler, TaskSet, Verdict};
+use crate::model::{Reason, Scheduler, TaskSet, Verdict};
 use crate::search::Kind;
 use crate::simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
-use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction};
+use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction, RunTime};
 
 /// The sets of a batch: enough to keep the lanes full.
 pub(super) const BATCH: usize = 2048;
@@ -26,6 +30,11 @@ enum Computation {
     Mine(Test, usize, usize),
     /// With the WCET test.
     Response(Scheduler, Test, usize),
+    Claim(usize, OwnClaim),
+    /// That of a built-in test, which is run again by itself.
+    Time(Test),
+    /// That of a user's test, which comes with its answer.
+    OwnTime(usize),
 }
 
 /// Whether another step may give the verdict of a test without preemption or with a choice of
@@ -42,6 +51,10 @@ fn step_may_change(test: &NamedTest, step: Reason, has_more_jobs: bool) -> bool 
         // Searches and zones take turns, so more of any budget may let the other come first.
         _ => true,
     }
+}
+
+fn timed(took: Duration) -> Cell {
+    Cell::Time(RunTime::of_seconds(took.as_secs_f64()))
 }
 
 pub(super) struct Evaluator<'a> {
@@ -68,7 +81,7 @@ impl<'a> Evaluator<'a> {
         };
         let mut computation = |measure: &Measure| match *measure {
             Measure::Verdict(ref name) => {
-                let test = config.tests.iter().find(|test| test.name == *name)?;
+                let test = config.test(name)?;
                 Some(Computation::Verdict(
                     position(test.clone()),
                     measure.has_steps(),
@@ -84,6 +97,17 @@ impl<'a> Evaluator<'a> {
                 test,
                 position(test.at_wcet().into()),
             )),
+            Measure::Claim(ref name) => {
+                let test = config.test(name)?;
+                Some(Computation::Claim(position(test.clone()), test.own_claim?))
+            }
+            Measure::Time(ref name) => {
+                let test = config.test(name)?;
+                Some(match test.built_in() {
+                    Some(test) => Computation::Time(test),
+                    None => Computation::OwnTime(position(test.clone())),
+                })
+            }
         };
         let mut computations = Vec::new();
         let mut retractions = Vec::new();
@@ -93,13 +117,18 @@ impl<'a> Evaluator<'a> {
                 retractions.push(Retraction::of(measure).collect());
             }
         }
-        let suite = Suite::new(
+        let mut suite = Suite::new(
             tests,
             Options {
                 budget: config.budget,
                 kernel,
             },
         )?;
+        for (computation, _) in &computations {
+            if let Computation::OwnTime(test) = computation {
+                suite.timed.push(*test);
+            }
+        }
         Ok(Self {
             config,
             suite,
@@ -149,17 +178,26 @@ impl<'a> Evaluator<'a> {
         Ok(batch)
     }
 
-    /// The kernel's part. Give [`Self::cells`] each set with its [`Self::stride`] entries.
-    pub fn screen(
-        &self,
-        batch: &[(u64, Generated)],
-    ) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
+    /// The kernel's part. It also asks users' tests.
+    pub fn screen(&self, batch: &[(u64, Generated)]) -> std::result::Result<Screened, TestFailure> {
         self.suite
             .screen(&batch.iter().map(|entry| &entry.1.set).collect::<Vec<_>>())
     }
 
-    pub fn stride(&self) -> usize {
-        self.suite.tests.len()
+    /// What the screening of a batch has cost each measure. A test that several need counts for the
+    /// first.
+    pub fn screening_costs(&self, screened: &Screened) -> Vec<Duration> {
+        let mut unassigned = screened.spent.clone();
+        let mut take = |test: usize| std::mem::take(&mut unassigned[test]);
+        let cost = |(computation, _): &(Computation, Basis)| match *computation {
+            Computation::Mine(_, test, at_wcet) => take(test) + take(at_wcet),
+            Computation::Verdict(test, _)
+            | Computation::Response(_, _, test)
+            | Computation::Claim(test, _)
+            | Computation::OwnTime(test) => take(test),
+            Computation::Time(_) => Duration::ZERO,
+        };
+        self.computations.iter().map(cost).collect()
     }
 
     /// Whether a stored result of the measure at this position may be wrong.
@@ -215,6 +253,8 @@ impl<'a> Evaluator<'a> {
                 }
                 (_, Cell::Response(Some(response))) => response.per_task.is_none(),
                 (_, Cell::Violations(_) | Cell::Response(None)) => true,
+                (_, Cell::Claim(verdict)) => verdict == Some(Verdict::Unknown),
+                (_, Cell::Time(_)) => false,
             }
     }
 
@@ -245,7 +285,7 @@ impl<'a> Evaluator<'a> {
         &'s self,
         point: &'s Point,
         (index, generated): &'s (u64, Generated),
-        screened: &'s [Option<Decision>],
+        screened: ScreenedSet<'s>,
         stored: impl Fn(usize) -> Option<(Cell, Basis)> + 's,
     ) -> impl Iterator<Item = (Cell, Basis)> + 's {
         let (set, mut finisher) = (
@@ -260,7 +300,7 @@ impl<'a> Evaluator<'a> {
                 // Mining asks the exact test only about the sets that the kernel leaves open.
                 let settled = |cell: Cell| match *computation {
                     Computation::Mine(_, test, _) => {
-                        cell.kinds().is_some() && screened[test].is_some()
+                        cell.kinds().is_some() && screened.decision(test).is_some()
                     }
                     _ => false,
                 };
@@ -289,12 +329,15 @@ impl<'a> Evaluator<'a> {
         &self,
         computation: &Computation,
         set: &TaskSet,
-        screened: &[Option<Decision>],
+        screened: ScreenedSet<'_>,
         finisher: &mut Finisher<'_>,
         random: impl FnOnce() -> Random,
     ) -> Cell {
-        let mut decide =
-            |test: usize| screened[test].unwrap_or_else(|| self.suite.finish(finisher, test));
+        let mut decide = |test: usize| {
+            screened
+                .decision(test)
+                .unwrap_or_else(|| self.suite.finish(finisher, test))
+        };
         match *computation {
             Computation::Verdict(test, with_step) => {
                 let decision = decide(test);
@@ -306,12 +349,22 @@ impl<'a> Evaluator<'a> {
             Computation::Mine(mined, test, _) => {
                 let (scheduled, set) = mined.after_its_rule(set);
                 let findings = mine_tasks(&set, scheduled, self.config.mine.effort(), || {
-                    screened[test].is_none().then(|| finisher.scenario(mined))?
+                    screened
+                        .decision(test)
+                        .is_none()
+                        .then(|| finisher.scenario(mined))?
                 });
                 Cell::Violations(Some(Kinds::of(|kind| {
                     findings.violations.iter().any(|found| found.kind == kind)
                 })))
             }
+            Computation::Claim(test, claim) => {
+                let answer = screened.answer(test);
+                let check = || claim.verdict(set, &answer.chosen, &self.suite.options);
+                Cell::Claim((answer.verdict() == Verdict::Schedulable).then(check))
+            }
+            Computation::Time(test) => timed(test.time_alone(set, &self.suite.options)),
+            Computation::OwnTime(test) => timed(screened.answer(test).took),
             Computation::Response(_, _, at_wcet)
                 if decide(at_wcet).verdict != Verdict::Schedulable =>
             {

@@ -27,7 +27,7 @@ use crate::parallel::Workers;
 use crate::store::Shard;
 
 pub(crate) use bias::{Realised, BILLION};
-pub(crate) use config::{Along, Config, FigureSpec, LineStyle, Look, Quantity, Value};
+pub(crate) use config::{Along, Config, FigureSpec, LineStyle, Look, Quantity, Statistic, Value};
 pub(crate) use estimate::estimate;
 pub(crate) use merge::merge;
 pub(crate) use plan::{Plan, Point};

@@ -269,7 +269,7 @@ impl Run<'_> {
                 size
             };
             for position in 0..batch.len() {
-                open.finish(point, &batch, &screened, position);
+                open.finish(point, &batch, &screened, position, drop);
                 untold += 1;
                 if told.elapsed() > TELL_EVERY {
                     self.monitor.advance(std::mem::take(&mut untold));

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::evaluator::Evaluator;
 use super::plan::{Plan, Point};
+use crate::decide::Screened;
 use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::Generated;
-use crate::model::Decision;
 use crate::parallel::Workers;
 use crate::store::{Basis, Contents, Inventory, Listed, Measure, Piece, Shard};
 
@@ -152,21 +152,22 @@ pub(super) struct OpenUnit<'a> {
     pub indices: Vec<u64>,
     pub evaluator: Evaluator<'a>,
     /// The column of each of the evaluator's measures.
-    names: Vec<String>,
+    pub names: Vec<String>,
     /// Each column of the piece, in its order, with the measure that fills it.
     sources: Vec<Option<usize>>,
 }
 
 impl OpenUnit<'_> {
-    /// Finishes the set at this position of a batch that has been screened.
+    /// Finishes the set at this position of a batch that has been screened. `taken` hears of each measure as it is done.
     pub fn finish(
         &mut self,
         point: &Point,
         batch: &[(u64, Generated)],
-        screened: &[Option<Decision>],
+        screened: &Screened,
         position: usize,
+        mut taken: impl FnMut(usize),
     ) {
-        let ((index, generated), stride) = (&batch[position], self.evaluator.stride());
+        let (index, generated) = &batch[position];
         let row =
             Some((index - self.piece.start) as usize).filter(|&row| row < self.piece.loads.len());
         let stored = |measure: usize| {
@@ -174,12 +175,12 @@ impl OpenUnit<'_> {
         };
         let cells: Vec<_> = self
             .evaluator
-            .cells(
-                point,
-                &batch[position],
-                &screened[position * stride..][..stride],
-                stored,
-            )
+            .cells(point, &batch[position], screened.set(position), stored)
+            .enumerate()
+            .map(|(measure, cell)| {
+                taken(measure);
+                cell
+            })
             .collect();
         self.piece.record(
             *index,

@@ -211,6 +211,21 @@ impl NamedTest {
         }
     }
 
+    /// The positions of the `names` that `text` stands for: its own, or else those of its swept
+    /// arguments, as `ours` does for `ours/k=1`.
+    pub fn meant_by(text: &str, names: &[String]) -> Vec<usize> {
+        let name = Self::name_of(text.trim());
+        if let Some(position) = names.iter().position(|known| *known == name) {
+            return vec![position];
+        }
+        let without_arguments = |known: &str| {
+            Vec::from_iter(known.split('/').filter(|part| !part.contains('='))).join("/")
+        };
+        (0..names.len())
+            .filter(|&position| without_arguments(&names[position]) == name)
+            .collect()
+    }
+
     pub fn is_exact(&self) -> bool {
         self.family == Family::Exact
     }

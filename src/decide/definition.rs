@@ -87,6 +87,10 @@ impl Definition {
         }
     }
 
+    pub fn is_command(&self) -> bool {
+        matches!(self.launch, Launch::Command(_))
+    }
+
     /// A bare name is looked for on `PATH`, and any other path starts at the folder.
     pub(super) fn locate(&self, program: &str) -> Result<PathBuf> {
         if Path::new(program).components().count() > 1 {

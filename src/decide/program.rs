@@ -10,7 +10,7 @@ use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
 use super::answer::Answer;
-use super::definition::{Definition, Launch};
+use super::definition::Definition;
 use super::failure::{Stage, TestFailure};
 use super::reply::complaint;
 use super::request::{command_request, python_request, Manner, Protocol};
@@ -145,7 +145,7 @@ impl Program {
     }
 
     pub fn is_command(&self) -> bool {
-        matches!(self.definition.launch, Launch::Command(_))
+        self.definition.is_command()
     }
 
     fn timeout(&self) -> Duration {

@@ -1,5 +1,7 @@
 //! A list of tests from the catalogue, ready to run.
 
+use std::time::{Duration, Instant};
+
 use super::answer::Answer;
 use super::batch;
 use super::catalogue::{NamedTest, Runner};
@@ -8,15 +10,20 @@ use super::failure::TestFailure;
 use super::finish::{screen, Finisher};
 use super::options::Options;
 use super::refusal::{admit_all, Refusal};
+use super::screened::Screened;
 use super::test::Test;
 use crate::bounds::Analysis;
 use crate::error::{Error, Result};
 use crate::model::{Decision, Features, JobSet, TaskSet, Verdict};
 
+type Outcome<T> = std::result::Result<T, TestFailure>;
+
 pub(crate) struct Suite {
     pub tests: Vec<NamedTest>,
     pub options: Options,
     built_in: Vec<Test>,
+    /// The positions of the users' tests whose answers must have their time.
+    pub timed: Vec<usize>,
     /// Hears of each set that [`Self::verdicts`] or an explanation has finished.
     pub progress: Box<dyn Fn(u64) + Send + Sync>,
 }
@@ -46,6 +53,7 @@ impl Suite {
             built_in: tests.iter().filter_map(NamedTest::built_in).collect(),
             tests,
             options,
+            timed: Vec::new(),
             progress: Box::new(drop),
         })
     }
@@ -59,56 +67,61 @@ impl Suite {
         self.built_in.len() < self.tests.len()
     }
 
-    /// What the user's test at this position says of each set. A built-in one has no answers.
-    pub fn answers(
-        &self,
-        test: usize,
-        sets: &[&TaskSet],
-        is_timed: bool,
-    ) -> std::result::Result<Vec<Answer>, TestFailure> {
-        let test = &self.tests[test];
-        if test.built_in().is_some() || sets.is_empty() {
-            return Ok(Vec::new());
-        }
-        test.answers(sets, self.options.budget, is_timed)
+    /// What each user's test says of each set, and how long the asking took. A built-in one has no
+    /// answers.
+    fn ask_all(&self, sets: &[&TaskSet]) -> Outcome<(Vec<Vec<Answer>>, Vec<Duration>)> {
+        let ask = |(position, test): (usize, &NamedTest)| {
+            if test.built_in().is_some() || sets.is_empty() {
+                return Ok((Vec::new(), Duration::ZERO));
+            }
+            let began = Instant::now();
+            let answers =
+                test.answers(sets, self.options.budget, self.timed.contains(&position))?;
+            Ok((answers, began.elapsed()))
+        };
+        self.tests.iter().enumerate().map(ask).collect()
     }
 
     /// Puts the answers of users' tests among the results of the built-in ones, set by set and
     /// test by test.
-    fn complete<T>(
+    fn joined<T>(
         &self,
-        sets: &[&TaskSet],
         built_in: Vec<T>,
-        custom: impl Fn(Answer) -> T,
-    ) -> std::result::Result<Vec<T>, TestFailure> {
+        answers: &[Vec<Answer>],
+        custom: impl Fn(&Answer) -> T,
+    ) -> Vec<T> {
         if !self.has_custom_tests() {
-            return Ok(built_in);
+            return built_in;
         }
-        let mut columns = Vec::with_capacity(self.tests.len());
-        for test in 0..self.tests.len() {
-            columns.push(self.answers(test, sets, false)?.into_iter());
-        }
+        let sets = answers.iter().map(Vec::len).max().unwrap_or(0);
         let mut built_in = built_in.into_iter();
-        let mut results = Vec::with_capacity(sets.len() * columns.len());
-        for _ in sets {
-            for column in &mut columns {
-                results.extend(column.next().map(&custom).or_else(|| built_in.next()));
+        let mut results = Vec::with_capacity(sets * answers.len());
+        for set in 0..sets {
+            for column in answers {
+                results.extend(column.get(set).map(&custom).or_else(|| built_in.next()));
             }
         }
-        Ok(results)
+        results
     }
 
-    /// What is quickest for many sets at once, set by set and test by test. `None` needs
-    /// [`Self::finish`].
-    pub fn screen(
-        &self,
-        sets: &[&TaskSet],
-    ) -> std::result::Result<Vec<Option<Decision>>, TestFailure> {
-        self.complete(
-            sets,
-            screen(sets, &self.built_in, &self.options),
-            |answer| Some(answer.decision),
-        )
+    /// What is quickest for many sets at once. What stays open needs [`Self::finish`].
+    pub fn screen(&self, sets: &[&TaskSet]) -> Outcome<Screened> {
+        let began = Instant::now();
+        let built_in = screen(sets, &self.built_in, &self.options);
+        let shared = began.elapsed();
+        let (answers, mut spent) = self.ask_all(sets)?;
+        let follows = |test: &NamedTest| test.built_in().and_then(Test::scheduler).is_some();
+        let sharing = self.tests.iter().filter(|test| follows(test)).count() as u32;
+        for (spent, test) in spent.iter_mut().zip(&self.tests) {
+            if follows(test) {
+                *spent = shared / sharing;
+            }
+        }
+        Ok(Screened {
+            decisions: self.joined(built_in, &answers, |answer| Some(answer.decision)),
+            answers,
+            spent,
+        })
     }
 
     /// Decides a set that [`Self::screen`] left open under the test at this position.
@@ -119,25 +132,24 @@ impl Suite {
     }
 
     /// Set by set and test by test.
-    pub fn verdicts(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Verdict>, TestFailure> {
+    pub fn verdicts(&self, sets: &[&TaskSet]) -> Outcome<Vec<Verdict>> {
         let verdicts = batch::verdicts(sets, &self.built_in, &self.options, &self.progress);
-        self.complete(sets, verdicts, |answer| answer.verdict())
+        Ok(self.joined(verdicts, &self.ask_all(sets)?.0, Answer::verdict))
     }
 
     /// Set by set and test by test.
-    pub fn explain(&self, sets: &[&TaskSet]) -> std::result::Result<Vec<Explanation>, TestFailure> {
-        self.complete(
-            sets,
-            Explanation::of_task_sets(sets, &self.built_in, &self.options, &self.progress),
-            |answer| Explanation {
-                chosen: answer.chosen,
-                analysis: Analysis {
-                    responses: answer.bounds,
-                    ..Analysis::default()
-                },
-                ..Explanation::bare(answer.decision)
+    pub fn explain(&self, sets: &[&TaskSet]) -> Outcome<Vec<Explanation>> {
+        let built_in =
+            Explanation::of_task_sets(sets, &self.built_in, &self.options, &self.progress);
+        let explained = |answer: &Answer| Explanation {
+            chosen: answer.chosen.clone(),
+            analysis: Analysis {
+                responses: answer.bounds.clone(),
+                ..Analysis::default()
             },
-        )
+            ..Explanation::bare(answer.decision)
+        };
+        Ok(self.joined(built_in, &self.ask_all(sets)?.0, explained))
     }
 
     /// Test by test.

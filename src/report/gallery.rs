@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use super::figure::Plot;
 use super::plots::Plotter;
-use crate::campaign::{Along, FigureSpec, Quantity};
+use crate::campaign::{Along, FigureSpec, Quantity, Statistic};
 use crate::error::Result;
 use crate::files::file_stem;
 use crate::search::Kind;
@@ -63,11 +63,16 @@ impl Plotter<'_> {
                     Along::Load,
                 )
             });
+        let times = Statistic::ALL.map(|statistic| {
+            let name = statistic.name().to_owned();
+            (name, Quantity::Time(statistic), Along::Load)
+        });
         let all = [("curves".to_owned(), Quantity::Acceptance, Along::Load)]
             .into_iter()
             .chain(weighted)
             .chain(violations)
-            .chain(responses);
+            .chain(responses)
+            .chain(times);
         all.filter(|kind| !kind.1.tests(&plan.config).is_empty())
             .collect()
     }

@@ -15,6 +15,7 @@ mod page;
 mod plots;
 mod refutation;
 mod results;
+mod run_times;
 mod statistics;
 mod tables;
 mod tally;

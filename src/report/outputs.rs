@@ -154,7 +154,7 @@ impl<'a> Outputs<'a> {
         };
         let removable = |name: &&str| {
             inside(name)
-                && ["figures/", "counterexamples/", "PARTIAL.txt"]
+                && ["figures/", "counterexamples/", "PARTIAL.txt", "times.csv"]
                     .iter()
                     .any(|place| name.starts_with(place))
         };

@@ -81,6 +81,13 @@ impl ReportPage<'_> {
                     true,
                 )?,
             ),
+            (
+                "Run times",
+                self.figures(
+                    is(|quantity, _| matches!(quantity, Quantity::Time(_))),
+                    true,
+                )?,
+            ),
             ("Counterexamples", self.counterexamples()),
             (
                 "Tables",
@@ -231,6 +238,7 @@ impl ReportPage<'_> {
         )];
         lines.extend(match spec.quantity {
             Quantity::Acceptance => None,
+            Quantity::Time(statistic) => Some(format!("y = \"{}\"", statistic.name())),
             Quantity::Violations(kind) => Some(format!("violation = \"{}\"", kind.name())),
             Quantity::Response { per_task } => Some(format!(
                 "y = \"response{}\"",

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::figure::{Dot, Panel, Plot, Role, Series, Styles, Values};
 use super::results::Results;
 use super::statistics::{wilson, Estimate};
-use crate::campaign::{Along, FigureSpec, Quantity, Value};
+use crate::campaign::{Along, FigureSpec, Quantity, Statistic, Value};
 use crate::decide::Family;
 use crate::error::{Error, Result};
 use crate::search::Kind;
@@ -207,14 +207,17 @@ impl<'a> Plotter<'a> {
                     .map_or(dot.y, |band| band.1)
                     .max(dot.up_to.unwrap_or(0.0))
             });
-        let y = Values::Span(
-            0.0,
-            if spec.quantity == Quantity::Acceptance {
-                1.0
-            } else {
-                tops.fold(0.0, f64::max)
-            },
-        );
+        let top = tops.fold(0.0, f64::max);
+        let y = match spec.quantity {
+            Quantity::Acceptance => Values::Span(0.0, 1.0),
+            Quantity::Violations(_) | Quantity::Response { .. } => Values::Span(0.0, top),
+            Quantity::Time(_) => {
+                let dots = series
+                    .iter()
+                    .flat_map(|series| series.dots.iter().flatten());
+                Values::Times(dots.map(|dot| dot.y).fold(top, f64::min), top)
+            }
+        };
         let fixed: Vec<usize> = plan
             .shown_axes()
             .into_iter()
@@ -338,6 +341,16 @@ impl<'a> Plotter<'a> {
                 let (estimate, sets) = self.results.response(points, test, per_task);
                 (estimate.map(|estimate| dot(estimate, None)), sets)
             }
+            Quantity::Time(statistic) => {
+                let times = self.results.run_times(points, test);
+                let dot = |seconds| Dot {
+                    x: 0.0,
+                    y: Values::height_of_time(seconds),
+                    band: None,
+                    up_to: None,
+                };
+                (times.statistic(statistic).map(dot), times.sets())
+            }
         }
     }
 
@@ -366,8 +379,13 @@ impl<'a> Plotter<'a> {
                 "It is the share of the sets that pass at WCET in which a search finds one.",
             ),
             Quantity::Response { .. } => (
-                config.tests.len() + config.mine.tests.len(),
+                config.first_response(),
                 "It is taken over the sets that pass under every scheduler at WCET.",
+            ),
+            Quantity::Time(_) => (
+                config.first_time(),
+                "Each test ran by itself on one set at a time, on one thread, and was timed by the \
+                 wall clock. The axis is logarithmic.",
             ),
         };
         let hidden = !spec.show_unknown
@@ -456,6 +474,9 @@ fn axis_titles(spec: &FigureSpec, key: &str) -> [String; 2] {
             "Weighted schedulability".into()
         }
         Quantity::Acceptance => "Acceptance ratio".into(),
+        Quantity::Time(Statistic::Mean) => "Mean run time per set".into(),
+        Quantity::Time(Statistic::Median) => "Median run time per set".into(),
+        Quantity::Time(Statistic::Maximum) => "Longest run time per set".into(),
         Quantity::Violations(kind) => format!("Share with {}", kind.name()),
         Quantity::Response { per_task } => {
             format!(

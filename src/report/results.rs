@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::run_times::RunTimes;
 use super::statistics::{self, Estimate};
 use super::tally::{Moments, Sum, Tally};
 use crate::campaign::{Plan, Point};
@@ -245,6 +246,16 @@ impl Results {
             ),
             count,
         )
+    }
+
+    /// Those of a test of `[timing]` over some points.
+    pub fn run_times(&self, points: &[usize], timed: usize) -> RunTimes {
+        let mut all = RunTimes::default();
+        let parts = points
+            .iter()
+            .filter_map(|&point| self.tallies[point].times.get(timed));
+        parts.for_each(|part| all.add(part));
+        all
     }
 
     /// The versions of the methods that gave the results of a measure at some points.

@@ -1,8 +1,9 @@
 //! The CSV files of a report. Their columns are fixed: new ones go at the end.
 
 use super::results::Results;
+use super::run_times::measured_as;
 use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
-use crate::campaign::BILLION;
+use crate::campaign::{Statistic, BILLION};
 use crate::decide::{Family, NamedTest};
 use crate::files::Csv;
 use crate::model::Verdict;
@@ -25,7 +26,7 @@ impl Table {
 }
 
 pub(super) fn all(results: &Results) -> Vec<Table> {
-    vec![
+    let mut tables = vec![
         weighted(results),
         curves(results),
         pairs(results),
@@ -34,7 +35,11 @@ pub(super) fn all(results: &Results) -> Vec<Table> {
         responses(results),
         contradictions(results),
         methods(results),
-    ]
+    ];
+    if !results.plan.config.timed.is_empty() {
+        tables.push(times(results));
+    }
+    tables
 }
 
 /// Six decimals, or an empty cell where there is nothing to take the figure of.
@@ -350,6 +355,26 @@ fn responses(results: &Results) -> Table {
     )
 }
 
+fn times(results: &Results) -> Table {
+    let config = &results.plan.config;
+    let caption = "Run time in seconds of each test on one set, by the wall clock of one thread";
+    let columns = ["test", "sets", "mean", "median", "max", "measured"];
+    table(results, ["times.csv", caption], &columns, &[], |point| {
+        let row = |(position, name): (usize, &String)| {
+            let times = results.run_times(point, position);
+            let seconds = |statistic| {
+                let seconds = times.statistic(statistic);
+                seconds.map_or(String::new(), |seconds| format!("{seconds:.9}"))
+            };
+            let mut row = vec![name.clone(), times.sets().to_string()];
+            row.extend(Statistic::ALL.map(seconds));
+            row.push(config.test(name).map_or("", measured_as).to_owned());
+            row
+        };
+        config.timed.iter().enumerate().map(row).collect()
+    })
+}
+
 fn contradictions(results: &Results) -> Table {
     let tests = &results.plan.config.tests;
     table(
@@ -369,7 +394,7 @@ fn contradictions(results: &Results) -> Table {
                 .map(|(a, b, index)| {
                     vec![
                         tests[a].name.clone(),
-                        tests[b].name.clone(),
+                        results.plan.config.refuting_test(b),
                         results.point(point[0]).id.clone(),
                         index.to_string(),
                     ]

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
+use super::run_times::RunTimes;
 use crate::campaign::{Plan, Realised, BILLION};
 use crate::model::Verdict;
 use crate::search::Kind;
@@ -49,7 +50,7 @@ pub(super) const LISTED_CONTRADICTIONS: usize = 1000;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Tally {
-    /// By the cells of the tests and then the mined tests.
+    /// By the cells of the tests, the mined tests and the own claims.
     groups: BTreeMap<Vec<Option<Cell>>, Sum>,
     /// The sets that every measure has been taken of.
     pub complete: u64,
@@ -61,8 +62,10 @@ pub(crate) struct Tally {
     /// For each test of `[response]`, its mean per job and per task, over the sets that have one
     /// under every such test.
     pub responses: Vec<[Moments; 2]>,
-    /// For each two tests, the first sets that the one accepts and the other refutes, although the
-    /// one implies the other.
+    /// For each test of `[timing]`.
+    pub times: Vec<RunTimes>,
+    /// For a test and a measure, the first sets that the one accepts and the other refutes,
+    /// although the one implies the other.
     pub contradictions: BTreeMap<(usize, usize), Vec<u64>>,
     /// For each mined test and kind, the first sets that have such a violation.
     pub examples: BTreeMap<(usize, Kind), Vec<u64>>,
@@ -79,10 +82,15 @@ impl Tally {
             .map(|measure| &piece.columns[&measure.0.column()])
             .collect();
         let columns: Vec<&[Option<Cell>]> = stored.iter().map(|column| &column.cells[..]).collect();
-        let (grouped, responses) = columns.split_at(config.tests.len() + config.mine.tests.len());
+        let (untimed, times) = columns.split_at(config.first_time());
+        let (grouped, responses) = untimed.split_at(config.first_response());
+        let run_times = |cells: &&[Option<Cell>]| {
+            RunTimes::from_iter(cells.iter().filter_map(|&cell| cell?.time()))
+        };
         let mut tally = Self {
             groups: group(grouped, &piece.loads)?,
             responses: vec![Default::default(); responses.len()],
+            times: times.iter().map(run_times).collect(),
             ..Self::default()
         };
         for row in 0..piece.loads.len() {
@@ -127,12 +135,13 @@ impl Tally {
         }
         let pairs =
             (0..config.tests.len()).flat_map(|a| (0..config.tests.len()).map(move |b| (a, b)));
-        for (a, b) in pairs
-            .filter(|&(a, b)| {
-                config.tests[a].implies(&config.tests[b]) && tally.contradicting(a, b) > 0
-            })
-            .collect::<Vec<_>>()
-        {
+        let own_claims = config.own_claims().into_iter();
+        let contradicted: Vec<(usize, usize)> = pairs
+            .filter(|&(a, b)| config.tests[a].implies(&config.tests[b]))
+            .chain(own_claims.map(|claimed| (claimed.test, claimed.measure)))
+            .filter(|&(a, b)| tally.contradicting(a, b) > 0)
+            .collect();
+        for (a, b) in contradicted {
             let sets = piece
                 .range()
                 .zip(columns[a].iter().zip(columns[b]))
@@ -144,7 +153,8 @@ impl Tally {
                     .collect(),
             );
         }
-        for (test, column) in grouped[config.tests.len()..].iter().enumerate() {
+        let mined = &grouped[config.tests.len()..][..config.mine.tests.len()];
+        for (test, column) in mined.iter().enumerate() {
             for kind in Kind::ALL {
                 let sets = piece
                     .range()
@@ -178,6 +188,10 @@ impl Tally {
             .flatten()
             .zip(other.responses.into_iter().flatten())
             .for_each(|(all, part)| all.add(part));
+        self.times.resize(other.times.len(), RunTimes::default());
+        for (all, part) in self.times.iter_mut().zip(&other.times) {
+            all.add(part);
+        }
         append(&mut self.examples, other.examples, examples);
         append(
             &mut self.contradictions,

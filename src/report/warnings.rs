@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use super::gallery::MAX_FIGURES;
 use super::results::Results;
+use crate::decide::NamedTest;
+use crate::model::Verdict;
 use crate::simulate::MOST_USEFUL_JOBS;
 use crate::store::{Retracted, METHODS_VERSION};
 
@@ -21,6 +23,7 @@ pub(super) fn of(results: &Results) -> Vec<String> {
     warnings.extend(versions(results));
     warnings
         .extend((0..results.plan.config.tests.len()).filter_map(|test| unknowns(results, test)));
+    warnings.extend(unchecked_claims(results));
     if results.groups(&[results.plan.load_axis()]).len() > MAX_FIGURES {
         warnings.push(format!(
             "only the first {MAX_FIGURES} figures of each kind are drawn; the tables are complete"
@@ -73,6 +76,28 @@ fn unknowns(results: &Results, position: usize) -> Option<String> {
     ))
 }
 
+/// A warning for each own claim that the exact test could not decide on every accepted set.
+fn unchecked_claims(results: &Results) -> Vec<String> {
+    let config = &results.plan.config;
+    let points = Vec::from_iter(0..results.tallies.len());
+    let mut warnings = Vec::new();
+    for claimed in config.own_claims() {
+        let counts = results.counts(&points, claimed.measure);
+        if counts.unknown.sets > 0 {
+            warnings.push(format!(
+                "{} is {} for {} of the {} sets that {} accepts, so its claim is neither confirmed \
+                 nor refuted there",
+                claimed.claim,
+                Verdict::Unknown,
+                counts.unknown.sets,
+                counts.all.sets,
+                config.tests[claimed.test].name
+            ));
+        }
+    }
+    warnings
+}
+
 /// A warning for each test that accepts sets which a test that it covers refutes.
 pub(super) fn contradictions(results: &Results) -> Vec<String> {
     let (plan, tests) = (&results.plan, &results.plan.config.tests);
@@ -101,7 +126,7 @@ pub(super) fn contradictions(results: &Results) -> Vec<String> {
             });
         let blame = if tests[a].built_in().is_some() {
             "That is a fault in ganglab; please report it"
-        } else if tests[b].is_optimal() {
+        } else if tests.get(b).is_some_and(NamedTest::is_optimal) {
             "No scheduler can meet their deadlines, so the test is unsound"
         } else {
             "So the test is unsound, or its `covers` is wrong"
@@ -110,7 +135,7 @@ pub(super) fn contradictions(results: &Results) -> Vec<String> {
             "CONTRADICTION: {} accepts {sets} of the sets that {} refutes. {blame}. \
              contradictions.csv lists them for `ganglab extract`, beginning with {}",
             tests[a].name,
-            tests[b].name,
+            plan.config.refuting_test(b),
             listed.take(3).collect::<Vec<_>>().join(", ")
         )
     };

@@ -34,6 +34,25 @@ impl Millionths {
     }
 }
 
+/// Nanoseconds, to three digits. No clock tells more, and a point then has few distinct times.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct RunTime(pub u64);
+
+impl RunTime {
+    pub const SECOND: f64 = 1e9;
+    const DIGITS: u32 = 3;
+
+    pub fn of_seconds(seconds: f64) -> Self {
+        let nanoseconds = ((seconds * Self::SECOND).round() as u64).max(1);
+        let step = 10u64.pow((nanoseconds.ilog10() + 1).saturating_sub(Self::DIGITS));
+        Self(nanoseconds.saturating_add(step / 2) / step * step)
+    }
+
+    pub fn seconds(self) -> f64 {
+        self.0 as f64 / Self::SECOND
+    }
+}
+
 /// Means of response time over deadline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Response {
@@ -50,12 +69,23 @@ pub(crate) enum Cell {
     Verdict(Option<Reason>, Verdict),
     Violations(Option<Kinds>),
     Response(Option<Response>),
+    /// `None` if the user's test did not accept the set.
+    Claim(Option<Verdict>),
+    Time(RunTime),
 }
 
 impl Cell {
     pub fn verdict(self) -> Option<Verdict> {
-        if let Self::Verdict(_, verdict) = self {
-            Some(verdict)
+        match self {
+            Self::Verdict(_, verdict) => Some(verdict),
+            Self::Claim(verdict) => verdict,
+            Self::Violations(_) | Self::Response(_) | Self::Time(_) => None,
+        }
+    }
+
+    pub fn time(self) -> Option<RunTime> {
+        if let Self::Time(time) = self {
+            Some(time)
         } else {
             None
         }
@@ -87,6 +117,26 @@ impl Cell {
             ratio
         } else {
             None
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_time_keeps_three_digits_and_reads_back() {
+        for (seconds, nanoseconds) in [
+            (0.0, 1),
+            (9.99e-7, 999),
+            (1.2345e-3, 1_230_000),
+            (0.99951, 1_000_000_000),
+            (86_451.0, 86_500_000_000_000),
+        ] {
+            let time = RunTime::of_seconds(seconds);
+            assert_eq!(time, RunTime(nanoseconds));
+            assert_eq!(RunTime::of_seconds(time.seconds()), time);
         }
     }
 }

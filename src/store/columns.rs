@@ -45,6 +45,14 @@ pub(super) fn verdict_words() -> Vec<(Verdict, String)> {
         .to_vec()
 }
 
+pub(super) fn claim_words() -> Vec<(Cell, String)> {
+    let checked = verdict_words().into_iter();
+    checked
+        .map(|(verdict, word)| (Cell::Claim(Some(verdict)), word))
+        .chain([(Cell::Claim(None), "n/a".into())])
+        .collect()
+}
+
 pub(super) fn step_words() -> Vec<(Reason, String)> {
     Reason::ALL
         .map(|reason| (reason, reason.name().to_owned()))
@@ -111,6 +119,10 @@ pub(super) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
         let data = match measure {
             Measure::Verdict(_) => text(verdict_words(), cells().map(|cell| cell?.verdict())),
             Measure::Violations(_) => text(violation_words(), cells()),
+            Measure::Claim(_) => text(claim_words(), cells()),
+            Measure::Time(_) => {
+                Data::Real(cells().map(|cell| Some(cell?.time()?.seconds())).collect())
+            }
             Measure::Response(_) => {
                 per_task.push((
                     format!("{name}:per-task"),

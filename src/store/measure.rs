@@ -10,6 +10,10 @@ pub(crate) enum Measure {
     Verdict(String),
     Violations(Test),
     Response(Test),
+    /// The exact verdict with the order or widths that a user's test has returned.
+    Claim(String),
+    /// The run time of a test by itself.
+    Time(String),
 }
 
 impl Measure {
@@ -19,6 +23,8 @@ impl Measure {
             Self::Verdict(name) => name.clone(),
             Self::Violations(test) => format!("mine:{test}"),
             Self::Response(test) => format!("response:{test}"),
+            Self::Claim(name) => format!("claim:{name}"),
+            Self::Time(name) => format!("time:{name}"),
         }
     }
 
@@ -29,20 +35,23 @@ impl Measure {
             Some(("response", test)) if !test.contains(':') => {
                 test.parse().ok().map(Self::Response)
             }
+            Some(("claim", name)) => Some(Self::Claim(name.to_owned())),
+            Some(("time", name)) => Some(Self::Time(name.to_owned())),
             Some(_) => None,
         }
     }
 
     pub fn test_name(&self) -> String {
         match self {
-            Self::Verdict(name) => name.clone(),
+            Self::Verdict(name) | Self::Claim(name) | Self::Time(name) => name.clone(),
             Self::Violations(test) | Self::Response(test) => test.to_string(),
         }
     }
 
     pub fn config_key(&self) -> &'static str {
         match self {
-            Self::Verdict(_) => "tests",
+            Self::Verdict(_) | Self::Claim(_) => "tests",
+            Self::Time(_) => "timing.tests",
             Self::Violations(_) => "mine.tests",
             Self::Response(_) => "response.tests",
         }

@@ -26,7 +26,7 @@ mod shard;
 mod tidy;
 
 pub(crate) use basis::{Basis, METHODS_VERSION};
-pub(crate) use cell::{Cell, Kinds, Millionths, Response};
+pub(crate) use cell::{Cell, Kinds, Millionths, Response, RunTime};
 pub(crate) use contents::{Contents, KeyValue, PointLabel};
 pub(crate) use export::{export, TableFormat};
 pub(crate) use folder::{is_named_as_piece, Folder};

@@ -22,8 +22,8 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::basis::Basis;
-use super::cell::{Cell, Millionths, Response};
-use super::columns::{columns, step_words, verdict_words, violation_words, Data};
+use super::cell::{Cell, Millionths, Response, RunTime};
+use super::columns::{claim_words, columns, step_words, verdict_words, violation_words, Data};
 use super::contents::PointLabel;
 use super::measure::Measure;
 use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, OPTIONAL_KEYS, TRAILING_KEYS};
@@ -342,6 +342,13 @@ impl Sealed {
                         .collect()
                 }
                 Measure::Violations(_) => self.words(name, &violation_words())?,
+                Measure::Claim(_) => self.words(name, &claim_words())?,
+                Measure::Time(_) => {
+                    let seconds = self.values::<DoubleType>(name)?.into_iter();
+                    seconds
+                        .map(|seconds| Some(Cell::Time(RunTime::of_seconds(seconds?))))
+                        .collect()
+                }
                 Measure::Response(_) => {
                     let per_task = if summary.bases.is_some() {
                         self.values::<DoubleType>(&format!("{name}:per-task"))?

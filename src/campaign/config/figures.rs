@@ -69,6 +69,28 @@ pub(crate) enum Quantity {
     Acceptance,
     Violations(Kind),
     Response { per_task: bool },
+    Time(Statistic),
+}
+
+/// One number that stands for the run times of some sets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Statistic {
+    Mean,
+    Median,
+    Maximum,
+}
+
+impl Statistic {
+    pub const ALL: [Self; 3] = [Self::Mean, Self::Median, Self::Maximum];
+
+    /// As a value of `y`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mean => "time-mean",
+            Self::Median => "time-median",
+            Self::Maximum => "time-max",
+        }
+    }
 }
 
 /// What the horizontal axis shows.
@@ -177,6 +199,7 @@ impl Quantity {
             Self::Acceptance => config.tests.iter().map(|test| test.name.clone()).collect(),
             Self::Violations(_) => config.mine.tests.iter().map(Test::to_string).collect(),
             Self::Response { .. } => config.response.tests.iter().map(Test::to_string).collect(),
+            Self::Time(_) => config.timed.clone(),
         }
     }
 }
@@ -282,6 +305,10 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
         legend_columns: count("legend_columns")?,
         ..plain
     };
+    let starts_at_zero = figure.ranges[1].is_some_and(|range| range.0 <= 0.0);
+    if matches!(quantity, Quantity::Time(_)) && starts_at_zero {
+        return Err(table.error("run times have a logarithmic axis, so `y_range` must be above 0"));
+    }
     // Sets of different settings are never pooled in silence.
     let is_open = |&axis: &usize| {
         let values = figure
@@ -311,7 +338,8 @@ fn read_quantity(table: Node<'_>, config: &Config) -> Result<Quantity> {
         .get("violation")
         .map(|node| node.choice(&Kind::ALL, Kind::name))
         .transpose()?;
-    let names = ["acceptance", "violations", "response", "response-per-task"];
+    let mut names = vec!["acceptance", "violations", "response", "response-per-task"];
+    names.extend(Statistic::ALL.map(Statistic::name));
     let (quantity, section) = match table.or("y", names[usize::from(kind.is_some())], |node| {
         node.choice(&names, |name| name)
     })? {
@@ -323,12 +351,13 @@ fn read_quantity(table: Node<'_>, config: &Config) -> Result<Quantity> {
             return Err(table.error("`violation` goes with `y = \"violations\"`"))
         }
         "acceptance" => return Ok(Quantity::Acceptance),
-        name => (
-            Quantity::Response {
-                per_task: name == names[3],
-            },
-            "[response]",
-        ),
+        name => match Statistic::ALL.into_iter().find(|own| own.name() == name) {
+            Some(statistic) => (Quantity::Time(statistic), "[timing]"),
+            None => {
+                let per_task = name == "response-per-task";
+                (Quantity::Response { per_task }, "[response]")
+            }
+        },
     };
     if quantity.tests(config).is_empty() {
         Err(table.error(format!(

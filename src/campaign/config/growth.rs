@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::Config;
 use crate::decide::NamedTest;
+use crate::store::Measure;
 
 impl Config {
     /// The config of a folder that has `stored` once this one joins it: the larger of the two
@@ -115,6 +116,8 @@ impl Config {
         if let Some(measure) = other
             .measures()
             .into_iter()
+            // A claim goes with its test, which may change.
+            .filter(|measure| !matches!(measure, Measure::Claim(_)))
             .find(|measure| !measures.contains(measure))
         {
             return Err(format!(

@@ -6,10 +6,12 @@ mod distributions;
 mod figures;
 mod growth;
 mod limits;
+mod measures;
 mod node;
 mod speedups;
 mod sweep;
 mod test_list;
+mod timing;
 mod write;
 
 use std::path::Path;
@@ -19,6 +21,7 @@ use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
 use test_list::{check_features, check_order, read_tests};
+use timing::read_timed;
 
 use crate::decide::{Catalogue, Launch, NamedTest, Sizing, Test};
 use crate::error::{Error, Result};
@@ -27,9 +30,9 @@ use crate::generate;
 use crate::mine::Effort;
 use crate::model::{Budget, Features};
 use crate::search::Strategy;
-use crate::store::{Basis, Folder, Measure, METHODS_VERSION};
+use crate::store::{Folder, METHODS_VERSION};
 
-pub(crate) use figures::{Along, FigureSpec, LineStyle, Look, Quantity};
+pub(crate) use figures::{Along, FigureSpec, LineStyle, Look, Quantity, Statistic};
 pub(crate) use sweep::{is_implied, Sweep, Value, KEYS};
 
 /// The version of result folders that this release writes. It reads every earlier one.
@@ -91,6 +94,8 @@ pub(crate) struct Config {
     pub mine: Mining,
     /// With no tests if the section is absent.
     pub response: Responses,
+    /// The names of the tests whose run times are measured.
+    pub timed: Vec<String>,
     /// The `[[figure]]` tables as TOML. They are read when they are drawn, so that one which no
     /// longer fits cannot keep a folder from opening.
     pub figures: String,
@@ -176,7 +181,7 @@ impl Config {
                 )));
             }
         }
-        let sections = ["generate", "budget", "mine", "response", "figure"];
+        let sections = ["generate", "budget", "mine", "response", "timing", "figure"];
         let stored = [
             "format_version",
             "generator_version",
@@ -229,7 +234,11 @@ impl Config {
             })? as u16,
             mine: read_mining(root.get("mine"), features)?,
             response: read_responses(root.get("response"), features)?,
+            timed: Vec::new(),
         };
+        config.timed = root.or("timing", Vec::new(), |section| {
+            read_timed(section, &config.tests)
+        })?;
         let points: u64 = config
             .sweep
             .axes
@@ -246,46 +255,6 @@ impl Config {
             .err()
             .map(|error| error.to_string());
         Ok(config)
-    }
-
-    /// The basis that the results of a measure should have.
-    pub fn basis(&self, measure: &Measure) -> Basis {
-        let custom = self.tests.iter().find(|test| {
-            test.built_in().is_none()
-                && matches!(measure, Measure::Verdict(name) if *name == test.name)
-        });
-        let built_in = Basis::built_in(self.methods, self.budget);
-        match custom {
-            // The search for its widths or its order is ganglab's own.
-            Some(test) if test.searches() => Basis {
-                fingerprint: test.fingerprint,
-                ..built_in
-            },
-            Some(test) => Basis::custom(test.fingerprint),
-            None => built_in,
-        }
-    }
-
-    /// What is stored for each set: the verdicts, then the mined tests, then the response times.
-    pub fn measures(&self) -> Vec<Measure> {
-        let verdicts = self
-            .tests
-            .iter()
-            .map(|test| Measure::Verdict(test.name.clone()));
-        let mined = self
-            .mine
-            .tests
-            .iter()
-            .map(|&test| Measure::Violations(test));
-        verdicts
-            .chain(mined)
-            .chain(
-                self.response
-                    .tests
-                    .iter()
-                    .map(|&test| Measure::Response(test)),
-            )
-            .collect()
     }
 }
 

@@ -94,6 +94,10 @@ impl Config {
                 self.response.jobs
             ));
         }
+        if !self.timed.is_empty() {
+            let names = self.timed.iter().map(|name| quoted(name));
+            lines.push(format!("\n[timing]\ntests = {}", list(names)));
+        }
         lines.extend(
             self.tests
                 .iter()

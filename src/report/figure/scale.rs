@@ -13,6 +13,15 @@ pub(crate) enum Values {
     Listed(Vec<(f64, String)>),
     /// Values with no order, at 0, 1, 2 and so on.
     Categories(Vec<String>),
+    /// Times from one height to another, on a logarithmic axis.
+    Times(f64, f64),
+}
+
+impl Values {
+    /// Where some seconds lie among [`Self::Times`]: a nanosecond at 0, and each decade 1 higher.
+    pub fn height_of_time(seconds: f64) -> f64 {
+        seconds.log10() + 9.0
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -29,6 +38,14 @@ impl Scale {
     pub fn new(values: &Values, fixed: Option<(f64, f64)>, ems: f64) -> Self {
         match (values, fixed) {
             (Values::Categories(names), _) => Self::categories(names, ems),
+            (&Values::Times(low, high), None) => {
+                let range = low.floor()..high.ceil().max(low.floor() + 1.0);
+                Self::padded(range.clone(), decades(&range, ems), 0.03)
+            }
+            (Values::Times(..), Some((low, high))) => {
+                let range = Values::height_of_time(low)..Values::height_of_time(high);
+                Self::padded(range.clone(), decades(&range, ems), 0.0)
+            }
             (_, Some((low, high))) => {
                 let mut scale = Self::round(low, high, ems);
                 scale
@@ -162,4 +179,18 @@ impl Scale {
             .map(|label| text::width(label, font))
             .fold(0.0, f64::max)
     }
+}
+
+/// Ticks at the powers of ten among the heights of some times, as many as there is room for.
+fn decades(heights: &Range<f64>, ems: f64) -> Vec<(f64, Vec<String>)> {
+    const UNITS: [&str; 4] = ["ns", "µs", "ms", "s"];
+    let first = (heights.start - 1e-9).ceil().max(0.0) as usize;
+    let last = (heights.end + 1e-9).floor() as usize;
+    let step = (1.5 * (heights.end - heights.start) / ems).ceil().max(1.0) as usize;
+    let tick = |decade: usize| {
+        let unit = (decade / 3).min(UNITS.len() - 1);
+        let zeros = "0".repeat(decade - 3 * unit);
+        (decade as f64, vec![format!("1{zeros} {}", UNITS[unit])])
+    };
+    (first..=last).step_by(step).map(tick).collect()
 }

@@ -1,0 +1,101 @@
+//! What a campaign stores for each set, and what each result depends on.
+
+use super::Config;
+use crate::decide::{fingerprint, NamedTest, OwnClaim};
+use crate::store::{Basis, Measure};
+
+impl Config {
+    /// The verdicts, the mined tests, the own claims, the response times and the run times, in this
+    /// order.
+    pub fn measures(&self) -> Vec<Measure> {
+        let name = |test: &NamedTest| test.name.clone();
+        let mut measures = Vec::from_iter(self.tests.iter().map(name).map(Measure::Verdict));
+        measures.extend(self.mine.tests.iter().copied().map(Measure::Violations));
+        let claims = self.own_claims().into_iter();
+        measures.extend(claims.map(|claim| Measure::Claim(name(&self.tests[claim.test]))));
+        measures.extend(self.response.tests.iter().copied().map(Measure::Response));
+        measures.extend(self.timed.iter().cloned().map(Measure::Time));
+        measures
+    }
+
+    pub fn own_claims(&self) -> Vec<Claimed> {
+        let tests = self.tests.iter().enumerate();
+        tests
+            .filter_map(|(test, named)| Some((test, named.own_claim?)))
+            .zip(self.tests.len() + self.mine.tests.len()..)
+            .map(|((test, claim), measure)| Claimed {
+                test,
+                claim,
+                measure,
+            })
+            .collect()
+    }
+
+    /// The position of the first response time among the measures.
+    pub fn first_response(&self) -> usize {
+        self.tests.len() + self.mine.tests.len() + self.own_claims().len()
+    }
+
+    /// The position of the first run time among the measures.
+    pub fn first_time(&self) -> usize {
+        self.first_response() + self.response.tests.len()
+    }
+
+    /// What outputs call the exact test whose verdicts are the measure at this position.
+    pub fn refuting_test(&self, measure: usize) -> String {
+        let claims = self.own_claims();
+        match claims.iter().find(|claim| claim.measure == measure) {
+            Some(claimed) => claimed.claim.to_string(),
+            None => self.tests[measure].name.clone(),
+        }
+    }
+
+    pub fn test(&self, name: &str) -> Option<&NamedTest> {
+        self.tests.iter().find(|test| test.name == name)
+    }
+
+    /// The basis that the results of a measure should have.
+    pub fn basis(&self, measure: &Measure) -> Basis {
+        let built_in = Basis::built_in(self.methods, self.budget);
+        let Some(test) = self.test(&measure.test_name()) else {
+            return built_in;
+        };
+        let of_verdict = match test.built_in() {
+            Some(_) => built_in,
+            // The search for its widths or its order is ganglab's own.
+            None if test.searches() => Basis {
+                fingerprint: test.fingerprint,
+                ..built_in
+            },
+            None => Basis::custom(test.fingerprint),
+        };
+        match measure {
+            Measure::Verdict(_) => of_verdict,
+            Measure::Violations(_) | Measure::Response(_) => built_in,
+            Measure::Claim(_) => {
+                let claim = test.own_claim.map(|claim| claim.to_string());
+                let parts = [test.fingerprint.to_string(), claim.unwrap_or_default()];
+                Basis {
+                    fingerprint: fingerprint(&parts),
+                    ..built_in
+                }
+            }
+            // Times are never mixed: other code, methods or budgets make every one void.
+            Measure::Time(_) => {
+                let [jobs, scenarios, states] = of_verdict.budget;
+                let methods = of_verdict.methods.into();
+                let parts = [of_verdict.fingerprint, methods, jobs, scenarios, states];
+                Basis::custom(fingerprint(&parts.map(u64::to_le_bytes)))
+            }
+        }
+    }
+}
+
+/// A user's test with a claim about what it returns.
+pub(crate) struct Claimed {
+    /// Its position among the tests.
+    pub test: usize,
+    pub claim: OwnClaim,
+    /// The position of the exact verdicts among the measures.
+    pub measure: usize,
+}
