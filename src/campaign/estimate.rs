@@ -1,102 +1,167 @@
-//! The time and disk that a run would take, from a sample. It writes nothing.
+//! The time and disk that a run would take, from a sample.
+//!
+//! The sample has some sets of each point, or of points that are spread over the campaign. Each
+//! first gets the same time. Those that turn out to cost the most then get more.
 
+use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::atomic::Ordering;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::plan::Plan;
 use super::runner::Settings;
-use super::unit::{count, WorkUnit};
+use super::sample::Sample;
+use super::unit::{open_sets, Remaining, WorkUnit};
 use crate::decide::TestFailure;
 use crate::error::{Error, Result};
-use crate::store::{encode, Folder, Piece};
+use crate::store::{encode, Basis, Folder, Measure, Piece};
 
-/// The most points that are sampled.
-const POINTS: usize = 48;
-/// The sets sampled at each.
-const SETS: usize = 256;
-/// After this long in all, the remaining points get only the fewest sets.
-const PATIENCE: Duration = Duration::from_secs(8);
+/// The most units that are sampled.
+const SAMPLES: usize = 64;
+/// The seconds of the first round. No further unit is begun after four times as long.
+const FIRST_ROUND: f64 = 1.0;
+/// The second takes this share of the run, and at most this many seconds.
+const SECOND_ROUND: (f64, f64) = (0.1, 6.0);
 
 pub(crate) struct Estimate {
-    /// The sets that are not stored yet.
-    pub missing: u64,
-    /// The stored sets that would be tried again.
-    pub retried: u64,
+    pub remaining: Remaining,
     pub sampled: u64,
-    /// By the clock, with all threads at work.
+    /// By the clock, with all threads at work, for all that remains.
     pub time: Duration,
+    /// The column of the measure that takes the most of that, and its share.
+    pub costliest: Option<(String, f64)>,
     pub bytes: u64,
 }
 
+/// That of a whole run. It writes nothing.
 pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Result<Estimate> {
     let folder = Folder::new(path);
     let plan = &plan.with_point_ids(folder.admit(&plan.config)?.point_ids);
     let inventory = folder.scan(&plan.contents, settings.workers)?;
     let units = WorkUnit::all(plan, &inventory, settings.shard, settings.workers.count());
-    let (missing, retried) = count(&units, plan, settings.kernel, settings.workers)?;
-    // Steps of the golden ratio spread the sample over every axis, whatever their lengths.
-    let spread = |step: usize| {
-        if units.len() <= POINTS {
-            step
-        } else {
-            ((step as f64 * 0.618_033_988_75).fract() * units.len() as f64) as usize
-        }
+    let estimator = Estimator {
+        plan,
+        settings,
+        columns: &plan.contents.measures,
+        save: &TestFailure::saved,
     };
-    let sample: Vec<_> = (0..units.len().min(POINTS))
-        .map(|step| &units[spread(step)])
-        .collect();
-    let began = Instant::now();
-    let costs = settings.workers.map(&sample, |unit| {
-        let (point, mut open) = (
-            &plan.points[unit.point],
-            unit.open(plan, &plan.contents.measures, settings.kernel)?,
-        );
-        let (started, size) = (Instant::now(), open.indices.len());
-        let most = if began.elapsed() < PATIENCE { SETS } else { 16 }
-            .min(4 * open.evaluator.first_batch());
-        let batch = open
-            .evaluator
-            .batch(point, most, &mut open.indices.iter().copied())?;
-        let screened = open.evaluator.screen(&batch).map_err(TestFailure::saved)?;
-        let (screening, mut rows) = (started.elapsed(), 0.0);
-        for position in 0..batch.len() {
-            open.finish(point, &batch, &screened, position, drop);
-            rows += 1.0;
-            if started.elapsed()
-                > screening + PATIENCE * settings.workers.count() as u32 / POINTS as u32
-            {
-                break;
+    Ok(estimator.sample(&units)?.0)
+}
+
+pub(super) struct Estimator<'a> {
+    pub plan: &'a Plan,
+    pub settings: &'a Settings<'a>,
+    /// The measures of the folder.
+    pub columns: &'a [(Measure, Basis)],
+    /// Makes the error for a user's test that has failed.
+    pub save: &'a (dyn Fn(TestFailure) -> Error + Sync),
+}
+
+impl<'a> Estimator<'a> {
+    /// The estimate for some units, and the work that went into it.
+    pub fn sample(&self, units: &'a [WorkUnit<'a>]) -> Result<(Estimate, Vec<Sample<'a>>)> {
+        let Settings {
+            workers, kernel, ..
+        } = *self.settings;
+        let sets = open_sets(units, self.plan, kernel, workers)?;
+        let remaining = Remaining::of(units, &sets, self.plan);
+        let threads = workers.count() as f64;
+        let chosen = choose(units, &sets);
+        let began = Instant::now();
+        let first = workers.map(&chosen, |&(unit, weight)| {
+            if began.elapsed().as_secs_f64() > 4.0 * FIRST_ROUND {
+                return Ok(None);
+            }
+            let open = units[unit].open(self.plan, self.columns, kernel)?;
+            let mut sample = Sample::new(&units[unit], open, weight);
+            self.extend(&mut sample, FIRST_ROUND * threads / chosen.len() as f64)?;
+            Ok(Some(sample))
+        })?;
+        let mut samples: Vec<Sample<'a>> = first.into_iter().flatten().collect();
+        let cost = |sample: &Sample<'_>| sample.weight * sample.seconds();
+        samples.sort_by(|a, b| cost(b).total_cmp(&cost(a)));
+        let total: f64 = samples.iter().map(cost).sum();
+        let round = (SECOND_ROUND.0 * total / threads).min(SECOND_ROUND.1);
+        let samples: Vec<Mutex<Sample<'a>>> = samples.into_iter().map(Mutex::new).collect();
+        workers.map(&samples, |sample| {
+            let mut sample = sample.lock().unwrap_or_else(PoisonError::into_inner);
+            let share = threads * cost(&sample) / total;
+            self.extend(&mut sample, round * share.min(1.0))
+        })?;
+        let unlocked =
+            |sample: Mutex<_>| sample.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let samples: Vec<Sample<'a>> = samples.into_iter().map(unlocked).collect();
+        Ok((self.extrapolate(&samples, remaining)?, samples))
+    }
+
+    fn extend(&self, sample: &mut Sample<'_>, seconds: f64) -> Result<()> {
+        sample.extend(
+            &self.plan.points[sample.unit.point],
+            Duration::try_from_secs_f64(seconds).unwrap_or_default(),
+            &|| self.settings.stop.load(Ordering::Relaxed),
+            self.save,
+        )
+    }
+
+    fn extrapolate(&self, samples: &[Sample<'_>], remaining: Remaining) -> Result<Estimate> {
+        let represented: f64 = samples.iter().map(|sample| sample.weight).sum();
+        let scale = remaining.sets() as f64 / represented.max(1.0);
+        let mut seconds = 0.0;
+        let mut bytes = 0.0;
+        let mut by_measure = BTreeMap::<&String, f64>::new();
+        for sample in samples {
+            let sets = scale * sample.weight;
+            seconds += sets * sample.seconds();
+            bytes += sets * self.bytes_per_set(sample)?;
+            for (measure, name) in sample.open.names.iter().enumerate() {
+                *by_measure.entry(name).or_default() += sets * sample.seconds_of(measure);
             }
         }
-        if batch.is_empty() {
-            return Ok([0.0; 4]);
+        let costliest = by_measure.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        let threads = self.settings.workers.count() as f64;
+        Ok(Estimate {
+            remaining,
+            sampled: samples.iter().map(|sample| sample.sets() as u64).sum(),
+            time: Duration::try_from_secs_f64(seconds / threads).unwrap_or(Duration::MAX),
+            costliest: costliest.map(|(name, own)| (name.clone(), own / seconds)),
+            bytes: bytes as u64,
+        })
+    }
+
+    /// What a set adds to the folder, with its part of the header and footer of its file.
+    fn bytes_per_set(&self, sample: &Sample<'_>) -> Result<f64> {
+        if sample.unit.existing.is_some() {
+            return Ok(0.0);
         }
-        let piece = open.piece;
-        let seconds = screening.as_secs_f64() / batch.len() as f64
-            + (started.elapsed() - screening).as_secs_f64() / rows;
+        let piece = &sample.open.piece;
         let bytes = |piece: &Piece| {
-            encode(piece, &plan.contents.points[unit.point])
+            encode(piece, &self.plan.contents.points[sample.unit.point])
                 .map(|bytes| bytes.len() as f64)
                 .map_err(|error| Error::Failure(error.to_string()))
         };
         let overhead = bytes(&piece.slice(&(piece.start..piece.start + 1)))?;
-        let added = if unit.existing.is_some() {
-            0.0
-        } else {
-            overhead + (bytes(&piece)? - overhead) / rows * size as f64
-        };
-        Ok([rows, size as f64, seconds * size as f64, added])
-    })?;
-    let [sampled, represented, seconds, bytes] =
-        std::array::from_fn(|column| costs.iter().map(|cost| cost[column]).sum::<f64>());
-    let scale = (missing + retried) as f64 / represented.max(1.0);
-    let time = Duration::try_from_secs_f64(seconds.abs() * scale / settings.workers.count() as f64)
-        .unwrap_or(Duration::MAX);
-    Ok(Estimate {
-        missing,
-        retried,
-        sampled: sampled as u64,
-        time,
-        bytes: (bytes * scale) as u64,
-    })
+        let per_row = (bytes(piece)? - overhead) / sample.sets() as f64;
+        Ok(per_row + overhead / sample.open.indices.len() as f64)
+    }
+}
+
+/// The positions of the units to sample, each with the sets that it stands for. `sets` has those
+/// that each unit has open.
+fn choose(units: &[WorkUnit<'_>], sets: &[u64]) -> Vec<(usize, f64)> {
+    // The units of a point cost alike, unless some are stored in part. The largest stands for them.
+    let mut kinds = BTreeMap::<(usize, bool), (usize, f64)>::new();
+    for (position, unit) in units.iter().enumerate().filter(|entry| sets[entry.0] > 0) {
+        let kind = (unit.point, unit.existing.is_some());
+        let (largest, weight) = kinds.entry(kind).or_insert((position, 0.0));
+        if sets[position] > sets[*largest] {
+            *largest = position;
+        }
+        *weight += sets[position] as f64;
+    }
+    // Steps of the golden ratio spread any first few over every axis, whatever their lengths.
+    let turn = |position: usize| (position as f64 * 0.618_033_988_75).fract();
+    let mut kinds = Vec::from_iter(kinds.into_values().enumerate());
+    kinds.sort_by(|a, b| turn(a.0).total_cmp(&turn(b.0)));
+    kinds.into_iter().take(SAMPLES).map(|kind| kind.1).collect()
 }

@@ -69,7 +69,8 @@ impl<'a> Keeper<'a> {
             .try_for_each(|held| self.store(held.unit, &held.piece))
     }
 
-    fn store(&self, unit: &WorkUnit<'_>, piece: &Piece) -> Result<()> {
+    /// Stores a piece whose verdicts are confirmed.
+    pub fn store(&self, unit: &WorkUnit<'_>, piece: &Piece) -> Result<()> {
         self.folder
             .store(piece, &self.plan.contents.points[unit.point], unit.existing)
             .map(drop)

@@ -1,8 +1,8 @@
 //! Campaigns: from a config to a filled result folder.
 //!
 //! `config` reads the file and `plan` lists its points. `admission` decides whether a config may
-//! join a folder, `runner` computes what that lacks with `evaluator`, and `estimate` times a sample
-//! instead.
+//! join a folder, `runner` computes what that lacks with `evaluator`, and `estimate` times a
+//! `sample` of it.
 
 mod admission;
 mod bias;
@@ -12,8 +12,10 @@ mod evaluator;
 mod hyperperiods;
 mod keeper;
 mod merge;
+mod pace;
 mod plan;
 mod runner;
+mod sample;
 mod unit;
 
 use std::path::Path;
@@ -28,7 +30,7 @@ use crate::store::Shard;
 
 pub(crate) use bias::{Realised, BILLION};
 pub(crate) use config::{Along, Config, FigureSpec, LineStyle, Look, Quantity, Statistic, Value};
-pub(crate) use estimate::estimate;
+pub(crate) use estimate::{estimate, Estimate};
 pub(crate) use merge::merge;
 pub(crate) use plan::{Plan, Point};
 pub(crate) use runner::{run, Finished, Monitor, Settings, Timings};

@@ -5,16 +5,18 @@
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::admission::Admission;
 use super::config::Config;
+use super::estimate::{Estimate, Estimator};
 use super::evaluator::{Evaluator, BATCH};
 use super::keeper::Keeper;
+use super::pace::Pace;
 use super::plan::Plan;
-use super::unit::{count, OpenUnit, WorkUnit};
-use crate::decide::Askers;
+use super::unit::{open_sets, OpenUnit, Remaining, WorkUnit};
+use crate::decide::{Askers, TestFailure};
 use crate::error::{Error, Result};
 use crate::exact::Kernel;
 use crate::parallel::Workers;
@@ -36,6 +38,8 @@ pub(crate) trait Monitor: Sync {
     /// `total` of its shard.
     fn begin(&self, _missing: u64, _retried: u64, _total: u64) {}
     fn advance(&self, _sets: u64) {}
+    /// A long run has timed a sample of what it has left.
+    fn foresee(&self, _estimate: &Estimate) {}
     fn warn(&self, message: &str);
 }
 
@@ -100,6 +104,7 @@ pub(crate) fn run(
         monitor,
         columns,
         failed: AtomicBool::new(false),
+        pace: OnceLock::new(),
         timings: Mutex::default(),
     };
     let (contents, mut passes) = (&plan.contents, 0..PASSES);
@@ -116,10 +121,12 @@ pub(crate) fn run(
                     .retracted(contents)
                     .iter()
                     .for_each(|retracted| monitor.warn(&retracted.notice()));
-                let (missing, retried) = count(&units, plan, kernel, workers)?;
+                let sets = open_sets(&units, plan, kernel, workers)?;
+                let remaining = Remaining::of(&units, &sets, plan);
+                run.pace.get_or_init(|| Pace::new(remaining.sets()));
                 monitor.begin(
-                    missing,
-                    retried,
+                    remaining.missing,
+                    remaining.retried,
                     (0..plan.points.len())
                         .map(|point| shard.slice(point, contents.sets))
                         .map(|slice| slice.end - slice.start)
@@ -142,6 +149,10 @@ pub(crate) fn run(
             })?;
             run.failed.store(false, Ordering::Relaxed);
             let keeper = Keeper::new(plan, &run.folder);
+            if let Some(pace) = run.pace.get().filter(|pace| pace.wants_an_estimate()) {
+                pace.note_estimate();
+                return run.estimate(&units, &keeper).map(|()| None);
+            }
             let computed = workers.map(&Vec::from_iter(&units), |&unit| {
                 run.compute(unit, &keeper)
                     .inspect_err(|_| run.failed.store(true, Ordering::Relaxed))
@@ -205,12 +216,49 @@ struct Run<'a> {
     /// The measures of the folder, which may be more than those of the plan.
     columns: Vec<(Measure, Basis)>,
     failed: AtomicBool,
+    /// From the first pass on.
+    pace: OnceLock<Pace>,
     timings: Mutex<Timings>,
 }
 
 impl Run<'_> {
     fn stopping(&self) -> bool {
-        self.settings.stop.load(Ordering::Relaxed) || self.failed.load(Ordering::Relaxed)
+        self.settings.stop.load(Ordering::Relaxed)
+            || self.failed.load(Ordering::Relaxed)
+            || self.pace.get().is_some_and(Pace::wants_an_estimate)
+    }
+
+    fn advance(&self, sets: u64) {
+        self.monitor.advance(sets);
+        if let Some(pace) = self.pace.get() {
+            pace.advance(sets);
+        }
+    }
+
+    fn save(&self, failure: TestFailure) -> Error {
+        failure.saved_in(&self.folder.path.join("failures"))
+    }
+
+    /// Times a sample of some units, and stores its results as any others.
+    fn estimate(&self, units: &[WorkUnit<'_>], keeper: &Keeper<'_>) -> Result<()> {
+        let began = Instant::now();
+        let estimator = Estimator {
+            plan: self.plan,
+            settings: self.settings,
+            columns: &self.columns,
+            save: &|failure| self.save(failure),
+        };
+        let (estimate, samples) = estimator.sample(units)?;
+        // This confirms the verdicts of users' commands.
+        keeper.release(Askers::All)?;
+        for sample in samples {
+            keeper.store(sample.unit, &sample.open.piece)?;
+        }
+        self.advance(estimate.sampled);
+        self.monitor.foresee(&estimate);
+        let mut all = self.timings.lock().unwrap_or_else(PoisonError::into_inner);
+        all.deciding += began.elapsed() * self.settings.workers.count() as u32;
+        Ok(())
     }
 
     fn compute<'u>(&self, unit: &'u WorkUnit<'u>, keeper: &Keeper<'u>) -> Result<()> {
@@ -262,7 +310,7 @@ impl Run<'_> {
             let screened = open
                 .evaluator
                 .screen(&batch)
-                .map_err(|failure| failure.saved_in(&self.folder.path.join("failures")))?;
+                .map_err(|failure| self.save(failure))?;
             size = if started.elapsed() < BATCH_TIME {
                 BATCH.min(4 * size)
             } else {
@@ -272,7 +320,7 @@ impl Run<'_> {
                 open.finish(point, &batch, &screened, position, drop);
                 untold += 1;
                 if told.elapsed() > TELL_EVERY {
-                    self.monitor.advance(std::mem::take(&mut untold));
+                    self.advance(std::mem::take(&mut untold));
                     if saved.elapsed() > SAVE_EVERY {
                         Self::store(unit, &open.piece, keeper, timings)?;
                         saved = Instant::now();
@@ -284,7 +332,7 @@ impl Run<'_> {
                 }
             }
         }
-        self.monitor.advance(untold);
+        self.advance(untold);
         Ok(())
     }
 }

@@ -192,28 +192,45 @@ impl OpenUnit<'_> {
     }
 }
 
-/// The sets of some units: those that lack a result, and those that are only to be tried again.
-pub(super) fn count(
+/// How many sets of each unit need work.
+pub(super) fn open_sets(
     units: &[WorkUnit<'_>],
     plan: &Plan,
     kernel: Kernel,
     workers: &Workers,
-) -> Result<(u64, u64)> {
-    let counts = workers.map(units, |unit| match unit.existing {
-        None => Ok((unit.range.end - unit.range.start, 0)),
-        Some(listed) => {
-            let sets = unit
-                .open(plan, &plan.contents.measures, kernel)?
-                .indices
-                .len() as u64;
-            Ok(if listed.has(&plan.contents.measures) {
-                (0, sets)
-            } else {
-                (sets, 0)
-            })
+) -> Result<Vec<u64>> {
+    workers.map(units, |unit| match unit.existing {
+        None => Ok(unit.range.end - unit.range.start),
+        Some(_) => Ok(unit
+            .open(plan, &plan.contents.measures, kernel)?
+            .indices
+            .len() as u64),
+    })
+}
+
+/// The sets that a run has left to do.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Remaining {
+    /// Those that lack a result.
+    pub missing: u64,
+    /// The stored ones that are only to be tried again.
+    pub retried: u64,
+}
+
+impl Remaining {
+    /// `sets` has the [`open_sets`] of the units.
+    pub(super) fn of(units: &[WorkUnit<'_>], sets: &[u64], plan: &Plan) -> Self {
+        let mut remaining = Self::default();
+        for (unit, sets) in units.iter().zip(sets) {
+            match unit.existing {
+                Some(listed) if listed.has(&plan.contents.measures) => remaining.retried += sets,
+                _ => remaining.missing += sets,
+            }
         }
-    })?;
-    Ok(counts
-        .into_iter()
-        .fold((0, 0), |sum, part| (sum.0 + part.0, sum.1 + part.1)))
+        remaining
+    }
+
+    pub fn sets(self) -> u64 {
+        self.missing + self.retried
+    }
 }

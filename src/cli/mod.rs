@@ -4,6 +4,7 @@ mod audit;
 mod check;
 mod choices;
 mod diff;
+mod estimate;
 mod explanation;
 mod export;
 mod extract;

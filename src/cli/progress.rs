@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 
+use super::estimate::forecast;
 use super::output::{note, warn};
-use crate::campaign::Monitor;
+use crate::campaign::{Estimate, Monitor};
 
 /// The first and the longest gap between lines of a log.
 const GAPS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(60));
@@ -142,6 +143,10 @@ impl Monitor for Progress {
 
     fn advance(&self, sets: u64) {
         self.bar.inc(sets);
+    }
+
+    fn foresee(&self, estimate: &Estimate) {
+        self.aside(|| note(forecast(estimate)));
     }
 
     fn warn(&self, message: &str) {

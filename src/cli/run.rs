@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
-use indicatif::{DecimalBytes, HumanDuration};
 
+use super::estimate::dry_run;
 use super::options::{KernelChoice, Threads};
-use super::output::{note, plural, print, warn};
+use super::output::{note, print, warn};
 use super::progress::Progress;
 use super::{interrupt, report};
-use crate::campaign::{self, estimate, Config, Finished, Plan, Realised, Settings, Timings};
+use crate::campaign::{self, Config, Finished, Plan, Settings, Timings};
 use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::{file_stem, is_plain_name};
@@ -113,53 +113,4 @@ fn default_folder(name: &str) -> PathBuf {
     } else {
         file_stem(name)
     })
-}
-
-fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Result<()> {
-    let realised = Realised::sample(plan, settings.workers)?;
-    let sample = if realised[0].sets < plan.config.sets {
-        format!(" (from the first {} sets of each point)", realised[0].sets)
-    } else {
-        String::new()
-    };
-    plan.bias_warnings(&realised)
-        .iter()
-        .for_each(|warning| warn(format!("{warning}{sample}")));
-    let estimate = estimate(plan, out, settings)?;
-    let shard = if settings.shard == Shard::WHOLE {
-        String::new()
-    } else {
-        format!(" in shard {}", settings.shard)
-    };
-    let tests: Vec<String> = plan
-        .config
-        .measures()
-        .iter()
-        .map(|measure| measure.column())
-        .collect();
-    let seconds = estimate.time.as_secs_f64();
-    let time = if seconds < 90.0 {
-        format!("{seconds:.1} seconds")
-    } else {
-        HumanDuration(estimate.time).to_string()
-    };
-    print(format!(
-        "points      {}\nsets        {} ({} per point)\ntests       {}\nto compute  \
-         {}{shard}\ntime        about {time} on {}, from a sample of {} sets\ndisk        about \
-         {} in {}, before the report\n",
-        plan.points.len(),
-        plan.total_sets(),
-        plan.config.sets,
-        tests.join(", "),
-        plural(estimate.missing, "set")
-            + &if estimate.retried > 0 {
-                format!(", and {} to retry", estimate.retried)
-            } else {
-                String::new()
-            },
-        plural(settings.workers.count(), "thread"),
-        estimate.sampled,
-        DecimalBytes(estimate.bytes),
-        out.display()
-    ))
 }
