@@ -74,6 +74,7 @@ impl Reading {
             highest: self.highest_priority,
             tick: self.tick,
             sheet: self.sheet.clone(),
+            labels: Vec::new(),
         };
         let mut warnings = Vec::new();
         let sets = read_sets(file, &hints, &mut warnings);

@@ -295,6 +295,7 @@ fn entry<Item, Set>(
         priorities,
         pins,
         sizes: at_widths,
+        labels,
         ..
     } = raw;
     let at = |row: usize, cause: String| match rows.get(row) {
@@ -397,6 +398,7 @@ fn entry<Item, Set>(
         is_sporadic,
         is_non_preemptive,
         names,
+        labels,
         actual,
         delays,
     })

@@ -3,6 +3,7 @@
 use super::features::{advice_to_ignore, ignore_flag, Feature};
 use super::highest::Highest;
 use super::hints::Hints;
+use super::labels;
 use super::names::{Column, Field, Name};
 use super::wording::{has_any, Direction};
 
@@ -15,6 +16,8 @@ pub(super) struct Header {
     pub cells: Vec<String>,
     pub names: Vec<Name>,
     pub jobs: bool,
+    /// The position of each column that the hints name as a label, if it is there.
+    pub labels: Vec<Option<usize>>,
 }
 
 impl Header {
@@ -37,6 +40,13 @@ impl Header {
         for ((name, cell), ignored) in names.iter_mut().zip(&cells).zip(hints.ignored(&cells)) {
             if ignored || cell == "_" || (labelled && ["point", "index"].contains(&cell.as_str())) {
                 name.column = Column::Skipped;
+            }
+        }
+        // A label that would be read, or refused for what it says of the tasks, still is.
+        let labels = labels::positions(&hints.labels, &cells);
+        for &position in labels.iter().flatten() {
+            if matches!(names[position].column, Column::Unknown | Column::Remark) {
+                names[position].column = Column::Skipped;
             }
         }
         // Where the jitter is left out, every job is released when it arrives.
@@ -63,6 +73,7 @@ impl Header {
             cells,
             names,
             jobs: false,
+            labels,
         };
         header.jobs = !header.has("period") && header.has("release");
         header.check_wording()?;

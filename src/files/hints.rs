@@ -21,6 +21,8 @@ pub(crate) struct Hints {
     pub tick: Option<Tick>,
     /// The sheet of a workbook.
     pub sheet: Option<String>,
+    /// Columns whose cells label a set, and so are the same in all its rows.
+    pub labels: Vec<String>,
 }
 
 impl Hints {

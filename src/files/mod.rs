@@ -7,7 +7,7 @@
 //! Whatever could change a verdict is read or refused: `names` knows the spellings, `wording` what
 //! else a header can say, `features` what the model lacks, and `hints` how the user settles a
 //! doubt. Jitter and `non_preemption` are read, and `statements` keeps their place for the tests
-//! that refuse them.
+//! that refuse them. A campaign reads its file in `parts`, with the `labels` of each set.
 
 mod assemble;
 mod atomic;
@@ -19,10 +19,12 @@ mod given;
 mod heading;
 mod highest;
 mod hints;
+mod labels;
 mod names;
 mod non_preemption;
 mod nptest;
 mod number;
+mod parts;
 mod plain;
 mod preamble;
 mod prioritised;
@@ -53,7 +55,9 @@ pub(crate) use atomic::{
 };
 pub(crate) use highest::Highest;
 pub(crate) use hints::Hints;
+pub(crate) use labels::{label_number, plain_label};
 pub(crate) use number::{DecimalMark, Number};
+pub(crate) use parts::{read_in_parts, Collector};
 pub(crate) use prioritised::prioritised_csv;
 pub(crate) use scenario::{read_scenario, scenario_csv, Behaviour};
 pub(crate) use seal::{is_sealed, sealed};
@@ -86,6 +90,8 @@ pub(crate) struct Entry<S> {
     /// Whether the reader has sorted the rows by priority, so that `file` and `given` are the same.
     in_priority_order: bool,
     names: Names,
+    /// For each label that the hints ask for, its cell, if the file has such a column.
+    pub labels: Vec<Option<String>>,
     /// By row. Empty if the file gives no actual execution times.
     actual: Vec<Time>,
     /// By row. Empty if the file gives no actual jitter.
@@ -230,6 +236,15 @@ fn sets_in(
         warnings.extend(text.warning.clone());
         shapes::read(&text, hints, warnings)?
     };
+    assembled(raw, name, hints, warnings)
+}
+
+fn assembled(
+    raw: raw::RawFile,
+    name: String,
+    hints: &Hints,
+    warnings: &mut Vec<String>,
+) -> Result<(Sets, Statements)> {
     let statements = raw.all_statements();
     let sets = assemble::assemble(raw, &name, hints, warnings)?;
     Ok((

@@ -21,6 +21,9 @@ pub(super) fn read(header: &Header, body: Body<'_>) -> Option<RawFile> {
     {
         return None;
     }
+    if header.labels.iter().any(Option::is_some) {
+        return None;
+    }
     let mut sizes = RawSizes::default();
     while position < bytes.len() {
         let (mut row, mut set, mut processors) =

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::features::Pin;
 use super::highest::Highest;
 use super::names::Field;
-use super::number::Number;
+use super::number::{DecimalMark, Number};
 use super::statements::{Statement, Statements};
 
 /// One task or job. It is packed, since a file may hold many millions.
@@ -144,6 +144,8 @@ pub(super) struct RawSet {
     pub sizes: Vec<RawSize>,
     pub pins: Vec<Pin>,
     pub processors: Option<u32>,
+    /// For each label that the hints ask for, its cell, if the file has such a column.
+    pub labels: Vec<Option<String>>,
 }
 
 impl RawSet {
@@ -241,6 +243,11 @@ pub(super) struct RawFile {
     /// The line that says that the tasks are sporadic.
     pub sporadic_at: Option<usize>,
     pub statements: Statements,
+    /// The lines up to the first row, if this is a plain table that could be cut between any two
+    /// sets.
+    pub head_lines: Option<usize>,
+    /// The decimal mark, if a number has needed it.
+    pub mark: Option<DecimalMark>,
     positions: FxHashMap<String, usize>,
     current: usize,
 }
@@ -254,6 +261,8 @@ impl RawFile {
             in_priority_order: false,
             sporadic_at: None,
             statements: Statements::default(),
+            head_lines: None,
+            mark: None,
             positions: FxHashMap::default(),
             current: 0,
         }

@@ -20,7 +20,7 @@ use super::times::Numbers;
 use super::units::Scale;
 use super::unread::{FoundJitter, Unread};
 use super::write::unguard;
-use super::{given, heading, non_preemption, nptest, plain};
+use super::{given, heading, labels, non_preemption, nptest, plain};
 use crate::error::{Error, Result};
 
 const NO_FRAME: &str = "the row's `frame` is no number from 1, and is ignored";
@@ -72,6 +72,10 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
         },
         None => read_with_jitter(&mut header, line, body, hints)?,
     };
+    // A unit in any cell bears on how all are read.
+    if header.has("set") && !has_units && !body.text.is_converted() {
+        file.head_lines = Some(body.text.line_at(body.offset) - 1);
+    }
     let statements = &mut file.statements;
     statements
         .warnings_if_preemptive
@@ -249,6 +253,7 @@ impl<'a> Reader<'a> {
                     .map(|(doubt, &line)| (doubt.to_string(), line)),
             )
             .collect();
+        reader.file.mark = reader.numbers.mark;
         reader.file.sporadic_at = reader.unread.sporadic_at;
         reader.file.statements.non_preemption = reader.unread.census.finish(&body.text.name)?;
         Ok(Reading::Done(Box::new(Rows {
@@ -400,6 +405,12 @@ impl<'a> Reader<'a> {
             ));
         }
         set.processors = set.processors.or(processors);
+        labels::note(
+            set,
+            (&self.header.labels, titles),
+            record,
+            self.numbers.skipped,
+        )?;
         set.pins.append(&mut pins);
         set.add_sizes(&mut sizes);
         if let Some(frame) = frame {

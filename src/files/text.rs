@@ -18,6 +18,15 @@ pub(crate) struct Text {
     /// If it is CSV that was made from a table of another shape, the line of the file behind each
     /// of its own.
     pub(super) source_lines: Vec<usize>,
+    pub(super) cut: Cut,
+}
+
+/// Lines of a file that a text leaves out, as a later part of a long table does.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Cut {
+    /// The lines before them.
+    pub after: usize,
+    pub lines: usize,
 }
 
 impl Text {
@@ -65,6 +74,7 @@ impl Text {
             content,
             warning,
             source_lines: Vec::new(),
+            cut: Cut::default(),
         };
         match text.content.find('\0') {
             Some(offset) => Err(text.error_at(
@@ -91,6 +101,9 @@ impl Text {
 
     /// The line of the user's file that a line of the content stands for.
     pub(super) fn source_line(&self, line: usize) -> usize {
+        if line > self.cut.after && self.cut.lines > 0 {
+            return line + self.cut.lines;
+        }
         self.source_lines
             .get(line - 1)
             .or(self.source_lines.last())

@@ -18,7 +18,7 @@ struct Evidence {
 pub(super) struct Numbers<'a> {
     header: &'a Header,
     body: Body<'a>,
-    mark: Option<DecimalMark>,
+    pub mark: Option<DecimalMark>,
     /// Gathered when the first cell needs it.
     evidence: Option<Evidence>,
     named: BTreeSet<TimeUnit>,

@@ -146,6 +146,7 @@ pub(crate) struct TaskColumns {
     sizes: SizeColumns,
     /// Whether there is a last column, `priority`.
     has_priorities: bool,
+    has_names: bool,
 }
 
 impl TaskColumns {
@@ -155,7 +156,21 @@ impl TaskColumns {
             features,
             sizes: SizeColumns { widths },
             has_priorities: false,
+            has_names: false,
         }
+    }
+
+    /// The same with a column of priorities, which every set must then have.
+    pub fn with_priorities(self, has_priorities: bool) -> Self {
+        Self {
+            has_priorities,
+            ..self
+        }
+    }
+
+    /// The same with the names that tasks have.
+    pub fn with_names(self, has_names: bool) -> Self {
+        Self { has_names, ..self }
     }
 
     pub fn header(&self, labels: &[&str]) -> Csv {
@@ -169,6 +184,8 @@ impl TaskColumns {
         }
         if self.features.has(Feature::Frames) {
             csv.cells(["name", "frame"]);
+        } else if self.has_names {
+            csv.cell("name");
         }
         csv.cells(self.has_priorities.then_some("priority"));
         csv.end_row();
@@ -202,9 +219,14 @@ impl TaskColumns {
             if self.features.has(Feature::Jitter) {
                 csv.cell(unit.show(task.jitter));
             }
-            if self.features.has(Feature::Frames) {
-                csv.cell(frame.task + 1).cell(frame.index + 1);
-            }
+            let is_named = self.has_names && !set.names().is_empty();
+            match (is_named, self.features.has(Feature::Frames)) {
+                // Tasks that are no frames may share a name, or have none.
+                (true, true) if frame.count == 1 => csv.cells([set.names().of(row.index()), ""]),
+                (true, true) => csv.cell(set.names().of(row.index())).cell(frame.index + 1),
+                (false, true) => csv.cell(frame.task + 1).cell(frame.index + 1),
+                (_, false) => csv.cells(self.has_names.then(|| set.names().of(row.index()))),
+            };
             csv.cells(priorities.get(row.index()));
             csv.end_row();
         }
@@ -226,6 +248,7 @@ pub(crate) fn task_set_csv(id: impl Display, set: &TaskSet, unit: Unit) -> Vec<u
         features: set.features(),
         sizes: SizeColumns::of_tables(set.tables()),
         has_priorities: set.has_priorities(),
+        has_names: false,
     };
     let mut csv = columns.header(&[]);
     columns.rows(&mut csv, id, set, unit, &[]);

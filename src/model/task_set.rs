@@ -185,6 +185,11 @@ impl TaskSet {
         &self.names
     }
 
+    /// The rows for the order `given`, highest first. Empty if it has none.
+    pub(crate) fn given_order(&self) -> &[usize] {
+        &self.given
+    }
+
     /// Whether it has rows for the order `given`.
     pub(crate) fn has_priorities(&self) -> bool {
         !self.given.is_empty()

@@ -29,6 +29,7 @@ impl Grid {
             content: String::new(),
             warning: None,
             source_lines: Vec::new(),
+            cut: Default::default(),
         };
         Self {
             text,
