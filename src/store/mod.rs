@@ -4,7 +4,7 @@
 //! A `piece` holds a `cell` for each `measure` of consecutive sets, each with the `basis` on which
 //! it was computed. `columns` and `parquet_io` make its file. A `folder` takes an `inventory` of
 //! the pieces of some `contents`, which `merge`, `tidy` and `export` work from. A `retraction`
-//! names results that may be wrong.
+//! names results that may be wrong. A campaign on the sets of a file has those `kept` beside them.
 //!
 //! Nothing depends on `locks`. Every file is replaced atomically, a set that is stored twice counts
 //! once, and whoever finds a file changed under them looks again.
@@ -16,6 +16,7 @@ mod contents;
 mod export;
 mod folder;
 mod inventory;
+mod kept;
 mod locks;
 mod measure;
 mod merge;
@@ -31,6 +32,7 @@ pub(crate) use contents::{Contents, KeyValue, PointLabel};
 pub(crate) use export::{export, TableFormat};
 pub(crate) use folder::{is_named_as_piece, Folder};
 pub(crate) use inventory::{Inventory, Listed};
+pub(crate) use kept::{Cursor, Index, KeptSets, Record, Traits, Writer};
 pub(crate) use locks::{Lock, Locks};
 pub(crate) use measure::Measure;
 pub(crate) use merge::absorb;

@@ -1,0 +1,98 @@
+//! One kept set as bytes.
+
+use super::bytes::{Input, Output};
+use crate::model::{Frame, Names, Row, Size, Table, Task, TaskRows, TaskSet, Unit};
+
+/// A set with what its file said of it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Record {
+    pub id: String,
+    pub set: TaskSet,
+    pub unit: Unit,
+}
+
+fn write_size(output: &mut Output, size: &Size) {
+    output.number(size.width.into());
+    output.number(size.bcet);
+    output.number(size.wcet);
+}
+
+fn read_size(input: &mut Input<'_>) -> Option<Size> {
+    Some(Size {
+        width: input.number()?,
+        bcet: input.number()?,
+        wcet: input.number()?,
+    })
+}
+
+impl Record {
+    /// The ids of points are made from these bytes, so they stay as they are.
+    pub(super) fn write(&self, output: &mut Output) {
+        let Self { id, set, unit } = self;
+        let rows = Vec::from_iter(Row::all(set.tasks().len()));
+        let rows_if = |is_needed: bool| if is_needed { &rows[..] } else { &[] };
+        output.text(id);
+        output.number(unit.step);
+        output.number(unit.decimals.into());
+        output.number(set.processors().into());
+        output.list(&rows, |output, &row| {
+            let task = set.frame(row).folded(set.task(row));
+            for time in [task.offset, task.deadline, task.period, task.jitter] {
+                output.number(time);
+            }
+            write_size(output, &task.size());
+        });
+        output.list(set.given_order(), |output, &row| output.number(row as u64));
+        output.list(set.tables(), |output, table| output.list(table, write_size));
+        let has_frames = rows.iter().any(|&row| set.frame(row).count > 1);
+        output.list(rows_if(has_frames), |output, &row| {
+            let Frame { task, index, count } = set.frame(row);
+            for number in [task as u64, index, count] {
+                output.number(number);
+            }
+        });
+        output.list(rows_if(!set.names().is_empty()), |output, row| {
+            output.text(set.names().of(row.index()))
+        });
+    }
+
+    pub(super) fn read(input: &mut Input<'_>) -> Option<Self> {
+        let id = input.text()?;
+        let unit = Unit {
+            step: input.number()?,
+            decimals: input.number()?,
+        };
+        let processors = input.number()?;
+        let tasks = input.list(|input| {
+            let task = Task {
+                offset: input.number()?,
+                deadline: input.number()?,
+                period: input.number()?,
+                jitter: input.number()?,
+                ..Task::new(0, 0)
+            };
+            Some(task.with_size(read_size(input)?))
+        })?;
+        let given = input.list(Input::number)?;
+        let tables =
+            input.list(|input| Table::new(&mut input.list(read_size)?, processors, unit).ok())?;
+        let frames = input.list(|input| {
+            Some(Frame {
+                task: input.number()?,
+                index: input.number()?,
+                count: input.number()?,
+            })
+        })?;
+        let names = Names::new(input.list(Input::text)?);
+        let rows = TaskRows {
+            tasks,
+            given,
+            tables,
+            frames,
+        };
+        let set = TaskSet::of_rows(processors, rows, unit)
+            .ok()?
+            .with_names(names);
+        Some(Self { id, set, unit })
+    }
+}
