@@ -1,6 +1,6 @@
 //! The config that a result folder stores, and which configs may join it.
 
-use super::config::Config;
+use super::config::{Config, Source};
 use crate::decide::Catalogue;
 use crate::error::{Error, Result};
 use crate::files::{is_sealed, keep_copy, read_shared, sealed, write_atomically};
@@ -110,10 +110,22 @@ impl Folder {
         let Some(stored) = self.config()? else {
             return Ok(config.clone());
         };
+        if let Some((source, _)) = (config.source.as_ref())
+            .zip(stored.source.as_ref())
+            .filter(|(own, stored)| own != stored)
+        {
+            return Err(Error::Input(format!(
+                "{} has changed, or is read or grouped otherwise: it no longer gives the sets and \
+                 points whose results are in {1}. Results are never mixed; choose another folder \
+                 with --out, or `run` the stored config in {1} to go on with the sets that it keeps",
+                source.file(),
+                self.path.display()
+            )));
+        }
         config.joined_with(&stored).map_err(|difference| {
             Error::Input(format!(
                 "{} and this config are different campaigns: {difference}. Results are never \
-                 mixed; choose another folder with --out, or add to the stored values",
+                 mixed; choose another folder with --out, or add to the stored values. `ganglab drop` takes a test or a point out of the folder",
                 self.path.display()
             ))
         })
@@ -122,6 +134,7 @@ impl Folder {
     /// Takes the right to write one shard of `config`. Where locks work, they keep two runs from
     /// doing the same work.
     pub fn claim(&self, config: &Config, shard: Shard) -> Result<Admission> {
+        self.restore_sets(config)?;
         // Refuse before anything is created.
         self.admit(config)?;
         let locks = Locks::of(&self.path);
@@ -145,6 +158,9 @@ impl Folder {
         }
         let lock = locks.take(shard)?.ok_or_else(busy)?;
         self.remove_leftovers();
+        if let Some(source) = &joint.source {
+            source.sets.keep_in(&self.path)?;
+        }
         let warnings = self.store_config(&joint, before.as_ref())?;
         self.note_shard(shard)?;
         Ok(Admission {
@@ -153,6 +169,20 @@ impl Folder {
             before,
             warnings,
         })
+    }
+
+    /// Puts the sets of a config back, if the stored one names the same and cannot open them.
+    fn restore_sets(&self, config: &Config) -> Result<()> {
+        let Some(Source { sets, .. }) = &config.source else {
+            return Ok(());
+        };
+        let mut texts = [RESOLVED, CONFIG]
+            .into_iter()
+            .filter_map(|name| self.text(name));
+        if texts.any(|text| text.contains(&sets.place())) && self.stored().is_err() {
+            sets.keep_in(&self.path)?;
+        }
+        Ok(())
     }
 
     /// Writes the resolved config without touching any file of the user's, and says so if that took

@@ -2,8 +2,9 @@
 //! all warn of it.
 
 use super::plan::Plan;
+use super::point::Point;
 use crate::error::Result;
-use crate::generate::{Decimal, Rounding};
+use crate::generate::{Decimal, Recipe, Rounding};
 use crate::parallel::Workers;
 
 /// Loads are summed in these units.
@@ -43,13 +44,13 @@ impl Realised {
         self.overloaded += other.overloaded;
     }
 
-    /// Generates the first sets of each point: all of them, unless the campaign is large.
+    /// Generates the first sets of each point: all of them, unless the campaign is large. A source has no bias to find.
     pub fn sample(plan: &Plan, workers: &Workers) -> Result<Vec<Self>> {
-        let tasks: u64 = plan
-            .points
-            .iter()
-            .map(|point| point.generator.recipe().tasks as u64)
-            .sum();
+        if plan.config.source.is_some() {
+            return Ok(Vec::new());
+        }
+        let recipes = plan.points.iter().filter_map(Point::recipe);
+        let tasks: u64 = recipes.map(|recipe| recipe.tasks as u64).sum();
         workers.map(&plan.points, |point| {
             let mut realised = Self::default();
             for index in 0..plan.config.sets.min((SAMPLE_TASKS / tasks).max(1)) {
@@ -81,7 +82,11 @@ impl Plan {
 
     /// The points that are left out, and the ways in which the sets of the others are off.
     pub fn bias_warnings(&self, realised: &[Realised]) -> Vec<String> {
-        let recipe = |point: usize| self.points[point].generator.recipe();
+        let recipes: Option<Vec<&Recipe>> = self.points.iter().map(Point::recipe).collect();
+        let Some(recipes) = recipes else {
+            return self.source_warnings();
+        };
+        let recipe = |point: usize| recipes[point];
         let counted = |count: &dyn Fn(usize) -> u64| {
             let share = |point: usize| {
                 (count(point) > 0).then(|| count(point) as f64 / realised[point].sets as f64)

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use super::plan::Point;
+use super::point::Point;
 use super::Config;
 use crate::decide::{
     Family, Finisher, NamedTest, Options, OwnClaim, Screened, ScreenedSet, Suite, Test, TestFailure,
@@ -161,9 +161,10 @@ impl<'a> Evaluator<'a> {
             .filter_map(|test| test.built_in()?.scheduler())
             .count() as f64;
         let (mut batch, mut work) = (Vec::new(), 0.0);
+        let mut reader = point.reader();
         while batch.len() < size && (work < BATCH_WORK || batch.len() < 16) {
             let Some(index) = indices.next() else { break };
-            let generated = point.generate(index)?;
+            let generated = reader.generate(index)?;
             let tasks = generated.set.tasks();
             // The hyperperiods of one point are alike, so a sample of them is enough.
             if batch.len() % 8 == 0 {
@@ -248,7 +249,7 @@ impl<'a> Evaluator<'a> {
                         })
                 }
                 (Computation::Mine(test, ..), Cell::Violations(Some(kinds))) => {
-                    let features = set.map_or(self.config.sweep.features(), TaskSet::features);
+                    let features = set.map_or(self.config.features(), TaskSet::features);
                     !test.is_decided_at_wcet(features) && (newer || !kinds.has(Kind::DeadlineMiss))
                 }
                 (_, Cell::Response(Some(response))) => response.per_task.is_none(),
@@ -310,7 +311,7 @@ impl<'a> Evaluator<'a> {
                 if let Some(stored) = stored.filter(stands) {
                     return self.kept(measure, stored);
                 }
-                let random = || point.generator.scenario_stream(*index);
+                let random = || point.scenario_stream(*index);
                 let cell = self.compute(computation, set, screened, &mut finisher, random);
                 let decided = |cell: Cell| {
                     cell.verdict()

@@ -3,7 +3,8 @@
 
 use std::collections::HashSet;
 
-use super::plan::{Plan, Point};
+use super::plan::Plan;
+use super::point::Point;
 use crate::decide::Test;
 use crate::generate::{Periods, Recipe};
 use crate::model::Time;
@@ -36,7 +37,7 @@ const ENOUGH_PERIODS: usize = 100;
 impl Point {
     /// The median, over a few sets, of the jobs in a hyperperiod.
     pub fn typical_jobs(&self) -> f64 {
-        let mut jobs: Vec<f64> = (0..SAMPLE)
+        let mut jobs: Vec<f64> = (0..self.generator().map_or(SAMPLE.min(self.sets), |_| SAMPLE))
             .filter_map(|index| Some(hyperperiod_jobs(self.generate(index).ok()?.set.tasks())))
             .collect();
         jobs.sort_by(f64::total_cmp);
@@ -60,28 +61,29 @@ impl Plan {
             .iter()
             .rev()
             .filter(|point| {
-                !periodic.is_empty() && seen.insert(point.generator.recipe().periods.toml())
+                let is_new = |recipe: &Recipe| seen.insert(recipe.periods.toml());
+                !periodic.is_empty() && point.recipe().is_none_or(is_new)
             })
             .take(16);
-        let recipe = points
-            .find(|point| point.typical_jobs() > self.config.budget.jobs as f64)?
-            .generator
-            .recipe();
-        let advice = close_divisors(recipe, self.config.budget.jobs).map_or(
-            String::new(),
-            |(periods, count)| {
-                format!(
-                    ". `periods = {}` has {count} periods, close to log-uniform over that range, \
+        let point = points.find(|point| point.typical_jobs() > self.config.budget.jobs as f64)?;
+        let (place, close) = match point.recipe() {
+            Some(recipe) => (
+                format!("with periods {}", recipe.periods),
+                close_divisors(recipe, self.config.budget.jobs),
+            ),
+            None => (format!("at {}", self.describe(point, &[])), None),
+        };
+        let advice = close.map_or(String::new(), |(periods, count)| {
+            format!(
+                ". `periods = {}` has {count} periods, close to log-uniform over that range, \
                      and a hyperperiod that can be finished",
-                    periods.toml()
-                )
-            },
-        );
+                periods.toml()
+            )
+        });
         Some(format!(
-            "long hyperperiods: with periods {}, most sets have more jobs in a hyperperiod than \
+            "long hyperperiods: {place}, most sets have more jobs in a hyperperiod than \
              the budget. {} then rest on bounds and a search, which leave many sets near the knee \
              of a curve `unknown`{advice}",
-            recipe.periods,
             periodic.join(", ")
         ))
     }

@@ -14,6 +14,7 @@ mod keeper;
 mod merge;
 mod pace;
 mod plan;
+mod point;
 mod runner;
 mod sample;
 mod unit;
@@ -32,7 +33,8 @@ pub(crate) use bias::{Realised, BILLION};
 pub(crate) use config::{Along, Config, FigureSpec, LineStyle, Look, Quantity, Statistic, Value};
 pub(crate) use estimate::{estimate, Estimate};
 pub(crate) use merge::merge;
-pub(crate) use plan::{Plan, Point};
+pub(crate) use plan::{sets_per_point, Plan};
+pub(crate) use point::Point;
 pub(crate) use runner::{run, Finished, Monitor, Settings, Timings};
 
 /// A campaign config, with any tests of your own that it names.
@@ -83,9 +85,11 @@ impl Campaign {
         }
         let catalogue = Catalogue::new(self.tests.clone())?;
         let workers = Workers::new(self.threads)?;
-        let config = Config::load(&self.config, None, &catalogue)?.for_running(folder.as_ref())?;
-        let plan = Plan::new(config, &workers)?;
-        plan.early_warnings()
+        let out = |_: &str| Some(folder.as_ref().to_owned());
+        let config = Config::load_for(&self.config, None, &catalogue, &out)?;
+        let plan = Plan::new(config.for_running(folder.as_ref())?, &workers)?;
+        [plan.early_warnings(), plan.source_warnings()]
+            .concat()
             .iter()
             .for_each(|warning| Quiet.warn(warning));
         let stop = AtomicBool::new(false);

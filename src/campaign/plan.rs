@@ -1,81 +1,66 @@
 //! The points of a campaign, each checked before any work is done.
 
 use std::collections::hash_map::{Entry, HashMap};
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use sha2::{Digest, Sha256};
-
-use super::config::{is_implied, Sweep, KEYS};
+use super::point::{Origin, Point};
 use super::{Config, Value};
+use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::files::TaskColumns;
-use crate::generate::{Generated, Generator};
+use crate::generate::Generator;
 use crate::model::{Budget, Feature};
 use crate::parallel::Workers;
 use crate::store::{Basis, Contents, KeyValue, PointLabel, OPTIONAL_KEYS};
 
-/// One combination of the values of `[generate]`.
-#[derive(Debug, Clone)]
-pub(crate) struct Point {
-    /// Names the point in result folders. It covers the seed too, so that a piece of another
-    /// campaign can never be taken for one of this.
-    pub id: String,
-    /// The position of its value on each axis.
-    pub coordinates: Vec<usize>,
-    pub values: Vec<Value>,
-    pub generator: Generator,
+/// It has the optional keys that the whole sweep uses, so that all rows of a campaign have the same
+/// columns.
+fn label(point: &Point, config: &Config) -> PointLabel {
+    let stored = |value: &Value| match value {
+        Value::Count(count) => KeyValue::Whole((*count).into()),
+        Value::Number(number) => KeyValue::Real(number.to_f64()),
+        other => KeyValue::Text(other.to_string()),
+    };
+    let is_stored = |key: &str| {
+        config.source.is_some() || !OPTIONAL_KEYS.contains(&key) || config.sweep.uses(key)
+    };
+    let keys = config.sweep.axes.iter().zip(&point.place.values);
+    PointLabel {
+        id: point.id.clone(),
+        keys: keys
+            .filter(|(axis, _)| is_stored(&axis.key))
+            .map(|(axis, value)| (axis.key.clone(), stored(value)))
+            .collect(),
+        sets: point.sets,
+    }
 }
 
-impl Point {
-    /// What a task-set file calls the set with this index.
-    pub fn set_id(&self, index: u64) -> String {
-        format!("{}-{index}", self.id)
-    }
-
-    /// The first format made the id from the budget too, and so a fixed one still goes into it.
-    pub fn id_under(&self, seed: u64, budget: Budget) -> String {
-        let values = KEYS
-            .iter()
-            .zip(&self.values)
-            .filter(|(key, value)| !is_implied(key, value))
-            .map(|(&key, value)| match key {
-                // Without its name it could be taken for `max_share`, which may be left out too.
-                key if OPTIONAL_KEYS.contains(&key) => format!("{key}={}", value.toml()),
-                _ => value.toml(),
-            })
-            .collect::<Vec<_>>()
-            .join("|");
-        let hash = Sha256::digest(format!(
-            "{}|{}|{}|{}|{values}",
-            seed, budget.jobs, budget.scenarios, budget.states
-        ));
-        hash[..8]
-            .iter()
-            .fold("p".to_owned(), |id, byte| format!("{id}{byte:02x}"))
-    }
-
-    /// It has the optional keys that the whole `sweep` uses, so that all rows of a campaign have
-    /// the same columns.
-    fn label(&self, sweep: &Sweep) -> PointLabel {
-        let stored = |value: &Value| match value {
-            Value::Count(count) => KeyValue::Whole((*count).into()),
-            Value::Number(number) => KeyValue::Real(number.to_f64()),
-            other => KeyValue::Text(other.to_string()),
+/// The points of a config, still without ids.
+fn candidates(config: &Config) -> std::result::Result<Vec<Point>, String> {
+    let mut samplers = HashMap::new();
+    let mut points = Vec::new();
+    for place in config.places() {
+        let (origin, sets) = if let Some((source, kept)) = config.source.as_ref().zip(place.kept) {
+            let sets = source.sets.index.points[kept].sets;
+            (Origin::Kept(Arc::clone(&source.sets), kept), sets)
+        } else {
+            let recipe = config.sweep.recipe(&place.coordinates);
+            let periods = match samplers.entry(recipe.periods.toml()) {
+                Entry::Occupied(known) => Arc::clone(known.get()),
+                Entry::Vacant(new) => Arc::clone(new.insert(Arc::new(recipe.periods.sampler()?))),
+            };
+            let generator = Generator::new(recipe, periods, config.seed)?;
+            (Origin::Generated(Box::new(generator)), config.sets)
         };
-        PointLabel {
-            id: self.id.clone(),
-            keys: KEYS
-                .into_iter()
-                .zip(self.values.iter().map(stored))
-                .filter(|key| !OPTIONAL_KEYS.contains(&key.0) || sweep.uses(key.0))
-                .collect(),
-        }
+        points.push(Point {
+            id: String::new(),
+            place,
+            sets,
+            origin,
+        });
     }
-
-    pub fn generate(&self, index: u64) -> Result<Generated> {
-        self.generator.generate(index).map_err(Error::Input)
-    }
+    Ok(points)
 }
 
 pub(crate) struct Plan {
@@ -89,39 +74,22 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(config: Config, workers: &Workers) -> Result<Self> {
-        let refuse = |cause: String| Error::Input(format!("{}{cause}", config.origin));
-        let (mut samplers, mut candidates) = (HashMap::new(), Vec::new());
-        for coordinates in config.sweep.coordinates() {
-            let (recipe, values) = (
-                config.sweep.recipe(&coordinates),
-                config.sweep.values(&coordinates),
-            );
-            let periods = match samplers.entry(recipe.periods.toml()) {
-                Entry::Occupied(known) => Arc::clone(known.get()),
-                Entry::Vacant(new) => {
-                    Arc::clone(new.insert(Arc::new(recipe.periods.sampler().map_err(refuse)?)))
-                }
-            };
-            let generator = Generator::new(recipe, periods, config.seed).map_err(refuse)?;
-            candidates.push(Point {
-                id: String::new(),
-                coordinates,
-                values,
-                generator,
-            });
-        }
+        let candidates = candidates(&config)
+            .map_err(|cause| Error::Input(format!("{}{cause}", config.origin)))?;
         let mut plan = Self::of_points(config, Vec::new(), Vec::new());
-        let faults = workers.map(&candidates, |point| match point.generator.probe() {
-            Ok(()) => Ok(None),
-            Err(cause) if plan.config.skip_infeasible => {
-                Ok(Some(format!("{}: {cause}", plan.describe(point, &[]))))
-            }
-            Err(cause) => Err(Error::Input(format!(
+        let faults = workers.map(&candidates, |point| {
+            match point.generator().map_or(Ok(()), Generator::probe) {
+                Ok(()) => Ok(None),
+                Err(cause) if plan.config.skip_infeasible => {
+                    Ok(Some(format!("{}: {cause}", plan.describe(point, &[]))))
+                }
+                Err(cause) => Err(Error::Input(format!(
                 "{}the point {} cannot be generated: {cause}. Change it, or leave such points out \
                  with `infeasible = \"skip\"`",
                 plan.config.origin,
                 plan.describe(point, &[])
             ))),
+            }
         })?;
         for (point, fault) in candidates.into_iter().zip(faults) {
             match fault {
@@ -140,13 +108,9 @@ impl Plan {
     }
 
     fn of_points(config: Config, mut points: Vec<Point>, skipped: Vec<String>) -> Self {
-        let mut ids = HashSet::new();
-        for point in &mut points {
-            // `2m` and a plain count can meet in one point, which is then listed twice.
-            point.id = point.id_under(config.seed, config.point_ids);
-            while !ids.insert(point.id.clone()) {
-                point.id.push('m');
-            }
+        let ids = config.ids_of(points.iter().map(|point| &point.place));
+        for (point, id) in points.iter_mut().zip(ids) {
+            point.id = id;
         }
         let measures = config
             .measures()
@@ -154,11 +118,7 @@ impl Plan {
             .map(|measure| (measure.clone(), config.basis(&measure)))
             .collect();
         let contents = Contents {
-            points: points
-                .iter()
-                .map(|point| point.label(&config.sweep))
-                .collect(),
-            sets: config.sets,
+            points: points.iter().map(|point| label(point, &config)).collect(),
             measures,
             first_format: Basis::built_in(1, config.point_ids),
         };
@@ -187,18 +147,19 @@ impl Plan {
         let axes = &self.config.sweep.axes;
         (0..axes.len())
             .filter(|&axis| {
-                axes[axis].swept || matches!(axes[axis].key, "processors" | "tasks" | "load")
+                axes[axis].swept
+                    || matches!(axes[axis].key.as_str(), "processors" | "tasks" | "load")
             })
             .collect()
     }
 
-    /// The axis of the load.
+    /// The axis of the load, or of the label of a source that takes its place.
     pub fn load_axis(&self) -> usize {
         self.config.sweep.axes.len() - 1
     }
 
-    pub fn key(&self, axis: usize) -> &'static str {
-        self.config.sweep.axes[axis].key
+    pub fn key(&self, axis: usize) -> &str {
+        &self.config.sweep.axes[axis].key
     }
 
     /// `processors = 8, tasks = 16, load = 0.5`, without the axes in `except`.
@@ -207,36 +168,80 @@ impl Plan {
             .shown_axes()
             .into_iter()
             .filter(|axis| !except.contains(axis));
-        axes.map(|axis| format!("{} = {}", self.key(axis), point.values[axis]))
+        axes.map(|axis| format!("{} = {}", self.key(axis), point.place.values[axis]))
             .collect::<Vec<_>>()
             .join(", ")
     }
 
     /// What the user should know before any work is done.
     pub fn early_warnings(&self) -> Vec<String> {
-        self.config
-            .warning
+        let mut warnings = Vec::from_iter(self.config.warning.clone());
+        let from_folder = self.config.source.as_ref().filter(|own| own.is_from_folder);
+        warnings.extend(from_folder.map(|source| {
+            format!(
+                "{} is gone, so the campaign goes on with the sets that its folder keeps",
+                source.file()
+            )
+        }));
+        warnings.extend(self.hyperperiod_warning());
+        warnings
+    }
+
+    /// What the user should know of the sets of a source.
+    pub fn source_warnings(&self) -> Vec<String> {
+        let Some(source) = &self.config.source else {
+            return Vec::new();
+        };
+        let mut warnings = source.sets.index.warnings.clone();
+        let mut mixed = self
+            .points
             .iter()
-            .cloned()
-            .chain(self.hyperperiod_warning())
-            .collect()
+            .filter(|point| point.processors().is_none());
+        warnings.extend(mixed.next().map(|point| {
+            format!(
+                "{} of {} points pool sets with different processor counts, such as {}; add \
+                 \"processors\" to `group_by` to part them",
+                1 + mixed.count(),
+                self.points.len(),
+                self.describe(point, &[])
+            )
+        }));
+        let mut tests = self.config.tests.iter().filter_map(|test| test.built_in());
+        if !source.traits().lacks_priorities && tests.any(Test::follows_rows) {
+            warnings.push(format!(
+                "{} gives priorities, but the order `file` is row order; `given` follows the \
+                 priorities",
+                source.file()
+            ));
+        }
+        warnings
     }
 
     /// The columns of a file that can hold any of its sets.
     pub fn task_columns(&self) -> TaskColumns {
-        let features = self.config.sweep.features();
+        let features = self.config.features();
+        let traits = self.config.source.as_ref().map(|source| source.traits());
         let mut widths = BTreeSet::new();
         if features.has(Feature::Moldable) {
-            widths.extend(
-                self.points
-                    .iter()
-                    .flat_map(|point| point.generator.possible_widths()),
-            );
+            let generators = self.points.iter().filter_map(Point::generator);
+            widths.extend(generators.flat_map(Generator::possible_widths));
+            widths.extend(traits.iter().flat_map(|traits| &traits.widths));
         }
         TaskColumns::of(features, widths.into_iter().collect())
+            .with_priorities(traits.is_some_and(|traits| !traits.lacks_priorities))
+            .with_names(traits.is_some_and(|traits| traits.has_names))
     }
 
     pub fn total_sets(&self) -> u64 {
-        self.points.len() as u64 * self.config.sets
+        self.points.iter().map(|point| point.sets).sum()
+    }
+}
+
+/// The sets of each of some points, in words: `500`, or `20 to 500`.
+pub(crate) fn sets_per_point<'a>(points: impl Iterator<Item = &'a Point>) -> String {
+    let sets = BTreeSet::from_iter(points.map(|point| point.sets));
+    match (sets.first(), sets.last()) {
+        (Some(fewest), Some(most)) if fewest < most => format!("{fewest} to {most}"),
+        (_, most) => most.unwrap_or(&0).to_string(),
     }
 }

@@ -128,7 +128,7 @@ pub(crate) fn run(
                     remaining.missing,
                     remaining.retried,
                     (0..plan.points.len())
-                        .map(|point| shard.slice(point, contents.sets))
+                        .map(|point| contents.slice(shard, point))
                         .map(|slice| slice.end - slice.start)
                         .sum(),
                 );

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::evaluator::BATCH;
-use super::plan::Point;
+use super::point::Point;
 use super::unit::{OpenUnit, WorkUnit};
 use crate::decide::TestFailure;
 use crate::error::{Error, Result};

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::evaluator::Evaluator;
-use super::plan::{Plan, Point};
+use super::plan::Plan;
+use super::point::Point;
 use crate::decide::Screened;
 use crate::error::Result;
 use crate::exact::Kernel;
@@ -41,7 +42,7 @@ impl<'a> WorkUnit<'a> {
             },
         );
         let slices: Vec<Range<u64>> = (0..contents.points.len())
-            .map(|point| shard.slice(point, contents.sets))
+            .map(|point| contents.slice(shard, point))
             .collect();
         let gaps: Vec<Vec<Range<u64>>> = slices
             .iter()

@@ -78,7 +78,7 @@ impl AuditCommand {
             .transpose()?;
         let features = plan
             .as_ref()
-            .map_or(Features::NONE, |plan| plan.config.sweep.features());
+            .map_or(Features::NONE, |plan| plan.config.features());
         if features.has(Feature::Moldable) || features.has(Feature::Frames) {
             return Err(Error::Input(
                 "an audit takes rigid tasks of one frame; leave `speedup` and `frames` out \
@@ -93,7 +93,10 @@ impl AuditCommand {
             let count = points.len() as u64;
             let point = &points[(position % count * 1_000_003 % count) as usize];
             // A counterexample releases every job on time, and `nothing_found` says so.
-            Ok(point.generate(position / count)?.set.without_jitter())
+            Ok(point
+                .generate(position / count % point.sets)?
+                .set
+                .without_jitter())
         };
         let audit = Audit {
             claim,

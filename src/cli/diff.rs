@@ -9,9 +9,9 @@ use crate::campaign::Plan;
 use crate::decide::{Family, NamedTest};
 use crate::error::{unknown, Error, Result};
 use crate::files::Csv;
-use crate::model::{Unit, Verdict};
+use crate::model::Verdict;
 use crate::parallel::Workers;
-use crate::store::{Folder, Shard};
+use crate::store::{key_column, Folder, Record, Shard};
 
 /// List the stored sets that test A accepts and test B rejects, as CSV
 #[derive(Args)]
@@ -72,11 +72,14 @@ impl Diff {
         if !inventory.covers(&plan.contents, Shard::WHOLE) {
             warn("the campaign is partial, so this list is too");
         }
-        let header: Vec<&str> = ["point", "index"]
-            .into_iter()
-            .chain(axes.iter().map(|&axis| plan.key(axis)))
-            .chain(["realised_load", &a.name, &b.name])
-            .collect();
+        let (first, last) = (["point", "index"], ["realised_load", &a.name, &b.name]);
+        let is_taken = |key: &str| first.contains(&key) || last.contains(&key);
+        let mut header = Vec::from(first.map(String::from));
+        header.extend(
+            axes.iter()
+                .map(|&axis| key_column(plan.key(axis), is_taken)),
+        );
+        header.extend(last.map(String::from));
         let columns = plan.task_columns();
         let first_line = if self.sets {
             columns.header(&[])
@@ -91,6 +94,7 @@ impl Diff {
             .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)))
         {
             let (piece, mut csv) = (listed.read_counted(measures)?, Csv::new());
+            let mut reader = point.reader();
             for (row, index) in piece.range().enumerate() {
                 let [first, second] = [a, b].map(|test| {
                     piece.columns[&test.name].cells[row].and_then(|cell| cell.verdict())
@@ -101,17 +105,12 @@ impl Diff {
                     continue;
                 };
                 if self.sets {
-                    columns.rows(
-                        &mut csv,
-                        point.set_id(index),
-                        &point.generate(index)?.set,
-                        Unit::TICKS,
-                        &[],
-                    );
+                    let Record { id, set, unit } = reader.record(index)?;
+                    columns.rows(&mut csv, id, &set, unit, &[]);
                 } else {
                     csv.cell(&point.id)
                         .cell(index)
-                        .cells(axes.iter().map(|&axis| point.values[axis].cell()));
+                        .cells(axes.iter().map(|&axis| point.place.values[axis].cell()));
                     csv.cell(format_args!("{:.6}", piece.loads[row]))
                         .cells([Verdict::Schedulable, second])
                         .end_row();

@@ -6,7 +6,7 @@ use std::time::Duration;
 use indicatif::DecimalBytes;
 
 use super::output::{plural, print, warn};
-use crate::campaign::{estimate, Estimate, Plan, Realised, Settings};
+use crate::campaign::{estimate, sets_per_point, Estimate, Plan, Realised, Settings};
 use crate::error::Result;
 use crate::store::{Measure, Shard};
 
@@ -70,7 +70,8 @@ pub(super) fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Resul
         DecimalBytes(estimate.bytes),
         out.display()
     );
-    let sets = format!("{} ({} per point)", plan.total_sets(), plan.config.sets);
+    let each = sets_per_point(plan.points.iter());
+    let sets = format!("{} ({each} per point)", plan.total_sets());
     let mut lines = vec![
         ("points", plan.points.len().to_string()),
         ("sets", sets),

@@ -1,5 +1,6 @@
 //! `export`: a result folder as one table.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -8,7 +9,7 @@ use super::options::Threads;
 use super::output::{note, plural, warn};
 use crate::campaign::Plan;
 use crate::error::{Error, Result};
-use crate::store::{export, Folder, Shard, TableFormat};
+use crate::store::{export, Folder, SetIds, Shard, TableFormat};
 
 /// Write one complete row for each stored set, as CSV or Parquet
 #[derive(Args)]
@@ -53,9 +54,14 @@ impl Export {
         }
         let (folder, workers) = (Folder::new(&self.folder), self.threads.start()?);
         let plan = Plan::new(folder.need_config()?, &workers)?;
+        let own_ids = |point: usize, indices: Range<u64>| {
+            let mut reader = plan.points[point].reader();
+            indices.map(|index| Ok(reader.record(index)?.id)).collect()
+        };
+        let ids = plan.config.source.as_ref().map(|_| &own_ids as &SetIds<'_>);
         let (rows, inventory) = folder.with_inventory(&plan.contents, &workers, |inventory| {
             Ok((
-                export(&plan.contents, &inventory, format, &self.out)?,
+                export(&plan.contents, &inventory, ids, format, &self.out)?,
                 inventory,
             ))
         })?;

@@ -7,9 +7,8 @@ use clap::Args;
 use super::output::print;
 use crate::campaign::Plan;
 use crate::error::{Error, Result};
-use crate::model::Unit;
 use crate::parallel::Workers;
-use crate::store::Folder;
+use crate::store::{Folder, Record};
 
 /// Print the task set of a stored row, for `check`, `simulate` or `mine`
 #[derive(Args)]
@@ -39,7 +38,7 @@ impl Extract {
             .iter()
             .find(|point| {
                 point.id == self.point
-                    || point.id_under(plan.config.seed, plan.config.budget) == self.point
+                    || plan.config.id_of(&point.place, plan.config.budget) == self.point
             })
             .ok_or_else(|| {
                 let (example, folder) = (&plan.points[0], self.folder.display());
@@ -52,20 +51,16 @@ impl Extract {
             })?;
         let columns = plan.task_columns();
         let mut csv = columns.header(&[]);
+        let mut reader = point.reader();
         for &index in &self.index {
-            if index >= plan.config.sets {
+            if index >= point.sets {
                 return Err(Error::Input(format!(
-                    "there is no index {index}; each point has the sets 0 to {}",
-                    plan.config.sets - 1
+                    "there is no index {index}; the point has the sets 0 to {}",
+                    point.sets - 1
                 )));
             }
-            columns.rows(
-                &mut csv,
-                point.set_id(index),
-                &point.generate(index)?.set,
-                Unit::TICKS,
-                &[],
-            );
+            let Record { id, set, unit } = reader.record(index)?;
+            columns.rows(&mut csv, id, &set, unit, &[]);
         }
         print(csv.finish())
     }

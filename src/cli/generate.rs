@@ -1,16 +1,19 @@
 //! `generate`: the task sets of a campaign.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 
 use clap::Args;
 
 use super::options::Threads;
 use super::output::{print, warn};
-use crate::campaign::{Config, Plan, Realised};
+use crate::campaign::{Config, Plan, Point, Realised};
 use crate::decide::Catalogue;
 use crate::error::Result;
-use crate::files::Csv;
+use crate::files::{Csv, TaskColumns};
+use crate::generate::Generated;
 use crate::model::Unit;
+use crate::store::Record;
 
 /// The sets that one thread makes at a time.
 const BATCH: u64 = 256;
@@ -36,32 +39,17 @@ impl Generate {
         plan.config.warning.iter().for_each(warn);
         let columns = plan.task_columns();
         print(columns.header(&["point", "index"]).finish())?;
-        let sets = plan.config.sets;
         let mut realised = vec![Realised::default(); plan.points.len()];
-        let mut starts = (0..plan.points.len())
-            .flat_map(|point| {
-                (0..sets)
-                    .step_by(BATCH as usize)
-                    .map(move |start| (point, start))
+        let mut starts = (plan.points.iter().enumerate())
+            .flat_map(|(position, point)| {
+                let starts = (0..point.sets).step_by(BATCH as usize);
+                starts.map(move |start| (position, start))
             })
             .peekable();
         while starts.peek().is_some() {
             let round: Vec<(usize, u64)> = starts.by_ref().take(8 * workers.count()).collect();
             let batches = workers.map(&round, |&(position, start)| {
-                let (mut csv, mut realised, point) =
-                    (Csv::new(), Realised::default(), &plan.points[position]);
-                for index in start..sets.min(start + BATCH) {
-                    let generated = point.generate(index)?;
-                    columns.rows(
-                        &mut csv,
-                        position as u64 * sets + index,
-                        &generated.set,
-                        Unit::TICKS,
-                        &[&point.id, &index],
-                    );
-                    realised.count(generated.set.load(), generated.redraws > 0);
-                }
-                Ok((csv.finish(), realised))
+                batch(&plan.points[position], position, start, &columns)
             })?;
             for ((point, _), (csv, part)) in round.into_iter().zip(batches) {
                 realised[point].add(part);
@@ -71,4 +59,29 @@ impl Generate {
         plan.bias_warnings(&realised).iter().for_each(warn);
         Ok(())
     }
+}
+
+/// The rows of a batch of the point at this position. The sets of a source keep their ids.
+fn batch(
+    point: &Point,
+    position: usize,
+    start: u64,
+    columns: &TaskColumns,
+) -> Result<(Vec<u8>, Realised)> {
+    let mut csv = Csv::new();
+    let mut realised = Realised::default();
+    let mut reader = point.reader();
+    for index in start..point.sets.min(start + BATCH) {
+        let labels: [&dyn Display; 2] = [&point.id, &index];
+        if point.generator().is_some() {
+            let Generated { set, redraws } = reader.generate(index)?;
+            let id = position as u64 * point.sets + index;
+            columns.rows(&mut csv, id, &set, Unit::TICKS, &labels);
+            realised.count(set.load(), redraws > 0);
+        } else {
+            let Record { id, set, unit } = reader.record(index)?;
+            columns.rows(&mut csv, id, &set, unit, &labels);
+        }
+    }
+    Ok((csv.finish(), realised))
 }

@@ -130,7 +130,7 @@ fn summary(results: &Results) -> String {
                 });
             rows.push(
                 axes.iter()
-                    .map(|&axis| results.point(points[0]).values[axis].to_string())
+                    .map(|&axis| results.point(points[0]).place.values[axis].to_string())
                     .chain(cells)
                     .collect(),
             );
@@ -151,8 +151,13 @@ fn summary(results: &Results) -> String {
             )
         })
     };
+    let each = if plan.config.has_loads() {
+        "load, U/m"
+    } else {
+        "point"
+    };
     block(
-        "Acceptance ratio at each load, U/m (a range where some sets are unknown)",
+        &format!("Acceptance ratio at each {each} (a range where some sets are unknown)"),
         &[],
         &ratio,
     ) + &block("Weighted schedulability", &[load], &|points, test| {

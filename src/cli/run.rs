@@ -50,11 +50,10 @@ pub(super) struct Run {
 impl Run {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let workers = self.threads.start()?;
-        let config = Config::load(&self.config, self.relative_to.as_deref(), catalogue)?;
-        let out = self
-            .out
-            .clone()
-            .unwrap_or_else(|| default_folder(&config.name));
+        let out = |name: &str| self.out.clone().unwrap_or_else(|| default_folder(name));
+        let folder = self.relative_to.as_deref();
+        let config = Config::load_for(&self.config, folder, catalogue, &|name| Some(out(name)))?;
+        let out = out(&config.name);
         let plan = Plan::new(config.for_running(&out)?, &workers)?;
         plan.early_warnings().iter().for_each(warn);
         let (shard, stop) = (self.shard.unwrap_or(Shard::WHOLE), interrupt::watch()?);

@@ -15,6 +15,7 @@ use crate::model::{Job, TaskSet, Time, Unit};
 use crate::parallel::Workers;
 use crate::search::Kind;
 use crate::simulate::{Ranked, Trace};
+use crate::store::Record;
 
 /// The task set and scenario that a witness was cut from.
 #[derive(Debug, Clone)]
@@ -173,9 +174,8 @@ pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Count
             sets.sort_unstable();
             sets.truncate(config.mine.candidates());
             let found = workers.map(&sets, |&(_, point, index)| {
-                let point = results.point(point);
-                let generated = point.generate(index)?.set;
-                let (test, set) = test.after_its_rule(&generated);
+                let Record { id, set, unit } = results.point(point).reader().record(index)?;
+                let (test, set) = test.after_its_rule(&set);
                 let set = set.into_owned();
                 let elsewhere = || {
                     exact_miss(
@@ -196,9 +196,9 @@ pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Count
                     Some((
                         witness,
                         Some(Origin {
-                            id: point.set_id(index),
+                            id,
                             set,
-                            unit: Unit::TICKS,
+                            unit,
                             test,
                             violation,
                         }),

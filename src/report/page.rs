@@ -8,7 +8,7 @@ use super::markup::{shell_word, xml};
 use super::results::Results;
 use super::tables::Table;
 use super::warnings::alarms;
-use crate::campaign::{Along, Quantity};
+use crate::campaign::{sets_per_point, Along, Quantity};
 use crate::decide::NamedTest;
 use crate::error::Result;
 use crate::files::file_stem;
@@ -119,7 +119,7 @@ impl ReportPage<'_> {
              class=\"contents\">\n{contents}</ul>\n{body}</body>\n</html>\n",
             include_str!("page.css"),
             plan.points.len(),
-            config.sets,
+            sets_per_point(plan.points.iter()),
             config.seed,
             env!("CARGO_PKG_VERSION"),
             self.summary(),
@@ -246,7 +246,7 @@ impl ReportPage<'_> {
             )),
         });
         lines.extend(if let Along::Key(axis) = spec.along {
-            Some(format!("x = \"{}\"", key(axis)))
+            Some(format!("x = {}", quoted(key(axis))))
         } else {
             None
         });
@@ -256,11 +256,11 @@ impl ReportPage<'_> {
                 Vec::from_iter(spec.panels.iter().map(|&axis| key(axis)))
             )
         }));
-        lines.extend(
-            spec.only
-                .iter()
-                .map(|(axis, values)| format!("where.{} = {}", key(*axis), quoted(&values[0]))),
-        );
+        lines.extend(spec.only.iter().map(|(axis, values)| {
+            let choice =
+                toml::Table::from_iter([(key(*axis).to_owned(), values[0].as_str().into())]);
+            format!("where.{}", choice.to_string().trim_end())
+        }));
         let origin = match has_files {
             true => format!(
                 " Files: <code>figures/{}.pdf</code>, <code>.svg</code> and <code>.tex</code>.",
@@ -328,8 +328,12 @@ impl ReportPage<'_> {
             shell_word(&format!("results/{}", file_stem(&config.name)))
         );
         let text: Vec<String> = config.toml().lines().map(xml).collect();
+        let sets = match config.source {
+            Some(_) => ", beside a copy of this report's folder <code>source</code>",
+            None => "",
+        };
         format!(
-            "<p>Save the config as <code>campaign.toml</code>, then run:</p>\n<pre>{}</pre>\n{}",
+            "<p>Save the config as <code>campaign.toml</code>{sets}, then run:</p>\n<pre>{}</pre>\n{}",
             xml(&command),
             folded("The config", &format!("<pre>{}</pre>\n", text.join("\n")))
         )
@@ -361,6 +365,6 @@ fn section(table: &Table) -> String {
          class=\"scroll\"><table>\n{}{rows}</table></div>\n</details>\n",
         xml(table.caption),
         table.file,
-        row("th", &mut table.header.iter().copied())
+        row("th", &mut table.header.iter().map(String::as_str))
     )
 }

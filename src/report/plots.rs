@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::figure::{Dot, Panel, Plot, Role, Series, Styles, Values};
 use super::results::Results;
 use super::statistics::{wilson, Estimate};
-use crate::campaign::{Along, FigureSpec, Quantity, Statistic, Value};
+use crate::campaign::{sets_per_point, Along, FigureSpec, Quantity, Statistic, Value};
 use crate::decide::Family;
 use crate::error::{Error, Result};
 use crate::search::Kind;
@@ -38,13 +38,13 @@ impl<'a> Plotter<'a> {
     /// The value of a key at a point as the config has it, where `2m` is still `2m`.
     pub fn value(&self, point: usize, axis: usize) -> &Value {
         &self.results.plan.config.sweep.axes[axis].values
-            [self.results.point(point).coordinates[axis]]
+            [self.results.point(point).place.coordinates[axis]]
     }
 
     /// `m = 8, n = 16`, for those of `axes` that the points agree on.
     pub fn setting(&self, points: &[usize], axes: &[usize]) -> String {
         let part = |&axis: &usize| {
-            let value = |point: usize| &self.results.point(point).values[axis];
+            let value = |point: usize| &self.results.point(point).place.values[axis];
             let shown = [value(points[0]), self.value(points[0], axis)]
                 .into_iter()
                 .find(|&first| {
@@ -52,14 +52,12 @@ impl<'a> Plotter<'a> {
                         .iter()
                         .all(|&point| value(point) == first || self.value(point, axis) == first)
                 })?;
-            Some(format!(
-                "{} = {shown}",
-                self.results
-                    .plan
-                    .key(axis)
-                    .replace("processors", "m")
-                    .replace("tasks", "n")
-            ))
+            let symbol = match self.results.plan.key(axis) {
+                "processors" => "m",
+                "tasks" => "n",
+                key => key,
+            };
+            Some(format!("{symbol} = {shown}"))
         };
         axes.iter().filter_map(part).collect::<Vec<_>>().join(", ")
     }
@@ -69,7 +67,7 @@ impl<'a> Plotter<'a> {
         let has = |point: usize, (axis, values): &(usize, Vec<String>)| {
             [
                 self.value(point, *axis),
-                &self.results.point(point).values[*axis],
+                &self.results.point(point).place.values[*axis],
             ]
             .iter()
             .any(|value| values.contains(&value.to_string()))
@@ -86,7 +84,7 @@ impl<'a> Plotter<'a> {
             groups
                 .entry(
                     axes.iter()
-                        .map(|&axis| self.results.point(point).coordinates[axis])
+                        .map(|&axis| self.results.point(point).place.coordinates[axis])
                         .collect(),
                 )
                 .or_default()
@@ -123,7 +121,7 @@ impl<'a> Plotter<'a> {
             self.value(at[0], x_axis).number().filter(|_| ordered),
         ) {
             (Along::Utilization, Some(load)) => {
-                load * f64::from(self.results.point(at[0]).generator.recipe().processors)
+                load * f64::from(self.results.point(at[0]).processors().unwrap_or(1))
             }
             (_, Some(number)) => number,
             (_, None) => everywhere
@@ -227,7 +225,7 @@ impl<'a> Plotter<'a> {
             self.setting(points, &fixed),
             points
                 .iter()
-                .any(|&point| self.results.tallies[point].complete < plan.config.sets),
+                .any(|&point| self.results.tallies[point].complete < plan.points[point].sets),
         );
         let mut titles: Vec<String> = match &spec.title {
             Some(None) => plan
@@ -371,7 +369,11 @@ impl<'a> Plotter<'a> {
         let (first, about) = match spec.quantity {
             Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => (
                 0,
-                "Each set is weighted by its utilization, over all loads.",
+                if config.has_loads() {
+                    "Each set is weighted by its utilization, over all loads."
+                } else {
+                    "Each set is weighted by its load."
+                },
             ),
             Quantity::Acceptance => (0, ""),
             Quantity::Violations(_) => (
@@ -418,7 +420,7 @@ impl<'a> Plotter<'a> {
                     } else {
                         ", "
                     },
-                    config.sets
+                    sets_per_point(points.iter().map(|&point| self.results.point(point)))
                 ),
             ),
             (!about.is_empty(), about),
@@ -463,11 +465,15 @@ impl<'a> Plotter<'a> {
 
 fn axis_titles(spec: &FigureSpec, key: &str) -> [String; 2] {
     let x = match (spec.along, key) {
-        (Along::Load, _) => "Load (U/m)".into(),
+        (Along::Load, "load") => "Load (U/m)".into(),
         (Along::Utilization, _) => "Utilization (U)".into(),
-        (_, "processors") => "Processors (m)".into(),
-        (_, "tasks") => "Tasks (n)".into(),
-        _ => key[..1].to_uppercase() + &key[1..].replace('_', " "),
+        (_, "processors" | "m") => "Processors (m)".into(),
+        (_, "tasks" | "n") => "Tasks (n)".into(),
+        _ => {
+            let mut letters = key.chars();
+            let first = letters.next().into_iter().flat_map(char::to_uppercase);
+            first.collect::<String>() + &letters.as_str().replace('_', " ")
+        }
     };
     let y = match spec.quantity {
         Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => {

@@ -156,7 +156,7 @@ impl Results {
     pub fn groups(&self, along: &[usize]) -> Vec<Vec<usize>> {
         let mut groups = BTreeMap::<Vec<usize>, Vec<usize>>::new();
         for (position, point) in self.plan.points.iter().enumerate() {
-            let mut key = point.coordinates.clone();
+            let mut key = point.place.coordinates.clone();
             along.iter().for_each(|&axis| key[axis] = 0);
             groups.entry(key).or_default().push(position);
         }

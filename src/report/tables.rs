@@ -8,12 +8,12 @@ use crate::decide::{Family, NamedTest};
 use crate::files::Csv;
 use crate::model::Verdict;
 use crate::search::Kind;
-use crate::store::Cell;
+use crate::store::{key_column, Cell};
 
 pub(super) struct Table {
     pub file: &'static str,
     pub caption: &'static str,
-    pub header: Vec<&'static str>,
+    pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
 }
 
@@ -73,14 +73,14 @@ fn table(
         .collect();
     let header = axes
         .iter()
-        .map(|&axis| results.plan.key(axis))
-        .chain(columns.iter().copied())
+        .map(|&axis| key_column(results.plan.key(axis), |key| columns.contains(&key)))
+        .chain(columns.iter().map(|&column| column.to_owned()))
         .collect();
     let mut all = Vec::new();
     for group in results.groups(along) {
         let keys: Vec<String> = axes
             .iter()
-            .map(|&axis| results.point(group[0]).values[axis].cell())
+            .map(|&axis| results.point(group[0]).place.values[axis].cell())
             .collect();
         all.extend(
             rows(&group)
@@ -136,7 +136,7 @@ fn curves(results: &Results) -> Table {
                 })));
                 row.extend([
                     test.family.name().to_owned(),
-                    config.sets.to_string(),
+                    results.point(point[0]).sets.to_string(),
                     results.tallies[point[0]].realised.redrawn.to_string(),
                 ]);
                 row

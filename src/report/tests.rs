@@ -19,7 +19,8 @@ fn plot(title: &str, curves: &[(&str, Role, f64)]) -> Plot {
         "[generate]\nprocessors = 2\ntasks = 2\nload = 0.5".into(),
     )
     .unwrap();
-    let config = Config::parse(&text, "c", Path::new(""), &Catalogue::default()).unwrap();
+    let config =
+        Config::parse(&text, "c", Path::new(""), &Catalogue::default(), &|_| None).unwrap();
     let styles = Styles::new(
         &curves
             .iter()
@@ -144,6 +145,7 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
         "c",
         Path::new(""),
         &Catalogue::default(),
+        &|_| None,
     )
     .unwrap();
     let random = &mut reference::random("grouping");

@@ -8,6 +8,18 @@ use crate::files::as_float;
 use crate::model::{Reason, Verdict};
 use crate::search::Kind;
 
+/// The columns of a row, stored or exported, that are neither keys nor measures.
+const PER_SET_COLUMNS: [&str; 5] = ["point", "index", "realised_load", "redraws", "set"];
+
+/// The name of a key's column in some table. That of a column of the user's file may be taken.
+pub(crate) fn key_column(key: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    if is_taken(key) {
+        format!("source_{key}")
+    } else {
+        key.to_owned()
+    }
+}
+
 pub(super) enum Data {
     Whole(Vec<i64>),
     Real(Vec<Option<f64>>),
@@ -70,16 +82,20 @@ fn text<T: PartialEq>(words: Vec<(T, String)>, values: impl Iterator<Item = Opti
 pub(super) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
     let rows = piece.loads.len();
     let constant = |word: String| Data::Text(vec![word], vec![Some(0); rows]);
-    let key = |(name, value): &(&'static str, KeyValue)| match value {
-        KeyValue::Whole(count) => (*name, Data::Whole(vec![*count; rows])),
-        KeyValue::Real(number) => (*name, Data::Real(vec![Some(*number); rows])),
-        KeyValue::Text(word) => (*name, constant(word.clone())),
+    let is_taken = |name: &str| PER_SET_COLUMNS.contains(&name) || piece.columns.contains_key(name);
+    let key = |(name, value): &(String, KeyValue)| {
+        let data = match value {
+            KeyValue::Whole(count) => Data::Whole(vec![*count; rows]),
+            KeyValue::Real(number) => Data::Real(vec![Some(*number); rows]),
+            KeyValue::Text(word) => constant(word.clone()),
+        };
+        (key_column(name, is_taken), data)
     };
     let (trailing, leading): (Vec<_>, Vec<_>) = point
         .keys
         .iter()
         .map(key)
-        .partition(|key| TRAILING_KEYS.contains(&key.0));
+        .partition(|key| TRAILING_KEYS.contains(&key.0.as_str()));
     let per_set = [
         (
             "index",
@@ -92,12 +108,9 @@ pub(super) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
         ("redraws", Data::Whole(piece.redraws.clone())),
     ];
     let owned = |(name, data): (&str, Data)| (name.to_owned(), data);
-    let mut columns: Vec<(String, Data)> = [("point", constant(point.id.clone()))]
-        .into_iter()
-        .chain(leading)
-        .chain(per_set)
-        .map(owned)
-        .collect();
+    let mut columns = vec![owned(("point", constant(point.id.clone())))];
+    columns.extend(leading);
+    columns.extend(per_set.map(owned));
     let mut per_task = Vec::new();
     for (name, column) in &piece.columns {
         let cells = || column.cells.iter().copied();
@@ -139,7 +152,7 @@ pub(super) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
             ));
         }
     }
-    columns.extend(trailing.into_iter().map(owned).chain(per_task));
+    columns.extend(trailing.into_iter().chain(per_task));
     columns
 }
 

@@ -1,7 +1,10 @@
 //! What a complete folder holds.
 
+use std::ops::Range;
+
 use super::basis::Basis;
 use super::measure::Measure;
+use super::shard::Shard;
 
 /// The value of one key of a point.
 #[derive(Debug, Clone)]
@@ -11,20 +14,27 @@ pub(crate) enum KeyValue {
     Text(String),
 }
 
-/// How stored rows name their point.
+/// How stored rows name their point, and how many it has in the end.
 #[derive(Debug, Clone)]
 pub(crate) struct PointLabel {
     pub id: String,
-    pub keys: Vec<(&'static str, KeyValue)>,
+    pub keys: Vec<(String, KeyValue)>,
+    pub sets: u64,
 }
 
 /// Each of the measures, for each of the sets of each point.
 #[derive(Debug, Clone)]
 pub(crate) struct Contents {
     pub points: Vec<PointLabel>,
-    pub sets: u64,
     /// Each with the basis that it should have.
     pub measures: Vec<(Measure, Basis)>,
     /// The basis of the files of the first format, which do not say.
     pub first_format: Basis,
+}
+
+impl Contents {
+    /// The sets that a shard has of the point at this position.
+    pub fn slice(&self, shard: Shard, point: usize) -> Range<u64> {
+        shard.slice(point, self.points[point].sets)
+    }
 }

@@ -2,15 +2,16 @@
 
 use std::fmt::Display;
 use std::io::{Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::Path;
 
 use parquet::file::metadata::KeyValue as FooterEntry;
 
 use super::columns::{columns, Data};
-use super::contents::{Contents, PointLabel};
+use super::contents::Contents;
 use super::inventory::Inventory;
 use super::parquet_io::{make_portable, start, tail_length, write_rows};
-use super::piece::{Piece, FIXED_COLUMNS};
+use super::piece::Piece;
 use crate::error::{Error, Result};
 use crate::files::{write_atomically_with, Csv};
 
@@ -42,16 +43,23 @@ impl TableFormat {
         };
         !path.exists()
             || read().is_ok_and(|text| {
-                text.is_empty() || text.starts_with(&FIXED_COLUMNS.join(",")) || text.contains(MARK)
+                let header = text.lines().next().unwrap_or("");
+                let is_csv =
+                    header.starts_with("point,") && header.contains(",index,realised_load,redraws");
+                text.is_empty() || is_csv || text.contains(MARK)
             })
     }
 }
 
-/// Writes the table, and returns its rows. Every row has a column for each measure, which is null
+/// Gives what their own file calls these sets of the point at a position.
+pub(crate) type SetIds<'a> = dyn Fn(usize, Range<u64>) -> Result<Vec<String>> + 'a;
+
+/// Writes the table, and returns its rows. With `ids` it has a last column, `set`. Every row has a column for each measure, which is null
 /// where that is missing.
 pub(crate) fn export(
     contents: &Contents,
     inventory: &Inventory,
+    ids: Option<&SetIds<'_>>,
     format: TableFormat,
     path: &Path,
 ) -> Result<u64> {
@@ -60,19 +68,24 @@ pub(crate) fn export(
         .iter()
         .map(|measure| measure.0.column())
         .collect();
-    let table = |mut piece: Piece, point: &PointLabel| {
+    let table = |mut piece: Piece, point: usize, sets: Option<Vec<String>>| {
         piece.fit(&contents.measures);
         piece.columns.retain(|name, _| wanted.contains(name));
-        (piece.loads.len(), columns(&piece, point))
+        let rows = piece.loads.len();
+        let mut columns = columns(&piece, &contents.points[point]);
+        let in_order = || (0..rows).map(Some).collect();
+        columns.extend(sets.map(|sets| ("set".into(), Data::Text(sets, in_order()))));
+        (rows, columns)
     };
-    let empty = || table(Piece::new(0), &contents.points[0]).1;
-    let pieces = contents
-        .points
-        .iter()
-        .zip(&inventory.pieces)
-        .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)));
-    let mut tables =
-        pieces.map(|(point, listed)| Ok(table(listed.read_counted(&contents.measures)?, point)));
+    let empty = || table(Piece::new(0), 0, ids.map(|_| Vec::new())).1;
+    let pieces = inventory.pieces.iter().enumerate();
+    let pieces = pieces.flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)));
+    let mut tables = pieces.map(|(point, listed)| {
+        let sets = ids
+            .map(|ids| ids(point, listed.range.clone()))
+            .transpose()?;
+        Ok(table(listed.read_counted(&contents.measures)?, point, sets))
+    });
     let failed = |cause: &dyn Display| Error::io("write", path, cause);
     write_atomically_with(path, false, |file| match format {
         TableFormat::Csv => {

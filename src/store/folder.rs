@@ -181,7 +181,7 @@ impl Folder {
                 None => return Err(Error::Changed(path)),
             }
         }
-        for pieces in &mut inventory.pieces {
+        for (pieces, point) in inventory.pieces.iter_mut().zip(&contents.points) {
             pieces.sort_by_key(|piece| {
                 (
                     piece.range.start,
@@ -197,7 +197,7 @@ impl Folder {
                 inventory
                     .redundant
                     .extend((piece.range.end <= covered).then(|| piece.path.clone()));
-                piece.range = piece.range.start.max(covered)..piece.range.end.min(contents.sets);
+                piece.range = piece.range.start.max(covered)..piece.range.end.min(point.sets);
                 covered = covered.max(piece.range.end);
                 !piece.range.is_empty()
             });

@@ -152,7 +152,7 @@ impl Inventory {
     /// Whether every measure is stored and current for every set of a shard.
     pub fn covers(&self, contents: &Contents, shard: Shard) -> bool {
         self.pieces.iter().enumerate().all(|(point, pieces)| {
-            let slice = shard.slice(point, contents.sets);
+            let slice = contents.slice(shard, point);
             let mut within = pieces.iter().filter(|piece| {
                 piece.range.start.max(slice.start) < piece.range.end.min(slice.end)
             });

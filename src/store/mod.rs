@@ -28,8 +28,9 @@ mod tidy;
 
 pub(crate) use basis::{Basis, METHODS_VERSION};
 pub(crate) use cell::{Cell, Kinds, Millionths, Response, RunTime};
+pub(crate) use columns::key_column;
 pub(crate) use contents::{Contents, KeyValue, PointLabel};
-pub(crate) use export::{export, TableFormat};
+pub(crate) use export::{export, SetIds, TableFormat};
 pub(crate) use folder::{is_named_as_piece, Folder};
 pub(crate) use inventory::{Inventory, Listed};
 pub(crate) use kept::{Cursor, Index, KeptSets, Record, Traits, Writer};

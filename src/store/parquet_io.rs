@@ -26,7 +26,7 @@ use super::cell::{Cell, Millionths, Response, RunTime};
 use super::columns::{claim_words, columns, step_words, verdict_words, violation_words, Data};
 use super::contents::PointLabel;
 use super::measure::Measure;
-use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, OPTIONAL_KEYS, TRAILING_KEYS};
+use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, OPTIONAL_KEYS};
 
 const SUMMARY_KEY: &str = "ganglab";
 const SEAL: &str = "ganglab-sha256:";
@@ -52,10 +52,12 @@ pub(super) struct Summary {
 }
 
 impl Summary {
-    /// Whether a column after the fixed ones is that of a key.
-    fn is_key(&self, column: &str) -> bool {
-        self.optional_keys.contains(&column)
-            || (TRAILING_KEYS.contains(&column) && !OPTIONAL_KEYS.contains(&column))
+    /// Whether a column can be that of a measure. The first format does not list them.
+    fn may_be_a_measure(&self, column: &str) -> bool {
+        match &self.bases {
+            Some(bases) => bases.contains_key(column),
+            None => !FIXED_COLUMNS.contains(&column),
+        }
     }
 }
 
@@ -314,17 +316,11 @@ impl Sealed {
     /// `first_format` is the basis of a file that does not say.
     pub fn piece(&self, first_format: Basis) -> Outcome<Piece> {
         let (mut columns, summary) = (BTreeMap::new(), self.summary()?);
-        for column in self
-            .0
-            .metadata()
-            .file_metadata()
-            .schema_descr()
-            .columns()
-            .iter()
-            .skip(FIXED_COLUMNS.len())
-        {
+        for column in self.0.metadata().file_metadata().schema_descr().columns() {
             let name = column.name();
-            let Some(measure) = Measure::from_column(name).filter(|_| !summary.is_key(name)) else {
+            let Some(measure) =
+                Measure::from_column(name).filter(|_| summary.may_be_a_measure(name))
+            else {
                 continue;
             };
             let values: Vec<Option<Cell>> = match measure {

@@ -16,7 +16,7 @@ fn is_untidy(piece: &Listed, point: &PointLabel) -> bool {
     let is_of_first_format = piece.summary.bases.is_none();
     let is_lacking =
         |key: &str| OPTIONAL_KEYS.contains(&key) && !piece.summary.optional_keys.contains(&key);
-    overlaps || is_of_first_format || point.keys.iter().any(|key| is_lacking(key.0))
+    overlaps || is_of_first_format || point.keys.iter().any(|key| is_lacking(&key.0))
 }
 
 impl Folder {

@@ -10,7 +10,7 @@ use super::sweep::{read_axis, Axis, Value, KEYS};
 use super::{node, Config};
 use crate::decide::{NamedTest, Test};
 use crate::error::{unknown, Result};
-use crate::files::{file_stem, Text};
+use crate::files::{file_stem, plain_label, Text};
 use crate::search::Kind;
 
 const KEYS_OF_FIGURE: [&str; 25] = [
@@ -184,7 +184,7 @@ impl FigureSpec {
     pub fn of_file(text: &Text, config: &Config) -> Result<Vec<Self>> {
         let document = node::parse(text)?;
         let root = Node::root(text, &document);
-        if root.get("generate").is_none() {
+        if root.get("generate").or(root.get("source")).is_none() {
             root.table(&["figure"])?;
         }
         root.need("figure")?;
@@ -224,18 +224,21 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
     if file_stem(name.string()?) != name.string()? {
         return Err(name.must_be("letters, digits, - and _, since it names the files"));
     }
-    let (quantity, load) = (read_quantity(table, config)?, KEYS.len() - 1);
+    let quantity = read_quantity(table, config)?;
+    let load = config.sweep.axes.len() - 1;
+    let axis = |node: Node<'_>| read_key(node, config, &[]);
     let along = table.or("x", Along::Load, |node| {
-        match node.choice(&[&KEYS[..], &["utilization"]].concat(), |key| key)? {
-            "utilization" => Ok(Along::Utilization),
-            _ => axis(node).map(|axis| {
-                if axis == load {
-                    Along::Load
-                } else {
-                    Along::Key(axis)
-                }
-            }),
-        }
+        let has_utilizations = config.has_loads() && config.has_processors();
+        let more: &[&str] = if has_utilizations {
+            &["utilization"]
+        } else {
+            &[]
+        };
+        Ok(match read_key(node, config, more)? {
+            axis if axis < load => Along::Key(axis),
+            axis if axis == load => Along::Load,
+            _ => Along::Utilization,
+        })
     })?;
     let plain = FigureSpec::new(name.string()?, quantity, along, config);
     let text = |key| {
@@ -329,8 +332,11 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
     }
 }
 
-fn axis(node: Node<'_>) -> Result<usize> {
-    node.choice(&Vec::from_iter(0..KEYS.len()), |axis| KEYS[axis])
+/// The position of a key among those of the axes, and `more` after them.
+fn read_key(node: Node<'_>, config: &Config, more: &[&str]) -> Result<usize> {
+    let keys = config.sweep.axes.iter().map(|axis| axis.key.as_str());
+    let keys = Vec::from_iter(keys.chain(more.iter().copied()));
+    node.choice(&Vec::from_iter(0..keys.len()), |position| keys[position])
 }
 
 fn read_quantity(table: Node<'_>, config: &Config) -> Result<Quantity> {
@@ -452,11 +458,13 @@ fn read_range(node: Node<'_>) -> Result<(f64, f64)> {
 
 /// A value is written as in `[generate]`, or as outputs write it.
 fn read_where(table: Node<'_>, config: &Config) -> Result<Vec<(usize, Vec<String>)>> {
-    let (table, axes) = (table.table(&KEYS)?, &config.sweep.axes);
+    let axes = &config.sweep.axes;
+    let keys = Vec::from_iter(axes.iter().map(|axis| axis.key.as_str()));
+    let table = table.table(&keys)?;
     let mut only = Vec::new();
-    for (axis, node) in (0..KEYS.len()).filter_map(|axis| Some((axis, table.get(KEYS[axis])?))) {
+    for (axis, node) in (0..keys.len()).filter_map(|axis| Some((axis, table.get(keys[axis])?))) {
         let mut known: Vec<String> = axes[axis].values.iter().map(Value::to_string).collect();
-        if KEYS[axis] == "tasks" {
+        if keys[axis] == "tasks" && config.source.is_none() {
             known.extend(
                 config
                     .sweep
@@ -473,6 +481,10 @@ fn read_where(table: Node<'_>, config: &Config) -> Result<Vec<(usize, Vec<String
                 .filter(|text| known.iter().any(|value| value == text))
             {
                 Some(text) => values.push(text.to_owned()),
+                None if config.source.is_some() => values.push(match item.as_str() {
+                    Some(text) => plain_label(text),
+                    None => item.decimal()?.to_string(),
+                }),
                 None => values.extend(
                     read_axis(KEYS[axis], item, Path::new(""))?
                         .values
@@ -484,7 +496,7 @@ fn read_where(table: Node<'_>, config: &Config) -> Result<Vec<(usize, Vec<String
         if let Some(absent) = values.iter().find(|value| !known.contains(value)) {
             return Err(node.error(format!(
                 "the campaign has no `{}` of {absent}; it has {}",
-                KEYS[axis],
+                keys[axis],
                 known[..axes[axis].values.len()].join(", ")
             )));
         }

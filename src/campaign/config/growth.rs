@@ -55,6 +55,13 @@ impl Config {
     /// Checks that this campaign holds all that `other` does, with the same meaning and no smaller
     /// a budget. The error names the key, with `other`'s value first.
     pub fn includes(&self, other: &Self) -> Result<(), String> {
+        match (&other.source, &self.source) {
+            (Some(theirs), Some(ours)) if theirs != ours => {
+                return Err("their sources have different sets or points".into())
+            }
+            (Some(_), None) | (None, Some(_)) => return Err("only one has a [source]".into()),
+            _ => {}
+        }
         let mined = !other.mine.tests.is_empty() && !self.mine.tests.is_empty();
         let timed = !other.response.tests.is_empty() && !self.response.tests.is_empty();
         let settings = [

@@ -5,22 +5,26 @@ mod custom;
 mod distributions;
 mod figures;
 mod growth;
+mod import;
 mod limits;
 mod measures;
 mod node;
+mod places;
+mod source;
 mod speedups;
 mod sweep;
 mod test_list;
 mod timing;
 mod write;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use custom::Finder;
 use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use node::Node;
-use test_list::{check_features, check_order, read_tests};
+use sweep::KEYS;
+use test_list::{read_tests, Demands};
 use timing::read_timed;
 
 use crate::decide::{Catalogue, Launch, NamedTest, Sizing, Test};
@@ -28,15 +32,20 @@ use crate::error::{Error, Result};
 use crate::files::{without_fence, Text};
 use crate::generate;
 use crate::mine::Effort;
-use crate::model::{Budget, Features};
+use crate::model::Budget;
 use crate::search::Strategy;
 use crate::store::{Folder, METHODS_VERSION};
 
 pub(crate) use figures::{Along, FigureSpec, LineStyle, Look, Quantity, Statistic};
-pub(crate) use sweep::{is_implied, Sweep, Value, KEYS};
+pub(crate) use places::Place;
+pub(crate) use source::Source;
+pub(crate) use sweep::{Sweep, Value};
 
 /// The version of result folders that this release writes. It reads every earlier one.
 pub(crate) const FORMAT_VERSION: u64 = 2;
+
+/// Gives the result folder of a campaign with some name, if there is to be one.
+type ResultFolder<'a> = dyn Fn(&str) -> Option<PathBuf> + 'a;
 
 /// The `[mine]` section.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -79,9 +88,12 @@ pub(crate) struct Config {
     pub name: String,
     pub title: Option<String>,
     pub seed: u64,
+    /// Those of each point, or of the largest point of a source.
     pub sets: u64,
     pub tests: Vec<NamedTest>,
     pub sweep: Sweep,
+    /// It takes the place of `[generate]`.
+    pub source: Option<Source>,
     /// Whether points that cannot be generated are left out, and are no error.
     pub skip_infeasible: bool,
     pub budget: Budget,
@@ -106,6 +118,17 @@ pub(crate) struct Config {
 impl Config {
     /// Paths in it start at `folder`, or else at its own folder.
     pub fn load(path: &Path, folder: Option<&Path>, catalogue: &Catalogue) -> Result<Self> {
+        Self::load_for(path, folder, catalogue, &|_| None)
+    }
+
+    /// The same for a run. `out` gives the result folder of a campaign with some name, whose sets
+    /// serve if the file of the source is gone.
+    pub fn load_for(
+        path: &Path,
+        folder: Option<&Path>,
+        catalogue: &Catalogue,
+        out: &ResultFolder<'_>,
+    ) -> Result<Self> {
         let name = path
             .file_stem()
             .filter(|&stem| stem != "-")
@@ -115,6 +138,7 @@ impl Config {
             &name,
             folder.or(path.parent()).unwrap_or(Path::new("")),
             catalogue,
+            out,
         )
     }
 
@@ -161,7 +185,13 @@ impl Config {
         Ok(self)
     }
 
-    pub fn parse(text: &Text, name: &str, folder: &Path, catalogue: &Catalogue) -> Result<Self> {
+    pub fn parse(
+        text: &Text,
+        name: &str,
+        folder: &Path,
+        catalogue: &Catalogue,
+        out: &ResultFolder<'_>,
+    ) -> Result<Self> {
         let document = node::parse(text)?;
         let root = Node::root(text, &document);
         // Versions come first: a newer folder may have keys that this release does not know.
@@ -181,7 +211,9 @@ impl Config {
                 )));
             }
         }
-        let sections = ["generate", "budget", "mine", "response", "timing", "figure"];
+        let sections = [
+            "generate", "source", "budget", "mine", "response", "timing", "figure",
+        ];
         let stored = [
             "format_version",
             "generator_version",
@@ -192,30 +224,47 @@ impl Config {
             "custom",
         ];
         root.table(&[&["seed", "sets", "tests", "title"][..], &sections, &stored].concat())?;
-        let section = root
-            .need("generate")?
-            .table(&[&KEYS[..], &["infeasible"]].concat())?;
+        let section = section_of_sets(root)?;
+        let name = root.or("name", name, Node::string)?;
         let budget = root.or("budget", Budget::default(), read_budget)?;
         let first_format = root.or("format_version", 0, |version| {
             version.whole(1..=FORMAT_VERSION)
         })? == 1;
-        let sweep = Sweep::read(section, folder)?;
-        let features = sweep.features();
+        let earlier = || Folder::new(&out(name)?).config().ok()??.source;
+        let source = root
+            .get("source")
+            .map(|section| Source::read(section, folder, &earlier));
+        let source = source.transpose()?;
+        let (sweep, sets) = match &source {
+            Some(source) => {
+                let points = source.sets.index.points.iter();
+                (
+                    source.axes().0,
+                    points.map(|point| point.sets).max().unwrap_or(0),
+                )
+            }
+            None => (
+                Sweep::read(section, folder)?,
+                root.or("sets", 1000, |sets| sets.whole(1..=MAX_SETS))?,
+            ),
+        };
+        let demands = Demands::of(&sweep, source.as_ref());
         let mut config = Self {
             figures: figure_tables(text),
             figure_fault: None,
             origin: section.error("").to_string(),
             warning: text.warning.clone(),
-            name: root.or("name", name, Node::string)?.to_owned(),
+            name: name.to_owned(),
             title: root
                 .get("title")
                 .map(Node::string)
                 .transpose()?
                 .map(str::to_owned),
             seed: root.or("seed", 1, |seed| seed.whole(0..=i64::MAX as u64))?,
-            sets: root.or("sets", 1000, |sets| sets.whole(1..=MAX_SETS))?,
-            tests: read_tests(root, features, catalogue, folder)?,
+            sets,
+            tests: read_tests(root, &demands, catalogue, folder)?,
             sweep,
+            source,
             skip_infeasible: section.or("infeasible", "error", |node| {
                 node.choice(&["error", "skip"], |word| word)
             })? == "skip",
@@ -232,20 +281,20 @@ impl Config {
             methods: root.or("methods_version", 1, |version| {
                 version.whole(1..=METHODS_VERSION.into())
             })? as u16,
-            mine: read_mining(root.get("mine"), features)?,
-            response: read_responses(root.get("response"), features)?,
+            mine: read_mining(root.get("mine"), &demands)?,
+            response: read_responses(root.get("response"), &demands)?,
             timed: Vec::new(),
         };
         config.timed = root.or("timing", Vec::new(), |section| {
             read_timed(section, &config.tests)
         })?;
-        let points: u64 = config
+        let sizes = config
             .sweep
             .axes
             .iter()
-            .map(|axis| axis.values.len() as u64)
-            .product();
-        if points * config.sets > MAX_TOTAL_SETS {
+            .map(|axis| axis.values.len() as u64);
+        let points = sizes.fold(1, u64::saturating_mul);
+        if config.source.is_none() && points * config.sets > MAX_TOTAL_SETS {
             return Err(section.error(format!(
                 "{points} points of {} `sets` each are beyond the limit of 10^11 sets",
                 config.sets
@@ -255,6 +304,22 @@ impl Config {
             .err()
             .map(|error| error.to_string());
         Ok(config)
+    }
+}
+
+/// `[generate]` or `[source]`.
+fn section_of_sets(root: Node<'_>) -> Result<Node<'_>> {
+    let Some(source) = root.get("source") else {
+        return root
+            .need("generate")?
+            .table(&[&KEYS[..], &["infeasible"]].concat());
+    };
+    match root.get("generate").or(root.get("sets")) {
+        Some(node) => Err(node.error(
+            "a campaign with a [source] takes all the sets of its file, so it has neither \
+             [generate] nor `sets`",
+        )),
+        None => Ok(source),
     }
 }
 
@@ -279,15 +344,14 @@ fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
     })
 }
 
-fn scheduler_tests(section: Node<'_>, features: Features) -> Result<Vec<Test>> {
+fn scheduler_tests(section: Node<'_>, demands: &Demands) -> Result<Vec<Test>> {
     let read = |node: Node<'_>| {
         node.string()?
             .parse()
             .and_then(|test: Test| test.need_scheduler().map(|_| test))
             .map_err(|error| node.error(error))
             .and_then(|test| refuse_best(node, test).map(|()| test))
-            .and_then(|test| check_order(node, test).map(|()| test))
-            .and_then(|test| check_features(node, &test.into(), features).map(|()| test))
+            .and_then(|test| demands.check(node, &test.into()).map(|()| test))
     };
     section
         .need("tests")?
@@ -326,7 +390,7 @@ fn read_budget(section: Node<'_>) -> Result<Budget> {
     })
 }
 
-fn read_mining(section: Option<Node<'_>>, features: Features) -> Result<Mining> {
+fn read_mining(section: Option<Node<'_>>, demands: &Demands) -> Result<Mining> {
     let default = Mining {
         tests: Vec::new(),
         scenarios: 400,
@@ -336,7 +400,7 @@ fn read_mining(section: Option<Node<'_>>, features: Features) -> Result<Mining> 
         return Ok(default);
     };
     Ok(Mining {
-        tests: scheduler_tests(section.table(&["tests", "scenarios", "keep"])?, features)?,
+        tests: scheduler_tests(section.table(&["tests", "scenarios", "keep"])?, demands)?,
         scenarios: section.or("scenarios", default.scenarios, |scenarios| {
             scenarios.whole(1..=MAX_BUDGET)
         })?,
@@ -344,7 +408,7 @@ fn read_mining(section: Option<Node<'_>>, features: Features) -> Result<Mining> 
     })
 }
 
-fn read_responses(section: Option<Node<'_>>, features: Features) -> Result<Responses> {
+fn read_responses(section: Option<Node<'_>>, demands: &Demands) -> Result<Responses> {
     let default = Responses {
         tests: Vec::new(),
         jobs: 1000,
@@ -353,7 +417,7 @@ fn read_responses(section: Option<Node<'_>>, features: Features) -> Result<Respo
         return Ok(default);
     };
     Ok(Responses {
-        tests: scheduler_tests(section.table(&["tests", "jobs"])?, features)?,
+        tests: scheduler_tests(section.table(&["tests", "jobs"])?, demands)?,
         jobs: section.or("jobs", default.jobs, |jobs| jobs.whole(1..=1_000_000))?,
     })
 }

@@ -157,7 +157,7 @@ impl<'a> Node<'a> {
     }
 
     /// The one of `options` that has this name.
-    pub fn choice<T: Copy>(self, options: &[T], name: impl Fn(T) -> &'static str) -> Result<T> {
+    pub fn choice<'n, T: Copy>(self, options: &[T], name: impl Fn(T) -> &'n str) -> Result<T> {
         let word = self.string()?;
         let names: Vec<&str> = options.iter().map(|&option| name(option)).collect();
         let position = names

@@ -47,6 +47,8 @@ pub(crate) enum Value {
     /// A number of tasks that depends on the processors, such as `2m`. A point has its count
     /// instead.
     Multiple(WidthBound),
+    /// A label from the file of a `[source]`.
+    Text(String),
 }
 
 impl Value {
@@ -56,6 +58,7 @@ impl Value {
             Self::Utilizations(_) | Self::Offsets(_) | Self::Rounding(_) | Self::Multiple(_) => {
                 format!("\"{self}\"")
             }
+            Self::Text(text) => toml::Value::from(text.as_str()).to_string(),
             Self::Widths(widths) => widths.toml(),
             Self::Periods(periods) => periods.toml(),
             Self::Speedup(speedup) => speedup.toml(),
@@ -91,6 +94,7 @@ impl fmt::Display for Value {
             Self::Offsets(offsets) => f.write_str(offsets.name()),
             Self::Rounding(rounding) => f.write_str(rounding.name()),
             Self::Multiple(multiple) => multiple.fmt(f),
+            Self::Text(text) => f.write_str(text),
         }
     }
 }
@@ -98,13 +102,14 @@ impl fmt::Display for Value {
 /// The values of one key: distinct, and rising if they are numbers.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Axis {
-    pub key: &'static str,
+    pub key: String,
     pub values: Vec<Value>,
     /// Whether it was written as a list or a range.
     pub swept: bool,
 }
 
-/// An axis for each of [`KEYS`].
+/// An axis for each of [`KEYS`]. A `[source]` has axes of its own, and none of the methods here
+/// apply to those.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Sweep {
     pub axes: Vec<Axis>,
@@ -117,7 +122,7 @@ impl Sweep {
         for key in KEYS {
             let axis = match (section.get(key), default(key)) {
                 (None, Some(value)) => Axis {
-                    key,
+                    key: key.into(),
                     values: vec![value],
                     swept: false,
                 },
@@ -308,7 +313,7 @@ pub(super) fn read_axis(key: &'static str, node: Node<'_>, folder: &Path) -> Res
             .total_cmp(&b.number().unwrap_or(0.0))
     });
     Ok(Axis {
-        key,
+        key: key.into(),
         swept: node.is_list() || values.len() > 1,
         values,
     })

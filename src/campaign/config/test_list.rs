@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::custom::Finder;
 use super::node::Node;
+use super::{Source, Sweep};
 use crate::decide::{Catalogue, NamedTest, Test};
 use crate::error::Result;
 use crate::model::{Feature, Features, Priority};
@@ -30,16 +31,17 @@ const DEFAULT_TESTS_WITH_BOTH: [&str; 3] = [
     "np-gang/dm/fit-narrowest",
 ];
 
-/// Paths start at `folder`. Nothing is read or run. Each test must take the `features` of the sets.
+/// Paths start at `folder`. Nothing is read or run.
 pub(super) fn read_tests(
     root: Node<'_>,
-    features: Features,
+    demands: &Demands,
     catalogue: &Catalogue,
     folder: &Path,
 ) -> Result<Vec<NamedTest>> {
+    let features = demands.features;
     let Some(listed) = root.get("tests") else {
         let names = match (
-            features.has(Feature::Jitter),
+            features.has(Feature::Jitter) || features.has(Feature::NonPreemption),
             features.has(Feature::Moldable),
         ) {
             (false, false) => &DEFAULT_TESTS[..],
@@ -64,10 +66,8 @@ pub(super) fn read_tests(
         named.extend(found.into_iter().map(|test| (node, test)));
     }
     for (node, test) in named {
-        test.built_in()
-            .map_or(Ok(()), |test| check_order(node, test))?;
-        check_features(node, &test, features)?;
-        if is_a_column(&test.name, features) {
+        demands.check(node, &test)?;
+        if is_a_column(&test.name, features) || (demands.file.is_some() && test.name == "set") {
             return Err(node.error(format!(
                 "a test cannot be called `{}`: the name is taken by a column",
                 test.name
@@ -97,24 +97,59 @@ fn is_a_column(name: &str, features: Features) -> bool {
     }
 }
 
-pub(super) fn check_features(node: Node<'_>, test: &NamedTest, features: Features) -> Result<()> {
-    test.admit(features).map_err(|refusal| {
-        let setting = match refusal.feature {
-            Feature::Jitter => "`jitter_ratio` is above 0, and ",
-            Feature::Frames => "`frames` is above 1, and ",
-            Feature::Moldable => "`speedup` gives each task several widths, and ",
-            // `[generate]` gives neither.
-            Feature::SingleJobs | Feature::NonPreemption => "",
-        };
-        node.error(format!("{setting}{}", refusal.cause))
-    })
+/// What the sets of a campaign ask of its tests.
+pub(super) struct Demands {
+    features: Features,
+    has_priorities: bool,
+    /// That of a source.
+    file: Option<String>,
 }
 
-pub(super) fn check_order(node: Node<'_>, test: Test) -> Result<()> {
-    if test.priority() == Priority::GIVEN {
-        return Err(node.error(
-            "the order `given` is for files with priorities, and generated sets have none",
-        ));
+impl Demands {
+    pub fn of(sweep: &Sweep, source: Option<&Source>) -> Self {
+        Self {
+            features: source.map_or_else(|| sweep.features(), |source| source.traits().features),
+            has_priorities: source.is_some_and(|source| !source.traits().lacks_priorities),
+            file: source.map(|source| source.file().to_owned()),
+        }
     }
-    Ok(())
+
+    /// Checks that the test which `node` names can take the sets.
+    pub fn check(&self, node: Node<'_>, test: &NamedTest) -> Result<()> {
+        let needs_priorities = |test: Test| test.priority() == Priority::GIVEN;
+        if test.built_in().is_some_and(needs_priorities) && !self.has_priorities {
+            return Err(node.error(match &self.file {
+                None => "the order `given` is for files with priorities, and generated sets have \
+                         none"
+                    .into(),
+                Some(file) => format!(
+                    "the order `given` needs a `priority` for every task, and {file} lacks them; \
+                     `file` is row order"
+                ),
+            }));
+        }
+        test.admit(self.features).map_err(|refusal| {
+            node.error(format!(
+                "{}, and {}",
+                self.origin_of(refusal.feature),
+                refusal.cause
+            ))
+        })
+    }
+
+    fn origin_of(&self, feature: Feature) -> String {
+        let (setting, content) = match feature {
+            Feature::Jitter => ("`jitter_ratio` is above 0", "has release jitter"),
+            Feature::Frames => ("`frames` is above 1", "has tasks with frames"),
+            Feature::Moldable => (
+                "`speedup` gives each task several widths",
+                "has tasks with several widths",
+            ),
+            // `[generate]` gives neither.
+            Feature::NonPreemption => ("", "says that its tasks are non-preemptive"),
+            Feature::SingleJobs => ("", "holds jobs"),
+        };
+        let in_file = |file| format!("{file} {content}");
+        self.file.as_ref().map_or(setting.into(), in_file)
+    }
 }

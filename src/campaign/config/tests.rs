@@ -32,6 +32,7 @@ fn parse(text: impl AsRef<[u8]>) -> Result<Config> {
         "c",
         Path::new(""),
         &Catalogue::default(),
+        &|_| None,
     )
 }
 
@@ -191,7 +192,7 @@ fn tasks_may_be_a_multiple_of_the_processors() {
     let tasks: Vec<usize> = multiple
         .points
         .iter()
-        .map(|point| point.generator.recipe().tasks)
+        .map(|point| point.recipe().unwrap().tasks)
         .collect();
     assert!(tasks == [4, 4, 8, 4] && multiple.points[0].id != multiple.points[1].id);
     let plain = plan(&SMALL.replace("tasks = 4", "tasks = 8")).unwrap();

@@ -1,7 +1,7 @@
 //! The resolved config, with every default written out.
 
 use super::sweep::is_implied;
-use super::{Config, FORMAT_VERSION};
+use super::{Config, Source, FORMAT_VERSION};
 use crate::decide::{Definition, Launch, NamedTest, Test};
 use crate::generate;
 use crate::model::Budget;
@@ -35,38 +35,19 @@ impl Config {
                 .as_ref()
                 .map(|title| format!("title = {}", quoted(title))),
         );
-        lines.extend([
-            format!("seed = {}", self.seed),
-            format!("sets = {}", self.sets),
-        ]);
-        lines.extend([
-            format!(
-                "tests = {}",
-                list(self.tests.iter().map(|test| quoted(&test.name)))
-            ),
-            "\n[generate]".into(),
-        ]);
-        for axis in self
-            .sweep
-            .axes
-            .iter()
-            .filter(|axis| axis.swept || !is_implied(axis.key, &axis.values[0]))
-        {
-            let values = if axis.swept {
-                list(axis.values.iter().map(super::Value::toml))
-            } else {
-                axis.values[0].toml()
-            };
-            lines.push(format!("{} = {values}", axis.key));
-        }
-        lines.push(format!(
-            "infeasible = \"{}\"",
-            if self.skip_infeasible {
-                "skip"
-            } else {
-                "error"
-            }
-        ));
+        lines.push(format!("seed = {}", self.seed));
+        lines.extend(
+            self.source
+                .is_none()
+                .then(|| format!("sets = {}", self.sets)),
+        );
+        let names = self.tests.iter().map(|test| quoted(&test.name));
+        lines.push(format!("tests = {}", list(names)));
+        lines.push(
+            self.source
+                .as_ref()
+                .map_or_else(|| self.generate_table(), Source::toml),
+        );
         let table = |name: &str,
                      Budget {
                          jobs,
@@ -106,6 +87,26 @@ impl Config {
         );
         lines.extend((!self.figures.is_empty()).then(|| format!("\n{}", self.figures.trim_end())));
         lines.join("\n") + "\n"
+    }
+
+    fn generate_table(&self) -> String {
+        let mut lines = vec!["\n[generate]".to_owned()];
+        let axes = self.sweep.axes.iter();
+        for axis in axes.filter(|axis| axis.swept || !is_implied(&axis.key, &axis.values[0])) {
+            let values = if axis.swept {
+                list(axis.values.iter().map(super::Value::toml))
+            } else {
+                axis.values[0].toml()
+            };
+            lines.push(format!("{} = {values}", axis.key));
+        }
+        let infeasible = if self.skip_infeasible {
+            "skip"
+        } else {
+            "error"
+        };
+        lines.push(format!("infeasible = \"{infeasible}\""));
+        lines.join("\n")
     }
 }
 

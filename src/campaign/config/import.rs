@@ -1,0 +1,142 @@
+//! Reads the file of a `[source]`, and sorts its sets into points.
+
+use std::path::Path;
+
+use super::limits::MAX_POINTS;
+use crate::error::{Error, Result};
+use crate::files::{plain_label, read_in_parts, Collector, Entry, Hints, Sets, Statements};
+use crate::generate::Decimal;
+use crate::model::{Feature, Features, TaskSet};
+use crate::store::{KeptSets, Record, Writer};
+
+/// The key of the bins, and of the column that figures take for the load.
+pub(super) const LOAD: &str = "load";
+
+/// What names a point.
+pub(super) struct Grouping {
+    pub columns: Vec<String>,
+    /// The width of a bin of the realised load.
+    pub load_bins: Option<Decimal>,
+}
+
+impl Grouping {
+    fn keys(&self) -> Vec<String> {
+        let bins = self.load_bins.map(|_| LOAD.to_owned());
+        self.columns.iter().cloned().chain(bins).collect()
+    }
+}
+
+/// The middle of the bin that has this load. A bin has its upper end, and not its lower.
+fn bin_of(load: f64, width: Decimal) -> Decimal {
+    // In billionths, a sum of floats that should be on an edge is on it.
+    let load = (load * Decimal::ONE.billionths as f64).round() as u64;
+    let below = load.saturating_sub(1) / width.billionths * width.billionths;
+    Decimal {
+        billionths: below.saturating_add(width.billionths / 2),
+    }
+}
+
+/// What a set has under a name that is no column of its file.
+fn property(name: &str, set: &TaskSet) -> Option<usize> {
+    match name {
+        "processors" | "m" => Some(set.processors() as usize),
+        "tasks" | "n" => Some(set.rows_by_task().len()),
+        _ => None,
+    }
+}
+
+struct Import<'a> {
+    path: &'a Path,
+    grouping: &'a Grouping,
+    writer: Writer,
+    warnings: Vec<String>,
+}
+
+pub(super) fn import(path: &Path, hints: Hints, grouping: &Grouping) -> Result<KeptSets> {
+    let hints = Hints {
+        labels: grouping.columns.clone(),
+        ..hints
+    };
+    let mut import = Import {
+        path,
+        grouping,
+        writer: Writer::new(grouping.keys())?,
+        warnings: Vec::new(),
+    };
+    let mut warnings = Vec::new();
+    read_in_parts(path, &hints, &mut import, &mut warnings)?;
+    import.writer.index.warnings = [warnings, import.warnings].concat();
+    import.writer.finish()
+}
+
+impl Import<'_> {
+    fn refusal(&self, cause: impl std::fmt::Display) -> Error {
+        Error::Input(format!("{} {cause}", self.path.display()))
+    }
+
+    fn labels(&self, entry: &Entry<TaskSet>) -> Result<Vec<String>> {
+        let mut labels = Vec::new();
+        for (position, column) in self.grouping.columns.iter().enumerate() {
+            let cell = entry.labels.get(position).and_then(Option::as_deref);
+            let derived = || property(column, &entry.set).map(|count| count.to_string());
+            labels.push(cell.map(plain_label).or_else(derived).ok_or_else(|| {
+                self.refusal(format!(
+                    "has no column `{}`, which `group_by` names. Without a column, sets can be \
+                     grouped by `processors`, by `tasks`, and with `load_bins`",
+                    column.escape_debug()
+                ))
+            })?);
+        }
+        let bin = |width| bin_of(entry.set.load(), width).to_string();
+        labels.extend(self.grouping.load_bins.map(bin));
+        Ok(labels)
+    }
+}
+
+impl Collector for Import<'_> {
+    fn add(&mut self, sets: Sets, statements: Statements) -> Result<()> {
+        let traits = &mut self.writer.index.traits;
+        let is_non_preemptive = sets.features().has(Feature::NonPreemption);
+        let stated = Features::NONE.with_if(is_non_preemptive, Feature::NonPreemption);
+        traits.features = traits.features.union(stated);
+        if self.warnings.is_empty() {
+            self.warnings = statements.warnings_if_preemptive;
+        }
+        let Sets::Tasks(entries) = sets else {
+            return Err(self.refusal("holds jobs, and a campaign needs task sets; use `check`"));
+        };
+        for entry in entries {
+            let labels = self.labels(&entry)?;
+            let Entry { id, set, unit, .. } = entry;
+            self.writer.add(labels, &Record { id, set, unit })?;
+            if self.writer.index.points.len() > MAX_POINTS {
+                return Err(self.refusal(format!(
+                    "gives more than the limit of {MAX_POINTS} points; group it by fewer columns, \
+                     or use wider `load_bins`"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn restart(&mut self) -> Result<()> {
+        self.writer = Writer::new(self.grouping.keys())?;
+        self.warnings.clear();
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_load_on_an_edge_is_in_the_bin_below() {
+        let tenth = Decimal {
+            billionths: 100_000_000,
+        };
+        let loads = [1e-12, 0.1, 0.1 + 0.2, 0.300_001, 1.0, 1.04, 1e30];
+        let bins = loads.map(|load| bin_of(load, tenth).to_string());
+        assert_eq!(bins[..6], ["0.05", "0.05", "0.25", "0.35", "0.95", "1.05"]);
+    }
+}
