@@ -15,6 +15,8 @@ use crate::campaign::{Estimate, Monitor};
 const GAPS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(60));
 /// How often the bar is drawn. A command that ends sooner shows none.
 const TICK: Duration = Duration::from_millis(500);
+/// With this variable, each tick is a line. The Python package draws its own bar from those.
+const FOR_A_PROGRAM: &str = "GANGLAB_PROGRESS_LINES";
 
 pub(super) struct Progress {
     bar: ProgressBar,
@@ -63,11 +65,15 @@ impl Progress {
         self.bar.set_length(total);
         self.bar.reset_elapsed();
         let ((alive, ended), bar, noun) = (channel(), self.bar.clone(), self.noun);
+        let is_for_a_program = std::env::var_os(FOR_A_PROGRAM).is_some();
         let thread = std::thread::spawn(move || {
             let mut next_line = GAPS.0;
             while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                 let (done, elapsed) = (bar.position(), bar.elapsed());
-                if std::io::stderr().is_terminal() {
+                if is_for_a_program {
+                    let pace = pace(done, total, elapsed, noun);
+                    note(format!("progress: {done} of {total} {noun}, {pace}"));
+                } else if std::io::stderr().is_terminal() {
                     if bar.is_hidden() {
                         bar.set_draw_target(ProgressDrawTarget::stderr());
                     }
