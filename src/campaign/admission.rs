@@ -186,8 +186,8 @@ impl Folder {
     }
 
     /// Writes the resolved config without touching any file of the user's, and says so if that took
-    /// a detour.
-    fn store_config(&self, config: &Config, before: Option<&Config>) -> Result<Vec<String>> {
+    /// a detour. The folder must be claimed.
+    pub fn store_config(&self, config: &Config, before: Option<&Config>) -> Result<Vec<String>> {
         let is_free = |name: &str| {
             !self.path.join(name).exists()
                 || self.text(name).is_some_and(|text| {

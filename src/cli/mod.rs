@@ -4,6 +4,7 @@ mod audit;
 mod check;
 mod choices;
 mod diff;
+mod drop;
 mod estimate;
 mod explanation;
 mod export;
@@ -64,6 +65,7 @@ enum Command {
     Export(export::Export),
     Extract(extract::Extract),
     Diff(diff::Diff),
+    Drop(drop::DropCommand),
     /// Print a completion script for a shell
     #[command(after_help = "Example:  ganglab completions bash > \
                             ~/.local/share/bash-completion/completions/ganglab")]
@@ -115,6 +117,7 @@ fn dispatch(command: Command, catalogue: &Catalogue) -> Result<()> {
         Command::Export(export) => export.run(),
         Command::Extract(extract) => extract.run(),
         Command::Diff(diff) => diff.run(),
+        Command::Drop(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "ganglab", &mut script);

@@ -11,7 +11,7 @@ use crate::decide::Family;
 use crate::error::Result;
 use crate::files::{without_fence, Text};
 use crate::parallel::Workers;
-use crate::report::{self, Results};
+use crate::report::{self, Choices, Results};
 use crate::store::Folder;
 
 /// The most rows of a table in the terminal.
@@ -35,6 +35,9 @@ pub(super) struct Report {
     /// keep them
     #[arg(long, value_name = "FILE")]
     figures: Option<PathBuf>,
+    /// Leave these tests out of the tables, the figures and the page. Their results stay stored
+    #[arg(long, value_delimiter = ',', value_name = "T")]
+    without: Vec<String>,
     #[command(flatten)]
     threads: Threads,
 }
@@ -60,16 +63,21 @@ impl Report {
         if !sources.iter().all(|source| source.is(&target)) {
             merge(&sources, &target, &workers)?.iter().for_each(warn);
         }
-        write_and_summarise(&target, figures.as_ref(), &workers)
+        let choices = Choices {
+            figures: figures.as_ref(),
+            without: &self.without,
+            config: None,
+        };
+        write_and_summarise(&target, choices, &workers)
     }
 }
 
 pub(super) fn write_and_summarise(
     folder: &Folder,
-    figures: Option<&Text>,
+    choices: Choices<'_>,
     workers: &Workers,
 ) -> Result<()> {
-    let report = report::write(folder, figures, workers)?;
+    let report = report::write(folder, choices, workers)?;
     report.warnings.iter().for_each(warn);
     let results = &report.results;
     let state = if results.partial_notice().is_some() {

@@ -14,7 +14,7 @@ use crate::campaign::{self, Config, Finished, Plan, Settings, Timings};
 use crate::decide::Catalogue;
 use crate::error::Result;
 use crate::files::{file_stem, is_plain_name};
-use crate::report::shell_word;
+use crate::report::{shell_word, Choices};
 use crate::store::{Folder, Shard};
 
 /// Run a campaign and write its report. Run it again to resume or to grow it
@@ -89,7 +89,7 @@ impl Run {
                 shell_word(&out.to_string_lossy())
             ));
         }
-        report::write_and_summarise(&folder, None, &workers)?;
+        report::write_and_summarise(&folder, Choices::default(), &workers)?;
         if self.timings {
             let [generating, deciding, storing, reporting] =
                 [generating, deciding, storing, started.elapsed()].map(|time| time.as_secs_f64());

@@ -24,7 +24,7 @@ mod warnings;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::campaign::FigureSpec;
+use crate::campaign::{Config, FigureSpec};
 use crate::error::Result;
 use crate::files::{printable, write_atomically, Text};
 use crate::parallel::Workers;
@@ -53,7 +53,12 @@ pub(crate) struct Report {
 /// Writes the tables, figures, counterexamples and page of a result folder from what it stores,
 /// and returns the warnings that the page shows too. A campaign in progress is marked as partial.
 pub fn report(folder: impl AsRef<Path>) -> Result<Vec<String>> {
-    write(&Folder::new(folder.as_ref()), None, &Workers::new(None)?).map(|report| report.warnings)
+    write(
+        &Folder::new(folder.as_ref()),
+        Choices::default(),
+        &Workers::new(None)?,
+    )
+    .map(|report| report.warnings)
 }
 
 /// Holds the last file of `--figures`, so that later reports keep its figures up to date.
@@ -120,13 +125,34 @@ fn write_figure(plot: &Plot, outputs: &Outputs<'_>) -> Result<BTreeSet<char>> {
     Ok(page.missing_characters())
 }
 
-/// `figures` is a file with further `[[figure]]` tables.
-pub(crate) fn write(folder: &Folder, figures: Option<&Text>, workers: &Workers) -> Result<Report> {
+/// What a report has beyond or short of the folder's config.
+#[derive(Default, Clone, Copy)]
+pub(crate) struct Choices<'a> {
+    /// A file with further `[[figure]]` tables.
+    pub figures: Option<&'a Text>,
+    /// The tests to leave out.
+    pub without: &'a [String],
+    /// The config that is about to take the place of the stored one.
+    pub config: Option<&'a Config>,
+}
+
+pub(crate) fn write(folder: &Folder, choices: Choices<'_>, workers: &Workers) -> Result<Report> {
     folder.need_config()?;
     let _lock = folder.lock_report()?;
-    let results = Results::load(folder, workers)?;
+    let config = choices
+        .config
+        .cloned()
+        .map_or_else(|| folder.need_config(), Ok)?;
+    let results = Results::load(folder, config.without_tests(choices.without)?, workers)?;
     let (mut warnings, plotter) = (warnings::of(&results), Plotter::new(&results));
-    let chosen = chosen_figures(folder, figures, &plotter, &mut warnings)?;
+    if !choices.without.is_empty() {
+        warnings.push(format!(
+            "this report leaves out {}. The folder keeps all results, and the next report has them \
+             again",
+            choices.without.join(", ")
+        ));
+    }
+    let chosen = chosen_figures(folder, choices.figures, &plotter, &mut warnings)?;
     let outputs = Outputs::new(&folder.path);
     // The mark goes up before any partial table does, and comes down after the last complete one.
     if let Some(notice) = results.partial_notice() {

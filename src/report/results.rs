@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::run_times::RunTimes;
 use super::statistics::{self, Estimate};
 use super::tally::{Moments, Sum, Tally};
-use crate::campaign::{Plan, Point};
+use crate::campaign::{Config, Plan, Point};
 use crate::decide::Family;
 use crate::error::{Error, Result};
 use crate::model::Verdict;
@@ -59,8 +59,8 @@ impl Counts {
 }
 
 impl Results {
-    pub(super) fn load(folder: &Folder, workers: &Workers) -> Result<Self> {
-        let plan = Plan::new(folder.need_config()?, workers)?;
+    pub(super) fn load(folder: &Folder, config: Config, workers: &Workers) -> Result<Self> {
+        let plan = Plan::new(config, workers)?;
         let ((tallies, faults, missing_shards), retracted) =
             folder.with_inventory(&plan.contents, workers, |inventory| {
                 Ok((

@@ -98,12 +98,7 @@ impl Folder {
                 .join(format!("{}-{:010}.parquet", point.id, piece.start))
         };
         let path = replacing.map_or_else(fresh, |listed| listed.path.clone());
-        write_atomically(
-            &path,
-            &encode(piece, point).map_err(|error| Error::io("encode", &path, error))?,
-            true,
-        )
-        .map(|()| path)
+        write_piece(&path, piece, point).map(|()| path)
     }
 
     /// Does `work` on an inventory, and again on a new one if another process changes a file
@@ -129,8 +124,8 @@ impl Folder {
         self.with_inventory(contents, workers, Ok)
     }
 
-    /// Checks every file in `sets`.
-    fn list(&self, contents: &Contents, workers: &Workers) -> Result<Inventory> {
+    /// Those in `sets`, by name.
+    pub(super) fn parquet_files(&self) -> Result<Vec<PathBuf>> {
         let sets = self.path.join("sets");
         let entries = if sets.exists() {
             std::fs::read_dir(&sets).and_then(Iterator::collect)
@@ -147,6 +142,12 @@ impl Folder {
                 .is_some_and(|extension| extension == "parquet")
         });
         paths.sort();
+        Ok(paths)
+    }
+
+    /// Checks every file in `sets`.
+    fn list(&self, contents: &Contents, workers: &Workers) -> Result<Inventory> {
+        let paths = self.parquet_files()?;
         let summaries = workers.map(&paths, |path| match read_shared(path) {
             Ok(bytes) => Ok(Some(Sealed::open(bytes).and_then(|file| file.summary()))),
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
@@ -227,6 +228,11 @@ impl Folder {
         };
         inventory.damaged.iter().map(set_aside).collect()
     }
+}
+
+pub(super) fn write_piece(path: &Path, piece: &Piece, point: &PointLabel) -> Result<()> {
+    let bytes = encode(piece, point).map_err(|error| Error::io("encode", path, error))?;
+    write_atomically(path, &bytes, true)
 }
 
 /// Whether a file has the kind of name that [`Folder::store`] gives. No other is ever moved.

@@ -142,9 +142,15 @@ impl Inventory {
 
     /// How many sets have a row.
     pub fn sets(&self) -> u64 {
-        self.pieces
-            .iter()
-            .flatten()
+        (0..self.pieces.len())
+            .map(|point| self.sets_of(point))
+            .sum()
+    }
+
+    /// The same for the point at this position.
+    pub fn sets_of(&self, point: usize) -> u64 {
+        let pieces = self.pieces[point].iter();
+        pieces
             .map(|piece| piece.range.end - piece.range.start)
             .sum()
     }

@@ -3,7 +3,7 @@
 //!
 //! A `piece` holds a `cell` for each `measure` of consecutive sets, each with the `basis` on which
 //! it was computed. `columns` and `parquet_io` make its file. A `folder` takes an `inventory` of
-//! the pieces of some `contents`, which `merge`, `tidy` and `export` work from. A `retraction`
+//! the pieces of some `contents`, which `merge`, `tidy`, `removal` and `export` work from. A `retraction`
 //! names results that may be wrong. A campaign on the sets of a file has those `kept` beside them.
 //!
 //! Nothing depends on `locks`. Every file is replaced atomically, a set that is stored twice counts
@@ -22,6 +22,7 @@ mod measure;
 mod merge;
 mod parquet_io;
 mod piece;
+mod removal;
 mod retraction;
 mod shard;
 mod tidy;

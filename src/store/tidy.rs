@@ -1,13 +1,11 @@
 //! Leaves a complete folder with one row for each set, and the same columns in every file.
 
-use std::io::ErrorKind;
-use std::path::PathBuf;
-
 use super::contents::{Contents, PointLabel};
 use super::folder::Folder;
 use super::inventory::{Inventory, Listed};
 use super::piece::OPTIONAL_KEYS;
-use crate::error::{Error, Result};
+use super::removal::remove_file;
+use crate::error::Result;
 use crate::parallel::Workers;
 
 /// Whether a piece overlaps an earlier one, or lacks a column that a new piece of its point has.
@@ -28,13 +26,10 @@ impl Folder {
         inventory: &Inventory,
         workers: &Workers,
     ) -> Result<()> {
-        let remove = |path: &PathBuf| match std::fs::remove_file(path) {
-            Err(error) if error.kind() != ErrorKind::NotFound => {
-                Err(Error::io("remove", path, error))
-            }
-            _ => Ok(()),
-        };
-        inventory.redundant.iter().try_for_each(remove)?;
+        inventory
+            .redundant
+            .iter()
+            .try_for_each(|path| remove_file(path))?;
         let pieces = contents
             .points
             .iter()
@@ -54,7 +49,7 @@ impl Folder {
                     if path == listed.path {
                         Ok(())
                     } else {
-                        remove(&listed.path)
+                        remove_file(&listed.path)
                     }
                 })
             })

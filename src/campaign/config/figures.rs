@@ -256,7 +256,7 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
             .transpose()
     };
     let figure = FigureSpec {
-        tests: read_looks(table, &quantity.tests(config))?,
+        tests: read_looks(table, &quantity.tests(config), config)?,
         panels: table.or("panels", Vec::new(), |node| {
             match node
                 .items()?
@@ -374,59 +374,67 @@ fn read_quantity(table: Node<'_>, config: &Config) -> Result<Quantity> {
     }
 }
 
-fn read_looks(table: Node<'_>, names: &[String]) -> Result<Vec<(usize, Look)>> {
-    let position = |text: &str, node: Node<'_>| {
-        let name = NamedTest::name_of(text);
-        names
-            .iter()
-            .position(|known| *known == name)
-            .ok_or_else(|| {
-                node.error(unknown(
-                    "test of this campaign",
-                    text,
-                    &Vec::from_iter(names.iter().map(String::as_str)),
-                ))
-            })
+fn read_looks(table: Node<'_>, names: &[String], config: &Config) -> Result<Vec<(usize, Look)>> {
+    let dropped = Vec::from_iter(config.dropped.tests.iter().cloned());
+    let positions = |text: &str, node: Node<'_>| {
+        let meant = NamedTest::meant_by(text, names);
+        if meant.is_empty() && NamedTest::meant_by(text, &dropped).is_empty() {
+            let known = Vec::from_iter(names.iter().map(String::as_str));
+            return Err(node.error(unknown("test of this campaign", text, &known)));
+        }
+        Ok(meant)
     };
     let mut looks = vec![Look::default(); names.len()];
     for (test, label) in table.or("labels", Vec::new(), Node::entries)? {
-        looks[position(test, label)?].label = Some(label.string()?.to_owned());
+        let meant = positions(test, label)?;
+        if meant.len() > 1 {
+            let cause = format!(
+                "`{test}` is several tests; label each, as `{}`",
+                names[meant[0]]
+            );
+            return Err(label.error(cause));
+        }
+        for test in meant {
+            looks[test].label = Some(label.string()?.to_owned());
+        }
     }
     for (test, style) in table.or("styles", Vec::new(), Node::entries)? {
-        let (look, style) = (
-            &mut looks[position(test, style)?],
-            style.table(&["color", "colour", "line", "marker"])?,
-        );
-        let lines = [
-            (LineStyle::Solid, "solid"),
-            (LineStyle::Dashed, "dashed"),
-            (LineStyle::Dotted, "dotted"),
-            (LineStyle::None, "none"),
-        ];
-        look.colour = style
-            .get("color")
-            .or(style.get("colour"))
-            .map(read_colour)
-            .transpose()?;
-        look.line = style
-            .get("line")
-            .map(|node| node.choice(&lines, |line| line.1).map(|line| line.0))
-            .transpose()?;
-        look.marker = style
-            .get("marker")
-            .map(|node| node.choice(&Vec::from_iter(0..MARKERS.len()), |marker| MARKERS[marker]))
-            .transpose()?;
+        for test in positions(test, style)? {
+            read_style(style, &mut looks[test])?;
+        }
     }
-    let chosen: Vec<usize> = table.or("tests", (0..names.len()).collect(), |node| {
-        node.items()?
-            .into_iter()
-            .map(|test| position(test.string()?, test))
-            .collect()
-    })?;
+    let mut chosen = Vec::from_iter(0..names.len());
+    if let Some(listed) = table.get("tests") {
+        chosen.clear();
+        for test in listed.items()? {
+            chosen.extend(positions(test.string()?, test)?);
+        }
+    }
     Ok(chosen
         .into_iter()
         .map(|test| (test, looks[test].clone()))
         .collect())
+}
+
+fn read_style(style: Node<'_>, look: &mut Look) -> Result<()> {
+    let style = style.table(&["color", "colour", "line", "marker"])?;
+    let lines = [
+        (LineStyle::Solid, "solid"),
+        (LineStyle::Dashed, "dashed"),
+        (LineStyle::Dotted, "dotted"),
+        (LineStyle::None, "none"),
+    ];
+    if let Some(node) = style.get("color").or(style.get("colour")) {
+        look.colour = Some(read_colour(node)?);
+    }
+    if let Some(node) = style.get("line") {
+        look.line = Some(node.choice(&lines, |line| line.1)?.0);
+    }
+    if let Some(node) = style.get("marker") {
+        let markers = Vec::from_iter(0..MARKERS.len());
+        look.marker = Some(node.choice(&markers, |marker| MARKERS[marker])?);
+    }
+    Ok(())
 }
 
 fn read_colour(node: Node<'_>) -> Result<[u8; 3]> {

@@ -23,6 +23,9 @@ impl Config {
             methods,
             ..stored.clone()
         };
+        for id in stored.dropped_among(self) {
+            joint.dropped.points.remove(&id);
+        }
         joint
             .includes(stored)
             .and_then(|()| joint.includes(self))
@@ -118,6 +121,11 @@ impl Config {
                     value.toml()
                 ));
             }
+        }
+        if let Some(id) = self.dropped_among(other).first() {
+            return Err(format!(
+                "the point {id} is in the first and dropped from the second"
+            ));
         }
         let measures = self.measures();
         if let Some(measure) = other

@@ -8,6 +8,7 @@ mod growth;
 mod import;
 mod limits;
 mod measures;
+mod narrowing;
 mod node;
 mod places;
 mod source;
@@ -22,6 +23,7 @@ use std::path::{Path, PathBuf};
 use custom::Finder;
 use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
+use narrowing::Dropped;
 use node::Node;
 use sweep::KEYS;
 use test_list::{read_tests, Demands};
@@ -108,6 +110,7 @@ pub(crate) struct Config {
     pub response: Responses,
     /// The names of the tests whose run times are measured.
     pub timed: Vec<String>,
+    pub dropped: Dropped,
     /// The `[[figure]]` tables as TOML. They are read when they are drawn, so that one which no
     /// longer fits cannot keep a folder from opening.
     pub figures: String,
@@ -222,6 +225,7 @@ impl Config {
             "tool_version",
             "name",
             "custom",
+            "dropped",
         ];
         root.table(&[&["seed", "sets", "tests", "title"][..], &sections, &stored].concat())?;
         let section = section_of_sets(root)?;
@@ -284,6 +288,7 @@ impl Config {
             mine: read_mining(root.get("mine"), &demands)?,
             response: read_responses(root.get("response"), &demands)?,
             timed: Vec::new(),
+            dropped: root.or("dropped", Dropped::default(), Dropped::read)?,
         };
         config.timed = root.or("timing", Vec::new(), |section| {
             read_timed(section, &config.tests)

@@ -24,6 +24,15 @@ pub(crate) struct Place {
 impl Config {
     /// In the order of the tables.
     pub fn places(&self) -> Vec<Place> {
+        let (mut places, dropped) = (self.all_places(), &self.dropped.points);
+        if !dropped.is_empty() {
+            places.retain(|place| !dropped.contains(&self.id_of(place, self.point_ids)));
+        }
+        places
+    }
+
+    /// The dropped ones too.
+    pub(super) fn all_places(&self) -> Vec<Place> {
         let Some(source) = &self.source else {
             let place = |coordinates: Vec<usize>| Place {
                 values: self.sweep.values(&coordinates),

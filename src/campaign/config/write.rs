@@ -75,6 +75,11 @@ impl Config {
                 self.response.jobs
             ));
         }
+        if self.dropped != Default::default() {
+            let [tests, points] = [&self.dropped.tests, &self.dropped.points]
+                .map(|texts| list(texts.iter().map(|text| quoted(text))));
+            lines.push(format!("\n[dropped]\ntests = {tests}\npoints = {points}"));
+        }
         if !self.timed.is_empty() {
             let names = self.timed.iter().map(|name| quoted(name));
             lines.push(format!("\n[timing]\ntests = {}", list(names)));

@@ -3,7 +3,7 @@ use crate::model::{Names, Row, Size, Task, TaskSet, Unit, MAX_TIME};
 
 /// Sets of every kind, with times of every length.
 fn record(index: u64) -> Record {
-    let period = (MAX_TIME / 4 >> (index % 55)).max(4);
+    let period = ((MAX_TIME / 4) >> (index % 55)).max(4);
     let task = Task::new(2, period)
         .with_offset(index)
         .with_deadline(period - 1);
