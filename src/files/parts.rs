@@ -254,12 +254,14 @@ mod tests {
             ..Hints::default()
         };
         let whole = read_sets(file.path(), &hints, &mut Vec::new());
-        let whole = whole.map(|read| read.0).map_err(|error| error.to_string());
+        // What follows may point to another earlier row.
+        let fault = |error: Error| error.to_string().split(", and").next().map(str::to_owned);
+        let whole = whole.map(|read| read.0).map_err(fault);
         let parts = |size| {
             let mut all = All::default();
             let read = read_in_parts_of(size, file.path(), &hints, &mut all, &mut Vec::new());
             let read = read.map(|()| Sets::Tasks(all.entries));
-            assert_eq!(read.map_err(|error| error.to_string()), whole, "{size}");
+            assert_eq!(read.map_err(fault), whole, "{size}");
             all.parts
         };
         (60..400).step_by(7).map(parts).max().unwrap()

@@ -3,9 +3,8 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-/// By row, up to the last that has one. No built-in test reads them, so sets that differ only in
-/// their names are equal.
-#[derive(Debug, Clone, Default)]
+/// By row, up to the last that has one.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Names(Option<Arc<[String]>>);
 
 impl Names {
@@ -25,14 +24,18 @@ impl Names {
     }
 }
 
-impl PartialEq for Names {
+/// The names within a set. No built-in test reads them, so sets that differ only in them are equal.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Uncompared(pub Names);
+
+impl PartialEq for Uncompared {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl Eq for Names {}
+impl Eq for Uncompared {}
 
-impl Hash for Names {
+impl Hash for Uncompared {
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }

@@ -4,7 +4,7 @@ use super::choice::Choice;
 use super::features::{Feature, Features};
 use super::frames::{expand, Frame};
 use super::limits::{validate, Invalid, MAX_TASKS};
-use super::names::Names;
+use super::names::{Names, Uncompared};
 use super::position::Row;
 use super::sizes::{kept_tables, tables_of, Size, Table};
 use super::task::Task;
@@ -22,7 +22,7 @@ pub struct TaskSet {
     tables: Vec<Table>,
     /// By row. Empty if no task has several.
     frames: Vec<Frame>,
-    names: Names,
+    names: Uncompared,
 }
 
 /// The rows of a set before they are checked. Each list but the first may be empty.
@@ -143,7 +143,7 @@ impl TaskSet {
             given,
             tables: kept_tables(tables),
             frames,
-            names: Names::default(),
+            names: Uncompared::default(),
         })
     }
 
@@ -167,22 +167,27 @@ impl TaskSet {
     /// The rigid set whose rows are these of its own. It has no frames.
     pub(crate) fn rearranged(&self, rows: &[Row]) -> Self {
         debug_assert!(self.tables.is_empty() && self.frames.is_empty());
-        let names = rows.iter().map(|row| self.names.of(row.index()).to_owned());
+        let names = rows
+            .iter()
+            .map(|row| self.names().of(row.index()).to_owned());
         Self {
             tasks: rows.iter().map(|&row| *self.task(row)).collect(),
             given: Vec::new(),
-            names: Names::new(names.collect()),
+            names: Uncompared(Names::new(names.collect())),
             ..self.clone()
         }
     }
 
     /// The same set with these names, for users' tests to see.
     pub(crate) fn with_names(self, names: Names) -> Self {
-        Self { names, ..self }
+        Self {
+            names: Uncompared(names),
+            ..self
+        }
     }
 
     pub(crate) fn names(&self) -> &Names {
-        &self.names
+        &self.names.0
     }
 
     /// The rows for the order `given`, highest first. Empty if it has none.
