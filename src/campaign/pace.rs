@@ -1,6 +1,7 @@
 //! Finds out, in the first seconds of a run, whether it is long enough to deserve an estimate.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 /// A run gets this long before its pace is judged.
@@ -9,7 +10,8 @@ const WARM_UP: Duration = Duration::from_secs(1);
 const LONG: Duration = Duration::from_secs(15);
 
 pub(super) struct Pace {
-    began: Instant,
+    /// When the first sets were done. What came before may have been the start of a user's test.
+    began: OnceLock<Instant>,
     sets: u64,
     done: AtomicU64,
     is_long: AtomicBool,
@@ -20,7 +22,7 @@ impl Pace {
     /// That of a run which now begins on this many sets.
     pub fn new(sets: u64) -> Self {
         Self {
-            began: Instant::now(),
+            began: OnceLock::new(),
             sets,
             done: AtomicU64::new(0),
             is_long: AtomicBool::new(false),
@@ -30,7 +32,7 @@ impl Pace {
 
     pub fn advance(&self, sets: u64) {
         let done = self.done.fetch_add(sets, Ordering::Relaxed) + sets;
-        let elapsed = self.began.elapsed();
+        let elapsed = self.began.get_or_init(Instant::now).elapsed();
         let left = elapsed.as_secs_f64() * self.sets.saturating_sub(done) as f64 / done as f64;
         if elapsed > WARM_UP && left > LONG.as_secs_f64() {
             self.is_long.store(true, Ordering::Relaxed);
