@@ -33,6 +33,8 @@ ganglab run ganglab.toml >/dev/null
 grep -F ',my_test,' results/ganglab/curves.csv >/dev/null
 pytest --quiet python/tests
 python "$root/.ci/tutorial.py" "$root/docs/tutorial.md" "$root/README.md"
+pip install --quiet ipykernel nbformat
+python "$root/.ci/notebook.py" "$root/examples/notebook.ipynb"
 
 floors=$(python -c '
 import sys, tomllib

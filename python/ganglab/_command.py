@@ -10,9 +10,12 @@ import tempfile
 import warnings
 from collections.abc import Mapping
 from importlib import metadata
-from pathlib import Path
+
+from ._progress import VARIABLE, Bar, is_in_a_notebook
 
 COMMAND = "ganglab.exe" if os.name == "nt" else "ganglab"
+# What these say of the files that they write may be about a scratch folder.
+USING_SCRATCH = ("export", "simulate", "mine", "audit")
 
 
 class GanglabError(Exception):
@@ -55,31 +58,50 @@ def flags(options: Mapping[str, object]) -> list[str]:
     return [flag(name, value) for name, value in options.items() if value is not None and value is not False]
 
 
-def call(command: str, source: str | os.PathLike[str] | bytes, options: Mapping[str, object]) -> bytes:
-    """The standard output of a command on one path, or on bytes as its standard input. Progress is passed on."""
+Source = str | os.PathLike[str] | bytes
+
+
+def call(command: str, source: Source | list[Source], options: Mapping[str, object]) -> bytes:
+    """The standard output of a command on some paths, or on bytes as its standard input. Progress is passed on.
+
+    Text is passed as it is, since it may be the name of a test.
+    """
     with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as output:
         given.write(source if isinstance(source, bytes) else b"")
         given.seek(0)
-        path = "-" if isinstance(source, bytes) else str(Path(source))
-        arguments = [executable(), command, *flags(options), "--", path]
-        with subprocess.Popen(arguments, stdin=given, stdout=output, stderr=subprocess.PIPE, env=environment()) as run:
-            try:
-                message = ""
-                for line in (line.decode(errors="replace") for line in run.stderr or ()):
-                    if message or line.startswith("error: "):
-                        message += line
-                    elif line.startswith("warning: "):
-                        warnings.warn(line.removeprefix("warning: ").rstrip(), GanglabWarning, stacklevel=3)
-                    elif command != "export":  # which only names a scratch file
-                        sys.stderr.write(line)
-            except BaseException:
-                # A run stores its work when it is asked to end.
-                run.terminate()
-                run.communicate()
-                raise
+        sources = source if isinstance(source, list) else [source]
+        paths = ["-" if isinstance(own, bytes) else os.fspath(own) for own in sources]
+        arguments = [executable(), command, *flags(options), "--", *paths]
+        variables = {**environment(), **({VARIABLE: "1"} if is_in_a_notebook() else {})}
+        with subprocess.Popen(arguments, stdin=given, stdout=output, stderr=subprocess.PIPE, env=variables) as run:
+            message = _follow(run, command)
         if run.returncode != 0:
             kind = InputError if run.returncode == 2 else GanglabError
             raise kind(re.sub("^error: ", "", message).rstrip() or f"ganglab ended with status {run.returncode}")
         sys.stderr.write(message)
         output.seek(0)
         return output.read()
+
+
+def _follow(run: "subprocess.Popen[bytes]", command: str) -> str:
+    """Passes on what the command says until it ends, and returns its error. An interrupt ends it first."""
+    bar = Bar()
+    message = ""
+    try:
+        for line in (line.decode(errors="replace") for line in run.stderr or ()):
+            if message or line.startswith("error: "):
+                message += line
+            elif line.startswith("warning: "):
+                warnings.warn(line.removeprefix("warning: ").rstrip(), GanglabWarning, stacklevel=4)
+            elif not bar.takes(line) and not (command in USING_SCRATCH and line.startswith(("Saved ", "Wrote "))):
+                sys.stderr.write(line)
+    except BaseException as error:
+        # A run stores its work when it is asked to end.
+        run.terminate()
+        run.communicate()
+        if command == "run" and isinstance(error, KeyboardInterrupt):
+            print("Interrupted. Finished work is stored, and the same call goes on from there.", file=sys.stderr)
+        raise
+    finally:
+        bar.clear()
+    return message

@@ -1,4 +1,4 @@
-"""Finds the file and name under which a worker gets the very function that was passed, or refuses it."""
+"""Finds the file and name under which a worker gets the very function that was passed, if there is one."""
 
 import json
 import os
@@ -38,15 +38,9 @@ def _places(function: object) -> Iterator[Place]:
             yield from (Place(os.path.abspath(file), name) for name in names)
 
 
-def find(function: object) -> Place:
+def find(function: object) -> Place | None:
     """A function's own `__name__` and file say nothing, since a decorator copies or replaces them."""
-    place = next(_places(function), None) if callable(function) else None
-    if place is None:
-        raise InputError(
-            f"{function!r} must be a function at the top level of a .py file that you import. If you have reloaded "
-            "that file, take the function from it again"
-        )
-    return place
+    return next(_places(function), None)
 
 
 def _as_loaded(place: Place, imported_late: set[str]) -> dict[str, str]:
@@ -66,9 +60,12 @@ def _as_loaded(place: Place, imported_late: set[str]) -> dict[str, str]:
         return parts
 
 
-def compare_with_file(function: object, place: Place) -> None:
-    """Refuses a function that would answer differently once a worker has loaded it from its file."""
-    advice = f'Pass "{place.file}:{place.name}" to run it as the files have it'
+def compare_with_file(function: object, place: Place, *, only_modules: bool = False) -> None:
+    """Refuses a function that would answer differently once a worker has loaded it from its file.
+
+    With `only_modules`, the function and the notebook's variables come from memory, and are not compared.
+    """
+    advice = "" if only_modules else f'Pass "{place.file}:{place.name}" to run it as the files have it'
     try:
         in_memory = State(function, owner(place.file))
     except RecursionError:
@@ -76,7 +73,8 @@ def compare_with_file(function: object, place: Place) -> None:
             f"the data of the test `{place.name}` is too deep to compare with its file. {advice}"
         ) from None
     as_loaded = _as_loaded(place, in_memory.imported_late)
-    different = [part for part, digest in in_memory.parts.items() if as_loaded.get(part) != digest]
+    compared = in_memory.of_modules if only_modules else in_memory.parts
+    different = [part for part in compared if as_loaded.get(part) != in_memory.parts[part]]
     if different:
         raise InputError(
             f"the test `{place.name}` runs in processes that load it from its file, and it is not in memory as that "

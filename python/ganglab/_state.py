@@ -48,15 +48,21 @@ def digest(*parts: object) -> str:
 
 
 class State:
-    """`parts` has a digest for the function, and for each global that it may read, by file and name."""
+    """`parts` has a digest for the function, and for each global that it may read, by file and name.
 
-    def __init__(self, function: object, is_own: Callable[[str], bool]) -> None:
+    With `every_cell`, all that a library's closure holds counts too. That may differ between two sound copies.
+    """
+
+    def __init__(self, function: object, is_own: Callable[[str], bool], *, every_cell: bool = False) -> None:
+        self.every_cell = every_cell
         self.is_own = is_own
         # The globals and attributes that the code so far names, and the modules that it imports as it runs.
         self.names: set[str] = set()
         self.imports: set[str] = set()
         self.namespaces: dict[int, dict[str, Any]] = {}
         self.imported_late: set[str] = set()
+        # The parts that belong to imported files, and not to a notebook or a script.
+        self.of_modules: list[str] = []
         # The objects whose description is under way, which a cycle leads back to.
         self.open: list[int] = []
         self.parts = {"the function": self.describe(function)}
@@ -77,13 +83,16 @@ class State:
                 key = f"`{name}` of {file}"
                 if key not in self.parts:
                     self.parts[key] = self.describe(namespace[name])
+                    if namespace.get("__name__", "__main__") != "__main__":
+                        self.of_modules.append(key)
         return len(self.parts) > known
 
     def is_own_namespace(self, namespace: dict[str, Any]) -> bool:
         file = namespace.get("__file__")
         if file is None:
-            # A notebook, or a package with no __init__.py.
-            return namespace.get("__name__") == "__main__" or any(map(self.is_own, namespace.get("__path__", ())))
+            # A notebook, the scope of an `eval`, or a package with no __init__.py.
+            is_main = namespace.get("__name__", "__main__") == "__main__"
+            return is_main or any(map(self.is_own, namespace.get("__path__", ())))
         return self.is_own(file)
 
     def is_own_module(self, module: object) -> bool:
@@ -148,9 +157,10 @@ class State:
                 cells.append(cell.cell_contents)
         if not self.is_own_namespace(function.__globals__):
             # The wrapper from a library's decorator holds the user's function, and the decorator's arguments.
-            held = [cell for cell in cells if callable(cell) or type(cell) in PLAIN]
+            held = [cell for cell in cells if self.every_cell or callable(cell) or type(cell) in PLAIN]
             registered = vars(function).get("registry")  # by functools.singledispatch
-            return function.__qualname__, self.each(*held, vars(function).get("__wrapped__"), registered)
+            name = function.__module__, function.__qualname__
+            return name, self.each(*held, vars(function).get("__wrapped__"), registered)
         self.namespaces[id(function.__globals__)] = function.__globals__
         for code in codes(function.__code__):
             self.note_names(code)
@@ -167,7 +177,7 @@ class State:
 
     def kind(self, kind: type) -> object:
         if not self.is_own_module(sys.modules.get(kind.__module__)):
-            return kind.__qualname__
+            return kind.__module__, kind.__qualname__
         members = {name: member for name, member in vars(kind).items() if name not in BOOKKEEPING}
         return kind.__qualname__, self.each(kind.__bases__, members)
 

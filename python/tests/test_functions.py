@@ -1,5 +1,6 @@
 """A function that is passed runs as it is in memory, or is refused."""
 
+import functools
 import importlib
 import shutil
 import sys
@@ -131,7 +132,9 @@ def test_the_function_that_was_passed_runs(modules, function, verdict):
         ("mine.light = mine.only_narrow(mine.light)", "mine.light", "the function"),
         ("mine.extra = kinds.at_most(0)", "mine.extra", "no function `extra`"),
         ("open(limits.__file__, 'w').write('LIMIT = 0.0')", "mine.light", "`LIMIT`"),
-        ("", "mine.only_narrow(mine.light)", "top level"),
+        ("late.MOST = 0", "lambda tasks, m: kinds.lazy(tasks, m)", "`MOST` of .*late.py"),
+        ("kinds.TABLE['most'][0] = 0", "lambda tasks, m: kinds.tabled(tasks, m)", "`TABLE`"),
+        ("", "lambda tasks, m, lock=kinds.LOCK: True", "cannot be sent there.*lock"),
     ],
 )
 def test_a_function_that_differs_from_its_file_is_refused(modules, change, function, words):
@@ -139,6 +142,25 @@ def test_a_function_that_differs_from_its_file_is_refused(modules, change, funct
     exec(change, scope)
     with pytest.raises(ganglab.InputError, match=words):
         checked(eval(function, scope))
+
+
+@pytest.mark.parametrize(
+    ("change", "function", "verdict"),
+    [
+        ("", "mine.only_narrow(mine.light)", "unknown"),
+        ("", "lambda tasks, m: mine.light(tasks, m)", "schedulable"),
+        ("limits.LIMIT = 0", "lambda tasks, m: mine.light(tasks, m)", "unknown"),
+        ("limits.LIMIT = 0", "functools.partial(mine.light)", "unknown"),
+        ("kinds.Rule.floor = staticmethod(lambda: 9)", "kinds.Rule(3)", "unknown"),
+        ("", "kinds.Rule(3)", "schedulable"),
+        ("", "functools.partial(kinds.tabled, slack=1)", "unknown"),
+        ("", "lambda tasks, m: kinds.lazy(tasks, m)", "schedulable"),
+    ],
+)
+def test_a_function_that_no_file_names_runs_as_it_is_in_memory(modules, change, function, verdict):
+    scope = {**modules, "functools": functools}
+    exec(change, scope)
+    assert checked(eval(function, scope))[1] == verdict
 
 
 def test_a_change_that_the_function_cannot_read_is_no_obstacle(modules):

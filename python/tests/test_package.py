@@ -52,8 +52,8 @@ def test_errors_are_exceptions_with_the_message_of_the_command(tmp_path):
         ganglab.check(TASKS, processors=1)
     with pytest.raises(ganglab.InputError, match="not a result folder"):
         ganglab.load(tmp_path)
-    with pytest.raises(ganglab.InputError, match="top level"):
-        ganglab.check(TASKS, lambda tasks, m: True, processors=2)
+    with pytest.raises(ganglab.InputError, match="a name or a function"):
+        ganglab.check(TASKS, [3], processors=2)
     with pytest.raises(ganglab.GanglabError, match="(?s)own.py.*ZeroDivisionError.*saved as"):
         ganglab.run({**CONFIG, "tests": [broken]}, tmp_path / "out")
 
