@@ -32,7 +32,7 @@ ganglab init --python
 ganglab run ganglab.toml >/dev/null
 grep -F ',my_test,' results/ganglab/curves.csv >/dev/null
 pytest --quiet python/tests
-python "$root/.ci/tutorial.py" "$root/docs/tutorial.md" "$root/README.md"
+python "$root/.ci/tutorial.py" "$root/docs/tutorial.md" "$root/README.md" "$root/docs/own-sets.md"
 pip install --quiet ipykernel nbformat
 python "$root/.ci/notebook.py" "$root/examples/notebook.ipynb"
 
