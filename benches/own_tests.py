@@ -1,6 +1,7 @@
 """Tests in Python: what a call costs, and how long the audit takes to break a flawed one."""
 
 import json
+from pathlib import Path
 
 from harness import GANGLAB, ROOT, Bench, Command
 
@@ -15,13 +16,16 @@ def slow(tasks, m):
 def python(bench: Bench) -> None:
     tests = bench.write(TESTS, ".py")
 
-    def seconds(name: str, sets: int, threads: int) -> float:
+    def seconds(name: str, sets: int, threads: int, binary: Path = GANGLAB) -> float:
         config = f"sets = {sets}\ntests = ['{tests}:{name}']\n[generate]\nprocessors = 8\ntasks = 10\nload = 0.3\n"
-        command: Command = [GANGLAB, "run", bench.write(config, ".toml"), "--threads", str(threads), "--out"]
+        command: Command = [binary, "run", bench.write(config, ".toml"), "--threads", str(threads), "--out"]
         return min(bench.run([*command, bench.path()]).seconds for _ in range(3))
 
     rate = 100_000 / seconds("trivial", 100_000, 1)
     bench.target(f"a trivial test on 10 tasks, one thread: {rate:,.0f} sets/s, at least 10,000", rate >= 10_000)
+    if bench.earlier:
+        cost = 100_000 / rate / seconds("trivial", 100_000, 1, bench.earlier)
+        bench.target(f"that takes {cost:.2f} times as long as with the earlier build, at most 1.1", cost <= 1.1)
     gain = seconds("slow", 2000, 1) / seconds("slow", 2000, 2)
     bench.target(f"a slow test on two threads: {gain:.2f} times one, at least 1.7", gain >= 1.7)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import analyses
 import campaigns
 import checks
+import experiments
 import job_sets
 import moldable
 import mutants
@@ -27,6 +28,8 @@ SECTIONS = {
     "campaign": campaigns.overheads,
     "gang": campaigns.plain_gang,
     "scale": campaigns.scale,
+    "source": experiments.source,
+    "estimate": experiments.estimates,
     "search": search.recall,
     "jobs": job_sets.growth,
     "np": non_preemptive.all_targets,

@@ -1,0 +1,49 @@
+"""A campaign on a large file, and the estimate of a long run against the run itself."""
+
+import re
+import subprocess
+import time
+
+from harness import GANGLAB, ROOT, Bench
+
+SLOW_TEST = "def slow(tasks, m):\n    return sum(i * i % 7 for i in range(3000 * len(tasks))) > 0\n"
+UNITS = {"seconds": 1, "minutes": 60, "hours": 3600}
+
+
+def source(bench: Bench) -> None:
+    config = "sets = 100000\n[generate]\nprocessors = 8\ntasks = 10\nload = { from = 0.1, to = 1, step = 0.1 }\n"
+    sets = bench.run([GANGLAB, "generate", bench.write(config, ".toml")]).output
+    config = f"tests = ['rta/dm']\n[source]\nfile = '{sets}'\ngroup_by = ['point']\n"
+    run = bench.run([GANGLAB, "run", bench.write(config, ".toml"), "--threads", "2", "--out", bench.path()])
+    text = f"a million sets of 10 tasks, {sets.stat().st_size / 1e6:.0f} MB of CSV: {run.seconds:.1f} s"
+    bench.target(f"{text} and {run.megabytes:.0f} MB, under 200", run.megabytes < 200)
+
+
+def forecast(bench: Bench, config: str) -> tuple[float, float, str]:
+    """The seconds that a run says it has left, those that it then takes, and the test that it blames."""
+    command = [str(GANGLAB), "run", str(bench.write(config, ".toml")), "--threads", "2", "--out", str(bench.path())]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as run:
+        lines = iter(run.stderr or ())
+        pattern = r"should take about (\S+) (\w+) more.*costliest is (\S+),"
+        said = next(match for line in lines if (match := re.search(pattern, line)))
+        began = time.perf_counter()
+        next(line for line in lines if line.startswith("Computed"))
+        taken = time.perf_counter() - began
+        list(lines)
+    return float(said[1]) * UNITS[said[2]], taken, said[3]
+
+
+def estimates(bench: Bench) -> None:
+    example = (ROOT / "configs" / "example.toml").read_text()
+    generate = example[example.index("[generate]") :]
+    slow = bench.write(SLOW_TEST, ".py")
+    for sets, tests, costliest in (
+        (3000, ["idling/dm", "rta/dm", "gang/dm"], "gang/dm"),
+        (60_000, ["idling/edf", "rta/dm"], "idling/edf"),
+        (1000, ["idling/dm", f"{slow}:slow"], "slow"),
+    ):
+        said, taken, blamed = forecast(bench, f"seed = {bench.seed}\nsets = {sets}\ntests = {tests}\n{generate}")
+        bench.target(
+            f"{said:.0f} s foreseen and {taken:.0f} s taken, within a factor of 1.5; the costliest is {blamed}",
+            1 / 1.5 <= said / taken <= 1.5 and blamed == costliest,
+        )
