@@ -4,13 +4,14 @@ import contextlib
 import json
 import os
 import tempfile
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Literal
 
 import polars as pl
 
-from ._command import GanglabError, InputError, Source, call
+from ._command import GanglabError, GanglabWarning, InputError, Source, call
 from ._results import Audit, Figure, Mined, Report, Schedule
 from ._values import Config, Converter, PathLike, Rows, Test, Tests, file_or_table
 
@@ -72,6 +73,8 @@ def load(folder: PathLike, table: Table = "sets") -> pl.DataFrame:
                 call("status", folder, {})
         else:
             call("report", folder, {})
+        if (note := Path(folder, "LEFT-OUT.txt")).exists():
+            warnings.warn(note.read_text(encoding="utf-8").strip(), GanglabWarning, stacklevel=2)
         if not path.exists():
             raise InputError(f"{os.fspath(folder)} has no table `{table}`")
         return _frame(path, "point", "test")

@@ -6,13 +6,16 @@ that module. The bytes of a pickle differ from process to process, so the text h
 
 import contextlib
 import functools
+import io
 import os
 import pickle
 import re
 import sys
 import types
 from collections.abc import Iterator
+from keyword import iskeyword
 from pathlib import Path
+from typing import Any
 
 import cloudpickle  # type: ignore[import-untyped]
 
@@ -30,7 +33,40 @@ if tuple(sys.version_info[:2]) != {version}:
 with open(os.path.splitext(__file__)[0] + ".pickle", "rb") as file:
     sys.path[:0] = [folder for folder in pickle.load(file) if folder not in sys.path]
     globals()[{name!r}] = pickle.load(file)
-"""
+
+
+def _watched():
+    "It is never called. These imports show ganglab the files that the test may load."
+{imports}"""
+CACHED = type(functools.cache(len))
+
+
+class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        """A cached function would be saved as its name, which a worker cannot look up in a notebook."""
+        if isinstance(value, CACHED) and value.__module__ == "__main__":
+            parameters = value.cache_parameters()
+            return _cached, (functools.lru_cache, value.__wrapped__, parameters["maxsize"], parameters["typed"])
+        return super().reducer_override(value)
+
+
+# This is pickled by value, so that the worker need not import this package.
+_cached = eval("lambda cache, function, most, typed: cache(most, typed)(function)", {})
+
+
+def _dumps(function: object) -> bytes:
+    file = io.BytesIO()
+    Pickler(file).dump(function)
+    return file.getvalue()
+
+
+def _imports(state: State) -> str:
+    names = state.full_imports | {namespace.get("__name__", "") for namespace in state.namespaces.values()}
+
+    def is_a_module(name: str) -> bool:
+        return name != "__main__" and all(part.isidentifier() and not iskeyword(part) for part in name.split("."))
+
+    return "".join(f"    import {name}\n" for name in sorted(names) if is_a_module(name))
 
 
 def name_of(function: object) -> str:
@@ -80,7 +116,7 @@ def _whole(function: object, state: State) -> bytes | None:
     names = {namespace.get("__name__") for namespace in state.namespaces.values()}
     modules = [module for name, module in sys.modules.items() if name in names and name != "__main__"]
     with contextlib.suppress(Exception), _by_value(modules):
-        return bytes(cloudpickle.dumps(function))
+        return _dumps(function)
     return None
 
 
@@ -93,9 +129,9 @@ def _write(path: Path, content: bytes) -> None:
 
 def save(function: object, name: str, folder: Path) -> Place:
     try:
-        state = State(function, is_local, every_cell=True)
+        state = State(function, is_local, is_strict=True)
         whole = _whole(function, state)
-        pickled = whole or cloudpickle.dumps(function)
+        pickled = whole or _dumps(function)
     except Exception as error:
         raise InputError(
             f"the test `{name}` runs in other processes, and cannot be sent there: {error!r}. Have it make such an "
@@ -107,7 +143,8 @@ def save(function: object, name: str, folder: Path) -> Place:
     file = folder.absolute() / f"saved_{version}.py"
     folder.mkdir(parents=True, exist_ok=True)
     _write(file.with_suffix(".pickle"), pickle.dumps([os.path.abspath(path) for path in sys.path]) + pickled)
-    _write(file, MODULE.format(digest=version, version=tuple(sys.version_info[:2]), name=name).encode())
+    module = MODULE.format(digest=version, version=tuple(sys.version_info[:2]), name=name, imports=_imports(state))
+    _write(file, module.encode())
     place = Place(str(file), name)
     if whole is None:
         # The worker imports the user's modules from their files, which may say something else than memory.

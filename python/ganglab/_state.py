@@ -50,15 +50,17 @@ def digest(*parts: object) -> str:
 class State:
     """`parts` has a digest for the function, and for each global that it may read, by file and name.
 
-    With `every_cell`, all that a library's closure holds counts too. That may differ between two sound copies.
+    If it `is_strict`, the order of a dict and all that a library's closure holds count too. Those may differ between
+    two sound copies.
     """
 
-    def __init__(self, function: object, is_own: Callable[[str], bool], *, every_cell: bool = False) -> None:
-        self.every_cell = every_cell
+    def __init__(self, function: object, is_own: Callable[[str], bool], *, is_strict: bool = False) -> None:
+        self.is_strict = is_strict
         self.is_own = is_own
         # The globals and attributes that the code so far names, and the modules that it imports as it runs.
         self.names: set[str] = set()
         self.imports: set[str] = set()
+        self.full_imports: set[str] = set()
         self.namespaces: dict[int, dict[str, Any]] = {}
         self.imported_late: set[str] = set()
         # The parts that belong to imported files, and not to a notebook or a script.
@@ -76,8 +78,8 @@ class State:
                 self.imported_late.add(name)
                 self.namespaces[id(vars(module))] = vars(module)
         known = len(self.parts)
-        for namespace in list(self.namespaces.values()):
-            file = os.path.realpath(namespace.get("__file__") or "__main__")
+        for position, namespace in enumerate(list(self.namespaces.values())):
+            file = os.path.realpath(namespace["__file__"]) if namespace.get("__file__") else f"scope {position}"
             names = set(namespace) if self.names & REFLECTION else self.names & set(namespace)
             for name in sorted(names - BOOKKEEPING):
                 key = f"`{name}` of {file}"
@@ -126,7 +128,8 @@ class State:
             return sorted(self.each(*value))
         if type(value) in (dict, types.MappingProxyType):
             # The order of a dict that was made from a set differs from process to process.
-            return sorted(self.each(*value.items()))
+            items = self.each(*value.items())
+            return items if self.is_strict else sorted(items)
         if isinstance(value, types.ModuleType):
             return self.module(value)
         if isinstance(value, types.CodeType):
@@ -157,7 +160,7 @@ class State:
                 cells.append(cell.cell_contents)
         if not self.is_own_namespace(function.__globals__):
             # The wrapper from a library's decorator holds the user's function, and the decorator's arguments.
-            held = [cell for cell in cells if self.every_cell or callable(cell) or type(cell) in PLAIN]
+            held = [cell for cell in cells if self.is_strict or callable(cell) or type(cell) in PLAIN]
             registered = vars(function).get("registry")  # by functools.singledispatch
             name = function.__module__, function.__qualname__
             return name, self.each(*held, vars(function).get("__wrapped__"), registered)
@@ -168,11 +171,16 @@ class State:
 
     def note_names(self, code: types.CodeType) -> None:
         self.names.update(code.co_names)
+        module = ""
         for instruction in dis.get_instructions(code):
             if instruction.opname in ("IMPORT_NAME", "IMPORT_FROM"):
                 self.imports.update(instruction.argval.split("."))
+                is_a_part = instruction.opname == "IMPORT_FROM"
+                module = module if is_a_part else instruction.argval
+                self.full_imports.add(f"{module}.{instruction.argval}" if is_a_part else module)
         if {"import_module", "__import__", "modules"} & set(code.co_names):
-            texts = (constant for constant in code.co_consts if isinstance(constant, str))
+            texts = [constant for constant in code.co_consts if isinstance(constant, str)]
+            self.full_imports.update(texts)
             self.imports.update(part for text in texts for part in text.split("."))
 
     def kind(self, kind: type) -> object:

@@ -21,11 +21,17 @@ Config = PathLike | Mapping[str, Any]
 Rows = pl.DataFrame | Iterable[Mapping[str, Any]]
 
 
+def _with_its_index(frame: Any) -> Any:
+    """A named index of pandas, such as `set`, is a column like any other."""
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(named) if named else frame
+
+
 def table(rows: Rows) -> bytes:
     if isinstance(rows, pl.DataFrame):
         return rows.write_csv().encode()
     if hasattr(rows, "to_csv"):  # pandas
-        return str(rows.to_csv(index=False)).encode()
+        return str(_with_its_index(rows).to_csv(index=False)).encode()
     named = [row._asdict() if hasattr(row, "_asdict") else row for row in rows]
     if not all(isinstance(row, Mapping) for row in named):
         raise InputError("each task must be a dict or a named tuple, such as {'width': 1, 'wcet': 2, 'period': 5}")
@@ -51,6 +57,9 @@ class Converter:
         self.functions = functions or self.scratch
         self.is_run = is_run
         self.named: dict[str, object] = {}
+        # What the command has been told of each of those, by its id.
+        self.texts: dict[int, str] = {}
+        self.alive: list[object] = []
 
     def test(self, test: Test, name: str | None = None) -> str:
         if isinstance(test, str):
@@ -59,13 +68,17 @@ class Converter:
             return test
         if not callable(test):
             raise InputError(f"a test must be a name or a function, not {test!r}")
+        if name is None and id(test) in self.texts:
+            return self.texts[id(test)]
         place = find(test) if name is None else None
         if place is None:
             place = save(test, name or self._free_name(test), self.functions)
         elif self.is_run:
             compare_with_file(test, place)
         self.named[place.name] = test
-        return f"{place.file}:{place.name}"
+        self.alive.append(test)
+        self.texts[id(test)] = f"{place.file}:{place.name}"
+        return self.texts[id(test)]
 
     def _free_name(self, function: object) -> str:
         name = stem = name_of(function)
@@ -117,7 +130,7 @@ class Converter:
         if isinstance(rows, pl.DataFrame):
             rows.write_csv(file)
         elif hasattr(rows, "to_csv"):
-            rows.to_csv(file, index=False)
+            _with_its_index(rows).to_csv(file, index=False)
         else:
             file.write_bytes(table(rows))
         return {**section, "file": file}

@@ -60,6 +60,45 @@ def test_a_test_from_memory_is_computed_again_only_once_it_has_changed(tmp_path)
     assert ganglab.run(tmp_path / "campaign.toml", tmp_path)["test"].to_list() == ["ours"]
 
 
+RUN = """
+config = {"sets": 4, "tests": [ours], "generate": {"processors": 4, "tasks": 5, "load": 0.2}}
+print(ganglab.run(config, "out")["schedulable"].sum())
+"""
+
+
+@pytest.mark.parametrize(
+    ("cell", "before", "after"),
+    [
+        (
+            "rules = {}\nours = lambda tasks, m: next(iter(rules.values()))",
+            "dict(a=True, b=False)",
+            "dict(b=False, a=True)",
+        ),
+        (
+            "f = lambda k: eval('lambda: k', dict(k=k))\na, b = f(True), f({})\nours = lambda t, m: a() and b()",
+            True,
+            False,
+        ),
+        (
+            "open('late.py', 'w').write('OK = {}')\ndef ours(tasks, m):\n    from late import OK\n    return OK",
+            True,
+            False,
+        ),
+        ("@functools.cache\ndef f(n):\n    return f(n - 1) if n else {}\nours = lambda tasks, m: f(m)", True, False),
+    ],
+)
+def test_no_change_leaves_old_verdicts_standing(tmp_path, cell, before, after):
+    for value, accepted in ((before, "4\n"), (after, "0\n")):
+        script = "import functools, ganglab\n" + cell.format(value) + RUN
+        assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True) == accepted
+
+
+def test_a_named_index_of_pandas_is_a_column():
+    pandas = pytest.importorskip("pandas")
+    sets = pandas.DataFrame({"set": ["a", "b"], "m": 1, "wcet": 2, "period": 3}).set_index("set")
+    assert ganglab.check(sets, "rta/dm")["verdict"].to_list() == ["schedulable"] * 2
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
 def test_an_interrupt_stops_the_run_and_keeps_its_work(tmp_path):
     with subprocess.Popen(cells(tmp_path, 9, sets=100_000, pause=0.01), stderr=subprocess.PIPE, text=True) as run:
@@ -90,6 +129,8 @@ def test_a_report_has_its_figures(tmp_path):
     assert ganglab.load(tmp_path, "times")["median"].min() > 0
     with pytest.warns(ganglab.GanglabWarning, match="leaves out rta/dm"):
         report = ganglab.report(tmp_path, without=["rta/dm"], figures=[{"name": "mine", "title": "<b>"}])
+    with pytest.warns(ganglab.GanglabWarning, match="leaves out rta/dm"):
+        assert ganglab.load(tmp_path, "curves")["test"].n_unique() == 1
     assert list(report.figures)[:2] == ["curves", "mine"] and "rta/dm" not in report.figures["curves"].svg
     assert report._repr_html_().count("<svg") == 5 and "<b>" not in report._repr_html_()
 
