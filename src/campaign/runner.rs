@@ -200,11 +200,23 @@ fn changes(config: &Config, claim: &Admission, path: &Path) -> Vec<String> {
              the other tests are kept"
         )
     });
+    let outdated = before
+        .tests
+        .iter()
+        .filter(|test| config.outdates(&test.name, before));
+    let outdated = outdated.map(|test| {
+        format!(
+            "the verdicts of `{}` are from before that change, and no longer count. Run it too, or \
+             take it out with `ganglab drop`",
+            test.name
+        )
+    });
     larger
         .into_iter()
         .chain(methods)
         .chain(budget)
         .chain(changed)
+        .chain(outdated)
         .collect()
 }
 

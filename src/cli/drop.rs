@@ -127,7 +127,13 @@ impl DropCommand {
             .iter()
             .map(|entry| entry.0.id.as_str())
             .collect();
-        folder.remove_results(&before.contents, &points, &loss.columns, &workers)?;
+        // A test may have had a claim or run times in an earlier config.
+        let earlier = |name: &String| [Measure::Claim(name.clone()), Measure::Time(name.clone())];
+        let tests = before.config.tests.iter().map(|test| &test.name);
+        let gone = tests.filter(|name| after.config.test(name).is_none());
+        let mut columns = loss.columns.clone();
+        columns.extend(gone.flat_map(earlier).map(|measure| measure.column()));
+        folder.remove_results(&before.contents, &points, &columns, &workers)?;
         write_report(&folder, &after, &workers)?;
         let warnings = folder.store_config(&after.config, Some(&before.config))?;
         warnings.iter().for_each(warn);

@@ -218,12 +218,14 @@ impl NamedTest {
         if let Some(position) = names.iter().position(|known| *known == name) {
             return vec![position];
         }
-        let without_arguments = |known: &str| {
-            Vec::from_iter(known.split('/').filter(|part| !part.contains('='))).join("/")
-        };
         (0..names.len())
-            .filter(|&position| without_arguments(&names[position]) == name)
+            .filter(|&position| Self::without_arguments(&names[position]) == name)
             .collect()
+    }
+
+    /// `ours` for `ours/k=1`.
+    pub fn without_arguments(name: &str) -> String {
+        Vec::from_iter(name.split('/').filter(|part| !part.contains('='))).join("/")
     }
 
     pub fn is_exact(&self) -> bool {

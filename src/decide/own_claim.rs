@@ -33,7 +33,14 @@ impl OwnClaim {
         } else if !has_own_widths {
             return Ok(None);
         }
-        let test: Test = parts.join("/").parse()?;
+        let name = parts.join("/");
+        let as_written = |error: Error| Error::Input(error.to_string().replace(&name, &text));
+        let test: Test = name.parse().map_err(as_written)?;
+        if test.priority() == Priority::GIVEN && !has_own_order {
+            return Err(Error::Input(format!(
+                "`{text}` cannot be checked, since a test does not see the priorities of a file"
+            )));
+        }
         if !test.is_exact() {
             return Err(Error::Input(format!(
                 "`{text}` needs an exact test, as in sporadic/own"

@@ -4,13 +4,13 @@ use csv::StringRecord;
 
 use super::number::{DecimalMark, Number};
 use super::raw::RawSet;
-use super::records::clean;
+use super::records::{clean, Separator};
 use super::text::squeeze;
 use super::write::unguard;
 use crate::generate::Decimal;
 
-/// A float this near to a number of nine decimal places, in proportion, stands for that number.
-const FLOAT_NOISE: f64 = 1e-13;
+/// A float from this size on stands for the nearest number of nine decimal places.
+const LEAST_ROUNDED: f64 = 1e-3;
 
 /// The position of each of the columns that are `asked` for among the `titles`, if it is there. An
 /// exact spelling wins.
@@ -33,12 +33,17 @@ pub(super) fn note(
     (positions, titles): (&[Option<usize>], &[String]),
     record: &StringRecord,
     skipped: usize,
+    separator: Separator,
 ) -> Result<(), String> {
     set.labels.resize(positions.len(), None);
     for (label, &position) in set.labels.iter_mut().zip(positions) {
         let Some(position) = position else { continue };
         let title = titles[position].escape_debug();
         let cell = unguard(clean(record.get(skipped + position).unwrap_or("")));
+        // Semicolons are what spreadsheets write where the decimal mark is a comma.
+        let pointed = (separator == Separator::Byte(b';')).then(|| cell.replace(',', "."));
+        let pointed = pointed.filter(|pointed| label_value(pointed).is_some());
+        let cell = pointed.as_deref().unwrap_or(cell);
         match label {
             _ if cell.is_empty() => {
                 return Err(format!(
@@ -50,7 +55,7 @@ pub(super) fn note(
             Some(first) => {
                 return Err(format!(
                     "`{title}` is {} here but {} earlier in the same set; a column of `group_by` \
-                     must be the same in all rows of a set",
+                     must be the same in all rows of a set, so sets at different points need different ids",
                     cell.escape_debug(),
                     first.escape_debug()
                 ))
@@ -60,26 +65,31 @@ pub(super) fn note(
     Ok(())
 }
 
+/// The value of a label that is a number, however large or small.
+pub(crate) fn label_value(label: &str) -> Option<f64> {
+    let is_plain = label.bytes().all(|byte| b"0123456789.eE+-".contains(&byte));
+    label
+        .parse()
+        .ok()
+        .filter(|value: &f64| is_plain && value.is_finite())
+}
+
 /// The number that a label is, if a [`Decimal`] can hold it.
 pub(crate) fn label_number(label: &str) -> Option<Decimal> {
-    if !label.bytes().all(|byte| b"0123456789.eE+-".contains(&byte)) {
-        return None;
-    }
+    let value = label_value(label)?;
     let number = Number::parse(label, DecimalMark::Point).ok();
     let exact = number.and_then(|number| number.scaled(Decimal::PLACES));
-    let nearly = || {
-        let billionths = label.parse::<f64>().ok()? * Decimal::ONE.billionths as f64;
-        let is_near = (billionths - billionths.round()).abs() < FLOAT_NOISE * billionths;
-        (is_near && billionths < 1e12).then_some(billionths.round() as u64)
-    };
-    exact
-        .or_else(nearly)
-        .map(|billionths| Decimal { billionths })
+    let billionths = (value * Decimal::ONE.billionths as f64).round();
+    let rounded = (LEAST_ROUNDED..1e6)
+        .contains(&value)
+        .then_some(billionths as u64);
+    exact.or(rounded).map(|billionths| Decimal { billionths })
 }
 
 /// The one spelling of a label: `0.50`, `5e-1` and `0.5000000000000001` are all `0.5`.
 pub(crate) fn plain_label(label: &str) -> String {
-    label_number(label).map_or_else(|| label.to_owned(), |number| number.to_string())
+    let (sign, size) = label.split_at(usize::from(label.starts_with('-')));
+    label_number(size).map_or_else(|| label.to_owned(), |number| format!("{sign}{number}"))
 }
 
 #[cfg(test)]
@@ -95,9 +105,9 @@ mod tests {
             ("0.30000000000000004", "0.3"),
             ("0.7999999999999999", "0.8"),
             ("1e-12", "1e-12"),
-            ("0.1234567891", "0.1234567891"),
+            ("0.3333333333333333", "0.333333333"),
             ("123456789012345", "123456789012345"),
-            ("-1", "-1"),
+            ("-1.0", "-1"),
             ("1,000", "1,000"),
             ("orin nano", "orin nano"),
         ] {

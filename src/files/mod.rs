@@ -55,7 +55,7 @@ pub(crate) use atomic::{
 };
 pub(crate) use highest::Highest;
 pub(crate) use hints::Hints;
-pub(crate) use labels::{label_number, plain_label};
+pub(crate) use labels::{label_number, label_value, plain_label};
 pub(crate) use number::{DecimalMark, Number};
 pub(crate) use parts::{read_in_parts, Collector};
 pub(crate) use prioritised::prioritised_csv;

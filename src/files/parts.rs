@@ -117,11 +117,9 @@ impl<'a> Parts<'a> {
             let more = Text::decode(self.text.name.clone(), bytes)?;
             self.text.content += &more.content;
             let mut warnings = Vec::from_iter(more.warning);
-            let mut raw = match shapes::read(&self.text, self.hints, &mut warnings) {
-                Ok(raw) => raw,
-                // The start of a file of another shape need not make sense alone.
-                Err(_) if self.seen.is_empty() => return Ok(Outcome::MustBeReadAtOnce),
-                Err(error) => return Err(error),
+            // A part need not make sense alone. If the fault is real, the whole file has it too.
+            let Ok(mut raw) = shapes::read(&self.text, self.hints, &mut warnings) else {
+                return Ok(Outcome::MustBeReadAtOnce);
             };
             let Some(head_lines) = raw.head_lines.filter(|_| self.agrees_with(&raw)) else {
                 return Ok(Outcome::MustBeReadAtOnce);
@@ -254,8 +252,7 @@ mod tests {
             ..Hints::default()
         };
         let whole = read_sets(file.path(), &hints, &mut Vec::new());
-        // What follows may point to another earlier row.
-        let fault = |error: Error| error.to_string().split(", and").next().map(str::to_owned);
+        let fault = |error: Error| error.to_string();
         let whole = whole.map(|read| read.0).map_err(fault);
         let parts = |size| {
             let mut all = All::default();
@@ -306,9 +303,24 @@ mod tests {
         let objects =
             (0..40).map(|set| format!("{{\"set\": {set}, \"m\": 1, \"wcet\": 1, \"period\": 2}}"));
         let json = format!("[{}]", Vec::from_iter(objects).join(",\n"));
+        let shown_once = table("set;m;wcet;period", |set, _| {
+            format!("{set};2;{};9000", if set == 0 { "1.5" } else { "1.500" })
+        });
+        let indexed = table("set m wcet period", |set, task| {
+            format!("{} {set} 2 1 9", 3 * set + task - 1)
+        });
         let utf16 = Vec::from_iter(scattered.encode_utf16().flat_map(u16::to_le_bytes));
         assert_eq!(most_parts(utf16), 1);
-        for content in [scattered, interleaved, marks, units, preemption, json] {
+        for content in [
+            scattered,
+            interleaved,
+            marks,
+            units,
+            preemption,
+            json,
+            shown_once,
+            indexed,
+        ] {
             assert!(most_parts(&content) <= 1, "{content}");
         }
     }

@@ -410,6 +410,7 @@ impl<'a> Reader<'a> {
             (&self.header.labels, titles),
             record,
             self.numbers.skipped,
+            self.body.separator,
         )?;
         set.pins.append(&mut pins);
         set.add_sizes(&mut sizes);

@@ -144,7 +144,7 @@ impl SizeColumns {
 pub(crate) struct TaskColumns {
     features: Features,
     sizes: SizeColumns,
-    /// Whether there is a last column, `priority`.
+    /// Whether there is a column `priority`.
     has_priorities: bool,
     has_names: bool,
 }
@@ -188,6 +188,11 @@ impl TaskColumns {
             csv.cell("name");
         }
         csv.cells(self.has_priorities.then_some("priority"));
+        csv.cells(
+            self.features
+                .has(Feature::NonPreemption)
+                .then_some("preemptive"),
+        );
         csv.end_row();
         csv
     }
@@ -228,6 +233,7 @@ impl TaskColumns {
                 (_, false) => csv.cells(self.has_names.then(|| set.names().of(row.index()))),
             };
             csv.cells(priorities.get(row.index()));
+            csv.cells(self.features.has(Feature::NonPreemption).then_some("no"));
             csv.end_row();
         }
     }

@@ -81,6 +81,8 @@ fn chosen_figures(
         };
         FigureSpec::of_file(text, config)?
             .into_iter()
+            // All its tests may have been dropped.
+            .filter(|spec| !spec.tests.is_empty())
             .map(plot)
             .collect()
     };
@@ -145,18 +147,22 @@ pub(crate) fn write(folder: &Folder, choices: Choices<'_>, workers: &Workers) ->
         .map_or_else(|| folder.need_config(), Ok)?;
     let results = Results::load(folder, config.without_tests(choices.without)?, workers)?;
     let (mut warnings, plotter) = (warnings::of(&results), Plotter::new(&results));
-    if !choices.without.is_empty() {
-        warnings.push(format!(
+    let left_out = (!choices.without.is_empty()).then(|| {
+        format!(
             "this report leaves out {}. The folder keeps all results, and the next report has them \
              again",
             choices.without.join(", ")
-        ));
-    }
+        )
+    });
+    warnings.extend(left_out.clone());
     let chosen = chosen_figures(folder, choices.figures, &plotter, &mut warnings)?;
     let outputs = Outputs::new(&folder.path);
     // The mark goes up before any partial table does, and comes down after the last complete one.
     if let Some(notice) = results.partial_notice() {
         outputs.write("PARTIAL.txt", format!("{notice}\n"))?;
+    }
+    if let Some(notice) = left_out {
+        outputs.write("LEFT-OUT.txt", format!("{notice}\n"))?;
     }
     let tables = tables::all(&results);
     tables

@@ -154,9 +154,15 @@ impl<'a> Outputs<'a> {
         };
         let removable = |name: &&str| {
             inside(name)
-                && ["figures/", "counterexamples/", "PARTIAL.txt", "times.csv"]
-                    .iter()
-                    .any(|place| name.starts_with(place))
+                && [
+                    "figures/",
+                    "counterexamples/",
+                    "PARTIAL.txt",
+                    "LEFT-OUT.txt",
+                    "times.csv",
+                ]
+                .iter()
+                .any(|place| name.starts_with(place))
         };
         for stale in names
             .into_iter()

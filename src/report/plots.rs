@@ -369,10 +369,10 @@ impl<'a> Plotter<'a> {
         let (first, about) = match spec.quantity {
             Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => (
                 0,
-                if config.has_loads() {
+                if config.has_loads() && config.dropped.points.is_empty() && config.source.is_none() {
                     "Each set is weighted by its utilization, over all loads."
                 } else {
-                    "Each set is weighted by its load."
+                    "Each set is weighted by its load, over the points that its setting has."
                 },
             ),
             Quantity::Acceptance => (0, ""),

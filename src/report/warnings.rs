@@ -24,6 +24,7 @@ pub(super) fn of(results: &Results) -> Vec<String> {
     warnings
         .extend((0..results.plan.config.tests.len()).filter_map(|test| unknowns(results, test)));
     warnings.extend(unchecked_claims(results));
+    warnings.extend(uneven_loads(results));
     if results.groups(&[results.plan.load_axis()]).len() > MAX_FIGURES {
         warnings.push(format!(
             "only the first {MAX_FIGURES} figures of each kind are drawn; the tables are complete"
@@ -73,6 +74,25 @@ fn unknowns(results: &Results, position: usize) -> Option<String> {
          ratios count them as not schedulable{advice}",
         test.name,
         100.0 * unknown as f64 / all as f64
+    ))
+}
+
+/// Weighted figures can be compared only between settings with the same loads.
+fn uneven_loads(results: &Results) -> Option<String> {
+    let (plan, axis) = (&results.plan, results.plan.load_axis());
+    let groups = results.groups(&[axis]);
+    let loads = plan
+        .points
+        .iter()
+        .map(|point| point.place.coordinates[axis]);
+    let all = loads.collect::<BTreeSet<usize>>().len();
+    let short = groups.iter().find(|points| points.len() < all)?;
+    Some(format!(
+        "the weighted figures are not over the same values of `{}` everywhere, so compare them \
+         with care: {} has {} of {all}",
+        plan.key(axis),
+        plan.describe(results.point(short[0]), &[axis]),
+        short.len()
     ))
 }
 

@@ -85,7 +85,10 @@ fn a_folder_without_a_test_and_a_load_is_as_if_it_never_had_them() {
 fn one_point_goes_and_comes_back_only_with_a_config_that_has_it() {
     let sandbox = after_a_run();
     let points = || rows(&sandbox.read("out/curves.csv")).len() / 4;
-    sandbox.ok("drop out --where load=0.7 --where tasks=5 --yes");
+    let warnings = sandbox
+        .ok("drop out --where load=0.7 --where tasks=5 --yes")
+        .err;
+    assert!(warnings.contains("tasks = 5 has 1 of 2"), "{warnings}");
     sandbox.write("part.toml", CAMPAIGN.replace("[0.5, 0.7]", "[0.5]"));
     for command in [
         "report out",

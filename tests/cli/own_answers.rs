@@ -101,6 +101,14 @@ fn a_list_of_arguments_gives_a_test_for_each_value() {
         "audit one of ours/k=0.1",
     );
     sandbox.ok("report out --without ours/k=10");
+    let alone = sandbox.read("c.toml").replace("scale = 1000", "scale = 1");
+    sandbox.write("c.toml", alone.replace("[\"ours\"]", "[\"ours/k=10\"]"));
+    let said = sandbox.ok("run c.toml --out out").err;
+    assert!(said.contains("`ours/k=0.1` are from before") && said.contains("partial"));
+    assert_eq!(
+        ["ours/k=10", "ours/k=1000000000.0"].map(|test| accepted(&sandbox, test)),
+        [20, 0]
+    );
 }
 
 #[test]

@@ -324,3 +324,41 @@ fn a_column_may_have_the_name_of_one_of_the_tables() {
         ["dnn sufficient"]
     );
 }
+
+#[test]
+fn labels_that_are_numbers_rise_however_they_are_written() {
+    for (labels, expected) in [
+        (
+            ["0.6666666666666666", "1.0", "0.3333333333333333"],
+            "0.333333333 0.666666667 1.0",
+        ),
+        (["0,9", "0,50", "0,5"], "0.5 0.9"),
+        (["2", "-1.0", "-1"], "-1 2"),
+    ] {
+        let row = |(set, label)| format!("{set};{label};1;1;2\n");
+        let sets = String::from_iter(labels.into_iter().enumerate().map(row));
+        let source = config("\"rta/dm\"", "group_by = [\"load\"]");
+        let sets = format!("set;load;m;wcet;period\n{sets}");
+        let sandbox = Sandbox::with(&[("sets.csv", &sets), ("c.toml", &source)]);
+        sandbox.ok("run c.toml --out out");
+        assert_eq!(
+            cells(&sandbox, "out/curves.csv", &["load"]).join(" "),
+            expected
+        );
+    }
+}
+
+#[test]
+fn ties_processors_and_preemption_are_as_under_check() {
+    let sets = "set,priority,m,wcet,period,preemptive\na,1,1,1,4,no\na,1,1,1,8,no\n";
+    let source = config("\"np-gang/given\"", "group_by = [\"m\"]\nprocessors = 8");
+    let sandbox = Sandbox::with(&[("sets.csv", sets), ("c.toml", &source)]);
+    assert!(sandbox
+        .ok("run c.toml --out out")
+        .err
+        .contains("have the same priority"));
+    assert_eq!(cells(&sandbox, "out/curves.csv", &["m"]), ["8"]);
+    sandbox.write("again.csv", sandbox.ok("generate out/campaign.toml").out);
+    sandbox.ok("check again.csv --test np-gang/given");
+    sandbox.refuses("check again.csv --test gang/given", "is preemptive");
+}

@@ -6,6 +6,9 @@ use super::Config;
 use crate::decide::NamedTest;
 use crate::store::Measure;
 
+/// A fingerprint that no stored result has.
+const OUTDATED: u64 = 1;
+
 impl Config {
     /// The config of a folder that has `stored` once this one joins it: the larger of the two
     /// campaigns, with this one's budget and its own tests as they now are. A budget can only rise.
@@ -34,11 +37,21 @@ impl Config {
             joint.figures.clone_from(&self.figures);
         }
         for test in &mut joint.tests {
-            if let Some(own) = self.tests.iter().find(|own| own.name == test.name) {
+            if let Some(own) = self.test(&test.name) {
                 *test = own.clone();
+            } else if self.outdates(&test.name, stored) {
+                test.fingerprint = OUTDATED;
             }
         }
         Ok(joint)
+    }
+
+    /// Whether a stored test that this config does not list differs only in its arguments from one
+    /// that has changed. Its verdicts must not stand beside the new ones.
+    pub fn outdates(&self, name: &str, stored: &Self) -> bool {
+        let base = NamedTest::without_arguments(name);
+        let is_alike = |changed: &str| NamedTest::without_arguments(changed) == base;
+        self.test(name).is_none() && self.changed_tests(stored).any(is_alike)
     }
 
     /// The tests of the user's that have other code than in `stored`.

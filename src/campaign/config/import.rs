@@ -48,6 +48,8 @@ fn property(name: &str, set: &TaskSet) -> Option<usize> {
 struct Import<'a> {
     path: &'a Path,
     grouping: &'a Grouping,
+    overrides_processors: bool,
+    tie: Option<String>,
     writer: Writer,
     warnings: Vec<String>,
 }
@@ -60,11 +62,20 @@ pub(super) fn import(path: &Path, hints: Hints, grouping: &Grouping) -> Result<K
     let mut import = Import {
         path,
         grouping,
+        overrides_processors: hints.processors.is_some(),
+        tie: None,
         writer: Writer::new(grouping.keys())?,
         warnings: Vec::new(),
     };
     let mut warnings = Vec::new();
     read_in_parts(path, &hints, &mut import, &mut warnings)?;
+    warnings.extend(import.tie.map(|tie| {
+        format!(
+            "{}: {tie}. `given` breaks such a tie for the earlier row. A system that serves equal \
+             priorities first in, first out, or in turns, can miss where this does not",
+            path.display()
+        )
+    }));
     import.writer.index.warnings = [warnings, import.warnings].concat();
     import.writer.finish()
 }
@@ -79,13 +90,21 @@ impl Import<'_> {
         for (position, column) in self.grouping.columns.iter().enumerate() {
             let cell = entry.labels.get(position).and_then(Option::as_deref);
             let derived = || property(column, &entry.set).map(|count| count.to_string());
-            labels.push(cell.map(plain_label).or_else(derived).ok_or_else(|| {
-                self.refusal(format!(
+            // The key `processors` may have overridden that column.
+            let is_platform =
+                self.overrides_processors && ["m", "processors"].contains(&column.as_str());
+            labels.push(
+                cell.filter(|_| !is_platform)
+                    .map(plain_label)
+                    .or_else(derived)
+                    .ok_or_else(|| {
+                        self.refusal(format!(
                     "has no column `{}`, which `group_by` names. Without a column, sets can be \
                      grouped by `processors`, by `tasks`, and with `load_bins`",
                     column.escape_debug()
                 ))
-            })?);
+                    })?,
+            );
         }
         let bin = |width| bin_of(entry.set.load(), width).to_string();
         labels.extend(self.grouping.load_bins.map(bin));
@@ -102,6 +121,7 @@ impl Collector for Import<'_> {
         if self.warnings.is_empty() {
             self.warnings = statements.warnings_if_preemptive;
         }
+        self.tie = self.tie.take().or_else(|| sets.first_tie());
         let Sets::Tasks(entries) = sets else {
             return Err(self.refusal("holds jobs, and a campaign needs task sets; use `check`"));
         };

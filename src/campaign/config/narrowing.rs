@@ -68,7 +68,8 @@ impl Config {
         let keys = Vec::from_iter(axes.iter().map(|axis| axis.key.as_str()));
         let mut places = self.places();
         for (key, wanted) in conditions {
-            let axis = keys.iter().position(|known| known == key);
+            let position = |key: &str| keys.iter().position(|&known| known == key);
+            let axis = position(key).or_else(|| position(key.strip_prefix("source_")?));
             let axis = axis.ok_or_else(|| Error::Input(unknown("key", key, &keys)))?;
             // `tasks` may be `2m` on its axis, and a count at a point.
             let spellings = |place: &Place| {

@@ -8,7 +8,7 @@ use super::import::{import, Grouping, LOAD};
 use super::node::Node;
 use super::sweep::{Axis, Sweep, Value};
 use crate::error::{Error, Result};
-use crate::files::{label_number, Hints};
+use crate::files::{label_number, label_value, Hints};
 use crate::generate::Decimal;
 use crate::model::MAX_PROCESSORS;
 use crate::store::{Index, KeptSets, Traits};
@@ -127,7 +127,14 @@ fn axis_of(index: &Index, key: usize) -> (Axis, Vec<usize>) {
         Vec::from_iter(of_points().filter(|&label| positions.insert(label, 0).is_none()));
     let numbers: Option<Vec<Decimal>> = labels.iter().map(|label| label_number(label)).collect();
     let values = match numbers {
-        None => Vec::from_iter(labels.iter().map(|&label| Value::Text(label.to_owned()))),
+        None => {
+            // Numbers that are negative or huge are drawn as text, but still in their order.
+            if labels.iter().all(|label| label_value(label).is_some()) {
+                let value = |label: &str| label_value(label).unwrap_or_default();
+                labels.sort_by(|a, b| value(a).total_cmp(&value(b)));
+            }
+            Vec::from_iter(labels.iter().map(|&label| Value::Text(label.to_owned())))
+        }
         Some(mut numbers) => {
             labels.sort_by_cached_key(|label| label_number(label));
             numbers.sort_unstable();
