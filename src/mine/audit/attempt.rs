@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::claim::{Claim, Refutation};
+use super::exact_search::{Claim, Refutation};
 use super::edits::Editor;
 use crate::decide::TestFailure;
 use crate::model::{Task, TaskSet};

@@ -4,7 +4,7 @@
 //! test accepts it.
 
 use super::attempt::{Attempt, Outcome};
-use super::claim::{GLANCE, QUICK};
+use super::exact_search::{GLANCE, QUICK};
 use super::edits::{relaxed, Towards};
 use super::room::has_room;
 use crate::decide::TestFailure;

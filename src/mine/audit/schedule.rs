@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::attempt::{Asked, Attempt};
-use super::claim::{Claim, Refutation, QUICK, THOROUGH};
+use super::exact_search::{Claim, Refutation, QUICK, THOROUGH};
 use super::edits::Editor;
 use super::size::Size;
 use crate::decide::TestFailure;

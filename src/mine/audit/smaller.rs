@@ -1,6 +1,6 @@
 //! Shrinking a refutation: any step that keeps the set accepted and missing, until none does.
 
-use super::claim::{Claim, Refutation, THOROUGH};
+use super::exact_search::{Claim, Refutation, THOROUGH};
 use super::smaller_sets::smaller_sets;
 use crate::decide::TestFailure;
 use crate::exact::MissingRun;
