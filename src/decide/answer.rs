@@ -1,15 +1,23 @@
-//! What a user's test says of a set: a verdict, perhaps with its order, widths and bounds.
+//! What a test says of a set: a verdict, perhaps with its order, widths, bounds and scheduler.
 
 use std::time::Duration;
 
 use serde_json::{Map, Value};
 
 use super::chosen::Chosen;
+use super::own_scheduler::OwnScheduler;
 use super::request::frames_by_task;
 use crate::error::unknown;
 use crate::model::{Decision, Reason, Row, Size, TaskSet, Time, Verdict};
 
-const KEYS: [&str; 4] = ["verdict", "order", "widths", "bounds"];
+const KEYS: [&str; 6] = [
+    "verdict",
+    "order",
+    "widths",
+    "bounds",
+    "processors",
+    "allows",
+];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Answer {
@@ -17,6 +25,7 @@ pub(crate) struct Answer {
     pub chosen: Chosen,
     /// Response-time bounds by row. Empty if the test gave none.
     pub bounds: Vec<Option<Time>>,
+    pub scheduler: OwnScheduler,
     /// The test's own time, if it was timed.
     pub took: Duration,
 }
@@ -30,6 +39,7 @@ impl From<Verdict> for Answer {
             },
             chosen: Chosen::default(),
             bounds: Vec::new(),
+            scheduler: OwnScheduler::default(),
             took: Duration::ZERO,
         }
     }
@@ -61,6 +71,14 @@ impl Answer {
         }
         if let Some(bounds) = list("bounds")? {
             answer.bounds = read_bounds(bounds, set)?;
+        }
+        if let Some(lists) = list("processors")? {
+            answer
+                .scheduler
+                .read_processors(lists, &answer.chosen.tasks(set))?;
+        }
+        if let Some(flags) = list("allows")? {
+            answer.scheduler.read_allows(flags, set)?;
         }
         Ok(answer)
     }
@@ -196,6 +214,16 @@ mod tests {
             (r#""widths": [[1, 3], 1]"#, "position 0"),
             (r#""bounds": [-1, 2]"#, "has -1"),
             (r#""bounds": ["7", 2]"#, "times in ticks"),
+            (r#""processors": [[0], [1]]"#, "`widths` if it has a choice"),
+            (
+                r#""widths": [3, 1], "processors": [[0, 1, 1], [1]]"#,
+                "at least 3",
+            ),
+            (
+                r#""widths": [1, 1], "processors": [[0], [4]]"#,
+                "from 0 to 3",
+            ),
+            (r#""allows": [true, 0]"#, "true or false"),
             (r#""bounds": [1, 2"#, "no JSON object"),
         ] {
             let text = format!("{{\"verdict\": true, {rest}}}");

@@ -98,12 +98,12 @@ impl NamedTest {
         Ok(Answer {
             decision: finding.decision,
             chosen: finding.chosen().unwrap_or_default(),
-            bounds: Vec::new(),
             took: took.get(),
+            ..Verdict::Unknown.into()
         })
     }
 
-    fn failure(&self, set: &TaskSet, cause: String) -> TestFailure {
+    pub fn failure(&self, set: &TaskSet, cause: String) -> TestFailure {
         Stage::Deciding(Box::new(set.clone())).failure(&self.name, cause)
     }
 }

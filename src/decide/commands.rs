@@ -28,6 +28,14 @@ impl<'a> Commands<'a> {
         self.0.iter().all(|(_, program)| program.is_ripe(askers))
     }
 
+    /// Ends their processes, and forgets that any has failed. The verdicts since the last
+    /// confirmation must not be used.
+    pub fn start_afresh(&self) {
+        self.0
+            .iter()
+            .for_each(|(_, program)| program.start_afresh());
+    }
+
     /// Makes sure that each verdict which these threads have had so far belongs to its set.
     pub fn confirm(&self, askers: Askers) -> Result<(), TestFailure> {
         self.0

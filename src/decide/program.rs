@@ -279,6 +279,10 @@ impl Program {
         recent.push_back(request);
     }
 
+    pub(super) fn start_afresh(&self) {
+        *locked(&self.sessions) = Sessions::default();
+    }
+
     /// Whether [`Self::confirm`] would now cost little, beside the work that it confirms.
     pub(super) fn is_ripe(&self, askers: Askers) -> bool {
         let sessions = locked(&self.sessions);

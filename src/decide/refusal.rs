@@ -101,7 +101,10 @@ impl NamedTest {
     }
 
     /// A user's test takes what it `supports`, and sets whose widths are fixed for it.
-    fn takes(&self) -> Features {
+    pub fn takes(&self) -> Features {
+        if let Some(test) = self.built_in() {
+            return test.takes();
+        }
         let supported: Features = self.supports.iter().map(|own| own.features()).collect();
         let takes = supported.with_if(!self.is_preemptive(), Feature::NonPreemption);
         if self.searches_orders {

@@ -124,6 +124,17 @@ impl Suite {
         })
     }
 
+    /// All that the test at this position says of one set.
+    pub fn answer(&self, test: usize, set: &TaskSet) -> Outcome<Answer> {
+        let test = &self.tests[test];
+        match test.built_in() {
+            Some(test) => Ok(test.answer(set, &self.options)),
+            None => Ok(test
+                .answers(&[set], self.options.budget, false)?
+                .swap_remove(0)),
+        }
+    }
+
     /// Decides a set that [`Self::screen`] left open under the test at this position.
     pub fn finish(&self, finisher: &mut Finisher<'_>, test: usize) -> Decision {
         self.tests[test]
@@ -145,6 +156,8 @@ impl Suite {
             chosen: answer.chosen.clone(),
             analysis: Analysis {
                 responses: answer.bounds.clone(),
+                processors: answer.scheduler.processors.clone(),
+                allows: answer.scheduler.allows.iter().copied().map(Some).collect(),
                 ..Analysis::default()
             },
             ..Explanation::bare(answer.decision)

@@ -147,8 +147,8 @@ impl TaskSet {
         })
     }
 
-    /// The same platform and priorities, with tasks that differ only in their offsets or have less
-    /// jitter.
+    /// The same platform and priorities, with tasks that differ only in their offsets, or have less
+    /// jitter or earlier deadlines.
     pub(crate) fn with_tasks(&self, tasks: Vec<Task>) -> Self {
         Self {
             tasks,
