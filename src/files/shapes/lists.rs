@@ -98,15 +98,18 @@ impl<'a> Finder<'a> {
         // The report of an audit describes the search, and the jobs of its counterexample one run.
         let is_report = has("counterexample");
         let skips_jobs = has("tasks") && has("jobs") && has("m");
-        let mut groups = Vec::new();
+        let is_counterexample = skips_jobs && has("late");
+        let is_about_a_run = |key: &str| match key {
+            "jobs" => skips_jobs,
+            _ => is_counterexample && !["m", "tasks"].contains(&key),
+        };
+        let (mut groups, mut skipped) = (Vec::new(), Vec::new());
         for item in items {
             match (item.label.as_deref(), scalar(item)) {
                 (Some(key), _) if is_report && key != "counterexample" => {}
-                (Some("jobs"), None) if skips_jobs => {
-                    self.warnings.push(format!(
-                        "{}, line {}: the tasks are read, and `jobs` is skipped",
-                        self.text.name, item.line
-                    ));
+                (Some("late"), _) | (Some(_), Some("")) if is_counterexample => {}
+                (Some(key), None) if is_about_a_run(key) => {
+                    skipped.push((item.line, format!("`{}`", key.escape_debug())));
                 }
                 (Some(key), Some(value)) => attributes.push((key, value)),
                 (None, Some(_)) => {
@@ -114,6 +117,14 @@ impl<'a> Finder<'a> {
                 }
                 (_, None) => groups.push(item),
             }
+        }
+        if let Some(&(line, _)) = skipped.first() {
+            let keys = Vec::from_iter(skipped.into_iter().map(|(_, key)| key));
+            self.warnings.push(format!(
+                "{}, line {line}: the tasks are read, and {} is skipped",
+                self.text.name,
+                keys.join(" with ")
+            ));
         }
         if attributes.len() > MOST_COLUMNS {
             return Err(self.refuse(
