@@ -106,7 +106,7 @@ fn more(count: usize, what: &str) -> String {
 
 /// The first few releases of the task of this row, with the execution times that are below its
 /// wcet.
-pub(super) fn releases(run: &MissingRun, row: usize, task: &Task, unit: Unit) -> String {
+fn releases(run: &MissingRun, row: usize, task: &Task, unit: Unit) -> String {
     let release = |&(job, actual): &(JobId<Row>, Time)| {
         if actual < task.wcet {
             format!(

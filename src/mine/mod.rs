@@ -18,7 +18,10 @@ mod witness;
 
 use crate::search::{Kind, Strategy};
 
-pub(crate) use audit::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
+pub(crate) use audit::{
+    Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Margin, Promise, Ranges, Refutation,
+    RunJob, Shortfall, Span, Tried,
+};
 pub(crate) use jobs::mine_jobs;
 pub(crate) use task_violation::TaskViolation;
 pub(crate) use tasks::{exact_miss, mine_tasks};

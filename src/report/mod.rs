@@ -38,7 +38,7 @@ use plots::Plotter;
 pub(crate) use counterexamples::{Counterexample, Origin};
 pub(crate) use gantt::{Chart, ChartFormat, Lane};
 pub(crate) use markup::shell_word;
-pub(crate) use refutation::Replay;
+pub(crate) use refutation::{task_name, Replay};
 pub(crate) use results::Results;
 
 /// What was written, for the summary in the terminal.

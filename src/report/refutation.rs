@@ -1,89 +1,112 @@
 //! The files that show how a set refutes the claim of a test.
 
 use super::gantt::{Chart, Lane};
-use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::files::{job_set_csv, task_set_csv};
-use crate::mine::{Claim, Refutation};
-use crate::model::{JobSet, Row, Scheduler, Time, Unit};
-use crate::simulate::{JobId, Trace, Unrolled};
+use crate::mine::{Claim, Promise, Refutation, RunJob};
+use crate::model::{JobSet, Priority, Row, Unit};
+use crate::simulate::Trace;
 
 /// A refutation as a job set in priority order, which `simulate` replays under `file`.
 pub(crate) struct Replay<'a> {
     refutation: &'a Refutation,
-    scheduler: Scheduler,
-    ids: Vec<JobId<Row>>,
-    jobs: JobSet,
-    actual: Vec<Time>,
-    pub chart: Chart,
+    /// By row of `set`.
+    jobs: Vec<RunJob>,
+    set: JobSet,
+    /// `None` under a scheduler of the test's own, which `simulate` does not have.
+    pub chart: Option<Chart>,
+}
+
+/// What outputs call the task of a row.
+pub(crate) fn task_name(promise: &Promise, row: Row) -> String {
+    format!("T{}", promise.set.frame(row).task + 1)
 }
 
 impl<'a> Replay<'a> {
     pub fn new(refutation: &'a Refutation, claim: &Claim) -> Result<Self> {
-        let Refutation { set, run } = refutation;
-        let (priority, scheduler) = claim.scheduler();
-        // The rows of a chart go task by task.
-        let mut by_task = run.jobs.clone();
-        by_task.sort_unstable();
-        let Unrolled { ranked, ids } = Unrolled::of(set, priority, by_task.iter().map(|job| job.0));
-        let actual: Vec<Time> = by_task.iter().map(|job| job.1).collect();
-        let lanes = Lane::per_task(set, &ranked.by_row(&ids), |row| format!("T{}", row + 1));
-        let title = format!(
-            "{} accepts this set, and it misses under {}",
-            claim.suite.tests[0].name,
-            Test::exact(scheduler, priority)
-        );
-        let chart = Chart::new(
-            title,
-            set.processors(),
-            ranked.by_row(&ranked.jobs),
-            lanes,
-            Trace::record(&ranked, scheduler, &actual, 0),
-            Unit::TICKS,
-        );
-        let jobs = JobSet::new(set.processors(), ranked.jobs.clone()).map_err(|invalid| {
+        let Refutation { promise, run, .. } = refutation;
+        let lineup = promise.lineup(&run.jobs);
+        let ranked = &lineup.ranked;
+        let chart = || {
+            let by_row = ranked.by_row(&lineup.jobs);
+            let ids = Vec::from_iter(by_row.iter().map(|job| job.id));
+            let actual = Vec::from_iter(by_row.iter().map(|job| job.actual));
+            let lanes = Lane::per_task(&promise.set, &ids, |row| task_name(promise, Row::new(row)));
+            let fate = match promise.bound(run.late.task) {
+                Some(_) => "a job ends after its bound",
+                None => "it misses",
+            };
+            let title = format!(
+                "{} accepts this set, and {fate} under {}",
+                claim.test().name,
+                promise.periodic_test(promise.policy.priority)
+            );
+            let trace = Trace::record(ranked, promise.scheduler, &actual, 0);
+            let jobs = ranked.by_row(&ranked.jobs);
+            Chart::new(title, ranked.processors, jobs, lanes, trace, Unit::TICKS)
+        };
+        let set = ranked.to_set().map_err(|invalid| {
             Error::Failure(format!(
                 "the counterexample is too long to replay: {invalid}"
             ))
         })?;
         Ok(Self {
             refutation,
-            scheduler,
-            ids,
-            jobs,
-            actual: ranked.by_rank(&actual),
-            chart,
+            chart: promise.own.is_empty().then(chart),
+            set,
+            jobs: lineup.jobs,
         })
     }
 
-    /// Each file with its name. `check` holds the arguments with which `ganglab check` runs both
-    /// tests.
-    pub fn files(&self, stem: &str, sentence: &str, check: &str) -> Vec<(String, Vec<u8>)> {
-        let tasks = task_set_csv(0, &self.refutation.set, Unit::TICKS);
+    /// Each file with its name. `test` holds the arguments with which `ganglab check` runs the
+    /// test.
+    pub fn files(
+        &self,
+        stem: &str,
+        sentence: &str,
+        test: &str,
+        claim: &Claim,
+    ) -> Vec<(String, Vec<u8>)> {
+        let (promise, shown) = (&self.refutation.promise, self.refutation.set());
         let name = |row: usize| {
-            format!(
-                "T{}@{}",
-                self.ids[row].task.index() + 1,
-                self.ids[row].release
-            )
+            let id = self.jobs[row].id;
+            format!("{}@{}", task_name(promise, id.task), id.release)
         };
-        let note = format!(
-            "{sentence}\n\nSee both verdicts:\n  ganglab check {stem}.tasks.csv {check}\n\nReplay \
-             the miss. T2@5 is the job of task 2 that is released at 5, and the rows are in \
-             priority order:\n  ganglab simulate {stem}.jobs.csv --test {}/file\n",
-            self.scheduler
-        );
-        vec![
-            (format!("{stem}.tasks.csv"), tasks),
+        let actual = Vec::from_iter(self.jobs.iter().map(|job| job.actual));
+        let mut files = vec![
+            (
+                format!("{stem}.tasks.csv"),
+                task_set_csv(0, shown, Unit::TICKS),
+            ),
             (
                 format!("{stem}.jobs.csv"),
-                job_set_csv(&self.jobs, &self.actual, &vec![0; self.actual.len()], name),
+                job_set_csv(&self.set, &actual, &vec![0; actual.len()], name),
             ),
-            (
-                format!("{stem}.svg"),
-                Chart::svg("", std::slice::from_ref(&self.chart), false).into(),
-            ),
-            (format!("{stem}.txt"), note.into()),
-        ]
+        ];
+        let mut note = format!("{sentence}\n\n");
+        let covered = claim.covers.test;
+        // Only then does the exact test of the claim take the same file, and refute it.
+        let is_plain = promise.set == *shown && covered.admit(shown.features()).is_ok();
+        if is_plain
+            && promise.own.is_empty()
+            && promise.bound(self.refutation.run.late.task).is_none()
+        {
+            note += &format!(
+                "See both verdicts:\n  ganglab check {stem}.tasks.csv {test} --test {covered}\n"
+            );
+        } else {
+            note += &format!("See what the test says:\n  ganglab check {stem}.tasks.csv {test}\n");
+        }
+        note += "\nT2@5 is the job of task 2 that arrives at 5, and the rows of the jobs are in \
+             priority order.";
+        if let Some(chart) = &self.chart {
+            let scheduler = promise.periodic_test(Priority::FILE);
+            note +=
+                &format!(" Replay them:\n  ganglab simulate {stem}.jobs.csv --test {scheduler}");
+            let svg = Chart::svg("", std::slice::from_ref(chart), false);
+            files.push((format!("{stem}.svg"), svg.into()));
+        }
+        files.push((format!("{stem}.txt"), (note + "\n").into()));
+        files
     }
 }

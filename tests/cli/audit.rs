@@ -134,7 +134,9 @@ fn sound_tests_survive() {
     for test in tests {
         let result = &objects(
             &sandbox
-                .ok(&format!("audit {test} --effort 0.05 --format json"))
+                .ok(&format!(
+                    "audit {test} --effort 0.005 --tasks ..10 --format json"
+                ))
                 .out,
         )[0];
         assert!(

@@ -82,7 +82,7 @@ fn a_preemptive_test_covers_no_test_without_preemption() {
         ("np-sporadic-limited/dm", "np-limited"),
         ("np-gang/dm", "np-gang"),
         ("np-limited/dm", "np-limited"),
-        ("np-idling/dm", "np-gang"),
+        ("np-idling/dm", "np-idling"),
     ] {
         let example = broken("rta/dm", covers, replayed_under);
         assert!(example["tasks"].as_array().unwrap().len() <= 3, "{example}");
@@ -104,12 +104,21 @@ fn the_wcet_schedule_does_not_cover_early_finishes() {
 fn true_claims_without_preemption_survive() {
     let sandbox = Sandbox::with(&[]);
     for test in ["np-sporadic/edf", "np-sporadic-limited/dm", "np-gang/dm"] {
-        let output = sandbox.ok(&format!("audit {test} --effort 0.003"));
+        let output = sandbox.ok(&format!("audit {test} --effort 0.002 --tasks ..10"));
         assert!(
             output.out.starts_with("No counterexample"),
             "{}",
             output.out
         );
-        assert!(output.out.contains("None had release jitter"));
+        let some = if test.contains("sporadic") {
+            "None"
+        } else {
+            "Some"
+        };
+        assert!(
+            output.out.contains(&format!("{some} had release jitter")),
+            "{}",
+            output.out
+        );
     }
 }

@@ -165,7 +165,10 @@ fn what_needs_one_order_refuses_best() {
     let config = format!("tests = [\"gang/dm\"]\n{CONFIG}[mine]\ntests = [\"gang/best\"]\n");
     let sandbox = Sandbox::with(&[("t.csv", TASKS), ("c.toml", &config)]);
     sandbox.refuses("mine t.csv --test gang/best", "`mine` needs one order");
-    sandbox.refuses("audit rta/best", "an audit needs one order");
+    sandbox.refuses(
+        "audit rta/best --covers sporadic/dm",
+        "its claim needs `own`",
+    );
     sandbox.refuses(
         "run c.toml --out out",
         "the order `best` goes only with `tests`",

@@ -44,7 +44,6 @@ fn a_test_that_cannot_take_widths_or_frames_is_refused_before_any_work() {
             "takes no frames. The tests `gang`",
         );
     }
-    sandbox.refuses("audit rta/dm/best", "an audit takes rigid tasks");
     assert!(sandbox
         .ok("check t.csv")
         .out

@@ -1,25 +1,35 @@
 //! `audit`: attacks the claim of a test.
 
+mod counterexample;
+mod survey;
+
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use serde_json::{json, Value};
+use serde_json::json;
 
-use super::namer::releases;
 use super::options::{OwnTests, Threads};
-use super::output::{note, plural, print, table, warn};
+use super::output::{note, print, warn};
 use super::progress::Progress;
 use crate::campaign::{Config, Plan};
-use crate::decide::{Askers, Catalogue, Commands, Launch, Options, Suite, Test};
+use crate::decide::{Catalogue, Launch, NamedTest, Options, Suite, Support, Test};
 use crate::error::{Error, Result};
 use crate::files::{file_stem, printable, save_beside};
-use crate::mine::{Asked, Audit, AuditError, AuditResult, Claim, Refutation, Size, SIZES};
-use crate::model::{Feature, Features, Priority, Row, Task, Time, Unit};
+use crate::mine::{
+    Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Ranges, Refutation, Span,
+};
+use crate::model::{Budget, Feature, Priority};
 use crate::report::{shell_word, Replay};
-use crate::simulate::JobId;
 
 /// A test that accepts fewer sets than this has hardly been attacked.
 const FEW_ACCEPTED: u64 = 500;
+
+/// What an exact test gets for each set. It needs to give proofs, and those of many sets.
+const EXACT_BUDGET: Budget = Budget {
+    jobs: 20_000,
+    scenarios: 16,
+    states: 20_000,
+};
 
 /// Find the smallest task set that a test accepts and that can miss a deadline
 #[derive(Args)]
@@ -30,14 +40,15 @@ const FEW_ACCEPTED: u64 = 500;
 pub(super) struct AuditCommand {
     /// The test: a built-in one, file.py:function, or one from the [custom] table of --config
     test: String,
-    /// Its claim: whatever it accepts is schedulable under this exact test. A built-in test knows
+    /// Its claim: whatever it accepts is schedulable under this exact test. `sporadic/own` is with
+    /// the order that it returns, and `own-scheduler/dm` with its processors. A built-in test knows
     /// its own
     #[arg(long, value_name = "EXACT_TEST")]
-    covers: Option<Test>,
+    covers: Option<Covers>,
     /// Also attack the sets that this campaign generates
     #[arg(long, value_name = "CONFIG")]
     config: Option<PathBuf>,
-    /// The same seed gives the same result, on any number of threads
+    /// The same seed gives the same result, on any number of threads, unless the test is too slow
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     /// Make this many times the usual attempts, such as 10, or 0.1 for a first look
@@ -56,6 +67,59 @@ pub(super) struct AuditCommand {
     own: OwnTests,
     #[command(flatten)]
     threads: Threads,
+    #[command(flatten)]
+    sets: SetsToTry,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "The sets to try; a RANGE is 4, 2..8, ..1e6 or 2..")]
+struct SetsToTry {
+    /// The number of tasks, up to 4096 [default: ..300]
+    #[arg(long, value_name = "RANGE")]
+    tasks: Option<Span>,
+    /// The number of processors [default: ..16384]
+    #[arg(long, value_name = "RANGE")]
+    processors: Option<Span>,
+    /// The periods, in ticks [default: ..1e18]
+    #[arg(long, value_name = "RANGE")]
+    periods: Option<Span>,
+    /// `implicit` keeps to D = T, and `constrained` allows D <= T
+    #[arg(long, value_parser = ["implicit", "constrained"], default_value = "constrained")]
+    deadlines: String,
+    /// What your own test understands beyond rigid tasks: jitter, moldable or frames
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    supports: Vec<Support>,
+}
+
+impl SetsToTry {
+    fn ranges(&self) -> Result<Ranges> {
+        let within = |flag: &str, asked: Option<Span>, of: fn(&Ranges) -> Span| {
+            let limit = of(&Ranges::WIDEST).high;
+            match asked {
+                None => Ok(of(&Ranges::DEFAULT)),
+                Some(Span { low, high })
+                    if low > limit || (limit + 1..u64::MAX).contains(&high) =>
+                {
+                    Err(Error::Input(format!(
+                        "--{flag} goes beyond the limit of {limit}"
+                    )))
+                }
+                Some(Span { low, high }) => Ok(Span {
+                    low,
+                    high: high.min(limit),
+                }),
+            }
+        };
+        Ok(Ranges {
+            tasks: within("tasks", self.tasks, |ranges| ranges.tasks)?,
+            processors: within("processors", self.processors, |ranges| ranges.processors)?,
+            periods: within("periods", self.periods, |ranges| ranges.periods)?,
+            deadlines: match self.deadlines.as_str() {
+                "implicit" => Deadlines::Implicit,
+                _ => Deadlines::Constrained,
+            },
+        })
+    }
 }
 
 fn effort(text: &str) -> std::result::Result<f64, &'static str> {
@@ -76,53 +140,48 @@ impl AuditCommand {
             .as_ref()
             .map(|config| Plan::new(Config::load(config, None, catalogue)?, &workers))
             .transpose()?;
-        let features = plan
-            .as_ref()
-            .map_or(Features::NONE, |plan| plan.config.features());
-        if features.has(Feature::Moldable) || features.has(Feature::Frames) {
-            return Err(Error::Input(
-                "an audit takes rigid tasks of one frame; leave `speedup` and `frames` out \
-                 of its config"
-                    .into(),
-            ));
+        if let Some(plan) = &plan {
+            check_features(plan, &claim)?;
         }
         // The points take turns, in steps of a large prime, so that a few sets already spread over
         // all of them.
         let points = plan.as_ref().map_or(&[][..], |plan| &plan.points);
+        let takes_jitter = claim.features().has(Feature::Jitter);
         let set = |position: u64| {
             let count = points.len() as u64;
             let point = &points[(position % count * 1_000_003 % count) as usize];
-            // A counterexample releases every job on time, and `nothing_found` says so.
-            Ok(point
-                .generate(position / count % point.sets)?
-                .set
-                .without_jitter())
+            let set = point.generate(position / count % point.sets)?.set;
+            // The report says whether any set had jitter.
+            Ok(if takes_jitter {
+                set
+            } else {
+                set.without_jitter()
+            })
         };
+        let progress = Progress::new("steps");
         let audit = Audit {
             claim,
             seed: self.seed,
             effort: self.effort,
             given: plan.as_ref().map(|plan| (plan.total_sets(), &set as _)),
+            workers: &workers,
+            done: &progress.counter(),
         };
-        let progress = Progress::new("attempts");
-        progress.start(audit.attempts());
-        let done = progress.counter();
-        let failures = self.out.clone().unwrap_or_else(std::env::temp_dir);
-        let result = audit
-            .run(&workers, &|| done(1))
-            .map_err(|error| match error {
-                AuditError::Test(failure) => failure.saved_in(&failures),
-                AuditError::Other(error) => error,
-            })?;
-        let commands = Commands::among(&audit.claim.suite.tests);
-        commands
-            .confirm(Askers::All)
-            .map_err(|failure| failure.saved_in(&failures))?;
+        progress.start(audit.steps());
+        let result = audit.run().map_err(|error| match error {
+            AuditError::Test(failure) => failure.saved_in(&self.failures()),
+            AuditError::Other(error) => error,
+        })?;
         drop(progress);
-        self.show(&audit.claim, &result)
+        self.show(&audit.claim, result)
     }
 
-    fn claim(&self, catalogue: &Catalogue) -> Result<Claim> {
+    /// Where a set on which the test fails is saved.
+    fn failures(&self) -> PathBuf {
+        self.out.clone().unwrap_or_else(std::env::temp_dir)
+    }
+
+    fn named_test(&self, catalogue: &Catalogue) -> Result<NamedTest> {
         let mut tests = self
             .own
             .find(&self.test, self.config.as_deref(), catalogue)?;
@@ -134,99 +193,114 @@ impl AuditCommand {
                 names.join(", ")
             )));
         }
-        let test = tests.swap_remove(0);
-        if let Some(claim) = test.own_claim.filter(|_| self.covers.is_none()) {
-            return Err(Error::Input(format!(
-                "an audit needs a claim under one fixed rule for priorities, and `{claim}` is \
-                 none; a campaign checks such a claim on each of its sets"
-            )));
-        }
-        let covers = self
-            .covers
-            .or(test.built_in().map_or(test.covers, Test::claim));
-        let covers = covers.ok_or_else(|| {
+        Ok(tests.swap_remove(0).supporting(&self.sets.supports))
+    }
+
+    fn claim(&self, catalogue: &Catalogue) -> Result<Claim> {
+        let test = self.named_test(catalogue)?;
+        let covers = self.covers.or(Covers::of(&test)).ok_or_else(|| {
             Error::Input(format!(
                 "say what `{}` claims with --covers, such as --covers sporadic/dm",
                 test.name
             ))
         })?;
-        if let Some(sizing) = test.sizing.or(covers.sizing) {
-            return Err(Error::Input(format!(
-                "an audit takes rigid tasks, so `{sizing}` has nothing to choose; leave it out"
-            )));
-        }
-        if test.searches_orders || covers.searches_orders() {
-            return Err(Error::Input(
-                "an audit needs one order, and `best` is a search for one; audit the test \
-                 under `file`"
-                    .into(),
-            ));
-        }
-        if !covers.can_refute() {
+        if !covers.test.can_refute() {
             return Err(Error::Input(format!(
                 "--covers needs an exact test or `optimal`, and `{covers}` never refutes a set"
             )));
         }
-        if test
-            .built_in()
-            .into_iter()
-            .chain([covers])
-            .any(|test| test.priority() == Priority::GIVEN)
-        {
+        let mut tests = test.built_in().into_iter().chain([covers.test]);
+        if tests.any(|test| test.priority() == Priority::GIVEN) {
             return Err(Error::Input(
                 "an audit's sets have no priority column, so use the order `file` in place of \
                  `given`"
                     .into(),
             ));
         }
+        if test.searches_orders && !covers.test.searches_orders() && !covers.is_optimal() {
+            return Err(Error::Input(format!(
+                "`{}` chooses its order, so its claim needs `own` for that, as in sporadic/own",
+                test.name
+            )));
+        }
+        let mut options = Options::default();
+        if test.built_in().is_some_and(Test::is_exact) {
+            options.budget = EXACT_BUDGET;
+        }
         Ok(Claim {
-            suite: Suite::new(vec![test], Options::default())?,
+            suite: Suite::new(vec![test], options)?,
             covers,
+            ranges: self.sets.ranges()?,
         })
     }
 
-    fn show(&self, claim: &Claim, result: &AuditResult) -> Result<()> {
-        let (name, Asked { sets, accepted, .. }) = (&claim.suite.tests[0].name, result.asked);
+    fn show(&self, claim: &Claim, result: AuditResult) -> Result<()> {
+        let AuditResult {
+            tried,
+            shortfalls,
+            refutation,
+        } = result;
+        let name = &claim.test().name;
+        let shortfalls = shortfalls.into_iter().filter(|_| refutation.is_none());
+        let shortfalls =
+            Vec::from_iter(shortfalls.map(|own| survey::shortfall(own, &self.failures())));
         let json = self.format == "json";
         if json {
             let object = json!({
                 "test": name,
                 "covers": claim.covers.to_string(),
-                "sets_accepted": accepted,
-                "counterexample": result.refutation.as_ref().map(as_json),
-                "sets_tried": sets,
-                "attempts": result.attempts,
+                "sets_accepted": tried.accepted,
+                "counterexample": refutation.as_ref().map(counterexample::as_json),
+                "sets_tried": tried.sets,
+                "attempts": tried.attempts,
                 "seed": self.seed,
                 "effort": self.effort,
+                "tried": survey::as_json(&tried, claim),
+                "shortfalls": shortfalls,
             });
             print(format!("{object}\n"))?;
         }
-        let Some(refutation) = &result.refutation else {
-            let text = self.nothing_found(claim, result);
-            if json {
-                note(text)
-            } else {
-                print(text)?
-            }
-            if accepted < FEW_ACCEPTED.max(sets / 100) {
-                warn(format!(
-                    "{name} accepted hardly any set ({accepted} of {sets}), so this audit says \
-                     next to nothing; try --config with sets that it accepts"
-                ));
-            }
-            return Ok(());
-        };
-        let (replay, sentence) = (Replay::new(refutation, claim)?, sentence(claim, refutation));
-        if !json {
+        if let Some(refutation) = &refutation {
+            return self.show_counterexample(claim, refutation);
+        }
+        let mut text = survey::in_words(&tried, claim, self.seed);
+        if let Some(config) = &self.config {
+            let config = printable(&config.display().to_string());
+            text += &format!("Some attempts started from the sets of {config}.\n");
+        }
+        text += "Try another --seed, a larger --effort, or --config with the generator of your \
+             evaluation.\n";
+        if json {
+            note(text)
+        } else {
+            print(text)?
+        }
+        shortfalls.iter().for_each(warn);
+        if tried.accepted < FEW_ACCEPTED.max(tried.sets / 100) {
+            warn(format!(
+                "{name} accepted hardly any set ({} of {}), so this audit says next to nothing; \
+                 try --config with sets that it accepts",
+                tried.accepted, tried.sets
+            ));
+        }
+        Ok(())
+    }
+
+    fn show_counterexample(&self, claim: &Claim, refutation: &Refutation) -> Result<()> {
+        let name = &claim.test().name;
+        let replay = Replay::new(refutation, claim)?;
+        let sentence = counterexample::sentence(claim, refutation);
+        if self.format != "json" {
+            let chart = replay.chart.as_ref().map(|chart| chart.terminal());
+            let table = counterexample::task_table(refutation);
             print(format!(
-                "Counterexample: {sentence}\n\n{}\n{}",
-                task_table(claim, refutation),
-                replay.chart.terminal()
+                "Counterexample: {sentence}\n\n{table}\n{}",
+                chart.unwrap_or_default()
             ))?;
         }
         if let Some(folder) = &self.out {
             let stem = save_beside(folder, &file_stem(name), |stem| {
-                replay.files(stem, &sentence, &self.check_arguments(claim))
+                replay.files(stem, &sentence, &self.check_arguments(), claim)
             })?;
             note(format!(
                 "Saved in {}; {stem}.txt there has the commands that replay it",
@@ -234,144 +308,54 @@ impl AuditCommand {
             ));
         }
         if self.fail_on_counterexample {
-            Err(Error::Failure(format!(
+            return Err(Error::Failure(format!(
                 "{name} does not cover {}",
                 claim.covers
-            )))
-        } else {
-            Ok(())
+            )));
         }
+        Ok(())
     }
 
-    /// The arguments with which `check` runs the test and its claim from any folder.
-    fn check_arguments(&self, claim: &Claim) -> String {
+    /// The arguments with which `check` runs the test from any folder.
+    fn check_arguments(&self) -> String {
         let whole = |path: &Path| {
-            std::path::absolute(path)
-                .unwrap_or(path.to_owned())
-                .display()
-                .to_string()
+            let path = std::path::absolute(path).unwrap_or(path.to_owned());
+            shell_word(&path.display().to_string())
         };
-        let test = if Launch::python(&self.test).is_some() {
+        let is_a_file = self
+            .test
+            .split('/')
+            .any(|part| Launch::python(part).is_some());
+        let test = if is_a_file {
             whole(Path::new(&self.test))
         } else {
-            self.test.clone()
+            shell_word(&self.test)
         };
-        let config = self.config.as_ref().map_or(String::new(), |config| {
-            format!(" --config {}", shell_word(&whole(config)))
-        });
-        format!(
-            "--test {} --test {}{config}",
-            shell_word(&test),
-            claim.covers
-        )
-    }
-
-    fn nothing_found(&self, claim: &Claim, result: &AuditResult) -> String {
-        let (
-            Asked {
-                sets,
-                accepted,
-                searched,
-            },
-            Size {
-                tasks,
-                processors,
-                period,
-            },
-        ) = (result.asked, SIZES[SIZES.len() - 1]);
-        let given = self.config.as_ref().map_or(String::new(), |config| {
-            format!(
-                "\nSome attempts started from the sets of {}.",
-                printable(&config.display().to_string())
-            )
-        });
-        let jitter = if claim.covers.method.takes().has(Feature::Jitter) {
-            " None had release jitter."
-        } else {
-            ""
-        };
-        format!(
-            "No counterexample was found to the claim that {} covers {}. This is no proof.\n\nIn \
-             {} attempts with seed {}, the test was asked about {sets} sets and accepted \
-             {accepted}, and {searched} sets were searched for a miss.\nThey had 2 to {tasks} \
-             tasks, up to {processors} processors, periods up to {}, and implicit or constrained \
-             deadlines.{jitter}{given}\nTry another --seed, a larger --effort, or --config with \
-             the generator of your evaluation.\n",
-            claim.suite.tests[0].name,
-            claim.covers,
-            result.attempts,
-            self.seed,
-            2 * period
-        )
+        let mut arguments = format!("--test {test}");
+        if let Some(config) = &self.config {
+            arguments += &format!(" --config {}", whole(config));
+        }
+        for support in &self.sets.supports {
+            arguments += &format!(" --supports {}", support.name());
+        }
+        arguments
     }
 }
 
-fn sentence(claim: &Claim, Refutation { set, run }: &Refutation) -> String {
-    format!(
-        "{} accepts this set of {} on {}, which is not schedulable under {}.\nThe job of task {} \
-         that is released at {} misses its deadline at {}.",
-        claim.suite.tests[0].name,
-        plural(set.tasks().len(), "task"),
-        plural(set.processors(), "processor"),
-        claim.covers,
-        run.late.task.index() + 1,
-        run.late.release,
-        run.late.release + set.task(run.late.task).deadline
-    )
-}
-
-fn task_table(claim: &Claim, Refutation { set, run }: &Refutation) -> String {
-    let offset = usize::from(!claim.is_periodic());
-    let header = ["offset", "width", "bcet", "wcet", "deadline", "period"].map(String::from);
-    let mut rows = vec![[
-        &["task".to_owned()],
-        &header[offset..],
-        &["released at".to_owned()],
-    ]
-    .concat()];
-    for (row, task) in set.tasks().iter().enumerate() {
-        let numbers = [
-            task.offset,
-            task.width.into(),
-            task.bcet,
-            task.wcet,
-            task.deadline,
-            task.period,
-        ]
-        .map(|number| number.to_string());
-        rows.push(
-            [
-                &[format!("T{}", row + 1)],
-                &numbers[offset..],
-                &[releases(run, row, task, Unit::TICKS)],
-            ]
-            .concat(),
-        );
+/// The sets of a config can be attacked only if the test and its claim take them.
+fn check_features(plan: &Plan, claim: &Claim) -> Result<()> {
+    let (given, taken) = (plan.config.features(), claim.features());
+    for (feature, words) in [
+        (Feature::Moldable, "a choice of widths"),
+        (Feature::Frames, "frames"),
+    ] {
+        if given.has(feature) && !taken.has(feature) {
+            return Err(Error::Input(format!(
+                "the sets of the config have {words}, which `{}` under `{}` does not take",
+                claim.test().name,
+                claim.covers
+            )));
+        }
     }
-    table(&rows, 1)
-}
-
-fn as_json(Refutation { set, run }: &Refutation) -> Value {
-    let task = |task: &Task| {
-        json!({
-            "offset": task.offset,
-            "width": task.width,
-            "bcet": task.bcet,
-            "wcet": task.wcet,
-            "deadline": task.deadline,
-            "period": task.period,
-        })
-    };
-    let job = |&(job, actual): &(JobId<Row>, Time)| {
-        json!({
-            "task": job.task.index() + 1,
-            "release": job.release,
-            "actual": actual,
-        })
-    };
-    json!({
-        "m": set.processors(),
-        "tasks": Value::from_iter(set.tasks().iter().map(task)),
-        "jobs": Value::from_iter(run.jobs.iter().map(job)),
-    })
+    Ok(())
 }

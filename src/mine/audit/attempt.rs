@@ -1,78 +1,135 @@
-//! One attempt to refute a claim: from a set that is accepted towards a miss, or the other way
-//! round.
+//! One attempt to refute a claim, and the two questions that it asks of a set: whether the test
+//! accepts it, and whether some run breaks that promise.
 
 use rustc_hash::FxHashMap;
 
-use super::exact_search::{Claim, Refutation};
+use super::claim::{Claim, Refutation};
+use super::draft::{Draft, Trial};
 use super::edits::Editor;
-use crate::decide::TestFailure;
-use crate::model::{Task, TaskSet};
-
-/// What an audit has asked.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Asked {
-    pub sets: u64,
-    pub accepted: u64,
-    /// The sets that were searched for a miss.
-    pub searched: u64,
-}
-
-impl std::ops::AddAssign for Asked {
-    fn add_assign(&mut self, other: Self) {
-        self.sets += other.sets;
-        self.accepted += other.accepted;
-        self.searched += other.searched;
-    }
-}
+use super::exact_search::Bounds;
+use super::promise::Promise;
+use super::tried::Tried;
+use crate::decide::{Answer, Test, TestFailure};
+use crate::model::{Budget, TaskSet};
 
 /// The refutation that an attempt has found, if any.
-pub(super) type Outcome = Result<Option<Refutation>, TestFailure>;
-
-/// What a test is told of a set.
-#[derive(PartialEq, Eq, Hash)]
-struct Question {
-    processors: u32,
-    tasks: Vec<Task>,
-}
+pub(super) type Found = Result<Option<Refutation>, TestFailure>;
 
 pub(super) struct Attempt<'a> {
     pub claim: &'a Claim,
-    pub editor: Editor,
-    pub asked: Asked,
-    /// Whether the test has accepted each set so far.
-    answers: FxHashMap<Question, bool>,
+    pub editor: Editor<'a>,
+    pub tried: Tried,
+    /// For each set so far, the answer if that accepts it.
+    answers: FxHashMap<TaskSet, Option<Answer>>,
     needless: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(claim: &'a Claim, editor: Editor, needless: &'a dyn Fn() -> bool) -> Self {
+    pub fn new(editor: Editor<'a>, needless: &'a dyn Fn() -> bool) -> Self {
         Self {
-            claim,
+            claim: editor.claim,
             editor,
-            asked: Asked::default(),
+            tried: Tried {
+                attempts: 1,
+                ..Tried::new()
+            },
             answers: FxHashMap::default(),
             needless,
         }
     }
 
-    /// Whether an earlier attempt has made this one needless.
+    /// Whether an earlier attempt has made this one needless, or its time is over.
     pub fn is_needless(&self) -> bool {
         (self.needless)()
     }
 
-    /// Asks the test, unless it has answered for this set before.
-    pub fn accepts(&mut self, set: &TaskSet) -> Result<bool, TestFailure> {
-        let question = Question {
-            processors: set.processors(),
-            tasks: set.tasks().to_vec(),
-        };
-        if let Some(&known) = self.answers.get(&question) {
-            return Ok(known);
+    /// The answer of the test if it accepts the set. It is asked only once about each.
+    pub fn acceptance(&mut self, set: &TaskSet) -> Result<Option<&Answer>, TestFailure> {
+        if !self.answers.contains_key(set) {
+            let acceptance = self.claim.acceptance(set)?;
+            self.tried.count(set, acceptance.as_ref());
+            self.answers.insert(set.clone(), acceptance);
         }
-        let accepted = self.claim.accepts(set)?;
-        self.answers.insert(question, accepted);
-        self.asked.sets += 1;
-        self.asked.accepted += u64::from(accepted);
-        Ok(accepted)
+        Ok(self.answers[set].as_ref())
+    }
+
+    pub fn accepts(&mut self, trial: &Trial) -> Result<bool, TestFailure> {
+        Ok(self.acceptance(&trial.set)?.is_some())
+    }
+
+    /// `None` if the test does not accept the set.
+    pub fn promise(&mut self, trial: &Trial) -> Result<Option<Promise>, TestFailure> {
+        let claim = self.claim;
+        let answer = self.acceptance(&trial.set)?;
+        Ok(answer.map(|answer| claim.promise(trial, answer)))
+    }
+
+    /// A refutation, if the test accepts the set and the trial's own scenario breaks that promise.
+    pub fn refute_as_it_is(&mut self, trial: &Trial) -> Found {
+        let Some(promise) = self.promise(trial)? else {
+            return Ok(None);
+        };
+        self.tried.searched += 1;
+        let outcome = promise.outcome(&trial.draft, None);
+        let run = outcome.run.filter(|_| promise.is_broken_by_a_run());
+        Ok(run.map(|run| Refutation {
+            trial: trial.clone(),
+            promise,
+            run,
+        }))
+    }
+
+    /// A refutation, if the test accepts a small set and some scenario breaks that promise. Where a
+    /// periodic miss is far off, the offsets are moved to just before it.
+    pub fn refute(&mut self, trial: &Trial, budget: Budget) -> Found {
+        let Some(promise) = self.promise(trial)? else {
+            return Ok(None);
+        };
+        if let Some(refutation) = self.search(trial, &promise, budget) {
+            return Ok(Some(refutation));
+        }
+        let moved = promise.moved_to_a_distant_miss(budget);
+        let Some(moved) = moved.and_then(|set| self.claim.trial(Draft::of(&set))) else {
+            return Ok(None);
+        };
+        let promise = self.promise(&moved)?;
+        Ok(promise.and_then(|promise| self.search(&moved, &promise, budget)))
+    }
+
+    /// What would be a refutation if the test made this promise.
+    ///
+    /// The exact tests search only where that is not their own claim. A probe, which just
+    /// simulates, takes what they cannot.
+    pub fn search(
+        &mut self,
+        trial: &Trial,
+        promise: &Promise,
+        budget: Budget,
+    ) -> Option<Refutation> {
+        self.tried.searched += 1;
+        if !promise.is_broken_by_a_run() {
+            return None;
+        }
+        let built_in = self.claim.test().built_in();
+        let is_own_claim =
+            built_in.is_some_and(Test::is_exact) && built_in == Some(self.claim.covers.test);
+        let is_exact = promise.suits_an_exact_search() && !is_own_claim;
+        let bounds = built_in.map_or(Bounds::Trusted, |_| Bounds::Distrusted);
+        let refutation = |trial: Trial, run| Refutation {
+            trial,
+            promise: promise.clone(),
+            run,
+        };
+        if let Some(run) = is_exact
+            .then(|| promise.exact_search(bounds, budget))
+            .flatten()
+        {
+            return Some(refutation(trial.clone(), run));
+        }
+        if is_exact && promise.bounds.is_empty() {
+            return None;
+        }
+        let (trial, run) = self.probe(trial, promise)?;
+        Some(refutation(trial, run))
     }
 }

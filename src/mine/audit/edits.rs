@@ -2,9 +2,12 @@
 //!
 //! The odds of each choice only affect what an audit finds, and how soon.
 
+use super::claim::Claim;
+use super::draft::{Draft, DraftTask, Shape, Trial};
+use super::ranges::Span;
 use super::size::{Size, PERIOD_GROWTH, SHORTEST_PERIOD};
 use crate::generate::{between, Random};
-use crate::model::{Row, Task, TaskSet, Time};
+use crate::model::{self, Feature, Task, Time};
 
 /// [`relaxed`] counts in parts of a time, of which this many make the whole.
 const PARTS: u128 = 32;
@@ -14,6 +17,9 @@ const FEWEST_TASKS: u64 = 2;
 const FEWEST_HALVINGS: u64 = 3;
 /// The smallest step is a time that is halved this often.
 const MOST_HALVINGS: u64 = 7;
+
+/// The most sizes of a task, as frames or as widths to choose from.
+const MOST_SIZES: u64 = 3;
 
 /// What a nudge does to the difficulty of scheduling a set.
 #[derive(Debug, Clone, Copy)]
@@ -45,13 +51,13 @@ impl Towards {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Direction {
+pub(super) enum Direction {
     Up,
     Down,
 }
 
 impl Direction {
-    fn moved(self, value: u64, step: u64) -> u64 {
+    pub fn moved(self, value: u64, step: u64) -> u64 {
         match self {
             Self::Up => value + step,
             Self::Down => value.saturating_sub(step),
@@ -117,34 +123,87 @@ const CHANGES: [Change; 16] = [
 ];
 
 /// Makes and changes the sets of one attempt.
-pub(super) struct Editor {
+pub(super) struct Editor<'a> {
+    pub claim: &'a Claim,
     pub random: Random,
     pub size: Size,
     /// Whether every deadline stays equal to its period, as many tests require.
     pub implicit: bool,
-    pub offsets: bool,
+    pub has_jitter: bool,
+    pub shape: Shape,
 }
 
-impl Editor {
+impl<'a> Editor<'a> {
+    /// Its sets have each feature that the claim allows in about half of the attempts.
+    pub fn new(claim: &'a Claim, random: Random, size: Size, implicit: bool) -> Self {
+        let mut editor = Self {
+            claim,
+            random,
+            size,
+            implicit,
+            has_jitter: false,
+            shape: Shape::Rigid,
+        };
+        let features = claim.features();
+        let mut has = |feature| features.has(feature) && editor.draw(0, 1) == 0;
+        let has_jitter = has(Feature::Jitter);
+        let shape = if has(Feature::Moldable) {
+            Shape::Widths
+        } else if has(Feature::Frames) {
+            Shape::Frames
+        } else {
+            Shape::Rigid
+        };
+        Self {
+            has_jitter,
+            shape,
+            ..editor
+        }
+    }
+
     pub fn draw(&mut self, low: u64, high: u64) -> u64 {
         between(&mut self.random, low, high)
     }
 
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+    pub fn within(&mut self, span: Span) -> u64 {
+        self.draw(span.low, span.high)
+    }
+
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         let place = self.draw(0, choices.len() as u64 - 1);
         choices[place as usize]
     }
 
-    fn row(&mut self, set: &TaskSet) -> Row {
-        let index = self.draw(0, set.tasks().len() as u64 - 1);
-        Row::new(index as usize)
+    /// That of some task.
+    pub fn position(&mut self, draft: &Draft) -> usize {
+        self.draw(0, draft.tasks.len() as u64 - 1) as usize
+    }
+
+    /// That of one of a task's sizes.
+    pub fn position_of_a_size(&mut self, task: &DraftTask) -> usize {
+        match task.more_sizes.len() as u64 {
+            0 => 0,
+            more => self.draw(0, more) as usize,
+        }
+    }
+
+    /// Whether the test sees the offsets.
+    pub fn is_periodic(&self) -> bool {
+        self.claim.is_periodic(self.has_jitter, self.shape)
+    }
+
+    fn periods(&self) -> Span {
+        self.claim
+            .ranges
+            .periods
+            .nearest_to(SHORTEST_PERIOD, self.size.period)
     }
 
     /// The wcet and the width are each drawn below a limit that is drawn too, so small ones are
     /// more likely.
-    fn task(&mut self, processors: u32) -> Task {
+    fn task(&mut self, processors: u32) -> DraftTask {
         let m = u64::from(processors);
-        let period = self.draw(SHORTEST_PERIOD, self.size.period);
+        let period = self.within(self.periods());
         let deadline = if self.implicit {
             period
         } else {
@@ -154,138 +213,154 @@ impl Editor {
         let wcet = self.draw(1, longest);
         // At least half of the tasks may have any width.
         let widest = self.draw(1, 2 * m).min(m);
-        let offset = if self.offsets {
+        let offset = if self.is_periodic() {
             self.draw(0, period - 1)
         } else {
             0
         };
         let width = self.draw(1, widest) as u32;
-        Task {
-            jitter: 0,
-            offset,
-            width,
-            bcet: 1,
-            wcet,
-            deadline,
-            period,
+        let task = Task::new(wcet, period).with_deadline(deadline);
+        self.with_features(task.with_width(width).with_offset(offset), processors)
+    }
+
+    /// Gives a task jitter and further sizes, if the attempt has those.
+    pub fn with_features(&mut self, task: Task, processors: u32) -> DraftTask {
+        let mut own = DraftTask::from(task);
+        if self.has_jitter {
+            let most = self.draw(0, task.deadline - task.wcet);
+            own.task.jitter = self.draw(0, most);
         }
+        let sizes = if self.shape == Shape::Rigid {
+            1
+        } else {
+            self.draw(1, MOST_SIZES)
+        };
+        for _ in 1..sizes {
+            let width = self.draw(1, processors.into()) as u32;
+            let wcet = self.draw(1, (2 * task.wcet).min(task.deadline - own.task.jitter));
+            if self.shape == Shape::Frames || own.sizes().all(|size| size.width != width) {
+                own.more_sizes.push(model::Size::new(width, wcet));
+            }
+        }
+        own
     }
 
     /// The processors and the tasks are each the larger of two draws, so the smallest sets are
     /// rare.
-    pub fn fresh(&mut self) -> Option<TaskSet> {
-        let any = self.draw(1, self.size.processors);
-        let at_least = self.draw(1, self.size.processors / 2 + 1);
+    pub fn fresh(&mut self) -> Option<Trial> {
+        let ranges = &self.claim.ranges;
+        let platforms = ranges.processors.nearest_to(1, self.size.processors);
+        let any = self.within(platforms);
+        let at_least = self.draw(1, platforms.high / 2 + 1);
         let processors = any.max(at_least) as u32;
-        let first = self.draw(FEWEST_TASKS, self.size.tasks);
-        let second = self.draw(FEWEST_TASKS, self.size.tasks);
-        let count = first.max(second);
-        let tasks = (0..count).map(|_| self.task(processors)).collect();
-        feasible(processors, tasks)
+        let counts = ranges.tasks.nearest_to(FEWEST_TASKS, self.size.tasks);
+        let first = self.within(counts);
+        let second = self.within(counts);
+        let tasks = (0..first.max(second))
+            .map(|_| self.task(processors))
+            .collect();
+        self.trial(Draft::new(processors, tasks, self.shape))
     }
 
-    /// A time that is moved by one tick if it is small, and by a few percent if it is large.
-    fn stepped(&mut self, time: Time, direction: Direction) -> Time {
-        let halvings = self.draw(FEWEST_HALVINGS, MOST_HALVINGS);
-        let step = (time >> halvings).max(1);
-        direction.moved(time, step)
+    fn trial(&self, draft: Draft) -> Option<Trial> {
+        let longest = self.periods().high.saturating_mul(PERIOD_GROWTH);
+        if draft.tasks.iter().any(|own| own.task.period > longest) {
+            return None;
+        }
+        self.claim.trial(draft.lasting_a_few_periods())
     }
 
-    fn allows_period(&self, task: &Task) -> bool {
-        task.period <= PERIOD_GROWTH * self.size.period
+    /// One tick of a time that is small, and a few percent of one that is large.
+    fn step(&mut self, time: Time) -> Time {
+        (time >> self.draw(FEWEST_HALVINGS, MOST_HALVINGS)).max(1)
     }
 
     /// The set with one task made harder to schedule, or easier.
-    pub fn nudged(&mut self, set: &TaskSet, towards: Towards) -> Option<TaskSet> {
-        let mut tasks = set.tasks().to_vec();
-        let task = &mut tasks[self.row(set).index()];
+    pub fn nudged(&mut self, trial: &Trial, towards: Towards) -> Option<Trial> {
+        let mut draft = trial.draft.clone();
+        let own = &mut draft.tasks[self.position(&trial.draft)];
+        let size = self.position_of_a_size(own);
+        let (demand, allowance) = (towards.of_demand(), towards.of_allowance());
+        let task = &mut own.task;
         match self.pick(&FIELDS) {
-            Field::Width => task.width = towards.of_demand().moved(task.width.into(), 1) as u32,
-            Field::Wcet => task.wcet = self.stepped(task.wcet, towards.of_demand()),
+            Field::Width => own.change_size(size, |size| model::Size {
+                width: demand.moved(size.width.into(), 1) as u32,
+                ..size
+            }),
+            Field::Wcet if self.has_jitter && self.draw(0, 2) == 0 => {
+                task.jitter = demand.moved(task.jitter, self.step(task.jitter));
+            }
+            Field::Wcet => own.change_size(size, |size| model::Size {
+                wcet: demand.moved(size.wcet, self.step(size.wcet)),
+                ..size
+            }),
             Field::Deadline if !self.implicit => {
-                task.deadline = self.stepped(task.deadline, towards.of_allowance());
+                task.deadline = allowance.moved(task.deadline, self.step(task.deadline));
             }
             Field::Deadline | Field::Period => {
-                task.period = self.stepped(task.period, towards.of_allowance());
+                task.period = allowance.moved(task.period, self.step(task.period));
                 if self.implicit || task.deadline > task.period {
                     task.deadline = task.period;
                 }
             }
         }
-        if !self.allows_period(task) {
-            return None;
-        }
-        feasible(set.processors(), tasks)
+        self.trial(draft)
     }
 
     /// The set with a change that may make it harder or easier.
-    pub fn changed(&mut self, set: &TaskSet) -> Option<TaskSet> {
-        let row = self.row(set).index();
-        let other_row = self.row(set).index();
+    pub fn changed(&mut self, trial: &Trial) -> Option<Trial> {
+        let position = self.position(&trial.draft);
+        let other = self.position(&trial.draft);
         let change = self.pick(&CHANGES);
         let towards = self.pick(&[Towards::Easier, Towards::Harder]);
         let direction = towards.of_demand();
 
-        let mut tasks = set.tasks().to_vec();
-        let mut processors = set.processors();
+        let mut draft = trial.draft.clone();
+        let tasks = &mut draft.tasks;
         let count = tasks.len() as u64;
         match change {
-            Change::Replace => tasks[row] = self.task(processors),
+            Change::Replace => tasks[position] = self.task(draft.processors),
             Change::Count if direction == Direction::Up && count < self.size.tasks => {
-                tasks.push(tasks[row]);
+                tasks.push(tasks[position].clone());
             }
             Change::Count if count > FEWEST_TASKS => {
-                tasks.remove(row);
+                tasks.remove(position);
             }
-            Change::Swap => tasks.swap(row, other_row),
+            Change::Swap => tasks.swap(position, other),
             Change::Processors => {
-                let moved = direction.moved(processors.into(), 1);
-                processors = moved.min(self.size.processors) as u32;
-                for task in &mut tasks {
-                    task.width = task.width.min(processors);
-                }
+                let moved = direction.moved(draft.processors.into(), 1);
+                let platforms = self
+                    .claim
+                    .ranges
+                    .processors
+                    .nearest_to(1, self.size.processors);
+                draft = draft.narrowed_to(moved.min(platforms.high) as u32);
             }
-            Change::Offset if self.offsets => {
-                tasks[row].offset = self.draw(0, tasks[row].period - 1);
+            Change::Offset if self.is_periodic() => {
+                let task = &mut tasks[position].task;
+                task.offset = self.draw(0, task.period - 1);
             }
             Change::Offset | Change::Shift => {
-                let task = &mut tasks[row];
+                let task = &mut tasks[position].task;
                 task.wcet = direction.moved(task.wcet, 1);
                 task.deadline = direction.moved(task.deadline, 1);
                 task.period = direction.moved(task.period, 1);
             }
             Change::Trade => {
-                let halfway = self.nudged(set, towards)?;
+                let halfway = self.nudged(trial, towards)?;
                 return self.nudged(&halfway, towards.opposite());
             }
-            Change::Count | Change::Nudge => return self.nudged(set, towards),
+            Change::Count | Change::Nudge => return self.nudged(trial, towards),
         }
-        if !tasks.iter().all(|task| self.allows_period(task)) {
-            return None;
-        }
-        feasible(processors, tasks)
+        self.trial(draft)
     }
 }
 
-/// The set with each bcet brought within 1 and its wcet, unless the model does not allow it or some
-/// task has C > D.
-pub(super) fn feasible(processors: u32, mut tasks: Vec<Task>) -> Option<TaskSet> {
-    for task in &mut tasks {
-        if task.wcet > task.deadline {
-            return None;
-        }
-        task.bcet = task.bcet.min(task.wcet).max(1);
-    }
-    TaskSet::new(processors, tasks).ok()
-}
-
-/// The set with every deadline and period longer by `parts` in [`PARTS`], rounded down.
-pub(super) fn relaxed(set: &TaskSet, parts: u64) -> Option<TaskSet> {
+/// The draft with every deadline and period longer by `parts` in [`PARTS`], rounded down.
+pub(super) fn relaxed(draft: &Draft, parts: u64) -> Draft {
     let longer = |time: Time| time + (u128::from(time) * u128::from(parts) / PARTS) as Time;
-    let task = |task: &Task| Task {
-        deadline: longer(task.deadline),
-        period: longer(task.period),
-        ..*task
-    };
-    feasible(set.processors(), set.tasks().iter().map(task).collect())
+    draft.clone().map(|own| {
+        own.task.deadline = longer(own.task.deadline);
+        own.task.period = longer(own.task.period);
+    })
 }

@@ -1,14 +1,15 @@
-//! The two questions that an audit asks of a set.
+//! The refuting steps of the exact tests, as a way to break a promise about a small set.
 
-use crate::bounds::{optimal, overloaded};
-use crate::decide::{Suite, Test, TestFailure};
+use super::promise::Promise;
+use super::run::{Run, RunJob};
+use crate::bounds::overloaded;
 use crate::exact::goossens_berten::Followed;
 use crate::exact::{
     gang, goossens_berten, non_preemptive, restarted, search_phases, sporadic, MissingRun, Scenario,
 };
 use crate::model::{
-    AnyTasks, Budget, Decision, NonPreemptiveTasks, PreemptiveTasks, Priority, Quota, Rank, Rule,
-    Scheduler, TaskSet, Verdict,
+    AnyTasks, Budget, Decision, Feature, Features, NonPreemptiveTasks, PreemptiveTasks, Priority,
+    Rank, Row, Rule, Scheduler, TaskSet,
 };
 use crate::simulate::{reach, PeriodicSchedule, Reach};
 
@@ -33,147 +34,103 @@ pub(super) const THOROUGH: Budget = Budget {
     states: 100_000,
 };
 
-/// That whatever one test accepts is schedulable under another.
-pub(crate) struct Claim {
-    /// It holds just the test.
-    pub suite: Suite,
-    pub covers: Test,
+/// Whether a search may skip a set that an analytical test proves. An audit of such a test must
+/// not.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Bounds {
+    Trusted,
+    Distrusted,
 }
 
-/// A set that the test accepts, with a run in which it misses.
-#[derive(Debug, Clone)]
-pub(crate) struct Refutation {
-    pub set: TaskSet,
-    pub run: MissingRun,
-}
-
-impl Claim {
-    pub(super) fn accepts(&self, set: &TaskSet) -> Result<bool, TestFailure> {
-        Ok(self.suite.verdicts(&[set])? == [Verdict::Schedulable])
+impl Promise {
+    /// Whether the exact tests take its set and its scheduler.
+    pub(super) fn suits_an_exact_search(&self) -> bool {
+        let takes = Features::NONE.with(Feature::Frames);
+        self.own.is_empty() && self.set.features().are_within(takes)
     }
 
-    /// The order and the scheduler under which runs miss. A run that refutes a scheduler with slots
-    /// has every job at its wcet, where slots make no difference.
-    pub fn scheduler(&self) -> (Priority, Scheduler) {
-        let scheduler = Scheduler::without_slots(self.covers.method.preemption(), self.rule());
-        (self.priority(), scheduler)
-    }
-
-    // A claim to cover `optimal` names no scheduler. What that refutes misses under any, and so
-    // under plain Gang with EDF.
-
-    fn priority(&self) -> Priority {
-        match self.covers.rule() {
-            Some(_) => self.covers.priority(),
-            None => Priority::EDF,
-        }
-    }
-
-    pub(super) fn rule(&self) -> Rule {
-        self.covers.rule().unwrap_or(Rule::Skip)
-    }
-
-    /// The set in the order and the model under which runs miss, unless it is outside that model.
-    pub(super) fn problem(&self, set: &TaskSet) -> Option<AnyTasks> {
-        AnyTasks::new(set, self.priority().into(), self.covers.method.preemption())
-    }
-
-    /// Whether offsets matter.
-    pub fn is_periodic(&self) -> bool {
-        self.covers.scheduler().is_some()
-    }
-
-    /// A run that misses, if the budget finds one. No task has C > D, or jitter.
-    ///
-    /// The exact tests lean on the analytical ones, so an audit of a built-in test asks no bound
-    /// about sporadic tasks.
-    pub(super) fn miss(&self, set: &TaskSet, budget: Budget) -> Option<MissingRun> {
-        match &self.problem(set)? {
-            AnyTasks::Preemptive(problem) => self.preemptive_miss(problem, budget),
-            AnyTasks::Moldable(_) => None,
-            AnyTasks::NonPreemptive(problem) => match self.covers.scheduler() {
-                Some(scheduler) => periodic_miss_without_preemption(problem, scheduler, budget),
-                None => non_preemptive::sporadic::decide(problem, self.rule(), budget).witness,
-            },
-        }
-    }
-
-    fn preemptive_miss(&self, problem: &PreemptiveTasks, budget: Budget) -> Option<MissingRun> {
-        let covers_any_scheduler = self.covers.rule().is_none();
-        if covers_any_scheduler {
-            let ceiling = optimal::verdict(problem, &mut Quota(budget.jobs));
-            if ceiling != Ok(Verdict::Unschedulable) {
-                return None;
+    /// A run that misses a deadline, or in a fixed order a bound, if the budget finds one.
+    pub(super) fn exact_search(&self, bounds: Bounds, budget: Budget) -> Option<Run> {
+        let rule = self.scheduler.rule();
+        let missing = match (&self.problem()?, self.is_periodic) {
+            (AnyTasks::Preemptive(problem), true) => {
+                periodic_miss(problem, self.scheduler, rule, budget)
             }
-        }
-        match self.covers.scheduler() {
-            Some(scheduler) => periodic_miss(problem, scheduler, self.rule(), budget),
-            None => self.sporadic_miss(problem, budget),
-        }
-    }
-
-    fn sporadic_miss(&self, problem: &PreemptiveTasks, budget: Budget) -> Option<MissingRun> {
-        let rule = self.rule();
-        let may_ask_bounds = self.suite.has_custom_tests() && budget.states > 0;
-        let decided = if may_ask_bounds {
-            sporadic::decide(problem, rule, budget)
-        } else {
-            let lowest_first = Rank::all(problem.tasks.len()).rev();
-            sporadic::without_bounds(problem, rule, lowest_first, budget)
+            (AnyTasks::Preemptive(problem), false) => sporadic_miss(problem, rule, bounds, budget),
+            (AnyTasks::NonPreemptive(problem), true) => {
+                periodic_miss_without_preemption(problem, self.scheduler, budget)
+            }
+            (AnyTasks::NonPreemptive(problem), false) => {
+                non_preemptive::sporadic::decide(problem, rule, budget).witness
+            }
+            (AnyTasks::Moldable(_), _) => None,
+        }?;
+        let on_time = |&(id, actual): &(_, _)| RunJob {
+            id,
+            delay: 0,
+            actual,
         };
-        if decided.decision == Decision::UNKNOWN {
-            return early_finish_miss(problem, rule, budget);
-        }
-        decided.witness
+        let jobs = Vec::from_iter(missing.jobs.iter().map(on_time));
+        self.replay(&jobs, self.due(missing.late))
     }
 
-    /// The set as a refutation, if it is one. Where its periodic miss is far off, its offsets are
-    /// moved to just before that.
-    pub(super) fn refute(
-        &self,
-        set: &TaskSet,
-        budget: Budget,
-    ) -> Result<Option<Refutation>, TestFailure> {
-        if let Some(run) = self.miss(set, budget) {
-            return self.refutation_if_accepted(set, run);
+    /// The set in its order and model. In a fixed order a deadline steers nothing, so each bound
+    /// takes the place of one.
+    fn problem(&self) -> Option<AnyTasks> {
+        let (set, preemption) = (&self.set, self.scheduler.preemption());
+        if self.bounds.is_empty() || !self.policy.priority.is_fixed() {
+            return AnyTasks::new(set, self.policy, preemption);
         }
-        let Some(moved) = self.moved_to_a_distant_miss(set, budget) else {
-            return Ok(None);
+        let limited = |row: Row| {
+            let task = set.task(row);
+            task.with_deadline(self.limit(row).max(task.wcet))
         };
-        match self.miss(&moved, budget) {
-            Some(run) => self.refutation_if_accepted(&moved, run),
-            None => Ok(None),
-        }
-    }
-
-    fn refutation_if_accepted(
-        &self,
-        set: &TaskSet,
-        run: MissingRun,
-    ) -> Result<Option<Refutation>, TestFailure> {
-        if !self.accepts(set)? {
-            return Ok(None);
-        }
-        let set = set.clone();
-        Ok(Some(Refutation { set, run }))
+        let order = self
+            .policy
+            .priority
+            .rank_tasks(set)
+            .into_iter()
+            .map(Row::new);
+        let set = set.with_tasks(Row::all(set.tasks().len()).map(limited).collect());
+        let set = set.with_order(&Vec::from_iter(order));
+        AnyTasks::new(&set, Priority::GIVEN.into(), preemption)
     }
 
     /// The set as it stands just before a periodic miss that is too far off to simulate, if the
     /// search over phases finds one. That search needs preemption.
-    fn moved_to_a_distant_miss(&self, set: &TaskSet, budget: Budget) -> Option<TaskSet> {
-        let AnyTasks::Preemptive(problem) = self.problem(set)? else {
-            return None;
-        };
-        if !self.is_periodic()
-            || reach(set.tasks(), budget.jobs) == Reach::Within
-            || overloaded(&problem)
-        {
+    pub(super) fn moved_to_a_distant_miss(&self, budget: Budget) -> Option<TaskSet> {
+        let set = &self.set;
+        let is_far = reach(set.tasks(), budget.jobs) != Reach::Within;
+        if !self.is_periodic || set.features() != Features::NONE || !is_far {
             return None;
         }
-        let miss = search_phases(&problem, self.rule(), budget.scenarios)?;
-        let tasks = restarted(set.tasks(), &miss.start);
-        TaskSet::new(set.processors(), tasks).ok()
+        let AnyTasks::Preemptive(problem) = self.problem()? else {
+            return None;
+        };
+        if overloaded(&problem) {
+            return None;
+        }
+        let miss = search_phases(&problem, self.scheduler.rule(), budget.scenarios)?;
+        TaskSet::new(set.processors(), restarted(set.tasks(), &miss.start)).ok()
     }
+}
+
+fn sporadic_miss(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    bounds: Bounds,
+    budget: Budget,
+) -> Option<MissingRun> {
+    let decided = if bounds == Bounds::Trusted && budget.states > 0 {
+        sporadic::decide(problem, rule, budget)
+    } else {
+        let lowest_first = Rank::all(problem.tasks.len()).rev();
+        sporadic::without_bounds(problem, rule, lowest_first, budget)
+    };
+    if decided.decision == Decision::UNKNOWN {
+        return early_finish_miss(problem, rule, budget);
+    }
+    decided.witness
 }
 
 /// A run from time 0 that misses at WCET, or else since some job ends early.

@@ -3,12 +3,12 @@
 //! The *distance* of a set is the least relaxation, in the parts of [`relaxed`], from which on the
 //! test accepts it.
 
-use super::attempt::{Attempt, Outcome};
-use super::exact_search::{GLANCE, QUICK};
+use super::attempt::{Attempt, Found};
+use super::draft::Trial;
 use super::edits::{relaxed, Towards};
+use super::exact_search::{GLANCE, QUICK};
 use super::room::has_room;
 use crate::decide::TestFailure;
-use crate::model::TaskSet;
 
 /// The most sets that are drawn to find one that misses.
 const DRAWS: usize = 200;
@@ -29,18 +29,19 @@ const PARTS_PER_TOSS: f64 = 0.75;
 
 impl Attempt<'_> {
     /// Draws sets until one misses, then anneals it towards acceptance while it keeps missing.
-    pub fn approach_acceptance(&mut self, set: TaskSet) -> Outcome {
+    pub fn approach_acceptance(&mut self, trial: Trial) -> Found {
         let place = self.editor.draw(1, FEWEST_PROCESSORS.len() as u64) - 1;
-        let processors = FEWEST_PROCESSORS[place as usize];
-        let Some(mut set) = self.first_that_misses(set, processors) else {
+        let most = self.claim.ranges.processors.high;
+        let processors = u64::from(FEWEST_PROCESSORS[place as usize]).min(most) as u32;
+        let Some(mut trial) = self.first_that_misses(trial, processors) else {
             return Ok(None);
         };
-        let mut distance = self.distance(&set, FAR)?.unwrap_or(FAR);
+        let mut distance = self.distance(&trial, FAR)?.unwrap_or(FAR);
         for _ in 0..CHANGES {
             if distance == 0 || self.is_needless() {
                 break;
             }
-            let Some(next) = self.missing_neighbour(&set, processors) else {
+            let Some(next) = self.missing_neighbour(&trial, processors) else {
                 continue;
             };
             // How much worse it may be is drawn first, so that one question to the test settles
@@ -48,51 +49,47 @@ impl Attempt<'_> {
             let allowed = FAR.min(distance + self.draw_setback());
             match self.distance(&next, allowed)? {
                 Some(within) => {
-                    set = next;
+                    trial = next;
                     distance = within;
                 }
                 // No set is worse than one that is far.
-                None if distance == FAR => set = next,
+                None if distance == FAR => trial = next,
                 None => {}
             }
         }
         if distance > 0 {
             return Ok(None);
         }
-        self.claim.refute(&set, QUICK)
+        self.refute(&trial, QUICK)
     }
 
     /// Whether a set has room and enough processors, and misses all the same.
-    fn misses(&mut self, set: &TaskSet, processors: u32) -> bool {
-        if set.processors() < processors || !has_room(set) {
+    fn misses(&mut self, trial: &Trial, processors: u32) -> bool {
+        if trial.draft.processors < processors || !has_room(&trial.set) {
             return false;
         }
-        self.asked.searched += 1;
-        let budget = if self.claim.is_periodic() {
-            QUICK
-        } else {
-            GLANCE
-        };
-        self.claim.miss(set, budget).is_some()
+        let promise = self.claim.likely_promise(trial);
+        let budget = if promise.is_periodic { QUICK } else { GLANCE };
+        self.search(trial, &promise, budget).is_some()
     }
 
-    /// `set` if it misses, or else the first fresh set that does.
-    fn first_that_misses(&mut self, mut set: TaskSet, processors: u32) -> Option<TaskSet> {
+    /// `trial` if it misses, or else the first fresh set that does.
+    fn first_that_misses(&mut self, mut trial: Trial, processors: u32) -> Option<Trial> {
         let mut draws = 0;
-        while !self.misses(&set, processors) {
+        while !self.misses(&trial, processors) {
             if draws == DRAWS {
                 return None;
             }
-            set = self.editor.fresh().unwrap_or(set);
+            trial = self.editor.fresh().unwrap_or(trial);
             draws += 1;
         }
-        Some(set)
+        Some(trial)
     }
 
     /// The set with a random change, if it still misses, and then eased a little while it does.
-    fn missing_neighbour(&mut self, set: &TaskSet, processors: u32) -> Option<TaskSet> {
-        let mut next = self.editor.changed(set)?;
-        if next == *set || !self.misses(&next, processors) {
+    fn missing_neighbour(&mut self, trial: &Trial, processors: u32) -> Option<Trial> {
+        let mut next = self.editor.changed(trial)?;
+        if next.set == trial.set || !self.misses(&next, processors) {
             return None;
         }
         for _ in 0..EASINGS {
@@ -117,8 +114,8 @@ impl Attempt<'_> {
     ///
     /// It goes down from there in strides that double, and starts again with a stride of 1 after a
     /// rejection.
-    fn distance(&mut self, set: &TaskSet, most: u64) -> Result<Option<u64>, TestFailure> {
-        let Some(mut accepted) = relaxed(set, most) else {
+    fn distance(&mut self, trial: &Trial, most: u64) -> Result<Option<u64>, TestFailure> {
+        let Some(mut accepted) = self.claim.trial(relaxed(&trial.draft, most)) else {
             return Ok(None);
         };
         if !self.accepts(&accepted)? {
@@ -128,10 +125,10 @@ impl Attempt<'_> {
         let mut stride = 2;
         while distance > 0 {
             let parts = distance.saturating_sub(stride);
-            let Some(nearer) = relaxed(set, parts) else {
+            let Some(nearer) = self.claim.trial(relaxed(&trial.draft, parts)) else {
                 break;
             };
-            if nearer == accepted || self.accepts(&nearer)? {
+            if nearer.set == accepted.set || self.accepts(&nearer)? {
                 accepted = nearer;
                 distance = parts;
                 stride *= 2;

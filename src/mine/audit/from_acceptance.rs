@@ -1,9 +1,10 @@
 //! An attempt that hardens a set for as long as it stays accepted.
 
-use super::attempt::{Attempt, Outcome};
+use super::attempt::{Attempt, Found};
+use super::draft::Trial;
 use super::edits::Towards;
 use crate::decide::TestFailure;
-use crate::model::{Budget, TaskSet};
+use crate::model::Budget;
 
 /// The most rounds of easing a set that is rejected. Each has twice the changes of the one before.
 const EASINGS: usize = 5;
@@ -17,59 +18,58 @@ const MOST_CHANGES: usize = 200;
 const REJECTIONS: usize = 5;
 
 impl Attempt<'_> {
-    /// Eases `set` until it is accepted, then hardens it for as long as it stays so, and looks for
-    /// a miss at that edge.
-    pub fn push_to_the_edge(&mut self, set: TaskSet, budget: Budget) -> Outcome {
-        let Some(mut set) = self.eased_until_accepted(set)? else {
+    /// Eases `trial` until it is accepted, then hardens it for as long as it stays so, and looks
+    /// for a miss at that edge.
+    pub fn push_to_the_edge(&mut self, trial: Trial, budget: Budget) -> Found {
+        let Some(mut trial) = self.eased_until_accepted(trial)? else {
             return Ok(None);
         };
         for push in 0..PUSHES {
-            self.asked.searched += 1;
-            if let Some(refutation) = self.claim.refute(&set, budget)? {
+            if let Some(refutation) = self.refute(&trial, budget)? {
                 return Ok(Some(refutation));
             }
             let step_back = if push == 0 { 0 } else { STEP_BACK };
-            set = self.hardened(set, step_back)?;
+            trial = self.hardened(trial, step_back)?;
         }
-        self.claim.refute(&set, budget)
+        self.refute(&trial, budget)
     }
 
-    fn eased_until_accepted(&mut self, mut set: TaskSet) -> Result<Option<TaskSet>, TestFailure> {
+    pub fn eased_until_accepted(&mut self, mut trial: Trial) -> Result<Option<Trial>, TestFailure> {
         let mut round = 0;
-        while !self.accepts(&set)? {
+        while !self.accepts(&trial)? {
             if round == EASINGS {
                 return Ok(None);
             }
-            let changes = set.tasks().len() << round;
+            let changes = trial.draft.tasks.len() << round;
             for _ in 0..changes {
-                set = self.editor.nudged(&set, Towards::Easier).unwrap_or(set);
+                trial = self.editor.nudged(&trial, Towards::Easier).unwrap_or(trial);
             }
             round += 1;
         }
-        Ok(Some(set))
+        Ok(Some(trial))
     }
 
     /// One push, which keeps each change that the test accepts. The first `step_back` changes are
     /// of any kind, and the others make the set harder.
-    fn hardened(&mut self, mut set: TaskSet, step_back: usize) -> Result<TaskSet, TestFailure> {
+    pub fn hardened(&mut self, mut trial: Trial, step_back: usize) -> Result<Trial, TestFailure> {
         let mut rejections = 0;
         for change in 0..MOST_CHANGES {
             let next = if change < step_back {
-                self.editor.changed(&set)
+                self.editor.changed(&trial)
             } else {
-                self.editor.nudged(&set, Towards::Harder)
+                self.editor.nudged(&trial, Towards::Harder)
             };
             if rejections == REJECTIONS || self.is_needless() {
                 break;
             }
             match next {
                 Some(next) if self.accepts(&next)? => {
-                    set = next;
+                    trial = next;
                     rejections = 0;
                 }
                 _ => rejections += 1,
             }
         }
-        Ok(set)
+        Ok(trial)
     }
 }

@@ -1,23 +1,51 @@
-//! Looks for a task set that a test accepts and that misses a deadline under the scheduler it
-//! claims to cover.
+//! Looks for a task set that a test accepts, and a run of it that breaks the test's `claim`.
 //!
-//! The test is a black box. Each `attempt` moves one set of some `size` about by small `edits`,
-//! either `from_acceptance` or `from_a_miss`, and `exact_search` says whether a set misses. `smaller`
-//! shrinks what is found, and `schedule` orders the attempts so that the result does not depend on
-//! the threads.
+//! The test is a black box. Its answer about a set is a `promise`: under some scheduler, no job
+//! ends after its deadline or its bound. A `draft` is a set with one scenario, whose `run` is
+//! simulated, if need be under a scheduler that the test has `placed`.
+//!
+//! Each `attempt` moves one draft about within some `ranges`:
+//!
+//! - Small ones, of some `size`, take `edits` either `from_acceptance` or `from_a_miss`. An
+//!   `exact_search` and a `probe` look for their misses.
+//! - One that only just misses is enlarged to a `rung` of time, processors or tasks, by `scaling`.
+//! - One with long periods makes a `climb` on how close a job comes to its limit.
+//!
+//! `smaller` shrinks what is found. `stages` orders the attempts, and `schedule` runs them so that
+//! the result does not depend on the threads. `tried` sums them up.
 
 mod attempt;
-mod exact_search;
+mod claim;
+mod climb;
+mod covers;
+mod draft;
 mod edits;
+mod exact_search;
 mod from_a_miss;
 mod from_acceptance;
+mod placed;
+mod probe;
+mod promise;
+mod ranges;
 mod room;
+mod run;
+mod rung;
+mod scaling;
 mod schedule;
 mod size;
 mod smaller;
 mod smaller_sets;
+mod stages;
+mod tried;
 
-pub(crate) use attempt::Asked;
-pub(crate) use exact_search::{Claim, Refutation};
-pub(crate) use schedule::{Audit, AuditError, AuditResult};
-pub(crate) use size::{Size, SIZES};
+pub(crate) use claim::{Claim, Refutation};
+pub(crate) use covers::Covers;
+pub(crate) use promise::Promise;
+pub(crate) use ranges::{Deadlines, Ranges, Span};
+pub(crate) use run::{Margin, RunJob};
+pub(crate) use schedule::{Audit, AuditError};
+pub(crate) use stages::{AuditResult, Shortfall};
+pub(crate) use tried::Tried;
+
+#[cfg(test)]
+mod tests;

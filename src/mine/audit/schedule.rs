@@ -1,32 +1,32 @@
-//! The attempts of an audit, in an order that depends only on the seed: small sets first.
+//! Runs attempts on all threads, and counts them in an order that depends only on the seed.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 
-use super::attempt::{Asked, Attempt};
-use super::exact_search::{Claim, Refutation, QUICK, THOROUGH};
+use super::attempt::{Attempt, Found};
+use super::claim::{Claim, Refutation};
+use super::draft::Draft;
 use super::edits::Editor;
+use super::exact_search::{QUICK, THOROUGH};
+use super::ranges::Deadlines;
+use super::rung::Rung;
 use super::size::Size;
+use super::tried::Tried;
 use crate::decide::TestFailure;
 use crate::error::Error;
 use crate::generate::Seed;
 use crate::model::TaskSet;
 use crate::parallel::Workers;
 
-/// The attempts for each unit of effort.
-const ATTEMPTS: u64 = 6000;
-/// The sets of a config for each unit of effort.
-const GIVEN: u64 = 400;
-/// One attempt in this many starts from a set that misses. Those ask far more questions.
+/// One small attempt in this many starts from a set that misses. Those ask far more questions.
 const FROM_A_MISS: u64 = 3;
-/// The attempts with one task fewer that follow a find.
-const RETRIES: u64 = 300;
-/// No retry looks for a set with fewer tasks than this.
-const FEWEST_TASKS_OF_A_RETRY: u64 = 3;
-/// The sets of a config come after one in this many of the attempts, counted at an effort of at
-/// most 1.
-const BEFORE_GIVEN: u64 = 10;
 /// The attempts that the threads are handed at once. It does not affect the result.
 const BATCH: u64 = 1024;
+
+/// Progress is counted in steps. Most climbs end at once, so this many make one, and any other
+/// attempt is one.
+pub(super) const CLIMBS_PER_STEP: u64 = 10;
 
 /// The sets of a generator: how many there are, and the one at each position.
 pub(crate) type Given<'a> = (u64, &'a (dyn Fn(u64) -> Result<TaskSet, Error> + Sync));
@@ -36,21 +36,9 @@ pub(crate) struct Audit<'a> {
     pub seed: u64,
     pub effort: f64,
     pub given: Option<Given<'a>>,
-}
-
-pub(crate) struct AuditResult {
-    pub asked: Asked,
-    pub attempts: u64,
-    /// Shrunk.
-    pub refutation: Option<Refutation>,
-}
-
-impl AuditResult {
-    /// Counts one more attempt.
-    fn count(&mut self, asked: Asked) {
-        self.asked += asked;
-        self.attempts += 1;
-    }
+    pub workers: &'a Workers,
+    /// Hears of steps that are done, or left out.
+    pub done: &'a (dyn Fn(u64) + Sync),
 }
 
 /// Why an audit ended early.
@@ -60,190 +48,130 @@ pub(crate) enum AuditError {
 }
 
 /// Which attempts are being made.
-#[derive(Clone, Copy)]
-enum Search {
-    First,
-    /// After a find, among sets with at most this many tasks.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Kind {
+    Small,
+    /// From the sets of a config.
+    Given,
+    Enlarged(Rung),
+    Climb,
+    /// After a find, among small sets with at most this many tasks.
     Retry {
         tasks: u64,
     },
 }
 
-/// What became of one attempt.
-enum Attempted {
-    /// An earlier one had already ended the search.
-    Skipped,
-    NothingFound(Asked),
-    Found(Asked, Refutation),
-    Failed(AuditError),
+/// What some attempts have come to.
+pub(super) struct Attempted {
+    pub tried: Tried,
+    pub found: Result<Option<Refutation>, AuditError>,
 }
 
 impl Audit<'_> {
-    fn scaled(&self, count: u64) -> u64 {
-        (count as f64 * self.effort).ceil() as u64
-    }
-
-    fn given_sets(&self) -> u64 {
-        match self.given {
-            Some((count, _)) => count.min(self.scaled(GIVEN)),
-            None => 0,
-        }
-    }
-
-    pub fn attempts(&self) -> u64 {
-        self.scaled(ATTEMPTS) + self.given_sets()
-    }
-
-    /// `done` hears of each attempt.
-    pub fn run(
+    /// Makes some attempts, and counts those up to the first that finds something or fails. They
+    /// end sooner if it `is_over`, which hears what all have tried so far.
+    pub(super) fn first_find(
         &self,
-        workers: &Workers,
-        done: &(dyn Fn() + Sync),
-    ) -> Result<AuditResult, AuditError> {
-        let mut result = self.first_find(Search::First, workers, done)?;
-        if let Some(found) = result.refutation.take() {
-            result.refutation = Some(self.smallest_from(found, workers)?);
-        }
-        Ok(result)
-    }
-
-    /// Shrinks a find. Single steps seldom lead to a set with fewer tasks, so those are searched
-    /// for anew.
-    fn smallest_from(
-        &self,
-        mut found: Refutation,
-        workers: &Workers,
-    ) -> Result<Refutation, AuditError> {
-        loop {
-            let smallest = self.claim.shrink(found).map_err(AuditError::Test)?;
-            let tasks = smallest.set.tasks().len() as u64 - 1;
-            if tasks < FEWEST_TASKS_OF_A_RETRY {
-                return Ok(smallest);
+        kind: Kind,
+        indices: Range<u64>,
+        is_over: &(dyn Fn(&Tried) -> bool + Sync),
+    ) -> Attempted {
+        // No attempt from this index on is counted, so those may stop at any point.
+        let first_needless = AtomicU64::new(u64::MAX);
+        let so_far = Mutex::new(Tried::new());
+        let make = |&index: &u64| {
+            let needless = || first_needless.load(Ordering::Relaxed) <= index;
+            if needless() {
+                return Ok(None);
             }
-            let retry = self.first_find(Search::Retry { tasks }, workers, &|| ())?;
-            match retry.refutation {
-                Some(smaller) => found = smaller,
-                None => return Ok(smallest),
+            let mut attempt = Attempt::new(self.editor(kind, index), &needless);
+            let found = self.carry_out(&mut attempt, kind, index);
+            let mut so_far = so_far.lock().unwrap_or_else(PoisonError::into_inner);
+            so_far.add(attempt.tried.clone());
+            if !matches!(found, Ok(None)) || is_over(&so_far) {
+                first_needless.fetch_min(index + 1, Ordering::Relaxed);
             }
-        }
-    }
-
-    /// Runs the attempts of a search on all threads, and counts those up to the first that finds
-    /// something.
-    fn first_find(
-        &self,
-        search: Search,
-        workers: &Workers,
-        done: &(dyn Fn() + Sync),
-    ) -> Result<AuditResult, AuditError> {
-        let count = match search {
-            Search::First => self.attempts(),
-            Search::Retry { .. } => self.scaled(RETRIES),
-        };
-        let mut result = AuditResult {
-            asked: Asked::default(),
-            attempts: 0,
-            refutation: None,
-        };
-        let first_to_end = AtomicU64::new(u64::MAX);
-        for start in (0..count).step_by(BATCH as usize) {
-            let batch: Vec<u64> = (start..count.min(start + BATCH)).collect();
-            let outcomes = workers.map(&batch, |&index| {
-                let attempted = self.attempt_unless_needless(search, index, &first_to_end);
-                done();
-                Ok(attempted)
+            (self.done)(match kind {
+                Kind::Retry { .. } => 0,
+                Kind::Climb => index.is_multiple_of(CLIMBS_PER_STEP).into(),
+                Kind::Small | Kind::Given | Kind::Enlarged(_) => 1,
             });
-            for attempted in outcomes.map_err(AuditError::Other)? {
-                match attempted {
-                    Attempted::Skipped => {}
-                    Attempted::NothingFound(asked) => result.count(asked),
-                    Attempted::Found(asked, refutation) => {
-                        result.count(asked);
-                        result.refutation = Some(refutation);
-                        return Ok(result);
-                    }
-                    Attempted::Failed(error) => return Err(error),
+            let tried = attempt.tried;
+            Ok(Some(Attempted { tried, found }))
+        };
+        let mut tried = Tried::new();
+        for start in indices.clone().step_by(BATCH as usize) {
+            let batch = Vec::from_iter(start..indices.end.min(start + BATCH));
+            let attempts = self.workers.map(&batch, make).unwrap_or_default();
+            for attempted in attempts.into_iter().flatten() {
+                tried.add(attempted.tried);
+                if !matches!(attempted.found, Ok(None)) {
+                    let found = attempted.found;
+                    return Attempted { tried, found };
                 }
             }
+            if first_needless.load(Ordering::Relaxed) < u64::MAX {
+                break;
+            }
         }
-        Ok(result)
-    }
-
-    /// `first_to_end` is the least index so far of an attempt that has found something or failed.
-    /// No later attempt is counted, so those may stop at any point.
-    fn attempt_unless_needless(
-        &self,
-        search: Search,
-        index: u64,
-        first_to_end: &AtomicU64,
-    ) -> Attempted {
-        let needless = || first_to_end.load(Ordering::Relaxed) < index;
-        if needless() {
-            return Attempted::Skipped;
-        }
-        let mut attempt = Attempt::new(&self.claim, self.editor(search, index), &needless);
-        let attempted = match self.carry_out(&mut attempt, search, index) {
-            Ok(None) => return Attempted::NothingFound(attempt.asked),
-            Ok(Some(refutation)) => Attempted::Found(attempt.asked, refutation),
-            Err(error) => Attempted::Failed(error),
-        };
-        first_to_end.fetch_min(index, Ordering::Relaxed);
-        attempted
+        let found = Ok(None);
+        Attempted { tried, found }
     }
 
     /// Each attempt has its own stream of random numbers, and every other one keeps to D = T.
-    fn editor(&self, search: Search, index: u64) -> Editor {
-        let most_tasks = match search {
-            Search::First => None,
-            Search::Retry { tasks } => Some(tasks),
+    pub(super) fn editor(&self, kind: Kind, index: u64) -> Editor<'_> {
+        let stream = match kind {
+            Kind::Small => "None".to_owned(),
+            Kind::Retry { tasks } => format!("Some({tasks})"),
+            Kind::Given => "given".to_owned(),
+            Kind::Enlarged(rung) => rung.to_string(),
+            Kind::Climb => "climb".to_owned(),
         };
-        let mut random = Seed::of(&format!("audit|{}|{most_tasks:?}", self.seed)).stream(index);
-        let size = match search {
-            Search::First => Size::draw(&mut random, index),
-            Search::Retry { tasks } => Size::draw_after_a_find(&mut random, tasks),
+        let mut random = Seed::of(&format!("audit|{}|{stream}", self.seed)).stream(index);
+        let size = match kind {
+            Kind::Small | Kind::Given | Kind::Climb => Size::draw(&mut random, index),
+            Kind::Enlarged(_) => Size::draw_to_enlarge(&mut random),
+            Kind::Retry { tasks } => Size::draw_after_a_find(&mut random, tasks),
         };
-        Editor {
-            random,
-            size,
-            implicit: index.is_multiple_of(2),
-            offsets: self.claim.is_periodic(),
-        }
+        let implicit =
+            index.is_multiple_of(2) || self.claim.ranges.deadlines == Deadlines::Implicit;
+        Editor::new(&self.claim, random, size, implicit)
     }
 
     fn carry_out(
         &self,
         attempt: &mut Attempt<'_>,
-        search: Search,
+        kind: Kind,
         index: u64,
     ) -> Result<Option<Refutation>, AuditError> {
-        if let Some(set) = self.given_set(search, index).map_err(AuditError::Other)? {
-            attempt.editor.implicit = set.tasks().iter().all(|task| task.deadline == task.period);
-            attempt.editor.size = Size::of(&set);
-            return attempt
-                .push_to_the_edge(set, THOROUGH)
-                .map_err(AuditError::Test);
-        }
-        let Some(set) = attempt.editor.fresh() else {
-            return Ok(None);
+        let found = match (kind, self.given) {
+            (Kind::Given, None) => Ok(None),
+            (Kind::Given, Some((_, set_at))) => {
+                self.attack(attempt, &set_at(index).map_err(AuditError::Other)?)
+            }
+            (Kind::Enlarged(rung), _) => attempt.enlarge(rung),
+            (Kind::Climb, _) => attempt.climb(),
+            (Kind::Small | Kind::Retry { .. }, _) => match attempt.editor.fresh() {
+                None => Ok(None),
+                Some(trial) if index % FROM_A_MISS == FROM_A_MISS - 1 => {
+                    attempt.approach_acceptance(trial)
+                }
+                Some(trial) => attempt.push_to_the_edge(trial, QUICK),
+            },
         };
-        let outcome = if index % FROM_A_MISS == FROM_A_MISS - 1 {
-            attempt.approach_acceptance(set)
-        } else {
-            attempt.push_to_the_edge(set, QUICK)
-        };
-        outcome.map_err(AuditError::Test)
+        found.map_err(AuditError::Test)
     }
 
-    /// The set of the config that an attempt starts from, if it is one of those.
-    fn given_set(&self, search: Search, index: u64) -> Result<Option<TaskSet>, Error> {
-        let Some((_, set_at)) = self.given else {
+    /// An attempt that starts from a set of a config.
+    fn attack(&self, attempt: &mut Attempt<'_>, set: &TaskSet) -> Found {
+        let Some(trial) = self.claim.trial(Draft::of(set)) else {
             return Ok(None);
         };
-        let first = self.scaled(ATTEMPTS).min(ATTEMPTS) / BEFORE_GIVEN;
-        let indices = first..first + self.given_sets();
-        match search {
-            Search::First if indices.contains(&index) => set_at(index - first).map(Some),
-            Search::First | Search::Retry { .. } => Ok(None),
-        }
+        let mut tasks = trial.draft.tasks.iter().map(|own| own.task);
+        attempt.editor.implicit = tasks.clone().all(|task| task.deadline == task.period);
+        attempt.editor.has_jitter = tasks.any(|task| task.jitter > 0);
+        attempt.editor.shape = trial.draft.shape;
+        attempt.editor.size = Size::of(set);
+        attempt.push_to_the_edge(trial, THOROUGH)
     }
 }

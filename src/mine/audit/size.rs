@@ -13,16 +13,19 @@ const ATTEMPTS_PER_STAGE: u64 = 24;
 /// The place in [`SIZES`] of the largest that is drawn after a find.
 const LARGEST_AFTER_A_FIND: u64 = 4;
 
+/// The same for a set that is to be enlarged.
+const LARGEST_TO_ENLARGE: u64 = 3;
+
 /// The largest sets of one attempt.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Size {
+pub(super) struct Size {
     pub tasks: u64,
     pub processors: u64,
     pub period: Time,
 }
 
 /// The sizes of sets. The first attempts take only the first few.
-pub(crate) const SIZES: [Size; 6] = [
+const SIZES: [Size; 6] = [
     Size {
         tasks: 2,
         processors: 3,
@@ -68,6 +71,11 @@ impl Size {
         let mut size = Self::draw_up_to(random, LARGEST_AFTER_A_FIND);
         size.tasks = size.tasks.min(tasks);
         size
+    }
+
+    /// The size of a set that is to be enlarged.
+    pub(super) fn draw_to_enlarge(random: &mut Random) -> Self {
+        Self::draw_up_to(random, LARGEST_TO_ENLARGE)
     }
 
     /// The middle sizes come most often: large sets hide a flaw, and cost the most.

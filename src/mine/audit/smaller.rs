@@ -1,114 +1,133 @@
 //! Shrinking a refutation: any step that keeps the set accepted and missing, until none does.
 
-use super::exact_search::{Claim, Refutation, THOROUGH};
-use super::smaller_sets::smaller_sets;
+use super::attempt::{Attempt, Found};
+use super::claim::Refutation;
+use super::draft::{Draft, Trial};
+use super::exact_search::THOROUGH;
+use super::promise::Promise;
+use super::run::Run;
+use super::smaller_sets::{smaller_drafts, steps, Step};
 use crate::decide::TestFailure;
-use crate::exact::MissingRun;
-use crate::model::{AnyTasks, Rank, Row, TaskSet, Time};
-use crate::simulate::JobId;
+use crate::model::Time;
 
-/// A guard against huge times that give way only a tick at a time.
-const MOST_STEPS: usize = 2000;
+/// A guard against large sets, and times that give way only a tick at a time.
+const MOST_DRAFTS: usize = 100_000;
 /// Longer runs are left as they are.
 const MOST_JOBS: usize = 2000;
+/// All scenarios are searched anew for a set with no longer period, and no more tasks.
+const SEARCHED: (Time, usize) = (100, 16);
 
-/// A job of a run, with its execution time.
-type TimedJob = (JobId<Row>, Time);
-
-impl Claim {
-    pub(super) fn shrink(&self, mut best: Refutation) -> Result<Refutation, TestFailure> {
-        for _ in 0..MOST_STEPS {
-            match self.one_step_smaller(&best.set)? {
-                Some(smaller) => best = smaller,
-                None => break,
+impl Attempt<'_> {
+    pub(super) fn shrink(&mut self, mut best: Refutation) -> Result<Refutation, TestFailure> {
+        let mut drafts = 0;
+        let mut has_shrunk = true;
+        while std::mem::take(&mut has_shrunk) {
+            for step in steps(&best.trial.draft) {
+                while let Some(smaller) = self.after(step, &best, &mut drafts)? {
+                    best = smaller;
+                    has_shrunk = true;
+                }
             }
         }
-        best.run = self.shorter_run(&best.set, best.run);
+        best.run = best.promise.shorter_run(best.run);
         Ok(best)
     }
 
-    /// The first of the smaller sets that is accepted and misses.
-    fn one_step_smaller(&self, set: &TaskSet) -> Result<Option<Refutation>, TestFailure> {
-        for set in smaller_sets(set) {
-            if !self.accepts(&set)? {
+    /// The first of the smaller sets of one step that is a refutation too. `drafts` counts them.
+    fn after(&mut self, step: Step, best: &Refutation, drafts: &mut usize) -> Found {
+        // An exact search leaves the draft's own scenario as it was.
+        let has_scenario = best.promise.outcome(&best.trial.draft, None).run.is_some();
+        for draft in smaller_drafts(&best.trial.draft, step) {
+            *drafts += 1;
+            let Some(trial) = self.claim.trial(draft).filter(|_| *drafts < MOST_DRAFTS) else {
                 continue;
-            }
-            if let Some(run) = self.miss(&set, THOROUGH) {
-                return Ok(Some(Refutation { set, run }));
+            };
+            let found = if is_small(&trial.draft) || !has_scenario {
+                self.refute_small(&trial)?
+            } else {
+                self.refute_large(&trial, &best.promise)?
+            };
+            if found.is_some() {
+                return Ok(found);
             }
         }
         Ok(None)
     }
 
-    /// Gives jobs their wcet back, and among sporadic jobs leaves out those that the miss does not
-    /// need.
-    fn shorter_run(&self, set: &TaskSet, mut run: MissingRun) -> MissingRun {
-        let Some(problem) = self.problem(set) else {
-            return run;
+    fn refute_small(&mut self, trial: &Trial) -> Found {
+        let Some(promise) = self.promise(trial)? else {
+            return Ok(None);
         };
-        let simplifier = Simplifier {
-            claim: self,
-            set,
-            problem: &problem,
-            ranks: problem.ranks(),
-        };
+        match self.search(trial, &promise, THOROUGH) {
+            None => self.refute_as_it_is(trial),
+            found => Ok(found),
+        }
+    }
+
+    /// The test may be slow on such a set. So where its answer has no bearing on the run, it is
+    /// asked last.
+    fn refute_large(&mut self, trial: &Trial, before: &Promise) -> Found {
+        let likely = self.claim.likely_promise(trial);
+        let is_foreseen = before.bounds.is_empty() && !self.claim.depends_on_the_answer(trial);
+        if is_foreseen && likely.outcome(&trial.draft, None).run.is_none() {
+            return Ok(None);
+        }
+        self.refute_as_it_is(trial)
+    }
+}
+
+fn is_small(draft: &Draft) -> bool {
+    draft.tasks.len() <= SEARCHED.1 && draft.tasks.iter().all(|own| own.task.period <= SEARCHED.0)
+}
+
+impl Promise {
+    /// Gives jobs their wcet and their release on time back, and among sporadic jobs leaves out
+    /// those that the miss does not need.
+    fn shorter_run(&self, mut run: Run) -> Run {
         let mut jobs_before = usize::MAX;
         while run.jobs.len() < jobs_before.min(MOST_JOBS) {
             jobs_before = run.jobs.len();
             for place in (0..jobs_before).rev() {
-                if let Some(simpler) = simplifier.simpler_at(&run, place) {
-                    run = simpler;
-                }
+                run = self.simpler_at(run, place);
             }
         }
-        if self.is_periodic() {
+        if self.is_periodic {
             run
         } else {
             run.shifted_to_zero()
         }
     }
-}
 
-/// Tries changes to the runs of one set.
-struct Simplifier<'a> {
-    claim: &'a Claim,
-    set: &'a TaskSet,
-    problem: &'a AnyTasks,
-    /// The rank of each row.
-    ranks: Vec<Rank>,
-}
-
-impl Simplifier<'_> {
-    /// The run without the job at `place`, or else with that job at its wcet, if it still misses.
-    fn simpler_at(&self, run: &MissingRun, place: usize) -> Option<MissingRun> {
+    /// The run without the job at `place`, or else with that job as plain as still leaves one late.
+    fn simpler_at(&self, mut run: Run, place: usize) -> Run {
+        // A periodic run lists no job from its late one's limit on, so it shows no later miss.
+        let until = |run: &Run| {
+            if self.is_periodic {
+                self.due(run.late)
+            } else {
+                Time::MAX
+            }
+        };
         // A replay drops the jobs after the first miss, so the run may have become too short.
-        let &(id, _) = run.jobs.get(place)?;
-        if !self.claim.is_periodic() {
+        if !self.is_periodic && place < run.jobs.len() {
             let mut jobs = run.jobs.clone();
             jobs.remove(place);
-            if let Some(without) = self.replay(jobs) {
-                return Some(without);
+            if let Some(without) = self.replay(&jobs, until(&run)) {
+                return without;
             }
         }
-        let mut jobs = run.jobs.clone();
-        jobs[place] = (id, self.set.task(id.task).wcet);
-        let at_wcet = self.replay(jobs)?;
-        // A periodic run lists no job from its late one's deadline on, so it shows no later miss.
-        let is_shown = !self.claim.is_periodic() || self.due(&at_wcet) <= self.due(run);
-        is_shown.then_some(at_wcet)
-    }
-
-    /// The deadline that a run misses.
-    fn due(&self, run: &MissingRun) -> Time {
-        run.late.release + self.set.task(run.late.task).deadline
-    }
-
-    fn replay(&self, jobs: Vec<TimedJob>) -> Option<MissingRun> {
-        let by_rank = |(id, actual): TimedJob| {
-            let rank = self.ranks[id.task.index()];
-            (id.with_task(rank), actual)
-        };
-        let jobs = jobs.into_iter().map(by_rank).collect();
-        MissingRun::replay(self.problem, self.claim.rule(), jobs)
+        for is_on_time in [false, true] {
+            let mut jobs = run.jobs.clone();
+            let Some(job) = jobs.get_mut(place) else {
+                break;
+            };
+            if is_on_time {
+                job.delay = 0;
+            } else {
+                job.actual = self.set.task(job.id.task).wcet;
+            }
+            run = self.replay(&jobs, until(&run)).unwrap_or(run);
+        }
+        run
     }
 }

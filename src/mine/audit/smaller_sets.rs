@@ -1,142 +1,183 @@
 //! The steps that shrinking a refutation may take. They only propose; `smaller` decides.
 
-use super::edits::feasible;
+use super::draft::{Draft, DraftTask};
 use crate::mine::numbers::{halvings, Rounding};
-use crate::model::{Row, Task, TaskSet, Time};
+use crate::model::{Size, Task, Time};
 
 /// Smaller is simpler. The fields count in this order.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Complexity {
     tasks: usize,
+    sizes: usize,
     processors: u32,
     widths: u64,
     times: u128,
 }
 
 impl Complexity {
-    fn of(set: &TaskSet) -> Self {
-        let mut widths = 0;
-        let mut times = 0;
-        for task in set.tasks() {
-            widths += u64::from(task.width);
-            for time in [
-                task.offset,
-                task.bcet,
-                task.wcet,
-                task.deadline,
-                task.period,
-            ] {
-                times += u128::from(time);
-            }
-        }
+    fn of(draft: &Draft) -> Self {
+        let sizes = || draft.tasks.iter().flat_map(DraftTask::sizes);
+        let tasks = draft.tasks.iter().map(|own| &own.task);
+        let times = tasks.flat_map(|task| [task.offset, task.deadline, task.period, task.jitter]);
+        let times = times.chain(sizes().flat_map(|size| [size.bcet, size.wcet]));
         Self {
-            tasks: set.tasks().len(),
-            processors: set.processors(),
-            widths,
-            times,
+            tasks: draft.tasks.len(),
+            sizes: sizes().count(),
+            processors: draft.processors,
+            widths: sizes().map(|size| u64::from(size.width)).sum(),
+            times: times.map(u128::from).sum(),
         }
     }
 }
 
-/// A changed copy of a set, which may be invalid or no smaller.
-struct Draft {
-    processors: u32,
-    tasks: Vec<Task>,
+/// One kind of change. A number is the position of the task that it changes.
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    FewerTasks,
+    FewerProcessors,
+    Plainer,
+    ScaledTimes,
+    FewerSizes(usize),
+    Narrower(usize),
+    Shorter(usize),
 }
 
-impl Draft {
-    fn of(set: &TaskSet) -> Self {
-        Self {
-            processors: set.processors(),
-            tasks: set.tasks().to_vec(),
-        }
-    }
-
-    fn without(mut self, row: Row) -> Self {
-        self.tasks.remove(row.index());
-        self
-    }
-
-    fn with_task(mut self, row: Row, task: Task) -> Self {
-        self.tasks[row.index()] = task;
-        self
-    }
-
-    fn map(mut self, change: impl Fn(Task) -> Task) -> Self {
-        for task in &mut self.tasks {
-            *task = change(*task);
-        }
-        self
-    }
-
-    /// On other processors, with the widths as they are.
-    fn on(self, processors: u32) -> Self {
-        Self { processors, ..self }
-    }
-
-    /// On other processors, with the widths cut to them.
-    fn narrowed_to(self, processors: u32) -> Self {
-        self.on(processors)
-            .map(|task| task.with_width(task.width.min(processors)))
-    }
+/// The largest first.
+pub(super) fn steps(draft: &Draft) -> Vec<Step> {
+    let each = |step: fn(usize) -> Step| (0..draft.tasks.len()).map(step);
+    let mut steps = vec![Step::FewerTasks, Step::FewerProcessors, Step::Plainer];
+    steps.extend(each(Step::FewerSizes).chain(each(Step::Narrower)));
+    steps.push(Step::ScaledTimes);
+    steps.extend(each(Step::Shorter));
+    steps
 }
 
-/// The sets that are one step smaller, the largest steps first.
-pub(super) fn smaller_sets(set: &TaskSet) -> Vec<TaskSet> {
-    let mut drafts = fewer_tasks(set);
-    drafts.extend(fewer_processors(set));
-    drafts.push(Draft::of(set).map(|task| task.with_offset(0)));
-    drafts.push(Draft::of(set).map(|task| task.with_bcet(1)));
-    drafts.extend(one_narrower_task(set));
-    drafts.extend(scaled_times(set));
-    drafts.extend(one_shorter_task(set));
-    let complexity = Complexity::of(set);
+/// The drafts that one step makes smaller, the smallest first. They need not be valid.
+pub(super) fn smaller_drafts(draft: &Draft, step: Step) -> impl Iterator<Item = Draft> + '_ {
+    let exists = |position: usize| position < draft.tasks.len();
+    let drafts: Box<dyn Iterator<Item = Draft>> = match step {
+        Step::FewerTasks => Box::new(fewer_tasks(draft)),
+        Step::FewerProcessors => Box::new(fewer_processors(draft)),
+        Step::Plainer => Box::new(plainer(draft).into_iter()),
+        Step::ScaledTimes => Box::new(scaled_times(draft)),
+        Step::FewerSizes(task) if exists(task) => Box::new(fewer_sizes(draft, task)),
+        Step::Narrower(task) if exists(task) => Box::new(narrower(draft, task)),
+        Step::Shorter(task) if exists(task) => Box::new(shorter(draft, task)),
+        Step::FewerSizes(_) | Step::Narrower(_) | Step::Shorter(_) => Box::new(std::iter::empty()),
+    };
+    let complexity = Complexity::of(draft);
+    let mended = |mut draft: Draft| {
+        draft.mend();
+        draft
+    };
     drafts
-        .into_iter()
-        .filter_map(|draft| feasible(draft.processors, draft.tasks))
-        .filter(|smaller| Complexity::of(smaller) < complexity)
-        .collect()
+        .map(mended)
+        .filter(move |smaller| Complexity::of(smaller) < complexity)
 }
 
-/// Removes a task, with none of its processors, all of them, or one.
-fn fewer_tasks(set: &TaskSet) -> Vec<Draft> {
-    let m = set.processors();
-    let mut drafts = Vec::new();
-    for row in Row::all(set.tasks().len()) {
-        for processors in [m, m - set.task(row).width, m - 1] {
-            drafts.push(Draft::of(set).without(row).narrowed_to(processors));
-        }
+fn with_task(draft: &Draft, position: usize, change: impl FnOnce(&mut DraftTask)) -> Draft {
+    let mut draft = draft.clone();
+    change(&mut draft.tasks[position]);
+    draft
+}
+
+fn with_widths(draft: &Draft, processors: u32, width: impl Fn(u32) -> u32) -> Draft {
+    let changed = |size: Size| Size {
+        width: width(size.width),
+        ..size
+    };
+    Draft {
+        processors,
+        ..draft.clone().map(|own| own.change_sizes(changed))
     }
-    drafts
 }
 
-fn fewer_processors(set: &TaskSet) -> [Draft; 3] {
-    let m = set.processors();
-    let halved = |task: Task| task.with_width(task.width.div_ceil(2));
-    let one_less = |task: Task| task.with_width((task.width - 1).max(1));
+/// Removes half of the tasks, a quarter and so on, with none of their processors, all of them, or
+/// one.
+fn fewer_tasks(draft: &Draft) -> impl Iterator<Item = Draft> + '_ {
+    let (count, m) = (draft.tasks.len(), draft.processors);
+    let lengths = halvings(count as u64 / 2).map(|length| length as usize);
+    let runs = lengths.flat_map(move |length| {
+        (0..count)
+            .step_by(length)
+            .map(move |start| start..count.min(start + length))
+    });
+    runs.flat_map(move |run| {
+        let theirs: u32 = draft.tasks[run.clone()]
+            .iter()
+            .map(|own| own.task.width)
+            .sum();
+        [m, m.saturating_sub(theirs), m - 1].map(|processors| {
+            let mut fewer = draft.clone();
+            fewer.tasks.drain(run.clone());
+            fewer.narrowed_to(processors)
+        })
+    })
+}
+
+/// Takes processors away: alone, with as many from each task, or in proportion.
+fn fewer_processors(draft: &Draft) -> impl Iterator<Item = Draft> + '_ {
+    let m = draft.processors;
+    halvings((m / 2).into()).flat_map(move |by| {
+        let (by, fewer) = (by as u32, m - by as u32);
+        [
+            draft.clone().narrowed_to(fewer),
+            with_widths(draft, fewer, |width| (width * fewer).div_ceil(m)),
+            with_widths(draft, fewer, |width| width.saturating_sub(by).max(1)),
+            // Only the tasks that take most of the platform lose them.
+            with_widths(
+                draft,
+                fewer,
+                |width| if 2 * width > m { width - by } else { width },
+            ),
+        ]
+    })
+}
+
+fn plainer(draft: &Draft) -> [Draft; 4] {
+    let first = draft
+        .tasks
+        .iter()
+        .map(|own| own.task.offset)
+        .min()
+        .unwrap_or(0);
     [
-        Draft::of(set).narrowed_to(m - 1),
-        Draft::of(set).on(m / 2).map(halved),
-        Draft::of(set).on(m - 1).map(one_less),
+        draft.clone().map(|own| own.task.offset = 0),
+        draft.clone().map(|own| own.task.offset -= first),
+        draft.clone().map(|own| own.task.jitter = 0),
+        draft
+            .clone()
+            .map(|own| own.change_sizes(|size| size.with_bcet(1))),
     ]
 }
 
-/// Takes a processor from one task, with or without one from the platform.
-fn one_narrower_task(set: &TaskSet) -> Vec<Draft> {
-    let m = set.processors();
-    let mut drafts = Vec::new();
-    for row in Row::all(set.tasks().len()) {
-        let task = set.task(row);
-        let narrower = task.with_width(task.width - 1);
-        for processors in [m - 1, m] {
-            drafts.push(
-                Draft::of(set)
-                    .with_task(row, narrower)
-                    .narrowed_to(processors),
-            );
-        }
-    }
-    drafts
+/// Removes one frame of a task, or one of its widths.
+fn fewer_sizes(draft: &Draft, position: usize) -> impl Iterator<Item = Draft> + '_ {
+    let sizes = Vec::from_iter(draft.tasks[position].sizes());
+    let count = if sizes.len() > 1 { sizes.len() } else { 0 };
+    (0..count).map(move |removed| {
+        with_task(draft, position, |own| {
+            own.more_sizes = sizes.clone();
+            own.more_sizes.remove(removed);
+            own.task = own.task.with_size(own.more_sizes.remove(0));
+        })
+    })
+}
+
+/// Takes processors from one size of a task, with or without as many from the platform.
+fn narrower(draft: &Draft, position: usize) -> impl Iterator<Item = Draft> + '_ {
+    let sizes = draft.tasks[position].sizes().enumerate();
+    let cuts = sizes.flat_map(|(which, size)| {
+        halvings((size.width - 1).into()).map(move |by| (which, by as u32))
+    });
+    cuts.flat_map(move |(which, by)| {
+        let cut = |size: Size| Size {
+            width: size.width - by,
+            ..size
+        };
+        let narrow = with_task(draft, position, |own| own.change_size(which, cut));
+        [narrow.clone().narrowed_to(draft.processors - by), narrow]
+    })
 }
 
 /// A fraction by which all times are multiplied.
@@ -154,101 +195,94 @@ const FACTORS: [Factor; 4] = [
     Factor { times: 7, over: 8 },
 ];
 
-/// How the times of a task are rounded once they are scaled. A bcet is always rounded down.
-#[derive(Clone, Copy)]
-struct Roundings {
-    wcet: Rounding,
-    others: Rounding,
-}
-
-const ROUNDINGS: [Roundings; 4] = [
-    Roundings {
-        wcet: Rounding::Up,
-        others: Rounding::Up,
-    },
-    Roundings {
-        wcet: Rounding::Down,
-        others: Rounding::Down,
-    },
-    Roundings {
-        wcet: Rounding::Up,
-        others: Rounding::Down,
-    },
-    Roundings {
-        wcet: Rounding::Down,
-        others: Rounding::Up,
-    },
+/// How wcets and the other times are rounded once they are scaled. A bcet is always rounded down.
+const ROUNDINGS: [(Rounding, Rounding); 4] = [
+    (Rounding::Up, Rounding::Up),
+    (Rounding::Down, Rounding::Down),
+    (Rounding::Up, Rounding::Down),
+    (Rounding::Down, Rounding::Up),
 ];
 
-fn scaled_times(set: &TaskSet) -> Vec<Draft> {
-    let mut drafts = Vec::new();
-    for factor in FACTORS {
-        for roundings in ROUNDINGS {
-            drafts.push(Draft::of(set).map(|task| scaled(task, factor, roundings)));
-        }
-    }
-    drafts
-}
-
-fn scaled(task: Task, factor: Factor, roundings: Roundings) -> Task {
-    let scale = |time: Time, rounding: Rounding| rounding.divide(time * factor.times, factor.over);
-    Task {
-        offset: scale(task.offset, roundings.others),
-        bcet: scale(task.bcet, Rounding::Down),
-        wcet: scale(task.wcet, roundings.wcet).max(1),
-        deadline: scale(task.deadline, roundings.others),
-        period: scale(task.period, roundings.others),
-        ..task
-    }
+fn scaled_times(draft: &Draft) -> impl Iterator<Item = Draft> + '_ {
+    let ways = FACTORS
+        .into_iter()
+        .flat_map(|factor| ROUNDINGS.map(|roundings| (factor, roundings)));
+    ways.map(|(Factor { times, over }, (of_wcets, of_others))| {
+        let scale = |time: Time, rounding: Rounding| rounding.divide(time * times, over);
+        let mut scaled = draft.clone().map(|own| {
+            let Task {
+                offset,
+                deadline,
+                period,
+                jitter,
+                ..
+            } = &mut own.task;
+            for time in [offset, deadline, period, jitter] {
+                *time = scale(*time, of_others);
+            }
+            own.change_sizes(|size| Size {
+                width: size.width,
+                bcet: scale(size.bcet, Rounding::Down),
+                wcet: scale(size.wcet, of_wcets).max(1),
+            });
+        });
+        // The late job may end just at the end of the scenario, and its limit may be rounded up.
+        scaled.until = scale(draft.until, Rounding::Up) + draft.tasks.len() as Time;
+        scaled
+    })
 }
 
 /// One of the times of a task.
 #[derive(Clone, Copy)]
 enum Field {
     Offset,
-    Wcet,
+    /// That of the size at this position.
+    Wcet(usize),
     Deadline,
     Period,
+    Jitter,
 }
 
 impl Field {
-    fn of(self, task: &mut Task) -> &mut Time {
+    fn of(self, own: &mut DraftTask) -> &mut Time {
         match self {
-            Self::Offset => &mut task.offset,
-            Self::Wcet => &mut task.wcet,
-            Self::Deadline => &mut task.deadline,
-            Self::Period => &mut task.period,
+            Self::Offset => &mut own.task.offset,
+            Self::Wcet(0) => &mut own.task.wcet,
+            Self::Wcet(further) => &mut own.more_sizes[further - 1].wcet,
+            Self::Deadline => &mut own.task.deadline,
+            Self::Period => &mut own.task.period,
+            Self::Jitter => &mut own.task.jitter,
         }
     }
 }
 
 /// The times that fall together.
-const FALLING: [&[Field]; 7] = [
-    &[Field::Wcet, Field::Deadline, Field::Period],
+const FALLING: [&[Field]; 8] = [
+    &[Field::Wcet(0), Field::Deadline, Field::Period],
     &[Field::Deadline, Field::Period],
-    &[Field::Wcet, Field::Deadline],
+    &[Field::Wcet(0), Field::Deadline],
     &[Field::Period],
     &[Field::Deadline],
-    &[Field::Wcet],
+    &[Field::Wcet(0)],
     &[Field::Offset],
+    &[Field::Jitter],
 ];
 
 /// Lowers some times of one task, by all of the least, by half, and so on down to one tick.
-fn one_shorter_task(set: &TaskSet) -> Vec<Draft> {
-    let mut drafts = Vec::new();
-    for row in Row::all(set.tasks().len()) {
-        let mut task = *set.task(row);
-        for fields in FALLING {
-            let times = fields.iter().map(|field| *field.of(&mut task));
-            let room = times.min().unwrap_or(0);
-            for by in halvings(room) {
-                let mut shorter = task;
-                for field in fields {
-                    *field.of(&mut shorter) -= by;
-                }
-                drafts.push(Draft::of(set).with_task(row, shorter));
-            }
-        }
-    }
-    drafts
+fn shorter(draft: &Draft, position: usize) -> impl Iterator<Item = Draft> + '_ {
+    let mut own = draft.tasks[position].clone();
+    let further = (1..=own.more_sizes.len()).map(|size| vec![Field::Wcet(size)]);
+    let groups = FALLING.into_iter().map(<[Field]>::to_vec).chain(further);
+    groups.flat_map(move |fields| {
+        let room = fields
+            .iter()
+            .map(|field| *field.of(&mut own))
+            .min()
+            .unwrap_or(0);
+        halvings(room).map(move |by| {
+            with_task(draft, position, |own| {
+                fields.iter().for_each(|field| *field.of(own) -= by)
+            })
+        })
+    })
 }

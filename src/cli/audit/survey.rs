@@ -1,0 +1,101 @@
+//! What an audit has tried, in words and as JSON.
+
+use std::path::Path;
+
+use serde_json::{json, Value};
+
+use crate::decide::{Support, Test};
+use crate::mine::{Claim, Margin, Shortfall, Span, Tried};
+use crate::model::Feature;
+
+/// The report of an audit that has found nothing.
+pub(super) fn in_words(tried: &Tried, claim: &Claim, seed: u64) -> String {
+    let mut text = format!(
+        "No counterexample was found to the claim that {} covers {}. This is no proof.\n\nIn {} \
+         attempts with seed {seed}, the test was asked about {} sets and accepted {}, and {} sets \
+         were searched for a miss.\n",
+        claim.test().name,
+        claim.covers,
+        tried.attempts,
+        tried.sets,
+        tried.accepted,
+        tried.searched
+    );
+    if tried.sets == 0 {
+        return text;
+    }
+    let deadlines = if tried.has_constrained_deadlines {
+        "implicit or constrained"
+    } else {
+        "implicit"
+    };
+    text += &format!(
+        "They had {} tasks, {} processors, periods of {}, and {deadlines} deadlines.",
+        tried.tasks, tried.processors, tried.periods
+    );
+    for (feature, words) in [
+        (Feature::Jitter, "release jitter"),
+        (Feature::Moldable, "a choice of widths"),
+        (Feature::Frames, "frames"),
+    ] {
+        let is_worth_denying =
+            feature == Feature::Jitter && !claim.covers.test.method.preemption().is_preemptive();
+        if tried.features.has(feature) {
+            text += &format!(" Some had {words}.");
+        } else if is_worth_denying {
+            text += &format!(" None had {words}.");
+        }
+    }
+    let limit = if tried.has_bounds {
+        "deadline or its bound"
+    } else {
+        "deadline"
+    };
+    let Margin { waited, slack } = tried.closest;
+    if waited > 0 {
+        text += &format!(
+            "\nThe closest call was a job that waited for {waited} of the {slack} ticks that its \
+             {limit} allows."
+        );
+    }
+    text + "\n"
+}
+
+/// A set on which the test has failed is saved in `failures`.
+pub(super) fn shortfall(shortfall: Shortfall, failures: &Path) -> String {
+    match shortfall {
+        Shortfall::Slow(rung) => {
+            format!(
+                "the test is slow on sets with {rung}, so no larger ones of that kind were \
+                 tried"
+            )
+        }
+        Shortfall::Climbs(climbs) => format!(
+            "the time for climbs ended after {climbs} of them, so a faster machine or a larger \
+             --effort may find more"
+        ),
+        Shortfall::Failed(sets, failure) => format!(
+            "no more of {sets} were tried, nor any larger of that kind. If the test is \
+             not meant for \
+             them, narrow --tasks, --processors or --periods. There, {}",
+            failure.saved_in(failures)
+        ),
+    }
+}
+
+pub(super) fn as_json(tried: &Tried, claim: &Claim) -> Value {
+    let span = |span: Span| (tried.sets > 0).then_some([span.low, span.high]);
+    let features = [Support::Jitter, Support::Moldable, Support::Frames].into_iter();
+    let features = features.filter(|own| own.features().are_within(tried.features));
+    let steps = tried.steps.iter().map(|(step, &sets)| (step.name(), sets));
+    let is_exact = claim.test().built_in().is_some_and(Test::is_exact);
+    json!({
+        "tasks": span(tried.tasks),
+        "processors": span(tried.processors),
+        "periods": span(tried.periods),
+        "features": Value::from_iter(features.map(Support::name)),
+        "bounds": tried.has_bounds,
+        "closest": { "waited": tried.closest.waited, "slack": tried.closest.slack },
+        "steps": is_exact.then(|| Value::from_iter(steps)),
+    })
+}

@@ -1,0 +1,162 @@
+//! A test with its claim: which sets it is shown, and what its answers promise.
+
+use super::covers::Covers;
+use super::draft::{Draft, Shape, Trial};
+use super::promise::Promise;
+use super::ranges::Ranges;
+use super::run::Run;
+use crate::decide::{Answer, Chosen, NamedTest, OwnScheduler, Sizing, Suite, TestFailure};
+use crate::model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
+
+pub(crate) struct Claim {
+    /// It holds just the test.
+    pub suite: Suite,
+    pub covers: Covers,
+    pub ranges: Ranges,
+}
+
+/// A set that the test accepts, with a run that breaks what it promises.
+#[derive(Debug, Clone)]
+pub(crate) struct Refutation {
+    pub(super) trial: Trial,
+    pub promise: Promise,
+    pub run: Run,
+}
+
+impl Refutation {
+    /// As the test was shown it.
+    pub fn set(&self) -> &TaskSet {
+        &self.trial.set
+    }
+}
+
+impl Claim {
+    pub fn test(&self) -> &NamedTest {
+        &self.suite.tests[0]
+    }
+
+    /// The features that the test takes, and the scheduler of its claim too.
+    pub fn features(&self) -> Features {
+        let (takes, covered) = (self.test().takes(), self.covers.test);
+        let has_jitter = takes.has(Feature::Jitter) && !covered.method.preemption().is_preemptive();
+        // A ceiling is refuted by a run at given widths, and so needs those.
+        let has_widths = takes.has(Feature::Moldable) && !self.covers.is_optimal();
+        Features::NONE
+            .with_if(has_jitter, Feature::Jitter)
+            .with_if(takes.has(Feature::Frames), Feature::Frames)
+            .with_if(has_widths, Feature::Moldable)
+    }
+
+    /// Whether releases are strictly periodic, from the offsets that the test sees.
+    ///
+    /// The sporadic model has neither jitter nor frames. A claim about such tasks holds at least of
+    /// periodic ones.
+    pub(super) fn is_periodic(&self, has_jitter: bool, shape: Shape) -> bool {
+        self.covers.test.scheduler().is_some() || has_jitter || shape == Shape::Frames
+    }
+
+    fn is_periodic_on(&self, draft: &Draft) -> bool {
+        let has_jitter = draft.tasks.iter().any(|own| own.task.jitter > 0);
+        self.is_periodic(has_jitter, draft.shape)
+    }
+
+    /// `None` unless the draft is a valid set within the ranges.
+    pub(super) fn trial(&self, mut draft: Draft) -> Option<Trial> {
+        draft.mend();
+        if !self.ranges.allow(&draft) {
+            return None;
+        }
+        let set = draft.set(self.is_periodic_on(&draft))?;
+        Some(Trial { draft, set })
+    }
+
+    /// The answer of the test, if it accepts the set.
+    pub(super) fn acceptance(&self, set: &TaskSet) -> Result<Option<Answer>, TestFailure> {
+        let answer = self.suite.answer(0, set)?;
+        if answer.verdict() != Verdict::Schedulable {
+            return Ok(None);
+        }
+        let lacking = if self.takes_its_order() && answer.chosen.order.is_empty() {
+            "`order`"
+        } else if self.takes_its_widths() && set.is_moldable() && answer.chosen.sizes.is_empty() {
+            "`widths`"
+        } else if self.covers.has_own_scheduler && answer.scheduler.is_empty() {
+            "`processors` or `allows`"
+        } else {
+            return Ok(Some(answer));
+        };
+        let cause = format!(
+            "it accepted a set and returned no {lacking}, which its claim `{}` needs",
+            self.covers
+        );
+        Err(self.test().failure(set, cause))
+    }
+
+    /// Whether the scheduler, the order or the widths of a set's promise are the test's to choose.
+    pub(super) fn depends_on_the_answer(&self, trial: &Trial) -> bool {
+        self.covers.has_own_scheduler
+            || self.takes_its_order()
+            || (self.takes_its_widths() && trial.set.is_moldable())
+    }
+
+    fn takes_its_order(&self) -> bool {
+        self.covers.test.searches_orders()
+    }
+
+    fn takes_its_widths(&self) -> bool {
+        matches!(self.covers.test.sizing, None | Some(Sizing::Best))
+    }
+
+    /// What an answer that accepts a set promises. It may also be the answer about a set with other
+    /// times, and then gives a guess.
+    pub(super) fn promise(&self, trial: &Trial, answer: &Answer) -> Promise {
+        let mut promise = self.promise_with(trial, &answer.chosen);
+        if !self.covers.is_optimal() {
+            promise.bounds.clone_from(&answer.bounds);
+        }
+        if self.covers.has_own_scheduler {
+            promise.own.clone_from(&answer.scheduler);
+        }
+        promise
+    }
+
+    /// What the test is likely to promise, if it accepts a set.
+    pub(super) fn likely_promise(&self, trial: &Trial) -> Promise {
+        self.promise_with(trial, &Chosen::default())
+    }
+
+    /// Where `chosen` lacks what the claim needs, `dm` and `min-area` stand in.
+    fn promise_with(&self, Trial { draft, set }: &Trial, chosen: &Chosen) -> Promise {
+        let covered = self.covers.test;
+        let widths = Vec::from_iter(chosen.sizes.iter().map(|size| size.width));
+        let mut set = match covered.sizing {
+            _ if !set.is_moldable() => set.clone(),
+            Some(Sizing::Dispatched(_)) => set.clone(),
+            Some(Sizing::Fixed(choice)) => set.chosen(choice),
+            None | Some(Sizing::Best) => set
+                .at_widths(&widths)
+                .unwrap_or_else(|_| set.chosen(Choice::Area)),
+        };
+        let mut policy = covered.policy();
+        if self.covers.is_optimal() {
+            // What no scheduler can pass misses under plain Gang with EDF.
+            policy.priority = Priority::EDF;
+        } else if self.takes_its_order() && chosen.order.is_empty() {
+            policy.priority = Priority::DM;
+        } else if self.takes_its_order() {
+            policy.priority = Priority::GIVEN;
+            set = set.with_order(&chosen.order);
+        }
+        let rule = covered.rule().unwrap_or(Rule::Skip);
+        let without_slots = || Scheduler::without_slots(covered.method.preemption(), rule);
+        Promise {
+            set,
+            policy,
+            scheduler: covered.scheduler().unwrap_or_else(without_slots),
+            is_periodic: self.is_periodic_on(draft),
+            is_of_any_scheduler: self.covers.is_optimal(),
+            bounds: Vec::new(),
+            own: OwnScheduler::default(),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! What a test claims of the sets that it accepts.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::decide::{NamedTest, OwnClaim, Test};
+use crate::error::Error;
+
+/// With an order after it, this stands for the scheduler that the test returns.
+const OWN_SCHEDULER: &str = "own-scheduler/";
+const SPORADIC: &str = "sporadic/";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Covers {
+    /// An exact test, or `optimal`. Where its order or its widths are `best`, those of the test's
+    /// answer are meant.
+    pub test: Test,
+    /// The same as it was written, if that was with `own`.
+    own: Option<OwnClaim>,
+    /// Whether the processors and flags of the answer take the place of the walk of `test`.
+    pub has_own_scheduler: bool,
+}
+
+impl Covers {
+    /// The claim of a built-in test, or that of a user's config.
+    pub fn of(test: &NamedTest) -> Option<Self> {
+        let Some(built_in) = test.built_in() else {
+            return Some(Self {
+                own: test.own_claim,
+                ..test.covers?.into()
+            });
+        };
+        if built_in.has_own_scheduler() {
+            let model = if test.is_preemptive() { "" } else { "np-" };
+            return format!("{model}{OWN_SCHEDULER}{}", built_in.priority())
+                .parse()
+                .ok();
+        }
+        let claim = built_in.is_exact().then_some(built_in).or(built_in.claim());
+        claim.map(Self::from)
+    }
+
+    /// Whether it names no scheduler, and is broken only by a set that none can pass.
+    pub fn is_optimal(self) -> bool {
+        self.test.rule().is_none()
+    }
+}
+
+impl From<Test> for Covers {
+    fn from(test: Test) -> Self {
+        Self {
+            test,
+            own: None,
+            has_own_scheduler: false,
+        }
+    }
+}
+
+impl FromStr for Covers {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let text = text.to_lowercase();
+        let name = text.replacen(OWN_SCHEDULER, SPORADIC, 1);
+        let own = OwnClaim::parse(&name)?;
+        Ok(Self {
+            test: own.map_or_else(|| name.parse(), |own| Ok(own.weakened()))?,
+            own,
+            has_own_scheduler: name != text,
+        })
+    }
+}
+
+impl fmt::Display for Covers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = self
+            .own
+            .map_or(self.test.to_string(), |own| own.to_string());
+        if self.has_own_scheduler {
+            return f.write_str(&name.replacen(SPORADIC, OWN_SCHEDULER, 1));
+        }
+        f.write_str(&name)
+    }
+}

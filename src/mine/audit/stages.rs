@@ -1,0 +1,220 @@
+//! The order of an audit: small sets, enlarged ones, more small ones, and then climbs.
+//!
+//! A test may be far slower on large numbers, or fail on them. Neither shows it to be unsound. So
+//! those stages watch the clock, and one that cannot go on is reported as a shortfall.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use super::attempt::Attempt;
+use super::claim::Refutation;
+use super::rung::{Rung, Scale};
+use super::schedule::{Attempted, Audit, AuditError, Kind, CLIMBS_PER_STEP};
+use super::tried::Tried;
+use crate::decide::{Askers, Commands, TestFailure};
+
+/// These counts and times are for an effort of 1.
+const SMALL: u64 = 6000;
+/// The small attempts that come before the sets of a config, and before the enlarged sets. They do
+/// not grow with a greater effort.
+const BEFORE_GIVEN: u64 = 600;
+const BEFORE_ENLARGED: u64 = 1500;
+const GIVEN: u64 = 400;
+const PER_RUNG: u64 = 150;
+const CLIMBS: u64 = 150_000;
+/// The attempts with one task fewer that follow a find.
+const RETRIES: u64 = 300;
+/// The time that the test gets for the enlarged sets of one rung.
+const RUNG_TIME: Duration = Duration::from_secs(3);
+/// The climbs end this long after the audit began, but get at least the second time.
+const CLIMBING_TIME: (Duration, Duration) = (Duration::from_secs(240), Duration::from_secs(100));
+/// A ladder ends at the rung on which one answer takes this long.
+const SLOW_ANSWER: Duration = Duration::from_millis(250);
+/// No retry looks for a set with fewer tasks than this.
+const FEWEST_TASKS_OF_A_RETRY: u64 = 3;
+
+/// Why some attempts were not made.
+pub(crate) enum Shortfall {
+    /// No higher rung was tried.
+    Slow(Rung),
+    /// With the sets at which it happened, in words. No larger ones of that kind were tried.
+    Failed(String, TestFailure),
+    /// The climbs ran out of time after this many.
+    Climbs(u64),
+}
+
+pub(crate) struct AuditResult {
+    pub tried: Tried,
+    pub shortfalls: Vec<Shortfall>,
+    /// Shrunk.
+    pub refutation: Option<Refutation>,
+}
+
+/// An audit under way. Each stage returns the first refutation that it finds.
+struct Stages<'a> {
+    audit: &'a Audit<'a>,
+    commands: Commands<'a>,
+    began: Instant,
+    tried: Tried,
+    shortfalls: Vec<Shortfall>,
+}
+
+type Staged = Result<Option<Refutation>, AuditError>;
+
+impl Audit<'_> {
+    fn scaled(&self, count: u64) -> u64 {
+        (count as f64 * self.effort).ceil() as u64
+    }
+
+    fn given_sets(&self) -> u64 {
+        self.given
+            .map_or(0, |(count, _)| count.min(self.scaled(GIVEN)))
+    }
+
+    fn ladders(&self) -> [Vec<Rung>; 3] {
+        Scale::ALL.map(|scale| scale.ladder(&self.claim.ranges))
+    }
+
+    /// No margin leads to a set that no scheduler can pass.
+    fn climbs(&self) -> u64 {
+        if self.claim.covers.is_optimal() {
+            return 0;
+        }
+        self.scaled(CLIMBS)
+    }
+
+    /// What its progress counts.
+    pub fn steps(&self) -> u64 {
+        let rungs = self.ladders().concat().len() as u64;
+        let climbs = self.climbs().div_ceil(CLIMBS_PER_STEP);
+        self.scaled(SMALL) + self.given_sets() + rungs * self.scaled(PER_RUNG) + climbs
+    }
+
+    pub fn run(&self) -> Result<AuditResult, AuditError> {
+        let mut stages = Stages {
+            audit: self,
+            commands: Commands::among(&self.claim.suite.tests),
+            began: Instant::now(),
+            tried: Tried::new(),
+            shortfalls: Vec::new(),
+        };
+        let refutation = stages
+            .all()?
+            .map(|found| self.smallest_from(found))
+            .transpose()?;
+        stages.confirm()?;
+        Ok(AuditResult {
+            tried: stages.tried,
+            shortfalls: stages.shortfalls,
+            refutation,
+        })
+    }
+
+    /// Shrinks a find. Single steps seldom lead to a set with fewer tasks, so those are searched
+    /// for anew.
+    fn smallest_from(&self, mut found: Refutation) -> Result<Refutation, AuditError> {
+        loop {
+            let mut attempt = Attempt::new(self.editor(Kind::Small, 0), &|| false);
+            let smallest = attempt.shrink(found).map_err(AuditError::Test)?;
+            let tasks = smallest.trial.draft.tasks.len() as u64 - 1;
+            if tasks < FEWEST_TASKS_OF_A_RETRY.max(self.claim.ranges.tasks.low) {
+                return Ok(smallest);
+            }
+            let retry = self.first_find(Kind::Retry { tasks }, 0..self.scaled(RETRIES), &|_| false);
+            match retry.found? {
+                Some(smaller) if smaller.trial.draft.tasks.len() as u64 <= tasks => found = smaller,
+                _ => return Ok(smallest),
+            }
+        }
+    }
+}
+
+impl Stages<'_> {
+    fn all(&mut self) -> Staged {
+        let audit = self.audit;
+        let [first, second] =
+            [BEFORE_GIVEN, BEFORE_ENLARGED].map(|count| audit.scaled(count).min(count));
+        let stages: [&dyn Fn(&mut Self) -> Staged; 6] = [
+            &|own| own.plain(Kind::Small, 0..first),
+            &|own| own.plain(Kind::Given, 0..audit.given_sets()),
+            &|own| own.plain(Kind::Small, first..second),
+            &Self::ladders,
+            &|own| own.plain(Kind::Small, second..audit.scaled(SMALL)),
+            &Self::climbs,
+        ];
+        for stage in stages {
+            if let Some(found) = stage(self)? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    fn confirm(&self) -> Result<(), AuditError> {
+        self.commands.confirm(Askers::All).map_err(AuditError::Test)
+    }
+
+    fn plain(&mut self, kind: Kind, indices: Range<u64>) -> Staged {
+        let Attempted { tried, found } = self.audit.first_find(kind, indices, &|_| false);
+        self.tried.add(tried);
+        found
+    }
+
+    /// Takes in some attempts on `sets` that the test may fail on.
+    fn tolerating(&mut self, Attempted { tried, found }: Attempted, sets: String) -> Staged {
+        self.tried.add(tried);
+        let Err(AuditError::Test(failure)) = found else {
+            return found;
+        };
+        self.commands.start_afresh();
+        self.shortfalls.push(Shortfall::Failed(sets, failure));
+        Ok(None)
+    }
+
+    /// The ladders take turns, so that the smaller numbers of each come first.
+    fn ladders(&mut self) -> Staged {
+        self.confirm()?;
+        let mut ladders = self.audit.ladders().map(Vec::into_iter);
+        while ladders.iter().any(|ladder| ladder.len() > 0) {
+            for ladder in &mut ladders {
+                let Some(rung) = ladder.next() else { continue };
+                let shortfalls = self.shortfalls.len();
+                if let Some(found) = self.rung(rung, ladder.len() > 0)? {
+                    return Ok(Some(found));
+                }
+                if self.shortfalls.len() > shortfalls {
+                    (self.audit.done)(ladder.count() as u64 * self.audit.scaled(PER_RUNG));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn rung(&mut self, rung: Rung, has_higher: bool) -> Staged {
+        let count = self.audit.scaled(PER_RUNG);
+        let time = RUNG_TIME.mul_f64(self.audit.effort);
+        let is_over = |tried: &Tried| tried.large_time > time;
+        let attempted = self
+            .audit
+            .first_find(Kind::Enlarged(rung), 0..count, &is_over);
+        if has_higher && attempted.found.is_ok() && attempted.tried.longest_time > SLOW_ANSWER {
+            self.shortfalls.push(Shortfall::Slow(rung));
+        }
+        (self.audit.done)(count.saturating_sub(attempted.tried.attempts));
+        self.tolerating(attempted, format!("sets with {rung}"))
+    }
+
+    fn climbs(&mut self) -> Staged {
+        self.confirm()?;
+        let (audit, count) = (self.audit, self.audit.climbs());
+        let [in_all, least] =
+            [CLIMBING_TIME.0, CLIMBING_TIME.1].map(|time| time.mul_f64(audit.effort));
+        let end = (self.began + in_all).max(Instant::now() + least);
+        let attempted = audit.first_find(Kind::Climb, 0..count, &|_| Instant::now() > end);
+        if matches!(attempted.found, Ok(None)) && attempted.tried.attempts < count {
+            self.shortfalls
+                .push(Shortfall::Climbs(attempted.tried.attempts));
+        }
+        self.tolerating(attempted, "the sets of a climb".into())
+    }
+}
