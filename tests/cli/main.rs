@@ -29,5 +29,6 @@ mod stored;
 mod support;
 mod timing;
 mod verdicts;
+mod wider_audit;
 mod width_campaigns;
 mod widths;
