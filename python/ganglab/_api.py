@@ -137,13 +137,15 @@ def audit(
         if config is not None:
             flags["config"] = converter.config_file(config)
         result = json.loads(call("audit", converter.test(test), flags))
-        # The folder may hold the charts of earlier audits.
-        newest = max(folder.glob("*.svg"), key=os.path.getmtime, default=None)
-        chart = Figure.of_file(newest) if newest else None
-    example = result["counterexample"]
+        # The folder may hold the files of earlier audits. A scheduler of the test's own has no chart.
+        note = max(folder.glob("*.txt"), key=os.path.getmtime, default=None)
+        example = result["counterexample"]
+        has_chart = example is not None and not example["processors"] and not example["allows"]
+        chart = Figure.of_file(note.with_suffix(".svg")) if note and has_chart else None
+        sentence = note.read_text(encoding="utf-8").partition("\n\n")[0] if note and example else ""
     counts = result["test"], result["covers"], result["sets_tried"], result["sets_accepted"]
-    if example is None or chart is None:
+    if example is None:
         summary = "No counterexample was found to the claim that {} covers {}, in {} sets of which it accepted {}."
         return Audit(*counts, None, None, None, summary.format(*counts) + " This is no proof.")
     tasks = pl.DataFrame([{"m": example["m"], **task} for task in example["tasks"]])
-    return Audit(*counts, tasks, pl.DataFrame(example["jobs"]), chart, chart.caption)
+    return Audit(*counts, tasks, pl.DataFrame(example["jobs"]), chart, sentence)

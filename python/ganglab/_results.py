@@ -81,7 +81,7 @@ class Mined:
 class Audit:
     """`counterexample` has a row for each task, as `check` takes them, and `jobs` one for each job of its run.
 
-    Both are None, as `chart` is, if none was found. That is no proof.
+    Both are None, as `chart` is, if none was found. That is no proof. A scheduler of the test's own has no chart.
     """
 
     test: str
@@ -94,6 +94,7 @@ class Audit:
     summary: str = field(repr=False)
 
     def _repr_html_(self) -> str:
-        if self.counterexample is None or self.chart is None:
+        if self.counterexample is None:
             return _text(self.summary)
-        return _text(self.summary) + self.counterexample._repr_html_() + Figure(self.chart.svg)._repr_html_()
+        chart = Figure(self.chart.svg)._repr_html_() if self.chart else ""
+        return _text(self.summary) + self.counterexample._repr_html_() + chart

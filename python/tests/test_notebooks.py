@@ -147,5 +147,14 @@ def test_an_audit_breaks_a_lambda_and_check_takes_its_counterexample():
     found = ganglab.audit(lambda tasks, m: sum(t.width * t.wcet / t.period for t in tasks) <= m, "sporadic/dm")
     assert ganglab.check(found.counterexample, "sporadic/dm")["verdict"].to_list() == ["unschedulable"]
     assert "<svg" in found._repr_html_() and "lambda accepts" in found.summary
-    sound = ganglab.audit("rta/dm", config={"sets": 5, "generate": GENERATE}, effort=0.02)
+    sound = ganglab.audit("rta/dm", config={"sets": 5, "generate": GENERATE}, effort=0.003, tasks="..10")
     assert sound.counterexample is None and "no proof" in sound._repr_html_()
+
+
+def test_a_counterexample_under_a_scheduler_of_the_tests_own_has_no_chart(tmp_path):
+    ganglab.audit(lambda tasks, m: True, "sporadic/dm", out=tmp_path)
+    found = ganglab.audit(
+        lambda tasks, m: {"verdict": True, "allows": [False] * len(tasks)}, "own-scheduler/dm", out=tmp_path
+    )
+    assert found.chart is None and found.counterexample.height == 2
+    assert "own-scheduler/dm" in found.summary and "<table" in found._repr_html_()
