@@ -6,54 +6,57 @@ mod bounds;
 mod error;
 mod model;
 
-use model::{AnyTasks, Task, TaskSet};
+use model::{AnyTasks, Priority, Task, TaskSet};
+use serde_json::{json, Value};
 
 /// The work that one analysis may take.
 const WORK: u64 = 1_000_000;
-/// Offset, width, bcet, wcet, deadline and period.
-const NUMBERS_PER_TASK: usize = 6;
 
 fn main() {
     let test = std::env::args().nth(1).expect("a test, such as rta/dm");
     let (name, order) = test.split_once('/').expect("a name and an order");
-    let priority = order.parse().expect("a priority order");
+    let priority: Priority = order.parse().expect("a priority order");
     let bound = bounds::BOUNDS
         .iter()
         .find(|bound| bound.description.name == name)
         .expect("an analytical test");
     for line in std::io::stdin().lines() {
         let set = task_set(&line.expect("a line of text"));
-        let problem = AnyTasks::new(&set, priority, bound.description.preemption);
-        let problem = problem.expect("a set without features");
-        match bound.analyse(&problem, WORK) {
-            Ok(analysis) if analysis.accepted => println!("schedulable"),
-            _ => println!("unknown"),
+        let problem = AnyTasks::new(&set, priority.into(), bound.description.preemption);
+        let problem = problem.expect("a set that the test takes");
+        let Some(analysis) = bound.analyse(&problem, WORK).ok().filter(|own| own.accepted) else {
+            println!("unknown");
+            continue;
+        };
+        let mut analysis = analysis.by_row(&problem.rows);
+        if name.ends_with("one-gang") {
+            let first = set.tasks().iter().map(|task| (0..task.width).collect());
+            analysis.processors = first.collect();
         }
+        let mut answer = json!({
+            "verdict": true,
+            "bounds": analysis.responses,
+            "processors": analysis.processors,
+            "allows": analysis.allows,
+        });
+        let keys = answer.as_object_mut().expect("an object");
+        keys.retain(|_, list| *list != json!([]));
+        println!("{answer}");
     }
 }
 
-/// Reads just the numbers of a line: m, and then those of each task.
 fn task_set(line: &str) -> TaskSet {
-    let numbers: Vec<u64> = line
-        .split(|c: char| !c.is_ascii_digit())
-        .filter_map(|word| word.parse().ok())
-        .collect();
-    let processors = numbers[0] as u32;
-    let tasks = numbers[1..].chunks(NUMBERS_PER_TASK).map(task).collect();
-    TaskSet::new(processors, tasks).expect("a valid set")
-}
-
-fn task(numbers: &[u64]) -> Task {
-    let &[offset, width, bcet, wcet, deadline, period] = numbers else {
-        panic!("a task has {NUMBERS_PER_TASK} numbers");
+    let request: Value = serde_json::from_str(line).expect("a JSON object");
+    let number = |object: &Value, key: &str| object[key].as_u64().unwrap_or(0);
+    let task = |task: &Value| Task {
+        offset: number(task, "offset"),
+        width: number(task, "width") as u32,
+        bcet: number(task, "bcet"),
+        wcet: number(task, "wcet"),
+        deadline: number(task, "deadline"),
+        period: number(task, "period"),
+        jitter: number(task, "jitter"),
     };
-    Task {
-        offset,
-        width: width as u32,
-        bcet,
-        wcet,
-        deadline,
-        period,
-        jitter: 0,
-    }
+    let tasks = request["tasks"].as_array().expect("a list").iter().map(task);
+    TaskSet::new(number(&request, "m") as u32, tasks.collect()).expect("a valid set")
 }

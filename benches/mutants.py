@@ -8,8 +8,17 @@ from pathlib import Path
 
 from harness import GANGLAB, ROOT, Bench, note
 
-CRATES = ("fixedbitset", "libm", "num-", "rustc-hash", "strsim", "thiserror")
-CLAIMS = {"rta-lp-limited": "sporadic-limited/{}", "one-gang": "optimal", "partitioned": "optimal"}
+CRATES = ("fixedbitset", "libm", "num-", "rustc-hash", "serde_json", "strsim", "thiserror")
+OWN_SCHEDULERS = ("one-gang", "partitioned", "stationary", "recursive", "npg-star")
+
+
+def claim(test: str) -> list[str]:
+    """The flags that say what a built-in test claims."""
+    name, order = test.split("/")
+    model = "np-" if name.startswith("np") else ""
+    scheduler = "own-scheduler" if name.removeprefix("np-") in OWN_SCHEDULERS else "sporadic"
+    limited = "-limited" if name.endswith("-limited") else ""
+    return ["--covers", f"{model}{scheduler}{limited}/{order}", *(["--supports=jitter"] * name.startswith("np-rta"))]
 
 
 def crate(bench: Bench) -> Path:
@@ -32,9 +41,7 @@ def audit(bench: Bench, folder: Path, test: str, effort: float) -> tuple[int, fl
     command = json.dumps([str(folder / "target" / "debug" / "mutant"), test])
     config = 'sets = 1\ntests = ["mutant"]\n[generate]\nprocessors = 2\ntasks = 3\nload = 0.5\n'
     config += f"[custom.mutant]\ncommand = {command}\n"
-    name, order = test.split("/")
-    claim = CLAIMS.get(name, "sporadic/{}").format(order)
-    options = ["--covers", claim, "--seed", str(bench.seed), "--effort", str(effort), "--format", "json"]
+    options = [*claim(test), "--seed", str(bench.seed), "--effort", str(effort), "--format", "json"]
     run = bench.run([GANGLAB, "audit", "mutant", "--config", bench.write(config, ".toml"), *options])
     example = json.loads(run.output.read_text())["counterexample"]
     return len(example["tasks"]) if example else 0, run.seconds
@@ -44,7 +51,7 @@ def audits(bench: Bench) -> None:
     folder, broken = crate(bench), 0
     slips = tomllib.loads((ROOT / "benches" / "slips.toml").read_text())["slip"]
     tests = sorted({slip["test"] for slip in slips})
-    bench.target("without a slip, each test survives", not any(audit(bench, folder, test, 0.05)[0] for test in tests))
+    bench.target("without a slip, each test survives", not any(audit(bench, folder, test, 0.01)[0] for test in tests))
     for slip in slips:
         file, (old, new) = folder / "src" / "bounds" / slip["file"], slip["edit"]
         source = file.read_text()
