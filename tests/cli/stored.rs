@@ -86,6 +86,20 @@ fn a_folder_of_each_version_opens_whole_and_reports_the_same() {
 }
 
 #[test]
+fn a_folder_with_a_source_and_run_times_opens_without_the_users_file() {
+    let sandbox = copy_of("source");
+    let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/source/source");
+    for entry in std::fs::read_dir(kept).unwrap().map(Result::unwrap) {
+        let name = format!("old/source/{}", entry.file_name().to_str().unwrap());
+        sandbox.write(&name, std::fs::read(entry.path()).unwrap());
+    }
+    sandbox.ok("report old");
+    assert_has(&sandbox, "old", "source", &["curves.csv", "times.csv"]);
+    sandbox.ok("run old/campaign.toml --out new");
+    assert_has(&sandbox, "new", "source", &["curves.csv"]);
+}
+
+#[test]
 fn the_config_of_each_version_still_gives_the_same_results() {
     for stored in ["version-1", "version-2"] {
         let sandbox = copy_of(stored);
