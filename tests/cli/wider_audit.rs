@@ -212,3 +212,48 @@ fn built_in_tests_survive_under_their_own_schedulers() {
     // Its partitions matter.
     assert!(audit(&sandbox, "partitioned/dm --covers sporadic/dm")["counterexample"].is_object());
 }
+
+#[test]
+fn no_counterexample_rests_on_more_than_was_claimed() {
+    let sandbox = flawed();
+    for covers in ["sporadic/best", "gang/dm/best"] {
+        sandbox.refuses(
+            &format!("audit w.py:inverse_order --covers {covers}"),
+            "write `own` for `best`",
+        );
+    }
+    let brief = "--effort 0.003 --tasks ..5 --periods ..1e4";
+    assert_eq!(
+        audit(&sandbox, &format!("rta/best {brief}"))["covers"],
+        "sporadic/own"
+    );
+    // EDF passes what any order does on one processor, though not within the bounds of that order.
+    let result = audit(
+        &sandbox,
+        &format!("rta/dm --covers sporadic/edf --processors 1 {brief}"),
+    );
+    assert!(result["counterexample"].is_null(), "{result}");
+}
+
+#[test]
+fn a_find_outlasts_a_failure_on_a_smaller_set() {
+    let test = "def f(tasks, m):\n    assert len(tasks) > 2 or m > 1 or tasks[0].period > 1\n    \
+         return True\n";
+    let output = Sandbox::with(&[("t.py", test)]).ok("audit t.py:f --covers sporadic/dm --out o");
+    assert!(
+        output.out.starts_with("Counterexample") && output.err.contains("not shrunk"),
+        "{}",
+        output.err
+    );
+}
+
+#[test]
+fn what_the_ranges_leave_out_is_said() {
+    let config = "sets = 2\n[generate]\nprocessors = 4\ntasks = 6\nload = 0.5\n";
+    let sandbox = Sandbox::with(&[("c.toml", config)]);
+    let output = sandbox.ok("audit rta/dm --config c.toml --tasks ..4 --effort 0.005");
+    assert!(
+        output.err.contains("2 sets of the config lay outside") && !output.out.contains("c.toml")
+    );
+    sandbox.refuses("audit rta/dm --periods 1e18", "several periods");
+}

@@ -16,7 +16,7 @@ use crate::decide::{Catalogue, Launch, NamedTest, Options, Suite, Support, Test}
 use crate::error::{Error, Result};
 use crate::files::{file_stem, printable, save_beside};
 use crate::mine::{
-    Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Ranges, Refutation, Span,
+    Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Ranges, Refutation, Shortfall, Span,
 };
 use crate::model::{Budget, Feature, Priority};
 use crate::report::{shell_word, Replay};
@@ -71,6 +71,9 @@ pub(super) struct AuditCommand {
     sets: SetsToTry,
 }
 
+/// With only longer periods, hardly a job could arrive before the limit of time.
+const LONGEST_FIRST_PERIOD: u64 = Ranges::WIDEST.periods.high / 10;
+
 #[derive(Args)]
 #[command(next_help_heading = "The sets to try; a RANGE is 4, 2..8, ..1e6 or 2..")]
 struct SetsToTry {
@@ -110,6 +113,15 @@ impl SetsToTry {
                 }),
             }
         };
+        if self
+            .periods
+            .is_some_and(|span| span.low > LONGEST_FIRST_PERIOD)
+        {
+            return Err(Error::Input(format!(
+                "--periods must start at {LONGEST_FIRST_PERIOD} or below, since a run \
+                 needs several periods"
+            )));
+        }
         Ok(Ranges {
             tasks: within("tasks", self.tasks, |ranges| ranges.tasks)?,
             processors: within("processors", self.processors, |ranges| ranges.processors)?,
@@ -209,6 +221,12 @@ impl AuditCommand {
                 "--covers needs an exact test or `optimal`, and `{covers}` never refutes a set"
             )));
         }
+        if covers.is_of_any_choice() {
+            return Err(Error::Input(format!(
+                "no single run refutes `{covers}`; write `own` for `best`, which holds the test to \
+                 the order or the widths that it returns"
+            )));
+        }
         let mut tests = test.built_in().into_iter().chain([covers.test]);
         if tests.any(|test| test.priority() == Priority::GIVEN) {
             return Err(Error::Input(
@@ -227,11 +245,8 @@ impl AuditCommand {
         if test.built_in().is_some_and(Test::is_exact) {
             options.budget = EXACT_BUDGET;
         }
-        Ok(Claim {
-            suite: Suite::new(vec![test], options)?,
-            covers,
-            ranges: self.sets.ranges()?,
-        })
+        let suite = Suite::new(vec![test], options)?;
+        Ok(Claim::new(suite, covers, self.sets.ranges()?))
     }
 
     fn show(&self, claim: &Claim, result: AuditResult) -> Result<()> {
@@ -241,7 +256,9 @@ impl AuditCommand {
             refutation,
         } = result;
         let name = &claim.test().name;
-        let shortfalls = shortfalls.into_iter().filter(|_| refutation.is_none());
+        let shortfalls = shortfalls
+            .into_iter()
+            .filter(|own| refutation.is_none() || matches!(own, Shortfall::NotShrunk(_)));
         let shortfalls =
             Vec::from_iter(shortfalls.map(|own| survey::shortfall(own, &self.failures())));
         let json = self.format == "json";
@@ -261,10 +278,11 @@ impl AuditCommand {
             print(format!("{object}\n"))?;
         }
         if let Some(refutation) = &refutation {
+            shortfalls.iter().for_each(warn);
             return self.show_counterexample(claim, refutation);
         }
         let mut text = survey::in_words(&tried, claim, self.seed);
-        if let Some(config) = &self.config {
+        if let Some(config) = self.config.as_ref().filter(|_| tried.given > 0) {
             let config = printable(&config.display().to_string());
             text += &format!("Some attempts started from the sets of {config}.\n");
         }

@@ -4,9 +4,14 @@ use std::path::Path;
 
 use serde_json::{json, Value};
 
+use crate::cli::output::plural;
 use crate::decide::{Support, Test};
 use crate::mine::{Claim, Margin, Shortfall, Span, Tried};
 use crate::model::Feature;
+
+fn so_many(span: Span, noun: &str) -> String {
+    format!("{span} {noun}{}", if span.high == 1 { "" } else { "s" })
+}
 
 /// The report of an audit that has found nothing.
 pub(super) fn in_words(tried: &Tried, claim: &Claim, seed: u64) -> String {
@@ -30,8 +35,10 @@ pub(super) fn in_words(tried: &Tried, claim: &Claim, seed: u64) -> String {
         "implicit"
     };
     text += &format!(
-        "They had {} tasks, {} processors, periods of {}, and {deadlines} deadlines.",
-        tried.tasks, tried.processors, tried.periods
+        "They had {}, {}, periods of {}, and {deadlines} deadlines.",
+        so_many(tried.tasks, "task"),
+        so_many(tried.processors, "processor"),
+        tried.periods
     );
     for (feature, words) in [
         (Feature::Jitter, "release jitter"),
@@ -70,6 +77,15 @@ pub(super) fn shortfall(shortfall: Shortfall, failures: &Path) -> String {
                  tried"
             )
         }
+        Shortfall::Outside(sets) => format!(
+            "{} of the config lay outside --tasks, --processors, --periods or \
+             --deadlines, so the audit left that out",
+            plural(sets, "set")
+        ),
+        Shortfall::NotShrunk(failure) => format!(
+            "the counterexample holds, but was not shrunk to the end. On a smaller set, {}",
+            failure.saved_in(failures)
+        ),
         Shortfall::Climbs(climbs) => format!(
             "the time for climbs ended after {climbs} of them, so a faster machine or a larger \
              --effort may find more"

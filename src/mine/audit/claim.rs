@@ -13,6 +13,8 @@ pub(crate) struct Claim {
     pub suite: Suite,
     pub covers: Covers,
     pub ranges: Ranges,
+    /// Whether the bounds of an answer are about the scheduler of `covers`.
+    has_bounds: bool,
 }
 
 /// A set that the test accepts, with a run that breaks what it promises.
@@ -31,6 +33,17 @@ impl Refutation {
 }
 
 impl Claim {
+    pub fn new(suite: Suite, covers: Covers, ranges: Ranges) -> Self {
+        let test = &suite.tests[0];
+        let is_its_own = test.built_in().is_none() || Covers::of(test) == Some(covers);
+        Self {
+            has_bounds: is_its_own && !covers.is_optimal(),
+            suite,
+            covers,
+            ranges,
+        }
+    }
+
     pub fn test(&self) -> &NamedTest {
         &self.suite.tests[0]
     }
@@ -111,7 +124,7 @@ impl Claim {
     /// times, and then gives a guess.
     pub(super) fn promise(&self, trial: &Trial, answer: &Answer) -> Promise {
         let mut promise = self.promise_with(trial, &answer.chosen);
-        if !self.covers.is_optimal() {
+        if self.has_bounds {
             promise.bounds.clone_from(&answer.bounds);
         }
         if self.covers.has_own_scheduler {

@@ -9,7 +9,7 @@ use super::draft::{Draft, DraftTask, Trial};
 use super::edits::Direction;
 use super::run::Margin;
 use crate::decide::{Answer, TestFailure};
-use crate::model::{Size, Task, Time};
+use crate::model::{Size, Task, Time, MAX_TIME};
 
 /// The numbers below only affect what a climb finds, and how soon.
 const TASKS: (u64, u64) = (3, 5);
@@ -235,7 +235,7 @@ impl Attempt<'_> {
         }
         let own = &next.tasks[target];
         let periods = TARGET_PERIODS + next.frames(own) as u64 - 1;
-        next.until = own.task.offset + periods * own.task.period;
+        next.until = (own.task.offset + periods * own.task.period).min(MAX_TIME);
         self.claim.trial(next)
     }
 

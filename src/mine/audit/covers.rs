@@ -9,6 +9,8 @@ use crate::error::Error;
 /// With an order after it, this stands for the scheduler that the test returns.
 const OWN_SCHEDULER: &str = "own-scheduler/";
 const SPORADIC: &str = "sporadic/";
+const BEST: &str = "/best";
+const OWN: &str = "/own";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Covers {
@@ -30,14 +32,20 @@ impl Covers {
                 ..test.covers?.into()
             });
         };
-        if built_in.has_own_scheduler() {
+        let name = if built_in.has_own_scheduler() {
             let model = if test.is_preemptive() { "" } else { "np-" };
-            return format!("{model}{OWN_SCHEDULER}{}", built_in.priority())
-                .parse()
-                .ok();
-        }
-        let claim = built_in.is_exact().then_some(built_in).or(built_in.claim());
-        claim.map(Self::from)
+            format!("{model}{OWN_SCHEDULER}{}", built_in.priority())
+        } else {
+            let claim = built_in.is_exact().then_some(built_in);
+            claim.or(built_in.claim())?.to_string()
+        };
+        // It reports the order and the widths that it has found.
+        name.replace(BEST, OWN).parse().ok()
+    }
+
+    /// Whether it says only that some order or some widths pass, which no single run refutes.
+    pub fn is_of_any_choice(self) -> bool {
+        self.to_string().contains(BEST)
     }
 
     /// Whether it names no scheduler, and is broken only by a set that none can pass.

@@ -164,9 +164,12 @@ impl Audit<'_> {
 
     /// An attempt that starts from a set of a config.
     fn attack(&self, attempt: &mut Attempt<'_>, set: &TaskSet) -> Found {
-        let Some(trial) = self.claim.trial(Draft::of(set)) else {
+        let draft = Draft::of(set);
+        attempt.tried.given_outside += u64::from(!self.claim.ranges.allow(&draft));
+        let Some(trial) = self.claim.trial(draft) else {
             return Ok(None);
         };
+        attempt.tried.given += 1;
         let mut tasks = trial.draft.tasks.iter().map(|own| own.task);
         attempt.editor.implicit = tasks.clone().all(|task| task.deadline == task.period);
         attempt.editor.has_jitter = tasks.any(|task| task.jitter > 0);

@@ -18,19 +18,20 @@ const MOST_JOBS: usize = 2000;
 const SEARCHED: (Time, usize) = (100, 16);
 
 impl Attempt<'_> {
-    pub(super) fn shrink(&mut self, mut best: Refutation) -> Result<Refutation, TestFailure> {
+    /// If the test fails, `best` is the smallest so far.
+    pub(super) fn shrink(&mut self, best: &mut Refutation) -> Result<(), TestFailure> {
         let mut drafts = 0;
         let mut has_shrunk = true;
         while std::mem::take(&mut has_shrunk) {
             for step in steps(&best.trial.draft) {
-                while let Some(smaller) = self.after(step, &best, &mut drafts)? {
-                    best = smaller;
+                while let Some(smaller) = self.after(step, best, &mut drafts)? {
+                    *best = smaller;
                     has_shrunk = true;
                 }
             }
         }
-        best.run = best.promise.shorter_run(best.run);
-        Ok(best)
+        best.run = best.promise.shorter_run(best.run.clone());
+        Ok(())
     }
 
     /// The first of the smaller sets of one step that is a refutation too. `drafts` counts them.

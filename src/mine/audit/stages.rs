@@ -41,6 +41,10 @@ pub(crate) enum Shortfall {
     Failed(String, TestFailure),
     /// The climbs ran out of time after this many.
     Climbs(u64),
+    /// So many sets of a config are not within the ranges.
+    Outside(u64),
+    /// The test failed while a find was being shrunk.
+    NotShrunk(TestFailure),
 }
 
 pub(crate) struct AuditResult {
@@ -98,10 +102,10 @@ impl Audit<'_> {
             tried: Tried::new(),
             shortfalls: Vec::new(),
         };
-        let refutation = stages
-            .all()?
-            .map(|found| self.smallest_from(found))
-            .transpose()?;
+        let mut refutation = stages.all()?;
+        if let Some(found) = &mut refutation {
+            stages.shrink(found)?;
+        }
         stages.confirm()?;
         Ok(AuditResult {
             tried: stages.tried,
@@ -112,18 +116,18 @@ impl Audit<'_> {
 
     /// Shrinks a find. Single steps seldom lead to a set with fewer tasks, so those are searched
     /// for anew.
-    fn smallest_from(&self, mut found: Refutation) -> Result<Refutation, AuditError> {
+    fn shrink(&self, best: &mut Refutation) -> Result<(), AuditError> {
         loop {
             let mut attempt = Attempt::new(self.editor(Kind::Small, 0), &|| false);
-            let smallest = attempt.shrink(found).map_err(AuditError::Test)?;
-            let tasks = smallest.trial.draft.tasks.len() as u64 - 1;
+            attempt.shrink(best).map_err(AuditError::Test)?;
+            let tasks = best.trial.draft.tasks.len() as u64 - 1;
             if tasks < FEWEST_TASKS_OF_A_RETRY.max(self.claim.ranges.tasks.low) {
-                return Ok(smallest);
+                return Ok(());
             }
             let retry = self.first_find(Kind::Retry { tasks }, 0..self.scaled(RETRIES), &|_| false);
             match retry.found? {
-                Some(smaller) if smaller.trial.draft.tasks.len() as u64 <= tasks => found = smaller,
-                _ => return Ok(smallest),
+                Some(smaller) if smaller.trial.draft.tasks.len() as u64 <= tasks => *best = smaller,
+                _ => return Ok(()),
             }
         }
     }
@@ -136,7 +140,7 @@ impl Stages<'_> {
             [BEFORE_GIVEN, BEFORE_ENLARGED].map(|count| audit.scaled(count).min(count));
         let stages: [&dyn Fn(&mut Self) -> Staged; 6] = [
             &|own| own.plain(Kind::Small, 0..first),
-            &|own| own.plain(Kind::Given, 0..audit.given_sets()),
+            &Self::given,
             &|own| own.plain(Kind::Small, first..second),
             &Self::ladders,
             &|own| own.plain(Kind::Small, second..audit.scaled(SMALL)),
@@ -148,6 +152,39 @@ impl Stages<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// A failure of the test on a smaller set does not undo a find.
+    fn shrink(&mut self, best: &mut Refutation) -> Result<(), AuditError> {
+        let failure = match self.audit.shrink(best) {
+            Err(AuditError::Test(failure)) => failure,
+            other => return other,
+        };
+        // The answers of a command that has failed may have gone to other sets, so it is asked
+        // again.
+        self.commands.start_afresh();
+        let claim = &self.audit.claim;
+        let answer = claim.acceptance(best.set()).map_err(AuditError::Test)?;
+        let promise = answer.map(|answer| claim.promise(&best.trial, &answer));
+        let until = best.promise.due(best.run.late);
+        if promise
+            .and_then(|own| own.replay(&best.run.jobs, until))
+            .is_none()
+        {
+            return Err(AuditError::Test(failure));
+        }
+        self.shortfalls.push(Shortfall::NotShrunk(failure));
+        Ok(())
+    }
+
+    /// Attacks the sets of a config.
+    fn given(&mut self) -> Staged {
+        let found = self.plain(Kind::Given, 0..self.audit.given_sets());
+        if self.tried.given_outside > 0 {
+            self.shortfalls
+                .push(Shortfall::Outside(self.tried.given_outside));
+        }
+        found
     }
 
     fn confirm(&self) -> Result<(), AuditError> {

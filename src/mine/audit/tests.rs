@@ -12,11 +12,8 @@ use crate::model::{Rule, Time, MAX_TIME};
 
 fn claim(test: &str, covers: &str) -> Claim {
     let test: Test = test.parse().unwrap();
-    Claim {
-        suite: Suite::new(vec![test.into()], Options::default()).unwrap(),
-        covers: covers.parse().unwrap(),
-        ranges: Ranges::DEFAULT,
-    }
+    let suite = Suite::new(vec![test.into()], Options::default()).unwrap();
+    Claim::new(suite, covers.parse().unwrap(), Ranges::DEFAULT)
 }
 
 fn editor(claim: &Claim, index: u64) -> Editor<'_> {

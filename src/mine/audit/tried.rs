@@ -15,6 +15,9 @@ pub(crate) struct Tried {
     pub accepted: u64,
     /// The sets that were searched for a miss.
     pub searched: u64,
+    /// The sets of a config that were attacked, and those that were not within the ranges.
+    pub given: u64,
+    pub given_outside: u64,
     pub tasks: Span,
     pub processors: Span,
     pub periods: Span,
@@ -38,6 +41,8 @@ impl Tried {
             sets: 0,
             accepted: 0,
             searched: 0,
+            given: 0,
+            given_outside: 0,
             tasks: Span::EMPTY,
             processors: Span::EMPTY,
             periods: Span::EMPTY,
@@ -75,6 +80,8 @@ impl Tried {
         self.sets += other.sets;
         self.accepted += other.accepted;
         self.searched += other.searched;
+        self.given += other.given;
+        self.given_outside += other.given_outside;
         self.tasks = self.tasks.hull(other.tasks);
         self.processors = self.processors.hull(other.processors);
         self.periods = self.periods.hull(other.periods);
