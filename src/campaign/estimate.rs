@@ -10,8 +10,8 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::plan::Plan;
-use super::runner::Settings;
 use super::sample::Sample;
+use super::settings::Settings;
 use super::unit::{open_sets, Remaining, WorkUnit};
 use crate::decide::TestFailure;
 use crate::error::{Error, Result};

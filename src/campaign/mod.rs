@@ -17,6 +17,7 @@ mod plan;
 mod point;
 mod runner;
 mod sample;
+mod settings;
 mod unit;
 
 use std::path::Path;
@@ -35,7 +36,8 @@ pub(crate) use estimate::{estimate, Estimate};
 pub(crate) use merge::merge;
 pub(crate) use plan::{sets_per_point, Plan};
 pub(crate) use point::Point;
-pub(crate) use runner::{run, Finished, Monitor, Settings, Timings};
+pub(crate) use runner::{run, Finished, Monitor, Timings};
+pub(crate) use settings::Settings;
 
 /// A campaign config, with any tests of your own that it names.
 ///

@@ -15,11 +15,10 @@ use super::evaluator::{Evaluator, BATCH};
 use super::keeper::Keeper;
 use super::pace::Pace;
 use super::plan::Plan;
+use super::settings::Settings;
 use super::unit::{open_sets, OpenUnit, Remaining, WorkUnit};
 use crate::decide::{Askers, TestFailure};
 use crate::error::{Error, Result};
-use crate::exact::Kernel;
-use crate::parallel::Workers;
 use crate::store::{Basis, Folder, Measure, Piece, Shard};
 
 /// How long finished work may wait before it is stored.
@@ -41,14 +40,6 @@ pub(crate) trait Monitor: Sync {
     /// A long run has timed a sample of what it has left.
     fn foresee(&self, _estimate: &Estimate) {}
     fn warn(&self, message: &str);
-}
-
-pub(crate) struct Settings<'a> {
-    pub workers: &'a Workers,
-    pub kernel: Kernel,
-    pub shard: Shard,
-    /// Once this is set, the run stores what it has and ends with [`Error::Interrupted`].
-    pub stop: &'a AtomicBool,
 }
 
 /// Where the threads' time went.

@@ -1,7 +1,8 @@
 //! The refuting steps of the exact tests, as a way to break a promise about a small set.
 
+use super::jobs::RunJob;
 use super::promise::Promise;
-use super::run::{Run, RunJob};
+use super::run::Run;
 use crate::bounds::overloaded;
 use crate::exact::goossens_berten::Followed;
 use crate::exact::{

@@ -6,7 +6,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::promise::Lineup;
+use super::jobs::Lineup;
 use crate::decide::OwnScheduler;
 use crate::model::{Preemption, Time};
 

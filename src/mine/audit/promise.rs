@@ -1,14 +1,14 @@
 //! What a test says by accepting a set: under some scheduler, every job is done by its limit.
 
+use super::jobs::{Lineup, RunJob};
 use super::placed;
-use super::run::RunJob;
 use crate::bounds::optimal;
 use crate::decide::{OwnScheduler, Sizing, Test};
 use crate::model::{
     Budget, Policy, Preemption, PreemptiveTasks, Priority, Quota, Row, Scheduler, TaskSet, Time,
     Verdict,
 };
-use crate::simulate::{JobId, Ranked, Unrolled};
+use crate::simulate::{JobId, Unrolled};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Promise {
@@ -23,13 +23,6 @@ pub(crate) struct Promise {
     pub bounds: Vec<Option<Time>>,
     /// Unless it is empty, it takes the place of the walk of `scheduler`.
     pub own: OwnScheduler,
-}
-
-/// Some jobs, highest priority first.
-pub(crate) struct Lineup {
-    /// With their actual releases.
-    pub ranked: Ranked,
-    pub jobs: Vec<RunJob>,
 }
 
 impl Promise {

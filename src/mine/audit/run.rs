@@ -1,22 +1,13 @@
 //! The jobs of one scenario, and how they fare against a promise.
 
 use super::draft::{Departing, Draft};
+use super::jobs::RunJob;
 use super::promise::Promise;
 use crate::model::{Row, Time, MAX_TIME};
 use crate::simulate::JobId;
 
 /// A scenario is cut short after about this many jobs.
 const MOST_JOBS: u64 = 2000;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct RunJob {
-    /// Its row and its arrival.
-    pub id: JobId<Row>,
-    /// From its arrival to its release.
-    pub delay: Time,
-    /// With a choice of widths, this is brought within the times of the width that it takes.
-    pub actual: Time,
-}
 
 /// Jobs from an empty system on, of which one is late. Only [`Promise::replay`] makes one, so every
 /// one is true.

@@ -1,0 +1,15 @@
+//! How a campaign is run, apart from what its config says.
+
+use std::sync::atomic::AtomicBool;
+
+use crate::exact::Kernel;
+use crate::parallel::Workers;
+use crate::store::Shard;
+
+pub(crate) struct Settings<'a> {
+    pub workers: &'a Workers,
+    pub kernel: Kernel,
+    pub shard: Shard,
+    /// Once this is set, the run stores what it has and ends with `Error::Interrupted`.
+    pub stop: &'a AtomicBool,
+}
