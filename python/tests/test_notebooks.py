@@ -101,7 +101,12 @@ def test_a_named_index_of_pandas_is_a_column():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
 def test_an_interrupt_stops_the_run_and_keeps_its_work(tmp_path):
-    with subprocess.Popen(cells(tmp_path, 9, sets=100_000, pause=0.01), stderr=subprocess.PIPE, text=True) as run:
+    def heed_interrupts():
+        """A shell's background job ignores them, and so would its children."""
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    command = cells(tmp_path, 9, sets=100_000, pause=0.01)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed_interrupts) as run:
         next(line for line in run.stderr if "%" in line)
         run.send_signal(signal.SIGINT)
         assert "Finished work is stored" in run.stderr.read()
