@@ -9,6 +9,8 @@ trap 'rm -rf "$work"' EXIT
 export CARGO_TARGET_DIR=$root/target
 # ganglab itself is built three times here, and hardly runs. The wheel has the optimized build.
 quickly=(--config profile.release.package.ganglab.opt-level=0)
+# Without optimization, its threads need more than the default stack.
+export RUST_MIN_STACK=$((256 << 20))
 
 cargo package --locked --no-verify --allow-dirty --target-dir "$work/packaged"
 cd "$work"
