@@ -40,7 +40,8 @@ class Bench:
         path.write_text(text)
         return path
 
-    def run(self, command: Command) -> Measurement:
+    def run(self, command: Command, allowed_error: str | None = None) -> Measurement:
+        """Ends the benchmarks if the command fails, unless its message has the `allowed_error`."""
         output, errors = self.path(), self.path()
         with output.open("wb") as stdout, errors.open("wb") as stderr:
             start = time.perf_counter()
@@ -48,7 +49,7 @@ class Bench:
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
+        if process.returncode != 0 and not (allowed_error and allowed_error in errors.read_text()):
             sys.exit(f"{command} failed: {errors.read_text()}")
         megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
         return Measurement(seconds, usage.ru_utime + usage.ru_stime, megabytes, output, errors.read_text())

@@ -10,6 +10,9 @@ from harness import GANGLAB, ROOT, Bench, note
 
 CRATES = ("fixedbitset", "libm", "num-", "rustc-hash", "serde_json", "strsim", "thiserror")
 OWN_SCHEDULERS = ("one-gang", "partitioned", "stationary", "recursive", "npg-star")
+SURVIVES = "SURVIVES"
+# What the audit says of an answer that names a processor which the platform lacks.
+MALFORMED = "is malformed"
 
 
 def claim(test: str) -> list[str]:
@@ -35,33 +38,34 @@ def crate(bench: Bench) -> Path:
     return folder
 
 
-def audit(bench: Bench, folder: Path, test: str, effort: float) -> tuple[int, float]:
-    """Builds the crate and audits one of its tests: the tasks of the counterexample or 0, and the seconds."""
+def audit(bench: Bench, folder: Path, test: str, effort: float) -> tuple[str, float]:
+    """Builds the crate and audits one of its tests: what became of it, and the seconds."""
     bench.run(["cargo", "build", "--manifest-path", folder / "Cargo.toml", "--target-dir", folder / "target"])
     command = json.dumps([str(folder / "target" / "debug" / "mutant"), test])
     config = 'sets = 1\ntests = ["mutant"]\n[generate]\nprocessors = 2\ntasks = 3\nload = 0.5\n'
     config += f"[custom.mutant]\ncommand = {command}\n"
     options = [*claim(test), "--seed", str(bench.seed), "--effort", str(effort), "--format", "json"]
-    run = bench.run([GANGLAB, "audit", "mutant", "--config", bench.write(config, ".toml"), *options])
+    run = bench.run([GANGLAB, "audit", "mutant", "--config", bench.write(config, ".toml"), *options], MALFORMED)
+    if MALFORMED in run.errors:
+        return "refused for an impossible answer", run.seconds
     example = json.loads(run.output.read_text())["counterexample"]
-    return len(example["tasks"]) if example else 0, run.seconds
+    return f"broken with {len(example['tasks'])} tasks" if example else SURVIVES, run.seconds
 
 
 def audits(bench: Bench) -> None:
-    folder, broken = crate(bench), 0
+    folder, caught = crate(bench), 0
     slips = tomllib.loads((ROOT / "benches" / "slips.toml").read_text())["slip"]
     tests = sorted({slip["test"] for slip in slips})
-    bench.target("without a slip, each test survives", not any(audit(bench, folder, test, 0.01)[0] for test in tests))
+    outcomes = {audit(bench, folder, test, 0.01)[0] for test in tests}
+    bench.target("without a slip, each test survives", outcomes == {SURVIVES})
     for slip in slips:
         file, (old, new) = folder / "src" / "bounds" / slip["file"], slip["edit"]
         source = file.read_text()
         if source.count(old) != 1:
             sys.exit(f"{slip['file']} must have `{old}` just once")
         file.write_text(source.replace(old, new))
-        tasks, seconds = audit(bench, folder, slip["test"], 1)
+        outcome, seconds = audit(bench, folder, slip["test"], 1)
         file.write_text(source)
-        broken += tasks > 0
-        note(
-            f"{slip['test']}, {slip['what']}: {f'broken with {tasks} tasks' if tasks else 'SURVIVES'}, {seconds:.1f} s"
-        )
-    bench.target(f"{broken} of {len(slips)} slips are broken", broken == len(slips))
+        caught += outcome != SURVIVES
+        note(f"{slip['test']}, {slip['what']}: {outcome}, {seconds:.1f} s")
+    bench.target(f"{caught} of {len(slips)} slips are caught", caught == len(slips))
