@@ -105,6 +105,11 @@ def floats(tasks, m):
     return sum(task.wcet / task.deadline for task in tasks) <= 1
 
 
+def sixty_four_bit_products(tasks, m):
+    """Claims sporadic/edf. It runs one job at a time, and m times a wcet wraps at 64 bits."""
+    return sum(Fraction(m * task.wcet % 2**64, m * task.deadline) for task in tasks) <= 1
+
+
 def sixty_four_processors(tasks, m):
     """Claims sporadic/file, rightly, but it fails on a larger platform."""
     assert m <= 64

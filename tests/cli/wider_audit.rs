@@ -122,6 +122,10 @@ fn flaws_that_need_large_numbers_are_found() {
     let example =
         broken("w.py:floats --covers sporadic/edf --effort 0.1 --tasks ..5 --processors ..16");
     assert!(largest(&example, "period") > 1 << 50);
+    let example =
+        broken("w.py:sixty_four_bit_products --covers sporadic/edf --effort 0.03 --tasks ..5");
+    let processors = u128::from(example["m"].as_u64().unwrap());
+    assert!(processors * u128::from(largest(&example, "wcet")) >= 1 << 64);
 }
 
 #[test]
@@ -173,6 +177,19 @@ fn a_test_sees_only_sets_within_the_ranges() {
     assert!((1..=closest["slack"].as_u64().unwrap()).contains(&closest["waited"].as_u64().unwrap()));
     sandbox.refuses("audit rta/dm --tasks 8..2", "a range such as 2..8");
     sandbox.refuses("audit rta/dm --tasks 5000", "4096");
+}
+
+#[test]
+fn the_attempts_that_are_meant_for_small_sets_end_in_time_where_the_ranges_leave_none() {
+    let test = "import time\ndef f(tasks, m):\n    time.sleep(0.02)\n    return False\n";
+    let sandbox = Sandbox::with(&[("t.py", test)]);
+    let is_cut_short = |tasks: &str| {
+        let ranges = format!("--tasks {tasks} --processors ..4 --periods ..100");
+        let arguments = format!("t.py:f --covers optimal --effort 0.002 --threads 1 {ranges}");
+        let shortfalls = audit(&sandbox, &arguments)["shortfalls"].to_string();
+        shortfalls.contains("no small sets")
+    };
+    assert!(is_cut_short("9") && !is_cut_short("8"));
 }
 
 #[test]

@@ -77,6 +77,11 @@ pub(super) fn shortfall(shortfall: Shortfall, failures: &Path) -> String {
                  tried"
             )
         }
+        Shortfall::Raised => {
+            "the ranges leave no small sets, and the time for the larger ones in \
+                              their place ran out. Lower ends that start at 1 make a stronger audit"
+                .to_owned()
+        }
         Shortfall::Outside(sets) => format!(
             "{} of the config lay outside --tasks, --processors, --periods or \
              --deadlines, so the audit left that out",

@@ -10,6 +10,8 @@ pub(crate) enum Scale {
     Periods,
     Processors,
     Tasks,
+    /// Long periods on many processors, where a product of the two overflows.
+    Products,
 }
 
 /// About the longest period of a set, its processors or its tasks.
@@ -20,7 +22,8 @@ pub(crate) struct Rung {
 }
 
 impl Scale {
-    pub(super) const ALL: [Self; 3] = [Self::Periods, Self::Processors, Self::Tasks];
+    /// Those that enlarge one kind of number.
+    pub(super) const SINGLE: [Self; 3] = [Self::Periods, Self::Processors, Self::Tasks];
 
     /// Its rungs within some ranges, rising. The last is the top of the range.
     pub(super) fn ladder(self, ranges: &Ranges) -> Vec<Rung> {
@@ -29,6 +32,7 @@ impl Scale {
             Self::Periods => (ranges.periods, 1000, 10),
             Self::Processors => (ranges.processors, 40, 2),
             Self::Tasks => (ranges.tasks, 10, 2),
+            Self::Products => (ranges.periods, 1_000_000, 1000),
         };
         let sizes = std::iter::successors(Some(first), |size| size.checked_mul(factor));
         let mut sizes = Vec::from_iter(sizes.take_while(|&size| size < span.high));
@@ -49,6 +53,7 @@ impl fmt::Display for Rung {
             Scale::Periods => write!(f, "periods of up to {}", self.size),
             Scale::Processors => write!(f, "up to {} processors", self.size),
             Scale::Tasks => write!(f, "up to {} tasks", self.size),
+            Scale::Products => write!(f, "many processors and periods of up to {}", self.size),
         }
     }
 }

@@ -33,6 +33,10 @@ impl Attempt<'_> {
             Scale::Periods => self.in_finer_ticks(&edge, rung.size),
             Scale::Processors => self.on_more_processors(&edge.missing, rung.size),
             Scale::Tasks => self.with_more_tasks(&edge.missing, rung.size),
+            Scale::Products => {
+                let wide = self.on_any_platform(&edge);
+                self.in_finer_ticks(&wide, rung.size)
+            }
         };
         for draft in drafts.unwrap_or_default() {
             let Some(trial) = self.claim.trial(draft).filter(|_| !self.is_needless()) else {
@@ -121,6 +125,19 @@ impl Attempt<'_> {
         let least = u64::from(wide.processors);
         let enough = first_where(least, 2 * least, |count| !self.is_missing(&on(count)));
         Some(vec![on(enough.max(least + 1) - 1), wide])
+    }
+
+    /// Both sets with all widths and the platform multiplied, by a factor of any order of
+    /// magnitude.
+    fn on_any_platform(&mut self, edge: &Edge) -> Edge {
+        let processors = edge.safe.processors.max(edge.missing.processors);
+        let most = (self.claim.ranges.processors.high / u64::from(processors)).max(1);
+        let most = most >> self.editor.draw(0, most.ilog2().into());
+        let factor = self.editor.draw(most.div_ceil(2), most) as u32;
+        Edge {
+            safe: widened(&edge.safe, factor),
+            missing: widened(&edge.missing, factor),
+        }
     }
 
     /// The set among many tasks that weigh next to nothing, and with one task cut into many.

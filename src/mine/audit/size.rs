@@ -1,5 +1,6 @@
 //! How large the sets of an attempt may be.
 
+use super::ranges::Ranges;
 use crate::generate::{between, Random};
 use crate::model::{TaskSet, Time, MAX_TIME};
 
@@ -59,6 +60,14 @@ const SIZES: [Size; 6] = [
 ];
 
 impl Size {
+    /// Whether some set of the largest size is within the ranges.
+    pub(super) fn any_is_within(ranges: &Ranges) -> bool {
+        let largest = SIZES[SIZES.len() - 1];
+        ranges.tasks.low <= largest.tasks
+            && ranges.processors.low <= largest.processors
+            && ranges.periods.low <= largest.period
+    }
+
     /// The size of the attempt at `index`. The first stages take the first two of [`SIZES`].
     pub(super) fn draw(random: &mut Random, index: u64) -> Self {
         let stage = index / ATTEMPTS_PER_STAGE;

@@ -10,6 +10,7 @@ use super::attempt::Attempt;
 use super::claim::Refutation;
 use super::rung::{Rung, Scale};
 use super::schedule::{Attempted, Audit, AuditError, Kind, CLIMBS_PER_STEP};
+use super::size::Size;
 use super::tried::Tried;
 use crate::decide::{Askers, Commands, TestFailure};
 
@@ -28,6 +29,8 @@ const RETRIES: u64 = 300;
 const RUNG_TIME: Duration = Duration::from_secs(3);
 /// The climbs end this long after the audit began, but get at least the second time.
 const CLIMBING_TIME: (Duration, Duration) = (Duration::from_secs(240), Duration::from_secs(100));
+/// The mean time of a small attempt, where the ranges leave it no small sets.
+const TIME_PER_RAISED_ATTEMPT: Duration = Duration::from_millis(20);
 /// A ladder ends at the rung on which one answer takes this long.
 const SLOW_ANSWER: Duration = Duration::from_millis(250);
 /// No retry looks for a set with fewer tasks than this.
@@ -41,6 +44,8 @@ pub(crate) enum Shortfall {
     Failed(String, TestFailure),
     /// The climbs ran out of time after this many.
     Climbs(u64),
+    /// The ranges leave no small sets, and the time for the larger ones in their place ran out.
+    Raised,
     /// So many sets of a config are not within the ranges.
     Outside(u64),
     /// The test failed while a find was being shrunk.
@@ -76,7 +81,7 @@ impl Audit<'_> {
     }
 
     fn ladders(&self) -> [Vec<Rung>; 3] {
-        Scale::ALL.map(|scale| scale.ladder(&self.claim.ranges))
+        Scale::SINGLE.map(|scale| scale.ladder(&self.claim.ranges))
     }
 
     /// No margin leads to a set that no scheduler can pass.
@@ -89,7 +94,8 @@ impl Audit<'_> {
 
     /// What its progress counts.
     pub fn steps(&self) -> u64 {
-        let rungs = self.ladders().concat().len() as u64;
+        let products = Scale::Products.ladder(&self.claim.ranges);
+        let rungs = (self.ladders().concat().len() + products.len()) as u64;
         let climbs = self.climbs().div_ceil(CLIMBS_PER_STEP);
         self.scaled(SMALL) + self.given_sets() + rungs * self.scaled(PER_RUNG) + climbs
     }
@@ -114,6 +120,17 @@ impl Audit<'_> {
         })
     }
 
+    /// Makes attempts that are meant for small sets. Where the ranges leave none, each takes far
+    /// longer, so they watch the clock.
+    fn among_small_sets(&self, kind: Kind, indices: Range<u64>) -> Attempted {
+        if Size::any_is_within(&self.claim.ranges) {
+            return self.first_find(kind, indices, &|_| false);
+        }
+        let count = indices.end.saturating_sub(indices.start);
+        let end = Instant::now() + TIME_PER_RAISED_ATTEMPT.mul_f64(count as f64);
+        self.first_find(kind, indices, &|_| Instant::now() > end)
+    }
+
     /// Shrinks a find. Single steps seldom lead to a set with fewer tasks, so those are searched
     /// for anew.
     fn shrink(&self, best: &mut Refutation) -> Result<(), AuditError> {
@@ -124,7 +141,7 @@ impl Audit<'_> {
             if tasks < FEWEST_TASKS_OF_A_RETRY.max(self.claim.ranges.tasks.low) {
                 return Ok(());
             }
-            let retry = self.first_find(Kind::Retry { tasks }, 0..self.scaled(RETRIES), &|_| false);
+            let retry = self.among_small_sets(Kind::Retry { tasks }, 0..self.scaled(RETRIES));
             match retry.found? {
                 Some(smaller) if smaller.trial.draft.tasks.len() as u64 <= tasks => *best = smaller,
                 _ => return Ok(()),
@@ -139,11 +156,11 @@ impl Stages<'_> {
         let [first, second] =
             [BEFORE_GIVEN, BEFORE_ENLARGED].map(|count| audit.scaled(count).min(count));
         let stages: [&dyn Fn(&mut Self) -> Staged; 6] = [
-            &|own| own.plain(Kind::Small, 0..first),
+            &|own| own.small(0..first),
             &Self::given,
-            &|own| own.plain(Kind::Small, first..second),
+            &|own| own.small(first..second),
             &Self::ladders,
-            &|own| own.plain(Kind::Small, second..audit.scaled(SMALL)),
+            &|own| own.small(second..audit.scaled(SMALL)),
             &Self::climbs,
         ];
         for stage in stages {
@@ -179,7 +196,9 @@ impl Stages<'_> {
 
     /// Attacks the sets of a config.
     fn given(&mut self) -> Staged {
-        let found = self.plain(Kind::Given, 0..self.audit.given_sets());
+        let indices = 0..self.audit.given_sets();
+        let Attempted { tried, found } = self.audit.first_find(Kind::Given, indices, &|_| false);
+        self.tried.add(tried);
         if self.tried.given_outside > 0 {
             self.shortfalls
                 .push(Shortfall::Outside(self.tried.given_outside));
@@ -191,8 +210,16 @@ impl Stages<'_> {
         self.commands.confirm(Askers::All).map_err(AuditError::Test)
     }
 
-    fn plain(&mut self, kind: Kind, indices: Range<u64>) -> Staged {
-        let Attempted { tried, found } = self.audit.first_find(kind, indices, &|_| false);
+    fn small(&mut self, indices: Range<u64>) -> Staged {
+        let count = indices.end.saturating_sub(indices.start);
+        let Attempted { tried, found } = self.audit.among_small_sets(Kind::Small, indices);
+        if matches!(found, Ok(None)) && tried.attempts < count {
+            (self.audit.done)(count - tried.attempts);
+            let is_named = |own: &Shortfall| matches!(own, Shortfall::Raised);
+            if !self.shortfalls.iter().any(is_named) {
+                self.shortfalls.push(Shortfall::Raised);
+            }
+        }
         self.tried.add(tried);
         found
     }
@@ -208,20 +235,32 @@ impl Stages<'_> {
         Ok(None)
     }
 
-    /// The ladders take turns, so that the smaller numbers of each come first.
+    /// The ladders take turns, so that the smaller numbers of each come first. Products are tried
+    /// only on a test that has managed both of their factors.
     fn ladders(&mut self) -> Staged {
         self.confirm()?;
         let mut ladders = self.audit.ladders().map(Vec::into_iter);
+        let mut rungs = Vec::new();
         while ladders.iter().any(|ladder| ladder.len() > 0) {
-            for ladder in &mut ladders {
-                let Some(rung) = ladder.next() else { continue };
-                let shortfalls = self.shortfalls.len();
-                if let Some(found) = self.rung(rung, ladder.len() > 0)? {
-                    return Ok(Some(found));
-                }
-                if self.shortfalls.len() > shortfalls {
-                    (self.audit.done)(ladder.count() as u64 * self.audit.scaled(PER_RUNG));
-                }
+            rungs.extend(ladders.iter_mut().filter_map(Iterator::next));
+        }
+        rungs.extend(Scale::Products.ladder(&self.audit.claim.ranges));
+        let mut ended = Vec::new();
+        for (position, &rung) in rungs.iter().enumerate() {
+            if ended.contains(&rung.scale) {
+                (self.audit.done)(self.audit.scaled(PER_RUNG));
+                continue;
+            }
+            let shortfalls = self.shortfalls.len();
+            let has_higher = rungs[position + 1..]
+                .iter()
+                .any(|own| own.scale == rung.scale);
+            if let Some(found) = self.rung(rung, has_higher)? {
+                return Ok(Some(found));
+            }
+            if self.shortfalls.len() > shortfalls {
+                ended.push(rung.scale);
+                ended.extend((rung.scale != Scale::Tasks).then_some(Scale::Products));
             }
         }
         Ok(None)

@@ -166,6 +166,7 @@ fn an_enlarged_set_has_the_size_of_its_rung_and_still_misses() {
         (Scale::Periods, MAX_TIME),
         (Scale::Processors, 16_384),
         (Scale::Tasks, 80),
+        (Scale::Products, MAX_TIME),
     ] {
         let mut largest = 0;
         for index in 0..100 {
@@ -177,7 +178,9 @@ fn an_enlarged_set_has_the_size_of_its_rung_and_still_misses() {
             assert!(found.promise.replay(&found.run.jobs, Time::MAX).is_some());
             let tasks = found.set().tasks();
             largest = largest.max(match scale {
-                Scale::Periods => tasks.iter().map(|task| task.period).max().unwrap(),
+                Scale::Periods | Scale::Products => {
+                    tasks.iter().map(|task| task.period).max().unwrap()
+                }
                 Scale::Processors => found.set().processors().into(),
                 Scale::Tasks => tasks.len() as u64,
             });
