@@ -12,7 +12,7 @@ mod states;
 
 use std::cmp::Reverse;
 
-use selection::Selection;
+use selection::{Room, Selection};
 use slab::{Scratch, Slab};
 use states::{Column, EarlyFinishes, Progress, States};
 
@@ -82,6 +82,7 @@ struct Search<'a> {
     /// The work that has not been paid for yet.
     steps: usize,
     scratch: Scratch,
+    room: Room,
 }
 
 impl<'a> Search<'a> {
@@ -107,6 +108,7 @@ impl<'a> Search<'a> {
             early_finishes: EarlyFinishes::default(),
             steps: 0,
             scratch: Scratch::default(),
+            room: Room::default(),
         }
     }
 
@@ -164,7 +166,12 @@ impl<'a> Search<'a> {
             processors: self.set.processors(),
             longest_slab: self.longest_slab,
         };
-        selection.apply(&self.crossed, &mut self.kept, &mut self.columns);
+        selection.apply(
+            &self.crossed,
+            &mut self.kept,
+            &mut self.columns,
+            &mut self.room,
+        );
     }
 
     fn best(&self) -> MostBlocking {

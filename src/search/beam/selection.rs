@@ -18,6 +18,17 @@ struct Scored {
     state: usize,
 }
 
+/// Memory that serves one slab after another.
+#[derive(Default)]
+pub(super) struct Room {
+    ranking: Vec<Scored>,
+    /// The states to keep, best first, and the bucket of each.
+    chosen: Vec<usize>,
+    buckets: Vec<u64>,
+    /// For each column, whether its job is unfinished in any of those.
+    open: Vec<bool>,
+}
+
 pub(super) struct Selection {
     pub most_states: usize,
     /// What a tick of work left on all processors is worth.
@@ -29,44 +40,60 @@ pub(super) struct Selection {
 impl Selection {
     /// Keeps the best of the states that agree to within about a slab, and the best few of those.
     /// Drops the columns of the jobs that are done in all that it keeps.
-    pub fn apply(&self, crossed: &States, kept: &mut States, columns: &mut Vec<Column>) {
+    pub fn apply(
+        &self,
+        crossed: &States,
+        kept: &mut States,
+        columns: &mut Vec<Column>,
+        room: &mut Room,
+    ) {
         let count = columns.len();
-        let chosen = self.choose(crossed, columns);
-        let row = |entry: &Scored| crossed.row(entry.state, count);
-        let open: Vec<bool> = (0..count)
-            .map(|column| chosen.iter().any(|entry| row(entry)[column] > 0))
-            .collect();
+        self.choose(crossed, columns, room);
+        let Room { chosen, open, .. } = room;
+        let is_open = |column: usize| {
+            chosen
+                .iter()
+                .any(|&state| crossed.row(state, count)[column] > 0)
+        };
+        open.clear();
+        open.extend((0..count).map(is_open));
+        let drops_none = !open.contains(&false);
         // The best comes last, so that it is the first to branch.
-        for entry in chosen.iter().rev() {
-            kept.push_open_columns(crossed.progress(entry.state), row(entry), &open);
+        for &state in chosen.iter().rev() {
+            let (progress, row) = (crossed.progress(state), crossed.row(state, count));
+            if drops_none {
+                kept.push(progress, row);
+            } else {
+                kept.push_open_columns(progress, row, open);
+            }
         }
-        let mut open = open.into_iter();
-        columns.retain(|_| open.next() == Some(true));
+        let mut open = open.iter();
+        columns.retain(|_| open.next() == Some(&true));
     }
 
-    /// The states to keep, best first.
-    fn choose(&self, crossed: &States, columns: &[Column]) -> Vec<Scored> {
+    /// Fills the `chosen` states.
+    fn choose(&self, crossed: &States, columns: &[Column], room: &mut Room) {
         let scored = |state: usize| Scored {
             score: self.score(crossed, state, columns),
             state,
         };
-        let mut ranking: Vec<Scored> = (0..crossed.len()).map(scored).collect();
-        ranking.sort_unstable_by_key(|&entry| Reverse(entry));
+        room.ranking.clear();
+        room.ranking.extend((0..crossed.len()).map(scored));
+        room.ranking.sort_unstable_by_key(|&entry| Reverse(entry));
         // 2^grain is the first power of two above the length of a slab.
         let grain = (2 * self.longest_slab).ilog2();
-        let mut buckets = Vec::with_capacity(self.most_states);
-        ranking.retain(|entry| {
-            if buckets.len() == self.most_states {
-                return false;
+        room.chosen.clear();
+        room.buckets.clear();
+        for entry in &room.ranking {
+            if room.chosen.len() == self.most_states {
+                break;
             }
             let bucket = bucket(crossed.row(entry.state, columns.len()), grain);
-            let is_new = !buckets.contains(&bucket);
-            if is_new {
-                buckets.push(bucket);
+            if !room.buckets.contains(&bucket) {
+                room.buckets.push(bucket);
+                room.chosen.push(entry.state);
             }
-            is_new
-        });
-        ranking
+        }
     }
 
     /// The blocking so far, and the work left that may yet block.
