@@ -116,8 +116,11 @@ impl<'a> PeriodicSchedule<'a> {
                         (until - self.releases.latest(self.problem, task).release).max(*longest);
                 }
             }
-            self.running.retain(|&task| left[task] > 0);
-            if left.iter().all(|&work| work == 0) {
+            if until == first_change {
+                self.running.retain(|&task| left[task] > 0);
+                self.releases.order.retain(|&task| left[task] > 0);
+            }
+            if self.releases.order.iter().all(|&task| left[task] == 0) {
                 self.last_idle = until;
             } else if until == first_due {
                 let late = Rank::all(left.len())

@@ -8,10 +8,13 @@ use crate::simulate::JobId;
 pub(crate) struct Releases {
     pub now: Time,
     /// The next release of each task.
-    pub next: Vec<Time>,
+    next: Vec<Time>,
+    /// The first of those.
+    soonest: Time,
     /// The absolute deadline of each task's latest job.
     pub due: Vec<Time>,
-    /// The tasks, by the priority of their latest jobs.
+    /// The tasks whose latest jobs may be unfinished, by the priority of those. A release adds its
+    /// task, and the caller removes any whose job is done.
     pub order: Vec<Rank>,
 }
 
@@ -21,7 +24,8 @@ impl Releases {
         Self {
             now: 0,
             due: vec![0; next.len()],
-            order: Rank::all(next.len()).collect(),
+            order: Vec::new(),
+            soonest: next.iter().copied().fold(Time::MAX, Time::min),
             next,
         }
     }
@@ -42,6 +46,7 @@ impl Releases {
         order.sort_by_key(|&task| if problem.fixed { 0 } else { due[task] });
         Self {
             now,
+            soonest: next.iter().copied().fold(Time::MAX, Time::min),
             next,
             due,
             order,
@@ -49,26 +54,32 @@ impl Releases {
     }
 
     /// Releases the jobs of this instant to `released`, and returns the next release after them.
+    #[inline]
     pub fn release(&mut self, problem: &Problem, mut released: impl FnMut(JobId<Rank>)) -> Time {
-        let mut soonest = Time::MAX;
-        let mut any = false;
+        if self.now < self.soonest {
+            return self.soonest;
+        }
+        self.soonest = Time::MAX;
         for (position, (next, task)) in self.next.iter_mut().zip(&problem.tasks).enumerate() {
             if *next == self.now {
                 *next += task.period;
                 self.due[position] = self.now + task.deadline;
+                self.order.push(Rank::new(position));
                 released(JobId {
                     task: Rank::new(position),
                     release: self.now,
                 });
-                any = true;
             }
-            soonest = soonest.min(*next);
+            self.soonest = self.soonest.min(*next);
         }
-        if any && !problem.fixed {
-            let due = &self.due;
+        let due = &self.due;
+        if problem.fixed {
+            self.order.sort();
+        } else {
             self.order.sort_by_key(|&task| (due[task], task));
         }
-        soonest
+        self.order.dedup();
+        self.soonest
     }
 
     /// The latest job of a task that has released one.

@@ -6,6 +6,11 @@
 //! The bounds hold at a job's release, and each [`step`] keeps them. A job is dropped at its
 //! deadline. So the bounds hold in each scenario up to its first miss, and the job that misses
 //! there is a suspect. With no suspect, no scenario misses.
+//!
+//! A step need not end where a bound reaches 0 in the last job that need not run, or in one below
+//! it. The jobs below that one all fit together, even with the fewest free processors. No count
+//! falls when a job above some of them is done or may be, so each still must run. No other job is
+//! below such a job, so no chance changes.
 
 mod step;
 
@@ -117,10 +122,11 @@ impl<'a> Envelope<'a> {
     }
 
     /// Walks over the jobs that may be unfinished, and lists them in `offered`. Returns the first
-    /// instant at which one of them is due or has a bound reach 0.
+    /// instant at which one of them is due, or has a bound reach 0 that can change a chance.
     fn dispatch(&mut self, offered: &mut Vec<Offered>) -> Time {
         let mut first_due = Time::MAX;
         let mut time_to_zero = Time::MAX;
+        let mut time_to_change = Time::MAX;
         offered.clear();
         self.walk.start();
         for &task in &self.releases.order {
@@ -130,17 +136,21 @@ impl<'a> Envelope<'a> {
             }
             let width = self.problem.tasks[task].width;
             let chance = self.walk.offer(width, left.presence());
+            if !chance.must {
+                time_to_change = time_to_zero;
+            }
             time_to_zero = time_to_zero.min(left.time_to_zero(chance));
             first_due = first_due.min(self.releases.due[task]);
             offered.push(Offered { task, chance });
         }
-        first_due.min(self.now().saturating_add(time_to_zero))
+        first_due.min(self.now().saturating_add(time_to_change))
     }
 
     /// Lowers the bounds up to `until`, and checks the deadlines there.
     fn run_until(&mut self, until: Time, offered: &[Offered], suspects: &mut Vec<Suspect>) {
         let elapsed = until - self.now();
         self.releases.now = until;
+        self.releases.order.clear();
         for &Offered { task, chance } in offered {
             let left = &mut self.left[task];
             *left = left.after(chance, elapsed);
@@ -151,6 +161,9 @@ impl<'a> Envelope<'a> {
                     certain: left.presence() == Presence::Certain,
                 });
                 *left = WorkLeft::NONE;
+            }
+            if !left.is_surely_done() {
+                self.releases.order.push(task);
             }
         }
     }

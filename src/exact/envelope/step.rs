@@ -53,14 +53,14 @@ impl WorkLeft {
         for_lo.min(for_hi)
     }
 
-    /// The bounds after `elapsed` ticks, which are no more than [`Self::time_to_zero`].
+    /// The bounds after `elapsed` ticks in which the job keeps this chance.
     #[inline]
     pub fn after(self, chance: Chance, elapsed: Time) -> Self {
         let may_run = if chance.may { elapsed } else { 0 };
         let must_run = if chance.must { elapsed } else { 0 };
         Self {
             lo: self.lo.saturating_sub(may_run),
-            hi: self.hi - must_run,
+            hi: self.hi.saturating_sub(must_run),
         }
     }
 
@@ -125,7 +125,7 @@ impl EnvelopeWalk {
     }
 
     /// Passes the next job, and gives its chance to run.
-    #[inline]
+    #[inline(always)]
     pub fn offer(&mut self, width: u32, presence: Presence) -> Chance {
         match self {
             Self::Skip(free) => free.offer(width, presence),
