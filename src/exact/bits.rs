@@ -10,11 +10,3 @@ pub(super) fn subsets(all: u16) -> impl Iterator<Item = u16> {
         Some(below & all)
     })
 }
-
-/// The positions of the bits that are set, lowest first.
-pub(super) fn positions(bits: u64) -> impl Iterator<Item = usize> {
-    let without_lowest = |rest: &u64| Some(rest & rest.wrapping_sub(1));
-    successors(Some(bits), without_lowest)
-        .take_while(|&rest| rest != 0)
-        .map(|rest| rest.trailing_zeros() as usize)
-}

@@ -6,6 +6,8 @@
 
 use std::cmp::Ordering;
 
+use smallvec::{smallvec, SmallVec};
+
 const WORD_BITS: usize = u64::BITS as usize;
 
 /// In which scenarios a job is unfinished, given that it may be.
@@ -42,7 +44,7 @@ impl Chance {
 #[derive(Debug, Clone)]
 pub(super) struct FreeCounts {
     processors: usize,
-    words: Vec<u64>,
+    words: SmallVec<[u64; 1]>,
 }
 
 impl FreeCounts {
@@ -50,7 +52,7 @@ impl FreeCounts {
         let processors = processors as usize;
         Self {
             processors,
-            words: vec![0; processors / WORD_BITS + 1],
+            words: smallvec![0; processors / WORD_BITS + 1],
         }
     }
 
@@ -60,6 +62,7 @@ impl FreeCounts {
     }
 
     /// Starts a walk, with every processor free.
+    #[inline]
     pub fn reset(&mut self) {
         let top = self.words.len() - 1;
         if top > 0 {
@@ -68,25 +71,33 @@ impl FreeCounts {
         self.words[top] = 1 << (self.processors % WORD_BITS);
     }
 
-    /// Passes a job of this width.
+    /// The chance that a job of this width would have, were it passed.
     #[inline]
+    pub fn chance(&self, width: u32) -> Chance {
+        let width = width as usize;
+        if let [word] = self.words[..] {
+            return Counts::in_only_word(word, width).chance();
+        }
+        let chances = (0..self.words.len()).map(|index| self.counts_in_word(index, width).chance());
+        Chance {
+            may: chances.clone().any(|chance| chance.may),
+            must: chances.clone().all(|chance| chance.must),
+        }
+    }
+
+    /// Passes a job of this width.
+    #[inline(always)]
     pub fn offer(&mut self, width: u32, presence: Presence) -> Chance {
         let width = width as usize;
         let [word] = &mut self.words[..] else {
             return self.offer_word_by_word(width, presence);
         };
-        let bits = width % WORD_BITS;
-        let counts = Counts {
-            before: *word,
-            reduced: *word >> bits,
-            too_few: *word & lowest_bits(bits),
-        };
+        let counts = Counts::in_only_word(*word, width);
         *word = counts.after(presence);
         counts.chance()
     }
 
     /// A word takes bits only from itself and from those above, so it can change in place.
-    #[inline]
     fn offer_word_by_word(&mut self, width: usize, presence: Presence) -> Chance {
         let mut may = false;
         let mut must = true;
@@ -130,6 +141,17 @@ struct Counts {
 }
 
 impl Counts {
+    /// On a platform whose counts fit one word.
+    #[inline]
+    fn in_only_word(word: u64, width: usize) -> Self {
+        let bits = width % WORD_BITS;
+        Self {
+            before: word,
+            reduced: word >> bits,
+            too_few: word & lowest_bits(bits),
+        }
+    }
+
     #[inline]
     fn chance(self) -> Chance {
         Chance {
@@ -179,6 +201,7 @@ mod tests {
                     may: plain.iter().any(|&f| f >= width),
                     must: plain.iter().all(|&f| f >= width),
                 };
+                assert_eq!(counts.chance(width), expected);
                 assert_eq!(counts.offer(width, presence), expected);
                 let taken: BTreeSet<u32> = plain
                     .iter()

@@ -14,7 +14,8 @@ pub(super) struct EnvelopeJob {
     pub width: u32,
     /// The work that it has then. A job that is under way may have none.
     pub work: WorkLeft,
-    /// It is surely done by then, if it meets its deadline. This is at most that deadline.
+    /// It is surely done by then, if it meets its deadline. This is at most that deadline, and
+    /// after the release.
     pub done_by: Time,
 }
 
@@ -39,11 +40,8 @@ impl EnvelopeJob {
         }
     }
 
-    /// The same job, seen from `start` on, which is before `done_by`.
-    ///
-    /// A job that is under way has no more work left than time until `done_by`, if that is by the
-    /// target's deadline. Otherwise that much work still lasts to the target's deadline, so the cut
-    /// changes nothing before it.
+    /// The same job, seen from `start` on, which is before `done_by`. If it is under way, it has no
+    /// more work left than time until then.
     fn seen_from(self, start: Time) -> Self {
         if self.release >= start {
             return self;
@@ -57,93 +55,78 @@ impl EnvelopeJob {
             ..self
         }
     }
-
-    /// The same job, to be shown done by `deadline`.
-    pub fn as_target(&self, deadline: Time) -> Target {
-        Target {
-            release: self.release,
-            width: self.width,
-            work: self.work,
-            deadline,
-        }
-    }
 }
 
-/// The job that a proof is about.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Target {
-    pub release: Time,
-    pub width: u32,
-    pub work: WorkLeft,
-    /// The proof is to show that it is done by then.
-    pub deadline: Time,
-}
-
-impl Target {
-    fn of(job: &Job) -> Self {
-        EnvelopeJob::of(job).as_target(job.deadline)
-    }
-
-    /// D, the time from its release to its deadline.
-    pub fn relative_deadline(&self) -> Time {
-        self.deadline - self.release
-    }
-}
-
-/// A target, and the jobs above it that can delay it. Those are taken to meet their deadlines.
+/// Some targets, and the jobs above any of them that can delay it.
 #[derive(Debug, Clone)]
 pub(in crate::exact) struct EnvelopeWindow {
     pub(super) processors: u32,
-    /// In priority order.
-    pub(super) above: Vec<EnvelopeJob>,
-    pub(super) target: Target,
+    /// In priority order, ending with the lowest target.
+    pub(super) jobs: Vec<EnvelopeJob>,
+    /// The jobs that are to be cleared. Each is whole, and has its deadline as its `done_by`.
+    pub(super) targets: Vec<Rank>,
+    /// The last of those deadlines. Every job is released before it.
+    pub(super) end: Time,
 }
 
 impl EnvelopeWindow {
-    /// From `start` on, where the envelope has some jobs `under_way`. `None` if it is too large.
+    /// From `start` on, where the envelope has some jobs `under_way`. No target is released before
+    /// then. It comes with the name of each job. `None` if it is too large.
     pub(super) fn of_tasks(
         problem: &PreemptiveTasks,
-        target: JobId<Rank>,
+        targets: &[JobId<Rank>],
         start: Time,
         under_way: impl Iterator<Item = UnderWay>,
-    ) -> Option<Self> {
-        let window = Window::of_tasks(problem, target, start, under_way)?;
-        let (target, above) = window.jobs.split_last()?;
-        Some(Self {
-            processors: window.processors,
-            above: above.iter().map(EnvelopeJob::of).collect(),
-            target: Target::of(target),
-        })
+    ) -> Option<(Self, Vec<JobId<Rank>>)> {
+        let window = Window::of_tasks(problem, targets, start, under_way)?;
+        let priority = |id: &JobId<Rank>| id.key(&problem.tasks, problem.fixed);
+        let rank_of = |id| window.ids.binary_search_by_key(&priority(id), priority);
+        let ranks = targets.iter().map(|id| rank_of(id).ok().map(Rank::new));
+        let jobs = window.jobs.iter().map(EnvelopeJob::of).collect();
+        let targets = ranks.collect::<Option<_>>()?;
+        Some((Self::new(window.processors, jobs, targets)?, window.ids))
     }
 
-    /// From `start` on, which is no later than the target's release. `done_by` has an instant for
-    /// each job of `set`, which is after `start` for those `above` the target.
+    /// The jobs of `set` with these `ranks`, which rise to that of the lowest target. No target is
+    /// released before `start`. `done_by` has an instant for each job of `set`, which is after
+    /// `start` for those of the window, and is the deadline for a target.
     pub fn of_jobs(
         set: PreemptiveJobs<'_>,
-        above: &[Rank],
-        target: Rank,
+        ranks: &[Rank],
+        targets: &[Rank],
         start: Time,
         done_by: &[Time],
-    ) -> Self {
+    ) -> Option<Self> {
         let known = |rank: Rank| EnvelopeJob {
             done_by: done_by[rank],
             ..EnvelopeJob::of(&set.jobs()[rank])
         };
-        Self {
-            processors: set.processors(),
-            above: above
-                .iter()
-                .map(|&rank| known(rank).seen_from(start))
-                .collect(),
-            target: Target::of(&set.jobs()[target]),
-        }
+        let jobs = ranks.iter().map(|&rank| known(rank).seen_from(start));
+        let within = |target| ranks.binary_search(target).ok().map(Rank::new);
+        let targets = targets.iter().map(within).collect::<Option<_>>()?;
+        Self::new(set.processors(), jobs.collect(), targets)
     }
 
-    /// All of `set`, with its lowest job as the target.
+    /// `None` without a target.
+    fn new(processors: u32, jobs: Vec<EnvelopeJob>, targets: Vec<Rank>) -> Option<Self> {
+        Some(Self {
+            processors,
+            end: targets.iter().map(|&rank| jobs[rank].done_by).max()?,
+            jobs,
+            targets,
+        })
+    }
+
+    pub(super) fn lowest(&self) -> Rank {
+        Rank::new(self.jobs.len() - 1)
+    }
+
+    /// The jobs of `set` that are released before its lowest is due, with that as the target.
     #[cfg(test)]
     pub(super) fn of_all(set: PreemptiveJobs<'_>) -> Self {
-        let above: Vec<Rank> = Rank::all(set.lowest().index()).collect();
         let deadlines: Vec<Time> = set.jobs().iter().map(|job| job.deadline).collect();
-        Self::of_jobs(set, &above, set.lowest(), 0, &deadlines)
+        let is_in_time = |&rank: &Rank| set.jobs()[rank].release < deadlines[set.lowest()];
+        let ranks: Vec<Rank> = Rank::all(deadlines.len()).filter(is_in_time).collect();
+        Self::of_jobs(set, &ranks, &[set.lowest()], 0, &deadlines).unwrap()
     }
 }

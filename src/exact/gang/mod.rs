@@ -2,12 +2,13 @@
 //!
 //! The plain envelope names the jobs that might miss: in a `survey` for `tasks`, and in a `sweep`
 //! for a list of jobs. `suspects` takes each in a `window` before its deadline, and either finds
-//! its miss with a search, or clears it in an `envelope_window`. That is done by `prices`, which
-//! `tighten` helps, or by the `split` envelope. If that settles nothing, `explore` tries all
-//! states.
+//! its miss with a search, or clears it in an `envelope_window`. That is done by a `pass` in
+//! priority order, which builds a `timeline` and bounds each job by `prices`, or by the `split`
+//! envelope. If that settles nothing, `explore` tries all states.
 
 mod envelope_window;
 pub(super) mod explore;
+mod pass;
 mod prices;
 pub(crate) mod split;
 mod survey;
@@ -16,11 +17,11 @@ mod sweep;
 mod tasks;
 #[cfg(test)]
 mod tests;
-mod tighten;
+mod timeline;
 mod window;
 
 pub(super) use envelope_window::EnvelopeWindow;
-pub(super) use suspects::{settle, suspicion, Clearance, Lead, Settled, Suspects};
+pub(super) use suspects::{settle, suspicion, Clearance, Lead, Settled, Suspects, Target};
 pub(super) use sweep::{outlooks, Outlook};
 pub(crate) use tasks::{decide, may_prove};
 pub(super) use window::{Window, WINDOW_JOBS};

@@ -4,10 +4,11 @@
 //!
 //! # Proof that clearing every suspect is enough
 //!
-//! Suppose that a scenario misses. Of the jobs that miss at the earliest such deadline, take the
-//! highest. The envelope holds up to then, so this job is a suspect. In that scenario, every job
-//! above it that is due by then meets its deadline. That is all that clearing a suspect assumes of
-//! other jobs, so this one cannot have been cleared.
+//! Suppose that a scenario misses, and take the highest job that does. There is one, since jobs
+//! rank by their task and then their release, or by their deadline first. Every job above it meets
+//! its deadline, and no other affects it. So the envelope holds for those jobs and for this one,
+//! which is therefore a suspect. Clearing a suspect assumes no more than that the jobs above it
+//! meet their deadlines, so this one cannot have been cleared.
 //!
 //! Once the envelope repeats, so do the suspects, and each window that starts within the cycle. One
 //! proof then stands for all the later repeats of its job.

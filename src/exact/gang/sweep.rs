@@ -128,6 +128,30 @@ pub(in crate::exact) struct Outlook {
 }
 
 impl Outlook {
+    /// That of a job which is surely done by this instant.
+    pub fn done_by(instant: Time) -> Self {
+        Self {
+            done_by: instant,
+            excess: 0,
+        }
+    }
+
+    /// With nothing known of the schedule.
+    pub(super) fn before_release(job: &EnvelopeJob) -> Self {
+        Self {
+            done_by: job.done_by,
+            excess: job.work.hi,
+        }
+    }
+
+    /// What two outlooks of one job show together.
+    pub fn or_better(self, other: Self) -> Self {
+        Self {
+            done_by: self.done_by.min(other.done_by),
+            excess: self.excess.min(other.excess),
+        }
+    }
+
     pub fn is_suspect(self) -> bool {
         self.excess > 0
     }
@@ -137,11 +161,7 @@ impl Outlook {
 /// is a suspect.
 pub(in crate::exact) fn outlooks(set: PreemptiveJobs<'_>, quota: &mut Quota) -> Vec<Outlook> {
     let jobs: Vec<EnvelopeJob> = set.jobs().iter().map(EnvelopeJob::of).collect();
-    let before_release = |job: &EnvelopeJob| Outlook {
-        done_by: job.done_by,
-        excess: job.work.hi,
-    };
-    let mut outlooks: Vec<Outlook> = jobs.iter().map(before_release).collect();
+    let mut outlooks: Vec<Outlook> = jobs.iter().map(Outlook::before_release).collect();
     // The outlooks hold after each stretch, so it does not matter where the sweep ends.
     let (Ok(()) | Err(OutOfBudget)) = sweep(&jobs, set.processors(), quota, |time, pending| {
         for job in pending {

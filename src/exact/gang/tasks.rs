@@ -1,29 +1,28 @@
 //! Plain Gang on periodic tasks.
 
-use crate::model::Decided;
-use crate::simulate::Advance;
 use std::cell::RefCell;
 use std::cmp::Reverse;
 
 use super::envelope_window::EnvelopeWindow;
 use super::explore::{self, Explored};
 use super::survey::Survey;
-use super::suspects::{settle, suspicion, Lead, Settled, Suspects};
+use super::suspects::{settle, suspicion, Lead, Settled, Suspects, Target};
 use super::window::Window;
 use crate::bounds::unproven_prefix;
 use crate::exact::envelope::{UnderWay, WorkLeft};
 use crate::exact::scenario::{Miss, Scenario};
 use crate::model::{
-    weight, with_ranks, Budget, Decision, OutOfBudget, PreemptiveTasks, Rank, Reason, Rule, Time,
+    weight, with_ranks, Budget, Decided, Decision, OutOfBudget, PreemptiveTasks, Rank, Reason,
+    Rule, Time,
 };
-use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
+use crate::simulate::{reach, Advance, JobId, PeriodicSchedule, Reach};
 
 /// Where the envelope cannot get as far as a repeat, it serves only to name suspects. A short look
 /// is enough for that, with one part in this many of the jobs.
 const SHORT_SURVEY: u64 = 4;
-/// Under EDF the envelope is so loose that most sets would use up the states to no end. The proofs
-/// then get one part in this many of them.
-const SHORT_PROOFS: u64 = 2;
+/// The least room for the window of a target that stands for its repeats, by the longest deadline
+/// above it. It only affects speed and reach.
+const LEAD_WITHIN_THE_CYCLE: Lead = Lead::quarters(8);
 
 /// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a
 /// hyperperiod.
@@ -37,7 +36,7 @@ pub(crate) fn may_prove(whole: &PreemptiveTasks, budget: Budget) -> bool {
 pub(crate) fn decide(whole: &PreemptiveTasks, budget: Budget) -> Decided<Scenario> {
     let problem = &whole.prefix(unproven_prefix(whole, Rule::Skip));
     let suspects = Periodic::new(problem, jobs_of_survey(problem, budget));
-    match settle(&suspects, budget_of_suspects(problem, budget)) {
+    match settle(&suspects, budget) {
         Settled::Cleared(step) => return Decision::pass(step).into(),
         Settled::Refuted(scenario) => return Decided::refuted(Reason::Search, scenario),
         Settled::Open => {}
@@ -58,16 +57,6 @@ fn jobs_of_survey(problem: &PreemptiveTasks, budget: Budget) -> u64 {
     match reach(&problem.tasks, jobs) {
         Reach::Within => jobs,
         Reach::Beyond | Reach::Hopeless => jobs / SHORT_SURVEY,
-    }
-}
-
-fn budget_of_suspects(problem: &PreemptiveTasks, budget: Budget) -> Budget {
-    if problem.fixed {
-        return budget;
-    }
-    Budget {
-        states: budget.states / SHORT_PROOFS,
-        ..budget
     }
 }
 
@@ -99,6 +88,24 @@ impl<'a> Periodic<'a> {
         lead.start(job.release, self.problem.tasks[job.task].deadline)
     }
 
+    fn target(&self, id: JobId<Rank>, excess: Time) -> Target<JobId<Rank>> {
+        let tasks = &self.problem.tasks;
+        let job = tasks[id.task].job(id.release);
+        let rivals = if self.problem.fixed {
+            &tasks[..=id.task.index()]
+        } else {
+            tasks
+        };
+        Target {
+            id,
+            release: job.release,
+            deadline: job.deadline,
+            excess,
+            earliest_start: 0,
+            longest_deadline: rivals.iter().map(|task| task.deadline).fold(0, Time::max),
+        }
+    }
+
     /// A job that has `left` of its wcet to go, and may still end as soon as it has done its bcet.
     fn under_way_at_wcet(&self, job: JobId<Rank>, left: Time) -> UnderWay {
         let task = &self.problem.tasks[job.task];
@@ -121,28 +128,44 @@ impl Suspects for Periodic<'_> {
         self.survey.suspects.len()
     }
 
-    fn is_complete(&self) -> bool {
-        self.survey.cycle.is_some()
+    /// A suspect that is due within the cycle comes back in each later one. A proof holds for those
+    /// repeats only if its window starts within the cycle. So each repeat is a target, up to the
+    /// first that leaves its window room to do so.
+    fn targets(&self) -> Option<Vec<Target<Self::Id>>> {
+        let cycle = self.survey.cycle?;
+        let has_room = |target: &Target<Self::Id>| {
+            LEAD_WITHIN_THE_CYCLE.start(target.release, target.longest_deadline) >= cycle.from
+        };
+        let mut targets = Vec::new();
+        for suspect in &self.survey.suspects {
+            let mut target = self.target(suspect.job, suspect.excess);
+            if target.deadline > cycle.from {
+                while !has_room(&target) {
+                    targets.push(target);
+                    let release = target.release + cycle.length;
+                    target = self.target(
+                        JobId {
+                            release,
+                            ..target.id
+                        },
+                        suspect.excess,
+                    );
+                }
+                target.earliest_start = cycle.from;
+            }
+            targets.push(target);
+        }
+        Some(targets)
     }
 
-    /// A suspect that is due within the cycle comes back in each later one. A proof holds for those
-    /// repeats only if its window starts within the cycle, so each has a window until one does.
-    fn envelope_windows(&self, suspect: usize, lead: Lead) -> Option<Vec<EnvelopeWindow>> {
-        let cycle = self.survey.cycle?;
-        let mut job = self.survey.suspects[suspect].job;
-        let mut windows = Vec::new();
-        loop {
-            let start = self.start(job, lead);
-            let envelope = self.survey.at(start);
-            let window = EnvelopeWindow::of_tasks(self.problem, job, start, envelope.pending())?;
-            let repeats = window.target.deadline > cycle.from;
-            let stands_for_repeats = start >= cycle.from;
-            windows.push(window);
-            if !repeats || stands_for_repeats {
-                return Some(windows);
-            }
-            job.release += cycle.length;
-        }
+    fn envelope_window(
+        &self,
+        targets: &[Self::Id],
+        start: Time,
+        _: Lead,
+    ) -> Option<(EnvelopeWindow, Vec<Self::Id>)> {
+        let envelope = self.survey.at(start);
+        EnvelopeWindow::of_tasks(self.problem, targets, start, envelope.pending())
     }
 
     fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<Window<Self::Id>> {
@@ -157,7 +180,7 @@ impl Suspects for Periodic<'_> {
         let under_way = schedule
             .pending()
             .map(|(job, left)| self.under_way_at_wcet(job, left));
-        let window = Window::of_tasks(self.problem, target, start, under_way);
+        let window = Window::of_tasks(self.problem, &[target], start, under_way);
         known.insert(place, schedule);
         window
     }

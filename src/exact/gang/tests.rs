@@ -1,13 +1,18 @@
-//! The bounds and the search on one window, against every scenario of it.
+//! The bounds and the search on one window, and the proofs for a task set, against every scenario.
 
 use super::envelope_window::EnvelopeWindow;
-use super::prices::{bound_blocking, Blocking};
-use super::tighten::tighten;
-use crate::model::{Job, JobSet, Preemption, PreemptiveJobs, Quota, Scheduler, Time};
+use super::pass::{pass, Known, Tries};
+use super::sweep::{outlooks, Outlook};
+use super::tasks;
+use crate::generate::{between, Random};
+use crate::model::{
+    Budget, Job, JobSet, Preemption, PreemptiveJobs, PreemptiveTasks, Priority, Quota, Rank,
+    Reason, Scheduler, Time, Verdict,
+};
 use crate::reference;
 use crate::search::{Beam, MostBlocking};
 
-fn preemptive(set: &JobSet) -> PreemptiveJobs<'_> {
+pub(super) fn preemptive(set: &JobSet) -> PreemptiveJobs<'_> {
     PreemptiveJobs::new(set.jobs(), set.processors(), Preemption::Preemptive).unwrap()
 }
 
@@ -39,37 +44,164 @@ fn windows(name: &str, count: usize) -> Vec<(JobSet, Vec<Time>)> {
         .collect()
 }
 
-#[test]
-fn no_scenario_blocks_a_job_for_longer_than_the_prices_say() {
-    let (mut exact, mut tightened) = (0, 0);
-    for (set, latest) in windows("prices", 4000) {
-        let mut window = EnvelopeWindow::of_all(preemptive(&set));
-        let untightened = window.above.clone();
-        let quota = &mut Quota(u64::MAX);
-        let last = latest.len() - 1;
-        let Job {
-            release,
+/// The same jobs with ticks that are so many times finer, and processors that are so many times
+/// smaller. They have every scenario of `set`, stretched.
+pub(super) fn scaled(set: &JobSet, ticks: Time, processors: u32) -> JobSet {
+    let scale = |job: &Job| Job {
+        release: job.release * ticks,
+        width: job.width * processors,
+        bcet: job.bcet * ticks,
+        wcet: job.wcet * ticks,
+        deadline: job.deadline * ticks,
+        jitter: 0,
+    };
+    let jobs = set.jobs().iter().map(scale).collect();
+    JobSet::new(set.processors() * processors, jobs).unwrap()
+}
+
+/// Too many jobs to try every scenario, of which many may have ended at any instant. None misses.
+pub(super) fn crowded(random: &mut Random, count: u64) -> JobSet {
+    let processors = between(random, 4, 16);
+    let mut job = |_| {
+        let wcet = between(random, 2, 40);
+        Job {
+            release: between(random, 0, 3 * count),
+            width: between(random, 1, processors / 2) as u32,
+            bcet: between(random, 1, wcet),
             wcet,
-            deadline,
-            ..
-        } = set.jobs()[last];
-        let finish = latest[last];
-        for _ in 0..3 {
-            let Ok(Blocking::AtMost(blocked)) = bound_blocking(&window, 0, quota) else {
-                panic!("no bound for {set:?}");
-            };
-            assert!(
-                release + wcet + blocked >= finish.min(deadline + 1),
-                "{set:?}"
-            );
-            exact += usize::from(blocked > 0 && release + wcet + blocked == finish);
-            tighten(&mut window, quota).unwrap();
-            let mut above = window.above.iter().zip(&latest);
-            assert!(above.all(|(job, &finish)| finish <= job.done_by), "{set:?}");
+            deadline: 50 * count,
+            jitter: 0,
         }
-        tightened += usize::from(window.above != untightened);
+    };
+    JobSet::new(processors as u32, (0..count).map(&mut job).collect()).unwrap()
+}
+
+/// The window of all jobs of a set, with each as a target.
+pub(super) fn whole_window(set: &JobSet) -> EnvelopeWindow {
+    let ranks: Vec<Rank> = Rank::all(set.jobs().len()).collect();
+    let deadlines: Vec<Time> = set.jobs().iter().map(|job| job.deadline).collect();
+    EnvelopeWindow::of_jobs(preemptive(set), &ranks, &ranks, 0, &deadlines).unwrap()
+}
+
+/// The outlooks after some passes with ever more tries, each of which starts from the one before.
+fn after_passes(window: &EnvelopeWindow) -> Vec<Outlook> {
+    let mut known = vec![Known::NOTHING; window.jobs.len()];
+    for (above, target) in [(0, 6), (4, 20), (40, 300)] {
+        pass(
+            window,
+            &mut known,
+            Tries { above, target },
+            &mut Quota(u64::MAX),
+        )
+        .unwrap();
     }
-    assert!(exact > 1000 && tightened > 100, "{exact}, {tightened}");
+    known.iter().map(|known| known.outlook).collect()
+}
+
+#[test]
+fn no_scenario_ends_a_job_later_than_a_pass_says() {
+    let (mut misses, mut exact, mut sharper) = (0, 0, 0);
+    for (set, latest) in windows("prices", 3000) {
+        for (ticks, processors) in [(1, 1), (1001, 40), ((1 << 44) - 1, 1), (1 << 50, 3)] {
+            let set = scaled(&set, ticks, processors);
+            let plain = outlooks(preemptive(&set), &mut Quota(u64::MAX));
+            let priced = after_passes(&whole_window(&set));
+            for (rank, job) in set.jobs().iter().enumerate() {
+                let finish = latest[rank] * ticks;
+                let outlook = priced[rank];
+                assert!(outlook.done_by >= finish.min(job.deadline), "{set:?}");
+                assert!(outlook.is_suspect() || finish <= job.deadline, "{set:?}");
+                assert!(outlook.done_by <= plain[rank].done_by, "{set:?}");
+                let is_sharper = outlook.done_by < plain[rank].done_by;
+                misses += usize::from(finish > job.deadline);
+                sharper += usize::from(is_sharper);
+                exact += usize::from(is_sharper && outlook.done_by == finish);
+            }
+        }
+    }
+    assert!(
+        misses > 300 && sharper > 300 && exact > 100,
+        "{misses}, {sharper}, {exact}"
+    );
+}
+
+#[test]
+fn a_pass_holds_for_random_scenarios_of_many_jobs_from_any_start() {
+    let random = &mut reference::random("crowded passes");
+    let mut sharper = 0;
+    for _ in 0..60 {
+        let set = crowded(random, 40);
+        let jobs = set.jobs();
+        let plain = outlooks(preemptive(&set), &mut Quota(u64::MAX));
+        let done_by: Vec<Time> = plain.iter().map(|outlook| outlook.done_by).collect();
+        let start = between(random, 0, jobs[39].release);
+        let is_left = |rank: &Rank| done_by[*rank] > start && jobs[*rank].release < done_by[39];
+        let ranks: Vec<Rank> = Rank::all(jobs.len()).filter(is_left).collect();
+        let lowest = [Rank::new(39)];
+        let window = EnvelopeWindow::of_jobs(preemptive(&set), &ranks, &lowest, start, &done_by);
+        let priced = after_passes(&window.unwrap());
+        for _ in 0..100 {
+            let mut time = |job: &Job| {
+                let any = between(random, job.bcet, job.wcet);
+                reference::pick(random, &[job.bcet, any, job.wcet, job.wcet])
+            };
+            let actual: Vec<Time> = jobs.iter().map(&mut time).collect();
+            let finish = reference::schedule(jobs, set.processors(), Scheduler::Gang, &actual).1;
+            for (&rank, outlook) in ranks.iter().zip(&priced) {
+                assert!(finish[rank] <= outlook.done_by, "{set:?} from {start}");
+            }
+        }
+        let is_sharper = |(&rank, outlook): &(&Rank, &Outlook)| outlook.done_by < done_by[rank];
+        sharper += ranks.iter().zip(&priced).filter(is_sharper).count();
+    }
+    assert!(sharper > 300, "{sharper}");
+}
+
+#[test]
+fn with_no_prices_a_timeline_is_the_plain_envelope() {
+    let random = &mut reference::random("timeline");
+    for round in 0..300 {
+        let set = scaled(&crowded(random, 30), 1, 1 + round % 20);
+        let window = whole_window(&set);
+        let mut timeline = super::timeline::Timeline::new(&window).unwrap();
+        for job in set.jobs() {
+            timeline.place(job.deadline, &mut Quota(u64::MAX)).unwrap();
+        }
+        let plain = outlooks(preemptive(&set), &mut Quota(u64::MAX));
+        let done_by: Vec<Time> = plain.iter().map(|outlook| outlook.done_by).collect();
+        assert_eq!(timeline.done_by, done_by, "{set:?}");
+    }
+}
+
+#[test]
+fn with_no_search_before_them_the_proofs_clear_no_task_set_that_misses() {
+    let random = &mut reference::random("proofs alone");
+    let budget = Budget {
+        scenarios: 0,
+        ..Budget::default()
+    };
+    let (mut unsafe_sets, mut priced) = (0, 0);
+    for round in 0..60_000 {
+        let set = reference::task_set(random, 5, &[6, 8, 12, 24]);
+        let priority: Priority = ["file", "dm", "edf"][round % 3].parse().unwrap();
+        let problem = PreemptiveTasks::new(&set, priority, Preemption::Preemptive).unwrap();
+        if crate::bounds::overloaded(&problem) || problem.never_overtakes() {
+            continue;
+        }
+        let decision = tasks::decide(&problem, budget).decision;
+        if [Reason::Envelope, Reason::Budget].contains(&decision.reason) {
+            continue;
+        }
+        let is_safe = reference::safe_in_every_scenario(&set, priority, false);
+        assert_eq!(
+            decision.verdict == Verdict::Schedulable,
+            is_safe,
+            "{set:?} {priority}"
+        );
+        unsafe_sets += usize::from(!is_safe);
+        priced += usize::from(decision.reason == Reason::Prices);
+    }
+    assert!(unsafe_sets > 1000 && priced > 20, "{unsafe_sets}, {priced}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
-//! The jobs that can delay one job, from some instant up to its deadline.
+//! The jobs that can delay some targets, from some instant up to the last of their deadlines.
 //!
-//! Only jobs above the target can delay it. Each is either under way at the start, with some work
+//! Only jobs above a target can delay it. Each is either under way at the start, with some work
 //! left within the given bounds, or is released later. So every scenario of the task set is, from
 //! the start on, one of the window.
 
@@ -11,7 +11,7 @@ use crate::simulate::{JobId, Unrolled};
 /// The most jobs of a window. It bounds the memory and the time of one try, and only affects reach.
 pub(in crate::exact) const WINDOW_JOBS: usize = 20_000;
 
-/// Jobs in priority order, ending with the target.
+/// Jobs in priority order, ending with the lowest target.
 pub(in crate::exact) struct Window<Id> {
     pub processors: u32,
     /// How the whole set names each job.
@@ -38,21 +38,23 @@ impl Window<Rank> {
 
 impl Window<JobId<Rank>> {
     /// A job that is `under_way` at `start` is released there, with the bounds on its work left as
-    /// its bcet and its wcet. `start` is no later than the target's release. `None` if the window
+    /// its bcet and its wcet. `start` is no later than any target's release. `None` if the window
     /// is too large.
     pub(super) fn of_tasks(
         problem: &PreemptiveTasks,
-        target: JobId<Rank>,
+        targets: &[JobId<Rank>],
         start: Time,
         under_way: impl Iterator<Item = UnderWay>,
     ) -> Option<Self> {
+        let priority = |id: JobId<Rank>| id.key(&problem.tasks, problem.fixed);
+        let lowest = targets.iter().copied().max_by_key(|&id| priority(id))?;
         let tasks = if problem.fixed {
-            &problem.tasks[..=target.task.index()]
+            &problem.tasks[..=lowest.task.index()]
         } else {
             &problem.tasks
         };
         let whole = |id: JobId<Rank>| problem.tasks[id.task].job(id.release);
-        let end = whole(target).deadline;
+        let end = targets.iter().map(|&id| whole(id).deadline).max()?;
         if Unrolled::longest(tasks, start..end, WINDOW_JOBS as u64) < end {
             return None;
         }
@@ -66,10 +68,9 @@ impl Window<JobId<Rank>> {
             },
         });
         let released = JobId::released(tasks, start..end).map(|id| Entry { id, job: whole(id) });
-        let priority = |id: JobId<Rank>| id.key(&problem.tasks, problem.fixed);
         let mut entries: Vec<Entry> = carried
             .chain(released)
-            .filter(|entry| priority(entry.id) <= priority(target))
+            .filter(|entry| priority(entry.id) <= priority(lowest))
             .collect();
         if may_overflow(&entries, end) {
             return None;

@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use super::replay::{first_late, meets_at_wcet, scenario};
 use crate::exact::gang::explore::{self, Explored};
 use crate::exact::gang::{
-    settle, suspicion, EnvelopeWindow, Lead, Outlook, Settled, Suspects, Window, WINDOW_JOBS,
+    settle, suspicion, EnvelopeWindow, Lead, Outlook, Settled, Suspects, Target, Window,
+    WINDOW_JOBS,
 };
 use crate::model::{Budget, OutOfBudget, PreemptiveJobs, Rank, Reason, Scheduler, Time};
 use crate::search::{Kind, ScenarioSearch, Strategy};
@@ -30,6 +31,7 @@ pub(super) enum PartOutcome {
 /// The jobs between two instants at which the system is surely idle. Ranks count within the part.
 pub(super) struct Part<'a> {
     set: PreemptiveJobs<'a>,
+    outlooks: &'a [Outlook],
     /// For each job, by when it is surely done, if it meets its deadline.
     done_by: Vec<Time>,
     finish_at_wcet: Vec<Time>,
@@ -37,15 +39,15 @@ pub(super) struct Part<'a> {
     suspects: Vec<Rank>,
 }
 
-/// Where the window of a suspect starts, and the jobs above it that are in the window.
+/// Where the window of some suspects starts, and the ranks of its jobs.
 struct Surroundings {
     start: Time,
-    above: Vec<Rank>,
+    ranks: Vec<Rank>,
 }
 
 impl<'a> Part<'a> {
     /// `outlooks` has one for each job of `set`.
-    pub fn new(set: PreemptiveJobs<'a>, outlooks: &[Outlook]) -> Self {
+    pub fn new(set: PreemptiveJobs<'a>, outlooks: &'a [Outlook]) -> Self {
         let jobs = set.jobs();
         let mut suspects: Vec<Rank> = Rank::all(jobs.len())
             .filter(|&rank| outlooks[rank].is_suspect())
@@ -54,6 +56,7 @@ impl<'a> Part<'a> {
         let mut engine = Engine::new(jobs, set.processors(), Scheduler::Gang);
         Self {
             set,
+            outlooks,
             done_by: outlooks.iter().map(|outlook| outlook.done_by).collect(),
             finish_at_wcet: engine.run_each_at(|job| job.wcet).finish,
             suspects,
@@ -108,38 +111,34 @@ impl<'a> Part<'a> {
         }
     }
 
-    /// The jobs above `target` that are released before its deadline, and that `ends` has running
-    /// after the start. The start is as early as the lead asks. It then moves back to the first
+    /// Some `targets`, and the jobs above the lowest that are released before the last of their
+    /// deadlines, and that `ends` has running after the start. The start moves back to the first
     /// release of those that are under way there, until none is or for `most_moves` times. `None`
     /// if they are too many.
     fn surroundings(
         &self,
-        target: Rank,
-        lead: Lead,
+        targets: &[Rank],
+        mut start: Time,
         ends: &[Time],
         most_moves: u64,
     ) -> Option<Surroundings> {
         let jobs = self.set.jobs();
-        let release = jobs[target].release;
-        let deadline = jobs[target].deadline;
-        let mut above: Vec<Rank> = Rank::all(target.index())
-            .filter(|&rank| jobs[rank].release < deadline)
+        let lowest = *targets.iter().max()?;
+        let end = targets.iter().map(|&rank| jobs[rank].deadline).max()?;
+        let mut ranks: Vec<Rank> = Rank::all(lowest.index())
+            .filter(|&rank| jobs[rank].release < end)
             .collect();
-        let mut start = lead.start(release, deadline - release);
         for _ in 0..most_moves {
-            let unfinished = above.iter().filter(|&&rank| ends[rank] > start);
+            let unfinished = ranks.iter().filter(|&&rank| ends[rank] > start);
             let first_release = unfinished.map(|&rank| jobs[rank].release).min();
             match first_release {
                 Some(earlier) if earlier < start => start = earlier,
                 _ => break,
             }
         }
-        above.retain(|&rank| ends[rank] > start);
-        let jobs_with_target = above.len() + 1;
-        if jobs_with_target > WINDOW_JOBS {
-            return None;
-        }
-        Some(Surroundings { start, above })
+        ranks.retain(|&rank| ends[rank] > start);
+        ranks.push(lowest);
+        (ranks.len() <= WINDOW_JOBS).then_some(Surroundings { start, ranks })
     }
 }
 
@@ -152,28 +151,45 @@ impl Suspects for Part<'_> {
         self.suspects.len()
     }
 
-    fn is_complete(&self) -> bool {
-        true
+    fn targets(&self) -> Option<Vec<Target<Rank>>> {
+        let target = |&rank: &Rank| {
+            let job = &self.set.jobs()[rank];
+            Target {
+                id: rank,
+                release: job.release,
+                deadline: job.deadline,
+                excess: self.outlooks[rank].excess,
+                earliest_start: 0,
+                // A window moves back to take in the long jobs that are under way.
+                longest_deadline: job.deadline - job.release,
+            }
+        };
+        Some(self.suspects.iter().map(target).collect())
     }
 
-    fn envelope_windows(&self, suspect: usize, lead: Lead) -> Option<Vec<EnvelopeWindow>> {
-        let target = self.suspects[suspect];
+    fn envelope_window(
+        &self,
+        targets: &[Rank],
+        start: Time,
+        lead: Lead,
+    ) -> Option<(EnvelopeWindow, Vec<Rank>)> {
         // Any start is sound. The longer the lead, the further it may move back.
         let most_moves = lead.quarters + 1;
-        let Surroundings { start, above } =
-            self.surroundings(target, lead, &self.done_by, most_moves)?;
-        let window = EnvelopeWindow::of_jobs(self.set, &above, target, start, &self.done_by);
-        Some(vec![window])
+        let Surroundings { start, ranks } =
+            self.surroundings(targets, start, &self.done_by, most_moves)?;
+        let window = EnvelopeWindow::of_jobs(self.set, &ranks, targets, start, &self.done_by)?;
+        Some((window, ranks))
     }
 
     /// A job that is still under way at the start is taken whole. That may mislead, but every find
     /// is replayed.
     fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<Window<Rank>> {
         let target = self.suspects[suspect];
-        let around = self.surroundings(target, lead, &self.finish_at_wcet, MOVES_OF_WCET_WINDOW)?;
-        let mut ranks = around.above;
-        ranks.push(target);
-        Some(Window::of_jobs(self.set, ranks))
+        let job = &self.set.jobs()[target];
+        let start = lead.start(job.release, job.deadline - job.release);
+        let around =
+            self.surroundings(&[target], start, &self.finish_at_wcet, MOVES_OF_WCET_WINDOW)?;
+        Some(Window::of_jobs(self.set, around.ranks))
     }
 
     fn replay(&self, window: &Window<Rank>, actual: &[Time]) -> Option<Vec<Time>> {

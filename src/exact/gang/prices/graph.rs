@@ -1,212 +1,218 @@
 //! The bound that given prices yield, by a longest path. All of it is in integers.
+//!
+//! A path has a node in each layer, and no job comes back on it once it has left. Its worth is
+//! counted in grains, and each term is rounded up, so the bound still holds. Sums of
+//! vectors are not checked, and the limits of the [layers](super::layers) show that none overflows.
 
-use std::ops::Range;
+use std::array::from_fn;
 
-use super::stretches::{Stretch, Timeline, UncertainSet, Work, MOST_PENDING};
-use crate::exact::bits::{positions, subsets};
-use crate::exact::gang::envelope_window::EnvelopeWindow;
-use crate::model::{OutOfBudget, Quota, Rule, Time, Walk};
+use super::accounts::Work;
+use super::layers::{Layer, Layers, Member};
+use super::nodes::{self, Block, BLOCK, BLOCK_SEATS, FIRST_BIT, MOST_VARYING};
+use crate::exact::gang::envelope_window::EnvelopeJob;
+use crate::model::{OutOfBudget, Quota, Time};
 
-/// No price is above this, or below its negative.
-pub(super) const MOST_PRICE: f64 = 2.0;
-/// The logarithms of a window's length and of the unit add up to at most this, both rounded down.
-/// So their product is below 2^54. A tick is worth at most 1 + `MOST_PRICE` · `MOST_PENDING` units
-/// either way, which is below 2^8. So the worth of any path fits an `i64`.
-const LENGTH_AND_UNIT_BITS: u32 = 53;
-/// Prices are never finer than this many bits after the point. It only affects reach.
-const MOST_UNIT_BITS: u32 = 20;
-/// A stretch costs one step of the budget to build, and another for each this many of its nodes.
-const BUILT_NODES_PER_STEP: usize = 8;
-
-/// The integer that stands for a price of 1. `None` if the window is too long for any.
-pub(super) fn price_unit(window: &EnvelopeWindow) -> Option<i64> {
-    let releases = window.above.iter().map(|job| job.release);
-    let start = releases.fold(window.target.release, Time::min);
-    let length = window.target.deadline - start;
-    let spare_bits = LENGTH_AND_UNIT_BITS.checked_sub(length.ilog2())?;
-    Some(1 << spare_bits.min(MOST_UNIT_BITS))
+/// The target has at most so much work `left` at the instant `until`. That is the end of the
+/// layers, unless it is done before.
+pub(super) struct Bound {
+    pub until: Time,
+    pub left: Time,
 }
 
-/// A stretch with some of its uncertain jobs there.
-struct Node {
-    there: UncertainSet,
-    /// The jobs that run, as bits by their position among the stretch's members.
-    running: u64,
-    /// Whether the target is released and does not fit.
-    blocks: bool,
-    /// The node of the stretch before, on the longest path to this one under the latest prices.
-    previous: UncertainSet,
+/// What a job does on a path, beside what it can do in that time. Both leave out the layers in
+/// which it runs in every node.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Usage {
+    pub used: i64,
+    pub possible: Work,
 }
 
-impl Node {
-    #[inline]
-    fn new(window: &EnvelopeWindow, stretch: &Stretch, there: UncertainSet) -> Self {
-        let mut walk = Walk::new(Rule::Skip, window.processors);
-        let mut running = 0;
-        for (position, member) in stretch.members.iter().enumerate() {
-            if member.is_there(there) && walk.offer(window.above[member.rank].width) {
-                running |= 1 << position;
-            }
-        }
-        Self {
-            there,
-            running,
-            blocks: stretch.target_is_released && !walk.fits(window.target.width),
-            previous: 0,
-        }
-    }
-
-    /// The integrand, in units. `prices` are by position among the stretch's members.
-    #[inline]
-    fn worth_per_tick(&self, unit: i64, prices: &[i64; MOST_PENDING]) -> i64 {
-        let mut worth = if self.blocks { unit } else { 0 };
-        for position in positions(self.running) {
-            worth -= prices[position];
-        }
-        worth
-    }
-}
-
-/// A stretch, with a node for each subset of its uncertain jobs.
-struct Layer {
-    stretch: Stretch,
-    /// Its part of `Graph::nodes`, in the order of `subsets`.
-    nodes: Range<usize>,
-}
-
-/// A path through all the layers up to some layer. Paths compare by their worth first.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Path {
-    /// In units.
-    worth: i64,
-    /// Its node in the last of those layers.
-    end: UncertainSet,
-}
-
-/// The envelope up to the target's deadline. A path has a node in each layer, and no job comes back
-/// on it once it has left.
+#[derive(Default)]
 pub(super) struct Graph {
-    layers: Vec<Layer>,
-    nodes: Vec<Node>,
-    /// For each job above the target.
-    pub work: Vec<Work>,
-    /// A price of 1.
-    pub unit: i64,
+    /// For each node, the worth of the longest path that ends in its layer with at least its jobs
+    /// still there. So a set never has less than one that contains it.
+    longest: Vec<Block>,
+    /// How many layers the latest prices were followed through.
+    reached: usize,
+    /// Memory that serves one layer, or one try, after another.
+    reseated: Vec<Block>,
+    usage: Vec<Usage>,
 }
 
 impl Graph {
-    pub fn new(
-        window: &EnvelopeWindow,
-        timeline: Timeline,
-        unit: i64,
+    /// What some prices show of the `target`. They are in units, and by position among the accounts
+    /// of the `layers`, of which there is at least one.
+    pub fn bound(
+        &mut self,
+        target: &EnvelopeJob,
+        layers: &Layers,
+        prices: &[i64],
         quota: &mut Quota,
-    ) -> Result<Self, OutOfBudget> {
-        let mut layers = Vec::with_capacity(timeline.stretches.len());
-        let mut nodes = Vec::new();
-        for stretch in timeline.stretches {
-            let first = nodes.len();
-            let count = 1 << stretch.uncertain.count_ones();
-            quota.spend(1 + count / BUILT_NODES_PER_STEP)?;
-            let sets = subsets(stretch.uncertain);
-            nodes.extend(sets.map(|there| Node::new(window, &stretch, there)));
-            layers.push(Layer {
-                stretch,
-                nodes: first..nodes.len(),
-            });
+    ) -> Result<Bound, OutOfBudget> {
+        if self.longest.len() < layers.running.len() {
+            self.longest.resize(layers.running.len(), Block::ZERO);
         }
-        Ok(Self {
-            layers,
-            nodes,
-            work: timeline.work,
-            unit,
+        let grain_bits = layers.grain_bits();
+        let most_work = target.work.hi as i64;
+        let mut left = most_work;
+        let mut elapsed = 0;
+        // The first term of the bound, in units.
+        let mut paid = 0;
+        let mut gains = [Block::ZERO; MOST_VARYING + 1];
+        self.reached = 0;
+        while left > 0 && self.reached < layers.all.len() {
+            let layer = &layers.all[self.reached];
+            let members = layers.members(layer);
+            paid += most_paid(members, prices);
+            // What a node gains over the layer for each of its bits, rounded up.
+            let gain =
+                |per_tick: i64| Block::splat(-((-per_tick * layer.length) >> grain_bits) as i32);
+            for (own, member) in gains.iter_mut().zip(&members[..layer.varying]) {
+                *own = gain(-prices[member.job]);
+            }
+            gains[layer.varying] = gain(1 << layers.unit_bits);
+            let longest = self.extend_paths(layers, &gains[..=layer.varying]);
+
+            elapsed += layer.length;
+            if layer.target_must_run {
+                left -= layer.length;
+            }
+            // Blocking is a whole number of ticks, so its bound may be rounded down.
+            let units = paid + (i64::from(longest) << grain_bits);
+            let blocked = units.max(0) >> layers.unit_bits;
+            left = left.min(most_work - (elapsed - blocked));
+        }
+        let blocks = layers.all[self.reached - 1].blocks.end;
+        quota.spend(nodes::steps(self.reached, blocks))?;
+        Ok(Bound {
+            until: target.release + (elapsed + left.min(0)) as Time,
+            left: left.max(0) as Time,
         })
     }
 
-    pub fn node_count(&self) -> usize {
-        self.nodes.len()
-    }
-
-    /// The bound in ticks under some prices, which are in units. `used` gets the work of each job
-    /// on the longest path.
-    pub fn bound(&mut self, prices: &[i64], used: &mut [f64]) -> Time {
-        let path = self.longest_path(prices);
-        self.measure_work(path, used);
-        let units = self.most_paid(prices) + i128::from(path.worth);
-        // Blocking is a whole number of ticks, so its bound may be rounded down.
-        let ticks = units.max(0) / i128::from(self.unit);
-        Time::try_from(ticks).unwrap_or(Time::MAX)
-    }
-
-    /// The bound on the first term, Σ_j λ_j · (the work of j), in units.
-    fn most_paid(&self, prices: &[i64]) -> i128 {
-        let mut paid = 0;
-        for (work, &price) in self.work.iter().zip(prices) {
-            let ticks = if price < 0 { work.least } else { work.most };
-            paid += i128::from(price) * i128::from(ticks);
+    /// Takes the paths through one more layer, and returns the worth of the longest.
+    #[inline]
+    fn extend_paths(&mut self, layers: &Layers, gains: &[Block]) -> i32 {
+        let Layer { blocks, seats, .. } = &layers.all[self.reached];
+        let (earlier, own) = self.longest[..blocks.end].split_at_mut(blocks.start);
+        let before = match self.reached.checked_sub(1) {
+            Some(last) => &earlier[layers.all[last].blocks.start..],
+            None => &[Block::ZERO],
+        };
+        // A path that needs none of the jobs that are gone is among the longest. Every path still
+        // has a job that has only now become uncertain.
+        let before = if seats.keeps_blocks {
+            &before[..seats.kept_blocks()]
+        } else {
+            reseat(before, seats, &mut self.reseated)
+        };
+        let running = &layers.running[blocks.clone()];
+        for (block, (own, running)) in own.iter_mut().zip(running).enumerate() {
+            let worth = with_gains(before[block & (before.len() - 1)], running, gains);
+            *own = let_jobs_end_in_block(worth);
         }
-        paid
+        let_jobs_end_across_blocks(own);
+        self.reached += 1;
+        nodes::at(own, 0)
     }
 
-    /// The path whose worth bounds the second term. Sets `previous` in every node.
-    fn longest_path(&mut self, prices: &[i64]) -> Path {
-        let uncertain_sets = self.layers.iter().map(|layer| layer.stretch.uncertain);
-        let all_bits = uncertain_sets.fold(0, |all, set| all | set);
-        // For each subset of `uncertain`, the longest path so far that leaves just those jobs.
-        let mut longest = vec![Path::default(); usize::from(all_bits) + 1];
-        let mut uncertain: UncertainSet = 0;
-        let mut member_prices = [0; MOST_PENDING];
-        for Layer { stretch, nodes } in &self.layers {
-            let_jobs_end(&mut longest, uncertain);
-            for (price, member) in member_prices.iter_mut().zip(&stretch.members) {
-                *price = prices[member.rank];
+    /// What each job does on the longest path of the latest prices, as far as they were followed.
+    pub fn usage(&mut self, layers: &Layers) -> &[Usage] {
+        self.usage.clear();
+        self.usage
+            .resize(layers.accounts.all.len(), Usage::default());
+        // The jobs that a later layer still needs.
+        let mut needed = 0;
+        for layer in layers.all[..self.reached].iter().rev() {
+            let longest = &self.longest[layer.blocks.clone()];
+            let node = best_node(longest, needed, layer.seats.count());
+            let bits = nodes::at(&layers.running[layer.blocks.clone()], node) as u32;
+            let mut running = bits & !(FIRST_BIT >> layer.varying);
+            for Member { job, work } in layers.members(layer) {
+                let usage = &mut self.usage[*job];
+                usage.used += layer.length * i64::from(running >= FIRST_BIT);
+                usage.possible.least += work.least;
+                usage.possible.most += work.most;
+                running <<= 1;
             }
-            // A set comes before its subsets, so each node reads an entry of the layer before.
-            for node in &mut self.nodes[nodes.clone()] {
-                let before = longest[usize::from(node.there & stretch.continuing)];
-                let gain = node.worth_per_tick(self.unit, &member_prices) * stretch.length;
-                node.previous = before.end;
-                longest[usize::from(node.there)] = Path {
-                    worth: before.worth + gain,
-                    end: node.there,
-                };
-            }
-            uncertain = stretch.uncertain;
+            needed = layer.seats.node_before(node);
         }
-        let paths = subsets(uncertain).map(|set| longest[usize::from(set)]);
-        paths.max().unwrap_or_default()
-    }
-
-    /// Follows the longest path backwards, and adds up for how long each job runs on it.
-    fn measure_work(&self, path: Path, used: &mut [f64]) {
-        used.fill(0.0);
-        let mut there = path.end;
-        for Layer { stretch, nodes } in self.layers.iter().rev() {
-            let nodes = &self.nodes[nodes.clone()];
-            let Some(node) = nodes.iter().find(|node| node.there == there) else {
-                break;
-            };
-            for position in positions(node.running) {
-                used[stretch.members[position].rank] += stretch.length as f64;
-            }
-            there = node.previous;
-        }
+        &self.usage
     }
 }
 
-/// Any job may end between two stretches. So each subset of `uncertain` gets the longest of the
-/// paths to the sets that contain it.
+/// What one layer adds to the bound on Σ_j λ_j · (the work of j).
 #[inline]
-fn let_jobs_end(longest: &mut [Path], uncertain: UncertainSet) {
-    for position in positions(uncertain.into()) {
-        let job: UncertainSet = 1 << position;
-        for others in subsets(uncertain & !job) {
-            let with_job = longest[usize::from(others | job)];
-            let without_job = longest[usize::from(others)];
-            longest[usize::from(others)] = if with_job.worth > without_job.worth {
-                with_job
-            } else {
-                without_job
-            };
-        }
+fn most_paid(members: &[Member], prices: &[i64]) -> i64 {
+    let mut paid = 0;
+    for Member { job, work } in members {
+        let price = prices[*job];
+        let ticks = if price < 0 { work.least } else { work.most };
+        paid += price * ticks;
     }
+    paid
+}
+
+/// The longest paths of the layer `before`, by the seats that their jobs have in the next.
+#[inline]
+fn reseat<'a>(before: &[Block], seats: &nodes::Seats, room: &'a mut Vec<Block>) -> &'a [Block] {
+    let offsets = seats.offsets_before();
+    room.clear();
+    for block in 0..seats.kept_blocks() {
+        let first = seats.node_before(block * BLOCK);
+        room.push(Block::from_array(
+            offsets.map(|offset| nodes::at(before, first | offset)),
+        ));
+    }
+    room
+}
+
+/// Adds to each node of a block the gain of each bit that it has.
+#[inline]
+fn with_gains(mut worth: Block, running: &Block, gains: &[Block]) -> Block {
+    let mut bits = *running;
+    for &gain in gains {
+        // The first bit is the sign, and doubling brings up the next.
+        worth += gain & bits.is_negative();
+        bits += bits;
+    }
+    worth
+}
+
+/// Any job may end between two layers. So each set gets the longest of the paths to the sets that
+/// contain it. This does that for the seats within a block.
+#[inline]
+fn let_jobs_end_in_block(mut worth: Block) -> Block {
+    for seat in 0..BLOCK_SEATS {
+        let nodes = worth.to_array();
+        worth = worth.max(Block::from_array(from_fn(|node| nodes[node | 1 << seat])));
+    }
+    worth
+}
+
+/// The same for all other seats.
+#[inline]
+fn let_jobs_end_across_blocks(blocks: &mut [Block]) {
+    let mut distance = 1;
+    while distance < blocks.len() {
+        for pair in 0..blocks.len() / 2 {
+            let without_job = pair + (pair & !(distance - 1));
+            let with_job = blocks[without_job + distance];
+            let own = &mut blocks[without_job];
+            *own = own.max(with_job);
+        }
+        distance *= 2;
+    }
+}
+
+/// The node on the longest of the paths that have all the `needed` jobs in a layer. A set has its
+/// own path once every further job would make that shorter.
+#[inline]
+fn best_node(longest: &[Block], needed: usize, seats: usize) -> usize {
+    let mut node = needed;
+    for seat in 0..seats {
+        let is_as_long = nodes::at(longest, node | 1 << seat) == nodes::at(longest, node);
+        node |= usize::from(is_as_long) << seat;
+    }
+    node
 }

@@ -1,65 +1,140 @@
-//! Prices on work: a bound on how long a job of plain Gang is blocked.
+//! Prices on work: a bound on how long a job of plain Gang is blocked, and so on when it ends.
 //!
 //! The envelope lets a job that may be there block others at every such instant, though it can run
 //! only for its wcet, and cannot come back once it has ended. So give each job j above the target a
-//! price λ_j. In every scenario the target is blocked for
+//! price λ_j. In every scenario, from the target's release r to an instant t, it does not fit for
 //!
 //! Σ_j λ_j · (the work of j) + ∫ (1 if it does not fit, less Σ λ_j over the jobs that run).
 //!
-//! The first term is at most what it is with the most work, or with the least if λ_j < 0. The
-//! second is at most what it is if each job ends whenever is worst within its envelope. That is a
-//! longest path through the `stretches` of the envelope, in a `graph` with a node for each set of
-//! the uncertain jobs that may still be there. Any prices give a bound. Floats propose them, in
-//! `volume`, and the bound is always computed in integers.
+//! The first term is at most what it is with the most work, or with the least if λ_j < 0, which the
+//! `accounts` keep. The second is at most what it is if each job ends whenever is worst within its
+//! envelope. That is a longest path through the `layers` of the envelope, in a `graph` with one of
+//! the `nodes` for each set of the uncertain jobs that may still be there. Call the sum of the two
+//! B(t). Any prices give such a bound. Floats propose them, in `proposal`, and the bound is always
+//! computed in integers.
 //!
 //! # Proof
 //!
-//! Let the target miss. It is then unfinished throughout, and does not fit for more than D − C of
-//! its D ticks. The sum above is that number of ticks, since the terms with λ_j cancel.
+//! The sum above is the number of ticks in which the target does not fit, since the terms with λ_j
+//! cancel.
 //!
-//! A job whose `done_by` is by the target's deadline does all its work before then, from its least
-//! to its most. Any other does no more than its most or than time allows. It runs whenever it must
-//! until it is done, so it does at least its least work or the time for which it must run.
+//! By t, a job has done no more than its most work, nor more than the time for which it may run. If
+//! its `done_by` is by t, it has done at least its least work. Any other runs whenever it must
+//! until it is done, so it has done at least its least work or the time for which it must run.
 //!
-//! In each stretch, the scenario has all the certain jobs and some of the uncertain ones. Jobs only
-//! leave within a stretch, so the scenario passes through ever smaller sets, each with a fixed
-//! worth per tick. Staying with the best of them for the whole stretch is worth no less. That set
-//! lies between those at the two ends of the stretch, so the path may take it. So the longest path
-//! is worth at least the integral, and a bound of at most D − C rules the miss out.
+//! In each layer, the scenario has all the certain jobs and some of the uncertain ones. Jobs only
+//! leave within a layer, so the scenario passes through ever smaller sets, each with a fixed worth
+//! per tick. Staying with the best of them for the whole layer is worth no less. That set lies
+//! between those at the two ends of the layer, so the path may take it. So the longest path is
+//! worth at least the integral, and the target does not fit in at most B(t) of the ticks before t.
+//!
+//! It runs in all the others until it is done. So of its most work C, it has at most
+//! C − (t − r − B(t)) left at t. If that is not positive, it is done by r + C + B(t).
 
+mod accounts;
 mod graph;
-mod stretches;
-mod volume;
+mod layers;
+mod nodes;
+mod proposal;
+#[cfg(test)]
+mod tests;
 
-use graph::{price_unit, Graph};
-use stretches::Timeline;
-use volume::least_bound;
+use graph::{Bound, Graph};
+use layers::Layers;
+use proposal::Proposal;
 
 use super::envelope_window::EnvelopeWindow;
+use super::sweep::Outlook;
+use super::timeline::Timeline;
 use crate::model::{OutOfBudget, Quota, Time};
 
-/// What prices show of the time for which a target does not fit, from its release to its deadline.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Blocking {
-    AtMost(Time),
-    /// The window is too long, or has too many jobs at once.
-    TooLarge,
+/// Past the tries that any job gets, the search ends unless each this many gain one part in
+/// `PARTS_OF_EXCESS` of the excess that is then left. It only affects speed and reach.
+const TRIES_PER_CHECKPOINT: u32 = 20;
+const PARTS_OF_EXCESS: u64 = 12;
+
+/// How many prices to try for one job.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Aim {
+    /// Whatever they show.
+    pub tries: u32,
+    /// As long as the job is a suspect, and they seem to be getting there.
+    pub tries_to_clear: u32,
 }
 
-/// The least bound that it finds. It stops once that is at most `enough`, or is no longer getting
-/// there.
-pub(super) fn bound_blocking(
-    window: &EnvelopeWindow,
-    enough: Time,
-    quota: &mut Quota,
-) -> Result<Blocking, OutOfBudget> {
-    let Some(unit) = price_unit(window) else {
-        return Ok(Blocking::TooLarge);
-    };
-    let Some(timeline) = Timeline::of(window, quota)? else {
-        return Ok(Blocking::TooLarge);
-    };
-    let mut graph = Graph::new(window, timeline, unit, quota)?;
-    let bound = least_bound(&mut graph, enough, quota)?;
-    Ok(Blocking::AtMost(bound))
+impl Aim {
+    pub fn asks_for_prices(self, outlook: Outlook) -> bool {
+        self.tries > 0 || (self.tries_to_clear > 0 && outlook.is_suspect())
+    }
+}
+
+/// Prices one job of a window after another.
+pub(super) struct Pricer {
+    layers: Layers,
+    graph: Graph,
+    proposal: Proposal,
+    /// The best price that each job had when it was last above a target. The next starts from it.
+    last_prices: Vec<f64>,
+}
+
+impl Pricer {
+    pub fn new(window: &EnvelopeWindow) -> Self {
+        Self {
+            layers: Layers::new(window.jobs.len()),
+            graph: Graph::default(),
+            proposal: Proposal::default(),
+            last_prices: vec![0.0; window.jobs.len()],
+        }
+    }
+
+    /// The best outlook that it finds for the next job of a timeline, given one that is `known`.
+    pub fn improved(
+        &mut self,
+        known: Outlook,
+        timeline: &Timeline<'_>,
+        aim: Aim,
+        quota: &mut Quota,
+    ) -> Result<Outlook, OutOfBudget> {
+        self.layers.build(timeline, known.done_by, quota)?;
+        if self.layers.all.is_empty() {
+            return Ok(known);
+        }
+        let accounts = &self.layers.accounts.all;
+        let last_prices = accounts.iter().map(|job| self.last_prices[job.rank]);
+        self.proposal.start_from(last_prices);
+        let mut best = known;
+        let mut best_end = Time::MAX;
+        let mut end_at_checkpoint = Time::MAX;
+        for tries in 1.. {
+            let prices = self.proposal.in_units(self.layers.unit_bits);
+            let Bound { until, left } =
+                self.graph
+                    .bound(timeline.next_job(), &self.layers, prices, quota)?;
+            if left == 0 {
+                best = best.or_better(Outlook::done_by(until));
+            }
+            best.excess = best.excess.min(left);
+            if until + left < best_end {
+                best_end = until + left;
+                for (job, price) in accounts.iter().zip(self.proposal.prices()) {
+                    self.last_prices[job.rank] = price;
+                }
+            }
+
+            let mut is_promising = best.is_suspect() && tries < aim.tries_to_clear;
+            if tries % TRIES_PER_CHECKPOINT == 0 {
+                is_promising &= end_at_checkpoint - best_end >= best.excess / PARTS_OF_EXCESS;
+                end_at_checkpoint = best_end;
+            }
+            let goes_on = tries < aim.tries || is_promising;
+            if !goes_on
+                || !self
+                    .proposal
+                    .adjust(self.graph.usage(&self.layers), accounts)
+            {
+                break;
+            }
+        }
+        Ok(best)
+    }
 }

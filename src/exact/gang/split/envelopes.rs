@@ -2,7 +2,7 @@
 
 use super::span::Span;
 use crate::exact::envelope::WorkLeft;
-use crate::exact::gang::envelope_window::EnvelopeWindow;
+use crate::exact::gang::envelope_window::{EnvelopeJob, EnvelopeWindow};
 use crate::model::{with_ranks, Rank, Time};
 
 /// A job of the window, which may be its target.
@@ -19,26 +19,15 @@ pub(super) struct Column {
 impl Column {
     /// In priority order, so that the target is last.
     pub fn all_of(window: &EnvelopeWindow) -> Vec<Self> {
-        let above = with_ranks(&window.above).map(|(rank, job)| Self {
+        let column = |(rank, job): (Rank, &EnvelopeJob)| Self {
             rank,
             release: job.release,
             width: job.width,
             work: job.work,
             dropped_at: job.done_by,
-        });
-        let target = Self {
-            rank: target_rank(window),
-            release: window.target.release,
-            width: window.target.width,
-            work: window.target.work,
-            dropped_at: window.target.deadline,
         };
-        above.chain([target]).collect()
+        with_ranks(&window.jobs).map(column).collect()
     }
-}
-
-fn target_rank(window: &EnvelopeWindow) -> Rank {
-    Rank::new(window.above.len())
 }
 
 pub(super) struct Envelopes {
@@ -55,7 +44,7 @@ impl Envelopes {
     /// One envelope, before any release.
     pub fn new(window: &EnvelopeWindow) -> Self {
         Self {
-            target: target_rank(window),
+            target: window.lowest(),
             columns: Vec::new(),
             spans: Vec::new(),
             count: 1,

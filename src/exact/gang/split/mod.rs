@@ -46,8 +46,8 @@ pub(crate) struct Effort {
     pub slab: Time,
 }
 
-/// The most work that the target may have left at its deadline: 0 if it meets that in every
-/// scenario.
+/// The most work that the only target of a window may have left at its deadline: 0 if it meets that
+/// in every scenario.
 pub(super) fn excess_of_target(
     window: &EnvelopeWindow,
     effort: Effort,
@@ -77,7 +77,7 @@ pub(super) fn excess_of_target(
         if envelopes.count == 0 {
             return Ok(0);
         }
-        if end == window.target.deadline {
+        if end == window.end {
             return Ok(envelopes.most_left_of_target());
         }
         envelopes.retire(end);

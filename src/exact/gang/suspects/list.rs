@@ -1,5 +1,7 @@
 //! What the proofs and the searches need to know of the suspects of a task set or a job set.
 
+use std::hash::Hash;
+
 use crate::exact::gang::envelope_window::EnvelopeWindow;
 use crate::exact::gang::window::Window;
 use crate::model::Time;
@@ -9,17 +11,55 @@ use crate::model::Time;
 pub(in crate::exact) struct Lead {
     /// In quarters of the suspect's relative deadline.
     pub quarters: u64,
+    /// Whether the longest relative deadline of the jobs that can be above it takes the place of
+    /// its own.
+    is_of_longest: bool,
 }
 
 impl Lead {
     pub const fn quarters(quarters: u64) -> Self {
-        Self { quarters }
+        Self {
+            quarters,
+            is_of_longest: false,
+        }
+    }
+
+    pub const fn of_longest(quarters: u64) -> Self {
+        Self {
+            quarters,
+            is_of_longest: true,
+        }
     }
 
     /// The start of the window of a job, which is never before time 0.
     pub fn start(self, release: Time, relative_deadline: Time) -> Time {
         let ticks = relative_deadline.saturating_mul(self.quarters) / 4;
         release.saturating_sub(ticks)
+    }
+}
+
+/// A job that the proofs must clear.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::exact) struct Target<Id> {
+    pub id: Id,
+    pub release: Time,
+    pub deadline: Time,
+    /// The work that it may have left at its deadline, for all that is known.
+    pub excess: Time,
+    /// Its window must not start before this instant, which is by its release.
+    pub earliest_start: Time,
+    /// The longest relative deadline of it and of the jobs that can be above it.
+    pub longest_deadline: Time,
+}
+
+impl<Id> Target<Id> {
+    pub(super) fn start(&self, lead: Lead) -> Time {
+        let length = if lead.is_of_longest {
+            self.longest_deadline
+        } else {
+            self.deadline - self.release
+        };
+        lead.start(self.release, length).max(self.earliest_start)
     }
 }
 
@@ -32,18 +72,24 @@ pub(in crate::exact) fn suspicion(excess: Time, wcet: Time) -> u128 {
 /// Some suspects, numbered from 0 by falling [`suspicion`], and the jobs around each.
 pub(in crate::exact) trait Suspects {
     /// How the set names a job.
-    type Id;
+    type Id: Copy + Eq + Hash;
     /// A scenario of the whole set that misses.
     type Witness;
 
     fn count(&self) -> usize;
 
-    /// Whether there is no other suspect, so that clearing these proves the set.
-    fn is_complete(&self) -> bool;
+    /// The jobs whose clearing proves the set. `None` if there may be other suspects.
+    fn targets(&self) -> Option<Vec<Target<Self::Id>>>;
 
-    /// The windows in which a suspect must be cleared, each starting from the envelope. `None` if
-    /// one is too large.
-    fn envelope_windows(&self, suspect: usize, lead: Lead) -> Option<Vec<EnvelopeWindow>>;
+    /// The window of some targets that starts from the envelope, for a try with this lead. It
+    /// starts at `start` if any of them has an `earliest_start`, and else no later. It comes with
+    /// the name of each job. `None` if it is too large.
+    fn envelope_window(
+        &self,
+        targets: &[Self::Id],
+        start: Time,
+        lead: Lead,
+    ) -> Option<(EnvelopeWindow, Vec<Self::Id>)>;
 
     /// The window that starts from the WCET schedule. `None` if it is too large, or if that
     /// schedule misses before it.

@@ -24,7 +24,7 @@ const RANKING_PROBE: Probe = Probe {
     },
 };
 
-/// How many of the closest get a second probe before any proof is tried, and that probe.
+/// How many of the closest get a second probe before the dear proofs are tried, and that probe.
 const CLOSEST: usize = 4;
 const SECOND_PROBE: Probe = Probe {
     lead: Lead::quarters(2),
@@ -107,7 +107,7 @@ impl<'a, S: Suspects> MissSearch<'a, S> {
         }
     }
 
-    /// Fills the ranking, even if the quota runs out: the proofs follow its order too.
+    /// Fills the ranking.
     pub fn rank_suspects(&mut self) -> Option<S::Witness> {
         for suspect in 0..self.suspects.count().min(RANKED) {
             let closeness = match self.probe(suspect, RANKING_PROBE) {
@@ -119,12 +119,6 @@ impl<'a, S: Suspects> MissSearch<'a, S> {
         }
         self.sort_ranking();
         None
-    }
-
-    /// Every suspect: those of the ranking in its order, and then the rest.
-    pub fn hardest_first(&self) -> impl Iterator<Item = usize> + '_ {
-        let ranked = self.ranking.iter().map(|candidate| candidate.suspect);
-        ranked.chain(self.ranking.len()..self.suspects.count())
     }
 
     /// Probes the closest few again, and leaves the ranking as it is.

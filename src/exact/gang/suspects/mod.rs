@@ -4,15 +4,18 @@
 //! The order of the steps never depends on the budget, which only cuts them short. So a larger
 //! budget settles whatever a smaller one does.
 
+mod groups;
 mod list;
 mod misses;
 mod proofs;
+mod tries;
 
-pub(in crate::exact) use list::{suspicion, Lead, Suspects};
+pub(in crate::exact) use list::{suspicion, Lead, Suspects, Target};
 pub(in crate::exact) use proofs::Clearance;
 
 use misses::MissSearch;
-use proofs::clear_all;
+use proofs::Proofs;
+use tries::Try;
 
 use crate::model::{Budget, OutOfBudget, Quota, Reason};
 
@@ -25,8 +28,12 @@ pub(in crate::exact) enum Settled<Witness> {
     Open,
 }
 
-/// Takes a short look for a miss, then tries the proofs, and then searches at length.
+/// Tries the quick proofs, a short search for a miss, the other proofs, and then a long search.
 pub(in crate::exact) fn settle<S: Suspects>(suspects: &S, budget: Budget) -> Settled<S::Witness> {
+    let mut proofs = Proofs::new(suspects, budget.states);
+    if let Clearance::Cleared(step) = proofs.go_on(Try::Medium) {
+        return Settled::Cleared(step);
+    }
     let mut search = MissSearch::new(suspects, Quota(budget.scenarios));
     if let Some(witness) = search.rank_suspects() {
         return Settled::Refuted(witness);
@@ -34,12 +41,8 @@ pub(in crate::exact) fn settle<S: Suspects>(suspects: &S, budget: Budget) -> Set
     if let Ok(Some(witness)) = search.try_closest() {
         return Settled::Refuted(witness);
     }
-    if suspects.is_complete() {
-        let quota = &mut Quota(budget.states);
-        match clear_all(suspects, search.hardest_first(), quota) {
-            Ok(Clearance::Cleared(step)) => return Settled::Cleared(step),
-            Ok(Clearance::Open) | Err(OutOfBudget) => {}
-        }
+    if let Clearance::Cleared(step) = proofs.go_on(Try::None) {
+        return Settled::Cleared(step);
     }
     match search.run_rounds() {
         Ok(Some(witness)) => Settled::Refuted(witness),

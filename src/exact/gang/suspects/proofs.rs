@@ -1,11 +1,26 @@
-//! The tries at clearing a suspect.
+//! Takes the targets through their [tries](super::tries), in order of time.
+//!
+//! Those that a try leaves go on to the next before any later one is looked at. So the work ends at
+//! the first target that cannot be cleared.
+//!
+//! What a pass shows of a job holds in every scenario in which the jobs above it meet their
+//! deadlines, so later passes start from it. It holds for the repeats of that job only if all the
+//! windows behind it start within the cycle. So it is kept apart for each `earliest_start`.
 
-use super::list::{Lead, Suspects};
+use rustc_hash::FxHashMap;
+
+use super::groups::Group;
+use super::list::{Suspects, Target};
+use super::tries::{Proof, Try};
 use crate::exact::gang::envelope_window::EnvelopeWindow;
-use crate::exact::gang::prices::{bound_blocking, Blocking};
+use crate::exact::gang::pass::{pass, Known, Tries};
 use crate::exact::gang::split::{excess_of_target, Effort};
-use crate::exact::gang::tighten::tighten;
-use crate::model::{OutOfBudget, Quota, Reason};
+use crate::model::{OutOfBudget, Quota, Rank, Reason, Time};
+
+/// The split envelope gets one part in this many of the budget, and the prices get the rest.
+const PARTS_OF_SPLIT: u64 = 16;
+/// A window costs one step of the budget, and another for each this many of its jobs.
+const JOBS_PER_STEP: usize = 8;
 
 /// Whether some jobs have been shown to meet their deadlines.
 #[derive(Debug, Clone, Copy)]
@@ -26,137 +41,118 @@ impl Clearance {
             (Self::Open, _) | (_, Self::Open) => Self::Open,
         }
     }
-
-    fn is_open(self) -> bool {
-        matches!(self, Self::Open)
-    }
 }
 
-/// A way to clear a suspect.
-#[derive(Clone, Copy)]
-enum Proof {
-    /// Prices, once the jobs above have had their own bounds this many times.
-    Prices { tightenings: usize },
-    /// The split envelope, with the envelopes kept and the least slabs from release to deadline.
-    Split { envelopes: usize, slabs: u64 },
+pub(super) struct Proofs<'a, S: Suspects> {
+    suspects: &'a S,
+    /// The next comes last.
+    groups: Vec<Group<S::Id>>,
+    /// That of the targets which are in no group any more.
+    clearance: Clearance,
+    /// By the `earliest_start` of the windows that have shown it, and by job.
+    known: FxHashMap<(Time, S::Id), Known>,
+    for_prices: Quota,
+    for_split: Quota,
 }
 
-struct Try {
-    proof: Proof,
-    lead: Lead,
-}
-
-/// In order. Each is sound with any values, so these only affect speed and reach.
-const TRIES: [Try; 5] = [
-    Try {
-        proof: Proof::Prices { tightenings: 0 },
-        lead: Lead::quarters(0),
-    },
-    Try {
-        proof: Proof::Prices { tightenings: 1 },
-        lead: Lead::quarters(2),
-    },
-    Try {
-        proof: Proof::Prices { tightenings: 3 },
-        lead: Lead::quarters(4),
-    },
-    Try {
-        proof: Proof::Prices { tightenings: 4 },
-        lead: Lead::quarters(12),
-    },
-    Try {
-        proof: Proof::Split {
-            envelopes: 4096,
-            slabs: 4096,
-        },
-        lead: Lead::quarters(8),
-    },
-];
-
-/// Clears the suspects in this `order`, up to the first that stays open.
-pub(super) fn clear_all(
-    suspects: &impl Suspects,
-    order: impl Iterator<Item = usize>,
-    quota: &mut Quota,
-) -> Result<Clearance, OutOfBudget> {
-    let mut clearance = Clearance::NO_SUSPECT;
-    for suspect in order {
-        clearance = clearance.and(clear(suspects, suspect, quota)?);
-        if clearance.is_open() {
-            break;
-        }
-    }
-    Ok(clearance)
-}
-
-/// Makes the tries until one clears the suspect, or has a window that is too large.
-fn clear(
-    suspects: &impl Suspects,
-    suspect: usize,
-    quota: &mut Quota,
-) -> Result<Clearance, OutOfBudget> {
-    for Try { proof, lead } in TRIES {
-        quota.spend(1)?;
-        let Some(windows) = suspects.envelope_windows(suspect, lead) else {
-            return Ok(Clearance::Open);
+impl<'a, S: Suspects> Proofs<'a, S> {
+    /// With a budget of this many steps.
+    pub fn new(suspects: &'a S, steps: u64) -> Self {
+        let (mut groups, clearance) = match suspects.targets() {
+            Some(targets) => (Group::at_first(targets), Clearance::NO_SUSPECT),
+            None => (Vec::new(), Clearance::Open),
         };
-        if proof.holds_in_all(windows, quota)? {
-            return Ok(Clearance::Cleared(proof.step()));
-        }
-    }
-    Ok(Clearance::Open)
-}
-
-impl Proof {
-    fn step(self) -> Reason {
-        match self {
-            Self::Prices { .. } => Reason::Prices,
-            Self::Split { .. } => Reason::SplitEnvelope,
+        groups.reverse();
+        let for_split = steps / PARTS_OF_SPLIT;
+        Self {
+            suspects,
+            groups,
+            clearance,
+            known: FxHashMap::default(),
+            for_prices: Quota(steps - for_split),
+            for_split: Quota(for_split),
         }
     }
 
-    fn holds_in_all(
-        self,
-        windows: Vec<EnvelopeWindow>,
-        quota: &mut Quota,
-    ) -> Result<bool, OutOfBudget> {
-        for window in windows {
-            if !self.holds_in(window, quota)? {
-                return Ok(false);
+    /// Goes on until all targets are cleared, or one needs the try `until` or a later one.
+    pub fn go_on(&mut self, until: Try) -> Clearance {
+        while let Some(group) = self.groups.pop_if(|group| group.next < until) {
+            if let Err(OutOfBudget) = self.attempt(group) {
+                self.groups.clear();
+                self.clearance = Clearance::Open;
             }
         }
-        Ok(true)
-    }
-
-    /// Whether it shows that the target meets its deadline.
-    fn holds_in(self, mut window: EnvelopeWindow, quota: &mut Quota) -> Result<bool, OutOfBudget> {
-        match self {
-            Self::Prices { tightenings } => {
-                for _ in 0..tightenings {
-                    tighten(&mut window, quota)?;
-                }
-                blocking_is_within_slack(&window, quota)
-            }
-            Self::Split { envelopes, slabs } => {
-                let slab = window.target.relative_deadline().div_ceil(slabs);
-                let excess = excess_of_target(&window, Effort { envelopes, slab }, quota)?;
-                Ok(excess == 0)
-            }
+        if self.groups.is_empty() {
+            self.clearance
+        } else {
+            Clearance::Open
         }
     }
-}
 
-/// Whether prices show that the target is blocked for at most D − C.
-fn blocking_is_within_slack(
-    window: &EnvelopeWindow,
-    quota: &mut Quota,
-) -> Result<bool, OutOfBudget> {
-    let target = window.target;
-    let Some(slack) = target.relative_deadline().checked_sub(target.work.hi) else {
-        return Ok(false);
-    };
-    match bound_blocking(window, slack, quota)? {
-        Blocking::AtMost(blocked) => Ok(blocked <= slack),
-        Blocking::TooLarge => Ok(false),
+    /// Makes the next try of a group, and puts back the targets that it leaves.
+    fn attempt(&mut self, group: Group<S::Id>) -> Result<(), OutOfBudget> {
+        let (proof, lead) = group.next.plan().ok_or(OutOfBudget)?;
+        self.for_prices.spend(1)?;
+        let targets: Vec<S::Id> = group.targets.iter().map(|target| target.id).collect();
+        let start = group.start(lead);
+        let Some((window, ids)) = self.suspects.envelope_window(&targets, start, lead) else {
+            self.divide(group);
+            return Ok(());
+        };
+        self.for_prices.spend(ids.len() / JOBS_PER_STEP)?;
+        let excesses = match proof {
+            Proof::Prices(tries) => self.price(&window, &ids, group.earliest_start(), tries)?,
+            Proof::Split { envelopes, slabs } => {
+                let target = &window.jobs[window.lowest()];
+                let slab = (target.done_by - target.release).div_ceil(slabs);
+                let effort = Effort { envelopes, slab };
+                vec![excess_of_target(&window, effort, &mut self.for_split)?]
+            }
+        };
+        let mut left = Vec::new();
+        let mut next = Try::Alone;
+        for (target, excess) in group.targets.into_iter().zip(excesses) {
+            if excess == 0 {
+                self.clearance = self.clearance.and(Clearance::Cleared(proof.step()));
+            } else {
+                next = next.max(
+                    group
+                        .next
+                        .next(target.excess.saturating_sub(excess), excess),
+                );
+                left.push(Target { excess, ..target });
+            }
+        }
+        self.groups.extend(Group::all(left, next).into_iter().rev());
+        Ok(())
+    }
+
+    /// Where a window is too large, each of its targets gets its own. A single one goes on to the
+    /// next try.
+    fn divide(&mut self, Group { targets, next }: Group<S::Id>) {
+        let next = match &targets[..] {
+            [target] => next.next(0, target.excess),
+            _ => next,
+        };
+        let alone = |target| Group::of_one(target, next);
+        self.groups.extend(targets.into_iter().rev().map(alone));
+    }
+
+    /// Makes a pass over a window whose jobs have these `ids`. Returns the most work that each
+    /// target may have left at its deadline.
+    fn price(
+        &mut self,
+        window: &EnvelopeWindow,
+        ids: &[S::Id],
+        earliest_start: Time,
+        tries: Tries,
+    ) -> Result<Vec<Time>, OutOfBudget> {
+        let keys = ids.iter().map(|&id| (earliest_start, id));
+        let recall = |key| self.known.get(&key).copied().unwrap_or(Known::NOTHING);
+        let mut known: Vec<Known> = keys.clone().map(recall).collect();
+        pass(window, &mut known, tries, &mut self.for_prices)?;
+        self.known.extend(keys.zip(known.iter().copied()));
+        let excess = |&target: &Rank| known[target].outlook.excess;
+        Ok(window.targets.iter().map(excess).collect())
     }
 }

@@ -1,0 +1,123 @@
+//! One pass over the jobs of a window in priority order, which finds for each the instant by which
+//! it is surely done.
+//!
+//! That instant comes from the envelope of the jobs above it, or from [prices](super::prices) if
+//! those show an earlier one. The envelope then drops the job there, which helps all below it.
+//!
+//! # Proof
+//!
+//! Take a job J of the window, and a scenario in which every job above J meets its deadline. By
+//! induction from the top, each of those jobs is done by the `done_by` of its outlook, and keeps to
+//! the bounds that the [timeline](super::timeline) has for it. That is so for the `done_by` that
+//! the window gives it, and for one that was known before. The envelope and the prices lower it
+//! only from the bounds of the jobs above, and only where those show that no work is left.
+//!
+//! The same step for J shows that it has no more work left at its deadline than its `excess`. If
+//! that is 0, it is done by its `done_by`.
+
+use super::envelope_window::EnvelopeWindow;
+use super::prices::{Aim, Pricer};
+use super::sweep::Outlook;
+use super::timeline::Timeline;
+use crate::model::{with_ranks, OutOfBudget, Quota, Time};
+
+/// How many prices are tried.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tries {
+    /// For any job, since it may be above a target.
+    pub above: u32,
+    /// For a target, until it is cleared.
+    pub target: u32,
+}
+
+/// What the passes so far have shown of a job.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Known {
+    pub outlook: Outlook,
+    /// The most [`Tries::above`] of those that have followed it to its end.
+    tries: u32,
+}
+
+impl Known {
+    pub const NOTHING: Self = Self {
+        outlook: Outlook {
+            done_by: Time::MAX,
+            excess: Time::MAX,
+        },
+        tries: 0,
+    };
+}
+
+/// Adds to what is `known` of each job of a window. A target is cleared unless it is then a
+/// suspect.
+pub(super) fn pass(
+    window: &EnvelopeWindow,
+    known: &mut [Known],
+    tries: Tries,
+    quota: &mut Quota,
+) -> Result<(), OutOfBudget> {
+    let mut timeline = Timeline::new(window)?;
+    let mut pricer = Pricer::new(window);
+    for (rank, job) in with_ranks(&window.jobs) {
+        let known = &mut known[rank];
+        let aim = Aim {
+            tries: if known.tries < tries.above {
+                tries.above
+            } else {
+                0
+            },
+            tries_to_clear: if window.targets.contains(&rank) {
+                tries.target
+            } else {
+                0
+            },
+        };
+        let mut outlook = known.outlook.or_better(Outlook::before_release(job));
+        if aim.asks_for_prices(outlook) && job.release < outlook.done_by {
+            let plain = plain_outlook(&timeline, outlook.done_by);
+            outlook = outlook.or_better(plain.outlook);
+            if plain.is_ever_in_doubt && aim.asks_for_prices(outlook) {
+                outlook = pricer.improved(outlook, &timeline, aim, quota)?;
+            }
+            if outlook.done_by <= window.end {
+                known.tries = known.tries.max(tries.above);
+            }
+        }
+        timeline.place(outlook.done_by, quota)?;
+        known.outlook = outlook;
+    }
+    Ok(())
+}
+
+/// What the envelope alone shows of a job.
+struct Plain {
+    outlook: Outlook,
+    /// Whether it ever may run but need not. If not, no prices show more.
+    is_ever_in_doubt: bool,
+}
+
+/// That of the next job of a timeline, as far as it shows before an instant that is by its
+/// deadline.
+fn plain_outlook(timeline: &Timeline<'_>, until: Time) -> Plain {
+    let job = timeline.next_job();
+    let mut outlook = Outlook::before_release(job);
+    let mut is_ever_in_doubt = false;
+    for (time, stretch) in timeline.stretches_until(until) {
+        let chance = stretch.free.chance(job.width);
+        is_ever_in_doubt |= chance.is_in_doubt();
+        let must_run = if chance.must {
+            time.end - time.start
+        } else {
+            0
+        };
+        if must_run >= outlook.excess {
+            outlook = Outlook::done_by(time.start + outlook.excess);
+            break;
+        }
+        outlook.excess -= must_run;
+    }
+    Plain {
+        outlook,
+        is_ever_in_doubt,
+    }
+}

@@ -1,0 +1,206 @@
+//! The envelope of the jobs above a target from its release on, as the prices need it.
+
+use std::ops::Range;
+
+use super::accounts::{Accounts, Work};
+use super::nodes::{self, Block, Seats, Walker, MOST_VARYING};
+use crate::exact::free_counts::Presence;
+use crate::exact::gang::timeline::{Entry, Stretch, Timeline};
+use crate::model::{OutOfBudget, Quota, Time};
+
+/// No price is above this, or below its negative.
+pub(super) const MOST_PRICE: i64 = 2;
+/// The most jobs that may be unfinished at once.
+const MOST_PENDING: usize = 64;
+/// The logarithms of the time that the layers span and of the unit add up to at most this, both
+/// rounded down. So their product is below 2^54. Each term of the bound is at most
+/// 1 + `MOST_PRICE` · `MOST_PENDING` units a tick either way, which is below 2^8. So each fits an
+/// `i64`, and so does their sum.
+const SPAN_AND_UNIT_BITS: u32 = 53;
+/// Prices are never finer than this many bits after the point. It only affects reach.
+const MOST_UNIT_BITS: u32 = 20;
+/// The most blocks of all layers. It bounds the memory, and the roundings on a path.
+const MOST_BLOCKS: usize = 1 << 19;
+/// Before its roundings, no path is worth 2 to this power grains either way. With one rounding for
+/// each bit of each layer, it still fits an `i32`.
+const WORTH_BITS: u32 = 30;
+
+/// A job whose price counts in a layer.
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    /// Its position among the [`Accounts`].
+    pub job: usize,
+    /// What this layer adds to the bounds on its work since the target's release. If it runs in
+    /// every node, that is less the length of the layer, and its running is not counted either.
+    pub work: Work,
+}
+
+/// A stretch of the envelope.
+pub(super) struct Layer {
+    pub length: i64,
+    pub target_must_run: bool,
+    /// Its part of the members. The first run in only some nodes, and have a bit in each.
+    members: Range<usize>,
+    pub varying: usize,
+    /// Its part of a list of blocks.
+    pub blocks: Range<usize>,
+    pub seats: Seats,
+}
+
+/// The layers of one target after another.
+#[derive(Default)]
+pub(super) struct Layers {
+    /// The integer that stands for a price of 1 is 2 to this power.
+    pub unit_bits: u32,
+    /// End to end from the target's release on.
+    pub all: Vec<Layer>,
+    pub accounts: Accounts,
+    /// For each node, who runs: see [`nodes::add`].
+    pub running: Vec<Block>,
+    members: Vec<Member>,
+    /// No path is worth more than this many units, either way.
+    most_worth: i64,
+    /// The uncertain jobs of the last layer, by their seats.
+    seated: Vec<usize>,
+    /// Memory that serves one layer after another.
+    pending: Vec<(usize, Entry)>,
+    walkers: Vec<Walker>,
+    others: Vec<Member>,
+}
+
+struct TooManyJobs;
+
+impl Layers {
+    /// For a window with this many jobs.
+    pub fn new(jobs: usize) -> Self {
+        Self {
+            accounts: Accounts::new(jobs),
+            ..Self::default()
+        }
+    }
+
+    pub fn members(&self, layer: &Layer) -> &[Member] {
+        &self.members[layer.members.clone()]
+    }
+
+    /// The worth of a path is counted in grains of 2 to this power units.
+    pub fn grain_bits(&self) -> u32 {
+        let bits = i64::BITS - self.most_worth.leading_zeros();
+        bits.saturating_sub(WORTH_BITS)
+    }
+
+    /// Takes the next job of a timeline as the target, up to an instant after its release. The
+    /// layers end sooner at a stretch with too many jobs, and there are none if it is too long.
+    pub fn build(
+        &mut self,
+        timeline: &Timeline<'_>,
+        until: Time,
+        quota: &mut Quota,
+    ) -> Result<(), OutOfBudget> {
+        self.clear();
+        let span = until.min(timeline.window.end) - timeline.next_job().release;
+        let Some(spare_bits) = SPAN_AND_UNIT_BITS.checked_sub(span.ilog2()) else {
+            return Ok(());
+        };
+        self.unit_bits = spare_bits.min(MOST_UNIT_BITS);
+        for (time, stretch) in timeline.stretches_until(until) {
+            if let Err(TooManyJobs) = self.add(timeline, time, stretch) {
+                break;
+            }
+        }
+        quota.spend(nodes::steps(self.all.len(), self.running.len()))
+    }
+
+    fn clear(&mut self) {
+        self.all.clear();
+        self.accounts.clear();
+        self.running.clear();
+        self.members.clear();
+        self.most_worth = 0;
+        self.seated.clear();
+    }
+
+    fn add(
+        &mut self,
+        timeline: &Timeline<'_>,
+        time: Range<Time>,
+        stretch: &Stretch,
+    ) -> Result<(), TooManyJobs> {
+        self.pending.clear();
+        for entry in timeline.entries(stretch).take(MOST_PENDING + 1) {
+            let job = self.accounts.position(entry, time.start);
+            self.pending.push((job, *entry));
+        }
+        self.pending.reverse();
+        let is_uncertain =
+            |(_, entry): &&(usize, Entry)| entry.left.presence() == Presence::Uncertain;
+        let uncertain = self
+            .pending
+            .iter()
+            .filter(is_uncertain)
+            .map(|&(job, _)| job);
+        let seats = Seats::assign(&mut self.seated, uncertain).ok_or(TooManyJobs)?;
+        let blocks = self.running.len()..self.running.len() + seats.blocks();
+
+        let first_member = self.members.len();
+        self.list_members(timeline, &time);
+        let varying = self.members.len() - first_member;
+        self.members.append(&mut self.others);
+        if self.pending.len() > MOST_PENDING || varying > MOST_VARYING || blocks.end > MOST_BLOCKS {
+            return Err(TooManyJobs);
+        }
+
+        let width = timeline.next_job().width;
+        let processors = timeline.window.processors;
+        nodes::add(
+            &mut self.running,
+            &self.walkers,
+            blocks.len(),
+            processors,
+            width,
+        );
+        let length = (time.end - time.start) as i64;
+        self.most_worth += (length << self.unit_bits) * (1 + MOST_PRICE * varying as i64);
+        self.all.push(Layer {
+            length,
+            target_must_run: stretch.free.chance(width).must,
+            members: first_member..self.members.len(),
+            varying,
+            blocks,
+            seats,
+        });
+        Ok(())
+    }
+
+    /// Of the `pending` jobs, those that may run become `walkers`. Those that run in only some
+    /// nodes join the members, and any other whose price counts joins the `others`.
+    #[inline]
+    fn list_members(&mut self, timeline: &Timeline<'_>, time: &Range<Time>) {
+        let length = (time.end - time.start) as i64;
+        self.walkers.clear();
+        for &(job, ref entry) in &self.pending {
+            let is_done = timeline.done_by[entry.rank] == time.end;
+            let mut work = self.accounts.add(job, entry.chance, length, is_done);
+            let seat = self.seated.iter().position(|&seated| seated == job);
+            let always_runs = entry.chance.must && seat.is_none();
+            let varies = entry.chance.may && !always_runs;
+            if entry.chance.may {
+                let width = timeline.window.jobs[entry.rank].width;
+                self.walkers.push(Walker {
+                    width,
+                    seat,
+                    varies,
+                });
+            }
+            if always_runs {
+                work.least -= length;
+                work.most -= length;
+            }
+            if varies {
+                self.members.push(Member { job, work });
+            } else if work != Work::default() {
+                self.others.push(Member { job, work });
+            }
+        }
+    }
+}

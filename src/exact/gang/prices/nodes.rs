@@ -1,0 +1,155 @@
+//! The nodes of a layer: one for each set of its uncertain jobs.
+//!
+//! Each uncertain job has a *seat*, which is its bit in the number of a node. Nodes come in blocks,
+//! which are vectors. A layer with fewer nodes than a block has empty seats, which
+//! change nothing.
+
+use std::array::from_fn;
+
+use wide::i32x8;
+
+/// The seats that tell the nodes of one block apart.
+pub(super) const BLOCK_SEATS: usize = 3;
+pub(super) const BLOCK: usize = 1 << BLOCK_SEATS;
+/// The most uncertain jobs at once. It trades speed for reach.
+pub(super) const MOST_SEATS: usize = 12;
+/// The most jobs of a layer that run in only some nodes. Each has a bit, and so has the target.
+pub(super) const MOST_VARYING: usize = i32::BITS as usize - 1;
+/// That of the first.
+pub(super) const FIRST_BIT: u32 = 1 << MOST_VARYING;
+/// Going through some layers costs one step of the budget, and another for each this many layers
+/// and blocks together.
+const LAYERS_AND_BLOCKS_PER_STEP: usize = 32;
+
+/// A number for each node of a block.
+pub(super) type Block = i32x8;
+
+/// The steps of the budget for going through some layers once.
+pub(super) fn steps(layers: usize, blocks: usize) -> usize {
+    1 + (layers + blocks) / LAYERS_AND_BLOCKS_PER_STEP
+}
+
+/// How the seats of a layer follow from those of the one before.
+#[derive(Clone, Copy)]
+pub(super) struct Seats {
+    count: u8,
+    /// So many of the first seats have a job that was uncertain there too.
+    kept: u8,
+    /// The seat that each of those had.
+    earlier: [u8; MOST_SEATS],
+    /// Whether each of those has the same seat, and no seat within a block has been left.
+    pub keeps_blocks: bool,
+}
+
+impl Seats {
+    /// Changes the `seated` jobs to the `uncertain` ones. A seat that is left goes to the job of
+    /// the last one, and new jobs come after all others. `None` if they are too many.
+    #[inline]
+    pub fn assign(
+        seated: &mut Vec<usize>,
+        uncertain: impl Iterator<Item = usize> + Clone,
+    ) -> Option<Self> {
+        let mut earlier = from_fn(|seat| seat as u8);
+        let mut keeps_blocks = true;
+        for seat in (0..seated.len()).rev() {
+            if !uncertain.clone().any(|job| job == seated[seat]) {
+                seated.swap_remove(seat);
+                earlier[seat] = earlier[seated.len()];
+                keeps_blocks &= seat == seated.len() && seat >= BLOCK_SEATS;
+            }
+        }
+        let kept = seated.len();
+        for job in uncertain {
+            if !seated[..kept].contains(&job) {
+                seated.push(job);
+            }
+        }
+        (seated.len() <= MOST_SEATS).then_some(Self {
+            count: seated.len() as u8,
+            kept: kept as u8,
+            earlier,
+            keeps_blocks,
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.count.into()
+    }
+
+    pub fn blocks(&self) -> usize {
+        1 << self.count().saturating_sub(BLOCK_SEATS)
+    }
+
+    /// The first blocks, which have every set of the jobs that were uncertain before.
+    pub fn kept_blocks(&self) -> usize {
+        1 << usize::from(self.kept).saturating_sub(BLOCK_SEATS)
+    }
+
+    /// The node of the layer before with the same jobs, as far as they were uncertain there.
+    #[inline]
+    pub fn node_before(&self, node: usize) -> usize {
+        let mut before = 0;
+        for (seat, earlier) in self.earlier[..self.kept.into()].iter().enumerate() {
+            before |= (node >> seat & 1) << earlier;
+        }
+        before
+    }
+
+    /// [`Self::node_before`] of each node of one block, less that of its first.
+    #[inline]
+    pub fn offsets_before(&self) -> [usize; BLOCK] {
+        let bits: [usize; BLOCK_SEATS] =
+            from_fn(|seat| usize::from(seat < self.kept.into()) << self.earlier[seat]);
+        from_fn(|node| {
+            (0..BLOCK_SEATS)
+                .map(|seat| (node >> seat & 1) * bits[seat])
+                .sum()
+        })
+    }
+}
+
+/// A job that may run in a layer.
+pub(super) struct Walker {
+    pub width: u32,
+    /// If it is uncertain.
+    pub seat: Option<usize>,
+    /// Whether it runs in only some nodes.
+    pub varies: bool,
+}
+
+/// Walks over some jobs in priority order, in each node of so many `blocks`, and adds who runs to
+/// `running`. From the highest bit down, a node has one for each job that varies, and then one that
+/// is set if a target of this `width` does not fit.
+#[inline]
+pub(super) fn add(
+    running: &mut Vec<Block>,
+    walkers: &[Walker],
+    blocks: usize,
+    processors: u32,
+    width: u32,
+) {
+    let mut nodes = Block::from_array(from_fn(|node| node as i32));
+    for _ in 0..blocks {
+        let mut free = Block::splat(processors as i32);
+        let mut bits = Block::ZERO;
+        let mut next_bit = FIRST_BIT;
+        for walker in walkers {
+            let seat = Block::splat(walker.seat.map_or(0, |seat| 1 << seat));
+            let width = Block::splat(walker.width as i32);
+            let is_there = (nodes & seat).simd_eq(seat);
+            let runs = is_there & !width.simd_gt(free);
+            free -= width & runs;
+            bits |= Block::splat((next_bit * u32::from(walker.varies)) as i32) & runs;
+            next_bit >>= u32::from(walker.varies);
+        }
+        let is_blocked = Block::splat(width as i32).simd_gt(free);
+        running.push(bits | Block::splat(next_bit as i32) & is_blocked);
+        nodes += Block::splat(BLOCK as i32);
+    }
+}
+
+/// The number of one node among some blocks.
+#[inline]
+pub(super) fn at(blocks: &[Block], node: usize) -> i32 {
+    blocks[node / BLOCK].as_array()[node % BLOCK]
+}
