@@ -14,6 +14,7 @@ use super::own_steps::OwnSteps;
 use crate::exact::{gang, goossens_berten, sporadic, AtWcet, MissingRun, Mode};
 use crate::model::Preemption::Preemptive;
 use crate::model::{Decision, PreemptiveTasks, Reason, Rule, Scheduler, Verdict};
+use crate::simulate::{reach, Reach};
 
 const GANG: Method = Method::Exact(Scheduler::Gang);
 const IDLING: Method = Method::Exact(Scheduler::Idling);
@@ -98,8 +99,11 @@ impl<'a> Finisher<'a> {
     fn carried_miss(&mut self, method: Method, problem: &PreemptiveTasks) -> Option<Finding> {
         let covered = |other: Method| other != method && method.implies(other);
         if method == GANG {
-            // The screening has followed its WCET schedule. A distant miss of that needs no
-            // translation.
+            let is_short = reach(&problem.tasks, self.steps.options.budget.jobs) == Reach::Within;
+            if is_short && self.follow(problem, Mode::Skip).passes() {
+                return None;
+            }
+            // A distant miss of its WCET schedule needs no translation.
             return Some(self.steps.decide(IDLING, problem))
                 .filter(|finding| finding.is(Verdict::Unschedulable));
         }
