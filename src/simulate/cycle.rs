@@ -2,8 +2,9 @@
 //!
 //! Releases repeat with period P from `max(O_i − T_i) + 1` on. So if the state at any later mark t
 //! equals the state at t + P, the schedule repeats for ever. The last mark is S_n under preemptive
-//! fixed priorities, where the state is sure to repeat. Otherwise it is O_max, and Brent's method
-//! then finds a cycle of any length in constant memory.
+//! fixed priorities, where the state is sure to repeat. Otherwise O_max is a mark, and more lie in
+//! the hyperperiod after it, since most schedules soon settle. Brent's method then finds a cycle of
+//! any length in constant memory.
 //!
 //! # Proof
 //!
@@ -18,7 +19,9 @@
 use crate::model::{hyperperiod, weight, PreemptiveTasks, Task, Time, HORIZON};
 use crate::simulate::Unrolled;
 
-/// Marks before the last one pay only when a hyperperiod has at least this many jobs.
+/// Marks lie ever further apart, from one part in this many of a hyperperiod on.
+const PARTS_OF_FIRST_LAG: Time = 32;
+/// Marks other than S_n or O_max pay only when a hyperperiod has at least this many jobs.
 const JOBS_WORTH_MARKS: f64 = 256.0;
 
 /// Where a hyperperiod cannot be finished, one part in this many of the budget goes into looking
@@ -95,8 +98,8 @@ pub(crate) struct CycleDetector<'a> {
     rate: f64,
     period: Time,
     marks: Vec<Time>,
-    /// Whether the last mark is S_n or O_max, and not just the last one within the horizon.
-    settles: bool,
+    /// S_n or O_max, if it is within the horizon.
+    settle: Option<Time>,
     /// The states at the marks passed so far, end to end.
     saved: Vec<Time>,
     taken: usize,
@@ -112,30 +115,35 @@ struct Brent {
     span: Time,
 }
 
+/// The marks of a schedule with many jobs, rising. `settle` is S_n or O_max.
+fn marks(tasks: &[Task], period: Time, settle: Option<Time>, fixed: bool) -> Vec<Time> {
+    let regular_from = |task: &Task| (task.offset + 1).saturating_sub(task.period);
+    let first = tasks.iter().map(regular_from).max().unwrap_or(0);
+    let longer = |lag: &Time| lag.checked_add(lag.div_ceil(2));
+    let lags = std::iter::successors(Some(period.div_ceil(PARTS_OF_FIRST_LAG)), longer);
+    let early = lags.clone().map(|lag| first + lag);
+    let mut marks = Vec::from_iter(early.take_while(|&mark| mark < settle.unwrap_or(HORIZON)));
+    marks.extend(settle);
+    if let Some(settle) = settle.filter(|_| !fixed) {
+        marks.extend(lags.take_while(|&lag| lag < period).map(|lag| settle + lag));
+        marks.push(settle + period);
+    }
+    marks
+}
+
 impl<'a> CycleDetector<'a> {
     /// `fixed` says that the schedule is preemptive, with fixed priorities.
     pub fn new(tasks: &'a [Task], fixed: bool, jobs: u64) -> Self {
         let rate: f64 = tasks.iter().map(|task| 1.0 / task.period as f64).sum();
         let period = hyperperiod(tasks);
         let settle = PreemptiveTasks::lead_in(tasks, fixed);
-        let mut marks = Vec::new();
-        if let Some(period) = period {
-            if rate * period as f64 >= JOBS_WORTH_MARKS {
-                let first = tasks
-                    .iter()
-                    .map(|task| (task.offset + 1).saturating_sub(task.period))
-                    .max()
-                    .unwrap_or(0);
-                let lags = std::iter::successors(Some(period.div_ceil(32)), |lag| {
-                    lag.checked_add(lag.div_ceil(2))
-                });
-                marks.extend(
-                    lags.map(|lag| first + lag)
-                        .take_while(|&mark| mark < settle.unwrap_or(HORIZON)),
-                );
+        let marks = match period {
+            Some(period) if rate * period as f64 >= JOBS_WORTH_MARKS => {
+                marks(tasks, period, settle, fixed)
             }
-            marks.extend(settle);
-        }
+            Some(_) => Vec::from_iter(settle),
+            None => Vec::new(),
+        };
         let mut detector = Self {
             tasks,
             fixed,
@@ -146,7 +154,7 @@ impl<'a> CycleDetector<'a> {
             rate,
             period: period.unwrap_or(0),
             marks,
-            settles: settle.is_some(),
+            settle,
             saved: Vec::new(),
             taken: 0,
             compared: 0,
@@ -202,7 +210,7 @@ impl<'a> CycleDetector<'a> {
                     length: self.period,
                 }));
             }
-            if self.compared == self.marks.len() && self.settles {
+            if let Some(settle) = self.settle.filter(|_| self.compared == self.marks.len()) {
                 debug_assert!(
                     !self.fixed,
                     "a fixed-priority schedule without a miss repeats from S_n"
@@ -210,7 +218,7 @@ impl<'a> CycleDetector<'a> {
                 self.brent = Some(Brent {
                     anchor: now,
                     state: state.to_vec(),
-                    span: self.period,
+                    span: now - settle,
                 });
             }
         }

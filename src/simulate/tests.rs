@@ -114,3 +114,37 @@ fn a_scenario_outside_the_bounds_is_refused() {
     assert!(simulate(&set, Scheduler::Gang, Priority::FILE, &[9, 9, 9]).is_err());
     assert!(simulate(&set, Scheduler::Gang, Priority::FILE, &[]).is_err());
 }
+
+#[test]
+fn a_schedule_that_settles_just_after_the_last_offset_is_not_followed_for_a_second_hyperperiod() {
+    let task = |offset, period| crate::model::Task {
+        offset,
+        width: 1,
+        bcet: 1,
+        wcet: 1,
+        deadline: period,
+        period,
+        jitter: 0,
+    };
+    let tasks = [task(0, 10), task(7, 6400)];
+    // The first instant at which it ends, for states that are regular from `settled` on.
+    let end = |settled: Time, length: Time| {
+        let mut detector = CycleDetector::new(&tasks, false, 1_000_000);
+        loop {
+            let now = detector.stop();
+            let state = if now < settled {
+                Time::MAX - now
+            } else {
+                now % length
+            };
+            if let Some(End::Repeats(cycle)) = detector.arrive(&[state]) {
+                assert!(cycle.from >= settled && cycle.length % length == 0);
+                return now;
+            }
+        }
+    };
+    assert_eq!(end(0, 6400), 7 + 6400);
+    assert_eq!(end(100, 6400), 7 + 200 + 6400);
+    assert_eq!(end(6400, 6400), 7 + 2 * 6400);
+    assert_eq!(end(0, 2 * 6400), 7 + 4 * 6400);
+}
