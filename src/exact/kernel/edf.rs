@@ -4,6 +4,9 @@
 //! deadline has passed, so the head of the queue is a job that is done. One pass drops the head and
 //! slides entries up until the new job fits in. A step releases at most one job per lane; others of
 //! the same instant follow in steps of no length.
+//!
+//! Each step also finds the job that is to be released next. The walk of that step need not wait
+//! for it.
 
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
@@ -187,14 +190,50 @@ impl<V: Lanes> Held<V> {
     }
 }
 
-/// What the sources release in one step.
-struct Released<V: Lanes> {
-    /// The new job of each lane, or [`Held::none`].
+/// The first job that some sources have not released yet.
+#[derive(Clone, Copy)]
+struct Upcoming<V> {
+    release: V,
+    /// As if it were released at time 0.
     job: Held<V>,
-    /// Where there is a new job.
-    lanes: V::Mask,
-    /// The release after it, which may be at the same instant.
-    next_release: V,
+}
+
+impl<V: Lanes> Upcoming<V> {
+    /// That of no source.
+    #[inline(always)]
+    fn none() -> Self {
+        Self {
+            release: V::splat(V::NEVER),
+            job: Held::none(),
+        }
+    }
+
+    /// The job where it is released `now`, and [`Held::none`] elsewhere.
+    #[inline(always)]
+    fn released(&self, now: V) -> Held<V> {
+        let lanes = self.release.eq(now);
+        let mut job = Held::select(lanes, self.job, Held::none());
+        job.due = job.due.add_where(lanes, now);
+        job
+    }
+
+    /// Takes in one more source, which moves on where the job that was just `released` is its own.
+    /// Only a source that has never had a task shares its tag with [`Held::none`], and its period
+    /// is 0.
+    #[inline(always)]
+    fn include<const MODE: u8>(&mut self, source: &mut Source<V>, released: &Held<V>) {
+        let has_released = source.tag.eq(released.tag);
+        source.next_release = source.next_release.add_where(has_released, source.period);
+        let is_sooner = self.release.gt(source.next_release);
+        self.release = self.release.min(source.next_release);
+        self.job = Held::select(is_sooner, source.job::<MODE>(), self.job);
+    }
+
+    /// The next step then releases nothing in a lane, and finds its job anew. If that is released
+    /// at once, the step has no length.
+    fn forget(&mut self, lane: usize) {
+        self.release.set(lane, V::NEVER);
+    }
 }
 
 pub(super) struct Edf<V: Lanes> {
@@ -202,32 +241,7 @@ pub(super) struct Edf<V: Lanes> {
     sources: Vec<Source<V>>,
     /// Entries beyond a lane's tasks are never due, and there is always one more than sources.
     queue: Vec<Entry<V>>,
-}
-
-impl<V: Lanes> Edf<V> {
-    /// In each lane, releases a job of the first task that has one to release at `now`.
-    #[inline(always)]
-    fn release<const MODE: u8>(&mut self, now: V) -> Released<V> {
-        let zero = V::splat(0);
-        let mut next_release = V::splat(V::NEVER);
-        // The lanes that have released nothing yet, which at first are all.
-        let mut looking = zero.eq(zero);
-        let mut job = Held::none();
-        for source in &mut self.sources {
-            let chosen = source.next_release.at_most_where(looking, now);
-            looking = V::both(looking, source.next_release.gt(now));
-            source.next_release = source.next_release.add_where(chosen, source.period);
-            next_release = next_release.min(source.next_release);
-            job = Held::select(chosen, source.job::<MODE>(), job);
-        }
-        let lanes = job.left.hi.gt(zero);
-        job.due = job.due.add_where(lanes, now);
-        Released {
-            job,
-            lanes,
-            next_release,
-        }
-    }
+    upcoming: Upcoming<V>,
 }
 
 impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
@@ -236,6 +250,7 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
         Self {
             sources: vec![Source::empty(); count],
             queue: vec![Entry::empty(); count + 1],
+            upcoming: Upcoming::none(),
         }
     }
 
@@ -245,6 +260,7 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
     }
 
     fn load(&mut self, lane: usize, tasks: &[Task]) {
+        self.upcoming.forget(lane);
         let positions = self.sources.iter_mut().zip(&mut self.queue).enumerate();
         for (position, (source, entry)) in positions {
             // Each task starts with an entry that is done, which a release can drop.
@@ -272,25 +288,28 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
                 walk.set_aside(entry.work.after::<MODE>(elapsed), width);
             }
         }
-        let released = self.release::<MODE>(now);
+        let released = self.upcoming.released(now);
+        let mut upcoming = Upcoming::none();
         let Some((mut entry, rest)) = self.queue.split_first_mut() else {
-            return released.next_release;
+            return upcoming.release;
         };
-        // Where the new job is not yet in its place.
-        let mut sliding = released.lanes;
-        let mut current = entry.advance::<MODE>(now, elapsed, &mut self.sources);
+        let sources = &mut self.sources;
+        let head = entry.advance::<MODE>(now, elapsed, sources);
+        let is_released = released.left.hi.gt(V::splat(0));
+        // The job that has no place yet: the new one, until it gets its own.
+        let mut unplaced = Held::select(is_released, released, head);
         for entry_below in rest {
-            let below = entry_below.advance::<MODE>(now, elapsed, &mut self.sources);
-            // The job below slides up if the new one comes after it. If not, the new one goes here,
-            // unless it has its place already.
-            let slides_up = released.job.comes_after(&below);
-            let new_or_current = Held::select(sliding, released.job, current);
-            entry.place(Held::select(slides_up, below, new_or_current), walk);
+            let below = entry_below.advance::<MODE>(now, elapsed, sources);
+            let slides_up = released.comes_after(&below);
+            entry.place(Held::select(slides_up, below, unplaced), walk);
+            unplaced = Held::select(slides_up, unplaced, below);
             entry = entry_below;
-            sliding = slides_up;
-            current = below;
         }
-        released.next_release
+        for source in sources {
+            upcoming.include::<MODE>(source, &released);
+        }
+        self.upcoming = upcoming;
+        upcoming.release
     }
 
     #[inline(always)]
@@ -320,6 +339,7 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
     }
 
     fn move_origin(&mut self, lane: usize, count: usize, by: i64) {
+        self.upcoming.forget(lane);
         for (source, entry) in self.sources.iter_mut().zip(&mut self.queue).take(count) {
             let release = source.next_release.get(lane);
             source.next_release.set(lane, release - by);
