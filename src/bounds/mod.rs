@@ -15,6 +15,7 @@ mod cost;
 mod demand;
 mod description;
 mod dong_liu;
+mod greedy_blocking;
 mod interference;
 mod knapsack;
 pub(crate) mod malleable;
@@ -76,6 +77,8 @@ pub(crate) struct Bound {
     analyse: Model,
     /// The rule for one task, if a fixed order is analysed from the top down by that alone.
     window_rule: Option<WindowRule>,
+    /// A quicker way to its response times, for a set that a test which it covers has accepted.
+    sharpen: Option<Analyse<PreemptiveTasks>>,
 }
 
 impl Bound {
@@ -130,6 +133,7 @@ impl Bound {
             special_case: None,
             analyse,
             window_rule: None,
+            sharpen: None,
         }
     }
 
@@ -149,6 +153,25 @@ impl Bound {
         Self {
             window_rule: Some(rule),
             ..self
+        }
+    }
+
+    const fn sharpening(self, sharpen: Analyse<PreemptiveTasks>) -> Self {
+        Self {
+            sharpen: Some(sharpen),
+            ..self
+        }
+    }
+
+    /// Its analysis of a set that another test has accepted. No verdict rests on it.
+    pub fn analyse_accepted<'a>(
+        &self,
+        tasks: impl Into<TasksRef<'a>>,
+        work: u64,
+    ) -> Result<Analysis, OutOfBudget> {
+        match (self.sharpen, tasks.into()) {
+            (Some(sharpen), TasksRef::Preemptive(tasks)) => sharpen(tasks, &mut Quota(work)),
+            (_, tasks) => self.analyse(tasks, work),
         }
     }
 
@@ -243,6 +266,7 @@ pub(crate) const BOUNDS: &[Bound] = &[
         rta_lp::ABOUT,
     )
     .task_by_task(rta_lp::gang_window)
+    .sharpening(rta_lp::sharpen)
     .proven_in("rta_lp.rs"),
     Bound::new(
         "rta-star",

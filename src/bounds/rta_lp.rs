@@ -21,8 +21,10 @@ use std::ops::RangeInclusive;
 
 use super::analysis::Analysis;
 use super::description::About;
+use super::greedy_blocking;
 use super::interference::{analyse_with, Interference};
 use super::knapsack::{End, Knapsack};
+use super::rta::basic_window;
 use super::simplex::{Progress, Simplex};
 use super::window::Window;
 use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Time};
@@ -47,6 +49,10 @@ const PRECISION: u64 = 128;
 const STRIDE: u64 = 8;
 /// The share that is taken off the optimum in floats, so that its rounding skips no window.
 const MARGIN: f64 = 1e-9;
+/// From so many rivals on, [`sharpen`] solves no program for a bound that it is unlikely to lower
+/// by one part in `LEAST_GAIN`.
+const MANY_RIVALS: usize = 24;
+const LEAST_GAIN: u64 = 12;
 
 pub(super) fn analyse(
     problem: &PreemptiveTasks,
@@ -74,6 +80,28 @@ pub(super) fn limited_window(
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {
     priced_window(test, &limited_blocking_sets(test), quota)
+}
+
+/// The bounds alone, for a set that a simpler analysis has accepted.
+pub(super) fn sharpen(
+    problem: &PreemptiveTasks,
+    quota: &mut Quota,
+) -> Result<Analysis, OutOfBudget> {
+    analyse_with(problem, sharpened_window, PRECISION, quota)
+}
+
+/// The shorter of the windows that pass by the rule of `rta` and by that of this file. Among many
+/// rivals the second is dear and seldom shorter. So it is left out if a window that is a little
+/// below the first cannot pass.
+fn sharpened_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+    let basic = basic_window(test, quota)?;
+    if let (Window::Passes(length), MANY_RIVALS..) = (basic, test.rivals.len()) {
+        let shorter = length - 1 - length / LEAST_GAIN;
+        if shorter < test.task.wcet || greedy_blocking::fills(test, shorter, quota)? {
+            return Ok(basic);
+        }
+    }
+    Ok(gang_window(test, quota)?.or_shorter(basic))
 }
 
 /// The sets of rivals whose widths total from h to m.

@@ -533,3 +533,64 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
         }
     }
 }
+
+#[test]
+fn the_shortcut_to_the_bounds_of_rta_lp_is_sound_and_loses_little() {
+    let random = &mut reference::random("sharpen");
+    let named = |name: &str| {
+        BOUNDS
+            .iter()
+            .find(|bound| bound.description.name == name)
+            .unwrap()
+    };
+    let (mut compared, mut below_rta, mut close) = (0, 0, 0);
+    for _ in 0..12 {
+        let mut task = |_| {
+            let period = between(random, 1000, 100_000);
+            let wcet = between(random, 1, period / 40);
+            let width = between(random, 1, 16) as u32;
+            Task {
+                offset: 0,
+                width,
+                bcet: wcet,
+                wcet,
+                deadline: period,
+                period,
+                jitter: 0,
+            }
+        };
+        let set = TaskSet::new(16, (0..30).map(&mut task).collect()).unwrap();
+        let problem = PreemptiveTasks::of(&set, Priority::DM);
+        let work = 10_000_000;
+        let basic = named("rta").analyse(&problem, work).unwrap();
+        let full = named("rta-lp").analyse(&problem, work).unwrap();
+        let quick = named("rta-lp").analyse_accepted(&problem, work).unwrap();
+        if !basic.accepted {
+            continue;
+        }
+        let at_wcet = reference_responses(&problem);
+        for rank in 0..30 {
+            let [basic, full, quick] =
+                [&basic, &full, &quick].map(|found| found.responses[rank].unwrap());
+            assert!(at_wcet[rank] <= quick && quick <= basic, "{set:?}");
+            compared += 1;
+            below_rta += usize::from(rank >= 24 && quick < basic);
+            close += usize::from(10 * quick <= 11 * full);
+        }
+    }
+    assert!(compared >= 150 && below_rta > 10, "{compared}, {below_rta}");
+    assert!(100 * close >= 98 * compared, "{close} of {compared}");
+}
+
+/// The response time of the first job of each task under plain Gang, with no later job released.
+fn reference_responses(problem: &PreemptiveTasks) -> Vec<Time> {
+    let jobs = Vec::from_iter(problem.tasks.iter().map(|task| task.job(0)));
+    let wcets = Vec::from_iter(jobs.iter().map(|job| job.wcet));
+    reference::schedule(
+        &jobs,
+        problem.processors,
+        crate::model::Scheduler::Gang,
+        &wcets,
+    )
+    .1
+}

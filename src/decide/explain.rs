@@ -54,11 +54,11 @@ impl Explanation {
         schedule: Option<(Rule, Facts)>,
         budget: Budget,
     ) -> Self {
+        let mut analysis = analysis_behind(test, &finding, problem, budget);
         let Finding {
             mut decision,
             evidence,
         } = finding;
-        let mut analysis = analysis_behind(test, &evidence, problem, budget);
         let Some((rule, facts)) = schedule else {
             return Self {
                 evidence,
@@ -221,23 +221,19 @@ impl Explanation {
 }
 
 /// A test's own analysis has the tightest bounds, and serves unless another one gave the proof.
-fn analysis_behind(
-    test: Test,
-    evidence: &Evidence,
-    problem: &AnyTasks,
-    budget: Budget,
-) -> Analysis {
+fn analysis_behind(test: Test, finding: &Finding, problem: &AnyTasks, budget: Budget) -> Analysis {
     let analyse = |bound: usize| BOUNDS[bound].analyse(problem, budget.jobs).ok();
-    let own = if let Method::Bound(bound) = test.method {
-        analyse(bound)
-    } else {
-        None
+    let analysis = match (test.method, &finding.evidence) {
+        (_, Evidence::Rejection(analysis)) => Some(Analysis::clone(analysis)),
+        (Method::Bound(own), &Evidence::Proof(other)) if own != other => {
+            let own = BOUNDS[own].analyse_accepted(problem, budget.jobs).ok();
+            own.filter(|own| own.accepted).or_else(|| analyse(other))
+        }
+        (_, &Evidence::Proof(bound)) => analyse(bound),
+        (Method::Bound(own), _) if finding.decision.reason != Reason::Budget => analyse(own),
+        _ => None,
     };
-    match *evidence {
-        Evidence::Proof(bound) => own.filter(|own| own.accepted).or_else(|| analyse(bound)),
-        _ => own,
-    }
-    .unwrap_or_default()
+    analysis.unwrap_or_default()
 }
 
 pub(super) fn can_be_later(scheduler: Scheduler, features: Features) -> bool {

@@ -2,6 +2,7 @@
 
 use super::chosen::Chosen;
 use super::method::Method;
+use crate::bounds::Analysis;
 use crate::exact::orders::Searched;
 use crate::exact::{DistantMiss, MissingRun, Scenario};
 use crate::model::{Decision, Reason, Size, Verdict};
@@ -12,6 +13,8 @@ pub(crate) enum Evidence {
     None,
     /// The analytical test at this position of [`BOUNDS`](crate::bounds::BOUNDS) accepts the set.
     Proof(usize),
+    /// What an analytical test has found of a set that it does not accept.
+    Rejection(Box<Analysis>),
     /// Execution times with which a job misses, although none does at WCET.
     Scenario(Scenario),
     /// A miss of the WCET schedule, far from time 0.

@@ -3,7 +3,7 @@
 use super::super::finding::{Evidence, Finding};
 use super::super::method::Method;
 use super::super::options::Options;
-use crate::bounds::{optimal, BOUNDS};
+use crate::bounds::{optimal, Analysis, BOUNDS};
 use crate::exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
 use crate::model::Preemption::{NonPreemptive, Preemptive};
 use crate::model::{
@@ -15,8 +15,8 @@ use crate::simulate::{reach, Reach};
 pub(super) struct OwnSteps<'a> {
     pub options: &'a Options,
     found: Vec<(Method, PreemptiveTasks, Finding)>,
-    /// For each bound that was tried, whether it accepts, unless it ran out of budget.
-    tried: Vec<(usize, PreemptiveTasks, Result<bool, OutOfBudget>)>,
+    /// For each bound that was tried, what it finds, unless it ran out of budget.
+    tried: Vec<(usize, PreemptiveTasks, Result<Analysis, OutOfBudget>)>,
 }
 
 impl<'a> OwnSteps<'a> {
@@ -59,26 +59,29 @@ impl<'a> OwnSteps<'a> {
         finding
     }
 
-    fn accepts(&mut self, bound: usize, problem: &PreemptiveTasks) -> Result<bool, OutOfBudget> {
-        if let Some(known) = self
+    fn analysis(
+        &mut self,
+        bound: usize,
+        problem: &PreemptiveTasks,
+    ) -> Result<&Analysis, OutOfBudget> {
+        let known = self
             .tried
             .iter()
-            .find(|known| known.0 == bound && known.1 == *problem)
-        {
-            return known.2;
-        }
-        let accepted = BOUNDS[bound]
-            .analyse(problem, self.options.budget.jobs)
-            .map(|analysis| analysis.accepted);
-        self.tried.push((bound, problem.clone(), accepted));
-        accepted
+            .position(|known| known.0 == bound && known.1 == *problem);
+        let position = known.unwrap_or_else(|| {
+            let analysis = BOUNDS[bound].analyse(problem, self.options.budget.jobs);
+            self.tried.push((bound, problem.clone(), analysis));
+            self.tried.len() - 1
+        });
+        self.tried[position].2.as_ref().map_err(|&error| error)
     }
 
     /// The first analytical test that `method` trusts and that accepts.
     fn prove(&mut self, method: Method, problem: &PreemptiveTasks) -> Option<Finding> {
-        let proof = method
-            .trusted_bounds(problem)
-            .find(|&bound| self.accepts(bound, problem) == Ok(true))?;
+        let proof = method.trusted_bounds(problem).find(|&bound| {
+            self.analysis(bound, problem)
+                .is_ok_and(|found| found.accepted)
+        })?;
         Some(Finding {
             decision: Decision::pass(Reason::Bound),
             evidence: Evidence::Proof(proof),
@@ -87,18 +90,16 @@ impl<'a> OwnSteps<'a> {
 
     fn without_a_proof(&mut self, method: Method, problem: &PreemptiveTasks) -> Finding {
         match method {
-            Method::Bound(bound) => {
-                let reason = if self.accepts(bound, problem).is_ok() {
-                    Reason::Bound
-                } else {
-                    Reason::Budget
-                };
-                Decision {
-                    verdict: Verdict::Unknown,
-                    reason,
-                }
-                .into()
-            }
+            Method::Bound(bound) => match self.analysis(bound, problem) {
+                Ok(analysis) => Finding {
+                    decision: Decision {
+                        verdict: Verdict::Unknown,
+                        reason: Reason::Bound,
+                    },
+                    evidence: Evidence::Rejection(Box::new(analysis.clone())),
+                },
+                Err(OutOfBudget) => Decision::UNKNOWN.into(),
+            },
             Method::Optimal => self.optimal(problem),
             Method::Exact(Scheduler::Gang) => self.plain_gang(problem),
             Method::Exact(Scheduler::Limited) | Method::LimitedAtWcet => {
