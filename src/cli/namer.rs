@@ -3,6 +3,7 @@
 use serde_json::{json, Value};
 
 use super::output::json_time;
+use crate::exact::job_sets::OpenPart;
 use crate::exact::{MissingRun, Scenario};
 use crate::files::{printable, Entry};
 use crate::model::{Row, Task, TaskSet, Time, Unit};
@@ -51,6 +52,17 @@ impl<S> Namer<'_, S> {
             lines += &format!("\n  {} runs for {}", self.job(job), show(actual));
         }
         lines + &more(scenario.shortened.len(), "finish early")
+    }
+
+    /// A line for each part, each after a line end.
+    pub fn open_parts(&self, parts: &[OpenPart]) -> String {
+        let line = |OpenPart { time, jobs }: &OpenPart| {
+            let from = self.entry.unit.show(time.start);
+            let until = self.entry.unit.show(time.end);
+            format!("\n  the {jobs} that are released from {from} and before {until}")
+        };
+        let lines: String = parts.iter().take(LISTED).map(line).collect();
+        lines + &more(parts.len(), "such parts")
     }
 
     /// What happens in a run of sporadic jobs, and the first few releases of each task.

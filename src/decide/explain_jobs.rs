@@ -54,7 +54,9 @@ impl Explanation {
                 cycle: None,
             },
         };
-        let Decided { decision, witness } = job_sets::decide(&ranked, scheduler, budget);
+        let mut open = Vec::new();
+        let Decided { decision, witness } =
+            job_sets::decide_and_list(&ranked, scheduler, budget, &mut open);
         let witness = witness.map(|violation| {
             let mut scenario = Scenario::at_wcet(id(ranked.rows[violation.job].index()));
             let times = ranked
@@ -80,11 +82,16 @@ impl Explanation {
                 .and_then(|jobs| non_preemptive::response_bounds_of_jobs(jobs, scheduler, budget));
             analysis.tighten(bounds.unwrap_or_default());
         }
+        let evidence = match witness {
+            Some(scenario) => Evidence::Scenario(scenario),
+            None if open.is_empty() => Evidence::None,
+            None => Evidence::OpenParts(open),
+        };
         Ok(Self {
             decision,
             subject: Subject::Jobs,
             facts,
-            evidence: witness.map_or(Evidence::None, Evidence::Scenario),
+            evidence,
             analysis: analysis.by_row(&ranked.rows),
             can_be_later,
             chosen: Chosen::default(),

@@ -3,6 +3,7 @@
 use super::chosen::Chosen;
 use super::method::Method;
 use crate::bounds::Analysis;
+use crate::exact::job_sets::OpenPart;
 use crate::exact::orders::Searched;
 use crate::exact::{DistantMiss, MissingRun, Scenario};
 use crate::model::{Decision, Reason, Size, Verdict};
@@ -28,6 +29,9 @@ pub(crate) enum Evidence {
     Chosen(Chosen),
     /// It passes with the widths of `min-width`, and then has the same schedules.
     AtLeastWidths,
+    /// The parts of a job set for which neither a proof nor a miss was found. All others are
+    /// proven.
+    OpenParts(Vec<OpenPart>),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Sets on which a verdict is easily wrong, or needlessly `unknown`.
 
-use crate::support::{project, rows, Sandbox};
+use crate::support::{objects, project, rows, Sandbox};
 
 /// A sandbox in which `t.csv` is this file of `tests/cases/verdicts`.
 fn case(name: &str) -> Sandbox {
@@ -166,5 +166,37 @@ fn on_one_processor_sporadic_refutes_whatever_the_uniprocessor_test_rejects() {
     assert!(
         rejected.contains("unschedulable")
             && verdicts(&sandbox, "--test sporadic/edf").join(" ") == rejected
+    );
+}
+
+#[test]
+fn check_names_the_parts_of_a_job_set_that_stay_open() {
+    // The paper's anomaly at times 0 and 200, and between them jobs that cannot miss.
+    let anomaly = |at: u32| {
+        format!(
+            "2,{at},1,1,3,{}\n2,{at},2,1,1,{}\n2,{at},1,2,2,{}\n",
+            at + 3,
+            at + 4,
+            at + 2
+        )
+    };
+    let header = "m,release,width,bcet,wcet,deadline";
+    let jobs = format!("{header}\n{}2,100,1,1,5,110\n{}", anomaly(0), anomaly(200));
+    let sandbox = Sandbox::with(&[("t.csv", &jobs)]);
+    let check = "check t.csv --test gang/file --budget-scenarios 0 --budget-states 0";
+    let text = sandbox.ok(check).out;
+    assert!(
+        text.contains("the 3 that are released from 0 and before 4"),
+        "{text}"
+    );
+    assert!(
+        text.contains("the 3 that are released from 200 and before 204"),
+        "{text}"
+    );
+    let json = &objects(&sandbox.ok(&format!("{check} --format json")).out)[0];
+    assert_eq!(json["verdict"], "unknown");
+    assert_eq!(
+        json["open_parts"].to_string(),
+        r#"[{"from":0,"until":4,"jobs":3},{"from":200,"until":204,"jobs":3}]"#
     );
 }

@@ -56,6 +56,12 @@ impl<S> Explained<'_, S> {
         if let Evidence::Run(run) = evidence {
             return Some(self.namer().run(run));
         }
+        if let Evidence::OpenParts(parts) = evidence {
+            return Some(format!(
+                "No job can miss, except perhaps after an early finish among these:{}\nNo proof or miss was found there. Try a larger --budget-states or --budget-scenarios.",
+                self.namer().open_parts(parts)
+            ));
+        }
         if *evidence == Evidence::AtLeastWidths {
             return Some(
                 "It passes with the widths of `min-width`, and so never needs others.".into(),

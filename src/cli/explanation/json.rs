@@ -5,6 +5,7 @@ use serde_json::{json, Value};
 use super::Explained;
 use crate::cli::output::json_time;
 use crate::decide::{Evidence, Explanation, Subject};
+use crate::exact::job_sets::OpenPart;
 use crate::exact::Facts;
 use crate::model::{Row, Time};
 use crate::simulate::JobId;
@@ -140,6 +141,16 @@ impl<S> Explained<'_, S> {
                 .map(|row| (row.index() + 1).into())
                 .collect(),
         );
+        if let Evidence::OpenParts(parts) = evidence {
+            let part = |part: &OpenPart| {
+                json!({
+                    "from": time(part.time.start),
+                    "until": time(part.time.end),
+                    "jobs": part.jobs,
+                })
+            };
+            object["open_parts"] = parts.iter().map(part).collect();
+        }
         object
     }
 }

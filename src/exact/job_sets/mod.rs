@@ -8,6 +8,8 @@
 mod part;
 mod replay;
 
+use std::ops::Range;
+
 use super::moldable;
 use super::non_preemptive;
 use crate::model::{Decided, NonPreemptiveJobs};
@@ -19,9 +21,28 @@ use crate::model::{Budget, Decision, Job, PreemptiveJobs, Quota, Rank, Reason, S
 use crate::search::{Kind, Violation};
 use crate::simulate::Ranked;
 
+/// A part for which neither a proof nor a miss was found.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct OpenPart {
+    /// From its first release to the instant by which each of its jobs is done or due.
+    pub time: Range<Time>,
+    pub jobs: usize,
+}
+
 /// The decision, and the scenario (by rank) if only an early finish or a late release brings a
 /// miss.
 pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<Violation> {
+    decide_and_list(ranked, scheduler, budget, &mut Vec::new())
+}
+
+/// As [`decide`]. If that cuts the set into parts and says `unknown`, `open` then has those that it
+/// could not decide.
+pub(crate) fn decide_and_list(
+    ranked: &Ranked,
+    scheduler: Scheduler,
+    budget: Budget,
+    open: &mut Vec<OpenPart>,
+) -> Decided<Violation> {
     if ranked.molding.is_some() {
         return moldable::decide_jobs(ranked, scheduler, budget);
     }
@@ -34,7 +55,7 @@ pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> D
     };
     match decide_at_wcet(set, scheduler) {
         Some(decision) => decision.into(),
-        None => decide_by_parts(set, budget),
+        None => decide_by_parts(set, budget, open),
     }
 }
 
@@ -53,7 +74,11 @@ fn decide_at_wcet(set: PreemptiveJobs<'_>, scheduler: Scheduler) -> Option<Decis
 }
 
 /// Decides plain Gang.
-fn decide_by_parts(set: PreemptiveJobs<'_>, budget: Budget) -> Decided<Violation> {
+fn decide_by_parts(
+    set: PreemptiveJobs<'_>,
+    budget: Budget,
+    open: &mut Vec<OpenPart>,
+) -> Decided<Violation> {
     let outlooks = outlooks(set, &mut Quota(budget.jobs));
     let mut clearance = Clearance::NO_SUSPECT;
     for ranks in cut(set.jobs(), &outlooks) {
@@ -71,6 +96,14 @@ fn decide_by_parts(set: PreemptiveJobs<'_>, budget: Budget) -> Decided<Violation
                 None => Clearance::Open,
             },
         };
+        if let Clearance::Open = own {
+            let releases = ranks.iter().map(|&rank| set.jobs()[rank].release);
+            let ends = own_outlooks.iter().map(|outlook| outlook.done_by);
+            open.push(OpenPart {
+                time: releases.fold(Time::MAX, Time::min)..ends.fold(0, Time::max),
+                jobs: ranks.len(),
+            });
+        }
         clearance = clearance.and(own);
     }
     match clearance {
