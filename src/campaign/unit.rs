@@ -14,6 +14,8 @@ use crate::store::{Basis, Contents, Inventory, Listed, Measure, Piece, Shard};
 
 /// The least sets of a new piece, so that a batch has enough to keep the kernel's lanes full.
 const LEAST_SETS: u64 = 64;
+/// What is left is cut into at least this many units for each thread.
+const UNITS_PER_THREAD: u64 = 8;
 
 /// Sets that one thread takes through to one piece.
 pub(super) struct WorkUnit<'a> {
@@ -49,13 +51,7 @@ impl<'a> WorkUnit<'a> {
             .enumerate()
             .map(|(point, slice)| inventory.gaps(point, slice.clone()))
             .collect();
-        let longest = (gaps
-            .iter()
-            .flatten()
-            .map(|gap| gap.end - gap.start)
-            .sum::<u64>()
-            / (8 * threads as u64))
-            .clamp(least, Piece::MAX_SETS);
+        let mut sets_left: u64 = gaps.iter().flatten().map(|gap| gap.end - gap.start).sum();
         let mut units = Vec::new();
         for (point, pieces) in inventory.pieces.iter().enumerate() {
             let lacking = pieces.iter().filter(|piece| {
@@ -67,6 +63,10 @@ impl<'a> WorkUnit<'a> {
                 existing: Some(piece),
             }));
             for &Range { start, end } in &gaps[point] {
+                // Units shrink towards the end, where the hardest points usually are.
+                let longest =
+                    (sets_left / (UNITS_PER_THREAD * threads as u64)).clamp(least, Piece::MAX_SETS);
+                sets_left -= end - start;
                 let parts = (end - start).div_ceil(longest);
                 let edge = |part: u64| start + (end - start) * part / parts;
                 units.extend((0..parts).map(|part| Self {
@@ -159,7 +159,8 @@ pub(super) struct OpenUnit<'a> {
 }
 
 impl OpenUnit<'_> {
-    /// Finishes the set at this position of a batch that has been screened. `taken` hears of each measure as it is done.
+    /// Finishes the set at this position of a batch that has been screened. `taken` hears of each
+    /// measure as it is done.
     pub fn finish(
         &mut self,
         point: &Point,
