@@ -10,7 +10,8 @@
 //! A step need not end where a bound reaches 0 in the last job that need not run, or in one below
 //! it. The jobs below that one all fit together, even with the fewest free processors. No count
 //! falls when a job above some of them is done or may be, so each still must run. No other job is
-//! below such a job, so no chance changes.
+//! below such a job, so no chance changes. If every job must run, the same holds for all. Under
+//! the rule of `limited`, no job below one that need not run must run, so that is the last job.
 
 mod step;
 

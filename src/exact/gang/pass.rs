@@ -13,7 +13,8 @@
 //! only from the bounds of the jobs above, and only where those show that no work is left.
 //!
 //! The same step for J shows that it has no more work left at its deadline than its `excess`. If
-//! that is 0, it is done by its `done_by`.
+//! that is 0, it is done by its `done_by`. Where the window has cut the work of J to what fits
+//! before its deadline, this holds only if J is already known to meet that.
 
 use super::envelope_window::EnvelopeWindow;
 use super::prices::{Aim, Pricer};

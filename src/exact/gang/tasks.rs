@@ -13,15 +13,15 @@ use crate::exact::envelope::{UnderWay, WorkLeft};
 use crate::exact::scenario::{Miss, Scenario};
 use crate::model::{
     weight, with_ranks, Budget, Decided, Decision, OutOfBudget, PreemptiveTasks, Rank, Reason,
-    Rule, Time,
+    Rule, Task, Time,
 };
 use crate::simulate::{reach, Advance, JobId, PeriodicSchedule, Reach};
 
 /// Where the envelope cannot get as far as a repeat, it serves only to name suspects. A short look
 /// is enough for that, with one part in this many of the jobs.
 const SHORT_SURVEY: u64 = 4;
-/// The least room for the window of a target that stands for its repeats, by the longest deadline
-/// above it. It only affects speed and reach.
+/// The least room for the window of a target that stands for its repeats, by its `history`. It only
+/// affects speed and reach.
 const LEAD_WITHIN_THE_CYCLE: Lead = Lead::quarters(8);
 
 /// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a
@@ -91,10 +91,12 @@ impl<'a> Periodic<'a> {
     fn target(&self, id: JobId<Rank>, excess: Time) -> Target<JobId<Rank>> {
         let tasks = &self.problem.tasks;
         let job = tasks[id.task].job(id.release);
-        let rivals = if self.problem.fixed {
-            &tasks[..=id.task.index()]
+        let longest = |tasks: &[Task]| tasks.iter().map(|task| task.deadline).fold(0, Time::max);
+        // In a fixed order, doubt only passes downwards, and so it fades sooner.
+        let history = if self.problem.fixed {
+            longest(&tasks[..=id.task.index()]).div_ceil(2)
         } else {
-            tasks
+            longest(tasks)
         };
         Target {
             id,
@@ -102,7 +104,7 @@ impl<'a> Periodic<'a> {
             deadline: job.deadline,
             excess,
             earliest_start: 0,
-            longest_deadline: rivals.iter().map(|task| task.deadline).fold(0, Time::max),
+            history,
         }
     }
 
@@ -134,7 +136,7 @@ impl Suspects for Periodic<'_> {
     fn targets(&self) -> Option<Vec<Target<Self::Id>>> {
         let cycle = self.survey.cycle?;
         let has_room = |target: &Target<Self::Id>| {
-            LEAD_WITHIN_THE_CYCLE.start(target.release, target.longest_deadline) >= cycle.from
+            LEAD_WITHIN_THE_CYCLE.start(target.release, target.history) >= cycle.from
         };
         let mut targets = Vec::new();
         for suspect in &self.survey.suspects {

@@ -161,7 +161,7 @@ impl Suspects for Part<'_> {
                 excess: self.outlooks[rank].excess,
                 earliest_start: 0,
                 // A window moves back to take in the long jobs that are under way.
-                longest_deadline: job.deadline - job.release,
+                history: job.deadline - job.release,
             }
         };
         Some(self.suspects.iter().map(target).collect())

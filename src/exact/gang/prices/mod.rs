@@ -29,7 +29,8 @@
 //! worth at least the integral, and the target does not fit in at most B(t) of the ticks before t.
 //!
 //! It runs in all the others until it is done. So of its most work C, it has at most
-//! C − (t − r − B(t)) left at t. If that is not positive, it is done by r + C + B(t).
+//! C − (t − r − B(t)) left at t. If that is not positive, it is done by r + C + B(t). A bound from
+//! an earlier instant still holds, less the time since then in which it must run.
 
 mod accounts;
 mod graph;

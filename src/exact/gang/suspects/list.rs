@@ -11,23 +11,22 @@ use crate::model::Time;
 pub(in crate::exact) struct Lead {
     /// In quarters of the suspect's relative deadline.
     pub quarters: u64,
-    /// Whether the longest relative deadline of the jobs that can be above it takes the place of
-    /// its own.
-    is_of_longest: bool,
+    /// Whether its `history` takes the place of that deadline.
+    is_of_history: bool,
 }
 
 impl Lead {
     pub const fn quarters(quarters: u64) -> Self {
         Self {
             quarters,
-            is_of_longest: false,
+            is_of_history: false,
         }
     }
 
-    pub const fn of_longest(quarters: u64) -> Self {
+    pub const fn of_history(quarters: u64) -> Self {
         Self {
             quarters,
-            is_of_longest: true,
+            is_of_history: true,
         }
     }
 
@@ -48,14 +47,15 @@ pub(in crate::exact) struct Target<Id> {
     pub excess: Time,
     /// Its window must not start before this instant, which is by its release.
     pub earliest_start: Time,
-    /// The longest relative deadline of it and of the jobs that can be above it.
-    pub longest_deadline: Time,
+    /// About how long the doubt of one job lingers among those above it. It only affects speed and
+    /// reach.
+    pub history: Time,
 }
 
 impl<Id> Target<Id> {
     pub(super) fn start(&self, lead: Lead) -> Time {
-        let length = if lead.is_of_longest {
-            self.longest_deadline
+        let length = if lead.is_of_history {
+            self.history
         } else {
             self.deadline - self.release
         };

@@ -6,6 +6,10 @@
 //! What a pass shows of a job holds in every scenario in which the jobs above it meet their
 //! deadlines, so later passes start from it. It holds for the repeats of that job only if all the
 //! windows behind it start within the cycle. So it is kept apart for each `earliest_start`.
+//!
+//! In a job set, a job that is under way at the start of a window is taken to meet its own deadline
+//! too. It was released before every target that is left, so it is no suspect or has been cleared.
+//! **The order of time is needed for that.**
 
 use rustc_hash::FxHashMap;
 
@@ -109,6 +113,11 @@ impl<'a, S: Suspects> Proofs<'a, S> {
                 vec![excess_of_target(&window, effort, &mut self.for_split)?]
             }
         };
+        assert_eq!(
+            excesses.len(),
+            targets.len(),
+            "a proof speaks of every target"
+        );
         let mut left = Vec::new();
         let mut next = Try::Alone;
         for (target, excess) in group.targets.into_iter().zip(excesses) {

@@ -52,9 +52,9 @@ impl Try {
         };
         match self {
             Self::Alone => Some((prices(0, 6), Lead::quarters(0))),
-            Self::Light => Some((prices(4, 20), Lead::of_longest(4))),
-            Self::Medium => Some((prices(12, 60), Lead::of_longest(8))),
-            Self::Thorough => Some((prices(40, 300), Lead::of_longest(16))),
+            Self::Light => Some((prices(4, 20), Lead::of_history(4))),
+            Self::Medium => Some((prices(12, 60), Lead::of_history(8))),
+            Self::Thorough => Some((prices(40, 300), Lead::of_history(16))),
             Self::Split => Some((split, Lead::quarters(8))),
             Self::None => None,
         }
