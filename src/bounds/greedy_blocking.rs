@@ -5,12 +5,14 @@ use std::cmp::Reverse;
 
 use super::interference::Interference;
 use super::knapsack::Knapsack;
-use super::rta_lp::UNREACHABLE;
 use crate::model::{OutOfBudget, Quota, Time};
 
 /// A processor of the rival with the least work left costs up to one part in this many more than
 /// one of the rival with the most.
 const PARTS_OF_PREFERENCE: usize = 16;
+
+/// Far above the price of any set, with room to add all prices to it.
+const UNREACHABLE: u64 = u64::MAX / 2;
 
 struct Unspent {
     width: u32,

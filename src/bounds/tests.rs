@@ -569,10 +569,10 @@ fn the_shortcut_to_the_bounds_of_rta_lp_is_sound_and_loses_little() {
             continue;
         }
         let at_wcet = reference_responses(&problem);
-        for rank in 0..30 {
+        for (rank, &at_wcet) in at_wcet.iter().enumerate() {
             let [basic, full, quick] =
                 [&basic, &full, &quick].map(|found| found.responses[rank].unwrap());
-            assert!(at_wcet[rank] <= quick && quick <= basic, "{set:?}");
+            assert!(at_wcet <= quick && quick <= basic, "{set:?}");
             compared += 1;
             below_rta += usize::from(rank >= 24 && quick < basic);
             close += usize::from(10 * quick <= 11 * full);
