@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from harness import GANGLAB, ROOT, Bench, note
+from harness import GANGLAB, ROOT, Bench, Command, note
 
 SETS = """sets = {sets}
 [generate]
@@ -22,12 +22,18 @@ def linear_programs(bench: Bench) -> None:
     for n, m, sets, least in ((16, 8, 300, 500), (64, 64, 10, 10)):
         file = bench.run([GANGLAB, "generate", bench.write(SETS.format(sets=sets, m=m, n=n), ".toml")]).output
         for test in ("rta-lp/dm", "optimal"):
-            run = bench.run([GANGLAB, "check", file, "--test", test, "--threads", "1", "--format", "csv"])
-            explained = bench.run([GANGLAB, "check", file, "--test", test, "--format", "json"]).output.read_text()
+            check: Command = [GANGLAB, "check", file, "--test", test, "--threads", "1", "--format"]
+            runs = bench.race({form: [*check, form] for form in ("csv", "json")})
+            run, explained = runs["csv"], runs["json"].output.read_text()
             spent = sum(json.loads(line)["decided_by"] == "budget" for line in explained.splitlines())
             rate = 9 * sets / run.seconds
             text = f"{test}, n = {n}, m = {m}: {rate:,.0f} sets/s, at least {least}; {spent} beyond the budget"
             bench.target(text, rate >= least)
+            cost = runs["json"].seconds / run.seconds
+            if n == 64:
+                bench.target(f"as JSON it takes {cost:.1f} times as long, at most 3", cost <= 3)
+            else:
+                note(f"as JSON it takes {cost:.1f} times as long")
 
 
 def campaign(bench: Bench, binary: Path, config: str) -> tuple[float, Counter[tuple[str, str]]]:
@@ -52,12 +58,8 @@ def log_uniform(bench: Bench) -> None:
     bench.target(f"sporadic/dm: {refuted} refuted; {rate:.0f} sets/s, at least 100", rate >= 100)
     if bench.earlier:
         before, old = campaign(bench, bench.earlier, config)
-        bench.target(f"{seconds / before:.2f} of the earlier build's time, at most 0.25", seconds <= before / 4)
+        bench.target(f"{seconds / before:.2f} of the earlier build's time, at most 1.2", seconds <= 1.2 * before)
         for test in tests:
             found, left = old[test, "unschedulable"], old[test, "unknown"]
-            fewer = counts[test, "unknown"] <= left * (0.8 if test == "idling/dm" else 1)
-            bench.target(
-                f"{test}: it had {found} refuted, {left} unknown", fewer and counts[test, "unschedulable"] >= found
-            )
-        gain = refuted / old["idling/dm", "unschedulable"]
-        bench.target(f"sporadic/dm refutes {gain:.2f} times its idling/dm, at least 1.15", gain >= 1.15)
+            is_no_worse = counts[test, "unknown"] <= left and counts[test, "unschedulable"] >= found
+            bench.target(f"{test}: it had {found} refuted, {left} unknown", is_no_worse)

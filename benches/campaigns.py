@@ -54,7 +54,7 @@ def overheads(bench: Bench) -> None:
 
 def gang_steps(bench: Bench, test: str, binary: Path) -> tuple[float, Counter[str], float]:
     """The seconds on 2 threads, the sets that each step decided, and the share left open at the worst point."""
-    measured, out = run(bench, example([test]), 2, binary)
+    measured, out = run(bench, example([test]).replace("seed = 1", f"seed = {bench.seed}"), 2, binary)
     steps, worst = Counter[str](), 0
     with (out / "steps.csv").open() as file:
         for row in csv.DictReader(file):
@@ -64,19 +64,24 @@ def gang_steps(bench: Bench, test: str, binary: Path) -> tuple[float, Counter[st
     return measured.seconds, steps, worst / 1000
 
 
+def shown_unsafe(steps: Counter[str]) -> int:
+    return steps["search (unschedulable)"] + steps["exploration (unschedulable)"]
+
+
 def plain_gang(bench: Bench) -> None:
-    for test in ("gang/dm", "gang/edf"):
+    # The most that may be unknown, in all and at one point, and the most time beside an earlier build.
+    for test, most, most_at_a_point, most_cost in (("gang/dm", 0.004, 0.05, 0.5), ("gang/edf", 0.008, 0.15, 3)):
         seconds, steps, worst = gang_steps(bench, test, GANGLAB)
-        unknown = steps["budget (unknown)"] / steps.total()
-        unsafe = (steps["search (unschedulable)"] + steps["exploration (unschedulable)"]) / steps.total()
-        if test == "gang/dm":
-            bench.target(f"{unsafe:.2%} shown unsafe, at least 0.58%", unsafe >= 0.0058)
-            bench.target(f"{unknown:.2%} unknown, at most 0.75% and 10% at a point", unknown <= 0.0075 and worst <= 0.1)
-        else:
-            note(f"{unsafe:.2%} shown unsafe, {unknown:.2%} unknown")
+        unknown = steps["budget (unknown)"]
+        share = unknown / steps.total()
+        text = f"{share:.2%} unknown, at most {most:.1%} and {most_at_a_point:.0%} at a point"
+        bench.target(text, share <= most and worst <= most_at_a_point)
         if bench.earlier:
-            cost = seconds / gang_steps(bench, test, bench.earlier)[0]
-            bench.target(f"{cost:.2f} times the earlier build's time, at most 1.5", cost <= 1.5)
+            before, old, _ = gang_steps(bench, test, bench.earlier)
+            cost = seconds / before
+            bench.target(f"{cost:.2f} times the earlier build's time, at most {most_cost}", cost <= most_cost)
+            is_no_worse = shown_unsafe(steps) >= shown_unsafe(old) and unknown <= old["budget (unknown)"]
+            bench.target("no fewer shown unsafe than with that build, and no more unknown", is_no_worse)
 
 
 def scale(bench: Bench) -> None:

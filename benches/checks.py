@@ -54,7 +54,8 @@ def speed(bench: Bench) -> None:
                 bench.target(f"{name} {test} as {form}: {ratio[form]:.1f}x, at least 5", ratio[form] >= 5)
             if rule == "gang":
                 cost = runs["edf"].seconds / runs["auto"].seconds
-                bench.target(f"{name} idling/edf: {cost:.1f} times idling/file, at most 4", cost <= 4)
+                limit = 2 if name == "smooth" else 4
+                bench.target(f"{name} idling/edf: {cost:.1f} times idling/file, under {limit}", cost < limit)
 
 
 def workload(bench: Bench, sets: int, n: int = 16, ticks: int = 1, stretch: int = 1) -> Path:

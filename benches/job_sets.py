@@ -46,6 +46,7 @@ def growth(bench: Bench) -> None:
         bench.target(f"{text} ({runs['100000'].seconds:.2f} s)", cost < 15)
     for what, file in (
         ("one set of 100,000", stream(bench, 1, 100_000, 1200, 1.5)),
+        ("a denser set of 100,000", stream(bench, 1, 100_000, 900, 1.5)),
         ("300 sets of 60", stream(bench, 300, 60, 650, 1.2)),
     ):
         for build, binary in (("this build", GANGLAB), ("the earlier build", bench.earlier)):

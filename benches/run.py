@@ -47,7 +47,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--seed", type=int, default=1, help="the seed of the workloads")
-    parser.add_argument("--earlier", type=Path, metavar="BINARY", help="a build of commit b559345 to compare with")
+    parser.add_argument("--earlier", type=Path, metavar="BINARY", help="a build of the last release, to compare with")
     parser.add_argument("--nptest", type=Path, metavar="BINARY", help="a build of nptest to compare with")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
