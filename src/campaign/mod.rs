@@ -31,7 +31,9 @@ use crate::parallel::Workers;
 use crate::store::Shard;
 
 pub(crate) use bias::{Realised, BILLION};
-pub(crate) use config::{Along, Config, FigureSpec, LineStyle, Look, Quantity, Statistic, Value};
+pub(crate) use config::{
+    Along, Bands, Config, FigureSpec, Label, LineStyle, Look, Quantity, Statistic, Value,
+};
 pub(crate) use estimate::{estimate, Estimate};
 pub(crate) use merge::merge;
 pub(crate) use plan::{sets_per_point, Plan};

@@ -1,5 +1,6 @@
 //! Keeps users' text as text in XML, LaTeX and shell commands.
 
+use crate::campaign::Label;
 use crate::files::printable;
 
 /// For the content and attributes of HTML and SVG.
@@ -63,6 +64,30 @@ const LATEX_SYMBOLS: &str = "αalpha βbeta γgamma δdelta εvarepsilon ηeta �
                              ΛLambda ΣSigma ΦPhi ΩOmega ≤leq ≥geq ≠neq ≈approx ×times ·cdot …dots \
                              ±pm →to ∞infty";
 
+/// The character that a command of LaTeX stands for, such as α for `alpha`.
+pub(super) fn latex_symbol(command: &str) -> Option<char> {
+    LATEX_SYMBOLS.split_whitespace().find_map(|symbol| {
+        let mut characters = symbol.chars();
+        characters.next().filter(|_| characters.as_str() == command)
+    })
+}
+
+/// Its TeX, or else its text as text.
+pub(super) fn latex_label(label: &Label) -> String {
+    label.tex.clone().unwrap_or_else(|| latex(&label.text))
+}
+
+/// One label after the other, with `between` them. It has TeX if any of them has.
+pub(super) fn joined(labels: &[Label], between: &str) -> Label {
+    let texts = Vec::from_iter(labels.iter().map(|label| label.text.as_str()));
+    let sources = Vec::from_iter(labels.iter().map(latex_label));
+    let has_tex = labels.iter().any(|label| label.tex.is_some());
+    Label {
+        text: texts.join(between),
+        tex: has_tex.then(|| sources.join(&latex(between))),
+    }
+}
+
 /// For LaTeX text. A character that pdflatex cannot set is shown by its code, so that the source
 /// always compiles.
 pub(super) fn latex(text: &str) -> String {
@@ -88,4 +113,21 @@ pub(super) fn latex(text: &str) -> String {
         },
     };
     printable(text).chars().map(escape).collect()
+}
+
+/// The start of a file that is a document unless it is read inside one. `\@nodocument` means
+/// `\relax` only there.
+const SELF_CONTAINED: &str = r"% Compile this with pdflatex, or \input it into a document that loads PACKAGE.
+\expandafter\unless\expandafter\ifx\csname @nodocument\endcsname\relax
+  \documentclass{article}\usepackage{amsmath,PACKAGE}\begin{document}
+  \def\ganglabbegin{\setbox0\hbox\bgroup}
+  \def\ganglabend{\egroup\pdfpagewidth\wd0\pdfpageheight\dimexpr\ht0+\dp0\relax\hoffset-1in\voffset-1in\shipout\box0\end{document}}
+\else\def\ganglabbegin{\ifvmode\noindent\fi\begingroup}\def\ganglabend{\endgroup}\fi
+\ganglabbegin
+";
+
+/// A file with one box of LaTeX. It compiles on its own, and can be `\input` into a paper that
+/// loads `package`.
+pub(super) fn self_contained(package: &str, content: &str) -> String {
+    SELF_CONTAINED.replace("PACKAGE", package) + content + "%\n\\ganglabend%\n"
 }

@@ -2,8 +2,9 @@
 //!
 //! `results` sums what is stored, piece by piece, into a `tally` for each point. `tables` and
 //! `plots` read that. `figure` lays a plot out and `gantt` a schedule, both as a `drawing`.
-//! `outputs` writes the files.
+//! `plot_table` and `set_table` each make a `tabular` for a paper. `outputs` writes the files.
 
+mod caption;
 mod counterexamples;
 mod drawing;
 mod figure;
@@ -12,12 +13,14 @@ mod gantt;
 mod markup;
 mod outputs;
 mod page;
+mod plot_table;
 mod plots;
 mod refutation;
 mod results;
 mod run_times;
 mod statistics;
 mod tables;
+mod tabular;
 mod tally;
 mod warnings;
 
@@ -122,8 +125,13 @@ fn write_figure(plot: &Plot, outputs: &Outputs<'_>) -> Result<BTreeSet<char>> {
     outputs.write(&format!("figures/{name}.svg"), svg)?;
     outputs.write(
         &format!("figures/{name}.txt"),
-        printable(&figure.caption) + "\n",
+        printable(&figure.caption.text) + "\n",
     )?;
+    let caption = markup::latex_label(&figure.caption);
+    outputs.write(&format!("captions/{name}.tex"), caption + "%\n")?;
+    if let Some(table) = &plot.table {
+        outputs.write(&format!("tables/{name}.tex"), table.latex())?;
+    }
     Ok(page.missing_characters())
 }
 

@@ -156,6 +156,8 @@ impl<'a> Outputs<'a> {
             inside(name)
                 && [
                     "figures/",
+                    "captions/",
+                    "tables/",
                     "counterexamples/",
                     "PARTIAL.txt",
                     "LEFT-OUT.txt",

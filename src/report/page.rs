@@ -202,7 +202,10 @@ impl ReportPage<'_> {
                 });
                 continue;
             };
-            let mut summary = format!("{} against {}", first.axis_titles[1], first.axis_titles[0]);
+            let mut summary = format!(
+                "{} against {}",
+                first.axis_titles[1].text, first.axis_titles[0].text
+            );
             if std::mem::take(&mut first_open) {
                 html += &figures.next().transpose()?.unwrap_or_default();
                 summary += ", for the other settings";
@@ -284,7 +287,7 @@ impl ReportPage<'_> {
             "<figure style=\"max-width: {:.0}px\">{}<figcaption>{}{origin}</figcaption></figure>\n",
             2.0 * page.width,
             page.svg(),
-            xml(&figure.caption)
+            xml(&figure.caption.text)
         ))
     }
 

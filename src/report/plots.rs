@@ -2,16 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::figure::{Dot, Panel, Plot, Role, Series, Styles, Values};
+use super::figure::{lettered, Dot, Panel, Plot, Role, Series, Style, Styles, Values};
+use super::markup::joined;
 use super::results::Results;
 use super::statistics::{wilson, Estimate};
-use crate::campaign::{sets_per_point, Along, FigureSpec, Quantity, Statistic, Value};
+use crate::campaign::{Along, Bands, FigureSpec, Label, Look, Quantity, Statistic, Value};
 use crate::decide::Family;
 use crate::error::{Error, Result};
 use crate::search::Kind;
 
 /// The most panels of a figure.
 pub(super) const MAX_PANELS: usize = 64;
+
+/// With more curves than this, overlapping bands could not be told apart.
+const MOST_BANDS: usize = 3;
 
 pub(super) struct Plotter<'a> {
     pub results: &'a Results,
@@ -29,9 +33,11 @@ impl<'a> Plotter<'a> {
             .collect();
         let mut seen = BTreeSet::new();
         names.retain(|name| name != "optimal" && seen.insert(name.clone()));
+        let tests = results.plan.config.tests.iter();
+        let sufficient = tests.filter(|test| test.family == Family::Sufficient);
         Self {
             results,
-            styles: Styles::new(&names),
+            styles: Styles::new(&names, sufficient.map(|test| test.name.clone()).collect()),
         }
     }
 
@@ -42,7 +48,7 @@ impl<'a> Plotter<'a> {
     }
 
     /// `m = 8, n = 16`, for those of `axes` that the points agree on.
-    pub fn setting(&self, points: &[usize], axes: &[usize]) -> String {
+    pub fn setting(&self, points: &[usize], axes: &[usize]) -> Label {
         let part = |&axis: &usize| {
             let value = |point: usize| &self.results.point(point).place.values[axis];
             let shown = [value(points[0]), self.value(points[0], axis)]
@@ -52,14 +58,21 @@ impl<'a> Plotter<'a> {
                         .iter()
                         .all(|&point| value(point) == first || self.value(point, axis) == first)
                 })?;
-            let symbol = match self.results.plan.key(axis) {
-                "processors" => "m",
-                "tasks" => "n",
-                key => key,
+            let (name, is_symbol) = match self.results.plan.key(axis) {
+                "processors" | "m" => ("m", true),
+                "tasks" | "n" => ("n", true),
+                key => (key, false),
             };
-            Some(format!("{symbol} = {shown}"))
+            let text = format!("{name} = {shown}");
+            let is_formula = is_symbol
+                && shown
+                    .to_string()
+                    .chars()
+                    .all(|c| c.is_ascii_digit() || c == 'm');
+            let tex = is_formula.then(|| format!("${text}$"));
+            Some(Label { text, tex })
         };
-        axes.iter().filter_map(part).collect::<Vec<_>>().join(", ")
+        joined(&Vec::from_iter(axes.iter().filter_map(part)), ", ")
     }
 
     /// The points that a figure keeps.
@@ -78,7 +91,7 @@ impl<'a> Plotter<'a> {
     }
 
     /// Some points by their values on `axes`, in the order of the config.
-    fn split(&self, points: &[usize], axes: &[usize]) -> Vec<Vec<usize>> {
+    pub(super) fn split(&self, points: &[usize], axes: &[usize]) -> Vec<Vec<usize>> {
         let mut groups = BTreeMap::<Vec<usize>, Vec<usize>>::new();
         points.iter().for_each(|&point| {
             groups
@@ -142,17 +155,19 @@ impl<'a> Plotter<'a> {
                 Along::Key(_) => Values::Listed(at.iter().map(|at| x(at)).zip(labels).collect()),
                 _ => Values::Span(x(&at[0]), x(&at[at.len() - 1])),
             };
+            let title = spec.panel_titles.get(position).cloned();
+            let title = title.unwrap_or_else(|| self.setting(&groups[position], &spec.panels));
             Panel {
-                title: spec
-                    .panel_titles
-                    .get(position)
-                    .cloned()
-                    .unwrap_or_else(|| self.setting(&groups[position], &spec.panels)),
+                title: if spec.panel_letters {
+                    lettered(position, title)
+                } else {
+                    title
+                },
                 x: values,
             }
         };
         let (names, mut left_out) = (spec.quantity.tests(&plan.config), false);
-        let mut series = Vec::new();
+        let mut series: Vec<Series> = Vec::new();
         for (place, (test, look)) in spec.tests.iter().enumerate() {
             // Side by side, markers that no line joins do not hide each other.
             let shift = if ordered {
@@ -167,7 +182,7 @@ impl<'a> Plotter<'a> {
                 Some(Dot {
                     x: x(at) + shift,
                     y,
-                    band: band.filter(|_| spec.bands),
+                    band: band.filter(|_| spec.bands != Bands::None),
                     up_to: up_to.filter(|&top| spec.show_unknown && top > y),
                 })
             };
@@ -178,17 +193,10 @@ impl<'a> Plotter<'a> {
                     .collect::<Vec<Vec<Dot>>>(),
                 self.role(&spec, *test),
             );
-            let label = look.label.clone().unwrap_or_else(|| {
-                names[*test].clone()
-                    + if role == Role::Ceiling {
-                        " (ceiling)"
-                    } else {
-                        ""
-                    }
-            });
+            let others: Vec<Style> = series.iter().map(|other| other.style).collect();
             series.extend(dots.iter().any(|dots| !dots.is_empty()).then(|| Series {
-                label,
-                style: self.styles.of(&names[*test], role, look, ordered),
+                label: self.label(&spec, *test, look),
+                style: self.styles.of(&names[*test], role, look, ordered, &others),
                 dots,
             }));
         }
@@ -227,39 +235,60 @@ impl<'a> Plotter<'a> {
                 .iter()
                 .any(|&point| self.results.tallies[point].complete < plan.points[point].sets),
         );
-        let mut titles: Vec<String> = match &spec.title {
+        let mut titles: Vec<Label> = match &spec.title {
             Some(None) => plan
                 .config
                 .title
                 .iter()
-                .chain([&setting])
-                .cloned()
+                .map(Label::from)
+                .chain([setting.clone()])
                 .collect(),
             title => title.iter().flatten().cloned().collect(),
         };
         // No choice hides that a campaign is unfinished.
         titles.extend(partial.then(|| "(partial)".into()));
         let axis_titles = axis_titles(&spec, plan.key(x_axis));
-        let caption = self.caption(&spec, points, (&axis_titles, &setting), &series, left_out);
+        let has_intervals =
+            |series: &&Series| series.dots.iter().flatten().any(|dot| dot.band.is_some());
+        let has_bands = match spec.bands {
+            Bands::None | Bands::Lines => false,
+            Bands::AsFits => ordered && series.iter().filter(has_intervals).count() <= MOST_BANDS,
+            Bands::Shaded => ordered,
+        };
         let panels: Vec<Panel> = along.iter().enumerate().map(panel).collect();
         let columns = spec.columns.unwrap_or(match spec.panels[..] {
             [_, across] => self.split(points, &[across]).len(),
             _ if panels.len() <= 4 => panels.len(),
             _ => 3,
         });
-        Ok(Plot {
+        let mut plot = Plot {
             titles,
             axis_titles,
             columns: columns.min(panels.len()),
             panels,
             y,
             series,
-            caption,
+            has_bands,
+            caption: Vec::new(),
+            table: None,
             spec,
-        })
+        };
+        plot.caption = self.caption(&plot, &groups, setting, left_out);
+        plot.table = self.table(&plot.spec, &groups, partial);
+        Ok(plot)
     }
 
-    fn role(&self, spec: &FigureSpec, test: usize) -> Role {
+    /// What the legend calls a test.
+    pub(super) fn label(&self, spec: &FigureSpec, test: usize, look: &Look) -> Label {
+        let name = &spec.quantity.tests(&self.results.plan.config)[test];
+        match (&look.label, self.role(spec, test)) {
+            (Some(label), _) => label.clone(),
+            (None, Role::Ceiling) => format!("{name} (ceiling)").into(),
+            (None, _) => name.into(),
+        }
+    }
+
+    pub(super) fn role(&self, spec: &FigureSpec, test: usize) -> Role {
         match self
             .results
             .plan
@@ -282,7 +311,12 @@ impl<'a> Plotter<'a> {
     }
 
     /// The value of one test over some points, and the sets that it rests on.
-    fn dot(&self, spec: &FigureSpec, points: &[usize], test: usize) -> (Option<Dot>, u64) {
+    pub(super) fn dot(
+        &self,
+        spec: &FigureSpec,
+        points: &[usize],
+        test: usize,
+    ) -> (Option<Dot>, u64) {
         let dot = |estimate: Estimate, up_to| Dot {
             x: 0.0,
             y: estimate.value,
@@ -351,131 +385,25 @@ impl<'a> Plotter<'a> {
             }
         }
     }
-
-    fn caption(
-        &self,
-        spec: &FigureSpec,
-        points: &[usize],
-        ([x, y], setting): (&[String; 2], &str),
-        series: &[Series],
-        left_out: bool,
-    ) -> Vec<String> {
-        let config = &self.results.plan.config;
-        let has = |role: Role, wanted: fn(&Dot) -> bool| {
-            series
-                .iter()
-                .any(|series| series.style.role == role && series.dots.iter().flatten().any(wanted))
-        };
-        let (first, about) = match spec.quantity {
-            Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => (
-                0,
-                if config.has_loads() && config.dropped.points.is_empty() && config.source.is_none() {
-                    "Each set is weighted by its utilization, over all loads."
-                } else {
-                    "Each set is weighted by its load, over the points that its setting has."
-                },
-            ),
-            Quantity::Acceptance => (0, ""),
-            Quantity::Violations(_) => (
-                config.tests.len(),
-                "It is the share of the sets that pass at WCET in which a search finds one.",
-            ),
-            Quantity::Response { .. } => (
-                config.first_response(),
-                "It is taken over the sets that pass under every scheduler at WCET.",
-            ),
-            Quantity::Time(_) => (
-                config.first_time(),
-                "Each test ran by itself on one set at a time, on one thread, and was timed by the \
-                 wall clock. The axis is logarithmic.",
-            ),
-        };
-        let hidden = !spec.show_unknown
-            && spec.tests.iter().any(|(test, _)| {
-                self.role(spec, *test) != Role::Sufficient
-                    && points.iter().any(|&point| {
-                        self.dot(spec, &[point], *test)
-                            .0
-                            .is_some_and(|dot| dot.up_to > Some(dot.y))
-                    })
-            });
-        let mixed = spec.tests.iter().any(|(test, _)| {
-            self.results
-                .versions(points.iter().copied(), first + test)
-                .len()
-                > 1
-        });
-        let few = format!(
-            "Points that rest on fewer than {} sets are left out.",
-            spec.min_sets
-        );
-        let sentences = [
-            (
-                true,
-                &*format!(
-                    "{y} against {}, for {setting}{}with {} sets per point.",
-                    x.to_lowercase().replace("(u", "(U"),
-                    if setting.is_empty() {
-                        "a campaign "
-                    } else {
-                        ", "
-                    },
-                    sets_per_point(points.iter().map(|&point| self.results.point(point)))
-                ),
-            ),
-            (!about.is_empty(), about),
-            (
-                has(Role::Sufficient, |_| true),
-                "Hollow markers are sufficient tests, which hold for any offsets.",
-            ),
-            (
-                has(Role::Ceiling, |_| true),
-                "No scheduler can reach above the ceiling.",
-            ),
-            (
-                has(Role::Exact, |dot| dot.up_to.is_some()),
-                "A capped bar rises to where a point would be if its unknown sets counted.",
-            ),
-            (
-                has(Role::Range, |dot| dot.up_to.is_some()),
-                "For sporadic tasks the curve has the sets that are proven, and the range above \
-                 it those that are not refuted.",
-            ),
-            (
-                hidden,
-                "Sets with an unknown verdict are not shown, and do not count.",
-            ),
-            (
-                series
-                    .iter()
-                    .flat_map(|series| series.dots.iter().flatten())
-                    .any(|dot| dot.band.is_some()),
-                "Bands are 95% confidence intervals.",
-            ),
-            (left_out, &few),
-            (
-                mixed,
-                "The verdicts come from several versions of ganglab's methods.",
-            ),
-        ]
-        .map(|(applies, sentence)| applies.then(|| sentence.to_owned()));
-        sentences.into_iter().flatten().collect()
-    }
 }
 
-fn axis_titles(spec: &FigureSpec, key: &str) -> [String; 2] {
+fn axis_titles(spec: &FigureSpec, key: &str) -> [Label; 2] {
+    let with_symbol = |name: &str, symbol: &str| Label {
+        text: format!("{name} ({symbol})"),
+        tex: Some(format!("{name} (${symbol}$)")),
+    };
     let x = match (spec.along, key) {
-        (Along::Load, "load") => "Load (U/m)".into(),
-        (Along::Utilization, _) => "Utilization (U)".into(),
-        (_, "processors" | "m") => "Processors (m)".into(),
-        (_, "tasks" | "n") => "Tasks (n)".into(),
+        (Along::Load, "load") => with_symbol("Load", "U/m"),
+        (Along::Utilization, _) => with_symbol("Utilization", "U"),
+        (_, "processors" | "m") => with_symbol("Processors", "m"),
+        (_, "tasks" | "n") => with_symbol("Tasks", "n"),
         _ => {
             let mut letters = key.chars();
             let first = letters.next().into_iter().flat_map(char::to_uppercase);
-            first.collect::<String>() + &letters.as_str().replace('_', " ")
+            (first.collect::<String>() + &letters.as_str().replace('_', " ")).into()
         }
     };
-    let y = match spec.quantity {
+    let y: String = match spec.quantity {
         Quantity::Acceptance if matches!(spec.along, Along::Key(_)) => {
             "Weighted schedulability".into()
         }
@@ -492,5 +420,5 @@ fn axis_titles(spec: &FigureSpec, key: &str) -> [String; 2] {
         }
     };
     let [own_x, own_y] = spec.axis_titles.clone();
-    [own_x.unwrap_or(x), own_y.unwrap_or(y)]
+    [own_x.unwrap_or(x), own_y.unwrap_or(y.into())]
 }

@@ -57,6 +57,18 @@ impl RunTimes {
     }
 }
 
+/// Some seconds to three digits, in the unit that suits them.
+pub(super) fn duration(seconds: f64) -> String {
+    const UNITS: [(&str, f64); 3] = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)];
+    // From here on, three digits round up to the next power of ten.
+    const NEARLY: f64 = 0.9995;
+    let is_reached = |unit: &(&str, f64)| seconds >= NEARLY * unit.1;
+    let (name, size) = UNITS.into_iter().find(is_reached).unwrap_or(("ns", 1e-9));
+    let count = seconds / size;
+    let decimals = usize::from(count < 10.0 * NEARLY) + usize::from(count < 100.0 * NEARLY);
+    format!("{count:.decimals$} {name}")
+}
+
 /// What the time of a test covers.
 pub(super) fn measured_as(test: &NamedTest) -> &'static str {
     let is_command = test.definition().is_some_and(|own| own.is_command());
@@ -71,6 +83,14 @@ pub(super) fn measured_as(test: &NamedTest) -> &'static str {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_duration_has_three_digits() {
+        assert_eq!(
+            [3e-9, 12.34e-6, 999.4e-6, 999.6e-6, 9.996, 4321.0].map(duration),
+            ["3.00 ns", "12.3 µs", "999 µs", "1.00 ms", "10.0 s", "4321 s"]
+        );
+    }
 
     #[test]
     fn the_statistics_are_those_of_the_sorted_list() {

@@ -5,7 +5,7 @@ use super::figure::{Dot, Figure, Panel, Plot, Role, Series, Styles, Values};
 use super::markup::{posix_word, windows_word};
 use super::tally::{Sum, Tally};
 use super::*;
-use crate::campaign::{Along, Config, FigureSpec, Look, Plan, Quantity};
+use crate::campaign::{Along, Config, FigureSpec, Label, Look, Plan, Quantity};
 use crate::decide::Catalogue;
 use crate::files::Text;
 use crate::generate::between;
@@ -26,10 +26,11 @@ fn plot(title: &str, curves: &[(&str, Role, f64)]) -> Plot {
             .iter()
             .map(|curve| curve.0.to_owned())
             .collect::<Vec<_>>(),
+        Vec::new(),
     );
     let series = |&(name, role, y): &(&str, Role, f64)| Series {
         label: name.into(),
-        style: styles.of(name, role, &Look::default(), true),
+        style: styles.of(name, role, &Look::default(), true, &[]),
         dots: vec![[0.2, 0.8]
             .map(|x| Dot {
                 x,
@@ -44,13 +45,15 @@ fn plot(title: &str, curves: &[(&str, Role, f64)]) -> Plot {
         titles: vec![title.into()],
         axis_titles: ["x".into(), "y".into()],
         panels: vec![Panel {
-            title: String::new(),
+            title: Label::default(),
             x: Values::Span(0.2, 0.8),
         }],
         columns: 1,
         y: Values::Span(0.0, 1.0),
         series: Series::merged(curves.iter().map(series).collect()),
+        has_bands: true,
         caption: Vec::new(),
+        table: None,
     }
 }
 
@@ -68,7 +71,7 @@ fn identical_curves_share_a_line_unless_their_families_differ() {
     let labels: Vec<&str> = plot
         .series
         .iter()
-        .map(|series| series.label.as_str())
+        .map(|series| series.label.text.as_str())
         .collect();
     assert_eq!(
         labels,
@@ -90,14 +93,20 @@ fn a_usual_test_looks_the_same_in_every_campaign_and_no_two_tests_look_alike() {
         .map(|n| format!("mine{n}"))
         .chain(["limited/dm".to_owned()])
         .collect();
-    let styles = Styles::new(&names);
+    let styles = Styles::new(&names, Vec::new());
     assert_eq!(
-        styles.of("limited/dm", Role::Exact, &Look::default(), true),
-        Styles::new(&names[40..]).of("limited/dm", Role::Exact, &Look::default(), true)
+        styles.of("limited/dm", Role::Exact, &Look::default(), true, &[]),
+        Styles::new(&names[40..], Vec::new()).of(
+            "limited/dm",
+            Role::Exact,
+            &Look::default(),
+            true,
+            &[]
+        )
     );
     let looks: std::collections::HashSet<String> = names
         .iter()
-        .map(|name| styles.of(name, Role::Exact, &Look::default(), true))
+        .map(|name| styles.of(name, Role::Exact, &Look::default(), true, &[]))
         .map(|style| format!("{:?}", (style.colour, style.marker())))
         .collect();
     assert_eq!(looks.len(), names.len());

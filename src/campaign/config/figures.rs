@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use super::label::Label;
 use super::limits::MAX_SETS;
 use super::node::Node;
 use super::sweep::{read_axis, Axis, Value, KEYS};
@@ -13,7 +14,7 @@ use crate::error::{unknown, Result};
 use crate::files::{file_stem, plain_label, Text};
 use crate::search::Kind;
 
-const KEYS_OF_FIGURE: [&str; 25] = [
+const KEYS_OF_FIGURE: [&str; 26] = [
     "name",
     "y",
     "violation",
@@ -38,6 +39,7 @@ const KEYS_OF_FIGURE: [&str; 25] = [
     "columns",
     "legend_columns",
     "panel_titles",
+    "panel_letters",
     "legend",
 ];
 pub(crate) const MARKERS: [&str; 9] = [
@@ -110,10 +112,21 @@ pub(crate) enum LineStyle {
     None,
 }
 
+/// How confidence intervals are drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bands {
+    None,
+    /// Shaded for few curves, and as lines for many.
+    AsFits,
+    Shaded,
+    /// A thin vertical line through each point.
+    Lines,
+}
+
 /// What the user has said of how one test looks.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Look {
-    pub label: Option<String>,
+    pub label: Option<Label>,
     pub colour: Option<[u8; 3]>,
     pub line: Option<LineStyle>,
     /// A position in [`MARKERS`].
@@ -133,16 +146,17 @@ pub(crate) struct FigureSpec {
     /// For some axes, the values to keep, as outputs write them.
     pub only: Vec<(usize, Vec<String>)>,
     /// Of the horizontal axis, then the vertical.
-    pub axis_titles: [Option<String>; 2],
+    pub axis_titles: [Option<Label>; 2],
     pub ranges: [Option<(f64, f64)>; 2],
     /// In inches.
     pub width: Option<f64>,
     pub height: Option<f64>,
     pub font_size: f64,
-    pub bands: bool,
+    pub bands: Bands,
     /// `Some(None)` is the campaign's title and the setting.
-    pub title: Option<Option<String>>,
-    pub panel_titles: Vec<String>,
+    pub title: Option<Option<Label>>,
+    pub panel_titles: Vec<Label>,
+    pub panel_letters: bool,
     pub notes: bool,
     pub legend: bool,
     pub show_unknown: bool,
@@ -168,9 +182,10 @@ impl FigureSpec {
             width: None,
             height: None,
             font_size: 7.0,
-            bands: true,
+            bands: Bands::AsFits,
             title: None,
             panel_titles: Vec::new(),
+            panel_letters: false,
             notes: false,
             legend: true,
             show_unknown: true,
@@ -241,12 +256,7 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
         })
     })?;
     let plain = FigureSpec::new(name.string()?, quantity, along, config);
-    let text = |key| {
-        table
-            .get(key)
-            .map(|node| node.string().map(str::to_owned))
-            .transpose()
-    };
+    let text = |key| table.get(key).map(Label::read).transpose();
     let number =
         |key, range: RangeInclusive<f64>| table.get(key).map(|node| node.real(range)).transpose();
     let count = |key| {
@@ -287,19 +297,17 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
         width: number("width", 1.0..=50.0)?,
         height: number("height", 0.8..=50.0)?,
         font_size: number("font_size", 4.0..=24.0)?.unwrap_or(plain.font_size),
-        bands: table.or("bands", plain.bands, Node::flag)?,
+        bands: table.or("bands", plain.bands, read_bands)?,
         title: table.or("title", None, |node| {
-            node.as_str().map_or_else(
-                || Ok(node.flag()?.then_some(None)),
-                |title| Ok(Some(Some(title.to_owned()))),
-            )
+            if node.is_table() || node.as_str().is_some() {
+                return Ok(Some(Some(Label::read(node)?)));
+            }
+            Ok(node.flag()?.then_some(None))
         })?,
         panel_titles: table.or("panel_titles", Vec::new(), |node| {
-            node.items()?
-                .into_iter()
-                .map(|title| title.string().map(str::to_owned))
-                .collect()
+            node.items()?.into_iter().map(Label::read).collect()
         })?,
+        panel_letters: table.or("panel_letters", plain.panel_letters, Node::flag)?,
         notes: table.or("notes", plain.notes, Node::flag)?,
         legend: table.or("legend", plain.legend, Node::flag)?,
         show_unknown: table.or("show_unknown", plain.show_unknown, Node::flag)?,
@@ -395,7 +403,7 @@ fn read_looks(table: Node<'_>, names: &[String], config: &Config) -> Result<Vec<
             return Err(label.error(cause));
         }
         for test in meant {
-            looks[test].label = Some(label.string()?.to_owned());
+            looks[test].label = Some(Label::read(label)?);
         }
     }
     for (test, style) in table.or("styles", Vec::new(), Node::entries)? {
@@ -435,6 +443,18 @@ fn read_style(style: Node<'_>, look: &mut Look) -> Result<()> {
         look.marker = Some(node.choice(&markers, |marker| MARKERS[marker])?);
     }
     Ok(())
+}
+
+fn read_bands(node: Node<'_>) -> Result<Bands> {
+    if node.as_str().is_some() {
+        let ways = [(Bands::Shaded, "shaded"), (Bands::Lines, "lines")];
+        return Ok(node.choice(&ways, |way| way.1)?.0);
+    }
+    Ok(if node.flag()? {
+        Bands::AsFits
+    } else {
+        Bands::None
+    })
 }
 
 fn read_colour(node: Node<'_>) -> Result<[u8; 3]> {

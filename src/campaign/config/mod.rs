@@ -6,6 +6,7 @@ mod distributions;
 mod figures;
 mod growth;
 mod import;
+mod label;
 mod limits;
 mod measures;
 mod narrowing;
@@ -38,7 +39,8 @@ use crate::model::Budget;
 use crate::search::Strategy;
 use crate::store::{Folder, METHODS_VERSION};
 
-pub(crate) use figures::{Along, FigureSpec, LineStyle, Look, Quantity, Statistic};
+pub(crate) use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic};
+pub(crate) use label::Label;
 pub(crate) use places::Place;
 pub(crate) use source::Source;
 pub(crate) use sweep::{Sweep, Value};

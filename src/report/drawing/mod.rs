@@ -1,7 +1,9 @@
 //! Lines, shapes and text on a page, which figures and charts both draw with.
 //!
-//! A `page` is written as SVG or `tikz`, and a `pdf` is made from the SVG. `text` measures labels.
+//! A `page` is written as SVG or `tikz`, and a `pdf` is made from the SVG. `text` measures labels,
+//! and `formula` sets their TeX.
 
+mod formula;
 mod page;
 mod pdf;
 pub(super) mod text;

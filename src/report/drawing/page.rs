@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::ops::Range;
 
+use super::formula::{self, Level, Span};
 use super::text;
+use crate::campaign::Label;
 use crate::report::markup::xml;
 
 /// A figure of this width, in inches, fits a column of both IEEEtran and acmart.
@@ -22,8 +24,8 @@ pub(crate) fn hex([red, green, blue]: Colour) -> String {
 pub(crate) struct Pen {
     pub colour: Colour,
     pub width: f64,
-    /// The lengths of a dash and of a gap.
-    pub dash: Option<(f64, f64)>,
+    /// The lengths of dashes and gaps in turn. A solid line has none.
+    pub dash: &'static [f64],
 }
 
 impl Pen {
@@ -31,7 +33,7 @@ impl Pen {
         Self {
             colour,
             width,
-            dash: None,
+            dash: &[],
         }
     }
 }
@@ -56,7 +58,7 @@ pub(super) enum Shape {
     },
     Text {
         at: (f64, f64),
-        text: String,
+        label: Label,
         size: f64,
         anchor: Anchor,
     },
@@ -113,27 +115,31 @@ impl Page {
     }
 
     pub fn text(&mut self, at: (f64, f64), text: &str, size: f64, anchor: Anchor) {
-        self.shapes.extend((!text.is_empty()).then(|| Shape::Text {
-            at,
-            text: text.to_owned(),
-            size,
-            anchor,
-        }));
+        self.label(at, &text.into(), size, anchor);
+    }
+
+    pub fn label(&mut self, at: (f64, f64), label: &Label, size: f64, anchor: Anchor) {
+        if *label != Label::default() {
+            self.shapes.push(Shape::Text {
+                at,
+                label: label.clone(),
+                size,
+                anchor,
+            });
+        }
     }
 
     /// The characters of its text that the font of PDFs lacks.
     pub fn missing_characters(&self) -> BTreeSet<char> {
-        let texts = self.shapes.iter().filter_map(|shape| {
-            if let Shape::Text { text, .. } = shape {
-                Some(text)
-            } else {
-                None
+        let mut missing = BTreeSet::new();
+        for shape in &self.shapes {
+            if let Shape::Text { label, .. } = shape {
+                for span in formula::spans(label) {
+                    missing.extend(span.text.chars().filter(|&c| text::is_missing(c)));
+                }
             }
-        });
-        texts
-            .flat_map(|text| text.chars())
-            .filter(|&c| text::is_missing(c))
-            .collect()
+        }
+        missing
     }
 
     // Writing to a string cannot fail.
@@ -166,27 +172,12 @@ impl Page {
                                 ),
                             },
                         );
-                    let stroke = pen.map_or(
-                        String::new(),
-                        |Pen {
-                             colour,
-                             width,
-                             dash,
-                         }| {
-                            let dash = dash.map_or(String::new(), |(on, off)| {
-                                format!(" stroke-dasharray=\"{on} {off}\"")
-                            });
-                            format!(
-                                " stroke=\"{}\" stroke-width=\"{width:.2}\"{dash}",
-                                hex(colour)
-                            )
-                        },
-                    );
+                    let stroke = pen.map(svg_stroke).unwrap_or_default();
                     writeln!(svg, "<path d=\"M{}{paint}{stroke}/>", corners.join("L"))
                 }
                 Shape::Text {
                     at: (x, y),
-                    text,
+                    label,
                     size,
                     anchor,
                 } => {
@@ -202,11 +193,44 @@ impl Page {
                         svg,
                         "<text x=\"{x:.2}\" y=\"{:.2}\" font-size=\"{size:.2}\"{place}>{}</text>",
                         y + 0.35 * size,
-                        xml(text)
+                        svg_content(label, *size)
                     )
                 }
             };
         }
         svg + "</svg>\n"
     }
+}
+
+fn svg_stroke(pen: Pen) -> String {
+    let mut stroke = format!(
+        " stroke=\"{}\" stroke-width=\"{:.2}\"",
+        hex(pen.colour),
+        pen.width
+    );
+    if !pen.dash.is_empty() {
+        let lengths = Vec::from_iter(pen.dash.iter().map(f64::to_string));
+        stroke += &format!(" stroke-dasharray=\"{}\"", lengths.join(" "));
+    }
+    stroke
+}
+
+/// What a `<text>` of this font size holds.
+fn svg_content(label: &Label, size: f64) -> String {
+    let mut content = String::new();
+    let mut before = Level::BASE;
+    for Span { text, level } in formula::spans(label) {
+        content += &if level == Level::BASE && before == Level::BASE {
+            xml(&text)
+        } else {
+            let down = size * (before.rise - level.rise);
+            let own_size = size * level.size;
+            format!(
+                "<tspan dy=\"{down:.2}\" font-size=\"{own_size:.2}\">{}</tspan>",
+                xml(&text)
+            )
+        };
+        before = level;
+    }
+    content
 }

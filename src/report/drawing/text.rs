@@ -6,6 +6,8 @@ use std::sync::LazyLock;
 
 use ttf_parser::Face;
 
+use super::formula;
+use crate::campaign::Label;
 use crate::files::printable;
 
 pub(in crate::report) const FAMILY: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
@@ -43,6 +45,48 @@ pub(in crate::report) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
                 }
                 lines.push(line);
             }
+        }
+    }
+    lines
+}
+
+/// The width of a label at this font size.
+pub(in crate::report) fn label_width(label: &Label, size: f64) -> f64 {
+    let spans = formula::spans(label);
+    spans
+        .iter()
+        .map(|span| width(&span.text, size * span.level.size))
+        .sum()
+}
+
+/// [`wrap`] for a label. TeX breaks only between words, and not at all unless it is simple.
+pub(in crate::report) fn wrap_label(label: &Label, size: f64, room: f64) -> Vec<Label> {
+    let Some(tex) = &label.tex else {
+        return wrap(&label.text, size, room)
+            .into_iter()
+            .map(Label::from)
+            .collect();
+    };
+    let words = formula::words(tex);
+    if words.iter().any(|word| formula::set(word).is_none()) {
+        return vec![label.clone()];
+    }
+    // The text of such a line is never shown.
+    let line = |tex: String| Label {
+        text: tex.clone(),
+        tex: Some(tex),
+    };
+    let mut lines: Vec<Label> = Vec::new();
+    for word in words {
+        let longer = lines
+            .last()
+            .map(|last| line(format!("{} {word}", last.text)));
+        match longer
+            .filter(|longer| label_width(longer, size) <= room)
+            .zip(lines.last_mut())
+        {
+            Some((longer, last)) => *last = longer,
+            None => lines.push(line(word.to_owned())),
         }
     }
     lines

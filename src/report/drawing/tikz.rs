@@ -4,10 +4,8 @@ use std::fmt::Write;
 
 use super::page::{Anchor, Colour, Page, Pen, Shape};
 use crate::error::{Error, Result};
-use crate::report::markup::latex;
+use crate::report::markup::{latex_label, self_contained};
 
-/// `\@nodocument` means `\relax` only inside a document.
-const ALONE: &str = r"\expandafter\unless\expandafter\ifx\csname @nodocument\endcsname\relax";
 /// TeX has no longer lengths, in points.
 const LONGEST: f64 = 16_000.0;
 
@@ -15,19 +13,16 @@ pub(crate) fn tikz_colour([red, green, blue]: Colour) -> String {
     format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}")
 }
 
-pub(crate) fn tikz_pen(
-    Pen {
-        colour,
-        width,
-        dash,
-    }: Pen,
-) -> String {
-    let dash = dash.map_or("solid".into(), |(on, off)| {
-        format!("dash pattern=on {on}bp off {off}bp")
-    });
+pub(crate) fn tikz_pen(pen: Pen) -> String {
+    let step = |pair: &[f64]| format!("on {}bp off {}bp", pair[0], pair[1]);
+    let dash = match Vec::from_iter(pen.dash.chunks_exact(2).map(step)).join(" ") {
+        steps if steps.is_empty() => "solid".to_owned(),
+        steps => format!("dash pattern={steps}"),
+    };
     format!(
-        "draw={}, line width={width:.2}bp, {dash}",
-        tikz_colour(colour)
+        "draw={}, line width={:.2}bp, {dash}",
+        tikz_colour(pen.colour),
+        pen.width
     )
 }
 
@@ -49,15 +44,7 @@ impl Page {
             ));
         }
         let mut source = format!(
-            "% Compile this with pdflatex, or \\input it into a document that loads \
-             {package}.\n{ALONE}\n  \
-             \\documentclass{{article}}\\usepackage{{{package}}}\\begin{{document}}\n  \
-             \\def\\ganglabbegin{{\\setbox0\\hbox\\bgroup}}\n  \
-             \\def\\ganglabend{{\\egroup\\pdfpagewidth\\wd0\\pdfpageheight\\dimexpr\\ht0+\\dp0\\\
-             relax\\hoffset-1in\\voffset-1in\\shipout\\box0\\end{{document}}}}\n\\else\\def\\\
-             ganglabbegin{{\\ifvmode\\noindent\\fi\\begingroup}}\\def\\ganglabend{{\\endgroup}}\\\
-             fi\n\\ganglabbegin\n\\begin{{tikzpicture}}[line join=round]\n\\useasboundingbox \
-             (0bp,0bp) rectangle ({:.2}bp,-{:.2}bp);\n{more}",
+            "\\begin{{tikzpicture}}[line join=round]\n\\useasboundingbox (0bp,0bp) rectangle ({:.2}bp,-{:.2}bp);\n{more}",
             self.width, self.height
         );
         let place = |&(x, y): &(f64, f64)| format!("({x:.2}bp,{:.2}bp)", -y);
@@ -84,7 +71,7 @@ impl Page {
                 }
                 Shape::Text {
                     at,
-                    text,
+                    label,
                     size,
                     anchor,
                 } => {
@@ -99,11 +86,11 @@ impl Page {
                         "\\node[inner sep=0pt, {}, anchor={anchor}] at {} {{{}}};",
                         tikz_font(*size),
                         place(at),
-                        latex(text)
+                        latex_label(label)
                     )
                 }
             };
         }
-        Ok(source + "\\end{tikzpicture}%\n\\ganglabend%\n")
+        Ok(self_contained(package, &(source + "\\end{tikzpicture}")))
     }
 }

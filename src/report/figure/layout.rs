@@ -6,8 +6,10 @@ use std::ops::Range;
 use super::plot::Plot;
 use super::scale::Scale;
 use super::style::Style;
+use crate::campaign::Label;
 use crate::error::{Error, Result};
 use crate::report::drawing::{text, Anchor, Page, Pen, COLUMN_WIDTH};
+use crate::report::markup::joined;
 
 /// The width of a figure with several panels side by side, in inches. It spans both columns of
 /// IEEEtran or acmart.
@@ -28,7 +30,7 @@ pub(super) struct Frame {
 
 pub(crate) struct Figure<'a> {
     pub plot: &'a Plot,
-    pub caption: String,
+    pub caption: Label,
     pub(super) page: Page,
     pub(super) frames: Vec<Frame>,
     pub(super) y: Scale,
@@ -49,9 +51,9 @@ pub(super) fn marker(page: &mut Page, style: Style, (x, y): (f64, f64)) {
 }
 
 /// Adds centred lines of text at the foot of the page.
-fn paragraph(page: &mut Page, content: &str, font: f64) {
-    for line in text::wrap(content, font, page.width - 4.0) {
-        page.text(
+fn paragraph(page: &mut Page, content: &Label, font: f64) {
+    for line in text::wrap_label(content, font, page.width - 4.0) {
+        page.label(
             (page.width / 2.0, page.height + 0.65 * font),
             &line,
             font,
@@ -103,7 +105,7 @@ impl<'a> Figure<'a> {
             spec.ranges[1],
             1.6 * panel_height.max(SMALLEST) / font,
         );
-        let y_title = text::wrap(
+        let y_title = text::wrap_label(
             &plot.axis_titles[1],
             font,
             (panel_height + 2.0 * font) * plot.panels.len().div_ceil(columns) as f64,
@@ -111,13 +113,17 @@ impl<'a> Figure<'a> {
         let left = 1.3 * font * y_title.len() as f64 + y.widest_label(font) + TICK + 0.7 * font;
         // A chosen range has no margin, so the labels at its ends reach into the gap between
         // panels.
-        let gap = font
-            * if plot.spec.ranges[0].is_some() {
-                2.8
-            } else {
-                1.6
-            };
-        let panel_width = (width - left - font - gap * (columns - 1) as f64) / columns as f64;
+        let (right, gap) = if spec.ranges[0].is_some() {
+            let scale = Scale::new(&plot.panels[0].x, spec.ranges[0], width / font);
+            let label = scale.widest_label(font);
+            (
+                font.max(label / 2.0 + 1.0),
+                (2.8 * font).max(label + font / 2.0),
+            )
+        } else {
+            (font, 1.6 * font)
+        };
+        let panel_width = (width - left - right - gap * (columns - 1) as f64) / columns as f64;
         if panel_width.min(panel_height) < SMALLEST {
             return Err(cramped());
         }
@@ -132,9 +138,9 @@ impl<'a> Figure<'a> {
             .collect();
         for first in (0..plot.panels.len()).step_by(columns) {
             let row = first..plot.panels.len().min(first + columns);
-            let titles: Vec<Vec<String>> = plot.panels[row.clone()]
+            let titles: Vec<Vec<Label>> = plot.panels[row.clone()]
                 .iter()
-                .map(|panel| text::wrap(&panel.title, font, panel_width + font))
+                .map(|panel| text::wrap_label(&panel.title, font, panel_width + font))
                 .collect();
             let top = page.height
                 + 0.4 * font
@@ -143,7 +149,7 @@ impl<'a> Figure<'a> {
             for (panel, title) in row.zip(titles) {
                 let x = left + (panel_width + gap) * (panel - first) as f64;
                 for (line, title) in title.iter().rev().enumerate() {
-                    page.text(
+                    page.label(
                         (
                             x + panel_width / 2.0,
                             top - font * (0.8 + 1.25 * line as f64),
@@ -175,16 +181,16 @@ impl<'a> Figure<'a> {
         }
         let middle = frames[0].y.start.midpoint(frames[frames.len() - 1].y.end);
         for (line, title) in y_title.iter().enumerate() {
-            page.text(
+            page.label(
                 (font * (0.7 + 1.3 * line as f64), middle),
                 title,
                 font,
                 Anchor::Upwards,
             );
         }
-        for line in text::wrap(&plot.axis_titles[0], font, width - left) {
-            page.text(
-                (left.midpoint(width - font), page.height + 0.65 * font),
+        for line in text::wrap_label(&plot.axis_titles[0], font, width - left) {
+            page.label(
+                (left.midpoint(width - right), page.height + 0.65 * font),
                 &line,
                 font,
                 Anchor::Middle,
@@ -195,14 +201,9 @@ impl<'a> Figure<'a> {
             legend(&mut page, plot);
         }
         // Numbered ticks mean nothing without their key, so that stays in the figure.
-        let key = scales[0].key.clone();
-        let caption = plot
-            .caption
-            .iter()
-            .chain(&key)
-            .cloned()
-            .collect::<Vec<_>>()
-            .join(" ");
+        let key = scales[0].key.as_ref().map(Label::from);
+        let sentences = Vec::from_iter(plot.caption.iter().chain(&key).cloned());
+        let caption = joined(&sentences, " ");
         paragraph(
             &mut page,
             &if spec.notes {
@@ -226,11 +227,13 @@ impl<'a> Figure<'a> {
 /// Adds the legend in as few rows as fit, with its columns aligned.
 fn legend(page: &mut Page, plot: &Plot) {
     let (font, count) = (plot.spec.font_size, plot.series.len().max(1));
-    let (sample, gap) = (2.5 * font, 0.8 * font);
-    let labels: Vec<Vec<String>> = plot
+    // Long enough for a pattern of dashes on each side of the marker.
+    let line_length = 3.4 * font;
+    let (sample, gap) = (line_length + 0.4 * font, 0.8 * font);
+    let labels: Vec<Vec<Label>> = plot
         .series
         .iter()
-        .map(|series| text::wrap(&series.label, font, page.width - sample - 4.0))
+        .map(|series| text::wrap_label(&series.label, font, page.width - sample - 4.0))
         .collect();
     let widths = |columns: usize| -> Vec<f64> {
         let widest = |column| {
@@ -239,7 +242,7 @@ fn legend(page: &mut Page, plot: &Plot) {
                 .skip(column)
                 .step_by(columns)
                 .flatten()
-                .map(|line| text::width(line, font))
+                .map(|line| text::label_width(line, font))
                 .fold(0.0, f64::max)
         };
         (0..columns)
@@ -266,10 +269,10 @@ fn legend(page: &mut Page, plot: &Plot) {
                 .style
                 .pen()
                 .into_iter()
-                .for_each(|pen| page.line([(x, y), (x + 2.1 * font, y)], pen));
-            marker(page, series.style, (x + 1.05 * font, y));
+                .for_each(|pen| page.line([(x, y), (x + line_length, y)], pen));
+            marker(page, series.style, (x + line_length / 2.0, y));
             label.iter().enumerate().for_each(|(line, label)| {
-                page.text(
+                page.label(
                     (x + sample, y + 1.25 * font * line as f64),
                     label,
                     font,

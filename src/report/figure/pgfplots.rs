@@ -2,28 +2,30 @@
 //! font.
 
 use super::layout::{Figure, TICK};
-use super::scale::{Scale, Values};
+use super::marks::BAR;
+use super::scale::Scale;
 use super::style::Style;
+use super::window::Point;
 use crate::error::Result;
 use crate::report::drawing::{tikz_colour, tikz_font, tikz_pen, Pen};
-use crate::report::markup::latex;
+use crate::report::markup::{latex, latex_label};
 
-fn coordinates(points: &[(f64, f64)]) -> String {
-    format!(
-        "coordinates {{{}}}",
-        points
-            .iter()
-            .map(|(x, y)| format!("({x:.6},{y:.6})"))
-            .collect::<Vec<_>>()
-            .join(" ")
-    )
+/// pgfplots computes with about six digits. So it gets the values of an axis only if that spans at
+/// least this much, and this share of its greater end.
+const LEAST_SPAN: f64 = 5e-4;
+
+/// The number that stands for a value of an axis: itself, or else its share of the axis.
+fn coordinate(value: f64, scale: &Scale) -> String {
+    let greatest = scale.range.start.abs().max(scale.range.end.abs());
+    let is_narrow = scale.range.end - scale.range.start < LEAST_SPAN * greatest.max(1.0);
+    format!("{:.6}", if is_narrow { scale.share(value) } else { value })
 }
 
 fn axis(name: char, scale: &Scale, labelled: bool) -> String {
     let ticks: Vec<String> = scale
         .ticks
         .iter()
-        .map(|tick| format!("{:.6}", tick.0))
+        .map(|tick| coordinate(tick.0, scale))
         .collect();
     let label = |lines: &Vec<String>| {
         format!(
@@ -38,9 +40,9 @@ fn axis(name: char, scale: &Scale, labelled: bool) -> String {
     };
     let labels: Vec<String> = scale.ticks.iter().map(|tick| label(&tick.1)).collect();
     format!(
-        "  {name}min={:.6}, {name}max={:.6}, {name}tick={{{}}}, {name}ticklabels={{{}}},",
-        scale.range.start,
-        scale.range.end,
+        "  {name}min={}, {name}max={}, {name}tick={{{}}}, {name}ticklabels={{{}}},",
+        coordinate(scale.range.start, scale),
+        coordinate(scale.range.end, scale),
         ticks.join(","),
         labels.join(",")
     )
@@ -90,7 +92,7 @@ impl Figure<'_> {
                      style={{black}}, major tick length={TICK}bp,",
                     tikz_font(self.plot.spec.font_size)
                 ),
-                "  scaled ticks=false, grid=major, grid style={black!12}, axis lines*=left, tick \
+                "  clip=false, scaled ticks=false, grid=major, grid style={black!12}, axis lines*=left, tick \
                  align=outside]"
                     .into(),
             ]);
@@ -101,54 +103,47 @@ impl Figure<'_> {
     }
 
     fn curves(&self, panel: usize) -> Vec<String> {
-        let ordered = !matches!(self.plot.panels[panel].x, Values::Categories(_));
-        let (mut below, mut above) = (Vec::new(), Vec::new());
-        for (position, series) in self.plot.series.iter().enumerate() {
-            let (style, marks) = (series.style, series.marks(panel, ordered));
-            let (colour, thin) = (tikz_colour(style.colour), |width| {
-                tikz_pen(Pen::solid(style.colour, width))
-            });
-            below.extend(marks.areas.iter().map(|(area, opacity)| {
-                format!(
-                    "\\addplot[draw=none, fill={colour}, fill opacity={opacity}] {} -- cycle;",
-                    coordinates(area)
-                )
-            }));
-            below.extend(
-                marks
-                    .intervals
-                    .iter()
-                    .map(|interval| format!("\\addplot[{}] {};", thin(0.4), coordinates(interval))),
-            );
-            above.push(format!("% {}", latex(&series.label)));
-            above.extend((!marks.upper.is_empty()).then(|| {
-                format!(
-                    "\\addplot[{}] {};",
-                    tikz_pen(style.edge()),
-                    coordinates(&marks.upper)
-                )
-            }));
-            above.extend(marks.bars.iter().map(|bar| {
-                format!(
-                    "\\addplot[{}, mark=-, mark indices={{2}}] {};",
-                    thin(0.6),
-                    coordinates(bar)
-                )
-            }));
-            above.extend((!marks.points.is_empty()).then(|| {
-                format!(
-                    "\\addplot[{}, mark=ganglab{position}, mark repeat={}, mark options={{{}, \
-                     fill={}}}] {};",
-                    style
-                        .pen()
-                        .filter(|_| marks.joined)
-                        .map_or("only marks".into(), tikz_pen),
-                    marks.marker_spacing(),
-                    thin(0.5),
-                    tikz_colour(style.marker_fill()),
-                    coordinates(&marks.points)
-                )
-            }));
+        let point = |&(x, y): &Point| {
+            let x = coordinate(x, &self.frames[panel].scale);
+            format!("({x},{})", coordinate(y, &self.y))
+        };
+        let plot = |options: String, points: &[Point], end: &str| {
+            let coordinates = Vec::from_iter(points.iter().map(point)).join(" ");
+            format!("\\addplot[{options}] coordinates {{{coordinates}}}{end};")
+        };
+        let line = |(points, pen): &(Vec<Point>, Pen)| plot(tikz_pen(*pen), points, "");
+        let mut below = Vec::new();
+        let mut above = Vec::new();
+        for (position, marks) in self.marks(panel).into_iter().enumerate() {
+            let style = marks.style;
+            let thin = |width| tikz_pen(Pen::solid(style.colour, width));
+            for (area, opacity) in &marks.areas {
+                let colour = tikz_colour(style.colour);
+                let options = format!("draw=none, fill={colour}, fill opacity={opacity}");
+                below.push(plot(options, area, " -- cycle"));
+            }
+            below.extend(marks.intervals.iter().map(line));
+            above.push(format!(
+                "% {}",
+                latex_label(&self.plot.series[position].label)
+            ));
+            above.extend(marks.lines.iter().map(line));
+            if !marks.caps.is_empty() {
+                let options = format!("{}, only marks, mark=-", thin(BAR));
+                above.push(plot(options, &marks.caps, ""));
+            }
+            if !marks.markers.is_empty() {
+                let fill = tikz_colour(style.marker_fill());
+                let paint = format!("{}, fill={fill}", thin(0.5));
+                let options =
+                    format!("only marks, mark=ganglab{position}, mark options={{{paint}}}");
+                above.push(plot(options, &marks.markers, ""));
+            }
+        }
+        if below.is_empty() && above.iter().all(|line| line.starts_with('%')) {
+            // pgfplots would give an axis with no plot its own ranges.
+            let corner = (self.frames[panel].scale.range.start, self.y.range.start);
+            below.push(plot("draw=none".into(), &[corner], ""));
         }
         [below, above].concat()
     }

@@ -1,8 +1,10 @@
 //! What a figure shows, apart from where.
 
 use super::scale::Values;
-use super::style::{Role, Style};
-use crate::campaign::FigureSpec;
+use super::style::Style;
+use crate::campaign::{FigureSpec, Label};
+use crate::report::markup::joined;
+use crate::report::tabular::Tabular;
 
 /// One measured value.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,7 +20,7 @@ pub(crate) struct Dot {
 /// One test, across all panels.
 #[derive(Debug, Clone)]
 pub(crate) struct Series {
-    pub label: String,
+    pub label: Label,
     pub style: Style,
     /// For each panel.
     pub dots: Vec<Vec<Dot>>,
@@ -46,7 +48,7 @@ impl Series {
                 series.push(next);
                 continue;
             };
-            twin.label += &format!(" = {}", next.label);
+            twin.label = joined(&[twin.label.clone(), next.label], " = ");
             for (dot, other) in twin
                 .dots
                 .iter_mut()
@@ -61,83 +63,11 @@ impl Series {
         }
         series
     }
-
-    /// The shapes of one panel, in the units of the axes. Nothing joins values that have no order.
-    pub(super) fn marks(&self, panel: usize, ordered: bool) -> Marks {
-        let (dots, mut marks) = (&self.dots[panel], Marks::default());
-        let between = |ends: &dyn Fn(&Dot) -> Option<(f64, f64)>| {
-            let spans = dots.iter().filter_map(|dot| Some((dot.x, ends(dot)?)));
-            Vec::from_iter(
-                spans
-                    .clone()
-                    .map(|(x, ends)| (x, ends.0))
-                    .chain(spans.rev().map(|(x, ends)| (x, ends.1))),
-            )
-        };
-        marks.points = dots.iter().map(|dot| (dot.x, dot.y)).collect();
-        marks.joined = ordered && dots.len() > 1;
-        if marks.joined
-            && self.style.role == Role::Range
-            && dots.iter().any(|dot| dot.up_to.is_some())
-        {
-            marks.areas.push((
-                between(&|dot| Some((dot.y, dot.up_to.unwrap_or(dot.y)))),
-                0.12,
-            ));
-            marks.upper = dots
-                .iter()
-                .map(|dot| (dot.x, dot.up_to.unwrap_or(dot.y)))
-                .collect();
-        } else {
-            marks.bars = dots
-                .iter()
-                .filter_map(|dot| Some([(dot.x, dot.y), (dot.x, dot.up_to?)]))
-                .collect();
-        }
-        match (marks.joined, self.style.role) {
-            (true, Role::Ceiling) => marks.areas.push((between(&|dot| Some((dot.y, 1.0))), 0.12)),
-            (true, _) => marks.areas.push((between(&|dot| dot.band), 0.18)),
-            (false, _) => {
-                marks.intervals = dots
-                    .iter()
-                    .filter_map(|dot| dot.band.map(|band| [(dot.x, band.0), (dot.x, band.1)]))
-                    .collect()
-            }
-        }
-        marks.areas.retain(|area| !area.0.is_empty());
-        marks
-    }
-}
-
-/// What both renderings draw of one series in one panel.
-#[derive(Debug, Default)]
-pub(super) struct Marks {
-    pub points: Vec<(f64, f64)>,
-    pub joined: bool,
-    /// Each with its opacity.
-    pub areas: Vec<(Vec<(f64, f64)>, f64)>,
-    /// The upper edge of the range of `unknown` sets.
-    pub upper: Vec<(f64, f64)>,
-    /// From a point to where its `unknown` sets would take it.
-    pub bars: Vec<[(f64, f64); 2]>,
-    /// Confidence intervals that are not joined into a band.
-    pub intervals: Vec<[(f64, f64); 2]>,
-}
-
-impl Marks {
-    /// Every how many points there is a marker, so that a dense curve stays readable.
-    pub fn marker_spacing(&self) -> usize {
-        if self.joined {
-            self.points.len().div_ceil(24)
-        } else {
-            1
-        }
-    }
 }
 
 #[derive(Debug, Clone)]
 pub(crate) struct Panel {
-    pub title: String,
+    pub title: Label,
     pub x: Values,
 }
 
@@ -145,14 +75,18 @@ pub(crate) struct Panel {
 pub(crate) struct Plot {
     /// Its name, size, ranges and other choices.
     pub spec: FigureSpec,
-    pub titles: Vec<String>,
-    pub axis_titles: [String; 2],
+    pub titles: Vec<Label>,
+    pub axis_titles: [Label; 2],
     pub panels: Vec<Panel>,
     pub columns: usize,
     pub y: Values,
     pub series: Vec<Series>,
-    /// What is shown, and what the marks mean.
-    pub caption: Vec<String>,
+    /// Whether the confidence intervals of a curve are joined into a band.
+    pub has_bands: bool,
+    /// What is shown, and what the marks mean, sentence by sentence.
+    pub caption: Vec<Label>,
+    /// Its numbers, or their summary, for a paper.
+    pub table: Option<Tabular>,
 }
 
 impl Plot {
@@ -164,4 +98,18 @@ impl Plot {
             .flat_map(|series| series.dots.iter().flatten())
             .any(|dot| dot.y > 0.0 || dot.up_to.is_some())
     }
+}
+
+const LETTERS: &[u8] = b"abcdefghijklmnopqrstuvwxyz";
+
+/// The title of the panel at this position after its letter, as in `(b) m = 8`. After z comes aa.
+pub(crate) fn lettered(position: usize, title: Label) -> Label {
+    let first = (position / LETTERS.len()).checked_sub(1);
+    let indices = first.into_iter().chain([position % LETTERS.len()]);
+    let letters = String::from_iter(indices.map(|index| char::from(LETTERS[index])));
+    let letter = Label::from(format!("({letters})"));
+    if title == Label::default() {
+        return letter;
+    }
+    joined(&[letter, title], " ")
 }

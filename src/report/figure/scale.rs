@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::report::drawing::text;
+use crate::report::run_times::duration;
 
 /// What an axis has to hold.
 #[derive(Debug, Clone, PartialEq)]
@@ -44,7 +45,12 @@ impl Scale {
             }
             (Values::Times(..), Some((low, high))) => {
                 let range = Values::height_of_time(low)..Values::height_of_time(high);
-                Self::padded(range.clone(), decades(&range, ems), 0.0)
+                let mut ticks = decades(&range, ems);
+                if ticks.len() < 2 {
+                    let end = |seconds| (Values::height_of_time(seconds), vec![duration(seconds)]);
+                    ticks = vec![end(low), end(high)];
+                }
+                Self::padded(range, ticks, 0.0)
             }
             (_, Some((low, high))) => {
                 let mut scale = Self::round(low, high, ems);

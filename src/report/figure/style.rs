@@ -1,4 +1,4 @@
-//! The colour and marker of each test.
+//! The colour, line and marker of each test.
 
 use std::collections::HashMap;
 
@@ -18,6 +18,8 @@ const COLOURS: [[u8; 3]; 9] = [
     [119, 119, 119],
 ];
 
+const CEILING: Colour = [90; 3];
+
 /// The shapes that tell curves apart in greyscale, in the order of their names: corners, the angle
 /// of the first in degrees, and the radius of every second corner as a share of the others'.
 const SHAPES: [(usize, f64, f64); 8] = [
@@ -30,6 +32,21 @@ const SHAPES: [(usize, f64, f64); 8] = [
     (3, 0.0, 1.0),
     (3, 180.0, 1.0),
 ];
+
+/// The patterns of dashes and gaps that tell sufficient tests apart in greyscale.
+const DASHES: [&[f64]; 8] = [
+    &[3.2, 2.0],
+    &[1.0, 1.4],
+    &[5.0, 1.4, 1.0, 1.4],
+    &[7.5, 1.8],
+    &[3.6, 1.2, 0.9, 1.2, 0.9, 1.2],
+    &[1.8, 3.4],
+    &[2.2, 1.0, 2.2, 3.2],
+    &[0.9, 1.1, 0.9, 3.6],
+];
+/// Those that `dashed` and `dotted` stand for.
+const DASHED: usize = 0;
+const DOTTED: usize = 1;
 
 /// These tests look the same in every campaign. Others take the places that are left.
 const USUAL: [&str; 9] = [
@@ -57,11 +74,19 @@ pub(crate) enum Role {
     Ceiling,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Line {
+    None,
+    Solid,
+    /// With this one of the [`DASHES`].
+    Broken(usize),
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Style {
     pub role: Role,
     pub colour: Colour,
-    line: LineStyle,
+    line: Line,
     /// A position in [`SHAPES`], or beyond them for none.
     shape: usize,
 }
@@ -69,10 +94,9 @@ pub(crate) struct Style {
 impl Style {
     pub fn pen(self) -> Option<Pen> {
         let dash = match self.line {
-            LineStyle::Solid => None,
-            LineStyle::Dashed => Some((3.2, 2.0)),
-            LineStyle::Dotted => Some((1.0, 1.4)),
-            LineStyle::None => return None,
+            Line::None => return None,
+            Line::Solid => &[],
+            Line::Broken(pattern) => DASHES[pattern],
         };
         Some(Pen {
             colour: self.colour,
@@ -86,7 +110,7 @@ impl Style {
         Pen {
             colour: self.colour,
             width: 0.6,
-            dash: Some((0.8, 1.2)),
+            dash: &[0.8, 1.2],
         }
     }
 
@@ -120,10 +144,14 @@ impl Style {
 }
 
 /// The places of the tests of one campaign. The first 72 all differ in colour or marker.
-pub(crate) struct Styles(HashMap<String, usize>);
+pub(crate) struct Styles {
+    places: HashMap<String, usize>,
+    /// In the order in which they get their dashes.
+    sufficient: Vec<String>,
+}
 
 impl Styles {
-    pub fn new(tests: &[String]) -> Self {
+    pub fn new(tests: &[String], sufficient: Vec<String>) -> Self {
         let mut spare = (0..).filter(|&place| {
             USUAL
                 .get(place)
@@ -136,38 +164,72 @@ impl Styles {
                 .or_else(|| spare.next())
                 .unwrap_or(0)
         };
-        Self(
-            tests
-                .iter()
-                .map(|test| (test.clone(), place(test)))
-                .collect(),
-        )
+        let places = tests
+            .iter()
+            .map(|test| (test.clone(), place(test)))
+            .collect();
+        Self { places, sufficient }
     }
 
     /// `ordered` is whether the values have an order. If not, there is no line, so every test needs
-    /// a marker.
-    pub fn of(&self, test: &str, role: Role, look: &Look, ordered: bool) -> Style {
-        let (place, is_ceiling) = (
-            self.0.get(test).copied().unwrap_or(0),
-            role == Role::Ceiling,
-        );
+    /// a marker. Where one of the `others` in its figure has its usual marker or dashes, it takes
+    /// some that none of those has.
+    pub fn of(
+        &self,
+        test: &str,
+        role: Role,
+        look: &Look,
+        ordered: bool,
+        others: &[Style],
+    ) -> Style {
+        let place = self.places.get(test).copied().unwrap_or(0);
+        let is_ceiling = role == Role::Ceiling;
+        let line = match look.line {
+            _ if !ordered => Line::None,
+            Some(LineStyle::None) => Line::None,
+            Some(LineStyle::Solid) => Line::Solid,
+            Some(LineStyle::Dashed) => Line::Broken(DASHED),
+            Some(LineStyle::Dotted) => Line::Broken(DOTTED),
+            None if role == Role::Sufficient => {
+                let usual = self
+                    .sufficient
+                    .iter()
+                    .position(|other| other == test)
+                    .unwrap_or(0);
+                let is_taken = |pattern| {
+                    others
+                        .iter()
+                        .any(|other| other.line == Line::Broken(pattern))
+                };
+                Line::Broken(first_free(usual, DASHES.len(), is_taken))
+            }
+            None => Line::Solid,
+        };
+        let shape = if is_ceiling && ordered {
+            SHAPES.len()
+        } else {
+            first_free(place, SHAPES.len(), |shape| {
+                others.iter().any(|other| other.shape == shape)
+            })
+        };
+        let colour = if is_ceiling {
+            CEILING
+        } else {
+            COLOURS[place % COLOURS.len()]
+        };
         Style {
             role,
-            colour: look.colour.unwrap_or(if is_ceiling {
-                [90; 3]
-            } else {
-                COLOURS[place % COLOURS.len()]
-            }),
-            line: look.line.filter(|_| ordered).unwrap_or(match role {
-                _ if !ordered => LineStyle::None,
-                Role::Sufficient => LineStyle::Dashed,
-                _ => LineStyle::Solid,
-            }),
-            shape: look.marker.unwrap_or(if is_ceiling && ordered {
-                SHAPES.len()
-            } else {
-                place % SHAPES.len()
-            }),
+            colour: look.colour.unwrap_or(colour),
+            line,
+            shape: look.marker.unwrap_or(shape),
         }
     }
+}
+
+/// The first of `count` choices from the `usual` one on that is not taken, or else the usual one.
+fn first_free(usual: usize, count: usize, is_taken: impl Fn(usize) -> bool) -> usize {
+    let mut choices = (usual..usual + count).map(|choice| choice % count);
+    choices
+        .find(|&choice| !is_taken(choice))
+        .unwrap_or(usual % count)
 }

@@ -93,7 +93,7 @@ impl Canvas {
                 colour,
                 Some(Pen {
                     width: 3.0 * outline.width,
-                    dash: Some((2.5, 1.5)),
+                    dash: &[2.5, 1.5],
                     ..outline
                 }),
             ),
@@ -103,7 +103,7 @@ impl Canvas {
                 [240; 3],
                 Some(Pen {
                     width: 1.5 * outline.width,
-                    dash: Some((0.6, 1.2)),
+                    dash: &[0.6, 1.2],
                     ..outline
                 }),
             ),

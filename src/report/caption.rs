@@ -1,0 +1,158 @@
+//! A draft of the caption of a figure: what it shows, and what its marks mean.
+
+use super::figure::{lettered, Dot, Plot, Role};
+use super::markup::joined;
+use super::plots::Plotter;
+use crate::campaign::{sets_per_point, Along, FigureSpec, Label, Quantity};
+
+/// A title as it stands inside a sentence. Only an ordinary first word loses its capital.
+fn within_a_sentence(title: &Label) -> Label {
+    let lowered = |text: &String| {
+        let word = text.split(' ').next().unwrap_or("");
+        let mut letters = word.chars();
+        match letters.next() {
+            Some(first) if word.len() > 1 && letters.all(char::is_lowercase) => {
+                String::from_iter(first.to_lowercase()) + &text[first.len_utf8()..]
+            }
+            _ => text.clone(),
+        }
+    };
+    Label {
+        text: lowered(&title.text),
+        tex: title.tex.as_ref().map(lowered),
+    }
+}
+
+impl Plotter<'_> {
+    /// `panels` has the points of each panel, and `setting` is what they share.
+    pub(super) fn caption(
+        &self,
+        plot: &Plot,
+        panels: &[Vec<usize>],
+        setting: Label,
+        left_out: bool,
+    ) -> Vec<Label> {
+        let points = panels.concat();
+        let sets = sets_per_point(points.iter().map(|&point| self.results.point(point)));
+        let [x, y] = &plot.axis_titles;
+        let subject = if setting == Label::default() {
+            "a campaign".into()
+        } else {
+            joined(&[setting, ",".into()], "")
+        };
+        let opening = [
+            y.clone(),
+            " against ".into(),
+            within_a_sentence(x),
+            ", for ".into(),
+            subject,
+            format!(" with {sets} sets per point.").into(),
+        ];
+        let mut sentences = vec![joined(&opening, "")];
+        sentences.extend(self.about_panels(&plot.spec, panels));
+        sentences.extend(self.about_quantity(&plot.spec).map(Label::from));
+        sentences.extend(self.about_marks(plot, &points).map(Label::from));
+        if left_out {
+            let least = plot.spec.min_sets;
+            sentences
+                .push(format!("Points that rest on fewer than {least} sets are left out.").into());
+        }
+        if self.mixes_versions(&plot.spec, &points) {
+            sentences.push("The verdicts come from several versions of ganglab's methods.".into());
+        }
+        sentences
+    }
+
+    /// The setting of each panel, if they have letters.
+    fn about_panels(&self, spec: &FigureSpec, panels: &[Vec<usize>]) -> Option<Label> {
+        if !spec.panel_letters || spec.panels.is_empty() {
+            return None;
+        }
+        let panel = |(position, points): (usize, &Vec<usize>)| {
+            lettered(position, self.setting(points, &spec.panels))
+        };
+        let list = joined(&Vec::from_iter(panels.iter().enumerate().map(panel)), "; ");
+        Some(joined(&["The panels have ".into(), list, ".".into()], ""))
+    }
+
+    fn about_quantity(&self, spec: &FigureSpec) -> Option<&'static str> {
+        let config = &self.results.plan.config;
+        let has_all_loads =
+            config.has_loads() && config.dropped.points.is_empty() && config.source.is_none();
+        Some(match (spec.quantity, spec.along) {
+            (Quantity::Acceptance, Along::Key(_)) if has_all_loads => {
+                "Each set is weighted by its utilization, over all loads."
+            }
+            (Quantity::Acceptance, Along::Key(_)) => {
+                "Each set is weighted by its load, over the points that its setting has."
+            }
+            (Quantity::Acceptance, _) => return None,
+            (Quantity::Violations(_), _) => {
+                "It is the share of the sets that pass at WCET in which a search finds one."
+            }
+            (Quantity::Response { .. }, _) => {
+                "It is taken over the sets that pass under every scheduler at WCET."
+            }
+            (Quantity::Time(_), _) => {
+                "Each test ran by itself on one set at a time, on one thread, and was timed by the \
+                 wall clock. The axis is logarithmic."
+            }
+        })
+    }
+
+    fn about_marks(&self, plot: &Plot, points: &[usize]) -> impl Iterator<Item = &'static str> {
+        let dots = |role: Role| {
+            let series = plot
+                .series
+                .iter()
+                .filter(move |series| series.style.role == role);
+            series.flat_map(|series| series.dots.iter().flatten())
+        };
+        let has_unknown = |dot: &Dot| dot.up_to.is_some();
+        let mut all_dots = plot
+            .series
+            .iter()
+            .flat_map(|series| series.dots.iter().flatten());
+        let has_intervals = all_dots.any(|dot| dot.band.is_some());
+        [
+            (dots(Role::Sufficient).count() > 0, "Hollow markers are sufficient tests, which hold for any offsets."),
+            (dots(Role::Ceiling).count() > 0, "No scheduler can reach above the ceiling."),
+            (dots(Role::Exact).any(has_unknown), "A capped bar rises to where a point would be if its unknown sets counted."),
+            (
+                dots(Role::Range).any(has_unknown),
+                "For sporadic tasks the curve has the sets that are proven, and the range above it \
+                 those that are not refuted.",
+            ),
+            (self.hides_unknown(&plot.spec, points), "Sets with an unknown verdict are not shown, and do not count."),
+            (has_intervals && plot.has_bands, "Bands are 95% confidence intervals."),
+            (has_intervals && !plot.has_bands, "Thin vertical lines are 95% confidence intervals."),
+        ]
+        .into_iter()
+        .filter_map(|(applies, sentence)| applies.then_some(sentence))
+    }
+
+    fn hides_unknown(&self, spec: &FigureSpec, points: &[usize]) -> bool {
+        let has_unknown = |test: usize| {
+            let mut dots = points
+                .iter()
+                .filter_map(|&point| self.dot(spec, &[point], test).0);
+            self.role(spec, test) != Role::Sufficient && dots.any(|dot| dot.up_to > Some(dot.y))
+        };
+        !spec.show_unknown && spec.tests.iter().any(|(test, _)| has_unknown(*test))
+    }
+
+    fn mixes_versions(&self, spec: &FigureSpec, points: &[usize]) -> bool {
+        let config = &self.results.plan.config;
+        let first_measure = match spec.quantity {
+            Quantity::Acceptance => 0,
+            Quantity::Violations(_) => config.tests.len(),
+            Quantity::Response { .. } => config.first_response(),
+            Quantity::Time(_) => config.first_time(),
+        };
+        let versions = |test: usize| {
+            self.results
+                .versions(points.iter().copied(), first_measure + test)
+        };
+        spec.tests.iter().any(|(test, _)| versions(*test).len() > 1)
+    }
+}

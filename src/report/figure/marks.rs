@@ -1,0 +1,133 @@
+//! What both renderings draw of the series in one panel, in the units of its axes and cut to them.
+
+use super::layout::Figure;
+use super::plot::Dot;
+use super::scale::Values;
+use super::style::{Role, Style};
+use super::window::{Point, Window};
+use crate::report::drawing::Pen;
+
+/// The most markers of a curve, so that a dense one stays readable.
+const MOST_MARKERS: usize = 24;
+/// The opacity of a confidence band, and that of the shade above a ceiling or a curve.
+const BAND: f64 = 0.18;
+const SHADE: f64 = 0.12;
+/// The width of the line of a confidence interval, and that of a bar for `unknown` sets.
+const INTERVAL: f64 = 0.35;
+pub(super) const BAR: f64 = 0.6;
+
+/// Those of one series. The areas and the intervals of all series lie below the rest.
+pub(super) struct Marks {
+    pub style: Style,
+    /// Each with its opacity.
+    pub areas: Vec<(Vec<Point>, f64)>,
+    pub intervals: Vec<(Vec<Point>, Pen)>,
+    pub lines: Vec<(Vec<Point>, Pen)>,
+    /// The tops of the bars.
+    pub caps: Vec<Point>,
+    pub markers: Vec<Point>,
+}
+
+impl Figure<'_> {
+    pub(super) fn marks(&self, panel: usize) -> Vec<Marks> {
+        let window = Window {
+            x: self.frames[panel].scale.range.clone(),
+            y: self.y.range.clone(),
+        };
+        // Nothing joins values that have no order.
+        let is_ordered = !matches!(self.plot.panels[panel].x, Values::Categories(_));
+        let mut all = Vec::new();
+        for series in &self.plot.series {
+            let dots = &series.dots[panel];
+            let is_joined = is_ordered && dots.len() > 1;
+            let mut marks = Marks::new(series.style);
+            marks.add_unknown(dots, is_joined, &window);
+            marks.add_confidence(dots, is_joined && self.plot.has_bands, &window);
+            marks.add_curve(dots, is_joined, &window);
+            marks.areas.retain(|area| !area.0.is_empty());
+            all.push(marks);
+        }
+        all
+    }
+}
+
+impl Marks {
+    fn new(style: Style) -> Self {
+        Self {
+            style,
+            areas: Vec::new(),
+            intervals: Vec::new(),
+            lines: Vec::new(),
+            caps: Vec::new(),
+            markers: Vec::new(),
+        }
+    }
+
+    /// Where the `unknown` sets would take each point.
+    fn add_unknown(&mut self, dots: &[Dot], is_joined: bool, window: &Window) {
+        let top = |dot: &Dot| dot.up_to.unwrap_or(dot.y);
+        if is_joined && self.style.role == Role::Range && dots.iter().any(|dot| dot.up_to.is_some())
+        {
+            let range = between(dots, |dot| Some((dot.y, top(dot))));
+            self.areas.push((window.clip_area(range), SHADE));
+            let edge = Vec::from_iter(dots.iter().map(|dot| (dot.x, top(dot))));
+            self.lines.extend(stroke(&edge, self.style.edge(), window));
+            return;
+        }
+        let pen = Pen::solid(self.style.colour, BAR);
+        for dot in dots.iter().filter(|dot| dot.up_to.is_some()) {
+            let cap = (dot.x, top(dot));
+            self.lines
+                .extend(stroke(&[(dot.x, dot.y), cap], pen, window));
+            self.caps.extend(window.contains(cap).then_some(cap));
+        }
+    }
+
+    fn add_confidence(&mut self, dots: &[Dot], is_band: bool, window: &Window) {
+        if is_band {
+            let band = between(dots, |dot| dot.band);
+            self.areas.push((window.clip_area(band), BAND));
+            return;
+        }
+        let pen = Pen::solid(self.style.colour, INTERVAL);
+        for dot in dots {
+            if let Some((low, high)) = dot.band {
+                self.intervals
+                    .extend(stroke(&[(dot.x, low), (dot.x, high)], pen, window));
+            }
+        }
+    }
+
+    fn add_curve(&mut self, dots: &[Dot], is_joined: bool, window: &Window) {
+        let mut points = Vec::from_iter(dots.iter().map(|dot| (dot.x, dot.y)));
+        if let Some(pen) = self.style.pen().filter(|_| is_joined) {
+            self.lines.extend(stroke(&points, pen, window));
+        }
+        if is_joined && self.style.role == Role::Ceiling {
+            let beyond = between(dots, |dot| Some((dot.y, 1.0)));
+            self.areas.push((window.clip_area(beyond), SHADE));
+        }
+        points.retain(|&point| window.contains(point));
+        let spacing = if is_joined {
+            points.len().div_ceil(MOST_MARKERS)
+        } else {
+            1
+        };
+        self.markers = points.into_iter().step_by(spacing.max(1)).collect();
+    }
+}
+
+/// The area between the lower and the upper ends that some dots have.
+fn between(dots: &[Dot], ends: impl Fn(&Dot) -> Option<(f64, f64)>) -> Vec<Point> {
+    let spans = Vec::from_iter(dots.iter().filter_map(|dot| Some((dot.x, ends(dot)?))));
+    let lower = spans.iter().map(|&(x, (low, _))| (x, low));
+    let upper = spans.iter().rev().map(|&(x, (_, high))| (x, high));
+    lower.chain(upper).collect()
+}
+
+fn stroke(points: &[Point], pen: Pen, window: &Window) -> impl Iterator<Item = (Vec<Point>, Pen)> {
+    window
+        .clip_line(points)
+        .into_iter()
+        .map(move |part| (part, pen))
+}
