@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::results::Results;
+use super::set_table::set_table;
 use super::{Chart, Lane};
 use crate::decide::{Options, Test};
 use crate::error::Result;
@@ -109,16 +110,15 @@ impl Counterexample {
             self.sentence(),
             witness.test
         );
+        let jobs = job_set_csv(
+            &witness.set,
+            &witness.actual,
+            &witness.delays(),
+            Witness::job_name,
+        );
         let mut files = vec![
-            (
-                format!("{stem}.csv"),
-                job_set_csv(
-                    &witness.set,
-                    &witness.actual,
-                    &witness.delays(),
-                    Witness::job_name,
-                ),
-            ),
+            (format!("{stem}.table.tex"), set_table(&jobs)),
+            (format!("{stem}.csv"), jobs),
             (format!("{stem}.svg"), self.svg().into()),
         ];
         if let Some(Origin {
@@ -143,8 +143,10 @@ impl Counterexample {
                 unit.show(violation.window.start),
                 unit.show(violation.window.end)
             );
+            let rows = task_set_csv(id, set, *unit);
             files.extend([
-                (tasks, task_set_csv(id, set, *unit)),
+                (format!("origin/{stem}.table.tex"), set_table(&rows)),
+                (tasks, rows),
                 (scenario, scenario_csv(set, &violation.scenario, *unit)),
             ]);
         }

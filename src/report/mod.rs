@@ -18,6 +18,7 @@ mod plots;
 mod refutation;
 mod results;
 mod run_times;
+mod set_table;
 mod statistics;
 mod tables;
 mod tabular;

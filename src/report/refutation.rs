@@ -1,6 +1,7 @@
 //! The files that show how a set refutes the claim of a test.
 
 use super::gantt::{Chart, Lane};
+use super::set_table::set_table;
 use crate::error::{Error, Result};
 use crate::files::{job_set_csv, task_set_csv};
 use crate::mine::{Claim, Promise, Refutation, RunJob};
@@ -73,11 +74,10 @@ impl<'a> Replay<'a> {
             format!("{}@{}", task_name(promise, id.task), id.release)
         };
         let actual = Vec::from_iter(self.jobs.iter().map(|job| job.actual));
+        let tasks = task_set_csv(0, shown, Unit::TICKS);
         let mut files = vec![
-            (
-                format!("{stem}.tasks.csv"),
-                task_set_csv(0, shown, Unit::TICKS),
-            ),
+            (format!("{stem}.table.tex"), set_table(&tasks)),
+            (format!("{stem}.tasks.csv"), tasks),
             (
                 format!("{stem}.jobs.csv"),
                 job_set_csv(&self.set, &actual, &vec![0; actual.len()], name),
