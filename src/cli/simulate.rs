@@ -9,6 +9,7 @@ use super::options::{Format, Input};
 use super::output::{plural, print, warn};
 use super::schedule::{Shown, LISTED_INVERSIONS};
 use super::window::WindowRequest;
+use crate::campaign::Label;
 use crate::decide::{Options, Test};
 use crate::error::{Error, Result};
 use crate::files::{printable, Entry, Sets};
@@ -35,6 +36,19 @@ pub(super) struct Simulate {
     /// The width of that chart in inches [default: 7.5 for SVG, and else 3.33, a column of a paper]
     #[arg(long, value_name = "INCHES", requires = "svg", value_parser = inches)]
     chart_width: Option<f64>,
+    /// The title of that chart [default: the set, the test and the processors]
+    #[arg(long, value_name = "TEXT", requires = "svg")]
+    chart_title: Option<String>,
+    /// The same title as TeX, for mathematics
+    #[arg(long, value_name = "TEX", requires = "chart_title")]
+    chart_title_tex: Option<String>,
+    /// Give that chart no title
+    #[arg(long, requires = "svg", conflicts_with = "chart_title")]
+    no_chart_title: bool,
+    /// What its time axis calls the unit, such as ms. It converts nothing [default: the file's
+    /// unit]
+    #[arg(long, value_name = "TEXT", requires = "svg")]
+    chart_unit: Option<String>,
     /// Only the set with this id
     #[arg(long, value_name = "ID")]
     set: Option<String>,
@@ -101,6 +115,7 @@ impl Simulate {
             .as_ref()
             .map(|path| ChartFormat::for_file(path).map(|format| (path, format)))
             .transpose()?;
+        let title = self.chosen_title()?;
         let chosen: Vec<&Entry<S>> = entries
             .iter()
             .filter(|entry| self.set.as_ref().is_none_or(|id| *id == entry.id))
@@ -124,7 +139,16 @@ impl Simulate {
                 Format::Csv => shown.csv(has_fractions),
                 Format::Json => shown.json(self.test).into(),
             })?;
-            charts.extend(file.map(|_| shown.chart));
+            if file.is_some() {
+                let unit = self.chart_unit.as_deref().or(entry.time_unit);
+                let chart = shown.chart.counting(unit.map(str::to_owned));
+                charts.push(match &title {
+                    // A chosen title heads all the charts of the file.
+                    Some(title) if charts.is_empty() => chart.titled(title.clone()),
+                    Some(_) => chart.titled(Label::default()),
+                    None => chart,
+                });
+            }
         }
         if let Some((path, format)) = file {
             Chart::write(&charts, path, format, self.chart_width)?
@@ -132,6 +156,17 @@ impl Simulate {
                 .for_each(warn);
         }
         Ok(())
+    }
+
+    /// What takes the place of the usual titles of the chart, if anything does.
+    fn chosen_title(&self) -> Result<Option<Label>> {
+        match (&self.chart_title, &self.chart_title_tex) {
+            (Some(text), Some(tex)) => Label::with_tex(text, tex)
+                .map(Some)
+                .map_err(|fault| Error::Input(format!("--chart-title-tex {fault}"))),
+            (Some(text), None) => Ok(Some(text.into())),
+            (None, _) => Ok(self.no_chart_title.then(Label::default)),
+        }
     }
 
     /// `more` goes into the title.

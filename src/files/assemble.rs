@@ -24,6 +24,7 @@ struct Context<'a> {
     in_priority_order: bool,
     /// If there is one, the times are already in whole ticks of it.
     tick: Option<Tick>,
+    time_unit: Option<&'static str>,
     is_sporadic: bool,
     is_non_preemptive: bool,
 }
@@ -83,6 +84,7 @@ pub(super) fn assemble(
         highest,
         in_priority_order: raw.in_priority_order,
         tick,
+        time_unit: raw.time_unit,
         is_sporadic,
         is_non_preemptive: raw.statements.non_preemption.is_some(),
     };
@@ -279,6 +281,7 @@ fn entry<Item, Set>(
         highest,
         in_priority_order,
         tick,
+        time_unit,
         is_sporadic,
         is_non_preemptive,
     }: Context<'_>,
@@ -392,6 +395,7 @@ fn entry<Item, Set>(
         prefix: 0,
         set,
         unit,
+        time_unit,
         highest,
         tie,
         in_priority_order,

@@ -79,6 +79,8 @@ pub(crate) struct Entry<S> {
     pub set: S,
     /// The size of a tick in the file's unit.
     pub unit: Unit,
+    /// The symbol of that unit, such as `ms`, if the file names one.
+    pub time_unit: Option<&'static str>,
     /// How its priorities were read, if it has any.
     pub highest: Option<Highest>,
     /// Two rows with the same priority, if there are any.

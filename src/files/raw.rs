@@ -248,6 +248,8 @@ pub(super) struct RawFile {
     pub head_lines: Option<usize>,
     /// The decimal mark, if a number has needed it.
     pub mark: Option<DecimalMark>,
+    /// The symbol of the unit that its times are in, if it says.
+    pub time_unit: Option<&'static str>,
     positions: FxHashMap<String, usize>,
     current: usize,
 }
@@ -263,6 +265,7 @@ impl RawFile {
             statements: Statements::default(),
             head_lines: None,
             mark: None,
+            time_unit: None,
             positions: FxHashMap::default(),
             current: 0,
         }

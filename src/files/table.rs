@@ -17,7 +17,7 @@ use super::records::{
 use super::statements::Statement;
 use super::text::Text;
 use super::times::Numbers;
-use super::units::Scale;
+use super::units::{Scale, TimeUnit};
 use super::unread::{FoundJitter, Unread};
 use super::write::unguard;
 use super::{given, heading, labels, non_preemption, nptest, plain};
@@ -254,6 +254,7 @@ impl<'a> Reader<'a> {
             )
             .collect();
         reader.file.mark = reader.numbers.mark;
+        reader.file.time_unit = reader.numbers.unit().map(TimeUnit::symbol);
         reader.file.sporadic_at = reader.unread.sporadic_at;
         reader.file.statements.non_preemption = reader.unread.census.finish(&body.text.name)?;
         Ok(Reading::Done(Box::new(Rows {

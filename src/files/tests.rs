@@ -59,9 +59,13 @@ pub(super) fn first_tasks(text: &str) -> (Vec<Task>, u8) {
 
 fn assert_same(variant: impl AsRef<[u8]>) {
     let shown = String::from_utf8_lossy(variant.as_ref()).into_owned();
-    let sets = read_with(&variant, Hints::default())
+    let mut sets = read_with(&variant, Hints::default())
         .unwrap_or_else(|error| panic!("{error}\n{shown}"))
         .0;
+    if let Sets::Tasks(entries) = &mut sets {
+        // It only names an axis.
+        entries.iter_mut().for_each(|entry| entry.time_unit = None);
+    }
     assert_eq!(
         sets,
         read_with(CLEAN, Hints::default()).unwrap().0,

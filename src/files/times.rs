@@ -159,6 +159,15 @@ impl<'a> Numbers<'a> {
         }
     }
 
+    /// The unit that all times have been read in, if the table names one.
+    pub fn unit(&self) -> Option<TimeUnit> {
+        let units = self
+            .evidence
+            .as_ref()
+            .map_or(&self.named, |evidence| &evidence.units);
+        units.first().copied()
+    }
+
     /// What the user should know of the units, once all is read.
     pub fn note(&self) -> Option<String> {
         let units = self

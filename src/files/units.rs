@@ -29,6 +29,14 @@ impl TimeUnit {
             .unwrap_or("")
     }
 
+    /// As a paper writes it.
+    pub fn symbol(self) -> &'static str {
+        match self.name() {
+            "us" => "µs",
+            name => name,
+        }
+    }
+
     /// A number of this unit in a `finer` one. `None` if it does not fit.
     pub fn convert(self, number: Number, finer: Self) -> Option<Number> {
         let places = 3 * (self.0 - finer.0);

@@ -124,6 +124,7 @@ pub(super) fn read(reader: &mut Reader<'_>, root: Node<'_, '_>) -> Result<()> {
         reader.file.set("0").processors = Some(processors).filter(|&count| count > 0);
     }
     reader.file.highest = Highest::Largest;
+    reader.file.time_unit = Some("ms");
     Ok(())
 }
 

@@ -1,11 +1,14 @@
 //! Gantt charts of schedules, for the terminal and as a picture in a file.
 
+mod canvas;
 mod file;
+mod key;
 mod picture;
 mod terminal;
 
 use std::ops::Range;
 
+use crate::campaign::Label;
 use crate::model::{Job, Row, TaskSet, Time, Unit};
 use crate::simulate::{Activity, JobId, Trace};
 
@@ -51,7 +54,9 @@ struct Stretch {
 /// One schedule, ready to draw.
 #[derive(Debug, Clone)]
 pub(crate) struct Chart {
-    title: String,
+    title: Label,
+    /// What its times count, for the axis.
+    time_unit: Option<String>,
     processors: u32,
     /// By row.
     jobs: Vec<Job>,
@@ -98,7 +103,8 @@ impl Chart {
             .filter(|deadline| (deadline - start) / 3 <= last - start)
             .fold(last, Time::max);
         Self {
-            title,
+            title: title.into(),
+            time_unit: Some("ticks".into()),
             processors,
             jobs,
             lanes,
@@ -113,6 +119,16 @@ impl Chart {
     /// The same chart, cut to a window that is not empty.
     pub fn within(self, window: Range<Time>) -> Self {
         Self { window, ..self }
+    }
+
+    /// The same chart under another title. An empty one takes no room.
+    pub fn titled(self, title: Label) -> Self {
+        Self { title, ..self }
+    }
+
+    /// The same chart, with times that count this unit and not ticks.
+    pub fn counting(self, time_unit: Option<String>) -> Self {
+        Self { time_unit, ..self }
     }
 
     /// What each job does when.

@@ -1,21 +1,19 @@
 //! Charts as pictures: the processors above, and a lane for each job or task below.
 //!
-//! A lane has three strips, so that nothing hides anything else: releases and deadlines at the top,
-//! then the time in which the job runs, and below that the time in which it waits. Where
+//! A lane has four strips, so that nothing hides anything else: deadlines at the top, then
+//! releases, then the time in which the job runs, and below that the time in which it waits. Where
 //! widths vary, the middle strip is as high as the job is wide.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::{clip, multiples, round_step, Chart, Stretch};
+use super::canvas::{Canvas, Marker};
+use super::key::{self, Drawn};
+use super::{multiples, round_step, Chart, Stretch};
 use crate::model::Time;
-use crate::report::drawing::{text, Anchor, Colour, Page, Pen, BLACK, WHITE};
-use crate::simulate::Activity;
+use crate::report::drawing::{text, Anchor, Colour, Page, Pen};
 
-const MISS: Colour = [193, 18, 31];
-const WAITING: Colour = [40; 3];
 const RULE: Pen = Pen::solid([215; 3], 0.4);
-/// Nothing is drawn narrower than this.
-const THINNEST: f64 = 0.5;
 /// Light enough for black labels. Further lanes get further hues.
 const TINTS: [Colour; 12] = [
     [119, 170, 221],
@@ -39,185 +37,6 @@ fn tint(lane: usize) -> Colour {
         .get(lane)
         .copied()
         .unwrap_or_else(|| [0.0, 2.1, 4.2].map(channel))
-}
-
-/// The drawing so far. It reaches down to the height of its page.
-struct Canvas {
-    page: Page,
-    font: f64,
-    /// Where time is drawn.
-    across: Range<f64>,
-    window: Range<Time>,
-    /// The width that fills a lane, which is the same in all charts.
-    widest: u32,
-}
-
-impl Canvas {
-    fn x(&self, time: Time) -> f64 {
-        self.across.start
-            + (self.across.end - self.across.start) * (time - self.window.start) as f64
-                / (self.window.end - self.window.start) as f64
-    }
-
-    fn span(&self, time: &Range<Time>) -> Option<Range<f64>> {
-        clip(time, &self.window)
-            .map(|time| self.x(time.start)..self.x(time.end).max(self.x(time.start) + THINNEST))
-    }
-
-    fn instant(&self, time: Time) -> Option<f64> {
-        (self.window.start..=self.window.end)
-            .contains(&time)
-            .then(|| self.x(time))
-    }
-
-    fn paragraph(&mut self, content: &str) {
-        for line in text::wrap(content, self.font, self.page.width - self.font) {
-            self.page.text(
-                (self.font / 2.0, self.page.height + 0.7 * self.font),
-                &line,
-                self.font,
-                Anchor::Start,
-            );
-            self.page.height += 1.35 * self.font;
-        }
-    }
-
-    fn block(&mut self, x: &Range<f64>, y: Range<f64>, activity: Activity, colour: Colour) {
-        let outline = Pen::solid([50; 3], ((x.end - x.start) / 10.0).min(0.4));
-        let height = y.end - y.start;
-        match activity {
-            Activity::Work => self.page.rectangle(x, &y, colour, Some(outline)),
-            Activity::Served { .. } => self.page.rectangle(
-                x,
-                &y,
-                colour,
-                Some(Pen {
-                    width: 3.0 * outline.width,
-                    dash: &[2.5, 1.5],
-                    ..outline
-                }),
-            ),
-            Activity::IdleServer => self.page.rectangle(
-                x,
-                &y,
-                [240; 3],
-                Some(Pen {
-                    width: 1.5 * outline.width,
-                    dash: &[0.6, 1.2],
-                    ..outline
-                }),
-            ),
-            Activity::IdleSlot => {
-                self.page.rectangle(x, &y, WHITE, Some(outline));
-                // Diagonals from the bottom edge upwards, cut to the block.
-                for foot in (0..)
-                    .map(|step| x.start - height + 4.0 * f64::from(step))
-                    .take_while(|&foot| foot < x.end)
-                {
-                    let [from, to] = [foot.max(x.start), (foot + height).min(x.end)]
-                        .map(|at| (at, y.end - (at - foot)));
-                    self.page.line([from, to], Pen::solid([130; 3], 0.5));
-                }
-            }
-        }
-    }
-
-    /// Writes a width in the block that stands on `floor`, or just above one that is too low.
-    fn width_label(&mut self, x: &Range<f64>, floor: f64, height: f64, width: u32) {
-        let label = width.to_string();
-        let font = 0.85 * self.font;
-        if text::width(&label, font) + 1.0 < x.end - x.start {
-            let y = if height >= font {
-                floor - height / 2.0
-            } else {
-                floor - height - font / 2.0
-            };
-            self.page
-                .text((x.start.midpoint(x.end), y), &label, font, Anchor::Middle);
-        }
-    }
-
-    /// A small triangle in the strip that ends at `y`: upwards and filled for a release, downwards
-    /// and hollow for a deadline.
-    fn mark(&mut self, x: f64, y: f64, is_release: bool) {
-        let (half, height) = (0.22 * self.font, 0.45 * self.font);
-        let (base, tip, fill) = if is_release {
-            (y, y - height, BLACK)
-        } else {
-            (y - 2.0 * height, y - height, WHITE)
-        };
-        self.page.polygon(
-            [(x - half, base), (x + half, base), (x, tip)],
-            (fill, 1.0),
-            Some(Pen::solid(BLACK, 0.3)),
-        );
-    }
-
-    fn miss(&mut self, x: f64, y: f64) {
-        let half = 0.45 * self.font;
-        for side in [-half, half] {
-            self.page.line(
-                [(x - side, y - 2.0 * half), (x + side, y)],
-                Pen::solid(MISS, self.font / 5.0),
-            );
-        }
-    }
-
-    fn legend(&mut self, charts: &[Chart]) {
-        let kind = |activity: &Activity| std::mem::discriminant(activity);
-        let drawn = |activity: Activity| {
-            charts
-                .iter()
-                .flat_map(|chart| &chart.trace.segments)
-                .any(|segment| kind(&segment.activity) == kind(&activity))
-        };
-        let blocks = [
-            (
-                Activity::Work,
-                if charts.iter().any(|chart| chart.shows_widths) {
-                    "runs, as high as its width"
-                } else {
-                    "runs"
-                },
-            ),
-            (Activity::Served { server: 0 }, "runs in a server"),
-            (Activity::IdleSlot, "idle slot"),
-            (Activity::IdleServer, "idle server"),
-        ];
-        let (font, mut x) = (self.font, self.font / 2.0);
-        self.page.height += 1.5 * font;
-        // Writes a word, and gives the place of its sample.
-        let mut label = |page: &mut Page, word: &str, sample: f64| {
-            let width = sample + 0.4 * font + text::width(word, font);
-            if x + width > page.width {
-                (x, page.height) = (font / 2.0, page.height + 1.5 * font);
-            }
-            page.text(
-                (x + sample + 0.4 * font, page.height - 0.7 * font),
-                word,
-                font,
-                Anchor::Start,
-            );
-            x += width + font;
-            (
-                x - width - font..x - width - font + sample,
-                page.height - 0.7 * font,
-            )
-        };
-        for (activity, word) in blocks.into_iter().filter(|block| drawn(block.0)) {
-            let (x, y) = label(&mut self.page, word, 1.5 * font);
-            self.block(&x, y - 0.45 * font..y + 0.45 * font, activity, [204; 3]);
-        }
-        let (x, y) = label(&mut self.page, "waits", 1.5 * font);
-        self.page
-            .rectangle(&x, &(y - 0.18 * font..y + 0.18 * font), WAITING, None);
-        for (word, is_release, drop) in [("release", true, 0.25), ("deadline", false, 0.7)] {
-            let (x, y) = label(&mut self.page, word, 0.5 * font);
-            self.mark(x.start + 0.25 * font, y + drop * font, is_release);
-        }
-        let (x, y) = label(&mut self.page, "miss", font);
-        self.miss(x.start + font / 2.0, y + 0.45 * font);
-    }
 }
 
 impl Chart {
@@ -250,18 +69,20 @@ impl Chart {
             window,
             widest: segments.map(|segment| segment.width()).max().unwrap_or(1),
         };
-        canvas.paragraph(caption);
+        canvas.paragraph(&caption.into());
+        let mut drawn = BTreeSet::new();
         for chart in charts {
             if !aligned {
                 canvas.window = chart.window.clone();
             }
-            chart.draw(&mut canvas);
+            chart.draw(&mut canvas, &mut drawn);
         }
-        canvas.legend(charts);
+        key::draw(&mut canvas, drawn);
         canvas.page
     }
 
-    fn draw(&self, canvas: &mut Canvas) {
+    /// Adds each kind of shape that it draws to `drawn`.
+    fn draw(&self, canvas: &mut Canvas, drawn: &mut BTreeSet<Drawn>) {
         let (font, left) = (canvas.font, canvas.across.start - canvas.font / 2.0);
         canvas.page.height += font / 3.0;
         canvas.paragraph(&self.title);
@@ -270,7 +91,7 @@ impl Chart {
             (24.0 * font / f64::from(self.processors)).min(1.3 * font),
         );
         let roof = if self.shows_widths { 2.0 } else { 0.95 } * font;
-        let (lanes_top, lane_height) = (top + row * f64::from(self.processors), 1.65 * font + roof);
+        let (lanes_top, lane_height) = (top + row * f64::from(self.processors), 1.8 * font + roof);
         // A lane's jobs stand on its floor, and wait below it.
         let floor = |lane: usize| lanes_top + lane_height * (lane + 1) as f64 - 0.35 * font;
         let bottom = floor(self.lanes.len() - 1) + 0.6 * font;
@@ -335,6 +156,7 @@ impl Chart {
             };
             match activity {
                 Some(activity) => {
+                    drawn.insert(Drawn::of(activity, self.shows_widths));
                     let height = width.map_or(roof, |width| {
                         roof * f64::from(width) / f64::from(canvas.widest)
                     });
@@ -343,29 +165,50 @@ impl Chart {
                         canvas.width_label(&x, floor(lane), height, width);
                     }
                 }
-                None => canvas.page.rectangle(
-                    &x,
-                    &(floor(lane)..floor(lane) + 0.36 * font),
-                    if self.misses(job) { MISS } else { WAITING },
-                    None,
-                ),
+                None => {
+                    let misses = self.misses(job);
+                    drawn.insert(if misses {
+                        Drawn::WaitOfAMiss
+                    } else {
+                        Drawn::Wait
+                    });
+                    canvas.wait(&x, floor(lane), misses);
+                }
             }
         }
-        for (row, (job, &lane)) in self.jobs.iter().zip(&self.lane_of).enumerate() {
-            let y = floor(lane) - roof - 0.1 * font;
-            canvas
-                .instant(job.release)
-                .into_iter()
-                .for_each(|x| canvas.mark(x, y, true));
-            canvas.instant(job.deadline).into_iter().for_each(|x| {
-                if self.misses(row) {
-                    canvas.miss(x, y)
-                } else {
-                    canvas.mark(x, y, false)
-                }
-            });
+        for (marker, time, lane) in self.markers() {
+            if let Some(x) = canvas.instant(time) {
+                drawn.insert(Drawn::Marker(marker));
+                canvas.mark(marker, (x, floor(lane) - roof - marker.lift() * font));
+            }
         }
-        canvas.page.height = bottom + 1.4 * font;
+        let axis = match &self.time_unit {
+            Some(unit) => format!("Time ({unit})"),
+            None => "Time".into(),
+        };
+        let middle = canvas.across.start.midpoint(canvas.across.end);
+        canvas
+            .page
+            .text((middle, bottom + 1.95 * font), &axis, font, Anchor::Middle);
+        canvas.page.height = bottom + 2.7 * font;
+    }
+
+    /// Each with its instant and its lane. Misses come last, so that no deadline nearby covers one.
+    fn markers(&self) -> Vec<(Marker, Time, usize)> {
+        let mut markers = Vec::new();
+        for (row, (job, &lane)) in self.jobs.iter().zip(&self.lane_of).enumerate() {
+            let due = if self.misses(row) {
+                Marker::Miss
+            } else {
+                Marker::Deadline
+            };
+            markers.extend([
+                (Marker::Release, job.release, lane),
+                (due, job.deadline, lane),
+            ]);
+        }
+        markers.sort_unstable();
+        markers
     }
 
     fn draw_time(&self, canvas: &mut Canvas, y: Range<f64>) {

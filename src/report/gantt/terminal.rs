@@ -91,6 +91,14 @@ impl Chart {
                 if self.misses(row) { b'X' } else { b'v' },
             );
         }
+        // An X takes the whole column, so a release that is there too goes on a line below.
+        let mut beneath = vec![ruler.blank(); self.lanes.len()];
+        for (job, &lane) in self.jobs.iter().zip(&self.lane_of) {
+            let is_drawn = (self.window.start..=self.window.end).contains(&job.release);
+            if is_drawn && marks[lane][ruler.column(job.release)] == b'X' {
+                ruler.mark(&mut beneath[lane], job.release, b'^');
+            }
+        }
         for Stretch {
             job,
             time,
@@ -144,6 +152,9 @@ impl Chart {
                 (format!("{}: {name}", char::from(letter(position))), bar),
                 (String::new(), mark),
             ]);
+            if beneath[position].contains(&b'^') {
+                lines.push((String::new(), std::mem::take(&mut beneath[position])));
+            }
         }
         let width = lines.iter().map(|line| line.0.width()).max().unwrap_or(0);
         let body: String = lines
@@ -175,7 +186,7 @@ impl Chart {
         format!(
             "{}\n\n{body}\n# runs   + runs in a server (lower case above)   . waits   _ idle slot   ~ idle server\n^ \
              release   v deadline   | both   X miss\n{widths}{scale}",
-            printable(&self.title)
+            printable(&self.title.text)
         )
     }
 
