@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::support::{project, Sandbox, CAMPAIGN};
 
-fn texts(svg: &str) -> Vec<String> {
+pub fn texts(svg: &str) -> Vec<String> {
     let document = roxmltree::Document::parse(svg).unwrap();
     document
         .descendants()
@@ -13,14 +13,14 @@ fn texts(svg: &str) -> Vec<String> {
         .collect()
 }
 
-fn after_a_run(config: &str) -> Sandbox {
+pub fn after_a_run(config: &str) -> Sandbox {
     let sandbox = Sandbox::with(&[("c.toml", config)]);
     sandbox.ok("run c.toml --out out");
     sandbox
 }
 
 /// Draws one figure called `f`, and returns its SVG and its caption.
-fn draw(sandbox: &Sandbox, keys: &str) -> (String, String) {
+pub fn draw(sandbox: &Sandbox, keys: &str) -> (String, String) {
     sandbox.write("f.toml", format!("[[figure]]\nname = \"f\"\n{keys}\n"));
     sandbox.ok("report out --figures f.toml");
     (

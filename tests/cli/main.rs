@@ -23,6 +23,7 @@ mod own_changes;
 mod own_commands;
 mod own_python;
 mod own_support;
+mod papers;
 mod slurm;
 mod source;
 mod stored;
