@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Args;
 
-use super::explanation::Explained;
+use super::explanation::{digest, Explained};
 use super::options::{
     check_orders, in_batches, warn_if_preemptive, Budgets, Format, KernelChoice, OwnTests, Reading,
     Threads,
@@ -13,12 +13,13 @@ use super::options::{
 use super::output::{plural, print};
 use super::progress::Progress;
 use super::saving::Saving;
+use crate::bounds::overloaded;
 use crate::decide::{
     Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Support, Test, TestFailure,
 };
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
-use crate::model::{Feature, Features, JobSet, Priority, TaskSet, Verdict};
+use crate::model::{Feature, Features, JobSet, Priority, Problem, Reason, TaskSet, Verdict};
 
 /// What the text says once, at its end.
 const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A \
@@ -262,6 +263,11 @@ fn usual_tests(sets: &Sets) -> Vec<String> {
     tests
 }
 
+/// Whether no priority order can help.
+fn is_overloaded(set: &TaskSet) -> bool {
+    overloaded(&Problem::new(set, Priority::FILE))
+}
+
 /// The terms that the text of these tests uses.
 fn terms<'a>(tests: impl Iterator<Item = &'a NamedTest>, features: Features) -> String {
     let (preemptive, non_preemptive): (Vec<_>, Vec<_>) = tests
@@ -364,6 +370,7 @@ impl Checker<'_> {
         let misses_in_its_order = |(test, explanation): (&NamedTest, &Explanation)| {
             let has_an_order = |test: Test| test.is_exact() && test.priority().is_fixed();
             explanation.verdict() == Verdict::Unschedulable
+                && explanation.decision.reason != Reason::Optimal
                 && test.built_in().is_some_and(has_an_order)
         };
         if let Some(test) = self
@@ -372,6 +379,7 @@ impl Checker<'_> {
             .iter()
             .zip(explanations)
             .position(misses_in_its_order)
+            .filter(|_| !tasks.is_some_and(is_overloaded))
         {
             self.first_missing.fetch_min(test, Ordering::Relaxed);
         }
@@ -388,16 +396,12 @@ impl Checker<'_> {
             tasks: rigid.as_ref().or(tasks),
             test: &test.name,
             explanation,
+            built_in: test.built_in(),
+            budget: self.suite.options.budget,
         });
         match self.format {
             Format::Text => {
-                let width = self
-                    .suite
-                    .tests
-                    .iter()
-                    .map(|test| test.name.len())
-                    .max()
-                    .unwrap_or(0);
+                let accounts = Vec::from_iter(explained.map(|explained| explained.account()));
                 format!(
                     "Set {}: {heading}{}\n{}\n",
                     printable(&entry.id),
@@ -405,9 +409,7 @@ impl Checker<'_> {
                         "; the {} priority number is the highest",
                         end.name()
                     )),
-                    explained
-                        .map(|explained| explained.text(width))
-                        .collect::<String>()
+                    digest(&accounts)
                 )
                 .into()
             }

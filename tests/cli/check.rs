@@ -227,3 +227,61 @@ fn a_distant_miss_comes_with_a_command_that_replays_it() {
         .out
         .contains("MISS"));
 }
+
+#[test]
+fn the_text_leads_with_the_verdicts_and_gives_each_reason_once() {
+    let sandbox = Sandbox::with(&[("t.csv", "m,width,wcet,period\n3,2,2,5\n3,2,3,5\n3,1,4,5\n")]);
+    let text = sandbox
+        .ok("check t.csv --test idling/dm,limited/dm,reclaiming/dm")
+        .out;
+    let lines = Vec::from_iter(text.lines());
+    assert_eq!(
+        lines[1..6],
+        [
+            "  idling/dm      schedulable",
+            "  limited/dm     unschedulable",
+            "  reclaiming/dm  schedulable",
+            "",
+            "  Under idling/dm, reclaiming/dm:"
+        ]
+    );
+    let reasons = Vec::from_iter(lines.iter().filter(|line| line.starts_with("      ")));
+    let distinct = std::collections::BTreeSet::from_iter(&reasons);
+    assert!(
+        reasons.len() >= 4 && distinct.len() == reasons.len(),
+        "{text}"
+    );
+}
+
+#[test]
+fn the_budget_that_is_suggested_decides_the_set_and_no_order_is_suggested_for_an_overload() {
+    let tasks = "m,offset,width,wcet,period\n2,0,1,6,11\n2,0,1,7,13\n2,0,1,8,17\n";
+    let sandbox = Sandbox::with(&[
+        ("t.csv", tasks),
+        ("over.csv", "m,wcet,period\n1,2,3\n1,2,3\n"),
+    ]);
+    let check = |jobs: &str| {
+        sandbox
+            .ok(&format!(
+                "check t.csv --test idling/edf --budget-scenarios 0 --budget-states 0 --budget-jobs {jobs}"
+            ))
+            .out
+    };
+    let text = check("20");
+    assert!(
+        text.contains("unknown") && text.contains("A hyperperiod has 551 jobs"),
+        "{text}"
+    );
+    let suggested = text
+        .split("Try --budget-jobs ")
+        .nth(1)
+        .unwrap()
+        .split('.')
+        .next()
+        .unwrap();
+    assert!(!check(suggested).contains("unknown"));
+    assert!(!sandbox
+        .ok("check over.csv --test idling/dm")
+        .out
+        .contains("idling/best"));
+}

@@ -1,22 +1,28 @@
 //! An explained verdict, in words and as JSON.
 
 mod conclusion;
+mod digest;
 mod json;
 mod text;
+mod unknown;
+
+pub(super) use digest::digest;
 
 use super::namer::Namer;
 use crate::bounds::BOUNDS;
-use crate::decide::{Evidence, Explanation};
+use crate::decide::{Evidence, Explanation, Test};
 use crate::exact::{DistantMiss, Facts};
 use crate::files::Entry;
-use crate::model::Row;
-use crate::model::{TaskSet, Time};
+use crate::model::{Budget, Row, TaskSet, Time};
 
 pub(super) struct Explained<'a, S> {
     pub entry: &'a Entry<S>,
     pub tasks: Option<&'a TaskSet>,
     pub test: &'a str,
     pub explanation: &'a Explanation,
+    /// `None` for a test of the user's own.
+    pub built_in: Option<Test>,
+    pub budget: Budget,
 }
 
 impl<S> Explained<'_, S> {

@@ -1,32 +1,25 @@
-//! An explained verdict in words: the WCET schedule, the conclusion, and what is known of each task.
+//! An explained verdict in words: the WCET schedule, the conclusion, and what is known of each
+//! task.
 
+use super::digest::Account;
 use super::Explained;
 use crate::decide::{Explanation, Subject};
 use crate::exact::Facts;
 use crate::files::printable;
 use crate::model::{Row, Time};
 
-impl<S> Explained<'_, S> {
-    /// The verdict beside the test's name, which is padded to `width`, and the reasons below it.
-    pub fn text(&self, width: usize) -> String {
-        let reasons: String = self
-            .widths()
-            .into_iter()
-            .chain(self.order())
+impl<'a, S> Explained<'a, S> {
+    pub fn account(&self) -> Account<'a> {
+        let chosen = self.widths().into_iter().chain(self.order());
+        let reasons = chosen
             .chain(self.schedule())
             .chain(self.conclusion())
-            .chain(self.analysis())
-            .flat_map(|text| {
-                text.lines()
-                    .map(|line| format!("      {line}\n"))
-                    .collect::<Vec<_>>()
-            })
-            .collect();
-        format!(
-            "  {:width$}  {}\n{reasons}",
-            self.test,
-            self.explanation.verdict()
-        )
+            .chain(self.analysis());
+        Account {
+            test: self.test,
+            verdict: self.explanation.verdict(),
+            reasons: reasons.collect(),
+        }
     }
 
     /// The widths that the test has fixed. Those of a task's frames are in the order of their rows.

@@ -1,0 +1,128 @@
+//! Why a verdict is `unknown`, and what can change that.
+
+use super::Explained;
+use crate::decide::{Evidence, Test};
+use crate::exact::Facts;
+use crate::files::printable;
+use crate::model::{weight, Reason};
+use crate::simulate::{hyperperiod_jobs, MOST_USEFUL_JOBS};
+
+/// The budget of jobs that is suggested for a WCET schedule, in hyperperiods. It seldom takes more
+/// to repeat.
+const HYPERPERIODS_TO_REPEAT: f64 = 3.0;
+/// The same for a proof without preemption or with a choice of widths, which keeps a hyperperiod in
+/// memory.
+const HYPERPERIODS_TO_PROVE: f64 = 10.0;
+
+impl<S> Explained<'_, S> {
+    pub(super) fn why_unknown(&self) -> String {
+        let explanation = self.explanation;
+        if let Evidence::OpenParts(parts) = &explanation.evidence {
+            return format!(
+                "No job can miss, except perhaps after an early finish among these:{}\nNo proof or miss was found there. {MORE_STATES_OR_SCENARIOS}",
+                self.namer().open_parts(parts)
+            );
+        }
+        if let Some(row) = explanation.analysis.failing {
+            let task = printable(&self.entry.name(row));
+            return format!(
+                "This sufficient test fails at task {task}. The set may still be schedulable."
+            );
+        }
+        let words = match explanation.decision.reason {
+            Reason::Order => {
+                "No order was found in which it passes. With many tasks, a larger --budget-jobs \
+                 and --budget-scenarios try more."
+            }
+            Reason::Widths => {
+                "No widths were found with which it passes. With many to choose from, a larger \
+                 --budget-scenarios tries more."
+            }
+            Reason::Optimal => {
+                "Every task can get its share of time, but with D < T that is not enough to tell."
+            }
+            Reason::Custom => "A custom test gave this verdict. The set may still be schedulable.",
+            Reason::Bound => {
+                "This sufficient test finds no proof. The set may still be schedulable."
+            }
+            _ => return self.beyond_the_budget(),
+        };
+        words.into()
+    }
+
+    fn beyond_the_budget(&self) -> String {
+        let explanation = self.explanation;
+        match explanation.facts {
+            Facts::Unfinished { .. } => self.unfinished_schedule(),
+            Facts::Meets { .. } if explanation.can_be_later => self.open_scenarios(),
+            Facts::Meets { .. } => format!(
+                "Plain gang is not predictable, and no proof or miss was found. {MORE_STATES_OR_SCENARIOS}"
+            ),
+            Facts::None if self.built_in.is_some_and(Test::is_exact) && self.test.contains("sporadic") => {
+                "No bound proves it, the search found no miss, and it has too many states to \
+                 explore. A larger --budget-scenarios searches for longer."
+                    .into()
+            }
+            Facts::None | Facts::Misses { .. } => "The test ran out of budget before it had an answer. Try a larger --budget-jobs.".into(),
+        }
+    }
+
+    fn unfinished_schedule(&self) -> String {
+        let why = if self.explanation.preemption.is_preemptive() && !self.explanation.can_be_later {
+            "No bound proves it, and a search of the tasks' phases found no miss."
+        } else {
+            "No bound proves it, and no miss was found near the start."
+        };
+        let jobs = self.jobs_of_a_hyperperiod();
+        if jobs > MOST_USEFUL_JOBS {
+            return format!("{why} No budget can finish so long a hyperperiod.");
+        }
+        let hyperperiods = if self.explanation.can_be_later {
+            HYPERPERIODS_TO_PROVE
+        } else {
+            HYPERPERIODS_TO_REPEAT
+        };
+        // The lead-in or the cycle can be longer than a hyperperiod.
+        let wanted = (hyperperiods * self.cost_of(jobs))
+            .max(HYPERPERIODS_TO_PROVE * self.budget.jobs as f64);
+        format!(
+            "{why} A hyperperiod has {jobs:.0} jobs. Try --budget-jobs {}.",
+            rounded_up(wanted)
+        )
+    }
+
+    /// Without preemption or with a choice of widths, after a pass at WCET.
+    fn open_scenarios(&self) -> String {
+        let why =
+            "An early finish or a late release may cause a miss, and no proof or miss was found.";
+        let jobs = self.jobs_of_a_hyperperiod();
+        let wanted = HYPERPERIODS_TO_PROVE * self.cost_of(jobs);
+        if wanted > self.budget.jobs as f64 {
+            return format!(
+                "{why} A proof must hold the {jobs:.0} jobs of a hyperperiod. Try --budget-jobs {}.",
+                rounded_up(wanted)
+            );
+        }
+        format!("{why} Try a larger --budget-states, --budget-scenarios or --budget-jobs.")
+    }
+
+    /// 0 for a job set.
+    fn jobs_of_a_hyperperiod(&self) -> f64 {
+        self.tasks.map_or(0.0, |set| hyperperiod_jobs(set.tasks()))
+    }
+
+    /// What so many jobs count in the budget.
+    fn cost_of(&self, jobs: f64) -> f64 {
+        jobs * self.tasks.map_or(1, |set| weight(set.tasks().len())) as f64
+    }
+}
+
+const MORE_STATES_OR_SCENARIOS: &str =
+    "A larger --budget-states may find a proof, and a larger --budget-scenarios a miss.";
+
+/// The next number above it that is one digit followed by zeros.
+fn rounded_up(number: f64) -> u64 {
+    let number = (number.ceil() as u64).max(1);
+    let decade = 10u64.pow(number.ilog10());
+    (number / decade + 1).saturating_mul(decade)
+}
