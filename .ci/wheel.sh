@@ -32,7 +32,7 @@ ganglab init --python
 ganglab run ganglab.toml >/dev/null
 grep -F ',my_test,' results/ganglab/curves.csv >/dev/null
 pytest --quiet python/tests
-python "$root/.ci/tutorial.py" "$root/docs/tutorial.md" "$root/README.md" "$root/docs/own-sets.md"
+python "$root/.ci/tutorial.py" "$root/README.md" "$root"/docs/*.md
 pip install --quiet ipykernel nbformat
 python "$root/.ci/notebook.py" "$root/examples/notebook.ipynb"
 
@@ -48,4 +48,4 @@ pip install --quiet pandas pyarrow
 for environment in venv oldest; do
   PATH=$work/$environment/bin:$work/tools python "$root/.ci/readers.py" "$environment-files"
 done
-echo "The wheel runs a campaign, the package's tests and the tutorial, also with $floors"
+echo "The wheel runs a campaign, the package's tests and the docs' commands, also with $floors"
