@@ -72,19 +72,28 @@ pub(super) fn latex_symbol(command: &str) -> Option<char> {
     })
 }
 
+/// Whether [`latex`] writes this very character.
+fn is_kept_by_latex(character: char) -> bool {
+    let is_plain = character.is_ascii() && character != '"';
+    is_plain || LATEX_LETTERS.contains(character) || LATEX_SYMBOLS.contains(character)
+}
+
 /// Its TeX, or else its text as text.
 pub(super) fn latex_label(label: &Label) -> String {
     label.tex.clone().unwrap_or_else(|| latex(&label.text))
 }
 
-/// One label after the other, with `between` them. It has TeX if any of them has.
+/// One label after the other, with `between` them. It has TeX if any of them has, unless
+/// that would spoil a plain one in SVG and PDF, which are set from the TeX.
 pub(super) fn joined(labels: &[Label], between: &str) -> Label {
     let texts = Vec::from_iter(labels.iter().map(|label| label.text.as_str()));
     let sources = Vec::from_iter(labels.iter().map(latex_label));
     let has_tex = labels.iter().any(|label| label.tex.is_some());
+    let is_spoiled =
+        |label: &Label| label.tex.is_none() && !label.text.chars().all(is_kept_by_latex);
     Label {
         text: texts.join(between),
-        tex: has_tex.then(|| sources.join(&latex(between))),
+        tex: (has_tex && !labels.iter().any(is_spoiled)).then(|| sources.join(&latex(between))),
     }
 }
 

@@ -199,3 +199,16 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
         );
     }
 }
+
+#[test]
+fn a_label_with_tex_never_spoils_the_text_beside_it_or_leaves_its_room() {
+    let formula = Label::with_tex("m = 4", "$m = 4$").unwrap();
+    let beside = |text: &str| markup::joined(&[formula.clone(), text.into()], ", ");
+    assert_eq!(beside("5% α").tex.unwrap(), r"$m = 4$, 5\% $\alpha$");
+    assert_eq!(beside("日本"), Label::from("m = 4, 日本"));
+    for word in ["word ", "~ ", "unbroken"] {
+        let lines = drawing::text::wrap_label(&beside(&word.repeat(60)), 7.0, 100.0);
+        let fits = |line: &Label| drawing::text::label_width(line, 7.0) <= 100.0;
+        assert!(lines.len() > 2 && lines.iter().all(fits), "{lines:?}");
+    }
+}

@@ -95,6 +95,7 @@ pub(super) fn words(tex: &str) -> Vec<&str> {
     let ends_a_word = |character: char| {
         let was_escaped = std::mem::take(&mut is_escaped);
         match character {
+            '(' | ')' if was_escaped => is_in_math = character == '(',
             _ if was_escaped => {}
             '\\' => is_escaped = true,
             '{' => depth += 1,
@@ -226,5 +227,6 @@ mod tests {
             words(r"a $b + c$  \emph{d e} f\ g \$ h"),
             ["a", "$b + c$", r"\emph{d e}", r"f\ g", r"\$", "h"]
         );
+        assert_eq!(words(r"\(a + b\) c"), [r"\(a + b\)", "c"]);
     }
 }

@@ -52,24 +52,31 @@ pub(in crate::report) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
 
 /// The width of a label at this font size.
 pub(in crate::report) fn label_width(label: &Label, size: f64) -> f64 {
-    let spans = formula::spans(label);
+    spans_width(&formula::spans(label), size)
+}
+
+fn spans_width(spans: &[formula::Span], size: f64) -> f64 {
     spans
         .iter()
         .map(|span| width(&span.text, size * span.level.size))
         .sum()
 }
 
-/// [`wrap`] for a label. TeX breaks only between words, and not at all unless it is simple.
+/// [`wrap`] for a label. TeX breaks between words. If it is not simple and needs several lines, its
+/// text takes its place.
 pub(in crate::report) fn wrap_label(label: &Label, size: f64, room: f64) -> Vec<Label> {
+    let plain_lines = || Vec::from_iter(wrap(&label.text, size, room).into_iter().map(Label::from));
     let Some(tex) = &label.tex else {
-        return wrap(&label.text, size, room)
-            .into_iter()
-            .map(Label::from)
-            .collect();
+        return plain_lines();
     };
-    let words = formula::words(tex);
-    if words.iter().any(|word| formula::set(word).is_none()) {
+    if label_width(label, size) <= room {
         return vec![label.clone()];
+    }
+    let words = formula::words(tex);
+    let fits =
+        |word: &&str| formula::set(word).is_some_and(|spans| spans_width(&spans, size) <= room);
+    if !words.iter().all(fits) {
+        return plain_lines();
     }
     // The text of such a line is never shown.
     let line = |tex: String| Label {
