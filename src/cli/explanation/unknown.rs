@@ -13,6 +13,8 @@ const HYPERPERIODS_TO_REPEAT: f64 = 3.0;
 /// The same for a proof without preemption or with a choice of widths, which keeps a hyperperiod in
 /// memory.
 const HYPERPERIODS_TO_PROVE: f64 = 10.0;
+/// A suggested budget is at least this many times the one that ran out.
+const LEAST_GROWTH: f64 = 10.0;
 
 impl<S> Explained<'_, S> {
     pub(super) fn why_unknown(&self) -> String {
@@ -83,8 +85,8 @@ impl<S> Explained<'_, S> {
             HYPERPERIODS_TO_REPEAT
         };
         // The lead-in or the cycle can be longer than a hyperperiod.
-        let wanted = (hyperperiods * self.cost_of(jobs))
-            .max(HYPERPERIODS_TO_PROVE * self.budget.jobs as f64);
+        let wanted =
+            (hyperperiods * self.cost_of(jobs)).max(LEAST_GROWTH * self.budget.jobs as f64);
         format!(
             "{why} A hyperperiod has {jobs:.0} jobs. Try --budget-jobs {}.",
             rounded_up(wanted)
