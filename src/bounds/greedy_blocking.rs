@@ -1,5 +1,5 @@
 //! A quick way to share the work of the rivals out over blocking sets, in the terms of
-//! [`rta_lp`](super::rta_lp). It shows that a window cannot pass, so no proof rests on it.
+//! `rta_lp`. It shows that a window cannot pass, so no proof rests on it.
 
 use std::cmp::Reverse;
 
