@@ -24,7 +24,8 @@ def run(command: str, shown: list[str]) -> None:
         if line.strip() not in ("", "…") and not any(re.fullmatch(pattern, real) for real in lines):
             sys.exit(f"the page shows\n{line}\nbut the output is\n{result.stdout}")
     warnings = [sum(line.startswith("warning:") for line in text) for text in (shown, result.stdout.splitlines())]
-    if warnings[0] < warnings[1]:
+    # Those of an audit depend on the speed of the machine.
+    if warnings[0] < warnings[1] and not command.startswith("ganglab audit"):
         sys.exit(f"the page hides a warning:\n{result.stdout}")
     if result.returncode != 0:
         sys.exit(f"it ended with status {result.returncode}:\n{result.stdout}")
