@@ -396,7 +396,6 @@ impl Checker<'_> {
             tasks: rigid.as_ref().or(tasks),
             test: &test.name,
             explanation,
-            built_in: test.built_in(),
             budget: self.suite.options.budget,
         });
         match self.format {

@@ -10,7 +10,7 @@ pub(super) use digest::digest;
 
 use super::namer::Namer;
 use crate::bounds::BOUNDS;
-use crate::decide::{Evidence, Explanation, Test};
+use crate::decide::{Evidence, Explanation};
 use crate::exact::{DistantMiss, Facts};
 use crate::files::Entry;
 use crate::model::{Budget, Row, TaskSet, Time};
@@ -20,8 +20,6 @@ pub(super) struct Explained<'a, S> {
     pub tasks: Option<&'a TaskSet>,
     pub test: &'a str,
     pub explanation: &'a Explanation,
-    /// `None` for a test of the user's own.
-    pub built_in: Option<Test>,
     pub budget: Budget,
 }
 

@@ -1,7 +1,7 @@
 //! Why a verdict is `unknown`, and what can change that.
 
 use super::Explained;
-use crate::decide::{Evidence, Test};
+use crate::decide::Evidence;
 use crate::exact::Facts;
 use crate::files::printable;
 use crate::model::{weight, Reason};
@@ -15,6 +15,9 @@ const HYPERPERIODS_TO_REPEAT: f64 = 3.0;
 const HYPERPERIODS_TO_PROVE: f64 = 10.0;
 /// A suggested budget is at least this many times the one that ran out.
 const LEAST_GROWTH: f64 = 10.0;
+
+const MORE_STATES_OR_SCENARIOS: &str =
+    "A larger --budget-states may find a proof, and a larger --budget-scenarios a miss.";
 
 impl<S> Explained<'_, S> {
     pub(super) fn why_unknown(&self) -> String {
@@ -60,7 +63,7 @@ impl<S> Explained<'_, S> {
             Facts::Meets { .. } => format!(
                 "Plain gang is not predictable, and no proof or miss was found. {MORE_STATES_OR_SCENARIOS}"
             ),
-            Facts::None if self.built_in.is_some_and(Test::is_exact) && self.test.contains("sporadic") => {
+            Facts::None if self.test.contains("sporadic") => {
                 "No bound proves it, the search found no miss, and it has too many states to \
                  explore. A larger --budget-scenarios searches for longer."
                     .into()
@@ -118,9 +121,6 @@ impl<S> Explained<'_, S> {
         jobs * self.tasks.map_or(1, |set| weight(set.tasks().len())) as f64
     }
 }
-
-const MORE_STATES_OR_SCENARIOS: &str =
-    "A larger --budget-states may find a proof, and a larger --budget-scenarios a miss.";
 
 /// The next number above it that is one digit followed by zeros.
 fn rounded_up(number: f64) -> u64 {
