@@ -35,6 +35,7 @@ pub(crate) use kernel::{Kernel, Mode, ENVELOPE_PROCESSORS};
 pub(crate) use phases::{restarted, search_phases, DistantMiss};
 pub(crate) use run::MissingRun;
 pub(crate) use scenario::Scenario;
+pub(crate) use stream::BUDGET_PER_KEPT_JOB;
 
 #[cfg(test)]
 mod bound_attacks;

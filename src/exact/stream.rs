@@ -16,7 +16,7 @@ pub(super) const LAST_ARRIVAL: Tick = HORIZON as Tick;
 
 /// A stream keeps at most one job for this many of the budget. That bounds its memory, and leaves
 /// the intervals enough steps for each job.
-const BUDGET_PER_KEPT_JOB: u64 = 10;
+pub(crate) const BUDGET_PER_KEPT_JOB: u64 = 10;
 
 /// Where a hyperperiod is longer than that, the search looks at one job for this many of the
 /// budget. The WCET schedule has been followed further.

@@ -2,7 +2,7 @@
 
 use super::Explained;
 use crate::decide::Evidence;
-use crate::exact::Facts;
+use crate::exact::{Facts, BUDGET_PER_KEPT_JOB};
 use crate::files::printable;
 use crate::model::{weight, Reason};
 use crate::simulate::{hyperperiod_jobs, MOST_USEFUL_JOBS};
@@ -12,7 +12,7 @@ use crate::simulate::{hyperperiod_jobs, MOST_USEFUL_JOBS};
 const HYPERPERIODS_TO_REPEAT: f64 = 3.0;
 /// The same for a proof without preemption or with a choice of widths, which keeps a hyperperiod in
 /// memory.
-const HYPERPERIODS_TO_PROVE: f64 = 10.0;
+const HYPERPERIODS_TO_PROVE: f64 = BUDGET_PER_KEPT_JOB as f64;
 /// A suggested budget is at least this many times the one that ran out.
 const LEAST_GROWTH: f64 = 10.0;
 
