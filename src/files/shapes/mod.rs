@@ -5,7 +5,6 @@
 //! have the same names, units and refusals. `literal` parses JSON and tuples, and `lists` finds the
 //! sets in them.
 
-mod extent;
 mod fences;
 mod grid;
 mod latex;
@@ -13,7 +12,6 @@ mod lists;
 mod literal;
 mod markdown;
 mod nptest_tasks;
-mod ods;
 pub(super) mod workbook;
 
 use super::hints::Hints;

@@ -9,14 +9,16 @@ use std::io::{Cursor, Read};
 
 use calamine::{Data, Dimensions, Ods, Range, Reader, SheetType, Xls, XlsOptions, Xlsx};
 
-use super::extent::{Position, MOST_BYTES, MOST_CELLS, TOO_LARGE};
+mod extent;
+mod ods;
+
 use super::grid::{unambiguous, Grid};
-use super::ods;
 use crate::error::{unknown, Error, Result};
 use crate::files::heading::MOST_COLUMNS;
 use crate::files::hints::Hints;
 use crate::files::raw::RawFile;
 use crate::files::units::Scale;
+use extent::{Position, MOST_BYTES, MOST_CELLS, TOO_LARGE};
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
