@@ -39,6 +39,7 @@ mod table;
 mod text;
 mod tick;
 mod times;
+mod unclear;
 mod units;
 mod unread;
 mod wording;

@@ -20,7 +20,7 @@ use super::times::Numbers;
 use super::units::{Scale, TimeUnit};
 use super::unread::{FoundJitter, Unread};
 use super::write::unguard;
-use super::{given, heading, labels, non_preemption, nptest, plain};
+use super::{given, heading, labels, non_preemption, nptest, plain, unclear};
 use crate::error::{Error, Result};
 
 const NO_FRAME: &str = "the row's `frame` is no number from 1, and is ignored";
@@ -60,6 +60,7 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
                      that flag out";
         return Err(Error::at(file_name, line, cause));
     }
+    let stale_formula = unclear::check(&header, body)?;
     let Rows {
         mut file,
         mut doubts,
@@ -72,6 +73,7 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
         },
         None => read_with_jitter(&mut header, line, body, hints)?,
     };
+    doubts.extend(stale_formula);
     // A unit in any cell bears on how all are read.
     if header.has("set") && !has_units && !body.text.is_converted() {
         file.head_lines = Some(body.text.line_at(body.offset) - 1);

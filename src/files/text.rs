@@ -6,6 +6,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8, WINDOWS_1252};
 
 use super::atomic::read_shared;
+use super::unclear::UnclearCell;
 use crate::error::{Error, Result};
 
 /// The decoded content of a file, with `\n` as its only line end.
@@ -19,6 +20,8 @@ pub(crate) struct Text {
     /// of its own.
     pub(super) source_lines: Vec<usize>,
     pub(super) cut: Cut,
+    /// Only a workbook has any.
+    pub(super) unclear: Vec<UnclearCell>,
 }
 
 /// Lines of a file that a text leaves out, as a later part of a long table does.
@@ -75,6 +78,7 @@ impl Text {
             warning,
             source_lines: Vec::new(),
             cut: Cut::default(),
+            unclear: Vec::new(),
         };
         match text.content.find('\0') {
             Some(offset) => Err(text.error_at(

@@ -6,17 +6,7 @@ use crate::support::{objects, project, rows, Output, Sandbox};
 
 /// A sandbox with the file of `tests/cases/files` that the arguments start with.
 pub fn sandbox(arguments: &str) -> Sandbox {
-    let file = arguments.split(' ').next().unwrap();
-    let sandbox = Sandbox::with(&[]);
-    sandbox.write(
-        file,
-        std::fs::read(format!(
-            "{}/tests/cases/files/{file}",
-            env!("CARGO_MANIFEST_DIR")
-        ))
-        .unwrap(),
-    );
-    sandbox
+    Sandbox::with_case("files", arguments.split(' ').next().unwrap())
 }
 
 pub fn run(command: &str, arguments: &str) -> Output {

@@ -6,6 +6,7 @@ mod cases;
 mod check;
 mod custom;
 mod dropping;
+mod faults;
 mod figures;
 mod files;
 mod folder;

@@ -85,6 +85,14 @@ impl Sandbox {
         sandbox
     }
 
+    /// A sandbox with one file of a folder of `tests/cases`.
+    pub fn with_case(folder: &str, file: &str) -> Self {
+        let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
+        let sandbox = Self::with(&[]);
+        sandbox.write(file, std::fs::read(cases.join(folder).join(file)).unwrap());
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -6,6 +6,7 @@ use crate::files::hints::Hints;
 use crate::files::raw::RawFile;
 use crate::files::table;
 use crate::files::text::Text;
+use crate::files::unclear::{Unclear, UnclearCell};
 
 /// The most cells of a table, the empty ones included.
 pub(super) const MOST_CELLS: usize = 20_000_000;
@@ -30,6 +31,7 @@ impl Grid {
             warning: None,
             source_lines: Vec::new(),
             cut: Default::default(),
+            unclear: Vec::new(),
         };
         Self {
             text,
@@ -85,6 +87,14 @@ impl Grid {
         self.first_row.get_or_insert(line);
         self.gap(line);
         Ok(())
+    }
+
+    pub fn note_unclear(&mut self, line: usize, position: usize, why: Unclear) {
+        self.text.unclear.push(UnclearCell {
+            line,
+            position,
+            why,
+        });
     }
 
     /// Ends a line. On its own that is a blank one, which may part two sets.
