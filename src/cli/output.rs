@@ -2,12 +2,14 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+
+use num_bigint::BigUint;
 use unicode_width::UnicodeWidthStr;
 
 use crate::disk::finish_standard_output;
 use crate::error::{Error, Result};
 use crate::files::printable;
-use crate::model::{Time, Unit};
+use crate::model::Unit;
 
 /// Writes results. If the reader has gone, as `head` does, the process ends quietly.
 pub(super) fn print(content: impl AsRef<[u8]>) -> Result<()> {
@@ -42,9 +44,9 @@ pub(super) fn warn(message: impl Display) {
     note(format!("warning: {message}"));
 }
 
-/// A time as a JSON number in the user's unit, with every digit.
-pub(super) fn json_time(unit: Unit, time: Time) -> serde_json::Value {
-    unit.show(time)
+/// A time as a JSON number in the user's unit, with every digit of a decimal.
+pub(super) fn json_time(unit: Unit, time: impl Display + Into<BigUint>) -> serde_json::Value {
+    unit.show_decimal(time)
         .parse::<serde_json::Number>()
         .map_or(serde_json::Value::Null, Into::into)
 }

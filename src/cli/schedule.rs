@@ -36,7 +36,7 @@ impl Shown {
     pub fn csv(&self, has_fractions: bool) -> Vec<u8> {
         let show = |time: Time| {
             if has_fractions {
-                as_float(self.unit.show(time))
+                as_float(self.unit.show_decimal(time))
             } else {
                 self.unit.show(time)
             }

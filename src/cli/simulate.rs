@@ -126,7 +126,7 @@ impl Simulate {
                 self.input.file.display()
             )));
         }
-        let has_fractions = chosen.iter().any(|entry| entry.unit.decimals > 0);
+        let has_fractions = chosen.iter().any(|entry| !entry.unit.is_whole());
         let (mut charts, mut header) = (
             Vec::new(),
             (self.format == Format::Csv).then_some("set,job,start,finish\n"),

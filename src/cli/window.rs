@@ -12,7 +12,7 @@ use crate::decide::Test;
 use crate::error::{Error, Result};
 use crate::exact::goossens_berten::Followed;
 use crate::exact::{goossens_berten, restarted, search_phases, DistantMiss};
-use crate::files::{read_scenario, Behaviour, DecimalMark, Entry, Number, Text};
+use crate::files::{read_scenario, whole_ticks, Behaviour, DecimalMark, Entry, Text};
 use crate::model::{
     hyperperiod, AnyTasks, Budget, Job, Rank, Row, Scheduler, TaskSet, TasksRef, Time, Unit,
     HORIZON,
@@ -54,19 +54,7 @@ pub(super) struct View<'a> {
 
 /// A time of any length, in ticks.
 fn ticks(flag: &str, text: &str, unit: Unit) -> Result<BigUint> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let plain = format!("{whole}{fraction:0<places$}", places = unit.decimals.into());
-    let plain = plain
-        .parse::<BigUint>()
-        .ok()
-        .filter(|_| fraction.len() <= unit.decimals.into() && !whole.is_empty());
-    if let Some(scaled) = plain.filter(|scaled| scaled % unit.step == BigUint::ZERO) {
-        return Ok(scaled / unit.step);
-    }
-    let ticks = Number::parse(text, DecimalMark::Point)
-        .and_then(|number| number.ticks(unit).ok_or("is no whole number of ticks"));
-    ticks
-        .map(BigUint::from)
+    whole_ticks(text, DecimalMark::Point, unit)
         .map_err(|cause| Error::Input(format!("{flag} {text} {cause}")))
 }
 

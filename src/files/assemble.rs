@@ -1,6 +1,7 @@
 //! From raw rows, in any format, to valid sets in whole ticks.
 
 use super::features::Pin;
+use super::fraction::clear_fractions;
 use super::frames::frames_of;
 use super::highest::Highest;
 use super::hints::Hints;
@@ -71,6 +72,7 @@ pub(super) fn assemble(
              the model"
         ));
     }
+    raw.sets.iter_mut().for_each(clear_fractions);
     match hints.tick {
         Some(tick) => warnings.extend(tick.apply(&mut raw.sets, file)?),
         None => check_precision(&raw.sets, file)?,
@@ -289,7 +291,11 @@ fn entry<Item, Set>(
     validate: impl Fn(u32, Parts<Item>, Unit) -> std::result::Result<Set, Invalid>,
 ) -> Result<Entry<Set>> {
     let decimals = raw.decimals();
-    let unit = tick.map_or(Unit::decimal(decimals), |tick| tick.0);
+    let own_unit = Unit {
+        divisor: raw.divisor,
+        ..Unit::decimal(decimals)
+    };
+    let unit = tick.map_or(own_unit, |tick| tick.0);
     let frames = frames_of(&raw);
     let RawSet {
         id,

@@ -172,7 +172,10 @@ fn a_rate_is_a_period() {
     assert_refused("wcet (ms),rate (Hz)\n4,0\n", "rate of zero");
     assert_refused("wcet (ms),rate (MHz)\n4,1\n", "Hz or kHz");
     assert_refused("wcet (Hz),period (ms)\n4,1\n", "only a period");
-    assert_refused("wcet (ms),rate (Hz)\n4,30\n", "pass --tick 0.0001");
+    assert_eq!(
+        first_tasks("wcet (ms),rate (Hz)\n4,30\n").0,
+        [Task::new(12, 100)]
+    );
 }
 
 #[test]

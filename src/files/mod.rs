@@ -14,6 +14,7 @@ mod atomic;
 mod columns;
 mod failure;
 mod features;
+mod fraction;
 mod frames;
 mod given;
 mod heading;
@@ -54,6 +55,7 @@ use crate::model::{Feature, Features, JobSet, Names, Size, TaskSet, Time, Unit};
 pub(crate) use atomic::{
     keep_copy, read_shared, save_beside, write_atomically, write_atomically_with, TEMPORARY_PREFIX,
 };
+pub(crate) use fraction::whole_ticks;
 pub(crate) use highest::Highest;
 pub(crate) use hints::Hints;
 pub(crate) use labels::{label_number, label_value, plain_label};

@@ -11,7 +11,7 @@ use super::wording::{
 use crate::error::nearest;
 
 /// The columns that hold a time. The value is the position in a raw row.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Field {
     /// A task's offset or a job's release.
     Start,
@@ -26,7 +26,17 @@ pub(super) enum Field {
 }
 
 impl Field {
-    pub const COUNT: usize = 8;
+    pub const ALL: [Self; 8] = [
+        Self::Start,
+        Self::Bcet,
+        Self::Wcet,
+        Self::Deadline,
+        Self::Period,
+        Self::Actual,
+        Self::Jitter,
+        Self::ActualJitter,
+    ];
+    pub const COUNT: usize = Self::ALL.len();
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -206,6 +216,11 @@ fn counts_what_a_task_needs(word: &str) -> bool {
             "needed required requested demanded",
             "cores threads cpus processors numbercores numberthreads numbercpus numberprocessors",
         )
+}
+
+/// Whether a cell such as `10/8` under this title may be two numbers, as under `T/D`.
+pub(super) fn may_name_two_numbers(title: &str) -> bool {
+    title.contains('/') || is_period_and_deadline(title)
 }
 
 /// Whether a name is like `T=D` or `Period (Deadline)`.

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use num_bigint::BigUint;
-use num_integer::Integer;
+use num_bigint::BigInt;
+use num_rational::BigRational;
 
 use crate::error::{unknown, Error};
 use crate::model::Unit;
@@ -15,6 +15,7 @@ const PLACES: i64 = 18;
 const PLACES_OF_A_TIME: i64 = 200;
 /// A `u64` holds any number of this many digits.
 const DIGITS: usize = 19;
+const NOT_A_NUMBER: &str = "is not a number";
 const BEYOND_THE_LIMIT: &str = "is beyond the limit of 10^18 ticks";
 
 /// The character that separates a number's fraction. The other of the two may group thousands.
@@ -110,21 +111,28 @@ impl Number {
         Self::shortened(&digits, power)
     }
 
-    /// 1 / this number. See [`Self::shortened`].
-    pub(super) fn inverse(self) -> Result<Self, &'static str> {
-        // The inverse of a `u64` has at most 63 decimal places, unless it has no end.
-        const POWER: u32 = 80;
-        if self.digits == 0 {
-            return Err("is a rate of zero");
-        }
-        let (quotient, rest) = BigUint::from(10u8).pow(POWER).div_rem(&self.digits.into());
-        let digits = format!("{quotient}{}", u8::from(rest != BigUint::ZERO));
-        let significant = digits.trim_end_matches('0');
-        let zeros = (digits.len() - significant.len()) as i64;
-        Self::shortened(
-            significant,
-            zeros + i64::from(self.decimals) - i64::from(POWER) - 1,
-        )
+    /// The same with every digit.
+    pub(super) fn ratio_of_any_length(
+        cell: &str,
+        mark: DecimalMark,
+    ) -> Result<BigRational, &'static str> {
+        let (digits, power) = Self::digits_and_power(cell, mark)?;
+        let digits: BigInt = digits.parse().map_err(|_| NOT_A_NUMBER)?;
+        let power = i32::try_from(power).map_err(|_| NOT_A_NUMBER)?;
+        Ok(power_of_ten(power) * digits)
+    }
+
+    pub(super) fn ratio(self) -> BigRational {
+        power_of_ten(-i32::from(self.decimals)) * BigInt::from(self.digits)
+    }
+
+    /// A time that is not negative. See [`Self::shortened`].
+    pub(super) fn of_ratio(value: &BigRational) -> Result<Self, &'static str> {
+        let scaled = value * power_of_ten(PLACES_OF_A_TIME as i32);
+        // A last 1 stands for all further digits.
+        let digits = format!("{}{}", scaled.to_integer(), u8::from(!scaled.is_integer()));
+        let exponent = PLACES_OF_A_TIME + 1;
+        Self::parse_time(&format!("{digits}e-{exponent}"), DecimalMark::Point)
     }
 
     /// Of too many digits it keeps the first 18, and a 1 for all the rest. That is more than 10^18
@@ -155,7 +163,6 @@ impl Number {
 
     /// The digits of a cell without zeros at either end, and the power of ten that goes with them.
     fn digits_and_power(cell: &str, mark: DecimalMark) -> Result<(String, i64), &'static str> {
-        const NOT_A_NUMBER: &str = "is not a number";
         let (point, group) = mark.characters();
         let negative = cell.strip_prefix(['-', '\u{2212}']);
         let unsigned = negative.or(cell.strip_prefix('+')).unwrap_or(cell);
@@ -193,32 +200,21 @@ impl Number {
 
     /// The sum of two times, if it fits. See [`Self::shortened`].
     pub(super) fn plus(self, other: Self) -> Option<Self> {
-        let decimals = self.decimals.max(other.decimals);
-        Self::of_units(self.units(decimals) + other.units(decimals), decimals)
+        Self::of_ratio(&(self.ratio() + other.ratio())).ok()
     }
 
     /// The difference of two times, unless it is negative. See [`Self::shortened`].
     pub(super) fn minus(self, other: Self) -> Option<Self> {
-        let decimals = self.decimals.max(other.decimals);
-        if decimals == 0 {
+        if self.decimals == 0 && other.decimals == 0 {
             let digits = self.digits.checked_sub(other.digits)?;
-            return Some(Self { digits, decimals });
+            return Some(Self { digits, ..self });
         }
-        let minuend = self.units(decimals);
-        let subtrahend = other.units(decimals);
-        if minuend < subtrahend {
-            return None;
-        }
-        Self::of_units(minuend - subtrahend, decimals)
-    }
-
-    /// The number in units of 10^-`decimals`, which are no coarser than its own.
-    fn units(self, decimals: u8) -> BigUint {
-        BigUint::from(10u8).pow((decimals - self.decimals).into()) * self.digits
-    }
-
-    fn of_units(units: BigUint, decimals: u8) -> Option<Self> {
-        Self::parse_time(&format!("{units}e-{decimals}"), DecimalMark::Point).ok()
+        let decimals = self.decimals.max(other.decimals);
+        let units = |number: Self| {
+            BigInt::from(10).pow((decimals - number.decimals).into()) * number.digits
+        };
+        let difference = units(self) - units(other);
+        Self::parse_time(&format!("{difference}e-{decimals}"), DecimalMark::Point).ok()
     }
 
     /// The number in units of 10^-`decimals`, if it is a whole number of them and fits.
@@ -231,18 +227,15 @@ impl Number {
         }
     }
 
-    /// The number in ticks, if it is a whole number of them and fits.
-    pub fn ticks(self, unit: Unit) -> Option<u64> {
-        self.scaled(unit.decimals)
-            .filter(|scaled| scaled % unit.step == 0)
-            .map(|scaled| scaled / unit.step)
-    }
-
     /// The number as a width or a processor count.
     pub(super) fn count(self) -> Result<u32, &'static str> {
         u32::try_from(self.scaled(0).ok_or("is not a whole number")?)
             .map_err(|_| "is far beyond the limit on processors")
     }
+}
+
+fn power_of_ten(power: i32) -> BigRational {
+    BigRational::from(BigInt::from(10)).pow(power)
 }
 
 impl fmt::Display for Number {

@@ -130,6 +130,13 @@ impl RawSizes {
     }
 }
 
+/// Where some times of a set are: in a row itself, or in its size at one width.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Place {
+    pub row: usize,
+    pub at_width: Option<u32>,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct RawSet {
     pub id: String,
@@ -142,6 +149,10 @@ pub(super) struct RawSet {
     pub frames: Vec<Option<u32>>,
     /// In the order of their rows.
     pub sizes: Vec<RawSize>,
+    /// That of each time which is a fraction. The row has its numerator.
+    pub divisors: FxHashMap<(Place, Field), u32>,
+    /// What all its times are to be divided by, once they have no divisors of their own.
+    pub divisor: u32,
     pub pins: Vec<Pin>,
     pub processors: Option<u32>,
     /// For each label that the hints ask for, its cell, if the file has such a column.
@@ -174,12 +185,24 @@ impl RawSet {
     /// Lets `change` edit the times of each of those, up to its first error.
     pub fn change_times<E>(
         &mut self,
-        mut change: impl FnMut(&mut RawRow) -> Result<(), E>,
+        mut change: impl FnMut(Place, &mut RawRow) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.rows.iter_mut().try_for_each(&mut change)?;
+        for (row, times) in self.rows.iter_mut().enumerate() {
+            change(
+                Place {
+                    row,
+                    at_width: None,
+                },
+                times,
+            )?;
+        }
         for size in &mut self.sizes {
             let mut row = size.as_row(self.rows[size.row as usize].line);
-            change(&mut row)?;
+            let place = Place {
+                row: size.row as usize,
+                at_width: Some(size.width),
+            };
+            change(place, &mut row)?;
             for field in RawSize::FIELDS {
                 row.get(field)
                     .into_iter()
@@ -311,6 +334,7 @@ impl RawFile {
                     id: id.to_owned(),
                     rows,
                     sizes,
+                    divisor: 1,
                     ..RawSet::default()
                 });
             }

@@ -5,7 +5,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::assemble::within;
-use super::number::{DecimalMark, Number};
+use super::fraction::whole_ticks;
+use super::number::DecimalMark;
 use super::records::{clean, Body, Separator};
 use super::text::{squeeze, Text};
 use super::write::Csv;
@@ -62,8 +63,9 @@ pub(crate) fn read_scenario(
     body.for_each(|_, record| {
         let cell = |position: usize| clean(record.get(position).unwrap_or(""));
         let number = |title: &str, position: usize, unit: Unit| {
-            let number = Number::parse(cell(position), mark)
-                .and_then(|number| number.ticks(unit).ok_or("is finer than a tick"));
+            let number = whole_ticks(cell(position), mark, unit).and_then(|ticks| {
+                Time::try_from(ticks).map_err(|_| "is beyond the limit of 10^18 ticks")
+            });
             number.map_err(|cause| format!("{title} `{}` {cause}", cell(position).escape_debug()))
         };
         let row = number("task", positions.task, Unit::TICKS)?;

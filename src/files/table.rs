@@ -6,11 +6,12 @@ use csv::StringRecord;
 
 use super::columns::{Header, ASK_DIRECTION};
 use super::features::{is_blank, is_quantity};
+use super::fraction::Fraction;
 use super::heading::Heading;
 use super::hints::Hints;
-use super::names::{Column, Field};
-use super::number::{signed_key, Number};
-use super::raw::{RawFile, RawRow, RawSizes};
+use super::names::{may_name_two_numbers, Column, Field};
+use super::number::{signed_key, DecimalMark, Number};
+use super::raw::{Place, RawFile, RawRow, RawSizes};
 use super::records::{
     clean, looks_like_a_row, names_totals, without_comment, Body, Separator, ROW_AS_COMMENT,
 };
@@ -24,6 +25,8 @@ use super::{given, heading, labels, non_preemption, nptest, plain, unclear};
 use crate::error::{Error, Result};
 
 const NO_FRAME: &str = "the row's `frame` is no number from 1, and is ignored";
+
+const AS_A_FRACTION: &str = "two numbers around a `/` are read as one fraction";
 
 pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     if !hints.columns.is_empty() {
@@ -314,6 +317,7 @@ impl<'a> Reader<'a> {
         let (mut row, mut set, mut pins) = (RawRow::on_line(line), None, Vec::new());
         let (mut name, mut processors, mut priority) = (None, None, None);
         let mut sizes = RawSizes::default();
+        let mut divisors = Vec::new();
         let mut frame = None;
         for (position, (meaning, cell)) in names
             .iter()
@@ -339,19 +343,20 @@ impl<'a> Reader<'a> {
                 _ if !meaning.is_read() => pins.extend(self.unread.cell(line, position, value)?),
                 _ if plain.is_none() && is_blank(value) => {}
                 Column::Time(field) => {
-                    let (digits, scale) = if plain.is_some() {
-                        (value, None)
-                    } else {
-                        Scale::split(value)
-                    };
-                    let number = match plain {
-                        Some(number) => number,
+                    let (time, scale) = match plain {
+                        Some(number) => (number.into(), None),
                         None => {
-                            Number::parse_time(digits, self.numbers.mark(digits)?).map_err(fault)?
+                            let (digits, scale) = Scale::split(value);
+                            (self.time(line, position, digits)?.map_err(fault)?, scale)
                         }
                     };
-                    let time = self.numbers.time(number, scale, meaning).map_err(fault)?;
-                    sizes.set(&mut row, meaning.at_width, field, time);
+                    let time = self.numbers.time(time, scale, meaning).map_err(fault)?;
+                    sizes.set(&mut row, meaning.at_width, field, time.numerator);
+                    divisors.extend((time.divisor > 1).then_some((
+                        meaning.at_width,
+                        field,
+                        time.divisor,
+                    )));
                 }
                 Column::Width | Column::Processors => {
                     let number = match plain {
@@ -415,6 +420,11 @@ impl<'a> Reader<'a> {
             self.numbers.skipped,
             self.body.separator,
         )?;
+        for (at_width, field, divisor) in divisors {
+            let row = set.rows.len();
+            set.divisors
+                .insert((Place { row, at_width }, field), divisor);
+        }
         set.pins.append(&mut pins);
         set.add_sizes(&mut sizes);
         if let Some(frame) = frame {
@@ -422,6 +432,24 @@ impl<'a> Reader<'a> {
         }
         set.push(row, name, priority);
         Ok(())
+    }
+
+    /// The time in a cell, without its unit. The inner error completes a sentence about the cell.
+    fn time(
+        &mut self,
+        line: usize,
+        position: usize,
+        digits: &str,
+    ) -> std::result::Result<std::result::Result<Fraction, &'static str>, String> {
+        let mut mark = DecimalMark::Point;
+        for part in digits.split('/') {
+            mark = self.numbers.mark(part.trim())?;
+        }
+        if !digits.contains('/') || may_name_two_numbers(&self.header.cells[position]) {
+            return Ok(Number::parse_time(digits, mark).map(Fraction::from));
+        }
+        self.doubt(line, AS_A_FRACTION);
+        Ok(Fraction::parse(digits, mark))
     }
 
     /// Starts a new set, or warns, if a break lies between the last row and the one on this line.

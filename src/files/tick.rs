@@ -6,12 +6,15 @@ use std::str::FromStr;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
+use super::fraction::Fraction;
 use super::names::Field;
 use super::number::{DecimalMark, Number};
 use super::raw::{RawRow, RawSet};
 use crate::error::Error;
 use crate::model::{Time, Unit, MAX_TIME};
 
+/// The most decimal places of a tick.
+const MOST_PLACES: u8 = 18;
 /// A suggested tick leaves the shortest wcet this many digits.
 const DIGITS_OF_A_WCET: i32 = 3;
 /// A time with no more digits than this was written on purpose, so a suggested tick keeps it as it
@@ -46,26 +49,39 @@ impl FromStr for Tick {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        match Number::parse(text.trim(), DecimalMark::Point) {
-            Ok(Number { digits, decimals }) if digits > 0 && !text.contains(',') => {
-                Ok(Self(Unit {
-                    step: digits,
-                    decimals,
-                }))
-            }
+        match Fraction::parse(text.trim(), DecimalMark::Point) {
+            Ok(Fraction {
+                numerator:
+                    Number {
+                        digits: step,
+                        decimals,
+                    },
+                divisor,
+            }) if step > 0 && decimals <= MOST_PLACES && !text.contains(',') => Ok(Self(Unit {
+                step,
+                decimals,
+                divisor,
+            })),
             _ => Err(Error::Input(
-                "it must be a number above 0 in the unit of the file, such as 0.001".into(),
+                "it must be a number above 0 in the unit of the file, such as 0.001 or 1/3".into(),
             )),
         }
     }
 }
 
 impl Tick {
-    /// The ticks of a time, and whether they are all of it. `None` if they are too many.
-    fn round(self, time: Number, rounding: Rounding) -> Option<(Time, bool)> {
+    /// The ticks of a time over a `divisor`, and whether they are all of it. `None` if they are too
+    /// many.
+    fn round(self, time: Number, divisor: u32, rounding: Rounding) -> Option<(Time, bool)> {
+        // Most times are a whole number of a decimal tick.
+        let Unit { step, decimals, .. } = self.0;
+        let units = time.scaled(decimals).filter(|_| divisor == self.0.divisor);
+        if let Some(units) = units.filter(|units| units % step == 0) {
+            return Some((units / step, true));
+        }
         let scaled = |digits: u64, places: u8| BigUint::from(10u8).pow(places.into()) * digits;
-        let tick = scaled(self.0.step, time.decimals);
-        let (below, rest) = scaled(time.digits, self.0.decimals).div_rem(&tick);
+        let tick = scaled(step, time.decimals) * divisor;
+        let (below, rest) = (scaled(time.digits, decimals) * self.0.divisor).div_rem(&tick);
         let is_exact = rest == BigUint::ZERO;
         let goes_up = match rounding {
             Rounding::Up => !is_exact,
@@ -86,19 +102,28 @@ impl Tick {
         for (field, name, rounding) in ROUNDINGS {
             let mut moved = 0usize;
             let mut example = None;
-            let mut round_row = |row: &mut RawRow| {
+            let mut round_row = |row: &mut RawRow, divisor: u32| {
                 let Some(time) = row.get(field) else {
                     return Ok(());
                 };
+                let shown = || match divisor {
+                    1 => time.to_string(),
+                    _ => Unit {
+                        divisor,
+                        ..Unit::decimal(time.decimals)
+                    }
+                    .show(time.digits),
+                };
                 let refuse = |cause: &str| {
-                    Error::at(file, row.line as usize, format!("{name} {time} {cause}"))
+                    Error::at(
+                        file,
+                        row.line as usize,
+                        format!("{name} {} {cause}", shown()),
+                    )
                 };
-                let (ticks, is_exact) = match time.ticks(self.0) {
-                    Some(ticks) => (ticks, true),
-                    None => self.round(time, rounding).ok_or_else(|| {
-                        refuse(&format!("is beyond the limit of 10^18 ticks of {tick}"))
-                    })?,
-                };
+                let (ticks, is_exact) = self.round(time, divisor, rounding).ok_or_else(|| {
+                    refuse(&format!("is beyond the limit of 10^18 ticks of {tick}"))
+                })?;
                 let ticks = match field {
                     Field::Period | Field::Deadline if ticks == 0 && !is_exact => {
                         return Err(refuse(&format!(
@@ -112,7 +137,7 @@ impl Tick {
                 if !is_exact {
                     moved += 1;
                     example.get_or_insert_with(|| {
-                        format!("line {}: {time} to {}", row.line, self.0.show(ticks))
+                        format!("line {}: {} to {}", row.line, shown(), self.0.show(ticks))
                     });
                 }
                 row.set(
@@ -124,8 +149,10 @@ impl Tick {
                 );
                 Ok(())
             };
-            sets.iter_mut()
-                .try_for_each(|set| set.change_times(&mut round_row))?;
+            for set in sets.iter_mut() {
+                let divisor = set.divisor;
+                set.change_times(|_, row| round_row(row, divisor))?;
+            }
             let direction = match rounding {
                 Rounding::Up => "up",
                 Rounding::Down => "down",
@@ -150,7 +177,9 @@ impl Tick {
     pub(super) fn suggested(sets: &[RawSet]) -> Self {
         let mut needed = 0;
         let mut allowed = i32::from(u8::MAX);
-        for row in sets.iter().flat_map(RawSet::timed) {
+        // A set with a divisor is exact as it is.
+        let decimal_sets = sets.iter().filter(|set| set.divisor == 1);
+        for row in decimal_sets.flat_map(RawSet::timed) {
             for (field, ..) in ROUNDINGS {
                 let Some(time) = row.get(field).filter(|time| time.digits > 0) else {
                     continue;
@@ -181,6 +210,8 @@ impl Tick {
                 allowed = allowed.min(MAX_TIME.ilog10() as i32 - whole_digits);
             }
         }
-        Self(Unit::decimal(needed.min(allowed).clamp(0, 18) as u8))
+        Self(Unit::decimal(
+            needed.min(allowed).clamp(0, MOST_PLACES.into()) as u8,
+        ))
     }
 }

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::columns::Header;
+use super::fraction::Fraction;
 use super::names::{Column, Name};
-use super::number::{DecimalMark, Number};
+use super::number::DecimalMark;
 use super::records::{clean, without_comment, Body, Separator};
 use super::units::{Scale, TimeUnit};
 
@@ -123,10 +124,10 @@ impl<'a> Numbers<'a> {
     /// cell names. The error completes a sentence about the cell.
     pub fn time(
         &mut self,
-        number: Number,
+        number: Fraction,
         own: Option<Scale>,
         column: &Name,
-    ) -> Result<Number, &'static str> {
+    ) -> Result<Fraction, &'static str> {
         self.in_cells |= own.is_some();
         match own.or(column.scale) {
             Some(Scale {
@@ -146,12 +147,18 @@ impl<'a> Numbers<'a> {
         }
     }
 
-    fn convert(&mut self, number: Number, unit: Option<TimeUnit>) -> Result<Number, &'static str> {
+    fn convert(
+        &mut self,
+        time: Fraction,
+        unit: Option<TimeUnit>,
+    ) -> Result<Fraction, &'static str> {
         match unit.zip(self.evidence().units.first().copied()) {
-            Some((unit, finest)) => unit
-                .convert(number, finest)
-                .ok_or("is beyond the limit of 10^18 ticks"),
-            None if number.digits == 0 => Ok(number),
+            Some((unit, finest)) => {
+                let numerator = unit.convert(time.numerator, finest);
+                let numerator = numerator.ok_or("is beyond the limit of 10^18 ticks")?;
+                Ok(Fraction { numerator, ..time })
+            }
+            None if time.numerator.digits == 0 => Ok(time),
             None => Err(
                 "has no unit, and other times have theirs; give its column one, as in `wcet \
                  (ms)`, in the header or with --columns",

@@ -29,11 +29,10 @@ impl<S> Explained<'_, S> {
                 namer.changes(scenario)
             ));
         }
-        if let (
-            Some((task, [start, release, deadline])),
-            Evidence::Distant(DistantMiss { job, .. }),
-        ) = (self.distant_miss(), evidence)
+        if let (Some((task, instants)), Evidence::Distant(DistantMiss { job, .. })) =
+            (self.distant_miss(), evidence)
         {
+            let [start, release, deadline] = instants.map(|time| self.entry.unit.show(time));
             let [from, until] = [
                 job.release,
                 job.release + self.tasks?.task(job.task).deadline,

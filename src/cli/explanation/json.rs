@@ -88,10 +88,7 @@ impl<S> Explained<'_, S> {
         object["miss"] = self
             .distant_miss()
             .map(|(task, [start, release, deadline])| {
-                let number = |text: String| {
-                    text.parse::<serde_json::Number>()
-                        .map_or(Value::Null, Into::into)
-                };
+                let number = |time| json_time(self.entry.unit, time);
                 json!({
                     "task": task,
                     "time": number(deadline),

@@ -8,6 +8,8 @@ mod unknown;
 
 pub(super) use digest::digest;
 
+use num_bigint::BigUint;
+
 use super::namer::Namer;
 use crate::bounds::BOUNDS;
 use crate::decide::{Evidence, Explanation};
@@ -74,7 +76,7 @@ impl<S> Explained<'_, S> {
 
     /// The task of a miss that the phases gave, with the instants of an empty start, its release
     /// and its deadline.
-    fn distant_miss(&self) -> Option<(String, [String; 3])> {
+    fn distant_miss(&self) -> Option<(String, [BigUint; 3])> {
         let Evidence::Distant(DistantMiss { start, job }) = &self.explanation.evidence else {
             return None;
         };
@@ -85,7 +87,7 @@ impl<S> Explained<'_, S> {
         ];
         Some((
             self.entry.name(job.task.index()),
-            instants.map(|after| self.entry.unit.show(start + after)),
+            instants.map(|after| start + after),
         ))
     }
 

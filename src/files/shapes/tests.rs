@@ -250,7 +250,7 @@ fn a_random_set_in_any_shape_is_read_back_and_a_spoilt_one_is_refused() {
         if is_spoilt {
             let row = between(random, 0, set.tasks().len() as u64 - 1) as usize;
             let cell = &mut table.rows[row][between(random, 0, 5) as usize];
-            *cell = pick(random, &["~@", "@?", "@^2", "@/2", "about @", "@-@"]).replace('@', cell);
+            *cell = pick(random, &["~@", "@?", "@^2", "@//2", "about @", "@-@"]).replace('@', cell);
         }
         let columns = table
             .titles

@@ -72,6 +72,11 @@ pub(crate) struct Chart {
 }
 
 impl Chart {
+    /// A label that is as long as any on a time axis with this `end`.
+    fn longest_label(&self, end: Time) -> String {
+        self.unit.show(end - end % Time::from(self.unit.divisor))
+    }
+
     /// `lanes` must cover the rows of `jobs`. The chart runs from the first release to the
     /// last finish, and on to the deadlines unless they would squeeze it to under a third.
     pub fn new(
@@ -188,6 +193,12 @@ fn round_step(least: Time) -> Time {
         .map(|factor| decade.saturating_mul(factor))
         .find(|&step| step >= least)
         .unwrap_or(least)
+}
+
+/// The same for the labels of a time axis, which are decimals even where a tick is a fraction.
+fn label_step(least: Time, unit: Unit) -> Time {
+    let divisor = Time::from(unit.divisor);
+    round_step(least.div_ceil(divisor)).saturating_mul(divisor)
 }
 
 /// The multiples of `step` in the closed `window`.

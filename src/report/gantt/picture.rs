@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::canvas::{Canvas, Marker};
 use super::key::{self, Drawn};
-use super::{multiples, round_step, Chart, Stretch};
+use super::{label_step, multiples, Chart, Stretch};
 use crate::model::Time;
 use crate::report::drawing::{text, Anchor, Colour, Page, Pen};
 
@@ -213,11 +213,11 @@ impl Chart {
 
     fn draw_time(&self, canvas: &mut Canvas, y: Range<f64>) {
         let (window, font) = (canvas.window.clone(), canvas.font);
-        let label = text::width(&self.unit.show(window.end), font)
+        let label = text::width(&self.longest_label(window.end), font)
             + font * (1.5 + 0.7 * f64::from(self.unit.decimals));
         let least =
             (window.end - window.start) as f64 * label / (canvas.across.end - canvas.across.start);
-        for time in multiples(round_step(least.ceil() as Time), &window) {
+        for time in multiples(label_step(least.ceil() as Time, self.unit), &window) {
             let (x, label) = (canvas.x(time), self.unit.show(time));
             canvas.page.line([(x, y.start), (x, y.end)], RULE);
             let half = text::width(&label, font) / 2.0;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{clip, multiples, round_step, Chart, Stretch};
+use super::{clip, label_step, multiples, round_step, Chart, Stretch};
 use crate::files::printable;
 use crate::model::Time;
 use crate::simulate::Activity;
@@ -192,10 +192,10 @@ impl Chart {
 
     fn time_labels(&self, ruler: &Ruler) -> Vec<u8> {
         let room =
-            self.unit.show(self.window.end).len() as Time + Time::from(self.unit.decimals) + 2;
+            self.longest_label(self.window.end).len() as Time + Time::from(self.unit.decimals) + 2;
         let mut line = Vec::new();
         for time in multiples(
-            round_step((room * ruler.ticks).div_ceil(ruler.columns)),
+            label_step((room * ruler.ticks).div_ceil(ruler.columns), self.unit),
             &self.window,
         ) {
             line.resize(ruler.column(time), b' ');

@@ -33,7 +33,8 @@ impl Record {
         let rows_if = |is_needed: bool| if is_needed { &rows[..] } else { &[] };
         output.text(id);
         output.number(unit.step);
-        output.number(unit.decimals.into());
+        // Without a divisor, this is just the decimals.
+        output.number(u64::from(unit.divisor - 1) << u8::BITS | u64::from(unit.decimals));
         output.number(set.processors().into());
         output.list(&rows, |output, &row| {
             let task = set.frame(row).folded(set.task(row));
@@ -58,9 +59,12 @@ impl Record {
 
     pub(super) fn read(input: &mut Input<'_>) -> Option<Self> {
         let id = input.text()?;
+        let step = input.number()?;
+        let divisor_and_decimals: u64 = input.number()?;
         let unit = Unit {
-            step: input.number()?,
-            decimals: input.number()?,
+            step,
+            decimals: divisor_and_decimals as u8,
+            divisor: ((divisor_and_decimals >> u8::BITS) + 1).try_into().ok()?,
         };
         let processors = input.number()?;
         let tasks = input.list(|input| {

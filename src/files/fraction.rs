@@ -1,0 +1,214 @@
+//! Times that no decimal can hold, such as `50/3` or the period of 30 Hz.
+//!
+//! A set with such times gets a tick that is a fraction too. All its times are multiplied by the
+//! least common multiple of their divisors, and its tick is divided by that.
+
+use num_bigint::{BigInt, BigUint};
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+
+use super::names::Field;
+use super::number::{DecimalMark, Number};
+use super::raw::{Place, RawRow, RawSet};
+use crate::model::{Unit, MAX_TIME};
+
+/// A decimal number over a divisor that shares no factor with it or with ten.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Fraction {
+    pub numerator: Number,
+    pub divisor: u32,
+}
+
+impl From<Number> for Fraction {
+    fn from(numerator: Number) -> Self {
+        Self {
+            numerator,
+            divisor: 1,
+        }
+    }
+}
+
+impl Fraction {
+    /// Reads a time such as `2.5` or `50/3`. The error completes a sentence about the cell.
+    pub fn parse(cell: &str, mark: DecimalMark) -> Result<Self, &'static str> {
+        let Some((above, below)) = cell.split_once('/') else {
+            return Number::parse_time(cell, mark).map(Self::from);
+        };
+        let above = Number::parse_time(above.trim(), mark)?;
+        let below = Number::parse_time(below.trim(), mark)?;
+        if below.digits == 0 {
+            return Err("divides by zero");
+        }
+        Self::of(&(above.ratio() / below.ratio()))
+    }
+
+    /// The period of a rate.
+    pub fn inverse(self) -> Result<Self, &'static str> {
+        if self.numerator.digits == 0 {
+            return Err("is a rate of zero");
+        }
+        Self::of(&self.ratio().recip())
+    }
+
+    pub fn ratio(self) -> BigRational {
+        self.numerator.ratio() / BigInt::from(self.divisor)
+    }
+
+    /// If its parts are too long, it becomes a long decimal, which only `--tick` makes usable.
+    fn of(value: &BigRational) -> Result<Self, &'static str> {
+        let mut divisor = value.denom().clone();
+        for factor in [2, 5].map(BigInt::from) {
+            while divisor.is_multiple_of(&factor) {
+                divisor /= &factor;
+            }
+        }
+        let whole_multiple = value * &divisor;
+        match (Number::of_ratio(&whole_multiple), divisor.try_into()) {
+            (Ok(numerator), Ok(divisor)) if numerator.ratio() == whole_multiple => {
+                Ok(Self { numerator, divisor })
+            }
+            _ => Number::of_ratio(value).map(Self::from),
+        }
+    }
+}
+
+/// Makes every time of a set a decimal number, and gives the set the `divisor` of them all.
+pub(super) fn clear_fractions(set: &mut RawSet) {
+    if set.divisors.is_empty() {
+        return;
+    }
+    let divisors = std::mem::take(&mut set.divisors);
+    let common = divisors.values().try_fold(1u32, |common, &divisor| {
+        (common / common.gcd(&divisor)).checked_mul(divisor)
+    });
+    // No time has more ticks than it would have with a divisor of 1.
+    let decimals = set.decimals();
+    let fits = |common: u32| {
+        set.timed().flat_map(RawRow::times).all(|time| {
+            let ticks = time.scaled(decimals);
+            ticks.is_some_and(|ticks| ticks <= MAX_TIME / u64::from(common))
+        })
+    };
+    // Otherwise the fractions become long decimals, and the user is asked for a tick.
+    let common = common.filter(|&common| fits(common)).unwrap_or(1);
+    set.divisor = common;
+    let Ok(()) = set.change_times(|place: Place, row: &mut RawRow| {
+        for field in Field::ALL {
+            let Some(numerator) = row.get(field) else {
+                continue;
+            };
+            let divisor = divisors.get(&(place, field)).copied().unwrap_or(1);
+            let time = Fraction { numerator, divisor }.ratio() * BigInt::from(common);
+            row.set(field, Number::of_ratio(&time).unwrap_or(numerator));
+        }
+        Ok::<(), std::convert::Infallible>(())
+    });
+}
+
+/// A time of any length as a number of ticks. The error completes a sentence about the text.
+///
+/// JSON and CSV outputs have only the first digits of a fraction, so those are taken for it.
+pub(crate) fn whole_ticks(
+    text: &str,
+    mark: DecimalMark,
+    unit: Unit,
+) -> Result<BigUint, &'static str> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let above = Number::ratio_of_any_length(above.trim(), mark)?;
+    let below = Number::ratio_of_any_length(below.trim(), mark)?;
+    if below.is_zero() {
+        return Err("divides by zero");
+    }
+    let ticks = above / below / unit.tick();
+    let nearest = ticks.round();
+    let error = (&ticks - &nearest).abs();
+    let is_cut_short = unit.divisor > 1 && error < BigRational::new(1.into(), 1_000_000.into());
+    if error.is_zero() || is_cut_short {
+        Ok(nearest.to_integer().magnitude().clone())
+    } else {
+        Err("is no whole number of ticks")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::files::tests::{first_tasks, on_two, read_with};
+    use crate::files::{task_set_csv, Hints, Sets};
+    use crate::generate::between;
+    use crate::model::Task;
+    use crate::reference::{self, pick};
+
+    fn ratio(above: u64, below: u64) -> BigRational {
+        BigRational::new(above.into(), below.into())
+    }
+
+    #[test]
+    fn fractions_and_rates_are_read_and_written_exactly() {
+        let random = &mut reference::random("fractions");
+        for _ in 0..500 {
+            let mut text = "wcet@1 (ms),wcet@2 (ms),rate (Hz)\n".to_owned();
+            let mut expected = Vec::new();
+            for _ in 0..between(random, 1, 4) {
+                let (above, below) = (between(random, 1, 50), between(random, 1, 12));
+                let hundredths = pick(random, &[3000, 6000, 700, 2997, 10_000, 14_400]);
+                text += &format!("{above}/{below},0.5,{}\n", hundredths as f64 / 100.0);
+                expected.push([ratio(above, below), ratio(1, 2), ratio(100_000, hundredths)]);
+            }
+            for _ in ["as typed", "as written"] {
+                let Sets::Tasks(entries) = on_two(&text).unwrap().0 else {
+                    panic!()
+                };
+                let (set, unit) = (&entries[0].set, entries[0].unit);
+                for (row, expected) in expected.iter().enumerate() {
+                    let sizes = set.sizes(row);
+                    let ticks = [sizes[0].wcet, sizes[1].wcet, set.tasks()[row].period];
+                    assert_eq!(
+                        &ticks.map(|ticks| unit.tick() * BigInt::from(ticks)),
+                        expected
+                    );
+                    for shown in [unit.show(ticks[2]), unit.show_decimal(ticks[2])] {
+                        assert_eq!(
+                            whole_ticks(&shown, DecimalMark::Point, unit),
+                            Ok(ticks[2].into())
+                        );
+                    }
+                }
+                text = String::from_utf8(task_set_csv(0, set, unit)).unwrap();
+            }
+        }
+    }
+
+    #[test]
+    fn a_tick_rounds_fractions_and_may_be_one() {
+        for (tick, expected) in [("1/3", Task::new(5, 100)), ("0.1", Task::new(17, 333))] {
+            let hints = Hints {
+                processors: Some(1),
+                tick: tick.parse().ok(),
+                ..Hints::default()
+            };
+            let (Sets::Tasks(entries), _) = read_with("C,T\n5/3,100/3\n", hints).unwrap() else {
+                panic!()
+            };
+            assert_eq!(entries[0].set.tasks(), [expected]);
+        }
+    }
+
+    #[test]
+    fn what_may_be_no_fraction_is_refused_or_gets_a_warning() {
+        assert_eq!(first_tasks("C,T\n2/3,5\n").0, [Task::new(2, 15)]);
+        assert!(on_two("C,T\n2/3,5\n").unwrap().1[0].contains("read as one fraction"));
+        for (text, words) in [
+            ("C,T/D\n1,10/8\n", "is not a number"),
+            ("C,Period (Deadline)\n1,10/8\n", "is not a number"),
+            ("C,T\n1/0,5\n", "divides by zero"),
+            ("C,T\n1/3/7,5\n", "is not a number"),
+            ("C,T\n1/65537,5\n1/65539,5\n", "pass --tick"),
+            ("C,T\n1/3,1e18\n", "pass --tick"),
+        ] {
+            let error = on_two(text).unwrap_err().to_string();
+            assert!(error.contains(words), "{text}: {error}");
+        }
+    }
+}
