@@ -42,6 +42,9 @@ pub(super) struct Reading {
     /// Leave out these columns, or XML attributes and elements, with no warning or refusal
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     ignore: Vec<String>,
+    /// The file is a job set of nptest, whatever its first line says
+    #[arg(long, conflicts_with = "columns")]
+    nptest: bool,
     /// A blank line starts a new set
     #[arg(long)]
     split_at_blank_lines: bool,
@@ -70,6 +73,7 @@ impl Reading {
                 .map(|name| name.trim().to_owned())
                 .collect(),
             ignore: self.ignore.clone(),
+            nptest: self.nptest,
             split_at_blank_lines: self.split_at_blank_lines,
             highest: self.highest_priority,
             tick: self.tick,

@@ -40,7 +40,7 @@ impl Fraction {
         if below.digits == 0 {
             return Err("divides by zero");
         }
-        Self::of(&(above.ratio() / below.ratio()))
+        Self::quotient(above, below)
     }
 
     /// The period of a rate.
@@ -48,28 +48,38 @@ impl Fraction {
         if self.numerator.digits == 0 {
             return Err("is a rate of zero");
         }
-        Self::of(&self.ratio().recip())
-    }
-
-    pub fn ratio(self) -> BigRational {
-        self.numerator.ratio() / BigInt::from(self.divisor)
+        let divisor = Number {
+            digits: self.divisor.into(),
+            decimals: 0,
+        };
+        Self::quotient(divisor, self.numerator)
     }
 
     /// If its parts are too long, it becomes a long decimal, which only `--tick` makes usable.
-    fn of(value: &BigRational) -> Result<Self, &'static str> {
-        let mut divisor = value.denom().clone();
-        for factor in [2, 5].map(BigInt::from) {
-            while divisor.is_multiple_of(&factor) {
-                divisor /= &factor;
+    fn quotient(above: Number, below: Number) -> Result<Self, &'static str> {
+        match Self::exact_quotient(above, below) {
+            Some(exact) => Ok(exact),
+            None => Number::of_ratio(&(above.ratio() / below.ratio())).map(Self::from),
+        }
+    }
+
+    fn exact_quotient(above: Number, below: Number) -> Option<Self> {
+        let shared = above.digits.gcd(&below.digits);
+        let mut digits = above.digits / shared;
+        let mut divisor = below.digits / shared;
+        let mut power = i32::from(below.decimals) - i32::from(above.decimals);
+        // To divide by 2 is to multiply by 5 / 10, and the other way round.
+        for (factor, cofactor) in [(10, 1), (2, 5), (5, 2)] {
+            while divisor.is_multiple_of(factor) {
+                divisor /= factor;
+                digits = digits.checked_mul(cofactor)?;
+                power -= 1;
             }
         }
-        let whole_multiple = value * &divisor;
-        match (Number::of_ratio(&whole_multiple), divisor.try_into()) {
-            (Ok(numerator), Ok(divisor)) if numerator.ratio() == whole_multiple => {
-                Ok(Self { numerator, divisor })
-            }
-            _ => Number::of_ratio(value).map(Self::from),
-        }
+        Some(Self {
+            numerator: Number::parse(&format!("{digits}e{power}"), DecimalMark::Point).ok()?,
+            divisor: divisor.try_into().ok()?,
+        })
     }
 }
 
@@ -78,32 +88,41 @@ pub(super) fn clear_fractions(set: &mut RawSet) {
     if set.divisors.is_empty() {
         return;
     }
+    let common = common_divisor(set);
+    set.divisor = common.unwrap_or(1);
     let divisors = std::mem::take(&mut set.divisors);
-    let common = divisors.values().try_fold(1u32, |common, &divisor| {
-        (common / common.gcd(&divisor)).checked_mul(divisor)
-    });
-    // No time has more ticks than it would have with a divisor of 1.
-    let decimals = set.decimals();
-    let fits = |common: u32| {
-        set.timed().flat_map(RawRow::times).all(|time| {
-            let ticks = time.scaled(decimals);
-            ticks.is_some_and(|ticks| ticks <= MAX_TIME / u64::from(common))
-        })
+    let cleared = |time: Number, divisor: u32| match common {
+        Some(common) => Number {
+            digits: time.digits * u64::from(common / divisor),
+            ..time
+        },
+        // It becomes a long decimal, for which the user is asked to give a tick.
+        None => Number::of_ratio(&(time.ratio() / BigInt::from(divisor))).unwrap_or(time),
     };
-    // Otherwise the fractions become long decimals, and the user is asked for a tick.
-    let common = common.filter(|&common| fits(common)).unwrap_or(1);
-    set.divisor = common;
     let Ok(()) = set.change_times(|place: Place, row: &mut RawRow| {
         for field in Field::ALL {
-            let Some(numerator) = row.get(field) else {
-                continue;
-            };
-            let divisor = divisors.get(&(place, field)).copied().unwrap_or(1);
-            let time = Fraction { numerator, divisor }.ratio() * BigInt::from(common);
-            row.set(field, Number::of_ratio(&time).unwrap_or(numerator));
+            if let Some(time) = row.get(field) {
+                let divisor = divisors.get(&(place, field)).copied().unwrap_or(1);
+                row.set(field, cleared(time, divisor));
+            }
         }
         Ok::<(), std::convert::Infallible>(())
     });
+}
+
+/// `None` if so fine a tick may make a time too many ticks.
+fn common_divisor(set: &RawSet) -> Option<u32> {
+    let lcm = |common: u32, divisor: &u32| (common / common.gcd(divisor)).checked_mul(*divisor);
+    let common = set.divisors.values().try_fold(1, lcm)?;
+    let decimals = set.decimals();
+    let fits = |time: Number| {
+        let ticks = time.scaled(decimals);
+        ticks.is_some_and(|ticks| ticks <= MAX_TIME / u64::from(common))
+    };
+    set.timed()
+        .flat_map(RawRow::times)
+        .all(fits)
+        .then_some(common)
 }
 
 /// A time of any length as a number of ticks. The error completes a sentence about the text.

@@ -410,11 +410,10 @@ fn the_suggested_tick_always_works_and_moves_the_utilization_by_about_one_percen
 }
 
 #[test]
-fn nptest_files_are_read_under_any_header_with_any_separator() {
+fn nptest_files_are_read_under_a_free_header_with_any_separator() {
     let expected = [Job::new(2, 0..30).with_bcet(2), Job::new(3, 0..10)];
     for header in [
         "my jobs",
-        "a,b,c,d,e,f,g,h",
         "t,j,r1,r2,c1,c2,d,p",
         "# jobs",
         "task,job,release,r2,bcet,wcet,deadline,prio",

@@ -1,12 +1,12 @@
 //! Finds the header of a table among titles and comments, and with it the separator.
 
 use super::columns::Header;
-use super::features::is_blank;
+use super::features::{is_blank, Feature};
 use super::hints::Hints;
 use super::names::Name;
 use super::preamble::Preamble;
 use super::records::{without_comment, Body, Separator};
-use super::text::Text;
+use super::text::{squeeze, Text};
 use super::units::Scale;
 use crate::error::{Error, Result};
 
@@ -33,6 +33,10 @@ struct Candidate<'a> {
 }
 
 pub(super) fn find<'a>(text: &'a Text, hints: &Hints) -> Result<Heading<'a>> {
+    if let Some(line) = precedence_header(text) {
+        let cause = Feature::Precedence.complaint("this lists edges between jobs");
+        return Err(Error::at(&text.name, line, cause));
+    }
     let Candidate {
         index,
         cells,
@@ -64,6 +68,22 @@ pub(super) fn find<'a>(text: &'a Text, hints: &Hints) -> Result<Heading<'a>> {
         body,
         preamble,
     })
+}
+
+/// The first line, if it is the header of the edges that nptest reads beside a job set.
+fn precedence_header(text: &Text) -> Option<usize> {
+    let first = squeeze(text.content.lines().next()?);
+    let starts = [
+        "predecessortid",
+        "predecessortask",
+        "predtid",
+        "fromtid",
+        "fromtask",
+    ];
+    starts
+        .iter()
+        .any(|start| first.starts_with(start))
+        .then(|| text.source_line(1))
 }
 
 /// What a line such as `,ms,[us]` says of each column, if it has nothing but units.

@@ -16,6 +16,8 @@ pub(crate) struct Hints {
     /// The names of the columns, in place of a header.
     pub columns: Vec<String>,
     pub ignore: Vec<String>,
+    /// Whether it is a job set of nptest, whatever its first line says.
+    pub nptest: bool,
     pub split_at_blank_lines: bool,
     pub highest: Option<Highest>,
     pub tick: Option<Tick>,

@@ -24,6 +24,7 @@ mod labels;
 mod names;
 mod non_preemption;
 mod nptest;
+mod nptest_shape;
 mod number;
 mod parts;
 mod plain;

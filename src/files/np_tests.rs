@@ -156,10 +156,36 @@ fn the_latest_arrival_of_an_nptest_job_gives_its_jitter() {
 
 #[test]
 fn both_task_files_of_nptest_are_read_with_their_jitter() {
-    let first = Task::new(3, 10).with_deadline(9).with_jitter(2);
-    let second = Task::new(4, 20).with_bcet(2);
-    assert_eq!(tasks_of(&read(WITH_RANGES)), [first.with_offset(2), second]);
+    let first = Task::new(3000, 10_000)
+        .with_bcet(1000)
+        .with_deadline(9000)
+        .with_jitter(2000);
+    let second = Task::new(4000, 20_000).with_bcet(2000);
+    assert_eq!(
+        tasks_of(&read(WITH_RANGES)),
+        [first.with_offset(2000), second]
+    );
     assert_eq!(tasks_of(&read(WITH_VERTICES)), [first, second]);
+}
+
+#[test]
+fn the_task_files_of_nptest_are_sorted_by_id_and_rounded_as_its_script_rounds() {
+    let vertices = "T,10,9,9\nV,10,1,0,0,1,2.007\nT,9,9,9\nV,9,1,0,0,1,1.0001\n";
+    let (sets, warnings) = read_as(vertices, Hints::default()).unwrap();
+    let wcets = |sets: &Sets| Vec::from_iter(tasks_of(sets).iter().map(|task| task.wcet));
+    // In floating point, 1000 × 2.007 is a little above 2007.
+    assert_eq!(wcets(&sets), [1001, 2008]);
+    assert!(
+        warnings.contains("line 2: a time is rounded up"),
+        "{warnings}"
+    );
+
+    let ranges = WITH_RANGES
+        .replace("a,10,", "T(2 0),20,")
+        .replace("b,20,", "T(1 0),20,");
+    let (sets, warnings) = read_as(ranges, Hints::default()).unwrap();
+    assert_eq!(wcets(&sets), [4000, 3000]);
+    assert!(warnings.contains("so `rm` can differ"), "{warnings}");
 }
 
 #[test]
@@ -169,10 +195,11 @@ fn an_earliest_release_within_the_period_keeps_the_absolute_deadline() {
         Hints::default(),
     )
     .unwrap();
-    let shifted = Task::new(3, 10)
-        .with_offset(3)
-        .with_deadline(8)
-        .with_jitter(1);
+    let shifted = Task::new(3000, 10_000)
+        .with_bcet(1000)
+        .with_offset(3000)
+        .with_deadline(8000)
+        .with_jitter(1000);
     assert_eq!(tasks_of(&sets)[0], shifted);
     assert!(
         warnings.contains("line 2: the earliest release"),

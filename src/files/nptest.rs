@@ -12,122 +12,14 @@ use super::features::{advice_to_ignore, Feature};
 use super::heading::cells_of;
 use super::highest::Highest;
 use super::hints::Hints;
-use super::names::{Column, Field, Name};
+use super::names::{Field, Name};
+use super::nptest_shape::decimal_mark;
 use super::number::{signed_key, DecimalMark, Number};
 use super::raw::{RawFile, RawRow, RawSizes};
-use super::records::{clean, Body, Separator};
+use super::records::{clean, Body};
 use super::statements::Statement;
-use super::text::{squeeze, Text};
 use super::wording::Direction;
 use crate::error::{Error, Result};
-
-/// The body of the file, if its header is that of nptest.
-pub(super) fn find(text: &Text) -> Option<Body<'_>> {
-    for (_, line, bodies) in Body::candidates(text)
-        .take(20)
-        .filter(|candidate| candidate.1.contains(['j', 'J']))
-    {
-        for body in bodies {
-            let words: Vec<String> = body
-                .separator
-                .split(line)
-                .iter()
-                .map(|cell| squeeze(cell))
-                .collect();
-            let bound = |word: &str, ends: [&str; 2]| ends.iter().any(|end| word.contains(end));
-            if words.len() >= 7
-                && words[0].starts_with('t')
-                && bound(&words[2], ["min", "earliest"])
-                && bound(&words[3], ["max", "latest"])
-                && words[1].starts_with('j')
-            {
-                return Some(body);
-            }
-        }
-    }
-    None
-}
-
-/// Whether a known name stands where nptest has something else, so that the table is of another
-/// kind. A single letter proves nothing, unless it is a period between other columns.
-fn contradicts(position: usize, count: usize, name: &Name) -> bool {
-    let deadline = if count == 7 { 5..=5 } else { 5..=6 };
-    match name.column {
-        _ if name.word.starts_with("period") => true,
-        Column::Time(Field::Period) => name.word.len() > 1 || (1..count - 2).contains(&position),
-        _ if name.word.chars().count() == 1 => false,
-        Column::Time(Field::Start) => !(2..=3).contains(&position),
-        Column::Time(Field::Bcet | Field::Wcet) => !(4..=5).contains(&position),
-        Column::Time(Field::Deadline) => !deadline.contains(&position),
-        Column::Width => position != 4,
-        Column::Time(Field::Actual | Field::Jitter | Field::ActualJitter)
-        | Column::Set
-        | Column::Processors => true,
-        Column::Lacking(Feature::Kind) => false,
-        Column::Lacking(_) => !(2..=3).contains(&position),
-        Column::Name
-        | Column::Priority
-        | Column::Frame
-        | Column::Remark
-        | Column::Unknown
-        | Column::Skipped => false,
-    }
-}
-
-/// The body of a file whose rows have the shape of nptest's. nptest skips the first line, whatever
-/// it says.
-pub(super) fn under_any_header<'a>(text: &'a Text, hints: &Hints) -> Option<Body<'a>> {
-    let (_, first, bodies) = Body::candidates(text).next()?;
-    bodies.into_iter().find(|&body| {
-        let mark = decimal_mark(body, hints);
-        let titles = body.separator.split(first);
-        // A column that is called jitter is not the latest arrival, unless that changes nothing.
-        let is_jitter = |cell: &String| Name::of(cell).column == Column::Lacking(Feature::Jitter);
-        let calls_it_jitter = titles.iter().skip(2).take(2).any(is_jitter);
-        let is_job = |line: &str| {
-            let mut cells = body.separator.split(line);
-            cells.pop_if(|cell| cell.is_empty());
-            let costs = if cells.get(4).is_some_and(|cell| cell.starts_with('{')) {
-                1
-            } else {
-                2
-            };
-            (6 + costs..=7 + costs).contains(&cells.len())
-                && cells[..4]
-                    .iter()
-                    .all(|cell| Number::parse_time(cell, mark).is_ok())
-                && (!calls_it_jitter
-                    || hints.ignores("jitter")
-                    || Number::parse_time(&cells[2], mark) == Number::parse_time(&cells[3], mark))
-        };
-        let is_of_another_kind = (7..=9).contains(&titles.len())
-            && titles
-                .iter()
-                .enumerate()
-                .any(|(position, cell)| contradicts(position, titles.len(), &Name::of(cell)));
-        let is_content = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
-        let mut rows = text.content[body.offset..]
-            .lines()
-            .filter(is_content)
-            .peekable();
-        // A first line that is a job as well belongs to some other table.
-        !is_job(first) && !is_of_another_kind && rows.peek().is_some() && rows.all(is_job)
-    })
-}
-
-/// Between semicolons or tabs, a comma can only be a decimal mark.
-fn decimal_mark(body: Body<'_>, hints: &Hints) -> DecimalMark {
-    let rows = &body.text.content[body.offset..];
-    let has_commas = [Separator::Byte(b';'), Separator::Byte(b'\t')].contains(&body.separator)
-        && rows.contains(',');
-    hints
-        .decimal
-        .unwrap_or(if has_commas && !rows.contains('.') {
-            DecimalMark::Comma
-        } else {
-            DecimalMark::Point
-        })
-}
 
 /// nptest skips its header, but a user who has put units or another order there means them. Returns
 /// the end of the priorities that is the highest.

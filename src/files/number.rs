@@ -200,21 +200,27 @@ impl Number {
 
     /// The sum of two times, if it fits. See [`Self::shortened`].
     pub(super) fn plus(self, other: Self) -> Option<Self> {
-        Self::of_ratio(&(self.ratio() + other.ratio())).ok()
+        let decimals = self.decimals.max(other.decimals);
+        Self::of_units(self.units(decimals) + other.units(decimals), decimals)
     }
 
     /// The difference of two times, unless it is negative. See [`Self::shortened`].
     pub(super) fn minus(self, other: Self) -> Option<Self> {
-        if self.decimals == 0 && other.decimals == 0 {
-            let digits = self.digits.checked_sub(other.digits)?;
-            return Some(Self { digits, ..self });
-        }
         let decimals = self.decimals.max(other.decimals);
-        let units = |number: Self| {
-            BigInt::from(10).pow((decimals - number.decimals).into()) * number.digits
-        };
-        let difference = units(self) - units(other);
-        Self::parse_time(&format!("{difference}e-{decimals}"), DecimalMark::Point).ok()
+        if decimals == 0 {
+            let digits = self.digits.checked_sub(other.digits)?;
+            return Some(Self { digits, decimals });
+        }
+        Self::of_units(self.units(decimals) - other.units(decimals), decimals)
+    }
+
+    /// The number in units of 10^-`decimals`, which are no coarser than its own.
+    fn units(self, decimals: u8) -> BigInt {
+        BigInt::from(10).pow((decimals - self.decimals).into()) * self.digits
+    }
+
+    fn of_units(units: BigInt, decimals: u8) -> Option<Self> {
+        Self::parse_time(&format!("{units}e-{decimals}"), DecimalMark::Point).ok()
     }
 
     /// The number in units of 10^-`decimals`, if it is a whole number of them and fits.

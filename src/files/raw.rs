@@ -153,6 +153,8 @@ pub(super) struct RawSet {
     pub divisors: FxHashMap<(Place, Field), u32>,
     /// What all its times are to be divided by, once they have no divisors of their own.
     pub divisor: u32,
+    /// The decimal places of its tick, unless a time has more.
+    pub least_decimals: u8,
     pub pins: Vec<Pin>,
     pub processors: Option<u32>,
     /// For each label that the hints ask for, its cell, if the file has such a column.
@@ -212,15 +214,14 @@ impl RawSet {
         Ok(())
     }
 
-    /// The decimal places of its finest time.
+    /// The decimal places of its tick.
     pub fn decimals(&self) -> u8 {
         let of_sizes = self.sizes.iter().map(RawSize::decimals);
         self.rows
             .iter()
             .map(RawRow::decimals)
             .chain(of_sizes)
-            .max()
-            .unwrap_or(0)
+            .fold(self.least_decimals, u8::max)
     }
 
     /// The line of a bcet of 0, if it has one.

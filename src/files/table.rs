@@ -10,6 +10,7 @@ use super::fraction::Fraction;
 use super::heading::Heading;
 use super::hints::Hints;
 use super::names::{may_name_two_numbers, Column, Field};
+use super::nptest_shape::{self, Lookalike};
 use super::number::{signed_key, DecimalMark, Number};
 use super::raw::{Place, RawFile, RawRow, RawSizes};
 use super::records::{
@@ -32,20 +33,32 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
     if !hints.columns.is_empty() {
         return read_rows(given::heading(text, hints, warnings)?, hints, warnings);
     }
-    if let Some(body) = nptest::find(text) {
+    if let Some(body) = nptest_shape::find(text) {
         return nptest::read(body, hints);
     }
-    heading::find(text, hints)
-        .and_then(|heading| read_rows(heading, hints, warnings))
-        .or_else(|error| {
-            let body = nptest::under_any_header(text, hints).ok_or(error)?;
+    if hints.nptest {
+        return nptest::read(nptest_shape::as_told(text, hints)?, hints);
+    }
+    let as_table = heading::find(text, hints);
+    let error = match as_table.and_then(|heading| read_rows(heading, hints, warnings)) {
+        Ok(file) => return Ok(file),
+        Err(error) => error,
+    };
+    match nptest_shape::lookalike(text, hints) {
+        Some(Lookalike {
+            body,
+            is_plain: true,
+        }) => {
             warnings.push(format!(
                 "{} has no header that is understood, and is read as an nptest job set: task, \
                  job, earliest and latest arrival, costs, deadline and priority",
                 text.name
             ));
             nptest::read(body, hints)
-        })
+        }
+        Some(_) => Err(Error::Input(format!("{error}. {}", nptest_shape::ADVICE))),
+        None => Err(error),
+    }
 }
 
 fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {

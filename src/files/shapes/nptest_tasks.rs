@@ -6,8 +6,12 @@
 //!
 //! In both, a range of releases may start after the period does. The job then arrives that much
 //! later, and keeps its absolute deadline, as it does in the job set that the script makes.
+//!
+//! Both scripts count time in thousandths of the file's unit, and nptest breaks ties by task id. So
+//! the tick is at most 0.001, and the rows are sorted by id.
 
 use std::collections::BTreeMap;
+use std::iter::once;
 
 use csv::StringRecord;
 
@@ -35,24 +39,43 @@ const UNUSED_TITLE: &str = "initialexecutiontime";
 /// How many lines are searched for the header or the first task.
 const SEARCHED_LINES: usize = 20;
 
+/// The decimal places of the scripts' tick.
+const DECIMALS: u8 = 3;
+
 type Outcome<T> = std::result::Result<T, String>;
 
 /// A task as the scripts have it. Its deadline and releases count from the start of its period.
 struct Task {
+    line: usize,
+    /// A name that is not in the script's form has none.
+    id: Option<u64>,
     name: String,
     period: Number,
     phase: Number,
     deadline: Number,
     costs: [Number; 2],
     releases: [Number; 2],
+    /// The cells of any further columns.
+    further: Vec<String>,
 }
 
-/// The rows of such a file, as an ordinary table.
+/// The tasks of such a file.
 struct Table {
-    grid: Grid,
-    /// The first line whose earliest release is after the start of its period.
-    shifted_at: Option<usize>,
+    header_line: usize,
+    /// What messages call the column of the jitter, and the titles of any further columns.
+    last_titles: Vec<String>,
+    tasks: Vec<Task>,
+    /// What the user should know, each with its line.
+    doubts: Vec<(&'static str, usize)>,
 }
+
+const SHIFTED: &str = "the earliest release is after the start of the period. It is read as the \
+    arrival, so the offset is that much later and the relative deadline that much shorter. The \
+    order `dm` goes by that shorter deadline, and nptest's script by the one in the file";
+const ROUNDED: &str = "a time is rounded up to whole microseconds, in floating point, as nptest's \
+    script rounds it";
+const REORDERED: &str = "the tasks are sorted by id, by which nptest breaks ties. With \
+    --rate-monotonic its script ranks equal periods by row instead, so `rm` can differ from that";
 
 /// `None` if the text is of neither kind.
 pub(super) fn read(
@@ -60,7 +83,7 @@ pub(super) fn read(
     hints: &Hints,
     warnings: &mut Vec<String>,
 ) -> Result<Option<RawFile>> {
-    let Some(table) = find(text, hints).transpose()? else {
+    let Some(mut table) = find(text, hints).transpose()? else {
         return Ok(None);
     };
     // The times have been written anew, with a point.
@@ -68,14 +91,16 @@ pub(super) fn read(
         decimal: Some(DecimalMark::Point),
         ..hints.clone()
     };
-    let mut file = table.grid.read(&hints, warnings)?;
-    if let Some(line) = table.shifted_at {
-        warnings.push(format!(
-            "{}, line {line}: the earliest release is after the start of the period. It is read \
-             as the arrival, so the offset is that much later and the relative deadline that much \
-             shorter",
-            text.name
-        ));
+    let mut file = table.grid(text)?.read(&hints, warnings)?;
+    for set in file.sets.iter_mut().filter(|_| hints.tick.is_none()) {
+        set.least_decimals = DECIMALS;
+    }
+    let shifted = table.tasks.iter().find(|task| task.releases[0].digits > 0);
+    table
+        .doubts
+        .extend(shifted.map(|task| (SHIFTED, task.line)));
+    for (doubt, line) in table.doubts {
+        warnings.push(format!("{}, line {line}: {doubt}", text.name));
     }
     let warning = preemption_warning(&text.name, "task");
     file.statements.warnings_if_preemptive.push(warning);
@@ -138,7 +163,7 @@ fn with_ranges(
     };
     let further: Vec<usize> = (0..titles.len()).filter(is_further).collect();
     let further_titles = further.iter().map(|&position| titles[position].clone());
-    let mut table = Table::new(body.text, header_line, "Release Jitter", further_titles)?;
+    let mut tasks = Vec::new();
     body.for_each(|line, record| {
         let cell = |position: usize| record.get(position).map_or("", clean);
         if (titles.len()..record.len()).any(|position| !cell(position).is_empty()) {
@@ -150,7 +175,9 @@ fn with_ranges(
         }
         let [name, period, phase, deadline, costs, releases] =
             std::array::from_fn(|column| cell(positions[column]));
-        let task = Task {
+        tasks.push(Task {
+            line,
+            id: id_in(name),
             name: name.to_owned(),
             period: time("Period", period, hints)?,
             phase: time("Release Phase", phase, hints)?,
@@ -161,11 +188,41 @@ fn with_ranges(
             } else {
                 range("Release Jitter", releases, hints)?
             },
-        };
-        let further_cells = further.iter().map(|&position| cell(position).to_owned());
-        table.add(line, &task, further_cells)
+            further: further
+                .iter()
+                .map(|&position| cell(position).to_owned())
+                .collect(),
+        });
+        Ok(())
     })?;
-    Ok(table)
+    let mut doubts = Vec::new();
+    if tasks.iter().all(|task| task.id.is_some()) {
+        tasks.sort_by_key(|task| task.id);
+        let mut last_lines = BTreeMap::new();
+        let is_reordered = |task: &&Task| {
+            let period = (task.period.digits, task.period.decimals);
+            last_lines.insert(period, task.line) > Some(task.line)
+        };
+        doubts.extend(
+            tasks
+                .iter()
+                .find(is_reordered)
+                .map(|task| (REORDERED, task.line)),
+        );
+    }
+    Ok(Table {
+        header_line,
+        last_titles: once("Release Jitter".into())
+            .chain(further_titles)
+            .collect(),
+        tasks,
+        doubts,
+    })
+}
+
+/// The 7 of `T(7 0)`.
+fn id_in(name: &str) -> Option<u64> {
+    name.strip_prefix("T(")?.split_once(' ')?.0.parse().ok()
 }
 
 /// The two ends of `uniform params: [1 to 3]`.
@@ -197,67 +254,101 @@ struct Graph {
     line: usize,
     period: Number,
     deadline: Number,
-    vertex: Option<(usize, Task)>,
+    vertex: Option<Task>,
+}
+
+/// The rows of a file of `dag-tasks-to-jobs.py` so far.
+#[derive(Default)]
+struct Graphs {
+    by_id: BTreeMap<u64, Graph>,
+    /// The first line with a time that is rounded.
+    rounded_at: Option<usize>,
 }
 
 /// The file of `dag-tasks-to-jobs.py`. A task is on the line of its vertex.
 fn with_vertices(body: Body<'_>, hints: &Hints) -> Result<Table> {
-    let mut graphs = BTreeMap::new();
+    let mut graphs = Graphs::default();
     body.for_each(|line, record| add_to_graph(&mut graphs, line, record, hints))?;
-    let mut graphs: Vec<Graph> = graphs.into_values().collect();
-    graphs.sort_by_key(|graph| graph.line);
-    let first_line = graphs.first().map_or(1, |graph| graph.line);
-    let mut table = Table::new(body.text, first_line, "jitter", [])?;
-    let file = &body.text.name;
-    for graph in graphs {
-        let (line, task) = graph
-            .vertex
-            .ok_or_else(|| Error::at(file, graph.line, "the task has no `V` row"))?;
-        table
-            .add(line, &task, [])
-            .map_err(|cause| Error::at(file, line, cause))?;
-    }
-    Ok(table)
+    let task = |graph: Graph| {
+        let missing = || Error::at(&body.text.name, graph.line, "the task has no `V` row");
+        graph.vertex.ok_or_else(missing)
+    };
+    Ok(Table {
+        header_line: body.text.source_line(body.text.line_at(body.offset)),
+        last_titles: vec!["jitter".into()],
+        tasks: graphs
+            .by_id
+            .into_values()
+            .map(task)
+            .collect::<Result<_>>()?,
+        doubts: Vec::from_iter(graphs.rounded_at.map(|line| (ROUNDED, line))),
+    })
+}
+
+/// What `dag-tasks-to-jobs.py` makes of a time in milliseconds.
+fn in_whole_microseconds(time: Number) -> Option<Number> {
+    let milliseconds: f64 = format!("{}e-{}", time.digits, time.decimals).parse().ok()?;
+    let microseconds = (1000.0 * milliseconds).ceil();
+    Number::parse_time(&format!("{microseconds}e-{DECIMALS}"), DecimalMark::Point).ok()
 }
 
 fn add_to_graph(
-    graphs: &mut BTreeMap<String, Graph>,
+    Graphs {
+        by_id: graphs,
+        rounded_at,
+    }: &mut Graphs,
     line: usize,
     record: &StringRecord,
     hints: &Hints,
 ) -> Outcome<()> {
     let mut cells: Vec<&str> = record.iter().map(clean).collect();
     while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    let mut time = |what: &str, cell: &str| -> Outcome<Number> {
+        let exact = time(what, cell, hints)?;
+        let rounded = in_whole_microseconds(exact).ok_or(format!("{what} is too long"))?;
+        if rounded != exact {
+            rounded_at.get_or_insert(line);
+        }
+        Ok(rounded)
+    };
+    let id_of = |cell: &str| {
+        let id = cell.parse::<u64>();
+        id.map_err(|_| format!("the task `{}` is no whole number", cell.escape_debug()))
+    };
     match cells[..] {
         ["T", id, period, deadline] => {
             let graph = Graph {
                 line,
-                period: time("period", period, hints)?,
-                deadline: time("deadline", deadline, hints)?,
+                period: time("period", period)?,
+                deadline: time("deadline", deadline)?,
                 vertex: None,
             };
-            match graphs.insert(id.to_owned(), graph) {
+            match graphs.insert(id_of(id)?, graph) {
                 Some(earlier) => Err(format!("line {} has this task already", earlier.line)),
                 None => Ok(()),
             }
         }
         ["V", id, _, earliest, latest, bcet, wcet] => {
-            let graph = graphs.get_mut(id).ok_or("no `T` row above has this task")?;
+            let graph = graphs
+                .get_mut(&id_of(id)?)
+                .ok_or("no `T` row above has this task")?;
             let task = Task {
+                line,
+                id: id_of(id).ok(),
                 name: format!("T{id}"),
                 period: graph.period,
                 phase: Number::default(),
                 deadline: graph.deadline,
-                costs: [time("bcet", bcet, hints)?, time("wcet", wcet, hints)?],
+                costs: [time("bcet", bcet)?, time("wcet", wcet)?],
                 releases: [
-                    time("earliest release", earliest, hints)?,
-                    time("latest release", latest, hints)?,
+                    time("earliest release", earliest)?,
+                    time("latest release", latest)?,
                 ],
+                further: Vec::new(),
             };
-            match graph.vertex.replace((line, task)) {
+            match graph.vertex.replace(task) {
                 Some(_) => Err(
-                    "the task has a second vertex, and the model has one job for \
-                                each period"
+                    "the task has a second vertex, and the model has one job for each period"
                         .into(),
                 ),
                 None => Ok(()),
@@ -275,53 +366,42 @@ fn add_to_graph(
 }
 
 impl Table {
-    /// `jitter` is what messages call the column of the jitter.
-    fn new(
-        text: &Text,
-        line: usize,
-        jitter: &str,
-        further: impl IntoIterator<Item = String>,
-    ) -> Result<Self> {
-        let titles = [
-            "name", "offset", "bcet", "wcet", "deadline", "period", jitter,
-        ];
+    /// The same tasks as an ordinary table.
+    fn grid(&self, text: &Text) -> Result<Grid> {
+        let titles = ["name", "offset", "bcet", "wcet", "deadline", "period"];
+        let last_titles = self.last_titles.iter().map(String::as_str);
         let mut grid = Grid::new(&text.name);
-        grid.row(line, titles.map(str::to_owned).into_iter().chain(further))?;
-        Ok(Self {
-            grid,
-            shifted_at: None,
-        })
+        grid.row(self.header_line, titles.into_iter().chain(last_titles))?;
+        for task in &self.tasks {
+            let cells = task
+                .cells()
+                .map_err(|cause| grid.refuse(task.line, cause))?;
+            grid.row(task.line, cells)?;
+        }
+        Ok(grid)
     }
+}
 
-    fn add(
-        &mut self,
-        line: usize,
-        task: &Task,
-        further: impl IntoIterator<Item = String>,
-    ) -> Outcome<()> {
-        let [bcet, wcet] = task.costs;
-        let [earliest, latest] = task.releases;
+impl Task {
+    fn cells(&self) -> Outcome<Vec<String>> {
+        let [bcet, wcet] = self.costs;
+        let [earliest, latest] = self.releases;
         let jitter = latest
             .minus(earliest)
             .ok_or_else(|| format!("the latest release {latest} is before the earliest"))?;
-        let deadline = task
+        let deadline = self
             .deadline
             .minus(earliest)
             .ok_or_else(|| format!("the earliest release {earliest} is after the deadline"))?;
-        let offset = task
+        let offset = self
             .phase
             .plus(earliest)
             .ok_or("the first release is beyond the limit of 10^18 ticks")?;
-        if earliest.digits > 0 {
-            self.shifted_at.get_or_insert(line);
-        }
-        let times = [offset, bcet, wcet, deadline, task.period, jitter];
-        let cells = [task.name.clone()]
-            .into_iter()
-            .chain(times.map(|time| Unit::decimal(time.decimals).show(time.digits)))
-            .chain(further);
-        self.grid
-            .row(line, cells)
-            .map_err(|_| "the table is too large".to_owned())
+        let times = [offset, bcet, wcet, deadline, self.period, jitter];
+        let times = times.map(|time| Unit::decimal(time.decimals).show(time.digits));
+        let cells = once(self.name.clone())
+            .chain(times)
+            .chain(self.further.clone());
+        Ok(cells.collect())
     }
 }

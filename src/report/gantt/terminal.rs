@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{clip, label_step, multiples, round_step, Chart, Stretch};
+use super::{clip, label_step, multiples, Chart, Stretch};
 use crate::files::printable;
 use crate::model::Time;
 use crate::simulate::Activity;
