@@ -26,12 +26,28 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn at(file: &str, line: usize, cause: impl Display) -> Self {
-        Self::Input(format!("{file}, line {line}: {cause}"))
+        Self::Input(format!(
+            "{file}, line {line}: {}",
+            shortened(cause.to_string())
+        ))
     }
 
     pub(crate) fn io(action: &str, path: &Path, cause: impl Display) -> Self {
         Self::Failure(format!("cannot {action} {}: {cause}", path.display()))
     }
+}
+
+/// A message without its middle, if it quotes so much that nobody would read it.
+pub(crate) fn shortened(message: String) -> String {
+    const LONGEST: usize = 1000;
+    const BEGINNING: usize = 150;
+    const END: usize = 500;
+    if message.len() <= LONGEST {
+        return message;
+    }
+    let beginning = &message[..message.floor_char_boundary(BEGINNING)];
+    let end = &message[message.ceil_char_boundary(message.len() - END)..];
+    format!("{beginning}…{end}")
 }
 
 /// The known word that `word` is most likely a misspelling of.

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use unicode_width::UnicodeWidthStr;
 
 use crate::disk::finish_standard_output;
-use crate::error::{Error, Result};
+use crate::error::{shortened, Error, Result};
 use crate::files::printable;
 use crate::model::Unit;
 
@@ -41,7 +41,7 @@ pub(super) fn note(message: impl Display) {
 }
 
 pub(super) fn warn(message: impl Display) {
-    note(format!("warning: {message}"));
+    note(format!("warning: {}", shortened(message.to_string())));
 }
 
 /// A time as a JSON number in the user's unit, with every digit of a decimal.

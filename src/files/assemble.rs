@@ -1,5 +1,7 @@
 //! From raw rows, in any format, to valid sets in whole ticks.
 
+use rustc_hash::FxHashMap;
+
 use super::features::Pin;
 use super::fraction::clear_fractions;
 use super::frames::frames_of;
@@ -8,6 +10,7 @@ use super::hints::Hints;
 use super::names::Field;
 use super::number::Number;
 use super::raw::{RawFile, RawRow, RawSet, RawSize};
+use super::text::printable;
 use super::tick::Tick;
 use super::{Entry, Sets};
 use crate::error::{Error, Result};
@@ -72,6 +75,7 @@ pub(super) fn assemble(
              the model"
         ));
     }
+    warnings.extend(raw.sets.iter().find_map(|set| row_per_width(set, file)));
     raw.sets.iter_mut().for_each(clear_fractions);
     match hints.tick {
         Some(tick) => warnings.extend(tick.apply(&mut raw.sets, file)?),
@@ -100,6 +104,32 @@ pub(super) fn assemble(
             .collect::<Result<_>>()
             .map(Sets::Tasks)
     }
+}
+
+/// A warning if two rows look like one task or job at two widths.
+fn row_per_width(set: &RawSet, file: &str) -> Option<String> {
+    let mut first_rows = FxHashMap::default();
+    for (position, (name, row)) in set.names.iter().zip(&set.rows).enumerate() {
+        let is_a_frame = set.frames.get(position).is_some_and(Option::is_some);
+        if name.is_empty() || is_a_frame || row.width.is_none() {
+            continue;
+        }
+        let start = row
+            .get(Field::Start)
+            .map(|start| (start.digits, start.decimals));
+        let first: &RawRow = first_rows.entry((name, start)).or_insert(row);
+        if first.width != row.width {
+            return Some(format!(
+                "{file}, line {}: `{}` is on line {} too, with another width. These rows are read \
+                 as separate ones that all run. If they are widths to choose from, give them one \
+                 row, with columns such as `wcet@1` and `wcet@4`",
+                row.line,
+                printable(name),
+                first.line
+            ));
+        }
+    }
+    None
 }
 
 /// Refuses a set whose finest decimal place would make a time too many ticks.

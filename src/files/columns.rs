@@ -18,6 +18,8 @@ pub(super) struct Header {
     pub jobs: bool,
     /// The position of each column that the hints name as a label, if it is there.
     pub labels: Vec<Option<usize>>,
+    /// The position of a column such as `duration`, if it is read as the wcet.
+    pub assumed_wcet: Option<usize>,
 }
 
 impl Header {
@@ -69,19 +71,50 @@ impl Header {
             .iter()
             .filter(|&i| Some(i) != chosen)
             .for_each(|&i| names[i].column = Column::Remark);
+        let assumed_wcet = assumed_wcet(&names);
+        if let Some(position) = assumed_wcet {
+            names[position].start_reading(Field::Wcet);
+        }
         let mut header = Self {
             cells,
             names,
             jobs: false,
             labels,
+            assumed_wcet,
         };
         header.jobs = !header.has("period") && header.has("release");
         header.check_wording()?;
+        header.check_widths_in_words()?;
         header.check_ambiguities()?;
         header.check_completeness()?;
         header.check_times()?;
         header.check_direction(hints)?;
         Ok(header)
+    }
+
+    /// Refuses an execution time whose title hints at a width that no column gives. Any other
+    /// advice on such a title would make the task sequential.
+    fn check_widths_in_words(&self) -> Result<(), String> {
+        if self.has("width") {
+            return Ok(());
+        }
+        let is_rejected_anyway = self.check_ambiguities().is_err()
+            || self.check_completeness().is_err()
+            || self.check_times().is_err();
+        for (title, name) in self.cells.iter().zip(&self.names) {
+            let Some(said) = name
+                .width_in_words
+                .filter(|_| name.column != Column::Skipped)
+            else {
+                continue;
+            };
+            let is_parallel = said.counts_processors && name.is_read();
+            if is_parallel || is_rejected_anyway {
+                let cause = "the header seems to give a width in words, and those are not read";
+                return Err(format!("{cause}. {}", said.advice(title)));
+            }
+        }
+        Ok(())
     }
 
     /// Has the column of jitter at this position read, and checks it as any time is.
@@ -340,4 +373,12 @@ impl Header {
                 ))
             })
     }
+}
+
+/// The one column that may be the wcet, in a table that has no other.
+fn assumed_wcet(names: &[Name]) -> Option<usize> {
+    let has_a_wcet = |name: &Name| name.own == "wcet" || name.width_in_words.is_some();
+    let mut candidates = (0..names.len()).filter(|&position| names[position].may_be_the_wcet());
+    let only = candidates.next().filter(|_| candidates.next().is_none());
+    only.filter(|_| !names.iter().any(has_a_wcet))
 }

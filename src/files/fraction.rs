@@ -154,7 +154,7 @@ pub(crate) fn whole_ticks(
 mod tests {
     use super::*;
     use crate::files::tests::{first_tasks, on_two, read_with};
-    use crate::files::{task_set_csv, Hints, Sets};
+    use crate::files::{sets_in, task_set_csv, Hints, Sets};
     use crate::generate::between;
     use crate::model::Task;
     use crate::reference::{self, pick};
@@ -166,6 +166,10 @@ mod tests {
     #[test]
     fn fractions_and_rates_are_read_and_written_exactly() {
         let random = &mut reference::random("fractions");
+        let hints = Hints {
+            processors: Some(2),
+            ..Hints::default()
+        };
         for _ in 0..500 {
             let mut text = "wcet@1 (ms),wcet@2 (ms),rate (Hz)\n".to_owned();
             let mut expected = Vec::new();
@@ -176,7 +180,8 @@ mod tests {
                 expected.push([ratio(above, below), ratio(1, 2), ratio(100_000, hundredths)]);
             }
             for _ in ["as typed", "as written"] {
-                let Sets::Tasks(entries) = on_two(&text).unwrap().0 else {
+                let read = sets_in("f".into(), text.into(), &hints, &mut Vec::new());
+                let Sets::Tasks(entries) = read.unwrap().0 else {
                     panic!()
                 };
                 let (set, unit) = (&entries[0].set, entries[0].unit);

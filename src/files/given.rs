@@ -11,6 +11,7 @@ use super::preamble::Preamble;
 use super::records::{looks_like_a_row, Body, Separator, ROW_AS_COMMENT};
 use super::text::Text;
 use super::units::Scale;
+use super::width_in_words::WidthInWords;
 use super::wording::{may_be_a_unit, words, Direction};
 use crate::error::{Error, Result};
 
@@ -132,10 +133,11 @@ impl Given<'_> {
             .iter()
             .zip(&self.names)
             .filter(|entry| matches!(entry.1.column, Column::Time(_)));
-        // The digits of a title such as `wcet@4` are no time.
+        // The digits of a title such as `wcet@4` or `WCET on 4 cores` are no time.
         times
             .map(|entry| entry.0.as_str())
             .filter(|cell| !cell.contains('@') || Name::of(cell).at_width.is_none())
+            .filter(|cell| !WidthInWords::of(cell).is_some_and(|said| said.counts_processors))
     }
 
     /// That of the first line with a number where a time belongs. A line with the right count of

@@ -44,6 +44,7 @@ mod times;
 mod unclear;
 mod units;
 mod unread;
+mod width_in_words;
 mod wording;
 mod write;
 mod xml;

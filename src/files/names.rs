@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::features::Feature;
 use super::units::Scale;
+use super::width_in_words::WidthInWords;
 use super::wording::{
     has_any, is_among, may_be_a_unit, says_just_non_preemptive, says_non_preemptive, says_share,
     says_sporadic, words, Direction,
@@ -118,7 +119,12 @@ const REMARKS: &str = "comment note descr remark util density color colour respo
                        laxity slack hyperperiod schedulable verdict author owner source seed \
                        timestamp";
 /// The same, for names that are too short to look for inside others.
-const SHORT_REMARKS: &str = "u rt load line row date index point acet info tag url memory version";
+const SHORT_REMARKS: &str = "u rt load line row date index point acet info tag url memory version \
+    cpuload coreload processorload cpuusage coreusage processorusage cpushare cpupercent \
+    stack stacksize stackusage stackdepth stackbytes stackkb stackwords stacksizebytes stacksizekb \
+    heap heapsize ram ramsize ramusage rom flash codesize memorysize memoryusage memoryfootprint";
+/// These may be the wcet of a table that has no other, or else something like the length of a run.
+const MAY_BE_THE_WCET: &str = "duration capacity length budget execduration executionduration";
 
 /// The names of a period that is given as a rate.
 const RATES: &str = "rate frequency freq hz fps samplerate samplingrate samplingfrequency \
@@ -147,6 +153,8 @@ pub(super) struct Name {
     pub word: String,
     /// The width that a wcet or a bcet is for, as in `wcet@4`.
     pub at_width: Option<u32>,
+    /// What it says of a width in any other way, as `WCET (4 cores)` does.
+    pub width_in_words: Option<WidthInWords>,
     pub scale: Option<Scale>,
     /// The words that stood in brackets, unless they were understood.
     pub aside: Vec<String>,
@@ -268,7 +276,10 @@ impl Name {
         });
         sized
             .filter(Self::is_execution_time)
-            .unwrap_or_else(|| Self::without_width(cell))
+            .unwrap_or_else(|| Self {
+                width_in_words: WidthInWords::of(cell),
+                ..Self::without_width(cell)
+            })
     }
 
     fn is_execution_time(&self) -> bool {
@@ -288,6 +299,10 @@ impl Name {
             };
         }
         name.is_share = says_share(cell);
+        // `CPU %` is a share of the time, and names no processor.
+        if name.is_share && name.column == Column::Lacking(Feature::Pinning) {
+            name.column = Column::Remark;
+        }
         name.is_non_preemptive = says_non_preemptive(cell);
         match name.column {
             Column::Time(Field::Period) if says_sporadic(cell) => {
@@ -429,6 +444,7 @@ impl Name {
             column,
             own: own.to_owned(),
             at_width: None,
+            width_in_words: None,
             scale,
             aside: Vec::new(),
             is_called_a_rate: is_among(&word, RATES),
@@ -447,6 +463,7 @@ impl Name {
     pub fn inherit(&mut self, replaced: &Self) {
         if self.is_execution_time() {
             self.at_width = self.at_width.or(replaced.at_width);
+            self.width_in_words = replaced.width_in_words.filter(|_| self.at_width.is_none());
         }
         self.is_non_preemptive |= replaced.is_non_preemptive;
         self.is_just_non_preemptive |= replaced.is_just_non_preemptive;
@@ -463,7 +480,8 @@ impl Name {
         if self.holds_times() {
             self.scale = replaced.scale;
             self.is_called_a_rate |= replaced.is_called_a_rate;
-            if may_be_a_unit(&replaced.aside) {
+            let is_the_width = self.at_width.is_some() && replaced.width_in_words.is_some();
+            if may_be_a_unit(&replaced.aside) && !is_the_width {
                 self.aside.clone_from(&replaced.aside);
             }
         }
@@ -481,13 +499,18 @@ impl Name {
         jitter_named(&self.word)
     }
 
-    /// Has a column of jitter read from now on.
+    /// Has a column of jitter, or one that may be the wcet, read from now on.
     pub fn start_reading(&mut self, field: Field) {
         self.column = Column::Time(field);
         self.own = match field {
+            Field::Wcet => "wcet".into(),
             Field::ActualJitter => "actual_jitter".into(),
             _ => "jitter".into(),
         };
+    }
+
+    pub fn may_be_the_wcet(&self) -> bool {
+        self.column == Column::Unknown && is_among(&self.word, MAY_BE_THE_WCET)
     }
 
     /// Whether it gives the column with this own name.

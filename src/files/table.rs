@@ -90,6 +90,13 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
         None => read_with_jitter(&mut header, line, body, hints)?,
     };
     doubts.extend(stale_formula);
+    doubts.extend(header.assumed_wcet.map(|position| {
+        let title = header.cells[position].escape_debug();
+        (
+            format!("no column is called `wcet`, so `{title}` is read as that"),
+            line,
+        )
+    }));
     // A unit in any cell bears on how all are read.
     if header.has("set") && !has_units && !body.text.is_converted() {
         file.head_lines = Some(body.text.line_at(body.offset) - 1);
@@ -389,7 +396,13 @@ impl<'a> Reader<'a> {
                     frame = Some(number.and_then(Number::count).map_err(fault)?);
                 }
                 Column::Priority => {
-                    priority = Some(signed_key(value, self.numbers.mark(value)?).map_err(fault)?)
+                    let key = signed_key(value, self.numbers.mark(value)?);
+                    priority = Some(key.map_err(|cause| {
+                        format!(
+                            "{}. Write each priority as a bare number, and {ASK_DIRECTION}",
+                            fault(cause)
+                        )
+                    })?);
                 }
                 Column::Lacking(_) | Column::Remark | Column::Unknown | Column::Skipped => {}
             }

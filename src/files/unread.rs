@@ -153,6 +153,11 @@ impl<'a> Unread<'a> {
     /// Ignoring the only column that may give the widths would make every task sequential, so that
     /// is never advised.
     fn advice(&self, position: usize, assumption: &str) -> String {
+        if let Some(said) = self.header.names[position].width_in_words {
+            let title = &self.header.cells[position];
+            let to_ignore = self.header.advice_to_ignore(title, assumption);
+            return format!("{}. {to_ignore}", said.advice(title));
+        }
         if self.header.names[position].may_be_a_width() && !self.header.has("width") {
             return "If it is how many processors each task needs, call it `width`, in the header \
                     or with --columns"

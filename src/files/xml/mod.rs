@@ -18,6 +18,9 @@ use reader::Reader;
 /// Far deeper than either format nests. The parser recurses, so the depth is checked before it
 /// runs.
 const DEPTH: usize = 64;
+const OTHER_FORMAT: &str = "is not a format that ganglab reads. Of XML, it reads SimSo's \
+    <simulation> and SchedCAT's <taskset> or <testpoint>. Write any other tasks as CSV, with the columns wcet and period";
+
 fn check_depth(text: &Text) -> Result<()> {
     let mut depth = 0usize;
     for (offset, _) in text.content.match_indices('<') {
@@ -46,25 +49,18 @@ pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
     let content = text.content.trim_start();
     let skipped = text.content.len() - content.len();
     let document = Document::parse(content).map_err(|error| {
-        Error::at(
-            &text.name,
-            text.line_at(skipped) - 1 + error.pos().row as usize,
-            format!("the XML is not well formed: {error}"),
-        )
+        let line = text.line_at(skipped) - 1 + error.pos().row as usize;
+        let cause = match error {
+            roxmltree::Error::DtdDetected => format!("XML with a DOCTYPE {OTHER_FORMAT}"),
+            _ => format!("the XML is not well formed: {error}"),
+        };
+        Error::at(&text.name, line, cause)
     })?;
     let (mut reader, root) = (Reader::new(text, skipped, hints), document.root_element());
     match root.tag_name().name() {
         "simulation" => simso::read(&mut reader, root)?,
         "taskset" | "testpoint" => schedcat::read(&mut reader, root)?,
-        other => {
-            return Err(reader.refuse(
-                root,
-                format!(
-                    "<{other}> is neither SimSo's <simulation> nor SchedCAT's <taskset> or \
-                     <testpoint>"
-                ),
-            ))
-        }
+        other => return Err(reader.refuse(root, format!("<{other}> {OTHER_FORMAT}"))),
     }
     reader.finish(warnings)
 }
