@@ -5,12 +5,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Args;
 
+use super::default_tests::DefaultTests;
 use super::explanation::{digest, Explained};
 use super::options::{
     check_orders, in_batches, warn_if_preemptive, Budgets, Format, KernelChoice, OwnTests, Reading,
     Threads,
 };
-use super::output::{plural, print};
+use super::output::{note, plural, print};
 use super::progress::Progress;
 use super::saving::Saving;
 use crate::bounds::overloaded;
@@ -49,9 +50,8 @@ pub(super) struct Check {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm,
-    /// and the four schedulers with `file`, or with `given` if the file has priorities; `sporadic`
-    /// too if it says that its tasks are. A file with jitter, or that says non-preemptive, gets the
-    /// np- tests instead, and one with a choice of widths gets `best` and each way to choose]
+    /// and idling, limited, reclaiming and gang in row order. If the file calls for others, the
+    /// output begins by saying why]
     #[arg(long, value_delimiter = ',', value_name = "T")]
     test: Vec<String>,
     /// `csv` gives only the verdicts, and is the fastest
@@ -84,6 +84,8 @@ struct Checker<'a> {
     suite: Suite,
     format: Format,
     saving: Option<Saving<'a>>,
+    /// Why its file has changed the default tests.
+    preface: String,
     /// The first of the tests under whose fixed order some set misses. None is `usize::MAX`.
     first_missing: AtomicUsize,
 }
@@ -106,6 +108,14 @@ impl Check {
             .iter()
             .map(|file| self.prepare(file, &asked, catalogue))
             .collect::<Result<_>>()?;
+        let preface: String = files
+            .iter()
+            .map(|(_, checker)| checker.preface.as_str())
+            .collect();
+        match self.format {
+            Format::Text if !preface.is_empty() => print(preface + "\n")?,
+            Format::Text | Format::Csv | Format::Json => note(preface),
+        }
         let progress = Progress::new("sets");
         files
             .iter_mut()
@@ -186,14 +196,22 @@ impl Check {
         catalogue: &Catalogue,
     ) -> Result<(Sets, Checker<'_>)> {
         let (mut sets, statements) = self.reading.read(file)?;
-        let tests = if asked.is_empty() {
-            usual_tests(&sets)
-                .iter()
-                .map(|name| catalogue.find(name, Path::new("")))
-                .collect::<Result<_>>()?
-        } else {
-            asked.to_vec()
+        let mut defaults = DefaultTests::default();
+        let mut tests = asked.to_vec();
+        if asked.is_empty() {
+            defaults = DefaultTests::of(&sets, &statements)?;
+            for name in &defaults.names {
+                tests.push(catalogue.find(name, Path::new(""))?);
+            }
+        }
+        let prefix = match self.files.len() {
+            1 => String::new(),
+            _ => format!("{}: ", printable(&file.to_string_lossy())),
         };
+        let reasons = defaults.reasons.iter();
+        let preface = reasons
+            .map(|reason| format!("{prefix}{reason}\n"))
+            .collect();
         let suite = Suite::new(tests, self.budgets.options(&self.kernel))?;
         suite
             .admit(sets.features())
@@ -221,46 +239,11 @@ impl Check {
                 suite,
                 format,
                 saving,
+                preface,
                 first_missing: usize::MAX.into(),
             },
         ))
     }
-}
-
-/// The tests that suit a file.
-fn usual_tests(sets: &Sets) -> Vec<String> {
-    let features = sets.features();
-    let has_jitter = features.has(Feature::Jitter);
-    let is_preemptive = !has_jitter && !features.has(Feature::NonPreemption);
-    let order = if sets.have_priorities() {
-        "given"
-    } else {
-        "file"
-    };
-    let ordered = |name: &str| format!("{name}/{order}");
-    let mut tests = Vec::new();
-    let is_sporadic = sets.are_sporadic() && !has_jitter && !features.has(Feature::Frames);
-    if features.has(Feature::Moldable) {
-        let (sporadic, scheduler) = if is_preemptive {
-            ("sporadic", "idling")
-        } else {
-            ("np-sporadic", "np-gang")
-        };
-        tests.extend(is_sporadic.then(|| format!("{sporadic}/{order}/best")));
-        tests.extend(
-            ["best", "fit-widest", "fit-fastest", "fit-narrowest"]
-                .map(|widths| format!("{scheduler}/{order}/{widths}")),
-        );
-        tests.extend(is_preemptive.then(|| format!("idling/{order}/malleable")));
-    } else if is_preemptive {
-        tests.extend(is_sporadic.then(|| ordered("sporadic")));
-        tests.push("gang/pm".into());
-        tests.extend(["idling", "limited", "reclaiming", "gang"].map(ordered));
-    } else {
-        tests.extend(is_sporadic.then(|| ordered("np-sporadic")));
-        tests.extend(["np-idling", "np-limited", "np-gang"].map(ordered));
-    }
-    tests
 }
 
 /// Whether no priority order can help.

@@ -3,6 +3,7 @@
 mod audit;
 mod check;
 mod choices;
+mod default_tests;
 mod diff;
 mod drop;
 mod estimate;

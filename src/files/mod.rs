@@ -68,7 +68,7 @@ pub(crate) use scenario::{read_scenario, scenario_csv, Behaviour};
 pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use shapes::without_fence;
 pub(crate) use speedups::read_speedups;
-pub(crate) use statements::Statements;
+pub(crate) use statements::{Statements, Tool};
 pub(crate) use text::{printable, Text};
 pub(crate) use tick::Tick;
 pub(crate) use write::{

@@ -3,11 +3,11 @@
 //! Only plain words count. A region, a threshold or a mix of both kinds of task is beyond the
 //! model, and so is whatever may be one.
 
-use super::features::Feature;
+use super::features::{is_blank, Feature};
 use super::names::{Column, Name};
 use super::statements::Statement;
 use super::text::squeeze;
-use super::wording::{is_among, says_just_non_preemptive};
+use super::wording::{is_among, says_just_non_preemptive, says_preemptive};
 use crate::error::Result;
 
 /// The names of a column whose `no` rules out every preemption. Not so `fully preemptive`.
@@ -40,6 +40,21 @@ pub(super) fn is_said_by(name: &Name, value: &str) -> bool {
         Column::Unknown if title.contains("sched") && word == "non" => true,
         Column::Lacking(Feature::Kind) | Column::Unknown | Column::Remark => {
             says_just_non_preemptive(value)
+        }
+        _ => false,
+    }
+}
+
+/// Whether a value of this column says that the jobs of its row can be preempted.
+pub(super) fn is_denied_by(name: &Name, value: &str) -> bool {
+    match name.column {
+        Column::Lacking(feature @ (Feature::Preemption | Feature::NonPreemption)) => {
+            !is_blank(value) && !feature.has_effect(value)
+        }
+        // As OSEK and AUTOSAR write it.
+        Column::Unknown if name.word.contains("sched") && squeeze(value) == "full" => true,
+        Column::Lacking(Feature::Kind) | Column::Unknown | Column::Remark => {
+            value.contains(char::is_alphabetic) && says_preemptive(value)
         }
         _ => false,
     }

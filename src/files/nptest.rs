@@ -17,7 +17,7 @@ use super::nptest_shape::decimal_mark;
 use super::number::{signed_key, DecimalMark, Number};
 use super::raw::{RawFile, RawRow, RawSizes};
 use super::records::{clean, Body};
-use super::statements::Statement;
+use super::statements::{Statement, Tool};
 use super::wording::Direction;
 use crate::error::{Error, Result};
 
@@ -105,6 +105,7 @@ pub(super) fn read(body: Body<'_>, hints: &Hints) -> Result<RawFile> {
     let warning = preemption_warning(&body.text.name, "job");
     file.statements.warnings_if_preemptive.push(warning);
     file.statements.jitter = first_jitter;
+    file.statements.tool = Some(Tool::NptestJobs);
     Ok(file)
 }
 

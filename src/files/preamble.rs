@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use super::columns::Header;
 use super::units::Scale;
-use super::wording::{may_call_the_largest_highest, says_non_preemptive, says_sporadic, words};
+use super::wording::{
+    may_call_the_largest_highest, says_non_preemptive, says_preemptive, says_sporadic, words,
+};
 
 /// Only this much of a line is looked at.
 const LONGEST: usize = 2000;
@@ -13,6 +15,7 @@ const LONGEST: usize = 2000;
 #[derive(Debug, Default)]
 pub(super) struct Preamble {
     pub sporadic_at: Option<usize>,
+    pub preemptive_at: Option<usize>,
     non_preemptive_at: Option<usize>,
     /// Each unit that is named, and whether as a rate.
     scales: BTreeSet<(&'static str, bool)>,
@@ -30,6 +33,9 @@ impl Preamble {
         }
         if says_non_preemptive(text) {
             self.non_preemptive_at.get_or_insert(line);
+        }
+        if says_preemptive(text) {
+            self.preemptive_at.get_or_insert(line);
         }
         if may_call_the_largest_highest(text) {
             self.direction_at.get_or_insert(line);

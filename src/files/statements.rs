@@ -28,6 +28,13 @@ impl Statement {
     }
 }
 
+/// Another tool whose format implies a scheduler.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tool {
+    NptestJobs,
+    NptestTasks,
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Statements {
     /// The name of the file in messages.
@@ -37,6 +44,11 @@ pub(crate) struct Statements {
     pub(super) non_preemption: Option<Statement>,
     pub(super) moldable: Option<Statement>,
     pub(super) frames: Option<Statement>,
+    /// The first line that says that jobs are preempted.
+    pub preemption_at: Option<usize>,
+    /// The first priority order that a column of schedulers names, with its line.
+    pub order: Option<(&'static str, usize)>,
+    pub tool: Option<Tool>,
     /// What the user should know only if a test is preemptive.
     pub warnings_if_preemptive: Vec<String>,
 }

@@ -105,6 +105,7 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
     statements
         .warnings_if_preemptive
         .extend(preamble.warning_if_preemptive(file_name));
+    statements.preemption_at = statements.preemption_at.or(preamble.preemptive_at);
     if statements.non_preemption.is_none() {
         statements.non_preemption = non_preemption_in(&header, line);
     }
@@ -281,6 +282,8 @@ impl<'a> Reader<'a> {
         reader.file.mark = reader.numbers.mark;
         reader.file.time_unit = reader.numbers.unit().map(TimeUnit::symbol);
         reader.file.sporadic_at = reader.unread.sporadic_at;
+        reader.file.statements.preemption_at = reader.unread.preemption_at;
+        reader.file.statements.order = reader.unread.order;
         reader.file.statements.non_preemption = reader.unread.census.finish(&body.text.name)?;
         Ok(Reading::Done(Box::new(Rows {
             file: reader.file,

@@ -9,8 +9,8 @@ use super::non_preemption::{self, Census};
 use super::statements::Statement;
 use super::units::Scale;
 use super::wording::{
-    may_call_the_largest_highest, names_a_non_preemptive_scheduler, says_non_preemptive,
-    says_sporadic,
+    has_any, may_call_the_largest_highest, names_a_non_preemptive_scheduler, order_named_by,
+    says_non_preemptive, says_sporadic,
 };
 
 /// A cell that shows that its column of jitter must be read.
@@ -26,6 +26,10 @@ pub(super) struct Unread<'a> {
     filled: Vec<bool>,
     /// The first line with a cell that calls its task sporadic.
     pub sporadic_at: Option<usize>,
+    /// The first line with a cell that calls its task preemptive.
+    pub preemption_at: Option<usize>,
+    /// The first priority order that a cell names, with its line.
+    pub order: Option<(&'static str, usize)>,
     /// The unit of time that the header or a cell has named.
     scale: Option<Scale>,
     is_direction_given: bool,
@@ -41,6 +45,8 @@ impl<'a> Unread<'a> {
             header,
             filled: vec![false; header.names.len()],
             sporadic_at: None,
+            preemption_at: None,
+            order: None,
             scale: header.times().find_map(|entry| entry.1.scale),
             is_direction_given: hints.highest.is_some() || !header.has("priority"),
             found_jitter: None,
@@ -69,6 +75,18 @@ impl<'a> Unread<'a> {
         }
     }
 
+    /// Keeps what a cell says of the scheduler, which the default tests follow.
+    fn note_scheduler(&mut self, line: usize, name: &Name, value: &str) {
+        if self.preemption_at.is_none() && non_preemption::is_denied_by(name, value) {
+            self.preemption_at = Some(line);
+        }
+        let is_of_schedulers =
+            name.column != Column::Skipped && has_any(&name.word, "sched policy algorithm");
+        if self.order.is_none() && is_of_schedulers {
+            self.order = order_named_by(value).map(|order| (order, line));
+        }
+    }
+
     /// Refuses a value, if it could change a verdict. Whether a pin does so depends on the
     /// processor count.
     pub fn cell(
@@ -79,6 +97,7 @@ impl<'a> Unread<'a> {
     ) -> Result<Option<Pin>, String> {
         let name = &self.header.names[position];
         self.filled[position] |= !is_blank(value);
+        self.note_scheduler(line, name, value);
         let is_text = value.contains(char::is_alphabetic);
         if is_text && matches!(name.column, Column::Unknown | Column::Remark) {
             let title = &self.header.cells[position];

@@ -33,6 +33,29 @@ pub(super) fn says_non_preemptive(text: &str) -> bool {
     has_any(&squeeze(text), PHRASES)
 }
 
+pub(super) fn says_preemptive(text: &str) -> bool {
+    let has_the_word = has_any(
+        &squeeze(text),
+        "preemptive preemptible preemptable withpreemption",
+    );
+    let is_named = words(text).iter().any(|word| word == "fpps");
+    (has_the_word || is_named) && !names_a_non_preemptive_scheduler(text)
+}
+
+/// The priority order in the name of a scheduler, such as `G-EDF` or `rate monotonic`.
+pub(super) fn order_named_by(text: &str) -> Option<&'static str> {
+    const ORDERS: [(&str, &str, &str); 3] = [
+        ("edf", "edf gedf npedf edfnp", "earliestdeadline"),
+        ("rm", "rm rms nprm rmnp", "ratemonotonic"),
+        ("dm", "dm dms npdm dmnp", "deadlinemonotonic"),
+    ];
+    let (words, joined) = (words(text), squeeze(text));
+    let is_named = |&(_, names, phrase): &(&str, &str, &str)| {
+        words.iter().any(|word| is_among(word, names)) || joined.contains(phrase)
+    };
+    ORDERS.into_iter().find(is_named).map(|order| order.0)
+}
+
 /// The schedulers under which every job runs to its end, in an order that a test can have.
 const NON_PREEMPTIVE_SCHEDULERS: &str =
     "np npfp fpnp fpns npedf edfnp nprm rmnp npdm dmnp npg npgang";

@@ -22,6 +22,7 @@ use crate::files::nptest::preemption_warning;
 use crate::files::number::{DecimalMark, Number};
 use crate::files::raw::RawFile;
 use crate::files::records::{clean, Body};
+use crate::files::statements::Tool;
 use crate::files::text::{squeeze, Text};
 use crate::model::Unit;
 
@@ -104,6 +105,7 @@ pub(super) fn read(
     }
     let warning = preemption_warning(&text.name, "task");
     file.statements.warnings_if_preemptive.push(warning);
+    file.statements.tool = Some(Tool::NptestTasks);
     Ok(Some(file))
 }
 

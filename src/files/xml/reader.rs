@@ -138,6 +138,10 @@ impl<'a> Reader<'a> {
             let (title, value) = (attribute.name(), attribute.value().trim());
             let what = format!("`{title}` of <{tag}> is {}", value.escape_debug());
             let name = Name::of(title);
+            if !self.hints.ignores(title) && non_preemption::is_denied_by(&name, value) {
+                let line = self.line(node);
+                self.file.statements.preemption_at.get_or_insert(line);
+            }
             match name.column {
                 _ if self.hints.ignores(title) || is_blank(value) => {}
                 // `jitter_attribute` takes it.

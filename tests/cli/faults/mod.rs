@@ -1,5 +1,6 @@
 //! Inputs that invite a false or a misleading answer. The files are in `tests/cases/faults`.
 
+mod default_tests;
 mod nptest;
 mod tables;
 mod workbooks;
