@@ -45,12 +45,13 @@ impl Analysis {
         }
     }
 
-    /// Takes in further bounds on the response times, one for each task or none.
-    pub fn tighten(&mut self, bounds: Vec<Time>) {
-        self.responses
-            .resize(bounds.len().max(self.responses.len()), None);
-        for (known, bound) in self.responses.iter_mut().zip(bounds) {
-            *known = Some(known.map_or(bound, |known| known.min(bound)));
+    /// Takes in further bounds on the response times.
+    pub fn tighten(&mut self, bounds: impl IntoIterator<Item = impl Into<Option<Time>>>) {
+        for (task, bound) in bounds.into_iter().enumerate() {
+            self.responses
+                .resize(self.responses.len().max(task + 1), None);
+            let known = &mut self.responses[task];
+            *known = known.iter().copied().chain(bound.into()).min();
         }
     }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use clap::Args;
 
 use super::default_tests::DefaultTests;
-use super::explanation::{digest, Explained};
+use super::explanation::{digest, is_overloaded, Explained};
 use super::options::{
     check_orders, in_batches, warn_if_preemptive, Budgets, Format, KernelChoice, OwnTests, Reading,
     Threads,
@@ -14,20 +14,20 @@ use super::options::{
 use super::output::{note, plural, print};
 use super::progress::Progress;
 use super::saving::Saving;
-use crate::bounds::overloaded;
 use crate::decide::{
     Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Support, Test, TestFailure,
 };
 use crate::error::Result;
 use crate::files::{printable, Csv, Entry, Sets};
-use crate::model::{Feature, Features, JobSet, Priority, Problem, Reason, TaskSet, Verdict};
+use crate::model::{Feature, Features, JobSet, Priority, Reason, TaskSet, Verdict};
 
 /// What the text says once, at its end.
 const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A \
                      tick is the finest step of time in a set.\n";
 const MOLDABLE_TERMS: &str =
     "A task with several widths counts in U with its least width x wcet.\n";
-const SCHEDULE_TERMS: &str = "P is the hyperperiod. A schedule without a miss repeats from S_n at \
+const SCHEDULE_TERMS: &str =
+    "P is the hyperperiod. A WCET schedule without a miss repeats from S_n at \
                               the latest, and O_max is the last offset.\nAt WCET, every job takes \
                               its wcet. A scenario gives each job a time from its bcet to its \
                               wcet.\n";
@@ -244,11 +244,6 @@ impl Check {
             },
         ))
     }
-}
-
-/// Whether no priority order can help.
-fn is_overloaded(set: &TaskSet) -> bool {
-    overloaded(&Problem::new(set, Priority::FILE))
 }
 
 /// The terms that the text of these tests uses.

@@ -252,8 +252,9 @@ impl Mine {
                 actual: namer.shortened_json(&violation.scenario),
                 actual_jitter: namer.delayed_json(&violation.scenario),
                 sentence: format!(
-                    "It happens to {} if{}",
+                    "It happens to {}, which {}, if{}",
                     namer.job(job),
+                    violation.kind.effect(),
                     namer.changes(&violation.scenario)
                 ),
                 witness: witness.map(|witness| {

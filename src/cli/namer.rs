@@ -35,8 +35,12 @@ impl<S> Namer<'_, S> {
         })
     }
 
-    /// A line for each job that is released late or finishes early, each after a line end.
+    /// What follows the "if" of a sentence: a line for each job that is released late or finishes
+    /// early, each after a line end.
     pub fn changes(&self, scenario: &Scenario) -> String {
+        if scenario.delayed.is_empty() && scenario.shortened.is_empty() {
+            return " every job takes its wcet.".into();
+        }
         let show = |time: Time| self.entry.unit.show(time);
         let mut lines = String::new();
         for &(job, delay) in scenario.delayed.iter().take(LISTED) {

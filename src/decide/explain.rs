@@ -5,13 +5,13 @@ use super::finding::{Evidence, Finding};
 use super::finish::{screen, Finisher};
 use super::method::Method;
 use super::options::Options;
-use super::schedules::Schedules;
+use super::schedules::{Followed, Schedules};
 use super::test::Test;
 use crate::bounds::{quick_bounds, Analysis, BOUNDS};
 use crate::exact::{moldable, non_preemptive, Facts};
 use crate::model::{
-    hyperperiod, AnyTasks, Budget, Decision, Feature, Features, Preemption, PreemptiveTasks,
-    Reason, Rule, Scheduler, TaskSet, TasksRef, Time, Verdict,
+    hyperperiod, AnyTasks, Budget, Decision, PreemptiveTasks, Reason, Rule, Scheduler, TaskSet,
+    TasksRef, Time, Verdict,
 };
 
 /// Which kind of set is explained.
@@ -36,22 +36,23 @@ pub(crate) struct Explanation {
     pub evidence: Evidence,
     /// What the test's own analysis found, or else the bounds that are known, with tasks by row.
     pub analysis: Analysis,
-    /// Whether a job can respond later than in the WCET schedule, without preemption or with a
-    /// choice of widths.
+    /// Whether a job may respond later than in the WCET schedule.
     pub can_be_later: bool,
-    /// That of the scheduler which the test is about.
-    pub preemption: Preemption,
+    /// That of an exact test of periodic tasks or of jobs.
+    pub scheduler: Option<Scheduler>,
+    /// Whether the scheduler chooses the widths.
+    pub is_moldable: bool,
     /// The widths and the order that the test has chosen. The rest is about the set with those.
     pub chosen: Chosen,
 }
 
 impl Explanation {
-    /// `schedule` has the rule and the facts of the WCET schedule, if the test follows that.
+    /// `schedule` is the WCET schedule, if the test follows that.
     fn of_tasks(
         problem: &AnyTasks,
         test: Test,
         finding: Finding,
-        schedule: Option<(Rule, Facts)>,
+        schedule: Option<Followed>,
         budget: Budget,
     ) -> Self {
         let mut analysis = analysis_behind(test, &finding, problem, budget);
@@ -59,7 +60,12 @@ impl Explanation {
             mut decision,
             evidence,
         } = finding;
-        let Some((rule, facts)) = schedule else {
+        let Some(Followed {
+            rule,
+            facts,
+            under_limited,
+        }) = schedule
+        else {
             return Self {
                 evidence,
                 analysis: analysis.by_row(&problem.rows),
@@ -75,9 +81,12 @@ impl Explanation {
         if decision == Decision::pass(Reason::Wcet) && matches!(facts, Facts::Unfinished { .. }) {
             decision.reason = Reason::Bound;
         }
-        let can_be_later = test
-            .scheduler()
-            .is_some_and(|scheduler| can_be_later(scheduler, problem.features()));
+        let can_be_later = match problem {
+            AnyTasks::Preemptive(_) => under_limited.is_some(),
+            AnyTasks::NonPreemptive(_) | AnyTasks::Moldable(_) => {
+                !test.is_decided_at_wcet(problem.features())
+            }
+        };
         match (problem, test.scheduler()) {
             (AnyTasks::Preemptive(problem), _) if analysis.responses.is_empty() => {
                 analysis.responses = known_quick_bounds(problem, rule, decision.verdict);
@@ -92,15 +101,19 @@ impl Explanation {
             }
             (AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) | AnyTasks::Moldable(_), _) => {}
         }
+        let mut analysis = analysis.by_row(&problem.rows);
+        // No job ends later under plain Gang than under `limited` at WCET. See `Scheduler`.
+        analysis.tighten(under_limited.unwrap_or_default());
         Self {
             decision,
             subject,
             facts,
             evidence,
             can_be_later,
-            preemption: test.method.preemption(),
+            scheduler: test.scheduler(),
+            is_moldable: problem.molding.is_some(),
             chosen: Chosen::default(),
-            analysis: analysis.by_row(&problem.rows),
+            analysis,
         }
     }
 
@@ -113,7 +126,8 @@ impl Explanation {
             evidence: Evidence::None,
             analysis: Analysis::default(),
             can_be_later: false,
-            preemption: Preemption::Preemptive,
+            scheduler: None,
+            is_moldable: false,
             chosen: Chosen::default(),
         }
     }
@@ -203,9 +217,11 @@ impl Explanation {
         let Some(problem) = super::moldable::problem(test, set) else {
             return Self::bare(finding.decision);
         };
-        let schedule = test
-            .rule()
-            .map(|rule| (rule, moldable::facts(&problem, rule, options.budget.jobs)));
+        let schedule = test.rule().map(|rule| Followed {
+            rule,
+            facts: moldable::facts(&problem, rule, options.budget.jobs),
+            under_limited: None,
+        });
         Self::of_tasks(
             &AnyTasks::Moldable(problem),
             test,
@@ -213,6 +229,12 @@ impl Explanation {
             schedule,
             options.budget,
         )
+    }
+
+    /// Whether the test is about a preemptive scheduler and a rigid set.
+    pub fn is_rigid_and_preemptive(&self) -> bool {
+        let preempts = |scheduler: Scheduler| scheduler.preemption().is_preemptive();
+        self.scheduler.is_some_and(preempts) && !self.is_moldable
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -234,12 +256,6 @@ fn analysis_behind(test: Test, finding: &Finding, problem: &AnyTasks, budget: Bu
         _ => None,
     };
     analysis.unwrap_or_default()
-}
-
-pub(super) fn can_be_later(scheduler: Scheduler, features: Features) -> bool {
-    let is_rigid_and_preemptive =
-        scheduler.preemption().is_preemptive() && !features.has(Feature::Moldable);
-    !is_rigid_and_preemptive && !scheduler.is_decided_at_wcet(features)
 }
 
 /// The quick bounds that hold, given the verdict. Each assumes that the tasks above meet their

@@ -1,7 +1,7 @@
 //! A verdict of a job set, with the facts behind it.
 
 use super::chosen::Chosen;
-use super::explain::{can_be_later, Explanation, Subject};
+use super::explain::{Explanation, Subject};
 use super::finding::Evidence;
 use super::sizing::Sizing;
 use super::test::Test;
@@ -9,7 +9,9 @@ use super::{job_orders, widths};
 use crate::bounds::Analysis;
 use crate::error::Result;
 use crate::exact::{job_sets, non_preemptive, Facts, Scenario};
-use crate::model::{Budget, Decided, Decision, Job, JobSet, NonPreemptiveJobs, Row, Verdict};
+use crate::model::{
+    Budget, Decided, Decision, Job, JobSet, NonPreemptiveJobs, Row, Scheduler, Time, Verdict,
+};
 use crate::simulate::{JobId, Ranked};
 
 impl Explanation {
@@ -73,9 +75,19 @@ impl Explanation {
             }
             scenario
         });
-        let can_be_later = can_be_later(scheduler, set.features());
+        let is_plain_gang = scheduler == Scheduler::Gang && !set.is_moldable();
+        let never_overtakes = is_plain_gang && ranked.jobs.is_sorted_by_key(|job| job.width);
+        let can_be_later = !scheduler.is_decided_at_wcet(set.features()) && !never_overtakes;
         let mut analysis = Analysis::default();
-        if can_be_later && !set.is_moldable() && decision.verdict == Verdict::Schedulable {
+        if can_be_later && is_plain_gang {
+            // No job ends later under plain Gang than under `limited` at WCET. See `Scheduler`.
+            let limited = ranked
+                .engine(Scheduler::Limited)
+                .run_each_at(|job| job.wcet);
+            let response =
+                |(end, job): (&Time, &Job)| (*end <= job.deadline).then(|| end - job.release);
+            analysis.tighten(limited.finish.iter().zip(&ranked.jobs).map(response));
+        } else if can_be_later && !set.is_moldable() && decision.verdict == Verdict::Schedulable {
             let jobs =
                 NonPreemptiveJobs::new(&ranked.jobs, ranked.processors, scheduler.preemption());
             let bounds = jobs
@@ -95,7 +107,8 @@ impl Explanation {
             analysis: analysis.by_row(&ranked.rows),
             can_be_later,
             chosen: Chosen::default(),
-            preemption: scheduler.preemption(),
+            scheduler: Some(scheduler),
+            is_moldable: set.is_moldable(),
         })
     }
 }

@@ -4,13 +4,29 @@ use super::distinct::{Distinct, Place, Results};
 use super::options::Options;
 use super::test::Test;
 use crate::exact::Facts;
-use crate::model::{AnyTasks, Preemption, Rule, TaskSet};
+use crate::model::{AnyTasks, Preemption, Rule, TaskSet, Time};
 
 pub(super) struct Schedules {
     preemptive: Results<Facts>,
     non_preemptive: Results<Facts>,
     /// For each set and test, where its facts are, if it follows a schedule.
-    places: Vec<Option<(Preemption, Place)>>,
+    places: Vec<Option<Places>>,
+}
+
+#[derive(Clone, Copy)]
+struct Places {
+    preemption: Preemption,
+    own: Place,
+    /// That of `limited`, where its response times bound those of plain Gang.
+    limited: Option<Place>,
+}
+
+/// The WCET schedule of one set under one test.
+pub(super) struct Followed {
+    pub rule: Rule,
+    pub facts: Facts,
+    /// The response times of `limited` by row, if the test is plain Gang and not predictable here.
+    pub under_limited: Option<Vec<Option<Time>>>,
 }
 
 impl Schedules {
@@ -23,17 +39,27 @@ impl Schedules {
             non_preemptive.begin_set();
             let mut place_of = |test: &Test| {
                 let scheduler = test.scheduler()?;
-                let place = match test.tasks(set)? {
+                let mut limited = None;
+                let own = match test.tasks(set)? {
                     AnyTasks::Preemptive(problem) if problem.never_overtakes() => {
                         preemptive.add(Rule::Stop, problem)
                     }
-                    AnyTasks::Preemptive(problem) => preemptive.add(scheduler.rule(), problem),
+                    AnyTasks::Preemptive(problem) => {
+                        if !scheduler.is_predictable() {
+                            limited = Some(preemptive.add(Rule::Stop, problem.clone()));
+                        }
+                        preemptive.add(scheduler.rule(), problem)
+                    }
                     AnyTasks::NonPreemptive(problem) => {
                         non_preemptive.add(scheduler.rule(), problem)
                     }
                     AnyTasks::Moldable(_) => return None,
                 };
-                Some((scheduler.preemption(), place))
+                Some(Places {
+                    preemption: scheduler.preemption(),
+                    own,
+                    limited,
+                })
             };
             places.extend(tests.iter().map(&mut place_of));
         }
@@ -48,13 +74,21 @@ impl Schedules {
         }
     }
 
-    /// The rule and the facts at a position that counts set by set and test by test.
-    pub fn get(&self, position: usize) -> Option<(Rule, Facts)> {
-        let (preemption, place) = self.places[position]?;
+    /// The schedule at a position that counts set by set and test by test.
+    pub fn get(&self, position: usize) -> Option<Followed> {
+        let Places {
+            preemption,
+            own,
+            limited,
+        } = self.places[position]?;
         let results = match preemption {
             Preemption::Preemptive => &self.preemptive,
             Preemption::NonPreemptive => &self.non_preemptive,
         };
-        Some((place.rule, results.at(place).clone()))
+        Some(Followed {
+            rule: own.rule,
+            facts: results.at(own).clone(),
+            under_limited: limited.map(|place| results.at(place).responses()),
+        })
     }
 }

@@ -39,6 +39,17 @@ struct Prefix {
 }
 
 impl Facts {
+    /// The worst response times at WCET, by row, as far as they are known.
+    pub fn responses(&self) -> Vec<Option<Time>> {
+        match self {
+            Self::Misses { responses, .. } | Self::Unfinished { responses, .. } => {
+                responses.clone()
+            }
+            Self::Meets { responses, .. } => responses.iter().copied().map(Some).collect(),
+            Self::None => Vec::new(),
+        }
+    }
+
     /// The facts of many problems under one rule.
     ///
     /// Under fixed priorities the schedule of the highest tasks does not depend on the rest. So

@@ -32,6 +32,17 @@ impl Kind {
         }
     }
 
+    /// What the offending job does.
+    pub fn effect(self) -> &'static str {
+        match self {
+            Self::LateStart => "starts later than when every job takes its wcet",
+            Self::LateFinish => "finishes later than when every job takes its wcet",
+            Self::DeadlineMiss => "misses its deadline",
+            Self::EarlyStart => "starts sooner than when every job takes its bcet",
+            Self::EarlyFinish => "finishes sooner than when every job takes its bcet",
+        }
+    }
+
     /// Whether it is judged against the schedule with every job at its bcet.
     pub fn is_early(self) -> bool {
         matches!(self, Self::EarlyStart | Self::EarlyFinish)

@@ -1,11 +1,13 @@
 //! The sentence that says how a verdict follows.
 
-use super::Explained;
+use super::{is_overloaded, Explained};
 use crate::decide::{Evidence, Explanation};
 use crate::exact::{DistantMiss, Facts};
 use crate::files::printable;
-use crate::model::{Feature, Reason, TaskSet, Verdict};
+use crate::model::{Feature, Reason, Scheduler, TaskSet, Verdict};
 use crate::report::shell_word;
+
+const OVERLOADED: &str = "U > m, or a wcet is above its deadline, so some job must miss.";
 
 impl<S> Explained<'_, S> {
     /// How the verdict follows, where the WCET schedule does not show it.
@@ -14,7 +16,7 @@ impl<S> Explained<'_, S> {
             decision,
             facts,
             evidence,
-            preemption,
+            scheduler,
             ..
         } = self.explanation;
         if decision.verdict == Verdict::Unknown {
@@ -92,6 +94,7 @@ impl<S> Explained<'_, S> {
             (Reason::Order, _) => "It misses in every fixed priority order.",
             (Reason::Widths, _) if passes => "It passes with these widths.",
             (Reason::Widths, _) => "It misses with every choice of one width for each task.",
+            (Reason::Optimal, _) if !passes && self.tasks.is_some_and(is_overloaded) => OVERLOADED,
             (Reason::Optimal, _) if !passes => {
                 "No scheduler can give every task its share of time, since too few of them fit \
                  side by side."
@@ -115,11 +118,12 @@ impl<S> Explained<'_, S> {
                     overloaded: true, ..
                 },
             ) => "But U > m, or a wcet is above its deadline, so some job must miss.",
-            (Reason::Wcet, Facts::Unfinished { .. }) if !preemption.is_preemptive() => {
+            (Reason::Wcet, Facts::Unfinished { .. }) => {
                 "But a job waits until it can no longer meet its deadline."
             }
-            (Reason::Wcet, Facts::Unfinished { .. }) => {
-                "But a job later runs out of time, whatever the lower priorities do."
+            (Reason::Wcet, Facts::Meets { .. }) if *scheduler == Some(Scheduler::Gang) => {
+                "With these widths and priorities no job overtakes a waiting one, so finishing \
+                 early cannot cause a miss."
             }
             (Reason::Wcet, Facts::Meets { .. }) => {
                 "The test is predictable, so finishing early cannot cause a miss."
@@ -147,7 +151,7 @@ impl<S> Explained<'_, S> {
                  those (the zones) meets their deadlines."
             }
             (Reason::Exploration, _) => "Every reachable state was explored, and none misses.",
-            (Reason::Wcet, Facts::None) => "U > m, so some job must miss.",
+            (Reason::Wcet, Facts::None) => OVERLOADED,
             _ => return None,
         };
         Some(words.to_owned())

@@ -11,11 +11,16 @@ pub(super) use digest::digest;
 use num_bigint::BigUint;
 
 use super::namer::Namer;
-use crate::bounds::BOUNDS;
+use crate::bounds::{overloaded, BOUNDS};
 use crate::decide::{Evidence, Explanation};
-use crate::exact::{DistantMiss, Facts};
+use crate::exact::DistantMiss;
 use crate::files::Entry;
-use crate::model::{Budget, Row, TaskSet, Time};
+use crate::model::{Budget, Priority, Problem, Row, TaskSet, Time};
+
+/// Whether U > m or some C > D, so that no scheduler can help.
+pub(super) fn is_overloaded(set: &TaskSet) -> bool {
+    overloaded(&Problem::new(set, Priority::FILE))
+}
 
 pub(super) struct Explained<'a, S> {
     pub entry: &'a Entry<S>,
@@ -60,13 +65,7 @@ impl<S> Explained<'_, S> {
 
     /// The worst response times at WCET, by task, as far as they are known.
     fn known_responses(&self) -> Vec<Option<Time>> {
-        self.by_task(match &self.explanation.facts {
-            Facts::Misses { responses, .. } | Facts::Unfinished { responses, .. } => {
-                responses.clone()
-            }
-            Facts::Meets { responses, .. } => responses.iter().copied().map(Some).collect(),
-            Facts::None => Vec::new(),
-        })
+        self.by_task(self.explanation.facts.responses())
     }
 
     /// Upper bounds on the response times, by task.

@@ -128,9 +128,8 @@ impl<'a, S> Explained<'a, S> {
             .map(|list| format!("{label}: {list}"))
     }
 
-    /// Response times, and what an analytical test adds. Bounds are left out where the true
-    /// response times are known. Without preemption those at WCET need not be the worst, so both
-    /// are given.
+    /// Response times, and what an analytical test adds. Bounds are left out where the WCET
+    /// schedule is known to have the worst response times.
     fn analysis(&self) -> impl Iterator<Item = String> {
         let (
             Explanation {
@@ -144,12 +143,11 @@ impl<'a, S> Explained<'a, S> {
         let bounds = bounds.iter().enumerate().map(|(row, bound)| {
             show(bound).filter(|_| can_be_later || known.get(row).is_none_or(Option::is_none))
         });
-        let label = if can_be_later {
-            "Response times at WCET"
-        } else if matches!(facts, Facts::Meets { .. }) {
-            "Response times"
-        } else {
-            "Response times of the highest tasks"
+        let label = match (can_be_later, facts) {
+            (true, Facts::Meets { .. }) => "Response times at WCET",
+            (true, _) => "Response times of the highest tasks at WCET",
+            (false, Facts::Meets { .. }) => "Response times",
+            (false, _) => "Response times of the highest tasks",
         };
         let block = |run: &[u32]| {
             if run.len() == 1 {

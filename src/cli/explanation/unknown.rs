@@ -44,7 +44,7 @@ impl<S> Explained<'_, S> {
                  --budget-scenarios tries more."
             }
             Reason::Optimal => {
-                "Every task can get its share of time, but with D < T that is not enough to tell."
+                "Every task can get its share of time, but with D < T or with frames that is not enough to tell."
             }
             Reason::Custom => "A custom test gave this verdict. The set may still be schedulable.",
             Reason::Bound => {
@@ -59,10 +59,10 @@ impl<S> Explained<'_, S> {
         let explanation = self.explanation;
         match explanation.facts {
             Facts::Unfinished { .. } => self.unfinished_schedule(),
-            Facts::Meets { .. } if explanation.can_be_later => self.open_scenarios(),
-            Facts::Meets { .. } => format!(
+            Facts::Meets { .. } if explanation.is_rigid_and_preemptive() => format!(
                 "Plain gang is not predictable, and no proof or miss was found. {MORE_STATES_OR_SCENARIOS}"
             ),
+            Facts::Meets { .. } => self.open_scenarios(),
             Facts::None if self.test.contains("sporadic") => {
                 "No bound proves it, the search found no miss, and it has too many states to \
                  explore. A larger --budget-scenarios searches for longer."
@@ -73,7 +73,7 @@ impl<S> Explained<'_, S> {
     }
 
     fn unfinished_schedule(&self) -> String {
-        let why = if self.explanation.preemption.is_preemptive() && !self.explanation.can_be_later {
+        let why = if self.explanation.is_rigid_and_preemptive() {
             "No bound proves it, and a search of the tasks' phases found no miss."
         } else {
             "No bound proves it, and no miss was found near the start."
@@ -82,7 +82,9 @@ impl<S> Explained<'_, S> {
         if jobs > MOST_USEFUL_JOBS {
             return format!("{why} No budget can finish so long a hyperperiod.");
         }
-        let hyperperiods = if self.explanation.can_be_later {
+        let keeps_a_hyperperiod =
+            self.explanation.can_be_later && !self.explanation.is_rigid_and_preemptive();
+        let hyperperiods = if keeps_a_hyperperiod {
             HYPERPERIODS_TO_PROVE
         } else {
             HYPERPERIODS_TO_REPEAT
