@@ -335,3 +335,45 @@ fn a_small_budget_loses_verdicts_and_changes_none() {
     }
     assert!(lost > 20, "{lost}");
 }
+
+#[test]
+fn the_best_order_and_widths_accept_all_that_either_does_alone_at_any_budget() {
+    let random = &mut random("best of both");
+    let orders = Priority::usual().filter(|priority| priority.is_fixed());
+    let mut suffixes = Vec::from_iter(orders.map(|order| format!("{order}/best")));
+    suffixes.extend(["min-width", "min-time", "min-area"].map(|rule| format!("best/{rule}")));
+    let mut only_by_one_order = 0;
+    for _ in 0..1500 {
+        let set = moldable_set(random, 6, &PERIODS, false);
+        let family = pick(
+            random,
+            &["idling", "limited", "gang", "np-idling", "np-gang", "rta"],
+        );
+        let mut options = Options::default();
+        options.budget.scenarios = pick(random, &[0, 3, 30, 150, 600]);
+        options.budget.jobs = pick(random, &[50, 2000, 100_000]);
+        options.budget.states = pick(random, &[0, 2000]);
+        let alone = Vec::from_iter(
+            suffixes
+                .iter()
+                .map(|suffix| test(&format!("{family}/{suffix}"))),
+        );
+        let verdicts = decide([&set], &alone, &options).swap_remove(0);
+        if !verdicts.contains(&Verdict::Schedulable) {
+            continue;
+        }
+        let both = test(&format!("{family}/best/best"));
+        assert_eq!(
+            decide([&set], &[both], &options),
+            [[Verdict::Schedulable]],
+            "{both} {set:?}"
+        );
+        assert!(
+            choose_order(&set, both, &options).is_some(),
+            "{both} {set:?}"
+        );
+        let by_rules = &verdicts[verdicts.len() - 3..];
+        only_by_one_order += usize::from(!by_rules.contains(&Verdict::Schedulable));
+    }
+    assert!(only_by_one_order > 10, "{only_by_one_order}");
+}

@@ -3,7 +3,8 @@
 use std::convert::Infallible;
 
 use super::best::{self, search, Found, Judged, Progress};
-use super::finding::Finding;
+use super::chosen::Chosen;
+use super::finding::{Evidence, Finding};
 use super::method::Method;
 use super::options::Options;
 use super::test::Test;
@@ -26,6 +27,36 @@ const COST_OF_AN_ORDER: usize = 100;
 
 /// The best widths of a moldable task set, under a test of rigid ones.
 pub(super) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
+    let found = search_for_tasks(set, test, options);
+    if !test.searches_orders() || !found.is(Verdict::Unknown) {
+        return found;
+    }
+    let in_one_order = |priority: Priority| {
+        let found = search_for_tasks(set, test.with_priority(priority), options);
+        let sizes = found.chosen()?.sizes;
+        Some(passing_in(
+            priority.rank_tasks(&set.at_sizes(&sizes)),
+            sizes,
+        ))
+    };
+    let mut orders = Priority::usual().filter(|priority| priority.is_fixed());
+    orders.find_map(in_one_order).unwrap_or(found)
+}
+
+/// The finding of widths that pass with the rows in this `order`.
+///
+/// The search for both widths and an order affords far fewer widths than one in a single order. So
+/// where it stays open, each order that has a name gets its own search, and `best/best` accepts all
+/// that those do.
+fn passing_in(order: Vec<usize>, sizes: Vec<Size>) -> Finding {
+    let order = order.into_iter().map(Row::new).collect();
+    Finding {
+        decision: Decision::pass(Reason::Widths),
+        evidence: Evidence::Chosen(Chosen { sizes, order }),
+    }
+}
+
+fn search_for_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
     if !set
         .chosen(Choice::Width)
         .features()
@@ -146,9 +177,15 @@ pub(super) fn and_order_by_asking<Error>(
         &task_options(set, Priority::FILE)[..],
         Some(set.processors()),
     );
-    with_orders(rules, space, can_refute, budget, |sizes| {
+    let found = with_orders(rules, space, can_refute, budget, |sizes| {
         orders::by_asking(&set.at_sizes(sizes), can_refute, budget, &asked)
-    })
+    })?;
+    if !found.is(Verdict::Unknown) {
+        return Ok(found);
+    }
+    let in_row_order = by_asking(set, can_refute, budget, &asked)?.chosen();
+    let rows = Vec::from_iter(0..set.tasks().len());
+    Ok(in_row_order.map_or(found, |chosen| passing_in(rows, chosen.sizes)))
 }
 
 /// The same under a user's test, which is `asked` for the verdicts of rigid sets.
@@ -193,9 +230,24 @@ pub(super) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
     });
     if test.searches_orders() {
         let space = (&job_options(set, Priority::FILE)?[..], None);
-        return with_orders(rules, space, true, budget, |sizes| {
+        let found = with_orders(rules, space, true, budget, |sizes| {
             job_orders::of_jobs(&set.at_sizes(sizes), test, budget)
-        });
+        })?;
+        if !found.is(Verdict::Unknown) {
+            return Ok(found);
+        }
+        // Jobs have no periods to be ranked by.
+        for priority in Priority::usual().filter(|priority| priority.rank_jobs(set).is_ok()) {
+            if let Some(Chosen { sizes, .. }) =
+                of_jobs(set, test.with_priority(priority), budget)?.chosen()
+            {
+                return Ok(passing_in(
+                    priority.rank_jobs(&set.at_sizes(&sizes))?,
+                    sizes,
+                ));
+            }
+        }
+        return Ok(found);
     }
     let has_one_order = !test.priority().needs_widths();
     let judge_one = |sizes: &Vec<Size>, quota: &mut Quota| -> Result<Judged> {

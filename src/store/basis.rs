@@ -3,7 +3,7 @@
 use crate::model::Budget;
 
 /// The version of the searches and proofs. Raise it whenever they may decide a set differently.
-pub(crate) const METHODS_VERSION: u16 = 4;
+pub(crate) const METHODS_VERSION: u16 = 5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Basis {

@@ -90,3 +90,13 @@ fn a_verdict_is_given_the_reason_that_it_has() {
         "{text}"
     );
 }
+
+#[test]
+fn the_best_order_passes_where_one_order_does() {
+    let tests = "--test np-idling/dm/best,np-idling/best/best --format csv";
+    let table = rows(&check(&format!("best-best.csv {tests}")).out);
+    assert_eq!(
+        [&table[0]["verdict"], &table[1]["verdict"]],
+        ["schedulable"; 2]
+    );
+}
