@@ -16,7 +16,7 @@ pub enum Error {
     /// A campaign was asked to stop. What it had finished is stored.
     #[error("interrupted")]
     Interrupted,
-    /// Another process kept changing this file of a result folder. Trying again will help.
+    /// Another process kept changing this file. Trying again will help.
     #[error("{} changed while it was being read; try again", .0.display())]
     Changed(std::path::PathBuf),
 }

@@ -1,6 +1,8 @@
 //! Reads the file of a `[source]`, and sorts its sets into points.
 
+use std::fs::Metadata;
 use std::path::Path;
+use std::time::Duration;
 
 use super::limits::MAX_POINTS;
 use crate::error::{Error, Result};
@@ -11,6 +13,9 @@ use crate::store::{KeptSets, Record, Writer};
 
 /// The key of the bins, and of the column that figures take for the load.
 pub(super) const LOAD: &str = "load";
+
+/// A file is read only once nothing has written to it for this long.
+const QUIET: Duration = Duration::from_millis(250);
 
 /// What names a point.
 pub(super) struct Grouping {
@@ -68,7 +73,9 @@ pub(super) fn import(path: &Path, hints: Hints, grouping: &Grouping) -> Result<K
         warnings: Vec::new(),
     };
     let mut warnings = Vec::new();
-    read_in_parts(path, &hints, &mut import, &mut warnings)?;
+    while_unchanged(path, || {
+        read_in_parts(path, &hints, &mut import, &mut warnings)
+    })?;
     warnings.extend(import.tie.map(|tie| {
         format!(
             "{}: {tie}. `given` breaks such a tie for the earlier row. A system that serves equal \
@@ -78,6 +85,26 @@ pub(super) fn import(path: &Path, hints: Hints, grouping: &Grouping) -> Result<K
     }));
     import.writer.index.warnings = [warnings, import.warnings].concat();
     import.writer.finish()
+}
+
+/// Runs `read`, and fails if the file is written meanwhile, since `read` may then have seen parts
+/// of two versions.
+fn while_unchanged(path: &Path, read: impl FnOnce() -> Result<()>) -> Result<()> {
+    // A pipe is meant to be written meanwhile.
+    let version = || {
+        let status = std::fs::metadata(path).ok().filter(Metadata::is_file)?;
+        Some((status.len(), status.modified().ok()?))
+    };
+    let before = version();
+    // A writer may be between two writes. Waiting also keeps the next write from getting the
+    // same time stamp as the last.
+    let age = before.and_then(|(_, written)| written.elapsed().ok());
+    std::thread::sleep(QUIET.saturating_sub(age.unwrap_or(QUIET)));
+    let outcome = read();
+    if version() != before {
+        return Err(Error::Changed(path.to_owned()));
+    }
+    outcome
 }
 
 impl Import<'_> {
