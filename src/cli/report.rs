@@ -7,11 +7,10 @@ use clap::Args;
 use super::options::Threads;
 use super::output::{plural, print, table, warn};
 use crate::campaign::merge;
-use crate::decide::Family;
 use crate::error::Result;
 use crate::files::{without_fence, Text};
 use crate::parallel::Workers;
-use crate::report::{self, Choices, Results};
+use crate::report::{self, shown_share, Choices, Results};
 use crate::store::Folder;
 
 /// The most rows of a table in the terminal.
@@ -127,13 +126,7 @@ fn summary(results: &Results) -> String {
                 .iter()
                 .enumerate()
                 .map(|(position, test)| match share(&points, position) {
-                    Some((_, not_refuted)) if test.family == Family::Ceiling => {
-                        format!("{not_refuted:.3}")
-                    }
-                    Some((low, high)) if test.family == Family::Exact && high > low => {
-                        format!("{low:.3}-{high:.3}")
-                    }
-                    Some((low, _)) => format!("{low:.3}"),
+                    Some(shares) => shown_share(shares, test.family, "-"),
                     None => "-".into(),
                 });
             rows.push(

@@ -113,10 +113,23 @@ impl Plotter<'_> {
             .series
             .iter()
             .flat_map(|series| series.dots.iter().flatten());
+        let has_sufficient = dots(Role::Sufficient).count() > 0;
+        let has_ceiling = dots(Role::Ceiling).count() > 0;
+        let of_role = |role: Role| {
+            let tests = plot.spec.tests.iter().map(|&(test, _)| test);
+            let tests = tests.filter(move |&test| self.role(&plot.spec, test) == role);
+            tests.map(|test| self.results.plan.config.tests[test].built_in())
+        };
+        let has_own_test = of_role(Role::Sufficient).any(|test| test.is_none());
+        let has_fixed_widths = of_role(Role::Ceiling)
+            .flatten()
+            .any(|test| test.sizing.is_some());
         let has_intervals = all_dots.any(|dot| dot.band.is_some());
         [
-            (dots(Role::Sufficient).count() > 0, "Hollow markers are sufficient tests, which hold for any offsets."),
-            (dots(Role::Ceiling).count() > 0, "No scheduler can reach above the ceiling."),
+            (has_sufficient && !has_own_test, "Hollow markers are sufficient tests, which hold for any offsets."),
+            (has_sufficient && has_own_test, "Hollow markers are sufficient tests."),
+            (has_ceiling && !has_fixed_widths, "No scheduler can reach above the ceiling."),
+            (has_ceiling && has_fixed_widths, "No scheduler can reach above a ceiling with the widths that it names."),
             (dots(Role::Exact).any(has_unknown), "A capped bar rises to where a point would be if its unknown sets counted."),
             (
                 dots(Role::Range).any(has_unknown),

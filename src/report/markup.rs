@@ -97,6 +97,9 @@ pub(super) fn joined(labels: &[Label], between: &str) -> Label {
     }
 }
 
+/// Two marks of one of these would be set as one, as `--` is set as a dash.
+const LIGATURES: [&str; 4] = ["-–", "'’\"", "‘!?", ","];
+
 /// For LaTeX text. A character that pdflatex cannot set is shown by its code, so that the source
 /// always compiles.
 pub(super) fn latex(text: &str) -> String {
@@ -121,7 +124,19 @@ pub(super) fn latex(text: &str) -> String {
             None => format!("(U+{:04X})", u32::from(c)),
         },
     };
-    printable(text).chars().map(escape).collect()
+    let mut source = String::new();
+    let mut last = ' ';
+    for character in printable(text).chars() {
+        if LIGATURES
+            .iter()
+            .any(|marks| marks.contains(last) && marks.contains(character))
+        {
+            source += "{}";
+        }
+        source += &escape(character);
+        last = character;
+    }
+    source
 }
 
 /// The start of a file that is a document unless it is read inside one. `\@nodocument` means

@@ -43,7 +43,7 @@ pub(crate) use counterexamples::{Counterexample, Origin};
 pub(crate) use gantt::{Chart, ChartFormat, Lane};
 pub(crate) use markup::shell_word;
 pub(crate) use refutation::{task_name, Replay};
-pub(crate) use results::Results;
+pub(crate) use results::{shown_share, Results};
 
 /// What was written, for the summary in the terminal.
 pub(crate) struct Report {

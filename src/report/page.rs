@@ -5,7 +5,7 @@ use super::counterexamples::Counterexample;
 use super::figure::{Figure, Plot};
 use super::gallery::Overview;
 use super::markup::{shell_word, xml};
-use super::results::Results;
+use super::results::{shown_share, Results};
 use super::tables::Table;
 use super::warnings::alarms;
 use crate::campaign::{sets_per_point, Along, Quantity};
@@ -152,9 +152,9 @@ impl ReportPage<'_> {
                     100.0 * sum.sets as f64 / counts.all.sets.max(1) as f64
                 )
             });
-            let weighted = counts
-                .weighted_for(test.family)
-                .map_or(String::new(), |weighted| format!("{weighted:.3}"));
+            let weighted = counts.weighted().map_or(String::new(), |shares| {
+                shown_share(shares, test.family, "–")
+            });
             format!(
                 "<tr><th>{}</th><td>{}</td>{}<td>{weighted}</td></tr>\n",
                 xml(&test.name),
@@ -167,8 +167,8 @@ impl ReportPage<'_> {
              class=\"summary\">\n<tr><th>test</th><th>family</th><th>schedulable</\
              th><th>unschedulable</th><th>unknown</th><th>weighted</th></tr>\n{}</table>\n<p \
              class=\"lead\">Over all sets. <i>Weighted</i> is the schedulable share, with each \
-             set weighted by its utilization U. For a ceiling it is the share that is not \
-             refuted. The load is U over the m processors, and n is the number of tasks. A \
+             set weighted by its load. A range shows what the unknown sets could add. For a ceiling it is the share that is not \
+             refuted. The load is the utilization U over the m processors, and n is the number of tasks. A \
              sufficient test answers <i>unknown</i> whenever it finds no proof.</p>\n",
             alarms(self.results)
                 .iter()

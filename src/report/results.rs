@@ -35,7 +35,8 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
-    /// Σ U·S / Σ U, and the same if every `unknown` were schedulable. `None` without sets.
+    /// The schedulable share with each set weighted by its load, and the same if every `unknown`
+    /// were schedulable. `None` without sets.
     pub fn weighted(&self) -> Option<(f64, f64)> {
         let share = |load: u128| load as f64 / self.all.load as f64;
         (self.all.load > 0).then(|| {
@@ -45,16 +46,15 @@ impl Counts {
             )
         })
     }
+}
 
-    /// The one weighted figure that stands for a test. For a ceiling that is the share that is not
-    /// refuted.
-    pub fn weighted_for(&self, family: Family) -> Option<f64> {
-        let (proven, not_refuted) = self.weighted()?;
-        Some(if family == Family::Ceiling {
-            not_refuted
-        } else {
-            proven
-        })
+/// How a table shows the shares of the sets that a test proves and that it does not refute. An exact
+/// test gets a range with this `dash`, where they differ.
+pub(crate) fn shown_share((proven, not_refuted): (f64, f64), family: Family, dash: &str) -> String {
+    match family {
+        Family::Ceiling => format!("{not_refuted:.3}"),
+        Family::Exact if not_refuted > proven => format!("{proven:.3}{dash}{not_refuted:.3}"),
+        Family::Exact | Family::Sufficient => format!("{proven:.3}"),
     }
 }
 

@@ -17,7 +17,41 @@ pub(in crate::report) fn pdf(svg: &str) -> Result<Vec<u8>> {
     let mut bytes = svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), page)
         .map_err(|error| failed(error.to_string()))?;
     suit_pdflatex(&mut bytes);
+    sort_resources(&mut bytes);
     Ok(bytes)
+}
+
+/// The first place of a word at or after `from`.
+fn find(bytes: &[u8], from: usize, word: &[u8]) -> Option<usize> {
+    let mut windows = bytes[from..].windows(word.len());
+    Some(from + windows.position(|window| window == word)?)
+}
+
+/// The library lists resources in a random order, one to a line. Sorting them in place gives the
+/// same drawing the same bytes.
+fn sort_resources(bytes: &mut [u8]) {
+    for kind in [
+        "ColorSpace",
+        "ExtGState",
+        "Font",
+        "Pattern",
+        "Shading",
+        "XObject",
+    ] {
+        let opening = format!("/{kind} <<\n");
+        let mut end = 0;
+        while let Some(start) = find(bytes, end, opening.as_bytes()) {
+            let start = start + opening.len();
+            let mut lines: Vec<&[u8]> = bytes[start..]
+                .split_inclusive(|&byte| byte == b'\n')
+                .take_while(|line| line.trim_ascii_start().starts_with(b"/"))
+                .collect();
+            lines.sort_unstable();
+            let sorted = lines.concat();
+            end = start + sorted.len();
+            bytes[start..end].copy_from_slice(&sorted);
+        }
+    }
 }
 
 /// pdflatex warns of a version above 1.5, and of two files with a page group on one page. These
@@ -26,13 +60,6 @@ fn suit_pdflatex(bytes: &mut [u8]) {
     if bytes.starts_with(b"%PDF-1.") {
         bytes[7] = b'5';
     }
-    let find = |bytes: &[u8], from: usize, word: &[u8]| {
-        Some(
-            from + bytes[from..]
-                .windows(word.len())
-                .position(|window| window == word)?,
-        )
-    };
     let group = find(bytes, 0, b"/Type /Page\n").and_then(|page| {
         find(bytes, page, b"/Group <<").filter(|&group| Some(group) < find(bytes, page, b"endobj"))
     });

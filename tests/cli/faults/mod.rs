@@ -2,6 +2,7 @@
 
 mod default_tests;
 mod nptest;
+mod reports;
 mod sentences;
 mod tables;
 mod workbooks;
