@@ -33,6 +33,9 @@ BOOKKEEPING = {
     *("__spec__", "__warningregistry__", "__weakref__", "_abc_impl"),
 }
 PICKLE_PROTOCOL = 4
+# Objects that refer to each other are described once for each way to reach them. After this many repeats, an
+# object that was seen before is described by its number alone.
+MOST_REPEATS = 200_000
 
 
 def codes(code: types.CodeType) -> Iterator[types.CodeType]:
@@ -59,6 +62,7 @@ class State:
         self.is_own = is_own
         # The globals and attributes that the code so far names, and the modules that it imports as it runs.
         self.names: set[str] = set()
+        self.global_names: set[str] = set()
         self.imports: set[str] = set()
         self.full_imports: set[str] = set()
         self.namespaces: dict[int, dict[str, Any]] = {}
@@ -67,6 +71,12 @@ class State:
         self.of_modules: list[str] = []
         # The objects whose description is under way, which a cycle leads back to.
         self.open: list[int] = []
+        self.cycles = 0
+        # The number of each object so far, by its id. Holding the object keeps its id its own.
+        self.seen: dict[int, tuple[int, object]] = {}
+        # The digests of those that lead to no cycle.
+        self.digests: dict[int, str] = {}
+        self.repeats = 0
         self.parts = {"the function": self.describe(function)}
         while self.describe_globals():
             pass
@@ -80,14 +90,19 @@ class State:
         known = len(self.parts)
         for position, namespace in enumerate(list(self.namespaces.values())):
             file = os.path.realpath(namespace["__file__"]) if namespace.get("__file__") else f"scope {position}"
-            names = set(namespace) if self.names & REFLECTION else self.names & set(namespace)
-            for name in sorted(names - BOOKKEEPING):
+            for name in sorted(self.within_reach(namespace) - BOOKKEEPING):
                 key = f"`{name}` of {file}"
                 if key not in self.parts:
                     self.parts[key] = self.describe(namespace[name])
                     if namespace.get("__name__", "__main__") != "__main__":
                         self.of_modules.append(key)
         return len(self.parts) > known
+
+    def within_reach(self, namespace: dict[str, Any]) -> set[str]:
+        # A worker gets only those variables of a notebook or a script that the code names as globals.
+        if namespace.get("__name__") == "__main__":
+            return self.global_names & set(namespace)
+        return set(namespace) if self.names & REFLECTION else self.names & set(namespace)
 
     def is_own_namespace(self, namespace: dict[str, Any]) -> bool:
         file = namespace.get("__file__")
@@ -111,12 +126,22 @@ class State:
         if isinstance(value, io.IOBase):
             return digest("a file")
         if id(value) in self.open:
+            self.cycles += 1
             return digest("cycle", len(self.open) - self.open.index(id(value)))
+        if id(value) in self.digests:
+            return self.digests[id(value)]
+        if id(value) in self.seen:
+            self.repeats += 1
+            if self.repeats > MOST_REPEATS:
+                return digest("seen", self.seen[id(value)][0])
+        self.seen.setdefault(id(value), (len(self.seen), value))
+        cycles_before = self.cycles
         self.open.append(id(value))
-        try:
-            return digest(type(value).__name__, self.contents(value))
-        finally:
-            self.open.pop()
+        description = digest(type(value).__name__, self.contents(value))
+        self.open.pop()
+        if self.cycles == cycles_before:
+            self.digests[id(value)] = description
+        return description
 
     def each(self, *values: Any) -> list[str]:
         return [self.describe(value) for value in values]
@@ -173,6 +198,8 @@ class State:
         self.names.update(code.co_names)
         module = ""
         for instruction in dis.get_instructions(code):
+            if instruction.opname.endswith("_GLOBAL") or instruction.opname == "LOAD_NAME":
+                self.global_names.add(instruction.argval)
             if instruction.opname in ("IMPORT_NAME", "IMPORT_FROM"):
                 self.imports.update(instruction.argval.split("."))
                 is_a_part = instruction.opname == "IMPORT_FROM"

@@ -52,7 +52,7 @@ pub(super) struct Check {
     /// The tests, such as idling/dm or my_tests.py:density, separated by commas [default: gang/pm,
     /// and idling, limited, reclaiming and gang in row order. If the file calls for others, the
     /// output begins by saying why]
-    #[arg(long, value_delimiter = ',', value_name = "T")]
+    #[arg(long, value_name = "T")]
     test: Vec<String>,
     /// `csv` gives only the verdicts, and is the fastest
     #[arg(long, value_enum, default_value_t = Format::Text)]
@@ -93,7 +93,7 @@ struct Checker<'a> {
 impl Check {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let mut asked = Vec::new();
-        for name in &self.test {
+        for name in self.test.iter().flat_map(|list| test_names(list)) {
             let found = self.own.find(name, self.config.as_deref(), catalogue)?;
             asked.extend(
                 found
@@ -243,6 +243,22 @@ impl Check {
                 first_missing: usize::MAX.into(),
             },
         ))
+    }
+}
+
+/// The names in a list with commas between them. The path of a Python file may have commas too.
+fn test_names(mut list: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    loop {
+        let mut endings = list.match_indices(".py:").map(|(at, _)| at + ".py".len());
+        let path_length = endings.find(|&end| Path::new(list[..end].trim()).is_file());
+        let start = path_length.unwrap_or(0);
+        let Some(comma) = list[start..].find(',').map(|comma| start + comma) else {
+            names.push(list);
+            return names;
+        };
+        names.push(&list[..comma]);
+        list = &list[comma + 1..];
     }
 }
 

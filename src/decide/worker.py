@@ -14,6 +14,7 @@ import os
 import sys
 import time
 import traceback
+import types
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -129,6 +130,25 @@ def reply_with_more(function: Any, tasks: Any, m: int, more: Any) -> str:
     return f"{reply(answer)}\t{round(took * 1e9)}"
 
 
+def share_with_processes() -> None:
+    """Lets a test from a notebook hand its functions to a `multiprocessing.Pool`.
+
+    They would be sent by their names in `__main__`, which is this script here.
+    """
+    cloudpickle = sys.modules.get("cloudpickle")
+    if cloudpickle is None:
+        return
+    from multiprocessing.reduction import ForkingPickler
+
+    def by_value(_: object, value: Any) -> Any:
+        is_code = isinstance(value, (type, types.FunctionType))
+        if is_code and value is not Task and value.__module__ not in sys.modules.keys() - {"__main__"}:
+            return cloudpickle.loads, (cloudpickle.dumps(value),)
+        return NotImplemented
+
+    ForkingPickler.reducer_override = by_value  # type: ignore[method-assign]
+
+
 def describe(error: BaseException) -> str:
     if isinstance(error, Complaint):
         return str(error)
@@ -146,6 +166,7 @@ def main(path: str, name: str, arguments: str) -> None:
     sys.stdout = sys.stderr
     try:
         function = load(path, name)
+        share_with_processes()
         keywords = json.loads(arguments)
         if keywords:
             function = functools.partial(function, **keywords)
