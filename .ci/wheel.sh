@@ -31,9 +31,9 @@ pip install --quiet wheels/ganglab-*.whl pytest
 ganglab init --python
 ganglab run ganglab.toml >/dev/null
 grep -F ',my_test,' results/ganglab/curves.csv >/dev/null
-pytest --quiet python/tests
 python "$root/.ci/tutorial.py" "$root/README.md" "$root"/docs/*.md
-pip install --quiet ipykernel nbformat
+pip install --quiet ipykernel nbformat pandas pyarrow
+pytest --quiet python/tests
 python "$root/.ci/notebook.py" "$root/examples/notebook.ipynb"
 
 floors=$(python -c '
@@ -42,9 +42,8 @@ with open(sys.argv[1], "rb") as file:
     print(*(need.replace(">=", "==") for need in tomllib.load(file)["project"]["dependencies"]))
 ' "$root/pyproject.toml")
 # shellcheck disable=SC2086 # It is a list of words.
-oldest/bin/pip install --quiet wheels/ganglab-*.whl pytest $floors 'pandas==1.5.3' 'pyarrow==10.0.1' 'numpy<2'
+oldest/bin/pip install --quiet wheels/ganglab-*.whl ipython pytest $floors 'pandas==1.5.3' 'pyarrow==10.0.1' 'numpy<2'
 PATH=$work/oldest/bin:$work/tools pytest --quiet python/tests
-pip install --quiet pandas pyarrow
 for environment in venv oldest; do
   PATH=$work/$environment/bin:$work/tools python "$root/.ci/readers.py" "$environment-files"
 done

@@ -13,15 +13,37 @@ import polars as pl
 
 from ._command import GanglabError, GanglabWarning, InputError, Source, call
 from ._results import Audit, Figure, Mined, Report, Schedule
-from ._values import Config, Converter, PathLike, Rows, Test, Tests, file_or_table
+from ._tables import Rows, Table, as_numbers, read_csv, read_json_lines
+from ._values import Config, Converter, PathLike, Test, Tests
 
-Table = Literal[
+TableName = Literal[
     "sets", "curves", "weighted", "pairs", "steps", "violations", "responses", "contradictions", "methods", "times"
 ]
 
 
-def _frame(source: bytes | Path, *text: str) -> pl.DataFrame:
-    return pl.read_csv(source, infer_schema_length=None, schema_overrides=dict.fromkeys(text, pl.String))
+def _flags(options: Mapping[str, object], **own: object) -> dict[str, object]:
+    """The user's keywords as flags, beside those that the function sets itself."""
+    for name in options.keys() & {*own, "help"}:
+        hint = {"format": "; `check` gives the JSON's keys with details=True", "test": "; pass `tests`"}
+        raise InputError(f"the keyword `{name}` has no effect here{hint.get(name, '')}")
+    return {**options, **own}
+
+
+class _Sets:
+    """A file, or rows in memory."""
+
+    def __init__(self, sets: PathLike | Rows) -> None:
+        self.source = sets if isinstance(sets, str | os.PathLike) else Table(sets)
+
+    def call(self, command: str, flags: Mapping[str, object]) -> bytes:
+        if isinstance(self.source, Table):
+            return call(command, self.source.csv, {**flags, "verbatim": True})
+        return call(command, self.source, flags)
+
+    def labelled(self, results: pl.DataFrame) -> pl.DataFrame:
+        """The same with each `set` as it was given."""
+        ids = results["set"]
+        return results.with_columns(self.source.labels(ids) if isinstance(self.source, Table) else as_numbers(ids))
 
 
 def _figures(folder: Path) -> dict[str, Figure]:
@@ -33,23 +55,32 @@ def check(
     tests: Tests | None = None,
     processors: int | None = None,
     tick: float | str | None = None,
+    *,
+    details: bool = False,
     **options: object,
 ) -> pl.DataFrame:
     """A row of `set`, `test` and `verdict` for each set and test.
 
     `sets` is a file, or its rows: a DataFrame, or a dict for each task. `tests` may be a dict that gives functions
     their names. `tick` rounds times that are floats.
+
+    `details` adds a column for each key of the command's JSON. Of those, `response_times` and `known_response_times`
+    hold only at WCET, when every job takes its wcet. `response_bounds` hold in every scenario.
     """
+    given = _Sets(sets)
     with tempfile.TemporaryDirectory() as scratch:
         names = None if tests is None else Converter(scratch).tests(tests)
-        flags = {**options, "test": names, "processors": processors, "tick": tick, "format": "csv"}
-        return _frame(call("check", file_or_table(sets), flags), "test")
+        flags = _flags(options, test=names, processors=processors, tick=tick, format="json" if details else "csv")
+        output = given.call("check", flags)
+    return given.labelled(read_json_lines(output) if details else read_csv(output, "set", "test"))
 
 
 def generate(config: Config, **options: object) -> pl.DataFrame:
     """The task sets of a campaign, with a row for each task. `config` is a file, or a dict with the same keys."""
     with tempfile.TemporaryDirectory() as scratch:
-        return _frame(call("generate", Converter(scratch, is_run=False).config(config), options), "point")
+        output = call("generate", Converter(scratch, is_run=False).config(config), _flags(options))
+    tasks = read_csv(output, "set", "point")
+    return tasks.with_columns(as_numbers(tasks["set"]))
 
 
 def run(config: Config, out: PathLike, **options: object) -> pl.DataFrame:
@@ -59,11 +90,11 @@ def run(config: Config, out: PathLike, **options: object) -> pl.DataFrame:
     """
     with tempfile.TemporaryDirectory() as scratch:
         converter = Converter(scratch, Path(out, "functions"))
-        call("run", converter.config(config), {**options, "out": os.fspath(out)})
+        call("run", converter.config(config), _flags(options, out=os.fspath(out)))
     return load(out, "curves")
 
 
-def load(folder: PathLike, table: Table = "sets") -> pl.DataFrame:
+def load(folder: PathLike, table: TableName = "sets") -> pl.DataFrame:
     """A table of a result folder: one complete row for each set, or one of the report's tables."""
     if table != "sets":
         path = Path(folder, f"{table}.csv")
@@ -77,7 +108,7 @@ def load(folder: PathLike, table: Table = "sets") -> pl.DataFrame:
             warnings.warn(note.read_text(encoding="utf-8").strip(), GanglabWarning, stacklevel=2)
         if not path.exists():
             raise InputError(f"{os.fspath(folder)} has no table `{table}`")
-        return _frame(path, "point", "test")
+        return read_csv(path, "point", "test")
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "sets.parquet")
         call("export", folder, {"out": path})
@@ -96,7 +127,7 @@ def report(folders: PathLike | Iterable[PathLike], out: PathLike | None = None, 
             file = Path(scratch, "figures.toml")
             file.write_bytes(Converter(scratch).toml({"figure": [chosen] if isinstance(chosen, Mapping) else chosen}))
             options["figures"] = file
-        summary = call("report", list[Source](sources), {**options, "out": out}).decode()
+        summary = call("report", list[Source](sources), _flags(options, out=out)).decode()
     folder = Path(out or sources[0])
     figures = _figures(folder / "figures")
     # A figure that nobody chose is less likely to be wanted, unless it has the curves.
@@ -108,8 +139,8 @@ def simulate(sets: PathLike | Rows, test: str, processors: int | None = None, **
     """One schedule of each set under a scheduler such as `gang/dm`, with its chart. `until` ends it."""
     with tempfile.TemporaryDirectory() as scratch:
         chart = Path(scratch, "chart.svg")
-        flags = {**options, "test": test, "processors": processors, "format": "json", "svg": chart}
-        lines = call("simulate", file_or_table(sets), flags).splitlines()
+        flags = _flags(options, test=test, processors=processors, format="json", svg=chart)
+        lines = _Sets(sets).call("simulate", flags).splitlines()
         columns = ("set", "job", "arrival", "release", "deadline", "start", "finish", "missed")
         jobs = [{column: job[column] for column in columns} for job in map(json.loads, lines)]
         return Schedule(pl.DataFrame(jobs, infer_schema_length=None), Figure.of_file(chart))
@@ -121,8 +152,9 @@ def mine(
     """Searches each set for scenarios in which finishing early makes things worse. `out` saves the witnesses."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(out or scratch)
-        flags = {**options, "test": test, "processors": processors, "format": "csv", "out": folder}
-        found = _frame(call("mine", file_or_table(sets), flags), "test", "violations")
+        flags = _flags(options, test=test, processors=processors, format="csv", out=folder)
+        given = _Sets(sets)
+        found = given.labelled(read_csv(given.call("mine", flags), "set", "test", "violations"))
         return Mined(found, _figures(folder))
 
 
@@ -133,7 +165,7 @@ def audit(
     with tempfile.TemporaryDirectory() as scratch:
         converter = Converter(scratch, Path(out, "functions") if out else None)
         folder = Path(out or scratch)
-        flags = {**options, "covers": covers, "format": "json", "out": folder}
+        flags = _flags(options, covers=covers, format="json", out=folder)
         if config is not None:
             flags["config"] = converter.config_file(config)
         result = json.loads(call("audit", converter.test(test), flags))

@@ -57,7 +57,7 @@ class Report:
 
 @dataclass(frozen=True)
 class Schedule:
-    """`jobs` has a row for each job."""
+    """`jobs` has a row for each job of one scenario: the WCET schedule, unless the sets give `actual` times."""
 
     jobs: pl.DataFrame
     chart: Figure = field(repr=False)

@@ -1,49 +1,31 @@
-"""Turns Python's values into what the command reads: tables, configs and names of tests."""
+"""Turns Python's values into what the command reads: configs and names of tests."""
 
-import csv
-import io
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import polars as pl
 import tomli_w
 
 from ._command import InputError
 from ._functions import compare_with_file, find
 from ._pickled import name_of, save
+from ._tables import Table
 
 PathLike = str | os.PathLike[str]
 Test = str | Callable[..., bool | str | Mapping[str, Any]]
 Tests = Test | Iterable[Test] | Mapping[str, Test]
 Config = PathLike | Mapping[str, Any]
-Rows = pl.DataFrame | Iterable[Mapping[str, Any]]
+
+# A config has at most this many decimal places.
+PLACES = 9
 
 
-def _with_its_index(frame: Any) -> Any:
-    """A named index of pandas, such as `set`, is a column like any other."""
-    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    return frame.reset_index(named) if named else frame
-
-
-def table(rows: Rows) -> bytes:
-    if isinstance(rows, pl.DataFrame):
-        return rows.write_csv().encode()
-    if hasattr(rows, "to_csv"):  # pandas
-        return str(_with_its_index(rows).to_csv(index=False)).encode()
-    named = [row._asdict() if hasattr(row, "_asdict") else row for row in rows]
-    if not all(isinstance(row, Mapping) for row in named):
-        raise InputError("each task must be a dict or a named tuple, such as {'width': 1, 'wcet': 2, 'period': 5}")
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list({key: None for row in named for key in row}))
-    writer.writeheader()
-    writer.writerows(named)
-    return text.getvalue().encode()
-
-
-def file_or_table(sets: PathLike | Rows) -> PathLike | bytes:
-    return sets if isinstance(sets, str | os.PathLike) else table(sets)
+def _as_meant(number: float) -> float:
+    """Takes the noise out of a float such as 0.30000000000000004, which `numpy.arange` gives for 0.3."""
+    rounded = round(number, PLACES)
+    return rounded if math.isclose(number, rounded, rel_tol=1e-12) else number
 
 
 class Converter:
@@ -127,22 +109,22 @@ class Converter:
         if isinstance(rows, str | os.PathLike):
             return section
         file = self.scratch / "DataFrame.csv"
-        if isinstance(rows, pl.DataFrame):
-            rows.write_csv(file)
-        elif hasattr(rows, "to_csv"):
-            _with_its_index(rows).to_csv(file, index=False)
-        else:
-            file.write_bytes(table(rows))
-        return {**section, "file": file}
+        file.write_bytes(Table(rows).csv)
+        return {**section, "file": file, "verbatim": True}
 
-    def _plain(self, value: Any) -> Any:
+    def _plain(self, value: Any, *, is_exact: bool = False) -> Any:
+        """The arguments of a user's test are exact: they reach it with every digit."""
         if isinstance(value, Mapping):
-            return {key: self._plain(item) for key, item in value.items()}
+            return {key: self._plain(item, is_exact=is_exact or key == "custom") for key, item in value.items()}
         if isinstance(value, list | tuple | range):
-            return [self._plain(item) for item in value]
+            return [self._plain(item, is_exact=is_exact) for item in value]
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         if callable(value):
             return self.test(value)
         # numpy's arrays and numbers have `tolist`.
-        return value.tolist() if hasattr(value, "tolist") else value
+        if hasattr(value, "tolist"):
+            is_short_float = str(getattr(value, "dtype", "")) == "float32" and not is_exact
+            value = value.astype(str).astype(float) if is_short_float else value
+            return self._plain(value.tolist(), is_exact=is_exact)
+        return _as_meant(value) if isinstance(value, float) and not is_exact else value

@@ -45,6 +45,10 @@ pub(super) struct Reading {
     /// The file is a job set of nptest, whatever its first line says
     #[arg(long, conflicts_with = "columns")]
     nptest: bool,
+    /// The file is CSV from a program: its first line is the header, no row is a comment, and names
+    /// and sets are kept to the letter
+    #[arg(long)]
+    verbatim: bool,
     /// A blank line starts a new set
     #[arg(long)]
     split_at_blank_lines: bool,
@@ -74,6 +78,7 @@ impl Reading {
                 .collect(),
             ignore: self.ignore.clone(),
             nptest: self.nptest,
+            verbatim: self.verbatim,
             split_at_blank_lines: self.split_at_blank_lines,
             highest: self.highest_priority,
             tick: self.tick,

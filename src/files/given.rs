@@ -99,7 +99,12 @@ pub(super) fn heading<'a>(
             separator,
         };
         offset += content.len();
-        if given.is_row(content, separator, &text.content[offset..]) {
+        let is_row = if text.is_verbatim {
+            index > 0
+        } else {
+            given.is_row(content, separator, &text.content[offset..])
+        };
+        if is_row {
             let line = header_line.unwrap_or(line);
             let header = Header::of_names(hints.columns.clone(), given.names, hints)
                 .map_err(|cause| Error::at(&text.name, line, cause))?;
@@ -143,6 +148,9 @@ impl Given<'_> {
     /// That of the first line with a number where a time belongs. A line with the right count of
     /// cells is preferred.
     fn separator(&self) -> Option<Separator> {
+        if self.text.is_verbatim {
+            return Some(Separator::Byte(b','));
+        }
         let mut uneven = None;
         for (index, line, bodies) in Body::candidates(self.text) {
             for Body { separator, .. } in bodies {

@@ -18,6 +18,8 @@ pub(crate) struct Hints {
     pub ignore: Vec<String>,
     /// Whether it is a job set of nptest, whatever its first line says.
     pub nptest: bool,
+    /// Whether it is CSV from a program, with no comment and no text to be tidied.
+    pub verbatim: bool,
     pub split_at_blank_lines: bool,
     pub highest: Option<Highest>,
     pub tick: Option<Tick>,

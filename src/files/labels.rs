@@ -4,9 +4,8 @@ use csv::StringRecord;
 
 use super::number::{DecimalMark, Number};
 use super::raw::RawSet;
-use super::records::{clean, Separator};
+use super::records::{Body, Separator};
 use super::text::squeeze;
-use super::write::unguard;
 use crate::generate::Decimal;
 
 /// A float from this size on stands for the nearest number of nine decimal places.
@@ -33,15 +32,15 @@ pub(super) fn note(
     (positions, titles): (&[Option<usize>], &[String]),
     record: &StringRecord,
     skipped: usize,
-    separator: Separator,
+    body: Body<'_>,
 ) -> Result<(), String> {
     set.labels.resize(positions.len(), None);
     for (label, &position) in set.labels.iter_mut().zip(positions) {
         let Some(position) = position else { continue };
         let title = titles[position].escape_debug();
-        let cell = unguard(clean(record.get(skipped + position).unwrap_or("")));
+        let cell = body.text_of(record.get(skipped + position).unwrap_or(""));
         // Semicolons are what spreadsheets write where the decimal mark is a comma.
-        let pointed = (separator == Separator::Byte(b';')).then(|| cell.replace(',', "."));
+        let pointed = (body.separator == Separator::Byte(b';')).then(|| cell.replace(',', "."));
         let pointed = pointed.filter(|pointed| label_value(pointed).is_some());
         let cell = pointed.as_deref().unwrap_or(cell);
         match label {

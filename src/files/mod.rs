@@ -42,6 +42,7 @@ mod text;
 mod tick;
 mod times;
 mod unclear;
+mod unclear_columns;
 mod units;
 mod unread;
 mod width_in_words;
@@ -239,7 +240,7 @@ fn sets_in(
             "{name} is no workbook, so --sheet has no use"
         )));
     } else {
-        let text = Text::decode(name.clone(), bytes)?;
+        let text = Text::of_table(name.clone(), bytes, hints.verbatim)?;
         warnings.extend(text.warning.clone());
         shapes::read(&text, hints, warnings)?
     };

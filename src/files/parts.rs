@@ -97,7 +97,7 @@ impl<'a> Parts<'a> {
             file: BufReader::new(file),
             size,
             hints,
-            text: Text::decode(name, Vec::new())?,
+            text: Text::of_table(name, Vec::new(), hints.verbatim)?,
             seen: FxHashSet::default(),
             mark: None,
             is_non_preemptive: None,
@@ -114,7 +114,7 @@ impl<'a> Parts<'a> {
             if bytes.contains(&0) {
                 return Ok(Outcome::MustBeReadAtOnce);
             }
-            let more = Text::decode(self.text.name.clone(), bytes)?;
+            let more = Text::of_table(self.text.name.clone(), bytes, self.hints.verbatim)?;
             self.text.content += &more.content;
             let mut warnings = Vec::from_iter(more.warning);
             // A part need not make sense alone. If the fault is real, the whole file has it too.

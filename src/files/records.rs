@@ -3,12 +3,15 @@
 use csv::StringRecord;
 
 use super::text::Text;
+use super::write::unguard;
 use crate::error::{Error, Result};
 
 /// A row that starts with one of these must not pass for a comment.
 const SHEET_ERRORS: [&str; 8] = [
     "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!",
 ];
+
+const COMMENT: u8 = b'#';
 
 /// What separates cells.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,19 +34,19 @@ impl Separator {
     pub fn split(self, line: &str) -> Vec<String> {
         let mut record = StringRecord::new();
         match self {
-            Self::Byte(byte) => drop(reader(line, byte).read_record(&mut record)),
+            Self::Byte(byte) => drop(reader(line, byte, Some(COMMENT)).read_record(&mut record)),
             Self::Spaces => split_at_spaces(line, &mut record),
         }
         record.iter().map(|cell| clean(cell).to_owned()).collect()
     }
 }
 
-fn reader(content: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+fn reader(content: &str, delimiter: u8, comment: Option<u8>) -> csv::Reader<&[u8]> {
     csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
         .delimiter(delimiter)
-        .comment(Some(b'#'))
+        .comment(comment)
         .from_reader(content.as_bytes())
 }
 
@@ -104,7 +107,7 @@ impl<'a> Body<'a> {
     /// Each way to read a line as the header: the line's index and text, and the body below it
     /// under each separator.
     pub fn candidates(text: &'a Text) -> impl Iterator<Item = (usize, &'a str, Vec<Self>)> {
-        let separators = if text.is_converted() {
+        let separators = if text.is_converted() || text.is_verbatim {
             &Separator::ALL[..1]
         } else {
             &Separator::ALL[..]
@@ -112,6 +115,7 @@ impl<'a> Body<'a> {
         let mut offset = 0;
         text.content
             .split_inclusive('\n')
+            .take(if text.is_verbatim { 1 } else { usize::MAX })
             .enumerate()
             .map(move |(index, line)| {
                 offset += line.len();
@@ -138,14 +142,20 @@ impl<'a> Body<'a> {
 
     /// The lines that start with `#`, each with its number.
     pub fn comments(self) -> impl Iterator<Item = (usize, &'a str)> {
-        let content =
-            Some(&self.text.content[self.offset..]).filter(|content| content.contains('#'));
+        let content = Some(&self.text.content[self.offset..])
+            .filter(|content| !self.text.is_verbatim && content.contains('#'));
         self.numbered(content.unwrap_or(""))
             .filter(|line| line.1.starts_with('#'))
     }
 
     /// The lines that have nothing in any cell, by number.
     pub fn blank_lines(self) -> Vec<usize> {
+        if self.text.is_verbatim {
+            let blank = self
+                .verbatim_records()
+                .filter(|(_, record)| record.as_slice().is_empty());
+            return blank.map(|(line, _)| self.text.source_line(line)).collect();
+        }
         let is_blank = |line: &str| {
             line.chars()
                 .all(|c| c.is_whitespace() || ",;|\"".contains(c))
@@ -154,6 +164,24 @@ impl<'a> Body<'a> {
             .filter(|line| is_blank(line.1))
             .map(|line| line.0)
             .collect()
+    }
+
+    /// Each record with its line of the text. Reading text from memory cannot fail.
+    fn verbatim_records(self) -> impl Iterator<Item = (usize, StringRecord)> + 'a {
+        let first_line = self.text.line_at(self.offset);
+        let records = reader(&self.text.content[self.offset..], b',', None).into_records();
+        records.flatten().map(move |record| {
+            let line = record.position().map_or(1, csv::Position::line);
+            (first_line + line as usize - 1, record)
+        })
+    }
+
+    /// The text of a name or a label, without what a person or a spreadsheet has put around it.
+    pub fn text_of(self, cell: &str) -> &str {
+        if self.text.is_verbatim {
+            return cell;
+        }
+        unguard(clean(cell))
     }
 
     /// Gives `visit` each record that is no comment, no rule of dashes and not empty, with its
@@ -185,6 +213,11 @@ impl<'a> Body<'a> {
             let line = self.text.source_line(line);
             visit(line, record).map_err(|cause| Error::at(&self.text.name, line, cause))
         };
+        if self.text.is_verbatim {
+            return self
+                .verbatim_records()
+                .try_for_each(|(line, record)| visit(line, &record));
+        }
         let mut record = StringRecord::new();
         let Separator::Byte(delimiter) = self.separator else {
             return content.lines().enumerate().try_for_each(|(index, line)| {
@@ -192,7 +225,7 @@ impl<'a> Body<'a> {
                 visit(first_line + index, &record)
             });
         };
-        let mut reader = reader(content, delimiter);
+        let mut reader = reader(content, delimiter, Some(COMMENT));
         while reader
             .read_record(&mut record)
             .map_err(|error| Error::Input(format!("{}: {error}", self.text.name)))?

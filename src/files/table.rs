@@ -21,8 +21,7 @@ use super::text::Text;
 use super::times::Numbers;
 use super::units::{Scale, TimeUnit};
 use super::unread::{FoundJitter, Unread};
-use super::write::unguard;
-use super::{given, heading, labels, non_preemption, nptest, plain, unclear};
+use super::{given, heading, labels, non_preemption, nptest, plain, unclear_columns};
 use crate::error::{Error, Result};
 
 const NO_FRAME: &str = "the row's `frame` is no number from 1, and is ignored";
@@ -76,7 +75,7 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
                      that flag out";
         return Err(Error::at(file_name, line, cause));
     }
-    let stale_formula = unclear::check(&header, body)?;
+    let stale_formula = unclear_columns::check(&header, body)?;
     let Rows {
         mut file,
         mut doubts,
@@ -361,8 +360,14 @@ impl<'a> Reader<'a> {
                 without_comment(clean(cell))
             };
             match meaning.column {
-                Column::Name => name = Some(unguard(clean(cell)).to_owned()),
-                Column::Set => set = Some(if plain.is_some() { cell } else { set_id(cell)? }),
+                Column::Name => name = Some(self.body.text_of(cell).to_owned()),
+                Column::Set => {
+                    set = Some(if plain.is_some() {
+                        cell
+                    } else {
+                        set_id(cell, self.body)?
+                    })
+                }
                 _ if !meaning.is_read() => pins.extend(self.unread.cell(line, position, value)?),
                 _ if plain.is_none() && is_blank(value) => {}
                 Column::Time(field) => {
@@ -447,7 +452,7 @@ impl<'a> Reader<'a> {
             (&self.header.labels, titles),
             record,
             self.numbers.skipped,
-            self.body.separator,
+            self.body,
         )?;
         for (at_width, field, divisor) in divisors {
             let row = set.rows.len();
@@ -559,8 +564,11 @@ impl<'a> Reader<'a> {
 }
 
 /// The id of a set, where `3.0` from a data frame is `3`.
-fn set_id(cell: &str) -> std::result::Result<&str, String> {
-    let id = unguard(clean(cell));
+fn set_id<'c>(cell: &'c str, body: Body<'_>) -> std::result::Result<&'c str, String> {
+    let id = body.text_of(cell);
+    if body.text.is_verbatim && !id.is_empty() {
+        return Ok(id);
+    }
     if id.is_empty() || ["NaN", "nan", "<NA>", "n/a", "#N/A"].contains(&id) {
         return Err("the set is missing; fill it in on every row".into());
     }

@@ -20,6 +20,8 @@ pub(crate) struct Text {
     /// of its own.
     pub(super) source_lines: Vec<usize>,
     pub(super) cut: Cut,
+    /// Whether it is CSV from a program: a header, and then rows whose text is meant as it stands.
+    pub(super) is_verbatim: bool,
     /// Only a workbook has any.
     pub(super) unclear: Vec<UnclearCell>,
 }
@@ -33,6 +35,31 @@ pub(super) struct Cut {
 }
 
 impl Text {
+    pub(super) fn new(name: String, content: String) -> Self {
+        Self {
+            name,
+            content,
+            warning: None,
+            source_lines: Vec::new(),
+            cut: Cut::default(),
+            is_verbatim: false,
+            unclear: Vec::new(),
+        }
+    }
+
+    /// The text of a table of tasks or jobs.
+    pub(super) fn of_table(name: String, bytes: Vec<u8>, is_verbatim: bool) -> Result<Self> {
+        if !is_verbatim {
+            return Self::decode(name, bytes);
+        }
+        let content = String::from_utf8(bytes)
+            .map_err(|_| Error::Input(format!("{name} must be UTF-8 to be read verbatim")))?;
+        Ok(Self {
+            is_verbatim,
+            ..Self::new(name, content)
+        })
+    }
+
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self> {
         let (name, bytes) = read_bytes(path)?;
@@ -73,12 +100,8 @@ impl Text {
         }
         content.truncate(content.trim_end_matches('\u{1a}').len());
         let text = Self {
-            name,
-            content,
             warning,
-            source_lines: Vec::new(),
-            cut: Cut::default(),
-            unclear: Vec::new(),
+            ..Self::new(name, content)
         };
         match text.content.find('\0') {
             Some(offset) => Err(text.error_at(

@@ -6,8 +6,10 @@ use std::fmt::{Display, Write as _};
 
 use crate::model::{Feature, Features, JobSet, Priority, Row, Size, Table, TaskSet, Time, Unit};
 
-/// Whether a spreadsheet would take the cell for a formula.
+/// Whether a spreadsheet would take the cell for a formula, after any apostrophes. Those count so
+/// that `'=a` and `=a` stay apart.
 fn is_formula(cell: &str) -> bool {
+    let cell = cell.trim_start_matches('\'');
     let number = || {
         cell[1..]
             .bytes()

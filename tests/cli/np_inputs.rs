@@ -44,7 +44,7 @@ fn check_picks_tests_that_suit_the_file() {
             tests_in(&output.out),
             ["np-idling/file", "np-limited/file", "np-gang/file"]
         );
-        assert_eq!(output.err, "");
+        assert!(output.err.starts_with("The file ") && output.err.lines().count() == 1);
     }
 }
 

@@ -13,7 +13,7 @@ use crate::generate::Decimal;
 use crate::model::MAX_PROCESSORS;
 use crate::store::{Index, KeptSets, Traits};
 
-const KEYS_OF_SOURCE: [&str; 12] = [
+const KEYS_OF_SOURCE: [&str; 13] = [
     "file",
     "group_by",
     "load_bins",
@@ -25,6 +25,7 @@ const KEYS_OF_SOURCE: [&str; 12] = [
     "highest_priority",
     "sheet",
     "split_at_blank_lines",
+    "verbatim",
     "kept",
 ];
 /// The bins of a source that says nothing of its points.
@@ -203,6 +204,7 @@ fn read_hints(section: Node<'_>) -> Result<Hints> {
         columns: section.or("columns", Vec::new(), texts)?,
         ignore: section.or("ignore", Vec::new(), texts)?,
         split_at_blank_lines: section.or("split_at_blank_lines", false, Node::flag)?,
+        verbatim: section.or("verbatim", false, Node::flag)?,
         highest: section.or("highest_priority", None, parsed)?,
         tick: section.or("tick", None, parsed)?,
         sheet: section.or("sheet", None, |node| Ok(Some(node.string()?.to_owned())))?,

@@ -25,16 +25,8 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn new(name: &str) -> Self {
-        let text = Text {
-            name: name.to_owned(),
-            content: String::new(),
-            warning: None,
-            source_lines: Vec::new(),
-            cut: Default::default(),
-            unclear: Vec::new(),
-        };
         Self {
-            text,
+            text: Text::new(name.to_owned(), String::new()),
             cells: 0,
             implied_columns: Vec::new(),
             skipped: Vec::new(),

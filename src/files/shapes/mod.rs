@@ -24,6 +24,10 @@ pub(crate) use fences::without_fence;
 
 /// Finds the shape of a text from its content, and reads it.
 pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
+    if text.is_verbatim {
+        let file = nptest_tasks::read(text, hints, warnings)?;
+        return file.map_or_else(|| table::read(text, hints, warnings), Ok);
+    }
     if is_xml(text) {
         return xml::read(text, hints, warnings);
     }

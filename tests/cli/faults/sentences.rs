@@ -28,19 +28,11 @@ fn a_response_time_that_holds_only_at_wcet_is_called_so() {
 
 #[test]
 fn no_job_of_a_scenario_exceeds_a_bound_of_plain_gang() {
-    let file = project("tests/cases/jobs.csv");
-    let sandbox = Sandbox::with(&[("t.csv", &file)]);
+    let sandbox = Sandbox::with(&[("t.csv", &project("tests/cases/jobs.csv"))]);
     let explained = objects(&sandbox.ok("check t.csv --test gang/file --format json").out);
-    let mut table = file.lines();
-    let mut scenario = format!("{},actual\n", table.next().unwrap());
-    for (position, (line, row)) in table.zip(rows(&file)).enumerate() {
-        let time = if position % 3 == 0 { "bcet" } else { "wcet" };
-        scenario += &format!("{line},{}\n", row[time]);
-    }
-    sandbox.write("s.csv", scenario);
     let jobs = objects(
         &sandbox
-            .ok("simulate s.csv --test gang/file --format json")
+            .ok("simulate t.csv --test gang/file --format json")
             .out,
     );
     let mut beyond_wcet = 0;
