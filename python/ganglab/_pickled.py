@@ -137,6 +137,11 @@ def save(function: object, name: str, folder: Path) -> Place:
             f"the test `{name}` runs in other processes, and cannot be sent there: {error!r}. Have it make such an "
             "object itself, or define it at the top level of a .py file"
         ) from None
+    if state.looks_up_variables:
+        raise InputError(
+            f"the test `{name}` calls globals(), but runs in other processes, which get only the variables that it "
+            "names. Use each variable by its name"
+        )
     # The notebook may have moved since the last run.
     parts = sorted((re.sub(r" of .*[/\\]", " ", part), value) for part, value in state.parts.items())
     version = digest(name, parts)[:16]

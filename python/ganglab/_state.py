@@ -63,6 +63,8 @@ class State:
         # The globals and attributes that the code so far names, and the modules that it imports as it runs.
         self.names: set[str] = set()
         self.global_names: set[str] = set()
+        # Whether code of a notebook or a script calls `globals`.
+        self.looks_up_variables = False
         self.imports: set[str] = set()
         self.full_imports: set[str] = set()
         self.namespaces: dict[int, dict[str, Any]] = {}
@@ -173,6 +175,9 @@ class State:
         return self.instance(value)
 
     def module(self, module: types.ModuleType) -> object:
+        is_made_in_memory = sys.modules.get(module.__name__) is not module and not hasattr(module, "__file__")
+        if is_made_in_memory:
+            return self.each({name: part for name, part in vars(module).items() if name not in BOOKKEEPING})
         if not self.is_own_module(module):
             return module.__name__
         self.namespaces[id(vars(module))] = vars(module)
@@ -192,6 +197,7 @@ class State:
         self.namespaces[id(function.__globals__)] = function.__globals__
         for code in codes(function.__code__):
             self.note_names(code)
+            self.looks_up_variables |= function.__globals__.get("__name__") == "__main__" and "globals" in code.co_names
         return self.each(function.__code__, function.__defaults__, function.__kwdefaults__, cells, vars(function))
 
     def note_names(self, code: types.CodeType) -> None:

@@ -25,10 +25,11 @@ class Table:
     def __init__(self, rows: Rows) -> None:
         # The columns as they were given, by title. Each is a Series or a list.
         self.columns: Mapping[Any, Any]
+        rows = rows.collect() if isinstance(rows, pl.LazyFrame) else rows
         if isinstance(rows, pl.DataFrame):
             self.columns = {column.name: column for column in rows}
             self.csv = pl.DataFrame([_as_written(column) for column in rows]).write_csv(quote_style="always").encode()
-        elif hasattr(rows, "to_csv"):  # pandas
+        elif hasattr(rows, "to_csv") and hasattr(rows, "columns"):  # pandas
             frame = _with_its_index(rows)
             self.columns = dict(frame.items())
             whole = frame.apply(lambda column: column.convert_dtypes() if column.dtype == "float64" else column)
@@ -56,6 +57,8 @@ class Table:
 
 def _as_written(column: pl.Series) -> pl.Series:
     """A column of floats has NaN for no value, and may be one of whole numbers."""
+    if column.dtype.is_nested() or column.dtype in (pl.Duration, pl.Object, pl.Binary):
+        raise InputError(f"the column `{column.name}` has the type {column.dtype}, and must hold numbers or text")
     if not column.dtype.is_float():
         return column
     column = column.fill_nan(None)
@@ -89,16 +92,20 @@ def _with_its_index(frame: Any) -> Any:
     """A named index of pandas, such as `set`, is a column like any other."""
     if frame.columns.nlevels > 1:
         raise InputError("the DataFrame has several levels of column names; give each column one name")
-    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    index = frame.index
+    named = [name for name in index.names if name is not None and name not in frame.columns]
     whole = frame.reset_index(named) if named else frame
-    for level, name in enumerate(frame.index.names[:-1]):
-        groups = frame.index.get_level_values(level).tolist()
-        sets = whole["set"].tolist() if "set" in whole.columns else [0] * len(groups)
-        if name is None and len(set(zip(sets, groups, strict=True))) > len(set(sets)):
+    sets = whole["set"].tolist() if "set" in whole.columns else [0] * len(whole)
+    for level, name in enumerate(index.names):
+        groups = index.get_level_values(level)
+        # The last level usually just tells the rows apart.
+        is_of_rows = level == index.nlevels - 1 and (level == 0 or named or groups.dtype.kind == "i")
+        is_lost = name == "set" or (name is None and not is_of_rows)
+        if is_lost and len(set(zip(sets, groups.tolist(), strict=True))) > len(set(sets)):
             raise InputError(
-                "the index of the DataFrame has a level without a name, whose groups of rows would become one set. "
-                'If each is a set, name that level `set`, as in pandas.concat(frames, names=["set"]). If not, '
-                "drop it with reset_index(drop=True)"
+                "the index of the DataFrame has groups of rows that would become one set. If each is a set, name "
+                'that level `set`, as in pandas.concat(frames, names=["set"]), and have no column of that name. If '
+                "not, drop the index with reset_index(drop=True)"
             )
     return whole
 

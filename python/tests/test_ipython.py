@@ -52,3 +52,10 @@ def test_a_function_in_a_folder_with_a_comma_is_found(tmp_path):
     (folder / "mine.py").write_text("def ours(tasks, m):\n    return True\n")
     check = "verdicts = ganglab.check([{'wcet': 1, 'period': 2}], ['rta/dm', mine.ours, 'gang/dm'], 1)"
     run_cells(folder, "import ganglab, mine", check, "assert verdicts['test'][1] == 'ours'")
+
+
+def test_what_a_worker_would_not_see_as_the_cell_does_is_refused_or_noticed(tmp_path):
+    with pytest.raises(AssertionError, match="calls globals"):
+        run_cells(tmp_path, "LIMIT = 0\ndef ours(tasks, m): return globals().get('LIMIT', 1) > 0", RUN)
+    cell = "import types\nown = types.ModuleType('own')\nown.x = 1\ndef ours(tasks, m): return getattr(own, 'x') > 0"
+    assert "has changed" in run_cells(tmp_path, cell, RUN, "own.x = 2", RUN)

@@ -80,6 +80,10 @@ def test_groups_of_an_index_without_a_name_are_refused():
     for frame in (one, one.assign(set=0)):
         with pytest.raises(ganglab.InputError, match="name that level `set`"):
             ganglab.check(pd.concat({"a": frame, "b": frame}), "gang/edf", 1)
+    pair = {"a": one.assign(set=0), "b": one.assign(set=0)}
+    for frame in (pd.concat(pair, names=["set"]), pd.concat({"a": one, "b": one}).swaplevel()):
+        with pytest.raises(ganglab.InputError, match="would become one set"):
+            ganglab.check(frame, "gang/edf", 1)
     named = pd.concat({"a": one, "b": one}, names=["set"])
     assert ganglab.check(named, "gang/edf", 1)["set"].to_list() == ["a", "b"]
 
