@@ -220,6 +220,7 @@ impl Check {
         check_orders(
             file,
             &sets,
+            &statements,
             suite.tests.iter().filter_map(NamedTest::built_in),
         )?;
         match &mut sets {

@@ -30,7 +30,7 @@ impl DefaultTests {
             tests.add_sporadic(sets, is_preemptive, order);
         }
         tests.add_periodic(sets, is_preemptive, order);
-        tests.add_own_scheduler(sets, statements, is_preemptive, order);
+        tests.add_own_schedulers(sets, statements, is_preemptive, order);
         Ok(tests)
     }
 
@@ -64,26 +64,14 @@ impl DefaultTests {
     }
 
     fn add_sporadic(&mut self, sets: &Sets, is_preemptive: bool, order: &str) {
-        let features = sets.features();
-        if features.has(Feature::Frames) {
+        let Some(name) = sporadic_test(sets, is_preemptive, order) else {
             return self.because(
                 "says that its tasks are sporadic, but no test takes sporadic tasks with frames. \
                  The verdicts hold for periodic releases only.",
             );
-        }
-        let family = match (is_preemptive, features.has(Feature::Jitter)) {
-            (true, _) => "sporadic",
-            (false, false) => "np-sporadic",
-            (false, true) => "np-rta-lp",
         };
-        let widths = if features.has(Feature::Moldable) {
-            "/best"
-        } else {
-            ""
-        };
-        let name = format!("{family}/{order}{widths}");
         self.because(format!(
-            "says that its tasks are sporadic, so `{name}` is added. The other tests hold for \
+            "says that its tasks are sporadic, so `{name}` is added. The tests of periodic tasks hold for \
              periodic releases only."
         ));
         self.names.push(name);
@@ -106,41 +94,78 @@ impl DefaultTests {
         }
     }
 
-    /// Puts the scheduler that the file is written for, if it tells of one, before the others.
-    fn add_own_scheduler(
+    /// Puts the schedulers that the file is written for, if it tells of any, before the others.
+    fn add_own_schedulers(
         &mut self,
         sets: &Sets,
         statements: &Statements,
         is_preemptive: bool,
         order: &str,
     ) {
-        let (scheduler, order, reason) = match (statements.tool, statements.order) {
-            (Some(Tool::NptestJobs), _) => ("np-gang", "file", "is nptest's".to_owned()),
-            (Some(Tool::NptestTasks), _) => (
-                "np-gang",
-                "edf",
-                "is nptest's, whose scripts default to EDF".to_owned(),
-            ),
-            (None, Some((named, line))) if named != "rm" || matches!(sets, Sets::Tasks(_)) => {
-                let scheduler = if is_preemptive { "gang" } else { "np-gang" };
-                (
-                    scheduler,
-                    named,
-                    format!("names the order `{named}` on line {line}"),
-                )
-            }
-            (None, _) if is_preemptive && !statements.warnings_if_preemptive.is_empty() => (
-                "np-gang",
-                order,
-                "speaks of non-preemptive execution".to_owned(),
-            ),
-            (None, _) => return,
+        let speaks_of_non_preemption =
+            is_preemptive && !statements.warnings_if_preemptive.is_empty();
+        let scheduler = if is_preemptive && !speaks_of_non_preemption {
+            "gang"
+        } else {
+            "np-gang"
         };
-        let is_moldable = sets.features().has(Feature::Moldable);
-        let widths = if is_moldable { "/fit-widest" } else { "" };
-        let name = format!("{scheduler}/{order}{widths}");
-        self.because(format!("{reason}, so `{name}` comes first."));
-        self.names.retain(|other| *other != name);
-        self.names.insert(0, name);
+        let mut own: Vec<(&str, String)> = match statements.tool {
+            Some(Tool::NptestJobs) => vec![("file", "is nptest's".into())],
+            Some(Tool::NptestTasks) => {
+                vec![("edf", "is nptest's, whose scripts default to EDF".into())]
+            }
+            None => {
+                let named = statements.orders.iter();
+                // Jobs have no periods to be ranked by.
+                let usable =
+                    named.filter(|(&order, _)| order != "rm" || matches!(sets, Sets::Tasks(_)));
+                usable
+                    .map(|(&order, line)| {
+                        (order, format!("names the order `{order}` on line {line}"))
+                    })
+                    .collect()
+            }
+        };
+        if own.is_empty() && speaks_of_non_preemption {
+            own.push((order, "speaks of non-preemptive execution".into()));
+        }
+        let widths = if sets.features().has(Feature::Moldable) {
+            "/fit-widest"
+        } else {
+            ""
+        };
+        let mut first = Vec::new();
+        for (order, reason) in own {
+            let sporadic = sporadic_test(sets, scheduler == "gang", order);
+            let names = Vec::from_iter(
+                sporadic
+                    .into_iter()
+                    .chain([format!("{scheduler}/{order}{widths}")]),
+            );
+            self.because(format!(
+                "{reason}, so the tests begin with `{}`.",
+                names.join("` and `")
+            ));
+            first.extend(names);
+        }
+        self.names.retain(|name| !first.contains(name));
+        self.names.splice(..0, first);
     }
+}
+
+/// The test for a file that says that its tasks are sporadic, if any takes them.
+fn sporadic_test(sets: &Sets, is_preemptive: bool, order: &str) -> Option<String> {
+    let features = sets.features();
+    let family = match (is_preemptive, features.has(Feature::Jitter)) {
+        (true, _) => "sporadic",
+        (false, false) => "np-sporadic",
+        (false, true) => "np-rta-lp",
+    };
+    let widths = if features.has(Feature::Moldable) {
+        "/best"
+    } else {
+        ""
+    };
+    let is_taken = sets.are_sporadic() && !features.has(Feature::Frames);
+    is_taken.then(|| format!("{family}/{order}{widths}"))
 }

@@ -97,9 +97,16 @@ impl Reading {
 pub(super) fn check_orders(
     file: &Path,
     sets: &Sets,
+    statements: &Statements,
     tests: impl IntoIterator<Item = Test>,
 ) -> Result<()> {
     let tests: Vec<Test> = tests.into_iter().collect();
+    let uses_rm = tests.iter().any(|test| test.priority() == Priority::RM);
+    if let Some(cause) = statements.unlike_rm.as_ref().filter(|_| uses_rm) {
+        return Err(Error::Input(format!(
+            "{cause}. Number the tasks in the order of their rows to get what the script gives"
+        )));
+    }
     if tests.iter().any(|test| test.priority() == Priority::GIVEN) && !sets.allow_given() {
         return Err(Error::Input(format!(
             "the order `given` needs a `priority` for every task, and {} lacks them; `file` is \
@@ -159,7 +166,7 @@ impl Input {
         test.admit(sets.features())
             .map_err(|refusal| statements.refusal(refusal.feature, refusal.cause))?;
         warn_if_preemptive(&statements, &[test.into()]);
-        check_orders(&self.file, &sets, [test])?;
+        check_orders(&self.file, &sets, &statements, [test])?;
         choose(&mut sets, test, options, only)?;
         Ok(sets)
     }

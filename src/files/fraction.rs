@@ -83,6 +83,16 @@ impl Fraction {
     }
 }
 
+/// Whether a cell such as `4/8` or `3 / 5` is more likely two numbers than one fraction.
+pub(super) fn may_be_a_range(cell: &str) -> bool {
+    let whole = |part: &str| part.parse::<u64>().ok();
+    let parts = cell
+        .split_once('/')
+        .and_then(|(above, below)| whole(above).zip(whole(below)));
+    cell.contains(' ')
+        || parts.is_some_and(|(above, below)| above <= below && above.gcd(&below) > 1)
+}
+
 /// Makes every time of a set a decimal number, and gives the set the `divisor` of them all.
 pub(super) fn clear_fractions(set: &mut RawSet) {
     if set.divisors.is_empty() {
@@ -176,7 +186,11 @@ mod tests {
             for _ in 0..between(random, 1, 4) {
                 let (above, below) = (between(random, 1, 50), between(random, 1, 12));
                 let hundredths = pick(random, &[3000, 6000, 700, 2997, 10_000, 14_400]);
-                text += &format!("{above}/{below},0.5,{}\n", hundredths as f64 / 100.0);
+                text += &format!(
+                    "{},0.5,{}\n",
+                    ratio(above, below),
+                    hundredths as f64 / 100.0
+                );
                 expected.push([ratio(above, below), ratio(1, 2), ratio(100_000, hundredths)]);
             }
             for _ in ["as typed", "as written"] {
@@ -226,6 +240,8 @@ mod tests {
         for (text, words) in [
             ("C,T/D\n1,10/8\n", "is not a number"),
             ("C,Period (Deadline)\n1,10/8\n", "is not a number"),
+            ("C,T\n4/8,10\n", "may be a bcet and a wcet"),
+            ("C,T\n3 / 5,10\n", "may be a bcet and a wcet"),
             ("C,T\n1/0,5\n", "divides by zero"),
             ("C,T\n1/3/7,5\n", "is not a number"),
             ("C,T\n1/65537,5\n1/65539,5\n", "pass --tick"),

@@ -167,6 +167,8 @@ pub(super) struct Name {
     pub is_non_preemptive: bool,
     /// Whether that is all that it adds to a wcet, as in `C (non-preemptive)`.
     pub is_just_non_preemptive: bool,
+    /// Whether a cell such as `10/8` may be two numbers, as under `T/D`.
+    pub may_hold_pairs: bool,
     pub direction: Direction,
 }
 
@@ -226,11 +228,6 @@ fn counts_what_a_task_needs(word: &str) -> bool {
         )
 }
 
-/// Whether a cell such as `10/8` under this title may be two numbers, as under `T/D`.
-pub(super) fn may_name_two_numbers(title: &str) -> bool {
-    title.contains('/') || is_period_and_deadline(title)
-}
-
 /// Whether a name is like `T=D` or `Period (Deadline)`.
 fn is_period_and_deadline(cell: &str) -> bool {
     let parts = cell
@@ -282,7 +279,7 @@ impl Name {
             })
     }
 
-    fn is_execution_time(&self) -> bool {
+    pub fn is_execution_time(&self) -> bool {
         matches!(self.column, Column::Time(Field::Wcet | Field::Bcet))
     }
 
@@ -298,10 +295,19 @@ impl Name {
                 ..Self::of_words(words("period"))
             };
         }
+        name.may_hold_pairs = cell.contains('/') || is_period_and_deadline(cell);
         name.is_share = says_share(cell);
         // `CPU %` is a share of the time, and names no processor.
         if name.is_share && name.column == Column::Lacking(Feature::Pinning) {
             name.column = Column::Remark;
+        }
+        // `CPU usage (cores)` is no share of the time.
+        if name.column == Column::Remark
+            && name.is_about_processors()
+            && has_any(&name.aside.concat(), "core cpu thread")
+        {
+            name.column = Column::Unknown;
+            name.word += "cores";
         }
         name.is_non_preemptive = says_non_preemptive(cell);
         match name.column {
@@ -449,6 +455,7 @@ impl Name {
             aside: Vec::new(),
             is_called_a_rate: is_among(&word, RATES),
             is_share: false,
+            may_hold_pairs: false,
             is_non_preemptive: false,
             is_just_non_preemptive: false,
             is_sporadic: own == "period"
@@ -465,6 +472,7 @@ impl Name {
             self.at_width = self.at_width.or(replaced.at_width);
             self.width_in_words = replaced.width_in_words.filter(|_| self.at_width.is_none());
         }
+        self.may_hold_pairs |= replaced.may_hold_pairs;
         self.is_non_preemptive |= replaced.is_non_preemptive;
         self.is_just_non_preemptive |= replaced.is_just_non_preemptive;
         self.is_sporadic |= replaced.is_sporadic && self.own == "period";
@@ -507,6 +515,17 @@ impl Name {
             Field::ActualJitter => "actual_jitter".into(),
             _ => "jitter".into(),
         };
+    }
+
+    pub fn is_about_processors(&self) -> bool {
+        ["cpu", "core", "processor"]
+            .iter()
+            .any(|start| self.word.starts_with(start))
+    }
+
+    pub fn is_of_schedulers(&self) -> bool {
+        self.column != Column::Skipped
+            && has_any(&self.word, "scheduler scheduling policy algorithm")
     }
 
     pub fn may_be_the_wcet(&self) -> bool {

@@ -130,6 +130,7 @@ pub(super) fn lookalike<'a>(text: &'a Text, hints: &Hints) -> Option<Lookalike<'
         }
         let is_named = if is_a_header {
             begins_with_task_and_job(&titles)
+                && titles[2..4].iter().all(|title| may_be_an_arrival(title))
         } else {
             words(first)
                 .iter()
@@ -138,6 +139,13 @@ pub(super) fn lookalike<'a>(text: &'a Text, hints: &Hints) -> Option<Lookalike<'
         let is_plain = is_named || rows_are_plainly_jobs(body, mark);
         Some(Lookalike { body, is_plain })
     })
+}
+
+/// Whether a title is like `release` or `r1`, and not like `offset` or a word of another language.
+fn may_be_an_arrival(title: &str) -> bool {
+    let word = squeeze(title);
+    has_any(&word, "release arrival")
+        || (word.starts_with(['r', 'a']) && word.len() <= "rmin".len())
 }
 
 fn rows(body: Body<'_>) -> impl Iterator<Item = &str> {

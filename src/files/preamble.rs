@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::columns::Header;
 use super::units::Scale;
 use super::wording::{
-    may_call_the_largest_highest, says_non_preemptive, says_preemptive, says_sporadic, words,
+    may_call_the_largest_highest, order_named_by, says_non_preemptive, says_preemptive,
+    says_sporadic, words,
 };
 
 /// Only this much of a line is looked at.
@@ -16,6 +17,8 @@ const LONGEST: usize = 2000;
 pub(super) struct Preamble {
     pub sporadic_at: Option<usize>,
     pub preemptive_at: Option<usize>,
+    /// The first priority order that is named.
+    pub order: Option<(&'static str, usize)>,
     non_preemptive_at: Option<usize>,
     /// Each unit that is named, and whether as a rate.
     scales: BTreeSet<(&'static str, bool)>,
@@ -34,6 +37,7 @@ impl Preamble {
         if says_non_preemptive(text) {
             self.non_preemptive_at.get_or_insert(line);
         }
+        self.order = self.order.or(order_named_by(text).zip(Some(line)));
         if says_preemptive(text) {
             self.preemptive_at.get_or_insert(line);
         }

@@ -1,6 +1,7 @@
 //! Where a file says what only some tests take. The reader does not know the tests, so it keeps the
 //! words for a later refusal or warning.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use crate::error::Error;
@@ -46,8 +47,10 @@ pub(crate) struct Statements {
     pub(super) frames: Option<Statement>,
     /// The first line that says that jobs are preempted.
     pub preemption_at: Option<usize>,
-    /// The first priority order that a column of schedulers names, with its line.
-    pub order: Option<(&'static str, usize)>,
+    /// Each priority order that a column of schedulers or a title names, with its first line.
+    pub orders: BTreeMap<&'static str, usize>,
+    /// Why the order `rm` is not what the file's own tool means by it, if it is not.
+    pub unlike_rm: Option<String>,
     pub tool: Option<Tool>,
     /// What the user should know only if a test is preemptive.
     pub warnings_if_preemptive: Vec<String>,

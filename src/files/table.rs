@@ -6,10 +6,10 @@ use csv::StringRecord;
 
 use super::columns::{Header, ASK_DIRECTION};
 use super::features::{is_blank, is_quantity};
-use super::fraction::Fraction;
+use super::fraction::{may_be_a_range, Fraction};
 use super::heading::Heading;
 use super::hints::Hints;
-use super::names::{may_name_two_numbers, Column, Field};
+use super::names::{Column, Field};
 use super::nptest_shape::{self, Lookalike};
 use super::number::{signed_key, DecimalMark, Number};
 use super::raw::{Place, RawFile, RawRow, RawSizes};
@@ -26,7 +26,8 @@ use crate::error::{Error, Result};
 
 const NO_FRAME: &str = "the row's `frame` is no number from 1, and is ignored";
 
-const AS_A_FRACTION: &str = "two numbers around a `/` are read as one fraction";
+const AS_A_FRACTION: &str =
+    "two numbers around a `/` are read as one fraction, the first divided by the second";
 
 pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     if !hints.columns.is_empty() {
@@ -75,7 +76,7 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
                      that flag out";
         return Err(Error::at(file_name, line, cause));
     }
-    let stale_formula = unclear_columns::check(&header, body)?;
+    let stale_formula = unclear_columns::check(&header, line, body.text)?;
     let Rows {
         mut file,
         mut doubts,
@@ -104,6 +105,9 @@ fn read_rows(heading: Heading<'_>, hints: &Hints, warnings: &mut Vec<String>) ->
     statements
         .warnings_if_preemptive
         .extend(preamble.warning_if_preemptive(file_name));
+    if statements.orders.is_empty() {
+        statements.orders.extend(preamble.order);
+    }
     statements.preemption_at = statements.preemption_at.or(preamble.preemptive_at);
     if statements.non_preemption.is_none() {
         statements.non_preemption = non_preemption_in(&header, line);
@@ -282,7 +286,7 @@ impl<'a> Reader<'a> {
         reader.file.time_unit = reader.numbers.unit().map(TimeUnit::symbol);
         reader.file.sporadic_at = reader.unread.sporadic_at;
         reader.file.statements.preemption_at = reader.unread.preemption_at;
-        reader.file.statements.order = reader.unread.order;
+        reader.file.statements.orders = std::mem::take(&mut reader.unread.orders);
         reader.file.statements.non_preemption = reader.unread.census.finish(&body.text.name)?;
         Ok(Reading::Done(Box::new(Rows {
             file: reader.file,
@@ -479,8 +483,12 @@ impl<'a> Reader<'a> {
         for part in digits.split('/') {
             mark = self.numbers.mark(part.trim())?;
         }
-        if !digits.contains('/') || may_name_two_numbers(&self.header.cells[position]) {
+        let name = &self.header.names[position];
+        if !digits.contains('/') || name.may_hold_pairs {
             return Ok(Number::parse_time(digits, mark).map(Fraction::from));
+        }
+        if name.is_execution_time() && may_be_a_range(digits) {
+            return Ok(Err("may be a bcet and a wcet; give each its own column, or write a fraction in its lowest terms and without spaces"));
         }
         self.doubt(line, AS_A_FRACTION);
         Ok(Fraction::parse(digits, mark))

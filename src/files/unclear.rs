@@ -8,6 +8,8 @@ pub(super) enum Unclear {
     MayBeStale,
     /// Its number format may show another amount than it stores.
     Format,
+    /// Its number needs more digits than a spreadsheet keeps.
+    CutShort,
 }
 
 #[derive(Debug, Clone, Copy)]

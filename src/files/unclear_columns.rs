@@ -3,20 +3,22 @@
 
 use super::columns::Header;
 use super::names::Column;
-use super::records::Body;
+use super::text::Text;
 use super::unclear::Unclear;
 use crate::error::{Error, Result};
 
-const RECALCULATE: &str = "Open the workbook in a spreadsheet, recalculate it, and save it or \
-                           export it as CSV";
+const RECALCULATE: &str = "Open the workbook in a spreadsheet, recalculate all of it, and save it \
+    or export it as CSV. In LibreOffice that takes Recalculate Hard (Ctrl+Shift+F9), since saving alone keeps the stored values";
 
 /// Refuses the first such cell that could change a verdict. Otherwise it may return a warning, with
 /// its line.
-pub(super) fn check(header: &Header, body: Body<'_>) -> Result<Option<(String, usize)>> {
-    let text = body.text;
-    let first_line = text.source_line(text.line_at(body.offset));
+pub(super) fn check(
+    header: &Header,
+    header_line: usize,
+    text: &Text,
+) -> Result<Option<(String, usize)>> {
     let mut warning = None;
-    for cell in text.unclear.iter().filter(|cell| cell.line >= first_line) {
+    for cell in text.unclear.iter().filter(|cell| cell.line >= header_line) {
         let Some(name) = header.names.get(cell.position) else {
             continue;
         };
@@ -26,25 +28,39 @@ pub(super) fn check(header: &Header, body: Body<'_>) -> Result<Option<(String, u
             Column::Name => header.has("frame"),
             _ => true,
         };
-        let title = header.cells[cell.position].escape_debug();
+        let title = match header.cells[cell.position].as_str() {
+            "0" => format!("the title of column {}", cell.position + 1),
+            title => format!("`{}`", title.escape_debug()),
+        };
         let cause = match cell.why {
             Unclear::NotComputed if matters => {
-                format!("`{title}` is a formula without a value. {RECALCULATE}")
+                format!("{title} is a formula without a value. {RECALCULATE}")
             }
             Unclear::Format if name.holds_times() => format!(
-                "the number format of `{title}` scales its number, or adds something that is no \
-                 unit from s to ps. Give the cell the format General and put the unit in the \
-                 header, or save the sheet as CSV"
+                "the number format of {title} scales its number, or adds text that is not read. \
+                 Give the cell the format General, and put the unit of the number that it then shows in the header"
             ),
-            Unclear::MayBeStale if matters && warning.is_none() => {
-                let doubt = format!(
-                    "`{title}` is a formula, and is read by a stored value that no spreadsheet has \
-                     computed. {RECALCULATE} if that may be out of date"
-                );
-                warning = Some((doubt, cell.line));
+            Unclear::MayBeStale if matters => {
+                warning.get_or_insert_with(|| {
+                    let doubt = format!(
+                        "{title} is a formula, and is read by a stored value that no spreadsheet has \
+                         computed, which may be out of date. {RECALCULATE}"
+                    );
+                    (doubt, cell.line)
+                });
                 continue;
             }
-            Unclear::NotComputed | Unclear::Format | Unclear::MayBeStale => continue,
+            Unclear::CutShort if name.holds_times() => {
+                warning.get_or_insert_with(|| {
+                    let doubt = format!(
+                        "{title} is cut short at 15 digits. If it is a fraction such as 100/3, write \
+                         it as that text, or give a period as its rate in Hz"
+                    );
+                    (doubt, cell.line)
+                });
+                continue;
+            }
+            _ => continue,
         };
         return Err(Error::at(&text.name, cell.line, cause));
     }

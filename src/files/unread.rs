@@ -1,6 +1,8 @@
 //! The columns of a table that give no part of the set: which of their cells are refused, and which
 //! get a warning.
 
+use std::collections::BTreeMap;
+
 use super::columns::{Header, ASK_DIRECTION};
 use super::features::{is_blank, is_quantity, Feature, Pin};
 use super::hints::Hints;
@@ -9,7 +11,7 @@ use super::non_preemption::{self, Census};
 use super::statements::Statement;
 use super::units::Scale;
 use super::wording::{
-    has_any, may_call_the_largest_highest, names_a_non_preemptive_scheduler, order_named_by,
+    may_call_the_largest_highest, names_a_non_preemptive_scheduler, order_named_by,
     says_non_preemptive, says_sporadic,
 };
 
@@ -28,8 +30,8 @@ pub(super) struct Unread<'a> {
     pub sporadic_at: Option<usize>,
     /// The first line with a cell that calls its task preemptive.
     pub preemption_at: Option<usize>,
-    /// The first priority order that a cell names, with its line.
-    pub order: Option<(&'static str, usize)>,
+    /// Each priority order that a cell names, with its first line.
+    pub orders: BTreeMap<&'static str, usize>,
     /// The unit of time that the header or a cell has named.
     scale: Option<Scale>,
     is_direction_given: bool,
@@ -46,7 +48,7 @@ impl<'a> Unread<'a> {
             filled: vec![false; header.names.len()],
             sporadic_at: None,
             preemption_at: None,
-            order: None,
+            orders: BTreeMap::new(),
             scale: header.times().find_map(|entry| entry.1.scale),
             is_direction_given: hints.highest.is_some() || !header.has("priority"),
             found_jitter: None,
@@ -80,10 +82,12 @@ impl<'a> Unread<'a> {
         if self.preemption_at.is_none() && non_preemption::is_denied_by(name, value) {
             self.preemption_at = Some(line);
         }
-        let is_of_schedulers =
-            name.column != Column::Skipped && has_any(&name.word, "sched policy algorithm");
-        if self.order.is_none() && is_of_schedulers {
-            self.order = order_named_by(value).map(|order| (order, line));
+        if let Some(order) = name
+            .is_of_schedulers()
+            .then(|| order_named_by(value))
+            .flatten()
+        {
+            self.orders.entry(order).or_insert(line);
         }
     }
 
@@ -127,6 +131,13 @@ impl<'a> Unread<'a> {
             }
             Column::Unknown if is_text && names_a_non_preemptive_scheduler(value) => {
                 Feature::NonPreemption
+            }
+            Column::Remark if name.is_about_processors() && exceeds_one_processor(name, value) && !self.header.has("width") => {
+                return Err(format!(
+                    "`{}` is {}, which is more than one processor; give the processors that each task needs in a column `width`",
+                    self.header.cells[position].escape_debug(),
+                    value.escape_debug()
+                ))
             }
             Column::Remark if is_text && says_non_preemptive(value) => Feature::NonPreemption,
             Column::Unknown | Column::Remark if is_text && says_sporadic(value) => {
@@ -228,6 +239,8 @@ impl<'a> Unread<'a> {
             match name.column {
                 _ if self.is_index(position) || (nameless && !self.filled[position]) => None,
                 Column::Lacking(Feature::Kind) if self.sporadic_at.is_some() => None,
+                _ if name.is_of_schedulers() && !self.orders.is_empty() => Some(format!(
+"the column `{title}` only adds to the default tests of `check`, and changes no test")),
                 Column::Remark | Column::Unknown | Column::Lacking(Feature::Kind) => Some(format!(
                     "the column `{title}` is not understood and is ignored{}",
                     self.hint(name)
@@ -239,4 +252,13 @@ impl<'a> Unread<'a> {
             }
         })
     }
+}
+
+/// Whether a cell is a percentage above 100.
+fn exceeds_one_processor(name: &Name, value: &str) -> bool {
+    let percentage = value
+        .trim_end_matches(['%', ' '])
+        .replace(',', ".")
+        .parse::<f64>();
+    (name.is_share || value.ends_with('%')) && percentage.is_ok_and(|percentage| percentage > 100.0)
 }

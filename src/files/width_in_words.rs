@@ -3,7 +3,8 @@
 use super::units::Scale;
 use super::wording::{is_among, words};
 
-const WCET: &str = "wcet c e cost exec execution computation runtime time";
+const WCET: &str =
+    "wcet c e cost exec execution computation runtime time duration capacity length budget burst";
 const ONE_PROCESSOR: &str = "core thread cpu processor gpu tpu";
 const PROCESSORS: &str = "cores threads cpus processors gpus tpus sms";
 const COUNTS: &str = "dual quad two four eight";

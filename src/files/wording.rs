@@ -36,13 +36,14 @@ pub(super) fn says_non_preemptive(text: &str) -> bool {
 pub(super) fn says_preemptive(text: &str) -> bool {
     let has_the_word = has_any(
         &squeeze(text),
-        "preemptive preemptible preemptable withpreemption",
+        "preemptive preemptible preemptable withpreemption schedfifo schedrr scheddeadline",
     );
     let is_named = words(text).iter().any(|word| word == "fpps");
     (has_the_word || is_named) && !names_a_non_preemptive_scheduler(text)
 }
 
-/// The priority order in the name of a scheduler, such as `G-EDF` or `rate monotonic`.
+/// The priority order in the name of a scheduler, such as `G-EDF` or `rate monotonic`. A
+/// partitioned scheduler is none that `check` could add.
 pub(super) fn order_named_by(text: &str) -> Option<&'static str> {
     const ORDERS: [(&str, &str, &str); 3] = [
         ("edf", "edf gedf npedf edfnp", "earliestdeadline"),
@@ -50,6 +51,9 @@ pub(super) fn order_named_by(text: &str) -> Option<&'static str> {
         ("dm", "dm dms npdm dmnp", "deadlinemonotonic"),
     ];
     let (words, joined) = (words(text), squeeze(text));
+    if joined.contains("partition") || words.first().is_some_and(|word| word == "p") {
+        return None;
+    }
     let is_named = |&(_, names, phrase): &(&str, &str, &str)| {
         words.iter().any(|word| is_among(word, names)) || joined.contains(phrase)
     };

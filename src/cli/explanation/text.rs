@@ -6,7 +6,7 @@ use super::Explained;
 use crate::decide::{Explanation, Subject};
 use crate::exact::Facts;
 use crate::files::printable;
-use crate::model::{Row, Time};
+use crate::model::{Row, Time, HORIZON};
 
 impl<'a, S> Explained<'a, S> {
     pub fn account(&self) -> Account<'a> {
@@ -89,6 +89,10 @@ impl<'a, S> Explained<'a, S> {
                     show(*time)
                 )]
             }
+            Facts::Unfinished { reached, .. } if *reached >= HORIZON => vec![format!(
+                "{span}The WCET schedule has no miss up to {}, which is the limit of 4e18 ticks.",
+                show(*reached)
+            )],
             Facts::Unfinished { reached, .. } => vec![format!(
                 "{span}The WCET schedule has no miss up to {}, where the budget of jobs ends.",
                 show(*reached)

@@ -101,7 +101,11 @@ pub(super) fn read(
         .doubts
         .extend(shifted.map(|task| (SHIFTED, task.line)));
     for (doubt, line) in table.doubts {
-        warnings.push(format!("{}, line {line}: {doubt}", text.name));
+        let warning = format!("{}, line {line}: {doubt}", text.name);
+        if doubt == REORDERED {
+            file.statements.unlike_rm = Some(warning.clone());
+        }
+        warnings.push(warning);
     }
     let warning = preemption_warning(&text.name, "task");
     file.statements.warnings_if_preemptive.push(warning);

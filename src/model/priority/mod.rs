@@ -68,6 +68,7 @@ impl Priority {
     pub(crate) const GIVEN: Self = Self(7);
     pub(crate) const BEST: Self = Self(9);
     pub(crate) const DM: Self = Self(2);
+    pub(crate) const RM: Self = Self(3);
 
     /// The name used in files and on the command line.
     pub fn name(self) -> &'static str {

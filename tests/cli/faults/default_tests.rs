@@ -82,6 +82,17 @@ fn the_output_begins_with_why_a_file_changed_the_tests() {
             "np-gang/rm",
         ),
         (
+            "C,MIT,policy\n1,9,RM\n",
+            "The file says that its tasks",
+            "sporadic/rm",
+        ),
+        (
+            "# Non-preemptive EDF\nC,T\n1,9\n",
+            "The file names",
+            "np-gang/edf",
+        ),
+        ("C,T,policy\n1,9,P-EDF\n", "Set 0", "gang/pm"),
+        (
             "# non-preemptive\nC,T\n1,9\n",
             "The file speaks of",
             "np-gang/file",

@@ -25,6 +25,7 @@ fn nothing_is_taken_for_a_job_set_on_a_guess() {
     for header in [
         "a,b,c,d,e,f,g,h",
         "My table",
+        "Task,Job,Offset,Jitter,BCET,WCET,Frist,Zyklus",
         "Task,Jitter,Omin,Omax,a,b,c,d",
         "Task,Job,Cmin,Cmax,O,J,D,Period",
     ] {
@@ -53,4 +54,17 @@ fn rows_that_are_plainly_jobs_need_no_header() {
 #[test]
 fn a_file_of_edges_is_refused_for_its_precedence() {
     refuses("nptest-precedence.csv -m 1", "the model has no precedence");
+}
+
+#[test]
+fn rm_is_refused_where_the_script_would_break_a_tie_otherwise() {
+    let sandbox = sandbox("not-nptest.csv");
+    let header = "Job Name,Period,Release Phase,Deadline,WCET Jitter,Release Jitter";
+    let row = |id: u8| format!("T({id} 1),24,0,9,uniform params: [1 to 2],none");
+    sandbox.write("t.csv", format!("{header}\n{}\n{}\n", row(2), row(1)));
+    sandbox.refuses(
+        "check t.csv -m 1 --test np-gang/rm",
+        "Number the tasks in the order",
+    );
+    sandbox.ok("check t.csv -m 1 --test np-gang/edf");
 }

@@ -63,6 +63,7 @@ fn the_advice_on_a_width_in_words_keeps_the_width() {
         "WCET (4 cores)",
         "WCET on 4 threads",
         "wcet_4",
+        "duration (4 cores)",
         "C(4)",
         "WCET (quad core)",
         "wcet [4 CPUs]",
@@ -111,6 +112,20 @@ fn a_load_or_a_stack_size_changes_no_verdict() {
         sandbox.write("t.csv", format!("C,T,{title}\n1,5,20\n1,5,30\n"));
         assert!(sandbox.ok("check t.csv -m 2").err.contains("is ignored"));
     }
+}
+
+#[test]
+fn a_usage_that_may_be_a_width_and_a_pair_that_may_be_two_times_are_refused() {
+    let sandbox = sandbox("cpu-load.md");
+    for table in [
+        "C,T,CPU usage (cores)\n3,5,2\n",
+        "C,T,CPU usage\n3,5,200%\n",
+    ] {
+        sandbox.write("t.csv", table);
+        sandbox.refuses("check t.csv -m 2", "`width`");
+    }
+    sandbox.write("t.csv", "BCET/WCET,period\n2/3,10\n");
+    sandbox.refuses("check t.csv -m 1 --columns wcet,period", "is not a number");
 }
 
 #[test]

@@ -88,3 +88,18 @@ fn hidden_rows_and_columns_are_named() {
         );
     }
 }
+
+#[test]
+fn a_fraction_that_is_cut_short_gets_a_warning_and_words_around_text_are_refused() {
+    for file in WITH_FORMATS {
+        let (_, warnings) = verdict(&format!("{file} -m 1 --sheet Third --test gang/dm"));
+        assert!(
+            warnings.contains("cut short at 15 digits"),
+            "{file}: {warnings}"
+        );
+        refuses(
+            &format!("{file} -m 1 --sheet Text"),
+            "line 1: the number format of `wcet`",
+        );
+    }
+}

@@ -13,7 +13,9 @@ pub(super) enum NumberFormat {
     /// It shows the number with this unit of time or of rate.
     Unit(String),
     Percentage,
-    /// It scales the number, depends on its size, or adds words that are no known unit.
+    /// It adds words to a cell of text.
+    AroundText,
+    /// It scales the number, has a unit that depends on its size, or adds words that are no known unit.
     Unclear,
 }
 
@@ -32,46 +34,87 @@ impl NumberFormat {
         }
     }
 
-    /// Reads a format code of Excel, such as `[Blue]0.0E+00 "ms";[Red]-0`. Only the part before
-    /// the first semicolon counts, since that is the one for positive numbers.
-    pub fn of_code(code: &str) -> Self {
-        let code = code.replace("General", "0").replace("GENERAL", "0");
-        let mut characters = code.chars().peekable();
-        let mut text = String::new();
-        let mut digits = String::new();
-        while let Some(character) = characters.next() {
-            match character {
-                ';' => break,
-                '"' => text.extend(characters.by_ref().take_while(|&c| c != '"')),
-                '\\' => text.extend(characters.next()),
-                // These only make room for the next character.
-                '_' | '*' => drop(characters.next()),
-                '[' => {
-                    let inside: String = characters.by_ref().take_while(|&c| c != ']').collect();
-                    if inside.starts_with(['<', '>', '=']) {
-                        return Self::Unclear;
-                    }
-                    // `[$ms-409]` is a symbol and a locale. Anything else is a colour.
-                    let symbol = inside.strip_prefix('$').unwrap_or("");
-                    text.extend(symbol.chars().take_while(|&c| c != '-'));
-                }
-                'E' | 'e' if characters.next_if(|c| "+-".contains(*c)).is_some() => {}
-                '0'..='9' | '#' | '?' | '@' | '.' | ',' | '/' => digits.push(character),
-                other => text.push(other),
-            }
+    /// The format of positive numbers, given those of the `cases` that can apply to one.
+    pub fn common_to(mut cases: impl Iterator<Item = Self>) -> Self {
+        let first = cases.next().unwrap_or(Self::Plain);
+        if cases.all(|case| case == first) {
+            first
+        } else {
+            Self::Unclear
         }
-        // A comma that no digit follows divides the number by a thousand.
-        let is_scaled = digits.ends_with(',') || digits.contains(",.");
-        if is_scaled || (digits.is_empty() && !code.is_empty()) {
-            return Self::Unclear;
-        }
-        Self::with_text(&text)
     }
+
+    /// Reads a format code of Excel, such as `[Blue]0.0E+00 "ms";[Red]-0`. The section before the
+    /// first semicolon is the one for positive numbers, unless there are conditions.
+    pub fn of_code(code: &str) -> Self {
+        if code.is_empty() {
+            return Self::Plain;
+        }
+        let sections = sections(&code.replace("General", "0").replace("GENERAL", "0"));
+        let adds_to_text = |section: &Section| {
+            section.digits.contains('@') && Self::with_text(&section.text) != Self::Plain
+        };
+        if sections.iter().any(adds_to_text) {
+            return Self::AroundText;
+        }
+        let has_conditions = sections.iter().any(|section| section.has_a_condition);
+        let count = if has_conditions { sections.len() } else { 1 };
+        Self::common_to(sections[..count].iter().map(Section::format))
+    }
+}
+
+/// The part of a format code between two semicolons.
+#[derive(Default)]
+struct Section {
+    /// What stands for the value.
+    digits: String,
+    /// What is shown around it.
+    text: String,
+    has_a_condition: bool,
+}
+
+impl Section {
+    fn format(&self) -> NumberFormat {
+        // A comma that no digit follows divides the number by a thousand.
+        let is_scaled = self.digits.ends_with(',') || self.digits.contains(",.");
+        if is_scaled || self.digits.is_empty() {
+            return NumberFormat::Unclear;
+        }
+        NumberFormat::with_text(&self.text)
+    }
+}
+
+fn sections(code: &str) -> Vec<Section> {
+    let mut characters = code.chars().peekable();
+    let mut sections = Vec::new();
+    let mut section = Section::default();
+    while let Some(character) = characters.next() {
+        let text = &mut section.text;
+        match character {
+            ';' => sections.push(std::mem::take(&mut section)),
+            '"' => text.extend(characters.by_ref().take_while(|&c| c != '"')),
+            '\\' => text.extend(characters.next()),
+            // These only make room for the next character.
+            '_' | '*' => drop(characters.next()),
+            '[' => {
+                let inside: String = characters.by_ref().take_while(|&c| c != ']').collect();
+                // `[$ms-409]` is a symbol and a locale. Anything else is a condition or a colour.
+                let symbol = inside.strip_prefix('$').unwrap_or("");
+                text.extend(symbol.chars().take_while(|&c| c != '-'));
+                section.has_a_condition |= inside.starts_with(['<', '>', '=']);
+            }
+            'E' | 'e' if characters.next_if(|c| "+-".contains(*c)).is_some() => {}
+            '0'..='9' | '#' | '?' | '@' | '.' | ',' | '/' => section.digits.push(character),
+            other => text.push(other),
+        }
+    }
+    sections.push(section);
+    sections
 }
 
 #[cfg(test)]
 mod tests {
-    use super::NumberFormat::{self, Percentage, Plain, Unclear, Unit};
+    use super::NumberFormat::{self, AroundText, Percentage, Plain, Unclear, Unit};
 
     #[test]
     fn a_format_is_understood_or_unclear() {
@@ -88,6 +131,8 @@ mod tests {
             ("[Color 3]0.0E+00 \"ms\";0 \"s\"", ms()),
             ("0\" [ms]\"", ms()),
             ("0 [$ms-407]", ms()),
+            ("[<1]0.000;0.0", Plain),
+            ("@\" ms\"", AroundText),
             ("0.0%", Percentage),
             ("0.0, \"ms\"", Unclear),
             ("#,##0,", Unclear),

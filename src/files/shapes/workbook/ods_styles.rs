@@ -27,14 +27,18 @@ struct NumberStyle {
     text: String,
     /// The style that takes its place for positive numbers.
     for_positive: Option<String>,
-    is_unclear: bool,
+    /// Those that take its place under any other condition.
+    conditional: Vec<String>,
+    is_for_text: bool,
+    is_scaled: bool,
 }
 
 impl Styles {
     pub fn read(archive: &mut Archive<'_>, files: [&str; 2]) -> Outcome<Self> {
         let mut styles = Self::default();
         let mut open: Option<(String, NumberStyle)> = None;
-        let is_number_style = |name: &str| ["number-style", "currency-style"].contains(&name);
+        let is_number_style =
+            |name: &str| ["number-style", "currency-style", "text-style"].contains(&name);
         for file in files {
             archive.events(file, |event| {
                 match (event, &mut open) {
@@ -78,27 +82,32 @@ impl Styles {
         let Some(own) = own else {
             return NumberFormat::Plain;
         };
-        let for_positive = own.for_positive.as_ref();
-        let shown = for_positive.and_then(|name| self.number_styles.get(name));
-        let shown = shown.unwrap_or(own);
-        if own.is_unclear || shown.is_unclear {
-            return NumberFormat::Unclear;
-        }
-        NumberFormat::with_text(&shown.text)
+        let named = |name: &String| self.number_styles.get(name);
+        let usual = own.for_positive.as_ref().and_then(named).unwrap_or(own);
+        let cases = own.conditional.iter().filter_map(named).chain([usual]);
+        NumberFormat::common_to(cases.map(NumberStyle::format))
     }
 }
 
 impl NumberStyle {
     /// Takes in one of its parts.
     fn add(&mut self, part: &BytesStart<'_>) {
-        let is_scaled = attribute(part, "display-factor").is_some_and(|factor| factor != "1");
-        self.is_unclear |= is_scaled || part.local_name().as_ref() == "embedded-text";
+        let has_a_factor = attribute(part, "display-factor").is_some_and(|factor| factor != "1");
+        self.is_scaled |= has_a_factor || part.local_name().as_ref() == "embedded-text";
+        self.is_for_text |= part.local_name().as_ref() == "text-content";
+        let other_style = attribute(part, "apply-style-name");
         match attribute(part, "condition").as_deref() {
-            Some("value()>=0" | "value()>0") => {
-                self.for_positive = attribute(part, "apply-style-name");
-            }
+            Some("value()>=0" | "value()>0") => self.for_positive = other_style,
             Some("value()<0" | "value()=0") | None => {}
-            Some(_) => self.is_unclear = true,
+            Some(_) => self.conditional.extend(other_style),
+        }
+    }
+
+    fn format(&self) -> NumberFormat {
+        match NumberFormat::with_text(&self.text) {
+            _ if self.is_scaled => NumberFormat::Unclear,
+            format if self.is_for_text && format != NumberFormat::Plain => NumberFormat::AroundText,
+            format => format,
         }
     }
 }

@@ -14,6 +14,8 @@ use crate::files::unclear::Unclear;
 
 /// The most characters of a cell. A workbook can use one long text in any number of them.
 const LONGEST_TEXT: usize = 200;
+/// The significant digits of a number in a spreadsheet.
+const KEPT_DIGITS: usize = 15;
 /// The most hidden rows or columns that a warning lists.
 const LISTED: usize = 10;
 
@@ -91,15 +93,25 @@ impl Sheet {
             Origin::Provisional if is_nothing => Some(Unclear::NotComputed),
             Origin::Provisional => Some(Unclear::MayBeStale),
         };
+        let is_number = matches!(value, Data::Float(_) | Data::Int(_));
+        let digits = text
+            .trim_start_matches(['0', '.'])
+            .matches(char::is_numeric)
+            .count();
+        if is_number && text.contains('.') && digits >= KEPT_DIGITS {
+            unclear = Some(Unclear::CutShort);
+        }
         if unclear == Some(Unclear::NotComputed) {
             // The row must not pass for an empty one.
             text = "0".into();
-        } else if matches!(value, Data::Float(_) | Data::Int(_)) {
+        } else if *format == NumberFormat::AroundText && !is_nothing {
+            unclear = Some(Unclear::Format);
+        } else if is_number {
             match format {
                 NumberFormat::Unit(unit) => text = format!("{text} {unit}"),
                 NumberFormat::Percentage => text += " (a percentage)",
                 NumberFormat::Unclear if !is_nothing => unclear = Some(Unclear::Format),
-                NumberFormat::Unclear | NumberFormat::Plain => {}
+                NumberFormat::Unclear | NumberFormat::AroundText | NumberFormat::Plain => {}
             }
         }
         if !text.trim().is_empty() {
@@ -173,12 +185,14 @@ impl Sheet {
     }
 }
 
-/// A spreadsheet shows 15 significant digits, so that 0.1 × 3 is 0.3. A whole number is exact.
+/// Rounds away the noise of floating point, so that 0.1 × 3 is 0.3. A whole number is exact.
 fn as_a_spreadsheet_keeps_it(number: f64) -> f64 {
     if number.fract() == 0.0 {
         return number;
     }
-    format!("{number:.14e}").parse().unwrap_or(number)
+    format!("{number:.*e}", KEPT_DIGITS - 1)
+        .parse()
+        .unwrap_or(number)
 }
 
 fn line_of(row: u32) -> usize {

@@ -20,6 +20,7 @@ const COLUMN_INFO: u16 = 0x007D;
 const BOUND_SHEET: u16 = 0x0085;
 const SEVERAL_NUMBERS: u16 = 0x00BD;
 const CELL_STYLE: u16 = 0x00E0;
+const TEXT: u16 = 0x00FD;
 /// Only a spreadsheet that has computed the formulas writes this.
 const RECALCULATION_ID: u16 = 0x01C1;
 const NUMBER: u16 = 0x0203;
@@ -50,7 +51,7 @@ pub(super) fn sheets(bytes: &[u8]) -> Outcome<Vec<Sheet>> {
         sheet.merged = workbook.merge_cells_by_sheet_name(name)?;
         sheet.set_all(&values);
         for record in records(stream.get(start..).unwrap_or(&[])) {
-            for (position, style) in record.numbers() {
+            for (position, style) in record.cells() {
                 let value = values.get_value(position).unwrap_or(&Data::Empty);
                 let origin = Origin::provisional_if(record.kind == FORMULA && !outline.is_computed);
                 sheet.set(position, value, outline.format_of(style), origin);
@@ -137,12 +138,12 @@ impl Record<'_> {
         bytes.map_or(0, |&bytes| u16::from_le_bytes(bytes))
     }
 
-    /// The position and the style of each number or formula in it.
-    fn numbers(&self) -> impl Iterator<Item = (Position, u16)> + '_ {
+    /// The position and the style of each cell in it.
+    fn cells(&self) -> impl Iterator<Item = (Position, u16)> + '_ {
         // After the row and the first column, each cell has 2 bytes of style and 4 of value.
         const CELL_BYTES: usize = 6;
         let count = match self.kind {
-            NUMBER | SHORT_NUMBER | FORMULA => 1,
+            NUMBER | SHORT_NUMBER | FORMULA | TEXT => 1,
             SEVERAL_NUMBERS => (self.data.len() / CELL_BYTES).saturating_sub(1),
             _ => 0,
         };
