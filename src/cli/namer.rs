@@ -4,10 +4,9 @@ use serde_json::{json, Value};
 
 use super::output::json_time;
 use crate::exact::job_sets::OpenPart;
-use crate::exact::{MissingRun, Scenario};
+use crate::exact::MissingRun;
 use crate::files::{printable, Entry};
-use crate::model::{Row, Task, TaskSet, Time, Unit};
-use crate::simulate::JobId;
+use crate::model::{JobId, Row, Scenario, Task, TaskSet, Time, Unit};
 
 /// The most shortened jobs of a witness that the text lists.
 const LISTED: usize = 8;

@@ -10,14 +10,14 @@ use super::output::{note, warn};
 use crate::bounds::{overloaded, unproven_prefix};
 use crate::decide::Test;
 use crate::error::{Error, Result};
-use crate::exact::goossens_berten::Followed;
-use crate::exact::{goossens_berten, restarted, search_phases, DistantMiss};
+use crate::exact::goossens_berten::{self, Followed};
+use crate::exact::{restarted, search_phases, DistantMiss};
 use crate::files::{read_scenario, whole_ticks, Behaviour, DecimalMark, Entry, Text};
 use crate::model::{
-    hyperperiod, AnyTasks, Budget, Job, Rank, Row, Scheduler, TaskSet, TasksRef, Time, Unit,
+    hyperperiod, AnyTasks, Budget, Job, JobId, Rank, Row, Scheduler, TaskSet, TasksRef, Time, Unit,
     HORIZON,
 };
-use crate::simulate::{Advance, End, JobId, PeriodicSchedule, Unrolled};
+use crate::simulate::{Advance, End, PeriodicSchedule, Unrolled};
 
 /// The most jobs that are shown when no end is given.
 const DEFAULT_JOBS: u64 = 200;

@@ -8,11 +8,12 @@ use super::test::Test;
 use super::{job_orders, widths};
 use crate::bounds::Analysis;
 use crate::error::Result;
-use crate::exact::{job_sets, non_preemptive, Facts, Scenario};
+use crate::exact::{job_sets, non_preemptive, Facts};
 use crate::model::{
-    Budget, Decided, Decision, Job, JobSet, NonPreemptiveJobs, Row, Scheduler, Time, Verdict,
+    Budget, Decided, Decision, Job, JobId, JobSet, NonPreemptiveJobs, Row, Scenario, Scheduler,
+    Time, Verdict,
 };
-use crate::simulate::{JobId, Ranked};
+use crate::simulate::Ranked;
 
 impl Explanation {
     /// Explains a job set under an exact test.

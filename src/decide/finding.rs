@@ -5,8 +5,8 @@ use super::method::Method;
 use crate::bounds::Analysis;
 use crate::exact::job_sets::OpenPart;
 use crate::exact::orders::Searched;
-use crate::exact::{DistantMiss, MissingRun, Scenario};
-use crate::model::{Decision, Reason, Size, Verdict};
+use crate::exact::{DistantMiss, MissingRun};
+use crate::model::{Decision, Reason, Scenario, Size, Verdict};
 
 /// What backs a verdict.
 #[derive(Debug, Clone, PartialEq, Eq)]

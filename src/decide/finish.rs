@@ -7,8 +7,7 @@ use super::options::Options;
 use super::sizing::Sizing;
 use super::test::Test;
 use super::{moldable, orders, rigid, widths};
-use crate::exact::Scenario;
-use crate::model::{Choice, Decision, Priority, Reason, TaskSet, Verdict};
+use crate::model::{Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdict};
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
 /// to a [`Finisher`].

@@ -2,11 +2,11 @@
 
 use super::{choose_order, decide, Explanation, Options, Test};
 use crate::generate::{between, Random};
-use crate::model::{Budget, Priority, Row, Size, Task, TaskSet, Time, Verdict};
+use crate::model::{Budget, JobId, Priority, Row, Size, Task, TaskSet, Time, Verdict};
 use crate::reference::moldable::{moldable_set, scaled};
 use crate::reference::non_preemptive::light_set;
 use crate::reference::{pick, random};
-use crate::simulate::{JobId, Unrolled};
+use crate::simulate::Unrolled;
 
 const PERIODS: [Time; 5] = [4, 6, 8, 12, 24];
 

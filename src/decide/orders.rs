@@ -14,12 +14,10 @@ use crate::exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
 use crate::exact::orders::from_the_top::{Judged, Search};
 use crate::exact::orders::{FreeProcessors, Searched};
 use crate::model::{
-    hyperperiod, weight, AnyTasks, Budget, Decision, OutOfBudget, Preemption, PreemptiveTasks,
-    Priority, Quota, Rank, Reason, Row, Rule, Task, TaskSet, Time, Verdict,
+    hyperperiod, weight, AnyTasks, Budget, Decision, JobId, OutOfBudget, Preemption,
+    PreemptiveTasks, Priority, Quota, Rank, Reason, Row, Rule, Task, TaskSet, Time, Verdict,
 };
-use crate::simulate::{
-    followed_jobs, hyperperiod_jobs, Advance, JobId, PeriodicSchedule, Unrolled,
-};
+use crate::simulate::{followed_jobs, hyperperiod_jobs, Advance, PeriodicSchedule, Unrolled};
 
 /// The steps of the free processors that one job of the budget stands for.
 const STEPS_PER_JOB: u64 = 8;

@@ -11,11 +11,11 @@ use super::test::Test;
 use crate::bounds::{overloaded, unproven_prefix, Description, Orders, BOUNDS};
 use crate::exact::gang::split::{self, Effort};
 use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
-use crate::exact::{job_sets, Facts, Scenario};
+use crate::exact::{job_sets, Facts};
 use crate::generate::{between, Random};
 use crate::model::{
     hyperperiod, settle_time, Budget, Decided, Decision, PreemptiveTasks, Priority, Quota, Reason,
-    Rule, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
+    Rule, Scenario, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
 use crate::reference::{self, pick, ORDERS};
 use crate::simulate::Ranked;

@@ -185,7 +185,7 @@ fn best_widths_of_jobs_are_what_trying_every_choice_gives() {
     for _ in 0..600 {
         let tasks = moldable_set(random, 4, &[8], false);
         let first_jobs = |set: &TaskSet| {
-            let ids = crate::simulate::JobId::of_set(set, 0..8);
+            let ids = crate::model::JobId::of_set(set, 0..8);
             Unrolled::of(set, Priority::FILE, ids).ranked.to_set()
         };
         let Ok(jobs) = first_jobs(&tasks) else {

@@ -2,8 +2,10 @@
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::{overloaded, unproven_prefix};
-use crate::model::{by_row, NonPreemptiveTasks, PreemptiveTasks, Problem, Rank, Row, Rule, Time};
-use crate::simulate::{Cycle, JobId};
+use crate::model::{
+    by_row, JobId, NonPreemptiveTasks, PreemptiveTasks, Problem, Rank, Row, Rule, Time,
+};
+use crate::simulate::Cycle;
 
 /// Tasks and jobs are named by their row.
 #[derive(Debug, Clone, PartialEq, Eq)]

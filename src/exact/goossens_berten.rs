@@ -16,8 +16,8 @@
 
 use super::kernel::{Kernel, Mode, Outcome, Run};
 use crate::bounds::unproven_range;
-use crate::model::{PreemptiveTasks, Rank, Rule};
-use crate::simulate::{Advance, End, JobId, PeriodicSchedule};
+use crate::model::{JobId, PreemptiveTasks, Rank, Rule};
+use crate::simulate::{Advance, End, PeriodicSchedule};
 
 /// What the test finds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

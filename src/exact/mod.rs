@@ -34,7 +34,7 @@ pub(crate) use goossens_berten::AtWcet;
 pub(crate) use kernel::{Kernel, Mode, ENVELOPE_PROCESSORS};
 pub(crate) use phases::{restarted, search_phases, DistantMiss};
 pub(crate) use run::MissingRun;
-pub(crate) use scenario::Scenario;
+pub(crate) use scenario::last_idle;
 pub(crate) use stream::BUDGET_PER_KEPT_JOB;
 
 #[cfg(test)]

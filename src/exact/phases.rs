@@ -13,13 +13,12 @@ use num_bigint::{BigInt, BigUint};
 
 use super::envelope::Envelope;
 use super::run::MissingRun;
-use super::scenario::Scenario;
 use crate::bounds::unproven_tasks;
 use crate::model::{
-    weight, OutOfBudget, PreemptiveTasks, Quota, Rank, Row, Rule, Task, Time, HORIZON,
+    weight, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank, Row, Rule, Scenario, Task, Time,
+    HORIZON,
 };
 use crate::search::{instants_with, Arrivals, Freedom, ReleaseSearch};
-use crate::simulate::JobId;
 
 /// The most jobs that an envelope follows before the miss.
 const LEAD_JOBS: u64 = 100_000;

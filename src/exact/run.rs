@@ -1,10 +1,11 @@
 //! A list of jobs of a task set in which one misses its deadline.
 
-use super::scenario::Scenario;
+use super::scenario::last_idle;
 use crate::model::{
-    with_ranks, Job, PreemptiveTasks, Rank, Row, Rule, Scheduler, Task, TasksRef, Time, HORIZON,
+    with_ranks, Job, JobId, PreemptiveTasks, Rank, Row, Rule, Scenario, Scheduler, Task, TasksRef,
+    Time, HORIZON,
 };
-use crate::simulate::{Engine, JobId, Unrolled};
+use crate::simulate::{Engine, Unrolled};
 
 /// Made only by [`Self::replay`], so every one is true. Tasks are named by their row.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -78,7 +79,7 @@ impl MissingRun {
     /// The periodic jobs of a scenario, from the last instant before it at which nothing is left
     /// over.
     pub fn of_scenario(problem: &PreemptiveTasks, rule: Rule, scenario: &Scenario) -> Option<Self> {
-        Self::of_periodic(problem, rule, scenario.last_idle(problem, rule), scenario)
+        Self::of_periodic(problem, rule, last_idle(scenario, problem, rule), scenario)
     }
 
     /// The same with the first release at 0.

@@ -6,10 +6,10 @@
 use super::interval::Tick;
 use super::ways::{Way, Ways};
 use crate::model::{
-    hyperperiod, weight, with_ranks, Budget, Job, Molding, NonPreemptiveJobs, Problem, Rank, Rule,
-    Scheduler, Task, Time, HORIZON,
+    hyperperiod, weight, with_ranks, Budget, Job, JobId, Molding, NonPreemptiveJobs, Problem, Rank,
+    Rule, Scheduler, Task, Time, HORIZON,
 };
-use crate::simulate::{JobId, Ranked, Unrolled};
+use crate::simulate::{Ranked, Unrolled};
 
 /// No analysis goes on from a job that arrives after this.
 pub(super) const LAST_ARRIVAL: Tick = HORIZON as Tick;

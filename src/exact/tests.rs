@@ -1,18 +1,15 @@
 //! The searches and proofs that need no hyperperiod, against the plain references.
 
-use crate::model::Decided;
-use num_bigint::BigUint;
-
 use super::phases::{restarted, search_phases, DistantMiss};
 use super::run::MissingRun;
 use super::sporadic;
 use crate::bounds::overloaded;
 use crate::model::{
-    Budget, Decision, Job, Preemption, PreemptiveTasks, Priority, Reason, Row, Rule, Scheduler,
-    TaskSet, Time, Verdict,
+    Budget, Decided, Decision, Job, JobId, Preemption, PreemptiveTasks, Priority, Reason, Row,
+    Rule, Scheduler, TaskSet, Time, Verdict,
 };
 use crate::reference::{self, pick, ORDERS};
-use crate::simulate::JobId;
+use num_bigint::BigUint;
 
 #[test]
 fn sporadic_verdicts_agree_with_the_plain_explorer_whichever_step_decides() {

@@ -11,9 +11,7 @@ use super::records::{clean, Body, Separator};
 use super::text::{squeeze, Text};
 use super::write::Csv;
 use crate::error::{Error, Result};
-use crate::exact::Scenario;
-use crate::model::{Row, TaskSet, Time, Unit, HORIZON};
-use crate::simulate::JobId;
+use crate::model::{JobId, Row, Scenario, TaskSet, Time, Unit, HORIZON};
 
 const HEADER: [&str; 3] = ["task", "job", "actual"];
 const DELAY: &str = "actual_jitter";

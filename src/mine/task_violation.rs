@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::witness::Witness;
 use crate::decide::Test;
-use crate::exact::Scenario;
-use crate::model::{with_ranks, Job, Preemption, Priority, Rank, TaskSet, Time};
+use crate::model::{with_ranks, Job, Preemption, Priority, Rank, Scenario, TaskSet, Time};
 use crate::search::{ExtremeSchedules, Kind};
 use crate::simulate::{Engine, Ranked, Unrolled};
 

@@ -4,8 +4,8 @@ use super::task_violation::TaskViolation;
 use super::windows::{windows, Window};
 use super::{kinds_of_a_miss, Effort, Findings};
 use crate::decide::{screen, Finisher, Options, Test};
-use crate::exact::Scenario;
-use crate::model::{AnyTasks, Preemption, Rank, Scheduler, TaskSet};
+use crate::exact::last_idle;
+use crate::model::{AnyTasks, Preemption, Rank, Scenario, Scheduler, TaskSet};
 use crate::search::{Kind, ScenarioSearch, Violation};
 use crate::simulate::Unrolled;
 
@@ -104,7 +104,7 @@ impl Findings<TaskViolation> {
         scheduler: Scheduler,
         miss: &Scenario,
     ) {
-        let start = miss.last_idle(problem, scheduler.rule());
+        let start = last_idle(&miss, problem, scheduler.rule());
         let deadline = miss.job.release + set.task(miss.job.task).deadline;
         for &kind in kinds_of_a_miss(!miss.delayed.is_empty()) {
             if self.lacks(kind) {

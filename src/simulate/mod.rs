@@ -24,7 +24,7 @@ pub(crate) use releases::Releases;
 pub(crate) use response::mean_response;
 pub use schedule::{simulate, simulate_moldable, simulate_with_jitter, Schedule};
 pub(crate) use trace::{Activity, Trace};
-pub(crate) use unroll::{JobId, Unrolled};
+pub(crate) use unroll::Unrolled;
 
 #[cfg(test)]
 mod tests;

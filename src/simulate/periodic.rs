@@ -6,8 +6,7 @@
 use super::cycle::CycleDetector;
 use super::decisive::{DecisivePairs, Offer};
 use super::releases::Releases;
-use crate::model::{Molding, Preemption, Problem, Rank, Rule, Size, TasksRef, Time, Walk};
-use crate::simulate::JobId;
+use crate::model::{JobId, Molding, Preemption, Problem, Rank, Rule, Size, TasksRef, Time, Walk};
 
 /// How a stretch of a schedule goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

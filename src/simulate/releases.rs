@@ -1,7 +1,6 @@
 //! The clock, releases and priority order that the scalar simulations share.
 
-use crate::model::{Problem, Rank, Time};
-use crate::simulate::JobId;
+use crate::model::{JobId, Problem, Rank, Time};
 
 /// The latest job of each task.
 #[derive(Debug, Clone)]

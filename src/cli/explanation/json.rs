@@ -7,8 +7,7 @@ use crate::cli::output::json_time;
 use crate::decide::{Evidence, Explanation, Subject};
 use crate::exact::job_sets::OpenPart;
 use crate::exact::Facts;
-use crate::model::{Row, Time};
-use crate::simulate::JobId;
+use crate::model::{JobId, Row, Time};
 
 impl<S> Explained<'_, S> {
     pub fn json(&self) -> Value {

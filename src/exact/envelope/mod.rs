@@ -18,8 +18,8 @@ mod step;
 pub(super) use step::{EnvelopeWalk, WorkLeft};
 
 use super::free_counts::{Chance, Presence};
-use crate::model::{with_ranks, PreemptiveTasks, Rank, Rule, Time};
-use crate::simulate::{JobId, Releases};
+use crate::model::{with_ranks, JobId, PreemptiveTasks, Rank, Rule, Time};
+use crate::simulate::Releases;
 
 /// A job that the envelope cannot clear, with the work it may have left at its deadline.
 #[derive(Debug, Clone, Copy)]

@@ -3,8 +3,7 @@
 
 use super::window::Window;
 use crate::exact::envelope::{UnderWay, WorkLeft};
-use crate::model::{Job, PreemptiveJobs, PreemptiveTasks, Rank, Time};
-use crate::simulate::JobId;
+use crate::model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
 
 /// What is known of a job from the start of a window on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

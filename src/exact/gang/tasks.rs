@@ -10,12 +10,12 @@ use super::suspects::{settle, suspicion, Lead, Settled, Suspects, Target};
 use super::window::Window;
 use crate::bounds::unproven_prefix;
 use crate::exact::envelope::{UnderWay, WorkLeft};
-use crate::exact::scenario::{Miss, Scenario};
+use crate::exact::scenario::Miss;
 use crate::model::{
-    weight, with_ranks, Budget, Decided, Decision, OutOfBudget, PreemptiveTasks, Rank, Reason,
-    Rule, Task, Time,
+    weight, with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank,
+    Reason, Rule, Scenario, Task, Time,
 };
-use crate::simulate::{reach, Advance, JobId, PeriodicSchedule, Reach};
+use crate::simulate::{reach, Advance, PeriodicSchedule, Reach};
 
 /// Where the envelope cannot get as far as a repeat, it serves only to name suspects. A short look
 /// is enough for that, with one part in this many of the jobs.
@@ -43,7 +43,7 @@ pub(crate) fn decide(whole: &PreemptiveTasks, budget: Budget) -> Decided<Scenari
     }
     match explore::tasks(problem, budget.states) {
         Ok(Explored::NoMiss) => Decision::pass(Reason::Exploration).into(),
-        Ok(Explored::Missed(miss)) => match Scenario::replay(problem, miss) {
+        Ok(Explored::Missed(miss)) => match miss.replay(problem) {
             Some(scenario) => Decided::refuted(Reason::Exploration, scenario),
             None => Decision::UNKNOWN.into(),
         },
@@ -198,6 +198,6 @@ impl Suspects for Periodic<'_> {
             }
         }
         let job = *window.ids.last()?;
-        Scenario::replay(self.problem, Miss { job, shortened })
+        Miss { job, shortened }.replay(self.problem)
     }
 }

@@ -5,8 +5,8 @@
 //! the start on, one of the window.
 
 use crate::exact::envelope::UnderWay;
-use crate::model::{Job, PreemptiveJobs, PreemptiveTasks, Rank, Time};
-use crate::simulate::{JobId, Unrolled};
+use crate::model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
+use crate::simulate::Unrolled;
 
 /// The most jobs of a window. It bounds the memory and the time of one try, and only affects reach.
 pub(in crate::exact) const WINDOW_JOBS: usize = 20_000;

@@ -5,8 +5,8 @@ use super::lanes::Lanes;
 use super::policy::Policy;
 use super::run::{Outcome, Run};
 use super::walk::{is_timed, preempts, Walk, ENVELOPE};
-use crate::model::{Rank, Time};
-use crate::simulate::{CycleDetector, End, JobId};
+use crate::model::{JobId, Rank, Time};
+use crate::simulate::{CycleDetector, End};
 
 /// The set in a lane.
 struct LaneRun<'a> {

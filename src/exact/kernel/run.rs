@@ -1,10 +1,10 @@
 //! What the kernel is asked, and what it answers.
 
 use crate::model::{
-    AnyTasks, MoldableTasks, Molding, NonPreemptiveTasks, Preemption, PreemptiveTasks, Rank, Rule,
-    Task, Time,
+    AnyTasks, JobId, MoldableTasks, Molding, NonPreemptiveTasks, Preemption, PreemptiveTasks, Rank,
+    Rule, Task, Time,
 };
-use crate::simulate::{Cycle, JobId};
+use crate::simulate::Cycle;
 
 /// What the kernel simulates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,10 +3,12 @@
 use super::search::Candidate;
 use super::steps::{self, Conclusion};
 use crate::bounds::unproven_moldable_prefix;
+use crate::exact::non_preemptive;
 use crate::exact::stream::Stream;
-use crate::exact::{non_preemptive, Scenario};
-use crate::model::{Budget, Decided, Decision, MoldableTasks, Rank, Reason, Rule, Scheduler, Time};
-use crate::simulate::{Advance, JobId, PeriodicSchedule};
+use crate::model::{
+    Budget, Decided, Decision, JobId, MoldableTasks, Rank, Reason, Rule, Scenario, Scheduler, Time,
+};
+use crate::simulate::{Advance, PeriodicSchedule};
 
 /// A scenario with more early ends than this is not made simpler, since each takes a replay.
 const MOST_SIMPLIFIED: usize = 256;

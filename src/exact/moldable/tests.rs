@@ -6,15 +6,15 @@ use super::tasks::replay;
 use super::{at_wcet, decide_jobs, decide_tasks, facts};
 use crate::bounds::{overloaded, unproven_moldable_prefix};
 use crate::exact::stream::Stream;
-use crate::exact::{AtWcet, Facts, Kernel, Scenario};
+use crate::exact::{AtWcet, Facts, Kernel};
 use crate::generate::{between, Random};
 use crate::model::{
-    Budget, Fit, MoldableTasks, Policy, Priority, Quota, Reason, Row, Scheduler, Size, Task,
-    TaskSet, Time, Verdict, MAX_TIME,
+    Budget, Fit, JobId, MoldableTasks, Policy, Priority, Quota, Reason, Row, Scenario, Scheduler,
+    Size, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
 use crate::reference::moldable::{moldable_set, scaled, Plain, FITS};
 use crate::reference::{pick, random};
-use crate::simulate::{JobId, Unrolled};
+use crate::simulate::Unrolled;
 
 const PERIODS: [Time; 5] = [6, 8, 12, 12, 24];
 const PREEMPTIVE: [Scheduler; 2] = [Scheduler::Gang, Scheduler::Limited];

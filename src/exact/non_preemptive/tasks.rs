@@ -5,9 +5,10 @@ use super::steps::{self, Conclusion};
 use crate::bounds::overloaded;
 use crate::exact::kernel::{Kernel, Mode, Run};
 use crate::exact::stream::Stream;
-use crate::exact::{AtWcet, Scenario};
+use crate::exact::AtWcet;
 use crate::model::{
-    Budget, Decided, Decision, NonPreemptiveTasks, Problem, Rule, Scheduler, TasksRef, Time,
+    Budget, Decided, Decision, NonPreemptiveTasks, Problem, Rule, Scenario, Scheduler, TasksRef,
+    Time,
 };
 
 /// What the WCET schedules of many problems show, with every job released when it arrives.

@@ -9,14 +9,14 @@ use super::{
     at_wcet, decide_jobs, decide_tasks, response_bounds_of_jobs, response_bounds_of_tasks,
 };
 use crate::exact::stream::Stream;
-use crate::exact::{AtWcet, Facts, Kernel, Scenario};
+use crate::exact::{AtWcet, Facts, Kernel};
 use crate::generate::between;
 use crate::model::{
-    Budget, Job, NonPreemptiveJobs, NonPreemptiveTasks, Preemption, Priority, Quota, Scheduler,
-    Task, TaskSet, Time, Verdict, MAX_TIME,
+    Budget, Job, NonPreemptiveJobs, NonPreemptiveTasks, Preemption, Priority, Quota, Scenario,
+    Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
-use crate::reference::non_preemptive::{self as plain, light_set, SCHEDULERS};
-use crate::reference::{self, pick, ORDERS};
+use crate::reference::non_preemptive::{light_set, SCHEDULERS};
+use crate::reference::{self, non_preemptive as plain, pick, ORDERS};
 use crate::simulate::{Advance, PeriodicSchedule, Unrolled};
 
 const PERIODS: [Time; 5] = [6, 8, 12, 16, 24];

@@ -18,8 +18,7 @@
 use rustc_hash::FxHashMap;
 
 use super::state::{State, TaskBits, MOST_TASKS};
-use crate::model::{with_ranks, OutOfBudget, Problem, Quota, Rank, Rule, TasksRef, Time};
-use crate::simulate::JobId;
+use crate::model::{with_ranks, JobId, OutOfBudget, Problem, Quota, Rank, Rule, TasksRef, Time};
 
 /// It is not tried if the product of the periods is more than this many times the budget. This only
 /// affects which sets are decided.

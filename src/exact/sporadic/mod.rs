@@ -10,13 +10,13 @@ mod state;
 
 use super::goossens_berten::{self, Followed};
 use super::run::MissingRun;
-use super::scenario::Scenario;
 use crate::bounds::{overloaded, runs_one_at_a_time, unproven_prefix, unproven_tasks};
 use crate::model::{
-    with_ranks, Budget, Decided, Decision, OutOfBudget, PreemptiveTasks, Quota, Rank, Reason, Rule,
+    with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank,
+    Reason, Rule, Scenario,
 };
 use crate::search::{Freedom, ReleaseSearch};
-use crate::simulate::{reach, JobId, PeriodicSchedule, Reach};
+use crate::simulate::{reach, PeriodicSchedule, Reach};
 pub(super) use explore::{explore, Explored};
 
 /// The scenarios that come before the exploration. They spare it for sets with an easy miss.

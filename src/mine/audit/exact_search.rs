@@ -4,13 +4,11 @@ use super::jobs::RunJob;
 use super::promise::Promise;
 use super::run::Run;
 use crate::bounds::overloaded;
-use crate::exact::goossens_berten::Followed;
-use crate::exact::{
-    gang, goossens_berten, non_preemptive, restarted, search_phases, sporadic, MissingRun, Scenario,
-};
+use crate::exact::goossens_berten::{self, Followed};
+use crate::exact::{gang, non_preemptive, restarted, search_phases, sporadic, MissingRun};
 use crate::model::{
     AnyTasks, Budget, Decision, Feature, Features, NonPreemptiveTasks, PreemptiveTasks, Priority,
-    Rank, Row, Rule, Scheduler, TaskSet,
+    Rank, Row, Rule, Scenario, Scheduler, TaskSet,
 };
 use crate::simulate::{reach, PeriodicSchedule, Reach};
 

@@ -1,7 +1,7 @@
 //! The jobs that an audit simulates.
 
-use crate::model::{Row, Time};
-use crate::simulate::{JobId, Ranked};
+use crate::model::{JobId, Row, Time};
+use crate::simulate::Ranked;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct RunJob {

@@ -5,10 +5,10 @@ use super::placed;
 use crate::bounds::optimal;
 use crate::decide::{OwnScheduler, Sizing, Test};
 use crate::model::{
-    Budget, Policy, Preemption, PreemptiveTasks, Priority, Quota, Row, Scheduler, TaskSet, Time,
-    Verdict,
+    Budget, JobId, Policy, Preemption, PreemptiveTasks, Priority, Quota, Row, Scheduler, TaskSet,
+    Time, Verdict,
 };
-use crate::simulate::{JobId, Unrolled};
+use crate::simulate::Unrolled;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Promise {

@@ -3,8 +3,7 @@
 use super::draft::{Departing, Draft};
 use super::jobs::RunJob;
 use super::promise::Promise;
-use crate::model::{Row, Time, MAX_TIME};
-use crate::simulate::JobId;
+use crate::model::{JobId, Row, Time, MAX_TIME};
 
 /// A scenario is cut short after about this many jobs.
 const MOST_JOBS: u64 = 2000;

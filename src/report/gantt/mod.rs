@@ -9,8 +9,8 @@ mod terminal;
 use std::ops::Range;
 
 use crate::campaign::Label;
-use crate::model::{Job, Row, TaskSet, Time, Unit};
-use crate::simulate::{Activity, JobId, Trace};
+use crate::model::{Job, JobId, Row, TaskSet, Time, Unit};
+use crate::simulate::{Activity, Trace};
 
 pub(crate) use file::ChartFormat;
 

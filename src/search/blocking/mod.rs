@@ -16,8 +16,9 @@ mod starts;
 
 use std::cmp::Reverse;
 
-use crate::model::{weight, NonPreemptiveTasks, OutOfBudget, Problem, Quota, Rank, Rule, Time};
-use crate::simulate::JobId;
+use crate::model::{
+    weight, JobId, NonPreemptiveTasks, OutOfBudget, Problem, Quota, Rank, Rule, Time,
+};
 use draws::Draws;
 use moves::Moves;
 use plan::{Instant, Plan, PlayedJob};

@@ -3,8 +3,7 @@
 
 mod above;
 
-use crate::model::{with_ranks, PreemptiveTasks, Rank, Rule, Task, Time};
-use crate::simulate::JobId;
+use crate::model::{with_ranks, JobId, PreemptiveTasks, Rank, Rule, Task, Time};
 use above::JobsAbove;
 
 /// The next release of a task that has no more jobs above the target.

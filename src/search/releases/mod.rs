@@ -13,8 +13,7 @@ mod phasing;
 
 use super::pattern::{Arrivals, PatternRun, Score};
 use crate::generate::Seed;
-use crate::model::{weight, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Task, Time};
-use crate::simulate::JobId;
+use crate::model::{weight, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Task, Time};
 pub(crate) use moves::Freedom;
 use moves::Moves;
 pub(crate) use phasing::instants_with;

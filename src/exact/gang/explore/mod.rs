@@ -9,14 +9,12 @@ mod explorer;
 
 pub(crate) use explorer::Explored;
 
-use explorer::Explorer;
-use rustc_hash::FxHashSet;
-
 use crate::exact::scenario::Miss;
 use crate::model::{
-    hyperperiod, OutOfBudget, PreemptiveJobs, PreemptiveTasks, Rank, Task, Time, HORIZON,
+    hyperperiod, JobId, OutOfBudget, PreemptiveJobs, PreemptiveTasks, Rank, Task, Time, HORIZON,
 };
-use crate::simulate::JobId;
+use explorer::Explorer;
+use rustc_hash::FxHashSet;
 
 /// A job of a task set as [`JobId::key`] gives it, which sorts by priority.
 type PriorityKey = (Time, JobId<Rank>);

@@ -14,10 +14,10 @@ use crate::bounds::overloaded;
 use crate::exact::sporadic::{explore, Explored};
 use crate::exact::MissingRun;
 use crate::model::{
-    with_ranks, Budget, Decided, Decision, NonPreemptiveTasks, OutOfBudget, Quota, Reason, Rule,
+    with_ranks, Budget, Decided, Decision, JobId, NonPreemptiveTasks, OutOfBudget, Quota, Reason,
+    Rule,
 };
 use crate::search::BlockingSearch;
-use crate::simulate::JobId;
 use shorten::shortened;
 
 /// The scenarios that come before the exploration. They spare it for sets with an easy miss.

@@ -9,8 +9,10 @@
 use std::cmp::Reverse;
 
 use crate::exact::MissingRun;
-use crate::model::{NonPreemptiveTasks, OutOfBudget, Quota, Rank, Rule, Task, Time, HORIZON};
-use crate::simulate::{JobId, Unrolled};
+use crate::model::{
+    JobId, NonPreemptiveTasks, OutOfBudget, Quota, Rank, Rule, Task, Time, HORIZON,
+};
+use crate::simulate::Unrolled;
 
 /// The most jobs of one run. It bounds the memory of a replay to about 150 MB.
 const MOST_JOBS: u64 = 1_000_000;

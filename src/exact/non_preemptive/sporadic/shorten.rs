@@ -1,8 +1,7 @@
 //! Takes out of a run whatever its miss does not need. Every change is replayed.
 
 use crate::exact::MissingRun;
-use crate::model::{NonPreemptiveTasks, OutOfBudget, Quota, Rank, Row, Rule, Time};
-use crate::simulate::JobId;
+use crate::model::{JobId, NonPreemptiveTasks, OutOfBudget, Quota, Rank, Row, Rule, Time};
 
 /// The jobs that may be simulated to shorten one run. That is enough to finish a run of a hundred.
 const SHORTENING_JOBS: u64 = 50_000;
