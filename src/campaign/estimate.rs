@@ -15,6 +15,7 @@ use super::settings::Settings;
 use super::unit::{open_sets, Remaining, WorkUnit};
 use crate::decide::TestFailure;
 use crate::error::{Error, Result};
+use crate::files::save_failure;
 use crate::store::{encode, Basis, Folder, Measure, Piece};
 
 /// The most units that are sampled.
@@ -44,7 +45,7 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
         plan,
         settings,
         columns: &plan.contents.measures,
-        save: &TestFailure::saved,
+        save: &save_failure,
     };
     Ok(estimator.sample(&units)?.0)
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::point::Point;
 use super::Config;
+use crate::decide::time_alone;
 use crate::decide::{
     Family, Finisher, NamedTest, Options, OwnClaim, Screened, ScreenedSet, Suite, Test, TestFailure,
 };
@@ -364,7 +365,7 @@ impl<'a> Evaluator<'a> {
                 let check = || claim.verdict(set, &answer.chosen, &self.suite.options);
                 Cell::Claim((answer.verdict() == Verdict::Schedulable).then(check))
             }
-            Computation::Time(test) => timed(test.time_alone(set, &self.suite.options)),
+            Computation::Time(test) => timed(time_alone(test, set, &self.suite.options)),
             Computation::OwnTime(test) => timed(screened.answer(test).took),
             Computation::Response(_, _, at_wcet)
                 if decide(at_wcet).verdict != Verdict::Schedulable =>

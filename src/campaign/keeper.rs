@@ -7,6 +7,7 @@ use super::plan::Plan;
 use super::unit::WorkUnit;
 use crate::decide::{Askers, Commands};
 use crate::error::Result;
+use crate::files::save_failure_in;
 use crate::store::{Folder, Piece};
 
 /// A piece that waits for confirmation.
@@ -63,7 +64,7 @@ impl<'a> Keeper<'a> {
         drop(held);
         self.commands
             .confirm(askers)
-            .map_err(|failure| failure.saved_in(&self.folder.path.join("failures")))?;
+            .map_err(|failure| save_failure_in(failure, &self.folder.path.join("failures")))?;
         released
             .iter()
             .try_for_each(|held| self.store(held.unit, &held.piece))

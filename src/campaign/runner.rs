@@ -19,6 +19,7 @@ use super::settings::Settings;
 use super::unit::{open_sets, OpenUnit, Remaining, WorkUnit};
 use crate::decide::{Askers, TestFailure};
 use crate::error::{Error, Result};
+use crate::files::save_failure_in;
 use crate::store::{Basis, Folder, Measure, Piece, Shard};
 
 /// How long finished work may wait before it is stored.
@@ -239,7 +240,7 @@ impl Run<'_> {
     }
 
     fn save(&self, failure: TestFailure) -> Error {
-        failure.saved_in(&self.folder.path.join("failures"))
+        save_failure_in(failure, &self.folder.path.join("failures"))
     }
 
     /// Times a sample of some units, and stores its results as any others.

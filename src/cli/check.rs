@@ -14,10 +14,9 @@ use super::options::{
 use super::output::{note, plural, print};
 use super::progress::Progress;
 use super::saving::Saving;
-use crate::decide::{
-    Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Support, Test, TestFailure,
-};
+use crate::decide::{Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Support, Test};
 use crate::error::Result;
+use crate::files::save_failure;
 use crate::files::{printable, Csv, Entry, Sets};
 use crate::model::{Feature, Features, JobSet, Priority, Reason, TaskSet, Verdict};
 
@@ -133,7 +132,7 @@ impl Check {
         let commands = Commands::among(&asked);
         let mut unconfirmed: Vec<Vec<u8>> = Vec::new();
         let mut release = |batches: &mut Vec<Vec<u8>>| {
-            commands.confirm(Askers::All).map_err(TestFailure::saved)?;
+            commands.confirm(Askers::All).map_err(save_failure)?;
             batches.drain(..).try_for_each(&mut show)
         };
         let mut sink = |batch: Vec<u8>| {
@@ -303,7 +302,7 @@ impl Checker<'_> {
         let verdicts = self
             .suite
             .verdicts(&batch.iter().map(|entry| &entry.set).collect::<Vec<_>>())
-            .map_err(TestFailure::saved)?;
+            .map_err(save_failure)?;
         for (entry, verdicts) in batch.iter().zip(verdicts.chunks(tests.len())) {
             for (test, verdict) in tests.iter().zip(verdicts) {
                 csv.cell(&entry.id).cell(&test.name).cell(verdict).end_row();
@@ -316,7 +315,7 @@ impl Checker<'_> {
         let explanations = self
             .suite
             .explain(&batch.iter().map(|entry| &entry.set).collect::<Vec<_>>())
-            .map_err(TestFailure::saved)?;
+            .map_err(save_failure)?;
         let explain = |(entry, explanations): (&Entry<TaskSet>, &[Explanation])| {
             let set = &entry.set;
             let size = format!(

@@ -12,6 +12,7 @@
 //! steps. `explain` and `explain_jobs` add the facts behind one `finding`. `refusal` turns away a
 //! test that cannot take a set.
 
+mod admission;
 mod answer;
 mod asking;
 mod batch;
@@ -30,6 +31,7 @@ mod family;
 mod finding;
 mod finish;
 mod job_orders;
+mod json_answer;
 mod lookup;
 mod method;
 mod moldable;
@@ -80,6 +82,7 @@ pub(crate) use sizing::{Sizing, Suffix};
 pub(crate) use suite::Suite;
 pub(crate) use support::Support;
 pub use test::Test;
+pub(crate) use timing::time_alone;
 
 #[cfg(test)]
 mod order_tests;

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::answer::{named_verdict, Answer};
+use super::answer::Answer;
+use super::json_answer::{named_verdict, read_answer};
 use super::request::Protocol;
 use super::worker::Worker;
 use crate::model::TaskSet;
@@ -49,7 +50,7 @@ impl Protocol {
                 shown(line)
             ));
         }
-        Answer::of_json(line, set)
+        read_answer(line, set)
             .map_err(|cause| format!("its answer `{}` is malformed: {cause}", shown(line)))
     }
 }

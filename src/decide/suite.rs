@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::admission::admit_all;
 use super::answer::Answer;
 use super::batch;
 use super::catalogue::{NamedTest, Runner};
@@ -9,7 +10,7 @@ use super::explain::Explanation;
 use super::failure::TestFailure;
 use super::finish::{screen, Finisher};
 use super::options::Options;
-use super::refusal::{admit_all, Refusal};
+use super::refusal::Refusal;
 use super::screened::Screened;
 use super::test::Test;
 use crate::bounds::Analysis;

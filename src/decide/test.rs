@@ -89,6 +89,15 @@ impl Test {
         })
     }
 
+    /// Its position in `BOUNDS`, if it is one run of an analysis, with no search around that.
+    pub(crate) fn analysis_alone(self) -> Option<usize> {
+        let searches = self.searches_orders() || self.sizing == Some(Sizing::Best);
+        match self.method {
+            Method::Bound(bound) if !searches => Some(bound),
+            _ => None,
+        }
+    }
+
     /// Whether its order is `best`.
     pub(crate) fn searches_orders(self) -> bool {
         self.priority == Priority::BEST

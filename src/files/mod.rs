@@ -58,6 +58,7 @@ use crate::model::{Feature, Features, JobSet, Names, Size, TaskSet, Time, Unit};
 pub(crate) use atomic::{
     keep_copy, read_shared, save_beside, write_atomically, write_atomically_with, TEMPORARY_PREFIX,
 };
+pub(crate) use failure::{save_failure, save_failure_in};
 pub(crate) use fraction::whole_ticks;
 pub(crate) use highest::Highest;
 pub(crate) use hints::Hints;

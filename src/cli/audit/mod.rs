@@ -14,6 +14,7 @@ use super::progress::Progress;
 use crate::campaign::{Config, Plan};
 use crate::decide::{Catalogue, Launch, NamedTest, Options, Suite, Support, Test};
 use crate::error::{Error, Result};
+use crate::files::save_failure_in;
 use crate::files::{file_stem, printable, save_beside};
 use crate::mine::{
     Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Ranges, Refutation, Shortfall, Span,
@@ -181,7 +182,7 @@ impl AuditCommand {
         };
         progress.start(audit.steps());
         let result = audit.run().map_err(|error| match error {
-            AuditError::Test(failure) => failure.saved_in(&self.failures()),
+            AuditError::Test(failure) => save_failure_in(failure, &self.failures()),
             AuditError::Other(error) => error,
         })?;
         drop(progress);

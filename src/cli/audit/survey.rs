@@ -6,6 +6,7 @@ use serde_json::{json, Value};
 
 use crate::cli::output::plural;
 use crate::decide::{Support, Test};
+use crate::files::save_failure_in;
 use crate::mine::{Claim, Margin, Shortfall, Span, Tried};
 use crate::model::Feature;
 
@@ -89,7 +90,7 @@ pub(super) fn shortfall(shortfall: Shortfall, failures: &Path) -> String {
         ),
         Shortfall::NotShrunk(failure) => format!(
             "the counterexample holds, but was not shrunk to the end. On a smaller set, {}",
-            failure.saved_in(failures)
+            save_failure_in(failure, failures)
         ),
         Shortfall::Climbs(climbs) => format!(
             "the time for climbs ended after {climbs} of them, so a faster machine or a larger \
@@ -99,7 +100,7 @@ pub(super) fn shortfall(shortfall: Shortfall, failures: &Path) -> String {
             "no more of {sets} were tried, nor any larger of that kind. If the test is \
              not meant for \
              them, narrow --tasks, --processors or --periods. There, {}",
-            failure.saved_in(failures)
+            save_failure_in(failure, failures)
         ),
     }
 }
