@@ -20,13 +20,10 @@
 //! ```
 
 // Each module uses only those above it. The blank lines keep rustfmt from sorting them.
-mod error;
-
-mod disk;
-
-mod parallel;
 
 mod model;
+
+mod system;
 
 mod generate;
 
@@ -41,6 +38,10 @@ mod exact;
 mod decide;
 
 mod mine;
+
+mod plugins;
+
+mod audit;
 
 mod files;
 
@@ -57,12 +58,13 @@ mod reference;
 
 pub use campaign::Campaign;
 pub use cli::main_with;
-pub use decide::{choose_order, choose_widths, decide, CustomTest, Options, Test};
-pub use error::{Error, Result};
+pub use decide::{choose_order, choose_widths, decide, Options, Test};
 pub use files::read_task_sets;
+pub use model::error::{Error, Result};
 pub use model::{
     Budget, Fit, Invalid, Job, JobSet, Priority, Scheduler, Size, Task, TaskSet, Time, Verdict,
     MAX_PROCESSORS, MAX_TASKS, MAX_TIME,
 };
+pub use plugins::CustomTest;
 pub use report::report;
 pub use simulate::{simulate, simulate_moldable, simulate_with_jitter, Schedule};

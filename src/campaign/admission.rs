@@ -1,10 +1,11 @@
 //! The config that a result folder stores, and which configs may join it.
 
 use super::config::{Config, Source};
-use crate::decide::Catalogue;
-use crate::error::{Error, Result};
-use crate::files::{is_sealed, keep_copy, read_shared, sealed, write_atomically};
+use crate::model::error::{Error, Result};
+use crate::plugins::Catalogue;
 use crate::store::{is_named_as_piece, Folder, Lock, Locks, Shard};
+use crate::system::atomic::{keep_copy, read_shared, write_atomically};
+use crate::system::checksum::{is_sealed, sealed};
 
 const CONFIG: &str = "campaign.toml";
 /// Takes the place of [`CONFIG`] where that is the user's own file.

@@ -3,9 +3,9 @@
 
 use super::plan::Plan;
 use super::point::Point;
-use crate::error::Result;
 use crate::generate::{Decimal, Recipe, Rounding};
-use crate::parallel::Workers;
+use crate::model::error::Result;
+use crate::system::parallel::Workers;
 
 /// Loads are summed in these units.
 pub(crate) const BILLION: f64 = 1e9;

@@ -11,11 +11,11 @@ use std::time::{Duration, Instant};
 
 use super::plan::Plan;
 use super::sample::Sample;
+use super::save_failure;
 use super::settings::Settings;
 use super::unit::{open_sets, Remaining, WorkUnit};
 use crate::decide::TestFailure;
-use crate::error::{Error, Result};
-use crate::files::save_failure;
+use crate::model::error::{Error, Result};
 use crate::store::{encode, Basis, Folder, Measure, Piece};
 
 /// The most units that are sampled.

@@ -4,16 +4,15 @@
 use std::time::Duration;
 
 use super::point::Point;
+use super::timing::time_alone;
 use super::Config;
-use crate::decide::time_alone;
-use crate::decide::{
-    Family, Finisher, NamedTest, Options, OwnClaim, Screened, ScreenedSet, Suite, Test, TestFailure,
-};
-use crate::error::Result;
+use crate::decide::{Family, Finisher, Options, OwnClaim, Test, TestFailure};
 use crate::exact::Kernel;
 use crate::generate::{Generated, Random};
 use crate::mine::mine_tasks;
+use crate::model::error::Result;
 use crate::model::{Reason, Scheduler, TaskSet, Verdict};
+use crate::plugins::{NamedTest, Screened, ScreenedSet, Suite};
 use crate::search::Kind;
 use crate::simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
 use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction, RunTime};

@@ -4,10 +4,10 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::ThreadId;
 
 use super::plan::Plan;
+use super::save_failure_in;
 use super::unit::WorkUnit;
-use crate::decide::{Askers, Commands};
-use crate::error::Result;
-use crate::files::save_failure_in;
+use crate::model::error::Result;
+use crate::plugins::{Askers, Commands};
 use crate::store::{Folder, Piece};
 
 /// A piece that waits for confirmation.

@@ -2,9 +2,9 @@
 
 use super::config::Config;
 use super::plan::Plan;
-use crate::error::{Error, Result};
-use crate::parallel::Workers;
+use crate::model::error::{Error, Result};
 use crate::store::{absorb, Basis, Folder, Shard};
+use crate::system::parallel::Workers;
 
 /// Adds to `target` all that `sources` hold and it does not, and returns warnings. The sources do
 /// not change.

@@ -9,6 +9,7 @@ mod bias;
 mod config;
 mod estimate;
 mod evaluator;
+mod failure;
 mod hyperperiods;
 mod keeper;
 mod merge;
@@ -18,23 +19,25 @@ mod point;
 mod runner;
 mod sample;
 mod settings;
+mod timing;
 mod unit;
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::Arc;
 
-use crate::decide::{Catalogue, CustomTest};
-use crate::error::Result;
 use crate::exact::Kernel;
-use crate::parallel::Workers;
+use crate::model::error::Result;
+use crate::plugins::{Catalogue, CustomTest};
 use crate::store::Shard;
+use crate::system::parallel::Workers;
 
 pub(crate) use bias::{Realised, BILLION};
 pub(crate) use config::{
     Along, Bands, Config, FigureSpec, Label, LineStyle, Look, Quantity, Statistic, Value,
 };
 pub(crate) use estimate::{estimate, Estimate};
+pub(crate) use failure::{save_failure, save_failure_in};
 pub(crate) use merge::merge;
 pub(crate) use plan::{sets_per_point, Plan};
 pub(crate) use point::Point;

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use super::point::{Origin, Point};
 use super::{Config, Value};
 use crate::decide::Test;
-use crate::error::{Error, Result};
 use crate::files::TaskColumns;
 use crate::generate::Generator;
+use crate::model::error::{Error, Result};
 use crate::model::{Budget, Feature};
-use crate::parallel::Workers;
 use crate::store::{Basis, Contents, KeyValue, PointLabel, OPTIONAL_KEYS};
+use crate::system::parallel::Workers;
 
 /// It has the optional keys that the whole sweep uses, so that all rows of a campaign have the same
 /// columns.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::config::Place;
-use crate::error::{Error, Result};
 use crate::generate::{Generated, Generator, Random, Recipe, Seed};
+use crate::model::error::{Error, Result};
 use crate::model::Unit;
 use crate::store::{Cursor, KeptSets, Record};
 

@@ -15,11 +15,12 @@ use super::evaluator::{Evaluator, BATCH};
 use super::keeper::Keeper;
 use super::pace::Pace;
 use super::plan::Plan;
+use super::save_failure_in;
 use super::settings::Settings;
 use super::unit::{open_sets, OpenUnit, Remaining, WorkUnit};
-use crate::decide::{Askers, TestFailure};
-use crate::error::{Error, Result};
-use crate::files::save_failure_in;
+use crate::decide::TestFailure;
+use crate::model::error::{Error, Result};
+use crate::plugins::Askers;
 use crate::store::{Basis, Folder, Measure, Piece, Shard};
 
 /// How long finished work may wait before it is stored.

@@ -6,7 +6,7 @@ use super::evaluator::BATCH;
 use super::point::Point;
 use super::unit::{OpenUnit, WorkUnit};
 use crate::decide::TestFailure;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 /// The sets of a first batch of built-in tests. Later ones grow, as far as there is time.
 const FIRST_BATCH: usize = 32;

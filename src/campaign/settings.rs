@@ -3,8 +3,8 @@
 use std::sync::atomic::AtomicBool;
 
 use crate::exact::Kernel;
-use crate::parallel::Workers;
 use crate::store::Shard;
+use crate::system::parallel::Workers;
 
 pub(crate) struct Settings<'a> {
     pub workers: &'a Workers,

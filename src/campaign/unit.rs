@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::evaluator::Evaluator;
 use super::plan::Plan;
 use super::point::Point;
-use crate::decide::Screened;
-use crate::error::Result;
 use crate::exact::Kernel;
 use crate::generate::Generated;
-use crate::parallel::Workers;
+use crate::model::error::Result;
+use crate::plugins::Screened;
 use crate::store::{Basis, Contents, Inventory, Listed, Measure, Piece, Shard};
+use crate::system::parallel::Workers;
 
 /// The least sets of a new piece, so that a batch has enough to keep the kernel's lanes full.
 const LEAST_SETS: u64 = 64;

@@ -14,11 +14,12 @@ use super::options::{
 use super::output::{note, plural, print};
 use super::progress::Progress;
 use super::saving::Saving;
-use crate::decide::{Askers, Catalogue, Commands, Explanation, NamedTest, Suite, Support, Test};
-use crate::error::Result;
-use crate::files::save_failure;
+use crate::campaign::save_failure;
+use crate::decide::{Explanation, Test};
 use crate::files::{printable, Csv, Entry, Sets};
+use crate::model::error::Result;
 use crate::model::{Feature, Features, JobSet, Priority, Reason, TaskSet, Verdict};
+use crate::plugins::{Askers, Catalogue, Commands, NamedTest, Suite, Support};
 
 /// What the text says once, at its end.
 const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A \

@@ -3,8 +3,8 @@
 
 use super::output::note;
 use crate::decide::{choose_for_jobs, Chosen, Finisher, Options, Test};
-use crate::error::{Error, Result};
 use crate::files::{printable, Entry, Sets};
+use crate::model::error::{Error, Result};
 use crate::model::Priority;
 
 /// The test for sets that have been given its choices.

@@ -1,7 +1,7 @@
 //! The tests that `check` runs when none is named, and why a file changes them.
 
-use crate::error::Result;
 use crate::files::{Sets, Statements, Tool};
+use crate::model::error::Result;
 use crate::model::Feature;
 
 /// What is run on a file that says nothing of its scheduler, after `gang/pm`.

@@ -6,12 +6,13 @@ use clap::Args;
 
 use super::output::{print, warn};
 use crate::campaign::Plan;
-use crate::decide::{Family, NamedTest};
-use crate::error::{unknown, Error, Result};
+use crate::decide::Family;
 use crate::files::Csv;
+use crate::model::error::{unknown, Error, Result};
 use crate::model::Verdict;
-use crate::parallel::Workers;
+use crate::plugins::NamedTest;
 use crate::store::{key_column, Folder, Record, Shard};
+use crate::system::parallel::Workers;
 
 /// List the stored sets that test A accepts and test B rejects, as CSV
 #[derive(Args)]

@@ -11,11 +11,11 @@ use clap::Args;
 use super::options::Threads;
 use super::output::{plural, print, warn};
 use crate::campaign::{Config, Plan, Point};
-use crate::error::Result;
 use crate::files::printable;
-use crate::parallel::Workers;
+use crate::model::error::Result;
 use crate::report::{self, Choices};
 use crate::store::{Folder, Inventory, Measure, Shard};
+use crate::system::parallel::Workers;
 
 /// The most points that are listed.
 const LISTED: usize = 20;

@@ -7,7 +7,7 @@ use indicatif::DecimalBytes;
 
 use super::output::{plural, print, warn};
 use crate::campaign::{estimate, sets_per_point, Estimate, Plan, Realised, Settings};
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::store::{Measure, Shard};
 
 /// A time with about two digits.

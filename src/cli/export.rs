@@ -8,7 +8,7 @@ use clap::Args;
 use super::options::Threads;
 use super::output::{note, plural, warn};
 use crate::campaign::Plan;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::store::{export, Folder, SetIds, Shard, TableFormat};
 
 /// Write one complete row for each stored set, as CSV or Parquet

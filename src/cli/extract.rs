@@ -6,9 +6,9 @@ use clap::Args;
 
 use super::output::print;
 use crate::campaign::Plan;
-use crate::error::{Error, Result};
-use crate::parallel::Workers;
+use crate::model::error::{Error, Result};
 use crate::store::{Folder, Record};
+use crate::system::parallel::Workers;
 
 /// Print the task set of a stored row, for `check`, `simulate` or `mine`
 #[derive(Args)]

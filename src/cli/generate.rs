@@ -8,11 +8,11 @@ use clap::Args;
 use super::options::Threads;
 use super::output::{print, warn};
 use crate::campaign::{Config, Plan, Point, Realised};
-use crate::decide::Catalogue;
-use crate::error::Result;
 use crate::files::{Csv, TaskColumns};
 use crate::generate::Generated;
+use crate::model::error::Result;
 use crate::model::Unit;
+use crate::plugins::Catalogue;
 use crate::store::Record;
 
 /// The sets that one thread makes at a time.

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::output::print;
-use crate::disk::write_and_close;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::report::shell_word;
+use crate::system::disk::write_and_close;
 
 const STARTER: &str = include_str!("starter.toml");
 const PYTHON_STARTER: &str = include_str!("starter_python.toml");

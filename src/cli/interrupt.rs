@@ -7,7 +7,7 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::output::note;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::report::shell_word;
 
 /// How long threads get to store their work. Every write is atomic, so ending sooner harms nothing.

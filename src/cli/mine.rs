@@ -11,12 +11,13 @@ use super::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
 use super::output::{json_time, note, plural, print};
 use super::progress::Progress;
 use crate::decide::{decide, Options, Test};
-use crate::error::{Error, Result};
-use crate::files::{printable, save_beside, Csv, Entry, Sets};
+use crate::files::{printable, Csv, Entry, Sets};
 use crate::mine::{exact_miss, mine_jobs, mine_tasks, Effort, Witness};
+use crate::model::error::{Error, Result};
 use crate::model::{Budget, JobSet, TaskSet, Verdict};
 use crate::report::{Counterexample, Origin};
 use crate::search::{Kind, Strategy};
+use crate::system::atomic::save_beside;
 
 /// Search for scenarios in which finishing early makes things worse
 #[derive(Args)]

@@ -7,12 +7,13 @@ use clap::{Args, ValueEnum};
 use super::choices::choose;
 use super::output::warn;
 use crate::campaign::Config;
-use crate::decide::{Catalogue, NamedTest, Options, Test};
-use crate::error::{Error, Result};
+use crate::decide::{Options, Test};
 use crate::exact::Kernel;
 use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Statements, Tick};
+use crate::model::error::{Error, Result};
 use crate::model::{Budget, Priority, MAX_PROCESSORS};
-use crate::parallel::Workers;
+use crate::plugins::{Catalogue, NamedTest};
+use crate::system::parallel::Workers;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {

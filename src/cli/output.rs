@@ -6,10 +6,10 @@ use std::io::{ErrorKind, Write};
 use num_bigint::BigUint;
 use unicode_width::UnicodeWidthStr;
 
-use crate::disk::finish_standard_output;
-use crate::error::{shortened, Error, Result};
 use crate::files::printable;
+use crate::model::error::{shortened, Error, Result};
 use crate::model::Unit;
+use crate::system::disk::finish_standard_output;
 
 /// Writes results. If the reader has gone, as `head` does, the process ends quietly.
 pub(super) fn print(content: impl AsRef<[u8]>) -> Result<()> {

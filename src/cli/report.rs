@@ -7,11 +7,11 @@ use clap::Args;
 use super::options::Threads;
 use super::output::{plural, print, table, warn};
 use crate::campaign::merge;
-use crate::error::Result;
 use crate::files::{without_fence, Text};
-use crate::parallel::Workers;
+use crate::model::error::Result;
 use crate::report::{self, shown_share, Choices, Results};
 use crate::store::Folder;
+use crate::system::parallel::Workers;
 
 /// The most rows of a table in the terminal.
 const ROWS: usize = 48;

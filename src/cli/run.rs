@@ -11,9 +11,9 @@ use super::output::{note, print, warn};
 use super::progress::Progress;
 use super::{interrupt, report};
 use crate::campaign::{self, Config, Finished, Plan, Settings, Timings};
-use crate::decide::Catalogue;
-use crate::error::Result;
 use crate::files::{file_stem, is_plain_name};
+use crate::model::error::Result;
+use crate::plugins::Catalogue;
 use crate::report::{shell_word, Choices};
 use crate::store::{Folder, Shard};
 

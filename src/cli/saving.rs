@@ -6,10 +6,12 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::output::{note, plural};
-use crate::decide::{Chosen, Explanation, NamedTest};
-use crate::error::{Error, Result};
-use crate::files::{prioritised_csv, write_atomically, Entry, Sets};
+use crate::decide::{Chosen, Explanation};
+use crate::files::{prioritised_csv, Entry, Sets};
+use crate::model::error::{Error, Result};
 use crate::model::Verdict;
+use crate::plugins::NamedTest;
+use crate::system::atomic::write_atomically;
 
 /// Gathers what one test chooses for the sets of one file.
 pub(super) struct Saving<'a> {

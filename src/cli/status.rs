@@ -7,7 +7,7 @@ use clap::Args;
 use super::options::Threads;
 use super::output::{print, warn};
 use crate::campaign::Plan;
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::store::{Folder, Retracted};
 
 /// Say how many sets a result folder stores, and warn if some of its results are retracted

@@ -4,10 +4,11 @@ use clap::Args;
 
 use super::options::Format;
 use super::output::print;
-use crate::decide::{Catalogue, Family, Listing, Sizing};
-use crate::error::Result;
+use crate::decide::{Family, Sizing};
 use crate::files::Csv;
+use crate::model::error::Result;
 use crate::model::Priority;
+use crate::plugins::{Catalogue, Listing};
 
 const COLUMNS: [&str; 6] = ["test", "family", "covers", "about", "source", "proof"];
 

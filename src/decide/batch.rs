@@ -80,7 +80,7 @@ fn passing_choice(set: &TaskSet, test: Test, options: &Options) -> Option<(TaskS
 }
 
 /// Set by set and test by test. `progress` hears how many more sets are done.
-pub(super) fn verdicts(
+pub(crate) fn verdicts(
     sets: &[&TaskSet],
     tests: &[Test],
     options: &Options,

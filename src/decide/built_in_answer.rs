@@ -11,7 +11,7 @@ use crate::model::{TaskSet, Verdict};
 
 impl Test {
     /// An analytical test runs its own analysis, and takes the word of no other.
-    pub(super) fn answer(self, set: &TaskSet, options: &Options) -> Answer {
+    pub(crate) fn answer(self, set: &TaskSet, options: &Options) -> Answer {
         let chosen = match Finisher::new(set, options).choose(self) {
             Ok(chosen) => chosen,
             Err(decision) => return decision.verdict.into(),

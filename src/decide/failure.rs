@@ -20,7 +20,7 @@ pub(crate) enum Stage {
 }
 
 impl Stage {
-    pub(super) fn failure(self, test: &str, cause: String) -> TestFailure {
+    pub(crate) fn failure(self, test: &str, cause: String) -> TestFailure {
         TestFailure {
             test: test.to_owned(),
             cause,

@@ -61,7 +61,7 @@ pub(super) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding 
 }
 
 /// The same under a user's test, which is `asked` about the set with its rows in each order.
-pub(super) fn by_asking<Error>(
+pub(crate) fn by_asking<Error>(
     set: &TaskSet,
     can_refute: bool,
     budget: Budget,

@@ -8,7 +8,7 @@ use super::chosen::Chosen;
 use super::options::Options;
 use super::sizing::Sizing;
 use super::test::Test;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{Feature, Features, Priority, TaskSet, Verdict};
 
 const OWN: &str = "own";
@@ -71,7 +71,7 @@ impl OwnClaim {
     }
 
     /// Fails if an answer that accepts a set lacks what the claim is about.
-    pub(super) fn need(self, chosen: &Chosen, set: &TaskSet) -> std::result::Result<(), String> {
+    pub(crate) fn need(self, chosen: &Chosen, set: &TaskSet) -> std::result::Result<(), String> {
         let needs_widths = set.is_moldable() && self.test.sizing.is_none();
         let lacking = if self.has_own_order && chosen.order.is_empty() {
             "order"

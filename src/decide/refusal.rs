@@ -6,7 +6,7 @@
 use std::fmt::Display;
 
 use super::test::Test;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{Feature, Features, Scheduler};
 
 pub(crate) const JITTER: &str = "The tests `np-gang`, `np-limited` and `np-idling` do";

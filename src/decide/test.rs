@@ -8,7 +8,7 @@ use super::family::Family;
 use super::method::Method;
 use super::sizing::Sizing;
 use crate::bounds::{Description, Orders};
-use crate::error::{unknown, Error};
+use crate::model::error::{unknown, Error};
 use crate::model::{
     AnyTasks, Feature, Features, Fit, NonPreemptiveTasks, Policy, PreemptiveTasks, Priority, Rule,
     Scheduler, TaskSet,

@@ -10,9 +10,9 @@ use super::options::Options;
 use super::test::Test;
 use super::{job_orders, moldable, orders, ordinary, rigid};
 use crate::bounds::BOUNDS;
-use crate::error::Result;
 use crate::exact::kernel::{Outcome, Run};
 use crate::exact::{job_sets, Mode};
+use crate::model::error::Result;
 use crate::model::{
     with_ranks, AnyTasks, Budget, Choice, Decision, JobSet, OutOfBudget, Priority, Quota, Rank,
     Reason, Row, Size, TaskSet, Verdict,
@@ -166,7 +166,7 @@ fn with_orders<Error>(
 }
 
 /// The best widths and the best order under a user's test.
-pub(super) fn and_order_by_asking<Error>(
+pub(crate) fn and_order_by_asking<Error>(
     set: &TaskSet,
     can_refute: bool,
     budget: Budget,
@@ -189,7 +189,7 @@ pub(super) fn and_order_by_asking<Error>(
 }
 
 /// The same under a user's test, which is `asked` for the verdicts of rigid sets.
-pub(super) fn by_asking<Error>(
+pub(crate) fn by_asking<Error>(
     set: &TaskSet,
     can_refute: bool,
     budget: Budget,

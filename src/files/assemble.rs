@@ -13,7 +13,7 @@ use super::raw::{RawFile, RawRow, RawSet, RawSize};
 use super::text::printable;
 use super::tick::Tick;
 use super::{Entry, Sets};
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{
     Frame, Invalid, Job, JobRows, JobSet, Names, Size, Table, Task, TaskRows, TaskSet, Time, Unit,
     MAX_TIME,

@@ -13,7 +13,7 @@ use super::text::Text;
 use super::units::Scale;
 use super::width_in_words::WidthInWords;
 use super::wording::{may_be_a_unit, words, Direction};
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 /// How many lines are searched for a row that has all the columns, before one with more or fewer
 /// shows the separator.

@@ -3,8 +3,8 @@
 
 use super::tests::{assert_refused, first_tasks, on_two, read_with};
 use super::{Hints, Sets};
-use crate::error::Result;
 use crate::generate::between;
+use crate::model::error::Result;
 use crate::model::{Job, Task};
 use crate::reference::{self, pick};
 

@@ -8,7 +8,7 @@ use super::preamble::Preamble;
 use super::records::{without_comment, Body, Separator};
 use super::text::{squeeze, Text};
 use super::units::Scale;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 /// How many lines that are neither blank nor comments may stand above the header.
 const TITLE_LINES: usize = 20;

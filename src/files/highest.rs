@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::error::{unknown, Error, Result};
+use crate::model::error::{unknown, Error, Result};
 
 /// Which end of a `priority` column is the highest priority.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -10,9 +10,7 @@
 //! that refuse them. A campaign reads its file in `parts`, with the `labels` of each set.
 
 mod assemble;
-mod atomic;
 mod columns;
-mod failure;
 mod features;
 mod fraction;
 mod frames;
@@ -33,7 +31,6 @@ mod prioritised;
 mod raw;
 mod records;
 mod scenario;
-mod seal;
 mod shapes;
 mod speedups;
 mod statements;
@@ -52,13 +49,9 @@ mod xml;
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{Feature, Features, JobSet, Names, Size, TaskSet, Time, Unit};
 
-pub(crate) use atomic::{
-    keep_copy, read_shared, save_beside, write_atomically, write_atomically_with, TEMPORARY_PREFIX,
-};
-pub(crate) use failure::{save_failure, save_failure_in};
 pub(crate) use fraction::whole_ticks;
 pub(crate) use highest::Highest;
 pub(crate) use hints::Hints;
@@ -67,7 +60,6 @@ pub(crate) use number::{DecimalMark, Number};
 pub(crate) use parts::{read_in_parts, Collector};
 pub(crate) use prioritised::prioritised_csv;
 pub(crate) use scenario::{read_scenario, scenario_csv, Behaviour};
-pub(crate) use seal::{is_sealed, sealed};
 pub(crate) use shapes::without_fence;
 pub(crate) use speedups::read_speedups;
 pub(crate) use statements::{Statements, Tool};

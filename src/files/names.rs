@@ -9,7 +9,7 @@ use super::wording::{
     has_any, is_among, may_be_a_unit, says_just_non_preemptive, says_non_preemptive, says_share,
     says_sporadic, words, Direction,
 };
-use crate::error::nearest;
+use crate::model::error::nearest;
 
 /// The columns that hold a time. The value is the position in a raw row.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -8,7 +8,7 @@ use super::names::{Column, Name};
 use super::statements::Statement;
 use super::text::squeeze;
 use super::wording::{is_among, says_just_non_preemptive, says_preemptive};
-use crate::error::Result;
+use crate::model::error::Result;
 
 /// The names of a column whose `no` rules out every preemption. Not so `fully preemptive`.
 const ALLOWS_PREEMPTION: &str = "preempt preemption preemptive preemptible preemptable \

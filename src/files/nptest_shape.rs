@@ -11,7 +11,7 @@ use super::number::{DecimalMark, Number};
 use super::records::{Body, Separator};
 use super::text::{squeeze, Text};
 use super::wording::{has_any, is_among, words};
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 /// What an unknown table must hold for `--nptest` to read it rightly.
 pub(super) const ADVICE: &str = "If it is a job set of nptest, whose columns are task, job, \

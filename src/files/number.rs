@@ -6,7 +6,7 @@ use std::str::FromStr;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use crate::error::{unknown, Error};
+use crate::model::error::{unknown, Error};
 use crate::model::Unit;
 
 /// The most decimal places of a number.

@@ -17,7 +17,7 @@ use super::number::DecimalMark;
 use super::raw::RawFile;
 use super::text::{Cut, Text};
 use super::{assembled, given, read_sets, shapes, Sets, Statements};
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 /// About the bytes of a part.
 const PART: u64 = 2 << 20;

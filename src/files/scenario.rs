@@ -10,7 +10,7 @@ use super::number::DecimalMark;
 use super::records::{clean, Body, Separator};
 use super::text::{squeeze, Text};
 use super::write::Csv;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{JobId, Row, Scenario, TaskSet, Time, Unit, HORIZON};
 
 const HEADER: [&str; 3] = ["task", "job", "actual"];

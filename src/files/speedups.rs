@@ -7,8 +7,8 @@ use super::names::{Column, Field, Name};
 use super::number::{DecimalMark, Number};
 use super::records::{clean, names_totals, Body};
 use super::text::Text;
-use crate::error::{Error, Result};
 use crate::generate::{Decimal, Measured};
+use crate::model::error::{Error, Result};
 use crate::model::MAX_PROCESSORS;
 
 /// How many lines are searched for the header.

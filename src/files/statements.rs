@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use crate::error::Error;
+use crate::model::error::Error;
 use crate::model::Feature;
 
 /// The first place at which a file asks for something.

@@ -7,7 +7,7 @@ use csv::StringRecord;
 use super::columns::{Header, ASK_DIRECTION};
 use super::features::{is_blank, is_quantity};
 use super::fraction::{may_be_a_range, Fraction};
-use super::heading::Heading;
+use super::heading::{self, Heading};
 use super::hints::Hints;
 use super::names::{Column, Field};
 use super::nptest_shape::{self, Lookalike};
@@ -21,8 +21,8 @@ use super::text::Text;
 use super::times::Numbers;
 use super::units::{Scale, TimeUnit};
 use super::unread::{FoundJitter, Unread};
-use super::{given, heading, labels, non_preemption, nptest, plain, unclear_columns};
-use crate::error::{Error, Result};
+use super::{given, labels, non_preemption, nptest, plain, unclear_columns};
+use crate::model::error::{Error, Result};
 
 const NO_FRAME: &str = "the row's `frame` is no number from 1, and is ignored";
 

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8, WINDOWS_1252};
 
-use super::atomic::read_shared;
 use super::unclear::UnclearCell;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
+use crate::system::atomic::read_shared;
 
 /// The decoded content of a file, with `\n` as its only line end.
 #[derive(Debug, Clone)]

@@ -10,7 +10,7 @@ use super::fraction::Fraction;
 use super::names::Field;
 use super::number::{DecimalMark, Number};
 use super::raw::{RawRow, RawSet};
-use crate::error::Error;
+use crate::model::error::Error;
 use crate::model::{Time, Unit, MAX_TIME};
 
 /// The most decimal places of a tick.

@@ -3,8 +3,8 @@
 use super::witness::Witness;
 use super::{kinds_of_a_miss, Effort, Findings};
 use crate::decide::Test;
-use crate::error::Result;
 use crate::exact::job_sets;
+use crate::model::error::Result;
 use crate::model::{Budget, JobSet, Time};
 use crate::search::{Kind, ScenarioSearch, Violation};
 use crate::simulate::Ranked;

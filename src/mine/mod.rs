@@ -3,10 +3,9 @@
 //! `jobs` and `tasks` search a set, `shrink` takes the `steps` that keep a `witness` true, and
 //! `audit` does the same for the claim of a schedulability test.
 
-mod audit;
 mod draft;
 mod jobs;
-mod numbers;
+pub(crate) mod numbers;
 mod sentence;
 mod shrink;
 mod steps;
@@ -18,10 +17,6 @@ mod witness;
 
 use crate::search::{Kind, Strategy};
 
-pub(crate) use audit::{
-    Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Margin, Promise, Ranges, Refutation,
-    RunJob, Shortfall, Span, Tried,
-};
 pub(crate) use jobs::mine_jobs;
 pub(crate) use task_violation::TaskViolation;
 pub(crate) use tasks::{exact_miss, mine_tasks};

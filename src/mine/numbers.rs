@@ -3,7 +3,7 @@
 use crate::model::Time;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Rounding {
+pub(crate) enum Rounding {
     Up,
     Down,
 }
@@ -18,6 +18,6 @@ impl Rounding {
 }
 
 /// The amounts by which to lower a time: all of `room`, half of it, and so on down to one tick.
-pub(super) fn halvings(room: Time) -> impl Iterator<Item = Time> {
+pub(crate) fn halvings(room: Time) -> impl Iterator<Item = Time> {
     std::iter::successors(Some(room), |amount| Some(amount / 2)).take_while(|&amount| amount > 0)
 }

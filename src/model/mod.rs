@@ -4,6 +4,7 @@
 mod any;
 mod budget;
 mod choice;
+pub(crate) mod error;
 mod features;
 mod fit;
 mod frames;

@@ -41,9 +41,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::error::{unknown, Error};
 use super::features::{Feature, Features};
 use super::fit::Fit;
-use crate::error::{unknown, Error};
 
 /// Whether jobs are preempted, what happens to one that does not fit, and what happens to the
 /// processors of one that finishes early.

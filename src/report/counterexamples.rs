@@ -9,14 +9,14 @@ use super::results::Results;
 use super::set_table::set_table;
 use super::{Chart, Lane};
 use crate::decide::{Options, Test};
-use crate::error::Result;
 use crate::files::{file_stem, job_set_csv, scenario_csv, task_set_csv};
 use crate::mine::{exact_miss, mine_tasks, TaskViolation, Witness};
+use crate::model::error::Result;
 use crate::model::{Job, TaskSet, Time, Unit};
-use crate::parallel::Workers;
 use crate::search::Kind;
 use crate::simulate::{Ranked, Trace};
 use crate::store::Record;
+use crate::system::parallel::Workers;
 
 /// The task set and scenario that a witness was cut from.
 #[derive(Debug, Clone)]

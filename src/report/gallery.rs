@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use super::figure::Plot;
 use super::plots::Plotter;
 use crate::campaign::{Along, FigureSpec, Quantity, Statistic};
-use crate::error::Result;
 use crate::files::file_stem;
+use crate::model::error::Result;
 use crate::search::Kind;
 
 /// The most figures of one kind.

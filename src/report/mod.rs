@@ -29,10 +29,11 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::campaign::{Config, FigureSpec};
-use crate::error::Result;
-use crate::files::{printable, write_atomically, Text};
-use crate::parallel::Workers;
+use crate::files::{printable, Text};
+use crate::model::error::Result;
 use crate::store::Folder;
+use crate::system::atomic::write_atomically;
+use crate::system::parallel::Workers;
 use drawing::pdf;
 use figure::{Figure, Plot};
 use outputs::Outputs;

@@ -9,10 +9,10 @@ use std::io::ErrorKind;
 use std::path::{Component, Path};
 use std::sync::{Mutex, PoisonError};
 
-use crate::decide::fingerprint;
-use crate::disk::write_and_close;
-use crate::error::{Error, Result};
-use crate::files::{keep_copy, read_shared, write_atomically};
+use crate::model::error::{Error, Result};
+use crate::system::atomic::{keep_copy, read_shared, write_atomically};
+use crate::system::checksum::fingerprint;
+use crate::system::disk::write_and_close;
 
 const MANIFEST: &str = ".outputs";
 /// The manifest is written afresh once it has this many lines for each file.

@@ -9,9 +9,9 @@ use super::results::{shown_share, Results};
 use super::tables::Table;
 use super::warnings::alarms;
 use crate::campaign::{sets_per_point, Along, Quantity};
-use crate::decide::NamedTest;
-use crate::error::Result;
 use crate::files::file_stem;
+use crate::model::error::Result;
+use crate::plugins::NamedTest;
 use crate::search::Kind;
 
 /// The most rows of a table that the page shows.

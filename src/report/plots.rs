@@ -8,7 +8,7 @@ use super::results::Results;
 use super::statistics::{wilson, Estimate};
 use crate::campaign::{Along, Bands, FigureSpec, Label, Look, Quantity, Statistic, Value};
 use crate::decide::Family;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::search::Kind;
 
 /// The most panels of a figure.

@@ -2,9 +2,9 @@
 
 use super::gantt::{Chart, Lane};
 use super::set_table::set_table;
-use crate::error::{Error, Result};
+use crate::audit::{Claim, Promise, Refutation, RunJob};
 use crate::files::{job_set_csv, task_set_csv};
-use crate::mine::{Claim, Promise, Refutation, RunJob};
+use crate::model::error::{Error, Result};
 use crate::model::{JobSet, Priority, Row, Unit};
 use crate::simulate::Trace;
 

@@ -7,11 +7,11 @@ use super::statistics::{self, Estimate};
 use super::tally::{Moments, Sum, Tally};
 use crate::campaign::{Config, Plan, Point};
 use crate::decide::Family;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::Verdict;
-use crate::parallel::Workers;
 use crate::search::Kind;
 use crate::store::{Cell, Folder, Inventory, Listed, Millionths, Retracted, Shard};
+use crate::system::parallel::Workers;
 
 pub(crate) struct Results {
     pub plan: Plan,

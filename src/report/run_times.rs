@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::campaign::Statistic;
-use crate::decide::NamedTest;
+use crate::plugins::NamedTest;
 use crate::store::RunTime;
 
 /// How many sets took each time.

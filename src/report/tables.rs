@@ -4,9 +4,10 @@ use super::results::Results;
 use super::run_times::measured_as;
 use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
 use crate::campaign::{Statistic, BILLION};
-use crate::decide::{Family, NamedTest};
+use crate::decide::Family;
 use crate::files::Csv;
 use crate::model::Verdict;
+use crate::plugins::NamedTest;
 use crate::search::Kind;
 use crate::store::{key_column, Cell};
 

@@ -6,10 +6,10 @@ use super::markup::{posix_word, windows_word};
 use super::tally::{Sum, Tally};
 use super::*;
 use crate::campaign::{Along, Config, FigureSpec, Label, Look, Plan, Quantity};
-use crate::decide::Catalogue;
 use crate::files::Text;
 use crate::generate::between;
 use crate::model::{Reason, Verdict};
+use crate::plugins::Catalogue;
 use crate::reference;
 use crate::store::{Basis, Cell, MeasureColumn, Piece};
 

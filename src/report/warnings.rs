@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::gallery::MAX_FIGURES;
 use super::results::Results;
-use crate::decide::NamedTest;
 use crate::model::Verdict;
+use crate::plugins::NamedTest;
 use crate::simulate::MOST_USEFUL_JOBS;
 use crate::store::{Retracted, METHODS_VERSION};
 

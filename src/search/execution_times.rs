@@ -7,8 +7,8 @@ use std::str::FromStr;
 
 use super::moves::Moves;
 use super::violation::{ExtremeSchedules, Kind, Violation};
-use crate::error::{unknown, Error};
 use crate::generate::{between, Random, Seed};
+use crate::model::error::{unknown, Error};
 use crate::model::{weight, Feature, Features, Job, Rank, Scheduler, Time};
 use crate::simulate::{Engine, Times};
 

@@ -1,7 +1,7 @@
 //! A job set in priority order.
 
 use super::engine::Engine;
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::model::{Invalid, Job, JobRows, JobSet, Molding, Policy, Row, Scheduler, Time, Unit};
 
 /// Jobs with the highest priority first, and the row that each came from.

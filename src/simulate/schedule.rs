@@ -1,7 +1,7 @@
 //! The simulator as the library offers it.
 
 use super::Ranked;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::model::{by_row, Fit, JobSet, Policy, Priority, Scheduler, Time};
 
 /// When each job of one schedule starts and finishes, in row order.

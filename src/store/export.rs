@@ -12,8 +12,9 @@ use super::contents::Contents;
 use super::inventory::Inventory;
 use super::parquet_io::{make_portable, start, tail_length, write_rows};
 use super::piece::Piece;
-use crate::error::{Error, Result};
-use crate::files::{write_atomically_with, Csv};
+use crate::files::Csv;
+use crate::model::error::{Error, Result};
+use crate::system::atomic::write_atomically_with;
 
 /// The least rows of a row group.
 const GROUP: usize = 1 << 16;

@@ -10,9 +10,9 @@ use super::locks::{shards_in, Lock, Locks};
 use super::parquet_io::{encode, Sealed};
 use super::piece::Piece;
 use super::shard::Shard;
-use crate::error::{Error, Result};
-use crate::files::{read_shared, write_atomically, TEMPORARY_PREFIX};
-use crate::parallel::Workers;
+use crate::model::error::{Error, Result};
+use crate::system::atomic::{read_shared, write_atomically, TEMPORARY_PREFIX};
+use crate::system::parallel::Workers;
 
 /// A half-written file of this age has been abandoned, whatever the clocks of two nodes say.
 const ABANDONED: Duration = Duration::from_secs(24 * 3600);

@@ -11,8 +11,8 @@ use super::parquet_io::{Sealed, Summary};
 use super::piece::Piece;
 use super::retraction::Retracted;
 use super::shard::Shard;
-use crate::error::{Error, Result};
-use crate::files::read_shared;
+use crate::model::error::{Error, Result};
+use crate::system::atomic::read_shared;
 
 /// A sound piece on disk.
 #[derive(Debug, Clone)]

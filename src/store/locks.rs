@@ -8,7 +8,7 @@ use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use super::shard::Shard;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 /// Held until it is dropped.
 #[derive(Debug)]

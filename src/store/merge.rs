@@ -9,7 +9,7 @@ use super::folder::Folder;
 use super::inventory::{Inventory, Listed};
 use super::measure::Measure;
 use super::retraction::Retraction;
-use crate::error::Result;
+use crate::model::error::Result;
 
 /// Adds to `target`, which holds `held`, whatever it lacks of a piece of another folder.
 pub(crate) fn absorb(

@@ -7,9 +7,9 @@ use std::path::Path;
 use super::contents::{Contents, PointLabel};
 use super::folder::{is_named_as_piece, write_piece, Folder};
 use super::parquet_io::Sealed;
-use crate::error::{Error, Result};
-use crate::files::read_shared;
-use crate::parallel::Workers;
+use crate::model::error::{Error, Result};
+use crate::system::atomic::read_shared;
+use crate::system::parallel::Workers;
 
 /// A file that another process has removed first is gone too.
 pub(super) fn remove_file(path: &Path) -> Result<()> {

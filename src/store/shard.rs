@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-use crate::error::Error;
+use crate::model::error::Error;
 
 const MAX_SHARDS: u64 = 100_000;
 

@@ -5,8 +5,8 @@ use super::folder::Folder;
 use super::inventory::{Inventory, Listed};
 use super::piece::OPTIONAL_KEYS;
 use super::removal::remove_file;
-use crate::error::Result;
-use crate::parallel::Workers;
+use crate::model::error::Result;
+use crate::system::parallel::Workers;
 
 /// Whether a piece overlaps an earlier one, or lacks a column that a new piece of its point has.
 fn is_untidy(piece: &Listed, point: &PointLabel) -> bool {

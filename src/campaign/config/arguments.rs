@@ -6,7 +6,7 @@ use toml::{Table, Value};
 
 use super::limits::MAX_VARIANTS;
 use super::node::Node;
-use crate::error::Result;
+use crate::model::error::Result;
 
 /// One combination of values.
 #[derive(Debug, Clone, Default)]

@@ -4,10 +4,9 @@ use std::path::Path;
 
 use super::arguments::{variants, Variant};
 use super::node::Node;
-use crate::decide::{
-    Catalogue, Definition, Family, Launch, NamedTest, OwnClaim, Sizing, Suffix, Support, Test,
-};
-use crate::error::{unknown, Error, Result};
+use crate::decide::{Family, OwnClaim, Sizing, Suffix, Test};
+use crate::model::error::{unknown, Error, Result};
+use crate::plugins::{Catalogue, Definition, Launch, NamedTest, Support};
 
 const KEYS_OF_CUSTOM: [&str; 14] = [
     "order",

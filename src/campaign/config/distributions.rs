@@ -2,8 +2,8 @@
 
 use super::limits::MAX_POINTS;
 use super::node::Node;
-use crate::error::Result;
 use crate::generate::{Decimal, Periods, WidthBound, Widths};
+use crate::model::error::Result;
 use crate::model::{Time, MAX_PROCESSORS, MAX_TIME};
 
 pub(super) fn widths(node: Node<'_>) -> Result<Vec<Widths>> {

@@ -6,12 +6,13 @@ use std::path::Path;
 
 use super::label::Label;
 use super::limits::MAX_SETS;
-use super::node::Node;
+use super::node::{self, Node};
 use super::sweep::{read_axis, Axis, Value, KEYS};
-use super::{node, Config};
-use crate::decide::{NamedTest, Test};
-use crate::error::{unknown, Result};
+use super::Config;
+use crate::decide::Test;
 use crate::files::{file_stem, plain_label, Text};
+use crate::model::error::{unknown, Result};
+use crate::plugins::NamedTest;
 use crate::search::Kind;
 
 const KEYS_OF_FIGURE: [&str; 26] = [

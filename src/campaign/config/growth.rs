@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Config;
-use crate::decide::NamedTest;
+use crate::plugins::NamedTest;
 use crate::store::Measure;
 
 /// A fingerprint that no stored result has.

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::limits::MAX_POINTS;
-use crate::error::{Error, Result};
 use crate::files::{plain_label, read_in_parts, Collector, Entry, Hints, Sets, Statements};
 use crate::generate::Decimal;
+use crate::model::error::{Error, Result};
 use crate::model::{Feature, Features, TaskSet};
 use crate::store::{KeptSets, Record, Writer};
 

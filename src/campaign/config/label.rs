@@ -1,7 +1,7 @@
 //! A label or a title, which may come with TeX.
 
 use super::node::Node;
-use crate::error::Result;
+use crate::model::error::Result;
 
 /// `text` is never taken for TeX.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

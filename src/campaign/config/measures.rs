@@ -1,8 +1,10 @@
 //! What a campaign stores for each set, and what each result depends on.
 
 use super::Config;
-use crate::decide::{fingerprint, NamedTest, OwnClaim};
+use crate::decide::OwnClaim;
+use crate::plugins::NamedTest;
 use crate::store::{Basis, Measure};
+use crate::system::checksum::fingerprint;
 
 impl Config {
     /// The verdicts, the mined tests, the own claims, the response times and the run times, in this

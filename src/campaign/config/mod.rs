@@ -21,6 +21,15 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
+use crate::decide::{Sizing, Test};
+use crate::files::{without_fence, Text};
+use crate::generate;
+use crate::mine::Effort;
+use crate::model::error::{Error, Result};
+use crate::model::Budget;
+use crate::plugins::{Catalogue, Launch, NamedTest};
+use crate::search::Strategy;
+use crate::store::{Folder, METHODS_VERSION};
 use custom::Finder;
 use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
@@ -29,15 +38,6 @@ use node::Node;
 use sweep::KEYS;
 use test_list::{read_tests, Demands};
 use timing::read_timed;
-
-use crate::decide::{Catalogue, Launch, NamedTest, Sizing, Test};
-use crate::error::{Error, Result};
-use crate::files::{without_fence, Text};
-use crate::generate;
-use crate::mine::Effort;
-use crate::model::Budget;
-use crate::search::Strategy;
-use crate::store::{Folder, METHODS_VERSION};
 
 pub(crate) use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic};
 pub(crate) use label::Label;

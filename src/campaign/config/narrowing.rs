@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::node::Node;
 use super::{Config, Place};
-use crate::decide::NamedTest;
-use crate::error::{unknown, Error, Result};
 use crate::files::plain_label;
+use crate::model::error::{unknown, Error, Result};
+use crate::plugins::NamedTest;
 use crate::store::Measure;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

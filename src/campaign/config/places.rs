@@ -7,9 +7,9 @@ use sha2::{Digest, Sha256};
 use super::import::LOAD;
 use super::sweep::{is_implied, Axis, Value, KEYS};
 use super::Config;
-use crate::decide::fingerprint;
 use crate::model::{Budget, Features};
 use crate::store::OPTIONAL_KEYS;
+use crate::system::checksum::fingerprint;
 
 /// Where a point lies on the axes.
 #[derive(Debug, Clone)]

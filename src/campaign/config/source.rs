@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::import::{import, Grouping, LOAD};
 use super::node::Node;
 use super::sweep::{Axis, Sweep, Value};
-use crate::error::{Error, Result};
 use crate::files::{label_number, label_value, Hints};
 use crate::generate::Decimal;
+use crate::model::error::{Error, Result};
 use crate::model::MAX_PROCESSORS;
 use crate::store::{Index, KeptSets, Traits};
 

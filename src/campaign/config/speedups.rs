@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::node::Node;
-use crate::error::Result;
 use crate::files::{read_speedups, without_fence, Text};
 use crate::generate::{Decimal, Measured, Speedup};
+use crate::model::error::Result;
 use crate::model::MAX_PROCESSORS;
 
 /// The path of a table starts at `folder`.

@@ -7,11 +7,11 @@ use std::path::Path;
 use super::limits::{MAX_POINTS, MAX_POINTS_TIMES_PROCESSORS};
 use super::node::Node;
 use super::{distributions, speedups};
-use crate::error::Result;
 use crate::files::as_float;
 use crate::generate::{
     Decimal, Offsets, Periods, Recipe, Rounding, Speedup, Utilizations, WidthBound, Widths,
 };
+use crate::model::error::Result;
 use crate::model::{Feature, Features, MAX_PROCESSORS, MAX_TASKS};
 use crate::store::{FRAMES_KEY, JITTER_KEY, SPEEDUP_KEY, TRAILING_KEYS};
 

@@ -5,9 +5,10 @@ use std::path::Path;
 use super::custom::Finder;
 use super::node::Node;
 use super::{Source, Sweep};
-use crate::decide::{Catalogue, NamedTest, Test};
-use crate::error::Result;
+use crate::decide::Test;
+use crate::model::error::Result;
 use crate::model::{Feature, Features, Priority};
+use crate::plugins::{Catalogue, NamedTest};
 use crate::store::{FIXED_COLUMNS, FRAMES_KEY, SPEEDUP_KEY, TRAILING_KEYS};
 
 const DEFAULT_TESTS: [&str; 5] = [

@@ -2,9 +2,9 @@
 
 use super::*;
 use crate::campaign::Plan;
-use crate::decide::Catalogue;
-use crate::parallel::Workers;
+use crate::plugins::Catalogue;
 use crate::reference;
+use crate::system::parallel::Workers;
 
 const FULL: &str = r#"seed = 7
 sets = 50

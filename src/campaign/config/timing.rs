@@ -1,8 +1,8 @@
 //! `[timing]`: the tests whose run times are measured.
 
 use super::node::Node;
-use crate::decide::NamedTest;
-use crate::error::{unknown, Result};
+use crate::model::error::{unknown, Result};
+use crate::plugins::NamedTest;
 
 /// Their names, in the order of `tests`. `timing = true` and an empty section mean all.
 pub(super) fn read_timed(section: Node<'_>, tests: &[NamedTest]) -> Result<Vec<String>> {

@@ -2,9 +2,10 @@
 
 use super::sweep::is_implied;
 use super::{Config, Source, FORMAT_VERSION};
-use crate::decide::{Definition, Launch, NamedTest, Test};
+use crate::decide::Test;
 use crate::generate;
 use crate::model::Budget;
+use crate::plugins::{Definition, Launch, NamedTest};
 
 fn quoted(text: &str) -> String {
     toml::Value::from(text).to_string()

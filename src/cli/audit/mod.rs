@@ -11,16 +11,17 @@ use serde_json::json;
 use super::options::{OwnTests, Threads};
 use super::output::{note, print, warn};
 use super::progress::Progress;
-use crate::campaign::{Config, Plan};
-use crate::decide::{Catalogue, Launch, NamedTest, Options, Suite, Support, Test};
-use crate::error::{Error, Result};
-use crate::files::save_failure_in;
-use crate::files::{file_stem, printable, save_beside};
-use crate::mine::{
+use crate::audit::{
     Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Ranges, Refutation, Shortfall, Span,
 };
+use crate::campaign::{save_failure_in, Config, Plan};
+use crate::decide::{Options, Test};
+use crate::files::{file_stem, printable};
+use crate::model::error::{Error, Result};
 use crate::model::{Budget, Feature, Priority};
+use crate::plugins::{Catalogue, Launch, NamedTest, Suite, Support};
 use crate::report::{shell_word, Replay};
+use crate::system::atomic::save_beside;
 
 /// A test that accepts fewer sets than this has hardly been attacked.
 const FEW_ACCEPTED: u64 = 500;

@@ -4,11 +4,12 @@ use std::path::Path;
 
 use serde_json::{json, Value};
 
+use crate::audit::{Claim, Margin, Shortfall, Span, Tried};
+use crate::campaign::save_failure_in;
 use crate::cli::output::plural;
-use crate::decide::{Support, Test};
-use crate::files::save_failure_in;
-use crate::mine::{Claim, Margin, Shortfall, Span, Tried};
+use crate::decide::Test;
 use crate::model::Feature;
+use crate::plugins::Support;
 
 fn so_many(span: Span, noun: &str) -> String {
     format!("{span} {noun}{}", if span.high == 1 { "" } else { "s" })

@@ -26,9 +26,8 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::str::FromStr;
 
-use crate::error::{unknown, Error};
-use crate::model::Fit;
-use crate::model::Task;
+use crate::model::error::{unknown, Error};
+use crate::model::{Fit, Task};
 use lanes::Lanes;
 use portable::{Narrow, Wide};
 use range::{for_lanes, LaneSize};

@@ -1,12 +1,12 @@
 //! The cells of a table of any shape, gathered as CSV that remembers the lines of the user's file.
 
-use crate::error::{Error, Result};
 use crate::files::heading::MOST_COLUMNS;
 use crate::files::hints::Hints;
 use crate::files::raw::RawFile;
 use crate::files::table;
 use crate::files::text::Text;
 use crate::files::unclear::{Unclear, UnclearCell};
+use crate::model::error::{Error, Result};
 
 /// The most cells of a table, the empty ones included.
 pub(super) const MOST_CELLS: usize = 20_000_000;

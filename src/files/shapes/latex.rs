@@ -4,10 +4,10 @@
 //! refused in a number.
 
 use super::grid::Grid;
-use crate::error::Result;
 use crate::files::heading::MOST_COLUMNS;
 use crate::files::text::Text;
 use crate::files::wording::is_among;
+use crate::model::error::Result;
 
 /// The environments of tables, each with the count of its arguments in braces.
 const TABLES: [(&str, usize); 9] = [

@@ -8,12 +8,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::grid::Grid;
 use super::literal::{Content, Document, Value};
-use crate::error::{Error, Result};
 use crate::files::heading::MOST_COLUMNS;
 use crate::files::hints::Hints;
 use crate::files::names::{Column, Name};
 use crate::files::text::Text;
 use crate::files::wording::{has_any, is_among};
+use crate::model::error::{Error, Result};
 
 const EXAMPLE: &str =
     r#"{"m": 4, "tasks": [{"name": "camera", "width": 2, "wcet": 3, "period": 10}]}"#;

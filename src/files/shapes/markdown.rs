@@ -3,8 +3,8 @@
 
 use super::grid::Grid;
 use super::latex;
-use crate::error::Result;
 use crate::files::text::Text;
+use crate::model::error::Result;
 
 /// Such as `|---|:--:|` or `+===+===+`, with at least two cells.
 fn is_rule(line: &str) -> bool {

@@ -18,7 +18,7 @@ use super::hints::Hints;
 use super::raw::RawFile;
 use super::text::Text;
 use super::{table, xml};
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 pub(crate) use fences::without_fence;
 

@@ -16,7 +16,6 @@ use std::iter::once;
 use csv::StringRecord;
 
 use super::grid::Grid;
-use crate::error::{Error, Result};
 use crate::files::hints::Hints;
 use crate::files::nptest::preemption_warning;
 use crate::files::number::{DecimalMark, Number};
@@ -24,6 +23,7 @@ use crate::files::raw::RawFile;
 use crate::files::records::{clean, Body};
 use crate::files::statements::Tool;
 use crate::files::text::{squeeze, Text};
+use crate::model::error::{Error, Result};
 use crate::model::Unit;
 
 /// The columns of `mkjobset.py`, without case or spaces.

@@ -12,7 +12,7 @@ use roxmltree::Document;
 use super::hints::Hints;
 use super::raw::RawFile;
 use super::text::Text;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use reader::Reader;
 
 /// Far deeper than either format nests. The parser recurses, so the depth is checked before it

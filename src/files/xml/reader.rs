@@ -5,7 +5,6 @@ use std::fmt::Display;
 
 use roxmltree::Node;
 
-use crate::error::{Error, Result};
 use crate::files::features::{
     advice_to_ignore, ignore_flag, is_blank, is_nothing, is_quantity, Feature, Pin,
 };
@@ -17,6 +16,7 @@ use crate::files::raw::{RawFile, RawRow};
 use crate::files::statements::Statement;
 use crate::files::text::Text;
 use crate::files::wording::says_non_preemptive;
+use crate::model::error::{Error, Result};
 
 /// An element, the attributes that are read or have no bearing on a verdict, and the elements that
 /// it may hold.

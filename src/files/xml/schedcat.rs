@@ -3,10 +3,10 @@
 use roxmltree::Node;
 
 use super::reader::{elements, Reader, Understood};
-use crate::error::Result;
 use crate::files::features::{Feature, Pin};
 use crate::files::names::Field;
 use crate::files::raw::RawRow;
+use crate::model::error::Result;
 
 const UNDERSTOOD: &[Understood] = &[
     ("testpoint", "", "config taskset"),

@@ -4,13 +4,13 @@ use num_bigint::BigUint;
 use roxmltree::Node;
 
 use super::reader::{elements, Reader, Understood};
-use crate::error::Result;
 use crate::files::features::{advice_to_ignore, is_nothing, Feature};
 use crate::files::highest::Highest;
 use crate::files::names::Field;
 use crate::files::number::{DecimalMark, Number};
 use crate::files::raw::RawRow;
 use crate::files::wording::{names_a_non_preemptive_scheduler, says_just_non_preemptive};
+use crate::model::error::Result;
 
 /// Caches and instruction counts act only through execution-time models that are refused.
 const UNDERSTOOD: &[Understood] = &[

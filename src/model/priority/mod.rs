@@ -7,9 +7,8 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
-use super::Row;
-use super::{JobSet, TaskSet, Time};
-use crate::error::{unknown, Error};
+use super::error::{unknown, Error};
+use super::{JobSet, Row, TaskSet, Time};
 
 /// What a fixed order may look at. For a job, the deadline is relative to its release.
 struct Traits {

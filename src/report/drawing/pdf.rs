@@ -2,7 +2,7 @@
 
 use svg2pdf::usvg;
 
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 pub(in crate::report) fn pdf(svg: &str) -> Result<Vec<u8>> {
     let failed = |cause: String| Error::Failure(format!("cannot make a PDF: {cause}"));

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::page::{Anchor, Colour, Page, Pen, Shape};
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::report::markup::{latex_label, self_contained};
 
 /// TeX has no longer lengths, in points.

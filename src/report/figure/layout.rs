@@ -7,7 +7,7 @@ use super::plot::Plot;
 use super::scale::Scale;
 use super::style::Style;
 use crate::campaign::Label;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 use crate::report::drawing::{text, Anchor, Page, Pen, COLUMN_WIDTH};
 use crate::report::markup::joined;
 

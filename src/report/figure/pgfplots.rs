@@ -6,7 +6,7 @@ use super::marks::BAR;
 use super::scale::Scale;
 use super::style::Style;
 use super::window::Point;
-use crate::error::Result;
+use crate::model::error::Result;
 use crate::report::drawing::{tikz_colour, tikz_font, tikz_pen, Pen};
 use crate::report::markup::{latex, latex_label};
 

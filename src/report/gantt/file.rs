@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::Chart;
-use crate::error::{Error, Result};
-use crate::files::{is_sealed, sealed, write_atomically};
+use crate::model::error::{Error, Result};
 use crate::report::drawing::{pdf, text, COLUMN_WIDTH};
+use crate::system::atomic::write_atomically;
+use crate::system::checksum::{is_sealed, sealed};
 
 /// The width of an SVG chart, in inches. It is for a screen, and the other formats for a column of
 /// a paper.

@@ -134,7 +134,7 @@ impl Index {
         output.list(&self.keys, |output, key| output.text(key));
         output.list(&digests, |output, &digest| output.number(digest));
         output.number(self.traits.features.has(Feature::NonPreemption).into());
-        crate::decide::fingerprint(&[output.0])
+        crate::system::checksum::fingerprint(&[output.0])
     }
 
     pub(super) fn bytes(&self) -> Vec<u8> {

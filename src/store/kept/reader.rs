@@ -10,9 +10,9 @@ use super::bytes::Input;
 use super::index::{Block, Index};
 use super::record::Record;
 use super::MAGIC;
-use crate::decide::fingerprint;
-use crate::error::{Error, Result};
-use crate::files::write_atomically_with;
+use crate::model::error::{Error, Result};
+use crate::system::atomic::write_atomically_with;
+use crate::system::checksum::fingerprint;
 
 /// The length and the checksum of the index, and [`MAGIC`].
 const TAIL: usize = 8 + 8 + MAGIC.len();

@@ -11,8 +11,8 @@ use super::index::{Block, Index, KeptPoint};
 use super::reader::KeptSets;
 use super::record::Record;
 use super::MAGIC;
-use crate::decide::fingerprint;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
+use crate::system::checksum::fingerprint;
 
 /// A block is written once it has this many bytes.
 const BLOCK: usize = 16 << 10;

@@ -13,9 +13,9 @@ mod xls;
 mod xlsx;
 mod zipped_xml;
 
-use crate::error::{unknown, Error, Result};
 use crate::files::hints::Hints;
 use crate::files::raw::RawFile;
+use crate::model::error::{unknown, Error, Result};
 use extent::{MOST_BYTES, TOO_LARGE};
 use sheet::Sheet;
 use zipped_xml::{Archive, Outcome};

@@ -7,10 +7,10 @@ use calamine::{Data, Dimensions};
 
 use super::extent::{Position, MOST_CELLS, TOO_LARGE};
 use super::number_format::NumberFormat;
-use crate::error::Result;
 use crate::files::heading::MOST_COLUMNS;
 use crate::files::shapes::grid::{unambiguous, Grid};
 use crate::files::unclear::Unclear;
+use crate::model::error::Result;
 
 /// The most characters of a cell. A workbook can use one long text in any number of them.
 const LONGEST_TEXT: usize = 200;

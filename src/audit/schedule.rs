@@ -14,10 +14,10 @@ use super::rung::Rung;
 use super::size::Size;
 use super::tried::Tried;
 use crate::decide::TestFailure;
-use crate::error::Error;
 use crate::generate::Seed;
+use crate::model::error::Error;
 use crate::model::TaskSet;
-use crate::parallel::Workers;
+use crate::system::parallel::Workers;
 
 /// One small attempt in this many starts from a set that misses. Those ask far more questions.
 const FROM_A_MISS: u64 = 3;

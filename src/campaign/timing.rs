@@ -3,10 +3,10 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use super::batch::decide;
-use super::options::Options;
-use super::test::Test;
 use crate::bounds::BOUNDS;
+use crate::decide::batch::decide;
+use crate::decide::options::Options;
+use crate::decide::test::Test;
 use crate::model::TaskSet;
 
 /// Decides the set from scratch. No schedule is shared with another test, and no lane of the

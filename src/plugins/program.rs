@@ -9,15 +9,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
-use super::answer::Answer;
 use super::definition::Definition;
-use super::failure::{Stage, TestFailure};
 use super::reply::complaint;
 use super::request::{command_request, python_request, Manner, Protocol};
 use super::session::Session;
 use super::watch::{Fingerprints, Watch};
 use super::worker::Worker;
-use crate::error::Result;
+use crate::decide::answer::Answer;
+use crate::decide::failure::{Stage, TestFailure};
+use crate::model::error::Result;
 use crate::model::TaskSet;
 
 /// The most requests that are kept to find out whether a command writes a file.

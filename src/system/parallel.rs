@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 const MAX_THREADS: usize = 4096;
 

@@ -5,18 +5,19 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::custom::CustomTest;
-use super::definition::{fingerprint, Definition, Launch};
-use super::family::Family;
-use super::method::Method;
-use super::own_claim::OwnClaim;
+use super::definition::{Definition, Launch};
 use super::program::Program;
-use super::sizing::{Sizing, Suffix};
 use super::support::Support;
-use super::test::Test;
 use super::watch::Fingerprints;
 use crate::bounds::{Description, Orders, BOUNDS};
-use crate::error::{Error, Result};
+use crate::decide::family::Family;
+use crate::decide::method::Method;
+use crate::decide::own_claim::OwnClaim;
+use crate::decide::sizing::{Sizing, Suffix};
+use crate::decide::test::Test;
+use crate::model::error::{Error, Result};
 use crate::model::Priority;
+use crate::system::checksum::fingerprint;
 
 /// How a test is run.
 #[derive(Clone)]

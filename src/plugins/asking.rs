@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use super::answer::Answer;
 use super::catalogue::{NamedTest, Runner};
-use super::failure::{Stage, TestFailure};
 use super::request::Manner;
-use super::sizing::Sizing;
-use super::{orders, widths};
+use crate::decide::answer::Answer;
+use crate::decide::failure::{Stage, TestFailure};
+use crate::decide::sizing::Sizing;
+use crate::decide::{orders, widths};
 use crate::model::{Budget, TaskSet, Verdict};
 
 type Outcome<T> = Result<T, TestFailure>;

@@ -6,9 +6,10 @@ use super::edits::Editor;
 use super::rung::{Rung, Scale};
 use super::size::Size;
 use super::*;
-use crate::decide::{Options, OwnScheduler, Suite, Test};
+use crate::decide::{Options, OwnScheduler, Test};
 use crate::generate::Seed;
 use crate::model::{Rule, Time, MAX_TIME};
+use crate::plugins::Suite;
 
 fn claim(test: &str, covers: &str) -> Claim {
     let test: Test = test.parse().unwrap();

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use super::atomic::write_atomically;
-use super::write::{file_stem, task_set_csv};
-use crate::decide::{fingerprint, Stage, TestFailure};
-use crate::error::Error;
+use crate::decide::{Stage, TestFailure};
+use crate::files::{file_stem, task_set_csv};
+use crate::model::error::Error;
 use crate::model::Unit;
+use crate::system::atomic::write_atomically;
+use crate::system::checksum::fingerprint;
 
 /// Saves the set in `folder`, under a name that follows from its content.
 pub(crate) fn save_failure_in(failure: TestFailure, folder: &Path) -> Error {

@@ -1,6 +1,6 @@
 //! A test that a user writes in Rust.
 
-use super::test::Test;
+use crate::decide::test::Test;
 use crate::model::{TaskSet, Verdict};
 
 /// A schedulability test of your own. See `examples/own-test`.

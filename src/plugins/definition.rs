@@ -4,10 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use sha2::{Digest, Sha256};
-
 use super::lookup::Lookup;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
 
 /// How long one set may take, in seconds, unless the user says otherwise.
 pub(crate) const DEFAULT_TIMEOUT: f64 = 60.0;
@@ -202,15 +200,4 @@ fn limit_threads(command: &mut Command) {
             .filter(|name| !is_set(name))
             .map(|name| (name, "1")),
     );
-}
-
-/// The first bytes of the SHA-256 of some parts.
-pub(crate) fn fingerprint(parts: &[impl AsRef<[u8]>]) -> u64 {
-    let hash = parts.iter().fold(Sha256::new(), |hash, part| {
-        hash.chain_update((part.as_ref().len() as u64).to_le_bytes())
-            .chain_update(part)
-    });
-    hash.finalize()[..8]
-        .iter()
-        .fold(0, |number, &byte| number << 8 | u64::from(byte))
 }

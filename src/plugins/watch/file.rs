@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::decide::definition::fingerprint;
+use crate::system::checksum::fingerprint;
 
 /// What shows that a file has been written, without reading it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::answer::Answer;
 use super::json_answer::{named_verdict, read_answer};
 use super::request::Protocol;
 use super::worker::Worker;
+use crate::decide::answer::Answer;
 use crate::model::TaskSet;
 
 /// The most characters of a wrong line that a message repeats.

@@ -10,10 +10,11 @@ mod words;
 
 use std::path::PathBuf;
 
-use self::file::{Stamp, WatchedFile};
-use self::outputs::{Before, Outputs};
-use super::definition::{fingerprint, Definition, Launch};
-use crate::error::{Error, Result};
+use super::definition::{Definition, Launch};
+use crate::model::error::{Error, Result};
+use crate::system::checksum::fingerprint;
+use file::{Stamp, WatchedFile};
+use outputs::{Before, Outputs};
 
 /// A hash of a test's code, which does not depend on where its folder is.
 #[derive(Debug, Clone, Copy)]

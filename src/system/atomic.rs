@@ -4,8 +4,8 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::disk::close;
-use crate::error::{Error, Result};
+use super::disk::close;
+use crate::model::error::{Error, Result};
 
 /// How the name of a file begins while it is being written.
 pub(crate) const TEMPORARY_PREFIX: &str = ".writing-";

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::answer::Answer;
+use crate::decide::answer::Answer;
 use crate::model::Decision;
 
 pub(crate) struct Screened {

@@ -5,8 +5,9 @@ use super::draft::{Draft, Shape, Trial};
 use super::promise::Promise;
 use super::ranges::Ranges;
 use super::run::Run;
-use crate::decide::{Answer, Chosen, NamedTest, OwnScheduler, Sizing, Suite, TestFailure};
+use crate::decide::{Answer, Chosen, OwnScheduler, Sizing, TestFailure};
 use crate::model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
+use crate::plugins::{NamedTest, Suite};
 
 pub(crate) struct Claim {
     /// It holds just the test.

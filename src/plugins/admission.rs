@@ -1,8 +1,8 @@
 //! Which sets a user's test takes, and why it refuses the others.
 
 use super::catalogue::NamedTest;
-use super::refusal::{needs_widths, Refusal, FRAMES, JITTER, NON_PREEMPTION};
 use super::support::Support;
+use crate::decide::refusal::{needs_widths, Refusal, FRAMES, JITTER, NON_PREEMPTION};
 use crate::model::{Feature, Features};
 
 impl NamedTest {

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::error::{unknown, Error};
+use crate::model::error::{unknown, Error};
 use crate::model::{Feature, Features};
 
 /// One entry of `supports`.

@@ -2,8 +2,8 @@
 //! stored.
 
 use super::catalogue::{NamedTest, Runner};
-use super::failure::TestFailure;
 use super::program::{Askers, Program};
+use crate::decide::failure::TestFailure;
 
 pub(crate) struct Commands<'a>(Vec<(&'a str, &'a Program)>);
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::words;
-use crate::decide::definition::{Definition, Launch};
-use crate::decide::worker::Worker;
-use crate::error::{Error, Result};
+use crate::model::error::{Error, Result};
+use crate::plugins::definition::{Definition, Launch};
+use crate::plugins::worker::Worker;
 
 const SCRIPT: &str = include_str!("imports.py");
 /// The most bytes of a `#!` line that Linux reads.

@@ -12,7 +12,8 @@ use super::rung::{Rung, Scale};
 use super::schedule::{Attempted, Audit, AuditError, Kind, CLIMBS_PER_STEP};
 use super::size::Size;
 use super::tried::Tried;
-use crate::decide::{Askers, Commands, TestFailure};
+use crate::decide::TestFailure;
+use crate::plugins::{Askers, Commands};
 
 /// These counts and times are for an effort of 1.
 const SMALL: u64 = 6000;

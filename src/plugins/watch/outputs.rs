@@ -7,8 +7,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::decide::definition::fingerprint;
-use crate::disk::write_and_close;
+use crate::system::checksum::fingerprint;
+use crate::system::disk::write_and_close;
 
 const NOTE: &str = ".ganglab-outputs";
 

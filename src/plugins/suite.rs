@@ -3,18 +3,18 @@
 use std::time::{Duration, Instant};
 
 use super::admission::admit_all;
-use super::answer::Answer;
-use super::batch;
 use super::catalogue::{NamedTest, Runner};
-use super::explain::Explanation;
-use super::failure::TestFailure;
-use super::finish::{screen, Finisher};
-use super::options::Options;
-use super::refusal::Refusal;
 use super::screened::Screened;
-use super::test::Test;
 use crate::bounds::Analysis;
-use crate::error::{Error, Result};
+use crate::decide::answer::Answer;
+use crate::decide::batch;
+use crate::decide::explain::Explanation;
+use crate::decide::failure::TestFailure;
+use crate::decide::finish::{screen, Finisher};
+use crate::decide::options::Options;
+use crate::decide::refusal::Refusal;
+use crate::decide::test::Test;
+use crate::model::error::{Error, Result};
 use crate::model::{Decision, Features, JobSet, TaskSet, Verdict};
 
 type Outcome<T> = std::result::Result<T, TestFailure>;

@@ -1,6 +1,6 @@
 //! A last line by which a file shows that ganglab wrote it and that nobody has edited it since.
 
-use crate::decide::fingerprint;
+use sha2::{Digest, Sha256};
 
 const MARK: &str = "Written by ganglab, checksum ";
 
@@ -21,4 +21,15 @@ pub(crate) fn is_sealed(content: &[u8]) -> bool {
         .trim_start_matches(['#', '%', '<', '!', '-'])
         .trim_end_matches(['\n', '>', '-', ' ']);
     bare == format!(" {MARK}{:016x}", fingerprint(&[&content[..body]]))
+}
+
+/// The first bytes of the SHA-256 of some parts.
+pub(crate) fn fingerprint(parts: &[impl AsRef<[u8]>]) -> u64 {
+    let hash = parts.iter().fold(Sha256::new(), |hash, part| {
+        hash.chain_update((part.as_ref().len() as u64).to_le_bytes())
+            .chain_update(part)
+    });
+    hash.finalize()[..8]
+        .iter()
+        .fold(0, |number, &byte| number << 8 | u64::from(byte))
 }

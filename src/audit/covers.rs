@@ -3,8 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::decide::{NamedTest, OwnClaim, Test};
-use crate::error::Error;
+use crate::decide::{OwnClaim, Test};
+use crate::model::error::Error;
+use crate::plugins::NamedTest;
 
 /// With an order after it, this stands for the scheduler that the test returns.
 const OWN_SCHEDULER: &str = "own-scheduler/";

@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value};
 
-use super::answer::Answer;
 use super::request::frames_by_task;
-use crate::error::unknown;
+use crate::decide::answer::Answer;
+use crate::model::error::unknown;
 use crate::model::{Row, Size, TaskSet, Time, Verdict};
 
 const KEYS: [&str; 6] = [
