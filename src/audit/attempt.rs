@@ -110,7 +110,7 @@ impl<'a> Attempt<'a> {
         if !promise.is_broken_by_a_run() {
             return None;
         }
-        let built_in = self.claim.test().built_in();
+        let built_in = self.claim.test.built_in();
         let is_own_claim =
             built_in.is_some_and(Test::is_exact) && built_in == Some(self.claim.covers.test);
         let is_exact = promise.suits_an_exact_search() && !is_own_claim;

@@ -5,13 +5,12 @@ use super::draft::{Draft, Shape, Trial};
 use super::promise::Promise;
 use super::ranges::Ranges;
 use super::run::Run;
-use crate::decide::{Answer, Chosen, OwnScheduler, Sizing, TestFailure};
+use super::subject::Subject;
+use crate::decide::{Answer, Chosen, OwnScheduler, Sizing, Stage, TestFailure};
 use crate::model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
-use crate::plugins::{NamedTest, Suite};
 
 pub(crate) struct Claim {
-    /// It holds just the test.
-    pub suite: Suite,
+    pub test: Box<dyn Subject>,
     pub covers: Covers,
     pub ranges: Ranges,
     /// Whether the bounds of an answer are about the scheduler of `covers`.
@@ -34,24 +33,19 @@ impl Refutation {
 }
 
 impl Claim {
-    pub fn new(suite: Suite, covers: Covers, ranges: Ranges) -> Self {
-        let test = &suite.tests[0];
-        let is_its_own = test.built_in().is_none() || Covers::of(test) == Some(covers);
+    pub fn new(test: Box<dyn Subject>, covers: Covers, ranges: Ranges) -> Self {
+        let is_its_own = test.built_in().is_none() || test.claim() == Some(covers);
         Self {
             has_bounds: is_its_own && !covers.is_optimal(),
-            suite,
+            test,
             covers,
             ranges,
         }
     }
 
-    pub fn test(&self) -> &NamedTest {
-        &self.suite.tests[0]
-    }
-
     /// The features that the test takes, and the scheduler of its claim too.
     pub fn features(&self) -> Features {
-        let (takes, covered) = (self.test().takes(), self.covers.test);
+        let (takes, covered) = (self.test.takes(), self.covers.test);
         let has_jitter = takes.has(Feature::Jitter) && !covered.method.preemption().is_preemptive();
         // A ceiling is refuted by a run at given widths, and so needs those.
         let has_widths = takes.has(Feature::Moldable) && !self.covers.is_optimal();
@@ -86,7 +80,7 @@ impl Claim {
 
     /// The answer of the test, if it accepts the set.
     pub(super) fn acceptance(&self, set: &TaskSet) -> Result<Option<Answer>, TestFailure> {
-        let answer = self.suite.answer(0, set)?;
+        let answer = self.test.answer(set)?;
         if answer.verdict() != Verdict::Schedulable {
             return Ok(None);
         }
@@ -103,7 +97,7 @@ impl Claim {
             "it accepted a set and returned no {lacking}, which its claim `{}` needs",
             self.covers
         );
-        Err(self.test().failure(set, cause))
+        Err(Stage::Deciding(Box::new(set.clone())).failure(self.test.name(), cause))
     }
 
     /// Whether the scheduler, the order or the widths of a set's promise are the test's to choose.

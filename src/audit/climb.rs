@@ -69,7 +69,7 @@ impl Attempt<'_> {
     pub fn climb(&mut self) -> Found {
         // A test of periodic tasks may need a hyperperiod that it can follow.
         let keeps_periods = self.editor.is_periodic()
-            && (self.claim.test().is_exact() || self.editor.draw(0, 1) == 0);
+            && (self.claim.test.is_exact() || self.editor.draw(0, 1) == 0);
         let Some((trial, answer)) = self.accepted_start(keeps_periods)? else {
             return Ok(None);
         };

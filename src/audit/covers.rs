@@ -5,7 +5,6 @@ use std::str::FromStr;
 
 use crate::decide::{OwnClaim, Test};
 use crate::model::error::Error;
-use crate::plugins::NamedTest;
 
 /// With an order after it, this stands for the scheduler that the test returns.
 const OWN_SCHEDULER: &str = "own-scheduler/";
@@ -25,16 +24,16 @@ pub(crate) struct Covers {
 }
 
 impl Covers {
-    /// The claim of a built-in test, or that of a user's config.
-    pub fn of(test: &NamedTest) -> Option<Self> {
-        let Some(built_in) = test.built_in() else {
-            return Some(Self {
-                own: test.own_claim,
-                ..test.covers?.into()
-            });
-        };
+    /// What the config of a user's test says that it claims.
+    pub fn declared(test: Test, own: Option<OwnClaim>) -> Self {
+        Self { own, ..test.into() }
+    }
+
+    /// The claim of a built-in test.
+    pub fn of(built_in: Test) -> Option<Self> {
         let name = if built_in.has_own_scheduler() {
-            let model = if test.is_preemptive() { "" } else { "np-" };
+            let is_preemptive = built_in.method.preemption().is_preemptive();
+            let model = if is_preemptive { "" } else { "np-" };
             format!("{model}{OWN_SCHEDULER}{}", built_in.priority())
         } else {
             let claim = built_in.is_exact().then_some(built_in);

@@ -37,6 +37,7 @@ mod size;
 mod smaller;
 mod smaller_sets;
 mod stages;
+mod subject;
 mod tried;
 
 pub(crate) use claim::{Claim, Refutation};
@@ -47,6 +48,7 @@ pub(crate) use ranges::{Deadlines, Ranges, Span};
 pub(crate) use run::Margin;
 pub(crate) use schedule::{Audit, AuditError};
 pub(crate) use stages::{AuditResult, Shortfall};
+pub(crate) use subject::Subject;
 pub(crate) use tried::Tried;
 
 #[cfg(test)]

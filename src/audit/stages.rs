@@ -13,7 +13,6 @@ use super::schedule::{Attempted, Audit, AuditError, Kind, CLIMBS_PER_STEP};
 use super::size::Size;
 use super::tried::Tried;
 use crate::decide::TestFailure;
-use crate::plugins::{Askers, Commands};
 
 /// These counts and times are for an effort of 1.
 const SMALL: u64 = 6000;
@@ -63,7 +62,6 @@ pub(crate) struct AuditResult {
 /// An audit under way. Each stage returns the first refutation that it finds.
 struct Stages<'a> {
     audit: &'a Audit<'a>,
-    commands: Commands<'a>,
     began: Instant,
     tried: Tried,
     shortfalls: Vec<Shortfall>,
@@ -104,7 +102,6 @@ impl Audit<'_> {
     pub fn run(&self) -> Result<AuditResult, AuditError> {
         let mut stages = Stages {
             audit: self,
-            commands: Commands::among(&self.claim.suite.tests),
             began: Instant::now(),
             tried: Tried::new(),
             shortfalls: Vec::new(),
@@ -180,7 +177,7 @@ impl Stages<'_> {
         };
         // The answers of a command that has failed may have gone to other sets, so it is asked
         // again.
-        self.commands.start_afresh();
+        self.audit.claim.test.start_afresh();
         let claim = &self.audit.claim;
         let answer = claim.acceptance(best.set()).map_err(AuditError::Test)?;
         let promise = answer.map(|answer| claim.promise(&best.trial, &answer));
@@ -208,7 +205,7 @@ impl Stages<'_> {
     }
 
     fn confirm(&self) -> Result<(), AuditError> {
-        self.commands.confirm(Askers::All).map_err(AuditError::Test)
+        self.audit.claim.test.confirm().map_err(AuditError::Test)
     }
 
     fn small(&mut self, indices: Range<u64>) -> Staged {
@@ -231,7 +228,7 @@ impl Stages<'_> {
         let Err(AuditError::Test(failure)) = found else {
             return found;
         };
-        self.commands.start_afresh();
+        self.audit.claim.test.start_afresh();
         self.shortfalls.push(Shortfall::Failed(sets, failure));
         Ok(None)
     }

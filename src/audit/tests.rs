@@ -6,15 +6,51 @@ use super::edits::Editor;
 use super::rung::{Rung, Scale};
 use super::size::Size;
 use super::*;
-use crate::decide::{Options, OwnScheduler, Test};
+use crate::decide::{Answer, Options, OwnScheduler, Test, TestFailure};
 use crate::generate::Seed;
-use crate::model::{Rule, Time, MAX_TIME};
-use crate::plugins::Suite;
+use crate::model::{Features, Rule, TaskSet, Time, MAX_TIME};
+
+struct BuiltIn(Test);
+
+impl Subject for BuiltIn {
+    fn name(&self) -> &str {
+        "built in"
+    }
+
+    fn built_in(&self) -> Option<Test> {
+        Some(self.0)
+    }
+
+    fn is_exact(&self) -> bool {
+        self.0.is_exact()
+    }
+
+    fn takes(&self) -> Features {
+        self.0.takes()
+    }
+
+    fn claim(&self) -> Option<Covers> {
+        Covers::of(self.0)
+    }
+
+    fn answer(&self, set: &TaskSet) -> Result<Answer, TestFailure> {
+        Ok(self.0.answer(set, &Options::default()))
+    }
+
+    fn confirm(&self) -> Result<(), TestFailure> {
+        Ok(())
+    }
+
+    fn start_afresh(&self) {}
+}
 
 fn claim(test: &str, covers: &str) -> Claim {
     let test: Test = test.parse().unwrap();
-    let suite = Suite::new(vec![test.into()], Options::default()).unwrap();
-    Claim::new(suite, covers.parse().unwrap(), Ranges::DEFAULT)
+    Claim::new(
+        Box::new(BuiltIn(test)),
+        covers.parse().unwrap(),
+        Ranges::DEFAULT,
+    )
 }
 
 fn editor(claim: &Claim, index: u64) -> Editor<'_> {

@@ -39,7 +39,7 @@ impl<'a> Replay<'a> {
             };
             let title = format!(
                 "{} accepts this set, and {fate} under {}",
-                claim.test().name,
+                claim.test.name(),
                 promise.periodic_test(promise.policy.priority)
             );
             let trace = Trace::record(ranked, promise.scheduler, &actual, 0);

@@ -15,7 +15,7 @@ pub(super) fn sentence(claim: &Claim, refutation: &Refutation) -> String {
     let set = refutation.set();
     let opening = format!(
         "{} accepts this set of {} on {}",
-        claim.test().name,
+        claim.test.name(),
         plural(set.rows_by_task().len(), "task"),
         plural(set.processors(), "processor")
     );

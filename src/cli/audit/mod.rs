@@ -1,6 +1,7 @@
 //! `audit`: attacks the claim of a test.
 
 mod counterexample;
+mod subject;
 mod survey;
 
 use std::path::{Path, PathBuf};
@@ -19,9 +20,10 @@ use crate::decide::{Options, Test};
 use crate::files::{file_stem, printable};
 use crate::model::error::{Error, Result};
 use crate::model::{Budget, Feature, Priority};
-use crate::plugins::{Catalogue, Launch, NamedTest, Suite, Support};
+use crate::plugins::{Catalogue, Launch, NamedTest, Support};
 use crate::report::{shell_word, Replay};
 use crate::system::atomic::save_beside;
+use subject::{claim_of, Audited};
 
 /// A test that accepts fewer sets than this has hardly been attacked.
 const FEW_ACCEPTED: u64 = 500;
@@ -212,7 +214,7 @@ impl AuditCommand {
 
     fn claim(&self, catalogue: &Catalogue) -> Result<Claim> {
         let test = self.named_test(catalogue)?;
-        let covers = self.covers.or(Covers::of(&test)).ok_or_else(|| {
+        let covers = self.covers.or(claim_of(&test)).ok_or_else(|| {
             Error::Input(format!(
                 "say what `{}` claims with --covers, such as --covers sporadic/dm",
                 test.name
@@ -247,8 +249,8 @@ impl AuditCommand {
         if test.built_in().is_some_and(Test::is_exact) {
             options.budget = EXACT_BUDGET;
         }
-        let suite = Suite::new(vec![test], options)?;
-        Ok(Claim::new(suite, covers, self.sets.ranges()?))
+        let test = Box::new(Audited::new(test, options)?);
+        Ok(Claim::new(test, covers, self.sets.ranges()?))
     }
 
     fn show(&self, claim: &Claim, result: AuditResult) -> Result<()> {
@@ -257,7 +259,7 @@ impl AuditCommand {
             shortfalls,
             refutation,
         } = result;
-        let name = &claim.test().name;
+        let name = claim.test.name();
         let shortfalls = shortfalls
             .into_iter()
             .filter(|own| refutation.is_none() || matches!(own, Shortfall::NotShrunk(_)));
@@ -307,7 +309,7 @@ impl AuditCommand {
     }
 
     fn show_counterexample(&self, claim: &Claim, refutation: &Refutation) -> Result<()> {
-        let name = &claim.test().name;
+        let name = claim.test.name();
         let replay = Replay::new(refutation, claim)?;
         let sentence = counterexample::sentence(claim, refutation);
         if self.format != "json" {
@@ -372,7 +374,7 @@ fn check_features(plan: &Plan, claim: &Claim) -> Result<()> {
         if given.has(feature) && !taken.has(feature) {
             return Err(Error::Input(format!(
                 "the sets of the config have {words}, which `{}` under `{}` does not take",
-                claim.test().name,
+                claim.test.name(),
                 claim.covers
             )));
         }

@@ -21,7 +21,7 @@ pub(super) fn in_words(tried: &Tried, claim: &Claim, seed: u64) -> String {
         "No counterexample was found to the claim that {} covers {}. This is no proof.\n\nIn {} \
          attempts with seed {seed}, the test was asked about {} sets and accepted {}, and {} sets \
          were searched for a miss.\n",
-        claim.test().name,
+        claim.test.name(),
         claim.covers,
         tried.attempts,
         tried.sets,
@@ -111,7 +111,7 @@ pub(super) fn as_json(tried: &Tried, claim: &Claim) -> Value {
     let features = [Support::Jitter, Support::Moldable, Support::Frames].into_iter();
     let features = features.filter(|own| own.features().are_within(tried.features));
     let steps = tried.steps.iter().map(|(step, &sets)| (step.name(), sets));
-    let is_exact = claim.test().built_in().is_some_and(Test::is_exact);
+    let is_exact = claim.test.built_in().is_some_and(Test::is_exact);
     json!({
         "tasks": span(tried.tasks),
         "processors": span(tried.processors),
