@@ -11,7 +11,6 @@ use super::knapsack::{End, Knapsack};
 use super::scalar::Scalar;
 use super::simplex::{Progress, Simplex};
 use super::*;
-use crate::decide::{decide, Options, Test};
 use crate::generate::{between, Random};
 use crate::model::{
     AnyTasks, Policy, PreemptiveTasks, Priority, Quota, Rank, Task, TaskSet, Time, Verdict,
@@ -21,8 +20,17 @@ use crate::reference::{self, pick, ORDERS};
 
 const PERIODS: [Time; 6] = [3, 4, 6, 8, 12, 24];
 
-fn verdict(set: &TaskSet, test: &str) -> Verdict {
-    decide([set], &[test.parse::<Test>().unwrap()], &Options::default())[0][0]
+fn accepts(name: &str, set: &TaskSet, order: &str) -> bool {
+    analysis(
+        name,
+        &reference::preemptive_tasks(set, order.parse().unwrap()),
+    )
+    .accepted
+}
+
+fn ceiling(set: &TaskSet) -> Verdict {
+    let problem = reference::preemptive_tasks(set, Priority::FILE);
+    optimal::verdict(&problem, &mut Quota(u64::MAX)).unwrap()
 }
 
 /// The fixed-point iteration as it is defined, one step at a time.
@@ -54,7 +62,7 @@ fn plain_rta(problem: &PreemptiveTasks) -> Vec<Time> {
 fn rta_finds_the_same_bounds_as_the_plain_iteration() {
     let random = &mut reference::random("rta");
     for _ in 0..20_000 {
-        let problem = PreemptiveTasks::of(
+        let problem = reference::preemptive_tasks(
             &reference::task_set(random, 9, &[2, 7, 30, 101, 333, 1000]),
             pick(random, &ORDERS[..6]).parse().unwrap(),
         );
@@ -73,9 +81,12 @@ fn rta_finds_the_same_bounds_as_the_plain_iteration() {
 fn rta_takes_few_steps_however_fine_the_ticks() {
     let set = TaskSet::new(2, vec![Task::new(MAX_TIME / 4, MAX_TIME); 4]).unwrap();
     assert!(
-        rta::analyse(&PreemptiveTasks::of(&set, Priority::FILE), &mut Quota(50))
-            .unwrap()
-            .accepted
+        rta::analyse(
+            &reference::preemptive_tasks(&set, Priority::FILE),
+            &mut Quota(50)
+        )
+        .unwrap()
+        .accepted
     );
 }
 
@@ -87,7 +98,7 @@ fn a_set_that_rta_accepts_is_safe_under_gang_at_any_offsets() {
             reference::task_set(random, 5, &PERIODS),
             pick(random, &ORDERS[..6]),
         );
-        if verdict(&set, &format!("rta/{order}")) == Verdict::Schedulable {
+        if accepts("rta", &set, order) {
             accepted += 1;
             for _ in 0..3 {
                 let shifted = set
@@ -132,19 +143,7 @@ fn one_gang_is_exact_on_synchronous_sets_of_full_width() {
         );
         let set = one_at_a_time(set.tasks().iter().copied(), set.processors());
         let exact = reference::at_wcet(&set, order.parse().unwrap(), false).is_ok();
-        assert_eq!(
-            verdict(&set, &format!("one-gang/{order}")),
-            if exact {
-                Verdict::Schedulable
-            } else {
-                Verdict::Unknown
-            },
-            "{order}, {set:?}"
-        );
-        assert_eq!(
-            verdict(&set, &format!("gang/{order}")) == Verdict::Schedulable,
-            exact
-        );
+        assert_eq!(accepts("one-gang", &set, order), exact, "{order}, {set:?}");
         accepted += usize::from(exact);
     }
     assert!((2000..8000).contains(&accepted));
@@ -154,7 +153,7 @@ fn one_gang_is_exact_on_synchronous_sets_of_full_width() {
 fn each_partition_passes_the_exact_test_and_all_fit_the_platform() {
     let (random, mut shared) = (&mut reference::random("partitioned"), 0);
     for _ in 0..5000 {
-        let problem = PreemptiveTasks::of(
+        let problem = reference::preemptive_tasks(
             &reference::task_set(random, 8, &PERIODS),
             pick(random, &ORDERS).parse().unwrap(),
         );
@@ -197,7 +196,7 @@ fn partitioning_takes_the_widest_first_and_uses_the_first_fit() {
         vec![task(1, 4), task(1, 7), task(3, 5), task(2, 1), task(1, 3)],
     )
     .unwrap();
-    let problem = PreemptiveTasks::of(&set, Priority::FILE);
+    let problem = reference::preemptive_tasks(&set, Priority::FILE);
     assert_eq!(
         partitioned::partitions(&problem, &partitioned::PREEMPTIVE, &mut Quota(u64::MAX)).unwrap(),
         [&[0, 2, 3].map(Rank::new)[..], &[1, 4].map(Rank::new)]
@@ -228,7 +227,7 @@ fn no_test_accepts_a_set_that_its_scheduler_can_miss_and_each_accepts_what_the_w
         .unwrap();
         // `decide` lets each test take the word of the weaker ones, so this asks the analyses
         // themselves.
-        let problem = PreemptiveTasks::of(&set, order.parse().unwrap());
+        let problem = reference::preemptive_tasks(&set, order.parse().unwrap());
         let accepts = |name: &str| {
             (name != "dong-liu" || order == "edf") && analysis(name, &problem).accepted
         };
@@ -264,7 +263,7 @@ fn nothing_accepts_a_set_that_optimal_rejects() {
         .map(|_| reference::task_set(random, 6, &PERIODS))
         .filter(|set| set.load() <= 1.0)
     {
-        if verdict(&set, "optimal") != Verdict::Unschedulable {
+        if ceiling(&set) != Verdict::Unschedulable {
             continue;
         }
         rejected += 1;
@@ -374,7 +373,7 @@ fn optimal_agrees_with_the_listed_program_also_at_exactly_one() {
         );
         let total = listed_program(&shares, 1..=set.processors(), false);
         assert_eq!(
-            verdict(&set, "optimal") == Verdict::Unschedulable,
+            ceiling(&set) == Verdict::Unschedulable,
             total > 1.0 + 1e-7,
             "{set:?}"
         );
@@ -391,7 +390,7 @@ fn optimal_agrees_with_the_listed_program_also_at_exactly_one() {
         .unwrap()
     };
     assert_eq!(
-        [0, 1].map(|extra| verdict(&pair(extra), "optimal")),
+        [0, 1].map(|extra| ceiling(&pair(extra))),
         [Verdict::Schedulable, Verdict::Unschedulable]
     );
 }
@@ -429,7 +428,7 @@ fn stationary_run(tasks: &[Task], processors: &[Vec<u32>], random: &mut Random) 
 fn the_bounds_of_stationary_and_recursive_hold_in_a_plain_simulation_of_their_scheduler() {
     let (random, mut beyond_partitioning) = (&mut reference::random("stationary"), [0; 2]);
     for _ in 0..8000 {
-        let problem = PreemptiveTasks::of(
+        let problem = reference::preemptive_tasks(
             &reference::task_set(random, 7, &[4, 6, 9, 14, 25, 40]),
             pick(random, &ORDERS[..4]).parse().unwrap(),
         );
@@ -560,7 +559,7 @@ fn the_shortcut_to_the_bounds_of_rta_lp_is_sound_and_loses_little() {
             }
         };
         let set = TaskSet::new(16, (0..30).map(&mut task).collect()).unwrap();
-        let problem = PreemptiveTasks::of(&set, Priority::DM);
+        let problem = reference::preemptive_tasks(&set, Priority::DM);
         let work = 10_000_000;
         let basic = named("rta").analyse(&problem, work).unwrap();
         let full = named("rta-lp").analyse(&problem, work).unwrap();

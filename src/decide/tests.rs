@@ -78,7 +78,7 @@ fn assert_kernels_give(cases: &[(TaskSet, Priority)], mode: Mode, expected: &[bo
     );
     let problems: Vec<PreemptiveTasks> = cases
         .iter()
-        .map(|(set, priority)| PreemptiveTasks::of(set, *priority))
+        .map(|(set, priority)| reference::preemptive_tasks(set, *priority))
         .collect();
     let runs: Vec<Run> = problems
         .iter()
@@ -275,7 +275,7 @@ fn tasks_that_the_shortcut_leaves_out_never_miss_first() {
     ]
     .concat()
     {
-        let problem = PreemptiveTasks::of(&set, priority);
+        let problem = reference::preemptive_tasks(&set, priority);
         for rule in [Rule::Skip, Rule::Stop]
             .into_iter()
             .filter(|_| !overloaded(&problem))
@@ -367,7 +367,7 @@ fn a_feasible_schedule_repeats_from_the_settle_time_with_the_hyperperiod() {
         .into_iter()
         .filter(|case| case.1.is_fixed())
     {
-        let tasks = PreemptiveTasks::of(&set, priority).tasks.clone();
+        let tasks = reference::preemptive_tasks(&set, priority).tasks.clone();
         let (settle, period) = (
             settle_time(&tasks).unwrap() as usize,
             hyperperiod(&tasks).unwrap() as usize,
@@ -495,7 +495,7 @@ fn with_fine_ticks_no_proof_is_given_for_a_set_that_can_miss() {
         // A scenario of the coarse set is one of the fine set too.
         let fine = mapped(&set, set.processors(), |task| scaled(task, 1000));
         let Decided { decision, .. } = crate::exact::gang::decide(
-            &PreemptiveTasks::of(&fine, priority),
+            &reference::preemptive_tasks(&fine, priority),
             Budget {
                 scenarios: 0,
                 states: 20_000,
@@ -767,7 +767,7 @@ fn a_test_trusts_only_itself_and_the_proven_bounds_that_cover_it() {
     let trusted = |test: &str, width: u32| {
         let test: Test = test.parse().unwrap();
         let set = TaskSet::new(4, vec![Task::new(1, 9).with_width(width); 2]).unwrap();
-        let problem = PreemptiveTasks::of(&set, test.priority());
+        let problem = reference::preemptive_tasks(&set, test.priority());
         Vec::from_iter(
             test.method
                 .trusted_bounds(&problem)
@@ -861,4 +861,24 @@ fn every_covers_relation_carries_proofs_one_way_and_misses_the_other() {
         open > 500 && carried.len() >= 5,
         "{open} open, carried from {carried:?}"
     );
+}
+
+#[test]
+fn one_gang_and_plain_gang_agree_on_synchronous_sets_of_full_width() {
+    let (random, mut accepted) = (&mut reference::random("one-gang"), 0);
+    for _ in 0..10_000 {
+        let set = reference::task_set(random, 5, &[3, 4, 6, 8, 12, 24]);
+        let order = pick(random, &["file", "dm", "rm", "edf", "edf"]);
+        let widened = |task: &Task| task.with_offset(0).with_width(set.processors());
+        let set =
+            TaskSet::new(set.processors(), set.tasks().iter().map(widened).collect()).unwrap();
+        let passes = reference::at_wcet(&set, order.parse().unwrap(), false).is_ok();
+        for name in ["one-gang", "gang"] {
+            let test = format!("{name}/{order}").parse().unwrap();
+            let verdict = decide([&set], &[test], &Options::default())[0][0];
+            assert_eq!(verdict == Verdict::Schedulable, passes, "{test}, {set:?}");
+        }
+        accepted += usize::from(passes);
+    }
+    assert!((2000..8000).contains(&accepted));
 }

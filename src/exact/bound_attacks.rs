@@ -8,8 +8,8 @@ use super::{non_preemptive, sporadic};
 use crate::bounds::{optimal, Bound, BOUNDS};
 use crate::generate::{between, Random};
 use crate::model::{
-    AnyTasks, Budget, NonPreemptiveTasks, Policy, PreemptiveTasks, Priority, Quota, Rank, Rule,
-    Task, TaskSet, Time, Verdict,
+    AnyTasks, Budget, Policy, PreemptiveTasks, Priority, Quota, Rank, Rule, Task, TaskSet, Time,
+    Verdict,
 };
 use crate::reference::{self, pick};
 
@@ -85,9 +85,9 @@ fn at_the_edge(set: &TaskSet, accepts: &impl Fn(&TaskSet) -> bool) -> Option<Tas
 
 /// Whether the test of this name refutes a set, without asking any bound.
 fn refutes(claim: &str, set: &TaskSet, priority: Priority) -> bool {
-    let preemptive = &PreemptiveTasks::of(set, priority);
+    let preemptive = &reference::preemptive_tasks(set, priority);
     let without_preemption = |rule: Rule| {
-        let problem = NonPreemptiveTasks::of(set, priority);
+        let problem = reference::non_preemptive_tasks(set, priority);
         let decided = non_preemptive::sporadic::decide(&problem, rule, BUDGET);
         decided.decision.verdict == Verdict::Unschedulable
     };

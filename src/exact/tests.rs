@@ -5,8 +5,8 @@ use super::run::MissingRun;
 use super::sporadic;
 use crate::bounds::overloaded;
 use crate::model::{
-    Budget, Decided, Decision, Job, JobId, Preemption, PreemptiveTasks, Priority, Reason, Row,
-    Rule, Scheduler, TaskSet, Time, Verdict,
+    Budget, Decided, Decision, Job, JobId, Preemption, Priority, Reason, Row, Rule, Scheduler,
+    TaskSet, Time, Verdict,
 };
 use crate::reference::{self, pick, ORDERS};
 use num_bigint::BigUint;
@@ -20,7 +20,7 @@ fn sporadic_verdicts_agree_with_the_plain_explorer_whichever_step_decides() {
             pick(random, &["file", "dm", "edf"]).parse().unwrap(),
         );
         let (problem, rule) = (
-            PreemptiveTasks::of(&set, priority),
+            reference::preemptive_tasks(&set, priority),
             pick(random, &[Rule::Skip, Rule::Skip, Rule::Stop]),
         );
         let safe = reference::safe_when_sporadic(&set, priority, rule == Rule::Stop);
@@ -98,7 +98,7 @@ fn the_phases_give_only_misses_that_the_offsets_really_reach_and_nearly_all_of_t
             pick(random, &ORDERS).parse().unwrap(),
         );
         let (problem, rule) = (
-            PreemptiveTasks::of(&set, priority),
+            reference::preemptive_tasks(&set, priority),
             pick(random, &[Rule::Skip, Rule::Stop]),
         );
         if overloaded(&problem) {

@@ -136,36 +136,39 @@ impl Molding {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::generate::between;
     use crate::model::Unit;
-    use crate::reference::random;
+
+    /// Every table with a size of width 4, and times up to 4.
+    fn small_tables() -> impl Iterator<Item = Table> {
+        (0..4 * 5u64.pow(3)).map(|code| {
+            let wcets = [code % 5, code / 5 % 5, code / 25 % 5, 1 + code / 125];
+            let sizes = (1..).zip(wcets).filter(|&(_, wcet)| wcet > 0);
+            let mut sizes = Vec::from_iter(sizes.map(|(width, wcet)| Size::new(width, wcet)));
+            Table::new(&mut sizes, 4, Unit::TICKS).unwrap()
+        })
+    }
 
     #[test]
     fn the_ways_give_the_choice_of_the_definition() {
-        let random = &mut random("ways");
-        for _ in 0..2000 {
-            let mut sizes = vec![Size::new(6, between(random, 1, 6))];
-            for width in 1..6 {
-                if between(random, 0, 1) == 0 {
-                    sizes.push(Size::new(width, between(random, 1, 9)));
+        for table in small_tables() {
+            let times_left = table.fastest().wcet..=5;
+            for (time_left, free) in
+                times_left.flat_map(|time| (0..=4).map(move |free| (time, free)))
+            {
+                for fit in Fit::ALL {
+                    let mut ways = fit.ways(&table).into_iter();
+                    let by_ways = if fit.looks_at_the_deadline() {
+                        ways.find(|way| way.wcet <= time_left)
+                            .filter(|way| way.width <= free)
+                    } else {
+                        ways.rfind(|way| way.width <= free)
+                    };
+                    assert_eq!(
+                        by_ways,
+                        fit.choose(&table, free, time_left),
+                        "{fit} {table:?}"
+                    );
                 }
-            }
-            let table = Table::new(&mut sizes, 6, Unit::TICKS).unwrap();
-            let free = between(random, 0, 6) as u32;
-            let time_left = between(random, table.fastest().wcet, 9);
-            for fit in Fit::ALL {
-                let mut ways = fit.ways(&table).into_iter();
-                let by_ways = if fit.looks_at_the_deadline() {
-                    ways.find(|way| way.wcet <= time_left)
-                        .filter(|way| way.width <= free)
-                } else {
-                    ways.rfind(|way| way.width <= free)
-                };
-                assert_eq!(
-                    by_ways,
-                    fit.choose(&table, free, time_left),
-                    "{fit} {table:?}"
-                );
             }
         }
     }

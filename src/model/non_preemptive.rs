@@ -24,12 +24,6 @@ impl NonPreemptiveTasks {
             preemption == Preemption::NonPreemptive && set.features().are_within(Self::TAKES);
         is_within.then(|| Self(Problem::new(set, priority)))
     }
-
-    /// A set that a test knows to be within the model.
-    #[cfg(test)]
-    pub fn of(set: &TaskSet, priority: Priority) -> Self {
-        Self::new(set, priority, Preemption::NonPreemptive).expect("a set of rigid tasks")
-    }
 }
 
 impl Deref for NonPreemptiveTasks {

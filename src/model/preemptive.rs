@@ -29,12 +29,6 @@ impl PreemptiveTasks {
         is_within.then(|| Self(Problem::new(set, priority)))
     }
 
-    /// A set that a test knows to be within the model.
-    #[cfg(test)]
-    pub fn of(set: &TaskSet, priority: Priority) -> Self {
-        Self::new(set, priority, Preemption::Preemptive).expect("a set without features")
-    }
-
     /// The first `count` tasks alone. In a fixed order the rest do not change their schedule.
     pub fn prefix(&self, count: usize) -> Self {
         Self(self.0.prefix(count))

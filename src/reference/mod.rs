@@ -10,7 +10,10 @@ pub(crate) mod np_sporadic;
 use std::collections::{BTreeSet, HashSet};
 
 use crate::generate::{between, Random, Seed};
-use crate::model::{Job, JobSet, Priority, Scheduler, Task, TaskSet, Time};
+use crate::model::{
+    Job, JobSet, NonPreemptiveTasks, Preemption, PreemptiveTasks, Priority, Scheduler, Task,
+    TaskSet, Time,
+};
 
 pub(crate) const ORDERS: [&str; 7] = ["file", "dm", "rm", "dkc", "pm", "widest", "edf"];
 
@@ -20,6 +23,16 @@ pub(crate) fn random(name: &str) -> Random {
 
 pub(crate) fn pick<T: Copy>(random: &mut Random, options: &[T]) -> T {
     options[between(random, 0, options.len() as u64 - 1) as usize]
+}
+
+/// A set that a test knows to be within the model with preemption.
+pub(crate) fn preemptive_tasks(set: &TaskSet, priority: Priority) -> PreemptiveTasks {
+    PreemptiveTasks::new(set, priority, Preemption::Preemptive).expect("a set without features")
+}
+
+/// A set that a test knows to be within the model without preemption.
+pub(crate) fn non_preemptive_tasks(set: &TaskSet, priority: Priority) -> NonPreemptiveTasks {
+    NonPreemptiveTasks::new(set, priority, Preemption::NonPreemptive).expect("a set of rigid tasks")
 }
 
 /// Up to `most` tasks with the given periods, at a load at which both verdicts are common.

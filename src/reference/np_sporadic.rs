@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::exact::MissingRun;
-use crate::model::{NonPreemptiveTasks, Rule, Task, Time};
+use crate::model::{JobId, NonPreemptiveTasks, Row, Rule, Task, Time};
 
 /// A task between two ticks.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -123,8 +122,14 @@ pub(crate) fn can_miss_with(problem: &NonPreemptiveTasks, rules: &[Rule]) -> boo
     false
 }
 
-/// Checks tick by tick that the tasks allow a run, and that its late job is unfinished when due.
-pub(crate) fn assert_misses(problem: &NonPreemptiveTasks, rule: Rule, run: &MissingRun) {
+/// Checks tick by tick that the tasks allow these jobs and execution times, and that the late job
+/// is unfinished when due.
+pub(crate) fn assert_misses(
+    problem: &NonPreemptiveTasks,
+    rule: Rule,
+    jobs: &[(JobId<Row>, Time)],
+    late_job: JobId<Row>,
+) {
     let rules = &vec![rule; problem.tasks.len()];
     let ranks = problem.ranks();
     let tasks = &problem.tasks;
@@ -135,11 +140,11 @@ pub(crate) fn assert_misses(problem: &NonPreemptiveTasks, rule: Rule, run: &Miss
     };
     let mut state: Vec<Plain> = tasks.iter().map(idle).collect();
     let mut actuals = vec![0; tasks.len()];
-    let late = ranks[run.late.task.index()];
-    for now in 0..run.late.release + tasks[late].deadline {
-        for &(id, actual) in run.jobs.iter().filter(|job| job.0.release == now) {
+    let late = ranks[late_job.task.index()];
+    for now in 0..late_job.release + tasks[late].deadline {
+        for &(id, actual) in jobs.iter().filter(|job| job.0.release == now) {
             let rank = ranks[id.task.index()];
-            assert!(state[rank] == idle(&tasks[rank]), "{problem:?} {run:?}");
+            assert!(state[rank] == idle(&tasks[rank]), "{problem:?} {jobs:?}");
             assert!((tasks[rank].bcet..=tasks[rank].wcet).contains(&actual));
             state[rank].age = 0;
             state[rank].is_waiting = true;
@@ -155,5 +160,5 @@ pub(crate) fn assert_misses(problem: &NonPreemptiveTasks, rule: Rule, run: &Miss
         }
     }
     let is_unfinished = state[late].is_waiting || state[late].left > 0;
-    assert!(is_unfinished, "{problem:?} {run:?}");
+    assert!(is_unfinished, "{problem:?} {jobs:?}");
 }

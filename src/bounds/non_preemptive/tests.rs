@@ -10,6 +10,7 @@ use crate::model::{
     MAX_TIME,
 };
 use crate::reference::non_preemptive::{light_set, worst_responses};
+use crate::reference::non_preemptive_tasks;
 use crate::reference::np_sporadic::{can_miss, can_miss_with};
 use crate::reference::{pick, random, ORDERS};
 
@@ -37,7 +38,7 @@ fn in_file_order(processors: u32, tasks: &[(u32, Time, Time, Time)]) -> NonPreem
             .with_deadline(deadline)
     };
     let set = TaskSet::new(processors, tasks.iter().map(task).collect()).unwrap();
-    NonPreemptiveTasks::of(&set, Priority::FILE)
+    non_preemptive_tasks(&set, Priority::FILE)
 }
 
 #[test]
@@ -51,7 +52,7 @@ fn no_global_test_accepts_a_set_that_can_miss_with_sporadic_releases() {
     let mut accepted = [0; 3];
     for _ in 0..2500 {
         let set = light_set(random, 4, &SHORT_PERIODS, false);
-        let problem = &NonPreemptiveTasks::of(&set, any_order(random));
+        let problem = &non_preemptive_tasks(&set, any_order(random));
         for (count, (name, rule)) in accepted.iter_mut().zip(tests) {
             let is_defined = problem.fixed || name != "npg";
             if is_defined && problem.tasks.len() > 1 && analysis(name, problem).accepted {
@@ -75,7 +76,7 @@ fn the_response_bounds_of_np_rta_lp_hold_with_jitter_and_offsets() {
     for _ in 0..3000 {
         let set = light_set(random, 4, &[6, 8, 12, 24], true);
         let priority = any_order(random);
-        let problem = &NonPreemptiveTasks::of(&set, priority);
+        let problem = &non_preemptive_tasks(&set, priority);
         let (name, scheduler) = pick(random, &tests);
         let found = analysis(name, problem).by_row(&problem.rows);
         if !found.accepted {
@@ -136,7 +137,7 @@ fn np_rta_lp_accepts_whatever_its_plain_form_does_and_each_bound_passes_that_for
     let mut accepted = 0;
     for _ in 0..1200 {
         let set = light_set(random, 6, &[12, 20, 31, 45, 60], false);
-        let problem = &NonPreemptiveTasks::of(&set, pick(random, &ORDERS[..6]).parse().unwrap());
+        let problem = &non_preemptive_tasks(&set, pick(random, &ORDERS[..6]).parse().unwrap());
         if problem.tasks.len() < 3 || problem.tasks.iter().any(|task| task.wcet > task.deadline) {
             continue;
         }
@@ -180,7 +181,7 @@ fn npg_star_is_safe_under_the_flags_that_it_reports_and_accepts_whatever_npg_doe
     let mut with_a_stopping_task = 0;
     for _ in 0..40_000 {
         let set = light_set(random, 4, &[6, 7, 9, 11], false);
-        let problem = &NonPreemptiveTasks::of(&set, pick(random, &ORDERS[..6]).parse().unwrap());
+        let problem = &non_preemptive_tasks(&set, pick(random, &ORDERS[..6]).parse().unwrap());
         let found = analysis("npg-star", problem);
         let all_allow = found.accepted && found.allows.iter().all(|&flag| flag == Some(true));
         assert_eq!(analysis("npg", problem).accepted, all_allow, "{problem:?}");
@@ -223,7 +224,7 @@ fn the_work_of_a_task_that_ends_the_walk_is_not_lost() {
 /// The tasks on one processor.
 fn one_at_a_time(tasks: impl Iterator<Item = Task>, fixed: bool) -> NonPreemptiveTasks {
     let set = TaskSet::new(1, tasks.map(|task| task.with_width(1)).collect()).unwrap();
-    NonPreemptiveTasks::of(&set, if fixed { Priority::FILE } else { Priority::EDF })
+    non_preemptive_tasks(&set, if fixed { Priority::FILE } else { Priority::EDF })
 }
 
 #[test]
@@ -265,7 +266,7 @@ fn each_partition_of_np_partitioned_is_safe_and_all_fit_the_platform() {
         let set = light_set(random, 5, &SHORT_PERIODS, false);
         let processors = set.processors() + between(random, 0, 2) as u32;
         let set = TaskSet::new(processors, set.tasks().to_vec()).unwrap();
-        let problem = &NonPreemptiveTasks::of(&set, any_order(random));
+        let problem = &non_preemptive_tasks(&set, any_order(random));
         let found = analysis("np-partitioned", problem);
         if !found.accepted {
             continue;

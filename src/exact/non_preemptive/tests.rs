@@ -32,7 +32,7 @@ struct Case {
 
 impl Case {
     fn problem(&self) -> NonPreemptiveTasks {
-        NonPreemptiveTasks::of(&self.set, self.priority)
+        reference::non_preemptive_tasks(&self.set, self.priority)
     }
 
     fn stream(&self) -> Stream {
@@ -123,7 +123,7 @@ fn every_kernel_and_the_scalar_schedule_agree_with_the_reference() {
         // The second factor is beyond a narrow lane, and the third makes those move their origin.
         for factor in [1, 1 << 40, 1 << 22] {
             let scaled = |(set, priority): &(TaskSet, Priority)| {
-                NonPreemptiveTasks::of(&scaled(set, factor, 1), *priority)
+                reference::non_preemptive_tasks(&scaled(set, factor, 1), *priority)
             };
             let problems: Vec<NonPreemptiveTasks> = sets.iter().map(scaled).collect();
             let problems = Vec::from_iter(&problems);
@@ -150,7 +150,7 @@ fn every_kernel_and_the_scalar_schedule_agree_with_the_reference() {
             }
         }
         for ((set, priority), expected) in sets.iter().zip(&expected) {
-            let problem = NonPreemptiveTasks::of(set, *priority);
+            let problem = reference::non_preemptive_tasks(set, *priority);
             let found =
                 match PeriodicSchedule::new(&problem, scheduler.rule()).advance_at_wcet(3000) {
                     Advance::InTime => None,
@@ -297,7 +297,7 @@ fn verdicts_hold_on_many_processors_and_at_the_limit_of_time() {
         let wide = TaskSet::new(case.set.processors() * 300 + 299, wide.collect()).unwrap();
         let verdict = |set: &TaskSet| {
             decide_tasks(
-                &NonPreemptiveTasks::of(set, case.priority),
+                &reference::non_preemptive_tasks(set, case.priority),
                 case.scheduler,
                 budget,
             )

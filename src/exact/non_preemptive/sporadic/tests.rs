@@ -4,7 +4,8 @@ use super::*;
 use crate::generate::{between, Random};
 use crate::model::{Priority, Task, TaskSet, Time, MAX_TIME};
 use crate::reference::non_preemptive::light_set;
-use crate::reference::np_sporadic::{assert_misses, can_miss};
+use crate::reference::non_preemptive_tasks;
+use crate::reference::np_sporadic::{self, can_miss};
 use crate::reference::{pick, random, ORDERS};
 
 const RULES: [Rule; 2] = [Rule::Skip, Rule::Stop];
@@ -42,6 +43,10 @@ fn explored(problem: &NonPreemptiveTasks, rule: Rule) -> Option<MissingRun> {
     }
 }
 
+fn assert_misses(problem: &NonPreemptiveTasks, rule: Rule, run: &MissingRun) {
+    np_sporadic::assert_misses(problem, rule, &run.jobs, run.late);
+}
+
 #[test]
 fn the_exploration_and_the_search_each_agree_with_a_plain_explorer() {
     let random = &mut random("np-sporadic");
@@ -49,7 +54,7 @@ fn the_exploration_and_the_search_each_agree_with_a_plain_explorer() {
     let mut found = 0;
     for _ in 0..1500 {
         let set = light_set(random, 4, &[3, 4, 5, 6, 7, 9], false);
-        let problem = &NonPreemptiveTasks::of(&set, order(random));
+        let problem = &non_preemptive_tasks(&set, order(random));
         let rule = pick(random, &RULES);
         let expected = can_miss(problem, rule);
         let by_exploration = explored(problem, rule);
@@ -75,7 +80,7 @@ fn the_exploration_and_the_search_each_agree_with_a_plain_explorer() {
 /// are the hardest to find.
 fn barely_missing(random: &mut Random, priority: Priority, rule: Rule) -> Option<TaskSet> {
     let set = light_set(random, 5, &[6, 8, 9, 10, 12, 15, 20], false);
-    let misses = |set: &TaskSet| explored(&NonPreemptiveTasks::of(set, priority), rule).is_some();
+    let misses = |set: &TaskSet| explored(&non_preemptive_tasks(set, priority), rule).is_some();
     if set.tasks().len() < 3 || misses(&set) {
         return None;
     }
@@ -107,7 +112,7 @@ fn the_search_finds_the_closest_misses_at_any_size_of_a_tick() {
         };
         drawn += 1;
         for (count, factor) in found.iter_mut().zip(factors) {
-            let problem = &NonPreemptiveTasks::of(&scaled(&set, factor), priority);
+            let problem = &non_preemptive_tasks(&scaled(&set, factor), priority);
             *count += usize::from(searched(problem, rule, Budget::default().scenarios).is_some());
         }
     }
@@ -123,7 +128,7 @@ fn where_no_two_tasks_fit_together_their_worst_case_shows_every_miss() {
         let light = light_set(random, 4, &[5, 7, 8, 11, 14, 20], false);
         let wide = |task: &Task| task.with_width(task.width + 6);
         let set = TaskSet::new(13, light.tasks().iter().map(wide).collect()).unwrap();
-        let problem = &NonPreemptiveTasks::of(&set, order(random));
+        let problem = &non_preemptive_tasks(&set, order(random));
         let rule = pick(random, &RULES);
         let run = one_at_a_time::miss(problem, rule, &mut Quota(100_000)).unwrap_or(None);
         assert_eq!(run.is_some(), explored(problem, rule).is_some(), "{set:?}");
@@ -163,7 +168,7 @@ fn refuted_realistic_sets(sets: usize, times: u64) -> (usize, usize) {
     let mut by_more = 0;
     for _ in 0..sets {
         let priority = pick(random, &["dm", "edf"]).parse().unwrap();
-        let problem = &NonPreemptiveTasks::of(&realistic(random), priority);
+        let problem = &non_preemptive_tasks(&realistic(random), priority);
         let rule = pick(random, &RULES);
         if let Some(run) = decide(problem, rule, budget).witness {
             assert!(run.jobs.len() <= 100, "{}", run.jobs.len());
@@ -199,7 +204,7 @@ fn set_of(processors: u32, tasks: &[(u32, Time, Time, Time)]) -> NonPreemptiveTa
         task.with_deadline(deadline)
     };
     let set = TaskSet::new(processors, tasks.iter().map(task).collect()).unwrap();
-    NonPreemptiveTasks::of(&set, Priority::FILE)
+    non_preemptive_tasks(&set, Priority::FILE)
 }
 
 #[test]
@@ -243,7 +248,7 @@ fn the_largest_times_and_platforms_give_true_runs() {
             Task::new(wcet, period).with_width(pick(random, &[1, 5000, 16_384]))
         };
         let set = TaskSet::new(16_384, (0..count).map(task).collect()).unwrap();
-        let problem = &NonPreemptiveTasks::of(&set, order(random));
+        let problem = &non_preemptive_tasks(&set, order(random));
         let Decided { decision, witness } = decide(problem, pick(random, &RULES), budget);
         let is_settled_by_a_run = witness.is_some() || decision == Decision::UNKNOWN;
         assert!(is_settled_by_a_run || overloaded(problem), "{set:?}");
