@@ -6,7 +6,9 @@ use super::promise::Promise;
 use super::ranges::Ranges;
 use super::run::Run;
 use super::subject::Subject;
+use crate::decide::prelude::*;
 use crate::decide::{Answer, Chosen, OwnScheduler, Sizing, Stage, TestFailure};
+use crate::model::prelude::*;
 use crate::model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
 
 pub(crate) struct Claim {
@@ -46,7 +48,8 @@ impl Claim {
     /// The features that the test takes, and the scheduler of its claim too.
     pub fn features(&self) -> Features {
         let (takes, covered) = (self.test.takes(), self.covers.test);
-        let has_jitter = takes.has(Feature::Jitter) && !covered.method.preemption().is_preemptive();
+        let has_jitter =
+            takes.has(Feature::Jitter) && !covered.method().preemption().is_preemptive();
         // A ceiling is refuted by a run at given widths, and so needs those.
         let has_widths = takes.has(Feature::Moldable) && !self.covers.is_optimal();
         Features::NONE
@@ -112,7 +115,7 @@ impl Claim {
     }
 
     fn takes_its_widths(&self) -> bool {
-        matches!(self.covers.test.sizing, None | Some(Sizing::Best))
+        matches!(self.covers.test.sizing(), None | Some(Sizing::Best))
     }
 
     /// What an answer that accepts a set promises. It may also be the answer about a set with other
@@ -137,7 +140,7 @@ impl Claim {
     fn promise_with(&self, Trial { draft, set }: &Trial, chosen: &Chosen) -> Promise {
         let covered = self.covers.test;
         let widths = Vec::from_iter(chosen.sizes.iter().map(|size| size.width));
-        let mut set = match covered.sizing {
+        let mut set = match covered.sizing() {
             _ if !set.is_moldable() => set.clone(),
             Some(Sizing::Dispatched(_)) => set.clone(),
             Some(Sizing::Fixed(choice)) => set.chosen(choice),
@@ -156,7 +159,7 @@ impl Claim {
             set = set.with_order(&chosen.order);
         }
         let rule = covered.rule().unwrap_or(Rule::Skip);
-        let without_slots = || Scheduler::without_slots(covered.method.preemption(), rule);
+        let without_slots = || Scheduler::without_slots(covered.method().preemption(), rule);
         Promise {
             set,
             policy,

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::decide::prelude::*;
 use crate::decide::{OwnClaim, Test};
 use crate::model::error::Error;
 
@@ -32,7 +33,7 @@ impl Covers {
     /// The claim of a built-in test.
     pub fn of(built_in: Test) -> Option<Self> {
         let name = if built_in.has_own_scheduler() {
-            let is_preemptive = built_in.method.preemption().is_preemptive();
+            let is_preemptive = built_in.method().preemption().is_preemptive();
             let model = if is_preemptive { "" } else { "np-" };
             format!("{model}{OWN_SCHEDULER}{}", built_in.priority())
         } else {

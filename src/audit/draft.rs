@@ -1,5 +1,6 @@
 //! A task set that an audit is working on, with one scenario of it.
 
+use crate::model::prelude::*;
 use crate::model::{tables_of, Frame, Row, Size, Task, TaskRows, TaskSet, Time, Unit, MAX_TIME};
 
 /// What the further sizes of a task are.

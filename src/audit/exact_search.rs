@@ -6,6 +6,7 @@ use super::run::Run;
 use crate::bounds::overloaded;
 use crate::exact::goossens_berten::{self, Followed};
 use crate::exact::{gang, non_preemptive, restarted, search_phases, sporadic, MissingRun};
+use crate::model::prelude::*;
 use crate::model::{
     AnyTasks, Budget, Decision, Feature, Features, NonPreemptiveTasks, PreemptiveTasks, Priority,
     Rank, Row, Rule, Scenario, Scheduler, TaskSet,

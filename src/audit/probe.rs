@@ -5,6 +5,7 @@ use super::draft::{Departing, Departure, Draft, Trial};
 use super::edits::Editor;
 use super::promise::Promise;
 use super::run::Run;
+use crate::model::prelude::*;
 
 /// The scenarios that a probe tries.
 const SCENARIOS: usize = 60;

@@ -3,7 +3,9 @@
 use super::jobs::{Lineup, RunJob};
 use super::placed;
 use crate::bounds::optimal;
+use crate::decide::prelude::*;
 use crate::decide::{OwnScheduler, Sizing, Test};
+use crate::model::prelude::*;
 use crate::model::{
     Budget, JobId, Policy, Preemption, PreemptiveTasks, Priority, Quota, Row, Scheduler, TaskSet,
     Time, Verdict,

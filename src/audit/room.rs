@@ -1,5 +1,6 @@
 //! Which sets are far enough from an overload to be worth an audit's time.
 
+use crate::model::prelude::*;
 use crate::model::{Row, Task, TaskSet};
 
 /// The most load of a set that `has_room`.

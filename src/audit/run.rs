@@ -3,6 +3,7 @@
 use super::draft::{Departing, Draft};
 use super::jobs::RunJob;
 use super::promise::Promise;
+use crate::model::prelude::*;
 use crate::model::{JobId, Row, Time, MAX_TIME};
 
 /// A scenario is cut short after about this many jobs.

@@ -8,6 +8,7 @@ use super::promise::Promise;
 use super::run::Run;
 use super::smaller_sets::{smaller_drafts, steps, Step};
 use crate::decide::TestFailure;
+use crate::model::prelude::*;
 use crate::model::Time;
 
 /// A guard against large sets, and times that give way only a tick at a time.

@@ -2,6 +2,7 @@
 
 use super::draft::{Draft, DraftTask};
 use crate::mine::numbers::{halvings, Rounding};
+use crate::model::prelude::*;
 use crate::model::{Size, Task, Time};
 
 /// Smaller is simpler. The fields count in this order.

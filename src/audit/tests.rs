@@ -6,8 +6,10 @@ use super::edits::Editor;
 use super::rung::{Rung, Scale};
 use super::size::Size;
 use super::*;
+use crate::decide::prelude::*;
 use crate::decide::{Answer, Options, OwnScheduler, Test, TestFailure};
 use crate::generate::Seed;
+use crate::model::prelude::*;
 use crate::model::{Features, Rule, TaskSet, Time, MAX_TIME};
 
 struct BuiltIn(Test);

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::ranges::Span;
 use super::run::Margin;
 use crate::decide::Answer;
+use crate::model::prelude::*;
 use crate::model::{Features, Reason, Row, TaskSet};
 
 #[derive(Debug, Clone)]

@@ -29,6 +29,7 @@ use super::optimal::{exact_total, fits_greedily, padded_units, Total, GAIN, MARG
 use super::scalar::Scalar;
 use super::shortcut::overloaded;
 use super::simplex::{Sets, Simplex};
+use crate::model::prelude::*;
 use crate::model::{Fit, MoldableTasks, OutOfBudget, Quota, Size, Task, Time, Verdict};
 
 pub(crate) fn verdict(problem: &MoldableTasks, quota: &mut Quota) -> Result<Verdict, OutOfBudget> {

@@ -25,6 +25,7 @@
 use super::shortcut::{quick_bound, RivalWork};
 use super::window::Window;
 use super::workload::workload;
+use crate::model::prelude::*;
 use crate::model::{with_ranks, Fit, MoldableTasks, Rule, Size, Task, Time};
 
 /// A task above the one in hand.

@@ -12,6 +12,7 @@ use super::scalar::Scalar;
 use super::simplex::{Progress, Simplex};
 use super::*;
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{
     AnyTasks, Policy, PreemptiveTasks, Priority, Quota, Rank, Task, TaskSet, Time, Verdict,
     MAX_TIME,

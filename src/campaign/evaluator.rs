@@ -6,11 +6,13 @@ use std::time::Duration;
 use super::point::Point;
 use super::timing::time_alone;
 use super::Config;
+use crate::decide::prelude::*;
 use crate::decide::{Family, Finisher, Options, OwnClaim, Test, TestFailure};
 use crate::exact::Kernel;
 use crate::generate::{Generated, Random};
 use crate::mine::mine_tasks;
 use crate::model::error::Result;
+use crate::model::prelude::*;
 use crate::model::{Reason, Scheduler, TaskSet, Verdict};
 use crate::plugins::{NamedTest, Screened, ScreenedSet, Suite};
 use crate::search::Kind;
@@ -117,13 +119,7 @@ impl<'a> Evaluator<'a> {
                 retractions.push(Retraction::of(measure).collect());
             }
         }
-        let mut suite = Suite::new(
-            tests,
-            Options {
-                budget: config.budget,
-                kernel,
-            },
-        )?;
+        let mut suite = Suite::new(tests, Options::with_kernel(config.budget, kernel))?;
         for (computation, _) in &computations {
             if let Computation::OwnTime(test) = computation {
                 suite.timed.push(*test);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::point::{Origin, Point};
 use super::{Config, Value};
+use crate::decide::prelude::*;
 use crate::decide::Test;
 use crate::files::TaskColumns;
 use crate::generate::Generator;

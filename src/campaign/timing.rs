@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crate::bounds::BOUNDS;
 use crate::decide::batch::decide;
 use crate::decide::options::Options;
+use crate::decide::prelude::*;
 use crate::decide::test::Test;
 use crate::model::TaskSet;
 

@@ -15,9 +15,11 @@ use super::output::{note, plural, print};
 use super::progress::Progress;
 use super::saving::Saving;
 use crate::campaign::save_failure;
+use crate::decide::prelude::*;
 use crate::decide::{Explanation, Test};
 use crate::files::{printable, Csv, Entry, Sets};
 use crate::model::error::Result;
+use crate::model::prelude::*;
 use crate::model::{Feature, Features, JobSet, Priority, Reason, TaskSet, Verdict};
 use crate::plugins::{Askers, Catalogue, Commands, NamedTest, Suite, Support};
 

@@ -2,9 +2,11 @@
 //! follow its schedules or save them.
 
 use super::output::note;
+use crate::decide::prelude::*;
 use crate::decide::{choose_for_jobs, Chosen, Finisher, Options, Test};
 use crate::files::{printable, Entry, Sets};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::Priority;
 
 /// The test for sets that have been given its choices.
@@ -22,7 +24,7 @@ pub(super) fn choose(
     options: &Options,
     only: Option<&str>,
 ) -> Result<()> {
-    if test.sizing.is_none() && !test.searches_orders() {
+    if test.sizing().is_none() && !test.searches_orders() {
         return Ok(());
     }
     let is_wanted = |id: &str| only.is_none_or(|only| only == id);

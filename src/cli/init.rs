@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::output::print;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::report::shell_word;
 use crate::system::disk::write_and_close;
 

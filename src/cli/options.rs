@@ -7,10 +7,12 @@ use clap::{Args, ValueEnum};
 use super::choices::choose;
 use super::output::warn;
 use crate::campaign::Config;
+use crate::decide::prelude::*;
 use crate::decide::{Options, Test};
 use crate::exact::Kernel;
 use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Statements, Tick};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{Budget, Priority, MAX_PROCESSORS};
 use crate::plugins::{Catalogue, NamedTest};
 use crate::system::parallel::Workers;
@@ -119,7 +121,7 @@ pub(super) fn check_orders(
         .first_tie()
         .filter(|_| tests.iter().any(|test| test.priority() == Priority::GIVEN))
     {
-        let preempts = |test: &Test| test.method.preemption().is_preemptive();
+        let preempts = |test: &Test| test.method().preemption().is_preemptive();
         let effect = if tests.iter().any(preempts) {
             "preempts"
         } else {

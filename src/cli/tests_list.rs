@@ -7,6 +7,7 @@ use super::output::print;
 use crate::decide::{Family, Sizing};
 use crate::files::Csv;
 use crate::model::error::Result;
+use crate::model::prelude::*;
 use crate::model::Priority;
 use crate::plugins::{Catalogue, Listing};
 

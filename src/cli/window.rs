@@ -8,11 +8,13 @@ use num_bigint::BigUint;
 
 use super::output::{note, warn};
 use crate::bounds::{overloaded, unproven_prefix};
+use crate::decide::prelude::*;
 use crate::decide::Test;
 use crate::exact::goossens_berten::{self, Followed};
 use crate::exact::{restarted, search_phases, DistantMiss};
 use crate::files::{read_scenario, whole_ticks, Behaviour, DecimalMark, Entry, Text};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{
     hyperperiod, AnyTasks, Budget, Job, JobId, Rank, Row, Scheduler, TaskSet, TasksRef, Time, Unit,
     HORIZON,

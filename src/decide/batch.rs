@@ -5,6 +5,7 @@ use super::finish::{screen, Finisher};
 use super::method::Method;
 use super::options::Options;
 use super::test::Test;
+use crate::model::prelude::*;
 use crate::model::{TaskSet, Verdict};
 
 /// The verdict of each set under each test, as `verdicts[set][test]`, on the calling thread.

@@ -22,6 +22,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::bounds::exceeds;
+use crate::model::prelude::*;
 use crate::model::{weight, Quota, Row, Size, Table, Time};
 
 /// The choices that are judged at once, so that the lanes of the kernel stay full.

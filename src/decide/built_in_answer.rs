@@ -1,5 +1,7 @@
 //! All that a built-in test says of one set, in the form that a user's test says it.
 
+use easy_ext::ext;
+
 use super::answer::Answer;
 use super::finish::{screen, Finisher};
 use super::method::Method;
@@ -7,30 +9,11 @@ use super::options::Options;
 use super::own_scheduler::OwnScheduler;
 use super::test::Test;
 use crate::bounds::BOUNDS;
+use crate::decide::prelude::*;
+use crate::model::prelude::*;
 use crate::model::{TaskSet, Verdict};
 
 impl Test {
-    /// An analytical test runs its own analysis, and takes the word of no other.
-    pub(crate) fn answer(self, set: &TaskSet, options: &Options) -> Answer {
-        let chosen = match Finisher::new(set, options).choose(self) {
-            Ok(chosen) => chosen,
-            Err(decision) => return decision.verdict.into(),
-        };
-        let set = &chosen.tasks(set);
-        let test = chosen.test(self, set.is_moldable());
-        let answer = match test.method {
-            Method::Bound(bound) => test.analysed(bound, set, options),
-            _ => {
-                let finished = || Finisher::new(set, options).finish(test).decision;
-                Answer {
-                    decision: screen(&[set], &[test], options)[0].unwrap_or_else(finished),
-                    ..Verdict::Unknown.into()
-                }
-            }
-        };
-        Answer { chosen, ..answer }
-    }
-
     fn analysed(self, bound: usize, set: &TaskSet, options: &Options) -> Answer {
         let analysis = self.tasks(set).and_then(|tasks| {
             let analysis = BOUNDS[bound].analyse(&tasks, options.budget.jobs).ok()?;
@@ -53,9 +36,33 @@ impl Test {
             ..Verdict::Schedulable.into()
         }
     }
+}
+
+#[ext(TestAnswerExt)]
+pub impl Test {
+    /// An analytical test runs its own analysis, and takes the word of no other.
+    fn answer(self, set: &TaskSet, options: &Options) -> Answer {
+        let chosen = match Finisher::new(set, options).choose(self) {
+            Ok(chosen) => chosen,
+            Err(decision) => return decision.verdict.into(),
+        };
+        let set = &chosen.tasks(set);
+        let test = chosen.test(self, set.is_moldable());
+        let answer = match test.method {
+            Method::Bound(bound) => test.analysed(bound, set, options),
+            _ => {
+                let finished = || Finisher::new(set, options).finish(test).decision;
+                Answer {
+                    decision: screen(&[set], &[test], options)[0].unwrap_or_else(finished),
+                    ..Verdict::Unknown.into()
+                }
+            }
+        };
+        Answer { chosen, ..answer }
+    }
 
     /// Whether it is an analytical test of a scheduler that no exact test has.
-    pub(crate) fn has_own_scheduler(self) -> bool {
+    fn has_own_scheduler(self) -> bool {
         let covered = self.claim().map(|covered| covered.method);
         matches!(self.method, Method::Bound(_)) && covered == Some(Method::Optimal)
     }

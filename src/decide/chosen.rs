@@ -1,6 +1,8 @@
 //! The widths and the order that a test has chosen.
 
 use super::test::Test;
+use crate::decide::prelude::*;
+use crate::model::prelude::*;
 use crate::model::{JobSet, Priority, Row, Size, TaskSet};
 
 /// What a test has chosen for a set. A list is empty if there was no choice.

@@ -8,7 +8,9 @@ use super::options::Options;
 use super::schedules::{Followed, Schedules};
 use super::test::Test;
 use crate::bounds::{quick_bounds, Analysis, BOUNDS};
+use crate::decide::prelude::*;
 use crate::exact::{moldable, non_preemptive, Facts};
+use crate::model::prelude::*;
 use crate::model::{
     hyperperiod, AnyTasks, Budget, Decision, PreemptiveTasks, Reason, Rule, Scheduler, TaskSet,
     TasksRef, Time, Verdict,

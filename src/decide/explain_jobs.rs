@@ -7,8 +7,10 @@ use super::sizing::Sizing;
 use super::test::Test;
 use super::{job_orders, widths};
 use crate::bounds::Analysis;
+use crate::decide::prelude::*;
 use crate::exact::{job_sets, non_preemptive, Facts};
 use crate::model::error::Result;
+use crate::model::prelude::*;
 use crate::model::{
     Budget, Decided, Decision, Job, JobId, JobSet, NonPreemptiveJobs, Row, Scenario, Scheduler,
     Time, Verdict,

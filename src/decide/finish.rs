@@ -7,6 +7,8 @@ use super::options::Options;
 use super::sizing::Sizing;
 use super::test::Test;
 use super::{moldable, orders, rigid, widths};
+use crate::decide::prelude::*;
+use crate::model::prelude::*;
 use crate::model::{Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdict};
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left

@@ -3,11 +3,13 @@
 use super::finding::Finding;
 use super::ordinary::at_a_cost;
 use super::test::Test;
+use crate::decide::prelude::*;
 use crate::exact::job_sets;
 use crate::exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
 use crate::exact::orders::from_the_top::{Judged, Search};
 use crate::exact::orders::{FreeProcessors, Searched};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{
     with_ranks, Budget, Decided, Job, JobSet, OutOfBudget, Priority, Quota, Row, Scheduler, Task,
     Time, Verdict, MAX_TASKS,

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::family::Family;
 use crate::bounds::{Description, Orders, SpecialCase, BOUNDS};
+use crate::model::prelude::*;
 use crate::model::Preemption::{NonPreemptive, Preemptive};
 use crate::model::{Feature, Features, Preemption, Problem, Rule, Scheduler};
 

@@ -34,6 +34,7 @@ mod ordinary;
 pub(crate) mod own_claim;
 mod own_scheduler;
 mod preemptive;
+pub(crate) mod prelude;
 pub(crate) mod refusal;
 mod rigid;
 mod schedules;

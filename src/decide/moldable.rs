@@ -7,7 +7,9 @@ use super::options::Options;
 use super::rigid;
 use super::test::Test;
 use crate::bounds::malleable;
+use crate::decide::prelude::*;
 use crate::exact::{moldable, AtWcet};
+use crate::model::prelude::*;
 use crate::model::{
     AnyTasks, Choice, Decided, Decision, Fit, MoldableTasks, Preemption, Priority, Quota, Reason,
     TaskSet, Verdict,

@@ -1,5 +1,7 @@
 //! How verdicts are computed.
 
+use easy_ext::ext;
+
 use crate::exact::Kernel;
 use crate::model::Budget;
 
@@ -18,5 +20,12 @@ impl Default for Options {
             budget: Budget::default(),
             kernel: Kernel::best(),
         }
+    }
+}
+
+#[ext(OptionsExt)]
+pub impl Options {
+    fn with_kernel(budget: Budget, kernel: Kernel) -> Self {
+        Self { budget, kernel }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{choose_order, decide, Explanation, Options, Test};
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{Budget, JobId, Priority, Row, Size, Task, TaskSet, Time, Verdict};
 use crate::reference::moldable::{moldable_set, scaled};
 use crate::reference::non_preemptive::light_set;

@@ -9,10 +9,12 @@ use super::options::Options;
 use super::test::Test;
 use super::{moldable, ordinary};
 use crate::bounds::{optimal, BOUNDS};
+use crate::decide::prelude::*;
 use crate::exact::goossens_berten::{follow, Followed};
 use crate::exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
 use crate::exact::orders::from_the_top::{Judged, Search};
 use crate::exact::orders::{FreeProcessors, Searched};
+use crate::model::prelude::*;
 use crate::model::{
     hyperperiod, weight, AnyTasks, Budget, Decision, JobId, OutOfBudget, Preemption,
     PreemptiveTasks, Priority, Quota, Rank, Reason, Row, Rule, Task, TaskSet, Time, Verdict,

@@ -5,6 +5,8 @@ use super::finding::Finding;
 use super::options::Options;
 use super::test::Test;
 use super::{moldable, rigid};
+use crate::decide::prelude::*;
+use crate::model::prelude::*;
 use crate::model::{Decision, OutOfBudget, Quota, TaskSet, Verdict};
 
 /// The scenarios that a candidate of a search costs if an exact test needs more than its WCET

@@ -8,7 +8,9 @@ use super::chosen::Chosen;
 use super::options::Options;
 use super::sizing::Sizing;
 use super::test::Test;
+use crate::decide::prelude::*;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{Feature, Features, Priority, TaskSet, Verdict};
 
 const OWN: &str = "own";

@@ -5,7 +5,10 @@
 
 use std::fmt::Display;
 
+use easy_ext::ext;
+
 use super::test::Test;
+use crate::decide::prelude::*;
 use crate::model::error::{Error, Result};
 use crate::model::{Feature, Features, Scheduler};
 
@@ -39,8 +42,23 @@ impl From<Refusal> for Error {
 }
 
 impl Test {
+    fn lacks_a_schedule(self) -> String {
+        let kind = if self.is_exact() {
+            "a sporadic"
+        } else {
+            "an analytical"
+        };
+        format!(
+            "`{self}` is {kind} test of task sets; this needs gang, limited, idling or \
+             reclaiming, or np-gang, np-limited or np-idling"
+        )
+    }
+}
+
+#[ext(TestRefusalExt)]
+pub impl Test {
     /// Fails unless the test takes all these features.
-    pub(crate) fn admit(self, features: Features) -> std::result::Result<(), Refusal> {
+    fn admit(self, features: Features) -> std::result::Result<(), Refusal> {
         let Some(feature) = features.beyond(self.takes()) else {
             return Ok(());
         };
@@ -55,20 +73,8 @@ impl Test {
     }
 
     /// The scheduler, or an error for a test that follows no one schedule.
-    pub(crate) fn need_scheduler(self) -> Result<Scheduler> {
+    fn need_scheduler(self) -> Result<Scheduler> {
         self.scheduler()
             .ok_or_else(|| Error::Input(self.lacks_a_schedule()))
-    }
-
-    fn lacks_a_schedule(self) -> String {
-        let kind = if self.is_exact() {
-            "a sporadic"
-        } else {
-            "an analytical"
-        };
-        format!(
-            "`{self}` is {kind} test of task sets; this needs gang, limited, idling or \
-             reclaiming, or np-gang, np-limited or np-idling"
-        )
     }
 }

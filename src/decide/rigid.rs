@@ -4,6 +4,7 @@ use super::finding::{Evidence, Finding};
 use super::options::Options;
 use super::test::Test;
 use super::{non_preemptive, preemptive};
+use crate::decide::prelude::*;
 use crate::model::{AnyTasks, Decision, Scenario, TaskSet};
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left

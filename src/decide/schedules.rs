@@ -3,7 +3,9 @@
 use super::distinct::{Distinct, Place, Results};
 use super::options::Options;
 use super::test::Test;
+use crate::decide::prelude::*;
 use crate::exact::Facts;
+use crate::model::prelude::*;
 use crate::model::{AnyTasks, Preemption, Rule, TaskSet, Time};
 
 pub(super) struct Schedules {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::model::error::unknown;
+use crate::model::prelude::*;
 use crate::model::{Choice, Fit};
 
 /// Who chooses the widths of tasks that have several. It has no effect on a rigid set.

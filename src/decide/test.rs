@@ -4,11 +4,14 @@ use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
+use easy_ext::ext;
+
 use super::family::Family;
 use super::method::Method;
 use super::sizing::Sizing;
 use crate::bounds::{Description, Orders};
 use crate::model::error::{unknown, Error};
+use crate::model::prelude::*;
 use crate::model::{
     AnyTasks, Feature, Features, Fit, NonPreemptiveTasks, Policy, PreemptiveTasks, Priority, Rule,
     Scheduler, TaskSet,
@@ -45,21 +48,6 @@ impl Test {
         self.method.family() == Family::Exact
     }
 
-    /// Whether it ever answers `unschedulable`.
-    pub(crate) fn can_refute(self) -> bool {
-        self.method.family() != Family::Sufficient
-    }
-
-    /// Whether `other` cannot refute a set that this test accepts.
-    pub(crate) fn implies(self, other: Self) -> bool {
-        let may_have_this_order =
-            other.searches_orders() && self.priority.is_fixed() && self.method != Method::Optimal;
-        let is_ordered_alike = self.priority == other.priority
-            || may_have_this_order
-            || other.method == Method::Optimal;
-        self.method.implies(other.method) && is_ordered_alike && self.keeps_its_claim_with(other)
-    }
-
     /// Whether what its method implies for rigid sets holds with the widths of both tests.
     fn keeps_its_claim_with(self, other: Self) -> bool {
         match (self.sizing, other.sizing) {
@@ -75,39 +63,6 @@ impl Test {
         }
     }
 
-    /// The strongest exact test, or `optimal`, that this one claims to imply.
-    pub(crate) fn claim(self) -> Option<Self> {
-        let method = Method::named(self.method.description().covers.first()?)?;
-        Some(Self {
-            method,
-            priority: if method == Method::Optimal {
-                Priority::FILE
-            } else {
-                self.priority
-            },
-            sizing: None,
-        })
-    }
-
-    /// Its position in `BOUNDS`, if it is one run of an analysis, with no search around that.
-    pub(crate) fn analysis_alone(self) -> Option<usize> {
-        let searches = self.searches_orders() || self.sizing == Some(Sizing::Best);
-        match self.method {
-            Method::Bound(bound) if !searches => Some(bound),
-            _ => None,
-        }
-    }
-
-    /// Whether its order is `best`.
-    pub(crate) fn searches_orders(self) -> bool {
-        self.priority == Priority::BEST
-    }
-
-    /// Whether it takes the rows' own order for priorities.
-    pub(crate) fn follows_rows(self) -> bool {
-        self.priority == Priority::FILE && self.method != Method::Optimal
-    }
-
     /// The scheduler of an exact test of periodic tasks.
     pub fn scheduler(self) -> Option<Scheduler> {
         match self.method {
@@ -117,16 +72,6 @@ impl Test {
             | Method::LimitedAtWcet
             | Method::Bound(_)
             | Method::Optimal => None,
-        }
-    }
-
-    /// What the walk of an exact test does at a job that does not fit.
-    pub(crate) fn rule(self) -> Option<Rule> {
-        match self.method {
-            Method::Exact(scheduler) => Some(scheduler.rule()),
-            Method::Sporadic(_, rule) | Method::NpAtWcet(rule) => Some(rule),
-            Method::LimitedAtWcet => Some(Rule::Stop),
-            Method::Bound(_) | Method::Optimal => None,
         }
     }
 
@@ -142,21 +87,94 @@ impl Test {
             Sizing::Fixed(_) | Sizing::Best => None,
         }
     }
+}
+
+#[ext(TestExt)]
+pub impl Test
+where
+    Self: Sized,
+{
+    fn method(self) -> Method {
+        self.method
+    }
+
+    /// Who chooses the widths, if its name says so.
+    fn sizing(self) -> Option<Sizing> {
+        self.sizing
+    }
+
+    /// Whether it ever answers `unschedulable`.
+    fn can_refute(self) -> bool {
+        self.method.family() != Family::Sufficient
+    }
+
+    /// Whether `other` cannot refute a set that this test accepts.
+    fn implies(self, other: Self) -> bool {
+        let may_have_this_order =
+            other.searches_orders() && self.priority.is_fixed() && self.method != Method::Optimal;
+        let is_ordered_alike = self.priority == other.priority
+            || may_have_this_order
+            || other.method == Method::Optimal;
+        self.method.implies(other.method) && is_ordered_alike && self.keeps_its_claim_with(other)
+    }
+
+    /// The strongest exact test, or `optimal`, that this one claims to imply.
+    fn claim(self) -> Option<Self> {
+        let method = Method::named(self.method.description().covers.first()?)?;
+        Some(Self {
+            method,
+            priority: if method == Method::Optimal {
+                Priority::FILE
+            } else {
+                self.priority
+            },
+            sizing: None,
+        })
+    }
+
+    /// Its position in `BOUNDS`, if it is one run of an analysis, with no search around that.
+    fn analysis_alone(self) -> Option<usize> {
+        let searches = self.searches_orders() || self.sizing == Some(Sizing::Best);
+        match self.method {
+            Method::Bound(bound) if !searches => Some(bound),
+            _ => None,
+        }
+    }
+
+    /// Whether its order is `best`.
+    fn searches_orders(self) -> bool {
+        self.priority == Priority::BEST
+    }
+
+    /// Whether it takes the rows' own order for priorities.
+    fn follows_rows(self) -> bool {
+        self.priority == Priority::FILE && self.method != Method::Optimal
+    }
+
+    /// What the walk of an exact test does at a job that does not fit.
+    fn rule(self) -> Option<Rule> {
+        match self.method {
+            Method::Exact(scheduler) => Some(scheduler.rule()),
+            Method::Sporadic(_, rule) | Method::NpAtWcet(rule) => Some(rule),
+            Method::LimitedAtWcet => Some(Rule::Stop),
+            Method::Bound(_) | Method::Optimal => None,
+        }
+    }
 
     /// Its order and its way to choose widths. That of `optimal` may do so at any time.
-    pub(crate) fn policy(self) -> Policy {
+    fn policy(self) -> Policy {
         Policy {
             priority: self.priority,
             fit: self.fit().unwrap_or(Fit::Malleable),
         }
     }
 
-    pub(crate) fn with_priority(self, priority: Priority) -> Self {
+    fn with_priority(self, priority: Priority) -> Self {
         Self { priority, ..self }
     }
 
     /// The same test with its widths fixed beforehand.
-    pub(crate) fn with_sizing(self, sizing: Sizing) -> Self {
+    fn with_sizing(self, sizing: Sizing) -> Self {
         Self {
             sizing: Some(sizing),
             ..self
@@ -164,7 +182,7 @@ impl Test {
     }
 
     /// The test that it is for a rigid set.
-    pub(crate) fn rigid(self) -> Self {
+    fn rigid(self) -> Self {
         let method = match self.method {
             Method::LimitedAtWcet => Method::Exact(Scheduler::Limited),
             method => method,
@@ -178,7 +196,7 @@ impl Test {
 
     /// The set that its scheduler sees, if a rule fixes the widths beforehand, and the test that it
     /// is for that set.
-    pub(crate) fn after_its_rule(self, set: &TaskSet) -> (Self, Cow<'_, TaskSet>) {
+    fn after_its_rule(self, set: &TaskSet) -> (Self, Cow<'_, TaskSet>) {
         match self.sizing {
             _ if !set.is_moldable() => (self.rigid(), Cow::Borrowed(set)),
             Some(Sizing::Fixed(choice)) => (self.rigid(), Cow::Owned(set.chosen(choice))),
@@ -187,14 +205,14 @@ impl Test {
     }
 
     /// The features of a set that it can decide.
-    pub(crate) fn takes(self) -> Features {
+    fn takes(self) -> Features {
         self.method
             .takes()
             .with_if(self.sizing.is_some(), Feature::Moldable)
     }
 
     /// Whether its WCET schedule decides a set with these features.
-    pub(crate) fn is_decided_at_wcet(self, features: Features) -> bool {
+    fn is_decided_at_wcet(self, features: Features) -> bool {
         let has_jitter = features.has(Feature::Jitter);
         let chooses_widths = features.has(Feature::Moldable) && self.fit().is_some();
         let seen = Features::NONE
@@ -208,7 +226,7 @@ impl Test {
     }
 
     /// The test whose verdict says whether the WCET schedule of this one meets every deadline.
-    pub(crate) fn at_wcet(self) -> Self {
+    fn at_wcet(self) -> Self {
         let method = match self.scheduler() {
             Some(Scheduler::Gang) => Method::Exact(Scheduler::Idling),
             Some(Scheduler::Limited) if self.fit().is_some() => Method::LimitedAtWcet,
@@ -223,7 +241,7 @@ impl Test {
 
     /// The set in this test's order and model, unless the test does not take it, or has yet to fix
     /// its widths or its order.
-    pub(crate) fn tasks(self, set: &TaskSet) -> Option<AnyTasks> {
+    fn tasks(self, set: &TaskSet) -> Option<AnyTasks> {
         let chooses_widths = self
             .method
             .takes()
@@ -235,7 +253,7 @@ impl Test {
     }
 
     /// The set in this test's order, if the test is one without preemption that takes the set.
-    pub(crate) fn non_preemptive_tasks(self, set: &TaskSet) -> Option<NonPreemptiveTasks> {
+    fn non_preemptive_tasks(self, set: &TaskSet) -> Option<NonPreemptiveTasks> {
         if !set.features().are_within(self.method.takes()) || self.searches_orders() {
             return None;
         }
@@ -243,7 +261,7 @@ impl Test {
     }
 
     /// The set in this test's order, unless the test or the set is outside the preemptive model.
-    pub(crate) fn preemptive_tasks(self, set: &TaskSet) -> Option<PreemptiveTasks> {
+    fn preemptive_tasks(self, set: &TaskSet) -> Option<PreemptiveTasks> {
         if self.searches_orders() {
             return None;
         }

@@ -9,10 +9,12 @@ use super::method::Method;
 use super::options::Options;
 use super::test::Test;
 use crate::bounds::{overloaded, unproven_prefix, Description, Orders, BOUNDS};
+use crate::decide::prelude::*;
 use crate::exact::gang::split::{self, Effort};
 use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
 use crate::exact::{job_sets, Facts};
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{
     hyperperiod, settle_time, Budget, Decided, Decision, PreemptiveTasks, Priority, Quota, Reason,
     Rule, Scenario, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,

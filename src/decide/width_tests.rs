@@ -2,7 +2,9 @@
 
 use super::sizing::Sizing;
 use super::{choose_widths, decide, Explanation, Options, Test};
+use crate::decide::prelude::*;
 use crate::generate::between;
+use crate::model::prelude::*;
 use crate::model::{Budget, Priority, Scheduler, Size, Task, TaskSet, Time, Verdict};
 use crate::reference::moldable::{every_choice, moldable_set};
 use crate::reference::{self, pick, random};

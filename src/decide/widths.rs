@@ -10,9 +10,11 @@ use super::options::Options;
 use super::test::Test;
 use super::{job_orders, moldable, orders, ordinary, rigid};
 use crate::bounds::BOUNDS;
+use crate::decide::prelude::*;
 use crate::exact::kernel::{Outcome, Run};
 use crate::exact::{job_sets, Mode};
 use crate::model::error::Result;
+use crate::model::prelude::*;
 use crate::model::{
     with_ranks, AnyTasks, Budget, Choice, Decision, JobSet, OutOfBudget, Priority, Quota, Rank,
     Reason, Row, Size, TaskSet, Verdict,

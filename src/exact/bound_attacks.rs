@@ -7,6 +7,7 @@ use super::kernel::{Kernel, Mode, Outcome, Run};
 use super::{non_preemptive, sporadic};
 use crate::bounds::{optimal, Bound, BOUNDS};
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{
     AnyTasks, Budget, Policy, PreemptiveTasks, Priority, Quota, Rank, Rule, Task, TaskSet, Time,
     Verdict,

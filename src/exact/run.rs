@@ -1,6 +1,7 @@
 //! A list of jobs of a task set in which one misses its deadline.
 
 use super::scenario::last_idle;
+use crate::model::prelude::*;
 use crate::model::{
     with_ranks, Job, JobId, PreemptiveTasks, Rank, Row, Rule, Scenario, Scheduler, Task, TasksRef,
     Time, HORIZON,

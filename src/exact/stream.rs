@@ -5,6 +5,7 @@
 
 use super::interval::Tick;
 use super::ways::{Way, Ways};
+use crate::model::prelude::*;
 use crate::model::{
     hyperperiod, weight, with_ranks, Budget, Job, JobId, Molding, NonPreemptiveJobs, Problem, Rank,
     Rule, Scheduler, Task, Time, HORIZON,

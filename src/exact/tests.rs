@@ -4,6 +4,7 @@ use super::phases::{restarted, search_phases, DistantMiss};
 use super::run::MissingRun;
 use super::sporadic;
 use crate::bounds::overloaded;
+use crate::model::prelude::*;
 use crate::model::{
     Budget, Decided, Decision, Job, JobId, Preemption, Priority, Reason, Row, Rule, Scheduler,
     TaskSet, Time, Verdict,

@@ -1,6 +1,7 @@
 //! The sizes that the jobs of a stream can be given, in the terms of the analyses.
 
 use super::interval::{Interval, Tick};
+use crate::model::prelude::*;
 use crate::model::{Molding, Rank, Scheduler, Size};
 
 /// One of a job's [ways](crate::model::Fit::ways). A rigid job has just one.

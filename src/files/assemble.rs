@@ -14,6 +14,7 @@ use super::text::printable;
 use super::tick::Tick;
 use super::{Entry, Sets};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{
     Frame, Invalid, Job, JobRows, JobSet, Names, Size, Table, Task, TaskRows, TaskSet, Time, Unit,
     MAX_TIME,

@@ -14,6 +14,7 @@ use super::units::Scale;
 use super::width_in_words::WidthInWords;
 use super::wording::{may_be_a_unit, words, Direction};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 /// How many lines are searched for a row that has all the columns, before one with more or fewer
 /// shows the separator.

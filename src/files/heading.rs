@@ -9,6 +9,7 @@ use super::records::{without_comment, Body, Separator};
 use super::text::{squeeze, Text};
 use super::units::Scale;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 /// How many lines that are neither blank nor comments may stand above the header.
 const TITLE_LINES: usize = 20;

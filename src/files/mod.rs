@@ -50,6 +50,7 @@ mod xml;
 use std::path::Path;
 
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{Feature, Features, JobSet, Names, Size, TaskSet, Time, Unit};
 
 pub(crate) use fraction::whole_ticks;

@@ -20,6 +20,7 @@ use super::records::{clean, Body};
 use super::statements::{Statement, Tool};
 use super::wording::Direction;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 /// nptest skips its header, but a user who has put units or another order there means them. Returns
 /// the end of the priorities that is the highest.

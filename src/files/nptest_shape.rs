@@ -12,6 +12,7 @@ use super::records::{Body, Separator};
 use super::text::{squeeze, Text};
 use super::wording::{has_any, is_among, words};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 /// What an unknown table must hold for `--nptest` to read it rightly.
 pub(super) const ADVICE: &str = "If it is a job set of nptest, whose columns are task, job, \

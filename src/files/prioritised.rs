@@ -3,6 +3,7 @@
 use super::write::{priorities_of, Csv, SizeColumns};
 use super::{Entry, Sets};
 use crate::model::error::Result;
+use crate::model::prelude::*;
 use crate::model::{Feature, Features, JobSet, Priority, Row, TaskSet, Time};
 
 /// The priorities are those of the order `given`, from 1 for the highest.

@@ -5,6 +5,7 @@ use csv::StringRecord;
 use super::text::Text;
 use super::write::unguard;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 /// A row that starts with one of these must not pass for a comment.
 const SHEET_ERRORS: [&str; 8] = [

@@ -11,6 +11,7 @@ use super::records::{clean, Body, Separator};
 use super::text::{squeeze, Text};
 use super::write::Csv;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{JobId, Row, Scenario, TaskSet, Time, Unit, HORIZON};
 
 const HEADER: [&str; 3] = ["task", "job", "actual"];

@@ -9,6 +9,7 @@ use super::records::{clean, names_totals, Body};
 use super::text::Text;
 use crate::generate::{Decimal, Measured};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::MAX_PROCESSORS;
 
 /// How many lines are searched for the header.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use crate::model::error::Error;
+use crate::model::prelude::*;
 use crate::model::Feature;
 
 /// The first place at which a file asks for something.

@@ -23,6 +23,7 @@ use super::units::{Scale, TimeUnit};
 use super::unread::{FoundJitter, Unread};
 use super::{given, labels, non_preemption, nptest, plain, unclear_columns};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 const NO_FRAME: &str = "the row's `frame` is no number from 1, and is ignored";
 

@@ -1,6 +1,7 @@
 //! Files as people and tools save them.
 
 use super::*;
+use crate::decide::prelude::*;
 use crate::generate::between;
 use crate::model::{Job, Task};
 use crate::reference::{self, pick};

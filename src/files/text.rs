@@ -7,6 +7,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8, WINDOWS_1252};
 
 use super::unclear::UnclearCell;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::system::atomic::read_shared;
 
 /// The decoded content of a file, with `\n` as its only line end.

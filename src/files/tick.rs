@@ -11,6 +11,7 @@ use super::names::Field;
 use super::number::{DecimalMark, Number};
 use super::raw::{RawRow, RawSet};
 use crate::model::error::Error;
+use crate::model::prelude::*;
 use crate::model::{Time, Unit, MAX_TIME};
 
 /// The most decimal places of a tick.

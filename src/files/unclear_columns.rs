@@ -6,6 +6,7 @@ use super::names::Column;
 use super::text::Text;
 use super::unclear::Unclear;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 const RECALCULATE: &str = "Open the workbook in a spreadsheet, recalculate all of it, and save it \
     or export it as CSV. In LibreOffice that takes Recalculate Hard (Ctrl+Shift+F9), since saving alone keeps the stored values";

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt::{Display, Write as _};
 
+use crate::model::prelude::*;
 use crate::model::{Feature, Features, JobSet, Priority, Row, Size, Table, TaskSet, Time, Unit};
 
 /// Whether a spreadsheet would take the cell for a formula, after any apostrophes. Those count so

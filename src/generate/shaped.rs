@@ -8,6 +8,7 @@ use super::decimal::Decimal;
 use super::recipe::Recipe;
 use super::seeds::{between, Random, Weighted};
 use super::speedup::{peak, Curve};
+use crate::model::prelude::*;
 use crate::model::{
     tables_of, Frame, Invalid, Size, Task, TaskRows, TaskSet, Time, Unit, MAX_TIME,
 };

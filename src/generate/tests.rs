@@ -6,6 +6,7 @@ use sha2::{Digest, Sha256};
 
 use super::recipe::Rounding;
 use super::*;
+use crate::model::prelude::*;
 use crate::model::{Task, TaskSet};
 
 fn decimal(value: f64) -> Decimal {

@@ -1,6 +1,7 @@
 //! A witness with a change that shrinking has yet to check.
 
 use super::witness::Witness;
+use crate::model::prelude::*;
 use crate::model::{tables_of, Invalid, Job, JobRows, JobSet, Row, Size, Time, Unit};
 
 /// A changed copy of a witness, which may be invalid or show nothing.

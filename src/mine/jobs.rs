@@ -2,9 +2,11 @@
 
 use super::witness::Witness;
 use super::{kinds_of_a_miss, Effort, Findings};
+use crate::decide::prelude::*;
 use crate::decide::Test;
 use crate::exact::job_sets;
 use crate::model::error::Result;
+use crate::model::prelude::*;
 use crate::model::{Budget, JobSet, Time};
 use crate::search::{Kind, ScenarioSearch, Violation};
 use crate::simulate::Ranked;

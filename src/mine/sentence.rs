@@ -1,6 +1,7 @@
 //! A witness in words.
 
 use super::witness::Witness;
+use crate::model::prelude::*;
 use crate::model::{Row, Time, Unit};
 use crate::search::Kind;
 

@@ -6,6 +6,8 @@ use std::cmp::Ordering;
 use super::draft::Draft;
 use super::witness::Witness;
 use super::{steps, stretches};
+use crate::decide::prelude::*;
+use crate::model::prelude::*;
 use crate::model::{Job, Priority, Row, Time};
 use crate::simulate::Ranked;
 

@@ -3,6 +3,7 @@
 use super::draft::Draft;
 use super::numbers::{halvings, Rounding};
 use super::witness::Witness;
+use crate::model::prelude::*;
 use crate::model::{Job, Row, Time};
 
 /// With no wcet above this, halving tries no [`Nudge`]s. It only affects speed, and how small a

@@ -2,6 +2,8 @@
 
 use super::draft::Draft;
 use super::witness::Witness;
+use crate::decide::prelude::*;
+use crate::model::prelude::*;
 use crate::model::{Job, Molding, Rank, Time};
 use crate::simulate::{Engine, Observer, Place, Step, Times};
 

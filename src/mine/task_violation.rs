@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::witness::Witness;
+use crate::decide::prelude::*;
 use crate::decide::Test;
+use crate::model::prelude::*;
 use crate::model::{with_ranks, Job, Preemption, Priority, Rank, Scenario, TaskSet, Time};
 use crate::search::{ExtremeSchedules, Kind};
 use crate::simulate::{Engine, Ranked, Unrolled};

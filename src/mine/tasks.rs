@@ -3,8 +3,10 @@
 use super::task_violation::TaskViolation;
 use super::windows::{windows, Window};
 use super::{kinds_of_a_miss, Effort, Findings};
+use crate::decide::prelude::*;
 use crate::decide::{screen, Finisher, Options, Test};
 use crate::exact::last_idle;
+use crate::model::prelude::*;
 use crate::model::{AnyTasks, Preemption, Rank, Scenario, Scheduler, TaskSet};
 use crate::search::{Kind, ScenarioSearch, Violation};
 use crate::simulate::Unrolled;

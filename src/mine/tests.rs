@@ -4,6 +4,7 @@ use super::draft::Draft;
 use super::tasks::exact_miss;
 use super::{steps, *};
 use crate::decide::{Options, Test};
+use crate::model::prelude::*;
 use crate::model::{Job, JobSet, Priority, Scheduler, Time};
 use crate::reference::{self, non_preemptive, pick};
 use crate::search::{Kind, Strategy};

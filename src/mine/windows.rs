@@ -3,6 +3,7 @@
 //! A window starts where the WCET schedule has no unfinished job, so its jobs are a job set of
 //! their own. Every job before the window takes its wcet.
 
+use crate::model::prelude::*;
 use crate::simulate::Advance;
 use std::ops::Range;
 

@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
+use crate::decide::prelude::*;
 use crate::decide::Test;
+use crate::model::prelude::*;
 use crate::model::{by_row, Job, JobSet, Row, Scheduler, Size, Time};
 use crate::search::{ExtremeSchedules, Kind};
 use crate::simulate::{Ranked, Times};

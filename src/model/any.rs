@@ -10,6 +10,7 @@ use super::problem::Problem;
 use super::scheduler::Preemption;
 use super::task_set::TaskSet;
 use super::Time;
+use crate::model::prelude::*;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum AnyTasks {

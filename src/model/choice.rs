@@ -2,6 +2,7 @@
 
 use super::sizes::{Size, Table};
 use super::Time;
+use crate::model::prelude::*;
 
 /// A rule that chooses one width for all the jobs of a task.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use easy_ext::ext;
+
 /// Why an operation did not finish.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -24,15 +26,16 @@ pub enum Error {
 /// The result of an operation of this library.
 pub type Result<T> = std::result::Result<T, Error>;
 
-impl Error {
-    pub(crate) fn at(file: &str, line: usize, cause: impl Display) -> Self {
+#[ext(ErrorExt)]
+pub impl Error {
+    fn at(file: &str, line: usize, cause: impl Display) -> Self {
         Self::Input(format!(
             "{file}, line {line}: {}",
             shortened(cause.to_string())
         ))
     }
 
-    pub(crate) fn io(action: &str, path: &Path, cause: impl Display) -> Self {
+    fn io(action: &str, path: &Path, cause: impl Display) -> Self {
         Self::Failure(format!("cannot {action} {}: {cause}", path.display()))
     }
 }

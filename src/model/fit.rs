@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use easy_ext::ext;
+
 use super::position::Row;
 use super::sizes::{Size, Table};
 use super::Time;
@@ -24,13 +26,6 @@ pub enum Fit {
 }
 
 impl Fit {
-    pub(crate) const ALL: [Self; 4] = [
-        Self::Widest,
-        Self::Fastest,
-        Self::Narrowest,
-        Self::Malleable,
-    ];
-
     /// The name used in files and on the command line.
     pub fn name(self) -> &'static str {
         match self {
@@ -40,9 +35,22 @@ impl Fit {
             Self::Malleable => "malleable",
         }
     }
+}
+
+#[ext(FitExt)]
+pub impl Fit
+where
+    Self: Sized,
+{
+    const ALL: [Self; 4] = [
+        Self::Widest,
+        Self::Fastest,
+        Self::Narrowest,
+        Self::Malleable,
+    ];
 
     /// Whether a job keeps the width of its first run.
-    pub(crate) fn keeps_widths(self) -> bool {
+    fn keeps_widths(self) -> bool {
         match self {
             Self::Widest | Self::Fastest | Self::Narrowest => true,
             Self::Malleable => false,
@@ -50,7 +58,7 @@ impl Fit {
     }
 
     /// Whether the choice depends on the time that is left until the deadline.
-    pub(crate) fn looks_at_the_deadline(self) -> bool {
+    fn looks_at_the_deadline(self) -> bool {
         match self {
             Self::Narrowest => true,
             Self::Widest | Self::Fastest | Self::Malleable => false,
@@ -59,7 +67,7 @@ impl Fit {
 
     /// The size that a job takes with `free` processors, `time_left` ticks before its deadline.
     /// `None` if it does not fit.
-    pub(crate) fn choose(self, table: &Table, free: u32, time_left: Time) -> Option<Size> {
+    fn choose(self, table: &Table, free: u32, time_left: Time) -> Option<Size> {
         let mut fitting = table.iter().copied().take_while(|size| size.width <= free);
         let is_in_time = |size: &Size| size.wcet <= time_left;
         match self {
@@ -73,7 +81,7 @@ impl Fit {
 
     /// The instant after `now`, if there is one, at which a job that has yet to start may come to
     /// fit although no processor is freed: the first at which no width meets its deadline.
-    pub(crate) fn relaxes_at(self, table: &Table, deadline: Time, now: Time) -> Option<Time> {
+    fn relaxes_at(self, table: &Table, deadline: Time, now: Time) -> Option<Time> {
         if !self.looks_at_the_deadline() {
             return None;
         }
@@ -89,7 +97,7 @@ impl Fit {
     ///
     /// - under `Narrowest`, the first way that meets it, and waits if that one does not fit;
     /// - under any other, the last way that fits, and waits only if the first does not.
-    pub(crate) fn ways(self, table: &Table) -> Vec<Size> {
+    fn ways(self, table: &Table) -> Vec<Size> {
         let mut ways: Vec<Size> = Vec::with_capacity(table.len());
         for &size in table.iter() {
             let is_faster = ways.last().is_none_or(|narrower| size.wcet < narrower.wcet);

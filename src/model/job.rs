@@ -1,5 +1,7 @@
 //! Single rigid jobs.
 
+use easy_ext::ext;
+
 use super::choice::Choice;
 use super::features::{Feature, Features};
 use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON};
@@ -56,50 +58,6 @@ impl Job {
         Self { jitter, ..self }
     }
 
-    /// Its width and execution times.
-    pub(crate) fn size(&self) -> Size {
-        Size {
-            width: self.width,
-            bcet: self.bcet,
-            wcet: self.wcet,
-        }
-    }
-
-    /// The same job with the width and execution times of a size.
-    pub(crate) fn with_size(self, Size { width, bcet, wcet }: Size) -> Self {
-        Self {
-            width,
-            bcet,
-            wcet,
-            ..self
-        }
-    }
-
-    /// The job as the simulator takes it if it is released as late as its jitter allows.
-    pub(crate) fn at_latest_release(&self) -> Self {
-        Self {
-            release: self.release + self.jitter,
-            jitter: 0,
-            ..*self
-        }
-    }
-
-    pub(crate) fn features(&self) -> Features {
-        // A new field stops the compiler here: it is a feature, unless every analysis may ignore
-        // it.
-        let Self {
-            release: _,
-            width: _,
-            bcet: _,
-            wcet: _,
-            deadline: _,
-            jitter,
-        } = self;
-        Features::NONE
-            .with(Feature::SingleJobs)
-            .with_if(*jitter > 0, Feature::Jitter)
-    }
-
     fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
         if self.deadline <= self.release {
             let (deadline, release) = (unit.show(self.deadline), unit.show(self.release));
@@ -116,6 +74,53 @@ impl Job {
         }
         demand_fault(self.width, self.bcet, self.wcet, processors, unit)
             .or_else(|| range_fault(&[("wcet", self.wcet), ("deadline", self.deadline)]))
+    }
+}
+
+#[ext(JobExt)]
+pub impl Job {
+    /// Its width and execution times.
+    fn size(&self) -> Size {
+        Size {
+            width: self.width,
+            bcet: self.bcet,
+            wcet: self.wcet,
+        }
+    }
+
+    /// The same job with the width and execution times of a size.
+    fn with_size(self, Size { width, bcet, wcet }: Size) -> Self {
+        Self {
+            width,
+            bcet,
+            wcet,
+            ..self
+        }
+    }
+
+    /// The job as the simulator takes it if it is released as late as its jitter allows.
+    fn at_latest_release(&self) -> Self {
+        Self {
+            release: self.release + self.jitter,
+            jitter: 0,
+            ..*self
+        }
+    }
+
+    fn features(&self) -> Features {
+        // A new field stops the compiler here: it is a feature, unless every analysis may ignore
+        // it.
+        let Self {
+            release: _,
+            width: _,
+            bcet: _,
+            wcet: _,
+            deadline: _,
+            jitter,
+        } = self;
+        Features::NONE
+            .with(Feature::SingleJobs)
+            .with_if(*jitter > 0, Feature::Jitter)
     }
 }
 
@@ -170,8 +175,34 @@ impl JobSet {
         )
     }
 
+    /// The number of processors, m.
+    pub fn processors(&self) -> u32 {
+        self.processors
+    }
+
+    /// The jobs, in row order. One with several [sizes](Self::sizes) has their least width, least
+    /// bcet and greatest wcet.
+    pub fn jobs(&self) -> &[Job] {
+        &self.jobs
+    }
+
+    /// The sizes at which the job of a row can run, narrowest first. Rows are counted from 0, and
+    /// one that the set lacks has none.
+    pub fn sizes(&self, row: usize) -> Vec<Size> {
+        match self.tables.get(row) {
+            Some(table) => table.to_vec(),
+            None => Vec::from_iter(self.jobs.get(row).map(Job::size)),
+        }
+    }
+}
+
+#[ext(JobSetExt)]
+pub impl JobSet
+where
+    Self: Sized,
+{
     /// Checks some rows. The times in messages are shown in `unit`.
-    pub(crate) fn of_rows(processors: u32, rows: JobRows, unit: Unit) -> Result<Self, Invalid> {
+    fn of_rows(processors: u32, rows: JobRows, unit: Unit) -> Result<Self, Invalid> {
         let JobRows {
             mut jobs,
             given,
@@ -197,7 +228,7 @@ impl JobSet {
     }
 
     /// The same set with these rows, highest first, for the order `given`.
-    pub(crate) fn with_order(&self, rows: &[Row]) -> Self {
+    fn with_order(&self, rows: &[Row]) -> Self {
         Self {
             given: rows.iter().map(|row| row.index()).collect(),
             ..self.clone()
@@ -205,7 +236,7 @@ impl JobSet {
     }
 
     /// The same set, with the jitter of each row cut down to a limit.
-    pub(crate) fn with_jitter_up_to(&self, limits: &[Time]) -> Self {
+    fn with_jitter_up_to(&self, limits: &[Time]) -> Self {
         let mut set = self.clone();
         for (job, &limit) in set.jobs.iter_mut().zip(limits) {
             job.jitter = job.jitter.min(limit);
@@ -213,18 +244,7 @@ impl JobSet {
         set
     }
 
-    /// The number of processors, m.
-    pub fn processors(&self) -> u32 {
-        self.processors
-    }
-
-    /// The jobs, in row order. One with several [sizes](Self::sizes) has their least width, least
-    /// bcet and greatest wcet.
-    pub fn jobs(&self) -> &[Job] {
-        &self.jobs
-    }
-
-    pub(crate) fn features(&self) -> Features {
+    fn features(&self) -> Features {
         // A new field stops the compiler here, as in `Job::features`.
         let Self {
             processors: _,
@@ -236,26 +256,17 @@ impl JobSet {
         of_jobs.with_if(!tables.is_empty(), Feature::Moldable)
     }
 
-    /// The sizes at which the job of a row can run, narrowest first. Rows are counted from 0, and
-    /// one that the set lacks has none.
-    pub fn sizes(&self, row: usize) -> Vec<Size> {
-        match self.tables.get(row) {
-            Some(table) => table.to_vec(),
-            None => Vec::from_iter(self.jobs.get(row).map(Job::size)),
-        }
-    }
-
-    pub(crate) fn is_moldable(&self) -> bool {
+    fn is_moldable(&self) -> bool {
         !self.tables.is_empty()
     }
 
     /// By row. A rigid set has none.
-    pub(crate) fn tables(&self) -> &[Table] {
+    fn tables(&self) -> &[Table] {
         &self.tables
     }
 
     /// The rigid set in which each row has this one of its sizes.
-    pub(crate) fn at_sizes(&self, sizes: &[Size]) -> Self {
+    fn at_sizes(&self, sizes: &[Size]) -> Self {
         let jobs = self
             .jobs
             .iter()
@@ -270,7 +281,7 @@ impl JobSet {
     }
 
     /// The rigid set that a rule makes of this one.
-    pub(crate) fn chosen(&self, choice: Choice) -> Self {
+    fn chosen(&self, choice: Choice) -> Self {
         if !self.is_moldable() {
             return self.clone();
         }
@@ -279,7 +290,7 @@ impl JobSet {
         self.at_sizes(&Vec::from_iter(sizes))
     }
 
-    pub(crate) fn job(&self, row: Row) -> &Job {
+    fn job(&self, row: Row) -> &Job {
         &self.jobs[row.index()]
     }
 }

@@ -7,6 +7,7 @@ use super::problem::Problem;
 use super::task::Task;
 use super::task_set::TaskSet;
 use super::Time;
+use crate::model::prelude::*;
 
 /// A job of a task set. Its task is named by a [`Row`] or by a [`Rank`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -17,6 +17,7 @@ mod non_preemptive;
 mod policy;
 mod position;
 mod preemptive;
+pub(crate) mod prelude;
 mod priority;
 mod problem;
 mod scenario;

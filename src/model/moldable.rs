@@ -11,6 +11,7 @@ use super::policy::Policy;
 use super::problem::Problem;
 use super::scheduler::Preemption;
 use super::task_set::TaskSet;
+use crate::model::prelude::*;
 
 /// Periodic moldable or malleable tasks in priority order.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -10,6 +10,7 @@ use super::priority::Priority;
 use super::problem::Problem;
 use super::scheduler::Preemption;
 use super::task_set::TaskSet;
+use crate::model::prelude::*;
 
 /// Periodic rigid tasks in priority order, for a scheduler that does not preempt.
 #[derive(Debug, Clone, PartialEq, Eq)]

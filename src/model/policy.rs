@@ -3,6 +3,7 @@
 use super::fit::Fit;
 use super::priority::Priority;
 use super::scheduler::Scheduler;
+use crate::model::prelude::*;
 
 /// All that a scheduler needs to know beyond its own rules.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

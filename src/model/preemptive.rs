@@ -15,6 +15,7 @@ use super::scheduler::Preemption;
 use super::task::{settle_time, Task};
 use super::task_set::TaskSet;
 use super::Time;
+use crate::model::prelude::*;
 
 /// Periodic rigid tasks in priority order, for a preemptive scheduler.
 #[derive(Debug, Clone, PartialEq, Eq)]

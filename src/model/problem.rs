@@ -8,6 +8,7 @@ use super::sizes::Table;
 use super::task::Task;
 use super::task_set::{least_utilization, TaskSet};
 use super::Time;
+use crate::model::prelude::*;
 
 /// A task set in priority order, which for EDF is the order of ties.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -41,9 +41,12 @@
 use std::fmt;
 use std::str::FromStr;
 
+use easy_ext::ext;
+
 use super::error::{unknown, Error};
 use super::features::{Feature, Features};
 use super::fit::Fit;
+use crate::model::prelude::*;
 
 /// Whether jobs are preempted, what happens to one that does not fit, and what happens to the
 /// processors of one that finishes early.
@@ -67,16 +70,6 @@ pub enum Scheduler {
 }
 
 impl Scheduler {
-    pub(crate) const ALL: [Self; 7] = [
-        Self::Gang,
-        Self::Limited,
-        Self::Idling,
-        Self::Reclaiming,
-        Self::NpGang,
-        Self::NpLimited,
-        Self::NpIdling,
-    ];
-
     /// The name used in files and on the command line.
     pub fn name(self) -> &'static str {
         match self {
@@ -89,8 +82,24 @@ impl Scheduler {
             Self::NpIdling => "np-idling",
         }
     }
+}
 
-    pub(crate) fn rule(self) -> Rule {
+#[ext(SchedulerExt)]
+pub impl Scheduler
+where
+    Self: Sized,
+{
+    const ALL: [Self; 7] = [
+        Self::Gang,
+        Self::Limited,
+        Self::Idling,
+        Self::Reclaiming,
+        Self::NpGang,
+        Self::NpLimited,
+        Self::NpIdling,
+    ];
+
+    fn rule(self) -> Rule {
         match self {
             Self::Gang | Self::Idling | Self::Reclaiming | Self::NpGang | Self::NpIdling => {
                 Rule::Skip
@@ -99,14 +108,14 @@ impl Scheduler {
         }
     }
 
-    pub(crate) fn preemption(self) -> Preemption {
+    fn preemption(self) -> Preemption {
         match self {
             Self::Gang | Self::Limited | Self::Idling | Self::Reclaiming => Preemption::Preemptive,
             Self::NpGang | Self::NpLimited | Self::NpIdling => Preemption::NonPreemptive,
         }
     }
 
-    pub(crate) fn early_finish(self) -> EarlyFinish {
+    fn early_finish(self) -> EarlyFinish {
         match self {
             Self::Gang | Self::Limited | Self::NpGang | Self::NpLimited => EarlyFinish::Frees,
             Self::Idling | Self::NpIdling => EarlyFinish::Idles,
@@ -115,7 +124,7 @@ impl Scheduler {
     }
 
     /// Whether the walk is over slots, which last the whole wcet.
-    pub(crate) fn has_slots(self) -> bool {
+    fn has_slots(self) -> bool {
         match self.early_finish() {
             EarlyFinish::Frees => false,
             EarlyFinish::Idles | EarlyFinish::Serves => true,
@@ -124,7 +133,7 @@ impl Scheduler {
 
     /// Whether its WCET schedule decides every scenario of any rigid jobs that are released on
     /// time.
-    pub(crate) fn is_predictable(self) -> bool {
+    fn is_predictable(self) -> bool {
         match self {
             Self::Limited | Self::Idling | Self::Reclaiming | Self::NpIdling => true,
             Self::Gang | Self::NpGang | Self::NpLimited => false,
@@ -132,7 +141,7 @@ impl Scheduler {
     }
 
     /// Whether its WCET schedule decides every scenario of a set with these features.
-    pub(crate) fn is_decided_at_wcet(self, features: Features) -> bool {
+    fn is_decided_at_wcet(self, features: Features) -> bool {
         let is_predictable = if features.has(Feature::Moldable) {
             self.has_slots()
         } else {
@@ -142,7 +151,7 @@ impl Scheduler {
     }
 
     /// Whether it is defined for this way to choose widths.
-    pub(crate) fn takes(self, fit: Fit) -> bool {
+    fn takes(self, fit: Fit) -> bool {
         match self {
             Self::Idling => true,
             Self::Gang | Self::Limited | Self::NpGang | Self::NpLimited | Self::NpIdling => {
@@ -153,7 +162,7 @@ impl Scheduler {
     }
 
     /// The scheduler that walks in this way, and frees the processors of a job when it ends.
-    pub(crate) fn without_slots(preemption: Preemption, rule: Rule) -> Self {
+    fn without_slots(preemption: Preemption, rule: Rule) -> Self {
         match (preemption, rule) {
             (Preemption::Preemptive, Rule::Skip) => Self::Gang,
             (Preemption::Preemptive, Rule::Stop) => Self::Limited,

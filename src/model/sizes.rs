@@ -3,6 +3,8 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use easy_ext::ext;
+
 use super::limits::{demand_fault, range_fault, validate, Invalid, MAX_PROCESSORS};
 use super::unit::Unit;
 use super::Time;
@@ -33,14 +35,20 @@ impl Size {
     pub fn with_bcet(self, bcet: Time) -> Self {
         Self { bcet, ..self }
     }
+}
 
+#[ext(SizeExt)]
+pub impl Size
+where
+    Self: Sized,
+{
     /// width × wcet.
-    pub(crate) fn area(&self) -> u128 {
+    fn area(&self) -> u128 {
         u128::from(self.width) * u128::from(self.wcet)
     }
 
     /// The execution time at a share of 2^64 of the way from the bcet to the wcet.
-    pub(crate) fn at_quantile(&self, quantile: u64) -> Time {
+    fn at_quantile(&self, quantile: u64) -> Time {
         let choices = u128::from(self.wcet - self.bcet + 1);
         self.bcet + ((choices * u128::from(quantile)) >> u64::BITS) as Time
     }
@@ -49,7 +57,7 @@ impl Size {
     ///
     /// Before its first run, `left` is the execution time that a scenario gives it. That is brought
     /// within this size's times, so one number serves whichever width the job takes.
-    pub(crate) fn work_left(&self, left: Time, last: Option<Self>) -> Time {
+    fn work_left(&self, left: Time, last: Option<Self>) -> Time {
         let Some(last) = last else {
             return left.clamp(self.bcet, self.wcet);
         };

@@ -1,5 +1,7 @@
 //! Periodic rigid tasks.
 
+use easy_ext::ext;
+
 use super::features::{Feature, Features};
 use super::job::Job;
 use super::limits::{demand_fault, range_fault, HORIZON};
@@ -73,72 +75,6 @@ impl Task {
         f64::from(self.width) * self.wcet as f64 / self.period as f64
     }
 
-    /// The job that arrives at `release`.
-    pub(crate) fn job(&self, release: Time) -> Job {
-        // Every field is named, so that a new one cannot pass unnoticed.
-        let Self {
-            offset: _,
-            width,
-            bcet,
-            wcet,
-            deadline,
-            period: _,
-            jitter,
-        } = *self;
-        Job {
-            release,
-            width,
-            bcet,
-            wcet,
-            deadline: release + deadline,
-            jitter,
-        }
-    }
-
-    pub(crate) fn features(&self) -> Features {
-        // A new field stops the compiler here: it is a feature, unless every analysis may ignore
-        // it.
-        let Self {
-            offset: _,
-            width: _,
-            bcet: _,
-            wcet: _,
-            deadline: _,
-            period: _,
-            jitter,
-        } = self;
-        Features::NONE.with_if(*jitter > 0, Feature::Jitter)
-    }
-
-    /// How many jobs are released strictly before `time`.
-    pub(crate) fn jobs_before(&self, time: Time) -> u64 {
-        time.saturating_sub(self.offset).div_ceil(self.period)
-    }
-
-    /// The first release at or after `time`.
-    pub(crate) fn release_from(&self, time: Time) -> Time {
-        self.offset + self.jobs_before(time) * self.period
-    }
-
-    /// Its width and execution times.
-    pub(crate) fn size(&self) -> Size {
-        Size {
-            width: self.width,
-            bcet: self.bcet,
-            wcet: self.wcet,
-        }
-    }
-
-    /// The same task with the width and execution times of a size.
-    pub(crate) fn with_size(self, Size { width, bcet, wcet }: Size) -> Self {
-        Self {
-            width,
-            bcet,
-            wcet,
-            ..self
-        }
-    }
-
     pub(super) fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
         if self.period == 0 {
             Some("period is zero, and must be positive".into())
@@ -162,6 +98,75 @@ impl Task {
                     ("period", self.period),
                 ])
             })
+        }
+    }
+}
+
+#[ext(TaskExt)]
+pub impl Task {
+    /// The job that arrives at `release`.
+    fn job(&self, release: Time) -> Job {
+        // Every field is named, so that a new one cannot pass unnoticed.
+        let Self {
+            offset: _,
+            width,
+            bcet,
+            wcet,
+            deadline,
+            period: _,
+            jitter,
+        } = *self;
+        Job {
+            release,
+            width,
+            bcet,
+            wcet,
+            deadline: release + deadline,
+            jitter,
+        }
+    }
+
+    fn features(&self) -> Features {
+        // A new field stops the compiler here: it is a feature, unless every analysis may ignore
+        // it.
+        let Self {
+            offset: _,
+            width: _,
+            bcet: _,
+            wcet: _,
+            deadline: _,
+            period: _,
+            jitter,
+        } = self;
+        Features::NONE.with_if(*jitter > 0, Feature::Jitter)
+    }
+
+    /// How many jobs are released strictly before `time`.
+    fn jobs_before(&self, time: Time) -> u64 {
+        time.saturating_sub(self.offset).div_ceil(self.period)
+    }
+
+    /// The first release at or after `time`.
+    fn release_from(&self, time: Time) -> Time {
+        self.offset + self.jobs_before(time) * self.period
+    }
+
+    /// Its width and execution times.
+    fn size(&self) -> Size {
+        Size {
+            width: self.width,
+            bcet: self.bcet,
+            wcet: self.wcet,
+        }
+    }
+
+    /// The same task with the width and execution times of a size.
+    fn with_size(self, Size { width, bcet, wcet }: Size) -> Self {
+        Self {
+            width,
+            bcet,
+            wcet,
+            ..self
         }
     }
 }

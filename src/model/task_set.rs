@@ -1,5 +1,7 @@
 //! Sets of periodic tasks.
 
+use easy_ext::ext;
+
 use super::choice::Choice;
 use super::features::{Feature, Features};
 use super::frames::{expand, Frame};
@@ -10,6 +12,7 @@ use super::sizes::{kept_tables, tables_of, Size, Table};
 use super::task::Task;
 use super::unit::Unit;
 use super::Time;
+use crate::model::prelude::*;
 
 /// Valid tasks on a platform of identical processors. Ties in priority go to the earlier task.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -111,100 +114,6 @@ impl TaskSet {
         Self::of_rows(processors, rows, Unit::TICKS)
     }
 
-    /// Checks some rows. The times in messages are shown in `unit`.
-    pub(crate) fn of_rows(processors: u32, rows: TaskRows, unit: Unit) -> Result<Self, Invalid> {
-        let TaskRows {
-            mut tasks,
-            given,
-            tables,
-            mut frames,
-        } = rows;
-        if tasks.len() > MAX_TASKS {
-            let cause = format!(
-                "the set has {} tasks, beyond the limit of {MAX_TASKS}",
-                tasks.len()
-            );
-            return Err(Invalid {
-                row: Some(MAX_TASKS),
-                cause,
-            });
-        }
-        for (task, table) in tasks.iter_mut().zip(&tables) {
-            *task = task.with_size(table.hull());
-        }
-        validate(processors, &tasks, |task| task.fault(processors, unit))?;
-        if frames.iter().all(|frame| frame.count == 1) {
-            frames.clear();
-        }
-        expand(&mut tasks, &frames, unit)?;
-        Ok(Self {
-            processors,
-            tasks,
-            given,
-            tables: kept_tables(tables),
-            frames,
-            names: Uncompared::default(),
-        })
-    }
-
-    /// The same platform and priorities, with tasks that differ only in their offsets, or have less
-    /// jitter or earlier deadlines.
-    pub(crate) fn with_tasks(&self, tasks: Vec<Task>) -> Self {
-        Self {
-            tasks,
-            ..self.clone()
-        }
-    }
-
-    /// The same set with these rows, highest first, for the order `given`.
-    pub(crate) fn with_order(&self, rows: &[Row]) -> Self {
-        Self {
-            given: rows.iter().map(|row| row.index()).collect(),
-            ..self.clone()
-        }
-    }
-
-    /// The rigid set whose rows are these of its own. It has no frames.
-    pub(crate) fn rearranged(&self, rows: &[Row]) -> Self {
-        debug_assert!(self.tables.is_empty() && self.frames.is_empty());
-        let names = rows
-            .iter()
-            .map(|row| self.names().of(row.index()).to_owned());
-        Self {
-            tasks: rows.iter().map(|&row| *self.task(row)).collect(),
-            given: Vec::new(),
-            names: Uncompared(Names::new(names.collect())),
-            ..self.clone()
-        }
-    }
-
-    /// The same set with these names, for users' tests to see.
-    pub(crate) fn with_names(self, names: Names) -> Self {
-        Self {
-            names: Uncompared(names),
-            ..self
-        }
-    }
-
-    pub(crate) fn names(&self) -> &Names {
-        &self.names.0
-    }
-
-    /// The rows for the order `given`, highest first. Empty if it has none.
-    pub(crate) fn given_order(&self) -> &[usize] {
-        &self.given
-    }
-
-    /// Whether it has rows for the order `given`.
-    pub(crate) fn has_priorities(&self) -> bool {
-        !self.given.is_empty()
-    }
-
-    /// The same set with every job released when it arrives, which is one of its scenarios.
-    pub(crate) fn without_jitter(&self) -> Self {
-        self.with_tasks(self.tasks.iter().map(|task| task.with_jitter(0)).collect())
-    }
-
     /// The number of processors, m.
     pub fn processors(&self) -> u32 {
         self.processors
@@ -216,10 +125,6 @@ impl TaskSet {
     /// Frame j of K, from 0, stands here as a task of period K · T and offset O + j · T.
     pub fn tasks(&self) -> &[Task] {
         &self.tasks
-    }
-
-    pub(crate) fn task(&self, row: Row) -> &Task {
-        &self.tasks[row.index()]
     }
 
     /// The sizes at which the task of a row can run, narrowest first. Rows are counted from 0, and
@@ -256,8 +161,123 @@ impl TaskSet {
         Ok(self.at_sizes(&sizes))
     }
 
+    /// The sum of the tasks' utilizations, U. A task with several sizes counts with its least
+    /// width × wcet.
+    pub fn utilization(&self) -> f64 {
+        least_utilization(&self.tasks, &self.tables)
+    }
+
+    /// U / m.
+    pub fn load(&self) -> f64 {
+        self.utilization() / f64::from(self.processors)
+    }
+}
+
+#[ext(TaskSetExt)]
+pub impl TaskSet
+where
+    Self: Sized,
+{
+    /// Checks some rows. The times in messages are shown in `unit`.
+    fn of_rows(processors: u32, rows: TaskRows, unit: Unit) -> Result<Self, Invalid> {
+        let TaskRows {
+            mut tasks,
+            given,
+            tables,
+            mut frames,
+        } = rows;
+        if tasks.len() > MAX_TASKS {
+            let cause = format!(
+                "the set has {} tasks, beyond the limit of {MAX_TASKS}",
+                tasks.len()
+            );
+            return Err(Invalid {
+                row: Some(MAX_TASKS),
+                cause,
+            });
+        }
+        for (task, table) in tasks.iter_mut().zip(&tables) {
+            *task = task.with_size(table.hull());
+        }
+        validate(processors, &tasks, |task| task.fault(processors, unit))?;
+        if frames.iter().all(|frame| frame.count == 1) {
+            frames.clear();
+        }
+        expand(&mut tasks, &frames, unit)?;
+        Ok(Self {
+            processors,
+            tasks,
+            given,
+            tables: kept_tables(tables),
+            frames,
+            names: Uncompared::default(),
+        })
+    }
+
+    /// The same platform and priorities, with tasks that differ only in their offsets, or have less
+    /// jitter or earlier deadlines.
+    fn with_tasks(&self, tasks: Vec<Task>) -> Self {
+        Self {
+            tasks,
+            ..self.clone()
+        }
+    }
+
+    /// The same set with these rows, highest first, for the order `given`.
+    fn with_order(&self, rows: &[Row]) -> Self {
+        Self {
+            given: rows.iter().map(|row| row.index()).collect(),
+            ..self.clone()
+        }
+    }
+
+    /// The rigid set whose rows are these of its own. It has no frames.
+    fn rearranged(&self, rows: &[Row]) -> Self {
+        debug_assert!(self.tables.is_empty() && self.frames.is_empty());
+        let names = rows
+            .iter()
+            .map(|row| self.names().of(row.index()).to_owned());
+        Self {
+            tasks: rows.iter().map(|&row| *self.task(row)).collect(),
+            given: Vec::new(),
+            names: Uncompared(Names::new(names.collect())),
+            ..self.clone()
+        }
+    }
+
+    /// The same set with these names, for users' tests to see.
+    fn with_names(self, names: Names) -> Self {
+        Self {
+            names: Uncompared(names),
+            ..self
+        }
+    }
+
+    fn names(&self) -> &Names {
+        &self.names.0
+    }
+
+    /// The rows for the order `given`, highest first. Empty if it has none.
+    fn given_order(&self) -> &[usize] {
+        &self.given
+    }
+
+    /// Whether it has rows for the order `given`.
+    fn has_priorities(&self) -> bool {
+        !self.given.is_empty()
+    }
+
+    /// The same set with every job released when it arrives, which is one of its scenarios.
+    fn without_jitter(&self) -> Self {
+        self.with_tasks(self.tasks.iter().map(|task| task.with_jitter(0)).collect())
+    }
+
+    fn task(&self, row: Row) -> &Task {
+        &self.tasks[row.index()]
+    }
+
     /// The rigid set in which each row has this one of its sizes.
-    pub(crate) fn at_sizes(&self, sizes: &[Size]) -> Self {
+    fn at_sizes(&self, sizes: &[Size]) -> Self {
         let tasks = self
             .tasks
             .iter()
@@ -274,36 +294,36 @@ impl TaskSet {
     }
 
     /// The size that a rule gives each row of a moldable set.
-    pub(crate) fn chosen_sizes(&self, choice: Choice) -> Vec<Size> {
+    fn chosen_sizes(&self, choice: Choice) -> Vec<Size> {
         let rows = self.tables.iter().zip(&self.tasks);
         rows.map(|(table, task)| choice.of(table, task.deadline))
             .collect()
     }
 
     /// The rigid set that a rule makes of this one.
-    pub(crate) fn chosen(&self, choice: Choice) -> Self {
+    fn chosen(&self, choice: Choice) -> Self {
         if !self.is_moldable() {
             return self.clone();
         }
         self.at_sizes(&self.chosen_sizes(choice))
     }
 
-    pub(crate) fn is_moldable(&self) -> bool {
+    fn is_moldable(&self) -> bool {
         !self.tables.is_empty()
     }
 
     /// By row. A rigid set has none.
-    pub(crate) fn tables(&self) -> &[Table] {
+    fn tables(&self) -> &[Table] {
         &self.tables
     }
 
-    pub(crate) fn frame(&self, row: Row) -> Frame {
+    fn frame(&self, row: Row) -> Frame {
         let frame = self.frames.get(row.index()).copied();
         frame.unwrap_or(Frame::only(row.index()))
     }
 
     /// T of the task of a row, however many frames it has.
-    pub(crate) fn period(&self, row: Row) -> Time {
+    fn period(&self, row: Row) -> Time {
         let task = self.task(row);
         self.frames
             .get(row.index())
@@ -311,7 +331,7 @@ impl TaskSet {
     }
 
     /// The rows of each task, which are several if it has frames.
-    pub(crate) fn rows_by_task(&self) -> Vec<Vec<Row>> {
+    fn rows_by_task(&self) -> Vec<Vec<Row>> {
         let mut tasks: Vec<Vec<Row>> = Vec::new();
         for row in Row::all(self.tasks.len()) {
             match tasks.get_mut(self.frame(row).task) {
@@ -323,7 +343,7 @@ impl TaskSet {
     }
 
     /// Which job of its task, counted from 1, a row releases at an instant.
-    pub(crate) fn job_number(&self, row: Row, release: Time) -> u64 {
+    fn job_number(&self, row: Row, release: Time) -> u64 {
         if self.frames.is_empty() {
             return self.task(row).jobs_before(release) + 1;
         }
@@ -339,7 +359,7 @@ impl TaskSet {
             + 1
     }
 
-    pub(crate) fn features(&self) -> Features {
+    fn features(&self) -> Features {
         // A new field stops the compiler here, as in `Task::features`.
         let Self {
             processors: _,
@@ -353,17 +373,6 @@ impl TaskSet {
         of_tasks
             .with_if(!tables.is_empty(), Feature::Moldable)
             .with_if(!frames.is_empty(), Feature::Frames)
-    }
-
-    /// The sum of the tasks' utilizations, U. A task with several sizes counts with its least
-    /// width × wcet.
-    pub fn utilization(&self) -> f64 {
-        least_utilization(&self.tasks, &self.tables)
-    }
-
-    /// U / m.
-    pub fn load(&self) -> f64 {
-        self.utilization() / f64::from(self.processors)
     }
 }
 

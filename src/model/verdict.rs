@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use easy_ext::ext;
+
 /// The answer of a test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Verdict {
@@ -14,8 +16,6 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub(crate) const ALL: [Self; 3] = [Self::Schedulable, Self::Unschedulable, Self::Unknown];
-
     /// The word used in every output.
     pub fn name(self) -> &'static str {
         match self {
@@ -24,6 +24,14 @@ impl Verdict {
             Self::Unknown => "unknown",
         }
     }
+}
+
+#[ext(VerdictExt)]
+pub impl Verdict
+where
+    Self: Sized,
+{
+    const ALL: [Self; 3] = [Self::Schedulable, Self::Unschedulable, Self::Unknown];
 }
 
 impl fmt::Display for Verdict {

@@ -5,6 +5,7 @@ use super::fit::Fit;
 use super::scheduler::Rule;
 use super::sizes::{Size, Table};
 use super::Time;
+use crate::model::prelude::*;
 
 /// A walk over jobs in priority order, which hands out processors as it goes.
 #[derive(Debug, Clone, Copy)]

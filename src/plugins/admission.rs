@@ -2,6 +2,7 @@
 
 use super::catalogue::NamedTest;
 use super::support::Support;
+use crate::decide::prelude::*;
 use crate::decide::refusal::{needs_widths, Refusal, FRAMES, JITTER, NON_PREEMPTION};
 use crate::model::{Feature, Features};
 
@@ -83,7 +84,7 @@ impl NamedTest {
     pub fn is_preemptive(&self) -> bool {
         let known = self.built_in().or(self.covers);
         !self.supports.contains(&Support::NonPreemptive)
-            && known.is_none_or(|test| test.method.preemption().is_preemptive())
+            && known.is_none_or(|test| test.method().preemption().is_preemptive())
     }
 }
 

@@ -10,6 +10,7 @@ use crate::decide::answer::Answer;
 use crate::decide::failure::{Stage, TestFailure};
 use crate::decide::sizing::Sizing;
 use crate::decide::{orders, widths};
+use crate::model::prelude::*;
 use crate::model::{Budget, TaskSet, Verdict};
 
 type Outcome<T> = Result<T, TestFailure>;

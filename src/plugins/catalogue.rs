@@ -13,9 +13,11 @@ use crate::bounds::{Description, Orders, BOUNDS};
 use crate::decide::family::Family;
 use crate::decide::method::Method;
 use crate::decide::own_claim::OwnClaim;
+use crate::decide::prelude::*;
 use crate::decide::sizing::{Sizing, Suffix};
 use crate::decide::test::Test;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::Priority;
 use crate::system::checksum::fingerprint;
 
@@ -94,7 +96,7 @@ impl NamedTest {
             .covers
             .map(with_sizing)
             .and_then(|covered| match covered.priority() {
-                _ if !searches_orders || covered.method == Method::Optimal => Some(covered),
+                _ if !searches_orders || covered.method() == Method::Optimal => Some(covered),
                 Priority::EDF => None,
                 _ => Some(covered.with_priority(Priority::BEST)),
             });
@@ -239,7 +241,7 @@ impl NamedTest {
             return false;
         };
         // A test that sees several widths, and names no way to choose, claims only that some pass.
-        let with_widths = |covered: Test| match covered.sizing {
+        let with_widths = |covered: Test| match covered.sizing() {
             None if self.supports.contains(&Support::Moldable) => covered.with_sizing(Sizing::Best),
             _ => covered,
         };
@@ -251,7 +253,7 @@ impl NamedTest {
     /// it.
     pub fn is_optimal(&self) -> bool {
         self.built_in()
-            .is_some_and(|test| test.method == Method::Optimal && test.sizing.is_none())
+            .is_some_and(|test| test.method() == Method::Optimal && test.sizing().is_none())
     }
 
     pub fn built_in(&self) -> Option<Test> {
@@ -267,13 +269,13 @@ impl From<Test> for NamedTest {
     fn from(test: Test) -> Self {
         Self {
             name: test.to_string(),
-            family: test.method.family(),
+            family: test.method().family(),
             covers: Some(test),
             own_claim: None,
             supports: Vec::new(),
             version: String::new(),
             fingerprint: 0,
-            sizing: test.sizing,
+            sizing: test.sizing(),
             searches_orders: test.searches_orders(),
             runner: Runner::BuiltIn(test),
         }

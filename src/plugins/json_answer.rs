@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 use super::request::frames_by_task;
 use crate::decide::answer::Answer;
 use crate::model::error::unknown;
+use crate::model::prelude::*;
 use crate::model::{Row, Size, TaskSet, Time, Verdict};
 
 const KEYS: [&str; 6] = [

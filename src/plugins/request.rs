@@ -7,6 +7,7 @@ use std::fmt::Write;
 
 use serde_json::{json, Map, Value};
 
+use crate::model::prelude::*;
 use crate::model::{Features, Row, Size, Task, TaskSet};
 
 /// Who is at the other end.

@@ -12,9 +12,11 @@ use crate::decide::explain::Explanation;
 use crate::decide::failure::TestFailure;
 use crate::decide::finish::{screen, Finisher};
 use crate::decide::options::Options;
+use crate::decide::prelude::*;
 use crate::decide::refusal::Refusal;
 use crate::decide::test::Test;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{Decision, Features, JobSet, TaskSet, Verdict};
 
 type Outcome<T> = std::result::Result<T, TestFailure>;

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::{pick, Clock};
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{Fit, Priority, Scheduler, Size, Task, TaskSet, Time};
 
 pub(crate) const FITS: [Fit; 3] = [Fit::Widest, Fit::Fastest, Fit::Narrowest];

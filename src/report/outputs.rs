@@ -10,6 +10,7 @@ use std::path::{Component, Path};
 use std::sync::{Mutex, PoisonError};
 
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::system::atomic::{keep_copy, read_shared, write_atomically};
 use crate::system::checksum::fingerprint;
 use crate::system::disk::write_and_close;

@@ -3,8 +3,10 @@
 use super::gantt::{Chart, Lane};
 use super::set_table::set_table;
 use crate::audit::{Claim, Promise, Refutation, RunJob};
+use crate::decide::prelude::*;
 use crate::files::{job_set_csv, task_set_csv};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{JobSet, Priority, Row, Unit};
 use crate::simulate::Trace;
 

@@ -8,6 +8,7 @@ use super::tally::{Moments, Sum, Tally};
 use crate::campaign::{Config, Plan, Point};
 use crate::decide::Family;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::Verdict;
 use crate::search::Kind;
 use crate::store::{Cell, Folder, Inventory, Listed, Millionths, Retracted, Shard};

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::campaign::Statistic;
+use crate::decide::prelude::*;
 use crate::plugins::NamedTest;
 use crate::store::RunTime;
 

@@ -8,6 +8,7 @@ use super::*;
 use crate::campaign::{Along, Config, FigureSpec, Label, Look, Plan, Quantity};
 use crate::files::Text;
 use crate::generate::between;
+use crate::model::prelude::*;
 use crate::model::{Reason, Verdict};
 use crate::plugins::Catalogue;
 use crate::reference;

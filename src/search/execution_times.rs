@@ -9,6 +9,7 @@ use super::moves::Moves;
 use super::violation::{ExtremeSchedules, Kind, Violation};
 use crate::generate::{between, Random, Seed};
 use crate::model::error::{unknown, Error};
+use crate::model::prelude::*;
 use crate::model::{weight, Feature, Features, Job, Rank, Scheduler, Time};
 use crate::simulate::{Engine, Times};
 

@@ -6,6 +6,7 @@
 //! The constants here only affect how soon a violation is found.
 
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{Job, Preemption, Rank, Time};
 use crate::simulate::{Engine, Observer, Place, Step, Times};
 

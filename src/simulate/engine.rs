@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::backlog::Backlog;
+use crate::model::prelude::*;
 use crate::model::{
     EarlyFinish, Job, Molding, Preemption, Rank, Rule, Scheduler, Size, Time, Walk,
 };

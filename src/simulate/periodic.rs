@@ -6,6 +6,7 @@
 use super::cycle::CycleDetector;
 use super::decisive::{DecisivePairs, Offer};
 use super::releases::Releases;
+use crate::model::prelude::*;
 use crate::model::{JobId, Molding, Preemption, Problem, Rank, Rule, Size, TasksRef, Time, Walk};
 
 /// How a stretch of a schedule goes.

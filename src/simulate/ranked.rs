@@ -2,6 +2,7 @@
 
 use super::engine::Engine;
 use crate::model::error::Result;
+use crate::model::prelude::*;
 use crate::model::{Invalid, Job, JobRows, JobSet, Molding, Policy, Row, Scheduler, Time, Unit};
 
 /// Jobs with the highest priority first, and the row that each came from.

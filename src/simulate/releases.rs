@@ -1,5 +1,6 @@
 //! The clock, releases and priority order that the scalar simulations share.
 
+use crate::model::prelude::*;
 use crate::model::{JobId, Problem, Rank, Time};
 
 /// The latest job of each task.

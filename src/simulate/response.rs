@@ -1,6 +1,7 @@
 //! What early completion buys: response times under random execution times.
 
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{Job, Policy, Row, Scheduler, TaskSet, Time};
 use crate::simulate::Unrolled;
 

@@ -2,6 +2,7 @@
 
 use super::Ranked;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{by_row, Fit, JobSet, Policy, Priority, Scheduler, Time};
 
 /// When each job of one schedule starts and finishes, in row order.

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::generate::between;
+use crate::model::prelude::*;
 use crate::model::{Priority, Scheduler, Time};
 use crate::reference::{self, pick};
 

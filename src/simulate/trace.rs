@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::engine::{Observer, Place, Step, Times};
 use super::placement::{take, Blocks, Placement};
 use super::ranked::Ranked;
+use crate::model::prelude::*;
 use crate::model::{by_row, EarlyFinish, Rank, Scheduler, Time};
 
 /// What some processors do for a while.

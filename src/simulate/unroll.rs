@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::ranked::Ranked;
+use crate::model::prelude::*;
 use crate::model::{Job, JobId, Molding, Policy, Problem, Rank, Row, Task, TaskSet, Time, HORIZON};
 
 /// The jobs of a window. Their rows are task by task, and by release within a task.

@@ -5,6 +5,7 @@ use super::contents::{KeyValue, PointLabel};
 use super::measure::Measure;
 use super::piece::{Piece, TRAILING_KEYS};
 use crate::files::as_float;
+use crate::model::prelude::*;
 use crate::model::{Reason, Verdict};
 use crate::search::Kind;
 

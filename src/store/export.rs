@@ -14,6 +14,7 @@ use super::parquet_io::{make_portable, start, tail_length, write_rows};
 use super::piece::Piece;
 use crate::files::Csv;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::system::atomic::write_atomically_with;
 
 /// The least rows of a row group.

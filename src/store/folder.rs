@@ -11,6 +11,7 @@ use super::parquet_io::{encode, Sealed};
 use super::piece::Piece;
 use super::shard::Shard;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::system::atomic::{read_shared, write_atomically, TEMPORARY_PREFIX};
 use crate::system::parallel::Workers;
 

@@ -12,6 +12,7 @@ use super::piece::Piece;
 use super::retraction::Retracted;
 use super::shard::Shard;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::system::atomic::read_shared;
 
 /// A sound piece on disk.

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::shard::Shard;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 /// Held until it is dropped.
 #[derive(Debug)]

@@ -1,6 +1,8 @@
 //! What is stored for each set.
 
+use crate::decide::prelude::*;
 use crate::decide::Test;
+use crate::model::prelude::*;
 use crate::model::{Feature, Features};
 
 /// One stored result per set.

@@ -8,6 +8,7 @@ use super::contents::{Contents, PointLabel};
 use super::folder::{is_named_as_piece, write_piece, Folder};
 use super::parquet_io::Sealed;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::system::atomic::read_shared;
 use crate::system::parallel::Workers;
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::disk::close;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 /// How the name of a file begins while it is being written.
 pub(crate) const TEMPORARY_PREFIX: &str = ".writing-";

@@ -5,6 +5,7 @@ use crate::bounds::tests::listed_program;
 use crate::bounds::workload::workload;
 use crate::bounds::{Analysis, BOUNDS};
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{
     NonPreemptiveTasks, OutOfBudget, Priority, Quota, Rank, Rule, Scheduler, Task, TaskSet, Time,
     MAX_TIME,

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::arguments::{variants, Variant};
 use super::node::Node;
+use crate::decide::prelude::*;
 use crate::decide::{Family, OwnClaim, Sizing, Suffix, Test};
 use crate::model::error::{unknown, Error, Result};
 use crate::plugins::{Catalogue, Definition, Launch, NamedTest, Support};

@@ -8,6 +8,7 @@ use super::limits::MAX_POINTS;
 use crate::files::{plain_label, read_in_parts, Collector, Entry, Hints, Sets, Statements};
 use crate::generate::Decimal;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{Feature, Features, TaskSet};
 use crate::store::{KeptSets, Record, Writer};
 

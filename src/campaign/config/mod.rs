@@ -21,6 +21,7 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
+use crate::decide::prelude::*;
 use crate::decide::{Sizing, Test};
 use crate::files::{without_fence, Text};
 use crate::generate;

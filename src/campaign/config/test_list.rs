@@ -7,6 +7,7 @@ use super::node::Node;
 use super::{Source, Sweep};
 use crate::decide::Test;
 use crate::model::error::Result;
+use crate::model::prelude::*;
 use crate::model::{Feature, Features, Priority};
 use crate::plugins::{Catalogue, NamedTest};
 use crate::store::{FIXED_COLUMNS, FRAMES_KEY, SPEEDUP_KEY, TRAILING_KEYS};

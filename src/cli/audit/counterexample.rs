@@ -4,6 +4,7 @@ use serde_json::{json, Value};
 
 use crate::audit::{Claim, Promise, Refutation, RunJob};
 use crate::cli::output::{plural, table};
+use crate::model::prelude::*;
 use crate::model::{Feature, Priority, Row, Size, Time};
 use crate::report::task_name;
 

@@ -16,9 +16,11 @@ use crate::audit::{
     Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Ranges, Refutation, Shortfall, Span,
 };
 use crate::campaign::{save_failure_in, Config, Plan};
+use crate::decide::prelude::*;
 use crate::decide::{Options, Test};
 use crate::files::{file_stem, printable};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::{Budget, Feature, Priority};
 use crate::plugins::{Catalogue, Launch, NamedTest, Support};
 use crate::report::{shell_word, Replay};

@@ -7,6 +7,7 @@ use serde_json::{json, Value};
 use crate::audit::{Claim, Margin, Shortfall, Span, Tried};
 use crate::campaign::save_failure_in;
 use crate::cli::output::plural;
+use crate::decide::prelude::*;
 use crate::decide::Test;
 use crate::model::Feature;
 use crate::plugins::Support;
@@ -48,7 +49,7 @@ pub(super) fn in_words(tried: &Tried, claim: &Claim, seed: u64) -> String {
         (Feature::Frames, "frames"),
     ] {
         let is_worth_denying =
-            feature == Feature::Jitter && !claim.covers.test.method.preemption().is_preemptive();
+            feature == Feature::Jitter && !claim.covers.test.method().preemption().is_preemptive();
         if tried.features.has(feature) {
             text += &format!(" Some had {words}.");
         } else if is_worth_denying {

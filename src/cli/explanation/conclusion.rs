@@ -4,6 +4,7 @@ use super::{is_overloaded, Explained};
 use crate::decide::{Evidence, Explanation};
 use crate::exact::{DistantMiss, Facts};
 use crate::files::printable;
+use crate::model::prelude::*;
 use crate::model::{Feature, Reason, Scheduler, TaskSet, Verdict};
 use crate::report::shell_word;
 

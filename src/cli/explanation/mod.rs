@@ -15,6 +15,7 @@ use crate::bounds::{overloaded, BOUNDS};
 use crate::decide::{Evidence, Explanation};
 use crate::exact::DistantMiss;
 use crate::files::Entry;
+use crate::model::prelude::*;
 use crate::model::{Budget, Priority, Problem, Row, TaskSet, Time};
 
 /// Whether U > m or some C > D, so that no scheduler can help.

@@ -6,6 +6,7 @@ use super::Explained;
 use crate::decide::{Explanation, Subject};
 use crate::exact::Facts;
 use crate::files::printable;
+use crate::model::prelude::*;
 use crate::model::{Row, Time, HORIZON};
 
 impl<'a, S> Explained<'a, S> {

@@ -12,6 +12,7 @@ use super::super::test::Test;
 use super::screen::{decision, followed_rule, is_decided_at_wcet};
 use crate::bounds::{optimal, BOUNDS};
 use crate::exact::non_preemptive::{self, sporadic};
+use crate::model::prelude::*;
 use crate::model::{
     Decided, Decision, NonPreemptiveTasks, OutOfBudget, Preemption, PreemptiveTasks, Priority,
     Quota, Reason, Scheduler, TaskSet, Verdict,

@@ -4,7 +4,9 @@ use super::super::distinct::Distinct;
 use super::super::method::Method;
 use super::super::options::Options;
 use super::super::test::Test;
+use crate::decide::prelude::*;
 use crate::exact::{non_preemptive, AtWcet};
+use crate::model::prelude::*;
 use crate::model::{Decision, Reason, Rule, TaskSet};
 
 /// Fills in what those decide. `decisions` go set by set and test by test.

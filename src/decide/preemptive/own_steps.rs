@@ -5,6 +5,7 @@ use super::super::method::Method;
 use super::super::options::Options;
 use crate::bounds::{optimal, Analysis, BOUNDS};
 use crate::exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
+use crate::model::prelude::*;
 use crate::model::Preemption::{NonPreemptive, Preemptive};
 use crate::model::{
     Decided, Decision, OutOfBudget, PreemptiveTasks, Quota, Reason, Rule, Scheduler, Verdict,

@@ -3,6 +3,7 @@
 use super::super::options::Options;
 use super::super::test::Test;
 use crate::bounds::overloaded;
+use crate::decide::prelude::*;
 use crate::exact::{goossens_berten, AtWcet, Mode, ENVELOPE_PROCESSORS};
 use crate::model::{Decision, PreemptiveTasks, Reason, Scheduler, TaskSet};
 

@@ -11,6 +11,7 @@ use super::window::Window;
 use crate::bounds::unproven_prefix;
 use crate::exact::envelope::{UnderWay, WorkLeft};
 use crate::exact::scenario::Miss;
+use crate::model::prelude::*;
 use crate::model::{
     weight, with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank,
     Reason, Rule, Scenario, Task, Time,

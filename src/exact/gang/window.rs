@@ -5,6 +5,7 @@
 //! the start on, one of the window.
 
 use crate::exact::envelope::UnderWay;
+use crate::model::prelude::*;
 use crate::model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
 use crate::simulate::Unrolled;
 

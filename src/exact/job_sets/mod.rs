@@ -12,6 +12,7 @@ use std::ops::Range;
 
 use super::moldable;
 use super::non_preemptive;
+use crate::model::prelude::*;
 use crate::model::{Decided, NonPreemptiveJobs};
 use part::{Part, PartOutcome};
 use replay::{first_late, meets_at_wcet, scenario};

@@ -5,6 +5,7 @@ use super::lanes::Lanes;
 use super::policy::Policy;
 use super::run::{Outcome, Run};
 use super::walk::{is_timed, preempts, Walk, ENVELOPE};
+use crate::model::prelude::*;
 use crate::model::{JobId, Rank, Time};
 use crate::simulate::{CycleDetector, End};
 

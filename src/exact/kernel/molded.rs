@@ -15,6 +15,7 @@
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
 use super::walk::{preempts, Left, Walk, Work};
+use crate::model::prelude::*;
 use crate::model::{Molding, Rank, Size, Task, Time};
 
 /// One way of the task of one rank in each lane.

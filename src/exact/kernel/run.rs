@@ -1,5 +1,6 @@
 //! What the kernel is asked, and what it answers.
 
+use crate::model::prelude::*;
 use crate::model::{
     AnyTasks, JobId, MoldableTasks, Molding, NonPreemptiveTasks, Preemption, PreemptiveTasks, Rank,
     Rule, Task, Time,

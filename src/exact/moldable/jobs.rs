@@ -4,6 +4,7 @@ use super::search::Candidate;
 use super::steps::{self, Conclusion};
 use crate::exact::non_preemptive::decide_stream_of_jobs;
 use crate::exact::stream::Stream;
+use crate::model::prelude::*;
 use crate::model::{
     with_ranks, Budget, Decided, Decision, Feature, Features, Job, Quota, Rank, Reason, Scheduler,
     Time,

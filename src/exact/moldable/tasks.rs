@@ -5,6 +5,7 @@ use super::steps::{self, Conclusion};
 use crate::bounds::unproven_moldable_prefix;
 use crate::exact::non_preemptive;
 use crate::exact::stream::Stream;
+use crate::model::prelude::*;
 use crate::model::{
     Budget, Decided, Decision, JobId, MoldableTasks, Rank, Reason, Rule, Scenario, Scheduler, Time,
 };

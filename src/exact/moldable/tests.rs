@@ -8,6 +8,7 @@ use crate::bounds::{overloaded, unproven_moldable_prefix};
 use crate::exact::stream::Stream;
 use crate::exact::{AtWcet, Facts, Kernel};
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{
     Budget, Fit, JobId, MoldableTasks, Policy, Priority, Quota, Reason, Row, Scenario, Scheduler,
     Size, Task, TaskSet, Time, Verdict, MAX_TIME,

@@ -3,6 +3,7 @@
 use super::refutation::Refutation;
 use super::steps::{self, Conclusion};
 use crate::exact::stream::Stream;
+use crate::model::prelude::*;
 use crate::model::{Budget, Decided, Decision, Job, NonPreemptiveJobs, Reason, Scheduler, Time};
 use crate::search::{Kind, Violation};
 use crate::simulate::Engine;

@@ -11,6 +11,7 @@ use super::{
 use crate::exact::stream::Stream;
 use crate::exact::{AtWcet, Facts, Kernel};
 use crate::generate::between;
+use crate::model::prelude::*;
 use crate::model::{
     Budget, Job, NonPreemptiveJobs, NonPreemptiveTasks, Preemption, Priority, Quota, Scenario,
     Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,

@@ -4,6 +4,7 @@
 //! is left to the ordinary test.
 
 use super::from_the_top::{Prefix, Service};
+use crate::model::prelude::*;
 use crate::model::{OutOfBudget, Quota, Row, Rule, Task, Time};
 
 /// What a pass over a step function costs beyond its steps.

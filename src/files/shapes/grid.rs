@@ -7,6 +7,7 @@ use crate::files::table;
 use crate::files::text::Text;
 use crate::files::unclear::{Unclear, UnclearCell};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 /// The most cells of a table, the empty ones included.
 pub(super) const MOST_CELLS: usize = 20_000_000;

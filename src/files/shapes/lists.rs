@@ -14,6 +14,7 @@ use crate::files::names::{Column, Name};
 use crate::files::text::Text;
 use crate::files::wording::{has_any, is_among};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 const EXAMPLE: &str =
     r#"{"m": 4, "tasks": [{"name": "camera", "width": 2, "wcet": 3, "period": 10}]}"#;

@@ -19,6 +19,7 @@ use super::raw::RawFile;
 use super::text::Text;
 use super::{table, xml};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 pub(crate) use fences::without_fence;
 

@@ -24,6 +24,7 @@ use crate::files::records::{clean, Body};
 use crate::files::statements::Tool;
 use crate::files::text::{squeeze, Text};
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::model::Unit;
 
 /// The columns of `mkjobset.py`, without case or spaces.

@@ -13,6 +13,7 @@ use super::hints::Hints;
 use super::raw::RawFile;
 use super::text::Text;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use reader::Reader;
 
 /// Far deeper than either format nests. The parser recurses, so the depth is checked before it

@@ -17,6 +17,7 @@ use crate::files::statements::Statement;
 use crate::files::text::Text;
 use crate::files::wording::says_non_preemptive;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 
 /// An element, the attributes that are read or have no bearing on a verdict, and the elements that
 /// it may hold.

@@ -7,8 +7,11 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
+use easy_ext::ext;
+
 use super::error::{unknown, Error};
 use super::{JobSet, Row, TaskSet, Time};
+use crate::model::prelude::*;
 
 /// What a fixed order may look at. For a job, the deadline is relative to its release.
 struct Traits {
@@ -62,48 +65,14 @@ const ORDERS: &[(&str, Rule)] = &[
 pub struct Priority(usize);
 
 impl Priority {
-    pub(crate) const FILE: Self = Self(0);
-    pub(crate) const EDF: Self = Self(1);
-    pub(crate) const GIVEN: Self = Self(7);
-    pub(crate) const BEST: Self = Self(9);
-    pub(crate) const DM: Self = Self(2);
-    pub(crate) const RM: Self = Self(3);
-
     /// The name used in files and on the command line.
     pub fn name(self) -> &'static str {
         ORDERS[self.0].0
     }
 
-    pub(crate) fn names() -> Vec<&'static str> {
-        ORDERS.iter().map(|order| order.0).collect()
-    }
-
     /// Whether all jobs of a task have the same priority. Only `edf` is not fixed.
     pub fn is_fixed(self) -> bool {
         !matches!(ORDERS[self.0].1, Rule::EarliestDeadline)
-    }
-
-    /// The orders that `best` starts from, likeliest first. For jobs, `edf` is one order too.
-    pub(crate) fn usual() -> impl Iterator<Item = Self> {
-        let named = |name| ORDERS.iter().position(|order| order.0 == name).map(Self);
-        [
-            "dm",
-            "slack-width",
-            "dkc",
-            "rm",
-            "edf",
-            "given",
-            "file",
-            "pm",
-            "widest",
-        ]
-        .into_iter()
-        .filter_map(named)
-    }
-
-    /// Whether it looks at widths or execution times, which a moldable job has only once it runs.
-    pub(crate) fn needs_widths(self) -> bool {
-        matches!(ORDERS[self.0].1, Rule::FixedBySize(_))
     }
 
     /// The rows of the tasks, highest priority first. For `edf` this is the order of ties: row
@@ -163,6 +132,43 @@ impl Priority {
             }
         }
         Ok(rows)
+    }
+}
+
+#[ext(PriorityExt)]
+pub impl Priority {
+    const FILE: Self = Self(0);
+    const EDF: Self = Self(1);
+    const GIVEN: Self = Self(7);
+    const BEST: Self = Self(9);
+    const DM: Self = Self(2);
+    const RM: Self = Self(3);
+
+    fn names() -> Vec<&'static str> {
+        ORDERS.iter().map(|order| order.0).collect()
+    }
+
+    /// The orders that `best` starts from, likeliest first. For jobs, `edf` is one order too.
+    fn usual() -> impl Iterator<Item = Self> {
+        let named = |name| ORDERS.iter().position(|order| order.0 == name).map(Self);
+        [
+            "dm",
+            "slack-width",
+            "dkc",
+            "rm",
+            "edf",
+            "given",
+            "file",
+            "pm",
+            "widest",
+        ]
+        .into_iter()
+        .filter_map(named)
+    }
+
+    /// Whether it looks at widths or execution times, which a moldable job has only once it runs.
+    fn needs_widths(self) -> bool {
+        matches!(ORDERS[self.0].1, Rule::FixedBySize(_))
     }
 }
 

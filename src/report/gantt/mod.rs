@@ -9,6 +9,7 @@ mod terminal;
 use std::ops::Range;
 
 use crate::campaign::Label;
+use crate::model::prelude::*;
 use crate::model::{Job, JobId, Row, TaskSet, Time, Unit};
 use crate::simulate::{Activity, Trace};
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::bytes::{Input, Output};
+use crate::model::prelude::*;
 use crate::model::{Feature, Features, TaskSet};
 
 /// The features that kept sets can have, in the order of their flags in the file.

@@ -11,6 +11,7 @@ use super::index::{Block, Index};
 use super::record::Record;
 use super::MAGIC;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::system::atomic::write_atomically_with;
 use crate::system::checksum::fingerprint;
 

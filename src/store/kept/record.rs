@@ -1,6 +1,7 @@
 //! One kept set as bytes.
 
 use super::bytes::{Input, Output};
+use crate::model::prelude::*;
 use crate::model::{Frame, Names, Row, Size, Table, Task, TaskRows, TaskSet, Unit};
 
 /// A set with what its file said of it.

@@ -1,4 +1,5 @@
 use super::{KeptSets, Record, Writer};
+use crate::model::prelude::*;
 use crate::model::{Names, Row, Size, Task, TaskSet, Unit, MAX_TIME};
 
 /// Sets of every kind, with times of every length.

@@ -12,6 +12,7 @@ use super::reader::KeptSets;
 use super::record::Record;
 use super::MAGIC;
 use crate::model::error::{Error, Result};
+use crate::model::prelude::*;
 use crate::system::checksum::fingerprint;
 
 /// A block is written once it has this many bytes.

@@ -10,6 +10,7 @@ mod explorer;
 pub(crate) use explorer::Explored;
 
 use crate::exact::scenario::Miss;
+use crate::model::prelude::*;
 use crate::model::{
     hyperperiod, JobId, OutOfBudget, PreemptiveJobs, PreemptiveTasks, Rank, Task, Time, HORIZON,
 };

@@ -3,6 +3,7 @@
 //! Every find is replayed, so the constants here only affect which misses are found, and how soon.
 
 use super::list::{Lead, Suspects};
+use crate::model::prelude::*;
 use crate::model::{weight, OutOfBudget, PreemptiveJobs, Quota, Rank, Scheduler};
 use crate::search::{Beam, Kind, MostBlocking, ScenarioSearch};
 

@@ -9,6 +9,7 @@
 use std::cmp::Reverse;
 
 use crate::exact::MissingRun;
+use crate::model::prelude::*;
 use crate::model::{
     JobId, NonPreemptiveTasks, OutOfBudget, Quota, Rank, Rule, Task, Time, HORIZON,
 };

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::generate::{between, Random};
+use crate::model::prelude::*;
 use crate::model::{Priority, Task, TaskSet, Time, MAX_TIME};
 use crate::reference::non_preemptive::light_set;
 use crate::reference::non_preemptive_tasks;
