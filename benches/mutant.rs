@@ -1,12 +1,8 @@
 //! One analytical test as a command that reads JSON lines. `mutants.py` builds it from an altered
 //! copy of `src/bounds`.
-#![allow(dead_code, unused)]
 
-mod bounds;
-mod error;
-mod model;
-
-use model::{AnyTasks, Priority, Task, TaskSet};
+use ganglab_bounds::BOUNDS;
+use ganglab_model::{AnyTasks, Priority, Task, TaskSet};
 use serde_json::{json, Value};
 
 /// The work that one analysis may take.
@@ -16,7 +12,7 @@ fn main() {
     let test = std::env::args().nth(1).expect("a test, such as rta/dm");
     let (name, order) = test.split_once('/').expect("a name and an order");
     let priority: Priority = order.parse().expect("a priority order");
-    let bound = bounds::BOUNDS
+    let bound = BOUNDS
         .iter()
         .find(|bound| bound.description.name == name)
         .expect("an analytical test");
@@ -48,14 +44,13 @@ fn main() {
 fn task_set(line: &str) -> TaskSet {
     let request: Value = serde_json::from_str(line).expect("a JSON object");
     let number = |object: &Value, key: &str| object[key].as_u64().unwrap_or(0);
-    let task = |task: &Value| Task {
-        offset: number(task, "offset"),
-        width: number(task, "width") as u32,
-        bcet: number(task, "bcet"),
-        wcet: number(task, "wcet"),
-        deadline: number(task, "deadline"),
-        period: number(task, "period"),
-        jitter: number(task, "jitter"),
+    let task = |task: &Value| {
+        Task::new(number(task, "wcet"), number(task, "period"))
+            .with_offset(number(task, "offset"))
+            .with_width(number(task, "width") as u32)
+            .with_bcet(number(task, "bcet"))
+            .with_deadline(number(task, "deadline"))
+            .with_jitter(number(task, "jitter"))
     };
     let tasks = request["tasks"].as_array().expect("a list").iter().map(task);
     TaskSet::new(number(&request, "m") as u32, tasks.collect()).expect("a valid set")

@@ -8,7 +8,20 @@ from pathlib import Path
 
 from harness import GANGLAB, ROOT, Bench, note
 
-CRATES = ("fixedbitset", "libm", "num-", "rustc-hash", "serde_json", "strsim", "thiserror")
+MANIFEST = """
+[package]
+name = "mutant"
+edition = "2021"
+
+[dependencies]
+ganglab-bounds.workspace = true
+ganglab-model.workspace = true
+serde_json.workspace = true
+
+[profile.dev]
+opt-level = 1
+debug = false
+"""
 OWN_SCHEDULERS = ("one-gang", "partitioned", "stationary", "recursive", "npg-star")
 SURVIVES = "SURVIVES"
 # What the audit says of an answer that names a processor which the platform lacks.
@@ -25,16 +38,15 @@ def claim(test: str) -> list[str]:
 
 
 def crate(bench: Bench) -> Path:
-    """A crate with just the model and the analytical tests, which rebuilds in seconds."""
+    """A copy of the workspace whose root has just the analytical tests, and so rebuilds in seconds."""
     folder = bench.path()
-    for part in ("model", "bounds"):
-        shutil.copytree(ROOT / "src" / part, folder / "src" / part)
-    shutil.copy(ROOT / "src" / "error.rs", folder / "src")
+    shutil.copytree(ROOT / "src", folder / "src", ignore=shutil.ignore_patterns("main.rs"))
+    (folder / "src" / "lib.rs").unlink()
     shutil.copy(ROOT / "benches" / "mutant.rs", folder / "src" / "main.rs")
     shutil.copy(ROOT / "Cargo.lock", folder)
-    needed = [line for line in (ROOT / "Cargo.toml").read_text().splitlines() if line.startswith(CRATES)]
-    head = '[package]\nname = "mutant"\nedition = "2021"\n[profile.dev]\nopt-level = 1\ndebug = false\n[dependencies]\n'
-    (folder / "Cargo.toml").write_text(head + "\n".join(line for line in needed if "opt-level" not in line))
+    manifest = (ROOT / "Cargo.toml").read_text()
+    workspace = manifest[manifest.index("[workspace]") : manifest.index("[profile.release]")]
+    (folder / "Cargo.toml").write_text(MANIFEST + workspace.replace('[".", "src/*"]', '["."]'))
     return folder
 
 

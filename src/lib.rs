@@ -19,52 +19,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Each module uses only those above it. The blank lines keep rustfmt from sorting them.
+#![deny(missing_docs)]
 
-mod model;
-
-mod system;
-
-mod generate;
-
-mod simulate;
-
-mod bounds;
-
-mod search;
-
-mod exact;
-
-mod decide;
-
-mod mine;
-
-mod plugins;
-
-mod audit;
-
-mod files;
-
-mod store;
-
-mod campaign;
-
-mod report;
-
-mod cli;
-
-#[cfg(test)]
-mod reference;
-
-pub use campaign::Campaign;
-pub use cli::main_with;
-pub use decide::{choose_order, choose_widths, decide, Options, Test};
-pub use files::read_task_sets;
-pub use model::error::{Error, Result};
-pub use model::{
+pub use ganglab_campaign::Campaign;
+pub use ganglab_cli::main_with;
+pub use ganglab_decide::{choose_order, choose_widths, decide, Options, Test};
+pub use ganglab_files::read_task_sets;
+pub use ganglab_model::error::{Error, Result};
+pub use ganglab_model::{
     Budget, Fit, Invalid, Job, JobSet, Priority, Scheduler, Size, Task, TaskSet, Time, Verdict,
     MAX_PROCESSORS, MAX_TASKS, MAX_TIME,
 };
-pub use plugins::CustomTest;
-pub use report::report;
-pub use simulate::{simulate, simulate_moldable, simulate_with_jitter, Schedule};
+pub use ganglab_plugins::CustomTest;
+pub use ganglab_report::report;
+pub use ganglab_simulate::{simulate, simulate_moldable, simulate_with_jitter, Schedule};

@@ -34,26 +34,6 @@ fn named_after(path: &Path, prefix: &str) -> Vec<String> {
 }
 
 #[test]
-fn a_folder_uses_only_those_above_it() {
-    let order = named_after(Path::new("src/lib.rs"), "\nmod ");
-    assert!(order.len() > 10);
-    for (position, folder) in order
-        .iter()
-        .enumerate()
-        .filter(|entry| Path::new("src").join(entry.1).is_dir())
-    {
-        for file in sources(&Path::new("src").join(folder)) {
-            for used in named_after(&file, "crate::") {
-                assert!(
-                    !order[position + 1..].contains(&used),
-                    "{file:?} uses {used}"
-                );
-            }
-        }
-    }
-}
-
-#[test]
 fn no_files_import_each_other_in_a_circle() {
     let imports = |file: PathBuf| {
         let own = if file.ends_with("mod.rs") {

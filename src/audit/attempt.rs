@@ -3,19 +3,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::claim::{Claim, Refutation};
-use super::draft::{Draft, Trial};
-use super::edits::Editor;
-use super::exact_search::Bounds;
-use super::promise::Promise;
-use super::tried::Tried;
-use crate::decide::{Answer, Test, TestFailure};
-use crate::model::{Budget, TaskSet};
+use ganglab_decide::{Answer, Test, TestFailure};
+use ganglab_model::{Budget, TaskSet};
+
+use crate::claim::{Claim, Refutation};
+use crate::draft::{Draft, Trial};
+use crate::edits::Editor;
+use crate::exact_search::Bounds;
+use crate::promise::Promise;
+use crate::tried::Tried;
 
 /// The refutation that an attempt has found, if any.
-pub(super) type Found = Result<Option<Refutation>, TestFailure>;
+pub(crate) type Found = Result<Option<Refutation>, TestFailure>;
 
-pub(super) struct Attempt<'a> {
+pub(crate) struct Attempt<'a> {
     pub claim: &'a Claim,
     pub editor: Editor<'a>,
     pub tried: Tried,

@@ -1,17 +1,18 @@
 //! A test with its claim: which sets it is shown, and what its answers promise.
 
-use super::covers::Covers;
-use super::draft::{Draft, Shape, Trial};
-use super::promise::Promise;
-use super::ranges::Ranges;
-use super::run::Run;
-use super::subject::Subject;
-use crate::decide::prelude::*;
-use crate::decide::{Answer, Chosen, OwnScheduler, Sizing, Stage, TestFailure};
-use crate::model::prelude::*;
-use crate::model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Answer, Chosen, OwnScheduler, Sizing, Stage, TestFailure};
+use ganglab_model::prelude::*;
+use ganglab_model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
 
-pub(crate) struct Claim {
+use crate::covers::Covers;
+use crate::draft::{Draft, Shape, Trial};
+use crate::promise::Promise;
+use crate::ranges::Ranges;
+use crate::run::Run;
+use crate::subject::Subject;
+
+pub struct Claim {
     pub test: Box<dyn Subject>,
     pub covers: Covers,
     pub ranges: Ranges,
@@ -21,8 +22,8 @@ pub(crate) struct Claim {
 
 /// A set that the test accepts, with a run that breaks what it promises.
 #[derive(Debug, Clone)]
-pub(crate) struct Refutation {
-    pub(super) trial: Trial,
+pub struct Refutation {
+    pub(crate) trial: Trial,
     pub promise: Promise,
     pub run: Run,
 }
@@ -62,7 +63,7 @@ impl Claim {
     ///
     /// The sporadic model has neither jitter nor frames. A claim about such tasks holds at least of
     /// periodic ones.
-    pub(super) fn is_periodic(&self, has_jitter: bool, shape: Shape) -> bool {
+    pub(crate) fn is_periodic(&self, has_jitter: bool, shape: Shape) -> bool {
         self.covers.test.scheduler().is_some() || has_jitter || shape == Shape::Frames
     }
 
@@ -72,7 +73,7 @@ impl Claim {
     }
 
     /// `None` unless the draft is a valid set within the ranges.
-    pub(super) fn trial(&self, mut draft: Draft) -> Option<Trial> {
+    pub(crate) fn trial(&self, mut draft: Draft) -> Option<Trial> {
         draft.mend();
         if !self.ranges.allow(&draft) {
             return None;
@@ -82,7 +83,7 @@ impl Claim {
     }
 
     /// The answer of the test, if it accepts the set.
-    pub(super) fn acceptance(&self, set: &TaskSet) -> Result<Option<Answer>, TestFailure> {
+    pub(crate) fn acceptance(&self, set: &TaskSet) -> Result<Option<Answer>, TestFailure> {
         let answer = self.test.answer(set)?;
         if answer.verdict() != Verdict::Schedulable {
             return Ok(None);
@@ -104,7 +105,7 @@ impl Claim {
     }
 
     /// Whether the scheduler, the order or the widths of a set's promise are the test's to choose.
-    pub(super) fn depends_on_the_answer(&self, trial: &Trial) -> bool {
+    pub(crate) fn depends_on_the_answer(&self, trial: &Trial) -> bool {
         self.covers.has_own_scheduler
             || self.takes_its_order()
             || (self.takes_its_widths() && trial.set.is_moldable())
@@ -120,7 +121,7 @@ impl Claim {
 
     /// What an answer that accepts a set promises. It may also be the answer about a set with other
     /// times, and then gives a guess.
-    pub(super) fn promise(&self, trial: &Trial, answer: &Answer) -> Promise {
+    pub(crate) fn promise(&self, trial: &Trial, answer: &Answer) -> Promise {
         let mut promise = self.promise_with(trial, &answer.chosen);
         if self.has_bounds {
             promise.bounds.clone_from(&answer.bounds);
@@ -132,7 +133,7 @@ impl Claim {
     }
 
     /// What the test is likely to promise, if it accepts a set.
-    pub(super) fn likely_promise(&self, trial: &Trial) -> Promise {
+    pub(crate) fn likely_promise(&self, trial: &Trial) -> Promise {
         self.promise_with(trial, &Chosen::default())
     }
 

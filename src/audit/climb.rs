@@ -4,12 +4,13 @@
 //! a free climb ends on a set where the test is exact. Each step is simulated first. The test is
 //! asked only about one that helps, and that makes the set harder in some way.
 
-use super::attempt::{Attempt, Found};
-use super::draft::{Draft, DraftTask, Trial};
-use super::edits::Direction;
-use super::run::Margin;
-use crate::decide::{Answer, TestFailure};
-use crate::model::{Size, Task, Time, MAX_TIME};
+use ganglab_decide::{Answer, TestFailure};
+use ganglab_model::{Size, Task, Time, MAX_TIME};
+
+use crate::attempt::{Attempt, Found};
+use crate::draft::{Draft, DraftTask, Trial};
+use crate::edits::Direction;
+use crate::run::Margin;
 
 /// The numbers below only affect what a climb finds, and how soon.
 const TASKS: (u64, u64) = (3, 5);

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::decide::prelude::*;
-use crate::decide::{OwnClaim, Test};
-use crate::model::error::Error;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{OwnClaim, Test};
+use ganglab_model::error::Error;
 
 /// With an order after it, this stands for the scheduler that the test returns.
 const OWN_SCHEDULER: &str = "own-scheduler/";
@@ -14,7 +14,7 @@ const BEST: &str = "/best";
 const OWN: &str = "/own";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Covers {
+pub struct Covers {
     /// An exact test, or `optimal`. Where its order or its widths are `best`, those of the test's
     /// answer are meant.
     pub test: Test,

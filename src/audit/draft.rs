@@ -1,11 +1,11 @@
 //! A task set that an audit is working on, with one scenario of it.
 
-use crate::model::prelude::*;
-use crate::model::{tables_of, Frame, Row, Size, Task, TaskRows, TaskSet, Time, Unit, MAX_TIME};
+use ganglab_model::prelude::*;
+use ganglab_model::{tables_of, Frame, Row, Size, Task, TaskRows, TaskSet, Time, Unit, MAX_TIME};
 
 /// What the further sizes of a task are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     /// It has none.
     Rigid,
     Frames,
@@ -15,7 +15,7 @@ pub(super) enum Shape {
 /// How one job departs from the plain scenario, in which it takes its wcet, is released when it
 /// arrives, and arrives as soon as it may.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Departure {
+pub(crate) struct Departure {
     /// Counted from 0 within its task.
     pub job: u64,
     pub kind: Departing,
@@ -24,7 +24,7 @@ pub(super) struct Departure {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Departing {
+pub(crate) enum Departing {
     EndsEarly,
     IsReleasedLate,
     /// By up to a period. Only a sporadic task can.
@@ -42,7 +42,7 @@ impl Departure {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct DraftTask {
+pub(crate) struct DraftTask {
     /// It has the first size. Its offset is its first arrival, also if it is sporadic.
     pub task: Task,
     pub more_sizes: Vec<Size>,
@@ -88,7 +88,7 @@ impl DraftTask {
 
 /// It may be no valid set.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Draft {
+pub(crate) struct Draft {
     pub processors: u32,
     pub tasks: Vec<DraftTask>,
     pub shape: Shape,
@@ -207,10 +207,7 @@ impl Draft {
 
     /// On other processors, with the widths cut to them.
     pub fn narrowed_to(self, processors: u32) -> Self {
-        let cut = |size: Size| Size {
-            width: size.width.min(processors),
-            ..size
-        };
+        let cut = |size: Size| size.with_width(size.width.min(processors));
         Self { processors, ..self }.map(|own| own.change_sizes(cut))
     }
 
@@ -230,10 +227,8 @@ impl Draft {
             own.task.deadline *= factor;
             own.task.period *= factor;
             own.task.jitter *= factor;
-            own.change_sizes(|size| Size {
-                width: size.width,
-                bcet: size.bcet * factor,
-                wcet: size.wcet * factor,
+            own.change_sizes(|size| {
+                Size::new(size.width, size.wcet * factor).with_bcet(size.bcet * factor)
             });
         });
         scaled.until *= factor;
@@ -243,7 +238,7 @@ impl Draft {
 
 /// A valid draft, with the set that the test is shown.
 #[derive(Debug, Clone)]
-pub(super) struct Trial {
+pub(crate) struct Trial {
     pub draft: Draft,
     pub set: TaskSet,
 }

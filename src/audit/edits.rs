@@ -2,12 +2,14 @@
 //!
 //! The odds of each choice only affect what an audit finds, and how soon.
 
-use super::claim::Claim;
-use super::draft::{Draft, DraftTask, Shape, Trial};
-use super::ranges::Span;
-use super::size::{Size, PERIOD_GROWTH, SHORTEST_PERIOD};
-use crate::generate::{between, Random};
-use crate::model::{self, Feature, Task, Time};
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Task, Time};
+
+use crate::claim::Claim;
+use crate::draft::{Draft, DraftTask, Shape, Trial};
+use crate::ranges::Span;
+use crate::size::{Size, PERIOD_GROWTH, SHORTEST_PERIOD};
 
 /// [`relaxed`] counts in parts of a time, of which this many make the whole.
 const PARTS: u128 = 32;
@@ -23,7 +25,7 @@ const MOST_SIZES: u64 = 3;
 
 /// What a nudge does to the difficulty of scheduling a set.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Towards {
+pub(crate) enum Towards {
     Harder,
     Easier,
 }
@@ -51,7 +53,7 @@ impl Towards {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Up,
     Down,
 }
@@ -123,7 +125,7 @@ const CHANGES: [Change; 16] = [
 ];
 
 /// Makes and changes the sets of one attempt.
-pub(super) struct Editor<'a> {
+pub(crate) struct Editor<'a> {
     pub claim: &'a Claim,
     pub random: Random,
     pub size: Size,
@@ -239,7 +241,7 @@ impl<'a> Editor<'a> {
             let width = self.draw(1, processors.into()) as u32;
             let wcet = self.draw(1, (2 * task.wcet).min(task.deadline - own.task.jitter));
             if self.shape == Shape::Frames || own.sizes().all(|size| size.width != width) {
-                own.more_sizes.push(model::Size::new(width, wcet));
+                own.more_sizes.push(ganglab_model::Size::new(width, wcet));
             }
         }
         own
@@ -283,16 +285,14 @@ impl<'a> Editor<'a> {
         let (demand, allowance) = (towards.of_demand(), towards.of_allowance());
         let task = &mut own.task;
         match self.pick(&FIELDS) {
-            Field::Width => own.change_size(size, |size| model::Size {
-                width: demand.moved(size.width.into(), 1) as u32,
-                ..size
+            Field::Width => own.change_size(size, |size| {
+                size.with_width(demand.moved(size.width.into(), 1) as u32)
             }),
             Field::Wcet if self.has_jitter && self.draw(0, 2) == 0 => {
                 task.jitter = demand.moved(task.jitter, self.step(task.jitter));
             }
-            Field::Wcet => own.change_size(size, |size| model::Size {
-                wcet: demand.moved(size.wcet, self.step(size.wcet)),
-                ..size
+            Field::Wcet => own.change_size(size, |size| {
+                size.with_wcet(demand.moved(size.wcet, self.step(size.wcet)))
             }),
             Field::Deadline if !self.implicit => {
                 task.deadline = allowance.moved(task.deadline, self.step(task.deadline));
@@ -357,7 +357,7 @@ impl<'a> Editor<'a> {
 }
 
 /// The draft with every deadline and period longer by `parts` in [`PARTS`], rounded down.
-pub(super) fn relaxed(draft: &Draft, parts: u64) -> Draft {
+pub(crate) fn relaxed(draft: &Draft, parts: u64) -> Draft {
     let longer = |time: Time| time + (u128::from(time) * u128::from(parts) / PARTS) as Time;
     draft.clone().map(|own| {
         own.task.deadline = longer(own.task.deadline);

@@ -1,56 +1,60 @@
 //! The refuting steps of the exact tests, as a way to break a promise about a small set.
 
-use super::jobs::RunJob;
-use super::promise::Promise;
-use super::run::Run;
-use crate::bounds::overloaded;
-use crate::exact::goossens_berten::{self, Followed};
-use crate::exact::{gang, non_preemptive, restarted, search_phases, sporadic, MissingRun};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::overloaded;
+use ganglab_exact::goossens_berten::{self, Followed};
+use ganglab_exact::{gang, non_preemptive, restarted, search_phases, sporadic, MissingRun};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     AnyTasks, Budget, Decision, Feature, Features, NonPreemptiveTasks, PreemptiveTasks, Priority,
     Rank, Row, Rule, Scenario, Scheduler, TaskSet,
 };
-use crate::simulate::{reach, PeriodicSchedule, Reach};
+use ganglab_simulate::{reach, PeriodicSchedule, Reach};
+
+use crate::jobs::RunJob;
+use crate::promise::Promise;
+use crate::run::Run;
 
 /// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely
 /// the only one.
-pub(super) const QUICK: Budget = Budget {
-    jobs: 5_000,
-    scenarios: 48,
-    states: 4_000,
-};
+pub(crate) fn quick_budget() -> Budget {
+    Budget::default()
+        .with_jobs(5_000)
+        .with_scenarios(48)
+        .with_states(4_000)
+}
 /// The budget for sporadic tasks while annealing, which needs only the misses that are easy to
 /// find.
-pub(super) const GLANCE: Budget = Budget {
-    jobs: 0,
-    scenarios: 32,
-    states: 0,
-};
+pub(crate) fn glance_budget() -> Budget {
+    Budget::default()
+        .with_jobs(0)
+        .with_scenarios(32)
+        .with_states(0)
+}
 /// The budget for a set of a config, and while shrinking.
-pub(super) const THOROUGH: Budget = Budget {
-    jobs: 50_000,
-    scenarios: 600,
-    states: 100_000,
-};
+pub(crate) fn thorough_budget() -> Budget {
+    Budget::default()
+        .with_jobs(50_000)
+        .with_scenarios(600)
+        .with_states(100_000)
+}
 
 /// Whether a search may skip a set that an analytical test proves. An audit of such a test must
 /// not.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Bounds {
+pub(crate) enum Bounds {
     Trusted,
     Distrusted,
 }
 
 impl Promise {
     /// Whether the exact tests take its set and its scheduler.
-    pub(super) fn suits_an_exact_search(&self) -> bool {
+    pub(crate) fn suits_an_exact_search(&self) -> bool {
         let takes = Features::NONE.with(Feature::Frames);
         self.own.is_empty() && self.set.features().are_within(takes)
     }
 
     /// A run that misses a deadline, or in a fixed order a bound, if the budget finds one.
-    pub(super) fn exact_search(&self, bounds: Bounds, budget: Budget) -> Option<Run> {
+    pub(crate) fn exact_search(&self, bounds: Bounds, budget: Budget) -> Option<Run> {
         let rule = self.scheduler.rule();
         let missing = match (&self.problem()?, self.is_periodic) {
             (AnyTasks::Preemptive(problem), true) => {
@@ -98,7 +102,7 @@ impl Promise {
 
     /// The set as it stands just before a periodic miss that is too far off to simulate, if the
     /// search over phases finds one. That search needs preemption.
-    pub(super) fn moved_to_a_distant_miss(&self, budget: Budget) -> Option<TaskSet> {
+    pub(crate) fn moved_to_a_distant_miss(&self, budget: Budget) -> Option<TaskSet> {
         let set = &self.set;
         let is_far = reach(set.tasks(), budget.jobs) != Reach::Within;
         if !self.is_periodic || set.features() != Features::NONE || !is_far {

@@ -3,12 +3,13 @@
 //! The *distance* of a set is the least relaxation, in the parts of [`relaxed`], from which on the
 //! test accepts it.
 
-use super::attempt::{Attempt, Found};
-use super::draft::Trial;
-use super::edits::{relaxed, Towards};
-use super::exact_search::{GLANCE, QUICK};
-use super::room::has_room;
-use crate::decide::TestFailure;
+use ganglab_decide::TestFailure;
+
+use crate::attempt::{Attempt, Found};
+use crate::draft::Trial;
+use crate::edits::{relaxed, Towards};
+use crate::exact_search::{glance_budget, quick_budget};
+use crate::room::has_room;
 
 /// The most sets that are drawn to find one that misses.
 const DRAWS: usize = 200;
@@ -60,7 +61,7 @@ impl Attempt<'_> {
         if distance > 0 {
             return Ok(None);
         }
-        self.refute(&trial, QUICK)
+        self.refute(&trial, quick_budget())
     }
 
     /// Whether a set has room and enough processors, and misses all the same.
@@ -69,7 +70,11 @@ impl Attempt<'_> {
             return false;
         }
         let promise = self.claim.likely_promise(trial);
-        let budget = if promise.is_periodic { QUICK } else { GLANCE };
+        let budget = if promise.is_periodic {
+            quick_budget()
+        } else {
+            glance_budget()
+        };
         self.search(trial, &promise, budget).is_some()
     }
 

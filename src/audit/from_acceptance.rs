@@ -1,10 +1,11 @@
 //! An attempt that hardens a set for as long as it stays accepted.
 
-use super::attempt::{Attempt, Found};
-use super::draft::Trial;
-use super::edits::Towards;
-use crate::decide::TestFailure;
-use crate::model::Budget;
+use ganglab_decide::TestFailure;
+use ganglab_model::Budget;
+
+use crate::attempt::{Attempt, Found};
+use crate::draft::Trial;
+use crate::edits::Towards;
 
 /// The most rounds of easing a set that is rejected. Each has twice the changes of the one before.
 const EASINGS: usize = 5;

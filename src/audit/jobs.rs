@@ -1,10 +1,10 @@
 //! The jobs that an audit simulates.
 
-use crate::model::{JobId, Row, Time};
-use crate::simulate::Ranked;
+use ganglab_model::{JobId, Row, Time};
+use ganglab_simulate::Ranked;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct RunJob {
+pub struct RunJob {
     /// Its row and its arrival.
     pub id: JobId<Row>,
     /// From its arrival to its release.
@@ -14,7 +14,7 @@ pub(crate) struct RunJob {
 }
 
 /// Some jobs, highest priority first.
-pub(crate) struct Lineup {
+pub struct Lineup {
     /// With their actual releases.
     pub ranked: Ranked,
     pub jobs: Vec<RunJob>,

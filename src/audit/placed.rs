@@ -6,9 +6,10 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::jobs::Lineup;
-use crate::decide::OwnScheduler;
-use crate::model::{Preemption, Time};
+use ganglab_decide::OwnScheduler;
+use ganglab_model::{Preemption, Time};
+
+use crate::jobs::Lineup;
 
 /// The processors that the jobs of one walk have taken.
 struct Platform<'a> {
@@ -32,7 +33,7 @@ impl Platform<'_> {
 }
 
 /// When each job ends.
-pub(super) fn finishes(lineup: &Lineup, own: &OwnScheduler, preemption: Preemption) -> Vec<Time> {
+pub(crate) fn finishes(lineup: &Lineup, own: &OwnScheduler, preemption: Preemption) -> Vec<Time> {
     let (jobs, processors) = (&lineup.ranked.jobs, lineup.ranked.processors);
     let row = |job: usize| lineup.jobs[job].id.task.index();
     let mut left = Vec::from_iter(lineup.jobs.iter().map(|job| job.actual));

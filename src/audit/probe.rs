@@ -1,11 +1,12 @@
 //! Searches the scenarios of one set by simulation alone, and so shares nothing with any proof.
 
-use super::attempt::Attempt;
-use super::draft::{Departing, Departure, Draft, Trial};
-use super::edits::Editor;
-use super::promise::Promise;
-use super::run::Run;
-use crate::model::prelude::*;
+use ganglab_model::prelude::*;
+
+use crate::attempt::Attempt;
+use crate::draft::{Departing, Departure, Draft, Trial};
+use crate::edits::Editor;
+use crate::promise::Promise;
+use crate::run::Run;
 
 /// The scenarios that a probe tries.
 const SCENARIOS: usize = 60;

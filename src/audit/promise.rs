@@ -1,19 +1,20 @@
 //! What a test says by accepting a set: under some scheduler, every job is done by its limit.
 
-use super::jobs::{Lineup, RunJob};
-use super::placed;
-use crate::bounds::optimal;
-use crate::decide::prelude::*;
-use crate::decide::{OwnScheduler, Sizing, Test};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::optimal;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{OwnScheduler, Sizing, Test};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     Budget, JobId, Policy, Preemption, PreemptiveTasks, Priority, Quota, Row, Scheduler, TaskSet,
     Time, Verdict,
 };
-use crate::simulate::Unrolled;
+use ganglab_simulate::Unrolled;
+
+use crate::jobs::{Lineup, RunJob};
+use crate::placed;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Promise {
+pub struct Promise {
     /// With the widths and the order that the test has chosen.
     pub set: TaskSet,
     pub policy: Policy,
@@ -57,7 +58,7 @@ impl Promise {
     }
 
     /// Each job with the instant at which it ends.
-    pub(super) fn simulate(&self, jobs: &[RunJob]) -> Vec<(RunJob, Time)> {
+    pub(crate) fn simulate(&self, jobs: &[RunJob]) -> Vec<(RunJob, Time)> {
         let lineup = self.lineup(jobs);
         let finishes = if self.own.is_empty() {
             let actual = Vec::from_iter(lineup.jobs.iter().map(|job| job.actual));
@@ -74,7 +75,7 @@ impl Promise {
     }
 
     /// Whether a run in which a job is late breaks it.
-    pub(super) fn is_broken_by_a_run(&self) -> bool {
+    pub(crate) fn is_broken_by_a_run(&self) -> bool {
         if !self.is_of_any_scheduler {
             return true;
         }

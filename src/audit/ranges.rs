@@ -3,12 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::draft::Draft;
-use crate::model::{MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
+use ganglab_model::{MAX_PROCESSORS, MAX_TASKS, MAX_TIME};
+
+use crate::draft::Draft;
 
 /// The whole numbers from one to another, both included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Span {
+pub struct Span {
     pub low: u64,
     pub high: u64,
 }
@@ -29,14 +30,14 @@ impl Span {
     }
 
     /// The least span with both.
-    pub(super) fn hull(self, other: Self) -> Self {
+    pub(crate) fn hull(self, other: Self) -> Self {
         Self {
             low: self.low.min(other.low),
             high: self.high.max(other.high),
         }
     }
 
-    pub(super) fn of(number: u64) -> Self {
+    pub(crate) fn of(number: u64) -> Self {
         Self {
             low: number,
             high: number,
@@ -45,7 +46,7 @@ impl Span {
 
     /// The numbers from `low` to `high`, moved inside this span. Those that must rise keep their
     /// proportion, as far as there is room.
-    pub(super) fn nearest_to(self, low: u64, high: u64) -> Self {
+    pub(crate) fn nearest_to(self, low: u64, high: u64) -> Self {
         let start = low.clamp(self.low, self.high);
         let end = if start > low {
             high.max(start.saturating_mul(2))
@@ -90,7 +91,7 @@ impl fmt::Display for Span {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Deadlines {
+pub enum Deadlines {
     /// D = T.
     Implicit,
     /// D ≤ T. Half of the attempts still keep to D = T.
@@ -98,7 +99,7 @@ pub(crate) enum Deadlines {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Ranges {
+pub struct Ranges {
     pub tasks: Span,
     pub processors: Span,
     pub periods: Span,
@@ -119,7 +120,7 @@ impl Ranges {
         ..Self::WIDEST
     };
 
-    pub(super) fn allow(&self, draft: &Draft) -> bool {
+    pub(crate) fn allow(&self, draft: &Draft) -> bool {
         let mut tasks = draft.tasks.iter().map(|own| &own.task);
         self.tasks.contains(draft.tasks.len() as u64)
             && self.processors.contains(draft.processors.into())

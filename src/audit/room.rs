@@ -1,7 +1,7 @@
 //! Which sets are far enough from an overload to be worth an audit's time.
 
-use crate::model::prelude::*;
-use crate::model::{Row, Task, TaskSet};
+use ganglab_model::prelude::*;
+use ganglab_model::{Row, Task, TaskSet};
 
 /// The most load of a set that `has_room`.
 const ROOM: f64 = 0.82;
@@ -10,7 +10,7 @@ const ROOM: f64 = 0.82;
 ///
 /// Next to an overload most tests are tight but right, and the pseudo-polynomial ones are very
 /// slow.
-pub(super) fn has_room(set: &TaskSet) -> bool {
+pub(crate) fn has_room(set: &TaskSet) -> bool {
     set.load() <= ROOM && Row::all(set.tasks().len()).all(|row| has_room_beside(set, row))
 }
 

@@ -1,10 +1,11 @@
 //! The jobs of one scenario, and how they fare against a promise.
 
-use super::draft::{Departing, Draft};
-use super::jobs::RunJob;
-use super::promise::Promise;
-use crate::model::prelude::*;
-use crate::model::{JobId, Row, Time, MAX_TIME};
+use ganglab_model::prelude::*;
+use ganglab_model::{JobId, Row, Time, MAX_TIME};
+
+use crate::draft::{Departing, Draft};
+use crate::jobs::RunJob;
+use crate::promise::Promise;
 
 /// A scenario is cut short after about this many jobs.
 const MOST_JOBS: u64 = 2000;
@@ -12,7 +13,7 @@ const MOST_JOBS: u64 = 2000;
 /// Jobs from an empty system on, of which one is late. Only [`Promise::replay`] makes one, so every
 /// one is true.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Run {
+pub struct Run {
     /// In the order of their arrivals.
     pub jobs: Vec<RunJob>,
     /// The first that is not done when it is due.
@@ -21,7 +22,7 @@ pub(crate) struct Run {
 
 /// How close a job comes to being late.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Margin {
+pub struct Margin {
     /// Its response time, less its wcet.
     pub waited: Time,
     /// The most that it may wait.
@@ -34,7 +35,7 @@ impl Margin {
         self.waited as f64 / (self.slack + 1) as f64
     }
 
-    pub(super) fn closer(self, other: Self) -> Self {
+    pub(crate) fn closer(self, other: Self) -> Self {
         let size = |own: Self, by: Self| u128::from(own.waited) * u128::from(by.slack + 1);
         if size(other, self) > size(self, other) {
             other
@@ -45,7 +46,7 @@ impl Margin {
 }
 
 /// What the scenario of a draft shows.
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     /// The closest of the jobs that were asked about.
     pub margin: Margin,
     /// If any job is late.
@@ -55,7 +56,7 @@ pub(super) struct Outcome {
 impl Promise {
     /// Simulates the scenario of a draft, whose set this promise is about. The margin is that of
     /// the task at the position `target`, or else of all.
-    pub(super) fn outcome(&self, draft: &Draft, target: Option<usize>) -> Outcome {
+    pub(crate) fn outcome(&self, draft: &Draft, target: Option<usize>) -> Outcome {
         let until = self.end_of(draft);
         let ends = self.simulate(&self.jobs_of(draft, until));
         let is_meant = |row: Row| target.is_none_or(|task| self.set.frame(row).task == task);
@@ -71,7 +72,7 @@ impl Promise {
 
     /// The run of some jobs, if one is late by `until`. If the tasks are periodic, they must be all
     /// that arrive before then.
-    pub(super) fn replay(&self, jobs: &[RunJob], until: Time) -> Option<Run> {
+    pub(crate) fn replay(&self, jobs: &[RunJob], until: Time) -> Option<Run> {
         self.run_of(&self.simulate(jobs), until)
     }
 
@@ -122,7 +123,7 @@ impl Promise {
 
     /// Each is allowed by its task: it arrives at least a period after the one before, and exactly
     /// so if the tasks are periodic.
-    pub(super) fn jobs_of(&self, draft: &Draft, until: Time) -> Vec<RunJob> {
+    pub(crate) fn jobs_of(&self, draft: &Draft, until: Time) -> Vec<RunJob> {
         let mut jobs = Vec::with_capacity(4 * draft.tasks.len());
         let mut first_row = 0;
         for own in &draft.tasks {
@@ -152,7 +153,7 @@ impl Promise {
 
 impl Run {
     /// The same with the first arrival at 0, as sporadic tasks allow.
-    pub(super) fn shifted_to_zero(mut self) -> Self {
+    pub(crate) fn shifted_to_zero(mut self) -> Self {
         let first = self.jobs[0].id.release;
         for job in &mut self.jobs {
             job.id.release -= first;

@@ -3,10 +3,10 @@
 
 use std::fmt;
 
-use super::ranges::{Ranges, Span};
+use crate::ranges::{Ranges, Span};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Scale {
+pub enum Scale {
     Periods,
     Processors,
     Tasks,
@@ -16,17 +16,17 @@ pub(crate) enum Scale {
 
 /// About the longest period of a set, its processors or its tasks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Rung {
+pub struct Rung {
     pub scale: Scale,
     pub size: u64,
 }
 
 impl Scale {
     /// Those that enlarge one kind of number.
-    pub(super) const SINGLE: [Self; 3] = [Self::Periods, Self::Processors, Self::Tasks];
+    pub(crate) const SINGLE: [Self; 3] = [Self::Periods, Self::Processors, Self::Tasks];
 
     /// Its rungs within some ranges, rising. The last is the top of the range.
-    pub(super) fn ladder(self, ranges: &Ranges) -> Vec<Rung> {
+    pub(crate) fn ladder(self, ranges: &Ranges) -> Vec<Rung> {
         // The first lie just above what small sets have. Later ones pass the powers of two.
         let (span, first, factor): (Span, u64, u64) = match self {
             Self::Periods => (ranges.periods, 1000, 10),

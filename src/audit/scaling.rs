@@ -5,12 +5,14 @@
 
 use std::time::Instant;
 
-use super::attempt::{Attempt, Found};
-use super::draft::{Draft, DraftTask, Trial};
-use super::edits::Towards;
-use super::rung::{Rung, Scale};
-use crate::decide::TestFailure;
-use crate::model::{Size, Task, Time, MAX_TIME};
+use ganglab_decide::TestFailure;
+use ganglab_model::prelude::*;
+use ganglab_model::{Size, Task, Time, MAX_TIME};
+
+use crate::attempt::{Attempt, Found};
+use crate::draft::{Draft, DraftTask, Trial};
+use crate::edits::Towards;
+use crate::rung::{Rung, Scale};
 
 /// The most nudges that lead from an accepted set to one that misses.
 const NUDGES: usize = 40;
@@ -201,10 +203,7 @@ fn between(from: &Draft, to: &Draft, part: u64, whole: u64) -> Draft {
         own.task.period = time(from.task.period, own.task.period);
         own.task.jitter = time(from.task.jitter, own.task.jitter);
         for (position, start) in from.sizes().enumerate() {
-            own.change_size(position, |size| Size {
-                wcet: time(start.wcet, size.wcet),
-                ..size
-            });
+            own.change_size(position, |size| size.with_wcet(time(start.wcet, size.wcet)));
         }
     }
     draft
@@ -212,10 +211,7 @@ fn between(from: &Draft, to: &Draft, part: u64, whole: u64) -> Draft {
 
 /// The same jobs fit together as before.
 fn widened(draft: &Draft, factor: u32) -> Draft {
-    let wider = |size: Size| Size {
-        width: size.width * factor,
-        ..size
-    };
+    let wider = |size: Size| size.with_width(size.width * factor);
     Draft {
         processors: draft.processors * factor,
         ..draft.clone().map(|own| own.change_sizes(wider))

@@ -4,20 +4,21 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use super::attempt::{Attempt, Found};
-use super::claim::{Claim, Refutation};
-use super::draft::Draft;
-use super::edits::Editor;
-use super::exact_search::{QUICK, THOROUGH};
-use super::ranges::Deadlines;
-use super::rung::Rung;
-use super::size::Size;
-use super::tried::Tried;
-use crate::decide::TestFailure;
-use crate::generate::Seed;
-use crate::model::error::Error;
-use crate::model::TaskSet;
-use crate::system::parallel::Workers;
+use ganglab_decide::TestFailure;
+use ganglab_generate::Seed;
+use ganglab_model::error::Error;
+use ganglab_model::TaskSet;
+use ganglab_system::parallel::Workers;
+
+use crate::attempt::{Attempt, Found};
+use crate::claim::{Claim, Refutation};
+use crate::draft::Draft;
+use crate::edits::Editor;
+use crate::exact_search::{quick_budget, thorough_budget};
+use crate::ranges::Deadlines;
+use crate::rung::Rung;
+use crate::size::Size;
+use crate::tried::Tried;
 
 /// One small attempt in this many starts from a set that misses. Those ask far more questions.
 const FROM_A_MISS: u64 = 3;
@@ -26,12 +27,12 @@ const BATCH: u64 = 1024;
 
 /// Progress is counted in steps. Most climbs end at once, so this many make one, and any other
 /// attempt is one.
-pub(super) const CLIMBS_PER_STEP: u64 = 10;
+pub(crate) const CLIMBS_PER_STEP: u64 = 10;
 
 /// The sets of a generator: how many there are, and the one at each position.
 pub(crate) type Given<'a> = (u64, &'a (dyn Fn(u64) -> Result<TaskSet, Error> + Sync));
 
-pub(crate) struct Audit<'a> {
+pub struct Audit<'a> {
     pub claim: Claim,
     pub seed: u64,
     pub effort: f64,
@@ -42,14 +43,14 @@ pub(crate) struct Audit<'a> {
 }
 
 /// Why an audit ended early.
-pub(crate) enum AuditError {
+pub enum AuditError {
     Test(TestFailure),
     Other(Error),
 }
 
 /// Which attempts are being made.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Small,
     /// From the sets of a config.
     Given,
@@ -62,7 +63,7 @@ pub(super) enum Kind {
 }
 
 /// What some attempts have come to.
-pub(super) struct Attempted {
+pub(crate) struct Attempted {
     pub tried: Tried,
     pub found: Result<Option<Refutation>, AuditError>,
 }
@@ -70,7 +71,7 @@ pub(super) struct Attempted {
 impl Audit<'_> {
     /// Makes some attempts, and counts those up to the first that finds something or fails. They
     /// end sooner if it `is_over`, which hears what all have tried so far.
-    pub(super) fn first_find(
+    pub(crate) fn first_find(
         &self,
         kind: Kind,
         indices: Range<u64>,
@@ -119,7 +120,7 @@ impl Audit<'_> {
     }
 
     /// Each attempt has its own stream of random numbers, and every other one keeps to D = T.
-    pub(super) fn editor(&self, kind: Kind, index: u64) -> Editor<'_> {
+    pub(crate) fn editor(&self, kind: Kind, index: u64) -> Editor<'_> {
         let stream = match kind {
             Kind::Small => "None".to_owned(),
             Kind::Retry { tasks } => format!("Some({tasks})"),
@@ -156,7 +157,7 @@ impl Audit<'_> {
                 Some(trial) if index % FROM_A_MISS == FROM_A_MISS - 1 => {
                     attempt.approach_acceptance(trial)
                 }
-                Some(trial) => attempt.push_to_the_edge(trial, QUICK),
+                Some(trial) => attempt.push_to_the_edge(trial, quick_budget()),
             },
         };
         found.map_err(AuditError::Test)
@@ -175,6 +176,6 @@ impl Audit<'_> {
         attempt.editor.has_jitter = tasks.any(|task| task.jitter > 0);
         attempt.editor.shape = trial.draft.shape;
         attempt.editor.size = Size::of(set);
-        attempt.push_to_the_edge(trial, THOROUGH)
+        attempt.push_to_the_edge(trial, thorough_budget())
     }
 }

@@ -1,13 +1,14 @@
 //! How large the sets of an attempt may be.
 
-use super::ranges::Ranges;
-use crate::generate::{between, Random};
-use crate::model::{TaskSet, Time, MAX_TIME};
+use ganglab_generate::{between, Random};
+use ganglab_model::{TaskSet, Time, MAX_TIME};
+
+use crate::ranges::Ranges;
 
 /// A fresh task has at least this period.
-pub(super) const SHORTEST_PERIOD: Time = 2;
+pub(crate) const SHORTEST_PERIOD: Time = 2;
 /// Changes may take a period to this many times that of the [`Size`].
-pub(super) const PERIOD_GROWTH: u64 = 2;
+pub(crate) const PERIOD_GROWTH: u64 = 2;
 /// The attempts come in stages of this many. Each further size is held back for twice as many
 /// stages as the one before.
 const ATTEMPTS_PER_STAGE: u64 = 24;
@@ -19,7 +20,7 @@ const LARGEST_TO_ENLARGE: u64 = 3;
 
 /// The largest sets of one attempt.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Size {
+pub(crate) struct Size {
     pub tasks: u64,
     pub processors: u64,
     pub period: Time,
@@ -61,7 +62,7 @@ const SIZES: [Size; 6] = [
 
 impl Size {
     /// Whether some set of the largest size is within the ranges.
-    pub(super) fn any_is_within(ranges: &Ranges) -> bool {
+    pub(crate) fn any_is_within(ranges: &Ranges) -> bool {
         let largest = SIZES[SIZES.len() - 1];
         ranges.tasks.low <= largest.tasks
             && ranges.processors.low <= largest.processors
@@ -69,21 +70,21 @@ impl Size {
     }
 
     /// The size of the attempt at `index`. The first stages take the first two of [`SIZES`].
-    pub(super) fn draw(random: &mut Random, index: u64) -> Self {
+    pub(crate) fn draw(random: &mut Random, index: u64) -> Self {
         let stage = index / ATTEMPTS_PER_STAGE;
         let reached = u64::from((stage + 2).ilog2());
         Self::draw_up_to(random, reached.min(SIZES.len() as u64 - 1))
     }
 
     /// The size of an attempt that follows a find, and has at most so many `tasks`.
-    pub(super) fn draw_after_a_find(random: &mut Random, tasks: u64) -> Self {
+    pub(crate) fn draw_after_a_find(random: &mut Random, tasks: u64) -> Self {
         let mut size = Self::draw_up_to(random, LARGEST_AFTER_A_FIND);
         size.tasks = size.tasks.min(tasks);
         size
     }
 
     /// The size of a set that is to be enlarged.
-    pub(super) fn draw_to_enlarge(random: &mut Random) -> Self {
+    pub(crate) fn draw_to_enlarge(random: &mut Random) -> Self {
         Self::draw_up_to(random, LARGEST_TO_ENLARGE)
     }
 
@@ -96,7 +97,7 @@ impl Size {
     }
 
     /// The size of a set of a config.
-    pub(super) fn of(set: &TaskSet) -> Self {
+    pub(crate) fn of(set: &TaskSet) -> Self {
         let periods = set.tasks().iter().map(|task| task.period);
         let longest = periods.max().unwrap_or(1);
         Self {

@@ -1,15 +1,16 @@
 //! Shrinking a refutation: any step that keeps the set accepted and missing, until none does.
 
-use super::attempt::{Attempt, Found};
-use super::claim::Refutation;
-use super::draft::{Draft, Trial};
-use super::exact_search::THOROUGH;
-use super::promise::Promise;
-use super::run::Run;
-use super::smaller_sets::{smaller_drafts, steps, Step};
-use crate::decide::TestFailure;
-use crate::model::prelude::*;
-use crate::model::Time;
+use ganglab_decide::TestFailure;
+use ganglab_model::prelude::*;
+use ganglab_model::Time;
+
+use crate::attempt::{Attempt, Found};
+use crate::claim::Refutation;
+use crate::draft::{Draft, Trial};
+use crate::exact_search::thorough_budget;
+use crate::promise::Promise;
+use crate::run::Run;
+use crate::smaller_sets::{smaller_drafts, steps, Step};
 
 /// A guard against large sets, and times that give way only a tick at a time.
 const MOST_DRAFTS: usize = 100_000;
@@ -20,7 +21,7 @@ const SEARCHED: (Time, usize) = (100, 16);
 
 impl Attempt<'_> {
     /// If the test fails, `best` is the smallest so far.
-    pub(super) fn shrink(&mut self, best: &mut Refutation) -> Result<(), TestFailure> {
+    pub(crate) fn shrink(&mut self, best: &mut Refutation) -> Result<(), TestFailure> {
         let mut drafts = 0;
         let mut has_shrunk = true;
         while std::mem::take(&mut has_shrunk) {
@@ -60,7 +61,7 @@ impl Attempt<'_> {
         let Some(promise) = self.promise(trial)? else {
             return Ok(None);
         };
-        match self.search(trial, &promise, THOROUGH) {
+        match self.search(trial, &promise, thorough_budget()) {
             None => self.refute_as_it_is(trial),
             found => Ok(found),
         }

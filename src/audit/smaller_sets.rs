@@ -1,9 +1,10 @@
 //! The steps that shrinking a refutation may take. They only propose; `smaller` decides.
 
-use super::draft::{Draft, DraftTask};
-use crate::mine::numbers::{halvings, Rounding};
-use crate::model::prelude::*;
-use crate::model::{Size, Task, Time};
+use ganglab_mine::numbers::{halvings, Rounding};
+use ganglab_model::prelude::*;
+use ganglab_model::{Size, Task, Time};
+
+use crate::draft::{Draft, DraftTask};
 
 /// Smaller is simpler. The fields count in this order.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +34,7 @@ impl Complexity {
 
 /// One kind of change. A number is the position of the task that it changes.
 #[derive(Clone, Copy)]
-pub(super) enum Step {
+pub(crate) enum Step {
     FewerTasks,
     FewerProcessors,
     Plainer,
@@ -44,7 +45,7 @@ pub(super) enum Step {
 }
 
 /// The largest first.
-pub(super) fn steps(draft: &Draft) -> Vec<Step> {
+pub(crate) fn steps(draft: &Draft) -> Vec<Step> {
     let each = |step: fn(usize) -> Step| (0..draft.tasks.len()).map(step);
     let mut steps = vec![Step::FewerTasks, Step::FewerProcessors, Step::Plainer];
     steps.extend(each(Step::FewerSizes).chain(each(Step::Narrower)));
@@ -54,7 +55,7 @@ pub(super) fn steps(draft: &Draft) -> Vec<Step> {
 }
 
 /// The drafts that one step makes smaller, the smallest first. They need not be valid.
-pub(super) fn smaller_drafts(draft: &Draft, step: Step) -> impl Iterator<Item = Draft> + '_ {
+pub(crate) fn smaller_drafts(draft: &Draft, step: Step) -> impl Iterator<Item = Draft> + '_ {
     let exists = |position: usize| position < draft.tasks.len();
     let drafts: Box<dyn Iterator<Item = Draft>> = match step {
         Step::FewerTasks => Box::new(fewer_tasks(draft)),
@@ -83,10 +84,7 @@ fn with_task(draft: &Draft, position: usize, change: impl FnOnce(&mut DraftTask)
 }
 
 fn with_widths(draft: &Draft, processors: u32, width: impl Fn(u32) -> u32) -> Draft {
-    let changed = |size: Size| Size {
-        width: width(size.width),
-        ..size
-    };
+    let changed = |size: Size| size.with_width(width(size.width));
     Draft {
         processors,
         ..draft.clone().map(|own| own.change_sizes(changed))
@@ -172,10 +170,7 @@ fn narrower(draft: &Draft, position: usize) -> impl Iterator<Item = Draft> + '_ 
         halvings((size.width - 1).into()).map(move |by| (which, by as u32))
     });
     cuts.flat_map(move |(which, by)| {
-        let cut = |size: Size| Size {
-            width: size.width - by,
-            ..size
-        };
+        let cut = |size: Size| size.with_width(size.width - by);
         let narrow = with_task(draft, position, |own| own.change_size(which, cut));
         [narrow.clone().narrowed_to(draft.processors - by), narrow]
     })
@@ -221,10 +216,9 @@ fn scaled_times(draft: &Draft) -> impl Iterator<Item = Draft> + '_ {
             for time in [offset, deadline, period, jitter] {
                 *time = scale(*time, of_others);
             }
-            own.change_sizes(|size| Size {
-                width: size.width,
-                bcet: scale(size.bcet, Rounding::Down),
-                wcet: scale(size.wcet, of_wcets).max(1),
+            own.change_sizes(|size| {
+                Size::new(size.width, scale(size.wcet, of_wcets).max(1))
+                    .with_bcet(scale(size.bcet, Rounding::Down))
             });
         });
         // The late job may end just at the end of the scenario, and its limit may be rounded up.

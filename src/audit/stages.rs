@@ -6,13 +6,14 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use super::attempt::Attempt;
-use super::claim::Refutation;
-use super::rung::{Rung, Scale};
-use super::schedule::{Attempted, Audit, AuditError, Kind, CLIMBS_PER_STEP};
-use super::size::Size;
-use super::tried::Tried;
-use crate::decide::TestFailure;
+use ganglab_decide::TestFailure;
+
+use crate::attempt::Attempt;
+use crate::claim::Refutation;
+use crate::rung::{Rung, Scale};
+use crate::schedule::{Attempted, Audit, AuditError, Kind, CLIMBS_PER_STEP};
+use crate::size::Size;
+use crate::tried::Tried;
 
 /// These counts and times are for an effort of 1.
 const SMALL: u64 = 6000;
@@ -37,7 +38,7 @@ const SLOW_ANSWER: Duration = Duration::from_millis(250);
 const FEWEST_TASKS_OF_A_RETRY: u64 = 3;
 
 /// Why some attempts were not made.
-pub(crate) enum Shortfall {
+pub enum Shortfall {
     /// No higher rung was tried.
     Slow(Rung),
     /// With the sets at which it happened, in words. No larger ones of that kind were tried.
@@ -52,7 +53,7 @@ pub(crate) enum Shortfall {
     NotShrunk(TestFailure),
 }
 
-pub(crate) struct AuditResult {
+pub struct AuditResult {
     pub tried: Tried,
     pub shortfalls: Vec<Shortfall>,
     /// Shrunk.

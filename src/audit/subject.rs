@@ -1,12 +1,13 @@
 //! The test that an audit attacks.
 
-use super::covers::Covers;
-use crate::decide::{Answer, Test, TestFailure};
-use crate::model::{Features, TaskSet};
+use ganglab_decide::{Answer, Test, TestFailure};
+use ganglab_model::{Features, TaskSet};
+
+use crate::covers::Covers;
 
 /// A schedulability test, of which the audit sees only the answers. It may be built in, or run in
 /// another process.
-pub(crate) trait Subject: Sync {
+pub trait Subject: Sync {
     fn name(&self) -> &str;
 
     /// The test itself, if it is built in.

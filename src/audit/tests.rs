@@ -1,16 +1,17 @@
 //! The audit's simulations against a plain one, and its runs against what their tasks allow.
 
-use super::attempt::Attempt;
-use super::draft::Trial;
-use super::edits::Editor;
-use super::rung::{Rung, Scale};
-use super::size::Size;
-use super::*;
-use crate::decide::prelude::*;
-use crate::decide::{Answer, Options, OwnScheduler, Test, TestFailure};
-use crate::generate::Seed;
-use crate::model::prelude::*;
-use crate::model::{Features, Rule, TaskSet, Time, MAX_TIME};
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Answer, Options, OwnScheduler, Test, TestFailure};
+use ganglab_generate::Seed;
+use ganglab_model::prelude::*;
+use ganglab_model::{Features, Rule, TaskSet, Time, MAX_TIME};
+
+use crate::attempt::Attempt;
+use crate::draft::Trial;
+use crate::edits::Editor;
+use crate::rung::{Rung, Scale};
+use crate::size::Size;
+use crate::*;
 
 struct BuiltIn(Test);
 
@@ -156,7 +157,7 @@ fn every_schedule_is_that_of_a_plain_simulation() {
 
 /// Checks that the tasks of a promise allow a run, and that the run lacks no job that they demand.
 fn assert_allowed(promise: &Promise, run: &run::Run) {
-    for row in crate::model::Row::all(promise.set.tasks().len()) {
+    for row in ganglab_model::Row::all(promise.set.tasks().len()) {
         let task = promise.set.task(row);
         let own = Vec::from_iter(run.jobs.iter().filter(|job| job.id.task == row));
         for job in &own {

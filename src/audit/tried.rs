@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::ranges::Span;
-use super::run::Margin;
-use crate::decide::Answer;
-use crate::model::prelude::*;
-use crate::model::{Features, Reason, Row, TaskSet};
+use ganglab_decide::Answer;
+use ganglab_model::prelude::*;
+use ganglab_model::{Features, Reason, Row, TaskSet};
+
+use crate::ranges::Span;
+use crate::run::Margin;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Tried {
+pub struct Tried {
     pub attempts: u64,
     pub sets: u64,
     pub accepted: u64,
@@ -31,12 +32,12 @@ pub(crate) struct Tried {
     /// Over the accepted sets of the climbs. An enlarged set is built to be close.
     pub closest: Margin,
     /// The time of the answers about enlarged sets: in all, and the longest.
-    pub(super) large_time: Duration,
-    pub(super) longest_time: Duration,
+    pub(crate) large_time: Duration,
+    pub(crate) longest_time: Duration,
 }
 
 impl Tried {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             attempts: 0,
             sets: 0,
@@ -58,7 +59,7 @@ impl Tried {
     }
 
     /// Counts a set, with the answer if that accepts it.
-    pub(super) fn count(&mut self, set: &TaskSet, acceptance: Option<&Answer>) {
+    pub(crate) fn count(&mut self, set: &TaskSet, acceptance: Option<&Answer>) {
         self.sets += 1;
         self.processors = self.processors.hull(Span::of(set.processors().into()));
         let mut tasks = 0;
@@ -76,7 +77,7 @@ impl Tried {
         }
     }
 
-    pub(super) fn add(&mut self, other: Self) {
+    pub(crate) fn add(&mut self, other: Self) {
         self.attempts += other.attempts;
         self.sets += other.sets;
         self.accepted += other.accepted;

@@ -1,11 +1,11 @@
 //! What an analytical test finds.
 
-use crate::model::{by_row, Rank, Row, Time};
+use ganglab_model::{by_row, Rank, Row, Time};
 
 /// Tasks are named by their rank, or by their row after [`Self::by_row`]. A list is empty if the
 /// test has nothing of that kind.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Analysis {
+pub struct Analysis {
     pub accepted: bool,
     /// The task at which the test failed, if it can name one.
     pub failing: Option<usize>,

@@ -1,10 +1,11 @@
 //! The weighted work of the rivals in one window, and how far a search may then skip.
 
-use super::workload::Work;
-use crate::model::Time;
+use ganglab_model::Time;
+
+use crate::workload::Work;
 
 /// Σ weight_i · I_i in one window, and how it grows with the window.
-pub(super) struct Demand {
+pub(crate) struct Demand {
     pub total: u128,
     /// The weight of the terms that rise as fast as B does.
     slope: u128,

@@ -1,10 +1,10 @@
 //! What the catalogue says of a test.
 
-use crate::model::{Features, Preemption};
+use ganglab_model::{Features, Preemption};
 
 /// The priority orders that a test is defined for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Orders {
+pub enum Orders {
     Any,
     Fixed,
     Edf,
@@ -25,7 +25,7 @@ impl Orders {
 
 /// What the catalogue says of a built-in test.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Description {
+pub struct Description {
     pub name: &'static str,
     pub orders: Orders,
     /// That of the scheduler which it is about.
@@ -41,7 +41,7 @@ pub(crate) struct Description {
 }
 
 /// The texts of a [`Description`], which each analysis keeps in its own file.
-pub(super) struct About {
+pub(crate) struct About {
     pub summary: &'static str,
     pub source: &'static str,
 }

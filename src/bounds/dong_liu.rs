@@ -35,13 +35,14 @@
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
-use super::analysis::Analysis;
-use super::description::About;
-use super::knapsack::Knapsack;
-use super::workload::share;
-use crate::model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
+use ganglab_model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
 
-pub(super) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::description::About;
+use crate::knapsack::Knapsack;
+use crate::workload::share;
+
+pub(crate) const ABOUT: About = About {
     summary: "a utilization bound, for D = T only",
     source: "Dong and Liu (RTSS 2017); recalled, not checked against the paper, and with a guard \
              of ganglab's own",
@@ -60,7 +61,7 @@ enum Blocking {
     AtLeast(u32),
 }
 
-pub(super) fn analyse(
+pub(crate) fn analyse(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {

@@ -3,9 +3,10 @@
 
 use std::cmp::Reverse;
 
-use super::interference::Interference;
-use super::knapsack::Knapsack;
-use crate::model::{OutOfBudget, Quota, Time};
+use ganglab_model::{OutOfBudget, Quota, Time};
+
+use crate::interference::Interference;
+use crate::knapsack::Knapsack;
 
 /// A processor of the rival with the least work left costs up to one part in this many more than
 /// one of the rival with the most.
@@ -21,7 +22,7 @@ struct Unspent {
 
 /// Whether it finds B ticks of blocking in a window. It takes a narrow blocking set of rivals with
 /// much work left, runs that until one has none, and repeats.
-pub(super) fn fills(
+pub(crate) fn fills(
     test: &Interference<'_>,
     window: Time,
     quota: &mut Quota,

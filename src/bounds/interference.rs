@@ -24,16 +24,17 @@
 
 use std::ops::RangeInclusive;
 
-use super::analysis::Analysis;
-use super::cost;
-use super::demand::Demand;
-use super::window::Window;
-use super::workload::{due_work, workload, Work};
-use crate::model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
+use ganglab_model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
+
+use crate::analysis::Analysis;
+use crate::cost;
+use crate::demand::Demand;
+use crate::window::Window;
+use crate::workload::{due_work, workload, Work};
 
 /// A task that can delay the one under test.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Rival<'a> {
+pub(crate) struct Rival<'a> {
     pub task: &'a Task,
     /// R_i.
     pub response: Time,
@@ -54,7 +55,7 @@ impl Rival<'_> {
 }
 
 /// One task under test.
-pub(super) struct Interference<'a> {
+pub(crate) struct Interference<'a> {
     pub problem: &'a PreemptiveTasks,
     pub task: &'a Task,
     /// In priority order.
@@ -139,11 +140,11 @@ impl<'a> Interference<'a> {
 }
 
 /// Looks for a window that bounds the response time of one task.
-pub(super) type WindowRule = fn(&Interference<'_>, &mut Quota) -> Result<Window, OutOfBudget>;
+pub(crate) type WindowRule = fn(&Interference<'_>, &mut Quota) -> Result<Window, OutOfBudget>;
 
 /// Bounds every task by `rule`. Under EDF, a sweep that lowers no bound by more than one part in
 /// `patience` is the last.
-pub(super) fn analyse_with(
+pub(crate) fn analyse_with(
     problem: &PreemptiveTasks,
     rule: WindowRule,
     patience: u64,
@@ -187,14 +188,14 @@ fn analyse_in_fixed_order(
 
 /// The highest tasks of a fixed order, each with its bound. Any task can be tried below them.
 #[derive(Clone)]
-pub(crate) struct BoundedPrefix<'a> {
+pub struct BoundedPrefix<'a> {
     problem: &'a PreemptiveTasks,
     rule: WindowRule,
     rivals: Vec<Rival<'a>>,
 }
 
 impl<'a> BoundedPrefix<'a> {
-    pub(super) fn empty(problem: &'a PreemptiveTasks, rule: WindowRule) -> Self {
+    pub(crate) fn empty(problem: &'a PreemptiveTasks, rule: WindowRule) -> Self {
         Self {
             problem,
             rule,

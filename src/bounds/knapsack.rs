@@ -4,12 +4,13 @@
 
 use num_traits::Num;
 
-use super::cost::CELLS_PER_UNIT;
-use crate::model::{OutOfBudget, Quota};
+use ganglab_model::{OutOfBudget, Quota};
+
+use crate::cost::CELLS_PER_UNIT;
 
 /// Which sets of tasks count: those within the capacity that meet one of the ends.
 #[derive(Debug, Clone)]
-pub(super) struct Knapsack {
+pub(crate) struct Knapsack {
     pub widths: Vec<u32>,
     pub capacity: u32,
     pub ends: Vec<End>,
@@ -17,13 +18,13 @@ pub(super) struct Knapsack {
 
 /// A set meets this if it lies within the `leading` tasks, and is at least `least_width` wide.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct End {
+pub(crate) struct End {
     pub leading: usize,
     pub least_width: u32,
 }
 
 /// A set of tasks, and the sum of their prices.
-pub(super) struct PricedSet<T> {
+pub(crate) struct PricedSet<T> {
     pub price: T,
     pub set: Vec<usize>,
 }

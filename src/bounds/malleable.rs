@@ -1,7 +1,7 @@
 //! The ceiling for tasks with a choice of widths.
 //!
 //! A job at width w does 1/C(w) of its work in a tick. Let each set S give some tasks one width
-//! each, within m, and run for a share x_S of the time. As in [`optimal`](super::optimal), a linear
+//! each, within m, and run for a share x_S of the time. As in [`optimal`](crate::optimal), a linear
 //! program finds the least Σ x_S with which each task advances by 1/T a tick. Its rows are scaled
 //! by the task's least wcet C*, so a size has the *rate* C*/C(w), and a task needs C*/T.
 //!
@@ -23,16 +23,17 @@ use std::ops::Add;
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::cost::CELLS_PER_UNIT;
-use super::knapsack::PricedSet;
-use super::optimal::{exact_total, fits_greedily, padded_units, Total, GAIN, MARGIN, UNIT};
-use super::scalar::Scalar;
-use super::shortcut::overloaded;
-use super::simplex::{Sets, Simplex};
-use crate::model::prelude::*;
-use crate::model::{Fit, MoldableTasks, OutOfBudget, Quota, Size, Task, Time, Verdict};
+use ganglab_model::prelude::*;
+use ganglab_model::{Fit, MoldableTasks, OutOfBudget, Quota, Size, Task, Time, Verdict};
 
-pub(crate) fn verdict(problem: &MoldableTasks, quota: &mut Quota) -> Result<Verdict, OutOfBudget> {
+use crate::cost::CELLS_PER_UNIT;
+use crate::knapsack::PricedSet;
+use crate::optimal::{exact_total, fits_greedily, padded_units, Total, GAIN, MARGIN, UNIT};
+use crate::scalar::Scalar;
+use crate::shortcut::overloaded;
+use crate::simplex::{Sets, Simplex};
+
+pub fn verdict(problem: &MoldableTasks, quota: &mut Quota) -> Result<Verdict, OutOfBudget> {
     if overloaded(problem) {
         return Ok(Verdict::Unschedulable);
     }

@@ -3,7 +3,7 @@
 //!
 //! # Proof
 //!
-//! It is the bound of [`shortcut`](super::shortcut), taken for each [way](Fit::ways) w that a job
+//! It is the bound of [`shortcut`](crate::shortcut), taken for each [way](Fit::ways) w that a job
 //! of task k can be given.
 //!
 //! **The ways.** The jobs above k take at most the sum of their widest ways, so at least f
@@ -22,11 +22,12 @@
 //! the workload bound needs no more. No job runs for longer than its response time, so C is cut to
 //! that.
 
-use super::shortcut::{quick_bound, RivalWork};
-use super::window::Window;
-use super::workload::workload;
-use crate::model::prelude::*;
-use crate::model::{with_ranks, Fit, MoldableTasks, Rule, Size, Task, Time};
+use ganglab_model::prelude::*;
+use ganglab_model::{with_ranks, Fit, MoldableTasks, Rule, Size, Task, Time};
+
+use crate::shortcut::{quick_bound, RivalWork};
+use crate::window::Window;
+use crate::workload::workload;
 
 /// A task above the one in hand.
 struct Above<'a> {
@@ -62,8 +63,8 @@ fn counted_size(ways: &[Size], response: Time, busy: u32) -> Size {
 }
 
 /// How many leading tasks must be followed. If none of those misses, no later one does. The tasks
-/// must not be [overloaded](super::shortcut::overloaded).
-pub(crate) fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
+/// must not be [overloaded](crate::shortcut::overloaded).
+pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
     let molding = problem.molding();
     if !problem.fixed || !problem.preemption().is_preemptive() || !molding.fit.keeps_widths() {
         return problem.tasks.len();

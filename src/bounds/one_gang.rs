@@ -25,24 +25,25 @@
 //! - demand never falls, and rises only at a deadline. So if the last deadline up to t passes, so
 //!   does every length from its demand to t.
 
-use super::analysis::Analysis;
-use super::cost;
-use super::description::About;
-use super::window::Window;
-use super::workload::share;
-use crate::model::{
+use ganglab_model::{
     hyperperiod, with_ranks, OutOfBudget, PreemptiveTasks, Problem, Quota, Task, Time, HORIZON,
 };
 
-/// Far above the rounding error of a sum of utilizations.
-pub(super) const MARGIN: f64 = 1e-10;
+use crate::analysis::Analysis;
+use crate::cost;
+use crate::description::About;
+use crate::window::Window;
+use crate::workload::share;
 
-pub(super) const ABOUT: About = About {
+/// Far above the rounding error of a sum of utilizations.
+pub(crate) const MARGIN: f64 = 1e-10;
+
+pub(crate) const ABOUT: About = About {
     summary: "another scheduler: one job at a time, as in RT-Gang",
     source: "the textbook uniprocessor tests, with widths ignored",
 };
 
-pub(super) fn analyse(
+pub(crate) fn analyse(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
@@ -58,7 +59,7 @@ pub(super) fn analyse(
 }
 
 /// Whether no two tasks fit side by side.
-pub(crate) fn runs_one_at_a_time(problem: &Problem) -> bool {
+pub fn runs_one_at_a_time(problem: &Problem) -> bool {
     let mut widths: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
     widths.sort_unstable();
     match widths[..] {
@@ -68,7 +69,7 @@ pub(crate) fn runs_one_at_a_time(problem: &Problem) -> bool {
 }
 
 /// `tasks` are in priority order if that is `fixed`.
-pub(super) fn passes(tasks: &[Task], fixed: bool, quota: &mut Quota) -> Result<bool, OutOfBudget> {
+pub(crate) fn passes(tasks: &[Task], fixed: bool, quota: &mut Quota) -> Result<bool, OutOfBudget> {
     let utilization: f64 = tasks.iter().map(share).sum();
     if utilization > 1.0 + MARGIN || tasks.iter().any(|task| task.wcet > task.deadline) {
         return Ok(false);
@@ -87,7 +88,7 @@ pub(super) fn passes(tasks: &[Task], fixed: bool, quota: &mut Quota) -> Result<b
 }
 
 /// Those of the leading tasks, up to the first that misses its deadline.
-pub(super) fn response_times(tasks: &[Task], quota: &mut Quota) -> Result<Vec<Time>, OutOfBudget> {
+pub(crate) fn response_times(tasks: &[Task], quota: &mut Quota) -> Result<Vec<Time>, OutOfBudget> {
     let mut responses: Vec<Time> = Vec::with_capacity(tasks.len());
     for (k, task) in with_ranks(tasks) {
         // A task responds no sooner than the one above it plus its own wcet.
@@ -105,7 +106,7 @@ pub(super) fn response_times(tasks: &[Task], quota: &mut Quota) -> Result<Vec<Ti
 
 /// A task with its release jitter J.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Jittered<'a> {
+pub(crate) struct Jittered<'a> {
     pub task: &'a Task,
     pub jitter: Time,
 }
@@ -122,7 +123,7 @@ impl Jittered<'_> {
 
 /// The least t from `start` to the deadline with t = C + Σ ⌈(t + J_i) / T_i⌉ · C_i, over the tasks
 /// `above`.
-pub(super) fn busy_window<'a>(
+pub(crate) fn busy_window<'a>(
     task: &Task,
     start: Time,
     above: impl ExactSizeIterator<Item = Jittered<'a>> + Clone,
@@ -189,7 +190,7 @@ fn linear_limit(tasks: &[Task], utilization: f64) -> Time {
 /// Quick processor-demand analysis (Zhang and Burns): walks down from the last deadline that can
 /// fail. `blocking` is added to the demand of each length. The sum must never fall as the length
 /// grows, and change only at a deadline.
-pub(super) fn demand_passes_up_to(
+pub(crate) fn demand_passes_up_to(
     tasks: &[Task],
     limit: Time,
     blocking: impl Fn(Time) -> Time,

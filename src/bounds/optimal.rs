@@ -20,20 +20,21 @@ use std::cmp::Reverse;
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::knapsack::Knapsack;
-use super::scalar::Scalar;
-use super::shortcut::overloaded;
-use super::simplex::{Progress, Sets, Simplex};
-use super::workload::share;
-use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Task, Verdict};
+use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Task, Verdict};
+
+use crate::knapsack::Knapsack;
+use crate::scalar::Scalar;
+use crate::shortcut::overloaded;
+use crate::simplex::{Progress, Sets, Simplex};
+use crate::workload::share;
 
 /// Shares and prices are checked in units of 1 / this.
-pub(super) const UNIT: u128 = 1 << 40;
+pub(crate) const UNIT: u128 = 1 << 40;
 /// Floats leave a total this close to 1 to exact fractions.
-pub(super) const MARGIN: f64 = 1e-6;
+pub(crate) const MARGIN: f64 = 1e-6;
 /// What each set earns in floats. The program maximises, so its objective is −Σ x_S, and its prices
 /// are the −p_i.
-pub(super) const GAIN: f64 = -1.0;
+pub(crate) const GAIN: f64 = -1.0;
 /// Added to each proposed share, so that rounding leaves no task short.
 const SPARE_SHARE: f64 = 1e-10;
 /// A proposed share is cut to this, so that no sum overflows. Any above 1 fails the check.
@@ -41,10 +42,7 @@ const LARGEST_SHARE: f64 = 2.0;
 /// Above the price of any set. No price is positive, so adding them to it cannot overflow.
 const UNREACHABLE: i64 = i64::MAX;
 
-pub(crate) fn verdict(
-    problem: &PreemptiveTasks,
-    quota: &mut Quota,
-) -> Result<Verdict, OutOfBudget> {
+pub fn verdict(problem: &PreemptiveTasks, quota: &mut Quota) -> Result<Verdict, OutOfBudget> {
     if overloaded(problem) {
         return Ok(Verdict::Unschedulable);
     }
@@ -52,13 +50,13 @@ pub(crate) fn verdict(
 }
 
 /// The least Σ x_S that gives each task its share.
-pub(super) enum Total {
+pub(crate) enum Total {
     AtMostOne,
     AboveOne,
 }
 
 impl Total {
-    pub(super) fn verdict(self, tasks: &[Task]) -> Verdict {
+    pub(crate) fn verdict(self, tasks: &[Task]) -> Verdict {
         let is_implicit = |task: &Task| task.deadline == task.period;
         match self {
             Self::AboveOne => Verdict::Unschedulable,
@@ -93,7 +91,7 @@ fn least_total(problem: &PreemptiveTasks, quota: &mut Quota) -> Result<Total, Ou
 
 /// Whether plain Gang gives every task its share within one unit of time, with the widest first or
 /// with the longest first. Light sets of any size pass this, and need no program.
-pub(super) fn fits_greedily(tasks: &[Task], processors: u32) -> bool {
+pub(crate) fn fits_greedily(tasks: &[Task], processors: u32) -> bool {
     let mut widest_first: Vec<&Task> = tasks.iter().collect();
     widest_first.sort_by_key(|task| Reverse(task.width));
     let mut longest_first = widest_first.clone();
@@ -138,7 +136,7 @@ fn has_schedule(tasks: &[Task], program: &Simplex<'_, f64>) -> bool {
 }
 
 /// A proposed share in whole units, rounded up with a little to spare.
-pub(super) fn padded_units(share: f64) -> u128 {
+pub(crate) fn padded_units(share: f64) -> u128 {
     let padded = share.clamp(0.0, LARGEST_SHARE) + SPARE_SHARE;
     (padded * UNIT as f64).ceil() as u128
 }
@@ -168,7 +166,7 @@ fn prices_refute(
 }
 
 /// The same program in exact fractions.
-pub(super) fn exact_total(
+pub(crate) fn exact_total(
     sets: &impl Sets<BigRational>,
     shares: &[BigRational],
     quota: &mut Quota,

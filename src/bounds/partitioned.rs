@@ -3,12 +3,13 @@
 
 use std::cmp::Reverse;
 
-use super::analysis::Analysis;
-use super::description::About;
-use super::one_gang;
-use crate::model::{OutOfBudget, PreemptiveTasks, Problem, Quota, Rank, Task, Time};
+use ganglab_model::{OutOfBudget, PreemptiveTasks, Problem, Quota, Rank, Task, Time};
 
-pub(super) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::description::About;
+use crate::one_gang;
+
+pub(crate) const ABOUT: About = About {
     summary: "another scheduler: strict partitions, each with one job at a time",
     source: "Sun, Kloda and Caccamo; not checked against the paper",
 };
@@ -17,19 +18,19 @@ pub(super) const ABOUT: About = About {
 type Partition = Vec<Rank>;
 
 /// The analysis of one partition, whose tasks are in priority order.
-pub(super) struct Uniprocessor {
+pub(crate) struct Uniprocessor {
     /// Whether they meet their deadlines, in a fixed order or else under EDF.
     pub passes: fn(&[Task], bool, &mut Quota) -> Result<bool, OutOfBudget>,
     /// In a fixed order.
     pub response_times: fn(&[Task], &mut Quota) -> Result<Vec<Time>, OutOfBudget>,
 }
 
-pub(super) const PREEMPTIVE: Uniprocessor = Uniprocessor {
+pub(crate) const PREEMPTIVE: Uniprocessor = Uniprocessor {
     passes: one_gang::passes,
     response_times: one_gang::response_times,
 };
 
-pub(super) fn analyse(
+pub(crate) fn analyse(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
@@ -37,7 +38,7 @@ pub(super) fn analyse(
 }
 
 /// Places the tasks so that each partition passes `test`.
-pub(super) fn place(
+pub(crate) fn place(
     problem: &Problem,
     test: &Uniprocessor,
     quota: &mut Quota,
@@ -74,7 +75,7 @@ pub(super) fn place(
 }
 
 /// The order in which tasks are placed. Ties go by deadline under EDF, and then by rank.
-pub(super) fn widest_first(problem: &Problem) -> Vec<Rank> {
+pub(crate) fn widest_first(problem: &Problem) -> Vec<Rank> {
     let tasks = &problem.tasks;
     let mut queue: Vec<Rank> = Rank::all(tasks.len()).collect();
     if problem.fixed {
@@ -86,7 +87,7 @@ pub(super) fn widest_first(problem: &Problem) -> Vec<Rank> {
 }
 
 /// The partitions, up to the first task that fits nowhere.
-pub(super) fn partitions(
+pub(crate) fn partitions(
     problem: &Problem,
     test: &Uniprocessor,
     quota: &mut Quota,

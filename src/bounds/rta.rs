@@ -4,17 +4,18 @@
 //!
 //! # Proof
 //!
-//! With the terms of [`interference`](super::interference): in each of the B ticks, the widths of
+//! With the terms of [`interference`](crate::interference): in each of the B ticks, the widths of
 //! the rivals that run total at least h. They still do if each counts for at most h. So Σ min(v_i,
 //! h) · x_i ≥ h · B, and x_i ≤ I_i.
 
-use super::analysis::Analysis;
-use super::description::About;
-use super::interference::{analyse_with, Interference};
-use super::window::Window;
-use crate::model::{OutOfBudget, PreemptiveTasks, Quota};
+use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota};
 
-pub(super) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::description::About;
+use crate::interference::{analyse_with, Interference};
+use crate::window::Window;
+
+pub(crate) const ABOUT: About = About {
     summary: "the basic response-time analysis",
     source: "Lee, Lee and Lee (RTSS 2022), Theorem 2; checked against the paper",
 };
@@ -22,14 +23,14 @@ pub(super) const ABOUT: About = About {
 /// Under EDF, the sweeps go on for as long as any bound falls at all.
 const PATIENCE: u64 = u64::MAX;
 
-pub(super) fn analyse(
+pub(crate) fn analyse(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
     analyse_with(problem, basic_window, PATIENCE, quota)
 }
 
-pub(super) fn basic_window(
+pub(crate) fn basic_window(
     test: &Interference<'_>,
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {

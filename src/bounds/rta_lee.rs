@@ -5,7 +5,7 @@
 //!
 //! # Proof
 //!
-//! With the terms of [`interference`](super::interference), let w_i = min(v_i, h). As under `rta`,
+//! With the terms of [`interference`](crate::interference), let w_i = min(v_i, h). As under `rta`,
 //! the w_i of the rivals that run total at least h in each of the B ticks, so Σ w_i · x_i ≥ h · B.
 //! Each rule gives a number that is then at least h · B too, and the window passes if it is less.
 //!
@@ -23,15 +23,16 @@
 
 use std::cmp::Reverse;
 
-use super::analysis::Analysis;
-use super::cost::TASKS_PER_SLOW_UNIT;
-use super::description::About;
-use super::interference::{analyse_with, Interference};
-use super::window::Window;
-use super::workload::Work;
-use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Time};
+use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Time};
 
-pub(super) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::cost::TASKS_PER_SLOW_UNIT;
+use crate::description::About;
+use crate::interference::{analyse_with, Interference};
+use crate::window::Window;
+use crate::workload::Work;
+
+pub(crate) const ABOUT: About = About {
     summary: "rta, less the work of tasks that cannot run together or that overfill the platform",
     source: "ganglab's own, after two ideas of Lee, Lee and Lee (RTSS 2022); their own test is \
              rta-star",
@@ -40,7 +41,7 @@ pub(super) const ABOUT: About = About {
 /// Windows are told apart to one part in this many. It only affects speed and reach.
 const PRECISION: u64 = 2048;
 
-pub(super) fn analyse(
+pub(crate) fn analyse(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
@@ -142,7 +143,7 @@ impl Rules {
 }
 
 /// A rival in the second rule.
-pub(super) struct Marked {
+pub(crate) struct Marked {
     /// w_i.
     pub weight: u128,
     /// B − I_i.
@@ -152,7 +153,7 @@ pub(super) struct Marked {
 /// Σ s_p · (e_p − e_(p−1)), with h = `busy`. It leaves out each rival that would leave no tick
 /// shared.
 #[inline]
-pub(super) fn cut_in_order(
+pub(crate) fn cut_in_order(
     rivals: impl Iterator<Item = Marked>,
     busy: u128,
     blocked: Time,
@@ -176,7 +177,7 @@ pub(super) fn cut_in_order(
 /// From a window that fails, it bisects for the next that would pass if no further job arrived, and
 /// tries that. Under the first rule this skips no window that passes, apart from rounding to
 /// [`PRECISION`].
-pub(super) fn lee_window(
+pub(crate) fn lee_window(
     test: &Interference<'_>,
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {

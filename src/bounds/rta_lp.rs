@@ -7,7 +7,7 @@
 //!
 //! # Proof
 //!
-//! The terms are those of [`interference`](super::interference). Under plain Gang, the widths of a
+//! The terms are those of [`interference`](crate::interference). Under plain Gang, the widths of a
 //! blocking set total from h to m. Under `limited` the walk ends at the job itself or at one of a
 //! rival j, and only jobs above that one run. So a set also blocks if it totals from m − v_j + 1 to
 //! m and, in a fixed order, lies above j.
@@ -19,21 +19,22 @@
 
 use std::ops::RangeInclusive;
 
-use super::analysis::Analysis;
-use super::description::About;
-use super::greedy_blocking;
-use super::interference::{analyse_with, Interference};
-use super::knapsack::{End, Knapsack};
-use super::rta::basic_window;
-use super::simplex::{Progress, Simplex};
-use super::window::Window;
-use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Time};
+use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Time};
 
-pub(super) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::description::About;
+use crate::greedy_blocking;
+use crate::interference::{analyse_with, Interference};
+use crate::knapsack::{End, Knapsack};
+use crate::rta::basic_window;
+use crate::simplex::{Progress, Simplex};
+use crate::window::Window;
+
+pub(crate) const ABOUT: About = About {
     summary: "response-time analysis by a linear program over the sets of tasks that block",
     source: "ganglab's own",
 };
-pub(super) const ABOUT_LIMITED: About = About {
+pub(crate) const ABOUT_LIMITED: About = About {
     summary: "the form of rta-lp for `limited`",
     source: "ganglab's own",
 };
@@ -42,7 +43,7 @@ pub(super) const ABOUT_LIMITED: About = About {
 /// the least common multiple of 1 to 16.
 const UNIT: f64 = 720_720.0 * 4096.0;
 /// Far above the price of any set, with room to add all prices to it.
-pub(super) const UNREACHABLE: u64 = u64::MAX / 2;
+pub(crate) const UNREACHABLE: u64 = u64::MAX / 2;
 /// The search for a shorter window ends once it could gain no more than one part in this many.
 const PRECISION: u64 = 128;
 /// Each window that is solved lies at least one part in this many of the way to the best so far.
@@ -54,28 +55,28 @@ const MARGIN: f64 = 1e-9;
 const MANY_RIVALS: usize = 24;
 const LEAST_GAIN: u64 = 12;
 
-pub(super) fn analyse(
+pub(crate) fn analyse(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
     analyse_with(problem, gang_window, PRECISION, quota)
 }
 
-pub(super) fn analyse_limited(
+pub(crate) fn analyse_limited(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
     analyse_with(problem, limited_window, PRECISION, quota)
 }
 
-pub(super) fn gang_window(
+pub(crate) fn gang_window(
     test: &Interference<'_>,
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {
     priced_window(test, &gang_blocking_sets(test), quota)
 }
 
-pub(super) fn limited_window(
+pub(crate) fn limited_window(
     test: &Interference<'_>,
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {
@@ -83,7 +84,7 @@ pub(super) fn limited_window(
 }
 
 /// The bounds alone, for a set that a simpler analysis has accepted.
-pub(super) fn sharpen(
+pub(crate) fn sharpen(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
@@ -186,7 +187,7 @@ fn work_shares(test: &Interference<'_>, window: Time) -> Vec<f64> {
 }
 
 /// The p_i, in parts of [`UNIT`].
-pub(super) fn whole_prices(proposed: &[f64]) -> Vec<u64> {
+pub(crate) fn whole_prices(proposed: &[f64]) -> Vec<u64> {
     proposed
         .iter()
         .map(|price| (price.clamp(0.0, 1.0) * UNIT).round() as u64)

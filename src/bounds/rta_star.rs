@@ -1,8 +1,8 @@
 //! RTA* of Lee, Lee and Lee, step by step as their Algorithms 1 to 4 have it.
 //!
-//! The terms are those of [`interference`](super::interference), with w_i = min(v_i, h). In a
+//! The terms are those of [`interference`](crate::interference), with w_i = min(v_i, h). In a
 //! window, it first lowers the I_i of groups of tasks that cannot all run together. From what is
-//! left it takes the cut of [`rta_lee`](super::rta_lee), which gives A = Σ w_i · I_i − cut. The
+//! left it takes the cut of [`rta_lee`](crate::rta_lee), which gives A = Σ w_i · I_i − cut. The
 //! window passes if C + ⌊A/h⌋ is no longer than it, and else that is the next window.
 //!
 //! A can fall as the window grows, so the verdict depends on which windows are tried. None is
@@ -11,21 +11,22 @@
 
 use std::cmp::Reverse;
 
-use super::analysis::Analysis;
-use super::cost::TASKS_PER_SLOW_UNIT;
-use super::description::About;
-use super::interference::Rival;
-use super::rta_lee::{cut_in_order, Marked};
-use super::window::Window;
-use super::workload::due_work;
-use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Time};
+use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Time};
 
-pub(super) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::cost::TASKS_PER_SLOW_UNIT;
+use crate::description::About;
+use crate::interference::Rival;
+use crate::rta_lee::{cut_in_order, Marked};
+use crate::window::Window;
+use crate::workload::due_work;
+
+pub(crate) const ABOUT: About = About {
     summary: "the published improvement of rta, RTA*",
     source: "Lee, Lee and Lee (RTSS 2022), Theorem 7; checked against the paper",
 };
 
-pub(super) fn analyse(
+pub(crate) fn analyse(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {

@@ -5,12 +5,13 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::cost::CELLS_PER_UNIT;
-use super::knapsack::{Knapsack, PricedSet};
-use crate::model::{OutOfBudget, Quota};
+use ganglab_model::{OutOfBudget, Quota};
+
+use crate::cost::CELLS_PER_UNIT;
+use crate::knapsack::{Knapsack, PricedSet};
 
 /// What the simplex method needs of its numbers.
-pub(super) trait Scalar: Signed + PartialOrd + Clone {
+pub(crate) trait Scalar: Signed + PartialOrd + Clone {
     /// How many floats one operation counts for.
     const COST: usize;
     /// What is no larger than this counts as zero.

@@ -3,7 +3,7 @@
 //!
 //! # Proof
 //!
-//! The quick bound is the rule of [`rta`](super::rta), tried on the window D. Let S be the sum Σ
+//! The quick bound is the rule of [`rta`](crate::rta), tried on the window D. Let S be the sum Σ
 //! min(v_i, h) · I_i of a window that passes, and R = C + ⌊S/h⌋. R is no longer than that window,
 //! so its own sum is at most S < h · (R − C + 1). So R passes too, and is the bound.
 //!
@@ -13,15 +13,16 @@
 //! leading tasks whose widths total at most m always run, so none of them ends it.
 //!
 //! In a fixed order, a task that does not pass is *unproven*, and the tasks below take its deadline
-//! for its bound. By the argument of [`interference`](super::interference), the first job to exceed
+//! for its bound. By the argument of [`interference`](crate::interference), the first job to exceed
 //! its bound is then of an unproven task. A job never delays one above it. So if the tasks down to
 //! the last unproven one never miss on their own, no task does.
 
 use std::ops::Range;
 
-use super::window::Window;
-use super::workload::{due_work, workload};
-use crate::model::{with_ranks, PreemptiveTasks, Problem, Rank, Rule, Task, Time};
+use ganglab_model::{with_ranks, PreemptiveTasks, Problem, Rank, Rule, Task, Time};
+
+use crate::window::Window;
+use crate::workload::{due_work, workload};
 
 /// Each pass tightens a response-time bound, which helps the tasks below it.
 const TIGHTENINGS: usize = 2;
@@ -35,20 +36,20 @@ const MARGIN: f64 = 1e-9;
 ///
 /// **Proof.** At WCET, the work that is due by t is at least U · t less a constant, and at most
 /// m · t is done by then.
-pub(crate) fn overloaded(problem: &Problem) -> bool {
+pub fn overloaded(problem: &Problem) -> bool {
     let is_too_long = |(rank, task): (Rank, &Task)| problem.least_wcet(rank) > task.deadline;
     exceeds(problem.utilization(), problem.processors)
         || with_ranks(&problem.tasks).any(is_too_long)
 }
 
 /// Whether a sum of utilizations in floats is surely above m.
-pub(crate) fn exceeds(utilization: f64, processors: u32) -> bool {
+pub fn exceeds(utilization: f64, processors: u32) -> bool {
     utilization > f64::from(processors) * (1.0 + MARGIN)
 }
 
 /// How many leading tasks must be simulated. If none of those misses, no later one does.
 /// The problem must not be [`overloaded`].
-pub(crate) fn unproven_prefix(problem: &PreemptiveTasks, rule: Rule) -> usize {
+pub fn unproven_prefix(problem: &PreemptiveTasks, rule: Rule) -> usize {
     if problem.fixed {
         fixed_prefix(problem, rule, |_, _| ())
     } else if edf_bounds(problem, rule).is_some() {
@@ -60,7 +61,7 @@ pub(crate) fn unproven_prefix(problem: &PreemptiveTasks, rule: Rule) -> usize {
 
 /// From the first task that is unproven to the last. Those before meet their deadlines in every
 /// scenario.
-pub(crate) fn unproven_range(problem: &PreemptiveTasks, rule: Rule) -> Range<usize> {
+pub fn unproven_range(problem: &PreemptiveTasks, rule: Rule) -> Range<usize> {
     if !problem.fixed {
         return 0..unproven_prefix(problem, rule);
     }
@@ -74,7 +75,7 @@ pub(crate) fn unproven_range(problem: &PreemptiveTasks, rule: Rule) -> Range<usi
 }
 
 /// The tasks that may be the first to miss, lowest priority first.
-pub(crate) fn unproven_tasks(problem: &PreemptiveTasks, rule: Rule) -> impl Iterator<Item = Rank> {
+pub fn unproven_tasks(problem: &PreemptiveTasks, rule: Rule) -> impl Iterator<Item = Rank> {
     let bounds = quick_bounds(problem, rule);
     Rank::all(bounds.len())
         .rev()
@@ -83,7 +84,7 @@ pub(crate) fn unproven_tasks(problem: &PreemptiveTasks, rule: Rule) -> impl Iter
 
 /// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those
 /// meet their deadlines.
-pub(crate) fn quick_bounds(problem: &PreemptiveTasks, rule: Rule) -> Vec<Option<Time>> {
+pub fn quick_bounds(problem: &PreemptiveTasks, rule: Rule) -> Vec<Option<Time>> {
     let mut bounds = vec![None; problem.tasks.len()];
     if problem.fixed {
         fixed_prefix(problem, rule, |k, bound| bounds[k] = Some(bound));
@@ -193,14 +194,14 @@ fn least_busy(processors: u32, rule: Rule, task: &Task, widest: u32) -> u32 {
 }
 
 /// A rival's width, and the most that it runs in a window.
-pub(super) struct RivalWork {
+pub(crate) struct RivalWork {
     pub width: u32,
     pub ticks: Time,
 }
 
 /// A bound within the deadline on the response time of `task`, which waits only while `busy`
 /// processors are taken.
-pub(super) fn quick_bound<I>(task: &Task, busy: u32, rivals_in: impl Fn(Time) -> I) -> Window
+pub(crate) fn quick_bound<I>(task: &Task, busy: u32, rivals_in: impl Fn(Time) -> I) -> Window
 where
     I: Iterator<Item = RivalWork>,
 {

@@ -5,17 +5,18 @@
 //! from the last basis. General solvers offer neither cheaply. In floats the result only proposes;
 //! callers check it in integers.
 
-use super::cost::CELLS_PER_UNIT;
-use super::knapsack::{Knapsack, PricedSet};
-use super::scalar::Scalar;
-use crate::model::{OutOfBudget, Quota};
+use ganglab_model::{OutOfBudget, Quota};
+
+use crate::cost::CELLS_PER_UNIT;
+use crate::knapsack::{Knapsack, PricedSet};
+use crate::scalar::Scalar;
 
 /// The units of budget that a pivot costs however small the program is. It only affects reach.
 const PIVOT_COST: usize = 8;
 
 /// The sets of tasks that can run together. A *member* of a set is a task at some rate. The first
 /// members are the tasks themselves, at rate 1.
-pub(super) trait Sets<T> {
+pub(crate) trait Sets<T> {
     fn tasks(&self) -> usize;
 
     fn task_of(&self, member: usize) -> usize;
@@ -58,7 +59,7 @@ impl<T: Scalar> Sets<T> for Knapsack {
 
 /// A set of members, and what one tick of it earns.
 #[derive(Debug, Clone)]
-pub(super) struct Column<T> {
+pub(crate) struct Column<T> {
     pub set: Vec<usize>,
     gain: T,
 }
@@ -66,7 +67,7 @@ pub(super) struct Column<T> {
 /// How a run of pivots ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[must_use]
-pub(super) enum Progress {
+pub(crate) enum Progress {
     /// It got as far as it was asked to.
     Solved,
     /// Rounding left no pivot.
@@ -75,7 +76,7 @@ pub(super) enum Progress {
 
 /// Maximises Σ gain · x_S over x ≥ 0, subject to Σ rate · x_S = b_i over the sets that hold
 /// task i.
-pub(super) struct Simplex<'a, T, S = Knapsack> {
+pub(crate) struct Simplex<'a, T, S = Knapsack> {
     sets: &'a S,
     gain: T,
     /// The columns seen so far. The first hold one task each.

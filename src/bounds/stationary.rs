@@ -6,15 +6,16 @@
 
 use num_rational::BigRational;
 
-use super::analysis::Analysis;
-use super::cost;
-use super::description::About;
-use super::one_gang::{busy_window, Jittered};
-use super::window::Window;
-use super::workload::share;
-use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
+use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
 
-pub(super) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::cost;
+use crate::description::About;
+use crate::one_gang::{busy_window, Jittered};
+use crate::window::Window;
+use crate::workload::share;
+
+pub(crate) const ABOUT: About = About {
     summary: "another scheduler: each task keeps to its own processors",
     source: "Ueter, Günzel, von der Brüggen and Chen (ECRTS 2021); from a public replication, not \
              checked against the paper",
@@ -55,7 +56,7 @@ struct Placed {
     rivals: Vec<Rank>,
 }
 
-pub(super) fn analyse(
+pub(crate) fn analyse(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {

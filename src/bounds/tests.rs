@@ -6,18 +6,20 @@ use std::ops::RangeInclusive;
 use microlp::{ComparisonOp, OptimizationDirection};
 use num_rational::BigRational;
 
-use super::analysis::Analysis;
-use super::knapsack::{End, Knapsack};
-use super::scalar::Scalar;
-use super::simplex::{Progress, Simplex};
-use super::*;
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     AnyTasks, Policy, PreemptiveTasks, Priority, Quota, Rank, Task, TaskSet, Time, Verdict,
     MAX_TIME,
 };
-use crate::reference::{self, pick, ORDERS};
+use ganglab_reference as reference;
+use ganglab_reference::{pick, ORDERS};
+
+use crate::analysis::Analysis;
+use crate::knapsack::{End, Knapsack};
+use crate::scalar::Scalar;
+use crate::simplex::{Progress, Simplex};
+use crate::*;
 
 const PERIODS: [Time; 6] = [3, 4, 6, 8, 12, 24];
 
@@ -294,7 +296,7 @@ fn nothing_accepts_a_set_that_optimal_rejects() {
 }
 
 /// The optimum by a general solver, with every set listed whose width lies in `widths`.
-pub(super) fn listed_program(
+pub(crate) fn listed_program(
     tasks: &[(u32, f64)],
     widths: RangeInclusive<u32>,
     maximise: bool,
@@ -474,8 +476,7 @@ fn the_bounds_of_stationary_and_recursive_hold_in_a_plain_simulation_of_their_sc
 fn a_bound_that_counts_as_proven_has_a_proof_in_its_file() {
     for file in BOUNDS.iter().filter_map(|bound| bound.proof) {
         let source =
-            std::fs::read_to_string(format!("{}/src/bounds/{file}", env!("CARGO_MANIFEST_DIR")))
-                .unwrap();
+            std::fs::read_to_string(format!("{}/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
         assert!(source.contains("//! # Proof"), "{file}");
     }
 }
@@ -549,15 +550,11 @@ fn the_shortcut_to_the_bounds_of_rta_lp_is_sound_and_loses_little() {
             let period = between(random, 1000, 100_000);
             let wcet = between(random, 1, period / 40);
             let width = between(random, 1, 16) as u32;
-            Task {
-                offset: 0,
-                width,
-                bcet: wcet,
-                wcet,
-                deadline: period,
-                period,
-                jitter: 0,
-            }
+            Task::new(wcet, period)
+                .with_offset(0)
+                .with_width(width)
+                .with_bcet(wcet)
+                .with_deadline(period)
         };
         let set = TaskSet::new(16, (0..30).map(&mut task).collect()).unwrap();
         let problem = reference::preemptive_tasks(&set, Priority::DM);
@@ -589,7 +586,7 @@ fn reference_responses(problem: &PreemptiveTasks) -> Vec<Time> {
     reference::schedule(
         &jobs,
         problem.processors,
-        crate::model::Scheduler::Gang,
+        ganglab_model::Scheduler::Gang,
         &wcets,
     )
     .1

@@ -1,11 +1,11 @@
 //! The outcome of a search for a bound on one response time.
 
-use crate::model::Time;
+use ganglab_model::Time;
 
 /// A window is the time from the release of a job. Each analysis has its own rule by which a length
 /// *passes*, and proves that the job is done within such a length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Window {
+pub(crate) enum Window {
     Passes(Time),
     /// None of the lengths that were tried. That does not show a miss.
     NonePasses,

@@ -1,10 +1,10 @@
 //! The most that one task can execute while a job of another waits.
 
-use crate::model::{Task, Time};
+use ganglab_model::{Task, Time};
 
 /// The most that one other task can run in a window.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Work {
+pub(crate) struct Work {
     pub ticks: Time,
     /// For how many more ticks it grows as fast as the window does.
     pub rising: Time,
@@ -20,7 +20,7 @@ pub(super) struct Work {
 /// within L + R − c ticks of a release. F rises by at most 1 a tick, so the work in the window is
 /// at most F(L + R − c) − (C − c) ≤ F(L + R − C).
 #[inline]
-pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
+pub(crate) fn workload(task: &Task, response: Time, window: Time) -> Work {
     let span = window + response - task.wcet;
     let jobs = span / task.period;
     let rest = span % task.period;
@@ -41,7 +41,7 @@ pub(super) fn workload(task: &Task, response: Time, window: Time) -> Work {
 /// **Proof.** The jobs above that one are due by d, and at least T apart. The last ⌊d/T⌋ run for at
 /// most C each. The one before them is due by d mod T, and ends at least D − R before its deadline.
 /// All earlier ones are due before 0.
-pub(super) fn due_work(task: &Task, response: Time, deadline: Time) -> Time {
+pub(crate) fn due_work(task: &Task, response: Time, deadline: Time) -> Time {
     let whole_jobs = deadline / task.period;
     let slack = task.deadline - response;
     let first = (deadline % task.period).saturating_sub(slack);
@@ -49,6 +49,6 @@ pub(super) fn due_work(task: &Task, response: Time, deadline: Time) -> Time {
 }
 
 /// u = C/T, the share of time for which a task runs. Its width does not count.
-pub(super) fn share(task: &Task) -> f64 {
+pub(crate) fn share(task: &Task) -> f64 {
     task.wcet as f64 / task.period as f64
 }

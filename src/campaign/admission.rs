@@ -1,11 +1,14 @@
 //! The config that a result folder stores, and which configs may join it.
 
-use super::config::{Config, Source};
-use crate::model::error::{Error, Result};
-use crate::plugins::Catalogue;
-use crate::store::{is_named_as_piece, Folder, Lock, Locks, Shard};
-use crate::system::atomic::{keep_copy, read_shared, write_atomically};
-use crate::system::checksum::{is_sealed, sealed};
+use easy_ext::ext;
+
+use ganglab_model::error::{Error, Result};
+use ganglab_plugins::Catalogue;
+use ganglab_store::{is_named_as_piece, Folder, Lock, Locks, Shard};
+use ganglab_system::atomic::{keep_copy, read_shared, write_atomically};
+use ganglab_system::checksum::{is_sealed, sealed};
+
+use crate::config::{Config, Source};
 
 const CONFIG: &str = "campaign.toml";
 /// Takes the place of [`CONFIG`] where that is the user's own file.
@@ -46,7 +49,7 @@ fn is_unedited(text: &str, config: &Config) -> bool {
 }
 
 /// The right to write one shard of a folder.
-pub(crate) struct Admission {
+pub struct Admission {
     _lock: Lock,
     /// The folder's config from now on.
     pub config: Config,
@@ -54,7 +57,9 @@ pub(crate) struct Admission {
     pub warnings: Vec<String>,
 }
 
-impl Folder {
+/// The store knows nothing of configs, so this trait adds them to a folder.
+#[ext(FolderExt)]
+pub impl Folder {
     fn text(&self, name: &str) -> Option<String> {
         read_shared(&self.path.join(name))
             .ok()
@@ -74,7 +79,7 @@ impl Folder {
     }
 
     /// The stored config, or `None` if no campaign has started here.
-    pub fn config(&self) -> Result<Option<Config>> {
+    fn config(&self) -> Result<Option<Config>> {
         // A run writes its config before any result, so the results are looked for first.
         let results = RESULTS.iter().find(|name| self.path.join(name).exists());
         let has_pieces = || {
@@ -97,7 +102,7 @@ impl Folder {
         }
     }
 
-    pub fn need_config(&self) -> Result<Config> {
+    fn need_config(&self) -> Result<Config> {
         self.stored()?.ok_or_else(|| {
             Error::Input(format!(
                 "{} is not a result folder: it has no {CONFIG} of ganglab's",
@@ -107,7 +112,7 @@ impl Folder {
     }
 
     /// The config that the folder has once `config` joins it.
-    pub fn admit(&self, config: &Config) -> Result<Config> {
+    fn admit(&self, config: &Config) -> Result<Config> {
         let Some(stored) = self.config()? else {
             return Ok(config.clone());
         };
@@ -134,7 +139,7 @@ impl Folder {
 
     /// Takes the right to write one shard of `config`. Where locks work, they keep two runs from
     /// doing the same work.
-    pub fn claim(&self, config: &Config, shard: Shard) -> Result<Admission> {
+    fn claim(&self, config: &Config, shard: Shard) -> Result<Admission> {
         self.restore_sets(config)?;
         // Refuse before anything is created.
         self.admit(config)?;
@@ -188,7 +193,7 @@ impl Folder {
 
     /// Writes the resolved config without touching any file of the user's, and says so if that took
     /// a detour. The folder must be claimed.
-    pub fn store_config(&self, config: &Config, before: Option<&Config>) -> Result<Vec<String>> {
+    fn store_config(&self, config: &Config, before: Option<&Config>) -> Result<Vec<String>> {
         let is_free = |name: &str| {
             !self.path.join(name).exists()
                 || self.text(name).is_some_and(|text| {

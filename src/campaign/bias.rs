@@ -1,14 +1,15 @@
 //! How the generated sets differ from what the config asks for. `run`, its dry run and `generate`
 //! all warn of it.
 
-use super::plan::Plan;
-use super::point::Point;
-use crate::generate::{Decimal, Recipe, Rounding};
-use crate::model::error::Result;
-use crate::system::parallel::Workers;
+use ganglab_generate::{Decimal, Recipe, Rounding};
+use ganglab_model::error::Result;
+use ganglab_system::parallel::Workers;
+
+use crate::plan::Plan;
+use crate::point::Point;
 
 /// Loads are summed in these units.
-pub(crate) const BILLION: f64 = 1e9;
+pub const BILLION: f64 = 1e9;
 /// A mean realised load further than this share from the nominal one is reported.
 const DRIFT: f64 = 0.01;
 /// The most tasks that a dry run generates to find the bias.
@@ -16,7 +17,7 @@ const SAMPLE_TASKS: u64 = 2_000_000;
 
 /// Sums over the sets of one point.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Realised {
+pub struct Realised {
     pub sets: u64,
     load: u128,
     /// The sets whose widths were drawn more than once.

@@ -9,14 +9,16 @@ use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::plan::Plan;
-use super::sample::Sample;
-use super::save_failure;
-use super::settings::Settings;
-use super::unit::{open_sets, Remaining, WorkUnit};
-use crate::decide::TestFailure;
-use crate::model::error::{Error, Result};
-use crate::store::{encode, Basis, Folder, Measure, Piece};
+use ganglab_decide::TestFailure;
+use ganglab_model::error::{Error, Result};
+use ganglab_store::{encode, Basis, Folder, Measure, Piece};
+
+use crate::admission::FolderExt;
+use crate::plan::Plan;
+use crate::sample::Sample;
+use crate::save_failure;
+use crate::settings::Settings;
+use crate::unit::{open_sets, Remaining, WorkUnit};
 
 /// The most units that are sampled.
 const SAMPLES: usize = 64;
@@ -25,7 +27,7 @@ const FIRST_ROUND: f64 = 1.0;
 /// The second takes this share of the run, and at most this many seconds.
 const SECOND_ROUND: (f64, f64) = (0.1, 6.0);
 
-pub(crate) struct Estimate {
+pub struct Estimate {
     pub remaining: Remaining,
     pub sampled: u64,
     /// By the clock, with all threads at work, for all that remains.
@@ -36,7 +38,7 @@ pub(crate) struct Estimate {
 }
 
 /// That of a whole run. It writes nothing.
-pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Result<Estimate> {
+pub fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Result<Estimate> {
     let folder = Folder::new(path);
     let plan = &plan.with_point_ids(folder.admit(&plan.config)?.point_ids);
     let inventory = folder.scan(&plan.contents, settings.workers)?;
@@ -50,7 +52,7 @@ pub(crate) fn estimate(plan: &Plan, path: &Path, settings: &Settings<'_>) -> Res
     Ok(estimator.sample(&units)?.0)
 }
 
-pub(super) struct Estimator<'a> {
+pub(crate) struct Estimator<'a> {
     pub plan: &'a Plan,
     pub settings: &'a Settings<'a>,
     /// The measures of the folder.

@@ -3,24 +3,25 @@
 
 use std::time::Duration;
 
-use super::point::Point;
-use super::timing::time_alone;
-use super::Config;
-use crate::decide::prelude::*;
-use crate::decide::{Family, Finisher, Options, OwnClaim, Test, TestFailure};
-use crate::exact::Kernel;
-use crate::generate::{Generated, Random};
-use crate::mine::mine_tasks;
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::{Reason, Scheduler, TaskSet, Verdict};
-use crate::plugins::{NamedTest, Screened, ScreenedSet, Suite};
-use crate::search::Kind;
-use crate::simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
-use crate::store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction, RunTime};
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Family, Finisher, Options, OwnClaim, Test, TestFailure};
+use ganglab_exact::Kernel;
+use ganglab_generate::{Generated, Random};
+use ganglab_mine::mine_tasks;
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{Reason, Scheduler, TaskSet, Verdict};
+use ganglab_plugins::{NamedTest, Screened, ScreenedSet, Suite};
+use ganglab_search::Kind;
+use ganglab_simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
+use ganglab_store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction, RunTime};
+
+use crate::point::Point;
+use crate::timing::time_alone;
+use crate::Config;
 
 /// The sets of a batch: enough to keep the lanes full.
-pub(super) const BATCH: usize = 2048;
+pub(crate) const BATCH: usize = 2048;
 /// A batch ends sooner once its jobs times tasks reach this, which is about a second of work.
 const BATCH_WORK: f64 = 4e9;
 
@@ -59,7 +60,7 @@ fn timed(took: Duration) -> Cell {
     Cell::Time(RunTime::of_seconds(took.as_secs_f64()))
 }
 
-pub(super) struct Evaluator<'a> {
+pub(crate) struct Evaluator<'a> {
     config: &'a Config,
     suite: Suite,
     /// Each with the basis that its results get.

@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use crate::decide::{Stage, TestFailure};
-use crate::files::{file_stem, task_set_csv};
-use crate::model::error::Error;
-use crate::model::Unit;
-use crate::system::atomic::write_atomically;
-use crate::system::checksum::fingerprint;
+use ganglab_decide::{Stage, TestFailure};
+use ganglab_files::{file_stem, task_set_csv};
+use ganglab_model::error::Error;
+use ganglab_model::Unit;
+use ganglab_system::atomic::write_atomically;
+use ganglab_system::checksum::fingerprint;
 
 /// Saves the set in `folder`, under a name that follows from its content.
-pub(crate) fn save_failure_in(failure: TestFailure, folder: &Path) -> Error {
+pub fn save_failure_in(failure: TestFailure, folder: &Path) -> Error {
     let TestFailure { test, cause, stage } = failure;
     let set = match stage {
         Stage::Starting => {
@@ -53,6 +53,6 @@ pub(crate) fn save_failure_in(failure: TestFailure, folder: &Path) -> Error {
 }
 
 /// For commands that have no folder of their own.
-pub(crate) fn save_failure(failure: TestFailure) -> Error {
+pub fn save_failure(failure: TestFailure) -> Error {
     save_failure_in(failure, &std::env::temp_dir())
 }

@@ -3,12 +3,13 @@
 
 use std::collections::HashSet;
 
-use super::plan::Plan;
-use super::point::Point;
-use crate::decide::Test;
-use crate::generate::{Periods, Recipe};
-use crate::model::Time;
-use crate::simulate::hyperperiod_jobs;
+use ganglab_decide::Test;
+use ganglab_generate::{Periods, Recipe};
+use ganglab_model::Time;
+use ganglab_simulate::hyperperiod_jobs;
+
+use crate::plan::Plan;
+use crate::point::Point;
 
 /// The sets that are sampled for each way of drawing periods.
 const SAMPLE: u64 = 9;
@@ -46,7 +47,7 @@ impl Point {
 }
 
 impl Plan {
-    pub(super) fn hyperperiod_warning(&self) -> Option<String> {
+    pub(crate) fn hyperperiod_warning(&self) -> Option<String> {
         let periodic: Vec<&str> = self
             .config
             .tests

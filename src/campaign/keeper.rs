@@ -3,12 +3,13 @@
 use std::sync::{Mutex, PoisonError};
 use std::thread::ThreadId;
 
-use super::plan::Plan;
-use super::save_failure_in;
-use super::unit::WorkUnit;
-use crate::model::error::Result;
-use crate::plugins::{Askers, Commands};
-use crate::store::{Folder, Piece};
+use ganglab_model::error::Result;
+use ganglab_plugins::{Askers, Commands};
+use ganglab_store::{Folder, Piece};
+
+use crate::plan::Plan;
+use crate::save_failure_in;
+use crate::unit::WorkUnit;
 
 /// A piece that waits for confirmation.
 struct Held<'a> {
@@ -18,7 +19,7 @@ struct Held<'a> {
     piece: Piece,
 }
 
-pub(super) struct Keeper<'a> {
+pub(crate) struct Keeper<'a> {
     plan: &'a Plan,
     folder: &'a Folder,
     commands: Commands<'a>,

@@ -1,14 +1,16 @@
 //! Merges the result folders of one campaign.
 
-use super::config::Config;
-use super::plan::Plan;
-use crate::model::error::{Error, Result};
-use crate::store::{absorb, Basis, Folder, Shard};
-use crate::system::parallel::Workers;
+use ganglab_model::error::{Error, Result};
+use ganglab_store::{absorb, Basis, Folder, Shard};
+use ganglab_system::parallel::Workers;
+
+use crate::admission::FolderExt;
+use crate::config::Config;
+use crate::plan::Plan;
 
 /// Adds to `target` all that `sources` hold and it does not, and returns warnings. The sources do
 /// not change.
-pub(crate) fn merge(sources: &[Folder], target: &Folder, workers: &Workers) -> Result<Vec<String>> {
+pub fn merge(sources: &[Folder], target: &Folder, workers: &Workers) -> Result<Vec<String>> {
     let claim = target.claim(&largest_config(sources)?, Shard::WHOLE)?;
     let plan = Plan::new(claim.config.clone(), workers)?;
     let (contents, points) = (&plan.contents, Vec::from_iter(0..plan.points.len()));

@@ -10,7 +10,7 @@ const SPAN: Duration = Duration::from_secs(1);
 /// It is long if it has more than this left, at that pace.
 const LONG: Duration = Duration::from_secs(15);
 
-pub(super) struct Pace {
+pub(crate) struct Pace {
     /// When the current span began, and the sets done before it. The first begins with the first
     /// results, since what came before may have been the start of a user's test.
     span: Mutex<Option<(Instant, u64)>>,

@@ -4,16 +4,17 @@ use std::collections::hash_map::{Entry, HashMap};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::point::{Origin, Point};
-use super::{Config, Value};
-use crate::decide::prelude::*;
-use crate::decide::Test;
-use crate::files::TaskColumns;
-use crate::generate::Generator;
-use crate::model::error::{Error, Result};
-use crate::model::{Budget, Feature};
-use crate::store::{Basis, Contents, KeyValue, PointLabel, OPTIONAL_KEYS};
-use crate::system::parallel::Workers;
+use ganglab_decide::prelude::*;
+use ganglab_decide::Test;
+use ganglab_files::TaskColumns;
+use ganglab_generate::Generator;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::{Budget, Feature};
+use ganglab_store::{Basis, Contents, KeyValue, PointLabel, OPTIONAL_KEYS};
+use ganglab_system::parallel::Workers;
+
+use crate::point::{Origin, Point};
+use crate::{Config, Value};
 
 /// It has the optional keys that the whole sweep uses, so that all rows of a campaign have the same
 /// columns.
@@ -64,7 +65,7 @@ fn candidates(config: &Config) -> std::result::Result<Vec<Point>, String> {
     Ok(points)
 }
 
-pub(crate) struct Plan {
+pub struct Plan {
     pub config: Config,
     pub points: Vec<Point>,
     /// What its result folder holds once it is complete.
@@ -239,7 +240,7 @@ impl Plan {
 }
 
 /// The sets of each of some points, in words: `500`, or `20 to 500`.
-pub(crate) fn sets_per_point<'a>(points: impl Iterator<Item = &'a Point>) -> String {
+pub fn sets_per_point<'a>(points: impl Iterator<Item = &'a Point>) -> String {
     let sets = BTreeSet::from_iter(points.map(|point| point.sets));
     match (sets.first(), sets.last()) {
         (Some(fewest), Some(most)) if fewest < most => format!("{fewest} to {most}"),

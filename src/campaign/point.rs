@@ -2,23 +2,24 @@
 
 use std::sync::Arc;
 
-use super::config::Place;
-use crate::generate::{Generated, Generator, Random, Recipe, Seed};
-use crate::model::error::{Error, Result};
-use crate::model::Unit;
-use crate::store::{Cursor, KeptSets, Record};
+use ganglab_generate::{Generated, Generator, Random, Recipe, Seed};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::Unit;
+use ganglab_store::{Cursor, KeptSets, Record};
+
+use crate::config::Place;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Point {
+pub struct Point {
     /// Names it in result folders.
     pub id: String,
     pub place: Place,
     pub sets: u64,
-    pub(super) origin: Origin,
+    pub(crate) origin: Origin,
 }
 
 #[derive(Debug, Clone)]
-pub(super) enum Origin {
+pub(crate) enum Origin {
     Generated(Box<Generator>),
     /// With its position in their index.
     Kept(Arc<KeptSets>, usize),
@@ -68,7 +69,7 @@ impl Point {
 }
 
 /// It must be asked only for indices that its point has.
-pub(crate) enum Reader<'a> {
+pub enum Reader<'a> {
     /// With the id of the point.
     Generating(&'a Generator, &'a str),
     Kept(Cursor<'a>),

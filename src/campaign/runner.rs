@@ -8,20 +8,22 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::admission::Admission;
-use super::config::Config;
-use super::estimate::{Estimate, Estimator};
-use super::evaluator::{Evaluator, BATCH};
-use super::keeper::Keeper;
-use super::pace::Pace;
-use super::plan::Plan;
-use super::save_failure_in;
-use super::settings::Settings;
-use super::unit::{open_sets, OpenUnit, Remaining, WorkUnit};
-use crate::decide::TestFailure;
-use crate::model::error::{Error, Result};
-use crate::plugins::Askers;
-use crate::store::{Basis, Folder, Measure, Piece, Shard};
+use ganglab_decide::TestFailure;
+use ganglab_model::error::{Error, Result};
+use ganglab_plugins::Askers;
+use ganglab_store::{Basis, Folder, Measure, Piece, Shard};
+
+use crate::admission::Admission;
+use crate::admission::FolderExt;
+use crate::config::Config;
+use crate::estimate::{Estimate, Estimator};
+use crate::evaluator::{Evaluator, BATCH};
+use crate::keeper::Keeper;
+use crate::pace::Pace;
+use crate::plan::Plan;
+use crate::save_failure_in;
+use crate::settings::Settings;
+use crate::unit::{open_sets, OpenUnit, Remaining, WorkUnit};
 
 /// How long finished work may wait before it is stored.
 const SAVE_EVERY: Duration = Duration::from_secs(2);
@@ -34,7 +36,7 @@ const BATCH_TIME: Duration = Duration::from_millis(250);
 const PASSES: usize = 8;
 
 /// Hears how a run is going.
-pub(crate) trait Monitor: Sync {
+pub trait Monitor: Sync {
     /// The run has `missing` sets to compute and `retried` stored ones to try again, out of the
     /// `total` of its shard.
     fn begin(&self, _missing: u64, _retried: u64, _total: u64) {}
@@ -46,21 +48,21 @@ pub(crate) trait Monitor: Sync {
 
 /// Where the threads' time went.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Timings {
+pub struct Timings {
     pub generating: Duration,
     pub deciding: Duration,
     pub storing: Duration,
 }
 
 /// How a run ended.
-pub(crate) struct Finished {
+pub struct Finished {
     pub timings: Timings,
     /// Whether the folder now holds all of the plan, the other shards too.
     pub complete: bool,
 }
 
 /// Runs one shard of a plan into a folder.
-pub(crate) fn run(
+pub fn run(
     plan: &Plan,
     path: &Path,
     settings: &Settings<'_>,

@@ -2,11 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use super::evaluator::BATCH;
-use super::point::Point;
-use super::unit::{OpenUnit, WorkUnit};
-use crate::decide::TestFailure;
-use crate::model::error::{Error, Result};
+use ganglab_decide::TestFailure;
+use ganglab_model::error::{Error, Result};
+
+use crate::evaluator::BATCH;
+use crate::point::Point;
+use crate::unit::{OpenUnit, WorkUnit};
 
 /// The sets of a first batch of built-in tests. Later ones grow, as far as there is time.
 const FIRST_BATCH: usize = 32;
@@ -32,7 +33,7 @@ impl Costs {
     }
 }
 
-pub(super) struct Sample<'a> {
+pub(crate) struct Sample<'a> {
     pub unit: &'a WorkUnit<'a>,
     /// Its piece has the results, which a run stores.
     pub open: OpenUnit<'a>,

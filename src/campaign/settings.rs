@@ -2,11 +2,11 @@
 
 use std::sync::atomic::AtomicBool;
 
-use crate::exact::Kernel;
-use crate::store::Shard;
-use crate::system::parallel::Workers;
+use ganglab_exact::Kernel;
+use ganglab_store::Shard;
+use ganglab_system::parallel::Workers;
 
-pub(crate) struct Settings<'a> {
+pub struct Settings<'a> {
     pub workers: &'a Workers,
     pub kernel: Kernel,
     pub shard: Shard,

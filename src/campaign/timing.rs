@@ -3,12 +3,12 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use crate::bounds::BOUNDS;
-use crate::decide::batch::decide;
-use crate::decide::options::Options;
-use crate::decide::prelude::*;
-use crate::decide::test::Test;
-use crate::model::TaskSet;
+use ganglab_bounds::BOUNDS;
+use ganglab_decide::batch::decide;
+use ganglab_decide::options::Options;
+use ganglab_decide::prelude::*;
+use ganglab_decide::test::Test;
+use ganglab_model::TaskSet;
 
 /// Decides the set from scratch. No schedule is shared with another test, and no lane of the
 /// kernel with another set. An analytical test runs its own analysis in full, also where a

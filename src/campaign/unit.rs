@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use super::evaluator::Evaluator;
-use super::plan::Plan;
-use super::point::Point;
-use crate::exact::Kernel;
-use crate::generate::Generated;
-use crate::model::error::Result;
-use crate::plugins::Screened;
-use crate::store::{Basis, Contents, Inventory, Listed, Measure, Piece, Shard};
-use crate::system::parallel::Workers;
+use ganglab_exact::Kernel;
+use ganglab_generate::Generated;
+use ganglab_model::error::Result;
+use ganglab_plugins::Screened;
+use ganglab_store::{Basis, Contents, Inventory, Listed, Measure, Piece, Shard};
+use ganglab_system::parallel::Workers;
+
+use crate::evaluator::Evaluator;
+use crate::plan::Plan;
+use crate::point::Point;
 
 /// The least sets of a new piece, so that a batch has enough to keep the kernel's lanes full.
 const LEAST_SETS: u64 = 64;
@@ -18,7 +19,7 @@ const LEAST_SETS: u64 = 64;
 const UNITS_PER_THREAD: u64 = 8;
 
 /// Sets that one thread takes through to one piece.
-pub(super) struct WorkUnit<'a> {
+pub(crate) struct WorkUnit<'a> {
     pub point: usize,
     pub range: Range<u64>,
     /// The piece that holds these sets, but lacks a measure or is behind.
@@ -147,7 +148,7 @@ impl<'a> WorkUnit<'a> {
 }
 
 /// A unit that is being worked on.
-pub(super) struct OpenUnit<'a> {
+pub(crate) struct OpenUnit<'a> {
     pub piece: Piece,
     /// The sets that need work, rising.
     pub indices: Vec<u64>,
@@ -195,7 +196,7 @@ impl OpenUnit<'_> {
 }
 
 /// How many sets of each unit need work.
-pub(super) fn open_sets(
+pub(crate) fn open_sets(
     units: &[WorkUnit<'_>],
     plan: &Plan,
     kernel: Kernel,
@@ -212,7 +213,7 @@ pub(super) fn open_sets(
 
 /// The sets that a run has left to do.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Remaining {
+pub struct Remaining {
     /// Those that lack a result.
     pub missing: u64,
     /// The stored ones that are only to be tried again.
@@ -221,7 +222,7 @@ pub(crate) struct Remaining {
 
 impl Remaining {
     /// `sets` has the [`open_sets`] of the units.
-    pub(super) fn of(units: &[WorkUnit<'_>], sets: &[u64], plan: &Plan) -> Self {
+    pub(crate) fn of(units: &[WorkUnit<'_>], sets: &[u64], plan: &Plan) -> Self {
         let mut remaining = Self::default();
         for (unit, sets) in units.iter().zip(sets) {
             match unit.existing {

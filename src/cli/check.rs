@@ -5,23 +5,24 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Args;
 
-use super::default_tests::DefaultTests;
-use super::explanation::{digest, is_overloaded, Explained};
-use super::options::{
+use ganglab_campaign::save_failure;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Explanation, Test};
+use ganglab_files::{printable, Csv, Entry, Sets};
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Features, JobSet, Priority, Reason, TaskSet, Verdict};
+use ganglab_plugins::{Askers, Catalogue, Commands, NamedTest, Suite, Support};
+
+use crate::default_tests::DefaultTests;
+use crate::explanation::{digest, is_overloaded, Explained};
+use crate::options::{
     check_orders, in_batches, warn_if_preemptive, Budgets, Format, KernelChoice, OwnTests, Reading,
     Threads,
 };
-use super::output::{note, plural, print};
-use super::progress::Progress;
-use super::saving::Saving;
-use crate::campaign::save_failure;
-use crate::decide::prelude::*;
-use crate::decide::{Explanation, Test};
-use crate::files::{printable, Csv, Entry, Sets};
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::{Feature, Features, JobSet, Priority, Reason, TaskSet, Verdict};
-use crate::plugins::{Askers, Catalogue, Commands, NamedTest, Suite, Support};
+use crate::output::{note, plural, print};
+use crate::progress::Progress;
+use crate::saving::Saving;
 
 /// What the text says once, at its end.
 const TERMS: &str = "U is the sum of width x wcet / period, and load is U over the processors. A \
@@ -45,7 +46,7 @@ const NON_PREEMPTIVE_TERMS: &str = "Without preemption, a job that has started r
     after_help = "Examples:\n  ganglab check tasks.csv -m 4\n  ganglab check tasks.csv --test \
                   gang/dm,idling/edf --format csv"
 )]
-pub(super) struct Check {
+pub(crate) struct Check {
     /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or
     /// SchedCAT XML, or nptest files. `-` reads standard input. With several files, a set is called
     /// FILE:SET
@@ -301,7 +302,7 @@ impl Checker<'_> {
     }
 
     fn verdicts(&self, batch: &[Entry<TaskSet>]) -> Result<Vec<u8>> {
-        let (mut csv, tests) = (Csv::new(), &self.suite.tests);
+        let (mut csv, tests) = (Csv::default(), &self.suite.tests);
         let verdicts = self
             .suite
             .verdicts(&batch.iter().map(|entry| &entry.set).collect::<Vec<_>>())
@@ -414,7 +415,7 @@ impl Checker<'_> {
                 .collect::<String>()
                 .into(),
             Format::Csv => {
-                let mut csv = Csv::new();
+                let mut csv = Csv::default();
                 explained.for_each(|explained| {
                     csv.cell(&entry.id)
                         .cell(explained.test)

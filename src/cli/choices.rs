@@ -1,16 +1,17 @@
 //! Gives the sets of a file the widths and the order that a test chooses, for the commands that
 //! follow its schedules or save them.
 
-use super::output::note;
-use crate::decide::prelude::*;
-use crate::decide::{choose_for_jobs, Chosen, Finisher, Options, Test};
-use crate::files::{printable, Entry, Sets};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::Priority;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{choose_for_jobs, Chosen, Finisher, Options, Test};
+use ganglab_files::{printable, Entry, Sets};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::Priority;
+
+use crate::output::note;
 
 /// The test for sets that have been given its choices.
-pub(super) fn after_choosing(test: Test) -> Test {
+pub(crate) fn after_choosing(test: Test) -> Test {
     if test.searches_orders() {
         return test.with_priority(Priority::GIVEN);
     }
@@ -18,7 +19,7 @@ pub(super) fn after_choosing(test: Test) -> Test {
 }
 
 /// Fails if a search finds nothing for a set. With `only`, the other sets are left as they are.
-pub(super) fn choose(
+pub(crate) fn choose(
     sets: &mut Sets,
     test: Test,
     options: &Options,

@@ -1,8 +1,8 @@
 //! The tests that `check` runs when none is named, and why a file changes them.
 
-use crate::files::{Sets, Statements, Tool};
-use crate::model::error::Result;
-use crate::model::Feature;
+use ganglab_files::{Sets, Statements, Tool};
+use ganglab_model::error::Result;
+use ganglab_model::Feature;
 
 /// What is run on a file that says nothing of its scheduler, after `gang/pm`.
 const PREEMPTIVE: [&str; 4] = ["idling", "limited", "reclaiming", "gang"];
@@ -10,7 +10,7 @@ const NON_PREEMPTIVE: [&str; 3] = ["np-idling", "np-limited", "np-gang"];
 const WIDTHS: [&str; 4] = ["best", "fit-widest", "fit-fastest", "fit-narrowest"];
 
 #[derive(Default)]
-pub(super) struct DefaultTests {
+pub(crate) struct DefaultTests {
     pub names: Vec<String>,
     /// A sentence for each way in which the file has changed them.
     pub reasons: Vec<String>,

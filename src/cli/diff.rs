@@ -4,15 +4,17 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::output::{print, warn};
-use crate::campaign::Plan;
-use crate::decide::Family;
-use crate::files::Csv;
-use crate::model::error::{unknown, Error, Result};
-use crate::model::Verdict;
-use crate::plugins::NamedTest;
-use crate::store::{key_column, Folder, Record, Shard};
-use crate::system::parallel::Workers;
+use ganglab_campaign::FolderExt;
+use ganglab_campaign::Plan;
+use ganglab_decide::Family;
+use ganglab_files::Csv;
+use ganglab_model::error::{unknown, Error, Result};
+use ganglab_model::Verdict;
+use ganglab_plugins::NamedTest;
+use ganglab_store::{key_column, Folder, Record, Shard};
+use ganglab_system::parallel::Workers;
+
+use crate::output::{print, warn};
 
 /// List the stored sets that test A accepts and test B rejects, as CSV
 #[derive(Args)]
@@ -20,7 +22,7 @@ use crate::system::parallel::Workers;
                         prove.\n\nExamples:\n  ganglab diff results/big idling/dm limited/dm\n  \
                         ganglab diff results/big idling/dm gang/dm --sets | ganglab mine - \
                         --test gang/dm")]
-pub(super) struct Diff {
+pub(crate) struct Diff {
     /// The result folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -94,7 +96,7 @@ impl Diff {
             .zip(&inventory.pieces)
             .flat_map(|(point, pieces)| pieces.iter().map(move |piece| (point, piece)))
         {
-            let (piece, mut csv) = (listed.read_counted(measures)?, Csv::new());
+            let (piece, mut csv) = (listed.read_counted(measures)?, Csv::default());
             let mut reader = point.reader();
             for (row, index) in piece.range().enumerate() {
                 let [first, second] = [a, b].map(|test| {

@@ -8,14 +8,16 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::Threads;
-use super::output::{plural, print, warn};
-use crate::campaign::{Config, Plan, Point};
-use crate::files::printable;
-use crate::model::error::Result;
-use crate::report::{self, Choices};
-use crate::store::{Folder, Inventory, Measure, Shard};
-use crate::system::parallel::Workers;
+use ganglab_campaign::FolderExt;
+use ganglab_campaign::{Config, Plan, Point};
+use ganglab_files::printable;
+use ganglab_model::error::Result;
+use ganglab_report::Choices;
+use ganglab_store::{Folder, Inventory, Measure, Shard};
+use ganglab_system::parallel::Workers;
+
+use crate::options::Threads;
+use crate::output::{plural, print, warn};
 
 /// The most points that are listed.
 const LISTED: usize = 20;
@@ -28,7 +30,7 @@ const LISTED: usize = 20;
                   again.\n\nExamples:\n  ganglab drop results/big --test ours --yes\n  ganglab \
                   drop results/big --where load=0.95 --where processors=4"
 )]
-pub(super) struct DropCommand {
+pub(crate) struct DropCommand {
     /// The result folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -158,7 +160,7 @@ fn write_report(folder: &Folder, plan: &Plan, workers: &Workers) -> Result<()> {
         config: Some(&plan.config),
         ..Choices::default()
     };
-    let report = report::write(folder, choices, workers)?;
+    let report = ganglab_report::write(folder, choices, workers)?;
     report.warnings.iter().for_each(warn);
     Ok(())
 }

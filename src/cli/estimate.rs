@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use indicatif::DecimalBytes;
 
-use super::output::{plural, print, warn};
-use crate::campaign::{estimate, sets_per_point, Estimate, Plan, Realised, Settings};
-use crate::model::error::Result;
-use crate::store::{Measure, Shard};
+use ganglab_campaign::{estimate, sets_per_point, Estimate, Plan, Realised, Settings};
+use ganglab_model::error::Result;
+use ganglab_store::{Measure, Shard};
+
+use crate::output::{plural, print, warn};
 
 /// A time with about two digits.
 fn duration(time: Duration) -> String {
@@ -28,7 +29,7 @@ fn costliest(estimate: &Estimate) -> Option<String> {
 }
 
 /// What a long run says once its sample is done.
-pub(super) fn forecast(estimate: &Estimate) -> String {
+pub(crate) fn forecast(estimate: &Estimate) -> String {
     let left = 1.0 - estimate.sampled as f64 / estimate.remaining.sets().max(1) as f64;
     let costliest = costliest(estimate).map(|words| format!(" The costliest is {words}."));
     format!(
@@ -39,7 +40,7 @@ pub(super) fn forecast(estimate: &Estimate) -> String {
     )
 }
 
-pub(super) fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Result<()> {
+pub(crate) fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Result<()> {
     let realised = Realised::sample(plan, settings.workers)?;
     let sample = match realised.first() {
         Some(first) if first.sets < plan.config.sets => {

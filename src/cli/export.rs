@@ -5,11 +5,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::Threads;
-use super::output::{note, plural, warn};
-use crate::campaign::Plan;
-use crate::model::error::{Error, Result};
-use crate::store::{export, Folder, SetIds, Shard, TableFormat};
+use ganglab_campaign::FolderExt;
+use ganglab_campaign::Plan;
+use ganglab_model::error::{Error, Result};
+use ganglab_store::{export, Folder, SetIds, Shard, TableFormat};
+
+use crate::options::Threads;
+use crate::output::{note, plural, warn};
 
 /// Write one complete row for each stored set, as CSV or Parquet
 #[derive(Args)]
@@ -18,7 +20,7 @@ use crate::store::{export, Folder, SetIds, Shard, TableFormat};
                   output of `generate`.\n\nExample:\n  ganglab export results/big --out \
                   big.parquet"
 )]
-pub(super) struct Export {
+pub(crate) struct Export {
     /// The result folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,

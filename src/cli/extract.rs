@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::output::print;
-use crate::campaign::Plan;
-use crate::model::error::{Error, Result};
-use crate::store::{Folder, Record};
-use crate::system::parallel::Workers;
+use ganglab_campaign::FolderExt;
+use ganglab_campaign::Plan;
+use ganglab_model::error::{Error, Result};
+use ganglab_store::{Folder, Record};
+use ganglab_system::parallel::Workers;
+
+use crate::output::print;
 
 /// Print the task set of a stored row, for `check`, `simulate` or `mine`
 #[derive(Args)]
@@ -16,7 +18,7 @@ use crate::system::parallel::Workers;
     after_help = "Example:\n  ganglab extract results/big p3f0c9a17d2b4e658 41 | ganglab check - \
                   --test gang/dm"
 )]
-pub(super) struct Extract {
+pub(crate) struct Extract {
     /// The result folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,

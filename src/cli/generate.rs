@@ -5,15 +5,16 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::Threads;
-use super::output::{print, warn};
-use crate::campaign::{Config, Plan, Point, Realised};
-use crate::files::{Csv, TaskColumns};
-use crate::generate::Generated;
-use crate::model::error::Result;
-use crate::model::Unit;
-use crate::plugins::Catalogue;
-use crate::store::Record;
+use ganglab_campaign::{Config, Plan, Point, Realised};
+use ganglab_files::{Csv, TaskColumns};
+use ganglab_generate::Generated;
+use ganglab_model::error::Result;
+use ganglab_model::Unit;
+use ganglab_plugins::Catalogue;
+use ganglab_store::Record;
+
+use crate::options::Threads;
+use crate::output::{print, warn};
 
 /// The sets that one thread makes at a time.
 const BATCH: u64 = 256;
@@ -25,7 +26,7 @@ const BATCH: u64 = 256;
                   and `index` join with `export`.\n\nExample:\n  ganglab generate campaign.toml | \
                   ganglab check - --format csv"
 )]
-pub(super) struct Generate {
+pub(crate) struct Generate {
     /// The campaign's config. `-` reads standard input
     config: PathBuf,
     #[command(flatten)]
@@ -68,7 +69,7 @@ fn batch(
     start: u64,
     columns: &TaskColumns,
 ) -> Result<(Vec<u8>, Realised)> {
-    let mut csv = Csv::new();
+    let mut csv = Csv::default();
     let mut realised = Realised::default();
     let mut reader = point.reader();
     for index in start..point.sets.min(start + BATCH) {

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::output::print;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::report::shell_word;
-use crate::system::disk::write_and_close;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_report::shell_word;
+use ganglab_system::disk::write_and_close;
+
+use crate::output::print;
 
 const STARTER: &str = include_str!("starter.toml");
 const PYTHON_STARTER: &str = include_str!("starter_python.toml");
@@ -16,7 +17,7 @@ const STARTER_TEST: &str = include_str!("starter_test.py");
 
 /// Write a commented starter config
 #[derive(Args)]
-pub(super) struct Init {
+pub(crate) struct Init {
     /// Where to write it. An existing file is left alone. `-` prints it
     #[arg(default_value = "ganglab.toml")]
     path: PathBuf,

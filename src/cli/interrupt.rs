@@ -6,15 +6,16 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::output::note;
-use crate::model::error::{Error, Result};
-use crate::report::shell_word;
+use ganglab_model::error::{Error, Result};
+use ganglab_report::shell_word;
+
+use crate::output::note;
 
 /// How long threads get to store their work. Every write is atomic, so ending sooner harms nothing.
 const GRACE: Duration = Duration::from_millis(1500);
 
 /// A flag that either signal sets. The process ends shortly after that, whatever it is doing.
-pub(super) fn watch() -> Result<Arc<AtomicBool>> {
+pub(crate) fn watch() -> Result<Arc<AtomicBool>> {
     let stop = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, Arc::clone(&stop))
@@ -32,7 +33,7 @@ pub(super) fn watch() -> Result<Arc<AtomicBool>> {
     Ok(stop)
 }
 
-pub(super) fn say_how_to_resume() {
+pub(crate) fn say_how_to_resume() {
     let command: Vec<String> = std::env::args_os()
         .map(|word| shell_word(&word.to_string_lossy()))
         .collect();

@@ -6,20 +6,21 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{json, Value};
 
-use super::namer::Namer;
-use super::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
-use super::output::{json_time, note, plural, print};
-use super::progress::Progress;
-use crate::decide::prelude::*;
-use crate::decide::{decide, Options, Test};
-use crate::files::{printable, Csv, Entry, Sets};
-use crate::mine::{exact_miss, mine_jobs, mine_tasks, Effort, Witness};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{Budget, JobSet, TaskSet, Verdict};
-use crate::report::{Counterexample, Origin};
-use crate::search::{Kind, Strategy};
-use crate::system::atomic::save_beside;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{decide, Options, Test};
+use ganglab_files::{printable, Csv, Entry, Sets};
+use ganglab_mine::{exact_miss, mine_jobs, mine_tasks, Effort, Witness};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, JobSet, TaskSet, Verdict};
+use ganglab_report::{Counterexample, Origin};
+use ganglab_search::{Kind, Strategy};
+use ganglab_system::atomic::save_beside;
+
+use crate::namer::Namer;
+use crate::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
+use crate::output::{json_time, note, plural, print};
+use crate::progress::Progress;
 
 /// Search for scenarios in which finishing early makes things worse
 #[derive(Args)]
@@ -28,7 +29,7 @@ use crate::system::atomic::save_beside;
                   early-finish.\n\nExample:\n  ganglab mine jobs.csv -m 2 --test gang/file --out \
                   witnesses"
 )]
-pub(super) struct Mine {
+pub(crate) struct Mine {
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]
     test: Test,
@@ -308,7 +309,7 @@ impl Mine {
             }
             Format::Csv => {
                 let (mut csv, kinds) = (
-                    Csv::new(),
+                    Csv::default(),
                     violations
                         .iter()
                         .map(|found| found.kind.name())

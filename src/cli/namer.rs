@@ -2,17 +2,18 @@
 
 use serde_json::{json, Value};
 
-use super::output::json_time;
-use crate::exact::job_sets::OpenPart;
-use crate::exact::MissingRun;
-use crate::files::{printable, Entry};
-use crate::model::{JobId, Row, Scenario, Task, TaskSet, Time, Unit};
+use ganglab_exact::job_sets::OpenPart;
+use ganglab_exact::MissingRun;
+use ganglab_files::{printable, Entry};
+use ganglab_model::{JobId, Row, Scenario, Task, TaskSet, Time, Unit};
+
+use crate::output::json_time;
 
 /// The most shortened jobs of a witness that the text lists.
 const LISTED: usize = 8;
 
 /// Names the jobs of one set, whether it holds tasks or jobs.
-pub(super) struct Namer<'a, S> {
+pub(crate) struct Namer<'a, S> {
     pub entry: &'a Entry<S>,
     pub tasks: Option<&'a TaskSet>,
 }

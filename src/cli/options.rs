@@ -4,21 +4,22 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::choices::choose;
-use super::output::warn;
-use crate::campaign::Config;
-use crate::decide::prelude::*;
-use crate::decide::{Options, Test};
-use crate::exact::Kernel;
-use crate::files::{read_sets, DecimalMark, Highest, Hints, Sets, Statements, Tick};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{Budget, Priority, MAX_PROCESSORS};
-use crate::plugins::{Catalogue, NamedTest};
-use crate::system::parallel::Workers;
+use ganglab_campaign::Config;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Options, Test};
+use ganglab_exact::Kernel;
+use ganglab_files::{read_sets, DecimalMark, Highest, Hints, Sets, Statements, Tick};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, Priority, MAX_PROCESSORS};
+use ganglab_plugins::{Catalogue, NamedTest};
+use ganglab_system::parallel::Workers;
+
+use crate::choices::choose;
+use crate::output::warn;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum Format {
+pub(crate) enum Format {
     /// For a person to read
     Text,
     Csv,
@@ -29,7 +30,7 @@ pub(super) enum Format {
 /// How to read a file of tasks or jobs.
 #[derive(Args)]
 #[command(next_help_heading = "Reading the file")]
-pub(super) struct Reading {
+pub(crate) struct Reading {
     /// The number of processors, which overrides an `m` column
     #[arg(short = 'm', long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_PROCESSORS)))]
@@ -97,7 +98,7 @@ impl Reading {
 
 /// Refuses `given` for a file without priorities, and warns if `file` passes over those that it
 /// has, or if they tie.
-pub(super) fn check_orders(
+pub(crate) fn check_orders(
     file: &Path,
     sets: &Sets,
     statements: &Statements,
@@ -145,7 +146,7 @@ pub(super) fn check_orders(
 }
 
 /// Warns of what suggests that a file is meant for a non-preemptive scheduler.
-pub(super) fn warn_if_preemptive(statements: &Statements, tests: &[NamedTest]) {
+pub(crate) fn warn_if_preemptive(statements: &Statements, tests: &[NamedTest]) {
     if tests.iter().any(NamedTest::is_preemptive) {
         statements.warnings_if_preemptive.iter().for_each(warn);
     }
@@ -153,7 +154,7 @@ pub(super) fn warn_if_preemptive(statements: &Statements, tests: &[NamedTest]) {
 
 /// The one file of a command that follows schedules.
 #[derive(Args)]
-pub(super) struct Input {
+pub(crate) struct Input {
     /// Task sets or job sets: CSV, a workbook, a Markdown or LaTeX table, JSON, tuples, SimSo or
     /// SchedCAT XML, or nptest files. `-` reads standard input
     pub file: PathBuf,
@@ -176,7 +177,7 @@ impl Input {
 }
 
 #[derive(Args)]
-pub(super) struct Threads {
+pub(crate) struct Threads {
     /// The number of threads [default: one per CPU that the process may use]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -193,7 +194,7 @@ impl Threads {
 }
 
 #[derive(Args)]
-pub(super) struct KernelChoice {
+pub(crate) struct KernelChoice {
     /// The vector kernel: `auto`, `avx512`, `avx2` or `portable`. Verdicts are the same on all
     #[arg(
         long,
@@ -206,7 +207,7 @@ pub(super) struct KernelChoice {
 
 #[derive(Args)]
 #[command(next_help_heading = "Budget for each set and test; beyond it the verdict is `unknown`")]
-pub(super) struct Budgets {
+pub(crate) struct Budgets {
     /// Jobs of one schedule
     #[arg(long, value_name = "N", default_value_t = Budget::default().jobs)]
     budget_jobs: u64,
@@ -220,21 +221,17 @@ pub(super) struct Budgets {
 
 impl Budgets {
     pub fn options(&self, kernel: &KernelChoice) -> Options {
-        let budget = Budget {
-            jobs: self.budget_jobs,
-            scenarios: self.budget_scenarios,
-            states: self.budget_states,
-        };
-        Options {
-            budget,
-            kernel: kernel.kernel,
-        }
+        let budget = Budget::default()
+            .with_jobs(self.budget_jobs)
+            .with_scenarios(self.budget_scenarios)
+            .with_states(self.budget_states);
+        Options::with_kernel(budget, kernel.kernel)
     }
 }
 
 /// Runs `work` on batches of `items` in parallel, and gives the results to `sink` in order as they
 /// come.
-pub(super) fn in_batches<T: Sync, R: Send>(
+pub(crate) fn in_batches<T: Sync, R: Send>(
     items: &[T],
     largest: usize,
     workers: &Workers,
@@ -261,7 +258,7 @@ pub(super) fn in_batches<T: Sync, R: Send>(
 
 /// How tests that are not built in are found and run.
 #[derive(Args)]
-pub(super) struct OwnTests {
+pub(crate) struct OwnTests {
     /// The seconds that a Python or command test may take for one set [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<f64>,

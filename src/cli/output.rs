@@ -6,13 +6,13 @@ use std::io::{ErrorKind, Write};
 use num_bigint::BigUint;
 use unicode_width::UnicodeWidthStr;
 
-use crate::files::printable;
-use crate::model::error::{shortened, Error, Result};
-use crate::model::Unit;
-use crate::system::disk::finish_standard_output;
+use ganglab_files::printable;
+use ganglab_model::error::{shortened, Error, Result};
+use ganglab_model::Unit;
+use ganglab_system::disk::finish_standard_output;
 
 /// Writes results. If the reader has gone, as `head` does, the process ends quietly.
-pub(super) fn print(content: impl AsRef<[u8]>) -> Result<()> {
+pub(crate) fn print(content: impl AsRef<[u8]>) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
     match stdout
         .write_all(content.as_ref())
@@ -25,13 +25,13 @@ pub(super) fn print(content: impl AsRef<[u8]>) -> Result<()> {
 }
 
 /// Reports what a file behind standard output only tells at its end.
-pub(super) fn finish() -> Result<()> {
+pub(crate) fn finish() -> Result<()> {
     finish_standard_output()
         .map_err(|error| Error::Failure(format!("cannot write to standard output: {error}")))
 }
 
 /// Writes to standard error, and carries on if that is closed.
-pub(super) fn note(message: impl Display) {
+pub(crate) fn note(message: impl Display) {
     let lines: String = message
         .to_string()
         .lines()
@@ -40,19 +40,19 @@ pub(super) fn note(message: impl Display) {
     let _ = std::io::stderr().write_all(lines.as_bytes());
 }
 
-pub(super) fn warn(message: impl Display) {
+pub(crate) fn warn(message: impl Display) {
     note(format!("warning: {}", shortened(message.to_string())));
 }
 
 /// A time as a JSON number in the user's unit, with every digit of a decimal.
-pub(super) fn json_time(unit: Unit, time: impl Display + Into<BigUint>) -> serde_json::Value {
+pub(crate) fn json_time(unit: Unit, time: impl Display + Into<BigUint>) -> serde_json::Value {
     unit.show_decimal(time)
         .parse::<serde_json::Number>()
         .map_or(serde_json::Value::Null, Into::into)
 }
 
 /// Rows in aligned columns, of which the first `text_columns` are flush left.
-pub(super) fn table(rows: &[Vec<String>], text_columns: usize) -> String {
+pub(crate) fn table(rows: &[Vec<String>], text_columns: usize) -> String {
     let width = |column: usize| {
         rows.iter()
             .filter_map(|row| row.get(column))
@@ -88,7 +88,7 @@ pub(super) fn table(rows: &[Vec<String>], text_columns: usize) -> String {
 }
 
 /// `1 set` or `2 sets`.
-pub(super) fn plural(count: impl Display, noun: &str) -> String {
+pub(crate) fn plural(count: impl Display, noun: &str) -> String {
     let count = count.to_string();
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }

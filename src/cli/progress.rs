@@ -7,9 +7,10 @@ use std::time::Duration;
 
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 
-use super::estimate::forecast;
-use super::output::{note, warn};
-use crate::campaign::{Estimate, Monitor};
+use ganglab_campaign::{Estimate, Monitor};
+
+use crate::estimate::forecast;
+use crate::output::{note, warn};
 
 /// The first and the longest gap between lines of a log.
 const GAPS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(60));
@@ -18,7 +19,7 @@ const TICK: Duration = Duration::from_millis(500);
 /// With this variable, each tick is a line. The Python package draws its own bar from those.
 const FOR_A_PROGRAM: &str = "GANGLAB_PROGRESS_LINES";
 
-pub(super) struct Progress {
+pub(crate) struct Progress {
     bar: ProgressBar,
     /// What is counted, in the plural.
     noun: &'static str,

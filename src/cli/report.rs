@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::Threads;
-use super::output::{plural, print, table, warn};
-use crate::campaign::merge;
-use crate::files::{without_fence, Text};
-use crate::model::error::Result;
-use crate::report::{self, shown_share, Choices, Results};
-use crate::store::Folder;
-use crate::system::parallel::Workers;
+use ganglab_campaign::merge;
+use ganglab_files::{without_fence, Text};
+use ganglab_model::error::Result;
+use ganglab_report::{shown_share, Choices, Results};
+use ganglab_store::Folder;
+use ganglab_system::parallel::Workers;
+
+use crate::options::Threads;
+use crate::output::{plural, print, table, warn};
 
 /// The most rows of a table in the terminal.
 const ROWS: usize = 48;
@@ -23,7 +24,7 @@ const ROWS: usize = 48;
                   partial.\n\nExamples:\n  ganglab report results/big\n  ganglab report shard0 \
                   shard1 shard2 --out results/big"
 )]
-pub(super) struct Report {
+pub(crate) struct Report {
     /// Result folders of one campaign, in any order
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
@@ -71,12 +72,12 @@ impl Report {
     }
 }
 
-pub(super) fn write_and_summarise(
+pub(crate) fn write_and_summarise(
     folder: &Folder,
     choices: Choices<'_>,
     workers: &Workers,
 ) -> Result<()> {
-    let report = report::write(folder, choices, workers)?;
+    let report = ganglab_report::write(folder, choices, workers)?;
     report.warnings.iter().for_each(warn);
     let results = &report.results;
     let state = if results.partial_notice().is_some() {

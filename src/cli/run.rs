@@ -5,17 +5,18 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::estimate::dry_run;
-use super::options::{KernelChoice, Threads};
-use super::output::{note, print, warn};
-use super::progress::Progress;
-use super::{interrupt, report};
-use crate::campaign::{self, Config, Finished, Plan, Settings, Timings};
-use crate::files::{file_stem, is_plain_name};
-use crate::model::error::Result;
-use crate::plugins::Catalogue;
-use crate::report::{shell_word, Choices};
-use crate::store::{Folder, Shard};
+use ganglab_campaign::{Config, Finished, Plan, Settings, Timings};
+use ganglab_files::{file_stem, is_plain_name};
+use ganglab_model::error::Result;
+use ganglab_plugins::Catalogue;
+use ganglab_report::{shell_word, Choices};
+use ganglab_store::{Folder, Shard};
+
+use crate::estimate::dry_run;
+use crate::options::{KernelChoice, Threads};
+use crate::output::{note, print, warn};
+use crate::progress::Progress;
+use crate::{interrupt, report};
 
 /// Run a campaign and write its report. Run it again to resume or to grow it
 #[derive(Args)]
@@ -23,7 +24,7 @@ use crate::store::{Folder, Shard};
     after_help = "Examples:\n  ganglab run campaign.toml\n  ganglab run campaign.toml --out \
                   results/big --shard 3/16"
 )]
-pub(super) struct Run {
+pub(crate) struct Run {
     /// The campaign's config; `ganglab init` writes one. `-` reads standard input
     config: PathBuf,
     /// The result folder [default: results/NAME, after the config's file]
@@ -67,7 +68,7 @@ impl Run {
             return dry_run(&plan, &out, &settings);
         }
         let progress = Progress::new("sets");
-        let finished = campaign::run(&plan, &out, &settings, &progress);
+        let finished = ganglab_campaign::run(&plan, &out, &settings, &progress);
         progress.finish();
         let (
             Finished {

@@ -5,16 +5,17 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::output::{note, plural};
-use crate::decide::{Chosen, Explanation};
-use crate::files::{prioritised_csv, Entry, Sets};
-use crate::model::error::{Error, Result};
-use crate::model::Verdict;
-use crate::plugins::NamedTest;
-use crate::system::atomic::write_atomically;
+use ganglab_decide::{Chosen, Explanation};
+use ganglab_files::{prioritised_csv, Entry, Sets};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::Verdict;
+use ganglab_plugins::NamedTest;
+use ganglab_system::atomic::write_atomically;
+
+use crate::output::{note, plural};
 
 /// Gathers what one test chooses for the sets of one file.
-pub(super) struct Saving<'a> {
+pub(crate) struct Saving<'a> {
     path: &'a Path,
     /// The position of that test.
     test: usize,

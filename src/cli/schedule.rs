@@ -4,18 +4,19 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 
-use super::output::{json_time, table};
-use crate::decide::Test;
-use crate::files::{as_float, printable, Csv};
-use crate::model::{Job, Time, Unit};
-use crate::report::Chart;
-use crate::simulate::{Activity, Trace};
+use ganglab_decide::Test;
+use ganglab_files::{as_float, printable, Csv};
+use ganglab_model::{Job, Time, Unit};
+use ganglab_report::Chart;
+use ganglab_simulate::{Activity, Trace};
+
+use crate::output::{json_time, table};
 
 /// The most priority inversions that the text lists.
-pub(super) const LISTED_INVERSIONS: usize = 20;
+pub(crate) const LISTED_INVERSIONS: usize = 20;
 
 /// A schedule with the names of its jobs, by row.
-pub(super) struct Shown {
+pub(crate) struct Shown {
     pub id: String,
     pub unit: Unit,
     pub names: Vec<String>,
@@ -41,7 +42,7 @@ impl Shown {
                 self.unit.show(time)
             }
         };
-        let (mut csv, times) = (Csv::new(), &self.trace.times);
+        let (mut csv, times) = (Csv::default(), &self.trace.times);
         for &row in &self.rows {
             csv.cell(&self.id)
                 .cell(&self.names[row])

@@ -4,20 +4,21 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::choices::after_choosing;
-use super::options::{Format, Input};
-use super::output::{plural, print, warn};
-use super::schedule::{Shown, LISTED_INVERSIONS};
-use super::window::WindowRequest;
-use crate::campaign::Label;
-use crate::decide::prelude::*;
-use crate::decide::{Options, Test};
-use crate::files::{printable, Entry, Sets};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{JobSet, TaskSet, Time};
-use crate::report::{Chart, ChartFormat, Lane};
-use crate::simulate::{Ranked, Trace, Unrolled};
+use ganglab_campaign::Label;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Options, Test};
+use ganglab_files::{printable, Entry, Sets};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{JobSet, TaskSet, Time};
+use ganglab_report::{Chart, ChartFormat, Lane};
+use ganglab_simulate::{Ranked, Trace, Unrolled};
+
+use crate::choices::after_choosing;
+use crate::options::{Format, Input};
+use crate::output::{plural, print, warn};
+use crate::schedule::{Shown, LISTED_INVERSIONS};
+use crate::window::WindowRequest;
 
 /// Show one schedule, with actual execution times
 #[derive(Args)]
@@ -27,7 +28,7 @@ use crate::simulate::{Ranked, Trace, Unrolled};
                   it.\n\nExamples:\n  ganglab simulate jobs.csv -m 2 --test gang/file --svg \
                   chart.svg\n  ganglab simulate tasks.csv --test reclaiming/dm --until 100"
 )]
-pub(super) struct Simulate {
+pub(crate) struct Simulate {
     /// The scheduler and priority order, such as gang/dm
     #[arg(long, value_name = "T")]
     test: Test,

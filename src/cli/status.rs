@@ -4,16 +4,18 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::Threads;
-use super::output::{print, warn};
-use crate::campaign::Plan;
-use crate::model::error::Result;
-use crate::store::{Folder, Retracted};
+use ganglab_campaign::FolderExt;
+use ganglab_campaign::Plan;
+use ganglab_model::error::Result;
+use ganglab_store::{Folder, Retracted};
+
+use crate::options::Threads;
+use crate::output::{print, warn};
 
 /// Say how many sets a result folder stores, and warn if some of its results are retracted
 #[derive(Args)]
 #[command(after_help = "It writes nothing.\n\nExample:\n  ganglab status results/big")]
-pub(super) struct Status {
+pub(crate) struct Status {
     /// The result folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,

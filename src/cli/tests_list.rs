@@ -2,20 +2,21 @@
 
 use clap::Args;
 
-use super::options::Format;
-use super::output::print;
-use crate::decide::{Family, Sizing};
-use crate::files::Csv;
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::Priority;
-use crate::plugins::{Catalogue, Listing};
+use ganglab_decide::{Family, Sizing};
+use ganglab_files::Csv;
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::Priority;
+use ganglab_plugins::{Catalogue, Listing};
+
+use crate::options::Format;
+use crate::output::print;
 
 const COLUMNS: [&str; 6] = ["test", "family", "covers", "about", "source", "proof"];
 
 /// List every test with its family, what it covers, its source and its proof
 #[derive(Args)]
-pub(super) struct Tests {
+pub(crate) struct Tests {
     /// The form of the output
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -23,7 +24,7 @@ pub(super) struct Tests {
 
 /// The names of the tests of each family, of the priority orders and of the ways to choose
 /// widths, for the help.
-pub(super) fn overview() -> String {
+pub(crate) fn overview() -> String {
     let listings = Catalogue::default().list();
     let line = |family: Family| {
         let own = listings.iter().filter(|listing| listing.family == family);

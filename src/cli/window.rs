@@ -6,20 +6,21 @@ use std::path::Path;
 
 use num_bigint::BigUint;
 
-use super::output::{note, warn};
-use crate::bounds::{overloaded, unproven_prefix};
-use crate::decide::prelude::*;
-use crate::decide::Test;
-use crate::exact::goossens_berten::{self, Followed};
-use crate::exact::{restarted, search_phases, DistantMiss};
-use crate::files::{read_scenario, whole_ticks, Behaviour, DecimalMark, Entry, Text};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{
-    hyperperiod, AnyTasks, Budget, Job, JobId, Rank, Row, Scheduler, TaskSet, TasksRef, Time, Unit,
+use ganglab_bounds::{overloaded, unproven_prefix};
+use ganglab_decide::prelude::*;
+use ganglab_decide::Test;
+use ganglab_exact::goossens_berten::{self, Followed};
+use ganglab_exact::{restarted, search_phases, DistantMiss};
+use ganglab_files::{read_scenario, whole_ticks, Behaviour, DecimalMark, Entry, Text};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    hyperperiod, AnyTasks, Budget, JobId, Rank, Row, Scheduler, TaskSet, TasksRef, Time, Unit,
     HORIZON,
 };
-use crate::simulate::{Advance, End, PeriodicSchedule, Unrolled};
+use ganglab_simulate::{Advance, End, PeriodicSchedule, Unrolled};
+
+use crate::output::{note, warn};
 
 /// The most jobs that are shown when no end is given.
 const DEFAULT_JOBS: u64 = 200;
@@ -33,7 +34,7 @@ const JOBS_AFTER_A_SCENARIO: u64 = 20_000;
 const SKIPPED_JOBS: u64 = 200_000_000;
 
 /// What the user asked for, with times as they wrote them.
-pub(super) struct WindowRequest<'a> {
+pub(crate) struct WindowRequest<'a> {
     pub from: Option<&'a str>,
     pub until: Option<&'a str>,
     pub start: Option<&'a str>,
@@ -41,7 +42,7 @@ pub(super) struct WindowRequest<'a> {
     pub as_text: bool,
 }
 
-pub(super) struct View<'a> {
+pub(crate) struct View<'a> {
     entry: &'a Entry<TaskSet>,
     test: Test,
     scheduler: Scheduler,
@@ -354,12 +355,7 @@ impl View<'_> {
                 .zip(&unrolled.ids)
                 .filter_map(|(job, id)| Some((job, *carried.get(id)?)))
             {
-                *job = Job {
-                    release: begin,
-                    bcet: left,
-                    wcet: left,
-                    ..*job
-                };
+                *job = job.with_release(begin).with_bcet(left).with_wcet(left);
             }
             let Unrolled { ranked, ids } = &unrolled;
             let actual: Vec<Time> = ids

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use super::chosen::Chosen;
-use super::own_scheduler::OwnScheduler;
-use crate::model::{Decision, Reason, Time, Verdict};
+use ganglab_model::{Decision, Reason, Time, Verdict};
+
+use crate::chosen::Chosen;
+use crate::own_scheduler::OwnScheduler;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Answer {
+pub struct Answer {
     pub decision: Decision,
     pub chosen: Chosen,
     /// Response-time bounds by row. Empty if the test gave none.

@@ -1,12 +1,13 @@
 //! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run
 //! twice.
 
-use super::finish::{screen, Finisher};
-use super::method::Method;
-use super::options::Options;
-use super::test::Test;
-use crate::model::prelude::*;
-use crate::model::{TaskSet, Verdict};
+use ganglab_model::prelude::*;
+use ganglab_model::{TaskSet, Verdict};
+
+use crate::finish::{screen, Finisher};
+use crate::method::Method;
+use crate::options::Options;
+use crate::test::Test;
 
 /// The verdict of each set under each test, as `verdicts[set][test]`, on the calling thread.
 ///
@@ -14,6 +15,7 @@ use crate::model::{TaskSet, Verdict};
 /// set, its test and the budget. It is `unknown` if the test cannot take the set.
 ///
 /// ```
+/// # mod ganglab { pub use {ganglab_decide::*, ganglab_model::{error::Error, *}}; }
 /// use ganglab::{decide, Options, Task, TaskSet, Verdict};
 ///
 /// let wide = |wcet| Task::new(wcet, 5).with_width(2);
@@ -38,6 +40,7 @@ pub fn decide<'a>(
 /// and does pass.
 ///
 /// ```
+/// # mod ganglab { pub use {ganglab_decide::*, ganglab_model::{error::Error, *}}; }
 /// use ganglab::{choose_widths, Options, Size, Task, TaskSet};
 ///
 /// let sizes = vec![Size::new(1, 9), Size::new(2, 5), Size::new(3, 4)];
@@ -58,6 +61,7 @@ pub fn choose_widths(set: &TaskSet, test: Test, options: &Options) -> Option<Vec
 /// does. That is of most use for the order `best`.
 ///
 /// ```
+/// # mod ganglab { pub use {ganglab_decide::*, ganglab_model::{error::Error, *}}; }
 /// use ganglab::{choose_order, Options, Task, TaskSet};
 ///
 /// // Under `dm`, the two short tasks leave the long one too little time.
@@ -81,7 +85,7 @@ fn passing_choice(set: &TaskSet, test: Test, options: &Options) -> Option<(TaskS
 }
 
 /// Set by set and test by test. `progress` hears how many more sets are done.
-pub(crate) fn verdicts(
+pub fn verdicts(
     sets: &[&TaskSet],
     tests: &[Test],
     options: &Options,

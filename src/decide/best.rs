@@ -21,15 +21,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::bounds::exceeds;
-use crate::model::prelude::*;
-use crate::model::{weight, Quota, Row, Size, Table, Time};
+use ganglab_bounds::exceeds;
+use ganglab_model::prelude::*;
+use ganglab_model::{weight, Quota, Row, Size, Table, Time};
 
 /// The choices that are judged at once, so that the lanes of the kernel stay full.
 const BATCH: usize = 32;
 
 /// The sizes that one row may have.
-pub(super) struct Options {
+pub(crate) struct Options {
     row: Row,
     /// By area.
     sizes: Vec<Size>,
@@ -56,7 +56,7 @@ impl Options {
 /// How far a choice got before it missed. It only guides the search: the more, the sooner its
 /// children are tried.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Progress {
+pub(crate) struct Progress {
     /// How many of the first rows miss whatever the others have, if that is known. This part is
     /// relied on.
     pub missing_rows: Option<usize>,
@@ -66,14 +66,14 @@ pub(super) struct Progress {
 
 /// What a test says of one choice.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Judged {
+pub(crate) enum Judged {
     Passes,
     Misses(Progress),
     Unknown,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) enum Found {
+pub(crate) enum Found {
     /// By row.
     Sizes(Vec<Size>),
     EveryChoiceMisses,
@@ -102,7 +102,7 @@ struct Tree<'a> {
 /// Searches until a choice passes. Each costs the `quota` one unit for every 64 rows, and `judge`
 /// may spend more. It gets the sizes of some choices by row, and may end at one that passes. With
 /// `processors`, the rows are periodic tasks on that many.
-pub(super) fn search<Error>(
+pub(crate) fn search<Error>(
     rows: &[Options],
     processors: Option<u32>,
     mut quota: Quota,

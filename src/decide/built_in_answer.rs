@@ -2,16 +2,17 @@
 
 use easy_ext::ext;
 
-use super::answer::Answer;
-use super::finish::{screen, Finisher};
-use super::method::Method;
-use super::options::Options;
-use super::own_scheduler::OwnScheduler;
-use super::test::Test;
-use crate::bounds::BOUNDS;
-use crate::decide::prelude::*;
-use crate::model::prelude::*;
-use crate::model::{TaskSet, Verdict};
+use ganglab_bounds::BOUNDS;
+use ganglab_model::prelude::*;
+use ganglab_model::{TaskSet, Verdict};
+
+use crate::answer::Answer;
+use crate::finish::{screen, Finisher};
+use crate::method::Method;
+use crate::options::Options;
+use crate::own_scheduler::OwnScheduler;
+use crate::prelude::*;
+use crate::test::Test;
 
 impl Test {
     fn analysed(self, bound: usize, set: &TaskSet, options: &Options) -> Answer {

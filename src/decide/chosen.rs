@@ -1,13 +1,14 @@
 //! The widths and the order that a test has chosen.
 
-use super::test::Test;
-use crate::decide::prelude::*;
-use crate::model::prelude::*;
-use crate::model::{JobSet, Priority, Row, Size, TaskSet};
+use ganglab_model::prelude::*;
+use ganglab_model::{JobSet, Priority, Row, Size, TaskSet};
+
+use crate::prelude::*;
+use crate::test::Test;
 
 /// What a test has chosen for a set. A list is empty if there was no choice.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Chosen {
+pub struct Chosen {
     /// By row.
     pub sizes: Vec<Size>,
     /// The rows, highest first.

@@ -1,16 +1,16 @@
 //! The distinct schedules that a batch asks for, so that none is followed twice.
 
-use crate::model::Rule;
+use ganglab_model::Rule;
 
 /// Where a schedule is among those of its rule.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Place {
+pub(crate) struct Place {
     pub rule: Rule,
     index: usize,
 }
 
 /// The problems of one model, by rule.
-pub(super) struct Distinct<Tasks> {
+pub(crate) struct Distinct<Tasks> {
     problems: [Vec<Tasks>; 2],
     /// Where those of the current set begin.
     first_of_set: [usize; 2],
@@ -49,7 +49,7 @@ impl<Tasks: PartialEq> Distinct<Tasks> {
     }
 }
 
-pub(super) struct Results<T>([Vec<T>; 2]);
+pub(crate) struct Results<T>([Vec<T>; 2]);
 
 impl<T> Results<T> {
     pub fn at(&self, place: Place) -> &T {

@@ -1,24 +1,25 @@
 //! A verdict with the facts behind it, for a person or a script to inspect.
 
-use super::chosen::Chosen;
-use super::finding::{Evidence, Finding};
-use super::finish::{screen, Finisher};
-use super::method::Method;
-use super::options::Options;
-use super::schedules::{Followed, Schedules};
-use super::test::Test;
-use crate::bounds::{quick_bounds, Analysis, BOUNDS};
-use crate::decide::prelude::*;
-use crate::exact::{moldable, non_preemptive, Facts};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::{quick_bounds, Analysis, BOUNDS};
+use ganglab_exact::{moldable, non_preemptive, Facts};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     hyperperiod, AnyTasks, Budget, Decision, PreemptiveTasks, Reason, Rule, Scheduler, TaskSet,
     TasksRef, Time, Verdict,
 };
 
+use crate::chosen::Chosen;
+use crate::finding::{Evidence, Finding};
+use crate::finish::{screen, Finisher};
+use crate::method::Method;
+use crate::options::Options;
+use crate::prelude::*;
+use crate::schedules::{Followed, Schedules};
+use crate::test::Test;
+
 /// Which kind of set is explained.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Subject {
+pub enum Subject {
     /// S_n (or O_max under EDF) and P, each `None` beyond the horizon.
     Tasks {
         lead_in: Option<Time>,
@@ -31,7 +32,7 @@ pub(crate) enum Subject {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Explanation {
+pub struct Explanation {
     pub decision: Decision,
     pub subject: Subject,
     pub facts: Facts,
@@ -216,7 +217,7 @@ impl Explanation {
     fn of_moldable_set(set: &TaskSet, test: Test, options: &Options) -> Self {
         let finding = screen(&[set], &[test], options)[0]
             .map_or_else(|| Finisher::new(set, options).finish(test), Finding::from);
-        let Some(problem) = super::moldable::problem(test, set) else {
+        let Some(problem) = crate::moldable::problem(test, set) else {
             return Self::bare(finding.decision);
         };
         let schedule = test.rule().map(|rule| Followed {

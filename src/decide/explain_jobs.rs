@@ -1,21 +1,22 @@
 //! A verdict of a job set, with the facts behind it.
 
-use super::chosen::Chosen;
-use super::explain::{Explanation, Subject};
-use super::finding::Evidence;
-use super::sizing::Sizing;
-use super::test::Test;
-use super::{job_orders, widths};
-use crate::bounds::Analysis;
-use crate::decide::prelude::*;
-use crate::exact::{job_sets, non_preemptive, Facts};
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::Analysis;
+use ganglab_exact::{job_sets, non_preemptive, Facts};
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{
     Budget, Decided, Decision, Job, JobId, JobSet, NonPreemptiveJobs, Row, Scenario, Scheduler,
     Time, Verdict,
 };
-use crate::simulate::Ranked;
+use ganglab_simulate::Ranked;
+
+use crate::chosen::Chosen;
+use crate::explain::{Explanation, Subject};
+use crate::finding::Evidence;
+use crate::prelude::*;
+use crate::sizing::Sizing;
+use crate::test::Test;
+use crate::{job_orders, widths};
 
 impl Explanation {
     /// Explains a job set under an exact test.
@@ -118,7 +119,7 @@ impl Explanation {
 
 /// The widths and the order that a test chooses for a job set. The inner error is its decision, if
 /// it searches for them and finds none that pass.
-pub(crate) fn choose_for_jobs(
+pub fn choose_for_jobs(
     set: &JobSet,
     test: Test,
     budget: Budget,

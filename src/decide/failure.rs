@@ -1,10 +1,10 @@
 //! Why a user's test gave no verdict.
 
-use crate::model::TaskSet;
+use ganglab_model::TaskSet;
 
 /// A test of the user's gave no verdict.
 #[derive(Debug, Clone)]
-pub(crate) struct TestFailure {
+pub struct TestFailure {
     pub test: String,
     pub cause: String,
     pub stage: Stage,
@@ -12,7 +12,7 @@ pub(crate) struct TestFailure {
 
 /// When a test failed.
 #[derive(Debug, Clone)]
-pub(crate) enum Stage {
+pub enum Stage {
     Starting,
     Deciding(Box<TaskSet>),
     /// No one set is to blame.
@@ -20,7 +20,7 @@ pub(crate) enum Stage {
 }
 
 impl Stage {
-    pub(crate) fn failure(self, test: &str, cause: String) -> TestFailure {
+    pub fn failure(self, test: &str, cause: String) -> TestFailure {
         TestFailure {
             test: test.to_owned(),
             cause,

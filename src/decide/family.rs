@@ -2,7 +2,7 @@
 
 /// What a test's verdicts mean, which decides how tables count them and how figures draw them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Family {
+pub enum Family {
     /// `unknown` means that the budget ran out.
     Exact,
     /// `unknown` is its way of rejecting a set.

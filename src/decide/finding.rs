@@ -1,18 +1,19 @@
 //! A decision with what backs it.
 
-use super::chosen::Chosen;
-use super::method::Method;
-use crate::bounds::Analysis;
-use crate::exact::job_sets::OpenPart;
-use crate::exact::orders::Searched;
-use crate::exact::{DistantMiss, MissingRun};
-use crate::model::{Decision, Reason, Scenario, Size, Verdict};
+use ganglab_bounds::Analysis;
+use ganglab_exact::job_sets::OpenPart;
+use ganglab_exact::orders::Searched;
+use ganglab_exact::{DistantMiss, MissingRun};
+use ganglab_model::{Decision, Reason, Scenario, Size, Verdict};
+
+use crate::chosen::Chosen;
+use crate::method::Method;
 
 /// What backs a verdict.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Evidence {
+pub enum Evidence {
     None,
-    /// The analytical test at this position of [`BOUNDS`](crate::bounds::BOUNDS) accepts the set.
+    /// The analytical test at this position of [`BOUNDS`](ganglab_bounds::BOUNDS) accepts the set.
     Proof(usize),
     /// What an analytical test has found of a set that it does not accept.
     Rejection(Box<Analysis>),
@@ -35,14 +36,14 @@ pub(crate) enum Evidence {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Finding {
+pub struct Finding {
     pub decision: Decision,
     pub evidence: Evidence,
 }
 
 impl Finding {
     /// What a search for an order shows. Only a test that `can_refute` says that every one misses.
-    pub(super) fn of_order(searched: Searched, can_refute: bool) -> Self {
+    pub(crate) fn of_order(searched: Searched, can_refute: bool) -> Self {
         match searched {
             Searched::Passes(order) => Self {
                 decision: Decision::pass(Reason::Order),
@@ -69,7 +70,7 @@ impl Finding {
     }
 
     /// The same, about the rigid set with these sizes. It keeps an order that was found.
-    pub(super) fn at_sizes(self, sizes: Vec<Size>) -> Self {
+    pub(crate) fn at_sizes(self, sizes: Vec<Size>) -> Self {
         let decision = self.decision;
         Self {
             decision,

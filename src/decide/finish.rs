@@ -1,23 +1,20 @@
 //! Hands each test to the steps for its set: those for `rigid` tasks, those for `moldable` ones, or
 //! the searches for the best `widths` and `orders`.
 
-use super::chosen::Chosen;
-use super::finding::{Evidence, Finding};
-use super::options::Options;
-use super::sizing::Sizing;
-use super::test::Test;
-use super::{moldable, orders, rigid, widths};
-use crate::decide::prelude::*;
-use crate::model::prelude::*;
-use crate::model::{Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdict};
+use ganglab_model::prelude::*;
+use ganglab_model::{Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdict};
+
+use crate::chosen::Chosen;
+use crate::finding::{Evidence, Finding};
+use crate::options::Options;
+use crate::prelude::*;
+use crate::sizing::Sizing;
+use crate::test::Test;
+use crate::{moldable, orders, rigid, widths};
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
 /// to a [`Finisher`].
-pub(crate) fn screen(
-    sets: &[&TaskSet],
-    tests: &[Test],
-    options: &Options,
-) -> Vec<Option<Decision>> {
+pub fn screen(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Option<Decision>> {
     if !tests.iter().any(|test| test.searches_orders()) {
         return screen_in_order(sets, tests, options);
     }
@@ -109,7 +106,7 @@ fn screen_after(
 }
 
 /// Finishes the tests of one set.
-pub(crate) struct Finisher<'a> {
+pub struct Finisher<'a> {
     set: &'a TaskSet,
     options: &'a Options,
     rigid: rigid::Finisher<'a>,

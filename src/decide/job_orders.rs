@@ -1,24 +1,25 @@
 //! The order `best` for a job set, in which each job has a priority of its own.
 
-use super::finding::Finding;
-use super::ordinary::at_a_cost;
-use super::test::Test;
-use crate::decide::prelude::*;
-use crate::exact::job_sets;
-use crate::exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
-use crate::exact::orders::from_the_top::{Judged, Search};
-use crate::exact::orders::{FreeProcessors, Searched};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_exact::job_sets;
+use ganglab_exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
+use ganglab_exact::orders::from_the_top::{Judged, Search};
+use ganglab_exact::orders::{FreeProcessors, Searched};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     with_ranks, Budget, Decided, Job, JobSet, OutOfBudget, Priority, Quota, Row, Scheduler, Task,
     Time, Verdict, MAX_TASKS,
 };
-use crate::search::Violation;
-use crate::simulate::{DecisivePairs, PairsOfJobs, Ranked};
+use ganglab_search::Violation;
+use ganglab_simulate::{DecisivePairs, PairsOfJobs, Ranked};
+
+use crate::finding::Finding;
+use crate::ordinary::at_a_cost;
+use crate::prelude::*;
+use crate::test::Test;
 
 /// The best order of a set that is rigid, or whose widths the test's scheduler chooses.
-pub(super) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Finding> {
+pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Finding> {
     let scheduler = test.need_scheduler()?;
     let policy = test.with_priority(Priority::GIVEN).policy();
     let ranked = |order: &[Row]| Ranked::new(&set.with_order(order), policy);

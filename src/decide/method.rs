@@ -4,14 +4,15 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
-use super::family::Family;
-use crate::bounds::{Description, Orders, SpecialCase, BOUNDS};
-use crate::model::prelude::*;
-use crate::model::Preemption::{NonPreemptive, Preemptive};
-use crate::model::{Feature, Features, Preemption, Problem, Rule, Scheduler};
+use ganglab_bounds::{Description, Orders, SpecialCase, BOUNDS};
+use ganglab_model::prelude::*;
+use ganglab_model::Preemption::{self, NonPreemptive, Preemptive};
+use ganglab_model::{Feature, Features, Problem, Rule, Scheduler};
+
+use crate::family::Family;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Method {
+pub enum Method {
     Exact(Scheduler),
     /// A scheduler without slots, with sporadic releases.
     Sporadic(Preemption, Rule),
@@ -41,56 +42,27 @@ impl Method {
             .chain([Self::Optimal])
     }
 
-    /// The implications between the exact tests stand here, and those of an analytical test in its
-    /// entry of [`BOUNDS`].
+    /// What a scheduler implies is in the model, and what an analytical test implies is in its entry
+    /// of [`BOUNDS`].
     pub fn description(self) -> Description {
         const PAPER: &str = "Goossens and Berten (arXiv 1006.2617); checked against the paper";
         const ZONES: &str =
             "ganglab's own; its intervals follow Nelissen, Marcè i Igual and Nasri (ECRTS 2022)";
         let (name, covers, about, source): (_, &[&str], _, _) = match self {
             Self::Bound(index) => return BOUNDS[index].description,
-            Self::Exact(Scheduler::Limited) => (
-                "limited",
-                &["gang"],
-                "runs nothing below the first job that does not fit",
-                PAPER,
-            ),
-            Self::Exact(Scheduler::Gang) => (
-                "gang",
-                &["idling"],
-                "skips a job that does not fit, and frees processors at once",
-                "Goossens and Berten for gang/pm; ganglab's own for other orders",
-            ),
-            Self::Exact(Scheduler::Idling) => (
-                "idling",
-                &["reclaiming", "optimal"],
-                "as gang, but a job keeps its processors for its whole wcet",
-                PAPER,
-            ),
-            Self::Exact(Scheduler::Reclaiming) => (
-                "reclaiming",
-                &["idling"],
-                "as idling, but kept processors serve waiting jobs",
-                PAPER,
-            ),
-            Self::Exact(Scheduler::NpGang) => (
-                "np-gang",
-                &["np-idling"],
-                "as gang, but a job that has started runs to its end",
-                ZONES,
-            ),
-            Self::Exact(Scheduler::NpLimited) => (
-                "np-limited",
-                &["optimal"],
-                "as limited, but a job that has started runs to its end",
-                ZONES,
-            ),
-            Self::Exact(Scheduler::NpIdling) => (
-                "np-idling",
-                &["optimal"],
-                "as np-gang, but a job keeps its processors for its whole wcet",
-                ZONES,
-            ),
+            Self::Exact(scheduler) => {
+                let source = match scheduler.preemption() {
+                    Preemptive if scheduler.is_predictable() => PAPER,
+                    Preemptive => "Goossens and Berten for gang/pm; ganglab's own for other orders",
+                    NonPreemptive => ZONES,
+                };
+                (
+                    scheduler.name(),
+                    scheduler.implies(),
+                    scheduler.about(),
+                    source,
+                )
+            }
             Self::Sporadic(NonPreemptive, Rule::Skip) => (
                 "np-sporadic",
                 &["np-gang"],
@@ -153,18 +125,14 @@ impl Method {
     /// The features of a set that it can decide, with nobody to choose widths for it.
     pub fn takes(self) -> Features {
         match self {
-            Self::Exact(
-                Scheduler::Gang | Scheduler::Limited | Scheduler::Idling | Scheduler::Reclaiming,
-            )
-            | Self::LimitedAtWcet => Features::NONE
-                .with(Feature::SingleJobs)
-                .with(Feature::Frames),
-            Self::Exact(Scheduler::NpGang | Scheduler::NpLimited | Scheduler::NpIdling)
-            | Self::NpAtWcet(_) => Features::NONE
-                .with(Feature::SingleJobs)
-                .with(Feature::Frames)
-                .with(Feature::Jitter)
-                .with(Feature::NonPreemption),
+            Self::Exact(_) | Self::LimitedAtWcet | Self::NpAtWcet(_) => {
+                let is_preemptive = self.preemption().is_preemptive();
+                Features::NONE
+                    .with(Feature::SingleJobs)
+                    .with(Feature::Frames)
+                    .with_if(!is_preemptive, Feature::Jitter)
+                    .with_if(!is_preemptive, Feature::NonPreemption)
+            }
             Self::Sporadic(NonPreemptive, _) => Features::NONE.with(Feature::NonPreemption),
             Self::Sporadic(Preemptive, _) => Features::NONE,
             Self::Optimal => Features::NONE.with(Feature::Frames).with(Feature::Moldable),

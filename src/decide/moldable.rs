@@ -1,22 +1,23 @@
 //! The steps of the tests whose scheduler chooses the widths, and of `optimal` with such a choice.
 
-use super::distinct::Distinct;
-use super::finding::{Evidence, Finding};
-use super::method::Method;
-use super::options::Options;
-use super::rigid;
-use super::test::Test;
-use crate::bounds::malleable;
-use crate::decide::prelude::*;
-use crate::exact::{moldable, AtWcet};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::malleable;
+use ganglab_exact::{moldable, AtWcet};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     AnyTasks, Choice, Decided, Decision, Fit, MoldableTasks, Preemption, Priority, Quota, Reason,
     TaskSet, Verdict,
 };
 
+use crate::distinct::Distinct;
+use crate::finding::{Evidence, Finding};
+use crate::method::Method;
+use crate::options::Options;
+use crate::prelude::*;
+use crate::rigid;
+use crate::test::Test;
+
 /// The set as such a test takes it.
-pub(super) fn problem(test: Test, set: &TaskSet) -> Option<MoldableTasks> {
+pub(crate) fn problem(test: Test, set: &TaskSet) -> Option<MoldableTasks> {
     match test.tasks(set)? {
         AnyTasks::Moldable(problem) => Some(problem),
         AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) => None,
@@ -24,7 +25,7 @@ pub(super) fn problem(test: Test, set: &TaskSet) -> Option<MoldableTasks> {
 }
 
 /// What the WCET schedules decide, set by set and test by test. No schedule is run twice.
-pub(super) fn screen(
+pub(crate) fn screen(
     sets: &[&TaskSet],
     tests: &[Test],
     options: &Options,
@@ -59,7 +60,7 @@ pub(super) fn screen(
 }
 
 /// The verdict of `optimal` for a moldable set, with every job released when it arrives.
-pub(super) fn ceiling(set: &TaskSet, options: &Options) -> Decision {
+pub(crate) fn ceiling(set: &TaskSet, options: &Options) -> Decision {
     let problem = MoldableTasks::new(
         &set.without_jitter(),
         Priority::FILE.into(),
@@ -74,7 +75,7 @@ pub(super) fn ceiling(set: &TaskSet, options: &Options) -> Decision {
 }
 
 /// Finishes the tests of one set. None is decided twice.
-pub(super) struct Finisher<'a> {
+pub(crate) struct Finisher<'a> {
     set: &'a TaskSet,
     options: &'a Options,
     found: Vec<(Test, Finding)>,

@@ -2,8 +2,8 @@
 
 use easy_ext::ext;
 
-use crate::exact::Kernel;
-use crate::model::Budget;
+use ganglab_exact::Kernel;
+use ganglab_model::Budget;
 
 /// How verdicts are computed.
 #[derive(Debug, Clone, Copy)]
@@ -25,6 +25,10 @@ impl Default for Options {
 
 #[ext(OptionsExt)]
 pub impl Options {
+    fn with_budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
     fn with_kernel(budget: Budget, kernel: Kernel) -> Self {
         Self { budget, kernel }
     }

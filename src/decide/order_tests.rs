@@ -1,13 +1,15 @@
 //! The order `best`, against a trial of every permutation.
 
-use super::{choose_order, decide, Explanation, Options, Test};
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{Budget, JobId, Priority, Row, Size, Task, TaskSet, Time, Verdict};
-use crate::reference::moldable::{moldable_set, scaled};
-use crate::reference::non_preemptive::light_set;
-use crate::reference::{pick, random};
-use crate::simulate::Unrolled;
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, JobId, Priority, Row, Size, Task, TaskSet, Time, Verdict};
+use ganglab_reference::moldable::{moldable_set, scaled};
+use ganglab_reference::non_preemptive::light_set;
+use ganglab_reference::{pick, random};
+use ganglab_simulate::Unrolled;
+
+use crate::prelude::*;
+use crate::{choose_order, decide, Explanation, Options, Test};
 
 const PERIODS: [Time; 5] = [4, 6, 8, 12, 24];
 
@@ -16,14 +18,8 @@ fn test(name: &str) -> Test {
 }
 
 fn ample() -> Options {
-    let budget = Budget {
-        scenarios: 1_000_000,
-        ..Budget::default()
-    };
-    Options {
-        budget,
-        ..Options::default()
-    }
+    let budget = Budget::default().with_scenarios(1_000_000);
+    Options::default().with_budget(budget)
 }
 
 fn permutations(rows: usize) -> Vec<Vec<Row>> {
@@ -316,19 +312,10 @@ fn a_small_budget_loses_verdicts_and_changes_none() {
     let mut lost = 0;
     for _ in 0..300 {
         let set = loaded_set(random, 6, &PERIODS);
-        let budget = Budget {
-            jobs: between(random, 1, 400),
-            scenarios: between(random, 1, 20),
-            ..Budget::default()
-        };
-        let hurried = &decide(
-            [&set],
-            &tests,
-            &Options {
-                budget,
-                ..Options::default()
-            },
-        )[0];
+        let budget = Budget::default()
+            .with_jobs(between(random, 1, 400))
+            .with_scenarios(between(random, 1, 20));
+        let hurried = &decide([&set], &tests, &Options::default().with_budget(budget))[0];
         for (hurried, full) in hurried.iter().zip(&decide([&set], &tests, &ample())[0]) {
             assert!(hurried == full || *hurried == Verdict::Unknown, "{set:?}");
             lost += usize::from(hurried != full);

@@ -3,23 +3,24 @@
 use std::cell::Cell;
 use std::convert::Infallible;
 
-use super::finding::{Evidence, Finding};
-use super::method::Method;
-use super::options::Options;
-use super::test::Test;
-use super::{moldable, ordinary};
-use crate::bounds::{optimal, BOUNDS};
-use crate::decide::prelude::*;
-use crate::exact::goossens_berten::{follow, Followed};
-use crate::exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
-use crate::exact::orders::from_the_top::{Judged, Search};
-use crate::exact::orders::{FreeProcessors, Searched};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::{optimal, BOUNDS};
+use ganglab_exact::goossens_berten::{follow, Followed};
+use ganglab_exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
+use ganglab_exact::orders::from_the_top::{Judged, Search};
+use ganglab_exact::orders::{FreeProcessors, Searched};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     hyperperiod, weight, AnyTasks, Budget, Decision, JobId, OutOfBudget, Preemption,
     PreemptiveTasks, Priority, Quota, Rank, Reason, Row, Rule, Task, TaskSet, Time, Verdict,
 };
-use crate::simulate::{followed_jobs, hyperperiod_jobs, Advance, PeriodicSchedule, Unrolled};
+use ganglab_simulate::{followed_jobs, hyperperiod_jobs, Advance, PeriodicSchedule, Unrolled};
+
+use crate::finding::{Evidence, Finding};
+use crate::method::Method;
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::Test;
+use crate::{moldable, ordinary};
 
 /// The steps of the free processors that one job of the budget stands for.
 const STEPS_PER_JOB: u64 = 8;
@@ -38,7 +39,7 @@ const MOST_JOBS_OF_A_WINDOW: u64 = 64_000;
 const FIRST_LOOK: u64 = 4_000;
 
 /// The best order of a set that is rigid, or whose widths the test's scheduler chooses.
-pub(super) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
+pub(crate) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
     let test = test.with_priority(Priority::GIVEN);
     if test.tasks(set).is_none() {
         return Decision::UNKNOWN.into();
@@ -63,7 +64,7 @@ pub(super) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding 
 }
 
 /// The same under a user's test, which is `asked` about the set with its rows in each order.
-pub(crate) fn by_asking<Error>(
+pub fn by_asking<Error>(
     set: &TaskSet,
     can_refute: bool,
     budget: Budget,

@@ -1,13 +1,14 @@
 //! Every step for one set and one test that has nothing left to search for: its order is given, and
 //! its widths are fixed or left to the scheduler.
 
-use super::finding::Finding;
-use super::options::Options;
-use super::test::Test;
-use super::{moldable, rigid};
-use crate::decide::prelude::*;
-use crate::model::prelude::*;
-use crate::model::{Decision, OutOfBudget, Quota, TaskSet, Verdict};
+use ganglab_model::prelude::*;
+use ganglab_model::{Decision, OutOfBudget, Quota, TaskSet, Verdict};
+
+use crate::finding::Finding;
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::Test;
+use crate::{moldable, rigid};
 
 /// The scenarios that a candidate of a search costs if an exact test needs more than its WCET
 /// schedule, and if it even runs out of budget.
@@ -15,7 +16,7 @@ const COST_OF_MORE_STEPS: usize = 16;
 const COST_OF_UNKNOWN: usize = 500;
 
 /// Takes the later steps of an exact test, if the `scenarios` of a search pay for them.
-pub(super) fn at_a_cost<T>(
+pub(crate) fn at_a_cost<T>(
     scenarios: &mut Quota,
     steps: impl FnOnce() -> T,
     verdict: impl Fn(&T) -> Verdict,
@@ -30,7 +31,7 @@ pub(super) fn at_a_cost<T>(
 }
 
 /// What the kernel decides of sets that are all rigid, or all moldable.
-pub(super) fn screen(sets: &[&TaskSet], test: Test, options: &Options) -> Vec<Option<Decision>> {
+pub(crate) fn screen(sets: &[&TaskSet], test: Test, options: &Options) -> Vec<Option<Decision>> {
     if sets.first().is_some_and(|set| set.is_moldable()) {
         return moldable::screen(sets, &[test], options);
     }
@@ -38,7 +39,7 @@ pub(super) fn screen(sets: &[&TaskSet], test: Test, options: &Options) -> Vec<Op
 }
 
 /// Decides a set that the screening has left open.
-pub(super) fn finish(set: &TaskSet, test: Test, options: &Options) -> Finding {
+pub(crate) fn finish(set: &TaskSet, test: Test, options: &Options) -> Finding {
     if set.is_moldable() {
         return moldable::Finisher::new(set, options).finish(test);
     }
@@ -46,7 +47,7 @@ pub(super) fn finish(set: &TaskSet, test: Test, options: &Options) -> Finding {
 }
 
 /// Decides a candidate of a search, whose `scenarios` pay for the later steps of an exact test.
-pub(super) fn decide(
+pub(crate) fn decide(
     set: &TaskSet,
     test: Test,
     options: &Options,

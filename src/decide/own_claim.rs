@@ -3,20 +3,21 @@
 
 use std::fmt;
 
-use super::batch::decide;
-use super::chosen::Chosen;
-use super::options::Options;
-use super::sizing::Sizing;
-use super::test::Test;
-use crate::decide::prelude::*;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{Feature, Features, Priority, TaskSet, Verdict};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Features, Priority, TaskSet, Verdict};
+
+use crate::batch::decide;
+use crate::chosen::Chosen;
+use crate::options::Options;
+use crate::prelude::*;
+use crate::sizing::Sizing;
+use crate::test::Test;
 
 const OWN: &str = "own";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct OwnClaim {
+pub struct OwnClaim {
     /// Its order is `given` if that is the test's own.
     test: Test,
     has_own_order: bool,
@@ -73,7 +74,7 @@ impl OwnClaim {
     }
 
     /// Fails if an answer that accepts a set lacks what the claim is about.
-    pub(crate) fn need(self, chosen: &Chosen, set: &TaskSet) -> std::result::Result<(), String> {
+    pub fn need(self, chosen: &Chosen, set: &TaskSet) -> std::result::Result<(), String> {
         let needs_widths = set.is_moldable() && self.test.sizing.is_none();
         let lacking = if self.has_own_order && chosen.order.is_empty() {
             "order"
@@ -115,8 +116,9 @@ impl fmt::Display for OwnClaim {
 
 #[cfg(test)]
 mod tests {
+    use ganglab_model::{Row, Task};
+
     use super::*;
-    use crate::model::{Row, Task};
 
     #[test]
     fn names_read_back_and_weaken_to_best() {

@@ -1,7 +1,7 @@
 //! The methods of `Test` and `Options` that only ganglab's own crates may call. The prelude of the
 //! model says why they are in traits.
 
-pub(crate) use super::built_in_answer::TestAnswerExt;
-pub(crate) use super::options::OptionsExt;
-pub(crate) use super::refusal::TestRefusalExt;
-pub(crate) use super::test::TestExt;
+pub use crate::built_in_answer::TestAnswerExt;
+pub use crate::options::OptionsExt;
+pub use crate::refusal::TestRefusalExt;
+pub use crate::test::TestExt;

@@ -1,26 +1,27 @@
 //! The one place that refuses a test which cannot take a set.
 //!
 //! Commands ask here before any work. Behind this check the types of the models stand guard: a test
-//! that is run all the same, as [`decide`](crate::decide()) allows, gives `unknown`.
+//! that is run all the same, as [`decide`](crate()) allows, gives `unknown`.
 
 use std::fmt::Display;
 
 use easy_ext::ext;
 
-use super::test::Test;
-use crate::decide::prelude::*;
-use crate::model::error::{Error, Result};
-use crate::model::{Feature, Features, Scheduler};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::{Feature, Features, Scheduler};
 
-pub(crate) const JITTER: &str = "The tests `np-gang`, `np-limited` and `np-idling` do";
-pub(crate) const NON_PREEMPTION: &str = "Such jobs need a non-preemptive test such as `np-gang`";
+use crate::prelude::*;
+use crate::test::Test;
 
-pub(crate) const FRAMES: &str =
+pub const JITTER: &str = "The tests `np-gang`, `np-limited` and `np-idling` do";
+pub const NON_PREEMPTION: &str = "Such jobs need a non-preemptive test such as `np-gang`";
+
+pub const FRAMES: &str =
     "The tests `gang`, `limited`, `idling`, `reclaiming`, `np-gang`, `np-limited` and \
                       `np-idling` do";
 
 /// Why a test with this name takes no choice of widths. Before `best`, it needs this `order`.
-pub(crate) fn needs_widths(name: impl Display, order: &str) -> String {
+pub fn needs_widths(name: impl Display, order: &str) -> String {
     format!(
         "`{name}` needs one width for each task. Add a part that says who chooses it, as in \
          `{name}/min-area`, `{name}{order}/best` or `idling/dm/fit-fastest`"
@@ -28,7 +29,7 @@ pub(crate) fn needs_widths(name: impl Display, order: &str) -> String {
 }
 
 /// Why a test cannot take a set.
-pub(crate) struct Refusal {
+pub struct Refusal {
     /// The first feature of the set that the test does not take.
     pub feature: Feature,
     /// It names the test, and those that take the feature.

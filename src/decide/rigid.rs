@@ -1,15 +1,16 @@
 //! Hands each test of a rigid set to the steps of its model.
 
-use super::finding::{Evidence, Finding};
-use super::options::Options;
-use super::test::Test;
-use super::{non_preemptive, preemptive};
-use crate::decide::prelude::*;
-use crate::model::{AnyTasks, Decision, Scenario, TaskSet};
+use ganglab_model::{AnyTasks, Decision, Scenario, TaskSet};
+
+use crate::finding::{Evidence, Finding};
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::Test;
+use crate::{non_preemptive, preemptive};
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
 /// to a [`Finisher`].
-pub(super) fn screen(
+pub(crate) fn screen(
     sets: &[&TaskSet],
     tests: &[Test],
     options: &Options,
@@ -20,7 +21,7 @@ pub(super) fn screen(
 }
 
 /// Finishes the tests of one set.
-pub(super) struct Finisher<'a> {
+pub(crate) struct Finisher<'a> {
     set: &'a TaskSet,
     preemptive: preemptive::Finisher<'a>,
     non_preemptive: non_preemptive::Finisher<'a>,
@@ -61,7 +62,7 @@ impl<'a> Finisher<'a> {
 }
 
 /// Every step for one set and test.
-pub(super) fn decide_alone(set: &TaskSet, test: Test, options: &Options) -> Decision {
+pub(crate) fn decide_alone(set: &TaskSet, test: Test, options: &Options) -> Decision {
     let screened = screen(&[set], &[test], options)[0];
     screened.unwrap_or_else(|| Finisher::new(set, options).finish(test).decision)
 }

@@ -1,14 +1,15 @@
 //! The facts of the WCET schedules of many rigid sets. Tests with the same schedule share them.
 
-use super::distinct::{Distinct, Place, Results};
-use super::options::Options;
-use super::test::Test;
-use crate::decide::prelude::*;
-use crate::exact::Facts;
-use crate::model::prelude::*;
-use crate::model::{AnyTasks, Preemption, Rule, TaskSet, Time};
+use ganglab_exact::Facts;
+use ganglab_model::prelude::*;
+use ganglab_model::{AnyTasks, Preemption, Rule, TaskSet, Time};
 
-pub(super) struct Schedules {
+use crate::distinct::{Distinct, Place, Results};
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::Test;
+
+pub(crate) struct Schedules {
     preemptive: Results<Facts>,
     non_preemptive: Results<Facts>,
     /// For each set and test, where its facts are, if it follows a schedule.
@@ -24,7 +25,7 @@ struct Places {
 }
 
 /// The WCET schedule of one set under one test.
-pub(super) struct Followed {
+pub(crate) struct Followed {
     pub rule: Rule,
     pub facts: Facts,
     /// The response times of `limited` by row, if the test is plain Gang and not predictable here.

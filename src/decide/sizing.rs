@@ -3,13 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::model::error::unknown;
-use crate::model::prelude::*;
-use crate::model::{Choice, Fit};
+use ganglab_model::error::unknown;
+use ganglab_model::prelude::*;
+use ganglab_model::{Choice, Fit};
 
 /// Who chooses the widths of tasks that have several. It has no effect on a rigid set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Sizing {
+pub enum Sizing {
     /// The scheduler, as it dispatches each job.
     Dispatched(Fit),
     /// A rule, for each task beforehand.
@@ -66,7 +66,7 @@ impl FromStr for Sizing {
 /// The order is `best`, or `file` for the rows as they are. So `ours/best` searches for an order,
 /// and `ours/file/best` for widths.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Suffix {
+pub struct Suffix {
     pub searches_orders: bool,
     pub sizing: Option<Sizing>,
 }

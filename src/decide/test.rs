@@ -6,21 +6,23 @@ use std::str::FromStr;
 
 use easy_ext::ext;
 
-use super::family::Family;
-use super::method::Method;
-use super::sizing::Sizing;
-use crate::bounds::{Description, Orders};
-use crate::model::error::{unknown, Error};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::{Description, Orders};
+use ganglab_model::error::{unknown, Error};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     AnyTasks, Feature, Features, Fit, NonPreemptiveTasks, Policy, PreemptiveTasks, Priority, Rule,
     Scheduler, TaskSet,
 };
+
+use crate::family::Family;
+use crate::method::Method;
+use crate::sizing::Sizing;
 
 /// A built-in test, parsed from `scheduler/priority` or `bound/priority`. For tasks with several
 /// widths, a third part says who chooses, as in `gang/dm/fit-fastest` or `rta/pm/best`.
 ///
 /// ```
+/// # mod ganglab { pub use {ganglab_decide::*, ganglab_model::{error::Error, *}}; }
 /// let test: ganglab::Test = "limited/dm".parse()?;
 /// assert!(test.is_exact());
 /// # Ok::<(), ganglab::Error>(())
@@ -29,7 +31,7 @@ use crate::model::{
 pub struct Test {
     pub(crate) method: Method,
     priority: Priority,
-    pub(crate) sizing: Option<Sizing>,
+    pub sizing: Option<Sizing>,
 }
 
 impl Test {
@@ -92,7 +94,7 @@ impl Test {
 #[ext(TestExt)]
 pub impl Test
 where
-    Self: Sized,
+    Self: Copy,
 {
     fn method(self) -> Method {
         self.method
@@ -228,13 +230,12 @@ where
     /// The test whose verdict says whether the WCET schedule of this one meets every deadline.
     fn at_wcet(self) -> Self {
         let method = match self.scheduler() {
+            Some(scheduler) if !scheduler.preemption().is_preemptive() => {
+                Method::NpAtWcet(scheduler.rule())
+            }
             Some(Scheduler::Gang) => Method::Exact(Scheduler::Idling),
             Some(Scheduler::Limited) if self.fit().is_some() => Method::LimitedAtWcet,
-            Some(Scheduler::Limited | Scheduler::Idling | Scheduler::Reclaiming) | None => {
-                self.method
-            }
-            Some(Scheduler::NpGang | Scheduler::NpIdling) => Method::NpAtWcet(Rule::Skip),
-            Some(Scheduler::NpLimited) => Method::NpAtWcet(Rule::Stop),
+            _ => self.method,
         };
         Self { method, ..self }
     }

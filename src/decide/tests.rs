@@ -2,25 +2,27 @@
 
 use std::collections::HashSet;
 
-use super::batch::decide;
-use super::explain::Explanation;
-use super::finding::Evidence;
-use super::method::Method;
-use super::options::Options;
-use super::test::Test;
-use crate::bounds::{overloaded, unproven_prefix, Description, Orders, BOUNDS};
-use crate::decide::prelude::*;
-use crate::exact::gang::split::{self, Effort};
-use crate::exact::kernel::{Kernel, Mode, Outcome, Run};
-use crate::exact::{job_sets, Facts};
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::{overloaded, unproven_prefix, Description, Orders, BOUNDS};
+use ganglab_exact::gang::split::{self, Effort};
+use ganglab_exact::kernel::{Kernel, Mode, Outcome, Run};
+use ganglab_exact::{job_sets, Facts};
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     hyperperiod, settle_time, Budget, Decided, Decision, PreemptiveTasks, Priority, Quota, Reason,
     Rule, Scenario, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
-use crate::reference::{self, pick, ORDERS};
-use crate::simulate::Ranked;
+use ganglab_reference as reference;
+use ganglab_reference::{pick, ORDERS};
+use ganglab_simulate::Ranked;
+
+use crate::batch::decide;
+use crate::explain::Explanation;
+use crate::finding::Evidence;
+use crate::method::Method;
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::Test;
 
 const SHORT: [Time; 7] = [2, 3, 4, 6, 8, 12, 24];
 /// Enough jobs per hyperperiod for the early marks to be used.
@@ -51,15 +53,12 @@ fn scaled(task: &Task, by: Time) -> Task {
         task.period,
     ]
     .map(|time| time * by);
-    Task {
-        offset,
-        bcet,
-        wcet,
-        deadline,
-        period,
-        width: task.width,
-        jitter: task.jitter * by,
-    }
+    Task::new(wcet, period)
+        .with_offset(offset)
+        .with_bcet(bcet)
+        .with_deadline(deadline)
+        .with_width(task.width)
+        .with_jitter(task.jitter * by)
 }
 
 fn verdict(passes: bool) -> Verdict {
@@ -312,18 +311,14 @@ fn a_verdict_does_not_depend_on_the_other_tests_or_the_kernel_even_when_the_budg
     ]
     .map(|name| name.parse().unwrap())
     .to_vec();
-    let budget = Budget {
-        jobs: 30,
-        scenarios: 20,
-        states: 50,
-    };
+    let budget = Budget::default()
+        .with_jobs(30)
+        .with_scenarios(20)
+        .with_states(50);
     let together = decide(
         cases.iter().map(|case| &case.0),
         &tests,
-        &Options {
-            budget,
-            ..Options::default()
-        },
+        &Options::default().with_budget(budget),
     );
     assert!(
         together
@@ -421,13 +416,8 @@ fn plain_gang_agrees_with_brute_force_whichever_step_decides() {
         );
         // Without a search, the exploration has to find the misses.
         for scenarios in [Budget::default().scenarios, 0] {
-            let options = Options {
-                budget: Budget {
-                    scenarios,
-                    ..Budget::default()
-                },
-                ..Options::default()
-            };
+            let options =
+                Options::default().with_budget(Budget::default().with_scenarios(scenarios));
             let explanation =
                 Explanation::of_task_sets(&[&set], &[test], &options, &drop).remove(0);
             assert_eq!(
@@ -460,7 +450,7 @@ fn plain_gang_agrees_with_brute_force_whichever_step_decides() {
 
 fn assert_witness_misses(set: &TaskSet, priority: Priority, scenario: &Scenario) {
     let deadline = scenario.job.release + set.task(scenario.job.task).deadline;
-    let unrolled = crate::simulate::Unrolled::new(set, priority, 0..deadline);
+    let unrolled = ganglab_simulate::Unrolled::new(set, priority, 0..deadline);
     let actual: Vec<Time> = unrolled
         .ids
         .iter()
@@ -496,13 +486,9 @@ fn with_fine_ticks_no_proof_is_given_for_a_set_that_can_miss() {
     for (set, priority) in hard_cases("fine ticks", 250) {
         // A scenario of the coarse set is one of the fine set too.
         let fine = mapped(&set, set.processors(), |task| scaled(task, 1000));
-        let Decided { decision, .. } = crate::exact::gang::decide(
+        let Decided { decision, .. } = ganglab_exact::gang::decide(
             &reference::preemptive_tasks(&fine, priority),
-            Budget {
-                scenarios: 0,
-                states: 20_000,
-                ..Budget::default()
-            },
+            Budget::default().with_scenarios(0).with_states(20_000),
         );
         if decision.verdict == Verdict::Schedulable {
             assert!(
@@ -532,14 +518,8 @@ fn the_envelope_is_the_same_on_platforms_too_large_for_a_lane() {
                 priority
             },
         )];
-        let options = Options {
-            budget: Budget {
-                scenarios: 0,
-                states: 0,
-                ..Budget::default()
-            },
-            ..Options::default()
-        };
+        let options =
+            Options::default().with_budget(Budget::default().with_scenarios(0).with_states(0));
         let [narrow, wide, huge] = [1, 10, 700].map(|by| {
             decide(
                 [&mapped(&set, set.processors() * by, |task| {
@@ -643,10 +623,7 @@ fn job_sets_agree_with_brute_force_and_no_split_envelope_proves_one_that_can_mis
             let Decided { decision, .. } = job_sets::decide(
                 &Ranked::new(&set, Priority::FILE).unwrap(),
                 Scheduler::Gang,
-                Budget {
-                    scenarios,
-                    ..Budget::default()
-                },
+                Budget::default().with_scenarios(scenarios),
             );
             assert_eq!(decision.verdict, verdict(safe), "{set:?}");
         }
@@ -674,13 +651,7 @@ fn a_hyperperiod_that_overflows_gives_a_sound_verdict_or_unknown() {
         };
         TaskSet::new(1, primes.into_iter().enumerate().map(task).collect()).unwrap()
     };
-    let options = Options {
-        budget: Budget {
-            jobs: 20_000,
-            ..Budget::default()
-        },
-        ..Options::default()
-    };
+    let options = Options::default().with_budget(Budget::default().with_jobs(20_000));
     for test in ["idling/rm", "limited/edf", "gang/rm"] {
         // Light enough for the bound; overloaded; a miss at once; and a miss only when the releases
         // have drifted together.
@@ -821,16 +792,12 @@ fn every_covers_relation_carries_proofs_one_way_and_misses_the_other() {
         let tests: Vec<Test> = Method::all()
             .filter_map(|method| name(method).parse().ok())
             .collect();
-        let budget = Budget {
-            jobs: pick(random, &[10, 60, 2000]),
-            scenarios: pick(random, &[0, 3, 30]),
-            states: pick(random, &[0, 300, 20_000]),
-        };
+        let budget = Budget::default()
+            .with_jobs(pick(random, &[10, 60, 2000]))
+            .with_scenarios(pick(random, &[0, 3, 30]))
+            .with_states(pick(random, &[0, 300, 20_000]));
         // Each test is asked for alone, so that none can gain from another's presence.
-        let options = Options {
-            budget,
-            ..Options::default()
-        };
+        let options = Options::default().with_budget(budget);
         let alone =
             |test: &Test| Explanation::of_task_sets(&[&set], &[*test], &options, &drop).remove(0);
         let found: Vec<Explanation> = tests.iter().map(alone).collect();

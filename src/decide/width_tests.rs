@@ -1,14 +1,16 @@
 //! Tests with a choice of widths, and frames.
 
-use super::sizing::Sizing;
-use super::{choose_widths, decide, Explanation, Options, Test};
-use crate::decide::prelude::*;
-use crate::generate::between;
-use crate::model::prelude::*;
-use crate::model::{Budget, Priority, Scheduler, Size, Task, TaskSet, Time, Verdict};
-use crate::reference::moldable::{every_choice, moldable_set};
-use crate::reference::{self, pick, random};
-use crate::simulate::Unrolled;
+use ganglab_generate::between;
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, Priority, Scheduler, Size, Task, TaskSet, Time, Verdict};
+use ganglab_reference as reference;
+use ganglab_reference::moldable::{every_choice, moldable_set};
+use ganglab_reference::{pick, random};
+use ganglab_simulate::Unrolled;
+
+use crate::prelude::*;
+use crate::sizing::Sizing;
+use crate::{choose_widths, decide, Explanation, Options, Test};
 
 const PERIODS: [Time; 4] = [6, 8, 12, 24];
 
@@ -90,10 +92,7 @@ fn with_one_width_that_can_be_taken_every_policy_gives_the_rigid_verdict() {
     // it.
     let with_spare = |set: &TaskSet, has_spare: bool| {
         let sizes = |task: &Task| {
-            let spare = Size {
-                width: task.width + 1,
-                ..task.size()
-            };
+            let spare = task.size().with_width(task.width + 1);
             (
                 *task,
                 [task.size()]
@@ -118,13 +117,7 @@ fn with_one_width_that_can_be_taken_every_policy_gives_the_rigid_verdict() {
 #[test]
 fn best_is_what_trying_every_choice_gives() {
     let random = &mut random("best widths");
-    let options = &Options {
-        budget: Budget {
-            scenarios: 100_000,
-            ..Budget::default()
-        },
-        ..Options::default()
-    };
+    let options = &Options::default().with_budget(Budget::default().with_scenarios(100_000));
     let names = [
         "idling/file",
         "idling/dm",
@@ -179,15 +172,12 @@ fn best_is_what_trying_every_choice_gives() {
 #[test]
 fn best_widths_of_jobs_are_what_trying_every_choice_gives() {
     let random = &mut random("best widths of jobs");
-    let budget = Budget {
-        scenarios: 100_000,
-        ..Budget::default()
-    };
+    let budget = Budget::default().with_scenarios(100_000);
     let mut passing = 0;
     for _ in 0..600 {
         let tasks = moldable_set(random, 4, &[8], false);
         let first_jobs = |set: &TaskSet| {
-            let ids = crate::model::JobId::of_set(set, 0..8);
+            let ids = ganglab_model::JobId::of_set(set, 0..8);
             Unrolled::of(set, Priority::FILE, ids).ranked.to_set()
         };
         let Ok(jobs) = first_jobs(&tasks) else {

@@ -2,24 +2,25 @@
 
 use std::convert::Infallible;
 
-use super::best::{self, search, Found, Judged, Progress};
-use super::chosen::Chosen;
-use super::finding::{Evidence, Finding};
-use super::method::Method;
-use super::options::Options;
-use super::test::Test;
-use super::{job_orders, moldable, orders, ordinary, rigid};
-use crate::bounds::BOUNDS;
-use crate::decide::prelude::*;
-use crate::exact::kernel::{Outcome, Run};
-use crate::exact::{job_sets, Mode};
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::BOUNDS;
+use ganglab_exact::kernel::{Outcome, Run};
+use ganglab_exact::{job_sets, Mode};
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{
     with_ranks, AnyTasks, Budget, Choice, Decision, JobSet, OutOfBudget, Priority, Quota, Rank,
     Reason, Row, Size, TaskSet, Verdict,
 };
-use crate::simulate::Ranked;
+use ganglab_simulate::Ranked;
+
+use crate::best::{self, search, Found, Judged, Progress};
+use crate::chosen::Chosen;
+use crate::finding::{Evidence, Finding};
+use crate::method::Method;
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::Test;
+use crate::{job_orders, moldable, orders, ordinary, rigid};
 
 /// The jobs of a first look at the WCET schedule of a choice. Most choices miss among them.
 const FIRST_LOOK: u64 = 4_000;
@@ -28,7 +29,7 @@ const FIRST_LOOK: u64 = 4_000;
 const COST_OF_AN_ORDER: usize = 100;
 
 /// The best widths of a moldable task set, under a test of rigid ones.
-pub(super) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
+pub(crate) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
     let found = search_for_tasks(set, test, options);
     if !test.searches_orders() || !found.is(Verdict::Unknown) {
         return found;
@@ -168,7 +169,7 @@ fn with_orders<Error>(
 }
 
 /// The best widths and the best order under a user's test.
-pub(crate) fn and_order_by_asking<Error>(
+pub fn and_order_by_asking<Error>(
     set: &TaskSet,
     can_refute: bool,
     budget: Budget,
@@ -191,7 +192,7 @@ pub(crate) fn and_order_by_asking<Error>(
 }
 
 /// The same under a user's test, which is `asked` for the verdicts of rigid sets.
-pub(crate) fn by_asking<Error>(
+pub fn by_asking<Error>(
     set: &TaskSet,
     can_refute: bool,
     budget: Budget,
@@ -221,7 +222,7 @@ pub(crate) fn by_asking<Error>(
 }
 
 /// The best widths of a moldable job set, under an exact test of rigid ones.
-pub(super) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Finding> {
+pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Finding> {
     let scheduler = test.need_scheduler()?;
     let rules = distinct_choices(|choice| {
         set.chosen(choice)

@@ -3,27 +3,30 @@
 //! Tiny sets hide faults. These have periods in the hundreds, very wide and very narrow tasks
 //! together, and wcets that are as large as the test under attack allows.
 
-use super::kernel::{Kernel, Mode, Outcome, Run};
-use super::{non_preemptive, sporadic};
-use crate::bounds::{optimal, Bound, BOUNDS};
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::{optimal, Bound, BOUNDS};
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     AnyTasks, Budget, Policy, PreemptiveTasks, Priority, Quota, Rank, Rule, Task, TaskSet, Time,
     Verdict,
 };
-use crate::reference::{self, pick};
+use ganglab_reference as reference;
+use ganglab_reference::pick;
+
+use crate::kernel::{Kernel, Mode, Outcome, Run};
+use crate::{non_preemptive, sporadic};
 
 /// The width, wcet and period of tasks that miss under EDF on 12 processors, although the unguarded
 /// rule of `dong-liu` accepts them. Such sets are too rare to draw, so half of the attacks start
 /// near this one.
 const NEAR_A_FLAW: [(u32, Time, Time); 4] =
     [(9, 47, 133), (1, 58, 103), (1, 33, 133), (3, 76, 129)];
-const BUDGET: Budget = Budget {
-    jobs: 20_000,
-    scenarios: 150,
-    states: 0,
-};
+fn budget() -> Budget {
+    Budget::default()
+        .with_jobs(20_000)
+        .with_scenarios(150)
+        .with_states(0)
+}
 
 fn perturbed(random: &mut Random) -> TaskSet {
     let scale = between(random, 1, 6);
@@ -65,10 +68,8 @@ fn drawn(random: &mut Random) -> TaskSet {
 fn at_the_edge(set: &TaskSet, accepts: &impl Fn(&TaskSet) -> bool) -> Option<TaskSet> {
     const WHOLE: Time = 1024;
     let scaled = |parts: Time| {
-        let scale = |task: &Task| Task {
-            wcet: (task.wcet * parts / WHOLE).clamp(1, task.deadline),
-            ..*task
-        };
+        let scale =
+            |task: &Task| task.with_wcet((task.wcet * parts / WHOLE).clamp(1, task.deadline));
         TaskSet::new(set.processors(), set.tasks().iter().map(scale).collect()).unwrap()
     };
     let mut accepted = 0;
@@ -89,7 +90,7 @@ fn refutes(claim: &str, set: &TaskSet, priority: Priority) -> bool {
     let preemptive = &reference::preemptive_tasks(set, priority);
     let without_preemption = |rule: Rule| {
         let problem = reference::non_preemptive_tasks(set, priority);
-        let decided = non_preemptive::sporadic::decide(&problem, rule, BUDGET);
+        let decided = non_preemptive::sporadic::decide(&problem, rule, budget());
         decided.decision.verdict == Verdict::Unschedulable
     };
     match claim {
@@ -106,8 +107,8 @@ fn refutes(claim: &str, set: &TaskSet, priority: Priority) -> bool {
 
 fn misses_with_preemption(problem: &PreemptiveTasks, rule: Rule, mode: Mode) -> bool {
     let count = problem.tasks.len();
-    let periodic = Kernel::best().run(&[Run::of(problem, count)], mode, BUDGET.jobs);
-    let sporadic = sporadic::without_bounds(problem, rule, Rank::all(count), BUDGET).decision;
+    let periodic = Kernel::best().run(&[Run::of(problem, count)], mode, budget().jobs);
+    let sporadic = sporadic::without_bounds(problem, rule, Rank::all(count), budget()).decision;
     matches!(periodic[0], Outcome::Miss(_)) || sporadic.verdict == Verdict::Unschedulable
 }
 
@@ -163,10 +164,7 @@ fn the_same_attack_breaks_np_rta_lp_if_jobs_run_two_ticks_longer_than_it_is_told
         .find(|bound| bound.description.name == "np-rta-lp");
     let priority = "dm".parse().unwrap();
     let accepts = |set: &TaskSet| {
-        let shorter = |task: &Task| Task {
-            wcet: task.wcet.saturating_sub(2).max(1),
-            ..*task
-        };
+        let shorter = |task: &Task| task.with_wcet(task.wcet.saturating_sub(2).max(1));
         let told = TaskSet::new(set.processors(), set.tasks().iter().map(shorter).collect());
         is_accepted_by(bound.unwrap(), &told.unwrap(), priority)
     };

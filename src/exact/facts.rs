@@ -1,15 +1,16 @@
 //! What WCET schedules show beyond their verdict: the first miss, and the response times.
 
-use super::kernel::{Kernel, Mode, Outcome, Run};
-use crate::bounds::{overloaded, unproven_prefix};
-use crate::model::{
+use ganglab_bounds::{overloaded, unproven_prefix};
+use ganglab_model::{
     by_row, JobId, NonPreemptiveTasks, PreemptiveTasks, Problem, Rank, Row, Rule, Time,
 };
-use crate::simulate::Cycle;
+use ganglab_simulate::Cycle;
+
+use crate::kernel::{Kernel, Mode, Outcome, Run};
 
 /// Tasks and jobs are named by their row.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Facts {
+pub enum Facts {
     /// The test does not follow the schedule.
     None,
     /// `responses` has those of the tasks that stay above every miss, where their own schedule can

@@ -12,7 +12,7 @@ const WORD_BITS: usize = u64::BITS as usize;
 
 /// In which scenarios a job is unfinished, given that it may be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Presence {
+pub(crate) enum Presence {
     /// In all.
     Certain,
     /// Perhaps only in some.
@@ -21,7 +21,7 @@ pub(super) enum Presence {
 
 /// Whether a job runs in some scenario, and whether it runs in all in which it is unfinished.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Chance {
+pub(crate) struct Chance {
     pub may: bool,
     pub must: bool,
 }
@@ -42,7 +42,7 @@ impl Chance {
 
 /// Bit f is set if f processors may be free.
 #[derive(Debug, Clone)]
-pub(super) struct FreeCounts {
+pub(crate) struct FreeCounts {
     processors: usize,
     words: SmallVec<[u64; 1]>,
 }
@@ -180,8 +180,9 @@ fn lowest_bits(count: usize) -> u64 {
 mod tests {
     use std::collections::BTreeSet;
 
+    use ganglab_generate::{between, Seed};
+
     use super::*;
-    use crate::generate::{between, Seed};
 
     #[test]
     fn agrees_with_a_plain_set_on_platforms_of_several_words() {

@@ -10,18 +10,19 @@
 //! 2. every task has the same work left at S_n + P as at S_n.
 //!
 //! [`follow`] is that test for one set, and [`decide_all`] runs it fast for many, on the vector
-//! [`kernel`](super::kernel). Both learn from a [`CycleDetector`](crate::simulate::CycleDetector)
+//! [`kernel`](crate::kernel). Both learn from a [`CycleDetector`](ganglab_simulate::CycleDetector)
 //! at which instants to compare the work left. It also ends a schedule that repeats sooner, and
 //! extends the test to EDF, which the theorem does not cover.
 
-use super::kernel::{Kernel, Mode, Outcome, Run};
-use crate::bounds::unproven_range;
-use crate::model::{JobId, PreemptiveTasks, Rank, Rule};
-use crate::simulate::{Advance, End, PeriodicSchedule};
+use ganglab_bounds::unproven_range;
+use ganglab_model::{JobId, PreemptiveTasks, Rank, Rule};
+use ganglab_simulate::{Advance, End, PeriodicSchedule};
+
+use crate::kernel::{Kernel, Mode, Outcome, Run};
 
 /// What the test finds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum AtWcet {
+pub enum AtWcet {
     /// Response-time bounds cover every task, so there was nothing to follow. They hold in every
     /// scenario.
     Bounded,
@@ -31,7 +32,7 @@ pub(crate) enum AtWcet {
 }
 
 impl AtWcet {
-    pub(super) fn of(outcome: &Outcome) -> Self {
+    pub(crate) fn of(outcome: &Outcome) -> Self {
         match outcome {
             Outcome::Pass { .. } => Self::Meets,
             Outcome::Miss(_) => Self::Misses,
@@ -46,13 +47,13 @@ impl AtWcet {
 
 /// Why a schedule is followed no further.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Followed {
+pub enum Followed {
     Ends(End),
     Misses(JobId<Rank>),
 }
 
 /// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses.
-pub(crate) fn follow(schedule: &mut PeriodicSchedule<'_>, jobs: u64) -> Followed {
+pub fn follow(schedule: &mut PeriodicSchedule<'_>, jobs: u64) -> Followed {
     let mut detector = schedule.cycle_detector(jobs);
     loop {
         if let Advance::Misses(late) = schedule.advance_at_wcet(detector.stop()) {
@@ -68,7 +69,7 @@ pub(crate) fn follow(schedule: &mut PeriodicSchedule<'_>, jobs: u64) -> Followed
 ///
 /// A task never delays one above it. So the lowest tasks are left out if a bound shows that they
 /// meet their deadlines, and the rest are followed over their own, shorter hyperperiod.
-pub(crate) fn decide_all(
+pub fn decide_all(
     problems: &[&PreemptiveTasks],
     mode: Mode,
     kernel: Kernel,

@@ -2,7 +2,7 @@
 
 /// An instant, or a difference of two. Instants stay within a few times of the horizon, so they
 /// fit.
-pub(super) type Tick = i64;
+pub(crate) type Tick = i64;
 
 /// The instants from `earliest` to `latest`, both included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -11,14 +11,15 @@ use std::ops::Range;
 
 use num_bigint::{BigInt, BigUint};
 
-use super::envelope::Envelope;
-use super::run::MissingRun;
-use crate::bounds::unproven_tasks;
-use crate::model::{
+use ganglab_bounds::unproven_tasks;
+use ganglab_model::{
     weight, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank, Row, Rule, Scenario, Task, Time,
     HORIZON,
 };
-use crate::search::{instants_with, Arrivals, Freedom, ReleaseSearch};
+use ganglab_search::{instants_with, Arrivals, Freedom, ReleaseSearch};
+
+use crate::envelope::Envelope;
+use crate::run::MissingRun;
 
 /// The most jobs that an envelope follows before the miss.
 const LEAD_JOBS: u64 = 100_000;
@@ -28,7 +29,7 @@ const LEAD_MULTIPLES: [Time; 3] = [1, 4, 16];
 
 /// A miss at an instant that may be far beyond 64 bits.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct DistantMiss {
+pub struct DistantMiss {
     /// A run from an empty system at this instant shows it.
     pub start: BigUint,
     /// The late job, with its task by row and its release counted from `start`.
@@ -36,7 +37,7 @@ pub(crate) struct DistantMiss {
 }
 
 /// The tasks with their offsets counted from `start`, before which they release nothing.
-pub(crate) fn restarted(tasks: &[Task], start: &BigUint) -> Vec<Task> {
+pub fn restarted(tasks: &[Task], start: &BigUint) -> Vec<Task> {
     tasks
         .iter()
         .map(|task| task.with_offset(time_to_release(task, start)))
@@ -56,11 +57,7 @@ fn time_to_release(task: &Task, start: &BigUint) -> Time {
 }
 
 /// Searches a problem that is not overloaded. `None` if it finds no miss within the scenarios.
-pub(crate) fn search_phases(
-    problem: &PreemptiveTasks,
-    rule: Rule,
-    scenarios: u64,
-) -> Option<DistantMiss> {
+pub fn search_phases(problem: &PreemptiveTasks, rule: Rule, scenarios: u64) -> Option<DistantMiss> {
     search(problem, rule, &mut Quota(scenarios)).unwrap_or(None)
 }
 

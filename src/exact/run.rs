@@ -1,16 +1,17 @@
 //! A list of jobs of a task set in which one misses its deadline.
 
-use super::scenario::last_idle;
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_model::prelude::*;
+use ganglab_model::{
     with_ranks, Job, JobId, PreemptiveTasks, Rank, Row, Rule, Scenario, Scheduler, Task, TasksRef,
     Time, HORIZON,
 };
-use crate::simulate::{Engine, Unrolled};
+use ganglab_simulate::{Engine, Unrolled};
+
+use crate::scenario::last_idle;
 
 /// Made only by [`Self::replay`], so every one is true. Tasks are named by their row.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct MissingRun {
+pub struct MissingRun {
     /// Every job from an empty system on, with its execution time, in order of release.
     pub jobs: Vec<(JobId<Row>, Time)>,
     /// The first that misses.

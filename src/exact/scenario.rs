@@ -1,15 +1,11 @@
 //! Follows a scenario of a periodic task set on the plain simulator.
 
-use crate::model::{JobId, PreemptiveTasks, Rank, Row, Rule, Scenario, TasksRef, Time};
-use crate::simulate::{Advance, PeriodicSchedule};
+use ganglab_model::{JobId, PreemptiveTasks, Rank, Row, Rule, Scenario, TasksRef, Time};
+use ganglab_simulate::{Advance, PeriodicSchedule};
 
 /// The last instant before any job of a scenario at which the WCET schedule has no unfinished job.
 /// It is 0 if that schedule misses before them.
-pub(crate) fn last_idle<'a>(
-    scenario: &Scenario,
-    problem: impl Into<TasksRef<'a>>,
-    rule: Rule,
-) -> Time {
+pub fn last_idle<'a>(scenario: &Scenario, problem: impl Into<TasksRef<'a>>, rule: Rule) -> Time {
     let changed = scenario.shortened.iter().chain(&scenario.delayed);
     let first_release = changed
         .map(|(job, _)| job.release)
@@ -30,7 +26,7 @@ pub(crate) struct Miss<Id> {
 
 impl Miss<JobId<Rank>> {
     /// Runs it from time 0, and keeps it only if some job does miss.
-    pub(super) fn replay(self, problem: &PreemptiveTasks) -> Option<Scenario> {
+    pub(crate) fn replay(self, problem: &PreemptiveTasks) -> Option<Scenario> {
         let deadline = self.job.release + problem.tasks[self.job.task].deadline;
         let candidate = self.by_row(problem);
         let actual =

@@ -3,32 +3,33 @@
 //! The jobs of periodic tasks go on for ever. From `max(O − T) + 1` on they repeat with the
 //! hyperperiod, so the stream keeps those before that instant and one hyperperiod more.
 
-use super::interval::Tick;
-use super::ways::{Way, Ways};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_model::prelude::*;
+use ganglab_model::{
     hyperperiod, weight, with_ranks, Budget, Job, JobId, Molding, NonPreemptiveJobs, Problem, Rank,
     Rule, Scheduler, Task, Time, HORIZON,
 };
-use crate::simulate::{Ranked, Unrolled};
+use ganglab_simulate::{Ranked, Unrolled};
+
+use crate::interval::Tick;
+use crate::ways::{Way, Ways};
 
 /// No analysis goes on from a job that arrives after this.
-pub(super) const LAST_ARRIVAL: Tick = HORIZON as Tick;
+pub(crate) const LAST_ARRIVAL: Tick = HORIZON as Tick;
 
 /// A stream keeps at most one job for this many of the budget. That bounds its memory, and leaves
 /// the intervals enough steps for each job.
-pub(crate) const BUDGET_PER_KEPT_JOB: u64 = 10;
+pub const BUDGET_PER_KEPT_JOB: u64 = 10;
 
 /// Where a hyperperiod is longer than that, the search looks at one job for this many of the
 /// budget. The WCET schedule has been followed further.
 const BUDGET_PER_SEARCHED_JOB: u64 = 512;
 
 /// The position of a job in a stream, counted from 0.
-pub(super) type Serial = usize;
+pub(crate) type Serial = usize;
 
 /// A job of a stream.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct StreamJob {
+pub(crate) struct StreamJob {
     pub serial: Serial,
     /// That of its task, or its own in a job set.
     pub rank: Rank,
@@ -48,11 +49,10 @@ impl StreamJob {
         // Its ways take the place of its width and its bcet.
         let Job {
             release,
-            width: _,
-            bcet: _,
             wcet,
             deadline,
             jitter,
+            ..
         } = job;
         Self {
             serial: 0,
@@ -87,7 +87,7 @@ impl StreamJob {
 
 /// How the jobs of periodic tasks repeat.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Repeat {
+pub(crate) struct Repeat {
     /// Each job from this one on has a copy that is `jobs` positions and `period` ticks later.
     pub first: Serial,
     pub jobs: usize,
@@ -99,7 +99,7 @@ pub(super) struct Repeat {
 
 /// What comes after the jobs that a stream keeps.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Tail {
+pub(crate) enum Tail {
     Nothing,
     Repeats(Repeat),
     /// There are more from this instant on, but the stream lacks them.
@@ -107,7 +107,7 @@ pub(super) enum Tail {
 }
 
 /// No job has a least wcet above its relative deadline.
-pub(super) struct Stream {
+pub(crate) struct Stream {
     pub processors: u32,
     pub scheduler: Scheduler,
     pub tail: Tail,

@@ -1,15 +1,17 @@
 //! The searches and proofs that need no hyperperiod, against the plain references.
 
-use super::phases::{restarted, search_phases, DistantMiss};
-use super::run::MissingRun;
-use super::sporadic;
-use crate::bounds::overloaded;
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::overloaded;
+use ganglab_model::prelude::*;
+use ganglab_model::{
     Budget, Decided, Decision, Job, JobId, Preemption, Priority, Reason, Row, Rule, Scheduler,
     TaskSet, Time, Verdict,
 };
-use crate::reference::{self, pick, ORDERS};
+use ganglab_reference as reference;
+use ganglab_reference::{pick, ORDERS};
+
+use crate::phases::{restarted, search_phases, DistantMiss};
+use crate::run::MissingRun;
+use crate::sporadic;
 use num_bigint::BigUint;
 
 #[test]
@@ -29,14 +31,7 @@ fn sporadic_verdicts_agree_with_the_plain_explorer_whichever_step_decides() {
             let Decided {
                 decision,
                 witness: run,
-            } = sporadic::decide(
-                &problem,
-                rule,
-                Budget {
-                    scenarios,
-                    ..Budget::default()
-                },
-            );
+            } = sporadic::decide(&problem, rule, Budget::default().with_scenarios(scenarios));
             assert!(
                 decision.verdict != Verdict::Unknown
                     && (decision.verdict == Verdict::Schedulable) == safe

@@ -1,12 +1,13 @@
 //! The sizes that the jobs of a stream can be given, in the terms of the analyses.
 
-use super::interval::{Interval, Tick};
-use crate::model::prelude::*;
-use crate::model::{Molding, Rank, Scheduler, Size};
+use ganglab_model::prelude::*;
+use ganglab_model::{Molding, Rank, Scheduler, Size};
 
-/// One of a job's [ways](crate::model::Fit::ways). A rigid job has just one.
+use crate::interval::{Interval, Tick};
+
+/// One of a job's [ways](ganglab_model::Fit::ways). A rigid job has just one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Way {
+pub(crate) struct Way {
     pub width: u32,
     /// For how long the job holds its processors. A slot holds them for the whole wcet.
     pub time: Interval,
@@ -19,7 +20,7 @@ impl Way {
 }
 
 /// The ways of each rank, narrowest first.
-pub(super) struct Ways {
+pub(crate) struct Ways {
     all: Vec<Way>,
     /// Where those of each rank begin, and where the last end.
     firsts: Vec<usize>,
@@ -32,7 +33,9 @@ impl Ways {
         molding: Option<&Molding>,
         scheduler: Scheduler,
     ) -> Self {
-        let way = |Size { width, bcet, wcet }| {
+        let way = |Size {
+                       width, bcet, wcet, ..
+                   }| {
             let earliest = if scheduler.has_slots() { wcet } else { bcet } as Tick;
             Way {
                 width,

@@ -2,23 +2,24 @@
 
 use rustc_hash::FxHashMap;
 
-use super::features::Pin;
-use super::fraction::clear_fractions;
-use super::frames::frames_of;
-use super::highest::Highest;
-use super::hints::Hints;
-use super::names::Field;
-use super::number::Number;
-use super::raw::{RawFile, RawRow, RawSet, RawSize};
-use super::text::printable;
-use super::tick::Tick;
-use super::{Entry, Sets};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     Frame, Invalid, Job, JobRows, JobSet, Names, Size, Table, Task, TaskRows, TaskSet, Time, Unit,
     MAX_TIME,
 };
+
+use crate::features::Pin;
+use crate::fraction::clear_fractions;
+use crate::frames::frames_of;
+use crate::highest::Highest;
+use crate::hints::Hints;
+use crate::names::Field;
+use crate::number::Number;
+use crate::raw::{RawFile, RawRow, RawSet, RawSize};
+use crate::text::printable;
+use crate::tick::Tick;
+use crate::{Entry, Sets};
 
 /// What all sets of a file share.
 #[derive(Clone, Copy)]
@@ -34,7 +35,7 @@ struct Context<'a> {
     is_non_preemptive: bool,
 }
 
-pub(super) fn assemble(
+pub(crate) fn assemble(
     mut raw: RawFile,
     file: &str,
     hints: &Hints,
@@ -177,11 +178,11 @@ impl Scaled<'_> {
     }
 
     fn size(&self) -> std::result::Result<Size, String> {
-        Ok(Size {
-            width: self.0.width.unwrap_or(1),
-            wcet: self.required(Field::Wcet, "wcet")?,
-            bcet: self.optional(Field::Bcet)?.unwrap_or(1).max(1),
-        })
+        Ok(Size::new(
+            self.0.width.unwrap_or(1),
+            self.required(Field::Wcet, "wcet")?,
+        )
+        .with_bcet(self.optional(Field::Bcet)?.unwrap_or(1).max(1)))
     }
 }
 
@@ -220,28 +221,34 @@ fn read_sizes(
     Ok(())
 }
 
-fn task(row: &Scaled<'_>, Size { width, bcet, wcet }: Size) -> std::result::Result<Task, String> {
+fn task(
+    row: &Scaled<'_>,
+    Size {
+        width, bcet, wcet, ..
+    }: Size,
+) -> std::result::Result<Task, String> {
     let period = row.required(Field::Period, "period")?;
-    Ok(Task {
-        offset: row.optional(Field::Start)?.unwrap_or(0),
-        width,
-        bcet,
-        wcet,
-        deadline: row.optional(Field::Deadline)?.unwrap_or(period),
-        period,
-        jitter: row.optional(Field::Jitter)?.unwrap_or(0),
-    })
+    Ok(Task::new(wcet, period)
+        .with_offset(row.optional(Field::Start)?.unwrap_or(0))
+        .with_width(width)
+        .with_bcet(bcet)
+        .with_deadline(row.optional(Field::Deadline)?.unwrap_or(period))
+        .with_jitter(row.optional(Field::Jitter)?.unwrap_or(0)))
 }
 
-fn job(row: &Scaled<'_>, Size { width, bcet, wcet }: Size) -> std::result::Result<Job, String> {
-    Ok(Job {
-        release: row.required(Field::Start, "release")?,
-        width,
-        bcet,
+fn job(
+    row: &Scaled<'_>,
+    Size {
+        width, bcet, wcet, ..
+    }: Size,
+) -> std::result::Result<Job, String> {
+    Ok(Job::new(
         wcet,
-        deadline: row.required(Field::Deadline, "deadline")?,
-        jitter: row.optional(Field::Jitter)?.unwrap_or(0),
-    })
+        row.required(Field::Start, "release")?..row.required(Field::Deadline, "deadline")?,
+    )
+    .with_width(width)
+    .with_bcet(bcet)
+    .with_jitter(row.optional(Field::Jitter)?.unwrap_or(0)))
 }
 
 /// The rows of a set, in ticks. Each list but the first may be empty.
@@ -290,10 +297,7 @@ fn job_set(processors: u32, parts: Parts<Job>, unit: Unit) -> std::result::Resul
         let cause =
             "only a task has frames, and these are jobs. If `frame` only labels them, pass \
              --ignore frame";
-        return Err(Invalid {
-            row: None,
-            cause: cause.into(),
-        });
+        return Err(Invalid::new(None, cause.into()));
     }
     JobSet::of_rows(
         processors,
@@ -472,7 +476,7 @@ fn actual_jitter(row: &Scaled<'_>, _: Size, unit: Unit) -> std::result::Result<T
 }
 
 /// Checks an actual execution time against its bounds.
-pub(super) fn within(
+pub(crate) fn within(
     actual: Time,
     bcet: Time,
     wcet: Time,

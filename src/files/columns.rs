@@ -1,18 +1,18 @@
 //! What a header means as a whole.
 
-use super::features::{advice_to_ignore, ignore_flag, Feature};
-use super::highest::Highest;
-use super::hints::Hints;
-use super::labels;
-use super::names::{Column, Field, Name};
-use super::wording::{has_any, Direction};
+use crate::features::{advice_to_ignore, ignore_flag, Feature};
+use crate::highest::Highest;
+use crate::hints::Hints;
+use crate::labels;
+use crate::names::{Column, Field, Name};
+use crate::wording::{has_any, Direction};
 
-pub(super) const ASK_DIRECTION: &str = "say which number is the highest priority with \
+pub(crate) const ASK_DIRECTION: &str = "say which number is the highest priority with \
                                         --highest-priority smallest or --highest-priority largest";
 
 /// A header that has been understood.
 #[derive(Debug, Clone)]
-pub(super) struct Header {
+pub(crate) struct Header {
     pub cells: Vec<String>,
     pub names: Vec<Name>,
     pub jobs: bool,

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::number::{DecimalMark, Number};
-use super::text::squeeze;
-use super::units::Scale;
-use super::wording::{is_among, names_a_non_preemptive_scheduler};
+use crate::number::{DecimalMark, Number};
+use crate::text::squeeze;
+use crate::units::Scale;
+use crate::wording::{is_among, names_a_non_preemptive_scheduler};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Feature {
+pub(crate) enum Feature {
     /// Of any kind. The readers take release jitter before they come here.
     Jitter,
     Blocking,
@@ -70,7 +70,7 @@ const NAMES: [(Feature, &str, &str); 12] = [
 ];
 
 /// Whether a cell stands for no value.
-pub(super) fn is_blank(cell: &str) -> bool {
+pub(crate) fn is_blank(cell: &str) -> bool {
     [
         "", "na", "n/a", "nan", "<na>", "null", "none", "-", "--", "–", "—",
     ]
@@ -79,7 +79,7 @@ pub(super) fn is_blank(cell: &str) -> bool {
 }
 
 /// Whether a cell says nothing, no, or zero in any unit.
-pub(super) fn is_nothing(cell: &str) -> bool {
+pub(crate) fn is_nothing(cell: &str) -> bool {
     let zero = |mark| {
         Number::parse_time(Scale::split(cell).0, mark).is_ok_and(|number| number.digits == 0)
     };
@@ -90,7 +90,7 @@ pub(super) fn is_nothing(cell: &str) -> bool {
 }
 
 /// Whether a cell holds an amount other than zero, and not just words.
-pub(super) fn is_quantity(cell: &str) -> bool {
+pub(crate) fn is_quantity(cell: &str) -> bool {
     cell.trim_start_matches(['+', '-', '.', '[', '{', '('])
         .starts_with(|c: char| c.is_ascii_digit())
         && !is_nothing(cell)
@@ -195,12 +195,12 @@ impl Feature {
 }
 
 /// Every hint to leave something out has this form, so that none lacks its `assumption`.
-pub(super) fn advice_to_ignore(assumption: &str, how: &str) -> String {
+pub(crate) fn advice_to_ignore(assumption: &str, how: &str) -> String {
     format!("To decide the set on the assumption that {assumption}, pass {how}")
 }
 
 /// The flag that leaves out a column or an attribute, in a form that any shell takes.
-pub(super) fn ignore_flag(name: &str) -> String {
+pub(crate) fn ignore_flag(name: &str) -> String {
     let plain = name.chars().all(|c| c.is_alphanumeric() || c == '_');
     format!(
         "--ignore {}",
@@ -214,7 +214,7 @@ pub(super) fn ignore_flag(name: &str) -> String {
 
 /// The processors that a task may use.
 #[derive(Debug, Clone)]
-pub(super) struct Pin {
+pub(crate) struct Pin {
     pub line: usize,
     /// Why it is refused, if it turns out to have an effect.
     pub refusal: String,

@@ -8,14 +8,15 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
-use super::names::Field;
-use super::number::{DecimalMark, Number};
-use super::raw::{Place, RawRow, RawSet};
-use crate::model::{Unit, MAX_TIME};
+use ganglab_model::{Unit, MAX_TIME};
+
+use crate::names::Field;
+use crate::number::{DecimalMark, Number};
+use crate::raw::{Place, RawRow, RawSet};
 
 /// A decimal number over a divisor that shares no factor with it or with ten.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Fraction {
+pub(crate) struct Fraction {
     pub numerator: Number,
     pub divisor: u32,
 }
@@ -84,7 +85,7 @@ impl Fraction {
 }
 
 /// Whether a cell such as `4/8` or `3 / 5` is more likely two numbers than one fraction.
-pub(super) fn may_be_a_range(cell: &str) -> bool {
+pub(crate) fn may_be_a_range(cell: &str) -> bool {
     let whole = |part: &str| part.parse::<u64>().ok();
     let parts = cell
         .split_once('/')
@@ -94,7 +95,7 @@ pub(super) fn may_be_a_range(cell: &str) -> bool {
 }
 
 /// Makes every time of a set a decimal number, and gives the set the `divisor` of them all.
-pub(super) fn clear_fractions(set: &mut RawSet) {
+pub(crate) fn clear_fractions(set: &mut RawSet) {
     if set.divisors.is_empty() {
         return;
     }
@@ -138,11 +139,7 @@ fn common_divisor(set: &RawSet) -> Option<u32> {
 /// A time of any length as a number of ticks. The error completes a sentence about the text.
 ///
 /// JSON and CSV outputs have only the first digits of a fraction, so those are taken for it.
-pub(crate) fn whole_ticks(
-    text: &str,
-    mark: DecimalMark,
-    unit: Unit,
-) -> Result<BigUint, &'static str> {
+pub fn whole_ticks(text: &str, mark: DecimalMark, unit: Unit) -> Result<BigUint, &'static str> {
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
     let above = Number::ratio_of_any_length(above.trim(), mark)?;
     let below = Number::ratio_of_any_length(below.trim(), mark)?;
@@ -162,12 +159,14 @@ pub(crate) fn whole_ticks(
 
 #[cfg(test)]
 mod tests {
+    use ganglab_generate::between;
+    use ganglab_model::Task;
+    use ganglab_reference as reference;
+    use ganglab_reference::pick;
+
     use super::*;
-    use crate::files::tests::{first_tasks, on_two, read_with};
-    use crate::files::{sets_in, task_set_csv, Hints, Sets};
-    use crate::generate::between;
-    use crate::model::Task;
-    use crate::reference::{self, pick};
+    use crate::tests::{first_tasks, on_two, read_with};
+    use crate::{sets_in, task_set_csv, Hints, Sets};
 
     fn ratio(above: u64, below: u64) -> BigRational {
         BigRational::new(above.into(), below.into())

@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::raw::RawSet;
-use super::text::printable;
-use crate::model::{Frame, Invalid};
+use ganglab_model::prelude::*;
+use ganglab_model::{Frame, Invalid};
+
+use crate::raw::RawSet;
+use crate::text::printable;
 
 /// The frame of each row. It is empty if no row has a number.
-pub(super) fn frames_of(set: &RawSet) -> Result<Vec<Frame>, Invalid> {
+pub(crate) fn frames_of(set: &RawSet) -> Result<Vec<Frame>, Invalid> {
     if set.frames.is_empty() {
         return Ok(Vec::new());
     }
@@ -16,10 +18,7 @@ pub(super) fn frames_of(set: &RawSet) -> Result<Vec<Frame>, Invalid> {
         let count = rows.len() as u64;
         let mut is_given = vec![false; rows.len()];
         for &row in &rows {
-            let invalid = |cause: String| Invalid {
-                row: Some(row),
-                cause,
-            };
+            let invalid = |cause: String| Invalid::new(Some(row), cause);
             let name = printable(name(set, row));
             let number = match number(set, row) {
                 Some(number) => number as usize,
@@ -71,10 +70,7 @@ fn rows_by_task(set: &RawSet) -> Result<Vec<Vec<usize>>, Invalid> {
     for row in (0..set.rows.len()).filter(|&row| number(set, row).is_some()) {
         if name(set, row).is_empty() {
             let cause = "the row has a `frame` and no `name`, which says whose frame it is".into();
-            return Err(Invalid {
-                row: Some(row),
-                cause,
-            });
+            return Err(Invalid::new(Some(row), cause));
         }
         framed.insert(name(set, row), None);
     }

@@ -3,25 +3,26 @@
 //! The rows start at the first line that holds an amount where one belongs. Each line above it is a
 //! header, which still says how the numbers are meant, or else a title or a comment.
 
-use super::columns::Header;
-use super::heading::{cells_of, Heading};
-use super::hints::Hints;
-use super::names::{Column, Name};
-use super::preamble::Preamble;
-use super::records::{looks_like_a_row, Body, Separator, ROW_AS_COMMENT};
-use super::text::Text;
-use super::units::Scale;
-use super::width_in_words::WidthInWords;
-use super::wording::{may_be_a_unit, words, Direction};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::columns::Header;
+use crate::heading::{cells_of, Heading};
+use crate::hints::Hints;
+use crate::names::{Column, Name};
+use crate::preamble::Preamble;
+use crate::records::{looks_like_a_row, Body, Separator, ROW_AS_COMMENT};
+use crate::text::Text;
+use crate::units::Scale;
+use crate::width_in_words::WidthInWords;
+use crate::wording::{may_be_a_unit, words, Direction};
 
 /// How many lines are searched for a row that has all the columns, before one with more or fewer
 /// shows the separator.
 const SEARCHED_LINES: usize = 1000;
 
 /// Refuses a name that is no column.
-pub(super) fn check(hints: &Hints) -> Result<()> {
+pub(crate) fn check(hints: &Hints) -> Result<()> {
     for cell in hints.columns.iter().filter(|cell| *cell != "_") {
         let name = Name::of(cell);
         if name.column == Column::Unknown {
@@ -69,7 +70,7 @@ struct Given<'a> {
     warnings: &'a mut Vec<String>,
 }
 
-pub(super) fn heading<'a>(
+pub(crate) fn heading<'a>(
     text: &'a Text,
     hints: &Hints,
     warnings: &mut Vec<String>,

@@ -1,12 +1,15 @@
 //! Nothing that a header says is dropped, with or without `--columns`, and no hint leads to a wrong
 //! set.
 
-use super::tests::{assert_refused, first_tasks, on_two, read_with};
-use super::{Hints, Sets};
-use crate::generate::between;
-use crate::model::error::Result;
-use crate::model::{Job, Task};
-use crate::reference::{self, pick};
+use ganglab_generate::between;
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, Task};
+use ganglab_reference as reference;
+use ganglab_reference::pick;
+
+use crate::tests::{assert_refused, first_tasks, on_two, read_with};
+use crate::{Hints, Sets};
 
 fn named(text: &str, columns: &str) -> Result<(Vec<Task>, String)> {
     let columns = columns.split(',').map(str::to_owned).collect();
@@ -426,11 +429,7 @@ fn nptest_files_are_read_under_a_free_header_with_any_separator() {
             else {
                 panic!()
             };
-            let later = expected.map(|job| Job {
-                release: 1,
-                deadline: job.deadline + 1,
-                ..job
-            });
+            let later = expected.map(|job| job.with_release(1).with_deadline(job.deadline + 1));
             assert_eq!(entries[0].set.jobs(), later, "{header} with {separator:?}");
         }
     }

@@ -1,24 +1,25 @@
 //! Finds the header of a table among titles and comments, and with it the separator.
 
-use super::columns::Header;
-use super::features::{is_blank, Feature};
-use super::hints::Hints;
-use super::names::Name;
-use super::preamble::Preamble;
-use super::records::{without_comment, Body, Separator};
-use super::text::{squeeze, Text};
-use super::units::Scale;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::columns::Header;
+use crate::features::{is_blank, Feature};
+use crate::hints::Hints;
+use crate::names::Name;
+use crate::preamble::Preamble;
+use crate::records::{without_comment, Body, Separator};
+use crate::text::{squeeze, Text};
+use crate::units::Scale;
 
 /// How many lines that are neither blank nor comments may stand above the header.
 const TITLE_LINES: usize = 20;
 
 /// The most columns of a table.
-pub(super) const MOST_COLUMNS: usize = 1000;
+pub(crate) const MOST_COLUMNS: usize = 1000;
 
 /// The columns of a table, and the rows below them.
-pub(super) struct Heading<'a> {
+pub(crate) struct Heading<'a> {
     /// The line that names the columns, or else the first row.
     pub line: usize,
     pub header: Header,
@@ -33,7 +34,7 @@ struct Candidate<'a> {
     body: Body<'a>,
 }
 
-pub(super) fn find<'a>(text: &'a Text, hints: &Hints) -> Result<Heading<'a>> {
+pub(crate) fn find<'a>(text: &'a Text, hints: &Hints) -> Result<Heading<'a>> {
     if let Some(line) = precedence_header(text) {
         let cause = Feature::Precedence.complaint("this lists edges between jobs");
         return Err(Error::at(&text.name, line, cause));
@@ -172,7 +173,7 @@ fn best_candidate<'a>(text: &'a Text, hints: &Hints) -> Result<Candidate<'a>> {
 
 /// The cells of a line that may be a header, also as a comment. Among spaces, a bracket goes with
 /// the name before it.
-pub(super) fn cells_of(line: &str, separator: Separator) -> Vec<String> {
+pub(crate) fn cells_of(line: &str, separator: Separator) -> Vec<String> {
     let comment = line.trim_start().strip_prefix('#');
     let mut cells: Vec<String> = Vec::new();
     for cell in separator.split(comment.unwrap_or(line).trim_end_matches('\n')) {

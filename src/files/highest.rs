@@ -2,11 +2,11 @@
 
 use std::str::FromStr;
 
-use crate::model::error::{unknown, Error, Result};
+use ganglab_model::error::{unknown, Error, Result};
 
 /// Which end of a `priority` column is the highest priority.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Highest {
+pub enum Highest {
     Smallest,
     Largest,
 }

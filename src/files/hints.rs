@@ -1,13 +1,13 @@
 //! What the user can say about a file.
 
-use super::highest::Highest;
-use super::names::Name;
-use super::number::DecimalMark;
-use super::text::squeeze;
-use super::tick::Tick;
+use crate::highest::Highest;
+use crate::names::Name;
+use crate::number::DecimalMark;
+use crate::text::squeeze;
+use crate::tick::Tick;
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Hints {
+pub struct Hints {
     /// Overrides the file's processor count.
     pub processors: Option<u32>,
     /// Whether that goes without a warning, as it does for a program that asks for it.
@@ -32,7 +32,7 @@ pub(crate) struct Hints {
 impl Hints {
     /// Which of `names` are to be left out. An exact spelling wins, so that `R` can go and `r`
     /// stay.
-    pub(super) fn ignored(&self, names: &[String]) -> Vec<bool> {
+    pub(crate) fn ignored(&self, names: &[String]) -> Vec<bool> {
         let mut ignored = vec![false; names.len()];
         for asked in &self.ignore {
             let spellings: [&dyn Fn(&str) -> bool; 3] = [
@@ -59,7 +59,7 @@ impl Hints {
         ignored
     }
 
-    pub(super) fn ignores(&self, name: &str) -> bool {
+    pub(crate) fn ignores(&self, name: &str) -> bool {
         self.ignore
             .iter()
             .any(|asked| squeeze(asked) == squeeze(name))

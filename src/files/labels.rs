@@ -2,18 +2,19 @@
 
 use csv::StringRecord;
 
-use super::number::{DecimalMark, Number};
-use super::raw::RawSet;
-use super::records::{Body, Separator};
-use super::text::squeeze;
-use crate::generate::Decimal;
+use ganglab_generate::Decimal;
+
+use crate::number::{DecimalMark, Number};
+use crate::raw::RawSet;
+use crate::records::{Body, Separator};
+use crate::text::squeeze;
 
 /// A float from this size on stands for the nearest number of nine decimal places.
 const LEAST_ROUNDED: f64 = 1e-3;
 
 /// The position of each of the columns that are `asked` for among the `titles`, if it is there. An
 /// exact spelling wins.
-pub(super) fn positions(asked: &[String], titles: &[String]) -> Vec<Option<usize>> {
+pub(crate) fn positions(asked: &[String], titles: &[String]) -> Vec<Option<usize>> {
     let position = |asked: &String| {
         let exact = titles.iter().position(|title| title == asked);
         exact.or_else(|| {
@@ -27,7 +28,7 @@ pub(super) fn positions(asked: &[String], titles: &[String]) -> Vec<Option<usize
 
 /// Gives a set the labels of its first row, and checks those of a later one. The first `skipped`
 /// cells of the row have no title.
-pub(super) fn note(
+pub(crate) fn note(
     set: &mut RawSet,
     (positions, titles): (&[Option<usize>], &[String]),
     record: &StringRecord,
@@ -65,7 +66,7 @@ pub(super) fn note(
 }
 
 /// The value of a label that is a number, however large or small.
-pub(crate) fn label_value(label: &str) -> Option<f64> {
+pub fn label_value(label: &str) -> Option<f64> {
     let is_plain = label.bytes().all(|byte| b"0123456789.eE+-".contains(&byte));
     label
         .parse()
@@ -74,7 +75,7 @@ pub(crate) fn label_value(label: &str) -> Option<f64> {
 }
 
 /// The number that a label is, if a [`Decimal`] can hold it.
-pub(crate) fn label_number(label: &str) -> Option<Decimal> {
+pub fn label_number(label: &str) -> Option<Decimal> {
     let value = label_value(label)?;
     let number = Number::parse(label, DecimalMark::Point).ok();
     let exact = number.and_then(|number| number.scaled(Decimal::PLACES));
@@ -86,7 +87,7 @@ pub(crate) fn label_number(label: &str) -> Option<Decimal> {
 }
 
 /// The one spelling of a label: `0.50`, `5e-1` and `0.5000000000000001` are all `0.5`.
-pub(crate) fn plain_label(label: &str) -> String {
+pub fn plain_label(label: &str) -> String {
     let (sign, size) = label.split_at(usize::from(label.starts_with('-')));
     label_number(size).map_or_else(|| label.to_owned(), |number| format!("{sign}{number}"))
 }

@@ -2,18 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use super::features::Feature;
-use super::units::Scale;
-use super::width_in_words::WidthInWords;
-use super::wording::{
+use ganglab_model::error::nearest;
+
+use crate::features::Feature;
+use crate::units::Scale;
+use crate::width_in_words::WidthInWords;
+use crate::wording::{
     has_any, is_among, may_be_a_unit, says_just_non_preemptive, says_non_preemptive, says_share,
     says_sporadic, words, Direction,
 };
-use crate::model::error::nearest;
 
 /// The columns that hold a time. The value is the position in a raw row.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Field {
+pub(crate) enum Field {
     /// A task's offset or a job's release.
     Start,
     Bcet,
@@ -41,7 +42,7 @@ impl Field {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Column {
+pub(crate) enum Column {
     Time(Field),
     Width,
     Processors,
@@ -145,7 +146,7 @@ const PER_SECOND: [&str; 7] = [
 
 /// A name that has been looked up.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Name {
+pub(crate) struct Name {
     pub column: Column,
     /// The column's own name, or else `word`.
     pub own: String,

@@ -3,22 +3,23 @@
 //! Only plain words count. A region, a threshold or a mix of both kinds of task is beyond the
 //! model, and so is whatever may be one.
 
-use super::features::{is_blank, Feature};
-use super::names::{Column, Name};
-use super::statements::Statement;
-use super::text::squeeze;
-use super::wording::{is_among, says_just_non_preemptive, says_preemptive};
-use crate::model::error::Result;
+use ganglab_model::error::Result;
+
+use crate::features::{is_blank, Feature};
+use crate::names::{Column, Name};
+use crate::statements::Statement;
+use crate::text::squeeze;
+use crate::wording::{is_among, says_just_non_preemptive, says_preemptive};
 
 /// The names of a column whose `no` rules out every preemption. Not so `fully preemptive`.
 const ALLOWS_PREEMPTION: &str = "preempt preemption preemptive preemptible preemptable \
                                  interruptible canbepreempted preemptionallowed allowpreemption";
 
 /// What is taken to hold where a preemptive test is run all the same.
-pub(super) const ASSUMPTION: &str = "any job can be preempted at any time";
+pub(crate) const ASSUMPTION: &str = "any job can be preempted at any time";
 
 /// Whether a value of this column says that no job of its row is ever preempted.
-pub(super) fn is_said_by(name: &Name, value: &str) -> bool {
+pub(crate) fn is_said_by(name: &Name, value: &str) -> bool {
     let word = squeeze(value);
     let title = name.word.strip_prefix("is").unwrap_or(&name.word);
     // With a unit or a remark, the column may hold the length of a region.
@@ -46,7 +47,7 @@ pub(super) fn is_said_by(name: &Name, value: &str) -> bool {
 }
 
 /// Whether a value of this column says that the jobs of its row can be preempted.
-pub(super) fn is_denied_by(name: &Name, value: &str) -> bool {
+pub(crate) fn is_denied_by(name: &Name, value: &str) -> bool {
     match name.column {
         Column::Lacking(feature @ (Feature::Preemption | Feature::NonPreemption)) => {
             !is_blank(value) && !feature.has_effect(value)
@@ -62,7 +63,7 @@ pub(super) fn is_denied_by(name: &Name, value: &str) -> bool {
 
 /// Which rows of a file are said to be non-preemptive.
 #[derive(Debug, Default)]
-pub(super) struct Census {
+pub(crate) struct Census {
     first: Option<Statement>,
     /// The line of the first row of which it is not said.
     first_other: Option<usize>,

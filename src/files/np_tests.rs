@@ -1,11 +1,13 @@
 //! Release jitter and non-preemption in files.
 
-use super::tests::{NPTEST, SCHEDCAT, SIMSO};
-use super::*;
-use crate::generate::between;
-use crate::model::{Job, Task};
-use crate::reference::non_preemptive::light_set;
-use crate::reference::{self, pick};
+use ganglab_generate::between;
+use ganglab_model::{Job, Task};
+use ganglab_reference as reference;
+use ganglab_reference::non_preemptive::light_set;
+use ganglab_reference::pick;
+
+use crate::tests::{NPTEST, SCHEDCAT, SIMSO};
+use crate::*;
 
 const WITH_RANGES: &str =
     "Job Name,Period,Release Phase,Deadline,Initial Execution Time,WCET Jitter,Release Jitter\n\

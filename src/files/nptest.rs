@@ -7,20 +7,21 @@
 
 use csv::StringRecord;
 
-use super::columns::ASK_DIRECTION;
-use super::features::{advice_to_ignore, Feature};
-use super::heading::cells_of;
-use super::highest::Highest;
-use super::hints::Hints;
-use super::names::{Field, Name};
-use super::nptest_shape::decimal_mark;
-use super::number::{signed_key, DecimalMark, Number};
-use super::raw::{RawFile, RawRow, RawSizes};
-use super::records::{clean, Body};
-use super::statements::{Statement, Tool};
-use super::wording::Direction;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::columns::ASK_DIRECTION;
+use crate::features::{advice_to_ignore, Feature};
+use crate::heading::cells_of;
+use crate::highest::Highest;
+use crate::hints::Hints;
+use crate::names::{Field, Name};
+use crate::nptest_shape::decimal_mark;
+use crate::number::{signed_key, DecimalMark, Number};
+use crate::raw::{RawFile, RawRow, RawSizes};
+use crate::records::{clean, Body};
+use crate::statements::{Statement, Tool};
+use crate::wording::Direction;
 
 /// nptest skips its header, but a user who has put units or another order there means them. Returns
 /// the end of the priorities that is the highest.
@@ -78,14 +79,14 @@ fn check_header(body: Body<'_>, hints: &Hints) -> Result<Highest> {
 
 /// What the user should know if a preemptive test gets a file of nptest's. `kind` is `job` or
 /// `task`.
-pub(super) fn preemption_warning(file: &str, kind: &str) -> String {
+pub(crate) fn preemption_warning(file: &str, kind: &str) -> String {
     format!(
         "{file} is an nptest {kind} set. nptest's analysis is non-preemptive, and a preemptive \
          test is used, so verdicts can differ. `np-gang` is nptest's scheduler"
     )
 }
 
-pub(super) fn read(body: Body<'_>, hints: &Hints) -> Result<RawFile> {
+pub(crate) fn read(body: Body<'_>, hints: &Hints) -> Result<RawFile> {
     let highest = check_header(body, hints)?;
     let mark = decimal_mark(body, hints);
     let mut jobs = Vec::new();

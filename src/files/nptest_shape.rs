@@ -3,23 +3,24 @@
 
 use rustc_hash::FxHashMap;
 
-use super::features::Feature;
-use super::heading::cells_of;
-use super::hints::Hints;
-use super::names::{Column, Field, Name};
-use super::number::{DecimalMark, Number};
-use super::records::{Body, Separator};
-use super::text::{squeeze, Text};
-use super::wording::{has_any, is_among, words};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::features::Feature;
+use crate::heading::cells_of;
+use crate::hints::Hints;
+use crate::names::{Column, Field, Name};
+use crate::number::{DecimalMark, Number};
+use crate::records::{Body, Separator};
+use crate::text::{squeeze, Text};
+use crate::wording::{has_any, is_among, words};
 
 /// What an unknown table must hold for `--nptest` to read it rightly.
-pub(super) const ADVICE: &str = "If it is a job set of nptest, whose columns are task, job, \
+pub(crate) const ADVICE: &str = "If it is a job set of nptest, whose columns are task, job, \
     earliest and latest arrival, least and greatest cost, absolute deadline and priority, pass --nptest";
 
 /// The body of the file, if its header is that of nptest.
-pub(super) fn find(text: &Text) -> Option<Body<'_>> {
+pub(crate) fn find(text: &Text) -> Option<Body<'_>> {
     let lines = Body::candidates(text).take(20);
     let mut lines = lines.filter(|(_, line, _)| line.contains(['j', 'J']));
     lines.find_map(|(_, line, bodies)| {
@@ -51,7 +52,7 @@ fn begins_with_task_and_job(titles: &[String]) -> bool {
 }
 
 /// The body below the first line, for a file that the user has called nptest's.
-pub(super) fn as_told<'a>(text: &'a Text, hints: &Hints) -> Result<Body<'a>> {
+pub(crate) fn as_told<'a>(text: &'a Text, hints: &Hints) -> Result<Body<'a>> {
     let refuse = |cause: &str| Err(Error::at(&text.name, 1, cause));
     let Some((_, first, bodies)) = Body::candidates(text).next() else {
         return refuse("the file is empty");
@@ -96,14 +97,14 @@ fn contradicts(position: usize, count: usize, name: &Name) -> bool {
 }
 
 /// A file whose rows have the shape of nptest's, under a first line that is not nptest's header.
-pub(super) struct Lookalike<'a> {
+pub(crate) struct Lookalike<'a> {
     pub body: Body<'a>,
     /// Whether its first line or its rows leave no doubt.
     pub is_plain: bool,
 }
 
 /// nptest skips the first line, whatever it says.
-pub(super) fn lookalike<'a>(text: &'a Text, hints: &Hints) -> Option<Lookalike<'a>> {
+pub(crate) fn lookalike<'a>(text: &'a Text, hints: &Hints) -> Option<Lookalike<'a>> {
     let (_, first, bodies) = Body::candidates(text).next()?;
     bodies.into_iter().find_map(|body| {
         let mark = decimal_mark(body, hints);
@@ -194,7 +195,7 @@ fn rows_are_plainly_jobs(body: Body<'_>, mark: DecimalMark) -> bool {
 }
 
 /// Between semicolons or tabs, a comma can only be a decimal mark.
-pub(super) fn decimal_mark(body: Body<'_>, hints: &Hints) -> DecimalMark {
+pub(crate) fn decimal_mark(body: Body<'_>, hints: &Hints) -> DecimalMark {
     let rows = &body.text.content[body.offset..];
     let has_commas = [Separator::Byte(b';'), Separator::Byte(b'\t')].contains(&body.separator)
         && rows.contains(',');

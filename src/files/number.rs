@@ -6,8 +6,8 @@ use std::str::FromStr;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use crate::model::error::{unknown, Error};
-use crate::model::Unit;
+use ganglab_model::error::{unknown, Error};
+use ganglab_model::Unit;
 
 /// The most decimal places of a number.
 const PLACES: i64 = 18;
@@ -20,7 +20,7 @@ const BEYOND_THE_LIMIT: &str = "is beyond the limit of 10^18 ticks";
 
 /// The character that separates a number's fraction. The other of the two may group thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum DecimalMark {
+pub enum DecimalMark {
     Point,
     Comma,
 }
@@ -34,7 +34,7 @@ impl DecimalMark {
     }
 
     /// The mark that a cell shows, and whether it could be read the other way too, as `1,000` can.
-    pub(super) fn shown_by(cell: &str) -> Option<(Self, bool)> {
+    pub(crate) fn shown_by(cell: &str) -> Option<(Self, bool)> {
         let last = if cell[cell.rfind(['.', ','])?..].starts_with('.') {
             Self::Point
         } else {
@@ -74,7 +74,7 @@ impl FromStr for DecimalMark {
 
 /// `digits` × 10^-`decimals`, with no trailing zero in the fraction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub(crate) struct Number {
+pub struct Number {
     pub digits: u64,
     pub decimals: u8,
 }
@@ -82,7 +82,7 @@ pub(crate) struct Number {
 impl Number {
     /// The usual cell: a few plain digits.
     #[inline]
-    pub(super) fn plain(cell: &[u8]) -> Option<Self> {
+    pub(crate) fn plain(cell: &[u8]) -> Option<Self> {
         if cell.is_empty() || cell.len() > 18 {
             return None;
         }
@@ -106,13 +106,13 @@ impl Number {
     }
 
     /// The same for a time, which may have any number of digits. See [`Self::shortened`].
-    pub(super) fn parse_time(cell: &str, mark: DecimalMark) -> Result<Self, &'static str> {
+    pub(crate) fn parse_time(cell: &str, mark: DecimalMark) -> Result<Self, &'static str> {
         let (digits, power) = Self::digits_and_power(cell, mark)?;
         Self::shortened(&digits, power)
     }
 
     /// The same with every digit.
-    pub(super) fn ratio_of_any_length(
+    pub(crate) fn ratio_of_any_length(
         cell: &str,
         mark: DecimalMark,
     ) -> Result<BigRational, &'static str> {
@@ -122,12 +122,12 @@ impl Number {
         Ok(power_of_ten(power) * digits)
     }
 
-    pub(super) fn ratio(self) -> BigRational {
+    pub(crate) fn ratio(self) -> BigRational {
         power_of_ten(-i32::from(self.decimals)) * BigInt::from(self.digits)
     }
 
     /// A time that is not negative. See [`Self::shortened`].
-    pub(super) fn of_ratio(value: &BigRational) -> Result<Self, &'static str> {
+    pub(crate) fn of_ratio(value: &BigRational) -> Result<Self, &'static str> {
         let scaled = value * power_of_ten(PLACES_OF_A_TIME as i32);
         // A last 1 stands for all further digits.
         let digits = format!("{}{}", scaled.to_integer(), u8::from(!scaled.is_integer()));
@@ -199,13 +199,13 @@ impl Number {
     }
 
     /// The sum of two times, if it fits. See [`Self::shortened`].
-    pub(super) fn plus(self, other: Self) -> Option<Self> {
+    pub(crate) fn plus(self, other: Self) -> Option<Self> {
         let decimals = self.decimals.max(other.decimals);
         Self::of_units(self.units(decimals) + other.units(decimals), decimals)
     }
 
     /// The difference of two times, unless it is negative. See [`Self::shortened`].
-    pub(super) fn minus(self, other: Self) -> Option<Self> {
+    pub(crate) fn minus(self, other: Self) -> Option<Self> {
         let decimals = self.decimals.max(other.decimals);
         if decimals == 0 {
             let digits = self.digits.checked_sub(other.digits)?;
@@ -234,7 +234,7 @@ impl Number {
     }
 
     /// The number as a width or a processor count.
-    pub(super) fn count(self) -> Result<u32, &'static str> {
+    pub(crate) fn count(self) -> Result<u32, &'static str> {
         u32::try_from(self.scaled(0).ok_or("is not a whole number")?)
             .map_err(|_| "is far beyond the limit on processors")
     }
@@ -257,7 +257,7 @@ impl fmt::Display for Number {
 }
 
 /// A number that may be negative, such as a priority, as a key that sorts as the numbers do.
-pub(super) fn signed_key(cell: &str, mark: DecimalMark) -> Result<i128, &'static str> {
+pub(crate) fn signed_key(cell: &str, mark: DecimalMark) -> Result<i128, &'static str> {
     let magnitude = cell.strip_prefix(['-', '\u{2212}']);
     let number = Number::parse(magnitude.unwrap_or(cell), mark)?;
     let key = i128::from(number.digits) * 10i128.pow(PLACES as u32 - u32::from(number.decimals));

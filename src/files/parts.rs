@@ -12,12 +12,13 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::hints::Hints;
-use super::number::DecimalMark;
-use super::raw::RawFile;
-use super::text::{Cut, Text};
-use super::{assembled, given, read_sets, shapes, Sets, Statements};
-use crate::model::error::{Error, Result};
+use ganglab_model::error::{Error, Result};
+
+use crate::hints::Hints;
+use crate::number::DecimalMark;
+use crate::raw::RawFile;
+use crate::text::{Cut, Text};
+use crate::{assembled, given, read_sets, shapes, Sets, Statements};
 
 /// About the bytes of a part.
 const PART: u64 = 2 << 20;
@@ -25,14 +26,14 @@ const PART: u64 = 2 << 20;
 const MANY_PARTS: u64 = 10;
 
 /// Takes the sets of a file, in order.
-pub(crate) trait Collector {
+pub trait Collector {
     fn add(&mut self, sets: Sets, statements: Statements) -> Result<()>;
     /// Forgets them all, since they are about to come again.
     fn restart(&mut self) -> Result<()>;
 }
 
 /// Gives the collector what [`read_sets`] would return.
-pub(crate) fn read_in_parts(
+pub fn read_in_parts(
     path: &Path,
     hints: &Hints,
     collector: &mut dyn Collector,
@@ -216,9 +217,10 @@ fn unreadable(name: &str, error: std::io::Error) -> Error {
 
 #[cfg(test)]
 mod tests {
+    use ganglab_model::TaskSet;
+
     use super::*;
-    use crate::files::Entry;
-    use crate::model::TaskSet;
+    use crate::Entry;
 
     #[derive(Default)]
     struct All {

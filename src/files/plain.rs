@@ -1,13 +1,13 @@
 //! The quick way through a table that has nothing but whole numbers, as programs write them.
 
-use super::columns::Header;
-use super::names::Column;
-use super::number::Number;
-use super::raw::{RawFile, RawRow, RawSizes};
-use super::records::{Body, Separator};
+use crate::columns::Header;
+use crate::names::Column;
+use crate::number::Number;
+use crate::raw::{RawFile, RawRow, RawSizes};
+use crate::records::{Body, Separator};
 
 /// `None` at anything unusual or wrong, which leaves the whole table to the general reader.
-pub(super) fn read(header: &Header, body: Body<'_>) -> Option<RawFile> {
+pub(crate) fn read(header: &Header, body: Body<'_>) -> Option<RawFile> {
     let Separator::Byte(separator) = body.separator else {
         return None;
     };

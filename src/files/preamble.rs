@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::columns::Header;
-use super::units::Scale;
-use super::wording::{
+use crate::columns::Header;
+use crate::units::Scale;
+use crate::wording::{
     may_call_the_largest_highest, order_named_by, says_non_preemptive, says_preemptive,
     says_sporadic, words,
 };
@@ -14,7 +14,7 @@ const LONGEST: usize = 2000;
 
 /// What the lines around a table say, each with the first line that does.
 #[derive(Debug, Default)]
-pub(super) struct Preamble {
+pub(crate) struct Preamble {
     pub sporadic_at: Option<usize>,
     pub preemptive_at: Option<usize>,
     /// The first priority order that is named.

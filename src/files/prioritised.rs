@@ -1,13 +1,14 @@
 //! Sets with a priority for each row, as a file that keeps all that bears on their verdicts.
 
-use super::write::{priorities_of, Csv, SizeColumns};
-use super::{Entry, Sets};
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::{Feature, Features, JobSet, Priority, Row, TaskSet, Time};
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Features, JobSet, Priority, Row, TaskSet, Time};
+
+use crate::write::{priorities_of, Csv, SizeColumns};
+use crate::{Entry, Sets};
 
 /// The priorities are those of the order `given`, from 1 for the highest.
-pub(crate) fn prioritised_csv(sets: &Sets) -> Result<Vec<u8>> {
+pub fn prioritised_csv(sets: &Sets) -> Result<Vec<u8>> {
     let extras = Extras {
         features: sets.features(),
         is_sporadic: sets.are_sporadic(),
@@ -46,7 +47,7 @@ impl Extras {
     }
 
     fn header(self, sizes: &SizeColumns, times: &[&str]) -> Csv {
-        let mut csv = Csv::new();
+        let mut csv = Csv::default();
         csv.cells(["set", "name", "m", "priority"])
             .cells(sizes.titles())
             .cells(times);

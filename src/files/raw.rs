@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::features::Pin;
-use super::highest::Highest;
-use super::names::Field;
-use super::number::{DecimalMark, Number};
-use super::statements::{Statement, Statements};
+use crate::features::Pin;
+use crate::highest::Highest;
+use crate::names::Field;
+use crate::number::{DecimalMark, Number};
+use crate::statements::{Statement, Statements};
 
 /// One task or job. It is packed, since a file may hold many millions.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct RawRow {
+pub(crate) struct RawRow {
     digits: [u64; Field::COUNT],
     decimals: [u8; Field::COUNT],
     /// A bit for each field that was given.
@@ -57,7 +57,7 @@ impl RawRow {
 
 /// The times of a row at one width. It is packed, as a row is.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct RawSize {
+pub(crate) struct RawSize {
     /// The position of its row.
     pub row: u32,
     pub width: u32,
@@ -102,7 +102,7 @@ impl RawSize {
 
 /// The sizes of one row, as they are read.
 #[derive(Debug, Default)]
-pub(super) struct RawSizes(Vec<RawSize>);
+pub(crate) struct RawSizes(Vec<RawSize>);
 
 impl RawSizes {
     /// Takes a time of `row`: its own, or one at a width.
@@ -132,13 +132,13 @@ impl RawSizes {
 
 /// Where some times of a set are: in a row itself, or in its size at one width.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Place {
+pub(crate) struct Place {
     pub row: usize,
     pub at_width: Option<u32>,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct RawSet {
+pub(crate) struct RawSet {
     pub id: String,
     pub rows: Vec<RawRow>,
     /// By row, up to the last that has one.
@@ -257,7 +257,7 @@ impl RawSet {
 
 /// The rows of a file, gathered by set.
 #[derive(Debug)]
-pub(super) struct RawFile {
+pub(crate) struct RawFile {
     pub jobs: bool,
     pub sets: Vec<RawSet>,
     /// How the format reads priorities.

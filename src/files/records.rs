@@ -2,10 +2,11 @@
 
 use csv::StringRecord;
 
-use super::text::Text;
-use super::write::unguard;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::text::Text;
+use crate::write::unguard;
 
 /// A row that starts with one of these must not pass for a comment.
 const SHEET_ERRORS: [&str; 8] = [
@@ -16,7 +17,7 @@ const COMMENT: u8 = b'#';
 
 /// What separates cells.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Separator {
+pub(crate) enum Separator {
     Byte(u8),
     /// Any run of spaces or tabs.
     Spaces,
@@ -67,7 +68,7 @@ fn split_at_spaces(line: &str, record: &mut StringRecord) {
 }
 
 /// A cell without stray spaces, or the quotes that those spaces hid from the CSV reader.
-pub(super) fn clean(cell: &str) -> &str {
+pub(crate) fn clean(cell: &str) -> &str {
     let trimmed = cell.trim();
     let quoted = trimmed
         .strip_prefix('"')
@@ -78,17 +79,17 @@ pub(super) fn clean(cell: &str) -> &str {
 }
 
 /// A cell without a comment at its end.
-pub(super) fn without_comment(cell: &str) -> &str {
+pub(crate) fn without_comment(cell: &str) -> &str {
     cell.split_once(" #")
         .or(cell.split_once("\t#"))
         .map_or(cell, |parts| parts.0.trim_end())
 }
 
-pub(super) const ROW_AS_COMMENT: &str =
+pub(crate) const ROW_AS_COMMENT: &str =
     "this looks like a row, but is skipped as a comment; put a name that starts with # in quotes";
 
 /// Whether a line is a comment that would be a row of this many columns, with a name such as `#2`.
-pub(super) fn looks_like_a_row(line: &str, separator: Separator, columns: usize) -> bool {
+pub(crate) fn looks_like_a_row(line: &str, separator: Separator, columns: usize) -> bool {
     let comment = line
         .strip_prefix('#')
         .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
@@ -97,7 +98,7 @@ pub(super) fn looks_like_a_row(line: &str, separator: Separator, columns: usize)
 
 /// The part of a file that holds records. Its lines are numbered as in the user's file.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Body<'a> {
+pub(crate) struct Body<'a> {
     pub text: &'a Text,
     /// The byte at which it starts, which begins a line.
     pub offset: usize,
@@ -261,7 +262,7 @@ impl<'a> Body<'a> {
 }
 
 /// Whether the first cell of a row says that it sums up the others.
-pub(super) fn names_totals(cell: &str) -> bool {
+pub(crate) fn names_totals(cell: &str) -> bool {
     let words = ["total", "totals", "sum", "average", "mean"];
     words
         .iter()

@@ -4,27 +4,28 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::assemble::within;
-use super::fraction::whole_ticks;
-use super::number::DecimalMark;
-use super::records::{clean, Body, Separator};
-use super::text::{squeeze, Text};
-use super::write::Csv;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{JobId, Row, Scenario, TaskSet, Time, Unit, HORIZON};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{JobId, Row, Scenario, TaskSet, Time, Unit, HORIZON};
+
+use crate::assemble::within;
+use crate::fraction::whole_ticks;
+use crate::number::DecimalMark;
+use crate::records::{clean, Body, Separator};
+use crate::text::{squeeze, Text};
+use crate::write::Csv;
 
 const HEADER: [&str; 3] = ["task", "job", "actual"];
 const DELAY: &str = "actual_jitter";
 
 /// What a scenario does with one job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Behaviour {
+pub struct Behaviour {
     pub actual: Time,
     pub delay: Time,
 }
 
-pub(crate) fn scenario_csv(set: &TaskSet, scenario: &Scenario, unit: Unit) -> Vec<u8> {
+pub fn scenario_csv(set: &TaskSet, scenario: &Scenario, unit: Unit) -> Vec<u8> {
     let has_delays = !scenario.delayed.is_empty();
     let mut csv = Csv::with_header(HEADER.into_iter().chain(has_delays.then_some(DELAY)));
     let changed = scenario.shortened.iter().chain(&scenario.delayed);
@@ -40,7 +41,7 @@ pub(crate) fn scenario_csv(set: &TaskSet, scenario: &Scenario, unit: Unit) -> Ve
 }
 
 /// What a scenario file gives for jobs of `set`.
-pub(crate) fn read_scenario(
+pub fn read_scenario(
     text: &Text,
     set: &TaskSet,
     unit: Unit,

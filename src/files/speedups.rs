@@ -2,21 +2,22 @@
 //!
 //! Only the ratios within a row matter, so only the columns `wcet@W` are read.
 
-use super::features::is_blank;
-use super::names::{Column, Field, Name};
-use super::number::{DecimalMark, Number};
-use super::records::{clean, names_totals, Body};
-use super::text::Text;
-use crate::generate::{Decimal, Measured};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::MAX_PROCESSORS;
+use ganglab_generate::{Decimal, Measured};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::MAX_PROCESSORS;
+
+use crate::features::is_blank;
+use crate::names::{Column, Field, Name};
+use crate::number::{DecimalMark, Number};
+use crate::records::{clean, names_totals, Body};
+use crate::text::Text;
 
 /// How many lines are searched for the header.
 const SEARCHED_LINES: usize = 40;
 
 /// The rows of such a file.
-pub(crate) fn read_speedups(text: &Text) -> Result<Vec<Measured>> {
+pub fn read_speedups(text: &Text) -> Result<Vec<Measured>> {
     let no_header = || {
         Error::at(
             &text.name,

@@ -4,13 +4,13 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use crate::model::error::Error;
-use crate::model::prelude::*;
-use crate::model::Feature;
+use ganglab_model::error::Error;
+use ganglab_model::prelude::*;
+use ganglab_model::Feature;
 
 /// The first place at which a file asks for something.
 #[derive(Debug, Clone)]
-pub(super) struct Statement {
+pub(crate) struct Statement {
     pub line: usize,
     /// Such as "`jitter` is 2".
     pub what: String,
@@ -32,20 +32,20 @@ impl Statement {
 
 /// Another tool whose format implies a scheduler.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Tool {
+pub enum Tool {
     NptestJobs,
     NptestTasks,
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Statements {
+pub struct Statements {
     /// The name of the file in messages.
-    pub(super) file: String,
-    pub(super) jitter: Option<Statement>,
+    pub(crate) file: String,
+    pub(crate) jitter: Option<Statement>,
     /// It holds for every task or job of the file.
-    pub(super) non_preemption: Option<Statement>,
-    pub(super) moldable: Option<Statement>,
-    pub(super) frames: Option<Statement>,
+    pub(crate) non_preemption: Option<Statement>,
+    pub(crate) moldable: Option<Statement>,
+    pub(crate) frames: Option<Statement>,
     /// The first line that says that jobs are preempted.
     pub preemption_at: Option<usize>,
     /// Each priority order that a column of schedulers or a title names, with its first line.

@@ -4,33 +4,34 @@ use std::collections::BTreeMap;
 
 use csv::StringRecord;
 
-use super::columns::{Header, ASK_DIRECTION};
-use super::features::{is_blank, is_quantity};
-use super::fraction::{may_be_a_range, Fraction};
-use super::heading::{self, Heading};
-use super::hints::Hints;
-use super::names::{Column, Field};
-use super::nptest_shape::{self, Lookalike};
-use super::number::{signed_key, DecimalMark, Number};
-use super::raw::{Place, RawFile, RawRow, RawSizes};
-use super::records::{
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::columns::{Header, ASK_DIRECTION};
+use crate::features::{is_blank, is_quantity};
+use crate::fraction::{may_be_a_range, Fraction};
+use crate::heading::{self, Heading};
+use crate::hints::Hints;
+use crate::names::{Column, Field};
+use crate::nptest_shape::{self, Lookalike};
+use crate::number::{signed_key, DecimalMark, Number};
+use crate::raw::{Place, RawFile, RawRow, RawSizes};
+use crate::records::{
     clean, looks_like_a_row, names_totals, without_comment, Body, Separator, ROW_AS_COMMENT,
 };
-use super::statements::Statement;
-use super::text::Text;
-use super::times::Numbers;
-use super::units::{Scale, TimeUnit};
-use super::unread::{FoundJitter, Unread};
-use super::{given, labels, non_preemption, nptest, plain, unclear_columns};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use crate::statements::Statement;
+use crate::text::Text;
+use crate::times::Numbers;
+use crate::units::{Scale, TimeUnit};
+use crate::unread::{FoundJitter, Unread};
+use crate::{given, labels, non_preemption, nptest, plain, unclear_columns};
 
 const NO_FRAME: &str = "the row's `frame` is no number from 1, and is ignored";
 
 const AS_A_FRACTION: &str =
     "two numbers around a `/` are read as one fraction, the first divided by the second";
 
-pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
+pub(crate) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     if !hints.columns.is_empty() {
         return read_rows(given::heading(text, hints, warnings)?, hints, warnings);
     }

@@ -1,14 +1,16 @@
 //! Files as people and tools save them.
 
-use super::*;
-use crate::decide::prelude::*;
-use crate::generate::between;
-use crate::model::{Job, Task};
-use crate::reference::{self, pick};
+use ganglab_decide::prelude::*;
+use ganglab_generate::between;
+use ganglab_model::{Job, Task};
+use ganglab_reference as reference;
+use ganglab_reference::pick;
+
+use crate::*;
 
 const CLEAN: &str = "set,name,m,offset,width,wcet,deadline,period\n0,Zoë,4,0,2,3,9,10\n0,b,4,5,1,\
                      2,20,20\n1,c,2,0,1,1,5,5\n";
-pub(super) const SIMSO: &str = r#"<?xml version="1.0" ?>
+pub(crate) const SIMSO: &str = r#"<?xml version="1.0" ?>
 <simulation cycles_per_ms="1000000" duration="100000000" etm="wcet">
   <sched class="simso.schedulers.RM" overhead="0" overhead_activate="0"/>
   <caches memory_access_time="100"/>
@@ -21,10 +23,10 @@ pub(super) const SIMSO: &str = r#"<?xml version="1.0" ?>
     <task WCET="2" deadline="10" id="2" name="T2" period="10"/>
   </tasks>
 </simulation>"#;
-pub(super) const SCHEDCAT: &str = r#"<taskset><properties count="2"/>
+pub(crate) const SCHEDCAT: &str = r#"<taskset><properties count="2"/>
 <task id="1" period="10" wcet="3"/>
 <task id="2" period="20" wcet="4" deadline="15"/></taskset>"#;
-pub(super) const NPTEST: &str =
+pub(crate) const NPTEST: &str =
     "Task ID, Job ID, Arrival min, Arrival max, Cost min, Cost max, Deadline, \
                       Priority\n 2, 1, 0, 0, 1, 3, 10, 7\n 1, 1, 2, 2, 0, 2, 9, 7\n 3, 1, 0, 0, \
                       2, 2, 30, 1\n";
@@ -32,16 +34,16 @@ const NPTEST_GANG: &str = "Task ID, Job ID, Release min, Release max, Cost per p
                            Deadline, Priority\n1, 1, 0, 0, { 2:1:3 }, 10, 1\n";
 
 /// Reads a file for a preemptive test.
-pub(super) fn read_with(bytes: impl AsRef<[u8]>, hints: Hints) -> Result<(Sets, Vec<String>)> {
+pub(crate) fn read_with(bytes: impl AsRef<[u8]>, hints: Hints) -> Result<(Sets, Vec<String>)> {
     let mut warnings = Vec::new();
     let (sets, statements) = sets_in("f".into(), bytes.as_ref().to_vec(), &hints, &mut warnings)?;
-    let test: crate::decide::Test = "gang/file".parse().unwrap();
+    let test: ganglab_decide::Test = "gang/file".parse().unwrap();
     test.admit(sets.features())
         .map_err(|refusal| statements.refusal(refusal.feature, refusal.cause))?;
     Ok((sets, [statements.warnings_if_preemptive, warnings].concat()))
 }
 
-pub(super) fn on_two(text: &str) -> Result<(Sets, Vec<String>)> {
+pub(crate) fn on_two(text: &str) -> Result<(Sets, Vec<String>)> {
     read_with(
         text,
         Hints {
@@ -51,7 +53,7 @@ pub(super) fn on_two(text: &str) -> Result<(Sets, Vec<String>)> {
     )
 }
 
-pub(super) fn first_tasks(text: &str) -> (Vec<Task>, u8) {
+pub(crate) fn first_tasks(text: &str) -> (Vec<Task>, u8) {
     let Sets::Tasks(entries) = on_two(text).unwrap().0 else {
         panic!("{text}")
     };
@@ -74,7 +76,7 @@ fn assert_same(variant: impl AsRef<[u8]>) {
     );
 }
 
-pub(super) fn assert_refused(text: &str, words: &str) {
+pub(crate) fn assert_refused(text: &str, words: &str) {
     let message = on_two(text).unwrap_err().to_string();
     assert!(message.contains(words), "{message}");
 }

@@ -5,38 +5,39 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8, WINDOWS_1252};
 
-use super::unclear::UnclearCell;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::system::atomic::read_shared;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_system::atomic::read_shared;
+
+use crate::unclear::UnclearCell;
 
 /// The decoded content of a file, with `\n` as its only line end.
 #[derive(Debug, Clone)]
-pub(crate) struct Text {
+pub struct Text {
     /// What messages call the file.
     pub name: String,
     pub content: String,
     pub warning: Option<String>,
     /// If it is CSV that was made from a table of another shape, the line of the file behind each
     /// of its own.
-    pub(super) source_lines: Vec<usize>,
-    pub(super) cut: Cut,
+    pub(crate) source_lines: Vec<usize>,
+    pub(crate) cut: Cut,
     /// Whether it is CSV from a program: a header, and then rows whose text is meant as it stands.
-    pub(super) is_verbatim: bool,
+    pub(crate) is_verbatim: bool,
     /// Only a workbook has any.
-    pub(super) unclear: Vec<UnclearCell>,
+    pub(crate) unclear: Vec<UnclearCell>,
 }
 
 /// Lines of a file that a text leaves out, as a later part of a long table does.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Cut {
+pub(crate) struct Cut {
     /// The lines before them.
     pub after: usize,
     pub lines: usize,
 }
 
 impl Text {
-    pub(super) fn new(name: String, content: String) -> Self {
+    pub(crate) fn new(name: String, content: String) -> Self {
         Self {
             name,
             content,
@@ -49,7 +50,7 @@ impl Text {
     }
 
     /// The text of a table of tasks or jobs.
-    pub(super) fn of_table(name: String, bytes: Vec<u8>, is_verbatim: bool) -> Result<Self> {
+    pub(crate) fn of_table(name: String, bytes: Vec<u8>, is_verbatim: bool) -> Result<Self> {
         if !is_verbatim {
             return Self::decode(name, bytes);
         }
@@ -123,12 +124,12 @@ impl Text {
             .count()
     }
 
-    pub(super) fn is_converted(&self) -> bool {
+    pub(crate) fn is_converted(&self) -> bool {
         !self.source_lines.is_empty()
     }
 
     /// The line of the user's file that a line of the content stands for.
-    pub(super) fn source_line(&self, line: usize) -> usize {
+    pub(crate) fn source_line(&self, line: usize) -> usize {
         if line > self.cut.after && self.cut.lines > 0 {
             return line + self.cut.lines;
         }
@@ -145,7 +146,7 @@ impl Text {
 }
 
 /// What messages call a file, and its content. `-` is standard input.
-pub(super) fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
+pub(crate) fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
     let (name, bytes) = if path == Path::new("-") {
         let mut bytes = Vec::new();
         (
@@ -179,7 +180,7 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
 
 /// A user's text with its control characters replaced, so that it cannot drive a terminal or break
 /// a line.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars()
         .map(|c| {
             if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
@@ -192,7 +193,7 @@ pub(crate) fn printable(text: &str) -> String {
 }
 
 /// Letters and digits alone, in lower case.
-pub(super) fn squeeze(text: &str) -> String {
+pub(crate) fn squeeze(text: &str) -> String {
     text.chars()
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)

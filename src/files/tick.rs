@@ -6,13 +6,14 @@ use std::str::FromStr;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::fraction::Fraction;
-use super::names::Field;
-use super::number::{DecimalMark, Number};
-use super::raw::{RawRow, RawSet};
-use crate::model::error::Error;
-use crate::model::prelude::*;
-use crate::model::{Time, Unit, MAX_TIME};
+use ganglab_model::error::Error;
+use ganglab_model::prelude::*;
+use ganglab_model::{Time, Unit, MAX_TIME};
+
+use crate::fraction::Fraction;
+use crate::names::Field;
+use crate::number::{DecimalMark, Number};
+use crate::raw::{RawRow, RawSet};
 
 /// The most decimal places of a tick.
 const MOST_PLACES: u8 = 18;
@@ -44,7 +45,7 @@ const ROUNDINGS: [(Field, &str, Rounding); Field::COUNT] = [
 
 /// The tick that a user asks for, in the unit of the file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Tick(pub Unit);
+pub struct Tick(pub Unit);
 
 impl FromStr for Tick {
     type Err = Error;
@@ -97,7 +98,7 @@ impl Tick {
 
     /// Turns every time of some sets into whole ticks. Returns what the user should know, if any
     /// time has moved.
-    pub(super) fn apply(self, sets: &mut [RawSet], file: &str) -> Result<Option<String>, Error> {
+    pub(crate) fn apply(self, sets: &mut [RawSet], file: &str) -> Result<Option<String>, Error> {
         let tick = self.0.show(1u8);
         let mut moves = Vec::new();
         for (field, name, rounding) in ROUNDINGS {
@@ -175,7 +176,7 @@ impl Tick {
 
     /// A power of ten that moves no wcet by more than 1%, and keeps the short numbers, if the
     /// longest time allows that.
-    pub(super) fn suggested(sets: &[RawSet]) -> Self {
+    pub(crate) fn suggested(sets: &[RawSet]) -> Self {
         let mut needed = 0;
         let mut allowed = i32::from(u8::MAX);
         // A set with a divisor is exact as it is.

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::columns::Header;
-use super::fraction::Fraction;
-use super::names::{Column, Name};
-use super::number::DecimalMark;
-use super::records::{clean, without_comment, Body, Separator};
-use super::units::{Scale, TimeUnit};
+use crate::columns::Header;
+use crate::fraction::Fraction;
+use crate::names::{Column, Name};
+use crate::number::DecimalMark;
+use crate::records::{clean, without_comment, Body, Separator};
+use crate::units::{Scale, TimeUnit};
 
 /// What the cells of a table show of how its numbers are written.
 #[derive(Debug, Default)]
@@ -16,7 +16,7 @@ struct Evidence {
     units: BTreeSet<TimeUnit>,
 }
 
-pub(super) struct Numbers<'a> {
+pub(crate) struct Numbers<'a> {
     header: &'a Header,
     body: Body<'a>,
     pub mark: Option<DecimalMark>,

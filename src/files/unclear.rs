@@ -1,7 +1,7 @@
 //! Cells of a workbook that may not mean what they store.
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Unclear {
+pub(crate) enum Unclear {
     /// It is a formula that has no value yet.
     NotComputed,
     /// It is a formula with a value that no spreadsheet has confirmed.
@@ -13,7 +13,7 @@ pub(super) enum Unclear {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct UnclearCell {
+pub(crate) struct UnclearCell {
     pub line: usize,
     /// The position of its column in the table.
     pub position: usize,

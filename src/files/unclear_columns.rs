@@ -1,19 +1,20 @@
 //! Whether an unclear cell of a workbook matters. That depends on its column: a formula for the
 //! utilization need not be computed, but one for the deadline must.
 
-use super::columns::Header;
-use super::names::Column;
-use super::text::Text;
-use super::unclear::Unclear;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::columns::Header;
+use crate::names::Column;
+use crate::text::Text;
+use crate::unclear::Unclear;
 
 const RECALCULATE: &str = "Open the workbook in a spreadsheet, recalculate all of it, and save it \
     or export it as CSV. In LibreOffice that takes Recalculate Hard (Ctrl+Shift+F9), since saving alone keeps the stored values";
 
 /// Refuses the first such cell that could change a verdict. Otherwise it may return a warning, with
 /// its line.
-pub(super) fn check(
+pub(crate) fn check(
     header: &Header,
     header_line: usize,
     text: &Text,

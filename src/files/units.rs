@@ -1,7 +1,7 @@
 //! Units of time, and of rates. Each is a thousand times the one before, so converting between them
 //! is exact.
 
-use super::number::Number;
+use crate::number::Number;
 
 const SPELLINGS: [&str; 5] = [
     "ps picosecond picoseconds",
@@ -12,7 +12,7 @@ const SPELLINGS: [&str; 5] = [
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct TimeUnit(u8);
+pub(crate) struct TimeUnit(u8);
 
 impl TimeUnit {
     pub fn named(word: &str) -> Option<Self> {
@@ -50,7 +50,7 @@ impl TimeUnit {
 
 /// What a number counts: a time in some unit, or a rate per that unit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Scale {
+pub(crate) struct Scale {
     pub unit: TimeUnit,
     pub is_rate: bool,
 }

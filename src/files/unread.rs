@@ -3,26 +3,26 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::{Header, ASK_DIRECTION};
-use super::features::{is_blank, is_quantity, Feature, Pin};
-use super::hints::Hints;
-use super::names::{Column, Field, Name};
-use super::non_preemption::{self, Census};
-use super::statements::Statement;
-use super::units::Scale;
-use super::wording::{
+use crate::columns::{Header, ASK_DIRECTION};
+use crate::features::{is_blank, is_quantity, Feature, Pin};
+use crate::hints::Hints;
+use crate::names::{Column, Field, Name};
+use crate::non_preemption::{self, Census};
+use crate::statements::Statement;
+use crate::units::Scale;
+use crate::wording::{
     may_call_the_largest_highest, names_a_non_preemptive_scheduler, order_named_by,
     says_non_preemptive, says_sporadic,
 };
 
 /// A cell that shows that its column of jitter must be read.
-pub(super) struct FoundJitter {
+pub(crate) struct FoundJitter {
     pub position: usize,
     pub field: Field,
     pub statement: Statement,
 }
 
-pub(super) struct Unread<'a> {
+pub(crate) struct Unread<'a> {
     header: &'a Header,
     /// For each column, whether any of its cells has a value.
     filled: Vec<bool>,

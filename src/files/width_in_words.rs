@@ -1,7 +1,7 @@
 //! Titles such as `WCET (4 cores)`, which give a width in another way than `wcet@4` does.
 
-use super::units::Scale;
-use super::wording::{is_among, words};
+use crate::units::Scale;
+use crate::wording::{is_among, words};
 
 const WCET: &str =
     "wcet c e cost exec execution computation runtime time duration capacity length budget burst";
@@ -11,7 +11,7 @@ const COUNTS: &str = "dual quad two four eight";
 const FILLERS: &str = "on with at for per in m w v worst case max single one";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct WidthInWords {
+pub(crate) struct WidthInWords {
     /// `wcet` or `bcet`.
     time: &'static str,
     width: Option<u32>,

@@ -1,10 +1,12 @@
 //! Times by width, and frames, in files.
 
-use super::*;
-use crate::generate::between;
-use crate::model::{Size, Task};
-use crate::reference::moldable::moldable_set;
-use crate::reference::{self, mutate};
+use ganglab_generate::between;
+use ganglab_model::{Size, Task};
+use ganglab_reference as reference;
+use ganglab_reference::moldable::moldable_set;
+use ganglab_reference::mutate;
+
+use crate::*;
 
 fn read_as(text: impl AsRef<[u8]>, hints: &Hints) -> Result<(Sets, String)> {
     let mut warnings = Vec::new();

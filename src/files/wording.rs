@@ -1,10 +1,10 @@
 //! What the words of a header, a cell or a title say, beyond the name of a column.
 
-use super::highest::Highest;
-use super::text::squeeze;
+use crate::highest::Highest;
+use crate::text::squeeze;
 
 /// The words of `deadline_us`, `TaskPeriod` or `$C_{i}$`, in lower case.
-pub(super) fn words(text: &str) -> Vec<String> {
+pub(crate) fn words(text: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut after_lower = false;
     for c in text.replace('ᵢ', "_i").replace("kHz", "Khz").chars() {
@@ -16,16 +16,16 @@ pub(super) fn words(text: &str) -> Vec<String> {
 }
 
 /// Whether a word is in a list that has spaces between its entries.
-pub(super) fn is_among(word: &str, list: &str) -> bool {
+pub(crate) fn is_among(word: &str, list: &str) -> bool {
     list.split_whitespace().any(|entry| entry == word)
 }
 
 /// Whether a word has an entry of such a list inside it.
-pub(super) fn has_any(word: &str, list: &str) -> bool {
+pub(crate) fn has_any(word: &str, list: &str) -> bool {
     list.split_whitespace().any(|entry| word.contains(entry))
 }
 
-pub(super) fn says_non_preemptive(text: &str) -> bool {
+pub(crate) fn says_non_preemptive(text: &str) -> bool {
     const PHRASES: &str = "nonpreempt nopreempt notpreempt unpreempt withoutpreempt notbepreempt \
                            neverpreempt limitedpreempt deferredpreempt preemptiondisabled \
                            preemptionoff cooperative runtocompletion runstocompletion uninterrupt \
@@ -33,7 +33,7 @@ pub(super) fn says_non_preemptive(text: &str) -> bool {
     has_any(&squeeze(text), PHRASES)
 }
 
-pub(super) fn says_preemptive(text: &str) -> bool {
+pub(crate) fn says_preemptive(text: &str) -> bool {
     let has_the_word = has_any(
         &squeeze(text),
         "preemptive preemptible preemptable withpreemption schedfifo schedrr scheddeadline",
@@ -44,7 +44,7 @@ pub(super) fn says_preemptive(text: &str) -> bool {
 
 /// The priority order in the name of a scheduler, such as `G-EDF` or `rate monotonic`. A
 /// partitioned scheduler is none that `check` could add.
-pub(super) fn order_named_by(text: &str) -> Option<&'static str> {
+pub(crate) fn order_named_by(text: &str) -> Option<&'static str> {
     const ORDERS: [(&str, &str, &str); 3] = [
         ("edf", "edf gedf npedf edfnp", "earliestdeadline"),
         ("rm", "rm rms nprm rmnp", "ratemonotonic"),
@@ -65,14 +65,14 @@ const NON_PREEMPTIVE_SCHEDULERS: &str =
     "np npfp fpnp fpns npedf edfnp nprm rmnp npdm dmnp npg npgang";
 
 /// The same for a text that may be just the name of a scheduler, such as `NP-EDF`.
-pub(super) fn names_a_non_preemptive_scheduler(text: &str) -> bool {
+pub(crate) fn names_a_non_preemptive_scheduler(text: &str) -> bool {
     let is_name =
         |word: &String| is_among(word, NON_PREEMPTIVE_SCHEDULERS) || is_among(word, "coop fcfs");
     says_non_preemptive(text) || words(text).iter().any(is_name)
 }
 
 /// Whether a text says that jobs run to their end, and nothing else that could limit or deny it.
-pub(super) fn says_just_non_preemptive(text: &str) -> bool {
+pub(crate) fn says_just_non_preemptive(text: &str) -> bool {
     const PHRASES: &str = "nonpreempt nonpreemptive nonpreemptible nonpreemptable nonpreemption \
                            nopreempt nopreemption notpreemptive notpreemptible notpreemptable \
                            unpreemptible withoutpreemption cannotbepreempted neverpreempted \
@@ -86,7 +86,7 @@ pub(super) fn says_just_non_preemptive(text: &str) -> bool {
     is_among(&phrase, PHRASES) || is_among(&phrase, NON_PREEMPTIVE_SCHEDULERS)
 }
 
-pub(super) fn says_sporadic(text: &str) -> bool {
+pub(crate) fn says_sporadic(text: &str) -> bool {
     has_any(
         &squeeze(text),
         "sporadic interarrival interrelease minseparation minimumseparation",
@@ -95,7 +95,7 @@ pub(super) fn says_sporadic(text: &str) -> bool {
 
 /// Whether a sentence seems to say that a larger number is a higher priority. Prose is too loose to
 /// follow.
-pub(super) fn may_call_the_largest_highest(text: &str) -> bool {
+pub(crate) fn may_call_the_largest_highest(text: &str) -> bool {
     let word = squeeze(text);
     let is_about_priorities = has_any(&word, "priorit urgent")
         && has_any(&word, "number value higheris loweris larger bigger greater");
@@ -109,14 +109,14 @@ pub(super) fn may_call_the_largest_highest(text: &str) -> bool {
 }
 
 /// Whether a header says that its numbers are shares of something.
-pub(super) fn says_share(text: &str) -> bool {
+pub(crate) fn says_share(text: &str) -> bool {
     const WORDS: &str =
         "percent percents percentage pct permille ratio fraction share normalized normalised";
     text.contains(['%', '％', '‰']) || words(text).iter().any(|word| is_among(word, WORDS))
 }
 
 /// Whether the words in a header's brackets may give a unit or a factor, and are not just a remark.
-pub(super) fn may_be_a_unit(aside: &[String]) -> bool {
+pub(crate) fn may_be_a_unit(aside: &[String]) -> bool {
     const WORDS: &str = "tick ticks cycle cycles cyc clk clock clocks unit units tu slot slots \
                          quanta frames samples instr instructions flop flops min mins minute \
                          minutes h hr hrs hour hours d day days rpm mhz ghz per x k m thousand \
@@ -128,7 +128,7 @@ pub(super) fn may_be_a_unit(aside: &[String]) -> bool {
 
 /// What a header says of which priorities are the highest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Unsaid,
     Said(Highest),
     /// It seems to say something, which is not understood.

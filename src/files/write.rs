@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt::{Display, Write as _};
 
-use crate::model::prelude::*;
-use crate::model::{Feature, Features, JobSet, Priority, Row, Size, Table, TaskSet, Time, Unit};
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Features, JobSet, Priority, Row, Size, Table, TaskSet, Time, Unit};
 
 /// Whether a spreadsheet would take the cell for a formula, after any apostrophes. Those count so
 /// that `'=a` and `=a` stay apart.
@@ -20,7 +20,7 @@ fn is_formula(cell: &str) -> bool {
 }
 
 /// A cell without the apostrophe that [`Csv`] puts before a formula.
-pub(super) fn unguard(cell: &str) -> &str {
+pub(crate) fn unguard(cell: &str) -> &str {
     cell.strip_prefix('\'')
         .filter(|rest| is_formula(rest))
         .unwrap_or(cell)
@@ -28,7 +28,7 @@ pub(super) fn unguard(cell: &str) -> &str {
 
 /// A cell of a column of floats. A whole number gets a point, or a reader that has seen only such
 /// would expect integers.
-pub(crate) fn as_float(number: impl Display) -> String {
+pub fn as_float(number: impl Display) -> String {
     let text = number.to_string();
     if text
         .bytes()
@@ -41,13 +41,13 @@ pub(crate) fn as_float(number: impl Display) -> String {
 }
 
 /// A table in the making, in memory.
-pub(crate) struct Csv {
+pub struct Csv {
     writer: csv::Writer<Vec<u8>>,
     scratch: String,
 }
 
-impl Csv {
-    pub fn new() -> Self {
+impl Default for Csv {
+    fn default() -> Self {
         let writer = csv::WriterBuilder::new()
             .flexible(true)
             .comment(Some(b'#'))
@@ -57,9 +57,11 @@ impl Csv {
             scratch: String::new(),
         }
     }
+}
 
+impl Csv {
     pub fn with_header(header: impl IntoIterator<Item = impl Display>) -> Self {
-        let mut csv = Self::new();
+        let mut csv = Self::default();
         csv.cells(header).end_row();
         csv
     }
@@ -93,7 +95,7 @@ impl Csv {
 
 /// The columns of the widths and execution times.
 #[derive(Debug, Clone)]
-pub(super) struct SizeColumns {
+pub(crate) struct SizeColumns {
     /// The widths that have a `wcet@W` and a `bcet@W`, rising. Without any, there are `width`,
     /// `bcet` and `wcet`.
     widths: Vec<u32>,
@@ -144,7 +146,7 @@ impl SizeColumns {
 /// The columns of a task-set file: `set`, `m`, `offset`, the sizes, `deadline`, `period` and any
 /// labels. Then come `jitter`, and `name` and `frame`, if a set may have those.
 #[derive(Debug, Clone)]
-pub(crate) struct TaskColumns {
+pub struct TaskColumns {
     features: Features,
     sizes: SizeColumns,
     /// Whether there is a column `priority`.
@@ -177,7 +179,7 @@ impl TaskColumns {
     }
 
     pub fn header(&self, labels: &[&str]) -> Csv {
-        let mut csv = Csv::new();
+        let mut csv = Csv::default();
         csv.cells(["set", "m", "offset"])
             .cells(self.sizes.titles())
             .cells(["deadline", "period"])
@@ -243,7 +245,7 @@ impl TaskColumns {
 }
 
 /// The priority of each row, from 1 for the highest, given the rows in priority order.
-pub(super) fn priorities_of(order: &[usize]) -> Vec<usize> {
+pub(crate) fn priorities_of(order: &[usize]) -> Vec<usize> {
     let mut priorities = vec![0; order.len()];
     for (priority, &row) in (1..).zip(order) {
         priorities[row] = priority;
@@ -252,7 +254,7 @@ pub(super) fn priorities_of(order: &[usize]) -> Vec<usize> {
 }
 
 /// A task-set file of one set. It has only the columns that the set needs.
-pub(crate) fn task_set_csv(id: impl Display, set: &TaskSet, unit: Unit) -> Vec<u8> {
+pub fn task_set_csv(id: impl Display, set: &TaskSet, unit: Unit) -> Vec<u8> {
     let columns = TaskColumns {
         features: set.features(),
         sizes: SizeColumns::of_tables(set.tables()),
@@ -265,7 +267,7 @@ pub(crate) fn task_set_csv(id: impl Display, set: &TaskSet, unit: Unit) -> Vec<u
 }
 
 /// A job-set file with a scenario, in ticks. It has the columns of jitter only if some job has any.
-pub(crate) fn job_set_csv(
+pub fn job_set_csv(
     set: &JobSet,
     actual: &[Time],
     delays: &[Time],
@@ -273,7 +275,7 @@ pub(crate) fn job_set_csv(
 ) -> Vec<u8> {
     let has_jitter = set.features().has(Feature::Jitter);
     let sizes = SizeColumns::of_tables(set.tables());
-    let mut csv = Csv::new();
+    let mut csv = Csv::default();
     csv.cells(["name", "m", "release"])
         .cells(sizes.titles())
         .cells(["deadline", "actual"]);
@@ -294,7 +296,7 @@ pub(crate) fn job_set_csv(
 }
 
 /// A short name of letters, digits, `_` and `-` only, so that no text can steer a path.
-pub(crate) fn file_stem(text: &str) -> String {
+pub fn file_stem(text: &str) -> String {
     let words = text
         .split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
         .filter(|word| !word.is_empty());
@@ -321,7 +323,7 @@ fn names_a_device(name: &str) -> bool {
 }
 
 /// Whether a text can be the name of a folder as it is, and lead nowhere else.
-pub(crate) fn is_plain_name(name: &str, on_windows: bool) -> bool {
+pub fn is_plain_name(name: &str, on_windows: bool) -> bool {
     let is_plain = !name.is_empty()
         && !name.starts_with('.')
         && !name.contains(|c: char| "/\\:".contains(c) || c.is_control());

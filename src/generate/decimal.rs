@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use crate::model::{Time, Unit};
+use ganglab_model::{Time, Unit};
 
 /// A number that is not negative, with at most nine decimal places.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Decimal {
+pub struct Decimal {
     pub billionths: u64,
 }
 

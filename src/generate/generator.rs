@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::decimal::Decimal;
-use super::periods::PeriodSampler;
-use super::recipe::{Offsets, Recipe};
-use super::seeds::{between, Random, Seed, Weighted};
-use super::shaped::{self, needed_time, Shape, Shaped};
-use crate::model::{Size, Task, TaskSet, Time, MAX_TASKS};
+use ganglab_model::{Size, Task, TaskSet, Time, MAX_TASKS};
+
+use crate::decimal::Decimal;
+use crate::periods::PeriodSampler;
+use crate::recipe::{Offsets, Recipe};
+use crate::seeds::{between, Random, Seed, Weighted};
+use crate::shaped::{self, needed_time, Shape, Shaped};
 
 /// A point is refused if its probe discards more draws than this for each set that it gets.
 const DISCARDS_PER_SET: u64 = 10_000;
@@ -15,7 +16,7 @@ const DISCARDS_PER_SET: u64 = 10_000;
 const PROBE_SETS: u64 = 16;
 
 /// One generated set.
-pub(crate) struct Generated {
+pub struct Generated {
     pub set: TaskSet,
     /// How often the widths were drawn again because they could not carry the load.
     pub redraws: u64,
@@ -23,7 +24,7 @@ pub(crate) struct Generated {
 
 /// Makes the sets of one point.
 #[derive(Debug, Clone)]
-pub(crate) struct Generator {
+pub struct Generator {
     recipe: Recipe,
     seed: Seed,
     scenarios: Seed,
@@ -263,7 +264,14 @@ impl Generator {
     }
 
     /// Draws the deadline and the offset.
-    fn task(&self, Size { width, bcet, wcet }: Size, period: Time, random: &mut Random) -> Task {
+    fn task(
+        &self,
+        Size {
+            width, bcet, wcet, ..
+        }: Size,
+        period: Time,
+        random: &mut Random,
+    ) -> Task {
         let deadline = between(
             random,
             self.recipe.deadline_ratio.ceil_of(period).max(wcet),
@@ -273,14 +281,10 @@ impl Generator {
             Offsets::Zero => 0,
             Offsets::Random => between(random, 0, period - 1),
         };
-        Task {
-            jitter: 0,
-            offset,
-            width,
-            bcet,
-            wcet,
-            deadline,
-            period,
-        }
+        Task::new(wcet, period)
+            .with_offset(offset)
+            .with_width(width)
+            .with_bcet(bcet)
+            .with_deadline(deadline)
     }
 }

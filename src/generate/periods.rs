@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use super::decimal::Decimal;
-use super::list;
-use super::seeds::{between, unit_interval, Random, Weighted};
-use crate::model::Time;
+use ganglab_model::Time;
+
+use crate::decimal::Decimal;
+use crate::list;
+use crate::seeds::{between, unit_interval, Random, Weighted};
 
 /// Milliseconds and weights of the automotive benchmark (Kramer et al., WATERS 2015).
 const AUTOMOTIVE: [(Time, f64); 9] = [
@@ -22,7 +23,7 @@ const AUTOMOTIVE: [(Time, f64); 9] = [
 
 /// How periods are drawn.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Periods {
+pub enum Periods {
     /// Divisors of `of` within the range, close to log-uniform. The hyperperiod divides `of`.
     Divisors {
         of: Time,
@@ -47,7 +48,7 @@ pub(crate) enum Periods {
 
 /// A distribution of periods that is ready to draw from.
 #[derive(Debug, Clone)]
-pub(crate) struct PeriodSampler(Sampler);
+pub struct PeriodSampler(Sampler);
 
 #[derive(Debug, Clone)]
 enum Sampler {
@@ -134,7 +135,7 @@ impl fmt::Display for Periods {
 }
 
 /// `list 1 2:3` for the values 1 and 2 with the weights 1 and 3.
-pub(super) fn list_label(values: &[impl fmt::Display], weights: &[Decimal]) -> String {
+pub(crate) fn list_label(values: &[impl fmt::Display], weights: &[Decimal]) -> String {
     values
         .iter()
         .zip(weights)
@@ -145,7 +146,7 @@ pub(super) fn list_label(values: &[impl fmt::Display], weights: &[Decimal]) -> S
 }
 
 impl PeriodSampler {
-    pub(super) fn draw(&self, random: &mut Random) -> Time {
+    pub(crate) fn draw(&self, random: &mut Random) -> Time {
         match self.0 {
             Sampler::Table(ref table) => table.draw(random),
             Sampler::Uniform(min, max) => between(random, min, max),

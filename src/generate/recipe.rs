@@ -1,16 +1,17 @@
 //! The parameters of one point.
 
-use super::decimal::Decimal;
-use super::periods::Periods;
-use super::speedup::Speedup;
-use super::utilizations::Utilizations;
-use super::widths::Widths;
-use super::VERSION;
-use crate::model::{Size, Task, Time};
+use ganglab_model::{Size, Task, Time};
+
+use crate::decimal::Decimal;
+use crate::periods::Periods;
+use crate::speedup::Speedup;
+use crate::utilizations::Utilizations;
+use crate::widths::Widths;
+use crate::VERSION;
 
 /// When tasks release their first job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Offsets {
+pub enum Offsets {
     Zero,
     /// Uniform in [0, T).
     Random,
@@ -29,7 +30,7 @@ impl Offsets {
 
 /// How a wcet becomes a whole number of ticks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Rounding {
+pub enum Rounding {
     Nearest,
     Down,
 }
@@ -44,7 +45,7 @@ impl Rounding {
         }
     }
 
-    pub(super) fn apply(self, ticks: f64) -> Time {
+    pub(crate) fn apply(self, ticks: f64) -> Time {
         match self {
             Self::Nearest => libm::round(ticks) as Time,
             Self::Down => libm::floor(ticks) as Time,
@@ -54,7 +55,7 @@ impl Rounding {
 
 /// The parameters of one point of a campaign.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Recipe {
+pub struct Recipe {
     pub processors: u32,
     pub tasks: usize,
     pub load: Decimal,
@@ -76,23 +77,23 @@ pub(crate) struct Recipe {
 
 impl Recipe {
     /// Whether its tasks have frames or a choice of widths.
-    pub(super) fn is_shaped(&self) -> bool {
+    pub(crate) fn is_shaped(&self) -> bool {
         self.frames > 1 || self.speedup != Speedup::None
     }
 
     /// The size with a wcet of at least one tick.
-    pub(super) fn size(&self, width: u32, wcet: Time) -> Size {
+    pub(crate) fn size(&self, width: u32, wcet: Time) -> Size {
         let wcet = wcet.max(1);
         Size::new(width, wcet).with_bcet(self.bcet_ratio.floor_of(wcet).max(1))
     }
 
-    pub(super) fn must_remove_overload(&self) -> bool {
+    pub(crate) fn must_remove_overload(&self) -> bool {
         self.rounding == Rounding::Down && self.load <= Decimal::ONE
     }
 
     /// A wcet below one tick is rounded up all the same. If that leaves U > m, the longest wcet
     /// makes up for it.
-    pub(super) fn remove_overload(&self, tasks: &mut [Task]) {
+    pub(crate) fn remove_overload(&self, tasks: &mut [Task]) {
         let excess = tasks.iter().map(Task::utilization).sum::<f64>()
             - f64::from(self.processors) * (1.0 + 1e-14);
         if let Some(task) = tasks
@@ -112,7 +113,7 @@ impl Recipe {
 
     /// The text that seeds the point. Widths are resolved, so `"m/2"` and its number give the same
     /// sets.
-    pub(super) fn identity(&self, seed: u64) -> Result<String, String> {
+    pub(crate) fn identity(&self, seed: u64) -> Result<String, String> {
         let Self {
             processors,
             tasks,

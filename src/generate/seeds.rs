@@ -6,11 +6,11 @@ use rand_distr::{Distribution, Uniform};
 use sha2::{Digest, Sha256};
 
 /// The generator behind every draw. Its output is the same on every platform.
-pub(crate) type Random = ChaCha8Rng;
+pub type Random = ChaCha8Rng;
 
 /// A key for 2^64 independent streams.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Seed([u8; 32]);
+pub struct Seed([u8; 32]);
 
 impl Seed {
     /// The key that is the SHA-256 of `text`.
@@ -31,13 +31,13 @@ pub(crate) fn unit_interval(random: &mut Random) -> f64 {
 }
 
 /// Uniform on `low..=high`, without bias. An empty range gives `low`.
-pub(crate) fn between(random: &mut Random, low: u64, high: u64) -> u64 {
+pub fn between(random: &mut Random, low: u64, high: u64) -> u64 {
     Uniform::new_inclusive(low, high).map_or(low, |range| range.sample(random))
 }
 
 /// Values that are drawn in proportion to their weights.
 #[derive(Debug, Clone)]
-pub(super) struct Weighted {
+pub(crate) struct Weighted {
     pub values: Vec<u64>,
     /// The running sum of the weights.
     sums: Vec<f64>,

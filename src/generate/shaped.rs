@@ -4,17 +4,18 @@
 //! utilization u, and so the wcet u · T / s(w) at width w. That must fit the period at some width,
 //! so u is bounded by the least of the frames' peaks. A rigid frame has s(v) = v.
 
-use super::decimal::Decimal;
-use super::recipe::Recipe;
-use super::seeds::{between, Random, Weighted};
-use super::speedup::{peak, Curve};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_model::prelude::*;
+use ganglab_model::{
     tables_of, Frame, Invalid, Size, Task, TaskRows, TaskSet, Time, Unit, MAX_TIME,
 };
 
+use crate::decimal::Decimal;
+use crate::recipe::Recipe;
+use crate::seeds::{between, Random, Weighted};
+use crate::speedup::{peak, Curve};
+
 /// The curve of each frame of one task.
-pub(super) struct Shape(Vec<Curve>);
+pub(crate) struct Shape(Vec<Curve>);
 
 impl Shape {
     pub fn draw(recipe: &Recipe, widths: &Weighted, random: &mut Random) -> Self {
@@ -56,19 +57,19 @@ impl Shape {
 
 /// A task with the sizes of each of its frames. Its own wcet is the greatest that a frame has at
 /// its fastest.
-pub(super) struct Shaped {
+pub(crate) struct Shaped {
     pub task: Task,
     pub frames: Vec<Vec<Size>>,
 }
 
 /// The greatest wcet that a frame has at its fastest.
-pub(super) fn needed_time(frames: &[Vec<Size>]) -> Time {
+pub(crate) fn needed_time(frames: &[Vec<Size>]) -> Time {
     let fastest = |sizes: &Vec<Size>| sizes.iter().map(|size| size.wcet).min();
     frames.iter().filter_map(fastest).max().unwrap_or(1)
 }
 
 /// The set of some tasks, after the last steps of the recipe.
-pub(super) fn set_of(
+pub(crate) fn set_of(
     recipe: &Recipe,
     mut tasks: Vec<Shaped>,
     random: &mut Random,
@@ -111,10 +112,7 @@ fn remove_overload(recipe: &Recipe, tasks: &mut [Shaped]) {
             .iter_mut()
             .filter_map(|sizes| sizes.iter_mut().min_by_key(|size| size.area()))
         {
-            rigid.push(Task {
-                period,
-                ..task.with_size(*size)
-            });
+            rigid.push(task.with_size(*size).with_period(period));
             leanest.push(size);
         }
     }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::decimal::Decimal;
-use super::seeds::{between, Random};
+use crate::decimal::Decimal;
+use crate::seeds::{between, Random};
 
 /// The measured times of one program, by rising width. There is at least one, and each is positive.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Measured(Vec<(u32, Decimal)>);
+pub struct Measured(Vec<(u32, Decimal)>);
 
 impl Measured {
     /// `None` if there are no times. No width may come twice.
@@ -46,10 +46,10 @@ impl Measured {
 }
 
 /// The widths of a task, rising, each with its speed-up s(w). At width w its wcet is u · T / s(w).
-pub(super) type Curve = Vec<(u32, f64)>;
+pub(crate) type Curve = Vec<(u32, f64)>;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Speedup {
+pub enum Speedup {
     /// The task is rigid, with s(v) = v at its one width.
     None,
     /// s(w) = 1 / (serial + (1 − serial) / w).
@@ -62,7 +62,7 @@ pub(crate) enum Speedup {
 
 impl Speedup {
     /// The curve of a task whose drawn width is `widest`. Only a table draws anything.
-    pub(super) fn draw(&self, widest: u32, random: &mut Random) -> Curve {
+    pub(crate) fn draw(&self, widest: u32, random: &mut Random) -> Curve {
         match self {
             Self::Table(rows) => {
                 rows[between(random, 0, rows.len() as u64 - 1) as usize].curve(widest)
@@ -85,7 +85,7 @@ impl Speedup {
     }
 
     /// The largest speed-up that a task can have, if its width is drawn from these.
-    pub(super) fn largest(&self, drawn: &[u64]) -> f64 {
+    pub(crate) fn largest(&self, drawn: &[u64]) -> f64 {
         let widths = drawn.iter().map(|&width| width as u32);
         let Self::Table(rows) = self else {
             return self.at(widths.max().unwrap_or(1));
@@ -95,7 +95,7 @@ impl Speedup {
     }
 
     /// Every width that a task can have, if none that is drawn is above `widest`.
-    pub(super) fn widths(&self, widest: u32) -> Vec<u32> {
+    pub(crate) fn widths(&self, widest: u32) -> Vec<u32> {
         match self {
             Self::Table(rows) => rows
                 .iter()
@@ -107,7 +107,7 @@ impl Speedup {
     }
 
     /// Says why it does not suit a platform, if so.
-    pub(super) fn check(&self, processors: u32) -> Result<(), String> {
+    pub(crate) fn check(&self, processors: u32) -> Result<(), String> {
         let Self::Table(rows) = self else {
             return Ok(());
         };
@@ -135,7 +135,7 @@ impl Speedup {
 }
 
 /// The largest speed-up of a curve.
-pub(super) fn peak(curve: &Curve) -> f64 {
+pub(crate) fn peak(curve: &Curve) -> f64 {
     curve
         .iter()
         .map(|&(_, speedup)| speedup)

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::recipe::Rounding;
-use super::*;
-use crate::model::prelude::*;
-use crate::model::{Task, TaskSet};
+use ganglab_model::prelude::*;
+use ganglab_model::{Task, TaskSet};
+
+use crate::recipe::Rounding;
+use crate::*;
 
 fn decimal(value: f64) -> Decimal {
     Decimal {

@@ -1,10 +1,10 @@
 //! Utilizations that are uniform over { u : Σu = U, 0 ≤ u_i ≤ b_i }.
 
-use super::seeds::{unit_interval, Random};
+use crate::seeds::{unit_interval, Random};
 
 /// The method. Both give the same distribution.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Utilizations {
+pub enum Utilizations {
     /// The exact bounded sampler, which is quick at any load.
     Uniform,
     /// UUniFast, repeated until every bound holds.
@@ -23,7 +23,7 @@ impl Utilizations {
 
     /// Needs 0 ≤ `total` ≤ Σ`bounds`. Each discarded draw uses up one of `tries`; `None` once they
     /// are gone.
-    pub(super) fn draw(
+    pub(crate) fn draw(
         self,
         bounds: &[f64],
         total: f64,
@@ -163,7 +163,7 @@ fn uunifast_discard(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::generate::Seed;
+    use crate::Seed;
 
     const BOUNDS: [f64; 4] = [1.0, 4.0, 2.0, 3.0];
     const DRAWS: usize = 20_000;

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use super::decimal::Decimal;
-use super::list;
-use super::seeds::Weighted;
+use crate::decimal::Decimal;
+use crate::list;
+use crate::seeds::Weighted;
 
 /// A width or a number of tasks, given outright or as a share of the processors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum WidthBound {
+pub enum WidthBound {
     Count(u32),
     /// times × m / over, rounded down and at least 1.
     Share {
@@ -66,7 +66,7 @@ impl fmt::Display for WidthBound {
 
 /// How widths are drawn.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Widths {
+pub enum Widths {
     Uniform {
         min: WidthBound,
         max: WidthBound,
@@ -83,7 +83,7 @@ pub(crate) enum Widths {
 
 impl Widths {
     /// The widths and their weights on this platform.
-    pub(super) fn resolve(&self, processors: u32) -> Result<Vec<(u64, Decimal)>, String> {
+    pub(crate) fn resolve(&self, processors: u32) -> Result<Vec<(u64, Decimal)>, String> {
         let checked = |bound: &WidthBound| match bound.on(processors) {
             width if width > u64::from(processors) => Err(format!(
                 "`widths` reaches {width}, above the processor count m = {processors}"
@@ -107,7 +107,7 @@ impl Widths {
         }
     }
 
-    pub(super) fn sampler(&self, processors: u32) -> Result<Weighted, String> {
+    pub(crate) fn sampler(&self, processors: u32) -> Result<Weighted, String> {
         Weighted::new(
             self.resolve(processors)?
                 .into_iter()
@@ -146,7 +146,7 @@ impl fmt::Display for Widths {
             Self::Uniform { min, max } => write!(f, "uniform {min}..{max}"),
             Self::PowersOfTwo { min, max } => write!(f, "powers-of-two {min}..{max}"),
             Self::List { values, weights } => {
-                write!(f, "{}", super::periods::list_label(values, weights))
+                write!(f, "{}", crate::periods::list_label(values, weights))
             }
         }
     }

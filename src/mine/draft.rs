@@ -1,12 +1,13 @@
 //! A witness with a change that shrinking has yet to check.
 
-use super::witness::Witness;
-use crate::model::prelude::*;
-use crate::model::{tables_of, Invalid, Job, JobRows, JobSet, Row, Size, Time, Unit};
+use ganglab_model::prelude::*;
+use ganglab_model::{tables_of, Invalid, Job, JobRows, JobSet, Row, Size, Time, Unit};
+
+use crate::witness::Witness;
 
 /// A changed copy of a witness, which may be invalid or show nothing.
 #[derive(Debug, Clone)]
-pub(super) struct Draft {
+pub(crate) struct Draft {
     pub processors: u32,
     /// Each has its fastest size.
     pub jobs: Vec<Job>,

@@ -1,19 +1,20 @@
 //! Mining a job set.
 
-use super::witness::Witness;
-use super::{kinds_of_a_miss, Effort, Findings};
-use crate::decide::prelude::*;
-use crate::decide::Test;
-use crate::exact::job_sets;
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::{Budget, JobSet, Time};
-use crate::search::{Kind, ScenarioSearch, Violation};
-use crate::simulate::Ranked;
+use ganglab_decide::prelude::*;
+use ganglab_decide::Test;
+use ganglab_exact::job_sets;
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, JobSet, Time};
+use ganglab_search::{Kind, ScenarioSearch, Violation};
+use ganglab_simulate::Ranked;
+
+use crate::witness::Witness;
+use crate::{kinds_of_a_miss, Effort, Findings};
 
 /// The violations of a job set, each replayed and not yet shrunk. `None` if its WCET schedule
 /// misses. With an `exact` budget, the exact test looks for a miss too.
-pub(crate) fn mine_jobs(
+pub fn mine_jobs(
     set: &JobSet,
     test: Test,
     effort: Effort,

@@ -1,9 +1,9 @@
 //! How shrinking makes a number smaller.
 
-use crate::model::Time;
+use ganglab_model::Time;
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Rounding {
+pub enum Rounding {
     Up,
     Down,
 }
@@ -18,6 +18,6 @@ impl Rounding {
 }
 
 /// The amounts by which to lower a time: all of `room`, half of it, and so on down to one tick.
-pub(crate) fn halvings(room: Time) -> impl Iterator<Item = Time> {
+pub fn halvings(room: Time) -> impl Iterator<Item = Time> {
     std::iter::successors(Some(room), |amount| Some(amount / 2)).take_while(|&amount| amount > 0)
 }

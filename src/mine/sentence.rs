@@ -1,9 +1,10 @@
 //! A witness in words.
 
-use super::witness::Witness;
-use crate::model::prelude::*;
-use crate::model::{Row, Time, Unit};
-use crate::search::Kind;
+use ganglab_model::prelude::*;
+use ganglab_model::{Row, Time, Unit};
+use ganglab_search::Kind;
+
+use crate::witness::Witness;
 
 /// More causes than this are only counted, so that the sentence stays readable.
 const MOST_CAUSES: usize = 3;

@@ -3,13 +3,14 @@
 
 use std::cmp::Ordering;
 
-use super::draft::Draft;
-use super::witness::Witness;
-use super::{steps, stretches};
-use crate::decide::prelude::*;
-use crate::model::prelude::*;
-use crate::model::{Job, Priority, Row, Time};
-use crate::simulate::Ranked;
+use ganglab_decide::prelude::*;
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, Priority, Row, Time};
+use ganglab_simulate::Ranked;
+
+use crate::draft::Draft;
+use crate::witness::Witness;
+use crate::{steps, stretches};
 
 /// Steps on single numbers are tried only on this many jobs or fewer, where a round of them is
 /// cheap.
@@ -39,7 +40,7 @@ struct Accepted {
 
 impl Witness {
     /// The smallest witness that single steps lead to. Its rows are in priority order.
-    pub(crate) fn shrink(self) -> Self {
+    pub fn shrink(self) -> Self {
         let mut best = self.in_priority_order();
         for _ in 0..MAX_PASSES {
             let before = best.size();
@@ -137,10 +138,7 @@ impl Witness {
 
     /// When each job of a draft ends at WCET. `None` if it is invalid apart from its deadlines.
     fn finishes_at_wcet(&self, draft: &Draft) -> Option<Vec<Time>> {
-        let due_at_once = |job: &Job| Job {
-            deadline: job.release + job.jitter + 1,
-            ..*job
-        };
+        let due_at_once = |job: &Job| job.with_deadline(job.release + job.jitter + 1);
         let set = draft
             .set_with(draft.jobs.iter().map(due_at_once).collect())
             .ok()?;

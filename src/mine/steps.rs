@@ -1,17 +1,18 @@
 //! The steps that shrinking may take. They only propose; `shrink` decides.
 
-use super::draft::Draft;
-use super::numbers::{halvings, Rounding};
-use super::witness::Witness;
-use crate::model::prelude::*;
-use crate::model::{Job, Row, Time};
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, Row, Time};
+
+use crate::draft::Draft;
+use crate::numbers::{halvings, Rounding};
+use crate::witness::Witness;
 
 /// With no wcet above this, halving tries no [`Nudge`]s. It only affects speed, and how small a
 /// witness gets.
 const SMALL_WCET: Time = 8;
 
 /// Makes a shortened job take its wcet, by raising the one or lowering the other.
-pub(super) fn unshorten(witness: &Witness) -> Vec<Draft> {
+pub(crate) fn unshorten(witness: &Witness) -> Vec<Draft> {
     let mut drafts = Vec::new();
     for row in witness.shortened() {
         drafts.push(Draft::edit(witness, row, |job, actual| *actual = job.wcet));
@@ -21,7 +22,7 @@ pub(super) fn unshorten(witness: &Witness) -> Vec<Draft> {
 }
 
 /// Releases a late job on time, by lowering its release or raising its arrival.
-pub(super) fn undelay(witness: &Witness) -> Vec<Draft> {
+pub(crate) fn undelay(witness: &Witness) -> Vec<Draft> {
     let mut drafts = Vec::new();
     for row in witness
         .rows()
@@ -36,7 +37,7 @@ pub(super) fn undelay(witness: &Witness) -> Vec<Draft> {
 }
 
 /// Takes processors from the platform, from the jobs, or from both. The largest steps come first.
-pub(super) fn fewer_processors(witness: &Witness) -> Vec<Draft> {
+pub(crate) fn fewer_processors(witness: &Witness) -> Vec<Draft> {
     let m = witness.set.processors();
     let mut drafts = Vec::new();
     // Two processors, both taken by one job, or by all that are at least as wide.
@@ -94,7 +95,7 @@ const NUDGES: [Nudge; 4] = [
 
 /// Halves every time. A violation often rests on one tick, so each job's times may be rounded their
 /// own way.
-pub(super) fn halve(witness: &Witness) -> Vec<Draft> {
+pub(crate) fn halve(witness: &Witness) -> Vec<Draft> {
     let roundings = [Rounding::Up, Rounding::Down];
     let mut drafts = Vec::new();
     for rounding in roundings {
@@ -192,7 +193,7 @@ impl Falling {
 }
 
 /// Lowers one time of one job, by all of it, by half, and so on down to one tick.
-pub(super) fn smaller_numbers(witness: &Witness) -> Vec<Draft> {
+pub(crate) fn smaller_numbers(witness: &Witness) -> Vec<Draft> {
     let mut drafts = Vec::new();
     for row in witness.rows() {
         let taken = witness.job_at_its_size(row);
@@ -210,7 +211,7 @@ pub(super) fn smaller_numbers(witness: &Witness) -> Vec<Draft> {
 }
 
 /// Takes a size from a job that has several, or lowers one number of one size.
-pub(super) fn simpler_sizes(witness: &Witness) -> Vec<Draft> {
+pub(crate) fn simpler_sizes(witness: &Witness) -> Vec<Draft> {
     let mut drafts = Vec::new();
     for (row, table) in witness.rows().zip(witness.set.tables()) {
         for (position, size) in table.iter().enumerate() {

@@ -1,11 +1,12 @@
 //! The step of shrinking that cuts ticks out of the stretches between events.
 
-use super::draft::Draft;
-use super::witness::Witness;
-use crate::decide::prelude::*;
-use crate::model::prelude::*;
-use crate::model::{Job, Molding, Rank, Time};
-use crate::simulate::{Engine, Observer, Place, Step, Times};
+use ganglab_decide::prelude::*;
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, Molding, Rank, Time};
+use ganglab_simulate::{Engine, Observer, Place, Step, Times};
+
+use crate::draft::Draft;
+use crate::witness::Witness;
 
 /// One step of a schedule. It starts where the one before it ends.
 struct Stretch {
@@ -135,7 +136,7 @@ impl<'a> Schedules<'a> {
 /// Cuts ticks out of a stretch in which nothing happens in any of the three schedules. That keeps
 /// the order of all events, so it brings microseconds down to a few ticks. Rows are in priority
 /// order.
-pub(super) fn less_time(witness: &Witness) -> Vec<Draft> {
+pub(crate) fn less_time(witness: &Witness) -> Vec<Draft> {
     let schedules = Schedules::of(witness);
     let mut drafts = Vec::new();
     for pair in schedules.events().windows(2) {

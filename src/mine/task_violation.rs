@@ -2,19 +2,20 @@
 
 use std::ops::Range;
 
-use super::witness::Witness;
-use crate::decide::prelude::*;
-use crate::decide::Test;
-use crate::model::prelude::*;
-use crate::model::{with_ranks, Job, Preemption, Priority, Rank, Scenario, TaskSet, Time};
-use crate::search::{ExtremeSchedules, Kind};
-use crate::simulate::{Engine, Ranked, Unrolled};
+use ganglab_decide::prelude::*;
+use ganglab_decide::Test;
+use ganglab_model::prelude::*;
+use ganglab_model::{with_ranks, Job, Preemption, Priority, Rank, Scenario, TaskSet, Time};
+use ganglab_search::{ExtremeSchedules, Kind};
+use ganglab_simulate::{Engine, Ranked, Unrolled};
+
+use crate::witness::Witness;
 
 /// The most jobs that a witness is cut from.
 const WITNESS_JOBS: u64 = 500_000;
 /// A scenario of a task set in which a job breaks predictability.
 #[derive(Debug, Clone)]
-pub(crate) struct TaskViolation {
+pub struct TaskViolation {
     pub kind: Kind,
     pub scenario: Scenario,
     /// The releases that it takes to show it.
@@ -31,7 +32,7 @@ struct Replayed {
 
 impl TaskViolation {
     /// Whether the plain simulator shows it.
-    pub(super) fn is_confirmed(&self, set: &TaskSet, test: Test) -> bool {
+    pub(crate) fn is_confirmed(&self, set: &TaskSet, test: Test) -> bool {
         self.replay(set, test).is_some()
     }
 

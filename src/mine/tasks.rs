@@ -1,19 +1,20 @@
 //! Mining a task set, in windows of its schedule.
 
-use super::task_violation::TaskViolation;
-use super::windows::{windows, Window};
-use super::{kinds_of_a_miss, Effort, Findings};
-use crate::decide::prelude::*;
-use crate::decide::{screen, Finisher, Options, Test};
-use crate::exact::last_idle;
-use crate::model::prelude::*;
-use crate::model::{AnyTasks, Preemption, Rank, Scenario, Scheduler, TaskSet};
-use crate::search::{Kind, ScenarioSearch, Violation};
-use crate::simulate::Unrolled;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{screen, Finisher, Options, Test};
+use ganglab_exact::last_idle;
+use ganglab_model::prelude::*;
+use ganglab_model::{AnyTasks, Preemption, Rank, Scenario, Scheduler, TaskSet};
+use ganglab_search::{Kind, ScenarioSearch, Violation};
+use ganglab_simulate::Unrolled;
+
+use crate::task_violation::TaskViolation;
+use crate::windows::{windows, Window};
+use crate::{kinds_of_a_miss, Effort, Findings};
 
 /// The miss that an exact test finds through an early finish or a late release, anywhere in the
 /// hyperperiod.
-pub(crate) fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option<Scenario> {
+pub fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option<Scenario> {
     let is_settled_by_the_screen = screen(&[set], &[test], options)[0].is_some();
     if is_settled_by_the_screen {
         return None;
@@ -23,7 +24,7 @@ pub(crate) fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option
 
 /// Searches a set whose WCET schedule meets every deadline. `elsewhere` is asked for a miss if the
 /// windows have none.
-pub(crate) fn mine_tasks(
+pub fn mine_tasks(
     set: &TaskSet,
     test: Test,
     effort: Effort,
@@ -106,7 +107,7 @@ impl Findings<TaskViolation> {
         scheduler: Scheduler,
         miss: &Scenario,
     ) {
-        let start = last_idle(&miss, problem, scheduler.rule());
+        let start = last_idle(miss, problem, scheduler.rule());
         let deadline = miss.job.release + set.task(miss.job.task).deadline;
         for &kind in kinds_of_a_miss(!miss.delayed.is_empty()) {
             if self.lacks(kind) {

@@ -1,14 +1,17 @@
 //! Mining and shrinking against brute force.
 
-use super::draft::Draft;
-use super::tasks::exact_miss;
-use super::{steps, *};
-use crate::decide::{Options, Test};
-use crate::model::prelude::*;
-use crate::model::{Job, JobSet, Priority, Scheduler, Time};
-use crate::reference::{self, non_preemptive, pick};
-use crate::search::{Kind, Strategy};
-use crate::simulate::Unrolled;
+use ganglab_decide::{Options, Test};
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, JobSet, Priority, Scheduler, Time};
+use ganglab_reference as reference;
+use ganglab_reference::{non_preemptive, pick};
+use ganglab_search::{Kind, Strategy};
+use ganglab_simulate::Unrolled;
+
+use crate::draft::Draft;
+use crate::steps;
+use crate::tasks::exact_miss;
+use crate::*;
 
 const THOROUGH: Effort = Effort {
     scenarios: 20_000,
@@ -43,12 +46,11 @@ fn shown(
 }
 
 fn stretched(set: &JobSet, by: Time) -> JobSet {
-    let job = |job: &Job| Job {
-        release: job.release * by,
-        bcet: job.bcet * by,
-        wcet: job.wcet * by,
-        deadline: job.deadline * by,
-        ..*job
+    let job = |job: &Job| {
+        job.with_release(job.release * by)
+            .with_bcet(job.bcet * by)
+            .with_wcet(job.wcet * by)
+            .with_deadline(job.deadline * by)
     };
     JobSet::new(set.processors(), set.jobs().iter().map(job).collect()).unwrap()
 }

@@ -3,13 +3,11 @@
 //! A window starts where the WCET schedule has no unfinished job, so its jobs are a job set of
 //! their own. Every job before the window takes its wcet.
 
-use crate::model::prelude::*;
-use crate::simulate::Advance;
+use ganglab_model::prelude::*;
+use ganglab_model::{hyperperiod, Scheduler, Task, TasksRef, Time};
+use ganglab_search::Kind;
+use ganglab_simulate::{Advance, PeriodicSchedule, Unrolled};
 use std::ops::Range;
-
-use crate::model::{hyperperiod, Scheduler, Task, TasksRef, Time};
-use crate::search::Kind;
-use crate::simulate::{PeriodicSchedule, Unrolled};
 
 // These sizes only affect speed and reach.
 
@@ -30,20 +28,20 @@ const SPREAD: u64 = 8;
 const LATE_KINDS: [Kind; 3] = [Kind::LateStart, Kind::LateFinish, Kind::DeadlineMiss];
 
 /// Some releases, and the kinds that their jobs can show.
-pub(super) struct Window {
+pub(crate) struct Window {
     pub releases: Range<Time>,
     pub kinds: &'static [Kind],
 }
 
 /// The windows to search.
-pub(super) struct Windows {
+pub(crate) struct Windows {
     pub list: Vec<Window>,
     /// Whether they cover the schedule for ever.
     pub is_complete: bool,
 }
 
 /// The whole schedule if it is short, and else as many windows as the `scenarios` are worth.
-pub(super) fn windows(problem: TasksRef<'_>, scheduler: Scheduler, scenarios: u64) -> Windows {
+pub(crate) fn windows(problem: TasksRef<'_>, scheduler: Scheduler, scenarios: u64) -> Windows {
     let tasks = &problem.problem().tasks;
     let jobs = (JOBS_PER_TASK * tasks.len() as u64).max(FEWEST_JOBS);
     let end = end_of_interest(problem);

@@ -2,24 +2,24 @@
 
 use std::cmp::Ordering;
 
-use crate::decide::prelude::*;
-use crate::decide::Test;
-use crate::model::prelude::*;
-use crate::model::{by_row, Job, JobSet, Row, Scheduler, Size, Time};
-use crate::search::{ExtremeSchedules, Kind};
-use crate::simulate::{Ranked, Times};
+use ganglab_decide::prelude::*;
+use ganglab_decide::Test;
+use ganglab_model::prelude::*;
+use ganglab_model::{by_row, Job, JobSet, Row, Scheduler, Size, Time};
+use ganglab_search::{ExtremeSchedules, Kind};
+use ganglab_simulate::{Ranked, Times};
 
 /// Made only by [`Self::replay`], so every witness is true. Its scenario releases each job as late
 /// as its jitter allows.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Witness {
+pub struct Witness {
     pub set: JobSet,
     /// By row.
     pub actual: Vec<Time>,
     /// By row, the size that each job takes in the scenario. Its actual time is within that.
-    pub(super) sizes: Vec<Size>,
+    pub(crate) sizes: Vec<Size>,
     /// By row, its width in the schedule that the witness is judged against.
-    pub(super) usual_widths: Vec<u32>,
+    pub(crate) usual_widths: Vec<u32>,
     pub test: Test,
     pub scheduler: Scheduler,
     pub kind: Kind,
@@ -33,7 +33,7 @@ pub(crate) struct Witness {
 
 /// Smaller is simpler. Sizes are compared field by field.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct WitnessSize {
+pub struct WitnessSize {
     jobs: usize,
     sizes: usize,
     shortened: usize,
@@ -106,27 +106,27 @@ impl Witness {
         delays_of(&self.set)
     }
 
-    pub(super) fn rows(&self) -> impl Iterator<Item = Row> {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Row> {
         Row::all(self.actual.len())
     }
 
-    pub(super) fn actual_of(&self, row: Row) -> Time {
+    pub(crate) fn actual_of(&self, row: Row) -> Time {
         self.actual[row.index()]
     }
 
     /// The rows of the jobs that finish before their wcet.
-    pub(super) fn shortened(&self) -> impl Iterator<Item = Row> + '_ {
+    pub(crate) fn shortened(&self) -> impl Iterator<Item = Row> + '_ {
         self.rows()
             .filter(|&row| self.actual_of(row) < self.job_at_its_size(row).wcet)
     }
 
     /// A job with the size that it takes in the scenario.
-    pub(super) fn job_at_its_size(&self, row: Row) -> Job {
+    pub(crate) fn job_at_its_size(&self, row: Row) -> Job {
         self.set.job(row).with_size(self.sizes[row.index()])
     }
 
     /// How the width of a job compares with its usual one.
-    pub(super) fn resizing(&self, row: Row) -> Ordering {
+    pub(crate) fn resizing(&self, row: Row) -> Ordering {
         self.sizes[row.index()]
             .width
             .cmp(&self.usual_widths[row.index()])

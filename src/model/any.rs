@@ -2,18 +2,18 @@
 
 use std::ops::Deref;
 
-use super::moldable::MoldableTasks;
-use super::non_preemptive::NonPreemptiveTasks;
-use super::policy::Policy;
-use super::preemptive::PreemptiveTasks;
-use super::problem::Problem;
-use super::scheduler::Preemption;
-use super::task_set::TaskSet;
-use super::Time;
-use crate::model::prelude::*;
+use crate::moldable::MoldableTasks;
+use crate::non_preemptive::NonPreemptiveTasks;
+use crate::policy::Policy;
+use crate::preemptive::PreemptiveTasks;
+use crate::prelude::*;
+use crate::problem::Problem;
+use crate::scheduler::Preemption;
+use crate::task_set::TaskSet;
+use crate::Time;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum AnyTasks {
+pub enum AnyTasks {
     Preemptive(PreemptiveTasks),
     NonPreemptive(NonPreemptiveTasks),
     Moldable(MoldableTasks),
@@ -47,7 +47,7 @@ impl Deref for AnyTasks {
 
 /// A reference to tasks of any model.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum TasksRef<'a> {
+pub enum TasksRef<'a> {
     Preemptive(&'a PreemptiveTasks),
     NonPreemptive(&'a NonPreemptiveTasks),
     Moldable(&'a MoldableTasks),

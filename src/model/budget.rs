@@ -1,5 +1,7 @@
 //! The work that a verdict may take.
 
+use easy_ext::ext;
+
 /// The work that one set may take under one test. It counts work and not time, so verdicts repeat.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,13 +25,28 @@ impl Default for Budget {
     }
 }
 
+#[ext(BudgetExt)]
+pub impl Budget {
+    fn with_jobs(self, jobs: u64) -> Self {
+        Self { jobs, ..self }
+    }
+
+    fn with_scenarios(self, scenarios: u64) -> Self {
+        Self { scenarios, ..self }
+    }
+
+    fn with_states(self, states: u64) -> Self {
+        Self { states, ..self }
+    }
+}
+
 /// What is left of a budget.
 #[derive(Debug)]
-pub(crate) struct Quota(pub u64);
+pub struct Quota(pub u64);
 
 /// Some work ended without an answer, because its quota was used up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct OutOfBudget;
+pub struct OutOfBudget;
 
 impl Quota {
     /// Pays for some work. An amount that is too large still uses up what is left.
@@ -48,6 +65,6 @@ impl Quota {
 const SIZE_PER_UNIT: usize = 64;
 
 /// How many times a unit of work counts when it involves this many tasks or jobs.
-pub(crate) fn weight(size: usize) -> u64 {
+pub fn weight(size: usize) -> u64 {
     size.div_ceil(SIZE_PER_UNIT).max(1) as u64
 }

@@ -1,12 +1,12 @@
 //! The rules that give each task or job one width beforehand, which makes a set rigid.
 
-use super::sizes::{Size, Table};
-use super::Time;
-use crate::model::prelude::*;
+use crate::prelude::*;
+use crate::sizes::{Size, Table};
+use crate::Time;
 
 /// A rule that chooses one width for all the jobs of a task.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Choice {
+pub enum Choice {
     Width,
     Time,
     Area,

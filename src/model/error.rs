@@ -41,7 +41,7 @@ pub impl Error {
 }
 
 /// A message without its middle, if it quotes so much that nobody would read it.
-pub(crate) fn shortened(message: String) -> String {
+pub fn shortened(message: String) -> String {
     const LONGEST: usize = 1000;
     const BEGINNING: usize = 150;
     const END: usize = 500;
@@ -54,7 +54,7 @@ pub(crate) fn shortened(message: String) -> String {
 }
 
 /// The known word that `word` is most likely a misspelling of.
-pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     known
         .into_iter()
@@ -67,7 +67,7 @@ pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
 }
 
 /// A message for an unknown word, with the nearest known one and the full list.
-pub(crate) fn unknown(what: &str, word: &str, known: &[&str]) -> String {
+pub fn unknown(what: &str, word: &str, known: &[&str]) -> String {
     let hint = nearest(word, known.iter().copied())
         .map_or(String::new(), |name| format!("; did you mean `{name}`?"));
     format!(

@@ -5,7 +5,7 @@
 
 /// One way in which a set goes beyond periodic rigid tasks that are released on time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Feature {
+pub enum Feature {
     /// The set lists jobs, which have no periods.
     SingleJobs,
     /// Some job may be released later than it arrives.
@@ -30,7 +30,7 @@ impl Feature {
 
 /// Any number of features.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Features(u8);
+pub struct Features(u8);
 
 impl Features {
     pub const NONE: Self = Self(0);

@@ -4,9 +4,9 @@ use std::fmt;
 
 use easy_ext::ext;
 
-use super::position::Row;
-use super::sizes::{Size, Table};
-use super::Time;
+use crate::position::Row;
+use crate::sizes::{Size, Table};
+use crate::Time;
 
 /// How a scheduler chooses a job's width from the processors that are left for it.
 ///
@@ -117,7 +117,7 @@ impl fmt::Display for Fit {
 
 /// The tables of some tasks or jobs in priority order, and the rule that chooses from them.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Molding {
+pub struct Molding {
     pub fit: Fit,
     /// By rank.
     pub tables: Vec<Table>,
@@ -144,7 +144,7 @@ impl Molding {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Unit;
+    use crate::Unit;
 
     /// Every table with a size of width 4, and times up to 4.
     fn small_tables() -> impl Iterator<Item = Table> {

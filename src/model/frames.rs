@@ -5,14 +5,14 @@
 //! O + T, and so on. A set keeps its frames in that form, one to a row, so that the exact tests of
 //! periodic tasks need not know of them. It is not the same with sporadic releases.
 
-use super::limits::{Invalid, MAX_TIME};
-use super::task::Task;
-use super::unit::Unit;
-use super::Time;
+use crate::limits::{Invalid, MAX_TIME};
+use crate::task::Task;
+use crate::unit::Unit;
+use crate::Time;
 
 /// Which frame of which task a row is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Frame {
+pub struct Frame {
     /// Tasks are counted from 0, in the order of their first rows.
     pub task: usize,
     /// From 0.
@@ -59,7 +59,7 @@ impl Frame {
 }
 
 /// Makes each row a task of its own, after checking that the frames of one task agree.
-pub(super) fn expand(rows: &mut [Task], frames: &[Frame], unit: Unit) -> Result<(), Invalid> {
+pub(crate) fn expand(rows: &mut [Task], frames: &[Frame], unit: Unit) -> Result<(), Invalid> {
     let mut firsts: Vec<Task> = Vec::new();
     for (row, (task, frame)) in rows.iter_mut().zip(frames).enumerate() {
         let invalid = |cause: String| Invalid {

@@ -2,13 +2,13 @@
 
 use easy_ext::ext;
 
-use super::choice::Choice;
-use super::features::{Feature, Features};
-use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON};
-use super::position::Row;
-use super::sizes::{kept_tables, tables_of, Size, Table};
-use super::unit::Unit;
-use super::Time;
+use crate::choice::Choice;
+use crate::features::{Feature, Features};
+use crate::limits::{demand_fault, range_fault, validate, Invalid, HORIZON};
+use crate::position::Row;
+use crate::sizes::{kept_tables, tables_of, Size, Table};
+use crate::unit::Unit;
+use crate::Time;
 
 /// One release of work that needs `width` processors at once.
 ///
@@ -79,6 +79,18 @@ impl Job {
 
 #[ext(JobExt)]
 pub impl Job {
+    fn with_release(self, release: Time) -> Self {
+        Self { release, ..self }
+    }
+
+    fn with_wcet(self, wcet: Time) -> Self {
+        Self { wcet, ..self }
+    }
+
+    fn with_deadline(self, deadline: Time) -> Self {
+        Self { deadline, ..self }
+    }
+
     /// Its width and execution times.
     fn size(&self) -> Size {
         Size {
@@ -130,14 +142,14 @@ pub struct JobSet {
     processors: u32,
     jobs: Vec<Job>,
     /// The rows by the priorities that a file gave them, highest first. Empty if it gave none.
-    pub(super) given: Vec<usize>,
+    pub(crate) given: Vec<usize>,
     /// By row. Empty if no job has a choice of widths.
     tables: Vec<Table>,
 }
 
 /// The rows of a set before they are checked. Each list but the first may be empty.
 #[derive(Debug, Default)]
-pub(crate) struct JobRows {
+pub struct JobRows {
     pub jobs: Vec<Job>,
     /// The rows, highest priority first, for the order `given`.
     pub given: Vec<usize>,

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use super::position::{with_ranks, Rank, Row};
-use super::problem::Problem;
-use super::task::Task;
-use super::task_set::TaskSet;
-use super::Time;
-use crate::model::prelude::*;
+use crate::position::{with_ranks, Rank, Row};
+use crate::prelude::*;
+use crate::problem::Problem;
+use crate::task::Task;
+use crate::task_set::TaskSet;
+use crate::Time;
 
 /// A job of a task set. Its task is named by a [`Row`] or by a [`Rank`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct JobId<Position> {
+pub struct JobId<Position> {
     pub task: Position,
     pub release: Time,
 }

@@ -1,7 +1,9 @@
 //! The stated limits, and the rules that tasks and jobs share.
 
-use super::unit::Unit;
-use super::Time;
+use easy_ext::ext;
+
+use crate::unit::Unit;
+use crate::Time;
 
 /// The most processors of a platform.
 pub const MAX_PROCESSORS: u32 = 16_384;
@@ -10,7 +12,7 @@ pub const MAX_TASKS: usize = 4_096;
 /// The largest time of a task or job, in ticks.
 pub const MAX_TIME: Time = 1_000_000_000_000_000_000;
 /// No schedule is followed beyond this instant. Adding a few times to it still fits an `i64`.
-pub(crate) const HORIZON: Time = 4 * MAX_TIME;
+pub const HORIZON: Time = 4 * MAX_TIME;
 
 /// A task set or job set that the model does not allow.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -23,8 +25,15 @@ pub struct Invalid {
     pub cause: String,
 }
 
+#[ext(InvalidExt)]
+pub impl Invalid {
+    fn new(row: Option<usize>, cause: String) -> Self {
+        Self { row, cause }
+    }
+}
+
 /// Checks the platform, then each row with `fault`.
-pub(super) fn validate<T>(
+pub(crate) fn validate<T>(
     processors: u32,
     rows: &[T],
     fault: impl Fn(&T) -> Option<String>,
@@ -52,7 +61,7 @@ pub(super) fn validate<T>(
 }
 
 /// What is wrong with a width and a pair of execution times, if anything.
-pub(super) fn demand_fault(
+pub(crate) fn demand_fault(
     width: u32,
     bcet: Time,
     wcet: Time,
@@ -81,7 +90,7 @@ pub(super) fn demand_fault(
 }
 
 /// The first of the named times that is beyond the limit, if any.
-pub(super) fn range_fault(times: &[(&str, Time)]) -> Option<String> {
+pub(crate) fn range_fault(times: &[(&str, Time)]) -> Option<String> {
     let (name, time) = times.iter().find(|(_, time)| *time > MAX_TIME)?;
     Some(format!("{name} is {time} ticks, beyond the limit of 10^18"))
 }

@@ -5,17 +5,17 @@
 
 use std::ops::Deref;
 
-use super::features::{Feature, Features};
-use super::fit::Molding;
-use super::policy::Policy;
-use super::problem::Problem;
-use super::scheduler::Preemption;
-use super::task_set::TaskSet;
-use crate::model::prelude::*;
+use crate::features::{Feature, Features};
+use crate::fit::Molding;
+use crate::policy::Policy;
+use crate::prelude::*;
+use crate::problem::Problem;
+use crate::scheduler::Preemption;
+use crate::task_set::TaskSet;
 
 /// Periodic moldable or malleable tasks in priority order.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct MoldableTasks {
+pub struct MoldableTasks {
     problem: Problem,
     preemption: Preemption,
 }

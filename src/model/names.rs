@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 /// By row, up to the last that has one.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Names(Option<Arc<[String]>>);
+pub struct Names(Option<Arc<[String]>>);
 
 impl Names {
     pub fn new(names: Vec<String>) -> Self {
@@ -26,7 +26,7 @@ impl Names {
 
 /// The names within a set. No built-in test reads them, so sets that differ only in them are equal.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Uncompared(pub Names);
+pub(crate) struct Uncompared(pub Names);
 
 impl PartialEq for Uncompared {
     fn eq(&self, _: &Self) -> bool {

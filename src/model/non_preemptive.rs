@@ -4,17 +4,17 @@
 
 use std::ops::Deref;
 
-use super::features::{Feature, Features};
-use super::job::Job;
-use super::priority::Priority;
-use super::problem::Problem;
-use super::scheduler::Preemption;
-use super::task_set::TaskSet;
-use crate::model::prelude::*;
+use crate::features::{Feature, Features};
+use crate::job::Job;
+use crate::prelude::*;
+use crate::priority::Priority;
+use crate::problem::Problem;
+use crate::scheduler::Preemption;
+use crate::task_set::TaskSet;
 
 /// Periodic rigid tasks in priority order, for a scheduler that does not preempt.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct NonPreemptiveTasks(Problem);
+pub struct NonPreemptiveTasks(Problem);
 
 impl NonPreemptiveTasks {
     const TAKES: Features = Features::NONE.with(Feature::Jitter).with(Feature::Frames);
@@ -37,7 +37,7 @@ impl Deref for NonPreemptiveTasks {
 
 /// Rigid jobs in priority order on some processors, for a scheduler that does not preempt.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct NonPreemptiveJobs<'a> {
+pub struct NonPreemptiveJobs<'a> {
     jobs: &'a [Job],
     processors: u32,
 }

@@ -1,13 +1,13 @@
 //! A priority order together with a way to choose widths.
 
-use super::fit::Fit;
-use super::priority::Priority;
-use super::scheduler::Scheduler;
-use crate::model::prelude::*;
+use crate::fit::Fit;
+use crate::prelude::*;
+use crate::priority::Priority;
+use crate::scheduler::Scheduler;
 
 /// All that a scheduler needs to know beyond its own rules.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Policy {
+pub struct Policy {
     pub priority: Priority,
     /// A rigid set never asks for it.
     pub fit: Fit,

@@ -8,11 +8,11 @@ use std::ops::{Index, IndexMut};
 
 /// A position in a set as it was given, counted from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Row(usize);
+pub struct Row(usize);
 
 /// A position in priority order. The highest priority has rank 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Rank(usize);
+pub struct Rank(usize);
 
 impl Row {
     pub const fn new(index: usize) -> Self {
@@ -47,7 +47,7 @@ impl Rank {
 }
 
 /// The items of a list that is in priority order, each with its rank.
-pub(crate) fn with_ranks<T>(
+pub fn with_ranks<T>(
     items: &[T],
 ) -> impl DoubleEndedIterator<Item = (Rank, &T)> + ExactSizeIterator + Clone {
     items
@@ -57,7 +57,7 @@ pub(crate) fn with_ranks<T>(
 }
 
 /// Values that are given by rank, put in row order. An empty list stays empty.
-pub(crate) fn by_row<T>(rows: &[Row], by_rank: Vec<T>) -> Vec<T> {
+pub fn by_row<T>(rows: &[Row], by_rank: Vec<T>) -> Vec<T> {
     let mut entries: Vec<(&Row, T)> = rows.iter().zip(by_rank).collect();
     entries.sort_unstable_by_key(|&(row, _)| row);
     entries.into_iter().map(|(_, value)| value).collect()

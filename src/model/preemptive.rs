@@ -6,20 +6,20 @@
 
 use std::ops::Deref;
 
-use super::features::{Feature, Features};
-use super::job::Job;
-use super::position::Rank;
-use super::priority::Priority;
-use super::problem::Problem;
-use super::scheduler::Preemption;
-use super::task::{settle_time, Task};
-use super::task_set::TaskSet;
-use super::Time;
-use crate::model::prelude::*;
+use crate::features::{Feature, Features};
+use crate::job::Job;
+use crate::position::Rank;
+use crate::prelude::*;
+use crate::priority::Priority;
+use crate::problem::Problem;
+use crate::scheduler::Preemption;
+use crate::task::{settle_time, Task};
+use crate::task_set::TaskSet;
+use crate::Time;
 
 /// Periodic rigid tasks in priority order, for a preemptive scheduler.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct PreemptiveTasks(Problem);
+pub struct PreemptiveTasks(Problem);
 
 impl PreemptiveTasks {
     const TAKES: Features = Features::NONE.with(Feature::Frames);
@@ -79,7 +79,7 @@ impl Deref for PreemptiveTasks {
 
 /// Rigid jobs in priority order on some processors, for a preemptive scheduler.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct PreemptiveJobs<'a> {
+pub struct PreemptiveJobs<'a> {
     jobs: &'a [Job],
     processors: u32,
 }

@@ -4,13 +4,14 @@
 //! must then be kept for ever. So the other methods are in extension traits, which it does not
 //! re-export. Import this module to call them.
 
-pub(crate) use super::error::ErrorExt;
-pub(crate) use super::fit::FitExt;
-pub(crate) use super::job::JobExt;
-pub(crate) use super::job::JobSetExt;
-pub(crate) use super::priority::PriorityExt;
-pub(crate) use super::scheduler::SchedulerExt;
-pub(crate) use super::sizes::SizeExt;
-pub(crate) use super::task::TaskExt;
-pub(crate) use super::task_set::TaskSetExt;
-pub(crate) use super::verdict::VerdictExt;
+pub use crate::budget::BudgetExt;
+pub use crate::error::ErrorExt;
+pub use crate::fit::FitExt;
+pub use crate::job::{JobExt, JobSetExt};
+pub use crate::limits::InvalidExt;
+pub use crate::priority::PriorityExt;
+pub use crate::scheduler::SchedulerExt;
+pub use crate::sizes::SizeExt;
+pub use crate::task::TaskExt;
+pub use crate::task_set::TaskSetExt;
+pub use crate::verdict::VerdictExt;

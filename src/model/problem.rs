@@ -1,18 +1,18 @@
 //! A task set in priority order. The analyses take it inside a type that names their model.
 
-use super::features::{Feature, Features};
-use super::fit::Molding;
-use super::policy::Policy;
-use super::position::{by_row, Rank, Row};
-use super::sizes::Table;
-use super::task::Task;
-use super::task_set::{least_utilization, TaskSet};
-use super::Time;
-use crate::model::prelude::*;
+use crate::features::{Feature, Features};
+use crate::fit::Molding;
+use crate::policy::Policy;
+use crate::position::{by_row, Rank, Row};
+use crate::prelude::*;
+use crate::sizes::Table;
+use crate::task::Task;
+use crate::task_set::{least_utilization, TaskSet};
+use crate::Time;
 
 /// A task set in priority order, which for EDF is the order of ties.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Problem {
+pub struct Problem {
     pub processors: u32,
     pub tasks: Vec<Task>,
     /// The row of each task.
@@ -43,7 +43,7 @@ impl Problem {
     }
 
     /// The first `count` tasks alone.
-    pub(super) fn prefix(&self, count: usize) -> Self {
+    pub(crate) fn prefix(&self, count: usize) -> Self {
         let molding = self.molding.as_ref().map(|molding| Molding {
             fit: molding.fit,
             tables: molding.tables[..count].to_vec(),

@@ -1,13 +1,13 @@
 //! Execution times for the jobs of a periodic task set.
 
-use super::job_id::JobId;
-use super::position::Row;
-use super::Time;
+use crate::job_id::JobId;
+use crate::position::Row;
+use crate::Time;
 
 /// Execution times and releases for a task set, and the job that they are about. Tasks are named by
 /// their row.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Scenario {
+pub struct Scenario {
     pub job: JobId<Row>,
     /// The jobs that finish before their wcet, with their execution times, sorted.
     pub shortened: Vec<(JobId<Row>, Time)>,

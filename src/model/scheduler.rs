@@ -43,10 +43,10 @@ use std::str::FromStr;
 
 use easy_ext::ext;
 
-use super::error::{unknown, Error};
-use super::features::{Feature, Features};
-use super::fit::Fit;
-use crate::model::prelude::*;
+use crate::error::{unknown, Error};
+use crate::features::{Feature, Features};
+use crate::fit::Fit;
+use crate::prelude::*;
 
 /// Whether jobs are preempted, what happens to one that does not fit, and what happens to the
 /// processors of one that finishes early.
@@ -87,7 +87,7 @@ impl Scheduler {
 #[ext(SchedulerExt)]
 pub impl Scheduler
 where
-    Self: Sized,
+    Self: Copy,
 {
     const ALL: [Self; 7] = [
         Self::Gang,
@@ -98,6 +98,30 @@ where
         Self::NpLimited,
         Self::NpIdling,
     ];
+
+    /// Its line in `ganglab tests`.
+    fn about(self) -> &'static str {
+        match self {
+            Self::Gang => "skips a job that does not fit, and frees processors at once",
+            Self::Limited => "runs nothing below the first job that does not fit",
+            Self::Idling => "as gang, but a job keeps its processors for its whole wcet",
+            Self::Reclaiming => "as idling, but kept processors serve waiting jobs",
+            Self::NpGang => "as gang, but a job that has started runs to its end",
+            Self::NpLimited => "as limited, but a job that has started runs to its end",
+            Self::NpIdling => "as np-gang, but a job keeps its processors for its whole wcet",
+        }
+    }
+
+    /// The names of the tests that pass every rigid set which it passes. docs/model.md has the reasons.
+    fn implies(self) -> &'static [&'static str] {
+        match self {
+            Self::Gang | Self::Reclaiming => &["idling"],
+            Self::Limited => &["gang"],
+            Self::Idling => &["reclaiming", "optimal"],
+            Self::NpGang => &["np-idling"],
+            Self::NpLimited | Self::NpIdling => &["optimal"],
+        }
+    }
 
     fn rule(self) -> Rule {
         match self {
@@ -174,7 +198,7 @@ where
 
 /// What the walk does at a job that does not fit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Rule {
+pub enum Rule {
     /// It goes on to the jobs below.
     Skip,
     /// It ends.
@@ -183,7 +207,7 @@ pub(crate) enum Rule {
 
 /// Whether a job that has started can lose its processors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Preemption {
+pub enum Preemption {
     /// Each walk is over all unfinished jobs, and starts with every processor free.
     Preemptive,
     /// Each walk is over the waiting jobs, and starts with the processors that no job holds.
@@ -201,7 +225,7 @@ impl Preemption {
 
 /// What becomes of the processors of a job that ends before its wcet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum EarlyFinish {
+pub enum EarlyFinish {
     /// They are free at once.
     Frees,
     /// The job's slot keeps them idle for the rest of the wcet.

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use easy_ext::ext;
 
-use super::limits::{demand_fault, range_fault, validate, Invalid, MAX_PROCESSORS};
-use super::unit::Unit;
-use super::Time;
+use crate::limits::{demand_fault, range_fault, validate, Invalid, MAX_PROCESSORS};
+use crate::unit::Unit;
+use crate::Time;
 
 /// One width at which a job can run, with its execution times there.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -42,6 +42,14 @@ pub impl Size
 where
     Self: Sized,
 {
+    fn with_width(self, width: u32) -> Self {
+        Self { width, ..self }
+    }
+
+    fn with_wcet(self, wcet: Time) -> Self {
+        Self { wcet, ..self }
+    }
+
     /// width × wcet.
     fn area(&self) -> u128 {
         u128::from(self.width) * u128::from(self.wcet)
@@ -72,7 +80,7 @@ where
 /// The sizes of one task or job, narrowest first. There is at least one, and each fits the
 /// platform. It may have gaps, and a wider size may be slower.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Table(Arc<[Size]>);
+pub struct Table(Arc<[Size]>);
 
 impl Table {
     /// Checks the sizes, and leaves out those that are wider than the platform.
@@ -142,11 +150,7 @@ impl Deref for Table {
 }
 
 /// A table for each row, or the first fault of one.
-pub(crate) fn tables_of(
-    rows: Vec<Vec<Size>>,
-    processors: u32,
-    unit: Unit,
-) -> Result<Vec<Table>, Invalid> {
+pub fn tables_of(rows: Vec<Vec<Size>>, processors: u32, unit: Unit) -> Result<Vec<Table>, Invalid> {
     if !rows.is_empty() {
         validate(processors, &rows, |_| None)?;
     }
@@ -160,7 +164,7 @@ pub(crate) fn tables_of(
 }
 
 /// The tables of a set, by row. It keeps none if no row has a choice, and is then rigid.
-pub(super) fn kept_tables(tables: Vec<Table>) -> Vec<Table> {
+pub(crate) fn kept_tables(tables: Vec<Table>) -> Vec<Table> {
     if tables.iter().all(|table| table.len() == 1) {
         return Vec::new();
     }
@@ -210,7 +214,7 @@ mod tests {
         );
         assert_eq!(wide.work_left(7, Some(narrow)), 5);
         assert_eq!(narrow.work_left(1, Some(wide)), 2);
-        let longest = Size::new(1, crate::model::MAX_TIME);
+        let longest = Size::new(1, crate::MAX_TIME);
         assert_eq!(
             longest.work_left(longest.wcet - 1, Some(Size::new(2, longest.wcet - 1))),
             longest.wcet

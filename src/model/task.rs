@@ -2,12 +2,12 @@
 
 use easy_ext::ext;
 
-use super::features::{Feature, Features};
-use super::job::Job;
-use super::limits::{demand_fault, range_fault, HORIZON};
-use super::sizes::Size;
-use super::unit::Unit;
-use super::Time;
+use crate::features::{Feature, Features};
+use crate::job::Job;
+use crate::limits::{demand_fault, range_fault, HORIZON};
+use crate::sizes::Size;
+use crate::unit::Unit;
+use crate::Time;
 
 /// A periodic task whose jobs each need `width` processors at once.
 ///
@@ -75,7 +75,7 @@ impl Task {
         f64::from(self.width) * self.wcet as f64 / self.period as f64
     }
 
-    pub(super) fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
+    pub(crate) fn fault(&self, processors: u32, unit: Unit) -> Option<String> {
         if self.period == 0 {
             Some("period is zero, and must be positive".into())
         } else if self.deadline == 0 {
@@ -104,6 +104,14 @@ impl Task {
 
 #[ext(TaskExt)]
 pub impl Task {
+    fn with_wcet(self, wcet: Time) -> Self {
+        Self { wcet, ..self }
+    }
+
+    fn with_period(self, period: Time) -> Self {
+        Self { period, ..self }
+    }
+
     /// The job that arrives at `release`.
     fn job(&self, release: Time) -> Job {
         // Every field is named, so that a new one cannot pass unnoticed.
@@ -172,7 +180,7 @@ pub impl Task {
 }
 
 /// P, the least common multiple of the periods, unless it is beyond the horizon.
-pub(crate) fn hyperperiod(tasks: &[Task]) -> Option<Time> {
+pub fn hyperperiod(tasks: &[Task]) -> Option<Time> {
     tasks.iter().try_fold(1, |multiple: Time, task| {
         let factor = task.period / num_integer::gcd(multiple % task.period, task.period);
         multiple
@@ -183,7 +191,7 @@ pub(crate) fn hyperperiod(tasks: &[Task]) -> Option<Time> {
 
 /// S_n of tasks in priority order, unless it is beyond the horizon. A feasible fixed-priority
 /// schedule repeats from there with period P (Goossens and Berten).
-pub(crate) fn settle_time(ranked: &[Task]) -> Option<Time> {
+pub fn settle_time(ranked: &[Task]) -> Option<Time> {
     ranked.iter().try_fold(0, |settled, task| {
         Some(task.release_from(settled)).filter(|&time| time <= HORIZON)
     })

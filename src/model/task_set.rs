@@ -2,17 +2,17 @@
 
 use easy_ext::ext;
 
-use super::choice::Choice;
-use super::features::{Feature, Features};
-use super::frames::{expand, Frame};
-use super::limits::{validate, Invalid, MAX_TASKS};
-use super::names::{Names, Uncompared};
-use super::position::Row;
-use super::sizes::{kept_tables, tables_of, Size, Table};
-use super::task::Task;
-use super::unit::Unit;
-use super::Time;
-use crate::model::prelude::*;
+use crate::choice::Choice;
+use crate::features::{Feature, Features};
+use crate::frames::{expand, Frame};
+use crate::limits::{validate, Invalid, MAX_TASKS};
+use crate::names::{Names, Uncompared};
+use crate::position::Row;
+use crate::prelude::*;
+use crate::sizes::{kept_tables, tables_of, Size, Table};
+use crate::task::Task;
+use crate::unit::Unit;
+use crate::Time;
 
 /// Valid tasks on a platform of identical processors. Ties in priority go to the earlier task.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -20,7 +20,7 @@ pub struct TaskSet {
     processors: u32,
     tasks: Vec<Task>,
     /// The rows by the priorities that a file gave them, highest first. Empty if it gave none.
-    pub(super) given: Vec<usize>,
+    pub(crate) given: Vec<usize>,
     /// By row. Empty if no task has a choice of widths.
     tables: Vec<Table>,
     /// By row. Empty if no task has several.
@@ -30,7 +30,7 @@ pub struct TaskSet {
 
 /// The rows of a set before they are checked. Each list but the first may be empty.
 #[derive(Debug, Default)]
-pub(crate) struct TaskRows {
+pub struct TaskRows {
     /// A frame has the offset and period of its task.
     pub tasks: Vec<Task>,
     /// The rows, highest priority first, for the order `given`.
@@ -377,7 +377,7 @@ where
 }
 
 /// U of some tasks, which have a table each or none.
-pub(super) fn least_utilization(tasks: &[Task], tables: &[Table]) -> f64 {
+pub(crate) fn least_utilization(tasks: &[Task], tables: &[Table]) -> f64 {
     if tables.is_empty() {
         return tasks.iter().map(Task::utilization).sum();
     }
@@ -388,7 +388,7 @@ pub(super) fn least_utilization(tasks: &[Task], tables: &[Table]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Priority, MAX_TIME};
+    use crate::{Priority, MAX_TIME};
 
     #[test]
     fn frames_are_tasks_of_their_own_except_for_rm_and_the_numbers_of_jobs() {

@@ -11,7 +11,7 @@ const PLACES_OF_A_TICK: u32 = 12;
 /// A tick is `step` × 10^-`decimals` / `divisor` of the unit that the user wrote times in. The
 /// divisor shares no factor with ten.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Unit {
+pub struct Unit {
     pub step: u64,
     pub decimals: u8,
     pub divisor: u32,

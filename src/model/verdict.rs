@@ -42,7 +42,7 @@ impl fmt::Display for Verdict {
 
 /// The step that gave a verdict.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Reason {
+pub enum Reason {
     Wcet,
     Limited,
     Bound,
@@ -105,7 +105,7 @@ impl Reason {
 
 /// A verdict and the step that gave it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Decision {
+pub struct Decision {
     pub verdict: Verdict,
     pub reason: Reason,
 }
@@ -133,7 +133,7 @@ impl Decision {
 
 /// A decision, and for a miss the witness that shows it, if the step has one.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Decided<Witness> {
+pub struct Decided<Witness> {
     pub decision: Decision,
     pub witness: Option<Witness>,
 }

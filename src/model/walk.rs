@@ -1,15 +1,15 @@
 //! The walk that dispatches the jobs of a real schedule. Every scalar simulation takes its steps
 //! here.
 
-use super::fit::Fit;
-use super::scheduler::Rule;
-use super::sizes::{Size, Table};
-use super::Time;
-use crate::model::prelude::*;
+use crate::fit::Fit;
+use crate::prelude::*;
+use crate::scheduler::Rule;
+use crate::sizes::{Size, Table};
+use crate::Time;
 
 /// A walk over jobs in priority order, which hands out processors as it goes.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Walk {
+pub struct Walk {
     rule: Rule,
     /// The processors that the next job may take.
     room: u32,
@@ -75,7 +75,7 @@ impl Walk {
     /// nothing.
     pub fn widest_that_matters(&self) -> u32 {
         match self.rule {
-            Rule::Stop if self.room > 0 => super::MAX_PROCESSORS,
+            Rule::Stop if self.room > 0 => crate::MAX_PROCESSORS,
             Rule::Stop | Rule::Skip => self.room,
         }
     }

@@ -1,10 +1,11 @@
 //! Which sets a user's test takes, and why it refuses the others.
 
-use super::catalogue::NamedTest;
-use super::support::Support;
-use crate::decide::prelude::*;
-use crate::decide::refusal::{needs_widths, Refusal, FRAMES, JITTER, NON_PREEMPTION};
-use crate::model::{Feature, Features};
+use ganglab_decide::prelude::*;
+use ganglab_decide::refusal::{needs_widths, Refusal, FRAMES, JITTER, NON_PREEMPTION};
+use ganglab_model::{Feature, Features};
+
+use crate::catalogue::NamedTest;
+use crate::support::Support;
 
 impl NamedTest {
     /// Fails unless the test takes all these features, and its own claim can be checked with them.
@@ -89,7 +90,7 @@ impl NamedTest {
 }
 
 /// Fails unless each of the tests takes all these features. Users' tests are asked first.
-pub(super) fn admit_all(
+pub(crate) fn admit_all(
     tests: &[NamedTest],
     features: Features,
 ) -> std::result::Result<(), Refusal> {

@@ -4,20 +4,21 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use super::catalogue::{NamedTest, Runner};
-use super::request::Manner;
-use crate::decide::answer::Answer;
-use crate::decide::failure::{Stage, TestFailure};
-use crate::decide::sizing::Sizing;
-use crate::decide::{orders, widths};
-use crate::model::prelude::*;
-use crate::model::{Budget, TaskSet, Verdict};
+use ganglab_decide::answer::Answer;
+use ganglab_decide::failure::{Stage, TestFailure};
+use ganglab_decide::sizing::Sizing;
+use ganglab_decide::{orders, widths};
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, TaskSet, Verdict};
+
+use crate::catalogue::{NamedTest, Runner};
+use crate::request::Manner;
 
 type Outcome<T> = Result<T, TestFailure>;
 
 impl NamedTest {
     /// What a user's test says of each set. If it `is_timed`, each answer has its time.
-    pub(super) fn answers(
+    pub(crate) fn answers(
         &self,
         sets: &[&TaskSet],
         budget: Budget,

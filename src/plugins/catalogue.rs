@@ -4,26 +4,27 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::custom::CustomTest;
-use super::definition::{Definition, Launch};
-use super::program::Program;
-use super::support::Support;
-use super::watch::Fingerprints;
-use crate::bounds::{Description, Orders, BOUNDS};
-use crate::decide::family::Family;
-use crate::decide::method::Method;
-use crate::decide::own_claim::OwnClaim;
-use crate::decide::prelude::*;
-use crate::decide::sizing::{Sizing, Suffix};
-use crate::decide::test::Test;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::Priority;
-use crate::system::checksum::fingerprint;
+use ganglab_bounds::{Description, Orders, BOUNDS};
+use ganglab_decide::family::Family;
+use ganglab_decide::method::Method;
+use ganglab_decide::own_claim::OwnClaim;
+use ganglab_decide::prelude::*;
+use ganglab_decide::sizing::{Sizing, Suffix};
+use ganglab_decide::test::Test;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::Priority;
+use ganglab_system::checksum::fingerprint;
+
+use crate::custom::CustomTest;
+use crate::definition::{Definition, Launch};
+use crate::program::Program;
+use crate::support::Support;
+use crate::watch::Fingerprints;
 
 /// How a test is run.
 #[derive(Clone)]
-pub(super) enum Runner {
+pub(crate) enum Runner {
     BuiltIn(Test),
     Rust(Arc<dyn CustomTest>),
     Program(Arc<Program>),
@@ -33,7 +34,7 @@ pub(super) enum Runner {
 
 /// An entry of the catalogue.
 #[derive(Clone)]
-pub(crate) struct NamedTest {
+pub struct NamedTest {
     pub name: String,
     pub family: Family,
     /// The test that passes whatever this one accepts. A built-in test has itself.
@@ -51,7 +52,7 @@ pub(crate) struct NamedTest {
     pub sizing: Option<Sizing>,
     /// Whether its order is `best`. A user's test then gets the rows in one order after another.
     pub searches_orders: bool,
-    pub(super) runner: Runner,
+    pub(crate) runner: Runner,
 }
 
 impl NamedTest {
@@ -297,7 +298,7 @@ impl fmt::Debug for NamedTest {
 }
 
 /// One line of `ganglab tests`.
-pub(crate) struct Listing {
+pub struct Listing {
     pub name: String,
     pub family: Family,
     pub covers: String,
@@ -310,7 +311,7 @@ pub(crate) struct Listing {
 
 /// The built-in tests, and those that this program was given in Rust.
 #[derive(Default)]
-pub(crate) struct Catalogue(Vec<Arc<dyn CustomTest>>);
+pub struct Catalogue(Vec<Arc<dyn CustomTest>>);
 
 impl Catalogue {
     pub fn new(tests: Vec<Arc<dyn CustomTest>>) -> Result<Self> {

@@ -1,11 +1,12 @@
 //! The commands among some tests, whose verdicts must be confirmed before they are printed or
 //! stored.
 
-use super::catalogue::{NamedTest, Runner};
-use super::program::{Askers, Program};
-use crate::decide::failure::TestFailure;
+use ganglab_decide::failure::TestFailure;
 
-pub(crate) struct Commands<'a>(Vec<(&'a str, &'a Program)>);
+use crate::catalogue::{NamedTest, Runner};
+use crate::program::{Askers, Program};
+
+pub struct Commands<'a>(Vec<(&'a str, &'a Program)>);
 
 impl<'a> Commands<'a> {
     pub fn among(tests: &'a [NamedTest]) -> Self {

@@ -1,7 +1,7 @@
 //! A test that a user writes in Rust.
 
-use crate::decide::test::Test;
-use crate::model::{TaskSet, Verdict};
+use ganglab_decide::test::Test;
+use ganglab_model::{TaskSet, Verdict};
 
 /// A schedulability test of your own. See `examples/own-test`.
 pub trait CustomTest: Send + Sync {

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use super::lookup::Lookup;
-use crate::model::error::{Error, Result};
+use ganglab_model::error::{Error, Result};
+
+use crate::lookup::Lookup;
 
 /// How long one set may take, in seconds, unless the user says otherwise.
 pub(crate) const DEFAULT_TIMEOUT: f64 = 60.0;
@@ -34,7 +35,7 @@ const PRELUDE: &str = concat!(
 const LOADING: Duration = Duration::from_secs(60);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Launch {
+pub enum Launch {
     Python {
         file: String,
         function: String,
@@ -60,7 +61,7 @@ impl Launch {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Definition {
+pub struct Definition {
     pub launch: Launch,
     /// It runs here, and its paths start here. It is absolute.
     pub folder: PathBuf,
@@ -90,7 +91,7 @@ impl Definition {
     }
 
     /// A bare name is looked for on `PATH`, and any other path starts at the folder.
-    pub(super) fn locate(&self, program: &str) -> Result<PathBuf> {
+    pub(crate) fn locate(&self, program: &str) -> Result<PathBuf> {
         if Path::new(program).components().count() > 1 {
             let path = self.folder.join(program);
             return Ok(Lookup::here().file(&path).unwrap_or(path));
@@ -105,7 +106,7 @@ impl Definition {
     /// The interpreter that the config or `GANGLAB_PYTHON` names, or else that of the active
     /// virtual or conda environment, or else that of the one which holds ganglab, or else
     /// `python3`.
-    pub(super) fn interpreter(&self, named: Option<&String>) -> Result<PathBuf> {
+    pub(crate) fn interpreter(&self, named: Option<&String>) -> Result<PathBuf> {
         if let Some(named) = named {
             return self.locate(named);
         }
@@ -141,7 +142,7 @@ impl Definition {
     }
 
     /// The time that Python gets to import the test's file.
-    pub(super) fn loading_time(&self) -> Duration {
+    pub(crate) fn loading_time(&self) -> Duration {
         Duration::from_secs_f64(self.timeout).max(LOADING)
     }
 
@@ -156,13 +157,13 @@ impl Definition {
     }
 
     /// Runs one of ganglab's own scripts where the test runs.
-    pub(super) fn script(&self, interpreter: &Path, text: &str) -> Command {
+    pub(crate) fn script(&self, interpreter: &Path, text: &str) -> Command {
         let mut command = self.process(interpreter);
         command.arg("-c").arg([PRELUDE, text].concat());
         command
     }
 
-    pub(super) fn command(&self) -> Result<Command> {
+    pub(crate) fn command(&self) -> Result<Command> {
         let mut command;
         match &self.launch {
             Launch::Python {

@@ -2,11 +2,12 @@
 
 use serde_json::{Map, Value};
 
-use super::request::frames_by_task;
-use crate::decide::answer::Answer;
-use crate::model::error::unknown;
-use crate::model::prelude::*;
-use crate::model::{Row, Size, TaskSet, Time, Verdict};
+use ganglab_decide::answer::Answer;
+use ganglab_model::error::unknown;
+use ganglab_model::prelude::*;
+use ganglab_model::{Row, Size, TaskSet, Time, Verdict};
+
+use crate::request::frames_by_task;
 
 const KEYS: [&str; 6] = [
     "verdict",
@@ -18,7 +19,7 @@ const KEYS: [&str; 6] = [
 ];
 
 /// Reads a JSON object. The error says what is wrong with it.
-pub(super) fn read_answer(text: &str, set: &TaskSet) -> Result<Answer, String> {
+pub(crate) fn read_answer(text: &str, set: &TaskSet) -> Result<Answer, String> {
     let object: Map<String, Value> =
         serde_json::from_str(text).map_err(|error| format!("it is no JSON object: {error}"))?;
     if let Some(key) = object.keys().find(|key| !KEYS.contains(&key.as_str())) {
@@ -53,7 +54,7 @@ pub(super) fn read_answer(text: &str, set: &TaskSet) -> Result<Answer, String> {
 }
 
 /// The verdict that a word names.
-pub(super) fn named_verdict(word: &str) -> Option<Verdict> {
+pub(crate) fn named_verdict(word: &str) -> Option<Verdict> {
     Verdict::ALL
         .into_iter()
         .find(|verdict| verdict.name() == word.trim())
@@ -164,8 +165,9 @@ fn read_allows(flags: &[Value], set: &TaskSet) -> Result<Vec<bool>, String> {
 
 #[cfg(test)]
 mod tests {
+    use ganglab_model::Task;
+
     use super::*;
-    use crate::model::Task;
 
     fn moldable() -> TaskSet {
         let task = |wcet| (Task::new(1, 10), vec![Size::new(1, wcet), Size::new(3, 2)]);

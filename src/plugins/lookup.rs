@@ -9,7 +9,7 @@ const WINDOWS_ENDINGS: [&str; 4] = ["exe", "com", "bat", "cmd"];
 /// installed from there.
 const STORE_ALIASES: &str = "WindowsApps";
 
-pub(super) struct Lookup {
+pub(crate) struct Lookup {
     is_windows: bool,
     /// Those of `PATH`.
     folders: Vec<PathBuf>,

@@ -9,16 +9,17 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
-use super::definition::Definition;
-use super::reply::complaint;
-use super::request::{command_request, python_request, Manner, Protocol};
-use super::session::Session;
-use super::watch::{Fingerprints, Watch};
-use super::worker::Worker;
-use crate::decide::answer::Answer;
-use crate::decide::failure::{Stage, TestFailure};
-use crate::model::error::Result;
-use crate::model::TaskSet;
+use ganglab_decide::answer::Answer;
+use ganglab_decide::failure::{Stage, TestFailure};
+use ganglab_model::error::Result;
+use ganglab_model::TaskSet;
+
+use crate::definition::Definition;
+use crate::reply::complaint;
+use crate::request::{command_request, python_request, Manner, Protocol};
+use crate::session::Session;
+use crate::watch::{Fingerprints, Watch};
+use crate::worker::Worker;
 
 /// The most requests that are kept to find out whether a command writes a file.
 const REMEMBERED: usize = 4096;
@@ -28,7 +29,7 @@ const PAUSES: [Duration; 2] = [Duration::ZERO, Duration::from_secs(2)];
 
 /// Whose verdicts are meant.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Askers {
+pub enum Askers {
     Thread(ThreadId),
     /// No thread may be asking at the time.
     All,
@@ -102,7 +103,7 @@ impl Program {
 
     /// Those of the code as it is now, which from here on must not change. This may load a Python
     /// test.
-    pub(super) fn fingerprints(&self) -> Result<Fingerprints> {
+    pub(crate) fn fingerprints(&self) -> Result<Fingerprints> {
         let mut watch = Watch::new(&self.definition)?;
         watch.add_modules(&self.definition)?;
         Ok(locked(&self.watch).insert(watch).fingerprints())
@@ -185,7 +186,7 @@ impl Program {
     }
 
     /// The answer about each set. Those of a command still need [`Self::confirm`].
-    pub(super) fn decide(
+    pub(crate) fn decide(
         &self,
         name: &str,
         sets: &[&TaskSet],
@@ -279,12 +280,12 @@ impl Program {
         recent.push_back(request);
     }
 
-    pub(super) fn start_afresh(&self) {
+    pub(crate) fn start_afresh(&self) {
         *locked(&self.sessions) = Sessions::default();
     }
 
     /// Whether [`Self::confirm`] would now cost little, beside the work that it confirms.
-    pub(super) fn is_ripe(&self, askers: Askers) -> bool {
+    pub(crate) fn is_ripe(&self, askers: Askers) -> bool {
         let sessions = locked(&self.sessions);
         let mut meant = sessions
             .open
@@ -295,7 +296,7 @@ impl Program {
 
     /// Makes sure that each verdict which these threads have had belongs to its set, and to the
     /// code as it was.
-    pub(super) fn confirm(&self, name: &str, askers: Askers) -> Outcome<()> {
+    pub(crate) fn confirm(&self, name: &str, askers: Askers) -> Outcome<()> {
         let began = Instant::now();
         // All are closed before any is waited for, so that they end side by side.
         let closed: Vec<_> = locked(&self.sessions)

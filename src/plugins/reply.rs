@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use super::json_answer::{named_verdict, read_answer};
-use super::request::Protocol;
-use super::worker::Worker;
-use crate::decide::answer::Answer;
-use crate::model::TaskSet;
+use ganglab_decide::answer::Answer;
+use ganglab_model::TaskSet;
+
+use crate::json_answer::{named_verdict, read_answer};
+use crate::request::Protocol;
+use crate::worker::Worker;
 
 /// The most characters of a wrong line that a message repeats.
 const SHOWN: usize = 200;
@@ -66,19 +67,19 @@ fn is_object(line: &str) -> bool {
 }
 
 /// Whether a line could be taken for the answer about some set.
-pub(super) fn may_be_an_answer(line: &str) -> bool {
+pub(crate) fn may_be_an_answer(line: &str) -> bool {
     let has_a_verdict = |object: serde_json::Value| object.get("verdict").is_some();
     named_verdict(line).is_some() || serde_json::from_str(line).is_ok_and(has_a_verdict)
 }
 
 /// The message in a line of the Python worker.
-pub(super) fn complaint(line: &str) -> Option<String> {
+pub(crate) fn complaint(line: &str) -> Option<String> {
     line.strip_prefix('!')
         .map(|message| message.replace('\x1f', "\n"))
 }
 
 /// A line, fit for a message.
-pub(super) fn shown(line: &str) -> String {
+pub(crate) fn shown(line: &str) -> String {
     let start: String = line.chars().take(SHOWN).collect();
     start.escape_debug().to_string().replace("\\\"", "\"")
 }

@@ -7,12 +7,12 @@ use std::fmt::Write;
 
 use serde_json::{json, Map, Value};
 
-use crate::model::prelude::*;
-use crate::model::{Features, Row, Size, Task, TaskSet};
+use ganglab_model::prelude::*;
+use ganglab_model::{Features, Row, Size, Task, TaskSet};
 
 /// Who is at the other end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Protocol {
+pub(crate) enum Protocol {
     /// ganglab's own worker, which calls a function.
     Python,
     /// A command of the user's.
@@ -21,7 +21,7 @@ pub(super) enum Protocol {
 
 /// How a test is asked.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Manner {
+pub(crate) struct Manner {
     /// Whether a command gets the further keys of each task. One that has not asked for them may be
     /// unable to read them.
     pub has_further_keys: bool,
@@ -31,7 +31,7 @@ pub(super) struct Manner {
 
 /// The line for the Python worker: m and six numbers for each task. If there is more to say, a tab
 /// and a JSON object follow.
-pub(super) fn python_request(set: &TaskSet, manner: Manner) -> String {
+pub(crate) fn python_request(set: &TaskSet, manner: Manner) -> String {
     let mut line = set.processors().to_string();
     let mut add = |task: &Task| {
         let [offset, width, bcet, wcet, deadline, period] = fields(task).map(|field| field.1);
@@ -62,7 +62,7 @@ pub(super) fn python_request(set: &TaskSet, manner: Manner) -> String {
 
 /// The line for a command. Its spacing and the order of its keys stay as they are, since a simple
 /// parser may rely on them.
-pub(super) fn command_request(set: &TaskSet, args: &toml::Table, manner: Manner) -> String {
+pub(crate) fn command_request(set: &TaskSet, args: &toml::Table, manner: Manner) -> String {
     let mut line = format!("{{\"m\": {}, \"tasks\": [", set.processors());
     for (position, rows) in frames_by_task(set).iter().enumerate() {
         let mut opening = if position == 0 { "{" } else { ", {" };
@@ -85,7 +85,7 @@ pub(super) fn command_request(set: &TaskSet, args: &toml::Table, manner: Manner)
 }
 
 /// The rows of each task, in the order in which its jobs take them.
-pub(super) fn frames_by_task(set: &TaskSet) -> Vec<Vec<Row>> {
+pub(crate) fn frames_by_task(set: &TaskSet) -> Vec<Vec<Row>> {
     let mut tasks = set.rows_by_task();
     for rows in &mut tasks {
         rows.sort_by_key(|&row| set.frame(row).index);
@@ -101,8 +101,7 @@ fn fields(task: &Task) -> [(&'static str, u64); 6] {
         wcet,
         deadline,
         period,
-        // It is a further key.
-        jitter: _,
+        ..
     } = *task;
     [
         ("offset", offset),
@@ -126,11 +125,10 @@ fn shown_frame(set: &TaskSet, row: Row) -> Task {
 /// The task with these frames. It has their greatest width, least bcet and greatest wcet.
 fn shown_task(set: &TaskSet, rows: &[Row]) -> Task {
     let frames = rows.iter().map(|&row| shown_frame(set, row));
-    frames.fold(shown_frame(set, rows[0]), |task, frame| Task {
-        width: task.width.max(frame.width),
-        bcet: task.bcet.min(frame.bcet),
-        wcet: task.wcet.max(frame.wcet),
-        ..task
+    frames.fold(shown_frame(set, rows[0]), |task, frame| {
+        task.with_width(task.width.max(frame.width))
+            .with_bcet(task.bcet.min(frame.bcet))
+            .with_wcet(task.wcet.max(frame.wcet))
     })
 }
 
@@ -141,7 +139,9 @@ fn further_keys(set: &TaskSet, rows: &[Row]) -> Map<String, Value> {
         _ => vec![task.size()],
     };
     let frame = |&row: &Row| {
-        let Size { width, bcet, wcet } = shown_frame(set, row).size();
+        let Size {
+            width, bcet, wcet, ..
+        } = shown_frame(set, row).size();
         let sizes = set.sizes(row.index());
         json!({
             "width": width,

@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use crate::decide::answer::Answer;
-use crate::model::Decision;
+use ganglab_decide::answer::Answer;
+use ganglab_model::Decision;
 
-pub(crate) struct Screened {
+pub struct Screened {
     /// Set by set and test by test. `None` is still open.
-    pub(super) decisions: Vec<Option<Decision>>,
+    pub(crate) decisions: Vec<Option<Decision>>,
     /// Test by test and set by set. A built-in test has none.
-    pub(super) answers: Vec<Vec<Answer>>,
+    pub(crate) answers: Vec<Vec<Answer>>,
     /// What the batch has cost each test. Those that follow schedules have equal parts of the
     /// kernel's time, since they share them.
     pub spent: Vec<Duration>,
@@ -17,7 +17,7 @@ pub(crate) struct Screened {
 
 /// The part about one set. Tests are given by their position in the suite.
 #[derive(Clone, Copy)]
-pub(crate) struct ScreenedSet<'a> {
+pub struct ScreenedSet<'a> {
     batch: &'a Screened,
     position: usize,
 }

@@ -14,9 +14,9 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use super::reply::{may_be_an_answer, shown};
-use super::request::Protocol;
-use super::worker::{Parting, Worker, GRACE};
+use crate::reply::{may_be_an_answer, shown};
+use crate::request::Protocol;
+use crate::worker::{Parting, Worker, GRACE};
 
 /// A process runs for at least this long before it is ended to confirm its verdicts.
 const LEAST_AGE: Duration = Duration::from_secs(1);
@@ -37,7 +37,7 @@ const MOST_PARTING_LINES: usize = 10_000;
 /// The user hears what ganglab is waiting for after this long.
 const TELL_AFTER: Duration = Duration::from_secs(5);
 
-pub(super) struct Session {
+pub(crate) struct Session {
     worker: Worker,
     timeout: Duration,
     started: Instant,
@@ -47,7 +47,7 @@ pub(super) struct Session {
 }
 
 /// A session whose input has ended.
-pub(super) struct Closed {
+pub(crate) struct Closed {
     worker: Worker,
     timeout: Duration,
     /// The process had ended already, so it may only have launched the one that answers.

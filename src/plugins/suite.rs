@@ -2,26 +2,27 @@
 
 use std::time::{Duration, Instant};
 
-use super::admission::admit_all;
-use super::catalogue::{NamedTest, Runner};
-use super::screened::Screened;
-use crate::bounds::Analysis;
-use crate::decide::answer::Answer;
-use crate::decide::batch;
-use crate::decide::explain::Explanation;
-use crate::decide::failure::TestFailure;
-use crate::decide::finish::{screen, Finisher};
-use crate::decide::options::Options;
-use crate::decide::prelude::*;
-use crate::decide::refusal::Refusal;
-use crate::decide::test::Test;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{Decision, Features, JobSet, TaskSet, Verdict};
+use ganglab_bounds::Analysis;
+use ganglab_decide::answer::Answer;
+use ganglab_decide::batch;
+use ganglab_decide::explain::Explanation;
+use ganglab_decide::failure::TestFailure;
+use ganglab_decide::finish::{screen, Finisher};
+use ganglab_decide::options::Options;
+use ganglab_decide::prelude::*;
+use ganglab_decide::refusal::Refusal;
+use ganglab_decide::test::Test;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{Decision, Features, JobSet, TaskSet, Verdict};
+
+use crate::admission::admit_all;
+use crate::catalogue::{NamedTest, Runner};
+use crate::screened::Screened;
 
 type Outcome<T> = std::result::Result<T, TestFailure>;
 
-pub(crate) struct Suite {
+pub struct Suite {
     pub tests: Vec<NamedTest>,
     pub options: Options,
     built_in: Vec<Test>,

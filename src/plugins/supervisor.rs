@@ -3,7 +3,7 @@
 use std::io;
 use std::process::{Child, Command};
 
-pub(super) use platform::Supervisor;
+pub(crate) use platform::Supervisor;
 
 /// A shell leads the worker's process group, waits on a pipe from here, and kills the group when
 /// that closes. Its script is fixed: it sees nothing of the user's command. The group also keeps

@@ -2,12 +2,12 @@
 
 use std::str::FromStr;
 
-use crate::model::error::{unknown, Error};
-use crate::model::{Feature, Features};
+use ganglab_model::error::{unknown, Error};
+use ganglab_model::{Feature, Features};
 
 /// One entry of `supports`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Support {
+pub enum Support {
     Jitter,
     Moldable,
     Frames,

@@ -7,20 +7,20 @@ use std::sync::mpsc::{channel, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::supervisor::Supervisor;
+use crate::supervisor::Supervisor;
 
 /// The most bytes that are taken as one line.
 const LINE: u64 = 1 << 20;
 /// The last lines of a worker's standard error that a message repeats.
 const TAIL: usize = 20;
 /// How long a worker whose pipes have closed gets to end by itself.
-pub(super) const GRACE: Duration = Duration::from_millis(500);
+pub(crate) const GRACE: Duration = Duration::from_millis(500);
 /// A wait for an answer is cut into at least this many steps, of at most this length. A suspension
 /// uses up only one.
 const FEWEST_STEPS: u32 = 20;
 const LONGEST_STEP: Duration = Duration::from_millis(100);
 
-pub(super) struct Worker {
+pub(crate) struct Worker {
     child: Child,
     _supervisor: Supervisor,
     requests: Option<Sender<String>>,
@@ -33,7 +33,7 @@ pub(super) struct Worker {
 }
 
 /// What a worker does after its input has ended.
-pub(super) enum Parting {
+pub(crate) enum Parting {
     Line(String),
     Silence,
     EndOfOutput,

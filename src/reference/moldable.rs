@@ -2,21 +2,17 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::{pick, Clock};
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{Fit, Priority, Scheduler, Size, Task, TaskSet, Time};
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{Fit, Priority, Scheduler, Size, Task, TaskSet, Time};
 
-pub(crate) const FITS: [Fit; 3] = [Fit::Widest, Fit::Fastest, Fit::Narrowest];
+use crate::{pick, Clock};
+
+pub const FITS: [Fit; 3] = [Fit::Widest, Fit::Fastest, Fit::Narrowest];
 
 /// Up to `most` tasks whose tables have gaps and slower widths, at a load at which both verdicts
 /// are common. Some have jitter if it `may_jitter`.
-pub(crate) fn moldable_set(
-    random: &mut Random,
-    most: u64,
-    periods: &[Time],
-    may_jitter: bool,
-) -> TaskSet {
+pub fn moldable_set(random: &mut Random, most: u64, periods: &[Time], may_jitter: bool) -> TaskSet {
     let processors = between(random, 2, 6);
     let count = between(random, 2, most);
     let is_synchronous = between(random, 0, 3) == 0;
@@ -57,7 +53,7 @@ pub(crate) fn moldable_set(
 }
 
 /// The same set with every time multiplied.
-pub(crate) fn scaled(set: &TaskSet, factor: Time) -> TaskSet {
+pub fn scaled(set: &TaskSet, factor: Time) -> TaskSet {
     let scale = |(row, task): (usize, &Task)| {
         let size =
             |size: &Size| Size::new(size.width, size.wcet * factor).with_bcet(size.bcet * factor);
@@ -98,7 +94,7 @@ fn chosen(fit: Fit, sizes: &[Size], free: u32, time_left: Time) -> Option<Size> 
 }
 
 /// A scheduler that goes tick by tick.
-pub(crate) struct Plain<'a> {
+pub struct Plain<'a> {
     pub set: &'a TaskSet,
     pub priority: Priority,
     pub scheduler: Scheduler,
@@ -263,7 +259,7 @@ fn with_each(state: &[Status], row: usize, statuses: Vec<Status>) -> Vec<Vec<Sta
 }
 
 /// Every rigid set that a moldable one can become.
-pub(crate) fn every_choice(set: &TaskSet) -> Vec<TaskSet> {
+pub fn every_choice(set: &TaskSet) -> Vec<TaskSet> {
     let mut choices = vec![Vec::new()];
     for row in 0..set.tasks().len() {
         let longer = |head: &Vec<u32>| {

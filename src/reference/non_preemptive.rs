@@ -2,21 +2,18 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::{task_set, walk, Clock};
-use crate::generate::{between, Random};
-use crate::model::{Job, Priority, Scheduler, Task, TaskSet, Time};
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, Priority, Scheduler, Task, TaskSet, Time};
 
-pub(crate) const SCHEDULERS: [Scheduler; 3] =
+use crate::{task_set, walk, Clock};
+
+pub const SCHEDULERS: [Scheduler; 3] =
     [Scheduler::NpGang, Scheduler::NpLimited, Scheduler::NpIdling];
 
 /// A set that is light enough to pass often without preemption. Some of its tasks have jitter if it
 /// `may_jitter`.
-pub(crate) fn light_set(
-    random: &mut Random,
-    most: u64,
-    periods: &[Time],
-    may_jitter: bool,
-) -> TaskSet {
+pub fn light_set(random: &mut Random, most: u64, periods: &[Time], may_jitter: bool) -> TaskSet {
     let set = task_set(random, most, periods);
     let shortest = set.tasks().iter().map(|task| task.deadline).min().unwrap();
     let mut lighter = |task: &Task| {
@@ -27,12 +24,9 @@ pub(crate) fn light_set(
         } else {
             0
         };
-        Task {
-            wcet,
-            bcet: between(random, 1, wcet),
-            jitter,
-            ..*task
-        }
+        task.with_wcet(wcet)
+            .with_bcet(between(random, 1, wcet))
+            .with_jitter(jitter)
     };
     TaskSet::new(
         set.processors(),
@@ -71,7 +65,7 @@ fn branch(
 
 /// The longest response time of each task over all scenarios, or the time and the row of the first
 /// miss of any. Each job draws its execution time when it starts.
-pub(crate) fn worst_responses(
+pub fn worst_responses(
     set: &TaskSet,
     priority: Priority,
     scheduler: Scheduler,
@@ -144,7 +138,7 @@ pub(crate) fn worst_responses(
 }
 
 /// The same for the WCET schedule alone, with every job released on time.
-pub(crate) fn at_wcet(
+pub fn at_wcet(
     set: &TaskSet,
     priority: Priority,
     scheduler: Scheduler,
@@ -161,12 +155,9 @@ pub(crate) fn at_wcet(
 }
 
 /// Every way to release jobs within their jitter.
-pub(crate) fn releases(jobs: &[Job]) -> Vec<Vec<Job>> {
+pub fn releases(jobs: &[Job]) -> Vec<Vec<Job>> {
     jobs.iter().fold(vec![Vec::new()], |all, job| {
-        let released = |delay| Job {
-            release: job.release + delay,
-            ..*job
-        };
+        let released = |delay| job.with_release(job.release + delay);
         all.iter()
             .flat_map(|head| {
                 (0..=job.jitter).map(move |delay| [head, &[released(delay)][..]].concat())

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::model::{JobId, NonPreemptiveTasks, Row, Rule, Task, Time};
+use ganglab_model::{JobId, NonPreemptiveTasks, Row, Rule, Task, Time};
 
 /// A task between two ticks.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -93,12 +93,12 @@ fn successors(problem: &NonPreemptiveTasks, rules: &[Rule], state: Vec<Plain>) -
     all
 }
 
-pub(crate) fn can_miss(problem: &NonPreemptiveTasks, rule: Rule) -> bool {
+pub fn can_miss(problem: &NonPreemptiveTasks, rule: Rule) -> bool {
     can_miss_with(problem, &vec![rule; problem.tasks.len()])
 }
 
 /// Lists every state, with no shortcut. Each task has a rule of its own.
-pub(crate) fn can_miss_with(problem: &NonPreemptiveTasks, rules: &[Rule]) -> bool {
+pub fn can_miss_with(problem: &NonPreemptiveTasks, rules: &[Rule]) -> bool {
     let idle = |task: &Task| Plain {
         age: task.period,
         is_waiting: false,
@@ -124,7 +124,7 @@ pub(crate) fn can_miss_with(problem: &NonPreemptiveTasks, rules: &[Rule]) -> boo
 
 /// Checks tick by tick that the tasks allow these jobs and execution times, and that the late job
 /// is unfinished when due.
-pub(crate) fn assert_misses(
+pub fn assert_misses(
     problem: &NonPreemptiveTasks,
     rule: Rule,
     jobs: &[(JobId<Row>, Time)],

@@ -1,9 +1,10 @@
 //! A draft of the caption of a figure: what it shows, and what its marks mean.
 
-use super::figure::{lettered, Dot, Plot, Role};
-use super::markup::joined;
-use super::plots::Plotter;
-use crate::campaign::{sets_per_point, Along, FigureSpec, Label, Quantity};
+use ganglab_campaign::{sets_per_point, Along, FigureSpec, Label, Quantity};
+
+use crate::figure::{lettered, Dot, Plot, Role};
+use crate::markup::joined;
+use crate::plots::Plotter;
 
 /// A title as it stands inside a sentence. Only an ordinary first word loses its capital.
 fn within_a_sentence(title: &Label) -> Label {
@@ -25,7 +26,7 @@ fn within_a_sentence(title: &Label) -> Label {
 
 impl Plotter<'_> {
     /// `panels` has the points of each panel, and `setting` is what they share.
-    pub(super) fn caption(
+    pub(crate) fn caption(
         &self,
         plot: &Plot,
         panels: &[Vec<usize>],

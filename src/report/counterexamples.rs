@@ -5,24 +5,25 @@
 
 use std::collections::BTreeSet;
 
-use super::results::Results;
-use super::set_table::set_table;
-use super::{Chart, Lane};
-use crate::decide::prelude::*;
-use crate::decide::{Options, Test};
-use crate::files::{file_stem, job_set_csv, scenario_csv, task_set_csv};
-use crate::mine::{exact_miss, mine_tasks, TaskViolation, Witness};
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::{Job, TaskSet, Time, Unit};
-use crate::search::Kind;
-use crate::simulate::{Ranked, Trace};
-use crate::store::Record;
-use crate::system::parallel::Workers;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Options, Test};
+use ganglab_files::{file_stem, job_set_csv, scenario_csv, task_set_csv};
+use ganglab_mine::{exact_miss, mine_tasks, TaskViolation, Witness};
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, TaskSet, Time, Unit};
+use ganglab_search::Kind;
+use ganglab_simulate::{Ranked, Trace};
+use ganglab_store::Record;
+use ganglab_system::parallel::Workers;
+
+use crate::results::Results;
+use crate::set_table::set_table;
+use crate::{Chart, Lane};
 
 /// The task set and scenario that a witness was cut from.
 #[derive(Debug, Clone)]
-pub(crate) struct Origin {
+pub struct Origin {
     pub id: String,
     pub set: TaskSet,
     pub unit: Unit,
@@ -31,7 +32,7 @@ pub(crate) struct Origin {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Counterexample {
+pub struct Counterexample {
     /// The name of its files.
     pub stem: String,
     pub witness: Witness,
@@ -157,7 +158,7 @@ impl Counterexample {
     }
 }
 
-pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Counterexample>> {
+pub(crate) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Counterexample>> {
     let config = &results.plan.config;
     let mut examples = Vec::new();
     for (position, &test) in config.mine.tests.iter().enumerate() {
@@ -181,16 +182,8 @@ pub(super) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Count
                 let Record { id, set, unit } = results.point(point).reader().record(index)?;
                 let (test, set) = test.after_its_rule(&set);
                 let set = set.into_owned();
-                let elsewhere = || {
-                    exact_miss(
-                        &set,
-                        test,
-                        &Options {
-                            budget: config.budget,
-                            ..Options::default()
-                        },
-                    )
-                };
+                let elsewhere =
+                    || exact_miss(&set, test, &Options::default().with_budget(config.budget));
                 let violation = mine_tasks(&set, test, config.mine.effort(), elsewhere)
                     .violations
                     .into_iter()

@@ -4,21 +4,22 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::figure::Plot;
-use super::plots::Plotter;
-use crate::campaign::{Along, FigureSpec, Quantity, Statistic};
-use crate::files::file_stem;
-use crate::model::error::Result;
-use crate::search::Kind;
+use ganglab_campaign::{Along, FigureSpec, Quantity, Statistic};
+use ganglab_files::file_stem;
+use ganglab_model::error::Result;
+use ganglab_search::Kind;
+
+use crate::figure::Plot;
+use crate::plots::Plotter;
 
 /// The most figures of one kind.
-pub(super) const MAX_FIGURES: usize = 200;
+pub(crate) const MAX_FIGURES: usize = 200;
 /// The most panels of an overview, and the most overviews of one kind.
 const OVERVIEW_PANELS: usize = 16;
 const OVERVIEWS: usize = 12;
 
 /// The overviews of one kind.
-pub(super) struct Overview {
+pub(crate) struct Overview {
     pub quantity: Quantity,
     pub along: Along,
     /// Empty if there is nothing to show.

@@ -1,10 +1,10 @@
 //! Keeps users' text as text in XML, LaTeX and shell commands.
 
-use crate::campaign::Label;
-use crate::files::printable;
+use ganglab_campaign::Label;
+use ganglab_files::printable;
 
 /// For the content and attributes of HTML and SVG.
-pub(super) fn xml(text: &str) -> String {
+pub(crate) fn xml(text: &str) -> String {
     printable(text)
         .replace('&', "&amp;")
         .replace('<', "&lt;")
@@ -14,7 +14,7 @@ pub(super) fn xml(text: &str) -> String {
 }
 
 /// One word for the user's shell.
-pub(crate) fn shell_word(text: &str) -> String {
+pub fn shell_word(text: &str) -> String {
     if cfg!(windows) {
         windows_word(text)
     } else {
@@ -24,7 +24,7 @@ pub(crate) fn shell_word(text: &str) -> String {
 
 /// For PowerShell, and also for `cmd` unless the text has a mark that either expands between double
 /// quotes.
-pub(super) fn windows_word(text: &str) -> String {
+pub(crate) fn windows_word(text: &str) -> String {
     /// PowerShell takes typographic quotes for plain ones.
     const SINGLE_QUOTES: [char; 5] = ['\'', '‘', '’', '‚', '‛'];
     let text = printable(text);
@@ -45,7 +45,7 @@ pub(super) fn windows_word(text: &str) -> String {
     }
 }
 
-pub(super) fn posix_word(text: &str) -> String {
+pub(crate) fn posix_word(text: &str) -> String {
     if !text.is_empty()
         && text
             .chars()
@@ -65,7 +65,7 @@ const LATEX_SYMBOLS: &str = "αalpha βbeta γgamma δdelta εvarepsilon ηeta �
                              ±pm →to ∞infty";
 
 /// The character that a command of LaTeX stands for, such as α for `alpha`.
-pub(super) fn latex_symbol(command: &str) -> Option<char> {
+pub(crate) fn latex_symbol(command: &str) -> Option<char> {
     LATEX_SYMBOLS.split_whitespace().find_map(|symbol| {
         let mut characters = symbol.chars();
         characters.next().filter(|_| characters.as_str() == command)
@@ -79,13 +79,13 @@ fn is_kept_by_latex(character: char) -> bool {
 }
 
 /// Its TeX, or else its text as text.
-pub(super) fn latex_label(label: &Label) -> String {
+pub(crate) fn latex_label(label: &Label) -> String {
     label.tex.clone().unwrap_or_else(|| latex(&label.text))
 }
 
 /// One label after the other, with `between` them. It has TeX if any of them has, unless
 /// that would spoil a plain one in SVG and PDF, which are set from the TeX.
-pub(super) fn joined(labels: &[Label], between: &str) -> Label {
+pub(crate) fn joined(labels: &[Label], between: &str) -> Label {
     let texts = Vec::from_iter(labels.iter().map(|label| label.text.as_str()));
     let sources = Vec::from_iter(labels.iter().map(latex_label));
     let has_tex = labels.iter().any(|label| label.tex.is_some());
@@ -102,7 +102,7 @@ const LIGATURES: [&str; 4] = ["-–", "'’\"", "‘!?", ","];
 
 /// For LaTeX text. A character that pdflatex cannot set is shown by its code, so that the source
 /// always compiles.
-pub(super) fn latex(text: &str) -> String {
+pub(crate) fn latex(text: &str) -> String {
     let escape = |c: char| match c {
         // `\$` would bring in a bitmap font, which publishers refuse.
         '$' => r"{\char36}".into(),
@@ -152,6 +152,6 @@ const SELF_CONTAINED: &str = r"% Compile this with pdflatex, or \input it into a
 
 /// A file with one box of LaTeX. It compiles on its own, and can be `\input` into a paper that
 /// loads `package`.
-pub(super) fn self_contained(package: &str, content: &str) -> String {
+pub(crate) fn self_contained(package: &str, content: &str) -> String {
     SELF_CONTAINED.replace("PACKAGE", package) + content + "%\n\\ganglabend%\n"
 }

@@ -9,11 +9,11 @@ use std::io::ErrorKind;
 use std::path::{Component, Path};
 use std::sync::{Mutex, PoisonError};
 
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::system::atomic::{keep_copy, read_shared, write_atomically};
-use crate::system::checksum::fingerprint;
-use crate::system::disk::write_and_close;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_system::atomic::{keep_copy, read_shared, write_atomically};
+use ganglab_system::checksum::fingerprint;
+use ganglab_system::disk::write_and_close;
 
 const MANIFEST: &str = ".outputs";
 /// The manifest is written afresh once it has this many lines for each file.
@@ -29,7 +29,7 @@ enum Owner {
     User,
 }
 
-pub(super) struct Outputs<'a> {
+pub(crate) struct Outputs<'a> {
     folder: &'a Path,
     /// The lines of the manifest at the start.
     earlier: BTreeSet<String>,

@@ -1,24 +1,25 @@
 //! `report.html`: one file that needs nothing else. What matters most comes first, and the rest is
 //! folded.
 
-use super::counterexamples::Counterexample;
-use super::figure::{Figure, Plot};
-use super::gallery::Overview;
-use super::markup::{shell_word, xml};
-use super::results::{shown_share, Results};
-use super::tables::Table;
-use super::warnings::alarms;
-use crate::campaign::{sets_per_point, Along, Quantity};
-use crate::files::file_stem;
-use crate::model::error::Result;
-use crate::plugins::NamedTest;
-use crate::search::Kind;
+use ganglab_campaign::{sets_per_point, Along, Quantity};
+use ganglab_files::file_stem;
+use ganglab_model::error::Result;
+use ganglab_plugins::NamedTest;
+use ganglab_search::Kind;
+
+use crate::counterexamples::Counterexample;
+use crate::figure::{Figure, Plot};
+use crate::gallery::Overview;
+use crate::markup::{shell_word, xml};
+use crate::results::{shown_share, Results};
+use crate::tables::Table;
+use crate::warnings::alarms;
 
 /// The most rows of a table that the page shows.
 const ROWS: usize = 2000;
 
 /// All that the page shows.
-pub(super) struct ReportPage<'a> {
+pub(crate) struct ReportPage<'a> {
     pub results: &'a Results,
     pub warnings: &'a [String],
     pub tables: &'a [Table],

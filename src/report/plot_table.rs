@@ -1,10 +1,11 @@
 //! The table that goes with a figure: the same tests and settings, with the same labels.
 
-use super::figure::Role;
-use super::plots::Plotter;
-use super::run_times::duration;
-use super::tabular::{TableRow, Tabular};
-use crate::campaign::{Along, FigureSpec, Label, Quantity, Statistic};
+use ganglab_campaign::{Along, FigureSpec, Label, Quantity, Statistic};
+
+use crate::figure::Role;
+use crate::plots::Plotter;
+use crate::run_times::duration;
+use crate::tabular::{TableRow, Tabular};
 
 /// The points of one setting, over all loads.
 struct Column {
@@ -16,7 +17,7 @@ struct Column {
 impl Plotter<'_> {
     /// Weighted schedulability for a figure of acceptance, and run times for one of those. `panels`
     /// has the points of each panel.
-    pub(super) fn table(
+    pub(crate) fn table(
         &self,
         spec: &FigureSpec,
         panels: &[Vec<usize>],

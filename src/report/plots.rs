@@ -2,22 +2,23 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::figure::{lettered, Dot, Panel, Plot, Role, Series, Style, Styles, Values};
-use super::markup::joined;
-use super::results::Results;
-use super::statistics::{wilson, Estimate};
-use crate::campaign::{Along, Bands, FigureSpec, Label, Look, Quantity, Statistic, Value};
-use crate::decide::Family;
-use crate::model::error::{Error, Result};
-use crate::search::Kind;
+use ganglab_campaign::{Along, Bands, FigureSpec, Label, Look, Quantity, Statistic, Value};
+use ganglab_decide::Family;
+use ganglab_model::error::{Error, Result};
+use ganglab_search::Kind;
+
+use crate::figure::{lettered, Dot, Panel, Plot, Role, Series, Style, Styles, Values};
+use crate::markup::joined;
+use crate::results::Results;
+use crate::statistics::{wilson, Estimate};
 
 /// The most panels of a figure.
-pub(super) const MAX_PANELS: usize = 64;
+pub(crate) const MAX_PANELS: usize = 64;
 
 /// With more curves than this, overlapping bands could not be told apart.
 const MOST_BANDS: usize = 3;
 
-pub(super) struct Plotter<'a> {
+pub(crate) struct Plotter<'a> {
     pub results: &'a Results,
     styles: Styles,
 }
@@ -91,7 +92,7 @@ impl<'a> Plotter<'a> {
     }
 
     /// Some points by their values on `axes`, in the order of the config.
-    pub(super) fn split(&self, points: &[usize], axes: &[usize]) -> Vec<Vec<usize>> {
+    pub(crate) fn split(&self, points: &[usize], axes: &[usize]) -> Vec<Vec<usize>> {
         let mut groups = BTreeMap::<Vec<usize>, Vec<usize>>::new();
         points.iter().for_each(|&point| {
             groups
@@ -279,7 +280,7 @@ impl<'a> Plotter<'a> {
     }
 
     /// What the legend calls a test.
-    pub(super) fn label(&self, spec: &FigureSpec, test: usize, look: &Look) -> Label {
+    pub(crate) fn label(&self, spec: &FigureSpec, test: usize, look: &Look) -> Label {
         let name = &spec.quantity.tests(&self.results.plan.config)[test];
         match (&look.label, self.role(spec, test)) {
             (Some(label), _) => label.clone(),
@@ -288,7 +289,7 @@ impl<'a> Plotter<'a> {
         }
     }
 
-    pub(super) fn role(&self, spec: &FigureSpec, test: usize) -> Role {
+    pub(crate) fn role(&self, spec: &FigureSpec, test: usize) -> Role {
         match self
             .results
             .plan
@@ -311,7 +312,7 @@ impl<'a> Plotter<'a> {
     }
 
     /// The value of one test over some points, and the sets that it rests on.
-    pub(super) fn dot(
+    pub(crate) fn dot(
         &self,
         spec: &FigureSpec,
         points: &[usize],

@@ -1,17 +1,18 @@
 //! The files that show how a set refutes the claim of a test.
 
-use super::gantt::{Chart, Lane};
-use super::set_table::set_table;
-use crate::audit::{Claim, Promise, Refutation, RunJob};
-use crate::decide::prelude::*;
-use crate::files::{job_set_csv, task_set_csv};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{JobSet, Priority, Row, Unit};
-use crate::simulate::Trace;
+use ganglab_audit::{Claim, Promise, Refutation, RunJob};
+use ganglab_decide::prelude::*;
+use ganglab_files::{job_set_csv, task_set_csv};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{JobSet, Priority, Row, Unit};
+use ganglab_simulate::Trace;
+
+use crate::gantt::{Chart, Lane};
+use crate::set_table::set_table;
 
 /// A refutation as a job set in priority order, which `simulate` replays under `file`.
-pub(crate) struct Replay<'a> {
+pub struct Replay<'a> {
     refutation: &'a Refutation,
     /// By row of `set`.
     jobs: Vec<RunJob>,
@@ -21,7 +22,7 @@ pub(crate) struct Replay<'a> {
 }
 
 /// What outputs call the task of a row.
-pub(crate) fn task_name(promise: &Promise, row: Row) -> String {
+pub fn task_name(promise: &Promise, row: Row) -> String {
     format!("T{}", promise.set.frame(row).task + 1)
 }
 

@@ -2,19 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::run_times::RunTimes;
-use super::statistics::{self, Estimate};
-use super::tally::{Moments, Sum, Tally};
-use crate::campaign::{Config, Plan, Point};
-use crate::decide::Family;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::Verdict;
-use crate::search::Kind;
-use crate::store::{Cell, Folder, Inventory, Listed, Millionths, Retracted, Shard};
-use crate::system::parallel::Workers;
+use ganglab_campaign::{Config, Plan, Point};
+use ganglab_decide::Family;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::Verdict;
+use ganglab_search::Kind;
+use ganglab_store::{Cell, Folder, Inventory, Listed, Millionths, Retracted, Shard};
+use ganglab_system::parallel::Workers;
 
-pub(crate) struct Results {
+use crate::run_times::RunTimes;
+use crate::statistics::{self, Estimate};
+use crate::tally::{Moments, Sum, Tally};
+
+pub struct Results {
     pub plan: Plan,
     /// For each point.
     pub tallies: Vec<Tally>,
@@ -28,7 +29,7 @@ pub(crate) struct Results {
 
 /// The sets of each verdict under one test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Counts {
+pub struct Counts {
     pub all: Sum,
     pub schedulable: Sum,
     pub unschedulable: Sum,
@@ -51,7 +52,7 @@ impl Counts {
 
 /// How a table shows the shares of the sets that a test proves and that it does not refute. An exact
 /// test gets a range with this `dash`, where they differ.
-pub(crate) fn shown_share((proven, not_refuted): (f64, f64), family: Family, dash: &str) -> String {
+pub fn shown_share((proven, not_refuted): (f64, f64), family: Family, dash: &str) -> String {
     match family {
         Family::Ceiling => format!("{not_refuted:.3}"),
         Family::Exact if not_refuted > proven => format!("{proven:.3}{dash}{not_refuted:.3}"),
@@ -60,7 +61,7 @@ pub(crate) fn shown_share((proven, not_refuted): (f64, f64), family: Family, das
 }
 
 impl Results {
-    pub(super) fn load(folder: &Folder, config: Config, workers: &Workers) -> Result<Self> {
+    pub(crate) fn load(folder: &Folder, config: Config, workers: &Workers) -> Result<Self> {
         let plan = Plan::new(config, workers)?;
         let ((tallies, faults, missing_shards), retracted) =
             folder.with_inventory(&plan.contents, workers, |inventory| {

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use crate::campaign::Statistic;
-use crate::decide::prelude::*;
-use crate::plugins::NamedTest;
-use crate::store::RunTime;
+use ganglab_campaign::Statistic;
+use ganglab_decide::prelude::*;
+use ganglab_plugins::NamedTest;
+use ganglab_store::RunTime;
 
 /// How many sets took each time.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct RunTimes(BTreeMap<RunTime, u64>);
+pub struct RunTimes(BTreeMap<RunTime, u64>);
 
 impl FromIterator<RunTime> for RunTimes {
     fn from_iter<I: IntoIterator<Item = RunTime>>(times: I) -> Self {
@@ -59,7 +59,7 @@ impl RunTimes {
 }
 
 /// Some seconds to three digits, in the unit that suits them.
-pub(super) fn duration(seconds: f64) -> String {
+pub(crate) fn duration(seconds: f64) -> String {
     const UNITS: [(&str, f64); 3] = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)];
     // From here on, three digits round up to the next power of ten.
     const NEARLY: f64 = 0.9995;
@@ -71,7 +71,7 @@ pub(super) fn duration(seconds: f64) -> String {
 }
 
 /// What the time of a test covers.
-pub(super) fn measured_as(test: &NamedTest) -> &'static str {
+pub(crate) fn measured_as(test: &NamedTest) -> &'static str {
     let is_command = test.definition().is_some_and(|own| own.is_command());
     match test.built_in() {
         Some(test) if test.analysis_alone().is_some() => "its own analysis in full",

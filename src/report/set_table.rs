@@ -1,7 +1,8 @@
 //! The tasks or jobs of a counterexample, as a table for a paper.
 
-use super::tabular::{TableRow, Tabular};
-use crate::campaign::Label;
+use ganglab_campaign::Label;
+
+use crate::tabular::{TableRow, Tabular};
 
 /// The heading of each column of a file that has a symbol, as text and as TeX.
 const HEADINGS: [(&str, &str, &str); 7] = [
@@ -16,7 +17,7 @@ const HEADINGS: [(&str, &str, &str); 7] = [
 
 /// From the CSV of one set, as ganglab writes it. So the two always agree. The columns that say
 /// nothing are left out.
-pub(super) fn set_table(csv: &[u8]) -> Vec<u8> {
+pub(crate) fn set_table(csv: &[u8]) -> Vec<u8> {
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .from_reader(csv);

@@ -10,14 +10,14 @@ static Z: LazyLock<f64> = LazyLock::new(|| Normal::standard().inverse_cdf(0.975)
 
 /// A value with its 95% confidence interval.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Estimate {
+pub struct Estimate {
     pub value: f64,
     pub low: f64,
     pub high: f64,
 }
 
 /// A proportion with its Wilson interval. `None` without trials.
-pub(super) fn wilson(successes: u64, trials: u64) -> Option<Estimate> {
+pub(crate) fn wilson(successes: u64, trials: u64) -> Option<Estimate> {
     let (n, z) = (trials as f64, *Z);
     let value = successes as f64 / n;
     let (centre, shrink) = (value + z * z / (2.0 * n), 1.0 + z * z / n);
@@ -37,7 +37,7 @@ pub(super) fn wilson(successes: u64, trials: u64) -> Option<Estimate> {
 
 /// A mean with its normal interval, from the sum and the sum of squares. `None` for fewer than two
 /// values.
-pub(super) fn mean(count: u64, sum: f64, squares: f64) -> Option<Estimate> {
+pub(crate) fn mean(count: u64, sum: f64, squares: f64) -> Option<Estimate> {
     let n = count as f64;
     let value = sum / n;
     let half = *Z * ((squares - sum * value).max(0.0) / (n - 1.0) / n).sqrt();
@@ -50,7 +50,7 @@ pub(super) fn mean(count: u64, sum: f64, squares: f64) -> Option<Estimate> {
 
 /// The natural logarithm of the two-sided p-value of McNemar's exact test, from the two discordant
 /// counts.
-pub(super) fn ln_mcnemar(only_a: u64, only_b: u64) -> f64 {
+pub(crate) fn ln_mcnemar(only_a: u64, only_b: u64) -> f64 {
     let (n, k) = (only_a + only_b, only_a.min(only_b));
     // The binomial tail, summed outwards from its largest term and relative to it.
     let (mut term, mut tail) = (1.0, 1.0);
@@ -65,7 +65,7 @@ pub(super) fn ln_mcnemar(only_a: u64, only_b: u64) -> f64 {
 }
 
 /// A p-value in scientific notation, from its logarithm, since it is often too small for a float.
-pub(super) fn p_value(ln: f64) -> String {
+pub(crate) fn p_value(ln: f64) -> String {
     let log = ln / std::f64::consts::LN_10;
     let (mantissa, exponent) = (
         format!("{:.6}", 10f64.powf(log - log.floor())),

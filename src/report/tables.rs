@@ -1,17 +1,18 @@
 //! The CSV files of a report. Their columns are fixed: new ones go at the end.
 
-use super::results::Results;
-use super::run_times::measured_as;
-use super::statistics::{ln_mcnemar, p_value, wilson, Estimate};
-use crate::campaign::{Statistic, BILLION};
-use crate::decide::Family;
-use crate::files::Csv;
-use crate::model::Verdict;
-use crate::plugins::NamedTest;
-use crate::search::Kind;
-use crate::store::{key_column, Cell};
+use ganglab_campaign::{Statistic, BILLION};
+use ganglab_decide::Family;
+use ganglab_files::Csv;
+use ganglab_model::Verdict;
+use ganglab_plugins::NamedTest;
+use ganglab_search::Kind;
+use ganglab_store::{key_column, Cell};
 
-pub(super) struct Table {
+use crate::results::Results;
+use crate::run_times::measured_as;
+use crate::statistics::{ln_mcnemar, p_value, wilson, Estimate};
+
+pub(crate) struct Table {
     pub file: &'static str,
     pub caption: &'static str,
     pub header: Vec<String>,
@@ -26,7 +27,7 @@ impl Table {
     }
 }
 
-pub(super) fn all(results: &Results) -> Vec<Table> {
+pub(crate) fn all(results: &Results) -> Vec<Table> {
     let mut tables = vec![
         weighted(results),
         curves(results),

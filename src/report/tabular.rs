@@ -1,8 +1,9 @@
 //! A table for a paper, in the style of booktabs.
 
-use super::drawing::{text, COLUMN_WIDTH};
-use super::markup::{latex, latex_label, self_contained};
-use crate::campaign::Label;
+use ganglab_campaign::Label;
+
+use crate::drawing::{text, COLUMN_WIDTH};
+use crate::markup::{latex, latex_label, self_contained};
 
 /// At this size, the font that measures labels is as wide as a paper's own at 10 points.
 const FONT_SIZE: f64 = 8.6;

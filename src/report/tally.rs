@@ -5,15 +5,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
-use super::run_times::RunTimes;
-use crate::campaign::{Plan, Realised, BILLION};
-use crate::model::Verdict;
-use crate::search::Kind;
-use crate::store::{Cell, MeasureColumn, Millionths, Piece, Response};
+use ganglab_campaign::{Plan, Realised, BILLION};
+use ganglab_model::Verdict;
+use ganglab_search::Kind;
+use ganglab_store::{Cell, MeasureColumn, Millionths, Piece, Response};
+
+use crate::run_times::RunTimes;
 
 /// Some sets, and the sum of their realised loads in billionths.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Sum {
+pub struct Sum {
     pub sets: u64,
     pub load: u128,
 }
@@ -29,7 +30,7 @@ impl std::iter::Sum for Sum {
 
 /// How many ratios there are, their sum in millionths, and the sum of their squares.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Moments {
+pub struct Moments {
     pub count: u64,
     pub sum: u128,
     pub squares: u128,
@@ -46,10 +47,10 @@ impl Moments {
 }
 
 /// The most contradictions that are listed for each point and pair of tests.
-pub(super) const LISTED_CONTRADICTIONS: usize = 1000;
+pub(crate) const LISTED_CONTRADICTIONS: usize = 1000;
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Tally {
+pub struct Tally {
     /// By the cells of the tests, the mined tests and the own claims.
     groups: BTreeMap<Vec<Option<Cell>>, Sum>,
     /// The sets that every measure has been taken of.
@@ -73,7 +74,7 @@ pub(crate) struct Tally {
 
 impl Tally {
     /// `piece` must have a column for each measure.
-    pub(super) fn of(piece: &Piece, plan: &Plan) -> PolarsResult<Self> {
+    pub(crate) fn of(piece: &Piece, plan: &Plan) -> PolarsResult<Self> {
         let (config, examples) = (&plan.config, plan.config.mine.candidates());
         let stored: Vec<&MeasureColumn> = plan
             .contents
@@ -170,7 +171,7 @@ impl Tally {
     }
 
     /// Adds the tally of later sets of the same point.
-    pub(super) fn add(&mut self, other: Self, examples: usize) {
+    pub(crate) fn add(&mut self, other: Self, examples: usize) {
         for (cells, part) in other.groups {
             let all = self.groups.entry(cells).or_default();
             *all = [*all, part].into_iter().sum();

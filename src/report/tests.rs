@@ -1,18 +1,19 @@
 //! The parts of a report that need no result folder.
 
-use super::drawing::pdf;
-use super::figure::{Dot, Figure, Panel, Plot, Role, Series, Styles, Values};
-use super::markup::{posix_word, windows_word};
-use super::tally::{Sum, Tally};
-use super::*;
-use crate::campaign::{Along, Config, FigureSpec, Label, Look, Plan, Quantity};
-use crate::files::Text;
-use crate::generate::between;
-use crate::model::prelude::*;
-use crate::model::{Reason, Verdict};
-use crate::plugins::Catalogue;
-use crate::reference;
-use crate::store::{Basis, Cell, MeasureColumn, Piece};
+use ganglab_campaign::{Along, Config, FigureSpec, Label, Look, Plan, Quantity};
+use ganglab_files::Text;
+use ganglab_generate::between;
+use ganglab_model::prelude::*;
+use ganglab_model::{Reason, Verdict};
+use ganglab_plugins::Catalogue;
+use ganglab_reference as reference;
+use ganglab_store::{Basis, Cell, MeasureColumn, Piece};
+
+use crate::drawing::pdf;
+use crate::figure::{Dot, Figure, Panel, Plot, Role, Series, Styles, Values};
+use crate::markup::{posix_word, windows_word};
+use crate::tally::{Sum, Tally};
+use crate::*;
 
 fn plot(title: &str, curves: &[(&str, Role, f64)]) -> Plot {
     let text = Text::decode(

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use super::gallery::MAX_FIGURES;
-use super::results::Results;
-use crate::model::Verdict;
-use crate::plugins::NamedTest;
-use crate::simulate::MOST_USEFUL_JOBS;
-use crate::store::{Retracted, METHODS_VERSION};
+use ganglab_model::Verdict;
+use ganglab_plugins::NamedTest;
+use ganglab_simulate::MOST_USEFUL_JOBS;
+use ganglab_store::{Retracted, METHODS_VERSION};
 
-pub(super) fn of(results: &Results) -> Vec<String> {
+use crate::gallery::MAX_FIGURES;
+use crate::results::Results;
+
+pub(crate) fn of(results: &Results) -> Vec<String> {
     let mut warnings = [alarms(results), results.faults.clone()].concat();
     warnings.extend(
         results.plan.bias_warnings(
@@ -34,7 +35,7 @@ pub(super) fn of(results: &Results) -> Vec<String> {
 }
 
 /// The warnings that put the results themselves in doubt.
-pub(super) fn alarms(results: &Results) -> Vec<String> {
+pub(crate) fn alarms(results: &Results) -> Vec<String> {
     let retracted = results.retracted.iter().map(Retracted::warning);
     retracted
         .chain(contradictions(results))
@@ -119,7 +120,7 @@ fn unchecked_claims(results: &Results) -> Vec<String> {
 }
 
 /// A warning for each test that accepts sets which a test that it covers refutes.
-pub(super) fn contradictions(results: &Results) -> Vec<String> {
+pub(crate) fn contradictions(results: &Results) -> Vec<String> {
     let (plan, tests) = (&results.plan, &results.plan.config.tests);
     let pairs: BTreeSet<(usize, usize)> = results
         .tallies

@@ -5,13 +5,14 @@
 
 use std::str::FromStr;
 
-use super::moves::Moves;
-use super::violation::{ExtremeSchedules, Kind, Violation};
-use crate::generate::{between, Random, Seed};
-use crate::model::error::{unknown, Error};
-use crate::model::prelude::*;
-use crate::model::{weight, Feature, Features, Job, Rank, Scheduler, Time};
-use crate::simulate::{Engine, Times};
+use ganglab_generate::{between, Random, Seed};
+use ganglab_model::error::{unknown, Error};
+use ganglab_model::prelude::*;
+use ganglab_model::{weight, Feature, Features, Job, Rank, Scheduler, Time};
+use ganglab_simulate::{Engine, Times};
+
+use crate::moves::Moves;
+use crate::violation::{ExtremeSchedules, Kind, Violation};
 
 /// A directed search divides its scenarios among this many climbs, within the two limits below.
 const CLIMBS: u64 = 16;
@@ -24,7 +25,7 @@ const SCENARIOS_PER_TRACE: u64 = 12;
 
 /// How scenarios are chosen when there are too many to try them all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Strategy {
+pub enum Strategy {
     Directed,
     /// Uniformly at random: the baseline for the directed search.
     Uniform,
@@ -97,7 +98,7 @@ impl Record {
 
 /// A search over jobs in priority order. Each scenario tried is checked for every kind and every
 /// job.
-pub(crate) struct ScenarioSearch<'a> {
+pub struct ScenarioSearch<'a> {
     engine: Engine<'a>,
     extremes: ExtremeSchedules<'a>,
     record: Record,

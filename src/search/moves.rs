@@ -5,10 +5,10 @@
 //!
 //! The constants here only affect how soon a violation is found.
 
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{Job, Preemption, Rank, Time};
-use crate::simulate::{Engine, Observer, Place, Step, Times};
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, Preemption, Rank, Time};
+use ganglab_simulate::{Engine, Observer, Place, Step, Times};
 
 /// The candidates are at most this many for each near one, and `EXTRA_CANDIDATES` more.
 const CANDIDATES_PER_NEAR: usize = 2;
@@ -50,7 +50,7 @@ impl Redraw {
     ];
 }
 
-pub(super) struct Moves<'a> {
+pub(crate) struct Moves<'a> {
     jobs: &'a [Job],
     /// The other jobs that can vary and can reach it, nearest to it first.
     candidates: Vec<Rank>,

@@ -1,11 +1,11 @@
 //! The five ways in which a scenario can break predictability.
 
-use crate::model::{Job, Rank, Time};
-use crate::simulate::{Engine, Times};
+use ganglab_model::{Job, Rank, Time};
+use ganglab_simulate::{Engine, Times};
 
 /// A kind of violation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Kind {
+pub enum Kind {
     LateStart,
     LateFinish,
     DeadlineMiss,
@@ -55,7 +55,7 @@ impl Kind {
 
 /// A scenario in which a job breaks predictability.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Violation {
+pub struct Violation {
     pub kind: Kind,
     pub job: Rank,
     /// The execution time of each job, by rank.
@@ -65,13 +65,13 @@ pub(crate) struct Violation {
 }
 
 /// The instant of a job that a kind of violation is about, and the bound that it must not pass.
-pub(crate) struct Comparison {
+pub struct Comparison {
     pub instant: Time,
     pub bound: Time,
 }
 
 /// The two extreme schedules that scenarios are measured against.
-pub(crate) struct ExtremeSchedules<'a> {
+pub struct ExtremeSchedules<'a> {
     jobs: &'a [Job],
     pub at_wcet: Times,
     pub at_bcet: Times,
@@ -103,7 +103,7 @@ impl<'a> ExtremeSchedules<'a> {
 
     /// By how many ticks the job passes its bound. Zero or less if it keeps to it.
     #[inline]
-    pub(super) fn excess(&self, kind: Kind, rank: Rank, times: &Times) -> i128 {
+    pub(crate) fn excess(&self, kind: Kind, rank: Rank, times: &Times) -> i128 {
         let Comparison { instant, bound } = self.compare(kind, rank, times);
         if kind.is_early() {
             i128::from(bound) - i128::from(instant)

@@ -1,10 +1,10 @@
 //! Finds the next job that fits without passing over all those that do not.
 
-use crate::model::Rank;
+use ganglab_model::Rank;
 
 /// The widths of some jobs by rank, in a tree in which each node has the least width below it.
 #[derive(Debug, Default)]
-pub(super) struct Backlog {
+pub(crate) struct Backlog {
     least: Vec<u32>,
 }
 

@@ -16,8 +16,9 @@
 //! has none at all. A pass always rests on two states that were found equal. The theorem on S_n
 //! only says how soon that will be.
 
-use crate::model::{hyperperiod, weight, PreemptiveTasks, Task, Time, HORIZON};
-use crate::simulate::Unrolled;
+use ganglab_model::{hyperperiod, weight, PreemptiveTasks, Task, Time, HORIZON};
+
+use crate::Unrolled;
 
 /// Marks lie ever further apart, from one part in this many of a hyperperiod on.
 const PARTS_OF_FIRST_LAG: Time = 32;
@@ -30,11 +31,11 @@ const SHORT_LOOK: u64 = 64;
 
 /// A hyperperiod with more jobs than this would take hours for each set, so a larger budget is no
 /// remedy.
-pub(crate) const MOST_USEFUL_JOBS: f64 = 1e11;
+pub const MOST_USEFUL_JOBS: f64 = 1e11;
 
 /// How a hyperperiod compares with a budget of jobs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reach {
+pub enum Reach {
     Within,
     /// The budget covers a good part of it.
     Beyond,
@@ -42,7 +43,7 @@ pub(crate) enum Reach {
 }
 
 /// The jobs of a hyperperiod, which are infinite if it is beyond the horizon.
-pub(crate) fn hyperperiod_jobs(tasks: &[Task]) -> f64 {
+pub fn hyperperiod_jobs(tasks: &[Task]) -> f64 {
     hyperperiod(tasks).map_or(f64::INFINITY, |period| {
         tasks
             .iter()
@@ -51,13 +52,13 @@ pub(crate) fn hyperperiod_jobs(tasks: &[Task]) -> f64 {
     })
 }
 
-pub(crate) fn reach(tasks: &[Task], jobs: u64) -> Reach {
+pub fn reach(tasks: &[Task], jobs: u64) -> Reach {
     Reach::of(hyperperiod_jobs(tasks), jobs)
 }
 
 /// How much of a budget of jobs goes into following a schedule whose hyperperiod has `needed` of
 /// them.
-pub(crate) fn followed_jobs(needed: f64, jobs: u64) -> u64 {
+pub fn followed_jobs(needed: f64, jobs: u64) -> u64 {
     if Reach::of(needed, jobs) == Reach::Hopeless {
         jobs.min((jobs / SHORT_LOOK).max(1000))
     } else {
@@ -77,20 +78,20 @@ impl Reach {
 
 /// The schedule repeats every `length` ticks from `from` on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Cycle {
+pub struct Cycle {
     pub from: Time,
     pub length: Time,
 }
 
 /// Why a schedule without a miss need not, or may not, be followed further.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum End {
+pub enum End {
     Repeats(Cycle),
     OutOfBudget,
 }
 
 /// The caller runs to [`Self::stop`], calls [`Self::arrive`], and repeats until that gives an end.
-pub(crate) struct CycleDetector<'a> {
+pub struct CycleDetector<'a> {
     tasks: &'a [Task],
     fixed: bool,
     jobs: u64,

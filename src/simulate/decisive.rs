@@ -20,12 +20,13 @@
 //!
 //! **With a choice of widths,** take each job with the next. That is the whole order of the walk.
 
-use super::engine::{Observer, Place, Step};
-use crate::model::{Preemption, Rank, Rule, Time};
+use ganglab_model::{Preemption, Rank, Rule, Time};
+
+use crate::engine::{Observer, Place, Step};
 
 /// A job that a walk has met, or would have if it had not ended.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Offer {
+pub(crate) struct Offer {
     pub rank: Rank,
     pub width: u32,
     pub runs: bool,
@@ -33,7 +34,7 @@ pub(super) struct Offer {
 
 /// The decisive pairs of the walks so far.
 #[derive(Debug, Clone)]
-pub(crate) struct DecisivePairs {
+pub struct DecisivePairs {
     ranks: usize,
     rule: Rule,
     chooses_widths: bool,
@@ -41,7 +42,7 @@ pub(crate) struct DecisivePairs {
     last_walks: Vec<u64>,
     walks: u64,
     /// Those of the walk in hand, highest first.
-    pub(super) offers: Vec<Offer>,
+    pub(crate) offers: Vec<Offer>,
 }
 
 impl DecisivePairs {
@@ -57,7 +58,7 @@ impl DecisivePairs {
     }
 
     /// Takes in the walk of the `offers`, which handed out `free` processors.
-    pub(super) fn note_walk(&mut self, free: u32) {
+    pub(crate) fn note_walk(&mut self, free: u32) {
         self.walks += 1;
         let Self {
             ranks,
@@ -110,7 +111,7 @@ impl DecisivePairs {
 
 /// Notes the pairs of a list of jobs as the simulator runs it. The jobs must be few enough for each
 /// step to show them all.
-pub(crate) struct PairsOfJobs {
+pub struct PairsOfJobs {
     pub pairs: DecisivePairs,
     processors: u32,
     preemption: Preemption,

@@ -2,18 +2,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::backlog::Backlog;
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_model::prelude::*;
+use ganglab_model::{
     EarlyFinish, Job, Molding, Preemption, Rank, Rule, Scheduler, Size, Time, Walk,
 };
+
+use crate::backlog::Backlog;
 
 /// With more active jobs than this, a step no longer passes over those that wait.
 const CROWD: usize = 160;
 
 /// Where an active job is during one step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Place {
+pub enum Place {
     /// Neither the job nor its slot runs.
     Waiting,
     /// The job runs on processors of its own.
@@ -26,7 +27,7 @@ pub(crate) enum Place {
 
 /// A released job that is unfinished, or whose slot is.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Active {
+pub struct Active {
     pub rank: Rank,
     /// With a choice of widths, that of its last run, or else its least.
     pub width: u32,
@@ -59,7 +60,7 @@ fn free_processors(processors: u32, preemption: Preemption, active: &[Active]) -
 }
 
 /// A stretch of time in which nothing changes.
-pub(crate) struct Step<'a> {
+pub struct Step<'a> {
     pub from: Time,
     pub to: Time,
     /// The state at `from`, highest priority first. Among very many jobs, those that wait may be
@@ -68,7 +69,7 @@ pub(crate) struct Step<'a> {
 }
 
 /// Sees each step of a schedule.
-pub(crate) trait Observer {
+pub trait Observer {
     fn step(&mut self, step: Step<'_>);
 }
 
@@ -78,7 +79,7 @@ impl Observer for () {
 
 /// When the own work of each job starts and ends, by rank.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Times {
+pub struct Times {
     pub start: Vec<Time>,
     pub finish: Vec<Time>,
     /// With a choice of widths, the size at which each job has last run. Otherwise it is empty.
@@ -98,7 +99,7 @@ impl Times {
 
 /// Runs any number of scenarios of one list of jobs, highest priority first. A late job runs on to
 /// its end.
-pub(crate) struct Engine<'a> {
+pub struct Engine<'a> {
     pub jobs: &'a [Job],
     pub processors: u32,
     pub scheduler: Scheduler,
@@ -281,16 +282,7 @@ impl<'a> Engine<'a> {
     }
 
     fn release(&mut self, rank: Rank, actual: Time) {
-        // Every field is named, so that a new one cannot pass unnoticed.
-        let Job {
-            release: _,
-            width,
-            bcet: _,
-            wcet,
-            deadline: _,
-            // A scenario that delays a release does so in the job itself.
-            jitter: _,
-        } = self.jobs[rank];
+        let Job { width, wcet, .. } = self.jobs[rank];
         let slot = if self.scheduler.has_slots() {
             wcet
         } else {

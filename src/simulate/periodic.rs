@@ -3,16 +3,17 @@
 //! The kernel is faster for many sets. This takes any execution times, and stops wherever it is
 //! asked to. Every job is released when it arrives.
 
-use super::cycle::CycleDetector;
-use super::decisive::{DecisivePairs, Offer};
-use super::releases::Releases;
-use crate::model::prelude::*;
-use crate::model::{JobId, Molding, Preemption, Problem, Rank, Rule, Size, TasksRef, Time, Walk};
+use ganglab_model::prelude::*;
+use ganglab_model::{JobId, Molding, Preemption, Problem, Rank, Rule, Size, TasksRef, Time, Walk};
+
+use crate::cycle::CycleDetector;
+use crate::decisive::{DecisivePairs, Offer};
+use crate::releases::Releases;
 
 /// How a stretch of a schedule goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[must_use]
-pub(crate) enum Advance {
+pub enum Advance {
     InTime,
     Misses(JobId<Rank>),
 }
@@ -27,7 +28,7 @@ struct Events {
 /// A schedule in progress. It rests after the deadline checks of an instant and before its
 /// releases.
 #[derive(Clone)]
-pub(crate) struct PeriodicSchedule<'a> {
+pub struct PeriodicSchedule<'a> {
     tasks: TasksRef<'a>,
     problem: &'a Problem,
     rule: Rule,
@@ -218,7 +219,7 @@ impl<'a> PeriodicSchedule<'a> {
     }
 
     /// The unfinished jobs, with the work that each has left.
-    pub(crate) fn pending(&self) -> impl Iterator<Item = (JobId<Rank>, Time)> + '_ {
+    pub fn pending(&self) -> impl Iterator<Item = (JobId<Rank>, Time)> + '_ {
         Rank::all(self.left.len())
             .filter(|&task| self.left[task] > 0)
             .map(|task| (self.releases.latest(self.problem, task), self.left[task]))

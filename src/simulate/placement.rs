@@ -4,12 +4,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::model::{Preemption, Rank};
+use ganglab_model::{Preemption, Rank};
 
 /// Some processors, counted from 0, as runs of adjacent ones in ascending order.
 pub(crate) type Blocks = Vec<Range<u32>>;
 
-pub(super) struct Placement {
+pub(crate) struct Placement {
     preemption: Preemption,
     processors: u32,
     held: BTreeMap<Rank, Blocks>,
@@ -64,7 +64,7 @@ impl Placement {
 }
 
 /// Takes the lowest `count` processors out of `free`, which has that many.
-pub(super) fn take(free: &mut Blocks, mut count: u32) -> Blocks {
+pub(crate) fn take(free: &mut Blocks, mut count: u32) -> Blocks {
     let mut taken = Blocks::new();
     for block in free.iter_mut() {
         let end = block.end.min(block.start + count);

@@ -1,13 +1,14 @@
 //! A job set in priority order.
 
-use super::engine::Engine;
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::{Invalid, Job, JobRows, JobSet, Molding, Policy, Row, Scheduler, Time, Unit};
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{Invalid, Job, JobRows, JobSet, Molding, Policy, Row, Scheduler, Time, Unit};
+
+use crate::engine::Engine;
 
 /// Jobs with the highest priority first, and the row that each came from.
 #[derive(Debug, Clone)]
-pub(crate) struct Ranked {
+pub struct Ranked {
     pub processors: u32,
     pub jobs: Vec<Job>,
     pub rows: Vec<Row>,

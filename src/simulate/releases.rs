@@ -1,11 +1,11 @@
 //! The clock, releases and priority order that the scalar simulations share.
 
-use crate::model::prelude::*;
-use crate::model::{JobId, Problem, Rank, Time};
+use ganglab_model::prelude::*;
+use ganglab_model::{JobId, Problem, Rank, Time};
 
 /// The latest job of each task.
 #[derive(Debug, Clone)]
-pub(crate) struct Releases {
+pub struct Releases {
     pub now: Time,
     /// The next release of each task.
     next: Vec<Time>,

@@ -1,9 +1,10 @@
 //! What early completion buys: response times under random execution times.
 
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{Job, Policy, Row, Scheduler, TaskSet, Time};
-use crate::simulate::Unrolled;
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, Policy, Row, Scheduler, TaskSet, Time};
+
+use crate::Unrolled;
 
 /// The mean of response time over relative deadline, over the first `jobs` jobs of a set, and the
 /// mean over tasks of each task's own mean.
@@ -12,7 +13,7 @@ use crate::simulate::Unrolled;
 /// in an order that depends on the set alone, so every scheduler and order sees the same ones. Jobs
 /// that are due after the last release are left out, since later jobs could have delayed them.
 /// `None` if that leaves none.
-pub(crate) fn mean_response(
+pub fn mean_response(
     set: &TaskSet,
     scheduler: Scheduler,
     policy: Policy,

@@ -1,9 +1,10 @@
 //! The simulator as the library offers it.
 
-use super::Ranked;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{by_row, Fit, JobSet, Policy, Priority, Scheduler, Time};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{by_row, Fit, JobSet, Policy, Priority, Scheduler, Time};
+
+use crate::Ranked;
 
 /// When each job of one schedule starts and finishes, in row order.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -49,6 +50,7 @@ pub fn simulate_with_jitter(
 /// raised to the bcet, or lowered to the wcet, of the width that its job takes.
 ///
 /// ```
+/// # mod ganglab { pub use {ganglab_simulate::*, ganglab_model::{error::Error, *}}; }
 /// use ganglab::{simulate_moldable, Fit, Job, JobSet, Scheduler, Size};
 ///
 /// let job = (Job::new(8, 0..10), vec![Size::new(1, 8), Size::new(2, 5)]);

@@ -1,10 +1,12 @@
 //! The simulator and its trace against the plain reference.
 
-use super::*;
-use crate::generate::between;
-use crate::model::prelude::*;
-use crate::model::{Priority, Scheduler, Time};
-use crate::reference::{self, pick};
+use ganglab_generate::between;
+use ganglab_model::prelude::*;
+use ganglab_model::{Priority, Scheduler, Time};
+use ganglab_reference as reference;
+use ganglab_reference::pick;
+
+use crate::*;
 
 #[test]
 fn schedules_agree_with_the_reference_and_no_trace_overbooks_splits_a_gang_or_loses_work() {
@@ -118,15 +120,7 @@ fn a_scenario_outside_the_bounds_is_refused() {
 
 #[test]
 fn a_schedule_that_settles_just_after_the_last_offset_is_not_followed_for_a_second_hyperperiod() {
-    let task = |offset, period| crate::model::Task {
-        offset,
-        width: 1,
-        bcet: 1,
-        wcet: 1,
-        deadline: period,
-        period,
-        jitter: 0,
-    };
+    let task = |offset, period| ganglab_model::Task::new(1, period).with_offset(offset);
     let tasks = [task(0, 10), task(7, 6400)];
     // The first instant at which it ends, for states that are regular from `settled` on.
     let end = |settled: Time, length: Time| {

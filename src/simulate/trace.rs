@@ -4,15 +4,16 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::engine::{Observer, Place, Step, Times};
-use super::placement::{take, Blocks, Placement};
-use super::ranked::Ranked;
-use crate::model::prelude::*;
-use crate::model::{by_row, EarlyFinish, Rank, Scheduler, Time};
+use ganglab_model::prelude::*;
+use ganglab_model::{by_row, EarlyFinish, Rank, Scheduler, Time};
+
+use crate::engine::{Observer, Place, Step, Times};
+use crate::placement::{take, Blocks, Placement};
+use crate::ranked::Ranked;
 
 /// What some processors do for a while.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Activity {
+pub enum Activity {
     /// They execute the job.
     Work,
     /// They execute the job inside the slack server of another.
@@ -32,7 +33,7 @@ impl Activity {
 
 /// A stretch in which a job or its slot keeps the same processors.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Segment {
+pub struct Segment {
     pub job: usize,
     pub activity: Activity,
     pub time: Range<Time>,
@@ -55,7 +56,7 @@ impl Segment {
 
 /// A stretch in which `job` waits while `overtaker`, of lower priority, runs.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Inversion {
+pub struct Inversion {
     pub job: usize,
     /// The highest of the running jobs below `job`.
     pub overtaker: usize,
@@ -64,7 +65,7 @@ pub(crate) struct Inversion {
 
 /// One schedule in full. Jobs are named by their row.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Trace {
+pub struct Trace {
     pub times: Times,
     pub segments: Vec<Segment>,
     /// The job and the instant at which it lost its processors while unfinished.

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::ranked::Ranked;
-use crate::model::prelude::*;
-use crate::model::{Job, JobId, Molding, Policy, Problem, Rank, Row, Task, TaskSet, Time, HORIZON};
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    Job, JobId, Molding, Policy, Problem, Rank, Row, Task, TaskSet, Time, HORIZON,
+};
+
+use crate::ranked::Ranked;
 
 /// The jobs of a window. Their rows are task by task, and by release within a task.
 #[derive(Debug, Clone)]
-pub(crate) struct Unrolled {
+pub struct Unrolled {
     pub ranked: Ranked,
     /// In the order of `ranked`.
     pub ids: Vec<JobId<Row>>,

@@ -1,12 +1,12 @@
 //! What a stored result depends on, beside its set.
 
-use crate::model::Budget;
+use ganglab_model::Budget;
 
 /// The version of the searches and proofs. Raise it whenever they may decide a set differently.
-pub(crate) const METHODS_VERSION: u16 = 5;
+pub const METHODS_VERSION: u16 = 5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Basis {
+pub struct Basis {
     /// The version of the methods that gave the result.
     pub found_by: u16,
     /// The latest version that has found no reason to compute it again.

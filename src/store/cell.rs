@@ -1,11 +1,11 @@
 //! The result of one measure for one set.
 
-use crate::model::{Reason, Verdict};
-use crate::search::Kind;
+use ganglab_model::{Reason, Verdict};
+use ganglab_search::Kind;
 
 /// Which kinds of violation were found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Kinds([bool; Kind::ALL.len()]);
+pub struct Kinds([bool; Kind::ALL.len()]);
 
 impl Kinds {
     pub fn of(has: impl Fn(Kind) -> bool) -> Self {
@@ -19,7 +19,7 @@ impl Kinds {
 
 /// A ratio in whole millionths, so that sums of ratios are exact in any order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Millionths(pub u64);
+pub struct Millionths(pub u64);
 
 impl Millionths {
     pub const ONE: f64 = 1e6;
@@ -36,7 +36,7 @@ impl Millionths {
 
 /// Nanoseconds, to three digits. No clock tells more, and a point then has few distinct times.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct RunTime(pub u64);
+pub struct RunTime(pub u64);
 
 impl RunTime {
     pub const SECOND: f64 = 1e9;
@@ -55,7 +55,7 @@ impl RunTime {
 
 /// Means of response time over deadline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Response {
+pub struct Response {
     pub per_job: Millionths,
     /// The mean over tasks of each task's own mean. The first format did not keep it.
     pub per_task: Option<Millionths>,
@@ -64,7 +64,7 @@ pub(crate) struct Response {
 /// `None` inside means that the set was passed over, since its WCET schedule is not known to meet
 /// every deadline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Cell {
+pub enum Cell {
     /// With the step that decided, for the tests that store it.
     Verdict(Option<Reason>, Verdict),
     Violations(Option<Kinds>),

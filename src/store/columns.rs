@@ -1,19 +1,20 @@
 //! The rows of a piece as named columns of plain values, the same in its file and in an export.
 
-use super::cell::{Cell, Kinds, Millionths, Response};
-use super::contents::{KeyValue, PointLabel};
-use super::measure::Measure;
-use super::piece::{Piece, TRAILING_KEYS};
-use crate::files::as_float;
-use crate::model::prelude::*;
-use crate::model::{Reason, Verdict};
-use crate::search::Kind;
+use ganglab_files::as_float;
+use ganglab_model::prelude::*;
+use ganglab_model::{Reason, Verdict};
+use ganglab_search::Kind;
+
+use crate::cell::{Cell, Kinds, Millionths, Response};
+use crate::contents::{KeyValue, PointLabel};
+use crate::measure::Measure;
+use crate::piece::{Piece, TRAILING_KEYS};
 
 /// The columns of a row, stored or exported, that are neither keys nor measures.
 const PER_SET_COLUMNS: [&str; 5] = ["point", "index", "realised_load", "redraws", "set"];
 
 /// The name of a key's column in some table. That of a column of the user's file may be taken.
-pub(crate) fn key_column(key: &str, is_taken: impl Fn(&str) -> bool) -> String {
+pub fn key_column(key: &str, is_taken: impl Fn(&str) -> bool) -> String {
     if is_taken(key) {
         format!("source_{key}")
     } else {
@@ -21,7 +22,7 @@ pub(crate) fn key_column(key: &str, is_taken: impl Fn(&str) -> bool) -> String {
     }
 }
 
-pub(super) enum Data {
+pub(crate) enum Data {
     Whole(Vec<i64>),
     Real(Vec<Option<f64>>),
     /// Positions in a list of words.
@@ -29,7 +30,7 @@ pub(super) enum Data {
 }
 
 /// Every cell that a column of violations can hold, with its words.
-pub(super) fn violation_words() -> Vec<(Cell, String)> {
+pub(crate) fn violation_words() -> Vec<(Cell, String)> {
     let found = |bits: usize| {
         let kinds = Kinds::of(|kind| bits >> kind as usize & 1 == 1);
         let names: Vec<&str> = Kind::ALL
@@ -52,13 +53,13 @@ pub(super) fn violation_words() -> Vec<(Cell, String)> {
         .collect()
 }
 
-pub(super) fn verdict_words() -> Vec<(Verdict, String)> {
+pub(crate) fn verdict_words() -> Vec<(Verdict, String)> {
     Verdict::ALL
         .map(|verdict| (verdict, verdict.name().to_owned()))
         .to_vec()
 }
 
-pub(super) fn claim_words() -> Vec<(Cell, String)> {
+pub(crate) fn claim_words() -> Vec<(Cell, String)> {
     let checked = verdict_words().into_iter();
     checked
         .map(|(verdict, word)| (Cell::Claim(Some(verdict)), word))
@@ -66,7 +67,7 @@ pub(super) fn claim_words() -> Vec<(Cell, String)> {
         .collect()
 }
 
-pub(super) fn step_words() -> Vec<(Reason, String)> {
+pub(crate) fn step_words() -> Vec<(Reason, String)> {
     Reason::ALL
         .map(|reason| (reason, reason.name().to_owned()))
         .to_vec()
@@ -80,7 +81,7 @@ fn text<T: PartialEq>(words: Vec<(T, String)>, values: impl Iterator<Item = Opti
     Data::Text(words.into_iter().map(|word| word.1).collect(), positions)
 }
 
-pub(super) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
+pub(crate) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> {
     let rows = piece.loads.len();
     let constant = |word: String| Data::Text(vec![word], vec![Some(0); rows]);
     let is_taken = |name: &str| PER_SET_COLUMNS.contains(&name) || piece.columns.contains_key(name);

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::basis::Basis;
-use super::measure::Measure;
-use super::shard::Shard;
+use crate::basis::Basis;
+use crate::measure::Measure;
+use crate::shard::Shard;
 
 /// The value of one key of a point.
 #[derive(Debug, Clone)]
-pub(crate) enum KeyValue {
+pub enum KeyValue {
     Whole(i64),
     Real(f64),
     Text(String),
@@ -16,7 +16,7 @@ pub(crate) enum KeyValue {
 
 /// How stored rows name their point, and how many it has in the end.
 #[derive(Debug, Clone)]
-pub(crate) struct PointLabel {
+pub struct PointLabel {
     pub id: String,
     pub keys: Vec<(String, KeyValue)>,
     pub sets: u64,
@@ -24,7 +24,7 @@ pub(crate) struct PointLabel {
 
 /// Each of the measures, for each of the sets of each point.
 #[derive(Debug, Clone)]
-pub(crate) struct Contents {
+pub struct Contents {
     pub points: Vec<PointLabel>,
     /// Each with the basis that it should have.
     pub measures: Vec<(Measure, Basis)>,

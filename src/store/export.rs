@@ -7,15 +7,16 @@ use std::path::Path;
 
 use parquet::file::metadata::KeyValue as FooterEntry;
 
-use super::columns::{columns, Data};
-use super::contents::Contents;
-use super::inventory::Inventory;
-use super::parquet_io::{make_portable, start, tail_length, write_rows};
-use super::piece::Piece;
-use crate::files::Csv;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::system::atomic::write_atomically_with;
+use ganglab_files::Csv;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_system::atomic::write_atomically_with;
+
+use crate::columns::{columns, Data};
+use crate::contents::Contents;
+use crate::inventory::Inventory;
+use crate::parquet_io::{make_portable, start, tail_length, write_rows};
+use crate::piece::Piece;
 
 /// The least rows of a row group.
 const GROUP: usize = 1 << 16;
@@ -23,7 +24,7 @@ const GROUP: usize = 1 << 16;
 const MARK: &str = "ganglab-export";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum TableFormat {
+pub enum TableFormat {
     Csv,
     Parquet,
 }
@@ -54,11 +55,11 @@ impl TableFormat {
 }
 
 /// Gives what their own file calls these sets of the point at a position.
-pub(crate) type SetIds<'a> = dyn Fn(usize, Range<u64>) -> Result<Vec<String>> + 'a;
+pub type SetIds<'a> = dyn Fn(usize, Range<u64>) -> Result<Vec<String>> + 'a;
 
 /// Writes the table, and returns its rows. With `ids` it has a last column, `set`. Every row has a column for each measure, which is null
 /// where that is missing.
-pub(crate) fn export(
+pub fn export(
     contents: &Contents,
     inventory: &Inventory,
     ids: Option<&SetIds<'_>>,
@@ -94,7 +95,7 @@ pub(crate) fn export(
             file.write_all(&Csv::with_header(empty().iter().map(|column| &column.0)).finish())
                 .map_err(|error| failed(&error))?;
             tables.try_for_each(|table: Result<(usize, Vec<(String, Data)>)>| {
-                let (mut csv, (rows, columns)) = (Csv::new(), table?);
+                let (mut csv, (rows, columns)) = (Csv::default(), table?);
                 (0..rows).for_each(|row| {
                     csv.cells(columns.iter().map(|column| column.1.cell(row)))
                         .end_row()

@@ -4,16 +4,17 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::contents::{Contents, PointLabel};
-use super::inventory::{Inventory, Listed};
-use super::locks::{shards_in, Lock, Locks};
-use super::parquet_io::{encode, Sealed};
-use super::piece::Piece;
-use super::shard::Shard;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::system::atomic::{read_shared, write_atomically, TEMPORARY_PREFIX};
-use crate::system::parallel::Workers;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_system::atomic::{read_shared, write_atomically, TEMPORARY_PREFIX};
+use ganglab_system::parallel::Workers;
+
+use crate::contents::{Contents, PointLabel};
+use crate::inventory::{Inventory, Listed};
+use crate::locks::{shards_in, Lock, Locks};
+use crate::parquet_io::{encode, Sealed};
+use crate::piece::Piece;
+use crate::shard::Shard;
 
 /// A half-written file of this age has been abandoned, whatever the clocks of two nodes say.
 const ABANDONED: Duration = Duration::from_secs(24 * 3600);
@@ -21,7 +22,7 @@ const ABANDONED: Duration = Duration::from_secs(24 * 3600);
 const ATTEMPTS: usize = 40;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Folder {
+pub struct Folder {
     pub path: PathBuf,
 }
 
@@ -126,7 +127,7 @@ impl Folder {
     }
 
     /// Those in `sets`, by name.
-    pub(super) fn parquet_files(&self) -> Result<Vec<PathBuf>> {
+    pub(crate) fn parquet_files(&self) -> Result<Vec<PathBuf>> {
         let sets = self.path.join("sets");
         let entries = if sets.exists() {
             std::fs::read_dir(&sets).and_then(Iterator::collect)
@@ -231,13 +232,13 @@ impl Folder {
     }
 }
 
-pub(super) fn write_piece(path: &Path, piece: &Piece, point: &PointLabel) -> Result<()> {
+pub(crate) fn write_piece(path: &Path, piece: &Piece, point: &PointLabel) -> Result<()> {
     let bytes = encode(piece, point).map_err(|error| Error::io("encode", path, error))?;
     write_atomically(path, &bytes, true)
 }
 
 /// Whether a file has the kind of name that [`Folder::store`] gives. No other is ever moved.
-pub(crate) fn is_named_as_piece(path: &Path) -> bool {
+pub fn is_named_as_piece(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let parts = name
         .strip_prefix('p')

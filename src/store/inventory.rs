@@ -4,29 +4,30 @@ use std::io::ErrorKind;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::basis::Basis;
-use super::contents::Contents;
-use super::measure::Measure;
-use super::parquet_io::{Sealed, Summary};
-use super::piece::Piece;
-use super::retraction::Retracted;
-use super::shard::Shard;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::system::atomic::read_shared;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_system::atomic::read_shared;
+
+use crate::basis::Basis;
+use crate::contents::Contents;
+use crate::measure::Measure;
+use crate::parquet_io::{Sealed, Summary};
+use crate::piece::Piece;
+use crate::retraction::Retracted;
+use crate::shard::Shard;
 
 /// A sound piece on disk.
 #[derive(Debug, Clone)]
-pub(crate) struct Listed {
+pub struct Listed {
     pub path: PathBuf,
     /// Its sets that no earlier piece holds, so that a set stored twice counts once.
     pub range: Range<u64>,
-    pub(super) summary: Summary,
+    pub(crate) summary: Summary,
     first_format: Basis,
 }
 
 impl Listed {
-    pub(super) fn new(path: PathBuf, summary: Summary, first_format: Basis) -> Self {
+    pub(crate) fn new(path: PathBuf, summary: Summary, first_format: Basis) -> Self {
         Self {
             path,
             range: summary.range.clone(),
@@ -103,7 +104,7 @@ impl Listed {
 }
 
 /// What a folder holds of some contents.
-pub(crate) struct Inventory {
+pub struct Inventory {
     /// For each point, its pieces in order.
     pub pieces: Vec<Vec<Listed>>,
     /// The pieces whose every set an earlier one holds.

@@ -7,17 +7,18 @@
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use super::shard::Shard;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::shard::Shard;
 
 /// Held until it is dropped.
 #[derive(Debug)]
-pub(crate) struct Lock {
+pub struct Lock {
     _file: File,
 }
 
-pub(crate) struct Locks(PathBuf);
+pub struct Locks(PathBuf);
 
 impl Locks {
     pub fn of(folder: &Path) -> Self {
@@ -65,7 +66,7 @@ impl Locks {
 }
 
 /// The shards that have a file in `folder`.
-pub(super) fn shards_in(folder: &Path) -> Vec<Shard> {
+pub(crate) fn shards_in(folder: &Path) -> Vec<Shard> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     let mut shards: Vec<Shard> = entries
         .filter_map(|entry| Shard::from_file_name(entry.file_name().to_str()?))

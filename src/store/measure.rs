@@ -1,13 +1,13 @@
 //! What is stored for each set.
 
-use crate::decide::prelude::*;
-use crate::decide::Test;
-use crate::model::prelude::*;
-use crate::model::{Feature, Features};
+use ganglab_decide::prelude::*;
+use ganglab_decide::Test;
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Features};
 
 /// One stored result per set.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Measure {
+pub enum Measure {
     /// By the test's name, since it may be a custom one.
     Verdict(String),
     Violations(Test),

@@ -2,17 +2,18 @@
 
 use std::ops::Range;
 
-use super::basis::Basis;
-use super::cell::Cell;
-use super::contents::Contents;
-use super::folder::Folder;
-use super::inventory::{Inventory, Listed};
-use super::measure::Measure;
-use super::retraction::Retraction;
-use crate::model::error::Result;
+use ganglab_model::error::Result;
+
+use crate::basis::Basis;
+use crate::cell::Cell;
+use crate::contents::Contents;
+use crate::folder::Folder;
+use crate::inventory::{Inventory, Listed};
+use crate::measure::Measure;
+use crate::retraction::Retraction;
 
 /// Adds to `target`, which holds `held`, whatever it lacks of a piece of another folder.
-pub(crate) fn absorb(
+pub fn absorb(
     offered: &Listed,
     point: usize,
     contents: &Contents,

@@ -21,12 +21,12 @@ use parquet::schema::types::Type;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use super::basis::Basis;
-use super::cell::{Cell, Millionths, Response, RunTime};
-use super::columns::{claim_words, columns, step_words, verdict_words, violation_words, Data};
-use super::contents::PointLabel;
-use super::measure::Measure;
-use super::piece::{MeasureColumn, Piece, FIXED_COLUMNS, OPTIONAL_KEYS};
+use crate::basis::Basis;
+use crate::cell::{Cell, Millionths, Response, RunTime};
+use crate::columns::{claim_words, columns, step_words, verdict_words, violation_words, Data};
+use crate::contents::PointLabel;
+use crate::measure::Measure;
+use crate::piece::{MeasureColumn, Piece, FIXED_COLUMNS, OPTIONAL_KEYS};
 
 const SUMMARY_KEY: &str = "ganglab";
 const SEAL: &str = "ganglab-sha256:";
@@ -40,7 +40,7 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// What the footer says of a piece.
 #[derive(Debug, Clone)]
-pub(super) struct Summary {
+pub(crate) struct Summary {
     pub point: String,
     pub range: Range<u64>,
     /// The columns of the measures that have been taken for all its sets.
@@ -62,7 +62,7 @@ impl Summary {
 }
 
 /// A file with these columns and this footer, ready for its row groups.
-pub(super) fn start<W: Write + Send>(
+pub(crate) fn start<W: Write + Send>(
     sink: W,
     columns: &[(String, Data)],
     footer: Vec<FooterEntry>,
@@ -96,7 +96,7 @@ pub(super) fn start<W: Write + Send>(
     SerializedFileWriter::new(sink, Arc::new(schema), Arc::new(properties.build()))
 }
 
-pub(super) fn write_rows<W: Write + Send>(
+pub(crate) fn write_rows<W: Write + Send>(
     file: &mut SerializedFileWriter<W>,
     columns: &[(String, Data)],
 ) -> Result<(), ParquetError> {
@@ -135,7 +135,7 @@ pub(super) fn write_rows<W: Write + Send>(
 }
 
 /// The bytes at the end of a file with this many columns that [`make_portable`] needs.
-pub(super) fn tail_length(columns: usize) -> usize {
+pub(crate) fn tail_length(columns: usize) -> usize {
     columns * ORDER_BYTES + AFTER_ORDERS
 }
 
@@ -146,7 +146,7 @@ pub(super) fn tail_length(columns: usize) -> usize {
 /// polars up to 1.42 refuses such a file. The order only says how to read statistics, and these
 /// files have none. The footer ends in the list of orders, each a Thrift union whose first byte
 /// says which it is.
-pub(super) fn make_portable(tail: &mut [u8], columns: usize) -> Result<(), ParquetError> {
+pub(crate) fn make_portable(tail: &mut [u8], columns: usize) -> Result<(), ParquetError> {
     const BY_TYPE: u8 = 0x1c;
     const IEEE_754: u8 = 0x2c;
     let unexpected =
@@ -164,7 +164,7 @@ pub(super) fn make_portable(tail: &mut [u8], columns: usize) -> Result<(), Parqu
     Ok(())
 }
 
-pub(crate) fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, ParquetError> {
+pub fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, ParquetError> {
     let complete: Vec<&String> = piece
         .columns
         .iter()
@@ -245,7 +245,7 @@ fn seal(bytes: &[u8]) -> Option<(Range<usize>, String)> {
 }
 
 /// A file whose checksum is right.
-pub(super) struct Sealed(SerializedFileReader<Bytes>);
+pub(crate) struct Sealed(SerializedFileReader<Bytes>);
 
 impl Sealed {
     pub fn open(bytes: Vec<u8>) -> Outcome<Self> {

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::basis::Basis;
-use super::cell::Cell;
-use super::measure::Measure;
-use crate::generate::Generated;
+use ganglab_generate::Generated;
+
+use crate::basis::Basis;
+use crate::cell::Cell;
+use crate::measure::Measure;
 
 /// The columns that every piece has, beside one or two for each measure.
-pub(crate) const FIXED_COLUMNS: [&str; 13] = [
+pub const FIXED_COLUMNS: [&str; 13] = [
     "point",
     "processors",
     "tasks",
@@ -26,17 +27,16 @@ pub(crate) const FIXED_COLUMNS: [&str; 13] = [
 ];
 
 /// The keys whose columns come last, since the first format did not have them.
-pub(crate) const TRAILING_KEYS: [&str; 5] =
-    ["max_share", "rounding", JITTER_KEY, FRAMES_KEY, SPEEDUP_KEY];
+pub const TRAILING_KEYS: [&str; 5] = ["max_share", "rounding", JITTER_KEY, FRAMES_KEY, SPEEDUP_KEY];
 /// A piece has the column of such a key only if its campaign uses the key.
-pub(crate) const OPTIONAL_KEYS: [&str; 3] = [JITTER_KEY, FRAMES_KEY, SPEEDUP_KEY];
-pub(crate) const JITTER_KEY: &str = "jitter_ratio";
-pub(crate) const FRAMES_KEY: &str = "frames";
-pub(crate) const SPEEDUP_KEY: &str = "speedup";
+pub const OPTIONAL_KEYS: [&str; 3] = [JITTER_KEY, FRAMES_KEY, SPEEDUP_KEY];
+pub const JITTER_KEY: &str = "jitter_ratio";
+pub const FRAMES_KEY: &str = "frames";
+pub const SPEEDUP_KEY: &str = "speedup";
 
 /// The results of one measure. A cell is empty while it is still to be computed.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct MeasureColumn {
+pub struct MeasureColumn {
     pub cells: Vec<Option<Cell>>,
     pub bases: Vec<Basis>,
 }
@@ -57,7 +57,7 @@ impl MeasureColumn {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Piece {
+pub struct Piece {
     /// The index of its first set.
     pub start: u64,
     pub loads: Vec<f64>,

@@ -4,16 +4,17 @@ use std::collections::{HashMap, HashSet};
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::contents::{Contents, PointLabel};
-use super::folder::{is_named_as_piece, write_piece, Folder};
-use super::parquet_io::Sealed;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::system::atomic::read_shared;
-use crate::system::parallel::Workers;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_system::atomic::read_shared;
+use ganglab_system::parallel::Workers;
+
+use crate::contents::{Contents, PointLabel};
+use crate::folder::{is_named_as_piece, write_piece, Folder};
+use crate::parquet_io::Sealed;
 
 /// A file that another process has removed first is gone too.
-pub(super) fn remove_file(path: &Path) -> Result<()> {
+pub(crate) fn remove_file(path: &Path) -> Result<()> {
     match std::fs::remove_file(path) {
         Err(error) if error.kind() != ErrorKind::NotFound => Err(Error::io("remove", path, error)),
         _ => Ok(()),

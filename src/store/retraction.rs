@@ -1,18 +1,19 @@
 //! Stored results that an earlier version of the methods may have got wrong.
 //!
-//! To retract some, raise [`METHODS_VERSION`](super::METHODS_VERSION) and add an entry to
+//! To retract some, raise [`METHODS_VERSION`](crate::METHODS_VERSION) and add an entry to
 //! [`RETRACTIONS`]. A run then computes them again, and until it has, whatever reads the folder
 //! warns.
 
 use std::ops::RangeInclusive;
 
-use super::basis::Basis;
-use super::cell::Cell;
-use super::measure::Measure;
-use crate::model::{Reason, Verdict};
+use ganglab_model::{Reason, Verdict};
+
+use crate::basis::Basis;
+use crate::cell::Cell;
+use crate::measure::Measure;
 
 /// One fault of earlier methods.
-pub(crate) struct Retraction {
+pub struct Retraction {
     /// The versions of the methods that had it.
     versions: RangeInclusive<u16>,
     /// The tests whose verdicts, violations and response times it could reach.
@@ -72,7 +73,7 @@ impl Retraction {
 }
 
 /// The measures of a folder that one fault may have spoilt.
-pub(crate) struct Retracted {
+pub struct Retracted {
     cause: &'static str,
     columns: Vec<String>,
 }

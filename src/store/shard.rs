@@ -4,12 +4,12 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-use crate::model::error::Error;
+use ganglab_model::error::Error;
 
 const MAX_SHARDS: u64 = 100_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Shard {
+pub struct Shard {
     pub count: u64,
     pub index: u64,
 }
@@ -24,11 +24,11 @@ impl Shard {
         sets * slice / self.count..sets * (slice + 1) / self.count
     }
 
-    pub(super) fn file_name(self) -> String {
+    pub(crate) fn file_name(self) -> String {
         format!("{}-of-{}", self.index, self.count)
     }
 
-    pub(super) fn from_file_name(name: &str) -> Option<Self> {
+    pub(crate) fn from_file_name(name: &str) -> Option<Self> {
         name.replace("-of-", "/").parse().ok()
     }
 }

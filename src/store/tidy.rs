@@ -1,12 +1,13 @@
 //! Leaves a complete folder with one row for each set, and the same columns in every file.
 
-use super::contents::{Contents, PointLabel};
-use super::folder::Folder;
-use super::inventory::{Inventory, Listed};
-use super::piece::OPTIONAL_KEYS;
-use super::removal::remove_file;
-use crate::model::error::Result;
-use crate::system::parallel::Workers;
+use ganglab_model::error::Result;
+use ganglab_system::parallel::Workers;
+
+use crate::contents::{Contents, PointLabel};
+use crate::folder::Folder;
+use crate::inventory::{Inventory, Listed};
+use crate::piece::OPTIONAL_KEYS;
+use crate::removal::remove_file;
 
 /// Whether a piece overlaps an earlier one, or lacks a column that a new piece of its point has.
 fn is_untidy(piece: &Listed, point: &PointLabel) -> bool {

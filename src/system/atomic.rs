@@ -4,16 +4,17 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::disk::close;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::disk::close;
 
 /// How the name of a file begins while it is being written.
-pub(crate) const TEMPORARY_PREFIX: &str = ".writing-";
+pub const TEMPORARY_PREFIX: &str = ".writing-";
 
 /// Puts `bytes` at `path`, making its folder if need be. If `durable`, they reach the disk before
 /// they take the name, so that not even a power cut leaves half a file.
-pub(crate) fn write_atomically(path: &Path, bytes: &[u8], durable: bool) -> Result<()> {
+pub fn write_atomically(path: &Path, bytes: &[u8], durable: bool) -> Result<()> {
     write_atomically_with(path, durable, |file| {
         file.write_all(bytes)
             .map_err(|error| Error::io("write", path, error))
@@ -21,7 +22,7 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8], durable: bool) -> Resu
 }
 
 /// The same for content that is too large to hold.
-pub(crate) fn write_atomically_with(
+pub fn write_atomically_with(
     path: &Path,
     durable: bool,
     fill: impl FnOnce(&mut std::fs::File) -> Result<()>,
@@ -88,7 +89,7 @@ fn patiently<T>(
 
 /// Reads a file that another node may replace meanwhile. NFS then fails with ESTALE, and opening it
 /// anew succeeds.
-pub(crate) fn read_shared(path: &Path) -> std::io::Result<Vec<u8>> {
+pub fn read_shared(path: &Path) -> std::io::Result<Vec<u8>> {
     patiently(
         || std::fs::read(path),
         |error| error.kind() == ErrorKind::StaleNetworkFileHandle || is_held_open(error),
@@ -96,7 +97,7 @@ pub(crate) fn read_shared(path: &Path) -> std::io::Result<Vec<u8>> {
 }
 
 /// Copies a file of `folder` to the same place under `earlier/`, beside any copy that is there.
-pub(crate) fn keep_copy(folder: &Path, name: &str) -> Result<PathBuf> {
+pub fn keep_copy(folder: &Path, name: &str) -> Result<PathBuf> {
     let content = read_shared(&folder.join(name))
         .map_err(|error| Error::io("read", &folder.join(name), error))?;
     let place = |copy: usize| {
@@ -115,7 +116,7 @@ pub(crate) fn keep_copy(folder: &Path, name: &str) -> Result<PathBuf> {
 
 /// Saves some files beside whatever a folder holds, and never over it: if a name is taken by other
 /// content, the stem of all gets a number. Returns the stem that was used.
-pub(crate) fn save_beside(
+pub fn save_beside(
     folder: &Path,
     stem: &str,
     files: impl Fn(&str) -> Vec<(String, Vec<u8>)>,

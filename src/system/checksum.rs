@@ -5,13 +5,13 @@ use sha2::{Digest, Sha256};
 const MARK: &str = "Written by ganglab, checksum ";
 
 /// The content with such a line, between the marks of a comment.
-pub(crate) fn sealed(mut content: Vec<u8>, [open, close]: [&str; 2]) -> Vec<u8> {
+pub fn sealed(mut content: Vec<u8>, [open, close]: [&str; 2]) -> Vec<u8> {
     content.extend((!content.ends_with(b"\n")).then_some(b'\n'));
     let line = format!("{open} {MARK}{:016x}{close}\n", fingerprint(&[&content]));
     [content, line.into()].concat()
 }
 
-pub(crate) fn is_sealed(content: &[u8]) -> bool {
+pub fn is_sealed(content: &[u8]) -> bool {
     let body = content
         .strip_suffix(b"\n")
         .and_then(|text| text.iter().rposition(|&byte| byte == b'\n'))
@@ -24,7 +24,7 @@ pub(crate) fn is_sealed(content: &[u8]) -> bool {
 }
 
 /// The first bytes of the SHA-256 of some parts.
-pub(crate) fn fingerprint(parts: &[impl AsRef<[u8]>]) -> u64 {
+pub fn fingerprint(parts: &[impl AsRef<[u8]>]) -> u64 {
     let hash = parts.iter().fold(Sha256::new(), |hash, part| {
         hash.chain_update((part.as_ref().len() as u64).to_le_bytes())
             .chain_update(part)

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, Write};
 
 /// Writes some bytes to a file that was just opened, and closes it.
-pub(crate) fn write_and_close(mut file: File, bytes: &[u8]) -> io::Result<()> {
+pub fn write_and_close(mut file: File, bytes: &[u8]) -> io::Result<()> {
     file.write_all(bytes)?;
     close(file)
 }
@@ -29,7 +29,7 @@ pub(crate) fn close(file: File) -> io::Result<()> {
 
 /// Standard output may be a file too. Closing a copy of it brings out the same errors.
 #[cfg(unix)]
-pub(crate) fn finish_standard_output() -> io::Result<()> {
+pub fn finish_standard_output() -> io::Result<()> {
     use std::os::fd::AsFd;
     io::stdout()
         .as_fd()

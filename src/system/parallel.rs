@@ -2,11 +2,11 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::model::error::{Error, Result};
+use ganglab_model::error::{Error, Result};
 
 const MAX_THREADS: usize = 4096;
 
-pub(crate) struct Workers(Option<rayon::ThreadPool>);
+pub struct Workers(Option<rayon::ThreadPool>);
 
 impl Workers {
     /// With `None`, one thread for each CPU that this process may use.

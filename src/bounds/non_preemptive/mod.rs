@@ -3,10 +3,10 @@
 //! A job that has started runs to its end, so each test bounds how long a job waits to start. A job
 //! below can delay it too, and so the bounds of a set hold only if every task has one.
 
-pub(super) mod npg;
-pub(super) mod one_gang;
-pub(super) mod partitioned;
-pub(super) mod rta_lp;
+pub(crate) mod npg;
+pub(crate) mod one_gang;
+pub(crate) mod partitioned;
+pub(crate) mod rta_lp;
 
 #[cfg(test)]
 mod tests;

@@ -29,23 +29,24 @@
 //! least 1, and so do their min(v_i, H_i) / H_i, since H_i ≤ h_x. Adding up the l ticks gives
 //! Σ E_i · min(v_i, H_i) / H_i ≥ l, so k does not pass.
 
-use crate::bounds::analysis::Analysis;
-use crate::bounds::cost;
-use crate::bounds::description::About;
-use crate::bounds::workload::workload;
-use crate::model::{with_ranks, NonPreemptiveTasks, OutOfBudget, Problem, Quota, Rank, Rule};
+use ganglab_model::{with_ranks, NonPreemptiveTasks, OutOfBudget, Problem, Quota, Rank, Rule};
 
-pub(in crate::bounds) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::cost;
+use crate::description::About;
+use crate::workload::workload;
+
+pub(crate) const ABOUT: About = About {
     summary: "a bound on the work that can keep a job from starting before D - C",
     source: "Lee, Guan and Lee (RTSS 2022), Theorem 2 for NPG-FP; checked against the paper",
 };
-pub(in crate::bounds) const ABOUT_STAR: About = About {
+pub(crate) const ABOUT_STAR: About = About {
     summary: "another scheduler: as np-gang, but the waiting jobs of chosen tasks end the walk",
     source: "Lee, Guan and Lee (RTSS 2022), Theorem 3 and Algorithm 3; checked against the paper, \
              with a correction to its Algorithm 2",
 };
 
-pub(in crate::bounds) fn analyse(
+pub(crate) fn analyse(
     problem: &NonPreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
@@ -57,7 +58,7 @@ pub(in crate::bounds) fn analyse(
     Ok(Analysis::accepting())
 }
 
-pub(in crate::bounds) fn analyse_star(
+pub(crate) fn analyse_star(
     problem: &NonPreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {

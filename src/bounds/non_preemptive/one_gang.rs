@@ -26,27 +26,28 @@
 //! no job that is due by d and was released before s is unfinished. From s to d some job that is
 //! due by d is always waiting or running, so no job that is due later starts. One that started
 //! before s has D > t = d − s, and runs for at most C − 1 more ticks. Let b(t) be the largest C − 1
-//! of a task with D > t, or 0. With the demand of [`one_gang`](crate::bounds::one_gang), the miss
+//! of a task with D > t, or 0. With the demand of [`one_gang`](crate::one_gang), the miss
 //! gives demand(t) + b(t) > t, and t is at least the least D. The test shows that no such t exists:
 //!
 //! - From the largest D on, b is 0, and the preemptive test covers every length.
 //! - demand + b changes only at a deadline. It never falls: where b loses the C − 1 of a task, the
 //!   demand gains its C. So the walk of the preemptive test serves for the shorter lengths.
 
-use crate::bounds::analysis::Analysis;
-use crate::bounds::cost;
-use crate::bounds::description::About;
-use crate::bounds::one_gang::{self as preemptive, demand_passes_up_to, MARGIN};
-use crate::bounds::window::Window;
-use crate::bounds::workload::share;
-use crate::model::{NonPreemptiveTasks, OutOfBudget, Quota, Rank, Task, Time, HORIZON};
+use ganglab_model::{NonPreemptiveTasks, OutOfBudget, Quota, Rank, Task, Time, HORIZON};
 
-pub(in crate::bounds) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::description::About;
+use crate::one_gang::{demand_passes_up_to, MARGIN};
+use crate::window::Window;
+use crate::workload::share;
+use crate::{cost, one_gang as preemptive};
+
+pub(crate) const ABOUT: About = About {
     summary: "another scheduler: one job at a time, never preempted",
     source: "the textbook uniprocessor tests, with widths ignored",
 };
 
-pub(in crate::bounds) fn analyse(
+pub(crate) fn analyse(
     problem: &NonPreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {

@@ -1,13 +1,14 @@
 //! Strict partitioning without preemption: tasks are placed as under
-//! [`partitioned`](crate::bounds::partitioned), and each partition must pass `np-one-gang`.
+//! [`partitioned`](crate::partitioned), and each partition must pass `np-one-gang`.
+
+use ganglab_model::{NonPreemptiveTasks, OutOfBudget, Quota};
 
 use super::one_gang;
-use crate::bounds::analysis::Analysis;
-use crate::bounds::description::About;
-use crate::bounds::partitioned::{place, Uniprocessor};
-use crate::model::{NonPreemptiveTasks, OutOfBudget, Quota};
+use crate::analysis::Analysis;
+use crate::description::About;
+use crate::partitioned::{place, Uniprocessor};
 
-pub(in crate::bounds) const ABOUT: About = About {
+pub(crate) const ABOUT: About = About {
     summary: "another scheduler: strict partitions, each with one job at a time, never preempted",
     source: "Sun, Kloda and Caccamo; not checked against the paper",
 };
@@ -17,7 +18,7 @@ const NON_PREEMPTIVE: Uniprocessor = Uniprocessor {
     response_times: one_gang::response_times,
 };
 
-pub(in crate::bounds) fn analyse(
+pub(crate) fn analyse(
     problem: &NonPreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {

@@ -1,19 +1,19 @@
 //! The tests without preemption, against their definitions and against plain explorers.
 
-use super::npg;
-use crate::bounds::tests::listed_program;
-use crate::bounds::workload::workload;
-use crate::bounds::{Analysis, BOUNDS};
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     NonPreemptiveTasks, OutOfBudget, Priority, Quota, Rank, Rule, Scheduler, Task, TaskSet, Time,
     MAX_TIME,
 };
-use crate::reference::non_preemptive::{light_set, worst_responses};
-use crate::reference::non_preemptive_tasks;
-use crate::reference::np_sporadic::{can_miss, can_miss_with};
-use crate::reference::{pick, random, ORDERS};
+use ganglab_reference::non_preemptive::{light_set, worst_responses};
+use ganglab_reference::np_sporadic::{can_miss, can_miss_with};
+use ganglab_reference::{non_preemptive_tasks, pick, random, ORDERS};
+
+use super::npg;
+use crate::tests::listed_program;
+use crate::workload::workload;
+use crate::{Analysis, BOUNDS};
 
 const SHORT_PERIODS: [Time; 5] = [4, 5, 6, 7, 9];
 

@@ -2,10 +2,11 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::bounds::cost::TASKS_PER_SLOW_UNIT;
-use crate::bounds::one_gang::{busy_window, Jittered};
-use crate::bounds::window::Window;
-use crate::model::{with_ranks, OutOfBudget, Quota, Rank, Task, Time};
+use ganglab_model::{with_ranks, OutOfBudget, Quota, Rank, Task, Time};
+
+use crate::cost::TASKS_PER_SLOW_UNIT;
+use crate::one_gang::{busy_window, Jittered};
+use crate::window::Window;
 
 /// The tasks that one word of a set holds.
 const TASKS_PER_WORD: usize = 64;

@@ -7,13 +7,14 @@ mod leaves;
 
 use std::cmp::Reverse;
 
-use self::leaves::{response_times, Leaf, Member, Responses};
-use super::analysis::Analysis;
-use super::description::About;
-use super::partitioned::widest_first;
-use crate::model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Task};
+use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Task};
 
-pub(super) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::description::About;
+use crate::partitioned::widest_first;
+use leaves::{response_times, Leaf, Member, Responses};
+
+pub(crate) const ABOUT: About = About {
     summary: "the scheduler of stationary, with partitions that are split in two as needed",
     source: "Lee, Guan and Lee (RTSS 2025), variant FP1; from a public replication, not checked \
              against the paper",
@@ -26,7 +27,7 @@ enum Placement {
     NoPlace,
 }
 
-pub(super) fn analyse(
+pub(crate) fn analyse(
     problem: &PreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {

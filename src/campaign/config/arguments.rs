@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use toml::{Table, Value};
 
+use ganglab_model::error::Result;
+
 use super::limits::MAX_VARIANTS;
 use super::node::Node;
-use crate::model::error::Result;
 
 /// One combination of values.
 #[derive(Debug, Clone, Default)]

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Family, OwnClaim, Sizing, Suffix, Test};
+use ganglab_model::error::{unknown, Error, Result};
+use ganglab_plugins::{Catalogue, Definition, Launch, NamedTest, Support};
+
 use super::arguments::{variants, Variant};
 use super::node::Node;
-use crate::decide::prelude::*;
-use crate::decide::{Family, OwnClaim, Sizing, Suffix, Test};
-use crate::model::error::{unknown, Error, Result};
-use crate::plugins::{Catalogue, Definition, Launch, NamedTest, Support};
 
 const KEYS_OF_CUSTOM: [&str; 14] = [
     "order",

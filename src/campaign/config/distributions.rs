@@ -1,10 +1,11 @@
 //! The values of `widths` and `periods`. A list in place of `min`, `max` or `of` sweeps it.
 
+use ganglab_generate::{Decimal, Periods, WidthBound, Widths};
+use ganglab_model::error::Result;
+use ganglab_model::{Time, MAX_PROCESSORS, MAX_TIME};
+
 use super::limits::MAX_POINTS;
 use super::node::Node;
-use crate::generate::{Decimal, Periods, WidthBound, Widths};
-use crate::model::error::Result;
-use crate::model::{Time, MAX_PROCESSORS, MAX_TIME};
 
 pub(super) fn widths(node: Node<'_>) -> Result<Vec<Widths>> {
     let kind = kind(node, &["uniform", "powers-of-two", "list"])?;

@@ -4,16 +4,17 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use ganglab_decide::Test;
+use ganglab_files::{file_stem, plain_label, Text};
+use ganglab_model::error::{unknown, Result};
+use ganglab_plugins::NamedTest;
+use ganglab_search::Kind;
+
 use super::label::Label;
 use super::limits::MAX_SETS;
 use super::node::{self, Node};
 use super::sweep::{read_axis, Axis, Value, KEYS};
 use super::Config;
-use crate::decide::Test;
-use crate::files::{file_stem, plain_label, Text};
-use crate::model::error::{unknown, Result};
-use crate::plugins::NamedTest;
-use crate::search::Kind;
 
 const KEYS_OF_FIGURE: [&str; 26] = [
     "name",
@@ -68,7 +69,7 @@ const COLOUR_NAMES: [(&str, [u8; 3]); 9] = [
 
 /// What the vertical axis shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Quantity {
+pub enum Quantity {
     Acceptance,
     Violations(Kind),
     Response { per_task: bool },
@@ -77,7 +78,7 @@ pub(crate) enum Quantity {
 
 /// One number that stands for the run times of some sets.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Statistic {
+pub enum Statistic {
     Mean,
     Median,
     Maximum,
@@ -98,7 +99,7 @@ impl Statistic {
 
 /// What the horizontal axis shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Along {
+pub enum Along {
     Load,
     Utilization,
     /// The key of this axis, with all loads taken together.
@@ -106,7 +107,7 @@ pub(crate) enum Along {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum LineStyle {
+pub enum LineStyle {
     Solid,
     Dashed,
     Dotted,
@@ -115,7 +116,7 @@ pub(crate) enum LineStyle {
 
 /// How confidence intervals are drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Bands {
+pub enum Bands {
     None,
     /// Shaded for few curves, and as lines for many.
     AsFits,
@@ -126,7 +127,7 @@ pub(crate) enum Bands {
 
 /// What the user has said of how one test looks.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Look {
+pub struct Look {
     pub label: Option<Label>,
     pub colour: Option<[u8; 3]>,
     pub line: Option<LineStyle>,
@@ -136,7 +137,7 @@ pub(crate) struct Look {
 
 /// `None` leaves a choice to the figure.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct FigureSpec {
+pub struct FigureSpec {
     pub name: String,
     pub quantity: Quantity,
     pub along: Along,

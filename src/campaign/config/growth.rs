@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use ganglab_plugins::NamedTest;
+use ganglab_store::Measure;
+
 use super::Config;
-use crate::plugins::NamedTest;
-use crate::store::Measure;
 
 /// A fingerprint that no stored result has.
 const OUTDATED: u64 = 1;

@@ -4,13 +4,14 @@ use std::fs::Metadata;
 use std::path::Path;
 use std::time::Duration;
 
+use ganglab_files::{plain_label, read_in_parts, Collector, Entry, Hints, Sets, Statements};
+use ganglab_generate::Decimal;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Features, TaskSet};
+use ganglab_store::{KeptSets, Record, Writer};
+
 use super::limits::MAX_POINTS;
-use crate::files::{plain_label, read_in_parts, Collector, Entry, Hints, Sets, Statements};
-use crate::generate::Decimal;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{Feature, Features, TaskSet};
-use crate::store::{KeptSets, Record, Writer};
 
 /// The key of the bins, and of the column that figures take for the load.
 pub(super) const LOAD: &str = "load";

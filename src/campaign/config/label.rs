@@ -1,11 +1,12 @@
 //! A label or a title, which may come with TeX.
 
+use ganglab_model::error::Result;
+
 use super::node::Node;
-use crate::model::error::Result;
 
 /// `text` is never taken for TeX.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Label {
+pub struct Label {
     pub text: String,
     /// What LaTeX gets in its place, as it is.
     pub tex: Option<String>,

@@ -1,10 +1,11 @@
 //! What a campaign stores for each set, and what each result depends on.
 
+use ganglab_decide::OwnClaim;
+use ganglab_plugins::NamedTest;
+use ganglab_store::{Basis, Measure};
+use ganglab_system::checksum::fingerprint;
+
 use super::Config;
-use crate::decide::OwnClaim;
-use crate::plugins::NamedTest;
-use crate::store::{Basis, Measure};
-use crate::system::checksum::fingerprint;
 
 impl Config {
     /// The verdicts, the mined tests, the own claims, the response times and the run times, in this
@@ -94,7 +95,7 @@ impl Config {
 }
 
 /// A user's test with a claim about what it returns.
-pub(crate) struct Claimed {
+pub struct Claimed {
     /// Its position among the tests.
     pub test: usize,
     pub claim: OwnClaim,

@@ -21,16 +21,18 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-use crate::decide::prelude::*;
-use crate::decide::{Sizing, Test};
-use crate::files::{without_fence, Text};
-use crate::generate;
-use crate::mine::Effort;
-use crate::model::error::{Error, Result};
-use crate::model::Budget;
-use crate::plugins::{Catalogue, Launch, NamedTest};
-use crate::search::Strategy;
-use crate::store::{Folder, METHODS_VERSION};
+use crate::admission::FolderExt;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Sizing, Test};
+use ganglab_files::{without_fence, Text};
+use ganglab_mine::Effort;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::Budget;
+use ganglab_plugins::{Catalogue, Launch, NamedTest};
+use ganglab_search::Strategy;
+use ganglab_store::{Folder, METHODS_VERSION};
+
 use custom::Finder;
 use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
@@ -40,11 +42,11 @@ use sweep::KEYS;
 use test_list::{read_tests, Demands};
 use timing::read_timed;
 
-pub(crate) use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic};
-pub(crate) use label::Label;
+pub use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic};
+pub use label::Label;
 pub(crate) use places::Place;
 pub(crate) use source::Source;
-pub(crate) use sweep::{Sweep, Value};
+pub use sweep::{Sweep, Value};
 
 /// The version of result folders that this release writes. It reads every earlier one.
 pub(crate) const FORMAT_VERSION: u64 = 2;
@@ -54,7 +56,7 @@ type ResultFolder<'a> = dyn Fn(&str) -> Option<PathBuf> + 'a;
 
 /// The `[mine]` section.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Mining {
+pub struct Mining {
     pub tests: Vec<Test>,
     /// Per set and test.
     pub scenarios: u64,
@@ -79,13 +81,13 @@ impl Mining {
 
 /// The `[response]` section.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Responses {
+pub struct Responses {
     pub tests: Vec<Test>,
     pub jobs: u64,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Config {
+pub struct Config {
     /// Where messages say that the `[generate]` section is.
     pub origin: String,
     /// What the user should know of how the file was read.
@@ -203,7 +205,7 @@ impl Config {
         // Versions come first: a newer folder may have keys that this release does not know.
         for (key, supported) in [
             ("format_version", FORMAT_VERSION),
-            ("generator_version", generate::VERSION),
+            ("generator_version", ganglab_generate::VERSION),
             ("methods_version", METHODS_VERSION.into()),
         ] {
             if let Some(node) = root
@@ -387,15 +389,14 @@ fn read_budget(section: Node<'_>) -> Result<Budget> {
         section.table(&["jobs", "scenarios", "states"])?,
         Budget::default(),
     );
-    Ok(Budget {
-        jobs: section.or("jobs", default.jobs, |jobs| jobs.whole(1..=MAX_BUDGET))?,
-        scenarios: section.or("scenarios", default.scenarios, |scenarios| {
+    Ok(Budget::default()
+        .with_jobs(section.or("jobs", default.jobs, |jobs| jobs.whole(1..=MAX_BUDGET))?)
+        .with_scenarios(section.or("scenarios", default.scenarios, |scenarios| {
             scenarios.whole(0..=MAX_BUDGET)
-        })?,
-        states: section.or("states", default.states, |states| {
+        })?)
+        .with_states(section.or("states", default.states, |states| {
             states.whole(0..=MAX_BUDGET)
-        })?,
-    })
+        })?))
 }
 
 fn read_mining(section: Option<Node<'_>>, demands: &Demands) -> Result<Mining> {

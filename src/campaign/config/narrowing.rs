@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use ganglab_files::plain_label;
+use ganglab_model::error::{unknown, Error, Result};
+use ganglab_plugins::NamedTest;
+use ganglab_store::Measure;
+
 use super::node::Node;
 use super::{Config, Place};
-use crate::files::plain_label;
-use crate::model::error::{unknown, Error, Result};
-use crate::plugins::NamedTest;
-use crate::store::Measure;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Dropped {
+pub struct Dropped {
     /// Figures that still name these pass over them.
     pub tests: BTreeSet<String>,
     /// The ids of points that the axes give, and the campaign does not have.

@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use toml::de::{DeTable, DeValue};
 use toml::Spanned;
 
-use crate::files::{DecimalMark, Number, Text};
-use crate::generate::Decimal;
-use crate::model::error::{unknown, Error, Result};
+use ganglab_files::{DecimalMark, Number, Text};
+use ganglab_generate::Decimal;
+use ganglab_model::error::{unknown, Error, Result};
 
 pub(super) fn parse(text: &Text) -> Result<Spanned<DeValue<'_>>> {
     let table = DeTable::parse(&text.content).map_err(|error| {

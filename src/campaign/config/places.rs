@@ -4,16 +4,17 @@ use std::collections::HashSet;
 
 use sha2::{Digest, Sha256};
 
+use ganglab_model::{Budget, Features};
+use ganglab_store::OPTIONAL_KEYS;
+use ganglab_system::checksum::fingerprint;
+
 use super::import::LOAD;
 use super::sweep::{is_implied, Axis, Value, KEYS};
 use super::Config;
-use crate::model::{Budget, Features};
-use crate::store::OPTIONAL_KEYS;
-use crate::system::checksum::fingerprint;
 
 /// Where a point lies on the axes.
 #[derive(Debug, Clone)]
-pub(crate) struct Place {
+pub struct Place {
     /// The position of its value on each axis.
     pub coordinates: Vec<usize>,
     pub values: Vec<Value>,

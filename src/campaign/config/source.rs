@@ -4,14 +4,15 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use ganglab_files::{label_number, label_value, Hints};
+use ganglab_generate::Decimal;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::MAX_PROCESSORS;
+use ganglab_store::{Index, KeptSets, Traits};
+
 use super::import::{import, Grouping, LOAD};
 use super::node::Node;
 use super::sweep::{Axis, Sweep, Value};
-use crate::files::{label_number, label_value, Hints};
-use crate::generate::Decimal;
-use crate::model::error::{Error, Result};
-use crate::model::MAX_PROCESSORS;
-use crate::store::{Index, KeptSets, Traits};
 
 const KEYS_OF_SOURCE: [&str; 13] = [
     "file",
@@ -34,7 +35,7 @@ const DEFAULT_BINS: Decimal = Decimal {
 };
 
 #[derive(Debug, Clone)]
-pub(crate) struct Source {
+pub struct Source {
     pub sets: Arc<KeptSets>,
     /// The section as the user wrote it.
     settings: toml::Table,

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use ganglab_files::{read_speedups, without_fence, Text};
+use ganglab_generate::{Decimal, Measured, Speedup};
+use ganglab_model::error::Result;
+use ganglab_model::MAX_PROCESSORS;
+
 use super::node::Node;
-use crate::files::{read_speedups, without_fence, Text};
-use crate::generate::{Decimal, Measured, Speedup};
-use crate::model::error::Result;
-use crate::model::MAX_PROCESSORS;
 
 /// The path of a table starts at `folder`.
 pub(super) fn read(node: Node<'_>, folder: &Path) -> Result<Vec<Speedup>> {

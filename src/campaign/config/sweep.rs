@@ -4,16 +4,17 @@ use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
 
+use ganglab_files::as_float;
+use ganglab_generate::{
+    Decimal, Offsets, Periods, Recipe, Rounding, Speedup, Utilizations, WidthBound, Widths,
+};
+use ganglab_model::error::Result;
+use ganglab_model::{Feature, Features, MAX_PROCESSORS, MAX_TASKS};
+use ganglab_store::{FRAMES_KEY, JITTER_KEY, SPEEDUP_KEY, TRAILING_KEYS};
+
 use super::limits::{MAX_POINTS, MAX_POINTS_TIMES_PROCESSORS};
 use super::node::Node;
 use super::{distributions, speedups};
-use crate::files::as_float;
-use crate::generate::{
-    Decimal, Offsets, Periods, Recipe, Rounding, Speedup, Utilizations, WidthBound, Widths,
-};
-use crate::model::error::Result;
-use crate::model::{Feature, Features, MAX_PROCESSORS, MAX_TASKS};
-use crate::store::{FRAMES_KEY, JITTER_KEY, SPEEDUP_KEY, TRAILING_KEYS};
 
 /// The keys, in the order of output columns. The load comes last, so that it varies fastest.
 pub(crate) const KEYS: [&str; 14] = [
@@ -35,7 +36,7 @@ pub(crate) const KEYS: [&str; 14] = [
 
 /// One value of one key.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Value {
+pub enum Value {
     Count(u32),
     Number(Decimal),
     Utilizations(Utilizations),
@@ -101,7 +102,7 @@ impl fmt::Display for Value {
 
 /// The values of one key: distinct, and rising if they are numbers.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Axis {
+pub struct Axis {
     pub key: String,
     pub values: Vec<Value>,
     /// Whether it was written as a list or a range.
@@ -111,7 +112,7 @@ pub(crate) struct Axis {
 /// An axis for each of [`KEYS`]. A `[source]` has axes of its own, and none of the methods here
 /// apply to those.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Sweep {
+pub struct Sweep {
     pub axes: Vec<Axis>,
 }
 

@@ -2,15 +2,16 @@
 
 use std::path::Path;
 
+use ganglab_decide::Test;
+use ganglab_model::error::Result;
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Features, Priority};
+use ganglab_plugins::{Catalogue, NamedTest};
+use ganglab_store::{FIXED_COLUMNS, FRAMES_KEY, SPEEDUP_KEY, TRAILING_KEYS};
+
 use super::custom::Finder;
 use super::node::Node;
 use super::{Source, Sweep};
-use crate::decide::Test;
-use crate::model::error::Result;
-use crate::model::prelude::*;
-use crate::model::{Feature, Features, Priority};
-use crate::plugins::{Catalogue, NamedTest};
-use crate::store::{FIXED_COLUMNS, FRAMES_KEY, SPEEDUP_KEY, TRAILING_KEYS};
 
 const DEFAULT_TESTS: [&str; 5] = [
     "gang/pm",

@@ -1,10 +1,11 @@
 //! Reading, writing and comparing configs.
 
+use ganglab_plugins::Catalogue;
+use ganglab_reference as reference;
+use ganglab_system::parallel::Workers;
+
 use super::*;
-use crate::campaign::Plan;
-use crate::plugins::Catalogue;
-use crate::reference;
-use crate::system::parallel::Workers;
+use crate::Plan;
 
 const FULL: &str = r#"seed = 7
 sets = 50

@@ -1,8 +1,9 @@
 //! `[timing]`: the tests whose run times are measured.
 
+use ganglab_model::error::{unknown, Result};
+use ganglab_plugins::NamedTest;
+
 use super::node::Node;
-use crate::model::error::{unknown, Result};
-use crate::plugins::NamedTest;
 
 /// Their names, in the order of `tests`. `timing = true` and an empty section mean all.
 pub(super) fn read_timed(section: Node<'_>, tests: &[NamedTest]) -> Result<Vec<String>> {

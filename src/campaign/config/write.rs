@@ -1,11 +1,11 @@
 //! The resolved config, with every default written out.
 
+use ganglab_decide::Test;
+use ganglab_model::Budget;
+use ganglab_plugins::{Definition, Launch, NamedTest};
+
 use super::sweep::is_implied;
 use super::{Config, Source, FORMAT_VERSION};
-use crate::decide::Test;
-use crate::generate;
-use crate::model::Budget;
-use crate::plugins::{Definition, Launch, NamedTest};
 
 fn quoted(text: &str) -> String {
     toml::Value::from(text).to_string()
@@ -26,7 +26,7 @@ impl Config {
         };
         let mut lines = vec![
             format!("format_version = {FORMAT_VERSION}"),
-            format!("generator_version = {}", generate::VERSION),
+            format!("generator_version = {}", ganglab_generate::VERSION),
             format!("methods_version = {}", self.methods),
             format!("tool_version = {}", quoted(env!("CARGO_PKG_VERSION"))),
             format!("name = {}", quoted(&self.name)),
@@ -54,6 +54,7 @@ impl Config {
                          jobs,
                          scenarios,
                          states,
+                         ..
                      }| {
             format!("\n[{name}]\njobs = {jobs}\nscenarios = {scenarios}\nstates = {states}")
         };

@@ -2,11 +2,12 @@
 
 use serde_json::{json, Value};
 
-use crate::audit::{Claim, Promise, Refutation, RunJob};
-use crate::cli::output::{plural, table};
-use crate::model::prelude::*;
-use crate::model::{Feature, Priority, Row, Size, Time};
-use crate::report::task_name;
+use ganglab_audit::{Claim, Promise, Refutation, RunJob};
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Priority, Row, Size, Time};
+use ganglab_report::task_name;
+
+use crate::output::{plural, table};
 
 /// The most arrivals of one task that the table lists.
 const LISTED: usize = 8;
@@ -146,7 +147,10 @@ pub(super) fn as_json(refutation: &Refutation) -> Value {
     let task = |row: Row| {
         let (frame, task) = (set.frame(row), set.frame(row).folded(set.task(row)));
         let mut object = json!({ "offset": task.offset });
-        for Size { width, bcet, wcet } in set.sizes(row.index()) {
+        for Size {
+            width, bcet, wcet, ..
+        } in set.sizes(row.index())
+        {
             let at = if set.is_moldable() {
                 format!("@{width}")
             } else {

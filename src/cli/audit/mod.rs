@@ -9,33 +9,35 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::json;
 
-use super::options::{OwnTests, Threads};
-use super::output::{note, print, warn};
-use super::progress::Progress;
-use crate::audit::{
+use ganglab_audit::{
     Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Ranges, Refutation, Shortfall, Span,
 };
-use crate::campaign::{save_failure_in, Config, Plan};
-use crate::decide::prelude::*;
-use crate::decide::{Options, Test};
-use crate::files::{file_stem, printable};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{Budget, Feature, Priority};
-use crate::plugins::{Catalogue, Launch, NamedTest, Support};
-use crate::report::{shell_word, Replay};
-use crate::system::atomic::save_beside;
+use ganglab_campaign::{save_failure_in, Config, Plan};
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Options, Test};
+use ganglab_files::{file_stem, printable};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, Feature, Priority};
+use ganglab_plugins::{Catalogue, Launch, NamedTest, Support};
+use ganglab_report::{shell_word, Replay};
+use ganglab_system::atomic::save_beside;
+
+use crate::options::{OwnTests, Threads};
+use crate::output::{note, print, warn};
+use crate::progress::Progress;
 use subject::{claim_of, Audited};
 
 /// A test that accepts fewer sets than this has hardly been attacked.
 const FEW_ACCEPTED: u64 = 500;
 
 /// What an exact test gets for each set. It needs to give proofs, and those of many sets.
-const EXACT_BUDGET: Budget = Budget {
-    jobs: 20_000,
-    scenarios: 16,
-    states: 20_000,
-};
+fn exact_budget() -> Budget {
+    Budget::default()
+        .with_jobs(20_000)
+        .with_scenarios(16)
+        .with_states(20_000)
+}
 
 /// Find the smallest task set that a test accepts and that can miss a deadline
 #[derive(Args)]
@@ -43,7 +45,7 @@ const EXACT_BUDGET: Budget = Budget {
     after_help = "Examples:\n  ganglab audit my_tests.py:density --covers sporadic/edf --out \
                   found\n  ganglab audit rta-lp/dm --effort 10"
 )]
-pub(super) struct AuditCommand {
+pub(crate) struct AuditCommand {
     /// The test: a built-in one, file.py:function, or one from the [custom] table of --config
     test: String,
     /// Its claim: whatever it accepts is schedulable under this exact test. `sporadic/own` is with
@@ -249,7 +251,7 @@ impl AuditCommand {
         }
         let mut options = Options::default();
         if test.built_in().is_some_and(Test::is_exact) {
-            options.budget = EXACT_BUDGET;
+            options.budget = exact_budget();
         }
         let test = Box::new(Audited::new(test, options)?);
         Ok(Claim::new(test, covers, self.sets.ranges()?))

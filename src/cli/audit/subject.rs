@@ -1,10 +1,10 @@
 //! Lets the audit attack any test of the catalogue.
 
-use crate::audit::{Covers, Subject};
-use crate::decide::{Answer, Options, Test, TestFailure};
-use crate::model::error::Result;
-use crate::model::{Features, TaskSet};
-use crate::plugins::{Askers, Commands, NamedTest, Suite};
+use ganglab_audit::{Covers, Subject};
+use ganglab_decide::{Answer, Options, Test, TestFailure};
+use ganglab_model::error::Result;
+use ganglab_model::{Features, TaskSet};
+use ganglab_plugins::{Askers, Commands, NamedTest, Suite};
 
 /// A suite of one test.
 pub(super) struct Audited(Suite);

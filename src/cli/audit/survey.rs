@@ -4,13 +4,14 @@ use std::path::Path;
 
 use serde_json::{json, Value};
 
-use crate::audit::{Claim, Margin, Shortfall, Span, Tried};
-use crate::campaign::save_failure_in;
-use crate::cli::output::plural;
-use crate::decide::prelude::*;
-use crate::decide::Test;
-use crate::model::Feature;
-use crate::plugins::Support;
+use ganglab_audit::{Claim, Margin, Shortfall, Span, Tried};
+use ganglab_campaign::save_failure_in;
+use ganglab_decide::prelude::*;
+use ganglab_decide::Test;
+use ganglab_model::Feature;
+use ganglab_plugins::Support;
+
+use crate::output::plural;
 
 fn so_many(span: Span, noun: &str) -> String {
     format!("{span} {noun}{}", if span.high == 1 { "" } else { "s" })

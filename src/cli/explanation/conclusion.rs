@@ -1,12 +1,13 @@
 //! The sentence that says how a verdict follows.
 
+use ganglab_decide::{Evidence, Explanation};
+use ganglab_exact::{DistantMiss, Facts};
+use ganglab_files::printable;
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Reason, Scheduler, TaskSet, Verdict};
+use ganglab_report::shell_word;
+
 use super::{is_overloaded, Explained};
-use crate::decide::{Evidence, Explanation};
-use crate::exact::{DistantMiss, Facts};
-use crate::files::printable;
-use crate::model::prelude::*;
-use crate::model::{Feature, Reason, Scheduler, TaskSet, Verdict};
-use crate::report::shell_word;
 
 const OVERLOADED: &str = "U > m, or a wcet is above its deadline, so some job must miss.";
 

@@ -2,10 +2,10 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::model::Verdict;
+use ganglab_model::Verdict;
 
 /// What one test says of a set.
-pub(in crate::cli) struct Account<'a> {
+pub(crate) struct Account<'a> {
     pub test: &'a str,
     pub verdict: Verdict,
     /// Each may have several lines.
@@ -19,7 +19,7 @@ struct Group<'a> {
     reasons: Vec<&'a str>,
 }
 
-pub(in crate::cli) fn digest(accounts: &[Account<'_>]) -> String {
+pub(crate) fn digest(accounts: &[Account<'_>]) -> String {
     let width = accounts
         .iter()
         .map(|account| account.test.width())

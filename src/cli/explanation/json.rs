@@ -2,12 +2,13 @@
 
 use serde_json::{json, Value};
 
+use ganglab_decide::{Evidence, Explanation, Subject};
+use ganglab_exact::job_sets::OpenPart;
+use ganglab_exact::Facts;
+use ganglab_model::{JobId, Row, Time};
+
 use super::Explained;
-use crate::cli::output::json_time;
-use crate::decide::{Evidence, Explanation, Subject};
-use crate::exact::job_sets::OpenPart;
-use crate::exact::Facts;
-use crate::model::{JobId, Row, Time};
+use crate::output::json_time;
 
 impl<S> Explained<'_, S> {
     pub fn json(&self) -> Value {

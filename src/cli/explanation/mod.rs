@@ -6,24 +6,25 @@ mod json;
 mod text;
 mod unknown;
 
-pub(super) use digest::digest;
+pub(crate) use digest::digest;
 
 use num_bigint::BigUint;
 
-use super::namer::Namer;
-use crate::bounds::{overloaded, BOUNDS};
-use crate::decide::{Evidence, Explanation};
-use crate::exact::DistantMiss;
-use crate::files::Entry;
-use crate::model::prelude::*;
-use crate::model::{Budget, Priority, Problem, Row, TaskSet, Time};
+use ganglab_bounds::{overloaded, BOUNDS};
+use ganglab_decide::{Evidence, Explanation};
+use ganglab_exact::DistantMiss;
+use ganglab_files::Entry;
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, Priority, Problem, Row, TaskSet, Time};
+
+use crate::namer::Namer;
 
 /// Whether U > m or some C > D, so that no scheduler can help.
-pub(super) fn is_overloaded(set: &TaskSet) -> bool {
+pub(crate) fn is_overloaded(set: &TaskSet) -> bool {
     overloaded(&Problem::new(set, Priority::FILE))
 }
 
-pub(super) struct Explained<'a, S> {
+pub(crate) struct Explained<'a, S> {
     pub entry: &'a Entry<S>,
     pub tasks: Option<&'a TaskSet>,
     pub test: &'a str,

@@ -1,13 +1,14 @@
 //! An explained verdict in words: the WCET schedule, the conclusion, and what is known of each
 //! task.
 
+use ganglab_decide::{Explanation, Subject};
+use ganglab_exact::Facts;
+use ganglab_files::printable;
+use ganglab_model::prelude::*;
+use ganglab_model::{Row, Time, HORIZON};
+
 use super::digest::Account;
 use super::Explained;
-use crate::decide::{Explanation, Subject};
-use crate::exact::Facts;
-use crate::files::printable;
-use crate::model::prelude::*;
-use crate::model::{Row, Time, HORIZON};
 
 impl<'a, S> Explained<'a, S> {
     pub fn account(&self) -> Account<'a> {

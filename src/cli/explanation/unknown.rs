@@ -1,11 +1,12 @@
 //! Why a verdict is `unknown`, and what can change that.
 
+use ganglab_decide::Evidence;
+use ganglab_exact::{Facts, BUDGET_PER_KEPT_JOB};
+use ganglab_files::printable;
+use ganglab_model::{weight, Reason};
+use ganglab_simulate::{hyperperiod_jobs, MOST_USEFUL_JOBS};
+
 use super::Explained;
-use crate::decide::Evidence;
-use crate::exact::{Facts, BUDGET_PER_KEPT_JOB};
-use crate::files::printable;
-use crate::model::{weight, Reason};
-use crate::simulate::{hyperperiod_jobs, MOST_USEFUL_JOBS};
 
 /// The budget of jobs that is suggested for a WCET schedule, in hyperperiods. It seldom takes more
 /// to repeat.

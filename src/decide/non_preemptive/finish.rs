@@ -4,22 +4,23 @@
 //! test that covers it or that it covers, whether or not that was asked for. So no verdict depends
 //! on the list of tests.
 
-use super::super::family::Family;
-use super::super::finding::{Evidence, Finding};
-use super::super::method::Method;
-use super::super::options::Options;
-use super::super::test::Test;
-use super::screen::{decision, followed_rule, is_decided_at_wcet};
-use crate::bounds::{optimal, BOUNDS};
-use crate::exact::non_preemptive::{self, sporadic};
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::{optimal, BOUNDS};
+use ganglab_exact::non_preemptive::{self, sporadic};
+use ganglab_model::prelude::*;
+use ganglab_model::{
     Decided, Decision, NonPreemptiveTasks, OutOfBudget, Preemption, PreemptiveTasks, Priority,
     Quota, Reason, Scheduler, TaskSet, Verdict,
 };
 
+use super::screen::{decision, followed_rule, is_decided_at_wcet};
+use crate::family::Family;
+use crate::finding::{Evidence, Finding};
+use crate::method::Method;
+use crate::options::Options;
+use crate::test::Test;
+
 /// What two tests of one set share is computed once, and never changes a verdict.
-pub(crate) struct Finisher<'a> {
+pub struct Finisher<'a> {
     set: &'a TaskSet,
     options: &'a Options,
     found: Vec<(Method, NonPreemptiveTasks, Finding)>,

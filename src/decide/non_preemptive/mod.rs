@@ -5,5 +5,5 @@
 mod finish;
 mod screen;
 
-pub(super) use finish::Finisher;
-pub(super) use screen::screen;
+pub(crate) use finish::Finisher;
+pub(crate) use screen::screen;

@@ -1,13 +1,14 @@
 //! The WCET schedules of the tests without preemption, for many sets at once.
 
-use super::super::distinct::Distinct;
-use super::super::method::Method;
-use super::super::options::Options;
-use super::super::test::Test;
-use crate::decide::prelude::*;
-use crate::exact::{non_preemptive, AtWcet};
-use crate::model::prelude::*;
-use crate::model::{Decision, Reason, Rule, TaskSet};
+use ganglab_exact::{non_preemptive, AtWcet};
+use ganglab_model::prelude::*;
+use ganglab_model::{Decision, Reason, Rule, TaskSet};
+
+use crate::distinct::Distinct;
+use crate::method::Method;
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::Test;
 
 /// Fills in what those decide. `decisions` go set by set and test by test.
 pub(crate) fn screen(

@@ -6,22 +6,23 @@
 //! refuting steps of all that it covers. It does so whether or not those were asked for, and so no
 //! verdict depends on the list of tests.
 
-use super::super::finding::{Evidence, Finding};
-use super::super::method::Method;
-use super::super::options::Options;
-use super::super::test::Test;
+use ganglab_exact::{gang, goossens_berten, sporadic, AtWcet, MissingRun, Mode};
+use ganglab_model::Preemption::Preemptive;
+use ganglab_model::{Decision, PreemptiveTasks, Reason, Rule, Scheduler, Verdict};
+use ganglab_simulate::{reach, Reach};
+
 use super::own_steps::OwnSteps;
-use crate::exact::{gang, goossens_berten, sporadic, AtWcet, MissingRun, Mode};
-use crate::model::Preemption::Preemptive;
-use crate::model::{Decision, PreemptiveTasks, Reason, Rule, Scheduler, Verdict};
-use crate::simulate::{reach, Reach};
+use crate::finding::{Evidence, Finding};
+use crate::method::Method;
+use crate::options::Options;
+use crate::test::Test;
 
 const GANG: Method = Method::Exact(Scheduler::Gang);
 const IDLING: Method = Method::Exact(Scheduler::Idling);
 const LIMITED: Method = Method::Exact(Scheduler::Limited);
 
 /// Finishes the tests of one set.
-pub(crate) struct Finisher<'a> {
+pub struct Finisher<'a> {
     steps: OwnSteps<'a>,
     /// For each sporadic test whose proofs were tried, the step that proves the problem, if any
     /// does.

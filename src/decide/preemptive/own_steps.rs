@@ -1,16 +1,17 @@
 //! Each test's own steps, for whatever the kernel leaves open. They are taken one set at a time.
 
-use super::super::finding::{Evidence, Finding};
-use super::super::method::Method;
-use super::super::options::Options;
-use crate::bounds::{optimal, Analysis, BOUNDS};
-use crate::exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
-use crate::model::prelude::*;
-use crate::model::Preemption::{NonPreemptive, Preemptive};
-use crate::model::{
+use ganglab_bounds::{optimal, Analysis, BOUNDS};
+use ganglab_exact::{gang, search_phases, sporadic, ENVELOPE_PROCESSORS};
+use ganglab_model::prelude::*;
+use ganglab_model::Preemption::{NonPreemptive, Preemptive};
+use ganglab_model::{
     Decided, Decision, OutOfBudget, PreemptiveTasks, Quota, Reason, Rule, Scheduler, Verdict,
 };
-use crate::simulate::{reach, Reach};
+use ganglab_simulate::{reach, Reach};
+
+use crate::finding::{Evidence, Finding};
+use crate::method::Method;
+use crate::options::Options;
 
 /// What two tests of one set share is computed once, and never changes a verdict.
 pub(super) struct OwnSteps<'a> {
@@ -111,9 +112,9 @@ impl<'a> OwnSteps<'a> {
             }
             Method::Sporadic(Preemptive, rule) => self.sporadic(rule, problem),
             // These construct no preemptive tasks.
-            Method::Exact(Scheduler::NpGang | Scheduler::NpLimited | Scheduler::NpIdling)
-            | Method::Sporadic(NonPreemptive, _)
-            | Method::NpAtWcet(_) => Decision::UNKNOWN.into(),
+            Method::Exact(_) | Method::Sporadic(NonPreemptive, _) | Method::NpAtWcet(_) => {
+                Decision::UNKNOWN.into()
+            }
         }
     }
 

@@ -1,11 +1,12 @@
 //! Every step of the preemptive tests that runs on the kernel. No schedule is run twice.
 
-use super::super::options::Options;
-use super::super::test::Test;
-use crate::bounds::overloaded;
-use crate::decide::prelude::*;
-use crate::exact::{goossens_berten, AtWcet, Mode, ENVELOPE_PROCESSORS};
-use crate::model::{Decision, PreemptiveTasks, Reason, Scheduler, TaskSet};
+use ganglab_bounds::overloaded;
+use ganglab_exact::{goossens_berten, AtWcet, Mode, ENVELOPE_PROCESSORS};
+use ganglab_model::{Decision, PreemptiveTasks, Reason, Scheduler, TaskSet};
+
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::Test;
 
 /// One set in one priority order, with what is known of it. Orders that rank a set alike share a
 /// case.
@@ -127,7 +128,7 @@ impl Case {
                 self.wants_envelope = true;
             }
             // These construct no preemptive tasks.
-            Scheduler::NpGang | Scheduler::NpLimited | Scheduler::NpIdling => {}
+            _ => {}
         }
     }
 
@@ -143,7 +144,7 @@ impl Case {
             }
             Scheduler::Idling | Scheduler::Reclaiming => at_wcet(self.skip?),
             Scheduler::Gang => self.plain_gang(),
-            Scheduler::NpGang | Scheduler::NpLimited | Scheduler::NpIdling => None,
+            _ => None,
         }
     }
 

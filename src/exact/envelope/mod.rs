@@ -15,15 +15,16 @@
 
 mod step;
 
-pub(super) use step::{EnvelopeWalk, WorkLeft};
+pub(crate) use step::{EnvelopeWalk, WorkLeft};
 
-use super::free_counts::{Chance, Presence};
-use crate::model::{with_ranks, JobId, PreemptiveTasks, Rank, Rule, Time};
-use crate::simulate::Releases;
+use ganglab_model::{with_ranks, JobId, PreemptiveTasks, Rank, Rule, Time};
+use ganglab_simulate::Releases;
+
+use crate::free_counts::{Chance, Presence};
 
 /// A job that the envelope cannot clear, with the work it may have left at its deadline.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Suspect {
+pub(crate) struct Suspect {
     pub job: JobId<Rank>,
     pub excess: Time,
     /// Whether it has work left there in every scenario.
@@ -32,7 +33,7 @@ pub(super) struct Suspect {
 
 /// A job that may be unfinished at some instant.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct UnderWay {
+pub(crate) struct UnderWay {
     pub job: JobId<Rank>,
     pub left: WorkLeft,
 }
@@ -46,7 +47,7 @@ struct Offered {
 /// Bounds on the work left of each task's latest job, over all scenarios. It rests after the
 /// deadline checks of an instant and before its releases.
 #[derive(Clone)]
-pub(super) struct Envelope<'a> {
+pub(crate) struct Envelope<'a> {
     problem: &'a PreemptiveTasks,
     releases: Releases,
     walk: EnvelopeWalk,

@@ -16,12 +16,13 @@
 //! either runs or is done. The bounds hold after the tick too. The walk looks only at which bounds
 //! are 0, so it stays the same until a bound reaches 0, or a job comes or goes.
 
-use crate::exact::free_counts::{Chance, FreeCounts, Presence};
-use crate::model::{Rule, Time};
+use ganglab_model::{Rule, Time};
+
+use crate::free_counts::{Chance, FreeCounts, Presence};
 
 /// The least and the most work that a job has left, over some scenarios.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::exact) struct WorkLeft {
+pub(crate) struct WorkLeft {
     pub lo: Time,
     pub hi: Time,
 }
@@ -76,7 +77,7 @@ impl WorkLeft {
 
 /// A walk in priority order over the jobs that are not surely done, in all scenarios at once.
 #[derive(Debug, Clone)]
-pub(in crate::exact) enum EnvelopeWalk {
+pub(crate) enum EnvelopeWalk {
     Skip(FreeCounts),
     Stop {
         processors: u32,

@@ -1,9 +1,10 @@
 //! A [window](super::window) as the proofs take it: bounds that hold in every scenario, in place of
 //! real jobs.
 
+use ganglab_model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
+
 use super::window::Window;
-use crate::exact::envelope::{UnderWay, WorkLeft};
-use crate::model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
+use crate::envelope::{UnderWay, WorkLeft};
 
 /// What is known of a job from the start of a window on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,15 +22,13 @@ pub(super) struct EnvelopeJob {
 impl EnvelopeJob {
     /// A job of which no more is known than that it meets its deadline.
     pub fn of(job: &Job) -> Self {
-        // Every field is named, so that a new one cannot pass unnoticed.
         let Job {
             release,
             width,
             bcet,
             wcet,
             deadline,
-            // Preemptive jobs have none.
-            jitter: _,
+            ..
         } = *job;
         Self {
             release,
@@ -58,7 +57,7 @@ impl EnvelopeJob {
 
 /// Some targets, and the jobs above any of them that can delay it.
 #[derive(Debug, Clone)]
-pub(in crate::exact) struct EnvelopeWindow {
+pub(crate) struct EnvelopeWindow {
     pub(super) processors: u32,
     /// In priority order, ending with the lowest target.
     pub(super) jobs: Vec<EnvelopeJob>,
@@ -121,7 +120,6 @@ impl EnvelopeWindow {
     }
 
     /// The jobs of `set` that are released before its lowest is due, with that as the target.
-    #[cfg(test)]
     pub(super) fn of_all(set: PreemptiveJobs<'_>) -> Self {
         let deadlines: Vec<Time> = set.jobs().iter().map(|job| job.deadline).collect();
         let is_in_time = |&rank: &Rank| set.jobs()[rank].release < deadlines[set.lowest()];

@@ -7,10 +7,10 @@
 //! envelope. If that settles nothing, `explore` tries all states.
 
 mod envelope_window;
-pub(super) mod explore;
+pub(crate) mod explore;
 mod pass;
 mod prices;
-pub(crate) mod split;
+pub mod split;
 mod survey;
 mod suspects;
 mod sweep;
@@ -20,8 +20,8 @@ mod tests;
 mod timeline;
 mod window;
 
-pub(super) use envelope_window::EnvelopeWindow;
-pub(super) use suspects::{settle, suspicion, Clearance, Lead, Settled, Suspects, Target};
-pub(super) use sweep::{outlooks, Outlook};
-pub(crate) use tasks::{decide, may_prove};
-pub(super) use window::{Window, WINDOW_JOBS};
+pub(crate) use envelope_window::EnvelopeWindow;
+pub(crate) use suspects::{settle, suspicion, Clearance, Lead, Settled, Suspects, Target};
+pub(crate) use sweep::{outlooks, Outlook};
+pub use tasks::{decide, may_prove};
+pub(crate) use window::{Window, WINDOW_JOBS};

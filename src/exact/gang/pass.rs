@@ -16,11 +16,12 @@
 //! that is 0, it is done by its `done_by`. Where the window has cut the work of J to what fits
 //! before its deadline, this holds only if J is already known to meet that.
 
+use ganglab_model::{with_ranks, OutOfBudget, Quota, Time};
+
 use super::envelope_window::EnvelopeWindow;
 use super::prices::{Aim, Pricer};
 use super::sweep::Outlook;
 use super::timeline::Timeline;
-use crate::model::{with_ranks, OutOfBudget, Quota, Time};
 
 /// How many prices are tried.
 #[derive(Debug, Clone, Copy)]

@@ -13,9 +13,10 @@
 //! Once the envelope repeats, so do the suspects, and each window that starts within the cycle. One
 //! proof then stands for all the later repeats of its job.
 
-use crate::exact::envelope::{Envelope, Suspect};
-use crate::model::{PreemptiveTasks, Rule, Time};
-use crate::simulate::{Cycle, CycleDetector, End};
+use ganglab_model::{PreemptiveTasks, Rule, Time};
+use ganglab_simulate::{Cycle, CycleDetector, End};
+
+use crate::envelope::{Envelope, Suspect};
 
 /// The most copies of the envelope that a survey keeps, so that any instant is quick to return to.
 const MOST_SNAPSHOTS: usize = 256;

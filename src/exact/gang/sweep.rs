@@ -1,12 +1,13 @@
-//! The plain [envelope](crate::exact::envelope) of a finite list of jobs.
+//! The plain [envelope](crate::envelope) of a finite list of jobs.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use ganglab_model::{OutOfBudget, PreemptiveJobs, Quota, Rank, Rule, Time};
+
 use super::envelope_window::EnvelopeJob;
-use crate::exact::envelope::{EnvelopeWalk, WorkLeft};
-use crate::exact::free_counts::Chance;
-use crate::model::{OutOfBudget, PreemptiveJobs, Quota, Rank, Rule, Time};
+use crate::envelope::{EnvelopeWalk, WorkLeft};
+use crate::free_counts::Chance;
 
 /// A walk costs one step of the budget, and another for each this many words that it goes through.
 const WORDS_PER_STEP: usize = 8;
@@ -120,7 +121,7 @@ impl<'a> Sweep<'a> {
 
 /// What the plain envelope shows of one job.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::exact) struct Outlook {
+pub(crate) struct Outlook {
     /// It is surely done by then, if it meets its deadline.
     pub done_by: Time,
     /// The work that it may have left at its deadline.
@@ -159,7 +160,7 @@ impl Outlook {
 
 /// The outlook of each job, by rank. Where the envelope runs out of budget, every job that is left
 /// is a suspect.
-pub(in crate::exact) fn outlooks(set: PreemptiveJobs<'_>, quota: &mut Quota) -> Vec<Outlook> {
+pub(crate) fn outlooks(set: PreemptiveJobs<'_>, quota: &mut Quota) -> Vec<Outlook> {
     let jobs: Vec<EnvelopeJob> = set.jobs().iter().map(EnvelopeJob::of).collect();
     let mut outlooks: Vec<Outlook> = jobs.iter().map(Outlook::before_release).collect();
     // The outlooks hold after each stretch, so it does not matter where the sweep ends.

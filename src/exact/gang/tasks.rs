@@ -3,20 +3,21 @@
 use std::cell::RefCell;
 use std::cmp::Reverse;
 
+use ganglab_bounds::unproven_prefix;
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    weight, with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank,
+    Reason, Rule, Scenario, Task, Time,
+};
+use ganglab_simulate::{reach, Advance, PeriodicSchedule, Reach};
+
 use super::envelope_window::EnvelopeWindow;
 use super::explore::{self, Explored};
 use super::survey::Survey;
 use super::suspects::{settle, suspicion, Lead, Settled, Suspects, Target};
 use super::window::Window;
-use crate::bounds::unproven_prefix;
-use crate::exact::envelope::{UnderWay, WorkLeft};
-use crate::exact::scenario::Miss;
-use crate::model::prelude::*;
-use crate::model::{
-    weight, with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank,
-    Reason, Rule, Scenario, Task, Time,
-};
-use crate::simulate::{reach, Advance, PeriodicSchedule, Reach};
+use crate::envelope::{UnderWay, WorkLeft};
+use crate::scenario::Miss;
 
 /// Where the envelope cannot get as far as a repeat, it serves only to name suspects. A short look
 /// is enough for that, with one part in this many of the jobs.
@@ -27,14 +28,14 @@ const LEAD_WITHIN_THE_CYCLE: Lead = Lead::quarters(8);
 
 /// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a
 /// hyperperiod.
-pub(crate) fn may_prove(whole: &PreemptiveTasks, budget: Budget) -> bool {
+pub fn may_prove(whole: &PreemptiveTasks, budget: Budget) -> bool {
     let tasks = &whole.tasks[..unproven_prefix(whole, Rule::Skip)];
     reach(tasks, budget.jobs) == Reach::Within
         || explore::explorable_period(tasks, budget.states).is_some()
 }
 
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
-pub(crate) fn decide(whole: &PreemptiveTasks, budget: Budget) -> Decided<Scenario> {
+pub fn decide(whole: &PreemptiveTasks, budget: Budget) -> Decided<Scenario> {
     let problem = &whole.prefix(unproven_prefix(whole, Rule::Skip));
     let suspects = Periodic::new(problem, jobs_of_survey(problem, budget));
     match settle(&suspects, budget) {

@@ -1,16 +1,18 @@
 //! The bounds and the search on one window, and the proofs for a task set, against every scenario.
 
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    Budget, Job, JobSet, Preemption, PreemptiveJobs, PreemptiveTasks, Priority, Quota, Rank,
+    Reason, Scheduler, Time, Verdict,
+};
+use ganglab_reference as reference;
+use ganglab_search::{Beam, MostBlocking};
+
 use super::envelope_window::EnvelopeWindow;
 use super::pass::{pass, Known, Tries};
 use super::sweep::{outlooks, Outlook};
 use super::tasks;
-use crate::generate::{between, Random};
-use crate::model::{
-    Budget, Job, JobSet, Preemption, PreemptiveJobs, PreemptiveTasks, Priority, Quota, Rank,
-    Reason, Scheduler, Time, Verdict,
-};
-use crate::reference;
-use crate::search::{Beam, MostBlocking};
 
 pub(super) fn preemptive(set: &JobSet) -> PreemptiveJobs<'_> {
     PreemptiveJobs::new(set.jobs(), set.processors(), Preemption::Preemptive).unwrap()
@@ -47,13 +49,10 @@ fn windows(name: &str, count: usize) -> Vec<(JobSet, Vec<Time>)> {
 /// The same jobs with ticks that are so many times finer, and processors that are so many times
 /// smaller. They have every scenario of `set`, stretched.
 pub(super) fn scaled(set: &JobSet, ticks: Time, processors: u32) -> JobSet {
-    let scale = |job: &Job| Job {
-        release: job.release * ticks,
-        width: job.width * processors,
-        bcet: job.bcet * ticks,
-        wcet: job.wcet * ticks,
-        deadline: job.deadline * ticks,
-        jitter: 0,
+    let scale = |job: &Job| {
+        Job::new(job.wcet * ticks, job.release * ticks..job.deadline * ticks)
+            .with_width(job.width * processors)
+            .with_bcet(job.bcet * ticks)
     };
     let jobs = set.jobs().iter().map(scale).collect();
     JobSet::new(set.processors() * processors, jobs).unwrap()
@@ -64,14 +63,9 @@ pub(super) fn crowded(random: &mut Random, count: u64) -> JobSet {
     let processors = between(random, 4, 16);
     let mut job = |_| {
         let wcet = between(random, 2, 40);
-        Job {
-            release: between(random, 0, 3 * count),
-            width: between(random, 1, processors / 2) as u32,
-            bcet: between(random, 1, wcet),
-            wcet,
-            deadline: 50 * count,
-            jitter: 0,
-        }
+        Job::new(wcet, between(random, 0, 3 * count)..50 * count)
+            .with_width(between(random, 1, processors / 2) as u32)
+            .with_bcet(between(random, 1, wcet))
     };
     JobSet::new(processors as u32, (0..count).map(&mut job).collect()).unwrap()
 }
@@ -176,16 +170,13 @@ fn with_no_prices_a_timeline_is_the_plain_envelope() {
 #[test]
 fn with_no_search_before_them_the_proofs_clear_no_task_set_that_misses() {
     let random = &mut reference::random("proofs alone");
-    let budget = Budget {
-        scenarios: 0,
-        ..Budget::default()
-    };
+    let budget = Budget::default().with_scenarios(0);
     let (mut unsafe_sets, mut priced) = (0, 0);
     for round in 0..60_000 {
         let set = reference::task_set(random, 5, &[6, 8, 12, 24]);
         let priority: Priority = ["file", "dm", "edf"][round % 3].parse().unwrap();
         let problem = PreemptiveTasks::new(&set, priority, Preemption::Preemptive).unwrap();
-        if crate::bounds::overloaded(&problem) || problem.never_overtakes() {
+        if ganglab_bounds::overloaded(&problem) || problem.never_overtakes() {
             continue;
         }
         let decision = tasks::decide(&problem, budget).decision;

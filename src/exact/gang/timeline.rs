@@ -1,4 +1,4 @@
-//! The plain [envelope](crate::exact::envelope) of a window, built one job at a time from the
+//! The plain [envelope](crate::envelope) of a window, built one job at a time from the
 //! highest down.
 //!
 //! No job affects one above it. So once a job is placed, its bounds are final, and all that the
@@ -7,10 +7,11 @@
 use std::iter::successors;
 use std::ops::Range;
 
+use ganglab_model::{OutOfBudget, Quota, Rank, Time};
+
 use super::envelope_window::{EnvelopeJob, EnvelopeWindow};
-use crate::exact::envelope::WorkLeft;
-use crate::exact::free_counts::{Chance, FreeCounts};
-use crate::model::{OutOfBudget, Quota, Rank, Time};
+use crate::envelope::WorkLeft;
+use crate::free_counts::{Chance, FreeCounts};
 
 /// The most words of free counts and entries of jobs together. It bounds the memory, and only
 /// affects reach.

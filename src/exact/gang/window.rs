@@ -4,16 +4,17 @@
 //! left within the given bounds, or is released later. So every scenario of the task set is, from
 //! the start on, one of the window.
 
-use crate::exact::envelope::UnderWay;
-use crate::model::prelude::*;
-use crate::model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
-use crate::simulate::Unrolled;
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
+use ganglab_simulate::Unrolled;
+
+use crate::envelope::UnderWay;
 
 /// The most jobs of a window. It bounds the memory and the time of one try, and only affects reach.
-pub(in crate::exact) const WINDOW_JOBS: usize = 20_000;
+pub(crate) const WINDOW_JOBS: usize = 20_000;
 
 /// Jobs in priority order, ending with the lowest target.
-pub(in crate::exact) struct Window<Id> {
+pub(crate) struct Window<Id> {
     pub processors: u32,
     /// How the whole set names each job.
     pub ids: Vec<Id>,
@@ -61,12 +62,10 @@ impl Window<JobId<Rank>> {
         }
         let carried = under_way.map(|UnderWay { job: id, left }| Entry {
             id,
-            job: Job {
-                release: start,
-                bcet: left.lo,
-                wcet: left.hi,
-                ..whole(id)
-            },
+            job: whole(id)
+                .with_release(start)
+                .with_bcet(left.lo)
+                .with_wcet(left.hi),
         });
         let released = JobId::released(tasks, start..end).map(|id| Entry { id, job: whole(id) });
         let mut entries: Vec<Entry> = carried

@@ -10,21 +10,22 @@ mod replay;
 
 use std::ops::Range;
 
-use super::moldable;
-use super::non_preemptive;
-use crate::model::prelude::*;
-use crate::model::{Decided, NonPreemptiveJobs};
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    Budget, Decided, Decision, Job, NonPreemptiveJobs, PreemptiveJobs, Quota, Rank, Reason,
+    Scheduler, Time,
+};
+use ganglab_search::{Kind, Violation};
+use ganglab_simulate::Ranked;
+
+use crate::gang::{outlooks, Clearance, Outlook};
+use crate::{moldable, non_preemptive};
 use part::{Part, PartOutcome};
 use replay::{first_late, meets_at_wcet, scenario};
 
-use super::gang::{outlooks, Clearance, Outlook};
-use crate::model::{Budget, Decision, Job, PreemptiveJobs, Quota, Rank, Reason, Scheduler, Time};
-use crate::search::{Kind, Violation};
-use crate::simulate::Ranked;
-
 /// A part for which neither a proof nor a miss was found.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct OpenPart {
+pub struct OpenPart {
     /// From its first release to the instant by which each of its jobs is done or due.
     pub time: Range<Time>,
     pub jobs: usize,
@@ -32,13 +33,13 @@ pub(crate) struct OpenPart {
 
 /// The decision, and the scenario (by rank) if only an early finish or a late release brings a
 /// miss.
-pub(crate) fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<Violation> {
+pub fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<Violation> {
     decide_and_list(ranked, scheduler, budget, &mut Vec::new())
 }
 
 /// As [`decide`]. If that cuts the set into parts and says `unknown`, `open` then has those that it
 /// could not decide.
-pub(crate) fn decide_and_list(
+pub fn decide_and_list(
     ranked: &Ranked,
     scheduler: Scheduler,
     budget: Budget,

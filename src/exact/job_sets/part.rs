@@ -2,15 +2,16 @@
 
 use std::cmp::Reverse;
 
+use ganglab_model::{Budget, OutOfBudget, PreemptiveJobs, Rank, Reason, Scheduler, Time};
+use ganglab_search::{Kind, ScenarioSearch, Strategy};
+use ganglab_simulate::Engine;
+
 use super::replay::{first_late, meets_at_wcet, scenario};
-use crate::exact::gang::explore::{self, Explored};
-use crate::exact::gang::{
+use crate::gang::explore::{self, Explored};
+use crate::gang::{
     settle, suspicion, EnvelopeWindow, Lead, Outlook, Settled, Suspects, Target, Window,
     WINDOW_JOBS,
 };
-use crate::model::{Budget, OutOfBudget, PreemptiveJobs, Rank, Reason, Scheduler, Time};
-use crate::search::{Kind, ScenarioSearch, Strategy};
-use crate::simulate::Engine;
 
 /// The most jobs of a part that is explored. It only affects speed and reach.
 const EXPLORED_JOBS: usize = 512;

@@ -1,7 +1,7 @@
 //! Single scenarios of a list of jobs.
 
-use crate::model::{PreemptiveJobs, Rank, Scheduler, Time};
-use crate::simulate::Engine;
+use ganglab_model::{PreemptiveJobs, Rank, Scheduler, Time};
+use ganglab_simulate::Engine;
 
 /// The execution time of each job: that in `changes`, or else its wcet.
 pub(super) fn scenario(

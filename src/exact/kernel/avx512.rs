@@ -13,7 +13,7 @@ use super::{driver, Mode, Outcome, Run};
 
 /// The proof that this CPU has AVX-512F.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Detected(());
+pub struct Detected(());
 
 impl Detected {
     pub(super) fn new() -> Option<Self> {

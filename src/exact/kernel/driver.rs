@@ -1,5 +1,8 @@
 //! The vector loop, which steps all lanes together until one needs the scalar side.
 
+use ganglab_model::Preemption::{NonPreemptive, Preemptive};
+use ganglab_model::Rule;
+
 use super::edf::Edf;
 use super::fixed::Fixed;
 use super::lane_state::LaneState;
@@ -11,8 +14,6 @@ use super::walk::{
     TIMED_STOP,
 };
 use super::{Mode, Outcome, Run};
-use crate::model::Preemption::{NonPreemptive, Preemptive};
-use crate::model::Rule;
 
 /// The outcomes of `runs`, which all have the same model and kind of priority, and come largest
 /// first.

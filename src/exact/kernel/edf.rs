@@ -8,10 +8,11 @@
 //! Each step also finds the job that is to be released next. The walk of that step need not wait
 //! for it.
 
+use ganglab_model::{with_ranks, Rank, Task, MAX_PROCESSORS, MAX_TASKS};
+
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
 use super::walk::{is_timed, preempts, Left, Walk, Work, ENVELOPE};
-use crate::model::{with_ranks, Rank, Task, MAX_PROCESSORS, MAX_TASKS};
 
 /// A tag is a task's rank above its width, so tags compare as ties are broken.
 const WIDTH_BITS: u32 = 16;

@@ -1,9 +1,10 @@
 //! Fixed priorities: each task has its place in the order, which never changes.
 
+use ganglab_model::{Rank, Task};
+
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
 use super::walk::{is_timed, preempts, Left, Walk, Work, ENVELOPE};
-use crate::model::{Rank, Task};
 
 /// The task of one rank in each lane, and its latest job.
 #[derive(Clone, Copy)]

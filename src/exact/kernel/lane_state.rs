@@ -1,13 +1,14 @@
 //! The scalar side of the kernel. It shows each lane to its cycle detector, and gives a lane the
 //! next set as soon as its own is decided.
 
+use ganglab_model::prelude::*;
+use ganglab_model::{JobId, Rank, Time};
+use ganglab_simulate::{CycleDetector, End};
+
 use super::lanes::Lanes;
 use super::policy::Policy;
 use super::run::{Outcome, Run};
 use super::walk::{is_timed, preempts, Walk, ENVELOPE};
-use crate::model::prelude::*;
-use crate::model::{JobId, Rank, Time};
-use crate::simulate::{CycleDetector, End};
 
 /// The set in a lane.
 struct LaneRun<'a> {

@@ -1,6 +1,6 @@
 //! The arithmetic of a vector of signed lanes.
 
-use crate::model::Time;
+use ganglab_model::Time;
 
 /// Lane arithmetic is unchecked, and cannot overflow: a lane's clock stays within [`Self::STRIDE`],
 /// every duration within [`Self::LONGEST`], and their sum below [`Self::NEVER`].

@@ -26,19 +26,20 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::str::FromStr;
 
-use crate::model::error::{unknown, Error};
-use crate::model::{Fit, Task};
+use ganglab_model::error::{unknown, Error};
+use ganglab_model::{Fit, Task};
+
 use lanes::Lanes;
 use portable::{Narrow, Wide};
 use range::{for_lanes, LaneSize};
-pub(crate) use run::{Mode, Outcome, Run};
+pub use run::{Mode, Outcome, Run};
 
 /// The most processors for which the kernel can follow the envelope.
-pub(crate) const ENVELOPE_PROCESSORS: u32 = Wide::ENVELOPE_PROCESSORS;
+pub const ENVELOPE_PROCESSORS: u32 = Wide::ENVELOPE_PROCESSORS;
 
 /// An instruction set that this CPU has. There is no other way to get one than to detect it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kernel {
+pub enum Kernel {
     #[cfg(target_arch = "x86_64")]
     Avx512(avx512::Detected),
     #[cfg(target_arch = "x86_64")]
@@ -74,7 +75,7 @@ impl Kernel {
     }
 
     /// The outcome of each run, which may release up to `jobs` jobs.
-    pub(crate) fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+    pub fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
         let lane_tasks: Vec<Cow<[Task]>> = runs.iter().map(|run| for_lanes(run, mode)).collect();
         let lane_run = |index: usize| Run {
             tasks: &lane_tasks[index],

@@ -1,7 +1,7 @@
 //! Fixed priorities, for jobs that choose a width when they first run and then keep it.
 //!
 //! A job has yet to start just if it has all of its wcet left. At each step such a job takes the
-//! last of its [ways](crate::model::Fit::ways) whose threshold it has reached. Under
+//! last of its [ways](ganglab_model::Fit::ways) whose threshold it has reached. Under
 //! `fit-narrowest` the thresholds are on the time, and under the others on the free processors.
 //! Then it is dispatched as a rigid job is.
 //!
@@ -12,11 +12,12 @@
 //! A job that has yet to start misses just if it waits for too long for its fastest way, or starts
 //! at a way that is too slow.
 
+use ganglab_model::prelude::*;
+use ganglab_model::{Molding, Rank, Size, Task, Time};
+
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
 use super::walk::{preempts, Left, Walk, Work};
-use crate::model::prelude::*;
-use crate::model::{Molding, Rank, Size, Task, Time};
 
 /// One way of the task of one rank in each lane.
 #[derive(Clone, Copy)]

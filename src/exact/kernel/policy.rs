@@ -1,8 +1,9 @@
 //! What the driver needs of a priority policy.
 
+use ganglab_model::{Molding, Rank, Task};
+
 use super::lanes::Lanes;
 use super::walk::Walk;
-use crate::model::{Molding, Rank, Task};
 
 /// The jobs of all lanes, kept in priority order.
 pub(super) trait Policy<V: Lanes, const MODE: u8> {

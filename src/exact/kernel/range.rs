@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 
+use ganglab_model::prelude::*;
+use ganglab_model::{Task, Time};
+
 use super::lanes::Lanes;
 use super::portable::Narrow;
 use super::run::{Mode, Run};
-use crate::model::{Task, Time};
 
 /// The size of the integers in a lane.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,11 +54,8 @@ fn times_fit(tasks: &[Task]) -> bool {
 /// Work beyond a deadline comes after the first miss, where a timed run ends. Such a run does not
 /// read the bcet.
 fn trimmed(task: &Task) -> Task {
-    Task {
-        wcet: task.wcet.min(task.deadline + 1),
-        bcet: 1,
-        ..*task
-    }
+    task.with_wcet(task.wcet.min(task.deadline + 1))
+        .with_bcet(1)
 }
 
 /// The tasks with their times divided by their common factor, if they do not fit a 32-bit lane.
@@ -71,14 +70,12 @@ fn reduced(tasks: &[Task], mode: Mode) -> Cow<'_, [Task]> {
     if factor <= 1 {
         return Cow::Borrowed(tasks);
     }
-    let divide = |task: &Task| Task {
-        offset: task.offset / factor,
-        bcet: least_execution_time(task, mode) / factor,
-        wcet: task.wcet / factor,
-        deadline: task.deadline / factor,
-        period: task.period / factor,
-        width: task.width,
-        jitter: 0,
+    let divide = |task: &Task| {
+        Task::new(task.wcet / factor, task.period / factor)
+            .with_offset(task.offset / factor)
+            .with_bcet(least_execution_time(task, mode) / factor)
+            .with_deadline(task.deadline / factor)
+            .with_width(task.width)
     };
     tasks.iter().map(divide).collect()
 }

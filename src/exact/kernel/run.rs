@@ -1,15 +1,15 @@
 //! What the kernel is asked, and what it answers.
 
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_model::prelude::*;
+use ganglab_model::{
     AnyTasks, JobId, MoldableTasks, Molding, NonPreemptiveTasks, Preemption, PreemptiveTasks, Rank,
     Rule, Task, Time,
 };
-use crate::simulate::Cycle;
+use ganglab_simulate::Cycle;
 
 /// What the kernel simulates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mode {
+pub enum Mode {
     /// The WCET schedule in which a job that does not fit is skipped.
     Skip,
     /// The WCET schedule in which such a job ends the walk.
@@ -32,7 +32,7 @@ impl Mode {
 
 /// How a run ends. Its details hold only for [`Mode::Timed`].
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Outcome {
+pub enum Outcome {
     Pass {
         cycle: Cycle,
         /// The worst response time of each task, by rank.
@@ -49,7 +49,7 @@ pub(crate) enum Outcome {
 /// Outside the kernel, only the tasks of a model can make one. Each job is released when it
 /// arrives.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Run<'a> {
+pub struct Run<'a> {
     pub(super) tasks: &'a [Task],
     pub(super) processors: u32,
     pub(super) fixed: bool,

@@ -13,7 +13,7 @@
 //! highest counts as the event, and the walk finds out about the others.
 
 use super::state::{Empty, State};
-use crate::exact::interval::{Interval, Tick};
+use crate::interval::{Interval, Tick};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Event {

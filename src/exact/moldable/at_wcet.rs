@@ -1,22 +1,18 @@
 //! The schedule in which each job takes the wcet of the width that it is given.
 
-use crate::bounds::{overloaded, unproven_moldable_prefix};
-use crate::exact::goossens_berten::{follow, Followed};
-use crate::exact::kernel::Run;
-use crate::exact::{AtWcet, Facts, Kernel, Mode};
-use crate::model::{by_row, MoldableTasks, Rule};
-use crate::simulate::{End, PeriodicSchedule};
+use ganglab_bounds::{overloaded, unproven_moldable_prefix};
+use ganglab_model::{by_row, MoldableTasks, Rule};
+use ganglab_simulate::{End, PeriodicSchedule};
+
+use crate::goossens_berten::{follow, Followed};
+use crate::kernel::Run;
+use crate::{AtWcet, Facts, Kernel, Mode};
 
 /// What the WCET schedules of many problems show, with every job released when it arrives.
 ///
 /// The tasks below the last that no bound covers are left out. The kernel takes the fixed orders,
 /// unless the tasks are malleable.
-pub(crate) fn at_wcet(
-    problems: &[&MoldableTasks],
-    rule: Rule,
-    kernel: Kernel,
-    jobs: u64,
-) -> Vec<AtWcet> {
+pub fn at_wcet(problems: &[&MoldableTasks], rule: Rule, kernel: Kernel, jobs: u64) -> Vec<AtWcet> {
     let mut results = vec![AtWcet::Misses; problems.len()];
     let mut runs = Vec::new();
     let mut places = Vec::new();
@@ -48,7 +44,7 @@ pub(crate) fn at_wcet(
 }
 
 /// The first miss of the WCET schedule of all the tasks, or their worst response times.
-pub(crate) fn facts(problem: &MoldableTasks, rule: Rule, jobs: u64) -> Facts {
+pub fn facts(problem: &MoldableTasks, rule: Rule, jobs: u64) -> Facts {
     let mut schedule = PeriodicSchedule::new(problem, rule).keeping_responses();
     match follow(&mut schedule, jobs) {
         Followed::Ends(End::Repeats(cycle)) => Facts::Meets {

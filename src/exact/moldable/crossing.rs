@@ -3,13 +3,14 @@
 //! Each end leaves a state with fewer jobs. So if the states with the most jobs are followed first,
 //! all those with equally many are there to be thinned together.
 
+use ganglab_model::{OutOfBudget, Quota};
+
 use super::advance::{Event, Timing};
 use super::state::{Empty, History, Past, Pending, State, Status};
 use super::thinning::Thinning;
 use super::walk::{Question, Times};
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::{Serial, Stream, StreamJob, LAST_ARRIVAL};
-use crate::model::{OutOfBudget, Quota};
+use crate::interval::{Interval, Tick};
+use crate::stream::{Serial, Stream, StreamJob, LAST_ARRIVAL};
 
 /// A state counts as one step of a budget, and one more for this many of its jobs. A step then
 /// stands for at most about 600 bytes.

@@ -1,27 +1,24 @@
 //! A finite set of moldable or malleable jobs.
 
-use super::search::Candidate;
-use super::steps::{self, Conclusion};
-use crate::exact::non_preemptive::decide_stream_of_jobs;
-use crate::exact::stream::Stream;
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_model::prelude::*;
+use ganglab_model::{
     with_ranks, Budget, Decided, Decision, Feature, Features, Job, Quota, Rank, Reason, Scheduler,
     Time,
 };
-use crate::search::{Kind, Violation};
-use crate::simulate::{Engine, Ranked};
+use ganglab_search::{Kind, Violation};
+use ganglab_simulate::{Engine, Ranked};
+
+use super::search::Candidate;
+use super::steps::{self, Conclusion};
+use crate::non_preemptive::decide_stream_of_jobs;
+use crate::stream::Stream;
 
 /// The jobs that may be simulated to make a scenario simpler.
 const SIMPLIFYING_JOBS: u64 = 200_000;
 
 /// The decision, and the scenario (by rank) if only an early finish or a late release brings a
 /// miss.
-pub(crate) fn decide_jobs(
-    ranked: &Ranked,
-    scheduler: Scheduler,
-    budget: Budget,
-) -> Decided<Violation> {
+pub fn decide_jobs(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<Violation> {
     let features: Features = ranked.jobs.iter().map(Job::features).collect();
     let is_preemptive = scheduler.preemption().is_preemptive();
     if is_preemptive && features.has(Feature::Jitter) {

@@ -1,7 +1,7 @@
 //! The exact tests for a choice of widths.
 //!
 //! `at_wcet` follows the WCET schedule, which decides the schedulers with slots. `tasks` and `jobs`
-//! hand a set on from there: without preemption to [`non_preemptive`](super::non_preemptive), whose
+//! hand a set on from there: without preemption to [`non_preemptive`](crate::non_preemptive), whose
 //! steps take a choice of widths too, and with preemption to the `steps` of this folder.
 //!
 //! Those follow each `state` that a scenario can pass through, with an interval for each instant
@@ -27,9 +27,9 @@ mod tasks;
 mod thinning;
 mod walk;
 
-pub(crate) use at_wcet::{at_wcet, facts};
+pub use at_wcet::{at_wcet, facts};
 pub(crate) use jobs::decide_jobs;
-pub(crate) use tasks::decide_tasks;
+pub use tasks::decide_tasks;
 
 #[cfg(test)]
 mod tests;

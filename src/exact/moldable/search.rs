@@ -1,12 +1,13 @@
 //! Looks for a scenario in which a job fails, through states whose present is a single instant.
 
+use ganglab_model::{OutOfBudget, Quota};
+
 use super::crossing::{Crossing, Layer};
 use super::survey::Saved;
 use super::thinning::Thinning;
 use super::walk::Times;
-use crate::exact::interval::Tick;
-use crate::exact::stream::{Serial, Stream, StreamJob};
-use crate::model::{OutOfBudget, Quota};
+use crate::interval::Tick;
+use crate::stream::{Serial, Stream, StreamJob};
 
 /// The WCET schedule is kept once in this many jobs, so that any instant of it is quick to reach.
 const JOBS_PER_CHECKPOINT: usize = 64;

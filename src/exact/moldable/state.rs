@@ -7,9 +7,10 @@
 //! A job's execution time is chosen when it starts, from the bcet to the wcet of its way. A job
 //! that has not started has the least wcet of its ways for its work left.
 
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::{Serial, Stream, StreamJob};
-use crate::model::Rank;
+use ganglab_model::Rank;
+
+use crate::interval::{Interval, Tick};
+use crate::stream::{Serial, Stream, StreamJob};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Status {

@@ -4,11 +4,12 @@
 
 use std::cmp::Reverse;
 
+use ganglab_model::{Budget, OutOfBudget, Quota, Reason};
+
 use super::search::{explore, Candidate, Search};
 use super::survey::{Allowance, Survey};
-use crate::exact::interval::Tick;
-use crate::exact::stream::{Stream, StreamJob, Tail};
-use crate::model::{Budget, OutOfBudget, Quota, Reason};
+use crate::interval::Tick;
+use crate::stream::{Stream, StreamJob, Tail};
 
 /// A step of a survey takes about as long as this many jobs of a schedule.
 const JOBS_PER_STEP: u64 = 4;

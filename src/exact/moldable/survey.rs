@@ -13,13 +13,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use ganglab_model::{OutOfBudget, Quota};
+
 use super::crossing::{Crossing, Layer};
 use super::state::State;
 use super::thinning::Thinning;
 use super::walk::Times;
-use crate::exact::interval::Tick;
-use crate::exact::stream::{Repeat, Serial, Stream};
-use crate::model::{OutOfBudget, Quota};
+use crate::interval::Tick;
+use crate::stream::{Repeat, Serial, Stream};
 
 /// States are compared with earlier ones once in this many jobs, so that a survey ends soon after
 /// one cycle if the start-up leaves no trace.

@@ -1,21 +1,22 @@
 //! Periodic moldable tasks, where an early finish or a late release can change a width.
 
-use super::search::Candidate;
-use super::steps::{self, Conclusion};
-use crate::bounds::unproven_moldable_prefix;
-use crate::exact::non_preemptive;
-use crate::exact::stream::Stream;
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_bounds::unproven_moldable_prefix;
+use ganglab_model::prelude::*;
+use ganglab_model::{
     Budget, Decided, Decision, JobId, MoldableTasks, Rank, Reason, Rule, Scenario, Scheduler, Time,
 };
-use crate::simulate::{Advance, PeriodicSchedule};
+use ganglab_simulate::{Advance, PeriodicSchedule};
+
+use super::search::Candidate;
+use super::steps::{self, Conclusion};
+use crate::non_preemptive;
+use crate::stream::Stream;
 
 /// A scenario with more early ends than this is not made simpler, since each takes a replay.
 const MOST_SIMPLIFIED: usize = 256;
 
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
-pub(crate) fn decide_tasks(
+pub fn decide_tasks(
     whole: &MoldableTasks,
     scheduler: Scheduler,
     budget: Budget,

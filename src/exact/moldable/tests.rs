@@ -1,21 +1,22 @@
 //! Each step alone and all together, against a plain explorer that goes tick by tick.
 
+use ganglab_bounds::{overloaded, unproven_moldable_prefix};
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    Budget, Fit, JobId, MoldableTasks, Policy, Priority, Quota, Reason, Row, Scenario, Scheduler,
+    Size, Task, TaskSet, Time, Verdict, MAX_TIME,
+};
+use ganglab_reference::moldable::{moldable_set, scaled, Plain, FITS};
+use ganglab_reference::{pick, random};
+use ganglab_simulate::Unrolled;
+
 use super::search::{explore, Search};
 use super::survey::{Allowance, Survey};
 use super::tasks::replay;
 use super::{at_wcet, decide_jobs, decide_tasks, facts};
-use crate::bounds::{overloaded, unproven_moldable_prefix};
-use crate::exact::stream::Stream;
-use crate::exact::{AtWcet, Facts, Kernel};
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{
-    Budget, Fit, JobId, MoldableTasks, Policy, Priority, Quota, Reason, Row, Scenario, Scheduler,
-    Size, Task, TaskSet, Time, Verdict, MAX_TIME,
-};
-use crate::reference::moldable::{moldable_set, scaled, Plain, FITS};
-use crate::reference::{pick, random};
-use crate::simulate::Unrolled;
+use crate::stream::Stream;
+use crate::{AtWcet, Facts, Kernel};
 
 const PERIODS: [Time; 5] = [6, 8, 12, 12, 24];
 const PREEMPTIVE: [Scheduler; 2] = [Scheduler::Gang, Scheduler::Limited];
@@ -318,10 +319,7 @@ fn all_steps_together_agree_with_the_plain_explorer() {
                 let decided = decide_tasks(
                     &case.problem(),
                     case.scheduler,
-                    Budget {
-                        scenarios,
-                        ..Budget::default()
-                    },
+                    Budget::default().with_scenarios(scenarios),
                 );
                 let expected = if misses {
                     Verdict::Unschedulable
@@ -356,10 +354,7 @@ fn a_miss_is_never_lost_to_finer_ticks() {
         for (case, misses) in Case::in_doubt("moldable ticks", schedulers, 300) {
             for factor in [1000, MAX_TIME / 200] {
                 // Every scenario of the set is one of its multiple.
-                let budget = Budget {
-                    states: 50_000,
-                    ..Budget::default()
-                };
+                let budget = Budget::default().with_states(50_000);
                 let verdict = decide_tasks(&case.scaled(factor).problem(), case.scheduler, budget)
                     .decision
                     .verdict;
@@ -400,12 +395,13 @@ fn the_jobs_of_a_synchronous_hyperperiod_have_the_verdict_of_their_tasks() {
 fn widths_far_apart_on_the_largest_platform_keep_their_verdicts() {
     for schedulers in [&PREEMPTIVE[..], &NON_PREEMPTIVE] {
         for (case, misses) in Case::in_doubt("moldable platform", schedulers, 60) {
-            let factor = crate::model::MAX_PROCESSORS / case.set.processors();
+            let factor = ganglab_model::MAX_PROCESSORS / case.set.processors();
             let widened = |(row, &task): (usize, &Task)| {
-                let sizes = case.set.sizes(row).into_iter().map(|size| Size {
-                    width: size.width * factor,
-                    ..size
-                });
+                let sizes = case
+                    .set
+                    .sizes(row)
+                    .into_iter()
+                    .map(|size| size.with_width(size.width * factor));
                 (task, sizes.collect())
             };
             let tasks = case.set.tasks().iter().enumerate().map(widened).collect();

@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 
 use super::state::State;
-use crate::exact::interval::{Interval, Tick};
+use crate::interval::{Interval, Tick};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Thinning {

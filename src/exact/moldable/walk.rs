@@ -8,10 +8,11 @@
 //!
 //! So a job that waits is unfinished, and so is each job above it.
 
+use ganglab_model::Walk;
+
 use super::state::{Empty, Pending, State, Status};
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::Stream;
-use crate::model::Walk;
+use crate::interval::{Interval, Tick};
+use crate::stream::Stream;
 
 /// What the walk must know, and is not the same at all points.
 #[derive(Debug, Clone, Copy)]

@@ -1,12 +1,13 @@
 //! The WCET schedule of a stream, with every job released on time. Each scenario that is searched
 //! for begins as this one does.
 
+use ganglab_model::{Job, Molding, Time};
+use ganglab_simulate::Engine;
+
 use super::zones::{Running, State};
-use crate::exact::interval::Tick;
-use crate::exact::stream::{Serial, Stream, StreamJob};
-use crate::exact::ways::Way;
-use crate::model::{Job, Molding, Time};
-use crate::simulate::Engine;
+use crate::interval::Tick;
+use crate::stream::{Serial, Stream, StreamJob};
+use crate::ways::Way;
 
 /// The execution time of a job, and how long after its arrival it is released.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

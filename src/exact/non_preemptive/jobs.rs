@@ -1,15 +1,16 @@
 //! A finite job set without preemption.
 
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, Decided, Decision, Job, NonPreemptiveJobs, Reason, Scheduler, Time};
+use ganglab_search::{Kind, Violation};
+use ganglab_simulate::Engine;
+
 use super::refutation::Refutation;
 use super::steps::{self, Conclusion};
-use crate::exact::stream::Stream;
-use crate::model::prelude::*;
-use crate::model::{Budget, Decided, Decision, Job, NonPreemptiveJobs, Reason, Scheduler, Time};
-use crate::search::{Kind, Violation};
-use crate::simulate::Engine;
+use crate::stream::Stream;
 
 /// The decision, and the scenario if only an early finish or a late release brings a miss.
-pub(crate) fn decide_jobs(
+pub fn decide_jobs(
     set: NonPreemptiveJobs<'_>,
     scheduler: Scheduler,
     budget: Budget,
@@ -30,7 +31,7 @@ pub(crate) fn decide_jobs(
 }
 
 /// Decides the stream of some jobs, whose WCET schedule has no miss.
-pub(in crate::exact) fn decide_stream_of_jobs(
+pub(crate) fn decide_stream_of_jobs(
     stream: &Stream,
     jobs: &[Job],
     budget: Budget,
@@ -45,7 +46,7 @@ pub(in crate::exact) fn decide_stream_of_jobs(
 }
 
 /// For a set that is schedulable, a bound on each job's response time in any scenario, by rank.
-pub(crate) fn response_bounds_of_jobs(
+pub fn response_bounds_of_jobs(
     set: NonPreemptiveJobs<'_>,
     scheduler: Scheduler,
     budget: Budget,

@@ -20,15 +20,15 @@ mod baseline;
 mod intervals;
 mod jobs;
 mod refutation;
-pub(crate) mod sporadic;
+pub mod sporadic;
 mod steps;
 mod suspects;
 mod tasks;
 mod zones;
 
-pub(super) use jobs::decide_stream_of_jobs;
-pub(crate) use jobs::{decide_jobs, response_bounds_of_jobs};
-pub(crate) use tasks::{at_wcet, decide_tasks, response_bounds_of_tasks};
+pub(crate) use jobs::decide_stream_of_jobs;
+pub use jobs::{decide_jobs, response_bounds_of_jobs};
+pub use tasks::{at_wcet, decide_tasks, response_bounds_of_tasks};
 
 #[cfg(test)]
 mod tests;

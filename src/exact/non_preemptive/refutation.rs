@@ -1,9 +1,10 @@
 //! A scenario in which a job misses, as the plain simulator has confirmed.
 
+use ganglab_model::Quota;
+
 use super::baseline::{simulate, Baseline, Behaviour};
 use super::zones::{Path, Timing};
-use crate::exact::stream::{Serial, Stream, StreamJob, Tail};
-use crate::model::Quota;
+use crate::stream::{Serial, Stream, StreamJob, Tail};
 
 /// The jobs that may be simulated to make a scenario simpler.
 const SIMPLIFYING_JOBS: u64 = 200_000;

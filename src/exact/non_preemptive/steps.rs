@@ -1,12 +1,13 @@
 //! The steps for a stream whose WCET schedule has no miss, from cheap to dear.
 
+use ganglab_model::{Budget, OutOfBudget, Quota, Reason, Time};
+
 use super::baseline::Baseline;
 use super::intervals::Survey;
 use super::refutation::Refutation;
 use super::suspects::{Settled, Suspects};
 use super::zones::{Aim, Explorer, Outcome, State};
-use crate::exact::stream::{Stream, StreamJob, Tail};
-use crate::model::{Budget, OutOfBudget, Quota, Reason, Time};
+use crate::stream::{Stream, StreamJob, Tail};
 
 /// The steps of the zones that one scenario of the budget stands for, in each round of the search.
 const STEPS_PER_SCENARIO: u64 = 16;

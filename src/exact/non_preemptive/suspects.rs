@@ -19,13 +19,14 @@
 
 use std::cmp::Reverse;
 
+use ganglab_model::{OutOfBudget, Quota};
+
 use super::baseline::Baseline;
 use super::intervals::Survey;
 use super::refutation::Refutation;
 use super::zones::{Aim, Explorer, Outcome, Running, State};
-use crate::exact::interval::Tick;
-use crate::exact::stream::{Serial, Stream, StreamJob, Tail, LAST_ARRIVAL};
-use crate::model::{OutOfBudget, Quota};
+use crate::interval::Tick;
+use crate::stream::{Serial, Stream, StreamJob, Tail, LAST_ARRIVAL};
 
 /// The copies of a suspect whose windows are tried after the stream has become steady. A suspect
 /// that needs to look back further than that is left to the exploration of the whole stream.

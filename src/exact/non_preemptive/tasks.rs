@@ -1,18 +1,19 @@
 //! Periodic tasks without preemption.
 
-use super::refutation::Refutation;
-use super::steps::{self, Conclusion};
-use crate::bounds::overloaded;
-use crate::exact::kernel::{Kernel, Mode, Run};
-use crate::exact::stream::Stream;
-use crate::exact::AtWcet;
-use crate::model::{
+use ganglab_bounds::overloaded;
+use ganglab_model::{
     Budget, Decided, Decision, NonPreemptiveTasks, Problem, Rule, Scenario, Scheduler, TasksRef,
     Time,
 };
 
+use super::refutation::Refutation;
+use super::steps::{self, Conclusion};
+use crate::kernel::{Kernel, Mode, Run};
+use crate::stream::Stream;
+use crate::AtWcet;
+
 /// What the WCET schedules of many problems show, with every job released when it arrives.
-pub(crate) fn at_wcet(
+pub fn at_wcet(
     problems: &[&NonPreemptiveTasks],
     rule: Rule,
     kernel: Kernel,
@@ -34,7 +35,7 @@ pub(crate) fn at_wcet(
 }
 
 /// Decides a problem whose WCET schedule has no miss within the budget.
-pub(crate) fn decide_tasks<'a>(
+pub fn decide_tasks<'a>(
     tasks: impl Into<TasksRef<'a>>,
     scheduler: Scheduler,
     budget: Budget,
@@ -52,7 +53,7 @@ pub(crate) fn decide_tasks<'a>(
 
 /// For a problem that is schedulable, a bound on each task's response time in any scenario, by
 /// rank. `None` if the intervals cannot cover all time.
-pub(crate) fn response_bounds_of_tasks<'a>(
+pub fn response_bounds_of_tasks<'a>(
     tasks: impl Into<TasksRef<'a>>,
     scheduler: Scheduler,
     budget: Budget,

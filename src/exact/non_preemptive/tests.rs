@@ -1,5 +1,16 @@
 //! Each step alone against the tick-by-tick explorer.
 
+use ganglab_generate::between;
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    Budget, Job, NonPreemptiveJobs, NonPreemptiveTasks, Preemption, Priority, Quota, Scenario,
+    Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
+};
+use ganglab_reference as reference;
+use ganglab_reference::non_preemptive::{light_set, SCHEDULERS};
+use ganglab_reference::{non_preemptive as plain, pick, ORDERS};
+use ganglab_simulate::{Advance, PeriodicSchedule, Unrolled};
+
 use super::intervals::Survey;
 use super::refutation::Refutation;
 use super::steps::{self, Conclusion};
@@ -8,17 +19,8 @@ use super::tasks::scenario;
 use super::{
     at_wcet, decide_jobs, decide_tasks, response_bounds_of_jobs, response_bounds_of_tasks,
 };
-use crate::exact::stream::Stream;
-use crate::exact::{AtWcet, Facts, Kernel};
-use crate::generate::between;
-use crate::model::prelude::*;
-use crate::model::{
-    Budget, Job, NonPreemptiveJobs, NonPreemptiveTasks, Preemption, Priority, Quota, Scenario,
-    Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
-};
-use crate::reference::non_preemptive::{light_set, SCHEDULERS};
-use crate::reference::{self, non_preemptive as plain, pick, ORDERS};
-use crate::simulate::{Advance, PeriodicSchedule, Unrolled};
+use crate::stream::Stream;
+use crate::{AtWcet, Facts, Kernel};
 
 const PERIODS: [Time; 5] = [6, 8, 12, 16, 24];
 
@@ -171,14 +173,13 @@ fn every_kernel_and_the_scalar_schedule_agree_with_the_reference() {
 
 /// Every time is `factor` times as long, and all offsets then move by `shift`.
 fn scaled(set: &TaskSet, factor: Time, shift: Time) -> TaskSet {
-    let scale = |task: &Task| Task {
-        offset: task.offset * factor + u64::from(factor > 1) * shift,
-        width: task.width,
-        bcet: task.bcet * factor,
-        wcet: task.wcet * factor,
-        deadline: task.deadline * factor,
-        period: task.period * factor,
-        jitter: task.jitter * factor,
+    let scale = |task: &Task| {
+        Task::new(task.wcet * factor, task.period * factor)
+            .with_offset(task.offset * factor + u64::from(factor > 1) * shift)
+            .with_width(task.width)
+            .with_bcet(task.bcet * factor)
+            .with_deadline(task.deadline * factor)
+            .with_jitter(task.jitter * factor)
     };
     TaskSet::new(set.processors(), set.tasks().iter().map(scale).collect()).unwrap()
 }
@@ -271,11 +272,10 @@ fn the_search_alone_finds_most_misses_and_only_true_ones() {
 fn no_budget_gives_a_wrong_verdict_and_the_default_one_decides() {
     let random = &mut reference::random("np budgets");
     for case in cases("np steps", 1200, true) {
-        let small = Budget {
-            jobs: pick(random, &[0, 50, 300, 2000]),
-            scenarios: pick(random, &[0, 1, 5]),
-            states: pick(random, &[0, 20, 100, 1000]),
-        };
+        let small = Budget::default()
+            .with_jobs(pick(random, &[0, 50, 300, 2000]))
+            .with_scenarios(pick(random, &[0, 1, 5]))
+            .with_states(pick(random, &[0, 20, 100, 1000]));
         for budget in [small, Budget::default()] {
             let decided = decide_tasks(&case.problem(), case.scheduler, budget);
             match decided.decision.verdict {
@@ -363,10 +363,7 @@ fn job_sets_are_decided_as_by_trying_every_scenario() {
             "{scheduler}, {m}, {jobs:?}"
         );
         if let Some(witness) = decided.witness {
-            let delayed = |(job, delay): (&Job, &Time)| Job {
-                release: job.release + delay,
-                ..*job
-            };
+            let delayed = |(job, delay): (&Job, &Time)| job.with_release(job.release + delay);
             let released: Vec<Job> = jobs.iter().zip(&witness.delays).map(delayed).collect();
             let (_, finish) = reference::schedule(&released, m, scheduler, &witness.actual);
             assert!(

@@ -1,9 +1,10 @@
 //! What a response-time analysis gives a task below a prefix. The search then refutes nothing, so
 //! the rules by which it leaves orders out can only lose a proof.
 
+use ganglab_bounds::BoundedPrefix;
+use ganglab_model::{OutOfBudget, Quota, Rank, Row, Task};
+
 use super::from_the_top::{Prefix, Service};
-use crate::bounds::BoundedPrefix;
-use crate::model::{OutOfBudget, Quota, Rank, Row, Task};
 
 /// The tasks of its problem are in row order.
 impl Prefix for BoundedPrefix<'_> {

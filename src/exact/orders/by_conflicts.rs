@@ -17,15 +17,16 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use ganglab_model::{Row, Time};
+
 use super::outcome::Searched;
-use crate::model::{Row, Time};
 
 /// The most rows, so that a set of them fits a word.
-pub(crate) const MOST_ROWS: usize = 64;
+pub const MOST_ROWS: usize = 64;
 
 /// Why an order fails.
 #[derive(Debug, Clone)]
-pub(crate) struct Conflict {
+pub struct Conflict {
     /// Those that are likeliest to be worth reversing come first.
     pub pairs: Vec<[Row; 2]>,
     /// How far the order got. The more, the sooner its children are tried.
@@ -47,7 +48,7 @@ impl Conflict {
     }
 }
 
-pub(crate) enum Judged {
+pub enum Judged {
     Passes,
     Fails(Conflict),
     OutOfBudget,
@@ -117,7 +118,7 @@ impl Node {
 }
 
 /// Searches from a `first` order of at most [`MOST_ROWS`] rows.
-pub(crate) fn search<Error>(
+pub fn search<Error>(
     first: Vec<Row>,
     mut judge: impl FnMut(&[Row]) -> Result<Judged, Error>,
 ) -> Result<Searched, Error> {

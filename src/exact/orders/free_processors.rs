@@ -3,9 +3,10 @@
 //! It covers only a window from time 0. A miss in the window is a true one, and an order with none
 //! is left to the ordinary test.
 
+use ganglab_model::prelude::*;
+use ganglab_model::{OutOfBudget, Quota, Row, Rule, Task, Time};
+
 use super::from_the_top::{Prefix, Service};
-use crate::model::prelude::*;
-use crate::model::{OutOfBudget, Quota, Row, Rule, Task, Time};
 
 /// What a pass over a step function costs beyond its steps.
 const COST_OF_A_PASS: usize = 16;
@@ -18,7 +19,7 @@ struct Step {
     free: u32,
 }
 
-pub(crate) struct FreeProcessors<'a> {
+pub struct FreeProcessors<'a> {
     /// By row.
     tasks: &'a [Task],
     rule: Rule,

@@ -25,15 +25,16 @@
 
 use std::ops::ControlFlow;
 
+use ganglab_model::{OutOfBudget, Quota, Row, Task, Time};
+
 use super::outcome::Searched;
-use crate::model::{OutOfBudget, Quota, Row, Task, Time};
 
 /// The departures that each pass allows. The last tries every order.
 const PASSES: [u32; 5] = [0, 1, 2, 3, u32::MAX];
 
 /// What a task gets right below a prefix.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Service {
+pub struct Service {
     /// Its longest response time.
     pub response: Time,
     /// It stays the same further down only if the task gets the same ticks there. `None` if the
@@ -41,7 +42,7 @@ pub(crate) struct Service {
     pub signature: Option<u128>,
 }
 
-pub(crate) trait Prefix: Sized {
+pub trait Prefix: Sized {
     fn task(&self, row: Row) -> &Task;
 
     /// `None` if the task misses there.
@@ -53,7 +54,7 @@ pub(crate) trait Prefix: Sized {
 
 /// What the ordinary test says of a whole order.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Judged {
+pub enum Judged {
     Passes,
     /// The task with this many above it misses, or one of those does.
     MissesBelow(usize),
@@ -80,7 +81,7 @@ enum Subtree {
 }
 
 /// A search in progress. It can go on from another empty prefix.
-pub(crate) struct Search<Judge> {
+pub struct Search<Judge> {
     rows: usize,
     judge: Judge,
     pub quota: Quota,

@@ -11,10 +11,10 @@
 //! depend only on *which* tasks are above it, and for gangs it depends on their order too.
 
 mod bounded;
-pub(crate) mod by_conflicts;
+pub mod by_conflicts;
 mod free_processors;
-pub(crate) mod from_the_top;
+pub mod from_the_top;
 mod outcome;
 
-pub(crate) use free_processors::FreeProcessors;
-pub(crate) use outcome::Searched;
+pub use free_processors::FreeProcessors;
+pub use outcome::Searched;

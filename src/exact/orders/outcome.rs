@@ -1,9 +1,9 @@
 //! How a search for an order ends.
 
-use crate::model::Row;
+use ganglab_model::Row;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Searched {
+pub enum Searched {
     /// The judge has passed these rows, highest first.
     Passes(Vec<Row>),
     EveryOrderMisses,

@@ -17,8 +17,9 @@
 
 use rustc_hash::FxHashMap;
 
+use ganglab_model::{with_ranks, JobId, OutOfBudget, Problem, Quota, Rank, Rule, TasksRef, Time};
+
 use super::state::{State, TaskBits, MOST_TASKS};
-use crate::model::{with_ranks, JobId, OutOfBudget, Problem, Quota, Rank, Rule, TasksRef, Time};
 
 /// It is not tried if the product of the periods is more than this many times the budget. This only
 /// affects which sets are decided.
@@ -27,7 +28,7 @@ const HOPELESS: f64 = 64.0;
 /// The position of the first node, which is the empty system.
 const ROOT: usize = 0;
 
-pub(in crate::exact) enum Explored {
+pub(crate) enum Explored {
     /// No run misses.
     NoMiss,
     /// The jobs of a run that misses, each with its execution time.
@@ -38,7 +39,7 @@ pub(in crate::exact) enum Explored {
 
 /// Explores a problem that has no task with C > D, and pays one for each state that a tick leads
 /// to.
-pub(in crate::exact) fn explore(
+pub(crate) fn explore(
     model: TasksRef<'_>,
     rule: Rule,
     quota: &mut Quota,

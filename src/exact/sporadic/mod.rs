@@ -8,23 +8,24 @@
 mod explore;
 mod state;
 
-use super::goossens_berten::{self, Followed};
-use super::run::MissingRun;
-use crate::bounds::{overloaded, runs_one_at_a_time, unproven_prefix, unproven_tasks};
-use crate::model::{
+use ganglab_bounds::{overloaded, runs_one_at_a_time, unproven_prefix, unproven_tasks};
+use ganglab_model::{
     with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank,
     Reason, Rule, Scenario,
 };
-use crate::search::{Freedom, ReleaseSearch};
-use crate::simulate::{reach, PeriodicSchedule, Reach};
-pub(super) use explore::{explore, Explored};
+use ganglab_search::{Freedom, ReleaseSearch};
+use ganglab_simulate::{reach, PeriodicSchedule, Reach};
+
+use crate::goossens_berten::{self, Followed};
+use crate::run::MissingRun;
+pub(crate) use explore::{explore, Explored};
 
 /// The scenarios that come before the exploration. They spare it for sets with an easy miss.
 const FIRST_SEARCH: u64 = 200;
 
 /// The decision, and for a miss a run that shows it. An overloaded set may have no run that is
 /// short enough.
-pub(crate) fn decide(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Decided<MissingRun> {
+pub fn decide(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Decided<MissingRun> {
     let too_long = with_ranks(&whole.tasks).find(|(_, task)| task.wcet > task.deadline);
     if let Some((rank, task)) = too_long {
         let job = JobId {
@@ -50,7 +51,7 @@ pub(crate) fn decide(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Dec
 
 /// The step with which [`decide`] proves a problem that is not overloaded, if it does. This takes
 /// no search.
-pub(crate) fn prove(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<Reason> {
+pub fn prove(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<Reason> {
     let problem = &whole.prefix(unproven_prefix(whole, rule));
     if problem.tasks.is_empty() {
         return Some(Reason::Bound);
@@ -63,7 +64,7 @@ pub(crate) fn prove(whole: &PreemptiveTasks, rule: Rule, budget: Budget) -> Opti
 
 /// The steps that need no analysis, with the search aimed at the ranks in `targets`. No task has
 /// C > D.
-pub(crate) fn without_bounds(
+pub fn without_bounds(
     problem: &PreemptiveTasks,
     rule: Rule,
     targets: impl Iterator<Item = Rank>,

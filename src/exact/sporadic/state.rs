@@ -2,8 +2,9 @@
 
 use std::ops::BitAnd;
 
-use crate::exact::bits::subsets;
-use crate::model::{with_ranks, Preemption, Rank, Rule, Task, TasksRef, Time, Walk};
+use ganglab_model::{with_ranks, Preemption, Rank, Rule, Task, TasksRef, Time, Walk};
+
+use crate::bits::subsets;
 
 /// The most tasks of a state. It must not exceed the bits of [`TaskBits`].
 pub(super) const MOST_TASKS: usize = 12;

@@ -1,7 +1,7 @@
 //! The code fences of Markdown, which come along when a table or a config is copied from a page or
 //! a chat.
 
-use crate::files::text::Text;
+use crate::text::Text;
 
 fn is_fence(line: &str) -> bool {
     let line = line.trim();
@@ -13,7 +13,7 @@ fn is_fence(line: &str) -> bool {
 }
 
 /// The text with blank lines in place of a fence that goes around all of it.
-pub(crate) fn without_fence(mut text: Text) -> Text {
+pub fn without_fence(mut text: Text) -> Text {
     let mut lines: Vec<&str> = text.content.lines().collect();
     let is_content = |line: &&str| !line.trim().is_empty();
     if let Some((first, last)) = lines

@@ -1,13 +1,14 @@
 //! The cells of a table of any shape, gathered as CSV that remembers the lines of the user's file.
 
-use crate::files::heading::MOST_COLUMNS;
-use crate::files::hints::Hints;
-use crate::files::raw::RawFile;
-use crate::files::table;
-use crate::files::text::Text;
-use crate::files::unclear::{Unclear, UnclearCell};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::heading::MOST_COLUMNS;
+use crate::hints::Hints;
+use crate::raw::RawFile;
+use crate::table;
+use crate::text::Text;
+use crate::unclear::{Unclear, UnclearCell};
 
 /// The most cells of a table, the empty ones included.
 pub(super) const MOST_CELLS: usize = 20_000_000;

@@ -3,11 +3,12 @@
 //! Only commands that are known to change no value are taken off a cell. Any other stays, and is
 //! refused in a number.
 
+use ganglab_model::error::Result;
+
 use super::grid::Grid;
-use crate::files::heading::MOST_COLUMNS;
-use crate::files::text::Text;
-use crate::files::wording::is_among;
-use crate::model::error::Result;
+use crate::heading::MOST_COLUMNS;
+use crate::text::Text;
+use crate::wording::is_among;
 
 /// The environments of tables, each with the count of its arguments in braces.
 const TABLES: [(&str, usize); 9] = [

@@ -6,15 +6,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
 use super::grid::Grid;
 use super::literal::{Content, Document, Value};
-use crate::files::heading::MOST_COLUMNS;
-use crate::files::hints::Hints;
-use crate::files::names::{Column, Name};
-use crate::files::text::Text;
-use crate::files::wording::{has_any, is_among};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use crate::heading::MOST_COLUMNS;
+use crate::hints::Hints;
+use crate::names::{Column, Name};
+use crate::text::Text;
+use crate::wording::{has_any, is_among};
 
 const EXAMPLE: &str =
     r#"{"m": 4, "tasks": [{"name": "camera", "width": 2, "wcet": 3, "period": 10}]}"#;

@@ -6,8 +6,8 @@
 use std::borrow::Cow;
 
 use super::grid::unambiguous;
-use crate::files::names::Name;
-use crate::files::text::Text;
+use crate::names::Name;
+use crate::text::Text;
 
 /// The deepest nesting. Our own shapes need five levels.
 const DEPTH: usize = 32;

@@ -1,10 +1,11 @@
 //! Tables with bars between their cells and a rule under their header, as in Markdown, Org and
 //! reStructuredText.
 
+use ganglab_model::error::Result;
+
 use super::grid::Grid;
 use super::latex;
-use crate::files::text::Text;
-use crate::model::error::Result;
+use crate::text::Text;
 
 /// Such as `|---|:--:|` or `+===+===+`, with at least two cells.
 fn is_rule(line: &str) -> bool {

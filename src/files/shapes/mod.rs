@@ -12,19 +12,20 @@ mod lists;
 mod literal;
 mod markdown;
 mod nptest_tasks;
-pub(super) mod workbook;
+pub(crate) mod workbook;
 
-use super::hints::Hints;
-use super::raw::RawFile;
-use super::text::Text;
-use super::{table, xml};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
 
-pub(crate) use fences::without_fence;
+use crate::hints::Hints;
+use crate::raw::RawFile;
+use crate::text::Text;
+use crate::{table, xml};
+
+pub use fences::without_fence;
 
 /// Finds the shape of a text from its content, and reads it.
-pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
+pub(crate) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     if text.is_verbatim {
         let file = nptest_tasks::read(text, hints, warnings)?;
         return file.map_or_else(|| table::read(text, hints, warnings), Ok);

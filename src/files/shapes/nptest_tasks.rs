@@ -15,17 +15,18 @@ use std::iter::once;
 
 use csv::StringRecord;
 
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::Unit;
+
 use super::grid::Grid;
-use crate::files::hints::Hints;
-use crate::files::nptest::preemption_warning;
-use crate::files::number::{DecimalMark, Number};
-use crate::files::raw::RawFile;
-use crate::files::records::{clean, Body};
-use crate::files::statements::Tool;
-use crate::files::text::{squeeze, Text};
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::Unit;
+use crate::hints::Hints;
+use crate::nptest::preemption_warning;
+use crate::number::{DecimalMark, Number};
+use crate::raw::RawFile;
+use crate::records::{clean, Body};
+use crate::statements::Tool;
+use crate::text::{squeeze, Text};
 
 /// The columns of `mkjobset.py`, without case or spaces.
 const TITLES: [&str; 6] = [

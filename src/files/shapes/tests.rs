@@ -2,11 +2,13 @@
 
 use std::io::{Cursor, Write};
 
-use crate::files::tests::{assert_refused, first_tasks, on_two, read_with};
-use crate::files::{Hints, Sets};
-use crate::generate::{between, Random};
-use crate::model::Task;
-use crate::reference::{self, pick};
+use ganglab_generate::{between, Random};
+use ganglab_model::Task;
+use ganglab_reference as reference;
+use ganglab_reference::pick;
+
+use crate::tests::{assert_refused, first_tasks, on_two, read_with};
+use crate::{Hints, Sets};
 
 /// A header, if there is one, and then the rows.
 struct Table {
@@ -451,7 +453,7 @@ fn a_damaged_workbook_is_refused_or_read_as_it_was() {
     let random = &mut reference::random("damaged workbooks");
     for ending in ["xlsx", "xls", "ods"] {
         let whole = std::fs::read(format!(
-            "{}/tests/cases/files/workbook.{ending}",
+            "{}/../../tests/cases/files/workbook.{ending}",
             env!("CARGO_MANIFEST_DIR")
         ))
         .unwrap();

@@ -9,11 +9,12 @@ mod simso;
 
 use roxmltree::Document;
 
-use super::hints::Hints;
-use super::raw::RawFile;
-use super::text::Text;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::hints::Hints;
+use crate::raw::RawFile;
+use crate::text::Text;
 use reader::Reader;
 
 /// Far deeper than either format nests. The parser recurses, so the depth is checked before it
@@ -39,7 +40,7 @@ fn check_depth(text: &Text) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
+pub(crate) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     check_depth(text)?;
     if !hints.columns.is_empty() {
         return Err(Error::Input(format!(

@@ -5,19 +5,20 @@ use std::fmt::Display;
 
 use roxmltree::Node;
 
-use crate::files::features::{
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+
+use crate::features::{
     advice_to_ignore, ignore_flag, is_blank, is_nothing, is_quantity, Feature, Pin,
 };
-use crate::files::hints::Hints;
-use crate::files::names::{Column, Field, Name};
-use crate::files::non_preemption::{self, Census};
-use crate::files::number::{signed_key, DecimalMark, Number};
-use crate::files::raw::{RawFile, RawRow};
-use crate::files::statements::Statement;
-use crate::files::text::Text;
-use crate::files::wording::says_non_preemptive;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
+use crate::hints::Hints;
+use crate::names::{Column, Field, Name};
+use crate::non_preemption::{self, Census};
+use crate::number::{signed_key, DecimalMark, Number};
+use crate::raw::{RawFile, RawRow};
+use crate::statements::Statement;
+use crate::text::Text;
+use crate::wording::says_non_preemptive;
 
 /// An element, the attributes that are read or have no bearing on a verdict, and the elements that
 /// it may hold.

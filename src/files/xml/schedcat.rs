@@ -2,11 +2,12 @@
 
 use roxmltree::Node;
 
+use ganglab_model::error::Result;
+
 use super::reader::{elements, Reader, Understood};
-use crate::files::features::{Feature, Pin};
-use crate::files::names::Field;
-use crate::files::raw::RawRow;
-use crate::model::error::Result;
+use crate::features::{Feature, Pin};
+use crate::names::Field;
+use crate::raw::RawRow;
 
 const UNDERSTOOD: &[Understood] = &[
     ("testpoint", "", "config taskset"),

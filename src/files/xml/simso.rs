@@ -3,14 +3,15 @@
 use num_bigint::BigUint;
 use roxmltree::Node;
 
+use ganglab_model::error::Result;
+
 use super::reader::{elements, Reader, Understood};
-use crate::files::features::{advice_to_ignore, is_nothing, Feature};
-use crate::files::highest::Highest;
-use crate::files::names::Field;
-use crate::files::number::{DecimalMark, Number};
-use crate::files::raw::RawRow;
-use crate::files::wording::{names_a_non_preemptive_scheduler, says_just_non_preemptive};
-use crate::model::error::Result;
+use crate::features::{advice_to_ignore, is_nothing, Feature};
+use crate::highest::Highest;
+use crate::names::Field;
+use crate::number::{DecimalMark, Number};
+use crate::raw::RawRow;
+use crate::wording::{names_a_non_preemptive_scheduler, says_just_non_preemptive};
 
 /// Caches and instruction counts act only through execution-time models that are refused.
 const UNDERSTOOD: &[Understood] = &[

@@ -58,7 +58,7 @@ mod tests {
 
     #[test]
     fn one_tick_counts_at_the_limit() {
-        let huge = crate::model::MAX_TIME;
+        let huge = crate::MAX_TIME;
         assert_eq!(
             compare(&traits(huge / 2, huge), &traits(1, huge / 2), 2),
             Ordering::Greater

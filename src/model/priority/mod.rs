@@ -9,9 +9,9 @@ use std::str::FromStr;
 
 use easy_ext::ext;
 
-use super::error::{unknown, Error};
-use super::{JobSet, Row, TaskSet, Time};
-use crate::model::prelude::*;
+use crate::error::{unknown, Error};
+use crate::prelude::*;
+use crate::{JobSet, Row, TaskSet, Time};
 
 /// What a fixed order may look at. For a job, the deadline is relative to its release.
 struct Traits {
@@ -76,7 +76,7 @@ impl Priority {
     }
 
     /// The rows of the tasks, highest priority first. For `edf` this is the order of ties: row
-    /// order. So it is for `best`, whose order [`choose_order`](crate::choose_order) finds.
+    /// order. So it is for `best`, whose order [`choose_order`](ganglab_choose_order) finds.
     pub fn rank_tasks(self, set: &TaskSet) -> Vec<usize> {
         if self == Self::GIVEN && !set.given.is_empty() {
             return set.given.clone();
@@ -199,7 +199,7 @@ impl FromStr for Priority {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Task;
+    use crate::Task;
 
     #[test]
     fn each_order_ranks_as_defined_with_ties_to_the_earlier_row() {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::system::checksum::fingerprint;
+use ganglab_system::checksum::fingerprint;
 
 /// What shows that a file has been written, without reading it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,10 +4,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use ganglab_model::error::{Error, Result};
+
 use super::words;
-use crate::model::error::{Error, Result};
-use crate::plugins::definition::{Definition, Launch};
-use crate::plugins::worker::Worker;
+use crate::definition::{Definition, Launch};
+use crate::worker::Worker;
 
 const SCRIPT: &str = include_str!("imports.py");
 /// The most bytes of a `#!` line that Linux reads.

@@ -10,15 +10,16 @@ mod words;
 
 use std::path::PathBuf;
 
-use super::definition::{Definition, Launch};
-use crate::model::error::{Error, Result};
-use crate::system::checksum::fingerprint;
+use ganglab_model::error::{Error, Result};
+use ganglab_system::checksum::fingerprint;
+
+use crate::definition::{Definition, Launch};
 use file::{Stamp, WatchedFile};
 use outputs::{Before, Outputs};
 
 /// A hash of a test's code, which does not depend on where its folder is.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Fingerprints {
+pub(crate) struct Fingerprints {
     pub current: u64,
     /// The one that earlier releases gave the same code, if it covered all that the current one
     /// does.
@@ -31,7 +32,7 @@ struct Vacancy {
     path: PathBuf,
 }
 
-pub(super) struct Watch {
+pub(crate) struct Watch {
     /// What only the user changes.
     code: Vec<WatchedFile>,
     /// The other files among a command's arguments. Each may yet turn out to be an output.
@@ -228,7 +229,7 @@ impl Watch {
 
 /// A file that has changed during the run.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Change {
+pub(crate) enum Change {
     #[error("its code has changed during this run, in {0}; run the command again")]
     Code(String),
     #[error(

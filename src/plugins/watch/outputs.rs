@@ -7,8 +7,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::system::checksum::fingerprint;
-use crate::system::disk::write_and_close;
+use ganglab_system::checksum::fingerprint;
+use ganglab_system::disk::write_and_close;
 
 const NOTE: &str = ".ganglab-outputs";
 

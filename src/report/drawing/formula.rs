@@ -4,8 +4,9 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
-use crate::campaign::Label;
-use crate::report::markup::latex_symbol;
+use ganglab_campaign::Label;
+
+use crate::markup::latex_symbol;
 
 /// The size of a subscript or superscript, as a share of that of its base.
 const SCRIPT_SIZE: f64 = 0.72;

@@ -6,9 +6,9 @@
 mod formula;
 mod page;
 mod pdf;
-pub(super) mod text;
+pub(crate) mod text;
 mod tikz;
 
 pub(crate) use page::{Anchor, Colour, Page, Pen, BLACK, COLUMN_WIDTH, WHITE};
-pub(super) use pdf::pdf;
+pub(crate) use pdf::pdf;
 pub(crate) use tikz::{tikz_colour, tikz_font, tikz_pen};

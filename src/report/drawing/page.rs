@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::ops::Range;
 
+use ganglab_campaign::Label;
+
 use super::formula::{self, Level, Span};
 use super::text;
-use crate::campaign::Label;
-use crate::report::markup::xml;
+use crate::markup::xml;
 
 /// A figure of this width, in inches, fits a column of both IEEEtran and acmart.
 pub(crate) const COLUMN_WIDTH: f64 = 3.33;

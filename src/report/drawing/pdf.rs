@@ -2,9 +2,9 @@
 
 use svg2pdf::usvg;
 
-use crate::model::error::{Error, Result};
+use ganglab_model::error::{Error, Result};
 
-pub(in crate::report) fn pdf(svg: &str) -> Result<Vec<u8>> {
+pub(crate) fn pdf(svg: &str) -> Result<Vec<u8>> {
     let failed = |cause: String| Error::Failure(format!("cannot make a PDF: {cause}"));
     let mut options = usvg::Options::default();
     options

@@ -6,17 +6,18 @@ use std::sync::LazyLock;
 
 use ttf_parser::Face;
 
-use super::formula;
-use crate::campaign::Label;
-use crate::files::printable;
+use ganglab_campaign::Label;
+use ganglab_files::printable;
 
-pub(in crate::report) const FAMILY: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
+use super::formula;
+
+pub(crate) const FAMILY: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
 
 static FACE: LazyLock<Option<Face<'static>>> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).ok());
 
 /// The width of `text` at this font size.
-pub(in crate::report) fn width(text: &str, size: f64) -> f64 {
+pub(crate) fn width(text: &str, size: f64) -> f64 {
     let ems = |c: char| {
         let face = FACE.as_ref()?;
         Some(
@@ -28,7 +29,7 @@ pub(in crate::report) fn width(text: &str, size: f64) -> f64 {
 }
 
 /// Lines no wider than `room`, broken at spaces where that is possible.
-pub(in crate::report) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
+pub(crate) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in printable(text).split_whitespace() {
         match lines.last_mut() {
@@ -51,7 +52,7 @@ pub(in crate::report) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
 }
 
 /// The width of a label at this font size.
-pub(in crate::report) fn label_width(label: &Label, size: f64) -> f64 {
+pub(crate) fn label_width(label: &Label, size: f64) -> f64 {
     spans_width(&formula::spans(label), size)
 }
 
@@ -64,7 +65,7 @@ fn spans_width(spans: &[formula::Span], size: f64) -> f64 {
 
 /// [`wrap`] for a label. TeX breaks between words. If it is not simple and needs several lines, its
 /// text takes its place.
-pub(in crate::report) fn wrap_label(label: &Label, size: f64, room: f64) -> Vec<Label> {
+pub(crate) fn wrap_label(label: &Label, size: f64, room: f64) -> Vec<Label> {
     let plain_lines = || Vec::from_iter(wrap(&label.text, size, room).into_iter().map(Label::from));
     let Some(tex) = &label.tex else {
         return plain_lines();
@@ -108,7 +109,7 @@ pub(super) fn is_missing(c: char) -> bool {
 }
 
 /// A warning of characters that some drawing cannot show as they are, if there are any.
-pub(in crate::report) fn warning(place: &str, missing: &BTreeSet<char>) -> Option<String> {
+pub(crate) fn warning(place: &str, missing: &BTreeSet<char>) -> Option<String> {
     let listed: Vec<String> = missing
         .iter()
         .take(8)

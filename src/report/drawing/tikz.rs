@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
+use ganglab_model::error::{Error, Result};
+
 use super::page::{Anchor, Colour, Page, Pen, Shape};
-use crate::model::error::{Error, Result};
-use crate::report::markup::{latex_label, self_contained};
+use crate::markup::{latex_label, self_contained};
 
 /// TeX has no longer lengths, in points.
 const LONGEST: f64 = 16_000.0;

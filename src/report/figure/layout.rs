@@ -3,13 +3,14 @@
 
 use std::ops::Range;
 
+use ganglab_campaign::Label;
+use ganglab_model::error::{Error, Result};
+
 use super::plot::Plot;
 use super::scale::Scale;
 use super::style::Style;
-use crate::campaign::Label;
-use crate::model::error::{Error, Result};
-use crate::report::drawing::{text, Anchor, Page, Pen, COLUMN_WIDTH};
-use crate::report::markup::joined;
+use crate::drawing::{text, Anchor, Page, Pen, COLUMN_WIDTH};
+use crate::markup::joined;
 
 /// The width of a figure with several panels side by side, in inches. It spans both columns of
 /// IEEEtran or acmart.

@@ -5,7 +5,7 @@ use super::plot::Dot;
 use super::scale::Values;
 use super::style::{Role, Style};
 use super::window::{Point, Window};
-use crate::report::drawing::Pen;
+use crate::drawing::Pen;
 
 /// The most markers of a curve, so that a dense one stays readable.
 const MOST_MARKERS: usize = 24;

@@ -3,7 +3,7 @@
 use super::layout::{marker, Figure, Frame, TICK};
 use super::marks::BAR;
 use super::window::Point;
-use crate::report::drawing::{Anchor, Page, Pen, BLACK};
+use crate::drawing::{Anchor, Page, Pen, BLACK};
 
 const GRID: Pen = Pen::solid([225; 3], 0.4);
 /// Half the width of the cap of a bar.

@@ -1,14 +1,15 @@
 //! The figure as pgfplots source, with its values as coordinates and its text in the paper's own
 //! font.
 
+use ganglab_model::error::Result;
+
 use super::layout::{Figure, TICK};
 use super::marks::BAR;
 use super::scale::Scale;
 use super::style::Style;
 use super::window::Point;
-use crate::model::error::Result;
-use crate::report::drawing::{tikz_colour, tikz_font, tikz_pen, Pen};
-use crate::report::markup::{latex, latex_label};
+use crate::drawing::{tikz_colour, tikz_font, tikz_pen, Pen};
+use crate::markup::{latex, latex_label};
 
 /// pgfplots computes with about six digits. So it gets the values of an axis only if that spans at
 /// least this much, and this share of its greater end.

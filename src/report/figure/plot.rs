@@ -1,10 +1,11 @@
 //! What a figure shows, apart from where.
 
+use ganglab_campaign::{FigureSpec, Label};
+
 use super::scale::Values;
 use super::style::Style;
-use crate::campaign::{FigureSpec, Label};
-use crate::report::markup::joined;
-use crate::report::tabular::Tabular;
+use crate::markup::joined;
+use crate::tabular::Tabular;
 
 /// One measured value.
 #[derive(Debug, Clone, Copy, PartialEq)]

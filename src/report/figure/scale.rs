@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::report::drawing::text;
-use crate::report::run_times::duration;
+use crate::drawing::text;
+use crate::run_times::duration;
 
 /// What an axis has to hold.
 #[derive(Debug, Clone, PartialEq)]

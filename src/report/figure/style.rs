@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::campaign::{LineStyle, Look};
-use crate::report::drawing::{Colour, Pen, WHITE};
+use ganglab_campaign::{LineStyle, Look};
+
+use crate::drawing::{Colour, Pen, WHITE};
 
 /// From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart.
 const COLOURS: [[u8; 3]; 9] = [

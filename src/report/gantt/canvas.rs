@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use ganglab_campaign::Label;
+use ganglab_model::Time;
+use ganglab_simulate::Activity;
+
 use super::clip;
-use crate::campaign::Label;
-use crate::model::Time;
-use crate::report::drawing::{text, Anchor, Colour, Page, Pen, BLACK, WHITE};
-use crate::simulate::Activity;
+use crate::drawing::{text, Anchor, Colour, Page, Pen, BLACK, WHITE};
 
 const MISS: Colour = [193, 18, 31];
 const WAITING: Colour = [40; 3];

@@ -2,18 +2,19 @@
 
 use std::path::Path;
 
+use ganglab_model::error::{Error, Result};
+use ganglab_system::atomic::write_atomically;
+use ganglab_system::checksum::{is_sealed, sealed};
+
 use super::Chart;
-use crate::model::error::{Error, Result};
-use crate::report::drawing::{pdf, text, COLUMN_WIDTH};
-use crate::system::atomic::write_atomically;
-use crate::system::checksum::{is_sealed, sealed};
+use crate::drawing::{pdf, text, COLUMN_WIDTH};
 
 /// The width of an SVG chart, in inches. It is for a screen, and the other formats for a column of
 /// a paper.
 const SCREEN_WIDTH: f64 = 7.5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ChartFormat {
+pub enum ChartFormat {
     Svg,
     Pdf,
     Tikz,

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use ganglab_simulate::Activity;
+
 use super::canvas::{Canvas, Marker, WAIT};
-use crate::report::drawing::{text, Anchor, Colour};
-use crate::simulate::Activity;
+use crate::drawing::{text, Anchor, Colour};
 
 /// The colour of a sample that stands for a job of any lane.
 const ANY_LANE: Colour = [204; 3];

@@ -8,16 +8,16 @@ mod terminal;
 
 use std::ops::Range;
 
-use crate::campaign::Label;
-use crate::model::prelude::*;
-use crate::model::{Job, JobId, Row, TaskSet, Time, Unit};
-use crate::simulate::{Activity, Trace};
+use ganglab_campaign::Label;
+use ganglab_model::prelude::*;
+use ganglab_model::{Job, JobId, Row, TaskSet, Time, Unit};
+use ganglab_simulate::{Activity, Trace};
 
-pub(crate) use file::ChartFormat;
+pub use file::ChartFormat;
 
 /// A line of the chart: one job of a job set, or all the jobs of one task.
 #[derive(Debug, Clone)]
-pub(crate) struct Lane {
+pub struct Lane {
     pub name: String,
     /// The rows of its jobs.
     pub jobs: Vec<usize>,
@@ -54,7 +54,7 @@ struct Stretch {
 
 /// One schedule, ready to draw.
 #[derive(Debug, Clone)]
-pub(crate) struct Chart {
+pub struct Chart {
     title: Label,
     /// What its times count, for the axis.
     time_unit: Option<String>,

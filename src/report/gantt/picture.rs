@@ -7,11 +7,12 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use ganglab_model::Time;
+
 use super::canvas::{Canvas, Marker};
 use super::key::{self, Drawn};
 use super::{label_step, multiples, Chart, Stretch};
-use crate::model::Time;
-use crate::report::drawing::{text, Anchor, Colour, Page, Pen};
+use crate::drawing::{text, Anchor, Colour, Page, Pen};
 
 const RULE: Pen = Pen::solid([215; 3], 0.4);
 /// Light enough for black labels. Further lanes get further hues.

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
+use ganglab_files::printable;
+use ganglab_model::Time;
+use ganglab_simulate::Activity;
+
 use super::{clip, label_step, multiples, Chart, Stretch};
-use crate::files::printable;
-use crate::model::Time;
-use crate::simulate::Activity;
 
 /// The most columns of time.
 const COLUMNS: Time = 96;

@@ -12,11 +12,11 @@ mod states;
 
 use std::cmp::Reverse;
 
+use ganglab_model::{Job, OutOfBudget, PreemptiveJobs, Quota, Rank, Time};
+
 use selection::{Room, Selection};
 use slab::{Scratch, Slab};
 use states::{Column, EarlyFinishes, Progress, States};
-
-use crate::model::{Job, OutOfBudget, PreemptiveJobs, Quota, Rank, Time};
 
 /// The steps of a state that count as one scenario.
 const STEPS_PER_SCENARIO: usize = 128;
@@ -27,7 +27,7 @@ const BRANCHES_PER_STATE: usize = 8;
 
 /// How wide and how fine a beam is.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Beam {
+pub struct Beam {
     pub states: usize,
     /// The least number of slabs from the target's release to its deadline.
     pub slabs: u64,
@@ -37,7 +37,7 @@ pub(crate) struct Beam {
 }
 
 /// The scenario with the most blocking that a beam has found.
-pub(crate) struct MostBlocking {
+pub struct MostBlocking {
     /// For how long the target does not fit, from its release to its deadline.
     pub blocked: Time,
     /// The execution time of each job, by rank.

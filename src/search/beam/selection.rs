@@ -5,8 +5,9 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHasher;
 
+use ganglab_model::Time;
+
 use super::states::{Column, States};
-use crate::model::Time;
 
 /// What a tick of blocking is worth, on the scale of `work_value`.
 const BLOCKING_VALUE: u128 = 16;

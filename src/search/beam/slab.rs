@@ -1,7 +1,8 @@
 //! The schedules of a beam's states through one slab, and the branches that leave them.
 
+use ganglab_model::{Job, Rule, Time, Walk};
+
 use super::states::{Column, EarlyFinishes, Progress, States};
-use crate::model::{Job, Rule, Time, Walk};
 
 /// A walk costs one step, and another for each this many columns.
 const COLUMNS_PER_WALK_STEP: usize = 32;

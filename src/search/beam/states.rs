@@ -1,6 +1,6 @@
 //! The states of a beam, and the early finishes that lead to them.
 
-use crate::model::{Job, Rank, Time};
+use ganglab_model::{Job, Rank, Time};
 
 /// A job that is unfinished in some state.
 #[derive(Clone, Copy)]

@@ -1,9 +1,10 @@
 //! The random choices of the search. Every time is drawn as a share of a task's own times, or from
 //! the events of a run, so the size of a tick makes no difference.
 
+use ganglab_generate::{between, Random, Seed};
+use ganglab_model::{Rank, Time};
+
 use super::plan::{Instant, PlayedJob};
-use crate::generate::{between, Random, Seed};
-use crate::model::{Rank, Time};
 
 /// So that short times are likely, one is halved up to this many times.
 const MOST_HALVINGS: u64 = 8;

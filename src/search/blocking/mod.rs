@@ -16,9 +16,10 @@ mod starts;
 
 use std::cmp::Reverse;
 
-use crate::model::{
+use ganglab_model::{
     weight, JobId, NonPreemptiveTasks, OutOfBudget, Problem, Quota, Rank, Rule, Time,
 };
+
 use draws::Draws;
 use moves::Moves;
 use plan::{Instant, Plan, PlayedJob};
@@ -113,7 +114,7 @@ impl Climb {
     }
 }
 
-pub(crate) struct BlockingSearch<'a> {
+pub struct BlockingSearch<'a> {
     problem: &'a Problem,
     rule: Rule,
     /// Those with the least laxity first.

@@ -3,9 +3,10 @@
 //! A kind of change is drawn from a table, in which it appears as often as its weight. The weights
 //! only affect how soon a miss is found.
 
+use ganglab_model::{Problem, Rank, Task, Time};
+
 use super::draws::Draws;
 use super::plan::{Instant, JobPlan, Plan, PlayedJob, Release, EARLIEST};
-use crate::model::{Problem, Rank, Task, Time};
 
 /// After each change, another follows one time in this many.
 const ANOTHER_ONE_IN: u64 = 3;

@@ -1,6 +1,6 @@
 //! How the tasks behave around one job of a target task, which is released at instant 0.
 
-use crate::model::{Problem, Rank, Task, Time, MAX_TIME};
+use ganglab_model::{Problem, Rank, Task, Time, MAX_TIME};
 
 /// A time that is counted from the target's release.
 pub(super) type Instant = i64;

@@ -1,8 +1,9 @@
 //! The plans that a climb starts from. The odds here only affect how soon a miss is found.
 
+use ganglab_model::{with_ranks, Problem, Rank, Rule, Task};
+
 use super::draws::Draws;
 use super::plan::{Instant, JobPlan, Plan, Release};
-use crate::model::{with_ranks, Problem, Rank, Rule, Task};
 
 /// A chance is drawn as so many parts of this.
 const PARTS: u64 = 4;

@@ -1,6 +1,6 @@
 //! The unfinished jobs above a target job, and whether it fits beside those of them that run.
 
-use crate::model::{PreemptiveTasks, Rank, Rule, Task, Time, Walk};
+use ganglab_model::{PreemptiveTasks, Rank, Rule, Task, Time, Walk};
 
 /// At most one job of each task, all of which come before the target in the walk.
 pub(super) struct JobsAbove<'a> {

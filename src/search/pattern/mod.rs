@@ -3,7 +3,8 @@
 
 mod above;
 
-use crate::model::{with_ranks, JobId, PreemptiveTasks, Rank, Rule, Task, Time};
+use ganglab_model::{with_ranks, JobId, PreemptiveTasks, Rank, Rule, Task, Time};
+
 use above::JobsAbove;
 
 /// The next release of a task that has no more jobs above the target.
@@ -11,7 +12,7 @@ const NEVER: Time = Time::MAX;
 
 /// How one task behaves. A *pattern* has one for each task, by rank.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Arrivals {
+pub struct Arrivals {
     /// From the target's release to this task's next, below its period.
     pub phase: Time,
     /// Whether it has released periodically before that too.
@@ -34,7 +35,7 @@ impl Arrivals {
 /// The harm that a pattern does in the target's *window*, from its release to its deadline. Scores
 /// compare by these fields in this order.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Score {
+pub(crate) struct Score {
     /// For how many ticks the target does not fit.
     pub blocked: Time,
     /// How much the jobs above it run, over all processors. This tells near misses from quiet
@@ -44,7 +45,7 @@ pub(super) struct Score {
 
 /// The jobs above one job of the target task, from an empty system some time before its release up
 /// to its deadline.
-pub(super) struct PatternRun<'a> {
+pub(crate) struct PatternRun<'a> {
     pub problem: &'a PreemptiveTasks,
     /// Those that can release such jobs.
     pub tasks: &'a [Task],

@@ -11,12 +11,13 @@
 mod moves;
 mod phasing;
 
-use super::pattern::{Arrivals, PatternRun, Score};
-use crate::generate::Seed;
-use crate::model::{weight, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Task, Time};
-pub(crate) use moves::Freedom;
+use ganglab_generate::Seed;
+use ganglab_model::{weight, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Task, Time};
+
+use crate::pattern::{Arrivals, PatternRun, Score};
+pub use moves::Freedom;
 use moves::Moves;
-pub(crate) use phasing::instants_with;
+pub use phasing::instants_with;
 
 /// The tries on one target before the next is chosen.
 const TURN: usize = 16;
@@ -115,7 +116,7 @@ impl<'a> Climb<'a> {
 }
 
 /// A pattern in which a target misses. It counts only once it has been replayed.
-pub(crate) struct MissingPattern<'search, 'a> {
+pub struct MissingPattern<'search, 'a> {
     run: &'search mut PatternRun<'a>,
     /// For each of [`Self::tasks`].
     pub pattern: Vec<Arrivals>,
@@ -137,7 +138,7 @@ impl MissingPattern<'_, '_> {
     }
 }
 
-pub(crate) struct ReleaseSearch<'a> {
+pub struct ReleaseSearch<'a> {
     /// Those with the fewest jobs first.
     climbs: Vec<Climb<'a>>,
     moves: Moves,

@@ -5,10 +5,11 @@
 
 use std::ops::RangeInclusive;
 
+use ganglab_generate::{between, Random};
+use ganglab_model::{Rank, Task, Time};
+
 use super::phasing::round_to_reachable;
-use crate::generate::{between, Random};
-use crate::model::{Rank, Task, Time};
-use crate::search::pattern::{Arrivals, PatternRun};
+use crate::pattern::{Arrivals, PatternRun};
 
 /// One in this many neighbours has two changes, and the others have one.
 const TWO_CHANGES_ONE_IN: u64 = 4;
@@ -19,7 +20,7 @@ const LEAD_HALVINGS: RangeInclusive<u64> = 0..=12;
 
 /// Which patterns can occur.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Freedom {
+pub enum Freedom {
     /// The phasings that periodic tasks reach from their offsets, with every job at its wcet.
     Phases,
     Sporadic,

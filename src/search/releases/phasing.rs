@@ -7,11 +7,12 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 
-use crate::model::{Rank, Task, Time};
-use crate::search::pattern::Arrivals;
+use ganglab_model::{Rank, Task, Time};
+
+use crate::pattern::Arrivals;
 
 /// The numbers x with x ≡ `residue` (mod `modulus`).
-pub(crate) struct Congruence<T> {
+pub struct Congruence<T> {
     residue: T,
     modulus: T,
 }
@@ -58,7 +59,7 @@ impl Congruence<i128> {
 
 /// Combines the phases of a pattern that can occur into the instants at which the tasks have them
 /// all.
-pub(crate) fn instants_with(tasks: &[Task], pattern: &[Arrivals]) -> Congruence<BigInt> {
+pub fn instants_with(tasks: &[Task], pattern: &[Arrivals]) -> Congruence<BigInt> {
     let mut instants = Congruence::all_numbers();
     for (task, arrivals) in tasks.iter().zip(pattern) {
         instants = instants.and(Congruence {

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Features, TaskSet};
+
 use super::bytes::{Input, Output};
-use crate::model::prelude::*;
-use crate::model::{Feature, Features, TaskSet};
 
 /// The features that kept sets can have, in the order of their flags in the file.
 const FEATURES: [Feature; 4] = [
@@ -15,7 +16,7 @@ const FEATURES: [Feature; 4] = [
 ];
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Index {
+pub struct Index {
     /// The names of the labels of a point.
     pub keys: Vec<String>,
     /// In the order of their first sets.
@@ -26,7 +27,7 @@ pub(crate) struct Index {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct KeptPoint {
+pub struct KeptPoint {
     pub labels: Vec<String>,
     /// A hash of its labels and all its sets.
     pub digest: u64,
@@ -48,7 +49,7 @@ pub(super) struct Block {
 
 /// What any of some sets has.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Traits {
+pub struct Traits {
     pub features: Features,
     pub widths: BTreeSet<u32>,
     pub has_names: bool,
@@ -135,7 +136,7 @@ impl Index {
         output.list(&self.keys, |output, key| output.text(key));
         output.list(&digests, |output, &digest| output.number(digest));
         output.number(self.traits.features.has(Feature::NonPreemption).into());
-        crate::system::checksum::fingerprint(&[output.0])
+        ganglab_system::checksum::fingerprint(&[output.0])
     }
 
     pub(super) fn bytes(&self) -> Vec<u8> {

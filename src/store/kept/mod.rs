@@ -11,10 +11,10 @@ mod reader;
 mod record;
 mod writer;
 
-pub(crate) use index::{Index, Traits};
-pub(crate) use reader::{Cursor, KeptSets};
-pub(crate) use record::Record;
-pub(crate) use writer::Writer;
+pub use index::{Index, Traits};
+pub use reader::{Cursor, KeptSets};
+pub use record::Record;
+pub use writer::Writer;
 
 /// Its last character is the version of the layout.
 const MAGIC: &[u8; 16] = b"ganglab sets v.1";

@@ -6,20 +6,21 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_system::atomic::write_atomically_with;
+use ganglab_system::checksum::fingerprint;
+
 use super::bytes::Input;
 use super::index::{Block, Index};
 use super::record::Record;
 use super::MAGIC;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::system::atomic::write_atomically_with;
-use crate::system::checksum::fingerprint;
 
 /// The length and the checksum of the index, and [`MAGIC`].
 const TAIL: usize = 8 + 8 + MAGIC.len();
 
 #[derive(Debug)]
-pub(crate) struct KeptSets {
+pub struct KeptSets {
     pub index: Index,
     file: Mutex<File>,
     /// What messages call the file.
@@ -127,7 +128,7 @@ impl KeptSets {
 }
 
 /// It is quickest with rising indices.
-pub(crate) struct Cursor<'a> {
+pub struct Cursor<'a> {
     sets: &'a KeptSets,
     blocks: &'a [Block],
     /// The position of the block whose bytes it holds.

@@ -1,12 +1,13 @@
 //! One kept set as bytes.
 
+use ganglab_model::prelude::*;
+use ganglab_model::{Frame, Names, Row, Size, Table, Task, TaskRows, TaskSet, Unit};
+
 use super::bytes::{Input, Output};
-use crate::model::prelude::*;
-use crate::model::{Frame, Names, Row, Size, Table, Task, TaskRows, TaskSet, Unit};
 
 /// A set with what its file said of it.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Record {
+pub struct Record {
     pub id: String,
     pub set: TaskSet,
     pub unit: Unit,
@@ -19,11 +20,7 @@ fn write_size(output: &mut Output, size: &Size) {
 }
 
 fn read_size(input: &mut Input<'_>) -> Option<Size> {
-    Some(Size {
-        width: input.number()?,
-        bcet: input.number()?,
-        wcet: input.number()?,
-    })
+    Some(Size::new(input.number()?, input.number()?).with_bcet(input.number()?))
 }
 
 impl Record {
@@ -69,13 +66,11 @@ impl Record {
         };
         let processors = input.number()?;
         let tasks = input.list(|input| {
-            let task = Task {
-                offset: input.number()?,
-                deadline: input.number()?,
-                period: input.number()?,
-                jitter: input.number()?,
-                ..Task::new(0, 0)
-            };
+            let task = Task::new(0, 0)
+                .with_offset(input.number()?)
+                .with_deadline(input.number()?)
+                .with_period(input.number()?)
+                .with_jitter(input.number()?);
             Some(task.with_size(read_size(input)?))
         })?;
         let given = input.list(Input::number)?;

@@ -1,6 +1,7 @@
+use ganglab_model::prelude::*;
+use ganglab_model::{Names, Row, Size, Task, TaskSet, Unit, MAX_TIME};
+
 use super::{KeptSets, Record, Writer};
-use crate::model::prelude::*;
-use crate::model::{Names, Row, Size, Task, TaskSet, Unit, MAX_TIME};
 
 /// Sets of every kind, with times of every length.
 fn record(index: u64) -> Record {

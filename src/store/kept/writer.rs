@@ -6,14 +6,15 @@ use std::io::{BufWriter, Write};
 
 use sha2::{Digest, Sha256};
 
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_system::checksum::fingerprint;
+
 use super::bytes::Output;
 use super::index::{Block, Index, KeptPoint};
 use super::reader::KeptSets;
 use super::record::Record;
 use super::MAGIC;
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::system::checksum::fingerprint;
 
 /// A block is written once it has this many bytes.
 const BLOCK: usize = 16 << 10;
@@ -28,7 +29,7 @@ struct OpenPoint {
     hash: Sha256,
 }
 
-pub(crate) struct Writer {
+pub struct Writer {
     file: BufWriter<File>,
     written: u64,
     unwritten: usize,

@@ -19,13 +19,13 @@
 //!
 //! **The work of the others.** Let task i run in x_i of the B ticks. Then x_i ≤ I_i, the least of:
 //!
-//! - B, and W_i(B). The proof of [`workload`](crate::bounds::workload) holds for arrivals.
+//! - B, and W_i(B). The proof of [`workload`](crate::workload) holds for arrivals.
 //! - C_i − 1 in a fixed order, if i is below k and cannot *overtake*. A job overtakes if it starts
 //!   while one above it waits. Under `np-limited` none does. Under `np-gang` only a narrower one
 //!   does: the job of k did not fit, and later in the walk no more processors are free. So at most
 //!   one job of i runs, which started before 0.
 //! - Under EDF, if i cannot overtake, the greater of C_i − 1 and its
-//!   [`due_work`](crate::bounds::workload::due_work) up to D_k − J_k. If only jobs above that of k
+//!   [`due_work`](crate::workload::due_work) up to D_k − J_k. If only jobs above that of k
 //!   run, the latter holds. If a job below runs, it started before 0. The earlier jobs of i were
 //!   done by then, and the later ones are below too and cannot start. So the former holds.
 //!
@@ -53,20 +53,21 @@ mod waiting;
 
 use std::cell::OnceCell;
 
-use self::program::Program;
-use self::waiting::Waiting;
-use crate::bounds::analysis::Analysis;
-use crate::bounds::description::About;
-use crate::bounds::window::Window;
-use crate::model::{
+use ganglab_model::{
     with_ranks, NonPreemptiveTasks, OutOfBudget, Problem, Quota, Rank, Rule, Task, Time,
 };
 
-pub(in crate::bounds) const ABOUT: About = About {
+use crate::analysis::Analysis;
+use crate::description::About;
+use crate::window::Window;
+use program::Program;
+use waiting::Waiting;
+
+pub(crate) const ABOUT: About = About {
     summary: "the form of rta-lp for `np-gang`",
     source: "ganglab's own",
 };
-pub(in crate::bounds) const ABOUT_LIMITED: About = About {
+pub(crate) const ABOUT_LIMITED: About = About {
     summary: "the form of rta-lp for `np-limited`",
     source: "ganglab's own",
 };
@@ -77,14 +78,14 @@ const EXACT_SWEEPS: usize = 6;
 /// at least one part in this many of its limit.
 const LEAST_GROWTH: Time = 64;
 
-pub(in crate::bounds) fn analyse(
+pub(crate) fn analyse(
     problem: &NonPreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
     analyse_under(problem, Rule::Skip, quota)
 }
 
-pub(in crate::bounds) fn analyse_limited(
+pub(crate) fn analyse_limited(
     problem: &NonPreemptiveTasks,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {

@@ -3,14 +3,15 @@
 
 use std::ops::RangeInclusive;
 
+use ganglab_model::{OutOfBudget, Quota, Time};
+
 use super::waiting::Waiting;
-use crate::bounds::cost;
-use crate::bounds::demand::Demand;
-use crate::bounds::knapsack::Knapsack;
-use crate::bounds::rta_lp::{whole_prices, UNREACHABLE};
-use crate::bounds::window::Window;
-use crate::bounds::workload::Work;
-use crate::model::{OutOfBudget, Quota, Time};
+use crate::cost;
+use crate::demand::Demand;
+use crate::knapsack::Knapsack;
+use crate::rta_lp::{whole_prices, UNREACHABLE};
+use crate::window::Window;
+use crate::workload::Work;
 
 pub(super) struct Prices {
     /// The p_i.

@@ -7,13 +7,14 @@
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
+use ganglab_model::{OutOfBudget, Quota, Time};
+
 use super::prices::Prices;
 use super::waiting::Waiting;
-use crate::bounds::knapsack::Knapsack;
-use crate::bounds::simplex::{Progress, Simplex};
-use crate::bounds::window::Window;
-use crate::bounds::workload::Work;
-use crate::model::{OutOfBudget, Quota, Time};
+use crate::knapsack::Knapsack;
+use crate::simplex::{Progress, Simplex};
+use crate::window::Window;
+use crate::workload::Work;
 
 /// With more rivals, a basis is not kept between sweeps: those of all tasks take n³ floats.
 const MOST_RIVALS_OF_A_KEPT_BASIS: usize = 64;

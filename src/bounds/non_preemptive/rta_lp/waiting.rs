@@ -1,11 +1,12 @@
 //! What the other tasks can do while a job waits. The terms and the proof are in the
 //! [module above](super).
 
+use ganglab_model::{Problem, Rank, Rule, Time};
+
 use super::longest_window;
-use crate::bounds::interference::Rival;
-use crate::bounds::knapsack::{End, Knapsack};
-use crate::bounds::workload::{due_work, Work};
-use crate::model::{Problem, Rank, Rule, Time};
+use crate::interference::Rival;
+use crate::knapsack::{End, Knapsack};
+use crate::workload::{due_work, Work};
 
 /// One task under test.
 pub(super) struct Waiting<'a> {

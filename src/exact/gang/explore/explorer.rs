@@ -6,8 +6,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::exact::scenario::Miss;
-use crate::model::{Job, OutOfBudget, Quota, Rule, Time, Walk};
+use ganglab_model::{Job, OutOfBudget, Quota, Rule, Time, Walk};
+
+use crate::scenario::Miss;
 
 /// A state costs one step of the budget, and another for each this many jobs in it.
 const JOBS_PER_STEP: usize = 16;

@@ -9,11 +9,12 @@ mod explorer;
 
 pub(crate) use explorer::Explored;
 
-use crate::exact::scenario::Miss;
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_model::prelude::*;
+use ganglab_model::{
     hyperperiod, JobId, OutOfBudget, PreemptiveJobs, PreemptiveTasks, Rank, Task, Time, HORIZON,
 };
+
+use crate::scenario::Miss;
 use explorer::Explorer;
 use rustc_hash::FxHashSet;
 

@@ -1,8 +1,9 @@
 //! The least and the most that each job above a target runs, from the target's release on.
 
-use crate::exact::free_counts::Chance;
-use crate::exact::gang::timeline::Entry;
-use crate::model::{Rank, Time};
+use ganglab_model::{Rank, Time};
+
+use crate::free_counts::Chance;
+use crate::gang::timeline::Entry;
 
 /// The least and the most that a job runs in some time.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -6,11 +6,12 @@
 
 use std::array::from_fn;
 
+use ganglab_model::{OutOfBudget, Quota, Time};
+
 use super::accounts::Work;
 use super::layers::{Layer, Layers, Member};
 use super::nodes::{self, Block, BLOCK, BLOCK_SEATS, FIRST_BIT, MOST_VARYING};
-use crate::exact::gang::envelope_window::EnvelopeJob;
-use crate::model::{OutOfBudget, Quota, Time};
+use crate::gang::envelope_window::EnvelopeJob;
 
 /// The target has at most so much work `left` at the instant `until`. That is the end of the
 /// layers, unless it is done before.

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use ganglab_model::{OutOfBudget, Quota, Time};
+
 use super::accounts::{Accounts, Work};
 use super::nodes::{self, Block, Seats, Walker, MOST_VARYING};
-use crate::exact::free_counts::Presence;
-use crate::exact::gang::timeline::{Entry, Stretch, Timeline};
-use crate::model::{OutOfBudget, Quota, Time};
+use crate::free_counts::Presence;
+use crate::gang::timeline::{Entry, Stretch, Timeline};
 
 /// No price is above this, or below its negative.
 pub(super) const MOST_PRICE: i64 = 2;

@@ -40,14 +40,14 @@ mod proposal;
 #[cfg(test)]
 mod tests;
 
-use graph::{Bound, Graph};
-use layers::Layers;
-use proposal::Proposal;
+use ganglab_model::{OutOfBudget, Quota, Time};
 
 use super::envelope_window::EnvelopeWindow;
 use super::sweep::Outlook;
 use super::timeline::Timeline;
-use crate::model::{OutOfBudget, Quota, Time};
+use graph::{Bound, Graph};
+use layers::Layers;
+use proposal::Proposal;
 
 /// Past the tries that any job gets, the search ends unless each this many gain one part in
 /// `PARTS_OF_EXCESS` of the excess that is then left. It only affects speed and reach.

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use ganglab_generate::between;
+use ganglab_model::{Quota, Rank, Time};
+use ganglab_reference as reference;
+
 use super::graph::Graph;
 use super::layers::{Layers, MOST_PRICE};
-use crate::exact::free_counts::Presence;
-use crate::exact::gang::tests::{crowded, scaled, whole_window};
-use crate::exact::gang::timeline::{Entry, Timeline};
-use crate::generate::between;
-use crate::model::{Quota, Rank, Time};
-use crate::reference;
+use crate::free_counts::Presence;
+use crate::gang::tests::{crowded, scaled, whole_window};
+use crate::gang::timeline::{Entry, Timeline};
 
 /// What a job has, and has had the chance to do, since the target's release.
 #[derive(Default)]

@@ -1,9 +1,10 @@
 //! The envelopes between two slabs, as a table with a row for each and a column for each job.
 
+use ganglab_model::{with_ranks, Rank, Time};
+
 use super::span::Span;
-use crate::exact::envelope::WorkLeft;
-use crate::exact::gang::envelope_window::{EnvelopeJob, EnvelopeWindow};
-use crate::model::{with_ranks, Rank, Time};
+use crate::envelope::WorkLeft;
+use crate::gang::envelope_window::{EnvelopeJob, EnvelopeWindow};
 
 /// A job of the window, which may be its target.
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@
 //! # Proof
 //!
 //! Each scenario in which the target is still unfinished lies within some envelope. A step keeps
-//! that, as it does for the [plain envelope](crate::exact::envelope). At a split, the job is either
+//! that, as it does for the [plain envelope](crate::envelope). At a split, the job is either
 //! unfinished at the end of the slab or it is not.
 //!
 //! - If it is, it is there throughout and has at least 1 left at the end. An envelope in which its
@@ -27,19 +27,19 @@ mod span;
 
 use std::cmp::Reverse;
 
+use ganglab_model::{OutOfBudget, Quota, Time};
+
+use super::envelope_window::EnvelopeWindow;
 use envelopes::{Column, Envelopes};
 use merge::Merger;
 use slab::Splitter;
-
-use super::envelope_window::EnvelopeWindow;
-use crate::model::{OutOfBudget, Quota, Time};
 
 /// A release costs one step of the budget for each this many spans that it moves.
 const SPANS_PER_RELEASE_STEP: usize = 64;
 
 /// How hard to try.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Effort {
+pub struct Effort {
     /// The most envelopes kept between slabs. With 1, this is the plain envelope.
     pub envelopes: usize,
     /// The longest slab.
@@ -87,14 +87,13 @@ pub(super) fn excess_of_target(
 
 /// As [`excess_of_target`], for the last of `jobs`, which are in priority order. `None` if the
 /// quota ran out.
-#[cfg(test)]
-pub(crate) fn excess(
-    jobs: &[crate::model::Job],
+pub fn excess(
+    jobs: &[ganglab_model::Job],
     processors: u32,
     effort: Effort,
     quota: &mut Quota,
 ) -> Option<Time> {
-    use crate::model::{Preemption, PreemptiveJobs};
+    use ganglab_model::{Preemption, PreemptiveJobs};
 
     let set = PreemptiveJobs::new(jobs, processors, Preemption::Preemptive).unwrap();
     excess_of_target(&EnvelopeWindow::of_all(set), effort, quota).ok()

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use ganglab_model::{OutOfBudget, Quota, Rule, Time};
+
 use super::envelopes::{Column, Envelopes};
 use super::span::Span;
-use crate::exact::envelope::EnvelopeWalk;
-use crate::exact::free_counts::Chance;
-use crate::model::{OutOfBudget, Quota, Rule, Time};
+use crate::envelope::EnvelopeWalk;
+use crate::free_counts::Chance;
 
 /// The most splits within a slab, for each envelope beyond the first that may be kept after it. It
 /// only affects speed and reach.

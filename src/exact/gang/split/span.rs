@@ -1,8 +1,9 @@
 //! One job in one envelope, and what a split assumes of it.
 
-use crate::exact::envelope::WorkLeft;
-use crate::exact::free_counts::Presence;
-use crate::model::Time;
+use ganglab_model::Time;
+
+use crate::envelope::WorkLeft;
+use crate::free_counts::Presence;
 
 /// What is assumed of a job for the rest of the slab.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,8 +1,9 @@
 //! Targets that lie close together, and so share a window.
 
+use ganglab_model::Time;
+
 use super::list::{Lead, Target};
 use super::tries::{Proof, Try};
-use crate::model::Time;
 
 /// The most targets of one window. It only affects speed.
 const MOST_TARGETS: usize = 32;

@@ -2,13 +2,14 @@
 
 use std::hash::Hash;
 
-use crate::exact::gang::envelope_window::EnvelopeWindow;
-use crate::exact::gang::window::Window;
-use crate::model::Time;
+use ganglab_model::Time;
+
+use crate::gang::envelope_window::EnvelopeWindow;
+use crate::gang::window::Window;
 
 /// How long before the release of a suspect its window starts.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::exact) struct Lead {
+pub(crate) struct Lead {
     /// In quarters of the suspect's relative deadline.
     pub quarters: u64,
     /// Whether its `history` takes the place of that deadline.
@@ -39,7 +40,7 @@ impl Lead {
 
 /// A job that the proofs must clear.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::exact) struct Target<Id> {
+pub(crate) struct Target<Id> {
     pub id: Id,
     pub release: Time,
     pub deadline: Time,
@@ -65,12 +66,12 @@ impl<Id> Target<Id> {
 
 /// How likely a suspect seems to miss: the work that it may have left at its deadline, in
 /// thousandths of its wcet. It only sets the order in which suspects are tried.
-pub(in crate::exact) fn suspicion(excess: Time, wcet: Time) -> u128 {
+pub(crate) fn suspicion(excess: Time, wcet: Time) -> u128 {
     u128::from(excess) * 1000 / u128::from(wcet)
 }
 
 /// Some suspects, numbered from 0 by falling [`suspicion`], and the jobs around each.
-pub(in crate::exact) trait Suspects {
+pub(crate) trait Suspects {
     /// How the set names a job.
     type Id: Copy + Eq + Hash;
     /// A scenario of the whole set that misses.

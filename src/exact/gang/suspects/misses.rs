@@ -2,10 +2,11 @@
 //!
 //! Every find is replayed, so the constants here only affect which misses are found, and how soon.
 
+use ganglab_model::prelude::*;
+use ganglab_model::{weight, OutOfBudget, PreemptiveJobs, Quota, Rank, Scheduler};
+use ganglab_search::{Beam, Kind, MostBlocking, ScenarioSearch};
+
 use super::list::{Lead, Suspects};
-use crate::model::prelude::*;
-use crate::model::{weight, OutOfBudget, PreemptiveJobs, Quota, Rank, Scheduler};
-use crate::search::{Beam, Kind, MostBlocking, ScenarioSearch};
 
 /// A beam, and the window that it searches.
 #[derive(Clone, Copy)]

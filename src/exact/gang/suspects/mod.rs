@@ -10,17 +10,17 @@ mod misses;
 mod proofs;
 mod tries;
 
-pub(in crate::exact) use list::{suspicion, Lead, Suspects, Target};
-pub(in crate::exact) use proofs::Clearance;
+pub(crate) use list::{suspicion, Lead, Suspects, Target};
+pub(crate) use proofs::Clearance;
+
+use ganglab_model::{Budget, OutOfBudget, Quota, Reason};
 
 use misses::MissSearch;
 use proofs::Proofs;
 use tries::Try;
 
-use crate::model::{Budget, OutOfBudget, Quota, Reason};
-
 /// What becomes of a list of suspects.
-pub(in crate::exact) enum Settled<Witness> {
+pub(crate) enum Settled<Witness> {
     /// No job misses, and this is the last step that it took to show that.
     Cleared(Reason),
     /// A search has found a miss, and it has been replayed.
@@ -29,7 +29,7 @@ pub(in crate::exact) enum Settled<Witness> {
 }
 
 /// Tries the quick proofs, a short search for a miss, the other proofs, and then a long search.
-pub(in crate::exact) fn settle<S: Suspects>(suspects: &S, budget: Budget) -> Settled<S::Witness> {
+pub(crate) fn settle<S: Suspects>(suspects: &S, budget: Budget) -> Settled<S::Witness> {
     let mut proofs = Proofs::new(suspects, budget.states);
     if let Clearance::Cleared(step) = proofs.go_on(Try::Medium) {
         return Settled::Cleared(step);

@@ -13,13 +13,14 @@
 
 use rustc_hash::FxHashMap;
 
+use ganglab_model::{OutOfBudget, Quota, Rank, Reason, Time};
+
 use super::groups::Group;
 use super::list::{Suspects, Target};
 use super::tries::{Proof, Try};
-use crate::exact::gang::envelope_window::EnvelopeWindow;
-use crate::exact::gang::pass::{pass, Known, Tries};
-use crate::exact::gang::split::{excess_of_target, Effort};
-use crate::model::{OutOfBudget, Quota, Rank, Reason, Time};
+use crate::gang::envelope_window::EnvelopeWindow;
+use crate::gang::pass::{pass, Known, Tries};
+use crate::gang::split::{excess_of_target, Effort};
 
 /// The split envelope gets one part in this many of the budget, and the prices get the rest.
 const PARTS_OF_SPLIT: u64 = 16;
@@ -28,7 +29,7 @@ const JOBS_PER_STEP: usize = 8;
 
 /// Whether some jobs have been shown to meet their deadlines.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::exact) enum Clearance {
+pub(crate) enum Clearance {
     /// All have, and this is the last step that any of them took.
     Cleared(Reason),
     Open,

@@ -2,14 +2,15 @@
 //!
 //! Each is sound with any values, so those here only affect speed and reach.
 
+use ganglab_model::{Reason, Time};
+
 use super::list::Lead;
-use crate::exact::gang::pass::Tries;
-use crate::model::{Reason, Time};
+use crate::gang::pass::Tries;
 
 /// A way to clear suspects.
 #[derive(Clone, Copy)]
 pub(super) enum Proof {
-    /// A [pass](crate::exact::gang::pass) with prices.
+    /// A [pass](crate::gang::pass) with prices.
     Prices(Tries),
     /// The split envelope, with the envelopes kept and the least slabs from release to deadline. It
     /// takes one target at a time.

@@ -52,11 +52,12 @@
 //! later than L_f, and f has the least urgency key of the jobs that have not started. Either way f
 //! is among the [`Choices::failures`] of that state.
 
+use ganglab_model::{OutOfBudget, Quota, Rule};
+
 use super::layer::{Start, State};
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::{Stream, StreamJob};
-use crate::exact::ways::Way;
-use crate::model::{OutOfBudget, Quota, Rule};
+use crate::interval::{Interval, Tick};
+use crate::stream::{Stream, StreamJob};
+use crate::ways::Way;
 
 /// Comparing this many pairs of candidates counts as one step of a budget.
 const COMPARISONS_PER_STEP: usize = 128;

@@ -8,10 +8,11 @@ use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::{Serial, Stream, StreamJob};
-use crate::exact::ways::Way;
-use crate::model::{weight, OutOfBudget, Quota};
+use ganglab_model::{weight, OutOfBudget, Quota};
+
+use crate::interval::{Interval, Tick};
+use crate::stream::{Serial, Stream, StreamJob};
+use crate::ways::Way;
 
 /// The most intervals and passed jobs of one layer, which bounds its memory at about 50 MB.
 const MOST_ENTRIES: usize = 1 << 21;

@@ -1,10 +1,11 @@
 //! Whether one job can be the first failing one, from a given state on.
 
+use ganglab_model::{OutOfBudget, Quota};
+
 use super::choices::Choices;
 use super::layer::{Layer, State};
-use crate::exact::interval::Interval;
-use crate::exact::stream::{Serial, Stream};
-use crate::model::{OutOfBudget, Quota};
+use crate::interval::Interval;
+use crate::stream::{Serial, Stream};
 
 /// It keeps its memory from one question to the next.
 pub(crate) struct Lookahead {

@@ -13,12 +13,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use ganglab_model::{OutOfBudget, Quota};
+
 use super::choices::{Choices, Failure};
 use super::layer::{Layer, Start, State};
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::{Repeat, Serial, Stream, StreamJob, LAST_ARRIVAL};
-use crate::exact::ways::Way;
-use crate::model::{OutOfBudget, Quota};
+use crate::interval::{Interval, Tick};
+use crate::stream::{Repeat, Serial, Stream, StreamJob, LAST_ARRIVAL};
+use crate::ways::Way;
 
 /// States are compared with earlier ones at one layer in this many, so that the survey ends soon
 /// after one cycle if the start-up leaves no trace.

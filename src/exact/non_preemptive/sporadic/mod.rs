@@ -10,14 +10,15 @@
 mod one_at_a_time;
 mod shorten;
 
-use crate::bounds::overloaded;
-use crate::exact::sporadic::{explore, Explored};
-use crate::exact::MissingRun;
-use crate::model::{
+use ganglab_bounds::overloaded;
+use ganglab_model::{
     with_ranks, Budget, Decided, Decision, JobId, NonPreemptiveTasks, OutOfBudget, Quota, Reason,
     Rule,
 };
-use crate::search::BlockingSearch;
+use ganglab_search::BlockingSearch;
+
+use crate::sporadic::{explore, Explored};
+use crate::MissingRun;
 use shorten::shortened;
 
 /// The scenarios that come before the exploration. They spare it for sets with an easy miss.
@@ -25,11 +26,7 @@ const FIRST_SEARCH: u64 = 200;
 
 /// Decides tasks without jitter that no bound has proven. A miss comes with a run that shows it,
 /// except that an overloaded set may have none that is short enough.
-pub(crate) fn decide(
-    problem: &NonPreemptiveTasks,
-    rule: Rule,
-    budget: Budget,
-) -> Decided<MissingRun> {
+pub fn decide(problem: &NonPreemptiveTasks, rule: Rule, budget: Budget) -> Decided<MissingRun> {
     let too_long = with_ranks(&problem.tasks).find(|(_, task)| task.wcet > task.deadline);
     if let Some((rank, task)) = too_long {
         let job = JobId {

@@ -8,12 +8,13 @@
 
 use std::cmp::Reverse;
 
-use crate::exact::MissingRun;
-use crate::model::prelude::*;
-use crate::model::{
+use ganglab_model::prelude::*;
+use ganglab_model::{
     JobId, NonPreemptiveTasks, OutOfBudget, Quota, Rank, Rule, Task, Time, HORIZON,
 };
-use crate::simulate::Unrolled;
+use ganglab_simulate::Unrolled;
+
+use crate::MissingRun;
 
 /// The most jobs of one run. It bounds the memory of a replay to about 150 MB.
 const MOST_JOBS: u64 = 1_000_000;

@@ -1,7 +1,8 @@
 //! Takes out of a run whatever its miss does not need. Every change is replayed.
 
-use crate::exact::MissingRun;
-use crate::model::{JobId, NonPreemptiveTasks, OutOfBudget, Quota, Rank, Row, Rule, Time};
+use ganglab_model::{JobId, NonPreemptiveTasks, OutOfBudget, Quota, Rank, Row, Rule, Time};
+
+use crate::MissingRun;
 
 /// The jobs that may be simulated to shorten one run. That is enough to finish a run of a hundred.
 const SHORTENING_JOBS: u64 = 50_000;

@@ -1,13 +1,13 @@
 //! Each step alone, against a plain explorer and a plain simulator that go tick by tick.
 
+use ganglab_generate::{between, Random};
+use ganglab_model::prelude::*;
+use ganglab_model::{Priority, Task, TaskSet, Time, MAX_TIME};
+use ganglab_reference::non_preemptive::light_set;
+use ganglab_reference::np_sporadic::{self, can_miss};
+use ganglab_reference::{non_preemptive_tasks, pick, random, ORDERS};
+
 use super::*;
-use crate::generate::{between, Random};
-use crate::model::prelude::*;
-use crate::model::{Priority, Task, TaskSet, Time, MAX_TIME};
-use crate::reference::non_preemptive::light_set;
-use crate::reference::non_preemptive_tasks;
-use crate::reference::np_sporadic::{self, can_miss};
-use crate::reference::{pick, random, ORDERS};
 
 const RULES: [Rule; 2] = [Rule::Skip, Rule::Stop];
 
@@ -17,13 +17,12 @@ fn order(random: &mut Random) -> Priority {
 }
 
 fn scaled(set: &TaskSet, factor: Time) -> TaskSet {
-    let task = |task: &Task| Task {
-        bcet: task.bcet * factor,
-        wcet: task.wcet * factor,
-        deadline: task.deadline * factor,
-        period: task.period * factor,
-        offset: 0,
-        ..*task
+    let task = |task: &Task| {
+        task.with_bcet(task.bcet * factor)
+            .with_wcet(task.wcet * factor)
+            .with_deadline(task.deadline * factor)
+            .with_period(task.period * factor)
+            .with_offset(0)
     };
     TaskSet::new(set.processors(), set.tasks().iter().map(task).collect()).unwrap()
 }
@@ -235,11 +234,10 @@ fn a_wide_job_above_blocks_the_walk_only_under_the_limited_rule() {
 #[test]
 fn the_largest_times_and_platforms_give_true_runs() {
     let random = &mut random("np-sporadic limits");
-    let budget = Budget {
-        jobs: 10_000,
-        scenarios: 300,
-        states: 1000,
-    };
+    let budget = Budget::default()
+        .with_jobs(10_000)
+        .with_scenarios(300)
+        .with_states(1000);
     let mut misses = 0;
     for _ in 0..200 {
         let count = between(random, 1, 6);
@@ -254,7 +252,7 @@ fn the_largest_times_and_platforms_give_true_runs() {
         let is_settled_by_a_run = witness.is_some() || decision == Decision::UNKNOWN;
         assert!(is_settled_by_a_run || overloaded(problem), "{set:?}");
         for (id, _) in witness.iter().flat_map(|run| &run.jobs) {
-            assert!(id.release <= crate::model::HORIZON, "{set:?}");
+            assert!(id.release <= ganglab_model::HORIZON, "{set:?}");
         }
         misses += usize::from(witness.is_some());
     }

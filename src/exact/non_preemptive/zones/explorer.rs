@@ -8,14 +8,15 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use ganglab_model::{OutOfBudget, Quota};
+
 use super::history::{History, Path, Step};
 use super::instant::{pay, split, Failure, Look, NextInstant};
 use super::pruning::Pruner;
 use super::state::{backlog, Queue, State};
 use super::zone::Zone;
-use crate::exact::interval::Tick;
-use crate::exact::stream::{Repeat, Serial, Stream, LAST_ARRIVAL};
-use crate::model::{OutOfBudget, Quota};
+use crate::interval::Tick;
+use crate::stream::{Repeat, Serial, Stream, LAST_ARRIVAL};
 
 /// Testing this many pairs of zones for containment counts as one step of a budget.
 const COMPARISONS_PER_STEP: usize = 64;

@@ -7,8 +7,8 @@
 use std::collections::BTreeMap;
 
 use super::zone::{Zone, NOW, ZERO};
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::Serial;
+use crate::interval::{Interval, Tick};
+use crate::stream::Serial;
 
 /// The position of a step in a [`History`].
 #[derive(Debug, Clone, Copy)]

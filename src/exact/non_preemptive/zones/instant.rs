@@ -21,12 +21,13 @@
 //! is by one constraint and its negation, so each point goes to exactly one part. So is that by
 //! whether a start is doomed.
 
+use ganglab_model::{OutOfBudget, Quota, Rule};
+
 use super::state::{Pending, Queue};
 use super::zone::{Holder, Variable, Zone, NOW, ZERO};
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::{Serial, Stream, StreamJob};
-use crate::exact::ways::Way;
-use crate::model::{OutOfBudget, Quota, Rule};
+use crate::interval::{Interval, Tick};
+use crate::stream::{Serial, Stream, StreamJob};
+use crate::ways::Way;
 
 /// Making a zone counts as one step of a budget, and one more for this many of its entries. A step
 /// then stands for at most about 700 bytes.

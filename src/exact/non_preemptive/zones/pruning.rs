@@ -3,12 +3,13 @@
 //! The intervals lose precision with every start, and a zone is exact. So the nearer to the target
 //! they begin, the more they can rule out. This is what makes zones affordable on many processors.
 
-use super::super::intervals::Lookahead;
+use ganglab_model::{OutOfBudget, Quota};
+
 use super::state::Queue;
 use super::zone::{Zone, NOW, ZERO};
-use crate::exact::interval::Interval;
-use crate::exact::stream::{Serial, Stream};
-use crate::model::{OutOfBudget, Quota};
+use crate::interval::Interval;
+use crate::non_preemptive::intervals::Lookahead;
+use crate::stream::{Serial, Stream};
 
 /// This many steps of the intervals take about as long as making one zone.
 const LOOKAHEAD_STEPS_PER_STEP: u64 = 8;

@@ -1,8 +1,8 @@
 //! What is known after the walk of an instant.
 
 use super::zone::{Holder, Zone, NOW, ZERO};
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::{Serial, Stream, StreamJob};
+use crate::interval::{Interval, Tick};
+use crate::stream::{Serial, Stream, StreamJob};
 
 /// A job that has arrived and not started.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -7,8 +7,8 @@
 //! No true difference is beyond an `i64`. So a sum that saturates is above the bound that it is
 //! compared with, and changes nothing.
 
-use crate::exact::interval::{Interval, Tick};
-use crate::exact::stream::Serial;
+use crate::interval::{Interval, Tick};
+use crate::stream::Serial;
 
 /// An instant of a zone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

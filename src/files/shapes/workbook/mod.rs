@@ -13,9 +13,10 @@ mod xls;
 mod xlsx;
 mod zipped_xml;
 
-use crate::files::hints::Hints;
-use crate::files::raw::RawFile;
-use crate::model::error::{unknown, Error, Result};
+use ganglab_model::error::{unknown, Error, Result};
+
+use crate::hints::Hints;
+use crate::raw::RawFile;
 use extent::{MOST_BYTES, TOO_LARGE};
 use sheet::Sheet;
 use zipped_xml::{Archive, Outcome};
@@ -27,7 +28,7 @@ pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
 }
 
-pub(in crate::files) fn read(
+pub(crate) fn read(
     file: &str,
     bytes: &[u8],
     hints: &Hints,

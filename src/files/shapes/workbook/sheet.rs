@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use calamine::{Data, Dimensions};
 
+use ganglab_model::error::Result;
+
 use super::extent::{Position, MOST_CELLS, TOO_LARGE};
 use super::number_format::NumberFormat;
-use crate::files::heading::MOST_COLUMNS;
-use crate::files::shapes::grid::{unambiguous, Grid};
-use crate::files::unclear::Unclear;
-use crate::model::error::Result;
+use crate::heading::MOST_COLUMNS;
+use crate::shapes::grid::{unambiguous, Grid};
+use crate::unclear::Unclear;
 
 /// The most characters of a cell. A workbook can use one long text in any number of them.
 const LONGEST_TEXT: usize = 200;

@@ -3,9 +3,10 @@
 //! That job is the *victim*. A job above it is released at the instant at which the victim would
 //! start. Any other must have started a tick before, on processors that are idle then.
 
+use ganglab_model::{Rank, Rule, Walk};
+
 use super::state::{Key, State};
-use crate::model::{Rank, Rule, Walk};
-use crate::search::blocking::plan::Instant;
+use crate::blocking::plan::Instant;
 
 /// How a job gets in the victim's way.
 #[derive(Clone, Copy)]

@@ -5,8 +5,9 @@
 mod hold_back;
 mod state;
 
+use ganglab_model::{Problem, Rule, Time, Walk};
+
 use super::plan::{Plan, PlayedJob};
-use crate::model::{Problem, Rule, Time, Walk};
 use state::State;
 
 /// A run is cut off once it has this many jobs.

@@ -1,7 +1,8 @@
 //! The jobs and processors of a run without preemption, and what happens to them at one instant.
 
-use crate::model::{Problem, Rank, Rule, Time, Walk};
-use crate::search::blocking::plan::{Instant, Plan, PlayedJob, Release, EARLIEST};
+use ganglab_model::{Problem, Rank, Rule, Time, Walk};
+
+use crate::blocking::plan::{Instant, Plan, PlayedJob, Release, EARLIEST};
 
 /// Later than anything that happens.
 const NEVER: Instant = Instant::MAX;

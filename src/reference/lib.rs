@@ -3,40 +3,40 @@
 //! They move one tick at a time, take no shortcut, and share no code with what they check, apart
 //! from the priority orders, which have their own tests.
 
-pub(crate) mod moldable;
-pub(crate) mod non_preemptive;
-pub(crate) mod np_sporadic;
+pub mod moldable;
+pub mod non_preemptive;
+pub mod np_sporadic;
 
 use std::collections::{BTreeSet, HashSet};
 
-use crate::generate::{between, Random, Seed};
-use crate::model::{
+use ganglab_generate::{between, Random, Seed};
+use ganglab_model::{
     Job, JobSet, NonPreemptiveTasks, Preemption, PreemptiveTasks, Priority, Scheduler, Task,
     TaskSet, Time,
 };
 
-pub(crate) const ORDERS: [&str; 7] = ["file", "dm", "rm", "dkc", "pm", "widest", "edf"];
+pub const ORDERS: [&str; 7] = ["file", "dm", "rm", "dkc", "pm", "widest", "edf"];
 
-pub(crate) fn random(name: &str) -> Random {
+pub fn random(name: &str) -> Random {
     Seed::of(name).stream(0)
 }
 
-pub(crate) fn pick<T: Copy>(random: &mut Random, options: &[T]) -> T {
+pub fn pick<T: Copy>(random: &mut Random, options: &[T]) -> T {
     options[between(random, 0, options.len() as u64 - 1) as usize]
 }
 
 /// A set that a test knows to be within the model with preemption.
-pub(crate) fn preemptive_tasks(set: &TaskSet, priority: Priority) -> PreemptiveTasks {
+pub fn preemptive_tasks(set: &TaskSet, priority: Priority) -> PreemptiveTasks {
     PreemptiveTasks::new(set, priority, Preemption::Preemptive).expect("a set without features")
 }
 
 /// A set that a test knows to be within the model without preemption.
-pub(crate) fn non_preemptive_tasks(set: &TaskSet, priority: Priority) -> NonPreemptiveTasks {
+pub fn non_preemptive_tasks(set: &TaskSet, priority: Priority) -> NonPreemptiveTasks {
     NonPreemptiveTasks::new(set, priority, Preemption::NonPreemptive).expect("a set of rigid tasks")
 }
 
 /// Up to `most` tasks with the given periods, at a load at which both verdicts are common.
-pub(crate) fn task_set(random: &mut Random, most: u64, periods: &[Time]) -> TaskSet {
+pub fn task_set(random: &mut Random, most: u64, periods: &[Time]) -> TaskSet {
     let (m, n) = (between(random, 1, 6), between(random, 1, most));
     let (synchronous, implicit, widest) = (
         between(random, 0, 4) == 0,
@@ -60,33 +60,24 @@ pub(crate) fn task_set(random: &mut Random, most: u64, periods: &[Time]) -> Task
         } else {
             between(random, 0, 2 * period)
         };
-        Task {
-            offset,
-            width: width as u32,
-            bcet: between(random, 1, wcet),
-            wcet,
-            deadline,
-            period,
-            jitter: 0,
-        }
+        Task::new(wcet, period)
+            .with_offset(offset)
+            .with_width(width as u32)
+            .with_bcet(between(random, 1, wcet))
+            .with_deadline(deadline)
     };
     TaskSet::new(m as u32, (0..n).map(&mut task).collect()).unwrap()
 }
 
 /// Up to `most` short jobs, with deadlines that the WCET schedule of plain Gang in file order only
 /// just meets.
-pub(crate) fn job_set(random: &mut Random, most: u64) -> JobSet {
+pub fn job_set(random: &mut Random, most: u64) -> JobSet {
     let (m, n) = (between(random, 2, 5), between(random, 3, most));
     let mut job = |_| {
         let (wcet, release) = (between(random, 1, 4), between(random, 0, 4));
-        Job {
-            release,
-            width: between(random, 1, m) as u32,
-            bcet: between(random, 1, wcet),
-            wcet,
-            deadline: 99,
-            jitter: 0,
-        }
+        Job::new(wcet, release..99)
+            .with_width(between(random, 1, m) as u32)
+            .with_bcet(between(random, 1, wcet))
     };
     let mut jobs: Vec<Job> = (0..n).map(&mut job).collect();
     let wcets: Vec<Time> = jobs.iter().map(|job| job.wcet).collect();
@@ -112,7 +103,7 @@ fn walk(candidates: impl Iterator<Item = (usize, u32)>, mut free: u32, stop: boo
 }
 
 /// The starts and finishes of jobs that are in priority order.
-pub(crate) fn schedule(
+pub fn schedule(
     jobs: &[Job],
     m: u32,
     scheduler: Scheduler,
@@ -171,7 +162,7 @@ pub(crate) fn schedule(
 }
 
 /// Every scenario of a list of jobs.
-pub(crate) fn scenarios(jobs: &[Job]) -> Vec<Vec<Time>> {
+pub fn scenarios(jobs: &[Job]) -> Vec<Vec<Time>> {
     jobs.iter().fold(vec![Vec::new()], |all, job| {
         all.iter()
             .flat_map(|head| (job.bcet..=job.wcet).map(|time| [head, &[time][..]].concat()))
@@ -236,7 +227,7 @@ impl<'a> Clock<'a> {
 }
 
 /// The work left of each task in the WCET schedule at each instant, before its releases.
-pub(crate) fn wcet_states(
+pub fn wcet_states(
     set: &TaskSet,
     priority: Priority,
     stop: bool,
@@ -255,11 +246,7 @@ pub(crate) fn wcet_states(
 }
 
 /// The worst response times of the WCET schedule, or the time and the row of its first miss.
-pub(crate) fn at_wcet(
-    set: &TaskSet,
-    priority: Priority,
-    stop: bool,
-) -> Result<Vec<Time>, (Time, usize)> {
+pub fn at_wcet(set: &TaskSet, priority: Priority, stop: bool) -> Result<Vec<Time>, (Time, usize)> {
     let (clock, mut seen, n) = (Clock::new(set, priority), HashSet::new(), set.tasks().len());
     let (mut responses, mut before) = (vec![0; n], vec![0; n]);
     for (now, left) in (0..).zip(wcet_states(set, priority, stop)) {
@@ -281,7 +268,7 @@ pub(crate) fn at_wcet(
 }
 
 /// Whether no scenario ever misses. Each job draws its execution time when it is released.
-pub(crate) fn safe_in_every_scenario(set: &TaskSet, priority: Priority, stop: bool) -> bool {
+pub fn safe_in_every_scenario(set: &TaskSet, priority: Priority, stop: bool) -> bool {
     let (clock, mut seen, n) = (Clock::new(set, priority), HashSet::new(), set.tasks().len());
     let mut states = BTreeSet::from([vec![0; n]]);
     for now in 0.. {
@@ -319,7 +306,7 @@ pub(crate) fn safe_in_every_scenario(set: &TaskSet, priority: Priority, stop: bo
 
 /// Whether no pattern of sporadic releases and execution times ever misses. A state has, for each
 /// task, the work left and the ticks until it may release again.
-pub(crate) fn safe_when_sporadic(set: &TaskSet, priority: Priority, stop: bool) -> bool {
+pub fn safe_when_sporadic(set: &TaskSet, priority: Priority, stop: bool) -> bool {
     let (tasks, order) = (set.tasks(), priority.rank_tasks(set));
     let mut open = vec![vec![(0, 0); tasks.len()]];
     let mut seen: HashSet<Vec<(Time, Time)>> = open.iter().cloned().collect();
@@ -363,7 +350,7 @@ pub(crate) fn safe_when_sporadic(set: &TaskSet, priority: Priority, stop: bool) 
 }
 
 /// Whether the plain envelope passes.
-pub(crate) fn envelope_passes(set: &TaskSet, priority: Priority) -> bool {
+pub fn envelope_passes(set: &TaskSet, priority: Priority) -> bool {
     let (clock, mut seen, n) = (Clock::new(set, priority), HashSet::new(), set.tasks().len());
     let (mut lo, mut hi): (Vec<Time>, Vec<Time>) = (vec![0; n], vec![0; n]);
     for now in 0.. {
@@ -395,7 +382,7 @@ pub(crate) fn envelope_passes(set: &TaskSet, priority: Priority) -> bool {
 }
 
 /// A file with a few bytes changed, cut out, repeated, or replaced by awkward words.
-pub(crate) fn mutate(random: &mut Random, sample: &str) -> Vec<u8> {
+pub fn mutate(random: &mut Random, sample: &str) -> Vec<u8> {
     const WORDS: &str = "\"|,|;|\n|\t| \
                          |#|.|-|0|e9|e-30|e32767|18446744073709551615|999999999999999999|é|\
                          \u{feff}|{|}|[|]|<|>|:|=|nan|\0";

@@ -32,8 +32,8 @@ use std::sync::Arc;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::model::error::{Error, Result};
-use crate::plugins::{Catalogue, CustomTest};
+use ganglab_model::error::{Error, Result};
+use ganglab_plugins::{Catalogue, CustomTest};
 
 fn after_help() -> String {
     let tests = tests_list::overview();

@@ -13,18 +13,18 @@ mod schedule;
 mod trace;
 mod unroll;
 
-pub(crate) use cycle::{
+pub use cycle::{
     followed_jobs, hyperperiod_jobs, reach, Cycle, CycleDetector, End, Reach, MOST_USEFUL_JOBS,
 };
-pub(crate) use decisive::{DecisivePairs, PairsOfJobs};
-pub(crate) use engine::{Engine, Observer, Place, Step, Times};
-pub(crate) use periodic::{Advance, PeriodicSchedule};
-pub(crate) use ranked::Ranked;
-pub(crate) use releases::Releases;
-pub(crate) use response::mean_response;
+pub use decisive::{DecisivePairs, PairsOfJobs};
+pub use engine::{Engine, Observer, Place, Step, Times};
+pub use periodic::{Advance, PeriodicSchedule};
+pub use ranked::Ranked;
+pub use releases::Releases;
+pub use response::mean_response;
 pub use schedule::{simulate, simulate_moldable, simulate_with_jitter, Schedule};
-pub(crate) use trace::{Activity, Trace};
-pub(crate) use unroll::Unrolled;
+pub use trace::{Activity, Trace};
+pub use unroll::Unrolled;
 
 #[cfg(test)]
 mod tests;

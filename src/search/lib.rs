@@ -15,9 +15,9 @@ mod pattern;
 mod releases;
 mod violation;
 
-pub(crate) use beam::{Beam, MostBlocking};
-pub(crate) use blocking::BlockingSearch;
-pub(crate) use execution_times::{ScenarioSearch, Strategy};
-pub(crate) use pattern::Arrivals;
-pub(crate) use releases::{instants_with, Freedom, ReleaseSearch};
-pub(crate) use violation::{ExtremeSchedules, Kind, Violation};
+pub use beam::{Beam, MostBlocking};
+pub use blocking::BlockingSearch;
+pub use execution_times::{ScenarioSearch, Strategy};
+pub use pattern::Arrivals;
+pub use releases::{instants_with, Freedom, ReleaseSearch};
+pub use violation::{ExtremeSchedules, Kind, Violation};

@@ -19,11 +19,11 @@ mod support;
 mod watch;
 mod worker;
 
-pub(crate) use catalogue::{Catalogue, Listing, NamedTest};
-pub(crate) use commands::Commands;
+pub use catalogue::{Catalogue, Listing, NamedTest};
+pub use commands::Commands;
 pub use custom::CustomTest;
-pub(crate) use definition::{Definition, Launch};
-pub(crate) use program::Askers;
-pub(crate) use screened::{Screened, ScreenedSet};
-pub(crate) use suite::Suite;
-pub(crate) use support::Support;
+pub use definition::{Definition, Launch};
+pub use program::Askers;
+pub use screened::{Screened, ScreenedSet};
+pub use suite::Suite;
+pub use support::Support;

@@ -14,17 +14,17 @@ mod speedup;
 mod utilizations;
 mod widths;
 
-pub(crate) use decimal::Decimal;
-pub(crate) use generator::{Generated, Generator};
-pub(crate) use periods::Periods;
-pub(crate) use recipe::{Offsets, Recipe, Rounding};
-pub(crate) use seeds::{between, Random, Seed};
-pub(crate) use speedup::{Measured, Speedup};
-pub(crate) use utilizations::Utilizations;
-pub(crate) use widths::{WidthBound, Widths};
+pub use decimal::Decimal;
+pub use generator::{Generated, Generator};
+pub use periods::Periods;
+pub use recipe::{Offsets, Recipe, Rounding};
+pub use seeds::{between, Random, Seed};
+pub use speedup::{Measured, Speedup};
+pub use utilizations::Utilizations;
+pub use widths::{WidthBound, Widths};
 
 /// The version of the mapping from a seed and a recipe to task sets.
-pub(crate) const VERSION: u64 = 1;
+pub const VERSION: u64 = 1;
 
 /// A list of values as it is written in a config.
 fn list(values: &[impl ToString]) -> String {

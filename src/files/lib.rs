@@ -49,30 +49,28 @@ mod xml;
 
 use std::path::Path;
 
-use crate::model::error::{Error, Result};
-use crate::model::prelude::*;
-use crate::model::{Feature, Features, JobSet, Names, Size, TaskSet, Time, Unit};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{Feature, Features, JobSet, Names, Size, TaskSet, Time, Unit};
 
-pub(crate) use fraction::whole_ticks;
-pub(crate) use highest::Highest;
-pub(crate) use hints::Hints;
-pub(crate) use labels::{label_number, label_value, plain_label};
-pub(crate) use number::{DecimalMark, Number};
-pub(crate) use parts::{read_in_parts, Collector};
-pub(crate) use prioritised::prioritised_csv;
-pub(crate) use scenario::{read_scenario, scenario_csv, Behaviour};
-pub(crate) use shapes::without_fence;
-pub(crate) use speedups::read_speedups;
-pub(crate) use statements::{Statements, Tool};
-pub(crate) use text::{printable, Text};
-pub(crate) use tick::Tick;
-pub(crate) use write::{
-    as_float, file_stem, is_plain_name, job_set_csv, task_set_csv, Csv, TaskColumns,
-};
+pub use fraction::whole_ticks;
+pub use highest::Highest;
+pub use hints::Hints;
+pub use labels::{label_number, label_value, plain_label};
+pub use number::{DecimalMark, Number};
+pub use parts::{read_in_parts, Collector};
+pub use prioritised::prioritised_csv;
+pub use scenario::{read_scenario, scenario_csv, Behaviour};
+pub use shapes::without_fence;
+pub use speedups::read_speedups;
+pub use statements::{Statements, Tool};
+pub use text::{printable, Text};
+pub use tick::Tick;
+pub use write::{as_float, file_stem, is_plain_name, job_set_csv, task_set_csv, Csv, TaskColumns};
 
 /// One set of a file, with what the model does not keep.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Entry<S> {
+pub struct Entry<S> {
     pub id: String,
     /// How much of the id is the name of the file.
     prefix: usize,
@@ -154,7 +152,7 @@ impl<S> Entry<S> {
 
 /// The sets of a file, in order of first appearance.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Sets {
+pub enum Sets {
     Tasks(Vec<Entry<TaskSet>>),
     Jobs(Vec<Entry<JobSet>>),
 }
@@ -211,7 +209,7 @@ impl Sets {
 
 /// Reads a file of any supported format, or standard input for `-`. `warnings` gets what the user
 /// should know of it.
-pub(crate) fn read_sets(
+pub fn read_sets(
     path: &Path,
     hints: &Hints,
     warnings: &mut Vec<String>,

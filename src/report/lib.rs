@@ -28,26 +28,28 @@ mod warnings;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::campaign::{Config, FigureSpec};
-use crate::files::{printable, Text};
-use crate::model::error::Result;
-use crate::store::Folder;
-use crate::system::atomic::write_atomically;
-use crate::system::parallel::Workers;
+use ganglab_campaign::FolderExt;
+use ganglab_campaign::{Config, FigureSpec};
+use ganglab_files::{printable, Text};
+use ganglab_model::error::Result;
+use ganglab_store::Folder;
+use ganglab_system::atomic::write_atomically;
+use ganglab_system::parallel::Workers;
+
 use drawing::pdf;
 use figure::{Figure, Plot};
 use outputs::Outputs;
 use page::ReportPage;
 use plots::Plotter;
 
-pub(crate) use counterexamples::{Counterexample, Origin};
-pub(crate) use gantt::{Chart, ChartFormat, Lane};
-pub(crate) use markup::shell_word;
-pub(crate) use refutation::{task_name, Replay};
-pub(crate) use results::{shown_share, Results};
+pub use counterexamples::{Counterexample, Origin};
+pub use gantt::{Chart, ChartFormat, Lane};
+pub use markup::shell_word;
+pub use refutation::{task_name, Replay};
+pub use results::{shown_share, Results};
 
 /// What was written, for the summary in the terminal.
-pub(crate) struct Report {
+pub struct Report {
     pub results: Results,
     pub warnings: Vec<String>,
     pub counterexamples: usize,
@@ -139,7 +141,7 @@ fn write_figure(plot: &Plot, outputs: &Outputs<'_>) -> Result<BTreeSet<char>> {
 
 /// What a report has beyond or short of the folder's config.
 #[derive(Default, Clone, Copy)]
-pub(crate) struct Choices<'a> {
+pub struct Choices<'a> {
     /// A file with further `[[figure]]` tables.
     pub figures: Option<&'a Text>,
     /// The tests to leave out.
@@ -148,7 +150,7 @@ pub(crate) struct Choices<'a> {
     pub config: Option<&'a Config>,
 }
 
-pub(crate) fn write(folder: &Folder, choices: Choices<'_>, workers: &Workers) -> Result<Report> {
+pub fn write(folder: &Folder, choices: Choices<'_>, workers: &Workers) -> Result<Report> {
     folder.need_config()?;
     let _lock = folder.lock_report()?;
     let config = choices

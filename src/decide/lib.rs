@@ -12,49 +12,49 @@
 //! steps. `explain` and `explain_jobs` add the facts behind one `finding`. `refusal` turns away a
 //! test that cannot take a set.
 
-pub(crate) mod answer;
-pub(crate) mod batch;
+pub mod answer;
+pub mod batch;
 mod best;
 mod built_in_answer;
 mod chosen;
 mod distinct;
-pub(crate) mod explain;
+pub mod explain;
 mod explain_jobs;
-pub(crate) mod failure;
-pub(crate) mod family;
+pub mod failure;
+pub mod family;
 mod finding;
-pub(crate) mod finish;
+pub mod finish;
 mod job_orders;
-pub(crate) mod method;
+pub mod method;
 mod moldable;
 mod non_preemptive;
-pub(crate) mod options;
-pub(crate) mod orders;
+pub mod options;
+pub mod orders;
 mod ordinary;
-pub(crate) mod own_claim;
+pub mod own_claim;
 mod own_scheduler;
 mod preemptive;
-pub(crate) mod prelude;
-pub(crate) mod refusal;
+pub mod prelude;
+pub mod refusal;
 mod rigid;
 mod schedules;
-pub(crate) mod sizing;
-pub(crate) mod test;
-pub(crate) mod widths;
+pub mod sizing;
+pub mod test;
+pub mod widths;
 
-pub(crate) use answer::Answer;
+pub use answer::Answer;
 pub use batch::{choose_order, choose_widths, decide};
-pub(crate) use chosen::Chosen;
-pub(crate) use explain::{Explanation, Subject};
-pub(crate) use explain_jobs::choose_for_jobs;
-pub(crate) use failure::{Stage, TestFailure};
-pub(crate) use family::Family;
-pub(crate) use finding::Evidence;
-pub(crate) use finish::{screen, Finisher};
+pub use chosen::Chosen;
+pub use explain::{Explanation, Subject};
+pub use explain_jobs::choose_for_jobs;
+pub use failure::{Stage, TestFailure};
+pub use family::Family;
+pub use finding::Evidence;
+pub use finish::{screen, Finisher};
 pub use options::Options;
-pub(crate) use own_claim::OwnClaim;
-pub(crate) use own_scheduler::OwnScheduler;
-pub(crate) use sizing::{Sizing, Suffix};
+pub use own_claim::OwnClaim;
+pub use own_scheduler::OwnScheduler;
+pub use sizing::{Sizing, Suffix};
 pub use test::Test;
 
 #[cfg(test)]

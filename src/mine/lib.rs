@@ -5,7 +5,7 @@
 
 mod draft;
 mod jobs;
-pub(crate) mod numbers;
+pub mod numbers;
 mod sentence;
 mod shrink;
 mod steps;
@@ -15,12 +15,12 @@ mod tasks;
 mod windows;
 mod witness;
 
-use crate::search::{Kind, Strategy};
+use ganglab_search::{Kind, Strategy};
 
-pub(crate) use jobs::mine_jobs;
-pub(crate) use task_violation::TaskViolation;
-pub(crate) use tasks::{exact_miss, mine_tasks};
-pub(crate) use witness::Witness;
+pub use jobs::mine_jobs;
+pub use task_violation::TaskViolation;
+pub use tasks::{exact_miss, mine_tasks};
+pub use witness::Witness;
 
 /// What a miss shows. A job that misses also finishes later than at WCET, but that is no anomaly
 /// where a job is released late.
@@ -34,14 +34,14 @@ fn kinds_of_a_miss(has_delays: bool) -> &'static [Kind] {
 
 /// How hard one set is searched.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Effort {
+pub struct Effort {
     pub scenarios: u64,
     pub strategy: Strategy,
 }
 
 /// What the search of one set found: at most one violation of each kind.
 #[derive(Debug, Clone)]
-pub(crate) struct Findings<V> {
+pub struct Findings<V> {
     /// Whether every scenario was tried.
     pub exhaustive: bool,
     pub violations: Vec<V>,

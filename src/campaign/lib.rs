@@ -26,27 +26,29 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::Arc;
 
-use crate::exact::Kernel;
-use crate::model::error::Result;
-use crate::plugins::{Catalogue, CustomTest};
-use crate::store::Shard;
-use crate::system::parallel::Workers;
+use ganglab_exact::Kernel;
+use ganglab_model::error::Result;
+use ganglab_plugins::{Catalogue, CustomTest};
+use ganglab_store::Shard;
+use ganglab_system::parallel::Workers;
 
-pub(crate) use bias::{Realised, BILLION};
-pub(crate) use config::{
+pub use admission::FolderExt;
+pub use bias::{Realised, BILLION};
+pub use config::{
     Along, Bands, Config, FigureSpec, Label, LineStyle, Look, Quantity, Statistic, Value,
 };
-pub(crate) use estimate::{estimate, Estimate};
-pub(crate) use failure::{save_failure, save_failure_in};
-pub(crate) use merge::merge;
-pub(crate) use plan::{sets_per_point, Plan};
-pub(crate) use point::Point;
-pub(crate) use runner::{run, Finished, Monitor, Timings};
-pub(crate) use settings::Settings;
+pub use estimate::{estimate, Estimate};
+pub use failure::{save_failure, save_failure_in};
+pub use merge::merge;
+pub use plan::{sets_per_point, Plan};
+pub use point::Point;
+pub use runner::{run, Finished, Monitor, Timings};
+pub use settings::Settings;
 
 /// A campaign config, with any tests of your own that it names.
 ///
 /// ```no_run
+/// # mod ganglab { pub use {ganglab_campaign::*, ganglab_model::{error::Error, *}}; }
 /// ganglab::Campaign::new("configs/quick.toml").run("results/quick")?;
 /// ganglab::report("results/quick")?;
 /// # Ok::<(), ganglab::Error>(())

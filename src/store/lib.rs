@@ -27,21 +27,21 @@ mod retraction;
 mod shard;
 mod tidy;
 
-pub(crate) use basis::{Basis, METHODS_VERSION};
-pub(crate) use cell::{Cell, Kinds, Millionths, Response, RunTime};
-pub(crate) use columns::key_column;
-pub(crate) use contents::{Contents, KeyValue, PointLabel};
-pub(crate) use export::{export, SetIds, TableFormat};
-pub(crate) use folder::{is_named_as_piece, Folder};
-pub(crate) use inventory::{Inventory, Listed};
-pub(crate) use kept::{Cursor, Index, KeptSets, Record, Traits, Writer};
-pub(crate) use locks::{Lock, Locks};
-pub(crate) use measure::Measure;
-pub(crate) use merge::absorb;
-pub(crate) use parquet_io::encode;
-pub(crate) use piece::{
+pub use basis::{Basis, METHODS_VERSION};
+pub use cell::{Cell, Kinds, Millionths, Response, RunTime};
+pub use columns::key_column;
+pub use contents::{Contents, KeyValue, PointLabel};
+pub use export::{export, SetIds, TableFormat};
+pub use folder::{is_named_as_piece, Folder};
+pub use inventory::{Inventory, Listed};
+pub use kept::{Cursor, Index, KeptSets, Record, Traits, Writer};
+pub use locks::{Lock, Locks};
+pub use measure::Measure;
+pub use merge::absorb;
+pub use parquet_io::encode;
+pub use piece::{
     MeasureColumn, Piece, FIXED_COLUMNS, FRAMES_KEY, JITTER_KEY, OPTIONAL_KEYS, SPEEDUP_KEY,
     TRAILING_KEYS,
 };
-pub(crate) use retraction::{Retracted, Retraction};
-pub(crate) use shard::Shard;
+pub use retraction::{Retracted, Retraction};
+pub use shard::Shard;

@@ -40,16 +40,16 @@ mod stages;
 mod subject;
 mod tried;
 
-pub(crate) use claim::{Claim, Refutation};
-pub(crate) use covers::Covers;
-pub(crate) use jobs::RunJob;
-pub(crate) use promise::Promise;
-pub(crate) use ranges::{Deadlines, Ranges, Span};
-pub(crate) use run::Margin;
-pub(crate) use schedule::{Audit, AuditError};
-pub(crate) use stages::{AuditResult, Shortfall};
-pub(crate) use subject::Subject;
-pub(crate) use tried::Tried;
+pub use claim::{Claim, Refutation};
+pub use covers::Covers;
+pub use jobs::RunJob;
+pub use promise::Promise;
+pub use ranges::{Deadlines, Ranges, Span};
+pub use run::Margin;
+pub use schedule::{Audit, AuditError};
+pub use stages::{AuditResult, Shortfall};
+pub use subject::Subject;
+pub use tried::Tried;
 
 #[cfg(test)]
 mod tests;

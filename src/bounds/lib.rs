@@ -18,11 +18,11 @@ mod dong_liu;
 mod greedy_blocking;
 mod interference;
 mod knapsack;
-pub(crate) mod malleable;
+pub mod malleable;
 mod moldable;
 mod non_preemptive;
 mod one_gang;
-pub(crate) mod optimal;
+pub mod optimal;
 mod partitioned;
 mod recursive;
 mod rta;
@@ -36,25 +36,26 @@ mod stationary;
 mod window;
 mod workload;
 
-use self::description::About;
-use crate::model::{
+use ganglab_model::{
     with_ranks, Feature, Features, NonPreemptiveTasks, OutOfBudget, Preemption, PreemptiveTasks,
     Problem, Quota, TasksRef,
 };
+
+use description::About;
 use interference::WindowRule;
 
-pub(crate) use analysis::Analysis;
-pub(crate) use description::{Description, Orders};
-pub(crate) use interference::BoundedPrefix;
-pub(crate) use moldable::unproven_moldable_prefix;
-pub(crate) use one_gang::runs_one_at_a_time;
-pub(crate) use shortcut::{
+pub use analysis::Analysis;
+pub use description::{Description, Orders};
+pub use interference::BoundedPrefix;
+pub use moldable::unproven_moldable_prefix;
+pub use one_gang::runs_one_at_a_time;
+pub use shortcut::{
     exceeds, overloaded, quick_bounds, unproven_prefix, unproven_range, unproven_tasks,
 };
 
 /// A stronger claim that holds for some sets.
 #[derive(Clone, Copy)]
-pub(crate) struct SpecialCase {
+pub struct SpecialCase {
     pub applies: fn(&Problem) -> bool,
     pub covers: &'static [&'static str],
 }
@@ -68,7 +69,7 @@ enum Model {
     NonPreemptive(Analyse<NonPreemptiveTasks>),
 }
 
-pub(crate) struct Bound {
+pub struct Bound {
     pub description: Description,
     /// The file of this folder in which its claims are proven. Without one, no other test relies on
     /// it.
@@ -222,7 +223,7 @@ impl Bound {
 }
 
 /// A test comes before those that it covers, so that the cheaper is tried first.
-pub(crate) const BOUNDS: &[Bound] = &[
+pub const BOUNDS: &[Bound] = &[
     Bound::new(
         "rta",
         Orders::Any,
