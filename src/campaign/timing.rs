@@ -1,13 +1,11 @@
-//! The time that a built-in test takes on one set by ittest.
+//! The time that a built-in test takes on one set by itself.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use ganglab_bounds::BOUNDS;
-use ganglab_decide::batch::decide;
-use ganglab_decide::options::Options;
 use ganglab_decide::prelude::*;
-use ganglab_decide::test::Test;
+use ganglab_decide::{decide, Options, Test};
 use ganglab_model::TaskSet;
 
 /// Decides the set from scratch. No schedule is shared with another test, and no lane of the

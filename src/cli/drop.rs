@@ -8,8 +8,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use ganglab_campaign::FolderExt;
-use ganglab_campaign::{Config, Plan, Point};
+use ganglab_campaign::{Config, FolderExt, Plan, Point};
 use ganglab_files::printable;
 use ganglab_model::error::Result;
 use ganglab_report::Choices;

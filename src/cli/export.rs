@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use ganglab_campaign::FolderExt;
-use ganglab_campaign::Plan;
+use ganglab_campaign::{FolderExt, Plan};
 use ganglab_model::error::{Error, Result};
 use ganglab_store::{export, Folder, SetIds, Shard, TableFormat};
 

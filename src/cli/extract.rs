@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use ganglab_campaign::FolderExt;
-use ganglab_campaign::Plan;
+use ganglab_campaign::{FolderExt, Plan};
 use ganglab_model::error::{Error, Result};
 use ganglab_store::{Folder, Record};
 use ganglab_system::parallel::Workers;

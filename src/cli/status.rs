@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use ganglab_campaign::FolderExt;
-use ganglab_campaign::Plan;
+use ganglab_campaign::{FolderExt, Plan};
 use ganglab_model::error::Result;
 use ganglab_store::{Folder, Retracted};
 

@@ -12,38 +12,38 @@
 //! steps. `explain` and `explain_jobs` add the facts behind one `finding`. `refusal` turns away a
 //! test that cannot take a set.
 
-pub mod answer;
-pub mod batch;
+mod answer;
+mod batch;
 mod best;
 mod built_in_answer;
 mod chosen;
 mod distinct;
-pub mod explain;
+mod explain;
 mod explain_jobs;
-pub mod failure;
-pub mod family;
+mod failure;
+mod family;
 mod finding;
-pub mod finish;
+mod finish;
 mod job_orders;
-pub mod method;
+mod method;
 mod moldable;
 mod non_preemptive;
-pub mod options;
+mod options;
 pub mod orders;
 mod ordinary;
-pub mod own_claim;
+mod own_claim;
 mod own_scheduler;
 mod preemptive;
 pub mod prelude;
 pub mod refusal;
 mod rigid;
 mod schedules;
-pub mod sizing;
-pub mod test;
+mod sizing;
+mod test;
 pub mod widths;
 
 pub use answer::Answer;
-pub use batch::{choose_order, choose_widths, decide};
+pub use batch::{choose_order, choose_widths, decide, verdicts};
 pub use chosen::Chosen;
 pub use explain::{Explanation, Subject};
 pub use explain_jobs::choose_for_jobs;
@@ -51,6 +51,7 @@ pub use failure::{Stage, TestFailure};
 pub use family::Family;
 pub use finding::Evidence;
 pub use finish::{screen, Finisher};
+pub use method::Method;
 pub use options::Options;
 pub use own_claim::OwnClaim;
 pub use own_scheduler::OwnScheduler;

@@ -4,10 +4,7 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use ganglab_decide::answer::Answer;
-use ganglab_decide::failure::{Stage, TestFailure};
-use ganglab_decide::sizing::Sizing;
-use ganglab_decide::{orders, widths};
+use ganglab_decide::{orders, widths, Answer, Sizing, Stage, TestFailure};
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, TaskSet, Verdict};
 

@@ -5,12 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ganglab_bounds::{Description, Orders, BOUNDS};
-use ganglab_decide::family::Family;
-use ganglab_decide::method::Method;
-use ganglab_decide::own_claim::OwnClaim;
 use ganglab_decide::prelude::*;
-use ganglab_decide::sizing::{Sizing, Suffix};
-use ganglab_decide::test::Test;
+use ganglab_decide::{Family, Method, OwnClaim, Sizing, Suffix, Test};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::Priority;

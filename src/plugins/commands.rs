@@ -1,7 +1,7 @@
 //! The commands among some tests, whose verdicts must be confirmed before they are printed or
 //! stored.
 
-use ganglab_decide::failure::TestFailure;
+use ganglab_decide::TestFailure;
 
 use crate::catalogue::{NamedTest, Runner};
 use crate::program::{Askers, Program};

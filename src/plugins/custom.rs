@@ -1,6 +1,6 @@
 //! A test that a user writes in Rust.
 
-use ganglab_decide::test::Test;
+use ganglab_decide::Test;
 use ganglab_model::{TaskSet, Verdict};
 
 /// A schedulability test of your own. See `examples/own-test`.

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use ganglab_decide::answer::Answer;
+use ganglab_decide::Answer;
 use ganglab_model::error::unknown;
 use ganglab_model::prelude::*;
 use ganglab_model::{Row, Size, TaskSet, Time, Verdict};

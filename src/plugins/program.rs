@@ -9,8 +9,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
-use ganglab_decide::answer::Answer;
-use ganglab_decide::failure::{Stage, TestFailure};
+use ganglab_decide::{Answer, Stage, TestFailure};
 use ganglab_model::error::Result;
 use ganglab_model::TaskSet;
 

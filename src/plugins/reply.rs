@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ganglab_decide::answer::Answer;
+use ganglab_decide::Answer;
 use ganglab_model::TaskSet;
 
 use crate::json_answer::{named_verdict, read_answer};

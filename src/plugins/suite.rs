@@ -3,15 +3,9 @@
 use std::time::{Duration, Instant};
 
 use ganglab_bounds::Analysis;
-use ganglab_decide::answer::Answer;
-use ganglab_decide::batch;
-use ganglab_decide::explain::Explanation;
-use ganglab_decide::failure::TestFailure;
-use ganglab_decide::finish::{screen, Finisher};
-use ganglab_decide::options::Options;
 use ganglab_decide::prelude::*;
 use ganglab_decide::refusal::Refusal;
-use ganglab_decide::test::Test;
+use ganglab_decide::{screen, Answer, Explanation, Finisher, Options, Test, TestFailure};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Decision, Features, JobSet, TaskSet, Verdict};
@@ -148,7 +142,8 @@ impl Suite {
 
     /// Set by set and test by test.
     pub fn verdicts(&self, sets: &[&TaskSet]) -> Outcome<Vec<Verdict>> {
-        let verdicts = batch::verdicts(sets, &self.built_in, &self.options, &self.progress);
+        let verdicts =
+            ganglab_decide::verdicts(sets, &self.built_in, &self.options, &self.progress);
         Ok(self.joined(verdicts, &self.ask_all(sets)?.0, Answer::verdict))
     }
 

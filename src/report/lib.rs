@@ -28,8 +28,7 @@ mod warnings;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use ganglab_campaign::FolderExt;
-use ganglab_campaign::{Config, FigureSpec};
+use ganglab_campaign::{Config, FigureSpec, FolderExt};
 use ganglab_files::{printable, Text};
 use ganglab_model::error::Result;
 use ganglab_store::Folder;
