@@ -6,10 +6,10 @@ use ganglab_model::prelude::*;
 use ganglab_model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
 
 use crate::covers::Covers;
-use crate::draft::{Draft, Shape, Trial};
-use crate::promise::Promise;
-use crate::ranges::Ranges;
-use crate::run::Run;
+use crate::runs::promise::Promise;
+use crate::runs::run::Run;
+use crate::sets::draft::{Draft, Shape, Trial};
+use crate::sets::ranges::Ranges;
 use crate::subject::Subject;
 
 pub struct Claim {

@@ -14,41 +14,26 @@
 //! `smaller` shrinks what is found. `stages` orders the attempts, and `schedule` runs them so that
 //! the result does not depend on the threads. `tried` sums them up.
 
-mod attempt;
+mod attempts;
 mod claim;
-mod climb;
 mod covers;
-mod draft;
-mod edits;
-mod exact_search;
-mod from_a_miss;
-mod from_acceptance;
-mod jobs;
-mod placed;
-mod probe;
-mod promise;
-mod ranges;
-mod room;
-mod run;
-mod rung;
-mod scaling;
-mod schedule;
-mod size;
-mod smaller;
-mod smaller_sets;
+mod runs;
+mod sets;
+mod shrink;
 mod stages;
 mod subject;
+mod threads;
 mod tried;
 
 pub use claim::{Claim, Refutation};
 pub use covers::Covers;
-pub use jobs::RunJob;
-pub use promise::Promise;
-pub use ranges::{Deadlines, Ranges, Span};
-pub use run::Margin;
-pub use schedule::{Audit, AuditError};
+pub use runs::jobs::RunJob;
+pub use runs::promise::Promise;
+pub use runs::run::Margin;
+pub use sets::ranges::{Deadlines, Ranges, Span};
 pub use stages::{AuditResult, Shortfall};
 pub use subject::Subject;
+pub use threads::{Audit, AuditError};
 pub use tried::Tried;
 
 #[cfg(test)]

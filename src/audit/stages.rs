@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use ganglab_decide::TestFailure;
 
-use crate::attempt::Attempt;
+use crate::attempts::attempt::Attempt;
 use crate::claim::Refutation;
-use crate::rung::{Rung, Scale};
-use crate::schedule::{Attempted, Audit, AuditError, Kind, CLIMBS_PER_STEP};
-use crate::size::Size;
+use crate::sets::levels::{Rung, Scale};
+use crate::sets::size::Size;
+use crate::threads::{Attempted, Audit, AuditError, Kind, CLIMBS_PER_STEP};
 use crate::tried::Tried;
 
 /// These counts and times are for an effort of 1.

@@ -6,11 +6,11 @@ use ganglab_generate::Seed;
 use ganglab_model::prelude::*;
 use ganglab_model::{Features, Rule, TaskSet, Time, MAX_TIME};
 
-use crate::attempt::Attempt;
-use crate::draft::Trial;
-use crate::edits::Editor;
-use crate::rung::{Rung, Scale};
-use crate::size::Size;
+use crate::attempts::attempt::Attempt;
+use crate::sets::draft::Trial;
+use crate::sets::edits::Editor;
+use crate::sets::levels::{Rung, Scale};
+use crate::sets::size::Size;
 use crate::*;
 
 struct BuiltIn(Test);
@@ -156,7 +156,7 @@ fn every_schedule_is_that_of_a_plain_simulation() {
 }
 
 /// Checks that the tasks of a promise allow a run, and that the run lacks no job that they demand.
-fn assert_allowed(promise: &Promise, run: &run::Run) {
+fn assert_allowed(promise: &Promise, run: &crate::runs::run::Run) {
     for row in ganglab_model::Row::all(promise.set.tasks().len()) {
         let task = promise.set.task(row);
         let own = Vec::from_iter(run.jobs.iter().filter(|job| job.id.task == row));

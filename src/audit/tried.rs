@@ -7,8 +7,8 @@ use ganglab_decide::Answer;
 use ganglab_model::prelude::*;
 use ganglab_model::{Features, Reason, Row, TaskSet};
 
-use crate::ranges::Span;
-use crate::run::Margin;
+use crate::runs::run::Margin;
+use crate::sets::ranges::Span;
 
 #[derive(Debug, Clone)]
 pub struct Tried {

@@ -39,8 +39,8 @@ use ganglab_model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task,
 
 use crate::analysis::Analysis;
 use crate::description::About;
-use crate::knapsack::Knapsack;
-use crate::workload::share;
+use crate::linear_program::knapsack::Knapsack;
+use crate::response_time::workload::share;
 
 pub(crate) const ABOUT: About = About {
     summary: "a utilization bound, for D = T only",

@@ -11,30 +11,22 @@
 //! schedulers that do not preempt are in `non_preemptive`.
 
 mod analysis;
+mod ceiling;
 mod cost;
-mod demand;
 mod description;
 mod dong_liu;
-mod greedy_blocking;
-mod interference;
-mod knapsack;
-pub mod malleable;
-mod moldable;
+mod linear_program;
 mod non_preemptive;
 mod one_gang;
-pub mod optimal;
 mod partitioned;
+mod quick;
 mod recursive;
+mod response_time;
 mod rta;
 mod rta_lee;
 mod rta_lp;
 mod rta_star;
-mod scalar;
-mod shortcut;
-mod simplex;
 mod stationary;
-mod window;
-mod workload;
 
 use ganglab_model::{
     with_ranks, Feature, Features, NonPreemptiveTasks, OutOfBudget, Preemption, PreemptiveTasks,
@@ -42,16 +34,17 @@ use ganglab_model::{
 };
 
 use description::About;
-use interference::WindowRule;
+use response_time::interference::WindowRule;
 
 pub use analysis::Analysis;
+pub use ceiling::{malleable, optimal};
 pub use description::{Description, Orders};
-pub use interference::BoundedPrefix;
-pub use moldable::unproven_moldable_prefix;
 pub use one_gang::runs_one_at_a_time;
-pub use shortcut::{
+pub use quick::moldable::unproven_moldable_prefix;
+pub use quick::rigid::{
     exceeds, overloaded, quick_bounds, unproven_prefix, unproven_range, unproven_tasks,
 };
+pub use response_time::interference::BoundedPrefix;
 
 /// A stronger claim that holds for some sets.
 #[derive(Clone, Copy)]

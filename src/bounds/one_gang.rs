@@ -32,8 +32,8 @@ use ganglab_model::{
 use crate::analysis::Analysis;
 use crate::cost;
 use crate::description::About;
-use crate::window::Window;
-use crate::workload::share;
+use crate::response_time::window::Window;
+use crate::response_time::workload::share;
 
 /// Far above the rounding error of a sum of utilizations.
 pub(crate) const MARGIN: f64 = 1e-10;

@@ -4,7 +4,7 @@
 //!
 //! # Proof
 //!
-//! With the terms of [`interference`](crate::interference): in each of the B ticks, the widths of
+//! With the terms of [`interference`](crate::response_time::interference): in each of the B ticks, the widths of
 //! the rivals that run total at least h. They still do if each counts for at most h. So Σ min(v_i,
 //! h) · x_i ≥ h · B, and x_i ≤ I_i.
 
@@ -12,8 +12,8 @@ use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota};
 
 use crate::analysis::Analysis;
 use crate::description::About;
-use crate::interference::{analyse_with, Interference};
-use crate::window::Window;
+use crate::response_time::interference::{analyse_with, Interference};
+use crate::response_time::window::Window;
 
 pub(crate) const ABOUT: About = About {
     summary: "the basic response-time analysis",

@@ -5,7 +5,7 @@
 //!
 //! # Proof
 //!
-//! With the terms of [`interference`](crate::interference), let w_i = min(v_i, h). As under `rta`,
+//! With the terms of [`interference`](crate::response_time::interference), let w_i = min(v_i, h). As under `rta`,
 //! the w_i of the rivals that run total at least h in each of the B ticks, so Σ w_i · x_i ≥ h · B.
 //! Each rule gives a number that is then at least h · B too, and the window passes if it is less.
 //!
@@ -28,9 +28,9 @@ use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Time};
 use crate::analysis::Analysis;
 use crate::cost::TASKS_PER_SLOW_UNIT;
 use crate::description::About;
-use crate::interference::{analyse_with, Interference};
-use crate::window::Window;
-use crate::workload::Work;
+use crate::response_time::interference::{analyse_with, Interference};
+use crate::response_time::window::Window;
+use crate::response_time::workload::Work;
 
 pub(crate) const ABOUT: About = About {
     summary: "rta, less the work of tasks that cannot run together or that overfill the platform",

@@ -7,7 +7,7 @@
 //!
 //! # Proof
 //!
-//! The terms are those of [`interference`](crate::interference). Under plain Gang, the widths of a
+//! The terms are those of [`interference`](crate::response_time::interference). Under plain Gang, the widths of a
 //! blocking set total from h to m. Under `limited` the walk ends at the job itself or at one of a
 //! rival j, and only jobs above that one run. So a set also blocks if it totals from m − v_j + 1 to
 //! m and, in a fixed order, lies above j.
@@ -23,12 +23,12 @@ use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Time};
 
 use crate::analysis::Analysis;
 use crate::description::About;
-use crate::greedy_blocking;
-use crate::interference::{analyse_with, Interference};
-use crate::knapsack::{End, Knapsack};
+use crate::linear_program::knapsack::{End, Knapsack};
+use crate::linear_program::simplex::{Progress, Simplex};
+use crate::response_time::greedy_blocking;
+use crate::response_time::interference::{analyse_with, Interference};
+use crate::response_time::window::Window;
 use crate::rta::basic_window;
-use crate::simplex::{Progress, Simplex};
-use crate::window::Window;
 
 pub(crate) const ABOUT: About = About {
     summary: "response-time analysis by a linear program over the sets of tasks that block",

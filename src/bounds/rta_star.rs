@@ -1,6 +1,6 @@
 //! RTA* of Lee, Lee and Lee, step by step as their Algorithms 1 to 4 have it.
 //!
-//! The terms are those of [`interference`](crate::interference), with w_i = min(v_i, h). In a
+//! The terms are those of [`interference`](crate::response_time::interference), with w_i = min(v_i, h). In a
 //! window, it first lowers the I_i of groups of tasks that cannot all run together. From what is
 //! left it takes the cut of [`rta_lee`](crate::rta_lee), which gives A = Σ w_i · I_i − cut. The
 //! window passes if C + ⌊A/h⌋ is no longer than it, and else that is the next window.
@@ -16,10 +16,10 @@ use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Time};
 use crate::analysis::Analysis;
 use crate::cost::TASKS_PER_SLOW_UNIT;
 use crate::description::About;
-use crate::interference::Rival;
+use crate::response_time::interference::Rival;
+use crate::response_time::window::Window;
+use crate::response_time::workload::due_work;
 use crate::rta_lee::{cut_in_order, Marked};
-use crate::window::Window;
-use crate::workload::due_work;
 
 pub(crate) const ABOUT: About = About {
     summary: "the published improvement of rta, RTA*",

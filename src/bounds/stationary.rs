@@ -12,8 +12,8 @@ use crate::analysis::Analysis;
 use crate::cost;
 use crate::description::About;
 use crate::one_gang::{busy_window, Jittered};
-use crate::window::Window;
-use crate::workload::share;
+use crate::response_time::window::Window;
+use crate::response_time::workload::share;
 
 pub(crate) const ABOUT: About = About {
     summary: "another scheduler: each task keeps to its own processors",

@@ -16,9 +16,9 @@ use ganglab_reference as reference;
 use ganglab_reference::{pick, ORDERS};
 
 use crate::analysis::Analysis;
-use crate::knapsack::{End, Knapsack};
-use crate::scalar::Scalar;
-use crate::simplex::{Progress, Simplex};
+use crate::linear_program::knapsack::{End, Knapsack};
+use crate::linear_program::scalar::Scalar;
+use crate::linear_program::simplex::{Progress, Simplex};
 use crate::*;
 
 const PERIODS: [Time; 6] = [3, 4, 6, 8, 12, 24];

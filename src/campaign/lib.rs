@@ -11,7 +11,6 @@ mod estimate;
 mod evaluator;
 mod failure;
 mod hyperperiods;
-mod keeper;
 mod merge;
 mod pace;
 mod plan;
@@ -21,6 +20,7 @@ mod sample;
 mod settings;
 mod timing;
 mod unit;
+mod write_buffer;
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;

@@ -13,17 +13,16 @@ use ganglab_model::error::{Error, Result};
 use ganglab_plugins::Askers;
 use ganglab_store::{Basis, Folder, Measure, Piece, Shard};
 
-use crate::admission::Admission;
-use crate::admission::FolderExt;
+use crate::admission::{Admission, FolderExt};
 use crate::config::Config;
 use crate::estimate::{Estimate, Estimator};
 use crate::evaluator::{Evaluator, BATCH};
-use crate::keeper::Keeper;
 use crate::pace::Pace;
 use crate::plan::Plan;
 use crate::save_failure_in;
 use crate::settings::Settings;
 use crate::unit::{open_sets, OpenUnit, Remaining, WorkUnit};
+use crate::write_buffer::Keeper;
 
 /// How long finished work may wait before it is stored.
 const SAVE_EVERY: Duration = Duration::from_secs(2);

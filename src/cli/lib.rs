@@ -1,37 +1,21 @@
 //! The command line: a file per command, which parses, calls the library and prints.
 
 mod audit;
+mod campaigns;
 mod check;
-mod choices;
-mod default_tests;
-mod diff;
-mod drop;
-mod estimate;
-mod explanation;
-mod export;
-mod extract;
-mod generate;
-mod init;
-mod interrupt;
+mod display_names;
 mod mine;
-mod namer;
 mod options;
-mod output;
-mod progress;
-mod report;
-mod run;
-mod saving;
-mod schedule;
 mod simulate;
-mod status;
+mod terminal;
 mod tests_list;
-mod window;
 
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::terminal::{interrupt, output};
 use ganglab_model::error::{Error, Result};
 use ganglab_plugins::{Catalogue, CustomTest};
 
@@ -53,20 +37,20 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    Check(check::Check),
-    Simulate(simulate::Simulate),
+    Check(check::command::Check),
+    Simulate(simulate::command::Simulate),
     Mine(mine::Mine),
     Audit(audit::AuditCommand),
     Tests(tests_list::Tests),
-    Init(init::Init),
-    Generate(generate::Generate),
-    Run(run::Run),
-    Report(report::Report),
-    Status(status::Status),
-    Export(export::Export),
-    Extract(extract::Extract),
-    Diff(diff::Diff),
-    Drop(drop::DropCommand),
+    Init(campaigns::init::Init),
+    Generate(campaigns::generate::Generate),
+    Run(campaigns::run::Run),
+    Report(campaigns::report::Report),
+    Status(campaigns::status::Status),
+    Export(campaigns::export::Export),
+    Extract(campaigns::extract::Extract),
+    Diff(campaigns::diff::Diff),
+    Drop(campaigns::drop::DropCommand),
     /// Print a completion script for a shell
     #[command(after_help = "Example:  ganglab completions bash > \
                             ~/.local/share/bash-completion/completions/ganglab")]

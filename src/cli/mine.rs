@@ -17,10 +17,10 @@ use ganglab_report::{Counterexample, Origin};
 use ganglab_search::{Kind, Strategy};
 use ganglab_system::atomic::save_beside;
 
-use crate::namer::Namer;
+use crate::display_names::Namer;
 use crate::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
-use crate::output::{json_time, note, plural, print};
-use crate::progress::Progress;
+use crate::terminal::output::{json_time, note, plural, print};
+use crate::terminal::progress::Progress;
 
 /// Search for scenarios in which finishing early makes things worse
 #[derive(Args)]

@@ -15,8 +15,8 @@ use ganglab_model::{Budget, Priority, MAX_PROCESSORS};
 use ganglab_plugins::{Catalogue, NamedTest};
 use ganglab_system::parallel::Workers;
 
-use crate::choices::choose;
-use crate::output::warn;
+use crate::simulate::choices::choose;
+use crate::terminal::output::warn;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {

@@ -10,7 +10,7 @@ use ganglab_model::Priority;
 use ganglab_plugins::{Catalogue, Listing};
 
 use crate::options::Format;
-use crate::output::print;
+use crate::terminal::output::print;
 
 const COLUMNS: [&str; 6] = ["test", "family", "covers", "about", "source", "proof"];
 

@@ -5,9 +5,9 @@ use ganglab_model::prelude::*;
 use ganglab_model::{TaskSet, Verdict};
 
 use crate::finish::{screen, Finisher};
-use crate::method::Method;
 use crate::options::Options;
-use crate::test::Test;
+use crate::test::built_in::Test;
+use crate::test::method::Method;
 
 /// The verdict of each set under each test, as `verdicts[set][test]`, on the calling thread.
 ///

@@ -4,7 +4,7 @@ use ganglab_model::prelude::*;
 use ganglab_model::{JobSet, Priority, Row, Size, TaskSet};
 
 use crate::prelude::*;
-use crate::test::Test;
+use crate::test::built_in::Test;
 
 /// What a test has chosen for a set. A list is empty if there was no choice.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

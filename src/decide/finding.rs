@@ -7,7 +7,7 @@ use ganglab_exact::{DistantMiss, MissingRun};
 use ganglab_model::{Decision, Reason, Scenario, Size, Verdict};
 
 use crate::chosen::Chosen;
-use crate::method::Method;
+use crate::test::method::Method;
 
 /// What backs a verdict.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -4,13 +4,14 @@
 use ganglab_model::prelude::*;
 use ganglab_model::{Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdict};
 
+use crate::best::{orders, widths};
 use crate::chosen::Chosen;
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
+use crate::pipeline::{moldable, rigid};
 use crate::prelude::*;
-use crate::sizing::Sizing;
-use crate::test::Test;
-use crate::{moldable, orders, rigid, widths};
+use crate::test::built_in::Test;
+use crate::test::sizing::Sizing;
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
 /// to a [`Finisher`].

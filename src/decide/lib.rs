@@ -15,52 +15,32 @@
 mod answer;
 mod batch;
 mod best;
-mod built_in_answer;
 mod chosen;
-mod distinct;
 mod explain;
-mod explain_jobs;
-mod failure;
-mod family;
 mod finding;
 mod finish;
-mod job_orders;
-mod method;
-mod moldable;
-mod non_preemptive;
 mod options;
-pub mod orders;
-mod ordinary;
-mod own_claim;
-mod own_scheduler;
-mod preemptive;
+mod pipeline;
 pub mod prelude;
-pub mod refusal;
-mod rigid;
-mod schedules;
-mod sizing;
 mod test;
-pub mod widths;
 
-pub use answer::Answer;
+pub use answer::failure::{Stage, TestFailure};
+pub use answer::own_scheduler::OwnScheduler;
+pub use answer::parts::Answer;
 pub use batch::{choose_order, choose_widths, decide, verdicts};
+pub use best::{orders, widths};
 pub use chosen::Chosen;
-pub use explain::{Explanation, Subject};
-pub use explain_jobs::choose_for_jobs;
-pub use failure::{Stage, TestFailure};
-pub use family::Family;
+pub use explain::jobs::choose_for_jobs;
+pub use explain::tasks::{Explanation, Subject};
 pub use finding::Evidence;
 pub use finish::{screen, Finisher};
-pub use method::Method;
 pub use options::Options;
-pub use own_claim::OwnClaim;
-pub use own_scheduler::OwnScheduler;
-pub use sizing::{Sizing, Suffix};
-pub use test::Test;
+pub use test::built_in::Test;
+pub use test::family::Family;
+pub use test::method::Method;
+pub use test::own_claim::OwnClaim;
+pub use test::refusal;
+pub use test::sizing::{Sizing, Suffix};
 
 #[cfg(test)]
-mod order_tests;
-#[cfg(test)]
 mod tests;
-#[cfg(test)]
-mod width_tests;

@@ -1,10 +1,10 @@
 //! What the user can say about a file.
 
-use crate::highest::Highest;
-use crate::names::Name;
-use crate::number::DecimalMark;
+use crate::headers::names::Name;
 use crate::text::squeeze;
-use crate::tick::Tick;
+use crate::values::highest::Highest;
+use crate::values::number::DecimalMark;
+use crate::values::tick::Tick;
 
 #[derive(Debug, Clone, Default)]
 pub struct Hints {

@@ -9,64 +9,45 @@
 //! doubt. Jitter and `non_preemption` are read, and `statements` keeps their place for the tests
 //! that refuse them. A campaign reads its file in `parts`, with the `labels` of each set.
 
-mod assemble;
-mod columns;
-mod features;
-mod fraction;
-mod frames;
-mod given;
-mod heading;
-mod highest;
+mod headers;
 mod hints;
-mod labels;
-mod names;
-mod non_preemption;
 mod nptest;
-mod nptest_shape;
-mod number;
 mod parts;
-mod plain;
-mod preamble;
-mod prioritised;
-mod raw;
-mod records;
 mod scenario;
+mod sets;
 mod shapes;
 mod speedups;
-mod statements;
 mod table;
 mod text;
-mod tick;
-mod times;
 mod unclear;
-mod unclear_columns;
-mod units;
-mod unread;
-mod width_in_words;
-mod wording;
+mod values;
 mod write;
 mod xml;
 
 use std::path::Path;
 
+use crate::sets::{assemble, raw};
+use crate::table::given;
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Feature, Features, JobSet, Names, Size, TaskSet, Time, Unit};
 
-pub use fraction::whole_ticks;
-pub use highest::Highest;
 pub use hints::Hints;
-pub use labels::{label_number, label_value, plain_label};
-pub use number::{DecimalMark, Number};
 pub use parts::{read_in_parts, Collector};
-pub use prioritised::prioritised_csv;
 pub use scenario::{read_scenario, scenario_csv, Behaviour};
+pub use sets::statements::{Statements, Tool};
 pub use shapes::without_fence;
 pub use speedups::read_speedups;
-pub use statements::{Statements, Tool};
+pub use table::labels::{label_number, label_value, plain_label};
 pub use text::{printable, Text};
-pub use tick::Tick;
-pub use write::{as_float, file_stem, is_plain_name, job_set_csv, task_set_csv, Csv, TaskColumns};
+pub use values::fraction::whole_ticks;
+pub use values::highest::Highest;
+pub use values::number::{DecimalMark, Number};
+pub use values::tick::Tick;
+pub use write::csv::{
+    as_float, file_stem, is_plain_name, job_set_csv, task_set_csv, Csv, TaskColumns,
+};
+pub use write::prioritised::prioritised_csv;
 
 /// One set of a file, with what the model does not keep.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -295,10 +276,4 @@ pub fn read_task_sets(
 }
 
 #[cfg(test)]
-mod header_tests;
-#[cfg(test)]
-mod np_tests;
-#[cfg(test)]
 mod tests;
-#[cfg(test)]
-mod width_tests;

@@ -15,10 +15,11 @@ use rustc_hash::FxHashSet;
 use ganglab_model::error::{Error, Result};
 
 use crate::hints::Hints;
-use crate::number::DecimalMark;
-use crate::raw::RawFile;
+use crate::sets::raw::RawFile;
+use crate::table::given;
 use crate::text::{Cut, Text};
-use crate::{assembled, given, read_sets, shapes, Sets, Statements};
+use crate::values::number::DecimalMark;
+use crate::{assembled, read_sets, shapes, Sets, Statements};
 
 /// About the bytes of a part.
 const PART: u64 = 2 << 20;

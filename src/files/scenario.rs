@@ -8,12 +8,12 @@ use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{JobId, Row, Scenario, TaskSet, Time, Unit, HORIZON};
 
-use crate::assemble::within;
-use crate::fraction::whole_ticks;
-use crate::number::DecimalMark;
-use crate::records::{clean, Body, Separator};
+use crate::sets::assemble::within;
+use crate::table::records::{clean, Body, Separator};
 use crate::text::{squeeze, Text};
-use crate::write::Csv;
+use crate::values::fraction::whole_ticks;
+use crate::values::number::DecimalMark;
+use crate::write::csv::Csv;
 
 const HEADER: [&str; 3] = ["task", "job", "actual"];
 const DELAY: &str = "actual_jitter";

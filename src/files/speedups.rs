@@ -7,11 +7,11 @@ use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::MAX_PROCESSORS;
 
-use crate::features::is_blank;
-use crate::names::{Column, Field, Name};
-use crate::number::{DecimalMark, Number};
-use crate::records::{clean, names_totals, Body};
+use crate::headers::features::is_blank;
+use crate::headers::names::{Column, Field, Name};
+use crate::table::records::{clean, names_totals, Body};
 use crate::text::Text;
+use crate::values::number::{DecimalMark, Number};
 
 /// How many lines are searched for the header.
 const SEARCHED_LINES: usize = 40;

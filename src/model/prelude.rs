@@ -6,12 +6,12 @@
 
 pub use crate::budget::BudgetExt;
 pub use crate::error::ErrorExt;
-pub use crate::fit::FitExt;
-pub use crate::job::{JobExt, JobSetExt};
-pub use crate::limits::InvalidExt;
-pub use crate::priority::PriorityExt;
-pub use crate::scheduler::SchedulerExt;
-pub use crate::sizes::SizeExt;
-pub use crate::task::TaskExt;
-pub use crate::task_set::TaskSetExt;
+pub use crate::scheduling::fit::FitExt;
+pub use crate::scheduling::priority::PriorityExt;
+pub use crate::scheduling::scheduler::SchedulerExt;
+pub use crate::sets::job::{JobExt, JobSetExt};
+pub use crate::sets::limits::InvalidExt;
+pub use crate::sets::sizes::SizeExt;
+pub use crate::sets::task::TaskExt;
+pub use crate::sets::task_set::TaskSetExt;
 pub use crate::verdict::VerdictExt;

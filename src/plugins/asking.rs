@@ -9,7 +9,7 @@ use ganglab_model::prelude::*;
 use ganglab_model::{Budget, TaskSet, Verdict};
 
 use crate::catalogue::{NamedTest, Runner};
-use crate::request::Manner;
+use crate::protocol::request::Manner;
 
 type Outcome<T> = Result<T, TestFailure>;
 

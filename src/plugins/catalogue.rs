@@ -13,8 +13,8 @@ use ganglab_model::Priority;
 use ganglab_system::checksum::fingerprint;
 
 use crate::custom::CustomTest;
-use crate::definition::{Definition, Launch};
-use crate::program::Program;
+use crate::process::definition::{Definition, Launch};
+use crate::process::program::Program;
 use crate::support::Support;
 use crate::watch::Fingerprints;
 

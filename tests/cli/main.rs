@@ -2,35 +2,11 @@
 
 mod audit;
 mod campaigns;
-mod cases;
-mod check;
-mod custom;
-mod dropping;
+mod commands;
 mod faults;
-mod figures;
-mod files;
-mod folder;
-mod headers;
-mod interruptions;
-mod late_errors;
-mod mining;
-mod np_analyses;
-mod np_commands;
-mod np_inputs;
-mod np_sporadic;
-mod orders;
-mod own_answers;
-mod own_changes;
-mod own_commands;
-mod own_python;
-mod own_support;
-mod papers;
-mod slurm;
-mod source;
-mod stored;
+mod inputs;
+mod reports;
 mod support;
-mod timing;
-mod verdicts;
-mod wider_audit;
-mod width_campaigns;
-mod widths;
+
+#[cfg(test)]
+mod own_tests;

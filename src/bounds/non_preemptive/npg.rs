@@ -34,7 +34,7 @@ use ganglab_model::{with_ranks, NonPreemptiveTasks, OutOfBudget, Problem, Quota,
 use crate::analysis::Analysis;
 use crate::cost;
 use crate::description::About;
-use crate::workload::workload;
+use crate::response_time::workload::workload;
 
 pub(crate) const ABOUT: About = About {
     summary: "a bound on the work that can keep a job from starting before D - C",

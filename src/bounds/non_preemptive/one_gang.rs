@@ -38,8 +38,8 @@ use ganglab_model::{NonPreemptiveTasks, OutOfBudget, Quota, Rank, Task, Time, HO
 use crate::analysis::Analysis;
 use crate::description::About;
 use crate::one_gang::{demand_passes_up_to, MARGIN};
-use crate::window::Window;
-use crate::workload::share;
+use crate::response_time::window::Window;
+use crate::response_time::workload::share;
 use crate::{cost, one_gang as preemptive};
 
 pub(crate) const ABOUT: About = About {

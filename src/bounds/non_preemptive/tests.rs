@@ -11,8 +11,8 @@ use ganglab_reference::np_sporadic::{can_miss, can_miss_with};
 use ganglab_reference::{non_preemptive_tasks, pick, random, ORDERS};
 
 use super::npg;
+use crate::response_time::workload::workload;
 use crate::tests::listed_program;
-use crate::workload::workload;
 use crate::{Analysis, BOUNDS};
 
 const SHORT_PERIODS: [Time; 5] = [4, 5, 6, 7, 9];

@@ -6,7 +6,7 @@ use ganglab_model::{with_ranks, OutOfBudget, Quota, Rank, Task, Time};
 
 use crate::cost::TASKS_PER_SLOW_UNIT;
 use crate::one_gang::{busy_window, Jittered};
-use crate::window::Window;
+use crate::response_time::window::Window;
 
 /// The tasks that one word of a set holds.
 const TASKS_PER_WORD: usize = 64;

@@ -13,7 +13,7 @@ use ganglab_search::Kind;
 use super::label::Label;
 use super::limits::MAX_SETS;
 use super::node::{self, Node};
-use super::sweep::{read_axis, Axis, Value, KEYS};
+use super::sets::generate::{read_axis, Axis, Value, KEYS};
 use super::Config;
 
 const KEYS_OF_FIGURE: [&str; 26] = [

@@ -1,27 +1,20 @@
 //! Campaign configs. `campaign.toml` in a result folder is the same format, resolved.
 
-mod arguments;
-mod custom;
-mod distributions;
 mod figures;
 mod growth;
-mod import;
 mod label;
 mod limits;
 mod measures;
 mod narrowing;
 mod node;
-mod places;
-mod source;
-mod speedups;
-mod sweep;
+mod sets;
 mod test_list;
-mod timing;
 mod write;
 
 use std::path::{Path, PathBuf};
 
 use crate::admission::FolderExt;
+use figures::read_figures;
 use ganglab_decide::prelude::*;
 use ganglab_decide::{Sizing, Test};
 use ganglab_files::{without_fence, Text};
@@ -32,21 +25,19 @@ use ganglab_model::Budget;
 use ganglab_plugins::{Catalogue, Launch, NamedTest};
 use ganglab_search::Strategy;
 use ganglab_store::{Folder, METHODS_VERSION};
-
-use custom::Finder;
-use figures::read_figures;
 use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
 use narrowing::Dropped;
 use node::Node;
-use sweep::KEYS;
-use test_list::{read_tests, Demands};
-use timing::read_timed;
+use sets::generate::KEYS;
+use test_list::custom::Finder;
+use test_list::names::{read_tests, Demands};
+use test_list::timing::read_timed;
 
 pub use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic};
 pub use label::Label;
-pub(crate) use places::Place;
-pub(crate) use source::Source;
-pub use sweep::{Sweep, Value};
+pub use sets::generate::{Sweep, Value};
+pub(crate) use sets::places::Place;
+pub(crate) use sets::source::Source;
 
 /// The version of result folders that this release writes. It reads every earlier one.
 pub(crate) const FORMAT_VERSION: u64 = 2;

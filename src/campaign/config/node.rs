@@ -19,7 +19,7 @@ pub(super) fn parse(text: &Text) -> Result<Spanned<DeValue<'_>>> {
 
 /// A value, with the key that messages call it by.
 #[derive(Clone, Copy)]
-pub(super) struct Node<'a> {
+pub(crate) struct Node<'a> {
     text: &'a Text,
     key: &'a str,
     value: &'a Spanned<DeValue<'a>>,

@@ -4,7 +4,7 @@ use ganglab_decide::Test;
 use ganglab_model::Budget;
 use ganglab_plugins::{Definition, Launch, NamedTest};
 
-use super::sweep::is_implied;
+use super::sets::generate::is_implied;
 use super::{Config, Source, FORMAT_VERSION};
 
 fn quoted(text: &str) -> String {

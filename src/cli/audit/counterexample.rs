@@ -7,7 +7,7 @@ use ganglab_model::prelude::*;
 use ganglab_model::{Feature, Priority, Row, Size, Time};
 use ganglab_report::task_name;
 
-use crate::output::{plural, table};
+use crate::terminal::output::{plural, table};
 
 /// The most arrivals of one task that the table lists.
 const LISTED: usize = 8;

@@ -24,8 +24,8 @@ use ganglab_report::{shell_word, Replay};
 use ganglab_system::atomic::save_beside;
 
 use crate::options::{OwnTests, Threads};
-use crate::output::{note, print, warn};
-use crate::progress::Progress;
+use crate::terminal::output::{note, print, warn};
+use crate::terminal::progress::Progress;
 use subject::{claim_of, Audited};
 
 /// A test that accepts fewer sets than this has hardly been attacked.

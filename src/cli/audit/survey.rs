@@ -11,7 +11,7 @@ use ganglab_decide::Test;
 use ganglab_model::Feature;
 use ganglab_plugins::Support;
 
-use crate::output::plural;
+use crate::terminal::output::plural;
 
 fn so_many(span: Span, noun: &str) -> String {
     format!("{span} {noun}{}", if span.high == 1 { "" } else { "s" })

@@ -3,10 +3,10 @@
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 
-use crate::heading::MOST_COLUMNS;
 use crate::hints::Hints;
-use crate::raw::RawFile;
-use crate::table;
+use crate::sets::raw::RawFile;
+use crate::table::heading::MOST_COLUMNS;
+use crate::table::reader;
 use crate::text::Text;
 use crate::unclear::{Unclear, UnclearCell};
 
@@ -152,7 +152,7 @@ impl Grid {
         if !hints.columns.is_empty() {
             hints.columns.splice(..0, self.implied_columns);
         }
-        table::read(&self.text, &hints, warnings)
+        reader::read(&self.text, &hints, warnings)
     }
 }
 

@@ -6,9 +6,9 @@
 use ganglab_model::error::Result;
 
 use super::grid::Grid;
-use crate::heading::MOST_COLUMNS;
+use crate::headers::wording::is_among;
+use crate::table::heading::MOST_COLUMNS;
 use crate::text::Text;
-use crate::wording::is_among;
 
 /// The environments of tables, each with the count of its arguments in braces.
 const TABLES: [(&str, usize); 9] = [

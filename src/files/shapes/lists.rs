@@ -11,11 +11,11 @@ use ganglab_model::prelude::*;
 
 use super::grid::Grid;
 use super::literal::{Content, Document, Value};
-use crate::heading::MOST_COLUMNS;
+use crate::headers::names::{Column, Name};
+use crate::headers::wording::{has_any, is_among};
 use crate::hints::Hints;
-use crate::names::{Column, Name};
+use crate::table::heading::MOST_COLUMNS;
 use crate::text::Text;
-use crate::wording::{has_any, is_among};
 
 const EXAMPLE: &str =
     r#"{"m": 4, "tasks": [{"name": "camera", "width": 2, "wcet": 3, "period": 10}]}"#;

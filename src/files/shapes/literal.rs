@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use super::grid::unambiguous;
-use crate::names::Name;
+use crate::headers::names::Name;
 use crate::text::Text;
 
 /// The deepest nesting. Our own shapes need five levels.

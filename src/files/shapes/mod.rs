@@ -18,9 +18,10 @@ use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 
 use crate::hints::Hints;
-use crate::raw::RawFile;
+use crate::sets::raw::RawFile;
+use crate::table::reader;
 use crate::text::Text;
-use crate::{table, xml};
+use crate::xml;
 
 pub use fences::without_fence;
 
@@ -28,7 +29,7 @@ pub use fences::without_fence;
 pub(crate) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Result<RawFile> {
     if text.is_verbatim {
         let file = nptest_tasks::read(text, hints, warnings)?;
-        return file.map_or_else(|| table::read(text, hints, warnings), Ok);
+        return file.map_or_else(|| reader::read(text, hints, warnings), Ok);
     }
     if is_xml(text) {
         return xml::read(text, hints, warnings);
@@ -55,7 +56,7 @@ pub(crate) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
     };
     // A title may start as a list does, so a table gets its chance before that is held against the
     // file.
-    let as_table = table::read(text, hints, warnings);
+    let as_table = reader::read(text, hints, warnings);
     match fault {
         _ if as_table.as_ref().is_ok_and(|file| !file.sets.is_empty()) => as_table,
         _ if is_yaml(text) => Err(lists::other_shape(text, 1, "YAML", "which is not read")),

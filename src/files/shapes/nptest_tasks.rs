@@ -21,12 +21,12 @@ use ganglab_model::Unit;
 
 use super::grid::Grid;
 use crate::hints::Hints;
-use crate::nptest::preemption_warning;
-use crate::number::{DecimalMark, Number};
-use crate::raw::RawFile;
-use crate::records::{clean, Body};
-use crate::statements::Tool;
+use crate::nptest::jobs::preemption_warning;
+use crate::sets::raw::RawFile;
+use crate::sets::statements::Tool;
+use crate::table::records::{clean, Body};
 use crate::text::{squeeze, Text};
+use crate::values::number::{DecimalMark, Number};
 
 /// The columns of `mkjobset.py`, without case or spaces.
 const TITLES: [&str; 6] = [

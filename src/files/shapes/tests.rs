@@ -7,7 +7,7 @@ use ganglab_model::Task;
 use ganglab_reference as reference;
 use ganglab_reference::pick;
 
-use crate::tests::{assert_refused, first_tasks, on_two, read_with};
+use crate::tests::formats::{assert_refused, first_tasks, on_two, read_with};
 use crate::{Hints, Sets};
 
 /// A header, if there is one, and then the rows.

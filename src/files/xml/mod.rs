@@ -13,7 +13,7 @@ use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 
 use crate::hints::Hints;
-use crate::raw::RawFile;
+use crate::sets::raw::RawFile;
 use crate::text::Text;
 use reader::Reader;
 

@@ -8,17 +8,17 @@ use roxmltree::Node;
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 
-use crate::features::{
+use crate::headers::features::{
     advice_to_ignore, ignore_flag, is_blank, is_nothing, is_quantity, Feature, Pin,
 };
+use crate::headers::names::{Column, Field, Name};
+use crate::headers::wording::says_non_preemptive;
 use crate::hints::Hints;
-use crate::names::{Column, Field, Name};
-use crate::non_preemption::{self, Census};
-use crate::number::{signed_key, DecimalMark, Number};
-use crate::raw::{RawFile, RawRow};
-use crate::statements::Statement;
+use crate::sets::raw::{RawFile, RawRow};
+use crate::sets::statements::Statement;
+use crate::table::non_preemption::{self, Census};
 use crate::text::Text;
-use crate::wording::says_non_preemptive;
+use crate::values::number::{signed_key, DecimalMark, Number};
 
 /// An element, the attributes that are read or have no bearing on a verdict, and the elements that
 /// it may hold.

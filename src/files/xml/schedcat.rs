@@ -5,9 +5,9 @@ use roxmltree::Node;
 use ganglab_model::error::Result;
 
 use super::reader::{elements, Reader, Understood};
-use crate::features::{Feature, Pin};
-use crate::names::Field;
-use crate::raw::RawRow;
+use crate::headers::features::{Feature, Pin};
+use crate::headers::names::Field;
+use crate::sets::raw::RawRow;
 
 const UNDERSTOOD: &[Understood] = &[
     ("testpoint", "", "config taskset"),

@@ -6,12 +6,12 @@ use roxmltree::Node;
 use ganglab_model::error::Result;
 
 use super::reader::{elements, Reader, Understood};
-use crate::features::{advice_to_ignore, is_nothing, Feature};
-use crate::highest::Highest;
-use crate::names::Field;
-use crate::number::{DecimalMark, Number};
-use crate::raw::RawRow;
-use crate::wording::{names_a_non_preemptive_scheduler, says_just_non_preemptive};
+use crate::headers::features::{advice_to_ignore, is_nothing, Feature};
+use crate::headers::names::Field;
+use crate::headers::wording::{names_a_non_preemptive_scheduler, says_just_non_preemptive};
+use crate::sets::raw::RawRow;
+use crate::values::highest::Highest;
+use crate::values::number::{DecimalMark, Number};
 
 /// Caches and instruction counts act only through execution-time models that are refused.
 const UNDERSTOOD: &[Understood] = &[

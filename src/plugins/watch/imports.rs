@@ -7,8 +7,8 @@ use std::process::Command;
 use ganglab_model::error::{Error, Result};
 
 use super::words;
-use crate::definition::{Definition, Launch};
-use crate::worker::Worker;
+use crate::process::definition::{Definition, Launch};
+use crate::process::worker::Worker;
 
 const SCRIPT: &str = include_str!("imports.py");
 /// The most bytes of a `#!` line that Linux reads.

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use ganglab_model::error::{Error, Result};
 use ganglab_system::checksum::fingerprint;
 
-use crate::definition::{Definition, Launch};
+use crate::process::definition::{Definition, Launch};
 use file::{Stamp, WatchedFile};
 use outputs::{Before, Outputs};
 

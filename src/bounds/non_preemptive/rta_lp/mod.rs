@@ -19,13 +19,13 @@
 //!
 //! **The work of the others.** Let task i run in x_i of the B ticks. Then x_i ≤ I_i, the least of:
 //!
-//! - B, and W_i(B). The proof of [`workload`](crate::workload) holds for arrivals.
+//! - B, and W_i(B). The proof of [`workload`](crate::response_time::workload) holds for arrivals.
 //! - C_i − 1 in a fixed order, if i is below k and cannot *overtake*. A job overtakes if it starts
 //!   while one above it waits. Under `np-limited` none does. Under `np-gang` only a narrower one
 //!   does: the job of k did not fit, and later in the walk no more processors are free. So at most
 //!   one job of i runs, which started before 0.
 //! - Under EDF, if i cannot overtake, the greater of C_i − 1 and its
-//!   [`due_work`](crate::workload::due_work) up to D_k − J_k. If only jobs above that of k
+//!   [`due_work`](crate::response_time::workload::due_work) up to D_k − J_k. If only jobs above that of k
 //!   run, the latter holds. If a job below runs, it started before 0. The earlier jobs of i were
 //!   done by then, and the later ones are below too and cannot start. So the former holds.
 //!
@@ -59,7 +59,7 @@ use ganglab_model::{
 
 use crate::analysis::Analysis;
 use crate::description::About;
-use crate::window::Window;
+use crate::response_time::window::Window;
 use program::Program;
 use waiting::Waiting;
 

@@ -7,11 +7,11 @@ use ganglab_model::{OutOfBudget, Quota, Time};
 
 use super::waiting::Waiting;
 use crate::cost;
-use crate::demand::Demand;
-use crate::knapsack::Knapsack;
+use crate::linear_program::knapsack::Knapsack;
+use crate::response_time::demand::Demand;
+use crate::response_time::window::Window;
+use crate::response_time::workload::Work;
 use crate::rta_lp::{whole_prices, UNREACHABLE};
-use crate::window::Window;
-use crate::workload::Work;
 
 pub(super) struct Prices {
     /// The p_i.

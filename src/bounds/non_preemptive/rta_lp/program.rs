@@ -11,10 +11,10 @@ use ganglab_model::{OutOfBudget, Quota, Time};
 
 use super::prices::Prices;
 use super::waiting::Waiting;
-use crate::knapsack::Knapsack;
-use crate::simplex::{Progress, Simplex};
-use crate::window::Window;
-use crate::workload::Work;
+use crate::linear_program::knapsack::Knapsack;
+use crate::linear_program::simplex::{Progress, Simplex};
+use crate::response_time::window::Window;
+use crate::response_time::workload::Work;
 
 /// With more rivals, a basis is not kept between sweeps: those of all tasks take n³ floats.
 const MOST_RIVALS_OF_A_KEPT_BASIS: usize = 64;

@@ -4,9 +4,9 @@
 use ganglab_model::{Problem, Rank, Rule, Time};
 
 use super::longest_window;
-use crate::interference::Rival;
-use crate::knapsack::{End, Knapsack};
-use crate::workload::{due_work, Work};
+use crate::linear_program::knapsack::{End, Knapsack};
+use crate::response_time::interference::Rival;
+use crate::response_time::workload::{due_work, Work};
 
 /// One task under test.
 pub(super) struct Waiting<'a> {

@@ -16,7 +16,7 @@ mod zipped_xml;
 use ganglab_model::error::{unknown, Error, Result};
 
 use crate::hints::Hints;
-use crate::raw::RawFile;
+use crate::sets::raw::RawFile;
 use extent::{MOST_BYTES, TOO_LARGE};
 use sheet::Sheet;
 use zipped_xml::{Archive, Outcome};

@@ -1,7 +1,7 @@
 //! What the format of a cell adds to the meaning of its number.
 
-use crate::units::Scale;
-use crate::wording::is_among;
+use crate::headers::wording::is_among;
+use crate::values::units::Scale;
 
 /// Words that say what a number counts, and leave it as it is.
 const COUNTED: &str = "tick ticks cycle cycles unit units tu slot slots";

@@ -9,8 +9,8 @@ use ganglab_model::error::Result;
 
 use super::extent::{Position, MOST_CELLS, TOO_LARGE};
 use super::number_format::NumberFormat;
-use crate::heading::MOST_COLUMNS;
 use crate::shapes::grid::{unambiguous, Grid};
+use crate::table::heading::MOST_COLUMNS;
 use crate::unclear::Unclear;
 
 /// The most characters of a cell. A workbook can use one long text in any number of them.

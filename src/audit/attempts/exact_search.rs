@@ -1,0 +1,187 @@
+//! The refuting steps of the exact tests, as a way to break a promise about a small set.
+
+use ganglab_bounds::overloaded;
+use ganglab_exact::goossens_berten::{self, Followed};
+use ganglab_exact::{gang, non_preemptive, restarted, search_phases, sporadic, MissingRun};
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    AnyTasks, Budget, Decision, Feature, Features, NonPreemptiveTasks, PreemptiveTasks, Priority,
+    Rank, Row, Rule, Scenario, Scheduler, TaskSet,
+};
+use ganglab_simulate::{reach, PeriodicSchedule, Reach};
+
+use crate::runs::jobs::RunJob;
+use crate::runs::promise::Promise;
+use crate::runs::run::Run;
+
+/// The budget for a set while searching. Most are small, and a miss that is hard to find is rarely
+/// the only one.
+pub(crate) fn quick_budget() -> Budget {
+    Budget::default()
+        .with_jobs(5_000)
+        .with_scenarios(48)
+        .with_states(4_000)
+}
+/// The budget for sporadic tasks while annealing, which needs only the misses that are easy to
+/// find.
+pub(crate) fn glance_budget() -> Budget {
+    Budget::default()
+        .with_jobs(0)
+        .with_scenarios(32)
+        .with_states(0)
+}
+/// The budget for a set of a config, and while shrinking.
+pub(crate) fn thorough_budget() -> Budget {
+    Budget::default()
+        .with_jobs(50_000)
+        .with_scenarios(600)
+        .with_states(100_000)
+}
+
+/// Whether a search may skip a set that an analytical test proves. An audit of such a test must
+/// not.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bounds {
+    Trusted,
+    Distrusted,
+}
+
+impl Promise {
+    /// Whether the exact tests take its set and its scheduler.
+    pub(crate) fn suits_an_exact_search(&self) -> bool {
+        let takes = Features::NONE.with(Feature::Frames);
+        self.own.is_empty() && self.set.features().are_within(takes)
+    }
+
+    /// A run that misses a deadline, or in a fixed order a bound, if the budget finds one.
+    pub(crate) fn exact_search(&self, bounds: Bounds, budget: Budget) -> Option<Run> {
+        let rule = self.scheduler.rule();
+        let missing = match (&self.problem()?, self.is_periodic) {
+            (AnyTasks::Preemptive(problem), true) => {
+                periodic_miss(problem, self.scheduler, rule, budget)
+            }
+            (AnyTasks::Preemptive(problem), false) => sporadic_miss(problem, rule, bounds, budget),
+            (AnyTasks::NonPreemptive(problem), true) => {
+                periodic_miss_without_preemption(problem, self.scheduler, budget)
+            }
+            (AnyTasks::NonPreemptive(problem), false) => {
+                non_preemptive::sporadic::decide(problem, rule, budget).witness
+            }
+            (AnyTasks::Moldable(_), _) => None,
+        }?;
+        let on_time = |&(id, actual): &(_, _)| RunJob {
+            id,
+            delay: 0,
+            actual,
+        };
+        let jobs = Vec::from_iter(missing.jobs.iter().map(on_time));
+        self.replay(&jobs, self.due(missing.late))
+    }
+
+    /// The set in its order and model. In a fixed order a deadline steers nothing, so each bound
+    /// takes the place of one.
+    fn problem(&self) -> Option<AnyTasks> {
+        let (set, preemption) = (&self.set, self.scheduler.preemption());
+        if self.bounds.is_empty() || !self.policy.priority.is_fixed() {
+            return AnyTasks::new(set, self.policy, preemption);
+        }
+        let limited = |row: Row| {
+            let task = set.task(row);
+            task.with_deadline(self.limit(row).max(task.wcet))
+        };
+        let order = self
+            .policy
+            .priority
+            .rank_tasks(set)
+            .into_iter()
+            .map(Row::new);
+        let set = set.with_tasks(Row::all(set.tasks().len()).map(limited).collect());
+        let set = set.with_order(&Vec::from_iter(order));
+        AnyTasks::new(&set, Priority::GIVEN.into(), preemption)
+    }
+
+    /// The set as it stands just before a periodic miss that is too far off to simulate, if the
+    /// search over phases finds one. That search needs preemption.
+    pub(crate) fn moved_to_a_distant_miss(&self, budget: Budget) -> Option<TaskSet> {
+        let set = &self.set;
+        let is_far = reach(set.tasks(), budget.jobs) != Reach::Within;
+        if !self.is_periodic || set.features() != Features::NONE || !is_far {
+            return None;
+        }
+        let AnyTasks::Preemptive(problem) = self.problem()? else {
+            return None;
+        };
+        if overloaded(&problem) {
+            return None;
+        }
+        let miss = search_phases(&problem, self.scheduler.rule(), budget.scenarios)?;
+        TaskSet::new(set.processors(), restarted(set.tasks(), &miss.start)).ok()
+    }
+}
+
+fn sporadic_miss(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    bounds: Bounds,
+    budget: Budget,
+) -> Option<MissingRun> {
+    let decided = if bounds == Bounds::Trusted && budget.states > 0 {
+        sporadic::decide(problem, rule, budget)
+    } else {
+        let lowest_first = Rank::all(problem.tasks.len()).rev();
+        sporadic::without_bounds(problem, rule, lowest_first, budget)
+    };
+    if decided.decision == Decision::UNKNOWN {
+        return early_finish_miss(problem, rule, budget);
+    }
+    decided.witness
+}
+
+/// A run from time 0 that misses at WCET, or else since some job ends early.
+fn periodic_miss(
+    problem: &PreemptiveTasks,
+    scheduler: Scheduler,
+    rule: Rule,
+    budget: Budget,
+) -> Option<MissingRun> {
+    let mut schedule = PeriodicSchedule::new(problem, rule);
+    let scenario = match goossens_berten::follow(&mut schedule, budget.jobs) {
+        Followed::Misses(late) => Scenario::at_wcet(late.by_row(problem)),
+        Followed::Ends(_) => {
+            let is_predictable = scheduler.is_predictable() || problem.never_overtakes();
+            if is_predictable || overloaded(problem) {
+                return None;
+            }
+            gang::decide(problem, budget).witness?
+        }
+    };
+    MissingRun::of_periodic(problem, rule, 0, &scenario)
+}
+
+/// The same without preemption.
+fn periodic_miss_without_preemption(
+    problem: &NonPreemptiveTasks,
+    scheduler: Scheduler,
+    budget: Budget,
+) -> Option<MissingRun> {
+    let rule = scheduler.rule();
+    let mut schedule = PeriodicSchedule::new(problem, rule);
+    let scenario = match goossens_berten::follow(&mut schedule, budget.jobs) {
+        Followed::Misses(late) => Scenario::at_wcet(late.by_row(problem)),
+        Followed::Ends(_) if scheduler.is_predictable() || overloaded(problem) => return None,
+        Followed::Ends(_) => non_preemptive::decide_tasks(problem, scheduler, budget).witness?,
+    };
+    MissingRun::of_periodic(problem, rule, 0, &scenario)
+}
+
+/// A run with periodic releases that misses since some job ends early, if the hyperperiod is within
+/// the budget.
+fn early_finish_miss(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<MissingRun> {
+    let is_predictable = rule == Rule::Stop || problem.never_overtakes();
+    if is_predictable || overloaded(problem) || reach(&problem.tasks, budget.jobs) != Reach::Within
+    {
+        return None;
+    }
+    let scenario = gang::decide(problem, budget).witness?;
+    MissingRun::of_scenario(problem, rule, &scenario).map(MissingRun::shifted_to_zero)
+}

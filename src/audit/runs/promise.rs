@@ -1,0 +1,95 @@
+//! What a test says by accepting a set: under some scheduler, every job is done by its limit.
+
+use ganglab_bounds::optimal;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{OwnScheduler, Sizing, Test};
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    Budget, JobId, Policy, Preemption, PreemptiveTasks, Priority, Quota, Row, Scheduler, TaskSet,
+    Time, Verdict,
+};
+use ganglab_simulate::Unrolled;
+
+use super::jobs::{Lineup, RunJob};
+use super::placed;
+
+#[derive(Debug, Clone)]
+pub struct Promise {
+    /// With the widths and the order that the test has chosen.
+    pub set: TaskSet,
+    pub policy: Policy,
+    pub scheduler: Scheduler,
+    pub is_periodic: bool,
+    /// Whether it says only that some scheduler passes the set.
+    pub is_of_any_scheduler: bool,
+    /// On response times, by row. Empty if the test gave none.
+    pub bounds: Vec<Option<Time>>,
+    /// Unless it is empty, it takes the place of the walk of `scheduler`.
+    pub own: OwnScheduler,
+}
+
+impl Promise {
+    /// The bound of a row, if that is below its deadline.
+    pub fn bound(&self, row: Row) -> Option<Time> {
+        let bound = self.bounds.get(row.index()).copied().flatten();
+        bound.filter(|&bound| bound < self.set.task(row).deadline)
+    }
+
+    /// How long after its arrival each job of a row must be done.
+    pub fn limit(&self, row: Row) -> Time {
+        self.bound(row).unwrap_or(self.set.task(row).deadline)
+    }
+
+    /// The instant by which a job must be done.
+    pub fn due(&self, job: JobId<Row>) -> Time {
+        job.release + self.limit(job.task)
+    }
+
+    pub fn lineup(&self, jobs: &[RunJob]) -> Lineup {
+        let mut by_id = jobs.to_vec();
+        by_id.sort_unstable_by_key(|job| job.id);
+        let ids = by_id.iter().map(|job| job.id);
+        let Unrolled { ranked, .. } = Unrolled::of(&self.set, self.policy, ids);
+        let delays = Vec::from_iter(by_id.iter().map(|job| job.delay));
+        Lineup {
+            jobs: ranked.by_rank(&by_id),
+            ranked: ranked.released_after(&delays),
+        }
+    }
+
+    /// Each job with the instant at which it ends.
+    pub(crate) fn simulate(&self, jobs: &[RunJob]) -> Vec<(RunJob, Time)> {
+        let lineup = self.lineup(jobs);
+        let finishes = if self.own.is_empty() {
+            let actual = Vec::from_iter(lineup.jobs.iter().map(|job| job.actual));
+            lineup
+                .ranked
+                .engine(self.scheduler)
+                .run(&actual, &mut ())
+                .finish
+                .clone()
+        } else {
+            placed::finishes(&lineup, &self.own, self.scheduler.preemption())
+        };
+        lineup.jobs.into_iter().zip(finishes).collect()
+    }
+
+    /// Whether a run in which a job is late breaks it.
+    pub(crate) fn is_broken_by_a_run(&self) -> bool {
+        if !self.is_of_any_scheduler {
+            return true;
+        }
+        let tasks = PreemptiveTasks::new(&self.set, Priority::FILE, Preemption::Preemptive);
+        let verdict = |tasks| optimal::verdict(&tasks, &mut Quota(Budget::default().jobs / 100));
+        tasks.map(verdict) == Some(Ok(Verdict::Unschedulable))
+    }
+
+    /// The exact test of its scheduler, under this order.
+    pub fn periodic_test(&self, priority: Priority) -> Test {
+        let test = Test::exact(self.scheduler, priority);
+        if self.set.is_moldable() {
+            return test.with_sizing(Sizing::Dispatched(self.policy.fit));
+        }
+        test
+    }
+}

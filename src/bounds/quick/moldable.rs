@@ -1,0 +1,152 @@
+//! A quick bound on the response times of moldable tasks, with preemption and in a fixed order. It
+//! holds in every scenario, and spares the exact tests the lowest tasks, or all.
+//!
+//! # Proof
+//!
+//! It is the bound of [`shortcut`](super::rigid), taken for each [way](Fit::ways) w that a job
+//! of task k can be given.
+//!
+//! **The ways.** The jobs above k take at most the sum of their widest ways, so at least f
+//! processors are left for it. Under `fit-widest` and `fit-fastest` it thus takes no way before the
+//! last that fits in f. Under `fit-narrowest` it takes none before the first with C ≤ D, and takes
+//! that one at once if it fits in f.
+//!
+//! **The wait.** A job that takes w needs no more than w processors before it starts, and w after.
+//! So whenever it waits, at least h = m − w + 1 are taken. Under `limited`, h is that of the widest
+//! way at which the walk can end, if that is wider. A job that has not started at all is blocked as
+//! one of its widest way is. So the greatest of the bounds of its ways holds.
+//!
+//! **The rivals.** In a tick, a job above k counts for min(v, h) processors if it has width v. Let
+//! v̂ be the most of that over its ways, and Ĉ the most of min(v, h) · C / v̂. In any x ticks the
+//! job counts for at most v̂ · min(x, Ĉ), as a rigid job of width v̂ and wcet Ĉ would. The proof of
+//! the workload bound needs no more. No job runs for longer than its response time, so C is cut to
+//! that.
+
+use ganglab_model::prelude::*;
+use ganglab_model::{with_ranks, Fit, MoldableTasks, Rule, Size, Task, Time};
+
+use super::rigid::{quick_bound, RivalWork};
+use crate::response_time::window::Window;
+use crate::response_time::workload::workload;
+
+/// A task above the one in hand.
+struct Above<'a> {
+    task: &'a Task,
+    ways: Vec<Size>,
+    response: Time,
+    /// What it counts for where each of its ways counts in full.
+    in_full: Size,
+}
+
+impl Above<'_> {
+    /// The rigid task that counts for as much as this one, where `busy` processors block a job.
+    #[inline]
+    fn as_rigid(&self, busy: u32) -> Task {
+        let size = if self.in_full.width <= busy {
+            self.in_full
+        } else {
+            counted_size(&self.ways, self.response, busy)
+        };
+        self.task.with_size(size)
+    }
+}
+
+/// v̂ and Ĉ.
+fn counted_size(ways: &[Size], response: Time, busy: u32) -> Size {
+    let counted = |way: &Size| Size::new(way.width.min(busy), way.wcet.min(response));
+    let width = ways.iter().map(|way| counted(way).width).fold(1, u32::max);
+    let area = ways
+        .iter()
+        .map(|way| counted(way).area())
+        .fold(1, u128::max);
+    Size::new(width, area.div_ceil(width.into()) as Time)
+}
+
+/// How many leading tasks must be followed. If none of those misses, no later one does. The tasks
+/// must not be [overloaded](super::rigid::overloaded).
+pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
+    let molding = problem.molding();
+    if !problem.fixed || !problem.preemption().is_preemptive() || !molding.fit.keeps_widths() {
+        return problem.tasks.len();
+    }
+    let mut above: Vec<Above> = Vec::with_capacity(problem.tasks.len());
+    let mut prefix = 0;
+    let mut least_free = problem.processors;
+    // The widest way so far of a task that does not always run.
+    let mut widest_waiting = 0;
+    for (k, task) in with_ranks(&problem.tasks) {
+        let ways = possible_ways(
+            molding.fit,
+            molding.fit.ways(&molding.tables[k]),
+            task,
+            least_free,
+        );
+        let widest = ways[ways.len() - 1].width;
+        let bound = |way: &Size| {
+            if way.wcet > task.deadline {
+                return Window::NonePasses;
+            }
+            if widest <= least_free {
+                return Window::Passes(way.wcet);
+            }
+            let not_fitting = match rule {
+                Rule::Skip => way.width,
+                Rule::Stop => way.width.max(widest_waiting),
+            };
+            bound_of_way(
+                &task.with_size(*way),
+                problem.processors - not_fitting + 1,
+                &above,
+            )
+        };
+        let response = ways
+            .iter()
+            .try_fold(0, |longest: Time, way| match bound(way) {
+                Window::Passes(response) => Some(longest.max(response)),
+                Window::NonePasses => None,
+            });
+        if response.is_none() {
+            // It is followed, so the tasks below may assume that it meets its deadline.
+            prefix = k.index() + 1;
+        }
+        if widest > least_free {
+            widest_waiting = widest_waiting.max(widest);
+        }
+        least_free = least_free.saturating_sub(widest);
+        let response = response.unwrap_or(task.deadline);
+        above.push(Above {
+            task,
+            in_full: counted_size(&ways, response, u32::MAX),
+            ways,
+            response,
+        });
+    }
+    prefix
+}
+
+/// Those of its `ways` that a job can take, if at least `least_free` processors are left for it.
+fn possible_ways(fit: Fit, mut ways: Vec<Size>, task: &Task, least_free: u32) -> Vec<Size> {
+    if fit.looks_at_the_deadline() {
+        ways.retain(|way| way.wcet <= task.deadline);
+        if ways[0].width <= least_free {
+            ways.truncate(1);
+        }
+    } else {
+        let fitting = ways.partition_point(|way| way.width <= least_free);
+        ways.drain(..fitting.saturating_sub(1));
+    }
+    ways
+}
+
+fn bound_of_way(task: &Task, busy: u32, above: &[Above<'_>]) -> Window {
+    let rivals_in = |window: Time| {
+        above.iter().map(move |other| {
+            let rigid = other.as_rigid(busy);
+            RivalWork {
+                width: rigid.width,
+                ticks: workload(&rigid, other.response, window).ticks,
+            }
+        })
+    };
+    quick_bound(task, busy, rivals_in)
+}

@@ -1,0 +1,6 @@
+//! Which tests a campaign runs, how users' own are started, and which are timed.
+
+mod arguments;
+pub(crate) mod custom;
+pub(crate) mod names;
+pub(crate) mod timing;

@@ -1,0 +1,297 @@
+//! `simulate`: one schedule of each set of a file.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use ganglab_campaign::Label;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{Options, Test};
+use ganglab_files::{printable, Entry, Sets};
+use ganglab_model::error::{Error, Result};
+use ganglab_model::prelude::*;
+use ganglab_model::{JobSet, TaskSet, Time};
+use ganglab_report::{Chart, ChartFormat, Lane};
+use ganglab_simulate::{Ranked, Trace, Unrolled};
+
+use super::choices::after_choosing;
+use super::schedule::{Shown, LISTED_INVERSIONS};
+use super::window::WindowRequest;
+use crate::options::{Format, Input};
+use crate::terminal::output::{plural, print, warn};
+
+/// Show one schedule, with actual execution times
+#[derive(Args)]
+#[command(
+    after_help = "Execution times come from the `actual` column, and are the wcet without it. \
+                  A job is released `actual_jitter` after it arrives, and on time without \
+                  it.\n\nExamples:\n  ganglab simulate jobs.csv -m 2 --test gang/file --svg \
+                  chart.svg\n  ganglab simulate tasks.csv --test reclaiming/dm --until 100"
+)]
+pub(crate) struct Simulate {
+    /// The scheduler and priority order, such as gang/dm
+    #[arg(long, value_name = "T")]
+    test: Test,
+    /// Also draw the Gantt chart into this file: SVG, or PDF or TikZ if its name ends in .pdf or
+    /// .tex
+    #[arg(long, visible_alias = "chart", value_name = "PATH")]
+    svg: Option<PathBuf>,
+    /// The width of that chart in inches [default: 7.5 for SVG, and else 3.33, a column of a paper]
+    #[arg(long, value_name = "INCHES", requires = "svg", value_parser = inches)]
+    chart_width: Option<f64>,
+    /// The title of that chart [default: the set, the test and the processors]
+    #[arg(long, value_name = "TEXT", requires = "svg")]
+    chart_title: Option<String>,
+    /// The same title as TeX, for mathematics
+    #[arg(long, value_name = "TEX", requires = "chart_title")]
+    chart_title_tex: Option<String>,
+    /// Give that chart no title
+    #[arg(long, requires = "svg", conflicts_with = "chart_title")]
+    no_chart_title: bool,
+    /// What its time axis calls the unit, such as ms. It converts nothing [default: the file's
+    /// unit]
+    #[arg(long, value_name = "TEXT", requires = "svg")]
+    chart_unit: Option<String>,
+    /// Only the set with this id
+    #[arg(long, value_name = "ID")]
+    set: Option<String>,
+    /// For task sets: show the jobs released from this time on. The schedule still starts at 0
+    #[arg(long, value_name = "TIME")]
+    from: Option<String>,
+    /// For task sets: show the jobs released before this time [default: up to the first miss, or
+    /// else one cycle or 200 jobs]
+    #[arg(long, value_name = "TIME")]
+    until: Option<String>,
+    /// For task sets: start from an empty system at this instant, and count time from it. `check`
+    /// gives it for a distant miss
+    #[arg(long, value_name = "TIME")]
+    start: Option<String>,
+    /// For task sets: a file with the columns task,job,actual that gives single jobs their own
+    /// execution times, and perhaps actual_jitter for their releases
+    #[arg(long, value_name = "FILE")]
+    scenario: Option<PathBuf>,
+    /// `json` adds the processors held, preemptions and priority inversions
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    #[command(flatten)]
+    input: Input,
+}
+
+fn inches(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|inches| (2.0..=100.0).contains(inches))
+        .ok_or("it must be from 2 to 100 inches")
+}
+
+impl Simulate {
+    pub fn run(self) -> Result<()> {
+        self.test.need_scheduler()?;
+        match self
+            .input
+            .read(self.test, &Options::default(), self.set.as_deref())?
+        {
+            Sets::Tasks(entries) => self.each(&entries, Self::tasks),
+            Sets::Jobs(_)
+                if self.from.is_some()
+                    || self.until.is_some()
+                    || self.scenario.is_some()
+                    || self.start.is_some() =>
+            {
+                Err(Error::Input(
+                    "--from, --until, --start and --scenario are for task sets, and this file \
+                     holds jobs"
+                        .into(),
+                ))
+            }
+            Sets::Jobs(entries) => self.each(&entries, Self::jobs),
+        }
+    }
+
+    fn each<S>(
+        &self,
+        entries: &[Entry<S>],
+        show: fn(&Self, &Entry<S>) -> Result<Shown>,
+    ) -> Result<()> {
+        let file = self
+            .svg
+            .as_ref()
+            .map(|path| ChartFormat::for_file(path).map(|format| (path, format)))
+            .transpose()?;
+        let title = self.chosen_title()?;
+        let chosen: Vec<&Entry<S>> = entries
+            .iter()
+            .filter(|entry| self.set.as_ref().is_none_or(|id| *id == entry.id))
+            .collect();
+        if let Some(id) = self.set.as_ref().filter(|_| chosen.is_empty()) {
+            return Err(Error::Input(format!(
+                "{} has no set `{id}`",
+                self.input.file.display()
+            )));
+        }
+        let has_fractions = chosen.iter().any(|entry| !entry.unit.is_whole());
+        let (mut charts, mut header) = (
+            Vec::new(),
+            (self.format == Format::Csv).then_some("set,job,start,finish\n"),
+        );
+        for entry in chosen {
+            let shown = show(self, entry)?;
+            header.take().map_or(Ok(()), print)?;
+            print(match self.format {
+                Format::Text => shown.text().into(),
+                Format::Csv => shown.csv(has_fractions),
+                Format::Json => shown.json(self.test).into(),
+            })?;
+            if file.is_some() {
+                let unit = self.chart_unit.as_deref().or(entry.time_unit);
+                let chart = shown.chart.counting(unit.map(str::to_owned));
+                charts.push(match &title {
+                    // A chosen title heads all the charts of the file.
+                    Some(title) if charts.is_empty() => chart.titled(title.clone()),
+                    Some(_) => chart.titled(Label::default()),
+                    None => chart,
+                });
+            }
+        }
+        if let Some((path, format)) = file {
+            Chart::write(&charts, path, format, self.chart_width)?
+                .into_iter()
+                .for_each(warn);
+        }
+        Ok(())
+    }
+
+    /// What takes the place of the usual titles of the chart, if anything does.
+    fn chosen_title(&self) -> Result<Option<Label>> {
+        match (&self.chart_title, &self.chart_title_tex) {
+            (Some(text), Some(tex)) => Label::with_tex(text, tex)
+                .map(Some)
+                .map_err(|fault| Error::Input(format!("--chart-title-tex {fault}"))),
+            (Some(text), None) => Ok(Some(text.into())),
+            (None, _) => Ok(self.no_chart_title.then(Label::default)),
+        }
+    }
+
+    /// `more` goes into the title.
+    fn show<S>(
+        &self,
+        entry: &Entry<S>,
+        ranked: &Ranked,
+        (actual, delays): (&[Time], Vec<Time>),
+        (names, lanes): (Vec<String>, Vec<Lane>),
+        more: &str,
+    ) -> Result<Shown> {
+        let inversions = match self.format {
+            Format::Csv => 0,
+            Format::Text => 100 * LISTED_INVERSIONS,
+            Format::Json => usize::MAX,
+        };
+        let ranked = &ranked.clone().released_after(&delays);
+        let (trace, jobs) = (
+            Trace::record(ranked, self.test.need_scheduler()?, actual, inversions),
+            ranked.by_row(&ranked.jobs),
+        );
+        // A malleable job does not keep the size that its time was brought within.
+        let is_moved = |row: &usize| {
+            let time = actual[*row];
+            time != jobs[*row].wcet
+                && trace.times.size(*row, &jobs[*row]).work_left(time, None) != time
+        };
+        if let Some(row) = (0..jobs.len())
+            .find(is_moved)
+            .filter(|_| self.test.policy().fit.keeps_widths())
+        {
+            let size = trace.times.size(row, &jobs[row]);
+            warn(format!(
+                "set {}: job {} gets width {}, so it runs for {} and not for its `actual` {}",
+                entry.id,
+                printable(&names[row]),
+                size.width,
+                entry.unit.show(size.work_left(actual[row], None)),
+                entry.unit.show(actual[row])
+            ));
+        }
+        let title = format!(
+            "Set {} under {}, on {}{more}",
+            entry.id,
+            self.test,
+            plural(ranked.processors, "processor")
+        );
+        let chart = Chart::new(
+            title,
+            ranked.processors,
+            jobs.clone(),
+            lanes,
+            trace.clone(),
+            entry.unit,
+        );
+        Ok(Shown {
+            id: entry.id.clone(),
+            unit: entry.unit,
+            rows: (0..jobs.len()).collect(),
+            all_inversions: trace.inversions.len() < inversions,
+            names,
+            jobs,
+            delays,
+            trace,
+            chart,
+        })
+    }
+
+    fn jobs(&self, entry: &Entry<JobSet>) -> Result<Shown> {
+        let rows = 0..entry.set.jobs().len();
+        let actual: Vec<Time> = rows
+            .clone()
+            .map(|row| entry.actual(row, entry.set.jobs()[row].wcet))
+            .collect();
+        let lanes = rows
+            .clone()
+            .map(|row| Lane {
+                name: entry.name(row),
+                jobs: vec![row],
+            })
+            .collect();
+        self.show(
+            entry,
+            &Ranked::new(&entry.set, after_choosing(self.test).policy())?,
+            (&actual, rows.clone().map(|row| entry.delay(row)).collect()),
+            (rows.map(|row| entry.name(row)).collect(), lanes),
+            "",
+        )
+    }
+
+    fn tasks(&self, entry: &Entry<TaskSet>) -> Result<Shown> {
+        let request = WindowRequest {
+            from: self.from.as_deref(),
+            until: self.until.as_deref(),
+            start: self.start.as_deref(),
+            scenario: self.scenario.as_deref(),
+            as_text: self.format == Format::Text,
+        };
+        let view = request.view(entry, after_choosing(self.test))?;
+        let (Unrolled { ranked, ids }, actual) = view.unroll()?;
+        let ids = ranked.by_row(&ids);
+        let names = ids
+            .iter()
+            .map(|id| format!("{}[{}]", entry.name(id.task.index()), id.number(&view.set)))
+            .collect();
+        let delays = ids.iter().map(|&id| view.delay(id)).collect();
+        let lanes = Lane::per_task(&view.set, &ids, |row| entry.name(row));
+        let since = view.start.as_ref().map_or(String::new(), |start| {
+            format!(
+                ", with time counted from {}",
+                entry.unit.show(start.clone())
+            )
+        });
+        let shown = self.show(entry, &ranked, (&actual, delays), (names, lanes), &since)?;
+        let mut rows: Vec<usize> = (0..ids.len())
+            .filter(|&row| view.window.contains(&ids[row].release))
+            .collect();
+        rows.sort_by_key(|&row| (view.set.frame(ids[row].task).task, ids[row].release));
+        Ok(Shown {
+            rows,
+            chart: shown.chart.within(view.drawn),
+            ..shown
+        })
+    }
+}

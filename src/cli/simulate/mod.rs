@@ -1,0 +1,6 @@
+//! `simulate`: one schedule of each set of a file.
+
+pub(crate) mod choices;
+pub(crate) mod command;
+mod schedule;
+mod window;

@@ -1,0 +1,358 @@
+//! Tests by name, such as `idling/dm` or `rta/pm`.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::str::FromStr;
+
+use easy_ext::ext;
+
+use ganglab_bounds::{Description, Orders};
+use ganglab_model::error::{unknown, Error};
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    AnyTasks, Feature, Features, Fit, NonPreemptiveTasks, Policy, PreemptiveTasks, Priority, Rule,
+    Scheduler, TaskSet,
+};
+
+use super::family::Family;
+use super::method::Method;
+use super::sizing::Sizing;
+
+/// A built-in test, parsed from `scheduler/priority` or `bound/priority`. For tasks with several
+/// widths, a third part says who chooses, as in `gang/dm/fit-fastest` or `rta/pm/best`.
+///
+/// ```
+/// # mod ganglab { pub use {ganglab_decide::*, ganglab_model::{error::Error, *}}; }
+/// let test: ganglab::Test = "limited/dm".parse()?;
+/// assert!(test.is_exact());
+/// # Ok::<(), ganglab::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Test {
+    pub(crate) method: Method,
+    priority: Priority,
+    pub sizing: Option<Sizing>,
+}
+
+impl Test {
+    /// The exact test of a scheduler under a priority order.
+    pub fn exact(scheduler: Scheduler, priority: Priority) -> Self {
+        Self {
+            method: Method::Exact(scheduler),
+            priority,
+            sizing: None,
+        }
+    }
+
+    /// Whether it is exact. The others are `optimal` and the sufficient tests, which never answer
+    /// `unschedulable`.
+    pub fn is_exact(self) -> bool {
+        self.method.family() == Family::Exact
+    }
+
+    /// Whether what its method implies for rigid sets holds with the widths of both tests.
+    fn keeps_its_claim_with(self, other: Self) -> bool {
+        match (self.sizing, other.sizing) {
+            // The other is the ceiling of every choice of widths, or takes only rigid sets.
+            (_, None) => true,
+            (None, Some(_)) => self.method != Method::Optimal,
+            // Only what holds of slots carries over. `limited` does not cover `gang`.
+            (Some(Sizing::Dispatched(own)), Some(Sizing::Dispatched(theirs))) => {
+                own == theirs && self.rule() == other.rule()
+            }
+            (Some(Sizing::Dispatched(_)), Some(_)) => false,
+            (Some(own), Some(theirs)) => own == theirs || theirs == Sizing::Best,
+        }
+    }
+
+    /// The scheduler of an exact test of periodic tasks.
+    pub fn scheduler(self) -> Option<Scheduler> {
+        match self.method {
+            Method::Exact(scheduler) => Some(scheduler),
+            Method::Sporadic(..)
+            | Method::NpAtWcet(_)
+            | Method::LimitedAtWcet
+            | Method::Bound(_)
+            | Method::Optimal => None,
+        }
+    }
+
+    /// The priority order. `optimal` needs none, and has `file`.
+    pub fn priority(self) -> Priority {
+        self.priority
+    }
+
+    /// How its scheduler chooses widths, if it does.
+    pub fn fit(self) -> Option<Fit> {
+        match self.sizing? {
+            Sizing::Dispatched(fit) => Some(fit),
+            Sizing::Fixed(_) | Sizing::Best => None,
+        }
+    }
+}
+
+#[ext(TestExt)]
+pub impl Test
+where
+    Self: Copy,
+{
+    fn method(self) -> Method {
+        self.method
+    }
+
+    /// Who chooses the widths, if its name says so.
+    fn sizing(self) -> Option<Sizing> {
+        self.sizing
+    }
+
+    /// Whether it ever answers `unschedulable`.
+    fn can_refute(self) -> bool {
+        self.method.family() != Family::Sufficient
+    }
+
+    /// Whether `other` cannot refute a set that this test accepts.
+    fn implies(self, other: Self) -> bool {
+        let may_have_this_order =
+            other.searches_orders() && self.priority.is_fixed() && self.method != Method::Optimal;
+        let is_ordered_alike = self.priority == other.priority
+            || may_have_this_order
+            || other.method == Method::Optimal;
+        self.method.implies(other.method) && is_ordered_alike && self.keeps_its_claim_with(other)
+    }
+
+    /// The strongest exact test, or `optimal`, that this one claims to imply.
+    fn claim(self) -> Option<Self> {
+        let method = Method::named(self.method.description().covers.first()?)?;
+        Some(Self {
+            method,
+            priority: if method == Method::Optimal {
+                Priority::FILE
+            } else {
+                self.priority
+            },
+            sizing: None,
+        })
+    }
+
+    /// Its position in `BOUNDS`, if it is one run of an analysis, with no search around that.
+    fn analysis_alone(self) -> Option<usize> {
+        let searches = self.searches_orders() || self.sizing == Some(Sizing::Best);
+        match self.method {
+            Method::Bound(bound) if !searches => Some(bound),
+            _ => None,
+        }
+    }
+
+    /// Whether its order is `best`.
+    fn searches_orders(self) -> bool {
+        self.priority == Priority::BEST
+    }
+
+    /// Whether it takes the rows' own order for priorities.
+    fn follows_rows(self) -> bool {
+        self.priority == Priority::FILE && self.method != Method::Optimal
+    }
+
+    /// What the walk of an exact test does at a job that does not fit.
+    fn rule(self) -> Option<Rule> {
+        match self.method {
+            Method::Exact(scheduler) => Some(scheduler.rule()),
+            Method::Sporadic(_, rule) | Method::NpAtWcet(rule) => Some(rule),
+            Method::LimitedAtWcet => Some(Rule::Stop),
+            Method::Bound(_) | Method::Optimal => None,
+        }
+    }
+
+    /// Its order and its way to choose widths. That of `optimal` may do so at any time.
+    fn policy(self) -> Policy {
+        Policy {
+            priority: self.priority,
+            fit: self.fit().unwrap_or(Fit::Malleable),
+        }
+    }
+
+    fn with_priority(self, priority: Priority) -> Self {
+        Self { priority, ..self }
+    }
+
+    /// The same test with its widths fixed beforehand.
+    fn with_sizing(self, sizing: Sizing) -> Self {
+        Self {
+            sizing: Some(sizing),
+            ..self
+        }
+    }
+
+    /// The test that it is for a rigid set.
+    fn rigid(self) -> Self {
+        let method = match self.method {
+            Method::LimitedAtWcet => Method::Exact(Scheduler::Limited),
+            method => method,
+        };
+        Self {
+            method,
+            sizing: None,
+            ..self
+        }
+    }
+
+    /// The set that its scheduler sees, if a rule fixes the widths beforehand, and the test that it
+    /// is for that set.
+    fn after_its_rule(self, set: &TaskSet) -> (Self, Cow<'_, TaskSet>) {
+        match self.sizing {
+            _ if !set.is_moldable() => (self.rigid(), Cow::Borrowed(set)),
+            Some(Sizing::Fixed(choice)) => (self.rigid(), Cow::Owned(set.chosen(choice))),
+            Some(Sizing::Dispatched(_) | Sizing::Best) | None => (self, Cow::Borrowed(set)),
+        }
+    }
+
+    /// The features of a set that it can decide.
+    fn takes(self) -> Features {
+        self.method
+            .takes()
+            .with_if(self.sizing.is_some(), Feature::Moldable)
+    }
+
+    /// Whether its WCET schedule decides a set with these features.
+    fn is_decided_at_wcet(self, features: Features) -> bool {
+        let has_jitter = features.has(Feature::Jitter);
+        let chooses_widths = features.has(Feature::Moldable) && self.fit().is_some();
+        let seen = Features::NONE
+            .with_if(has_jitter, Feature::Jitter)
+            .with_if(chooses_widths, Feature::Moldable);
+        match self.method {
+            Method::Exact(scheduler) => scheduler.is_decided_at_wcet(seen),
+            Method::NpAtWcet(_) | Method::LimitedAtWcet => true,
+            Method::Sporadic(..) | Method::Bound(_) | Method::Optimal => false,
+        }
+    }
+
+    /// The test whose verdict says whether the WCET schedule of this one meets every deadline.
+    fn at_wcet(self) -> Self {
+        let method = match self.scheduler() {
+            Some(scheduler) if !scheduler.preemption().is_preemptive() => {
+                Method::NpAtWcet(scheduler.rule())
+            }
+            Some(Scheduler::Gang) => Method::Exact(Scheduler::Idling),
+            Some(Scheduler::Limited) if self.fit().is_some() => Method::LimitedAtWcet,
+            _ => self.method,
+        };
+        Self { method, ..self }
+    }
+
+    /// The set in this test's order and model, unless the test does not take it, or has yet to fix
+    /// its widths or its order.
+    fn tasks(self, set: &TaskSet) -> Option<AnyTasks> {
+        let chooses_widths = self
+            .method
+            .takes()
+            .with_if(self.fit().is_some(), Feature::Moldable);
+        if !set.features().are_within(chooses_widths) || self.searches_orders() {
+            return None;
+        }
+        AnyTasks::new(set, self.policy(), self.method.preemption())
+    }
+
+    /// The set in this test's order, if the test is one without preemption that takes the set.
+    fn non_preemptive_tasks(self, set: &TaskSet) -> Option<NonPreemptiveTasks> {
+        if !set.features().are_within(self.method.takes()) || self.searches_orders() {
+            return None;
+        }
+        NonPreemptiveTasks::new(set, self.priority, self.method.preemption())
+    }
+
+    /// The set in this test's order, unless the test or the set is outside the preemptive model.
+    fn preemptive_tasks(self, set: &TaskSet) -> Option<PreemptiveTasks> {
+        if self.searches_orders() {
+            return None;
+        }
+        PreemptiveTasks::new(set, self.priority, self.method.preemption())
+    }
+}
+
+impl fmt::Display for Test {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Description { name, orders, .. } = self.method.description();
+        f.write_str(name)?;
+        if !matches!(orders, Orders::None) {
+            write!(f, "/{}", self.priority)?;
+        }
+        self.sizing.map_or(Ok(()), |sizing| write!(f, "/{sizing}"))
+    }
+}
+
+impl FromStr for Test {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let test = Self::parse(&text.to_lowercase());
+        test.map_err(|cause| {
+            Error::Input(format!("unknown test `{}`: {cause}", text.escape_debug()))
+        })
+    }
+}
+
+impl Test {
+    fn parse(text: &str) -> Result<Self, String> {
+        const FORM: &str = "write it as scheduler/priority, such as idling/dm";
+        let mut parts = text.splitn(3, '/').map(str::trim);
+        let family = parts.next().unwrap_or("");
+        let Some(method) = Method::named(family) else {
+            let names = Vec::from_iter(Method::all().map(|method| method.description().name));
+            return Err(parts
+                .next()
+                .map_or(FORM.into(), |_| unknown("scheduler", family, &names)));
+        };
+        let priority = match method.description().orders {
+            Orders::None => Priority::FILE,
+            orders => read_order(parts.next().ok_or(FORM)?, family, orders)?,
+        };
+        let sizing = match parts.next() {
+            Some(order)
+                if method == Method::Optimal
+                    && order != "best"
+                    && order.parse::<Priority>().is_ok() =>
+            {
+                return Err(format!("`{family}` takes no priority order"));
+            }
+            widths => widths.map(str::parse).transpose()?,
+        };
+        if parts.next().is_some() {
+            return Err(format!("nothing can follow the widths of `{family}`"));
+        }
+        let test = Self {
+            method,
+            priority,
+            sizing,
+        };
+        match (test.fit(), test.scheduler()) {
+            (None, _) => Ok(test),
+            (Some(_), Some(scheduler)) => test.policy().check(scheduler).map(|()| test),
+            (Some(_), None) if method == Method::Optimal => {
+                Err("`optimal` alone is the ceiling of every choice of widths".into())
+            }
+            (Some(fit), None) => Err(format!(
+                "`{fit}` needs an exact test of periodic tasks, and `{family}` needs one width for \
+                 each task; use min-width, min-time, min-area or best"
+            )),
+        }
+    }
+}
+
+fn read_order(order: &str, family: &str, orders: Orders) -> Result<Priority, String> {
+    if order != "best" && order.parse::<Sizing>().is_ok() {
+        return Err(format!(
+            "the priority order comes first, as in {family}/dm/{order}"
+        ));
+    }
+    let priority: Priority = order.parse().map_err(|error: Error| error.to_string())?;
+    match orders {
+        Orders::Fixed if !priority.is_fixed() => {
+            Err(format!("`{family}` needs a fixed priority order"))
+        }
+        Orders::Edf if priority != Priority::EDF => {
+            Err(format!("`{family}` is defined for edf only"))
+        }
+        _ => Ok(priority),
+    }
+}

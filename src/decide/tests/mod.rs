@@ -1,0 +1,5 @@
+//! Verdicts against plain references that try every scenario, order or width.
+
+mod orders;
+mod rigid;
+mod widths;

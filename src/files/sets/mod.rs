@@ -1,0 +1,6 @@
+//! Turns raw rows, from a file of any format, into valid sets in whole ticks.
+
+pub(crate) mod assemble;
+mod frames;
+pub(crate) mod raw;
+pub(crate) mod statements;

@@ -1,0 +1,4 @@
+//! Writes sets and tables as CSV.
+
+pub(crate) mod csv;
+pub(crate) mod prioritised;

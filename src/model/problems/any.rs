@@ -1,0 +1,112 @@
+//! Tasks in whichever model a test is about, for the code that serves every model.
+
+use std::ops::Deref;
+
+use super::moldable::MoldableTasks;
+use super::non_preemptive::NonPreemptiveTasks;
+use super::preemptive::PreemptiveTasks;
+use super::problem::Problem;
+use crate::prelude::*;
+use crate::scheduling::policy::Policy;
+use crate::scheduling::scheduler::Preemption;
+use crate::sets::task_set::TaskSet;
+use crate::Time;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum AnyTasks {
+    Preemptive(PreemptiveTasks),
+    NonPreemptive(NonPreemptiveTasks),
+    Moldable(MoldableTasks),
+}
+
+impl AnyTasks {
+    /// `None` if the set has a feature that is outside the model.
+    pub fn new(set: &TaskSet, policy: Policy, preemption: Preemption) -> Option<Self> {
+        if set.is_moldable() {
+            return MoldableTasks::new(set, policy, preemption).map(Self::Moldable);
+        }
+        let priority = policy.priority;
+        match preemption {
+            Preemption::Preemptive => {
+                PreemptiveTasks::new(set, priority, preemption).map(Self::Preemptive)
+            }
+            Preemption::NonPreemptive => {
+                NonPreemptiveTasks::new(set, priority, preemption).map(Self::NonPreemptive)
+            }
+        }
+    }
+}
+
+impl Deref for AnyTasks {
+    type Target = Problem;
+
+    fn deref(&self) -> &Problem {
+        TasksRef::from(self).problem()
+    }
+}
+
+/// A reference to tasks of any model.
+#[derive(Debug, Clone, Copy)]
+pub enum TasksRef<'a> {
+    Preemptive(&'a PreemptiveTasks),
+    NonPreemptive(&'a NonPreemptiveTasks),
+    Moldable(&'a MoldableTasks),
+}
+
+impl<'a> TasksRef<'a> {
+    pub fn problem(self) -> &'a Problem {
+        match self {
+            Self::Preemptive(tasks) => tasks,
+            Self::NonPreemptive(tasks) => tasks,
+            Self::Moldable(tasks) => tasks,
+        }
+    }
+
+    pub fn preemption(self) -> Preemption {
+        match self {
+            Self::Preemptive(_) => Preemption::Preemptive,
+            Self::NonPreemptive(_) => Preemption::NonPreemptive,
+            Self::Moldable(tasks) => tasks.preemption(),
+        }
+    }
+
+    /// S_n where a schedule repeats from there, and else O_max. `None` beyond the horizon.
+    pub fn lead_in(self) -> Option<Time> {
+        PreemptiveTasks::lead_in(&self.problem().tasks, self.repeats_from_settle_time())
+    }
+
+    /// Whether the theorem of Goossens and Berten holds, by which a schedule repeats from S_n.
+    /// Its induction needs only that a job's schedule follows from those above it, so it holds for
+    /// a choice of widths too.
+    pub fn repeats_from_settle_time(self) -> bool {
+        self.preemption().is_preemptive() && self.problem().fixed
+    }
+}
+
+impl<'a> From<&'a PreemptiveTasks> for TasksRef<'a> {
+    fn from(tasks: &'a PreemptiveTasks) -> Self {
+        Self::Preemptive(tasks)
+    }
+}
+
+impl<'a> From<&'a NonPreemptiveTasks> for TasksRef<'a> {
+    fn from(tasks: &'a NonPreemptiveTasks) -> Self {
+        Self::NonPreemptive(tasks)
+    }
+}
+
+impl<'a> From<&'a MoldableTasks> for TasksRef<'a> {
+    fn from(tasks: &'a MoldableTasks) -> Self {
+        Self::Moldable(tasks)
+    }
+}
+
+impl<'a> From<&'a AnyTasks> for TasksRef<'a> {
+    fn from(tasks: &'a AnyTasks) -> Self {
+        match tasks {
+            AnyTasks::Preemptive(tasks) => tasks.into(),
+            AnyTasks::NonPreemptive(tasks) => tasks.into(),
+            AnyTasks::Moldable(tasks) => tasks.into(),
+        }
+    }
+}

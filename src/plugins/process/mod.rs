@@ -1,0 +1,9 @@
+//! Starts, watches and ends the processes in which a user's test runs.
+
+pub(crate) mod commands;
+pub(crate) mod definition;
+mod lookup;
+pub(crate) mod program;
+mod session;
+mod supervisor;
+pub(crate) mod worker;

@@ -1,0 +1,13 @@
+//! Campaigns, and the result folders that they leave.
+
+mod dropping;
+mod folder;
+mod interruptions;
+mod late_errors;
+mod mining;
+mod running;
+mod slurm;
+mod source;
+mod stored;
+mod timing;
+mod widths;

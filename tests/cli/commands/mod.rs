@@ -1,0 +1,10 @@
+//! `check`, `simulate` and `mine` on sets of every model.
+
+mod cases;
+mod check;
+mod np_analyses;
+mod np_commands;
+mod np_sporadic;
+mod orders;
+mod verdicts;
+mod widths;

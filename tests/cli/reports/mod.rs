@@ -1,0 +1,4 @@
+//! Figures, captions, tables and charts.
+
+mod figures;
+mod papers;
