@@ -4,7 +4,7 @@ use ganglab_bounds::Analysis;
 use ganglab_exact::job_sets::OpenPart;
 use ganglab_exact::orders::Searched;
 use ganglab_exact::{DistantMiss, MissingRun};
-use ganglab_model::{Decision, Reason, Scenario, Size, Verdict};
+use ganglab_model::{Decided, Decision, Reason, Scenario, Size, Verdict};
 
 use crate::chosen::Chosen;
 use crate::test::method::Method;
@@ -42,6 +42,15 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// What an exact algorithm has found, unless that is `unknown`.
+    pub(crate) fn of_decided<Witness>(
+        Decided { decision, witness }: Decided<Witness>,
+        evidence: fn(Witness) -> Evidence,
+    ) -> Option<Self> {
+        let evidence = witness.map_or(Evidence::None, evidence);
+        (decision != Decision::UNKNOWN).then_some(Self { decision, evidence })
+    }
+
     /// What a search for an order shows. Only a test that `can_refute` says that every one misses.
     pub(crate) fn of_order(searched: Searched, can_refute: bool) -> Self {
         match searched {

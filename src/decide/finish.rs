@@ -1,5 +1,7 @@
-//! Hands each test to the steps for its set: those for `rigid` tasks, those for `moldable` ones, or
-//! the searches for the best `widths` and `orders`.
+//! Decides a set under any built-in test. If the test's name says how to fix the widths, or asks
+//! for the `best` order or widths, that is settled here. The pipeline does the rest.
+
+use std::borrow::Cow;
 
 use ganglab_model::prelude::*;
 use ganglab_model::{Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdict};
@@ -8,7 +10,7 @@ use crate::best::{orders, widths};
 use crate::chosen::Chosen;
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
-use crate::pipeline::{moldable, rigid};
+use crate::pipeline::{self, Pipeline};
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::sizing::Sizing;
@@ -47,25 +49,9 @@ pub fn screen(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Optio
 
 /// The same for tests that have an order.
 fn screen_in_order(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Option<Decision>> {
-    let (with_widths, without): (Vec<&TaskSet>, Vec<&TaskSet>) =
-        sets.iter().partition(|set| set.is_moldable());
-    let rigid_tests: Vec<Test> = tests.iter().map(|test| test.rigid()).collect();
-    let of_rigid = rigid::screen(&without, &rigid_tests, options);
-    if with_widths.is_empty() {
-        return of_rigid;
-    }
-    let mut of_moldable = moldable::screen(&with_widths, tests, options);
+    let mut decisions = pipeline::screen(sets, tests, options);
     for choice in Choice::ALL {
-        screen_after(choice, &with_widths, tests, options, &mut of_moldable);
-    }
-    let mut parts = [of_rigid.into_iter(), of_moldable.into_iter()];
-    let mut decisions = Vec::with_capacity(sets.len() * tests.len());
-    for set in sets {
-        decisions.extend(
-            parts[usize::from(set.is_moldable())]
-                .by_ref()
-                .take(tests.len()),
-        );
+        screen_after(choice, sets, tests, options, &mut decisions);
     }
     decisions
 }
@@ -86,16 +72,17 @@ fn screen_after(
     if wanted.is_empty() {
         return;
     }
-    let chosen: Vec<TaskSet> = sets.iter().map(|set| set.chosen(choice)).collect();
+    let rows = sets.iter().zip(decisions.chunks_mut(tests.len()));
+    let moldable = rows.filter(|(set, _)| set.is_moldable());
+    let (chosen, decisions): (Vec<TaskSet>, Vec<_>) = moldable
+        .map(|(set, decisions)| (set.chosen(choice), decisions))
+        .unzip();
     let rigid_tests: Vec<Test> = wanted
         .iter()
         .map(|&position| tests[position].rigid())
         .collect();
-    let screened = rigid::screen(&Vec::from_iter(&chosen), &rigid_tests, options);
-    for (decisions, screened) in decisions
-        .chunks_mut(tests.len())
-        .zip(screened.chunks(wanted.len()))
-    {
+    let screened = pipeline::screen(&Vec::from_iter(&chosen), &rigid_tests, options);
+    for (decisions, screened) in decisions.into_iter().zip(screened.chunks(wanted.len())) {
         for (&position, &decision) in wanted.iter().zip(screened) {
             if tests[position].sizing != Some(Sizing::Best) {
                 decisions[position] = decision;
@@ -110,8 +97,7 @@ fn screen_after(
 pub struct Finisher<'a> {
     set: &'a TaskSet,
     options: &'a Options,
-    rigid: rigid::Finisher<'a>,
-    moldable: moldable::Finisher<'a>,
+    pipeline: Pipeline<'a>,
 }
 
 impl<'a> Finisher<'a> {
@@ -119,25 +105,19 @@ impl<'a> Finisher<'a> {
         Self {
             set,
             options,
-            rigid: rigid::Finisher::new(set, options),
-            moldable: moldable::Finisher::new(set, options),
+            pipeline: Pipeline::new(set, options),
         }
     }
 
     /// Decides the set under a test that the screening of a batch left open.
     pub fn finish(&mut self, test: Test) -> Finding {
-        if test.searches_orders() && (test.sizing != Some(Sizing::Best) || !self.set.is_moldable())
-        {
-            let (test, set) = test.after_its_rule(self.set);
-            return orders::of_tasks(&set, test, self.options);
+        if test.sizing == Some(Sizing::Best) && self.set.is_moldable() {
+            return widths::of_tasks(self.set, test.rigid(), self.options);
         }
-        match test.sizing {
-            _ if !self.set.is_moldable() => self.rigid.finish(test.rigid()),
-            Some(Sizing::Fixed(choice)) => {
-                rigid::Finisher::new(&self.set.chosen(choice), self.options).finish(test.rigid())
-            }
-            Some(Sizing::Best) => widths::of_tasks(self.set, test.rigid(), self.options),
-            Some(Sizing::Dispatched(_)) | None => self.moldable.finish(test),
+        match test.after_its_rule(self.set) {
+            (test, set) if test.searches_orders() => orders::of_tasks(&set, test, self.options),
+            (test, Cow::Owned(rigid)) => Pipeline::new(&rigid, self.options).finish(test),
+            (test, Cow::Borrowed(_)) => self.pipeline.finish(test),
         }
     }
 
@@ -158,17 +138,11 @@ impl<'a> Finisher<'a> {
     }
 
     /// The scenario with which such a test's own steps refute it, if that is how they end.
-    pub fn scenario(&mut self, test: Test) -> Option<Scenario> {
-        match test.sizing {
-            _ if !self.set.is_moldable() => self.rigid.scenario(test.rigid()),
-            Some(Sizing::Fixed(choice)) => {
-                rigid::Finisher::new(&self.set.chosen(choice), self.options).scenario(test.rigid())
-            }
-            Some(Sizing::Dispatched(_)) => match self.moldable.finish(test).evidence {
-                Evidence::Scenario(scenario) => Some(scenario),
-                _ => None,
-            },
-            Some(Sizing::Best) | None => None,
+    pub fn scenario(&self, test: Test) -> Option<Scenario> {
+        let (test, set) = test.after_its_rule(self.set);
+        match Pipeline::new(&set, self.options).own_steps(test).evidence {
+            Evidence::Scenario(scenario) => Some(scenario),
+            _ => None,
         }
     }
 }

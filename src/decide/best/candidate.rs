@@ -1,13 +1,10 @@
-//! Every step for one set and one test that has nothing left to search for: its order is given, and
-//! its widths are fixed or left to the scheduler.
+//! Decides the candidates of a search, whose budget pays for them.
 
-use ganglab_model::prelude::*;
-use ganglab_model::{Decision, OutOfBudget, Quota, TaskSet, Verdict};
+use ganglab_model::{OutOfBudget, Quota, TaskSet, Verdict};
 
 use crate::finding::Finding;
 use crate::options::Options;
-use crate::pipeline::{moldable, rigid};
-use crate::prelude::*;
+use crate::pipeline::{screen, Pipeline};
 use crate::test::built_in::Test;
 
 /// The scenarios that a candidate of a search costs if an exact test needs more than its WCET
@@ -30,22 +27,6 @@ pub(crate) fn at_a_cost<T>(
     Ok(result)
 }
 
-/// What the kernel decides of sets that are all rigid, or all moldable.
-pub(crate) fn screen(sets: &[&TaskSet], test: Test, options: &Options) -> Vec<Option<Decision>> {
-    if sets.first().is_some_and(|set| set.is_moldable()) {
-        return moldable::screen(sets, &[test], options);
-    }
-    rigid::screen(sets, &[test.rigid()], options)
-}
-
-/// Decides a set that the screening has left open.
-pub(crate) fn finish(set: &TaskSet, test: Test, options: &Options) -> Finding {
-    if set.is_moldable() {
-        return moldable::Finisher::new(set, options).finish(test);
-    }
-    rigid::Finisher::new(set, options).finish(test.rigid())
-}
-
 /// Decides a candidate of a search, whose `scenarios` pay for the later steps of an exact test.
 pub(crate) fn decide(
     set: &TaskSet,
@@ -53,13 +34,13 @@ pub(crate) fn decide(
     options: &Options,
     scenarios: &mut Quota,
 ) -> Result<Finding, OutOfBudget> {
-    match screen(&[set], test, options)[0] {
+    match screen(&[set], &[test], options)[0] {
         Some(decision) => Ok(decision.into()),
         None if test.is_exact() => at_a_cost(
             scenarios,
-            || finish(set, test, options),
+            || Pipeline::new(set, options).finish(test),
             |finding| finding.decision.verdict,
         ),
-        None => Ok(finish(set, test, options)),
+        None => Ok(Pipeline::new(set, options).finish(test)),
     }
 }

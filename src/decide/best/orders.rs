@@ -3,22 +3,22 @@
 use std::cell::Cell;
 use std::convert::Infallible;
 
-use ganglab_bounds::{optimal, BOUNDS};
+use ganglab_bounds::BOUNDS;
 use ganglab_exact::goossens_berten::{follow, Followed};
 use ganglab_exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
 use ganglab_exact::orders::from_the_top::{Judged, Search};
 use ganglab_exact::orders::{FreeProcessors, Searched};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    hyperperiod, weight, AnyTasks, Budget, Decision, JobId, OutOfBudget, Preemption,
-    PreemptiveTasks, Priority, Quota, Rank, Reason, Row, Rule, Task, TaskSet, Time, Verdict,
+    hyperperiod, weight, AnyTasks, Budget, Decision, JobId, OutOfBudget, Priority, Quota, Rank,
+    Reason, Row, Rule, Task, TaskSet, Time, Verdict,
 };
 use ganglab_simulate::{followed_jobs, hyperperiod_jobs, Advance, PeriodicSchedule, Unrolled};
 
 use super::candidate;
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
-use crate::pipeline::moldable;
+use crate::pipeline::{ceiling, Pipeline};
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
@@ -115,17 +115,7 @@ fn usual_orders(set: &TaskSet) -> Vec<Vec<Row>> {
 }
 
 fn is_beyond_any_scheduler(set: &TaskSet, options: &Options) -> bool {
-    if set.is_moldable() {
-        return moldable::ceiling(set, options).verdict == Verdict::Unschedulable;
-    }
-    let on_time = PreemptiveTasks::new(
-        &set.without_jitter(),
-        Priority::FILE,
-        Preemption::Preemptive,
-    );
-    on_time.is_some_and(|problem| {
-        optimal::verdict(&problem, &mut Quota(options.budget.jobs)) == Ok(Verdict::Unschedulable)
-    })
+    ceiling(set, Priority::FILE, options).verdict == Verdict::Unschedulable
 }
 
 /// `None` unless the test places preemptive rigid tasks one below the other.
@@ -138,8 +128,9 @@ fn from_the_top(set: &TaskSet, test: Test, options: &Options) -> Option<Searched
     let mut scenarios = Quota(options.budget.scenarios);
     let judge = |order: &[Row], _: &mut Quota| {
         scenarios.spend(weight(order.len()) as usize)?;
-        let is_accepted =
-            candidate::finish(&set.with_order(order), test, options).is(Verdict::Schedulable);
+        let is_accepted = Pipeline::new(&set.with_order(order), options)
+            .finish(test)
+            .is(Verdict::Schedulable);
         Ok(if is_accepted {
             Judged::Passes
         } else {
@@ -276,7 +267,10 @@ fn conflict(
     let Method::Bound(bound) = test.method else {
         return conflict_of_a_schedule(set, &problem, test, options, scenarios);
     };
-    if candidate::finish(set, test, options).is(Verdict::Schedulable) {
+    if Pipeline::new(set, options)
+        .finish(test)
+        .is(Verdict::Schedulable)
+    {
         return Ok(None);
     }
     let failing = BOUNDS[bound]

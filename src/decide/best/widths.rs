@@ -18,7 +18,7 @@ use super::{candidate, job_orders, orders};
 use crate::chosen::Chosen;
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
-use crate::pipeline::{moldable, rigid};
+use crate::pipeline::{ceiling, rigid, Pipeline};
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
@@ -81,7 +81,7 @@ fn search_for_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
             return passing(finding, sizes);
         }
     }
-    let ceiling = moldable::ceiling(set, options);
+    let ceiling = ceiling(set, Priority::FILE, options);
     if ceiling.verdict == Verdict::Unschedulable {
         return if test.can_refute() {
             ceiling.into()
@@ -373,12 +373,7 @@ fn judge_tasks(
     .into_iter();
     let mut judgements = Vec::with_capacity(sets.len());
     for (set, early_miss) in sets.iter().zip(early_misses) {
-        let finish = || {
-            rigid::Finisher::new(set, options)
-                .finish(test)
-                .decision
-                .verdict
-        };
+        let finish = || Pipeline::new(set, options).finish(test).decision.verdict;
         let judgement = match early_miss.map(Judged::Misses) {
             Some(judgement) => judgement,
             None => match screened.next().flatten() {

@@ -217,7 +217,7 @@ impl Explanation {
     fn of_moldable_set(set: &TaskSet, test: Test, options: &Options) -> Self {
         let finding = screen(&[set], &[test], options)[0]
             .map_or_else(|| Finisher::new(set, options).finish(test), Finding::from);
-        let Some(problem) = crate::pipeline::moldable::problem(test, set) else {
+        let Some(problem) = test.moldable_tasks(set) else {
             return Self::bare(finding.decision);
         };
         let schedule = test.rule().map(|rule| Followed {

@@ -1,7 +1,40 @@
-//! The steps that decide a set.
+//! The steps that decide a set, under a test that has no order or widths left to search for.
+//!
+//! A set is decided in two stages.
+//!
+//! 1. [`screen`] follows the WCET schedules of many sets side by side, in the lanes of the vector
+//!    kernel. That decides most sets.
+//! 2. A [`Pipeline`] takes each set that is still open through a list of steps, from the cheapest
+//!    to the dearest, until one has a verdict.
+//!
+//! Each model of tasks lists its steps in a file of its own: `preemptive`, `non_preemptive` and
+//! `moldable`. A step takes the type of its model, so a step in the wrong list does not compile.
 
+mod common_steps;
 pub(crate) mod distinct;
-pub(crate) mod moldable;
+mod driver;
+mod moldable;
 mod non_preemptive;
 mod preemptive;
+mod preemptive_screen;
 pub(crate) mod rigid;
+mod wcet_screen;
+
+use ganglab_model::{Decision, TaskSet};
+
+use crate::options::Options;
+use crate::test::built_in::Test;
+
+pub(crate) use common_steps::ceiling;
+pub(crate) use driver::Pipeline;
+
+/// What the kernel decides, for each set in turn and each test within it. `None` is still open.
+pub(crate) fn screen(
+    sets: &[&TaskSet],
+    tests: &[Test],
+    options: &Options,
+) -> Vec<Option<Decision>> {
+    let mut decisions = rigid::screen(sets, tests, options);
+    moldable::SCREEN.fill_in(sets, tests, options, &mut decisions);
+    decisions
+}

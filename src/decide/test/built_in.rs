@@ -10,8 +10,8 @@ use ganglab_bounds::{Description, Orders};
 use ganglab_model::error::{unknown, Error};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    AnyTasks, Feature, Features, Fit, NonPreemptiveTasks, Policy, PreemptiveTasks, Priority, Rule,
-    Scheduler, TaskSet,
+    AnyTasks, Feature, Features, Fit, MoldableTasks, NonPreemptiveTasks, Policy, PreemptiveTasks,
+    Priority, Rule, Scheduler, TaskSet,
 };
 
 use super::family::Family;
@@ -171,6 +171,10 @@ where
         }
     }
 
+    fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
     fn with_priority(self, priority: Priority) -> Self {
         Self { priority, ..self }
     }
@@ -253,12 +257,21 @@ where
         AnyTasks::new(set, self.policy(), self.method.preemption())
     }
 
-    /// The set in this test's order, if the test is one without preemption that takes the set.
+    /// The same, if the test is one without preemption and the set is rigid.
     fn non_preemptive_tasks(self, set: &TaskSet) -> Option<NonPreemptiveTasks> {
-        if !set.features().are_within(self.method.takes()) || self.searches_orders() {
-            return None;
+        let is_in_the_model = !self.method.preemption().is_preemptive() && !set.is_moldable();
+        match is_in_the_model.then(|| self.tasks(set))?? {
+            AnyTasks::NonPreemptive(tasks) => Some(tasks),
+            AnyTasks::Preemptive(_) | AnyTasks::Moldable(_) => None,
         }
-        NonPreemptiveTasks::new(set, self.priority, self.method.preemption())
+    }
+
+    /// The same, if the set is moldable.
+    fn moldable_tasks(self, set: &TaskSet) -> Option<MoldableTasks> {
+        match set.is_moldable().then(|| self.tasks(set))?? {
+            AnyTasks::Moldable(tasks) => Some(tasks),
+            AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) => None,
+        }
     }
 
     /// The set in this test's order, unless the test or the set is outside the preemptive model.

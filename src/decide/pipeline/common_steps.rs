@@ -1,0 +1,98 @@
+//! The steps that several models take.
+
+use ganglab_bounds::{malleable, optimal, BOUNDS};
+use ganglab_model::prelude::*;
+use ganglab_model::{
+    Decision, MoldableTasks, Preemption, PreemptiveTasks, Priority, Quota, Reason, Scheduler,
+    TaskSet, TasksRef, Verdict,
+};
+
+use super::driver::{Model, Question, Step};
+use crate::finding::{Evidence, Finding};
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::method::Method;
+
+impl<M: Model> Step<M> {
+    /// All the own steps of the method, as one step of a longer list.
+    pub const OWN_STEPS: Self = Self::Run("own steps", |question| Some(question.own_steps()));
+
+    /// The test `optimal`.
+    pub const OPTIMAL: Self = Self::Run("optimal", |question| {
+        Some(ceiling(question.set, question.test.priority(), question.options).into())
+    });
+
+    /// Refutes a set that no scheduler can pass. It is the last resort of an exact test.
+    pub const CEILING: Self = Self::Run("ceiling", |question| {
+        let finding = question.under(Method::Optimal).take(&[Self::OPTIMAL]);
+        finding.filter(|finding| finding.is(Verdict::Unschedulable))
+    });
+}
+
+impl<M: Model> Step<M>
+where
+    for<'a> &'a M: Into<TasksRef<'a>>,
+{
+    /// The analysis of an analytical test.
+    pub const ANALYSIS: Self = Self::Run("analysis", analysis);
+
+    /// The first analytical test that the method trusts, and that accepts the set.
+    pub const TRUSTED_BOUNDS: Self = Self::Run("trusted bounds", |question| {
+        let mut trusted = question.test.method.trusted_bounds(question.tasks);
+        trusted.find_map(|bound| {
+            let finding = question.under(Method::Bound(bound)).take(&[Self::ANALYSIS]);
+            finding.filter(|finding| finding.is(Verdict::Schedulable))
+        })
+    });
+}
+
+impl<M> Question<'_, M> {
+    /// The scheduler, unless its WCET schedule decides the set. The kernel has then followed that
+    /// as far as the budget goes, and nothing is left to do.
+    pub fn scheduler_with_many_scenarios(&self) -> Option<Scheduler> {
+        let is_decided_at_wcet = self.test.is_decided_at_wcet(self.set.features());
+        self.test.scheduler().filter(|_| !is_decided_at_wcet)
+    }
+}
+
+fn analysis<M>(question: &mut Question<'_, M>) -> Option<Finding>
+where
+    for<'a> &'a M: Into<TasksRef<'a>>,
+{
+    let Method::Bound(bound) = question.test.method else {
+        return None;
+    };
+    let work = question.options.budget.jobs;
+    let analysis = BOUNDS[bound].analyse(question.tasks, work).ok()?;
+    let (verdict, evidence) = if analysis.accepted {
+        (Verdict::Schedulable, Evidence::Proof(bound))
+    } else {
+        (Verdict::Unknown, Evidence::Rejection(Box::new(analysis)))
+    };
+    let decision = Decision {
+        verdict,
+        reason: Reason::Bound,
+    };
+    Some(Finding { decision, evidence })
+}
+
+/// The verdict of `optimal`, with every job released when it arrives. The order of a rigid set
+/// affects only how much of the budget that takes.
+pub(crate) fn ceiling(set: &TaskSet, order: Priority, options: &Options) -> Decision {
+    let on_time = &set.without_jitter();
+    let quota = &mut Quota(options.budget.jobs);
+    let verdict = if set.is_moldable() {
+        let tasks = MoldableTasks::new(on_time, Priority::FILE.into(), Preemption::Preemptive);
+        tasks.map(|tasks| malleable::verdict(&tasks, quota))
+    } else {
+        let tasks = PreemptiveTasks::new(on_time, order, Preemption::Preemptive);
+        tasks.map(|tasks| optimal::verdict(&tasks, quota))
+    };
+    match verdict {
+        Some(Ok(verdict)) => Decision {
+            verdict,
+            reason: Reason::Optimal,
+        },
+        Some(Err(_)) | None => Decision::UNKNOWN,
+    }
+}

@@ -1,0 +1,201 @@
+//! Runs the steps of any model, and carries verdicts between related tests.
+//!
+//! Test A *implies* test B if B passes every set that A passes. A proof under A is then a proof
+//! under B, and a miss under B is a miss under A. So before an exact test says `unknown`, it takes
+//! the steps of the tests that it is related to. It does so whether or not those were asked for,
+//! and so no verdict depends on the list of tests.
+
+use std::ops::Deref;
+
+use ganglab_model::prelude::*;
+use ganglab_model::{AnyTasks, Decision, Problem, TaskSet, Verdict};
+
+use crate::finding::{Evidence, Finding};
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::built_in::Test;
+use crate::test::method::Method;
+
+/// A model of tasks, with the steps that decide its sets.
+pub(super) trait Model: Deref<Target = Problem> + Sized + 'static {
+    /// The steps of a method that the screening has left open.
+    fn own_steps(method: Method) -> &'static [Step<Self>];
+
+    /// What an exact method tries if its own steps end without a verdict.
+    fn later_steps(method: Method) -> &'static [Step<Self>];
+
+    /// The method whose own steps stand in for those of `method`, because both have the same
+    /// verdict on these tasks.
+    fn equivalent(&self, method: Method) -> Method {
+        method
+    }
+}
+
+/// One entry of a list of steps. The first that finds something ends the list, even if what it
+/// finds is `unknown`.
+pub(super) enum Step<M: 'static> {
+    /// An algorithm. It runs once for each method and set. Its name tells its results from those of
+    /// others in the cache.
+    Run(&'static str, Algorithm<M>),
+    /// Takes these steps under another method, and finds its verdict if that carries over.
+    CarryFrom(Method, &'static [Step<M>]),
+}
+
+type Algorithm<M> = fn(&mut Question<'_, M>) -> Option<Finding>;
+
+/// What a step is asked: one set under one test.
+pub(super) struct Question<'a, M> {
+    pub set: &'a TaskSet,
+    /// The set in priority order.
+    pub tasks: &'a M,
+    pub test: Test,
+    pub options: &'a Options,
+    results: &'a mut Results,
+}
+
+/// What each step has found of one set in one order, by its method and its name.
+type Results = Vec<((Method, &'static str), Option<Finding>)>;
+
+/// Decides one set. Whatever two of its tests share is computed once.
+pub(crate) struct Pipeline<'a> {
+    set: &'a TaskSet,
+    options: &'a Options,
+    cache: Vec<(AnyTasks, Results)>,
+}
+
+/// Which lists of steps a test takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extent {
+    OwnSteps,
+    AllSteps,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(set: &'a TaskSet, options: &'a Options) -> Self {
+        Self {
+            set,
+            options,
+            cache: Vec::new(),
+        }
+    }
+
+    /// Decides the set under a test that the screening has left open.
+    pub fn finish(&mut self, test: Test) -> Finding {
+        self.run(test, Extent::AllSteps)
+    }
+
+    /// The same, without the help of related tests.
+    pub fn own_steps(&mut self, test: Test) -> Finding {
+        self.run(test, Extent::OwnSteps)
+    }
+
+    fn run(&mut self, test: Test, extent: Extent) -> Finding {
+        let Self { set, options, .. } = *self;
+        let test = if set.is_moldable() {
+            test
+        } else {
+            test.rigid()
+        };
+        let Some(tasks) = test.tasks(set) else {
+            return Decision::UNKNOWN.into();
+        };
+        let known = self.cache.iter().position(|(other, _)| *other == tasks);
+        let position = known.unwrap_or(self.cache.len());
+        if known.is_none() {
+            self.cache.push((tasks, Results::new()));
+        }
+        let (tasks, results) = &mut self.cache[position];
+
+        match tasks {
+            AnyTasks::Preemptive(tasks) => {
+                Question::new(set, tasks, test, options, results).answer(extent)
+            }
+            AnyTasks::NonPreemptive(tasks) => {
+                Question::new(set, tasks, test, options, results).answer(extent)
+            }
+            AnyTasks::Moldable(tasks) => {
+                Question::new(set, tasks, test, options, results).answer(extent)
+            }
+        }
+    }
+}
+
+impl<'a, M: Model> Question<'a, M> {
+    fn new(
+        set: &'a TaskSet,
+        tasks: &'a M,
+        test: Test,
+        options: &'a Options,
+        results: &'a mut Results,
+    ) -> Self {
+        Self {
+            set,
+            tasks,
+            test,
+            options,
+            results,
+        }
+    }
+
+    fn answer(&mut self, extent: Extent) -> Finding {
+        let own = self.own_steps();
+        if !own.is(Verdict::Unknown) || !self.test.is_exact() || extent == Extent::OwnSteps {
+            return own;
+        }
+        self.take(M::later_steps(self.test.method)).unwrap_or(own)
+    }
+
+    /// The question about the same tasks under another method.
+    pub fn under(&mut self, method: Method) -> Question<'_, M> {
+        Question {
+            test: self.test.with_method(method),
+            results: self.results,
+            ..*self
+        }
+    }
+
+    pub fn own_steps(&mut self) -> Finding {
+        let method = self.tasks.equivalent(self.test.method);
+        let finding = self.under(method).take(M::own_steps(method));
+        finding.unwrap_or(Decision::UNKNOWN.into())
+    }
+
+    /// Takes some steps in order, up to the first that finds something.
+    pub fn take(&mut self, steps: &[Step<M>]) -> Option<Finding> {
+        steps.iter().find_map(|step| match *step {
+            Step::Run(name, algorithm) => self.run_once(name, algorithm),
+            Step::CarryFrom(other, steps) => self.carry_from(other, steps),
+        })
+    }
+
+    fn run_once(&mut self, name: &'static str, algorithm: Algorithm<M>) -> Option<Finding> {
+        let key = (self.test.method, name);
+        if let Some((_, finding)) = self.results.iter().find(|(known, _)| *known == key) {
+            return finding.clone();
+        }
+        let finding = algorithm(self);
+        self.results.push((key, finding.clone()));
+        finding
+    }
+
+    /// The direction comes from the table of implications. So a method that is listed by mistake
+    /// cannot give a wrong verdict.
+    fn carry_from(&mut self, other: Method, steps: &[Step<M>]) -> Option<Finding> {
+        let method = self.test.method;
+        if other == method || !self.tasks.features().are_within(other.takes()) {
+            return None;
+        }
+        let carried = if other.implies(method) {
+            Verdict::Schedulable
+        } else if method.implies(other) {
+            Verdict::Unschedulable
+        } else {
+            return None;
+        };
+        let finding = self.under(other).take(steps)?;
+        finding.is(carried).then_some(Finding {
+            decision: finding.decision,
+            evidence: Evidence::Carried(other),
+        })
+    }
+}
