@@ -149,7 +149,7 @@ impl Witness {
         }
         Some(
             ranked
-                .engine(self.scheduler)
+                .engine(self.dispatcher())
                 .run_each_at(|job| job.wcet)
                 .finish,
         )

@@ -72,10 +72,10 @@ impl<'a> Schedules<'a> {
             witness.set.tables(),
             witness.rows(),
         );
-        let mut engine =
-            Engine::new(jobs, witness.set.processors(), witness.scheduler).molded(molding.as_ref());
+        let mut engine = Engine::new(jobs, witness.set.processors(), witness.dispatcher())
+            .molded(molding.as_ref());
         let released: Vec<Job> = jobs.iter().map(Job::at_latest_release).collect();
-        let mut delayed = Engine::new(&released, witness.set.processors(), witness.scheduler)
+        let mut delayed = Engine::new(&released, witness.set.processors(), witness.dispatcher())
             .molded(molding.as_ref());
         Self {
             witness,

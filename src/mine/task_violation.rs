@@ -5,7 +5,7 @@ use std::ops::Range;
 use ganglab_decide::prelude::*;
 use ganglab_decide::Test;
 use ganglab_model::prelude::*;
-use ganglab_model::{with_ranks, Job, Preemption, Priority, Rank, Scenario, TaskSet, Time};
+use ganglab_model::{with_ranks, Job, Priority, Rank, Scenario, TaskSet, Time};
 use ganglab_search::{ExtremeSchedules, Kind};
 use ganglab_simulate::{Engine, Ranked, Unrolled};
 
@@ -43,11 +43,9 @@ impl TaskViolation {
         }
         let Unrolled { mut ranked, ids } = Unrolled::new(set, test.policy(), self.window.clone());
         let offender = Rank::all(ids.len()).find(|&rank| ids[rank] == self.scenario.job)?;
-        let scheduler = test.scheduler()?;
-        match scheduler.preemption() {
-            // A job never delays one above it.
-            Preemption::Preemptive => ranked.jobs.truncate(offender.index() + 1),
-            Preemption::NonPreemptive => {}
+        let dispatcher = test.dispatcher()?;
+        if dispatcher.traits().ignores_lower_jobs() {
+            ranked.jobs.truncate(offender.index() + 1);
         }
         for (job, &id) in ranked.jobs.iter_mut().zip(&ids) {
             job.jitter = job.jitter.min(self.scenario.delay(id));
@@ -55,10 +53,11 @@ impl TaskViolation {
         let actual: Vec<Time> = with_ranks(&ranked.jobs)
             .map(|(rank, job)| self.scenario.actual(ids[rank], job.wcet))
             .collect();
-        let extremes = ExtremeSchedules::new(&mut ranked.engine(scheduler), self.window.end);
+        let extremes = ExtremeSchedules::new(&mut ranked.engine(dispatcher), self.window.end);
         let released: Vec<Job> = ranked.jobs.iter().map(Job::at_latest_release).collect();
-        let mut engine =
-            Engine::new(&released, ranked.processors, scheduler).molded(ranked.molding.as_ref());
+        let mut engine = Engine::new(&released, ranked.processors, dispatcher)
+            .of_tasks(&ranked.tasks)
+            .molded(ranked.molding.as_ref());
         let times = engine.run(&actual, &mut ());
         if !extremes.shows(self.kind, offender, times) {
             return None;

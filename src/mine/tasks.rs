@@ -4,8 +4,9 @@ use ganglab_decide::prelude::*;
 use ganglab_decide::{screen, Finisher, Options, Test};
 use ganglab_exact::last_idle;
 use ganglab_model::prelude::*;
-use ganglab_model::{AnyTasks, Preemption, Rank, Scenario, Scheduler, TaskSet};
+use ganglab_model::{AnyTasks, Preemption, Rank, Scenario, TaskSet};
 use ganglab_search::{Kind, ScenarioSearch, Violation};
+use ganglab_simulate::Dispatcher;
 use ganglab_simulate::Unrolled;
 
 use crate::task_violation::TaskViolation;
@@ -34,24 +35,24 @@ pub fn mine_tasks(
         exhaustive: false,
         violations: Vec::new(),
     };
-    let Some(scheduler) = test.scheduler() else {
+    let Some(dispatcher) = test.dispatcher() else {
         return findings;
     };
     let Some(problem) = test.tasks(set) else {
         return findings;
     };
-    let windows = windows((&problem).into(), scheduler, effort.scenarios);
+    let windows = windows((&problem).into(), dispatcher, effort.scenarios);
     findings.exhaustive = windows.is_complete;
     for window in &windows.list {
         let share = Effort {
             scenarios: effort.scenarios / windows.list.len() as u64,
             ..effort
         };
-        findings.search_window(set, test, scheduler, window, share);
+        findings.search_window(set, test, dispatcher, window, share);
     }
     if !findings.exhaustive && findings.lacks(Kind::DeadlineMiss) {
         if let Some(miss) = elsewhere() {
-            findings.add_miss(set, &problem, scheduler, &miss);
+            findings.add_miss(set, &problem, dispatcher, &miss);
         }
     }
     findings
@@ -71,7 +72,7 @@ impl Findings<TaskViolation> {
         &mut self,
         set: &TaskSet,
         test: Test,
-        scheduler: Scheduler,
+        dispatcher: &dyn Dispatcher,
         window: &Window,
         effort: Effort,
     ) {
@@ -86,13 +87,13 @@ impl Findings<TaskViolation> {
         }
         let ranked = &unrolled.ranked;
         let cutoff = window.releases.end;
-        let mut search = ScenarioSearch::on(ranked.engine(scheduler), cutoff);
+        let mut search = ScenarioSearch::on(ranked.engine(dispatcher), cutoff);
         self.exhaustive &= search.search(&wanted, effort.scenarios, effort.strategy);
         for kind in wanted {
             if let Some(found) = search.found(kind) {
                 self.violations.push(TaskViolation {
                     kind: found.kind,
-                    scenario: scenario_of(found, &unrolled, scheduler),
+                    scenario: scenario_of(found, &unrolled, dispatcher),
                     window: window.releases.clone(),
                 });
             }
@@ -104,10 +105,13 @@ impl Findings<TaskViolation> {
         &mut self,
         set: &TaskSet,
         problem: &AnyTasks,
-        scheduler: Scheduler,
+        dispatcher: &dyn Dispatcher,
         miss: &Scenario,
     ) {
-        let start = last_idle(miss, problem, scheduler.rule());
+        let start = dispatcher
+            .traits()
+            .walk
+            .map_or(0, |rule| last_idle(miss, problem, rule));
         let deadline = miss.job.release + set.task(miss.job.task).deadline;
         for &kind in kinds_of_a_miss(!miss.delayed.is_empty()) {
             if self.lacks(kind) {
@@ -123,13 +127,17 @@ impl Findings<TaskViolation> {
 
 /// A violation among the jobs of a window, in terms of their tasks. The jobs that have no effect on
 /// the offending one keep their wcet.
-fn scenario_of(found: &Violation, unrolled: &Unrolled, scheduler: Scheduler) -> Scenario {
+fn scenario_of(found: &Violation, unrolled: &Unrolled, dispatcher: &dyn Dispatcher) -> Scenario {
     let offender = found.job;
-    let mut engine = unrolled.ranked.engine(scheduler);
+    let mut engine = unrolled.ranked.engine(dispatcher);
     let times = engine.run(&found.actual, &mut ());
-    let has_effect = |&rank: &Rank| match scheduler.preemption() {
-        Preemption::Preemptive => rank <= offender,
-        Preemption::NonPreemptive => times.start[rank] < times.start[offender] || rank == offender,
+    let traits = dispatcher.traits();
+    let has_effect = |&rank: &Rank| match (traits.walk, traits.preemption) {
+        (None, _) => true,
+        (Some(_), Preemption::Preemptive) => rank <= offender,
+        (Some(_), Preemption::NonPreemptive) => {
+            times.start[rank] < times.start[offender] || rank == offender
+        }
     };
     let mut shortened = Vec::new();
     for rank in Rank::all(found.actual.len()).filter(has_effect) {

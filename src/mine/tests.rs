@@ -128,9 +128,14 @@ fn shrunk_witnesses_are_true_and_small_and_no_single_step_keeps_the_violation() 
                 small.size() <= witness.size() && jobs.iter().all(|job| job.deadline < 40),
                 "{small:?}"
             );
-            assert!(
-                shown(jobs, m, small.scheduler, &small.actual, |_| true).contains(&witness.kind)
-            );
+            assert!(shown(
+                jobs,
+                m,
+                small.test.scheduler().unwrap(),
+                &small.actual,
+                |_| true
+            )
+            .contains(&witness.kind));
             let removals = small.rows().map(|row| Draft::of(&small).without(&[row]));
             for draft in removals.chain(
                 [

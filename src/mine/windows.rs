@@ -3,9 +3,9 @@
 //! A window starts where the WCET schedule has no unfinished job, so its jobs are a job set of
 //! their own. Every job before the window takes its wcet.
 
-use ganglab_model::prelude::*;
-use ganglab_model::{hyperperiod, Scheduler, Task, TasksRef, Time};
+use ganglab_model::{hyperperiod, Task, TasksRef, Time};
 use ganglab_search::Kind;
+use ganglab_simulate::Dispatcher;
 use ganglab_simulate::{Advance, PeriodicSchedule, Unrolled};
 use std::ops::Range;
 
@@ -41,7 +41,11 @@ pub(crate) struct Windows {
 }
 
 /// The whole schedule if it is short, and else as many windows as the `scenarios` are worth.
-pub(crate) fn windows(problem: TasksRef<'_>, scheduler: Scheduler, scenarios: u64) -> Windows {
+pub(crate) fn windows(
+    problem: TasksRef<'_>,
+    dispatcher: &dyn Dispatcher,
+    scenarios: u64,
+) -> Windows {
     let tasks = &problem.problem().tasks;
     let jobs = (JOBS_PER_TASK * tasks.len() as u64).max(FEWEST_JOBS);
     let end = end_of_interest(problem);
@@ -50,16 +54,18 @@ pub(crate) fn windows(problem: TasksRef<'_>, scheduler: Scheduler, scenarios: u6
             releases: 0..end,
             kinds: &Kind::ALL,
         };
+        let repeats = problem.repeats_from_settle_time() || is_synchronous(tasks);
         return Windows {
             list: vec![whole],
-            is_complete: problem.repeats_from_settle_time() || is_synchronous(tasks),
+            // Any other dispatcher may remember an earlier hyperperiod.
+            is_complete: repeats && dispatcher.traits().walk.is_some(),
         };
     }
     let count = (scenarios / SCENARIOS_PER_WINDOW).clamp(FEWEST_WINDOWS, MOST_WINDOWS);
     let reach = Unrolled::reach(tasks, 0..end, SPREAD * count * jobs);
     let instants = (1..=count).map(|index| reach / count * index);
     Windows {
-        list: windows_before(problem, scheduler, instants, jobs),
+        list: windows_before(problem, dispatcher, instants, jobs),
         is_complete: false,
     }
 }
@@ -90,13 +96,13 @@ fn end_of_interest(problem: TasksRef<'_>) -> Time {
 /// to it at which the WCET schedule is idle.
 fn windows_before(
     problem: TasksRef<'_>,
-    scheduler: Scheduler,
+    dispatcher: &dyn Dispatcher,
     instants: impl Iterator<Item = Time>,
     jobs: u64,
 ) -> Vec<Window> {
     let tasks = &problem.problem().tasks;
-    let mut at_wcet = PeriodicSchedule::new(problem, scheduler.rule());
-    let mut at_bcet = PeriodicSchedule::new(problem, scheduler.rule());
+    let mut at_wcet = PeriodicSchedule::under(problem, dispatcher);
+    let mut at_bcet = PeriodicSchedule::under(problem, dispatcher);
     let mut windows: Vec<Window> = Vec::new();
     for instant in instants {
         if at_wcet.advance_at_wcet(instant) != Advance::InTime {
@@ -110,7 +116,7 @@ fn windows_before(
             continue;
         }
         // The early kinds are judged against the BCET schedule, which must be idle there too.
-        let is_idle_at_bcet = scheduler.has_slots() || {
+        let is_idle_at_bcet = dispatcher.traits().has_slots() || {
             let meets_deadlines =
                 at_bcet.advance(start, |job| tasks[job.task].bcet) == Advance::InTime;
             meets_deadlines && at_bcet.last_idle == start

@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use ganglab_decide::prelude::*;
 use ganglab_decide::Test;
 use ganglab_model::prelude::*;
-use ganglab_model::{by_row, Job, JobSet, Row, Scheduler, Size, Time};
+use ganglab_model::{by_row, Job, JobSet, Row, Size, Time};
 use ganglab_search::{ExtremeSchedules, Kind};
+use ganglab_simulate::Dispatcher;
 use ganglab_simulate::{Ranked, Times};
 
 /// Made only by [`Self::replay`], so every witness is true. Its scenario releases each job as late
@@ -21,7 +22,6 @@ pub struct Witness {
     /// By row, its width in the schedule that the witness is judged against.
     pub(crate) usual_widths: Vec<u32>,
     pub test: Test,
-    pub scheduler: Scheduler,
     pub kind: Kind,
     /// The job that breaks its bound.
     pub job: Row,
@@ -58,14 +58,14 @@ impl Witness {
             test.rigid()
         };
         let ranked = Ranked::new(&set, test.policy()).ok()?;
-        let scheduler = test.scheduler()?;
-        let mut engine = ranked.engine(scheduler);
+        let dispatcher = test.dispatcher()?;
+        let mut engine = ranked.engine(dispatcher);
         let extremes = ExtremeSchedules::new(&mut engine, Time::MAX);
         if !extremes.meets_deadlines() {
             return None;
         }
         let released = ranked.clone().released_after(&delays_of(&set));
-        let mut engine = released.engine(scheduler);
+        let mut engine = released.engine(dispatcher);
         let times = engine.run(&ranked.by_rank(&actual), &mut ());
         let rank = extremes.first_broken(kind, times)?;
         let comparison = extremes.compare(kind, rank, times);
@@ -93,12 +93,15 @@ impl Witness {
             sizes,
             set,
             test,
-            scheduler,
             kind,
             job: ranked.rows[rank],
             instant: comparison.instant,
             bound: comparison.bound,
         })
+    }
+
+    pub fn dispatcher(&self) -> &'static dyn Dispatcher {
+        self.test.dispatcher().expect("it has replayed the witness")
     }
 
     /// How long after its arrival each job is released, by row.

@@ -88,7 +88,7 @@ impl Counterexample {
                     jobs: vec![row],
                 })
                 .collect();
-            let trace = Trace::record(ranked, self.witness.scheduler, &actual, 0);
+            let trace = Trace::record(ranked, self.witness.dispatcher(), &actual, 0);
             Chart::new(
                 title.to_owned(),
                 set.processors(),

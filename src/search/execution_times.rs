@@ -245,7 +245,7 @@ impl<'a> ScenarioSearch<'a> {
                 let lateness = i128::from(latest) - i128::from(jobs[rank].deadline);
                 (was_delayed, lateness)
             })
-        } else if self.engine.scheduler.preemption().is_preemptive() {
+        } else if self.engine.traits.ignores_lower_jobs() {
             entrants.max()
         } else {
             // Any job can be delayed, and not mostly the lowest.

@@ -6,7 +6,6 @@
 //! The constants here only affect how soon a violation is found.
 
 use ganglab_generate::{between, Random};
-use ganglab_model::prelude::*;
 use ganglab_model::{Job, Preemption, Rank, Time};
 use ganglab_simulate::{Engine, Observer, Place, Step, Times};
 
@@ -62,10 +61,10 @@ pub(crate) struct Moves<'a> {
 impl<'a> Moves<'a> {
     pub fn new(engine: &Engine<'a>, target: Rank, at_wcet: &Times) -> Self {
         let jobs = engine.jobs;
-        let rivals = match engine.scheduler.preemption() {
-            // A job never delays one above it.
-            Preemption::Preemptive => target.index(),
-            Preemption::NonPreemptive => jobs.len(),
+        let rivals = if engine.traits.ignores_lower_jobs() {
+            target.index()
+        } else {
+            jobs.len()
         };
         let end = jobs[target].deadline.max(at_wcet.finish[target]);
         let mut candidates: Vec<Rank> = Rank::all(rivals)
@@ -114,7 +113,7 @@ impl<'a> Moves<'a> {
             actual,
             is_candidate,
             processors: engine.processors,
-            preemption: engine.scheduler.preemption(),
+            preemption: engine.traits.preemption,
             openings: Vec::new(),
         };
         engine.run(actual, &mut finder);

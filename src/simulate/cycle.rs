@@ -10,7 +10,8 @@
 //!
 //! The state is the work left of each task's latest job, or the bounds on it. Without preemption,
 //! that also says which jobs have started: those with less than their wcet left. With a choice of
-//! widths, the state has the width of each job that has started too. From any such t,
+//! widths, the state has the width of each job that has started too. Under a dispatcher that is no
+//! walk, it also has all that the next call depends on, and when that is due. From any such t,
 //! each task's next release is as far away as from t + P, and so is the deadline of a job that has
 //! work left. Equal states therefore have the same future, and a run with no miss up to the second
 //! has none at all. A pass always rests on two states that were found equal. The theorem on S_n

@@ -22,7 +22,8 @@
 
 use ganglab_model::{Preemption, Rank, Rule, Time};
 
-use crate::engine::{Observer, Place, Step};
+use crate::active::Place;
+use crate::engine::{Observer, Step};
 
 /// A job that a walk has met, or would have if it had not ended.
 #[derive(Debug, Clone, Copy)]

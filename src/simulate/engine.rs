@@ -1,63 +1,14 @@
 //! The event-driven simulator of a finite list of jobs, under any scheduler.
 
-use rustc_hash::FxHashMap;
-
 use ganglab_model::prelude::*;
-use ganglab_model::{
-    EarlyFinish, Job, Molding, Preemption, Rank, Rule, Scheduler, Size, Time, Walk,
-};
+use ganglab_model::{EarlyFinish, Job, Molding, Rank, Row, Rule, Size, Time, Walk};
 
-use crate::backlog::Backlog;
+use crate::active::{free_processors, Active, Place};
+use crate::crowd::Crowd;
+use crate::dispatcher::{ActiveJob, Dispatcher, Standing, Traits};
 
 /// With more active jobs than this, a step no longer passes over those that wait.
 const CROWD: usize = 160;
-
-/// Where an active job is during one step.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Place {
-    /// Neither the job nor its slot runs.
-    Waiting,
-    /// The job runs on processors of its own.
-    Running,
-    /// The job is done, and its slot still holds processors.
-    Spent,
-    /// The job runs inside the slack server of the job with this rank.
-    Served(Rank),
-}
-
-/// A released job that is unfinished, or whose slot is.
-#[derive(Debug, Clone, Copy)]
-pub struct Active {
-    pub rank: Rank,
-    /// With a choice of widths, that of its last run, or else its least.
-    pub width: u32,
-    /// The work that the job has left.
-    pub left: Time,
-    /// What its slot has left. Without slots, this equals `left`.
-    slot: Time,
-    pub place: Place,
-}
-
-impl Active {
-    /// Whether it has processors that the next walk cannot take from it.
-    fn keeps_its_processors(&self, preemption: Preemption) -> bool {
-        match preemption {
-            Preemption::Preemptive => false,
-            Preemption::NonPreemptive => self.place != Place::Waiting,
-        }
-    }
-}
-
-/// The processors that a walk hands out.
-fn free_processors(processors: u32, preemption: Preemption, active: &[Active]) -> u32 {
-    if preemption.is_preemptive() {
-        return processors;
-    }
-    let holders = active
-        .iter()
-        .filter(|job| job.keeps_its_processors(preemption));
-    processors - holders.map(|job| job.width).sum::<u32>()
-}
 
 /// A stretch of time in which nothing changes.
 pub struct Step<'a> {
@@ -102,7 +53,11 @@ impl Times {
 pub struct Engine<'a> {
     pub jobs: &'a [Job],
     pub processors: u32,
-    pub scheduler: Scheduler,
+    pub traits: Traits,
+    dispatcher: &'a dyn Dispatcher,
+    standing: Standing,
+    /// The row of each job's task. If it is empty, each job is its own task, and the rows are the ranks.
+    tasks: &'a [Row],
     molding: Option<&'a Molding>,
     /// If not empty, these give each job's execution time at the size that it takes, by rank.
     quantiles: &'a [u64],
@@ -115,79 +70,14 @@ pub struct Engine<'a> {
     crowd: usize,
 }
 
-/// Active jobs, indexed so that a step costs a logarithm for each job that runs.
-struct Crowd {
-    jobs: FxHashMap<Rank, Active>,
-    /// All of them, by their slots.
-    slots: Backlog,
-    /// Those with work left, which a slack server may take.
-    unfinished: Backlog,
-}
-
-impl Crowd {
-    fn store(&mut self, job: Active) {
-        self.slots
-            .set(job.rank, (job.slot > 0).then_some(job.width));
-        self.unfinished
-            .set(job.rank, (job.left > 0).then_some(job.width));
-        if job.slot > 0 {
-            self.jobs.insert(job.rank, job);
-        } else {
-            self.jobs.remove(&job.rank);
-        }
-    }
-
-    /// Adds to the `chosen`, which keep their processors, the jobs that get some in the walk or in
-    /// a slack server. All end up in priority order.
-    fn choose(&mut self, processors: u32, scheduler: Scheduler, chosen: &mut Vec<Active>) {
-        let free = free_processors(processors, scheduler.preemption(), chosen);
-        let mut walk = Walk::new(scheduler.rule(), free);
-        let mut from = 0;
-        while let Some(rank) = self.slots.first_fit(from, walk.widest_that_matters()) {
-            self.offer(rank, &mut walk, chosen);
-            from = rank.index() + 1;
-        }
-        if !scheduler.preemption().is_preemptive() {
-            // These take no part in any later walk.
-            for job in chosen.iter().filter(|job| job.place == Place::Waiting) {
-                self.jobs.remove(&job.rank);
-                self.slots.set(job.rank, None);
-            }
-        }
-        match scheduler.early_finish() {
-            EarlyFinish::Frees | EarlyFinish::Idles => {}
-            EarlyFinish::Serves => self.choose_guests(chosen),
-        }
-        chosen.sort_unstable_by_key(|job| job.rank);
-    }
-
-    /// Adds the jobs that the slack servers among the `chosen` take.
-    fn choose_guests(&mut self, chosen: &mut Vec<Active>) {
-        for position in 0..chosen.len() {
-            let server = chosen[position];
-            if server.left > 0 {
-                continue;
-            }
-            let mut walk = Walk::new(Rule::Skip, server.width);
-            let mut from = server.rank.index() + 1;
-            while let Some(rank) = self.unfinished.first_fit(from, walk.widest_that_matters()) {
-                self.offer(rank, &mut walk, chosen);
-                from = rank.index() + 1;
-            }
-        }
-    }
-
-    fn offer(&mut self, rank: Rank, walk: &mut Walk, chosen: &mut Vec<Active>) {
-        let job = self.jobs[&rank];
-        if walk.offer(job.width) {
-            chosen.push(job);
-            self.unfinished.set(rank, None);
-        }
-    }
-}
-
 impl<'a> Engine<'a> {
-    pub fn new(jobs: &'a [Job], processors: u32, scheduler: Scheduler) -> Self {
+    pub fn new(
+        jobs: &'a [Job],
+        processors: u32,
+        dispatcher: impl Into<&'a dyn Dispatcher>,
+    ) -> Self {
+        let dispatcher = dispatcher.into();
+        let traits = dispatcher.traits();
         let mut arrivals: Vec<Rank> = Rank::all(jobs.len()).collect();
         arrivals.sort_by_key(|&rank| jobs[rank].release);
         let times = Times {
@@ -198,14 +88,18 @@ impl<'a> Engine<'a> {
         Self {
             jobs,
             processors,
-            scheduler,
+            traits,
+            dispatcher,
+            standing: Standing::default(),
+            tasks: &[],
             molding: None,
             quantiles: &[],
             arrivals,
             active: Vec::new(),
             times,
             waiting: None,
-            crowd: CROWD,
+            // The index can only take the place of a walk.
+            crowd: traits.walk.map_or(usize::MAX, |_| CROWD),
         }
     }
 
@@ -219,6 +113,11 @@ impl<'a> Engine<'a> {
             self.crowd = usize::MAX;
         }
         self
+    }
+
+    /// The same simulator, which tells its dispatcher the row of each job's task.
+    pub fn of_tasks(self, tasks: &'a [Row]) -> Self {
+        Self { tasks, ..self }
     }
 
     /// With a choice of widths, the same simulator with each job's execution time at a quantile of
@@ -237,13 +136,11 @@ impl<'a> Engine<'a> {
     pub fn run(&mut self, actual: &[Time], observer: &mut impl Observer) -> &Times {
         self.times.start.fill(Time::MAX);
         self.times.sizes.fill(None);
+        self.standing = Standing::default();
         let (mut now, mut arrived) = (0, 0);
         while arrived < self.jobs.len()
             || !self.active.is_empty()
-            || self
-                .waiting
-                .as_ref()
-                .is_some_and(|crowd| !crowd.jobs.is_empty())
+            || self.waiting.as_ref().is_some_and(|crowd| !crowd.is_empty())
         {
             let mut until = Time::MAX;
             while let Some(&rank) = self.arrivals.get(arrived) {
@@ -254,13 +151,11 @@ impl<'a> Engine<'a> {
                 self.release(rank, actual[rank]);
                 arrived += 1;
             }
-            // The walk over the chosen jobs alone places them as the walk over all would.
-            if let Some(crowd) = &mut self.waiting {
-                crowd.choose(self.processors, self.scheduler, &mut self.active);
-            }
-            let lasts = match self.molding {
-                Some(molding) => self.dispatch_molded(molding, now),
-                None => self.dispatch(),
+            let lasts = match self.traits.walk {
+                Some(rule) => self.walk(rule, now),
+                // Nothing has happened yet.
+                None if arrived == 0 => Time::MAX,
+                None => self.ask(actual, now, until),
             };
             until = until.min(now.saturating_add(lasts));
             observer.step(Step {
@@ -283,7 +178,7 @@ impl<'a> Engine<'a> {
 
     fn release(&mut self, rank: Rank, actual: Time) {
         let Job { width, wcet, .. } = self.jobs[rank];
-        let slot = if self.scheduler.has_slots() {
+        let slot = if self.traits.has_slots() {
             wcet
         } else {
             actual
@@ -296,13 +191,8 @@ impl<'a> Engine<'a> {
             place: Place::Waiting,
         };
         if self.active.len() >= self.crowd && self.waiting.is_none() {
-            let [slots, unfinished] = [0; 2].map(|_| Backlog::new(self.jobs.len()));
-            let crowd = self.waiting.insert(Box::new(Crowd {
-                jobs: FxHashMap::default(),
-                slots,
-                unfinished,
-            }));
-            let preemption = self.scheduler.preemption();
+            let crowd = self.waiting.insert(Box::new(Crowd::new(self.jobs.len())));
+            let preemption = self.traits.preemption;
             let movable = self
                 .active
                 .extract_if(.., |job| !job.keeps_its_processors(preemption));
@@ -316,16 +206,78 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// Places every active job, and returns the time until the first of them or their slots ends.
-    fn dispatch(&mut self) -> Time {
-        let preemption = self.scheduler.preemption();
+    /// Places every active job by a walk. Returns the time until the first job or slot ends.
+    #[inline]
+    fn walk(&mut self, rule: Rule, now: Time) -> Time {
+        // The walk over the chosen jobs alone places them as the walk over all would.
+        if let Some(crowd) = &mut self.waiting {
+            crowd.choose(self.processors, self.traits, rule, &mut self.active);
+        }
+        let preemption = self.traits.preemption;
         let mut walk = Walk::new(
-            self.scheduler.rule(),
+            rule,
             free_processors(self.processors, preemption, &self.active),
         );
+        match self.molding {
+            Some(molding) => self.place_molded(walk, molding, now),
+            None => self.place(|job| job.keeps_its_processors(preemption) || walk.offer(job.width)),
+        }
+    }
+
+    /// Places every active job as the dispatcher says. Returns the time until the first job or slot
+    /// ends, or until its timer does.
+    ///
+    /// A dispatcher may leave jobs waiting for ever. So once every job has been released and is
+    /// late, plain Gang stands in whenever it would run none.
+    fn ask(&mut self, actual: &[Time], now: Time, next_release: Time) -> Time {
+        let jobs = Vec::from_iter(self.active.iter().map(|job| self.shown(job, actual, now)));
+        let runs = self.standing.call(self.dispatcher, self.processors, &jobs);
+        let deadlines = self.active.iter().map(|job| self.jobs[job.rank].deadline);
+        let has_stalled = next_release == Time::MAX && !runs.contains(&true);
+        let until_all_are_late = deadlines
+            .max()
+            .filter(|_| has_stalled)
+            .map(|last| last.saturating_sub(now));
+        let mut runs = runs.into_iter();
+        let lasts = match until_all_are_late {
+            Some(0) => self.walk(Rule::Skip, now),
+            Some(ticks) => self.place(|_| false).min(ticks),
+            None => self.place(|_| runs.next() == Some(true)),
+        };
+        let lasts = lasts.min(self.standing.lasts());
+        self.standing.pass(lasts.min(next_release - now));
+        lasts
+    }
+
+    /// An active job as the dispatcher sees it.
+    fn shown(&self, active: &Active, actual: &[Time], now: Time) -> ActiveJob {
+        let (rank, job) = (active.rank, &self.jobs[active.rank]);
+        let whole = if self.traits.has_slots() {
+            job.wcet
+        } else {
+            actual[rank]
+        };
+        ActiveJob {
+            task: self
+                .tasks
+                .get(rank.index())
+                .copied()
+                .unwrap_or(Row::new(rank.index())),
+            width: job.width,
+            wcet: job.wcet,
+            executed: whole - active.slot,
+            age: now - job.release,
+            relative_deadline: job.deadline - job.release,
+            running: matches!(active.place, Place::Running | Place::Spent),
+        }
+    }
+
+    /// Gives processors to each job that `runs`. Returns the time until the first job or slot ends.
+    #[inline]
+    fn place(&mut self, mut runs: impl FnMut(&Active) -> bool) -> Time {
         let mut soonest = Time::MAX;
         for job in &mut self.active {
-            if !job.keeps_its_processors(preemption) && !walk.offer(job.width) {
+            if !runs(job) {
                 job.place = Place::Waiting;
             } else if job.left > 0 {
                 job.place = Place::Running;
@@ -335,17 +287,20 @@ impl<'a> Engine<'a> {
                 soonest = soonest.min(job.slot);
             }
         }
-        match self.scheduler.early_finish() {
+        match self.traits.early_finish {
             EarlyFinish::Frees | EarlyFinish::Idles => soonest,
             EarlyFinish::Serves => soonest.min(self.serve()),
         }
     }
 
-    /// As [`Self::dispatch`], for jobs with a choice of widths. A slot chooses for its job.
-    fn dispatch_molded(&mut self, Molding { fit, tables }: &Molding, now: Time) -> Time {
-        let preemption = self.scheduler.preemption();
-        let free = free_processors(self.processors, preemption, &self.active);
-        let mut walk = Walk::new(self.scheduler.rule(), free);
+    /// As [`Self::place`], for jobs with a choice of widths. A slot chooses for its job.
+    fn place_molded(
+        &mut self,
+        mut walk: Walk,
+        Molding { fit, tables }: &Molding,
+        now: Time,
+    ) -> Time {
+        let preemption = self.traits.preemption;
         let mut soonest = Time::MAX;
         for job in &mut self.active {
             if !job.keeps_its_processors(preemption) {
@@ -365,7 +320,7 @@ impl<'a> Engine<'a> {
                 }
                 job.width = size.width;
                 job.left = size.work_left(job.left, *last);
-                job.slot = if self.scheduler.has_slots() {
+                job.slot = if self.traits.has_slots() {
                     size.work_left(job.slot, *last)
                 } else {
                     job.left
@@ -404,7 +359,7 @@ impl<'a> Engine<'a> {
     }
 
     fn advance(&mut self, now: Time, until: Time) {
-        let preemption = self.scheduler.preemption();
+        let preemption = self.traits.preemption;
         let Self { times, waiting, .. } = self;
         self.active.retain_mut(|job| {
             if matches!(job.place, Place::Running | Place::Spent) {

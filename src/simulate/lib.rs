@@ -1,8 +1,11 @@
 //! One schedule in full: dispatch, slots, slack servers and the trace.
 
+mod active;
 mod backlog;
+mod crowd;
 mod cycle;
 mod decisive;
+mod dispatcher;
 mod engine;
 mod periodic;
 mod placement;
@@ -13,11 +16,13 @@ mod schedule;
 mod trace;
 mod unroll;
 
+pub use active::Place;
 pub use cycle::{
     followed_jobs, hyperperiod_jobs, reach, Cycle, CycleDetector, End, Reach, MOST_USEFUL_JOBS,
 };
 pub use decisive::{DecisivePairs, PairsOfJobs};
-pub use engine::{Engine, Observer, Place, Step, Times};
+pub use dispatcher::{ActiveJob, Call, Dispatch, Dispatcher, Memory, Standing, Traits};
+pub use engine::{Engine, Observer, Step, Times};
 pub use periodic::{Advance, PeriodicSchedule};
 pub use ranked::Ranked;
 pub use releases::Releases;

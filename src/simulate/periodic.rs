@@ -8,6 +8,7 @@ use ganglab_model::{JobId, Molding, Preemption, Problem, Rank, Rule, Size, Tasks
 
 use crate::cycle::CycleDetector;
 use crate::decisive::{DecisivePairs, Offer};
+use crate::dispatcher::{ActiveJob, Dispatcher, Standing};
 use crate::releases::Releases;
 
 /// How a stretch of a schedule goes.
@@ -25,13 +26,36 @@ struct Events {
     first_due: Time,
 }
 
+impl Events {
+    const NONE: Self = Self {
+        first_change: Time::MAX,
+        first_due: Time::MAX,
+    };
+}
+
+/// Who says which jobs run.
+#[derive(Clone)]
+enum Chooser<'a> {
+    Walk(Rule),
+    Dispatcher(Box<Asked<'a>>),
+}
+
+/// A dispatcher that is no walk, and what it is told beyond the work left.
+#[derive(Clone)]
+struct Asked<'a> {
+    dispatcher: &'a dyn Dispatcher,
+    standing: Standing,
+    /// The execution time of each task's latest job.
+    actual: Vec<Time>,
+}
+
 /// A schedule in progress. It rests after the deadline checks of an instant and before its
 /// releases.
 #[derive(Clone)]
 pub struct PeriodicSchedule<'a> {
     tasks: TasksRef<'a>,
     problem: &'a Problem,
-    rule: Rule,
+    chooser: Chooser<'a>,
     releases: Releases,
     running: Vec<Rank>,
     /// The work left of each task's latest job.
@@ -40,7 +64,8 @@ pub struct PeriodicSchedule<'a> {
     /// work at that size. For rigid tasks it is empty.
     sizes: Vec<Option<Size>>,
 
-    /// The last instant so far at which no earlier job was unfinished.
+    /// The last instant so far at which no earlier job was unfinished. It stays 0 under a dispatcher
+    /// that is no walk, since that may remember those jobs.
     pub last_idle: Time,
     /// The longest response time so far of each task, if it was asked for.
     pub responses: Vec<Time>,
@@ -55,7 +80,7 @@ impl<'a> PeriodicSchedule<'a> {
         Self {
             tasks,
             problem,
-            rule,
+            chooser: Chooser::Walk(rule),
             releases: Releases::new(problem),
             running: Vec::new(),
             left: vec![0; problem.tasks.len()],
@@ -66,6 +91,21 @@ impl<'a> PeriodicSchedule<'a> {
         }
     }
 
+    /// The schedule under any dispatcher. One with slots is followed as if it had none, which is
+    /// the same at WCET.
+    pub fn under(tasks: impl Into<TasksRef<'a>>, dispatcher: &'a dyn Dispatcher) -> Self {
+        let walk = dispatcher.traits().walk;
+        let mut schedule = Self::new(tasks, walk.unwrap_or(Rule::Skip));
+        if walk.is_none() {
+            schedule.chooser = Chooser::Dispatcher(Box::new(Asked {
+                dispatcher,
+                standing: Standing::default(),
+                actual: schedule.left.clone(),
+            }));
+        }
+        schedule
+    }
+
     /// The same schedule, which also keeps its [`Self::responses`].
     pub fn keeping_responses(self) -> Self {
         Self {
@@ -74,22 +114,21 @@ impl<'a> PeriodicSchedule<'a> {
         }
     }
 
-    /// The same schedule, which also keeps its [`Self::pairs`].
-    pub fn keeping_pairs(self) -> Self {
-        let pairs = DecisivePairs::new(self.left.len(), self.rule, self.problem.molding.is_some());
-        Self {
-            pairs: Some(pairs),
-            ..self
+    /// The same schedule, which also keeps its [`Self::pairs`] if it is that of a walk.
+    pub fn keeping_pairs(mut self) -> Self {
+        if let Chooser::Walk(rule) = self.chooser {
+            let is_moldable = self.problem.molding.is_some();
+            self.pairs = Some(DecisivePairs::new(self.left.len(), rule, is_moldable));
         }
+        self
     }
 
     /// What says how far the WCET schedule must be followed, with a budget of `jobs`.
     pub fn cycle_detector(&self, jobs: u64) -> CycleDetector<'a> {
-        CycleDetector::new(
-            &self.problem.tasks,
-            self.tasks.repeats_from_settle_time(),
-            jobs,
-        )
+        // The theorem on S_n is about walks.
+        let is_walk = matches!(self.chooser, Chooser::Walk(_));
+        let repeats_from_settle_time = is_walk && self.tasks.repeats_from_settle_time();
+        CycleDetector::new(&self.problem.tasks, repeats_from_settle_time, jobs)
     }
 
     /// Runs on to `end` with the execution times `actual`, or to the first job that misses.
@@ -101,12 +140,19 @@ impl<'a> PeriodicSchedule<'a> {
                 if let Some(size) = self.sizes.get_mut(job.task.index()) {
                     *size = None;
                 }
+                if let Chooser::Dispatcher(asked) = &mut self.chooser {
+                    asked.actual[job.task] = self.left[job.task];
+                    asked.standing.note_an_event();
+                }
             });
             let now = self.releases.now;
             let Events {
                 first_change,
                 first_due,
-            } = self.walk();
+            } = match self.chooser {
+                Chooser::Walk(rule) => self.walk(rule),
+                Chooser::Dispatcher(_) => self.ask(),
+            };
             let until = end.min(next_release).min(first_change).min(first_due);
             self.releases.now = until;
             let left = &mut self.left;
@@ -117,12 +163,20 @@ impl<'a> PeriodicSchedule<'a> {
                         (until - self.releases.latest(self.problem, task).release).max(*longest);
                 }
             }
+            if let Chooser::Dispatcher(asked) = &mut self.chooser {
+                asked.standing.pass(until - now);
+                if self.running.iter().any(|&task| left[task] == 0) {
+                    asked.standing.note_an_event();
+                }
+            }
             if until == first_change {
                 self.running.retain(|&task| left[task] > 0);
                 self.releases.order.retain(|&task| left[task] > 0);
             }
             if self.releases.order.iter().all(|&task| left[task] == 0) {
-                self.last_idle = until;
+                if let Chooser::Walk(_) = self.chooser {
+                    self.last_idle = until;
+                }
             } else if until == first_due {
                 let late = Rank::all(left.len())
                     .filter(|&task| left[task] > 0 && self.releases.due[task] == until);
@@ -134,9 +188,49 @@ impl<'a> PeriodicSchedule<'a> {
         Advance::InTime
     }
 
-    /// Decides which jobs run from now on.
+    /// Calls the dispatcher if that is due, and otherwise lets its last choice stand.
+    fn ask(&mut self) -> Events {
+        let Self {
+            releases,
+            problem,
+            left,
+            running,
+            ..
+        } = self;
+        let now = releases.now;
+        let mut events = Events::NONE;
+        if let Chooser::Dispatcher(asked) = &mut self.chooser {
+            if asked.standing.is_call_due() {
+                let shown = |&rank: &Rank| ActiveJob {
+                    task: problem.rows[rank],
+                    width: problem.tasks[rank].width,
+                    wcet: problem.tasks[rank].wcet,
+                    executed: asked.actual[rank] - left[rank],
+                    age: now - releases.latest(problem, rank).release,
+                    relative_deadline: problem.tasks[rank].deadline,
+                    running: running.contains(&rank),
+                };
+                let jobs = Vec::from_iter(releases.order.iter().map(shown));
+                let runs = asked
+                    .standing
+                    .call(asked.dispatcher, problem.processors, &jobs);
+                let chosen = releases.order.iter().zip(runs).filter(|&(_, runs)| runs);
+                *running = chosen.map(|(&rank, _)| rank).collect();
+            }
+            events.first_change = now.saturating_add(asked.standing.lasts());
+        }
+        for &task in running.iter() {
+            events.first_change = events.first_change.min(now + left[task]);
+        }
+        for &task in &releases.order {
+            events.first_due = events.first_due.min(releases.due[task]);
+        }
+        events
+    }
+
+    /// Decides by a walk which jobs run from now on.
     #[inline]
-    fn walk(&mut self) -> Events {
+    fn walk(&mut self, rule: Rule) -> Events {
         let now = self.releases.now;
         match self.tasks.preemption() {
             Preemption::Preemptive => self.running.clear(),
@@ -144,11 +238,8 @@ impl<'a> PeriodicSchedule<'a> {
         }
         let holders = self.running.len();
         let held: u32 = self.running.iter().map(|&task| self.width(task)).sum();
-        let mut walk = Walk::new(self.rule, self.problem.processors - held);
-        let mut events = Events {
-            first_change: Time::MAX,
-            first_due: Time::MAX,
-        };
+        let mut walk = Walk::new(rule, self.problem.processors - held);
+        let mut events = Events::NONE;
         for &task in &self.releases.order {
             if self.left[task] == 0 {
                 continue;
@@ -198,14 +289,22 @@ impl<'a> PeriodicSchedule<'a> {
     }
 
     /// What a cycle detector compares: the work left of each task, and with a choice of widths
-    /// also the width of each unfinished job, or 0 if it has not started.
+    /// also the width of each unfinished job, or 0 if it has not started. A dispatcher that is no
+    /// walk adds its standing, and which jobs it has chosen.
     pub fn state(&self) -> Vec<Time> {
         let width = |(size, &left): (&Option<Size>, &Time)| match size {
             Some(size) if left > 0 => Time::from(size.width),
             _ => 0,
         };
         let widths = self.sizes.iter().zip(&self.left).map(width);
-        self.left.iter().copied().chain(widths).collect()
+        let mut state = Vec::from_iter(self.left.iter().copied().chain(widths));
+        if let Chooser::Dispatcher(asked) = &self.chooser {
+            state.extend(asked.standing.as_numbers());
+            state.extend(
+                Rank::all(self.left.len()).map(|task| Time::from(self.running.contains(&task))),
+            );
+        }
+        state
     }
 
     /// Runs on to `end` with every job at its wcet.

@@ -2,8 +2,9 @@
 
 use ganglab_model::error::Result;
 use ganglab_model::prelude::*;
-use ganglab_model::{Invalid, Job, JobRows, JobSet, Molding, Policy, Row, Scheduler, Time, Unit};
+use ganglab_model::{Invalid, Job, JobRows, JobSet, Molding, Policy, Row, Time, Unit};
 
+use crate::dispatcher::Dispatcher;
 use crate::engine::Engine;
 
 /// Jobs with the highest priority first, and the row that each came from.
@@ -12,6 +13,8 @@ pub struct Ranked {
     pub processors: u32,
     pub jobs: Vec<Job>,
     pub rows: Vec<Row>,
+    /// The row of each job's task. In a job set that is the job's own row.
+    pub tasks: Vec<Row>,
     /// If the jobs have a choice of widths. `jobs` then has the hull of each one's sizes.
     pub molding: Option<Molding>,
 }
@@ -24,6 +27,7 @@ impl Ranked {
             processors: set.processors(),
             jobs: rows.iter().map(|&row| *set.job(row)).collect(),
             molding: Molding::of_rows(fit, set.tables(), rows.iter().copied()),
+            tasks: rows.clone(),
             rows,
         })
     }
@@ -37,8 +41,10 @@ impl Ranked {
         self
     }
 
-    pub fn engine(&self, scheduler: Scheduler) -> Engine<'_> {
-        Engine::new(&self.jobs, self.processors, scheduler).molded(self.molding.as_ref())
+    pub fn engine<'a>(&'a self, dispatcher: impl Into<&'a dyn Dispatcher>) -> Engine<'a> {
+        Engine::new(&self.jobs, self.processors, dispatcher)
+            .of_tasks(&self.tasks)
+            .molded(self.molding.as_ref())
     }
 
     /// The jobs as a set of their own, in priority order.

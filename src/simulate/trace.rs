@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use ganglab_model::prelude::*;
-use ganglab_model::{by_row, EarlyFinish, Rank, Scheduler, Time};
+use ganglab_model::{by_row, EarlyFinish, Rank, Time};
 
-use crate::engine::{Observer, Place, Step, Times};
+use crate::active::Place;
+use crate::dispatcher::{Dispatcher, Traits};
+use crate::engine::{Observer, Step, Times};
 use crate::placement::{take, Blocks, Placement};
 use crate::ranked::Ranked;
 
@@ -76,27 +77,27 @@ pub struct Trace {
 impl Trace {
     /// `actual` is by row. Priority inversions are recorded until there are `inversions` of them,
     /// since n jobs can have n² between them.
-    pub fn record(
-        ranked: &Ranked,
-        scheduler: Scheduler,
+    pub fn record<'a>(
+        ranked: &'a Ranked,
+        dispatcher: impl Into<&'a dyn Dispatcher>,
         actual: &[Time],
         inversions: usize,
     ) -> Self {
+        let mut engine = ranked.engine(dispatcher);
         let latest = vec![Latest::default(); ranked.jobs.len()];
         let mut arrivals: Vec<Rank> = Rank::all(ranked.jobs.len()).collect();
         arrivals.sort_by_key(|&rank| Reverse(ranked.jobs[rank].release));
         let mut recorder = Recorder {
             ranked,
-            scheduler,
+            traits: engine.traits,
             latest,
-            placement: Placement::new(ranked.processors, scheduler.preemption()),
+            placement: Placement::new(ranked.processors, engine.traits.preemption),
             arrivals,
             waiting: BTreeSet::new(),
             unfinished: Vec::new(),
             inversions,
             trace: Self::default(),
         };
-        let mut engine = ranked.engine(scheduler);
         let times = engine.run(&ranked.by_rank(actual), &mut recorder);
         Self {
             times: Times {
@@ -118,7 +119,7 @@ struct Latest {
 
 struct Recorder<'a> {
     ranked: &'a Ranked,
-    scheduler: Scheduler,
+    traits: Traits,
     latest: Vec<Latest>,
     placement: Placement,
     /// The jobs still to be released, last first.
@@ -187,7 +188,7 @@ impl Observer for Recorder<'_> {
             .filter(|job| matches!(job.place, Place::Running | Place::Spent));
         let widths: Vec<(Rank, u32)> = holders.clone().map(|job| (job.rank, job.width)).collect();
         for (job, mut blocks) in holders.zip(self.placement.place(&widths)) {
-            let activity = match self.scheduler.early_finish() {
+            let activity = match self.traits.early_finish {
                 _ if job.place == Place::Running => Activity::Work,
                 EarlyFinish::Serves => {
                     for guest in step

@@ -52,6 +52,7 @@ impl Unrolled {
             processors: set.processors(),
             jobs,
             rows,
+            tasks: ids.iter().map(|id| id.task).collect(),
             molding: Molding::of_rows(policy.fit, set.tables(), ids.iter().map(|id| id.task)),
         };
         Self { ranked, ids }

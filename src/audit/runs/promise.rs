@@ -8,10 +8,10 @@ use ganglab_model::{
     Budget, JobId, Policy, Preemption, PreemptiveTasks, Priority, Quota, Row, Scheduler, TaskSet,
     Time, Verdict,
 };
-use ganglab_simulate::Unrolled;
+use ganglab_simulate::{Dispatcher, Unrolled};
 
 use super::jobs::{Lineup, RunJob};
-use super::placed;
+use super::placed::Placed;
 
 #[derive(Debug, Clone)]
 pub struct Promise {
@@ -60,17 +60,22 @@ impl Promise {
     /// Each job with the instant at which it ends.
     pub(crate) fn simulate(&self, jobs: &[RunJob]) -> Vec<(RunJob, Time)> {
         let lineup = self.lineup(jobs);
-        let finishes = if self.own.is_empty() {
-            let actual = Vec::from_iter(lineup.jobs.iter().map(|job| job.actual));
-            lineup
-                .ranked
-                .engine(self.scheduler)
-                .run(&actual, &mut ())
-                .finish
-                .clone()
-        } else {
-            placed::finishes(&lineup, &self.own, self.scheduler.preemption())
+        let placed = Placed {
+            own: &self.own,
+            preemption: self.scheduler.preemption(),
         };
+        let dispatcher: &dyn Dispatcher = if self.own.is_empty() {
+            &self.scheduler
+        } else {
+            &placed
+        };
+        let actual = Vec::from_iter(lineup.jobs.iter().map(|job| job.actual));
+        let finishes = lineup
+            .ranked
+            .engine(dispatcher)
+            .run(&actual, &mut ())
+            .finish
+            .clone();
         lineup.jobs.into_iter().zip(finishes).collect()
     }
 

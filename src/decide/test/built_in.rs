@@ -13,6 +13,7 @@ use ganglab_model::{
     AnyTasks, Feature, Features, Fit, MoldableTasks, NonPreemptiveTasks, Policy, PreemptiveTasks,
     Priority, Rule, Scheduler, TaskSet,
 };
+use ganglab_simulate::Dispatcher;
 
 use super::family::Family;
 use super::method::Method;
@@ -169,6 +170,11 @@ where
             priority: self.priority,
             fit: self.fit().unwrap_or(Fit::Malleable),
         }
+    }
+
+    /// What the simulators ask which jobs run, if it is an exact test of periodic tasks.
+    fn dispatcher(self) -> Option<&'static dyn Dispatcher> {
+        self.scheduler().map(Into::into)
     }
 
     fn with_method(self, method: Method) -> Self {

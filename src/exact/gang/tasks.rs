@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 
 use ganglab_bounds::unproven_prefix;
 use ganglab_model::prelude::*;
+use ganglab_model::Scheduler;
 use ganglab_model::{
     weight, with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank,
     Reason, Rule, Scenario, Task, Time,
@@ -43,7 +44,7 @@ pub fn decide(whole: &PreemptiveTasks, budget: Budget) -> Decided<Scenario> {
         Settled::Refuted(scenario) => return Decided::refuted(Reason::Search, scenario),
         Settled::Open => {}
     }
-    match explore::tasks(problem, budget.states) {
+    match explore::tasks(problem, &Scheduler::Gang, budget.states) {
         Ok(Explored::NoMiss) => Decision::pass(Reason::Exploration).into(),
         Ok(Explored::Missed(miss)) => match miss.replay(problem) {
             Some(scenario) => Decided::refuted(Reason::Exploration, scenario),

@@ -102,7 +102,7 @@ impl<'a> Part<'a> {
         if self.set.jobs().len() > EXPLORED_JOBS {
             return PartOutcome::Open;
         }
-        match explore::jobs(self.set, states) {
+        match explore::jobs(self.set, &Scheduler::Gang, states) {
             Ok(Explored::NoMiss) => PartOutcome::Cleared(Reason::Exploration),
             Ok(Explored::Missed(miss)) => PartOutcome::Refuted {
                 step: Reason::Exploration,

@@ -1,4 +1,5 @@
-//! All states of plain Gang, taken through time together.
+//! All states of a schedule, taken through time together. The dispatcher must be preemptive, and
+//! free the processors of a job when that ends.
 //!
 //! A state has the wcet that each job has not used. Once a running job has used its bcet, each of
 //! its ticks may be its last, and both outcomes are kept. So the states at an instant are just
@@ -6,7 +7,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use ganglab_model::{Job, OutOfBudget, Quota, Rule, Time, Walk};
+use ganglab_model::{Job, OutOfBudget, Quota, Row, Rule, Time, Walk};
+use ganglab_simulate::{ActiveJob, Dispatcher, Standing};
 
 use crate::scenario::Miss;
 
@@ -23,13 +25,41 @@ pub(crate) enum Explored<Id> {
 #[derive(Clone, Copy)]
 struct Column<Id> {
     id: Id,
+    task: Row,
     job: Job,
 }
 
-#[derive(Clone)]
-struct State {
+/// All that the future of a schedule depends on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct State {
     /// For each column, the wcet that its job has not used yet, or 0 once it is done.
     unused: Vec<Time>,
+    /// A walk needs none.
+    asked: Option<Box<Asked>>,
+}
+
+/// What a dispatcher that is no walk adds to a state.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Asked {
+    standing: Standing,
+    /// For each column, whether the last call has chosen its job, and that has not ended.
+    runs: Vec<bool>,
+}
+
+impl State {
+    fn end_job(&mut self, column: usize) {
+        self.unused[column] = 0;
+        if let Some(asked) = &mut self.asked {
+            asked.runs[column] = false;
+            asked.standing.note_an_event();
+        }
+    }
+}
+
+/// A state, and one way to it.
+#[derive(Clone)]
+struct Reached {
+    state: State,
     history: History,
 }
 
@@ -51,23 +81,32 @@ struct Discovery {
 }
 
 /// The states that the jobs released so far can be in. `Id` sorts by priority.
-pub(super) struct Explorer<Id> {
+pub(super) struct Explorer<'a, Id> {
+    dispatcher: &'a dyn Dispatcher,
+    walk: Option<Rule>,
     processors: u32,
     now: Time,
     /// In priority order.
     columns: Vec<Column<Id>>,
-    states: Vec<State>,
+    states: Vec<Reached>,
     early_finishes: Vec<EarlyFinish<Id>>,
     quota: Quota,
 }
 
-impl<Id: Copy + Ord> Explorer<Id> {
-    pub fn new(processors: u32, states: u64) -> Self {
-        let empty = State {
+impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
+    pub fn new(dispatcher: &'a dyn Dispatcher, processors: u32, states: u64) -> Self {
+        let walk = dispatcher.traits().walk;
+        let state = State {
             unused: Vec::new(),
+            asked: walk.is_none().then(Box::default),
+        };
+        let empty = Reached {
+            state,
             history: None,
         };
         Self {
+            dispatcher,
+            walk,
             processors,
             now: 0,
             columns: Vec::new(),
@@ -86,27 +125,33 @@ impl<Id: Copy + Ord> Explorer<Id> {
     }
 
     /// Drops the states that are in `seen`, and adds the others to it.
-    pub fn keep_new_states(&mut self, seen: &mut FxHashSet<Vec<Time>>) {
+    pub fn keep_new_states(&mut self, seen: &mut FxHashSet<State>) {
         self.states
-            .retain(|state| seen.insert(state.unused.clone()));
+            .retain(|reached| seen.insert(reached.state.clone()));
     }
 
-    pub fn release(&mut self, id: Id, job: Job) {
+    pub fn release(&mut self, id: Id, task: Row, job: Job) {
         let column = self.columns.partition_point(|other| other.id < id);
-        self.columns.insert(column, Column { id, job });
-        for state in &mut self.states {
+        self.columns.insert(column, Column { id, task, job });
+        for Reached { state, .. } in &mut self.states {
             state.unused.insert(column, job.wcet);
+            if let Some(asked) = &mut state.asked {
+                asked.runs.insert(column, false);
+                asked.standing.note_an_event();
+            }
         }
     }
 
     /// Runs on to `end`, or to the first miss of any state.
     pub fn advance(&mut self, end: Time) -> Result<Explored<Id>, OutOfBudget> {
         while self.now < end {
-            let running: Vec<Vec<usize>> = self
-                .states
-                .iter()
-                .map(|state| self.running(state))
-                .collect();
+            let mut states = std::mem::take(&mut self.states);
+            let running = Vec::from_iter(
+                states
+                    .iter_mut()
+                    .map(|reached| self.running(&mut reached.state)),
+            );
+            self.states = states;
             let until = end.min(self.next_event(&running));
             self.branch(&running, until - self.now)?;
             self.now = until;
@@ -118,23 +163,45 @@ impl<Id: Copy + Ord> Explorer<Id> {
     }
 
     /// The columns of the jobs that run in a state.
-    fn running(&self, state: &State) -> Vec<usize> {
-        let mut walk = Walk::new(Rule::Skip, self.processors);
-        let mut running = Vec::new();
-        for (column, &unused) in state.unused.iter().enumerate() {
-            if unused > 0 && walk.offer(self.columns[column].job.width) {
-                running.push(column);
+    fn running(&self, State { unused, asked }: &mut State) -> Vec<usize> {
+        let active = (0..unused.len()).filter(|&column| unused[column] > 0);
+        let Some(asked) = asked else {
+            let mut walk = Walk::new(self.walk.unwrap_or(Rule::Skip), self.processors);
+            return active
+                .filter(|&column| walk.offer(self.columns[column].job.width))
+                .collect();
+        };
+        if asked.standing.is_call_due() {
+            let shown = |column: usize| {
+                let Column { task, job, .. } = self.columns[column];
+                ActiveJob {
+                    task,
+                    width: job.width,
+                    wcet: job.wcet,
+                    executed: job.wcet - unused[column],
+                    age: self.now - job.release,
+                    relative_deadline: job.deadline - job.release,
+                    running: asked.runs[column],
+                }
+            };
+            let jobs = Vec::from_iter(active.clone().map(shown));
+            let runs = asked.standing.call(self.dispatcher, self.processors, &jobs);
+            for (column, runs) in active.clone().zip(runs) {
+                asked.runs[column] = runs;
             }
         }
-        running
+        active.filter(|&column| asked.runs[column]).collect()
     }
 
-    /// The first instant at which a job is due, or may end in some state. `running` has the columns
-    /// that run in each state.
+    /// The first instant at which a job is due, or in some state may end or a timer runs out.
+    /// `running` has the columns that run in each state.
     fn next_event(&self, running: &[Vec<usize>]) -> Time {
         let deadlines = self.columns.iter().map(|column| column.job.deadline);
         let mut soonest = deadlines.min().unwrap_or(Time::MAX);
-        for (state, columns) in self.states.iter().zip(running) {
+        for (Reached { state, .. }, columns) in self.states.iter().zip(running) {
+            if let Some(asked) = &state.asked {
+                soonest = soonest.min(self.now.saturating_add(asked.standing.lasts()));
+            }
             for &column in columns {
                 let job = &self.columns[column].job;
                 let time_to_bcet = state.unused[column].saturating_sub(job.wcet - job.bcet);
@@ -146,14 +213,12 @@ impl<Id: Copy + Ord> Explorer<Id> {
 
     /// Replaces the states by the distinct ones that they lead to after `elapsed` ticks.
     fn branch(&mut self, running: &[Vec<usize>], elapsed: Time) -> Result<(), OutOfBudget> {
-        let mut reached = FxHashMap::<Vec<Time>, Discovery>::default();
+        let mut reached = FxHashMap::<State, Discovery>::default();
         let states = std::mem::take(&mut self.states);
         for (state, columns) in states.into_iter().zip(running) {
-            for State { unused, history } in self.successors(state, columns, elapsed)? {
+            for Reached { state, history } in self.successors(state, columns, elapsed)? {
                 let order = reached.len();
-                reached
-                    .entry(unused)
-                    .or_insert(Discovery { order, history });
+                reached.entry(state).or_insert(Discovery { order, history });
             }
         }
         // In order of discovery, so that the witness does not depend on the hash function.
@@ -161,7 +226,7 @@ impl<Id: Copy + Ord> Explorer<Id> {
         reached.sort_unstable_by_key(|(_, discovery)| discovery.order);
         self.states = reached
             .into_iter()
-            .map(|(unused, Discovery { history, .. })| State { unused, history })
+            .map(|(state, Discovery { history, .. })| Reached { state, history })
             .collect();
         Ok(())
     }
@@ -169,20 +234,27 @@ impl<Id: Copy + Ord> Explorer<Id> {
     /// A state after `elapsed` ticks, with each choice of the `running` jobs that end early there.
     fn successors(
         &mut self,
-        mut state: State,
+        mut reached: Reached,
         running: &[usize],
         elapsed: Time,
-    ) -> Result<Vec<State>, OutOfBudget> {
+    ) -> Result<Vec<Reached>, OutOfBudget> {
         let cost_per_state = 1 + self.columns.len() / JOBS_PER_STEP;
         self.quota.spend(cost_per_state)?;
+        let state = &mut reached.state;
+        if let Some(asked) = &mut state.asked {
+            asked.standing.pass(elapsed);
+        }
         for &column in running {
             state.unused[column] -= elapsed;
+            if state.unused[column] == 0 {
+                state.end_job(column);
+            }
         }
         // No job ends early in the first of these.
-        let mut successors = vec![state];
+        let mut successors = vec![reached];
         for &column in running {
-            let Column { id, job } = self.columns[column];
-            let unused = successors[0].unused[column];
+            let Column { id, job, .. } = self.columns[column];
+            let unused = successors[0].state.unused[column];
             let execution_time = job.wcet - unused;
             let may_end_early = unused > 0 && execution_time >= job.bcet;
             if !may_end_early {
@@ -196,7 +268,7 @@ impl<Id: Copy + Ord> Explorer<Id> {
                     execution_time,
                     history: ended.history,
                 });
-                ended.unused[column] = 0;
+                ended.state.end_job(column);
                 ended.history = Some(self.early_finishes.len() - 1);
                 successors.push(ended);
             }
@@ -209,24 +281,31 @@ impl<Id: Copy + Ord> Explorer<Id> {
         let now = self.now;
         let is_due = |column: &Column<Id>| column.job.deadline == now;
         while let Some(column) = self.columns.iter().position(is_due) {
-            if let Some(late) = self.states.iter().find(|state| state.unused[column] > 0) {
+            if let Some(late) = self
+                .states
+                .iter()
+                .find(|reached| reached.state.unused[column] > 0)
+            {
                 return Explored::Missed(Miss {
                     job: self.columns[column].id,
                     shortened: self.shortened(late),
                 });
             }
             self.columns.remove(column);
-            for state in &mut self.states {
+            for Reached { state, .. } in &mut self.states {
                 state.unused.remove(column);
+                if let Some(asked) = &mut state.asked {
+                    asked.runs.remove(column);
+                }
             }
         }
         Explored::NoMiss
     }
 
     /// The jobs that ended early on the way to a state, with their execution times.
-    fn shortened(&self, state: &State) -> Vec<(Id, Time)> {
+    fn shortened(&self, reached: &Reached) -> Vec<(Id, Time)> {
         let mut shortened = Vec::new();
-        let mut history = state.history;
+        let mut history = reached.history;
         while let Some(index) = history {
             let finish = &self.early_finishes[index];
             shortened.push((finish.id, finish.execution_time));

@@ -1,5 +1,5 @@
-//! Exploration of every reachable state of plain Gang. It is exact, and affordable only with few
-//! ticks.
+//! Exploration of every reachable state, under plain Gang or any other preemptive dispatcher. It is
+//! exact, and affordable only with few ticks.
 //!
 //! The [`Explorer`] holds just the states that some scenario reaches at an instant. The releases
 //! after two hyperperiod boundaries are the same. A state that an earlier boundary had therefore
@@ -11,8 +11,10 @@ pub(crate) use explorer::Explored;
 
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    hyperperiod, JobId, OutOfBudget, PreemptiveJobs, PreemptiveTasks, Rank, Task, Time, HORIZON,
+    hyperperiod, JobId, OutOfBudget, PreemptiveJobs, PreemptiveTasks, Rank, Row, Task, Time,
+    HORIZON,
 };
+use ganglab_simulate::Dispatcher;
 
 use crate::scenario::Miss;
 use explorer::Explorer;
@@ -38,11 +40,12 @@ pub(super) fn explorable_period(tasks: &[Task], states: u64) -> Option<Time> {
 /// Explores a task set until a hyperperiod boundary brings no new state.
 pub(super) fn tasks(
     problem: &PreemptiveTasks,
+    dispatcher: &dyn Dispatcher,
     states: u64,
 ) -> Result<Explored<JobId<Rank>>, OutOfBudget> {
     let tasks = &problem.tasks;
     let period = explorable_period(tasks, states).ok_or(OutOfBudget)?;
-    let mut explorer = Explorer::new(problem.processors, states);
+    let mut explorer = Explorer::new(dispatcher, problem.processors, states);
     let mut boundary = tasks.iter().map(|task| task.offset).max().unwrap_or(0);
     let mut seen_at_boundaries = FxHashSet::default();
     while boundary <= HORIZON {
@@ -55,7 +58,11 @@ pub(super) fn tasks(
             boundary += period;
         }
         for id in JobId::released(tasks, now..now + 1) {
-            explorer.release(id.key(tasks, problem.fixed), tasks[id.task].job(now));
+            explorer.release(
+                id.key(tasks, problem.fixed),
+                problem.rows[id.task],
+                tasks[id.task].job(now),
+            );
         }
         let next_releases = tasks.iter().map(|task| task.release_from(now + 1));
         let until = next_releases.fold(boundary, Time::min);
@@ -75,18 +82,103 @@ fn without_keys(miss: Miss<PriorityKey>) -> Miss<JobId<Rank>> {
     }
 }
 
-/// Explores jobs up to their last deadline.
-pub(crate) fn jobs(set: PreemptiveJobs<'_>, states: u64) -> Result<Explored<Rank>, OutOfBudget> {
+/// Explores jobs up to their last deadline. The dispatcher is given the rank of each as its row.
+pub(crate) fn jobs(
+    set: PreemptiveJobs<'_>,
+    dispatcher: &dyn Dispatcher,
+    states: u64,
+) -> Result<Explored<Rank>, OutOfBudget> {
     let jobs = set.jobs();
-    let mut explorer = Explorer::new(set.processors(), states);
+    let mut explorer = Explorer::new(dispatcher, set.processors(), states);
     let mut arrivals: Vec<Rank> = Rank::all(jobs.len()).collect();
     arrivals.sort_by_key(|&rank| jobs[rank].release);
     for rank in arrivals {
         if let Explored::Missed(miss) = explorer.advance(jobs[rank].release)? {
             return Ok(Explored::Missed(miss));
         }
-        explorer.release(rank, jobs[rank]);
+        explorer.release(rank, Row::new(rank.index()), jobs[rank]);
     }
     let last_deadline = jobs.iter().map(|job| job.deadline).max().unwrap_or(0);
     explorer.advance(last_deadline)
+}
+
+#[cfg(test)]
+mod tests {
+    use ganglab_model::{Preemption, Priority, Scheduler};
+    use ganglab_reference as reference;
+    use ganglab_simulate::{Call, Dispatch, Engine, Memory};
+
+    use super::*;
+
+    /// Gives the first place to each job in turn, for two ticks.
+    struct RoundRobin;
+
+    impl Dispatcher for RoundRobin {
+        fn dispatch(&self, call: &Call<'_>) -> Dispatch {
+            let kept = call.jobs.iter().filter(|job| job.running).count() as u64;
+            let turn = (call.memory.0 + call.elapsed + kept) % 6;
+            let first = turn as usize % call.jobs.len().max(1);
+            let mut jobs = call.jobs.to_vec();
+            jobs.rotate_left(first);
+            let mut runs = Scheduler::Gang
+                .dispatch(&Call {
+                    jobs: &jobs,
+                    ..*call
+                })
+                .runs;
+            runs.rotate_right(first);
+            Dispatch {
+                runs,
+                wake: Some(2),
+                memory: Memory(turn),
+            }
+        }
+    }
+
+    #[test]
+    fn any_dispatcher_misses_just_where_one_of_its_scenarios_does() {
+        let (random, mut only_if_early) = (&mut reference::random("explored dispatcher"), 0);
+        for _ in 0..2000 {
+            let set = reference::job_set(random, 5);
+            let (list, m) = (set.jobs(), set.processors());
+            let mut engine = Engine::new(list, m, &RoundRobin as &dyn Dispatcher);
+            let mut misses = |actual: &[Time]| {
+                let mut finishes = engine.run(actual, &mut ()).finish.iter().zip(list);
+                finishes.any(|(&finish, job)| finish > job.deadline)
+            };
+            let can_miss = reference::scenarios(list)
+                .iter()
+                .any(|actual| misses(actual));
+            let set = PreemptiveJobs::new(list, m, Preemption::Preemptive).unwrap();
+            let mut actual = Vec::from_iter(list.iter().map(|job| job.wcet));
+            only_if_early += usize::from(can_miss && !misses(&actual));
+            match jobs(set, &RoundRobin, u64::MAX).unwrap() {
+                Explored::NoMiss => assert!(!can_miss, "{list:?}"),
+                Explored::Missed(miss) => {
+                    miss.shortened
+                        .iter()
+                        .for_each(|&(rank, time)| actual[rank] = time);
+                    assert!(misses(&actual), "{list:?}");
+                }
+            }
+        }
+        assert!(only_if_early > 20, "{only_if_early}");
+    }
+
+    #[test]
+    fn without_early_finishes_the_exploration_of_tasks_is_their_one_schedule() {
+        let (random, mut safe) = (&mut reference::random("explored tasks"), 0);
+        for _ in 0..1000 {
+            let set = reference::task_set(random, 4, &[3, 4, 6, 12]);
+            let exact = set.tasks().iter().map(|task| task.with_bcet(task.wcet));
+            let set = ganglab_model::TaskSet::new(set.processors(), exact.collect()).unwrap();
+            let problem = reference::preemptive_tasks(&set, Priority::EDF);
+            let mut schedule = ganglab_simulate::PeriodicSchedule::under(&problem, &RoundRobin);
+            let is_safe = schedule.advance_at_wcet(3000) == ganglab_simulate::Advance::InTime;
+            let explored = tasks(&problem, &RoundRobin, u64::MAX).unwrap();
+            assert_eq!(matches!(explored, Explored::NoMiss), is_safe, "{set:?}");
+            safe += usize::from(is_safe);
+        }
+        assert!((100..900).contains(&safe), "{safe}");
+    }
 }
