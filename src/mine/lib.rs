@@ -8,6 +8,7 @@ mod jobs;
 pub mod numbers;
 mod sentence;
 mod shrink;
+mod shrinker;
 mod steps;
 mod stretches;
 mod task_violation;
@@ -18,6 +19,7 @@ mod witness;
 use ganglab_search::{Kind, Strategy};
 
 pub use jobs::mine_jobs;
+pub use shrinker::{Resume, Shrinker};
 pub use task_violation::TaskViolation;
 pub use tasks::{exact_miss, mine_tasks};
 pub use witness::Witness;

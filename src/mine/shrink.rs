@@ -1,86 +1,87 @@
-//! Shrinking: take any step that keeps the violation and makes the witness smaller, until none
-//! does.
+//! Shrinks a witness: which changes are tried, and when a changed copy is a witness too.
 
 use std::cmp::Ordering;
+use std::convert::Infallible;
 
 use ganglab_decide::prelude::*;
 use ganglab_model::prelude::*;
-use ganglab_model::{Job, Priority, Row, Time};
+use ganglab_model::{Job, Priority, Time};
 use ganglab_simulate::Ranked;
 
 use crate::draft::Draft;
+use crate::numbers::halvings;
+use crate::shrinker::{Resume, Shrinker};
 use crate::witness::Witness;
 use crate::{steps, stretches};
 
 /// Steps on single numbers are tried only on this many jobs or fewer, where a round of them is
 /// cheap.
 const FEW_JOBS: usize = 48;
-/// A guard against huge times that give way only a tick per pass.
-const MAX_PASSES: usize = 200;
 
-/// Proposes all the steps of one kind.
-type Round = fn(&Witness) -> Vec<Draft>;
+#[derive(Clone, Copy)]
+enum Round {
+    /// Removes this many jobs that are close in time.
+    FewerJobs(usize),
+    /// Proposes all the steps of one kind.
+    Steps(fn(&Witness) -> Vec<Draft>),
+}
 
-/// The rounds that follow halving.
-const FINER_ROUNDS: [Round; 6] = [
-    steps::unshorten,
-    steps::undelay,
-    steps::simpler_sizes,
-    steps::fewer_processors,
-    stretches::less_time,
-    steps::smaller_numbers,
-];
+struct WitnessShrinker;
 
-/// A step that gave a smaller witness.
-struct Accepted {
-    /// Its place in its round.
-    step: usize,
-    witness: Witness,
+impl Shrinker for WitnessShrinker {
+    type Example = Witness;
+    type Round = Round;
+    type Draft = Draft;
+    type Error = Infallible;
+
+    const MOST_PASSES: usize = 200;
+
+    fn rounds(witness: &Witness) -> Vec<(Round, Resume)> {
+        let counts = halvings(witness.actual.len().div_ceil(2) as u64);
+        let fewer_jobs = |count| (Round::FewerJobs(count as usize), Resume::AtTheSameDraft);
+        let mut rounds = Vec::from_iter(counts.map(fewer_jobs));
+        // Halving comes first: it keeps the ties between times that the finer steps tend to break.
+        rounds.push((Round::Steps(steps::halve), Resume::AtTheStart));
+        let finer = [
+            steps::unshorten,
+            steps::undelay,
+            steps::simpler_sizes,
+            steps::fewer_processors,
+            stretches::less_time,
+            steps::smaller_numbers,
+        ];
+        rounds.extend(finer.map(|steps| (Round::Steps(steps), Resume::AtTheNextDraft)));
+        rounds
+    }
+
+    fn drafts(witness: &Witness, round: Round, from: usize) -> impl Iterator<Item = Draft> {
+        let drafts: Box<dyn Iterator<Item = Draft>> = match round {
+            Round::FewerJobs(count) => {
+                let mut by_release = Vec::from_iter(witness.rows());
+                by_release.sort_by_key(|&row| witness.set.job(row).release);
+                let starts = (from * count..by_release.len()).step_by(count);
+                Box::new(starts.map(move |start| {
+                    let end = by_release.len().min(start + count);
+                    Draft::of(witness).without(&by_release[start..end])
+                }))
+            }
+            Round::Steps(_) if witness.actual.len() > FEW_JOBS => Box::new(std::iter::empty()),
+            Round::Steps(steps) => Box::new(steps(witness).into_iter().skip(from)),
+        };
+        drafts
+    }
+
+    fn check(&mut self, witness: &Witness, draft: Draft) -> Result<Option<Witness>, Infallible> {
+        Ok(witness.accept(&draft))
+    }
 }
 
 impl Witness {
     /// The smallest witness that single steps lead to. Its rows are in priority order.
     pub fn shrink(self) -> Self {
-        let mut best = self.in_priority_order();
-        for _ in 0..MAX_PASSES {
-            let before = best.size();
-            best = best.without_spare_jobs();
-            // Halving comes first: it keeps the ties between times that the finer steps tend to
-            // break.
-            while let Some(accepted) = best.first_accepted(steps::halve, 0) {
-                best = accepted.witness;
-            }
-            for round in FINER_ROUNDS {
-                best = best.after_round(round);
-            }
-            if best.size() == before {
-                break;
-            }
-        }
-        best
-    }
-
-    /// Goes once through a round, whose steps are proposed anew after each that is accepted.
-    fn after_round(mut self, round: Round) -> Self {
-        let mut next = 0;
-        while let Some(accepted) = self.first_accepted(round, next) {
-            next = accepted.step + 1;
-            self = accepted.witness;
-        }
-        self
-    }
-
-    /// The first step of a round, from the one at `next` on, that is accepted.
-    fn first_accepted(&self, round: Round, next: usize) -> Option<Accepted> {
-        if self.actual.len() > FEW_JOBS {
-            return None;
-        }
-        for (step, draft) in round(self).into_iter().enumerate().skip(next) {
-            if let Some(witness) = self.accept(&draft) {
-                return Some(Accepted { step, witness });
-            }
-        }
-        None
+        let mut smallest = self.in_priority_order();
+        let Ok(()) = WitnessShrinker.shrink(&mut smallest);
+        smallest
     }
 
     fn in_priority_order(self) -> Self {
@@ -102,26 +103,6 @@ impl Witness {
         let actual = ranked.by_rank(&self.actual);
         let set = ranked.to_set().ok()?;
         Self::replay(set, actual, test, self.kind)
-    }
-
-    /// Removes runs of jobs that are close in time, from half of them at once down to single jobs.
-    fn without_spare_jobs(mut self) -> Self {
-        let mut run = self.actual.len().div_ceil(2);
-        while run > 0 {
-            let mut from = 0;
-            while from < self.actual.len() {
-                let mut by_release: Vec<Row> = self.rows().collect();
-                by_release.sort_by_key(|&row| self.set.job(row).release);
-                let to = by_release.len().min(from + run);
-                let draft = Draft::of(&self).without(&by_release[from..to]);
-                match self.accept(&draft) {
-                    Some(smaller) => self = smaller,
-                    None => from += run,
-                }
-            }
-            run /= 2;
-        }
-        self
     }
 
     /// The draft as a witness, if it is one and is smaller. If it is not as it stands, its

@@ -1,6 +1,7 @@
 //! Shrinking a refutation: any step that keeps the set accepted and missing, until none does.
 
 use ganglab_decide::TestFailure;
+use ganglab_mine::{Resume, Shrinker};
 use ganglab_model::prelude::*;
 use ganglab_model::Time;
 
@@ -19,42 +20,57 @@ const MOST_JOBS: usize = 2000;
 /// All scenarios are searched anew for a set with no longer period, and no more tasks.
 const SEARCHED: (Time, usize) = (100, 16);
 
+struct RefutationShrinker<'a, 'b> {
+    attempt: &'a mut Attempt<'b>,
+    /// How many have been checked.
+    drafts: usize,
+}
+
+impl Shrinker for RefutationShrinker<'_, '_> {
+    type Example = Refutation;
+    type Round = Step;
+    /// With whether the scenario of the example's own draft is late.
+    type Draft = (Draft, bool);
+    type Error = TestFailure;
+
+    /// The drafts are limited instead.
+    const MOST_PASSES: usize = usize::MAX;
+
+    fn rounds(best: &Refutation) -> Vec<(Step, Resume)> {
+        let steps = steps(&best.trial.draft).into_iter();
+        steps.map(|step| (step, Resume::AtTheStart)).collect()
+    }
+
+    fn drafts(best: &Refutation, step: Step, from: usize) -> impl Iterator<Item = (Draft, bool)> {
+        // An exact search leaves the draft's own scenario as it was.
+        let has_scenario = best.promise.outcome(&best.trial.draft, None).run.is_some();
+        let drafts = smaller_drafts(&best.trial.draft, step).skip(from);
+        drafts.map(move |draft| (draft, has_scenario))
+    }
+
+    fn check(&mut self, best: &Refutation, (draft, has_scenario): (Draft, bool)) -> Found {
+        self.drafts += 1;
+        let trial = self.attempt.claim.trial(draft);
+        match trial.filter(|_| self.drafts < MOST_DRAFTS) {
+            None => Ok(None),
+            Some(trial) if is_small(&trial.draft) || !has_scenario => {
+                self.attempt.refute_small(&trial)
+            }
+            Some(trial) => self.attempt.refute_large(&trial, &best.promise),
+        }
+    }
+}
+
 impl Attempt<'_> {
     /// If the test fails, `best` is the smallest so far.
     pub(crate) fn shrink(&mut self, best: &mut Refutation) -> Result<(), TestFailure> {
-        let mut drafts = 0;
-        let mut has_shrunk = true;
-        while std::mem::take(&mut has_shrunk) {
-            for step in steps(&best.trial.draft) {
-                while let Some(smaller) = self.after(step, best, &mut drafts)? {
-                    *best = smaller;
-                    has_shrunk = true;
-                }
-            }
+        RefutationShrinker {
+            attempt: self,
+            drafts: 0,
         }
+        .shrink(best)?;
         best.run = best.promise.shorter_run(best.run.clone());
         Ok(())
-    }
-
-    /// The first of the smaller sets of one step that is a refutation too. `drafts` counts them.
-    fn after(&mut self, step: Step, best: &Refutation, drafts: &mut usize) -> Found {
-        // An exact search leaves the draft's own scenario as it was.
-        let has_scenario = best.promise.outcome(&best.trial.draft, None).run.is_some();
-        for draft in smaller_drafts(&best.trial.draft, step) {
-            *drafts += 1;
-            let Some(trial) = self.claim.trial(draft).filter(|_| *drafts < MOST_DRAFTS) else {
-                continue;
-            };
-            let found = if is_small(&trial.draft) || !has_scenario {
-                self.refute_small(&trial)?
-            } else {
-                self.refute_large(&trial, &best.promise)?
-            };
-            if found.is_some() {
-                return Ok(found);
-            }
-        }
-        Ok(None)
     }
 
     fn refute_small(&mut self, trial: &Trial) -> Found {

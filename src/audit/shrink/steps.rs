@@ -1,4 +1,4 @@
-//! The steps that shrinking a refutation may take. They only propose; `smaller` decides.
+//! The steps that shrinking a refutation may take. They only propose; `refutation` checks.
 
 use ganglab_mine::numbers::{halvings, Rounding};
 use ganglab_model::prelude::*;
