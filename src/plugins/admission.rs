@@ -56,6 +56,9 @@ impl NamedTest {
             Feature::SingleJobs => {
                 return "a custom test needs task sets, and this file holds jobs".into()
             }
+            Feature::LongDeadlines => {
+                return format!("the custom test `{name}` needs deadlines within the periods")
+            }
             Feature::Moldable if self.searches_orders => return needs_widths(name, ""),
             Feature::Frames if self.searches_orders => {
                 return format!("the custom test `{name}` takes no frames. {FRAMES}")

@@ -67,6 +67,7 @@ pub impl Test {
             Feature::SingleJobs => self.lacks_a_schedule(),
             Feature::Jitter => format!("`{self}` takes no release jitter. {JITTER}"),
             Feature::NonPreemption => format!("`{self}` is preemptive. {NON_PREEMPTION}"),
+            Feature::LongDeadlines => format!("`{self}` needs deadlines within the periods"),
             Feature::Moldable => needs_widths(self, ""),
             Feature::Frames => format!("`{self}` takes no frames. {FRAMES}"),
         };

@@ -8,6 +8,7 @@ use ganglab_exact::kernel::{Kernel, Mode, Outcome, Run};
 use ganglab_exact::{job_sets, Facts};
 use ganglab_generate::{between, Random};
 use ganglab_model::prelude::*;
+use ganglab_model::Size;
 use ganglab_model::{
     hyperperiod, settle_time, Budget, Decided, Decision, PreemptiveTasks, Priority, Quota, Reason,
     Rule, Scenario, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
@@ -850,4 +851,43 @@ fn one_gang_and_plain_gang_agree_on_synchronous_sets_of_full_width() {
         accepted += usize::from(passes);
     }
     assert!((2000..8000).contains(&accepted));
+}
+
+/// `TaskSet::new` refuses such a set. This shows that no proof rests on that check alone.
+#[test]
+fn no_test_takes_a_deadline_beyond_the_period() {
+    let (task, sizes) = (Task::new(1, 10), vec![Size::new(1, 1), Size::new(2, 1)]);
+    let rigid = TaskSet::new(2, vec![task]).unwrap();
+    let framed = TaskSet::framed(2, vec![(task, sizes.clone())]).unwrap();
+    let moldable = TaskSet::moldable(2, vec![(task, sizes)]).unwrap();
+    let mut tried = 0;
+    for set in [rigid, framed, moldable] {
+        let set = set.with_tasks(Vec::from_iter(
+            set.tasks().iter().map(|task| task.with_deadline(11)),
+        ));
+        for name in Method::all().map(|method| method.description().name) {
+            for rest in [
+                "",
+                "/dm",
+                "/edf",
+                "/best",
+                "/dm/fit-fastest",
+                "/dm/min-area",
+                "/dm/best",
+                "/best/best",
+            ] {
+                let Ok(test) = format!("{name}{rest}").parse::<Test>() else {
+                    continue;
+                };
+                assert!(test.admit(set.features()).is_err(), "{test}");
+                assert_eq!(
+                    decide([&set], &[test], &Options::default()),
+                    [[Verdict::Unknown]],
+                    "{test}"
+                );
+                tried += 1;
+            }
+        }
+    }
+    assert!(tried > 300, "{tried}");
 }

@@ -65,7 +65,7 @@ impl Statements {
             Feature::NonPreemption => self.non_preemption.as_ref(),
             Feature::Moldable => self.moldable.as_ref(),
             Feature::Frames => self.frames.as_ref(),
-            Feature::SingleJobs => None,
+            Feature::SingleJobs | Feature::LongDeadlines => None,
         };
         match statement {
             Some(statement) => statement.refusal(&self.file, cause),

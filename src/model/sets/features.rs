@@ -16,15 +16,18 @@ pub enum Feature {
     Moldable,
     /// The jobs of some task take several frames in turn.
     Frames,
+    /// The deadline of some task is beyond its period, so that it can have several jobs at once.
+    LongDeadlines,
 }
 
 impl Feature {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self::SingleJobs,
         Self::Jitter,
         Self::NonPreemption,
         Self::Moldable,
         Self::Frames,
+        Self::LongDeadlines,
     ];
 }
 

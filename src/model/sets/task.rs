@@ -142,11 +142,13 @@ pub impl Task {
             width: _,
             bcet: _,
             wcet: _,
-            deadline: _,
-            period: _,
+            deadline,
+            period,
             jitter,
         } = self;
-        Features::NONE.with_if(*jitter > 0, Feature::Jitter)
+        Features::NONE
+            .with_if(*jitter > 0, Feature::Jitter)
+            .with_if(deadline > period, Feature::LongDeadlines)
     }
 
     /// How many jobs are released strictly before `time`.

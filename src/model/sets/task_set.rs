@@ -58,6 +58,7 @@ impl TaskSet {
     /// bcet and wcet. Sizes that are wider than the platform are left out.
     ///
     /// ```
+    /// # use ganglab_model as ganglab;
     /// use ganglab::{Size, Task, TaskSet};
     ///
     /// let sizes = vec![Size::new(1, 12), Size::new(2, 7), Size::new(4, 5)];
@@ -83,6 +84,7 @@ impl TaskSet {
     /// Tasks whose jobs take their sizes in turn, as frames. Each frame becomes a row of the set.
     ///
     /// ```
+    /// # use ganglab_model as ganglab;
     /// use ganglab::{Size, Task, TaskSet};
     ///
     /// let frames = vec![Size::new(1, 6), Size::new(3, 2)];
@@ -233,7 +235,7 @@ where
 
     /// The rigid set whose rows are these of its own. It has no frames.
     fn rearranged(&self, rows: &[Row]) -> Self {
-        debug_assert!(self.tables.is_empty() && self.frames.is_empty());
+        assert!(self.tables.is_empty() && self.frames.is_empty());
         let names = rows
             .iter()
             .map(|row| self.names().of(row.index()).to_owned());
@@ -370,7 +372,11 @@ where
             names: _,
         } = self;
         let of_tasks: Features = tasks.iter().map(Task::features).collect();
+        // The row of a frame has the period of all the frames together.
+        let is_beyond_its_frame = |row: Row| self.task(row).deadline > self.period(row);
+        let has_long_frames = Row::all(frames.len()).any(is_beyond_its_frame);
         of_tasks
+            .with_if(has_long_frames, Feature::LongDeadlines)
             .with_if(!tables.is_empty(), Feature::Moldable)
             .with_if(!frames.is_empty(), Feature::Frames)
     }

@@ -150,6 +150,7 @@ impl Demands {
             ),
             // `[generate]` gives neither.
             Feature::NonPreemption => ("", "says that its tasks are non-preemptive"),
+            Feature::LongDeadlines => ("", "has deadlines beyond the periods"),
             Feature::SingleJobs => ("", "holds jobs"),
         };
         let in_file = |file| format!("{file} {content}");
