@@ -213,7 +213,7 @@ impl<'a> CycleDetector<'a> {
                 }));
             }
             if let Some(settle) = self.settle.filter(|_| self.compared == self.marks.len()) {
-                debug_assert!(
+                assert!(
                     !self.fixed,
                     "a fixed-priority schedule without a miss repeats from S_n"
                 );

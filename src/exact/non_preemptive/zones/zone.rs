@@ -100,7 +100,7 @@ impl Zone {
     /// Moves the present to any later instant up to `latest`, which is after the present of every
     /// point.
     pub fn advance(&mut self, latest: Tick) {
-        debug_assert!(self.most(NOW, ZERO) < latest);
+        assert!(self.most(NOW, ZERO) < latest);
         let size = self.size();
         for other in (0..size).filter(|&other| other != NOW.0) {
             self.most[other * size + NOW.0] -= 1;
