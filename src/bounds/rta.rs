@@ -4,9 +4,9 @@
 //!
 //! # Proof
 //!
-//! With the terms of [`interference`](crate::response_time::interference): in each of the B ticks, the widths of
-//! the rivals that run total at least h. They still do if each counts for at most h. So Σ min(v_i,
-//! h) · x_i ≥ h · B, and x_i ≤ I_i.
+//! With the terms of [`interference`](crate::response_time::interference): in each of the B ticks,
+//! the widths of the rivals that run total at least h. They still do if each counts for at most h.
+//! So Σ min(v_i, h) · x_i ≥ h · B, and x_i ≤ I_i.
 
 use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota};
 

@@ -5,9 +5,10 @@
 //!
 //! # Proof
 //!
-//! With the terms of [`interference`](crate::response_time::interference), let w_i = min(v_i, h). As under `rta`,
-//! the w_i of the rivals that run total at least h in each of the B ticks, so Σ w_i · x_i ≥ h · B.
-//! Each rule gives a number that is then at least h · B too, and the window passes if it is less.
+//! With the terms of [`interference`](crate::response_time::interference), let w_i = min(v_i, h).
+//! As under `rta`, the w_i of the rivals that run total at least h in each of the B ticks, so Σ w_i
+//! · x_i ≥ h · B. Each rule gives a number that is then at least h · B too, and the window passes
+//! if it is less.
 //!
 //! **Tasks that cannot run together.** Sort the rivals by decreasing width. Let q_p be the most of
 //! the first p that fit on m together, so that x_1 + … + x_p ≤ q_p · B. Put X_0 = 0 and

@@ -7,10 +7,10 @@
 //!
 //! # Proof
 //!
-//! The terms are those of [`interference`](crate::response_time::interference). Under plain Gang, the widths of a
-//! blocking set total from h to m. Under `limited` the walk ends at the job itself or at one of a
-//! rival j, and only jobs above that one run. So a set also blocks if it totals from m − v_j + 1 to
-//! m and, in a fixed order, lies above j.
+//! The terms are those of [`interference`](crate::response_time::interference). Under plain Gang,
+//! the widths of a blocking set total from h to m. Under `limited` the walk ends at the job itself
+//! or at one of a rival j, and only jobs above that one run. So a set also blocks if it totals from
+//! m − v_j + 1 to m and, in a fixed order, lies above j.
 //!
 //! Take any prices p_i ≥ 0, and let c > 0 be the least that a blocking set costs. Lower every price
 //! above c to c: each set still costs at least c. Add up the cost of the rivals that run in each of

@@ -1,9 +1,9 @@
 //! RTA* of Lee, Lee and Lee, step by step as their Algorithms 1 to 4 have it.
 //!
-//! The terms are those of [`interference`](crate::response_time::interference), with w_i = min(v_i, h). In a
-//! window, it first lowers the I_i of groups of tasks that cannot all run together. From what is
-//! left it takes the cut of [`rta_lee`](crate::rta_lee), which gives A = Σ w_i · I_i − cut. The
-//! window passes if C + ⌊A/h⌋ is no longer than it, and else that is the next window.
+//! The terms are those of [`interference`](crate::response_time::interference), with w_i = min(v_i,
+//! h). In a window, it first lowers the I_i of groups of tasks that cannot all run together. From
+//! what is left it takes the cut of [`rta_lee`](crate::rta_lee), which gives A = Σ w_i · I_i − cut.
+//! The window passes if C + ⌊A/h⌋ is no longer than it, and else that is the next window.
 //!
 //! A can fall as the window grows, so the verdict depends on which windows are tried. None is
 //! skipped here, and so finer ticks cost more. No proof is written here, and no other test relies

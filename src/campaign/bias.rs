@@ -45,7 +45,8 @@ impl Realised {
         self.overloaded += other.overloaded;
     }
 
-    /// Generates the first sets of each point: all of them, unless the campaign is large. A source has no bias to find.
+    /// Generates the first sets of each point: all of them, unless the campaign is large. A source
+    /// has no bias to find.
     pub fn sample(plan: &Plan, workers: &Workers) -> Result<Vec<Self>> {
         if plan.config.source.is_some() {
             return Ok(Vec::new());

@@ -2,9 +2,10 @@
 //!
 //! A built-in `test` is a `method` with an order and a `sizing`, and `catalogue` puts users' own
 //! beside them. A test in Python or another language has a `definition`, and runs as a `program` in
-//! `worker` processes. It gets a `request`, and its `reply` holds an `answer`. `asking` fixes what it does not `support`, and an `own_claim` is about what it returns. A `session` counts a command's answers, and
-//! `commands` confirms those of a list. `watch` finds its files, for a fingerprint. A `suite` runs
-//! any list of those.
+//! `worker` processes. It gets a `request`, and its `reply` holds an `answer`. `asking` fixes what
+//! it does not `support`, and an `own_claim` is about what it returns. A `session` counts a
+//! command's answers, and `commands` confirms those of a list. `watch` finds its files, for a
+//! fingerprint. A `suite` runs any list of those.
 //!
 //! A `batch` goes to `finish`. That hands a `rigid` set to the `preemptive` or the `non_preemptive`
 //! steps, and any other to the `moldable` steps, or to `widths` for the search of the `best`.

@@ -48,6 +48,7 @@ pub enum Reason {
     Bound,
     Envelope,
     Prices,
+    /// A step for a choice of widths. Stored folders also have it for rigid tasks.
     SplitEnvelope,
     Search,
     Exploration,

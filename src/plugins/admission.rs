@@ -84,7 +84,8 @@ impl NamedTest {
         )
     }
 
-    /// A user's test counts as preemptive, unless it says otherwise, or claims to cover a test that is not.
+    /// A user's test counts as preemptive, unless it says otherwise, or claims to cover a test that
+    /// is not.
     pub fn is_preemptive(&self) -> bool {
         let known = self.built_in().or(self.covers);
         !self.supports.contains(&Support::NonPreemptive)

@@ -5,7 +5,8 @@ use ganglab_model::{TaskSet, Verdict};
 
 /// A schedulability test of your own. See `examples/own-test`.
 pub trait CustomTest: Send + Sync {
-    /// What configs and results call it: ASCII letters, digits and `-_./+=`, starting with a letter.
+    /// What configs and results call it: ASCII letters, digits and `-_./+=`, starting with a
+    /// letter.
     ///
     /// Stored verdicts are reused under this name, so give a changed test a new
     /// [`version`](Self::version).

@@ -50,8 +50,8 @@ impl Counts {
     }
 }
 
-/// How a table shows the shares of the sets that a test proves and that it does not refute. An exact
-/// test gets a range with this `dash`, where they differ.
+/// How a table shows the shares of the sets that a test proves and that it does not refute. An
+/// exact test gets a range with this `dash`, where they differ.
 pub fn shown_share((proven, not_refuted): (f64, f64), family: Family, dash: &str) -> String {
     match family {
         Family::Ceiling => format!("{not_refuted:.3}"),

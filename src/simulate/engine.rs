@@ -56,7 +56,8 @@ pub struct Engine<'a> {
     pub traits: Traits,
     dispatcher: &'a dyn Dispatcher,
     standing: Standing,
-    /// The row of each job's task. If it is empty, each job is its own task, and the rows are the ranks.
+    /// The row of each job's task. If it is empty, each job is its own task, and the rows are the
+    /// ranks.
     tasks: &'a [Row],
     molding: Option<&'a Molding>,
     /// If not empty, these give each job's execution time at the size that it takes, by rank.

@@ -64,8 +64,8 @@ pub struct PeriodicSchedule<'a> {
     /// work at that size. For rigid tasks it is empty.
     sizes: Vec<Option<Size>>,
 
-    /// The last instant so far at which no earlier job was unfinished. It stays 0 under a dispatcher
-    /// that is no walk, since that may remember those jobs.
+    /// The last instant so far at which no earlier job was unfinished. It stays 0 under a
+    /// dispatcher that is no walk, since that may remember those jobs.
     pub last_idle: Time,
     /// The longest response time so far of each task, if it was asked for.
     pub responses: Vec<Time>,

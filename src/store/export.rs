@@ -57,8 +57,8 @@ impl TableFormat {
 /// Gives what their own file calls these sets of the point at a position.
 pub type SetIds<'a> = dyn Fn(usize, Range<u64>) -> Result<Vec<String>> + 'a;
 
-/// Writes the table, and returns its rows. With `ids` it has a last column, `set`. Every row has a column for each measure, which is null
-/// where that is missing.
+/// Writes the table, and returns its rows. With `ids` it has a last column, `set`. Every row has a
+/// column for each measure, which is null where that is missing.
 pub fn export(
     contents: &Contents,
     inventory: &Inventory,

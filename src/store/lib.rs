@@ -3,8 +3,9 @@
 //!
 //! A `piece` holds a `cell` for each `measure` of consecutive sets, each with the `basis` on which
 //! it was computed. `columns` and `parquet_io` make its file. A `folder` takes an `inventory` of
-//! the pieces of some `contents`, which `merge`, `tidy`, `removal` and `export` work from. A `retraction`
-//! names results that may be wrong. A campaign on the sets of a file has those `kept` beside them.
+//! the pieces of some `contents`, which `merge`, `tidy`, `removal` and `export` work from. A
+//! `retraction` names results that may be wrong. A campaign on the sets of a file has those `kept`
+//! beside them.
 //!
 //! Nothing depends on `locks`. Every file is replaced atomically, a set that is stored twice counts
 //! once, and whoever finds a file changed under them looks again.

@@ -1,5 +1,5 @@
-//! Solves the linear programs of `rta-lp` and `optimal` by column generation. Floats find a solution,
-//! and exact arithmetic checks it.
+//! Solves the linear programs of `rta-lp` and `optimal` by column generation. Floats find a
+//! solution, and exact arithmetic checks it.
 
 pub(crate) mod knapsack;
 pub(crate) mod scalar;

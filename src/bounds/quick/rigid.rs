@@ -13,9 +13,9 @@
 //! leading tasks whose widths total at most m always run, so none of them ends it.
 //!
 //! In a fixed order, a task that does not pass is *unproven*, and the tasks below take its deadline
-//! for its bound. By the argument of [`interference`](crate::response_time::interference), the first job to exceed
-//! its bound is then of an unproven task. A job never delays one above it. So if the tasks down to
-//! the last unproven one never miss on their own, no task does.
+//! for its bound. By the argument of [`interference`](crate::response_time::interference), the
+//! first job to exceed its bound is then of an unproven task. A job never delays one above it. So
+//! if the tasks down to the last unproven one never miss on their own, no task does.
 
 use std::ops::Range;
 

@@ -23,8 +23,8 @@ struct Case {
     envelope: Option<AtWcet>,
 }
 
-/// Every step that runs on the kernel, for each set in turn and each test within it. `None` is still
-/// open.
+/// Every step that runs on the kernel, for each set in turn and each test within it. `None` is
+/// still open.
 pub(crate) fn screen<'a>(
     sets: impl IntoIterator<Item = &'a TaskSet>,
     tests: &[Test],

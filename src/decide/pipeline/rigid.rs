@@ -8,7 +8,8 @@ use crate::options::Options;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 
-/// What the kernel decides, for each set in turn and each test within it. A moldable set stays open.
+/// What the kernel decides, for each set in turn and each test within it. A moldable set stays
+/// open.
 pub(crate) fn screen(
     sets: &[&TaskSet],
     tests: &[Test],

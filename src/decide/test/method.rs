@@ -42,8 +42,8 @@ impl Method {
             .chain([Self::Optimal])
     }
 
-    /// What a scheduler implies is in the model, and what an analytical test implies is in its entry
-    /// of [`BOUNDS`].
+    /// What a scheduler implies is in the model, and what an analytical test implies is in its
+    /// entry of [`BOUNDS`].
     pub fn description(self) -> Description {
         const PAPER: &str = "Goossens and Berten (arXiv 1006.2617); checked against the paper";
         const ZONES: &str =

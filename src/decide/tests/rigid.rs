@@ -3,15 +3,14 @@
 use std::collections::HashSet;
 
 use ganglab_bounds::{overloaded, unproven_prefix, Description, Orders, BOUNDS};
-use ganglab_exact::gang::split::{self, Effort};
 use ganglab_exact::kernel::{Kernel, Mode, Outcome, Run};
 use ganglab_exact::{job_sets, Facts};
 use ganglab_generate::{between, Random};
 use ganglab_model::prelude::*;
 use ganglab_model::Size;
 use ganglab_model::{
-    hyperperiod, settle_time, Budget, Decided, Decision, PreemptiveTasks, Priority, Quota, Reason,
-    Rule, Scenario, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
+    hyperperiod, settle_time, Budget, Decided, Decision, PreemptiveTasks, Priority, Reason, Rule,
+    Scenario, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
 use ganglab_reference as reference;
 use ganglab_reference::{pick, ORDERS};
@@ -437,7 +436,6 @@ fn plain_gang_agrees_with_brute_force_whichever_step_decides() {
         Reason::Limited,
         Reason::Envelope,
         Reason::Prices,
-        Reason::SplitEnvelope,
         Reason::Exploration,
     ]
     .map(Decision::pass);
@@ -604,7 +602,7 @@ fn under_idling_and_reclaiming_the_latest_finish_of_each_job_is_that_of_gang_at_
 }
 
 #[test]
-fn job_sets_agree_with_brute_force_and_no_split_envelope_proves_one_that_can_miss() {
+fn job_sets_agree_with_brute_force() {
     let (random, mut unsafe_sets) = (&mut reference::random("job sets"), 0);
     for _ in 0..3000 {
         let set = reference::job_set(random, 7);
@@ -628,15 +626,6 @@ fn job_sets_agree_with_brute_force_and_no_split_envelope_proves_one_that_can_mis
             );
             assert_eq!(decision.verdict, verdict(safe), "{set:?}");
         }
-        let effort = Effort {
-            envelopes: pick(random, &[1, 2, 3, 50]),
-            slab: between(random, 1, 5),
-        };
-        let proves = split::excess(jobs, m, effort, &mut Quota(u64::MAX)) == Some(0);
-        assert!(
-            proves <= safe || !(0..jobs.len() - 1).all(meets),
-            "{effort:?}, {set:?}"
-        );
     }
     assert!(unsafe_sets > 100, "{unsafe_sets}");
 }

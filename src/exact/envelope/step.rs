@@ -64,15 +64,6 @@ impl WorkLeft {
             hi: self.hi.saturating_sub(must_run),
         }
     }
-
-    /// The tightest bounds that hold wherever either of two do.
-    #[inline]
-    pub fn hull(self, other: Self) -> Self {
-        Self {
-            lo: self.lo.min(other.lo),
-            hi: self.hi.max(other.hi),
-        }
-    }
 }
 
 /// A walk in priority order over the jobs that are not surely done, in all scenarios at once.

@@ -114,16 +114,4 @@ impl EnvelopeWindow {
             targets,
         })
     }
-
-    pub(super) fn lowest(&self) -> Rank {
-        Rank::new(self.jobs.len() - 1)
-    }
-
-    /// The jobs of `set` that are released before its lowest is due, with that as the target.
-    pub(super) fn of_all(set: PreemptiveJobs<'_>) -> Self {
-        let deadlines: Vec<Time> = set.jobs().iter().map(|job| job.deadline).collect();
-        let is_in_time = |&rank: &Rank| set.jobs()[rank].release < deadlines[set.lowest()];
-        let ranks: Vec<Rank> = Rank::all(deadlines.len()).filter(is_in_time).collect();
-        Self::of_jobs(set, &ranks, &[set.lowest()], 0, &deadlines).unwrap()
-    }
 }

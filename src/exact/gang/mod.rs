@@ -3,14 +3,13 @@
 //! The plain envelope names the jobs that might miss: in a `survey` for `tasks`, and in a `sweep`
 //! for a list of jobs. `suspects` takes each in a `window` before its deadline, and either finds
 //! its miss with a search, or clears it in an `envelope_window`. That is done by a `pass` in
-//! priority order, which builds a `timeline` and bounds each job by `prices`, or by the `split`
-//! envelope. If that settles nothing, `explore` tries all states.
+//! priority order, which builds a `timeline` and bounds each job by `prices`.
+//! If that settles nothing, `explore` tries all states.
 
 mod envelope_window;
 pub(crate) mod explore;
 mod pass;
 mod prices;
-pub mod split;
 mod survey;
 mod suspects;
 mod sweep;

@@ -112,7 +112,8 @@ where
         }
     }
 
-    /// The names of the tests that pass every rigid set which it passes. docs/model.md has the reasons.
+    /// The names of the tests that pass every rigid set which it passes. docs/model.md has the
+    /// reasons.
     fn implies(self) -> &'static [&'static str] {
         match self {
             Self::Gang | Self::Reclaiming => &["idling"],

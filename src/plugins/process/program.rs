@@ -253,7 +253,8 @@ impl Program {
             self.remember(request.clone());
             let mut ask =
                 |request| session.ask(request, |line| Protocol::Command.answer(line, set));
-            // The first reply of a process waits for its start, which is no part of the test's time.
+            // The first reply of a process waits for its start, which is no part of the test's
+            // time.
             let asked = if is_new && manner.is_timed {
                 ask(request.clone()).and_then(|_| ask(request))
             } else {

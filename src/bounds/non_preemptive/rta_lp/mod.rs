@@ -25,9 +25,9 @@
 //!   does: the job of k did not fit, and later in the walk no more processors are free. So at most
 //!   one job of i runs, which started before 0.
 //! - Under EDF, if i cannot overtake, the greater of C_i − 1 and its
-//!   [`due_work`](crate::response_time::workload::due_work) up to D_k − J_k. If only jobs above that of k
-//!   run, the latter holds. If a job below runs, it started before 0. The earlier jobs of i were
-//!   done by then, and the later ones are below too and cannot start. So the former holds.
+//!   [`due_work`](crate::response_time::workload::due_work) up to D_k − J_k. If only jobs above
+//!   that of k run, the latter holds. If a job below runs, it started before 0. The earlier jobs of
+//!   i were done by then, and the later ones are below too and cannot start. So the former holds.
 //!
 //! **The sets that block.** In each tick, the widths of the tasks that run total at most m. Under
 //! `np-gang` the job of k does not fit, so they total at least m − v_k + 1. Under `np-limited` the

@@ -3,7 +3,7 @@
 use ganglab_model::Time;
 
 use super::list::{Lead, Target};
-use super::tries::{Proof, Try};
+use super::tries::Try;
 
 /// The most targets of one window. It only affects speed.
 const MOST_TARGETS: usize = 32;
@@ -65,7 +65,7 @@ impl<Id> Group<Id> {
     /// Whether it has room for a target that is released no earlier than its own, and whose window
     /// would overlap its own.
     fn can_take(&self, target: &Target<Id>) -> bool {
-        let Some((Proof::Prices(_), lead)) = self.next.plan() else {
+        let Some((_, lead)) = self.next.plan() else {
             return false;
         };
         let start = target.start(lead);

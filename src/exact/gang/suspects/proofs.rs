@@ -17,13 +17,13 @@ use ganglab_model::{OutOfBudget, Quota, Rank, Reason, Time};
 
 use super::groups::Group;
 use super::list::{Suspects, Target};
-use super::tries::{Proof, Try};
+use super::tries::Try;
 use crate::gang::envelope_window::EnvelopeWindow;
 use crate::gang::pass::{pass, Known, Tries};
-use crate::gang::split::{excess_of_target, Effort};
 
-/// The split envelope gets one part in this many of the budget, and the prices get the rest.
-const PARTS_OF_SPLIT: u64 = 16;
+/// The passes leave one part in this many of the budget unspent. With it they would decide a few
+/// more sets, so a change needs a new `METHODS_VERSION`.
+const PARTS_OF_UNSPENT: u64 = 16;
 /// A window costs one step of the budget, and another for each this many of its jobs.
 const JOBS_PER_STEP: usize = 8;
 
@@ -56,8 +56,7 @@ pub(super) struct Proofs<'a, S: Suspects> {
     clearance: Clearance,
     /// By the `earliest_start` of the windows that have shown it, and by job.
     known: FxHashMap<(Time, S::Id), Known>,
-    for_prices: Quota,
-    for_split: Quota,
+    quota: Quota,
 }
 
 impl<'a, S: Suspects> Proofs<'a, S> {
@@ -68,14 +67,13 @@ impl<'a, S: Suspects> Proofs<'a, S> {
             None => (Vec::new(), Clearance::Open),
         };
         groups.reverse();
-        let for_split = steps / PARTS_OF_SPLIT;
+
         Self {
             suspects,
             groups,
             clearance,
             known: FxHashMap::default(),
-            for_prices: Quota(steps - for_split),
-            for_split: Quota(for_split),
+            quota: Quota(steps - steps / PARTS_OF_UNSPENT),
         }
     }
 
@@ -96,24 +94,16 @@ impl<'a, S: Suspects> Proofs<'a, S> {
 
     /// Makes the next try of a group, and puts back the targets that it leaves.
     fn attempt(&mut self, group: Group<S::Id>) -> Result<(), OutOfBudget> {
-        let (proof, lead) = group.next.plan().ok_or(OutOfBudget)?;
-        self.for_prices.spend(1)?;
+        let (tries, lead) = group.next.plan().ok_or(OutOfBudget)?;
+        self.quota.spend(1)?;
         let targets: Vec<S::Id> = group.targets.iter().map(|target| target.id).collect();
         let start = group.start(lead);
         let Some((window, ids)) = self.suspects.envelope_window(&targets, start, lead) else {
             self.divide(group);
             return Ok(());
         };
-        self.for_prices.spend(ids.len() / JOBS_PER_STEP)?;
-        let excesses = match proof {
-            Proof::Prices(tries) => self.price(&window, &ids, group.earliest_start(), tries)?,
-            Proof::Split { envelopes, slabs } => {
-                let target = &window.jobs[window.lowest()];
-                let slab = (target.done_by - target.release).div_ceil(slabs);
-                let effort = Effort { envelopes, slab };
-                vec![excess_of_target(&window, effort, &mut self.for_split)?]
-            }
-        };
+        self.quota.spend(ids.len() / JOBS_PER_STEP)?;
+        let excesses = self.price(&window, &ids, group.earliest_start(), tries)?;
         assert_eq!(
             excesses.len(),
             targets.len(),
@@ -123,7 +113,7 @@ impl<'a, S: Suspects> Proofs<'a, S> {
         let mut next = Try::Alone;
         for (target, excess) in group.targets.into_iter().zip(excesses) {
             if excess == 0 {
-                self.clearance = self.clearance.and(Clearance::Cleared(proof.step()));
+                self.clearance = self.clearance.and(Clearance::Cleared(Reason::Prices));
             } else {
                 next = next.max(
                     group
@@ -160,7 +150,7 @@ impl<'a, S: Suspects> Proofs<'a, S> {
         let keys = ids.iter().map(|&id| (earliest_start, id));
         let recall = |key| self.known.get(&key).copied().unwrap_or(Known::NOTHING);
         let mut known: Vec<Known> = keys.clone().map(recall).collect();
-        pass(window, &mut known, tries, &mut self.for_prices)?;
+        pass(window, &mut known, tries, &mut self.quota)?;
         self.known.extend(keys.zip(known.iter().copied()));
         let excess = |&target: &Rank| known[target].outlook.excess;
         Ok(window.targets.iter().map(excess).collect())

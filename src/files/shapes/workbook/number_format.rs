@@ -15,7 +15,8 @@ pub(super) enum NumberFormat {
     Percentage,
     /// It adds words to a cell of text.
     AroundText,
-    /// It scales the number, has a unit that depends on its size, or adds words that are no known unit.
+    /// It scales the number, has a unit that depends on its size, or adds words that are no known
+    /// unit.
     Unclear,
 }
 
