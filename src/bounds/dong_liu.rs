@@ -100,9 +100,9 @@ fn blocking(
     let mut others: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
     let width = others.remove(k.index());
     let blocking_sets = Knapsack::new(others.clone(), m - width + 1, m);
-    // With widths for prices, the cheapest set is the narrowest.
+    // With widths for dual values, the cheapest set is the narrowest.
     match blocking_sets.cheapest(&others, UNREACHABLE, quota)? {
-        Some(narrowest) => Ok(Blocking::AtLeast(narrowest.price)),
+        Some(narrowest) => Ok(Blocking::AtLeast(narrowest.dual)),
         None => Ok(Blocking::Never),
     }
 }

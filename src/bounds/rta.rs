@@ -5,8 +5,8 @@
 //! # Proof
 //!
 //! With the terms of [`interference`](crate::response_time::interference): in each of the B ticks,
-//! the widths of the rivals that run total at least h. They still do if each counts for at most h.
-//! So Σ min(v_i, h) · x_i ≥ h · B, and x_i ≤ I_i.
+//! the widths of the interfering tasks that run total at least h. They still do if each counts for
+//! at most h. So Σ min(v_i, h) · x_i ≥ h · B, and x_i ≤ I_i.
 
 use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota};
 
@@ -36,9 +36,9 @@ pub(crate) fn basic_window(
 ) -> Result<Window, OutOfBudget> {
     let busy = test.busy();
     let weights: Vec<u64> = test
-        .rivals
+        .interferers
         .iter()
-        .map(|rival| u64::from(rival.task.width.min(busy)))
+        .map(|interferer| u64::from(interferer.task.width.min(busy)))
         .collect();
     let windows = test.task.wcet..=test.limit;
     test.least_window(&weights, busy.into(), windows, quota)

@@ -6,21 +6,21 @@
 //! # Proof
 //!
 //! With the terms of [`interference`](crate::response_time::interference), let w_i = min(v_i, h).
-//! As under `rta`, the w_i of the rivals that run total at least h in each of the B ticks, so Σ w_i
-//! · x_i ≥ h · B. Each rule gives a number that is then at least h · B too, and the window passes
-//! if it is less.
+//! As under `rta`, the w_i of the interfering tasks that run total at least h in each of the B
+//! ticks, so Σ w_i · x_i ≥ h · B. Each rule gives a number that is then at least h · B too, and the
+//! window passes if it is less.
 //!
-//! **Tasks that cannot run together.** Sort the rivals by decreasing width. Let q_p be the most of
-//! the first p that fit on m together, so that x_1 + … + x_p ≤ q_p · B. Put X_0 = 0 and
+//! **Tasks that cannot run together.** Sort the interfering tasks by decreasing width. Let q_p be
+//! the most of the first p that fit on m together, so that x_1 + … + x_p ≤ q_p · B. Put X_0 = 0 and
 //! X_p = min(X_(p−1) + I_p, q_p · B). By induction x_1 + … + x_p ≤ X_p. The w_p never increase, so
 //! summing by parts gives Σ w_p · x_p ≤ Σ w_p · (X_p − X_(p−1)).
 //!
-//! **Ticks that overfill the platform.** Mark I_i of the B ticks for each rival, among them all in
-//! which it runs. The load of a tick is the sum of the w_i that are marked there. It is at least h,
-//! and the loads total Σ w_i · I_i. Take any rivals in any order. The first p are all marked in at
-//! least s_p = B − Σ (B − I_i) ticks, whose load exceeds h by at least e_p = max(0, w_1 + … +
-//! w_p − h). Those ticks are among the ones of the first p − 1. So the loads total at least h · B +
-//! cut, with cut = Σ s_p · (e_p − e_(p−1)), and Σ w_i · I_i − cut ≥ h · B.
+//! **Ticks that overfill the platform.** Mark I_i of the B ticks for each interfering task, among
+//! them all in which it runs. The load of a tick is the sum of the w_i that are marked there. It is
+//! at least h, and the loads total Σ w_i · I_i. Take any interfering tasks in any order. The first
+//! p are all marked in at least s_p = B − Σ (B − I_i) ticks, whose load exceeds h by at least e_p =
+//! max(0, w_1 + … + w_p − h). Those ticks are among the ones of the first p − 1. So the loads total
+//! at least h · B + cut, with cut = Σ s_p · (e_p − e_(p−1)), and Σ w_i · I_i − cut ≥ h · B.
 
 use std::cmp::Reverse;
 
@@ -49,7 +49,8 @@ pub(crate) fn analyse(
     analyse_with(problem, lee_window, PRECISION, quota)
 }
 
-/// The rivals of one task, ready for both rules. A rival is named by its place among them.
+/// The interfering tasks of one task, ready for both rules. An interfering task is named by its
+/// place among them.
 struct Rules {
     /// h.
     busy: u128,
@@ -58,7 +59,7 @@ struct Rules {
     widest_first: Vec<Prefix>,
 }
 
-/// The first p rivals by decreasing width.
+/// The first p interfering tasks by decreasing width.
 struct Prefix {
     /// The p-th.
     last: usize,
@@ -126,7 +127,8 @@ impl Rules {
         demand - self.cut(work, blocked)
     }
 
-    /// The proof allows any rivals in any order. This takes them by increasing (B − I_i) / w_i.
+    /// The proof allows any interfering tasks in any order. This takes them by increasing (B − I_i)
+    /// / w_i.
     fn cut(&self, work: &[Time], blocked: Time) -> u128 {
         let unmarked = |i: usize| u128::from(blocked - work[i]);
         let mut order: Vec<usize> = (0..work.len()).collect();
@@ -143,7 +145,7 @@ impl Rules {
     }
 }
 
-/// A rival in the second rule.
+/// An interfering task in the second rule.
 pub(crate) struct Marked {
     /// w_i.
     pub weight: u128,
@@ -151,24 +153,24 @@ pub(crate) struct Marked {
     pub unmarked: u128,
 }
 
-/// Σ s_p · (e_p − e_(p−1)), with h = `busy`. It leaves out each rival that would leave no tick
-/// shared.
+/// Σ s_p · (e_p − e_(p−1)), with h = `busy`. It leaves out each interfering task that would leave
+/// no tick shared.
 #[inline]
 pub(crate) fn cut_in_order(
-    rivals: impl Iterator<Item = Marked>,
+    interferers: impl Iterator<Item = Marked>,
     busy: u128,
     blocked: Time,
 ) -> u128 {
     let mut shared = u128::from(blocked); // s_p
     let mut load: u128 = 0; // w_1 + … + w_p
     let mut cut = 0;
-    for rival in rivals {
-        if shared <= rival.unmarked {
+    for interferer in interferers {
+        if shared <= interferer.unmarked {
             continue;
         }
-        shared -= rival.unmarked;
+        shared -= interferer.unmarked;
         let excess_before = load.saturating_sub(busy);
-        load += rival.weight;
+        load += interferer.weight;
         let excess = load.saturating_sub(busy);
         cut += shared * (excess - excess_before);
     }
@@ -183,10 +185,14 @@ pub(crate) fn lee_window(
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {
     let rules = Rules::new(&test.widths(), test.problem.processors, test.busy());
-    let mut interference = vec![0; test.rivals.len()];
+    let mut interference = vec![0; test.interferers.len()];
     let mut window = test.task.wcet;
     loop {
-        let work: Vec<Work> = test.rivals.iter().map(|rival| rival.work(window)).collect();
+        let work: Vec<Work> = test
+            .interferers
+            .iter()
+            .map(|interferer| interferer.work(window))
+            .collect();
         // The I_i are exact only if `longer` is 0, and only that answer gives a bound.
         let mut passes = |longer: Time| {
             quota.spend(1 + work.len() / TASKS_PER_SLOW_UNIT)?;

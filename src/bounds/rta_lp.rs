@@ -1,21 +1,21 @@
 //! Response-time analysis by linear programming.
 //!
-//! While a job is blocked, the rivals that run form a *blocking set* S. So it is blocked for at
-//! most max Σ x_S, subject to Σ x_S ≤ W_i(L) over the sets that hold task i. Floats solve that
-//! program, and propose its dual prices. These are rounded, and all that the proof needs is then
-//! computed in integers, so a poor proposal can only lose a proof.
+//! While a job is blocked, the interfering tasks that run form a *blocking set* S. So it is blocked
+//! for at most max Σ x_S, subject to Σ x_S ≤ W_i(L) over the sets that hold task i. Floats solve
+//! that program, and propose its dual dual values. These are rounded, and all that the proof needs
+//! is then computed in integers, so a poor proposal can only lose a proof.
 //!
 //! # Proof
 //!
 //! The terms are those of [`interference`](crate::response_time::interference). Under plain Gang,
 //! the widths of a blocking set total from h to m. Under `limited` the walk ends at the job itself
-//! or at one of a rival j, and only jobs above that one run. So a set also blocks if it totals from
-//! m − v_j + 1 to m and, in a fixed order, lies above j.
+//! or at one of an interfering task j, and only jobs above that one run. So a set also blocks if it
+//! totals from m − v_j + 1 to m and, in a fixed order, lies above j.
 //!
-//! Take any prices p_i ≥ 0, and let c > 0 be the least that a blocking set costs. Lower every price
-//! above c to c: each set still costs at least c. Add up the cost of the rivals that run in each of
-//! the B ticks. That gives c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i, so a window passes if Σ
-//! p_i · I_i < c · B. With no blocking set, R = C.
+//! Take any dual values p_i ≥ 0, and let c > 0 be the least that a blocking set costs. Lower every
+//! dual value above c to c: each set still costs at least c. Add up the cost of the interfering
+//! tasks that run in each of the B ticks. That gives c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i, so a window
+//! passes if Σ p_i · I_i < c · B. With no blocking set, R = C.
 
 use std::ops::RangeInclusive;
 
@@ -39,10 +39,10 @@ pub(crate) const ABOUT_LIMITED: About = About {
     source: "ganglab's own",
 };
 
-/// A price of 1. Small denominators divide it, so that most prices round to themselves: 720,720 is
-/// the least common multiple of 1 to 16.
+/// A dual value of 1. Small denominators divide it, so that most dual values round to themselves:
+/// 720,720 is the least common multiple of 1 to 16.
 const UNIT: f64 = 720_720.0 * 4096.0;
-/// Far above the price of any set, with room to add all prices to it.
+/// Far above the dual value of any set, with room to add all dual values to it.
 pub(crate) const UNREACHABLE: u64 = u64::MAX / 2;
 /// The search for a shorter window ends once it could gain no more than one part in this many.
 const PRECISION: u64 = 128;
@@ -50,9 +50,9 @@ const PRECISION: u64 = 128;
 const STRIDE: u64 = 8;
 /// The share that is taken off the optimum in floats, so that its rounding skips no window.
 const MARGIN: f64 = 1e-9;
-/// From so many rivals on, [`sharpen`] solves no program for a bound that it is unlikely to lower
-/// by one part in `LEAST_GAIN`.
-const MANY_RIVALS: usize = 24;
+/// From so many interfering tasks on, [`sharpen`] solves no program for a bound that it is unlikely
+/// to lower by one part in `LEAST_GAIN`.
+const MANY_INTERFERERS: usize = 24;
 const LEAST_GAIN: u64 = 12;
 
 pub(crate) fn analyse(
@@ -73,14 +73,14 @@ pub(crate) fn gang_window(
     test: &Interference<'_>,
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {
-    priced_window(test, &gang_blocking_sets(test), quota)
+    window_at_duals(test, &gang_blocking_sets(test), quota)
 }
 
 pub(crate) fn limited_window(
     test: &Interference<'_>,
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {
-    priced_window(test, &limited_blocking_sets(test), quota)
+    window_at_duals(test, &limited_blocking_sets(test), quota)
 }
 
 /// The bounds alone, for a set that a simpler analysis has accepted.
@@ -92,11 +92,11 @@ pub(crate) fn sharpen(
 }
 
 /// The shorter of the windows that pass by the rule of `rta` and by that of this file. Among many
-/// rivals the second is dear and seldom shorter. So it is left out if a window that is a little
-/// below the first cannot pass.
+/// interfering tasks the second is dear and seldom shorter. So it is left out if a window that is a
+/// little below the first cannot pass.
 fn sharpened_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
     let basic = basic_window(test, quota)?;
-    if let (Window::Passes(length), MANY_RIVALS..) = (basic, test.rivals.len()) {
+    if let (Window::Passes(length), MANY_INTERFERERS..) = (basic, test.interferers.len()) {
         let shorter = length - 1 - length / LEAST_GAIN;
         if shorter < test.task.wcet || greedy_blocking::fills(test, shorter, quota)? {
             return Ok(basic);
@@ -105,36 +105,36 @@ fn sharpened_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window
     Ok(gang_window(test, quota)?.or_shorter(basic))
 }
 
-/// The sets of rivals whose widths total from h to m.
+/// The sets of interfering tasks whose widths total from h to m.
 fn gang_blocking_sets(test: &Interference<'_>) -> Knapsack {
     let processors = test.problem.processors;
     Knapsack::new(test.widths(), test.busy(), processors)
 }
 
-/// Under `limited` a job also waits when the walk ends at one of a rival j. The tasks that run then
-/// are all above that one.
+/// Under `limited` a job also waits when the walk ends at one of an interfering task j. The tasks
+/// that run then are all above that one.
 fn limited_blocking_sets(test: &Interference<'_>) -> Knapsack {
     let processors = test.problem.processors;
     let mut sets = gang_blocking_sets(test);
-    sets.ends.reserve(test.rivals.len());
-    for (j, rival) in test.rivals.iter().enumerate() {
+    sets.ends.reserve(test.interferers.len());
+    for (j, interferer) in test.interferers.iter().enumerate() {
         let leading = if test.problem.fixed {
             j
         } else {
-            test.rivals.len()
+            test.interferers.len()
         };
         let end = End {
             leading,
-            least_width: processors - rival.task.width + 1,
+            least_width: processors - interferer.task.width + 1,
         };
         sets.ends.push(end);
     }
     sets
 }
 
-/// Solves the program at ever longer windows. The prices of each are tried on all the windows that
-/// are left.
-fn priced_window(
+/// Solves the program at ever longer windows. The dual values of each are tried on all the windows
+/// that are left.
+fn window_at_duals(
     test: &Interference<'_>,
     sets: &Knapsack,
     quota: &mut Quota,
@@ -152,12 +152,12 @@ fn priced_window(
             // The analysis then has no answer, just as when the quota is used up.
             Progress::NoPivot => return Err(OutOfBudget),
         }
-        let prices = whole_prices(&program.prices);
-        let Some(cheapest) = sets.cheapest(&prices, UNREACHABLE, quota)? else {
+        let duals = whole_duals(&program.duals);
+        let Some(cheapest) = sets.cheapest(&duals, UNREACHABLE, quota)? else {
             // There is no blocking set.
             return Ok(Window::Passes(test.task.wcet));
         };
-        let found = least_window_at(test, prices, cheapest.price, window..=limit, quota)?;
+        let found = least_window_at(test, duals, cheapest.dual, window..=limit, quota)?;
         if let Window::Passes(length) = found {
             best = found;
             limit = length - 1;
@@ -178,34 +178,34 @@ fn priced_window(
     }
 }
 
-/// The right-hand side of the program: the work of each rival, as a share of the window.
+/// The right-hand side of the program: the work of each interfering task, as a share of the window.
 fn work_shares(test: &Interference<'_>, window: Time) -> Vec<f64> {
-    test.rivals
+    test.interferers
         .iter()
-        .map(|rival| rival.work(window).ticks as f64 / window as f64)
+        .map(|interferer| interferer.work(window).ticks as f64 / window as f64)
         .collect()
 }
 
 /// The p_i, in parts of [`UNIT`].
-pub(crate) fn whole_prices(proposed: &[f64]) -> Vec<u64> {
+pub(crate) fn whole_duals(proposed: &[f64]) -> Vec<u64> {
     proposed
         .iter()
-        .map(|price| (price.clamp(0.0, 1.0) * UNIT).round() as u64)
+        .map(|dual| (dual.clamp(0.0, 1.0) * UNIT).round() as u64)
         .collect()
 }
 
 /// The least of `windows` in which Σ p_i · I_i < c · B, where c is `cheapest`.
 fn least_window_at(
     test: &Interference<'_>,
-    mut prices: Vec<u64>,
+    mut duals: Vec<u64>,
     cheapest: u64,
     windows: RangeInclusive<Time>,
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {
-    for price in &mut prices {
-        *price = cheapest.min(*price);
+    for dual in &mut duals {
+        *dual = cheapest.min(*dual);
     }
-    let found = test.least_window(&prices, cheapest.max(1), windows, quota)?;
+    let found = test.least_window(&duals, cheapest.max(1), windows, quota)?;
     if cheapest == 0 {
         // The proof needs c > 0.
         return Ok(Window::NonePasses);

@@ -16,7 +16,7 @@ use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota, Rank, Time};
 use crate::analysis::Analysis;
 use crate::cost::TASKS_PER_SLOW_UNIT;
 use crate::description::About;
-use crate::response_time::interference::Rival;
+use crate::response_time::interference::Interferer;
 use crate::response_time::window::Window;
 use crate::response_time::workload::due_work;
 use crate::rta_lee::{cut_in_order, Marked};
@@ -125,8 +125,8 @@ fn others_by_width<'a>(
     problem: &'a PreemptiveTasks,
     k: Rank,
     responses: &[Time],
-) -> Vec<Rival<'a>> {
-    let rival = |i: Rank| {
+) -> Vec<Interferer<'a>> {
+    let interferer = |i: Rank| {
         let task = &problem.tasks[i];
         let response = responses[i];
         let most = if !problem.fixed {
@@ -136,14 +136,14 @@ fn others_by_width<'a>(
         } else {
             0
         };
-        Rival {
+        Interferer {
             task,
             response,
             most,
         }
     };
     let ranks = Rank::all(problem.tasks.len()).filter(|&i| i != k);
-    let mut others: Vec<Rival<'a>> = ranks.map(rival).collect();
+    let mut others: Vec<Interferer<'a>> = ranks.map(interferer).collect();
     others.sort_by_key(|other| Reverse(other.task.width));
     others
 }

@@ -53,7 +53,7 @@ struct Placed {
     block: Block,
     response: Time,
     /// The tasks above it that share a processor with it, in priority order.
-    rivals: Vec<Rank>,
+    interferers: Vec<Rank>,
 }
 
 pub(crate) fn analyse(
@@ -94,48 +94,49 @@ fn place(
             first,
             width: task.width,
         };
-        let rivals: Vec<Rank> = Rank::all(placed.len())
+        let interferers: Vec<Rank> = Rank::all(placed.len())
             .filter(|&i| block.overlaps(placed[i].block, m))
             .collect();
-        if last_tried.as_ref() == Some(&rivals) {
+        if last_tried.as_ref() == Some(&interferers) {
             continue;
         }
-        quota.spend(rivals.len() * cost::of_pass(placed.len()))?;
-        let suspending = suspending_rivals(&problem.tasks, placed, &rivals);
+        quota.spend(interferers.len() * cost::of_pass(placed.len()))?;
+        let suspending = suspending_interferers(&problem.tasks, placed, &interferers);
         if let Window::Passes(response) = response_time(task, &suspending, quota)? {
             return Ok(Some(Placed {
                 block,
                 response,
-                rivals,
+                interferers,
             }));
         }
-        last_tried = Some(rivals);
+        last_tried = Some(interferers);
     }
     Ok(None)
 }
 
-/// A rival i, as the task under test sees it.
+/// An interfering task i, as the task under test sees it.
 struct Suspending<'a> {
     task: &'a Task,
     /// R_i − C_i.
     delay: Time,
-    /// S_i, the longest that a job is held up by tasks that are no rivals of the task under test.
+    /// S_i, the longest that a job is held up by tasks that are no interfering tasks of the task
+    /// under test.
     suspension: Time,
 }
 
-/// S_i is the least of R_i − C_i and Σ (1 + ⌈R_i / T_j⌉) · C_j, over the rivals j of i that are not
-/// among `rivals`.
-fn suspending_rivals<'a>(
+/// S_i is the least of R_i − C_i and Σ (1 + ⌈R_i / T_j⌉) · C_j, over the interfering tasks j of i
+/// that are not among `interferers`.
+fn suspending_interferers<'a>(
     tasks: &'a [Task],
     placed: &[Placed],
-    rivals: &[Rank],
+    interferers: &[Rank],
 ) -> Vec<Suspending<'a>> {
-    let mut suspending = Vec::with_capacity(rivals.len());
-    for &i in rivals {
+    let mut suspending = Vec::with_capacity(interferers.len());
+    for &i in interferers {
         let response = placed[i].response;
         let mut elsewhere: Time = 0;
-        for &j in &placed[i].rivals {
-            if rivals.binary_search(&j).is_err() {
+        for &j in &placed[i].interferers {
+            if interferers.binary_search(&j).is_err() {
                 let jobs = 1 + response.div_ceil(tasks[j].period);
                 elsewhere = elsewhere.saturating_add(jobs * tasks[j].wcet);
             }
@@ -163,25 +164,25 @@ enum AsBlocking {
 impl AsBlocking {
     const ALL: [Self; 3] = [Self::Never, Self::IfShort, Self::IfCheaper];
 
-    /// The rivals with their jitters, lowest first. Each has the suspensions that count as blocking
-    /// from itself down, and its own R_i − C_i if its suspension is not among them.
-    fn jitters<'a>(self, rivals: &[Suspending<'a>]) -> Vec<Jittered<'a>> {
-        let mut jittered = Vec::with_capacity(rivals.len());
+    /// The interfering tasks with their jitters, lowest first. Each has the suspensions that count
+    /// as blocking from itself down, and its own R_i − C_i if its suspension is not among them.
+    fn jitters<'a>(self, interferers: &[Suspending<'a>]) -> Vec<Jittered<'a>> {
+        let mut jittered = Vec::with_capacity(interferers.len());
         let mut blocking: Time = 0;
-        for (place, rival) in rivals.iter().enumerate().rev() {
+        for (place, interferer) in interferers.iter().enumerate().rev() {
             let is_blocking = match self {
                 Self::Never => false,
-                Self::IfShort => rival.suspension <= rival.task.wcet,
-                Self::IfCheaper => jitter_costs_more(rival, &rivals[..=place]),
+                Self::IfShort => interferer.suspension <= interferer.task.wcet,
+                Self::IfCheaper => jitter_costs_more(interferer, &interferers[..=place]),
             };
             let jitter = if is_blocking {
-                blocking = blocking.saturating_add(rival.suspension);
+                blocking = blocking.saturating_add(interferer.suspension);
                 blocking
             } else {
-                blocking.saturating_add(rival.delay)
+                blocking.saturating_add(interferer.delay)
             };
             jittered.push(Jittered {
-                task: rival.task,
+                task: interferer.task,
                 jitter,
             });
         }
@@ -192,21 +193,25 @@ impl AsBlocking {
 /// The best bound of the three ways to count the suspensions.
 fn response_time(
     task: &Task,
-    rivals: &[Suspending<'_>],
+    interferers: &[Suspending<'_>],
     quota: &mut Quota,
 ) -> Result<Window, OutOfBudget> {
     let mut best = Window::NonePasses;
     for as_blocking in AsBlocking::ALL {
-        let above = as_blocking.jitters(rivals);
+        let above = as_blocking.jitters(interferers);
         let found = busy_window(task, task.wcet, above.iter().copied(), quota)?;
         best = best.or_shorter(found);
     }
     Ok(best)
 }
 
-/// Whether u_i · (R_i − C_i) > S_i · Σ u_j, where i is `own` and j goes over the rivals down to it.
+/// Whether u_i · (R_i − C_i) > S_i · Σ u_j, where i is `own` and j goes over the interfering tasks
+/// down to it.
 fn jitter_costs_more(own: &Suspending<'_>, down_to_it: &[Suspending<'_>]) -> bool {
-    let shares: f64 = down_to_it.iter().map(|rival| share(rival.task)).sum();
+    let shares: f64 = down_to_it
+        .iter()
+        .map(|interferer| share(interferer.task))
+        .sum();
     let jitter = share(own.task) * own.delay as f64;
     let blocking = own.suspension as f64 * shares;
     if own.suspension == 0 || (jitter - blocking).abs() > MARGIN * blocking {
@@ -215,7 +220,7 @@ fn jitter_costs_more(own: &Suspending<'_>, down_to_it: &[Suspending<'_>]) -> boo
     let jitter = exact_share_of(own.task, own.delay);
     let blocking: BigRational = down_to_it
         .iter()
-        .map(|rival| exact_share_of(rival.task, own.suspension))
+        .map(|interferer| exact_share_of(interferer.task, own.suspension))
         .sum();
     jitter > blocking
 }

@@ -487,7 +487,7 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
     for _ in 0..1500 {
         let m = between(random, 2, 12) as u32;
         let widths = Vec::from_iter((0..6).map(|_| between(random, 1, m.into()) as u32));
-        let prices = Vec::from_iter((0..6).map(|_| between(random, 0, 20) as i64 - 8));
+        let duals = Vec::from_iter((0..6).map(|_| between(random, 0, 20) as i64 - 8));
         let mut sets = Knapsack::new(widths.clone(), between(random, 1, m.into()) as u32, m);
         sets.ends.push(End {
             leading: between(random, 0, 6) as usize,
@@ -500,36 +500,33 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
                     width >= end.least_width && set.iter().all(|&task| task < end.leading)
                 })
         };
-        let price = |set: &[usize]| set.iter().map(|&task| prices[task]).sum::<i64>();
+        let dual = |set: &[usize]| set.iter().map(|&task| duals[task]).sum::<i64>();
         let listed =
             (0..64).map(|bits| Vec::from_iter((0..6).filter(|task| bits >> task & 1 == 1)));
-        let expected = listed
-            .filter(|set| counts(set))
-            .map(|set| price(&set))
-            .min();
+        let expected = listed.filter(|set| counts(set)).map(|set| dual(&set)).min();
         let quota = &mut Quota(u64::MAX);
-        let in_words = sets.cheapest(&prices, i64::MAX / 2, quota).unwrap();
+        let in_words = sets.cheapest(&duals, i64::MAX / 2, quota).unwrap();
         assert_eq!(
-            in_words.as_ref().map(|found| found.price),
+            in_words.as_ref().map(|found| found.dual),
             expected,
-            "{sets:?}, {prices:?}"
+            "{sets:?}, {duals:?}"
         );
         assert!(
-            in_words.is_none_or(|found| counts(&found.set) && price(&found.set) == found.price),
-            "{sets:?}, {prices:?}"
+            in_words.is_none_or(|found| counts(&found.set) && dual(&found.set) == found.dual),
+            "{sets:?}, {duals:?}"
         );
         // The second scale does not fit a machine word.
         for scale in [
             BigRational::new(2.into(), 7.into()),
             BigRational::new(u128::MAX.into(), 11.into()),
         ] {
-            let scaled = |price: i64| &scale * BigRational::from_integer(price.into());
-            let fractions = Vec::from_iter(prices.iter().copied().map(scaled));
+            let scaled = |dual: i64| &scale * BigRational::from_integer(dual.into());
+            let fractions = Vec::from_iter(duals.iter().copied().map(scaled));
             let found = Scalar::cheapest(&sets, &fractions, quota).unwrap();
             assert_eq!(
-                found.map(|found| found.price),
+                found.map(|found| found.dual),
                 expected.map(scaled),
-                "{sets:?}, {prices:?}"
+                "{sets:?}, {duals:?}"
             );
         }
     }

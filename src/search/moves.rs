@@ -61,13 +61,13 @@ pub(crate) struct Moves<'a> {
 impl<'a> Moves<'a> {
     pub fn new(engine: &Engine<'a>, target: Rank, at_wcet: &Times) -> Self {
         let jobs = engine.jobs;
-        let rivals = if engine.traits.ignores_lower_jobs() {
+        let interferers = if engine.traits.ignores_lower_jobs() {
             target.index()
         } else {
             jobs.len()
         };
         let end = jobs[target].deadline.max(at_wcet.finish[target]);
-        let mut candidates: Vec<Rank> = Rank::all(rivals)
+        let mut candidates: Vec<Rank> = Rank::all(interferers)
             .filter(|&rank| rank != target)
             .filter(|&rank| jobs[rank].bcet < jobs[rank].wcet && jobs[rank].release < end)
             .collect();

@@ -55,7 +55,7 @@ fn least_total(problem: &MoldableTasks, quota: &mut Quota) -> Result<Total, OutO
     if sets.has_schedule(&program) {
         return Ok(Total::AtMostOne);
     }
-    if sets.prices_refute(&program.prices, quota)? {
+    if sets.duals_refute(&program.duals, quota)? {
         return Ok(Total::AboveOne);
     }
     exact_total(&sets, &sets.shares::<BigRational>(), quota)
@@ -124,11 +124,11 @@ impl<'a> SizedSets<'a> {
         (self.least_wcet(*task).into(), size.wcet.into())
     }
 
-    /// The cheapest set, given the price of each member: a multiple-choice knapsack. The empty set
-    /// counts, at no price.
+    /// The cheapest set, given the dual value of each member: a multiple-choice knapsack. The empty
+    /// set counts, at no dual value.
     fn cheapest_by<T>(
         &self,
-        price: impl Fn(usize) -> T,
+        dual: impl Fn(usize) -> T,
         cost: usize,
         quota: &mut Quota,
     ) -> Result<PricedSet<T>, OutOfBudget>
@@ -137,7 +137,8 @@ impl<'a> SizedSets<'a> {
     {
         let columns = self.capacity + 1;
         quota.spend(1 + cost * self.members.len() * columns / CELLS_PER_UNIT)?;
-        // For each number of processors, the least price of a set of the tasks so far that fits.
+        // For each number of processors, the least dual value of a set of the tasks so far that
+        // fits.
         let mut least = vec![T::zero(); columns];
         // Task by task, its member in the cheapest set for each number of processors.
         let mut taken: Vec<Option<usize>> = vec![None; self.tasks.len() * columns];
@@ -145,7 +146,7 @@ impl<'a> SizedSets<'a> {
             let before = least.clone();
             for &member in members {
                 let width = self.members[member].size.width as usize;
-                let own = price(member);
+                let own = dual(member);
                 for room in width..columns {
                     let with = before[room - width].clone() + own.clone();
                     if with < least[room] {
@@ -164,7 +165,7 @@ impl<'a> SizedSets<'a> {
             }
         }
         Ok(PricedSet {
-            price: least[self.capacity].clone(),
+            dual: least[self.capacity].clone(),
             set,
         })
     }
@@ -189,21 +190,21 @@ impl<'a> SizedSets<'a> {
         total <= UNIT && (0..self.tasks.len()).all(has_its_share)
     }
 
-    /// Whether Σ p_i · C*_i/T_i is above the price of every set, with the `proposed` prices
-    /// rounded. Each term of the sum is rounded down, and the price of each member up.
-    fn prices_refute(&self, proposed: &[f64], quota: &mut Quota) -> Result<bool, OutOfBudget> {
+    /// Whether Σ p_i · C*_i/T_i is above the dual value of every set, with the `proposed` dual
+    /// values rounded. Each term of the sum is rounded down, and the dual value of each member up.
+    fn duals_refute(&self, proposed: &[f64], quota: &mut Quota) -> Result<bool, OutOfBudget> {
         let rounded = |negated: &f64| (-negated.clamp(-1.0, 0.0) * UNIT as f64) as u128;
-        let prices: Vec<u128> = proposed.iter().map(rounded).collect();
-        let negated_price = |member: usize| {
+        let duals: Vec<u128> = proposed.iter().map(rounded).collect();
+        let negated_dual = |member: usize| {
             let (numerator, denominator) = self.rate(member);
-            -((prices[self.members[member].task] * numerator).div_ceil(denominator) as i64)
+            -((duals[self.members[member].task] * numerator).div_ceil(denominator) as i64)
         };
         let dearest = self
-            .cheapest_by(negated_price, 1, quota)?
-            .price
+            .cheapest_by(negated_dual, 1, quota)?
+            .dual
             .unsigned_abs();
         let worth = |task: usize| {
-            prices[task] * u128::from(self.least_wcet(task)) / u128::from(self.tasks[task].period)
+            duals[task] * u128::from(self.least_wcet(task)) / u128::from(self.tasks[task].period)
         };
         Ok((0..self.tasks.len()).map(worth).sum::<u128>() > u128::from(dearest))
     }
@@ -225,10 +226,10 @@ impl<T: Scalar> Sets<T> for SizedSets<'_> {
 
     fn cheapest_set(
         &self,
-        prices: &[T],
+        duals: &[T],
         quota: &mut Quota,
     ) -> Result<Option<PricedSet<T>>, OutOfBudget> {
-        let price = |member: usize| self.at_rate(member, prices[self.members[member].task].clone());
-        self.cheapest_by(price, T::COST, quota).map(Some)
+        let dual = |member: usize| self.at_rate(member, duals[self.members[member].task].clone());
+        self.cheapest_by(dual, T::COST, quota).map(Some)
     }
 }

@@ -1,16 +1,17 @@
 //! The ceiling that no scheduler can pass (Goossens and Richard).
 //!
 //! Let x_S be the share of time for which exactly the tasks of S run. A linear program finds the
-//! least Σ x_S that gives each task its share C/T. Floats propose its solution and its prices, and
-//! integers check whichever of them decides.
+//! least Σ x_S that gives each task its share C/T. Floats propose its solution and its dual values,
+//! and integers check whichever of them decides.
 //!
 //! # Proof
 //!
-//! **A total above 1.** Take prices p_i ≥ 0 under which no set of tasks that fit together costs
-//! more than c, and let Σ p_i · C_i/T_i > c. Count each tick that task i runs as worth p_i. As long
-//! as no job has missed, no task runs two jobs at once, so any schedule has done work worth at most
-//! c · t by t. At WCET, the work that is due by t is worth at least t · Σ p_i · C_i/T_i less a
-//! constant. So some job misses. By duality, such prices exist whenever the total is above 1.
+//! **A total above 1.** Take dual values p_i ≥ 0 under which no set of tasks that fit together
+//! costs more than c, and let Σ p_i · C_i/T_i > c. Count each tick that task i runs as worth p_i.
+//! As long as no job has missed, no task runs two jobs at once, so any schedule has done work worth
+//! at most c · t by t. At WCET, the work that is due by t is worth at least t · Σ p_i · C_i/T_i
+//! less a constant. So some job misses. By duality, such dual values exist whenever the total is
+//! above 1.
 //!
 //! **A total of at most 1, with D = T.** Run each S for its share of every tick. A job then gets C
 //! in its period. That may preempt between ticks.
@@ -28,18 +29,19 @@ use crate::linear_program::simplex::{Progress, Sets, Simplex};
 use crate::quick::rigid::overloaded;
 use crate::response_time::workload::share;
 
-/// Shares and prices are checked in units of 1 / this.
+/// Shares and dual values are checked in units of 1 / this.
 pub(crate) const UNIT: u128 = 1 << 40;
 /// Floats leave a total this close to 1 to exact fractions.
 pub(crate) const MARGIN: f64 = 1e-6;
-/// What each set earns in floats. The program maximises, so its objective is −Σ x_S, and its prices
-/// are the −p_i.
+/// What each set earns in floats. The program maximises, so its objective is −Σ x_S, and its dual
+/// values are the −p_i.
 pub(crate) const GAIN: f64 = -1.0;
 /// Added to each proposed share, so that rounding leaves no task short.
 const SPARE_SHARE: f64 = 1e-10;
 /// A proposed share is cut to this, so that no sum overflows. Any above 1 fails the check.
 const LARGEST_SHARE: f64 = 2.0;
-/// Above the price of any set. No price is positive, so adding them to it cannot overflow.
+/// Above the dual value of any set. No dual value is positive, so adding them to it cannot
+/// overflow.
 const UNREACHABLE: i64 = i64::MAX;
 
 pub fn verdict(problem: &PreemptiveTasks, quota: &mut Quota) -> Result<Verdict, OutOfBudget> {
@@ -80,7 +82,7 @@ fn least_total(problem: &PreemptiveTasks, quota: &mut Quota) -> Result<Total, Ou
     if has_schedule(tasks, &program) {
         return Ok(Total::AtMostOne);
     }
-    if prices_refute(tasks, &sets, &program.prices, quota)? {
+    if duals_refute(tasks, &sets, &program.duals, quota)? {
         return Ok(Total::AboveOne);
     }
     let shares = tasks
@@ -141,8 +143,9 @@ pub(crate) fn padded_units(share: f64) -> u128 {
     (padded * UNIT as f64).ceil() as u128
 }
 
-/// Whether Σ p_i · C_i/T_i > c, with the `proposed` prices rounded, and each term rounded down.
-fn prices_refute(
+/// Whether Σ p_i · C_i/T_i > c, with the `proposed` dual values rounded, and each term rounded
+/// down.
+fn duals_refute(
     tasks: &[Task],
     sets: &Knapsack,
     proposed: &[f64],
@@ -151,16 +154,16 @@ fn prices_refute(
     // These are the −p_i, so the cheapest set is the one that costs c.
     let negated: Vec<i64> = proposed
         .iter()
-        .map(|price| (price.clamp(-1.0, 0.0) * UNIT as f64) as i64)
+        .map(|dual| (dual.clamp(-1.0, 0.0) * UNIT as f64) as i64)
         .collect();
     let dearest = match sets.cheapest(&negated, UNREACHABLE, quota)? {
-        Some(set) => set.price.unsigned_abs(),
+        Some(set) => set.dual.unsigned_abs(),
         None => 0,
     };
     let mut worth = 0;
     for (task, negated) in tasks.iter().zip(&negated) {
-        let price = u128::from(negated.unsigned_abs());
-        worth += price * u128::from(task.wcet) / u128::from(task.period);
+        let dual = u128::from(negated.unsigned_abs());
+        worth += dual * u128::from(task.wcet) / u128::from(task.period);
     }
     Ok(worth > u128::from(dearest))
 }

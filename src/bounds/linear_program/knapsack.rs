@@ -23,9 +23,9 @@ pub(crate) struct End {
     pub least_width: u32,
 }
 
-/// A set of tasks, and the sum of their prices.
+/// A set of tasks, and the sum of their dual values.
 pub(crate) struct PricedSet<T> {
-    pub price: T,
+    pub dual: T,
     pub set: Vec<usize>,
 }
 
@@ -48,12 +48,12 @@ impl Knapsack {
         (self.widths.len() + 1) * (self.capacity as usize + 1)
     }
 
-    /// The cheapest set, if any set counts. `unreachable` stands for the price of a total width
-    /// that no set has. Half of it must be above the price of any set, and below what is left of it
-    /// once any prices are added.
+    /// The cheapest set, if any set counts. `unreachable` stands for the dual value of a total
+    /// width that no set has. Half of it must be above the dual value of any set, and below what is
+    /// left of it once any dual values are added.
     pub fn cheapest<T: Num + PartialOrd + Clone>(
         &self,
-        prices: &[T],
+        duals: &[T],
         unreachable: T,
         quota: &mut Quota,
     ) -> Result<Option<PricedSet<T>>, OutOfBudget> {
@@ -63,7 +63,7 @@ impl Knapsack {
         for leading in 0..=self.widths.len() {
             if leading > 0 {
                 let task = leading - 1;
-                table.add_task(task, self.widths[task], &prices[task]);
+                table.add_task(task, self.widths[task], &duals[task]);
             }
             for (place, end) in self.ends.iter().enumerate() {
                 if end.leading == leading {
@@ -76,7 +76,7 @@ impl Knapsack {
         };
         let leading = self.ends[best.end].leading;
         Ok(Some(PricedSet {
-            price: best.price,
+            dual: best.dual,
             set: table.set_of(&self.widths[..leading], best.total),
         }))
     }
@@ -84,7 +84,7 @@ impl Knapsack {
 
 /// The cheapest set of some total width, among those that meet one of the ends.
 struct Choice<T> {
-    price: T,
+    dual: T,
     /// The place of that end in the list.
     end: usize,
     total: usize,
@@ -92,21 +92,21 @@ struct Choice<T> {
 
 impl<T: PartialOrd> Choice<T> {
     /// Ties go to the earlier end, and then to the set that was found first, which is the narrower.
-    fn loses_to(&self, price: &T, end: usize) -> bool {
-        *price < self.price || (*price == self.price && end < self.end)
+    fn loses_to(&self, dual: &T, end: usize) -> bool {
+        *dual < self.dual || (*dual == self.dual && end < self.end)
     }
 }
 
 /// The dynamic program, with a column for each total width.
 struct Table<T> {
     columns: usize,
-    /// The least price of each total width, among the tasks so far.
+    /// The least dual value of each total width, among the tasks so far.
     least: Vec<T>,
     /// The same without the last of those tasks.
     before: Vec<T>,
     /// Task by task, whether it is in the cheapest set of each total among the tasks up to it.
     taken: Vec<bool>,
-    /// Some set has a total if and only if its least price is below this.
+    /// Some set has a total if and only if its least dual value is below this.
     reachable_below: T,
 }
 
@@ -127,20 +127,20 @@ impl<T: Num + PartialOrd + Clone> Table<T> {
         }
     }
 
-    fn add_task(&mut self, task: usize, width: u32, price: &T) {
+    fn add_task(&mut self, task: usize, width: u32, dual: &T) {
         std::mem::swap(&mut self.least, &mut self.before);
         let taken = &mut self.taken[task * self.columns..][..self.columns];
-        fill_row(&self.before, &mut self.least, taken, width as usize, price);
+        fill_row(&self.before, &mut self.least, taken, width as usize, dual);
     }
 
     /// Replaces `best` by any better set of the tasks so far that meets an end.
     fn improve(&self, best: &mut Option<Choice<T>>, end: usize, least_width: u32) {
         for total in least_width as usize..self.columns {
-            let price = &self.least[total];
-            let is_reached = *price < self.reachable_below;
-            if is_reached && best.as_ref().is_none_or(|best| best.loses_to(price, end)) {
+            let dual = &self.least[total];
+            let is_reached = *dual < self.reachable_below;
+            if is_reached && best.as_ref().is_none_or(|best| best.loses_to(dual, end)) {
                 *best = Some(Choice {
-                    price: price.clone(),
+                    dual: dual.clone(),
                     end,
                     total,
                 });
@@ -161,20 +161,20 @@ impl<T: Num + PartialOrd + Clone> Table<T> {
     }
 }
 
-/// The recurrence: `after[total] = min(before[total], before[total − width] + price)`.
+/// The recurrence: `after[total] = min(before[total], before[total − width] + dual)`.
 fn fill_row<T: Num + PartialOrd + Clone>(
     before: &[T],
     after: &mut [T],
     taken: &mut [bool],
     width: usize,
-    price: &T,
+    dual: &T,
 ) {
     let width = width.min(before.len());
     after[..width].clone_from_slice(&before[..width]);
     let cells = after[width..].iter_mut().zip(&mut taken[width..]);
     let sources = before[width..].iter().zip(before);
     for ((cell, taken), (without, rest)) in cells.zip(sources) {
-        let with = rest.clone() + price.clone();
+        let with = rest.clone() + dual.clone();
         *taken = with < *without;
         *cell = if *taken { with } else { without.clone() };
     }

@@ -21,19 +21,19 @@ pub(crate) trait Scalar: Signed + PartialOrd + Clone {
     /// The cheapest of the sets, if there is any.
     fn cheapest(
         sets: &Knapsack,
-        prices: &[Self],
+        duals: &[Self],
         quota: &mut Quota,
     ) -> Result<Option<PricedSet<Self>>, OutOfBudget>;
 }
 
 /// Floats only propose, so this affects no proof.
 const FLOAT_TOLERANCE: f64 = 1e-9;
-/// Far above any sum of prices in floats, and far from overflow.
+/// Far above any sum of dual values in floats, and far from overflow.
 const UNREACHABLE_FLOAT: f64 = 1e200;
-/// Far above any sum of prices of 64 bits, with room to add them to it.
+/// Far above any sum of dual values of 64 bits, with room to add them to it.
 const UNREACHABLE_WORD: i128 = i128::MAX / 2;
-/// With s = Σ |price|, a set costs at most s. This many times s stays above its own half when s is
-/// taken off, and that half is above s.
+/// With s = Σ |dual value|, a set costs at most s. This many times s stays above its own half when
+/// s is taken off, and that half is above s.
 const UNREACHABLE_FACTOR: i32 = 8;
 
 impl Scalar for f64 {
@@ -49,10 +49,10 @@ impl Scalar for f64 {
 
     fn cheapest(
         sets: &Knapsack,
-        prices: &[Self],
+        duals: &[Self],
         quota: &mut Quota,
     ) -> Result<Option<PricedSet<Self>>, OutOfBudget> {
-        sets.cheapest(prices, UNREACHABLE_FLOAT, quota)
+        sets.cheapest(duals, UNREACHABLE_FLOAT, quota)
     }
 }
 
@@ -69,44 +69,44 @@ impl Scalar for BigRational {
 
     fn cheapest(
         sets: &Knapsack,
-        prices: &[Self],
+        duals: &[Self],
         quota: &mut Quota,
     ) -> Result<Option<PricedSet<Self>>, OutOfBudget> {
         let mut denominator = BigInt::one();
-        for price in prices {
-            denominator = denominator.lcm(price.denom());
+        for dual in duals {
+            denominator = denominator.lcm(dual.denom());
         }
-        let numerators: Vec<BigInt> = prices
+        let numerators: Vec<BigInt> = duals
             .iter()
-            .map(|price| price.numer() * (&denominator / price.denom()))
+            .map(|dual| dual.numer() * (&denominator / dual.denom()))
             .collect();
         let cheapest = cheapest_in_integers(sets, &numerators, quota)?;
-        Ok(cheapest.map(|PricedSet { price, set }| PricedSet {
-            price: Self::new(price, denominator),
+        Ok(cheapest.map(|PricedSet { dual, set }| PricedSet {
+            dual: Self::new(dual, denominator),
             set,
         }))
     }
 }
 
-/// Over their common denominator the prices nearly always fit a machine word, which is a thousand
-/// times as fast.
+/// Over their common denominator the dual values nearly always fit a machine word, which is a
+/// thousand times as fast.
 fn cheapest_in_integers(
     sets: &Knapsack,
-    prices: &[BigInt],
+    duals: &[BigInt],
     quota: &mut Quota,
 ) -> Result<Option<PricedSet<BigInt>>, OutOfBudget> {
-    let words: Option<Vec<i128>> = prices
+    let words: Option<Vec<i128>> = duals
         .iter()
-        .map(|price| price.to_i64().map(i128::from))
+        .map(|dual| dual.to_i64().map(i128::from))
         .collect();
     if let Some(words) = words {
         let cheapest = sets.cheapest(&words, UNREACHABLE_WORD, quota)?;
-        return Ok(cheapest.map(|PricedSet { price, set }| PricedSet {
-            price: price.into(),
+        return Ok(cheapest.map(|PricedSet { dual, set }| PricedSet {
+            dual: dual.into(),
             set,
         }));
     }
     quota.spend(BigRational::COST * sets.cells() / CELLS_PER_UNIT)?;
-    let magnitude: BigInt = prices.iter().map(Signed::abs).sum();
-    sets.cheapest(prices, magnitude * UNREACHABLE_FACTOR, quota)
+    let magnitude: BigInt = duals.iter().map(Signed::abs).sum();
+    sets.cheapest(duals, magnitude * UNREACHABLE_FACTOR, quota)
 }

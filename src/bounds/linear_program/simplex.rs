@@ -24,10 +24,10 @@ pub(crate) trait Sets<T> {
     /// `value` times the rate of a member.
     fn at_rate(&self, member: usize, value: T) -> T;
 
-    /// The cheapest set, if there is any. A member costs its task's price times its rate.
+    /// The cheapest set, if there is any. A member costs its task's dual value times its rate.
     fn cheapest_set(
         &self,
-        prices: &[T],
+        duals: &[T],
         quota: &mut Quota,
     ) -> Result<Option<PricedSet<T>>, OutOfBudget>;
 }
@@ -50,10 +50,10 @@ impl<T: Scalar> Sets<T> for Knapsack {
 
     fn cheapest_set(
         &self,
-        prices: &[T],
+        duals: &[T],
         quota: &mut Quota,
     ) -> Result<Option<PricedSet<T>>, OutOfBudget> {
-        T::cheapest(self, prices, quota)
+        T::cheapest(self, duals, quota)
     }
 }
 
@@ -87,8 +87,8 @@ pub(crate) struct Simplex<'a, T, S = Knapsack> {
     inverse: Vec<Vec<T>>,
     /// The x of each basic column.
     values: Vec<T>,
-    /// The dual price of each task.
-    pub prices: Vec<T>,
+    /// The dual dual value of each task.
+    pub duals: Vec<T>,
 }
 
 impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
@@ -113,7 +113,7 @@ impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
             basis: (0..rows).collect(),
             inverse: (0..rows).map(|row| unit_vector(rows, row)).collect(),
             values: vec![T::zero(); rows],
-            prices: vec![gain_alone; rows],
+            duals: vec![gain_alone; rows],
         })
     }
 
@@ -232,10 +232,10 @@ impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
         })
     }
 
-    /// The reduced cost: what a column earns, less the prices of its tasks.
+    /// The reduced cost: what a column earns, less the dual values of its tasks.
     fn profit(&self, column: usize) -> T {
         let Column { set, gain } = &self.columns[column];
-        gain.clone() - self.total(&self.prices, set)
+        gain.clone() - self.total(&self.duals, set)
     }
 
     /// The sum over a set of each member's rate times the value of its task.
@@ -254,10 +254,10 @@ impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
         if let Some(task) = least(alone, |task| -self.profit(task)) {
             return Ok(Some(task));
         }
-        let Some(cheapest) = self.sets.cheapest_set(&self.prices, quota)? else {
+        let Some(cheapest) = self.sets.cheapest_set(&self.duals, quota)? else {
             return Ok(None);
         };
-        let profit = self.gain.clone() - cheapest.price;
+        let profit = self.gain.clone() - cheapest.dual;
         if profit > T::tolerance() {
             Ok(Some(self.add_column(cheapest.set)))
         } else {
@@ -292,8 +292,8 @@ impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
             eliminate(column, leaving, direction);
         }
         eliminate(&mut self.values, leaving, direction);
-        for (price, column) in self.prices.iter_mut().zip(&self.inverse) {
-            *price = price.clone() + profit.clone() * column[leaving].clone();
+        for (dual, column) in self.duals.iter_mut().zip(&self.inverse) {
+            *dual = dual.clone() + profit.clone() * column[leaving].clone();
         }
         self.basis[leaving] = entering;
         Ok(())

@@ -99,7 +99,7 @@ fn plain_window(problem: &NonPreemptiveTasks, k: usize, responses: &[Time]) -> O
     let tasks = &problem.tasks;
     let own = &tasks[k];
     let passes = |&window: &Time| {
-        let rival = |i: usize| {
+        let interferer = |i: usize| {
             let work = if i < k || tasks[i].width < own.width {
                 workload(&tasks[i], responses[i], window).ticks
             } else {
@@ -107,9 +107,12 @@ fn plain_window(problem: &NonPreemptiveTasks, k: usize, responses: &[Time]) -> O
             };
             (tasks[i].width, work.min(window) as f64)
         };
-        let rivals: Vec<_> = (0..tasks.len()).filter(|&i| i != k).map(rival).collect();
+        let interferers: Vec<_> = (0..tasks.len())
+            .filter(|&i| i != k)
+            .map(interferer)
+            .collect();
         let blocking = problem.processors - own.width + 1..=problem.processors;
-        listed_program(&rivals, blocking, true) < window as f64 - 1e-6
+        listed_program(&interferers, blocking, true) < window as f64 - 1e-6
     };
     (1..=own.deadline - own.wcet + 1).find(passes)
 }

@@ -16,16 +16,16 @@
 //! way at which the walk can end, if that is wider. A job that has not started at all is blocked as
 //! one of its widest way is. So the greatest of the bounds of its ways holds.
 //!
-//! **The rivals.** In a tick, a job above k counts for min(v, h) processors if it has width v. Let
-//! v̂ be the most of that over its ways, and Ĉ the most of min(v, h) · C / v̂. In any x ticks the
-//! job counts for at most v̂ · min(x, Ĉ), as a rigid job of width v̂ and wcet Ĉ would. The proof of
-//! the workload bound needs no more. No job runs for longer than its response time, so C is cut to
-//! that.
+//! **The interfering tasks.** In a tick, a job above k counts for min(v, h) processors if it has
+//! width v. Let v̂ be the most of that over its ways, and Ĉ the most of min(v, h) · C / v̂. In any
+//! x ticks the job counts for at most v̂ · min(x, Ĉ), as a rigid job of width v̂ and wcet Ĉ would.
+//! The proof of the workload bound needs no more. No job runs for longer than its response time, so
+//! C is cut to that.
 
 use ganglab_model::prelude::*;
 use ganglab_model::{with_ranks, Fit, MoldableTasks, Rule, Size, Task, Time};
 
-use super::rigid::{quick_bound, RivalWork};
+use super::rigid::{quick_bound, InterfererWork};
 use crate::response_time::window::Window;
 use crate::response_time::workload::workload;
 
@@ -139,14 +139,14 @@ fn possible_ways(fit: Fit, mut ways: Vec<Size>, task: &Task, least_free: u32) ->
 }
 
 fn bound_of_way(task: &Task, busy: u32, above: &[Above<'_>]) -> Window {
-    let rivals_in = |window: Time| {
+    let interferers_in = |window: Time| {
         above.iter().map(move |other| {
             let rigid = other.as_rigid(busy);
-            RivalWork {
+            InterfererWork {
                 width: rigid.width,
                 ticks: workload(&rigid, other.response, window).ticks,
             }
         })
     };
-    quick_bound(task, busy, rivals_in)
+    quick_bound(task, busy, interferers_in)
 }

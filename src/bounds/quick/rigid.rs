@@ -116,13 +116,13 @@ fn fixed_prefix(
         widest = task.width.max(widest);
         let busy = least_busy(problem.processors, rule, task, widest);
         let above = problem.tasks.iter().zip(&responses);
-        let rivals_in = |window: Time| {
-            above.clone().map(move |(other, &response)| RivalWork {
+        let interferers_in = |window: Time| {
+            above.clone().map(move |(other, &response)| InterfererWork {
                 width: other.width,
                 ticks: workload(other, response, window).ticks,
             })
         };
-        match quick_bound(task, busy, rivals_in) {
+        match quick_bound(task, busy, interferers_in) {
             Window::Passes(bound) => {
                 responses.push(bound);
                 proven(k, bound);
@@ -170,17 +170,17 @@ fn edf_bound(tasks: &[Task], responses: &[Time], k: Rank, busy: u32) -> Window {
     let others = with_ranks(tasks)
         .zip(responses)
         .filter(|&((i, _), _)| i != k);
-    let rivals_in = |window: Time| {
+    let interferers_in = |window: Time| {
         others.clone().map(move |((_, other), &response)| {
             let due = due_work(other, response, task.deadline);
             let in_window = workload(other, response, window).ticks;
-            RivalWork {
+            InterfererWork {
                 width: other.width,
                 ticks: due.min(in_window),
             }
         })
     };
-    quick_bound(task, busy, rivals_in)
+    quick_bound(task, busy, interferers_in)
 }
 
 /// h, the fewest processors that are taken while a job of `task` waits. `widest` is the greatest
@@ -193,27 +193,27 @@ fn least_busy(processors: u32, rule: Rule, task: &Task, widest: u32) -> u32 {
     processors - not_fitting + 1
 }
 
-/// A rival's width, and the most that it runs in a window.
-pub(crate) struct RivalWork {
+/// An interfering task's width, and the most that it runs in a window.
+pub(crate) struct InterfererWork {
     pub width: u32,
     pub ticks: Time,
 }
 
 /// A bound within the deadline on the response time of `task`, which waits only while `busy`
 /// processors are taken.
-pub(crate) fn quick_bound<I>(task: &Task, busy: u32, rivals_in: impl Fn(Time) -> I) -> Window
+pub(crate) fn quick_bound<I>(task: &Task, busy: u32, interferers_in: impl Fn(Time) -> I) -> Window
 where
-    I: Iterator<Item = RivalWork>,
+    I: Iterator<Item = InterfererWork>,
 {
     let mut window = task.deadline;
     for _ in 0..TIGHTENINGS {
         let blocked = window - task.wcet + 1;
-        let term = |rival: RivalWork| {
-            let weight = rival.width.min(busy);
-            let interference = rival.ticks.min(blocked);
+        let term = |interferer: InterfererWork| {
+            let weight = interferer.width.min(busy);
+            let interference = interferer.ticks.min(blocked);
             u128::from(weight) * u128::from(interference)
         };
-        let demand: u128 = rivals_in(window).map(term).sum();
+        let demand: u128 = interferers_in(window).map(term).sum();
         if demand >= u128::from(blocked) * u128::from(busy) {
             return Window::NonePasses;
         }

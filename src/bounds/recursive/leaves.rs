@@ -36,36 +36,37 @@ pub(super) enum Responses {
 
 /// Bounds the tasks that are in a leaf, from the highest down.
 ///
-/// A rival has the jitter R − C, unless it is *nested* and *direct*. It is nested if all its own
-/// rivals are rivals of the task under test too, and direct if all its own rivals are nested in it.
+/// An interfering task has the jitter R − C, unless it is *nested* and *direct*. It is nested if
+/// all its own interfering tasks are interfering tasks of the task under test too, and direct if
+/// all its own interfering tasks are nested in it.
 pub(super) fn response_times(
     tasks: &[Task],
     leaves: &[Leaf],
     quota: &mut Quota,
 ) -> Result<Responses, OutOfBudget> {
-    quota.spend(cost_of_rivals(tasks.len(), leaves))?;
-    let rivals = rivals(tasks.len(), leaves);
+    quota.spend(cost_of_interferers(tasks.len(), leaves))?;
+    let interferers = interferers(tasks.len(), leaves);
     let mut is_direct = vec![true; tasks.len()];
     let mut responses: Vec<Option<Time>> = vec![None; tasks.len()];
     let mut above = Vec::new();
     for (k, task) in with_ranks(tasks) {
-        let Some(own) = &rivals[k] else {
+        let Some(own) = &interferers[k] else {
             continue;
         };
         above.clear();
         for i in own.ones().map(Rank::new) {
-            let rival = &tasks[i];
-            let is_nested = rivals[i]
+            let interferer = &tasks[i];
+            let is_nested = interferers[i]
                 .as_ref()
                 .is_none_or(|theirs| theirs.is_subset(own));
             is_direct[k] &= is_nested;
             let jitter = if is_nested && is_direct[i] {
                 0
             } else {
-                responses[i].unwrap_or(rival.deadline) - rival.wcet
+                responses[i].unwrap_or(interferer.deadline) - interferer.wcet
             };
             above.push(Jittered {
-                task: rival,
+                task: interferer,
                 jitter,
             });
         }
@@ -79,21 +80,21 @@ pub(super) fn response_times(
 }
 
 /// For each of `count` tasks that is in a leaf, the ranks above it that share one with it.
-fn rivals(count: usize, leaves: &[Leaf]) -> Vec<Option<FixedBitSet>> {
-    let mut rivals: Vec<Option<FixedBitSet>> = vec![None; count];
+fn interferers(count: usize, leaves: &[Leaf]) -> Vec<Option<FixedBitSet>> {
+    let mut interferers: Vec<Option<FixedBitSet>> = vec![None; count];
     for leaf in leaves {
         let mut members = FixedBitSet::with_capacity(count);
         members.extend(leaf.members.iter().map(|member| member.task.index()));
         for k in members.ones().map(Rank::new) {
-            let own = rivals[k].get_or_insert_with(|| FixedBitSet::with_capacity(count));
+            let own = interferers[k].get_or_insert_with(|| FixedBitSet::with_capacity(count));
             own.union_with(&members);
             own.remove_range(k.index()..);
         }
     }
-    rivals
+    interferers
 }
 
-fn cost_of_rivals(tasks: usize, leaves: &[Leaf]) -> usize {
+fn cost_of_interferers(tasks: usize, leaves: &[Leaf]) -> usize {
     let mut cost = tasks / TASKS_PER_SLOW_UNIT;
     for leaf in leaves {
         cost += 1 + cost_of_sets(leaf.members.len(), tasks);

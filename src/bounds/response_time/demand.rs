@@ -1,4 +1,4 @@
-//! The weighted work of the rivals in one window, and how far a search may then skip.
+//! The weighted work of the interfering tasks in one window, and how far a search may then skip.
 
 use ganglab_model::Time;
 
@@ -20,7 +20,7 @@ impl Demand {
         straight: Time::MAX,
     };
 
-    /// Adds the term of one rival, with its work capped at B = `blocked`.
+    /// Adds the term of one interfering task, with its work capped at B = `blocked`.
     #[inline]
     pub fn add(&mut self, weight: u64, work: Work, blocked: Time) {
         let interference = work.ticks.min(blocked);

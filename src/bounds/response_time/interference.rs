@@ -1,22 +1,22 @@
 //! What the global response-time analyses share.
 //!
-//! Each gives every task k a bound R_k on its response time, with C_k ≤ R_k ≤ D_k. The *rivals* of
-//! k are the tasks whose jobs can be above one of its own: those above it in a fixed order, and all
-//! others under EDF.
+//! Each gives every task k a bound R_k on its response time, with C_k ≤ R_k ≤ D_k. The *interfering
+//! tasks* of k are the tasks whose jobs can be above one of its own: those above it in a fixed
+//! order, and all others under EDF.
 //!
 //! # Proof
 //!
 //! Suppose that some job is unfinished R_k ticks after its release. Take the first instant at which
 //! that happens, and call the L = R_k ticks before it the window. Up to then each job has run only
 //! within its task's bound, and as D ≤ T, no task has had two unfinished jobs. R_k may have been
-//! found from earlier bounds of the rivals. Those were no smaller than the final ones, so they hold
-//! up to that instant too.
+//! found from earlier bounds of the interfering tasks. Those were no smaller than the final ones,
+//! so they hold up to that instant too.
 //!
 //! The job ran for fewer than C_k ticks of the window, so it was blocked in at least B = L − C_k +
-//! 1 of them. Fix B such ticks, and let x_i count those in which a job of rival i runs above it.
-//! Then x_i ≤ I_i, where I_i is the least of B, [`workload`] and, under EDF, [`due_work`]. Under
-//! plain Gang a job is blocked only if the jobs that run above it take at least h = m − v_k + 1
-//! processors.
+//! 1 of them. Fix B such ticks, and let x_i count those in which a job of interfering task i runs
+//! above it. Then x_i ≤ I_i, where I_i is the least of B, [`workload`] and, under EDF,
+//! [`due_work`]. Under plain Gang a job is blocked only if the jobs that run above it take at least
+//! h = m − v_k + 1 processors.
 //!
 //! Each analysis has a rule by which a window *passes*, and proves that no such x_i exist if it
 //! does. It sets R_k only to a length that passes, so the instant above never comes. How it looks
@@ -34,7 +34,7 @@ use crate::cost;
 
 /// A task that can delay the one under test.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Rival<'a> {
+pub(crate) struct Interferer<'a> {
     pub task: &'a Task,
     /// R_i.
     pub response: Time,
@@ -42,7 +42,7 @@ pub(crate) struct Rival<'a> {
     pub most: Time,
 }
 
-impl Rival<'_> {
+impl Interferer<'_> {
     /// I_i, before it is capped at B.
     #[inline]
     pub fn work(&self, window: Time) -> Work {
@@ -59,7 +59,7 @@ pub(crate) struct Interference<'a> {
     pub problem: &'a PreemptiveTasks,
     pub task: &'a Task,
     /// In priority order.
-    pub rivals: Vec<Rival<'a>>,
+    pub interferers: Vec<Interferer<'a>>,
     /// The longest window that is of use.
     pub limit: Time,
 }
@@ -68,13 +68,13 @@ impl<'a> Interference<'a> {
     /// Task k against all the others. A task without a bound is taken at its deadline.
     fn under_edf(problem: &'a PreemptiveTasks, k: Rank, bounds: &[Option<Time>]) -> Self {
         let task = &problem.tasks[k];
-        let mut rivals = Vec::with_capacity(problem.tasks.len() - 1);
+        let mut interferers = Vec::with_capacity(problem.tasks.len() - 1);
         for (i, other) in with_ranks(&problem.tasks) {
             if i == k {
                 continue;
             }
             let response = bounds[i].unwrap_or(other.deadline);
-            rivals.push(Rival {
+            interferers.push(Interferer {
                 task: other,
                 response,
                 most: due_work(other, response, task.deadline),
@@ -83,7 +83,7 @@ impl<'a> Interference<'a> {
         Self {
             problem,
             task,
-            rivals,
+            interferers,
             limit: bounds[k].unwrap_or(task.deadline),
         }
     }
@@ -98,9 +98,12 @@ impl<'a> Interference<'a> {
         window - self.task.wcet + 1
     }
 
-    /// The v_i of the rivals.
+    /// The v_i of the interfering tasks.
     pub fn widths(&self) -> Vec<u32> {
-        self.rivals.iter().map(|rival| rival.task.width).collect()
+        self.interferers
+            .iter()
+            .map(|interferer| interferer.task.width)
+            .collect()
     }
 
     /// The least of `windows` in which Σ weight_i · I_i < `needed` · B.
@@ -130,9 +133,9 @@ impl<'a> Interference<'a> {
     fn demand(&self, weights: &[u64], window: Time) -> Demand {
         let blocked = self.blocked(window);
         let mut demand = Demand::NONE;
-        for (rival, &weight) in self.rivals.iter().zip(weights) {
+        for (interferer, &weight) in self.interferers.iter().zip(weights) {
             if weight > 0 {
-                demand.add(weight, rival.work(window), blocked);
+                demand.add(weight, interferer.work(window), blocked);
             }
         }
         demand
@@ -157,32 +160,35 @@ pub(crate) fn analyse_with(
     }
 }
 
-/// From the highest task down: each that has its bound becomes a rival of the rest.
+/// From the highest task down: each that has its bound becomes an interfering task of the rest.
 fn analyse_in_fixed_order(
     problem: &PreemptiveTasks,
     rule: WindowRule,
     quota: &mut Quota,
 ) -> Result<Analysis, OutOfBudget> {
-    let mut rivals = Vec::new();
+    let mut interferers = Vec::new();
     for task in &problem.tasks {
         let test = Interference {
             problem,
             task,
-            rivals,
+            interferers,
             limit: task.deadline,
         };
         let window = rule(&test, quota)?;
-        rivals = test.rivals;
+        interferers = test.interferers;
         let Window::Passes(response) = window else {
             break;
         };
-        rivals.push(Rival {
+        interferers.push(Interferer {
             task,
             response,
             most: Time::MAX,
         });
     }
-    let responses: Vec<Time> = rivals.iter().map(|rival| rival.response).collect();
+    let responses: Vec<Time> = interferers
+        .iter()
+        .map(|interferer| interferer.response)
+        .collect();
     Ok(Analysis::of_leading(&responses, problem.tasks.len()))
 }
 
@@ -191,7 +197,7 @@ fn analyse_in_fixed_order(
 pub struct BoundedPrefix<'a> {
     problem: &'a PreemptiveTasks,
     rule: WindowRule,
-    rivals: Vec<Rival<'a>>,
+    interferers: Vec<Interferer<'a>>,
 }
 
 impl<'a> BoundedPrefix<'a> {
@@ -199,7 +205,7 @@ impl<'a> BoundedPrefix<'a> {
         Self {
             problem,
             rule,
-            rivals: Vec::new(),
+            interferers: Vec::new(),
         }
     }
 
@@ -210,14 +216,14 @@ impl<'a> BoundedPrefix<'a> {
     /// The bound of a task right below these, if it has one.
     pub fn response(&self, task: Rank, quota: &mut Quota) -> Result<Option<Time>, OutOfBudget> {
         let task = self.task(task);
-        quota.spend(cost::of_pass(self.rivals.len()))?;
+        quota.spend(cost::of_pass(self.interferers.len()))?;
         if task.wcet > task.deadline {
             return Ok(None);
         }
         let test = Interference {
             problem: self.problem,
             task,
-            rivals: self.rivals.clone(),
+            interferers: self.interferers.clone(),
             limit: task.deadline,
         };
         Ok(match (self.rule)(&test, quota)? {
@@ -229,7 +235,7 @@ impl<'a> BoundedPrefix<'a> {
     /// These, and then a task with its bound.
     pub fn with(&self, task: Rank, response: Time) -> Self {
         let mut longer = self.clone();
-        longer.rivals.push(Rival {
+        longer.interferers.push(Interferer {
             task: self.task(task),
             response,
             most: Time::MAX,

@@ -3,13 +3,13 @@
 //! The plain envelope names the jobs that might miss: in a `survey` for `tasks`, and in a `sweep`
 //! for a list of jobs. `suspects` takes each in a `window` before its deadline, and either finds
 //! its miss with a search, or clears it in an `envelope_window`. That is done by a `pass` in
-//! priority order, which builds a `timeline` and bounds each job by `prices`.
+//! priority order, which builds a `timeline` and bounds each job by `multipliers`.
 //! If that settles nothing, `explore` tries all states.
 
 mod envelope_window;
 pub(crate) mod explore;
+mod lagrangian;
 mod pass;
-mod prices;
 mod survey;
 mod suspects;
 mod sweep;

@@ -1,16 +1,17 @@
 //! One pass over the jobs of a window in priority order, which finds for each the instant by which
 //! it is surely done.
 //!
-//! That instant comes from the envelope of the jobs above it, or from [prices](super::prices) if
-//! those show an earlier one. The envelope then drops the job there, which helps all below it.
+//! That instant comes from the envelope of the jobs above it, or from
+//! [multipliers](super::lagrangian) if those show an earlier one. The envelope then drops the job
+//! there, which helps all below it.
 //!
 //! # Proof
 //!
 //! Take a job J of the window, and a scenario in which every job above J meets its deadline. By
 //! induction from the top, each of those jobs is done by the `done_by` of its outlook, and keeps to
 //! the bounds that the [timeline](super::timeline) has for it. That is so for the `done_by` that
-//! the window gives it, and for one that was known before. The envelope and the prices lower it
-//! only from the bounds of the jobs above, and only where those show that no work is left.
+//! the window gives it, and for one that was known before. The envelope and the multipliers lower
+//! it only from the bounds of the jobs above, and only where those show that no work is left.
 //!
 //! The same step for J shows that it has no more work left at its deadline than its `excess`. If
 //! that is 0, it is done by its `done_by`. Where the window has cut the work of J to what fits
@@ -19,11 +20,11 @@
 use ganglab_model::{with_ranks, OutOfBudget, Quota, Time};
 
 use super::envelope_window::EnvelopeWindow;
-use super::prices::{Aim, Pricer};
+use super::lagrangian::{Aim, Relaxation};
 use super::sweep::Outlook;
 use super::timeline::Timeline;
 
-/// How many prices are tried.
+/// How many multipliers are tried.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Tries {
     /// For any job, since it may be above a target.
@@ -59,7 +60,7 @@ pub(super) fn pass(
     quota: &mut Quota,
 ) -> Result<(), OutOfBudget> {
     let mut timeline = Timeline::new(window)?;
-    let mut pricer = Pricer::new(window);
+    let mut relaxation = Relaxation::new(window);
     for (rank, job) in with_ranks(&window.jobs) {
         let known = &mut known[rank];
         let aim = Aim {
@@ -75,11 +76,11 @@ pub(super) fn pass(
             },
         };
         let mut outlook = known.outlook.or_better(Outlook::before_release(job));
-        if aim.asks_for_prices(outlook) && job.release < outlook.done_by {
+        if aim.asks_for_multipliers(outlook) && job.release < outlook.done_by {
             let plain = plain_outlook(&timeline, outlook.done_by);
             outlook = outlook.or_better(plain.outlook);
-            if plain.is_ever_in_doubt && aim.asks_for_prices(outlook) {
-                outlook = pricer.improved(outlook, &timeline, aim, quota)?;
+            if plain.is_ever_in_doubt && aim.asks_for_multipliers(outlook) {
+                outlook = relaxation.improved(outlook, &timeline, aim, quota)?;
             }
             if outlook.done_by <= window.end {
                 known.tries = known.tries.max(tries.above);
@@ -94,7 +95,7 @@ pub(super) fn pass(
 /// What the envelope alone shows of a job.
 struct Plain {
     outlook: Outlook,
-    /// Whether it ever may run but need not. If not, no prices show more.
+    /// Whether it ever may run but need not. If not, no multipliers show more.
     is_ever_in_doubt: bool,
 }
 

@@ -152,7 +152,7 @@ fn a_pass_holds_for_random_scenarios_of_many_jobs_from_any_start() {
 }
 
 #[test]
-fn with_no_prices_a_timeline_is_the_plain_envelope() {
+fn with_no_multipliers_a_timeline_is_the_plain_envelope() {
     let random = &mut reference::random("timeline");
     for round in 0..300 {
         let set = scaled(&crowded(random, 30), 1, 1 + round % 20);

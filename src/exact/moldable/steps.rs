@@ -143,26 +143,26 @@ fn search_among(
     None
 }
 
-/// Surveys again, each time with a finer grain around the suspects that are left. `suspects` ends
-/// up with those of the last survey that was finished.
+/// Surveys again, each time with a finer resolution around the suspects that are left. `suspects`
+/// ends up with those of the last survey that was finished.
 fn refine(stream: &Stream, suspects: &mut Vec<StreamJob>, coarse: &mut Quota, budget: Budget) {
     let fine = &mut Quota(budget.states);
-    let mut grains: Vec<Option<Tick>> = vec![None; stream.kept().len()];
+    let mut resolutions: Vec<Option<Tick>> = vec![None; stream.kept().len()];
     for window in FINER_SURVEYS {
         for suspect in suspects.iter() {
-            let grain = ((suspect.deadline - suspect.arrival) / window.detail as Tick).max(1);
+            let resolution = ((suspect.deadline - suspect.arrival) / window.detail as Tick).max(1);
             let first =
                 stream.first_from(suspect.arrival - window.lead_of(suspect), suspect.serial);
             let jobs = (first.saturating_sub(1)..).map_while(|serial| stream.get(serial));
             for job in jobs.take_while(|job| job.arrival < suspect.deadline) {
-                let own = &mut grains[stream.original(job.serial)];
-                *own = Some(own.map_or(grain, |own| own.min(grain)));
+                let own = &mut resolutions[stream.original(job.serial)];
+                *own = Some(own.map_or(resolution, |own| own.min(resolution)));
                 if coarse.spend(1).is_err() {
                     return;
                 }
             }
         }
-        let survey = Survey::of(stream, &grains, Allowance { coarse, fine });
+        let survey = Survey::of(stream, &resolutions, Allowance { coarse, fine });
         if !survey.is_finished {
             return;
         }

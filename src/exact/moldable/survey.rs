@@ -42,36 +42,36 @@ pub(super) struct Survey {
 pub(super) struct Allowance<'a> {
     /// Where all states of a shape are merged.
     pub coarse: &'a mut Quota,
-    /// Where there is a grain.
+    /// Where there is a resolution.
     pub fine: &'a mut Quota,
 }
 
 impl Survey {
-    /// `grains` has the grain, if any, from the arrival of each kept job to the next. It may be
-    /// empty.
-    pub fn of(stream: &Stream, grains: &[Option<Tick>], allowance: Allowance<'_>) -> Self {
+    /// `resolutions` has the resolution, if any, from the arrival of each kept job to the next. It
+    /// may be empty.
+    pub fn of(stream: &Stream, resolutions: &[Option<Tick>], allowance: Allowance<'_>) -> Self {
         let mut survey = Self {
             is_finished: false,
             suspects: BTreeMap::new(),
         };
-        survey.is_finished = survey.follow(stream, grains, allowance).is_ok();
+        survey.is_finished = survey.follow(stream, resolutions, allowance).is_ok();
         survey
     }
 
     fn follow(
         &mut self,
         stream: &Stream,
-        grains: &[Option<Tick>],
+        resolutions: &[Option<Tick>],
         allowance: Allowance<'_>,
     ) -> Result<(), OutOfBudget> {
-        let grain_after =
-            |layer: &Layer| *grains.get(stream.original(layer.next.checked_sub(1)?))?;
+        let resolution_after =
+            |layer: &Layer| *resolutions.get(stream.original(layer.next.checked_sub(1)?))?;
         let mut crossing = Crossing::new(stream, Times::Any, None);
         let mut saved = Saved::default();
         let mut layer = Layer::first(stream);
         while !layer.states.is_empty() {
-            let grain = grain_after(&layer);
-            let quota = if grain.is_some() {
+            let resolution = resolution_after(&layer);
+            let quota = if resolution.is_some() {
                 &mut *allowance.fine
             } else {
                 &mut *allowance.coarse
@@ -79,7 +79,7 @@ impl Survey {
             let before = layer.next;
             let granted = quota.0.min(MOST_STEPS_OF_A_CROSSING);
             let mut steps = Quota(granted);
-            let crossed = crossing.cross(layer, Thinning::Merge { grain }, &mut steps);
+            let crossed = crossing.cross(layer, Thinning::Merge { resolution }, &mut steps);
             quota.0 -= granted - steps.0;
             for failure in crossing.failures.drain(..) {
                 let excess = self
@@ -90,7 +90,7 @@ impl Survey {
             }
             layer = crossed?;
             let thinning = Thinning::Merge {
-                grain: grain_after(&layer),
+                resolution: resolution_after(&layer),
             };
             saved.keep_new(stream, before, &mut layer, thinning)?;
         }

@@ -269,15 +269,15 @@ fn no_survey_clears_a_set_that_can_miss() {
     let cases = Case::in_doubt("moldable survey", &PREEMPTIVE, 1500);
     for (case, misses) in &cases {
         let stream = case.stream();
-        for (grain, proven) in [None, Some(3), Some(1)].into_iter().zip(&mut proven) {
+        for (resolution, proven) in [None, Some(3), Some(1)].into_iter().zip(&mut proven) {
             let allowance = Allowance {
                 coarse: &mut Quota(u64::MAX),
                 fine: &mut Quota(u64::MAX),
             };
-            let survey = Survey::of(&stream, &vec![grain; stream.kept().len()], allowance);
+            let survey = Survey::of(&stream, &vec![resolution; stream.kept().len()], allowance);
             assert!(
                 survey.is_finished && !(*misses && survey.suspects.is_empty()),
-                "{grain:?} {case:?}"
+                "{resolution:?} {case:?}"
             );
             *proven += usize::from(survey.suspects.is_empty());
         }

@@ -11,9 +11,9 @@ use crate::interval::{Interval, Tick};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Thinning {
     /// States of one shape are merged into one that holds the points of each. That only adds
-    /// scenarios. With a grain, events are cut into pieces of that many ticks, and only states
+    /// scenarios. With a resolution, events are cut into pieces of that many ticks, and only states
     /// whose instants lie in the same pieces are merged.
-    Merge { grain: Option<Tick> },
+    Merge { resolution: Option<Tick> },
     /// Each event comes at its first or its last instant, and only so many states of each shape
     /// are kept. That only loses scenarios.
     Worst(usize),
@@ -34,14 +34,14 @@ impl Thinning {
     }
 
     /// The piece of some instants that is followed first, and what is left to follow after it. The
-    /// grain is counted from `origin`.
+    /// resolution is counted from `origin`.
     pub fn first_piece(self, instants: Interval, origin: Tick) -> (Interval, Interval) {
         let Interval { earliest, latest } = instants;
         let last = match self {
-            Self::Merge { grain: None } => latest,
-            Self::Merge { grain: Some(grain) } => {
-                latest.min(earliest + grain - 1 - (earliest - origin).rem_euclid(grain))
-            }
+            Self::Merge { resolution: None } => latest,
+            Self::Merge {
+                resolution: Some(resolution),
+            } => latest.min(earliest + resolution - 1 - (earliest - origin).rem_euclid(resolution)),
             Self::Worst(_) | Self::None => earliest,
         };
         let following = match self {
@@ -65,11 +65,13 @@ impl Thinning {
         let mut hasher = FxHasher::default();
         state.shape().for_each(|entry| entry.hash(&mut hasher));
         match self {
-            Self::Merge { grain: None } | Self::Worst(_) => {}
-            Self::Merge { grain: Some(grain) } => {
+            Self::Merge { resolution: None } | Self::Worst(_) => {}
+            Self::Merge {
+                resolution: Some(resolution),
+            } => {
                 let ends = state.jobs.iter().map(|job| job.end.latest);
                 for instant in ends.chain([state.now.latest]) {
-                    (instant - origin).div_euclid(grain).hash(&mut hasher);
+                    (instant - origin).div_euclid(resolution).hash(&mut hasher);
                 }
             }
             Self::None => (state.now, &state.jobs).hash(&mut hasher),

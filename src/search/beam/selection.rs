@@ -81,15 +81,15 @@ impl Selection {
         room.ranking.clear();
         room.ranking.extend((0..crossed.len()).map(scored));
         room.ranking.sort_unstable_by_key(|&entry| Reverse(entry));
-        // 2^grain is the first power of two above the length of a slab.
-        let grain = (2 * self.longest_slab).ilog2();
+        // 2^resolution is the first power of two above the length of a slab.
+        let resolution = (2 * self.longest_slab).ilog2();
         room.chosen.clear();
         room.buckets.clear();
         for entry in &room.ranking {
             if room.chosen.len() == self.most_states {
                 break;
             }
-            let bucket = bucket(crossed.row(entry.state, columns.len()), grain);
+            let bucket = bucket(crossed.row(entry.state, columns.len()), resolution);
             if !room.buckets.contains(&bucket) {
                 room.buckets.push(bucket);
                 room.chosen.push(entry.state);
@@ -109,13 +109,13 @@ impl Selection {
     }
 }
 
-/// The same for rows with the same unfinished jobs, whose work differs only in its lowest `grain`
-/// bits.
+/// The same for rows with the same unfinished jobs, whose work differs only in its lowest
+/// `resolution` bits.
 #[inline]
-fn bucket(row: &[Time], grain: u32) -> u64 {
+fn bucket(row: &[Time], resolution: u32) -> u64 {
     let mut hasher = FxHasher::default();
     for &left in row {
-        let rounded = (left >> grain) + Time::from(left > 0);
+        let rounded = (left >> resolution) + Time::from(left > 0);
         rounded.hash(&mut hasher);
     }
     hasher.finish()

@@ -2,7 +2,7 @@
 //!
 //! It gives every task k a *window* B_k ≥ 1, and so the bound R_k = J_k + B_k − 1 + C_k ≤ D_k on
 //! its response time, which counts from the arrival. `waiting` says what the other tasks can do in
-//! such a window, `prices` whether the window *passes*, and `program` looks for one that does.
+//! such a window, `duals` whether the window *passes*, and `program` looks for one that does.
 //!
 //! # Proof
 //!
@@ -35,9 +35,9 @@
 //! EDF. Then j is not among them, and they total at least m − v_j + 1. They may be of any priority,
 //! as they may have started earlier. Call every such set of tasks *blocking*.
 //!
-//! **Prices.** Take prices p_i ≥ 0 with which every blocking set costs at least c > 0. Adding up
-//! the B ticks gives c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i. A window passes if Σ p_i · I_i < c · B for
-//! such prices, so the job cannot have waited throughout.
+//! **Dual values.** Take dual values p_i ≥ 0 with which every blocking set costs at least c > 0.
+//! Adding up the B ticks gives c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i. A window passes if Σ p_i · I_i <
+//! c · B for such dual values, so the job cannot have waited throughout.
 //!
 //! # The search
 //!
@@ -47,7 +47,7 @@
 //! from R = D would find, and it can give up as soon as one task has none. The quick pass and the
 //! late sweeps may keep longer ones.
 
-mod prices;
+mod duals;
 mod program;
 mod waiting;
 
@@ -95,9 +95,9 @@ pub(crate) fn analyse_limited(
 /// When the linear program of a task is solved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Effort {
-    /// Only if no window passes at the prices that are known. That is enough for most sets.
+    /// Only if no window passes at the dual values that are known. That is enough for most sets.
     Quick,
-    /// Whenever a window fails at those prices, so that none is longer than it must be.
+    /// Whenever a window fails at those dual values, so that none is longer than it must be.
     Full,
 }
 
@@ -204,7 +204,7 @@ fn next_window(
 ) -> Result<Window, OutOfBudget> {
     let mut least_from = |first: Time| {
         if effort == Effort::Quick {
-            let known = program.window_at_known_prices(waiting, first, quota)?;
+            let known = program.window_at_known_duals(waiting, first, quota)?;
             if known != Window::NonePasses {
                 return Ok(known);
             }

@@ -1,23 +1,25 @@
-//! The search for the least window of one task that passes at any prices.
+//! The search for the least window of one task that passes at any dual values.
 //!
-//! The best prices for a window are the dual solution of a linear program: the most ticks that
-//! blocking sets can fill, if each rival runs in at most I_i of them. Floats only propose prices. A
-//! window is returned only when [`Prices`] has checked it against the real I_i.
+//! The best dual values for a window are the dual solution of a linear program: the most ticks that
+//! blocking sets can fill, if each interfering task runs in at most I_i of them. Floats only
+//! propose dual values. A window is returned only when [`Duals`] has checked it against the real
+//! I_i.
 
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
 use ganglab_model::{OutOfBudget, Quota, Time};
 
-use super::prices::Prices;
+use super::duals::Duals;
 use super::waiting::Waiting;
 use crate::linear_program::knapsack::Knapsack;
 use crate::linear_program::simplex::{Progress, Simplex};
 use crate::response_time::window::Window;
 use crate::response_time::workload::Work;
 
-/// With more rivals, a basis is not kept between sweeps: those of all tasks take n³ floats.
-const MOST_RIVALS_OF_A_KEPT_BASIS: usize = 64;
+/// With more interfering tasks, a basis is not kept between sweeps: those of all tasks take n³
+/// floats.
+const MOST_INTERFERERS_OF_A_KEPT_BASIS: usize = 64;
 
 /// What one task keeps from sweep to sweep. Most tasks never need their program, so it is set up on
 /// first use.
@@ -25,7 +27,7 @@ pub(super) struct Program<'a> {
     sets: &'a OnceCell<Knapsack>,
     simplex: Option<Simplex<'a, f64>>,
     /// The last that a solution gave.
-    prices: Option<Prices>,
+    duals: Option<Duals>,
 }
 
 impl<'a> Program<'a> {
@@ -33,12 +35,12 @@ impl<'a> Program<'a> {
         Self {
             sets,
             simplex: None,
-            prices: None,
+            duals: None,
         }
     }
 
     /// The least window from `first` on that passes without a new solution.
-    pub fn window_at_known_prices(
+    pub fn window_at_known_duals(
         &self,
         waiting: &Waiting<'_>,
         first: Time,
@@ -47,21 +49,21 @@ impl<'a> Program<'a> {
         self.among(waiting, first..=waiting.limit, quota)
     }
 
-    /// The least of `windows` that passes at the last prices, or at the basic ones before any.
+    /// The least of `windows` that passes at the last dual values, or at the basic ones before any.
     fn among(
         &self,
         waiting: &Waiting<'_>,
         windows: RangeInclusive<Time>,
         quota: &mut Quota,
     ) -> Result<Window, OutOfBudget> {
-        let work = |place: usize, window: Time| waiting.rivals[place].work(window);
-        match &self.prices {
-            Some(prices) => prices.least_window(windows, work, quota),
-            None => Prices::basic(waiting).least_window(windows, work, quota),
+        let work = |place: usize, window: Time| waiting.interferers[place].work(window);
+        match &self.duals {
+            Some(duals) => duals.least_window(windows, work, quota),
+            None => Duals::basic(waiting).least_window(windows, work, quota),
         }
     }
 
-    /// The least window from `first` on that passes at any prices.
+    /// The least window from `first` on that passes at any dual values.
     pub fn least_window(
         &mut self,
         waiting: &Waiting<'_>,
@@ -76,10 +78,10 @@ impl<'a> Program<'a> {
             if self.among(waiting, window..=window, quota)? != Window::NonePasses {
                 break Window::Passes(window);
             }
-            // If this is the same window, its prices are now known, and it passes above.
+            // If this is the same window, its dual values are now known, and it passes above.
             window = self.next_candidate(waiting, window, quota)?;
         };
-        if waiting.rivals.len() > MOST_RIVALS_OF_A_KEPT_BASIS {
+        if waiting.interferers.len() > MOST_INTERFERERS_OF_A_KEPT_BASIS {
             self.simplex = None;
         }
         Ok(found)
@@ -103,11 +105,11 @@ impl<'a> Program<'a> {
         loop {
             let share = |place: usize| work(place, probe).ticks.min(probe) as f64 / probe as f64;
             let shares: Vec<f64> = (0..at_first.len()).map(share).collect();
-            let prices = self.solve(waiting, &shares, quota)?;
-            match prices.least_window(first..=candidate - 1, work, quota)? {
+            let duals = self.solve(waiting, &shares, quota)?;
+            match duals.least_window(first..=candidate - 1, work, quota)? {
                 Window::Passes(window) => {
                     candidate = window;
-                    self.prices = Some(prices);
+                    self.duals = Some(duals);
                 }
                 Window::NonePasses if probe == candidate - 1 => return Ok(candidate),
                 Window::NonePasses => {}
@@ -119,13 +121,13 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// The best prices if each rival runs for its share of a window.
+    /// The best dual values if each interfering task runs for its share of a window.
     fn solve(
         &mut self,
         waiting: &Waiting<'_>,
         shares: &[f64],
         quota: &mut Quota,
-    ) -> Result<Prices, OutOfBudget> {
+    ) -> Result<Duals, OutOfBudget> {
         // A tick of a blocking set counts in full, and work that blocks nothing does not count.
         let gain = 1.0;
         let gain_alone = 0.0;
@@ -135,7 +137,7 @@ impl<'a> Program<'a> {
             unset => unset.insert(Simplex::new(sets, gain, gain_alone, quota)?),
         };
         match simplex.solve(shares, None, quota)? {
-            Progress::Solved => Prices::checked(&simplex.prices, sets, quota),
+            Progress::Solved => Duals::checked(&simplex.duals, sets, quota),
             // The analysis then has no answer, just as when the quota is used up.
             Progress::NoPivot => Err(OutOfBudget),
         }

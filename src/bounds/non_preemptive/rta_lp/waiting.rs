@@ -5,17 +5,17 @@ use ganglab_model::{Problem, Rank, Rule, Time};
 
 use super::longest_window;
 use crate::linear_program::knapsack::{End, Knapsack};
-use crate::response_time::interference::Rival;
+use crate::response_time::interference::Interferer;
 use crate::response_time::workload::{due_work, Work};
 
 /// One task under test.
 pub(super) struct Waiting<'a> {
     processors: u32,
     /// All other tasks, in an order that does not depend on their R.
-    pub rivals: Vec<Rival<'a>>,
+    pub interferers: Vec<Interferer<'a>>,
     /// A set blocks if it leaves no room for a job of this width.
     blocked_width: u32,
-    /// A set without the last rival also blocks if it leaves no room for that one.
+    /// A set without the last interfering task also blocks if it leaves no room for that one.
     last_ends_the_walk: bool,
     /// The longest window that is of use.
     pub limit: Time,
@@ -33,15 +33,15 @@ impl<'a> Waiting<'a> {
         let widest = ends.clone().max_by_key(|&j| tasks[j].width);
         let other_widths = ends.filter(|&j| Some(j) != widest).map(|j| tasks[j].width);
         let widest_last = others.filter(|&i| Some(i) != widest).chain(widest);
-        let mut rivals = Vec::with_capacity(tasks.len());
-        rivals.extend(widest_last.map(|i| Rival {
+        let mut interferers = Vec::with_capacity(tasks.len());
+        interferers.extend(widest_last.map(|i| Interferer {
             task: &tasks[i],
             response: responses[i],
             most: most_work(problem, rule, k, i, responses[i]),
         }));
         Self {
             processors: problem.processors,
-            rivals,
+            interferers,
             blocked_width: other_widths.fold(tasks[k].width, u32::max),
             last_ends_the_walk: widest.is_some(),
             limit: longest_window(&tasks[k]),
@@ -50,7 +50,10 @@ impl<'a> Waiting<'a> {
 
     /// The I_i of a window, before they are capped at its length.
     pub fn work(&self, window: Time) -> Vec<Work> {
-        self.rivals.iter().map(|rival| rival.work(window)).collect()
+        self.interferers
+            .iter()
+            .map(|interferer| interferer.work(window))
+            .collect()
     }
 
     /// The fewest processors that leave no room for a job of this width.
@@ -58,9 +61,12 @@ impl<'a> Waiting<'a> {
         self.processors - width + 1
     }
 
-    /// The same for the last rival, if it can end the walk.
+    /// The same for the last interfering task, if it can end the walk.
     fn busy_for_last(&self) -> Option<u32> {
-        let last = self.rivals.last().filter(|_| self.last_ends_the_walk)?;
+        let last = self
+            .interferers
+            .last()
+            .filter(|_| self.last_ends_the_walk)?;
         Some(self.busy_for(last.task.width))
     }
 
@@ -72,11 +78,15 @@ impl<'a> Waiting<'a> {
 
     /// They include every blocking set.
     pub fn blocking_sets(&self) -> Knapsack {
-        let widths = self.rivals.iter().map(|rival| rival.task.width).collect();
+        let widths = self
+            .interferers
+            .iter()
+            .map(|interferer| interferer.task.width)
+            .collect();
         let mut sets = Knapsack::new(widths, self.busy_for(self.blocked_width), self.processors);
         if let Some(least_width) = self.busy_for_last() {
             sets.ends.push(End {
-                leading: self.rivals.len() - 1,
+                leading: self.interferers.len() - 1,
                 least_width,
             });
         }

@@ -103,7 +103,7 @@ impl<'a, S: Suspects> Proofs<'a, S> {
             return Ok(());
         };
         self.quota.spend(ids.len() / JOBS_PER_STEP)?;
-        let excesses = self.price(&window, &ids, group.earliest_start(), tries)?;
+        let excesses = self.make_a_pass(&window, &ids, group.earliest_start(), tries)?;
         assert_eq!(
             excesses.len(),
             targets.len(),
@@ -140,7 +140,7 @@ impl<'a, S: Suspects> Proofs<'a, S> {
 
     /// Makes a pass over a window whose jobs have these `ids`. Returns the most work that each
     /// target may have left at its deadline.
-    fn price(
+    fn make_a_pass(
         &mut self,
         window: &EnvelopeWindow,
         ids: &[S::Id],

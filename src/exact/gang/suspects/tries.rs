@@ -27,12 +27,12 @@ const PARTS_OF_EXCESS: u64 = 5;
 impl Try {
     /// The effort of its pass, and the lead of its windows.
     pub fn plan(self) -> Option<(Tries, Lead)> {
-        let prices = |above: u32, target: u32| Tries { above, target };
+        let multipliers = |above: u32, target: u32| Tries { above, target };
         match self {
-            Self::Alone => Some((prices(0, 6), Lead::quarters(0))),
-            Self::Light => Some((prices(4, 20), Lead::of_history(4))),
-            Self::Medium => Some((prices(12, 60), Lead::of_history(8))),
-            Self::Thorough => Some((prices(40, 300), Lead::of_history(16))),
+            Self::Alone => Some((multipliers(0, 6), Lead::quarters(0))),
+            Self::Light => Some((multipliers(4, 20), Lead::of_history(4))),
+            Self::Medium => Some((multipliers(12, 60), Lead::of_history(8))),
+            Self::Thorough => Some((multipliers(40, 300), Lead::of_history(16))),
 
             Self::None => None,
         }

@@ -1,18 +1,18 @@
 //! The nodes of a layer: one for each set of its uncertain jobs.
 //!
-//! Each uncertain job has a *seat*, which is its bit in the number of a node. Nodes come in blocks,
-//! which are vectors. A layer with fewer nodes than a block has empty seats, which
+//! Each uncertain job has a *bit index*, which is its bit in the number of a node. Nodes come in
+//! blocks, which are vectors. A layer with fewer nodes than a block has empty bit indices, which
 //! change nothing.
 
 use std::array::from_fn;
 
 use wide::i32x8;
 
-/// The seats that tell the nodes of one block apart.
-pub(super) const BLOCK_SEATS: usize = 3;
-pub(super) const BLOCK: usize = 1 << BLOCK_SEATS;
+/// The bit indices that tell the nodes of one block apart.
+pub(super) const BLOCK_BITS: usize = 3;
+pub(super) const BLOCK: usize = 1 << BLOCK_BITS;
 /// The most uncertain jobs at once. It trades speed for reach.
-pub(super) const MOST_SEATS: usize = 12;
+pub(super) const MOST_UNCERTAIN: usize = 12;
 /// The most jobs of a layer that run in only some nodes. Each has a bit, and so has the target.
 pub(super) const MOST_VARYING: usize = i32::BITS as usize - 1;
 /// That of the first.
@@ -29,43 +29,43 @@ pub(super) fn steps(layers: usize, blocks: usize) -> usize {
     1 + (layers + blocks) / LAYERS_AND_BLOCKS_PER_STEP
 }
 
-/// How the seats of a layer follow from those of the one before.
+/// How the bit indices of a layer follow from those of the one before.
 #[derive(Clone, Copy)]
-pub(super) struct Seats {
+pub(super) struct BitIndices {
     count: u8,
-    /// So many of the first seats have a job that was uncertain there too.
+    /// So many of the first bit indices have a job that was uncertain there too.
     kept: u8,
-    /// The seat that each of those had.
-    earlier: [u8; MOST_SEATS],
-    /// Whether each of those has the same seat, and no seat within a block has been left.
+    /// The bit index that each of those had.
+    earlier: [u8; MOST_UNCERTAIN],
+    /// Whether each of those has the same bit index, and no bit index within a block has been left.
     pub keeps_blocks: bool,
 }
 
-impl Seats {
-    /// Changes the `seated` jobs to the `uncertain` ones. A seat that is left goes to the job of
-    /// the last one, and new jobs come after all others. `None` if they are too many.
+impl BitIndices {
+    /// Changes the `indexed` jobs to the `uncertain` ones. A bit index that is left goes to the job
+    /// of the last one, and new jobs come after all others. `None` if they are too many.
     #[inline]
     pub fn assign(
-        seated: &mut Vec<usize>,
+        indexed: &mut Vec<usize>,
         uncertain: impl Iterator<Item = usize> + Clone,
     ) -> Option<Self> {
-        let mut earlier = from_fn(|seat| seat as u8);
+        let mut earlier = from_fn(|bit_index| bit_index as u8);
         let mut keeps_blocks = true;
-        for seat in (0..seated.len()).rev() {
-            if !uncertain.clone().any(|job| job == seated[seat]) {
-                seated.swap_remove(seat);
-                earlier[seat] = earlier[seated.len()];
-                keeps_blocks &= seat == seated.len() && seat >= BLOCK_SEATS;
+        for bit_index in (0..indexed.len()).rev() {
+            if !uncertain.clone().any(|job| job == indexed[bit_index]) {
+                indexed.swap_remove(bit_index);
+                earlier[bit_index] = earlier[indexed.len()];
+                keeps_blocks &= bit_index == indexed.len() && bit_index >= BLOCK_BITS;
             }
         }
-        let kept = seated.len();
+        let kept = indexed.len();
         for job in uncertain {
-            if !seated[..kept].contains(&job) {
-                seated.push(job);
+            if !indexed[..kept].contains(&job) {
+                indexed.push(job);
             }
         }
-        (seated.len() <= MOST_SEATS).then_some(Self {
-            count: seated.len() as u8,
+        (indexed.len() <= MOST_UNCERTAIN).then_some(Self {
+            count: indexed.len() as u8,
             kept: kept as u8,
             earlier,
             keeps_blocks,
@@ -77,20 +77,20 @@ impl Seats {
     }
 
     pub fn blocks(&self) -> usize {
-        1 << self.count().saturating_sub(BLOCK_SEATS)
+        1 << self.count().saturating_sub(BLOCK_BITS)
     }
 
     /// The first blocks, which have every set of the jobs that were uncertain before.
     pub fn kept_blocks(&self) -> usize {
-        1 << usize::from(self.kept).saturating_sub(BLOCK_SEATS)
+        1 << usize::from(self.kept).saturating_sub(BLOCK_BITS)
     }
 
     /// The node of the layer before with the same jobs, as far as they were uncertain there.
     #[inline]
     pub fn node_before(&self, node: usize) -> usize {
         let mut before = 0;
-        for (seat, earlier) in self.earlier[..self.kept.into()].iter().enumerate() {
-            before |= (node >> seat & 1) << earlier;
+        for (bit_index, earlier) in self.earlier[..self.kept.into()].iter().enumerate() {
+            before |= (node >> bit_index & 1) << earlier;
         }
         before
     }
@@ -98,11 +98,12 @@ impl Seats {
     /// [`Self::node_before`] of each node of one block, less that of its first.
     #[inline]
     pub fn offsets_before(&self) -> [usize; BLOCK] {
-        let bits: [usize; BLOCK_SEATS] =
-            from_fn(|seat| usize::from(seat < self.kept.into()) << self.earlier[seat]);
+        let bits: [usize; BLOCK_BITS] = from_fn(|bit_index| {
+            usize::from(bit_index < self.kept.into()) << self.earlier[bit_index]
+        });
         from_fn(|node| {
-            (0..BLOCK_SEATS)
-                .map(|seat| (node >> seat & 1) * bits[seat])
+            (0..BLOCK_BITS)
+                .map(|bit_index| (node >> bit_index & 1) * bits[bit_index])
                 .sum()
         })
     }
@@ -112,7 +113,7 @@ impl Seats {
 pub(super) struct Walker {
     pub width: u32,
     /// If it is uncertain.
-    pub seat: Option<usize>,
+    pub bit_index: Option<usize>,
     /// Whether it runs in only some nodes.
     pub varies: bool,
 }
@@ -134,9 +135,9 @@ pub(super) fn add(
         let mut bits = Block::ZERO;
         let mut next_bit = FIRST_BIT;
         for walker in walkers {
-            let seat = Block::splat(walker.seat.map_or(0, |seat| 1 << seat));
+            let bit_index = Block::splat(walker.bit_index.map_or(0, |bit_index| 1 << bit_index));
             let width = Block::splat(walker.width as i32);
-            let is_there = (nodes & seat).simd_eq(seat);
+            let is_there = (nodes & bit_index).simd_eq(bit_index);
             let runs = is_there & !width.simd_gt(free);
             free -= width & runs;
             bits |= Block::splat((next_bit * u32::from(walker.varies)) as i32) & runs;

@@ -1,4 +1,4 @@
-//! The graph against a plain longest path over sets of jobs, for any prices.
+//! The graph against a plain longest path over sets of jobs, for any multipliers.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use ganglab_model::{Quota, Rank, Time};
 use ganglab_reference as reference;
 
 use super::graph::Graph;
-use super::layers::{Layers, MOST_PRICE};
+use super::layers::{Layers, MOST_MULTIPLIER};
 use crate::free_counts::Presence;
 use crate::gang::tests::{crowded, scaled, whole_window};
 use crate::gang::timeline::{Entry, Timeline};
@@ -22,13 +22,13 @@ struct Totals {
 }
 
 /// What one tick is worth with these jobs there. A set of jobs has a bit for each rank.
-fn worth(timeline: &Timeline<'_>, there: u64, prices: &[i128], unit: i128) -> i128 {
+fn worth(timeline: &Timeline<'_>, there: u64, multipliers: &[i128], unit: i128) -> i128 {
     let mut free = timeline.window.processors;
     let mut worth = 0;
     for (rank, job) in timeline.window.jobs.iter().enumerate() {
         if there >> rank & 1 == 1 && job.width <= free {
             free -= job.width;
-            worth -= prices[rank];
+            worth -= multipliers[rank];
         }
     }
     worth + unit * i128::from(timeline.next_job().width > free)
@@ -43,8 +43,8 @@ fn subsets(set: u64) -> impl Iterator<Item = u64> {
 }
 
 /// The instant by which the next job of a timeline is done, if it ran from the end of so many
-/// stretches on. The prices are by rank.
-fn plain_end(timeline: &Timeline<'_>, stretches: usize, prices: &[i128], unit: i128) -> Time {
+/// stretches on. The multipliers are by rank.
+fn plain_end(timeline: &Timeline<'_>, stretches: usize, multipliers: &[i128], unit: i128) -> Time {
     let target = timeline.next_job();
     let mut totals = BTreeMap::<Rank, Totals>::new();
     // By the jobs that have ended.
@@ -71,7 +71,7 @@ fn plain_end(timeline: &Timeline<'_>, stretches: usize, prices: &[i128], unit: i
                 .unwrap();
             next.insert(
                 ended,
-                best + length * worth(timeline, pending & !ended, prices, unit),
+                best + length * worth(timeline, pending & !ended, multipliers, unit),
             );
         }
         longest = next;
@@ -95,8 +95,8 @@ fn plain_end(timeline: &Timeline<'_>, stretches: usize, prices: &[i128], unit: i
             } else {
                 own.least.min(own.must_run)
             };
-            units += prices[rank]
-                * if prices[rank] < 0 {
+            units += multipliers[rank]
+                * if multipliers[rank] < 0 {
                     least.min(most)
                 } else {
                     most
@@ -125,18 +125,18 @@ fn the_graph_gives_the_plain_bound_up_to_its_roundings() {
         for job in &window.jobs {
             layers.build(&timeline, job.done_by, quota).unwrap();
             let unit = 1 << layers.unit_bits;
-            let most = (MOST_PRICE * unit) as u64 >> between(random, 0, 4);
-            let mut price = |_| between(random, 0, 2 * most) as i64 - most as i64;
-            let by_rank: Vec<i64> = window.jobs.iter().map(&mut price).collect();
+            let most = (MOST_MULTIPLIER * unit) as u64 >> between(random, 0, 4);
+            let mut multiplier = |_| between(random, 0, 2 * most) as i64 - most as i64;
+            let by_rank: Vec<i64> = window.jobs.iter().map(&mut multiplier).collect();
             let accounts = layers.accounts.all.iter();
-            let prices: Vec<i64> = accounts.map(|account| by_rank[account.rank]).collect();
-            let bound = graph.bound(job, &layers, &prices, quota).unwrap();
+            let multipliers: Vec<i64> = accounts.map(|account| by_rank[account.rank]).collect();
+            let bound = graph.bound(job, &layers, &multipliers, quota).unwrap();
 
             let by_rank: Vec<i128> = by_rank.into_iter().map(i128::from).collect();
             let plain = plain_end(&timeline, layers.all.len(), &by_rank, unit.into());
             let roundings = layers.all.iter().map(|layer| layer.varying as u64 + 1);
-            let units = roundings.sum::<u64>() << layers.grain_bits();
-            let ticks = if layers.grain_bits() == 0 {
+            let units = roundings.sum::<u64>() << layers.scale_bits();
+            let ticks = if layers.scale_bits() == 0 {
                 0
             } else {
                 units.div_ceil(unit as u64)

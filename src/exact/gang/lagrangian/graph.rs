@@ -1,4 +1,4 @@
-//! The bound that given prices yield, by a longest path. All of it is in integers.
+//! The bound that given multipliers yield, by a longest path. All of it is in integers.
 //!
 //! A path has a node in each layer, and no job comes back on it once it has left. Its worth is
 //! counted in grains, and each term is rounded up, so the bound still holds. Sums of
@@ -10,7 +10,7 @@ use ganglab_model::{OutOfBudget, Quota, Time};
 
 use super::accounts::Work;
 use super::layers::{Layer, Layers, Member};
-use super::nodes::{self, Block, BLOCK, BLOCK_SEATS, FIRST_BIT, MOST_VARYING};
+use super::nodes::{self, Block, BLOCK, BLOCK_BITS, FIRST_BIT, MOST_VARYING};
 use crate::gang::envelope_window::EnvelopeJob;
 
 /// The target has at most so much work `left` at the instant `until`. That is the end of the
@@ -33,27 +33,27 @@ pub(super) struct Graph {
     /// For each node, the worth of the longest path that ends in its layer with at least its jobs
     /// still there. So a set never has less than one that contains it.
     longest: Vec<Block>,
-    /// How many layers the latest prices were followed through.
+    /// How many layers the latest multipliers were followed through.
     reached: usize,
     /// Memory that serves one layer, or one try, after another.
-    reseated: Vec<Block>,
+    reindexed: Vec<Block>,
     usage: Vec<Usage>,
 }
 
 impl Graph {
-    /// What some prices show of the `target`. They are in units, and by position among the accounts
-    /// of the `layers`, of which there is at least one.
+    /// What some multipliers show of the `target`. They are in units, and by position among the
+    /// accounts of the `layers`, of which there is at least one.
     pub fn bound(
         &mut self,
         target: &EnvelopeJob,
         layers: &Layers,
-        prices: &[i64],
+        multipliers: &[i64],
         quota: &mut Quota,
     ) -> Result<Bound, OutOfBudget> {
         if self.longest.len() < layers.running.len() {
             self.longest.resize(layers.running.len(), Block::ZERO);
         }
-        let grain_bits = layers.grain_bits();
+        let scale_bits = layers.scale_bits();
         let most_work = target.work.hi as i64;
         let mut left = most_work;
         let mut elapsed = 0;
@@ -64,12 +64,12 @@ impl Graph {
         while left > 0 && self.reached < layers.all.len() {
             let layer = &layers.all[self.reached];
             let members = layers.members(layer);
-            paid += most_paid(members, prices);
+            paid += most_paid(members, multipliers);
             // What a node gains over the layer for each of its bits, rounded up.
             let gain =
-                |per_tick: i64| Block::splat(-((-per_tick * layer.length) >> grain_bits) as i32);
+                |per_tick: i64| Block::splat(-((-per_tick * layer.length) >> scale_bits) as i32);
             for (own, member) in gains.iter_mut().zip(&members[..layer.varying]) {
-                *own = gain(-prices[member.job]);
+                *own = gain(-multipliers[member.job]);
             }
             gains[layer.varying] = gain(1 << layers.unit_bits);
             let longest = self.extend_paths(layers, &gains[..=layer.varying]);
@@ -79,7 +79,7 @@ impl Graph {
                 left -= layer.length;
             }
             // Blocking is a whole number of ticks, so its bound may be rounded down.
-            let units = paid + (i64::from(longest) << grain_bits);
+            let units = paid + (i64::from(longest) << scale_bits);
             let blocked = units.max(0) >> layers.unit_bits;
             left = left.min(most_work - (elapsed - blocked));
         }
@@ -94,7 +94,11 @@ impl Graph {
     /// Takes the paths through one more layer, and returns the worth of the longest.
     #[inline]
     fn extend_paths(&mut self, layers: &Layers, gains: &[Block]) -> i32 {
-        let Layer { blocks, seats, .. } = &layers.all[self.reached];
+        let Layer {
+            blocks,
+            bit_indices,
+            ..
+        } = &layers.all[self.reached];
         let (earlier, own) = self.longest[..blocks.end].split_at_mut(blocks.start);
         let before = match self.reached.checked_sub(1) {
             Some(last) => &earlier[layers.all[last].blocks.start..],
@@ -102,10 +106,10 @@ impl Graph {
         };
         // A path that needs none of the jobs that are gone is among the longest. Every path still
         // has a job that has only now become uncertain.
-        let before = if seats.keeps_blocks {
-            &before[..seats.kept_blocks()]
+        let before = if bit_indices.keeps_blocks {
+            &before[..bit_indices.kept_blocks()]
         } else {
-            reseat(before, seats, &mut self.reseated)
+            reindex(before, bit_indices, &mut self.reindexed)
         };
         let running = &layers.running[blocks.clone()];
         for (block, (own, running)) in own.iter_mut().zip(running).enumerate() {
@@ -117,7 +121,8 @@ impl Graph {
         nodes::at(own, 0)
     }
 
-    /// What each job does on the longest path of the latest prices, as far as they were followed.
+    /// What each job does on the longest path of the latest multipliers, as far as they were
+    /// followed.
     pub fn usage(&mut self, layers: &Layers) -> &[Usage] {
         self.usage.clear();
         self.usage
@@ -126,7 +131,7 @@ impl Graph {
         let mut needed = 0;
         for layer in layers.all[..self.reached].iter().rev() {
             let longest = &self.longest[layer.blocks.clone()];
-            let node = best_node(longest, needed, layer.seats.count());
+            let node = best_node(longest, needed, layer.bit_indices.count());
             let bits = nodes::at(&layers.running[layer.blocks.clone()], node) as u32;
             let mut running = bits & !(FIRST_BIT >> layer.varying);
             for Member { job, work } in layers.members(layer) {
@@ -136,7 +141,7 @@ impl Graph {
                 usage.possible.most += work.most;
                 running <<= 1;
             }
-            needed = layer.seats.node_before(node);
+            needed = layer.bit_indices.node_before(node);
         }
         &self.usage
     }
@@ -144,23 +149,31 @@ impl Graph {
 
 /// What one layer adds to the bound on Σ_j λ_j · (the work of j).
 #[inline]
-fn most_paid(members: &[Member], prices: &[i64]) -> i64 {
+fn most_paid(members: &[Member], multipliers: &[i64]) -> i64 {
     let mut paid = 0;
     for Member { job, work } in members {
-        let price = prices[*job];
-        let ticks = if price < 0 { work.least } else { work.most };
-        paid += price * ticks;
+        let multiplier = multipliers[*job];
+        let ticks = if multiplier < 0 {
+            work.least
+        } else {
+            work.most
+        };
+        paid += multiplier * ticks;
     }
     paid
 }
 
-/// The longest paths of the layer `before`, by the seats that their jobs have in the next.
+/// The longest paths of the layer `before`, by the bit indices that their jobs have in the next.
 #[inline]
-fn reseat<'a>(before: &[Block], seats: &nodes::Seats, room: &'a mut Vec<Block>) -> &'a [Block] {
-    let offsets = seats.offsets_before();
+fn reindex<'a>(
+    before: &[Block],
+    bit_indices: &nodes::BitIndices,
+    room: &'a mut Vec<Block>,
+) -> &'a [Block] {
+    let offsets = bit_indices.offsets_before();
     room.clear();
-    for block in 0..seats.kept_blocks() {
-        let first = seats.node_before(block * BLOCK);
+    for block in 0..bit_indices.kept_blocks() {
+        let first = bit_indices.node_before(block * BLOCK);
         room.push(Block::from_array(
             offsets.map(|offset| nodes::at(before, first | offset)),
         ));
@@ -181,17 +194,19 @@ fn with_gains(mut worth: Block, running: &Block, gains: &[Block]) -> Block {
 }
 
 /// Any job may end between two layers. So each set gets the longest of the paths to the sets that
-/// contain it. This does that for the seats within a block.
+/// contain it. This does that for the bit indices within a block.
 #[inline]
 fn let_jobs_end_in_block(mut worth: Block) -> Block {
-    for seat in 0..BLOCK_SEATS {
+    for bit_index in 0..BLOCK_BITS {
         let nodes = worth.to_array();
-        worth = worth.max(Block::from_array(from_fn(|node| nodes[node | 1 << seat])));
+        worth = worth.max(Block::from_array(from_fn(|node| {
+            nodes[node | 1 << bit_index]
+        })));
     }
     worth
 }
 
-/// The same for all other seats.
+/// The same for all other bit indices.
 #[inline]
 fn let_jobs_end_across_blocks(blocks: &mut [Block]) {
     let mut distance = 1;
@@ -209,11 +224,11 @@ fn let_jobs_end_across_blocks(blocks: &mut [Block]) {
 /// The node on the longest of the paths that have all the `needed` jobs in a layer. A set has its
 /// own path once every further job would make that shorter.
 #[inline]
-fn best_node(longest: &[Block], needed: usize, seats: usize) -> usize {
+fn best_node(longest: &[Block], needed: usize, bit_indices: usize) -> usize {
     let mut node = needed;
-    for seat in 0..seats {
-        let is_as_long = nodes::at(longest, node | 1 << seat) == nodes::at(longest, node);
-        node |= usize::from(is_as_long) << seat;
+    for bit_index in 0..bit_indices {
+        let is_as_long = nodes::at(longest, node | 1 << bit_index) == nodes::at(longest, node);
+        node |= usize::from(is_as_long) << bit_index;
     }
     node
 }

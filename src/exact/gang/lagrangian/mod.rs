@@ -2,7 +2,8 @@
 //!
 //! The envelope lets a job that may be there block others at every such instant, though it can run
 //! only for its wcet, and cannot come back once it has ended. So give each job j above the target a
-//! price λ_j. In every scenario, from the target's release r to an instant t, it does not fit for
+//! multiplier λ_j. In every scenario, from the target's release r to an instant t, it does not fit
+//! for
 //!
 //! Σ_j λ_j · (the work of j) + ∫ (1 if it does not fit, less Σ λ_j over the jobs that run).
 //!
@@ -10,8 +11,8 @@
 //! `accounts` keep. The second is at most what it is if each job ends whenever is worst within its
 //! envelope. That is a longest path through the `layers` of the envelope, in a `graph` with one of
 //! the `nodes` for each set of the uncertain jobs that may still be there. Call the sum of the two
-//! B(t). Any prices give such a bound. Floats propose them, in `proposal`, and the bound is always
-//! computed in integers.
+//! B(t). Any multipliers give such a bound. Floats propose them, in `proposal`, and the bound is
+//! always computed in integers.
 //!
 //! # Proof
 //!
@@ -54,7 +55,7 @@ use proposal::Proposal;
 const TRIES_PER_CHECKPOINT: u32 = 20;
 const PARTS_OF_EXCESS: u64 = 12;
 
-/// How many prices to try for one job.
+/// How many multipliers to try for one job.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Aim {
     /// Whatever they show.
@@ -64,27 +65,28 @@ pub(super) struct Aim {
 }
 
 impl Aim {
-    pub fn asks_for_prices(self, outlook: Outlook) -> bool {
+    pub fn asks_for_multipliers(self, outlook: Outlook) -> bool {
         self.tries > 0 || (self.tries_to_clear > 0 && outlook.is_suspect())
     }
 }
 
 /// Prices one job of a window after another.
-pub(super) struct Pricer {
+pub(super) struct Relaxation {
     layers: Layers,
     graph: Graph,
     proposal: Proposal,
-    /// The best price that each job had when it was last above a target. The next starts from it.
-    last_prices: Vec<f64>,
+    /// The best multiplier that each job had when it was last above a target. The next starts from
+    /// it.
+    last_multipliers: Vec<f64>,
 }
 
-impl Pricer {
+impl Relaxation {
     pub fn new(window: &EnvelopeWindow) -> Self {
         Self {
             layers: Layers::new(window.jobs.len()),
             graph: Graph::default(),
             proposal: Proposal::default(),
-            last_prices: vec![0.0; window.jobs.len()],
+            last_multipliers: vec![0.0; window.jobs.len()],
         }
     }
 
@@ -101,24 +103,24 @@ impl Pricer {
             return Ok(known);
         }
         let accounts = &self.layers.accounts.all;
-        let last_prices = accounts.iter().map(|job| self.last_prices[job.rank]);
-        self.proposal.start_from(last_prices);
+        let last_multipliers = accounts.iter().map(|job| self.last_multipliers[job.rank]);
+        self.proposal.start_from(last_multipliers);
         let mut best = known;
         let mut best_end = Time::MAX;
         let mut end_at_checkpoint = Time::MAX;
         for tries in 1.. {
-            let prices = self.proposal.in_units(self.layers.unit_bits);
+            let multipliers = self.proposal.in_units(self.layers.unit_bits);
             let Bound { until, left } =
                 self.graph
-                    .bound(timeline.next_job(), &self.layers, prices, quota)?;
+                    .bound(timeline.next_job(), &self.layers, multipliers, quota)?;
             if left == 0 {
                 best = best.or_better(Outlook::done_by(until));
             }
             best.excess = best.excess.min(left);
             if until + left < best_end {
                 best_end = until + left;
-                for (job, price) in accounts.iter().zip(self.proposal.prices()) {
-                    self.last_prices[job.rank] = price;
+                for (job, multiplier) in accounts.iter().zip(self.proposal.multipliers()) {
+                    self.last_multipliers[job.rank] = multiplier;
                 }
             }
 

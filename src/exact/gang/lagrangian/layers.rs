@@ -1,21 +1,21 @@
-//! The envelope of the jobs above a target from its release on, as the prices need it.
+//! The envelope of the jobs above a target from its release on, as the multipliers need it.
 
 use std::ops::Range;
 
 use ganglab_model::{OutOfBudget, Quota, Time};
 
 use super::accounts::{Accounts, Work};
-use super::nodes::{self, Block, Seats, Walker, MOST_VARYING};
+use super::nodes::{self, BitIndices, Block, Walker, MOST_VARYING};
 use crate::free_counts::Presence;
 use crate::gang::timeline::{Entry, Stretch, Timeline};
 
-/// No price is above this, or below its negative.
-pub(super) const MOST_PRICE: i64 = 2;
+/// No multiplier is above this, or below its negative.
+pub(super) const MOST_MULTIPLIER: i64 = 2;
 /// The most jobs that may be unfinished at once.
 const MOST_PENDING: usize = 64;
 /// The logarithms of the time that the layers span and of the unit add up to at most this, both
-/// rounded down. So their product is below 2^54. Each term of the bound is at most
-/// 1 + `MOST_PRICE` · `MOST_PENDING` units a tick either way, which is below 2^8. So each fits an
+/// rounded down. So their product is below 2^54. Each term of the bound is at most 1 +
+/// `MOST_MULTIPLIER` · `MOST_PENDING` units a tick either way, which is below 2^8. So each fits an
 /// `i64`, and so does their sum.
 const SPAN_AND_UNIT_BITS: u32 = 53;
 /// Prices are never finer than this many bits after the point. It only affects reach.
@@ -26,7 +26,7 @@ const MOST_BLOCKS: usize = 1 << 19;
 /// each bit of each layer, it still fits an `i32`.
 const WORTH_BITS: u32 = 30;
 
-/// A job whose price counts in a layer.
+/// A job whose multiplier counts in a layer.
 #[derive(Clone, Copy)]
 pub(super) struct Member {
     /// Its position among the [`Accounts`].
@@ -45,13 +45,13 @@ pub(super) struct Layer {
     pub varying: usize,
     /// Its part of a list of blocks.
     pub blocks: Range<usize>,
-    pub seats: Seats,
+    pub bit_indices: BitIndices,
 }
 
 /// The layers of one target after another.
 #[derive(Default)]
 pub(super) struct Layers {
-    /// The integer that stands for a price of 1 is 2 to this power.
+    /// The integer that stands for a multiplier of 1 is 2 to this power.
     pub unit_bits: u32,
     /// End to end from the target's release on.
     pub all: Vec<Layer>,
@@ -61,8 +61,8 @@ pub(super) struct Layers {
     members: Vec<Member>,
     /// No path is worth more than this many units, either way.
     most_worth: i64,
-    /// The uncertain jobs of the last layer, by their seats.
-    seated: Vec<usize>,
+    /// The uncertain jobs of the last layer, by their bit indices.
+    indexed: Vec<usize>,
     /// Memory that serves one layer after another.
     pending: Vec<(usize, Entry)>,
     walkers: Vec<Walker>,
@@ -85,7 +85,7 @@ impl Layers {
     }
 
     /// The worth of a path is counted in grains of 2 to this power units.
-    pub fn grain_bits(&self) -> u32 {
+    pub fn scale_bits(&self) -> u32 {
         let bits = i64::BITS - self.most_worth.leading_zeros();
         bits.saturating_sub(WORTH_BITS)
     }
@@ -118,7 +118,7 @@ impl Layers {
         self.running.clear();
         self.members.clear();
         self.most_worth = 0;
-        self.seated.clear();
+        self.indexed.clear();
     }
 
     fn add(
@@ -140,8 +140,8 @@ impl Layers {
             .iter()
             .filter(is_uncertain)
             .map(|&(job, _)| job);
-        let seats = Seats::assign(&mut self.seated, uncertain).ok_or(TooManyJobs)?;
-        let blocks = self.running.len()..self.running.len() + seats.blocks();
+        let bit_indices = BitIndices::assign(&mut self.indexed, uncertain).ok_or(TooManyJobs)?;
+        let blocks = self.running.len()..self.running.len() + bit_indices.blocks();
 
         let first_member = self.members.len();
         self.list_members(timeline, &time);
@@ -161,20 +161,20 @@ impl Layers {
             width,
         );
         let length = (time.end - time.start) as i64;
-        self.most_worth += (length << self.unit_bits) * (1 + MOST_PRICE * varying as i64);
+        self.most_worth += (length << self.unit_bits) * (1 + MOST_MULTIPLIER * varying as i64);
         self.all.push(Layer {
             length,
             target_must_run: stretch.free.chance(width).must,
             members: first_member..self.members.len(),
             varying,
             blocks,
-            seats,
+            bit_indices,
         });
         Ok(())
     }
 
     /// Of the `pending` jobs, those that may run become `walkers`. Those that run in only some
-    /// nodes join the members, and any other whose price counts joins the `others`.
+    /// nodes join the members, and any other whose multiplier counts joins the `others`.
     #[inline]
     fn list_members(&mut self, timeline: &Timeline<'_>, time: &Range<Time>) {
         let length = (time.end - time.start) as i64;
@@ -182,14 +182,14 @@ impl Layers {
         for &(job, ref entry) in &self.pending {
             let is_done = timeline.done_by[entry.rank] == time.end;
             let mut work = self.accounts.add(job, entry.chance, length, is_done);
-            let seat = self.seated.iter().position(|&seated| seated == job);
-            let always_runs = entry.chance.must && seat.is_none();
+            let bit_index = self.indexed.iter().position(|&indexed| indexed == job);
+            let always_runs = entry.chance.must && bit_index.is_none();
             let varies = entry.chance.may && !always_runs;
             if entry.chance.may {
                 let width = timeline.window.jobs[entry.rank].width;
                 self.walkers.push(Walker {
                     width,
-                    seat,
+                    bit_index,
                     varies,
                 });
             }
