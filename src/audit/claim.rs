@@ -5,15 +5,15 @@ use ganglab_decide::{Answer, Chosen, OwnScheduler, Sizing, Stage, TestFailure};
 use ganglab_model::prelude::*;
 use ganglab_model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
 
+use crate::audited_test::AuditedTest;
 use crate::covers::Covers;
 use crate::runs::promise::Promise;
 use crate::runs::run::Run;
 use crate::sets::draft::{Draft, Shape, Trial};
 use crate::sets::ranges::Ranges;
-use crate::subject::Subject;
 
 pub struct Claim {
-    pub test: Box<dyn Subject>,
+    pub test: Box<dyn AuditedTest>,
     pub covers: Covers,
     pub ranges: Ranges,
     /// Whether the bounds of an answer are about the scheduler of `covers`.
@@ -36,7 +36,7 @@ impl Refutation {
 }
 
 impl Claim {
-    pub fn new(test: Box<dyn Subject>, covers: Covers, ranges: Ranges) -> Self {
+    pub fn new(test: Box<dyn AuditedTest>, covers: Covers, ranges: Ranges) -> Self {
         let is_its_own = test.built_in().is_none() || test.claim() == Some(covers);
         Self {
             has_bounds: is_its_own && !covers.is_optimal(),

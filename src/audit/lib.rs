@@ -8,23 +8,24 @@
 //!
 //! - Small ones, of some `size`, take `edits` either `from_acceptance` or `from_a_miss`. An
 //!   `exact_search` and a `probe` look for their misses.
-//! - One that only just misses is enlarged to a `rung` of time, processors or tasks, by `scaling`.
+//! - One that only just misses is enlarged to a `level` of time, processors or tasks, by `scaling`.
 //! - One with long periods makes a `climb` on how close a job comes to its limit.
 //!
 //! `smaller` shrinks what is found. `stages` orders the attempts, and `schedule` runs them so that
 //! the result does not depend on the threads. `tried` sums them up.
 
 mod attempts;
+mod audited_test;
 mod claim;
 mod covers;
 mod runs;
 mod sets;
 mod shrink;
 mod stages;
-mod subject;
 mod threads;
 mod tried;
 
+pub use audited_test::AuditedTest;
 pub use claim::{Claim, Refutation};
 pub use covers::Covers;
 pub use runs::jobs::RunJob;
@@ -32,7 +33,6 @@ pub use runs::promise::Promise;
 pub use runs::run::Margin;
 pub use sets::ranges::{Deadlines, Ranges, Span};
 pub use stages::{AuditResult, Shortfall};
-pub use subject::Subject;
 pub use threads::{Audit, AuditError};
 pub use tried::Tried;
 

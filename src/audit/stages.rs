@@ -10,7 +10,7 @@ use ganglab_decide::TestFailure;
 
 use crate::attempts::attempt::Attempt;
 use crate::claim::Refutation;
-use crate::sets::levels::{Rung, Scale};
+use crate::sets::levels::{Level, Scale};
 use crate::sets::size::Size;
 use crate::threads::{Attempted, Audit, AuditError, Kind, CLIMBS_PER_STEP};
 use crate::tried::Tried;
@@ -22,25 +22,25 @@ const SMALL: u64 = 6000;
 const BEFORE_GIVEN: u64 = 600;
 const BEFORE_ENLARGED: u64 = 1500;
 const GIVEN: u64 = 400;
-const PER_RUNG: u64 = 150;
+const PER_LEVEL: u64 = 150;
 const CLIMBS: u64 = 150_000;
 /// The attempts with one task fewer that follow a find.
 const RETRIES: u64 = 300;
-/// The time that the test gets for the enlarged sets of one rung.
-const RUNG_TIME: Duration = Duration::from_secs(3);
+/// The time that the test gets for the enlarged sets of one level.
+const LEVEL_TIME: Duration = Duration::from_secs(3);
 /// The climbs end this long after the audit began, but get at least the second time.
 const CLIMBING_TIME: (Duration, Duration) = (Duration::from_secs(240), Duration::from_secs(100));
 /// The mean time of a small attempt, where the ranges leave it no small sets.
 const TIME_PER_RAISED_ATTEMPT: Duration = Duration::from_millis(20);
-/// A ladder ends at the rung on which one answer takes this long.
+/// A ladder ends at the level on which one answer takes this long.
 const SLOW_ANSWER: Duration = Duration::from_millis(250);
 /// No retry looks for a set with fewer tasks than this.
 const FEWEST_TASKS_OF_A_RETRY: u64 = 3;
 
 /// Why some attempts were not made.
 pub enum Shortfall {
-    /// No higher rung was tried.
-    Slow(Rung),
+    /// No higher level was tried.
+    Slow(Level),
     /// With the sets at which it happened, in words. No larger ones of that kind were tried.
     Failed(String, TestFailure),
     /// The climbs ran out of time after this many.
@@ -80,8 +80,8 @@ impl Audit<'_> {
             .map_or(0, |(count, _)| count.min(self.scaled(GIVEN)))
     }
 
-    fn ladders(&self) -> [Vec<Rung>; 3] {
-        Scale::SINGLE.map(|scale| scale.ladder(&self.claim.ranges))
+    fn levels_by_scale(&self) -> [Vec<Level>; 3] {
+        Scale::SINGLE.map(|scale| scale.levels(&self.claim.ranges))
     }
 
     /// No margin leads to a set that no scheduler can pass.
@@ -94,10 +94,10 @@ impl Audit<'_> {
 
     /// What its progress counts.
     pub fn steps(&self) -> u64 {
-        let products = Scale::Products.ladder(&self.claim.ranges);
-        let rungs = (self.ladders().concat().len() + products.len()) as u64;
+        let products = Scale::Products.levels(&self.claim.ranges);
+        let levels = (self.levels_by_scale().concat().len() + products.len()) as u64;
         let climbs = self.climbs().div_ceil(CLIMBS_PER_STEP);
-        self.scaled(SMALL) + self.given_sets() + rungs * self.scaled(PER_RUNG) + climbs
+        self.scaled(SMALL) + self.given_sets() + levels * self.scaled(PER_LEVEL) + climbs
     }
 
     pub fn run(&self) -> Result<AuditResult, AuditError> {
@@ -158,7 +158,7 @@ impl Stages<'_> {
             &|own| own.small(0..first),
             &Self::given,
             &|own| own.small(first..second),
-            &Self::ladders,
+            &Self::levels_by_scale,
             &|own| own.small(second..audit.scaled(SMALL)),
             &Self::climbs,
         ];
@@ -236,47 +236,47 @@ impl Stages<'_> {
 
     /// The ladders take turns, so that the smaller numbers of each come first. Products are tried
     /// only on a test that has managed both of their factors.
-    fn ladders(&mut self) -> Staged {
+    fn levels_by_scale(&mut self) -> Staged {
         self.confirm()?;
-        let mut ladders = self.audit.ladders().map(Vec::into_iter);
-        let mut rungs = Vec::new();
-        while ladders.iter().any(|ladder| ladder.len() > 0) {
-            rungs.extend(ladders.iter_mut().filter_map(Iterator::next));
+        let mut levels_by_scale = self.audit.levels_by_scale().map(Vec::into_iter);
+        let mut levels = Vec::new();
+        while levels_by_scale.iter().any(|levels| levels.len() > 0) {
+            levels.extend(levels_by_scale.iter_mut().filter_map(Iterator::next));
         }
-        rungs.extend(Scale::Products.ladder(&self.audit.claim.ranges));
+        levels.extend(Scale::Products.levels(&self.audit.claim.ranges));
         let mut ended = Vec::new();
-        for (position, &rung) in rungs.iter().enumerate() {
-            if ended.contains(&rung.scale) {
-                (self.audit.done)(self.audit.scaled(PER_RUNG));
+        for (position, &level) in levels.iter().enumerate() {
+            if ended.contains(&level.scale) {
+                (self.audit.done)(self.audit.scaled(PER_LEVEL));
                 continue;
             }
             let shortfalls = self.shortfalls.len();
-            let has_higher = rungs[position + 1..]
+            let has_higher = levels[position + 1..]
                 .iter()
-                .any(|own| own.scale == rung.scale);
-            if let Some(found) = self.rung(rung, has_higher)? {
+                .any(|own| own.scale == level.scale);
+            if let Some(found) = self.level(level, has_higher)? {
                 return Ok(Some(found));
             }
             if self.shortfalls.len() > shortfalls {
-                ended.push(rung.scale);
-                ended.extend((rung.scale != Scale::Tasks).then_some(Scale::Products));
+                ended.push(level.scale);
+                ended.extend((level.scale != Scale::Tasks).then_some(Scale::Products));
             }
         }
         Ok(None)
     }
 
-    fn rung(&mut self, rung: Rung, has_higher: bool) -> Staged {
-        let count = self.audit.scaled(PER_RUNG);
-        let time = RUNG_TIME.mul_f64(self.audit.effort);
+    fn level(&mut self, level: Level, has_higher: bool) -> Staged {
+        let count = self.audit.scaled(PER_LEVEL);
+        let time = LEVEL_TIME.mul_f64(self.audit.effort);
         let is_over = |tried: &Tried| tried.large_time > time;
         let attempted = self
             .audit
-            .first_find(Kind::Enlarged(rung), 0..count, &is_over);
+            .first_find(Kind::Enlarged(level), 0..count, &is_over);
         if has_higher && attempted.found.is_ok() && attempted.tried.longest_time > SLOW_ANSWER {
-            self.shortfalls.push(Shortfall::Slow(rung));
+            self.shortfalls.push(Shortfall::Slow(level));
         }
         (self.audit.done)(count.saturating_sub(attempted.tried.attempts));
-        self.tolerating(attempted, format!("sets with {rung}"))
+        self.tolerating(attempted, format!("sets with {level}"))
     }
 
     fn climbs(&mut self) -> Staged {

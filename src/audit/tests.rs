@@ -9,13 +9,13 @@ use ganglab_model::{Features, Rule, TaskSet, Time, MAX_TIME};
 use crate::attempts::attempt::Attempt;
 use crate::sets::draft::Trial;
 use crate::sets::edits::Editor;
-use crate::sets::levels::{Rung, Scale};
+use crate::sets::levels::{Level, Scale};
 use crate::sets::size::Size;
 use crate::*;
 
 struct BuiltIn(Test);
 
-impl Subject for BuiltIn {
+impl AuditedTest for BuiltIn {
     fn name(&self) -> &str {
         "built in"
     }
@@ -199,7 +199,7 @@ fn a_run_has_just_the_jobs_that_its_tasks_allow() {
 }
 
 #[test]
-fn an_enlarged_set_has_the_size_of_its_rung_and_still_misses() {
+fn an_enlarged_set_has_the_size_of_its_level_and_still_misses() {
     // The claim is false, so many enlarged sets that miss are accepted.
     let claim = claim("rta/dm", "np-sporadic/dm");
     for (scale, size) in [
@@ -211,7 +211,7 @@ fn an_enlarged_set_has_the_size_of_its_rung_and_still_misses() {
         let mut largest = 0;
         for index in 0..100 {
             let mut attempt = Attempt::new(editor(&claim, index), &|| false);
-            let Ok(Some(found)) = attempt.enlarge(Rung { scale, size }) else {
+            let Ok(Some(found)) = attempt.enlarge(Level { scale, size }) else {
                 continue;
             };
             assert_allowed(&found.promise, &found.run);

@@ -15,7 +15,7 @@ use crate::attempts::exact_search::{quick_budget, thorough_budget};
 use crate::claim::{Claim, Refutation};
 use crate::sets::draft::Draft;
 use crate::sets::edits::Editor;
-use crate::sets::levels::Rung;
+use crate::sets::levels::Level;
 use crate::sets::ranges::Deadlines;
 use crate::sets::size::Size;
 use crate::tried::Tried;
@@ -54,7 +54,7 @@ pub(crate) enum Kind {
     Small,
     /// From the sets of a config.
     Given,
-    Enlarged(Rung),
+    Enlarged(Level),
     Climb,
     /// After a find, among small sets with at most this many tasks.
     Retry {
@@ -125,7 +125,7 @@ impl Audit<'_> {
             Kind::Small => "None".to_owned(),
             Kind::Retry { tasks } => format!("Some({tasks})"),
             Kind::Given => "given".to_owned(),
-            Kind::Enlarged(rung) => rung.to_string(),
+            Kind::Enlarged(level) => level.to_string(),
             Kind::Climb => "climb".to_owned(),
         };
         let mut random = Seed::of(&format!("audit|{}|{stream}", self.seed)).stream(index);
@@ -150,7 +150,7 @@ impl Audit<'_> {
             (Kind::Given, Some((_, set_at))) => {
                 self.attack(attempt, &set_at(index).map_err(AuditError::Other)?)
             }
-            (Kind::Enlarged(rung), _) => attempt.enlarge(rung),
+            (Kind::Enlarged(level), _) => attempt.enlarge(level),
             (Kind::Climb, _) => attempt.climb(),
             (Kind::Small | Kind::Retry { .. }, _) => match attempt.editor.fresh() {
                 None => Ok(None),

@@ -6,7 +6,7 @@ use ganglab_model::error::{Error, Result};
 use ganglab_plugins::Catalogue;
 use ganglab_store::{is_named_as_piece, Folder, Lock, Locks, Shard};
 use ganglab_system::atomic::{keep_copy, read_shared, write_atomically};
-use ganglab_system::checksum::{is_sealed, sealed};
+use ganglab_system::checksum::{has_its_checksum, with_checksum};
 
 use crate::config::{Config, Source};
 
@@ -32,8 +32,8 @@ fn is_stored(text: &str) -> bool {
     text.lines().any(|line| line.starts_with("format_version"))
 }
 
-/// Whether a stored config is still as ganglab wrote it. The first format has no seal, so there it
-/// must read back as itself.
+/// Whether a stored config is still as ganglab wrote it. The first format has no checksum, so there
+/// it must read back as itself.
 fn is_unedited(text: &str, config: &Config) -> bool {
     let settings = |text: &str| -> Vec<String> {
         let own = text
@@ -44,7 +44,7 @@ fn is_unedited(text: &str, config: &Config) -> bool {
             .map(str::to_owned)
             .collect()
     };
-    is_sealed(text.as_bytes())
+    has_its_checksum(text.as_bytes())
         || (text.starts_with("format_version = 1\n") && settings(text) == settings(&config.toml()))
 }
 
@@ -197,7 +197,7 @@ pub impl Folder {
         let is_free = |name: &str| {
             !self.path.join(name).exists()
                 || self.text(name).is_some_and(|text| {
-                    is_sealed(text.as_bytes())
+                    has_its_checksum(text.as_bytes())
                         || before.is_some_and(|before| is_unedited(&text, before))
                 })
         };
@@ -219,7 +219,7 @@ pub impl Folder {
                 keep_copy(&self.path, RESOLVED)?.display()
             ));
         }
-        let text = sealed(config.toml().into(), ["#", ""]);
+        let text = with_checksum(config.toml().into(), ["#", ""]);
         if read_shared(&path).ok().as_ref() != Some(&text) {
             write_atomically(&path, &text, true)?;
         }

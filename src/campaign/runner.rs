@@ -22,7 +22,7 @@ use crate::plan::Plan;
 use crate::save_failure_in;
 use crate::settings::Settings;
 use crate::unit::{open_sets, OpenUnit, Remaining, WorkUnit};
-use crate::write_buffer::Keeper;
+use crate::write_buffer::WriteBuffer;
 
 /// How long finished work may wait before it is stored.
 const SAVE_EVERY: Duration = Duration::from_secs(2);
@@ -142,16 +142,16 @@ pub fn run(
                 ))
             })?;
             run.failed.store(false, Ordering::Relaxed);
-            let keeper = Keeper::new(plan, &run.folder);
+            let write_buffer = WriteBuffer::new(plan, &run.folder);
             if let Some(pace) = run.pace.get().filter(|pace| pace.wants_an_estimate()) {
                 pace.note_estimate();
-                return run.estimate(&units, &keeper).map(|()| None);
+                return run.estimate(&units, &write_buffer).map(|()| None);
             }
             let computed = workers.map(&Vec::from_iter(&units), |&unit| {
-                run.compute(unit, &keeper)
+                run.compute(unit, &write_buffer)
                     .inspect_err(|_| run.failed.store(true, Ordering::Relaxed))
             });
-            let released = keeper.release(Askers::All);
+            let released = write_buffer.release(Askers::All);
             computed.and(released).map(|()| None)
         });
         // The signal that stops a run may reach the workers of a user's test too.
@@ -246,7 +246,7 @@ impl Run<'_> {
     }
 
     /// Times a sample of some units, and stores its results as any others.
-    fn estimate(&self, units: &[WorkUnit<'_>], keeper: &Keeper<'_>) -> Result<()> {
+    fn estimate(&self, units: &[WorkUnit<'_>], write_buffer: &WriteBuffer<'_>) -> Result<()> {
         let began = Instant::now();
         let estimator = Estimator {
             plan: self.plan,
@@ -256,9 +256,9 @@ impl Run<'_> {
         };
         let (estimate, samples) = estimator.sample(units)?;
         // This confirms the verdicts of users' commands.
-        keeper.release(Askers::All)?;
+        write_buffer.release(Askers::All)?;
         for sample in samples {
-            keeper.store(sample.unit, &sample.open.piece)?;
+            write_buffer.store(sample.unit, &sample.open.piece)?;
         }
         self.advance(estimate.sampled);
         self.monitor.foresee(&estimate);
@@ -267,15 +267,15 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn compute<'u>(&self, unit: &'u WorkUnit<'u>, keeper: &Keeper<'u>) -> Result<()> {
+    fn compute<'u>(&self, unit: &'u WorkUnit<'u>, write_buffer: &WriteBuffer<'u>) -> Result<()> {
         if self.stopping() {
             return Ok(());
         }
         let (began, mut timings) = (Instant::now(), Timings::default());
         let mut open = unit.open(self.plan, &self.columns, self.settings.kernel)?;
         // What is finished is stored even if the next set fails.
-        let outcome = self.fill(unit, &mut open, keeper, &mut timings);
-        Self::store(unit, &open.piece, keeper, &mut timings)?;
+        let outcome = self.fill(unit, &mut open, write_buffer, &mut timings);
+        Self::store(unit, &open.piece, write_buffer, &mut timings)?;
         let mut all = self.timings.lock().unwrap_or_else(PoisonError::into_inner);
         all.deciding += began
             .elapsed()
@@ -288,12 +288,12 @@ impl Run<'_> {
     fn store<'u>(
         unit: &'u WorkUnit<'u>,
         piece: &Piece,
-        keeper: &Keeper<'u>,
+        write_buffer: &WriteBuffer<'u>,
         timings: &mut Timings,
     ) -> Result<()> {
         let started = Instant::now();
         if !piece.loads.is_empty() {
-            keeper.keep(unit, piece)?;
+            write_buffer.keep(unit, piece)?;
         }
         timings.storing += started.elapsed();
         Ok(())
@@ -303,7 +303,7 @@ impl Run<'_> {
         &self,
         unit: &'u WorkUnit<'u>,
         open: &mut OpenUnit<'_>,
-        keeper: &Keeper<'u>,
+        write_buffer: &WriteBuffer<'u>,
         timings: &mut Timings,
     ) -> Result<()> {
         let (point, mut size) = (&self.plan.points[unit.point], open.evaluator.first_batch());
@@ -328,7 +328,7 @@ impl Run<'_> {
                 if told.elapsed() > TELL_EVERY {
                     self.advance(std::mem::take(&mut untold));
                     if saved.elapsed() > SAVE_EVERY {
-                        Self::store(unit, &open.piece, keeper, timings)?;
+                        Self::store(unit, &open.piece, write_buffer, timings)?;
                         saved = Instant::now();
                     }
                     if self.stopping() {

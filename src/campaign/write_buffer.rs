@@ -19,14 +19,14 @@ struct Held<'a> {
     piece: Piece,
 }
 
-pub(crate) struct Keeper<'a> {
+pub(crate) struct WriteBuffer<'a> {
     plan: &'a Plan,
     folder: &'a Folder,
     commands: Commands<'a>,
     held: Mutex<Vec<Held<'a>>>,
 }
 
-impl<'a> Keeper<'a> {
+impl<'a> WriteBuffer<'a> {
     pub fn new(plan: &'a Plan, folder: &'a Folder) -> Self {
         Self {
             plan,
@@ -49,7 +49,10 @@ impl<'a> Keeper<'a> {
             piece: piece.clone(),
         });
         drop(held);
-        if self.commands.are_ripe(Askers::this_thread()) {
+        if self
+            .commands
+            .are_due_for_confirmation(Askers::this_thread())
+        {
             self.release(Askers::this_thread())?;
         }
         Ok(())

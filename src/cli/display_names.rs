@@ -13,12 +13,12 @@ use crate::terminal::output::json_time;
 const LISTED: usize = 8;
 
 /// Names the jobs of one set, whether it holds tasks or jobs.
-pub(crate) struct Namer<'a, S> {
+pub(crate) struct DisplayNames<'a, S> {
     pub entry: &'a Entry<S>,
     pub tasks: Option<&'a TaskSet>,
 }
 
-impl<S> Namer<'_, S> {
+impl<S> DisplayNames<'_, S> {
     pub fn job(&self, job: JobId<Row>) -> String {
         let name = printable(&self.entry.name(job.task.index()));
         self.tasks.map_or(format!("job {name}"), |set| {

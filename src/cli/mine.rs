@@ -17,7 +17,7 @@ use ganglab_report::{Counterexample, Origin};
 use ganglab_search::{Kind, Strategy};
 use ganglab_system::atomic::save_beside;
 
-use crate::display_names::Namer;
+use crate::display_names::DisplayNames;
 use crate::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
 use crate::terminal::output::{json_time, note, plural, print};
 use crate::terminal::progress::Progress;
@@ -219,10 +219,10 @@ impl Mine {
     }
 
     fn tasks(&self, entry: &Entry<TaskSet>, options: &Options) -> Mined {
-        let (set, test, namer) = (
+        let (set, test, display_names) = (
             &entry.set,
             self.test.after_its_rule(&entry.set).0,
-            Namer {
+            DisplayNames {
                 entry,
                 tasks: Some(&entry.set),
             },
@@ -253,13 +253,13 @@ impl Mine {
             mined.violations.push(Found {
                 kind: violation.kind,
                 job: format!("{}[{}]", entry.name(job.task.index()), job.number(set)),
-                actual: namer.shortened_json(&violation.scenario),
-                actual_jitter: namer.delayed_json(&violation.scenario),
+                actual: display_names.shortened_json(&violation.scenario),
+                actual_jitter: display_names.delayed_json(&violation.scenario),
                 sentence: format!(
                     "It happens to {}, which {}, if{}",
-                    namer.job(job),
+                    display_names.job(job),
                     violation.kind.effect(),
-                    namer.changes(&violation.scenario)
+                    display_names.changes(&violation.scenario)
                 ),
                 witness: witness.map(|witness| {
                     (

@@ -7,10 +7,11 @@
 //! or a `run` that has been replayed. All of those are about rigid tasks with preemption.
 //!
 //! `non_preemptive` and `moldable` have the rest. Both follow a `stream` of jobs, each with its
-//! `ways`, and bound its instants by an `interval`. `orders` searches for priorities with which a
-//! test passes.
+//! `configurations`, and bound its instants by an `interval`. `orders` searches for priorities with
+//! which a test passes.
 
 mod bits;
+mod configurations;
 mod envelope;
 mod facts;
 mod free_counts;
@@ -27,7 +28,6 @@ mod run;
 mod scenario;
 pub mod sporadic;
 mod stream;
-mod ways;
 
 pub use facts::Facts;
 pub use goossens_berten::AtWcet;

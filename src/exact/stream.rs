@@ -10,8 +10,8 @@ use ganglab_model::{
 };
 use ganglab_simulate::{Ranked, Unrolled};
 
+use crate::configurations::{Configuration, Configurations};
 use crate::interval::Tick;
-use crate::ways::{Way, Ways};
 
 /// No analysis goes on from a job that arrives after this.
 pub(crate) const LAST_ARRIVAL: Tick = HORIZON as Tick;
@@ -36,17 +36,18 @@ pub(crate) struct StreamJob {
     pub arrival: Tick,
     pub latest_release: Tick,
     pub deadline: Tick,
-    /// The least of its ways.
+    /// The least of its configurations.
     pub width: u32,
-    /// The least of its ways.
+    /// The least of its configurations.
     least_wcet: Tick,
-    /// The greatest of any of its sizes. With this execution time it takes the wcet of its way.
+    /// The greatest of any of its sizes. With this execution time it takes the wcet of its
+    /// configuration.
     pub wcet: Tick,
 }
 
 impl StreamJob {
-    fn new(rank: Rank, job: Job, ways: &[Way]) -> Self {
-        // Its ways take the place of its width and its bcet.
+    fn new(rank: Rank, job: Job, configurations: &[Configuration]) -> Self {
+        // Its configurations take the place of its width and its bcet.
         let Job {
             release,
             wcet,
@@ -60,8 +61,11 @@ impl StreamJob {
             arrival: release as Tick,
             latest_release: (release + jitter) as Tick,
             deadline: deadline as Tick,
-            width: ways[0].width,
-            least_wcet: ways.iter().map(Way::wcet).fold(Tick::MAX, Tick::min),
+            width: configurations[0].width,
+            least_wcet: configurations
+                .iter()
+                .map(Configuration::wcet)
+                .fold(Tick::MAX, Tick::min),
             wcet: wcet as Tick,
         }
     }
@@ -116,10 +120,11 @@ pub(crate) struct Stream {
     /// Whether an earlier deadline comes before a higher rank.
     by_deadline: bool,
     kept: Vec<StreamJob>,
-    ways: Ways,
+    configurations: Configurations,
     /// If the jobs have a choice of widths. Its tables are by rank.
     pub molding: Option<Molding>,
-    /// Whether a job's way depends on when it starts, and not on how many processors are free.
+    /// Whether a job's configuration depends on when it starts, and not on how many processors are
+    /// free.
     pub chooses_by_time: bool,
 }
 
@@ -143,9 +148,9 @@ impl Stream {
         molding: Option<&Molding>,
         scheduler: Scheduler,
     ) -> Self {
-        let ways = Ways::new(jobs.iter().map(Job::size), molding, scheduler);
+        let configurations = Configurations::new(jobs.iter().map(Job::size), molding, scheduler);
         let jobs = with_ranks(jobs).map(|(rank, &job)| (rank, job));
-        Self::new(processors, scheduler, jobs, ways, molding)
+        Self::new(processors, scheduler, jobs, configurations, molding)
     }
 
     /// All the jobs of some tasks, if a budget allows that.
@@ -213,13 +218,13 @@ impl Stream {
     fn before(problem: &Problem, scheduler: Scheduler, end: Time) -> Self {
         let tasks = &problem.tasks;
         let molding = problem.molding.as_ref();
-        let ways = Ways::new(tasks.iter().map(Task::size), molding, scheduler);
+        let configurations = Configurations::new(tasks.iter().map(Task::size), molding, scheduler);
         let jobs =
             JobId::released(tasks, 0..end).map(|id| (id.task, tasks[id.task].job(id.release)));
         Self {
             tail: Tail::CutOff(end as Tick),
             by_deadline: !problem.fixed,
-            ..Self::new(problem.processors, scheduler, jobs, ways, molding)
+            ..Self::new(problem.processors, scheduler, jobs, configurations, molding)
         }
     }
 
@@ -227,17 +232,17 @@ impl Stream {
         processors: u32,
         scheduler: Scheduler,
         jobs: impl Iterator<Item = (Rank, Job)>,
-        mut ways: Ways,
+        mut configurations: Configurations,
         molding: Option<&Molding>,
     ) -> Self {
         // A replay takes the tables as they are, so their widths must stay.
         let group = if molding.is_some() {
             1
         } else {
-            ways.group_processors()
+            configurations.group_processors()
         };
         let mut kept: Vec<StreamJob> = jobs
-            .map(|(rank, job)| StreamJob::new(rank, job, ways.of(rank)))
+            .map(|(rank, job)| StreamJob::new(rank, job, configurations.of(rank)))
             .collect();
         kept.sort_by_key(|job| job.arrival);
         for (serial, job) in kept.iter_mut().enumerate() {
@@ -251,55 +256,57 @@ impl Stream {
             longest_deadline: deadlines.max().unwrap_or(0),
             by_deadline: false,
             kept,
-            ways,
+            configurations,
             molding: molding.cloned(),
             chooses_by_time: molding.is_some_and(|molding| molding.fit.looks_at_the_deadline()),
         }
     }
 
-    /// The ways of the jobs of a rank, narrowest first.
+    /// The configurations of the jobs of a rank, narrowest first.
     #[inline]
-    pub fn ways(&self, rank: Rank) -> &[Way] {
-        self.ways.of(rank)
+    pub fn configurations(&self, rank: Rank) -> &[Configuration] {
+        self.configurations.of(rank)
     }
 
-    /// The most ways that any job has.
-    pub fn most_ways(&self) -> usize {
-        self.ways.most()
+    /// The most configurations that any job has.
+    pub fn most_configurations(&self) -> usize {
+        self.configurations.most()
     }
 
-    /// The last instant at which a job needs no more processors than its way at this position.
+    /// The last instant at which a job needs no more processors than its configuration at this
+    /// position.
     ///
-    /// Under `fit-narrowest` that is the last at which the way meets the deadline. The widest way
-    /// is enough at any time, and so is the narrowest under any other rule.
+    /// Under `fit-narrowest` that is the last at which the configuration meets the deadline. The
+    /// widest configuration is enough at any time, and so is the narrowest under any other rule.
     #[inline]
-    pub fn is_enough_until(&self, job: &StreamJob, way: usize) -> Tick {
+    pub fn is_enough_until(&self, job: &StreamJob, configuration: usize) -> Tick {
         if !self.chooses_by_time {
             return Tick::MAX;
         }
-        match &self.ways(job.rank)[way..] {
+        match &self.configurations(job.rank)[configuration..] {
             [own, _wider, ..] => job.deadline - own.wcet(),
             _ => Tick::MAX,
         }
     }
 
-    /// The position of the least way with which a job that is not late can start at an instant.
+    /// The position of the least configuration with which a job that is not late can start at an
+    /// instant.
     #[inline]
-    pub fn needed_way(&self, job: &StreamJob, instant: Tick) -> usize {
-        let mut way = 0;
-        while self.is_enough_until(job, way) < instant {
-            way += 1;
+    pub fn needed_configuration(&self, job: &StreamJob, instant: Tick) -> usize {
+        let mut configuration = 0;
+        while self.is_enough_until(job, configuration) < instant {
+            configuration += 1;
         }
-        way
+        configuration
     }
 
-    /// The width of that way.
+    /// The width of that configuration.
     #[inline]
     pub fn needed_width(&self, job: &StreamJob, instant: Tick) -> u32 {
         if !self.chooses_by_time {
             return job.width;
         }
-        self.ways(job.rank)[self.needed_way(job, instant)].width
+        self.configurations(job.rank)[self.needed_configuration(job, instant)].width
     }
 
     pub fn rule(&self) -> Rule {

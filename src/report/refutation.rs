@@ -29,10 +29,10 @@ pub fn task_name(promise: &Promise, row: Row) -> String {
 impl<'a> Replay<'a> {
     pub fn new(refutation: &'a Refutation, claim: &Claim) -> Result<Self> {
         let Refutation { promise, run, .. } = refutation;
-        let lineup = promise.lineup(&run.jobs);
-        let ranked = &lineup.ranked;
+        let ranked_run = promise.ranked_run(&run.jobs);
+        let ranked = &ranked_run.ranked;
         let chart = || {
-            let by_row = ranked.by_row(&lineup.jobs);
+            let by_row = ranked.by_row(&ranked_run.jobs);
             let ids = Vec::from_iter(by_row.iter().map(|job| job.id));
             let actual = Vec::from_iter(by_row.iter().map(|job| job.actual));
             let lanes = Lane::per_task(&promise.set, &ids, |row| task_name(promise, Row::new(row)));
@@ -58,7 +58,7 @@ impl<'a> Replay<'a> {
             refutation,
             chart: promise.own.is_empty().then(chart),
             set,
-            jobs: lineup.jobs,
+            jobs: ranked_run.jobs,
         })
     }
 

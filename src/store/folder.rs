@@ -12,7 +12,7 @@ use ganglab_system::parallel::Workers;
 use crate::contents::{Contents, PointLabel};
 use crate::inventory::{Inventory, Listed};
 use crate::locks::{shards_in, Lock, Locks};
-use crate::parquet_io::{encode, Sealed};
+use crate::parquet_io::{encode, Checksummed};
 use crate::piece::Piece;
 use crate::shard::Shard;
 
@@ -151,7 +151,9 @@ impl Folder {
     fn list(&self, contents: &Contents, workers: &Workers) -> Result<Inventory> {
         let paths = self.parquet_files()?;
         let summaries = workers.map(&paths, |path| match read_shared(path) {
-            Ok(bytes) => Ok(Some(Sealed::open(bytes).and_then(|file| file.summary()))),
+            Ok(bytes) => Ok(Some(
+                Checksummed::open(bytes).and_then(|file| file.summary()),
+            )),
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(Error::io("read", path, error)),
         })?;

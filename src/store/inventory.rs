@@ -11,7 +11,7 @@ use ganglab_system::atomic::read_shared;
 use crate::basis::Basis;
 use crate::contents::Contents;
 use crate::measure::Measure;
-use crate::parquet_io::{Sealed, Summary};
+use crate::parquet_io::{Checksummed, Summary};
 use crate::piece::Piece;
 use crate::retraction::Retracted;
 use crate::shard::Shard;
@@ -92,7 +92,7 @@ impl Listed {
             ErrorKind::NotFound => Error::Changed(self.path.clone()),
             _ => Error::io("read", &self.path, error),
         })?;
-        let mut piece = Sealed::open(bytes)
+        let mut piece = Checksummed::open(bytes)
             .and_then(|file| file.piece(self.first_format))
             .map_err(|cause| Error::io("read", &self.path, cause))?;
         piece.fit(measures);

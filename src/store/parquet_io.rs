@@ -29,8 +29,8 @@ use crate::measure::Measure;
 use crate::piece::{MeasureColumn, Piece, FIXED_COLUMNS, OPTIONAL_KEYS};
 
 const SUMMARY_KEY: &str = "ganglab";
-const SEAL: &str = "ganglab-sha256:";
-const SEAL_DIGITS: usize = 64;
+const CHECKSUM: &str = "ganglab-sha256:";
+const CHECKSUM_DIGITS: usize = 64;
 /// The size of one column's order in the footer.
 const ORDER_BYTES: usize = 3;
 /// What follows the orders: the end of the footer, its length, and `PAR1`.
@@ -205,7 +205,7 @@ pub fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, ParquetError
         FooterEntry::new(SUMMARY_KEY.into(), summary.to_string()),
         FooterEntry::new(
             "checksum".into(),
-            SEAL.to_owned() + &"0".repeat(SEAL_DIGITS),
+            CHECKSUM.to_owned() + &"0".repeat(CHECKSUM_DIGITS),
         ),
     ];
     let columns = columns(piece, point);
@@ -213,8 +213,8 @@ pub fn encode(piece: &Piece, point: &PointLabel) -> Result<Vec<u8>, ParquetError
     write_rows(&mut file, &columns)?;
     let mut bytes = file.into_inner()?;
     make_portable(&mut bytes, columns.len())?;
-    let (digits, hash) =
-        seal(&bytes).ok_or_else(|| ParquetError::General("the footer has no checksum".into()))?;
+    let (digits, hash) = checksum(&bytes)
+        .ok_or_else(|| ParquetError::General("the footer has no checksum".into()))?;
     bytes[digits].copy_from_slice(hash.as_bytes());
     Ok(bytes)
 }
@@ -227,29 +227,30 @@ fn levels<T>(values: &[Option<T>]) -> Vec<i16> {
 }
 
 /// Where the digits of the checksum are, and what they should be.
-fn seal(bytes: &[u8]) -> Option<(Range<usize>, String)> {
+fn checksum(bytes: &[u8]) -> Option<(Range<usize>, String)> {
     let start = bytes
-        .windows(SEAL.len())
-        .rposition(|window| window == SEAL.as_bytes())?
-        + SEAL.len();
-    let after = bytes.get(start + SEAL_DIGITS..)?;
+        .windows(CHECKSUM.len())
+        .rposition(|window| window == CHECKSUM.as_bytes())?
+        + CHECKSUM.len();
+    let after = bytes.get(start + CHECKSUM_DIGITS..)?;
     let hash = Sha256::new()
         .chain_update(&bytes[..start])
-        .chain_update([b'0'; SEAL_DIGITS])
+        .chain_update([b'0'; CHECKSUM_DIGITS])
         .chain_update(after)
         .finalize();
     Some((
-        start..start + SEAL_DIGITS,
+        start..start + CHECKSUM_DIGITS,
         hash.iter().map(|byte| format!("{byte:02x}")).collect(),
     ))
 }
 
 /// A file whose checksum is right.
-pub(crate) struct Sealed(SerializedFileReader<Bytes>);
+pub(crate) struct Checksummed(SerializedFileReader<Bytes>);
 
-impl Sealed {
+impl Checksummed {
     pub fn open(bytes: Vec<u8>) -> Outcome<Self> {
-        let (digits, hash) = seal(&bytes).ok_or("it is cut short, or is no piece of a campaign")?;
+        let (digits, hash) =
+            checksum(&bytes).ok_or("it is cut short, or is no piece of a campaign")?;
         if bytes[digits] != *hash.as_bytes() {
             return Err("its checksum is wrong".into());
         }

@@ -11,7 +11,7 @@ use ganglab_system::parallel::Workers;
 
 use crate::contents::{Contents, PointLabel};
 use crate::folder::{is_named_as_piece, write_piece, Folder};
-use crate::parquet_io::Sealed;
+use crate::parquet_io::Checksummed;
 
 /// A file that another process has removed first is gone too.
 pub(crate) fn remove_file(path: &Path) -> Result<()> {
@@ -42,7 +42,7 @@ impl Folder {
             let bytes = read_shared(path).map_err(|error| Error::io("read", path, error))?;
             // A damaged file counts for nothing, and the next run sets it aside.
             let Ok((summary, file)) =
-                Sealed::open(bytes).and_then(|file| Ok((file.summary()?, file)))
+                Checksummed::open(bytes).and_then(|file| Ok((file.summary()?, file)))
             else {
                 return Ok(());
             };

@@ -5,13 +5,13 @@ use sha2::{Digest, Sha256};
 const MARK: &str = "Written by ganglab, checksum ";
 
 /// The content with such a line, between the marks of a comment.
-pub fn sealed(mut content: Vec<u8>, [open, close]: [&str; 2]) -> Vec<u8> {
+pub fn with_checksum(mut content: Vec<u8>, [open, close]: [&str; 2]) -> Vec<u8> {
     content.extend((!content.ends_with(b"\n")).then_some(b'\n'));
     let line = format!("{open} {MARK}{:016x}{close}\n", fingerprint(&[&content]));
     [content, line.into()].concat()
 }
 
-pub fn is_sealed(content: &[u8]) -> bool {
+pub fn has_its_checksum(content: &[u8]) -> bool {
     let body = content
         .strip_suffix(b"\n")
         .and_then(|text| text.iter().rposition(|&byte| byte == b'\n'))

@@ -12,7 +12,7 @@ use ganglab_model::{Size, Task, Time, MAX_TIME};
 use super::attempt::{Attempt, Found};
 use crate::sets::draft::{Draft, DraftTask, Trial};
 use crate::sets::edits::Towards;
-use crate::sets::levels::{Rung, Scale};
+use crate::sets::levels::{Level, Scale};
 
 /// The most nudges that lead from an accepted set to one that misses.
 const NUDGES: usize = 40;
@@ -27,17 +27,17 @@ struct Edge {
 }
 
 impl Attempt<'_> {
-    pub fn enlarge(&mut self, rung: Rung) -> Found {
+    pub fn enlarge(&mut self, level: Level) -> Found {
         let Some(edge) = self.edge()? else {
             return Ok(None);
         };
-        let drafts = match rung.scale {
-            Scale::Periods => self.in_finer_ticks(&edge, rung.size),
-            Scale::Processors => self.on_more_processors(&edge.missing, rung.size),
-            Scale::Tasks => self.with_more_tasks(&edge.missing, rung.size),
+        let drafts = match level.scale {
+            Scale::Periods => self.in_finer_ticks(&edge, level.size),
+            Scale::Processors => self.on_more_processors(&edge.missing, level.size),
+            Scale::Tasks => self.with_more_tasks(&edge.missing, level.size),
             Scale::Products => {
                 let wide = self.on_any_platform(&edge);
-                self.in_finer_ticks(&wide, rung.size)
+                self.in_finer_ticks(&wide, level.size)
             }
         };
         for draft in drafts.unwrap_or_default() {

@@ -14,7 +14,7 @@ pub struct RunJob {
 }
 
 /// Some jobs, highest priority first.
-pub struct Lineup {
+pub struct RankedRun {
     /// With their actual releases.
     pub ranked: Ranked,
     pub jobs: Vec<RunJob>,

@@ -10,7 +10,7 @@ use ganglab_model::{
 };
 use ganglab_simulate::{Dispatcher, Unrolled};
 
-use super::jobs::{Lineup, RunJob};
+use super::jobs::{RankedRun, RunJob};
 use super::placed::Placed;
 
 #[derive(Debug, Clone)]
@@ -45,13 +45,13 @@ impl Promise {
         job.release + self.limit(job.task)
     }
 
-    pub fn lineup(&self, jobs: &[RunJob]) -> Lineup {
+    pub fn ranked_run(&self, jobs: &[RunJob]) -> RankedRun {
         let mut by_id = jobs.to_vec();
         by_id.sort_unstable_by_key(|job| job.id);
         let ids = by_id.iter().map(|job| job.id);
         let Unrolled { ranked, .. } = Unrolled::of(&self.set, self.policy, ids);
         let delays = Vec::from_iter(by_id.iter().map(|job| job.delay));
-        Lineup {
+        RankedRun {
             jobs: ranked.by_rank(&by_id),
             ranked: ranked.released_after(&delays),
         }
@@ -59,7 +59,7 @@ impl Promise {
 
     /// Each job with the instant at which it ends.
     pub(crate) fn simulate(&self, jobs: &[RunJob]) -> Vec<(RunJob, Time)> {
-        let lineup = self.lineup(jobs);
+        let ranked_run = self.ranked_run(jobs);
         let placed = Placed {
             own: &self.own,
             preemption: self.scheduler.preemption(),
@@ -69,14 +69,14 @@ impl Promise {
         } else {
             &placed
         };
-        let actual = Vec::from_iter(lineup.jobs.iter().map(|job| job.actual));
-        let finishes = lineup
+        let actual = Vec::from_iter(ranked_run.jobs.iter().map(|job| job.actual));
+        let finishes = ranked_run
             .ranked
             .engine(dispatcher)
             .run(&actual, &mut ())
             .finish
             .clone();
-        lineup.jobs.into_iter().zip(finishes).collect()
+        ranked_run.jobs.into_iter().zip(finishes).collect()
     }
 
     /// Whether a run in which a job is late breaks it.

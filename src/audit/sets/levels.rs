@@ -16,7 +16,7 @@ pub enum Scale {
 
 /// About the longest period of a set, its processors or its tasks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Rung {
+pub struct Level {
     pub scale: Scale,
     pub size: u64,
 }
@@ -25,8 +25,8 @@ impl Scale {
     /// Those that enlarge one kind of number.
     pub(crate) const SINGLE: [Self; 3] = [Self::Periods, Self::Processors, Self::Tasks];
 
-    /// Its rungs within some ranges, rising. The last is the top of the range.
-    pub(crate) fn ladder(self, ranges: &Ranges) -> Vec<Rung> {
+    /// Its levels within some ranges, rising. The last is the top of the range.
+    pub(crate) fn levels(self, ranges: &Ranges) -> Vec<Level> {
         // The first lie just above what small sets have. Later ones pass the powers of two.
         let (span, first, factor): (Span, u64, u64) = match self {
             Self::Periods => (ranges.periods, 1000, 10),
@@ -42,12 +42,12 @@ impl Scale {
         }
         sizes
             .into_iter()
-            .map(|size| Rung { scale: self, size })
+            .map(|size| Level { scale: self, size })
             .collect()
     }
 }
 
-impl fmt::Display for Rung {
+impl fmt::Display for Level {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.scale {
             Scale::Periods => write!(f, "periods of up to {}", self.size),

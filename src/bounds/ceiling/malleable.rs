@@ -91,7 +91,7 @@ impl<'a> SizedSets<'a> {
             .sum();
         let mut of_task = Vec::with_capacity(tables.len());
         for (task, table) in tables.iter().enumerate() {
-            let mut slower = Fit::Fastest.ways(table);
+            let mut slower = Fit::Fastest.configurations(table);
             slower.pop();
             let first = members.len();
             members.extend(slower.into_iter().map(|size| Member { task, size }));

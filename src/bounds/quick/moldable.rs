@@ -3,8 +3,8 @@
 //!
 //! # Proof
 //!
-//! It is the bound of [`shortcut`](super::rigid), taken for each [way](Fit::ways) w that a job
-//! of task k can be given.
+//! It is the bound of [`shortcut`](super::rigid), taken for each [way](Fit::configurations) w that
+//! a job of task k can be given.
 //!
 //! **The ways.** The jobs above k take at most the sum of their widest ways, so at least f
 //! processors are left for it. Under `fit-widest` and `fit-fastest` it thus takes no way before the
@@ -32,7 +32,7 @@ use crate::response_time::workload::workload;
 /// A task above the one in hand.
 struct Above<'a> {
     task: &'a Task,
-    ways: Vec<Size>,
+    configurations: Vec<Size>,
     response: Time,
     /// What it counts for where each of its ways counts in full.
     in_full: Size,
@@ -45,19 +45,27 @@ impl Above<'_> {
         let size = if self.in_full.width <= busy {
             self.in_full
         } else {
-            counted_size(&self.ways, self.response, busy)
+            counted_size(&self.configurations, self.response, busy)
         };
         self.task.with_size(size)
     }
 }
 
 /// v̂ and Ĉ.
-fn counted_size(ways: &[Size], response: Time, busy: u32) -> Size {
-    let counted = |way: &Size| Size::new(way.width.min(busy), way.wcet.min(response));
-    let width = ways.iter().map(|way| counted(way).width).fold(1, u32::max);
-    let area = ways
+fn counted_size(configurations: &[Size], response: Time, busy: u32) -> Size {
+    let counted = |configuration: &Size| {
+        Size::new(
+            configuration.width.min(busy),
+            configuration.wcet.min(response),
+        )
+    };
+    let width = configurations
         .iter()
-        .map(|way| counted(way).area())
+        .map(|configuration| counted(configuration).width)
+        .fold(1, u32::max);
+    let area = configurations
+        .iter()
+        .map(|configuration| counted(configuration).area())
         .fold(1, u128::max);
     Size::new(width, area.div_ceil(width.into()) as Time)
 }
@@ -75,36 +83,39 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
     // The widest way so far of a task that does not always run.
     let mut widest_waiting = 0;
     for (k, task) in with_ranks(&problem.tasks) {
-        let ways = possible_ways(
+        let configurations = possible_ways(
             molding.fit,
-            molding.fit.ways(&molding.tables[k]),
+            molding.fit.configurations(&molding.tables[k]),
             task,
             least_free,
         );
-        let widest = ways[ways.len() - 1].width;
-        let bound = |way: &Size| {
-            if way.wcet > task.deadline {
+        let widest = configurations[configurations.len() - 1].width;
+        let bound = |configuration: &Size| {
+            if configuration.wcet > task.deadline {
                 return Window::NonePasses;
             }
             if widest <= least_free {
-                return Window::Passes(way.wcet);
+                return Window::Passes(configuration.wcet);
             }
             let not_fitting = match rule {
-                Rule::Skip => way.width,
-                Rule::Stop => way.width.max(widest_waiting),
+                Rule::Skip => configuration.width,
+                Rule::Stop => configuration.width.max(widest_waiting),
             };
             bound_of_way(
-                &task.with_size(*way),
+                &task.with_size(*configuration),
                 problem.processors - not_fitting + 1,
                 &above,
             )
         };
-        let response = ways
-            .iter()
-            .try_fold(0, |longest: Time, way| match bound(way) {
-                Window::Passes(response) => Some(longest.max(response)),
-                Window::NonePasses => None,
-            });
+        let response =
+            configurations
+                .iter()
+                .try_fold(0, |longest: Time, configuration| {
+                    match bound(configuration) {
+                        Window::Passes(response) => Some(longest.max(response)),
+                        Window::NonePasses => None,
+                    }
+                });
         if response.is_none() {
             // It is followed, so the tasks below may assume that it meets its deadline.
             prefix = k.index() + 1;
@@ -116,26 +127,33 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
         let response = response.unwrap_or(task.deadline);
         above.push(Above {
             task,
-            in_full: counted_size(&ways, response, u32::MAX),
-            ways,
+            in_full: counted_size(&configurations, response, u32::MAX),
+            configurations,
             response,
         });
     }
     prefix
 }
 
-/// Those of its `ways` that a job can take, if at least `least_free` processors are left for it.
-fn possible_ways(fit: Fit, mut ways: Vec<Size>, task: &Task, least_free: u32) -> Vec<Size> {
+/// Those of its `configurations` that a job can take, if at least `least_free` processors are left
+/// for it.
+fn possible_ways(
+    fit: Fit,
+    mut configurations: Vec<Size>,
+    task: &Task,
+    least_free: u32,
+) -> Vec<Size> {
     if fit.looks_at_the_deadline() {
-        ways.retain(|way| way.wcet <= task.deadline);
-        if ways[0].width <= least_free {
-            ways.truncate(1);
+        configurations.retain(|configuration| configuration.wcet <= task.deadline);
+        if configurations[0].width <= least_free {
+            configurations.truncate(1);
         }
     } else {
-        let fitting = ways.partition_point(|way| way.width <= least_free);
-        ways.drain(..fitting.saturating_sub(1));
+        let fitting =
+            configurations.partition_point(|configuration| configuration.width <= least_free);
+        configurations.drain(..fitting.saturating_sub(1));
     }
-    ways
+    configurations
 }
 
 fn bound_of_way(task: &Task, busy: u32, above: &[Above<'_>]) -> Window {

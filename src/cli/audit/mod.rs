@@ -1,7 +1,7 @@
 //! `audit`: attacks the claim of a test.
 
+mod audited;
 mod counterexample;
-mod subject;
 mod survey;
 
 use std::path::{Path, PathBuf};
@@ -26,7 +26,7 @@ use ganglab_system::atomic::save_beside;
 use crate::options::{OwnTests, Threads};
 use crate::terminal::output::{note, print, warn};
 use crate::terminal::progress::Progress;
-use subject::{claim_of, Audited};
+use audited::{claim_of, Audited};
 
 /// A test that accepts fewer sets than this has hardly been attacked.
 const FEW_ACCEPTED: u64 = 500;

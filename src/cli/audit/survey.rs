@@ -75,9 +75,9 @@ pub(super) fn in_words(tried: &Tried, claim: &Claim, seed: u64) -> String {
 /// A set on which the test has failed is saved in `failures`.
 pub(super) fn shortfall(shortfall: Shortfall, failures: &Path) -> String {
     match shortfall {
-        Shortfall::Slow(rung) => {
+        Shortfall::Slow(level) => {
             format!(
-                "the test is slow on sets with {rung}, so no larger ones of that kind were \
+                "the test is slow on sets with {level}, so no larger ones of that kind were \
                  tried"
             )
         }

@@ -141,7 +141,7 @@ impl Check {
         };
         let mut sink = |batch: Vec<u8>| {
             unconfirmed.push(batch);
-            if commands.are_ripe(Askers::All) {
+            if commands.are_due_for_confirmation(Askers::All) {
                 release(&mut unconfirmed)?;
             }
             Ok(())

@@ -1,16 +1,16 @@
 //! Fixed priorities, for jobs that choose a width when they first run and then keep it.
 //!
 //! A job has yet to start just if it has all of its wcet left. At each step such a job takes the
-//! last of its [ways](ganglab_model::Fit::ways) whose threshold it has reached. Under
-//! `fit-narrowest` the thresholds are on the time, and under the others on the free processors.
-//! Then it is dispatched as a rigid job is.
+//! last of its [configurations](ganglab_model::Fit::configurations) whose threshold it has reached.
+//! Under `fit-narrowest` the thresholds are on the time, and under the others on the free
+//! processors. Then it is dispatched as a rigid job is.
 //!
 //! The rules by which [`walk`](super::walk) keeps events few still hold. A job below the last
 //! waiting one has started, so an end above it changes nothing for it. And as time passes, a job
-//! that waits needs no fewer processors until it is too late for its fastest way.
+//! that waits needs no fewer processors until it is too late for its fastest configuration.
 //!
-//! A job that has yet to start misses just if it waits for too long for its fastest way, or starts
-//! at a way that is too slow.
+//! A job that has yet to start misses just if it waits for too long for its fastest configuration,
+//! or starts at a configuration that is too slow.
 
 use ganglab_model::prelude::*;
 use ganglab_model::{Molding, Rank, Size, Task, Time};
@@ -19,10 +19,10 @@ use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
 use super::walk::{preempts, Left, Walk, Work};
 
-/// One way of the task of one rank in each lane.
+/// One configuration of the task of one rank in each lane.
 #[derive(Clone, Copy)]
-struct Way<V> {
-    /// It is never reached in a lane whose task has fewer ways.
+struct Configuration<V> {
+    /// It is never reached in a lane whose task has fewer configurations.
     threshold: V,
     width: V,
     wcet: V,
@@ -38,11 +38,11 @@ struct TaskState<V: Lanes> {
     gap: V,
     /// The width of the latest job, once it has started.
     width: V,
-    /// Its wcet at that width, and until then the least of any way.
+    /// Its wcet at that width, and until then the least of any configuration.
     wcet: V,
     least_wcet: V,
     /// The first has no threshold.
-    ways: Vec<Way<V>>,
+    configurations: Vec<Configuration<V>>,
 }
 
 impl<V: Lanes> TaskState<V> {
@@ -58,7 +58,7 @@ impl<V: Lanes> TaskState<V> {
             width: zero,
             wcet: V::splat(1),
             least_wcet: zero,
-            ways: vec![Way {
+            configurations: vec![Configuration {
                 threshold: V::splat(V::NEVER),
                 width: zero,
                 wcet: zero,
@@ -75,14 +75,14 @@ impl<V: Lanes> TaskState<V> {
         }
     }
 
-    /// The last way whose threshold is at most `key`.
+    /// The last configuration whose threshold is at most `key`.
     #[inline(always)]
-    fn way_at(&self, key: V) -> Way<V> {
-        let mut chosen = self.ways[0];
-        for way in &self.ways[1..] {
-            let is_beyond = way.threshold.gt(key);
-            chosen.width = V::select(is_beyond, chosen.width, way.width);
-            chosen.wcet = V::select(is_beyond, chosen.wcet, way.wcet);
+    fn configuration_at(&self, key: V) -> Configuration<V> {
+        let mut chosen = self.configurations[0];
+        for configuration in &self.configurations[1..] {
+            let is_beyond = configuration.threshold.gt(key);
+            chosen.width = V::select(is_beyond, chosen.width, configuration.width);
+            chosen.wcet = V::select(is_beyond, chosen.wcet, configuration.wcet);
         }
         chosen
     }
@@ -102,10 +102,10 @@ impl<V: Lanes> TaskState<V> {
         let due = self.next_release.sub(self.gap);
         let unstarted = V::either(released, hi.eq(self.wcet));
 
-        let way = self.way_at(if by_time { now.sub(due) } else { walk.free() });
-        let is_too_wide = way.width.gt(walk.free());
-        let wcet = V::select(is_too_wide, self.least_wcet, way.wcet);
-        self.width = V::select(unstarted, way.width, self.width);
+        let configuration = self.configuration_at(if by_time { now.sub(due) } else { walk.free() });
+        let is_too_wide = configuration.width.gt(walk.free());
+        let wcet = V::select(is_too_wide, self.least_wcet, configuration.wcet);
+        self.width = V::select(unstarted, configuration.width, self.width);
         self.wcet = V::select(unstarted, wcet, self.wcet);
 
         let is_too_slow = V::both(unstarted, wcet.gt(due.sub(now)));
@@ -118,31 +118,39 @@ impl<V: Lanes> TaskState<V> {
         self.next_release
     }
 
-    /// Gives the task in a lane its ways. Work beyond a deadline comes after the first miss, so a
-    /// wcet is cut to one tick more than the deadline, which fits the lane.
-    fn load_ways(&mut self, lane: usize, ways: &[Size], deadline: Time, by_time: bool) {
-        let wcet = |way: &Size| way.wcet.min(deadline + 1) as i64;
-        let unused = Way {
+    /// Gives the task in a lane its configurations. Work beyond a deadline comes after the first
+    /// miss, so a wcet is cut to one tick more than the deadline, which fits the lane.
+    fn load_configurations(
+        &mut self,
+        lane: usize,
+        configurations: &[Size],
+        deadline: Time,
+        by_time: bool,
+    ) {
+        let wcet = |configuration: &Size| configuration.wcet.min(deadline + 1) as i64;
+        let unused = Configuration {
             threshold: V::splat(V::NEVER),
-            ..self.ways[0]
+            ..self.configurations[0]
         };
-        self.ways.resize(self.ways.len().max(ways.len()), unused);
-        for (position, slot) in self.ways.iter_mut().enumerate() {
-            let Some(way) = ways.get(position) else {
+        self.configurations
+            .resize(self.configurations.len().max(configurations.len()), unused);
+        for (position, slot) in self.configurations.iter_mut().enumerate() {
+            let Some(configuration) = configurations.get(position) else {
                 slot.threshold.set(lane, V::NEVER);
                 continue;
             };
-            // With less time left than the way before takes, now − due is at least 1 − its wcet.
+            // With less time left than the configuration before takes, now − due is at least 1 −
+            // its wcet.
             let threshold = match position.checked_sub(1) {
-                Some(before) if by_time => 1 - wcet(&ways[before]),
-                _ => way.width.into(),
+                Some(before) if by_time => 1 - wcet(&configurations[before]),
+                _ => configuration.width.into(),
             };
             slot.threshold.set(lane, threshold);
-            slot.width.set(lane, way.width.into());
-            slot.wcet.set(lane, wcet(way));
+            slot.width.set(lane, configuration.width.into());
+            slot.wcet.set(lane, wcet(configuration));
         }
         self.least_wcet
-            .set(lane, ways.iter().map(wcet).min().unwrap_or(0));
+            .set(lane, configurations.iter().map(wcet).min().unwrap_or(0));
     }
 }
 
@@ -185,7 +193,12 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Molded<V> {
     fn load_sizes(&mut self, lane: usize, tasks: &[Task], Molding { fit, tables }: &Molding) {
         self.by_time = fit.looks_at_the_deadline();
         for ((state, task), table) in self.states.iter_mut().zip(tasks).zip(tables) {
-            state.load_ways(lane, &fit.ways(table), task.deadline, self.by_time);
+            state.load_configurations(
+                lane,
+                &fit.configurations(table),
+                task.deadline,
+                self.by_time,
+            );
         }
     }
 

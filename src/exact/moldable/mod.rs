@@ -11,9 +11,9 @@
 //! and leaves some out, that is a `search`, which can refute it.
 //!
 //! A job *fails* once it is sure to miss if it takes its wcet: it has more of that left than time
-//! until its deadline. For a job that has not started, that is the least wcet of its ways. Until a
-//! job ends, a scenario does not depend on how long it takes. So a set is schedulable just if no
-//! scenario has a failing job.
+//! until its deadline. For a job that has not started, that is the least wcet of its
+//! configurations. Until a job ends, a scenario does not depend on how long it takes. So a set is
+//! schedulable just if no scenario has a failing job.
 
 mod advance;
 mod at_wcet;

@@ -87,8 +87,8 @@ impl<'a> Search<'a> {
                 .retain(|job| crossing.follows(&stream.job(job.serial)));
             for job in &mut state.jobs {
                 // It may end as soon as it has done its bcet.
-                let spread = job.way().map_or(0, |way| {
-                    let time = stream.ways(job.rank)[way].time;
+                let spread = job.configuration().map_or(0, |configuration| {
+                    let time = stream.configurations(job.rank)[configuration].time;
                     time.latest - time.earliest
                 });
                 job.left.earliest = (job.left.latest - spread).max(1);

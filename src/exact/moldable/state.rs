@@ -4,8 +4,8 @@
 //! job's *end* is their sum: the instant at which it ends if it runs from now on. The state bounds
 //! all three, and holds the points that keep to all its bounds.
 //!
-//! A job's execution time is chosen when it starts, from the bcet to the wcet of its way. A job
-//! that has not started has the least wcet of its ways for its work left.
+//! A job's execution time is chosen when it starts, from the bcet to the wcet of its configuration.
+//! A job that has not started has the least wcet of its configurations for its work left.
 
 use ganglab_model::Rank;
 
@@ -15,8 +15,8 @@ use crate::stream::{Serial, Stream, StreamJob};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Status {
     Unstarted,
-    /// With the position of its way. At a point with no work left, it has ended since the last walk
-    /// that asked about it, and ran until then.
+    /// With the position of its configuration. At a point with no work left, it has ended since the
+    /// last walk that asked about it, and ran until then.
     Running(usize),
     Preempted(usize),
 }
@@ -54,11 +54,13 @@ impl Pending {
         self.left.earliest <= 0
     }
 
-    /// The position of its way, once it has started.
-    pub fn way(&self) -> Option<usize> {
+    /// The position of its configuration, once it has started.
+    pub fn configuration(&self) -> Option<usize> {
         match self.status {
             Status::Unstarted => None,
-            Status::Running(way) | Status::Preempted(way) => Some(way),
+            Status::Running(configuration) | Status::Preempted(configuration) => {
+                Some(configuration)
+            }
         }
     }
 }
@@ -79,8 +81,8 @@ impl History {
     /// Notes that a job ends at the present of a state, which is a single instant.
     pub fn note_end(&mut self, stream: &Stream, state: &mut State, job: &Pending) {
         let unused = job.end.latest - state.now.latest;
-        if let Some(way) = job.way().filter(|_| unused > 0) {
-            let actual = stream.ways(job.rank)[way].wcet() - unused;
+        if let Some(configuration) = job.configuration().filter(|_| unused > 0) {
+            let actual = stream.configurations(job.rank)[configuration].wcet() - unused;
             self.0.push((state.past, job.serial, actual));
             state.past = Some(Past(self.0.len() - 1));
         }

@@ -1,10 +1,10 @@
 //! The walk at an event, for all points of a state at once.
 //!
 //! It takes the jobs in doubt to be unfinished. That is right for all points as long as each job
-//! runs, and would take the same way if all those above it had ended: with any of them ended, it
-//! then has at least as many processors as with none, and at most as many as with all. Otherwise
-//! the walk has a [`Question`]. The state is divided by its answer, so each point goes to exactly
-//! one part, and each part is walked anew.
+//! runs, and would take the same configuration if all those above it had ended: with any of them
+//! ended, it then has at least as many processors as with none, and at most as many as with all.
+//! Otherwise the walk has a [`Question`]. The state is divided by its answer, so each point goes to
+//! exactly one part, and each part is walked anew.
 //!
 //! So a job that waits is unfinished, and so is each job above it.
 
@@ -39,48 +39,48 @@ impl State {
         let mut doubt = None;
         let mut in_doubt = 0;
         for (position, job) in self.jobs.iter().enumerate() {
-            let ways = stream.ways(job.rank);
-            let way = match job.way() {
-                Some(way) => way,
-                None if stream.chooses_by_time => self.way_by_time(stream, job)?,
+            let configurations = stream.configurations(job.rank);
+            let configuration = match job.configuration() {
+                Some(configuration) => configuration,
+                None if stream.chooses_by_time => self.configuration_by_time(stream, job)?,
                 None => {
-                    let way = ways
+                    let configuration = configurations
                         .iter()
-                        .rposition(|way| walk.fits(way.width))
+                        .rposition(|configuration| walk.fits(configuration.width))
                         .unwrap_or(0);
-                    let may_fit = ways
-                        .get(way + 1)
+                    let may_fit = configurations
+                        .get(configuration + 1)
                         .is_some_and(|next| walk.fits(next.width.saturating_sub(in_doubt)));
                     match doubt {
                         Some(doubt) if may_fit => return Err(Question::HasEnded(doubt)),
-                        _ => way,
+                        _ => configuration,
                     }
                 }
             };
             if job.is_in_doubt() {
                 doubt = Some(position);
-                in_doubt += ways[way].width;
+                in_doubt += configurations[configuration].width;
             }
-            let runs = walk.offer(ways[way].width);
-            statuses.push(match (job.way(), doubt) {
-                _ if runs => Status::Running(way),
+            let runs = walk.offer(configurations[configuration].width);
+            statuses.push(match (job.configuration(), doubt) {
+                _ if runs => Status::Running(configuration),
                 (_, Some(doubt)) => return Err(Question::HasEnded(doubt)),
-                (Some(way), None) => Status::Preempted(way),
+                (Some(configuration), None) => Status::Preempted(configuration),
                 (None, None) => Status::Unstarted,
             });
         }
         Ok(())
     }
 
-    /// The way that a job needs under `fit-narrowest`.
-    fn way_by_time(&self, stream: &Stream, job: &Pending) -> Result<usize, Question> {
+    /// The configuration that a job needs under `fit-narrowest`.
+    fn configuration_by_time(&self, stream: &Stream, job: &Pending) -> Result<usize, Question> {
         let job = stream.job(job.serial);
-        let way = stream.needed_way(&job, self.now.earliest);
-        let last = stream.is_enough_until(&job, way);
+        let configuration = stream.needed_configuration(&job, self.now.earliest);
+        let last = stream.is_enough_until(&job, configuration);
         if self.now.latest > last {
             return Err(Question::IsAfter(last));
         }
-        Ok(way)
+        Ok(configuration)
     }
 
     /// Keeps the points at which a question has this answer.
@@ -97,14 +97,14 @@ impl State {
         self.tighten()
     }
 
-    /// Gives each job its status. One that starts gets the times of its way.
+    /// Gives each job its status. One that starts gets the times of its configuration.
     pub fn dispatch(&mut self, stream: &Stream, statuses: &[Status], times: Times) {
         for (job, &status) in self.jobs.iter_mut().zip(statuses) {
-            if let (Status::Unstarted, Status::Running(way)) = (job.status, status) {
-                let way = stream.ways(job.rank)[way];
+            if let (Status::Unstarted, Status::Running(configuration)) = (job.status, status) {
+                let configuration = stream.configurations(job.rank)[configuration];
                 job.left = match times {
-                    Times::Any => way.time,
-                    Times::Wcet => Interval::at(way.wcet()),
+                    Times::Any => configuration.time,
+                    Times::Wcet => Interval::at(configuration.wcet()),
                 };
                 job.end = self.now.plus(job.left);
             }

@@ -5,9 +5,9 @@ use ganglab_model::{Job, Molding, Time};
 use ganglab_simulate::Engine;
 
 use super::zones::{Running, State};
+use crate::configurations::Configuration;
 use crate::interval::Tick;
 use crate::stream::{Serial, Stream, StreamJob};
-use crate::ways::Way;
 
 /// The execution time of a job, and how long after its arrival it is released.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,16 +25,16 @@ impl Behaviour {
     }
 }
 
-/// When a job starts, and the way that it takes.
+/// When a job starts, and the configuration that it takes.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Started {
     pub instant: Tick,
-    pub way: Way,
+    pub configuration: Configuration,
 }
 
 impl Started {
     pub fn end_at_wcet(&self) -> Tick {
-        self.instant + self.way.wcet()
+        self.instant + self.configuration.wcet()
     }
 }
 
@@ -73,13 +73,16 @@ pub(super) fn simulate(stream: &Stream, first: Serial, behaviours: &[Behaviour])
             .copied()
             .flatten()
             .map_or(job.width, |size| size.width);
-        let way = stream.ways(job.rank).iter().find(|way| way.width == width);
-        starts[job.serial - first] = way.map(|&way| Started {
+        let configuration = stream
+            .configurations(job.rank)
+            .iter()
+            .find(|configuration| configuration.width == width);
+        starts[job.serial - first] = configuration.map(|&configuration| Started {
             instant: times.start[position] as Tick,
-            way,
+            configuration,
         });
     }
-    let started = |start: Option<Started>| start.expect("a job takes one of its ways");
+    let started = |start: Option<Started>| start.expect("a job takes one of its configurations");
     starts.into_iter().map(started).collect()
 }
 
@@ -120,11 +123,11 @@ impl<'a> Baseline<'a> {
             if start.instant >= instant {
                 waiting.push(job);
             } else if start.end_at_wcet() >= instant {
-                let mut end = start.way.time.shifted(start.instant);
+                let mut end = start.configuration.time.shifted(start.instant);
                 end.earliest = end.earliest.max(instant);
                 running.push(Running {
                     serial: job.serial,
-                    width: start.way.width,
+                    width: start.configuration.width,
                     end,
                 });
             }

@@ -1,11 +1,11 @@
 //! The exact tests without preemption, with or without release jitter.
 //!
 //! A job that has started runs to its end, so all turns on when jobs start, and with a choice of
-//! widths on the *way* that each takes. A job that has not started by its *last start* L = d − C,
-//! with its least wcet C, is *late*. One that starts by then, at a way whose wcet reaches beyond
-//! its deadline, is *doomed*. Either *fails*: it misses if it takes its wcet, and up to its start
-//! the scenario does not depend on that. So a set is schedulable just if no scenario has a failing
-//! job.
+//! widths on the *configuration* that each takes. A job that has not started by its *last start* L
+//! = d − C, with its least wcet C, is *late*. One that starts by then, at a configuration whose
+//! wcet reaches beyond its deadline, is *doomed*. Either *fails*: it misses if it takes its wcet,
+//! and up to its start the scenario does not depend on that. So a set is schedulable just if no
+//! scenario has a failing job.
 //!
 //! Go through the starts of a scenario in order, those of one instant as the walk makes them. The
 //! *first failing job* is the first that is doomed, unless the starts pass an L before that. It is

@@ -64,10 +64,10 @@ impl Refutation {
         {
             return None;
         }
-        // A job that takes the wcet of its way is no part of what changes.
+        // A job that takes the wcet of its configuration is no part of what changes.
         let starts = simulate(stream, first, &behaviours);
         for ((job, behaviour), start) in jobs.iter().zip(&mut behaviours).zip(starts) {
-            if behaviour.actual == start.way.wcet() {
+            if behaviour.actual == start.configuration.wcet() {
                 behaviour.actual = job.wcet;
             }
         }
@@ -102,9 +102,9 @@ fn behaviour_on_path(job: &StreamJob, timing: Timing, earlier_start: Option<i64>
 
 fn allows(stream: &Stream, job: &StreamJob, behaviour: &Behaviour) -> bool {
     let bcet = stream
-        .ways(job.rank)
+        .configurations(job.rank)
         .iter()
-        .map(|way| way.time.earliest)
+        .map(|configuration| configuration.time.earliest)
         .fold(job.wcet, i64::min);
     (bcet..=job.wcet).contains(&behaviour.actual)
         && (job.arrival..=job.latest_release).contains(&(job.arrival + behaviour.delay))

@@ -1,7 +1,8 @@
 //! Settles the suspects of a survey, each in a window of zones before its last start.
 //!
 //! A window begins at a *quiet* instant: one by which, as the survey shows, every earlier job has
-//! started. Its first states let each of those take any way, and end, whenever the survey allows.
+//! started. Its first states let each of those take any configuration, and end, whenever the survey
+//! allows.
 //!
 //! # Proof
 //!
@@ -236,9 +237,9 @@ impl<'a> Suspects<'a> {
     fn cases_at(&self, job: &StreamJob, instant: Tick) -> Vec<Option<Running>> {
         let ends = self.survey.ends(self.stream, job);
         let running = ends.iter().filter(|(_, end)| end.latest > instant);
-        let running = running.map(|&(way, end)| Running {
+        let running = running.map(|&(configuration, end)| Running {
             serial: job.serial,
-            width: way.width,
+            width: configuration.width,
             end,
         });
         let mut cases: Vec<Option<Running>> = running.map(Some).collect();

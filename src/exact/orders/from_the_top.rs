@@ -2,7 +2,7 @@
 //!
 //! A *prefix* is the highest tasks of an order. A task never delays one above it, so a prefix has
 //! its schedule whatever follows. The search tries every way to lengthen it, first with the task
-//! that has the least slack. Its first passes allow only a few *departures* from that choice.
+//! that has the least slack. Its first passes allow only a few *discrepancies* from that choice.
 //!
 //! # Proof that no order is lost
 //!
@@ -20,7 +20,7 @@
 //! the judge finds is not enough: it may lie beyond the window or in another scenario, where the
 //! two orders can differ.
 //!
-//! A pass that runs out of departures may put a task to sleep too soon. Such a pass refutes
+//! A pass that runs out of discrepancies may put a task to sleep too soon. Such a pass refutes
 //! nothing, and each pass begins with every task awake.
 
 use std::ops::ControlFlow;
@@ -29,7 +29,7 @@ use ganglab_model::{OutOfBudget, Quota, Row, Task, Time};
 
 use super::outcome::Searched;
 
-/// The departures that each pass allows. The last tries every order.
+/// The discrepancies that each pass allows. The last tries every order.
 const PASSES: [u32; 5] = [0, 1, 2, 3, u32::MAX];
 
 /// What a task gets right below a prefix.
@@ -89,7 +89,7 @@ pub struct Search<Judge> {
     order: Vec<Row>,
     /// Whether this pass has left some order undecided.
     has_gaps: bool,
-    /// Whether that was for lack of departures.
+    /// Whether that was for lack of discrepancies.
     is_limited: bool,
 }
 
@@ -125,13 +125,13 @@ impl<Judge: FnMut(&[Row], &mut Quota) -> Result<Judged, OutOfBudget>> Search<Jud
     }
 
     /// Tries the orders that begin with the one in hand. The `rest` of the rows are likeliest to
-    /// miss first, and those that are `asleep` come with their signatures.
+    /// miss first, and those that are `sleep_set` come with their signatures.
     fn lengthen<P: Prefix>(
         &mut self,
         prefix: &P,
         rest: &[Row],
-        departures: u32,
-        asleep: &[(Row, u128)],
+        discrepancies: u32,
+        sleep_set: &[(Row, u128)],
     ) -> ControlFlow<Stop, Subtree> {
         if rest.is_empty() {
             return self.judge_order();
@@ -148,16 +148,17 @@ impl<Judge: FnMut(&[Row], &mut Quota) -> Result<Judged, OutOfBudget>> Search<Jud
         let signatures = candidates
             .iter()
             .filter_map(|&(row, service)| Some((row, service.signature?)));
-        let mut asleep: Vec<(Row, u128)> =
-            signatures.filter(|entry| asleep.contains(entry)).collect();
+        let mut sleep_set: Vec<(Row, u128)> = signatures
+            .filter(|entry| sleep_set.contains(entry))
+            .collect();
         let awake: Vec<&(Row, Service)> = candidates
             .iter()
-            .filter(|(row, _)| asleep.iter().all(|entry| entry.0 != *row))
+            .filter(|(row, _)| sleep_set.iter().all(|entry| entry.0 != *row))
             .collect();
 
         let mut subtree = Subtree::Unjudged;
         for (choice, &(row, service)) in awake.into_iter().enumerate() {
-            let Some(departures) = departures.checked_sub(u32::from(choice > 0)) else {
+            let Some(discrepancies) = discrepancies.checked_sub(u32::from(choice > 0)) else {
                 self.is_limited = true;
                 break;
             };
@@ -168,11 +169,11 @@ impl<Judge: FnMut(&[Row], &mut Quota) -> Result<Judged, OutOfBudget>> Search<Jud
                 .filter(|&other| other != row)
                 .collect();
             self.order.push(row);
-            let below = self.lengthen(&longer, &others, departures, &asleep)?;
+            let below = self.lengthen(&longer, &others, discrepancies, &sleep_set)?;
             self.order.pop();
             match below {
                 Subtree::Unjudged => {
-                    asleep.extend(service.signature.map(|signature| (row, signature)))
+                    sleep_set.extend(service.signature.map(|signature| (row, signature)))
                 }
                 Subtree::DeadAt(length) if length <= self.order.len() => {
                     return ControlFlow::Continue(below)

@@ -89,23 +89,26 @@ where
         (too_late > now).then_some(too_late)
     }
 
-    /// The *ways* of a job: the sizes that it can be given, narrowest first.
+    /// The *configurations* of a job: the sizes that it can be given, narrowest first.
     ///
     /// `Widest` can give any size. The others never give one if a narrower size is as fast, so
-    /// their ways get faster as they get wider. It follows that a job which can still meet its
-    /// deadline takes
+    /// their configurations get faster as they get wider. It follows that a job which can still
+    /// meet its deadline takes
     ///
-    /// - under `Narrowest`, the first way that meets it, and waits if that one does not fit;
-    /// - under any other, the last way that fits, and waits only if the first does not.
-    fn ways(self, table: &Table) -> Vec<Size> {
-        let mut ways: Vec<Size> = Vec::with_capacity(table.len());
+    /// - under `Narrowest`, the first configuration that meets it, and waits if that one does not
+    ///   fit;
+    /// - under any other, the last configuration that fits, and waits only if the first does not.
+    fn configurations(self, table: &Table) -> Vec<Size> {
+        let mut configurations: Vec<Size> = Vec::with_capacity(table.len());
         for &size in table.iter() {
-            let is_faster = ways.last().is_none_or(|narrower| size.wcet < narrower.wcet);
+            let is_faster = configurations
+                .last()
+                .is_none_or(|narrower| size.wcet < narrower.wcet);
             if is_faster || self == Self::Widest {
-                ways.push(size);
+                configurations.push(size);
             }
         }
-        ways
+        configurations
     }
 }
 
@@ -157,22 +160,23 @@ mod tests {
     }
 
     #[test]
-    fn the_ways_give_the_choice_of_the_definition() {
+    fn the_configurations_give_the_choice_of_the_definition() {
         for table in small_tables() {
             let times_left = table.fastest().wcet..=5;
             for (time_left, free) in
                 times_left.flat_map(|time| (0..=4).map(move |free| (time, free)))
             {
                 for fit in Fit::ALL {
-                    let mut ways = fit.ways(&table).into_iter();
-                    let by_ways = if fit.looks_at_the_deadline() {
-                        ways.find(|way| way.wcet <= time_left)
-                            .filter(|way| way.width <= free)
+                    let mut configurations = fit.configurations(&table).into_iter();
+                    let by_configurations = if fit.looks_at_the_deadline() {
+                        configurations
+                            .find(|configuration| configuration.wcet <= time_left)
+                            .filter(|configuration| configuration.width <= free)
                     } else {
-                        ways.rfind(|way| way.width <= free)
+                        configurations.rfind(|configuration| configuration.width <= free)
                     };
                     assert_eq!(
-                        by_ways,
+                        by_configurations,
                         fit.choose(&table, free, time_left),
                         "{fit} {table:?}"
                     );

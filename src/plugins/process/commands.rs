@@ -25,8 +25,10 @@ impl<'a> Commands<'a> {
 
     /// Whether it is time to confirm. That ends processes, so doing it sooner would spend the run
     /// on starting them.
-    pub fn are_ripe(&self, askers: Askers) -> bool {
-        self.0.iter().all(|(_, program)| program.is_ripe(askers))
+    pub fn are_due_for_confirmation(&self, askers: Askers) -> bool {
+        self.0
+            .iter()
+            .all(|(_, program)| program.is_due_for_confirmation(askers))
     }
 
     /// Ends their processes, and forgets that any has failed. The verdicts since the last

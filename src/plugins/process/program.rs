@@ -285,13 +285,13 @@ impl Program {
     }
 
     /// Whether [`Self::confirm`] would now cost little, beside the work that it confirms.
-    pub(crate) fn is_ripe(&self, askers: Askers) -> bool {
+    pub(crate) fn is_due_for_confirmation(&self, askers: Askers) -> bool {
         let sessions = locked(&self.sessions);
         let mut meant = sessions
             .open
             .iter()
             .filter(|(thread, _)| askers.include(**thread));
-        meant.all(|(_, session)| session.is_ripe(sessions.end_cost))
+        meant.all(|(_, session)| session.is_due_for_confirmation(sessions.end_cost))
     }
 
     /// Makes sure that each verdict which these threads have had belongs to its set, and to the

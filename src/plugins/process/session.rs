@@ -100,7 +100,7 @@ impl Session {
     }
 
     /// Whether it has run for long enough to be worth another start, if ending it takes `end_cost`.
-    pub fn is_ripe(&self, end_cost: Duration) -> bool {
+    pub fn is_due_for_confirmation(&self, end_cost: Duration) -> bool {
         let cost = self.start_cost.unwrap_or_default() + end_cost;
         self.started.elapsed() >= LEAST_AGE.max(AGE_OVER_COST * cost)
     }

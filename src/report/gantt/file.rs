@@ -4,7 +4,7 @@ use std::path::Path;
 
 use ganglab_model::error::{Error, Result};
 use ganglab_system::atomic::write_atomically;
-use ganglab_system::checksum::{is_sealed, sealed};
+use ganglab_system::checksum::{has_its_checksum, with_checksum};
 
 use super::Chart;
 use crate::drawing::{pdf, text, COLUMN_WIDTH};
@@ -23,10 +23,10 @@ pub enum ChartFormat {
 impl ChartFormat {
     /// The format for a file, which must be new, empty, or a chart that nobody has edited.
     pub fn for_file(path: &Path) -> Result<Self> {
-        // The first release's charts have no seal, but they do have this.
+        // The first release's charts have no checksum, but they do have this.
         let is_ours = |old: Vec<u8>| {
             old.is_empty()
-                || is_sealed(&old)
+                || has_its_checksum(&old)
                 || String::from_utf8_lossy(&old).contains("<defs><pattern id=\"slot\" width=\"6\"")
         };
         if std::fs::read(path).is_ok_and(|old| !is_ours(old)) {
@@ -77,9 +77,9 @@ impl Chart {
             }),
         );
         let content = match format {
-            ChartFormat::Svg => sealed(page.svg().into(), ["<!--", " -->"]),
-            ChartFormat::Pdf => sealed(pdf(&page.svg())?, ["%", ""]),
-            ChartFormat::Tikz => sealed(page.tikz("tikz", "")?.into(), ["%", ""]),
+            ChartFormat::Svg => with_checksum(page.svg().into(), ["<!--", " -->"]),
+            ChartFormat::Pdf => with_checksum(pdf(&page.svg())?, ["%", ""]),
+            ChartFormat::Tikz => with_checksum(page.tikz("tikz", "")?.into(), ["%", ""]),
         };
         write_atomically(path, &content, false)?;
         Ok(

@@ -25,12 +25,12 @@ impl<S> Explained<'_, S> {
             return Some(self.why_unknown());
         }
         if let Evidence::Scenario(scenario) = evidence {
-            let namer = self.namer();
+            let display_names = self.display_names();
             let step = decision.reason.name();
             return Some(format!(
                 "But the {step} found that {} misses its deadline if{}",
-                namer.job(scenario.job),
-                namer.changes(scenario)
+                display_names.job(scenario.job),
+                display_names.changes(scenario)
             ));
         }
         if let (Some((task, instants)), Evidence::Distant(DistantMiss { job, .. })) =
@@ -53,7 +53,7 @@ impl<S> Explained<'_, S> {
             ));
         }
         if let Evidence::Run(run) = evidence {
-            return Some(self.namer().run(run));
+            return Some(self.display_names().run(run));
         }
         if *evidence == Evidence::AtLeastWidths {
             return Some(

@@ -21,7 +21,9 @@ impl<S> Explained<'_, S> {
             chosen,
             ..
         } = self.explanation;
-        let (namer, time) = (self.namer(), |time: Time| json_time(self.entry.unit, time));
+        let (display_names, time) = (self.display_names(), |time: Time| {
+            json_time(self.entry.unit, time)
+        });
         let mut object = json!({
             "set": self.entry.id,
             "test": self.test,
@@ -64,9 +66,9 @@ impl<S> Explained<'_, S> {
         }
         if let Evidence::Scenario(scenario) = evidence {
             object["witness"] = json!({
-                "misses": namer.job_json(scenario.job),
-                "shortened": namer.shortened_json(scenario),
-                "delayed": namer.delayed_json(scenario),
+                "misses": display_names.job_json(scenario.job),
+                "shortened": display_names.shortened_json(scenario),
+                "delayed": display_names.delayed_json(scenario),
             });
         }
         if let Evidence::Run(run) = evidence {

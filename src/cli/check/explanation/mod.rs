@@ -17,7 +17,7 @@ use ganglab_files::Entry;
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, Priority, Problem, Row, TaskSet, Time};
 
-use crate::display_names::Namer;
+use crate::display_names::DisplayNames;
 
 /// Whether U > m or some C > D, so that no scheduler can help.
 pub(crate) fn is_overloaded(set: &TaskSet) -> bool {
@@ -33,8 +33,8 @@ pub(crate) struct Explained<'a, S> {
 }
 
 impl<S> Explained<'_, S> {
-    fn namer(&self) -> Namer<'_, S> {
-        Namer {
+    fn display_names(&self) -> DisplayNames<'_, S> {
+        DisplayNames {
             entry: self.entry,
             tasks: self.tasks,
         }

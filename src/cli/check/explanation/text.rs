@@ -86,7 +86,7 @@ impl<'a, S> Explained<'a, S> {
             Facts::Misses { job, time, .. } => {
                 vec![format!(
                     "{span}At WCET, {}, released at {}, misses its deadline at {}.",
-                    self.namer().job(*job),
+                    self.display_names().job(*job),
                     show(job.release),
                     show(*time)
                 )]

@@ -26,7 +26,7 @@ impl<S> Explained<'_, S> {
         if let Evidence::OpenParts(parts) = &explanation.evidence {
             return format!(
                 "No job can miss, except perhaps after an early finish among these:{}\nNo proof or miss was found there. {MORE_STATES_OR_SCENARIOS}",
-                self.namer().open_parts(parts)
+                self.display_names().open_parts(parts)
             );
         }
         if let Some(row) = explanation.analysis.failing {

@@ -30,19 +30,20 @@
 //!
 //! # With a choice of widths
 //!
-//! Let v_i(u) be the width that job i needs to start at u. It is that of its first way, except
-//! under `fit-narrowest`, where it grows with u up to L_i. Rules 1 to 4 hold with v_i(u) for v_i
-//! at each instant u that they speak of, and so with the least u ≥ r_i at which A_(v_i(u)) ≤ u for
-//! t_i. For their proofs use only that a job fits just if v_i(u) processors are free, and that one
-//! which did not fit starts on more than were free then. In 2, v_j is the width that j takes.
+//! Let v_i(u) be the width that job i needs to start at u. It is that of its first configuration,
+//! except under `fit-narrowest`, where it grows with u up to L_i. Rules 1 to 4 hold with v_i(u) for
+//! v_i at each instant u that they speak of, and so with the least u ≥ r_i at which A_(v_i(u)) ≤ u
+//! for t_i. For their proofs use only that a job fits just if v_i(u) processors are free, and that
+//! one which did not fit starts on more than were free then. In 2, v_j is the width that j takes.
 //!
 //! That is so up to L_i, and no start after the least L is followed. Beyond L_i the code takes the
-//! widest way for v_i. That is enough for the job to fit, and only serves to bound the next start.
+//! widest configuration for v_i. That is enough for the job to fit, and only serves to bound the
+//! next start.
 //!
-//! **5. The way.** The walk finds x processors free for j just if A_x ≤ t. So if j takes a way of
-//! width w, then A_w ≤ t. Under `fit-narrowest`, t lies where that way is the one that j needs.
-//! Under the other rules, t < A_w′ for the width w′ of its next way. Raising an A_x up to t changes
-//! none of this.
+//! **5. The configuration.** The walk finds x processors free for j just if A_x ≤ t. So if j takes
+//! a configuration of width w, then A_w ≤ t. Under `fit-narrowest`, t lies where that configuration
+//! is the one that j needs. Under the other rules, t < A_w′ for the width w′ of its next
+//! configuration. Raising an A_x up to t changes none of this.
 //!
 //! # The first failing job
 //!
@@ -55,9 +56,9 @@
 use ganglab_model::{OutOfBudget, Quota, Rule};
 
 use super::layer::{Start, State};
+use crate::configurations::Configuration;
 use crate::interval::{Interval, Tick};
 use crate::stream::{Stream, StreamJob};
-use crate::ways::Way;
 
 /// Comparing this many pairs of candidates counts as one step of a budget.
 const COMPARISONS_PER_STEP: usize = 128;
@@ -167,8 +168,10 @@ impl Choices {
     fn skipping_starts(&mut self, stream: &Stream, state: State<'_>, mut latest: Tick) {
         for position in 0..self.candidates.len() {
             let job = self.candidates[position];
-            for (way, Way { width, .. }) in stream.ways(job.rank).iter().enumerate() {
-                let mut instant = when_at_way(stream, &job, way, state);
+            for (configuration, Configuration { width, .. }) in
+                stream.configurations(job.rank).iter().enumerate()
+            {
+                let mut instant = when_at_configuration(stream, &job, configuration, state);
                 instant.latest = instant.latest.min(latest);
                 if instant.is_empty() {
                     continue;
@@ -178,7 +181,14 @@ impl Choices {
                         instant.latest = instant.latest.min(above.latest_release - 1);
                     }
                 }
-                self.add_start(stream, Start { job, way, instant });
+                self.add_start(
+                    stream,
+                    Start {
+                        job,
+                        configuration,
+                        instant,
+                    },
+                );
             }
             latest = latest.min(surely_fits(stream, &job, state) - 1);
         }
@@ -188,10 +198,17 @@ impl Choices {
     fn stopping_starts(&mut self, stream: &Stream, state: State<'_>, mut latest: Tick) {
         for position in 0..self.candidates.len() {
             let job = self.candidates[position];
-            for way in 0..stream.ways(job.rank).len() {
-                let mut instant = when_at_way(stream, &job, way, state);
+            for configuration in 0..stream.configurations(job.rank).len() {
+                let mut instant = when_at_configuration(stream, &job, configuration, state);
                 instant.latest = instant.latest.min(latest);
-                self.add_start(stream, Start { job, way, instant });
+                self.add_start(
+                    stream,
+                    Start {
+                        job,
+                        configuration,
+                        instant,
+                    },
+                );
             }
             latest = latest.min(job.latest_release - 1);
         }
@@ -200,8 +217,12 @@ impl Choices {
     /// Adds the instants of a start at which it is in time, and a failure if it can be doomed.
     #[inline]
     fn add_start(&mut self, stream: &Stream, mut start: Start) {
-        let Start { job, way, instant } = start;
-        let last_in_time = job.deadline - stream.ways(job.rank)[way].wcet();
+        let Start {
+            job,
+            configuration,
+            instant,
+        } = start;
+        let last_in_time = job.deadline - stream.configurations(job.rank)[configuration].wcet();
         if !instant.is_empty() && instant.latest > last_in_time {
             let excess = instant.latest - last_in_time;
             self.failures.push(Failure {
@@ -217,20 +238,26 @@ impl Choices {
     }
 }
 
-/// Rules 1 and 5: when a job can start at the way at this position, if it is the next to start.
+/// Rules 1 and 5: when a job can start at the configuration at this position, if it is the next to
+/// start.
 #[inline]
-fn when_at_way(stream: &Stream, job: &StreamJob, way: usize, state: State<'_>) -> Interval {
-    let ways = stream.ways(job.rank);
-    let width = ways[way].width;
+fn when_at_configuration(
+    stream: &Stream,
+    job: &StreamJob,
+    configuration: usize,
+    state: State<'_>,
+) -> Interval {
+    let configurations = stream.configurations(job.rank);
+    let width = configurations[configuration].width;
     let mut earliest = job.arrival.max(state.free(width).earliest);
     let latest = if stream.chooses_by_time {
-        if way > 0 {
-            earliest = earliest.max(stream.is_enough_until(job, way - 1) + 1);
+        if configuration > 0 {
+            earliest = earliest.max(stream.is_enough_until(job, configuration - 1) + 1);
         }
-        surely_ready(job, width, state).min(stream.is_enough_until(job, way))
+        surely_ready(job, width, state).min(stream.is_enough_until(job, configuration))
     } else {
-        let before_more = ways
-            .get(way + 1)
+        let before_more = configurations
+            .get(configuration + 1)
             .map_or(Tick::MAX, |next| state.free(next.width).latest - 1);
         surely_ready(job, job.width, state).min(before_more)
     };

@@ -10,9 +10,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use ganglab_model::{weight, OutOfBudget, Quota};
 
+use crate::configurations::Configuration;
 use crate::interval::{Interval, Tick};
 use crate::stream::{Serial, Stream, StreamJob};
-use crate::ways::Way;
 
 /// The most intervals and passed jobs of one layer, which bounds its memory at about 50 MB.
 const MOST_ENTRIES: usize = 1 << 21;
@@ -25,8 +25,8 @@ const IDLE_CAPACITY: usize = 256;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Start {
     pub job: StreamJob,
-    /// The position of its way.
-    pub way: usize,
+    /// The position of its configuration.
+    pub configuration: usize,
     pub instant: Interval,
 }
 
@@ -131,10 +131,10 @@ impl Layer {
         // No job starts before this one, nor before the first that is left arrives.
         let first_waiting = self.passed.get(first_passed).copied().unwrap_or(next);
         let first_arrival = stream.get(first_waiting).map_or(0, |job| job.arrival);
-        let way = stream.ways(start.job.rank)[start.way];
+        let configuration = stream.configurations(start.job.rank)[start.configuration];
         self.push_availability(
             from,
-            way,
+            configuration,
             start.instant,
             start.instant.earliest.max(first_arrival),
         );
@@ -145,9 +145,15 @@ impl Layer {
     /// The job takes the first v processors, and gives them back at its end. So A_x is then the
     /// middle one of A_x, that end and A_(x+v), which grows with each of them. All are raised to
     /// `floor`.
-    fn push_availability(&mut self, from: State<'_>, way: Way, start: Interval, floor: Tick) {
-        let end = start.plus(way.time);
-        let width = way.width as usize;
+    fn push_availability(
+        &mut self,
+        from: State<'_>,
+        configuration: Configuration,
+        start: Interval,
+        floor: Tick,
+    ) {
+        let end = start.plus(configuration.time);
+        let width = configuration.width as usize;
         let never = Interval::at(Tick::MAX);
         let old = from.availability;
         self.availability.extend((0..old.len()).map(|x| {

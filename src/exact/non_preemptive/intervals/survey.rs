@@ -17,9 +17,9 @@ use ganglab_model::{OutOfBudget, Quota};
 
 use super::choices::{Choices, Failure};
 use super::layer::{Layer, Start, State};
+use crate::configurations::Configuration;
 use crate::interval::{Interval, Tick};
 use crate::stream::{Repeat, Serial, Stream, StreamJob, LAST_ARRIVAL};
-use crate::ways::Way;
 
 /// States are compared with earlier ones at one layer in this many, so that the survey ends soon
 /// after one cycle if the start-up leaves no trace.
@@ -35,15 +35,16 @@ pub(crate) struct Survey {
     pub suspects: BTreeMap<Serial, Tick>,
     /// For each kept job, how long after its arrival it and its copies can start.
     waits: Vec<Interval>,
-    /// With a choice of widths, the same for each of its ways, in a row of `most_ways`.
-    waits_by_way: Vec<Interval>,
-    most_ways: usize,
+    /// With a choice of widths, the same for each of its configurations, in a row of
+    /// `most_configurations`.
+    waits_by_configuration: Vec<Interval>,
+    most_configurations: usize,
 }
 
 impl Survey {
     pub(in super::super) fn of(stream: &Stream, quota: &mut Quota) -> Self {
-        let most_ways = if stream.molding.is_some() {
-            stream.most_ways()
+        let most_configurations = if stream.molding.is_some() {
+            stream.most_configurations()
         } else {
             0
         };
@@ -51,8 +52,11 @@ impl Survey {
             is_finished: false,
             suspects: BTreeMap::new(),
             waits: vec![Interval::EMPTY; stream.kept().len()],
-            waits_by_way: vec![Interval::EMPTY; stream.kept().len() * most_ways],
-            most_ways,
+            waits_by_configuration: vec![
+                Interval::EMPTY;
+                stream.kept().len() * most_configurations
+            ],
+            most_configurations,
         };
         survey.is_finished = survey.follow(stream, quota).is_ok();
         survey
@@ -75,16 +79,32 @@ impl Survey {
         }
     }
 
-    /// Each way that a job can take before any job fails, with when it then ends.
-    pub(in super::super) fn ends(&self, stream: &Stream, job: &StreamJob) -> Vec<(Way, Interval)> {
-        let ways = stream.ways(job.rank);
+    /// Each configuration that a job can take before any job fails, with when it then ends.
+    pub(in super::super) fn ends(
+        &self,
+        stream: &Stream,
+        job: &StreamJob,
+    ) -> Vec<(Configuration, Interval)> {
+        let configurations = stream.configurations(job.rank);
         if stream.molding.is_none() {
-            return vec![(ways[0], self.start(stream, job).plus(ways[0].time))];
+            return vec![(
+                configurations[0],
+                self.start(stream, job).plus(configurations[0].time),
+            )];
         }
-        let waits = &self.waits_by_way[stream.original(job.serial) * self.most_ways..];
-        let taken = ways.iter().zip(waits).filter(|(_, wait)| !wait.is_empty());
+        let waits =
+            &self.waits_by_configuration[stream.original(job.serial) * self.most_configurations..];
+        let taken = configurations
+            .iter()
+            .zip(waits)
+            .filter(|(_, wait)| !wait.is_empty());
         taken
-            .map(|(&way, wait)| (way, wait.shifted(job.arrival).plus(way.time)))
+            .map(|(&configuration, wait)| {
+                (
+                    configuration,
+                    wait.shifted(job.arrival).plus(configuration.time),
+                )
+            })
             .collect()
     }
 
@@ -122,7 +142,7 @@ impl Survey {
                         return Err(OutOfBudget);
                     }
                     self.note_start(stream, &start.job, start.instant);
-                    self.note_way(stream, start);
+                    self.note_configuration(stream, start);
                     following.add_start(stream, state, start, quota)?;
                 }
             }
@@ -136,10 +156,18 @@ impl Survey {
         self.waits[stream.original(job.serial)].widen(instant.shifted(-job.arrival));
     }
 
-    fn note_way(&mut self, stream: &Stream, Start { job, way, instant }: &Start) {
+    fn note_configuration(
+        &mut self,
+        stream: &Stream,
+        Start {
+            job,
+            configuration,
+            instant,
+        }: &Start,
+    ) {
         if stream.molding.is_some() {
-            let place = stream.original(job.serial) * self.most_ways + way;
-            self.waits_by_way[place].widen(instant.shifted(-job.arrival));
+            let place = stream.original(job.serial) * self.most_configurations + configuration;
+            self.waits_by_configuration[place].widen(instant.shifted(-job.arrival));
         }
     }
 

@@ -1,7 +1,7 @@
 //! From one state to all that can follow it.
 //!
 //! The *due instant* of a state is the next at which a job arrives, reaches its latest release,
-//! or comes to need a wider way. So until then each job needs the same width.
+//! or comes to need a wider configuration. So until then each job needs the same width.
 //! The next instant t that matters is that one, or an earlier one at which a job starts or is
 //! released. Nothing else changes the queue, so an end alone takes no step.
 //!
@@ -16,18 +16,18 @@
 //! so just if, in the tick before t, there is no room for the job that would start first: the
 //! narrowest released one under `np-gang`, and the highest under `np-limited`.
 //!
-//! **The walk at t** depends on the zone only by which ways of each job fit. [`split`] divides a
-//! zone by which jobs have ended, until that is the same at all points of each part. Each division
-//! is by one constraint and its negation, so each point goes to exactly one part. So is that by
-//! whether a start is doomed.
+//! **The walk at t** depends on the zone only by which configurations of each job fit. [`split`]
+//! divides a zone by which jobs have ended, until that is the same at all points of each part. Each
+//! division is by one constraint and its negation, so each point goes to exactly one part. So is
+//! that by whether a start is doomed.
 
 use ganglab_model::{OutOfBudget, Quota, Rule};
 
 use super::state::{Pending, Queue};
 use super::zone::{Holder, Variable, Zone, NOW, ZERO};
+use crate::configurations::Configuration;
 use crate::interval::{Interval, Tick};
 use crate::stream::{Serial, Stream, StreamJob};
-use crate::ways::Way;
 
 /// Making a zone counts as one step of a budget, and one more for this many of its entries. A step
 /// then stands for at most about 700 bytes.
@@ -68,12 +68,12 @@ pub(super) struct Successors {
 struct Queued {
     job: StreamJob,
     is_released: bool,
-    needed_way: usize,
+    needed_configuration: usize,
 }
 
 impl Queued {
     fn needed_width(&self, stream: &Stream) -> u32 {
-        stream.ways(self.job.rank)[self.needed_way].width
+        stream.configurations(self.job.rank)[self.needed_configuration].width
     }
 }
 
@@ -95,14 +95,14 @@ impl<'a> NextInstant<'a> {
         let queued = |pending: &Pending| Queued {
             job: stream.job(pending.serial),
             is_released: pending.is_released,
-            needed_way: pending.needed_way,
+            needed_configuration: pending.needed_configuration,
         };
         let pending: Vec<Queued> = queue.pending.iter().map(queued).collect();
         let unreleased = pending.iter().filter(|queued| !queued.is_released);
         let arrival = stream.get(queue.next).map(|job| job.arrival);
         let widening = pending.iter().filter_map(|queued| {
             stream
-                .is_enough_until(&queued.job, queued.needed_way)
+                .is_enough_until(&queued.job, queued.needed_configuration)
                 .checked_add(1)
         });
         let due = unreleased
@@ -126,13 +126,14 @@ impl<'a> NextInstant<'a> {
             at_due.push(Queued {
                 job,
                 is_released: false,
-                needed_way: 0,
+                needed_configuration: 0,
             });
             next += 1;
         }
         for queued in &mut at_due {
             queued.is_released |= Some(queued.job.latest_release) == due;
-            queued.needed_way = due.map_or(0, |due| stream.needed_way(&queued.job, due));
+            queued.needed_configuration =
+                due.map_or(0, |due| stream.needed_configuration(&queued.job, due));
         }
         at_due.sort_by_key(|queued| stream.priority(&queued.job));
 
@@ -245,7 +246,7 @@ impl<'a> NextInstant<'a> {
         let Queued {
             job,
             is_released,
-            needed_way,
+            needed_configuration,
         } = *queued;
         let needed = queued.needed_width(self.stream);
         if needed >= branch.too_wide {
@@ -264,15 +265,17 @@ impl<'a> NextInstant<'a> {
             too_wide,
         } = branch;
         let parts = split(zone, self.stream.processors, needed, Look::Now, quota)?;
-        for (zone, way) in self.ways_taken(&job, needed_way, parts.with_room, quota)? {
+        for (zone, configuration) in
+            self.configurations_taken(&job, needed_configuration, parts.with_room, quota)?
+        {
             pay(&zone, quota)?;
             let started = [&started[..], &[job.serial]].concat();
-            if let Some(zone) = in_time(zone, &job, way, &started, failures) {
+            if let Some(zone) = in_time(zone, &job, configuration, &started, failures) {
                 let holder = Holder {
                     serial: job.serial,
-                    width: way.width,
+                    width: configuration.width,
                 };
-                let zone = zone.with_end(holder, NOW, way.time);
+                let zone = zone.with_end(holder, NOW, configuration.time);
                 next.push(Branch {
                     zone,
                     started,
@@ -299,45 +302,51 @@ impl<'a> NextInstant<'a> {
         Ok(())
     }
 
-    /// Divides some zones by the way that a job takes. They have room for the way that it needs.
-    fn ways_taken(
+    /// Divides some zones by the configuration that a job takes. They have room for the
+    /// configuration that it needs.
+    fn configurations_taken(
         &self,
         job: &StreamJob,
-        needed_way: usize,
+        needed_configuration: usize,
         mut zones: Vec<Zone>,
         quota: &mut Quota,
-    ) -> Result<Vec<(Zone, Way)>, OutOfBudget> {
-        let ways = self.stream.ways(job.rank);
-        let mut way = ways[needed_way];
+    ) -> Result<Vec<(Zone, Configuration)>, OutOfBudget> {
+        let configurations = self.stream.configurations(job.rank);
+        let mut configuration = configurations[needed_configuration];
         let wider = if self.stream.chooses_by_time {
             &[]
         } else {
-            &ways[needed_way + 1..]
+            &configurations[needed_configuration + 1..]
         };
         let mut taken = Vec::with_capacity(zones.len());
         for &next in wider {
             for zone in std::mem::take(&mut zones) {
                 let parts = split(zone, self.stream.processors, next.width, Look::Now, quota)?;
-                taken.extend(parts.without_room.into_iter().map(|zone| (zone, way)));
+                taken.extend(
+                    parts
+                        .without_room
+                        .into_iter()
+                        .map(|zone| (zone, configuration)),
+                );
                 zones.extend(parts.with_room);
             }
-            way = next;
+            configuration = next;
         }
-        taken.extend(zones.into_iter().map(|zone| (zone, way)));
+        taken.extend(zones.into_iter().map(|zone| (zone, configuration)));
         Ok(taken)
     }
 }
 
-/// The points of a zone at which a job that starts at a way is not doomed. The others are added to
-/// the `failures`, with the jobs that have `started` at this instant.
+/// The points of a zone at which a job that starts at a configuration is not doomed. The others are
+/// added to the `failures`, with the jobs that have `started` at this instant.
 fn in_time(
     mut zone: Zone,
     job: &StreamJob,
-    way: Way,
+    configuration: Configuration,
     started: &[Serial],
     failures: &mut Vec<Failure>,
 ) -> Option<Zone> {
-    let last_in_time = job.deadline - way.wcet();
+    let last_in_time = job.deadline - configuration.wcet();
     let too_late = Interval {
         earliest: last_in_time + 1,
         latest: job.deadline,
@@ -361,7 +370,7 @@ impl Branch {
         let pending = left.map(|queued| Pending {
             serial: queued.job.serial,
             is_released: queued.is_released || self.blocker == Some(queued.job.serial),
-            needed_way: queued.needed_way,
+            needed_configuration: queued.needed_configuration,
         });
         Queue::new(next, pending.collect())
     }

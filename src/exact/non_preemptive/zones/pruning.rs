@@ -81,8 +81,8 @@ impl Pruner {
 /// that are idle. A job that has not started is released later, or needs more than those, or under
 /// `np-limited` is below a waiting job that does. Such a waiting job is *passed*, so it is always a
 /// candidate, and its start takes every idle processor. So no lowered A_x decides a start. Nor does
-/// it decide a way, since it is no later than any start. But a job that `chooses_by_time` may have
-/// needed less at the earlier instant, and so there the present keeps its bounds.
+/// it decide a configuration, since it is no later than any start. But a job that `chooses_by_time`
+/// may have needed less at the earlier instant, and so there the present keeps its bounds.
 fn widen_by_availability(hull: &mut [Interval], zone: &Zone, chooses_by_time: bool) {
     let mut present = zone.difference(NOW, ZERO);
     if !chooses_by_time {

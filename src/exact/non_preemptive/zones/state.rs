@@ -9,15 +9,15 @@ use crate::stream::{Serial, Stream, StreamJob};
 pub(super) struct Pending {
     pub serial: Serial,
     pub is_released: bool,
-    /// The position of the least way with which it can start at the present.
-    pub needed_way: usize,
+    /// The position of the least configuration with which it can start at the present.
+    pub needed_configuration: usize,
 }
 
 /// The part of a state that is not in its zone. Queues are ordered by their progress.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Queue {
-    /// The arrivals, releases and starts so far, and then the sum of the needed ways. It grows from
-    /// each state to the next.
+    /// The arrivals, releases and starts so far, and then the sum of the needed configurations. It
+    /// grows from each state to the next.
     progress: (usize, usize),
     /// The first job that has not arrived.
     pub next: Serial,
@@ -33,7 +33,7 @@ impl Queue {
         Self {
             progress: (
                 arrivals + releases + starts,
-                pending.iter().map(|job| job.needed_way).sum(),
+                pending.iter().map(|job| job.needed_configuration).sum(),
             ),
             next,
             pending,
@@ -84,7 +84,7 @@ impl State {
         let pending = waiting.iter().map(|job| Pending {
             serial: job.serial,
             is_released: true,
-            needed_way: stream.needed_way(job, now),
+            needed_configuration: stream.needed_configuration(job, now),
         });
         Self {
             queue: Queue::new(next, pending.collect()),

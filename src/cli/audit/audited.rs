@@ -1,6 +1,6 @@
 //! Lets the audit attack any test of the catalogue.
 
-use ganglab_audit::{Covers, Subject};
+use ganglab_audit::{AuditedTest, Covers};
 use ganglab_decide::{Answer, Options, Test, TestFailure};
 use ganglab_model::error::Result;
 use ganglab_model::{Features, TaskSet};
@@ -27,7 +27,7 @@ pub(super) fn claim_of(test: &NamedTest) -> Option<Covers> {
     }
 }
 
-impl Subject for Audited {
+impl AuditedTest for Audited {
     fn name(&self) -> &str {
         &self.test().name
     }

@@ -5,39 +5,39 @@ use ganglab_model::{Molding, Rank, Scheduler, Size};
 
 use crate::interval::{Interval, Tick};
 
-/// One of a job's [ways](ganglab_model::Fit::ways). A rigid job has just one.
+/// One of a job's [configurations](ganglab_model::Fit::configurations). A rigid job has just one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Way {
+pub(crate) struct Configuration {
     pub width: u32,
     /// For how long the job holds its processors. A slot holds them for the whole wcet.
     pub time: Interval,
 }
 
-impl Way {
+impl Configuration {
     pub fn wcet(&self) -> Tick {
         self.time.latest
     }
 }
 
-/// The ways of each rank, narrowest first.
-pub(crate) struct Ways {
-    all: Vec<Way>,
+/// The configurations of each rank, narrowest first.
+pub(crate) struct Configurations {
+    all: Vec<Configuration>,
     /// Where those of each rank begin, and where the last end.
     firsts: Vec<usize>,
 }
 
-impl Ways {
+impl Configurations {
     /// `sizes` has that of each rank, which counts only if there is no `molding`.
     pub fn new(
         sizes: impl Iterator<Item = Size>,
         molding: Option<&Molding>,
         scheduler: Scheduler,
     ) -> Self {
-        let way = |Size {
-                       width, bcet, wcet, ..
-                   }| {
+        let configuration = |Size {
+                                 width, bcet, wcet, ..
+                             }| {
             let earliest = if scheduler.has_slots() { wcet } else { bcet } as Tick;
-            Way {
+            Configuration {
                 width,
                 time: Interval {
                     earliest,
@@ -45,24 +45,26 @@ impl Ways {
                 },
             }
         };
-        let mut ways = Self {
+        let mut configurations = Self {
             all: Vec::new(),
             firsts: vec![0],
         };
         for (rank, size) in sizes.enumerate() {
             match molding {
-                Some(Molding { fit, tables }) => ways
-                    .all
-                    .extend(fit.ways(&tables[rank]).into_iter().map(way)),
-                None => ways.all.push(way(size)),
+                Some(Molding { fit, tables }) => configurations.all.extend(
+                    fit.configurations(&tables[rank])
+                        .into_iter()
+                        .map(configuration),
+                ),
+                None => configurations.all.push(configuration(size)),
             }
-            ways.firsts.push(ways.all.len());
+            configurations.firsts.push(configurations.all.len());
         }
-        ways
+        configurations
     }
 
     #[inline]
-    pub fn of(&self, rank: Rank) -> &[Way] {
+    pub fn of(&self, rank: Rank) -> &[Configuration] {
         &self.all[self.firsts[rank]..self.firsts[rank.index() + 1]]
     }
 
@@ -81,11 +83,11 @@ impl Ways {
         let group = self
             .all
             .iter()
-            .map(|way| way.width)
+            .map(|configuration| configuration.width)
             .reduce(num_integer::gcd)
             .unwrap_or(1);
-        for way in &mut self.all {
-            way.width /= group;
+        for configuration in &mut self.all {
+            configuration.width /= group;
         }
         group
     }

@@ -7,7 +7,7 @@ use crate::covers::Covers;
 
 /// A schedulability test, of which the audit sees only the answers. It may be built in, or run in
 /// another process.
-pub trait Subject: Sync {
+pub trait AuditedTest: Sync {
     fn name(&self) -> &str;
 
     /// The test itself, if it is built in.
