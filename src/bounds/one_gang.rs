@@ -32,7 +32,7 @@ use ganglab_model::{
 use crate::analysis::Analysis;
 use crate::cost;
 use crate::description::About;
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::share;
 
 /// Far above the rounding error of a sum of utilizations.
@@ -97,8 +97,8 @@ pub(crate) fn response_times(tasks: &[Task], quota: &mut Quota) -> Result<Vec<Ti
             .iter()
             .map(|task| Jittered { task, jitter: 0 });
         match busy_window(task, start, above, quota)? {
-            Window::Passes(response) => responses.push(response),
-            Window::NonePasses => break,
+            ResponseWindow::Passes(response) => responses.push(response),
+            ResponseWindow::NonePasses => break,
         }
     }
     Ok(responses)
@@ -128,7 +128,7 @@ pub(crate) fn busy_window<'a>(
     start: Time,
     above: impl ExactSizeIterator<Item = Jittered<'a>> + Clone,
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     let mut window = start;
     while window <= task.deadline {
         quota.spend(cost::of_pass(above.len()))?;
@@ -137,11 +137,11 @@ pub(crate) fn busy_window<'a>(
             demand = demand.saturating_add(other.work(window));
         }
         if demand == window {
-            return Ok(Window::Passes(window));
+            return Ok(ResponseWindow::Passes(window));
         }
         window = demand;
     }
-    Ok(Window::NonePasses)
+    Ok(ResponseWindow::NonePasses)
 }
 
 /// What u and P say of the lengths t that fail under EDF, by demand(t) > t.

@@ -13,7 +13,7 @@ use ganglab_model::{OutOfBudget, PreemptiveTasks, Quota};
 use crate::analysis::Analysis;
 use crate::description::About;
 use crate::response_time::interference::{analyse_with, Interference};
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 
 pub(crate) const ABOUT: About = About {
     summary: "the basic response-time analysis",
@@ -33,7 +33,7 @@ pub(crate) fn analyse(
 pub(crate) fn basic_window(
     test: &Interference<'_>,
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     let busy = test.busy();
     let weights: Vec<u64> = test
         .interferers

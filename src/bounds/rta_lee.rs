@@ -30,7 +30,7 @@ use crate::analysis::Analysis;
 use crate::cost::TASKS_PER_SLOW_UNIT;
 use crate::description::About;
 use crate::response_time::interference::{analyse_with, Interference};
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::Work;
 
 pub(crate) const ABOUT: About = About {
@@ -183,7 +183,7 @@ pub(crate) fn cut_in_order(
 pub(crate) fn lee_window(
     test: &Interference<'_>,
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     let rules = Rules::new(&test.widths(), test.problem.processors, test.busy());
     let mut interference = vec![0; test.interferers.len()];
     let mut window = test.task.wcet;
@@ -204,12 +204,12 @@ pub(crate) fn lee_window(
             Ok(rules.pass(&interference, blocked))
         };
         if passes(0)? {
-            return Ok(Window::Passes(window));
+            return Ok(ResponseWindow::Passes(window));
         }
         let mut failing = 0;
         let mut passing = test.limit - window;
         if !passes(passing)? {
-            return Ok(Window::NonePasses);
+            return Ok(ResponseWindow::NonePasses);
         }
         while passing - failing > 1 + window / PRECISION {
             let middle = failing.midpoint(passing);

@@ -27,7 +27,7 @@ use crate::linear_program::knapsack::{End, Knapsack};
 use crate::linear_program::simplex::{Progress, Simplex};
 use crate::response_time::greedy_blocking;
 use crate::response_time::interference::{analyse_with, Interference};
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::rta::basic_window;
 
 pub(crate) const ABOUT: About = About {
@@ -72,14 +72,14 @@ pub(crate) fn analyse_limited(
 pub(crate) fn gang_window(
     test: &Interference<'_>,
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     window_at_duals(test, &gang_blocking_sets(test), quota)
 }
 
 pub(crate) fn limited_window(
     test: &Interference<'_>,
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     window_at_duals(test, &limited_blocking_sets(test), quota)
 }
 
@@ -94,9 +94,12 @@ pub(crate) fn sharpen(
 /// The shorter of the windows that pass by the rule of `rta` and by that of this file. Among many
 /// interfering tasks the second is dear and seldom shorter. So it is left out if a window that is a
 /// little below the first cannot pass.
-fn sharpened_window(test: &Interference<'_>, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+fn sharpened_window(
+    test: &Interference<'_>,
+    quota: &mut Quota,
+) -> Result<ResponseWindow, OutOfBudget> {
     let basic = basic_window(test, quota)?;
-    if let (Window::Passes(length), MANY_INTERFERERS..) = (basic, test.interferers.len()) {
+    if let (ResponseWindow::Passes(length), MANY_INTERFERERS..) = (basic, test.interferers.len()) {
         let shorter = length - 1 - length / LEAST_GAIN;
         if shorter < test.task.wcet || greedy_blocking::fills(test, shorter, quota)? {
             return Ok(basic);
@@ -138,14 +141,14 @@ fn window_at_duals(
     test: &Interference<'_>,
     sets: &Knapsack,
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     // A tick of a blocking set counts in full, and work that blocks nothing does not count.
     let gain = 1.0;
     let gain_alone = 0.0;
     let mut program = Simplex::new(sets, gain, gain_alone, quota)?;
     let mut window = test.task.wcet;
     let mut limit = test.limit;
-    let mut best = Window::NonePasses;
+    let mut best = ResponseWindow::NonePasses;
     loop {
         match program.solve(&work_shares(test, window), None, quota)? {
             Progress::Solved => {}
@@ -155,10 +158,10 @@ fn window_at_duals(
         let duals = whole_duals(&program.duals);
         let Some(cheapest) = sets.cheapest(&duals, UNREACHABLE, quota)? else {
             // There is no blocking set.
-            return Ok(Window::Passes(test.task.wcet));
+            return Ok(ResponseWindow::Passes(test.task.wcet));
         };
         let found = least_window_at(test, duals, cheapest.dual, window..=limit, quota)?;
-        if let Window::Passes(length) = found {
+        if let ResponseWindow::Passes(length) = found {
             best = found;
             limit = length - 1;
         }
@@ -201,14 +204,14 @@ fn least_window_at(
     cheapest: u64,
     windows: RangeInclusive<Time>,
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     for dual in &mut duals {
         *dual = cheapest.min(*dual);
     }
     let found = test.least_window(&duals, cheapest.max(1), windows, quota)?;
     if cheapest == 0 {
         // The proof needs c > 0.
-        return Ok(Window::NonePasses);
+        return Ok(ResponseWindow::NonePasses);
     }
     Ok(found)
 }

@@ -17,7 +17,7 @@ use crate::analysis::Analysis;
 use crate::cost::TASKS_PER_SLOW_UNIT;
 use crate::description::About;
 use crate::response_time::interference::Interferer;
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::due_work;
 use crate::rta_lee::{cut_in_order, Marked};
 
@@ -50,8 +50,10 @@ fn analyse_in_fixed_order(
     let mut responses = deadlines(problem);
     for k in Rank::all(count) {
         match response_window(problem, k, &responses, quota)? {
-            Window::Passes(response) => responses[k] = response,
-            Window::NonePasses => return Ok(Analysis::of_leading(&responses[..k.index()], count)),
+            ResponseWindow::Passes(response) => responses[k] = response,
+            ResponseWindow::NonePasses => {
+                return Ok(Analysis::of_leading(&responses[..k.index()], count))
+            }
         }
     }
     Ok(Analysis::of_leading(&responses, count))
@@ -72,8 +74,8 @@ fn analyse_under_edf(
         let mut failing = None;
         for k in Rank::all(count) {
             match response_window(problem, k, &responses, quota)? {
-                Window::Passes(response) => responses[k] = response,
-                Window::NonePasses => failing = failing.or(Some(k)),
+                ResponseWindow::Passes(response) => responses[k] = response,
+                ResponseWindow::NonePasses => failing = failing.or(Some(k)),
             }
         }
         let Some(failing) = failing else {
@@ -95,7 +97,7 @@ fn response_window(
     k: Rank,
     responses: &[Time],
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     let task = &problem.tasks[k];
     let busy = problem.processors - task.width + 1;
     let others = others_by_width(problem, k, responses);
@@ -112,11 +114,11 @@ fn response_window(
         let waiting = demand(&widths, &work, busy, blocked) / u128::from(busy);
         let next = Time::try_from(waiting + u128::from(task.wcet)).unwrap_or(Time::MAX);
         if next <= window {
-            return Ok(Window::Passes(window));
+            return Ok(ResponseWindow::Passes(window));
         }
         window = next;
     }
-    Ok(Window::NonePasses)
+    Ok(ResponseWindow::NonePasses)
 }
 
 /// All tasks but k, widest first, with ties in priority order. In a fixed order those below k do no

@@ -12,7 +12,7 @@ use crate::analysis::Analysis;
 use crate::cost;
 use crate::description::About;
 use crate::one_gang::{busy_window, Jittered};
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::share;
 
 pub(crate) const ABOUT: About = About {
@@ -102,7 +102,7 @@ fn place(
         }
         quota.spend(interferers.len() * cost::of_pass(placed.len()))?;
         let suspending = suspending_interferers(&problem.tasks, placed, &interferers);
-        if let Window::Passes(response) = response_time(task, &suspending, quota)? {
+        if let ResponseWindow::Passes(response) = response_time(task, &suspending, quota)? {
             return Ok(Some(Placed {
                 block,
                 response,
@@ -195,8 +195,8 @@ fn response_time(
     task: &Task,
     interferers: &[Suspending<'_>],
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
-    let mut best = Window::NonePasses;
+) -> Result<ResponseWindow, OutOfBudget> {
+    let mut best = ResponseWindow::NonePasses;
     for as_blocking in AsBlocking::ALL {
         let above = as_blocking.jitters(interferers);
         let found = busy_window(task, task.wcet, above.iter().copied(), quota)?;

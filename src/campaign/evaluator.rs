@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use ganglab_decide::prelude::*;
-use ganglab_decide::{Family, Finisher, Options, OwnClaim, Test, TestFailure};
+use ganglab_decide::{Decider, Family, Options, OwnClaim, Test, TestFailure};
 use ganglab_exact::Kernel;
 use ganglab_generate::{Generated, Random};
 use ganglab_mine::mine_tasks;
@@ -286,9 +286,9 @@ impl<'a> Evaluator<'a> {
         screened: ScreenedSet<'s>,
         stored: impl Fn(usize) -> Option<(Cell, Basis)> + 's,
     ) -> impl Iterator<Item = (Cell, Basis)> + 's {
-        let (set, mut finisher) = (
+        let (set, mut decider) = (
             &generated.set,
-            Finisher::new(&generated.set, &self.suite.options),
+            Decider::new(&generated.set, &self.suite.options),
         );
         self.computations
             .iter()
@@ -309,7 +309,7 @@ impl<'a> Evaluator<'a> {
                     return self.kept(measure, stored);
                 }
                 let random = || point.scenario_stream(*index);
-                let cell = self.compute(computation, set, screened, &mut finisher, random);
+                let cell = self.compute(computation, set, screened, &mut decider, random);
                 let decided = |cell: Cell| {
                     cell.verdict()
                         .is_some_and(|verdict| verdict != Verdict::Unknown)
@@ -328,13 +328,13 @@ impl<'a> Evaluator<'a> {
         computation: &Computation,
         set: &TaskSet,
         screened: ScreenedSet<'_>,
-        finisher: &mut Finisher<'_>,
+        decider: &mut Decider<'_>,
         random: impl FnOnce() -> Random,
     ) -> Cell {
         let mut decide = |test: usize| {
             screened
                 .decision(test)
-                .unwrap_or_else(|| self.suite.finish(finisher, test))
+                .unwrap_or_else(|| self.suite.finish(decider, test))
         };
         match *computation {
             Computation::Verdict(test, with_step) => {
@@ -350,7 +350,7 @@ impl<'a> Evaluator<'a> {
                     screened
                         .decision(test)
                         .is_none()
-                        .then(|| finisher.scenario(mined))?
+                        .then(|| decider.scenario(mined))?
                 });
                 Cell::Violations(Some(Kinds::of(|kind| {
                     findings.violations.iter().any(|found| found.kind == kind)

@@ -4,7 +4,7 @@
 use ganglab_model::prelude::*;
 use ganglab_model::{TaskSet, Verdict};
 
-use crate::finish::{screen, Finisher};
+use crate::decider::{screen, Decider};
 use crate::options::Options;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
@@ -78,7 +78,7 @@ pub fn choose_order(set: &TaskSet, test: Test, options: &Options) -> Option<Vec<
 
 /// The set and the test after all that the test chooses, if it then passes.
 fn passing_choice(set: &TaskSet, test: Test, options: &Options) -> Option<(TaskSet, Test)> {
-    let chosen = Finisher::new(set, options).choose(test).ok()?;
+    let chosen = Decider::new(set, options).choose(test).ok()?;
     let set = chosen.tasks(set);
     let test = chosen.test(test, set.is_moldable());
     (decide([&set], &[test], options) == [[Verdict::Schedulable]]).then_some((set, test))
@@ -96,9 +96,9 @@ pub fn verdicts(
     let mut untold = 0;
     for (position, set) in sets.iter().enumerate() {
         let own = &screened[position * tests.len()..][..tests.len()];
-        let mut finisher = Finisher::new(set, options);
+        let mut decider = Decider::new(set, options);
         for (&test, decision) in tests.iter().zip(own) {
-            let decision = decision.unwrap_or_else(|| finisher.finish(test).decision);
+            let decision = decision.unwrap_or_else(|| decider.finish(test).decision);
             verdicts.push(decision.verdict);
         }
         untold += 1;

@@ -6,8 +6,8 @@ use ganglab_exact::orders::Searched;
 use ganglab_exact::{DistantMiss, MissingRun};
 use ganglab_model::{Decided, Decision, Reason, Scenario, Size, Verdict};
 
-use crate::chosen::Chosen;
 use crate::test::method::Method;
+use crate::widths_and_order::Chosen;
 
 /// What backs a verdict.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -16,25 +16,24 @@
 mod answer;
 mod batch;
 mod best;
-mod chosen;
+mod decider;
 mod explain;
 mod finding;
-mod finish;
 mod options;
 mod pipeline;
 pub mod prelude;
 mod test;
+mod widths_and_order;
 
 pub use answer::failure::{Stage, TestFailure};
 pub use answer::own_scheduler::OwnScheduler;
 pub use answer::parts::Answer;
 pub use batch::{choose_order, choose_widths, decide, verdicts};
 pub use best::{orders, widths};
-pub use chosen::Chosen;
+pub use decider::{screen, Decider};
 pub use explain::jobs::choose_for_jobs;
 pub use explain::tasks::{Explanation, Subject};
 pub use finding::Evidence;
-pub use finish::{screen, Finisher};
 pub use options::Options;
 pub use test::built_in::Test;
 pub use test::family::Family;
@@ -42,6 +41,7 @@ pub use test::method::Method;
 pub use test::own_claim::OwnClaim;
 pub use test::refusal;
 pub use test::sizing::{Sizing, Suffix};
+pub use widths_and_order::Chosen;
 
 #[cfg(test)]
 mod tests;

@@ -112,7 +112,7 @@ impl Witness {
             return Some(witness);
         }
         let finish = self.finishes_at_wcet(draft)?;
-        Fit::ALL
+        DeadlineFit::ALL
             .into_iter()
             .find_map(|fit| self.accept_with(draft, fit.apply(&draft.jobs, &finish)))
     }
@@ -184,7 +184,7 @@ fn least_deadline(job: &Job) -> Time {
 
 /// Ways to choose the earliest deadlines that the WCET schedule meets.
 #[derive(Clone, Copy)]
-enum Fit {
+enum DeadlineFit {
     Tight,
     /// Keeps the rows in deadline-monotonic order.
     RisingRelative,
@@ -192,7 +192,7 @@ enum Fit {
     RisingAbsolute,
 }
 
-impl Fit {
+impl DeadlineFit {
     const ALL: [Self; 3] = [Self::Tight, Self::RisingRelative, Self::RisingAbsolute];
 
     fn apply(self, jobs: &[Job], finish: &[Time]) -> Vec<Job> {

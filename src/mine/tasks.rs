@@ -1,7 +1,7 @@
 //! Mining a task set, in windows of its schedule.
 
 use ganglab_decide::prelude::*;
-use ganglab_decide::{screen, Finisher, Options, Test};
+use ganglab_decide::{screen, Decider, Options, Test};
 use ganglab_exact::last_idle;
 use ganglab_model::prelude::*;
 use ganglab_model::{AnyTasks, Preemption, Rank, Scenario, TaskSet};
@@ -10,7 +10,7 @@ use ganglab_simulate::Dispatcher;
 use ganglab_simulate::Unrolled;
 
 use crate::task_violation::TaskViolation;
-use crate::windows::{windows, Window};
+use crate::windows::{windows, ReleaseWindow};
 use crate::{kinds_of_a_miss, Effort, Findings};
 
 /// The miss that an exact test finds through an early finish or a late release, anywhere in the
@@ -20,7 +20,7 @@ pub fn exact_miss(set: &TaskSet, test: Test, options: &Options) -> Option<Scenar
     if is_settled_by_the_screen {
         return None;
     }
-    Finisher::new(set, options).scenario(test)
+    Decider::new(set, options).scenario(test)
 }
 
 /// Searches a set whose WCET schedule meets every deadline. `elsewhere` is asked for a miss if the
@@ -73,7 +73,7 @@ impl Findings<TaskViolation> {
         set: &TaskSet,
         test: Test,
         dispatcher: &dyn Dispatcher,
-        window: &Window,
+        window: &ReleaseWindow,
         effort: Effort,
     ) {
         let mut wanted = window.kinds.to_vec();

@@ -28,14 +28,14 @@ const SPREAD: u64 = 8;
 const LATE_KINDS: [Kind; 3] = [Kind::LateStart, Kind::LateFinish, Kind::DeadlineMiss];
 
 /// Some releases, and the kinds that their jobs can show.
-pub(crate) struct Window {
+pub(crate) struct ReleaseWindow {
     pub releases: Range<Time>,
     pub kinds: &'static [Kind],
 }
 
 /// The windows to search.
-pub(crate) struct Windows {
-    pub list: Vec<Window>,
+pub(crate) struct ReleaseWindows {
+    pub list: Vec<ReleaseWindow>,
     /// Whether they cover the schedule for ever.
     pub is_complete: bool,
 }
@@ -45,17 +45,17 @@ pub(crate) fn windows(
     problem: TasksRef<'_>,
     dispatcher: &dyn Dispatcher,
     scenarios: u64,
-) -> Windows {
+) -> ReleaseWindows {
     let tasks = &problem.problem().tasks;
     let jobs = (JOBS_PER_TASK * tasks.len() as u64).max(FEWEST_JOBS);
     let end = end_of_interest(problem);
     if Unrolled::longest(tasks, 0..end, WHOLE_SCHEDULE * jobs) == end {
-        let whole = Window {
+        let whole = ReleaseWindow {
             releases: 0..end,
             kinds: &Kind::ALL,
         };
         let repeats = problem.repeats_from_settle_time() || is_synchronous(tasks);
-        return Windows {
+        return ReleaseWindows {
             list: vec![whole],
             // Any other dispatcher may remember an earlier hyperperiod.
             is_complete: repeats && dispatcher.traits().walk.is_some(),
@@ -64,7 +64,7 @@ pub(crate) fn windows(
     let count = (scenarios / SCENARIOS_PER_WINDOW).clamp(FEWEST_WINDOWS, MOST_WINDOWS);
     let reach = Unrolled::reach(tasks, 0..end, SPREAD * count * jobs);
     let instants = (1..=count).map(|index| reach / count * index);
-    Windows {
+    ReleaseWindows {
         list: windows_before(problem, dispatcher, instants, jobs),
         is_complete: false,
     }
@@ -99,11 +99,11 @@ fn windows_before(
     dispatcher: &dyn Dispatcher,
     instants: impl Iterator<Item = Time>,
     jobs: u64,
-) -> Vec<Window> {
+) -> Vec<ReleaseWindow> {
     let tasks = &problem.problem().tasks;
     let mut at_wcet = PeriodicSchedule::under(problem, dispatcher);
     let mut at_bcet = PeriodicSchedule::under(problem, dispatcher);
-    let mut windows: Vec<Window> = Vec::new();
+    let mut windows: Vec<ReleaseWindow> = Vec::new();
     for instant in instants {
         if at_wcet.advance_at_wcet(instant) != Advance::InTime {
             break;
@@ -122,7 +122,7 @@ fn windows_before(
             meets_deadlines && at_bcet.last_idle == start
         };
         let end = Unrolled::longest(tasks, start..Time::MAX, jobs);
-        windows.push(Window {
+        windows.push(ReleaseWindow {
             releases: start..end,
             kinds: if is_idle_at_bcet {
                 &Kind::ALL

@@ -5,14 +5,14 @@ use std::time::{Duration, Instant};
 use ganglab_bounds::Analysis;
 use ganglab_decide::prelude::*;
 use ganglab_decide::refusal::Refusal;
-use ganglab_decide::{screen, Answer, Explanation, Finisher, Options, Test, TestFailure};
+use ganglab_decide::{screen, Answer, Decider, Explanation, Options, Test, TestFailure};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Decision, Features, JobSet, TaskSet, Verdict};
 
 use crate::admission::admit_all;
+use crate::batch_results::Screened;
 use crate::catalogue::{NamedTest, Runner};
-use crate::screened::Screened;
 
 type Outcome<T> = std::result::Result<T, TestFailure>;
 
@@ -134,10 +134,10 @@ impl Suite {
     }
 
     /// Decides a set that [`Self::screen`] left open under the test at this position.
-    pub fn finish(&self, finisher: &mut Finisher<'_>, test: usize) -> Decision {
+    pub fn finish(&self, decider: &mut Decider<'_>, test: usize) -> Decision {
         self.tests[test]
             .built_in()
-            .map_or(Decision::UNKNOWN, |test| finisher.finish(test).decision)
+            .map_or(Decision::UNKNOWN, |test| decider.finish(test).decision)
     }
 
     /// Set by set and test by test.

@@ -38,7 +38,7 @@ use ganglab_model::{NonPreemptiveTasks, OutOfBudget, Quota, Rank, Task, Time, HO
 use crate::analysis::Analysis;
 use crate::description::About;
 use crate::one_gang::{demand_passes_up_to, MARGIN};
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::share;
 use crate::{cost, one_gang as preemptive};
 
@@ -91,15 +91,19 @@ pub(super) fn response_times(tasks: &[Task], quota: &mut Quota) -> Result<Vec<Ti
     let mut responses = Vec::with_capacity(tasks.len());
     for k in Rank::all(tasks.len()) {
         match response_time(tasks, k, quota)? {
-            Window::Passes(response) => responses.push(response),
-            Window::NonePasses => break,
+            ResponseWindow::Passes(response) => responses.push(response),
+            ResponseWindow::NonePasses => break,
         }
     }
     Ok(responses)
 }
 
 /// The longest response of any job of task k in its busy window. Instants count from s.
-fn response_time(tasks: &[Task], k: Rank, quota: &mut Quota) -> Result<Window, OutOfBudget> {
+fn response_time(
+    tasks: &[Task],
+    k: Rank,
+    quota: &mut Quota,
+) -> Result<ResponseWindow, OutOfBudget> {
     let task = &tasks[k];
     let above = &tasks[..k.index()];
     let below = &tasks[k.index() + 1..];
@@ -111,15 +115,15 @@ fn response_time(tasks: &[Task], k: Rank, quota: &mut Quota) -> Result<Window, O
     while release <= HORIZON {
         let in_time = (release + task.deadline + 1).saturating_sub(task.wcet);
         let started = serves(earlier_work + 1, above, length, in_time, quota)?;
-        let Window::Passes(started) = started else {
-            return Ok(Window::NonePasses);
+        let ResponseWindow::Passes(started) = started else {
+            return Ok(ResponseWindow::NonePasses);
         };
         let finish = started - 1 + task.wcet;
         longest = longest.max(finish - release);
         earlier_work += task.wcet;
         release += task.period;
-        if serves(earlier_work, above, finish, release, quota)? != Window::NonePasses {
-            return Ok(Window::Passes(longest));
+        if serves(earlier_work, above, finish, release, quota)? != ResponseWindow::NonePasses {
+            return Ok(ResponseWindow::Passes(longest));
         }
         // Up to the next release the level never runs out of work, so that job starts no sooner.
         length = release + 1;
@@ -135,16 +139,16 @@ fn serves(
     first: Time,
     last: Time,
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     let mut length = first;
     while length <= last {
         quota.spend(cost::of_pass(above.len()))?;
         let released = |task: &Task| length.div_ceil(task.period).saturating_mul(task.wcet);
         let demand = above.iter().map(released).fold(work, Time::saturating_add);
         if demand <= length {
-            return Ok(Window::Passes(length));
+            return Ok(ResponseWindow::Passes(length));
         }
         length = demand;
     }
-    Ok(Window::NonePasses)
+    Ok(ResponseWindow::NonePasses)
 }

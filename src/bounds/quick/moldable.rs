@@ -26,7 +26,7 @@ use ganglab_model::prelude::*;
 use ganglab_model::{with_ranks, Fit, MoldableTasks, Rule, Size, Task, Time};
 
 use super::rigid::{quick_bound, InterfererWork};
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::workload;
 
 /// A task above the one in hand.
@@ -92,10 +92,10 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
         let widest = configurations[configurations.len() - 1].width;
         let bound = |configuration: &Size| {
             if configuration.wcet > task.deadline {
-                return Window::NonePasses;
+                return ResponseWindow::NonePasses;
             }
             if widest <= least_free {
-                return Window::Passes(configuration.wcet);
+                return ResponseWindow::Passes(configuration.wcet);
             }
             let not_fitting = match rule {
                 Rule::Skip => configuration.width,
@@ -112,8 +112,8 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
                 .iter()
                 .try_fold(0, |longest: Time, configuration| {
                     match bound(configuration) {
-                        Window::Passes(response) => Some(longest.max(response)),
-                        Window::NonePasses => None,
+                        ResponseWindow::Passes(response) => Some(longest.max(response)),
+                        ResponseWindow::NonePasses => None,
                     }
                 });
         if response.is_none() {
@@ -156,7 +156,7 @@ fn possible_ways(
     configurations
 }
 
-fn bound_of_way(task: &Task, busy: u32, above: &[Above<'_>]) -> Window {
+fn bound_of_way(task: &Task, busy: u32, above: &[Above<'_>]) -> ResponseWindow {
     let interferers_in = |window: Time| {
         above.iter().map(move |other| {
             let rigid = other.as_rigid(busy);

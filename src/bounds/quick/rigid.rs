@@ -21,7 +21,7 @@ use std::ops::Range;
 
 use ganglab_model::{with_ranks, PreemptiveTasks, Problem, Rank, Rule, Task, Time};
 
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::{due_work, workload};
 
 /// Each pass tightens a response-time bound, which helps the tasks below it.
@@ -123,11 +123,11 @@ fn fixed_prefix(
             })
         };
         match quick_bound(task, busy, interferers_in) {
-            Window::Passes(bound) => {
+            ResponseWindow::Passes(bound) => {
                 responses.push(bound);
                 proven(k, bound);
             }
-            Window::NonePasses => {
+            ResponseWindow::NonePasses => {
                 // It is simulated, so the tasks below may assume that it meets its deadline.
                 responses.push(task.deadline);
                 prefix = k.index() + 1;
@@ -148,8 +148,8 @@ fn edf_bounds(problem: &PreemptiveTasks, rule: Rule) -> Option<Vec<Time>> {
         for (k, task) in with_ranks(tasks) {
             let busy = least_busy(problem.processors, rule, task, widest);
             match edf_bound(tasks, &responses, k, busy) {
-                Window::Passes(bound) => responses[k] = responses[k].min(bound),
-                Window::NonePasses => unproven += 1,
+                ResponseWindow::Passes(bound) => responses[k] = responses[k].min(bound),
+                ResponseWindow::NonePasses => unproven += 1,
             }
         }
         if unproven == 0 {
@@ -165,7 +165,7 @@ fn edf_bounds(problem: &PreemptiveTasks, rule: Rule) -> Option<Vec<Time>> {
 
 /// The quick bound of task k under EDF, given the `responses` of the others.
 #[inline]
-fn edf_bound(tasks: &[Task], responses: &[Time], k: Rank, busy: u32) -> Window {
+fn edf_bound(tasks: &[Task], responses: &[Time], k: Rank, busy: u32) -> ResponseWindow {
     let task = &tasks[k];
     let others = with_ranks(tasks)
         .zip(responses)
@@ -201,7 +201,11 @@ pub(crate) struct InterfererWork {
 
 /// A bound within the deadline on the response time of `task`, which waits only while `busy`
 /// processors are taken.
-pub(crate) fn quick_bound<I>(task: &Task, busy: u32, interferers_in: impl Fn(Time) -> I) -> Window
+pub(crate) fn quick_bound<I>(
+    task: &Task,
+    busy: u32,
+    interferers_in: impl Fn(Time) -> I,
+) -> ResponseWindow
 where
     I: Iterator<Item = InterfererWork>,
 {
@@ -215,11 +219,11 @@ where
         };
         let demand: u128 = interferers_in(window).map(term).sum();
         if demand >= u128::from(blocked) * u128::from(busy) {
-            return Window::NonePasses;
+            return ResponseWindow::NonePasses;
         }
         window = task.wcet + longest_wait(demand, busy);
     }
-    Window::Passes(window)
+    ResponseWindow::Passes(window)
 }
 
 /// ⌊S/h⌋ of a window that passes. It is below B, so it fits a [`Time`].

@@ -6,7 +6,7 @@ use ganglab_model::{with_ranks, OutOfBudget, Quota, Rank, Task, Time};
 
 use crate::cost::TASKS_PER_SLOW_UNIT;
 use crate::one_gang::{busy_window, Jittered};
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 
 /// The tasks that one word of a set holds.
 const TASKS_PER_WORD: usize = 64;
@@ -72,8 +72,8 @@ pub(super) fn response_times(
         }
         quota.spend(cost_of_sets(above.len(), tasks.len()))?;
         match busy_window(task, task.wcet, above.iter().copied(), quota)? {
-            Window::Passes(response) => responses[k] = Some(response),
-            Window::NonePasses => return Ok(Responses::SomeFails),
+            ResponseWindow::Passes(response) => responses[k] = Some(response),
+            ResponseWindow::NonePasses => return Ok(Responses::SomeFails),
         }
     }
     Ok(Responses::AllPass(responses))

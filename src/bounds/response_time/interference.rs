@@ -27,7 +27,7 @@ use std::ops::RangeInclusive;
 use ganglab_model::{with_ranks, OutOfBudget, PreemptiveTasks, Quota, Rank, Task, Time};
 
 use super::demand::Demand;
-use super::window::Window;
+use super::window::ResponseWindow;
 use super::workload::{due_work, workload, Work};
 use crate::analysis::Analysis;
 use crate::cost;
@@ -113,7 +113,7 @@ impl<'a> Interference<'a> {
         needed: u64,
         windows: RangeInclusive<Time>,
         quota: &mut Quota,
-    ) -> Result<Window, OutOfBudget> {
+    ) -> Result<ResponseWindow, OutOfBudget> {
         let needed = u128::from(needed);
         let mut window = *windows.start();
         while window <= *windows.end() {
@@ -121,12 +121,12 @@ impl<'a> Interference<'a> {
             let demand = self.demand(weights, window);
             let threshold = needed * u128::from(self.blocked(window));
             if demand.total < threshold {
-                return Ok(Window::Passes(window));
+                return Ok(ResponseWindow::Passes(window));
             }
             let excess = demand.total - threshold;
             window = window.saturating_add(demand.stride(excess, needed));
         }
-        Ok(Window::NonePasses)
+        Ok(ResponseWindow::NonePasses)
     }
 
     #[inline]
@@ -143,7 +143,8 @@ impl<'a> Interference<'a> {
 }
 
 /// Looks for a window that bounds the response time of one task.
-pub(crate) type WindowRule = fn(&Interference<'_>, &mut Quota) -> Result<Window, OutOfBudget>;
+pub(crate) type WindowRule =
+    fn(&Interference<'_>, &mut Quota) -> Result<ResponseWindow, OutOfBudget>;
 
 /// Bounds every task by `rule`. Under EDF, a sweep that lowers no bound by more than one part in
 /// `patience` is the last.
@@ -176,7 +177,7 @@ fn analyse_in_fixed_order(
         };
         let window = rule(&test, quota)?;
         interferers = test.interferers;
-        let Window::Passes(response) = window else {
+        let ResponseWindow::Passes(response) = window else {
             break;
         };
         interferers.push(Interferer {
@@ -227,8 +228,8 @@ impl<'a> BoundedPrefix<'a> {
             limit: task.deadline,
         };
         Ok(match (self.rule)(&test, quota)? {
-            Window::Passes(response) => Some(response),
-            Window::NonePasses => None,
+            ResponseWindow::Passes(response) => Some(response),
+            ResponseWindow::NonePasses => None,
         })
     }
 
@@ -259,7 +260,7 @@ fn analyse_under_edf(
         for k in Rank::all(count) {
             quota.spend(cost::of_pass(count))?;
             let test = Interference::under_edf(problem, k, &bounds);
-            if let Window::Passes(response) = rule(&test, quota)? {
+            if let ResponseWindow::Passes(response) = rule(&test, quota)? {
                 lowered |= test.limit - response > test.limit / patience;
                 bounds[k] = Some(response);
             }

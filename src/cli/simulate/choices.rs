@@ -2,7 +2,7 @@
 //! follow its schedules or save them.
 
 use ganglab_decide::prelude::*;
-use ganglab_decide::{choose_for_jobs, Chosen, Finisher, Options, Test};
+use ganglab_decide::{choose_for_jobs, Chosen, Decider, Options, Test};
 use ganglab_files::{printable, Entry, Sets};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
@@ -39,7 +39,7 @@ pub(crate) fn choose(
     match sets {
         Sets::Tasks(entries) => {
             for entry in entries.iter_mut().filter(|entry| is_wanted(&entry.id)) {
-                let chosen = Finisher::new(&entry.set, options)
+                let chosen = Decider::new(&entry.set, options)
                     .choose(test)
                     .map_err(|_| none_found(&entry.id))?;
                 entry.replace_set(chosen.tasks(&entry.set), &chosen.sizes);

@@ -8,7 +8,7 @@ use ganglab_model::{TaskSet, Verdict};
 
 use super::own_scheduler::OwnScheduler;
 use super::parts::Answer;
-use crate::finish::{screen, Finisher};
+use crate::decider::{screen, Decider};
 use crate::options::Options;
 use crate::prelude::*;
 use crate::test::built_in::Test;
@@ -43,7 +43,7 @@ impl Test {
 pub impl Test {
     /// An analytical test runs its own analysis, and takes the word of no other.
     fn answer(self, set: &TaskSet, options: &Options) -> Answer {
-        let chosen = match Finisher::new(set, options).choose(self) {
+        let chosen = match Decider::new(set, options).choose(self) {
             Ok(chosen) => chosen,
             Err(decision) => return decision.verdict.into(),
         };
@@ -52,7 +52,7 @@ pub impl Test {
         let answer = match test.method {
             Method::Bound(bound) => test.analysed(bound, set, options),
             _ => {
-                let finished = || Finisher::new(set, options).finish(test).decision;
+                let finished = || Decider::new(set, options).finish(test).decision;
                 Answer {
                     decision: screen(&[set], &[test], options)[0].unwrap_or_else(finished),
                     ..Verdict::Unknown.into()

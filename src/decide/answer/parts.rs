@@ -5,7 +5,7 @@ use std::time::Duration;
 use ganglab_model::{Decision, Reason, Time, Verdict};
 
 use super::own_scheduler::OwnScheduler;
-use crate::chosen::Chosen;
+use crate::widths_and_order::Chosen;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Answer {

@@ -29,7 +29,7 @@ use ganglab_model::{weight, Quota, Row, Size, Table, Time};
 const BATCH: usize = 32;
 
 /// The sizes that one row may have.
-pub(crate) struct Options {
+pub(crate) struct SizeOptions {
     row: Row,
     /// By area.
     sizes: Vec<Size>,
@@ -37,7 +37,7 @@ pub(crate) struct Options {
     span: Time,
 }
 
-impl Options {
+impl SizeOptions {
     pub fn new(row: Row, table: &Table, deadline: Time, span: Time) -> Self {
         let mut sizes: Vec<Size> = table
             .iter()
@@ -91,7 +91,7 @@ struct Node {
 /// The nodes, and two queues of them that take turns. The least area first finds the leanest
 /// widths, and the most progress first finds those that are far from the leanest.
 struct Tree<'a> {
-    rows: &'a [Options],
+    rows: &'a [SizeOptions],
     processors: Option<u32>,
     nodes: Vec<Node>,
     /// A utilization is positive, so its bits are ordered as it is.
@@ -103,7 +103,7 @@ struct Tree<'a> {
 /// may spend more. It gets the sizes of some choices by row, and may end at one that passes. With
 /// `processors`, the rows are periodic tasks on that many.
 pub(crate) fn search<Error>(
-    rows: &[Options],
+    rows: &[SizeOptions],
     processors: Option<u32>,
     mut quota: Quota,
     mut judge: impl FnMut(&[Vec<Size>], &mut Quota) -> Result<Vec<Judged>, Error>,

@@ -15,13 +15,13 @@ use ganglab_simulate::Ranked;
 
 use super::width_tree::{self, search, Found, Judged, Progress};
 use super::{candidate, job_orders, orders};
-use crate::chosen::Chosen;
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
 use crate::pipeline::{ceiling, rigid, Pipeline};
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
+use crate::widths_and_order::Chosen;
 
 /// The jobs of a first look at the WCET schedule of a choice. Most choices miss among them.
 const FIRST_LOOK: u64 = 4_000;
@@ -144,7 +144,7 @@ fn judge_by_orders<Error>(
 /// sizes. It starts from the choices of the `rules`.
 fn with_orders<Error>(
     rules: Vec<Vec<Size>>,
-    space: (&[width_tree::Options], Option<u32>),
+    space: (&[width_tree::SizeOptions], Option<u32>),
     can_refute: bool,
     budget: Budget,
     search_orders: impl Fn(&[Size]) -> std::result::Result<Finding, Error>,
@@ -298,10 +298,10 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
     ))
 }
 
-fn job_options(set: &JobSet, order: Priority) -> Result<Vec<width_tree::Options>> {
+fn job_options(set: &JobSet, order: Priority) -> Result<Vec<width_tree::SizeOptions>> {
     let options = |row: usize| {
         let window = set.jobs()[row].deadline - set.jobs()[row].release;
-        width_tree::Options::new(Row::new(row), &set.tables()[row], window, window)
+        width_tree::SizeOptions::new(Row::new(row), &set.tables()[row], window, window)
     };
     Ok(order.rank_jobs(set)?.into_iter().map(options).collect())
 }
@@ -313,10 +313,10 @@ fn distinct_choices(sizes_of: impl Fn(Choice) -> Vec<Size>) -> Vec<Vec<Size>> {
     choices
 }
 
-fn task_options(set: &TaskSet, order: Priority) -> Vec<width_tree::Options> {
+fn task_options(set: &TaskSet, order: Priority) -> Vec<width_tree::SizeOptions> {
     let options = |row: usize| {
         let task = &set.tasks()[row];
-        width_tree::Options::new(
+        width_tree::SizeOptions::new(
             Row::new(row),
             &set.tables()[row],
             task.deadline,

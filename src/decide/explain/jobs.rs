@@ -12,11 +12,11 @@ use ganglab_simulate::Ranked;
 
 use super::tasks::{Explanation, Subject};
 use crate::best::{job_orders, widths};
-use crate::chosen::Chosen;
 use crate::finding::Evidence;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::sizing::Sizing;
+use crate::widths_and_order::Chosen;
 
 impl Explanation {
     /// Explains a job set under an exact test.

@@ -9,13 +9,13 @@ use ganglab_model::{
 };
 
 use super::schedules::{Followed, Schedules};
-use crate::chosen::Chosen;
+use crate::decider::{screen, Decider};
 use crate::finding::{Evidence, Finding};
-use crate::finish::{screen, Finisher};
 use crate::options::Options;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
+use crate::widths_and_order::Chosen;
 
 /// Which kind of set is explained.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -174,11 +174,11 @@ impl Explanation {
         let screened = screen(sets, tests, options);
         let mut explanations = Vec::with_capacity(screened.len());
         for set in sets {
-            let mut finisher = Finisher::new(set, options);
+            let mut decider = Decider::new(set, options);
             for &test in tests {
                 let position = explanations.len();
                 let finding =
-                    screened[position].map_or_else(|| finisher.finish(test), Finding::from);
+                    screened[position].map_or_else(|| decider.finish(test), Finding::from);
                 explanations.push(match test.tasks(set) {
                     Some(problem) => Self::of_tasks(
                         &problem,
@@ -197,7 +197,7 @@ impl Explanation {
 
     /// Explains the set with the widths and the order that the test chooses.
     fn after_choosing(set: &TaskSet, test: Test, options: &Options) -> Self {
-        let chosen = match Finisher::new(set, options).choose(test) {
+        let chosen = match Decider::new(set, options).choose(test) {
             Ok(chosen) => chosen,
             Err(decision) => return Self::bare(decision),
         };
@@ -216,7 +216,7 @@ impl Explanation {
 
     fn of_moldable_set(set: &TaskSet, test: Test, options: &Options) -> Self {
         let finding = screen(&[set], &[test], options)[0]
-            .map_or_else(|| Finisher::new(set, options).finish(test), Finding::from);
+            .map_or_else(|| Decider::new(set, options).finish(test), Finding::from);
         let Some(problem) = test.moldable_tasks(set) else {
             return Self::bare(finding.decision);
         };

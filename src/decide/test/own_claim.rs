@@ -10,9 +10,9 @@ use ganglab_model::{Feature, Features, Priority, TaskSet, Verdict};
 use super::built_in::Test;
 use super::sizing::Sizing;
 use crate::batch::decide;
-use crate::chosen::Chosen;
 use crate::options::Options;
 use crate::prelude::*;
+use crate::widths_and_order::Chosen;
 
 const OWN: &str = "own";
 

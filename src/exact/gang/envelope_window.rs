@@ -3,7 +3,7 @@
 
 use ganglab_model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
 
-use super::window::Window;
+use super::window::JobWindow;
 use crate::envelope::{UnderWay, WorkLeft};
 
 /// What is known of a job from the start of a window on.
@@ -76,7 +76,7 @@ impl EnvelopeWindow {
         start: Time,
         under_way: impl Iterator<Item = UnderWay>,
     ) -> Option<(Self, Vec<JobId<Rank>>)> {
-        let window = Window::of_tasks(problem, targets, start, under_way)?;
+        let window = JobWindow::of_tasks(problem, targets, start, under_way)?;
         let priority = |id: &JobId<Rank>| id.key(&problem.tasks, problem.fixed);
         let rank_of = |id| window.ids.binary_search_by_key(&priority(id), priority);
         let ranks = targets.iter().map(|id| rank_of(id).ok().map(Rank::new));

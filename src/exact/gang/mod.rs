@@ -23,4 +23,4 @@ pub(crate) use envelope_window::EnvelopeWindow;
 pub(crate) use suspects::{settle, suspicion, Clearance, Lead, Settled, Suspects, Target};
 pub(crate) use sweep::{outlooks, Outlook};
 pub use tasks::{decide, may_prove};
-pub(crate) use window::{Window, WINDOW_JOBS};
+pub(crate) use window::{JobWindow, WINDOW_JOBS};

@@ -16,7 +16,7 @@ use super::envelope_window::EnvelopeWindow;
 use super::explore::{self, Explored};
 use super::survey::Survey;
 use super::suspects::{settle, suspicion, Lead, Settled, Suspects, Target};
-use super::window::Window;
+use super::window::JobWindow;
 use crate::envelope::{UnderWay, WorkLeft};
 use crate::scenario::Miss;
 
@@ -173,7 +173,7 @@ impl Suspects for Periodic<'_> {
         EnvelopeWindow::of_tasks(self.problem, targets, start, envelope.pending())
     }
 
-    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<Window<Self::Id>> {
+    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<JobWindow<Self::Id>> {
         let target = self.survey.suspects[suspect].job;
         let start = self.start(target, lead);
         let mut known = self.at_wcet.borrow_mut();
@@ -185,12 +185,12 @@ impl Suspects for Periodic<'_> {
         let under_way = schedule
             .pending()
             .map(|(job, left)| self.under_way_at_wcet(job, left));
-        let window = Window::of_tasks(self.problem, &[target], start, under_way);
+        let window = JobWindow::of_tasks(self.problem, &[target], start, under_way);
         known.insert(place, schedule);
         window
     }
 
-    fn replay(&self, window: &Window<Self::Id>, actual: &[Time]) -> Option<Scenario> {
+    fn replay(&self, window: &JobWindow<Self::Id>, actual: &[Time]) -> Option<Scenario> {
         let mut shortened = Vec::new();
         for (rank, job) in with_ranks(&window.jobs) {
             // The window lacks the work that a job did before its start.

@@ -14,20 +14,20 @@ use crate::envelope::UnderWay;
 pub(crate) const WINDOW_JOBS: usize = 20_000;
 
 /// Jobs in priority order, ending with the lowest target.
-pub(crate) struct Window<Id> {
+pub(crate) struct JobWindow<Id> {
     pub processors: u32,
     /// How the whole set names each job.
     pub ids: Vec<Id>,
     pub jobs: Vec<Job>,
 }
 
-impl<Id> Window<Id> {
+impl<Id> JobWindow<Id> {
     pub fn target(&self) -> &Job {
         &self.jobs[self.jobs.len() - 1]
     }
 }
 
-impl Window<Rank> {
+impl JobWindow<Rank> {
     /// The jobs of `set` with these ranks, which rise to that of the target. Each is taken whole.
     pub fn of_jobs(set: PreemptiveJobs<'_>, ranks: Vec<Rank>) -> Self {
         Self {
@@ -38,7 +38,7 @@ impl Window<Rank> {
     }
 }
 
-impl Window<JobId<Rank>> {
+impl JobWindow<JobId<Rank>> {
     /// A job that is `under_way` at `start` is released there, with the bounds on its work left as
     /// its bcet and its wcet. `start` is no later than any target's release. `None` if the window
     /// is too large.

@@ -9,7 +9,7 @@ use ganglab_simulate::Engine;
 use super::replay::{first_late, meets_at_wcet, scenario};
 use crate::gang::explore::{self, Explored};
 use crate::gang::{
-    settle, suspicion, EnvelopeWindow, Lead, Outlook, Settled, Suspects, Target, Window,
+    settle, suspicion, EnvelopeWindow, JobWindow, Lead, Outlook, Settled, Suspects, Target,
     WINDOW_JOBS,
 };
 
@@ -184,16 +184,16 @@ impl Suspects for Part<'_> {
 
     /// A job that is still under way at the start is taken whole. That may mislead, but every find
     /// is replayed.
-    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<Window<Rank>> {
+    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<JobWindow<Rank>> {
         let target = self.suspects[suspect];
         let job = &self.set.jobs()[target];
         let start = lead.start(job.release, job.deadline - job.release);
         let around =
             self.surroundings(&[target], start, &self.finish_at_wcet, MOVES_OF_WCET_WINDOW)?;
-        Some(Window::of_jobs(self.set, around.ranks))
+        Some(JobWindow::of_jobs(self.set, around.ranks))
     }
 
-    fn replay(&self, window: &Window<Rank>, actual: &[Time]) -> Option<Vec<Time>> {
+    fn replay(&self, window: &JobWindow<Rank>, actual: &[Time]) -> Option<Vec<Time>> {
         let changes = window.ids.iter().copied().zip(actual.iter().copied());
         let actual = scenario(self.set, changes);
         let misses = first_late(self.set, Scheduler::Gang, &actual).is_some();

@@ -22,7 +22,7 @@ const SHARE_OF_A_SUSPECT: u64 = 4;
 
 /// How far back a window reaches and how finely it is followed.
 #[derive(Clone, Copy)]
-struct Window {
+struct WindowEffort {
     /// In quarters of the suspect's relative deadline.
     lead: Tick,
     /// For a search, the states of each shape. For a survey, the pieces of a relative deadline.
@@ -30,9 +30,13 @@ struct Window {
 }
 
 /// The searches that come before the finer surveys. Most misses need only the first.
-const NARROW_SEARCHES: [Window; 2] = [Window::new(1, 1), Window::new(4, 2)];
-const FINER_SURVEYS: [Window; 3] = [Window::new(1, 2), Window::new(2, 8), Window::new(4, 32)];
-const WIDE_SEARCHES: [Window; 2] = [Window::new(2, 16), Window::new(8, 64)];
+const NARROW_SEARCHES: [WindowEffort; 2] = [WindowEffort::new(1, 1), WindowEffort::new(4, 2)];
+const FINER_SURVEYS: [WindowEffort; 3] = [
+    WindowEffort::new(1, 2),
+    WindowEffort::new(2, 8),
+    WindowEffort::new(4, 32),
+];
+const WIDE_SEARCHES: [WindowEffort; 2] = [WindowEffort::new(2, 16), WindowEffort::new(8, 64)];
 
 pub(super) enum Conclusion {
     Proven(Reason),
@@ -79,7 +83,7 @@ pub(super) fn decide(stream: &Stream, budget: Budget) -> Conclusion {
     }
 }
 
-impl Window {
+impl WindowEffort {
     const fn new(lead: Tick, detail: usize) -> Self {
         Self { lead, detail }
     }
@@ -120,7 +124,7 @@ fn likeliest_first(stream: &Stream, survey: &Survey) -> Vec<StreamJob> {
 fn search_among(
     search: &mut Search<'_>,
     suspects: &[StreamJob],
-    windows: &[Window],
+    windows: &[WindowEffort],
     budget: Budget,
 ) -> Option<Candidate> {
     let steps = budget.scenarios.saturating_mul(STEPS_PER_SCENARIO);

@@ -4,7 +4,7 @@ use super::layout::Figure;
 use super::plot::Dot;
 use super::scale::Values;
 use super::style::{Role, Style};
-use super::window::{Point, Window};
+use super::viewport::{Point, Viewport};
 use crate::drawing::Pen;
 
 /// The most markers of a curve, so that a dense one stays readable.
@@ -30,7 +30,7 @@ pub(super) struct Marks {
 
 impl Figure<'_> {
     pub(super) fn marks(&self, panel: usize) -> Vec<Marks> {
-        let window = Window {
+        let viewport = Viewport {
             x: self.frames[panel].scale.range.clone(),
             y: self.y.range.clone(),
         };
@@ -41,9 +41,9 @@ impl Figure<'_> {
             let dots = &series.dots[panel];
             let is_joined = is_ordered && dots.len() > 1;
             let mut marks = Marks::new(series.style);
-            marks.add_unknown(dots, is_joined, &window);
-            marks.add_confidence(dots, is_joined && self.plot.has_bands, &window);
-            marks.add_curve(dots, is_joined, &window);
+            marks.add_unknown(dots, is_joined, &viewport);
+            marks.add_confidence(dots, is_joined && self.plot.has_bands, &viewport);
+            marks.add_curve(dots, is_joined, &viewport);
             marks.areas.retain(|area| !area.0.is_empty());
             all.push(marks);
         }
@@ -64,50 +64,51 @@ impl Marks {
     }
 
     /// Where the `unknown` sets would take each point.
-    fn add_unknown(&mut self, dots: &[Dot], is_joined: bool, window: &Window) {
+    fn add_unknown(&mut self, dots: &[Dot], is_joined: bool, viewport: &Viewport) {
         let top = |dot: &Dot| dot.up_to.unwrap_or(dot.y);
         if is_joined && self.style.role == Role::Range && dots.iter().any(|dot| dot.up_to.is_some())
         {
             let range = between(dots, |dot| Some((dot.y, top(dot))));
-            self.areas.push((window.clip_area(range), SHADE));
+            self.areas.push((viewport.clip_area(range), SHADE));
             let edge = Vec::from_iter(dots.iter().map(|dot| (dot.x, top(dot))));
-            self.lines.extend(stroke(&edge, self.style.edge(), window));
+            self.lines
+                .extend(stroke(&edge, self.style.edge(), viewport));
             return;
         }
         let pen = Pen::solid(self.style.colour, BAR);
         for dot in dots.iter().filter(|dot| dot.up_to.is_some()) {
             let cap = (dot.x, top(dot));
             self.lines
-                .extend(stroke(&[(dot.x, dot.y), cap], pen, window));
-            self.caps.extend(window.contains(cap).then_some(cap));
+                .extend(stroke(&[(dot.x, dot.y), cap], pen, viewport));
+            self.caps.extend(viewport.contains(cap).then_some(cap));
         }
     }
 
-    fn add_confidence(&mut self, dots: &[Dot], is_band: bool, window: &Window) {
+    fn add_confidence(&mut self, dots: &[Dot], is_band: bool, viewport: &Viewport) {
         if is_band {
             let band = between(dots, |dot| dot.band);
-            self.areas.push((window.clip_area(band), BAND));
+            self.areas.push((viewport.clip_area(band), BAND));
             return;
         }
         let pen = Pen::solid(self.style.colour, INTERVAL);
         for dot in dots {
             if let Some((low, high)) = dot.band {
                 self.intervals
-                    .extend(stroke(&[(dot.x, low), (dot.x, high)], pen, window));
+                    .extend(stroke(&[(dot.x, low), (dot.x, high)], pen, viewport));
             }
         }
     }
 
-    fn add_curve(&mut self, dots: &[Dot], is_joined: bool, window: &Window) {
+    fn add_curve(&mut self, dots: &[Dot], is_joined: bool, viewport: &Viewport) {
         let mut points = Vec::from_iter(dots.iter().map(|dot| (dot.x, dot.y)));
         if let Some(pen) = self.style.pen().filter(|_| is_joined) {
-            self.lines.extend(stroke(&points, pen, window));
+            self.lines.extend(stroke(&points, pen, viewport));
         }
         if is_joined && self.style.role == Role::Ceiling {
             let beyond = between(dots, |dot| Some((dot.y, 1.0)));
-            self.areas.push((window.clip_area(beyond), SHADE));
+            self.areas.push((viewport.clip_area(beyond), SHADE));
         }
-        points.retain(|&point| window.contains(point));
+        points.retain(|&point| viewport.contains(point));
         let spacing = if is_joined {
             points.len().div_ceil(MOST_MARKERS)
         } else {
@@ -125,8 +126,12 @@ fn between(dots: &[Dot], ends: impl Fn(&Dot) -> Option<(f64, f64)>) -> Vec<Point
     lower.chain(upper).collect()
 }
 
-fn stroke(points: &[Point], pen: Pen, window: &Window) -> impl Iterator<Item = (Vec<Point>, Pen)> {
-    window
+fn stroke(
+    points: &[Point],
+    pen: Pen,
+    viewport: &Viewport,
+) -> impl Iterator<Item = (Vec<Point>, Pen)> {
+    viewport
         .clip_line(points)
         .into_iter()
         .map(move |part| (part, pen))

@@ -1,7 +1,7 @@
 //! A line plot for a paper, in one or more panels.
 //!
-//! A `plot` says what is shown. Its `layout` puts that on a page, with a `scale` for each axis.
-//! The `marks` of the curves are cut to the `window` of each panel. `panels` draws them for SVG and
+//! A `plot` says what is shown. Its `layout` puts that on a page, with a `scale` for each axis. The
+//! `marks` of the curves are cut to the `viewport` of each panel. `panels` draws them for SVG and
 //! PDF, and `pgfplots` leaves them to LaTeX.
 
 mod layout;
@@ -11,7 +11,7 @@ mod pgfplots;
 mod plot;
 mod scale;
 mod style;
-mod window;
+mod viewport;
 
 pub(crate) use layout::Figure;
 pub(crate) use plot::{lettered, Dot, Panel, Plot, Series};

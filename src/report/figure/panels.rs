@@ -2,7 +2,7 @@
 
 use super::layout::{marker, Figure, Frame, TICK};
 use super::marks::BAR;
-use super::window::Point;
+use super::viewport::Point;
 use crate::drawing::{Anchor, Page, Pen, BLACK};
 
 const GRID: Pen = Pen::solid([225; 3], 0.4);

@@ -7,7 +7,7 @@ use super::layout::{Figure, TICK};
 use super::marks::BAR;
 use super::scale::Scale;
 use super::style::Style;
-use super::window::Point;
+use super::viewport::Point;
 use crate::drawing::{tikz_colour, tikz_font, tikz_pen, Pen};
 use crate::markup::{latex, latex_label};
 

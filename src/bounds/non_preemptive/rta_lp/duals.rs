@@ -9,7 +9,7 @@ use super::waiting::Waiting;
 use crate::cost;
 use crate::linear_program::knapsack::Knapsack;
 use crate::response_time::demand::Demand;
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::Work;
 use crate::rta_lp::{whole_duals, UNREACHABLE};
 
@@ -67,7 +67,7 @@ impl Duals {
         windows: RangeInclusive<Time>,
         work: impl Fn(usize, Time) -> Work,
         quota: &mut Quota,
-    ) -> Result<Window, OutOfBudget> {
+    ) -> Result<ResponseWindow, OutOfBudget> {
         let needed = u128::from(self.least_of_a_set);
         let mut window = *windows.start();
         while window <= *windows.end() {
@@ -80,10 +80,10 @@ impl Duals {
             }
             let threshold = needed * u128::from(window);
             if demand.total < threshold {
-                return Ok(Window::Passes(window));
+                return Ok(ResponseWindow::Passes(window));
             }
             window = window.saturating_add(demand.stride(demand.total - threshold, needed));
         }
-        Ok(Window::NonePasses)
+        Ok(ResponseWindow::NonePasses)
     }
 }

@@ -59,7 +59,7 @@ use ganglab_model::{
 
 use crate::analysis::Analysis;
 use crate::description::About;
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use program::Program;
 use waiting::Waiting;
 
@@ -177,7 +177,7 @@ impl Search<'_> {
             let waiting = Waiting::new(self.problem, self.rule, k, &responses);
             let program = &mut self.programs[k];
             let window = next_window(program, &waiting, windows[k], effort, is_late, quota)?;
-            let Window::Passes(window) = window else {
+            let ResponseWindow::Passes(window) = window else {
                 let none_has_grown = windows.iter().all(|&window| window == 1);
                 return Ok(if none_has_grown {
                     Outcome::FailsAtOnce(k)
@@ -201,11 +201,11 @@ fn next_window(
     effort: Effort,
     is_late: bool,
     quota: &mut Quota,
-) -> Result<Window, OutOfBudget> {
+) -> Result<ResponseWindow, OutOfBudget> {
     let mut least_from = |first: Time| {
         if effort == Effort::Quick {
             let known = program.window_at_known_duals(waiting, first, quota)?;
-            if known != Window::NonePasses {
+            if known != ResponseWindow::NonePasses {
                 return Ok(known);
             }
         }
@@ -214,15 +214,15 @@ fn next_window(
     let least = least_from(present)?;
     let roomy = waiting.limit.min(present + waiting.limit / LEAST_GROWTH);
     match least {
-        Window::Passes(window) if is_late && present < window && window < roomy => {
+        ResponseWindow::Passes(window) if is_late && present < window && window < roomy => {
             // If no longer one passes, the least still does.
             let longer = least_from(roomy)?;
-            Ok(if longer == Window::NonePasses {
+            Ok(if longer == ResponseWindow::NonePasses {
                 least
             } else {
                 longer
             })
         }
-        Window::Passes(_) | Window::NonePasses => Ok(least),
+        ResponseWindow::Passes(_) | ResponseWindow::NonePasses => Ok(least),
     }
 }

@@ -14,7 +14,7 @@ use super::duals::Duals;
 use super::waiting::Waiting;
 use crate::linear_program::knapsack::Knapsack;
 use crate::linear_program::simplex::{Progress, Simplex};
-use crate::response_time::window::Window;
+use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::Work;
 
 /// With more interfering tasks, a basis is not kept between sweeps: those of all tasks take n³
@@ -45,7 +45,7 @@ impl<'a> Program<'a> {
         waiting: &Waiting<'_>,
         first: Time,
         quota: &mut Quota,
-    ) -> Result<Window, OutOfBudget> {
+    ) -> Result<ResponseWindow, OutOfBudget> {
         self.among(waiting, first..=waiting.limit, quota)
     }
 
@@ -55,7 +55,7 @@ impl<'a> Program<'a> {
         waiting: &Waiting<'_>,
         windows: RangeInclusive<Time>,
         quota: &mut Quota,
-    ) -> Result<Window, OutOfBudget> {
+    ) -> Result<ResponseWindow, OutOfBudget> {
         let work = |place: usize, window: Time| waiting.interferers[place].work(window);
         match &self.duals {
             Some(duals) => duals.least_window(windows, work, quota),
@@ -69,14 +69,14 @@ impl<'a> Program<'a> {
         waiting: &Waiting<'_>,
         first: Time,
         quota: &mut Quota,
-    ) -> Result<Window, OutOfBudget> {
+    ) -> Result<ResponseWindow, OutOfBudget> {
         let mut window = first;
         let found = loop {
             if window > waiting.limit {
-                break Window::NonePasses;
+                break ResponseWindow::NonePasses;
             }
-            if self.among(waiting, window..=window, quota)? != Window::NonePasses {
-                break Window::Passes(window);
+            if self.among(waiting, window..=window, quota)? != ResponseWindow::NonePasses {
+                break ResponseWindow::Passes(window);
             }
             // If this is the same window, its dual values are now known, and it passes above.
             window = self.next_candidate(waiting, window, quota)?;
@@ -107,12 +107,12 @@ impl<'a> Program<'a> {
             let shares: Vec<f64> = (0..at_first.len()).map(share).collect();
             let duals = self.solve(waiting, &shares, quota)?;
             match duals.least_window(first..=candidate - 1, work, quota)? {
-                Window::Passes(window) => {
+                ResponseWindow::Passes(window) => {
                     candidate = window;
                     self.duals = Some(duals);
                 }
-                Window::NonePasses if probe == candidate - 1 => return Ok(candidate),
-                Window::NonePasses => {}
+                ResponseWindow::NonePasses if probe == candidate - 1 => return Ok(candidate),
+                ResponseWindow::NonePasses => {}
             }
             if candidate <= first + 1 {
                 return Ok(candidate);

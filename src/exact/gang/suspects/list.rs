@@ -5,7 +5,7 @@ use std::hash::Hash;
 use ganglab_model::Time;
 
 use crate::gang::envelope_window::EnvelopeWindow;
-use crate::gang::window::Window;
+use crate::gang::window::JobWindow;
 
 /// How long before the release of a suspect its window starts.
 #[derive(Debug, Clone, Copy)]
@@ -94,9 +94,9 @@ pub(crate) trait Suspects {
 
     /// The window that starts from the WCET schedule. `None` if it is too large, or if that
     /// schedule misses before it.
-    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<Window<Self::Id>>;
+    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<JobWindow<Self::Id>>;
 
     /// Runs the whole schedule with these execution times for the jobs of such a window. `None`
     /// unless some job misses.
-    fn replay(&self, window: &Window<Self::Id>, actual: &[Time]) -> Option<Self::Witness>;
+    fn replay(&self, window: &JobWindow<Self::Id>, actual: &[Time]) -> Option<Self::Witness>;
 }

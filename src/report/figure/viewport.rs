@@ -9,12 +9,12 @@ pub(super) type Point = (f64, f64);
 const TOLERANCE: f64 = 1e-9;
 const EDGES: usize = 4;
 
-pub(super) struct Window {
+pub(super) struct Viewport {
     pub x: Range<f64>,
     pub y: Range<f64>,
 }
 
-impl Window {
+impl Viewport {
     /// For each edge, how far inside it a point lies, as a share of the axis.
     fn depths(&self, (x, y): Point) -> [f64; EDGES] {
         let across = (x - self.x.start) / (self.x.end - self.x.start);

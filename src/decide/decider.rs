@@ -7,16 +7,16 @@ use ganglab_model::prelude::*;
 use ganglab_model::{Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdict};
 
 use crate::best::{orders, widths};
-use crate::chosen::Chosen;
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
 use crate::pipeline::{self, Pipeline};
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::sizing::Sizing;
+use crate::widths_and_order::Chosen;
 
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
-/// to a [`Finisher`].
+/// to a [`Decider`].
 pub fn screen(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Option<Decision>> {
     if !tests.iter().any(|test| test.searches_orders()) {
         return screen_in_order(sets, tests, options);
@@ -94,13 +94,13 @@ fn screen_after(
 }
 
 /// Finishes the tests of one set.
-pub struct Finisher<'a> {
+pub struct Decider<'a> {
     set: &'a TaskSet,
     options: &'a Options,
     pipeline: Pipeline<'a>,
 }
 
-impl<'a> Finisher<'a> {
+impl<'a> Decider<'a> {
     pub fn new(set: &'a TaskSet, options: &'a Options) -> Self {
         Self {
             set,
