@@ -3,7 +3,7 @@
 use ganglab_decide::{Answer, Test, TestFailure};
 use ganglab_model::{Features, TaskSet};
 
-use crate::covers::Covers;
+use crate::implied_test::ImpliedTest;
 
 /// A schedulability test, of which the audit sees only the answers. It may be built in, or run in
 /// another process.
@@ -19,7 +19,7 @@ pub trait AuditedTest: Sync {
     fn takes(&self) -> Features;
 
     /// What it claims, unless the user asks for another claim to be attacked.
-    fn claim(&self) -> Option<Covers>;
+    fn claim(&self) -> Option<ImpliedTest>;
 
     fn answer(&self, set: &TaskSet) -> Result<Answer, TestFailure>;
 

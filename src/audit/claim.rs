@@ -6,7 +6,7 @@ use ganglab_model::prelude::*;
 use ganglab_model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
 
 use crate::audited_test::AuditedTest;
-use crate::covers::Covers;
+use crate::implied_test::ImpliedTest;
 use crate::runs::promise::Promise;
 use crate::runs::run::Run;
 use crate::sets::draft::{Draft, Shape, Trial};
@@ -14,9 +14,9 @@ use crate::sets::ranges::Ranges;
 
 pub struct Claim {
     pub test: Box<dyn AuditedTest>,
-    pub covers: Covers,
+    pub implies: ImpliedTest,
     pub ranges: Ranges,
-    /// Whether the bounds of an answer are about the scheduler of `covers`.
+    /// Whether the bounds of an answer are about the scheduler of `implies`.
     has_bounds: bool,
 }
 
@@ -36,23 +36,23 @@ impl Refutation {
 }
 
 impl Claim {
-    pub fn new(test: Box<dyn AuditedTest>, covers: Covers, ranges: Ranges) -> Self {
-        let is_its_own = test.built_in().is_none() || test.claim() == Some(covers);
+    pub fn new(test: Box<dyn AuditedTest>, implies: ImpliedTest, ranges: Ranges) -> Self {
+        let is_its_own = test.built_in().is_none() || test.claim() == Some(implies);
         Self {
-            has_bounds: is_its_own && !covers.is_optimal(),
+            has_bounds: is_its_own && !implies.is_optimal(),
             test,
-            covers,
+            implies,
             ranges,
         }
     }
 
     /// The features that the test takes, and the scheduler of its claim too.
     pub fn features(&self) -> Features {
-        let (takes, covered) = (self.test.takes(), self.covers.test);
+        let (takes, implied) = (self.test.takes(), self.implies.test);
         let has_jitter =
-            takes.has(Feature::Jitter) && !covered.method().preemption().is_preemptive();
+            takes.has(Feature::Jitter) && !implied.method().preemption().is_preemptive();
         // A ceiling is refuted by a run at given widths, and so needs those.
-        let has_widths = takes.has(Feature::Moldable) && !self.covers.is_optimal();
+        let has_widths = takes.has(Feature::Moldable) && !self.implies.is_optimal();
         Features::NONE
             .with_if(has_jitter, Feature::Jitter)
             .with_if(takes.has(Feature::Frames), Feature::Frames)
@@ -64,7 +64,7 @@ impl Claim {
     /// The sporadic model has neither jitter nor frames. A claim about such tasks holds at least of
     /// periodic ones.
     pub(crate) fn is_periodic(&self, has_jitter: bool, shape: Shape) -> bool {
-        self.covers.test.scheduler().is_some() || has_jitter || shape == Shape::Frames
+        self.implies.test.scheduler().is_some() || has_jitter || shape == Shape::Frames
     }
 
     fn is_periodic_on(&self, draft: &Draft) -> bool {
@@ -92,31 +92,31 @@ impl Claim {
             "`order`"
         } else if self.takes_its_widths() && set.is_moldable() && answer.chosen.sizes.is_empty() {
             "`widths`"
-        } else if self.covers.has_own_scheduler && answer.scheduler.is_empty() {
+        } else if self.implies.has_own_scheduler && answer.scheduler.is_empty() {
             "`processors` or `allows`"
         } else {
             return Ok(Some(answer));
         };
         let cause = format!(
             "it accepted a set and returned no {lacking}, which its claim `{}` needs",
-            self.covers
+            self.implies
         );
         Err(Stage::Deciding(Box::new(set.clone())).failure(self.test.name(), cause))
     }
 
     /// Whether the scheduler, the order or the widths of a set's promise are the test's to choose.
     pub(crate) fn depends_on_the_answer(&self, trial: &Trial) -> bool {
-        self.covers.has_own_scheduler
+        self.implies.has_own_scheduler
             || self.takes_its_order()
             || (self.takes_its_widths() && trial.set.is_moldable())
     }
 
     fn takes_its_order(&self) -> bool {
-        self.covers.test.searches_orders()
+        self.implies.test.searches_orders()
     }
 
     fn takes_its_widths(&self) -> bool {
-        matches!(self.covers.test.sizing(), None | Some(Sizing::Best))
+        matches!(self.implies.test.sizing(), None | Some(Sizing::Best))
     }
 
     /// What an answer that accepts a set promises. It may also be the answer about a set with other
@@ -126,7 +126,7 @@ impl Claim {
         if self.has_bounds {
             promise.bounds.clone_from(&answer.bounds);
         }
-        if self.covers.has_own_scheduler {
+        if self.implies.has_own_scheduler {
             promise.own.clone_from(&answer.scheduler);
         }
         promise
@@ -139,9 +139,9 @@ impl Claim {
 
     /// Where `chosen` lacks what the claim needs, `dm` and `min-area` stand in.
     fn promise_with(&self, Trial { draft, set }: &Trial, chosen: &Chosen) -> Promise {
-        let covered = self.covers.test;
+        let implied = self.implies.test;
         let widths = Vec::from_iter(chosen.sizes.iter().map(|size| size.width));
-        let mut set = match covered.sizing() {
+        let mut set = match implied.sizing() {
             _ if !set.is_moldable() => set.clone(),
             Some(Sizing::Dispatched(_)) => set.clone(),
             Some(Sizing::Fixed(choice)) => set.chosen(choice),
@@ -149,8 +149,8 @@ impl Claim {
                 .at_widths(&widths)
                 .unwrap_or_else(|_| set.chosen(Choice::Area)),
         };
-        let mut policy = covered.policy();
-        if self.covers.is_optimal() {
+        let mut policy = implied.policy();
+        if self.implies.is_optimal() {
             // What no scheduler can pass misses under plain Gang with EDF.
             policy.priority = Priority::EDF;
         } else if self.takes_its_order() && chosen.order.is_empty() {
@@ -159,14 +159,14 @@ impl Claim {
             policy.priority = Priority::GIVEN;
             set = set.with_order(&chosen.order);
         }
-        let rule = covered.rule().unwrap_or(Rule::Skip);
-        let without_slots = || Scheduler::without_slots(covered.method().preemption(), rule);
+        let rule = implied.rule().unwrap_or(Rule::Skip);
+        let without_slots = || Scheduler::without_slots(implied.method().preemption(), rule);
         Promise {
             set,
             policy,
-            scheduler: covered.scheduler().unwrap_or_else(without_slots),
+            scheduler: implied.scheduler().unwrap_or_else(without_slots),
             is_periodic: self.is_periodic_on(draft),
-            is_of_any_scheduler: self.covers.is_optimal(),
+            is_of_any_scheduler: self.implies.is_optimal(),
             bounds: Vec::new(),
             own: OwnScheduler::default(),
         }

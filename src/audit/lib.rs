@@ -17,7 +17,7 @@
 mod attempts;
 mod audited_test;
 mod claim;
-mod covers;
+mod implied_test;
 mod runs;
 mod sets;
 mod shrink;
@@ -27,7 +27,7 @@ mod tried;
 
 pub use audited_test::AuditedTest;
 pub use claim::{Claim, Refutation};
-pub use covers::Covers;
+pub use implied_test::ImpliedTest;
 pub use runs::jobs::RunJob;
 pub use runs::promise::Promise;
 pub use runs::run::Margin;

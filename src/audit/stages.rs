@@ -86,7 +86,7 @@ impl Audit<'_> {
 
     /// No margin leads to a set that no scheduler can pass.
     fn climbs(&self) -> u64 {
-        if self.claim.covers.is_optimal() {
+        if self.claim.implies.is_optimal() {
             return 0;
         }
         self.scaled(CLIMBS)

@@ -32,8 +32,8 @@ impl AuditedTest for BuiltIn {
         self.0.takes()
     }
 
-    fn claim(&self) -> Option<Covers> {
-        Covers::of(self.0)
+    fn claim(&self) -> Option<ImpliedTest> {
+        ImpliedTest::of(self.0)
     }
 
     fn answer(&self, set: &TaskSet) -> Result<Answer, TestFailure> {
@@ -47,11 +47,11 @@ impl AuditedTest for BuiltIn {
     fn start_afresh(&self) {}
 }
 
-fn claim(test: &str, covers: &str) -> Claim {
+fn claim(test: &str, implies: &str) -> Claim {
     let test: Test = test.parse().unwrap();
     Claim::new(
         Box::new(BuiltIn(test)),
-        covers.parse().unwrap(),
+        implies.parse().unwrap(),
         Ranges::DEFAULT,
     )
 }
@@ -125,7 +125,7 @@ fn tick_by_tick(promise: &Promise, jobs: &[RunJob]) -> Vec<Time> {
 
 #[test]
 fn every_schedule_is_that_of_a_plain_simulation() {
-    for (test, covers, has_own_scheduler) in [
+    for (test, implies, has_own_scheduler) in [
         ("rta/dm", "sporadic/dm", false),
         ("rta/dm", "sporadic-limited/edf", false),
         ("np-rta-lp/dm", "np-gang/dm", false),
@@ -134,7 +134,7 @@ fn every_schedule_is_that_of_a_plain_simulation() {
         ("rta/dm", "sporadic/edf", true),
         ("np-rta-lp/dm", "np-sporadic/dm", true),
     ] {
-        let (claim, mut waits) = (claim(test, covers), 0);
+        let (claim, mut waits) = (claim(test, implies), 0);
         for index in 0..300 {
             let mut editor = editor(&claim, index);
             let Some(trial) = departing(&mut editor) else {
@@ -146,12 +146,12 @@ fn every_schedule_is_that_of_a_plain_simulation() {
             }
             let jobs = promise.jobs_of(&trial.draft, trial.draft.until);
             let (jobs, ends): (Vec<_>, Vec<_>) = promise.simulate(&jobs).into_iter().unzip();
-            assert_eq!(ends, tick_by_tick(&promise, &jobs), "{covers}, {index}");
+            assert_eq!(ends, tick_by_tick(&promise, &jobs), "{implies}, {index}");
             let has_waited =
                 |(job, end): (&RunJob, Time)| end > job.id.release + job.delay + job.actual;
             waits += usize::from(jobs.iter().zip(ends).any(has_waited));
         }
-        assert!(waits > 100, "{covers}: {waits}");
+        assert!(waits > 100, "{implies}: {waits}");
     }
 }
 
@@ -177,12 +177,12 @@ fn assert_allowed(promise: &Promise, run: &crate::runs::run::Run) {
 
 #[test]
 fn a_run_has_just_the_jobs_that_its_tasks_allow() {
-    for (test, covers) in [
+    for (test, implies) in [
         ("rta/dm", "sporadic/dm"),
         ("rta/dm", "gang/edf"),
         ("np-rta-lp/dm", "np-sporadic/dm"),
     ] {
-        let (claim, mut runs) = (claim(test, covers), 0);
+        let (claim, mut runs) = (claim(test, implies), 0);
         for index in 0..500 {
             let Some(trial) = departing(&mut editor(&claim, index)) else {
                 continue;
@@ -194,7 +194,7 @@ fn a_run_has_just_the_jobs_that_its_tasks_allow() {
             assert_allowed(&promise, &run);
             runs += 1;
         }
-        assert!(runs > 50, "{covers}: {runs}");
+        assert!(runs > 50, "{implies}: {runs}");
     }
 }
 

@@ -34,7 +34,7 @@ pub struct Description {
     pub takes: Features,
     /// The tests that pass, with the same priorities, whatever this one accepts. Its own claim
     /// comes first.
-    pub covers: &'static [&'static str],
+    pub implies: &'static [&'static str],
     pub about: &'static str,
     /// Where the definition comes from, and whether it was checked against the paper.
     pub source: &'static str,

@@ -2,8 +2,8 @@
 //! releases.
 //!
 //! To add one, write a file with its `analyse` function and give it an entry in [`BOUNDS`]. The
-//! entry says what it covers, so campaigns and the audit check that claim with no further edits. No
-//! other test takes its word until the entry names the file in which its proof is written.
+//! entry says what it implies, so campaigns and the audit check that claim with no further edits.
+//! No other test takes its word until the entry names the file in which its proof is written.
 //!
 //! The `rta` tests share `interference`, and differ in the rule that a window must pass. `optimal`
 //! is the ceiling of all schedulers, and `shortcut` is the quick bound that spares the exact tests
@@ -50,7 +50,7 @@ pub use response_time::interference::BoundedPrefix;
 #[derive(Clone, Copy)]
 pub struct SpecialCase {
     pub applies: fn(&Problem) -> bool,
-    pub covers: &'static [&'static str],
+    pub implies: &'static [&'static str],
 }
 
 /// An analytical test. It is given no set with C > D.
@@ -71,7 +71,7 @@ pub struct Bound {
     analyse: Model,
     /// The rule for one task, if a fixed order is analysed from the top down by that alone.
     window_rule: Option<WindowRule>,
-    /// A quicker way to its response times, for a set that a test which it covers has accepted.
+    /// A quicker way to its response times, for a set that a test which it implies has accepted.
     sharpen: Option<Analyse<PreemptiveTasks>>,
 }
 
@@ -80,28 +80,28 @@ impl Bound {
     const fn new(
         name: &'static str,
         orders: Orders,
-        covers: &'static [&'static str],
+        implies: &'static [&'static str],
         analyse: Analyse<PreemptiveTasks>,
         about: About,
     ) -> Self {
-        Self::in_model(name, orders, covers, Model::Preemptive(analyse), about)
+        Self::in_model(name, orders, implies, Model::Preemptive(analyse), about)
     }
 
     /// A bound for tasks that are not preempted, which nothing relies on.
     const fn non_preemptive(
         name: &'static str,
         orders: Orders,
-        covers: &'static [&'static str],
+        implies: &'static [&'static str],
         analyse: Analyse<NonPreemptiveTasks>,
         about: About,
     ) -> Self {
-        Self::in_model(name, orders, covers, Model::NonPreemptive(analyse), about)
+        Self::in_model(name, orders, implies, Model::NonPreemptive(analyse), about)
     }
 
     const fn in_model(
         name: &'static str,
         orders: Orders,
-        covers: &'static [&'static str],
+        implies: &'static [&'static str],
         analyse: Model,
         about: About,
     ) -> Self {
@@ -117,7 +117,7 @@ impl Bound {
             orders,
             preemption,
             takes,
-            covers,
+            implies,
             about: about.summary,
             source: about.source,
         };
@@ -174,13 +174,13 @@ impl Bound {
         Some(BoundedPrefix::empty(problem, self.window_rule?))
     }
 
-    const fn covering_also(
+    const fn implying_also(
         self,
-        covers: &'static [&'static str],
+        implies: &'static [&'static str],
         applies: fn(&Problem) -> bool,
     ) -> Self {
         Self {
-            special_case: Some(SpecialCase { applies, covers }),
+            special_case: Some(SpecialCase { applies, implies }),
             ..self
         }
     }
@@ -215,7 +215,7 @@ impl Bound {
     }
 }
 
-/// A test comes before those that it covers, so that the cheaper is tried first.
+/// A test comes before those that it implies, so that the cheaper is tried first.
 pub const BOUNDS: &[Bound] = &[
     Bound::new(
         "rta",
@@ -276,7 +276,7 @@ pub const BOUNDS: &[Bound] = &[
         one_gang::analyse,
         one_gang::ABOUT,
     )
-    .covering_also(&["sporadic-limited"], one_gang::runs_one_at_a_time)
+    .implying_also(&["sporadic-limited"], one_gang::runs_one_at_a_time)
     .proven_in("one_gang.rs"),
     Bound::new(
         "partitioned",
@@ -339,7 +339,7 @@ pub const BOUNDS: &[Bound] = &[
         non_preemptive::one_gang::analyse,
         non_preemptive::one_gang::ABOUT,
     )
-    .covering_also(
+    .implying_also(
         &["np-sporadic", "np-sporadic-limited"],
         one_gang::runs_one_at_a_time,
     )

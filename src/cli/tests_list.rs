@@ -52,7 +52,7 @@ impl Tests {
         let cells = |Listing {
                          name,
                          family,
-                         covers,
+                         implies,
                          about,
                          source,
                          proof,
@@ -60,7 +60,7 @@ impl Tests {
             [
                 name,
                 family.name().into(),
-                covers,
+                implies,
                 about.into(),
                 source.into(),
                 proof,
@@ -98,16 +98,16 @@ fn entry(
     Listing {
         name,
         family,
-        covers,
+        implies,
         about,
         source,
         proof,
     }: &Listing,
 ) -> String {
-    let covers = if covers.is_empty() {
+    let implies = if implies.is_empty() {
         String::new()
     } else {
-        format!(", covers {covers}")
+        format!(", covers {implies}")
     };
     let proof = match family {
         Family::Sufficient if proof.is_empty() => "    proof: none in ganglab\n".to_owned(),
@@ -115,7 +115,7 @@ fn entry(
         Family::Exact | Family::Ceiling => String::new(),
     };
     format!(
-        "{name:21} {}{covers}\n    {about}\n    source: {source}\n{proof}",
+        "{name:21} {}{implies}\n    {about}\n    source: {source}\n{proof}",
         family.name()
     )
 }

@@ -23,8 +23,8 @@ pub enum Evidence {
     Distant(DistantMiss),
     /// Sporadic releases with which a job misses.
     Run(MissingRun),
-    /// This other exact test has the same verdict: a pass if it covers the one asked for, and a
-    /// miss if it is covered.
+    /// This other exact test has the same verdict: a pass if it implies the one asked for, and a
+    /// miss if it is implied.
     Carried(Method),
     /// The test has chosen these.
     Chosen(Chosen),

@@ -146,7 +146,7 @@ fn no_bound_accepts_a_set_that_the_exact_tests_refute_without_bounds() {
                 continue;
             }
             let accepts = |set: &TaskSet| is_accepted_by(bound, set, priority);
-            let refuted = attack(bound.description.covers[0], priority, accepts);
+            let refuted = attack(bound.description.implies[0], priority, accepts);
             assert!(
                 refuted.is_empty(),
                 "{}/{priority}: {:?}",

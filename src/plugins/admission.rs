@@ -84,10 +84,10 @@ impl NamedTest {
         )
     }
 
-    /// A user's test counts as preemptive, unless it says otherwise, or claims to cover a test that
+    /// A user's test counts as preemptive, unless it says otherwise, or claims to imply a test that
     /// is not.
     pub fn is_preemptive(&self) -> bool {
-        let known = self.built_in().or(self.covers);
+        let known = self.built_in().or(self.implies);
         !self.supports.contains(&Support::NonPreemptive)
             && known.is_none_or(|test| test.method().preemption().is_preemptive())
     }

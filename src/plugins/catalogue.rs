@@ -34,8 +34,8 @@ pub struct NamedTest {
     pub name: String,
     pub family: Family,
     /// The test that passes whatever this one accepts. A built-in test has itself.
-    pub covers: Option<Test>,
-    /// Its claim about the order or the widths that it returns. `covers` then follows from that.
+    pub implies: Option<Test>,
+    /// Its claim about the order or the widths that it returns. `implies` then follows from that.
     pub own_claim: Option<OwnClaim>,
     /// What a user's test understands beyond rigid tasks, in order and without repeats.
     pub supports: Vec<Support>,
@@ -56,7 +56,7 @@ impl NamedTest {
         Self {
             name: name.to_owned(),
             family,
-            covers: None,
+            implies: None,
             own_claim: None,
             supports: Vec::new(),
             version: String::new(),
@@ -88,14 +88,14 @@ impl NamedTest {
         // A search keeps only the verdicts of the test, so it claims just what follows.
         self.own_claim = self.own_claim.filter(|_| !self.searches());
         let with_sizing =
-            |covered: Test| sizing.map_or(covered, |sizing| covered.with_sizing(sizing));
-        self.covers = self
-            .covers
+            |implied: Test| sizing.map_or(implied, |sizing| implied.with_sizing(sizing));
+        self.implies = self
+            .implies
             .map(with_sizing)
-            .and_then(|covered| match covered.priority() {
-                _ if !searches_orders || covered.method() == Method::Optimal => Some(covered),
+            .and_then(|implied| match implied.priority() {
+                _ if !searches_orders || implied.method() == Method::Optimal => Some(implied),
                 Priority::EDF => None,
-                _ => Some(covered.with_priority(Priority::BEST)),
+                _ => Some(implied.with_priority(Priority::BEST)),
             });
     }
 
@@ -238,15 +238,15 @@ impl NamedTest {
             return false;
         };
         // A test that sees several widths, and names no way to choose, claims only that some pass.
-        let with_widths = |covered: Test| match covered.sizing() {
-            None if self.supports.contains(&Support::Moldable) => covered.with_sizing(Sizing::Best),
-            _ => covered,
+        let with_widths = |implied: Test| match implied.sizing() {
+            None if self.supports.contains(&Support::Moldable) => implied.with_sizing(Sizing::Best),
+            _ => implied,
         };
-        let covered = self.covers.map(with_widths);
-        other.is_optimal() || covered.is_some_and(|covered| covered.implies(refuting))
+        let implied = self.implies.map(with_widths);
+        other.is_optimal() || implied.is_some_and(|implied| implied.implies(refuting))
     }
 
-    /// Whether this is `optimal`. No scheduler passes a set that it refutes, so every test covers
+    /// Whether this is `optimal`. No scheduler passes a set that it refutes, so every test implies
     /// it.
     pub fn is_optimal(&self) -> bool {
         self.built_in()
@@ -267,7 +267,7 @@ impl From<Test> for NamedTest {
         Self {
             name: test.to_string(),
             family: test.method().family(),
-            covers: Some(test),
+            implies: Some(test),
             own_claim: None,
             supports: Vec::new(),
             version: String::new(),
@@ -297,7 +297,7 @@ impl fmt::Debug for NamedTest {
 pub struct Listing {
     pub name: String,
     pub family: Family,
-    pub covers: String,
+    pub implies: String,
     pub about: &'static str,
     pub source: &'static str,
     /// The file of the source with the proof of an analytical test. Empty if it has none, and for
@@ -343,7 +343,7 @@ impl Catalogue {
             let Description {
                 name,
                 orders,
-                covers,
+                implies,
                 about,
                 source,
                 ..
@@ -362,7 +362,7 @@ impl Catalogue {
                 proof: proof.map_or(String::new(), |file| format!("src/bounds/{file}")),
                 name: format!("{name}{order}"),
                 family: method.family(),
-                covers: covers.first().unwrap_or(&"").to_string(),
+                implies: implies.first().unwrap_or(&"").to_string(),
                 about,
                 source,
             }
@@ -372,9 +372,9 @@ impl Catalogue {
             .iter()
             .filter_map(|test| self.find(test.name(), Path::new("")).ok())
             .map(|test| Listing {
-                covers: test
-                    .covers
-                    .map_or(String::new(), |covered| covered.to_string()),
+                implies: test
+                    .implies
+                    .map_or(String::new(), |implied| implied.to_string()),
                 name: test.name,
                 family: test.family,
                 about: "a custom test",
@@ -414,7 +414,7 @@ impl Catalogue {
             Family::Sufficient
         };
         Ok(NamedTest {
-            covers: test.covers(),
+            implies: test.covers(),
             version: test.version().to_owned(),
             runner: Runner::Rust(Arc::clone(test)),
             ..NamedTest::absent(name, family)

@@ -87,15 +87,15 @@ impl<'a> Replay<'a> {
             ),
         ];
         let mut note = format!("{sentence}\n\n");
-        let covered = claim.covers.test;
+        let implied = claim.implies.test;
         // Only then does the exact test of the claim take the same file, and refute it.
-        let is_plain = promise.set == *shown && covered.admit(shown.features()).is_ok();
+        let is_plain = promise.set == *shown && implied.admit(shown.features()).is_ok();
         if is_plain
             && promise.own.is_empty()
             && promise.bound(self.refutation.run.late.task).is_none()
         {
             note += &format!(
-                "See both verdicts:\n  ganglab check {stem}.tasks.csv {test} --test {covered}\n"
+                "See both verdicts:\n  ganglab check {stem}.tasks.csv {test} --test {implied}\n"
             );
         } else {
             note += &format!("See what the test says:\n  ganglab check {stem}.tasks.csv {test}\n");

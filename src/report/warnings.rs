@@ -119,7 +119,7 @@ fn unchecked_claims(results: &Results) -> Vec<String> {
     warnings
 }
 
-/// A warning for each test that accepts sets which a test that it covers refutes.
+/// A warning for each test that accepts sets which a test that it implies refutes.
 pub(crate) fn contradictions(results: &Results) -> Vec<String> {
     let (plan, tests) = (&results.plan, &results.plan.config.tests);
     let pairs: BTreeSet<(usize, usize)> = results

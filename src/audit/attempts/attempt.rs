@@ -113,7 +113,7 @@ impl<'a> Attempt<'a> {
         }
         let built_in = self.claim.test.built_in();
         let is_own_claim =
-            built_in.is_some_and(Test::is_exact) && built_in == Some(self.claim.covers.test);
+            built_in.is_some_and(Test::is_exact) && built_in == Some(self.claim.implies.test);
         let is_exact = promise.suits_an_exact_search() && !is_own_claim;
         let bounds = built_in.map_or(Bounds::Trusted, |_| Bounds::Distrusted);
         let refutation = |trial: Trial, run| Refutation {

@@ -124,7 +124,7 @@ fn custom_table(test: &NamedTest) -> String {
         quoted(test.family.name())
     )];
     let own_claim = test.own_claim.map(|claim| claim.to_string());
-    let claim = own_claim.or(test.covers.map(|covered| covered.to_string()));
+    let claim = own_claim.or(test.implies.map(|implied| implied.to_string()));
     lines.extend(claim.map(|claim| format!("covers = \"{claim}\"")));
     if !test.supports.is_empty() {
         let names = test.supports.iter().map(|support| quoted(support.name()));

@@ -1,6 +1,6 @@
 //! Lets the audit attack any test of the catalogue.
 
-use ganglab_audit::{AuditedTest, Covers};
+use ganglab_audit::{AuditedTest, ImpliedTest};
 use ganglab_decide::{Answer, Options, Test, TestFailure};
 use ganglab_model::error::Result;
 use ganglab_model::{Features, TaskSet};
@@ -20,10 +20,10 @@ impl Audited {
 }
 
 /// The claim of a built-in test, or that of a user's config.
-pub(super) fn claim_of(test: &NamedTest) -> Option<Covers> {
+pub(super) fn claim_of(test: &NamedTest) -> Option<ImpliedTest> {
     match test.built_in() {
-        Some(built_in) => Covers::of(built_in),
-        None => Some(Covers::declared(test.covers?, test.own_claim)),
+        Some(built_in) => ImpliedTest::of(built_in),
+        None => Some(ImpliedTest::declared(test.implies?, test.own_claim)),
     }
 }
 
@@ -44,7 +44,7 @@ impl AuditedTest for Audited {
         self.test().takes()
     }
 
-    fn claim(&self) -> Option<Covers> {
+    fn claim(&self) -> Option<ImpliedTest> {
         claim_of(self.test())
     }
 

@@ -28,15 +28,15 @@ pub(super) fn sentence(claim: &Claim, refutation: &Refutation) -> String {
     };
     let task = set.frame(run.late.task).task + 1;
     let job = format!("job of task {task} that {verb} at {}", run.late.release);
-    let (covers, due) = (claim.covers, promise.due(run.late));
+    let (implies, due) = (claim.implies, promise.due(run.late));
     match promise.bound(run.late.task) {
         Some(bound) => format!(
             "{opening}, and bounds the response time of task {task} by {bound}.\nUnder \
-             {covers}, the \
+             {implies}, the \
              {job} is not done at {due}."
         ),
         None => format!(
-            "{opening}, which is not schedulable under {covers}.\nThe {job} misses its deadline at \
+            "{opening}, which is not schedulable under {implies}.\nThe {job} misses its deadline at \
              {due}."
         ),
     }

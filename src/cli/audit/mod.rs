@@ -10,7 +10,8 @@ use clap::Args;
 use serde_json::json;
 
 use ganglab_audit::{
-    Audit, AuditError, AuditResult, Claim, Covers, Deadlines, Ranges, Refutation, Shortfall, Span,
+    Audit, AuditError, AuditResult, Claim, Deadlines, ImpliedTest, Ranges, Refutation, Shortfall,
+    Span,
 };
 use ganglab_campaign::{save_failure_in, Config, Plan};
 use ganglab_decide::prelude::*;
@@ -52,7 +53,7 @@ pub(crate) struct AuditCommand {
     /// the order that it returns, and `own-scheduler/dm` with its processors. A built-in test knows
     /// its own
     #[arg(long, value_name = "EXACT_TEST")]
-    covers: Option<Covers>,
+    covers: Option<ImpliedTest>,
     /// Also attack the sets that this campaign generates
     #[arg(long, value_name = "CONFIG")]
     config: Option<PathBuf>,
@@ -218,24 +219,24 @@ impl AuditCommand {
 
     fn claim(&self, catalogue: &Catalogue) -> Result<Claim> {
         let test = self.named_test(catalogue)?;
-        let covers = self.covers.or(claim_of(&test)).ok_or_else(|| {
+        let implies = self.covers.or(claim_of(&test)).ok_or_else(|| {
             Error::Input(format!(
                 "say what `{}` claims with --covers, such as --covers sporadic/dm",
                 test.name
             ))
         })?;
-        if !covers.test.can_refute() {
+        if !implies.test.can_refute() {
             return Err(Error::Input(format!(
-                "--covers needs an exact test or `optimal`, and `{covers}` never refutes a set"
+                "--covers needs an exact test or `optimal`, and `{implies}` never refutes a set"
             )));
         }
-        if covers.is_of_any_choice() {
+        if implies.is_of_any_choice() {
             return Err(Error::Input(format!(
-                "no single run refutes `{covers}`; write `own` for `best`, which holds the test to \
+                "no single run refutes `{implies}`; write `own` for `best`, which holds the test to \
                  the order or the widths that it returns"
             )));
         }
-        let mut tests = test.built_in().into_iter().chain([covers.test]);
+        let mut tests = test.built_in().into_iter().chain([implies.test]);
         if tests.any(|test| test.priority() == Priority::GIVEN) {
             return Err(Error::Input(
                 "an audit's sets have no priority column, so use the order `file` in place of \
@@ -243,7 +244,7 @@ impl AuditCommand {
                     .into(),
             ));
         }
-        if test.searches_orders && !covers.test.searches_orders() && !covers.is_optimal() {
+        if test.searches_orders && !implies.test.searches_orders() && !implies.is_optimal() {
             return Err(Error::Input(format!(
                 "`{}` chooses its order, so its claim needs `own` for that, as in sporadic/own",
                 test.name
@@ -254,7 +255,7 @@ impl AuditCommand {
             options.budget = exact_budget();
         }
         let test = Box::new(Audited::new(test, options)?);
-        Ok(Claim::new(test, covers, self.sets.ranges()?))
+        Ok(Claim::new(test, implies, self.sets.ranges()?))
     }
 
     fn show(&self, claim: &Claim, result: AuditResult) -> Result<()> {
@@ -273,7 +274,7 @@ impl AuditCommand {
         if json {
             let object = json!({
                 "test": name,
-                "covers": claim.covers.to_string(),
+                "covers": claim.implies.to_string(),
                 "sets_accepted": tried.accepted,
                 "counterexample": refutation.as_ref().map(counterexample::as_json),
                 "sets_tried": tried.sets,
@@ -336,7 +337,7 @@ impl AuditCommand {
         if self.fail_on_counterexample {
             return Err(Error::Failure(format!(
                 "{name} does not cover {}",
-                claim.covers
+                claim.implies
             )));
         }
         Ok(())
@@ -379,7 +380,7 @@ fn check_features(plan: &Plan, claim: &Claim) -> Result<()> {
             return Err(Error::Input(format!(
                 "the sets of the config have {words}, which `{}` under `{}` does not take",
                 claim.test.name(),
-                claim.covers
+                claim.implies
             )));
         }
     }

@@ -24,7 +24,7 @@ pub(super) fn in_words(tried: &Tried, claim: &Claim, seed: u64) -> String {
          attempts with seed {seed}, the test was asked about {} sets and accepted {}, and {} sets \
          were searched for a miss.\n",
         claim.test.name(),
-        claim.covers,
+        claim.implies,
         tried.attempts,
         tried.sets,
         tried.accepted,
@@ -50,7 +50,7 @@ pub(super) fn in_words(tried: &Tried, claim: &Claim, seed: u64) -> String {
         (Feature::Frames, "frames"),
     ] {
         let is_worth_denying =
-            feature == Feature::Jitter && !claim.covers.test.method().preemption().is_preemptive();
+            feature == Feature::Jitter && !claim.implies.test.method().preemption().is_preemptive();
         if tried.features.has(feature) {
             text += &format!(" Some had {words}.");
         } else if is_worth_denying {

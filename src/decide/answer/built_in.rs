@@ -64,7 +64,7 @@ pub impl Test {
 
     /// Whether it is an analytical test of a scheduler that no exact test has.
     fn has_own_scheduler(self) -> bool {
-        let covered = self.claim().map(|covered| covered.method);
-        matches!(self.method, Method::Bound(_)) && covered == Some(Method::Optimal)
+        let implied = self.claim().map(|implied| implied.method);
+        matches!(self.method, Method::Bound(_)) && implied == Some(Method::Optimal)
     }
 }

@@ -391,14 +391,14 @@ fn judge_tasks(
 }
 
 /// For each set, how far it gets if its WCET schedule misses soon. That schedule is a scenario of
-/// every exact test, and of the one that a sufficient test is proven to cover.
+/// every exact test, and of the one that a sufficient test is proven to imply.
 fn early_misses(sets: &[TaskSet], test: Test, options: &Options) -> Vec<Option<Progress>> {
-    let covered = match test.method {
+    let implied = match test.method {
         Method::Bound(bound) if BOUNDS[bound].proof.is_some() => test.claim(),
         _ => Some(test),
     };
     let problems: Option<Vec<AnyTasks>> = sets.iter().map(|set| test.tasks(set)).collect();
-    let (Some(rule), Some(problems)) = (covered.and_then(Test::rule), problems) else {
+    let (Some(rule), Some(problems)) = (implied.and_then(Test::rule), problems) else {
         return vec![None; sets.len()];
     };
     let runs: Vec<Run> = problems.iter().filter_map(Run::of_rigid).collect();

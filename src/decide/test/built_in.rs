@@ -57,7 +57,7 @@ impl Test {
             // The other is the ceiling of every choice of widths, or takes only rigid sets.
             (_, None) => true,
             (None, Some(_)) => self.method != Method::Optimal,
-            // Only what holds of slots carries over. `limited` does not cover `gang`.
+            // Only what holds of slots carries over. `limited` does not imply `gang`.
             (Some(Sizing::Dispatched(own)), Some(Sizing::Dispatched(theirs))) => {
                 own == theirs && self.rule() == other.rule()
             }
@@ -123,7 +123,7 @@ where
 
     /// The strongest exact test, or `optimal`, that this one claims to imply.
     fn claim(self) -> Option<Self> {
-        let method = Method::named(self.method.description().covers.first()?)?;
+        let method = Method::named(self.method.description().implies.first()?)?;
         Some(Self {
             method,
             priority: if method == Method::Optimal {

@@ -48,7 +48,7 @@ impl Method {
         const PAPER: &str = "Goossens and Berten (arXiv 1006.2617); checked against the paper";
         const ZONES: &str =
             "ganglab's own; its intervals follow Nelissen, Marcè i Igual and Nasri (ECRTS 2022)";
-        let (name, covers, about, source): (_, &[&str], _, _) = match self {
+        let (name, implies, about, source): (_, &[&str], _, _) = match self {
             Self::Bound(index) => return BOUNDS[index].description,
             Self::Exact(scheduler) => {
                 let source = match scheduler.preemption() {
@@ -106,7 +106,7 @@ impl Method {
             },
             preemption: self.preemption(),
             takes: self.takes(),
-            covers,
+            implies,
             about,
             source,
         }
@@ -155,14 +155,14 @@ impl Method {
     }
 
     /// The positions in [`BOUNDS`] of the bounds whose word this method takes on a problem: itself,
-    /// and the proven ones that cover it.
+    /// and the proven ones that imply it.
     pub fn trusted_bounds(self, problem: &Problem) -> impl Iterator<Item = usize> + '_ {
         let features = problem.features();
         (0..BOUNDS.len()).filter(move |&position| {
             let bound = &BOUNDS[position];
-            let covers_here = |case: SpecialCase| {
-                let mut covered = case.covers.iter().filter_map(|name| Self::named(name));
-                covered.any(|covered| covered.implies(self)) && (case.applies)(problem)
+            let implies_here = |case: SpecialCase| {
+                let mut implied = case.implies.iter().filter_map(|name| Self::named(name));
+                implied.any(|implied| implied.implies(self)) && (case.applies)(problem)
             };
             let is_trusted = bound.proof.is_some() || Self::Bound(position) == self;
             is_trusted
@@ -170,7 +170,7 @@ impl Method {
                 && bound.description.orders.allow(problem.fixed)
                 && features.are_within(bound.description.takes)
                 && (Self::Bound(position).implies(self)
-                    || bound.special_case.is_some_and(covers_here))
+                    || bound.special_case.is_some_and(implies_here))
         })
     }
 
@@ -184,7 +184,7 @@ impl Method {
                 if closure.insert((from, to)) {
                     open.extend(
                         to.description()
-                            .covers
+                            .implies
                             .iter()
                             .filter_map(|name| Some((from, Method::named(name)?))),
                     );

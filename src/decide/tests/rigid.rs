@@ -726,7 +726,7 @@ fn every_kernel_gives_the_same_facts_and_every_bound_holds() {
 }
 
 #[test]
-fn a_test_trusts_only_itself_and_the_proven_bounds_that_cover_it() {
+fn a_test_trusts_only_itself_and_the_proven_bounds_that_imply_it() {
     let trusted = |test: &str, width: u32| {
         let test: Test = test.parse().unwrap();
         let set = TaskSet::new(4, vec![Task::new(1, 9).with_width(width); 2]).unwrap();
@@ -744,7 +744,7 @@ fn a_test_trusts_only_itself_and_the_proven_bounds_that_cover_it() {
     assert_eq!(trusted("limited/dm", 2), ["rta-lp-limited"]);
     assert_eq!(trusted("limited/dm", 3), ["rta-lp-limited", "one-gang"]);
     assert_eq!(trusted("stationary/dm", 3), ["stationary"]);
-    // Three more bounds cover `optimal`, and have no proof.
+    // Three more bounds imply `optimal`, and have no proof.
     assert_eq!(
         trusted("optimal", 2),
         ["rta", "rta-lee", "rta-lp-limited", "rta-lp", "one-gang"]
@@ -752,7 +752,7 @@ fn a_test_trusts_only_itself_and_the_proven_bounds_that_cover_it() {
 }
 
 #[test]
-fn every_covers_relation_carries_proofs_one_way_and_misses_the_other() {
+fn every_implication_carries_proofs_one_way_and_misses_the_other() {
     let random = &mut reference::random("covers");
     let (mut open, mut carried) = (0, HashSet::new());
     for _ in 0..2500 {
@@ -796,15 +796,15 @@ fn every_covers_relation_carries_proofs_one_way_and_misses_the_other() {
             if let Evidence::Carried(from) = finding.evidence {
                 carried.insert((from, finding.verdict()));
             }
-            for (covered, other) in tests
+            for (implied, other) in tests
                 .iter()
                 .zip(&found)
                 .filter(|(other, _)| test.implies(**other))
             {
-                let context = || format!("{test} covers {covered}: {budget:?}, {set:?}");
+                let context = || format!("{test} covers {implied}: {budget:?}, {set:?}");
                 let lacks_a_proof =
                     matches!(test.method, Method::Bound(bound) if BOUNDS[bound].proof.is_none());
-                let is_carried = covered.method != Method::Optimal && !lacks_a_proof;
+                let is_carried = implied.method != Method::Optimal && !lacks_a_proof;
                 if finding.verdict() == Verdict::Schedulable && !is_carried {
                     assert_ne!(other.verdict(), Verdict::Unschedulable, "{}", context());
                 } else if finding.verdict() == Verdict::Schedulable {

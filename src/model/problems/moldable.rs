@@ -1,7 +1,7 @@
 //! Tasks whose widths the scheduler chooses as it goes.
 //!
 //! What is proven of rigid tasks is false here: `limited` is not predictable, for one, and does not
-//! cover `gang`. So this model has a type of its own, which nothing else can construct.
+//! imply `gang`. So this model has a type of its own, which nothing else can construct.
 
 use std::ops::Deref;
 

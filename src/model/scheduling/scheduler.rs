@@ -12,7 +12,7 @@
 //! **A job never delays one above it.** The walk reaches it later. So the schedule of the highest
 //! jobs, or in a fixed order that of the highest tasks, does not depend on the rest.
 //!
-//! **`limited` is predictable, and covers `gang`.** Run `limited` at WCET, and beside it `limited`
+//! **`limited` is predictable, and implies `gang`.** Run `limited` at WCET, and beside it `limited`
 //! or `gang` in any scenario. No job ever has more work left in the second run than in the first.
 //! That is so at its release. If a job runs for a tick in the first, it fits beside all the
 //! unfinished jobs above it. Those of the second run are among them, so it runs there too unless it
@@ -24,19 +24,19 @@
 //! **`idling` and `reclaiming` are decided by the WCET schedule of `gang`.** Their slots follow
 //! that schedule in every scenario, and an unfinished job runs whenever its slot does. So no job
 //! ends after its slot. At WCET no slot outlasts its job, so that schedule is one of their
-//! scenarios. It is one of `gang` too, which therefore covers them.
+//! scenarios. It is one of `gang` too, which therefore implies them.
 //!
 //! **`np-idling` is `np-gang` with every bcet raised to its wcet.** The slots of the first follow
 //! the schedule of the second with the same releases, and no job ends after its slot. So `np-gang`
-//! covers it, and without jitter its WCET schedule decides it.
+//! implies it, and without jitter its WCET schedule decides it.
 //!
 //! Nothing else carries over. Without preemption a job can delay one above it, `np-limited` is not
-//! predictable, and it does not cover `np-gang`.
+//! predictable, and it does not imply `np-gang`.
 //!
 //! **With a choice of widths,** a preempted job still never delays one above it. Slots choose their
 //! widths themselves, so the two facts about them hold as they stand. A malleable job has no more
 //! left than its slot, since rounding up keeps their order. But `limited` is not predictable, and
-//! does not cover `gang`: an early finish changes the widths of later jobs.
+//! does not imply `gang`: an early finish changes the widths of later jobs.
 
 use std::fmt;
 use std::str::FromStr;

@@ -145,9 +145,9 @@ fn describe(test: NamedTest, table: Node<'_>) -> Result<NamedTest> {
     test.family = table.or("family", test.family, read_family)?;
     if let Some(node) = table.get("covers") {
         test.own_claim = OwnClaim::parse(node.string()?).map_err(|error| node.error(error))?;
-        test.covers = Some(match test.own_claim {
+        test.implies = Some(match test.own_claim {
             Some(claim) => claim.weakened(),
-            None => read_covered(node)?,
+            None => read_implied(node)?,
         });
     }
     let sizings = Vec::from_iter(Sizing::beforehand());
@@ -171,12 +171,12 @@ fn describe(test: NamedTest, table: Node<'_>) -> Result<NamedTest> {
     Ok(test)
 }
 
-fn read_covered(node: Node<'_>) -> Result<Test> {
-    let covered: Test = node.string()?.parse().map_err(|error| node.error(error))?;
-    if !covered.can_refute() {
+fn read_implied(node: Node<'_>) -> Result<Test> {
+    let implied: Test = node.string()?.parse().map_err(|error| node.error(error))?;
+    if !implied.can_refute() {
         return Err(node.must_be("an exact test, or `optimal`"));
     }
-    Ok(covered)
+    Ok(implied)
 }
 
 /// `named` is what the test's name alone says.

@@ -14,7 +14,7 @@ const BEST: &str = "/best";
 const OWN: &str = "/own";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Covers {
+pub struct ImpliedTest {
     /// An exact test, or `optimal`. Where its order or its widths are `best`, those of the test's
     /// answer are meant.
     pub test: Test,
@@ -24,7 +24,7 @@ pub struct Covers {
     pub has_own_scheduler: bool,
 }
 
-impl Covers {
+impl ImpliedTest {
     /// What the config of a user's test says that it claims.
     pub fn declared(test: Test, own: Option<OwnClaim>) -> Self {
         Self { own, ..test.into() }
@@ -55,7 +55,7 @@ impl Covers {
     }
 }
 
-impl From<Test> for Covers {
+impl From<Test> for ImpliedTest {
     fn from(test: Test) -> Self {
         Self {
             test,
@@ -65,7 +65,7 @@ impl From<Test> for Covers {
     }
 }
 
-impl FromStr for Covers {
+impl FromStr for ImpliedTest {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
@@ -80,7 +80,7 @@ impl FromStr for Covers {
     }
 }
 
-impl fmt::Display for Covers {
+impl fmt::Display for ImpliedTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = self
             .own
