@@ -1,5 +1,5 @@
-//! The sizes to which sets are enlarged. Each scale is a ladder, since a test may be too slow for
-//! its top.
+//! The sizes to which sets are enlarged. Each scale rises in levels, since a test may be too slow
+//! for its top.
 
 use std::fmt;
 

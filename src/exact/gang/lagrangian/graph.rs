@@ -1,8 +1,9 @@
 //! The bound that given multipliers yield, by a longest path. All of it is in integers.
 //!
-//! A path has a node in each layer, and no job comes back on it once it has left. Its worth is
-//! counted in grains, and each term is rounded up, so the bound still holds. Sums of
-//! vectors are not checked, and the limits of the [layers](super::layers) show that none overflows.
+//! A path has a node in each layer, and no job comes back on it once it has left. Its worth is kept
+//! in 32 bits, at a fixed-point scale that suits its layers. Each term is rounded up, so the bound
+//! still holds. Sums of vectors are not checked, and the limits of the [layers](super::layers) show
+//! that none overflows.
 
 use std::array::from_fn;
 

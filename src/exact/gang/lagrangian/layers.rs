@@ -22,8 +22,8 @@ const SPAN_AND_UNIT_BITS: u32 = 53;
 const MOST_UNIT_BITS: u32 = 20;
 /// The most blocks of all layers. It bounds the memory, and the roundings on a path.
 const MOST_BLOCKS: usize = 1 << 19;
-/// Before its roundings, no path is worth 2 to this power grains either way. With one rounding for
-/// each bit of each layer, it still fits an `i32`.
+/// Before its roundings, no path is worth 2 to this power either way, at its scale. With one
+/// rounding for each bit of each layer, it still fits an `i32`.
 const WORTH_BITS: u32 = 30;
 
 /// A job whose multiplier counts in a layer.
@@ -84,7 +84,7 @@ impl Layers {
         &self.members[layer.members.clone()]
     }
 
-    /// The worth of a path is counted in grains of 2 to this power units.
+    /// The fixed-point scale of the worth of a path: its 1 stands for 2 to this power units.
     pub fn scale_bits(&self) -> u32 {
         let bits = i64::BITS - self.most_worth.leading_zeros();
         bits.saturating_sub(WORTH_BITS)

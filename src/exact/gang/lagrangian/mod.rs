@@ -1,35 +1,50 @@
-//! Prices on work: a bound on how long a job of plain Gang is blocked, and so on when it ends.
+//! A bound on how long a job of plain Gang is blocked, by Lagrangian relaxation. Outputs call this
+//! step `prices`.
 //!
-//! The envelope lets a job that may be there block others at every such instant, though it can run
-//! only for its wcet, and cannot come back once it has ended. So give each job j above the target a
-//! multiplier λ_j. In every scenario, from the target's release r to an instant t, it does not fit
-//! for
-//!
-//! Σ_j λ_j · (the work of j) + ∫ (1 if it does not fit, less Σ λ_j over the jobs that run).
-//!
-//! The first term is at most what it is with the most work, or with the least if λ_j < 0, which the
-//! `accounts` keep. The second is at most what it is if each job ends whenever is worst within its
-//! envelope. That is a longest path through the `layers` of the envelope, in a `graph` with one of
-//! the `nodes` for each set of the uncertain jobs that may still be there. Call the sum of the two
-//! B(t). Any multipliers give such a bound. Floats propose them, in `proposal`, and the bound is
-//! always computed in integers.
+//! The envelope counts a job as blocking at every instant at which it may be there. So it can count
+//! one job as blocking for longer than its wcet, or again after it has ended. A Lagrange multiplier
+//! for each job's work tightens that bound. The multipliers are found in floating point, in
+//! `proposal`, and the bound is then computed in integers. Any multipliers give a true bound.
 //!
 //! # Proof
 //!
-//! The sum above is the number of ticks in which the target does not fit, since the terms with λ_j
-//! cancel.
+//! **Assumes** a scenario in which every job above the target meets its deadline, and so keeps to
+//! the bounds that the [timeline](super::timeline) has for it. The [pass](super::pass) shows that
+//! by induction from the top. Nothing is claimed of any other scenario.
 //!
-//! By t, a job has done no more than its most work, nor more than the time for which it may run. If
-//! its `done_by` is by t, it has done at least its least work. Any other runs whenever it must
-//! until it is done, so it has done at least its least work or the time for which it must run.
+//! **Claims** that from the target's release r to an instant t, there are at most B(t) ticks in
+//! which it does not fit. B(t) is defined below.
 //!
-//! In each layer, the scenario has all the certain jobs and some of the uncertain ones. Jobs only
-//! leave within a layer, so the scenario passes through ever smaller sets, each with a fixed worth
-//! per tick. Staying with the best of them for the whole layer is worth no less. That set lies
-//! between those at the two ends of the layer, so the path may take it. So the longest path is
-//! worth at least the integral, and the target does not fit in at most B(t) of the ticks before t.
+//! Give each job j above the target a multiplier λ_j, and let w_j be its work from r to t. The
+//! number of ticks in which the target does not fit is
 //!
-//! It runs in all the others until it is done. So of its most work C, it has at most
+//! Σ_j λ_j · w_j + Σ over the ticks of (1 if it does not fit, less Σ λ_j over the jobs that run),
+//!
+//! since the terms with λ_j cancel. B(t) is a bound on the first sum plus a bound on the second.
+//!
+//! **The first sum** is at most what it is with the most work of each job, or with the least if
+//! λ_j < 0. `accounts` keeps both. By t, a job has done no more than its most work, nor more than
+//! the time for which it may run. If its `done_by` is by t, it has done at least its least work.
+//! Any other runs whenever it must until it is done, so it has done at least its least work or the
+//! time for which it must run, whichever is less.
+//!
+//! **The second sum.** A *layer* is a stretch of time in which the envelope does not change. In it,
+//! a job is *certain* if it is surely unfinished throughout, and *uncertain* if it may be. A *node*
+//! of the layer is one set of its uncertain jobs. With the certain jobs, that set settles who runs
+//! and whether the target fits, and so has a fixed *worth* per tick: its term of the second sum. A
+//! *path* has a node in each layer, and no job comes back on it once it has left.
+//!
+//! Jobs only leave within a layer, so the scenario passes through ever smaller sets there. Staying
+//! with the best of them for the whole layer is worth no less. That set lies between those at the
+//! two ends of the layer, so a path may take it. So the longest path, which `graph` finds, is worth
+//! at least the second sum.
+//!
+//! **A job that always runs.** Let a certain job j be sure to run throughout a layer of length L.
+//! That adds −λ_j · L to the worth of every path. It adds exactly L to w_j, and so λ_j · L to the
+//! first sum. The two cancel, so both are left out: the nodes do not count j as running, and L is
+//! taken from both bounds on w_j.
+//!
+//! **The target** runs in all other ticks until it is done. So of its most work C, it has at most
 //! C − (t − r − B(t)) left at t. If that is not positive, it is done by r + C + B(t). A bound from
 //! an earlier instant still holds, less the time since then in which it must run.
 
