@@ -1,5 +1,7 @@
 //! Campaign configs. `campaign.toml` in a result folder is the same format, resolved.
 
+mod deserializer;
+mod figure_tables;
 mod figures;
 mod growth;
 mod label;
@@ -7,27 +9,27 @@ mod limits;
 mod measures;
 mod narrowing;
 mod node;
+mod sections;
 mod sets;
 mod test_list;
 mod write;
 
 use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
+
 use crate::admission::FolderExt;
-use figures::read_figures;
-use ganglab_decide::prelude::*;
-use ganglab_decide::{Sizing, Test};
+use deserializer::Whole;
+use figure_tables::read_figures;
 use ganglab_files::{without_fence, Text};
-use ganglab_mine::Effort;
 use ganglab_model::error::{Error, Result};
-use ganglab_model::prelude::*;
 use ganglab_model::Budget;
 use ganglab_plugins::{Catalogue, Launch, NamedTest};
-use ganglab_search::Strategy;
 use ganglab_store::{Folder, METHODS_VERSION};
-use limits::{MAX_BUDGET, MAX_SETS, MAX_TOTAL_SETS};
+use limits::{MAX_SETS, MAX_TOTAL_SETS};
 use narrowing::Dropped;
-use node::Node;
+use node::{Later, Node};
+use sections::{read_budget, read_mining, read_responses};
 use sets::generate::KEYS;
 use test_list::custom::Finder;
 use test_list::names::{read_tests, Demands};
@@ -35,6 +37,7 @@ use test_list::timing::read_timed;
 
 pub use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic};
 pub use label::Label;
+pub use sections::{Mining, Responses};
 pub use sets::generate::{Sweep, Value};
 pub(crate) use sets::places::Place;
 pub(crate) use sets::source::Source;
@@ -45,36 +48,32 @@ pub(crate) const FORMAT_VERSION: u64 = 2;
 /// Gives the result folder of a campaign with some name, if there is to be one.
 type ResultFolder<'a> = dyn Fn(&str) -> Option<PathBuf> + 'a;
 
-/// The `[mine]` section.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Mining {
-    pub tests: Vec<Test>,
-    /// Per set and test.
-    pub scenarios: u64,
-    /// The witnesses saved per test and kind.
-    pub keep: usize,
-}
-
-impl Mining {
-    /// How many sets per test and kind are shrunk to find the smallest few.
-    pub fn candidates(&self) -> usize {
-        self.keep * 12
-    }
-
-    /// How hard each set is searched.
-    pub fn effort(&self) -> Effort {
-        Effort {
-            scenarios: self.scenarios,
-            strategy: Strategy::Directed,
-        }
-    }
-}
-
-/// The `[response]` section.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Responses {
-    pub tests: Vec<Test>,
-    pub jobs: u64,
+/// A config as it is written.
+#[derive(Deserialize)]
+struct ConfigTable {
+    seed: Option<Whole<0, { i64::MAX as u64 }>>,
+    sets: Option<Whole<1, MAX_SETS>>,
+    tests: Later,
+    title: Option<String>,
+    generate: Later,
+    source: Later,
+    budget: Later,
+    mine: Later,
+    response: Later,
+    timing: Later,
+    figure: Later,
+    /// This and the rest are mostly for the config that a result folder stores.
+    format_version: Option<Whole<1, FORMAT_VERSION>>,
+    #[serde(rename = "generator_version")]
+    _generator_version: Later,
+    methods_version: Option<Whole<1, { METHODS_VERSION as u64 }>>,
+    point_ids: Later,
+    #[serde(rename = "tool_version")]
+    _tool_version: Later,
+    name: Option<String>,
+    custom: Later,
+    #[serde(default)]
+    dropped: Dropped,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -150,7 +149,7 @@ impl Config {
         let document = node::parse(&text)?;
         let root = Node::root(&text, &document);
         let finder = |folder| Finder {
-            root,
+            tables: root.get("custom"),
             catalogue,
             folder,
         };
@@ -210,31 +209,20 @@ impl Config {
                 )));
             }
         }
-        let sections = [
-            "generate", "source", "budget", "mine", "response", "timing", "figure",
-        ];
-        let stored = [
-            "format_version",
-            "generator_version",
-            "methods_version",
-            "point_ids",
-            "tool_version",
-            "name",
-            "custom",
-            "dropped",
-        ];
-        root.table(&[&["seed", "sets", "tests", "title"][..], &sections, &stored].concat())?;
-        let section = section_of_sets(root)?;
-        let name = root.or("name", name, Node::string)?;
-        let budget = root.or("budget", Budget::default(), read_budget)?;
-        let first_format = root.or("format_version", 0, |version| {
-            version.whole(1..=FORMAT_VERSION)
-        })? == 1;
+        let table: ConfigTable = root.read()?;
+        let section = section_of_sets(root, &table)?;
+        let name = table.name.as_deref().unwrap_or(name);
+        let budget = root.later(&table.budget, read_budget)?.unwrap_or_default();
+        let is_first_format = table.format_version.is_some_and(|version| version.0 == 1);
+        let usual_point_ids = if is_first_format {
+            budget
+        } else {
+            Budget::default()
+        };
         let earlier = || Folder::new(&out(name)?).config().ok()??.source;
-        let source = root
-            .get("source")
-            .map(|section| Source::read(section, folder, &earlier));
-        let source = source.transpose()?;
+        let source = root.later(&table.source, |section| {
+            Source::read(section, folder, &earlier)
+        })?;
         let (sweep, sets) = match &source {
             Some(source) => {
                 let points = source.sets.index.points.iter();
@@ -245,50 +233,43 @@ impl Config {
             }
             None => (
                 Sweep::read(section, folder)?,
-                root.or("sets", 1000, |sets| sets.whole(1..=MAX_SETS))?,
+                table.sets.map_or(1000, |sets| sets.0),
             ),
         };
         let demands = Demands::of(&sweep, source.as_ref());
+        let finder = Finder {
+            tables: root.at(&table.custom),
+            catalogue,
+            folder,
+        };
         let mut config = Self {
-            figures: figure_tables(text),
+            figures: figures_as_toml(text),
             figure_fault: None,
             origin: section.error("").to_string(),
             warning: text.warning.clone(),
             name: name.to_owned(),
-            title: root
-                .get("title")
-                .map(Node::string)
-                .transpose()?
-                .map(str::to_owned),
-            seed: root.or("seed", 1, |seed| seed.whole(0..=i64::MAX as u64))?,
+            title: table.title,
+            seed: table.seed.map_or(1, |seed| seed.0),
             sets,
-            tests: read_tests(root, &demands, catalogue, folder)?,
+            tests: read_tests(root.at(&table.tests), &demands, &finder)?,
             sweep,
             source,
             skip_infeasible: section.or("infeasible", "error", |node| {
                 node.choice(&["error", "skip"], |word| word)
             })? == "skip",
             budget,
-            point_ids: root.or(
-                "point_ids",
-                if first_format {
-                    budget
-                } else {
-                    Budget::default()
-                },
-                read_budget,
-            )?,
-            methods: root.or("methods_version", 1, |version| {
-                version.whole(1..=METHODS_VERSION.into())
-            })? as u16,
-            mine: read_mining(root.get("mine"), &demands)?,
-            response: read_responses(root.get("response"), &demands)?,
+            point_ids: root
+                .later(&table.point_ids, read_budget)?
+                .unwrap_or(usual_point_ids),
+            methods: table.methods_version.map_or(1, |version| version.0 as u16),
+            mine: read_mining(root.at(&table.mine), &demands)?,
+            response: read_responses(root.at(&table.response), &demands)?,
             timed: Vec::new(),
-            dropped: root.or("dropped", Dropped::default(), Dropped::read)?,
+            dropped: table.dropped,
         };
-        config.timed = root.or("timing", Vec::new(), |section| {
-            read_timed(section, &config.tests)
-        })?;
+        if let Some(section) = root.at(&table.timing) {
+            config.timed = read_timed(section, &config.tests)?;
+        }
         let sizes = config
             .sweep
             .axes
@@ -301,7 +282,7 @@ impl Config {
                 config.sets
             )));
         }
-        config.figure_fault = read_figures(root, &config)
+        config.figure_fault = read_figures(root.at(&table.figure), &config)
             .err()
             .map(|error| error.to_string());
         Ok(config)
@@ -309,13 +290,13 @@ impl Config {
 }
 
 /// `[generate]` or `[source]`.
-fn section_of_sets(root: Node<'_>) -> Result<Node<'_>> {
-    let Some(source) = root.get("source") else {
+fn section_of_sets<'a>(root: Node<'a>, table: &ConfigTable) -> Result<Node<'a>> {
+    let Some(source) = root.at(&table.source) else {
         return root
             .need("generate")?
             .table(&[&KEYS[..], &["infeasible"]].concat());
     };
-    match root.get("generate").or(root.get("sets")) {
+    match root.at(&table.generate).or(root.get("sets")) {
         Some(node) => Err(node.error(
             "a campaign with a [source] takes all the sets of its file, so it has neither \
              [generate] nor `sets`",
@@ -325,7 +306,7 @@ fn section_of_sets(root: Node<'_>) -> Result<Node<'_>> {
 }
 
 /// The `[[figure]]` tables of a config on their own.
-fn figure_tables(text: &Text) -> String {
+fn figures_as_toml(text: &Text) -> String {
     let figures = text
         .content
         .parse::<toml::Table>()
@@ -333,92 +314,6 @@ fn figure_tables(text: &Text) -> String {
         .and_then(|mut all| all.remove_entry("figure"));
     figures.map_or(String::new(), |figures| {
         toml::Table::from_iter([figures]).to_string()
-    })
-}
-
-fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
-    items.into_iter().fold(Vec::new(), |mut kept, item| {
-        if !kept.contains(&item) {
-            kept.push(item);
-        }
-        kept
-    })
-}
-
-fn scheduler_tests(section: Node<'_>, demands: &Demands) -> Result<Vec<Test>> {
-    let read = |node: Node<'_>| {
-        node.string()?
-            .parse()
-            .and_then(|test: Test| test.need_scheduler().map(|_| test))
-            .map_err(|error| node.error(error))
-            .and_then(|test| refuse_best(node, test).map(|()| test))
-            .and_then(|test| demands.check(node, &test.into()).map(|()| test))
-    };
-    section
-        .need("tests")?
-        .items()?
-        .into_iter()
-        .map(read)
-        .collect::<Result<_>>()
-        .map(distinct)
-}
-
-fn refuse_best(node: Node<'_>, test: Test) -> Result<()> {
-    if test.searches_orders() {
-        return Err(node.error("the order `best` goes only with `tests`"));
-    }
-    if test.sizing == Some(Sizing::Best) {
-        return Err(node.error(
-            "the widths `best` go only with `tests`; use min-width, min-time or min-area here",
-        ));
-    }
-    Ok(())
-}
-
-fn read_budget(section: Node<'_>) -> Result<Budget> {
-    let (section, default) = (
-        section.table(&["jobs", "scenarios", "states"])?,
-        Budget::default(),
-    );
-    Ok(Budget::default()
-        .with_jobs(section.or("jobs", default.jobs, |jobs| jobs.whole(1..=MAX_BUDGET))?)
-        .with_scenarios(section.or("scenarios", default.scenarios, |scenarios| {
-            scenarios.whole(0..=MAX_BUDGET)
-        })?)
-        .with_states(section.or("states", default.states, |states| {
-            states.whole(0..=MAX_BUDGET)
-        })?))
-}
-
-fn read_mining(section: Option<Node<'_>>, demands: &Demands) -> Result<Mining> {
-    let default = Mining {
-        tests: Vec::new(),
-        scenarios: 400,
-        keep: 3,
-    };
-    let Some(section) = section else {
-        return Ok(default);
-    };
-    Ok(Mining {
-        tests: scheduler_tests(section.table(&["tests", "scenarios", "keep"])?, demands)?,
-        scenarios: section.or("scenarios", default.scenarios, |scenarios| {
-            scenarios.whole(1..=MAX_BUDGET)
-        })?,
-        keep: section.or("keep", default.keep as u64, |keep| keep.whole(0..=1000))? as usize,
-    })
-}
-
-fn read_responses(section: Option<Node<'_>>, demands: &Demands) -> Result<Responses> {
-    let default = Responses {
-        tests: Vec::new(),
-        jobs: 1000,
-    };
-    let Some(section) = section else {
-        return Ok(default);
-    };
-    Ok(Responses {
-        tests: scheduler_tests(section.table(&["tests", "jobs"])?, demands)?,
-        jobs: section.or("jobs", default.jobs, |jobs| jobs.whole(1..=1_000_000))?,
     })
 }
 

@@ -2,15 +2,17 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use serde::Deserialize;
+
 use ganglab_files::plain_label;
 use ganglab_model::error::{unknown, Error, Result};
 use ganglab_plugins::NamedTest;
 use ganglab_store::Measure;
 
-use super::node::Node;
 use super::{Config, Place};
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
+#[serde(default)]
 pub struct Dropped {
     /// Figures that still name these pass over them.
     pub tests: BTreeSet<String>,
@@ -18,25 +20,11 @@ pub struct Dropped {
     pub points: BTreeSet<String>,
 }
 
-impl Dropped {
-    pub(super) fn read(section: Node<'_>) -> Result<Self> {
-        let section = section.table(&["tests", "points"])?;
-        let texts = |node: Node<'_>| {
-            let items = node.any_items()?.into_iter();
-            items.map(|item| item.string().map(str::to_owned)).collect()
-        };
-        Ok(Self {
-            tests: section.or("tests", BTreeSet::new(), texts)?,
-            points: section.or("points", BTreeSet::new(), texts)?,
-        })
-    }
-}
-
 impl Config {
     /// The same campaign without any result of the tests that these texts name.
     pub fn without_tests(mut self, texts: &[String]) -> Result<Self> {
         let names = Vec::from_iter(self.measures().iter().map(Measure::test_name));
-        let names = super::distinct(names);
+        let names = distinct(names);
         let mut gone = BTreeSet::new();
         for text in texts {
             let meant = NamedTest::meant_by(text, &names);
@@ -80,7 +68,7 @@ impl Config {
                 ]
                 .map(ToString::to_string)
             };
-            let known = super::distinct(places.iter().flat_map(spellings).take(1000).collect());
+            let known = distinct(places.iter().flat_map(spellings).take(1000).collect());
             places.retain(|place| spellings(place).contains(&plain_label(wanted)));
             if places.is_empty() {
                 return Err(Error::Input(format!(
@@ -136,4 +124,13 @@ impl Config {
     fn folder_ids<'a>(&'a self, places: &'a [Place]) -> impl Iterator<Item = String> + 'a {
         places.iter().map(|place| self.id_of(place, self.point_ids))
     }
+}
+
+fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
+    items.into_iter().fold(Vec::new(), |mut kept, item| {
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+        kept
+    })
 }

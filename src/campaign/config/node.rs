@@ -1,8 +1,9 @@
 //! TOML values that know their line, so that every error can name it.
 
 use std::fmt::Display;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
+use serde::de::IgnoredAny;
 use toml::de::{DeTable, DeValue};
 use toml::Spanned;
 
@@ -16,6 +17,10 @@ pub(super) fn parse(text: &Text) -> Result<Spanned<DeValue<'_>>> {
     })?;
     Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
 }
+
+/// A field of a struct that is read from its [`Node`] later, since it may have several shapes, or
+/// since its meaning depends on other keys.
+pub(super) type Later = Option<Spanned<IgnoredAny>>;
 
 /// A value, with the key that messages call it by.
 #[derive(Clone, Copy)]
@@ -86,8 +91,39 @@ impl<'a> Node<'a> {
     }
 
     pub fn need(self, key: &'a str) -> Result<Self> {
-        self.get(key)
-            .ok_or_else(|| self.error(format!("`{key}` is missing from {}", self.key)))
+        self.get(key).ok_or_else(|| self.lacks(key))
+    }
+
+    pub fn lacks(self, key: &str) -> Error {
+        self.error(format!("`{key}` is missing from {}", self.key))
+    }
+
+    pub fn span(self) -> Range<usize> {
+        self.value.span()
+    }
+
+    /// The keys of a table, each with its value under that name.
+    pub fn values(self) -> Result<Vec<(&'a str, Self)>> {
+        let entries = self.entries()?.into_iter();
+        Ok(entries
+            .map(|(key, node)| (key, Self { key, ..node }))
+            .collect())
+    }
+
+    /// The value of this table that a field was read from, if it is there.
+    pub fn at<T>(self, field: &Option<Spanned<T>>) -> Option<Self> {
+        let span = field.as_ref()?.span();
+        let mut values = self.values().ok()?.into_iter().map(|(_, node)| node);
+        values.find(|node| node.span() == span)
+    }
+
+    /// The same, as `read` sees it.
+    pub fn later<T>(
+        self,
+        field: &Later,
+        read: impl FnOnce(Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.at(field).map(read).transpose()
     }
 
     /// The value of `key` as `read` sees it, or the default.
@@ -154,6 +190,14 @@ impl<'a> Node<'a> {
 
     pub fn string(self) -> Result<&'a str> {
         self.as_str().ok_or_else(|| self.must_be("text in quotes"))
+    }
+
+    /// Text as it is, or a number as text.
+    pub fn text_or_number(self) -> Result<String> {
+        match self.as_str() {
+            Some(text) => Ok(text.to_owned()),
+            None => Ok(self.decimal()?.to_string()),
+        }
     }
 
     /// The one of `options` that has this name.

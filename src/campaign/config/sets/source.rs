@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use serde::Deserialize;
+
 use ganglab_files::{label_number, label_value, Hints};
 use ganglab_generate::Decimal;
 use ganglab_model::error::{Error, Result};
@@ -12,23 +14,29 @@ use ganglab_store::{Index, KeptSets, Traits};
 
 use super::generate::{Axis, Sweep, Value};
 use super::import::{import, Grouping, LOAD};
-use crate::config::node::Node;
+use crate::config::deserializer::Whole;
+use crate::config::node::{Later, Node};
 
-const KEYS_OF_SOURCE: [&str; 13] = [
-    "file",
-    "group_by",
-    "load_bins",
-    "processors",
-    "tick",
-    "ignore",
-    "columns",
-    "decimal",
-    "highest_priority",
-    "sheet",
-    "split_at_blank_lines",
-    "verbatim",
-    "kept",
-];
+/// The section as it is written. Most keys are the flags of `check` for reading a file.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct SourceTable {
+    file: Later,
+    group_by: Vec<String>,
+    load_bins: Later,
+    processors: Option<Whole<1, { MAX_PROCESSORS as u64 }>>,
+    tick: Later,
+    ignore: Vec<String>,
+    columns: Vec<String>,
+    decimal: Later,
+    highest_priority: Later,
+    sheet: Option<String>,
+    split_at_blank_lines: bool,
+    verbatim: bool,
+    /// Where a result folder keeps the sets.
+    kept: Option<String>,
+}
+
 /// The bins of a source that says nothing of its points.
 const DEFAULT_BINS: Decimal = Decimal {
     billionths: Decimal::ONE.billionths / 10,
@@ -56,15 +64,17 @@ impl Source {
         folder: &Path,
         earlier: &dyn Fn() -> Option<Self>,
     ) -> Result<Self> {
-        let section = section.table(&KEYS_OF_SOURCE)?;
+        let keys: &SourceTable = &section.read()?;
         let mut settings = toml::Table::new();
         for (key, node) in section.entries()?.into_iter().filter(|own| own.0 != "kept") {
             settings.insert(key.to_owned(), node.plain_value()?);
         }
-        let sets = if let Some(kept) = section.get("kept") {
-            KeptSets::open(&folder.join(kept.string()?))?
+        let sets = if let Some(kept) = &keys.kept {
+            KeptSets::open(&folder.join(kept))?
         } else {
-            let file = section.need("file")?;
+            let file = section
+                .at(&keys.file)
+                .ok_or_else(|| section.lacks("file"))?;
             let path = folder.join(file.string()?);
             if let Err(cause) = std::fs::metadata(&path) {
                 let earlier = earlier().filter(|earlier| earlier.settings == settings);
@@ -74,7 +84,12 @@ impl Source {
                     ..earlier.ok_or_else(missing)?
                 });
             }
-            import(&path, read_hints(section)?, &read_grouping(section)?).map_err(with_keys)?
+            import(
+                &path,
+                read_hints(section, keys)?,
+                &read_grouping(section, keys)?,
+            )
+            .map_err(with_keys)?
         };
         Ok(Self {
             sets: Arc::new(sets),
@@ -155,13 +170,12 @@ fn axis_of(index: &Index, key: usize) -> (Axis, Vec<usize>) {
     (axis, of_points().map(|label| positions[label]).collect())
 }
 
-fn texts(node: Node<'_>) -> Result<Vec<String>> {
-    let text = |item: Node<'_>| Ok(item.string()?.trim().to_owned());
-    node.any_items()?.into_iter().map(text).collect()
+fn trimmed(texts: &[String]) -> Vec<String> {
+    texts.iter().map(|text| text.trim().to_owned()).collect()
 }
 
-fn read_grouping(section: Node<'_>) -> Result<Grouping> {
-    let columns = section.or("group_by", Vec::new(), texts)?;
+fn read_grouping(section: Node<'_>, keys: &SourceTable) -> Result<Grouping> {
+    let columns = trimmed(&keys.group_by);
     let read_width = |node: Node<'_>| {
         // The middle of a bin must be a decimal too.
         let is_valid =
@@ -169,7 +183,7 @@ fn read_grouping(section: Node<'_>) -> Result<Grouping> {
         let width = node.decimal().ok().filter(is_valid);
         width.ok_or_else(|| node.must_be("a number above 0, with at most 8 decimal places"))
     };
-    let load_bins = section.get("load_bins").map(read_width).transpose()?;
+    let load_bins = section.later(&keys.load_bins, read_width)?;
     for (position, column) in columns.iter().enumerate() {
         let cause = if column.is_empty() || columns[..position].contains(column) {
             "must name each column once"
@@ -188,27 +202,22 @@ fn read_grouping(section: Node<'_>) -> Result<Grouping> {
     })
 }
 
-/// The keys that are the flags of `check` for reading a file.
-fn read_hints(section: Node<'_>) -> Result<Hints> {
-    fn parsed<T: std::str::FromStr<Err = Error>>(node: Node<'_>) -> Result<Option<T>> {
-        let number = || node.decimal().map(|number| number.to_string());
-        let text = node
-            .as_str()
-            .map_or_else(number, |text| Ok(text.to_owned()))?;
-        text.parse().map(Some).map_err(|error| node.error(error))
+fn read_hints(section: Node<'_>, keys: &SourceTable) -> Result<Hints> {
+    fn parsed<T: std::str::FromStr<Err = Error>>(node: Node<'_>) -> Result<T> {
+        node.text_or_number()?
+            .parse()
+            .map_err(|error| node.error(error))
     }
     Ok(Hints {
-        processors: section.or("processors", None, |node| {
-            Ok(Some(node.whole(1..=MAX_PROCESSORS.into())? as u32))
-        })?,
-        decimal: section.or("decimal", None, parsed)?,
-        columns: section.or("columns", Vec::new(), texts)?,
-        ignore: section.or("ignore", Vec::new(), texts)?,
-        split_at_blank_lines: section.or("split_at_blank_lines", false, Node::flag)?,
-        verbatim: section.or("verbatim", false, Node::flag)?,
-        highest: section.or("highest_priority", None, parsed)?,
-        tick: section.or("tick", None, parsed)?,
-        sheet: section.or("sheet", None, |node| Ok(Some(node.string()?.to_owned())))?,
+        processors: keys.processors.map(|count| count.0 as u32),
+        decimal: section.later(&keys.decimal, parsed)?,
+        columns: trimmed(&keys.columns),
+        ignore: trimmed(&keys.ignore),
+        split_at_blank_lines: keys.split_at_blank_lines,
+        verbatim: keys.verbatim,
+        highest: section.later(&keys.highest_priority, parsed)?,
+        tick: section.later(&keys.tick, parsed)?,
+        sheet: keys.sheet.clone(),
         ..Hints::default()
     })
 }

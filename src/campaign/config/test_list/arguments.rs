@@ -18,13 +18,16 @@ pub(super) struct Variant {
 }
 
 /// Those of a `[custom]` table. The lists of its `fixed_args` are passed as they are.
-pub(super) fn variants(table: Node<'_>) -> Result<Vec<Variant>> {
+pub(super) fn variants(
+    fixed_args: Option<Node<'_>>,
+    args: Option<Node<'_>>,
+) -> Result<Vec<Variant>> {
     let mut fixed = Variant::default();
-    for (key, node) in table.or("fixed_args", Vec::new(), Node::entries)? {
+    for (key, node) in fixed_args.map_or(Ok(Vec::new()), Node::entries)? {
         fixed.args.insert(key.to_owned(), node.plain_value()?);
     }
     let mut all = vec![fixed];
-    let mut entries = table.or("args", Vec::new(), Node::entries)?;
+    let mut entries = args.map_or(Ok(Vec::new()), Node::entries)?;
     entries.sort_by_key(|&(key, _)| key);
     for (key, node) in entries {
         if all[0].args.contains_key(key) {

@@ -2,34 +2,47 @@
 
 use std::path::Path;
 
+use serde::Deserialize;
+
 use ganglab_decide::prelude::*;
 use ganglab_decide::{Family, OwnClaim, Sizing, Suffix, Test};
 use ganglab_model::error::{unknown, Error, Result};
 use ganglab_plugins::{Catalogue, Definition, Launch, NamedTest, Support};
 
 use super::arguments::{variants, Variant};
-use crate::config::node::Node;
+use crate::config::node::{Later, Node};
 
-const KEYS_OF_CUSTOM: [&str; 14] = [
-    "order",
-    "widths",
-    "python",
-    "command",
-    "args",
-    "fixed_args",
-    "supports",
-    "covers",
-    "version",
-    "timeout",
-    "family",
-    "interpreter",
-    "folder",
-    "fingerprint",
-];
+/// A table `[custom.NAME]` as it is written.
+#[derive(Deserialize)]
+struct CustomTable {
+    order: Option<Order>,
+    widths: Later,
+    python: Later,
+    command: Later,
+    args: Later,
+    fixed_args: Later,
+    supports: Later,
+    covers: Later,
+    version: Later,
+    timeout: Later,
+    family: Later,
+    interpreter: Later,
+    #[serde(default)]
+    folder: String,
+    fingerprint: Later,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Order {
+    File,
+    Best,
+}
 
 /// Finds tests by name, with whatever `[custom]` says of them. Nothing is read or run.
 pub(crate) struct Finder<'a> {
-    pub root: Node<'a>,
+    /// The value of `custom`.
+    pub tables: Option<Node<'a>>,
     pub catalogue: &'a Catalogue,
     /// Paths start here.
     pub folder: &'a Path,
@@ -55,8 +68,7 @@ impl Finder<'_> {
         place: &dyn Fn(Error) -> Error,
     ) -> Result<Option<Vec<NamedTest>>> {
         let name = NamedTest::name_of(text);
-        let tables = self.root.get("custom");
-        if let Some(table) = tables.and_then(|tables| tables.get(&name)) {
+        if let Some(table) = self.tables.and_then(|tables| tables.get(&name)) {
             return self.read(table, text, &name).map(Some);
         }
         if let Some((base, suffix)) = Suffix::split_off(text) {
@@ -93,33 +105,38 @@ impl Finder<'_> {
             let absent = || read_family(table).map(|family| NamedTest::absent(name, family));
             return Ok(vec![found.map_or_else(absent, Ok)?]);
         }
-        let table = table.table(&KEYS_OF_CUSTOM)?;
+        let keys: &CustomTable = &table.read()?;
         let named = found.as_ref().and_then(NamedTest::definition);
-        let tests = match read_launch(table, named.map(|named| named.launch.clone()))? {
-            Some(launch) => self.programs(table, name, launch)?,
-            None if found.is_none() && table.get("family").is_none() => {
+        let tests = match read_launch(table, keys, named.map(|named| named.launch.clone()))? {
+            Some(launch) => self.programs(table, keys, name, launch)?,
+            None if found.is_none() && table.at(&keys.family).is_none() => {
                 return Err(table.error(format!("[custom.{name}] needs `python` or `command`")))
             }
             None => {
-                if let Some(args) = table.get("args").or(table.get("fixed_args")) {
+                if let Some(args) = table.at(&keys.args).or(table.at(&keys.fixed_args)) {
                     return Err(args.error("only a Python test or a `command` takes arguments"));
                 }
                 vec![found.unwrap_or_else(|| NamedTest::absent(name, Family::Sufficient))]
             }
         };
-        let described = tests.into_iter().map(|test| describe(test, table));
+        let described = tests.into_iter().map(|test| describe(test, table, keys));
         described.collect()
     }
 
     /// A test for each combination of the swept arguments.
-    fn programs(&self, table: Node<'_>, name: &str, launch: Launch) -> Result<Vec<NamedTest>> {
-        let folder = self.folder.join(table.or("folder", "", Node::string)?);
+    fn programs(
+        &self,
+        table: Node<'_>,
+        keys: &CustomTable,
+        name: &str,
+        launch: Launch,
+    ) -> Result<Vec<NamedTest>> {
+        let folder = self.folder.join(&keys.folder);
         let mut definition = Definition::new(launch, &folder);
-        definition.timeout = table.or("timeout", definition.timeout, |node| {
-            Some(node.decimal()?.to_f64())
-                .filter(|&seconds| seconds > 0.0)
-                .ok_or_else(|| node.must_be("seconds above 0"))
-        })?;
+        if let Some(node) = table.at(&keys.timeout) {
+            let seconds = Some(node.decimal()?.to_f64()).filter(|&seconds| seconds > 0.0);
+            definition.timeout = seconds.ok_or_else(|| node.must_be("seconds above 0"))?;
+        }
         let program = |Variant { ending, args }| {
             let definition = Definition {
                 args,
@@ -127,7 +144,10 @@ impl Finder<'_> {
             };
             NamedTest::program(&format!("{name}{ending}"), definition)
         };
-        Ok(variants(table)?.into_iter().map(program).collect())
+        Ok(variants(table.at(&keys.fixed_args), table.at(&keys.args))?
+            .into_iter()
+            .map(program)
+            .collect())
     }
 }
 
@@ -136,14 +156,19 @@ fn read_family(node: Node<'_>) -> Result<Family> {
 }
 
 /// Gives a test all that its table says of it, beside how it is started.
-fn describe(test: NamedTest, table: Node<'_>) -> Result<NamedTest> {
+fn describe(test: NamedTest, table: Node<'_>, keys: &CustomTable) -> Result<NamedTest> {
     let mut supports = Vec::new();
-    for node in table.or("supports", Vec::new(), Node::any_items)? {
+    for node in table
+        .later(&keys.supports, Node::any_items)?
+        .unwrap_or_default()
+    {
         supports.push(node.choice(&Support::ALL, Support::name)?);
     }
     let mut test = test.supporting(&supports);
-    test.family = table.or("family", test.family, read_family)?;
-    if let Some(node) = table.get("covers") {
+    test.family = table
+        .later(&keys.family, read_family)?
+        .unwrap_or(test.family);
+    if let Some(node) = table.at(&keys.covers) {
         test.own_claim = OwnClaim::parse(node.string()?).map_err(|error| node.error(error))?;
         test.implies = Some(match test.own_claim {
             Some(claim) => claim.weakened(),
@@ -152,22 +177,16 @@ fn describe(test: NamedTest, table: Node<'_>) -> Result<NamedTest> {
     }
     let sizings = Vec::from_iter(Sizing::beforehand());
     test.choose_by(Suffix {
-        searches_orders: table.or("order", "file", |node| {
-            node.choice(&["file", "best"], |order| order)
-        })? == "best",
-        sizing: table.or("widths", None, |node| {
-            node.choice(&sizings, Sizing::name).map(Some)
-        })?,
+        searches_orders: keys.order == Some(Order::Best),
+        sizing: table.later(&keys.widths, |node| node.choice(&sizings, Sizing::name))?,
     });
-    test.version = table.or("version", test.version.clone(), |node| {
-        node.as_str().map_or_else(
-            || node.decimal().map(|number| number.to_string()),
-            |text| Ok(text.to_owned()),
-        )
-    })?;
-    test.fingerprint = table.or("fingerprint", 0, |node| {
+    if let Some(node) = table.at(&keys.version) {
+        test.version = node.text_or_number()?;
+    }
+    let hexadecimal = |node: Node<'_>| {
         u64::from_str_radix(node.string()?, 16).map_err(|_| node.must_be("16 hexadecimal digits"))
-    })?;
+    };
+    test.fingerprint = table.later(&keys.fingerprint, hexadecimal)?.unwrap_or(0);
     Ok(test)
 }
 
@@ -180,8 +199,12 @@ fn read_implied(node: Node<'_>) -> Result<Test> {
 }
 
 /// `named` is what the test's name alone says.
-fn read_launch(table: Node<'_>, named: Option<Launch>) -> Result<Option<Launch>> {
-    let mut launch = match (table.get("python"), table.get("command"), named) {
+fn read_launch(
+    table: Node<'_>,
+    keys: &CustomTable,
+    named: Option<Launch>,
+) -> Result<Option<Launch>> {
+    let mut launch = match (table.at(&keys.python), table.at(&keys.command), named) {
         (None, None, named) => named,
         (Some(python), None, named) => {
             let launch = Launch::python(python.string()?)
@@ -207,7 +230,7 @@ fn read_launch(table: Node<'_>, named: Option<Launch>) -> Result<Option<Launch>>
             return Err(command.error("a test is either a Python function or a `command`, not both"))
         }
     };
-    match (&mut launch, table.get("interpreter")) {
+    match (&mut launch, table.at(&keys.interpreter)) {
         (Some(Launch::Python { interpreter, .. }), Some(node)) => {
             *interpreter = Some(node.string()?.to_owned())
         }

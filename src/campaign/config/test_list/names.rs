@@ -1,12 +1,10 @@
 //! `tests`: which tests a config names, and whether they take its sets.
 
-use std::path::Path;
-
 use ganglab_decide::Test;
 use ganglab_model::error::Result;
 use ganglab_model::prelude::*;
 use ganglab_model::{Feature, Features, Priority};
-use ganglab_plugins::{Catalogue, NamedTest};
+use ganglab_plugins::NamedTest;
 use ganglab_store::{FIXED_COLUMNS, FRAMES_KEY, SPEEDUP_KEY, TRAILING_KEYS};
 
 use super::custom::Finder;
@@ -34,15 +32,14 @@ const DEFAULT_TESTS_WITH_BOTH: [&str; 3] = [
     "np-gang/dm/fit-narrowest",
 ];
 
-/// Paths start at `folder`. Nothing is read or run.
+/// Nothing is read or run.
 pub(crate) fn read_tests(
-    root: Node<'_>,
+    listed: Option<Node<'_>>,
     demands: &Demands,
-    catalogue: &Catalogue,
-    folder: &Path,
+    finder: &Finder<'_>,
 ) -> Result<Vec<NamedTest>> {
     let features = demands.features;
-    let Some(listed) = root.get("tests") else {
+    let Some(listed) = listed else {
         let names = match (
             features.has(Feature::Jitter) || features.has(Feature::NonPreemption),
             features.has(Feature::Moldable),
@@ -54,15 +51,10 @@ pub(crate) fn read_tests(
         };
         return names
             .iter()
-            .map(|name| catalogue.find(name, folder))
+            .map(|name| finder.catalogue.find(name, finder.folder))
             .collect();
     };
     let mut tests: Vec<NamedTest> = Vec::new();
-    let finder = Finder {
-        root,
-        catalogue,
-        folder,
-    };
     let mut named = Vec::new();
     for node in listed.items()? {
         let found = finder.find(node.string()?, &|error| node.error(error))?;
