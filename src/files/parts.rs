@@ -312,7 +312,8 @@ mod tests {
         let indexed = table("set m wcet period", |set, task| {
             format!("{} {set} 2 1 9", 3 * set + task - 1)
         });
-        let utf16 = Vec::from_iter(scattered.encode_utf16().flat_map(u16::to_le_bytes));
+        let marked = format!("\u{feff}{scattered}");
+        let utf16 = Vec::from_iter(marked.encode_utf16().flat_map(u16::to_le_bytes));
         assert_eq!(most_parts(utf16), 1);
         for content in [
             scattered,

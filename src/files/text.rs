@@ -3,13 +3,15 @@
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, UTF_8, WINDOWS_1252};
+use encoding_rs::WINDOWS_1252;
 
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_system::atomic::read_shared;
 
 use crate::unclear::UnclearCell;
+
+const UTF_8_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// The decoded content of a file, with `\n` as its only line end.
 #[derive(Debug, Clone)]
@@ -68,35 +70,32 @@ impl Text {
         Self::decode(name, bytes)
     }
 
-    pub fn decode(name: String, mut bytes: Vec<u8>) -> Result<Self> {
+    pub fn decode(name: String, bytes: Vec<u8>) -> Result<Self> {
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
             return Err(Error::Input(format!(
                 "{name} is a workbook or an archive, and must be text"
             )));
         }
-        let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked(&bytes), 0));
-        bytes.drain(..mark);
         let mut warning = None;
-        let mut content = if encoding == UTF_8 {
-            String::from_utf8(bytes).unwrap_or_else(|error| {
-                warning = Some(format!(
+        let mut content = String::from_utf8(bytes).unwrap_or_else(|error| {
+            // The library turns to UTF-16 if it finds the byte-order mark of that.
+            let bytes = error.as_bytes();
+            let (content, encoding, _) =
+                WINDOWS_1252.decode(bytes.strip_prefix(UTF_8_MARK).unwrap_or(bytes));
+            warning = (encoding == WINDOWS_1252).then(|| {
+                format!(
                     "{name} is not UTF-8 and was read as Windows-1252; that can affect only names"
-                ));
-                WINDOWS_1252
-                    .decode_without_bom_handling(error.as_bytes())
-                    .0
-                    .into_owned()
-            })
-        } else {
-            encoding.decode_without_bom_handling(&bytes).0.into_owned()
-        };
+                )
+            });
+            content.into_owned()
+        });
         if content.contains('\r') {
             content = content
                 .replace("\r\r\n", "\n")
                 .replace("\r\n", "\n")
                 .replace('\r', "\n");
         }
-        // A second mark comes from joining files, and Ctrl-Z ends files from old Windows tools.
+        // Joined files have several byte-order marks, and Ctrl-Z ends files from old Windows tools.
         if content.contains('\u{feff}') {
             content = content.replace('\u{feff}', "");
         }
@@ -108,7 +107,7 @@ impl Text {
         match text.content.find('\0') {
             Some(offset) => Err(text.error_at(
                 offset,
-                "this is not a text file, or its encoding is not UTF-8, UTF-16 or a code page",
+                "this is not a text file, or its encoding is not known; save it as UTF-8",
             )),
             None => Ok(text),
         }
@@ -158,24 +157,6 @@ pub(crate) fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
     };
     let bytes = bytes.map_err(|error| Error::Input(format!("cannot read {name}: {error}")))?;
     Ok((name, bytes))
-}
-
-/// Without a mark, UTF-16 shows in the zero halves of its ASCII characters.
-fn unmarked(bytes: &[u8]) -> &'static Encoding {
-    let start = &bytes[..bytes.len().min(256)];
-    let zeros = |parity: usize| {
-        start
-            .iter()
-            .skip(parity)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
-    };
-    match (zeros(0), zeros(1)) {
-        (even, odd) if odd > even && odd * 4 > start.len() => UTF_16LE,
-        (even, odd) if even > odd && even * 4 > start.len() => UTF_16BE,
-        _ => UTF_8,
-    }
 }
 
 /// A user's text with its control characters replaced, so that it cannot drive a terminal or break

@@ -85,16 +85,16 @@ pub(crate) fn assert_refused(text: &str, words: &str) {
 fn any_encoding_and_line_end_reads_the_same() {
     assert_same(format!("\u{feff}{CLEAN}"));
     assert_same(encoding_rs::WINDOWS_1252.encode(CLEAN).0);
-    for text in [CLEAN.to_owned(), format!("\u{feff}{CLEAN}")] {
-        assert_same(
-            text.encode_utf16()
-                .flat_map(u16::to_le_bytes)
-                .collect::<Vec<_>>(),
-        );
-        assert_same(
-            text.encode_utf16()
-                .flat_map(u16::to_be_bytes)
-                .collect::<Vec<_>>(),
+    let marked = format!("\u{feff}{CLEAN}");
+    for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        assert_same(Vec::from_iter(marked.encode_utf16().flat_map(bytes)));
+        let unmarked = Vec::from_iter(CLEAN.encode_utf16().flat_map(bytes));
+        let refusal = read_with(unmarked, Hints::default())
+            .unwrap_err()
+            .to_string();
+        assert!(
+            refusal.contains("line 1") && refusal.contains("save it as UTF-8"),
+            "{refusal}"
         );
     }
     ["\r\n", "\r", "\r\r\n"]
