@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use ganglab_model::error::{Error, Result};
 
-use super::lookup::Lookup;
+use super::lookup;
 
 /// How long one set may take, in seconds, unless the user says otherwise.
 pub(crate) const DEFAULT_TIMEOUT: f64 = 60.0;
@@ -94,9 +94,10 @@ impl Definition {
     pub(crate) fn locate(&self, program: &str) -> Result<PathBuf> {
         if Path::new(program).components().count() > 1 {
             let path = self.folder.join(program);
-            return Ok(Lookup::here().file(&path).unwrap_or(path));
+            // On Windows the path may lack its ending.
+            return Ok(which::which(&path).unwrap_or(path));
         }
-        Lookup::here().program(program).ok_or_else(|| {
+        lookup::program(program).ok_or_else(|| {
             Error::Input(format!(
                 "`{program}` is not on PATH; write a program beside the config as ./{program}"
             ))
@@ -132,7 +133,7 @@ impl Definition {
         let mut places = environments.flat_map(|home| PYTHON_PLACES.map(|place| home.join(place)));
         places
             .find(|place| place.is_file())
-            .or_else(|| Lookup::here().python())
+            .or_else(lookup::python)
             .ok_or_else(|| {
                 Error::Input(
                     "a Python test needs python3 on PATH, or its interpreter in GANGLAB_PYTHON"
