@@ -1,7 +1,7 @@
 //! A test with its claim: which sets it is shown, and what its answers promise.
 
 use ganglab_decide::prelude::*;
-use ganglab_decide::{Answer, Chosen, OwnScheduler, Sizing, Stage, TestFailure};
+use ganglab_decide::{lack_of, Answer, Chosen, OwnScheduler, Sizing, Stage, TestFailure};
 use ganglab_model::prelude::*;
 use ganglab_model::{Choice, Feature, Features, Priority, Rule, Scheduler, TaskSet, Verdict};
 
@@ -88,19 +88,13 @@ impl Claim {
         if answer.verdict() != Verdict::Schedulable {
             return Ok(None);
         }
-        let lacking = if self.takes_its_order() && answer.chosen.order.is_empty() {
-            "`order`"
-        } else if self.takes_its_widths() && set.is_moldable() && answer.chosen.sizes.is_empty() {
-            "`widths`"
-        } else if self.implies.has_own_scheduler && answer.scheduler.is_empty() {
-            "`processors` or `allows`"
-        } else {
+        let needs_widths = self.takes_its_widths() && set.is_moldable();
+        let lacks_a_scheduler = self.implies.has_own_scheduler && answer.scheduler.is_empty();
+        let lacking = answer.chosen.lacks(self.takes_its_order(), needs_widths);
+        let Some(keys) = lacking.or(lacks_a_scheduler.then_some("`processors` or `allows`")) else {
             return Ok(Some(answer));
         };
-        let cause = format!(
-            "it accepted a set and returned no {lacking}, which its claim `{}` needs",
-            self.implies
-        );
+        let cause = lack_of(keys, self.implies);
         Err(Stage::Deciding(Box::new(set.clone())).failure(self.test.name(), cause))
     }
 

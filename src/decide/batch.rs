@@ -79,7 +79,7 @@ pub fn choose_order(set: &TaskSet, test: Test, options: &Options) -> Option<Vec<
 /// The set and the test after all that the test chooses, if it then passes.
 fn passing_choice(set: &TaskSet, test: Test, options: &Options) -> Option<(TaskSet, Test)> {
     let chosen = Decider::new(set, options).choose(test).ok()?;
-    let set = chosen.tasks(set);
+    let set = chosen.applied_to(set);
     let test = chosen.test(test, set.is_moldable());
     (decide([&set], &[test], options) == [[Verdict::Schedulable]]).then_some((set, test))
 }

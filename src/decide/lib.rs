@@ -41,7 +41,7 @@ pub use test::method::Method;
 pub use test::own_claim::OwnClaim;
 pub use test::refusal;
 pub use test::sizing::{Sizing, Suffix};
-pub use widths_and_order::Chosen;
+pub use widths_and_order::{lack_of, Chosen};
 
 #[cfg(test)]
 mod tests;

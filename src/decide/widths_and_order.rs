@@ -1,7 +1,7 @@
 //! The widths and the order that a test has chosen.
 
 use ganglab_model::prelude::*;
-use ganglab_model::{JobSet, Priority, Row, Size, TaskSet};
+use ganglab_model::{Priority, Row, Size};
 
 use crate::prelude::*;
 use crate::test::built_in::Test;
@@ -16,8 +16,8 @@ pub struct Chosen {
 }
 
 impl Chosen {
-    /// A task set with these.
-    pub fn tasks(&self, set: &TaskSet) -> TaskSet {
+    /// A task set or a job set with these.
+    pub fn applied_to<Set: AnySet>(&self, set: &Set) -> Set {
         let sized = if self.sizes.is_empty() {
             set.clone()
         } else {
@@ -29,17 +29,12 @@ impl Chosen {
         sized.with_order(&self.order)
     }
 
-    /// A job set with these.
-    pub fn jobs(&self, set: &JobSet) -> JobSet {
-        let sized = if self.sizes.is_empty() {
-            set.clone()
-        } else {
-            set.at_sizes(&self.sizes)
-        };
-        if self.order.is_empty() {
-            return sized;
+    /// The key of an answer that a claim needs, if that is missing.
+    pub fn lacks(&self, needs_order: bool, needs_widths: bool) -> Option<&'static str> {
+        if needs_order && self.order.is_empty() {
+            return Some("`order`");
         }
-        sized.with_order(&self.order)
+        (needs_widths && self.sizes.is_empty()).then_some("`widths`")
     }
 
     /// The test for such a set, which may still be moldable.
@@ -50,4 +45,9 @@ impl Chosen {
         }
         test.with_priority(Priority::GIVEN)
     }
+}
+
+/// Why an answer without these keys is of no use.
+pub fn lack_of(keys: &str, claim: impl std::fmt::Display) -> String {
+    format!("it accepted a set and returned no {keys}, which its claim `{claim}` needs")
 }

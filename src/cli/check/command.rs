@@ -385,7 +385,7 @@ impl Checker<'_> {
         let at_widths = |explanation: &Explanation| {
             tasks
                 .filter(|_| !explanation.chosen.sizes.is_empty())
-                .map(|set| explanation.chosen.tasks(set))
+                .map(|set| explanation.chosen.applied_to(set))
         };
         let rigid: Vec<Option<TaskSet>> = explanations.iter().map(at_widths).collect();
         let tests = self.suite.tests.iter().zip(explanations).zip(&rigid);

@@ -60,8 +60,8 @@ impl<'a> Saving<'a> {
     pub fn write(&self, mut sets: Sets) -> Result<()> {
         let all = sets.count();
         match &mut sets {
-            Sets::Tasks(entries) => self.keep_chosen(entries, Chosen::tasks),
-            Sets::Jobs(entries) => self.keep_chosen(entries, Chosen::jobs),
+            Sets::Tasks(entries) => self.keep_chosen(entries, Chosen::applied_to),
+            Sets::Jobs(entries) => self.keep_chosen(entries, Chosen::applied_to),
         }
         if sets.count() == 0 {
             note(format!(

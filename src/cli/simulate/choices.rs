@@ -42,7 +42,7 @@ pub(crate) fn choose(
                 let chosen = Decider::new(&entry.set, options)
                     .choose(test)
                     .map_err(|_| none_found(&entry.id))?;
-                entry.replace_set(chosen.tasks(&entry.set), &chosen.sizes);
+                entry.replace_set(chosen.applied_to(&entry.set), &chosen.sizes);
                 note_order(entry, &chosen);
             }
         }
@@ -50,7 +50,7 @@ pub(crate) fn choose(
             for entry in entries.iter_mut().filter(|entry| is_wanted(&entry.id)) {
                 let chosen = choose_for_jobs(&entry.set, test, options.budget)?
                     .map_err(|_| none_found(&entry.id))?;
-                entry.replace_set(chosen.jobs(&entry.set), &chosen.sizes);
+                entry.replace_set(chosen.applied_to(&entry.set), &chosen.sizes);
                 note_order(entry, &chosen);
             }
         }

@@ -47,7 +47,7 @@ pub impl Test {
             Ok(chosen) => chosen,
             Err(decision) => return decision.verdict.into(),
         };
-        let set = &chosen.tasks(set);
+        let set = &chosen.applied_to(set);
         let test = chosen.test(self, set.is_moldable());
         let answer = match test.method {
             Method::Bound(bound) => test.analysed(bound, set, options),

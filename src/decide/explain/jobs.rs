@@ -25,7 +25,7 @@ impl Explanation {
             Ok(chosen) => chosen,
             Err(decision) => return Ok(Self::bare(decision)),
         };
-        let set = chosen.jobs(set);
+        let set = chosen.applied_to(set);
         let test = chosen.test(test, set.is_moldable());
         Ok(Self {
             chosen,

@@ -201,7 +201,7 @@ impl Explanation {
             Ok(chosen) => chosen,
             Err(decision) => return Self::bare(decision),
         };
-        let set = &chosen.tasks(set);
+        let set = &chosen.applied_to(set);
         let test = chosen.test(test, set.is_moldable());
         let explanation = if set.is_moldable() {
             Self::of_moldable_set(set, test, options)

@@ -12,6 +12,7 @@ use super::sizing::Sizing;
 use crate::batch::decide;
 use crate::options::Options;
 use crate::prelude::*;
+use crate::widths_and_order::lack_of;
 use crate::widths_and_order::Chosen;
 
 const OWN: &str = "own";
@@ -75,17 +76,11 @@ impl OwnClaim {
 
     /// Fails if an answer that accepts a set lacks what the claim is about.
     pub fn need(self, chosen: &Chosen, set: &TaskSet) -> std::result::Result<(), String> {
-        let needs_widths = set.is_moldable() && self.test.sizing.is_none();
-        let lacking = if self.has_own_order && chosen.order.is_empty() {
-            "order"
-        } else if needs_widths && chosen.sizes.is_empty() {
-            "widths"
-        } else {
-            return Ok(());
-        };
-        Err(format!(
-            "it accepted a set and returned no `{lacking}`, which its claim `{self}` needs"
-        ))
+        let lacking = chosen.lacks(
+            self.has_own_order,
+            set.is_moldable() && self.test.sizing.is_none(),
+        );
+        lacking.map_or(Ok(()), |keys| Err(lack_of(keys, self)))
     }
 
     /// The verdict of the exact test on a set with what the user's test has chosen for it.
@@ -97,7 +92,7 @@ impl OwnClaim {
         if self.test.sizing.is_some() {
             chosen.sizes.clear();
         }
-        decide([&chosen.tasks(set)], &[self.test], options)[0][0]
+        decide([&chosen.applied_to(set)], &[self.test], options)[0][0]
     }
 }
 

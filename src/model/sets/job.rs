@@ -2,11 +2,14 @@
 
 use easy_ext::ext;
 
+use super::any_set::AnySet;
 use super::features::{Feature, Features};
 use super::limits::{demand_fault, range_fault, validate, Invalid, HORIZON};
 use super::position::Row;
+use super::sizes::has_size;
 use super::sizes::{kept_tables, tables_of, Size, Table};
 use super::unit::Unit;
+use crate::prelude::*;
 use crate::scheduling::choice::Choice;
 use crate::Time;
 
@@ -77,6 +80,8 @@ impl Job {
     }
 }
 
+has_size!(Job);
+
 #[ext(JobExt)]
 pub impl Job {
     fn with_release(self, release: Time) -> Self {
@@ -89,25 +94,6 @@ pub impl Job {
 
     fn with_deadline(self, deadline: Time) -> Self {
         Self { deadline, ..self }
-    }
-
-    /// Its width and execution times.
-    fn size(&self) -> Size {
-        Size {
-            width: self.width,
-            bcet: self.bcet,
-            wcet: self.wcet,
-        }
-    }
-
-    /// The same job with the width and execution times of a size.
-    fn with_size(self, Size { width, bcet, wcet }: Size) -> Self {
-        Self {
-            width,
-            bcet,
-            wcet,
-            ..self
-        }
     }
 
     /// The job as the simulator takes it if it is released as late as its jitter allows.
@@ -208,6 +194,29 @@ impl JobSet {
     }
 }
 
+impl AnySet for JobSet {
+    fn at_sizes(&self, sizes: &[Size]) -> Self {
+        let jobs = self
+            .jobs
+            .iter()
+            .zip(sizes)
+            .map(|(job, &size)| job.with_size(size));
+        Self {
+            processors: self.processors,
+            jobs: jobs.collect(),
+            given: self.given.clone(),
+            tables: Vec::new(),
+        }
+    }
+
+    fn with_order(&self, rows: &[Row]) -> Self {
+        Self {
+            given: rows.iter().map(|row| row.index()).collect(),
+            ..self.clone()
+        }
+    }
+}
+
 #[ext(JobSetExt)]
 pub impl JobSet
 where
@@ -239,14 +248,6 @@ where
         })
     }
 
-    /// The same set with these rows, highest first, for the order `given`.
-    fn with_order(&self, rows: &[Row]) -> Self {
-        Self {
-            given: rows.iter().map(|row| row.index()).collect(),
-            ..self.clone()
-        }
-    }
-
     /// The same set, with the jitter of each row cut down to a limit.
     fn with_jitter_up_to(&self, limits: &[Time]) -> Self {
         let mut set = self.clone();
@@ -275,21 +276,6 @@ where
     /// By row. A rigid set has none.
     fn tables(&self) -> &[Table] {
         &self.tables
-    }
-
-    /// The rigid set in which each row has this one of its sizes.
-    fn at_sizes(&self, sizes: &[Size]) -> Self {
-        let jobs = self
-            .jobs
-            .iter()
-            .zip(sizes)
-            .map(|(job, &size)| job.with_size(size));
-        Self {
-            processors: self.processors,
-            jobs: jobs.collect(),
-            given: self.given.clone(),
-            tables: Vec::new(),
-        }
     }
 
     /// The rigid set that a rule makes of this one.

@@ -1,6 +1,7 @@
 //! Tasks, jobs and their sets, as the user gives them. A set is checked when it is made, so every
 //! set that exists is valid.
 
+pub(crate) mod any_set;
 pub(crate) mod features;
 pub(crate) mod frames;
 pub(crate) mod job;

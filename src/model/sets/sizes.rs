@@ -77,6 +77,34 @@ where
     }
 }
 
+/// A task or a job.
+pub trait HasSize {
+    /// Its width and execution times.
+    fn size(&self) -> Size;
+
+    /// The same, with the width and execution times of a size.
+    fn with_size(self, size: Size) -> Self;
+}
+
+/// Implements [`HasSize`] for a struct that has the three fields of a size.
+macro_rules! has_size {
+    ($owner:ty) => {
+        impl $crate::sets::sizes::HasSize for $owner {
+            #[inline]
+            fn size(&self) -> Size {
+                Size::new(self.width, self.wcet).with_bcet(self.bcet)
+            }
+
+            #[inline]
+            fn with_size(mut self, size: Size) -> Self {
+                (self.width, self.bcet, self.wcet) = (size.width, size.bcet, size.wcet);
+                self
+            }
+        }
+    };
+}
+pub(super) use has_size;
+
 /// The sizes of one task or job, narrowest first. There is at least one, and each fits the
 /// platform. It may have gaps, and a wider size may be slower.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -5,6 +5,7 @@ use easy_ext::ext;
 use super::features::{Feature, Features};
 use super::job::Job;
 use super::limits::{demand_fault, range_fault, HORIZON};
+use super::sizes::has_size;
 use super::sizes::Size;
 use super::unit::Unit;
 use crate::Time;
@@ -102,6 +103,8 @@ impl Task {
     }
 }
 
+has_size!(Task);
+
 #[ext(TaskExt)]
 pub impl Task {
     fn with_wcet(self, wcet: Time) -> Self {
@@ -159,25 +162,6 @@ pub impl Task {
     /// The first release at or after `time`.
     fn release_from(&self, time: Time) -> Time {
         self.offset + self.jobs_before(time) * self.period
-    }
-
-    /// Its width and execution times.
-    fn size(&self) -> Size {
-        Size {
-            width: self.width,
-            bcet: self.bcet,
-            wcet: self.wcet,
-        }
-    }
-
-    /// The same task with the width and execution times of a size.
-    fn with_size(self, Size { width, bcet, wcet }: Size) -> Self {
-        Self {
-            width,
-            bcet,
-            wcet,
-            ..self
-        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use easy_ext::ext;
 
+use super::any_set::AnySet;
 use super::features::{Feature, Features};
 use super::frames::{expand, Frame};
 use super::limits::{validate, Invalid, MAX_TASKS};
@@ -175,6 +176,31 @@ impl TaskSet {
     }
 }
 
+impl AnySet for TaskSet {
+    fn at_sizes(&self, sizes: &[Size]) -> Self {
+        let tasks = self
+            .tasks
+            .iter()
+            .zip(sizes)
+            .map(|(task, &size)| task.with_size(size));
+        Self {
+            processors: self.processors,
+            tasks: tasks.collect(),
+            given: self.given.clone(),
+            tables: Vec::new(),
+            frames: self.frames.clone(),
+            names: self.names.clone(),
+        }
+    }
+
+    fn with_order(&self, rows: &[Row]) -> Self {
+        Self {
+            given: rows.iter().map(|row| row.index()).collect(),
+            ..self.clone()
+        }
+    }
+}
+
 #[ext(TaskSetExt)]
 pub impl TaskSet
 where
@@ -225,14 +251,6 @@ where
         }
     }
 
-    /// The same set with these rows, highest first, for the order `given`.
-    fn with_order(&self, rows: &[Row]) -> Self {
-        Self {
-            given: rows.iter().map(|row| row.index()).collect(),
-            ..self.clone()
-        }
-    }
-
     /// The rigid set whose rows are these of its own. It has no frames.
     fn rearranged(&self, rows: &[Row]) -> Self {
         assert!(self.tables.is_empty() && self.frames.is_empty());
@@ -276,23 +294,6 @@ where
 
     fn task(&self, row: Row) -> &Task {
         &self.tasks[row.index()]
-    }
-
-    /// The rigid set in which each row has this one of its sizes.
-    fn at_sizes(&self, sizes: &[Size]) -> Self {
-        let tasks = self
-            .tasks
-            .iter()
-            .zip(sizes)
-            .map(|(task, &size)| task.with_size(size));
-        Self {
-            processors: self.processors,
-            tasks: tasks.collect(),
-            given: self.given.clone(),
-            tables: Vec::new(),
-            frames: self.frames.clone(),
-            names: self.names.clone(),
-        }
     }
 
     /// The size that a rule gives each row of a moldable set.

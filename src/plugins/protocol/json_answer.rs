@@ -45,7 +45,7 @@ pub(crate) fn read_answer(text: &str, set: &TaskSet) -> Result<Answer, String> {
         answer.bounds = read_bounds(bounds, set)?;
     }
     if let Some(lists) = list("processors")? {
-        answer.scheduler.processors = read_processors(lists, &answer.chosen.tasks(set))?;
+        answer.scheduler.processors = read_processors(lists, &answer.chosen.applied_to(set))?;
     }
     if let Some(flags) = list("allows")? {
         answer.scheduler.allows = read_allows(flags, set)?;
