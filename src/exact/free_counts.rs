@@ -1,8 +1,16 @@
 //! The set of processor counts that may be free at one point of the walk of plain Gang.
 //!
-//! It holds the count of every scenario, by induction along the walk. At the top that is m. An
-//! unfinished job of width v turns a count f into f − v if f ≥ v, and leaves it otherwise. A job
-//! that may be done can also leave any count as it is.
+//! # Proof
+//!
+//! **Assumes** a walk over rigid jobs that starts with all m processors, and skips a job that does
+//! not fit. Every unfinished job is offered in priority order, and none that is done is called
+//! certain.
+//!
+//! **Claims** that the set holds the number of processors that are really free at that point.
+//!
+//! This follows by induction along the walk. At the top that is m. An unfinished job of width v
+//! turns a count f into f − v if f ≥ v, and leaves it otherwise. A job that may be done can also
+//! leave any count as it is.
 
 use std::cmp::Ordering;
 

@@ -1,10 +1,14 @@
 //! The exact test of Goossens and Berten, "Gang FTP scheduling of periodic and parallel rigid
 //! real-time tasks" (arXiv 1006.2617).
 //!
-//! **Theorem.** Take periodic tasks with D ≤ T in a fixed priority order, under a predictable Gang
-//! scheduler: one under which no job ends later because another ends early. Let P be the least
-//! common multiple of the periods, S_1 = O_1, and S_i the first release of task i at or after
-//! S_(i−1). The tasks are schedulable if and only if, with every job at its wcet,
+//! # The theorem
+//!
+//! **Assumes** rigid periodic tasks with D ≤ T and no jitter, in a fixed priority order. The Gang
+//! scheduler is preemptive and predictable: no job ends later because another ends early.
+//!
+//! **Claims** that one finite schedule decides every scenario. Let P be the least common multiple
+//! of the periods, S_1 = O_1, and S_i the first release of task i at or after S_(i−1). The tasks
+//! are schedulable if and only if, with every job at its wcet,
 //!
 //! 1. no deadline up to and including S_n + P is missed, and
 //! 2. every task has the same work left at S_n + P as at S_n.
@@ -12,7 +16,9 @@
 //! [`follow`] is that test for one set, and [`decide_all`] runs it fast for many, on the vector
 //! [`kernel`](crate::kernel). Both learn from a [`CycleDetector`](ganglab_simulate::CycleDetector)
 //! at which instants to compare the work left. It also ends a schedule that repeats sooner, and
-//! extends the test to EDF, which the theorem does not cover.
+//! extends the test to EDF, to which the theorem does not apply. A pass always rests on two states
+//! that were found equal. Under a scheduler that is not predictable, it speaks of the WCET schedule
+//! alone.
 
 use ganglab_bounds::unproven_range;
 use ganglab_model::{JobId, PreemptiveTasks, Rank, Rule};
@@ -67,8 +73,9 @@ pub fn follow(schedule: &mut PeriodicSchedule<'_>, jobs: u64) -> Followed {
 
 /// The test for many problems, none of them overloaded, in a mode of the kernel that is not timed.
 ///
-/// A task never delays one above it. So the lowest tasks are left out if a bound shows that they
-/// meet their deadlines, and the rest are followed over their own, shorter hyperperiod.
+/// In a fixed order, a task never delays one above it. So the lowest tasks are left out if a bound
+/// shows that they meet their deadlines whenever the rest do. The rest are followed over their own,
+/// shorter hyperperiod. Under EDF, either all tasks are left out or none is.
 pub fn decide_all(
     problems: &[&PreemptiveTasks],
     mode: Mode,

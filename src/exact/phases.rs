@@ -3,9 +3,21 @@
 //! With unrelated periods nearly every phasing of the tasks occurs at some instant. So a search
 //! proposes a phasing in which a job misses, and the Chinese remainder theorem gives its instant.
 //! The work left there is not known. An envelope therefore starts some time before from any work at
-//! all, and the miss counts only if the job is late in all that the envelope holds. That assumes
-//! only that no other job misses, which would refute the set as well. Under fixed priorities the
-//! envelope closes within Σ T.
+//! all, and the miss counts only if the job is late in all that the envelope holds. Under fixed
+//! priorities its lower and upper bounds meet within Σ T.
+//!
+//! # Proof
+//!
+//! **Assumes** rigid periodic tasks with D ≤ T and no jitter that are not overloaded, under
+//! preemptive `gang` or `limited`, in a fixed order or under EDF. The envelope starts when every
+//! task has released a job.
+//!
+//! **Claims** that if a job is late in all that the envelope holds, then the WCET schedule from
+//! time 0 misses a deadline. That need not be the deadline of this job.
+//!
+//! Suppose that the WCET schedule never misses. Then no job has more work left at the start of the
+//! envelope than its wcet, or than its time to its deadline. The envelope starts from all such
+//! states, so it holds that schedule. The job is therefore late in it, which is a contradiction.
 
 use std::ops::Range;
 

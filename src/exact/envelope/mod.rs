@@ -3,15 +3,22 @@
 //!
 //! # Proof
 //!
-//! The bounds hold at a job's release, and each [`step`] keeps them. A job is dropped at its
-//! deadline. So the bounds hold in each scenario up to its first miss, and the job that misses
-//! there is a suspect. With no suspect, no scenario misses.
+//! **Assumes** rigid periodic tasks with D ≤ T and no jitter, under preemptive `gang` or `limited`,
+//! in a fixed order or under EDF.
 //!
-//! A step need not end where a bound reaches 0 in the last job that need not run, or in one below
-//! it. The jobs below that one all fit together, even with the fewest free processors. No count
-//! falls when a job above some of them is done or may be, so each still must run. No other job is
-//! below such a job, so no chance changes. If every job must run, the same holds for all. Under
-//! the rule of `limited`, no job below one that need not run must run, so that is the last job.
+//! **Claims** that the bounds hold in each scenario up to its first miss. The job that misses there
+//! is a *suspect*: one that may have work left at its deadline. So with no suspect, no scenario
+//! misses in the time that was followed.
+//!
+//! The bounds hold at a job's release, and each [`step`] keeps them. A job is dropped at its
+//! deadline. That is right if it is done by then, and otherwise its upper bound makes it a suspect.
+//!
+//! **Longer steps.** A step need not end where a bound reaches 0 in the last job that need not run,
+//! or in one below it. The jobs below that one all fit together, even with the fewest free
+//! processors. No count falls when a job above some of them is done or may be, so each still must
+//! run. No other job is below such a job, so no chance changes. If every job must run, the same
+//! holds for all. Under the rule of `limited`, no job below one that need not run must run, so that
+//! is the last job.
 
 mod step;
 

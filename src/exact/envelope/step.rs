@@ -6,11 +6,17 @@
 //!
 //! # Proof
 //!
-//! Let the bounds hold at the start of a tick. A job with lo > 0 is unfinished in every scenario,
-//! and one with hi = 0 in none. Under plain Gang, [`FreeCounts`] then holds the processors that are
-//! free when the real walk reaches each job. Under `limited`, a job runs just if it fits beside all
-//! unfinished jobs above it. Their widths total at least those with lo > 0, and at most those with
-//! hi > 0.
+//! **Assumes** rigid jobs under preemptive `gang` or `limited`, in a known priority order. At the
+//! start of a tick, the work left of each job lies within its bounds, and every job that is not
+//! surely done takes part in the walk.
+//!
+//! **Claims** that the bounds hold after the tick too, and that one walk serves until a bound
+//! reaches 0, or a job comes or goes.
+//!
+//! A job with lo > 0 is unfinished in every scenario, and one with hi = 0 in none. Under plain
+//! Gang, [`FreeCounts`] then holds the processors that are free when the real walk reaches each
+//! job. Under `limited`, a job runs just if it fits beside all unfinished jobs above it. Their
+//! widths total at least those with lo > 0, and at most those with hi > 0.
 //!
 //! So a job that runs is one that may, and its lo falls as its work does. A job whose hi falls
 //! either runs or is done. The bounds hold after the tick too. The walk looks only at which bounds

@@ -7,15 +7,21 @@
 //!
 //! # Proof
 //!
-//! Take a job J of the window, and a scenario in which every job above J meets its deadline. By
-//! induction from the top, each of those jobs is done by the `done_by` of its outlook, and keeps to
-//! the bounds that the [timeline](super::timeline) has for it. That is so for the `done_by` that
+//! **Assumes** rigid jobs without jitter under preemptive `gang`, in a fixed order or under EDF.
+//! Take a job J of the window, and a scenario in which every job above J meets its deadline. What
+//! the window and earlier passes say of J and of those jobs holds in that scenario.
+//!
+//! **Claims** that J has no more work left at its deadline than the `excess` of its outlook. If
+//! that is 0, J is done by its `done_by`. Where the window has cut the work of J to what fits
+//! before its deadline, this holds only if J is already known to meet that deadline.
+//!
+//! By induction from the top, each job above J is done by the `done_by` of its outlook, and keeps
+//! to the bounds that the [timeline](super::timeline) has for it. That is so for the `done_by` that
 //! the window gives it, and for one that was known before. The envelope and the multipliers lower
 //! it only from the bounds of the jobs above, and only where those show that no work is left.
 //!
-//! The same step for J shows that it has no more work left at its deadline than its `excess`. If
-//! that is 0, it is done by its `done_by`. Where the window has cut the work of J to what fits
-//! before its deadline, this holds only if J is already known to meet that.
+//! The same step for J gives the claim. It starts from the most work that the window gives J, which
+//! is why a cut in that work must be justified elsewhere.
 
 use ganglab_model::{with_ranks, OutOfBudget, Quota, Time};
 

@@ -4,6 +4,13 @@
 //!
 //! # Proof that clearing every suspect is enough
 //!
+//! **Assumes** rigid periodic tasks with D ≤ T and no jitter, under preemptive `gang`, in a fixed
+//! order or under EDF. The survey has reached a repeat. To *clear* a suspect is to show that it
+//! meets its deadline in every scenario in which all jobs above it meet theirs.
+//!
+//! **Claims** that no scenario misses if every suspect is cleared, and with it each of its later
+//! repeats.
+//!
 //! Suppose that a scenario misses, and take the highest job that does. There is one, since jobs
 //! rank by their task and then their release, or by their deadline first. Every job above it meets
 //! its deadline, and no other affects it. So the envelope holds for those jobs and for this one,

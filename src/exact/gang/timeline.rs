@@ -1,8 +1,17 @@
 //! The plain [envelope](crate::envelope) of a window, built one job at a time from the
 //! highest down.
 //!
-//! No job affects one above it. So once a job is placed, its bounds are final, and all that the
-//! next needs to know of a stretch of time is which counts of processors may be free below them.
+//! # Proof
+//!
+//! **Assumes** rigid jobs without jitter under preemptive `gang`. In the scenario, each job that is
+//! placed starts with work within its bounds, and is done by the instant that it was placed with.
+//!
+//! **Claims** that each placed job keeps to the bounds of its entries, and that each stretch has
+//! the number of processors that are really free below those jobs.
+//!
+//! The bounds fall as in any step of an envelope. No job affects one above it. So once a job is
+//! placed, its bounds are final, and all that the next needs to know of a stretch of time is which
+//! counts of processors may be free below them.
 
 use std::iter::successors;
 use std::ops::Range;

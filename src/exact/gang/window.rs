@@ -1,8 +1,16 @@
 //! The jobs that can delay some targets, from some instant up to the last of their deadlines.
 //!
+//! # Proof
+//!
+//! **Assumes** rigid jobs without jitter under preemptive `gang`. No target is released before the
+//! start, and the given bounds on the work left hold there.
+//!
+//! **Claims** that up to its deadline, each target has the same schedule in some scenario of the
+//! window as in the scenario of the whole set.
+//!
 //! Only jobs above a target can delay it. Each is either under way at the start, with some work
-//! left within the given bounds, or is released later. So every scenario of the task set is, from
-//! the start on, one of the window.
+//! left within the given bounds, or is released later. So these jobs are all in the window, with
+//! every amount of work that they can have.
 
 use ganglab_model::prelude::*;
 use ganglab_model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};

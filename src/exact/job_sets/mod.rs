@@ -1,9 +1,17 @@
 //! Verdicts for a finite job set, by the same steps as for tasks.
 //!
-//! Under plain Gang the set is cut at each instant at which every earlier job is due, or is shown
-//! by the envelope to be done. Up to the first miss of a scenario, nothing is left over at a cut.
-//! So that miss is also one of its part alone, and the set is safe if each part is. Each is decided
-//! with the whole budget, and a miss is replayed on the whole set.
+//! Under plain Gang the set is cut into *parts*, at each instant at which every earlier job is due,
+//! or is shown by the envelope to be done. Each part is decided with the whole budget, and a miss
+//! is replayed on the whole set.
+//!
+//! # Proof that the parts can be decided alone
+//!
+//! **Assumes** rigid jobs without jitter under preemptive `gang`, each with a priority of its own.
+//!
+//! **Claims** that no scenario of the set misses if no scenario of any part does.
+//!
+//! Up to the first miss of a scenario, nothing is left over at a cut. So that miss is also one of
+//! its part alone.
 
 mod part;
 mod replay;

@@ -5,6 +5,13 @@
 //! Under `fit-narrowest` the thresholds are on the time, and under the others on the free
 //! processors. Then it is dispatched as a rigid job is.
 //!
+//! # Proof
+//!
+//! **Assumes** moldable periodic tasks with D ≤ T and no jitter, in a fixed order, with or without
+//! preemption. Each task has a configuration with C ≤ D. The run is not timed.
+//!
+//! **Claims** that the kernel follows their WCET schedule, and finds a miss just if that has one.
+//!
 //! The rules by which [`walk`](super::walk) keeps events few still hold. A job below the last
 //! waiting one has started, so an end above it changes nothing for it. And as time passes, a job
 //! that waits needs no fewer processors until it is too late for its fastest configuration.

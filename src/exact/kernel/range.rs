@@ -60,8 +60,12 @@ fn trimmed(task: &Task) -> Task {
 
 /// The tasks with their times divided by their common factor, if they do not fit a 32-bit lane.
 ///
-/// Every event of the WCET schedule or the envelope lies at a sum or difference of these times, so
-/// the run only shrinks.
+/// **Assumes** rigid tasks, and a run that is not timed, so that no instant of it is reported.
+///
+/// **Claims** that the divided tasks miss just if these do.
+///
+/// **Proof.** Every event of the WCET schedule or the envelope lies at a sum or difference of these
+/// times, so the run only shrinks.
 fn reduced(tasks: &[Task], mode: Mode) -> Cow<'_, [Task]> {
     if times_fit(tasks) {
         return Cow::Borrowed(tasks);

@@ -4,6 +4,13 @@
 //!
 //! # Proof that nothing else changes who runs
 //!
+//! **Assumes** moldable jobs without jitter under preemptive `gang` or `limited`, each of which
+//! keeps the width of its first run. The state is one just after a walk, so every job above a
+//! waiting one is unfinished.
+//!
+//! **Claims** that up to the next event, or until a job fails, no job starts, is preempted or
+//! resumes.
+//!
 //! Every job below the last waiting one runs, at a width that it keeps. When one of those ends, the
 //! others still fit, and no job above notices. As time passes, a waiting job needs no fewer
 //! processors until it fails.

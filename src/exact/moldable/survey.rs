@@ -6,8 +6,16 @@
 //!
 //! # Proof that it holds for all time
 //!
-//! Jobs that repeat have the same future from two points that differ by whole cycles. So a state is
-//! dropped if such a copy of it lies within one that was followed before.
+//! **Assumes** moldable jobs without jitter under preemptive `gang` or `limited`, in a fixed order
+//! or under EDF. The stream is finite, or repeats with the hyperperiod of its tasks. It is not cut
+//! off, and the survey is finished.
+//!
+//! **Claims** that the first job to fail in any scenario is a suspect, or a copy of one in a later
+//! cycle.
+//!
+//! States that are merged keep all their points. Jobs that repeat have the same future from two
+//! points that differ by whole cycles. So a state is dropped if such a copy of it lies within one
+//! that was followed before.
 
 use std::collections::BTreeMap;
 

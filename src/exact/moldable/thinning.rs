@@ -24,8 +24,12 @@ pub(super) enum Thinning {
 impl Thinning {
     /// Whether the present of each state is a single instant.
     ///
-    /// Each point of such a state is then one of a scenario. For each bound so far was on the end
-    /// of one job alone, and each job's execution time is free of the others'.
+    /// **Assumes** that this was so of every state on the way to one, and that none was merged.
+    ///
+    /// **Claims** that each point of that state is one of a scenario.
+    ///
+    /// **Proof.** Each bound so far was on the end of one job alone, and each job's execution time
+    /// is free of the others'.
     pub fn is_exact(self) -> bool {
         match self {
             Self::Merge { .. } => false,

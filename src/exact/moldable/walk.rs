@@ -1,10 +1,21 @@
 //! The walk at an event, for all points of a state at once.
 //!
-//! It takes the jobs in doubt to be unfinished. That is right for all points as long as each job
-//! runs, and would take the same configuration if all those above it had ended: with any of them
-//! ended, it then has at least as many processors as with none, and at most as many as with all.
-//! Otherwise the walk has a [`Question`]. The state is divided by its answer, so each point goes to
-//! exactly one part, and each part is walked anew.
+//! A job is *in doubt* if it has ended at some points of the state, and not at others.
+//!
+//! # Proof
+//!
+//! **Assumes** moldable jobs without jitter under preemptive `gang` or `limited`, none of which has
+//! failed. Under `fit-narrowest` a job's configuration depends only on the present. Under the other
+//! rules it is the widest that fits.
+//!
+//! **Claims** that a walk without a question gives each unfinished job the status that it really
+//! gets, at every point of the state.
+//!
+//! The walk takes the jobs in doubt to be unfinished. That is right for all points as long as each
+//! job runs, and would take the same configuration if all those in doubt above it had ended: with
+//! any of them ended, it then has at least as many processors as with none, and at most as many as
+//! with all. Otherwise the walk has a [`Question`]. The state is divided by its answer, so each
+//! point goes to exactly one part, and each part is walked anew.
 //!
 //! So a job that waits is unfinished, and so is each job above it.
 

@@ -6,6 +6,13 @@
 //!
 //! # Proof
 //!
+//! **Assumes** jobs under `np-gang` or `np-limited`, rigid or moldable, with or without jitter, in
+//! a fixed order or under EDF. No least wcet is above its relative deadline. The stream is not cut
+//! off, and its survey is finished.
+//!
+//! **Claims** that a suspect is never the first failing job if the zones of one window do not find
+//! it so. Once that is shown of every suspect and all its copies, no scenario misses.
+//!
 //! Take a scenario whose first failing job is the suspect. By [`Survey::start`], each job that
 //! arrives before the quiet instant has started before it, and ends within those bounds. So the
 //! scenario passes through a first state of the window, and the zones, which lose none, find that

@@ -10,6 +10,12 @@
 //!
 //! # Proof that no order is lost
 //!
+//! **Assumes** only that each conflict is true: the order that was judged has all its pairs, and
+//! every order with them all fails. Nothing is assumed of the tasks or the scheduler.
+//!
+//! **Claims** that the search ends, and that every order fails if it runs out of nodes. That
+//! refutes the set only if each conflict was a miss, and not just the lack of a proof.
+//!
 //! Take an order that a node stands for. If it has the whole conflict, it fails. If not, let c_i be
 //! the first pair that it lacks. Child i stands for it, and no other child does. Each child stands
 //! for fewer orders than its parent, so the search ends.

@@ -1,7 +1,12 @@
 //! The processors that a prefix leaves free in its WCET schedule, as a step function of time.
 //!
-//! It covers only a window from time 0. A miss in the window is a true one, and an order with none
-//! is left to the ordinary test.
+//! It covers only a window from time 0. An order with no miss there is left to the ordinary test.
+//!
+//! **Assumes** rigid periodic tasks with D ≤ T and no jitter, under a preemptive scheduler in a
+//! fixed order. No task of the prefix misses in the window.
+//!
+//! **Claims** that a miss in the window is a true one of the WCET schedule. For a task never delays
+//! one above it, and so runs just where the prefix leaves it room.
 
 use ganglab_model::prelude::*;
 use ganglab_model::{OutOfBudget, Quota, Row, Rule, Task, Time};

@@ -6,6 +6,15 @@
 //!
 //! # Proof that no order is lost
 //!
+//! **Assumes** rigid tasks with D ≤ T and no jitter, under a preemptive scheduler in a fixed order.
+//! The prefix follows the WCET schedule in a *window* from time 0, and that schedule is a scenario
+//! of the test. Each miss that the judge names is a true one. With a prefix of response-time
+//! bounds, nothing is claimed.
+//!
+//! **Claims** that every order misses if a pass ends with no order passed, none undecided, and none
+//! left out for lack of discrepancies. An order that misses is *dead*, and so is a prefix if all
+//! orders that begin with it are.
+//!
 //! **A prefix is dead if any other task misses right below it.** More tasks in between only take
 //! processors away, or end the walk, at each tick of any scenario. So lower down that task can run
 //! only at ticks at which it can run now, and none of its jobs ends sooner. It has to go somewhere

@@ -7,6 +7,13 @@
 //!
 //! # Proof
 //!
+//! **Assumes** rigid sporadic tasks with C ≤ D ≤ T, no jitter and no frames, in a fixed order or
+//! under EDF. The scheduler is `gang`, `limited`, `np-gang` or `np-limited`. Jobs are released and
+//! end only at whole ticks.
+//!
+//! **Claims** that the exploration, if it is finished, finds a miss just if some run of the tasks
+//! has one.
+//!
 //! Each tick tries every subset of the releases that are allowed, and every subset of the early
 //! ends that can matter. With preemption, an early end cannot matter where Gang acts as `limited`,
 //! which is predictable, nor for the lowest task of a fixed order, which delays no other. Without

@@ -1,8 +1,16 @@
 //! Which phasings periodic tasks reach, and when.
 //!
-//! A task with offset O and period T has phase φ at the instants t with t ≡ O − φ (mod T). By the
-//! Chinese remainder theorem, a phasing occurs if and only if each two tasks differ as their
+//! The *phase* of a task at an instant is the time until its next release. A *phasing* gives each
+//! task a phase.
+//!
+//! **Assumes** strictly periodic tasks without jitter, at instants that no offset lies beyond.
+//!
+//! **Claims** that a phasing occurs if and only if the phases of each two tasks differ as their
 //! offsets do, modulo the greatest common divisor of their periods.
+//!
+//! **Proof.** A task with offset O and period T has phase φ at the instants t with t ≡ O − φ (mod
+//! T). By the Chinese remainder theorem, such congruences have a common solution just if each two
+//! do.
 
 use num_bigint::BigInt;
 use num_integer::Integer;

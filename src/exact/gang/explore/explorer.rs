@@ -1,9 +1,17 @@
-//! All states of a schedule, taken through time together. The dispatcher must be preemptive, and
-//! free the processors of a job when that ends.
+//! All states of a schedule, taken through time together.
+//!
+//! # Proof
+//!
+//! **Assumes** rigid jobs without jitter that end only at whole ticks. The dispatcher is
+//! preemptive, frees the processors of a job when that ends, and gives the same answer to the same
+//! call.
+//!
+//! **Claims** that up to the first miss, the states at an instant are just those that some scenario
+//! reaches, unless the caller has dropped some.
 //!
 //! A state has the wcet that each job has not used. Once a running job has used its bcet, each of
-//! its ticks may be its last, and both outcomes are kept. So the states at an instant are just
-//! those that some scenario reaches.
+//! its ticks may be its last, and both outcomes are kept. So every execution time from the bcet to
+//! the wcet is followed, and no other.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

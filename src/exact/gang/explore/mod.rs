@@ -1,6 +1,16 @@
 //! Exploration of every reachable state, under plain Gang or any other preemptive dispatcher. It is
 //! exact, and affordable only with few ticks.
 //!
+//! # Proof that it holds for all time
+//!
+//! **Assumes** rigid periodic tasks with D ≤ T and no jitter, in a fixed order or under EDF. The
+//! dispatcher is preemptive, and frees the processors of a job when that ends. Its answer depends
+//! only on what a call shows it. The *boundaries* are the last offset, and each hyperperiod after
+//! it.
+//!
+//! **Claims** that no scenario ever misses if none has missed up to a boundary that brings no new
+//! state.
+//!
 //! The [`Explorer`] holds just the states that some scenario reaches at an instant. The releases
 //! after two hyperperiod boundaries are the same. A state that an earlier boundary had therefore
 //! leads to nothing new.

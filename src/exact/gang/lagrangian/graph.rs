@@ -1,5 +1,12 @@
 //! The bound that given multipliers yield, by a longest path. All of it is in integers.
 //!
+//! # Proof that the integers are safe
+//!
+//! **Assumes** that no multiplier is beyond `MOST_MULTIPLIER` either way, and that the layers keep
+//! to their limits on time, jobs and blocks.
+//!
+//! **Claims** that the computed bound on the blocked ticks is at least the exact one, rounded down.
+//!
 //! A path has a node in each layer, and no job comes back on it once it has left. Its worth is kept
 //! in 32 bits, at a fixed-point scale that suits its layers. Each term is rounded up, so the bound
 //! still holds. Sums of vectors are not checked, and the limits of the [layers](super::layers) show

@@ -4,16 +4,21 @@
 //! The envelope counts a job as blocking at every instant at which it may be there. So it can count
 //! one job as blocking for longer than its wcet, or again after it has ended. A Lagrange multiplier
 //! for each job's work tightens that bound. The multipliers are found in floating point, in
-//! `proposal`, and the bound is then computed in integers. Any multipliers give a true bound.
+//! `proposal`, and the bound is then computed in integers. Any multipliers give a true bound, and
+//! `MOST_MULTIPLIER` keeps it from overflowing. The job whose blocking is bounded is called the
+//! *target*.
 //!
 //! # Proof
 //!
-//! **Assumes** a scenario in which every job above the target meets its deadline, and so keeps to
-//! the bounds that the [timeline](super::timeline) has for it. The [pass](super::pass) shows that
-//! by induction from the top. Nothing is claimed of any other scenario.
+//! **Assumes** rigid jobs without jitter under preemptive `gang`, and a scenario in which every job
+//! above the target meets its deadline. Each of those then keeps to the bounds that the
+//! [timeline](super::timeline) has for it, as the [pass](super::pass) shows by induction from the
+//! top. The target has no more work than its most work C in the window. Nothing is claimed of any
+//! other scenario.
 //!
 //! **Claims** that from the target's release r to an instant t, there are at most B(t) ticks in
-//! which it does not fit. B(t) is defined below.
+//! which it does not fit. B(t) is defined below. So the target has at most C − (t − r − B(t)) left
+//! at t, or is done.
 //!
 //! Give each job j above the target a multiplier λ_j, and let w_j be its work from r to t. The
 //! number of ticks in which the target does not fit is
@@ -23,7 +28,8 @@
 //! since the terms with λ_j cancel. B(t) is a bound on the first sum plus a bound on the second.
 //!
 //! **The first sum** is at most what it is with the most work of each job, or with the least if
-//! λ_j < 0. `accounts` keeps both. By t, a job has done no more than its most work, nor more than
+//! λ_j < 0. `accounts` keeps both. They start from the bounds on the job's work left at r, or at
+//! its own release if that is later. By t, a job has done no more than its most work, nor more than
 //! the time for which it may run. If its `done_by` is by t, it has done at least its least work.
 //! Any other runs whenever it must until it is done, so it has done at least its least work or the
 //! time for which it must run, whichever is less.
@@ -41,8 +47,8 @@
 //!
 //! **A job that always runs.** Let a certain job j be sure to run throughout a layer of length L.
 //! That adds −λ_j · L to the worth of every path. It adds exactly L to w_j, and so λ_j · L to the
-//! first sum. The two cancel, so both are left out: the nodes do not count j as running, and L is
-//! taken from both bounds on w_j.
+//! first sum. The two cancel, so both are left out: j takes its processors in each node but adds
+//! nothing to the worth, and L is taken from both bounds on w_j.
 //!
 //! **The target** runs in all other ticks until it is done. So of its most work C, it has at most
 //! C − (t − r − B(t)) left at t. If that is not positive, it is done by r + C + B(t). A bound from

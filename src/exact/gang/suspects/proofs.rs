@@ -3,6 +3,16 @@
 //! Those that a try leaves go on to the next before any later one is looked at. So the work ends at
 //! the first target that cannot be cleared.
 //!
+//! # Proof that a pass may start from what earlier ones have shown
+//!
+//! **Assumes** rigid jobs without jitter under preemptive `gang`, and that every suspect is a
+//! target. Targets are taken in order of release, and no window starts after the release of a
+//! target that is left. For periodic tasks, a target that stands for its repeats has the start of
+//! the envelope's cycle as its `earliest_start`.
+//!
+//! **Claims** that a target whose excess falls to 0 meets its deadline in every scenario in which
+//! the jobs above it meet theirs. So does each repeat that it stands for.
+//!
 //! What a pass shows of a job holds in every scenario in which the jobs above it meet their
 //! deadlines, so later passes start from it. It holds for the repeats of that job only if all the
 //! windows behind it start within the cycle. So it is kept apart for each `earliest_start`.

@@ -7,6 +7,15 @@
 //!
 //! # Proof
 //!
+//! **Assumes** jobs under `np-gang` or `np-limited`, in a fixed order or under EDF. `np-idling`
+//! counts as `np-gang` with each bcet raised to its wcet. Each job is released within its jitter,
+//! and its least wcet is at most its relative deadline. The state has the jobs that a scenario has
+//! started so far, none of which has failed, and its intervals hold each A_x. Rules 1 to 4 take the
+//! jobs to be rigid, and the next section lifts that.
+//!
+//! **Claims** that the next start of the scenario is among the `starts`, unless a job fails first.
+//! That job is then among the `failures`.
+//!
 //! Let j be the next job to start, at t.
 //!
 //! **1. t = t_j.** Clearly t ≥ t_j. If r_j < t, then j waited at t − 1. So some job k did not fit

@@ -1,7 +1,7 @@
 //! The states in which equally many jobs have started.
 //!
 //! States in which the same jobs have started are merged into one, whose intervals hold those of
-//! each. That can only add behaviours.
+//! each. Every scenario that either state held is one of the merged state, so a proof stays sound.
 
 use std::hash::BuildHasher;
 use std::ops::Range;

@@ -4,6 +4,13 @@
 //!
 //! # Proof that it holds for all time
 //!
+//! **Assumes** jobs under `np-gang` or `np-limited`, rigid or moldable, with or without jitter, in
+//! a fixed order or under EDF. No least wcet is above its relative deadline. The stream is finite,
+//! or repeats with the hyperperiod of its tasks. It is not cut off, and the survey is finished.
+//!
+//! **Claims** that the first failing job of any scenario is a suspect or a copy of one, and that
+//! each start before it fails is noted.
+//!
 //! Jobs that repeat have the same future from two states that differ by whole cycles. So a state is
 //! dropped if such a copy of it lies within one that was followed before. Every start of every
 //! scenario, up to its first failing job, is then a copy of a start that was seen, and is noted for
@@ -62,9 +69,13 @@ impl Survey {
         survey
     }
 
-    /// Take a scenario whose first failing job f, if any, arrives no earlier than `job`. Then `job`
-    /// starts within this interval, or it has not started when f fails and the interval reaches
-    /// that far.
+    /// When a job can start.
+    ///
+    /// **Assumes** a finished survey, and a scenario whose first failing job f, if any, arrives no
+    /// earlier than `job`.
+    ///
+    /// **Claims** that `job` starts within this interval, or it has not started when f fails and
+    /// the interval reaches that far.
     ///
     /// **Proof.** Each start until f fails is noted. A job that has not started by then has
     /// arrived, so it is a candidate of the state in which f fails, and `note_suspect` notes that

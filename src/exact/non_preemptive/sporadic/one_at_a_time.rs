@@ -1,10 +1,17 @@
 //! The worst case of tasks of which no two fit together.
 //!
-//! While the other tasks release nothing, these are scheduled as on one processor, under either
-//! rule. There the exact test fails just if a job misses in one of these runs, before the first
-//! instant at which no work is left: one *blocker* starts at 0, or none does, every other task is
-//! released at 1, and all go on periodically at their wcet. The blocker of a task is the longest
-//! below it. Under EDF, that of an interval is the longest whose deadline is longer.
+//! **Assumes** rigid sporadic tasks with C ≤ D ≤ T and no jitter, under `np-gang` or `np-limited`,
+//! in a fixed order or under EDF.
+//!
+//! **Claims** that if such a group of tasks can miss on its own, then it misses in one of the runs
+//! below. Each miss is replayed, and finding none proves nothing of the whole set.
+//!
+//! While the other tasks release nothing, those of the group are scheduled as on one processor,
+//! under either rule. There the classical busy-period test, which is exact, fails just if a job
+//! misses in one of these runs, before the first instant at which no work is left: one *blocker*
+//! starts at 0, or none does, every other task is released at 1, and all go on periodically at
+//! their wcet. The blocker of a task is the longest below it. Under EDF, that of an interval is the
+//! longest whose deadline is longer.
 
 use std::cmp::Reverse;
 

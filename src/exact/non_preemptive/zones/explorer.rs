@@ -1,7 +1,19 @@
 //! Follows the states that can be reached from some first ones, in order of progress.
 //!
+//! # Proof
+//!
+//! **Assumes** jobs under `np-gang` or `np-limited`, rigid or moldable, with or without jitter. The
+//! future of a point depends only on its queue, its present, and the ends of the jobs that still
+//! run. The aim is not a beam, which leaves zones out.
+//!
+//! **Claims** that if a scenario through a first state has a first failing job that the aim looks
+//! for, the exploration finds such a job. An aim with a target looks only until that has started,
+//! and may pass over other jobs.
+//!
 //! A zone is dropped if another with the same queue contains it, since each of its points has the
-//! same future there. No scenario is followed beyond its first failing job.
+//! same future there. No scenario is followed beyond its first failing job. Where the stream
+//! repeats, a zone is also dropped if one of an earlier cycle contains it, once both are moved into
+//! the same cycle.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

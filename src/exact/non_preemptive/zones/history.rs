@@ -1,8 +1,15 @@
 //! The instants that led to each state, and a scenario that takes those to a failing job.
 //!
+//! # Proof
+//!
+//! **Assumes** a sequence of steps that an exploration has taken, from one of its first states.
+//!
+//! **Claims** that any solution of their bounds is a scenario that follows those steps from that
+//! state. A miss is still replayed before it counts.
+//!
 //! Zones are never merged, so each is the exact image of one sequence of instants. Every constraint
 //! on the way is on the present alone, or on an end less the present. A [`Step`] keeps those
-//! bounds, and any solution of a sequence of steps is a scenario that follows it.
+//! bounds, so a solution keeps to every constraint.
 
 use std::collections::BTreeMap;
 

@@ -77,12 +77,18 @@ impl Pruner {
 /// List the end of each job once for each of its processors, and the present m times. A_1 to A_m
 /// are the m greatest of these, and each grows with every entry of the list.
 ///
-/// **Proof that the present may be taken at its earliest.** That lowers only the A_x of processors
-/// that are idle. A job that has not started is released later, or needs more than those, or under
-/// `np-limited` is below a waiting job that does. Such a waiting job is *passed*, so it is always a
-/// candidate, and its start takes every idle processor. So no lowered A_x decides a start. Nor does
-/// it decide a configuration, since it is no later than any start. But a job that `chooses_by_time`
-/// may have needed less at the earlier instant, and so there the present keeps its bounds.
+/// **Assumes** a zone just after a walk of `np-gang` or `np-limited`, so that no released job could
+/// start at its present. The intervals take every pending job as passed.
+///
+/// **Claims** that the intervals lose no start if the present is taken at its earliest, unless jobs
+/// choose their configurations by the time.
+///
+/// **Proof.** That lowers only the A_x of processors that are idle. A job that has not started is
+/// released later, or needs more than those, or under `np-limited` is below a waiting job that
+/// does. Such a waiting job is *passed*, so it is always a candidate, and its start takes every
+/// idle processor. So no lowered A_x decides a start. Nor does it decide a configuration, since it
+/// is no later than any start. But a job that `chooses_by_time` may have needed less at the earlier
+/// instant, and so there the present keeps its bounds.
 fn widen_by_availability(hull: &mut [Interval], zone: &Zone, chooses_by_time: bool) {
     let mut present = zone.difference(NOW, ZERO);
     if !chooses_by_time {

@@ -163,8 +163,12 @@ impl Zone {
         zone
     }
 
-    /// Whether each point of `other` is one of this zone, in which the jobs that `other` lacks have
-    /// ended. Both are [tidied](Self::tidied).
+    /// Whether this zone has every future that `other` has.
+    ///
+    /// **Assumes** that both matrices are closed and [tidied](Self::tidied).
+    ///
+    /// **Claims** that if this is true, each point of `other` is one of this zone, in which the
+    /// jobs that `other` lacks have ended.
     ///
     /// **Proof.** Add the constraint y ≤ now for the end y of each such job. These all lead to the
     /// same variable, so no shortest path or simple cycle has two of them. The zone is thus left
