@@ -1,14 +1,32 @@
-//! The exact tests.
+//! The exact schedulability tests. They decide whether any job of a set can miss its deadline under
+//! a given scheduler, in any *scenario*: any choice of the execution times, and of the releases
+//! where those can vary. A test that runs out of budget says `unknown`.
 //!
-//! Start with `goossens_berten`, the paper's test for the predictable schedulers, which `kernel`
-//! runs fast. `gang` has the further steps that plain Gang needs, and `job_sets` takes the same
-//! steps for a finite list of jobs. `phases` finds misses where a hyperperiod is too long to
-//! follow, and `sporadic` is for releases that are not periodic. A miss counts only as a `scenario`
-//! or a `run` that has been replayed. All of those are about rigid tasks with preemption.
+//! Start with `goossens_berten`. These modules are for rigid jobs, which have one fixed width, with
+//! preemption:
 //!
-//! `non_preemptive` and `moldable` have the rest. Both follow a `stream` of jobs, each with its
-//! `configurations`, and bound its instants by an `interval`. `orders` searches for priorities with
-//! which a test passes.
+//! - `goossens_berten` is the paper's test. It simulates every job at its wcet, which is enough for
+//!   a predictable scheduler.
+//! - `kernel` runs that simulation for many sets at once, and `facts` reads response times and
+//!   first misses from it.
+//! - `gang` has the further steps for plain Gang, where a job that ends early can make another
+//!   miss.
+//! - `envelope` bounds the work left of each job over all scenarios, with the help of
+//!   `free_counts`.
+//! - `job_sets` decides a finite list of jobs.
+//! - `phases` finds misses where the hyperperiod is too long to simulate.
+//! - `sporadic` decides tasks whose releases are at least a period apart.
+//!
+//! These are for the other models, and for priorities:
+//!
+//! - `non_preemptive` decides jobs that run to their end once they have started.
+//! - `moldable` decides jobs whose width the scheduler chooses.
+//! - `orders` searches for a priority order with which a test passes.
+//!
+//! The rest are shared. `stream` lists the jobs of a set in order of arrival, and `configurations`
+//! lists the widths and execution times that each can be given. `interval` and `bits` are small
+//! helpers. `scenario` and `run` replay a miss that a search has found on the plain simulator, and
+//! only then does it count.
 
 mod bits;
 mod configurations;

@@ -1,11 +1,19 @@
-//! Adversaries: searches for a way to make a job late. They find misses, and never prove anything.
+//! Heuristic searches for a scenario in which a job misses its deadline, or breaks predictability
+//! in some other way. They choose execution times and releases as an adversary would. A search that
+//! finds nothing proves nothing, unless it has tried every scenario of a small list of jobs.
 //!
-//! `execution_times` climbs through the scenarios of a list of jobs with the changes in `moves`,
-//! and `violation` says what counts as a find. `beam` looks for the misses of plain Gang that need
-//! many jobs to end early together.
+//! Most of them use hill climbing. A *climb* makes small random changes to a scenario, and keeps
+//! each that leaves one job, the *target*, no further from a miss.
 //!
-//! `releases` climbs through the ways in which tasks can arrive around one job, each of which is a
-//! `pattern`. `blocking` does that without preemption.
+//! - `execution_times` climbs through the execution times of a list of jobs, and `moves` has the
+//!   changes that it tries.
+//! - `violation` defines what counts as a find.
+//! - `beam` is a beam search for the misses of plain Gang that need many jobs to end early
+//!   together.
+//! - `releases` climbs through the releases of tasks with preemption, and `pattern` simulates one
+//!   choice of them.
+//! - `blocking` climbs through the releases and execution times of sporadic tasks without
+//!   preemption.
 
 mod beam;
 mod blocking;

@@ -1,5 +1,9 @@
-//! The envelope of a periodic schedule: bounds on the work left of each job that hold in every
-//! scenario.
+//! This folder checks all scenarios of a periodic task set with a single simulation. In place of
+//! the work that a job has left, it keeps a lower and an upper bound that hold in every scenario.
+//! That simulation is called the *envelope*. It can prove a set schedulable, but its bounds may be
+//! too loose to do so.
+//!
+//! This file follows the envelope from event to event, and `step` says how the bounds fall.
 //!
 //! # Proof
 //!

@@ -1,10 +1,21 @@
-//! The later steps of the exact test for plain Gang, for sets that the kernel leaves open.
+//! This folder decides rigid jobs under plain Gang, for the sets that the kernel leaves open. Plain
+//! Gang is not predictable: a job that ends early can let a wide job in, which then delays a third.
+//! So a schedule with every job at its wcet proves nothing.
 //!
-//! The plain envelope names the jobs that might miss: in a `survey` for `tasks`, and in a `sweep`
-//! for a list of jobs. `suspects` takes each in a `window` before its deadline, and either finds
-//! its miss with a search, or clears it in an `envelope_window`. That is done by a `pass` in
-//! priority order, which builds a `timeline` and bounds each job by `multipliers`.
-//! If that settles nothing, `explore` tries all states.
+//! The test first follows the *envelope*, which bounds the work left of each job over all
+//! scenarios. A job that may have work left at its deadline is a *suspect*. Each suspect is then
+//! studied in a *window*, a stretch of time before its deadline. There it is either *cleared*, that
+//! is, shown to meet its deadline, or a search finds its miss. If that settles nothing, all states
+//! are explored.
+//!
+//! - `tasks` takes a periodic task set through these steps.
+//! - `survey` lists the suspects of a task set, and `sweep` those of a list of jobs.
+//! - `suspects` chooses which proof or search to try next.
+//! - `window` collects the jobs of a window, and `envelope_window` adds what a proof knows of each.
+//! - `pass` bounds when each job of a window ends, from the highest priority down.
+//! - `timeline` holds the envelope of the jobs that a pass has dealt with.
+//! - `lagrangian` tightens the bound of one job by Lagrangian relaxation.
+//! - `explore` lists every reachable state.
 
 mod envelope_window;
 pub(crate) mod explore;

@@ -1,8 +1,13 @@
-//! Verdicts for a finite job set, by the same steps as for tasks.
+//! This folder decides a *job set*: a finite list of jobs, each with its own release and deadline.
+//! It takes the same steps as for periodic tasks, and hands a set without preemption or with a
+//! choice of widths on to the folder for that model.
 //!
 //! Under plain Gang the set is cut into *parts*, at each instant at which every earlier job is due,
 //! or is shown by the envelope to be done. Each part is decided with the whole budget, and a miss
 //! is replayed on the whole set.
+//!
+//! - `part` takes one part through the proofs and searches of plain Gang.
+//! - `replay` simulates a single scenario.
 //!
 //! # Proof that the parts can be decided alone
 //!

@@ -1,10 +1,19 @@
-//! The vector kernel: one task set per lane, each moving to its own next event.
+//! This folder simulates many periodic task sets at once, with the CPU's vector (SIMD)
+//! instructions. A vector has several *lanes*, each of which holds one integer. Each lane simulates
+//! one set, and moves to its own next event, until the schedule repeats, a job misses or the budget
+//! runs out.
 //!
-//! `run` has the questions and the answers, and `range` makes their times fit a lane. `lanes` is
-//! the arithmetic, with one file per instruction set. `walk` is the dispatch rule, and `fixed`,
-//! `edf` and `molded` are the kinds of `policy`, which keep the jobs in priority order. `driver`
-//! steps the lanes, and `lane_state` fills and empties them. Every kernel runs the same code, so
-//! the choice of kernel never changes a verdict.
+//! There is one *kernel* for each instruction set. All run the same code, so the choice of kernel
+//! never changes a verdict.
+//!
+//! - `run` has what the kernel is asked, and what it answers.
+//! - `range` makes the times of a set fit the integers of a lane.
+//! - `lanes` defines the vector arithmetic, which `avx512`, `avx2` and `portable` implement.
+//! - `walk` decides which jobs run, and when the next event is.
+//! - `policy` is the trait that keeps the jobs in priority order. `fixed` implements it for fixed
+//!   priorities, `edf` for EDF, and `molded` for jobs that choose their width.
+//! - `driver` is the loop that steps all lanes together.
+//! - `lane_state` gives a lane its next set as soon as its own is decided.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

@@ -1,19 +1,34 @@
-//! The exact tests for a choice of widths.
+//! This folder decides sets whose jobs have a choice of widths. A *moldable* job gets its width
+//! from the scheduler when it first runs, and keeps it. Each width that it can get, with the bcet
+//! and the wcet at that width, is a *configuration*. An early finish can change the widths of later
+//! jobs, so only the schedulers with slots are decided by their WCET schedule.
 //!
-//! `at_wcet` follows the WCET schedule, which decides the schedulers with slots. `tasks` and `jobs`
-//! hand a set on from there: without preemption to [`non_preemptive`](crate::non_preemptive), whose
-//! steps take a choice of widths too, and with preemption to the `steps` of this folder.
+//! For preemptive `gang` and `limited`, the test follows *states*, each of which stands for many
+//! scenarios. A state has an interval for the present, and one for each job's work left. Merging
+//! states only adds scenarios, and so can prove a set. Leaving some out only loses scenarios, and
+//! so can refute it. Sets without preemption go to [`non_preemptive`](crate::non_preemptive).
 //!
-//! Those follow each `state` that a scenario can pass through, with an interval for each instant
-//! and each amount of work. A state may `advance` to its next event, where a `walk` dispatches its
-//! jobs. A `crossing` takes many states from one arrival to the next, and `thinning` keeps them
-//! few. If it merges them, that is a `survey`, which can prove a set. If it follows single instants
-//! and leaves some out, that is a `search`, which can refute it.
+//! - `at_wcet` follows the WCET schedule.
+//! - `tasks` and `jobs` are the entry points for a task set and a job set, and replay each miss.
+//! - `steps` tries the proofs and the searches, from cheap to costly.
+//! - `state` defines a state, `advance` takes it to its next event, and `walk` decides who runs
+//!   there.
+//! - `crossing` takes many states from one arrival to the next, and `thinning` keeps them few.
+//! - `survey` merges states to prove a set, and `search` follows single instants to find a miss.
+//!
+//! # Proof that it is enough to look for a failing job
 //!
 //! A job *fails* once it is sure to miss if it takes its wcet: it has more of that left than time
 //! until its deadline. For a job that has not started, that is the least wcet of its
-//! configurations. Until a job ends, a scenario does not depend on how long it takes. So a set is
-//! schedulable just if no scenario has a failing job.
+//! configurations.
+//!
+//! **Assumes** moldable jobs without jitter under preemptive `gang` or `limited`. Each may take any
+//! time from the bcet to the wcet of its configuration, whatever the others take.
+//!
+//! **Claims** that a set is schedulable just if no scenario has a failing job.
+//!
+//! A job that misses has failed by its deadline. Until a job ends, a scenario does not depend on
+//! how long it takes. So a failing job can be given its wcet, and then misses.
 
 mod advance;
 mod at_wcet;

@@ -2,7 +2,9 @@
 //!
 //! A *prefix* is the highest tasks of an order. A task never delays one above it, so a prefix has
 //! its schedule whatever follows. The search tries every way to lengthen it, first with the task
-//! that has the least slack. Its first passes allow only a few *discrepancies* from that choice.
+//! that has the least slack. Any other choice is a *discrepancy*, and the first passes allow only a
+//! few of those. That is limited discrepancy search. *Sleep sets*, as in partial-order reduction,
+//! skip the orders that have the schedule of one that has already failed.
 //!
 //! # Proof that no order is lost
 //!

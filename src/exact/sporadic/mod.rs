@@ -1,9 +1,13 @@
-//! Sporadic tasks: a task's releases are at least T apart and otherwise free, and offsets are
-//! ignored.
+//! This folder decides rigid sporadic tasks with preemption. The releases of a *sporadic* task are
+//! at least T apart and otherwise free, so offsets are ignored.
 //!
-//! Once no bound has proven a set, a short search looks for a miss, and `explore` decides the set
-//! if it is small, by listing each `state` that it can reach. Then the search goes on. Last, the
-//! set's own WCET schedule is one more pattern to try.
+//! Once no analytical bound has proven a set, a short search looks for a miss. A small set is then
+//! decided by listing every state that it can reach. Otherwise the search goes on. Last, the set's
+//! own periodic WCET schedule is one more pattern of releases to try.
+//!
+//! - `state` has the state of the tasks between two ticks, and says how a tick changes it.
+//! - `explore` lists the states breadth first. It keeps only those that no other is ahead of, which
+//!   is known as an antichain. It also serves the test without preemption.
 
 mod explore;
 mod state;

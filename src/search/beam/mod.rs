@@ -1,10 +1,15 @@
-//! A beam search for a scenario of plain Gang that blocks one job for as long as possible.
+//! This folder searches for a scenario of plain Gang that blocks one job, the *target*, for as long
+//! as possible. Most misses need dozens of jobs to end early together, which a climb on single jobs
+//! does not find.
 //!
-//! Most misses need dozens of jobs to end early together, which a climb on single jobs does not
-//! find. This carries a few real states through slabs of time. Within a slab it branches on ending
-//! a job that has done its bcet, wherever that lets a waiting job in. A waiting job affects nobody,
-//! so ending it can wait until it would run. After each slab it keeps the most promising states
-//! that differ enough.
+//! The method is beam search. It cuts time into short *slabs*, and carries a few real states of the
+//! schedule through each. Within a slab it branches on ending a job that has done its bcet,
+//! wherever that lets a waiting job in. A waiting job affects nobody, so ending it can wait until
+//! it would run. After each slab it keeps the most promising states that differ enough.
+//!
+//! - `states` stores the states, and the early finishes that led to each.
+//! - `slab` simulates the states through one slab, and branches.
+//! - `selection` chooses the states to keep.
 
 mod selection;
 mod slab;

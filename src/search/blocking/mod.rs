@@ -1,9 +1,15 @@
-//! A search for sporadic releases and execution times that make some job miss without preemption.
+//! This folder searches for releases and execution times with which a job of some sporadic tasks
+//! misses without preemption.
 //!
-//! A job misses just if it waits for longer than its laxity D − C. So for each task the search
-//! climbs on the wait of one job, the *target*. Every task takes part, since those below the target
-//! block it too. A `plan` says how each behaves, and `play` runs it. `starts` has the plans that a
-//! climb begins with, `moves` changes them, and `draws` makes their random choices.
+//! A job that takes its wcet misses just if it waits for longer than its laxity D − C. So for each
+//! task the search lengthens the wait of one job, the *target*, by hill climbing. Every task takes
+//! part, since those below the target block it too.
+//!
+//! - `plan` defines a *plan*, which says when each task releases its jobs and how long they run.
+//! - `play` simulates a plan, and measures the target's wait.
+//! - `starts` makes the plans that a climb begins with.
+//! - `moves` makes small changes to a plan.
+//! - `draws` makes the random choices of both.
 //!
 //! The order of the tries never depends on the budget, so a larger one finds whatever a smaller one
 //! does. The constants here only affect which misses are found within a budget.

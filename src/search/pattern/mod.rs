@@ -1,5 +1,10 @@
-//! One way in which the other tasks can arrive around a target job, and how long they then block
-//! it.
+//! This folder measures how long one job, the *target*, is blocked under a given pattern of
+//! releases, with preemption. A *pattern* says for each task when it releases around the target,
+//! and whether it delays a release or ends a job early to block it. The search in `releases` uses
+//! the result as its score.
+//!
+//! This file simulates a pattern. `above` keeps the unfinished jobs above the target, and says
+//! whether the target fits beside them.
 
 mod above;
 

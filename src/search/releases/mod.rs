@@ -1,12 +1,16 @@
-//! A search for releases that make some job miss. It needs no hyperperiod.
+//! This folder searches for releases with which a job of some rigid tasks misses under a preemptive
+//! scheduler. The tasks are sporadic, or periodic with a hyperperiod too long to simulate. It looks
+//! only at the time around one job, so it needs no hyperperiod.
 //!
-//! For each target task it climbs on the time for which a job of that task does not fit. Two thirds
-//! of the effort go to the target that is closest to a miss, and the rest to the others in turn.
-//! The order of the tries never depends on the budget, so a larger one finds whatever a smaller one
-//! does.
+//! For each *target* task it uses hill climbing to lengthen the time for which a job of that task
+//! does not fit. Two thirds of the effort go to the target that is closest to a miss, and the rest
+//! to the others in turn. The order of the tries never depends on the budget, so a larger one finds
+//! whatever a smaller one does.
 //!
-//! `moves` draws the patterns to try, and `phasing` says which of them periodic tasks reach. The
-//! constants here only affect which misses are found within a budget.
+//! - `moves` draws the patterns of releases to try.
+//! - `phasing` says which of them periodic tasks reach, and when, by the Chinese remainder theorem.
+//!
+//! The constants here only affect which misses are found within a budget.
 
 mod moves;
 mod phasing;

@@ -1,5 +1,10 @@
-//! Exploration of every reachable state, under plain Gang or any other preemptive dispatcher. It is
-//! exact, and affordable only with few ticks.
+//! This folder decides a set by listing every state that its schedule can reach, which is
+//! explicit-state reachability analysis. A *state* has the work that each job may still do. It
+//! works for plain Gang and for any other preemptive *dispatcher*, which is the rule that says
+//! which jobs run. It is exact, but affordable only where times have few ticks.
+//!
+//! This file releases the jobs and decides when to stop, and `explorer` takes the states through
+//! time.
 //!
 //! # Proof that it holds for all time
 //!

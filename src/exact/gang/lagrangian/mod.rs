@@ -1,5 +1,6 @@
-//! A bound on how long a job of plain Gang is blocked, by Lagrangian relaxation. Outputs call this
-//! step `prices`.
+//! This folder bounds how long a job of plain Gang is *blocked*, that is, finds too few processors
+//! free below the jobs above it. The method is Lagrangian relaxation. Outputs call this step
+//! `prices`.
 //!
 //! The envelope counts a job as blocking at every instant at which it may be there. So it can count
 //! one job as blocking for longer than its wcet, or again after it has ended. A Lagrange multiplier
@@ -7,6 +8,12 @@
 //! `proposal`, and the bound is then computed in integers. Any multipliers give a true bound, and
 //! `MOST_MULTIPLIER` keeps it from overflowing. The job whose blocking is bounded is called the
 //! *target*.
+//!
+//! - `layers` cuts the envelope into stretches of time in which nothing changes.
+//! - `accounts` bounds the work of each job above the target.
+//! - `nodes` works out who runs in a stretch, for each set of jobs that may be unfinished.
+//! - `graph` computes the bound for given multipliers, as a longest path.
+//! - `proposal` improves the multipliers by a subgradient method.
 //!
 //! # Proof
 //!

@@ -1,5 +1,13 @@
-//! Clears or refutes the jobs that the plain envelope leaves in doubt, each in a window before its
-//! deadline.
+//! This folder settles the *suspects* of plain Gang: the jobs that may still have work at their
+//! deadline, as far as the envelope shows. It looks at each in a window of time before that
+//! deadline. It tries in turn to *clear* the suspect, by proving that it meets its deadline, and to
+//! find a scenario in which it misses. A suspect that a proof is aimed at is a *target*.
+//!
+//! - `list` says what a task set or a job set must tell about its suspects.
+//! - `groups` puts targets that lie close together into one window.
+//! - `tries` lists the attempts at a proof, from cheap to costly.
+//! - `proofs` makes those attempts, and keeps what they show.
+//! - `misses` searches for a miss, by beam search and hill climbing.
 //!
 //! The order of the steps never depends on the budget, which only cuts them short. So a larger
 //! budget settles whatever a smaller one does.

@@ -1,9 +1,13 @@
-//! Sporadic tasks without preemption: a task's releases are at least T apart and otherwise free,
-//! and offsets are ignored.
+//! This folder decides sporadic tasks without preemption. The releases of a *sporadic* task are at
+//! least T apart and otherwise free, so offsets are ignored. The tasks must have no jitter.
 //!
-//! Once no bound has proven a set, a short search looks for a miss. Then the tasks that run
-//! `one_at_a_time` are given their worst case, and the set is explored if it is small. Then the
-//! search goes on. A miss counts only once it has been replayed, and `shorten` makes it readable.
+//! It is used once no analytical bound has proven a set. A short search looks for a miss first.
+//! Then the tasks that are too wide to run together are given their worst case, and every state is
+//! explored if the set is small. Then the search goes on. A miss counts only once it has been
+//! replayed.
+//!
+//! - `one_at_a_time` builds the worst case of tasks of which no two fit together.
+//! - `shorten` takes needless jobs out of a run that misses, so that it is easy to read.
 //!
 //! No step here asks a bound, so the audit can use them all against one.
 

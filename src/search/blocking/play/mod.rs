@@ -1,6 +1,10 @@
-//! Runs a plan from the empty system, until the target starts or some job is late.
+//! This folder simulates one plan of the search without preemption, to see how long its target job
+//! waits. A *plan* says when each task releases its jobs, and how long they run. The run begins
+//! with the empty system, and ends when the target starts or some job is too late for its wcet.
 //!
-//! `state` has the schedule, and `hold_back` chooses the releases that the plan leaves open.
+//! - `state` has the jobs and the processors, and takes them through one instant.
+//! - `hold_back` chooses the releases that the plan leaves open, so that they keep the target
+//!   waiting.
 
 mod hold_back;
 mod state;
