@@ -36,9 +36,9 @@ pub(crate) struct StreamJob {
     pub arrival: Tick,
     pub latest_release: Tick,
     pub deadline: Tick,
-    /// The least of its configurations.
+    /// The least width of its configurations.
     pub width: u32,
-    /// The least of its configurations.
+    /// The least wcet of its configurations.
     least_wcet: Tick,
     /// The greatest of any of its sizes. With this execution time it takes the wcet of its
     /// configuration.
@@ -47,7 +47,7 @@ pub(crate) struct StreamJob {
 
 impl StreamJob {
     fn new(rank: Rank, job: Job, configurations: &[Configuration]) -> Self {
-        // Its configurations take the place of its width and its bcet.
+        // A job's configurations take the place of its width and its bcet.
         let Job {
             release,
             wcet,
@@ -289,8 +289,8 @@ impl Stream {
         }
     }
 
-    /// The position of the least configuration with which a job that is not late can start at an
-    /// instant.
+    /// The position of the narrowest configuration with which a job that is not late can start at
+    /// an instant.
     #[inline]
     pub fn needed_configuration(&self, job: &StreamJob, instant: Tick) -> usize {
         let mut configuration = 0;

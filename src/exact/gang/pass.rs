@@ -1,9 +1,9 @@
 //! One pass over the jobs of a window in priority order, which finds for each the instant by which
 //! it is surely done.
 //!
-//! That instant comes from the envelope of the jobs above it, or from
-//! [multipliers](super::lagrangian) if those show an earlier one. The envelope then drops the job
-//! there, which helps all below it.
+//! That instant comes from the envelope of the jobs above it, or from the
+//! [Lagrangian bound](super::lagrangian) if that shows an earlier one. The envelope then drops the
+//! job there, which helps all below it.
 //!
 //! # Proof
 //!
@@ -17,8 +17,8 @@
 //!
 //! By induction from the top, each job above J is done by the `done_by` of its outlook, and keeps
 //! to the bounds that the [timeline](super::timeline) has for it. That is so for the `done_by` that
-//! the window gives it, and for one that was known before. The envelope and the multipliers lower
-//! it only from the bounds of the jobs above, and only where those show that no work is left.
+//! the window gives it, and for one that was known before. The envelope and the Lagrangian bound
+//! lower it only from the bounds of the jobs above, and only where those show that no work is left.
 //!
 //! The same step for J gives the claim. It starts from the most work that the window gives J, which
 //! is why a cut in that work must be justified elsewhere.
@@ -30,7 +30,7 @@ use super::lagrangian::{Aim, Relaxation};
 use super::sweep::Outlook;
 use super::timeline::Timeline;
 
-/// How many multipliers are tried.
+/// How many sets of multipliers are tried.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Tries {
     /// For any job, since it may be above a target.
@@ -101,7 +101,7 @@ pub(super) fn pass(
 /// What the envelope alone shows of a job.
 struct Plain {
     outlook: Outlook,
-    /// Whether it ever may run but need not. If not, no multipliers show more.
+    /// Whether it ever may run but need not. If not, the Lagrangian bound can show no more.
     is_ever_in_doubt: bool,
 }
 

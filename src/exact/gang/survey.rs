@@ -1,4 +1,4 @@
-//! The plain envelope, followed past its failures to list the jobs that it cannot clear.
+//! The envelope, followed past its failures to list the jobs that it cannot clear.
 //!
 //! A job that may be unfinished at its deadline is noted as a suspect and dropped there.
 //!

@@ -1,4 +1,4 @@
-//! The plain [envelope](crate::envelope) of a finite list of jobs.
+//! The [envelope](crate::envelope) of a finite list of jobs.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -119,7 +119,7 @@ impl<'a> Sweep<'a> {
     }
 }
 
-/// What the plain envelope shows of one job.
+/// What the envelope or a pass shows of one job.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Outlook {
     /// It is surely done by then, if it meets its deadline.

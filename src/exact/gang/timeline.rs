@@ -1,5 +1,4 @@
-//! The plain [envelope](crate::envelope) of a window, built one job at a time from the
-//! highest down.
+//! The [envelope](crate::envelope) of a window, built one job at a time from the highest down.
 //!
 //! # Proof
 //!

@@ -1,4 +1,5 @@
-//! The jobs that can delay some targets, from some instant up to the last of their deadlines.
+//! A *window* has the jobs that can delay some targets, from some instant up to the last of their
+//! deadlines.
 //!
 //! # Proof
 //!

@@ -17,7 +17,7 @@
 //! that waits needs no fewer processors until it is too late for its fastest configuration.
 //!
 //! A job that has yet to start misses just if it waits for too long for its fastest configuration,
-//! or starts at a configuration that is too slow.
+//! or starts in a configuration that is too slow.
 
 use ganglab_model::prelude::*;
 use ganglab_model::{Molding, Rank, Size, Task, Time};
@@ -146,8 +146,8 @@ impl<V: Lanes> TaskState<V> {
                 slot.threshold.set(lane, V::NEVER);
                 continue;
             };
-            // With less time left than the configuration before takes, now − due is at least 1 −
-            // its wcet.
+            // A job needs this configuration once it has less time left than the wcet C of the one
+            // before. That is when now − due ≥ 1 − C.
             let threshold = match position.checked_sub(1) {
                 Some(before) if by_time => 1 - wcet(&configurations[before]),
                 _ => configuration.width.into(),

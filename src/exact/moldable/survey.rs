@@ -48,9 +48,9 @@ pub(super) struct Survey {
 
 /// What a survey may spend.
 pub(super) struct Allowance<'a> {
-    /// Where all states of a shape are merged.
+    /// For the stretches of time in which all states of a shape are merged.
     pub coarse: &'a mut Quota,
-    /// Where there is a resolution.
+    /// For those that have a resolution, and so keep more states apart.
     pub fine: &'a mut Quota,
 }
 

@@ -11,8 +11,8 @@ use crate::interval::{Interval, Tick};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Thinning {
     /// States of one shape are merged into one that holds the points of each. That only adds
-    /// scenarios. With a resolution, events are cut into pieces of that many ticks, and only states
-    /// whose instants lie in the same pieces are merged.
+    /// scenarios. With a resolution, the instants of an event are cut into pieces of that many
+    /// ticks, and only states whose instants lie in the same pieces are merged.
     Merge { resolution: Option<Tick> },
     /// Each event comes at its first or its last instant, and only so many states of each shape
     /// are kept. That only loses scenarios.
@@ -38,7 +38,7 @@ impl Thinning {
     }
 
     /// The piece of some instants that is followed first, and what is left to follow after it. The
-    /// resolution is counted from `origin`.
+    /// pieces are counted from `origin`.
     pub fn first_piece(self, instants: Interval, origin: Tick) -> (Interval, Interval) {
         let Interval { earliest, latest } = instants;
         let last = match self {

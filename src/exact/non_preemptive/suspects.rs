@@ -208,7 +208,7 @@ impl<'a> Suspects<'a> {
     /// All that can be the case just before a quiet instant. As no job waits, one that ends by that
     /// instant has no effect.
     ///
-    /// There is a state for each way in which the jobs that may be running can have their widths.
+    /// There is a state for each combination of configurations of the jobs that may be running.
     fn any_states_before(
         &self,
         next: Serial,

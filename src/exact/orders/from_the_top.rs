@@ -14,8 +14,8 @@
 //! bounds, nothing is claimed.
 //!
 //! **Claims** that every order misses if a pass ends with no order passed, none undecided, and none
-//! left out for lack of discrepancies. An order that misses is *dead*, and so is a prefix if all
-//! orders that begin with it are.
+//! left out at the limit on discrepancies. An order that misses is *dead*, and so is a prefix if
+//! all orders that begin with it are.
 //!
 //! **A prefix is dead if any other task misses right below it.** More tasks in between only take
 //! processors away, or end the walk, at each tick of any scenario. So lower down that task can run
@@ -31,8 +31,8 @@
 //! the judge finds is not enough: it may lie beyond the window or in another scenario, where the
 //! two orders can differ.
 //!
-//! A pass that runs out of discrepancies may put a task to sleep too soon. Such a pass refutes
-//! nothing, and each pass begins with every task awake.
+//! A pass that reaches its limit on discrepancies may put a task to sleep too soon. Such a pass
+//! refutes nothing, and each pass begins with every task awake.
 
 use std::ops::ControlFlow;
 
@@ -100,7 +100,7 @@ pub struct Search<Judge> {
     order: Vec<Row>,
     /// Whether this pass has left some order undecided.
     has_gaps: bool,
-    /// Whether that was for lack of discrepancies.
+    /// Whether it has left some order out at its limit on discrepancies.
     is_limited: bool,
 }
 
@@ -136,7 +136,7 @@ impl<Judge: FnMut(&[Row], &mut Quota) -> Result<Judged, OutOfBudget>> Search<Jud
     }
 
     /// Tries the orders that begin with the one in hand. The `rest` of the rows are likeliest to
-    /// miss first, and those that are `sleep_set` come with their signatures.
+    /// miss first, and `sleep_set` has those that sleep, each with its signature.
     fn lengthen<P: Prefix>(
         &mut self,
         prefix: &P,

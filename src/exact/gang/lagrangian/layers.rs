@@ -1,4 +1,5 @@
-//! The envelope of the jobs above a target from its release on, as the multipliers need it.
+//! The envelope of the jobs above a target from its release on, cut into the layers of the
+//! Lagrangian bound.
 
 use std::ops::Range;
 
@@ -18,7 +19,7 @@ const MOST_PENDING: usize = 64;
 /// `MOST_MULTIPLIER` · `MOST_PENDING` units a tick either way, which is below 2^8. So each fits an
 /// `i64`, and so does their sum.
 const SPAN_AND_UNIT_BITS: u32 = 53;
-/// Prices are never finer than this many bits after the point. It only affects reach.
+/// A multiplier has at most this many bits after the binary point. It only affects reach.
 const MOST_UNIT_BITS: u32 = 20;
 /// The most blocks of all layers. It bounds the memory, and the roundings on a path.
 const MOST_BLOCKS: usize = 1 << 19;

@@ -83,7 +83,7 @@ use proposal::Proposal;
 const TRIES_PER_CHECKPOINT: u32 = 20;
 const PARTS_OF_EXCESS: u64 = 12;
 
-/// How many multipliers to try for one job.
+/// How many sets of multipliers to try for one target.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Aim {
     /// Whatever they show.
@@ -98,7 +98,7 @@ impl Aim {
     }
 }
 
-/// Prices one job of a window after another.
+/// Bounds the blocking of one job of a window after another.
 pub(super) struct Relaxation {
     layers: Layers,
     graph: Graph,

@@ -1,14 +1,14 @@
 //! The nodes of a layer: one for each set of its uncertain jobs.
 //!
 //! Each uncertain job has a *bit index*, which is its bit in the number of a node. Nodes come in
-//! blocks, which are vectors. A layer with fewer nodes than a block has empty bit indices, which
-//! change nothing.
+//! blocks, which are vectors. A layer with fewer nodes than a block has unused bits, which change
+//! nothing.
 
 use std::array::from_fn;
 
 use wide::i32x8;
 
-/// The bit indices that tell the nodes of one block apart.
+/// How many of the lowest bits of a node's number tell the nodes of one block apart.
 pub(super) const BLOCK_BITS: usize = 3;
 pub(super) const BLOCK: usize = 1 << BLOCK_BITS;
 /// The most uncertain jobs at once. It trades speed for reach.
@@ -33,17 +33,19 @@ pub(super) fn steps(layers: usize, blocks: usize) -> usize {
 #[derive(Clone, Copy)]
 pub(super) struct BitIndices {
     count: u8,
-    /// So many of the first bit indices have a job that was uncertain there too.
+    /// How many jobs were uncertain in the layer before too. They have the lowest bit indices.
     kept: u8,
     /// The bit index that each of those had.
     earlier: [u8; MOST_UNCERTAIN],
-    /// Whether each of those has the same bit index, and no bit index within a block has been left.
+    /// Whether each of those has the same bit index, and no job that is gone had one within a
+    /// block.
     pub keeps_blocks: bool,
 }
 
 impl BitIndices {
-    /// Changes the `indexed` jobs to the `uncertain` ones. A bit index that is left goes to the job
-    /// of the last one, and new jobs come after all others. `None` if they are too many.
+    /// Changes the `indexed` jobs to the `uncertain` ones. The bit index of a job that is gone
+    /// passes to the job with the highest one, and new jobs come after all others. `None` if they
+    /// are too many.
     #[inline]
     pub fn assign(
         indexed: &mut Vec<usize>,

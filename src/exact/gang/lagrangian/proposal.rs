@@ -1,9 +1,9 @@
 //! The search for good multipliers, by a subgradient method with a step size for each job.
 //!
-//! A multiplier rises if the longest path makes its job run for longer than it can, and falls if it
-//! is paid for work that the path does not use. The jobs of a long window hardly interact, so each
-//! multiplier settles at its own pace. Any multipliers within `MOST_MULTIPLIER` give a sound bound,
-//! so the constants here only affect speed and reach.
+//! A multiplier rises if the longest path makes its job run for longer than it can, and falls if
+//! the bound counts work of its job that the path does not use. The jobs of a long window hardly
+//! interact, so each multiplier settles at its own pace. Any multipliers within `MOST_MULTIPLIER`
+//! give a sound bound, so the constants here only affect speed and reach.
 
 use super::accounts::Account;
 use super::graph::Usage;
@@ -11,9 +11,9 @@ use super::layers::MOST_MULTIPLIER;
 
 /// The move of a multiplier whose job is off by all its work, at first.
 const FIRST_STEP: f64 = 0.3;
-/// The step of a multiplier is multiplied by this when it turns back.
+/// A multiplier's step size is scaled by this when its direction turns.
 const STEP_AFTER_A_TURN: f64 = 0.75;
-/// It is multiplied by this at any other move.
+/// It is scaled by this at any other move.
 const STEP_AFTER_NO_TURN: f64 = 1.1;
 
 #[derive(Clone, Copy)]
@@ -85,7 +85,8 @@ impl Proposal {
     }
 }
 
-/// By how much a job runs for longer than is paid for at this multiplier.
+/// The subgradient for one job: how much longer it runs on the path than the work that the bound
+/// counts for it at this multiplier.
 fn excess(multiplier: f64, &Usage { used, possible }: &Usage) -> i64 {
     let paid_for = if multiplier > 0.0 {
         possible.most

@@ -46,7 +46,7 @@ pub(crate) enum Clearance {
 }
 
 impl Clearance {
-    /// With no suspect, the plain envelope is the proof.
+    /// With no suspect, the envelope alone is the proof.
     pub const NO_SUSPECT: Self = Self::Cleared(Reason::Envelope);
 
     /// That of two groups of jobs together.

@@ -10,9 +10,9 @@ use crate::gang::pass::Tries;
 /// Each is one [pass](crate::gang::pass).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Try {
-    /// Only the targets are priced.
+    /// Only the targets get a Lagrangian bound.
     Alone,
-    /// The jobs above them are too, ever further back and with ever more care.
+    /// The jobs above them get one too, ever further back and with ever more care.
     Light,
     Medium,
     Thorough,

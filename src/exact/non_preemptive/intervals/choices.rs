@@ -247,8 +247,8 @@ impl Choices {
     }
 }
 
-/// Rules 1 and 5: when a job can start at the configuration at this position, if it is the next to
-/// start.
+/// Rules 1 and 5: when a job can start in the configuration with this position, if it is the next
+/// to start.
 #[inline]
 fn when_at_configuration(
     stream: &Stream,

@@ -345,8 +345,8 @@ impl<'a> NextInstant<'a> {
     }
 }
 
-/// The points of a zone at which a job that starts at a configuration is not doomed. The others are
-/// added to the `failures`, with the jobs that have `started` at this instant.
+/// The points of a zone at which a job that starts in a given configuration is not doomed. The
+/// others are added to the `failures`, with the jobs that have `started` at this instant.
 fn in_time(
     mut zone: Zone,
     job: &StreamJob,

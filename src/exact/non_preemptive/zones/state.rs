@@ -9,15 +9,15 @@ use crate::stream::{Serial, Stream, StreamJob};
 pub(super) struct Pending {
     pub serial: Serial,
     pub is_released: bool,
-    /// The position of the least configuration with which it can start at the present.
+    /// The position of the narrowest configuration with which it can start at the present.
     pub needed_configuration: usize,
 }
 
 /// The part of a state that is not in its zone. Queues are ordered by their progress.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Queue {
-    /// The arrivals, releases and starts so far, and then the sum of the needed configurations. It
-    /// grows from each state to the next.
+    /// The arrivals, releases and starts so far, and then the sum of the positions of the needed
+    /// configurations. It grows from each state to the next.
     progress: (usize, usize),
     /// The first job that has not arrived.
     pub next: Serial,
