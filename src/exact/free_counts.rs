@@ -8,8 +8,8 @@
 //!
 //! **Claims** that the set holds the number of processors that are really free at that point.
 //!
-//! This follows by induction along the walk. At the top that is m. An unfinished job of width v
-//! turns a count f into f − v if f ≥ v, and leaves it otherwise. A job that may be done can also
+//! This follows by induction along the walk. At the top the count is m. An unfinished job of width
+//! v turns a count f into f − v if f ≥ v, and leaves it otherwise. A job that may be done can also
 //! leave any count as it is.
 
 use std::cmp::Ordering;

@@ -12,7 +12,8 @@
 //!
 //! **Claims** that the bounds hold in each scenario up to its first miss. The job that misses there
 //! is a *suspect*: one that may have work left at its deadline. So with no suspect, no scenario
-//! misses in the time that was followed.
+//! misses in the time that was followed. No job affects one above it, so the bounds of a job also
+//! hold up to its deadline whenever all jobs above it meet theirs.
 //!
 //! The bounds hold at a job's release, and each [`step`] keeps them. A job is dropped at its
 //! deadline. That is right if it is done by then, and otherwise its upper bound makes it a suspect.

@@ -9,7 +9,8 @@
 //!
 //! **Assumes** rigid jobs without jitter under preemptive `gang`, in a fixed order or under EDF.
 //! Take a job J of the window, and a scenario in which every job above J meets its deadline. What
-//! the window and earlier passes say of J and of those jobs holds in that scenario.
+//! the window and earlier passes say of J and of those jobs holds in that scenario, though the
+//! `done_by` of J may depend on J meeting its own deadline.
 //!
 //! **Claims** that J has no more work left at its deadline than the `excess` of its outlook. If
 //! that is 0, J is done by its `done_by`. Where the window has cut the work of J to what fits
@@ -20,8 +21,8 @@
 //! the window gives it, and for one that was known before. The envelope and the Lagrangian bound
 //! lower it only from the bounds of the jobs above, and only where those show that no work is left.
 //!
-//! The same step for J gives the claim. It starts from the most work that the window gives J, which
-//! is why a cut in that work must be justified elsewhere.
+//! The same step for J gives the claim. It starts from the most work that the window gives J, so
+//! any cut in that work must be justified. `suspects/proofs.rs` does that.
 
 use ganglab_model::{with_ranks, OutOfBudget, Quota, Time};
 

@@ -11,8 +11,8 @@
 //! run is timed, each task has C ≤ D. A timed run also checks the jobs that run, and so needs no
 //! such limit. A job whose deadline is not checked is known to meet it.
 //!
-//! **Claims** that who runs changes only at an event, and that the walk finds a miss just if its
-//! schedule has one. In the envelope, a miss means only that some job may miss.
+//! **Claims** that a job starts, resumes or is preempted only at an event, and that the walk finds
+//! a miss just if its schedule has one. In the envelope, a miss means only that some job may miss.
 //!
 //! A job misses just if its laxity, the time to its deadline less its work left, is ever negative.
 //! No laxity is at a release, as wcet ≤ deadline, and it falls only while the job waits. And

@@ -6,9 +6,9 @@
 //!
 //! # Proof
 //!
-//! **Assumes** jobs under `np-gang` or `np-limited`, rigid or moldable, with or without jitter, in
-//! a fixed order or under EDF. No least wcet is above its relative deadline. The stream is not cut
-//! off, and its survey is finished.
+//! **Assumes** jobs under `np-gang` or `np-limited`, or the slots of `np-idling`. They are rigid or
+//! moldable, with or without jitter, in a fixed order or under EDF. No least wcet is above its
+//! relative deadline. The stream is not cut off, and its survey is finished.
 //!
 //! **Claims** that a suspect is never the first failing job if the zones of one window do not find
 //! it so. Once that is shown of every suspect and all its copies, no scenario misses.

@@ -20,7 +20,7 @@
 //! **Assumes** rigid jobs without jitter under preemptive `gang`, and a scenario in which every job
 //! above the target meets its deadline. Each of those then keeps to the bounds that the
 //! [timeline](super::timeline) has for it, as the [pass](super::pass) shows by induction from the
-//! top. The target has no more work than its most work C in the window. Nothing is claimed of any
+//! top. The target needs at most the work C that the window gives it. Nothing is claimed of any
 //! other scenario.
 //!
 //! **Claims** that from the target's release r to an instant t, there are at most B(t) ticks in

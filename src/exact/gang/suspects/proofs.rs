@@ -6,9 +6,9 @@
 //! # Proof that a pass may start from what earlier ones have shown
 //!
 //! **Assumes** rigid jobs without jitter under preemptive `gang`, and that every suspect is a
-//! target. Targets are taken in order of release, and no window starts after the release of a
-//! target that is left. For periodic tasks, a target that stands for its repeats has the start of
-//! the envelope's cycle as its `earliest_start`.
+//! target. In a job set, targets are taken in order of release, and no window starts after the
+//! release of a target that is left. For periodic tasks, a target that stands for its repeats has
+//! the start of the envelope's cycle as its `earliest_start`.
 //!
 //! **Claims** that a target whose excess falls to 0 meets its deadline in every scenario in which
 //! the jobs above it meet theirs. So does each repeat that it stands for.

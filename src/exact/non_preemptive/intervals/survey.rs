@@ -4,9 +4,10 @@
 //!
 //! # Proof that it holds for all time
 //!
-//! **Assumes** jobs under `np-gang` or `np-limited`, rigid or moldable, with or without jitter, in
-//! a fixed order or under EDF. No least wcet is above its relative deadline. The stream is finite,
-//! or repeats with the hyperperiod of its tasks. It is not cut off, and the survey is finished.
+//! **Assumes** jobs under `np-gang` or `np-limited`, or the slots of `np-idling`. They are rigid or
+//! moldable, with or without jitter, in a fixed order or under EDF. No least wcet is above its
+//! relative deadline. The stream is finite, or repeats with the hyperperiod of its tasks. It is not
+//! cut off, and the survey is finished.
 //!
 //! **Claims** that the first failing job of any scenario is a suspect or a copy of one, and that
 //! each start before it fails is noted.

@@ -2,9 +2,9 @@
 //!
 //! # Proof
 //!
-//! **Assumes** jobs under `np-gang` or `np-limited`, rigid or moldable, with or without jitter. The
-//! future of a point depends only on its queue, its present, and the ends of the jobs that still
-//! run. The aim is not a beam, which leaves zones out.
+//! **Assumes** jobs under `np-gang` or `np-limited`, or the slots of `np-idling`. They are rigid or
+//! moldable, with or without jitter. The future of a point depends only on its queue, its present,
+//! and the ends of the jobs that still run. The aim is not a beam, which leaves zones out.
 //!
 //! **Claims** that if a scenario through a first state has a first failing job that the aim looks
 //! for, the exploration finds such a job. An aim with a target looks only until that has started,

@@ -7,9 +7,10 @@
 //!
 //! # Proof that no scenario is lost, and none added
 //!
-//! **Assumes** jobs under `np-gang` or `np-limited`, rigid or moldable, with or without jitter, in
-//! a fixed order or under EDF. Jobs are released and end only at whole ticks. The state is one just
-//! after a walk, so no released job could start at its present, and no job has failed.
+//! **Assumes** jobs under `np-gang` or `np-limited`, or the slots of `np-idling`. They are rigid or
+//! moldable, with or without jitter, in a fixed order or under EDF. Jobs are released and end only
+//! at whole ticks. The state is one just after a walk, so no released job could start at its
+//! present, and no job has failed.
 //!
 //! **Claims** that up to the first failing job, the successors have just the schedules that can
 //! follow a point of the state. Scenarios that differ only in a release that changes nothing count
