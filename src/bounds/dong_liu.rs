@@ -13,6 +13,12 @@
 //!
 //! # Proof
 //!
+//! **Assumes** rigid tasks with C ≤ D = T and no jitter, whose releases are at least T apart. The
+//! scheduler is `gang` under EDF, with any fixed order of ties. Every task that can be blocked
+//! meets both conditions above.
+//!
+//! **Claims** that no job misses its deadline, whatever the execution times up to C are.
+//!
 //! Suppose that a job misses, and take one with the earliest such deadline d. A job never delays
 //! one above it, so drop all jobs below this one. Those left are due by d, and before d no task has
 //! two unfinished jobs.
@@ -100,7 +106,7 @@ fn blocking(
     let mut others: Vec<u32> = problem.tasks.iter().map(|task| task.width).collect();
     let width = others.remove(k.index());
     let blocking_sets = Knapsack::new(others.clone(), m - width + 1, m);
-    // With widths for dual values, the cheapest set is the narrowest.
+    // If each task costs its width, the cheapest set is the narrowest.
     match blocking_sets.cheapest(&others, UNREACHABLE, quota)? {
         Some(narrowest) => Ok(Blocking::AtLeast(narrowest.dual)),
         None => Ok(Blocking::Never),

@@ -71,7 +71,8 @@ pub struct Bound {
     analyse: Model,
     /// The rule for one task, if a fixed order is analysed from the top down by that alone.
     window_rule: Option<WindowRule>,
-    /// A quicker way to its response times, for a set that a test which it implies has accepted.
+    /// A quicker way to its response times, for a set that was accepted by a test which implies
+    /// this one.
     sharpen: Option<Analyse<PreemptiveTasks>>,
 }
 

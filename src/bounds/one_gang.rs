@@ -5,6 +5,12 @@
 //!
 //! # Proof
 //!
+//! **Assumes** rigid tasks with C ≤ D ≤ T and no jitter, whose releases are at least T apart. The
+//! scheduler preempts, and runs only the highest unfinished job, in a fixed order or under EDF.
+//!
+//! **Claims** that no job misses its deadline if the test below passes. In a fixed order, it also
+//! claims a bound on the response time of each task down to the first that fails.
+//!
 //! Take a job with the earliest missed deadline, of task k. Every earlier job of k was done by its
 //! release, as D ≤ T.
 //!

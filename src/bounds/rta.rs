@@ -4,6 +4,13 @@
 //!
 //! # Proof
 //!
+//! **Assumes** rigid tasks with C ≤ D ≤ T and no jitter, whose releases are at least T apart. The
+//! scheduler is `gang`, in a fixed order or under EDF. The other tasks keep to the bounds R_i from
+//! which their work is computed.
+//!
+//! **Claims** that if a window of L ticks passes, each job of the task ends within L of its
+//! release.
+//!
 //! With the terms of [`interference`](crate::response_time::interference): in each of the B ticks,
 //! the widths of the interfering tasks that run total at least h. They still do if each counts for
 //! at most h. So Σ min(v_i, h) · x_i ≥ h · B, and x_i ≤ I_i.

@@ -5,6 +5,13 @@
 //!
 //! # Proof
 //!
+//! **Assumes** rigid tasks with C ≤ D ≤ T and no jitter, whose releases are at least T apart. The
+//! scheduler is `gang`, in a fixed order or under EDF. The other tasks keep to the bounds R_i from
+//! which their work is computed.
+//!
+//! **Claims** that if a window of L ticks passes by either rule below, each job of the task ends
+//! within L of its release.
+//!
 //! With the terms of [`interference`](crate::response_time::interference), let w_i = min(v_i, h).
 //! As under `rta`, the w_i of the interfering tasks that run total at least h in each of the B
 //! ticks, so Σ w_i · x_i ≥ h · B. Each rule gives a number that is then at least h · B too, and the

@@ -1,11 +1,19 @@
 //! Response-time analysis by linear programming.
 //!
 //! While a job is blocked, the interfering tasks that run form a *blocking set* S. So it is blocked
-//! for at most max Σ x_S, subject to Σ x_S ≤ W_i(L) over the sets that hold task i. Floats solve
-//! that program, and propose its dual dual values. These are rounded, and all that the proof needs
-//! is then computed in integers, so a poor proposal can only lose a proof.
+//! for at most max Σ x_S, subject to Σ x_S ≤ W_i(L) over the sets that hold task i. That program is
+//! solved in floating point, which proposes a *dual value* p_i for each task. The *cost* of a set
+//! is the sum of the dual values of its tasks. The dual values are rounded, and all that the proof
+//! needs is then computed in integers, so a poor proposal can only lose a proof.
 //!
 //! # Proof
+//!
+//! **Assumes** rigid tasks with C ≤ D ≤ T and no jitter, whose releases are at least T apart. The
+//! scheduler is `gang` for `rta-lp` and `limited` for `rta-lp-limited`, in a fixed order or under
+//! EDF. The other tasks keep to the bounds R_i from which their work is computed.
+//!
+//! **Claims** that if a window of L ticks passes by the rule below, with any dual values, each job
+//! of the task ends within L of its release.
 //!
 //! The terms are those of [`interference`](crate::response_time::interference). Under plain Gang,
 //! the widths of a blocking set total from h to m. Under `limited` the walk ends at the job itself
@@ -42,7 +50,7 @@ pub(crate) const ABOUT_LIMITED: About = About {
 /// A dual value of 1. Small denominators divide it, so that most dual values round to themselves:
 /// 720,720 is the least common multiple of 1 to 16.
 const UNIT: f64 = 720_720.0 * 4096.0;
-/// Far above the dual value of any set, with room to add all dual values to it.
+/// Far above the cost of any set, with room to add all dual values to it.
 pub(crate) const UNREACHABLE: u64 = u64::MAX / 2;
 /// The search for a shorter window ends once it could gain no more than one part in this many.
 const PRECISION: u64 = 128;

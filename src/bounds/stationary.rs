@@ -119,8 +119,8 @@ struct Suspending<'a> {
     task: &'a Task,
     /// R_i − C_i.
     delay: Time,
-    /// S_i, the longest that a job is held up by tasks that are no interfering tasks of the task
-    /// under test.
+    /// S_i, the longest that a job is held up by tasks that do not interfere with the task under
+    /// test.
     suspension: Time,
 }
 

@@ -23,8 +23,8 @@ pub enum Evidence {
     Distant(DistantMiss),
     /// Sporadic releases with which a job misses.
     Run(MissingRun),
-    /// This other exact test has the same verdict: a pass if it implies the one asked for, and a
-    /// miss if it is implied.
+    /// This other exact test has the same verdict. A pass comes from a test that implies the one
+    /// asked for, and a miss from a test that the one asked for implies.
     Carried(Method),
     /// The test has chosen these.
     Chosen(Chosen),

@@ -8,14 +8,30 @@
 //!
 //! # Proof
 //!
-//! The state is the work left of each task's latest job, or the bounds on it. Without preemption,
-//! that also says which jobs have started: those with less than their wcet left. With a choice of
-//! widths, the state has the width of each job that has started too. Under a dispatcher that is no
-//! walk, it also has all that the next call depends on, and when that is due. From any such t,
-//! each task's next release is as far away as from t + P, and so is the deadline of a job that has
-//! work left. Equal states therefore have the same future, and a run with no miss up to the second
-//! has none at all. A pass always rests on two states that were found equal. The theorem on S_n
-//! only says how soon that will be.
+//! **Assumes** strictly periodic tasks with D ≤ T, whose jobs are all released when they arrive and
+//! take their wcets. A caller may instead follow bounds on the work left in all scenarios, if their
+//! next values depend only on the present ones. The scheduler does not see the clock, and gives the
+//! same answer whenever it is asked the same. It may be preemptive or not, in a fixed order or
+//! under EDF. Each state is taken after the deadline checks of its instant, and before its
+//! releases.
+//!
+//! **Claims** that if the states at a mark t and a whole number of hyperperiods later are equal,
+//! and no job has missed up to then, no job ever misses.
+//!
+//! The state is the work left of each task's latest job, or the bounds on it. As D ≤ T and no job
+//! has missed, all earlier jobs are done. Without preemption, the work left also says which jobs
+//! have started: those with less than their wcet left. With a choice of widths, the state has the
+//! width of each job that has started too.
+//!
+//! Under a dispatcher that is no walk, the state also has all that the next call depends on, and
+//! when that is due: which jobs are running, the ticks since the last call, the timer and the
+//! memory. The time for which a job has run is its wcet less its work left, so it need not be
+//! stored.
+//!
+//! From any mark t, each task's next release is as far away as from t + P, and so are the release
+//! and the deadline of a job that has work left. Equal states therefore have the same future, and a
+//! run with no miss up to the second has none at all. A pass always rests on two states that were
+//! found equal. The theorem on S_n only says how soon that will be.
 
 use ganglab_model::{hyperperiod, weight, PreemptiveTasks, Task, Time, HORIZON};
 

@@ -2,8 +2,9 @@
 //!
 //! A [`Dispatcher`] is called at each instant at which a job is released or ends, and when a timer
 //! that it has set runs out. That is once an instant, after the releases. Its choice stands until
-//! the next call. It sees neither the clock nor how long a job will really take. So its schedule
-//! repeats as soon as the jobs and its [`Standing`] do.
+//! the next call. It sees neither the clock nor how long a job will really take. So its future is
+//! settled by the releases to come, the active jobs, which of those are running, and its
+//! [`Standing`]. A periodic schedule repeats once all of those do. The proof is in `cycle`.
 
 use ganglab_model::prelude::*;
 use ganglab_model::{EarlyFinish, Preemption, Row, Rule, Scheduler, Time, Walk};
@@ -80,7 +81,8 @@ pub struct ActiveJob {
 }
 
 /// What a dispatcher keeps from one call to the next. One that needs more than a number can keep a
-/// table, and give the position in that.
+/// table, and give the position in that. An entry must then never change, since a cycle detector
+/// takes equal numbers for equal memories.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Memory(pub u64);
 

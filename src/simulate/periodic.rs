@@ -291,6 +291,9 @@ impl<'a> PeriodicSchedule<'a> {
     /// What a cycle detector compares: the work left of each task, and with a choice of widths
     /// also the width of each unfinished job, or 0 if it has not started. A dispatcher that is no
     /// walk adds its standing, and which jobs it has chosen.
+    ///
+    /// It is the whole state only if every job takes its wcet. Otherwise the work left does not say
+    /// for how long a job has run, which a dispatcher sees.
     pub fn state(&self) -> Vec<Time> {
         let width = |(size, &left): (&Option<Size>, &Time)| match size {
             Some(size) if left > 0 => Time::from(size.width),

@@ -7,10 +7,17 @@
 //!
 //! # Proof
 //!
-//! **A total above 1.** That of `optimal` holds, with a tick of task i at width w worth p_i times
-//! its rate. It covers every scheduler under which a job at width w does no more than 1/C(w) of its
-//! work in a tick: widths that are fixed beforehand, moldable ones, and malleable ones, whose
-//! rounding only adds work.
+//! **Assumes** periodic tasks with a choice of widths, D ≤ T and no jitter, whose jobs may all take
+//! their wcets. A scheduler may preempt a job, or change its width, at no cost and even between
+//! ticks.
+//!
+//! **Claims** that if the least total Σ x_S is above 1, a job misses under every scheduler. If it
+//! is at most 1 and every D = T, some scheduler meets every deadline. Nothing is claimed otherwise.
+//!
+//! **A total above 1.** The argument of `optimal` holds, with a tick of task i at width w worth p_i
+//! times its rate. It applies to every scheduler under which a job at width w does no more than
+//! 1/C(w) of its work in a tick: widths that are fixed beforehand, moldable ones, and malleable
+//! ones, whose rounding only adds work.
 //!
 //! **A total of at most 1, with D = T.** Run each S for its share of every tick. That preempts
 //! jobs, and changes their widths, between ticks and at no cost.
@@ -124,8 +131,8 @@ impl<'a> SizedSets<'a> {
         (self.least_wcet(*task).into(), size.wcet.into())
     }
 
-    /// The cheapest set, given the dual value of each member: a multiple-choice knapsack. The empty
-    /// set counts, at no dual value.
+    /// The cheapest set, given what each member costs: a multiple-choice knapsack. The empty set
+    /// counts, and costs nothing.
     fn cheapest_by<T>(
         &self,
         dual: impl Fn(usize) -> T,
@@ -137,8 +144,7 @@ impl<'a> SizedSets<'a> {
     {
         let columns = self.capacity + 1;
         quota.spend(1 + cost * self.members.len() * columns / CELLS_PER_UNIT)?;
-        // For each number of processors, the least dual value of a set of the tasks so far that
-        // fits.
+        // For each number of processors, the least cost of a set of the tasks so far that fits.
         let mut least = vec![T::zero(); columns];
         // Task by task, its member in the cheapest set for each number of processors.
         let mut taken: Vec<Option<usize>> = vec![None; self.tasks.len() * columns];
@@ -190,8 +196,8 @@ impl<'a> SizedSets<'a> {
         total <= UNIT && (0..self.tasks.len()).all(has_its_share)
     }
 
-    /// Whether Σ p_i · C*_i/T_i is above the dual value of every set, with the `proposed` dual
-    /// values rounded. Each term of the sum is rounded down, and the dual value of each member up.
+    /// Whether Σ p_i · C*_i/T_i is above the cost of every set, with the `proposed` dual values
+    /// rounded. Each term of the sum is rounded down, and the cost of each member up.
     fn duals_refute(&self, proposed: &[f64], quota: &mut Quota) -> Result<bool, OutOfBudget> {
         let rounded = |negated: &f64| (-negated.clamp(-1.0, 0.0) * UNIT as f64) as u128;
         let duals: Vec<u128> = proposed.iter().map(rounded).collect();

@@ -6,12 +6,17 @@
 //!
 //! # Proof
 //!
-//! **A total above 1.** Take dual values p_i ≥ 0 under which no set of tasks that fit together
-//! costs more than c, and let Σ p_i · C_i/T_i > c. Count each tick that task i runs as worth p_i.
-//! As long as no job has missed, no task runs two jobs at once, so any schedule has done work worth
-//! at most c · t by t. At WCET, the work that is due by t is worth at least t · Σ p_i · C_i/T_i
-//! less a constant. So some job misses. By duality, such dual values exist whenever the total is
-//! above 1.
+//! **Assumes** rigid periodic tasks with D ≤ T and no jitter, whose jobs may all take their wcets.
+//! A scheduler may preempt and migrate at no cost, even between ticks.
+//!
+//! **Claims** that if the least total Σ x_S is above 1, a job misses under every scheduler. If it
+//! is at most 1 and every D = T, some scheduler meets every deadline. Nothing is claimed otherwise.
+//!
+//! **A total above 1.** Take dual values p_i ≥ 0 that sum to at most c over any set of tasks that
+//! fit together, and let Σ p_i · C_i/T_i > c. Count each tick that task i runs as worth p_i. As
+//! long as no job has missed, no task runs two jobs at once, so any schedule has done work worth at
+//! most c · t by t. At WCET, the work that is due by t is worth at least t · Σ p_i · C_i/T_i less a
+//! constant. So some job misses. By duality, such dual values exist whenever the total is above 1.
 //!
 //! **A total of at most 1, with D = T.** Run each S for its share of every tick. A job then gets C
 //! in its period. That may preempt between ticks.
@@ -40,8 +45,7 @@ pub(crate) const GAIN: f64 = -1.0;
 const SPARE_SHARE: f64 = 1e-10;
 /// A proposed share is cut to this, so that no sum overflows. Any above 1 fails the check.
 const LARGEST_SHARE: f64 = 2.0;
-/// Above the dual value of any set. No dual value is positive, so adding them to it cannot
-/// overflow.
+/// Above the cost of any set. No dual value is positive, so adding them to it cannot overflow.
 const UNREACHABLE: i64 = i64::MAX;
 
 pub fn verdict(problem: &PreemptiveTasks, quota: &mut Quota) -> Result<Verdict, OutOfBudget> {
@@ -101,6 +105,12 @@ pub(crate) fn fits_greedily(tasks: &[Task], processors: u32) -> bool {
     fits_in_order(&widest_first, processors) || fits_in_order(&longest_first, processors)
 }
 
+/// **Assumes** that each task releases one job of length C/T at time 0, and that plain Gang runs
+/// those in the order of `tasks`, in continuous time.
+///
+/// **Claims** that if this returns true, all of them end by time 1. The least Σ x_S is then
+/// at most 1.
+///
 /// **Proof.** A task of width v waits only while the tasks above it take more than m − v
 /// processors, and no fewer than the narrowest of them has. So it waits for at most their
 /// utilization over that many.

@@ -1,6 +1,7 @@
 //! The cheapest set of tasks that can run together and takes up enough processors.
 //!
-//! A task is named by its place in the list of widths.
+//! The *cost* of a set is the sum of the dual values of its tasks. A task is named by its place in
+//! the list of widths.
 
 use num_traits::Num;
 
@@ -48,9 +49,9 @@ impl Knapsack {
         (self.widths.len() + 1) * (self.capacity as usize + 1)
     }
 
-    /// The cheapest set, if any set counts. `unreachable` stands for the dual value of a total
-    /// width that no set has. Half of it must be above the dual value of any set, and below what is
-    /// left of it once any dual values are added.
+    /// The cheapest set, if any set counts. `unreachable` stands for the cost of a total width that
+    /// no set has. Half of it must be above the cost of any set, and below what is left of it once
+    /// any dual values are added.
     pub fn cheapest<T: Num + PartialOrd + Clone>(
         &self,
         duals: &[T],
@@ -100,13 +101,13 @@ impl<T: PartialOrd> Choice<T> {
 /// The dynamic program, with a column for each total width.
 struct Table<T> {
     columns: usize,
-    /// The least dual value of each total width, among the tasks so far.
+    /// The least cost of each total width, among the tasks so far.
     least: Vec<T>,
     /// The same without the last of those tasks.
     before: Vec<T>,
     /// Task by task, whether it is in the cheapest set of each total among the tasks up to it.
     taken: Vec<bool>,
-    /// Some set has a total if and only if its least dual value is below this.
+    /// Some set has a total if and only if its least cost is below this.
     reachable_below: T,
 }
 

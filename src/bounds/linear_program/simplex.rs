@@ -87,7 +87,7 @@ pub(crate) struct Simplex<'a, T, S = Knapsack> {
     inverse: Vec<Vec<T>>,
     /// The x of each basic column.
     values: Vec<T>,
-    /// The dual dual value of each task.
+    /// The dual value of each task.
     pub duals: Vec<T>,
 }
 

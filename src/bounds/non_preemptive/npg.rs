@@ -16,6 +16,13 @@
 //!
 //! # Proof
 //!
+//! **Assumes** rigid tasks with C ≤ D ≤ T and no jitter, whose releases are at least T apart. The
+//! scheduler is the one above: it does not preempt, its order is fixed, and its flags are those
+//! that the test has used. Every task passes.
+//!
+//! **Claims** that each job of a task k starts within l − 1 ticks of its release, and so meets its
+//! deadline.
+//!
 //! No task with l = 0 passes.
 //!
 //! Suppose that some job has not started within l − 1 ticks of its release. Take the first instant

@@ -6,6 +6,13 @@
 //!
 //! # Proof
 //!
+//! **Assumes** rigid tasks with C ≤ D ≤ T and no jitter, whose releases are at least T apart. The
+//! scheduler runs one job at a time, to its end. Whenever none runs, it starts the highest waiting
+//! job, in a fixed order or under EDF. Jobs start and end only at whole ticks.
+//!
+//! **Claims** that no job misses its deadline if the test below passes. In a fixed order, it also
+//! claims a bound on the response time of each task.
+//!
 //! **Fixed order.** The *level* of task k is k and the tasks above it. Let b be the largest C − 1
 //! below k, or 0. For a job of k, let s be the last instant, up to its release, at which no job of
 //! the level that was released before s is unfinished. From s until the job starts, some job of the

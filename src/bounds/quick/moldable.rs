@@ -3,24 +3,34 @@
 //!
 //! # Proof
 //!
-//! It is the bound of [`shortcut`](super::rigid), taken for each [way](Fit::configurations) w that
-//! a job of task k can be given.
+//! **Assumes** moldable tasks with D ≤ T and no jitter, each with some width at which C ≤ D. A job
+//! keeps the width of its first run. The scheduler is `gang` or `limited`, in a fixed order. The
+//! slots of `idling` count as jobs of `gang`. A task for which no bound is found misses in no
+//! scenario, which the caller must show. So each of its jobs starts while some width can still meet
+//! its deadline.
 //!
-//! **The ways.** The jobs above k take at most the sum of their widest ways, so at least f
-//! processors are left for it. Under `fit-widest` and `fit-fastest` it thus takes no way before the
-//! last that fits in f. Under `fit-narrowest` it takes none before the first with C ≤ D, and takes
-//! that one at once if it fits in f.
+//! **Claims** that each job of any other task ends within its bound, and so meets its deadline.
+//!
+//! It is the quick bound of [`rigid`](super::rigid), taken for each
+//! [configuration](Fit::configurations) of task k. That is a width w, with its wcet, that a job of
+//! k can be given.
+//!
+//! **The configurations.** The jobs above k take at most the sum of their widest configurations, so
+//! at least f processors are left for it. Under `fit-widest` and `fit-fastest` it thus takes no
+//! configuration before the last that fits in f. Under `fit-narrowest` it takes none before the
+//! first with C ≤ D, and takes that one at once if it fits in f.
 //!
 //! **The wait.** A job that takes w needs no more than w processors before it starts, and w after.
 //! So whenever it waits, at least h = m − w + 1 are taken. Under `limited`, h is that of the widest
-//! way at which the walk can end, if that is wider. A job that has not started at all is blocked as
-//! one of its widest way is. So the greatest of the bounds of its ways holds.
+//! configuration at which the walk can end, if that is wider. A job that has not started at all is
+//! blocked only when a job of its widest configuration would be. So the greatest of the bounds of
+//! its configurations holds.
 //!
 //! **The interfering tasks.** In a tick, a job above k counts for min(v, h) processors if it has
-//! width v. Let v̂ be the most of that over its ways, and Ĉ the most of min(v, h) · C / v̂. In any
-//! x ticks the job counts for at most v̂ · min(x, Ĉ), as a rigid job of width v̂ and wcet Ĉ would.
-//! The proof of the workload bound needs no more. No job runs for longer than its response time, so
-//! C is cut to that.
+//! width v. Let v̂ be the most of that over its configurations, and Ĉ the most of
+//! min(v, h) · C / v̂. In any x ticks the job counts for at most v̂ · min(x, Ĉ), as a rigid job of
+//! width v̂ and wcet Ĉ would. The proof of the workload bound needs no more. No job runs for longer
+//! than its response time, so C is cut to that.
 
 use ganglab_model::prelude::*;
 use ganglab_model::{with_ranks, Fit, MoldableTasks, Rule, Size, Task, Time};
@@ -34,7 +44,7 @@ struct Above<'a> {
     task: &'a Task,
     configurations: Vec<Size>,
     response: Time,
-    /// What it counts for where each of its ways counts in full.
+    /// What it counts for where each of its configurations counts in full.
     in_full: Size,
 }
 
@@ -80,7 +90,7 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
     let mut above: Vec<Above> = Vec::with_capacity(problem.tasks.len());
     let mut prefix = 0;
     let mut least_free = problem.processors;
-    // The widest way so far of a task that does not always run.
+    // The widest configuration so far of a task that does not always run.
     let mut widest_waiting = 0;
     for (k, task) in with_ranks(&problem.tasks) {
         let configurations = possible_ways(

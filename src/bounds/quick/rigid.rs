@@ -3,6 +3,14 @@
 //!
 //! # Proof
 //!
+//! **Assumes** rigid tasks with C ≤ D ≤ T and no jitter, whose releases are at least T apart. The
+//! scheduler is `gang` or `limited`, in a fixed order or under EDF. In a fixed order, each task for
+//! which no bound is found meets its deadlines, which the caller must show.
+//!
+//! **Claims** that each job ends within the bound that is found for its task. Under EDF, that is
+//! claimed only if every task has a bound. In a fixed order, it is enough for the caller to check
+//! the tasks down to the last one without a bound.
+//!
 //! The quick bound is the rule of [`rta`](crate::rta), tried on the window D. Let S be the sum Σ
 //! min(v_i, h) · I_i of a window that passes, and R = C + ⌊S/h⌋. R is no longer than that window,
 //! so its own sum is at most S < h · (R − C + 1). So R passes too, and is the bound.
@@ -34,8 +42,12 @@ const MARGIN: f64 = 1e-9;
 /// Whether some deadline is missed whatever the scheduler does: C > D, or U > m. With a choice
 /// of widths, C is the least wcet, and U has the least width × wcet.
 ///
-/// **Proof.** At WCET, the work that is due by t is at least U · t less a constant, and at most
-/// m · t is done by then.
+/// **Assumes** periodic tasks on m processors, whose jobs may all take their wcets.
+///
+/// **Claims** that if this returns true, a job misses at WCET under every scheduler.
+///
+/// **Proof.** A job with C > D misses even if it never waits. As for U > m: at WCET, the work that
+/// is due by t is at least U · t less a constant, and at most m · t is done by then.
 pub fn overloaded(problem: &Problem) -> bool {
     let is_too_long = |(rank, task): (Rank, &Task)| problem.least_wcet(rank) > task.deadline;
     exceeds(problem.utilization(), problem.processors)

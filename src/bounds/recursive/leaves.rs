@@ -37,8 +37,8 @@ pub(super) enum Responses {
 /// Bounds the tasks that are in a leaf, from the highest down.
 ///
 /// An interfering task has the jitter R − C, unless it is *nested* and *direct*. It is nested if
-/// all its own interfering tasks are interfering tasks of the task under test too, and direct if
-/// all its own interfering tasks are nested in it.
+/// every task that interferes with it also interferes with the task under test. It is direct if
+/// every task that interferes with it is nested in it.
 pub(super) fn response_times(
     tasks: &[Task],
     leaves: &[Leaf],

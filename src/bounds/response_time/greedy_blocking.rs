@@ -8,11 +8,11 @@ use ganglab_model::{OutOfBudget, Quota, Time};
 use super::interference::Interference;
 use crate::linear_program::knapsack::Knapsack;
 
-/// A processor of the interfering task with the least work left costs up to one part in this many
-/// more than one of the interfering task with the most.
+/// Tasks with much work left are preferred. For each of its processors, the task with the least
+/// costs up to one part in this many more than the task with the most.
 const PARTS_OF_PREFERENCE: usize = 16;
 
-/// Far above the dual value of any set, with room to add all dual values to it.
+/// Far above the cost of any set, with room to add all dual values to it.
 const UNREACHABLE: u64 = u64::MAX / 2;
 
 struct Unspent {

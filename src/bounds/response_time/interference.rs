@@ -6,6 +6,15 @@
 //!
 //! # Proof
 //!
+//! **Assumes** rigid tasks with C ≤ D ≤ T and no jitter. The releases of a task are at least T
+//! apart, and each job runs for at most C. The scheduler is `gang` or `limited`, so it preempts, in
+//! a fixed order or under EDF. Each R_k is the length of a window that passes by the rule of the
+//! analysis. Under EDF every task must have one. In a fixed order it is enough that the tasks down
+//! to k do.
+//!
+//! **Claims** that every job of task k ends within R_k of its release, and so meets its deadline.
+//! This file has the part of the argument that all the rules share.
+//!
 //! Suppose that some job is unfinished R_k ticks after its release. Take the first instant at which
 //! that happens, and call the L = R_k ticks before it the window. Up to then each job has run only
 //! within its task's bound, and as D ≤ T, no task has had two unfinished jobs. R_k may have been

@@ -13,6 +13,12 @@ pub(crate) struct Work {
 /// W(L), the most that `task` executes in a window of L ticks if its jobs respond within
 /// R = `response`.
 ///
+/// **Assumes** that C ≤ R ≤ T, that the releases of the task are at least T apart, and that each of
+/// its jobs runs for at most C, and only within R of its release. The scheduler does not matter.
+///
+/// **Claims** that the task runs in at most W(L) = F(L + R − C) of any L consecutive ticks. F is
+/// defined below.
+///
 /// **Proof.** From one of its releases on, a task runs for at most F(z) = ⌊z/T⌋ · C + min(C, z mod
 /// T) of z ticks. Let the window start at 0, and let the first job that runs in it do so for c
 /// ticks. That job ends at c or later, so it was released at c − R or later. Move its release to
@@ -37,6 +43,12 @@ pub(crate) fn workload(task: &Task, response: Time, window: Time) -> Work {
 
 /// Under EDF, the most that `task` executes above a job that is released at 0 and due at
 /// d = `deadline`.
+///
+/// **Assumes** that C ≤ R ≤ D ≤ T, with R = `response`, that the releases of the task are at least
+/// T apart, and that each of its jobs runs for at most C, and only within R of its release.
+///
+/// **Claims** that from 0 on, its jobs that are due by d run for at most
+/// ⌊d/T⌋ · C + min(C, max(0, (d mod T) − (D − R))) ticks in all.
 ///
 /// **Proof.** The jobs above that one are due by d, and at least T apart. The last ⌊d/T⌋ run for at
 /// most C each. The one before them is due by d mod T, and ends at least D − R before its deadline.

@@ -145,8 +145,16 @@ fn from_the_top(set: &TaskSet, test: Test, options: &Options) -> Option<Searched
     .run(&empty)
 }
 
-/// The search in a window of the WCET schedule, which is a scenario of every exact test. The window
-/// starts short, and grows whenever an order that is in time there misses later.
+/// The search in a window of the WCET schedule. The window starts short, and grows whenever an
+/// order that is in time there misses later.
+///
+/// **Assumes** rigid tasks, and an exact test of a preemptive scheduler whose walk follows `rule`.
+///
+/// **Claims** that if some task misses, so does every order that is the same down to that task. The
+/// search can therefore skip all those orders.
+///
+/// **Proof.** The WCET schedule is a scenario of every exact test, so a miss in the window is a
+/// true one. With preemption and in a fixed order, a task never delays one above it.
 fn by_free_processors(set: &TaskSet, test: Test, rule: Rule, options: &Options) -> Searched {
     let tasks = set.tasks();
     let longest = longest_window(tasks);

@@ -7,6 +7,14 @@
 //!
 //! # Proof that no choice is lost
 //!
+//! **Assumes** that each row gets one size for all its jobs, and that the test passes no set with
+//! C > D, nor periodic tasks with U > m. Where the judge says that the first k rows miss whatever
+//! the others have, that must be true. The callers say so only with preemption, and with the rows
+//! in a priority order that does not depend on the widths. A row then never delays one above it.
+//!
+//! **Claims** that if the search ends with `EveryChoiceMisses`, the test passes with no choice of
+//! sizes.
+//!
 //! Take any other choice that a node stands for, and the first position p at which they differ.
 //! Just one *child* of the node stands for it: the one that has the next option at p, and f = p. So
 //! every choice is judged once, unless it is cut by one of these rules.

@@ -390,8 +390,15 @@ fn judge_tasks(
     judgements
 }
 
-/// For each set, how far it gets if its WCET schedule misses soon. That schedule is a scenario of
-/// every exact test, and of the one that a sufficient test is proven to imply.
+/// For each set, how far it gets if its WCET schedule misses soon.
+///
+/// **Assumes** rigid sets, and a test that is exact or is proven to imply an exact test.
+///
+/// **Claims** that the test cannot pass a set for which this finds a miss. Under any other test it
+/// finds none.
+///
+/// **Proof.** The WCET schedule is a scenario of every exact test, and so of the one that a
+/// sufficient test is proven to imply.
 fn early_misses(sets: &[TaskSet], test: Test, options: &Options) -> Vec<Option<Progress>> {
     let implied = match test.method {
         Method::Bound(bound) if BOUNDS[bound].proof.is_some() => test.claim(),

@@ -4,6 +4,22 @@
 //! under B, and a miss under B is a miss under A. So before an exact test says `unknown`, it takes
 //! the steps of the tests that it is related to. It does so whether or not those were asked for,
 //! and so no verdict depends on the list of tests.
+//!
+//! # Why carrying and caching are sound
+//!
+//! **Assumes** that the table of implications is true of the set, and that what a step finds is
+//! true of the method under which it is taken. The driver does not check the second: a step that
+//! shows only that the WCET schedule passes must not be listed under a method that needs more. A
+//! step must depend only on the set, the options, the ordered tasks and the method. No two steps of
+//! a model may have the same name.
+//!
+//! **Claims** that a carried verdict is true of the test that was asked, and that the cache gives a
+//! step only what it would find again.
+//!
+//! **Proof.** A pass is carried only from a method that implies the one asked, and a miss only from
+//! a method that it implies, for the same tasks in the same order. A pipeline has one set and one
+//! choice of options, and its cache has the ordered tasks, the method and the step's name as its
+//! key.
 
 use std::ops::Deref;
 

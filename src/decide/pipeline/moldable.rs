@@ -40,7 +40,8 @@ const EVERY_SCENARIO: Step = Step::Run("every scenario", |question| {
     Finding::of_decided(decided, Evidence::Scenario)
 });
 
-/// **Assumes** that the rigid set with the widths of `min-width` passes.
+/// **Assumes** that the rigid set with the widths of `min-width` passes, under the same scheduler
+/// and in the same order. That order does not depend on the widths.
 ///
 /// **Claims** that the set passes under `fit-narrowest`.
 ///

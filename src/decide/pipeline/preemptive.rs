@@ -2,6 +2,9 @@
 //!
 //! The screening has followed the WCET schedule of each periodic test, and found no miss. So the
 //! set is not overloaded, and the quick bounds alone do not prove it.
+//!
+//! A sporadic test is not screened. Its own steps refute an overloaded set, so its later steps
+//! never see one.
 
 use ganglab_exact::{
     gang, goossens_berten, search_phases, sporadic, AtWcet, MissingRun, Mode, ENVELOPE_PROCESSORS,

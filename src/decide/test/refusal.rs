@@ -1,7 +1,7 @@
 //! The one place that refuses a test which cannot take a set.
 //!
 //! Commands ask here before any work. Behind this check the types of the models stand guard: a test
-//! that is run all the same, as [`decide`](crate()) allows, gives `unknown`.
+//! that is run all the same, as `decide` allows, gives `unknown`.
 
 use std::fmt::Display;
 

@@ -6,8 +6,15 @@
 //!
 //! # What follows from their definitions
 //!
-//! The exact tests rest on these facts. Each holds for any jobs in any priority order. The first
-//! four are about the preemptive schedulers.
+//! The exact tests rest on the facts below. Scheduler A *implies* scheduler B if B meets every
+//! deadline of each set of which A meets every deadline, in all scenarios.
+//!
+//! **Assumes** any rigid jobs on identical processors, in any one priority order of the jobs, so a
+//! fixed order of tasks or EDF. Each job runs for any time from its bcet to its wcet. The first
+//! four facts also assume free preemption, and that every job is released when it arrives. The
+//! fifth allows jitter, and the last paragraph allows a choice of widths.
+//!
+//! **Claims** each sentence in bold. Its proof follows it.
 //!
 //! **A job never delays one above it.** The walk reaches it later. So the schedule of the highest
 //! jobs, or in a fixed order that of the highest tasks, does not depend on the rest.
@@ -33,10 +40,11 @@
 //! Nothing else carries over. Without preemption a job can delay one above it, `np-limited` is not
 //! predictable, and it does not imply `np-gang`.
 //!
-//! **With a choice of widths,** a preempted job still never delays one above it. Slots choose their
-//! widths themselves, so the two facts about them hold as they stand. A malleable job has no more
-//! left than its slot, since rounding up keeps their order. But `limited` is not predictable, and
-//! does not imply `gang`: an early finish changes the widths of later jobs.
+//! **With a choice of widths, only some of the facts remain.** With preemption, a job still never
+//! delays one above it. Slots choose their widths themselves, so the two facts about them hold as
+//! they stand. A malleable job has no more left than its slot, since rounding up keeps their order.
+//! But `limited` is not predictable, and does not imply `gang`: an early finish changes the widths
+//! of later jobs.
 
 use std::fmt;
 use std::str::FromStr;

@@ -1,16 +1,28 @@
-//! Response-time analysis without preemption, by linear programming.
+//! This folder bounds the response times of tasks that are never preempted, by linear programming.
+//! It holds the tests `np-rta-lp` and `np-rta-lp-limited`.
 //!
-//! It gives every task k a *window* B_k ≥ 1, and so the bound R_k = J_k + B_k − 1 + C_k ≤ D_k on
-//! its response time, which counts from the arrival. `waiting` says what the other tasks can do in
-//! such a window, `duals` whether the window *passes*, and `program` looks for one that does.
+//! A job that has started runs to its end, so it is enough to bound how long it waits. The analysis
+//! gives every task k a *window* B_k ≥ 1, a number of ticks for which none of its jobs can wait
+//! throughout. That gives the bound R_k = J_k + B_k − 1 + C_k ≤ D_k on its response time, which
+//! counts from the arrival.
+//!
+//! - `waiting` says what the other tasks can do in a window.
+//! - `duals` checks in integers whether a window *passes*, by the rule in the proof.
+//! - `program` looks for a window that passes.
 //!
 //! # Proof
 //!
-//! Let every window pass, given the R of all tasks. The arrivals of a task are at least T apart,
-//! and each job is released at most J after its arrival. The *latest start* of a job is R − C after
-//! its arrival. Suppose that some job has not started by then, and take one whose latest start is
-//! the earliest. Let it be of task k, and count time from J_k after its arrival. Then it is
-//! released by 0, and waits in all ticks from 0 to B − 1, with B = B_k.
+//! **Assumes** rigid tasks with D ≤ T. The arrivals of a task are at least T apart, and each job is
+//! released at most J after its arrival. The scheduler is `np-gang` for `np-rta-lp` and
+//! `np-limited` for `np-rta-lp-limited`, in a fixed order or under EDF. The window of every task
+//! passes, given the R of all tasks.
+//!
+//! **Claims** that each job of task k ends within R_k of its arrival, and so meets its deadline.
+//!
+//! The *latest start* of a job is R − C after its arrival. Suppose that some job has not started by
+//! then, and take one whose latest start is the earliest. Let it be of task k, and count time from
+//! J_k after its arrival. Then it is released by 0, and waits in all ticks from 0 to B − 1, with
+//! B = B_k.
 //!
 //! Any job whose latest start is before B − 1 has kept to it. So every job that runs in those ticks
 //! has kept to its own, and ends within R of its arrival. As R ≤ D ≤ T, a job of a task does not
@@ -35,9 +47,10 @@
 //! EDF. Then j is not among them, and they total at least m − v_j + 1. They may be of any priority,
 //! as they may have started earlier. Call every such set of tasks *blocking*.
 //!
-//! **Dual values.** Take dual values p_i ≥ 0 with which every blocking set costs at least c > 0.
-//! Adding up the B ticks gives c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i. A window passes if Σ p_i · I_i <
-//! c · B for such dual values, so the job cannot have waited throughout.
+//! **Dual values.** Give each task a dual value p_i ≥ 0, and let a set *cost* the sum of those of
+//! its tasks. Let every blocking set cost at least c > 0. Adding up the B ticks gives
+//! c · B ≤ Σ p_i · x_i ≤ Σ p_i · I_i. A window passes if Σ p_i · I_i < c · B for such dual values,
+//! so the job cannot have waited throughout.
 //!
 //! # The search
 //!

@@ -1,4 +1,4 @@
-//! The search for the least window of one task that passes at any dual values.
+//! The search for the least window of one task that passes with some choice of dual values.
 //!
 //! The best dual values for a window are the dual solution of a linear program: the most ticks that
 //! blocking sets can fill, if each interfering task runs in at most I_i of them. Floats only
@@ -63,7 +63,7 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// The least window from `first` on that passes at any dual values.
+    /// The least window from `first` on that passes with some choice of dual values.
     pub fn least_window(
         &mut self,
         waiting: &Waiting<'_>,

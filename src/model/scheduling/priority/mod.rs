@@ -76,7 +76,7 @@ impl Priority {
     }
 
     /// The rows of the tasks, highest priority first. For `edf` this is the order of ties: row
-    /// order. So it is for `best`, whose order [`choose_order`](ganglab_choose_order) finds.
+    /// order. So it is for `best`, whose order `choose_order` finds.
     pub fn rank_tasks(self, set: &TaskSet) -> Vec<usize> {
         if self == Self::GIVEN && !set.given.is_empty() {
             return set.given.clone();
