@@ -1,18 +1,17 @@
-//! Looks for a task set that a test accepts, and a run of it that breaks the test's `claim`.
+//! This crate *audits* a schedulability test: it looks for a task set that the test accepts, and a
+//! run of that set which shows the test to be wrong.
 //!
-//! The test is a black box. Its answer about a set is a `promise`: under some scheduler, no job
-//! ends after its deadline or its bound. A `draft` is a set with one scenario, whose `run` is
-//! simulated, if need be under a scheduler that the test has `placed`.
+//! The test is a black box. By accepting a set it makes a *promise*: under some scheduler, no job
+//! ends after its deadline, or after the bound that the test gave. An *attempt* is one random
+//! search for a set and a scenario that break such a promise.
 //!
-//! Each `attempt` moves one draft about within some `ranges`:
-//!
-//! - Small ones, of some `size`, take `edits` either `from_acceptance` or `from_a_miss`. An
-//!   `exact_search` and a `probe` look for their misses.
-//! - One that only just misses is enlarged to a `level` of time, processors or tasks, by `scaling`.
-//! - One with long periods makes a `climb` on how close a job comes to its limit.
-//!
-//! `smaller` shrinks what is found. `stages` orders the attempts, and `schedule` runs them so that
-//! the result does not depend on the threads. `tried` sums them up.
+//! - `audited_test` is the test under attack. `implied_test` and `claim` say what it promises.
+//! - `sets` draws task sets and changes them.
+//! - `runs` simulates a scenario, and compares it with the promise.
+//! - `attempts` has the search strategies.
+//! - `shrink` makes a counterexample small.
+//! - `stages` orders the attempts, and `threads` runs them so that the result does not depend on
+//!   the number of threads. `tried` sums them up.
 
 mod attempts;
 mod audited_test;

@@ -32,7 +32,7 @@ const LEVEL_TIME: Duration = Duration::from_secs(3);
 const CLIMBING_TIME: (Duration, Duration) = (Duration::from_secs(240), Duration::from_secs(100));
 /// The mean time of a small attempt, where the ranges leave it no small sets.
 const TIME_PER_RAISED_ATTEMPT: Duration = Duration::from_millis(20);
-/// A scale ends at the level at which one answer takes this long.
+/// No higher level of a scale is tried once a single answer takes this long.
 const SLOW_ANSWER: Duration = Duration::from_millis(250);
 /// No retry looks for a set with fewer tasks than this.
 const FEWEST_TASKS_OF_A_RETRY: u64 = 3;

@@ -1,14 +1,24 @@
-//! The analytical tests. They are sufficient only, and hold for any offsets and for sporadic
+//! This crate holds the analytical schedulability tests, which decide a task set by a calculation
+//! and not by simulating it. Most are *sufficient*: a set that they accept never misses a deadline,
+//! but a set that they reject may be schedulable too. They hold for any offsets, and for sporadic
 //! releases.
 //!
-//! To add one, write a file with its `analyse` function and give it an entry in [`BOUNDS`]. The
-//! entry says what it implies, so campaigns and the audit check that claim with no further edits.
-//! No other test takes its word until the entry names the file in which its proof is written.
+//! - `rta`, `rta_lee`, `rta_star` and `rta_lp` bound response times under the preemptive Gang
+//!   schedulers. They share the code in `response_time`, and differ in the rule that a bound must
+//!   pass.
+//! - `dong_liu` is a bound on the utilization under EDF.
+//! - `one_gang`, `partitioned`, `stationary` and `recursive` analyse other schedulers, which run
+//!   one job at a time or give each task its own processors.
+//! - `non_preemptive` has the tests for schedulers that do not preempt.
+//! - `ceiling` has the test `optimal`, which asks whether any scheduler at all can meet every
+//!   deadline.
+//! - `quick` has cheap bounds that spare the exact tests some simulation.
+//! - `linear_program` solves the linear programs that several of these need.
 //!
-//! The `rta` tests share `interference`, and differ in the rule that a window must pass. `optimal`
-//! is the ceiling of all schedulers, and `shortcut` is the quick bound that spares the exact tests
-//! some simulation. `malleable` and `moldable` are those two for a choice of widths. The tests for
-//! schedulers that do not preempt are in `non_preemptive`.
+//! To add a test, write a file with its `analyse` function and give it an entry in [`BOUNDS`]. The
+//! entry says which tests it *implies*, that is, which tests pass every set that it accepts.
+//! Campaigns and the audit then check that claim with no further edits. No other test relies on it
+//! until the entry names the file in which its proof is written.
 
 mod analysis;
 mod ceiling;

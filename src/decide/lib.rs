@@ -1,17 +1,15 @@
-//! Tests by name, and their verdicts.
+//! This crate decides whether a set is schedulable under a built-in test, such as `gang/dm`. It
+//! parses the test's name, chooses which simulations, bounds and searches to run, and returns the
+//! *verdict*: schedulable, unschedulable or unknown. The algorithms themselves are in other crates,
+//! and users' own tests are run by `ganglab-plugins`.
 //!
-//! A built-in `test` is a `method` with an order and a `sizing`, and `catalogue` puts users' own
-//! beside them. A test in Python or another language has a `definition`, and runs as a `program` in
-//! `worker` processes. It gets a `request`, and its `reply` holds an `answer`. `asking` fixes what
-//! it does not `support`, and an `own_claim` is about what it returns. A `session` counts a
-//! command's answers, and `commands` confirms those of a list. `watch` finds its files, for a
-//! fingerprint. A `suite` runs any list of those.
-//!
-//! A `batch` goes to `finish`. That hands a `rigid` set to the `preemptive` or the `non_preemptive`
-//! steps, and any other to the `moldable` steps, or to `widths` for the search of the `best`.
-//! `orders` and `job_orders` search for priorities, and hand each candidate to the `ordinary`
-//! steps. `explain` and `explain_jobs` add the facts behind one `finding`. `refusal` turns away a
-//! test that cannot take a set.
+//! - `test` says what each name means, which sets a test takes, and which tests it implies.
+//! - `batch` decides many sets under many tests. It is the place to start reading.
+//! - `decider` settles the widths and the priority order of one set, if the test leaves those open.
+//! - `best` searches for an order or for widths with which a test passes.
+//! - `pipeline` runs the steps that decide a set, from the cheapest to the dearest.
+//! - `finding` is a verdict with its evidence, and `explain` adds facts such as response times.
+//! - `answer` is the form in which both built-in tests and users' tests answer.
 
 mod answer;
 mod batch;

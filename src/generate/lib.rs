@@ -1,4 +1,6 @@
-//! Random task sets. A set depends only on the seed, its recipe and its index.
+//! This crate generates random task sets for experiments. A *recipe* holds the parameters of the
+//! sets, such as their load and the distributions of their periods and widths. A set depends only
+//! on the seed, its recipe and its index.
 //!
 //! Stored campaigns rely on that for ever: the order of the draws, the text of
 //! [`Recipe::identity`] and the use of `libm` for every transcendental function are all fixed by

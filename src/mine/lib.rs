@@ -1,7 +1,12 @@
-//! Mining for predictability violations, and shrinking what is found into witnesses.
+//! This crate *mines* a set, which means that it searches the set's scenarios for violations of
+//! predictability. In a typical violation, one job ends later because another ends early. What is
+//! found is shrunk to a *witness*: a small set of jobs, with a scenario that shows the violation.
 //!
-//! `jobs` and `tasks` search a set, `shrink` takes the `steps` that keep a `witness` true, and
-//! `audit` does the same for the claim of a schedulability test.
+//! - `jobs` searches a job set. `tasks` searches a task set, in the parts of its schedule that
+//!   `windows` picks.
+//! - `witness` checks a witness by simulating it, and `sentence` puts it in words.
+//! - `shrink` makes a witness smaller, by the changes that `steps` and `stretches` propose.
+//! - `shrinker` is the loop that shrinks any counterexample. The crate `ganglab-audit` uses it too.
 
 mod draft;
 mod jobs;

@@ -1,5 +1,11 @@
-//! Tasks, jobs, priorities and schedulers. Sets are valid by construction, and nothing here does
-//! I/O.
+//! This crate defines the things that the rest of ganglab reasons about: tasks, jobs, priority
+//! orders, schedulers and verdicts. A *task* releases a *job* once in each period, and a job needs
+//! several processors at once. Sets are valid by construction, and nothing here does I/O.
+//!
+//! - `sets` has tasks, jobs and their sets, as the user gives them.
+//! - `scheduling` has the priority orders and the schedulers.
+//! - `problems` has sets in priority order, which is the form that the analyses take.
+//! - `verdict` is the answer of a test, and `budget` limits the work that an answer may take.
 
 mod budget;
 pub mod error;

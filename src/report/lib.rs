@@ -1,8 +1,16 @@
-//! From a result folder to tables, figures, counterexamples and one page.
+//! This crate turns the stored results of a campaign into a report: tables, figures,
+//! counterexamples, and one HTML page that shows them.
 //!
-//! `results` sums what is stored, piece by piece, into a `tally` for each point. `tables` and
-//! `plots` read that. `figure` lays a plot out and `gantt` a schedule, both as a `drawing`.
-//! `plot_table` and `set_table` each make a `tabular` for a paper. `outputs` writes the files.
+//! - `results` reads the result folder. It keeps a sum, defined in `tally`, for each *point*, which
+//!   is one combination of the campaign's parameters.
+//! - `tables` makes the CSV files. `plot_table` and `set_table` make tables for a paper, which
+//!   `tabular` writes as LaTeX.
+//! - `gallery` chooses the default figures, `plots` computes what a figure shows, and `figure` lays
+//!   it out.
+//! - `gantt` draws schedules. It and `figure` both draw with the shapes in `drawing`.
+//! - `counterexamples` and `refutation` make the files for what mining and audits have found.
+//! - `page` makes the HTML page, and `warnings` says what a reader must know before trusting it.
+//! - `outputs` writes the files, and leaves alone any that the user has edited.
 
 mod caption;
 mod counterexamples;

@@ -1,4 +1,14 @@
-//! One schedule in full: dispatch, slots, slack servers and the trace.
+//! This crate simulates one schedule at a time. Given the jobs, their execution times and a
+//! scheduler, it says which jobs run when.
+//!
+//! - `dispatcher` has the trait through which a simulator asks a scheduler which jobs run.
+//! - `engine` simulates a finite list of jobs, and `schedule` offers that to users of the library.
+//! - `periodic` simulates periodic tasks for as long as it is asked to, and `cycle` detects when
+//!   their schedule has begun to repeat.
+//! - `ranked` puts jobs in priority order, and `unroll` lists those that tasks release in a window.
+//! - `trace` records who holds which processors when, for charts and tables.
+//! - `response` measures mean response times under random execution times.
+//! - `decisive` finds the comparisons of priorities that a schedule depends on.
 
 mod active;
 mod backlog;

@@ -1,14 +1,22 @@
-//! The result folder. It knows what is stored and where, and nothing of configs or of how to
-//! compute it.
+//! This crate reads and writes the *result folder*, in which a campaign keeps its results. It knows
+//! what is stored and where, and nothing of configs or of how to compute a result.
 //!
-//! A `piece` holds a `cell` for each `measure` of consecutive sets, each with the `basis` on which
-//! it was computed. `columns` and `parquet_io` make its file. A `folder` takes an `inventory` of
-//! the pieces of some `contents`, which `merge`, `tidy`, `removal` and `export` work from. A
-//! `retraction` names results that may be wrong. A campaign on the sets of a file has those `kept`
-//! beside them.
+//! A *point* is one combination of a campaign's parameters, and has many task sets. A *measure* is
+//! one thing that is stored for each set, such as the verdict of a test. A *piece* is one file,
+//! with the results of consecutive sets of one point.
 //!
-//! Nothing depends on `locks`. Every file is replaced atomically, a set that is stored twice counts
-//! once, and whoever finds a file changed under them looks again.
+//! - `piece`, `measure` and `cell` hold results in memory. `basis` records what each result depends
+//!   on, such as the budget.
+//! - `columns` and `parquet_io` turn a piece into a Parquet file and back.
+//! - `folder` stores the pieces. `inventory` lists those that it has, and `contents` says what it
+//!   should have in the end.
+//! - `merge`, `tidy`, `removal` and `export` work on whole folders.
+//! - `retraction` names stored results that may be wrong.
+//! - `kept` stores the task sets themselves, if a campaign has read them from a file.
+//!
+//! The `locks` only keep two runs from doing the same work, and no result depends on them. Every
+//! file is replaced atomically, a set that is stored twice counts once, and whoever finds a file
+//! changed under them looks again.
 
 mod basis;
 mod cell;

@@ -1,4 +1,9 @@
-//! The sets that an audit tries: how large they may be, and how they are drawn and changed.
+//! This folder makes the task sets that an audit tries.
+//!
+//! - `draft` is a set that is being worked on, together with one scenario of it.
+//! - `edits` draws sets at random, and makes small changes to them.
+//! - `ranges` limits the sets of a whole audit, and `size` those of one attempt.
+//! - `levels` lists the rising sizes to which a small set is enlarged.
 
 pub(crate) mod draft;
 pub(crate) mod edits;

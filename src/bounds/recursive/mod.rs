@@ -1,7 +1,11 @@
-//! Recursive partitioning (Lee, Guan and Lee, variant FP1), for the stationary scheduler.
+//! This folder holds the test `recursive`, which is the recursive partitioning of Lee, Guan and Lee
+//! (variant FP1). It assigns processors to each task for the *stationary* scheduler, under which a
+//! task runs only on its own processors.
 //!
-//! Tasks go into leaves as under strict partitioning. When one fits nowhere, a leaf is split in
-//! two: its wide tasks span both halves, and the others each go to one.
+//! A *leaf* is a group of processors that runs one job at a time. Tasks go into leaves as under
+//! strict partitioning. When one fits nowhere, a leaf is split in two: its wide tasks span both
+//! halves, and the others each go to one. The file `leaves` bounds the response times of a
+//! placement.
 
 mod leaves;
 

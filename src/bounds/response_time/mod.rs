@@ -1,5 +1,11 @@
-//! What the response-time analyses share. Each looks for a window that is so long that the work of
-//! the interfering tasks cannot keep a job from finishing in it.
+//! This folder holds what the response-time analyses share. Each looks for a *window*, a length of
+//! time from a job's release, that is so long that the other tasks cannot keep the job from
+//! finishing in it. The tasks that can delay the job are its *interfering tasks*.
+//!
+//! - `interference` has the shared proof, and the loop over the tasks.
+//! - `workload` bounds the work of one interfering task in a window, and `demand` sums that work.
+//! - `window` is the outcome of a search for a window.
+//! - `greedy_blocking` shows cheaply that a window is too short.
 
 pub(crate) mod demand;
 pub(crate) mod greedy_blocking;

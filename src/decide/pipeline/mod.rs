@@ -1,4 +1,5 @@
-//! The steps that decide a set, under a test that has no order or widths left to search for.
+//! This folder runs the steps that decide a set, under a test that has no order or widths left to
+//! search for. A *step* is one algorithm, such as a bound, a simulation or a search for a miss.
 //!
 //! A set is decided in two stages.
 //!

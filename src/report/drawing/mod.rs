@@ -1,7 +1,9 @@
-//! Lines, shapes and text on a page, which figures and charts both draw with.
+//! This folder draws lines, shapes and text on a page, and writes the page in several formats. Both
+//! the figures and the Gantt charts use it.
 //!
-//! A `page` is written as SVG or `tikz`, and a `pdf` is made from the SVG. `text` measures labels,
-//! and `formula` sets their TeX.
+//! - `page` holds a drawing, and writes it as SVG.
+//! - `pdf` turns that SVG into a PDF, and `tikz` writes the drawing as TikZ source for LaTeX.
+//! - `text` measures labels, and `formula` typesets the simple TeX in them.
 
 mod formula;
 mod page;

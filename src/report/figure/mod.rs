@@ -1,8 +1,11 @@
-//! A line plot for a paper, in one or more panels.
+//! This folder draws a line plot for a paper. A plot has one or more *panels*, each with a pair of
+//! axes.
 //!
-//! A `plot` says what is shown. Its `layout` puts that on a page, with a `scale` for each axis. The
-//! `marks` of the curves are cut to the `viewport` of each panel. `panels` draws them for SVG and
-//! PDF, and `pgfplots` leaves them to LaTeX.
+//! - `plot` says what is shown, and `style` gives each test its colour, line and marker.
+//! - `layout` places the panels, titles and legend on the page, and `scale` chooses an axis's
+//!   ticks.
+//! - `marks` turns the values into lines, markers and bands, which `viewport` cuts to a panel.
+//! - `panels` draws the result for SVG and PDF, and `pgfplots` writes it as source for LaTeX.
 
 mod layout;
 mod marks;

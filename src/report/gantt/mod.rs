@@ -1,4 +1,8 @@
-//! Gantt charts of schedules, for the terminal and as a picture in a file.
+//! This folder draws Gantt charts, which show when each job of a schedule runs and when it waits.
+//!
+//! - `terminal` draws a chart in plain characters.
+//! - `picture` draws it as a picture, with the shapes in `canvas` and the legend in `key`.
+//! - `file` writes a picture in the format that its file name asks for.
 
 mod canvas;
 mod file;

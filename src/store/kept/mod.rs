@@ -1,9 +1,13 @@
-//! The sets of a campaign that did not generate them, in one file of its result folder.
+//! This folder stores the task sets of a campaign that has read them from a file, and so cannot
+//! generate them again. They are kept in one file of its result folder.
 //!
-//! The file has blocks, each with consecutive sets of one point, and then an `index` of them. It
-//! ends in the length and the checksum of the index, eight bytes each, and [`MAGIC`]. All else is
-//! made of the numbers and texts of `bytes`. A `record` is one set. Every block has a checksum, so
-//! no damage can change a set in silence.
+//! The file has blocks, each with consecutive sets of one point, and then an index of the blocks.
+//! It ends in the length and the checksum of the index, eight bytes each, and [`MAGIC`]. Every
+//! block has a checksum, so no damage can change a set in silence.
+//!
+//! - `writer` makes the file, and `reader` reads it.
+//! - `index` encodes the index, and `record` encodes one set.
+//! - `bytes` encodes the numbers and texts that those two are made of.
 
 mod bytes;
 mod index;
