@@ -108,7 +108,7 @@ fn blocking(
     let blocking_sets = Knapsack::new(others.clone(), m - width + 1, m);
     // If each task costs its width, the cheapest set is the narrowest.
     match blocking_sets.cheapest(&others, UNREACHABLE, quota)? {
-        Some(narrowest) => Ok(Blocking::AtLeast(narrowest.dual)),
+        Some(narrowest) => Ok(Blocking::AtLeast(narrowest.cost)),
         None => Ok(Blocking::Never),
     }
 }

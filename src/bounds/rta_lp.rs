@@ -168,7 +168,7 @@ fn window_at_duals(
             // There is no blocking set.
             return Ok(ResponseWindow::Passes(test.task.wcet));
         };
-        let found = least_window_at(test, duals, cheapest.dual, window..=limit, quota)?;
+        let found = least_window_at(test, duals, cheapest.cost, window..=limit, quota)?;
         if let ResponseWindow::Passes(length) = found {
             best = found;
             limit = length - 1;

@@ -507,12 +507,12 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
         let quota = &mut Quota(u64::MAX);
         let in_words = sets.cheapest(&duals, i64::MAX / 2, quota).unwrap();
         assert_eq!(
-            in_words.as_ref().map(|found| found.dual),
+            in_words.as_ref().map(|found| found.cost),
             expected,
             "{sets:?}, {duals:?}"
         );
         assert!(
-            in_words.is_none_or(|found| counts(&found.set) && dual(&found.set) == found.dual),
+            in_words.is_none_or(|found| counts(&found.set) && dual(&found.set) == found.cost),
             "{sets:?}, {duals:?}"
         );
         // The second scale does not fit a machine word.
@@ -524,7 +524,7 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
             let fractions = Vec::from_iter(duals.iter().copied().map(scaled));
             let found = Scalar::cheapest(&sets, &fractions, quota).unwrap();
             assert_eq!(
-                found.map(|found| found.dual),
+                found.map(|found| found.cost),
                 expected.map(scaled),
                 "{sets:?}, {duals:?}"
             );

@@ -35,7 +35,7 @@ use ganglab_model::{Fit, MoldableTasks, OutOfBudget, Quota, Size, Task, Time, Ve
 
 use super::optimal::{exact_total, fits_greedily, padded_units, Total, GAIN, MARGIN, UNIT};
 use crate::cost::CELLS_PER_UNIT;
-use crate::linear_program::knapsack::PricedSet;
+use crate::linear_program::knapsack::CheapestSet;
 use crate::linear_program::scalar::Scalar;
 use crate::linear_program::simplex::{Sets, Simplex};
 use crate::quick::rigid::overloaded;
@@ -138,7 +138,7 @@ impl<'a> SizedSets<'a> {
         dual: impl Fn(usize) -> T,
         cost: usize,
         quota: &mut Quota,
-    ) -> Result<PricedSet<T>, OutOfBudget>
+    ) -> Result<CheapestSet<T>, OutOfBudget>
     where
         T: Zero + Add<Output = T> + PartialOrd + Clone,
     {
@@ -170,8 +170,8 @@ impl<'a> SizedSets<'a> {
                 room -= self.members[member].size.width as usize;
             }
         }
-        Ok(PricedSet {
-            dual: least[self.capacity].clone(),
+        Ok(CheapestSet {
+            cost: least[self.capacity].clone(),
             set,
         })
     }
@@ -207,7 +207,7 @@ impl<'a> SizedSets<'a> {
         };
         let dearest = self
             .cheapest_by(negated_dual, 1, quota)?
-            .dual
+            .cost
             .unsigned_abs();
         let worth = |task: usize| {
             duals[task] * u128::from(self.least_wcet(task)) / u128::from(self.tasks[task].period)
@@ -234,7 +234,7 @@ impl<T: Scalar> Sets<T> for SizedSets<'_> {
         &self,
         duals: &[T],
         quota: &mut Quota,
-    ) -> Result<Option<PricedSet<T>>, OutOfBudget> {
+    ) -> Result<Option<CheapestSet<T>>, OutOfBudget> {
         let dual = |member: usize| self.at_rate(member, duals[self.members[member].task].clone());
         self.cheapest_by(dual, T::COST, quota).map(Some)
     }

@@ -167,7 +167,7 @@ fn duals_refute(
         .map(|dual| (dual.clamp(-1.0, 0.0) * UNIT as f64) as i64)
         .collect();
     let dearest = match sets.cheapest(&negated, UNREACHABLE, quota)? {
-        Some(set) => set.dual.unsigned_abs(),
+        Some(set) => set.cost.unsigned_abs(),
         None => 0,
     };
     let mut worth = 0;

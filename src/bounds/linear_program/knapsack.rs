@@ -25,8 +25,8 @@ pub(crate) struct End {
 }
 
 /// A set of tasks, and the sum of their dual values.
-pub(crate) struct PricedSet<T> {
-    pub dual: T,
+pub(crate) struct CheapestSet<T> {
+    pub cost: T,
     pub set: Vec<usize>,
 }
 
@@ -57,7 +57,7 @@ impl Knapsack {
         duals: &[T],
         unreachable: T,
         quota: &mut Quota,
-    ) -> Result<Option<PricedSet<T>>, OutOfBudget> {
+    ) -> Result<Option<CheapestSet<T>>, OutOfBudget> {
         quota.spend(1 + self.cells() / CELLS_PER_UNIT)?;
         let mut table = Table::new(self, unreachable);
         let mut best = None;
@@ -76,8 +76,8 @@ impl Knapsack {
             return Ok(None);
         };
         let leading = self.ends[best.end].leading;
-        Ok(Some(PricedSet {
-            dual: best.dual,
+        Ok(Some(CheapestSet {
+            cost: best.cost,
             set: table.set_of(&self.widths[..leading], best.total),
         }))
     }
@@ -85,7 +85,7 @@ impl Knapsack {
 
 /// The cheapest set of some total width, among those that meet one of the ends.
 struct Choice<T> {
-    dual: T,
+    cost: T,
     /// The place of that end in the list.
     end: usize,
     total: usize,
@@ -94,7 +94,7 @@ struct Choice<T> {
 impl<T: PartialOrd> Choice<T> {
     /// Ties go to the earlier end, and then to the set that was found first, which is the narrower.
     fn loses_to(&self, dual: &T, end: usize) -> bool {
-        *dual < self.dual || (*dual == self.dual && end < self.end)
+        *dual < self.cost || (*dual == self.cost && end < self.end)
     }
 }
 
@@ -141,7 +141,7 @@ impl<T: Num + PartialOrd + Clone> Table<T> {
             let is_reached = *dual < self.reachable_below;
             if is_reached && best.as_ref().is_none_or(|best| best.loses_to(dual, end)) {
                 *best = Some(Choice {
-                    dual: dual.clone(),
+                    cost: dual.clone(),
                     end,
                     total,
                 });

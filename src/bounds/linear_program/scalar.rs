@@ -7,7 +7,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use ganglab_model::{OutOfBudget, Quota};
 
-use super::knapsack::{Knapsack, PricedSet};
+use super::knapsack::{CheapestSet, Knapsack};
 use crate::cost::CELLS_PER_UNIT;
 
 /// What the simplex method needs of its numbers.
@@ -23,7 +23,7 @@ pub(crate) trait Scalar: Signed + PartialOrd + Clone {
         sets: &Knapsack,
         duals: &[Self],
         quota: &mut Quota,
-    ) -> Result<Option<PricedSet<Self>>, OutOfBudget>;
+    ) -> Result<Option<CheapestSet<Self>>, OutOfBudget>;
 }
 
 /// Floats only propose, so this affects no proof.
@@ -51,7 +51,7 @@ impl Scalar for f64 {
         sets: &Knapsack,
         duals: &[Self],
         quota: &mut Quota,
-    ) -> Result<Option<PricedSet<Self>>, OutOfBudget> {
+    ) -> Result<Option<CheapestSet<Self>>, OutOfBudget> {
         sets.cheapest(duals, UNREACHABLE_FLOAT, quota)
     }
 }
@@ -71,7 +71,7 @@ impl Scalar for BigRational {
         sets: &Knapsack,
         duals: &[Self],
         quota: &mut Quota,
-    ) -> Result<Option<PricedSet<Self>>, OutOfBudget> {
+    ) -> Result<Option<CheapestSet<Self>>, OutOfBudget> {
         let mut denominator = BigInt::one();
         for dual in duals {
             denominator = denominator.lcm(dual.denom());
@@ -81,8 +81,8 @@ impl Scalar for BigRational {
             .map(|dual| dual.numer() * (&denominator / dual.denom()))
             .collect();
         let cheapest = cheapest_in_integers(sets, &numerators, quota)?;
-        Ok(cheapest.map(|PricedSet { dual, set }| PricedSet {
-            dual: Self::new(dual, denominator),
+        Ok(cheapest.map(|CheapestSet { cost, set }| CheapestSet {
+            cost: Self::new(cost, denominator),
             set,
         }))
     }
@@ -94,15 +94,15 @@ fn cheapest_in_integers(
     sets: &Knapsack,
     duals: &[BigInt],
     quota: &mut Quota,
-) -> Result<Option<PricedSet<BigInt>>, OutOfBudget> {
+) -> Result<Option<CheapestSet<BigInt>>, OutOfBudget> {
     let words: Option<Vec<i128>> = duals
         .iter()
         .map(|dual| dual.to_i64().map(i128::from))
         .collect();
     if let Some(words) = words {
         let cheapest = sets.cheapest(&words, UNREACHABLE_WORD, quota)?;
-        return Ok(cheapest.map(|PricedSet { dual, set }| PricedSet {
-            dual: dual.into(),
+        return Ok(cheapest.map(|CheapestSet { cost, set }| CheapestSet {
+            cost: cost.into(),
             set,
         }));
     }

@@ -7,7 +7,7 @@
 
 use ganglab_model::{OutOfBudget, Quota};
 
-use super::knapsack::{Knapsack, PricedSet};
+use super::knapsack::{CheapestSet, Knapsack};
 use super::scalar::Scalar;
 use crate::cost::CELLS_PER_UNIT;
 
@@ -29,7 +29,7 @@ pub(crate) trait Sets<T> {
         &self,
         duals: &[T],
         quota: &mut Quota,
-    ) -> Result<Option<PricedSet<T>>, OutOfBudget>;
+    ) -> Result<Option<CheapestSet<T>>, OutOfBudget>;
 }
 
 /// Rigid tasks have one rate.
@@ -52,7 +52,7 @@ impl<T: Scalar> Sets<T> for Knapsack {
         &self,
         duals: &[T],
         quota: &mut Quota,
-    ) -> Result<Option<PricedSet<T>>, OutOfBudget> {
+    ) -> Result<Option<CheapestSet<T>>, OutOfBudget> {
         T::cheapest(self, duals, quota)
     }
 }
@@ -257,7 +257,7 @@ impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
         let Some(cheapest) = self.sets.cheapest_set(&self.duals, quota)? else {
             return Ok(None);
         };
-        let profit = self.gain.clone() - cheapest.dual;
+        let profit = self.gain.clone() - cheapest.cost;
         if profit > T::tolerance() {
             Ok(Some(self.add_column(cheapest.set)))
         } else {

@@ -93,7 +93,7 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
     // The widest configuration so far of a task that does not always run.
     let mut widest_waiting = 0;
     for (k, task) in with_ranks(&problem.tasks) {
-        let configurations = possible_ways(
+        let configurations = possible_configurations(
             molding.fit,
             molding.fit.configurations(&molding.tables[k]),
             task,
@@ -111,7 +111,7 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
                 Rule::Skip => configuration.width,
                 Rule::Stop => configuration.width.max(widest_waiting),
             };
-            bound_of_way(
+            bound_of_configuration(
                 &task.with_size(*configuration),
                 problem.processors - not_fitting + 1,
                 &above,
@@ -147,7 +147,7 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
 
 /// Those of its `configurations` that a job can take, if at least `least_free` processors are left
 /// for it.
-fn possible_ways(
+fn possible_configurations(
     fit: Fit,
     mut configurations: Vec<Size>,
     task: &Task,
@@ -166,7 +166,7 @@ fn possible_ways(
     configurations
 }
 
-fn bound_of_way(task: &Task, busy: u32, above: &[Above<'_>]) -> ResponseWindow {
+fn bound_of_configuration(task: &Task, busy: u32, above: &[Above<'_>]) -> ResponseWindow {
     let interferers_in = |window: Time| {
         above.iter().map(move |other| {
             let rigid = other.as_rigid(busy);

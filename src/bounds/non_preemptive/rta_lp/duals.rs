@@ -50,13 +50,13 @@ impl Duals {
                 least_of_a_set: 1,
             });
         };
-        if cheapest.dual == 0 {
+        if cheapest.cost == 0 {
             // Rounding has spoilt them. The analysis then has no answer, as without a quota.
             return Err(OutOfBudget);
         }
         Ok(Self {
             of_interferers,
-            least_of_a_set: cheapest.dual,
+            least_of_a_set: cheapest.cost,
         })
     }
 

@@ -17,7 +17,7 @@ const STEP_AFTER_A_TURN: f64 = 0.75;
 const STEP_AFTER_NO_TURN: f64 = 1.1;
 
 #[derive(Clone, Copy)]
-struct Price {
+struct Multiplier {
     value: f64,
     step: f64,
     /// Its last move, before the step size.
@@ -27,13 +27,13 @@ struct Price {
 /// A multiplier for each job above the target.
 #[derive(Default)]
 pub(super) struct Proposal {
-    multipliers: Vec<Price>,
+    multipliers: Vec<Multiplier>,
     in_units: Vec<i64>,
 }
 
 impl Proposal {
     pub fn start_from(&mut self, values: impl Iterator<Item = f64>) {
-        let multiplier = |value: f64| Price {
+        let multiplier = |value: f64| Multiplier {
             value,
             step: FIRST_STEP,
             direction: 0.0,
@@ -49,7 +49,7 @@ impl Proposal {
     /// As integers, with 2 to this power for a multiplier of 1.
     pub fn in_units(&mut self, unit_bits: u32) -> &[i64] {
         let unit = f64::from(1 << unit_bits);
-        let whole = |multiplier: &Price| (multiplier.value * unit) as i64;
+        let whole = |multiplier: &Multiplier| (multiplier.value * unit) as i64;
         self.in_units.clear();
         self.in_units.extend(self.multipliers.iter().map(whole));
         &self.in_units
