@@ -144,6 +144,14 @@ impl Standing {
         });
         let running = jobs.iter().zip(&runs).filter(|(_, &runs)| runs);
         let busy: u32 = running.map(|(job, _)| job.width).sum();
+        let preempts = jobs
+            .iter()
+            .zip(&runs)
+            .any(|(job, &runs)| job.running && !runs);
+        assert!(
+            !preempts || dispatcher.traits().preemption.is_preemptive(),
+            "a dispatcher keeps to its traits"
+        );
         let is_possible = runs.len() == jobs.len() && busy <= processors && wake != Some(0);
         assert!(is_possible, "a dispatcher gives only possible answers");
         *self = Self {

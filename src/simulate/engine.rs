@@ -138,6 +138,13 @@ impl<'a> Engine<'a> {
         self.times.start.fill(Time::MAX);
         self.times.sizes.fill(None);
         self.standing = Standing::default();
+        if self
+            .arrivals
+            .first()
+            .is_some_and(|&first| self.jobs[first].release == 0)
+        {
+            self.standing.note_an_event();
+        }
         let (mut now, mut arrived) = (0, 0);
         while arrived < self.jobs.len()
             || !self.active.is_empty()
@@ -154,8 +161,7 @@ impl<'a> Engine<'a> {
             }
             let lasts = match self.traits.walk {
                 Some(rule) => self.walk(rule, now),
-                // Nothing has happened yet.
-                None if arrived == 0 => Time::MAX,
+
                 None => self.ask(actual, now, until),
             };
             until = until.min(now.saturating_add(lasts));
@@ -232,7 +238,11 @@ impl<'a> Engine<'a> {
     /// late, plain Gang stands in whenever it would run none.
     fn ask(&mut self, actual: &[Time], now: Time, next_release: Time) -> Time {
         let jobs = Vec::from_iter(self.active.iter().map(|job| self.shown(job, actual, now)));
-        let runs = self.standing.call(self.dispatcher, self.processors, &jobs);
+        let runs = if self.standing.is_call_due() {
+            self.standing.call(self.dispatcher, self.processors, &jobs)
+        } else {
+            jobs.iter().map(|job| job.running).collect()
+        };
         let deadlines = self.active.iter().map(|job| self.jobs[job.rank].deadline);
         let has_stalled = next_release == Time::MAX && !runs.contains(&true);
         let until_all_are_late = deadlines
@@ -246,7 +256,14 @@ impl<'a> Engine<'a> {
             None => self.place(|_| runs.next() == Some(true)),
         };
         let lasts = lasts.min(self.standing.lasts());
-        self.standing.pass(lasts.min(next_release - now));
+        let ticks = lasts.min(next_release - now);
+        self.standing.pass(ticks);
+        // A job that ends within its slot is no event, or the dispatcher would learn of it.
+        let ends =
+            |job: &Active| matches!(job.place, Place::Running | Place::Spent) && job.slot == ticks;
+        if ticks == next_release - now || self.active.iter().any(ends) {
+            self.standing.note_an_event();
+        }
         lasts
     }
 

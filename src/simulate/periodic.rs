@@ -97,6 +97,10 @@ impl<'a> PeriodicSchedule<'a> {
         let walk = dispatcher.traits().walk;
         let mut schedule = Self::new(tasks, walk.unwrap_or(Rule::Skip));
         if walk.is_none() {
+            assert!(
+                schedule.problem.molding.is_none(),
+                "only a walk can choose widths"
+            );
             schedule.chooser = Chooser::Dispatcher(Box::new(Asked {
                 dispatcher,
                 standing: Standing::default(),
@@ -290,10 +294,7 @@ impl<'a> PeriodicSchedule<'a> {
 
     /// What a cycle detector compares: the work left of each task, and with a choice of widths
     /// also the width of each unfinished job, or 0 if it has not started. A dispatcher that is no
-    /// walk adds its standing, and which jobs it has chosen.
-    ///
-    /// It is the whole state only if every job takes its wcet. Otherwise the work left does not say
-    /// for how long a job has run, which a dispatcher sees.
+    /// walk adds its standing, which jobs it has chosen, and for how long each has run.
     pub fn state(&self) -> Vec<Time> {
         let width = |(size, &left): (&Option<Size>, &Time)| match size {
             Some(size) if left > 0 => Time::from(size.width),
@@ -303,9 +304,14 @@ impl<'a> PeriodicSchedule<'a> {
         let mut state = Vec::from_iter(self.left.iter().copied().chain(widths));
         if let Chooser::Dispatcher(asked) = &self.chooser {
             state.extend(asked.standing.as_numbers());
-            state.extend(
-                Rank::all(self.left.len()).map(|task| Time::from(self.running.contains(&task))),
-            );
+            for (task, &left) in ganglab_model::with_ranks(&self.left) {
+                let executed = if left > 0 {
+                    asked.actual[task] - left
+                } else {
+                    0
+                };
+                state.extend([executed, self.running.contains(&task).into()]);
+            }
         }
         state
     }

@@ -90,7 +90,12 @@ impl Model for PreemptiveTasks {
 /// Follows the WCET schedule of a method that has not been screened.
 const WCET_SCHEDULE: Step = Step::Run("WCET schedule", |question| {
     let Options { budget, kernel } = *question.options;
-    let mode = Mode::untimed(question.test.rule()?);
+    // A pass of that schedule says nothing of any other method.
+    let scheduler = question
+        .test
+        .scheduler()
+        .filter(|own| own.is_predictable())?;
+    let mode = Mode::untimed(scheduler.rule());
     let at_wcet = goossens_berten::decide_all(&[question.tasks], mode, kernel, budget.jobs);
     let decision = match at_wcet[0] {
         AtWcet::Bounded => Decision::pass(Reason::Bound),

@@ -247,3 +247,32 @@ fn a_job_that_a_dispatcher_never_runs_ends_after_its_deadline() {
         Vec::from_iter(50..60)
     );
 }
+
+struct WithSlots;
+
+impl Dispatcher for WithSlots {
+    fn traits(&self) -> Traits {
+        Traits {
+            walk: None,
+            ..Scheduler::Idling.traits()
+        }
+    }
+
+    fn dispatch(&self, call: &Call<'_>) -> Dispatch {
+        Whimsical.dispatch(call)
+    }
+}
+
+#[test]
+fn a_dispatcher_with_slots_learns_nothing_of_an_early_finish() {
+    let random = &mut reference::random("slots");
+    for _ in 0..2000 {
+        let ranked = Ranked::new(&reference::job_set(random, 6), Priority::FILE).unwrap();
+        let mut engine = ranked.engine(&WithSlots as &dyn Dispatcher);
+        let (short, long) = (
+            engine.run_each_at(|_| 1),
+            engine.run_each_at(|job| job.wcet),
+        );
+        assert_eq!(short.start, long.start, "{ranked:?}");
+    }
+}

@@ -103,7 +103,9 @@ pub(super) struct Explorer<'a, Id> {
 
 impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
     pub fn new(dispatcher: &'a dyn Dispatcher, processors: u32, states: u64) -> Self {
-        let walk = dispatcher.traits().walk;
+        let traits = dispatcher.traits();
+        assert!(traits.preemption.is_preemptive() && !traits.has_slots());
+        let walk = traits.walk;
         let state = State {
             unused: Vec::new(),
             asked: walk.is_none().then(Box::default),
