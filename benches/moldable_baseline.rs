@@ -3,6 +3,8 @@
 //! -O moldable_baseline.rs`. Run: `moldable_baseline FILE` on a file with the columns
 //! `set,m,offset,deadline,period,wcet@1,wcet@2,…`, in priority order. Prints `set,verdict` per set.
 
+mod workload_file;
+
 use std::collections::HashSet;
 
 struct Task {
@@ -21,18 +23,8 @@ enum Job {
     Started { width: u64, left: u64 },
 }
 
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 {
-        a
-    } else {
-        gcd(b, a % b)
-    }
-}
-
 fn schedulable(tasks: &[Task], processors: u64) -> bool {
-    let hyperperiod = tasks
-        .iter()
-        .fold(1, |p, task| p / gcd(p, task.period) * task.period);
+    let hyperperiod = workload_file::hyperperiod(tasks.iter().map(|task| task.period));
     let mut boundary = tasks.iter().map(|task| task.offset).max().unwrap_or(0);
     let mut seen = HashSet::new();
     let mut next: Vec<u64> = tasks.iter().map(|task| task.offset).collect();
@@ -91,33 +83,15 @@ fn schedulable(tasks: &[Task], processors: u64) -> bool {
 }
 
 fn main() {
-    let path = std::env::args().nth(1).expect("a workload file");
-    let text = std::fs::read_to_string(path).expect("a readable file");
     // An empty cell is a width that the task lacks.
-    let row = |line: &str| -> Vec<u64> {
-        line.split(',')
-            .map(|cell| cell.parse().unwrap_or(0))
-            .collect()
+    let task = |row: &[u64]| Task {
+        offset: row[0],
+        deadline: row[1],
+        period: row[2],
+        sizes: (1..)
+            .zip(row[3..].iter().copied())
+            .filter(|size| size.1 > 0)
+            .collect(),
     };
-    let rows: Vec<Vec<u64>> = text.lines().skip(1).map(row).collect();
-    let mut out = String::from("set,verdict\n");
-    for set in rows.chunk_by(|a, b| a[0] == b[0]) {
-        let task = |row: &Vec<u64>| Task {
-            offset: row[2],
-            deadline: row[3],
-            period: row[4],
-            sizes: (1..)
-                .zip(row[5..].iter().copied())
-                .filter(|size| size.1 > 0)
-                .collect(),
-        };
-        let tasks: Vec<Task> = set.iter().map(task).collect();
-        let verdict = if schedulable(&tasks, set[0][1]) {
-            "schedulable"
-        } else {
-            "unschedulable"
-        };
-        out += &format!("{},{verdict}\n", set[0][0]);
-    }
-    print!("{out}");
+    workload_file::decide_each(task, schedulable);
 }

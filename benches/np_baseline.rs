@@ -3,6 +3,8 @@
 //! Build: `rustc -O np_baseline.rs`. Run: `np_baseline FILE` on a file with the columns
 //! `set,m,offset,width,wcet,deadline,period`, in priority order. Prints `set,verdict` per set.
 
+mod workload_file;
+
 use std::collections::HashSet;
 
 struct Task {
@@ -13,18 +15,8 @@ struct Task {
     period: u64,
 }
 
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 {
-        a
-    } else {
-        gcd(b, a % b)
-    }
-}
-
 fn schedulable(tasks: &[Task], processors: u64) -> bool {
-    let hyperperiod = tasks
-        .iter()
-        .fold(1, |p, task| p / gcd(p, task.period) * task.period);
+    let hyperperiod = workload_file::hyperperiod(tasks.iter().map(|task| task.period));
     let mut boundary = tasks.iter().map(|task| task.offset).max().unwrap_or(0);
     let mut seen = HashSet::new();
     let mut next: Vec<u64> = tasks.iter().map(|task| task.offset).collect();
@@ -77,31 +69,14 @@ fn schedulable(tasks: &[Task], processors: u64) -> bool {
 }
 
 fn main() {
-    let path = std::env::args().nth(1).expect("a workload file");
-    let text = std::fs::read_to_string(path).expect("a readable file");
-    let row = |line: &str| -> [u64; 7] {
-        let mut cells = line
-            .split(',')
-            .map(|cell| cell.parse().expect("a whole number"));
-        std::array::from_fn(|_| cells.next().expect("seven columns"))
-    };
-    let rows: Vec<[u64; 7]> = text.lines().skip(1).map(row).collect();
-    let mut out = String::from("set,verdict\n");
-    for set in rows.chunk_by(|a, b| a[0] == b[0]) {
-        let task = |&[_, _, offset, width, wcet, deadline, period]: &[u64; 7]| Task {
-            offset,
-            width,
-            wcet,
-            deadline,
-            period,
-        };
-        let tasks: Vec<Task> = set.iter().map(task).collect();
-        let verdict = if schedulable(&tasks, set[0][1]) {
-            "schedulable"
-        } else {
-            "unschedulable"
-        };
-        out += &format!("{},{verdict}\n", set[0][0]);
-    }
-    print!("{out}");
+    workload_file::decide_each(
+        |row| Task {
+            offset: row[0],
+            width: row[1],
+            wcet: row[2],
+            deadline: row[3],
+            period: row[4],
+        },
+        schedulable,
+    );
 }

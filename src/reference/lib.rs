@@ -10,6 +10,7 @@ pub mod np_sporadic;
 use std::collections::{BTreeSet, HashSet};
 
 use ganglab_generate::{between, Random, Seed};
+use ganglab_model::prelude::*;
 use ganglab_model::{
     Job, JobSet, NonPreemptiveTasks, Preemption, PreemptiveTasks, Priority, Scheduler, Task,
     TaskSet, Time,
@@ -23,6 +24,16 @@ pub fn random(name: &str) -> Random {
 
 pub fn pick<T: Copy>(random: &mut Random, options: &[T]) -> T {
     options[between(random, 0, options.len() as u64 - 1) as usize]
+}
+
+/// The same task with every time multiplied.
+pub fn scaled(task: &Task, factor: Time) -> Task {
+    task.with_offset(task.offset * factor)
+        .with_bcet(task.bcet * factor)
+        .with_wcet(task.wcet * factor)
+        .with_deadline(task.deadline * factor)
+        .with_period(task.period * factor)
+        .with_jitter(task.jitter * factor)
 }
 
 /// A set that a test knows to be within the model with preemption.

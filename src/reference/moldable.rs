@@ -57,11 +57,10 @@ pub fn scaled(set: &TaskSet, factor: Time) -> TaskSet {
     let scale = |(row, task): (usize, &Task)| {
         let size =
             |size: &Size| Size::new(size.width, size.wcet * factor).with_bcet(size.bcet * factor);
-        let task = Task::new(1, task.period * factor)
-            .with_deadline(task.deadline * factor)
-            .with_offset(task.offset * factor)
-            .with_jitter(task.jitter * factor);
-        (task, set.sizes(row).iter().map(size).collect())
+        (
+            crate::scaled(task, factor),
+            set.sizes(row).iter().map(size).collect(),
+        )
     };
     TaskSet::moldable(
         set.processors(),

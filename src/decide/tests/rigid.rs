@@ -13,6 +13,7 @@ use ganglab_model::{
     Scenario, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
 use ganglab_reference as reference;
+use ganglab_reference::scaled;
 use ganglab_reference::{pick, ORDERS};
 use ganglab_simulate::Ranked;
 
@@ -42,23 +43,6 @@ fn cases(name: &str, count: usize, most: u64, periods: &[Time]) -> Vec<(TaskSet,
 
 fn mapped(set: &TaskSet, processors: u32, change: impl FnMut(&Task) -> Task) -> TaskSet {
     TaskSet::new(processors, set.tasks().iter().map(change).collect()).unwrap()
-}
-
-fn scaled(task: &Task, by: Time) -> Task {
-    let [offset, bcet, wcet, deadline, period] = [
-        task.offset,
-        task.bcet,
-        task.wcet,
-        task.deadline,
-        task.period,
-    ]
-    .map(|time| time * by);
-    Task::new(wcet, period)
-        .with_offset(offset)
-        .with_bcet(bcet)
-        .with_deadline(deadline)
-        .with_width(task.width)
-        .with_jitter(task.jitter * by)
 }
 
 fn verdict(passes: bool) -> Verdict {

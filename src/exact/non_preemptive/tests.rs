@@ -174,12 +174,8 @@ fn every_kernel_and_the_scalar_schedule_agree_with_the_reference() {
 /// Every time is `factor` times as long, and all offsets then move by `shift`.
 fn scaled(set: &TaskSet, factor: Time, shift: Time) -> TaskSet {
     let scale = |task: &Task| {
-        Task::new(task.wcet * factor, task.period * factor)
-            .with_offset(task.offset * factor + u64::from(factor > 1) * shift)
-            .with_width(task.width)
-            .with_bcet(task.bcet * factor)
-            .with_deadline(task.deadline * factor)
-            .with_jitter(task.jitter * factor)
+        let task = ganglab_reference::scaled(task, factor);
+        task.with_offset(task.offset + u64::from(factor > 1) * shift)
     };
     TaskSet::new(set.processors(), set.tasks().iter().map(scale).collect()).unwrap()
 }

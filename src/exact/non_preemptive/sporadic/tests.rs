@@ -17,13 +17,7 @@ fn order(random: &mut Random) -> Priority {
 }
 
 fn scaled(set: &TaskSet, factor: Time) -> TaskSet {
-    let task = |task: &Task| {
-        task.with_bcet(task.bcet * factor)
-            .with_wcet(task.wcet * factor)
-            .with_deadline(task.deadline * factor)
-            .with_period(task.period * factor)
-            .with_offset(0)
-    };
+    let task = |task: &Task| ganglab_reference::scaled(task, factor).with_offset(0);
     TaskSet::new(set.processors(), set.tasks().iter().map(task).collect()).unwrap()
 }
 
