@@ -37,7 +37,7 @@ impl Dispatcher for Whimsical {
         };
         let mix = call.memory.0 + call.elapsed + call.jobs.iter().map(of_job).sum::<Time>();
         let mut runs = Scheduler::Gang.dispatch(call).runs;
-        if mix % 7 == 0 {
+        if mix.is_multiple_of(7) {
             runs.fill(false);
         }
         let wake = (mix % 7 < 3).then_some(1 + mix % 2);
