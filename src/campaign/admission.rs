@@ -3,16 +3,13 @@
 use easy_ext::ext;
 
 use ganglab_model::error::{Error, Result};
-use ganglab_plugins::Catalogue;
 use ganglab_store::{is_named_as_piece, Folder, Lock, Locks, Shard};
 use ganglab_system::atomic::{keep_copy, read_shared, write_atomically};
 use ganglab_system::checksum::{has_its_checksum, with_checksum};
 
+use crate::config::stored::{text_in, CONFIG, RESOLVED};
 use crate::config::{Config, Source};
 
-const CONFIG: &str = "campaign.toml";
-/// Takes the place of [`CONFIG`] where that is the user's own file.
-const RESOLVED: &str = "campaign.resolved.toml";
 /// A folder that has any of these and no config holds somebody else's results.
 const RESULTS: [&str; 10] = [
     "sets",
@@ -26,11 +23,6 @@ const RESULTS: [&str; 10] = [
     "steps.csv",
     "responses.csv",
 ];
-
-/// Whether a file is a stored config, edited or not, and not one that a user wrote.
-fn is_stored(text: &str) -> bool {
-    text.lines().any(|line| line.starts_with("format_version"))
-}
 
 /// Whether a stored config is still as ganglab wrote it. The first format has no checksum, so there
 /// it must read back as itself.
@@ -60,24 +52,6 @@ pub struct Admission {
 /// The store knows nothing of configs, so this trait adds them to a folder.
 #[ext(FolderExt)]
 pub impl Folder {
-    fn text(&self, name: &str) -> Option<String> {
-        read_shared(&self.path.join(name))
-            .ok()
-            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
-    }
-
-    fn stored(&self) -> Result<Option<Config>> {
-        // A file that cannot be read as text is left to the config reader, which says why.
-        let name = [RESOLVED, CONFIG].into_iter().find(|name| {
-            self.path.join(name).exists()
-                && self
-                    .text(name)
-                    .is_none_or(|text| is_stored(&text.replace(['\0', '\u{feff}', '\u{fffd}'], "")))
-        });
-        name.map(|name| Config::load(&self.path.join(name), None, &Catalogue::default()))
-            .transpose()
-    }
-
     /// The stored config, or `None` if no campaign has started here.
     fn config(&self) -> Result<Option<Config>> {
         // A run writes its config before any result, so the results are looked for first.
@@ -89,7 +63,7 @@ pub impl Folder {
                 .flatten()
                 .any(|entry| is_named_as_piece(&entry.path()))
         };
-        match (self.stored()?, results) {
+        match (Config::stored_in(self)?, results) {
             // The user may have put their own config in the place of the stored one.
             (None, Some(name)) if !(self.path.join(CONFIG).exists() && has_pieces()) => {
                 Err(Error::Input(format!(
@@ -103,7 +77,7 @@ pub impl Folder {
     }
 
     fn need_config(&self) -> Result<Config> {
-        self.stored()?.ok_or_else(|| {
+        Config::stored_in(self)?.ok_or_else(|| {
             Error::Input(format!(
                 "{} is not a result folder: it has no {CONFIG} of ganglab's",
                 self.path.display()
@@ -184,8 +158,8 @@ pub impl Folder {
         };
         let mut texts = [RESOLVED, CONFIG]
             .into_iter()
-            .filter_map(|name| self.text(name));
-        if texts.any(|text| text.contains(&sets.place())) && self.stored().is_err() {
+            .filter_map(|name| text_in(self, name));
+        if texts.any(|text| text.contains(&sets.place())) && Config::stored_in(self).is_err() {
             sets.keep_in(&self.path)?;
         }
         Ok(())
@@ -196,7 +170,7 @@ pub impl Folder {
     fn store_config(&self, config: &Config, before: Option<&Config>) -> Result<Vec<String>> {
         let is_free = |name: &str| {
             !self.path.join(name).exists()
-                || self.text(name).is_some_and(|text| {
+                || text_in(self, name).is_some_and(|text| {
                     has_its_checksum(text.as_bytes())
                         || before.is_some_and(|before| is_unedited(&text, before))
                 })

@@ -3,7 +3,7 @@
 //! on the seed, its recipe and its index.
 //!
 //! Stored campaigns rely on that for ever: the order of the draws, the text of
-//! [`Recipe::identity`] and the use of `libm` for every transcendental function are all fixed by
+//! `Recipe::identity` and the use of `libm` for every transcendental function are all fixed by
 //! [`VERSION`], and pinned by a test.
 
 mod decimal;

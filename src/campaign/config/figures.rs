@@ -84,7 +84,7 @@ pub struct Look {
     pub label: Option<Label>,
     pub colour: Option<[u8; 3]>,
     pub line: Option<LineStyle>,
-    /// A position in [`MARKERS`].
+    /// A position in the list of markers.
     pub marker: Option<usize>,
 }
 

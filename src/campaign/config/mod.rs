@@ -9,8 +9,10 @@ mod limits;
 mod measures;
 mod narrowing;
 mod node;
+mod resolved;
 mod sections;
 mod sets;
+pub(crate) mod stored;
 mod test_list;
 mod write;
 
@@ -18,7 +20,6 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::admission::FolderExt;
 use deserializer::Whole;
 use figure_tables::read_figures;
 use ganglab_files::{without_fence, Text};
@@ -27,8 +28,8 @@ use ganglab_model::Budget;
 use ganglab_plugins::{Catalogue, Launch, NamedTest};
 use ganglab_store::{Folder, METHODS_VERSION};
 use limits::{MAX_SETS, MAX_TOTAL_SETS};
-use narrowing::Dropped;
 use node::{Later, Node};
+use resolved::Dropped;
 use sections::{read_budget, read_mining, read_responses};
 use sets::generate::KEYS;
 use test_list::custom::Finder;
@@ -37,7 +38,7 @@ use test_list::timing::read_timed;
 
 pub use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic};
 pub use label::Label;
-pub use sections::{Mining, Responses};
+pub use resolved::Config;
 pub use sets::generate::{Sweep, Value};
 pub(crate) use sets::places::Place;
 pub(crate) use sets::source::Source;
@@ -76,43 +77,6 @@ struct ConfigTable {
     dropped: Dropped,
 }
 
-#[derive(Debug, Clone, PartialEq)]
-pub struct Config {
-    /// Where messages say that the `[generate]` section is.
-    pub origin: String,
-    /// What the user should know of how the file was read.
-    pub warning: Option<String>,
-    pub name: String,
-    pub title: Option<String>,
-    pub seed: u64,
-    /// Those of each point, or of the largest point of a source.
-    pub sets: u64,
-    pub tests: Vec<NamedTest>,
-    pub sweep: Sweep,
-    /// It takes the place of `[generate]`.
-    pub source: Option<Source>,
-    /// Whether points that cannot be generated are left out, and are no error.
-    pub skip_infeasible: bool,
-    pub budget: Budget,
-    /// The budget that the ids of points are made from. The first format used the campaign's own,
-    /// and such a folder keeps its ids.
-    pub point_ids: Budget,
-    /// The version of the methods that the results should have.
-    pub methods: u16,
-    /// With no tests if the section is absent.
-    pub mine: Mining,
-    /// With no tests if the section is absent.
-    pub response: Responses,
-    /// The names of the tests whose run times are measured.
-    pub timed: Vec<String>,
-    pub dropped: Dropped,
-    /// The `[[figure]]` tables as TOML. They are read when they are drawn, so that one which no
-    /// longer fits cannot keep a folder from opening.
-    pub figures: String,
-    /// Why they cannot be drawn, if so.
-    pub figure_fault: Option<String>,
-}
-
 impl Config {
     /// Paths in it start at `folder`, or else at its own folder.
     pub fn load(path: &Path, folder: Option<&Path>, catalogue: &Catalogue) -> Result<Self> {
@@ -138,6 +102,12 @@ impl Config {
             catalogue,
             out,
         )
+    }
+
+    /// The config that a result folder stores, if it has one.
+    pub(crate) fn stored_in(folder: &Folder) -> Result<Option<Self>> {
+        let load = |file: PathBuf| Self::load(&file, None, &Catalogue::default());
+        stored::stored_file(folder).map(load).transpose()
     }
 
     /// The tests that `name` stands for in this config file, whether or not its `tests` list them.
@@ -174,7 +144,7 @@ impl Config {
         }
         self.methods = METHODS_VERSION;
         // A folder that cannot be used is refused when it is claimed.
-        let stored = Folder::new(out).config().ok().flatten();
+        let stored = Self::stored_in(&Folder::new(out)).ok().flatten();
         let stored_tests = stored.map_or(Vec::new(), |stored| stored.tests);
         for test in &mut self.tests {
             let before = stored_tests.iter().find(|before| before.name == test.name);
@@ -219,7 +189,7 @@ impl Config {
         } else {
             Budget::default()
         };
-        let earlier = || Folder::new(&out(name)?).config().ok()??.source;
+        let earlier = || Self::stored_in(&Folder::new(&out(name)?)).ok()??.source;
         let source = root.later(&table.source, |section| {
             Source::read(section, folder, &earlier)
         })?;

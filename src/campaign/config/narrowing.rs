@@ -1,8 +1,6 @@
-//! A config without some of its tests or points, and `[dropped]`, which remembers those.
+//! A config without some of its tests or points.
 
 use std::collections::{BTreeSet, HashSet};
-
-use serde::Deserialize;
 
 use ganglab_files::plain_label;
 use ganglab_model::error::{unknown, Error, Result};
@@ -10,15 +8,6 @@ use ganglab_plugins::NamedTest;
 use ganglab_store::Measure;
 
 use super::{Config, Place};
-
-#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
-#[serde(default)]
-pub struct Dropped {
-    /// Figures that still name these pass over them.
-    pub tests: BTreeSet<String>,
-    /// The ids of points that the axes give, and the campaign does not have.
-    pub points: BTreeSet<String>,
-}
 
 impl Config {
     /// The same campaign without any result of the tests that these texts name.

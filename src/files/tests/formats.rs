@@ -2,6 +2,7 @@
 
 use ganglab_decide::prelude::*;
 use ganglab_generate::between;
+use ganglab_model::Unit;
 use ganglab_model::{Job, Task};
 use ganglab_reference as reference;
 use ganglab_reference::pick;

@@ -1,6 +1,7 @@
 //! Release jitter and non-preemption in files.
 
 use ganglab_generate::between;
+use ganglab_model::{Feature, Time, Unit};
 use ganglab_model::{Job, Task};
 use ganglab_reference as reference;
 use ganglab_reference::non_preemptive::light_set;

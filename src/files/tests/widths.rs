@@ -1,6 +1,7 @@
 //! Times by width, and frames, in files.
 
 use ganglab_generate::between;
+use ganglab_model::Unit;
 use ganglab_model::{Size, Task};
 use ganglab_reference as reference;
 use ganglab_reference::moldable::moldable_set;

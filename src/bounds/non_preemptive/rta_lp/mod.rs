@@ -74,7 +74,7 @@ use crate::analysis::Analysis;
 use crate::description::About;
 use crate::response_time::window::ResponseWindow;
 use program::Program;
-use waiting::Waiting;
+use waiting::{longest_window, Waiting};
 
 pub(crate) const ABOUT: About = About {
     summary: "the form of rta-lp for `np-gang`",
@@ -155,11 +155,6 @@ fn analyse_under(
 /// The R of a window.
 fn response_within(task: &Task, window: Time) -> Time {
     task.jitter + window - 1 + task.wcet
-}
-
-/// The window with R = D, or 0 if J + C > D.
-fn longest_window(task: &Task) -> Time {
-    (task.deadline + 1).saturating_sub(task.jitter + task.wcet)
 }
 
 struct Search<'a> {

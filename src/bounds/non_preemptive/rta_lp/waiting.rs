@@ -1,12 +1,16 @@
 //! What the other tasks can do while a job waits. The terms and the proof are in the
 //! [module above](super).
 
-use ganglab_model::{Problem, Rank, Rule, Time};
+use ganglab_model::{Problem, Rank, Rule, Task, Time};
 
-use super::longest_window;
 use crate::linear_program::knapsack::{End, Knapsack};
 use crate::response_time::interference::Interferer;
 use crate::response_time::workload::{due_work, Work};
+
+/// The window with R = D, or 0 if J + C > D.
+pub(super) fn longest_window(task: &Task) -> Time {
+    (task.deadline + 1).saturating_sub(task.jitter + task.wcet)
+}
 
 /// One task under test.
 pub(super) struct Waiting<'a> {

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::Traits;
+use super::parameters::Parameters;
 
 /// Compares without rounding, so that ties and times near the limit are ordered correctly.
-pub(super) fn compare(a: &Traits, b: &Traits, processors: u32) -> Ordering {
+pub(super) fn compare(a: &Parameters, b: &Parameters, processors: u32) -> Ordering {
     let m = i128::from(processors);
     let deadlines = i128::from(a.deadline) - i128::from(b.deadline);
     let wcets = i128::from(a.wcet) - i128::from(b.wcet);
@@ -32,8 +32,8 @@ pub(super) fn compare(a: &Traits, b: &Traits, processors: u32) -> Ordering {
 mod tests {
     use super::*;
 
-    fn traits(wcet: u64, deadline: u64) -> Traits {
-        Traits {
+    fn parameters(wcet: u64, deadline: u64) -> Parameters {
+        Parameters {
             width: 1,
             wcet,
             deadline,
@@ -49,7 +49,7 @@ mod tests {
             for (wcet, deadline) in (1..30).flat_map(|c| (1..30).map(move |d| (c, d))) {
                 let expected = (deadline as f64 - k * wcet as f64).total_cmp(&(15.0 - k * 10.0));
                 assert_eq!(
-                    compare(&traits(wcet, deadline), &traits(10, 15), m),
+                    compare(&parameters(wcet, deadline), &parameters(10, 15), m),
                     expected
                 );
             }
@@ -60,11 +60,11 @@ mod tests {
     fn one_tick_counts_at_the_limit() {
         let huge = crate::MAX_TIME;
         assert_eq!(
-            compare(&traits(huge / 2, huge), &traits(1, huge / 2), 2),
+            compare(&parameters(huge / 2, huge), &parameters(1, huge / 2), 2),
             Ordering::Greater
         );
         assert_eq!(
-            compare(&traits(huge / 2, huge), &traits(1, huge / 2 + 1), 2),
+            compare(&parameters(huge / 2, huge), &parameters(1, huge / 2 + 1), 2),
             Ordering::Equal
         );
     }

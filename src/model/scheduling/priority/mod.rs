@@ -1,6 +1,7 @@
 //! Priority orders. To add one, write its comparison and give it a line in [`ORDERS`].
 
 mod dkc;
+mod parameters;
 mod slack_width;
 
 use std::cmp::Ordering;
@@ -11,18 +12,11 @@ use easy_ext::ext;
 
 use crate::error::{unknown, Error};
 use crate::prelude::*;
-use crate::{JobSet, Row, TaskSet, Time};
-
-/// What a fixed order may look at. For a job, the deadline is relative to its release.
-struct Traits {
-    width: u32,
-    wcet: Time,
-    deadline: Time,
-    period: Time,
-}
+use crate::{JobSet, Row, TaskSet};
+use parameters::Parameters;
 
 /// Orders two tasks on `m` processors. `Less` is the higher priority.
-type Compare = fn(&Traits, &Traits, u32) -> Ordering;
+type Compare = fn(&Parameters, &Parameters, u32) -> Ordering;
 
 enum Rule {
     Fixed(Compare),
@@ -88,7 +82,7 @@ impl Priority {
         {
             let traits = |row: usize| {
                 let task = &tasks[row];
-                Traits {
+                Parameters {
                     width: task.width,
                     wcet: task.wcet,
                     deadline: task.deadline,
@@ -108,7 +102,7 @@ impl Priority {
             Rule::Fixed(compare) | Rule::FixedBySize(compare) => {
                 let traits = |row: usize| {
                     let job = &jobs[row];
-                    Traits {
+                    Parameters {
                         width: job.width,
                         wcet: job.wcet,
                         deadline: job.deadline - job.release,

@@ -3,11 +3,11 @@
 
 use std::cmp::Ordering;
 
-use super::Traits;
+use super::parameters::Parameters;
 
 /// Compares the squares without rounding. A task with C > D has no slack.
-pub(super) fn compare(a: &Traits, b: &Traits, _processors: u32) -> Ordering {
-    let product = |task: &Traits, other: &Traits| {
+pub(super) fn compare(a: &Parameters, b: &Parameters, _processors: u32) -> Ordering {
+    let product = |task: &Parameters, other: &Parameters| {
         let slack = u128::from(task.deadline.saturating_sub(task.wcet));
         let (low, high) = (slack * slack).carrying_mul(other.width.into(), 0);
         (high, low)
@@ -21,7 +21,7 @@ mod tests {
 
     #[test]
     fn four_times_the_width_ties_with_twice_the_slack_at_any_size() {
-        let task = |width, slack: u64| Traits {
+        let task = |width, slack: u64| Parameters {
             width,
             wcet: 1,
             deadline: slack + 1,
