@@ -1,8 +1,13 @@
-//! Campaigns: from a config to a filled result folder.
+//! This crate runs *campaigns*. A campaign is an experiment that a config file describes: which
+//! task sets to generate or read, and which tests to run on them. A *point* is one combination of
+//! its parameters, such as a load and a number of tasks.
 //!
-//! `config` reads the file and `plan` lists its points. `admission` decides whether a config may
-//! join a folder, `runner` computes what that lacks with `evaluator`, and `estimate` times a
-//! `sample` of it.
+//! - `config` reads the file, and `plan` lists its points.
+//! - `admission` decides whether a config may add to an existing result folder.
+//! - `runner` computes the results that the folder lacks. It hands each `unit` of work to
+//!   `evaluator`, and stores the results through `write_buffer`.
+//! - `estimate` predicts how long a run will take, by timing a `sample` of it.
+//! - `merge` joins the folders of runs on several machines.
 
 mod admission;
 mod bias;

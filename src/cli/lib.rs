@@ -1,4 +1,10 @@
-//! The command line: a file per command, which parses, calls the library and prints.
+//! This crate is the command line. Each command parses its arguments, calls the other crates and
+//! prints the result.
+//!
+//! - `check`, `simulate`, `mine`, `audit` and `tests_list` are one command each.
+//! - `campaigns` has the commands that work on configs and result folders, such as `run`.
+//! - `options` has the flags that several commands share.
+//! - `terminal` handles output, progress bars and Ctrl-C.
 
 mod audit;
 mod campaigns;

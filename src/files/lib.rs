@@ -1,13 +1,15 @@
-//! Reading and writing task-set and job-set files.
+//! This crate reads and writes files of task sets and job sets. Whatever could change a verdict is
+//! either read or refused, and never guessed.
 //!
-//! A `table`, an `nptest` file or `xml` is read into `raw` rows, which `assemble` scales to ticks
-//! and checks. `shapes` turns other kinds of table into CSV first. A table has a `heading`, or the
-//! columns that the user has `given`.
+//! A file is read in three stages.
 //!
-//! Whatever could change a verdict is read or refused: `names` knows the spellings, `wording` what
-//! else a header can say, `features` what the model lacks, and `hints` how the user settles a
-//! doubt. Jitter and `non_preemption` are read, and `statements` keeps their place for the tests
-//! that refuse them. A campaign reads its file in `parts`, with the `labels` of each set.
+//! 1. `shapes` turns a table in Markdown, LaTeX, JSON or a workbook into CSV.
+//! 2. `table` reads CSV into raw rows, and asks `headers` what each column means. `nptest` and
+//!    `xml` read the files of other tools into the same rows.
+//! 3. `sets` scales the times of those rows to whole ticks, and checks them.
+//!
+//! `values` parses numbers and units, and `hints` holds the flags with which the user settles a
+//! doubt. `parts` reads a large file piece by piece, for a campaign. `write` writes sets as CSV.
 
 mod headers;
 mod hints;
