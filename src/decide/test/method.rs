@@ -154,6 +154,11 @@ impl Method {
         Self::all().find(|method| method.description().name == name)
     }
 
+    /// The method that a description lists among those that it implies.
+    fn implied(name: &str) -> Self {
+        Self::named(name).unwrap_or_else(|| panic!("`{name}` is implied, and is no test"))
+    }
+
     /// The positions in [`BOUNDS`] of the bounds whose word this method takes on a problem: itself,
     /// and the proven ones that imply it.
     pub fn trusted_bounds(self, problem: &Problem) -> impl Iterator<Item = usize> + '_ {
@@ -161,7 +166,7 @@ impl Method {
         (0..BOUNDS.len()).filter(move |&position| {
             let bound = &BOUNDS[position];
             let implies_here = |case: SpecialCase| {
-                let mut implied = case.implies.iter().filter_map(|name| Self::named(name));
+                let mut implied = case.implies.iter().map(|name| Self::implied(name));
                 implied.any(|implied| implied.implies(self)) && (case.applies)(problem)
             };
             let is_trusted = bound.proof.is_some() || Self::Bound(position) == self;
@@ -182,12 +187,9 @@ impl Method {
                 Method::all().map(|method| (method, method)).collect();
             while let Some((from, to)) = open.pop() {
                 if closure.insert((from, to)) {
-                    open.extend(
-                        to.description()
-                            .implies
-                            .iter()
-                            .filter_map(|name| Some((from, Method::named(name)?))),
-                    );
+                    for name in to.description().implies {
+                        open.push((from, Method::implied(name)));
+                    }
                 }
             }
             closure

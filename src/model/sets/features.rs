@@ -65,9 +65,13 @@ impl Features {
 
     /// The first of these that an analysis cannot take, given those that it `takes`.
     pub fn beyond(self, takes: Self) -> Option<Feature> {
-        Feature::ALL
-            .into_iter()
-            .find(|&feature| self.has(feature) && !takes.has(feature))
+        let is_beyond = |&feature: &Feature| self.has(feature) && !takes.has(feature);
+        let first = Feature::ALL.into_iter().find(is_beyond);
+        assert!(
+            first.is_some() || self.are_within(takes),
+            "every feature is in `Feature::ALL`"
+        );
+        first
     }
 
     pub fn are_within(self, takes: Self) -> bool {

@@ -19,6 +19,7 @@ use parameters::Parameters;
 type Compare = fn(&Parameters, &Parameters, u32) -> Ordering;
 
 enum Rule {
+    /// Looks only at the deadline.
     Fixed(Compare),
     /// Looks at the width or the wcet.
     FixedBySize(Compare),
@@ -80,7 +81,7 @@ impl Priority {
         if let Rule::Fixed(compare) | Rule::FixedBySize(compare) | Rule::FixedForTasks(compare) =
             ORDERS[self.0].1
         {
-            let traits = |row: usize| {
+            let parameters = |row: usize| {
                 let task = &tasks[row];
                 Parameters {
                     width: task.width,
@@ -89,7 +90,7 @@ impl Priority {
                     period: set.period(Row::new(row)),
                 }
             };
-            rows.sort_by(|&a, &b| compare(&traits(a), &traits(b), set.processors()));
+            rows.sort_by(|&a, &b| compare(&parameters(a), &parameters(b), set.processors()));
         }
         rows
     }
@@ -100,7 +101,7 @@ impl Priority {
         let mut rows: Vec<usize> = (0..jobs.len()).collect();
         match ORDERS[self.0].1 {
             Rule::Fixed(compare) | Rule::FixedBySize(compare) => {
-                let traits = |row: usize| {
+                let parameters = |row: usize| {
                     let job = &jobs[row];
                     Parameters {
                         width: job.width,
@@ -109,7 +110,7 @@ impl Priority {
                         period: 0,
                     }
                 };
-                rows.sort_by(|&a, &b| compare(&traits(a), &traits(b), set.processors()));
+                rows.sort_by(|&a, &b| compare(&parameters(a), &parameters(b), set.processors()));
             }
             Rule::Given if set.given.is_empty() => {}
             Rule::Given => rows.clone_from(&set.given),
@@ -129,14 +130,23 @@ impl Priority {
     }
 }
 
+/// The order of this name, which must be in [`ORDERS`].
+const fn named(name: &str) -> Priority {
+    let mut position = 0;
+    while !ORDERS[position].0.eq_ignore_ascii_case(name) {
+        position += 1;
+    }
+    Priority(position)
+}
+
 #[ext(PriorityExt)]
 pub impl Priority {
-    const FILE: Self = Self(0);
-    const EDF: Self = Self(1);
-    const GIVEN: Self = Self(7);
-    const BEST: Self = Self(9);
-    const DM: Self = Self(2);
-    const RM: Self = Self(3);
+    const FILE: Self = named("file");
+    const EDF: Self = named("edf");
+    const GIVEN: Self = named("given");
+    const BEST: Self = named("best");
+    const DM: Self = named("dm");
+    const RM: Self = named("rm");
 
     fn names() -> Vec<&'static str> {
         ORDERS.iter().map(|order| order.0).collect()
@@ -144,20 +154,10 @@ pub impl Priority {
 
     /// The orders that `best` starts from, likeliest first. For jobs, `edf` is one order too.
     fn usual() -> impl Iterator<Item = Self> {
-        let named = |name| ORDERS.iter().position(|order| order.0 == name).map(Self);
-        [
-            "dm",
-            "slack-width",
-            "dkc",
-            "rm",
-            "edf",
-            "given",
-            "file",
-            "pm",
-            "widest",
-        ]
-        .into_iter()
-        .filter_map(named)
+        let likeliest = ["dm", "slack-width", "dkc", "rm", "edf", "given"].map(named);
+        let all = (0..ORDERS.len()).map(Self);
+        let others = all.filter(move |order| *order != Self::BEST && !likeliest.contains(order));
+        likeliest.into_iter().chain(others)
     }
 
     /// Whether it looks at widths or execution times, which a moldable job has only once it runs.
