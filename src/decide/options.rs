@@ -24,6 +24,7 @@ impl Default for Options {
 }
 
 #[ext(OptionsExt)]
+#[doc(hidden)]
 pub impl Options {
     fn with_budget(self, budget: Budget) -> Self {
         Self { budget, ..self }

@@ -26,6 +26,7 @@ impl Default for Budget {
 }
 
 #[ext(BudgetExt)]
+#[doc(hidden)]
 pub impl Budget {
     fn with_jobs(self, jobs: u64) -> Self {
         Self { jobs, ..self }

@@ -27,6 +27,7 @@ pub enum Error {
 pub type Result<T> = std::result::Result<T, Error>;
 
 #[ext(ErrorExt)]
+#[doc(hidden)]
 pub impl Error {
     fn at(file: &str, line: usize, cause: impl Display) -> Self {
         Self::Input(format!(

@@ -27,6 +27,7 @@ impl Verdict {
 }
 
 #[ext(VerdictExt)]
+#[doc(hidden)]
 pub impl Verdict
 where
     Self: Sized,

@@ -173,6 +173,7 @@ impl Standing {
     }
 }
 
+#[doc(hidden)]
 impl Dispatcher for Scheduler {
     fn traits(&self) -> Traits {
         Traits {
@@ -199,6 +200,7 @@ impl Dispatcher for Scheduler {
 }
 
 /// So that a simulator can be given a built-in scheduler by value.
+#[doc(hidden)]
 impl From<Scheduler> for &dyn Dispatcher {
     fn from(scheduler: Scheduler) -> Self {
         static ALL: [Scheduler; Scheduler::ALL.len()] = Scheduler::ALL;

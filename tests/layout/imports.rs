@@ -15,7 +15,7 @@ struct Paths {
     reexported: Vec<Names>,
 }
 
-fn leaves(tree: &UseTree, prefix: &[String]) -> Vec<Names> {
+pub fn leaves(tree: &UseTree, prefix: &[String]) -> Vec<Names> {
     let with = |name: &syn::Ident| [prefix, &[name.to_string()]].concat();
     match tree {
         UseTree::Path(path) => leaves(&path.tree, &with(&path.ident)),

@@ -1,6 +1,7 @@
 //! The layout of the source that ARCHITECTURE.md promises.
 
 mod imports;
+mod public_api;
 
 use std::collections::BTreeSet;
 use std::fs;

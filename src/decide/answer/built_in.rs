@@ -40,6 +40,7 @@ impl Test {
 }
 
 #[ext(TestAnswerExt)]
+#[doc(hidden)]
 pub impl Test {
     /// An analytical test runs its own analysis, and takes the word of no other.
     fn answer(self, set: &TaskSet, options: &Options) -> Answer {

@@ -32,7 +32,7 @@ use super::sizing::Sizing;
 pub struct Test {
     pub(crate) method: Method,
     priority: Priority,
-    pub sizing: Option<Sizing>,
+    pub(crate) sizing: Option<Sizing>,
 }
 
 impl Test {
@@ -93,6 +93,7 @@ impl Test {
 }
 
 #[ext(TestExt)]
+#[doc(hidden)]
 pub impl Test
 where
     Self: Copy,

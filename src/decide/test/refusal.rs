@@ -36,6 +36,7 @@ pub struct Refusal {
     pub cause: String,
 }
 
+#[doc(hidden)]
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Self {
         Self::Input(refusal.cause)
@@ -57,6 +58,7 @@ impl Test {
 }
 
 #[ext(TestRefusalExt)]
+#[doc(hidden)]
 pub impl Test {
     /// Fails unless the test takes all these features.
     fn admit(self, features: Features) -> std::result::Result<(), Refusal> {

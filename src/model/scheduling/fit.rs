@@ -38,6 +38,7 @@ impl Fit {
 }
 
 #[ext(FitExt)]
+#[doc(hidden)]
 pub impl Fit
 where
     Self: Sized,

@@ -93,6 +93,7 @@ impl Scheduler {
 }
 
 #[ext(SchedulerExt)]
+#[doc(hidden)]
 pub impl Scheduler
 where
     Self: Copy,

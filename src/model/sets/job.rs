@@ -83,6 +83,7 @@ impl Job {
 has_size!(Job);
 
 #[ext(JobExt)]
+#[doc(hidden)]
 pub impl Job {
     fn with_release(self, release: Time) -> Self {
         Self { release, ..self }
@@ -194,6 +195,7 @@ impl JobSet {
     }
 }
 
+#[doc(hidden)]
 impl AnySet for JobSet {
     fn at_sizes(&self, sizes: &[Size]) -> Self {
         let jobs = self
@@ -218,6 +220,7 @@ impl AnySet for JobSet {
 }
 
 #[ext(JobSetExt)]
+#[doc(hidden)]
 pub impl JobSet
 where
     Self: Sized,

@@ -26,6 +26,7 @@ pub struct Invalid {
 }
 
 #[ext(InvalidExt)]
+#[doc(hidden)]
 pub impl Invalid {
     fn new(row: Option<usize>, cause: String) -> Self {
         Self { row, cause }

@@ -38,6 +38,7 @@ impl Size {
 }
 
 #[ext(SizeExt)]
+#[doc(hidden)]
 pub impl Size
 where
     Self: Sized,

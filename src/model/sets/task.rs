@@ -106,6 +106,7 @@ impl Task {
 has_size!(Task);
 
 #[ext(TaskExt)]
+#[doc(hidden)]
 pub impl Task {
     fn with_wcet(self, wcet: Time) -> Self {
         Self { wcet, ..self }

@@ -176,6 +176,7 @@ impl TaskSet {
     }
 }
 
+#[doc(hidden)]
 impl AnySet for TaskSet {
     fn at_sizes(&self, sizes: &[Size]) -> Self {
         let tasks = self
@@ -202,6 +203,7 @@ impl AnySet for TaskSet {
 }
 
 #[ext(TaskSetExt)]
+#[doc(hidden)]
 pub impl TaskSet
 where
     Self: Sized,

@@ -140,6 +140,7 @@ const fn named(name: &str) -> Priority {
 }
 
 #[ext(PriorityExt)]
+#[doc(hidden)]
 pub impl Priority {
     const FILE: Self = named("file");
     const EDF: Self = named("edf");
