@@ -1,6 +1,7 @@
 //! A draft of the caption of a figure: what it shows, and what its marks mean.
 
 use ganglab_campaign::{sets_per_point, Along, FigureSpec, Label, Quantity};
+use ganglab_decide::prelude::*;
 
 use crate::figure::{lettered, Dot, Plot, Role};
 use crate::markup::joined;
@@ -124,7 +125,7 @@ impl Plotter<'_> {
         let has_own_test = of_role(Role::Sufficient).any(|test| test.is_none());
         let has_fixed_widths = of_role(Role::Ceiling)
             .flatten()
-            .any(|test| test.sizing.is_some());
+            .any(|test| test.sizing().is_some());
         let has_intervals = all_dots.any(|dot| dot.band.is_some());
         [
             (has_sufficient && !has_own_test, "Hollow markers are sufficient tests, which hold for any offsets."),
