@@ -5,14 +5,14 @@
 //! - `jobs` searches a job set. `tasks` searches a task set, in the parts of its schedule that
 //!   `windows` picks.
 //! - `witness` checks a witness by simulating it, and `sentence` puts it in words.
-//! - `shrink` makes a witness smaller, by the changes that `steps` and `stretches` propose.
+//! - `shrink_witness` makes a witness smaller, by the changes that `steps` and `stretches` propose.
 //! - `shrinker` is the loop that shrinks any counterexample. The crate `ganglab-audit` uses it too.
 
 mod draft;
 mod jobs;
 pub mod numbers;
 mod sentence;
-mod shrink;
+mod shrink_witness;
 mod shrinker;
 mod steps;
 mod stretches;
