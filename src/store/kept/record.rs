@@ -20,7 +20,8 @@ fn write_size(output: &mut Output, size: &Size) {
 }
 
 fn read_size(input: &mut Input<'_>) -> Option<Size> {
-    Some(Size::new(input.number()?, input.number()?).with_bcet(input.number()?))
+    let (width, bcet, wcet) = (input.number()?, input.number()?, input.number()?);
+    Some(Size::new(width, wcet).with_bcet(bcet))
 }
 
 impl Record {
