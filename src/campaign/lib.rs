@@ -50,12 +50,12 @@ pub use point::Point;
 pub use runner::{run, Finished, Monitor, Timings};
 pub use settings::Settings;
 
-/// A campaign config, with any tests of your own that it names.
+/// A campaign config, with any tests of your own that it names. Once it has run, `report` turns its
+/// folder into tables and figures.
 ///
 /// ```no_run
-/// # mod ganglab { pub use {ganglab_campaign::*, ganglab_model::{error::Error, *}}; }
+/// # mod ganglab { pub use {ganglab_campaign::Campaign, ganglab_model::error::Error}; }
 /// ganglab::Campaign::new("configs/quick.toml").run("results/quick")?;
-/// ganglab::report("results/quick")?;
 /// # Ok::<(), ganglab::Error>(())
 /// ```
 pub struct Campaign {
