@@ -1,7 +1,8 @@
 //! The windows in which a task set is mined.
 //!
 //! A window starts where the WCET schedule has no unfinished job, so its jobs are a job set of
-//! their own. Every job before the window takes its wcet.
+//! their own. Every job before the window takes its wcet. A dispatcher that remembers earlier jobs
+//! has only the window that starts at 0.
 
 use ganglab_model::{hyperperiod, Task, TasksRef, Time};
 use ganglab_search::Kind;
@@ -54,11 +55,13 @@ pub(crate) fn windows(
             releases: 0..end,
             kinds: &Kind::ALL,
         };
-        let repeats = problem.repeats_from_settle_time() || is_synchronous(tasks);
+        let traits = dispatcher.traits();
+        // The theorem on S_n is about walks.
+        let repeats =
+            (traits.walk.is_some() && problem.repeats_from_settle_time()) || is_synchronous(tasks);
         return ReleaseWindows {
             list: vec![whole],
-            // Any other dispatcher may remember an earlier hyperperiod.
-            is_complete: repeats && dispatcher.traits().walk.is_some(),
+            is_complete: repeats && !traits.remembers,
         };
     }
     let count = (scenarios / SCENARIOS_PER_WINDOW).clamp(FEWEST_WINDOWS, MOST_WINDOWS);
@@ -108,7 +111,8 @@ fn windows_before(
         if at_wcet.advance_at_wcet(instant) != Advance::InTime {
             break;
         }
-        let start = at_wcet.last_idle;
+        let remembers = dispatcher.traits().remembers;
+        let start = if remembers { 0 } else { at_wcet.last_idle };
         if windows
             .last()
             .is_some_and(|last| last.releases.start >= start)

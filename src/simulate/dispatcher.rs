@@ -6,17 +6,32 @@
 //! settled by the releases to come, the active jobs, which of those are running, and its
 //! [`Standing`]. A periodic schedule repeats once all of those do. The proof is in `cycle`.
 
+use smallvec::SmallVec;
+
 use ganglab_model::prelude::*;
-use ganglab_model::{EarlyFinish, Preemption, Row, Rule, Scheduler, Time, Walk};
+use ganglab_model::{EarlyFinish, Preemption, Rule, Scheduler, Time, Walk};
+
+use crate::active_job::ActiveJob;
 
 /// A scheduler, as the simulators see it.
-pub trait Dispatcher: Sync {
+pub trait Dispatcher {
     fn traits(&self) -> Traits {
         Traits::OPEN
     }
 
     /// The answer must depend on the call alone, and its jobs must fit on the platform together.
     fn dispatch(&self, call: &Call<'_>) -> Dispatch;
+
+    /// The answers to many calls, which a scheduler in another process gives much sooner together.
+    fn dispatch_all(&self, calls: &[Call<'_>]) -> Vec<Dispatch> {
+        calls.iter().map(|call| self.dispatch(call)).collect()
+    }
+
+    /// Whether plain Gang has had to answer in its place, as happens once a user's scheduler has
+    /// failed or has used up its budget. Nothing that was simulated with it is then of any use.
+    fn has_given_up(&self) -> bool {
+        false
+    }
 }
 
 /// What the simulators must know of a dispatcher beside its answers.
@@ -30,6 +45,9 @@ pub struct Traits {
     /// that walk themselves, which is quicker, and can choose widths on the way. Any other
     /// dispatcher gets only rigid jobs.
     pub walk: Option<Rule>,
+    /// Whether an answer can depend on the memory, or on the time since the last call. If not, the
+    /// schedule after an instant without unfinished jobs is that of an empty system.
+    pub remembers: bool,
 }
 
 impl Traits {
@@ -38,6 +56,7 @@ impl Traits {
         preemption: Preemption::Preemptive,
         early_finish: EarlyFinish::Frees,
         walk: None,
+        remembers: true,
     };
 
     /// Whether a job keeps its processors for its whole wcet.
@@ -63,34 +82,19 @@ pub struct Call<'a> {
     pub memory: Memory,
 }
 
-/// A job that has been released and has not ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct ActiveJob {
-    /// The row of its task, or its own in a job set.
-    pub task: Row,
-    pub width: u32,
-    pub wcet: Time,
-    /// The ticks for which it has run.
-    pub executed: Time,
-    /// The ticks since its release.
-    pub age: Time,
-    /// The ticks from its release to its deadline.
-    pub relative_deadline: Time,
-    /// Whether it ran in the last tick.
-    pub running: bool,
-}
-
 /// What a dispatcher keeps from one call to the next. One that needs more than a number can keep a
 /// table, and give the position in that. An entry must then never change, since a cycle detector
 /// takes equal numbers for equal memories.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Memory(pub u64);
 
+/// For each job of a call, whether it runs.
+pub type Runs = SmallVec<[bool; 32]>;
+
 /// The answer to a call.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Dispatch {
-    /// For each job of the call, whether it runs.
-    pub runs: Vec<bool>,
+    pub runs: Runs,
     /// Asks for a call after this many ticks, at least 1. An earlier call cancels that.
     pub wake: Option<Time>,
     pub memory: Memory,
@@ -100,7 +104,7 @@ pub struct Dispatch {
 /// the present, so two instants can be compared.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Standing {
-    /// `None` before the first call.
+    /// `None` before the first call, and for a dispatcher that does not remember.
     since_the_call: Option<Time>,
     /// The ticks until the next call, if one is due. Any event sets it to 0.
     until_the_call: Option<Time>,
@@ -124,42 +128,42 @@ impl Standing {
     }
 
     /// Lets some time pass, up to [`Self::lasts`].
+    #[inline]
     pub fn pass(&mut self, ticks: Time) {
         self.since_the_call = self.since_the_call.map(|since| since + ticks);
         self.until_the_call = self.until_the_call.map(|until| until - ticks);
     }
 
-    /// Calls the dispatcher, and returns for each job whether it runs.
-    pub fn call(
-        &mut self,
-        dispatcher: &dyn Dispatcher,
-        processors: u32,
-        jobs: &[ActiveJob],
-    ) -> Vec<bool> {
-        let Dispatch { runs, wake, memory } = dispatcher.dispatch(&Call {
+    /// The call that is due, given the active jobs.
+    #[inline]
+    pub fn call<'a>(&self, processors: u32, jobs: &'a [ActiveJob]) -> Call<'a> {
+        Call {
             processors,
             jobs,
             elapsed: self.since_the_call.unwrap_or(0),
             memory: self.memory,
-        });
-        let running = jobs.iter().zip(&runs).filter(|(_, &runs)| runs);
-        let busy: u32 = running.map(|(job, _)| job.width).sum();
-        let preempts = jobs
-            .iter()
-            .zip(&runs)
-            .any(|(job, &runs)| job.running && !runs);
+        }
+    }
+
+    /// The standing just after a dispatcher with these traits has answered a call.
+    #[inline]
+    pub fn after(call: &Call<'_>, answer: &Dispatch, traits: Traits) -> Self {
+        let jobs = || call.jobs.iter().zip(&answer.runs);
+        let busy: u32 = jobs().map(|(job, &runs)| job.width * u32::from(runs)).sum();
+        let preempts = || jobs().any(|(job, &runs)| job.running && !runs);
         assert!(
-            !preempts || dispatcher.traits().preemption.is_preemptive(),
+            traits.preemption.is_preemptive() || !preempts(),
             "a dispatcher keeps to its traits"
         );
-        let is_possible = runs.len() == jobs.len() && busy <= processors && wake != Some(0);
+        let is_possible = answer.runs.len() == call.jobs.len()
+            && busy <= call.processors
+            && answer.wake != Some(0);
         assert!(is_possible, "a dispatcher gives only possible answers");
-        *self = Self {
-            since_the_call: Some(0),
-            until_the_call: wake,
-            memory,
-        };
-        runs
+        Self {
+            since_the_call: traits.remembers.then_some(0),
+            until_the_call: answer.wake,
+            memory: answer.memory,
+        }
     }
 
     /// The same as numbers, for a cycle detector. They are equal only for equal standings.
@@ -180,6 +184,7 @@ impl Dispatcher for Scheduler {
             preemption: self.preemption(),
             early_finish: self.early_finish(),
             walk: Some(self.rule()),
+            remembers: false,
         }
     }
 

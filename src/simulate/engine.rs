@@ -4,8 +4,9 @@ use ganglab_model::prelude::*;
 use ganglab_model::{EarlyFinish, Job, Molding, Rank, Row, Rule, Size, Time, Walk};
 
 use crate::active::{free_processors, Active, Place};
+use crate::active_job::{ActiveJob, ActiveJobExt};
 use crate::crowd::Crowd;
-use crate::dispatcher::{ActiveJob, Dispatcher, Standing, Traits};
+use crate::dispatcher::{Dispatcher, Standing, Traits};
 
 /// With more active jobs than this, a step no longer passes over those that wait.
 const CROWD: usize = 160;
@@ -239,7 +240,10 @@ impl<'a> Engine<'a> {
     fn ask(&mut self, actual: &[Time], now: Time, next_release: Time) -> Time {
         let jobs = Vec::from_iter(self.active.iter().map(|job| self.shown(job, actual, now)));
         let runs = if self.standing.is_call_due() {
-            self.standing.call(self.dispatcher, self.processors, &jobs)
+            let call = self.standing.call(self.processors, &jobs);
+            let answer = self.dispatcher.dispatch(&call);
+            self.standing = Standing::after(&call, &answer, self.traits);
+            answer.runs
         } else {
             jobs.iter().map(|job| job.running).collect()
         };
@@ -275,19 +279,10 @@ impl<'a> Engine<'a> {
         } else {
             actual[rank]
         };
-        ActiveJob {
-            task: self
-                .tasks
-                .get(rank.index())
-                .copied()
-                .unwrap_or(Row::new(rank.index())),
-            width: job.width,
-            wcet: job.wcet,
-            executed: whole - active.slot,
-            age: now - job.release,
-            relative_deadline: job.deadline - job.release,
-            running: matches!(active.place, Place::Running | Place::Spent),
-        }
+        let task = self.tasks.get(rank.index()).copied();
+        let task = task.unwrap_or(Row::new(rank.index()));
+        let running = matches!(active.place, Place::Running | Place::Spent);
+        ActiveJob::of(task, job, now, whole - active.slot, running)
     }
 
     /// Gives processors to each job that `runs`. Returns the time until the first job or slot ends.

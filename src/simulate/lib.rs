@@ -11,6 +11,7 @@
 //! - `decisive` finds the comparisons of priorities that a schedule depends on.
 
 mod active;
+mod active_job;
 mod backlog;
 mod crowd;
 mod cycle;
@@ -27,11 +28,12 @@ mod trace;
 mod unroll;
 
 pub use active::Place;
+pub use active_job::{ActiveJob, ActiveJobExt};
 pub use cycle::{
     followed_jobs, hyperperiod_jobs, reach, Cycle, CycleDetector, End, Reach, MOST_USEFUL_JOBS,
 };
 pub use decisive::{DecisivePairs, PairsOfJobs};
-pub use dispatcher::{ActiveJob, Call, Dispatch, Dispatcher, Memory, Standing, Traits};
+pub use dispatcher::{Call, Dispatch, Dispatcher, Memory, Runs, Standing, Traits};
 pub use engine::{Engine, Observer, Step, Times};
 pub use periodic::{Advance, PeriodicSchedule};
 pub use ranked::Ranked;

@@ -6,9 +6,10 @@
 use ganglab_model::prelude::*;
 use ganglab_model::{JobId, Molding, Preemption, Problem, Rank, Rule, Size, TasksRef, Time, Walk};
 
+use crate::active_job::{ActiveJob, ActiveJobExt};
 use crate::cycle::CycleDetector;
 use crate::decisive::{DecisivePairs, Offer};
-use crate::dispatcher::{ActiveJob, Dispatcher, Standing};
+use crate::dispatcher::{Call, Dispatch, Dispatcher, Standing, Traits};
 use crate::releases::Releases;
 
 /// How a stretch of a schedule goes.
@@ -44,9 +45,14 @@ enum Chooser<'a> {
 #[derive(Clone)]
 struct Asked<'a> {
     dispatcher: &'a dyn Dispatcher,
+    traits: Traits,
     standing: Standing,
     /// The execution time of each task's latest job.
     actual: Vec<Time>,
+    /// For each task, whether its latest job is running.
+    is_running: Vec<bool>,
+    /// Those of the latest call.
+    jobs: Vec<ActiveJob>,
 }
 
 /// A schedule in progress. It rests after the deadline checks of an instant and before its
@@ -64,8 +70,8 @@ pub struct PeriodicSchedule<'a> {
     /// work at that size. For rigid tasks it is empty.
     sizes: Vec<Option<Size>>,
 
-    /// The last instant so far at which no earlier job was unfinished. It stays 0 under a
-    /// dispatcher that is no walk, since that may remember those jobs.
+    /// The last instant so far at which no earlier job was unfinished. A dispatcher that
+    /// remembers may still be affected by those jobs.
     pub last_idle: Time,
     /// The longest response time so far of each task, if it was asked for.
     pub responses: Vec<Time>,
@@ -103,8 +109,11 @@ impl<'a> PeriodicSchedule<'a> {
             );
             schedule.chooser = Chooser::Dispatcher(Box::new(Asked {
                 dispatcher,
+                traits: dispatcher.traits(),
                 standing: Standing::default(),
                 actual: schedule.left.clone(),
+                is_running: vec![false; schedule.left.len()],
+                jobs: Vec::new(),
             }));
         }
         schedule
@@ -138,6 +147,23 @@ impl<'a> PeriodicSchedule<'a> {
     /// Runs on to `end` with the execution times `actual`, or to the first job that misses.
     /// Of several that miss at once, it gives the one of the earliest row.
     pub fn advance(&mut self, end: Time, actual: impl Fn(JobId<Rank>) -> Time) -> Advance {
+        loop {
+            if let Some(advance) = self.advance_to_a_call(end, &actual) {
+                return advance;
+            }
+            let answer = self.asked().dispatcher.dispatch(&self.call());
+            self.take(&answer);
+        }
+    }
+
+    /// As [`Self::advance`], but it returns `None` as soon as a call to its dispatcher is due. The
+    /// caller must then have that [`call`](Self::call) answered, and [`take`](Self::take) the
+    /// answer.
+    pub fn advance_to_a_call(
+        &mut self,
+        end: Time,
+        actual: impl Fn(JobId<Rank>) -> Time,
+    ) -> Option<Advance> {
         while self.releases.now < end {
             let next_release = self.releases.release(self.problem, |job| {
                 self.left[job.task] = actual(job);
@@ -146,6 +172,7 @@ impl<'a> PeriodicSchedule<'a> {
                 }
                 if let Chooser::Dispatcher(asked) = &mut self.chooser {
                     asked.actual[job.task] = self.left[job.task];
+                    asked.is_running[job.task] = false;
                     asked.standing.note_an_event();
                 }
             });
@@ -153,9 +180,13 @@ impl<'a> PeriodicSchedule<'a> {
             let Events {
                 first_change,
                 first_due,
-            } = match self.chooser {
-                Chooser::Walk(rule) => self.walk(rule),
-                Chooser::Dispatcher(_) => self.ask(),
+            } = match &self.chooser {
+                &Chooser::Walk(rule) => self.walk(rule),
+                Chooser::Dispatcher(asked) if asked.standing.is_call_due() => {
+                    self.list_the_jobs();
+                    return None;
+                }
+                Chooser::Dispatcher(asked) => self.events_of_the_last_choice(asked),
             };
             let until = end.min(next_release).min(first_change).min(first_due);
             self.releases.now = until;
@@ -178,58 +209,79 @@ impl<'a> PeriodicSchedule<'a> {
                 self.releases.order.retain(|&task| left[task] > 0);
             }
             if self.releases.order.iter().all(|&task| left[task] == 0) {
-                if let Chooser::Walk(_) = self.chooser {
-                    self.last_idle = until;
-                }
+                self.last_idle = until;
             } else if until == first_due {
                 let late = Rank::all(left.len())
                     .filter(|&task| left[task] > 0 && self.releases.due[task] == until);
                 if let Some(task) = late.min_by_key(|&task| self.problem.rows[task]) {
-                    return Advance::Misses(self.releases.latest(self.problem, task));
+                    return Some(Advance::Misses(self.releases.latest(self.problem, task)));
                 }
             }
         }
-        Advance::InTime
+        Some(Advance::InTime)
     }
 
-    /// Calls the dispatcher if that is due, and otherwise lets its last choice stand.
-    fn ask(&mut self) -> Events {
-        let Self {
-            releases,
-            problem,
-            left,
-            running,
-            ..
-        } = self;
-        let now = releases.now;
-        let mut events = Events::NONE;
+    fn asked(&self) -> &Asked<'a> {
+        match &self.chooser {
+            Chooser::Dispatcher(asked) => asked,
+            Chooser::Walk(_) => unreachable!("a walk is never called"),
+        }
+    }
+
+    fn list_the_jobs(&mut self) {
+        let (problem, releases) = (self.problem, &self.releases);
         if let Chooser::Dispatcher(asked) = &mut self.chooser {
-            if asked.standing.is_call_due() {
-                let shown = |&rank: &Rank| ActiveJob {
-                    task: problem.rows[rank],
-                    width: problem.tasks[rank].width,
-                    wcet: problem.tasks[rank].wcet,
-                    executed: asked.actual[rank] - left[rank],
-                    age: now - releases.latest(problem, rank).release,
-                    relative_deadline: problem.tasks[rank].deadline,
-                    running: running.contains(&rank),
-                };
-                let jobs = Vec::from_iter(releases.order.iter().map(shown));
-                let runs = asked
-                    .standing
-                    .call(asked.dispatcher, problem.processors, &jobs);
-                let chosen = releases.order.iter().zip(runs).filter(|&(_, runs)| runs);
-                *running = chosen.map(|(&rank, _)| rank).collect();
+            let shown = |&rank: &Rank| {
+                let job = problem.tasks[rank].job(releases.latest(problem, rank).release);
+                let executed = asked.actual[rank] - self.left[rank];
+                ActiveJob::of(
+                    problem.rows[rank],
+                    &job,
+                    releases.now,
+                    executed,
+                    asked.is_running[rank],
+                )
+            };
+            asked.jobs.clear();
+            asked.jobs.extend(releases.order.iter().map(shown));
+        }
+    }
+
+    /// The call that is due.
+    #[inline]
+    pub fn call(&self) -> Call<'_> {
+        let Asked { standing, jobs, .. } = self.asked();
+        standing.call(self.problem.processors, jobs)
+    }
+
+    /// Takes the answer to the call that is due.
+    pub fn take(&mut self, answer: &Dispatch) {
+        let standing = Standing::after(&self.call(), answer, self.asked().traits);
+        if let Chooser::Dispatcher(asked) = &mut self.chooser {
+            asked.standing = standing;
+            self.running.clear();
+            for (&task, &runs) in self.releases.order.iter().zip(&answer.runs) {
+                asked.is_running[task] = runs;
+                if runs {
+                    self.running.push(task);
+                }
             }
-            events.first_change = now.saturating_add(asked.standing.lasts());
         }
-        for &task in running.iter() {
-            events.first_change = events.first_change.min(now + left[task]);
+    }
+
+    #[inline]
+    fn events_of_the_last_choice(&self, asked: &Asked<'_>) -> Events {
+        let least_left = self.running.iter().map(|&task| self.left[task]);
+        let lasts = least_left.fold(asked.standing.lasts(), Time::min);
+        let deadlines = self
+            .releases
+            .order
+            .iter()
+            .map(|&task| self.releases.due[task]);
+        Events {
+            first_change: self.releases.now.saturating_add(lasts),
+            first_due: deadlines.fold(Time::MAX, Time::min),
         }
-        for &task in &releases.order {
-            events.first_due = events.first_due.min(releases.due[task]);
-        }
-        events
     }
 
     /// Decides by a walk which jobs run from now on.

@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 
 use ganglab_decide::OwnScheduler;
 use ganglab_model::Preemption;
-use ganglab_simulate::{ActiveJob, Call, Dispatch, Dispatcher, Traits};
+use ganglab_simulate::{ActiveJob, Call, Dispatch, Dispatcher, Runs, Traits};
 
 pub(super) struct Placed<'a> {
     pub own: &'a OwnScheduler,
@@ -27,12 +27,7 @@ impl Dispatcher for Placed<'_> {
         let mut free = call.processors;
         let mut held = FixedBitSet::with_capacity(call.processors as usize);
         let mut take_processors = |job: &ActiveJob| {
-            let needed = self
-                .own
-                .processors
-                .get(job.task.index())
-                .into_iter()
-                .flatten();
+            let needed = self.own.processors.get(job.task).into_iter().flatten();
             let needed = needed.map(|&processor| processor as usize);
             let can_run = job.width <= free && !needed.clone().any(|processor| held[processor]);
             if can_run {
@@ -42,14 +37,14 @@ impl Dispatcher for Placed<'_> {
             can_run
         };
         let holds = |job: &ActiveJob| job.running && !self.preemption.is_preemptive();
-        let mut runs = Vec::from_iter(
+        let mut runs = Runs::from_iter(
             call.jobs
                 .iter()
                 .map(|job| holds(job) && take_processors(job)),
         );
         for (job, runs) in call.jobs.iter().zip(&mut runs) {
             *runs = *runs || take_processors(job);
-            if !*runs && self.own.allows.get(job.task.index()) == Some(&false) {
+            if !*runs && self.own.allows.get(job.task) == Some(&false) {
                 break;
             }
         }

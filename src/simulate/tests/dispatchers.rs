@@ -32,7 +32,7 @@ impl Dispatcher for Whimsical {
             job.executed
                 + 2 * job.age
                 + job.relative_deadline
-                + job.task.index() as Time
+                + job.task as Time
                 + Time::from(job.running)
         };
         let mix = call.memory.0 + call.elapsed + call.jobs.iter().map(of_job).sum::<Time>();
@@ -62,7 +62,7 @@ fn tick_by_tick(ranked: &Ranked, actual: &[Time], end: Time) -> Vec<Vec<Time>> {
                 (0..jobs.len()).filter(|&job| jobs[job].release <= now && left[job] > 0),
             );
             let shown = Vec::from_iter(active.iter().map(|&job| ActiveJob {
-                task: ranked.tasks[job],
+                task: ranked.tasks[job].index(),
                 width: jobs[job].width,
                 wcet: jobs[job].wcet,
                 executed: actual[job] - left[job],

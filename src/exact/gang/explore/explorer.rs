@@ -16,7 +16,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use ganglab_model::{Job, OutOfBudget, Quota, Row, Rule, Time, Walk};
-use ganglab_simulate::{ActiveJob, Dispatcher, Standing};
+use ganglab_simulate::{ActiveJob, ActiveJobExt, Dispatcher, Standing};
 
 use crate::scenario::Miss;
 
@@ -62,6 +62,11 @@ impl State {
             asked.standing.note_an_event();
         }
     }
+}
+
+/// The columns of the jobs that have not ended.
+fn active_columns(unused: &[Time]) -> impl Iterator<Item = usize> + '_ {
+    (0..unused.len()).filter(|&column| unused[column] > 0)
 }
 
 /// A state, and one way to it.
@@ -155,13 +160,12 @@ impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
     /// Runs on to `end`, or to the first miss of any state.
     pub fn advance(&mut self, end: Time) -> Result<Explored<Id>, OutOfBudget> {
         while self.now < end {
-            let mut states = std::mem::take(&mut self.states);
-            let running = Vec::from_iter(
-                states
-                    .iter_mut()
-                    .map(|reached| self.running(&mut reached.state)),
-            );
-            self.states = states;
+            self.make_the_due_calls();
+            if self.dispatcher.has_given_up() {
+                return Err(OutOfBudget);
+            }
+            let states = self.states.iter();
+            let running = Vec::from_iter(states.map(|reached| self.running(&reached.state)));
             let until = end.min(self.next_event(&running));
             self.branch(&running, until - self.now)?;
             self.now = until;
@@ -172,34 +176,52 @@ impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
         Ok(Explored::NoMiss)
     }
 
+    /// Calls the dispatcher for each state in which that is due.
+    fn make_the_due_calls(&mut self) {
+        let mut due = Vec::new();
+        for Reached { state, .. } in &mut self.states {
+            let State { unused, asked } = state;
+            let Some(asked) = asked.as_mut().filter(|asked| asked.standing.is_call_due()) else {
+                continue;
+            };
+            let shown = |column: usize| {
+                let Column { task, job, .. } = &self.columns[column];
+                ActiveJob::of(
+                    *task,
+                    job,
+                    self.now,
+                    job.wcet - unused[column],
+                    asked.runs[column],
+                )
+            };
+            let jobs = Vec::from_iter(active_columns(unused).map(shown));
+            due.push((jobs, &*unused, asked));
+        }
+        if due.is_empty() {
+            return;
+        }
+        let calls = due
+            .iter()
+            .map(|(jobs, _, asked)| asked.standing.call(self.processors, jobs));
+        let answers = self.dispatcher.dispatch_all(&Vec::from_iter(calls));
+        for ((jobs, unused, asked), answer) in due.into_iter().zip(answers) {
+            let call = asked.standing.call(self.processors, &jobs);
+            asked.standing = Standing::after(&call, &answer, self.dispatcher.traits());
+            for (column, runs) in active_columns(unused).zip(answer.runs) {
+                asked.runs[column] = runs;
+            }
+        }
+    }
+
     /// The columns of the jobs that run in a state.
-    fn running(&self, State { unused, asked }: &mut State) -> Vec<usize> {
-        let active = (0..unused.len()).filter(|&column| unused[column] > 0);
+    fn running(&self, State { unused, asked }: &State) -> Vec<usize> {
+        let active = active_columns(unused);
         let Some(asked) = asked else {
             let mut walk = Walk::new(self.walk.unwrap_or(Rule::Skip), self.processors);
             return active
                 .filter(|&column| walk.offer(self.columns[column].job.width))
                 .collect();
         };
-        if asked.standing.is_call_due() {
-            let shown = |column: usize| {
-                let Column { task, job, .. } = self.columns[column];
-                ActiveJob {
-                    task,
-                    width: job.width,
-                    wcet: job.wcet,
-                    executed: job.wcet - unused[column],
-                    age: self.now - job.release,
-                    relative_deadline: job.deadline - job.release,
-                    running: asked.runs[column],
-                }
-            };
-            let jobs = Vec::from_iter(active.clone().map(shown));
-            let runs = asked.standing.call(self.dispatcher, self.processors, &jobs);
-            for (column, runs) in active.clone().zip(runs) {
-                asked.runs[column] = runs;
-            }
-        }
         active.filter(|&column| asked.runs[column]).collect()
     }
 
