@@ -51,6 +51,7 @@ pub use write::csv::{
     as_float, file_stem, is_plain_name, job_set_csv, task_set_csv, Csv, TaskColumns,
 };
 pub use write::prioritised::prioritised_csv;
+pub use write::shell::shell_word;
 
 /// Reads a file of any supported format, or standard input for `-`. `warnings` gets what the user
 /// should know of it.

@@ -51,7 +51,6 @@ use plots::Plotter;
 
 pub use counterexamples::{Counterexample, Origin};
 pub use gantt::{Chart, ChartFormat, Lane};
-pub use markup::shell_word;
 pub use refutation::{task_name, Replay};
 pub use results::{shown_share, Results};
 

@@ -1,4 +1,4 @@
-//! Keeps users' text as text in XML, LaTeX and shell commands.
+//! Keeps users' text as text in XML and LaTeX.
 
 use ganglab_campaign::Label;
 use ganglab_files::printable;
@@ -11,49 +11,6 @@ pub(crate) fn xml(text: &str) -> String {
         .replace('>', "&gt;")
         .replace('"', "&quot;")
         .replace('\'', "&#39;")
-}
-
-/// One word for the user's shell.
-pub fn shell_word(text: &str) -> String {
-    if cfg!(windows) {
-        windows_word(text)
-    } else {
-        posix_word(text)
-    }
-}
-
-/// For PowerShell, and also for `cmd` unless the text has a mark that either expands between double
-/// quotes.
-pub(crate) fn windows_word(text: &str) -> String {
-    /// PowerShell takes typographic quotes for plain ones.
-    const SINGLE_QUOTES: [char; 5] = ['\'', '‘', '’', '‚', '‛'];
-    let text = printable(text);
-    if !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || "-_./:+\\".contains(c))
-    {
-        text
-    } else if !text.contains(['"', '“', '”', '„', '$', '`', '%', '!']) && !text.ends_with('\\')
-    {
-        format!("\"{text}\"")
-    } else {
-        let doubled = text
-            .chars()
-            .flat_map(|c| std::iter::repeat_n(c, 1 + usize::from(SINGLE_QUOTES.contains(&c))));
-        format!("'{}'", doubled.collect::<String>())
-    }
-}
-
-pub(crate) fn posix_word(text: &str) -> String {
-    if !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || "-_./=:,+".contains(c))
-    {
-        return text.to_owned();
-    }
-    format!("'{}'", printable(text).replace('\'', r"'\''"))
 }
 
 /// Letters beyond ASCII that pdflatex sets with its default fonts and no package.

@@ -2,7 +2,7 @@
 //! folded.
 
 use ganglab_campaign::{sets_per_point, Along, Quantity};
-use ganglab_files::file_stem;
+use ganglab_files::{file_stem, shell_word};
 use ganglab_model::error::Result;
 use ganglab_plugins::NamedTest;
 use ganglab_search::Kind;
@@ -10,7 +10,7 @@ use ganglab_search::Kind;
 use crate::counterexamples::Counterexample;
 use crate::figure::{Figure, Plot};
 use crate::gallery::Overview;
-use crate::markup::{shell_word, xml};
+use crate::markup::xml;
 use crate::results::{shown_share, Results};
 use crate::tables::Table;
 use crate::warnings::alarms;

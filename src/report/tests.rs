@@ -11,7 +11,6 @@ use ganglab_store::{Basis, Cell, MeasureColumn, Piece};
 
 use crate::drawing::pdf;
 use crate::figure::{Dot, Figure, Panel, Plot, Role, Series, Styles, Values};
-use crate::markup::{posix_word, windows_word};
 use crate::tally::{Sum, Tally};
 use crate::*;
 
@@ -136,11 +135,6 @@ fn a_title_stays_text_in_every_format() {
             && pdf.contains("/MediaBox [0 0 239.")
             && pdf.starts_with("%PDF-1.5")
             && !pdf.contains("/Group")
-    );
-    assert_eq!(posix_word("a b'; rm x"), r"'a b'\''; rm x'");
-    assert_eq!(
-        [r"C:\a\b.toml", r"My Sets\a&b", "it's $x"].map(windows_word),
-        [r"C:\a\b.toml", r#""My Sets\a&b""#, "'it''s $x'"]
     );
 }
 

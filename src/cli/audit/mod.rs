@@ -16,12 +16,12 @@ use ganglab_audit::{
 use ganglab_campaign::{save_failure_in, Config, Plan};
 use ganglab_decide::prelude::*;
 use ganglab_decide::{Options, Test};
-use ganglab_files::{file_stem, printable};
+use ganglab_files::{file_stem, printable, shell_word};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, Feature, Priority};
 use ganglab_plugins::{Catalogue, Launch, NamedTest, Support};
-use ganglab_report::{shell_word, Replay};
+use ganglab_report::Replay;
 use ganglab_system::atomic::save_beside;
 
 use crate::options::{OwnTests, Threads};

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use ganglab_files::shell_word;
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
-use ganglab_report::shell_word;
 use ganglab_system::disk::write_and_close;
 
 use crate::terminal::output::print;

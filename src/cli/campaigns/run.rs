@@ -6,10 +6,10 @@ use std::time::Instant;
 use clap::Args;
 
 use ganglab_campaign::{Config, Finished, Plan, Settings, Timings};
-use ganglab_files::{file_stem, is_plain_name};
+use ganglab_files::{file_stem, is_plain_name, shell_word};
 use ganglab_model::error::Result;
 use ganglab_plugins::Catalogue;
-use ganglab_report::{shell_word, Choices};
+use ganglab_report::Choices;
 use ganglab_store::{Folder, Shard};
 
 use super::estimate::dry_run;

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use ganglab_files::shell_word;
 use ganglab_model::error::{Error, Result};
-use ganglab_report::shell_word;
 
 use super::output::note;
 

@@ -2,10 +2,9 @@
 
 use ganglab_decide::{Evidence, Explanation};
 use ganglab_exact::{DistantMiss, Facts};
-use ganglab_files::printable;
+use ganglab_files::{printable, shell_word};
 use ganglab_model::prelude::*;
 use ganglab_model::{Feature, Reason, Scheduler, TaskSet, Verdict};
-use ganglab_report::shell_word;
 
 use super::{is_overloaded, Explained};
 
