@@ -4,7 +4,7 @@ use ganglab_decide::prelude::*;
 use ganglab_decide::refusal::{needs_widths, Refusal, FRAMES, JITTER, NON_PREEMPTION};
 use ganglab_model::{Feature, Features};
 
-use crate::catalogue::NamedTest;
+use crate::named_test::NamedTest;
 use crate::support::Support;
 
 impl NamedTest {

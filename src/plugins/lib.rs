@@ -14,6 +14,7 @@ mod admission;
 mod batch_results;
 mod catalogue;
 mod custom;
+mod named_test;
 mod process;
 mod protocol;
 mod run_test;
@@ -22,8 +23,9 @@ mod support;
 mod watch;
 
 pub use batch_results::{Screened, ScreenedSet};
-pub use catalogue::{Catalogue, Listing, NamedTest};
+pub use catalogue::{Catalogue, Listing};
 pub use custom::CustomTest;
+pub use named_test::NamedTest;
 pub use process::commands::Commands;
 pub use process::definition::{Definition, Launch};
 pub use process::program::Askers;

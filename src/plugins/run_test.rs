@@ -8,7 +8,7 @@ use ganglab_decide::{orders, widths, Answer, Sizing, Stage, TestFailure};
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, TaskSet, Verdict};
 
-use crate::catalogue::{NamedTest, Runner};
+use crate::named_test::{NamedTest, Runner};
 use crate::protocol::request::Manner;
 
 type Outcome<T> = Result<T, TestFailure>;

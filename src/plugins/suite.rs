@@ -12,7 +12,7 @@ use ganglab_model::{Decision, Features, JobSet, TaskSet, Verdict};
 
 use crate::admission::admit_all;
 use crate::batch_results::Screened;
-use crate::catalogue::{NamedTest, Runner};
+use crate::named_test::{NamedTest, Runner};
 
 type Outcome<T> = std::result::Result<T, TestFailure>;
 

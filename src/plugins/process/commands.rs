@@ -4,7 +4,7 @@
 use ganglab_decide::TestFailure;
 
 use super::program::{Askers, Program};
-use crate::catalogue::{NamedTest, Runner};
+use crate::named_test::{NamedTest, Runner};
 
 pub struct Commands<'a>(Vec<(&'a str, &'a Program)>);
 
