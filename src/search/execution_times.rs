@@ -76,7 +76,7 @@ struct Record {
 
 impl Record {
     /// Takes in the schedule `times` of the scenario `actual`.
-    fn note(&mut self, extremes: &ExtremeSchedules<'_>, actual: &[Time], times: &Times) {
+    fn note(&mut self, extremes: &ExtremeSchedules, actual: &[Time], times: &Times) {
         for (kind, found) in Kind::ALL.into_iter().zip(&mut self.found) {
             if found.is_some() {
                 continue;
@@ -100,7 +100,7 @@ impl Record {
 /// job.
 pub struct ScenarioSearch<'a> {
     engine: Engine<'a>,
-    extremes: ExtremeSchedules<'a>,
+    extremes: ExtremeSchedules,
     record: Record,
     random: Random,
 }

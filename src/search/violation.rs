@@ -1,6 +1,9 @@
 //! The five ways in which a scenario can break predictability.
 
-use ganglab_model::{Job, Rank, Time};
+use std::str::FromStr;
+
+use ganglab_model::error::{unknown, Error};
+use ganglab_model::{with_ranks, Rank, Time};
 use ganglab_simulate::{Engine, Times};
 
 /// A kind of violation.
@@ -53,6 +56,17 @@ impl Kind {
     }
 }
 
+impl FromStr for Kind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = Self::ALL
+            .into_iter()
+            .find(|kind| kind.name() == name.trim());
+        found.ok_or_else(|| Error::Input(unknown("kind", name, &Self::ALL.map(Self::name))))
+    }
+}
+
 /// A scenario in which a job breaks predictability.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Violation {
@@ -71,18 +85,18 @@ pub struct Comparison {
 }
 
 /// The two extreme schedules that scenarios are measured against.
-pub struct ExtremeSchedules<'a> {
-    jobs: &'a [Job],
+pub struct ExtremeSchedules {
+    deadlines: Vec<Time>,
     pub at_wcet: Times,
     pub at_bcet: Times,
     /// Jobs released from here on are missing from the list, so later events prove nothing.
     cutoff: Time,
 }
 
-impl<'a> ExtremeSchedules<'a> {
-    pub fn new(engine: &mut Engine<'a>, cutoff: Time) -> Self {
+impl ExtremeSchedules {
+    pub fn new(engine: &mut Engine<'_>, cutoff: Time) -> Self {
         Self {
-            jobs: engine.jobs,
+            deadlines: engine.jobs.iter().map(|job| job.deadline).collect(),
             at_wcet: engine.run_each_at(|job| job.wcet),
             at_bcet: engine.run_each_at(|job| job.bcet),
             cutoff,
@@ -98,7 +112,10 @@ impl<'a> ExtremeSchedules<'a> {
     /// The highest job that shows a violation of this kind in the schedule `times`.
     #[inline]
     pub fn first_broken(&self, kind: Kind, times: &Times) -> Option<Rank> {
-        Rank::all(self.jobs.len()).find(|&rank| self.shows(kind, rank, times))
+        let (instants, bounds) = self.compared(kind, times);
+        let mut pairs = with_ranks(instants).zip(bounds);
+        let broken = pairs.find(|&((_, &instant), &bound)| self.passes(kind, instant, bound));
+        broken.map(|((rank, _), _)| rank)
     }
 
     /// By how many ticks the job passes its bound. Zero or less if it keeps to it.
@@ -116,6 +133,11 @@ impl<'a> ExtremeSchedules<'a> {
     #[inline]
     pub fn shows(&self, kind: Kind, rank: Rank, times: &Times) -> bool {
         let Comparison { instant, bound } = self.compare(kind, rank, times);
+        self.passes(kind, instant, bound)
+    }
+
+    #[inline]
+    fn passes(&self, kind: Kind, instant: Time, bound: Time) -> bool {
         if kind.is_early() {
             instant < bound && self.is_reliable(kind, instant)
         } else {
@@ -136,18 +158,22 @@ impl<'a> ExtremeSchedules<'a> {
 
     #[inline]
     pub fn compare(&self, kind: Kind, rank: Rank, times: &Times) -> Comparison {
-        let instant = if kind.is_about_start() {
-            times.start[rank]
-        } else {
-            times.finish[rank]
-        };
-        let bound = match kind {
-            Kind::LateStart => self.at_wcet.start[rank],
-            Kind::LateFinish => self.at_wcet.finish[rank],
-            Kind::DeadlineMiss => self.jobs[rank].deadline,
-            Kind::EarlyStart => self.at_bcet.start[rank],
-            Kind::EarlyFinish => self.at_bcet.finish[rank],
-        };
-        Comparison { instant, bound }
+        let (instants, bounds) = self.compared(kind, times);
+        Comparison {
+            instant: instants[rank],
+            bound: bounds[rank],
+        }
+    }
+
+    /// The instant and the bound of each job.
+    #[inline]
+    fn compared<'t>(&'t self, kind: Kind, times: &'t Times) -> (&'t [Time], &'t [Time]) {
+        match kind {
+            Kind::LateStart => (&times.start, &self.at_wcet.start),
+            Kind::LateFinish => (&times.finish, &self.at_wcet.finish),
+            Kind::DeadlineMiss => (&times.finish, &self.deadlines),
+            Kind::EarlyStart => (&times.start, &self.at_bcet.start),
+            Kind::EarlyFinish => (&times.finish, &self.at_bcet.finish),
+        }
     }
 }

@@ -184,6 +184,7 @@ impl<'a> Engine<'a> {
         self.run(&actual, &mut ()).clone()
     }
 
+    #[inline]
     fn release(&mut self, rank: Rank, actual: Time) {
         let Job { width, wcet, .. } = self.jobs[rank];
         let slot = if self.traits.has_slots() {
@@ -371,25 +372,33 @@ impl<'a> Engine<'a> {
         soonest
     }
 
+    /// Lets the jobs that have processors run until then, and drops those whose slots end.
+    #[inline]
     fn advance(&mut self, now: Time, until: Time) {
-        let preemption = self.traits.preemption;
-        let Self { times, waiting, .. } = self;
-        self.active.retain_mut(|job| {
+        // The crowd must hear of a slot that has ended.
+        let keeps_all = self.waiting.is_some();
+        let mut kept = 0;
+        for position in 0..self.active.len() {
+            let mut job = self.active[position];
             if matches!(job.place, Place::Running | Place::Spent) {
                 job.slot -= until - now;
             }
             if matches!(job.place, Place::Running | Place::Served(_)) {
                 job.left -= until - now;
-                times.start[job.rank] = times.start[job.rank].min(now);
-                times.finish[job.rank] = until;
+                self.times.start[job.rank] = self.times.start[job.rank].min(now);
+                self.times.finish[job.rank] = until;
             }
-            match waiting {
-                Some(crowd) if !job.keeps_its_processors(preemption) => {
-                    crowd.store(*job);
-                    false
-                }
-                _ => job.slot > 0,
-            }
-        });
+            self.active[kept] = job;
+            kept += usize::from(job.slot > 0 || keeps_all);
+        }
+        self.active.truncate(kept);
+        if let Some(crowd) = &mut self.waiting {
+            let preemption = self.traits.preemption;
+            let movable = self
+                .active
+                .extract_if(.., |job| !job.keeps_its_processors(preemption));
+            movable.for_each(|job| crowd.store(job));
+            self.active.retain(|job| job.slot > 0);
+        }
     }
 }

@@ -51,6 +51,7 @@ where
     ];
 
     /// Whether a job keeps the width of its first run.
+    #[inline]
     fn keeps_widths(self) -> bool {
         match self {
             Self::Widest | Self::Fastest | Self::Narrowest => true,
@@ -59,6 +60,7 @@ where
     }
 
     /// Whether the choice depends on the time that is left until the deadline.
+    #[inline]
     fn looks_at_the_deadline(self) -> bool {
         match self {
             Self::Narrowest => true,
@@ -68,6 +70,7 @@ where
 
     /// The size that a job takes with `free` processors, `time_left` ticks before its deadline.
     /// `None` if it does not fit.
+    #[inline]
     fn choose(self, table: &Table, free: u32, time_left: Time) -> Option<Size> {
         let mut fitting = table.iter().copied().take_while(|size| size.width <= free);
         let is_in_time = |size: &Size| size.wcet <= time_left;
@@ -82,6 +85,7 @@ where
 
     /// The instant after `now`, if there is one, at which a job that has yet to start may come to
     /// fit although no processor is freed: the first at which no width meets its deadline.
+    #[inline]
     fn relaxes_at(self, table: &Table, deadline: Time, now: Time) -> Option<Time> {
         if !self.looks_at_the_deadline() {
             return None;

@@ -66,6 +66,7 @@ where
     ///
     /// Before its first run, `left` is the execution time that a scenario gives it. That is brought
     /// within this size's times, so one number serves whichever width the job takes.
+    #[inline]
     fn work_left(&self, left: Time, last: Option<Self>) -> Time {
         let Some(last) = last else {
             return left.clamp(self.bcet, self.wcet);
