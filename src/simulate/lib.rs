@@ -2,6 +2,7 @@
 //! scheduler, it says which jobs run when.
 //!
 //! - `dispatcher` has the trait through which a simulator asks a scheduler which jobs run.
+//! - `user` puts a user's scheduler behind that trait, and `active_job` is a job as that sees it.
 //! - `engine` simulates a finite list of jobs, and `schedule` offers that to users of the library.
 //! - `periodic` simulates periodic tasks for as long as it is asked to, and `cycle` detects when
 //!   their schedule has begun to repeat.
@@ -26,6 +27,7 @@ mod response;
 mod schedule;
 mod trace;
 mod unroll;
+pub mod user;
 
 pub use active::Place;
 pub use active_job::{ActiveJob, ActiveJobExt};

@@ -47,6 +47,14 @@ impl Ranked {
             .molded(self.molding.as_ref())
     }
 
+    pub fn meets_deadlines_at_wcet(&self, dispatcher: &dyn Dispatcher) -> bool {
+        let finish = self.engine(dispatcher).run_each_at(|job| job.wcet).finish;
+        finish
+            .iter()
+            .zip(&self.jobs)
+            .all(|(&end, job)| end <= job.deadline)
+    }
+
     /// The jobs as a set of their own, in priority order.
     pub fn to_set(&self) -> std::result::Result<JobSet, Invalid> {
         let tables = self.molding.iter().flat_map(|molding| &molding.tables);

@@ -1,0 +1,421 @@
+//! A user's scheduler at work on one set.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use ganglab_model::{weight, Priority, Scheduler, Task, Time};
+
+use super::custom::{SchedulerAnswer, SchedulerCall};
+use super::failure::{FailedCall, SchedulerFailure};
+use super::known_answers::Key;
+use super::process::{Needs, Request, ScheduledSet};
+use super::scheduler::{Code, UserScheduler, NO_CODE};
+use crate::active_job::ActiveJob;
+use crate::dispatcher::{Call, Dispatch, Dispatcher, Memory, Runs, Traits};
+
+/// The jobs of the budget that one call counts for. Each word of its memory counts for one more.
+pub const COST_OF_A_CALL: u64 = 20;
+
+/// One call in this many is asked again. So are all of the first calls of a scheduler's first
+/// sessions, where a fault is cheapest to find.
+const CALLS_PER_REPEAT: u64 = 128;
+const FIRST_CALLS: u64 = 32;
+const FIRST_SESSIONS: u64 = 4;
+
+/// What a session is for.
+#[derive(Debug, Clone, Copy)]
+pub struct Purpose {
+    /// The command that does the same work, for the message about a failure.
+    command: &'static str,
+    /// In jobs, for all of its calls.
+    budget: u64,
+    /// If not, plain Gang answers while a job is late, and the scheduler never sees such a job.
+    goes_on_after_a_miss: bool,
+}
+
+impl Purpose {
+    /// To find out whether a job misses. Only the schedule up to the first miss is the scheduler's.
+    pub fn verdict(budget: u64) -> Self {
+        Self {
+            command: "check",
+            budget,
+            goes_on_after_a_miss: false,
+        }
+    }
+
+    /// To find out when each job starts and ends, for the command `mine` or `simulate`.
+    pub fn schedules(command: &'static str, budget: u64) -> Self {
+        Self {
+            command,
+            budget,
+            goes_on_after_a_miss: true,
+        }
+    }
+}
+
+/// The distinct memories of a session. A [`Memory`] is a position in `list`, and the first is
+/// empty.
+struct Memories {
+    list: Vec<Rc<[u64]>>,
+    positions: FxHashMap<Rc<[u64]>, Memory>,
+}
+
+impl Memories {
+    fn position(&mut self, words: &[u64]) -> Memory {
+        if let Some(&known) = self.positions.get(words) {
+            return known;
+        }
+        let (memory, words) = (Memory(self.list.len() as u64), Rc::from(words));
+        self.list.push(Rc::clone(&words));
+        self.positions.insert(words, memory);
+        memory
+    }
+}
+
+/// A call that has been answered, to be asked again later.
+struct Answered {
+    jobs: Vec<ActiveJob>,
+    elapsed: Time,
+    memory: Memory,
+    dispatch: Dispatch,
+}
+
+pub struct Session {
+    scheduler: UserScheduler,
+    number: u64,
+    needs: Needs,
+    set: ScheduledSet,
+    tasks: Vec<Task>,
+    order: Priority,
+    purpose: Purpose,
+    spent: Cell<u64>,
+    /// How many calls the scheduler itself has answered.
+    answered: Cell<u64>,
+    memories: RefCell<Memories>,
+    last_repeated: RefCell<Option<Answered>>,
+}
+
+impl Session {
+    pub fn new(
+        scheduler: UserScheduler,
+        set: impl Into<ScheduledSet>,
+        order: Priority,
+        purpose: Purpose,
+    ) -> Self {
+        let set = set.into();
+        Self {
+            scheduler,
+            number: scheduler.next_session(),
+            needs: scheduler.needs(),
+            tasks: set.tasks(),
+            set,
+            order,
+            purpose,
+            spent: Cell::new(0),
+            answered: Cell::new(0),
+            memories: RefCell::new(Memories {
+                list: vec![Rc::default()],
+                positions: FxHashMap::default(),
+            }),
+            last_repeated: RefCell::default(),
+        }
+    }
+
+    /// Whether it is quicker to make many calls together, as it is with a process.
+    pub fn gains_from_batches(&self) -> bool {
+        matches!(self.scheduler.code(), Code::Process(_))
+    }
+
+    /// How many different memories the scheduler has returned, apart from the empty one.
+    pub fn distinct_memories(&self) -> usize {
+        self.memories.borrow().positions.len()
+    }
+
+    /// The answers to calls of any sessions of one scheduler. A process gets them in one batch.
+    pub fn dispatch_together(calls: &[(&Self, &Call<'_>)]) -> Vec<Dispatch> {
+        let mut dispatches = vec![Dispatch::default(); calls.len()];
+        let mut new = Vec::new();
+        for (position, &(session, call)) in calls.iter().enumerate() {
+            if !session.may_ask(call) {
+                dispatches[position] = Scheduler::Gang.dispatch(call);
+                continue;
+            }
+            let key = session.key(call);
+            match key.answer() {
+                Some(answer) => dispatches[position] = session.accept(call, &answer),
+                None => new.push((position, key)),
+            }
+        }
+        let asked = Vec::from_iter(new.iter().map(|&(position, _)| calls[position]));
+        let mut answers = Self::ask(&asked).into_iter();
+        for (position, key) in new {
+            let (session, call) = calls[position];
+            let Some(answer) = answers.next() else {
+                dispatches[position] = Scheduler::Gang.dispatch(call);
+                continue;
+            };
+            dispatches[position] = session.accept(call, &answer);
+            session.now_and_then_ask_again(call, &dispatches[position]);
+            key.remember(answer);
+        }
+        dispatches
+    }
+
+    /// Pays for a call, and says whether the scheduler is to answer it.
+    #[inline]
+    fn may_ask(&self, call: &Call<'_>) -> bool {
+        self.spend(COST_OF_A_CALL * weight(call.jobs.len()));
+        let has_missed = || call.jobs.iter().any(|job| job.age >= job.relative_deadline);
+        !self.has_given_up() && (self.purpose.goes_on_after_a_miss || !has_missed())
+    }
+
+    #[inline]
+    fn spend(&self, cost: u64) {
+        self.spent.set(self.spent.get().saturating_add(cost));
+    }
+
+    #[inline]
+    fn words_of(&self, memory: Memory) -> Rc<[u64]> {
+        Rc::clone(&self.memories.borrow().list[memory.0 as usize])
+    }
+
+    #[inline]
+    fn shown<'a>(&'a self, call: &Call<'a>, memory: &'a [u64]) -> SchedulerCall<'a> {
+        SchedulerCall {
+            jobs: call.jobs,
+            processors: call.processors,
+            elapsed: call.elapsed,
+            memory,
+            tasks: &self.tasks,
+        }
+    }
+
+    fn key(&self, call: &Call<'_>) -> Key {
+        let tasks = if self.needs.the_tasks { self.number } else { 0 };
+        let memory = self.words_of(call.memory);
+        Key::of(
+            [self.scheduler.identity(), tasks],
+            &self.shown(call, &memory),
+        )
+    }
+
+    /// What the scheduler itself answers. There are no answers if it fails.
+    fn ask(calls: &[(&Self, &Call<'_>)]) -> Vec<SchedulerAnswer> {
+        let Some(&(first, _)) = calls.first() else {
+            return Vec::new();
+        };
+        let memories = Vec::from_iter(calls.iter().map(|(own, call)| own.words_of(call.memory)));
+        let requests = calls
+            .iter()
+            .zip(&memories)
+            .map(|((own, call), memory)| Request {
+                call: own.shown(call, memory),
+                set: &own.set,
+            });
+        let answers = match (first.scheduler.code(), first.scheduler.process()) {
+            (Code::Rust(code), _) => {
+                let mut answers = vec![SchedulerAnswer::default(); calls.len()];
+                for (request, answer) in requests.zip(&mut answers) {
+                    code.schedule(&request.call, answer);
+                }
+                Ok(answers)
+            }
+            (_, Some(process)) => process.answer_all(&Vec::from_iter(requests)),
+            (_, None) => Err((0, NO_CODE.into())),
+        };
+        answers.unwrap_or_else(|(position, cause)| {
+            let (session, call) = calls[position];
+            session.fail(call, cause);
+            Vec::new()
+        })
+    }
+
+    /// The answer in the form that a simulator takes. Plain Gang stands in for an impossible one.
+    #[inline]
+    fn accept(&self, call: &Call<'_>, answer: &SchedulerAnswer) -> Dispatch {
+        let runs = match possible_runs(call, answer) {
+            Ok(runs) => runs,
+            Err(cause) => {
+                self.fail(call, cause);
+                return Scheduler::Gang.dispatch(call);
+            }
+        };
+        let mut memory = Memory::default();
+        if !answer.memory.is_empty() {
+            self.spend(answer.memory.len() as u64);
+            memory = self.memories.borrow_mut().position(&answer.memory);
+        }
+        Dispatch {
+            runs,
+            wake: answer.wake,
+            memory,
+        }
+    }
+
+    #[inline]
+    fn now_and_then_ask_again(&self, call: &Call<'_>, dispatch: &Dispatch) {
+        let answered = self.answered.replace(self.answered.get() + 1);
+        let is_early = self.number < FIRST_SESSIONS && answered < FIRST_CALLS;
+        if is_early || (self.number + answered).is_multiple_of(CALLS_PER_REPEAT) {
+            self.ask_again(call, dispatch);
+        }
+    }
+
+    /// Repeats a call, and the one that was repeated before it. The first finds answers that are
+    /// random, and the second those that drift with some hidden state.
+    #[cold]
+    fn ask_again(&self, call: &Call<'_>, dispatch: &Dispatch) {
+        let earlier = self.last_repeated.replace(Some(Answered {
+            jobs: call.jobs.to_vec(),
+            elapsed: call.elapsed,
+            memory: call.memory,
+            dispatch: dispatch.clone(),
+        }));
+        let earlier = earlier.as_ref().map(|earlier| {
+            let Answered {
+                elapsed, memory, ..
+            } = *earlier;
+            (
+                Call {
+                    jobs: &earlier.jobs,
+                    elapsed,
+                    memory,
+                    ..*call
+                },
+                &earlier.dispatch,
+            )
+        });
+        let mut repeated = vec![(call, dispatch)];
+        repeated.extend(earlier.iter().map(|(call, dispatch)| (call, *dispatch)));
+        let calls = Vec::from_iter(repeated.iter().map(|&(call, _)| (self, call)));
+        // Which calls are repeated depends on the threads, so they must cost nothing.
+        let spent = self.spent.get();
+        for (&(call, first), answer) in repeated.iter().zip(Self::ask(&calls)) {
+            let second = self.accept(call, &answer);
+            if second != *first {
+                let [first, second] = [first, &second].map(|own| self.in_words(call, own));
+                self.fail(
+                    call,
+                    format!(
+                        "it gave two different answers to the same call: first {first}, and then \
+                     {second}. A scheduler must depend on nothing but its arguments, so keep any \
+                     state in `memory`"
+                    ),
+                );
+            }
+        }
+        self.spent.set(spent);
+    }
+
+    fn in_words(&self, call: &Call<'_>, dispatch: &Dispatch) -> String {
+        let chosen = call
+            .jobs
+            .iter()
+            .zip(&dispatch.runs)
+            .filter(|&(_, &runs)| runs);
+        let mut words = format!(
+            "the tasks {:?}",
+            Vec::from_iter(chosen.map(|(job, _)| job.task))
+        );
+        if let Some(wake) = dispatch.wake {
+            words += &format!(" with wake {wake}");
+        }
+        if dispatch.memory != Memory::default() {
+            words += &format!(" with memory {}", self.show_memory(dispatch.memory));
+        }
+        words
+    }
+
+    fn show_memory(&self, memory: Memory) -> String {
+        let words = self.words_of(memory);
+        match self.scheduler.process() {
+            Some(process) => process.show_memory(&words),
+            None => format!("{words:?}"),
+        }
+    }
+
+    #[cold]
+    fn fail(&self, call: &Call<'_>, cause: String) {
+        let past = || (call.elapsed, self.show_memory(call.memory));
+        self.scheduler.fail(SchedulerFailure {
+            scheduler: self.scheduler.name(),
+            flags: self.scheduler.flags(),
+            cause,
+            call: Some(Box::new(FailedCall {
+                jobs: call.jobs.to_vec(),
+                processors: call.processors,
+                past: self.needs.the_past.then(past),
+                set: self.set.clone(),
+                order: self.order,
+                command: self.purpose.command,
+            })),
+        });
+    }
+}
+
+/// Which jobs an answer runs. The error says why it is impossible.
+#[inline]
+fn possible_runs(call: &Call<'_>, answer: &SchedulerAnswer) -> Result<Runs, String> {
+    let mut runs = Runs::from_elem(false, call.jobs.len());
+    let mut busy = 0;
+    for &position in &answer.run {
+        let Some(job) = call.jobs.get(position) else {
+            return Err(format!(
+                "it chose the job at position {position}, which is not active. The call has {} \
+                 jobs, counted from 0",
+                call.jobs.len()
+            ));
+        };
+        if std::mem::replace(&mut runs[position], true) {
+            return Err(format!("it chose the job of task {} twice", job.task));
+        }
+        busy += u64::from(job.width);
+    }
+    if busy > call.processors.into() {
+        return Err(format!(
+            "the jobs that it chose do not fit: they need {busy} processors, and there are {}",
+            call.processors
+        ));
+    }
+    if answer.wake == Some(0) {
+        return Err("its `wake` is 0, and must be at least 1 tick".into());
+    }
+    Ok(runs)
+}
+
+impl Dispatcher for Session {
+    fn traits(&self) -> Traits {
+        Traits {
+            remembers: self.needs.the_past,
+            ..Traits::OPEN
+        }
+    }
+
+    fn dispatch(&self, call: &Call<'_>) -> Dispatch {
+        let Code::Rust(code) = self.scheduler.code() else {
+            return Self::dispatch_together(&[(self, call)]).swap_remove(0);
+        };
+        if !self.may_ask(call) {
+            return Scheduler::Gang.dispatch(call);
+        }
+        let mut answer = SchedulerAnswer::default();
+        code.schedule(&self.shown(call, &self.words_of(call.memory)), &mut answer);
+        let dispatch = self.accept(call, &answer);
+        self.now_and_then_ask_again(call, &dispatch);
+        dispatch
+    }
+
+    fn dispatch_all(&self, calls: &[Call<'_>]) -> Vec<Dispatch> {
+        if !self.gains_from_batches() {
+            return calls.iter().map(|call| self.dispatch(call)).collect();
+        }
+        Self::dispatch_together(&Vec::from_iter(calls.iter().map(|call| (self, call))))
+    }
+
+    #[inline]
+    fn has_given_up(&self) -> bool {
+        self.spent.get() > self.purpose.budget || self.scheduler.has_failed()
+    }
+}
