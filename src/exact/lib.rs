@@ -21,6 +21,7 @@
 //!
 //! - `non_preemptive` decides jobs that run to their end once they have started.
 //! - `moldable` decides jobs whose width the scheduler chooses.
+//! - `user` decides rigid jobs under a user's scheduler.
 //! - `orders` searches for a priority order with which a test passes.
 //!
 //! The rest are shared. `stream` lists the jobs of a set in order of arrival, and `configurations`
@@ -46,6 +47,7 @@ mod run;
 mod scenario;
 pub mod sporadic;
 mod stream;
+pub mod user;
 
 pub use facts::Facts;
 pub use goossens_berten::AtWcet;

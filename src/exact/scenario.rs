@@ -1,7 +1,7 @@
 //! Follows a scenario of a periodic task set on the plain simulator.
 
-use ganglab_model::{JobId, PreemptiveTasks, Rank, Row, Rule, Scenario, TasksRef, Time};
-use ganglab_simulate::{Advance, PeriodicSchedule};
+use ganglab_model::{JobId, PreemptiveTasks, Rank, Row, Rule, Scenario, Scheduler, TasksRef, Time};
+use ganglab_simulate::{Advance, Dispatcher, PeriodicSchedule};
 
 /// The last instant before any job of a scenario at which the WCET schedule has no unfinished job.
 /// It is 0 if that schedule misses before them.
@@ -27,13 +27,23 @@ pub(crate) struct Miss<Id> {
 impl Miss<JobId<Rank>> {
     /// Runs it from time 0, and keeps it only if some job does miss.
     pub(crate) fn replay(self, problem: &PreemptiveTasks) -> Option<Scenario> {
+        self.replay_under(problem, &Scheduler::Gang)
+    }
+
+    /// The same under any dispatcher without slots.
+    pub(crate) fn replay_under(
+        self,
+        problem: &PreemptiveTasks,
+        dispatcher: &dyn Dispatcher,
+    ) -> Option<Scenario> {
         let deadline = self.job.release + problem.tasks[self.job.task].deadline;
         let candidate = self.by_row(problem);
         let actual =
             |job: JobId<Rank>| candidate.actual(job.by_row(problem), problem.tasks[job.task].wcet);
-        let mut schedule = PeriodicSchedule::new(problem, Rule::Skip);
+        let mut schedule = PeriodicSchedule::under(problem, dispatcher);
         match schedule.advance(deadline, actual) {
             Advance::InTime => None,
+            Advance::Misses(_) if dispatcher.has_given_up() => None,
             Advance::Misses(late) => Some(Scenario {
                 job: late.by_row(problem),
                 ..candidate

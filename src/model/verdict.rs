@@ -61,10 +61,14 @@ pub enum Reason {
     Zones,
     Widths,
     Order,
+    /// The WCET schedule of a user's scheduler passes, and the user has declared it predictable.
+    Declared,
+    /// The WCET schedule of a user's scheduler passes, and nothing is proven of other scenarios.
+    NoMissFound,
 }
 
 impl Reason {
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 18] = [
         Self::Wcet,
         Self::Limited,
         Self::Bound,
@@ -81,6 +85,8 @@ impl Reason {
         Self::Custom,
         Self::Widths,
         Self::Order,
+        Self::Declared,
+        Self::NoMissFound,
     ];
 
     pub fn name(self) -> &'static str {
@@ -101,6 +107,8 @@ impl Reason {
             Self::Phases => "phases",
             Self::Budget => "budget",
             Self::Custom => "custom",
+            Self::Declared => "declared",
+            Self::NoMissFound => "no-miss-found",
         }
     }
 }
@@ -116,6 +124,11 @@ impl Decision {
     pub const UNKNOWN: Self = Self {
         verdict: Verdict::Unknown,
         reason: Reason::Budget,
+    };
+
+    pub const NO_MISS_FOUND: Self = Self {
+        verdict: Verdict::Unknown,
+        reason: Reason::NoMissFound,
     };
 
     pub fn pass(reason: Reason) -> Self {

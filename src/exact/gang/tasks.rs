@@ -5,15 +5,14 @@ use std::cmp::Reverse;
 
 use ganglab_bounds::unproven_prefix;
 use ganglab_model::prelude::*;
-use ganglab_model::Scheduler;
 use ganglab_model::{
     weight, with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank,
-    Reason, Rule, Scenario, Task, Time,
+    Reason, Rule, Scenario, Scheduler, Task, Time,
 };
 use ganglab_simulate::{reach, Advance, PeriodicSchedule, Reach};
 
 use super::envelope_window::EnvelopeWindow;
-use super::explore::{self, Explored};
+use super::explore::{self, Explored, EVERY_TICK};
 use super::survey::Survey;
 use super::suspects::{settle, suspicion, Lead, Settled, Suspects, Target};
 use super::window::JobWindow;
@@ -32,7 +31,7 @@ const LEAD_WITHIN_THE_CYCLE: Lead = Lead::quarters(8);
 pub fn may_prove(whole: &PreemptiveTasks, budget: Budget) -> bool {
     let tasks = &whole.tasks[..unproven_prefix(whole, Rule::Skip)];
     reach(tasks, budget.jobs) == Reach::Within
-        || explore::explorable_period(tasks, budget.states).is_some()
+        || explore::explorable_period(tasks, EVERY_TICK, budget.states).is_some()
 }
 
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
@@ -44,7 +43,7 @@ pub fn decide(whole: &PreemptiveTasks, budget: Budget) -> Decided<Scenario> {
         Settled::Refuted(scenario) => return Decided::refuted(Reason::Search, scenario),
         Settled::Open => {}
     }
-    match explore::tasks(problem, &Scheduler::Gang, budget.states) {
+    match explore::tasks(problem, &Scheduler::Gang, EVERY_TICK, budget.states) {
         Ok(Explored::NoMiss) => Decision::pass(Reason::Exploration).into(),
         Ok(Explored::Missed(miss)) => match miss.replay(problem) {
             Some(scenario) => Decided::refuted(Reason::Exploration, scenario),

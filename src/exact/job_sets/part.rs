@@ -2,12 +2,12 @@
 
 use std::cmp::Reverse;
 
-use ganglab_model::{Budget, OutOfBudget, PreemptiveJobs, Rank, Reason, Scheduler, Time};
+use ganglab_model::{Budget, OutOfBudget, PreemptiveJobs, Rank, Reason, Row, Scheduler, Time};
 use ganglab_search::{Kind, ScenarioSearch, Strategy};
 use ganglab_simulate::Engine;
 
 use super::replay::{first_late, meets_at_wcet, scenario};
-use crate::gang::explore::{self, Explored};
+use crate::gang::explore::{self, Explored, EVERY_TICK};
 use crate::gang::{
     settle, suspicion, EnvelopeWindow, JobWindow, Lead, Outlook, Settled, Suspects, Target,
     WINDOW_JOBS,
@@ -102,7 +102,14 @@ impl<'a> Part<'a> {
         if self.set.jobs().len() > EXPLORED_JOBS {
             return PartOutcome::Open;
         }
-        match explore::jobs(self.set, &Scheduler::Gang, states) {
+        // Plain Gang does not look at rows.
+        match explore::jobs(
+            self.set,
+            |_| Row::new(0),
+            &Scheduler::Gang,
+            EVERY_TICK,
+            states,
+        ) {
             Ok(Explored::NoMiss) => PartOutcome::Cleared(Reason::Exploration),
             Ok(Explored::Missed(miss)) => PartOutcome::Refuted {
                 step: Reason::Exploration,

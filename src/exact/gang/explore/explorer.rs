@@ -12,6 +12,9 @@
 //! A state has the wcet that each job has not used. Once a running job has used its bcet, each of
 //! its ticks may be its last, and both outcomes are kept. So every execution time from the bcet to
 //! the wcet is followed, and no other.
+//!
+//! With a *step* above 1, a job ends early only after a whole number of steps. The states are then
+//! those of some scenarios and not of all, so a miss is true and its absence proves nothing.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -103,11 +106,12 @@ pub(super) struct Explorer<'a, Id> {
     columns: Vec<Column<Id>>,
     states: Vec<Reached>,
     early_finishes: Vec<EarlyFinish<Id>>,
+    step: Time,
     quota: Quota,
 }
 
 impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
-    pub fn new(dispatcher: &'a dyn Dispatcher, processors: u32, states: u64) -> Self {
+    pub fn new(dispatcher: &'a dyn Dispatcher, processors: u32, step: Time, states: u64) -> Self {
         let traits = dispatcher.traits();
         assert!(traits.preemption.is_preemptive() && !traits.has_slots());
         let walk = traits.walk;
@@ -127,6 +131,7 @@ impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
             columns: Vec::new(),
             states: vec![empty],
             early_finishes: Vec::new(),
+            step,
             quota: Quota(states),
         }
     }
@@ -236,8 +241,13 @@ impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
             }
             for &column in columns {
                 let job = &self.columns[column].job;
-                let time_to_bcet = state.unused[column].saturating_sub(job.wcet - job.bcet);
-                soonest = soonest.min(self.now + time_to_bcet.max(1));
+                let executed = job.wcet - state.unused[column];
+                let earliest_end = job
+                    .bcet
+                    .max(executed + 1)
+                    .next_multiple_of(self.step)
+                    .min(job.wcet);
+                soonest = soonest.min(self.now + earliest_end - executed);
             }
         }
         soonest
@@ -288,7 +298,9 @@ impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
             let Column { id, job, .. } = self.columns[column];
             let unused = successors[0].state.unused[column];
             let execution_time = job.wcet - unused;
-            let may_end_early = unused > 0 && execution_time >= job.bcet;
+            let may_end_early = unused > 0
+                && execution_time >= job.bcet
+                && execution_time.is_multiple_of(self.step);
             if !may_end_early {
                 continue;
             }

@@ -11,7 +11,7 @@
 //! **Assumes** rigid periodic tasks with D ≤ T and no jitter, in a fixed order or under EDF. The
 //! dispatcher is preemptive, and frees the processors of a job when that ends. Its answer depends
 //! only on what a call shows it. The *boundaries* are the last offset, and each hyperperiod after
-//! it.
+//! it. The step is [`EVERY_TICK`].
 //!
 //! **Claims** that no scenario ever misses if none has missed up to a boundary that brings no new
 //! state.
@@ -38,13 +38,15 @@ use rustc_hash::FxHashSet;
 /// A job of a task set as [`JobId::key`] gives it, which sorts by priority.
 type PriorityKey = (Time, JobId<Rank>);
 
+/// The step of an exploration that follows every scenario.
+pub(crate) const EVERY_TICK: Time = 1;
+
 /// The hyperperiod, unless a single task takes more than `states` steps in it.
-pub(super) fn explorable_period(tasks: &[Task], states: u64) -> Option<Time> {
+pub(super) fn explorable_period(tasks: &[Task], step: Time, states: u64) -> Option<Time> {
     let period = hyperperiod(tasks)?;
     for task in tasks {
         let jobs = period / task.period;
-        // Each tick between the bcet and the wcet of a job is a step of its own.
-        let steps_per_job = task.wcet - task.bcet + 1;
+        let steps_per_job = (task.wcet - task.bcet) / step + 1;
         if jobs.saturating_mul(steps_per_job) > states {
             return None;
         }
@@ -53,14 +55,15 @@ pub(super) fn explorable_period(tasks: &[Task], states: u64) -> Option<Time> {
 }
 
 /// Explores a task set until a hyperperiod boundary brings no new state.
-pub(super) fn tasks(
+pub(crate) fn tasks(
     problem: &PreemptiveTasks,
     dispatcher: &dyn Dispatcher,
+    step: Time,
     states: u64,
 ) -> Result<Explored<JobId<Rank>>, OutOfBudget> {
     let tasks = &problem.tasks;
-    let period = explorable_period(tasks, states).ok_or(OutOfBudget)?;
-    let mut explorer = Explorer::new(dispatcher, problem.processors, states);
+    let period = explorable_period(tasks, step, states).ok_or(OutOfBudget)?;
+    let mut explorer = Explorer::new(dispatcher, problem.processors, step, states);
     let mut boundary = tasks.iter().map(|task| task.offset).max().unwrap_or(0);
     let mut seen_at_boundaries = FxHashSet::default();
     while boundary <= HORIZON {
@@ -97,21 +100,23 @@ fn without_keys(miss: Miss<PriorityKey>) -> Miss<JobId<Rank>> {
     }
 }
 
-/// Explores jobs up to their last deadline. The dispatcher is given the rank of each as its row.
+/// Explores jobs up to their last deadline. The dispatcher is told the `row_of` each.
 pub(crate) fn jobs(
     set: PreemptiveJobs<'_>,
+    row_of: impl Fn(Rank) -> Row,
     dispatcher: &dyn Dispatcher,
+    step: Time,
     states: u64,
 ) -> Result<Explored<Rank>, OutOfBudget> {
     let jobs = set.jobs();
-    let mut explorer = Explorer::new(dispatcher, set.processors(), states);
+    let mut explorer = Explorer::new(dispatcher, set.processors(), step, states);
     let mut arrivals: Vec<Rank> = Rank::all(jobs.len()).collect();
     arrivals.sort_by_key(|&rank| jobs[rank].release);
     for rank in arrivals {
         if let Explored::Missed(miss) = explorer.advance(jobs[rank].release)? {
             return Ok(Explored::Missed(miss));
         }
-        explorer.release(rank, Row::new(rank.index()), jobs[rank]);
+        explorer.release(rank, row_of(rank), jobs[rank]);
     }
     let last_deadline = jobs.iter().map(|job| job.deadline).max().unwrap_or(0);
     explorer.advance(last_deadline)
@@ -167,7 +172,15 @@ mod tests {
             let set = PreemptiveJobs::new(list, m, Preemption::Preemptive).unwrap();
             let mut actual = Vec::from_iter(list.iter().map(|job| job.wcet));
             only_if_early += usize::from(can_miss && !misses(&actual));
-            match jobs(set, &RoundRobin, u64::MAX).unwrap() {
+            match jobs(
+                set,
+                |rank| Row::new(rank.index()),
+                &RoundRobin,
+                EVERY_TICK,
+                u64::MAX,
+            )
+            .unwrap()
+            {
                 Explored::NoMiss => assert!(!can_miss, "{list:?}"),
                 Explored::Missed(miss) => {
                     miss.shortened
@@ -190,7 +203,7 @@ mod tests {
             let problem = reference::preemptive_tasks(&set, Priority::EDF);
             let mut schedule = ganglab_simulate::PeriodicSchedule::under(&problem, &RoundRobin);
             let is_safe = schedule.advance_at_wcet(3000) == ganglab_simulate::Advance::InTime;
-            let explored = tasks(&problem, &RoundRobin, u64::MAX).unwrap();
+            let explored = tasks(&problem, &RoundRobin, EVERY_TICK, u64::MAX).unwrap();
             assert_eq!(matches!(explored, Explored::NoMiss), is_safe, "{set:?}");
             safe += usize::from(is_safe);
         }
