@@ -7,6 +7,8 @@
 //! - [`Campaign`] runs a config file, and [`report`] turns its results into tables and figures.
 //! - [`CustomTest`] puts a test of your own beside the built-in ones, and [`main_with`] gives it
 //!   the whole command line.
+//! - [`CustomScheduler`] is a scheduler of your own, for [`decide_under`] or
+//!   [`main_with_schedulers`].
 //!
 //! ```
 //! use ganglab::{decide, Options, Task, TaskSet, Verdict};
@@ -22,8 +24,8 @@
 #![deny(missing_docs)]
 
 pub use ganglab_campaign::Campaign;
-pub use ganglab_cli::main_with;
-pub use ganglab_decide::{choose_order, choose_widths, decide, Options, Test};
+pub use ganglab_cli::{main_with, main_with_schedulers};
+pub use ganglab_decide::{choose_order, choose_widths, decide, decide_under, Options, Test};
 pub use ganglab_files::read_task_sets;
 pub use ganglab_model::error::{Error, Result};
 pub use ganglab_model::{
@@ -32,4 +34,7 @@ pub use ganglab_model::{
 };
 pub use ganglab_plugins::CustomTest;
 pub use ganglab_report::report;
-pub use ganglab_simulate::{simulate, simulate_moldable, simulate_with_jitter, Schedule};
+pub use ganglab_simulate::user::{CustomScheduler, SchedulerAnswer, SchedulerCall};
+pub use ganglab_simulate::{
+    simulate, simulate_moldable, simulate_with_jitter, ActiveJob, Schedule,
+};

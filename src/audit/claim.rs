@@ -55,7 +55,10 @@ impl Claim {
         let has_widths = takes.has(Feature::Moldable) && !self.implies.is_optimal();
         Features::NONE
             .with_if(has_jitter, Feature::Jitter)
-            .with_if(takes.has(Feature::Frames), Feature::Frames)
+            .with_if(
+                takes.has(Feature::Frames) && implied.user_scheduler().is_none(),
+                Feature::Frames,
+            )
             .with_if(has_widths, Feature::Moldable)
     }
 
@@ -64,7 +67,7 @@ impl Claim {
     /// The sporadic model has neither jitter nor frames. A claim about such tasks holds at least of
     /// periodic ones.
     pub(crate) fn is_periodic(&self, has_jitter: bool, shape: Shape) -> bool {
-        self.implies.test.scheduler().is_some() || has_jitter || shape == Shape::Frames
+        self.implies.test.follows_a_schedule() || has_jitter || shape == Shape::Frames
     }
 
     fn is_periodic_on(&self, draft: &Draft) -> bool {
@@ -159,6 +162,7 @@ impl Claim {
             set,
             policy,
             scheduler: implied.scheduler().unwrap_or_else(without_slots),
+            user: implied.user_scheduler(),
             is_periodic: self.is_periodic_on(draft),
             is_of_any_scheduler: self.implies.is_optimal(),
             bounds: Vec::new(),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use ganglab_decide::prelude::*;
-use ganglab_decide::{OwnClaim, Test};
+use ganglab_decide::{Method, OwnClaim, Test};
 use ganglab_model::error::Error;
 
 /// With an order after it, this stands for the scheduler that the test returns.
@@ -32,6 +32,9 @@ impl ImpliedTest {
 
     /// The claim of a built-in test.
     pub fn of(built_in: Test) -> Option<Self> {
+        if built_in.user_scheduler().is_some() {
+            return Some(built_in.into());
+        }
         let name = if built_in.has_own_scheduler() {
             let is_preemptive = built_in.method().preemption().is_preemptive();
             let model = if is_preemptive { "" } else { "np-" };
@@ -51,7 +54,7 @@ impl ImpliedTest {
 
     /// Whether it names no scheduler, and is broken only by a set that none can pass.
     pub fn is_optimal(self) -> bool {
-        self.test.rule().is_none()
+        self.test.method() == Method::Optimal
     }
 }
 

@@ -12,11 +12,15 @@
 //! - `shrink` makes a counterexample small.
 //! - `stages` orders the attempts, and `threads` runs them so that the result does not depend on
 //!   the number of threads. `tried` sums them up.
+//!
+//! `predictability` audits a scheduler instead: it looks for the smallest job set on which an early
+//! finish does harm.
 
 mod attempts;
 mod audited_test;
 mod claim;
 mod implied_test;
+mod predictability;
 mod runs;
 mod sets;
 mod shrink;
@@ -27,6 +31,7 @@ mod tried;
 pub use audited_test::AuditedTest;
 pub use claim::{Claim, Refutation};
 pub use implied_test::ImpliedTest;
+pub use predictability::{PredictabilityAudit, Surveyed, SMALL};
 pub use runs::jobs::RunJob;
 pub use runs::promise::Promise;
 pub use runs::run::Margin;

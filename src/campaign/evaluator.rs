@@ -11,8 +11,9 @@ use ganglab_mine::mine_tasks;
 use ganglab_model::error::Result;
 use ganglab_model::prelude::*;
 use ganglab_model::{Reason, Scheduler, TaskSet, Verdict};
-use ganglab_plugins::{NamedTest, Screened, ScreenedSet, Suite};
+use ganglab_plugins::{Commands, NamedTest, Screened, ScreenedSet, Suite};
 use ganglab_search::Kind;
+use ganglab_simulate::user::{Purpose, COST_OF_A_CALL};
 use ganglab_simulate::{followed_jobs, hyperperiod_jobs, mean_response, reach, Reach};
 use ganglab_store::{Basis, Cell, Kinds, Measure, Millionths, Response, Retraction, RunTime};
 
@@ -25,6 +26,9 @@ pub(crate) const BATCH: usize = 2048;
 /// A batch ends sooner once its jobs times tasks reach this, which is about a second of work.
 const BATCH_WORK: f64 = 4e9;
 
+/// The most calls to a user's scheduler for each job whose response time is taken.
+const CALLS_PER_JOB: u64 = 100;
+
 /// What one measure takes, with tests by their position in the suite.
 enum Computation {
     /// With whether its step is stored.
@@ -32,7 +36,7 @@ enum Computation {
     /// With the test itself and its WCET test.
     Mine(Test, usize, usize),
     /// With the WCET test.
-    Response(Scheduler, Test, usize),
+    Response(Test, usize),
     Claim(usize, OwnClaim),
     /// That of a built-in test, which is run again by itself.
     Time(Test),
@@ -83,23 +87,25 @@ impl<'a> Evaluator<'a> {
                 })
         };
         let mut computation = |measure: &Measure| match *measure {
-            Measure::Verdict(ref name) => {
+            Measure::Verdict(ref name) | Measure::UserVerdict(ref name) => {
                 let test = config.test(name)?;
                 Some(Computation::Verdict(
                     position(test.clone()),
                     measure.has_steps(),
                 ))
             }
-            Measure::Violations(test) => Some(Computation::Mine(
-                test,
-                position(test.into()),
-                position(test.at_wcet().into()),
-            )),
-            Measure::Response(test) => Some(Computation::Response(
-                test.scheduler()?,
-                test,
-                position(test.at_wcet().into()),
-            )),
+            Measure::Violations(ref name) => {
+                let test = config.scheduled_test(name)?;
+                Some(Computation::Mine(
+                    test,
+                    position(test.into()),
+                    position(test.at_wcet().into()),
+                ))
+            }
+            Measure::Response(ref name) => {
+                let test = config.scheduled_test(name)?;
+                Some(Computation::Response(test, position(test.at_wcet().into())))
+            }
             Measure::Claim(ref name) => {
                 let test = config.test(name)?;
                 Some(Computation::Claim(position(test.clone()), test.own_claim?))
@@ -137,7 +143,7 @@ impl<'a> Evaluator<'a> {
     /// The sets of a first batch. A user's test may be slow, and what it has done is stored only
     /// between batches.
     pub fn first_batch(&self) -> usize {
-        if self.suite.has_custom_tests() {
+        if self.suite.tests.iter().any(NamedTest::runs_users_code) {
             2
         } else {
             BATCH
@@ -182,6 +188,11 @@ impl<'a> Evaluator<'a> {
             .screen(&batch.iter().map(|entry| &entry.1.set).collect::<Vec<_>>())
     }
 
+    /// Fails once a user's scheduler has, so that no more work goes into results that are void.
+    pub fn check_schedulers(&self) -> std::result::Result<(), TestFailure> {
+        Commands::among(&[], &self.config.schedulers).check_schedulers()
+    }
+
     /// What the screening of a batch has cost each measure. A test that several need counts for the
     /// first.
     pub fn screening_costs(&self, screened: &Screened) -> Vec<Duration> {
@@ -190,7 +201,7 @@ impl<'a> Evaluator<'a> {
         let cost = |(computation, _): &(Computation, Basis)| match *computation {
             Computation::Mine(_, test, at_wcet) => take(test) + take(at_wcet),
             Computation::Verdict(test, _)
-            | Computation::Response(_, _, test)
+            | Computation::Response(_, test)
             | Computation::Claim(test, _)
             | Computation::OwnTime(test) => take(test),
             Computation::Time(_) => Duration::ZERO,
@@ -363,20 +374,22 @@ impl<'a> Evaluator<'a> {
             }
             Computation::Time(test) => timed(time_alone(test, set, &self.suite.options)),
             Computation::OwnTime(test) => timed(screened.answer(test).took),
-            Computation::Response(_, _, at_wcet)
+            Computation::Response(_, at_wcet)
                 if decide(at_wcet).verdict != Verdict::Schedulable =>
             {
                 Cell::Response(None)
             }
-            Computation::Response(scheduler, test, _) => {
+            Computation::Response(test, _) => {
                 let (test, set) = test.after_its_rule(set);
-                let means = mean_response(
-                    &set,
-                    scheduler,
-                    test.policy(),
-                    self.config.response.jobs,
-                    random(),
-                );
+                let jobs = self.config.response.jobs;
+                let budget = self
+                    .config
+                    .budget
+                    .jobs
+                    .max(jobs * CALLS_PER_JOB * COST_OF_A_CALL);
+                let dispatcher = test.dispatcher(&*set, Purpose::schedules("simulate", budget));
+                let means = dispatcher
+                    .and_then(|own| mean_response(&set, &*own, test.policy(), jobs, random()));
                 Cell::Response(means.and_then(|[per_job, per_task]| {
                     Some(Response {
                         per_job: Millionths::of(per_job)?,

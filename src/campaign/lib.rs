@@ -34,6 +34,7 @@ use std::sync::Arc;
 use ganglab_exact::Kernel;
 use ganglab_model::error::Result;
 use ganglab_plugins::{Catalogue, CustomTest};
+use ganglab_simulate::user::CustomScheduler;
 use ganglab_store::Shard;
 use ganglab_system::parallel::Workers;
 
@@ -61,6 +62,7 @@ pub use settings::Settings;
 pub struct Campaign {
     config: std::path::PathBuf,
     tests: Vec<Arc<dyn CustomTest>>,
+    schedulers: Vec<Arc<dyn CustomScheduler>>,
     threads: Option<usize>,
 }
 
@@ -70,6 +72,7 @@ impl Campaign {
         Self {
             config: config.as_ref().to_owned(),
             tests: Vec::new(),
+            schedulers: Vec::new(),
             threads: None,
         }
     }
@@ -77,6 +80,12 @@ impl Campaign {
     /// Lets the config's `tests` name this test.
     pub fn with_test(mut self, test: impl CustomTest + 'static) -> Self {
         self.tests.push(Arc::new(test));
+        self
+    }
+
+    /// Lets the config's tests name this scheduler, as in `edzl/edf`.
+    pub fn with_scheduler(mut self, scheduler: impl CustomScheduler + 'static) -> Self {
+        self.schedulers.push(Arc::new(scheduler));
         self
     }
 
@@ -97,7 +106,7 @@ impl Campaign {
                 eprintln!("warning: {message}");
             }
         }
-        let catalogue = Catalogue::new(self.tests.clone())?;
+        let catalogue = Catalogue::new(self.tests.clone(), &self.schedulers)?;
         let workers = Workers::new(self.threads)?;
         let out = |_: &str| Some(folder.as_ref().to_owned());
         let config = Config::load_for(&self.config, None, &catalogue, &out)?;

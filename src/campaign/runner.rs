@@ -189,14 +189,14 @@ fn changes(config: &Config, claim: &Admission, path: &Path) -> Vec<String> {
         format!("the budget is larger than that of {path}, so its `unknown` sets are retried")
     });
     let changed = config.changed_tests(before).map(|name| {
+        let noun = config.test(name).map_or("scheduler", |_| "test");
         format!(
-            "the test `{name}` has changed, so its stored verdicts are computed again. Those of \
+            "the {noun} `{name}` has changed, so its stored verdicts are computed again. Those of \
              the other tests are kept"
         )
     });
     let outdated = before
-        .tests
-        .iter()
+        .codes()
         .filter(|test| config.outdates(&test.name, before));
     let outdated = outdated.map(|test| {
         format!(
@@ -324,6 +324,9 @@ impl Run<'_> {
             };
             for position in 0..batch.len() {
                 open.finish(point, &batch, &screened, position, drop);
+                open.evaluator
+                    .check_schedulers()
+                    .map_err(|failure| self.save(failure))?;
                 untold += 1;
                 if told.elapsed() > TELL_EVERY {
                     self.advance(std::mem::take(&mut untold));

@@ -113,6 +113,7 @@ impl<'a> Sample<'a> {
                         self.finishing.add(measure, last - before);
                     });
                 self.finishing.sets += 1;
+                self.open.evaluator.check_schedulers().map_err(save)?;
                 if is_over() {
                     return Ok(());
                 }

@@ -33,12 +33,7 @@ impl<'a> WorkUnit<'a> {
         // A user's test may be slow enough for every set to deserve a thread.
         let (contents, least) = (
             &plan.contents,
-            if plan
-                .config
-                .tests
-                .iter()
-                .all(|test| test.built_in().is_some())
-            {
+            if plan.config.tests.iter().all(|test| !test.runs_users_code()) {
                 LEAST_SETS
             } else {
                 2

@@ -31,7 +31,7 @@ impl<'a> WriteBuffer<'a> {
         Self {
             plan,
             folder,
-            commands: Commands::among(&plan.config.tests),
+            commands: Commands::among(&plan.config.tests, &plan.config.schedulers),
             held: Mutex::default(),
         }
     }

@@ -3,7 +3,7 @@
 //!
 //! - `check`, `simulate`, `mine`, `audit` and `tests_list` are one command each.
 //! - `campaigns` has the commands that work on configs and result folders, such as `run`.
-//! - `options` has the flags that several commands share.
+//! - `options` has the flags that several commands share, and `own_code` those that name users' tests and schedulers.
 //! - `terminal` handles output, progress bars and Ctrl-C.
 
 mod audit;
@@ -12,6 +12,7 @@ mod check;
 mod display_names;
 mod mine;
 mod options;
+mod own_code;
 mod simulate;
 mod terminal;
 mod tests_list;
@@ -24,6 +25,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::terminal::{interrupt, output};
 use ganglab_model::error::{Error, Result};
 use ganglab_plugins::{Catalogue, CustomTest};
+use ganglab_simulate::user::CustomScheduler;
 
 fn after_help() -> String {
     let tests = tests_list::overview();
@@ -71,8 +73,17 @@ enum Command {
 /// Call it first thing in `main`: it reads the process's arguments, handles its signals, and sets
 /// `POLARS_MAX_THREADS` to match `--threads`.
 pub fn main_with(tests: Vec<Box<dyn CustomTest>>) -> ExitCode {
+    main_with_schedulers(tests, Vec::new())
+}
+
+/// As [`main_with`], and every command also knows the `schedulers`.
+pub fn main_with_schedulers(
+    tests: Vec<Box<dyn CustomTest>>,
+    schedulers: Vec<Box<dyn CustomScheduler>>,
+) -> ExitCode {
     let command = Arguments::parse().command;
-    let catalogue = Catalogue::new(tests.into_iter().map(Arc::from).collect());
+    let schedulers = Vec::from_iter(schedulers.into_iter().map(Arc::from));
+    let catalogue = Catalogue::new(tests.into_iter().map(Arc::from).collect(), &schedulers);
     match catalogue
         .and_then(|catalogue| dispatch(command, &catalogue))
         .and_then(|()| output::finish())
@@ -96,8 +107,8 @@ pub fn main_with(tests: Vec<Box<dyn CustomTest>>) -> ExitCode {
 fn dispatch(command: Command, catalogue: &Catalogue) -> Result<()> {
     match command {
         Command::Check(check) => check.run(catalogue),
-        Command::Simulate(simulate) => simulate.run(),
-        Command::Mine(mine) => mine.run(),
+        Command::Simulate(simulate) => simulate.run(catalogue),
+        Command::Mine(mine) => mine.run(catalogue),
         Command::Audit(audit) => audit.run(catalogue),
         Command::Tests(tests) => tests.run(catalogue),
         Command::Init(init) => init.run(),

@@ -1,7 +1,7 @@
 //! `mine`: searches the sets of a file for predictability violations.
 
-use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::{json, Value};
@@ -13,13 +13,15 @@ use ganglab_mine::{exact_miss, mine_jobs, mine_tasks, Effort, Witness};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, JobSet, TaskSet, Verdict};
+use ganglab_plugins::Catalogue;
 use ganglab_report::{Counterexample, Origin};
 use ganglab_search::{Kind, Strategy};
 use ganglab_system::atomic::save_beside;
 
 use crate::display_names::DisplayNames;
 use crate::options::{in_batches, Budgets, Format, Input, KernelChoice, Threads};
-use crate::terminal::output::{json_time, note, plural, print};
+use crate::own_code::{confirm_schedulers, OneScheduler};
+use crate::terminal::output::{json_time, note, plural, print, warn};
 use crate::terminal::progress::Progress;
 
 /// Search for scenarios in which finishing early makes things worse
@@ -30,9 +32,8 @@ use crate::terminal::progress::Progress;
                   witnesses"
 )]
 pub(crate) struct Mine {
-    /// The scheduler and priority order, such as gang/dm
-    #[arg(long, value_name = "T")]
-    test: Test,
+    #[command(flatten)]
+    scheduler: OneScheduler,
     /// Shrink each violation, and save the distinct witnesses with their charts in this folder,
     /// smallest first
     #[arg(long, value_name = "DIR")]
@@ -77,8 +78,25 @@ struct Found {
 }
 
 impl Mine {
-    pub fn run(self) -> Result<()> {
-        self.test.need_scheduler()?;
+    pub fn run(self, catalogue: &Catalogue) -> Result<()> {
+        let (test, catalogue) = self.scheduler.find(catalogue)?;
+        Miner {
+            asked: self,
+            test,
+            catalogue,
+        }
+        .run()
+    }
+}
+
+struct Miner {
+    asked: Mine,
+    test: Test,
+    catalogue: Catalogue,
+}
+
+impl Miner {
+    fn run(&self) -> Result<()> {
         if self.test.searches_orders() {
             return Err(Error::Input(
                 "`mine` needs one order. Save the one that `best` finds with `check --save`, \
@@ -86,23 +104,26 @@ impl Mine {
                     .into(),
             ));
         }
-        let workers = self.threads.start()?;
-        let options = self.budgets.options(&self.kernel);
-        let sets = self.input.read(self.test, &options, None)?;
-        if let Some(folder) = &self.out {
+        let workers = self.asked.threads.start()?;
+        let options = self.asked.budgets.options(&self.asked.kernel);
+        let sets = self.asked.input.read(self.test, &options, None)?;
+        if let Some(folder) = &self.asked.out {
             std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, error))?;
         }
         let mut witnesses = BTreeMap::<Kind, Vec<_>>::new();
-        let mut header = (self.format == Format::Csv)
+        let mut header = (self.asked.format == Format::Csv)
             .then_some("set,test,wcet_schedulable,exhaustive,violations\n");
         let progress = Progress::new("sets");
         progress.start(sets.count() as u64);
         let done = progress.counter();
+        let mut kinds = BTreeSet::new();
         let sink = |batch: Vec<Mined>| {
+            confirm_schedulers(&self.catalogue)?;
             header.take().map_or(Ok(()), print)?;
             for mined in batch {
                 progress.aside(|| print(self.render(&mined)))?;
                 mined.violations.into_iter().for_each(|found| {
+                    kinds.insert(found.kind);
                     witnesses
                         .entry(found.kind)
                         .or_default()
@@ -140,6 +161,7 @@ impl Mine {
             )?,
         }
         drop(progress);
+        warn_of_a_false_declaration(self.test, kinds);
         self.save(
             witnesses
                 .into_values()
@@ -148,33 +170,18 @@ impl Mine {
         )
     }
 
-    /// Saves the witnesses beside whatever the folder holds, and never over it.
     fn save(&self, examples: Vec<Counterexample>) -> Result<()> {
-        let Some(folder) = &self.out else {
+        let Some(folder) = &self.asked.out else {
             return Ok(());
         };
-        let count = examples.len();
-        for example in examples {
-            save_beside(folder, &example.stem, |stem| {
-                Counterexample {
-                    stem: stem.to_owned(),
-                    ..example.clone()
-                }
-                .files()
-            })?;
-        }
-        note(format!(
-            "Saved {} in {}",
-            plural(count, "distinct counterexample"),
-            folder.display()
-        ));
-        Ok(())
+        save_counterexamples(&examples, folder)?;
+        confirm_schedulers(&self.catalogue)
     }
 
     fn effort(&self) -> Effort {
         Effort {
-            scenarios: self.scenarios,
-            strategy: self.strategy,
+            scenarios: self.asked.scenarios,
+            strategy: self.asked.strategy,
         }
     }
 
@@ -183,7 +190,7 @@ impl Mine {
             &entry.set,
             self.test,
             self.effort(),
-            (self.strategy == Strategy::Directed).then_some(budget),
+            (self.asked.strategy == Strategy::Directed).then_some(budget),
         )?;
         let found = |witness: Witness| Found {
             kind: witness.kind,
@@ -202,7 +209,7 @@ impl Mine {
                 |row| format!("job {}", printable(&entry.name(row))),
                 entry.unit,
             ),
-            witness: self.out.is_some().then(|| (witness.shrink(), None)),
+            witness: self.asked.out.is_some().then(|| (witness.shrink(), None)),
         };
         Ok(Mined {
             id: entry.id.clone(),
@@ -240,12 +247,13 @@ impl Mine {
             return mined;
         }
         let findings = mine_tasks(set, test, self.effort(), || {
-            (self.strategy == Strategy::Directed).then(|| exact_miss(set, test, options))?
+            (self.asked.strategy == Strategy::Directed).then(|| exact_miss(set, test, options))?
         });
         mined.exhaustive = findings.exhaustive;
         for violation in findings.violations {
             let job = violation.scenario.job;
             let witness = self
+                .asked
                 .out
                 .as_ref()
                 .and_then(|_| violation.witness(set, test))
@@ -285,7 +293,7 @@ impl Mine {
             exhaustive,
             violations,
         } = mined;
-        match self.format {
+        match self.asked.format {
             Format::Json => {
                 let violations: Vec<Value> = violations
                     .iter()
@@ -361,5 +369,37 @@ impl Mine {
                 .into()
             }
         }
+    }
+}
+
+/// Saves them beside whatever the folder holds, and never over it.
+pub(crate) fn save_counterexamples(examples: &[Counterexample], folder: &Path) -> Result<()> {
+    for example in examples {
+        save_beside(folder, &example.stem, |stem| {
+            Counterexample {
+                stem: stem.to_owned(),
+                ..example.clone()
+            }
+            .files()
+        })?;
+    }
+    note(format!(
+        "Saved {} in {}",
+        plural(examples.len(), "distinct counterexample"),
+        folder.display()
+    ));
+    Ok(())
+}
+
+/// Warns if the kinds that were found contradict the declaration of a user's scheduler.
+pub(crate) fn warn_of_a_false_declaration(test: Test, found: impl IntoIterator<Item = Kind>) {
+    let is_declared = test
+        .user_scheduler()
+        .is_some_and(|own| own.is_predictable());
+    if is_declared && found.into_iter().any(|kind| !kind.is_early()) {
+        warn(format!(
+            "CONTRADICTION: {test} is declared predictable, and a job is later since another ends \
+             early. So the declaration is wrong, and so may be any verdict that rests on it"
+        ));
     }
 }

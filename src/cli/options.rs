@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use ganglab_campaign::Config;
 use ganglab_decide::prelude::*;
 use ganglab_decide::{Options, Test};
 use ganglab_exact::Kernel;
@@ -12,7 +11,7 @@ use ganglab_files::{read_sets, DecimalMark, Highest, Hints, Sets, Statements, Ti
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, Priority, MAX_PROCESSORS};
-use ganglab_plugins::{Catalogue, NamedTest};
+use ganglab_plugins::NamedTest;
 use ganglab_system::parallel::Workers;
 
 use crate::simulate::choices::choose;
@@ -254,38 +253,4 @@ pub(crate) fn in_batches<T: Sync, R: Send>(
                 .into_iter()
                 .try_for_each(&mut sink)
         })
-}
-
-/// How tests that are not built in are found and run.
-#[derive(Args)]
-pub(crate) struct OwnTests {
-    /// The seconds that a Python or command test may take for one set [default: 60]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<f64>,
-}
-
-fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|&seconds| seconds > 0.0 && seconds <= 1e10)
-        .ok_or("it must be a number of seconds above 0")
-}
-
-impl OwnTests {
-    /// A `config` may define the test in its `[custom]` table, where swept `args` make it several.
-    pub fn find(
-        &self,
-        name: &str,
-        config: Option<&Path>,
-        catalogue: &Catalogue,
-    ) -> Result<Vec<NamedTest>> {
-        let found = match config {
-            Some(config) => Config::tests_named(config, name.trim(), catalogue)?,
-            None => vec![catalogue.find(name.trim(), Path::new(""))?],
-        };
-        let timed = found
-            .into_iter()
-            .map(|test| test.with_timeout(self.timeout));
-        Ok(timed.collect())
-    }
 }

@@ -1,11 +1,16 @@
 //! Many sets under many tests at once, so that the kernel's lanes stay full and no schedule is run
 //! twice.
 
+use std::sync::Arc;
+
+use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
-use ganglab_model::{TaskSet, Verdict};
+use ganglab_model::{Priority, TaskSet, Verdict};
+use ganglab_simulate::user::{Code, CustomScheduler, UserScheduler};
 
 use crate::decider::{screen, Decider};
 use crate::options::Options;
+use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
 
@@ -34,6 +39,50 @@ pub fn decide<'a>(
     (0..sets.len())
         .map(|set| verdicts[set * tests.len()..][..tests.len()].to_vec())
         .collect()
+}
+
+/// The verdict of each set under a scheduler of your own, which gets its jobs in this order.
+///
+/// It fails if the scheduler gives an impossible answer, or two answers to one call.
+///
+/// ```
+/// # mod ganglab { pub use {ganglab_decide::*, ganglab_model::{error::Error, *}, ganglab_simulate::user::*}; }
+/// use ganglab::{decide_under, CustomScheduler, Options, SchedulerAnswer, SchedulerCall};
+/// use ganglab::{Task, TaskSet, Verdict};
+///
+/// struct OneAtATime;
+///
+/// impl CustomScheduler for OneAtATime {
+///     fn name(&self) -> &str {
+///         "one-at-a-time"
+///     }
+///
+///     fn schedule(&self, call: &SchedulerCall<'_>, answer: &mut SchedulerAnswer) {
+///         if !call.jobs.is_empty() {
+///             answer.run(0);
+///         }
+///     }
+/// }
+///
+/// let set = |wcet| TaskSet::new(2, vec![Task::new(2, 4), Task::new(wcet, 4)]);
+/// let verdicts = decide_under(OneAtATime, "edf".parse()?, &[set(2)?, set(3)?], &Options::default())?;
+/// assert_eq!(verdicts, [Verdict::Schedulable, Verdict::Unschedulable]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn decide_under<'a>(
+    scheduler: impl CustomScheduler + 'static,
+    order: Priority,
+    sets: impl IntoIterator<Item = &'a TaskSet>,
+    options: &Options,
+) -> Result<Vec<Verdict>> {
+    let (name, is_predictable) = (scheduler.name().to_owned(), scheduler.is_predictable());
+    let code = Code::Rust(Arc::new(scheduler));
+    let scheduler = UserScheduler::new(&name, String::new(), code, is_predictable);
+    let verdicts = decide(sets, &[Test::of_user(scheduler, order)], options).concat();
+    scheduler
+        .confirm()
+        .map_err(|failure| Error::Failure(failure.to_string()))?;
+    Ok(verdicts)
 }
 
 /// The width of each row with which a test passes a set, if the test fixes its widths beforehand

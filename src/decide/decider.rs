@@ -33,15 +33,11 @@ pub fn screen(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Optio
     for (decision, test) in decisions.iter_mut().zip(tests.iter().cycle()) {
         if test.searches_orders() {
             let passes = decision.is_some_and(|decision| decision.verdict == Verdict::Schedulable);
-            let searches_widths =
-                decision.is_some_and(|decision| decision.reason == Reason::Widths);
-            *decision = passes.then(|| {
-                Decision::pass(if searches_widths {
-                    Reason::Widths
-                } else {
-                    Reason::Order
-                })
-            });
+            let reason = match decision.map(|decision| decision.reason) {
+                Some(reason @ (Reason::Widths | Reason::Declared)) => reason,
+                _ => Reason::Order,
+            };
+            *decision = passes.then(|| Decision::pass(reason));
         }
     }
     decisions

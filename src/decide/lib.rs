@@ -6,6 +6,7 @@
 //! - `test` says what each name means, which sets a test takes, and which tests it implies.
 //! - `batch` decides many sets under many tests. It is the place to start reading.
 //! - `decider` settles the widths and the priority order of one set, if the test leaves those open.
+//! - `job_sets` decides a list of jobs, which needs no screening.
 //! - `best` searches for an order or for widths with which a test passes.
 //! - `pipeline` runs the steps that decide a set, from the cheapest to the dearest.
 //! - `finding` is a verdict with its evidence, and `explain` adds facts such as response times.
@@ -17,6 +18,7 @@ mod best;
 mod decider;
 mod explain;
 mod finding;
+mod job_sets;
 mod options;
 mod pipeline;
 pub mod prelude;
@@ -26,12 +28,13 @@ mod widths_and_order;
 pub use answer::failure::{Stage, TestFailure};
 pub use answer::own_scheduler::OwnScheduler;
 pub use answer::parts::Answer;
-pub use batch::{choose_order, choose_widths, decide, verdicts};
+pub use batch::{choose_order, choose_widths, decide, decide_under, verdicts};
 pub use best::{orders, widths};
 pub use decider::{screen, Decider};
 pub use explain::jobs::choose_for_jobs;
 pub use explain::tasks::{Explanation, Subject};
 pub use finding::Evidence;
+pub use job_sets::decide_jobs;
 pub use options::Options;
 pub use test::built_in::Test;
 pub use test::family::Family;

@@ -1,12 +1,12 @@
 //! Mining a job set.
 
 use ganglab_decide::prelude::*;
-use ganglab_decide::Test;
-use ganglab_exact::job_sets;
+use ganglab_decide::{decide_jobs, Test};
 use ganglab_model::error::Result;
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, JobSet, Time};
 use ganglab_search::{Kind, ScenarioSearch, Violation};
+use ganglab_simulate::user::Purpose;
 use ganglab_simulate::Ranked;
 
 use crate::witness::Witness;
@@ -21,18 +21,23 @@ pub fn mine_jobs(
     exact: Option<Budget>,
 ) -> Result<Option<Findings<Witness>>> {
     let ranked = Ranked::new(set, test.policy())?;
-    let scheduler = test.need_scheduler()?;
-    let mut search = ScenarioSearch::on(ranked.engine(scheduler), Time::MAX);
-    if !search.meets_deadlines_at_wcet() {
+    // This spares a user's scheduler the late jobs of a set that is not searched anyway.
+    let until_a_miss = test.need_dispatcher(set, Purpose::verdict(Budget::default().jobs))?;
+    if !ranked.meets_deadlines_at_wcet(&*until_a_miss) && !until_a_miss.has_given_up() {
         return Ok(None);
     }
-    let exhaustive = search.search(&Kind::ALL, effort.scenarios, effort.strategy);
+    let dispatcher = test.need_dispatcher(set, effort.purpose())?;
+    let mut search = ScenarioSearch::on(ranked.engine(&*dispatcher), Time::MAX);
+    let exhaustive =
+        search.search(&Kind::ALL, effort.scenarios, effort.strategy) && !dispatcher.has_given_up();
 
-    let is_predictable = scheduler.is_decided_at_wcet(set.features());
+    let is_predictable = test
+        .scheduler()
+        .is_some_and(|own| own.is_decided_at_wcet(set.features()));
     let may_hide_a_miss =
         !exhaustive && search.found(Kind::DeadlineMiss).is_none() && !is_predictable;
     let exact_miss = match exact {
-        Some(budget) if may_hide_a_miss => job_sets::decide(&ranked, scheduler, budget).witness,
+        Some(budget) if may_hide_a_miss => decide_jobs(set, test, budget)?.witness,
         _ => None,
     };
 

@@ -21,7 +21,9 @@ mod tasks;
 mod windows;
 mod witness;
 
+use ganglab_model::Budget;
 use ganglab_search::{Kind, Strategy};
+use ganglab_simulate::user::{Purpose, COST_OF_A_CALL};
 
 pub use jobs::mine_jobs;
 pub use shrinker::{Resume, Shrinker};
@@ -44,6 +46,19 @@ fn kinds_of_a_miss(has_delays: bool) -> &'static [Kind] {
 pub struct Effort {
     pub scenarios: u64,
     pub strategy: Strategy,
+}
+
+impl Effort {
+    /// What a user's scheduler may spend on the search: a thousand calls for each scenario.
+    fn purpose(self) -> Purpose {
+        let budget = self.scenarios.saturating_mul(1000 * COST_OF_A_CALL);
+        Purpose::schedules("mine", budget.max(Budget::default().jobs))
+    }
+}
+
+/// What a user's scheduler may spend on checking or drawing one violation.
+fn replaying() -> Purpose {
+    Purpose::schedules("mine", Budget::default().jobs)
 }
 
 /// What the search of one set found: at most one violation of each kind.

@@ -130,7 +130,7 @@ impl Witness {
         }
         Some(
             ranked
-                .engine(self.dispatcher())
+                .engine(&*self.dispatcher_for(&set))
                 .run_each_at(|job| job.wcet)
                 .finish,
         )

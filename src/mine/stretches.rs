@@ -72,11 +72,12 @@ impl<'a> Schedules<'a> {
             witness.set.tables(),
             witness.rows(),
         );
-        let mut engine = Engine::new(jobs, witness.set.processors(), witness.dispatcher())
-            .molded(molding.as_ref());
+        let dispatcher = witness.dispatcher();
+        let mut engine =
+            Engine::new(jobs, witness.set.processors(), &*dispatcher).molded(molding.as_ref());
         let released: Vec<Job> = jobs.iter().map(Job::at_latest_release).collect();
-        let mut delayed = Engine::new(&released, witness.set.processors(), witness.dispatcher())
-            .molded(molding.as_ref());
+        let mut delayed =
+            Engine::new(&released, witness.set.processors(), &*dispatcher).molded(molding.as_ref());
         Self {
             witness,
             at_wcet: Timeline::record(&mut engine, &wcets),

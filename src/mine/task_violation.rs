@@ -9,6 +9,7 @@ use ganglab_model::{with_ranks, Job, Priority, Rank, Scenario, TaskSet, Time};
 use ganglab_search::{ExtremeSchedules, Kind};
 use ganglab_simulate::{Engine, Ranked, Unrolled};
 
+use crate::replaying;
 use crate::witness::Witness;
 
 /// The most jobs that a witness is cut from.
@@ -43,7 +44,7 @@ impl TaskViolation {
         }
         let Unrolled { mut ranked, ids } = Unrolled::new(set, test.policy(), self.window.clone());
         let offender = Rank::all(ids.len()).find(|&rank| ids[rank] == self.scenario.job)?;
-        let dispatcher = test.dispatcher()?;
+        let dispatcher = &*test.dispatcher(set, replaying())?;
         if dispatcher.traits().ignores_lower_jobs() {
             ranked.jobs.truncate(offender.index() + 1);
         }
@@ -59,7 +60,7 @@ impl TaskViolation {
             .of_tasks(&ranked.tasks)
             .molded(ranked.molding.as_ref());
         let times = engine.run(&actual, &mut ());
-        if !extremes.shows(self.kind, offender, times) {
+        if !extremes.shows(self.kind, offender, times) || dispatcher.has_given_up() {
             return None;
         }
         Some(Replayed {

@@ -6,8 +6,7 @@ use ganglab_exact::last_idle;
 use ganglab_model::prelude::*;
 use ganglab_model::{AnyTasks, Preemption, Rank, Scenario, TaskSet};
 use ganglab_search::{Kind, ScenarioSearch, Violation};
-use ganglab_simulate::Dispatcher;
-use ganglab_simulate::Unrolled;
+use ganglab_simulate::{Dispatcher, Unrolled};
 
 use crate::task_violation::TaskViolation;
 use crate::windows::{windows, ReleaseWindow};
@@ -35,9 +34,10 @@ pub fn mine_tasks(
         exhaustive: false,
         violations: Vec::new(),
     };
-    let Some(dispatcher) = test.dispatcher() else {
+    let Some(dispatcher) = test.dispatcher(set, effort.purpose()) else {
         return findings;
     };
+    let dispatcher = &*dispatcher;
     let Some(problem) = test.tasks(set) else {
         return findings;
     };
@@ -50,6 +50,7 @@ pub fn mine_tasks(
         };
         findings.search_window(set, test, dispatcher, window, share);
     }
+    findings.exhaustive &= !dispatcher.has_given_up();
     if !findings.exhaustive && findings.lacks(Kind::DeadlineMiss) {
         if let Some(miss) = elsewhere() {
             findings.add_miss(set, &problem, dispatcher, &miss);
@@ -78,7 +79,7 @@ impl Findings<TaskViolation> {
     ) {
         let mut wanted = window.kinds.to_vec();
         wanted.retain(|&kind| self.lacks(kind));
-        if wanted.is_empty() {
+        if wanted.is_empty() || dispatcher.has_given_up() {
             return;
         }
         let unrolled = Unrolled::new(set, test.policy(), window.releases.clone());

@@ -2,13 +2,13 @@
 
 use std::cmp::Ordering;
 
+use crate::replaying;
 use ganglab_decide::prelude::*;
 use ganglab_decide::Test;
 use ganglab_model::prelude::*;
 use ganglab_model::{by_row, Job, JobSet, Row, Size, Time};
 use ganglab_search::{ExtremeSchedules, Kind};
-use ganglab_simulate::Dispatcher;
-use ganglab_simulate::{Ranked, Times};
+use ganglab_simulate::{Dispatcher, Ranked, Times};
 
 /// Made only by [`Self::replay`], so every witness is true. Its scenario releases each job as late
 /// as its jitter allows.
@@ -58,7 +58,7 @@ impl Witness {
             test.rigid()
         };
         let ranked = Ranked::new(&set, test.policy()).ok()?;
-        let dispatcher = test.dispatcher()?;
+        let dispatcher = &*test.dispatcher(&set, replaying())?;
         let mut engine = ranked.engine(dispatcher);
         let extremes = ExtremeSchedules::new(&mut engine, Time::MAX);
         if !extremes.meets_deadlines() {
@@ -67,7 +67,9 @@ impl Witness {
         let released = ranked.clone().released_after(&delays_of(&set));
         let mut engine = released.engine(dispatcher);
         let times = engine.run(&ranked.by_rank(&actual), &mut ());
-        let rank = extremes.first_broken(kind, times)?;
+        let rank = extremes
+            .first_broken(kind, times)
+            .filter(|_| !dispatcher.has_given_up())?;
         let comparison = extremes.compare(kind, rank, times);
         let sizes_in = |times: &Times| {
             let by_rank = ranked
@@ -100,8 +102,14 @@ impl Witness {
         })
     }
 
-    pub fn dispatcher(&self) -> &'static dyn Dispatcher {
-        self.test.dispatcher().expect("it has replayed the witness")
+    pub fn dispatcher(&self) -> Box<dyn Dispatcher> {
+        self.dispatcher_for(&self.set)
+    }
+
+    /// Its scheduler, at work on some other jobs.
+    pub(crate) fn dispatcher_for(&self, set: &JobSet) -> Box<dyn Dispatcher> {
+        let dispatcher = self.test.dispatcher(set, replaying());
+        dispatcher.expect("it has replayed the witness")
     }
 
     /// How long after its arrival each job is released, by row.

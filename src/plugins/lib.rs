@@ -6,6 +6,7 @@
 //!   of sets. Commands and campaigns use only those two.
 //! - `admission` refuses a set that has a feature which the test has not declared in its `support`.
 //! - `run_test` asks a user's test about some sets.
+//! - `scheduler` is a user's scheduler. It has the same workers and fingerprints as a test.
 //! - `custom` is the trait for a test in Rust.
 //! - `process` starts and ends the workers, and `protocol` has the lines that they exchange.
 //! - `watch` notices when the files of a test change, so that stale results are never reused.
@@ -18,6 +19,7 @@ mod named_test;
 mod process;
 mod protocol;
 mod run_test;
+mod scheduler;
 mod suite;
 mod support;
 mod watch;
@@ -27,7 +29,8 @@ pub use catalogue::{Catalogue, Listing};
 pub use custom::CustomTest;
 pub use named_test::NamedTest;
 pub use process::commands::Commands;
-pub use process::definition::{Definition, Launch};
+pub use process::definition::{Definition, Launch, Role};
 pub use process::program::Askers;
+pub use scheduler::NamedScheduler;
 pub use suite::Suite;
 pub use support::Support;

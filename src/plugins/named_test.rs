@@ -8,6 +8,7 @@ use ganglab_decide::{Family, Method, OwnClaim, Sizing, Suffix, Test};
 use ganglab_model::error::Result;
 use ganglab_model::prelude::*;
 use ganglab_model::Priority;
+use ganglab_simulate::user::UserScheduler;
 use ganglab_system::checksum::fingerprint;
 
 use crate::custom::CustomTest;
@@ -251,6 +252,17 @@ impl NamedTest {
             .is_some_and(|test| test.method() == Method::Optimal && test.sizing().is_none())
     }
 
+    /// The user's scheduler whose exact test it is.
+    pub fn user_scheduler(&self) -> Option<UserScheduler> {
+        self.built_in()?.user_scheduler()
+    }
+
+    /// Whether it runs any code of the user's, which may be slow.
+    pub fn runs_users_code(&self) -> bool {
+        self.built_in().is_none() || self.user_scheduler().is_some()
+    }
+
+    /// The test, if ganglab itself decides it. Its scheduler may still be a user's.
     pub fn built_in(&self) -> Option<Test> {
         if let Runner::BuiltIn(test) = self.runner {
             Some(test)

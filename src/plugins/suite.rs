@@ -61,7 +61,7 @@ impl Suite {
         admit_all(&self.tests, features)
     }
 
-    pub fn has_custom_tests(&self) -> bool {
+    fn has_custom_tests(&self) -> bool {
         self.built_in.len() < self.tests.len()
     }
 
@@ -108,7 +108,7 @@ impl Suite {
         let built_in = screen(sets, &self.built_in, &self.options);
         let shared = began.elapsed();
         let (answers, mut spent) = self.ask_all(sets)?;
-        let follows = |test: &NamedTest| test.built_in().and_then(Test::scheduler).is_some();
+        let follows = |test: &NamedTest| test.built_in().is_some_and(Test::follows_a_schedule);
         let sharing = self.tests.iter().filter(|test| follows(test)).count() as u32;
         for (spent, test) in spent.iter_mut().zip(&self.tests) {
             if follows(test) {

@@ -2,6 +2,7 @@
 
 use ganglab_campaign::{sets_per_point, Along, FigureSpec, Label, Quantity};
 use ganglab_decide::prelude::*;
+use ganglab_model::Reason;
 
 use crate::figure::{lettered, Dot, Plot, Role};
 use crate::markup::joined;
@@ -54,6 +55,7 @@ impl Plotter<'_> {
         sentences.extend(self.about_panels(&plot.spec, panels));
         sentences.extend(self.about_quantity(&plot.spec).map(Label::from));
         sentences.extend(self.about_marks(plot, &points).map(Label::from));
+        sentences.extend(self.reservations(&plot.spec));
         if left_out {
             let least = plot.spec.min_sets;
             sentences
@@ -63,6 +65,28 @@ impl Plotter<'_> {
             sentences.push("The verdicts come from several versions of ganglab's methods.".into());
         }
         sentences
+    }
+
+    /// A sentence for each curve of a user's scheduler that is not proven.
+    pub(crate) fn reservations<'s>(
+        &'s self,
+        spec: &'s FigureSpec,
+    ) -> impl Iterator<Item = Label> + 's {
+        let tests = spec
+            .tests
+            .iter()
+            .filter(|_| spec.quantity == Quantity::Acceptance);
+        tests.filter_map(|(test, look)| {
+            let words = if self.results.has_step(*test, Reason::NoMissFound) {
+                " is not proven: it shows the sets that pass when every job takes its wcet, less those in which a search found a miss."
+            } else if self.results.has_step(*test, Reason::Declared) {
+                " rests on the declaration that its scheduler is predictable."
+            } else {
+                return None;
+            };
+            let name = &self.results.plan.config.tests[*test].name;
+            Some(joined(&[look.label.clone().unwrap_or(name.into()), words.into()], ""))
+        })
     }
 
     /// The setting of each panel, if they have letters.

@@ -1,23 +1,15 @@
 //! Shrunk witnesses and their files.
-//!
-//! A campaign stores only which sets have a violation. The first few of those are generated and
-//! searched again here, so the counterexamples do not depend on threads, shards or interruptions.
 
 use std::collections::BTreeSet;
 
 use ganglab_decide::prelude::*;
-use ganglab_decide::{Options, Test};
+use ganglab_decide::Test;
 use ganglab_files::{file_stem, job_set_csv, scenario_csv, task_set_csv};
-use ganglab_mine::{exact_miss, mine_tasks, TaskViolation, Witness};
-use ganglab_model::error::Result;
+use ganglab_mine::{TaskViolation, Witness};
 use ganglab_model::prelude::*;
 use ganglab_model::{Job, TaskSet, Time, Unit};
-use ganglab_search::Kind;
 use ganglab_simulate::{Ranked, Trace};
-use ganglab_store::Record;
-use ganglab_system::parallel::Workers;
 
-use crate::results::Results;
 use crate::set_table::set_table;
 use crate::{Chart, Lane};
 
@@ -62,8 +54,13 @@ impl Counterexample {
         self.witness.sentence(Witness::job_name, Unit::TICKS)
     }
 
-    /// The WCET schedule above the anomalous one. An early kind has the BCET schedule between them.
     pub fn svg(&self) -> String {
+        Chart::svg(&self.sentence(), &self.charts(), true)
+    }
+
+    /// The WCET schedule and then the anomalous one. An early kind has the BCET schedule between
+    /// them.
+    pub fn charts(&self) -> Vec<Chart> {
         let Witness {
             set,
             actual,
@@ -72,7 +69,7 @@ impl Counterexample {
             ..
         } = &self.witness;
         let Ok(ranked) = Ranked::new(set, test.policy()) else {
-            return String::new();
+            return Vec::new();
         };
         let each_at = |time: fn(&Job) -> Time| set.jobs().iter().map(time).collect::<Vec<Time>>();
         let released = ranked.clone().released_after(&self.witness.delays());
@@ -88,7 +85,7 @@ impl Counterexample {
                     jobs: vec![row],
                 })
                 .collect();
-            let trace = Trace::record(ranked, self.witness.dispatcher(), &actual, 0);
+            let trace = Trace::record(ranked, &*self.witness.dispatcher(), &actual, 0);
             Chart::new(
                 title.to_owned(),
                 set.processors(),
@@ -98,20 +95,16 @@ impl Counterexample {
                 Unit::TICKS,
             )
         };
-        Chart::svg(
-            &self.sentence(),
-            &scenarios.into_iter().map(chart).collect::<Vec<_>>(),
-            true,
-        )
+        scenarios.into_iter().map(chart).collect()
     }
 
     /// Each file with its path inside the folder of counterexamples.
     pub fn files(&self) -> Vec<(String, Vec<u8>)> {
         let Self { stem, witness, .. } = self;
         let mut note = format!(
-            "{}\n\nReplay it:\n  ganglab simulate {stem}.csv --test {}\n",
+            "{}\n\nReplay it:\n  ganglab simulate {stem}.csv {}\n",
             self.sentence(),
-            witness.test
+            witness.test.as_arguments()
         );
         let jobs = job_set_csv(
             &witness.set,
@@ -139,10 +132,11 @@ impl Counterexample {
             );
             note += &format!(
                 "\nIt was shrunk from this schedule of a task set, where it happens to job {} of \
-                 task {}:\n  ganglab simulate {tasks} --scenario {scenario} --test {test} --from \
+                 task {}:\n  ganglab simulate {tasks} --scenario {scenario} {} --from \
                  {} --until {}\n",
                 job.number(set),
                 set.frame(job.task).task + 1,
+                test.as_arguments(),
                 unit.show(violation.window.start),
                 unit.show(violation.window.end)
             );
@@ -156,58 +150,4 @@ impl Counterexample {
         files.push((format!("{stem}.txt"), note.into()));
         files
     }
-}
-
-pub(crate) fn smallest(results: &Results, workers: &Workers) -> Result<Vec<Counterexample>> {
-    let config = &results.plan.config;
-    let mut examples = Vec::new();
-    for (position, &test) in config.mine.tests.iter().enumerate() {
-        for kind in Kind::ALL {
-            // The first set of each point, then the second of each, and so on.
-            let per_point = results
-                .tallies
-                .iter()
-                .enumerate()
-                .filter_map(|(point, tally)| Some((point, tally.examples.get(&(position, kind))?)));
-            let mut sets: Vec<(usize, usize, u64)> = per_point
-                .flat_map(|(point, sets)| {
-                    sets.iter()
-                        .enumerate()
-                        .map(move |(turn, &index)| (turn, point, index))
-                })
-                .collect();
-            sets.sort_unstable();
-            sets.truncate(config.mine.candidates());
-            let found = workers.map(&sets, |&(_, point, index)| {
-                let Record { id, set, unit } = results.point(point).reader().record(index)?;
-                let (test, set) = test.after_its_rule(&set);
-                let set = set.into_owned();
-                let elsewhere =
-                    || exact_miss(&set, test, &Options::default().with_budget(config.budget));
-                let violation = mine_tasks(&set, test, config.mine.effort(), elsewhere)
-                    .violations
-                    .into_iter()
-                    .find(|found| found.kind == kind);
-                Ok(violation.and_then(|violation| {
-                    let witness = violation.witness(&set, test)?.shrink();
-                    Some((
-                        witness,
-                        Some(Origin {
-                            id,
-                            set,
-                            unit,
-                            test,
-                            violation,
-                        }),
-                    ))
-                }))
-            })?;
-            examples.extend(Counterexample::best(
-                found.into_iter().flatten().collect(),
-                test,
-                config.mine.keep,
-            ));
-        }
-    }
-    Ok(examples)
 }

@@ -8,7 +8,8 @@
 //! - `gallery` chooses the default figures, `plots` computes what a figure shows, and `figure` lays
 //!   it out.
 //! - `gantt` draws schedules. It and `figure` both draw with the shapes in `drawing`.
-//! - `counterexamples` and `refutation` make the files for what mining and audits have found.
+//! - `counterexamples` and `refutation` make the files for what mining and audits have found, and
+//!   `mined` chooses the counterexamples of a campaign.
 //! - `page` makes the HTML page, and `warnings` says what a reader must know before trusting it.
 //! - `outputs` writes the files, and leaves alone any that the user has edited.
 
@@ -19,6 +20,7 @@ mod figure;
 mod gallery;
 mod gantt;
 mod markup;
+mod mined;
 mod outputs;
 mod page;
 mod plot_table;
@@ -39,6 +41,7 @@ use std::path::Path;
 use ganglab_campaign::{Config, FigureSpec, FolderExt};
 use ganglab_files::{printable, Text};
 use ganglab_model::error::Result;
+use ganglab_plugins::NamedScheduler;
 use ganglab_store::Folder;
 use ganglab_system::atomic::write_atomically;
 use ganglab_system::parallel::Workers;
@@ -154,6 +157,8 @@ pub struct Choices<'a> {
     pub without: &'a [String],
     /// The config that is about to take the place of the stored one.
     pub config: Option<&'a Config>,
+    /// The users' schedulers that may be run, to make their counterexamples.
+    pub runnable: &'a [NamedScheduler],
 }
 
 pub fn write(folder: &Folder, choices: Choices<'_>, workers: &Workers) -> Result<Report> {
@@ -194,9 +199,9 @@ pub fn write(folder: &Folder, choices: Choices<'_>, workers: &Workers) -> Result
         "the figures",
         &missing.into_iter().flatten().collect(),
     ));
-    let examples = counterexamples::smallest(&results, workers)?;
-    for (name, content) in examples.iter().flat_map(Counterexample::files) {
-        outputs.write(&format!("counterexamples/{name}"), content)?;
+    let examples = mined::examples(&results, choices.runnable, &outputs, workers, &mut warnings)?;
+    for (name, content) in examples.iter().flat_map(|example| &example.files) {
+        outputs.write(&format!("{}{name}", mined::FOLDER), content)?;
     }
     outputs.write(
         "report.html",

@@ -44,6 +44,13 @@ fn line(name: &str, content: &[u8]) -> String {
     format!("{name}\t{:016x}", fingerprint(&[content]))
 }
 
+/// Whether a name cannot lead out of the folder.
+fn is_inside(name: &str) -> bool {
+    Path::new(name)
+        .components()
+        .all(|part| matches!(part, Component::Normal(_)))
+}
+
 fn modified(path: &Path) -> Option<std::time::SystemTime> {
     std::fs::metadata(path)
         .and_then(|status| status.modified())
@@ -90,6 +97,22 @@ impl<'a> Outputs<'a> {
         } else {
             Owner::User
         }
+    }
+
+    /// The files of an earlier report whose names begin so, if they are still as it wrote them.
+    pub fn earlier_files(&self, start: &str) -> Vec<(String, Vec<u8>)> {
+        let read = |listed: &String| {
+            let (name, _) = listed
+                .split_once('\t')
+                .filter(|(name, _)| is_inside(name))?;
+            let content = read_shared(&self.folder.join(name)).ok()?;
+            (line(name, &content) == *listed).then(|| (name.to_owned(), content))
+        };
+        self.earlier
+            .iter()
+            .filter(|listed| listed.starts_with(start))
+            .filter_map(read)
+            .collect()
     }
 
     /// Whether whatever is at `name` may go.
@@ -148,13 +171,8 @@ impl<'a> Outputs<'a> {
             .iter()
             .filter_map(|line| line.split('\t').next())
             .collect();
-        let inside = |name: &str| {
-            Path::new(name)
-                .components()
-                .all(|part| matches!(part, Component::Normal(_)))
-        };
         let removable = |name: &&str| {
-            inside(name)
+            is_inside(name)
                 && [
                     "figures/",
                     "captions/",

@@ -7,10 +7,10 @@ use ganglab_model::error::Result;
 use ganglab_plugins::NamedTest;
 use ganglab_search::Kind;
 
-use crate::counterexamples::Counterexample;
 use crate::figure::{Figure, Plot};
 use crate::gallery::Overview;
 use crate::markup::xml;
+use crate::mined::ExampleFiles;
 use crate::results::{shown_share, Results};
 use crate::tables::Table;
 use crate::warnings::alarms;
@@ -25,7 +25,7 @@ pub(crate) struct ReportPage<'a> {
     pub tables: &'a [Table],
     pub chosen: &'a [Plot],
     pub overviews: &'a [Overview],
-    pub examples: &'a [Counterexample],
+    pub examples: &'a [ExampleFiles],
 }
 
 fn folded(summary: &str, content: &str) -> String {
@@ -293,21 +293,17 @@ impl ReportPage<'_> {
     }
 
     fn counterexamples(&self) -> String {
-        let figure = |example: &Counterexample| {
-            let command = format!(
-                "ganglab simulate counterexamples/{}.csv --test {}",
-                example.stem, example.witness.test
-            );
+        let figure = |example: &ExampleFiles| {
             format!(
                 "<figure class=\"chart\">{}<figcaption><code>{}</code></figcaption></figure>\n",
                 example.svg(),
-                xml(&command)
+                xml(&example.command())
             )
         };
         let first = self
             .examples
             .iter()
-            .position(|example| example.witness.kind == Kind::DeadlineMiss)
+            .position(|example| example.kind == Kind::DeadlineMiss)
             .unwrap_or(0);
         let others: String = self
             .examples

@@ -73,7 +73,10 @@ impl Plotter<'_> {
             about: about.into(),
             head,
             body: spec.tests.iter().map(row).collect(),
-            notes: Vec::from_iter(is_partial.then(|| "(partial)".into())),
+            notes: self
+                .reservations(spec)
+                .chain(is_partial.then(|| "(partial)".into()))
+                .collect(),
             group,
         })
     }
@@ -115,7 +118,7 @@ impl Plotter<'_> {
                 .map(|statistic| or_dash(cell(statistic).map(duration)))
                 .into();
         }
-        let counts = self.results.counts(points, test);
+        let counts = self.results.counts(points, test).as_drawn();
         let weighted = counts
             .weighted()
             .filter(|_| counts.all.sets >= spec.min_sets);

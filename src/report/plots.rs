@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ganglab_campaign::{Along, Bands, FigureSpec, Label, Look, Quantity, Statistic, Value};
+use ganglab_decide::prelude::*;
 use ganglab_decide::Family;
 use ganglab_model::error::{Error, Result};
 use ganglab_search::Kind;
@@ -285,8 +286,15 @@ impl<'a> Plotter<'a> {
         match (&look.label, self.role(spec, test)) {
             (Some(label), _) => label.clone(),
             (None, Role::Ceiling) => format!("{name} (ceiling)").into(),
-            (None, _) => name.into(),
+            (None, _) => match self.reservation(spec, test) {
+                Some(words) => format!("{name} {words}").into(),
+                None => name.into(),
+            },
         }
+    }
+
+    fn reservation(&self, spec: &FigureSpec, test: usize) -> Option<&'static str> {
+        (spec.quantity == Quantity::Acceptance).then(|| self.results.reservation(test))?
     }
 
     pub(crate) fn role(&self, spec: &FigureSpec, test: usize) -> Role {
@@ -303,7 +311,7 @@ impl<'a> Plotter<'a> {
             Some(test)
                 if test
                     .built_in()
-                    .is_some_and(|test| test.scheduler().is_none()) =>
+                    .is_some_and(|test| !test.follows_a_schedule()) =>
             {
                 Role::Range
             }
@@ -326,7 +334,10 @@ impl<'a> Plotter<'a> {
         };
         match spec.quantity {
             Quantity::Acceptance => {
-                let (counts, role) = (self.results.counts(points, test), self.role(spec, test));
+                let (counts, role) = (
+                    self.results.counts(points, test).as_drawn(),
+                    self.role(spec, test),
+                );
                 let not_refuted = counts.all.sets - counts.unschedulable.sets;
                 let dot = match (spec.along, role) {
                     (Along::Key(_), _) => counts.weighted().map(|(y, top)| Dot {

@@ -2,10 +2,11 @@
 
 use ganglab_audit::{Claim, Promise, Refutation, RunJob};
 use ganglab_decide::prelude::*;
-use ganglab_files::{job_set_csv, task_set_csv};
+use ganglab_files::{job_set_csv, scenario_csv, task_set_csv};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
-use ganglab_model::{JobSet, Priority, Row, Unit};
+use ganglab_model::{Budget, JobSet, Priority, Row, Scenario, Unit};
+use ganglab_simulate::user::Purpose;
 use ganglab_simulate::Trace;
 
 use crate::gantt::{Chart, Lane};
@@ -45,7 +46,12 @@ impl<'a> Replay<'a> {
                 claim.test.name(),
                 promise.periodic_test(promise.policy.priority)
             );
-            let trace = Trace::record(ranked, promise.scheduler, &actual, 0);
+            let trace = Trace::record(
+                ranked,
+                &*promise.dispatcher(Purpose::schedules("simulate", Budget::default().jobs)),
+                &actual,
+                0,
+            );
             let jobs = ranked.by_row(&ranked.jobs);
             Chart::new(title, ranked.processors, jobs, lanes, trace, Unit::TICKS)
         };
@@ -60,6 +66,36 @@ impl<'a> Replay<'a> {
             set,
             jobs: ranked_run.jobs,
         })
+    }
+
+    /// A user's scheduler may tell tasks apart, so it must get the jobs as those of their tasks.
+    /// Adds the files for that, and returns the words that give the command.
+    fn replay_as_tasks(&self, stem: &str, files: &mut Vec<(String, Vec<u8>)>) -> String {
+        let Refutation { promise, run, .. } = self.refutation;
+        let mut scenario = Scenario::at_wcet(run.late);
+        let shortened = run
+            .jobs
+            .iter()
+            .filter(|job| job.actual < promise.set.task(job.id.task).wcet);
+        scenario
+            .shortened
+            .extend(shortened.map(|job| (job.id, job.actual)));
+        scenario.shortened.sort_unstable();
+        files.extend([
+            (
+                format!("{stem}.run.csv"),
+                task_set_csv(0, &promise.set, Unit::TICKS),
+            ),
+            (
+                format!("{stem}.scenario.csv"),
+                scenario_csv(&promise.set, &scenario, Unit::TICKS),
+            ),
+        ]);
+        format!(
+            " Replay them:\n  ganglab simulate {stem}.run.csv --scenario {stem}.scenario.csv {} --until {}",
+            promise.periodic_test(promise.policy.priority).as_arguments(),
+            promise.due(run.late)
+        )
     }
 
     /// Each file with its name. `test` holds the arguments with which `ganglab check` runs the
@@ -104,8 +140,13 @@ impl<'a> Replay<'a> {
              priority order.";
         if let Some(chart) = &self.chart {
             let scheduler = promise.periodic_test(Priority::FILE);
-            note +=
-                &format!(" Replay them:\n  ganglab simulate {stem}.jobs.csv --test {scheduler}");
+            if promise.user.is_none() {
+                note += &format!(
+                    " Replay them:\n  ganglab simulate {stem}.jobs.csv --test {scheduler}"
+                );
+            } else {
+                note += &self.replay_as_tasks(stem, &mut files);
+            }
             let svg = Chart::svg("", std::slice::from_ref(chart), false);
             files.push((format!("{stem}.svg"), svg.into()));
         }

@@ -6,7 +6,7 @@ use ganglab_campaign::{Config, Plan, Point};
 use ganglab_decide::Family;
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
-use ganglab_model::Verdict;
+use ganglab_model::{Reason, Verdict};
 use ganglab_search::Kind;
 use ganglab_store::{Cell, Folder, Inventory, Listed, Millionths, Retracted, Shard};
 use ganglab_system::parallel::Workers;
@@ -34,9 +34,25 @@ pub struct Counts {
     pub schedulable: Sum,
     pub unschedulable: Sum,
     pub unknown: Sum,
+    /// Those of the unknown ones that pass at WCET under a user's scheduler.
+    pub no_miss_found: Sum,
 }
 
 impl Counts {
+    /// The counts that a curve shows. It takes a set in which no miss was found for schedulable,
+    /// since hardly any set can be proven under a user's scheduler.
+    pub fn as_drawn(self) -> Self {
+        Self {
+            schedulable: [self.schedulable, self.no_miss_found].into_iter().sum(),
+            unknown: Sum {
+                sets: self.unknown.sets - self.no_miss_found.sets,
+                load: self.unknown.load - self.no_miss_found.load,
+            },
+            no_miss_found: Sum::default(),
+            ..self
+        }
+    }
+
     /// The schedulable share with each set weighted by its load, and the same if every `unknown`
     /// were schedulable. `None` without sets.
     pub fn weighted(&self) -> Option<(f64, f64)> {
@@ -185,7 +201,34 @@ impl Results {
             schedulable,
             unschedulable,
             unknown,
+            no_miss_found: self.with_step(points, test, Reason::NoMissFound),
         }
+    }
+
+    /// The sets of some points whose verdict under a test has come from this step.
+    pub fn with_step(&self, points: &[usize], test: usize, step: Reason) -> Sum {
+        let of_point =
+            |&point: &usize| self.tallies[point].sum_of(test, |cell| cell.step() == Some(step));
+        points.iter().map(of_point).sum()
+    }
+
+    /// Whether any verdict of a test has come from this step.
+    pub fn has_step(&self, test: usize, step: Reason) -> bool {
+        let points = Vec::from_iter(0..self.tallies.len());
+        self.plan.config.tests[test].user_scheduler().is_some()
+            && self.with_step(&points, test, step).sets > 0
+    }
+
+    /// What follows the name of a test above or beside its curve, if that is not proven.
+    pub fn reservation(&self, test: usize) -> Option<&'static str> {
+        let reservations = [
+            (Reason::NoMissFound, "(no miss found)"),
+            (Reason::Declared, "(declared predictable)"),
+        ];
+        let found = reservations
+            .into_iter()
+            .find(|&(step, _)| self.has_step(test, step));
+        found.map(|(_, words)| words)
     }
 
     /// The sets searched under a mined test, and those with a violation of this kind.

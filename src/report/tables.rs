@@ -3,7 +3,7 @@
 use ganglab_campaign::{Statistic, BILLION};
 use ganglab_decide::Family;
 use ganglab_files::Csv;
-use ganglab_model::Verdict;
+use ganglab_model::{Reason, Verdict};
 use ganglab_plugins::NamedTest;
 use ganglab_search::Kind;
 use ganglab_store::{key_column, Cell};
@@ -100,7 +100,8 @@ fn table(
 
 fn curves(results: &Results) -> Table {
     let config = &results.plan.config;
-    let columns = [
+    let has_schedulers = !config.schedulers.is_empty();
+    let mut columns = vec![
         "test",
         "sets",
         "schedulable",
@@ -114,6 +115,9 @@ fn curves(results: &Results) -> Table {
         "planned",
         "redrawn",
     ];
+    if has_schedulers {
+        columns.extend(["no_miss_found", "ratio_no_miss", "declared"]);
+    }
     table(
         results,
         ["curves.csv", "Schedulability at each point"],
@@ -141,6 +145,17 @@ fn curves(results: &Results) -> Table {
                     results.point(point[0]).sets.to_string(),
                     results.tallies[point[0]].realised.redrawn.to_string(),
                 ]);
+                if has_schedulers {
+                    let drawn = wilson(counts.as_drawn().schedulable.sets, counts.all.sets);
+                    row.extend([
+                        counts.no_miss_found.sets.to_string(),
+                        figure(drawn.map(|estimate| estimate.value)),
+                        results
+                            .with_step(point, position, Reason::Declared)
+                            .sets
+                            .to_string(),
+                    ]);
+                }
                 row
             };
             config.tests.iter().enumerate().map(row).collect()
@@ -378,7 +393,7 @@ fn times(results: &Results) -> Table {
 }
 
 fn contradictions(results: &Results) -> Table {
-    let tests = &results.plan.config.tests;
+    let measures = &results.plan.contents.measures;
     table(
         results,
         [
@@ -395,7 +410,7 @@ fn contradictions(results: &Results) -> Table {
             listed
                 .map(|(a, b, index)| {
                     vec![
-                        tests[a].name.clone(),
+                        measures[a].0.test_name(),
                         results.plan.config.refuting_test(b),
                         results.point(point[0]).id.clone(),
                         index.to_string(),

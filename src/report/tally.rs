@@ -6,8 +6,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use polars::prelude::{Column, DataFrame, PolarsResult};
 
 use ganglab_campaign::{Plan, Realised, BILLION};
+use ganglab_decide::prelude::*;
+use ganglab_decide::Test;
 use ganglab_model::Verdict;
 use ganglab_search::Kind;
+use ganglab_simulate::user::UserScheduler;
 use ganglab_store::{Cell, MeasureColumn, Millionths, Piece, Response};
 
 use crate::run_times::RunTimes;
@@ -66,7 +69,8 @@ pub struct Tally {
     /// For each test of `[timing]`.
     pub times: Vec<RunTimes>,
     /// For a test and a measure, the first sets that the one accepts and the other refutes,
-    /// although the one implies the other.
+    /// although the one implies the other. A mined test is paired with itself where it has a
+    /// violation that its declaration rules out.
     pub contradictions: BTreeMap<(usize, usize), Vec<u64>>,
     /// For each mined test and kind, the first sets that have such a violation.
     pub examples: BTreeMap<(usize, Kind), Vec<u64>>,
@@ -137,9 +141,16 @@ impl Tally {
         let pairs =
             (0..config.tests.len()).flat_map(|a| (0..config.tests.len()).map(move |b| (a, b)));
         let own_claims = config.own_claims().into_iter();
+        let is_declared = |test: &Test| {
+            test.user_scheduler()
+                .is_some_and(UserScheduler::is_predictable)
+        };
+        let mined = (config.tests.len()..).zip(&config.mine.tests);
+        let declared = mined.filter_map(|(measure, test)| is_declared(test).then_some(measure));
         let contradicted: Vec<(usize, usize)> = pairs
             .filter(|&(a, b)| config.tests[a].implies(&config.tests[b]))
             .chain(own_claims.map(|claimed| (claimed.test, claimed.measure)))
+            .chain(declared.map(|mined| (mined, mined)))
             .filter(|&(a, b)| tally.contradicting(a, b) > 0)
             .collect();
         for (a, b) in contradicted {
@@ -229,8 +240,12 @@ impl Tally {
     }
 }
 
+/// Violations are compared with themselves, if their scheduler is declared predictable.
 fn contradict(a: Option<Cell>, b: Option<Cell>) -> bool {
-    [a, b].map(|cell| cell?.verdict()) == [Some(Verdict::Schedulable), Some(Verdict::Unschedulable)]
+    let is_late = |kind: Kind| !kind.is_early() && b.is_some_and(|cell| cell.has(kind));
+    Kind::ALL.into_iter().any(is_late)
+        || [a, b].map(|cell| cell?.verdict())
+            == [Some(Verdict::Schedulable), Some(Verdict::Unschedulable)]
 }
 
 /// Adds later sets to each list, up to `most` in all.

@@ -160,6 +160,7 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
         piece.columns.insert(
             test.clone(),
             MeasureColumn {
+                has_steps: false,
                 bases: vec![Basis::custom(0); 3000],
                 cells: (0..3000)
                     .map(|_| {

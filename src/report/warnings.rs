@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use ganglab_decide::prelude::*;
 use ganglab_model::Verdict;
 use ganglab_plugins::NamedTest;
 use ganglab_simulate::MOST_USEFUL_JOBS;
@@ -46,15 +47,21 @@ pub(crate) fn alarms(results: &Results) -> Vec<String> {
 fn unknowns(results: &Results, position: usize) -> Option<String> {
     let test = Some(&results.plan.config.tests[position]).filter(|test| test.is_exact())?;
     let (_, share, point) = results.plan.worst(|point| {
-        let counts = results.counts(&[point], position);
+        let counts = results.counts(&[point], position).as_drawn();
         (counts.unknown.sets > 0).then(|| counts.unknown.sets as f64 / counts.all.sets as f64)
     })?;
-    let counts = results.counts(&(0..results.tallies.len()).collect::<Vec<_>>(), position);
+    let counts = results
+        .counts(&(0..results.tallies.len()).collect::<Vec<_>>(), position)
+        .as_drawn();
     let open = (0..results.tallies.len())
-        .max_by_key(|&point| results.counts(&[point], position).unknown.sets)
+        .max_by_key(|&point| results.counts(&[point], position).as_drawn().unknown.sets)
         .map(|point| results.point(point))?;
     let advice = match test.built_in() {
         None => "",
+        Some(test) if test.user_scheduler().is_some() => {
+            "; their WCET schedules do not repeat within the budget. Raise `jobs` in [budget], use \
+             `divisors` periods, or check that the scheduler's memory repeats"
+        }
         Some(test) if test.scheduler().is_none() => {
             "; no bound proves them and no miss was found, and only sets with small periods can be \
              explored"
@@ -145,7 +152,21 @@ pub(crate) fn contradictions(results: &Results) -> Vec<String> {
                     .flatten()
                     .map(|index| format!("{} {index}", point.id))
             });
-        let blame = if tests[a].built_in().is_some() {
+        let listed = listed.take(3).collect::<Vec<_>>().join(", ");
+        let Some(test) = tests.get(a) else {
+            return format!(
+                "CONTRADICTION: {} is declared predictable, and in {sets} sets a job is later since \
+                 another ends early. So the declaration is wrong, and so may be any verdict that \
+                 rests on it. contradictions.csv lists them for `ganglab extract`, beginning with {listed}",
+                plan.contents.measures[a].0.test_name()
+            );
+        };
+        let blame = if test
+            .user_scheduler()
+            .is_some_and(|own| own.is_predictable())
+        {
+            "So the declaration that it is predictable is wrong"
+        } else if test.built_in().is_some() {
             "That is a fault in ganglab; please report it"
         } else if tests.get(b).is_some_and(NamedTest::is_optimal) {
             "No scheduler can meet their deadlines, so the test is unsound"
@@ -154,10 +175,9 @@ pub(crate) fn contradictions(results: &Results) -> Vec<String> {
         };
         format!(
             "CONTRADICTION: {} accepts {sets} of the sets that {} refutes. {blame}. \
-             contradictions.csv lists them for `ganglab extract`, beginning with {}",
-            tests[a].name,
-            plan.config.refuting_test(b),
-            listed.take(3).collect::<Vec<_>>().join(", ")
+             contradictions.csv lists them for `ganglab extract`, beginning with {listed}",
+            test.name,
+            plan.config.refuting_test(b)
         )
     };
     pairs.into_iter().map(warning).collect()

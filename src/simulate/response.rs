@@ -2,9 +2,9 @@
 
 use ganglab_generate::{between, Random};
 use ganglab_model::prelude::*;
-use ganglab_model::{Job, Policy, Row, Scheduler, TaskSet, Time};
+use ganglab_model::{Job, Policy, Row, TaskSet, Time};
 
-use crate::Unrolled;
+use crate::{Dispatcher, Unrolled};
 
 /// The mean of response time over relative deadline, over the first `jobs` jobs of a set, and the
 /// mean over tasks of each task's own mean.
@@ -12,10 +12,10 @@ use crate::Unrolled;
 /// Execution times are uniform from bcet to wcet, and releases within their jitter. They are drawn
 /// in an order that depends on the set alone, so every scheduler and order sees the same ones. Jobs
 /// that are due after the last release are left out, since later jobs could have delayed them.
-/// `None` if that leaves none.
+/// `None` if that leaves none, or if the dispatcher gives up.
 pub fn mean_response(
     set: &TaskSet,
-    scheduler: Scheduler,
+    dispatcher: &dyn Dispatcher,
     policy: Policy,
     jobs: u64,
     mut random: Random,
@@ -43,7 +43,7 @@ pub fn mean_response(
         )),
         None => Vec::new(),
     };
-    let mut engine = ranked.engine(scheduler).at_quantiles(&quantiles);
+    let mut engine = ranked.engine(dispatcher).at_quantiles(&quantiles);
     let finish = ranked.by_row(&engine.run(&ranked.by_rank(&actual), &mut ()).finish);
     let judged = by_row
         .iter()
@@ -65,5 +65,5 @@ pub fn mean_response(
     }
     of_tasks.retain(|ratios| !ratios.is_empty());
     let per_task: Vec<f64> = of_tasks.iter().map(|ratios| mean(ratios)).collect();
-    (!ratios.is_empty()).then(|| [mean(&ratios), mean(&per_task)])
+    (!ratios.is_empty() && !dispatcher.has_given_up()).then(|| [mean(&ratios), mean(&per_task)])
 }

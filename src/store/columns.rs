@@ -132,7 +132,9 @@ pub(crate) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
             )
         };
         let data = match measure {
-            Measure::Verdict(_) => text(verdict_words(), cells().map(|cell| cell?.verdict())),
+            Measure::Verdict(_) | Measure::UserVerdict(_) => {
+                text(verdict_words(), cells().map(|cell| cell?.verdict()))
+            }
             Measure::Violations(_) => text(violation_words(), cells()),
             Measure::Claim(_) => text(claim_words(), cells()),
             Measure::Time(_) => {
@@ -147,7 +149,7 @@ pub(crate) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
             }
         };
         columns.push((name.clone(), data));
-        if measure.has_steps() {
+        if column.has_steps {
             columns.push((
                 format!("{name}:step"),
                 text(step_words(), cells().map(|cell| cell?.step())),

@@ -10,8 +10,11 @@ use ganglab_model::{Feature, Features};
 pub enum Measure {
     /// By the test's name, since it may be a custom one.
     Verdict(String),
-    Violations(Test),
-    Response(Test),
+    /// The verdict under a user's scheduler. Its column is that of any other verdict, and always
+    /// has the steps.
+    UserVerdict(String),
+    Violations(String),
+    Response(String),
     /// The exact verdict with the order or widths that a user's test has returned.
     Claim(String),
     /// The run time of a test by itself.
@@ -22,7 +25,7 @@ impl Measure {
     /// The name of its column in the Parquet files.
     pub fn column(&self) -> String {
         match self {
-            Self::Verdict(name) => name.clone(),
+            Self::Verdict(name) | Self::UserVerdict(name) => name.clone(),
             Self::Violations(test) => format!("mine:{test}"),
             Self::Response(test) => format!("response:{test}"),
             Self::Claim(name) => format!("claim:{name}"),
@@ -33,9 +36,9 @@ impl Measure {
     pub fn from_column(column: &str) -> Option<Self> {
         match column.split_once(':') {
             None => Some(Self::Verdict(column.to_owned())),
-            Some(("mine", test)) => test.parse().ok().map(Self::Violations),
+            Some(("mine", test)) => Some(Self::Violations(test.to_owned())),
             Some(("response", test)) if !test.contains(':') => {
-                test.parse().ok().map(Self::Response)
+                Some(Self::Response(test.to_owned()))
             }
             Some(("claim", name)) => Some(Self::Claim(name.to_owned())),
             Some(("time", name)) => Some(Self::Time(name.to_owned())),
@@ -45,14 +48,18 @@ impl Measure {
 
     pub fn test_name(&self) -> String {
         match self {
-            Self::Verdict(name) | Self::Claim(name) | Self::Time(name) => name.clone(),
-            Self::Violations(test) | Self::Response(test) => test.to_string(),
+            Self::Verdict(name)
+            | Self::UserVerdict(name)
+            | Self::Violations(name)
+            | Self::Response(name)
+            | Self::Claim(name)
+            | Self::Time(name) => name.clone(),
         }
     }
 
     pub fn config_key(&self) -> &'static str {
         match self {
-            Self::Verdict(_) | Self::Claim(_) => "tests",
+            Self::Verdict(_) | Self::UserVerdict(_) | Self::Claim(_) => "tests",
             Self::Time(_) => "timing.tests",
             Self::Violations(_) => "mine.tests",
             Self::Response(_) => "response.tests",
@@ -63,7 +70,7 @@ impl Measure {
     /// enough. Under `np-idling` it is not, once there is jitter.
     pub fn has_steps(&self) -> bool {
         let Self::Verdict(name) = self else {
-            return false;
+            return matches!(self, Self::UserVerdict(_));
         };
         let Some((test, scheduler)) = name
             .parse()

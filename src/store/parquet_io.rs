@@ -317,17 +317,21 @@ impl Checksummed {
     /// `first_format` is the basis of a file that does not say.
     pub fn piece(&self, first_format: Basis) -> Outcome<Piece> {
         let (mut columns, summary) = (BTreeMap::new(), self.summary()?);
-        for column in self.0.metadata().file_metadata().schema_descr().columns() {
+        let schema = self.0.metadata().file_metadata().schema_descr().columns();
+        for column in schema {
             let name = column.name();
             let Some(measure) =
                 Measure::from_column(name).filter(|_| summary.may_be_a_measure(name))
             else {
                 continue;
             };
+            let step_column = format!("{name}:step");
+            let has_steps =
+                measure.has_steps() || schema.iter().any(|other| other.name() == step_column);
             let values: Vec<Option<Cell>> = match measure {
-                Measure::Verdict(_) => {
-                    let steps = if measure.has_steps() {
-                        self.words(&format!("{name}:step"), &step_words())?
+                Measure::Verdict(_) | Measure::UserVerdict(_) => {
+                    let steps = if has_steps {
+                        self.words(&step_column, &step_words())?
                     } else {
                         Vec::new()
                     };
@@ -383,6 +387,7 @@ impl Checksummed {
                 MeasureColumn {
                     bases: bases.take(values.len()).collect(),
                     cells: values,
+                    has_steps,
                 },
             );
         }

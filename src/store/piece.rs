@@ -39,6 +39,8 @@ pub const SPEEDUP_KEY: &str = "speedup";
 pub struct MeasureColumn {
     pub cells: Vec<Option<Cell>>,
     pub bases: Vec<Basis>,
+    /// Whether the step that gave each verdict is stored too.
+    pub has_steps: bool,
 }
 
 impl MeasureColumn {
@@ -92,7 +94,12 @@ impl Piece {
     /// test gave.
     pub fn fit(&mut self, measures: &[(Measure, Basis)]) {
         for (measure, wanted) in measures {
-            let MeasureColumn { cells, bases } = self.columns.entry(measure.column()).or_default();
+            let MeasureColumn {
+                cells,
+                bases,
+                has_steps,
+            } = self.columns.entry(measure.column()).or_default();
+            *has_steps = measure.has_steps();
             cells
                 .iter_mut()
                 .zip(bases)
@@ -126,6 +133,7 @@ impl Piece {
     pub fn slice(&self, indices: &Range<u64>) -> Self {
         let rows = self.rows(indices);
         let part = |column: &MeasureColumn| MeasureColumn {
+            has_steps: column.has_steps,
             cells: column.cells[rows.clone()].to_vec(),
             bases: column.bases[rows.clone()].to_vec(),
         };

@@ -2,12 +2,15 @@
 
 use ganglab_bounds::overloaded;
 use ganglab_exact::goossens_berten::{self, Followed};
-use ganglab_exact::{gang, non_preemptive, restarted, search_phases, sporadic, MissingRun};
+use ganglab_exact::{
+    gang, non_preemptive, restarted, search_phases, sporadic, user, Facts, MissingRun,
+};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    AnyTasks, Budget, Decision, Feature, Features, NonPreemptiveTasks, PreemptiveTasks, Priority,
-    Rank, Row, Rule, Scenario, Scheduler, TaskSet,
+    AnyTasks, Budget, Decided, Decision, Feature, Features, JobId, NonPreemptiveTasks, Preemption,
+    PreemptiveTasks, Priority, Rank, Row, Rule, Scenario, Scheduler, TaskSet,
 };
+use ganglab_simulate::user::{Purpose, Session, COST_OF_A_CALL};
 use ganglab_simulate::{reach, PeriodicSchedule, Reach};
 
 use crate::runs::jobs::RunJob;
@@ -55,6 +58,9 @@ impl Promise {
 
     /// A run that misses a deadline, or in a fixed order a bound, if the budget finds one.
     pub(crate) fn exact_search(&self, bounds: Bounds, budget: Budget) -> Option<Run> {
+        if self.user.is_some() {
+            return self.miss_of_a_users_scheduler(budget);
+        }
         let rule = self.scheduler.rule();
         let missing = match (&self.problem()?, self.is_periodic) {
             (AnyTasks::Preemptive(problem), true) => {
@@ -76,6 +82,35 @@ impl Promise {
         };
         let jobs = Vec::from_iter(missing.jobs.iter().map(on_time));
         self.replay(&jobs, self.due(missing.late))
+    }
+
+    /// A periodic run from time 0 that misses a deadline. The scheduler sees the deadlines, so no
+    /// bound can take their place.
+    fn miss_of_a_users_scheduler(&self, budget: Budget) -> Option<Run> {
+        let (set, order) = (&self.set, self.policy.priority);
+        let tasks = PreemptiveTasks::new(set, order, Preemption::Preemptive)?;
+        let (scheduler, jobs) = (self.user?, budget.jobs * COST_OF_A_CALL);
+        let session = || Session::new(scheduler, set, order, Purpose::verdict(jobs));
+        let scenario = match user::follow_all(&[(&tasks, session())], jobs).pop()?.facts {
+            Facts::Misses { job, .. } => Scenario::at_wcet(job),
+            _ => match user::explore_tasks(&tasks, session, budget) {
+                Decided {
+                    decision: Decision::UNKNOWN,
+                    ..
+                } => user::search_tasks(set, order, &tasks, session, budget)?,
+                explored => explored.witness?,
+            },
+        };
+        let until = scenario.job.release + set.task(scenario.job.task).deadline;
+        let on_time = |id: JobId<Row>| RunJob {
+            id,
+            delay: 0,
+            actual: scenario.actual(id, set.task(id.task).wcet),
+        };
+        self.replay(
+            &Vec::from_iter(JobId::of_set(set, 0..until).map(on_time)),
+            until,
+        )
     }
 
     /// The set in its order and model. In a fixed order a deadline steers nothing, so each bound
@@ -105,7 +140,7 @@ impl Promise {
     pub(crate) fn moved_to_a_distant_miss(&self, budget: Budget) -> Option<TaskSet> {
         let set = &self.set;
         let is_far = reach(set.tasks(), budget.jobs) != Reach::Within;
-        if !self.is_periodic || set.features() != Features::NONE || !is_far {
+        if !self.is_periodic || self.user.is_some() || set.features() != Features::NONE || !is_far {
             return None;
         }
         let AnyTasks::Preemptive(problem) = self.problem()? else {

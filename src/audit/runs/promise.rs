@@ -8,10 +8,14 @@ use ganglab_model::{
     Budget, JobId, Policy, Preemption, PreemptiveTasks, Priority, Quota, Row, Scheduler, TaskSet,
     Time, Verdict,
 };
+use ganglab_simulate::user::{Purpose, Session, UserScheduler, COST_OF_A_CALL};
 use ganglab_simulate::{Dispatcher, Unrolled};
 
 use super::jobs::{RankedRun, RunJob};
 use super::placed::Placed;
+
+/// What a user's scheduler may spend on one run, in jobs.
+const BUDGET_OF_A_RUN: u64 = 10_000 * COST_OF_A_CALL;
 
 #[derive(Debug, Clone)]
 pub struct Promise {
@@ -19,6 +23,8 @@ pub struct Promise {
     pub set: TaskSet,
     pub policy: Policy,
     pub scheduler: Scheduler,
+    /// If there is one, it takes the place of `scheduler`.
+    pub user: Option<UserScheduler>,
     pub is_periodic: bool,
     /// Whether it says only that some scheduler passes the set.
     pub is_of_any_scheduler: bool,
@@ -57,26 +63,32 @@ impl Promise {
         }
     }
 
-    /// Each job with the instant at which it ends.
+    /// Each job with the instant at which it ends. There are none if a user's scheduler gives up.
     pub(crate) fn simulate(&self, jobs: &[RunJob]) -> Vec<(RunJob, Time)> {
         let ranked_run = self.ranked_run(jobs);
-        let placed = Placed {
-            own: &self.own,
-            preemption: self.scheduler.preemption(),
-        };
-        let dispatcher: &dyn Dispatcher = if self.own.is_empty() {
-            &self.scheduler
-        } else {
-            &placed
-        };
+        let dispatcher = self.dispatcher(Purpose::verdict(BUDGET_OF_A_RUN));
         let actual = Vec::from_iter(ranked_run.jobs.iter().map(|job| job.actual));
         let finishes = ranked_run
             .ranked
-            .engine(dispatcher)
+            .engine(&*dispatcher)
             .run(&actual, &mut ())
             .finish
             .clone();
+        if dispatcher.has_given_up() {
+            return Vec::new();
+        }
         ranked_run.jobs.into_iter().zip(finishes).collect()
+    }
+
+    pub fn dispatcher(&self, purpose: Purpose) -> Box<dyn Dispatcher + '_> {
+        match self.user {
+            Some(user) => Box::new(Session::new(user, &self.set, self.policy.priority, purpose)),
+            None if self.own.is_empty() => Box::new(self.scheduler),
+            None => Box::new(Placed {
+                own: &self.own,
+                preemption: self.scheduler.preemption(),
+            }),
+        }
     }
 
     /// Whether a run in which a job is late breaks it.
@@ -91,6 +103,9 @@ impl Promise {
 
     /// The exact test of its scheduler, under this order.
     pub fn periodic_test(&self, priority: Priority) -> Test {
+        if let Some(user) = self.user {
+            return Test::of_user(user, priority);
+        }
         let test = Test::exact(self.scheduler, priority);
         if self.set.is_moldable() {
             return test.with_sizing(Sizing::Dispatched(self.policy.fit));

@@ -44,6 +44,13 @@ impl Config {
                 test.fingerprint = OUTDATED;
             }
         }
+        for scheduler in &mut joint.schedulers {
+            if let Some(own) = self.schedulers.iter().find(|own| *own == scheduler) {
+                *scheduler = own.clone();
+            } else if self.outdates(scheduler.name(), stored) {
+                scheduler.code.fingerprint = OUTDATED;
+            }
+        }
         Ok(joint)
     }
 
@@ -52,21 +59,23 @@ impl Config {
     pub fn outdates(&self, name: &str, stored: &Self) -> bool {
         let base = NamedTest::without_arguments(name);
         let is_alike = |changed: &str| NamedTest::without_arguments(changed) == base;
-        self.test(name).is_none() && self.changed_tests(stored).any(is_alike)
+        self.codes().all(|own| own.name != name) && self.changed_tests(stored).any(is_alike)
     }
 
-    /// The tests of the user's that have other code than in `stored`.
+    /// Its tests, and the code of its schedulers.
+    pub fn codes(&self) -> impl Iterator<Item = &NamedTest> {
+        let schedulers = self.schedulers.iter().map(|scheduler| &scheduler.code);
+        self.tests.iter().chain(schedulers)
+    }
+
+    /// The tests and schedulers of the user's that have other code than in `stored`.
     pub fn changed_tests<'a>(&'a self, stored: &'a Self) -> impl Iterator<Item = &'a str> {
         let changed = |test: &&NamedTest| {
             stored
-                .tests
-                .iter()
+                .codes()
                 .any(|old| old.name == test.name && old.fingerprint != test.fingerprint)
         };
-        self.tests
-            .iter()
-            .filter(changed)
-            .map(|test| test.name.as_str())
+        self.codes().filter(changed).map(|test| test.name.as_str())
     }
 
     /// Checks that this campaign holds all that `other` does, with the same meaning and no smaller

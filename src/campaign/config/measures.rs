@@ -1,7 +1,8 @@
 //! What a campaign stores for each set, and what each result depends on.
 
-use ganglab_decide::OwnClaim;
-use ganglab_plugins::NamedTest;
+use ganglab_decide::prelude::*;
+use ganglab_decide::{OwnClaim, Test};
+use ganglab_plugins::{NamedScheduler, NamedTest};
 use ganglab_store::{Basis, Measure};
 use ganglab_system::checksum::fingerprint;
 
@@ -12,11 +13,27 @@ impl Config {
     /// order.
     pub fn measures(&self) -> Vec<Measure> {
         let name = |test: &NamedTest| test.name.clone();
-        let mut measures = Vec::from_iter(self.tests.iter().map(name).map(Measure::Verdict));
-        measures.extend(self.mine.tests.iter().copied().map(Measure::Violations));
+        let verdict = |test: &NamedTest| match test.user_scheduler() {
+            Some(_) => Measure::UserVerdict(name(test)),
+            None => Measure::Verdict(name(test)),
+        };
+        let mut measures = Vec::from_iter(self.tests.iter().map(verdict));
+        measures.extend(
+            self.mine
+                .tests
+                .iter()
+                .map(Test::to_string)
+                .map(Measure::Violations),
+        );
         let claims = self.own_claims().into_iter();
         measures.extend(claims.map(|claim| Measure::Claim(name(&self.tests[claim.test]))));
-        measures.extend(self.response.tests.iter().copied().map(Measure::Response));
+        measures.extend(
+            self.response
+                .tests
+                .iter()
+                .map(Test::to_string)
+                .map(Measure::Response),
+        );
         measures.extend(self.timed.iter().cloned().map(Measure::Time));
         measures
     }
@@ -49,7 +66,8 @@ impl Config {
         let claims = self.own_claims();
         match claims.iter().find(|claim| claim.measure == measure) {
             Some(claimed) => claimed.claim.to_string(),
-            None => self.tests[measure].name.clone(),
+            None if measure < self.tests.len() => self.tests[measure].name.clone(),
+            None => self.measures()[measure].column(),
         }
     }
 
@@ -57,10 +75,33 @@ impl Config {
         self.tests.iter().find(|test| test.name == name)
     }
 
+    /// The test of this name that ganglab itself decides, mines, or takes response times of.
+    pub fn scheduled_test(&self, name: &str) -> Option<Test> {
+        let followed = self.mine.tests.iter().chain(&self.response.tests).copied();
+        let mut tests = self
+            .tests
+            .iter()
+            .filter_map(NamedTest::built_in)
+            .chain(followed);
+        tests.find(|test| test.to_string() == name)
+    }
+
+    pub fn scheduler_of(&self, test: Test) -> Option<&NamedScheduler> {
+        let handle = test.user_scheduler()?;
+        self.schedulers.iter().find(|own| own.handle == handle)
+    }
+
     /// The basis that the results of a measure should have.
     pub fn basis(&self, measure: &Measure) -> Basis {
-        let built_in = Basis::built_in(self.methods, self.budget);
-        let Some(test) = self.test(&measure.test_name()) else {
+        let name = measure.test_name();
+        let scheduler = self
+            .scheduled_test(&name)
+            .and_then(|test| self.scheduler_of(test));
+        let built_in = Basis {
+            fingerprint: scheduler.map_or(0, |scheduler| scheduler.code.fingerprint),
+            ..Basis::built_in(self.methods, self.budget)
+        };
+        let Some(test) = self.test(&name) else {
             return built_in;
         };
         let of_verdict = match test.built_in() {
@@ -73,7 +114,7 @@ impl Config {
             None => Basis::custom(test.fingerprint),
         };
         match measure {
-            Measure::Verdict(_) => of_verdict,
+            Measure::Verdict(_) | Measure::UserVerdict(_) => of_verdict,
             Measure::Violations(_) | Measure::Response(_) => built_in,
             Measure::Claim(_) => {
                 let claim = test.own_claim.map(|claim| claim.to_string());

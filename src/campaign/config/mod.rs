@@ -22,10 +22,10 @@ use serde::Deserialize;
 
 use deserializer::Whole;
 use figure_tables::read_figures;
-use ganglab_files::{without_fence, Text};
+use ganglab_files::{shell_word, without_fence, Text};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::Budget;
-use ganglab_plugins::{Catalogue, Launch, NamedTest};
+use ganglab_plugins::{Catalogue, Launch, NamedScheduler, NamedTest};
 use ganglab_store::{Folder, METHODS_VERSION};
 use limits::{MAX_SETS, MAX_TOTAL_SETS};
 use node::{Later, Node};
@@ -34,6 +34,7 @@ use sections::{read_budget, read_mining, read_responses};
 use sets::generate::KEYS;
 use test_list::custom::Finder;
 use test_list::names::{read_tests, Demands};
+use test_list::schedulers::with_schedulers;
 use test_list::timing::read_timed;
 
 pub use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic};
@@ -73,6 +74,7 @@ struct ConfigTable {
     _tool_version: Later,
     name: Option<String>,
     custom: Later,
+    scheduler: Later,
     #[serde(default)]
     dropped: Dropped,
 }
@@ -110,7 +112,21 @@ impl Config {
         stored::stored_file(folder).map(load).transpose()
     }
 
+    /// The catalogue with the schedulers of this config file too.
+    pub fn schedulers_in(path: &Path, catalogue: &Catalogue) -> Result<Catalogue> {
+        let text = without_fence(Text::read(path)?);
+        let document = node::parse(&text)?;
+        let tables = Node::root(&text, &document).get("scheduler");
+        with_schedulers(
+            catalogue,
+            tables,
+            path.parent().unwrap_or(Path::new("")),
+            &config_flag(&text),
+        )
+    }
+
     /// The tests that `name` stands for in this config file, whether or not its `tests` list them.
+    /// The catalogue must have its schedulers.
     pub fn tests_named(path: &Path, name: &str, catalogue: &Catalogue) -> Result<Vec<NamedTest>> {
         let (text, folder) = (
             without_fence(Text::read(path)?),
@@ -150,6 +166,9 @@ impl Config {
             let before = stored_tests.iter().find(|before| before.name == test.name);
             test.identify(before.map(|before| before.fingerprint))?;
         }
+        self.schedulers
+            .iter_mut()
+            .try_for_each(NamedScheduler::identify)?;
         Ok(self)
     }
 
@@ -207,6 +226,12 @@ impl Config {
             ),
         };
         let demands = Demands::of(&sweep, source.as_ref());
+        let catalogue = &with_schedulers(
+            catalogue,
+            root.at(&table.scheduler),
+            folder,
+            &config_flag(text),
+        )?;
         let finder = Finder {
             tables: root.at(&table.custom),
             catalogue,
@@ -222,6 +247,7 @@ impl Config {
             seed: table.seed.map_or(1, |seed| seed.0),
             sets,
             tests: read_tests(root.at(&table.tests), &demands, &finder)?,
+            schedulers: catalogue.schedulers().to_vec(),
             sweep,
             source,
             skip_infeasible: section.or("infeasible", "error", |node| {
@@ -232,11 +258,12 @@ impl Config {
                 .later(&table.point_ids, read_budget)?
                 .unwrap_or(usual_point_ids),
             methods: table.methods_version.map_or(1, |version| version.0 as u16),
-            mine: read_mining(root.at(&table.mine), &demands)?,
-            response: read_responses(root.at(&table.response), &demands)?,
+            mine: read_mining(root.at(&table.mine), &demands, catalogue)?,
+            response: read_responses(root.at(&table.response), &demands, catalogue)?,
             timed: Vec::new(),
             dropped: table.dropped,
         };
+        config.drop_unused_schedulers();
         if let Some(section) = root.at(&table.timing) {
             config.timed = read_timed(section, &config.tests)?;
         }
@@ -257,6 +284,13 @@ impl Config {
             .map(|error| error.to_string());
         Ok(config)
     }
+}
+
+/// The flag that gives a command this config from any folder, after a space.
+fn config_flag(text: &Text) -> String {
+    let path = std::fs::canonicalize(&text.name);
+    let path = path.map_or("CONFIG".into(), |path| shell_word(&path.to_string_lossy()));
+    format!(" --config {path}")
 }
 
 /// `[generate]` or `[source]`.

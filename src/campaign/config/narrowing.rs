@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use ganglab_decide::prelude::*;
 use ganglab_files::plain_label;
 use ganglab_model::error::{unknown, Error, Result};
 use ganglab_plugins::NamedTest;
@@ -32,12 +33,21 @@ impl Config {
             .tests
             .retain(|test| !gone.contains(&test.to_string()));
         self.dropped.tests.append(&mut gone);
+        self.drop_unused_schedulers();
         if self.tests.is_empty() {
             return Err(Error::Input(
                 "that would leave the campaign without a test".into(),
             ));
         }
         Ok(self)
+    }
+
+    pub(super) fn drop_unused_schedulers(&mut self) {
+        let implied = self.tests.iter().filter_map(|test| test.implies.as_ref());
+        let tests = implied.chain(&self.mine.tests).chain(&self.response.tests);
+        let used = Vec::from_iter(tests.filter_map(|test| test.user_scheduler()));
+        self.schedulers
+            .retain(|scheduler| used.contains(&scheduler.handle));
     }
 
     /// The ids of the points at which each key has its value, as outputs write it.

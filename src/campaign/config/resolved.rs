@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::Deserialize;
 
 use ganglab_model::Budget;
-use ganglab_plugins::NamedTest;
+use ganglab_plugins::{NamedScheduler, NamedTest};
 
 use super::sections::{Mining, Responses};
 use super::sets::generate::Sweep;
@@ -23,6 +23,8 @@ pub struct Config {
     /// Those of each point, or of the largest point of a source.
     pub sets: u64,
     pub tests: Vec<NamedTest>,
+    /// The users' schedulers that its tests, claims, mining and response times name.
+    pub schedulers: Vec<NamedScheduler>,
     pub sweep: Sweep,
     /// It takes the place of `[generate]`.
     pub source: Option<Source>,

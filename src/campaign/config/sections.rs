@@ -8,6 +8,7 @@ use ganglab_mine::Effort;
 use ganglab_model::error::Result;
 use ganglab_model::prelude::*;
 use ganglab_model::Budget;
+use ganglab_plugins::Catalogue;
 use ganglab_search::Strategy;
 
 use super::deserializer::Whole;
@@ -79,19 +80,27 @@ pub(super) fn read_budget(section: Node<'_>) -> Result<Budget> {
         .with_states(table.states.map_or(default.states, |states| states.0)))
 }
 
-pub(super) fn read_mining(section: Option<Node<'_>>, demands: &Demands) -> Result<Mining> {
+pub(super) fn read_mining(
+    section: Option<Node<'_>>,
+    demands: &Demands,
+    catalogue: &Catalogue,
+) -> Result<Mining> {
     let table: MineTable = section.map(Node::read).transpose()?.unwrap_or_default();
     Ok(Mining {
-        tests: scheduler_tests(section, &table.tests, demands)?,
+        tests: scheduler_tests(section, &table.tests, demands, catalogue)?,
         scenarios: table.scenarios.map_or(400, |scenarios| scenarios.0),
         keep: table.keep.map_or(3, |keep| keep.0 as usize),
     })
 }
 
-pub(super) fn read_responses(section: Option<Node<'_>>, demands: &Demands) -> Result<Responses> {
+pub(super) fn read_responses(
+    section: Option<Node<'_>>,
+    demands: &Demands,
+    catalogue: &Catalogue,
+) -> Result<Responses> {
     let table: ResponseTable = section.map(Node::read).transpose()?.unwrap_or_default();
     Ok(Responses {
-        tests: scheduler_tests(section, &table.tests, demands)?,
+        tests: scheduler_tests(section, &table.tests, demands, catalogue)?,
         jobs: table.jobs.map_or(1000, |jobs| jobs.0),
     })
 }
@@ -101,6 +110,7 @@ fn scheduler_tests(
     section: Option<Node<'_>>,
     tests: &Later,
     demands: &Demands,
+    catalogue: &Catalogue,
 ) -> Result<Vec<Test>> {
     let Some(section) = section else {
         return Ok(Vec::new());
@@ -108,12 +118,16 @@ fn scheduler_tests(
     let listed = section.at(tests).ok_or_else(|| section.lacks("tests"))?;
     let mut tests = Vec::new();
     for node in listed.items()? {
-        let test: Test = node.string()?.parse().map_err(|error| node.error(error))?;
-        test.need_scheduler().map_err(|error| node.error(error))?;
-        refuse_best(node, test)?;
-        demands.check(node, &test.into())?;
-        if !tests.contains(&test) {
-            tests.push(test);
+        for test in catalogue
+            .tests(node.string()?)
+            .map_err(|error| node.error(error))?
+        {
+            test.need_a_schedule().map_err(|error| node.error(error))?;
+            refuse_best(node, test)?;
+            demands.check(node, &test.into())?;
+            if !tests.contains(&test) {
+                tests.push(test);
+            }
         }
     }
     Ok(tests)

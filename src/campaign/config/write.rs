@@ -2,7 +2,7 @@
 
 use ganglab_decide::Test;
 use ganglab_model::Budget;
-use ganglab_plugins::{Definition, Launch, NamedTest};
+use ganglab_plugins::{Definition, Launch, NamedScheduler, NamedTest};
 
 use super::sets::generate::is_implied;
 use super::{Config, Source, FORMAT_VERSION};
@@ -92,6 +92,7 @@ impl Config {
                 .filter(|test| test.built_in().is_none())
                 .map(custom_table),
         );
+        lines.extend(self.schedulers.iter().map(scheduler_table));
         lines.extend((!self.figures.is_empty()).then(|| format!("\n{}", self.figures.trim_end())));
         lines.join("\n") + "\n"
     }
@@ -132,7 +133,24 @@ fn custom_table(test: &NamedTest) -> String {
     }
     lines.extend(test.searches_orders.then(|| "order = \"best\"".to_owned()));
     lines.extend(test.sizing.map(|sizing| format!("widths = \"{sizing}\"")));
+    lines.push(code_keys(test));
+    lines.join("\n")
+}
+
+fn scheduler_table(scheduler: &NamedScheduler) -> String {
+    format!(
+        "\n[scheduler.{}]\npredictable = {}\n{}",
+        quoted(scheduler.name()),
+        scheduler.handle.is_predictable(),
+        code_keys(&scheduler.code)
+    )
+}
+
+/// How a user's code is run, and which version of it has given the results.
+fn code_keys(test: &NamedTest) -> String {
+    let mut lines = Vec::new();
     if let Some(Definition {
+        role: _,
         launch,
         folder,
         timeout,

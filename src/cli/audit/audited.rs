@@ -4,18 +4,29 @@ use ganglab_audit::{AuditedTest, ImpliedTest};
 use ganglab_decide::{Answer, Options, Test, TestFailure};
 use ganglab_model::error::Result;
 use ganglab_model::{Features, TaskSet};
-use ganglab_plugins::{Askers, Commands, NamedTest, Suite};
+use ganglab_plugins::{Askers, Catalogue, Commands, NamedScheduler, NamedTest, Suite};
 
-/// A suite of one test.
-pub(super) struct Audited(Suite);
+pub(super) struct Audited {
+    /// It has just the one test.
+    suite: Suite,
+    /// Those that the test or its claim may name.
+    schedulers: Vec<NamedScheduler>,
+}
 
 impl Audited {
-    pub fn new(test: NamedTest, options: Options) -> Result<Self> {
-        Suite::new(vec![test], options).map(Self)
+    pub fn new(test: NamedTest, options: Options, catalogue: &Catalogue) -> Result<Self> {
+        Ok(Self {
+            suite: Suite::new(vec![test], options)?,
+            schedulers: catalogue.schedulers().to_vec(),
+        })
+    }
+
+    fn commands(&self) -> Commands<'_> {
+        Commands::among(&self.suite.tests, &self.schedulers)
     }
 
     fn test(&self) -> &NamedTest {
-        &self.0.tests[0]
+        &self.suite.tests[0]
     }
 }
 
@@ -49,14 +60,16 @@ impl AuditedTest for Audited {
     }
 
     fn answer(&self, set: &TaskSet) -> std::result::Result<Answer, TestFailure> {
-        self.0.answer(0, set)
+        let answer = self.suite.answer(0, set)?;
+        self.commands().check_schedulers()?;
+        Ok(answer)
     }
 
     fn confirm(&self) -> std::result::Result<(), TestFailure> {
-        Commands::among(&self.0.tests).confirm(Askers::All)
+        self.commands().confirm(Askers::All)
     }
 
     fn start_afresh(&self) {
-        Commands::among(&self.0.tests).start_afresh();
+        self.commands().start_afresh();
     }
 }

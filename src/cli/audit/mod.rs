@@ -2,6 +2,7 @@
 
 mod audited;
 mod counterexample;
+mod predictable;
 mod survey;
 
 use std::path::{Path, PathBuf};
@@ -20,11 +21,13 @@ use ganglab_files::{file_stem, printable, shell_word};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, Feature, Priority};
-use ganglab_plugins::{Catalogue, Launch, NamedTest, Support};
+use ganglab_plugins::{Askers, Catalogue, Commands, Launch, NamedTest, Support};
 use ganglab_report::Replay;
+use ganglab_search::Kind;
 use ganglab_system::atomic::save_beside;
 
-use crate::options::{OwnTests, Threads};
+use crate::options::Threads;
+use crate::own_code::OwnCode;
 use crate::terminal::output::{note, print, warn};
 use crate::terminal::progress::Progress;
 use audited::{claim_of, Audited};
@@ -44,16 +47,30 @@ fn exact_budget() -> Budget {
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ganglab audit my_tests.py:density --covers sporadic/edf --out \
-                  found\n  ganglab audit rta-lp/dm --effort 10"
+                  found\n  ganglab audit rta-lp/dm --effort 10\n  ganglab audit edzl/edf --scheduler ours.py:edzl --predictable"
 )]
 pub(crate) struct AuditCommand {
-    /// The test: a built-in one, file.py:function, or one from the [custom] table of --config
+    /// The test: a built-in one, file.py:function, one from the [custom] table of --config, or your
+    /// own scheduler with an order
     test: String,
     /// Its claim: whatever it accepts is schedulable under this exact test. `sporadic/own` is with
     /// the order that it returns, and `own-scheduler/dm` with its processors. A built-in test knows
     /// its own
-    #[arg(long, value_name = "EXACT_TEST")]
-    covers: Option<ImpliedTest>,
+    #[arg(long, visible_alias = "implies", value_name = "EXACT_TEST")]
+    covers: Option<String>,
+    /// Look instead for the smallest job set on which finishing early does harm under this
+    /// scheduler
+    #[arg(long, conflicts_with_all = ["covers", "tasks", "processors", "periods", "deadlines", "supports"])]
+    predictable: bool,
+    /// The kinds of violation to look for: late-start, late-finish, deadline-miss, early-start or
+    /// early-finish [default: deadline-miss]
+    #[arg(
+        long,
+        requires = "predictable",
+        value_delimiter = ',',
+        value_name = "A,B"
+    )]
+    kinds: Vec<Kind>,
     /// Also attack the sets that this campaign generates
     #[arg(long, value_name = "CONFIG")]
     config: Option<PathBuf>,
@@ -73,7 +90,7 @@ pub(crate) struct AuditCommand {
     #[arg(long, value_parser = ["text", "json"], default_value = "text")]
     format: String,
     #[command(flatten)]
-    own: OwnTests,
+    own: OwnCode,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
@@ -151,15 +168,33 @@ fn effort(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 impl AuditCommand {
-    pub fn run(self, catalogue: &Catalogue) -> Result<()> {
-        let (workers, claim) = (self.threads.start()?, self.claim(catalogue)?);
+    pub fn run(self, in_rust: &Catalogue) -> Result<()> {
+        let workers = self.threads.start()?;
+        let catalogue = &self.own.catalogue(in_rust, self.config.as_deref())?;
+        if self.predictable {
+            let asked = predictable::Asked {
+                kinds: &self.kinds,
+                seed: self.seed,
+                effort: self.effort,
+                out: self.out.as_deref(),
+                as_json: self.format == "json",
+                fails_on_counterexample: self.fail_on_counterexample,
+            };
+            return asked.run(catalogue.test(&self.test)?, catalogue, &workers);
+        }
+        let claim = self.claim(catalogue)?;
         if let Some(folder) = &self.out {
             std::fs::create_dir_all(folder).map_err(|error| Error::io("create", folder, error))?;
         }
         let plan = self
             .config
             .as_ref()
-            .map(|config| Plan::new(Config::load(config, None, catalogue)?, &workers))
+            .map(|config| {
+                Plan::new(
+                    Config::load(config, None, &self.own.flags.added_to(in_rust)?)?,
+                    &workers,
+                )
+            })
             .transpose()?;
         if let Some(plan) = &plan {
             check_features(plan, &claim)?;
@@ -194,6 +229,10 @@ impl AuditCommand {
             AuditError::Other(error) => error,
         })?;
         drop(progress);
+        let schedulers = Commands::among(&[], catalogue.schedulers());
+        schedulers
+            .confirm(Askers::All)
+            .map_err(|failure| save_failure_in(failure, &self.failures()))?;
         self.show(&audit.claim, result)
     }
 
@@ -219,7 +258,12 @@ impl AuditCommand {
 
     fn claim(&self, catalogue: &Catalogue) -> Result<Claim> {
         let test = self.named_test(catalogue)?;
-        let implies = self.covers.or(claim_of(&test)).ok_or_else(|| {
+        let implied = |text: &String| match catalogue.test(text) {
+            Ok(test) if test.user_scheduler().is_some() => Ok(test.into()),
+            _ => text.parse::<ImpliedTest>(),
+        };
+        let covers = self.covers.as_ref().map(implied).transpose()?;
+        let implies = covers.or(claim_of(&test)).ok_or_else(|| {
             Error::Input(format!(
                 "say what `{}` claims with --covers, such as --covers sporadic/dm",
                 test.name
@@ -254,7 +298,7 @@ impl AuditCommand {
         if test.built_in().is_some_and(Test::is_exact) {
             options.budget = exact_budget();
         }
-        let test = Box::new(Audited::new(test, options)?);
+        let test = Box::new(Audited::new(test, options, catalogue)?);
         Ok(Claim::new(test, implies, self.sets.ranges()?))
     }
 
@@ -362,6 +406,7 @@ impl AuditCommand {
         if let Some(config) = &self.config {
             arguments += &format!(" --config {}", whole(config));
         }
+        arguments += &self.own.flags.as_flags();
         for support in &self.sets.supports {
             arguments += &format!(" --supports {}", support.name());
         }

@@ -14,6 +14,8 @@ use crate::terminal::output::print;
 const STARTER: &str = include_str!("starter.toml");
 const PYTHON_STARTER: &str = include_str!("starter_python.toml");
 const STARTER_TEST: &str = include_str!("starter_test.py");
+const SCHEDULER_STARTER: &str = include_str!("starter_scheduler.toml");
+const STARTER_SCHEDULER: &str = include_str!("starter_scheduler.py");
 
 /// Write a commented starter config
 #[derive(Args)]
@@ -24,11 +26,22 @@ pub(crate) struct Init {
     /// Also write my_tests.py beside it, with a test that the config compares with the baselines
     #[arg(long)]
     python: bool,
+    /// Also write my_scheduler.py beside it, with a scheduler that the config compares with the
+    /// paper's
+    #[arg(long, conflicts_with = "python")]
+    scheduler: bool,
 }
 
 impl Init {
     pub fn run(self) -> Result<()> {
-        let config = if self.python { PYTHON_STARTER } else { STARTER };
+        let (config, code) = match (self.python, self.scheduler) {
+            (true, _) => (PYTHON_STARTER, Some(("my_tests.py", STARTER_TEST))),
+            (_, true) => (
+                SCHEDULER_STARTER,
+                Some(("my_scheduler.py", STARTER_SCHEDULER)),
+            ),
+            _ => (STARTER, None),
+        };
         if self.path.as_os_str() == "-" {
             return print(config);
         }
@@ -37,11 +50,9 @@ impl Init {
         } else {
             self.path
         };
-        let test = self
-            .python
-            .then(|| (path.with_file_name("my_tests.py"), STARTER_TEST));
+        let code = code.map(|(name, content)| (path.with_file_name(name), content));
         let files: Vec<(PathBuf, &str)> =
-            [(path.clone(), config)].into_iter().chain(test).collect();
+            [(path.clone(), config)].into_iter().chain(code).collect();
         if let Some((taken, _)) = files.iter().find(|file| file.0.exists()) {
             return Err(Error::Input(format!(
                 "{} exists and is left alone; give another name or folder, as in `ganglab init \

@@ -7,6 +7,7 @@ use clap::Args;
 use ganglab_campaign::merge;
 use ganglab_files::{without_fence, Text};
 use ganglab_model::error::Result;
+use ganglab_plugins::NamedTest;
 use ganglab_report::{shown_share, Choices, Results};
 use ganglab_store::Folder;
 use ganglab_system::parallel::Workers;
@@ -66,7 +67,7 @@ impl Report {
         let choices = Choices {
             figures: figures.as_ref(),
             without: &self.without,
-            config: None,
+            ..Choices::default()
         };
         write_and_summarise(&target, choices, &workers)
     }
@@ -109,6 +110,10 @@ type Share<'a> = dyn Fn(&[usize], usize) -> Option<(f64, f64)> + 'a;
 /// The curves if they are few, and their weighted schedulability.
 fn summary(results: &Results) -> String {
     let (plan, load) = (&results.plan, results.plan.load_axis());
+    let heading = |(position, test): (usize, &NamedTest)| match results.reservation(position) {
+        Some(words) => format!("{} {words}", test.name),
+        None => test.name.clone(),
+    };
     let block = |title: &str, along: &[usize], share: &Share<'_>| {
         let axes: Vec<usize> = plan
             .shown_axes()
@@ -118,7 +123,7 @@ fn summary(results: &Results) -> String {
         let mut rows = vec![axes
             .iter()
             .map(|&axis| plan.key(axis).to_owned())
-            .chain(plan.config.tests.iter().map(|test| test.name.clone()))
+            .chain(plan.config.tests.iter().enumerate().map(heading))
             .collect()];
         for points in results.groups(along) {
             let cells = plan
@@ -144,7 +149,7 @@ fn summary(results: &Results) -> String {
         }
     };
     let ratio = |points: &[usize], test: usize| {
-        let counts = results.counts(points, test);
+        let counts = results.counts(points, test).as_drawn();
         let share = |sets: u64| sets as f64 / counts.all.sets as f64;
         (counts.all.sets > 0).then(|| {
             (
@@ -163,6 +168,6 @@ fn summary(results: &Results) -> String {
         &[],
         &ratio,
     ) + &block("Weighted schedulability", &[load], &|points, test| {
-        results.counts(points, test).weighted()
+        results.counts(points, test).as_drawn().weighted()
     })
 }

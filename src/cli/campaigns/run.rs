@@ -15,6 +15,7 @@ use ganglab_store::{Folder, Shard};
 use super::estimate::dry_run;
 use super::report;
 use crate::options::{KernelChoice, Threads};
+use crate::own_code::SchedulerFlags;
 use crate::terminal::interrupt;
 use crate::terminal::output::{note, print, warn};
 use crate::terminal::progress::Progress;
@@ -44,6 +45,8 @@ pub(crate) struct Run {
     #[arg(long)]
     timings: bool,
     #[command(flatten)]
+    schedulers: SchedulerFlags,
+    #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
     kernel: KernelChoice,
@@ -51,6 +54,7 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
+        let catalogue = &self.schedulers.added_to(catalogue)?;
         let workers = self.threads.start()?;
         let out = |name: &str| self.out.clone().unwrap_or_else(|| default_folder(name));
         let folder = self.relative_to.as_deref();
@@ -91,7 +95,11 @@ impl Run {
                 shell_word(&out.to_string_lossy())
             ));
         }
-        report::write_and_summarise(&folder, Choices::default(), &workers)?;
+        let choices = Choices {
+            runnable: &plan.config.schedulers,
+            ..Choices::default()
+        };
+        report::write_and_summarise(&folder, choices, &workers)?;
         if self.timings {
             let [generating, deciding, storing, reporting] =
                 [generating, deciding, storing, started.elapsed()].map(|time| time.as_secs_f64());

@@ -9,7 +9,7 @@ use ganglab_campaign::save_failure;
 use ganglab_decide::prelude::*;
 use ganglab_decide::{Explanation, Test};
 use ganglab_files::{printable, Csv, Entry, Sets};
-use ganglab_model::error::Result;
+use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Feature, Features, JobSet, Priority, Reason, TaskSet, Verdict};
 use ganglab_plugins::{Askers, Catalogue, Commands, NamedTest, Suite, Support};
@@ -18,9 +18,9 @@ use super::default_tests::DefaultTests;
 use super::explanation::{digest, is_overloaded, Explained};
 use super::saving::Saving;
 use crate::options::{
-    check_orders, in_batches, warn_if_preemptive, Budgets, Format, KernelChoice, OwnTests, Reading,
-    Threads,
+    check_orders, in_batches, warn_if_preemptive, Budgets, Format, KernelChoice, Reading, Threads,
 };
+use crate::own_code::OwnCode;
 use crate::terminal::output::{note, plural, print};
 use crate::terminal::progress::Progress;
 
@@ -64,7 +64,7 @@ pub(crate) struct Check {
     /// priority column
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
-    /// A config whose [custom] tests --test may name
+    /// A config whose [custom] tests and [scheduler] tables --test may name
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// What your own tests understand beyond rigid tasks: jitter, moldable, frames, non-preemptive
@@ -72,7 +72,7 @@ pub(crate) struct Check {
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     supports: Vec<Support>,
     #[command(flatten)]
-    own: OwnTests,
+    own: OwnCode,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
@@ -95,6 +95,7 @@ struct Checker<'a> {
 
 impl Check {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
+        let catalogue = &self.own.catalogue(catalogue, self.config.as_deref())?;
         let mut asked = Vec::new();
         for name in self.test.iter().flat_map(|list| test_names(list)) {
             let found = self.own.find(name, self.config.as_deref(), catalogue)?;
@@ -103,6 +104,11 @@ impl Check {
                     .into_iter()
                     .map(|test| test.supporting(&self.supports)),
             );
+        }
+        if let Some(unused) = self.own.flags.first_unused(&asked) {
+            return Err(Error::Input(format!(
+                "no test names the scheduler `{unused}`; add one, as in --test {unused}/edf"
+            )));
         }
         let workers = self.threads.start()?;
         // Every file is read before any is decided, so that a refusal leaves no partial output.
@@ -133,7 +139,7 @@ impl Check {
                     .and_then(|()| print(batch))
             })
         };
-        let commands = Commands::among(&asked);
+        let commands = Commands::among(&asked, catalogue.schedulers());
         let mut unconfirmed: Vec<Vec<u8>> = Vec::new();
         let mut release = |batches: &mut Vec<Vec<u8>>| {
             commands.confirm(Askers::All).map_err(save_failure)?;
@@ -269,7 +275,7 @@ fn test_names(mut list: &str) -> Vec<&str> {
 /// The terms that the text of these tests uses.
 fn terms<'a>(tests: impl Iterator<Item = &'a NamedTest>, features: Features) -> String {
     let (preemptive, non_preemptive): (Vec<_>, Vec<_>) = tests
-        .filter(|test| test.built_in().and_then(Test::scheduler).is_some())
+        .filter(|test| test.built_in().is_some_and(Test::follows_a_schedule))
         .partition(|test| test.is_preemptive());
     let mut text = TERMS.to_owned();
     if features.has(Feature::Moldable) {

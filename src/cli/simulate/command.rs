@@ -11,13 +11,16 @@ use ganglab_files::{printable, Entry, Sets};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{JobSet, TaskSet, Time};
+use ganglab_plugins::Catalogue;
 use ganglab_report::{Chart, ChartFormat, Lane};
+use ganglab_simulate::user::ScheduledSet;
 use ganglab_simulate::{Ranked, Trace, Unrolled};
 
 use super::choices::after_choosing;
 use super::schedule::{Shown, LISTED_INVERSIONS};
-use super::window::WindowRequest;
+use super::window::{simulating, WindowRequest, MOST_CALLS};
 use crate::options::{Format, Input};
+use crate::own_code::{confirm_schedulers, OneScheduler};
 use crate::terminal::output::{plural, print, warn};
 
 /// Show one schedule, with actual execution times
@@ -29,9 +32,8 @@ use crate::terminal::output::{plural, print, warn};
                   chart.svg\n  ganglab simulate tasks.csv --test reclaiming/dm --until 100"
 )]
 pub(crate) struct Simulate {
-    /// The scheduler and priority order, such as gang/dm
-    #[arg(long, value_name = "T")]
-    test: Test,
+    #[command(flatten)]
+    scheduler: OneScheduler,
     /// Also draw the Gantt chart into this file: SVG, or PDF or TikZ if its name ends in .pdf or
     /// .tex
     #[arg(long, visible_alias = "chart", value_name = "PATH")]
@@ -85,18 +87,38 @@ fn inches(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 impl Simulate {
-    pub fn run(self) -> Result<()> {
-        self.test.need_scheduler()?;
+    pub fn run(self, catalogue: &Catalogue) -> Result<()> {
+        let (test, catalogue) = self.scheduler.find(catalogue)?;
+        let simulator = Simulator {
+            asked: self,
+            test,
+            catalogue,
+        };
+        let outcome = simulator.run();
+        // The failure of a scheduler is the cause of any other error.
+        confirm_schedulers(&simulator.catalogue).and(outcome)
+    }
+}
+
+struct Simulator {
+    asked: Simulate,
+    test: Test,
+    catalogue: Catalogue,
+}
+
+impl Simulator {
+    fn run(&self) -> Result<()> {
         match self
+            .asked
             .input
-            .read(self.test, &Options::default(), self.set.as_deref())?
+            .read(self.test, &Options::default(), self.asked.set.as_deref())?
         {
             Sets::Tasks(entries) => self.each(&entries, Self::tasks),
             Sets::Jobs(_)
-                if self.from.is_some()
-                    || self.until.is_some()
-                    || self.scenario.is_some()
-                    || self.start.is_some() =>
+                if self.asked.from.is_some()
+                    || self.asked.until.is_some()
+                    || self.asked.scenario.is_some()
+                    || self.asked.start.is_some() =>
             {
                 Err(Error::Input(
                     "--from, --until, --start and --scenario are for task sets, and this file \
@@ -114,6 +136,7 @@ impl Simulate {
         show: fn(&Self, &Entry<S>) -> Result<Shown>,
     ) -> Result<()> {
         let file = self
+            .asked
             .svg
             .as_ref()
             .map(|path| ChartFormat::for_file(path).map(|format| (path, format)))
@@ -121,29 +144,30 @@ impl Simulate {
         let title = self.chosen_title()?;
         let chosen: Vec<&Entry<S>> = entries
             .iter()
-            .filter(|entry| self.set.as_ref().is_none_or(|id| *id == entry.id))
+            .filter(|entry| self.asked.set.as_ref().is_none_or(|id| *id == entry.id))
             .collect();
-        if let Some(id) = self.set.as_ref().filter(|_| chosen.is_empty()) {
+        if let Some(id) = self.asked.set.as_ref().filter(|_| chosen.is_empty()) {
             return Err(Error::Input(format!(
                 "{} has no set `{id}`",
-                self.input.file.display()
+                self.asked.input.file.display()
             )));
         }
         let has_fractions = chosen.iter().any(|entry| !entry.unit.is_whole());
         let (mut charts, mut header) = (
             Vec::new(),
-            (self.format == Format::Csv).then_some("set,job,start,finish\n"),
+            (self.asked.format == Format::Csv).then_some("set,job,start,finish\n"),
         );
         for entry in chosen {
             let shown = show(self, entry)?;
+            confirm_schedulers(&self.catalogue)?;
             header.take().map_or(Ok(()), print)?;
-            print(match self.format {
+            print(match self.asked.format {
                 Format::Text => shown.text().into(),
                 Format::Csv => shown.csv(has_fractions),
                 Format::Json => shown.json(self.test).into(),
             })?;
             if file.is_some() {
-                let unit = self.chart_unit.as_deref().or(entry.time_unit);
+                let unit = self.asked.chart_unit.as_deref().or(entry.time_unit);
                 let chart = shown.chart.counting(unit.map(str::to_owned));
                 charts.push(match &title {
                     // A chosen title heads all the charts of the file.
@@ -154,7 +178,7 @@ impl Simulate {
             }
         }
         if let Some((path, format)) = file {
-            Chart::write(&charts, path, format, self.chart_width)?
+            Chart::write(&charts, path, format, self.asked.chart_width)?
                 .into_iter()
                 .for_each(warn);
         }
@@ -163,12 +187,12 @@ impl Simulate {
 
     /// What takes the place of the usual titles of the chart, if anything does.
     fn chosen_title(&self) -> Result<Option<Label>> {
-        match (&self.chart_title, &self.chart_title_tex) {
+        match (&self.asked.chart_title, &self.asked.chart_title_tex) {
             (Some(text), Some(tex)) => Label::with_tex(text, tex)
                 .map(Some)
                 .map_err(|fault| Error::Input(format!("--chart-title-tex {fault}"))),
             (Some(text), None) => Ok(Some(text.into())),
-            (None, _) => Ok(self.no_chart_title.then(Label::default)),
+            (None, _) => Ok(self.asked.no_chart_title.then(Label::default)),
         }
     }
 
@@ -176,21 +200,27 @@ impl Simulate {
     fn show<S>(
         &self,
         entry: &Entry<S>,
-        ranked: &Ranked,
+        (ranked, set): (&Ranked, impl Into<ScheduledSet>),
         (actual, delays): (&[Time], Vec<Time>),
         (names, lanes): (Vec<String>, Vec<Lane>),
         more: &str,
     ) -> Result<Shown> {
-        let inversions = match self.format {
+        let inversions = match self.asked.format {
             Format::Csv => 0,
             Format::Text => 100 * LISTED_INVERSIONS,
             Format::Json => usize::MAX,
         };
         let ranked = &ranked.clone().released_after(&delays);
-        let (trace, jobs) = (
-            Trace::record(ranked, self.test.need_scheduler()?, actual, inversions),
-            ranked.by_row(&ranked.jobs),
-        );
+        let dispatcher = after_choosing(self.test).need_dispatcher(set, simulating())?;
+        let trace = Trace::record(ranked, &*dispatcher, actual, inversions);
+        if dispatcher.has_given_up() {
+            return Err(Error::Input(format!(
+                "set {}: the schedule needs more than {MOST_CALLS} calls to the scheduler; choose a \
+                 shorter window with --until, or coarser ticks with --tick",
+                printable(&entry.id)
+            )));
+        }
+        let jobs = ranked.by_row(&ranked.jobs);
         // A malleable job does not keep the size that its time was brought within.
         let is_moved = |row: &usize| {
             let time = actual[*row];
@@ -253,7 +283,10 @@ impl Simulate {
             .collect();
         self.show(
             entry,
-            &Ranked::new(&entry.set, after_choosing(self.test).policy())?,
+            (
+                &Ranked::new(&entry.set, after_choosing(self.test).policy())?,
+                &entry.set,
+            ),
             (&actual, rows.clone().map(|row| entry.delay(row)).collect()),
             (rows.map(|row| entry.name(row)).collect(), lanes),
             "",
@@ -262,11 +295,11 @@ impl Simulate {
 
     fn tasks(&self, entry: &Entry<TaskSet>) -> Result<Shown> {
         let request = WindowRequest {
-            from: self.from.as_deref(),
-            until: self.until.as_deref(),
-            start: self.start.as_deref(),
-            scenario: self.scenario.as_deref(),
-            as_text: self.format == Format::Text,
+            from: self.asked.from.as_deref(),
+            until: self.asked.until.as_deref(),
+            start: self.asked.start.as_deref(),
+            scenario: self.asked.scenario.as_deref(),
+            as_text: self.asked.format == Format::Text,
         };
         let view = request.view(entry, after_choosing(self.test))?;
         let (Unrolled { ranked, ids }, actual) = view.unroll()?;
@@ -283,7 +316,13 @@ impl Simulate {
                 entry.unit.show(start.clone())
             )
         });
-        let shown = self.show(entry, &ranked, (&actual, delays), (names, lanes), &since)?;
+        let shown = self.show(
+            entry,
+            (&ranked, &view.set),
+            (&actual, delays),
+            (names, lanes),
+            &since,
+        )?;
         let mut rows: Vec<usize> = (0..ids.len())
             .filter(|&row| view.window.contains(&ids[row].release))
             .collect();

@@ -18,6 +18,7 @@ use ganglab_model::{
     hyperperiod, AnyTasks, Budget, JobId, Rank, Row, Scheduler, TaskSet, TasksRef, Time, Unit,
     HORIZON,
 };
+use ganglab_simulate::user::{Purpose, COST_OF_A_CALL};
 use ganglab_simulate::{Advance, End, PeriodicSchedule, Unrolled};
 
 use crate::terminal::output::{note, warn};
@@ -33,6 +34,13 @@ const JOBS_AFTER_A_SCENARIO: u64 = 20_000;
 /// The most jobs before the window.
 const SKIPPED_JOBS: u64 = 200_000_000;
 
+/// The most calls to a user's scheduler for one schedule.
+pub(super) const MOST_CALLS: u64 = 4 * MAX_JOBS;
+
+pub(super) fn simulating() -> Purpose {
+    Purpose::schedules("simulate", MOST_CALLS * COST_OF_A_CALL)
+}
+
 /// What the user asked for, with times as they wrote them.
 pub(crate) struct WindowRequest<'a> {
     pub from: Option<&'a str>,
@@ -45,7 +53,8 @@ pub(crate) struct WindowRequest<'a> {
 pub(crate) struct View<'a> {
     entry: &'a Entry<TaskSet>,
     test: Test,
-    scheduler: Scheduler,
+    /// `None` under a user's scheduler, which allows no shortcut.
+    scheduler: Option<Scheduler>,
     /// With its offsets counted from `start`, if that is given.
     pub set: TaskSet,
     pub start: Option<BigUint>,
@@ -74,7 +83,7 @@ impl WindowRequest<'_> {
         let mut view = View {
             entry,
             test,
-            scheduler: test.need_scheduler()?,
+            scheduler: test.scheduler(),
             set: entry.set.clone(),
             start: None,
             scenario: BTreeMap::new(),
@@ -210,11 +219,14 @@ impl View<'_> {
             return self.first_miss_with_delays();
         }
         let whole = self.problem()?;
+        let Some(scheduler) = self.scheduler else {
+            return self.first_miss_of_a_users_scheduler(&whole);
+        };
         let budget = Budget::default();
         let by_row = |job: JobId<Rank>| job.by_row(&whole);
-        if !self.is_at_wcet() && !self.scheduler.has_slots() {
+        if !self.is_at_wcet() && !scheduler.has_slots() {
             let end = Unrolled::longest(&whole.tasks, 0..Time::MAX, MAX_JOBS);
-            let mut schedule = PeriodicSchedule::new(&whole, self.scheduler.rule());
+            let mut schedule = PeriodicSchedule::new(&whole, scheduler.rule());
             return match schedule.advance(end, |job| self.actual(by_row(job))) {
                 Advance::InTime => None,
                 Advance::Misses(job) => Some(by_row(job)),
@@ -222,7 +234,7 @@ impl View<'_> {
         }
         let problem = match &whole {
             AnyTasks::Preemptive(whole) if !overloaded(whole) => {
-                AnyTasks::Preemptive(whole.prefix(unproven_prefix(whole, self.scheduler.rule())))
+                AnyTasks::Preemptive(whole.prefix(unproven_prefix(whole, scheduler.rule())))
             }
             AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) | AnyTasks::Moldable(_) => {
                 whole.clone()
@@ -231,7 +243,7 @@ impl View<'_> {
         if problem.tasks.is_empty() {
             return None;
         }
-        let mut schedule = PeriodicSchedule::new(&problem, self.scheduler.rule());
+        let mut schedule = PeriodicSchedule::new(&problem, scheduler.rule());
         match goossens_berten::follow(&mut schedule, budget.jobs) {
             Followed::Misses(job) => self.is_at_wcet().then(|| by_row(job)),
             Followed::Ends(End::OutOfBudget)
@@ -241,7 +253,7 @@ impl View<'_> {
                     return None;
                 };
                 let DistantMiss { start, job } =
-                    search_phases(whole, self.scheduler.rule(), budget.scenarios)?;
+                    search_phases(whole, scheduler.rule(), budget.scenarios)?;
                 self.restart(start);
                 Some(job)
             }
@@ -249,8 +261,29 @@ impl View<'_> {
         }
     }
 
-    /// The first job that misses on the plain simulator, up to a while after the scenario's last.
-    fn first_miss_with_delays(&self) -> Option<JobId<Row>> {
+    /// It looks as far as `check` does, or with other execution times for a while after the
+    /// scenario's last job.
+    fn first_miss_of_a_users_scheduler(&self, whole: &AnyTasks) -> Option<JobId<Row>> {
+        let jobs = Budget::default().jobs;
+        let dispatcher = self.test.dispatcher(&self.set, Purpose::verdict(jobs))?;
+        let mut schedule = PeriodicSchedule::under(whole, &*dispatcher);
+        let late = if self.is_at_wcet() {
+            match goossens_berten::follow(&mut schedule, jobs / COST_OF_A_CALL) {
+                Followed::Misses(late) => Some(late),
+                Followed::Ends(_) => None,
+            }
+        } else {
+            match schedule.advance(self.end_after_the_scenario(), |job| {
+                self.actual(job.by_row(whole))
+            }) {
+                Advance::Misses(late) => Some(late),
+                Advance::InTime => None,
+            }
+        };
+        Some(late?.by_row(whole)).filter(|_| !dispatcher.has_given_up())
+    }
+
+    fn end_after_the_scenario(&self) -> Time {
         let tasks = self.set.tasks();
         let last = self
             .scenario
@@ -259,7 +292,12 @@ impl View<'_> {
             .max()
             .unwrap_or(0);
         let end = Unrolled::longest(tasks, last..Time::MAX, JOBS_AFTER_A_SCENARIO);
-        let end = Unrolled::longest(tasks, 0..end, MAX_JOBS);
+        Unrolled::longest(tasks, 0..end, MAX_JOBS)
+    }
+
+    /// The first job that misses on the plain simulator, up to a while after the scenario's last.
+    fn first_miss_with_delays(&self) -> Option<JobId<Row>> {
+        let end = self.end_after_the_scenario();
         let unrolled = Unrolled::new(&self.set, self.test.policy(), 0..end);
         let actual: Vec<Time> = unrolled.ids.iter().map(|&id| self.actual(id)).collect();
         let finish = self.finishes(&unrolled, &actual);
@@ -277,8 +315,10 @@ impl View<'_> {
             .map(|id| self.delay(id))
             .collect();
         let released = ranked.clone().released_after(&delays);
+        let dispatcher = self.test.dispatcher(&self.set, simulating());
+        let dispatcher = dispatcher.expect("the test follows a schedule");
         released
-            .engine(self.scheduler)
+            .engine(&*dispatcher)
             .run(actual, &mut ())
             .finish
             .clone()
@@ -288,7 +328,7 @@ impl View<'_> {
     /// work that each has left.
     fn resume(&self) -> (Time, BTreeMap<JobId<Row>, Time>) {
         let from_the_start = (0, BTreeMap::new());
-        let Some(problem) = self.problem() else {
+        let Some((problem, scheduler)) = self.problem().zip(self.scheduler) else {
             return from_the_start;
         };
         let tasks = self.set.tasks();
@@ -300,10 +340,10 @@ impl View<'_> {
             .saturating_sub(longest_deadline);
         let begin = begin.min(self.first_delayed().unwrap_or(Time::MAX));
         let by_row = |job: JobId<Rank>| job.by_row(&problem);
-        let mut schedule = PeriodicSchedule::new(&problem, self.scheduler.rule());
+        let mut schedule = PeriodicSchedule::new(&problem, scheduler.rule());
         // A late job runs on, and a slot outlasts its job. The quick schedule knows of neither.
         let skips = (TRACED_JOBS..=SKIPPED_JOBS).contains(&Unrolled::count(tasks, 0..begin))
-            && (self.is_at_wcet() || !self.scheduler.has_slots());
+            && (self.is_at_wcet() || !scheduler.has_slots());
         if !skips || schedule.advance(begin, |job| self.actual(by_row(job))) != Advance::InTime {
             return from_the_start;
         }

@@ -1,6 +1,7 @@
 //! Why a user's test gave no verdict.
 
 use ganglab_model::TaskSet;
+use ganglab_simulate::user::SchedulerFailure;
 
 /// A test of the user's gave no verdict.
 #[derive(Debug, Clone)]
@@ -17,6 +18,8 @@ pub enum Stage {
     Deciding(Box<TaskSet>),
     /// No one set is to blame.
     Confirming,
+    /// It is a scheduler that has failed.
+    Scheduling(SchedulerFailure),
 }
 
 impl Stage {
@@ -26,5 +29,12 @@ impl Stage {
             cause,
             stage: self,
         }
+    }
+}
+
+impl From<SchedulerFailure> for TestFailure {
+    fn from(failure: SchedulerFailure) -> Self {
+        let (name, cause) = (failure.scheduler, failure.cause.clone());
+        Stage::Scheduling(failure).failure(name, cause)
     }
 }

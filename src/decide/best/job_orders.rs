@@ -7,20 +7,21 @@ use ganglab_exact::orders::{FreeProcessors, Searched};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    with_ranks, Budget, Decided, Job, JobSet, OutOfBudget, Priority, Quota, Row, Scheduler, Task,
-    Time, Verdict, MAX_TASKS,
+    with_ranks, Budget, Decided, Decision, Job, JobSet, OutOfBudget, Priority, Quota, Row,
+    Scheduler, Task, Time, Verdict, MAX_TASKS,
 };
 use ganglab_search::Violation;
 use ganglab_simulate::{DecisivePairs, PairsOfJobs, Ranked};
 
 use super::candidate::at_a_cost;
+use super::user_orders;
 use crate::finding::Finding;
+use crate::job_sets::decide_jobs;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 
 /// The best order of a set that is rigid, or whose widths the test's scheduler chooses.
 pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Finding> {
-    let scheduler = test.need_scheduler()?;
     let policy = test.with_priority(Priority::GIVEN).policy();
     let ranked = |order: &[Row]| Ranked::new(&set.with_order(order), policy);
     let suits = |priority: &Priority| !(set.is_moldable() && priority.needs_widths());
@@ -31,6 +32,17 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
         .map(|rows| rows.into_iter().map(Row::new).collect())
         .collect();
     usual.dedup();
+    if test.user_scheduler().is_some() {
+        return Ok(user_orders::search(&usual, budget, |order, scenarios| {
+            let test = test.with_priority(Priority::GIVEN);
+            let decide = || {
+                decide_jobs(&set.with_order(order), test, budget)
+                    .map_or(Decision::UNKNOWN, |own| own.decision)
+            };
+            at_a_cost(scenarios, decide, |decision| decision.verdict)
+        }));
+    }
+    let scheduler = test.need_scheduler()?;
     for order in &usual {
         if job_sets::decide(&ranked(order)?, scheduler, budget)
             .decision

@@ -8,5 +8,6 @@
 mod candidate;
 pub(crate) mod job_orders;
 pub mod orders;
+mod user_orders;
 mod width_tree;
 pub mod widths;

@@ -15,7 +15,7 @@ use ganglab_model::{
 };
 use ganglab_simulate::{followed_jobs, hyperperiod_jobs, Advance, PeriodicSchedule, Unrolled};
 
-use super::candidate;
+use super::{candidate, user_orders};
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
 use crate::pipeline::{ceiling, Pipeline};
@@ -46,6 +46,15 @@ pub(crate) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding 
         return Decision::UNKNOWN.into();
     }
     let usual = usual_orders(set);
+    if test.user_scheduler().is_some() {
+        if is_beyond_any_scheduler(set, options) {
+            return Decision::miss(Reason::Optimal).into();
+        }
+        return user_orders::search(&usual, options.budget, |order, scenarios| {
+            let finding = candidate::decide(&set.with_order(order), test, options, scenarios)?;
+            Ok(finding.decision)
+        });
+    }
     let passes = |order: &&Vec<Row>| {
         let finding =
             candidate::decide(&set.with_order(order), test, options, &mut Quota(u64::MAX));

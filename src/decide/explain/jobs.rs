@@ -8,11 +8,13 @@ use ganglab_model::{
     Budget, Decided, Decision, Job, JobId, JobSet, NonPreemptiveJobs, Row, Scenario, Scheduler,
     Time, Verdict,
 };
+use ganglab_simulate::user::Purpose;
 use ganglab_simulate::Ranked;
 
 use super::tasks::{Explanation, Subject};
 use crate::best::{job_orders, widths};
 use crate::finding::Evidence;
+use crate::job_sets::decide_jobs;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::sizing::Sizing;
@@ -35,9 +37,15 @@ impl Explanation {
 
     /// The same for a test that has nothing left to choose.
     fn of_scheduled_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Self> {
-        let (scheduler, jobs) = (test.need_scheduler()?, set.jobs());
+        let jobs = set.jobs();
+        let dispatcher = test.need_dispatcher(set, Purpose::verdict(budget.jobs))?;
         let ranked = Ranked::new(set, test.policy())?;
-        let finish = ranked.by_row(&ranked.engine(scheduler).run_each_at(|job| job.wcet).finish);
+        let finish = ranked.by_row(
+            &ranked
+                .engine(&*dispatcher)
+                .run_each_at(|job| job.wcet)
+                .finish,
+        );
         let id = |row: usize| JobId {
             task: Row::new(row),
             release: jobs[row].release,
@@ -46,6 +54,7 @@ impl Explanation {
             .filter(|&row| finish[row] > jobs[row].deadline)
             .min_by_key(|&row| jobs[row].deadline);
         let facts = match late {
+            _ if dispatcher.has_given_up() => Facts::None,
             Some(row) => Facts::Misses {
                 job: id(row),
                 time: jobs[row].deadline,
@@ -61,8 +70,10 @@ impl Explanation {
             },
         };
         let mut open = Vec::new();
-        let Decided { decision, witness } =
-            job_sets::decide_and_list(&ranked, scheduler, budget, &mut open);
+        let Decided { decision, witness } = match test.scheduler() {
+            Some(scheduler) => job_sets::decide_and_list(&ranked, scheduler, budget, &mut open),
+            None => decide_jobs(set, test, budget)?,
+        };
         let witness = witness.map(|violation| {
             let mut scenario = Scenario::at_wcet(id(ranked.rows[violation.job].index()));
             let times = ranked
@@ -79,6 +90,21 @@ impl Explanation {
             }
             scenario
         });
+        let evidence = match witness {
+            Some(scenario) => Evidence::Scenario(scenario),
+            None if open.is_empty() => Evidence::None,
+            None => Evidence::OpenParts(open),
+        };
+        let Some(scheduler) = test.scheduler() else {
+            return Ok(Self {
+                subject: Subject::Jobs,
+                facts,
+                evidence,
+                can_be_later: jobs.iter().any(|job| job.bcet < job.wcet),
+                memories: Some(0),
+                ..Self::bare(decision)
+            });
+        };
         let is_plain_gang = scheduler == Scheduler::Gang && !set.is_moldable();
         let never_overtakes = is_plain_gang && ranked.jobs.is_sorted_by_key(|job| job.width);
         let can_be_later = !scheduler.is_decided_at_wcet(set.features()) && !never_overtakes;
@@ -98,11 +124,6 @@ impl Explanation {
                 .and_then(|jobs| non_preemptive::response_bounds_of_jobs(jobs, scheduler, budget));
             analysis.tighten(bounds.unwrap_or_default());
         }
-        let evidence = match witness {
-            Some(scenario) => Evidence::Scenario(scenario),
-            None if open.is_empty() => Evidence::None,
-            None => Evidence::OpenParts(open),
-        };
         Ok(Self {
             decision,
             subject: Subject::Jobs,
@@ -112,6 +133,7 @@ impl Explanation {
             can_be_later,
             chosen: Chosen::default(),
             scheduler: Some(scheduler),
+            memories: None,
             is_moldable: set.is_moldable(),
         })
     }

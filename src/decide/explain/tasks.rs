@@ -1,6 +1,7 @@
 //! A verdict with the facts behind it, for a person or a script to inspect.
 
 use ganglab_bounds::{quick_bounds, Analysis, BOUNDS};
+use ganglab_exact::user::FollowedSet;
 use ganglab_exact::{moldable, non_preemptive, Facts};
 use ganglab_model::prelude::*;
 use ganglab_model::{
@@ -12,6 +13,7 @@ use super::schedules::{Followed, Schedules};
 use crate::decider::{screen, Decider};
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
+use crate::pipeline::user;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
@@ -43,6 +45,8 @@ pub struct Explanation {
     pub can_be_later: bool,
     /// That of an exact test of periodic tasks or of jobs.
     pub scheduler: Option<Scheduler>,
+    /// Under a user's scheduler, how many different memories that returned in the WCET schedule.
+    pub memories: Option<usize>,
     /// Whether the scheduler chooses the widths.
     pub is_moldable: bool,
     /// The widths and the order that the test has chosen. The rest is about the set with those.
@@ -114,6 +118,7 @@ impl Explanation {
             evidence,
             can_be_later,
             scheduler: test.scheduler(),
+            memories: None,
             is_moldable: problem.molding.is_some(),
             chosen: Chosen::default(),
             analysis,
@@ -130,6 +135,7 @@ impl Explanation {
             analysis: Analysis::default(),
             can_be_later: false,
             scheduler: None,
+            memories: None,
             is_moldable: false,
             chosen: Chosen::default(),
         }
@@ -165,6 +171,66 @@ impl Explanation {
     }
 
     fn of_rigid_sets(
+        sets: &[&TaskSet],
+        tests: &[Test],
+        options: &Options,
+        progress: &dyn Fn(u64),
+    ) -> Vec<Self> {
+        let is_built_in = |test: &Test| test.user_scheduler().is_none();
+        if tests.iter().all(is_built_in) {
+            return Self::under_built_in_tests(sets, tests, options, progress);
+        }
+        let (built_in, users): (Vec<Test>, Vec<Test>) =
+            tests.iter().copied().partition(is_built_in);
+        let mut built_in = Self::under_built_in_tests(sets, &built_in, options, &drop).into_iter();
+        let followed = Vec::from_iter(
+            users
+                .iter()
+                .map(|&test| user::follow(sets, test, options.budget)),
+        );
+        let mut explanations = Vec::new();
+        for (position, set) in sets.iter().enumerate() {
+            let mut followed = followed.iter().map(|of_test| &of_test[position]);
+            for &test in tests {
+                explanations.extend(if is_built_in(&test) {
+                    built_in.next()
+                } else {
+                    followed
+                        .next()
+                        .map(|own| Self::under_a_users_scheduler(set, test, own.clone(), options))
+                });
+            }
+            progress(1);
+        }
+        explanations
+    }
+
+    fn under_a_users_scheduler(
+        set: &TaskSet,
+        test: Test,
+        followed: Option<FollowedSet>,
+        options: &Options,
+    ) -> Self {
+        let Some(FollowedSet { facts, memories }) = followed else {
+            return Self::bare(Decision::UNKNOWN);
+        };
+        let Finding { decision, evidence } = user::decided_at_wcet(&facts, set, test)
+            .map_or_else(|| Decider::new(set, options).finish(test), Finding::from);
+        Self {
+            subject: Subject::Tasks {
+                lead_in: PreemptiveTasks::lead_in(set.tasks(), false),
+                hyperperiod: hyperperiod(set.tasks()),
+                fixed: false,
+            },
+            facts,
+            evidence,
+            can_be_later: set.tasks().iter().any(|task| task.bcet < task.wcet),
+            memories: Some(memories),
+            ..Self::bare(decision)
+        }
+    }
+
+    fn under_built_in_tests(
         sets: &[&TaskSet],
         tests: &[Test],
         options: &Options,

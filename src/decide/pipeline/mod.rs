@@ -10,6 +10,7 @@
 //!
 //! Each model of tasks lists its steps in a file of its own: `preemptive`, `non_preemptive` and
 //! `moldable`. A step takes the type of its model, so a step in the wrong list does not compile.
+//! `user` has the steps of the preemptive model for a user's scheduler.
 
 mod common_steps;
 pub(crate) mod distinct;
@@ -19,6 +20,7 @@ mod non_preemptive;
 mod preemptive;
 mod preemptive_screen;
 pub(crate) mod rigid;
+pub(crate) mod user;
 mod wcet_screen;
 
 use ganglab_model::{Decision, TaskSet};

@@ -26,7 +26,9 @@ impl Model for NonPreemptiveTasks {
             Method::Sporadic(..) => &[Step::TRUSTED_BOUNDS, EVERY_RELEASE],
             Method::Bound(_) => &[Step::TRUSTED_BOUNDS, Step::ANALYSIS],
             Method::NpAtWcet(_) => &[BOUNDS_OF_ITS_SCHEDULER],
-            Method::LimitedAtWcet | Method::Optimal => &[],
+            Method::LimitedAtWcet | Method::User(_) | Method::UserAtWcet(_) | Method::Optimal => {
+                &[]
+            }
         }
     }
 

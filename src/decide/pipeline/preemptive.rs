@@ -15,6 +15,7 @@ use ganglab_model::{Decision, PreemptiveTasks, Reason, Rule, Scheduler, Verdict}
 use ganglab_simulate::{reach, Reach};
 
 use super::driver::{self, Model};
+use super::user;
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
 use crate::prelude::*;
@@ -40,6 +41,7 @@ impl Model for PreemptiveTasks {
             ],
             LIMITED | IDLING => &[Step::TRUSTED_BOUNDS, PHASES, Step::CEILING],
             SPORADIC | SPORADIC_LIMITED => &[Step::TRUSTED_BOUNDS, EVERY_RELEASE, Step::CEILING],
+            Method::User(_) => user::STEPS,
             Method::Bound(_) => &[Step::TRUSTED_BOUNDS, Step::ANALYSIS],
             // A bound does not make `optimal` say `schedulable`, which it keeps for D = T.
             Method::Optimal => &[Step::OPTIMAL],

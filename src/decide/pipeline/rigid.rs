@@ -3,7 +3,7 @@
 use ganglab_model::{Decision, TaskSet};
 
 use super::driver::Pipeline;
-use super::{non_preemptive, preemptive_screen};
+use super::{non_preemptive, preemptive_screen, user};
 use crate::options::Options;
 use crate::prelude::*;
 use crate::test::built_in::Test;
@@ -18,6 +18,7 @@ pub(crate) fn screen(
     let tests = Vec::from_iter(tests.iter().map(|test| test.rigid()));
     let mut decisions = preemptive_screen::screen(sets.iter().copied(), &tests, options);
     non_preemptive::SCREEN.fill_in(sets, &tests, options, &mut decisions);
+    user::screen(sets, &tests, options, &mut decisions);
     decisions
 }
 

@@ -13,6 +13,7 @@ use ganglab_model::{
     AnyTasks, Feature, Features, Fit, MoldableTasks, NonPreemptiveTasks, Policy, PreemptiveTasks,
     Priority, Rule, Scheduler, TaskSet,
 };
+use ganglab_simulate::user::{Purpose, ScheduledSet, Session, UserScheduler};
 use ganglab_simulate::Dispatcher;
 
 use super::family::Family;
@@ -73,6 +74,8 @@ impl Test {
             Method::Sporadic(..)
             | Method::NpAtWcet(_)
             | Method::LimitedAtWcet
+            | Method::User(_)
+            | Method::UserAtWcet(_)
             | Method::Bound(_)
             | Method::Optimal => None,
         }
@@ -161,7 +164,7 @@ where
             Method::Exact(scheduler) => Some(scheduler.rule()),
             Method::Sporadic(_, rule) | Method::NpAtWcet(rule) => Some(rule),
             Method::LimitedAtWcet => Some(Rule::Stop),
-            Method::Bound(_) | Method::Optimal => None,
+            Method::User(_) | Method::UserAtWcet(_) | Method::Bound(_) | Method::Optimal => None,
         }
     }
 
@@ -173,9 +176,56 @@ where
         }
     }
 
-    /// What the simulators ask which jobs run, if it is an exact test of periodic tasks.
-    fn dispatcher(self) -> Option<&'static dyn Dispatcher> {
-        self.scheduler().map(Into::into)
+    /// The exact test of a user's scheduler.
+    fn of_user(scheduler: UserScheduler, priority: Priority) -> Self {
+        Self {
+            method: Method::User(scheduler),
+            priority,
+            sizing: None,
+        }
+    }
+
+    /// Parses a name that may be that of one of these schedulers, with an order after it.
+    fn parse_among(text: &str, schedulers: &[UserScheduler]) -> Result<Self, Error> {
+        Self::parse(text.trim(), schedulers).map_err(|cause| {
+            Error::Input(format!("unknown test `{}`: {cause}", text.escape_debug()))
+        })
+    }
+
+    fn user_scheduler(self) -> Option<UserScheduler> {
+        match self.method {
+            Method::User(scheduler) | Method::UserAtWcet(scheduler) => Some(scheduler),
+            _ => None,
+        }
+    }
+
+    /// Whether it is an exact test of periodic tasks, under a built-in scheduler or a user's.
+    fn follows_a_schedule(self) -> bool {
+        matches!(self.method, Method::Exact(_) | Method::User(_))
+    }
+
+    /// What the simulators ask which jobs of this set run, if the test follows a schedule.
+    fn dispatcher(
+        self,
+        set: impl Into<ScheduledSet>,
+        purpose: Purpose,
+    ) -> Option<Box<dyn Dispatcher>> {
+        match self.method {
+            Method::Exact(scheduler) => Some(Box::new(scheduler)),
+            Method::User(scheduler) => Some(Box::new(Session::new(
+                scheduler,
+                set,
+                self.priority,
+                purpose,
+            ))),
+            _ => None,
+        }
+    }
+
+    /// The arguments with which a command finds it.
+    fn as_arguments(self) -> String {
+        let flags = self.user_scheduler().map_or("", UserScheduler::flags);
+        format!("--test {self}{flags}")
     }
 
     fn with_method(self, method: Method) -> Self {
@@ -233,7 +283,8 @@ where
             .with_if(chooses_widths, Feature::Moldable);
         match self.method {
             Method::Exact(scheduler) => scheduler.is_decided_at_wcet(seen),
-            Method::NpAtWcet(_) | Method::LimitedAtWcet => true,
+            Method::User(scheduler) => scheduler.is_predictable(),
+            Method::NpAtWcet(_) | Method::LimitedAtWcet | Method::UserAtWcet(_) => true,
             Method::Sporadic(..) | Method::Bound(_) | Method::Optimal => false,
         }
     }
@@ -246,7 +297,9 @@ where
             }
             Some(Scheduler::Gang) => Method::Exact(Scheduler::Idling),
             Some(Scheduler::Limited) if self.fit().is_some() => Method::LimitedAtWcet,
-            _ => self.method,
+            _ => self
+                .user_scheduler()
+                .map_or(self.method, Method::UserAtWcet),
         };
         Self { method, ..self }
     }
@@ -294,6 +347,9 @@ impl fmt::Display for Test {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Description { name, orders, .. } = self.method.description();
         f.write_str(name)?;
+        if let Method::UserAtWcet(_) = self.method {
+            f.write_str(" at WCET")?;
+        }
         if !matches!(orders, Orders::None) {
             write!(f, "/{}", self.priority)?;
         }
@@ -305,20 +361,30 @@ impl FromStr for Test {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let test = Self::parse(&text.to_lowercase());
-        test.map_err(|cause| {
-            Error::Input(format!("unknown test `{}`: {cause}", text.escape_debug()))
-        })
+        Self::parse_among(text, &[])
     }
 }
 
 impl Test {
-    fn parse(text: &str) -> Result<Self, String> {
+    fn parse(text: &str, schedulers: &[UserScheduler]) -> Result<Self, String> {
         const FORM: &str = "write it as scheduler/priority, such as idling/dm";
+        // The name of a user's scheduler keeps its capitals, and has a part for each swept
+        // argument.
+        let begins_it = |own: &&UserScheduler| {
+            let rest = text.strip_prefix(own.name());
+            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+        };
+        let user = schedulers
+            .iter()
+            .filter(begins_it)
+            .max_by_key(|own| own.name().len());
+        let text = text[user.map_or(0, |own| own.name().len())..].to_lowercase();
         let mut parts = text.splitn(3, '/').map(str::trim);
-        let family = parts.next().unwrap_or("");
-        let Some(method) = Method::named(family) else {
-            let names = Vec::from_iter(Method::all().map(|method| method.description().name));
+        let first = parts.next().unwrap_or("");
+        let family = user.map_or(first, |own| own.name());
+        let Some(method) = user.copied().map(Method::User).or(Method::named(family)) else {
+            let built_in = Method::all().map(|method| method.description().name);
+            let names = Vec::from_iter(schedulers.iter().map(|own| own.name()).chain(built_in));
             return Err(parts
                 .next()
                 .map_or(FORM.into(), |_| unknown("scheduler", family, &names)));
@@ -345,6 +411,11 @@ impl Test {
             priority,
             sizing,
         };
+        if user.is_some() && !matches!(sizing, None | Some(Sizing::Fixed(_))) {
+            return Err(format!(
+                "`{family}` needs one width for each task; use min-width, min-time or min-area"
+            ));
+        }
         match (test.fit(), test.scheduler()) {
             (None, _) => Ok(test),
             (Some(_), Some(scheduler)) => test.policy().check(scheduler).map(|()| test),

@@ -8,6 +8,7 @@ use ganglab_bounds::{Description, Orders, SpecialCase, BOUNDS};
 use ganglab_model::prelude::*;
 use ganglab_model::Preemption::{self, NonPreemptive, Preemptive};
 use ganglab_model::{Feature, Features, Problem, Rule, Scheduler};
+use ganglab_simulate::user::UserScheduler;
 
 use super::family::Family;
 
@@ -21,6 +22,10 @@ pub enum Method {
     NpAtWcet(Rule),
     /// The same of `limited`, which is not predictable if it chooses widths.
     LimitedAtWcet,
+    /// The exact test of a user's scheduler.
+    User(UserScheduler),
+    /// Only the WCET schedule of that.
+    UserAtWcet(UserScheduler),
     /// A position in [`BOUNDS`].
     Bound(usize),
     Optimal,
@@ -75,6 +80,7 @@ impl Method {
                 "np-limited, with any releases that are at least T apart",
                 "ganglab's own",
             ),
+            Self::User(scheduler) | Self::UserAtWcet(scheduler) => (scheduler.name(), &[], "", ""),
             Self::LimitedAtWcet => ("limited at WCET", &[], "", ""),
             Self::NpAtWcet(Rule::Skip) => ("np-gang at WCET", &[], "", ""),
             Self::NpAtWcet(Rule::Stop) => ("np-limited at WCET", &[], "", ""),
@@ -118,6 +124,8 @@ impl Method {
             Self::Sporadic(preemption, _) => preemption,
             Self::NpAtWcet(_) => NonPreemptive,
             Self::LimitedAtWcet | Self::Optimal => Preemptive,
+            // It may preempt, whether or not it ever does.
+            Self::User(_) | Self::UserAtWcet(_) => Preemptive,
             Self::Bound(index) => BOUNDS[index].description.preemption,
         }
     }
@@ -134,6 +142,7 @@ impl Method {
                     .with_if(!is_preemptive, Feature::NonPreemption)
             }
             Self::Sporadic(NonPreemptive, _) => Features::NONE.with(Feature::NonPreemption),
+            Self::User(_) | Self::UserAtWcet(_) => Features::NONE.with(Feature::SingleJobs),
             Self::Sporadic(Preemptive, _) => Features::NONE,
             Self::Optimal => Features::NONE.with(Feature::Frames).with(Feature::Moldable),
             Self::Bound(index) => BOUNDS[index].description.takes,
@@ -145,6 +154,7 @@ impl Method {
             Self::Exact(_) | Self::Sporadic(..) | Self::NpAtWcet(_) | Self::LimitedAtWcet => {
                 Family::Exact
             }
+            Self::User(_) | Self::UserAtWcet(_) => Family::Exact,
             Self::Bound(_) => Family::Sufficient,
             Self::Optimal => Family::Ceiling,
         }
@@ -194,6 +204,7 @@ impl Method {
             }
             closure
         });
-        CLOSURE.contains(&(self, other))
+        let is_the_same_users = matches!(self, Self::User(_)) && self == other;
+        is_the_same_users || CLOSURE.contains(&(self, other))
     }
 }

@@ -9,6 +9,8 @@ use easy_ext::ext;
 
 use ganglab_model::error::{Error, Result};
 use ganglab_model::{Feature, Features, Scheduler};
+use ganglab_simulate::user::{Purpose, ScheduledSet};
+use ganglab_simulate::Dispatcher;
 
 use super::built_in::Test;
 use crate::prelude::*;
@@ -76,7 +78,25 @@ pub impl Test {
         Err(Refusal { feature, cause })
     }
 
-    /// The scheduler, or an error for a test that follows no one schedule.
+    /// Fails for a test that follows no one schedule.
+    fn need_a_schedule(self) -> Result<()> {
+        if self.follows_a_schedule() {
+            return Ok(());
+        }
+        Err(Error::Input(self.lacks_a_schedule()))
+    }
+
+    /// The dispatcher for a set, or an error for a test that follows no one schedule.
+    fn need_dispatcher(
+        self,
+        set: impl Into<ScheduledSet>,
+        purpose: Purpose,
+    ) -> Result<Box<dyn Dispatcher>> {
+        self.dispatcher(set, purpose)
+            .ok_or_else(|| Error::Input(self.lacks_a_schedule()))
+    }
+
+    /// The built-in scheduler, or an error for a test that follows no one schedule.
     fn need_scheduler(self) -> Result<Scheduler> {
         self.scheduler()
             .ok_or_else(|| Error::Input(self.lacks_a_schedule()))

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
+use ganglab_files::shell_word;
 use ganglab_model::error::{Error, Result};
 
 use super::lookup;
@@ -30,6 +31,11 @@ const THREAD_COUNTS: [&str; 6] = [
 const PRELUDE: &str = concat!(
     "import sys; sys.path[:] = filter(None, sys.path)\n",
     include_str!("../../../python/ganglab/_loader.py")
+);
+const TEST_WORKER: &str = concat!(include_str!("worker.py"), include_str!("verdict_worker.py"));
+const SCHEDULER_WORKER: &str = concat!(
+    include_str!("worker.py"),
+    include_str!("scheduler_worker.py")
 );
 /// The least time that Python gets to import the test's file.
 const LOADING: Duration = Duration::from_secs(60);
@@ -60,12 +66,29 @@ impl Launch {
     }
 }
 
+/// What a user's program is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Test,
+    Scheduler,
+}
+
+impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Test => "test",
+            Self::Scheduler => "scheduler",
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Definition {
+    pub role: Role,
     pub launch: Launch,
     /// It runs here, and its paths start here. It is absolute.
     pub folder: PathBuf,
-    /// In seconds, for each set.
+    /// In seconds, for each set of a test and for each call of a scheduler.
     pub timeout: f64,
     /// The keyword arguments of a function, or the `args` of each request to a command.
     pub args: toml::Table,
@@ -79,6 +102,7 @@ impl Definition {
             folder
         };
         Self {
+            role: Role::Test,
             launch,
             folder: std::path::absolute(folder).unwrap_or(folder.to_owned()),
             timeout: DEFAULT_TIMEOUT,
@@ -88,6 +112,22 @@ impl Definition {
 
     pub fn is_command(&self) -> bool {
         matches!(self.launch, Launch::Command(_))
+    }
+
+    /// The flag that gives a command this scheduler, after a space. Only a plain function has one.
+    pub fn as_flag(&self, name: &str) -> Option<String> {
+        let Launch::Python {
+            file,
+            function,
+            interpreter: None,
+        } = &self.launch
+        else {
+            return None;
+        };
+        let scheduler = format!("{name}={}:{function}", self.folder.join(file).display());
+        self.args
+            .is_empty()
+            .then(|| format!(" --scheduler {}", shell_word(&scheduler)))
     }
 
     /// A bare name is looked for on `PATH`, and any other path starts at the folder.
@@ -172,10 +212,11 @@ impl Definition {
                 function,
                 interpreter,
             } => {
-                command = self.script(
-                    &self.interpreter(interpreter.as_ref())?,
-                    include_str!("worker.py"),
-                );
+                let worker = match self.role {
+                    Role::Test => TEST_WORKER,
+                    Role::Scheduler => SCHEDULER_WORKER,
+                };
+                command = self.script(&self.interpreter(interpreter.as_ref())?, worker);
                 command.arg(self.folder.join(file)).arg(function);
                 command.arg(serde_json::json!(self.args).to_string());
             }

@@ -1,4 +1,4 @@
-//! A test that runs in processes of its own, one for each thread that asks.
+//! A test or a scheduler that runs in processes of its own, one for each thread that asks.
 //!
 //! A Python worker is ganglab's own, answers each set once, and is kept for the whole run. The
 //! verdicts of a command must not be printed or stored before [`Program::confirm`] has ended the
@@ -137,7 +137,7 @@ impl Program {
                 }
             }
             // It may write only as it ends.
-            let _ = session.close().confirm(name);
+            let _ = session.close().confirm(name, self.definition.role);
             if is_done() {
                 return;
             }
@@ -148,7 +148,7 @@ impl Program {
         self.definition.is_command()
     }
 
-    fn timeout(&self) -> Duration {
+    pub(crate) fn timeout(&self) -> Duration {
         Duration::from_secs_f64(self.definition.timeout)
     }
 
@@ -195,22 +195,52 @@ impl Program {
             return self.ask_python(name, sets, manner);
         }
         let thread = std::thread::current().id();
-        self.ask_command(name, sets, manner, thread)
-            .inspect_err(|failure| {
-                locked(&self.sessions)
-                    .failed
-                    .push((thread, failure.clone()))
-            })
+        self.ask_command(name, sets, manner).inspect_err(|failure| {
+            locked(&self.sessions)
+                .failed
+                .push((thread, failure.clone()))
+        })
+    }
+
+    /// A Python worker that no other thread is using.
+    pub(crate) fn take_worker(&self, name: &str) -> std::result::Result<Worker, String> {
+        let idle = locked(&self.idle).pop();
+        idle.map_or_else(|| self.start_python(name), Ok)
+    }
+
+    /// Takes back a worker that has answered all that it was asked.
+    pub(crate) fn return_worker(&self, worker: Worker) {
+        locked(&self.idle).push(worker);
+    }
+
+    /// This thread's process of a command, and whether that has just been started.
+    pub(crate) fn take_session(&self) -> std::result::Result<(Session, bool), String> {
+        let open = locked(&self.sessions)
+            .open
+            .remove(&std::thread::current().id());
+        match open {
+            Some(session) => Ok((session, false)),
+            None => Ok((Session::new(self.start()?, self.timeout()), true)),
+        }
+    }
+
+    /// Takes that back, to confirm its answers later.
+    pub(crate) fn return_session(&self, session: Session) {
+        locked(&self.sessions)
+            .open
+            .insert(std::thread::current().id(), session);
+    }
+
+    /// Notes the files that a new process has written. A shard that starts meanwhile must already
+    /// know a new log for what it is.
+    pub(crate) fn note_created_files(&self) {
+        locked(&self.watch).iter_mut().for_each(Watch::note_created);
     }
 
     fn ask_python(&self, name: &str, sets: &[&TaskSet], manner: Manner) -> Outcome<Vec<Answer>> {
-        let idle = locked(&self.idle).pop();
-        let mut worker = match idle {
-            Some(worker) => worker,
-            None => self
-                .start_python(name)
-                .map_err(|cause| Stage::Starting.failure(name, cause))?,
-        };
+        let mut worker = self
+            .take_worker(name)
+            .map_err(|cause| Stage::Starting.failure(name, cause))?;
         worker.send(sets.iter().map(|set| python_request(set, manner)).collect());
         let mut answers = Vec::with_capacity(sets.len());
         for &set in sets {
@@ -226,27 +256,14 @@ impl Program {
                 Stage::Confirming.failure(name, "it gave more than one answer for a set".into())
             );
         }
-        locked(&self.idle).push(worker);
+        self.return_worker(worker);
         Ok(answers)
     }
 
-    fn ask_command(
-        &self,
-        name: &str,
-        sets: &[&TaskSet],
-        manner: Manner,
-        thread: ThreadId,
-    ) -> Outcome<Vec<Answer>> {
-        let open = locked(&self.sessions).open.remove(&thread);
-        let mut is_new = open.is_none();
-        let mut session = match open {
-            Some(session) => session,
-            None => Session::new(
-                self.start()
-                    .map_err(|cause| Stage::Starting.failure(name, cause))?,
-                self.timeout(),
-            ),
-        };
+    fn ask_command(&self, name: &str, sets: &[&TaskSet], manner: Manner) -> Outcome<Vec<Answer>> {
+        let (mut session, mut is_new) = self
+            .take_session()
+            .map_err(|cause| Stage::Starting.failure(name, cause))?;
         let mut answers = Vec::with_capacity(sets.len());
         for &set in sets {
             let request = command_request(set, &self.definition.args, manner);
@@ -260,19 +277,18 @@ impl Program {
             } else {
                 ask(request)
             };
-            // A shard that starts meanwhile must already know a new log for what it is.
             if std::mem::take(&mut is_new) {
-                locked(&self.watch).iter_mut().for_each(Watch::note_created);
+                self.note_created_files();
             }
             let (answer, took) = asked
                 .map_err(|cause| Stage::Deciding(Box::new(set.clone())).failure(name, cause))?;
             answers.push(Answer { took, ..answer });
         }
-        locked(&self.sessions).open.insert(thread, session);
+        self.return_session(session);
         Ok(answers)
     }
 
-    fn remember(&self, request: String) {
+    pub(crate) fn remember(&self, request: String) {
         let mut recent = locked(&self.recent);
         if recent.len() == REMEMBERED {
             recent.pop_front();
@@ -305,7 +321,7 @@ impl Program {
             .map(|(thread, session)| (thread, session.close()))
             .collect();
         for (thread, session) in closed {
-            let counted = session.confirm(name);
+            let counted = session.confirm(name, self.definition.role);
             let end_cost = began.elapsed();
             let confirmed = counted.and_then(|()| self.check_files(name));
             let mut sessions = locked(&self.sessions);

@@ -14,7 +14,9 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
+use super::definition::Role;
 use super::worker::{Parting, Worker, GRACE};
+use crate::protocol::calls::may_answer_a_call;
 use crate::protocol::reply::{may_be_an_answer, shown};
 use crate::protocol::request::Protocol;
 
@@ -123,7 +125,11 @@ impl Session {
 
 impl Closed {
     /// Checks that the command has no verdict left to print.
-    pub fn confirm(mut self, name: &str) -> Result<(), String> {
+    pub fn confirm(mut self, name: &str, role: Role) -> Result<(), String> {
+        let may_be_an_answer = match role {
+            Role::Test => may_be_an_answer,
+            Role::Scheduler => may_answer_a_call,
+        };
         for _ in 0..MOST_PARTING_LINES {
             match self.next_line(name) {
                 Some(line) if may_be_an_answer(&line) => {

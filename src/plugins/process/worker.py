@@ -1,9 +1,9 @@
-"""Runs a user's Python test for ganglab: `python -c THIS FILE FUNCTION ARGUMENTS`.
+"""What the workers of a user's Python test and of a Python scheduler share. A worker runs as
+`python -c TEXT FILE FUNCTION ARGUMENTS`, where the text is this file and then `verdict_worker.py` or
+`scheduler_worker.py`.
 
-Each line of input is m, then six numbers for each task. A tab and a JSON object may follow, with the `names` of the
-tasks, all their further attributes as `tasks`, or `timed`. Each line of output is a verdict's name or a JSON object,
-and if it is timed, a tab and nanoseconds. Or it is `!` and a message with its line ends escaped. The first line of
-output is `ready`, or such a message.
+The first line of output is `ready`. In place of that or of any answer, a line may be `!` and a message with its line
+ends escaped.
 """
 
 import functools
@@ -12,10 +12,9 @@ import json
 import math
 import os
 import sys
-import time
 import traceback
 import types
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # The command puts its text before this one.
@@ -65,7 +64,6 @@ if not hasattr(sys, "ganglab_task"):
 """
 exec(DEFINE_TASK, {"source": DEFINE_TASK})
 Task = vars(sys)["ganglab_task"]
-VERDICTS = ("schedulable", "unschedulable", "unknown")
 
 
 def add_sizes(task: Any, further: Any) -> None:
@@ -85,6 +83,27 @@ def add_attributes(task: Any, further: Any) -> None:
     task.frames = tuple(frames)
 
 
+def read_tasks(line: bytes) -> Any:
+    """The tasks, the processors and the further keys of a line.
+
+    It has m, and then six numbers for each task. A tab and a JSON object may follow, with the `names` of the tasks or
+    all their further attributes as `tasks`.
+    """
+    fields, _, text = line.partition(b"\t")
+    numbers = map(int, fields.split())
+    m = next(numbers)
+    rows = zip(numbers, numbers, numbers, numbers, numbers, numbers)  # noqa: B905
+    tasks: Any = list(map(tuple.__new__, itertools.repeat(Task), rows))
+    if not text:
+        return tasks, m, ()
+    more = json.loads(text)
+    for position, name in enumerate(more.get("names", ())):
+        tasks[position].name = name
+    for position, further in enumerate(more.get("tasks", ())):
+        add_attributes(tasks[position], further)
+    return tasks, m, more
+
+
 def plain(value: Any) -> Any:
     """A part of an answer in the types of JSON. The command checks what it means."""
     if hasattr(value, "tolist"):  # numpy
@@ -100,34 +119,6 @@ def plain(value: Any) -> Any:
     except (TypeError, ValueError, OverflowError):
         return repr(value)
     return whole if whole == value else float(value)
-
-
-def reply(answer: Any) -> str:
-    # numpy has a bool of its own.
-    if type(answer).__name__ in ("bool", "bool_"):
-        return "schedulable" if answer else "unknown"
-    if isinstance(answer, str) and answer in VERDICTS:
-        # A member of an Enum equals its text, but does not print as it.
-        return VERDICTS[VERDICTS.index(answer)]
-    if isinstance(answer, Mapping):
-        return json.dumps({str(key): plain(value) for key, value in answer.items()})
-    raise Complaint(
-        f"it returned {answer!r:.200}, and must return True, False or one of {', '.join(VERDICTS)}, "
-        "or a dict with a `verdict`"
-    )
-
-
-def reply_with_more(function: Any, tasks: Any, m: int, more: Any) -> str:
-    for position, name in enumerate(more.get("names", ())):
-        tasks[position].name = name
-    for position, further in enumerate(more.get("tasks", ())):
-        add_attributes(tasks[position], further)
-    if "timed" not in more:
-        return reply(function(tasks, m))
-    began = time.perf_counter()
-    answer = function(tasks, m)
-    took = time.perf_counter() - began
-    return f"{reply(answer)}\t{round(took * 1e9)}"
 
 
 def share_with_processes() -> None:
@@ -158,9 +149,15 @@ def describe(error: BaseException) -> str:
     return "it raised an exception:\n" + "".join(traceback.format_exception(type(error), error, frames))
 
 
-def main(path: str, name: str, arguments: str) -> None:
+def complaint(error: BaseException) -> str:
+    return "!" + describe(error).replace("\n", "\x1f")
+
+
+def serve(answerer: "Callable[[Any], Callable[[bytes], str]]") -> None:
+    """`answerer` takes the user's function, and returns what answers a line of input."""
+    path, name, arguments = sys.argv[1:]
     # The exchange moves to descriptors of its own. What the test prints then goes to standard error.
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", buffering=0)
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
@@ -170,18 +167,12 @@ def main(path: str, name: str, arguments: str) -> None:
         keywords = json.loads(arguments)
         if keywords:
             function = functools.partial(function, **keywords)
+        answer = answerer(function)
         answers.write(b"ready\n")
+        answers.flush()
         for line in requests:
-            fields, _, more = line.partition(b"\t")
-            numbers = map(int, fields.split())
-            m = next(numbers)
-            rows = zip(numbers, numbers, numbers, numbers, numbers, numbers)  # noqa: B905
-            tasks = list(map(tuple.__new__, itertools.repeat(Task), rows))
-            text = reply_with_more(function, tasks, m, json.loads(more)) if more else reply(function(tasks, m))
-            answers.write(f"{text}\n".encode())
+            answers.write(f"{answer(line)}\n".encode(errors="replace"))
+            answers.flush()
     except BaseException as error:
-        answers.write(b"!" + describe(error).replace("\n", "\x1f").encode(errors="replace") + b"\n")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+        answers.write(f"{complaint(error)}\n".encode(errors="replace"))
+        answers.flush()

@@ -32,22 +32,18 @@ pub(crate) struct Manner {
 /// The line for the Python worker: m and six numbers for each task. If there is more to say, a tab
 /// and a JSON object follow.
 pub(crate) fn python_request(set: &TaskSet, manner: Manner) -> String {
-    let mut line = set.processors().to_string();
-    let mut add = |task: &Task| {
-        let [offset, width, bcet, wcet, deadline, period] = fields(task).map(|field| field.1);
-        // Writing to a string cannot fail.
-        let _ = write!(line, " {offset} {width} {bcet} {wcet} {deadline} {period}");
-    };
     let mut more = Map::new();
+    let mut line;
     if set.features() == Features::NONE {
-        set.tasks().iter().for_each(add);
+        line = python_numbers(set.processors(), set.tasks());
         if !set.names().is_empty() {
             let names = (0..set.tasks().len()).map(|row| set.names().of(row));
             more.insert("names".into(), names.collect());
         }
     } else {
         let tasks = frames_by_task(set);
-        tasks.iter().for_each(|rows| add(&shown_task(set, rows)));
+        let shown = Vec::from_iter(tasks.iter().map(|rows| shown_task(set, rows)));
+        line = python_numbers(set.processors(), &shown);
         let further = tasks.iter().map(|rows| further_keys(set, rows));
         more.insert("tasks".into(), further.collect());
     }
@@ -58,6 +54,17 @@ pub(crate) fn python_request(set: &TaskSet, manner: Manner) -> String {
         let _ = write!(line, "\t{}", Value::Object(more));
     }
     line + "\n"
+}
+
+/// The part of that line before the tab.
+pub(super) fn python_numbers(processors: u32, tasks: &[Task]) -> String {
+    let mut line = processors.to_string();
+    for task in tasks {
+        let [offset, width, bcet, wcet, deadline, period] = fields(task).map(|field| field.1);
+        // Writing to a string cannot fail.
+        let _ = write!(line, " {offset} {width} {bcet} {wcet} {deadline} {period}");
+    }
+    line
 }
 
 /// The line for a command. Its spacing and the order of its keys stay as they are, since a simple
@@ -93,7 +100,7 @@ pub(crate) fn frames_by_task(set: &TaskSet) -> Vec<Vec<Row>> {
     tasks
 }
 
-fn fields(task: &Task) -> [(&'static str, u64); 6] {
+pub(super) fn fields(task: &Task) -> [(&'static str, u64); 6] {
     let Task {
         offset,
         width,

@@ -7,9 +7,9 @@ use serde::Deserialize;
 use ganglab_decide::prelude::*;
 use ganglab_decide::{Family, OwnClaim, Sizing, Suffix, Test};
 use ganglab_model::error::{unknown, Error, Result};
-use ganglab_plugins::{Catalogue, Definition, Launch, NamedTest, Support};
+use ganglab_plugins::{Catalogue, NamedTest, Role, Support};
 
-use super::arguments::{variants, Variant};
+use super::program::{programs, read_launch, read_version};
 use crate::config::node::{Later, Node};
 
 /// A table `[custom.NAME]` as it is written.
@@ -17,19 +17,25 @@ use crate::config::node::{Later, Node};
 struct CustomTable {
     order: Option<Order>,
     widths: Later,
-    python: Later,
-    command: Later,
+    #[serde(rename = "python")]
+    _python: Later,
+    #[serde(rename = "command")]
+    _command: Later,
     args: Later,
     fixed_args: Later,
     supports: Later,
     covers: Later,
-    version: Later,
-    timeout: Later,
+    #[serde(rename = "version")]
+    _version: Later,
+    #[serde(rename = "timeout")]
+    _timeout: Later,
     family: Later,
-    interpreter: Later,
+    #[serde(rename = "interpreter")]
+    _interpreter: Later,
     #[serde(default)]
     folder: String,
-    fingerprint: Later,
+    #[serde(rename = "fingerprint")]
+    _fingerprint: Later,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -54,10 +60,7 @@ impl Finder<'_> {
     pub fn find(&self, text: &str, place: &dyn Fn(Error) -> Error) -> Result<Vec<NamedTest>> {
         match self.described(text, place)? {
             Some(tests) => Ok(tests),
-            None => Ok(vec![self
-                .catalogue
-                .find(text, self.folder)
-                .map_err(place)?]),
+            None => self.catalogue.find_all(text, self.folder).map_err(place),
         }
     }
 
@@ -107,8 +110,14 @@ impl Finder<'_> {
         }
         let keys: &CustomTable = &table.read()?;
         let named = found.as_ref().and_then(NamedTest::definition);
-        let tests = match read_launch(table, keys, named.map(|named| named.launch.clone()))? {
-            Some(launch) => self.programs(table, keys, name, launch)?,
+        let tests = match read_launch(table, Role::Test, named.map(|named| named.launch.clone()))? {
+            Some(launch) => programs(
+                table,
+                Role::Test,
+                name,
+                launch,
+                &self.folder.join(&keys.folder),
+            )?,
             None if found.is_none() && table.at(&keys.family).is_none() => {
                 return Err(table.error(format!("[custom.{name}] needs `python` or `command`")))
             }
@@ -119,35 +128,10 @@ impl Finder<'_> {
                 vec![found.unwrap_or_else(|| NamedTest::absent(name, Family::Sufficient))]
             }
         };
-        let described = tests.into_iter().map(|test| describe(test, table, keys));
-        described.collect()
-    }
-
-    /// A test for each combination of the swept arguments.
-    fn programs(
-        &self,
-        table: Node<'_>,
-        keys: &CustomTable,
-        name: &str,
-        launch: Launch,
-    ) -> Result<Vec<NamedTest>> {
-        let folder = self.folder.join(&keys.folder);
-        let mut definition = Definition::new(launch, &folder);
-        if let Some(node) = table.at(&keys.timeout) {
-            let seconds = Some(node.decimal()?.to_f64()).filter(|&seconds| seconds > 0.0);
-            definition.timeout = seconds.ok_or_else(|| node.must_be("seconds above 0"))?;
-        }
-        let program = |Variant { ending, args }| {
-            let definition = Definition {
-                args,
-                ..definition.clone()
-            };
-            NamedTest::program(&format!("{name}{ending}"), definition)
-        };
-        Ok(variants(table.at(&keys.fixed_args), table.at(&keys.args))?
+        let described = tests
             .into_iter()
-            .map(program)
-            .collect())
+            .map(|test| describe(test, table, keys, self.catalogue));
+        described.collect()
     }
 }
 
@@ -156,7 +140,12 @@ fn read_family(node: Node<'_>) -> Result<Family> {
 }
 
 /// Gives a test all that its table says of it, beside how it is started.
-fn describe(test: NamedTest, table: Node<'_>, keys: &CustomTable) -> Result<NamedTest> {
+fn describe(
+    test: NamedTest,
+    table: Node<'_>,
+    keys: &CustomTable,
+    catalogue: &Catalogue,
+) -> Result<NamedTest> {
     let mut supports = Vec::new();
     for node in table
         .later(&keys.supports, Node::any_items)?
@@ -172,7 +161,7 @@ fn describe(test: NamedTest, table: Node<'_>, keys: &CustomTable) -> Result<Name
         test.own_claim = OwnClaim::parse(node.string()?).map_err(|error| node.error(error))?;
         test.implies = Some(match test.own_claim {
             Some(claim) => claim.weakened(),
-            None => read_implied(node)?,
+            None => read_implied(node, catalogue)?,
         });
     }
     let sizings = Vec::from_iter(Sizing::beforehand());
@@ -180,62 +169,16 @@ fn describe(test: NamedTest, table: Node<'_>, keys: &CustomTable) -> Result<Name
         searches_orders: keys.order == Some(Order::Best),
         sizing: table.later(&keys.widths, |node| node.choice(&sizings, Sizing::name))?,
     });
-    if let Some(node) = table.at(&keys.version) {
-        test.version = node.text_or_number()?;
-    }
-    let hexadecimal = |node: Node<'_>| {
-        u64::from_str_radix(node.string()?, 16).map_err(|_| node.must_be("16 hexadecimal digits"))
-    };
-    test.fingerprint = table.later(&keys.fingerprint, hexadecimal)?.unwrap_or(0);
+    read_version(table, &mut test)?;
     Ok(test)
 }
 
-fn read_implied(node: Node<'_>) -> Result<Test> {
-    let implied: Test = node.string()?.parse().map_err(|error| node.error(error))?;
+fn read_implied(node: Node<'_>, catalogue: &Catalogue) -> Result<Test> {
+    let implied = catalogue
+        .test(node.string()?)
+        .map_err(|error| node.error(error))?;
     if !implied.can_refute() {
         return Err(node.must_be("an exact test, or `optimal`"));
     }
     Ok(implied)
-}
-
-/// `named` is what the test's name alone says.
-fn read_launch(
-    table: Node<'_>,
-    keys: &CustomTable,
-    named: Option<Launch>,
-) -> Result<Option<Launch>> {
-    let mut launch = match (table.at(&keys.python), table.at(&keys.command), named) {
-        (None, None, named) => named,
-        (Some(python), None, named) => {
-            let launch = Launch::python(python.string()?)
-                .ok_or_else(|| python.must_be("\"file.py:function\""))?;
-            Some(
-                Some(launch)
-                    .filter(|launch| named.is_none_or(|named| named == *launch))
-                    .ok_or_else(|| python.error("`tests` gives this name another function"))?,
-            )
-        }
-        (None, Some(command), None) if command.is_list() => Some(Launch::Command(
-            command
-                .items()?
-                .into_iter()
-                .map(|word| word.string().map(str::to_owned))
-                .collect::<Result<_>>()?,
-        )),
-        (None, Some(command), None) => {
-            return Err(command
-                .must_be("a list such as [\"./test\", \"--quiet\"], since no shell splits it"))
-        }
-        (_, Some(command), _) => {
-            return Err(command.error("a test is either a Python function or a `command`, not both"))
-        }
-    };
-    match (&mut launch, table.at(&keys.interpreter)) {
-        (Some(Launch::Python { interpreter, .. }), Some(node)) => {
-            *interpreter = Some(node.string()?.to_owned())
-        }
-        (_, Some(node)) => return Err(node.error("only a Python test has an `interpreter`")),
-        (_, None) => {}
-    }
-    Ok(launch)
 }

@@ -3,4 +3,6 @@
 mod arguments;
 pub(crate) mod custom;
 pub(crate) mod names;
+mod program;
+pub(super) mod schedulers;
 pub(crate) mod timing;

@@ -122,6 +122,13 @@ impl<S> Explained<'_, S> {
             (Reason::Wcet, Facts::Unfinished { .. }) => {
                 "But a job waits until it can no longer meet its deadline."
             }
+            (Reason::Wcet, Facts::Meets { .. }) if self.explanation.memories.is_some() => {
+                "Every bcet equals its wcet, so there is no other scenario."
+            }
+            (Reason::Declared, _) => {
+                "The scheduler is declared predictable, and the verdict rests on that declaration. \
+                 `ganglab audit --predictable` attacks it."
+            }
             (Reason::Wcet, Facts::Meets { .. }) if *scheduler == Some(Scheduler::Gang) => {
                 "With these widths and priorities no job overtakes a waiting one, so finishing \
                  early cannot cause a miss."

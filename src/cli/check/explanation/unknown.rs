@@ -1,9 +1,10 @@
 //! Why a verdict is `unknown`, and what can change that.
 
-use ganglab_decide::Evidence;
+use ganglab_decide::{Evidence, Subject};
 use ganglab_exact::{Facts, BUDGET_PER_KEPT_JOB};
 use ganglab_files::printable;
 use ganglab_model::{weight, Reason};
+use ganglab_simulate::user::COST_OF_A_CALL;
 use ganglab_simulate::{hyperperiod_jobs, MOST_USEFUL_JOBS};
 
 use super::Explained;
@@ -47,6 +48,10 @@ impl<S> Explained<'_, S> {
             Reason::Optimal => {
                 "Every task can get its share of time, but with D < T or with frames that is not enough to tell."
             }
+            Reason::NoMissFound => {
+                "It passes at WCET, and no miss was found, but it has too many scenarios to explore. \
+                 A larger --budget-states may find a proof, and a larger --budget-scenarios a miss."
+            }
             Reason::Custom => "A custom test gave this verdict. The set may still be schedulable.",
             Reason::Bound => {
                 "This sufficient test finds no proof. The set may still be schedulable."
@@ -58,6 +63,9 @@ impl<S> Explained<'_, S> {
 
     fn beyond_the_budget(&self) -> String {
         let explanation = self.explanation;
+        if let Some(memories) = explanation.memories {
+            return self.unfinished_under_a_users_scheduler(memories);
+        }
         match explanation.facts {
             Facts::Unfinished { .. } => self.unfinished_schedule(),
             Facts::Meets { .. } if explanation.is_rigid_and_preemptive() => format!(
@@ -71,6 +79,34 @@ impl<S> Explained<'_, S> {
             }
             Facts::None | Facts::Misses { .. } => "The test ran out of budget before it had an answer. Try a larger --budget-jobs.".into(),
         }
+    }
+
+    /// The scheduler has returned this many different `memories`.
+    fn unfinished_under_a_users_scheduler(&self, memories: usize) -> String {
+        let is_well_past_the_first_cycle = match (&self.explanation.facts, self.explanation.subject)
+        {
+            (
+                &Facts::Unfinished { reached, .. },
+                Subject::Tasks {
+                    lead_in: Some(lead_in),
+                    hyperperiod: Some(period),
+                    ..
+                },
+            ) => reached.saturating_sub(lead_in) / period >= HYPERPERIODS_TO_REPEAT as u64,
+            _ => false,
+        };
+        let why = if is_well_past_the_first_cycle && memories > 0 {
+            format!(
+                "The state of the schedule has not repeated, and the scheduler has returned {memories} \
+                 different values of its memory. A memory that never repeats, such as a counter, \
+                 allows no proof"
+            )
+        } else if self.jobs_of_a_hyperperiod() > MOST_USEFUL_JOBS {
+            return "No miss was found near the start, and no budget can finish so long a hyperperiod.".into();
+        } else {
+            "The WCET schedule could not be followed to its end".into()
+        };
+        format!("{why}. Each call to the scheduler counts as {COST_OF_A_CALL} jobs, and a larger --budget-jobs follows it further.")
     }
 
     fn unfinished_schedule(&self) -> String {

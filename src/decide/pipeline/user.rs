@@ -1,0 +1,142 @@
+//! The screening and the steps for rigid tasks under a user's scheduler.
+
+use ganglab_exact::user::{explore_tasks, follow_all, search_tasks, FollowedSet};
+use ganglab_exact::Facts;
+use ganglab_model::prelude::*;
+use ganglab_model::{Budget, Decision, Features, PreemptiveTasks, Reason, TaskSet};
+use ganglab_simulate::user::{Purpose, Session, UserScheduler};
+
+use super::driver;
+use crate::finding::{Evidence, Finding};
+use crate::options::Options;
+use crate::prelude::*;
+use crate::test::built_in::Test;
+use crate::test::method::Method;
+
+type Step = driver::Step<PreemptiveTasks>;
+type Question<'a> = driver::Question<'a, PreemptiveTasks>;
+
+/// The most schedules that are followed side by side, which bounds the memory.
+const SIDE_BY_SIDE: usize = 256;
+
+/// The screening has left the set open, since its WCET schedule either passes or is too long.
+pub(super) const STEPS: &[Step] = &[EXPLORATION, SEARCH, Step::CEILING, NO_MISS_FOUND];
+
+/// Fills in what the WCET schedules decide. The `decisions` go set by set and test by test.
+pub(super) fn screen(
+    sets: &[&TaskSet],
+    tests: &[Test],
+    options: &Options,
+    decisions: &mut [Option<Decision>],
+) {
+    for (column, &test) in tests.iter().enumerate() {
+        if test.user_scheduler().is_none() {
+            continue;
+        }
+        for (row, followed) in follow(sets, test, options.budget).into_iter().enumerate() {
+            decisions[row * tests.len() + column] =
+                followed.and_then(|own| decided_at_wcet(&own.facts, sets[row], test));
+        }
+    }
+}
+
+/// The WCET schedule of each set, if the test is that of a user's scheduler and takes the set.
+pub(crate) fn follow(sets: &[&TaskSet], test: Test, budget: Budget) -> Vec<Option<FollowedSet>> {
+    let Some(scheduler) = test.user_scheduler() else {
+        return vec![None; sets.len()];
+    };
+    let mut all = Vec::with_capacity(sets.len());
+    for sets in sets.chunks(SIDE_BY_SIDE) {
+        let ordered = |set: &&TaskSet| {
+            test.preemptive_tasks(set)
+                .filter(|_| set.features() == Features::NONE)
+        };
+        let problems = Vec::from_iter(sets.iter().map(ordered));
+        let taken = problems.iter().zip(sets).filter_map(|(tasks, set)| {
+            Some((tasks.as_ref()?, session(scheduler, set, test, budget)))
+        });
+        let mut followed = follow_all(&Vec::from_iter(taken), budget.jobs).into_iter();
+        all.extend(
+            problems
+                .iter()
+                .map(|tasks| tasks.as_ref().and_then(|_| followed.next())),
+        );
+    }
+    all
+}
+
+/// What the WCET schedule of a set decides. `None` leaves it to the steps.
+pub(crate) fn decided_at_wcet(facts: &Facts, set: &TaskSet, test: Test) -> Option<Decision> {
+    let is_the_only_scenario = matches!(test.method, Method::UserAtWcet(_))
+        || set.tasks().iter().all(|task| task.bcet == task.wcet);
+    match facts {
+        Facts::Misses { .. } => Some(Decision::miss(Reason::Wcet)),
+        Facts::Unfinished {
+            overloaded: true, ..
+        } => Some(Decision::miss(Reason::Optimal)),
+        Facts::Meets { .. } if is_the_only_scenario => Some(Decision::pass(Reason::Wcet)),
+        Facts::Meets { .. } if test.user_scheduler()?.is_predictable() => {
+            Some(Decision::pass(Reason::Declared))
+        }
+        Facts::Meets { .. } | Facts::Unfinished { .. } | Facts::None => None,
+    }
+}
+
+fn session(scheduler: UserScheduler, set: &TaskSet, test: Test, budget: Budget) -> Session {
+    Session::new(
+        scheduler,
+        set,
+        test.priority(),
+        Purpose::verdict(budget.jobs),
+    )
+}
+
+/// What starts the sessions of a step.
+fn sessions<'a>(question: &Question<'a>) -> Option<impl Fn() -> Session + 'a> {
+    let Question {
+        set, test, options, ..
+    } = *question;
+    let scheduler = test.user_scheduler()?;
+    Some(move || session(scheduler, set, test, options.budget))
+}
+
+/// Whether some job can end early, so that there are other scenarios than the WCET schedule.
+fn has_other_scenarios(question: &Question<'_>) -> bool {
+    question
+        .tasks
+        .tasks
+        .iter()
+        .any(|task| task.bcet < task.wcet)
+}
+
+const EXPLORATION: Step = Step::Run("exploration under a user's scheduler", |question| {
+    let sessions = sessions(question).filter(|_| has_other_scenarios(question))?;
+    let decided = explore_tasks(question.tasks, sessions, question.options.budget);
+    Finding::of_decided(decided, Evidence::Scenario)
+});
+
+const SEARCH: Step = Step::Run("search under a user's scheduler", |question| {
+    let Question {
+        set,
+        tasks,
+        test,
+        options,
+        ..
+    } = *question;
+    let sessions = sessions(question).filter(|_| has_other_scenarios(question))?;
+    let miss = search_tasks(set, test.priority(), tasks, sessions, options.budget)?;
+    Some(Finding {
+        decision: Decision::miss(Reason::Search),
+        evidence: Evidence::Scenario(miss),
+    })
+});
+
+/// Tells a set that passes at WCET from one whose WCET schedule is too long. With no other
+/// scenario, or with the user's declaration, the screening has decided every set that passes.
+const NO_MISS_FOUND: Step = Step::Run("no miss found", |question| {
+    if question.test.user_scheduler()?.is_predictable() || !has_other_scenarios(question) {
+        return None;
+    }
+    let followed = follow(&[question.set], question.test, question.options.budget).pop()??;
+    matches!(followed.facts, Facts::Meets { .. }).then(|| Decision::NO_MISS_FOUND.into())
+});
