@@ -24,4 +24,6 @@ cd "$root/examples/own-test"
 cp "$root/Cargo.lock" .
 cargo run "${quickly[@]}" --release -- run campaign.toml --out "$work/own"
 grep -F ',density,200,' "$work/own/curves.csv" >/dev/null
+printf 'm,width,wcet,period\n2,1,3,4\n2,2,1,4\n' >"$work/tasks.csv"
+cargo run "${quickly[@]}" --release -- check "$work/tasks.csv" --test shortest-first/edf --format csv | grep -Fx '0,shortest-first/edf,schedulable'
 echo "The installation and the example run a campaign"

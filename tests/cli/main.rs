@@ -10,3 +10,5 @@ mod support;
 
 #[cfg(test)]
 mod own_tests;
+#[cfg(test)]
+mod schedulers;
