@@ -7,14 +7,14 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
 from ._command import GanglabError, GanglabWarning, InputError, Source, call
 from ._results import Audit, Figure, Mined, Report, Schedule
 from ._tables import Rows, Table, as_numbers, read_csv, read_json_lines
-from ._values import Config, Converter, PathLike, Test, Tests
+from ._values import Config, Converter, PathLike, Schedulers, Test, Tests
 
 TableName = Literal[
     "sets", "curves", "weighted", "pairs", "steps", "violations", "responses", "contradictions", "methods", "times"
@@ -24,7 +24,11 @@ TableName = Literal[
 def _flags(options: Mapping[str, object], **own: object) -> dict[str, object]:
     """The user's keywords as flags, beside those that the function sets itself."""
     for name in options.keys() & {*own, "help"}:
-        hint = {"format": "; `check` gives the JSON's keys with details=True", "test": "; pass `tests`"}
+        hint = {
+            "format": "; `check` gives the JSON's keys with details=True",
+            "test": "; pass `tests`",
+            "scheduler": "; pass `schedulers`",
+        }
         raise InputError(f"the keyword `{name}` has no effect here{hint.get(name, '')}")
     return {**options, **own}
 
@@ -57,19 +61,23 @@ def check(
     tick: float | str | None = None,
     *,
     details: bool = False,
+    schedulers: Schedulers | None = None,
     **options: object,
 ) -> pl.DataFrame:
     """A row of `set`, `test` and `verdict` for each set and test.
 
     `sets` is a file, or its rows: a DataFrame, or a dict for each task. `tests` may be a dict that gives functions
-    their names. `tick` rounds times that are floats.
+    their names. `tick` rounds times that are floats. `schedulers` gives your own a name each, as in
+    `{"edzl": function}`, so that a test can be `"edzl/edf"`.
 
     `details` adds a column for each key of the command's JSON. Of those, `response_times` and `known_response_times`
     hold only at WCET, when every job takes its wcet. `response_bounds` hold in every scenario.
     """
     given = _Sets(sets)
     with tempfile.TemporaryDirectory() as scratch:
-        names = None if tests is None else Converter(scratch).tests(tests)
+        converter = Converter(scratch)
+        names = None if tests is None else converter.tests(tests)
+        options = _flags(options, scheduler=converter.schedulers(schedulers))
         flags = _flags(options, test=names, processors=processors, tick=tick, format="json" if details else "csv")
         output = given.call("check", flags)
     return given.labelled(read_json_lines(output) if details else read_csv(output, "set", "test"))
@@ -83,14 +91,15 @@ def generate(config: Config, **options: object) -> pl.DataFrame:
     return tasks.with_columns(as_numbers(tasks["set"]))
 
 
-def run(config: Config, out: PathLike, **options: object) -> pl.DataFrame:
+def run(config: Config, out: PathLike, *, schedulers: Schedulers | None = None, **options: object) -> pl.DataFrame:
     """Runs or resumes a campaign in the folder `out`, and returns its curves.
 
     The `file` of its `source` may be a DataFrame. Tests from memory are saved in `out`, under `functions`.
     """
     with tempfile.TemporaryDirectory() as scratch:
         converter = Converter(scratch, Path(out, "functions"))
-        call("run", converter.config(config), _flags(options, out=os.fspath(out)))
+        flags = _flags(options, out=os.fspath(out), scheduler=converter.schedulers(schedulers))
+        call("run", converter.config(config), flags)
     return load(out, "curves")
 
 
@@ -135,11 +144,25 @@ def report(folders: PathLike | Iterable[PathLike], out: PathLike | None = None, 
     return Report(folder, summary.strip(), {name: figures[name] for name in order})
 
 
-def simulate(sets: PathLike | Rows, test: str, processors: int | None = None, **options: object) -> Schedule:
+def simulate(
+    sets: PathLike | Rows,
+    test: str,
+    processors: int | None = None,
+    *,
+    schedulers: Schedulers | None = None,
+    **options: object,
+) -> Schedule:
     """One schedule of each set under a scheduler such as `gang/dm`, with its chart. `until` ends it."""
     with tempfile.TemporaryDirectory() as scratch:
         chart = Path(scratch, "chart.svg")
-        flags = _flags(options, test=test, processors=processors, format="json", svg=chart)
+        flags = _flags(
+            options,
+            test=test,
+            processors=processors,
+            format="json",
+            svg=chart,
+            scheduler=Converter(scratch).schedulers(schedulers),
+        )
         lines = _Sets(sets).call("simulate", flags).splitlines()
         columns = ("set", "job", "arrival", "release", "deadline", "start", "finish", "missed")
         jobs = [{column: job[column] for column in columns} for job in map(json.loads, lines)]
@@ -147,28 +170,46 @@ def simulate(sets: PathLike | Rows, test: str, processors: int | None = None, **
 
 
 def mine(
-    sets: PathLike | Rows, test: str, processors: int | None = None, out: PathLike | None = None, **options: object
+    sets: PathLike | Rows,
+    test: str,
+    processors: int | None = None,
+    out: PathLike | None = None,
+    *,
+    schedulers: Schedulers | None = None,
+    **options: object,
 ) -> Mined:
     """Searches each set for scenarios in which finishing early makes things worse. `out` saves the witnesses."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(out or scratch)
-        flags = _flags(options, test=test, processors=processors, format="csv", out=folder)
+        own = Converter(scratch, Path(out, "functions") if out else None).schedulers(schedulers)
+        flags = _flags(options, test=test, processors=processors, format="csv", out=folder, scheduler=own)
         given = _Sets(sets)
         found = given.labelled(read_csv(given.call("mine", flags), "set", "test", "violations"))
         return Mined(found, _figures(folder))
 
 
 def audit(
-    test: Test, covers: str | None = None, config: Config | None = None, out: PathLike | None = None, **options: object
+    test: Test,
+    covers: str | None = None,
+    config: Config | None = None,
+    out: PathLike | None = None,
+    *,
+    schedulers: Schedulers | None = None,
+    **options: object,
 ) -> Audit:
-    """Looks for a set that `test` accepts and that misses under `covers`. `out` saves a counterexample."""
+    """Looks for a set that `test` accepts and that misses under `covers`. `out` saves a counterexample.
+
+    With `predictable=True` it looks for the smallest job set on which finishing early does harm under a scheduler.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         converter = Converter(scratch, Path(out, "functions") if out else None)
         folder = Path(out or scratch)
-        flags = _flags(options, covers=covers, format="json", out=folder)
+        flags = _flags(options, covers=covers, format="json", out=folder, scheduler=converter.schedulers(schedulers))
         if config is not None:
             flags["config"] = converter.config_file(config)
         result = json.loads(call("audit", converter.test(test), flags))
+        if options.get("predictable"):
+            return _anomaly(result, folder)
         # The folder may hold the files of earlier audits. A scheduler of the test's own has no chart.
         note = max(folder.glob("*.txt"), key=os.path.getmtime, default=None)
         example = result["counterexample"]
@@ -181,3 +222,16 @@ def audit(
         return Audit(*counts, None, None, None, summary.format(*counts) + " This is no proof.")
     tasks = pl.DataFrame([{"m": example["m"], **task} for task in example["tasks"]])
     return Audit(*counts, tasks, pl.DataFrame(example["jobs"]), chart, sentence)
+
+
+def _anomaly(result: Mapping[str, Any], folder: Path) -> Audit:
+    """What `audit --predictable` has found. Its counterexample is a job set."""
+    counts = result["test"], "predictable", result["sets_tried"], result["sets_accepted"]
+    example = result["counterexample"]
+    if example is None:
+        summary = f"No violation was found under {result['test']}, in {result['sets_tried']} sets. This is no proof."
+        return Audit(*counts, None, None, None, summary)
+    note = max(folder.glob(f"*-{example['kind']}-*.txt"), key=os.path.getmtime)
+    jobs = pl.DataFrame([{"m": example["m"], **job} for job in example["jobs"]])
+    sentence = note.read_text(encoding="utf-8").partition("\n\n")[0]
+    return Audit(*counts, jobs, jobs, Figure.of_file(note.with_suffix(".svg")), sentence)

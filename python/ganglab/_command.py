@@ -50,12 +50,17 @@ def environment() -> dict[str, str]:
     return {"GANGLAB_PYTHON": sys.executable, **os.environ}
 
 
+class Repeated(list[str]):
+    """The values of a flag that is given once for each."""
+
+
 def flags(options: Mapping[str, object]) -> list[str]:
     def flag(name: str, value: object) -> str:
         text = ",".join(map(str, value)) if isinstance(value, list | tuple) else value
         return "--" + name.replace("_", "-") + ("" if value is True else f"={text}")
 
-    return [flag(name, value) for name, value in options.items() if value is not None and value is not False]
+    given = [(name, value) for name, value in options.items() if value is not None and value is not False]
+    return [flag(name, one) for name, value in given for one in (value if isinstance(value, Repeated) else [value])]
 
 
 Source = str | os.PathLike[str] | bytes

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomli_w
 
-from ._command import InputError
+from ._command import InputError, Repeated
 from ._functions import compare_with_file, find
 from ._pickled import name_of, save
 from ._tables import Table
@@ -16,10 +16,18 @@ from ._tables import Table
 PathLike = str | os.PathLike[str]
 Test = str | Callable[..., bool | str | Mapping[str, Any]]
 Tests = Test | Iterable[Test] | Mapping[str, Test]
+Schedulers = Mapping[str, str | Callable[..., Any]]
 Config = PathLike | Mapping[str, Any]
 
 # A config has at most this many decimal places.
 PLACES = 9
+# The tables of a config that describe a user's code.
+CODE_TABLES = ("custom", "scheduler")
+
+
+def _in_working_folder(table: Mapping[str, Any]) -> Mapping[str, Any]:
+    is_only_a_declaration = table.keys() <= {"predictable", "version"}
+    return table if is_only_a_declaration else {"folder": Path.cwd(), **table}
 
 
 def _as_meant(number: float) -> float:
@@ -75,6 +83,12 @@ class Converter:
             return [self.test(test, None if test == name else name) for name, test in tests.items()]
         return [self.test(test) for test in ([tests] if isinstance(tests, str) or callable(tests) else tests)]
 
+    def schedulers(self, schedulers: Schedulers | None) -> Repeated:
+        """The values of `--scheduler`. A function reaches its workers as a test does."""
+        if not isinstance(schedulers, Mapping | None):
+            raise InputError('`schedulers` must be a dict that gives each a name, as in {"edzl": function}')
+        return Repeated(f"{name}={self.test(function)}" for name, function in (schedulers or {}).items())
+
     def config(self, config: Config) -> PathLike | bytes:
         if not isinstance(config, Mapping):
             return config
@@ -91,8 +105,8 @@ class Converter:
             return config
         config = dict(config)
         config.pop("tests", None)
-        if "custom" in config:
-            config["custom"] = {name: {"folder": Path.cwd(), **table} for name, table in config["custom"].items()}
+        for key in config.keys() & set(CODE_TABLES):
+            config[key] = {name: _in_working_folder(table) for name, table in config[key].items()}
         if "source" in config:
             source = self._source(config["source"])
             config["source"] = {**source, "file": os.path.abspath(source.get("file", ""))}
@@ -115,7 +129,7 @@ class Converter:
     def _plain(self, value: Any, *, is_exact: bool = False) -> Any:
         """The arguments of a user's test are exact: they reach it with every digit."""
         if isinstance(value, Mapping):
-            return {key: self._plain(item, is_exact=is_exact or key == "custom") for key, item in value.items()}
+            return {key: self._plain(item, is_exact=is_exact or key in CODE_TABLES) for key, item in value.items()}
         if isinstance(value, list | tuple | range):
             return [self._plain(item, is_exact=is_exact) for item in value]
         if isinstance(value, os.PathLike):
