@@ -67,7 +67,7 @@ impl SchedulerProgram {
             .program
             .take_worker(&self.name)
             .map_err(|cause| Fault::Wrong((0, cause)))?;
-        worker.send(python_calls(requests, needs));
+        worker.send_at_once(&python_calls(requests, needs));
         let mut answers = Vec::with_capacity(requests.len());
         for (position, request) in requests.iter().enumerate() {
             let line = self.next_line(&mut worker).map_err(Fault::Silent)?;

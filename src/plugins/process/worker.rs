@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{channel, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -20,10 +20,17 @@ pub(crate) const GRACE: Duration = Duration::from_millis(500);
 const FEWEST_STEPS: u32 = 20;
 const LONGEST_STEP: Duration = Duration::from_millis(100);
 
+type Input = Arc<Mutex<Option<ChildStdin>>>;
+
+fn write_to(input: &Input, text: &str) -> Option<()> {
+    input.lock().ok()?.as_mut()?.write_all(text.as_bytes()).ok()
+}
+
 pub(crate) struct Worker {
     child: Child,
     _supervisor: Supervisor,
-    requests: Option<Sender<String>>,
+    /// Its input, and the queue of a thread that writes to that.
+    requests: Option<(Input, Sender<String>)>,
     /// Lines that were read together come together, so that a line too many shows with the one
     /// before it.
     answers: Receiver<Vec<String>>,
@@ -74,13 +81,10 @@ impl Worker {
         let (supervisor, mut child) = Supervisor::spawn(&mut command)?;
         // Each pipe has a thread, so that a worker that stops reading or never stops printing
         // cannot block this one.
-        let ((requests, queued), (answered, answers), mut input) =
-            (channel::<String>(), channel(), child.stdin.take());
-        std::thread::spawn(move || {
-            queued
-                .iter()
-                .try_for_each(|text| input.as_mut()?.write_all(text.as_bytes()).ok())
-        });
+        let ((requests, queued), (answered, answers)) = (channel::<String>(), channel());
+        let input = Arc::new(Mutex::new(child.stdin.take()));
+        let shared = Arc::clone(&input);
+        std::thread::spawn(move || queued.iter().try_for_each(|text| write_to(&shared, &text)));
         each_line(child.stdout.take(), move |lines| drop(answered.send(lines)));
         let tail = Arc::new(Mutex::new(VecDeque::new()));
         let kept = Arc::clone(&tail);
@@ -95,7 +99,7 @@ impl Worker {
         Ok(Self {
             child,
             _supervisor: supervisor,
-            requests: Some(requests),
+            requests: Some((input, requests)),
             answers,
             unread: VecDeque::new(),
             tail,
@@ -105,7 +109,15 @@ impl Worker {
 
     /// Queues some lines. A worker that has died shows in its answers.
     pub fn send(&self, lines: String) {
-        let _ = self.requests.as_ref().map(|requests| requests.send(lines));
+        let _ = self.requests.as_ref().map(|(_, queue)| queue.send(lines));
+    }
+
+    /// Writes a line from this thread, which is quicker. The worker must be waiting for one, or
+    /// this could block.
+    pub fn send_at_once(&self, line: &str) {
+        self.requests
+            .as_ref()
+            .and_then(|(input, _)| write_to(input, line));
     }
 
     /// The next line, or `None` if none comes in time. The error says how the worker ended.
