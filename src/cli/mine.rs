@@ -8,8 +8,8 @@ use serde_json::{json, Value};
 
 use ganglab_decide::prelude::*;
 use ganglab_decide::{decide, Options, Test};
-use ganglab_files::{printable, Csv, Entry, Sets};
-use ganglab_mine::{exact_miss, mine_jobs, mine_tasks, Effort, Witness};
+use ganglab_files::{file_stem, printable, Csv, Entry, Sets};
+use ganglab_mine::{exact_miss, mine_jobs, mine_tasks, passes_at_wcet, Effort, Witness};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, JobSet, TaskSet, Verdict};
@@ -74,7 +74,9 @@ struct Found {
     actual_jitter: Value,
     sentence: String,
     /// Shrunk, if witnesses are to be saved.
-    witness: Option<(Witness, Option<Origin>)>,
+    witness: Option<Witness>,
+    /// Where it is in a task set, if witnesses are to be saved.
+    origin: Option<Origin>,
 }
 
 impl Mine {
@@ -122,13 +124,24 @@ impl Miner {
             header.take().map_or(Ok(()), print)?;
             for mined in batch {
                 progress.aside(|| print(self.render(&mined)))?;
-                mined.violations.into_iter().for_each(|found| {
-                    kinds.insert(found.kind);
-                    witnesses
-                        .entry(found.kind)
-                        .or_default()
-                        .extend(found.witness)
-                });
+                for Found {
+                    kind,
+                    witness,
+                    origin,
+                    ..
+                } in mined.violations
+                {
+                    kinds.insert(kind);
+                    match (witness, origin) {
+                        (Some(witness), origin) => {
+                            witnesses.entry(kind).or_default().push((witness, origin))
+                        }
+                        (None, Some(origin)) if self.test.user_scheduler().is_some() => {
+                            self.save_whole(&origin)?
+                        }
+                        (None, _) => {}
+                    }
+                }
             }
             Ok(())
         };
@@ -178,6 +191,33 @@ impl Miner {
         confirm_schedulers(&self.catalogue)
     }
 
+    /// A user's scheduler may tell tasks apart, so a violation need not show in a job set of its
+    /// own.
+    fn save_whole(&self, origin: &Origin) -> Result<()> {
+        let Some(folder) = &self.asked.out else {
+            return Ok(());
+        };
+        let name = format!(
+            "{}-{}-set-{}",
+            self.test,
+            origin.violation.kind.name(),
+            origin.id
+        );
+        let stem = save_beside(folder, &file_stem(&name), |stem| {
+            let (mut files, words) = origin.files(stem);
+            files.push((
+                format!("{stem}.txt"),
+                format!("It shows only in {words}").into(),
+            ));
+            files
+        })?;
+        note(format!(
+            "Saved {stem}.txt in {}, with its whole task set",
+            folder.display()
+        ));
+        Ok(())
+    }
+
     fn effort(&self) -> Effort {
         Effort {
             scenarios: self.asked.scenarios,
@@ -186,12 +226,8 @@ impl Miner {
     }
 
     fn jobs(&self, entry: &Entry<JobSet>, budget: Budget) -> Result<Mined> {
-        let findings = mine_jobs(
-            &entry.set,
-            self.test,
-            self.effort(),
-            (self.asked.strategy == Strategy::Directed).then_some(budget),
-        )?;
+        let exact = (self.asked.strategy == Strategy::Directed).then_some(budget);
+        let findings = mine_jobs(&entry.set, self.test, self.effort(), exact)?;
         let found = |witness: Witness| Found {
             kind: witness.kind,
             job: entry.name(witness.job.index()),
@@ -209,11 +245,15 @@ impl Miner {
                 |row| format!("job {}", printable(&entry.name(row))),
                 entry.unit,
             ),
-            witness: self.asked.out.is_some().then(|| (witness.shrink(), None)),
+            witness: self.asked.out.is_some().then(|| witness.shrink()),
+            origin: None,
         };
         Ok(Mined {
             id: entry.id.clone(),
-            wcet_schedulable: Some(findings.is_some()),
+            wcet_schedulable: match findings {
+                Some(_) => Some(true),
+                None => passes_at_wcet(&entry.set, self.test, exact.unwrap_or_default())?,
+            },
             exhaustive: findings
                 .as_ref()
                 .is_some_and(|findings| findings.exhaustive),
@@ -269,17 +309,13 @@ impl Miner {
                     violation.kind.effect(),
                     display_names.changes(&violation.scenario)
                 ),
-                witness: witness.map(|witness| {
-                    (
-                        witness,
-                        Some(Origin {
-                            id: entry.id.clone(),
-                            set: set.clone(),
-                            unit: entry.unit,
-                            test,
-                            violation,
-                        }),
-                    )
+                witness,
+                origin: self.asked.out.as_ref().map(|_| Origin {
+                    id: entry.id.clone(),
+                    set: set.clone(),
+                    unit: entry.unit,
+                    test,
+                    violation,
                 }),
             });
         }
@@ -340,6 +376,7 @@ impl Miner {
                     "the search was not exhaustive"
                 };
                 let outcome = match wcet_schedulable {
+                    None if self.test.user_scheduler().is_some() => "not searched, since its WCET schedule does not end or repeat within --budget-jobs".to_owned(),
                     None => "not searched, since its WCET schedule is too long for --budget-jobs"
                         .to_owned(),
                     Some(false) => {

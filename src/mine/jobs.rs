@@ -12,8 +12,16 @@ use ganglab_simulate::Ranked;
 use crate::witness::Witness;
 use crate::{kinds_of_a_miss, Effort, Findings};
 
-/// The violations of a job set, each replayed and not yet shrunk. `None` if its WCET schedule
-/// misses. With an `exact` budget, the exact test looks for a miss too.
+/// Whether the WCET schedule meets every deadline. `None` if a user's scheduler needs more than the
+/// budget to tell.
+pub fn passes_at_wcet(set: &JobSet, test: Test, budget: Budget) -> Result<Option<bool>> {
+    let dispatcher = test.need_dispatcher(set, Purpose::verdict(budget.jobs))?;
+    let passes = Ranked::new(set, test.policy())?.meets_deadlines_at_wcet(&*dispatcher);
+    Ok((!dispatcher.has_given_up()).then_some(passes))
+}
+
+/// The violations of a job set, each replayed and not yet shrunk. `None` unless it passes at
+/// WCET. With an `exact` budget, the exact test looks for a miss too.
 pub fn mine_jobs(
     set: &JobSet,
     test: Test,
@@ -21,14 +29,12 @@ pub fn mine_jobs(
     exact: Option<Budget>,
 ) -> Result<Option<Findings<Witness>>> {
     let ranked = Ranked::new(set, test.policy())?;
-    // This spares a user's scheduler the late jobs of a set that is not searched anyway.
-    let until_a_miss = test.need_dispatcher(set, Purpose::verdict(Budget::default().jobs))?;
-    if !ranked.meets_deadlines_at_wcet(&*until_a_miss) && !until_a_miss.has_given_up() {
+    if passes_at_wcet(set, test, exact.unwrap_or_default())? != Some(true) {
         return Ok(None);
     }
     let dispatcher = test.need_dispatcher(set, effort.purpose())?;
     let mut search = ScenarioSearch::on(ranked.engine(&*dispatcher), Time::MAX);
-    let exhaustive =
+    let mut exhaustive =
         search.search(&Kind::ALL, effort.scenarios, effort.strategy) && !dispatcher.has_given_up();
 
     let is_predictable = test
@@ -48,12 +54,10 @@ pub fn mine_jobs(
         };
         if let Some(violation) = search.found(kind).or(exact_miss.as_ref().filter(shows_it)) {
             let delayed = set.with_jitter_up_to(&ranked.by_row(&violation.delays));
-            violations.extend(Witness::replay(
-                delayed,
-                ranked.by_row(&violation.actual),
-                test,
-                kind,
-            ));
+            let witness = Witness::replay(delayed, ranked.by_row(&violation.actual), test, kind);
+            // A user's scheduler may run out of budget in the replay.
+            exhaustive &= witness.is_some();
+            violations.extend(witness);
         }
     }
     Ok(Some(Findings {

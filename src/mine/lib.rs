@@ -25,7 +25,7 @@ use ganglab_model::Budget;
 use ganglab_search::{Kind, Strategy};
 use ganglab_simulate::user::{Purpose, COST_OF_A_CALL};
 
-pub use jobs::mine_jobs;
+pub use jobs::{mine_jobs, passes_at_wcet};
 pub use shrinker::{Resume, Shrinker};
 pub use task_violation::TaskViolation;
 pub use tasks::{exact_miss, mine_tasks};
@@ -58,7 +58,9 @@ impl Effort {
 
 /// What a user's scheduler may spend on checking or drawing one violation.
 fn replaying() -> Purpose {
-    Purpose::schedules("mine", Budget::default().jobs)
+    /// At WCET, at BCET, and the scenario.
+    const SCHEDULES: u64 = 3;
+    Purpose::schedules("mine", SCHEDULES * Budget::default().jobs)
 }
 
 /// What the search of one set found: at most one violation of each kind.

@@ -56,9 +56,12 @@ pub fn mine_tasks(
             findings.add_miss(set, &problem, dispatcher, &miss);
         }
     }
+    let found = findings.violations.len();
     findings
         .violations
         .retain(|violation| violation.is_confirmed(set, test));
+    // A user's scheduler may run out of budget in a replay.
+    findings.exhaustive &= findings.violations.len() == found;
     findings.violations.sort_by_key(|violation| violation.kind);
     findings
 }

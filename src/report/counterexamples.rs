@@ -23,6 +23,38 @@ pub struct Origin {
     pub violation: TaskViolation,
 }
 
+impl Origin {
+    /// Its files, and the end of a sentence with the command that replays them.
+    pub fn files(&self, stem: &str) -> (Vec<(String, Vec<u8>)>, String) {
+        let Self {
+            id,
+            set,
+            unit,
+            test,
+            violation,
+        } = self;
+        let tasks = format!("origin/{stem}.tasks.csv");
+        let scenario = format!("origin/{stem}.scenario.csv");
+        let job = violation.scenario.job;
+        let words = format!(
+            "this schedule of a task set, where it happens to job {} of task {}:\n  ganglab simulate \
+             {tasks} --scenario {scenario} {} --from {} --until {}\n",
+            job.number(set),
+            set.frame(job.task).task + 1,
+            test.as_arguments(),
+            unit.show(violation.window.start),
+            unit.show(violation.window.end)
+        );
+        let rows = task_set_csv(id, set, *unit);
+        let files = vec![
+            (format!("origin/{stem}.table.tex"), set_table(&rows)),
+            (tasks, rows),
+            (scenario, scenario_csv(set, &violation.scenario, *unit)),
+        ];
+        (files, words)
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Counterexample {
     /// The name of its files.
@@ -117,35 +149,10 @@ impl Counterexample {
             (format!("{stem}.csv"), jobs),
             (format!("{stem}.svg"), self.svg().into()),
         ];
-        if let Some(Origin {
-            id,
-            set,
-            unit,
-            test,
-            violation,
-        }) = &self.origin
-        {
-            let (tasks, scenario, job) = (
-                format!("origin/{stem}.tasks.csv"),
-                format!("origin/{stem}.scenario.csv"),
-                violation.scenario.job,
-            );
-            note += &format!(
-                "\nIt was shrunk from this schedule of a task set, where it happens to job {} of \
-                 task {}:\n  ganglab simulate {tasks} --scenario {scenario} {} --from \
-                 {} --until {}\n",
-                job.number(set),
-                set.frame(job.task).task + 1,
-                test.as_arguments(),
-                unit.show(violation.window.start),
-                unit.show(violation.window.end)
-            );
-            let rows = task_set_csv(id, set, *unit);
-            files.extend([
-                (format!("origin/{stem}.table.tex"), set_table(&rows)),
-                (tasks, rows),
-                (scenario, scenario_csv(set, &violation.scenario, *unit)),
-            ]);
+        if let Some(origin) = &self.origin {
+            let (more, words) = origin.files(stem);
+            note += &format!("\nIt was shrunk from {words}");
+            files.extend(more);
         }
         files.push((format!("{stem}.txt"), note.into()));
         files

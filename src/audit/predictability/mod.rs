@@ -169,9 +169,9 @@ impl PredictabilityAudit<'_> {
         searched.has_given_up = dispatcher.has_given_up();
         for found in kinds.iter().filter_map(|&kind| search.found(kind)) {
             let actual = ranked.by_row(&found.actual);
-            searched
-                .witnesses
-                .extend(Witness::replay(set.clone(), actual, self.test, found.kind));
+            let witness = Witness::replay(set.clone(), actual, self.test, found.kind);
+            searched.has_given_up |= witness.is_none();
+            searched.witnesses.extend(witness);
         }
         Ok(searched)
     }
