@@ -53,3 +53,10 @@ fn task_sets_are_read_from_a_file() {
         ganglab::read_task_sets("configs/paper-priority-inversion.csv", Some(5)).unwrap();
     assert!(warnings.is_empty() && sets[0].processors() == 5 && sets[0].tasks()[2].wcet == 4);
 }
+
+#[test]
+fn a_test_can_cross_threads_and_a_caught_panic() {
+    let test: ganglab::Test = "gang/dm".parse().unwrap();
+    let name = std::thread::spawn(move || std::panic::catch_unwind(|| test.to_string()));
+    assert_eq!(name.join().unwrap().unwrap(), "gang/dm");
+}

@@ -3,7 +3,8 @@
 //!
 //! - `check`, `simulate`, `mine`, `audit` and `tests_list` are one command each.
 //! - `campaigns` has the commands that work on configs and result folders, such as `run`.
-//! - `options` has the flags that several commands share, and `own_code` those that name users' tests and schedulers.
+//! - `options` has the flags that several commands share, and `own_code` those that name users'
+//!   tests and schedulers.
 //! - `terminal` handles output, progress bars and Ctrl-C.
 
 mod audit;

@@ -66,6 +66,7 @@ impl Quota {
 const SIZE_PER_UNIT: usize = 64;
 
 /// How many times a unit of work counts when it involves this many tasks or jobs.
+#[inline]
 pub fn weight(size: usize) -> u64 {
     size.div_ceil(SIZE_PER_UNIT).max(1) as u64
 }

@@ -22,6 +22,11 @@ pub trait Dispatcher {
     /// The answer must depend on the call alone, and its jobs must fit on the platform together.
     fn dispatch(&self, call: &Call<'_>) -> Dispatch;
 
+    /// The same in the place of an earlier answer, which spares a quick scheduler the copying.
+    fn dispatch_into(&self, call: &Call<'_>, answer: &mut Dispatch) {
+        *answer = self.dispatch(call);
+    }
+
     /// The answers to many calls, which a scheduler in another process gives much sooner together.
     fn dispatch_all(&self, calls: &[Call<'_>]) -> Vec<Dispatch> {
         calls.iter().map(|call| self.dispatch(call)).collect()
@@ -80,6 +85,8 @@ pub struct Call<'a> {
     pub elapsed: Time,
     /// That of the last answer.
     pub memory: Memory,
+    /// Whether one of the jobs has missed its deadline. Only the engine goes on that far.
+    pub has_a_late_job: bool,
 }
 
 /// What a dispatcher keeps from one call to the next. One that needs more than a number can keep a
@@ -89,7 +96,8 @@ pub struct Call<'a> {
 pub struct Memory(pub u64);
 
 /// For each job of a call, whether it runs.
-pub type Runs = SmallVec<[bool; 32]>;
+pub type Runs = SmallVec<[bool; INLINE_RUNS]>;
+pub(crate) const INLINE_RUNS: usize = 32;
 
 /// The answer to a call.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -142,6 +150,7 @@ impl Standing {
             jobs,
             elapsed: self.since_the_call.unwrap_or(0),
             memory: self.memory,
+            has_a_late_job: false,
         }
     }
 

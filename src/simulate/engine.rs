@@ -1,7 +1,7 @@
 //! The event-driven simulator of a finite list of jobs, under any scheduler.
 
 use ganglab_model::prelude::*;
-use ganglab_model::{EarlyFinish, Job, Molding, Rank, Row, Rule, Size, Time, Walk};
+use ganglab_model::{EarlyFinish, Job, Molding, Rank, Row, Rule, Size, Time, Walk, HORIZON};
 
 use crate::active::{free_processors, Active, Place};
 use crate::active_job::{ActiveJob, ActiveJobExt};
@@ -55,6 +55,8 @@ pub struct Engine<'a> {
     pub jobs: &'a [Job],
     pub processors: u32,
     pub traits: Traits,
+    /// Whether plain Gang has had to finish jobs that the dispatcher left waiting.
+    pub has_stood_in: bool,
     dispatcher: &'a dyn Dispatcher,
     standing: Standing,
     /// The row of each job's task. If it is empty, each job is its own task, and the rows are the
@@ -91,6 +93,7 @@ impl<'a> Engine<'a> {
             jobs,
             processors,
             traits,
+            has_stood_in: false,
             dispatcher,
             standing: Standing::default(),
             tasks: &[],
@@ -241,21 +244,21 @@ impl<'a> Engine<'a> {
     fn ask(&mut self, actual: &[Time], now: Time, next_release: Time) -> Time {
         let jobs = Vec::from_iter(self.active.iter().map(|job| self.shown(job, actual, now)));
         let runs = if self.standing.is_call_due() {
-            let call = self.standing.call(self.processors, &jobs);
+            let mut call = self.standing.call(self.processors, &jobs);
+            call.has_a_late_job = jobs.iter().any(|job| job.deadline() <= 0);
             let answer = self.dispatcher.dispatch(&call);
             self.standing = Standing::after(&call, &answer, self.traits);
             answer.runs
         } else {
             jobs.iter().map(|job| job.running).collect()
         };
-        let deadlines = self.active.iter().map(|job| self.jobs[job.rank].deadline);
         let has_stalled = next_release == Time::MAX && !runs.contains(&true);
-        let until_all_are_late = deadlines
-            .max()
-            .filter(|_| has_stalled)
-            .map(|last| last.saturating_sub(now));
+        let patience = self
+            .end_of_patience(has_stalled)
+            .map(|end| end.saturating_sub(now));
+        self.has_stood_in |= patience == Some(0);
         let mut runs = runs.into_iter();
-        let lasts = match until_all_are_late {
+        let lasts = match patience {
             Some(0) => self.walk(Rule::Skip, now),
             Some(ticks) => self.place(|_| false).min(ticks),
             None => self.place(|_| runs.next() == Some(true)),
@@ -270,6 +273,20 @@ impl<'a> Engine<'a> {
             self.standing.note_an_event();
         }
         lasts
+    }
+
+    /// From when plain Gang stands in for a dispatcher that `has_stalled`. One with a timer may be
+    /// waiting for the end of some slots, so it gets as long again as all jobs take together.
+    fn end_of_patience(&self, has_stalled: bool) -> Option<Time> {
+        let deadlines = self.active.iter().map(|job| self.jobs[job.rank].deadline);
+        let last_deadline = has_stalled.then(|| deadlines.max())??;
+        if self.standing.lasts() == Time::MAX {
+            return Some(last_deadline);
+        }
+        let all_deadlines = self.jobs.iter().map(|job| job.deadline);
+        let wcets = self.jobs.iter().map(|job| job.wcet);
+        let end = wcets.fold(all_deadlines.fold(0, Time::max), Time::saturating_add);
+        Some(end.min(HORIZON).max(last_deadline))
     }
 
     /// An active job as the dispatcher sees it.

@@ -51,6 +51,10 @@ struct Asked<'a> {
     actual: Vec<Time>,
     /// For each task, whether its latest job is running.
     is_running: Vec<bool>,
+    /// The earliest deadline of the jobs of the latest call.
+    first_due: Time,
+    /// When the first of the jobs that it has chosen ends.
+    first_end: Time,
     /// Those of the latest call.
     jobs: Vec<ActiveJob>,
 }
@@ -113,6 +117,8 @@ impl<'a> PeriodicSchedule<'a> {
                 standing: Standing::default(),
                 actual: schedule.left.clone(),
                 is_running: vec![false; schedule.left.len()],
+                first_due: Time::MAX,
+                first_end: Time::MAX,
                 jobs: Vec::new(),
             }));
         }
@@ -147,11 +153,14 @@ impl<'a> PeriodicSchedule<'a> {
     /// Runs on to `end` with the execution times `actual`, or to the first job that misses.
     /// Of several that miss at once, it gives the one of the earliest row.
     pub fn advance(&mut self, end: Time, actual: impl Fn(JobId<Rank>) -> Time) -> Advance {
+        let mut answer = Dispatch::default();
         loop {
             if let Some(advance) = self.advance_to_a_call(end, &actual) {
                 return advance;
             }
-            let answer = self.asked().dispatcher.dispatch(&self.call());
+            self.asked()
+                .dispatcher
+                .dispatch_into(&self.call(), &mut answer);
             self.take(&answer);
         }
     }
@@ -186,7 +195,12 @@ impl<'a> PeriodicSchedule<'a> {
                     self.list_the_jobs();
                     return None;
                 }
-                Chooser::Dispatcher(asked) => self.events_of_the_last_choice(asked),
+                Chooser::Dispatcher(asked) => Events {
+                    first_change: asked
+                        .first_end
+                        .min(now.saturating_add(asked.standing.lasts())),
+                    first_due: asked.first_due,
+                },
             };
             let until = end.min(next_release).min(first_change).min(first_due);
             self.releases.now = until;
@@ -200,7 +214,7 @@ impl<'a> PeriodicSchedule<'a> {
             }
             if let Chooser::Dispatcher(asked) = &mut self.chooser {
                 asked.standing.pass(until - now);
-                if self.running.iter().any(|&task| left[task] == 0) {
+                if until == asked.first_end {
                     asked.standing.note_an_event();
                 }
             }
@@ -228,22 +242,23 @@ impl<'a> PeriodicSchedule<'a> {
         }
     }
 
+    #[inline]
     fn list_the_jobs(&mut self) {
         let (problem, releases) = (self.problem, &self.releases);
         if let Chooser::Dispatcher(asked) = &mut self.chooser {
-            let shown = |&rank: &Rank| {
-                let job = problem.tasks[rank].job(releases.latest(problem, rank).release);
+            asked.jobs.clear();
+            for &rank in &releases.order {
+                let task = &problem.tasks[rank];
+                let job = task.job(releases.due[rank] - task.deadline);
                 let executed = asked.actual[rank] - self.left[rank];
-                ActiveJob::of(
+                asked.jobs.push(ActiveJob::of(
                     problem.rows[rank],
                     &job,
                     releases.now,
                     executed,
                     asked.is_running[rank],
-                )
-            };
-            asked.jobs.clear();
-            asked.jobs.extend(releases.order.iter().map(shown));
+                ));
+            }
         }
     }
 
@@ -255,32 +270,28 @@ impl<'a> PeriodicSchedule<'a> {
     }
 
     /// Takes the answer to the call that is due.
+    #[inline]
     pub fn take(&mut self, answer: &Dispatch) {
         let standing = Standing::after(&self.call(), answer, self.asked().traits);
         if let Chooser::Dispatcher(asked) = &mut self.chooser {
             asked.standing = standing;
-            self.running.clear();
+            (asked.first_due, asked.first_end) = (Time::MAX, Time::MAX);
+            self.running.clone_from(&self.releases.order);
+            let mut chosen = 0;
+            // Which jobs run is hard for a processor to predict, so this has no branch.
             for (&task, &runs) in self.releases.order.iter().zip(&answer.runs) {
+                let end = if runs {
+                    self.releases.now + self.left[task]
+                } else {
+                    Time::MAX
+                };
+                asked.first_end = asked.first_end.min(end);
+                asked.first_due = asked.first_due.min(self.releases.due[task]);
                 asked.is_running[task] = runs;
-                if runs {
-                    self.running.push(task);
-                }
+                self.running[chosen] = task;
+                chosen += usize::from(runs);
             }
-        }
-    }
-
-    #[inline]
-    fn events_of_the_last_choice(&self, asked: &Asked<'_>) -> Events {
-        let least_left = self.running.iter().map(|&task| self.left[task]);
-        let lasts = least_left.fold(asked.standing.lasts(), Time::min);
-        let deadlines = self
-            .releases
-            .order
-            .iter()
-            .map(|&task| self.releases.due[task]);
-        Events {
-            first_change: self.releases.now.saturating_add(lasts),
-            first_due: deadlines.fold(Time::MAX, Time::min),
+            self.running.truncate(chosen);
         }
     }
 

@@ -72,6 +72,8 @@ pub struct Trace {
     /// The job and the instant at which it lost its processors while unfinished.
     pub preemptions: Vec<(usize, Time)>,
     pub inversions: Vec<Inversion>,
+    /// Whether plain Gang has finished jobs that the dispatcher left waiting.
+    pub has_stood_in: bool,
 }
 
 impl Trace {
@@ -105,6 +107,7 @@ impl Trace {
                 finish: ranked.by_row(&times.finish),
                 sizes: by_row(&ranked.rows, times.sizes.clone()),
             },
+            has_stood_in: engine.has_stood_in,
             ..recorder.trace
         }
     }

@@ -220,6 +220,13 @@ impl Simulator {
                 printable(&entry.id)
             )));
         }
+        if trace.has_stood_in {
+            warn(format!(
+                "set {}: the scheduler leaves some late jobs waiting for ever, so they are shown as \
+                 plain Gang would finish them",
+                printable(&entry.id)
+            ));
+        }
         let jobs = ranked.by_row(&ranked.jobs);
         // A malleable job does not keep the size that its time was brought within.
         let is_moved = |row: &usize| {

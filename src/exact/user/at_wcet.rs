@@ -6,7 +6,7 @@
 use ganglab_bounds::overloaded;
 use ganglab_model::{by_row, JobId, PreemptiveTasks, Rank, Time};
 use ganglab_simulate::user::{Session, COST_OF_A_CALL};
-use ganglab_simulate::{Advance, CycleDetector, Dispatcher, End, PeriodicSchedule};
+use ganglab_simulate::{Advance, CycleDetector, Dispatch, Dispatcher, End, PeriodicSchedule};
 
 use crate::facts::Facts;
 
@@ -75,12 +75,15 @@ impl<'a> Following<'a> {
     fn run_to_a_call(&mut self) -> Option<Facts> {
         let tasks = &self.tasks.tasks;
         let wcet = |job: JobId<Rank>| tasks[job.task].wcet;
+        let mut answer = Dispatch::default();
         while !self.session.has_given_up() {
             match self.schedule.advance_to_a_call(self.detector.stop(), wcet) {
                 None if self.session.gains_from_batches() => return None,
-                None => self
-                    .schedule
-                    .take(&self.session.dispatch(&self.schedule.call())),
+                None => {
+                    self.session
+                        .dispatch_into(&self.schedule.call(), &mut answer);
+                    self.schedule.take(&answer);
+                }
                 Some(Advance::Misses(late)) => {
                     return Some(Facts::Misses {
                         job: late.by_row(self.tasks),

@@ -9,8 +9,8 @@ use ganglab_model::{OutOfBudget, Time};
 
 use crate::gang::explore::{Explored, EVERY_TICK};
 
-/// Explores in steps of the greatest common divisor of some `times`. Only if that shows no miss, and
-/// keeps to its budget, is every tick worth trying.
+/// Explores in steps of the greatest common divisor of some `times`. Only if that shows no miss,
+/// and keeps to its budget, is every tick worth trying.
 pub(super) fn coarse_then_fine<Id>(
     times: impl Iterator<Item = Time>,
     explore: impl Fn(Time) -> Result<Explored<Id>, OutOfBudget>,

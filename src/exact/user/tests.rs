@@ -76,6 +76,14 @@ fn tasks_get_the_verdicts_and_response_times_of_the_reference() {
         let set = reference::task_set(random, 4, &[3, 4, 6, 12]);
         let order: Priority = reference::pick(random, &reference::ORDERS).parse().unwrap();
         let (stops, scheduler) = reference::pick(random, &schedulers);
+        // Anomalies are rare unless the deadlines are tight.
+        let responses = reference::at_wcet(&set, order, stops).unwrap_or_default();
+        let tight = set
+            .tasks()
+            .iter()
+            .zip(responses)
+            .map(|(task, time)| task.with_deadline(time));
+        let set = TaskSet::new(set.processors(), tight.collect()).unwrap_or(set);
         match (
             at_wcet(scheduler, &set, order, budget.jobs),
             reference::at_wcet(&set, order, stops),
@@ -126,15 +134,20 @@ fn jobs_get_the_verdict_of_plain_gang() {
     let scheduler = user(Walk { stops: false });
     for _ in 0..6000 {
         let set = reference::job_set(random, 5);
-        let ranked = Ranked::new(&set, Priority::EDF).unwrap();
-        let session = || {
-            Session::new(
-                scheduler,
-                &set,
-                Priority::EDF,
-                Purpose::verdict(budget.jobs),
-            )
-        };
+        let ranked = Ranked::new(&set, Priority::FILE).unwrap();
+        let finish = ranked
+            .engine(ganglab_model::Scheduler::Gang)
+            .run_each_at(|job| job.wcet)
+            .finish;
+        let tight = set
+            .jobs()
+            .iter()
+            .zip(finish)
+            .map(|(job, end)| job.with_deadline(end));
+        let set = ganglab_model::JobSet::new(set.processors(), tight.collect()).unwrap();
+        let order = reference::pick(random, &[Priority::FILE, Priority::EDF, Priority::DM]);
+        let ranked = Ranked::new(&set, order).unwrap();
+        let session = || Session::new(scheduler, &set, order, Purpose::verdict(budget.jobs));
         let own = decide_jobs(&ranked, session, false, budget);
         let built_in = crate::job_sets::decide(&ranked, ganglab_model::Scheduler::Gang, budget);
         assert_eq!(own.decision.verdict, built_in.decision.verdict, "{set:?}");

@@ -75,6 +75,7 @@ fn tick_by_tick(ranked: &Ranked, actual: &[Time], end: Time) -> Vec<Vec<Time>> {
                 jobs: &shown,
                 elapsed: now - last_call.unwrap_or(now),
                 memory,
+                has_a_late_job: false,
             });
             (last_call, wake_at, memory) =
                 (Some(now), answer.wake.map(|wake| now + wake), answer.memory);

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 
@@ -120,6 +121,10 @@ impl UserScheduler {
         std::ptr::from_ref(self.0).addr() as u64
     }
 }
+
+// `Test` has always had these. All that a handle can change is set once, or is a counter.
+impl UnwindSafe for UserScheduler {}
+impl RefUnwindSafe for UserScheduler {}
 
 impl PartialEq for UserScheduler {
     fn eq(&self, other: &Self) -> bool {

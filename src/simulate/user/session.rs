@@ -13,7 +13,7 @@ use super::known_answers::Key;
 use super::process::{Needs, Request, ScheduledSet};
 use super::scheduler::{Code, UserScheduler, NO_CODE};
 use crate::active_job::ActiveJob;
-use crate::dispatcher::{Call, Dispatch, Dispatcher, Memory, Runs, Traits};
+use crate::dispatcher::{Call, Dispatch, Dispatcher, Memory, Runs, Traits, INLINE_RUNS};
 
 /// The jobs of the budget that one call counts for. Each word of its memory counts for one more.
 pub const COST_OF_A_CALL: u64 = 20;
@@ -144,7 +144,7 @@ impl Session {
             }
             let key = session.key(call);
             match key.answer() {
-                Some(answer) => dispatches[position] = session.accept(call, &answer),
+                Some(answer) => session.accept(call, &answer, &mut dispatches[position]),
                 None => new.push((position, key)),
             }
         }
@@ -156,7 +156,7 @@ impl Session {
                 dispatches[position] = Scheduler::Gang.dispatch(call);
                 continue;
             };
-            dispatches[position] = session.accept(call, &answer);
+            session.accept(call, &answer, &mut dispatches[position]);
             session.now_and_then_ask_again(call, &dispatches[position]);
             key.remember(answer);
         }
@@ -167,8 +167,7 @@ impl Session {
     #[inline]
     fn may_ask(&self, call: &Call<'_>) -> bool {
         self.spend(COST_OF_A_CALL * weight(call.jobs.len()));
-        let has_missed = || call.jobs.iter().any(|job| job.age >= job.relative_deadline);
-        !self.has_given_up() && (self.purpose.goes_on_after_a_miss || !has_missed())
+        !self.has_given_up() && (self.purpose.goes_on_after_a_miss || !call.has_a_late_job)
     }
 
     #[inline]
@@ -232,25 +231,20 @@ impl Session {
         })
     }
 
-    /// The answer in the form that a simulator takes. Plain Gang stands in for an impossible one.
-    #[inline]
-    fn accept(&self, call: &Call<'_>, answer: &SchedulerAnswer) -> Dispatch {
-        let runs = match possible_runs(call, answer) {
-            Ok(runs) => runs,
-            Err(cause) => {
-                self.fail(call, cause);
-                return Scheduler::Gang.dispatch(call);
-            }
-        };
-        let mut memory = Memory::default();
+    /// Gives the answer the form that a simulator takes. Plain Gang stands in for an impossible
+    /// one.
+    #[inline(always)]
+    fn accept(&self, call: &Call<'_>, answer: &SchedulerAnswer, dispatch: &mut Dispatch) {
+        if let Err(cause) = mark_the_chosen(call, answer, &mut dispatch.runs) {
+            self.fail(call, cause);
+            *dispatch = Scheduler::Gang.dispatch(call);
+            return;
+        }
+        dispatch.wake = answer.wake;
+        dispatch.memory = Memory::default();
         if !answer.memory.is_empty() {
             self.spend(answer.memory.len() as u64);
-            memory = self.memories.borrow_mut().position(&answer.memory);
-        }
-        Dispatch {
-            runs,
-            wake: answer.wake,
-            memory,
+            dispatch.memory = self.memories.borrow_mut().position(&answer.memory);
         }
     }
 
@@ -293,7 +287,8 @@ impl Session {
         // Which calls are repeated depends on the threads, so they must cost nothing.
         let spent = self.spent.get();
         for (&(call, first), answer) in repeated.iter().zip(Self::ask(&calls)) {
-            let second = self.accept(call, &answer);
+            let mut second = Dispatch::default();
+            self.accept(call, &answer, &mut second);
             if second != *first {
                 let [first, second] = [first, &second].map(|own| self.in_words(call, own));
                 self.fail(
@@ -355,10 +350,18 @@ impl Session {
     }
 }
 
-/// Which jobs an answer runs. The error says why it is impossible.
-#[inline]
-fn possible_runs(call: &Call<'_>, answer: &SchedulerAnswer) -> Result<Runs, String> {
-    let mut runs = Runs::from_elem(false, call.jobs.len());
+/// Marks the jobs that an answer runs. The error says why it is impossible.
+#[inline(always)]
+fn mark_the_chosen(
+    call: &Call<'_>,
+    answer: &SchedulerAnswer,
+    runs: &mut Runs,
+) -> Result<(), String> {
+    *runs = match call.jobs.len() {
+        // This needs no loop.
+        count @ ..=INLINE_RUNS => Runs::from_buf_and_len([false; INLINE_RUNS], count),
+        count => Runs::from_elem(false, count),
+    };
     let mut busy = 0;
     for &position in &answer.run {
         let Some(job) = call.jobs.get(position) else {
@@ -382,7 +385,7 @@ fn possible_runs(call: &Call<'_>, answer: &SchedulerAnswer) -> Result<Runs, Stri
     if answer.wake == Some(0) {
         return Err("its `wake` is 0, and must be at least 1 tick".into());
     }
-    Ok(runs)
+    Ok(())
 }
 
 impl Dispatcher for Session {
@@ -394,17 +397,27 @@ impl Dispatcher for Session {
     }
 
     fn dispatch(&self, call: &Call<'_>) -> Dispatch {
+        let mut dispatch = Dispatch::default();
+        self.dispatch_into(call, &mut dispatch);
+        dispatch
+    }
+
+    fn dispatch_into(&self, call: &Call<'_>, dispatch: &mut Dispatch) {
         let Code::Rust(code) = self.scheduler.code() else {
-            return Self::dispatch_together(&[(self, call)]).swap_remove(0);
+            *dispatch = Self::dispatch_together(&[(self, call)]).swap_remove(0);
+            return;
         };
         if !self.may_ask(call) {
-            return Scheduler::Gang.dispatch(call);
+            *dispatch = Scheduler::Gang.dispatch(call);
+            return;
         }
         let mut answer = SchedulerAnswer::default();
-        code.schedule(&self.shown(call, &self.words_of(call.memory)), &mut answer);
-        let dispatch = self.accept(call, &answer);
-        self.now_and_then_ask_again(call, &dispatch);
-        dispatch
+        code.schedule(
+            &self.shown(call, &self.memories.borrow().list[call.memory.0 as usize]),
+            &mut answer,
+        );
+        self.accept(call, &answer, dispatch);
+        self.now_and_then_ask_again(call, dispatch);
     }
 
     fn dispatch_all(&self, calls: &[Call<'_>]) -> Vec<Dispatch> {

@@ -4,12 +4,8 @@ use crate::support::objects;
 #[test]
 fn an_anomaly_is_small_and_its_files_replay_it() {
     let sandbox = sandbox();
-    let flags = "--scheduler schedulers.py:zero_laxity --scheduler schedulers.py:backfill";
-    for (test, most) in [
-        ("gang/file", 3),
-        ("zero_laxity/edf", 5),
-        ("backfill/file", 5),
-    ] {
+    let flags = "--scheduler schedulers.py:backfill";
+    for (test, most) in [("gang/file", 3), ("backfill/file", 5)] {
         let folder = test.replace('/', "-");
         let output = sandbox.ok(&format!(
             "audit {test} {flags} --predictable --format json --out {folder}"

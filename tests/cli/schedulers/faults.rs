@@ -125,3 +125,51 @@ fn what_a_scheduler_cannot_take_is_refused() {
         sandbox.refuses(&arguments, words);
     }
 }
+
+#[test]
+fn mining_says_what_a_budget_or_a_scheduler_keeps_it_from() {
+    let sandbox = sandbox();
+    sandbox.write(
+        "odd.py",
+        "from paper import plain_gang\n\
+         def ticks(jobs, m): return {'run': plain_gang(jobs, m), 'wake': 1}\n\
+         def drops(jobs, m): return ticks([job for job in jobs if job.deadline > 0], m)\n\
+         def picky(jobs, m, tasks): return plain_gang(jobs, m) if tasks[2].period == 4 else []\n",
+    );
+    let flags = super::flags("odd.py", "ticks drops picky");
+    sandbox.write(
+        "long.csv",
+        "m,release,wcet,deadline\n1,0,1,1\n1,9000,2,9002\n1,9000,2,9002\n",
+    );
+    let output = sandbox.ok(&format!(
+        "mine long.csv{flags} --test ticks/file --budget-jobs 1000 --format csv"
+    ));
+    assert!(
+        output.out.ends_with("0,ticks/file,,false,\n"),
+        "{}",
+        output.out
+    );
+
+    sandbox.write(
+        "jobs.csv",
+        "m,release,width,wcet,deadline,actual\n2,0,1,3,3,1\n2,0,2,1,4,1\n2,0,1,2,2,2\n",
+    );
+    assert!(sandbox
+        .ok(&format!("mine jobs.csv{flags} --test drops/file"))
+        .out
+        .contains("deadline-miss"));
+    assert!(sandbox
+        .ok(&format!("simulate jobs.csv{flags} --test drops/file"))
+        .err
+        .contains("as plain Gang would finish them"));
+
+    sandbox.ok(&format!(
+        "mine anomaly.csv{flags} --test picky/file --out found"
+    ));
+    let note = sandbox.read("found/picky-file-deadline-miss-set-0.txt");
+    let replay = last_command(&note).replace("origin/", "found/origin/");
+    assert!(sandbox
+        .ok(&format!("{replay} --format json"))
+        .out
+        .contains("\"missed\":true"));
+}
