@@ -17,6 +17,7 @@ import mutants
 import non_preemptive
 import orders
 import own_tests
+import schedulers
 import search
 import shapes
 from harness import ROOT, Bench
@@ -39,6 +40,7 @@ SECTIONS = {
     "log-uniform": analyses.log_uniform,
     "python": own_tests.python,
     "audit": own_tests.flawed,
+    "schedulers": schedulers.all_targets,
     "mutants": mutants.audits,
 }
 
