@@ -1,6 +1,6 @@
 //! A draft of the caption of a figure: what it shows, and what its marks mean.
 
-use ganglab_campaign::{sets_per_point, Along, FigureSpec, Label, Quantity};
+use ganglab_campaign::{sets_per_point, Along, FigureSpec, Label, Look, Quantity};
 use ganglab_decide::prelude::*;
 use ganglab_model::Reason;
 
@@ -67,26 +67,25 @@ impl Plotter<'_> {
         sentences
     }
 
-    /// A sentence for each curve of a user's scheduler that is not proven.
-    pub(crate) fn reservations<'s>(
-        &'s self,
-        spec: &'s FigureSpec,
-    ) -> impl Iterator<Item = Label> + 's {
-        let tests = spec
-            .tests
-            .iter()
-            .filter(|_| spec.quantity == Quantity::Acceptance);
-        tests.filter_map(|(test, look)| {
-            let words = if self.results.has_step(*test, Reason::NoMissFound) {
-                " is not proven: it shows the sets that pass when every job takes its wcet, less those in which a search found a miss."
-            } else if self.results.has_step(*test, Reason::Declared) {
-                " rests on the declaration that its scheduler is predictable."
-            } else {
-                return None;
+    /// What is not proven of the curves of users' schedulers.
+    fn reservations(&self, spec: &FigureSpec) -> Vec<Label> {
+        let sentence = |(step, opening, ending): (Reason, &str, &str)| {
+            let tests = spec.tests.iter().filter(|(test, _)| {
+                spec.quantity == Quantity::Acceptance && self.results.has_step(*test, step)
+            });
+            let name = |(test, look): &(usize, Look)| {
+                let name = &self.results.plan.config.tests[*test].name;
+                look.label.clone().unwrap_or(name.into())
             };
-            let name = &self.results.plan.config.tests[*test].name;
-            Some(joined(&[look.label.clone().unwrap_or(name.into()), words.into()], ""))
-        })
+            let names = Vec::from_iter(tests.map(name));
+            (!names.is_empty())
+                .then(|| joined(&[opening.into(), joined(&names, ", "), ending.into()], ""))
+        };
+        let sentences = [
+            (Reason::NoMissFound, "The ratio is not proven for ", ". It counts the sets that pass when every job takes its wcet, less those in which a miss was found."),
+            (Reason::Declared, "The ratio rests on a declaration of predictability for ", "."),
+        ];
+        sentences.into_iter().filter_map(sentence).collect()
     }
 
     /// The setting of each panel, if they have letters.

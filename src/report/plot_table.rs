@@ -1,8 +1,9 @@
 //! The table that goes with a figure: the same tests and settings, with the same labels.
 
-use ganglab_campaign::{Along, FigureSpec, Label, Quantity, Statistic};
+use ganglab_campaign::{Along, FigureSpec, Label, Look, Quantity, Statistic};
 
 use crate::figure::Role;
+use crate::markup::joined;
 use crate::plots::Plotter;
 use crate::run_times::duration;
 use crate::tabular::{TableRow, Tabular};
@@ -63,7 +64,7 @@ impl Plotter<'_> {
         head.last_mut()?.name = "Test".into();
 
         let row = |(test, look): &(usize, _)| TableRow {
-            name: self.label(spec, *test, look),
+            name: self.full_label(spec, *test, look),
             cells: columns
                 .iter()
                 .flat_map(|column| self.cells(spec, *test, &column.points))
@@ -73,12 +74,21 @@ impl Plotter<'_> {
             about: about.into(),
             head,
             body: spec.tests.iter().map(row).collect(),
-            notes: self
-                .reservations(spec)
-                .chain(is_partial.then(|| "(partial)".into()))
-                .collect(),
+            notes: Vec::from_iter(is_partial.then(|| "(partial)".into())),
             group,
         })
+    }
+
+    /// A table has no caption, so even a label of the user's must say if a result is not proven.
+    fn full_label(&self, spec: &FigureSpec, test: usize, look: &Look) -> Label {
+        let label = self.label(spec, test, look);
+        match self
+            .reservation(spec, test)
+            .filter(|_| look.label.is_some())
+        {
+            Some(words) => joined(&[label, words.into()], " "),
+            None => label,
+        }
     }
 
     /// One for each panel, or for each value of the key along it.

@@ -293,7 +293,7 @@ impl<'a> Plotter<'a> {
         }
     }
 
-    fn reservation(&self, spec: &FigureSpec, test: usize) -> Option<&'static str> {
+    pub(crate) fn reservation(&self, spec: &FigureSpec, test: usize) -> Option<&'static str> {
         (spec.quantity == Quantity::Acceptance).then(|| self.results.reservation(test))?
     }
 

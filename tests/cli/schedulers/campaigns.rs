@@ -72,7 +72,7 @@ fn a_curve_that_is_not_proven_says_so() {
             .iter()
             .map(|file| sandbox.read(file)),
     );
-    assert!(captions.contains("ours/dm is not proven"));
+    assert!(captions.contains("not proven for ours/dm"));
     sandbox.write("c.toml", CAMPAIGN);
     sandbox.ok("run c.toml --out out");
     assert_eq!(sum(&sandbox, "curves", "unknown", "ours/dm"), 0);
