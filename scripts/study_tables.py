@@ -147,6 +147,11 @@ def best_order(rows: list[Row]) -> None:
     show("best order", ["widths", "test", *(f"`{order}`" for order in orders), "`optimal`"], body)
 
 
+def schedulers(rows: list[Row]) -> None:
+    body = [[f"`{row['test']}`", *(f"{float(row[end]):.3f}" for end in ("weighted", "weighted_high"))] for row in rows]
+    show("further schedulers", ["test", "proven", "not refuted"], body)
+
+
 def main(study: Path) -> None:
     weighted(study / "variants")
     weighted(study / "orders")
@@ -161,6 +166,7 @@ def main(study: Path) -> None:
     by_setting("responses at load 0.6", header, read(study / "reclaiming" / "responses.csv"), responses)
     non_preemptive(study / "non-preemptive")
     chosen_widths(study / "widths")
+    schedulers(read(study / "schedulers" / "weighted.csv"))
     published(read(study / "published" / "curves.csv"))
 
 
