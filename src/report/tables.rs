@@ -222,22 +222,18 @@ fn pairs(results: &Results) -> Table {
         &[],
         |point| {
             let row = |(a, b): (usize, usize)| {
-                let count = |wanted: &dyn Fn(Verdict, Verdict) -> bool| {
-                    results.tallies[point[0]]
-                        .sum(|cells| {
-                            cells[a]
-                                .and_then(Cell::verdict)
-                                .zip(cells[b].and_then(Cell::verdict))
-                                .is_some_and(|(a, b)| wanted(a, b))
-                        })
-                        .sets
+                let count = |wanted: &dyn Fn(Cell, Cell) -> bool| {
+                    let is_wanted = |cells: &[Option<Cell>]| {
+                        cells[a].zip(cells[b]).is_some_and(|(a, b)| wanted(a, b))
+                    };
+                    results.tallies[point[0]].sum(is_wanted).sets
                 };
-                let only_a = count(&|a, b| a == Verdict::Schedulable && b != Verdict::Schedulable);
-                let only_b = count(&|a, b| a != Verdict::Schedulable && b == Verdict::Schedulable);
-                let undecided = count(&|x, y| {
-                    (tests[a].is_exact() && x == Verdict::Unknown)
-                        || (tests[b].is_exact() && y == Verdict::Unknown)
-                });
+                let only_a = count(&|a, b| a.is_accepted() && !b.is_accepted());
+                let only_b = count(&|a, b| !a.is_accepted() && b.is_accepted());
+                let is_open = |test: usize, cell: Cell| {
+                    tests[test].is_exact() && cell.verdict() == Some(Verdict::Unknown)
+                };
+                let undecided = count(&|x, y| is_open(a, x) || is_open(b, y));
                 let [sets, first, second] =
                     [count(&|_, _| true), only_a, only_b].map(|count| count.to_string());
                 vec![

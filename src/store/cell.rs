@@ -99,6 +99,12 @@ impl Cell {
         }
     }
 
+    /// Whether a curve counts the set. Under a user's scheduler, it also counts one that passes at
+    /// WCET and in which no miss was found.
+    pub fn is_accepted(self) -> bool {
+        self.verdict() == Some(Verdict::Schedulable) || self.step() == Some(Reason::NoMissFound)
+    }
+
     /// What the search found, if the set was searched.
     pub fn kinds(self) -> Option<Kinds> {
         if let Self::Violations(kinds) = self {

@@ -10,7 +10,7 @@ use ganglab_files::Csv;
 use ganglab_model::error::{unknown, Error, Result};
 use ganglab_model::Verdict;
 use ganglab_plugins::NamedTest;
-use ganglab_store::{key_column, Folder, Record, Shard};
+use ganglab_store::{key_column, Cell, Folder, Record, Shard};
 use ganglab_system::parallel::Workers;
 
 use crate::terminal::output::{print, warn};
@@ -98,12 +98,12 @@ impl Diff {
             let (piece, mut csv) = (listed.read_counted(measures)?, Csv::default());
             let mut reader = point.reader();
             for (row, index) in piece.range().enumerate() {
-                let [first, second] = [a, b].map(|test| {
-                    piece.columns[&test.name].cells[row].and_then(|cell| cell.verdict())
-                });
-                let Some(second) = second
-                    .filter(|&second| first == Some(Verdict::Schedulable) && rejected(second))
-                else {
+                let [first, second] = [a, b].map(|test| piece.columns[&test.name].cells[row]);
+                let first = first
+                    .filter(|cell| cell.is_accepted())
+                    .and_then(Cell::verdict);
+                let second = second.and_then(Cell::verdict).filter(|&own| rejected(own));
+                let Some((first, second)) = first.zip(second) else {
                     continue;
                 };
                 if self.sets {
@@ -114,7 +114,7 @@ impl Diff {
                         .cell(index)
                         .cells(axes.iter().map(|&axis| point.place.values[axis].cell()));
                     csv.cell(format_args!("{:.6}", piece.loads[row]))
-                        .cells([Verdict::Schedulable, second])
+                        .cells([first, second])
                         .end_row();
                 }
             }

@@ -73,6 +73,11 @@ fn a_curve_that_is_not_proven_says_so() {
             .map(|file| sandbox.read(file)),
     );
     assert!(captions.contains("not proven for ours/dm"));
+    // Plain Gang proves most of those, which must not count as its gain.
+    assert_eq!(
+        total(&rows(&sandbox.read("out/pairs.csv")), "only_b", |_| true),
+        0
+    );
     sandbox.write("c.toml", CAMPAIGN);
     sandbox.ok("run c.toml --out out");
     assert_eq!(sum(&sandbox, "curves", "unknown", "ours/dm"), 0);
