@@ -72,8 +72,8 @@ fn tasks_get_the_verdicts_and_response_times_of_the_reference() {
     let (random, budget, mut anomalies) =
         (&mut reference::random("user tasks"), Budget::default(), 0);
     let schedulers = [false, true].map(|stops| (stops, user(Walk { stops })));
-    for _ in 0..6000 {
-        let set = reference::task_set(random, 4, &[3, 4, 6, 12]);
+    for _ in 0..20_000 {
+        let set = reference::task_set(random, 5, &[6, 12]);
         let order: Priority = reference::pick(random, &reference::ORDERS).parse().unwrap();
         let (stops, scheduler) = reference::pick(random, &schedulers);
         // Anomalies are rare unless the deadlines are tight.
@@ -82,7 +82,7 @@ fn tasks_get_the_verdicts_and_response_times_of_the_reference() {
             .tasks()
             .iter()
             .zip(responses)
-            .map(|(task, time)| task.with_deadline(time));
+            .map(|(task, time)| task.with_deadline(time).with_bcet(1));
         let set = TaskSet::new(set.processors(), tight.collect()).unwrap_or(set);
         match (
             at_wcet(scheduler, &set, order, budget.jobs),
