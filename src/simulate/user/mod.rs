@@ -5,7 +5,7 @@
 //!   and the answer that it gives.
 //! - `scheduler` is a handle to a scheduler in Rust or in another `process`.
 //! - `session` is that scheduler at work on one set. It checks every answer, asks some calls twice,
-//!   and counts the budget.
+//!   and counts the budget of its `purpose`. It numbers the scheduler's `memories`.
 //! - `known_answers` spares a process the calls that it has answered before.
 //! - `failure` says what went wrong if a scheduler gave no valid answer.
 //!
@@ -16,12 +16,15 @@
 mod custom;
 mod failure;
 mod known_answers;
+mod memories;
 mod process;
+mod purpose;
 mod scheduler;
 mod session;
 
 pub use custom::{CustomScheduler, SchedulerAnswer, SchedulerCall};
 pub use failure::{FailedCall, SchedulerFailure};
 pub use process::{Needs, Process, Request, ScheduledSet};
+pub use purpose::{Purpose, COST_OF_A_CALL};
 pub use scheduler::{Code, UserScheduler};
-pub use session::{Purpose, Session, COST_OF_A_CALL};
+pub use session::Session;

@@ -3,76 +3,23 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use ganglab_model::{weight, Priority, Scheduler, Task, Time};
 
 use super::custom::{SchedulerAnswer, SchedulerCall};
 use super::failure::{FailedCall, SchedulerFailure};
 use super::known_answers::Key;
+use super::memories::Memories;
 use super::process::{Needs, Request, ScheduledSet};
+use super::purpose::{Purpose, COST_OF_A_CALL};
 use super::scheduler::{Code, UserScheduler, NO_CODE};
 use crate::active_job::ActiveJob;
 use crate::dispatcher::{Call, Dispatch, Dispatcher, Memory, Runs, Traits, INLINE_RUNS};
-
-/// The jobs of the budget that one call counts for. Each word of its memory counts for one more.
-pub const COST_OF_A_CALL: u64 = 20;
 
 /// One call in this many is asked again. So are all of the first calls of a scheduler's first
 /// sessions, where a fault is cheapest to find.
 const CALLS_PER_REPEAT: u64 = 128;
 const FIRST_CALLS: u64 = 32;
 const FIRST_SESSIONS: u64 = 4;
-
-/// What a session is for.
-#[derive(Debug, Clone, Copy)]
-pub struct Purpose {
-    /// The command that does the same work, for the message about a failure.
-    command: &'static str,
-    /// In jobs, for all of its calls.
-    budget: u64,
-    /// If not, plain Gang answers while a job is late, and the scheduler never sees such a job.
-    goes_on_after_a_miss: bool,
-}
-
-impl Purpose {
-    /// To find out whether a job misses. Only the schedule up to the first miss is the scheduler's.
-    pub fn verdict(budget: u64) -> Self {
-        Self {
-            command: "check",
-            budget,
-            goes_on_after_a_miss: false,
-        }
-    }
-
-    /// To find out when each job starts and ends, for the command `mine` or `simulate`.
-    pub fn schedules(command: &'static str, budget: u64) -> Self {
-        Self {
-            command,
-            budget,
-            goes_on_after_a_miss: true,
-        }
-    }
-}
-
-/// The distinct memories of a session. A [`Memory`] is a position in `list`, and the first is
-/// empty.
-struct Memories {
-    list: Vec<Rc<[u64]>>,
-    positions: FxHashMap<Rc<[u64]>, Memory>,
-}
-
-impl Memories {
-    fn position(&mut self, words: &[u64]) -> Memory {
-        if let Some(&known) = self.positions.get(words) {
-            return known;
-        }
-        let (memory, words) = (Memory(self.list.len() as u64), Rc::from(words));
-        self.list.push(Rc::clone(&words));
-        self.positions.insert(words, memory);
-        memory
-    }
-}
 
 /// A call that has been answered, to be asked again later.
 struct Answered {
@@ -115,10 +62,7 @@ impl Session {
             purpose,
             spent: Cell::new(0),
             answered: Cell::new(0),
-            memories: RefCell::new(Memories {
-                list: vec![Rc::default()],
-                positions: FxHashMap::default(),
-            }),
+            memories: RefCell::new(Memories::new()),
             last_repeated: RefCell::default(),
         }
     }
@@ -130,7 +74,7 @@ impl Session {
 
     /// How many different memories the scheduler has returned, apart from the empty one.
     pub fn distinct_memories(&self) -> usize {
-        self.memories.borrow().positions.len()
+        self.memories.borrow().count()
     }
 
     /// The answers to calls of any sessions of one scheduler. A process gets them in one batch.
@@ -177,7 +121,7 @@ impl Session {
 
     #[inline]
     fn words_of(&self, memory: Memory) -> Rc<[u64]> {
-        Rc::clone(&self.memories.borrow().list[memory.0 as usize])
+        Rc::clone(self.memories.borrow().words(memory))
     }
 
     #[inline]
@@ -413,7 +357,7 @@ impl Dispatcher for Session {
         }
         let mut answer = SchedulerAnswer::default();
         code.schedule(
-            &self.shown(call, &self.memories.borrow().list[call.memory.0 as usize]),
+            &self.shown(call, self.memories.borrow().words(call.memory)),
             &mut answer,
         );
         self.accept(call, &answer, dispatch);
