@@ -25,6 +25,12 @@ class Table:
     def __init__(self, rows: Rows) -> None:
         # The columns as they were given, by title. Each is a Series or a list.
         self.columns: Mapping[Any, Any]
+        try:
+            self._write(rows)
+        except csv.Error as error:
+            raise InputError("a cell has the character NUL, which needs Python 3.11 or a polars DataFrame") from error
+
+    def _write(self, rows: Rows) -> None:
         rows = rows.collect() if isinstance(rows, pl.LazyFrame) else rows
         if isinstance(rows, pl.DataFrame):
             self.columns = {column.name: column for column in rows}
@@ -131,5 +137,5 @@ def read_json_lines(lines: bytes) -> pl.DataFrame:
     def whole(digits: str) -> int | str:
         return int(digits) if int(digits) < 2**63 else digits
 
-    objects = (json.dumps(json.loads(line, parse_int=whole)) for line in lines.splitlines())
-    return pl.read_ndjson(io.BytesIO("\n".join(objects).encode()), infer_schema_length=None)
+    objects = [json.loads(line, parse_int=whole) for line in lines.splitlines()]
+    return pl.read_json(io.BytesIO(json.dumps(objects).encode()), infer_schema_length=None)

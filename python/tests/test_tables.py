@@ -1,6 +1,7 @@
 """A DataFrame reaches the command, and its labels come back, with nothing changed."""
 
 import random
+import sys
 from fractions import Fraction
 
 import ganglab
@@ -10,7 +11,8 @@ import polars as pl
 import pytest
 
 PIECES = [
-    *"#'\"=-+@,;|&\\ \t\n\r\0é0",
+    *"#'\"=-+@,;|&\\ \t\n\ré0",
+    "\0" if sys.version_info >= (3, 11) else "x",
     "1.1",
     "1.10",
     "007",
