@@ -38,6 +38,6 @@ pub fn finish_standard_output() -> io::Result<()> {
 }
 
 #[cfg(not(unix))]
-pub(crate) fn finish_standard_output() -> io::Result<()> {
+pub fn finish_standard_output() -> io::Result<()> {
     Ok(())
 }
