@@ -60,6 +60,8 @@ mod platform {
 
     use win32job::{ExtendedLimitInfo, Job};
 
+    use super::{io, Child, Command};
+
     /// Keeps Ctrl-C from reaching the worker.
     const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
 
