@@ -17,6 +17,7 @@
 
 mod beam;
 mod blocking;
+mod draws;
 mod execution_times;
 mod moves;
 mod pattern;

@@ -26,7 +26,7 @@ use ganglab_model::{
     weight, JobId, NonPreemptiveTasks, OutOfBudget, Problem, Quota, Rank, Rule, Time,
 };
 
-use draws::Draws;
+use crate::draws::Draws;
 use moves::Moves;
 use plan::{Instant, Plan, PlayedJob};
 use play::{play, Outcome};
@@ -143,7 +143,7 @@ impl<'a> BlockingSearch<'a> {
             problem,
             rule,
             climbs,
-            draws: Draws::new(),
+            draws: Draws::of("blocking"),
             current: 0,
             turn_left: 0,
         }

@@ -5,8 +5,8 @@
 
 use ganglab_model::{Problem, Rank, Task, Time};
 
-use super::draws::Draws;
 use super::plan::{Instant, JobPlan, Plan, PlayedJob, Release, EARLIEST};
+use crate::draws::Draws;
 
 /// After each change, another follows one time in this many.
 const ANOTHER_ONE_IN: u64 = 3;

@@ -2,8 +2,8 @@
 
 use ganglab_model::{with_ranks, Problem, Rank, Rule, Task};
 
-use super::draws::Draws;
 use super::plan::{Instant, JobPlan, Plan, Release};
+use crate::draws::Draws;
 
 /// A chance is drawn as so many parts of this.
 const PARTS: u64 = 4;
