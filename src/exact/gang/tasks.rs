@@ -6,17 +6,16 @@ use std::cmp::Reverse;
 use ganglab_bounds::unproven_prefix;
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    weight, with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank,
-    Reason, Rule, Scenario, Scheduler, Task, Time,
+    weight, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank, Reason, Rule,
+    Scenario, Scheduler, Task, Time,
 };
 use ganglab_simulate::{reach, Advance, PeriodicSchedule, Reach};
 
 use super::envelope_window::EnvelopeWindow;
 use super::explore::{self, Explored, EVERY_TICK};
 use super::survey::Survey;
-use super::suspects::{settle, suspicion, Lead, Settled, Suspects, Target};
+use super::suspects::{settle, suspicion, Lead, MayMiss, Settled, Suspects, Target};
 use super::window::JobWindow;
-use crate::envelope::{UnderWay, WorkLeft};
 use crate::scenario::Miss;
 
 /// Where the envelope cannot get as far as a repeat, it serves only to name suspects. A short look
@@ -109,22 +108,9 @@ impl<'a> Periodic<'a> {
             history,
         }
     }
-
-    /// A job that has `left` of its wcet to go, and may still end as soon as it has done its bcet.
-    fn under_way_at_wcet(&self, job: JobId<Rank>, left: Time) -> UnderWay {
-        let task = &self.problem.tasks[job.task];
-        let left_of_bcet = left.saturating_sub(task.wcet - task.bcet);
-        UnderWay {
-            job,
-            left: WorkLeft {
-                lo: left_of_bcet.max(1),
-                hi: left,
-            },
-        }
-    }
 }
 
-impl Suspects for Periodic<'_> {
+impl MayMiss for Periodic<'_> {
     type Id = JobId<Rank>;
     type Witness = Scenario;
 
@@ -132,6 +118,28 @@ impl Suspects for Periodic<'_> {
         self.survey.suspects.len()
     }
 
+    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<JobWindow<Self::Id>> {
+        let target = self.survey.suspects[suspect].job;
+        let start = self.start(target, lead);
+        let mut known = self.at_wcet.borrow_mut();
+        let place = known.partition_point(|schedule| schedule.now() <= start);
+        let mut schedule = known[place - 1].clone();
+        if schedule.advance_at_wcet(start) != Advance::InTime {
+            return None;
+        }
+        let window = JobWindow::at_wcet(self.problem, &schedule, target);
+        known.insert(place, schedule);
+        window
+    }
+
+    fn replay(&self, window: &JobWindow<Self::Id>, actual: &[Time]) -> Option<Scenario> {
+        let shortened = window.shortened(self.problem, actual);
+        let job = *window.ids.last()?;
+        Miss { job, shortened }.replay(self.problem)
+    }
+}
+
+impl Suspects for Periodic<'_> {
     /// A suspect that is due within the cycle comes back in each later one. A proof holds for those
     /// repeats only if its window starts within the cycle. So each repeat is a target, up to the
     /// first that leaves its window room to do so.
@@ -170,36 +178,5 @@ impl Suspects for Periodic<'_> {
     ) -> Option<(EnvelopeWindow, Vec<Self::Id>)> {
         let envelope = self.survey.at(start);
         EnvelopeWindow::of_tasks(self.problem, targets, start, envelope.pending())
-    }
-
-    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<JobWindow<Self::Id>> {
-        let target = self.survey.suspects[suspect].job;
-        let start = self.start(target, lead);
-        let mut known = self.at_wcet.borrow_mut();
-        let place = known.partition_point(|schedule| schedule.now() <= start);
-        let mut schedule = known[place - 1].clone();
-        if schedule.advance_at_wcet(start) != Advance::InTime {
-            return None;
-        }
-        let under_way = schedule
-            .pending()
-            .map(|(job, left)| self.under_way_at_wcet(job, left));
-        let window = JobWindow::of_tasks(self.problem, &[target], start, under_way);
-        known.insert(place, schedule);
-        window
-    }
-
-    fn replay(&self, window: &JobWindow<Self::Id>, actual: &[Time]) -> Option<Scenario> {
-        let mut shortened = Vec::new();
-        for (rank, job) in with_ranks(&window.jobs) {
-            // The window lacks the work that a job did before its start.
-            let unused = job.wcet - actual[rank];
-            if unused > 0 {
-                let id = window.ids[rank];
-                shortened.push((id, self.problem.tasks[id.task].wcet - unused));
-            }
-        }
-        let job = *window.ids.last()?;
-        Miss { job, shortened }.replay(self.problem)
     }
 }

@@ -14,10 +14,10 @@
 //! every amount of work that they can have.
 
 use ganglab_model::prelude::*;
-use ganglab_model::{Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
-use ganglab_simulate::Unrolled;
+use ganglab_model::{with_ranks, Job, JobId, PreemptiveJobs, PreemptiveTasks, Rank, Time};
+use ganglab_simulate::{PeriodicSchedule, Unrolled};
 
-use crate::envelope::UnderWay;
+use crate::envelope::{UnderWay, WorkLeft};
 
 /// The most jobs of a window. It bounds the memory and the time of one try, and only affects reach.
 pub(crate) const WINDOW_JOBS: usize = 20_000;
@@ -48,6 +48,44 @@ impl JobWindow<Rank> {
 }
 
 impl JobWindow<JobId<Rank>> {
+    /// The window that starts where a WCET schedule stands. A job that is under way there may still
+    /// end as soon as it has done its bcet.
+    pub fn at_wcet(
+        problem: &PreemptiveTasks,
+        schedule: &PeriodicSchedule<'_>,
+        target: JobId<Rank>,
+    ) -> Option<Self> {
+        let under_way = schedule.pending().map(|(job, left)| {
+            let task = &problem.tasks[job.task];
+            let left_of_bcet = left.saturating_sub(task.wcet - task.bcet);
+            let left = WorkLeft {
+                lo: left_of_bcet.max(1),
+                hi: left,
+            };
+            UnderWay { job, left }
+        });
+        Self::of_tasks(problem, &[target], schedule.now(), under_way)
+    }
+
+    /// The jobs of such a window that end early if they take these times within it, each with its
+    /// whole execution time.
+    pub fn shortened(
+        &self,
+        problem: &PreemptiveTasks,
+        actual: &[Time],
+    ) -> Vec<(JobId<Rank>, Time)> {
+        let mut shortened = Vec::new();
+        for (rank, job) in with_ranks(&self.jobs) {
+            // The window lacks the work that a job did before its start.
+            let unused = job.wcet - actual[rank];
+            if unused > 0 {
+                let id = self.ids[rank];
+                shortened.push((id, problem.tasks[id.task].wcet - unused));
+            }
+        }
+        shortened
+    }
+
     /// A job that is `under_way` at `start` is released there, with the bounds on its work left as
     /// its bcet and its wcet. `start` is no later than any target's release. `None` if the window
     /// is too large.

@@ -9,8 +9,8 @@ use ganglab_simulate::Engine;
 use super::replay::{first_late, meets_at_wcet, scenario};
 use crate::gang::explore::{self, Explored, EVERY_TICK};
 use crate::gang::{
-    settle, suspicion, EnvelopeWindow, JobWindow, Lead, Outlook, Settled, Suspects, Target,
-    WINDOW_JOBS,
+    settle, suspicion, EnvelopeWindow, JobWindow, Lead, MayMiss, Outlook, Settled, Suspects,
+    Target, WINDOW_JOBS,
 };
 
 /// The most jobs of a part that is explored. It only affects speed and reach.
@@ -150,7 +150,7 @@ impl<'a> Part<'a> {
     }
 }
 
-impl Suspects for Part<'_> {
+impl MayMiss for Part<'_> {
     type Id = Rank;
     /// The execution time of each job of the part.
     type Witness = Vec<Time>;
@@ -159,6 +159,26 @@ impl Suspects for Part<'_> {
         self.suspects.len()
     }
 
+    /// A job that is still under way at the start is taken whole. That may mislead, but every find
+    /// is replayed.
+    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<JobWindow<Rank>> {
+        let target = self.suspects[suspect];
+        let job = &self.set.jobs()[target];
+        let start = lead.start(job.release, job.deadline - job.release);
+        let around =
+            self.surroundings(&[target], start, &self.finish_at_wcet, MOVES_OF_WCET_WINDOW)?;
+        Some(JobWindow::of_jobs(self.set, around.ranks))
+    }
+
+    fn replay(&self, window: &JobWindow<Rank>, actual: &[Time]) -> Option<Vec<Time>> {
+        let changes = window.ids.iter().copied().zip(actual.iter().copied());
+        let actual = scenario(self.set, changes);
+        let misses = first_late(self.set, Scheduler::Gang, &actual).is_some();
+        misses.then_some(actual)
+    }
+}
+
+impl Suspects for Part<'_> {
     fn targets(&self) -> Option<Vec<Target<Rank>>> {
         let target = |&rank: &Rank| {
             let job = &self.set.jobs()[rank];
@@ -187,23 +207,5 @@ impl Suspects for Part<'_> {
             self.surroundings(targets, start, &self.done_by, most_moves)?;
         let window = EnvelopeWindow::of_jobs(self.set, &ranks, targets, start, &self.done_by)?;
         Some((window, ranks))
-    }
-
-    /// A job that is still under way at the start is taken whole. That may mislead, but every find
-    /// is replayed.
-    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<JobWindow<Rank>> {
-        let target = self.suspects[suspect];
-        let job = &self.set.jobs()[target];
-        let start = lead.start(job.release, job.deadline - job.release);
-        let around =
-            self.surroundings(&[target], start, &self.finish_at_wcet, MOVES_OF_WCET_WINDOW)?;
-        Some(JobWindow::of_jobs(self.set, around.ranks))
-    }
-
-    fn replay(&self, window: &JobWindow<Rank>, actual: &[Time]) -> Option<Vec<Time>> {
-        let changes = window.ids.iter().copied().zip(actual.iter().copied());
-        let actual = scenario(self.set, changes);
-        let misses = first_late(self.set, Scheduler::Gang, &actual).is_some();
-        misses.then_some(actual)
     }
 }

@@ -70,8 +70,9 @@ pub(crate) fn suspicion(excess: Time, wcet: Time) -> u128 {
     u128::from(excess) * 1000 / u128::from(wcet)
 }
 
-/// Some suspects, numbered from 0 by falling [`suspicion`], and the jobs around each.
-pub(crate) trait Suspects {
+/// Some jobs that may miss, numbered from 0 with the likeliest first, and the jobs around each.
+/// That is all that a search for their misses needs.
+pub(crate) trait MayMiss {
     /// How the set names a job.
     type Id: Copy + Eq + Hash;
     /// A scenario of the whole set that misses.
@@ -79,6 +80,17 @@ pub(crate) trait Suspects {
 
     fn count(&self) -> usize;
 
+    /// The window that starts from the WCET schedule. `None` if it is too large, or if that
+    /// schedule misses before it.
+    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<JobWindow<Self::Id>>;
+
+    /// Runs the whole schedule with these execution times for the jobs of such a window. `None`
+    /// unless some job misses.
+    fn replay(&self, window: &JobWindow<Self::Id>, actual: &[Time]) -> Option<Self::Witness>;
+}
+
+/// Some suspects, by falling [`suspicion`], with what the proofs need to know of them.
+pub(crate) trait Suspects: MayMiss {
     /// The jobs whose clearing proves the set. `None` if there may be other suspects.
     fn targets(&self) -> Option<Vec<Target<Self::Id>>>;
 
@@ -91,12 +103,4 @@ pub(crate) trait Suspects {
         start: Time,
         lead: Lead,
     ) -> Option<(EnvelopeWindow, Vec<Self::Id>)>;
-
-    /// The window that starts from the WCET schedule. `None` if it is too large, or if that
-    /// schedule misses before it.
-    fn wcet_window(&self, suspect: usize, lead: Lead) -> Option<JobWindow<Self::Id>>;
-
-    /// Runs the whole schedule with these execution times for the jobs of such a window. `None`
-    /// unless some job misses.
-    fn replay(&self, window: &JobWindow<Self::Id>, actual: &[Time]) -> Option<Self::Witness>;
 }

@@ -6,7 +6,7 @@ use ganglab_model::prelude::*;
 use ganglab_model::{weight, OutOfBudget, PreemptiveJobs, Quota, Rank, Scheduler};
 use ganglab_search::{Beam, Kind, MostBlocking, ScenarioSearch};
 
-use super::list::{Lead, Suspects};
+use super::list::{Lead, MayMiss};
 
 /// A beam, and the window that it searches.
 #[derive(Clone, Copy)]
@@ -100,7 +100,7 @@ pub(super) struct MissSearch<'a, S> {
     ranking: Vec<Candidate>,
 }
 
-impl<'a, S: Suspects> MissSearch<'a, S> {
+impl<'a, S: MayMiss> MissSearch<'a, S> {
     pub fn new(suspects: &'a S, quota: Quota) -> Self {
         Self {
             suspects,
