@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use ganglab_decide::prelude::*;
-use ganglab_decide::{Decider, Family, Options, OwnClaim, Test, TestFailure};
+use ganglab_decide::{Decider, Family, Finding, Options, OwnClaim, Test, TestFailure};
 use ganglab_exact::Kernel;
 use ganglab_generate::{Generated, Random};
 use ganglab_mine::mine_tasks;
@@ -234,21 +234,21 @@ impl<'a> Evaluator<'a> {
         );
         basis.is_behind(wanted)
             && match (computation, cell) {
-                (&Computation::Verdict(test, _), Cell::Verdict(_, Verdict::Unknown)) => {
+                (&Computation::Verdict(test, _), Cell::Verdict(_, Verdict::Unknown, _)) => {
                     let test = &self.suite.tests[test];
                     more_jobs || test.family != Family::Sufficient || test.searches()
                 }
                 // A decided verdict stands. But with a larger budget an earlier step may be the one
                 // that gives it.
-                (&Computation::Verdict(test, _), Cell::Verdict(Some(step), _))
+                (&Computation::Verdict(test, _), Cell::Verdict(Some(step), ..))
                     if !self.suite.tests[test].is_preemptive()
                         || self.suite.tests[test].sizing.is_some()
                         || self.suite.tests[test].searches_orders =>
                 {
                     !newer && step_may_change(&self.suite.tests[test], step, more_jobs)
                 }
-                (_, Cell::Verdict(Some(Reason::Exploration), _)) => !newer,
-                (_, Cell::Verdict(None | Some(Reason::Wcet | Reason::Limited), _)) => false,
+                (_, Cell::Verdict(Some(Reason::Exploration), ..)) => !newer,
+                (_, Cell::Verdict(None | Some(Reason::Wcet | Reason::Limited), ..)) => false,
                 (_, Cell::Verdict(..)) => {
                     !newer
                         && more_jobs
@@ -273,7 +273,7 @@ impl<'a> Evaluator<'a> {
         // Only a verdict depends on which version's search came upon it.
         let found_by = if matches!(
             cell,
-            Cell::Verdict(_, Verdict::Schedulable | Verdict::Unschedulable)
+            Cell::Verdict(_, Verdict::Schedulable | Verdict::Unschedulable, _)
         ) {
             basis.found_by
         } else {
@@ -345,14 +345,15 @@ impl<'a> Evaluator<'a> {
         let mut decide = |test: usize| {
             screened
                 .decision(test)
-                .unwrap_or_else(|| self.suite.finish(decider, test))
+                .map_or_else(|| self.suite.finish(decider, test), Finding::from)
         };
         match *computation {
             Computation::Verdict(test, with_step) => {
-                let decision = decide(test);
-                Cell::Verdict(with_step.then_some(decision.reason), decision.verdict)
+                let Finding { decision, evidence } = decide(test);
+                let step = with_step.then_some(decision.reason);
+                Cell::Verdict(step, decision.verdict, evidence.closest_call())
             }
-            Computation::Mine(_, _, at_wcet) if decide(at_wcet).verdict != Verdict::Schedulable => {
+            Computation::Mine(_, _, at_wcet) if !decide(at_wcet).is(Verdict::Schedulable) => {
                 Cell::Violations(None)
             }
             Computation::Mine(mined, test, _) => {
@@ -374,9 +375,7 @@ impl<'a> Evaluator<'a> {
             }
             Computation::Time(test) => timed(time_alone(test, set, &self.suite.options)),
             Computation::OwnTime(test) => timed(screened.answer(test).took),
-            Computation::Response(_, at_wcet)
-                if decide(at_wcet).verdict != Verdict::Schedulable =>
-            {
+            Computation::Response(_, at_wcet) if !decide(at_wcet).is(Verdict::Schedulable) => {
                 Cell::Response(None)
             }
             Computation::Response(test, _) => {

@@ -3,8 +3,8 @@
 use ganglab_bounds::Analysis;
 use ganglab_exact::job_sets::OpenPart;
 use ganglab_exact::orders::Searched;
-use ganglab_exact::{DistantMiss, MissingRun};
-use ganglab_model::{Decided, Decision, Reason, Scenario, Size, Verdict};
+use ganglab_exact::{DistantMiss, MissingRun, PhaseOutcome};
+use ganglab_model::{ClosestCall, Decided, Decision, Reason, Scenario, Size, Verdict};
 
 use crate::test::method::Method;
 use crate::widths_and_order::Chosen;
@@ -19,8 +19,10 @@ pub enum Evidence {
     Rejection(Box<Analysis>),
     /// Execution times with which a job misses, although none does at WCET.
     Scenario(Scenario),
-    /// A miss of the WCET schedule, far from time 0.
+    /// A miss that may be far from time 0.
     Distant(DistantMiss),
+    /// How near the search of phases came to a miss, in a set that stays open.
+    ClosestCall(ClosestCall),
     /// Sporadic releases with which a job misses.
     Run(MissingRun),
     /// This other exact test has the same verdict. A pass comes from a test that implies the one
@@ -33,6 +35,15 @@ pub enum Evidence {
     /// The parts of a job set for which neither a proof nor a miss was found. All others are
     /// proven.
     OpenParts(Vec<OpenPart>),
+}
+
+impl Evidence {
+    pub fn closest_call(&self) -> Option<ClosestCall> {
+        match *self {
+            Self::ClosestCall(call) => Some(call),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -100,6 +111,21 @@ impl From<Decision> for Finding {
         Self {
             decision,
             evidence: Evidence::None,
+        }
+    }
+}
+
+impl From<PhaseOutcome> for Finding {
+    fn from(outcome: PhaseOutcome) -> Self {
+        match outcome {
+            PhaseOutcome::Miss(miss) => Self {
+                decision: Decision::miss(Reason::Phases),
+                evidence: Evidence::Distant(miss),
+            },
+            PhaseOutcome::NoMissFound(call) => Self {
+                decision: Decision::UNKNOWN,
+                evidence: call.map_or(Evidence::None, Evidence::ClosestCall),
+            },
         }
     }
 }

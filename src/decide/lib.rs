@@ -33,7 +33,7 @@ pub use best::{orders, widths};
 pub use decider::{screen, Decider};
 pub use explain::jobs::choose_for_jobs;
 pub use explain::tasks::{Explanation, Subject};
-pub use finding::Evidence;
+pub use finding::{Evidence, Finding};
 pub use job_sets::decide_jobs;
 pub use options::Options;
 pub use test::built_in::Test;

@@ -14,7 +14,6 @@
 //! - `envelope` bounds the work left of each job over all scenarios, with the help of
 //!   `free_counts`.
 //! - `job_sets` decides a finite list of jobs.
-//! - `phases` finds misses where the hyperperiod is too long to simulate.
 //! - `sporadic` decides tasks whose releases are at least a period apart.
 //!
 //! These are for the other models, and for priorities:
@@ -22,6 +21,7 @@
 //! - `non_preemptive` decides jobs that run to their end once they have started.
 //! - `moldable` decides jobs whose width the scheduler chooses.
 //! - `user` decides rigid jobs under a user's scheduler.
+//! - `phases` finds misses in any model, where the hyperperiod is too long to simulate.
 //! - `orders` searches for a priority order with which a test passes.
 //!
 //! The rest are shared. `stream` lists the jobs of a set in order of arrival, and `configurations`
@@ -52,7 +52,7 @@ pub mod user;
 pub use facts::Facts;
 pub use goossens_berten::AtWcet;
 pub use kernel::{Kernel, Mode, ENVELOPE_PROCESSORS};
-pub use phases::{restarted, search_phases, DistantMiss};
+pub use phases::{restarted, search_early_finishes, DistantMiss, PhaseOutcome, Phases};
 pub use run::MissingRun;
 pub use scenario::last_idle;
 pub use stream::BUDGET_PER_KEPT_JOB;

@@ -1,18 +1,15 @@
-//! The searches and proofs that need no hyperperiod, against the plain references.
+//! The sporadic tests, against the plain references.
 
-use ganglab_bounds::overloaded;
 use ganglab_model::prelude::*;
 use ganglab_model::{
     Budget, Decided, Decision, Job, JobId, Preemption, Priority, Reason, Row, Rule, Scheduler,
     TaskSet, Time, Verdict,
 };
 use ganglab_reference as reference;
-use ganglab_reference::{pick, ORDERS};
+use ganglab_reference::pick;
 
-use crate::phases::{restarted, search_phases, DistantMiss};
 use crate::run::MissingRun;
 use crate::sporadic;
-use num_bigint::BigUint;
 
 #[test]
 fn sporadic_verdicts_agree_with_the_plain_explorer_whichever_step_decides() {
@@ -81,57 +78,5 @@ fn assert_misses(set: &TaskSet, priority: Priority, rule: Rule, run: &MissingRun
     assert!(
         finish[jobs.iter().position(|entry| entry.0 == run.late).unwrap()] > job(run.late).deadline,
         "{set:?}, {run:?}"
-    );
-}
-
-#[test]
-fn the_phases_give_only_misses_that_the_offsets_really_reach_and_nearly_all_of_those() {
-    let (random, mut missing, mut found, mut spared) = (&mut reference::random("phases"), 0, 0, 0);
-    for _ in 0..4000 {
-        let periods: &[Time] = pick(random, &[&[4, 6, 8, 12, 24][..], &[5, 6, 7, 9, 10, 15]]);
-        let (set, priority) = (
-            reference::task_set(random, 5, periods),
-            pick(random, &ORDERS).parse().unwrap(),
-        );
-        let (problem, rule) = (
-            reference::preemptive_tasks(&set, priority),
-            pick(random, &[Rule::Skip, Rule::Stop]),
-        );
-        if overloaded(&problem) {
-            continue;
-        }
-        let (miss, misses) = (
-            search_phases(&problem, rule, 300),
-            reference::at_wcet(&set, priority, rule == Rule::Stop).is_err(),
-        );
-        assert!(miss.is_some() <= misses, "{rule:?}, {problem:?}, {miss:?}");
-        (missing, found) = (
-            missing + usize::from(misses),
-            found + usize::from(miss.is_some()),
-        );
-        spared += usize::from(
-            !misses
-                && sporadic::decide(&problem, rule, Budget::default())
-                    .witness
-                    .is_some(),
-        );
-        if let Some(DistantMiss { start, job }) = miss {
-            let task = set.task(job.task);
-            assert_eq!(
-                (&start + job.release - task.offset) % task.period,
-                BigUint::ZERO
-            );
-            let again = TaskSet::new(set.processors(), restarted(set.tasks(), &start)).unwrap();
-            assert!(
-                reference::at_wcet(&again, priority, rule == Rule::Stop)
-                    .unwrap_err()
-                    .0
-                    <= job.release + task.deadline
-            );
-        }
-    }
-    assert!(
-        missing > 500 && found * 10 > missing * 9 && spared > 50,
-        "{found} of {missing}, and {spared} that only other offsets refute"
     );
 }

@@ -39,7 +39,7 @@ pub use sets::sizes::{tables_of, Size, Table};
 pub use sets::task::{hyperperiod, settle_time, Task};
 pub use sets::task_set::{TaskRows, TaskSet};
 pub use sets::unit::Unit;
-pub use verdict::{Decided, Decision, Reason, Verdict};
+pub use verdict::{ClosestCall, Decided, Decision, Reason, Verdict};
 
 /// An instant or a duration, in whole ticks.
 pub type Time = u64;

@@ -4,6 +4,8 @@ use std::fmt;
 
 use easy_ext::ext;
 
+use crate::Time;
+
 /// The answer of a test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Verdict {
@@ -168,5 +170,34 @@ impl<Witness> From<Decision> for Decided<Witness> {
             decision,
             witness: None,
         }
+    }
+}
+
+/// How near a search came to a miss: the largest share of its laxity D − C for which it saw any job
+/// wait. It is rounded down, so it is 1 only if a job had no tick to spare.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ClosestCall(u16);
+
+impl ClosestCall {
+    /// It is kept in whole parts of this many.
+    const PARTS: u16 = 10_000;
+
+    /// That of a job which needs `wcet` and ends `response` ticks after its release. A job that is
+    /// late counts as 1.
+    pub fn of(response: Time, wcet: Time, deadline: Time) -> Self {
+        let wait = response.saturating_sub(wcet);
+        let laxity = deadline.saturating_sub(wcet).max(1);
+        let parts = u128::from(wait.min(laxity)) * u128::from(Self::PARTS) / u128::from(laxity);
+        Self(parts as u16)
+    }
+
+    /// The inverse of [`Self::share`].
+    pub fn of_share(share: f64) -> Self {
+        Self((share * f64::from(Self::PARTS)).round() as u16)
+    }
+
+    /// From 0 to 1.
+    pub fn share(self) -> f64 {
+        f64::from(self.0) / f64::from(Self::PARTS)
     }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use ganglab_bounds::Analysis;
 use ganglab_decide::prelude::*;
 use ganglab_decide::refusal::Refusal;
-use ganglab_decide::{screen, Answer, Decider, Explanation, Options, Test, TestFailure};
+use ganglab_decide::{screen, Answer, Decider, Explanation, Finding, Options, Test, TestFailure};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Decision, Features, JobSet, TaskSet, Verdict};
@@ -134,10 +134,10 @@ impl Suite {
     }
 
     /// Decides a set that [`Self::screen`] left open under the test at this position.
-    pub fn finish(&self, decider: &mut Decider<'_>, test: usize) -> Decision {
+    pub fn finish(&self, decider: &mut Decider<'_>, test: usize) -> Finding {
         self.tests[test]
             .built_in()
-            .map_or(Decision::UNKNOWN, |test| decider.finish(test).decision)
+            .map_or(Decision::UNKNOWN.into(), |test| decider.finish(test))
     }
 
     /// Set by set and test by test.

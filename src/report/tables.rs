@@ -275,7 +275,7 @@ fn steps(results: &Results) -> Table {
                 .filter(|entry| entry.1.has_steps())
             {
                 for cell in results.tallies[point[0]].distinct(column) {
-                    let Cell::Verdict(Some(step), verdict) = cell else {
+                    let Cell::Verdict(Some(step), verdict, _) = cell else {
                         continue;
                     };
                     let sets = results.tallies[point[0]]

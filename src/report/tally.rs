@@ -257,6 +257,11 @@ fn append<K: Ord>(lists: &mut BTreeMap<K, Vec<u64>>, later: BTreeMap<K, Vec<u64>
     }
 }
 
+/// What sets are grouped by.
+fn grouped(cell: Option<Cell>) -> Option<Cell> {
+    cell.map(Cell::without_closest_call)
+}
+
 /// Whole numbers that two rows share if and only if they have the same cells. Each column is a
 /// digit with as many values as it has distinct cells, and a new key starts where another digit
 /// would not fit.
@@ -273,7 +278,7 @@ fn keys(columns: &[&[Option<Cell>]], rows: usize) -> Vec<Vec<u64>> {
                     distinct.len() - 1
                 }) as u64
         };
-        let digits: Vec<u64> = column.iter().copied().map(digit).collect();
+        let digits: Vec<u64> = column.iter().copied().map(grouped).map(digit).collect();
         let base = distinct.len() as u64;
         match keys.last_mut().zip(values.checked_mul(base)) {
             Some((key, product)) => {
@@ -319,7 +324,7 @@ fn group(
     let entry = |(row, members): (usize, polars::frame::group_by::GroupsIndicator<'_>)| {
         let cells = columns
             .iter()
-            .map(|column| column[members.first() as usize])
+            .map(|column| grouped(column[members.first() as usize]))
             .collect();
         Ok((
             cells,

@@ -168,6 +168,7 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
                             Cell::Verdict(
                                 Some(Reason::ALL[n as usize / 4]),
                                 Verdict::ALL[n as usize % 3],
+                                None,
                             )
                         })
                     })
@@ -183,11 +184,11 @@ fn grouping_agrees_with_plain_counting_for_more_tests_than_fit_one_key() {
     for (column, test) in tests.iter().enumerate() {
         let rows = (0..3000).filter(|&row| {
             piece.columns[test].cells[row]
-                == Some(Cell::Verdict(Some(Reason::Limited), Verdict::Unknown))
+                == Some(Cell::Verdict(Some(Reason::Limited), Verdict::Unknown, None))
         });
         assert_eq!(
             tally.sum_of(column, |cell| cell
-                == Cell::Verdict(Some(Reason::Limited), Verdict::Unknown)),
+                == Cell::Verdict(Some(Reason::Limited), Verdict::Unknown, None)),
             rows.map(|row| Sum {
                 sets: 1,
                 load: row as u128 * 1_000_000_000

@@ -28,6 +28,12 @@ impl Draws {
         self.between(1, count) == 1
     }
 
+    /// Exponentially distributed, with mean 1.
+    pub fn exponential(&mut self) -> f64 {
+        const STEPS: u64 = 1 << 24;
+        -libm::log(self.between(1, STEPS) as f64 / STEPS as f64)
+    }
+
     pub fn one_of<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.position(choices.len())]
     }

@@ -10,10 +10,12 @@
 //! - `violation` defines what counts as a find.
 //! - `beam` is a beam search for the misses of plain Gang that need many jobs to end early
 //!   together.
-//! - `releases` climbs through the releases of tasks with preemption, and `pattern` simulates one
-//!   choice of them.
+//! - `phases` anneals the phases of periodic tasks whose hyperperiod is too long to follow.
+//! - `releases` climbs through the releases of sporadic tasks with preemption, and `pattern`
+//!   simulates one choice of them.
 //! - `blocking` climbs through the releases and execution times of sporadic tasks without
 //!   preemption.
+//! - `draws` makes the random choices.
 
 mod beam;
 mod blocking;
@@ -21,12 +23,16 @@ mod draws;
 mod execution_times;
 mod moves;
 mod pattern;
+mod phases;
 mod releases;
 mod violation;
 
 pub use beam::{Beam, MostBlocking};
 pub use blocking::BlockingSearch;
 pub use execution_times::{ScenarioSearch, Strategy};
-pub use pattern::Arrivals;
-pub use releases::{instants_with, Freedom, ReleaseSearch};
+pub use phases::{
+    instants_with, Batch, CloseCall, Congruence, Observed, PhaseSearch, PhaseSimulator, Phasing,
+    BATCH,
+};
+pub use releases::ReleaseSearch;
 pub use violation::{ExtremeSchedules, Kind, Violation};

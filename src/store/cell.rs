@@ -1,6 +1,6 @@
 //! The result of one measure for one set.
 
-use ganglab_model::{Reason, Verdict};
+use ganglab_model::{ClosestCall, Reason, Verdict};
 use ganglab_search::Kind;
 
 /// Which kinds of violation were found.
@@ -65,8 +65,8 @@ pub struct Response {
 /// every deadline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cell {
-    /// With the step that decided, for the tests that store it.
-    Verdict(Option<Reason>, Verdict),
+    /// With the step that decided, for the tests that store it, and the closest call of an open set.
+    Verdict(Option<Reason>, Verdict, Option<ClosestCall>),
     Violations(Option<Kinds>),
     Response(Option<Response>),
     /// `None` if the user's test did not accept the set.
@@ -77,7 +77,7 @@ pub enum Cell {
 impl Cell {
     pub fn verdict(self) -> Option<Verdict> {
         match self {
-            Self::Verdict(_, verdict) => Some(verdict),
+            Self::Verdict(_, verdict, _) => Some(verdict),
             Self::Claim(verdict) => verdict,
             Self::Violations(_) | Self::Response(_) | Self::Time(_) => None,
         }
@@ -92,10 +92,26 @@ impl Cell {
     }
 
     pub fn step(self) -> Option<Reason> {
-        if let Self::Verdict(step, _) = self {
+        if let Self::Verdict(step, ..) = self {
             step
         } else {
             None
+        }
+    }
+
+    pub fn closest_call(self) -> Option<ClosestCall> {
+        if let Self::Verdict(.., call) = self {
+            call
+        } else {
+            None
+        }
+    }
+
+    /// The same without its closest call, in which nearly all open sets differ.
+    pub fn without_closest_call(self) -> Self {
+        match self {
+            Self::Verdict(step, verdict, _) => Self::Verdict(step, verdict, None),
+            _ => self,
         }
     }
 

@@ -13,6 +13,9 @@ use crate::piece::{Piece, TRAILING_KEYS};
 /// The columns of a row, stored or exported, that are neither keys nor measures.
 const PER_SET_COLUMNS: [&str; 5] = ["point", "index", "realised_load", "redraws", "set"];
 
+/// What follows the name of a test in the name of its column of closest calls.
+pub(crate) const CLOSEST_CALL: &str = ":closest_call";
+
 /// The name of a key's column in some table. That of a column of the user's file may be taken.
 pub fn key_column(key: &str, is_taken: impl Fn(&str) -> bool) -> String {
     if is_taken(key) {
@@ -114,6 +117,7 @@ pub(crate) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
     columns.extend(leading);
     columns.extend(per_set.map(owned));
     let mut per_task = Vec::new();
+    let mut closest_calls = Vec::new();
     for (name, column) in &piece.columns {
         let cells = || column.cells.iter().copied();
         let Some(measure) = Measure::from_column(name) else {
@@ -149,6 +153,13 @@ pub(crate) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
             }
         };
         columns.push((name.clone(), data));
+        if measure.has_closest_calls() {
+            let shares = cells().map(|cell| Some(cell?.closest_call()?.share()));
+            closest_calls.push((
+                format!("{name}{CLOSEST_CALL}"),
+                Data::Real(shares.collect()),
+            ));
+        }
         if column.has_steps {
             columns.push((
                 format!("{name}:step"),
@@ -156,7 +167,7 @@ pub(crate) fn columns(piece: &Piece, point: &PointLabel) -> Vec<(String, Data)> 
             ));
         }
     }
-    columns.extend(trailing.into_iter().chain(per_task));
+    columns.extend(trailing.into_iter().chain(per_task).chain(closest_calls));
     columns
 }
 

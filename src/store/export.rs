@@ -12,7 +12,7 @@ use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_system::atomic::write_atomically_with;
 
-use crate::columns::{columns, Data};
+use crate::columns::{columns, Data, CLOSEST_CALL};
 use crate::contents::Contents;
 use crate::inventory::Inventory;
 use crate::parquet_io::{make_portable, start, tail_length, write_rows};
@@ -57,7 +57,7 @@ impl TableFormat {
 /// Gives what their own file calls these sets of the point at a position.
 pub type SetIds<'a> = dyn Fn(usize, Range<u64>) -> Result<Vec<String>> + 'a;
 
-/// Writes the table, and returns its rows. With `ids` it has a last column, `set`. Every row has a
+/// Writes the table, and returns its rows. With `ids` it has a column `set` too. Every row has a
 /// column for each measure, which is null where that is missing.
 pub fn export(
     contents: &Contents,
@@ -77,7 +77,10 @@ pub fn export(
         let rows = piece.loads.len();
         let mut columns = columns(&piece, &contents.points[point]);
         let in_order = || (0..rows).map(Some).collect();
-        columns.extend(sets.map(|sets| ("set".into(), Data::Text(sets, in_order()))));
+        // Scripts rely on the place that this column had before there were closest calls.
+        let place = columns.partition_point(|(name, _)| !name.ends_with(CLOSEST_CALL));
+        let sets = sets.map(|sets| ("set".into(), Data::Text(sets, in_order())));
+        columns.splice(place..place, sets);
         (rows, columns)
     };
     let empty = || table(Piece::new(0), 0, ids.map(|_| Vec::new())).1;

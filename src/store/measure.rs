@@ -66,6 +66,11 @@ impl Measure {
         }
     }
 
+    /// Whether it is the verdict of a built-in exact test, whose open sets have a closest call.
+    pub(crate) fn has_closest_calls(&self) -> bool {
+        matches!(self, Self::Verdict(name) if name.parse().is_ok_and(Test::is_exact))
+    }
+
     /// Whether the step that decided is stored too, as it is where the WCET schedule may not be
     /// enough. Under `np-idling` it is not, once there is jitter.
     pub fn has_steps(&self) -> bool {

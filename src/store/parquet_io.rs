@@ -21,9 +21,13 @@ use parquet::schema::types::Type;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
+use ganglab_model::ClosestCall;
+
 use crate::basis::Basis;
 use crate::cell::{Cell, Millionths, Response, RunTime};
-use crate::columns::{claim_words, columns, step_words, verdict_words, violation_words, Data};
+use crate::columns::{
+    claim_words, columns, step_words, verdict_words, violation_words, Data, CLOSEST_CALL,
+};
 use crate::contents::PointLabel;
 use crate::measure::Measure;
 use crate::piece::{MeasureColumn, Piece, FIXED_COLUMNS, OPTIONAL_KEYS};
@@ -318,6 +322,7 @@ impl Checksummed {
     pub fn piece(&self, first_format: Basis) -> Outcome<Piece> {
         let (mut columns, summary) = (BTreeMap::new(), self.summary()?);
         let schema = self.0.metadata().file_metadata().schema_descr().columns();
+        let has_column = |name: &str| schema.iter().any(|column| column.name() == name);
         for column in schema {
             let name = column.name();
             let Some(measure) =
@@ -326,8 +331,7 @@ impl Checksummed {
                 continue;
             };
             let step_column = format!("{name}:step");
-            let has_steps =
-                measure.has_steps() || schema.iter().any(|other| other.name() == step_column);
+            let has_steps = measure.has_steps() || has_column(&step_column);
             let values: Vec<Option<Cell>> = match measure {
                 Measure::Verdict(_) | Measure::UserVerdict(_) => {
                     let steps = if has_steps {
@@ -335,10 +339,22 @@ impl Checksummed {
                     } else {
                         Vec::new()
                     };
+                    let call_column = format!("{name}{CLOSEST_CALL}");
+                    let calls = if has_column(&call_column) {
+                        self.values::<DoubleType>(&call_column)?
+                    } else {
+                        Vec::new()
+                    };
                     let verdicts = self.words(name, &verdict_words())?.into_iter().enumerate();
                     verdicts
                         .map(|(row, verdict)| {
-                            Some(Cell::Verdict(steps.get(row).copied().flatten(), verdict?))
+                            let step = steps.get(row).copied().flatten();
+                            let call = calls.get(row).copied().flatten();
+                            Some(Cell::Verdict(
+                                step,
+                                verdict?,
+                                call.map(ClosestCall::of_share),
+                            ))
                         })
                         .collect()
                 }

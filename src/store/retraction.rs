@@ -41,7 +41,7 @@ const RETRACTIONS: [Retraction; 1] = [Retraction {
 fn may_rest_on_a_bound(cell: Cell) -> bool {
     match cell {
         // Only plain Gang stores its step.
-        Cell::Verdict(step, verdict) => {
+        Cell::Verdict(step, verdict, _) => {
             verdict == Verdict::Schedulable && step.is_none_or(|step| step == Reason::Bound)
         }
         // These are taken only of the sets that pass at WCET.

@@ -3,7 +3,7 @@
 use ganglab_bounds::overloaded;
 use ganglab_exact::goossens_berten::{self, Followed};
 use ganglab_exact::{
-    gang, non_preemptive, restarted, search_phases, sporadic, user, Facts, MissingRun,
+    gang, non_preemptive, restarted, sporadic, user, Facts, Kernel, MissingRun, Phases,
 };
 use ganglab_model::prelude::*;
 use ganglab_model::{
@@ -136,20 +136,16 @@ impl Promise {
     }
 
     /// The set as it stands just before a periodic miss that is too far off to simulate, if the
-    /// search over phases finds one. That search needs preemption.
+    /// search over phases finds one.
     pub(crate) fn moved_to_a_distant_miss(&self, budget: Budget) -> Option<TaskSet> {
         let set = &self.set;
         let is_far = reach(set.tasks(), budget.jobs) != Reach::Within;
         if !self.is_periodic || self.user.is_some() || set.features() != Features::NONE || !is_far {
             return None;
         }
-        let AnyTasks::Preemptive(problem) = self.problem()? else {
-            return None;
-        };
-        if overloaded(&problem) {
-            return None;
-        }
-        let miss = search_phases(&problem, self.scheduler.rule(), budget.scenarios)?;
+        let (problem, rule) = (self.problem()?, self.scheduler.rule());
+        let miss =
+            Phases::search((&problem).into(), rule, Kernel::best(), budget.scenarios).at_wcet?;
         TaskSet::new(set.processors(), restarted(set.tasks(), &miss.start)).ok()
     }
 }

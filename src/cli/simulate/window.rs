@@ -10,7 +10,7 @@ use ganglab_bounds::{overloaded, unproven_prefix};
 use ganglab_decide::prelude::*;
 use ganglab_decide::Test;
 use ganglab_exact::goossens_berten::{self, Followed};
-use ganglab_exact::{restarted, search_phases, DistantMiss};
+use ganglab_exact::{restarted, Kernel, Phases};
 use ganglab_files::{read_scenario, whole_ticks, Behaviour, DecimalMark, Entry, Text};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
@@ -249,13 +249,10 @@ impl View<'_> {
             Followed::Ends(End::OutOfBudget)
                 if may_restart && self.is_at_wcet() && !overloaded(&whole) =>
             {
-                let AnyTasks::Preemptive(whole) = &whole else {
-                    return None;
-                };
-                let DistantMiss { start, job } =
-                    search_phases(whole, scheduler.rule(), budget.scenarios)?;
-                self.restart(start);
-                Some(job)
+                let (tasks, rule) = (TasksRef::from(&whole), scheduler.rule());
+                let miss = Phases::search(tasks, rule, Kernel::best(), budget.scenarios).at_wcet?;
+                self.restart(miss.start);
+                Some(miss.scenario.job)
             }
             Followed::Ends(_) => None,
         }

@@ -36,6 +36,14 @@ where
     /// The analysis of an analytical test.
     pub const ANALYSIS: Self = Self::Run("analysis", analysis);
 
+    /// Searches for a miss that lies too far ahead to follow the schedule there.
+    pub const PHASES: Self = Self::Run("phases", |question| {
+        phases(question).filter(|finding| finding.is(Verdict::Unschedulable))
+    });
+
+    /// Says `unknown`, with how near that search came to a miss.
+    pub const CLOSEST_CALL: Self = Self::Run("closest call", phases);
+
     /// The first analytical test that the method trusts, and that accepts the set.
     pub const TRUSTED_BOUNDS: Self = Self::Run("trusted bounds", |question| {
         let mut trusted = question.test.method.trusted_bounds(question.tasks);
@@ -53,6 +61,23 @@ impl<M> Question<'_, M> {
         let is_decided_at_wcet = self.test.is_decided_at_wcet(self.set.features());
         self.test.scheduler().filter(|_| !is_decided_at_wcet)
     }
+}
+
+fn phases<M>(question: &mut Question<'_, M>) -> Option<Finding>
+where
+    for<'a> &'a M: Into<TasksRef<'a>>,
+{
+    let Method::Sporadic(preemption, rule) = question.test.method else {
+        let scheduler = question.test.scheduler()?;
+        return Some(question.phases(scheduler.rule()).under(scheduler).into());
+    };
+    // Periodic releases are one choice of sporadic ones.
+    let periodic = Scheduler::without_slots(preemption, rule);
+    let mut finding = Finding::from(question.phases(rule).under(periodic));
+    if let Evidence::Distant(miss) = &finding.evidence {
+        finding.evidence = Evidence::Run(miss.as_run(question.tasks.into(), rule)?);
+    }
+    Some(finding)
 }
 
 fn analysis<M>(question: &mut Question<'_, M>) -> Option<Finding>

@@ -23,8 +23,11 @@
 
 use std::ops::Deref;
 
+use rustc_hash::FxHashMap;
+
+use ganglab_exact::Phases;
 use ganglab_model::prelude::*;
-use ganglab_model::{AnyTasks, Decision, Problem, TaskSet, Verdict};
+use ganglab_model::{AnyTasks, Decision, Problem, Rule, TaskSet, TasksRef, Verdict};
 
 use crate::finding::{Evidence, Finding};
 use crate::options::Options;
@@ -69,8 +72,14 @@ pub(super) struct Question<'a, M> {
     results: &'a mut Results,
 }
 
-/// What each step has found of one set in one order, by its method and its name.
-type Results = Vec<((Method, &'static str), Option<Finding>)>;
+/// What has been found of one set in one order.
+#[derive(Default)]
+struct Results {
+    /// By the method and the name of each step.
+    findings: Vec<((Method, &'static str), Option<Finding>)>,
+    /// The search of phases depends only on the rule, so several methods share it.
+    phases: FxHashMap<Rule, Phases>,
+}
 
 /// Decides one set. Whatever two of its tests share is computed once.
 pub(crate) struct Pipeline<'a> {
@@ -118,7 +127,7 @@ impl<'a> Pipeline<'a> {
         let known = self.cache.iter().position(|(other, _)| *other == tasks);
         let position = known.unwrap_or(self.cache.len());
         if known.is_none() {
-            self.cache.push((tasks, Results::new()));
+            self.cache.push((tasks, Results::default()));
         }
         let (tasks, results) = &mut self.cache[position];
 
@@ -186,11 +195,16 @@ impl<'a, M: Model> Question<'a, M> {
 
     fn run_once(&mut self, name: &'static str, algorithm: Algorithm<M>) -> Option<Finding> {
         let key = (self.test.method, name);
-        if let Some((_, finding)) = self.results.iter().find(|(known, _)| *known == key) {
+        if let Some((_, finding)) = self
+            .results
+            .findings
+            .iter()
+            .find(|(known, _)| *known == key)
+        {
             return finding.clone();
         }
         let finding = algorithm(self);
-        self.results.push((key, finding.clone()));
+        self.results.findings.push((key, finding.clone()));
         finding
     }
 
@@ -213,5 +227,17 @@ impl<'a, M: Model> Question<'a, M> {
             decision: finding.decision,
             evidence: Evidence::Carried(other),
         })
+    }
+}
+
+impl<M> Question<'_, M>
+where
+    for<'a> &'a M: Into<TasksRef<'a>>,
+{
+    /// What the search of phases finds under a rule.
+    pub fn phases(&mut self, rule: Rule) -> &Phases {
+        let Options { budget, kernel } = *self.options;
+        let search = || Phases::search(self.tasks.into(), rule, kernel, budget.scenarios);
+        self.results.phases.entry(rule).or_insert_with(search)
     }
 }

@@ -23,7 +23,13 @@ impl Model for MoldableTasks {
     fn own_steps(method: Method) -> &'static [Step] {
         match method {
             Method::Optimal => &[Step::OPTIMAL],
-            _ => &[EVERY_SCENARIO, AT_LEAST_WIDTHS, Step::CEILING],
+            _ => &[
+                EVERY_SCENARIO,
+                AT_LEAST_WIDTHS,
+                Step::PHASES,
+                Step::CEILING,
+                Step::CLOSEST_CALL,
+            ],
         }
     }
 

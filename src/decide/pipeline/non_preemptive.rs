@@ -22,8 +22,18 @@ pub(super) const SCREEN: WcetScreen<NonPreemptiveTasks> = WcetScreen {
 impl Model for NonPreemptiveTasks {
     fn own_steps(method: Method) -> &'static [Step] {
         match method {
-            Method::Exact(_) => &[Step::TRUSTED_BOUNDS, EVERY_SCENARIO],
-            Method::Sporadic(..) => &[Step::TRUSTED_BOUNDS, EVERY_RELEASE],
+            Method::Exact(_) => &[
+                Step::TRUSTED_BOUNDS,
+                EVERY_SCENARIO,
+                Step::PHASES,
+                Step::CLOSEST_CALL,
+            ],
+            Method::Sporadic(..) => &[
+                Step::TRUSTED_BOUNDS,
+                EVERY_RELEASE,
+                Step::PHASES,
+                Step::CLOSEST_CALL,
+            ],
             Method::Bound(_) => &[Step::TRUSTED_BOUNDS, Step::ANALYSIS],
             Method::NpAtWcet(_) => &[BOUNDS_OF_ITS_SCHEDULER],
             Method::LimitedAtWcet | Method::User(_) | Method::UserAtWcet(_) | Method::Optimal => {

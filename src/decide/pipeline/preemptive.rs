@@ -7,7 +7,8 @@
 //! never see one.
 
 use ganglab_exact::{
-    gang, goossens_berten, search_phases, sporadic, AtWcet, MissingRun, Mode, ENVELOPE_PROCESSORS,
+    gang, goossens_berten, search_early_finishes, sporadic, AtWcet, MissingRun, Mode,
+    ENVELOPE_PROCESSORS,
 };
 use ganglab_model::prelude::*;
 use ganglab_model::Preemption::Preemptive;
@@ -38,9 +39,21 @@ impl Model for PreemptiveTasks {
                 Step::TRUSTED_BOUNDS,
                 MISS_OF_A_LONG_SCHEDULE,
                 EVERY_SCENARIO,
+                EARLY_FINISHES,
             ],
-            LIMITED | IDLING => &[Step::TRUSTED_BOUNDS, PHASES, Step::CEILING],
-            SPORADIC | SPORADIC_LIMITED => &[Step::TRUSTED_BOUNDS, EVERY_RELEASE, Step::CEILING],
+            LIMITED | IDLING => &[
+                Step::TRUSTED_BOUNDS,
+                Step::PHASES,
+                Step::CEILING,
+                Step::CLOSEST_CALL,
+            ],
+            SPORADIC | SPORADIC_LIMITED => &[
+                Step::TRUSTED_BOUNDS,
+                EVERY_RELEASE,
+                Step::PHASES,
+                Step::CEILING,
+                Step::CLOSEST_CALL,
+            ],
             Method::User(_) => user::STEPS,
             Method::Bound(_) => &[Step::TRUSTED_BOUNDS, Step::ANALYSIS],
             // A bound does not make `optimal` say `schedulable`, which it keeps for D = T.
@@ -108,14 +121,11 @@ const WCET_SCHEDULE: Step = Step::Run("WCET schedule", |question| {
     Some(decision.into())
 });
 
-/// Searches for a miss of the WCET schedule that lies too far ahead to follow the schedule there.
-const PHASES: Step = Step::Run("phases", |question| {
-    let scenarios = question.options.budget.scenarios;
-    let miss = search_phases(question.tasks, question.test.rule()?, scenarios)?;
-    Some(Finding {
-        decision: Decision::miss(Reason::Phases),
-        evidence: Evidence::Distant(miss),
-    })
+/// Searches the phases, and then for early finishes in those that came closest to a miss. It says
+/// `unknown` if it finds none.
+const EARLY_FINISHES: Step = Step::Run("early finishes", |question| {
+    let (tasks, scenarios) = (question.tasks, question.options.budget.scenarios);
+    Some(search_early_finishes(tasks, question.phases(Rule::Skip), scenarios).into())
 });
 
 /// The proofs and searches for sporadic releases.
@@ -143,9 +153,10 @@ const EVERY_SCENARIO: Step = Step::Run("every scenario", |question| {
     Finding::of_decided(gang::decide(question.tasks, budget), Evidence::Scenario)
 });
 
-/// Where the WCET schedule of plain Gang cannot be finished, its misses are the cheapest to find.
+/// Where the WCET schedule of plain Gang cannot be finished, the phases give the cheapest misses.
 const MISS_OF_A_LONG_SCHEDULE: Step = Step::Run("miss of a long schedule", |question| {
-    is_long(question).then(|| question.take(&[MISS_AT_WCET]))?
+    let finding = is_long(question).then(|| question.take(&[MISS_AT_WCET, EARLY_FINISHES]))?;
+    finding.filter(|finding| finding.is(Verdict::Unschedulable))
 });
 
 /// Plain Gang has the WCET schedule of `idling`, so a miss of that is its own.

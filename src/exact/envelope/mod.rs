@@ -29,7 +29,7 @@ mod step;
 
 pub(crate) use step::{EnvelopeWalk, WorkLeft};
 
-use ganglab_model::{with_ranks, JobId, PreemptiveTasks, Rank, Rule, Time};
+use ganglab_model::{with_ranks, JobId, PreemptiveTasks, Rank, Rule, Scenario, Time};
 use ganglab_simulate::Releases;
 
 use crate::free_counts::{Chance, Presence};
@@ -64,6 +64,8 @@ pub(crate) struct Envelope<'a> {
     releases: Releases,
     walk: EnvelopeWalk,
     left: Vec<WorkLeft>,
+    /// If it holds only one choice of execution times from its start on.
+    scenario: Option<&'a Scenario>,
 }
 
 impl<'a> Envelope<'a> {
@@ -73,13 +75,20 @@ impl<'a> Envelope<'a> {
             releases: Releases::new(problem),
             walk: EnvelopeWalk::new(rule, problem.processors),
             left: vec![WorkLeft::NONE; problem.tasks.len()],
+            scenario: None,
         }
     }
 
     /// At `start`, where any work may be left that can still meet its deadline. Every task has
-    /// released before then.
-    pub fn of_any_state(problem: &'a PreemptiveTasks, rule: Rule, start: Time) -> Self {
+    /// released before then. The jobs from then on take their times in the scenario.
+    pub fn of_any_state(
+        problem: &'a PreemptiveTasks,
+        rule: Rule,
+        start: Time,
+        scenario: &'a Scenario,
+    ) -> Self {
         let mut envelope = Self::new(problem, rule);
+        envelope.scenario = Some(scenario);
         envelope.releases = Releases::at(problem, start);
         for (rank, task) in with_ranks(&problem.tasks) {
             let time_left = envelope.releases.due[rank].saturating_sub(start);
@@ -128,9 +137,12 @@ impl<'a> Envelope<'a> {
     fn release(&mut self) -> Time {
         self.releases.release(self.problem, |job| {
             let task = &self.problem.tasks[job.task];
+            let actual = self
+                .scenario
+                .map(|own| own.actual(job.by_row(self.problem), task.wcet));
             self.left[job.task] = WorkLeft {
-                lo: task.bcet,
-                hi: task.wcet,
+                lo: actual.unwrap_or(task.bcet),
+                hi: actual.unwrap_or(task.wcet),
             };
         })
     }

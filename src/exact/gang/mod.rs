@@ -31,7 +31,9 @@ mod timeline;
 mod window;
 
 pub(crate) use envelope_window::EnvelopeWindow;
-pub(crate) use suspects::{settle, suspicion, Clearance, Lead, MayMiss, Settled, Suspects, Target};
+pub(crate) use suspects::{
+    search_for_a_miss, settle, suspicion, Clearance, Lead, MayMiss, Settled, Suspects, Target,
+};
 pub(crate) use sweep::{outlooks, Outlook};
 pub use tasks::{decide, may_prove};
 pub(crate) use window::{JobWindow, WINDOW_JOBS};

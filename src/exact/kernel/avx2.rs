@@ -1,15 +1,17 @@
 //! Eight lanes on AVX2.
 //!
 //! Every `unsafe` block here calls AVX2 intrinsics, which touch no memory and need only the
-//! instruction set. `Vector` is private and is used only under [`Detected::drive`], which cannot be
-//! called without the proof that the CPU has it.
+//! instruction set. `Vector` is private and is used only by the methods of [`Detected`], which cannot
+//! be called without the proof that the CPU has it.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
+use ganglab_search::{Batch, Observed, BATCH};
+
 use super::lanes::Lanes;
-use super::{driver, Mode, Outcome, Run};
+use super::{driver, Mode, Outcome, Run, Watch};
 
 /// The proof that this CPU has AVX2.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +29,15 @@ impl Detected {
         }
         // SAFETY: `self` exists only if the instruction set was detected.
         unsafe { enabled(runs, mode, jobs) }
+    }
+
+    pub(super) fn observe(self, watch: &Watch<'_>, batch: &Batch) -> [Observed; BATCH] {
+        #[target_feature(enable = "avx2")]
+        fn enabled(watch: &Watch<'_>, batch: &Batch) -> [Observed; BATCH] {
+            watch.observe::<Vector>(batch)
+        }
+        // SAFETY: as in `drive`.
+        unsafe { enabled(watch, batch) }
     }
 }
 

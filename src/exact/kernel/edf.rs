@@ -12,7 +12,7 @@ use ganglab_model::{with_ranks, Rank, Task, MAX_PROCESSORS, MAX_TASKS};
 
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
-use super::walk::{is_timed, preempts, Left, Walk, Work, ENVELOPE};
+use super::walk::{is_timed, preempts, Left, Walk, Watched, Work, ENVELOPE};
 
 /// A tag is a task's rank above its width, so tags compare as ties are broken.
 const WIDTH_BITS: u32 = 16;
@@ -319,6 +319,22 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Edf<V> {
             let job = entry.advance::<MODE>(now, elapsed, &mut self.sources);
             entry.work.settle(job.left);
         }
+    }
+
+    #[inline(always)]
+    fn watch(&mut self, task: Rank, due: V, is_probe: bool) -> Watched<V> {
+        let tag = self.sources[task].tag;
+        let mut job = Watched {
+            left: V::splat(0),
+            runs: V::none(),
+        };
+        for entry in &mut self.queue {
+            let is_here = V::both(entry.tag.eq(tag), entry.due.eq(due));
+            let here = entry.work.watch(is_here, is_probe);
+            job.left = job.left.or(here.left);
+            job.runs = V::either(job.runs, here.runs);
+        }
+        job
     }
 
     fn response(&self, lane: usize, task: Rank) -> i64 {

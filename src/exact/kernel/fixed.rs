@@ -4,7 +4,7 @@ use ganglab_model::{Rank, Task};
 
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
-use super::walk::{is_timed, preempts, Left, Walk, Work, ENVELOPE};
+use super::walk::{is_timed, preempts, Left, Walk, Watched, Work, ENVELOPE};
 
 /// The task of one rank in each lane, and its latest job.
 #[derive(Clone, Copy)]
@@ -153,6 +153,13 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Fixed<V> {
             let left = state.advance::<MODE>(now, elapsed);
             state.work.settle(left);
         }
+    }
+
+    #[inline(always)]
+    fn watch(&mut self, task: Rank, due: V, is_probe: bool) -> Watched<V> {
+        let state = &mut self.states[task];
+        let is_latest = state.next_release.sub(state.gap).eq(due);
+        state.work.watch(is_latest, is_probe)
     }
 
     fn response(&self, lane: usize, task: Rank) -> i64 {

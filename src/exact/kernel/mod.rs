@@ -14,6 +14,7 @@
 //!   priorities, `edf` for EDF, and `molded` for jobs that choose their width.
 //! - `driver` is the loop that steps all lanes together.
 //! - `lane_state` gives a lane its next set as soon as its own is decided.
+//! - `watch` is a second loop, which serves the search of phases.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -30,6 +31,7 @@ mod portable;
 mod range;
 mod run;
 mod walk;
+mod watch;
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -37,11 +39,13 @@ use std::str::FromStr;
 
 use ganglab_model::error::{unknown, Error};
 use ganglab_model::{Fit, Task};
+use ganglab_search::{Batch, Observed, BATCH};
 
 use lanes::Lanes;
 use portable::{Narrow, Wide};
 use range::{for_lanes, LaneSize};
 pub use run::{Mode, Outcome, Run};
+pub use watch::Watch;
 
 /// The most processors for which the kernel can follow the envelope.
 pub const ENVELOPE_PROCESSORS: u32 = Wide::ENVELOPE_PROCESSORS;
@@ -107,6 +111,19 @@ impl Kernel {
             }
         }
         outcomes
+    }
+
+    /// What becomes of a job in each phasing of a batch.
+    pub fn observe(self, watch: &Watch<'_>, batch: &Batch) -> [Observed; BATCH] {
+        if !watch.is_narrow() {
+            return watch.observe::<Wide>(batch);
+        }
+        // A batch fills the lanes of AVX2, and wider vectors would not make it faster.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(cpu) = avx2::Detected::new().filter(|_| self != Self::Portable) {
+            return cpu.observe(watch, batch);
+        }
+        watch.observe::<Narrow>(batch)
     }
 
     fn drive_narrow(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {

@@ -24,7 +24,7 @@ use ganglab_model::{Molding, Rank, Size, Task, Time};
 
 use super::lanes::Lanes;
 use super::policy::{first_release, Policy, Unfinished};
-use super::walk::{preempts, Left, Walk, Work};
+use super::walk::{preempts, Left, Walk, Watched, Work};
 
 /// One configuration of the task of one rank in each lane.
 #[derive(Clone, Copy)]
@@ -228,6 +228,13 @@ impl<V: Lanes, const MODE: u8> Policy<V, MODE> for Molded<V> {
         for state in &mut self.states {
             state.work.settle(state.left::<MODE>(elapsed));
         }
+    }
+
+    #[inline(always)]
+    fn watch(&mut self, task: Rank, due: V, is_probe: bool) -> Watched<V> {
+        let state = &mut self.states[task];
+        let is_latest = state.next_release.sub(state.gap).eq(due);
+        state.work.watch(is_latest, is_probe)
     }
 
     /// It has no timed mode.

@@ -3,7 +3,7 @@
 use ganglab_model::{Molding, Rank, Task};
 
 use super::lanes::Lanes;
-use super::walk::Walk;
+use super::walk::{Walk, Watched};
 
 /// The jobs of all lanes, kept in priority order.
 pub(super) trait Policy<V: Lanes, const MODE: u8> {
@@ -26,6 +26,8 @@ pub(super) trait Policy<V: Lanes, const MODE: u8> {
     fn step(&mut self, now: V, elapsed: V, walk: &mut Walk<V, MODE>) -> V;
     /// Only does the work of the `elapsed` ticks.
     fn settle(&mut self, now: V, elapsed: V);
+    /// After a step, [watches](super::walk::Work::watch) the job of a task that is due at `due`.
+    fn watch(&mut self, task: Rank, due: V, is_probe: bool) -> Watched<V>;
     /// In a timed mode, the worst response time so far of a task.
     fn response(&self, lane: usize, task: Rank) -> i64;
     /// The job at a position of a lane's order of jobs, unless it is done.

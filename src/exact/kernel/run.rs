@@ -3,7 +3,7 @@
 use ganglab_model::prelude::*;
 use ganglab_model::{
     AnyTasks, JobId, MoldableTasks, Molding, NonPreemptiveTasks, Preemption, PreemptiveTasks, Rank,
-    Rule, Task, Time,
+    Rule, Task, TasksRef, Time,
 };
 use ganglab_simulate::Cycle;
 
@@ -105,6 +105,16 @@ impl<'a> Run<'a> {
             molding: Some(molding),
             proven: 0,
         })
+    }
+
+    /// The tasks that affect this one, if the kernel takes them.
+    pub fn affecting(model: TasksRef<'a>, task: Rank) -> Option<Self> {
+        let count = model.affecting(task).len();
+        match model {
+            TasksRef::Preemptive(problem) => Some(Self::of(problem, count)),
+            TasksRef::NonPreemptive(problem) => Some(Self::without_preemption(problem)),
+            TasksRef::Moldable(problem) => Self::molded(problem, count),
+        }
     }
 
     /// The same run, of which the first `proven` tasks are known to meet their deadlines.

@@ -129,12 +129,36 @@ impl<V: Lanes> Work<V> {
         Left { hi, lo }
     }
 
+    /// The job as the last walk has left it, in these `lanes` alone. If it is to be a probe, it
+    /// gets more work than it can ever do, and counts as not started from then on.
+    #[inline(always)]
+    pub fn watch(&mut self, lanes: V::Mask, is_probe: bool) -> Watched<V> {
+        let zero = V::splat(0);
+        if is_probe {
+            self.left.hi = V::select(lanes, V::splat(V::LONGEST as i64), self.left.hi);
+            self.left.lo = V::select(lanes, zero, self.left.lo);
+        }
+        let is_active = V::both(lanes, self.left.hi.gt(zero));
+        Watched {
+            left: V::select(is_active, self.left.hi, zero),
+            runs: V::both(is_active, self.must),
+        }
+    }
+
     /// Stores what is left without a walk. The job no longer runs, so it cannot end a second time.
     #[inline(always)]
     pub fn settle(&mut self, left: Left<V>) {
         self.left = left;
         self.must = V::none();
     }
+}
+
+/// One job per lane that is being watched.
+#[derive(Clone, Copy)]
+pub(super) struct Watched<V: Lanes> {
+    /// It is 0 before the job is released, and once it is done.
+    pub left: V,
+    pub runs: V::Mask,
 }
 
 /// What the walk decides for one job per lane. Neither flag is set where the job is done.

@@ -17,7 +17,7 @@ use ganglab_model::{
     with_ranks, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank,
     Reason, Rule, Scenario,
 };
-use ganglab_search::{Freedom, ReleaseSearch};
+use ganglab_search::ReleaseSearch;
 use ganglab_simulate::{reach, PeriodicSchedule, Reach};
 
 use crate::goossens_berten::{self, Followed};
@@ -75,7 +75,7 @@ pub fn without_bounds(
     budget: Budget,
 ) -> Decided<MissingRun> {
     let refuted = |reason, run: MissingRun| Decided::refuted(reason, run.shifted_to_zero());
-    let mut search = ReleaseSearch::new(problem, rule, targets, Freedom::Sporadic);
+    let mut search = ReleaseSearch::new(problem, rule, targets);
 
     let first_scenarios = budget.scenarios.min(FIRST_SEARCH);
     if let Some(run) = search_on(&mut search, problem, rule, first_scenarios) {
@@ -108,8 +108,8 @@ fn search_on(
     scenarios: u64,
 ) -> Option<MissingRun> {
     let mut quota = Quota(scenarios);
-    while let Ok(Some(found)) = search.next_miss(&mut quota) {
-        if let Some(run) = MissingRun::replay(problem, rule, found.into_jobs()) {
+    while let Ok(Some(jobs)) = search.next_miss(&mut quota) {
+        if let Some(run) = MissingRun::replay(problem, rule, jobs) {
             return Some(run);
         }
     }

@@ -9,6 +9,8 @@ use super::problem::Problem;
 use crate::prelude::*;
 use crate::scheduling::policy::Policy;
 use crate::scheduling::scheduler::Preemption;
+use crate::sets::position::Rank;
+use crate::sets::task::Task;
 use crate::sets::task_set::TaskSet;
 use crate::Time;
 
@@ -33,6 +35,15 @@ impl AnyTasks {
             Preemption::NonPreemptive => {
                 NonPreemptiveTasks::new(set, priority, preemption).map(Self::NonPreemptive)
             }
+        }
+    }
+
+    /// The same tasks with other offsets, by rank.
+    pub fn with_offsets(&self, offsets: impl IntoIterator<Item = Time>) -> Self {
+        match self {
+            Self::Preemptive(tasks) => Self::Preemptive(tasks.with_offsets(offsets)),
+            Self::NonPreemptive(tasks) => Self::NonPreemptive(tasks.with_offsets(offsets)),
+            Self::Moldable(tasks) => Self::Moldable(tasks.with_offsets(offsets)),
         }
     }
 }
@@ -67,6 +78,27 @@ impl<'a> TasksRef<'a> {
             Self::Preemptive(_) => Preemption::Preemptive,
             Self::NonPreemptive(_) => Preemption::NonPreemptive,
             Self::Moldable(tasks) => tasks.preemption(),
+        }
+    }
+
+    /// The leading tasks on which the schedule of this one depends, with itself among them.
+    pub fn affecting(self, task: Rank) -> &'a [Task] {
+        let tasks = &self.problem().tasks;
+        let is_immune_to_lower_tasks = self.preemption().is_preemptive() && self.problem().fixed;
+        if is_immune_to_lower_tasks {
+            &tasks[..=task.index()]
+        } else {
+            tasks
+        }
+    }
+
+    /// The tasks that are [affecting](Self::affecting) this one, as a problem of their own.
+    pub fn cut_below(self, task: Rank) -> AnyTasks {
+        let count = self.affecting(task).len();
+        match self {
+            Self::Preemptive(tasks) => AnyTasks::Preemptive(tasks.prefix(count)),
+            Self::NonPreemptive(tasks) => AnyTasks::NonPreemptive(tasks.clone()),
+            Self::Moldable(tasks) => AnyTasks::Moldable(tasks.prefix(count)),
         }
     }
 

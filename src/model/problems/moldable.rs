@@ -12,6 +12,7 @@ use crate::scheduling::policy::Policy;
 use crate::scheduling::scheduler::Preemption;
 use crate::sets::features::{Feature, Features};
 use crate::sets::task_set::TaskSet;
+use crate::Time;
 
 /// Periodic moldable or malleable tasks in priority order.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -47,6 +48,13 @@ impl MoldableTasks {
     pub fn prefix(&self, count: usize) -> Self {
         Self {
             problem: self.problem.prefix(count),
+            preemption: self.preemption,
+        }
+    }
+
+    pub(super) fn with_offsets(&self, offsets: impl IntoIterator<Item = Time>) -> Self {
+        Self {
+            problem: self.problem.with_offsets(offsets),
             preemption: self.preemption,
         }
     }

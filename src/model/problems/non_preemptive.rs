@@ -11,6 +11,7 @@ use crate::scheduling::scheduler::Preemption;
 use crate::sets::features::{Feature, Features};
 use crate::sets::job::Job;
 use crate::sets::task_set::TaskSet;
+use crate::Time;
 
 /// Periodic rigid tasks in priority order, for a scheduler that does not preempt.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -24,6 +25,10 @@ impl NonPreemptiveTasks {
         let is_within =
             preemption == Preemption::NonPreemptive && set.features().are_within(Self::TAKES);
         is_within.then(|| Self(Problem::new(set, priority)))
+    }
+
+    pub(super) fn with_offsets(&self, offsets: impl IntoIterator<Item = Time>) -> Self {
+        Self(self.0.with_offsets(offsets))
     }
 }
 

@@ -37,19 +37,7 @@ impl PreemptiveTasks {
 
     /// The same tasks with other offsets, by rank.
     pub fn with_offsets(&self, offsets: impl IntoIterator<Item = Time>) -> Self {
-        let mut problem = self.0.clone();
-        for (task, offset) in problem.tasks.iter_mut().zip(offsets) {
-            task.offset = offset;
-        }
-        Self(problem)
-    }
-
-    /// The same tasks with the WCET schedule as their only scenario.
-    pub fn fixed_at_wcet(mut self) -> Self {
-        for task in &mut self.0.tasks {
-            task.bcet = task.wcet;
-        }
-        self
+        Self(self.0.with_offsets(offsets))
     }
 
     /// Whether no job can ever overtake a waiting one, so that both rules give the same schedule.

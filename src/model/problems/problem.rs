@@ -56,6 +56,15 @@ impl Problem {
         }
     }
 
+    /// The same tasks with other offsets, by rank.
+    pub(crate) fn with_offsets(&self, offsets: impl IntoIterator<Item = Time>) -> Self {
+        let mut problem = self.clone();
+        for (task, offset) in problem.tasks.iter_mut().zip(offsets) {
+            task.offset = offset;
+        }
+        problem
+    }
+
     /// The tables by rank. Rigid tasks have none.
     pub fn tables(&self) -> &[Table] {
         self.molding.as_ref().map_or(&[], |molding| &molding.tables)

@@ -17,7 +17,7 @@ const NEVER: Time = Time::MAX;
 
 /// How one task behaves. A *pattern* has one for each task, by rank.
 #[derive(Debug, Clone, Copy)]
-pub struct Arrivals {
+pub(crate) struct Arrivals {
     /// From the target's release to this task's next, below its period.
     pub phase: Time,
     /// Whether it has released periodically before that too.

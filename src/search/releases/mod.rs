@@ -1,27 +1,22 @@
-//! This folder searches for releases with which a job of some rigid tasks misses under a preemptive
-//! scheduler. The tasks are sporadic, or periodic with a hyperperiod too long to simulate. It looks
-//! only at the time around one job, so it needs no hyperperiod.
+//! This folder searches for releases with which a job of some rigid sporadic tasks misses under a
+//! preemptive scheduler. It looks only at the time around one job.
 //!
 //! For each *target* task it uses hill climbing to lengthen the time for which a job of that task
 //! does not fit. Two thirds of the effort go to the target that is closest to a miss, and the rest
 //! to the others in turn. The order of the tries never depends on the budget, so a larger one finds
 //! whatever a smaller one does.
 //!
-//! - `moves` draws the patterns of releases to try.
-//! - `phasing` says which of them periodic tasks reach, and when, by the Chinese remainder theorem.
+//! `moves` draws the patterns of releases to try.
 //!
 //! The constants here only affect which misses are found within a budget.
 
 mod moves;
-mod phasing;
 
 use ganglab_generate::Seed;
-use ganglab_model::{weight, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Task, Time};
+use ganglab_model::{weight, JobId, OutOfBudget, PreemptiveTasks, Quota, Rank, Rule, Time};
 
 use crate::pattern::{Arrivals, PatternRun, Score};
-pub use moves::Freedom;
 use moves::Moves;
-pub use phasing::instants_with;
 
 /// The tries on one target before the next is chosen.
 const TURN: usize = 16;
@@ -78,7 +73,7 @@ impl<'a> Climb<'a> {
         let trial = match &self.position {
             Some(position) => moves.neighbour(&self.run, &position.pattern),
             None if self.has_started => moves.anywhere(&self.run),
-            None => moves.synchronous(&self.run),
+            None => moves::synchronous(&self.run),
         };
         self.has_started = true;
         let score = self.run.score(&trial);
@@ -119,28 +114,8 @@ impl<'a> Climb<'a> {
     }
 }
 
-/// A pattern in which a target misses. It counts only once it has been replayed.
-pub struct MissingPattern<'search, 'a> {
-    run: &'search mut PatternRun<'a>,
-    /// For each of [`Self::tasks`].
-    pub pattern: Vec<Arrivals>,
-}
-
-impl MissingPattern<'_, '_> {
-    /// The leading tasks of the problem that take part.
-    pub fn tasks(&self) -> &[Task] {
-        self.run.tasks
-    }
-
-    pub fn target(&self) -> Rank {
-        self.run.target
-    }
-
-    /// The target and the jobs above it, each with its execution time.
-    pub fn into_jobs(self) -> Vec<(JobId<Rank>, Time)> {
-        self.run.jobs(&self.pattern)
-    }
-}
+/// Some jobs, each with its execution time.
+type Jobs = Vec<(JobId<Rank>, Time)>;
 
 pub struct ReleaseSearch<'a> {
     /// Those with the fewest jobs first.
@@ -157,7 +132,6 @@ impl<'a> ReleaseSearch<'a> {
         problem: &'a PreemptiveTasks,
         rule: Rule,
         targets: impl Iterator<Item = Rank>,
-        freedom: Freedom,
     ) -> Self {
         let mut climbs: Vec<Climb> = targets
             .map(|target| PatternRun::new(problem, rule, target))
@@ -167,7 +141,6 @@ impl<'a> ReleaseSearch<'a> {
             .collect();
         climbs.sort_by_key(|climb| climb.run.size());
         let moves = Moves {
-            freedom,
             early_ends_matter: rule == Rule::Skip && !problem.never_overtakes(),
             random: Seed::of("releases").stream(0),
         };
@@ -179,12 +152,10 @@ impl<'a> ReleaseSearch<'a> {
         }
     }
 
-    /// Goes on to the next pattern in which a target misses, and pays in scenarios. `None` if there
-    /// is no target to search.
-    pub fn next_miss(
-        &mut self,
-        quota: &mut Quota,
-    ) -> Result<Option<MissingPattern<'_, 'a>>, OutOfBudget> {
+    /// Goes on to the next pattern in which a target misses, and pays in scenarios. It gives that
+    /// job and those above it, each with its execution time. They count only once they have been
+    /// replayed. `None` if there is no target to search.
+    pub fn next_miss(&mut self, quota: &mut Quota) -> Result<Option<Jobs>, OutOfBudget> {
         if self.climbs.is_empty() {
             return Ok(None);
         }
@@ -196,8 +167,7 @@ impl<'a> ReleaseSearch<'a> {
             quota.spend(climb.cost())?;
             self.tries += 1;
             if let Some(pattern) = climb.try_next(&mut self.moves) {
-                let run = &mut self.climbs[self.current].run;
-                return Ok(Some(MissingPattern { run, pattern }));
+                return Ok(Some(climb.run.jobs(&pattern)));
             }
         }
     }

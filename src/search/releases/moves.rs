@@ -8,7 +8,6 @@ use std::ops::RangeInclusive;
 use ganglab_generate::{between, Random};
 use ganglab_model::{Rank, Task, Time};
 
-use super::phasing::round_to_reachable;
 use crate::pattern::{Arrivals, PatternRun};
 
 /// One in this many neighbours has two changes, and the others have one.
@@ -17,14 +16,6 @@ const TWO_CHANGES_ONE_IN: u64 = 4;
 const SHIFT_HALVINGS: RangeInclusive<u64> = 2..=8;
 /// So that short leads are likely, one that is drawn from the window is halved this many times.
 const LEAD_HALVINGS: RangeInclusive<u64> = 0..=12;
-
-/// Which patterns can occur.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Freedom {
-    /// The phasings that periodic tasks reach from their offsets, with every job at its wcet.
-    Phases,
-    Sporadic,
-}
 
 /// Which field of a task's [`Arrivals`] changes.
 #[derive(Clone, Copy)]
@@ -35,7 +26,7 @@ enum Change {
     Phase,
 }
 
-const SPORADIC_CHANGES: [Change; 10] = [
+const CHANGES: [Change; 10] = [
     Change::HoldsBack,
     Change::HoldsBack,
     Change::Earlier,
@@ -89,36 +80,40 @@ const EDF_MOVES: [PhaseMove; 10] = [
     PhaseMove::DueJustBefore,
 ];
 
-/// Draws patterns that can occur. The target is [`Arrivals::PERIODIC`] in all of them.
+/// The first start: all tasks release with the target, or hold their releases back.
+pub(super) fn synchronous(run: &PatternRun<'_>) -> Vec<Arrivals> {
+    let arrivals = Arrivals {
+        holds_back: true,
+        ..Arrivals::PERIODIC
+    };
+    with_periodic_target(run, vec![arrivals; run.tasks.len()])
+}
+
+fn with_periodic_target(run: &PatternRun<'_>, mut pattern: Vec<Arrivals>) -> Vec<Arrivals> {
+    pattern[run.target] = Arrivals::PERIODIC;
+    pattern
+}
+
+/// Draws patterns. The target is [`Arrivals::PERIODIC`] in all of them.
 pub(super) struct Moves {
-    pub freedom: Freedom,
     pub early_ends_matter: bool,
     pub random: Random,
 }
 
 impl Moves {
-    /// The first start: all tasks release with the target, as far as they can.
-    pub fn synchronous(&self, run: &PatternRun<'_>) -> Vec<Arrivals> {
-        let arrivals = Arrivals {
-            holds_back: self.freedom == Freedom::Sporadic,
-            ..Arrivals::PERIODIC
-        };
-        self.made_possible(run, vec![arrivals; run.tasks.len()])
-    }
-
     /// A later start: each task releases anywhere.
     pub fn anywhere(&mut self, run: &PatternRun<'_>) -> Vec<Arrivals> {
         let mut pattern = Vec::with_capacity(run.tasks.len());
         for task in run.tasks {
             let phase = self.below(task.period);
-            let holds_back = self.freedom == Freedom::Sporadic && self.one_in(2);
+            let holds_back = self.one_in(2);
             pattern.push(Arrivals {
                 phase,
                 holds_back,
                 ..Arrivals::PERIODIC
             });
         }
-        self.made_possible(run, pattern)
+        with_periodic_target(run, pattern)
     }
 
     /// A pattern with one change or two.
@@ -129,14 +124,6 @@ impl Moves {
         if changes_two {
             self.change_one_task(run, &mut pattern);
         }
-        self.made_possible(run, pattern)
-    }
-
-    fn made_possible(&self, run: &PatternRun<'_>, mut pattern: Vec<Arrivals>) -> Vec<Arrivals> {
-        pattern[run.target] = Arrivals::PERIODIC;
-        if self.freedom == Freedom::Phases {
-            round_to_reachable(run.tasks, run.target, &mut pattern);
-        }
         pattern
     }
 
@@ -145,11 +132,7 @@ impl Moves {
         let count = run.tasks.len();
         let distance = self.within(1..=count as u64 - 1) as usize;
         let task = Rank::new((run.target.index() + distance) % count);
-        let change = match self.freedom {
-            Freedom::Sporadic => self.one_of(&SPORADIC_CHANGES),
-            Freedom::Phases => Change::Phase,
-        };
-        match change {
+        match self.one_of(&CHANGES) {
             Change::HoldsBack => pattern[task].holds_back ^= true,
             Change::Earlier => pattern[task].earlier ^= true,
             Change::EndsEarly if self.early_ends_matter => pattern[task].ends_early ^= true,

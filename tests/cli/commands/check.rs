@@ -200,35 +200,6 @@ fn every_listed_test_can_be_named() {
 }
 
 #[test]
-fn a_distant_miss_comes_with_a_command_that_replays_it() {
-    let tasks = "m,offset,wcet,deadline,period\n1,0,200000000,210000000,1000000007\n1,500000000,\
-                 200000000,210000000,1000000009\n";
-    let sandbox = Sandbox::with(&[("t.csv", tasks)]);
-    let check = "check t.csv --test idling/rm --budget-jobs 1000";
-    let verdict = &objects(&sandbox.ok(&format!("{check} --format json")).out)[0];
-    let release = verdict["miss"]["release"].as_u64().unwrap();
-    assert!(
-        verdict["decided_by"] == "phases" && release % 1_000_000_009 == 500_000_000,
-        "{verdict}"
-    );
-    // The job has 10,000,000 ticks to spare, so the other task must overlap it by more.
-    assert!(
-        !(190_000_000..800_000_007).contains(&(release % 1_000_000_007)),
-        "{verdict}"
-    );
-    let text = sandbox.ok(check).out;
-    let flags = text
-        .lines()
-        .find_map(|line| line.split_once("on this file with "))
-        .unwrap()
-        .1;
-    assert!(sandbox
-        .ok(&format!("simulate t.csv {flags}"))
-        .out
-        .contains("MISS"));
-}
-
-#[test]
 fn the_text_leads_with_the_verdicts_and_gives_each_reason_once() {
     let sandbox = Sandbox::with(&[("t.csv", "m,width,wcet,period\n3,2,2,5\n3,2,3,5\n3,1,4,5\n")]);
     let text = sandbox

@@ -6,5 +6,6 @@ mod np_analyses;
 mod np_commands;
 mod np_sporadic;
 mod orders;
+mod phases;
 mod verdicts;
 mod widths;

@@ -1,11 +1,11 @@
 //! The sentence that says how a verdict follows.
 
 use ganglab_decide::{Evidence, Explanation};
-use ganglab_exact::{DistantMiss, Facts};
-use ganglab_files::{printable, shell_word};
+use ganglab_exact::Facts;
 use ganglab_model::prelude::*;
 use ganglab_model::{Feature, Reason, Scheduler, TaskSet, Verdict};
 
+use super::distant::ExplainedMiss;
 use super::{is_overloaded, Explained};
 
 const OVERLOADED: &str = "U > m, or a wcet is above its deadline, so some job must miss.";
@@ -32,24 +32,8 @@ impl<S> Explained<'_, S> {
                 display_names.changes(scenario)
             ));
         }
-        if let (Some((task, instants)), Evidence::Distant(DistantMiss { job, .. })) =
-            (self.distant_miss(), evidence)
-        {
-            let [start, release, deadline] = instants.map(|time| self.entry.unit.show(time));
-            let [from, until] = [
-                job.release,
-                job.release + self.tasks?.task(job.task).deadline,
-            ]
-            .map(|time| self.entry.unit.show(time));
-            return Some(format!(
-                "But the job of task {} that is released at {release} misses its deadline at \
-                 {deadline}, unless another job has missed before.\nTo see it, run `ganglab \
-                 simulate` on this file with --set {} --test {} --start {start} --from {from} \
-                 --until {until}",
-                printable(&task),
-                shell_word(self.entry.id_in_file()),
-                self.test
-            ));
+        if let Some(miss) = ExplainedMiss::of(self) {
+            return Some(miss.words());
         }
         if let Evidence::Run(run) = evidence {
             return Some(self.display_names().run(run));

@@ -5,8 +5,9 @@ use serde_json::{json, Value};
 use ganglab_decide::{Evidence, Explanation, Subject};
 use ganglab_exact::job_sets::OpenPart;
 use ganglab_exact::Facts;
-use ganglab_model::{JobId, Row, Time};
+use ganglab_model::{ClosestCall, JobId, Row, Time};
 
+use super::distant::ExplainedMiss;
 use super::Explained;
 use crate::terminal::output::json_time;
 
@@ -87,18 +88,7 @@ impl<S> Explained<'_, S> {
                 "jobs": Value::from_iter(run.jobs.iter().map(job)),
             });
         }
-        object["miss"] = self
-            .distant_miss()
-            .map(|(task, [start, release, deadline])| {
-                let number = |time| json_time(self.entry.unit, time);
-                json!({
-                    "task": task,
-                    "time": number(deadline),
-                    "release": number(release),
-                    "start": number(start),
-                })
-            })
-            .into();
+        object["miss"] = ExplainedMiss::of(self).map(|miss| miss.json()).into();
         let listed = |list: Vec<Value>| {
             if list.iter().all(Value::is_null) {
                 Value::Null
@@ -140,6 +130,7 @@ impl<S> Explained<'_, S> {
                 .map(|row| (row.index() + 1).into())
                 .collect(),
         );
+        object["closest_call"] = evidence.closest_call().map(ClosestCall::share).into();
         if let Evidence::OpenParts(parts) = evidence {
             let part = |part: &OpenPart| {
                 json!({

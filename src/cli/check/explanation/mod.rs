@@ -2,17 +2,15 @@
 
 mod conclusion;
 mod digest;
+mod distant;
 mod json;
 mod text;
 mod unknown;
 
 pub(crate) use digest::digest;
 
-use num_bigint::BigUint;
-
 use ganglab_bounds::{overloaded, BOUNDS};
 use ganglab_decide::{Evidence, Explanation};
-use ganglab_exact::DistantMiss;
 use ganglab_files::Entry;
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, Priority, Problem, Row, TaskSet, Time};
@@ -73,23 +71,6 @@ impl<S> Explained<'_, S> {
     /// Upper bounds on the response times, by task.
     fn response_bounds(&self) -> Vec<Option<Time>> {
         self.by_task(self.explanation.analysis.responses.clone())
-    }
-
-    /// The task of a miss that the phases gave, with the instants of an empty start, its release
-    /// and its deadline.
-    fn distant_miss(&self) -> Option<(String, [BigUint; 3])> {
-        let Evidence::Distant(DistantMiss { start, job }) = &self.explanation.evidence else {
-            return None;
-        };
-        let instants = [
-            0,
-            job.release,
-            job.release + self.tasks?.task(job.task).deadline,
-        ];
-        Some((
-            self.entry.name(job.task.index()),
-            instants.map(|after| start + after),
-        ))
     }
 
     /// The name of the analytical test that proves the set.

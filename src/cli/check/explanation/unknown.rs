@@ -23,6 +23,16 @@ const MORE_STATES_OR_SCENARIOS: &str =
 
 impl<S> Explained<'_, S> {
     pub(super) fn why_unknown(&self) -> String {
+        let cause = self.cause_of_unknown();
+        let Some(call) = self.explanation.evidence.closest_call() else {
+            return cause;
+        };
+        // It is rounded down, so that only a job with no tick to spare reads as 100%.
+        let percent = (call.share() * 1000.0).floor() / 10.0;
+        format!("{cause}\nIn the closest call, a job waited for {percent}% of its D − C.")
+    }
+
+    fn cause_of_unknown(&self) -> String {
         let explanation = self.explanation;
         if let Evidence::OpenParts(parts) = &explanation.evidence {
             return format!(
@@ -110,7 +120,7 @@ impl<S> Explained<'_, S> {
     }
 
     fn unfinished_schedule(&self) -> String {
-        let why = if self.explanation.is_rigid_and_preemptive() {
+        let why = if self.explanation.evidence.closest_call().is_some() {
             "No bound proves it, and a search of the tasks' phases found no miss."
         } else {
             "No bound proves it, and no miss was found near the start."

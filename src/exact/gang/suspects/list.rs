@@ -87,6 +87,9 @@ pub(crate) trait MayMiss {
     /// Runs the whole schedule with these execution times for the jobs of such a window. `None`
     /// unless some job misses.
     fn replay(&self, window: &JobWindow<Self::Id>, actual: &[Time]) -> Option<Self::Witness>;
+
+    /// Hears of the execution times with which a beam has come closest to a miss in such a window.
+    fn note_attempt(&self, _window: &JobWindow<Self::Id>, _actual: &[Time]) {}
 }
 
 /// Some suspects, by falling [`suspicion`], with what the proofs need to know of them.

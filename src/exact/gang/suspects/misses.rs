@@ -196,6 +196,7 @@ impl<'a, S: MayMiss> MissSearch<'a, S> {
                 return Ok(Probed::Miss(witness));
             }
         }
+        self.suspects.note_attempt(&window, &actual);
         Ok(Probed::Closeness(needed as f64 / available as f64 - 1.0))
     }
 

@@ -57,3 +57,12 @@ pub(crate) fn settle<S: Suspects>(suspects: &S, budget: Budget) -> Settled<S::Wi
         Ok(None) | Err(OutOfBudget) => Settled::Open,
     }
 }
+
+/// The same searches, with no proofs between them.
+pub(crate) fn search_for_a_miss<S: MayMiss>(suspects: &S, quota: Quota) -> Option<S::Witness> {
+    let mut search = MissSearch::new(suspects, quota);
+    search
+        .rank_suspects()
+        .or_else(|| search.try_closest().ok()?)
+        .or_else(|| search.run_rounds().ok()?)
+}
