@@ -1,6 +1,6 @@
 //! Simulated annealing on the phases around one target.
 //!
-//! A *run* starts from the best of a batch of random phasings. Each step simulates a batch of
+//! A *run* starts from the best of a batch of phasings. Each step simulates a batch of
 //! neighbours, and moves to the one with the least slack, give or take some random noise. The size
 //! of that noise is the *temperature*, which falls as the run goes on. Many independent runs find
 //! more than one long run does, so the runs start short and double in length up to a limit.
@@ -22,8 +22,27 @@ const WORK_OF_A_PAIR: usize = 16;
 
 /// The first runs only draw a batch at random, to see how the slack is distributed.
 const SAMPLING_RUNS: u32 = 2;
-/// The steps of the longest run, for each task.
-const MOST_STEPS_PER_TASK: usize = 60;
+
+/// How the runs of a search differ.
+struct Runs {
+    /// The steps of the longest, for each task.
+    most_steps_per_task: usize,
+    /// The leads that they start with in turn, as multiples of the short one.
+    leads: &'static [Time],
+}
+
+/// With preemption and fixed priorities, the slack changes gradually, and earlier jobs soon cease
+/// to matter.
+const UNDER_FIXED_PRIORITIES: Runs = Runs {
+    most_steps_per_task: 60,
+    leads: &[1],
+};
+/// Otherwise the slack jumps wherever two jobs change places, and a job can be delayed through a
+/// chain of earlier ones.
+const UNDER_OTHER_SCHEDULERS: Runs = Runs {
+    most_steps_per_task: 20,
+    leads: &[2, 1, 4, 2],
+};
 
 /// The temperature of a run starts at this multiple of σ / √n. Here σ is the standard deviation of
 /// the slack in random phasings, so σ / √n is about what one of n tasks contributes to it.
@@ -35,6 +54,9 @@ const COOLING: f64 = 0.01;
 const LEAST_PROGRESS: f64 = 0.3;
 /// At this [gap](Annealing::gap), a target is expected to need four times the batches so far.
 const SMALL_GAP: f64 = 0.03;
+/// The slack may be the same in nearly every phasing, and fall only in a few. So however large its
+/// gap, a target is expected to need at most one batch for this much work so far.
+const LEAST_WORK_PER_EXPECTED_BATCH: f64 = 4.0;
 
 /// A phasing, with what became of the target in it.
 #[derive(Clone)]
@@ -75,13 +97,16 @@ pub(super) struct Annealing<'a> {
     /// Those that affect the target.
     tasks: &'a [Task],
     pub target: Rank,
-    /// The lead with which a run starts. A miss must also show with the long one.
+    kind_of_runs: Runs,
+    /// The least lead with which a run starts. A miss must also show with the long one.
     short_lead: Time,
     long_lead: Time,
     /// They are worked out for the first run.
     moves: Option<Moves<'a>>,
     runs: u32,
     batches: u64,
+    /// What they have cost.
+    work: u64,
     sample: Sample,
     /// The phasings without a miss that had the least slack, and the longest response.
     tightest: Option<Simulated>,
@@ -98,11 +123,17 @@ impl<'a> Annealing<'a> {
             model,
             tasks,
             target,
+            kind_of_runs: if model.preemption().is_preemptive() && model.problem().fixed {
+                UNDER_FIXED_PRIORITIES
+            } else {
+                UNDER_OTHER_SCHEDULERS
+            },
             short_lead: longest_other_deadline.div_ceil(2),
             long_lead: MAX_TIME.min(2 * longest_other_deadline),
             moves: None,
             runs: 0,
             batches: 0,
+            work: 0,
             sample: Sample::default(),
             tightest: None,
             latest: None,
@@ -132,7 +163,8 @@ impl<'a> Annealing<'a> {
             return f64::INFINITY;
         }
         let distance = 1.0 + self.gap() / SMALL_GAP;
-        self.batches as f64 * distance * distance
+        let by_the_gap = self.batches as f64 * distance * distance;
+        by_the_gap.min(self.work as f64 / LEAST_WORK_PER_EXPECTED_BATCH)
     }
 
     /// Makes one more run, which ends early if it finds a phasing in which the target misses.
@@ -164,10 +196,15 @@ impl<'a> Annealing<'a> {
     ) -> Result<Option<Phasing>, OutOfBudget> {
         let steps = self.steps_of_next_run();
         let cooling_per_step = libm::pow(COOLING, 1.0 / steps.max(1) as f64);
-        let mut lead = self.short_lead;
+        let mut lead = self.lead_of_next_run();
         let mut batch: Batch = array::from_fn(|_| moves.anywhere(draws));
         let mut observed = self.observe(simulator, lead, &batch, quota)?;
         self.sample.add(&observed);
+        let starts_aligned = self.runs % 2 == 1 && first_miss(&observed).is_none();
+        if starts_aligned {
+            batch = array::from_fn(|_| moves.all_aligned(draws));
+            observed = self.observe(simulator, lead, &batch, quota)?;
+        }
 
         let mut temperature = FIRST_TEMPERATURE * self.sample.deviation() / self.root_of_tasks();
         let mut current = Phasing::new();
@@ -200,13 +237,19 @@ impl<'a> Annealing<'a> {
         Ok(None)
     }
 
+    fn lead_of_next_run(&self) -> Time {
+        let leads = self.kind_of_runs.leads;
+        let multiple = leads[self.runs.saturating_sub(SAMPLING_RUNS) as usize % leads.len()];
+        self.long_lead.min(multiple * self.short_lead)
+    }
+
     fn steps_of_next_run(&self) -> usize {
         let Some(doublings) = self.runs.checked_sub(SAMPLING_RUNS) else {
             return 0;
         };
         let count = self.tasks.len();
         let doubled = count.saturating_mul(2usize.saturating_pow(doublings)) / 2;
-        doubled.min(MOST_STEPS_PER_TASK * count)
+        doubled.min(self.kind_of_runs.most_steps_per_task * count)
     }
 
     /// Pays for a batch, has it simulated, and keeps its records.
@@ -218,7 +261,9 @@ impl<'a> Annealing<'a> {
         quota: &mut Quota,
     ) -> Result<[Observed; BATCH], OutOfBudget> {
         let jobs = self.jobs(lead) * simulator.slowdown(self.target, lead) + JOBS_OF_DRAWING;
-        quota.spend(jobs as usize * self.tasks.len())?;
+        let work = jobs * self.tasks.len() as u64;
+        quota.spend(work as usize)?;
+        self.work += work;
         self.batches += 1;
         let all_observed = simulator.observe(self.target, lead, batch);
         for (phasing, observed) in batch.iter().zip(all_observed) {

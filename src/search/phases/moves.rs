@@ -1,14 +1,16 @@
-//! The phasings that a run tries: a random one to start from, and then its neighbours. The offsets
-//! reach every one of them.
+//! The phasings that a run tries: one to start from, and then its neighbours. The offsets reach
+//! every one of them.
 
 use ganglab_model::{Rank, Task, TasksRef, Time};
 
-use super::reachable::Reachable;
+use super::reachable::{Reachable, Rounding};
 use super::simulator::Phasing;
 use crate::draws::Draws;
 
 /// A shift is at most half a period, halved up to this many times more.
 const MOST_HALVINGS: u64 = 5;
+/// A job that is not aligned exactly comes earlier, by up to its period halved this many times.
+const HALVINGS_OF_A_HEAD_START: (u64, u64) = (1, 10);
 /// A task moves by whole free steps if its period has at least this many of them. Otherwise the
 /// others must move a little to make room for it.
 const FINE_STEPS: Time = 64;
@@ -23,10 +25,12 @@ enum Move {
     Redraw,
     /// One task is released at a time that often does harm.
     Align,
+    /// One task is released somewhat before such a time.
+    AlignLoosely,
 }
 
 /// Each appears as often as its weight.
-const MOVES: [Move; 10] = [
+const MOVES: [Move; 12] = [
     Move::ShiftAll,
     Move::Shift,
     Move::Shift,
@@ -37,6 +41,8 @@ const MOVES: [Move; 10] = [
     Move::Redraw,
     Move::Redraw,
     Move::Align,
+    Move::AlignLoosely,
+    Move::AlignLoosely,
 ];
 
 /// Where a job of the task is put.
@@ -86,7 +92,25 @@ impl<'a> Moves<'a> {
 
     pub fn anywhere(&self, draws: &mut Draws) -> Phasing {
         let mut phasing = Phasing::from_iter(self.tasks.iter().map(|task| any_phase(task, draws)));
-        self.reachable.round(&mut phasing);
+        self.reachable.round(&mut phasing, Rounding::Nearest);
+        phasing
+    }
+
+    /// Every task is aligned with the target, all alike or each in its own way. Under EDF a miss
+    /// can need several such jobs at once, and no single move would then lead towards it.
+    pub fn all_aligned(&self, draws: &mut Draws) -> Phasing {
+        let common = draws.one_of(&self.alignments);
+        let are_alike = draws.one_of(&[true, false]);
+        let is_exact = draws.one_of(&[true, false]);
+        let phase = |rank: Rank| {
+            let own = draws.one_of(&self.alignments);
+            let aligned = self.aligned(rank, if are_alike { common } else { own });
+            let task = &self.tasks[rank];
+            let earlier_by = if is_exact { 0 } else { head_start(task, draws) };
+            shifted(task, aligned, -earlier_by)
+        };
+        let mut phasing = Phasing::from_iter(Rank::all(self.tasks.len()).map(phase));
+        self.reachable.round(&mut phasing, Rounding::Earlier);
         phasing
     }
 
@@ -94,13 +118,26 @@ impl<'a> Moves<'a> {
     pub fn change(&self, phasing: &mut Phasing, draws: &mut Draws) {
         let rank = self.any_other_task(draws);
         let task = &self.tasks[rank];
-        let wanted = match draws.one_of(&MOVES) {
+        let (wanted, rounding) = match draws.one_of(&MOVES) {
             Move::ShiftAll => return self.shift_all(phasing, shift(task, draws)),
-            Move::Shift => shifted(task, phasing[rank], shift(task, draws)),
-            Move::Redraw => any_phase(task, draws),
-            Move::Align => self.aligned(rank, draws.one_of(&self.alignments)),
+            Move::Shift => (
+                shifted(task, phasing[rank], shift(task, draws)),
+                Rounding::Nearest,
+            ),
+            Move::Redraw => (any_phase(task, draws), Rounding::Nearest),
+            Move::AlignLoosely => {
+                let aligned = self.aligned(rank, draws.one_of(&self.alignments));
+                (
+                    shifted(task, aligned, -head_start(task, draws)),
+                    Rounding::Earlier,
+                )
+            }
+            Move::Align => (
+                self.aligned(rank, draws.one_of(&self.alignments)),
+                Rounding::Earlier,
+            ),
         };
-        self.move_one(phasing, rank, wanted);
+        self.move_one(phasing, rank, wanted, rounding);
     }
 
     fn any_other_task(&self, draws: &mut Draws) -> Rank {
@@ -112,35 +149,33 @@ impl<'a> Moves<'a> {
         for (phase, task) in phasing.iter_mut().zip(self.tasks) {
             *phase = shifted(task, *phase, ticks);
         }
-        self.reachable.round(phasing);
+        self.reachable.round(phasing, Rounding::Nearest);
     }
 
     /// Gives a task about the phase that is wanted.
-    fn move_one(&self, phasing: &mut Phasing, rank: Rank, wanted: Time) {
+    fn move_one(&self, phasing: &mut Phasing, rank: Rank, wanted: Time, rounding: Rounding) {
         let task = &self.tasks[rank];
         let free_step = self.reachable.free_steps[rank];
         let distance = wanted as i64 - phasing[rank] as i64;
         let is_fine = free_step <= task.period / FINE_STEPS;
         if is_fine || free_step <= distance.unsigned_abs() {
-            let free_step = free_step as i64;
-            let steps = (distance + free_step / 2).div_euclid(free_step);
-            phasing[rank] = shifted(task, phasing[rank], steps * free_step);
+            let ticks = rounding.apply(distance.into(), free_step.into()) as i64;
+            phasing[rank] = shifted(task, phasing[rank], ticks);
         } else {
             phasing[rank] = wanted;
-            self.reachable.round(phasing);
+            self.reachable.round(phasing, rounding);
         }
     }
 
     fn aligned(&self, rank: Rank, alignment: Alignment) -> Time {
         let task = &self.tasks[rank];
         let targets_deadline = self.tasks[self.target].deadline as i64;
-        // Rounding to a phase that is reached then leaves at least a tick of it.
-        let just = self.reachable.free_steps[rank] as i64 / 2 + 1;
+        let loses_ties = i64::from(rank > self.target);
         let release = match alignment {
             Alignment::ReleasedWithTheTarget => 0,
             Alignment::EndsAtItsDeadline => targets_deadline - task.wcet as i64,
-            Alignment::ReleasedJustBefore => -just,
-            Alignment::DueJustBefore => targets_deadline - task.deadline as i64 - just,
+            Alignment::ReleasedJustBefore => -1,
+            Alignment::DueJustBefore => targets_deadline - task.deadline as i64 - loses_ties,
         };
         shifted(task, 0, release)
     }
@@ -148,6 +183,12 @@ impl<'a> Moves<'a> {
 
 fn any_phase(task: &Task, draws: &mut Draws) -> Time {
     draws.between(0, task.period - 1)
+}
+
+fn head_start(task: &Task, draws: &mut Draws) -> i64 {
+    let (fewest, most) = HALVINGS_OF_A_HEAD_START;
+    let longest = task.period >> draws.between(fewest, most);
+    draws.between(0, longest) as i64
 }
 
 /// Some ticks forwards or backwards, of which few are about as likely as many.

@@ -9,8 +9,8 @@
 //! T). By the Chinese remainder theorem, such congruences have a common solution just if each two
 //! do.
 //!
-//! So a task alone can move by any multiple of the part that its period shares with all the others.
-//! That is its *free step*.
+//! So a task alone can move by any multiple of its *free step*. That is the least common multiple
+//! of the greatest common divisors that its period has with each of the others.
 
 use num_bigint::BigInt;
 use num_integer::{gcd, lcm, Integer};
@@ -80,6 +80,25 @@ impl<T: Integer + Clone> Merge<T> {
     }
 }
 
+/// Which of the phases that can occur stands in for one that cannot.
+#[derive(Clone, Copy)]
+pub(super) enum Rounding {
+    Nearest,
+    /// The next earlier one, so that a job which should come before another still does.
+    Earlier,
+}
+
+impl Rounding {
+    /// A distance, as a multiple of a step.
+    pub fn apply(self, distance: i128, step: i128) -> i128 {
+        let steps = match self {
+            Self::Nearest => (distance + step / 2).div_euclid(step),
+            Self::Earlier => distance.div_euclid(step),
+        };
+        steps * step
+    }
+}
+
 /// What the phases of some earlier tasks require of the phase of one more.
 struct Restriction {
     task: Rank,
@@ -105,8 +124,8 @@ impl Restriction {
         Self { task, by, spacing }
     }
 
-    /// The phase that is nearest to the task's own, of those that are left.
-    fn nearest(&self, tasks: &[Task], phasing: &[Time]) -> Time {
+    /// The task's own phase, rounded to one of those that are left.
+    fn rounded(&self, tasks: &[Task], phasing: &[Time], rounding: Rounding) -> Time {
         let task = &tasks[self.task];
         let mut residue = 0;
         for (other, merge) in &self.by {
@@ -114,8 +133,7 @@ impl Restriction {
             residue = merge.residue(residue, offset_difference + i128::from(phasing[*other]));
         }
         let distance = i128::from(phasing[self.task]) - residue;
-        let steps = (distance + self.spacing / 2).div_euclid(self.spacing);
-        (residue + steps * self.spacing).rem_euclid(task.period.into()) as Time
+        (residue + rounding.apply(distance, self.spacing)).rem_euclid(task.period.into()) as Time
     }
 }
 
@@ -150,12 +168,12 @@ impl<'a> Reachable<'a> {
         }
     }
 
-    /// Gives the target the phase 0, and moves each other phase to the nearest that can occur
-    /// together with those before it.
-    pub fn round(&self, phasing: &mut [Time]) {
+    /// Gives the target the phase 0, and rounds each other phase to one that can occur together
+    /// with those before it.
+    pub fn round(&self, phasing: &mut [Time], rounding: Rounding) {
         phasing[self.target] = 0;
         for restriction in &self.restrictions {
-            phasing[restriction.task] = restriction.nearest(self.tasks, phasing);
+            phasing[restriction.task] = restriction.rounded(self.tasks, phasing, rounding);
         }
     }
 }

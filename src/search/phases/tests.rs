@@ -10,7 +10,7 @@ use ganglab_model::{
 };
 
 use super::moves::Moves;
-use super::reachable::{instants_with, Reachable};
+use super::reachable::{instants_with, Reachable, Rounding};
 use super::simulator::Phasing;
 use crate::draws::Draws;
 
@@ -48,7 +48,10 @@ fn the_reachable_phasings_are_those_of_the_releases_in_a_hyperperiod() {
         assert_eq!(reachable.count, occurring.len() as f64, "{tasks:?}");
         for phasing in &occurring {
             let mut rounded = phasing.clone();
-            reachable.round(&mut rounded);
+            reachable.round(
+                &mut rounded,
+                draws.one_of(&[Rounding::Nearest, Rounding::Earlier]),
+            );
             assert_eq!(&rounded, phasing, "{tasks:?}");
         }
     }
@@ -63,7 +66,8 @@ fn every_phasing_that_is_tried_occurs_at_the_instant_that_is_given_for_it() {
         let model = any_tasks(draws.one_of(&[SMALL, LARGE]), draws);
         let target = Rank::new(draws.position(model.tasks.len()));
         let moves = Moves::new((&model).into(), target);
-        let mut phasing = moves.anywhere(draws);
+        let start = draws.one_of(&[Moves::anywhere, Moves::all_aligned]);
+        let mut phasing = start(&moves, draws);
         for _ in 0..30 {
             let instant = instants_with(&model.tasks, &phasing).first_from(MAX_TIME.into());
             assert_eq!(phasing_at(&model.tasks, &instant), phasing, "{model:?}");
