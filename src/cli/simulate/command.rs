@@ -72,6 +72,10 @@ pub(crate) struct Simulate {
     /// execution times, and perhaps actual_jitter for their releases
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
+    /// Leave out the file's `actual` and `actual_jitter`, so that each job takes its wcet and is
+    /// released on time
+    #[arg(long)]
+    at_wcet: bool,
     /// `json` adds the processors held, preemptions and priority inversions
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -108,11 +112,15 @@ struct Simulator {
 
 impl Simulator {
     fn run(&self) -> Result<()> {
-        match self
+        let only = self.asked.set.as_deref();
+        let mut sets = self
             .asked
             .input
-            .read(self.test, &Options::default(), self.asked.set.as_deref())?
-        {
+            .read(self.test, &Options::default(), only)?;
+        if self.asked.at_wcet {
+            sets.forget_actual_times();
+        }
+        match sets {
             Sets::Tasks(entries) => self.each(&entries, Self::tasks),
             Sets::Jobs(_)
                 if self.asked.from.is_some()

@@ -10,13 +10,15 @@
 //! The envelope starts when every task has released a job, and from then on gives each new job its
 //! time in the scenario.
 //!
-//! **Claims** that if a job is late in all that the envelope holds, then that scenario misses a
-//! deadline when it is run from time 0. That need not be the deadline of this job.
+//! **Claims** that if a job is late in all that the envelope holds, then that scenario misses when
+//! it is run from time 0. Either this job does, or one that is due earlier.
 //!
-//! Suppose that the scenario never misses. Then no job has more work left at the start of the
-//! envelope than its wcet, or than its time to its deadline. The envelope starts from all such
-//! states, so it holds the schedule of the scenario. The job is therefore late in it, which is a
-//! contradiction.
+//! Suppose that no job misses before this one is due. Then no job has more work left at the start
+//! of the envelope than its wcet, or than its time to its deadline. The envelope starts from all
+//! such states, so it holds the schedule of the scenario. The job is therefore late in it.
+//!
+//! The replay that goes with the miss starts where the envelope was last empty. If it never was,
+//! the replay shows the same job miss, but need not be the real schedule.
 
 use std::ops::Range;
 

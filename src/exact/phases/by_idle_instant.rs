@@ -9,14 +9,17 @@
 //! **Assumes** rigid or moldable periodic tasks with D ≤ T, whose jobs keep their widths and are
 //! released when they arrive. They run with or without preemption, under either rule and in any
 //! order. The *earlier schedule* is the one from time 0 in which every job takes its wcet, or the
-//! one in which every job takes its bcet. The latter needs a scheduler without slots.
+//! one in which every job takes the bcet of the width that it gets. The latter needs a scheduler
+//! without slots.
 //!
 //! **Claims** that if the bounds below show the earlier schedule to be empty at an instant, and the
-//! WCET schedule from an empty system at that instant misses, then some scenario misses. If the
-//! earlier schedule is the WCET schedule, that one does.
+//! WCET schedule from an empty system at that instant misses, then some scenario misses no later.
+//! If the earlier schedule is the WCET schedule, that one does.
 //!
-//! Suppose that the earlier schedule never misses. Then each job is done by its deadline, which is
-//! its first bound.
+//! If the earlier schedule misses by that instant, it is such a scenario. So suppose that it does
+//! not. Then each job is done by its deadline, which is its first bound. The jobs from before the
+//! origin of the stretch are due by its start, so only the jobs from the start on get a better
+//! bound. With a choice of widths, e and the work of each job below are the most over its widths.
 //!
 //! *A job waits only while others hold at least B processors.* Under the rule of `gang`, the job
 //! itself does not fit, and B = m − w + 1 for the greatest width w that it may have to wait for.

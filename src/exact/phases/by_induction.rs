@@ -8,14 +8,16 @@
 //! first release of task k at or after S_(k−1).
 //!
 //! **Claims** that if the first job to miss in the restarted schedule is one of task k that is
-//! released at or after S_k, then the real WCET schedule misses a deadline.
+//! released at or after S_k, then the real WCET schedule misses too. Either that job does, or one
+//! that is due earlier.
 //!
-//! Suppose that the real schedule never misses. We show by induction on k that from S_k on, up to
-//! the first miss of the restarted schedule, tasks 1 to k run alike in both. The tasks above k do
-//! so from S_(k−1) on, so the same processors are left for task k at each tick. Its earlier jobs
-//! are due by S_k, and so are done by then in both schedules. Whether a job runs, and at which
-//! width, depends only on those processors, on its own past and on its deadline. So its jobs from
-//! S_k on run alike too. The job that misses is one of them, which is a contradiction.
+//! Suppose that no real job misses before that one is due. We show by induction on k that from S_k
+//! on, up to the first miss of the restarted schedule, tasks 1 to k run alike in both. The tasks
+//! above k do so from S_(k−1) on, and those below k never affect it. So at each tick the walk
+//! reaches task k in both or in neither, and with the same processors left. Its earlier jobs are
+//! due by S_k, and so are done by then in both schedules. Whether a job runs, and at which width,
+//! depends only on that walk, on its own past and on its deadline. So its jobs from S_k on run
+//! alike too, and the job that misses is one of them.
 
 use ganglab_model::prelude::*;
 use ganglab_model::Rule;

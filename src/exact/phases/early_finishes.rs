@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 
+use ganglab_model::prelude::*;
 use ganglab_model::{
     AnyTasks, ClosestCall, JobId, PreemptiveTasks, Quota, Rank, Row, Rule, Scenario, Scheduler,
     Time,
@@ -93,10 +94,14 @@ impl MayMiss for ClosePhasings {
         let ClosePhasing { tasks, target, .. } = &self.all[suspect];
         let start = lead.start(target.release, tasks.tasks[target.task].deadline);
         let mut schedule = PeriodicSchedule::new(tasks, Rule::Skip);
-        if schedule.advance_at_wcet(start) != Advance::InTime {
-            return None;
+        if schedule.advance_at_wcet(start) == Advance::InTime {
+            return JobWindow::at_wcet(tasks, &schedule, *target);
         }
-        JobWindow::at_wcet(tasks, &schedule, *target)
+        // An empty start can itself cause a miss. The guess is then that no work is left at all.
+        let restarted = tasks.with_offsets(tasks.tasks.iter().map(|task| task.release_from(start)));
+        let mut schedule = PeriodicSchedule::new(&restarted, Rule::Skip);
+        let _ = schedule.advance_at_wcet(start);
+        JobWindow::at_wcet(&restarted, &schedule, *target)
     }
 
     fn replay(&self, window: &JobWindow<Self::Id>, actual: &[Time]) -> Option<DistantMiss> {

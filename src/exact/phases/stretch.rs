@@ -138,6 +138,7 @@ impl Stretch {
             ..job
         };
         let shortened = scenario.shortened.iter();
+        let follows_early_finishes = shortened.clone().any(|(job, _)| job.release < start);
         let shortened = shortened.filter(|(job, _)| job.release >= start);
         DistantMiss {
             start: &self.origin + start,
@@ -146,7 +147,7 @@ impl Stretch {
                 shortened: Vec::from_iter(shortened.map(|&(job, time)| (from_start(job), time))),
                 delayed: Vec::new(),
             },
-            follows_early_finishes: false,
+            follows_early_finishes,
         }
     }
 

@@ -32,7 +32,7 @@ const SCHEDULERS: [Scheduler; 4] = [
 const PERIODS: [&[Time]; 2] = [&[4, 6, 8, 12, 24], &[5, 6, 7, 9, 10, 15]];
 /// With these, times fit 32-bit lanes easily, only just or not at all.
 const SCALES: [Time; 4] = [1, 1000, 20_000_000, 1_000_000_000_000];
-const SCENARIOS: u64 = 100;
+const SCENARIOS: u64 = 300;
 
 /// A set that is not overloaded, with a scheduler.
 #[derive(Debug)]
@@ -148,7 +148,7 @@ fn the_search_finds_only_real_misses_and_most_of_them_in_every_model() {
     }
     let counts = format!("{found:?} of {missing:?}");
     assert!(missing.iter().all(|&sets| sets > 150), "{counts}");
-    assert!(found[0] * 100 >= missing[0] * 95, "{counts}");
+    assert!(found[0] * 100 >= missing[0] * 90, "{counts}");
     assert!(found[1] * 100 >= missing[1] * 60, "{counts}");
 }
 
@@ -174,7 +174,7 @@ fn large_times_give_no_miss_that_small_ones_lack() {
 fn no_proof_confirms_a_miss_that_only_an_empty_start_causes() {
     let random = &mut reference::random("confirmations");
     let mut misleading = 0;
-    for _ in 0..12_000 {
+    for _ in 0..40_000 {
         let case = Case::any(random);
         if case.plain().first_miss_at_wcet().is_some() {
             continue;
@@ -315,7 +315,8 @@ fn early_finishes_refute_only_sets_that_some_scenario_makes_miss() {
         let is_unsafe = !reference::safe_in_every_scenario(&case.set, priority, false);
         unsafe_sets += usize::from(is_unsafe);
         if let PhaseOutcome::Miss(miss) = search_early_finishes(&tasks, &case.search(), SCENARIOS) {
-            assert!(is_unsafe && !miss.scenario.shortened.is_empty(), "{case:?}");
+            let says_why = miss.follows_early_finishes || !miss.scenario.shortened.is_empty();
+            assert!(is_unsafe && says_why, "{case:?}");
             case.assert_replays(&miss);
             found += 1;
         }

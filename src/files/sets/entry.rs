@@ -75,6 +75,16 @@ impl<S> Entry<S> {
         self.delays.get(row).copied().unwrap_or(0)
     }
 
+    /// Whether the file gives it actual execution times, or actual jitter.
+    pub fn has_actual_times(&self) -> bool {
+        !self.actual.is_empty() || !self.delays.is_empty()
+    }
+
+    fn forget_actual_times(&mut self) {
+        self.actual.clear();
+        self.delays.clear();
+    }
+
     /// Puts a set in the place of its own, with other priorities or with these `sizes`. Actual
     /// execution times are brought within those.
     pub fn replace_set(&mut self, set: S, sizes: &[Size]) {
@@ -102,6 +112,14 @@ impl Sets {
         match self {
             Self::Tasks(entries) => entries.len(),
             Self::Jobs(entries) => entries.len(),
+        }
+    }
+
+    /// Afterwards each job takes its wcet, and is released when it arrives.
+    pub fn forget_actual_times(&mut self) {
+        match self {
+            Self::Tasks(entries) => entries.iter_mut().for_each(Entry::forget_actual_times),
+            Self::Jobs(entries) => entries.iter_mut().for_each(Entry::forget_actual_times),
         }
     }
 

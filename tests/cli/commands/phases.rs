@@ -45,7 +45,7 @@ const SMALL_BUDGET: &str = "--budget-jobs 4000 --budget-scenarios 400";
 /// Does what the text of `check` says, and gives the output of `simulate`.
 fn replay(sandbox: &Sandbox, text: &str) -> String {
     if let Some((_, rest)) = text.split_once("as scenario.csv:\n") {
-        let lines = rest.lines().map_while(|line| line.strip_prefix("  "));
+        let lines = rest.lines();
         let lines = lines.take_while(|line| !line.trim_start().starts_with("Then"));
         let file = String::from_iter(lines.map(|line| format!("{}\n", line.trim())));
         sandbox.write("scenario.csv", file);
@@ -74,21 +74,39 @@ fn every_kind_of_exact_test_finds_distant_misses_and_each_replays() {
         let sandbox = Sandbox::with(&[("c.toml", &campaign(&[test], keys))]);
         sandbox.write("t.csv", sandbox.ok("generate c.toml").out);
         let check = format!("check t.csv --test {test} {SMALL_BUDGET}");
-        let verdicts = objects(&sandbox.ok(&format!("{check} --format json")).out);
-        let distant = Vec::from_iter(verdicts.iter().filter(|own| own["miss"].is_object()));
+        let text = sandbox.ok(&check).out;
+        let sets = text.split("\nSet ");
+        let distant = Vec::from_iter(sets.filter(|text| text.contains("To see it")));
         assert!(!distant.is_empty(), "{test}");
-        for verdict in distant {
-            let set = verdict["set"].as_str().unwrap();
-            let text = sandbox.ok(&format!("{check} --set {set}")).out;
-            assert!(replay(&sandbox, &text).contains("MISS"), "{text}");
+        for text in distant {
+            assert!(replay(&sandbox, text).contains("MISS"), "{text}");
         }
     }
 }
 
 #[test]
+fn a_replay_leaves_out_the_actual_times_of_the_file() {
+    let tasks = "m,offset,width,bcet,wcet,deadline,period,actual\n\
+                 2,0,2,1,3,10,10,1\n2,2,2,1,3,5,11,1\n";
+    let sandbox = Sandbox::with(&[("t.csv", tasks)]);
+    let check = "check t.csv --test limited/file --budget-jobs 1 --budget-states 0";
+    assert!(replay(&sandbox, &sandbox.ok(check).out).contains("MISS"));
+}
+
+#[test]
+fn a_miss_that_needs_an_early_finish_before_its_replay_says_so() {
+    let tasks = "m,offset,width,bcet,wcet,deadline,period\n2,0,1,1,3,40,40\n2,2,2,10,10,40,160\n\
+                 2,2,1,1,1,10,120\n2,0,1,1,1,1000003,1000003\n2,0,1,1,1,1000033,1000033\n";
+    let sandbox = Sandbox::with(&[("t.csv", tasks)]);
+    let text = sandbox.ok("check t.csv --test gang/file").out;
+    assert!(text.contains("But if the jobs before"), "{text}");
+    assert!(replay(&sandbox, &text).contains("MISS"));
+}
+
+#[test]
 fn an_open_set_has_the_same_closest_call_in_a_check_and_in_an_export() {
     let tests = ["idling/dm", "gang/dm", "sporadic/dm", "np-gang/dm"];
-    let sandbox = Sandbox::with(&[("c.toml", &campaign(&tests, "load = 0.5"))]);
+    let sandbox = Sandbox::with(&[("c.toml", &campaign(&tests, "load = [0.3, 0.6]"))]);
     sandbox.write("t.csv", sandbox.ok("generate c.toml").out);
     sandbox.ok("run c.toml --out out");
     sandbox.ok("export out --out e.csv");
@@ -102,9 +120,7 @@ fn an_open_set_has_the_same_closest_call_in_a_check_and_in_an_export() {
             assert_eq!(call, row[&format!("{test}:closest_call")].parse().ok());
             assert!(call.is_none_or(|share| 0.0 < share && share <= 1.0));
         }
-        let open = verdicts.iter().find(|own| own["verdict"] == "unknown");
-        let set = open.expect(test)["set"].as_str().unwrap();
-        let text = sandbox.ok(&format!("{check} --set {set}")).out;
+        let text = sandbox.ok(&check).out;
         assert!(text.contains("In the closest call"), "{text}");
     }
 }

@@ -75,7 +75,7 @@ fn a_verdict_is_given_the_reason_that_it_has() {
     let text = sandbox.ok("check long.csv -m 2 --test optimal").out;
     assert!(text.contains("a wcet is above its deadline"), "{text}");
     let text = sandbox
-        .ok("check widths.csv -m 3 --test idling/dm/malleable --budget-jobs 2")
+        .ok("check widths.csv -m 3 --test idling/dm/malleable --budget-jobs 2 --budget-scenarios 0")
         .out;
     assert!(
         text.contains("unknown") && !text.contains("phases"),

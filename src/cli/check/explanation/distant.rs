@@ -64,21 +64,25 @@ impl<'a, S> ExplainedMiss<'a, S> {
         let start = entry.unit.show(start.clone());
         let [release, deadline] = self.instants().map(|time| entry.unit.show(time));
         let [from, until] = self.window().map(|time| entry.unit.show(time));
-        let condition = if *follows_early_finishes {
-            format!("if the jobs before {start} finish early enough, ")
-        } else if scenario.shortened.is_empty() {
-            String::new()
-        } else {
-            "after some early finishes, ".into()
+        let condition = match (*follows_early_finishes, scenario.shortened.is_empty()) {
+            (true, true) => format!("if the jobs before {start} finish early enough, "),
+            (true, false) => format!("if some jobs before and after {start} finish early, "),
+            (false, false) => "after some early finishes, ".into(),
+            (false, true) => String::new(),
         };
         let claim = format!(
             "But {condition}the job of task {} that is released at {release} misses its deadline \
              at {deadline}, unless another job has missed before.",
             printable(&self.task())
         );
+        let at_wcet = if entry.has_actual_times() {
+            " --at-wcet"
+        } else {
+            ""
+        };
         let command = format!(
             "run `ganglab simulate` on this file with --set {} --test {test} --start {start} \
-             --from {from} --until {until}",
+             --from {from} --until {until}{at_wcet}",
             shell_word(entry.id_in_file())
         );
         if scenario.shortened.is_empty() {
