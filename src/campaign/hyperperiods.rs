@@ -1,5 +1,5 @@
-//! Warns of periods whose hyperperiod the exact tests cannot finish, and finds periods that come
-//! close and can be.
+//! Warns of periods whose hyperperiod the exact tests cannot finish. It also names related periods
+//! over the same range, for a user whose systems have such periods.
 
 use std::collections::HashSet;
 
@@ -76,15 +76,15 @@ impl Plan {
         };
         let advice = close.map_or(String::new(), |(periods, count)| {
             format!(
-                ". `periods = {}` has {count} periods, close to log-uniform over that range, \
-                     and a hyperperiod that can be finished",
+                ". `periods = {}` has {count} periods and a hyperperiod that can be finished, but \
+                 it answers another question: such tasks line up in fewer ways, so more sets pass",
                 periods.toml()
             )
         });
         Some(format!(
             "long hyperperiods: {place}, most sets have more jobs in a hyperperiod than \
-             the budget. {} then rest on bounds and a search, which leave many sets near the knee \
-             of a curve `unknown`{advice}",
+             the budget. {} then rest on bounds and a search, so each gives two curves: the sets \
+             that are proven, and those in which no miss was found{advice}",
             periodic.join(", ")
         ))
     }

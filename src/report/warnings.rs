@@ -59,15 +59,17 @@ fn unknowns(results: &Results, position: usize) -> Option<String> {
     let advice = match test.built_in() {
         None => "",
         Some(test) if test.user_scheduler().is_some() => {
-            "; their WCET schedules do not repeat within the budget. Raise `jobs` in [budget], use \
-             `divisors` periods, or check that the scheduler's memory repeats"
+            "; their WCET schedules do not repeat within the budget. Raise `jobs` in [budget], or \
+             check that the scheduler's memory repeats. `divisors` periods repeat sooner, but \
+             answer another question, since more sets pass with them"
         }
         Some(test) if test.scheduler().is_none() => {
             "; no bound proves them and no miss was found, and only sets with small periods can be \
              explored"
         }
         Some(_) if open.typical_jobs() > MOST_USEFUL_JOBS => {
-            "; no budget can finish such hyperperiods, but `divisors` periods avoid them"
+            "; no budget can finish such hyperperiods, so report both the proven share and the \
+             share with no miss found. Raising `scenarios` in [budget] searches harder"
         }
         Some(_) if open.typical_jobs() > results.plan.config.budget.jobs as f64 => {
             "; raise `jobs` in [budget] and run again to retry just those sets"
