@@ -41,7 +41,8 @@ use ganglab_system::parallel::Workers;
 pub use admission::FolderExt;
 pub use bias::{Realised, BILLION};
 pub use config::{
-    Along, Bands, Config, FigureSpec, Label, LineStyle, Look, Quantity, Statistic, Value,
+    Along, Bands, Config, FigureSpec, Label, LineStyle, Look, Quantity, ShowUnknown, Statistic,
+    Value,
 };
 pub use estimate::{estimate, Estimate};
 pub use failure::{save_failure, save_failure_in};

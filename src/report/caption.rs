@@ -1,10 +1,10 @@
 //! A draft of the caption of a figure: what it shows, and what its marks mean.
 
-use ganglab_campaign::{sets_per_point, Along, FigureSpec, Label, Look, Quantity};
+use ganglab_campaign::{sets_per_point, Along, FigureSpec, Label, Look, Quantity, ShowUnknown};
 use ganglab_decide::prelude::*;
 use ganglab_model::Reason;
 
-use crate::figure::{lettered, Dot, Plot, Role};
+use crate::figure::{lettered, Plot, Role};
 use crate::markup::joined;
 use crate::plots::Plotter;
 
@@ -24,6 +24,23 @@ fn within_a_sentence(title: &Label) -> Label {
         text: lowered(&title.text),
         tex: title.tex.as_ref().map(lowered),
     }
+}
+
+/// What the two curves of a test with many `unknown` sets mean.
+fn about_two_curves(plot: &Plot) -> Option<String> {
+    let [lower, upper] = plot.curve_names?;
+    Some(if plot.spec.quantity == Quantity::Acceptance {
+        format!(
+            "For an exact test, the solid curve ({lower}) counts the sets that are proven \
+             schedulable. The dotted curve ({upper}) also counts those that a search could not \
+             refute. The true ratio lies in the band between them."
+        )
+    } else {
+        format!(
+            "The solid curve ({lower}) counts the sets in which one was found. The dotted curve \
+             ({upper}) also counts those whose verdict is unknown."
+        )
+    })
 }
 
 impl Plotter<'_> {
@@ -54,6 +71,7 @@ impl Plotter<'_> {
         let mut sentences = vec![joined(&opening, "")];
         sentences.extend(self.about_panels(&plot.spec, panels));
         sentences.extend(self.about_quantity(&plot.spec).map(Label::from));
+        sentences.extend(about_two_curves(plot).map(Label::from));
         sentences.extend(self.about_marks(plot, &points).map(Label::from));
         sentences.extend(self.reservations(&plot.spec));
         if left_out {
@@ -133,7 +151,10 @@ impl Plotter<'_> {
                 .filter(move |series| series.style.role == role);
             series.flat_map(|series| series.dots.iter().flatten())
         };
-        let has_unknown = |dot: &Dot| dot.up_to.is_some();
+        let has_bars = plot.series.iter().any(|series| {
+            let is_exact = series.style.role == Role::Exact;
+            is_exact && !series.has_upper_curve && series.most_unknown() > 0.0
+        });
         let mut all_dots = plot
             .series
             .iter()
@@ -149,21 +170,45 @@ impl Plotter<'_> {
         let has_fixed_widths = of_role(Role::Ceiling)
             .flatten()
             .any(|test| test.sizing().is_some());
+        let has_two_curves = plot.curve_names.is_some();
         let has_intervals = all_dots.any(|dot| dot.band.is_some());
         [
-            (has_sufficient && !has_own_test, "Hollow markers are sufficient tests, which hold for any offsets."),
-            (has_sufficient && has_own_test, "Hollow markers are sufficient tests."),
-            (has_ceiling && !has_fixed_widths, "No scheduler can reach above the ceiling."),
-            (has_ceiling && has_fixed_widths, "No scheduler can reach above a ceiling with the widths that it names."),
-            (dots(Role::Exact).any(has_unknown), "A capped bar rises to where a point would be if its unknown sets counted."),
             (
-                dots(Role::Range).any(has_unknown),
-                "For sporadic tasks the curve has the sets that are proven, and the range above it \
-                 those that are not refuted.",
+                has_sufficient && !has_own_test,
+                "Hollow markers are sufficient tests, which hold for any offsets.",
             ),
-            (self.hides_unknown(&plot.spec, points), "Sets with an unknown verdict are not shown, and do not count."),
-            (has_intervals && plot.has_bands, "Bands are 95% confidence intervals."),
-            (has_intervals && !plot.has_bands, "Thin vertical lines are 95% confidence intervals."),
+            (
+                has_sufficient && has_own_test,
+                "Hollow markers are sufficient tests.",
+            ),
+            (
+                has_ceiling && !has_fixed_widths,
+                "No scheduler can reach above the ceiling.",
+            ),
+            (
+                has_ceiling && has_fixed_widths,
+                "No scheduler can reach above a ceiling with the widths that it names.",
+            ),
+            (
+                has_bars,
+                "A capped bar rises to where a point would be if its unknown sets counted.",
+            ),
+            (
+                self.hides_unknown(&plot.spec, points),
+                "Sets with an unknown verdict are not shown, and do not count.",
+            ),
+            (
+                has_intervals && plot.has_bands && !has_two_curves,
+                "Bands are 95% confidence intervals.",
+            ),
+            (
+                has_intervals && plot.has_bands && has_two_curves,
+                "The darker bands are 95% confidence intervals.",
+            ),
+            (
+                has_intervals && !plot.has_bands,
+                "Thin vertical lines are 95% confidence intervals.",
+            ),
         ]
         .into_iter()
         .filter_map(|(applies, sentence)| applies.then_some(sentence))
@@ -176,7 +221,8 @@ impl Plotter<'_> {
                 .filter_map(|&point| self.dot(spec, &[point], test).0);
             self.role(spec, test) != Role::Sufficient && dots.any(|dot| dot.up_to > Some(dot.y))
         };
-        !spec.show_unknown && spec.tests.iter().any(|(test, _)| has_unknown(*test))
+        spec.show_unknown == ShowUnknown::No
+            && spec.tests.iter().any(|(test, _)| has_unknown(*test))
     }
 
     fn mixes_versions(&self, spec: &FigureSpec, points: &[usize]) -> bool {

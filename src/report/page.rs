@@ -168,7 +168,7 @@ impl ReportPage<'_> {
              class=\"summary\">\n<tr><th>test</th><th>family</th><th>schedulable</\
              th><th>unschedulable</th><th>unknown</th><th>weighted</th></tr>\n{}</table>\n<p \
              class=\"lead\">Over all sets. <i>Weighted</i> is the schedulable share, with each \
-             set weighted by its load. A range shows what the unknown sets could add. For a ceiling it is the share that is not \
+             set weighted by its load. A range runs from the sets that are proven to those that are not refuted. For a ceiling it is the share that is not \
              refuted. The load is the utilization U over the m processors, and n is the number of tasks. A \
              sufficient test answers <i>unknown</i> whenever it finds no proof.</p>\n",
             alarms(self.results)

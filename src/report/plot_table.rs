@@ -1,6 +1,6 @@
 //! The table that goes with a figure: the same tests and settings, with the same labels.
 
-use ganglab_campaign::{Along, FigureSpec, Label, Look, Quantity, Statistic};
+use ganglab_campaign::{Along, FigureSpec, Label, Look, Quantity, ShowUnknown, Statistic};
 
 use crate::figure::Role;
 use crate::markup::joined;
@@ -26,7 +26,7 @@ impl Plotter<'_> {
     ) -> Option<Tabular> {
         let (about, per_setting): (_, &[&str]) = match spec.quantity {
             Quantity::Acceptance => (
-                "Weighted schedulability over the loads of the figure. A range shows what the unknown sets could add.",
+                "Weighted schedulability over the loads of the figure. A range runs from the sets that are proven to those that are not refuted.",
                 &[],
             ),
             Quantity::Time(_) => ("Run time per set, over the loads of the figure.", &["Mean", "Median", "Max."]),
@@ -136,10 +136,10 @@ impl Plotter<'_> {
             let [low, high] = [proven, not_refuted].map(|share| format!("{share:.3}"));
             match self.role(spec, test) {
                 Role::Ceiling => high,
-                Role::Exact | Role::Range if spec.show_unknown && low != high => {
+                Role::Exact if spec.show_unknown != ShowUnknown::No && low != high => {
                     format!("{low}–{high}")
                 }
-                Role::Exact | Role::Range | Role::Sufficient => low,
+                Role::Exact | Role::Sufficient => low,
             }
         };
         vec![or_dash(weighted.map(cell))]

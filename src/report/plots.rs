@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ganglab_campaign::{Along, Bands, FigureSpec, Label, Look, Quantity, Statistic, Value};
+use ganglab_campaign::{
+    Along, Bands, FigureSpec, Label, Look, Quantity, ShowUnknown, Statistic, Value,
+};
 use ganglab_decide::prelude::*;
 use ganglab_decide::Family;
 use ganglab_model::error::{Error, Result};
@@ -18,6 +20,9 @@ pub(crate) const MAX_PANELS: usize = 64;
 
 /// With more curves than this, overlapping bands could not be told apart.
 const MOST_BANDS: usize = 3;
+
+/// Bars show the `unknown` sets of a figure unless they are more than this share of some point.
+const MOST_UNKNOWN_FOR_BARS: f64 = 0.0501;
 
 pub(crate) struct Plotter<'a> {
     pub results: &'a Results,
@@ -185,7 +190,7 @@ impl<'a> Plotter<'a> {
                     x: x(at) + shift,
                     y,
                     band: band.filter(|_| spec.bands != Bands::None),
-                    up_to: up_to.filter(|&top| spec.show_unknown && top > y),
+                    up_to: up_to.filter(|&top| spec.show_unknown != ShowUnknown::No && top > y),
                 })
             };
             let (dots, role) = (
@@ -200,8 +205,10 @@ impl<'a> Plotter<'a> {
                 label: self.label(&spec, *test, look),
                 style: self.styles.of(&names[*test], role, look, ordered, &others),
                 dots,
+                has_upper_curve: ordered && self.may_have_upper_curve(&spec, *test),
             }));
         }
+        let curve_names = self.settle_upper_curves(&spec, &mut series);
         let series = if merge {
             Series::merged(series)
         } else {
@@ -254,6 +261,7 @@ impl<'a> Plotter<'a> {
             |series: &&Series| series.dots.iter().flatten().any(|dot| dot.band.is_some());
         let has_bands = match spec.bands {
             Bands::None | Bands::Lines => false,
+            Bands::AsFits if curve_names.is_some() => false,
             Bands::AsFits => ordered && series.iter().filter(has_intervals).count() <= MOST_BANDS,
             Bands::Shaded => ordered,
         };
@@ -270,6 +278,7 @@ impl<'a> Plotter<'a> {
             panels,
             y,
             series,
+            curve_names,
             has_bands,
             caption: Vec::new(),
             table: None,
@@ -278,6 +287,48 @@ impl<'a> Plotter<'a> {
         plot.caption = self.caption(&plot, &groups, setting, left_out);
         plot.table = self.table(&plot.spec, &groups, partial);
         Ok(plot)
+    }
+
+    /// The lower of two curves is called proven, so a test with a reservation keeps its bars.
+    fn may_have_upper_curve(&self, spec: &FigureSpec, test: usize) -> bool {
+        self.role(spec, test) == Role::Exact && self.reservation(spec, test).is_none()
+    }
+
+    /// Of the series that may have an upper curve, all those with `unknown` sets keep it, or none
+    /// does. Gives the names of the two curves, if any has them.
+    fn settle_upper_curves(
+        &self,
+        spec: &FigureSpec,
+        series: &mut [Series],
+    ) -> Option<[&'static str; 2]> {
+        let is_acceptance = spec.quantity == Quantity::Acceptance;
+        let has_many_unknown =
+            |own: &Series| own.has_upper_curve && own.most_unknown() > MOST_UNKNOWN_FOR_BARS;
+        let is_wanted = match spec.show_unknown {
+            ShowUnknown::Band => true,
+            ShowUnknown::AsFits => is_acceptance && series.iter().any(has_many_unknown),
+            ShowUnknown::Bars | ShowUnknown::No => false,
+        };
+        for own in series.iter_mut() {
+            let is_a_curve = own.dots.iter().any(|dots| dots.len() > 1);
+            own.has_upper_curve &= is_wanted && is_a_curve && own.most_unknown() > 0.0;
+        }
+        if !series.iter().any(|own| own.has_upper_curve) {
+            return None;
+        }
+        // A set is open under `best` if every choice that was tried misses, and a user's test has
+        // its own reasons.
+        let is_open_for_want_of_a_miss = |&(test, _): &(usize, Look)| {
+            let built_in = self.results.plan.config.tests[test].built_in();
+            !self.may_have_upper_curve(spec, test) || built_in.is_some_and(|test| !test.searches())
+        };
+        Some(if !is_acceptance {
+            ["found", "not ruled out"]
+        } else if spec.tests.iter().all(is_open_for_want_of_a_miss) {
+            ["proven", "no miss found"]
+        } else {
+            ["proven", "not refuted"]
+        })
     }
 
     /// What the legend calls a test.
@@ -308,13 +359,6 @@ impl<'a> Plotter<'a> {
         {
             Some(test) if test.family == Family::Sufficient => Role::Sufficient,
             Some(test) if test.family == Family::Ceiling => Role::Ceiling,
-            Some(test)
-                if test
-                    .built_in()
-                    .is_some_and(|test| !test.follows_a_schedule()) =>
-            {
-                Role::Range
-            }
             _ => Role::Exact,
         }
     }

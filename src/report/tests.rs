@@ -40,6 +40,7 @@ fn plot(title: &str, curves: &[(&str, Role, f64)]) -> Plot {
                 up_to: None,
             })
             .to_vec()],
+        has_upper_curve: false,
     };
     Plot {
         spec: FigureSpec::new("f", Quantity::Acceptance, Along::Load, &config),
@@ -52,6 +53,7 @@ fn plot(title: &str, curves: &[(&str, Role, f64)]) -> Plot {
         columns: 1,
         y: Values::Span(0.0, 1.0),
         series: Series::merged(curves.iter().map(series).collect()),
+        curve_names: None,
         has_bands: true,
         caption: Vec::new(),
         table: None,

@@ -18,7 +18,9 @@ use super::sets::generate::{read_axis, Axis, Value, KEYS};
 use super::Config;
 
 use super::deserializer::Whole;
-use super::figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic, MARKERS};
+use super::figures::{
+    Along, Bands, FigureSpec, LineStyle, Look, Quantity, ShowUnknown, Statistic, MARKERS,
+};
 use super::node::Later;
 
 const COLOUR_NAMES: [(&str, [u8; 3]); 9] = [
@@ -55,7 +57,7 @@ struct FigureTable {
     bands: Later,
     title: Later,
     notes: Option<bool>,
-    show_unknown: Option<bool>,
+    show_unknown: Later,
     min_sets: Option<Whole<1, MAX_SETS>>,
     columns: Option<Whole<1, 64>>,
     legend_columns: Option<Whole<1, 64>>,
@@ -177,7 +179,9 @@ fn read_figure(table: Node<'_>, config: &Config) -> Result<FigureSpec> {
         panel_letters: keys.panel_letters.unwrap_or(plain.panel_letters),
         notes: keys.notes.unwrap_or(plain.notes),
         legend: keys.legend.unwrap_or(plain.legend),
-        show_unknown: keys.show_unknown.unwrap_or(plain.show_unknown),
+        show_unknown: table
+            .later(&keys.show_unknown, read_show_unknown)?
+            .unwrap_or(plain.show_unknown),
         min_sets: keys.min_sets.map_or(plain.min_sets, |sets| sets.0),
         columns: keys.columns.map(|count| count.0 as usize),
         legend_columns: keys.legend_columns.map(|count| count.0 as usize),
@@ -320,6 +324,18 @@ fn read_bands(node: Node<'_>) -> Result<Bands> {
         Bands::AsFits
     } else {
         Bands::None
+    })
+}
+
+fn read_show_unknown(node: Node<'_>) -> Result<ShowUnknown> {
+    if node.as_str().is_some() {
+        let ways = [(ShowUnknown::Band, "band"), (ShowUnknown::Bars, "bars")];
+        return Ok(node.choice(&ways, |way| way.1)?.0);
+    }
+    Ok(if node.flag()? {
+        ShowUnknown::AsFits
+    } else {
+        ShowUnknown::No
     })
 }
 

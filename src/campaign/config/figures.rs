@@ -78,6 +78,18 @@ pub enum Bands {
     Lines,
 }
 
+/// How a figure shows what the `unknown` sets could add to a curve.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ShowUnknown {
+    No,
+    /// As a band where they are many, and otherwise as bars.
+    AsFits,
+    /// A second curve, and shade between the two.
+    Band,
+    /// A capped bar on each point.
+    Bars,
+}
+
 /// What the user has said of how one test looks.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Look {
@@ -114,7 +126,7 @@ pub struct FigureSpec {
     pub panel_letters: bool,
     pub notes: bool,
     pub legend: bool,
-    pub show_unknown: bool,
+    pub show_unknown: ShowUnknown,
     pub min_sets: u64,
     pub columns: Option<usize>,
     pub legend_columns: Option<usize>,
@@ -143,7 +155,7 @@ impl FigureSpec {
             panel_letters: false,
             notes: false,
             legend: true,
-            show_unknown: true,
+            show_unknown: ShowUnknown::AsFits,
             min_sets: 20.min(config.sets),
             columns: None,
             legend_columns: None,

@@ -37,7 +37,7 @@ use test_list::names::{read_tests, Demands};
 use test_list::schedulers::with_schedulers;
 use test_list::timing::read_timed;
 
-pub use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, Statistic};
+pub use figures::{Along, Bands, FigureSpec, LineStyle, Look, Quantity, ShowUnknown, Statistic};
 pub use label::Label;
 pub use resolved::Config;
 pub use sets::generate::{Sweep, Value};

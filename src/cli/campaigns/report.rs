@@ -164,7 +164,7 @@ fn summary(results: &Results) -> String {
         "point"
     };
     block(
-        &format!("Acceptance ratio at each {each} (a range where some sets are unknown)"),
+        &format!("Acceptance ratio at each {each} (a range runs from proven to not refuted)"),
         &[],
         &ratio,
     ) + &block("Weighted schedulability", &[load], &|points, test| {

@@ -141,11 +141,15 @@ where
 
     /// Its position in `BOUNDS`, if it is one run of an analysis, with no search around that.
     fn analysis_alone(self) -> Option<usize> {
-        let searches = self.searches_orders() || self.sizing == Some(Sizing::Best);
         match self.method {
-            Method::Bound(bound) if !searches => Some(bound),
+            Method::Bound(bound) if !self.searches() => Some(bound),
             _ => None,
         }
+    }
+
+    /// Whether its order or its widths are `best`.
+    fn searches(self) -> bool {
+        self.searches_orders() || self.sizing == Some(Sizing::Best)
     }
 
     /// Whether its order is `best`.

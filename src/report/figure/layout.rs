@@ -6,10 +6,10 @@ use std::ops::Range;
 use ganglab_campaign::Label;
 use ganglab_model::error::{Error, Result};
 
+use super::legend::add_legend;
 use super::plot::Plot;
 use super::scale::Scale;
-use super::style::Style;
-use crate::drawing::{text, Anchor, Page, Pen, COLUMN_WIDTH};
+use crate::drawing::{text, Anchor, Page, COLUMN_WIDTH};
 use crate::markup::joined;
 
 /// The width of a figure with several panels side by side, in inches. It spans both columns of
@@ -35,20 +35,6 @@ pub(crate) struct Figure<'a> {
     pub(super) page: Page,
     pub(super) frames: Vec<Frame>,
     pub(super) y: Scale,
-}
-
-/// Draws a marker at a place on the page.
-pub(super) fn marker(page: &mut Page, style: Style, (x, y): (f64, f64)) {
-    let corners: Vec<(f64, f64)> = style
-        .marker()
-        .iter()
-        .map(|corner| (x + corner.0, y - corner.1))
-        .collect();
-    page.polygon(
-        corners,
-        (style.marker_fill(), 1.0),
-        Some(Pen::solid(style.colour, 0.5)),
-    );
 }
 
 /// Adds centred lines of text at the foot of the page.
@@ -199,7 +185,7 @@ impl<'a> Figure<'a> {
             page.height += 1.35 * font;
         }
         if spec.legend {
-            legend(&mut page, plot);
+            add_legend(&mut page, plot);
         }
         // Numbered ticks mean nothing without their key, so that stays in the figure.
         let key = scales[0].key.as_ref().map(Label::from);
@@ -222,66 +208,5 @@ impl<'a> Figure<'a> {
             frames,
             y,
         })
-    }
-}
-
-/// Adds the legend in as few rows as fit, with its columns aligned.
-fn legend(page: &mut Page, plot: &Plot) {
-    let (font, count) = (plot.spec.font_size, plot.series.len().max(1));
-    // Long enough for a pattern of dashes on each side of the marker.
-    let line_length = 3.4 * font;
-    let (sample, gap) = (line_length + 0.4 * font, 0.8 * font);
-    let labels: Vec<Vec<Label>> = plot
-        .series
-        .iter()
-        .map(|series| text::wrap_label(&series.label, font, page.width - sample - 4.0))
-        .collect();
-    let widths = |columns: usize| -> Vec<f64> {
-        let widest = |column| {
-            labels
-                .iter()
-                .skip(column)
-                .step_by(columns)
-                .flatten()
-                .map(|line| text::label_width(line, font))
-                .fold(0.0, f64::max)
-        };
-        (0..columns)
-            .map(|column| sample + widest(column) + gap)
-            .collect()
-    };
-    let fits = |&columns: &usize| widths(columns).iter().sum::<f64>() - gap <= page.width - 2.0;
-    let columns = plot
-        .spec
-        .legend_columns
-        .map(|columns| columns.min(count))
-        .filter(fits)
-        .or((1..=count).map(|rows| count.div_ceil(rows)).find(fits))
-        .unwrap_or(1);
-    let widths = widths(columns);
-    page.height += 0.2 * font;
-    for (series, labels) in plot.series.chunks(columns).zip(labels.chunks(columns)) {
-        let (mut x, y) = (
-            (page.width - widths.iter().sum::<f64>() + gap) / 2.0,
-            page.height + 0.62 * font,
-        );
-        for ((series, label), width) in series.iter().zip(labels).zip(&widths) {
-            series
-                .style
-                .pen()
-                .into_iter()
-                .for_each(|pen| page.line([(x, y), (x + line_length, y)], pen));
-            marker(page, series.style, (x + line_length / 2.0, y));
-            label.iter().enumerate().for_each(|(line, label)| {
-                page.label(
-                    (x + sample, y + 1.25 * font * line as f64),
-                    label,
-                    font,
-                    Anchor::Start,
-                )
-            });
-            x += width;
-        }
-        page.height += 1.25 * font * labels.iter().map(Vec::len).max().unwrap_or(1) as f64;
     }
 }

@@ -3,7 +3,7 @@
 use super::layout::Figure;
 use super::plot::Dot;
 use super::scale::Values;
-use super::style::{Role, Style};
+use super::style::{upper_pen, Role, Style};
 use super::viewport::{Point, Viewport};
 use crate::drawing::Pen;
 
@@ -41,7 +41,11 @@ impl Figure<'_> {
             let dots = &series.dots[panel];
             let is_joined = is_ordered && dots.len() > 1;
             let mut marks = Marks::new(series.style);
-            marks.add_unknown(dots, is_joined, &viewport);
+            if series.has_upper_curve && is_joined {
+                marks.add_upper_curve(dots, &viewport);
+            } else {
+                marks.add_bars(dots, &viewport);
+            }
             marks.add_confidence(dots, is_joined && self.plot.has_bands, &viewport);
             marks.add_curve(dots, is_joined, &viewport);
             marks.areas.retain(|area| !area.0.is_empty());
@@ -63,21 +67,28 @@ impl Marks {
         }
     }
 
-    /// Where the `unknown` sets would take each point.
-    fn add_unknown(&mut self, dots: &[Dot], is_joined: bool, viewport: &Viewport) {
-        let top = |dot: &Dot| dot.up_to.unwrap_or(dot.y);
-        if is_joined && self.style.role == Role::Range && dots.iter().any(|dot| dot.up_to.is_some())
-        {
-            let range = between(dots, |dot| Some((dot.y, top(dot))));
-            self.areas.push((viewport.clip_area(range), SHADE));
-            let edge = Vec::from_iter(dots.iter().map(|dot| (dot.x, top(dot))));
-            self.lines
-                .extend(stroke(&edge, self.style.edge(), viewport));
+    /// The curve on which the `unknown` sets count, and the shade below it. It has the markers of
+    /// the lower curve, which tell in grey whose it is.
+    fn add_upper_curve(&mut self, dots: &[Dot], viewport: &Viewport) {
+        if dots.iter().all(|dot| dot.up_to.is_none()) {
             return;
         }
+        let top = |dot: &Dot| dot.up_to.unwrap_or(dot.y);
+        let band = between(dots, |dot| Some((dot.y, top(dot))));
+        self.areas.push((viewport.clip_area(band), SHADE));
+        let curve = Vec::from_iter(dots.iter().map(|dot| (dot.x, top(dot))));
+        self.lines
+            .extend(stroke(&curve, upper_pen(self.style.colour), viewport));
+        let apart = dots.iter().filter_map(|dot| Some((dot.x, dot.up_to?)));
+        self.add_markers(apart.collect(), MOST_MARKERS, viewport);
+    }
+
+    /// A capped bar from each point to where its `unknown` sets would take it.
+    fn add_bars(&mut self, dots: &[Dot], viewport: &Viewport) {
         let pen = Pen::solid(self.style.colour, BAR);
-        for dot in dots.iter().filter(|dot| dot.up_to.is_some()) {
-            let cap = (dot.x, top(dot));
+        for dot in dots {
+            let Some(top) = dot.up_to else { continue };
+            let cap = (dot.x, top);
             self.lines
                 .extend(stroke(&[(dot.x, dot.y), cap], pen, viewport));
             self.caps.extend(viewport.contains(cap).then_some(cap));
@@ -100,7 +111,7 @@ impl Marks {
     }
 
     fn add_curve(&mut self, dots: &[Dot], is_joined: bool, viewport: &Viewport) {
-        let mut points = Vec::from_iter(dots.iter().map(|dot| (dot.x, dot.y)));
+        let points = Vec::from_iter(dots.iter().map(|dot| (dot.x, dot.y)));
         if let Some(pen) = self.style.pen().filter(|_| is_joined) {
             self.lines.extend(stroke(&points, pen, viewport));
         }
@@ -108,13 +119,15 @@ impl Marks {
             let beyond = between(dots, |dot| Some((dot.y, 1.0)));
             self.areas.push((viewport.clip_area(beyond), SHADE));
         }
+        let most = if is_joined { MOST_MARKERS } else { usize::MAX };
+        self.add_markers(points, most, viewport);
+    }
+
+    /// Marks evenly spaced points among those that can be seen.
+    fn add_markers(&mut self, mut points: Vec<Point>, most: usize, viewport: &Viewport) {
         points.retain(|&point| viewport.contains(point));
-        let spacing = if is_joined {
-            points.len().div_ceil(MOST_MARKERS)
-        } else {
-            1
-        };
-        self.markers = points.into_iter().step_by(spacing.max(1)).collect();
+        let spacing = points.len().div_ceil(most).max(1);
+        self.markers.extend(points.into_iter().step_by(spacing));
     }
 }
 

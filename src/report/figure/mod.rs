@@ -2,12 +2,13 @@
 //! axes.
 //!
 //! - `plot` says what is shown, and `style` gives each test its colour, line and marker.
-//! - `layout` places the panels, titles and legend on the page, and `scale` chooses an axis's
-//!   ticks.
+//! - `layout` places the panels, the titles and the `legend` on the page, and `scale` chooses an
+//!   axis's ticks.
 //! - `marks` turns the values into lines, markers and bands, which `viewport` cuts to a panel.
 //! - `panels` draws the result for SVG and PDF, and `pgfplots` writes it as source for LaTeX.
 
 mod layout;
+mod legend;
 mod marks;
 mod panels;
 mod pgfplots;

@@ -1,6 +1,6 @@
 //! The axes and curves of a figure, drawn on its page for SVG and PDF.
 
-use super::layout::{marker, Figure, Frame, TICK};
+use super::layout::{Figure, Frame, TICK};
 use super::marks::BAR;
 use super::viewport::Point;
 use crate::drawing::{Anchor, Page, Pen, BLACK};
@@ -80,7 +80,7 @@ impl Figure<'_> {
                 );
             }
             for place in places(&marks.markers) {
-                marker(page, marks.style, place);
+                marks.style.draw_marker(page, place);
             }
         }
     }

@@ -25,9 +25,18 @@ pub(crate) struct Series {
     pub style: Style,
     /// For each panel.
     pub dots: Vec<Vec<Dot>>,
+    /// Whether its `unknown` sets make a second curve. Otherwise they are bars on the first.
+    pub has_upper_curve: bool,
 }
 
 impl Series {
+    /// The most that the `unknown` sets add to any of its values.
+    pub fn most_unknown(&self) -> f64 {
+        let dots = self.dots.iter().flatten();
+        dots.filter_map(|dot| Some(dot.up_to? - dot.y))
+            .fold(0.0, f64::max)
+    }
+
     fn coincides_with(&self, other: &Self) -> bool {
         let values = |series: &Self| {
             Vec::from_iter(
@@ -37,7 +46,8 @@ impl Series {
                     .map(|dots| Vec::from_iter(dots.iter().map(|dot| (dot.x, dot.y, dot.up_to)))),
             )
         };
-        self.style.role == other.style.role && values(self) == values(other)
+        let kind = |series: &Self| (series.style.role, series.has_upper_curve);
+        kind(self) == kind(other) && values(self) == values(other)
     }
 
     /// Series of one role with the same values become one line with one label, and the wider of
@@ -82,6 +92,8 @@ pub(crate) struct Plot {
     pub columns: usize,
     pub y: Values,
     pub series: Vec<Series>,
+    /// What the lower and the upper curves are called, if some series has both.
+    pub curve_names: Option<[&'static str; 2]>,
     /// Whether the confidence intervals of a curve are joined into a band.
     pub has_bands: bool,
     /// What is shown, and what the marks mean, sentence by sentence.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ganglab_campaign::{LineStyle, Look};
 
-use crate::drawing::{Colour, Pen, WHITE};
+use crate::drawing::{Colour, Page, Pen, WHITE};
 
 /// From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart.
 const COLOURS: [[u8; 3]; 9] = [
@@ -62,13 +62,20 @@ const USUAL: [&str; 9] = [
     "one-gang/dm",
 ];
 
+/// The pen for the upper curve of a test with many `unknown` sets.
+pub(super) fn upper_pen(colour: Colour) -> Pen {
+    Pen {
+        colour,
+        width: 0.7,
+        dash: &[0.8, 1.2],
+    }
+}
+
 /// What kind of curve a test has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
-    /// Solid, with filled markers. Bars show its `unknown` sets.
+    /// Solid, with filled markers.
     Exact,
-    /// The same, but its `unknown` sets are so many that they are shaded.
-    Range,
     /// Dashed, with hollow markers.
     Sufficient,
     /// A line with no markers, and shade above it.
@@ -106,21 +113,22 @@ impl Style {
         })
     }
 
-    /// The pen for the upper edge of a range.
-    pub fn edge(self) -> Pen {
-        Pen {
-            colour: self.colour,
-            width: 0.6,
-            dash: &[0.8, 1.2],
-        }
-    }
-
     pub fn marker_fill(self) -> Colour {
         if self.role == Role::Sufficient {
             WHITE
         } else {
             self.colour
         }
+    }
+
+    /// Draws the marker at a place on the page.
+    pub fn draw_marker(self, page: &mut Page, (x, y): (f64, f64)) {
+        let corners = self.marker().into_iter();
+        page.polygon(
+            Vec::from_iter(corners.map(|corner| (x + corner.0, y - corner.1))),
+            (self.marker_fill(), 1.0),
+            Some(Pen::solid(self.colour, 0.5)),
+        );
     }
 
     /// The corners of the marker, in points from its centre, with y upwards.

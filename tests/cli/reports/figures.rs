@@ -93,20 +93,25 @@ fn a_figure_that_would_pool_settings_or_names_what_is_absent_is_refused() {
 }
 
 #[test]
-fn unknown_sets_show_until_they_are_turned_off_by_name() {
+fn many_unknown_sets_make_a_second_curve_unless_bars_or_nothing_are_asked_for() {
     let sandbox = after_a_run(&format!(
         "{CAMPAIGN}[budget]\njobs = 12\nscenarios = 0\nstates = 0\n"
     ));
     let plain = "where = { tasks = 5 }\ntests = [\"idling/dm\"]\nbands = false\nnotes = false\n";
-    let (shown, hidden) = (
-        draw(&sandbox, plain),
-        draw(&sandbox, &format!("{plain}show_unknown = false")),
-    );
-    assert!(
-        shown.0.matches('<').count() > hidden.0.matches('<').count()
-            && shown.1.contains("capped bar")
-            && !hidden.1.contains("capped bar")
-    );
+    let [usual, band, bars, hidden] = ["true", "\"band\"", "\"bars\"", "false"]
+        .map(|way| draw(&sandbox, &format!("{plain}show_unknown = {way}")));
+    assert_eq!(usual, band);
+    for name in ["proven", "no miss found"] {
+        assert!(band.0.contains(&format!(">{name}<")) && band.1.contains(&format!("({name})")));
+        assert!(!bars.0.contains(name) && !bars.1.contains(name));
+    }
+    assert!(band.0.contains("stroke-dasharray") && !band.1.contains("capped bar"));
+    assert!(bars.0.matches('<').count() > hidden.0.matches('<').count());
+    assert!(bars.1.contains("capped bar") && !hidden.1.contains("capped bar"));
+
+    let mistaken = format!("[[figure]]\nname = \"f\"\n{plain}show_unknown = \"shade\"");
+    sandbox.write("f.toml", mistaken);
+    sandbox.refuses("report out --figures f.toml", "band");
 }
 
 #[test]
