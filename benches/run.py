@@ -17,6 +17,7 @@ import mutants
 import non_preemptive
 import orders
 import own_tests
+import phases
 import schedulers
 import search
 import shapes
@@ -38,6 +39,8 @@ SECTIONS = {
     "orders": orders.all_targets,
     "lp": analyses.linear_programs,
     "log-uniform": analyses.log_uniform,
+    "phases": phases.workloads,
+    "calibration": phases.calibration,
     "python": own_tests.python,
     "audit": own_tests.flawed,
     "schedulers": schedulers.all_targets,
