@@ -6,11 +6,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashMap;
+
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 
 use super::grid::Grid;
-use super::literal::{Content, Document, Value};
+use super::literal::{Cell, CellReader, Content, Document, Flat, Value};
 use crate::headers::names::{Column, Name};
 use crate::headers::wording::{has_any, is_among};
 use crate::hints::Hints;
@@ -37,8 +39,13 @@ struct Row<'a> {
     line: usize,
     /// Such as the `T1` of `T1 = (2, 5)`.
     label: Option<&'a str>,
-    constructor: &'a str,
-    cells: &'a [Value<'a>],
+    flat: Flat<'a>,
+}
+
+impl Row<'_> {
+    fn has_keys(&self) -> bool {
+        CellReader::default().cells(self.flat)[0].label.is_some()
+    }
 }
 
 struct Set<'a> {
@@ -49,20 +56,18 @@ struct Set<'a> {
 fn scalar<'a>(value: &'a Value<'a>) -> Option<&'a str> {
     match &value.content {
         Content::Scalar(text) => Some(text),
-        Content::Group { .. } => None,
+        Content::Flat(_) | Content::Group { .. } => None,
     }
 }
 
 fn as_row<'a>(value: &'a Value<'a>) -> Option<Row<'a>> {
-    let Content::Group { constructor, items } = &value.content else {
+    let Content::Flat(flat) = value.content else {
         return None;
     };
-    let is_flat = !items.is_empty() && items.iter().all(|item| scalar(item).is_some());
-    is_flat.then(|| Row {
+    Some(Row {
         line: value.line,
         label: value.label.as_deref(),
-        constructor,
-        cells: items,
+        flat,
     })
 }
 
@@ -142,8 +147,10 @@ impl<'a> Finder<'a> {
             return self.add(attributes, rows);
         }
         for &group in &groups {
-            let Content::Group { constructor, items } = &group.content else {
-                continue;
+            let (constructor, items) = match &group.content {
+                Content::Group { constructor, items } => (*constructor, &items[..]),
+                Content::Flat(flat) => (flat.constructor, &[][..]),
+                Content::Scalar(_) => continue,
             };
             // Lists with names of their own may be parts of one set, and must not be decided apart.
             let is_named_well = match group.label.as_deref() {
@@ -185,9 +192,10 @@ impl<'a> Finder<'a> {
                 "with a list for each column in place of one for each task",
             ));
         }
-        if let Some(row) = rows.iter().find(|row| {
-            row.label.is_some() && row.cells[0].label.is_some() && row.constructor.is_empty()
-        }) {
+        if let Some(row) = rows
+            .iter()
+            .find(|row| row.label.is_some() && row.flat.constructor.is_empty() && row.has_keys())
+        {
             return Err(self.refuse(row.line, "whose tasks are in an object and not in a list"));
         }
         self.sets.push(Set { attributes, rows });
@@ -218,21 +226,21 @@ fn title_of(key: &str) -> &str {
 
 /// Some titles in order of first appearance.
 #[derive(Default)]
-struct Titles<'a> {
-    ordered: Vec<&'a str>,
-    positions: BTreeMap<&'a str, usize>,
+struct Titles {
+    ordered: Vec<String>,
+    positions: FxHashMap<String, usize>,
 }
 
-impl<'a> Titles<'a> {
-    fn add(&mut self, title: &'a str) {
+impl Titles {
+    fn add(&mut self, title: &str) {
         if !self.positions.contains_key(title) {
-            self.positions.insert(title, self.ordered.len());
-            self.ordered.push(title);
+            self.positions.insert(title.into(), self.ordered.len());
+            self.ordered.push(title.into());
         }
     }
 
     /// A cell for each title. The error is a title that is given twice.
-    fn cells(
+    fn cells<'a>(
         &self,
         entries: impl Iterator<Item = Attribute<'a>>,
     ) -> std::result::Result<Vec<&'a str>, &'a str> {
@@ -278,7 +286,7 @@ pub(super) fn grid<'a>(
         .sets
         .iter()
         .flat_map(|set| &set.rows)
-        .map(|row| row.constructor)
+        .map(|row| row.flat.constructor)
         .collect();
     constructors
         .iter()
@@ -287,17 +295,20 @@ pub(super) fn grid<'a>(
     if !layout.keys.ordered.is_empty() {
         let mut known = layout
             .implied()
-            .chain(layout.keys.ordered.iter().copied())
+            .chain(layout.keys.ordered.iter().map(String::as_str))
             .map(|key| Name::of(key).own);
         if hints.columns.is_empty() && !known.any(|own| own == "wcet") {
             return Err(finder.refuse(first.line, "in which no task has a `wcet`"));
         }
         grid.row(
             first.line,
-            layout.implied().chain(layout.keys.ordered.iter().copied()),
+            layout
+                .implied()
+                .chain(layout.keys.ordered.iter().map(String::as_str)),
         )?;
     }
     let mut ids = BTreeSet::new();
+    let mut reader = CellReader::default();
     for (index, set) in finder.sets.iter().enumerate() {
         let line = set.rows[0].line;
         let twice = |line: usize, key: &str| {
@@ -331,11 +342,12 @@ pub(super) fn grid<'a>(
             }
         }
         for row in &set.rows {
-            let values = row.cells.iter().filter_map(scalar);
+            let cells = reader.cells(row.flat);
+            let values = cells.iter().map(|cell: &Cell<'_>| &*cell.text);
             let own: Vec<&str> = match layout.keys.ordered.is_empty() {
                 true => values.collect(),
                 false => {
-                    let keys = row.cells.iter().filter_map(|cell| cell.label.as_deref());
+                    let keys = cells.iter().filter_map(|cell| cell.label.as_deref());
                     layout
                         .keys
                         .cells(keys.zip(values))
@@ -360,10 +372,10 @@ pub(super) fn grid<'a>(
 struct Layout<'a> {
     /// For each key of a set, its title.
     titles: BTreeMap<&'a str, &'a str>,
-    attributes: Titles<'a>,
+    attributes: Titles,
     has_labels: bool,
     /// Those of the rows. Tuples have none.
-    keys: Titles<'a>,
+    keys: Titles,
 }
 
 impl<'a> Layout<'a> {
@@ -377,25 +389,22 @@ impl<'a> Layout<'a> {
         if finder.sets.len() > 1 {
             layout.attributes.add("set");
         }
-        let first = &finder.sets[0].rows[0];
-        let has_keys = first.cells[0].label.is_some();
+        let has_keys = finder.sets[0].rows[0].has_keys();
+        let mut reader = CellReader::default();
         for set in &finder.sets {
             for &(key, _) in &set.attributes {
                 let title = *layout.titles.entry(key).or_insert_with(|| title_of(key));
                 layout.attributes.add(title);
             }
             for row in &set.rows {
-                if row
-                    .cells
-                    .iter()
-                    .any(|cell| cell.label.is_some() != has_keys)
-                {
+                let cells = reader.cells(row.flat);
+                if cells.iter().any(|cell| cell.label.is_some() != has_keys) {
                     return Err(finder.refuse(
                         row.line,
                         "in which some values have a key and others have none",
                     ));
                 }
-                row.cells
+                cells
                     .iter()
                     .filter_map(|cell| cell.label.as_deref())
                     .for_each(|key| layout.keys.add(key));
@@ -411,11 +420,11 @@ impl<'a> Layout<'a> {
         Ok(layout)
     }
 
-    fn implied(&self) -> impl Iterator<Item = &'a str> + '_ {
+    fn implied(&self) -> impl Iterator<Item = &str> {
         self.attributes
             .ordered
             .iter()
-            .copied()
+            .map(String::as_str)
             .chain(self.has_labels.then_some("name"))
     }
 }

@@ -5,12 +5,15 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
+
 use super::grid::unambiguous;
 use crate::headers::names::Name;
+use crate::table::heading::MOST_COLUMNS;
 use crate::text::Text;
 
 /// The deepest nesting. Our own shapes need five levels.
-const DEPTH: usize = 32;
+pub(super) const DEPTH: usize = 32;
 /// The most lines of text above a list.
 const TITLE_LINES: usize = 3;
 const BRACKETS: [(char, char); 4] = [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩')];
@@ -27,11 +30,52 @@ pub(super) struct Value<'a> {
 pub(super) enum Content<'a> {
     /// A number, a string or a word. It is empty for `null`.
     Scalar(Cow<'a, str>),
-    /// What is inside some brackets, and the name before them, as in `Task(2, 5)`.
+    /// Some scalars in brackets.
+    Flat(Flat<'a>),
+    /// Anything else in brackets, and the name before them.
     Group {
         constructor: &'a str,
-        items: Vec<Value<'a>>,
+        items: Box<[Value<'a>]>,
     },
+}
+
+/// Nearly all of a large file is such groups. So each is kept as its text, which takes a tenth of
+/// the memory, and is parsed again when its scalars are wanted.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Flat<'a> {
+    /// The name before the brackets, as in `Task(2, 5)`.
+    pub constructor: &'a str,
+    /// With the brackets.
+    source: &'a str,
+}
+
+/// A scalar, and what stands before its `:` or `=`.
+pub(super) struct Cell<'a> {
+    pub label: Option<Cow<'a, str>>,
+    pub text: Cow<'a, str>,
+}
+
+/// Parses flat groups again.
+#[derive(Default)]
+pub(super) struct CellReader<'a>(Parser<'a>);
+
+impl<'a> CellReader<'a> {
+    pub fn cells(&mut self, flat: Flat<'a>) -> Vec<Cell<'a>> {
+        self.0.rest = flat.source;
+        let items = self.0.items_in_brackets(0);
+        let cell = |Value { label, content, .. }| match content {
+            Content::Scalar(text) => Some(Cell { label, text }),
+            Content::Flat(_) | Content::Group { .. } => None,
+        };
+        let items = items.expect("it has been parsed before").into_iter();
+        items.filter_map(cell).collect()
+    }
+}
+
+impl Value<'_> {
+    fn is_scalar(&self) -> bool {
+        matches!(self.content, Content::Scalar(_))
+    }
 }
 
 pub(super) struct Document<'a> {
@@ -44,6 +88,9 @@ pub(super) struct Document<'a> {
 pub(super) enum Fault {
     /// The text is of some other shape.
     NoList,
+    TooDeep {
+        line: usize,
+    },
     Broken {
         line: usize,
         cause: String,
@@ -54,8 +101,7 @@ pub(super) fn parse(text: &Text) -> Result<Document<'_>, Fault> {
     let mut parser = Parser {
         rest: &text.content,
         line: 1,
-        comments: Vec::new(),
-        has_begun: false,
+        ..Parser::default()
     };
     parser.skip_titles();
     let items = parser.items(None, 0).map_err(|fault| {
@@ -74,12 +120,15 @@ pub(super) fn parse(text: &Text) -> Result<Document<'_>, Fault> {
         .ok_or(Fault::NoList)
 }
 
+#[derive(Default)]
 struct Parser<'a> {
     rest: &'a str,
     line: usize,
     comments: Vec<(usize, &'a str)>,
     /// Whether it has seen enough to be sure that this is meant as a list.
     has_begun: bool,
+    /// For the first keys so far, whether they stand for the wcet. Reading a name is slow.
+    is_wcet: FxHashMap<String, bool>,
 }
 
 impl<'a> Parser<'a> {
@@ -153,7 +202,7 @@ impl<'a> Parser<'a> {
                 _ => {}
             }
             let value = self.value(depth)?;
-            let is_scalar = matches!(value.content, Content::Scalar(_));
+            let is_scalar = value.is_scalar();
             if closer.is_none() && is_scalar && value.label.is_none() {
                 return Err(self.broken("a value stands outside the brackets"));
             }
@@ -188,11 +237,8 @@ impl<'a> Parser<'a> {
             self.skip();
             word = self.word()?;
         }
-        let closer = BRACKETS.iter().find(|pair| self.rest.starts_with(pair.0));
-        let content = match (word, closer) {
-            (Word::Bare(constructor), Some(&(opener, closer))) => {
-                self.group(constructor, opener, closer, depth)?
-            }
+        let content = match (word, self.brackets()) {
+            (Word::Bare(constructor), Some(_)) => self.group(constructor, depth)?,
             (Word::Bare(""), None) => return Err(self.broken("a value is missing")),
             (Word::Bare("null" | "None"), None) => Content::Scalar("".into()),
             (Word::Bare(number), None)
@@ -209,18 +255,16 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn group(
-        &mut self,
-        constructor: &'a str,
-        opener: char,
-        closer: char,
-        depth: usize,
-    ) -> Result<Content<'a>, Fault> {
+    /// Those that open here.
+    fn brackets(&self) -> Option<(char, char)> {
+        let next = self.rest.chars().next()?;
+        BRACKETS.into_iter().find(|pair| pair.0 == next)
+    }
+
+    fn group(&mut self, constructor: &'a str, depth: usize) -> Result<Content<'a>, Fault> {
         if depth == DEPTH {
             self.has_begun = true;
-            return Err(self.broken(format!(
-                "the brackets are nested deeper than the limit of {DEPTH}"
-            )));
+            return Err(Fault::TooDeep { line: self.line });
         }
         let is_name = !constructor.starts_with(|c: char| c.is_ascii_digit())
             && constructor
@@ -232,19 +276,34 @@ impl<'a> Parser<'a> {
                 constructor.escape_debug()
             )));
         }
-        self.eat(&[opener]);
-        let mut items = self.items(Some(closer), depth + 1)?;
+        let before = self.rest;
+        let mut items = self.items_in_brackets(depth)?;
         let is_number_type = ["np.float", "np.int", "numpy.float", "numpy.int"]
             .iter()
             .any(|name| constructor.starts_with(name));
-        match &mut items[..] {
+        Ok(match &mut items[..] {
             [Value {
                 label: None,
                 content: Content::Scalar(number),
                 ..
-            }] if is_number_type => {
-                return Ok(Content::Scalar(std::mem::take(number)));
-            }
+            }] if is_number_type => Content::Scalar(std::mem::take(number)),
+            all @ [_, ..] if all.iter().all(Value::is_scalar) => Content::Flat(Flat {
+                constructor,
+                source: &before[..before.len() - self.rest.len()],
+            }),
+            _ => Content::Group {
+                constructor,
+                items: items.into(),
+            },
+        })
+    }
+
+    /// The values in the brackets that open here.
+    fn items_in_brackets(&mut self, depth: usize) -> Result<Vec<Value<'a>>, Fault> {
+        let (opener, closer) = self.brackets().ok_or(Fault::NoList)?;
+        self.eat(&[opener]);
+        let mut items = self.items(Some(closer), depth + 1)?;
+        match &mut items[..] {
             // numpy prints a row with spaces alone.
             [Value {
                 label: None,
@@ -267,21 +326,55 @@ impl<'a> Parser<'a> {
                 self.broken("some numbers have only a space between them, and others a comma")
             );
         }
-        flatten_lists_of_a_task(&mut items);
-        Ok(Content::Group { constructor, items })
+        self.flatten_lists_of_a_task(&mut items);
+        Ok(items)
+    }
+
+    /// Makes one cell of a list such as `"affinity": [0, 1]`, where it stands beside a wcet.
+    fn flatten_lists_of_a_task(&mut self, items: &mut [Value<'a>]) {
+        if items.iter().all(Value::is_scalar) || !items.iter().any(Value::is_scalar) {
+            return;
+        }
+        let mut keys = items.iter().filter_map(|item| item.label.as_deref());
+        if !keys.any(|key| self.is_wcet(key)) {
+            return;
+        }
+        for item in items
+            .iter_mut()
+            .filter(|item| item.label.as_deref() != Some("tasks"))
+        {
+            let cells = match &item.content {
+                Content::Flat(flat) => CellReader::default().cells(*flat),
+                Content::Group { items, .. } if items.is_empty() => Vec::new(),
+                Content::Group { .. } | Content::Scalar(_) => continue,
+            };
+            if cells.iter().all(|cell| cell.label.is_none()) {
+                let texts = Vec::from_iter(cells.into_iter().map(|cell| cell.text));
+                item.content = Content::Scalar(format!("[{}]", texts.join(" ")).into());
+            }
+        }
+    }
+
+    /// A file with more keys than a table may have is refused in any case.
+    fn is_wcet(&mut self, key: &str) -> bool {
+        if !self.is_wcet.contains_key(key) && self.is_wcet.len() <= MOST_COLUMNS {
+            self.is_wcet.insert(key.into(), Name::of(key).own == "wcet");
+        }
+        self.is_wcet.get(key) == Some(&true)
     }
 
     /// A string, or else all up to the next mark. It passes over the spaces that follow on the
     /// line.
     fn word(&mut self) -> Result<Word<'a>, Fault> {
-        let Some(quote) = self.rest.chars().next().filter(|c| "\"'".contains(*c)) else {
+        let Some(quote) = self.rest.chars().next().filter(|c| matches!(c, '"' | '\'')) else {
             let is_mark = |c: char| {
-                ",;:=#\n".contains(c) || BRACKETS.iter().any(|pair| pair.0 == c || pair.1 == c)
+                matches!(c, ',' | ';' | ':' | '=' | '#' | '\n')
+                    || BRACKETS.iter().any(|pair| pair.0 == c || pair.1 == c)
             };
             let end = self.rest.find(is_mark).unwrap_or(self.rest.len());
-            return Ok(Word::Bare(
-                self.take(self.rest[..end].find("//").unwrap_or(end)).trim(),
-            ));
+            let word = &self.rest[..end];
+            let comment = word.contains('/').then(|| word.find("//")).flatten();
+            return Ok(Word::Bare(self.take(comment.unwrap_or(end)).trim()));
         };
         let mut is_escaped = false;
         let ends = |c: char| {
@@ -323,32 +416,4 @@ fn has_spaced_numbers(text: &str) -> bool {
         && text
             .split_whitespace()
             .all(|part| part.parse::<f64>().is_ok())
-}
-
-/// Makes one cell of a list such as `"affinity": [0, 1]`, where it stands beside a wcet.
-fn flatten_lists_of_a_task(items: &mut [Value<'_>]) {
-    let is_group = |item: &Value| matches!(item.content, Content::Group { .. });
-    let is_wcet = |item: &Value| {
-        item.label
-            .as_ref()
-            .is_some_and(|label| Name::of(label).own == "wcet")
-    };
-    if !items.iter().any(is_group) || items.iter().all(is_group) || !items.iter().any(is_wcet) {
-        return;
-    }
-    for item in items
-        .iter_mut()
-        .filter(|item| item.label.as_deref() != Some("tasks"))
-    {
-        let Content::Group { items: inner, .. } = &item.content else {
-            continue;
-        };
-        let cell = |value: &Value<'_>| match (&value.label, &value.content) {
-            (None, Content::Scalar(cell)) => Some(cell.to_string()),
-            _ => None,
-        };
-        if let Some(cells) = inner.iter().map(cell).collect::<Option<Vec<String>>>() {
-            item.content = Content::Scalar(format!("[{}]", cells.join(" ")).into());
-        }
-    }
 }

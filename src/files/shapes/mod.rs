@@ -50,18 +50,29 @@ pub(crate) fn read(text: &Text, hints: &Hints, warnings: &mut Vec<String>) -> Re
     }
     let fault = match literal::parse(text) {
         Ok(document) => {
-            return lists::grid(text, &document, hints, warnings)?.read(hints, warnings)
+            let grid = lists::grid(text, &document, hints, warnings)?;
+            drop(document);
+            return grid.read(hints, warnings);
         }
         Err(fault) => fault,
+    };
+    let broken = match fault {
+        literal::Fault::NoList => None,
+        literal::Fault::Broken { line, cause } => Some(Error::at(&text.name, line, cause)),
+        literal::Fault::TooDeep { line } => {
+            let limit = literal::DEPTH;
+            let cause = format!("the brackets are nested deeper than the limit of {limit}");
+            return Err(Error::at(&text.name, line, cause));
+        }
     };
     // A title may start as a list does, so a table gets its chance before that is held against the
     // file.
     let as_table = reader::read(text, hints, warnings);
-    match fault {
+    match broken {
         _ if as_table.as_ref().is_ok_and(|file| !file.sets.is_empty()) => as_table,
         _ if is_yaml(text) => Err(lists::other_shape(text, 1, "YAML", "which is not read")),
-        literal::Fault::NoList => as_table,
-        literal::Fault::Broken { line, cause } => Err(Error::at(&text.name, line, cause)),
+        None => as_table,
+        Some(error) => Err(error),
     }
 }
 

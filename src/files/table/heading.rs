@@ -18,6 +18,9 @@ const TITLE_LINES: usize = 20;
 /// The most columns of a table.
 pub(crate) const MOST_COLUMNS: usize = 1000;
 
+/// In bytes. Reading the names of a longer line would take seconds.
+const LONGEST_HEADER: usize = 100 * MOST_COLUMNS;
+
 /// The columns of a table, and the rows below them.
 pub(crate) struct Heading<'a> {
     /// The line that names the columns, or else the first row.
@@ -112,6 +115,13 @@ fn best_candidate<'a>(text: &'a Text, hints: &Hints) -> Result<Candidate<'a>> {
     let mut too_wide = None;
     for (index, line, bodies) in Body::candidates(text) {
         let number = text.source_line(index + 1);
+        if line.len() > LONGEST_HEADER {
+            too_wide.get_or_insert(number);
+            continue;
+        }
+        if !line.contains(char::is_alphanumeric) {
+            continue;
+        }
         // numpy writes its header as a comment, so a comment may be one if nothing better follows.
         let comment = line.trim_start().strip_prefix('#');
         for body @ Body { separator, .. } in bodies {
@@ -142,7 +152,7 @@ fn best_candidate<'a>(text: &'a Text, hints: &Hints) -> Result<Candidate<'a>> {
                 best = Some((score, Candidate { index, cells, body }));
             }
         }
-        titles += usize::from(comment.is_none() && line.contains(char::is_alphanumeric));
+        titles += usize::from(comment.is_none());
         if titles > TITLE_LINES {
             break;
         }
