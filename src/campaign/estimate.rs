@@ -2,8 +2,12 @@
 //!
 //! The sample has some sets of each point, or of points that are spread over the campaign. Each
 //! first gets the same time. Those that turn out to cost the most then get more.
+//!
+//! Under plain Gang a few hard sets take most of the time, and a sample may hold none of those of
+//! some point. So the estimate comes with a range.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
@@ -26,12 +30,16 @@ const SAMPLES: usize = 64;
 const FIRST_ROUND: f64 = 1.0;
 /// The second takes this share of the run, and at most this many seconds.
 const SECOND_ROUND: (f64, f64) = (0.1, 6.0);
+/// The range reaches this many standard errors to each side.
+const STANDARD_ERRORS: f64 = 2.0;
 
 pub struct Estimate {
     pub remaining: Remaining,
     pub sampled: u64,
     /// By the clock, with all threads at work, for all that remains.
     pub time: Duration,
+    /// What that time may turn out to be, given how much the sets differ.
+    pub range: RangeInclusive<Duration>,
     /// The column of the measure that takes the most of that, and its share.
     pub costliest: Option<(String, f64)>,
     pub bytes: u64,
@@ -123,10 +131,19 @@ impl<'a> Estimator<'a> {
         }
         let costliest = by_measure.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
         let threads = self.settings.workers.count() as f64;
+        let by_the_clock =
+            |seconds: f64| Duration::try_from_secs_f64(seconds / threads).unwrap_or(Duration::MAX);
+        let hardest = samples
+            .iter()
+            .map(|sample| sample.hardest)
+            .fold(0.0, f64::max);
+        let spread = |unseen| STANDARD_ERRORS * scale * standard_error(samples, unseen);
+        let least = (seconds - spread(0.0)).max(seconds / 2.0);
         Ok(Estimate {
             remaining,
             sampled: samples.iter().map(|sample| sample.sets() as u64).sum(),
-            time: Duration::try_from_secs_f64(seconds / threads).unwrap_or(Duration::MAX),
+            time: by_the_clock(seconds),
+            range: by_the_clock(least)..=by_the_clock(seconds + spread(hardest)),
             costliest: costliest.map(|(name, own)| (name.clone(), own / seconds)),
             bytes: bytes as u64,
         })
@@ -147,6 +164,16 @@ impl<'a> Estimator<'a> {
         let per_row = (bytes(piece)? - overhead) / sample.sets() as f64;
         Ok(per_row + overhead / sample.open.indices.len() as f64)
     }
+}
+
+/// That of the seconds of all the sets that the samples stand for, if each sample could as well have
+/// had one more set that takes `unseen` seconds.
+fn standard_error(samples: &[Sample<'_>], unseen: f64) -> f64 {
+    let variance = |sample: &Sample<'_>| {
+        let sets_for_each = sample.weight / sample.sets().max(1) as f64;
+        sets_for_each * (sets_for_each - 1.0).max(0.0) * (sample.squares + unseen * unseen)
+    };
+    samples.iter().map(variance).sum::<f64>().sqrt()
 }
 
 /// The positions of the units to sample, each with the sets that it stands for. `sets` has those

@@ -44,6 +44,9 @@ pub(crate) struct Sample<'a> {
     generating: Costs,
     screening: Costs,
     finishing: Costs,
+    /// The most seconds that finishing one set has taken, and the sum of the squares of all those.
+    pub hardest: f64,
+    pub squares: f64,
 }
 
 impl<'a> Sample<'a> {
@@ -57,6 +60,8 @@ impl<'a> Sample<'a> {
             generating: Costs::default(),
             screening: Costs::default(),
             finishing: Costs::default(),
+            hardest: 0.0,
+            squares: 0.0,
         }
     }
 
@@ -106,13 +111,17 @@ impl<'a> Sample<'a> {
             self.batches += 1;
             self.last_batch = batch.len();
             for position in 0..batch.len() {
-                let mut last = Instant::now();
+                let first = Instant::now();
+                let mut last = first;
                 self.open
                     .finish(point, &batch, &screened, position, |measure| {
                         let before = std::mem::replace(&mut last, Instant::now());
                         self.finishing.add(measure, last - before);
                     });
                 self.finishing.sets += 1;
+                let seconds = (last - first).as_secs_f64();
+                self.hardest = self.hardest.max(seconds);
+                self.squares += seconds * seconds;
                 self.open.evaluator.check_schedulers().map_err(save)?;
                 if is_over() {
                     return Ok(());

@@ -11,6 +11,9 @@ use ganglab_store::{Measure, Shard};
 
 use crate::terminal::output::{plural, print, warn};
 
+/// Just below 1, so that even the longest `Duration` can be multiplied by it.
+const MOST_SHARE: f64 = 0.999_999;
+
 /// A time with about two digits.
 fn duration(time: Duration) -> String {
     let seconds = time.as_secs_f64();
@@ -23,6 +26,16 @@ fn duration(time: Duration) -> String {
     format!("{count:.*} {unit}", usize::from(count < 20.0))
 }
 
+/// The range of a share of the time, unless that is narrow.
+fn range(estimate: &Estimate, share: f64) -> Option<String> {
+    const NARROW: f64 = 1.3;
+    let [least, most] = [estimate.range.start(), estimate.range.end()];
+    let is_wide = most.as_secs_f64() > NARROW * estimate.time.as_secs_f64();
+    let [least, most] = [least, most].map(|time| duration(time.mul_f64(share.min(MOST_SHARE))));
+    is_wide
+        .then(|| format!("from {least} to {most}, since a few sets take far longer than the rest"))
+}
+
 fn costliest(estimate: &Estimate) -> Option<String> {
     let (name, share) = estimate.costliest.as_ref()?;
     Some(format!("{name}, with {:.0}% of the time", 100.0 * share))
@@ -31,11 +44,14 @@ fn costliest(estimate: &Estimate) -> Option<String> {
 /// What a long run says once its sample is done.
 pub(crate) fn forecast(estimate: &Estimate) -> String {
     let left = 1.0 - estimate.sampled as f64 / estimate.remaining.sets().max(1) as f64;
+    let left = left.clamp(0.0, MOST_SHARE);
+    let range = range(estimate, left).map(|words| format!(" It may take {words}."));
     let costliest = costliest(estimate).map(|words| format!(" The costliest is {words}."));
     format!(
-        "This should take about {} more, by a sample of {}.{}",
-        duration(estimate.time.mul_f64(left.clamp(0.0, 0.999_999))),
+        "This should take about {} more, by a sample of {}.{}{}",
+        duration(estimate.time.mul_f64(left)),
         plural(estimate.sampled, "set"),
+        range.unwrap_or_default(),
         costliest.unwrap_or_default()
     )
 }
@@ -79,8 +95,9 @@ pub(crate) fn dry_run(plan: &Plan, out: &Path, settings: &Settings<'_>) -> Resul
         ("tests", tests.join(", ")),
         ("to compute", to_compute),
         ("time", time),
-        ("disk", disk),
     ];
+    lines.extend(range(&estimate, 1.0).map(|words| ("range", words)));
+    lines.push(("disk", disk));
     lines.extend(costliest(&estimate).map(|words| ("costliest", words)));
     let line = |(label, value): (&str, String)| format!("{label:12}{value}\n");
     print(lines.into_iter().map(line).collect::<String>())
