@@ -39,8 +39,8 @@ mod rta_star;
 mod stationary;
 
 use ganglab_model::{
-    with_ranks, Feature, Features, NonPreemptiveTasks, OutOfBudget, Preemption, PreemptiveTasks,
-    Problem, Quota, TasksRef,
+    with_ranks, Account, Feature, Features, NonPreemptiveTasks, OutOfBudget, Preemption,
+    PreemptiveTasks, Problem, Quota, TasksRef,
 };
 
 use description::About;
@@ -48,7 +48,9 @@ use response_time::interference::WindowRule;
 
 pub use analysis::Analysis;
 pub use ceiling::{malleable, optimal};
+pub use cost::{quota_of_an_analysis, PRICE_OF_A_UNIT};
 pub use description::{Description, Orders};
+pub use non_preemptive::job_set::bounds_of_jobs;
 pub use one_gang::runs_one_at_a_time;
 pub use quick::moldable::unproven_moldable_prefix;
 pub use quick::rigid::{
@@ -172,11 +174,13 @@ impl Bound {
     pub fn analyse_accepted<'a>(
         &self,
         tasks: impl Into<TasksRef<'a>>,
-        work: u64,
+        account: &Account,
     ) -> Result<Analysis, OutOfBudget> {
         match (self.sharpen, tasks.into()) {
-            (Some(sharpen), TasksRef::Preemptive(tasks)) => sharpen(tasks, &mut Quota(work)),
-            (_, tasks) => self.analyse(tasks, work),
+            (Some(sharpen), TasksRef::Preemptive(tasks)) => {
+                sharpen(tasks, &mut quota_of_an_analysis(account))
+            }
+            (_, tasks) => self.analyse(tasks, account),
         }
     }
 
@@ -196,11 +200,11 @@ impl Bound {
         }
     }
 
-    /// Runs the test with a quota of `work`. It accepts no set that it does not take.
+    /// Runs the test. It accepts no set that it does not take.
     pub fn analyse<'a>(
         &self,
         tasks: impl Into<TasksRef<'a>>,
-        work: u64,
+        account: &Account,
     ) -> Result<Analysis, OutOfBudget> {
         let tasks = tasks.into();
         if !tasks
@@ -215,7 +219,7 @@ impl Bound {
                 return Ok(Analysis::failing_at(rank));
             }
         }
-        let quota = &mut Quota(work);
+        let quota = &mut quota_of_an_analysis(account);
         match (&self.analyse, tasks) {
             (Model::Preemptive(analyse), TasksRef::Preemptive(tasks)) => analyse(tasks, quota),
             (Model::NonPreemptive(analyse), TasksRef::NonPreemptive(tasks)) => {

@@ -56,7 +56,7 @@ pub(crate) fn place(
         }
         if problem.fixed {
             // This repeats work that the quota has already allowed.
-            let bounds = (test.response_times)(&own, &mut Quota(u64::MAX))?;
+            let bounds = (test.response_times)(&own, &mut Quota::unlimited())?;
             for (&k, bound) in members.iter().zip(bounds) {
                 responses[k] = Some(bound);
             }

@@ -33,7 +33,7 @@ fn accepts(name: &str, set: &TaskSet, order: &str) -> bool {
 
 fn ceiling(set: &TaskSet) -> Verdict {
     let problem = reference::preemptive_tasks(set, Priority::FILE);
-    optimal::verdict(&problem, &mut Quota(u64::MAX)).unwrap()
+    optimal::verdict(&problem, &mut Quota::unlimited()).unwrap()
 }
 
 /// The fixed-point iteration as it is defined, one step at a time.
@@ -69,7 +69,7 @@ fn rta_finds_the_same_bounds_as_the_plain_iteration() {
             &reference::task_set(random, 9, &[2, 7, 30, 101, 333, 1000]),
             pick(random, &ORDERS[..6]).parse().unwrap(),
         );
-        let bounds = rta::analyse(&problem, &mut Quota(u64::MAX))
+        let bounds = rta::analyse(&problem, &mut Quota::unlimited())
             .unwrap()
             .responses;
         assert_eq!(
@@ -86,7 +86,7 @@ fn rta_takes_few_steps_however_fine_the_ticks() {
     assert!(
         rta::analyse(
             &reference::preemptive_tasks(&set, Priority::FILE),
-            &mut Quota(50)
+            &mut Quota::of(50)
         )
         .unwrap()
         .accepted
@@ -161,7 +161,7 @@ fn each_partition_passes_the_exact_test_and_all_fit_the_platform() {
             pick(random, &ORDERS).parse().unwrap(),
         );
         let partitions =
-            partitioned::partitions(&problem, &partitioned::PREEMPTIVE, &mut Quota(u64::MAX))
+            partitioned::partitions(&problem, &partitioned::PREEMPTIVE, &mut Quota::unlimited())
                 .unwrap();
         let width = |partition: &Vec<Rank>| {
             partition
@@ -201,7 +201,8 @@ fn partitioning_takes_the_widest_first_and_uses_the_first_fit() {
     .unwrap();
     let problem = reference::preemptive_tasks(&set, Priority::FILE);
     assert_eq!(
-        partitioned::partitions(&problem, &partitioned::PREEMPTIVE, &mut Quota(u64::MAX)).unwrap(),
+        partitioned::partitions(&problem, &partitioned::PREEMPTIVE, &mut Quota::unlimited())
+            .unwrap(),
         [&[0, 2, 3].map(Rank::new)[..], &[1, 4].map(Rank::new)]
     );
 }
@@ -211,7 +212,7 @@ fn analysis(name: &str, problem: &PreemptiveTasks) -> Analysis {
         .iter()
         .find(|bound| bound.description.name == name)
         .unwrap()
-        .analyse(problem, u64::MAX)
+        .analyse(problem, &ganglab_reference::account_of_jobs(u64::MAX))
         .unwrap()
 }
 
@@ -283,7 +284,9 @@ fn nothing_accepts_a_set_that_optimal_rejects() {
                 let problem =
                     AnyTasks::new(&set, Policy::from(priority), bound.description.preemption)
                         .unwrap();
-                let analysis = bound.analyse(&problem, u64::MAX).unwrap();
+                let analysis = bound
+                    .analyse(&problem, &ganglab_reference::account_of_jobs(u64::MAX))
+                    .unwrap();
                 assert!(
                     !analysis.accepted,
                     "{}/{priority}, {set:?}",
@@ -350,10 +353,10 @@ fn generated_columns_and_restarts_reach_the_optimum_of_the_listed_program() {
             between(random, 1, m.into()) as u32,
         );
         let sets = Knapsack::new(widths.clone(), least, m);
-        let mut program = Simplex::new(&sets, 1.0, 0.0, &mut Quota(u64::MAX)).unwrap();
+        let mut program = Simplex::new(&sets, 1.0, 0.0, &mut Quota::unlimited()).unwrap();
         for _ in 0..4 {
             let limits = Vec::from_iter((0..7).map(|_| between(random, 0, 9) as f64));
-            let progress = program.solve(&limits, None, &mut Quota(100_000));
+            let progress = program.solve(&limits, None, &mut Quota::of(100_000));
             assert_eq!(progress, Ok(Progress::Solved));
             let expected = listed_program(
                 &Vec::from_iter(widths.iter().copied().zip(limits)),
@@ -504,7 +507,7 @@ fn the_knapsack_finds_the_cheapest_of_the_listed_sets_in_every_kind_of_number() 
         let listed =
             (0..64).map(|bits| Vec::from_iter((0..6).filter(|task| bits >> task & 1 == 1)));
         let expected = listed.filter(|set| counts(set)).map(|set| dual(&set)).min();
-        let quota = &mut Quota(u64::MAX);
+        let quota = &mut Quota::unlimited();
         let in_words = sets.cheapest(&duals, i64::MAX / 2, quota).unwrap();
         assert_eq!(
             in_words.as_ref().map(|found| found.cost),
@@ -556,9 +559,15 @@ fn the_shortcut_to_the_bounds_of_rta_lp_is_sound_and_loses_little() {
         let set = TaskSet::new(16, (0..30).map(&mut task).collect()).unwrap();
         let problem = reference::preemptive_tasks(&set, Priority::DM);
         let work = 10_000_000;
-        let basic = named("rta").analyse(&problem, work).unwrap();
-        let full = named("rta-lp").analyse(&problem, work).unwrap();
-        let quick = named("rta-lp").analyse_accepted(&problem, work).unwrap();
+        let basic = named("rta")
+            .analyse(&problem, &ganglab_reference::account_of_jobs(work))
+            .unwrap();
+        let full = named("rta-lp")
+            .analyse(&problem, &ganglab_reference::account_of_jobs(work))
+            .unwrap();
+        let quick = named("rta-lp")
+            .analyse_accepted(&problem, &ganglab_reference::account_of_jobs(work))
+            .unwrap();
         if !basic.accepted {
             continue;
         }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use ganglab_bounds::BOUNDS;
 use ganglab_decide::prelude::*;
 use ganglab_decide::{decide, Options, Test};
-use ganglab_model::TaskSet;
+use ganglab_model::{Account, TaskSet};
 
 /// Decides the set from scratch. No schedule is shared with another test, and no lane of the
 /// kernel with another set. An analytical test runs its own analysis in full, also where a
@@ -18,7 +18,7 @@ pub(crate) fn time_alone(test: Test, set: &TaskSet, options: &Options) -> Durati
     match test.analysis_alone() {
         Some(bound) => {
             let (test, set) = test.after_its_rule(set);
-            let analyse = |tasks| BOUNDS[bound].analyse(&tasks, options.budget.jobs);
+            let analyse = |tasks| BOUNDS[bound].analyse(&tasks, &Account::new(options.budget));
             black_box(test.tasks(&set).map(analyse));
         }
         None => drop(black_box(decide([set], &[test], options))),

@@ -8,7 +8,7 @@ use ganglab_model::{Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdi
 
 use crate::best::{orders, widths};
 use crate::finding::{Evidence, Finding};
-use crate::options::Options;
+use crate::options::{Options, Resources};
 use crate::pipeline::{self, Pipeline};
 use crate::prelude::*;
 use crate::test::built_in::Test;
@@ -18,8 +18,9 @@ use crate::widths_and_order::Chosen;
 /// Every step that runs on the kernel, for each set in turn and each test within it. `None` is left
 /// to a [`Decider`].
 pub fn screen(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Option<Decision>> {
+    let resources = &options.for_a_batch();
     if !tests.iter().any(|test| test.searches_orders()) {
-        return screen_in_order(sets, tests, options);
+        return screen_in_order(sets, tests, resources);
     }
     // The best order passes if `dm` does, which is the most that the kernel can tell.
     let with_dm = |&test: &Test| {
@@ -29,7 +30,8 @@ pub fn screen(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Optio
             test
         }
     };
-    let mut decisions = screen_in_order(sets, &Vec::from_iter(tests.iter().map(with_dm)), options);
+    let mut decisions =
+        screen_in_order(sets, &Vec::from_iter(tests.iter().map(with_dm)), resources);
     for (decision, test) in decisions.iter_mut().zip(tests.iter().cycle()) {
         if test.searches_orders() {
             let passes = decision.is_some_and(|decision| decision.verdict == Verdict::Schedulable);
@@ -44,10 +46,14 @@ pub fn screen(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Optio
 }
 
 /// The same for tests that have an order.
-fn screen_in_order(sets: &[&TaskSet], tests: &[Test], options: &Options) -> Vec<Option<Decision>> {
-    let mut decisions = pipeline::screen(sets, tests, options);
+fn screen_in_order(
+    sets: &[&TaskSet],
+    tests: &[Test],
+    resources: &Resources,
+) -> Vec<Option<Decision>> {
+    let mut decisions = pipeline::screen(sets, tests, resources);
     for choice in Choice::ALL {
-        screen_after(choice, sets, tests, options, &mut decisions);
+        screen_after(choice, sets, tests, resources, &mut decisions);
     }
     decisions
 }
@@ -58,7 +64,7 @@ fn screen_after(
     choice: Choice,
     sets: &[&TaskSet],
     tests: &[Test],
-    options: &Options,
+    resources: &Resources,
     decisions: &mut [Option<Decision>],
 ) {
     let is_wanted = |&position: &usize| {
@@ -77,7 +83,7 @@ fn screen_after(
         .iter()
         .map(|&position| tests[position].rigid())
         .collect();
-    let screened = pipeline::screen(&Vec::from_iter(&chosen), &rigid_tests, options);
+    let screened = pipeline::screen(&Vec::from_iter(&chosen), &rigid_tests, resources);
     for (decisions, screened) in decisions.into_iter().zip(screened.chunks(wanted.len())) {
         for (&position, &decision) in wanted.iter().zip(screened) {
             if tests[position].sizing != Some(Sizing::Best) {
@@ -101,19 +107,20 @@ impl<'a> Decider<'a> {
         Self {
             set,
             options,
-            pipeline: Pipeline::new(set, options),
+            pipeline: Pipeline::new(set),
         }
     }
 
     /// Decides the set under a test that the screening of a batch left open.
     pub fn finish(&mut self, test: Test) -> Finding {
+        let resources = &self.options.for_one_test();
         if test.sizing == Some(Sizing::Best) && self.set.is_moldable() {
-            return widths::of_tasks(self.set, test.rigid(), self.options);
+            return widths::of_tasks(self.set, test.rigid(), resources);
         }
         match test.after_its_rule(self.set) {
-            (test, set) if test.searches_orders() => orders::of_tasks(&set, test, self.options),
-            (test, Cow::Owned(rigid)) => Pipeline::new(&rigid, self.options).finish(test),
-            (test, Cow::Borrowed(_)) => self.pipeline.finish(test),
+            (test, set) if test.searches_orders() => orders::of_tasks(&set, test, resources),
+            (test, Cow::Owned(rigid)) => Pipeline::new(&rigid).finish(test, resources),
+            (test, Cow::Borrowed(_)) => self.pipeline.finish(test, resources),
         }
     }
 
@@ -136,7 +143,10 @@ impl<'a> Decider<'a> {
     /// The scenario with which such a test's own steps refute it, if that is how they end.
     pub fn scenario(&self, test: Test) -> Option<Scenario> {
         let (test, set) = test.after_its_rule(self.set);
-        match Pipeline::new(&set, self.options).own_steps(test).evidence {
+        match Pipeline::new(&set)
+            .own_steps(test, &self.options.for_one_test())
+            .evidence
+        {
             Evidence::Scenario(scenario) => Some(scenario),
             _ => None,
         }

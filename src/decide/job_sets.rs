@@ -2,7 +2,7 @@
 
 use ganglab_exact::{job_sets, user};
 use ganglab_model::error::Result;
-use ganglab_model::{Budget, Decided, JobSet};
+use ganglab_model::{Account, Decided, JobSet};
 use ganglab_search::Violation;
 use ganglab_simulate::user::{Purpose, Session};
 use ganglab_simulate::Ranked;
@@ -11,23 +11,24 @@ use crate::prelude::*;
 use crate::test::built_in::Test;
 
 /// The test must have no order or widths left to search for. A miss has its jobs by rank.
-pub fn decide_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Decided<Violation>> {
+pub fn decide_jobs(set: &JobSet, test: Test, account: &Account) -> Result<Decided<Violation>> {
     let ranked = Ranked::new(set, test.policy())?;
     let Some(scheduler) = test.user_scheduler() else {
-        return Ok(job_sets::decide(&ranked, test.need_scheduler()?, budget));
+        return Ok(job_sets::decide(&ranked, test.need_scheduler()?, account));
     };
     let session = || {
         Session::new(
             scheduler,
             set,
             test.priority(),
-            Purpose::verdict(budget.jobs),
+            Purpose::verdict(account.jobs),
         )
+        .paid_from(account)
     };
     Ok(user::decide_jobs(
         &ranked,
         session,
         scheduler.is_predictable(),
-        budget,
+        account,
     ))
 }

@@ -7,8 +7,8 @@ use ganglab_bounds::{optimal, Bound, BOUNDS};
 use ganglab_generate::{between, Random};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    AnyTasks, Budget, Policy, PreemptiveTasks, Priority, Quota, Rank, Rule, Task, TaskSet, Time,
-    Verdict,
+    Account, AnyTasks, Budget, Policy, PreemptiveTasks, Priority, Quota, Rank, Rule, Task, TaskSet,
+    Time, Verdict,
 };
 use ganglab_reference as reference;
 use ganglab_reference::pick;
@@ -90,7 +90,7 @@ fn refutes(claim: &str, set: &TaskSet, priority: Priority) -> bool {
     let preemptive = &reference::preemptive_tasks(set, priority);
     let without_preemption = |rule: Rule| {
         let problem = reference::non_preemptive_tasks(set, priority);
-        let decided = non_preemptive::sporadic::decide(&problem, rule, budget());
+        let decided = non_preemptive::sporadic::decide(&problem, rule, &Account::new(budget()));
         decided.decision.verdict == Verdict::Unschedulable
     };
     match claim {
@@ -99,7 +99,7 @@ fn refutes(claim: &str, set: &TaskSet, priority: Priority) -> bool {
         "np-sporadic" => without_preemption(Rule::Skip),
         "np-sporadic-limited" => without_preemption(Rule::Stop),
         "optimal" => {
-            optimal::verdict(preemptive, &mut Quota(u64::MAX)) == Ok(Verdict::Unschedulable)
+            optimal::verdict(preemptive, &mut Quota::unlimited()) == Ok(Verdict::Unschedulable)
         }
         other => panic!("no attack on a claim to cover {other}"),
     }
@@ -107,8 +107,14 @@ fn refutes(claim: &str, set: &TaskSet, priority: Priority) -> bool {
 
 fn misses_with_preemption(problem: &PreemptiveTasks, rule: Rule, mode: Mode) -> bool {
     let count = problem.tasks.len();
-    let periodic = Kernel::best().run(&[Run::of(problem, count)], mode, budget().jobs);
-    let sporadic = sporadic::without_bounds(problem, rule, Rank::all(count), budget()).decision;
+    let periodic = Kernel::best().run(
+        &[Run::of(problem, count)],
+        mode,
+        budget().jobs,
+        &Account::default(),
+    );
+    let sporadic =
+        sporadic::without_bounds(problem, rule, Rank::all(count), &Account::new(budget())).decision;
     matches!(periodic[0], Outcome::Miss(_)) || sporadic.verdict == Verdict::Unschedulable
 }
 
@@ -135,7 +141,10 @@ fn attack(claim: &str, priority: Priority, accepts: impl Fn(&TaskSet) -> bool) -
 
 fn is_accepted_by(bound: &Bound, set: &TaskSet, priority: Priority) -> bool {
     let problem = AnyTasks::new(set, Policy::from(priority), bound.description.preemption).unwrap();
-    bound.analyse(&problem, u64::MAX).unwrap().accepted
+    bound
+        .analyse(&problem, &ganglab_reference::account_of_jobs(u64::MAX))
+        .unwrap()
+        .accepted
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use ganglab_bounds::{overloaded, unproven_prefix};
 use ganglab_model::{
-    by_row, JobId, NonPreemptiveTasks, PreemptiveTasks, Problem, Rank, Row, Rule, Time,
+    by_row, Account, JobId, NonPreemptiveTasks, PreemptiveTasks, Problem, Rank, Row, Rule, Time,
 };
 use ganglab_simulate::Cycle;
 
@@ -58,7 +58,12 @@ impl Facts {
     /// Under fixed priorities the schedule of the highest tasks does not depend on the rest. So
     /// where a run misses or does not end, fewer tasks are followed again, until their schedule
     /// repeats.
-    pub fn of(problems: &[&PreemptiveTasks], rule: Rule, kernel: Kernel, jobs: u64) -> Vec<Self> {
+    pub fn of(
+        problems: &[&PreemptiveTasks],
+        rule: Rule,
+        kernel: Kernel,
+        account: &Account,
+    ) -> Vec<Self> {
         let mut facts = vec![Self::None; problems.len()];
         let whole = |index: usize| Prefix {
             index,
@@ -70,11 +75,11 @@ impl Facts {
                 .iter()
                 .map(|prefix| Run::of(problems[prefix.index], prefix.count))
                 .collect();
-            let outcomes = kernel.run(&runs, Mode::Timed(rule), jobs);
+            let outcomes = kernel.run(&runs, Mode::Timed(rule), account.jobs, account);
             let mut still_open = Vec::new();
             for (Prefix { index, count }, outcome) in open.into_iter().zip(outcomes) {
                 let problem = problems[index];
-                let fewer = facts[index].learn(problem, rule, count, outcome);
+                let fewer = facts[index].learn(problem, rule, count, outcome, account);
                 if problem.fixed && 0 < fewer && fewer < count {
                     still_open.push(Prefix {
                         index,
@@ -92,7 +97,7 @@ impl Facts {
         problems: &[&NonPreemptiveTasks],
         rule: Rule,
         kernel: Kernel,
-        jobs: u64,
+        account: &Account,
     ) -> Vec<Self> {
         let runs: Vec<Run> = problems
             .iter()
@@ -113,7 +118,7 @@ impl Facts {
         };
         problems
             .iter()
-            .zip(kernel.run(&runs, Mode::Timed(rule), jobs))
+            .zip(kernel.run(&runs, Mode::Timed(rule), account.jobs, account))
             .map(facts)
             .collect()
     }
@@ -126,6 +131,7 @@ impl Facts {
         rule: Rule,
         count: usize,
         outcome: Outcome,
+        account: &Account,
     ) -> usize {
         match outcome {
             Outcome::Pass { cycle, responses } => {
@@ -146,7 +152,7 @@ impl Facts {
                     return 0;
                 }
                 // The tasks that a bound covers are never the first to miss.
-                unproven_prefix(&followed, rule)
+                unproven_prefix(&followed, rule, account)
             }
         }
     }

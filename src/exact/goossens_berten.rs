@@ -21,10 +21,11 @@
 //! alone.
 
 use ganglab_bounds::unproven_range;
-use ganglab_model::{JobId, PreemptiveTasks, Rank, Rule};
+use ganglab_model::{Account, JobId, PreemptiveTasks, Rank, Rule, Time};
 use ganglab_simulate::{Advance, End, PeriodicSchedule};
 
 use crate::kernel::{Kernel, Mode, Outcome, Run};
+use crate::prices;
 
 /// What the test finds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,17 +59,31 @@ pub enum Followed {
     Misses(JobId<Rank>),
 }
 
-/// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses.
-pub fn follow(schedule: &mut PeriodicSchedule<'_>, jobs: u64) -> Followed {
+/// The jobs that [`follow`] simulates before it pays for them.
+const JOBS_PER_PAYMENT: f64 = 4096.0;
+
+/// Follows a schedule at WCET until it repeats, has released `jobs` jobs, or misses. It also ends
+/// once it has done the work that those jobs stand for in a budget.
+pub fn follow(schedule: &mut PeriodicSchedule<'_>, jobs: u64, account: &Account) -> Followed {
     let mut detector = schedule.cycle_detector(jobs);
-    loop {
-        if let Advance::Misses(late) = schedule.advance_at_wcet(detector.stop()) {
+    let mut work = account.quota(Account::work_of_jobs(jobs), 1);
+    let price = prices::of_a_periodic_job(schedule.left.len());
+    let stride = (JOBS_PER_PAYMENT / detector.jobs_in(1)).ceil() as Time;
+    while work.left() > 0 {
+        let from = schedule.now();
+        let advance = schedule.advance_at_wcet(detector.stop().min(from.saturating_add(stride)));
+        work.deduct(price * detector.jobs_in(schedule.now() - from) as u64);
+        if let Advance::Misses(late) = advance {
             return Followed::Misses(late);
+        }
+        if schedule.now() < detector.stop() {
+            continue;
         }
         if let Some(end) = detector.arrive(&schedule.state()) {
             return Followed::Ends(end);
         }
     }
+    Followed::Ends(End::OutOfBudget)
 }
 
 /// The test for many problems, none of them overloaded, in a mode of the kernel that is not timed.
@@ -80,14 +95,16 @@ pub fn decide_all(
     problems: &[&PreemptiveTasks],
     mode: Mode,
     kernel: Kernel,
-    jobs: u64,
+    account: &Account,
 ) -> Vec<AtWcet> {
     let runs: Vec<Run> = problems
         .iter()
-        .map(|problem| unproven_run(problem, mode))
+        .map(|problem| unproven_run(problem, mode, account))
         .collect();
     let to_follow: Vec<Run> = runs.iter().copied().filter(|run| !run.is_empty()).collect();
-    let mut outcomes = kernel.run(&to_follow, mode, jobs).into_iter();
+    let mut outcomes = kernel
+        .run(&to_follow, mode, account.jobs, account)
+        .into_iter();
 
     let mut results = Vec::with_capacity(runs.len());
     for run in &runs {
@@ -102,13 +119,13 @@ pub fn decide_all(
 }
 
 /// The tasks down to the last one that no bound covers.
-fn unproven_run(problem: &PreemptiveTasks, mode: Mode) -> Run<'_> {
+fn unproven_run<'a>(problem: &'a PreemptiveTasks, mode: Mode, account: &Account) -> Run<'a> {
     let rule = if mode == Mode::Stop {
         Rule::Stop
     } else {
         Rule::Skip
     };
-    let unproven = unproven_range(problem, rule);
+    let unproven = unproven_range(problem, rule, account);
     let run = Run::of(problem, unproven.end);
     if mode == Mode::Envelope {
         // The envelope is too coarse to keep to the bounds, so it checks every deadline.

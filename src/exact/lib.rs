@@ -43,6 +43,7 @@ pub mod moldable;
 pub mod non_preemptive;
 pub mod orders;
 mod phases;
+pub mod prices;
 mod run;
 mod scenario;
 pub mod sporadic;

@@ -5,13 +5,14 @@
 
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    hyperperiod, weight, with_ranks, Budget, Job, JobId, Molding, NonPreemptiveJobs, Problem, Rank,
-    Rule, Scheduler, Task, Time, HORIZON,
+    hyperperiod, weight, with_ranks, Account, Job, JobId, Molding, NonPreemptiveJobs, Problem,
+    Rank, Rule, Scheduler, Task, Time, HORIZON,
 };
 use ganglab_simulate::{Ranked, Unrolled};
 
 use crate::configurations::{Configuration, Configurations};
 use crate::interval::Tick;
+use crate::prices;
 
 /// No analysis goes on from a job that arrives after this.
 pub(crate) const LAST_ARRIVAL: Tick = HORIZON as Tick;
@@ -154,7 +155,7 @@ impl Stream {
     }
 
     /// All the jobs of some tasks, if a budget allows that.
-    pub fn whole(problem: &Problem, scheduler: Scheduler, budget: Budget) -> Option<Self> {
+    pub fn whole(problem: &Problem, scheduler: Scheduler, account: &Account) -> Option<Self> {
         let most_sizes = problem
             .tables()
             .iter()
@@ -163,14 +164,15 @@ impl Stream {
         Self::of_tasks(
             problem,
             scheduler,
-            budget.jobs / BUDGET_PER_KEPT_JOB / most_sizes.unwrap_or(1),
+            account.jobs / BUDGET_PER_KEPT_JOB / most_sizes.unwrap_or(1),
         )
+        .inspect(|stream| account.charge(stream.kept().len() as u64, prices::KEPT_JOB))
     }
 
     /// The same, or else as many of the first jobs as are worth searching.
-    pub fn whole_or_start(problem: &Problem, scheduler: Scheduler, budget: Budget) -> Self {
-        Self::whole(problem, scheduler, budget).unwrap_or_else(|| {
-            let jobs = budget.jobs / BUDGET_PER_SEARCHED_JOB / weight(problem.tasks.len());
+    pub fn whole_or_start(problem: &Problem, scheduler: Scheduler, account: &Account) -> Self {
+        Self::whole(problem, scheduler, account).unwrap_or_else(|| {
+            let jobs = account.jobs / BUDGET_PER_SEARCHED_JOB / weight(problem.tasks.len());
             Self::start_of_tasks(problem, scheduler, jobs)
         })
     }

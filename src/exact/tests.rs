@@ -2,8 +2,8 @@
 
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    Budget, Decided, Decision, Job, JobId, Preemption, Priority, Reason, Row, Rule, Scheduler,
-    TaskSet, Time, Verdict,
+    Account, Budget, Decided, Decision, Job, JobId, Preemption, Priority, Reason, Row, Rule,
+    Scheduler, TaskSet, Time, Verdict,
 };
 use ganglab_reference as reference;
 use ganglab_reference::pick;
@@ -28,7 +28,11 @@ fn sporadic_verdicts_agree_with_the_plain_explorer_whichever_step_decides() {
             let Decided {
                 decision,
                 witness: run,
-            } = sporadic::decide(&problem, rule, Budget::default().with_scenarios(scenarios));
+            } = sporadic::decide(
+                &problem,
+                rule,
+                &Account::new(Budget::default().with_scenarios(scenarios)),
+            );
             assert!(
                 decision.verdict != Verdict::Unknown
                     && (decision.verdict == Verdict::Schedulable) == safe

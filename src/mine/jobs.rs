@@ -4,7 +4,7 @@ use ganglab_decide::prelude::*;
 use ganglab_decide::{decide_jobs, Test};
 use ganglab_model::error::Result;
 use ganglab_model::prelude::*;
-use ganglab_model::{Budget, JobSet, Time};
+use ganglab_model::{Account, Budget, JobSet, Time};
 use ganglab_search::{Kind, ScenarioSearch, Violation};
 use ganglab_simulate::user::Purpose;
 use ganglab_simulate::Ranked;
@@ -43,7 +43,7 @@ pub fn mine_jobs(
     let may_hide_a_miss =
         !exhaustive && search.found(Kind::DeadlineMiss).is_none() && !is_predictable;
     let exact_miss = match exact {
-        Some(budget) if may_hide_a_miss => decide_jobs(set, test, budget)?.witness,
+        Some(budget) if may_hide_a_miss => decide_jobs(set, test, &Account::new(budget))?.witness,
         _ => None,
     };
 

@@ -3,6 +3,8 @@
 use easy_ext::ext;
 
 /// The work that one set may take under one test. It counts work and not time, so verdicts repeat.
+///
+/// Each field limits single steps of a test. Together they also limit the work of all its steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Budget {
@@ -38,27 +40,6 @@ pub impl Budget {
 
     fn with_states(self, states: u64) -> Self {
         Self { states, ..self }
-    }
-}
-
-/// What is left of a budget.
-#[derive(Debug)]
-pub struct Quota(pub u64);
-
-/// Some work ended without an answer, because its quota was used up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct OutOfBudget;
-
-impl Quota {
-    /// Pays for some work. An amount that is too large still uses up what is left.
-    pub fn spend(&mut self, amount: usize) -> Result<(), OutOfBudget> {
-        let is_enough = amount as u64 <= self.0;
-        self.0 = self.0.saturating_sub(amount as u64);
-        if is_enough {
-            Ok(())
-        } else {
-            Err(OutOfBudget)
-        }
     }
 }
 

@@ -6,7 +6,9 @@
 //! - `scheduling` has the priority orders and the schedulers.
 //! - `problems` has sets in priority order, which is the form that the analyses take.
 //! - `verdict` is the answer of a test, and `budget` limits the work that an answer may take.
+//!   `account` keeps count of that work.
 
+mod account;
 mod budget;
 pub mod error;
 pub mod prelude;
@@ -15,7 +17,8 @@ mod scheduling;
 mod sets;
 mod verdict;
 
-pub use budget::{weight, Budget, OutOfBudget, Quota};
+pub use account::{Account, OutOfBudget, Quota, Work};
+pub use budget::{weight, Budget};
 pub use problems::any::{AnyTasks, TasksRef};
 pub use problems::moldable::MoldableTasks;
 pub use problems::non_preemptive::{NonPreemptiveJobs, NonPreemptiveTasks};

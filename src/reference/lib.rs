@@ -12,8 +12,8 @@ use std::collections::{BTreeSet, HashSet};
 use ganglab_generate::{between, Random, Seed};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    Job, JobSet, NonPreemptiveTasks, Preemption, PreemptiveTasks, Priority, Scheduler, Task,
-    TaskSet, Time,
+    Account, Budget, Job, JobSet, NonPreemptiveTasks, Preemption, PreemptiveTasks, Priority,
+    Scheduler, Task, TaskSet, Time,
 };
 
 pub const ORDERS: [&str; 7] = ["file", "dm", "rm", "dkc", "pm", "widest", "edf"];
@@ -24,6 +24,19 @@ pub fn random(name: &str) -> Random {
 
 pub fn pick<T: Copy>(random: &mut Random, options: &[T]) -> T {
     options[between(random, 0, options.len() as u64 - 1) as usize]
+}
+
+/// The default budget, but with this many jobs.
+pub fn account_of_jobs(jobs: u64) -> Account {
+    Account::new(Budget::default().with_jobs(jobs))
+}
+
+pub fn account_of_scenarios(scenarios: u64) -> Account {
+    Account::new(Budget::default().with_scenarios(scenarios))
+}
+
+pub fn account_of_states(states: u64) -> Account {
+    Account::new(Budget::default().with_states(states))
 }
 
 /// The same task with every time multiplied.

@@ -184,6 +184,11 @@ impl<'a> CycleDetector<'a> {
         detector
     }
 
+    /// About how many jobs are released in so many ticks.
+    pub fn jobs_in(&self, ticks: Time) -> f64 {
+        self.rate * ticks as f64
+    }
+
     /// The next instant at which the state is wanted.
     pub fn stop(&self) -> Time {
         self.stop

@@ -7,8 +7,8 @@ use ganglab_exact::{
 };
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    AnyTasks, Budget, Decided, Decision, Feature, Features, JobId, NonPreemptiveTasks, Preemption,
-    PreemptiveTasks, Priority, Rank, Row, Rule, Scenario, Scheduler, TaskSet,
+    Account, AnyTasks, Budget, Decided, Decision, Feature, Features, JobId, NonPreemptiveTasks,
+    Preemption, PreemptiveTasks, Priority, Rank, Row, Rule, Scenario, Scheduler, TaskSet,
 };
 use ganglab_simulate::user::{Purpose, Session, COST_OF_A_CALL};
 use ganglab_simulate::{reach, PeriodicSchedule, Reach};
@@ -58,20 +58,21 @@ impl Promise {
 
     /// A run that misses a deadline, or in a fixed order a bound, if the budget finds one.
     pub(crate) fn exact_search(&self, bounds: Bounds, budget: Budget) -> Option<Run> {
+        let account = &Account::new(budget);
         if self.user.is_some() {
-            return self.miss_of_a_users_scheduler(budget);
+            return self.miss_of_a_users_scheduler(account);
         }
         let rule = self.scheduler.rule();
         let missing = match (&self.problem()?, self.is_periodic) {
             (AnyTasks::Preemptive(problem), true) => {
-                periodic_miss(problem, self.scheduler, rule, budget)
+                periodic_miss(problem, self.scheduler, rule, account)
             }
-            (AnyTasks::Preemptive(problem), false) => sporadic_miss(problem, rule, bounds, budget),
+            (AnyTasks::Preemptive(problem), false) => sporadic_miss(problem, rule, bounds, account),
             (AnyTasks::NonPreemptive(problem), true) => {
-                periodic_miss_without_preemption(problem, self.scheduler, budget)
+                periodic_miss_without_preemption(problem, self.scheduler, account)
             }
             (AnyTasks::NonPreemptive(problem), false) => {
-                non_preemptive::sporadic::decide(problem, rule, budget).witness
+                non_preemptive::sporadic::decide(problem, rule, account).witness
             }
             (AnyTasks::Moldable(_), _) => None,
         }?;
@@ -86,18 +87,18 @@ impl Promise {
 
     /// A periodic run from time 0 that misses a deadline. The scheduler sees the deadlines, so no
     /// bound can take their place.
-    fn miss_of_a_users_scheduler(&self, budget: Budget) -> Option<Run> {
+    fn miss_of_a_users_scheduler(&self, account: &Account) -> Option<Run> {
         let (set, order) = (&self.set, self.policy.priority);
         let tasks = PreemptiveTasks::new(set, order, Preemption::Preemptive)?;
-        let (scheduler, jobs) = (self.user?, budget.jobs * COST_OF_A_CALL);
+        let (scheduler, jobs) = (self.user?, account.jobs * COST_OF_A_CALL);
         let session = || Session::new(scheduler, set, order, Purpose::verdict(jobs));
         let scenario = match user::follow_all(&[(&tasks, session())], jobs).pop()?.facts {
             Facts::Misses { job, .. } => Scenario::at_wcet(job),
-            _ => match user::explore_tasks(&tasks, session, budget) {
+            _ => match user::explore_tasks(&tasks, session, account) {
                 Decided {
                     decision: Decision::UNKNOWN,
                     ..
-                } => user::search_tasks(set, order, &tasks, session, budget)?,
+                } => user::search_tasks(set, order, &tasks, session, account)?,
                 explored => explored.witness?,
             },
         };
@@ -138,14 +139,14 @@ impl Promise {
     /// The set as it stands just before a periodic miss that is too far off to simulate, if the
     /// search over phases finds one.
     pub(crate) fn moved_to_a_distant_miss(&self, budget: Budget) -> Option<TaskSet> {
+        let account = &Account::new(budget);
         let set = &self.set;
-        let is_far = reach(set.tasks(), budget.jobs) != Reach::Within;
+        let is_far = reach(set.tasks(), account.jobs) != Reach::Within;
         if !self.is_periodic || self.user.is_some() || set.features() != Features::NONE || !is_far {
             return None;
         }
         let (problem, rule) = (self.problem()?, self.scheduler.rule());
-        let miss =
-            Phases::search((&problem).into(), rule, Kernel::best(), budget.scenarios).at_wcet?;
+        let miss = Phases::search((&problem).into(), rule, Kernel::best(), account).at_wcet?;
         TaskSet::new(set.processors(), restarted(set.tasks(), &miss.start)).ok()
     }
 }
@@ -154,16 +155,16 @@ fn sporadic_miss(
     problem: &PreemptiveTasks,
     rule: Rule,
     bounds: Bounds,
-    budget: Budget,
+    account: &Account,
 ) -> Option<MissingRun> {
-    let decided = if bounds == Bounds::Trusted && budget.states > 0 {
-        sporadic::decide(problem, rule, budget)
+    let decided = if bounds == Bounds::Trusted && account.states > 0 {
+        sporadic::decide(problem, rule, account)
     } else {
         let lowest_first = Rank::all(problem.tasks.len()).rev();
-        sporadic::without_bounds(problem, rule, lowest_first, budget)
+        sporadic::without_bounds(problem, rule, lowest_first, account)
     };
     if decided.decision == Decision::UNKNOWN {
-        return early_finish_miss(problem, rule, budget);
+        return early_finish_miss(problem, rule, account);
     }
     decided.witness
 }
@@ -173,17 +174,17 @@ fn periodic_miss(
     problem: &PreemptiveTasks,
     scheduler: Scheduler,
     rule: Rule,
-    budget: Budget,
+    account: &Account,
 ) -> Option<MissingRun> {
     let mut schedule = PeriodicSchedule::new(problem, rule);
-    let scenario = match goossens_berten::follow(&mut schedule, budget.jobs) {
+    let scenario = match goossens_berten::follow(&mut schedule, account.jobs, account) {
         Followed::Misses(late) => Scenario::at_wcet(late.by_row(problem)),
         Followed::Ends(_) => {
             let is_predictable = scheduler.is_predictable() || problem.never_overtakes();
             if is_predictable || overloaded(problem) {
                 return None;
             }
-            gang::decide(problem, budget).witness?
+            gang::decide(problem, account).witness?
         }
     };
     MissingRun::of_periodic(problem, rule, 0, &scenario)
@@ -193,26 +194,30 @@ fn periodic_miss(
 fn periodic_miss_without_preemption(
     problem: &NonPreemptiveTasks,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
 ) -> Option<MissingRun> {
     let rule = scheduler.rule();
     let mut schedule = PeriodicSchedule::new(problem, rule);
-    let scenario = match goossens_berten::follow(&mut schedule, budget.jobs) {
+    let scenario = match goossens_berten::follow(&mut schedule, account.jobs, account) {
         Followed::Misses(late) => Scenario::at_wcet(late.by_row(problem)),
         Followed::Ends(_) if scheduler.is_predictable() || overloaded(problem) => return None,
-        Followed::Ends(_) => non_preemptive::decide_tasks(problem, scheduler, budget).witness?,
+        Followed::Ends(_) => non_preemptive::decide_tasks(problem, scheduler, account).witness?,
     };
     MissingRun::of_periodic(problem, rule, 0, &scenario)
 }
 
 /// A run with periodic releases that misses since some job ends early, if the hyperperiod is within
 /// the budget.
-fn early_finish_miss(problem: &PreemptiveTasks, rule: Rule, budget: Budget) -> Option<MissingRun> {
+fn early_finish_miss(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    account: &Account,
+) -> Option<MissingRun> {
     let is_predictable = rule == Rule::Stop || problem.never_overtakes();
-    if is_predictable || overloaded(problem) || reach(&problem.tasks, budget.jobs) != Reach::Within
+    if is_predictable || overloaded(problem) || reach(&problem.tasks, account.jobs) != Reach::Within
     {
         return None;
     }
-    let scenario = gang::decide(problem, budget).witness?;
+    let scenario = gang::decide(problem, account).witness?;
     MissingRun::of_scenario(problem, rule, &scenario).map(MissingRun::shifted_to_zero)
 }

@@ -97,7 +97,8 @@ impl Promise {
             return true;
         }
         let tasks = PreemptiveTasks::new(&self.set, Priority::FILE, Preemption::Preemptive);
-        let verdict = |tasks| optimal::verdict(&tasks, &mut Quota(Budget::default().jobs / 100));
+        let verdict =
+            |tasks| optimal::verdict(&tasks, &mut Quota::of(Budget::default().jobs / 100));
         tasks.map(verdict) == Some(Ok(Verdict::Unschedulable))
     }
 

@@ -6,7 +6,9 @@
 //! - `rta_lp` and `npg` analyse Gang schedulers that share all processors among the tasks.
 //! - `one_gang` analyses a scheduler that runs one job at a time.
 //! - `partitioned` divides the processors into groups, each of which runs one job at a time.
+//! - `job_set` bounds single jobs, for the exact tests.
 
+pub(crate) mod job_set;
 pub(crate) mod npg;
 pub(crate) mod one_gang;
 pub(crate) mod partitioned;

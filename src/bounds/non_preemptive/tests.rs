@@ -19,7 +19,9 @@ const SHORT_PERIODS: [Time; 5] = [4, 5, 6, 7, 9];
 
 fn within(name: &str, problem: &NonPreemptiveTasks, work: u64) -> Result<Analysis, OutOfBudget> {
     let bound = BOUNDS.iter().find(|bound| bound.description.name == name);
-    bound.unwrap().analyse(problem, work)
+    bound
+        .unwrap()
+        .analyse(problem, &ganglab_reference::account_of_jobs(work))
 }
 
 fn analysis(name: &str, problem: &NonPreemptiveTasks) -> Analysis {
@@ -210,7 +212,13 @@ fn the_work_of_a_task_that_ends_the_walk_is_not_lost() {
     let problem = &in_file_order(8, &[(5, 10, 20, 20), (1, 10, 20, 20), (3, 1, 5, 100)]);
     let last = Rank::new(2);
     let stopping = [Rank::new(0)];
-    let passes = npg::passes(problem, last, Rule::Skip, &stopping, &mut Quota(u64::MAX));
+    let passes = npg::passes(
+        problem,
+        last,
+        Rule::Skip,
+        &stopping,
+        &mut Quota::unlimited(),
+    );
     assert_eq!(passes, Ok(false));
     assert!(can_miss_with(
         problem,

@@ -33,9 +33,10 @@
 //! than its response time, so C is cut to that.
 
 use ganglab_model::prelude::*;
-use ganglab_model::{with_ranks, Fit, MoldableTasks, Rule, Size, Task, Time};
+use ganglab_model::{with_ranks, Account, Fit, MoldableTasks, Rule, Size, Task, Time};
 
 use super::rigid::{quick_bound, InterfererWork};
+use crate::cost::quota_of_quick_bounds;
 use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::workload;
 
@@ -49,6 +50,15 @@ struct Above<'a> {
 }
 
 impl Above<'_> {
+    /// What [`Self::as_rigid`] costs.
+    fn terms(&self, busy: u32) -> usize {
+        if self.in_full.width <= busy {
+            1
+        } else {
+            self.configurations.len()
+        }
+    }
+
     /// The rigid task that counts for as much as this one, where `busy` processors block a job.
     #[inline]
     fn as_rigid(&self, busy: u32) -> Task {
@@ -82,12 +92,13 @@ fn counted_size(configurations: &[Size], response: Time, busy: u32) -> Size {
 
 /// How many leading tasks must be followed. If none of those misses, no later one does. The tasks
 /// must not be [overloaded](super::rigid::overloaded).
-pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
+pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule, account: &Account) -> usize {
     let molding = problem.molding();
     if !problem.fixed || !problem.preemption().is_preemptive() || !molding.fit.keeps_widths() {
         return problem.tasks.len();
     }
     let mut above: Vec<Above> = Vec::with_capacity(problem.tasks.len());
+    let mut quota = quota_of_quick_bounds(account);
     let mut prefix = 0;
     let mut least_free = problem.processors;
     // The widest configuration so far of a task that does not always run.
@@ -100,7 +111,7 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
             least_free,
         );
         let widest = configurations[configurations.len() - 1].width;
-        let bound = |configuration: &Size| {
+        let mut bound = |configuration: &Size| {
             if configuration.wcet > task.deadline {
                 return ResponseWindow::NonePasses;
             }
@@ -111,11 +122,12 @@ pub fn unproven_moldable_prefix(problem: &MoldableTasks, rule: Rule) -> usize {
                 Rule::Skip => configuration.width,
                 Rule::Stop => configuration.width.max(widest_waiting),
             };
-            bound_of_configuration(
-                &task.with_size(*configuration),
-                problem.processors - not_fitting + 1,
-                &above,
-            )
+            let busy = problem.processors - not_fitting + 1;
+            let terms = above.iter().map(|other| other.terms(busy)).sum();
+            if quota.spend(terms).is_err() {
+                return ResponseWindow::NonePasses;
+            }
+            bound_of_configuration(&task.with_size(*configuration), busy, &above)
         };
         let response =
             configurations

@@ -27,8 +27,9 @@
 
 use std::ops::Range;
 
-use ganglab_model::{with_ranks, PreemptiveTasks, Problem, Rank, Rule, Task, Time};
+use ganglab_model::{with_ranks, Account, PreemptiveTasks, Problem, Rank, Rule, Task, Time};
 
+use crate::cost::quota_of_quick_bounds;
 use crate::response_time::window::ResponseWindow;
 use crate::response_time::workload::{due_work, workload};
 
@@ -61,10 +62,10 @@ pub fn exceeds(utilization: f64, processors: u32) -> bool {
 
 /// How many leading tasks must be simulated. If none of those misses, no later one does.
 /// The problem must not be [`overloaded`].
-pub fn unproven_prefix(problem: &PreemptiveTasks, rule: Rule) -> usize {
+pub fn unproven_prefix(problem: &PreemptiveTasks, rule: Rule, account: &Account) -> usize {
     if problem.fixed {
-        fixed_prefix(problem, rule, |_, _| ())
-    } else if edf_bounds(problem, rule).is_some() {
+        fixed_prefix(problem, rule, account, |_, _| ())
+    } else if edf_bounds(problem, rule, account).is_some() {
         0
     } else {
         problem.tasks.len()
@@ -73,12 +74,12 @@ pub fn unproven_prefix(problem: &PreemptiveTasks, rule: Rule) -> usize {
 
 /// From the first task that is unproven to the last. Those before meet their deadlines in every
 /// scenario.
-pub fn unproven_range(problem: &PreemptiveTasks, rule: Rule) -> Range<usize> {
+pub fn unproven_range(problem: &PreemptiveTasks, rule: Rule, account: &Account) -> Range<usize> {
     if !problem.fixed {
-        return 0..unproven_prefix(problem, rule);
+        return 0..unproven_prefix(problem, rule, account);
     }
     let mut leading_proven = 0;
-    let end = fixed_prefix(problem, rule, |k, _| {
+    let end = fixed_prefix(problem, rule, account, |k, _| {
         if k.index() == leading_proven {
             leading_proven += 1;
         }
@@ -87,8 +88,12 @@ pub fn unproven_range(problem: &PreemptiveTasks, rule: Rule) -> Range<usize> {
 }
 
 /// The tasks that may be the first to miss, lowest priority first.
-pub fn unproven_tasks(problem: &PreemptiveTasks, rule: Rule) -> impl Iterator<Item = Rank> {
-    let bounds = quick_bounds(problem, rule);
+pub fn unproven_tasks(
+    problem: &PreemptiveTasks,
+    rule: Rule,
+    account: &Account,
+) -> impl Iterator<Item = Rank> {
+    let bounds = quick_bounds(problem, rule, account);
     Rank::all(bounds.len())
         .rev()
         .filter(move |&k| bounds[k].is_none())
@@ -96,11 +101,11 @@ pub fn unproven_tasks(problem: &PreemptiveTasks, rule: Rule) -> impl Iterator<It
 
 /// The bounds that hold whatever the simulation of the unproven tasks shows, provided that those
 /// meet their deadlines.
-pub fn quick_bounds(problem: &PreemptiveTasks, rule: Rule) -> Vec<Option<Time>> {
+pub fn quick_bounds(problem: &PreemptiveTasks, rule: Rule, account: &Account) -> Vec<Option<Time>> {
     let mut bounds = vec![None; problem.tasks.len()];
     if problem.fixed {
-        fixed_prefix(problem, rule, |k, bound| bounds[k] = Some(bound));
-    } else if let Some(all) = edf_bounds(problem, rule) {
+        fixed_prefix(problem, rule, account, |k, bound| bounds[k] = Some(bound));
+    } else if let Some(all) = edf_bounds(problem, rule, account) {
         bounds = all.into_iter().map(Some).collect();
     }
     bounds
@@ -111,8 +116,10 @@ pub fn quick_bounds(problem: &PreemptiveTasks, rule: Rule) -> Vec<Option<Time>> 
 fn fixed_prefix(
     problem: &PreemptiveTasks,
     rule: Rule,
+    account: &Account,
     mut proven: impl FnMut(Rank, Time),
 ) -> usize {
+    let mut quota = quota_of_quick_bounds(account);
     let mut responses = Vec::with_capacity(problem.tasks.len());
     let mut prefix = 0;
     let mut total_width = 0;
@@ -124,6 +131,9 @@ fn fixed_prefix(
             responses.push(task.wcet);
             proven(k, task.wcet);
             continue;
+        }
+        if quota.spend(k.index()).is_err() {
+            return problem.tasks.len();
         }
         widest = task.width.max(widest);
         let busy = least_busy(problem.processors, rule, task, widest);
@@ -150,19 +160,27 @@ fn fixed_prefix(
 }
 
 /// A bound for every task, or else none: each rests on all the others.
-fn edf_bounds(problem: &PreemptiveTasks, rule: Rule) -> Option<Vec<Time>> {
+fn edf_bounds(problem: &PreemptiveTasks, rule: Rule, account: &Account) -> Option<Vec<Time>> {
     let tasks = &problem.tasks;
     let widest = tasks.iter().map(|task| task.width).max().unwrap_or(1);
     let mut responses: Vec<Time> = tasks.iter().map(|task| task.deadline).collect();
+    let shortest: Vec<Time> = tasks.iter().map(|task| task.wcet).collect();
+    let mut quota = quota_of_quick_bounds(account);
     let mut unproven_before = usize::MAX;
     for _ in 0..EDF_ROUNDS {
         let mut unproven = 0;
         for (k, task) in with_ranks(tasks) {
             let busy = least_busy(problem.processors, rule, task, widest);
-            match edf_bound(tasks, &responses, k, busy) {
-                ResponseWindow::Passes(bound) => responses[k] = responses[k].min(bound),
-                ResponseWindow::NonePasses => unproven += 1,
+            quota.spend(TIGHTENINGS * tasks.len()).ok()?;
+            if let ResponseWindow::Passes(bound) = edf_bound(tasks, &responses, k, busy) {
+                responses[k] = responses[k].min(bound);
+                continue;
             }
+            // No round can help a task that fails even if no other ever waits.
+            if edf_bound(tasks, &shortest, k, busy) == ResponseWindow::NonePasses {
+                return None;
+            }
+            unproven += 1;
         }
         if unproven == 0 {
             return Some(responses);

@@ -15,8 +15,8 @@ use ganglab_files::{read_scenario, whole_ticks, Behaviour, DecimalMark, Entry, T
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    hyperperiod, AnyTasks, Budget, JobId, Rank, Row, Scheduler, TaskSet, TasksRef, Time, Unit,
-    HORIZON,
+    hyperperiod, Account, AnyTasks, Budget, JobId, Rank, Row, Scheduler, TaskSet, TasksRef, Time,
+    Unit, HORIZON,
 };
 use ganglab_simulate::user::{Purpose, COST_OF_A_CALL};
 use ganglab_simulate::{Advance, End, PeriodicSchedule, Unrolled};
@@ -222,7 +222,7 @@ impl View<'_> {
         let Some(scheduler) = self.scheduler else {
             return self.first_miss_of_a_users_scheduler(&whole);
         };
-        let budget = Budget::default();
+        let account = &Account::default();
         let by_row = |job: JobId<Rank>| job.by_row(&whole);
         if !self.is_at_wcet() && !scheduler.has_slots() {
             let end = Unrolled::longest(&whole.tasks, 0..Time::MAX, MAX_JOBS);
@@ -233,9 +233,9 @@ impl View<'_> {
             };
         }
         let problem = match &whole {
-            AnyTasks::Preemptive(whole) if !overloaded(whole) => {
-                AnyTasks::Preemptive(whole.prefix(unproven_prefix(whole, scheduler.rule())))
-            }
+            AnyTasks::Preemptive(whole) if !overloaded(whole) => AnyTasks::Preemptive(
+                whole.prefix(unproven_prefix(whole, scheduler.rule(), account)),
+            ),
             AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) | AnyTasks::Moldable(_) => {
                 whole.clone()
             }
@@ -244,13 +244,13 @@ impl View<'_> {
             return None;
         }
         let mut schedule = PeriodicSchedule::new(&problem, scheduler.rule());
-        match goossens_berten::follow(&mut schedule, budget.jobs) {
+        match goossens_berten::follow(&mut schedule, account.jobs, account) {
             Followed::Misses(job) => self.is_at_wcet().then(|| by_row(job)),
             Followed::Ends(End::OutOfBudget)
                 if may_restart && self.is_at_wcet() && !overloaded(&whole) =>
             {
                 let (tasks, rule) = (TasksRef::from(&whole), scheduler.rule());
-                let miss = Phases::search(tasks, rule, Kernel::best(), budget.scenarios).at_wcet?;
+                let miss = Phases::search(tasks, rule, Kernel::best(), account).at_wcet?;
                 self.restart(miss.start);
                 Some(miss.scenario.job)
             }
@@ -265,7 +265,8 @@ impl View<'_> {
         let dispatcher = self.test.dispatcher(&self.set, Purpose::verdict(jobs))?;
         let mut schedule = PeriodicSchedule::under(whole, &*dispatcher);
         let late = if self.is_at_wcet() {
-            match goossens_berten::follow(&mut schedule, jobs / COST_OF_A_CALL) {
+            match goossens_berten::follow(&mut schedule, jobs / COST_OF_A_CALL, &Account::default())
+            {
                 Followed::Misses(late) => Some(late),
                 Followed::Ends(_) => None,
             }

@@ -17,7 +17,9 @@ use crate::test::method::Method;
 impl Test {
     fn analysed(self, bound: usize, set: &TaskSet, options: &Options) -> Answer {
         let analysis = self.tasks(set).and_then(|tasks| {
-            let analysis = BOUNDS[bound].analyse(&tasks, options.budget.jobs).ok()?;
+            let analysis = BOUNDS[bound]
+                .analyse(&tasks, &options.for_one_test().account)
+                .ok()?;
             analysis.accepted.then(|| analysis.by_row(&tasks.rows))
         });
         let Some(analysis) = analysis else {

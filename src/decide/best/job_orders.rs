@@ -3,17 +3,17 @@
 use ganglab_exact::job_sets;
 use ganglab_exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
 use ganglab_exact::orders::from_the_top::{Judged, Search};
-use ganglab_exact::orders::{FreeProcessors, Searched};
+use ganglab_exact::orders::{FreeProcessors, Searched, PRICE_OF_A_STEP};
 use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    with_ranks, Budget, Decided, Decision, Job, JobSet, OutOfBudget, Priority, Quota, Row,
+    with_ranks, Account, Decided, Decision, Job, JobSet, OutOfBudget, Priority, Quota, Row,
     Scheduler, Task, Time, Verdict, MAX_TASKS,
 };
 use ganglab_search::Violation;
 use ganglab_simulate::{DecisivePairs, PairsOfJobs, Ranked};
 
-use super::candidate::at_a_cost;
+use super::candidate::{at_a_cost, scenarios_of_a_search};
 use super::user_orders;
 use crate::finding::Finding;
 use crate::job_sets::decide_jobs;
@@ -21,7 +21,7 @@ use crate::prelude::*;
 use crate::test::built_in::Test;
 
 /// The best order of a set that is rigid, or whose widths the test's scheduler chooses.
-pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Finding> {
+pub(crate) fn of_jobs(set: &JobSet, test: Test, account: &Account) -> Result<Finding> {
     let policy = test.with_priority(Priority::GIVEN).policy();
     let ranked = |order: &[Row]| Ranked::new(&set.with_order(order), policy);
     let suits = |priority: &Priority| !(set.is_moldable() && priority.needs_widths());
@@ -33,10 +33,10 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
         .collect();
     usual.dedup();
     if test.user_scheduler().is_some() {
-        return Ok(user_orders::search(&usual, budget, |order, scenarios| {
+        return Ok(user_orders::search(&usual, account, |order, scenarios| {
             let test = test.with_priority(Priority::GIVEN);
             let decide = || {
-                decide_jobs(&set.with_order(order), test, budget)
+                decide_jobs(&set.with_order(order), test, account)
                     .map_or(Decision::UNKNOWN, |own| own.decision)
             };
             at_a_cost(scenarios, decide, |decision| decision.verdict)
@@ -44,7 +44,7 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
     }
     let scheduler = test.need_scheduler()?;
     for order in &usual {
-        if job_sets::decide(&ranked(order)?, scheduler, budget)
+        if job_sets::decide(&ranked(order)?, scheduler, account)
             .decision
             .verdict
             == Verdict::Schedulable
@@ -52,17 +52,17 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
             return Ok(Finding::of_order(Searched::Passes(order.clone()), true));
         }
     }
-    let mut scenarios = Quota(budget.scenarios);
     let count = set.jobs().len();
+    let mut scenarios = scenarios_of_a_search(count, account);
     let searched =
         if scheduler.preemption().is_preemptive() && !set.is_moldable() && count <= MAX_TASKS {
-            from_the_top(set, scheduler, budget, |order| {
+            from_the_top(set, scheduler, account, |order| {
                 let ranked = ranked(order).map_err(|_| OutOfBudget)?;
-                decide(&ranked, scheduler, budget, &mut scenarios)
+                decide(&ranked, scheduler, account, &mut scenarios)
             })
         } else if count <= MOST_ROWS {
             by_conflicts::search(usual.swap_remove(0), |order| {
-                let conflict = conflict(ranked(order)?, scheduler, budget, &mut scenarios);
+                let conflict = conflict(ranked(order)?, scheduler, account, &mut scenarios);
                 Ok::<_, Error>(match conflict {
                     Ok(None) => by_conflicts::Judged::Passes,
                     Ok(Some(conflict)) => by_conflicts::Judged::Fails(conflict),
@@ -80,12 +80,12 @@ type Outcome<T> = std::result::Result<T, OutOfBudget>;
 fn decide(
     ranked: &Ranked,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
     scenarios: &mut Quota,
 ) -> Outcome<Decided<Violation>> {
     at_a_cost(
         scenarios,
-        || job_sets::decide(ranked, scheduler, budget),
+        || job_sets::decide(ranked, scheduler, account),
         |decided| decided.decision.verdict,
     )
 }
@@ -94,7 +94,7 @@ fn decide(
 fn from_the_top(
     set: &JobSet,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
     mut decide: impl FnMut(&[Row]) -> Outcome<Decided<Violation>>,
 ) -> Searched {
     let window = set.jobs().iter().map(|job| job.deadline).max().unwrap_or(1);
@@ -116,16 +116,20 @@ fn from_the_top(
         })
     };
     let empty = FreeProcessors::empty(&tasks, set.processors(), scheduler.rule(), window);
-    Search::new(tasks.len(), Quota(budget.jobs), judge)
-        .run(&empty)
-        .unwrap_or(Searched::Unknown)
+    Search::new(
+        tasks.len(),
+        account.quota(account.jobs, PRICE_OF_A_STEP),
+        judge,
+    )
+    .run(&empty)
+    .unwrap_or(Searched::Unknown)
 }
 
 /// Why some jobs fail in their order, unless the ordinary test passes them.
 fn conflict(
     ranked: Ranked,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
     scenarios: &mut Quota,
 ) -> Outcome<Option<Conflict>> {
     scenarios.spend(1)?;
@@ -133,7 +137,7 @@ fn conflict(
     if let Some(conflict) = decisive(&ranked, scheduler, &wcets) {
         return Ok(Some(conflict));
     }
-    let Decided { decision, witness } = decide(&ranked, scheduler, budget, scenarios)?;
+    let Decided { decision, witness } = decide(&ranked, scheduler, account, scenarios)?;
     if decision.verdict == Verdict::Schedulable {
         return Ok(None);
     }

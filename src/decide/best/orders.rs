@@ -3,21 +3,22 @@
 use std::cell::Cell;
 use std::convert::Infallible;
 
-use ganglab_bounds::BOUNDS;
+use ganglab_bounds::{BOUNDS, PRICE_OF_A_UNIT};
 use ganglab_exact::goossens_berten::{follow, Followed};
 use ganglab_exact::orders::by_conflicts::{self, Conflict, MOST_ROWS};
 use ganglab_exact::orders::from_the_top::{Judged, Search};
-use ganglab_exact::orders::{FreeProcessors, Searched};
+use ganglab_exact::orders::{FreeProcessors, Searched, PRICE_OF_A_STEP};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    hyperperiod, weight, AnyTasks, Budget, Decision, JobId, OutOfBudget, Priority, Quota, Rank,
-    Reason, Row, Rule, Task, TaskSet, Time, Verdict,
+    hyperperiod, weight, Account, AnyTasks, Budget, Decision, JobId, OutOfBudget, Priority, Quota,
+    Rank, Reason, Row, Rule, Task, TaskSet, Time, Verdict,
 };
 use ganglab_simulate::{followed_jobs, hyperperiod_jobs, Advance, PeriodicSchedule, Unrolled};
 
-use super::{candidate, user_orders};
+use super::candidate::{self, scenarios_of_a_search};
+use super::user_orders;
 use crate::finding::{Evidence, Finding};
-use crate::options::Options;
+use crate::options::Resources;
 use crate::pipeline::{ceiling, Pipeline};
 use crate::prelude::*;
 use crate::test::built_in::Test;
@@ -40,37 +41,41 @@ const MOST_JOBS_OF_A_WINDOW: u64 = 64_000;
 const FIRST_LOOK: u64 = 4_000;
 
 /// The best order of a set that is rigid, or whose widths the test's scheduler chooses.
-pub(crate) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
+pub(crate) fn of_tasks(set: &TaskSet, test: Test, resources: &Resources) -> Finding {
     let test = test.with_priority(Priority::GIVEN);
     if test.tasks(set).is_none() {
         return Decision::UNKNOWN.into();
     }
     let usual = usual_orders(set);
     if test.user_scheduler().is_some() {
-        if is_beyond_any_scheduler(set, options) {
+        if is_beyond_any_scheduler(set, resources) {
             return Decision::miss(Reason::Optimal).into();
         }
-        return user_orders::search(&usual, options.budget, |order, scenarios| {
-            let finding = candidate::decide(&set.with_order(order), test, options, scenarios)?;
+        return user_orders::search(&usual, &resources.account, |order, scenarios| {
+            let finding = candidate::decide(&set.with_order(order), test, resources, scenarios)?;
             Ok(finding.decision)
         });
     }
     let passes = |order: &&Vec<Row>| {
-        let finding =
-            candidate::decide(&set.with_order(order), test, options, &mut Quota(u64::MAX));
+        let finding = candidate::decide(
+            &set.with_order(order),
+            test,
+            resources,
+            &mut Quota::unlimited(),
+        );
         finding.is_ok_and(|finding| finding.is(Verdict::Schedulable))
     };
     if let Some(order) = usual.iter().find(passes) {
         return Finding::of_order(Searched::Passes(order.clone()), false);
     }
-    if is_beyond_any_scheduler(set, options) {
+    if is_beyond_any_scheduler(set, resources) {
         if test.can_refute() {
             return Decision::miss(Reason::Optimal).into();
         }
         return Finding::of_order(Searched::EveryOrderMisses, false);
     }
-    let searched = from_the_top(set, test, options)
-        .unwrap_or_else(|| by_conflicts(set, &usual[0], test, options));
+    let searched = from_the_top(set, test, resources)
+        .unwrap_or_else(|| by_conflicts(set, &usual[0], test, resources));
     Finding::of_order(searched, test.can_refute())
 }
 
@@ -91,7 +96,7 @@ pub fn by_asking<Error>(
     if set.tasks().len() > MOST_ROWS {
         return Ok(Finding::of_order(Searched::Unknown, false));
     }
-    let mut scenarios = Quota(budget.scenarios);
+    let mut scenarios = Quota::of(budget.scenarios);
     let searched = by_conflicts::search(usual.swap_remove(0), |order| {
         if scenarios.spend(1).is_err() {
             return Ok(by_conflicts::Judged::OutOfBudget);
@@ -123,22 +128,22 @@ fn usual_orders(set: &TaskSet) -> Vec<Vec<Row>> {
     orders
 }
 
-fn is_beyond_any_scheduler(set: &TaskSet, options: &Options) -> bool {
-    ceiling(set, Priority::FILE, options).verdict == Verdict::Unschedulable
+fn is_beyond_any_scheduler(set: &TaskSet, resources: &Resources) -> bool {
+    ceiling(set, Priority::FILE, resources).verdict == Verdict::Unschedulable
 }
 
 /// `None` unless the test places preemptive rigid tasks one below the other.
-fn from_the_top(set: &TaskSet, test: Test, options: &Options) -> Option<Searched> {
+fn from_the_top(set: &TaskSet, test: Test, resources: &Resources) -> Option<Searched> {
     let in_row_order = test.with_priority(Priority::FILE).preemptive_tasks(set)?;
     let Method::Bound(bound) = test.method else {
-        return Some(by_free_processors(set, test, test.rule()?, options));
+        return Some(by_free_processors(set, test, test.rule()?, resources));
     };
     let empty = BOUNDS[bound].empty_prefix(&in_row_order)?;
-    let mut scenarios = Quota(options.budget.scenarios);
+    let mut scenarios = scenarios_of_a_search(set.tasks().len(), &resources.account);
     let judge = |order: &[Row], _: &mut Quota| {
         scenarios.spend(weight(order.len()) as usize)?;
-        let is_accepted = Pipeline::new(&set.with_order(order), options)
-            .finish(test)
+        let is_accepted = Pipeline::new(&set.with_order(order))
+            .finish(test, resources)
             .is(Verdict::Schedulable);
         Ok(if is_accepted {
             Judged::Passes
@@ -148,7 +153,9 @@ fn from_the_top(set: &TaskSet, test: Test, options: &Options) -> Option<Searched
     };
     Search::new(
         set.tasks().len(),
-        Quota(options.budget.jobs / SHARE_OF_A_BOUND),
+        resources
+            .account
+            .quota(resources.account.jobs / SHARE_OF_A_BOUND, PRICE_OF_A_UNIT),
         judge,
     )
     .run(&empty)
@@ -164,21 +171,21 @@ fn from_the_top(set: &TaskSet, test: Test, options: &Options) -> Option<Searched
 ///
 /// **Proof.** The WCET schedule is a scenario of every exact test, so a miss in the window is a
 /// true one. With preemption and in a fixed order, a task never delays one above it.
-fn by_free_processors(set: &TaskSet, test: Test, rule: Rule, options: &Options) -> Searched {
+fn by_free_processors(set: &TaskSet, test: Test, rule: Rule, resources: &Resources) -> Searched {
     let tasks = set.tasks();
     let longest = longest_window(tasks);
     let last_offset = tasks.iter().map(|task| task.offset).max().unwrap_or(0);
     let longest_period = tasks.iter().map(|task| task.period).max().unwrap_or(0);
     let window = Cell::new(longest.min(last_offset + PERIODS_OF_THE_FIRST_WINDOW * longest_period));
-    let mut scenarios = Quota(options.budget.scenarios);
+    let mut scenarios = scenarios_of_a_search(set.tasks().len(), &resources.account);
     let judge = |order: &[Row], steps: &mut Quota| {
         let ordered = set.with_order(order);
-        let finding = candidate::decide(&ordered, test, options, &mut scenarios)?;
+        let finding = candidate::decide(&ordered, test, resources, &mut scenarios)?;
         if finding.is(Verdict::Schedulable) {
             return Ok(Judged::Passes);
         }
         let cost_of = |jobs: u64| (jobs as usize).saturating_mul(order.len());
-        let all_jobs = jobs_of_a_test(tasks, options.budget);
+        let all_jobs = jobs_of_a_test(tasks, &resources.account);
         if finding.is(Verdict::Unknown) {
             steps.spend(cost_of(all_jobs))?;
             return Ok(Judged::Unknown);
@@ -186,7 +193,7 @@ fn by_free_processors(set: &TaskSet, test: Test, rule: Rule, options: &Options) 
         let late = match finding.evidence {
             Evidence::Scenario(scenario) => Some(scenario.job),
             Evidence::Run(run) => Some(run.late),
-            _ => wcet_miss(&ordered, test, rule, options.budget.jobs),
+            _ => wcet_miss(&ordered, test, rule, &resources.account),
         };
         let due = late.map_or(0, |job| job.release + set.task(job.task).deadline);
         let jobs_until_due = tasks
@@ -208,7 +215,10 @@ fn by_free_processors(set: &TaskSet, test: Test, rule: Rule, options: &Options) 
     };
     let mut search = Search::new(
         tasks.len(),
-        Quota(options.budget.jobs.saturating_mul(STEPS_PER_JOB)),
+        resources.account.quota(
+            resources.account.jobs.saturating_mul(STEPS_PER_JOB),
+            PRICE_OF_A_STEP,
+        ),
         judge,
     );
     loop {
@@ -224,7 +234,7 @@ fn by_free_processors(set: &TaskSet, test: Test, rule: Rule, options: &Options) 
 }
 
 /// About how many jobs an ordinary exact test follows, unless one misses.
-fn jobs_of_a_test(tasks: &[Task], budget: Budget) -> u64 {
+fn jobs_of_a_test(tasks: &[Task], budget: &Budget) -> u64 {
     let jobs = hyperperiod_jobs(tasks);
     followed_jobs(jobs, budget.jobs).min(jobs as u64)
 }
@@ -242,23 +252,33 @@ fn longest_window(tasks: &[Task]) -> Time {
     Unrolled::reach(tasks, 0..end, MOST_JOBS_OF_A_WINDOW).max(1)
 }
 
-/// The first job that misses in the WCET schedule, within a budget of `jobs`.
-fn wcet_miss(set: &TaskSet, test: Test, rule: Rule, jobs: u64) -> Option<JobId<Row>> {
+/// The first job that misses in the WCET schedule, within the budget.
+fn wcet_miss(set: &TaskSet, test: Test, rule: Rule, account: &Account) -> Option<JobId<Row>> {
     let problem = test.tasks(set)?;
-    match follow(&mut PeriodicSchedule::new(&problem, rule), jobs) {
+    match follow(
+        &mut PeriodicSchedule::new(&problem, rule),
+        account.jobs,
+        account,
+    ) {
         Followed::Misses(job) => Some(job.by_row(&problem)),
         Followed::Ends(_) => None,
     }
 }
 
-fn by_conflicts(set: &TaskSet, first: &[Row], test: Test, options: &Options) -> Searched {
+fn by_conflicts(set: &TaskSet, first: &[Row], test: Test, resources: &Resources) -> Searched {
     if first.len() > MOST_ROWS {
         return Searched::Unknown;
     }
-    let mut scenarios = Quota(options.budget.scenarios);
+    let mut scenarios = scenarios_of_a_search(set.tasks().len(), &resources.account);
     let judge = |order: &[Row]| {
         Ok::<_, Infallible>(
-            match conflict(&set.with_order(order), order, test, options, &mut scenarios) {
+            match conflict(
+                &set.with_order(order),
+                order,
+                test,
+                resources,
+                &mut scenarios,
+            ) {
                 Ok(None) => by_conflicts::Judged::Passes,
                 Ok(Some(conflict)) => by_conflicts::Judged::Fails(conflict),
                 Err(OutOfBudget) => by_conflicts::Judged::OutOfBudget,
@@ -274,7 +294,7 @@ fn conflict(
     set: &TaskSet,
     order: &[Row],
     test: Test,
-    options: &Options,
+    resources: &Resources,
     scenarios: &mut Quota,
 ) -> Result<Option<Conflict>, OutOfBudget> {
     scenarios.spend(1)?;
@@ -282,16 +302,16 @@ fn conflict(
         return Err(OutOfBudget);
     };
     let Method::Bound(bound) = test.method else {
-        return conflict_of_a_schedule(set, &problem, test, options, scenarios);
+        return conflict_of_a_schedule(set, &problem, test, resources, scenarios);
     };
-    if Pipeline::new(set, options)
-        .finish(test)
+    if Pipeline::new(set)
+        .finish(test, resources)
         .is(Verdict::Schedulable)
     {
         return Ok(None);
     }
     let failing = BOUNDS[bound]
-        .analyse(&problem, options.budget.jobs)
+        .analyse(&problem, &resources.account)
         .ok()
         .and_then(|analysis| analysis.failing);
     Ok(Some(Conflict::of_order(order, failing, false)))
@@ -302,25 +322,25 @@ fn conflict_of_a_schedule(
     set: &TaskSet,
     problem: &AnyTasks,
     test: Test,
-    options: &Options,
+    resources: &Resources,
     scenarios: &mut Quota,
 ) -> Result<Option<Conflict>, OutOfBudget> {
     let rule = test.rule().ok_or(OutOfBudget)?;
     let at_wcet = |jobs: u64| {
         let mut schedule = PeriodicSchedule::new(problem, rule).keeping_pairs();
-        match follow(&mut schedule, jobs) {
+        match follow(&mut schedule, jobs, &resources.account) {
             Followed::Misses(late) => Some(decisive(problem, &schedule, late)),
             Followed::Ends(_) => None,
         }
     };
-    if let Some(conflict) = at_wcet(options.budget.jobs.min(FIRST_LOOK)) {
+    if let Some(conflict) = at_wcet(resources.account.jobs.min(FIRST_LOOK)) {
         return Ok(Some(conflict));
     }
-    let finding = candidate::decide(set, test, options, scenarios)?;
+    let finding = candidate::decide(set, test, resources, scenarios)?;
     if finding.is(Verdict::Schedulable) {
         return Ok(None);
     }
-    scenarios.spend((jobs_of_a_test(set.tasks(), options.budget) / FIRST_LOOK) as usize)?;
+    scenarios.spend((jobs_of_a_test(set.tasks(), &resources.account) / FIRST_LOOK) as usize)?;
     let has_slots = test
         .scheduler()
         .is_some_and(|scheduler| scheduler.has_slots());
@@ -342,7 +362,7 @@ fn conflict_of_a_schedule(
                 Advance::InTime => None,
             }
         }
-        _ if finding.decision == Decision::miss(Reason::Wcet) => at_wcet(options.budget.jobs),
+        _ if finding.decision == Decision::miss(Reason::Wcet) => at_wcet(resources.account.jobs),
         _ => None,
     };
     let of_order = || Conflict::of_order(&problem.rows, None, finding.is(Verdict::Unschedulable));

@@ -7,8 +7,9 @@ use std::convert::Infallible;
 
 use ganglab_exact::orders::by_conflicts::{self, Conflict, Judged, MOST_ROWS};
 use ganglab_exact::orders::Searched;
-use ganglab_model::{Budget, Decision, OutOfBudget, Quota, Row, Verdict};
+use ganglab_model::{Account, Decision, OutOfBudget, Quota, Row, Verdict};
 
+use super::candidate::{scenarios_before_a_search, scenarios_of_a_search};
 use crate::finding::{Evidence, Finding};
 use crate::widths_and_order::Chosen;
 
@@ -16,7 +17,7 @@ use crate::widths_and_order::Chosen;
 /// proven, it keeps the first in which no miss was found.
 pub(super) fn search(
     usual: &[Vec<Row>],
-    budget: Budget,
+    account: &Account,
     decide: impl Fn(&[Row], &mut Quota) -> Result<Decision, OutOfBudget>,
 ) -> Finding {
     let mut best: Option<(Decision, Vec<Row>)> = None;
@@ -37,10 +38,12 @@ pub(super) fn search(
             decision.verdict == Verdict::Unschedulable,
         ))
     };
-    let passes = |order: &Vec<Row>| matches!(judge(order, &mut Quota(u64::MAX)), Judged::Passes);
+    let rows = usual[0].len();
+    let mut scenarios = scenarios_before_a_search(rows, account);
+    let passes = |order: &Vec<Row>| matches!(judge(order, &mut scenarios), Judged::Passes);
     let mut searched = Searched::Unknown;
-    if !usual.iter().any(passes) && usual[0].len() <= MOST_ROWS {
-        let mut scenarios = Quota(budget.scenarios);
+    if !usual.iter().any(passes) && rows <= MOST_ROWS {
+        let mut scenarios = scenarios_of_a_search(rows, account);
         let judge = |order: &[Row]| Ok::<_, Infallible>(judge(order, &mut scenarios));
         let Ok(outcome) = by_conflicts::search(usual[0].clone(), judge);
         searched = outcome;

@@ -8,15 +8,16 @@ use ganglab_exact::{job_sets, Mode};
 use ganglab_model::error::Result;
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    with_ranks, AnyTasks, Budget, Choice, Decision, JobSet, OutOfBudget, Priority, Quota, Rank,
-    Reason, Row, Size, TaskSet, Verdict,
+    with_ranks, Account, AnyTasks, Budget, Choice, Decision, JobSet, OutOfBudget, Priority, Quota,
+    Rank, Reason, Row, Size, TaskSet, Verdict,
 };
 use ganglab_simulate::Ranked;
 
+use super::candidate::{self, scenarios_before_a_search, scenarios_of_a_search};
 use super::width_tree::{self, search, Found, Judged, Progress};
-use super::{candidate, job_orders, orders};
+use super::{job_orders, orders};
 use crate::finding::{Evidence, Finding};
-use crate::options::Options;
+use crate::options::Resources;
 use crate::pipeline::{ceiling, rigid, Pipeline};
 use crate::prelude::*;
 use crate::test::built_in::Test;
@@ -30,13 +31,13 @@ const FIRST_LOOK: u64 = 4_000;
 const COST_OF_AN_ORDER: usize = 100;
 
 /// The best widths of a moldable task set, under a test of rigid ones.
-pub(crate) fn of_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
-    let found = search_for_tasks(set, test, options);
+pub(crate) fn of_tasks(set: &TaskSet, test: Test, resources: &Resources) -> Finding {
+    let found = search_for_tasks(set, test, resources);
     if !test.searches_orders() || !found.is(Verdict::Unknown) {
         return found;
     }
     let in_one_order = |priority: Priority| {
-        let found = search_for_tasks(set, test.with_priority(priority), options);
+        let found = search_for_tasks(set, test.with_priority(priority), resources);
         let sizes = found.chosen()?.sizes;
         Some(passing_in(
             priority.rank_tasks(&set.at_sizes(&sizes)),
@@ -60,7 +61,7 @@ fn passing_in(order: Vec<usize>, sizes: Vec<Size>) -> Finding {
     }
 }
 
-fn search_for_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
+fn search_for_tasks(set: &TaskSet, test: Test, resources: &Resources) -> Finding {
     if !set
         .chosen(Choice::Width)
         .features()
@@ -71,9 +72,9 @@ fn search_for_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
     let at_sizes = |sizes: &[Size]| {
         let rigid = set.at_sizes(sizes);
         if test.searches_orders() {
-            return orders::of_tasks(&rigid, test, options);
+            return orders::of_tasks(&rigid, test, resources);
         }
-        rigid::decide_alone(&rigid, test, options).into()
+        rigid::decide_alone(&rigid, test, resources).into()
     };
     for sizes in distinct_choices(|choice| set.chosen_sizes(choice)) {
         let finding = at_sizes(&sizes);
@@ -81,7 +82,7 @@ fn search_for_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
             return passing(finding, sizes);
         }
     }
-    let ceiling = ceiling(set, Priority::FILE, options);
+    let ceiling = ceiling(set, Priority::FILE, resources);
     if ceiling.verdict == Verdict::Unschedulable {
         return if test.can_refute() {
             ceiling.into()
@@ -94,22 +95,24 @@ fn search_for_tasks(set: &TaskSet, test: Test, options: &Options) -> Finding {
     } else {
         test.priority()
     };
-    let judge = |choices: &[Vec<Size>], quota: &mut Quota| {
-        if test.searches_orders() {
-            return judge_by_orders(choices, quota, |sizes| Ok(at_sizes(sizes)));
-        }
-        Ok::<_, Infallible>(judge_tasks(set, choices, test, options, quota))
-    };
-    let Ok(found) = search(
-        &task_options(set, order),
-        Some(set.processors()),
-        Quota(options.budget.scenarios),
-        judge,
-    );
-    match found {
-        Found::Sizes(sizes) if test.searches_orders() => passing(at_sizes(&sizes), sizes),
-        other => finding(other, test.can_refute()),
+    let space = (&task_options(set, order)[..], Some(set.processors()));
+    let scenarios = scenarios_of_a_search(set.tasks().len(), &resources.account);
+    if test.searches_orders() {
+        let search_orders = |sizes: &[Size]| Ok::<_, Infallible>(at_sizes(sizes));
+        let Ok(found) = with_orders(
+            Vec::new(),
+            space,
+            test.can_refute(),
+            scenarios,
+            search_orders,
+        );
+        return found;
     }
+    let judge = |choices: &[Vec<Size>], quota: &mut Quota| {
+        Ok::<_, Infallible>(judge_tasks(set, choices, test, resources, quota))
+    };
+    let Ok(found) = search(space.0, space.1, scenarios, judge);
+    finding(found, test.can_refute())
 }
 
 /// The finding of widths that pass, given that of the rigid set.
@@ -120,33 +123,13 @@ fn passing(rigid: Finding, sizes: Vec<Size>) -> Finding {
     }
 }
 
-/// Judges some choices in order by a search for priorities, up to one that passes.
-fn judge_by_orders<Error>(
-    choices: &[Vec<Size>],
-    quota: &mut Quota,
-    search: impl Fn(&[Size]) -> std::result::Result<Finding, Error>,
-) -> std::result::Result<Vec<Judged>, Error> {
-    let mut judgements = Vec::with_capacity(choices.len());
-    for sizes in choices {
-        let verdict = match quota.spend(COST_OF_AN_ORDER) {
-            Ok(()) => search(sizes)?.decision.verdict,
-            Err(OutOfBudget) => Verdict::Unknown,
-        };
-        judgements.push(judged(verdict));
-        if verdict == Verdict::Schedulable {
-            break;
-        }
-    }
-    Ok(judgements)
-}
-
 /// The best widths together with the best order, which `search` finds for the rigid set with some
 /// sizes. It starts from the choices of the `rules`.
 fn with_orders<Error>(
     rules: Vec<Vec<Size>>,
     space: (&[width_tree::SizeOptions], Option<u32>),
     can_refute: bool,
-    budget: Budget,
+    scenarios: Quota,
     search_orders: impl Fn(&[Size]) -> std::result::Result<Finding, Error>,
 ) -> std::result::Result<Finding, Error> {
     for sizes in rules {
@@ -155,18 +138,24 @@ fn with_orders<Error>(
             return Ok(passing(finding, sizes));
         }
     }
-    let judge =
-        |choices: &[Vec<Size>], quota: &mut Quota| judge_by_orders(choices, quota, &search_orders);
-    Ok(
-        match search(space.0, space.1, Quota(budget.scenarios), judge)? {
-            Found::Sizes(sizes) => match search_orders(&sizes)? {
-                again if again.is(Verdict::Schedulable) => passing(again, sizes),
-                // A user's test has changed its answer.
-                _ => Decision::UNKNOWN.into(),
-            },
-            other => finding(other, can_refute),
-        },
-    )
+    let mut passed = None;
+    let judge = |choices: &[Vec<Size>], quota: &mut Quota| {
+        let mut judgements = Vec::with_capacity(choices.len());
+        for sizes in choices {
+            let found = match quota.spend(COST_OF_AN_ORDER) {
+                Ok(()) => search_orders(sizes)?,
+                Err(OutOfBudget) => Decision::UNKNOWN.into(),
+            };
+            judgements.push(judged(found.decision.verdict));
+            if found.is(Verdict::Schedulable) {
+                passed = Some(passing(found, sizes.clone()));
+                break;
+            }
+        }
+        Ok(judgements)
+    };
+    let found = search(space.0, space.1, scenarios, judge)?;
+    Ok(passed.unwrap_or_else(|| finding(found, can_refute)))
 }
 
 /// The best widths and the best order under a user's test.
@@ -181,9 +170,13 @@ pub fn and_order_by_asking<Error>(
         &task_options(set, Priority::FILE)[..],
         Some(set.processors()),
     );
-    let found = with_orders(rules, space, can_refute, budget, |sizes| {
-        orders::by_asking(&set.at_sizes(sizes), can_refute, budget, &asked)
-    })?;
+    let found = with_orders(
+        rules,
+        space,
+        can_refute,
+        Quota::of(budget.scenarios),
+        |sizes| orders::by_asking(&set.at_sizes(sizes), can_refute, budget, &asked),
+    )?;
     if !found.is(Verdict::Unknown) {
         return Ok(found);
     }
@@ -206,7 +199,7 @@ pub fn by_asking<Error>(
         ))
     };
     let mut rules = distinct_choices(|choice| set.chosen_sizes(choice));
-    let verdicts = judge(&rules, &mut Quota(0))?;
+    let verdicts = judge(&rules, &mut Quota::of(0))?;
     let found = match verdicts
         .iter()
         .position(|judged| matches!(judged, Judged::Passes))
@@ -215,7 +208,7 @@ pub fn by_asking<Error>(
         None => search(
             &task_options(set, Priority::FILE),
             Some(set.processors()),
-            Quota(budget.scenarios),
+            Quota::of(budget.scenarios),
             judge,
         )?,
     };
@@ -223,8 +216,9 @@ pub fn by_asking<Error>(
 }
 
 /// The best widths of a moldable job set, under an exact test of rigid ones.
-pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Finding> {
+pub(crate) fn of_jobs(set: &JobSet, test: Test, account: &Account) -> Result<Finding> {
     let scheduler = test.need_scheduler()?;
+    let scenarios = scenarios_of_a_search(set.jobs().len(), account);
     let rules = distinct_choices(|choice| {
         set.chosen(choice)
             .jobs()
@@ -234,8 +228,8 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
     });
     if test.searches_orders() {
         let space = (&job_options(set, Priority::FILE)?[..], None);
-        let found = with_orders(rules, space, true, budget, |sizes| {
-            job_orders::of_jobs(&set.at_sizes(sizes), test, budget)
+        let found = with_orders(rules, space, true, scenarios, |sizes| {
+            job_orders::of_jobs(&set.at_sizes(sizes), test, account)
         })?;
         if !found.is(Verdict::Unknown) {
             return Ok(found);
@@ -243,7 +237,7 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
         // Jobs have no periods to be ranked by.
         for priority in Priority::usual().filter(|priority| priority.rank_jobs(set).is_ok()) {
             if let Some(Chosen { sizes, .. }) =
-                of_jobs(set, test.with_priority(priority), budget)?.chosen()
+                of_jobs(set, test.with_priority(priority), account)?.chosen()
             {
                 return Ok(passing_in(
                     priority.rank_jobs(&set.at_sizes(&sizes))?,
@@ -260,7 +254,7 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
         let mut late = with_ranks(&ranked.jobs).filter(|&(rank, job)| finish[rank] > job.deadline);
         let Some((highest, job)) = late.next() else {
             return Ok(at_a_cost(quota, || {
-                job_sets::decide(&ranked, scheduler, budget)
+                job_sets::decide(&ranked, scheduler, account)
                     .decision
                     .verdict
             }));
@@ -276,7 +270,10 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
         }))
     };
     for sizes in rules {
-        if let Judged::Passes = judge_one(&sizes, &mut Quota(u64::MAX))? {
+        if let Judged::Passes = judge_one(
+            &sizes,
+            &mut scenarios_before_a_search(set.jobs().len(), account),
+        )? {
             return Ok(finding(Found::Sizes(sizes), true));
         }
     }
@@ -292,10 +289,7 @@ pub(crate) fn of_jobs(set: &JobSet, test: Test, budget: Budget) -> Result<Findin
             .map(|sizes| judge_one(sizes, quota))
             .collect()
     };
-    Ok(finding(
-        search(&rows, None, Quota(budget.scenarios), judge)?,
-        true,
-    ))
+    Ok(finding(search(&rows, None, scenarios, judge)?, true))
 }
 
 fn job_options(set: &JobSet, order: Priority) -> Result<Vec<width_tree::SizeOptions>> {
@@ -356,11 +350,11 @@ fn judge_tasks(
     set: &TaskSet,
     choices: &[Vec<Size>],
     test: Test,
-    options: &Options,
+    resources: &Resources,
     quota: &mut Quota,
 ) -> Vec<Judged> {
     let sets: Vec<TaskSet> = choices.iter().map(|sizes| set.at_sizes(sizes)).collect();
-    let early_misses = early_misses(&sets, test, options);
+    let early_misses = early_misses(&sets, test, resources);
     let others = sets
         .iter()
         .zip(&early_misses)
@@ -368,12 +362,12 @@ fn judge_tasks(
     let mut screened = rigid::screen(
         &Vec::from_iter(others.map(|(set, _)| set)),
         &[test],
-        options,
+        resources,
     )
     .into_iter();
     let mut judgements = Vec::with_capacity(sets.len());
     for (set, early_miss) in sets.iter().zip(early_misses) {
-        let finish = || Pipeline::new(set, options).finish(test).decision.verdict;
+        let finish = || Pipeline::new(set).finish(test, resources).decision.verdict;
         let judgement = match early_miss.map(Judged::Misses) {
             Some(judgement) => judgement,
             None => match screened.next().flatten() {
@@ -399,7 +393,7 @@ fn judge_tasks(
 ///
 /// **Proof.** The WCET schedule is a scenario of every exact test, and so of the one that a
 /// sufficient test is proven to imply.
-fn early_misses(sets: &[TaskSet], test: Test, options: &Options) -> Vec<Option<Progress>> {
+fn early_misses(sets: &[TaskSet], test: Test, resources: &Resources) -> Vec<Option<Progress>> {
     let implied = match test.method {
         Method::Bound(bound) if BOUNDS[bound].proof.is_some() => test.claim(),
         _ => Some(test),
@@ -409,10 +403,11 @@ fn early_misses(sets: &[TaskSet], test: Test, options: &Options) -> Vec<Option<P
         return vec![None; sets.len()];
     };
     let runs: Vec<Run> = problems.iter().filter_map(Run::of_rigid).collect();
-    let outcomes = options.kernel.run(
+    let outcomes = resources.kernel.run(
         &runs,
         Mode::Timed(rule),
-        options.budget.jobs.min(FIRST_LOOK),
+        resources.account.jobs.min(FIRST_LOOK),
+        &resources.account,
     );
     let progress = |(problem, outcome): (&AnyTasks, Outcome)| {
         let Outcome::Miss(late) = outcome else {

@@ -5,8 +5,8 @@ use ganglab_exact::{job_sets, non_preemptive, Facts};
 use ganglab_model::error::Result;
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    Budget, Decided, Decision, Job, JobId, JobSet, NonPreemptiveJobs, Row, Scenario, Scheduler,
-    Time, Verdict,
+    Account, Budget, Decided, Decision, Job, JobId, JobSet, NonPreemptiveJobs, Row, Scenario,
+    Scheduler, Time, Verdict,
 };
 use ganglab_simulate::user::Purpose;
 use ganglab_simulate::Ranked;
@@ -71,8 +71,10 @@ impl Explanation {
         };
         let mut open = Vec::new();
         let Decided { decision, witness } = match test.scheduler() {
-            Some(scheduler) => job_sets::decide_and_list(&ranked, scheduler, budget, &mut open),
-            None => decide_jobs(set, test, budget)?,
+            Some(scheduler) => {
+                job_sets::decide_and_list(&ranked, scheduler, &Account::new(budget), &mut open)
+            }
+            None => decide_jobs(set, test, &Account::new(budget))?,
         };
         let witness = witness.map(|violation| {
             let mut scenario = Scenario::at_wcet(id(ranked.rows[violation.job].index()));
@@ -120,8 +122,9 @@ impl Explanation {
         } else if can_be_later && !set.is_moldable() && decision.verdict == Verdict::Schedulable {
             let jobs =
                 NonPreemptiveJobs::new(&ranked.jobs, ranked.processors, scheduler.preemption());
-            let bounds = jobs
-                .and_then(|jobs| non_preemptive::response_bounds_of_jobs(jobs, scheduler, budget));
+            let bounds = jobs.and_then(|jobs| {
+                non_preemptive::response_bounds_of_jobs(jobs, scheduler, &Account::new(budget))
+            });
             analysis.tighten(bounds.unwrap_or_default());
         }
         Ok(Self {
@@ -147,7 +150,7 @@ pub fn choose_for_jobs(
     budget: Budget,
 ) -> Result<std::result::Result<Chosen, Decision>> {
     let finding = match test.sizing.filter(|_| set.is_moldable()) {
-        Some(Sizing::Best) => widths::of_jobs(set, test.rigid(), budget)?,
+        Some(Sizing::Best) => widths::of_jobs(set, test.rigid(), &Account::new(budget))?,
         Some(Sizing::Fixed(choice)) => {
             let rigid = set.chosen(choice);
             let sizes = rigid.jobs().iter().map(Job::size).collect();
@@ -156,7 +159,7 @@ pub fn choose_for_jobs(
             );
         }
         Some(Sizing::Dispatched(_)) | None if test.searches_orders() => {
-            job_orders::of_jobs(set, test, budget)?
+            job_orders::of_jobs(set, test, &Account::new(budget))?
         }
         Some(Sizing::Dispatched(_)) | None => return Ok(Ok(Chosen::default())),
     };

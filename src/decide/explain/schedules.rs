@@ -4,7 +4,7 @@ use ganglab_exact::Facts;
 use ganglab_model::prelude::*;
 use ganglab_model::{AnyTasks, Preemption, Rule, TaskSet, Time};
 
-use crate::options::Options;
+use crate::options::{Options, Resources};
 use crate::pipeline::distinct::{Distinct, Place, Results};
 use crate::prelude::*;
 use crate::test::built_in::Test;
@@ -66,12 +66,12 @@ impl Schedules {
             };
             places.extend(tests.iter().map(&mut place_of));
         }
-        let Options { kernel, budget } = *options;
+        let Resources { kernel, account } = options.for_a_batch();
         Self {
             preemptive: preemptive
-                .follow(|problems, rule| Facts::of(problems, rule, kernel, budget.jobs)),
+                .follow(|problems, rule| Facts::of(problems, rule, kernel, &account)),
             non_preemptive: non_preemptive.follow(|problems, rule| {
-                Facts::without_preemption(problems, rule, kernel, budget.jobs)
+                Facts::without_preemption(problems, rule, kernel, &account)
             }),
             places,
         }

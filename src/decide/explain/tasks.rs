@@ -5,8 +5,8 @@ use ganglab_exact::user::FollowedSet;
 use ganglab_exact::{moldable, non_preemptive, Facts};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    hyperperiod, AnyTasks, Budget, Decision, PreemptiveTasks, Reason, Rule, Scheduler, TaskSet,
-    TasksRef, Time, Verdict,
+    hyperperiod, Account, AnyTasks, Budget, Decision, PreemptiveTasks, Reason, Rule, Scheduler,
+    TaskSet, TasksRef, Time, Verdict,
 };
 
 use super::schedules::{Followed, Schedules};
@@ -62,7 +62,8 @@ impl Explanation {
         schedule: Option<Followed>,
         budget: Budget,
     ) -> Self {
-        let mut analysis = analysis_behind(test, &finding, problem, budget);
+        let account = &Account::new(budget);
+        let mut analysis = analysis_behind(test, &finding, problem, account);
         let Finding {
             mut decision,
             evidence,
@@ -96,14 +97,14 @@ impl Explanation {
         };
         match (problem, test.scheduler()) {
             (AnyTasks::Preemptive(problem), _) if analysis.responses.is_empty() => {
-                analysis.responses = known_quick_bounds(problem, rule, decision.verdict);
+                analysis.responses = known_quick_bounds(problem, rule, decision.verdict, account);
             }
             (_, Some(scheduler))
                 if can_be_later
                     && decision.verdict == Verdict::Schedulable
                     && !scheduler.preemption().is_preemptive() =>
             {
-                let bounds = non_preemptive::response_bounds_of_tasks(problem, scheduler, budget);
+                let bounds = non_preemptive::response_bounds_of_tasks(problem, scheduler, account);
                 analysis.tighten(bounds.unwrap_or_default());
             }
             (AnyTasks::Preemptive(_) | AnyTasks::NonPreemptive(_) | AnyTasks::Moldable(_), _) => {}
@@ -186,7 +187,7 @@ impl Explanation {
         let followed = Vec::from_iter(
             users
                 .iter()
-                .map(|&test| user::follow(sets, test, options.budget)),
+                .map(|&test| user::follow(sets, test, &options.for_a_batch().account)),
         );
         let mut explanations = Vec::new();
         for (position, set) in sets.iter().enumerate() {
@@ -288,7 +289,7 @@ impl Explanation {
         };
         let schedule = test.rule().map(|rule| Followed {
             rule,
-            facts: moldable::facts(&problem, rule, options.budget.jobs),
+            facts: moldable::facts(&problem, rule, &options.for_one_test().account),
             under_limited: None,
         });
         Self::of_tasks(
@@ -312,12 +313,17 @@ impl Explanation {
 }
 
 /// A test's own analysis has the tightest bounds, and serves unless another one gave the proof.
-fn analysis_behind(test: Test, finding: &Finding, problem: &AnyTasks, budget: Budget) -> Analysis {
-    let analyse = |bound: usize| BOUNDS[bound].analyse(problem, budget.jobs).ok();
+fn analysis_behind(
+    test: Test,
+    finding: &Finding,
+    problem: &AnyTasks,
+    account: &Account,
+) -> Analysis {
+    let analyse = |bound: usize| BOUNDS[bound].analyse(problem, account).ok();
     let analysis = match (test.method, &finding.evidence) {
         (_, Evidence::Rejection(analysis)) => Some(Analysis::clone(analysis)),
         (Method::Bound(own), &Evidence::Proof(other)) if own != other => {
-            let own = BOUNDS[own].analyse_accepted(problem, budget.jobs).ok();
+            let own = BOUNDS[own].analyse_accepted(problem, account).ok();
             own.filter(|own| own.accepted).or_else(|| analyse(other))
         }
         (_, &Evidence::Proof(bound)) => analyse(bound),
@@ -333,11 +339,12 @@ fn known_quick_bounds(
     problem: &PreemptiveTasks,
     rule: Rule,
     verdict: Verdict,
+    account: &Account,
 ) -> Vec<Option<Time>> {
     if problem.tasks.iter().any(|task| task.wcet > task.deadline) {
         return Vec::new();
     }
-    let mut bounds = quick_bounds(problem, rule);
+    let mut bounds = quick_bounds(problem, rule, account);
     if verdict != Verdict::Schedulable {
         let unproven = bounds
             .iter()

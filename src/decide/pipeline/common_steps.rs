@@ -1,15 +1,16 @@
 //! The steps that several models take.
 
-use ganglab_bounds::{malleable, optimal, BOUNDS};
+use ganglab_bounds::{malleable, optimal, quota_of_an_analysis, BOUNDS};
+use ganglab_exact::Phases;
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    Decision, MoldableTasks, Preemption, PreemptiveTasks, Priority, Quota, Reason, Scheduler,
+    Decision, MoldableTasks, Preemption, PreemptiveTasks, Priority, Reason, Rule, Scheduler,
     TaskSet, TasksRef, Verdict,
 };
 
 use super::driver::{Model, Question, Step};
 use crate::finding::{Evidence, Finding};
-use crate::options::Options;
+use crate::options::Resources;
 use crate::prelude::*;
 use crate::test::method::Method;
 
@@ -19,7 +20,7 @@ impl<M: Model> Step<M> {
 
     /// The test `optimal`.
     pub const OPTIMAL: Self = Self::Run("optimal", |question| {
-        Some(ceiling(question.set, question.test.priority(), question.options).into())
+        Some(ceiling(question.set, question.test.priority(), question.resources).into())
     });
 
     /// Refutes a set that no scheduler can pass. It is the last resort of an exact test.
@@ -63,17 +64,38 @@ impl<M> Question<'_, M> {
     }
 }
 
-fn phases<M>(question: &mut Question<'_, M>) -> Option<Finding>
+impl<M: Model> Question<'_, M>
+where
+    for<'a> &'a M: Into<TasksRef<'a>>,
+{
+    /// What the search of phases finds under a rule, unless the account is used up. It depends on
+    /// nothing else, so all methods with that rule share it.
+    pub fn phases(&mut self, rule: Rule) -> Option<&Phases> {
+        let search = Step::Run("search of phases", |question: &mut Question<'_, M>| {
+            let Resources { kernel, account } = question.resources;
+            let rule = question.test.rule()?;
+            let phases = Phases::search(question.tasks.into(), rule, *kernel, account);
+            question.cache.phases.insert(rule, phases);
+            None
+        });
+        let scheduler = Scheduler::without_slots(self.test.method.preemption(), rule);
+        self.under(Method::Exact(scheduler)).take(&[search]);
+        let is_whole = !self.resources.account.is_used_up();
+        self.cache.phases.get(&rule).filter(|_| is_whole)
+    }
+}
+
+fn phases<M: Model>(question: &mut Question<'_, M>) -> Option<Finding>
 where
     for<'a> &'a M: Into<TasksRef<'a>>,
 {
     let Method::Sporadic(preemption, rule) = question.test.method else {
         let scheduler = question.test.scheduler()?;
-        return Some(question.phases(scheduler.rule()).under(scheduler).into());
+        return Some(question.phases(scheduler.rule())?.under(scheduler).into());
     };
     // Periodic releases are one choice of sporadic ones.
     let periodic = Scheduler::without_slots(preemption, rule);
-    let mut finding = Finding::from(question.phases(rule).under(periodic));
+    let mut finding = Finding::from(question.phases(rule)?.under(periodic));
     if let Evidence::Distant(miss) = &finding.evidence {
         finding.evidence = Evidence::Run(miss.as_run(question.tasks.into(), rule)?);
     }
@@ -87,8 +109,8 @@ where
     let Method::Bound(bound) = question.test.method else {
         return None;
     };
-    let work = question.options.budget.jobs;
-    let analysis = BOUNDS[bound].analyse(question.tasks, work).ok()?;
+    let account = &question.resources.account;
+    let analysis = BOUNDS[bound].analyse(question.tasks, account).ok()?;
     let (verdict, evidence) = if analysis.accepted {
         (Verdict::Schedulable, Evidence::Proof(bound))
     } else {
@@ -103,9 +125,9 @@ where
 
 /// The verdict of `optimal`, with every job released when it arrives. The order of a rigid set
 /// affects only how much of the budget that takes.
-pub(crate) fn ceiling(set: &TaskSet, order: Priority, options: &Options) -> Decision {
+pub(crate) fn ceiling(set: &TaskSet, order: Priority, resources: &Resources) -> Decision {
     let on_time = &set.without_jitter();
-    let quota = &mut Quota(options.budget.jobs);
+    let quota = &mut quota_of_an_analysis(&resources.account);
     let verdict = if set.is_moldable() {
         let tasks = MoldableTasks::new(on_time, Priority::FILE.into(), Preemption::Preemptive);
         tasks.map(|tasks| malleable::verdict(&tasks, quota))

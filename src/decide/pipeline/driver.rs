@@ -10,27 +10,26 @@
 //! **Assumes** that the table of implications is true of the set, and that what a step finds is
 //! true of the method under which it is taken. The driver does not check the second: a step that
 //! shows only that the WCET schedule passes must not be listed under a method that needs more. A
-//! step must depend only on the set, the options, the ordered tasks and the method. No two steps of
-//! a model may have the same name.
+//! step must depend only on the set, the budget, the ordered tasks and the method, as long as
+//! the account lasts. No two steps of a model may have the same name.
 //!
 //! **Claims** that a carried verdict is true of the test that was asked, and that the cache gives a
 //! step only what it would find again.
 //!
 //! **Proof.** A pass is carried only from a method that implies the one asked, and a miss only from
 //! a method that it implies, for the same tasks in the same order. A pipeline has one set and one
-//! choice of options, and its cache has the ordered tasks, the method and the step's name as its
-//! key.
+//! budget, and its cache has the ordered tasks, the method and the step's name as its key. It keeps
+//! only steps for which the account lasted. A test pays for a cached step what running it would
+//! cost, and finds nothing if its account does not last for that.
 
 use std::ops::Deref;
 
-use rustc_hash::FxHashMap;
-
-use ganglab_exact::Phases;
 use ganglab_model::prelude::*;
-use ganglab_model::{AnyTasks, Decision, Problem, Rule, TaskSet, TasksRef, Verdict};
+use ganglab_model::{AnyTasks, Decision, Problem, TaskSet, Verdict};
 
+use super::cache::Cache;
 use crate::finding::{Evidence, Finding};
-use crate::options::Options;
+use crate::options::Resources;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
@@ -68,24 +67,14 @@ pub(super) struct Question<'a, M> {
     /// The set in priority order.
     pub tasks: &'a M,
     pub test: Test,
-    pub options: &'a Options,
-    results: &'a mut Results,
-}
-
-/// What has been found of one set in one order.
-#[derive(Default)]
-struct Results {
-    /// By the method and the name of each step.
-    findings: Vec<((Method, &'static str), Option<Finding>)>,
-    /// The search of phases depends only on the rule, so several methods share it.
-    phases: FxHashMap<Rule, Phases>,
+    pub resources: &'a Resources,
+    pub cache: &'a mut Cache,
 }
 
 /// Decides one set. Whatever two of its tests share is computed once.
 pub(crate) struct Pipeline<'a> {
     set: &'a TaskSet,
-    options: &'a Options,
-    cache: Vec<(AnyTasks, Results)>,
+    caches: Vec<(AnyTasks, Cache)>,
 }
 
 /// Which lists of steps a test takes.
@@ -96,26 +85,26 @@ enum Extent {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(set: &'a TaskSet, options: &'a Options) -> Self {
+    pub fn new(set: &'a TaskSet) -> Self {
         Self {
             set,
-            options,
-            cache: Vec::new(),
+            caches: Vec::new(),
         }
     }
 
-    /// Decides the set under a test that the screening has left open.
-    pub fn finish(&mut self, test: Test) -> Finding {
-        self.run(test, Extent::AllSteps)
+    /// Decides the set under a test that the screening has left open. All the tests of a pipeline
+    /// must have the same budget.
+    pub fn finish(&mut self, test: Test, resources: &Resources) -> Finding {
+        self.run(test, resources, Extent::AllSteps)
     }
 
     /// The same, without the help of related tests.
-    pub fn own_steps(&mut self, test: Test) -> Finding {
-        self.run(test, Extent::OwnSteps)
+    pub fn own_steps(&mut self, test: Test, resources: &Resources) -> Finding {
+        self.run(test, resources, Extent::OwnSteps)
     }
 
-    fn run(&mut self, test: Test, extent: Extent) -> Finding {
-        let Self { set, options, .. } = *self;
+    fn run(&mut self, test: Test, resources: &Resources, extent: Extent) -> Finding {
+        let set = self.set;
         let test = if set.is_moldable() {
             test
         } else {
@@ -124,22 +113,23 @@ impl<'a> Pipeline<'a> {
         let Some(tasks) = test.tasks(set) else {
             return Decision::UNKNOWN.into();
         };
-        let known = self.cache.iter().position(|(other, _)| *other == tasks);
-        let position = known.unwrap_or(self.cache.len());
+        let known = self.caches.iter().position(|(other, _)| *other == tasks);
+        let position = known.unwrap_or(self.caches.len());
         if known.is_none() {
-            self.cache.push((tasks, Results::default()));
+            self.caches.push((tasks, Cache::default()));
         }
-        let (tasks, results) = &mut self.cache[position];
+        let (tasks, cache) = &mut self.caches[position];
+        cache.begin_test();
 
         match tasks {
             AnyTasks::Preemptive(tasks) => {
-                Question::new(set, tasks, test, options, results).answer(extent)
+                Question::new(set, tasks, test, resources, cache).answer(extent)
             }
             AnyTasks::NonPreemptive(tasks) => {
-                Question::new(set, tasks, test, options, results).answer(extent)
+                Question::new(set, tasks, test, resources, cache).answer(extent)
             }
             AnyTasks::Moldable(tasks) => {
-                Question::new(set, tasks, test, options, results).answer(extent)
+                Question::new(set, tasks, test, resources, cache).answer(extent)
             }
         }
     }
@@ -150,15 +140,15 @@ impl<'a, M: Model> Question<'a, M> {
         set: &'a TaskSet,
         tasks: &'a M,
         test: Test,
-        options: &'a Options,
-        results: &'a mut Results,
+        resources: &'a Resources,
+        cache: &'a mut Cache,
     ) -> Self {
         Self {
             set,
             tasks,
             test,
-            options,
-            results,
+            resources,
+            cache,
         }
     }
 
@@ -174,7 +164,7 @@ impl<'a, M: Model> Question<'a, M> {
     pub fn under(&mut self, method: Method) -> Question<'_, M> {
         Question {
             test: self.test.with_method(method),
-            results: self.results,
+            cache: self.cache,
             ..*self
         }
     }
@@ -193,18 +183,22 @@ impl<'a, M: Model> Question<'a, M> {
         })
     }
 
+    /// A step finds nothing if the account does not last to its end.
     fn run_once(&mut self, name: &'static str, algorithm: Algorithm<M>) -> Option<Finding> {
         let key = (self.test.method, name);
-        if let Some((_, finding)) = self
-            .results
-            .findings
-            .iter()
-            .find(|(known, _)| *known == key)
-        {
-            return finding.clone();
+        let account = &self.resources.account;
+        if let Some(finding) = self.cache.recall(key, account) {
+            return finding.clone().filter(|_| !account.is_used_up());
         }
+        if account.is_used_up() {
+            return None;
+        }
+        let before = self.cache.before_a_step(account);
         let finding = algorithm(self);
-        self.results.findings.push((key, finding.clone()));
+        if account.is_used_up() {
+            return None;
+        }
+        self.cache.keep(key, finding.clone(), before, account);
         finding
     }
 
@@ -227,17 +221,5 @@ impl<'a, M: Model> Question<'a, M> {
             decision: finding.decision,
             evidence: Evidence::Carried(other),
         })
-    }
-}
-
-impl<M> Question<'_, M>
-where
-    for<'a> &'a M: Into<TasksRef<'a>>,
-{
-    /// What the search of phases finds under a rule.
-    pub fn phases(&mut self, rule: Rule) -> &Phases {
-        let Options { budget, kernel } = *self.options;
-        let search = || Phases::search(self.tasks.into(), rule, kernel, budget.scenarios);
-        self.results.phases.entry(rule).or_insert_with(search)
     }
 }

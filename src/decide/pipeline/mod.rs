@@ -12,6 +12,7 @@
 //! `moldable`. A step takes the type of its model, so a step in the wrong list does not compile.
 //! `user` has the steps of the preemptive model for a user's scheduler.
 
+mod cache;
 mod common_steps;
 pub(crate) mod distinct;
 mod driver;
@@ -25,7 +26,7 @@ mod wcet_screen;
 
 use ganglab_model::{Decision, TaskSet};
 
-use crate::options::Options;
+use crate::options::Resources;
 use crate::test::built_in::Test;
 
 pub(crate) use common_steps::ceiling;
@@ -35,9 +36,9 @@ pub(crate) use driver::Pipeline;
 pub(crate) fn screen(
     sets: &[&TaskSet],
     tests: &[Test],
-    options: &Options,
+    resources: &Resources,
 ) -> Vec<Option<Decision>> {
-    let mut decisions = rigid::screen(sets, tests, options);
-    moldable::SCREEN.fill_in(sets, tests, options, &mut decisions);
+    let mut decisions = rigid::screen(sets, tests, resources);
+    moldable::SCREEN.fill_in(sets, tests, resources, &mut decisions);
     decisions
 }

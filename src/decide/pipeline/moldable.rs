@@ -42,7 +42,7 @@ impl Model for MoldableTasks {
 /// The proofs and searches for early finishes and late releases.
 const EVERY_SCENARIO: Step = Step::Run("every scenario", |question| {
     let scheduler = question.scheduler_with_many_scenarios()?;
-    let decided = moldable::decide_tasks(question.tasks, scheduler, question.options.budget);
+    let decided = moldable::decide_tasks(question.tasks, scheduler, &question.resources.account);
     Finding::of_decided(decided, Evidence::Scenario)
 });
 
@@ -60,7 +60,7 @@ const AT_LEAST_WIDTHS: Step = Step::Run("at least widths", |question| {
         return None;
     }
     let narrowest = question.set.chosen(Choice::Width);
-    let decision = rigid::decide_alone(&narrowest, question.test, question.options);
+    let decision = rigid::decide_alone(&narrowest, question.test, question.resources);
     let evidence = Evidence::AtLeastWidths;
     (decision.verdict == Verdict::Schedulable).then_some(Finding { decision, evidence })
 });

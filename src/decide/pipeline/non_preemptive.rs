@@ -59,7 +59,7 @@ impl Model for NonPreemptiveTasks {
 /// Follows the WCET schedule of a method that has not been screened, if it has one.
 const WCET_SCHEDULE: Step = Step::Run("WCET schedule", |question| {
     let (sets, tests, mut decisions) = ([question.set], [question.test], [None]);
-    SCREEN.fill_in(&sets, &tests, question.options, &mut decisions);
+    SCREEN.fill_in(&sets, &tests, question.resources, &mut decisions);
     decisions[0].map(Finding::from)
 });
 
@@ -74,13 +74,14 @@ const BOUNDS_OF_ITS_SCHEDULER: Step = Step::Run("bounds of its scheduler", |ques
 /// The proofs and searches for early finishes and late releases.
 const EVERY_SCENARIO: Step = Step::Run("every scenario", |question| {
     let scheduler = question.scheduler_with_many_scenarios()?;
-    let decided = non_preemptive::decide_tasks(question.tasks, scheduler, question.options.budget);
+    let decided =
+        non_preemptive::decide_tasks(question.tasks, scheduler, &question.resources.account);
     Finding::of_decided(decided, Evidence::Scenario)
 });
 
 /// The proofs and searches for sporadic releases.
 const EVERY_RELEASE: Step = Step::Run("every release", |question| {
     let rule = question.test.rule()?;
-    let decided = sporadic::decide(question.tasks, rule, question.options.budget);
+    let decided = sporadic::decide(question.tasks, rule, &question.resources.account);
     Finding::of_decided(decided, Evidence::Run)
 });

@@ -18,7 +18,7 @@ use ganglab_simulate::{reach, Reach};
 use super::driver::{self, Model};
 use super::user;
 use crate::finding::{Evidence, Finding};
-use crate::options::Options;
+use crate::options::Resources;
 use crate::prelude::*;
 use crate::test::method::Method;
 
@@ -104,14 +104,14 @@ impl Model for PreemptiveTasks {
 
 /// Follows the WCET schedule of a method that has not been screened.
 const WCET_SCHEDULE: Step = Step::Run("WCET schedule", |question| {
-    let Options { budget, kernel } = *question.options;
+    let Resources { kernel, account } = question.resources;
     // A pass of that schedule says nothing of any other method.
     let scheduler = question
         .test
         .scheduler()
         .filter(|own| own.is_predictable())?;
     let mode = Mode::untimed(scheduler.rule());
-    let at_wcet = goossens_berten::decide_all(&[question.tasks], mode, kernel, budget.jobs);
+    let at_wcet = goossens_berten::decide_all(&[question.tasks], mode, *kernel, account);
     let decision = match at_wcet[0] {
         AtWcet::Bounded => Decision::pass(Reason::Bound),
         AtWcet::Meets => Decision::pass(Reason::Wcet),
@@ -124,33 +124,33 @@ const WCET_SCHEDULE: Step = Step::Run("WCET schedule", |question| {
 /// Searches the phases, and then for early finishes in those that came closest to a miss. It says
 /// `unknown` if it finds none.
 const EARLY_FINISHES: Step = Step::Run("early finishes", |question| {
-    let (tasks, scenarios) = (question.tasks, question.options.budget.scenarios);
-    Some(search_early_finishes(tasks, question.phases(Rule::Skip), scenarios).into())
+    let (tasks, account) = (question.tasks, &question.resources.account);
+    Some(search_early_finishes(tasks, question.phases(Rule::Skip)?, account).into())
 });
 
 /// The proofs and searches for sporadic releases.
 const EVERY_RELEASE: Step = Step::Run("every release", |question| {
     let rule = question.test.rule()?;
-    let decided = sporadic::decide(question.tasks, rule, question.options.budget);
+    let decided = sporadic::decide(question.tasks, rule, &question.resources.account);
     Finding::of_decided(decided, Evidence::Run)
 });
 
 /// Just the proof among those.
 const EXPLORATION: Step = Step::Run("exploration", |question| {
     let rule = question.test.rule()?;
-    let reason = sporadic::prove(question.tasks, rule, question.options.budget)?;
+    let reason = sporadic::prove(question.tasks, rule, &question.resources.account)?;
     Some(Decision::pass(reason).into())
 });
 
 /// The proofs and searches for early finishes under plain Gang.
 const EVERY_SCENARIO: Step = Step::Run("every scenario", |question| {
-    let budget = question.options.budget;
+    let account = &question.resources.account;
     // With nothing to spend, they would only follow the envelope that the kernel has already tried.
-    let has_nothing_to_spend = budget.scenarios == 0 && budget.states == 0;
+    let has_nothing_to_spend = account.scenarios == 0 && account.states == 0;
     if has_nothing_to_spend && question.tasks.processors <= ENVELOPE_PROCESSORS {
         return None;
     }
-    Finding::of_decided(gang::decide(question.tasks, budget), Evidence::Scenario)
+    Finding::of_decided(gang::decide(question.tasks, account), Evidence::Scenario)
 });
 
 /// Where the WCET schedule of plain Gang cannot be finished, the phases give the cheapest misses.
@@ -171,7 +171,7 @@ const MISS_AT_WCET: Step = Step::Run("miss at WCET", |question| {
 
 /// Ends a list if the hyperperiod is too long for any proof under plain Gang.
 const UNLESS_TOO_LONG: Step = Step::Run("unless too long", |question| {
-    let is_too_long = !gang::may_prove(question.tasks, question.options.budget);
+    let is_too_long = !gang::may_prove(question.tasks, &question.resources.account);
     is_too_long.then(|| Decision::UNKNOWN.into())
 });
 
@@ -200,5 +200,5 @@ const RUN_OF_GANG: Step = Step::Run("run of gang", |question| {
 
 /// Whether the budget ends before the WCET schedule is known to repeat.
 fn is_long(question: &Question<'_>) -> bool {
-    reach(&question.tasks.tasks, question.options.budget.jobs) != Reach::Within
+    reach(&question.tasks.tasks, question.resources.account.jobs) != Reach::Within
 }

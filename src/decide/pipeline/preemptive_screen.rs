@@ -4,7 +4,7 @@ use ganglab_bounds::overloaded;
 use ganglab_exact::{goossens_berten, AtWcet, Mode, ENVELOPE_PROCESSORS};
 use ganglab_model::{Decision, PreemptiveTasks, Reason, Scheduler, TaskSet};
 
-use crate::options::Options;
+use crate::options::Resources;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 
@@ -28,7 +28,7 @@ struct Case {
 pub(crate) fn screen<'a>(
     sets: impl IntoIterator<Item = &'a TaskSet>,
     tests: &[Test],
-    options: &Options,
+    resources: &Resources,
 ) -> Vec<Option<Decision>> {
     let mut cases = Vec::<Case>::new();
     // For each set and test, the position of its case. One outside the model has none.
@@ -53,15 +53,15 @@ pub(crate) fn screen<'a>(
             asked.push(index);
         }
     }
-    run_stage(&mut cases, Mode::Stop, options, |case| case.wants_stop);
-    run_stage(&mut cases, Mode::Skip, options, |case| {
+    run_stage(&mut cases, Mode::Stop, resources, |case| case.wants_stop);
+    run_stage(&mut cases, Mode::Skip, resources, |case| {
         case.wants_skip && !case.limited_passes()
     });
     // Without this, `unknown` would depend on whether `limited` happens to be among the tests.
-    run_stage(&mut cases, Mode::Stop, options, |case| {
+    run_stage(&mut cases, Mode::Stop, resources, |case| {
         case.stop.is_none() && case.skip == Some(AtWcet::OutOfBudget)
     });
-    run_stage(&mut cases, Mode::Envelope, options, |case| {
+    run_stage(&mut cases, Mode::Envelope, resources, |case| {
         case.wants_envelope
             && case.skip == Some(AtWcet::Meets)
             && case.problem.processors <= ENVELOPE_PROCESSORS
@@ -82,13 +82,19 @@ fn find_or_add(cases: &mut Vec<Case>, first: usize, problem: PreemptiveTasks) ->
     })
 }
 
-fn run_stage(cases: &mut [Case], mode: Mode, options: &Options, wanted: impl Fn(&Case) -> bool) {
+fn run_stage(
+    cases: &mut [Case],
+    mode: Mode,
+    resources: &Resources,
+    wanted: impl Fn(&Case) -> bool,
+) {
     let cases: Vec<&mut Case> = cases
         .iter_mut()
         .filter(|case| !case.overloaded && wanted(case))
         .collect();
     let problems: Vec<&PreemptiveTasks> = cases.iter().map(|case| &case.problem).collect();
-    let results = goossens_berten::decide_all(&problems, mode, options.kernel, options.budget.jobs);
+    let results =
+        goossens_berten::decide_all(&problems, mode, resources.kernel, &resources.account);
     for (case, result) in cases.into_iter().zip(results) {
         *match mode {
             Mode::Stop => &mut case.stop,

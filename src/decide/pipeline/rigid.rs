@@ -4,7 +4,7 @@ use ganglab_model::{Decision, TaskSet};
 
 use super::driver::Pipeline;
 use super::{non_preemptive, preemptive_screen, user};
-use crate::options::Options;
+use crate::options::Resources;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 
@@ -13,17 +13,17 @@ use crate::test::built_in::Test;
 pub(crate) fn screen(
     sets: &[&TaskSet],
     tests: &[Test],
-    options: &Options,
+    resources: &Resources,
 ) -> Vec<Option<Decision>> {
     let tests = Vec::from_iter(tests.iter().map(|test| test.rigid()));
-    let mut decisions = preemptive_screen::screen(sets.iter().copied(), &tests, options);
-    non_preemptive::SCREEN.fill_in(sets, &tests, options, &mut decisions);
-    user::screen(sets, &tests, options, &mut decisions);
+    let mut decisions = preemptive_screen::screen(sets.iter().copied(), &tests, resources);
+    non_preemptive::SCREEN.fill_in(sets, &tests, resources, &mut decisions);
+    user::screen(sets, &tests, resources, &mut decisions);
     decisions
 }
 
 /// Both stages, for one set and one test.
-pub(crate) fn decide_alone(set: &TaskSet, test: Test, options: &Options) -> Decision {
-    let screened = screen(&[set], &[test], options)[0];
-    screened.unwrap_or_else(|| Pipeline::new(set, options).finish(test).decision)
+pub(crate) fn decide_alone(set: &TaskSet, test: Test, resources: &Resources) -> Decision {
+    let screened = screen(&[set], &[test], resources)[0];
+    screened.unwrap_or_else(|| Pipeline::new(set).finish(test, resources).decision)
 }

@@ -3,12 +3,12 @@
 use ganglab_exact::user::{explore_tasks, follow_all, search_tasks, FollowedSet};
 use ganglab_exact::Facts;
 use ganglab_model::prelude::*;
-use ganglab_model::{Budget, Decision, Features, PreemptiveTasks, Reason, TaskSet};
+use ganglab_model::{Account, Decision, Features, PreemptiveTasks, Reason, TaskSet};
 use ganglab_simulate::user::{Purpose, Session, UserScheduler};
 
 use super::driver;
 use crate::finding::{Evidence, Finding};
-use crate::options::Options;
+use crate::options::Resources;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
@@ -26,14 +26,17 @@ pub(super) const STEPS: &[Step] = &[EXPLORATION, SEARCH, Step::CEILING, NO_MISS_
 pub(super) fn screen(
     sets: &[&TaskSet],
     tests: &[Test],
-    options: &Options,
+    resources: &Resources,
     decisions: &mut [Option<Decision>],
 ) {
     for (column, &test) in tests.iter().enumerate() {
         if test.user_scheduler().is_none() {
             continue;
         }
-        for (row, followed) in follow(sets, test, options.budget).into_iter().enumerate() {
+        for (row, followed) in follow(sets, test, &resources.account)
+            .into_iter()
+            .enumerate()
+        {
             decisions[row * tests.len() + column] =
                 followed.and_then(|own| decided_at_wcet(&own.facts, sets[row], test));
         }
@@ -41,7 +44,7 @@ pub(super) fn screen(
 }
 
 /// The WCET schedule of each set, if the test is that of a user's scheduler and takes the set.
-pub(crate) fn follow(sets: &[&TaskSet], test: Test, budget: Budget) -> Vec<Option<FollowedSet>> {
+pub(crate) fn follow(sets: &[&TaskSet], test: Test, account: &Account) -> Vec<Option<FollowedSet>> {
     let Some(scheduler) = test.user_scheduler() else {
         return vec![None; sets.len()];
     };
@@ -53,9 +56,9 @@ pub(crate) fn follow(sets: &[&TaskSet], test: Test, budget: Budget) -> Vec<Optio
         };
         let problems = Vec::from_iter(sets.iter().map(ordered));
         let taken = problems.iter().zip(sets).filter_map(|(tasks, set)| {
-            Some((tasks.as_ref()?, session(scheduler, set, test, budget)))
+            Some((tasks.as_ref()?, session(scheduler, set, test, account)))
         });
-        let mut followed = follow_all(&Vec::from_iter(taken), budget.jobs).into_iter();
+        let mut followed = follow_all(&Vec::from_iter(taken), account.jobs).into_iter();
         all.extend(
             problems
                 .iter()
@@ -82,22 +85,26 @@ pub(crate) fn decided_at_wcet(facts: &Facts, set: &TaskSet, test: Test) -> Optio
     }
 }
 
-fn session(scheduler: UserScheduler, set: &TaskSet, test: Test, budget: Budget) -> Session {
+fn session(scheduler: UserScheduler, set: &TaskSet, test: Test, account: &Account) -> Session {
     Session::new(
         scheduler,
         set,
         test.priority(),
-        Purpose::verdict(budget.jobs),
+        Purpose::verdict(account.jobs),
     )
+    .paid_from(account)
 }
 
 /// What starts the sessions of a step.
 fn sessions<'a>(question: &Question<'a>) -> Option<impl Fn() -> Session + 'a> {
     let Question {
-        set, test, options, ..
+        set,
+        test,
+        resources,
+        ..
     } = *question;
     let scheduler = test.user_scheduler()?;
-    Some(move || session(scheduler, set, test, options.budget))
+    Some(move || session(scheduler, set, test, &resources.account))
 }
 
 /// Whether some job can end early, so that there are other scenarios than the WCET schedule.
@@ -111,7 +118,7 @@ fn has_other_scenarios(question: &Question<'_>) -> bool {
 
 const EXPLORATION: Step = Step::Run("exploration under a user's scheduler", |question| {
     let sessions = sessions(question).filter(|_| has_other_scenarios(question))?;
-    let decided = explore_tasks(question.tasks, sessions, question.options.budget);
+    let decided = explore_tasks(question.tasks, sessions, &question.resources.account);
     Finding::of_decided(decided, Evidence::Scenario)
 });
 
@@ -120,11 +127,11 @@ const SEARCH: Step = Step::Run("search under a user's scheduler", |question| {
         set,
         tasks,
         test,
-        options,
+        resources,
         ..
     } = *question;
     let sessions = sessions(question).filter(|_| has_other_scenarios(question))?;
-    let miss = search_tasks(set, test.priority(), tasks, sessions, options.budget)?;
+    let miss = search_tasks(set, test.priority(), tasks, sessions, &resources.account)?;
     Some(Finding {
         decision: Decision::miss(Reason::Search),
         evidence: Evidence::Scenario(miss),
@@ -137,6 +144,6 @@ const NO_MISS_FOUND: Step = Step::Run("no miss found", |question| {
     if question.test.user_scheduler()?.is_predictable() || !has_other_scenarios(question) {
         return None;
     }
-    let followed = follow(&[question.set], question.test, question.options.budget).pop()??;
+    let followed = follow(&[question.set], question.test, &question.resources.account).pop()??;
     matches!(followed.facts, Facts::Meets { .. }).then(|| Decision::NO_MISS_FOUND.into())
 });

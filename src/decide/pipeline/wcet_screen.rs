@@ -2,10 +2,10 @@
 
 use ganglab_exact::{AtWcet, Kernel};
 use ganglab_model::prelude::*;
-use ganglab_model::{Decision, Reason, Rule, TaskSet};
+use ganglab_model::{Account, Decision, Reason, Rule, TaskSet};
 
 use super::distinct::Distinct;
-use crate::options::Options;
+use crate::options::Resources;
 use crate::prelude::*;
 use crate::test::built_in::Test;
 use crate::test::method::Method;
@@ -13,8 +13,8 @@ use crate::test::method::Method;
 pub(super) struct WcetScreen<Tasks> {
     /// The set in a test's order, if both belong to the model.
     pub tasks: fn(Test, &TaskSet) -> Option<Tasks>,
-    /// Follows many schedules, each for at most this many jobs.
-    pub follow: fn(&[&Tasks], Rule, Kernel, u64) -> Vec<AtWcet>,
+    /// Follows many schedules, each for at most the budget's jobs.
+    pub follow: fn(&[&Tasks], Rule, Kernel, &Account) -> Vec<AtWcet>,
 }
 
 impl<Tasks: PartialEq> WcetScreen<Tasks> {
@@ -23,7 +23,7 @@ impl<Tasks: PartialEq> WcetScreen<Tasks> {
         &self,
         sets: &[&TaskSet],
         tests: &[Test],
-        options: &Options,
+        resources: &Resources,
         decisions: &mut [Option<Decision>],
     ) {
         let mut schedules = Distinct::new();
@@ -40,9 +40,8 @@ impl<Tasks: PartialEq> WcetScreen<Tasks> {
         if asked.is_empty() {
             return;
         }
-        let Options { kernel, budget } = *options;
-        let results =
-            schedules.follow(|tasks, rule| (self.follow)(tasks, rule, kernel, budget.jobs));
+        let Resources { kernel, account } = resources;
+        let results = schedules.follow(|tasks, rule| (self.follow)(tasks, rule, *kernel, account));
         for (set, test, place, decision) in asked {
             *decision = decided_by(*results.at(place), test, set);
         }

@@ -7,11 +7,11 @@ use ganglab_exact::kernel::{Kernel, Mode, Outcome, Run};
 use ganglab_exact::{job_sets, Facts};
 use ganglab_generate::{between, Random};
 use ganglab_model::prelude::*;
-use ganglab_model::Size;
 use ganglab_model::{
     hyperperiod, settle_time, Budget, Decided, Decision, PreemptiveTasks, Priority, Reason, Rule,
     Scenario, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
+use ganglab_model::{Account, Size};
 use ganglab_reference as reference;
 use ganglab_reference::scaled;
 use ganglab_reference::{pick, ORDERS};
@@ -71,7 +71,7 @@ fn assert_kernels_give(cases: &[(TaskSet, Priority)], mode: Mode, expected: &[bo
         .collect();
     for kernel in Kernel::supported() {
         for ((outcome, &passes), case) in kernel
-            .run(&runs, mode, u64::MAX)
+            .run(&runs, mode, u64::MAX, &Account::default())
             .into_iter()
             .zip(expected)
             .zip(cases)
@@ -265,7 +265,7 @@ fn tasks_that_the_shortcut_leaves_out_never_miss_first() {
             .into_iter()
             .filter(|_| !overloaded(&problem))
         {
-            let prefix = unproven_prefix(&problem, rule);
+            let prefix = unproven_prefix(&problem, rule, &Account::default());
             if prefix < problem.tasks.len() {
                 spared += 1;
                 let passes = |set: &TaskSet, priority| {
@@ -471,7 +471,7 @@ fn with_fine_ticks_no_proof_is_given_for_a_set_that_can_miss() {
         let fine = mapped(&set, set.processors(), |task| scaled(task, 1000));
         let Decided { decision, .. } = ganglab_exact::gang::decide(
             &reference::preemptive_tasks(&fine, priority),
-            Budget::default().with_scenarios(0).with_states(20_000),
+            &Account::new(Budget::default().with_scenarios(0).with_states(20_000)),
         );
         if decision.verdict == Verdict::Schedulable {
             assert!(
@@ -606,7 +606,7 @@ fn job_sets_agree_with_brute_force() {
             let Decided { decision, .. } = job_sets::decide(
                 &Ranked::new(&set, Priority::FILE).unwrap(),
                 Scheduler::Gang,
-                Budget::default().with_scenarios(scenarios),
+                &Account::new(Budget::default().with_scenarios(scenarios)),
             );
             assert_eq!(decision.verdict, verdict(safe), "{set:?}");
         }

@@ -20,10 +20,11 @@
 //! Once the envelope repeats, so do the suspects, and each window that starts within the cycle. One
 //! proof then stands for all the later repeats of its job.
 
-use ganglab_model::{PreemptiveTasks, Rule, Time};
+use ganglab_model::{Account, PreemptiveTasks, Rule, Time};
 use ganglab_simulate::{Cycle, CycleDetector, End};
 
 use crate::envelope::{Envelope, Suspect};
+use crate::prices;
 
 /// The most copies of the envelope that a survey keeps, so that any instant is quick to return to.
 const MOST_SNAPSHOTS: usize = 256;
@@ -46,7 +47,8 @@ pub(super) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     /// Follows up to this many jobs.
-    pub fn new(problem: &'a PreemptiveTasks, jobs: u64) -> Self {
+    pub fn new(problem: &'a PreemptiveTasks, jobs: u64, account: &Account) -> Self {
+        let price = prices::of_an_envelope_event(problem.tasks.len(), problem.processors);
         let mut envelope = Envelope::new(problem, Rule::Skip);
         let mut detector = CycleDetector::new(&problem.tasks, problem.fixed, jobs);
         let mut survey = Self {
@@ -55,10 +57,11 @@ impl<'a> Survey<'a> {
             snapshots: vec![envelope.clone()],
             spacing: FIRST_SPACING,
         };
-        while survey.suspects.len() < MOST_SUSPECTS {
+        while survey.suspects.len() < MOST_SUSPECTS && !account.is_used_up() {
             envelope.advance(detector.stop(), survey.spacing, &mut survey.suspects);
             survey.take_snapshot(&envelope);
             if envelope.now() != detector.stop() {
+                account.charge(survey.spacing as u64, price);
                 continue;
             }
             match detector.arrive(&envelope.state()) {

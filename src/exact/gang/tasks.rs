@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use ganglab_bounds::unproven_prefix;
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    weight, Budget, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank, Reason, Rule,
+    weight, Account, Decided, Decision, JobId, OutOfBudget, PreemptiveTasks, Rank, Reason, Rule,
     Scenario, Scheduler, Task, Time,
 };
 use ganglab_simulate::{reach, Advance, PeriodicSchedule, Reach};
@@ -27,22 +27,22 @@ const LEAD_WITHIN_THE_CYCLE: Lead = Lead::quarters(8);
 
 /// Whether [`decide`] has any chance of a proof. Both the survey and the exploration must cross a
 /// hyperperiod.
-pub fn may_prove(whole: &PreemptiveTasks, budget: Budget) -> bool {
-    let tasks = &whole.tasks[..unproven_prefix(whole, Rule::Skip)];
-    reach(tasks, budget.jobs) == Reach::Within
-        || explore::explorable_period(tasks, EVERY_TICK, budget.states).is_some()
+pub fn may_prove(whole: &PreemptiveTasks, account: &Account) -> bool {
+    let tasks = &whole.tasks[..unproven_prefix(whole, Rule::Skip, account)];
+    reach(tasks, account.jobs) == Reach::Within
+        || explore::explorable_period(tasks, EVERY_TICK, account.states).is_some()
 }
 
 /// Decides a problem that is not overloaded, and whose WCET schedule has no miss within the budget.
-pub fn decide(whole: &PreemptiveTasks, budget: Budget) -> Decided<Scenario> {
-    let problem = &whole.prefix(unproven_prefix(whole, Rule::Skip));
-    let suspects = Periodic::new(problem, jobs_of_survey(problem, budget));
-    match settle(&suspects, budget) {
+pub fn decide(whole: &PreemptiveTasks, account: &Account) -> Decided<Scenario> {
+    let problem = &whole.prefix(unproven_prefix(whole, Rule::Skip, account));
+    let suspects = Periodic::new(problem, jobs_of_survey(problem, account), account);
+    match settle(&suspects, account) {
         Settled::Cleared(step) => return Decision::pass(step).into(),
         Settled::Refuted(scenario) => return Decided::refuted(Reason::Search, scenario),
         Settled::Open => {}
     }
-    match explore::tasks(problem, &Scheduler::Gang, EVERY_TICK, budget.states) {
+    match explore::tasks(problem, &Scheduler::Gang, EVERY_TICK, account) {
         Ok(Explored::NoMiss) => Decision::pass(Reason::Exploration).into(),
         Ok(Explored::Missed(miss)) => match miss.replay(problem) {
             Some(scenario) => Decided::refuted(Reason::Exploration, scenario),
@@ -52,9 +52,9 @@ pub fn decide(whole: &PreemptiveTasks, budget: Budget) -> Decided<Scenario> {
     }
 }
 
-fn jobs_of_survey(problem: &PreemptiveTasks, budget: Budget) -> u64 {
+fn jobs_of_survey(problem: &PreemptiveTasks, account: &Account) -> u64 {
     // On a large platform each job costs a word per 64 processors.
-    let jobs = budget.jobs / weight(problem.processors as usize);
+    let jobs = account.jobs / weight(problem.processors as usize);
     match reach(&problem.tasks, jobs) {
         Reach::Within => jobs,
         Reach::Beyond | Reach::Hopeless => jobs / SHORT_SURVEY,
@@ -72,8 +72,8 @@ struct Periodic<'a> {
 
 impl<'a> Periodic<'a> {
     /// Surveys up to this many jobs.
-    fn new(problem: &'a PreemptiveTasks, jobs: u64) -> Self {
-        let mut survey = Survey::new(problem, jobs);
+    fn new(problem: &'a PreemptiveTasks, jobs: u64, account: &Account) -> Self {
+        let mut survey = Survey::new(problem, jobs, account);
         survey.suspects.sort_by_key(|suspect| {
             let wcet = problem.tasks[suspect.job.task].wcet;
             Reverse(suspicion(suspect.excess, wcet))

@@ -3,8 +3,8 @@
 use ganglab_generate::{between, Random};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    Budget, Job, JobSet, Preemption, PreemptiveJobs, PreemptiveTasks, Priority, Quota, Rank,
-    Reason, Scheduler, Time, Verdict,
+    Account, Budget, Job, JobSet, Preemption, PreemptiveJobs, PreemptiveTasks, Priority, Quota,
+    Rank, Reason, Scheduler, Time, Verdict,
 };
 use ganglab_reference as reference;
 use ganglab_search::{Beam, MostBlocking};
@@ -85,7 +85,7 @@ fn after_passes(window: &EnvelopeWindow) -> Vec<Outlook> {
             window,
             &mut known,
             Tries { above, target },
-            &mut Quota(u64::MAX),
+            &mut Quota::unlimited(),
         )
         .unwrap();
     }
@@ -98,7 +98,7 @@ fn no_scenario_ends_a_job_later_than_a_pass_says() {
     for (set, latest) in windows("prices", 3000) {
         for (ticks, processors) in [(1, 1), (1001, 40), ((1 << 44) - 1, 1), (1 << 50, 3)] {
             let set = scaled(&set, ticks, processors);
-            let plain = outlooks(preemptive(&set), &mut Quota(u64::MAX));
+            let plain = outlooks(preemptive(&set), &mut Quota::unlimited());
             let priced = after_passes(&whole_window(&set));
             for (rank, job) in set.jobs().iter().enumerate() {
                 let finish = latest[rank] * ticks;
@@ -126,7 +126,7 @@ fn a_pass_holds_for_random_scenarios_of_many_jobs_from_any_start() {
     for _ in 0..60 {
         let set = crowded(random, 40);
         let jobs = set.jobs();
-        let plain = outlooks(preemptive(&set), &mut Quota(u64::MAX));
+        let plain = outlooks(preemptive(&set), &mut Quota::unlimited());
         let done_by: Vec<Time> = plain.iter().map(|outlook| outlook.done_by).collect();
         let start = between(random, 0, jobs[39].release);
         let is_left = |rank: &Rank| done_by[*rank] > start && jobs[*rank].release < done_by[39];
@@ -159,9 +159,11 @@ fn with_no_multipliers_a_timeline_is_the_plain_envelope() {
         let window = whole_window(&set);
         let mut timeline = super::timeline::Timeline::new(&window).unwrap();
         for job in set.jobs() {
-            timeline.place(job.deadline, &mut Quota(u64::MAX)).unwrap();
+            timeline
+                .place(job.deadline, &mut Quota::unlimited())
+                .unwrap();
         }
-        let plain = outlooks(preemptive(&set), &mut Quota(u64::MAX));
+        let plain = outlooks(preemptive(&set), &mut Quota::unlimited());
         let done_by: Vec<Time> = plain.iter().map(|outlook| outlook.done_by).collect();
         assert_eq!(timeline.done_by, done_by, "{set:?}");
     }
@@ -179,7 +181,7 @@ fn with_no_search_before_them_the_proofs_clear_no_task_set_that_misses() {
         if ganglab_bounds::overloaded(&problem) || problem.never_overtakes() {
             continue;
         }
-        let decision = tasks::decide(&problem, budget).decision;
+        let decision = tasks::decide(&problem, &Account::new(budget)).decision;
         if [Reason::Envelope, Reason::Budget].contains(&decision.reason) {
             continue;
         }
@@ -205,8 +207,9 @@ fn the_beam_gives_a_real_scenario_and_finds_most_misses() {
             slabs: 128,
             work_value: 16,
         };
-        let MostBlocking { blocked, actual } =
-            beam.search(preemptive(&set), &mut Quota(u64::MAX)).unwrap();
+        let MostBlocking { blocked, actual } = beam
+            .search(preemptive(&set), &mut Quota::unlimited())
+            .unwrap();
         assert!(
             jobs.iter()
                 .zip(&actual)

@@ -78,7 +78,7 @@ impl<'a> Timeline<'a> {
         releases.dedup();
         let mut free = FreeCounts::new(window.processors);
         free.reset();
-        let mut room = Quota(MOST_CELLS);
+        let mut room = Quota::of(MOST_CELLS);
         room.spend(releases.len() * free.words())?;
         let stretch = |index: usize| {
             let next = releases.get(index + 1);

@@ -3,7 +3,7 @@
 //! choice of widths on to the folder for that model.
 //!
 //! Under plain Gang the set is cut into *parts*, at each instant at which every earlier job is due,
-//! or is shown by the envelope to be done. Each part is decided with the whole budget, and a miss
+//! or is shown by the envelope to be done. Each part gets quotas of its own, and a miss
 //! is replayed on the whole set.
 //!
 //! - `part` takes one part through the proofs and searches of plain Gang.
@@ -25,13 +25,14 @@ use std::ops::Range;
 
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    Budget, Decided, Decision, Job, NonPreemptiveJobs, PreemptiveJobs, Quota, Rank, Reason,
-    Scheduler, Time,
+    Account, Decided, Decision, Job, NonPreemptiveJobs, PreemptiveJobs, Rank, Reason, Scheduler,
+    Time,
 };
 use ganglab_search::{Kind, Violation};
 use ganglab_simulate::Ranked;
 
 use crate::gang::{outlooks, Clearance, Outlook};
+use crate::prices;
 use crate::{moldable, non_preemptive};
 use part::{Part, PartOutcome};
 use replay::{first_late, meets_at_wcet, scenario};
@@ -46,8 +47,8 @@ pub struct OpenPart {
 
 /// The decision, and the scenario (by rank) if only an early finish or a late release brings a
 /// miss.
-pub fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<Violation> {
-    decide_and_list(ranked, scheduler, budget, &mut Vec::new())
+pub fn decide(ranked: &Ranked, scheduler: Scheduler, account: &Account) -> Decided<Violation> {
+    decide_and_list(ranked, scheduler, account, &mut Vec::new())
 }
 
 /// As [`decide`]. If that cuts the set into parts and says `unknown`, `open` then has those that it
@@ -55,22 +56,23 @@ pub fn decide(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<
 pub fn decide_and_list(
     ranked: &Ranked,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
     open: &mut Vec<OpenPart>,
 ) -> Decided<Violation> {
+    account.charge(ranked.jobs.len() as u64, prices::LISTED_JOB);
     if ranked.molding.is_some() {
-        return moldable::decide_jobs(ranked, scheduler, budget);
+        return moldable::decide_jobs(ranked, scheduler, account);
     }
     let preemption = scheduler.preemption();
     if let Some(set) = NonPreemptiveJobs::new(&ranked.jobs, ranked.processors, preemption) {
-        return non_preemptive::decide_jobs(set, scheduler, budget);
+        return non_preemptive::decide_jobs(set, scheduler, account);
     }
     let Some(set) = PreemptiveJobs::new(&ranked.jobs, ranked.processors, preemption) else {
         return Decision::UNKNOWN.into();
     };
     match decide_at_wcet(set, scheduler) {
         Some(decision) => decision.into(),
-        None => decide_by_parts(set, budget, open),
+        None => decide_by_parts(set, account, open),
     }
 }
 
@@ -91,10 +93,13 @@ fn decide_at_wcet(set: PreemptiveJobs<'_>, scheduler: Scheduler) -> Option<Decis
 /// Decides plain Gang.
 fn decide_by_parts(
     set: PreemptiveJobs<'_>,
-    budget: Budget,
+    account: &Account,
     open: &mut Vec<OpenPart>,
 ) -> Decided<Violation> {
-    let outlooks = outlooks(set, &mut Quota(budget.jobs));
+    let outlooks = outlooks(
+        set,
+        &mut account.quota(account.jobs, prices::STEP_OF_OUTLOOKS),
+    );
     let mut clearance = Clearance::NO_SUSPECT;
     for ranks in cut(set.jobs(), &outlooks) {
         if !ranks.iter().any(|&rank| outlooks[rank].is_suspect()) {
@@ -103,7 +108,7 @@ fn decide_by_parts(
         let mut storage = Vec::new();
         let own_outlooks: Vec<Outlook> = ranks.iter().map(|&rank| outlooks[rank]).collect();
         let part = Part::new(set.select(&ranks, &mut storage), &own_outlooks);
-        let own = match part.decide(budget) {
+        let own = match part.decide(account) {
             PartOutcome::Cleared(step) => Clearance::Cleared(step),
             PartOutcome::Open => Clearance::Open,
             PartOutcome::Refuted { step, actual } => match replay_part(set, &ranks, actual) {

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use ganglab_model::{Budget, OutOfBudget, PreemptiveJobs, Rank, Reason, Row, Scheduler, Time};
+use ganglab_model::{Account, OutOfBudget, PreemptiveJobs, Rank, Reason, Row, Scheduler, Time};
 use ganglab_search::{Kind, ScenarioSearch, Strategy};
 use ganglab_simulate::Engine;
 
@@ -12,6 +12,7 @@ use crate::gang::{
     settle, suspicion, EnvelopeWindow, JobWindow, Lead, MayMiss, Outlook, Settled, Suspects,
     Target, WINDOW_JOBS,
 };
+use crate::prices;
 
 /// The most jobs of a part that is explored. It only affects speed and reach.
 const EXPLORED_JOBS: usize = 512;
@@ -64,11 +65,11 @@ impl<'a> Part<'a> {
         }
     }
 
-    pub fn decide(&self, budget: Budget) -> PartOutcome {
+    pub fn decide(&self, account: &Account) -> PartOutcome {
         if meets_at_wcet(self.set, Scheduler::Limited) {
             return PartOutcome::Cleared(Reason::Limited);
         }
-        match settle(self, budget) {
+        match settle(self, account) {
             Settled::Cleared(step) => return PartOutcome::Cleared(step),
             Settled::Refuted(actual) => {
                 let step = Reason::Search;
@@ -76,14 +77,19 @@ impl<'a> Part<'a> {
             }
             Settled::Open => {}
         }
-        match self.search(budget.scenarios) {
-            PartOutcome::Open => self.explore(budget.states),
+        match self.search(account) {
+            PartOutcome::Open => self.explore(account),
             decided => decided,
         }
     }
 
     /// Searches the scenarios of the whole part. If it tries them all, it has explored the part.
-    fn search(&self, scenarios: u64) -> PartOutcome {
+    fn search(&self, account: &Account) -> PartOutcome {
+        let scenarios = account.scenarios;
+        account.charge(scenarios, prices::SCENARIO_OF_A_CLIMB);
+        if account.is_used_up() {
+            return PartOutcome::Open;
+        }
         let jobs = self.set.jobs();
         let processors = self.set.processors();
         let mut search = ScenarioSearch::new(jobs, processors, Scheduler::Gang, Time::MAX);
@@ -98,7 +104,7 @@ impl<'a> Part<'a> {
         }
     }
 
-    fn explore(&self, states: u64) -> PartOutcome {
+    fn explore(&self, account: &Account) -> PartOutcome {
         if self.set.jobs().len() > EXPLORED_JOBS {
             return PartOutcome::Open;
         }
@@ -108,7 +114,7 @@ impl<'a> Part<'a> {
             |_| Row::new(0),
             &Scheduler::Gang,
             EVERY_TICK,
-            states,
+            account,
         ) {
             Ok(Explored::NoMiss) => PartOutcome::Cleared(Reason::Exploration),
             Ok(Explored::Missed(miss)) => PartOutcome::Refuted {

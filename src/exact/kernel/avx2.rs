@@ -11,7 +11,7 @@ use std::mem::transmute;
 use ganglab_search::{Batch, Observed, BATCH};
 
 use super::lanes::Lanes;
-use super::{driver, Mode, Outcome, Run, Watch};
+use super::{driver, Ended, Mode, Run, Watch};
 
 /// The proof that this CPU has AVX2.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,9 +22,9 @@ impl Detected {
         is_x86_feature_detected!("avx2").then_some(Self(()))
     }
 
-    pub(super) fn drive(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+    pub(super) fn drive(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ended> {
         #[target_feature(enable = "avx2")]
-        fn enabled(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+        fn enabled(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ended> {
             driver::drive::<Vector>(runs, mode, jobs)
         }
         // SAFETY: `self` exists only if the instruction set was detected.

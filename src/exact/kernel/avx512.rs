@@ -9,7 +9,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::lanes::Lanes;
-use super::{driver, Mode, Outcome, Run};
+use super::{driver, Ended, Mode, Run};
 
 /// The proof that this CPU has AVX-512F.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,9 +20,9 @@ impl Detected {
         is_x86_feature_detected!("avx512f").then_some(Self(()))
     }
 
-    pub(super) fn drive(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+    pub(super) fn drive(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ended> {
         #[target_feature(enable = "avx512f")]
-        fn enabled(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+        fn enabled(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ended> {
             driver::drive::<Vector>(runs, mode, jobs)
         }
         // SAFETY: `self` exists only if the instruction set was detected.

@@ -9,16 +9,16 @@ use super::lane_state::LaneState;
 use super::lanes::Lanes;
 use super::molded::Molded;
 use super::policy::Policy;
+use super::run::{Ended, Mode, Run};
 use super::walk::{
     Walk, ENVELOPE, NP_SKIP, NP_STOP, NP_TIMED_SKIP, NP_TIMED_STOP, SKIP, STOP, TIMED_SKIP,
     TIMED_STOP,
 };
-use super::{Mode, Outcome, Run};
 
 /// The outcomes of `runs`, which all have the same model and kind of priority, and come largest
 /// first.
 #[inline(always)]
-pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ended> {
     if runs[0].molding.is_some() {
         return drive_molded::<V>(runs, mode, jobs);
     }
@@ -30,25 +30,25 @@ pub(super) fn drive<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ou
         (Preemptive, Mode::Timed(Rule::Stop)) => run_in_mode::<V, TIMED_STOP>(runs, jobs),
         (NonPreemptive, Mode::Skip) => run_in_mode::<V, NP_SKIP>(runs, jobs),
         (NonPreemptive, Mode::Stop) => run_in_mode::<V, NP_STOP>(runs, jobs),
-        (NonPreemptive, Mode::Envelope) => vec![Outcome::OutOfBudget(0); runs.len()],
+        (NonPreemptive, Mode::Envelope) => vec![Ended::AT_ONCE; runs.len()],
         (NonPreemptive, Mode::Timed(Rule::Skip)) => run_in_mode::<V, NP_TIMED_SKIP>(runs, jobs),
         (NonPreemptive, Mode::Timed(Rule::Stop)) => run_in_mode::<V, NP_TIMED_STOP>(runs, jobs),
     }
 }
 
 #[inline(always)]
-fn drive_molded<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+fn drive_molded<V: Lanes>(runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ended> {
     match (runs[0].preemption, mode) {
         (Preemptive, Mode::Skip) => run_all::<V, SKIP, Molded<V>>(runs, jobs),
         (Preemptive, Mode::Stop) => run_all::<V, STOP, Molded<V>>(runs, jobs),
         (NonPreemptive, Mode::Skip) => run_all::<V, NP_SKIP, Molded<V>>(runs, jobs),
         (NonPreemptive, Mode::Stop) => run_all::<V, NP_STOP, Molded<V>>(runs, jobs),
-        (_, Mode::Envelope | Mode::Timed(_)) => vec![Outcome::OutOfBudget(0); runs.len()],
+        (_, Mode::Envelope | Mode::Timed(_)) => vec![Ended::AT_ONCE; runs.len()],
     }
 }
 
 #[inline(always)]
-fn run_in_mode<V: Lanes, const MODE: u8>(runs: &[Run<'_>], jobs: u64) -> Vec<Outcome> {
+fn run_in_mode<V: Lanes, const MODE: u8>(runs: &[Run<'_>], jobs: u64) -> Vec<Ended> {
     if runs[0].fixed {
         run_all::<V, MODE, Fixed<V>>(runs, jobs)
     } else {
@@ -60,7 +60,7 @@ fn run_in_mode<V: Lanes, const MODE: u8>(runs: &[Run<'_>], jobs: u64) -> Vec<Out
 fn run_all<V: Lanes, const MODE: u8, P: Policy<V, MODE>>(
     runs: &[Run<'_>],
     jobs: u64,
-) -> Vec<Outcome> {
+) -> Vec<Ended> {
     let mut lanes = LaneState::<V, MODE, P>::new(runs, jobs);
     while lanes.occupied != 0 {
         let halt = step_until_halt(&mut lanes);

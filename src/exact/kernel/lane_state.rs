@@ -7,7 +7,7 @@ use ganglab_simulate::{CycleDetector, End};
 
 use super::lanes::Lanes;
 use super::policy::Policy;
-use super::run::{Outcome, Run};
+use super::run::{Ended, Outcome, Run};
 use super::walk::{is_timed, preempts, Walk, ENVELOPE};
 
 /// The set in a lane.
@@ -33,7 +33,7 @@ pub(super) struct LaneState<'a, V, const MODE: u8, P> {
     /// One bit for each lane that holds a set.
     pub occupied: u32,
     /// In the order of `runs`.
-    pub outcomes: Vec<Outcome>,
+    pub outcomes: Vec<Ended>,
     in_lane: Vec<Option<LaneRun<'a>>>,
     runs: &'a [Run<'a>],
     /// How many of them have been given a lane.
@@ -55,7 +55,7 @@ impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P>
             stop: zero,
             all_free: zero,
             occupied: 0,
-            outcomes: vec![Outcome::OutOfBudget(0); runs.len()],
+            outcomes: vec![Ended::AT_ONCE; runs.len()],
             in_lane: (0..V::COUNT).map(|_| None).collect(),
             runs,
             started: 0,
@@ -110,7 +110,9 @@ impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P>
 
     fn close(&mut self, lane: usize, outcome: Outcome) {
         if let Some(current) = self.in_lane[lane].take() {
-            self.outcomes[current.index] = outcome;
+            let now = current.origin + self.now.get(lane) as Time;
+            let jobs = current.detector.jobs_in(now) as u64;
+            self.outcomes[current.index] = Ended { outcome, jobs };
         }
         self.occupied &= !(1 << lane);
     }

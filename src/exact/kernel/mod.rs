@@ -14,6 +14,7 @@
 //!   priorities, `edf` for EDF, and `molded` for jobs that choose their width.
 //! - `driver` is the loop that steps all lanes together.
 //! - `lane_state` gives a lane its next set as soon as its own is decided.
+//! - `price` says what a job of a run takes from a budget.
 //! - `watch` is a second loop, which serves the search of phases.
 
 #[cfg(target_arch = "x86_64")]
@@ -28,6 +29,7 @@ mod lanes;
 mod molded;
 mod policy;
 mod portable;
+mod price;
 mod range;
 mod run;
 mod walk;
@@ -38,12 +40,14 @@ use std::cmp::Reverse;
 use std::str::FromStr;
 
 use ganglab_model::error::{unknown, Error};
-use ganglab_model::{Fit, Task};
+use ganglab_model::{Account, Fit, Task};
 use ganglab_search::{Batch, Observed, BATCH};
 
 use lanes::Lanes;
 use portable::{Narrow, Wide};
+use price::price_of_a_job;
 use range::{for_lanes, LaneSize};
+use run::Ended;
 pub use run::{Mode, Outcome, Run};
 pub use watch::Watch;
 
@@ -88,7 +92,7 @@ impl Kernel {
     }
 
     /// The outcome of each run, which may release up to `jobs` jobs.
-    pub fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+    pub fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64, account: &Account) -> Vec<Outcome> {
         let lane_tasks: Vec<Cow<[Task]>> = runs.iter().map(|run| for_lanes(run, mode)).collect();
         let lane_run = |index: usize| Run {
             tasks: &lane_tasks[index],
@@ -106,7 +110,9 @@ impl Kernel {
                 LaneSize::Wide => driver::drive::<Wide>(&batch_runs, mode, jobs),
                 LaneSize::Narrow => self.drive_narrow(&batch_runs, mode, jobs),
             };
-            for (queued, outcome) in batch.iter().zip(batch_outcomes) {
+            for (queued, Ended { outcome, jobs }) in batch.iter().zip(batch_outcomes) {
+                let price = price_of_a_job(&runs[queued.index], queued.lane_size);
+                account.charge(jobs, price);
                 outcomes[queued.index] = outcome;
             }
         }
@@ -126,7 +132,7 @@ impl Kernel {
         watch.observe::<Narrow>(batch)
     }
 
-    fn drive_narrow(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Outcome> {
+    fn drive_narrow(self, runs: &[Run<'_>], mode: Mode, jobs: u64) -> Vec<Ended> {
         match self {
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(cpu) => cpu.drive(runs, mode, jobs),

@@ -44,6 +44,20 @@ pub enum Outcome {
     OutOfBudget(Time),
 }
 
+/// An outcome, and about how many jobs were followed for it.
+#[derive(Clone)]
+pub(super) struct Ended {
+    pub outcome: Outcome,
+    pub jobs: u64,
+}
+
+impl Ended {
+    pub const AT_ONCE: Self = Self {
+        outcome: Outcome::OutOfBudget(0),
+        jobs: 0,
+    };
+}
+
 /// Tasks in priority order. Unless the run is timed, each has a wcet ≤ its deadline.
 ///
 /// Outside the kernel, only the tasks of a model can make one. Each job is released when it

@@ -2,7 +2,7 @@
 
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    with_ranks, Budget, Decided, Decision, Feature, Features, Job, Quota, Rank, Reason, Scheduler,
+    with_ranks, Account, Decided, Decision, Feature, Features, Job, Quota, Rank, Reason, Scheduler,
     Time,
 };
 use ganglab_search::{Kind, Violation};
@@ -18,7 +18,7 @@ const SIMPLIFYING_JOBS: u64 = 200_000;
 
 /// The decision, and the scenario (by rank) if only an early finish or a late release brings a
 /// miss.
-pub fn decide_jobs(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Decided<Violation> {
+pub fn decide_jobs(ranked: &Ranked, scheduler: Scheduler, account: &Account) -> Decided<Violation> {
     let features: Features = ranked.jobs.iter().map(Job::features).collect();
     let is_preemptive = scheduler.preemption().is_preemptive();
     if is_preemptive && features.has(Feature::Jitter) {
@@ -34,9 +34,9 @@ pub fn decide_jobs(ranked: &Ranked, scheduler: Scheduler, budget: Budget) -> Dec
     }
     let stream = Stream::of_moldable_jobs(ranked, scheduler);
     if !is_preemptive {
-        return decide_stream_of_jobs(&stream, &ranked.jobs, budget);
+        return decide_stream_of_jobs(&stream, &ranked.jobs, account);
     }
-    match steps::decide(&stream, budget) {
+    match steps::decide(&stream, account) {
         Conclusion::Proven(step) => Decision::pass(step).into(),
         Conclusion::Refuted(step, candidate) => match replay(&mut engine, &wcets, &candidate) {
             Some(violation) => Decided::refuted(step, violation),
@@ -63,7 +63,7 @@ fn replay(engine: &mut Engine<'_>, wcets: &[Time], candidate: &Candidate) -> Opt
         actual[job.rank] = *time as Time;
     }
     let mut late = first_miss(engine, &actual)?;
-    let mut quota = Quota(SIMPLIFYING_JOBS);
+    let mut quota = Quota::of(SIMPLIFYING_JOBS);
     for (job, time) in &candidate.early_ends {
         if quota.spend(actual.len()).is_err() {
             break;

@@ -120,7 +120,7 @@ impl<'a> Search<'a> {
         let mut layer = self.checkpoints[place - 1].clone();
         let mut crossing = Crossing::new(self.stream, Times::Wcet, None);
         while layer.next < next && !layer.states.is_empty() {
-            layer = crossing.cross(layer, Thinning::None, &mut Quota(u64::MAX))?;
+            layer = crossing.cross(layer, Thinning::None, &mut Quota::unlimited())?;
             if self
                 .checkpoints
                 .last()

@@ -4,11 +4,12 @@
 
 use std::cmp::Reverse;
 
-use ganglab_model::{Budget, OutOfBudget, Quota, Reason};
+use ganglab_model::{Account, OutOfBudget, Quota, Reason};
 
 use super::search::{explore, Candidate, Search};
 use super::survey::{Allowance, Survey};
 use crate::interval::Tick;
+use crate::prices;
 use crate::stream::{Stream, StreamJob, Tail};
 
 /// A step of a survey takes about as long as this many jobs of a schedule.
@@ -44,14 +45,17 @@ pub(super) enum Conclusion {
     Open,
 }
 
-pub(super) fn decide(stream: &Stream, budget: Budget) -> Conclusion {
-    let coarse = &mut Quota(budget.jobs / JOBS_PER_STEP);
+pub(super) fn decide(stream: &Stream, account: &Account) -> Conclusion {
+    let coarse = &mut account.quota(
+        account.jobs / JOBS_PER_STEP,
+        prices::STEP_OF_MOLDABLE_STATES,
+    );
     let survey = Survey::of(
         stream,
         &[],
         Allowance {
             coarse,
-            fine: &mut Quota(0),
+            fine: &mut Quota::of(0),
         },
     );
     let is_whole = !matches!(stream.tail, Tail::CutOff(_));
@@ -61,22 +65,25 @@ pub(super) fn decide(stream: &Stream, budget: Budget) -> Conclusion {
     }
     let mut search = Search::new(stream);
     let mut suspects = likeliest_first(stream, &survey);
-    if let Some(candidate) = search_among(&mut search, &suspects, &NARROW_SEARCHES, budget) {
+    if let Some(candidate) = search_among(&mut search, &suspects, &NARROW_SEARCHES, account) {
         return Conclusion::Refuted(Reason::Search, candidate);
     }
     if can_prove {
-        refine(stream, &mut suspects, coarse, budget);
+        refine(stream, &mut suspects, coarse, account);
         if suspects.is_empty() {
             return Conclusion::Proven(Reason::SplitEnvelope);
         }
     }
-    if let Some(candidate) = search_among(&mut search, &suspects, &WIDE_SEARCHES, budget) {
+    if let Some(candidate) = search_among(&mut search, &suspects, &WIDE_SEARCHES, account) {
         return Conclusion::Refuted(Reason::Search, candidate);
     }
     if !is_whole {
         return Conclusion::Open;
     }
-    match explore(stream, &mut Quota(budget.states)) {
+    match explore(
+        stream,
+        &mut account.quota(account.states, prices::STEP_OF_MOLDABLE_STATES),
+    ) {
         Ok(None) => Conclusion::Proven(Reason::Exploration),
         Ok(Some(candidate)) => Conclusion::Refuted(Reason::Exploration, candidate),
         Err(OutOfBudget) => Conclusion::Open,
@@ -125,9 +132,9 @@ fn search_among(
     search: &mut Search<'_>,
     suspects: &[StreamJob],
     windows: &[WindowEffort],
-    budget: Budget,
+    account: &Account,
 ) -> Option<Candidate> {
-    let steps = budget.scenarios.saturating_mul(STEPS_PER_SCENARIO);
+    let steps = account.scenarios.saturating_mul(STEPS_PER_SCENARIO);
     for window in windows {
         let mut left = steps;
         for suspect in suspects {
@@ -135,13 +142,13 @@ fn search_among(
             if granted == 0 {
                 break;
             }
-            let quota = &mut Quota(granted);
+            let quota = &mut account.quota(granted, prices::STEP_OF_MOLDABLE_STATES);
             if let Ok(Some(candidate)) =
                 search.around(suspect, window.lead_of(suspect), window.detail, quota)
             {
                 return Some(candidate);
             }
-            left -= granted - quota.0;
+            left -= granted - quota.left();
         }
     }
     None
@@ -149,8 +156,8 @@ fn search_among(
 
 /// Surveys again, each time with a finer resolution around the suspects that are left. `suspects`
 /// ends up with those of the last survey that was finished.
-fn refine(stream: &Stream, suspects: &mut Vec<StreamJob>, coarse: &mut Quota, budget: Budget) {
-    let fine = &mut Quota(budget.states);
+fn refine(stream: &Stream, suspects: &mut Vec<StreamJob>, coarse: &mut Quota, account: &Account) {
+    let fine = &mut account.quota(account.states, prices::STEP_OF_MOLDABLE_STATES);
     let mut resolutions: Vec<Option<Tick>> = vec![None; stream.kept().len()];
     for window in FINER_SURVEYS {
         for suspect in suspects.iter() {

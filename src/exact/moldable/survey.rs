@@ -85,10 +85,10 @@ impl Survey {
                 &mut *allowance.coarse
             };
             let before = layer.next;
-            let granted = quota.0.min(MOST_STEPS_OF_A_CROSSING);
-            let mut steps = Quota(granted);
+            let granted = quota.left().min(MOST_STEPS_OF_A_CROSSING);
+            let mut steps = Quota::of(granted);
             let crossed = crossing.cross(layer, Thinning::Merge { resolution }, &mut steps);
-            quota.0 -= granted - steps.0;
+            quota.deduct(granted - steps.left());
             for failure in crossing.failures.drain(..) {
                 let excess = self
                     .suspects

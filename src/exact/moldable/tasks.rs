@@ -3,7 +3,7 @@
 use ganglab_bounds::unproven_moldable_prefix;
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    Budget, Decided, Decision, JobId, MoldableTasks, Rank, Reason, Rule, Scenario, Scheduler, Time,
+    Account, Decided, Decision, JobId, MoldableTasks, Rank, Reason, Rule, Scenario, Scheduler, Time,
 };
 use ganglab_simulate::{Advance, PeriodicSchedule};
 
@@ -19,16 +19,19 @@ const MOST_SIMPLIFIED: usize = 256;
 pub fn decide_tasks(
     whole: &MoldableTasks,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
 ) -> Decided<Scenario> {
     if !scheduler.preemption().is_preemptive() {
-        return non_preemptive::decide_tasks(whole, scheduler, budget);
+        return non_preemptive::decide_tasks(whole, scheduler, account);
     }
-    let problem = &whole.prefix(unproven_moldable_prefix(whole, scheduler.rule()));
+    let problem = &whole.prefix(unproven_moldable_prefix(whole, scheduler.rule(), account));
     if problem.tasks.is_empty() {
         return Decision::pass(Reason::Bound).into();
     }
-    match steps::decide(&Stream::whole_or_start(problem, scheduler, budget), budget) {
+    match steps::decide(
+        &Stream::whole_or_start(problem, scheduler, account),
+        account,
+    ) {
         Conclusion::Proven(step) => Decision::pass(step).into(),
         Conclusion::Refuted(step, candidate) => match replay(whole, scheduler.rule(), &candidate) {
             Some(scenario) => Decided::refuted(step, scenario),

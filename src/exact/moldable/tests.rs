@@ -4,8 +4,8 @@ use ganglab_bounds::{overloaded, unproven_moldable_prefix};
 use ganglab_generate::{between, Random};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    Budget, Fit, JobId, MoldableTasks, Policy, Priority, Quota, Reason, Row, Scenario, Scheduler,
-    Size, Task, TaskSet, Time, Verdict, MAX_TIME,
+    Account, Budget, Fit, JobId, MoldableTasks, Policy, Priority, Quota, Reason, Row, Scenario,
+    Scheduler, Size, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
 use ganglab_reference::moldable::{moldable_set, scaled, Plain, FITS};
 use ganglab_reference::{pick, random};
@@ -126,7 +126,11 @@ fn every_kernel_and_the_scalar_schedule_follow_the_wcet_schedule() {
         let expected = Vec::from_iter(cases.iter().map(|case| case.plain().first_miss_at_wcet()));
         misses += expected.iter().flatten().count();
         for (case, expected) in cases.iter().zip(&expected) {
-            let found = match facts(&case.problem(), scheduler.rule(), u64::MAX) {
+            let found = match facts(
+                &case.problem(),
+                scheduler.rule(),
+                &ganglab_reference::account_of_jobs(u64::MAX),
+            ) {
                 Facts::Misses { job, time, .. } => Some((time, job.task.index())),
                 _ => None,
             };
@@ -144,7 +148,7 @@ fn every_kernel_and_the_scalar_schedule_follow_the_wcet_schedule() {
                     &Vec::from_iter(&problems),
                     scheduler.rule(),
                     kernel,
-                    u64::MAX,
+                    &ganglab_reference::account_of_jobs(u64::MAX),
                 );
                 for ((case, expected), found) in cases.iter().zip(&expected).zip(found) {
                     assert_ne!(found, AtWcet::OutOfBudget);
@@ -235,7 +239,8 @@ fn no_task_that_the_bound_covers_is_the_first_to_miss() {
         if overloaded(&case.problem()) {
             continue;
         }
-        let prefix = unproven_moldable_prefix(&case.problem(), case.scheduler.rule());
+        let prefix =
+            unproven_moldable_prefix(&case.problem(), case.scheduler.rule(), &Account::default());
         if prefix == case.set.tasks().len() {
             continue;
         }
@@ -271,8 +276,8 @@ fn no_survey_clears_a_set_that_can_miss() {
         let stream = case.stream();
         for (resolution, proven) in [None, Some(3), Some(1)].into_iter().zip(&mut proven) {
             let allowance = Allowance {
-                coarse: &mut Quota(u64::MAX),
-                fine: &mut Quota(u64::MAX),
+                coarse: &mut Quota::unlimited(),
+                fine: &mut Quota::unlimited(),
             };
             let survey = Survey::of(&stream, &vec![resolution; stream.kept().len()], allowance);
             assert!(
@@ -293,12 +298,15 @@ fn the_exploration_is_exact_and_the_search_finds_nine_misses_in_ten() {
     let mut found = 0;
     for (case, misses) in Case::in_doubt("moldable search", &PREEMPTIVE, 1500) {
         let stream = case.stream();
-        let explored = explore(&stream, &mut Quota(u64::MAX)).unwrap();
+        let explored = explore(&stream, &mut Quota::unlimited()).unwrap();
         assert_eq!(explored.is_some(), misses, "{case:?}");
         let mut search = Search::new(&stream);
         let mut targets = (0..2 * stream.kept().len()).map(|serial| stream.job(serial));
-        let searched =
-            targets.find_map(|target| search.around(&target, 24, 8, &mut Quota(u64::MAX)).unwrap());
+        let searched = targets.find_map(|target| {
+            search
+                .around(&target, 24, 8, &mut Quota::unlimited())
+                .unwrap()
+        });
         found += usize::from(searched.is_some());
         for candidate in explored.iter().chain(&searched) {
             case.assert_misses_in(
@@ -319,7 +327,7 @@ fn all_steps_together_agree_with_the_plain_explorer() {
                 let decided = decide_tasks(
                     &case.problem(),
                     case.scheduler,
-                    Budget::default().with_scenarios(scenarios),
+                    &Account::new(Budget::default().with_scenarios(scenarios)),
                 );
                 let expected = if misses {
                     Verdict::Unschedulable
@@ -355,9 +363,13 @@ fn a_miss_is_never_lost_to_finer_ticks() {
             for factor in [1000, MAX_TIME / 200] {
                 // Every scenario of the set is one of its multiple.
                 let budget = Budget::default().with_states(50_000);
-                let verdict = decide_tasks(&case.scaled(factor).problem(), case.scheduler, budget)
-                    .decision
-                    .verdict;
+                let verdict = decide_tasks(
+                    &case.scaled(factor).problem(),
+                    case.scheduler,
+                    &Account::new(budget),
+                )
+                .decision
+                .verdict;
                 assert!(
                     !misses || verdict != Verdict::Schedulable,
                     "{factor} {case:?}"
@@ -378,7 +390,7 @@ fn the_jobs_of_a_synchronous_hyperperiod_have_the_verdict_of_their_tasks() {
                 continue;
             }
             let ranked = Unrolled::new(&case.set, case.policy(), 0..24).ranked;
-            let decided = decide_jobs(&ranked, case.scheduler, Budget::default());
+            let decided = decide_jobs(&ranked, case.scheduler, &Account::default());
             assert_eq!(
                 decided.decision.verdict == Verdict::Schedulable,
                 !misses,
@@ -409,7 +421,7 @@ fn widths_far_apart_on_the_largest_platform_keep_their_verdicts() {
                 set: TaskSet::moldable(case.set.processors() * factor, tasks).unwrap(),
                 ..case
             };
-            let verdict = decide_tasks(&wide.problem(), wide.scheduler, Budget::default())
+            let verdict = decide_tasks(&wide.problem(), wide.scheduler, &Account::default())
                 .decision
                 .verdict;
             assert_eq!(
@@ -447,6 +459,6 @@ fn a_job_that_may_end_just_as_a_window_begins_may_also_have_ended_at_another_wid
         scheduler: Scheduler::NpGang,
         fit: Fit::Widest,
     };
-    let decided = decide_tasks(&case.problem(), case.scheduler, Budget::default());
+    let decided = decide_tasks(&case.problem(), case.scheduler, &Account::default());
     case.assert_misses_in(&decided.witness.unwrap());
 }

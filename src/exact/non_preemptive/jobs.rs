@@ -1,7 +1,10 @@
 //! A finite job set without preemption.
 
+use std::iter::zip;
+
+use ganglab_bounds::bounds_of_jobs;
 use ganglab_model::prelude::*;
-use ganglab_model::{Budget, Decided, Decision, Job, NonPreemptiveJobs, Reason, Scheduler, Time};
+use ganglab_model::{Account, Decided, Decision, Job, NonPreemptiveJobs, Reason, Scheduler, Time};
 use ganglab_search::{Kind, Violation};
 use ganglab_simulate::Engine;
 
@@ -13,7 +16,7 @@ use crate::stream::Stream;
 pub fn decide_jobs(
     set: NonPreemptiveJobs<'_>,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
 ) -> Decided<Violation> {
     let jobs = set.jobs();
     let at_wcet = Engine::new(jobs, set.processors(), scheduler).run_each_at(|job| job.wcet);
@@ -27,16 +30,19 @@ pub fn decide_jobs(
     if scheduler.is_predictable() && jobs.iter().all(|job| job.jitter == 0) {
         return Decision::pass(Reason::Wcet).into();
     }
-    decide_stream_of_jobs(&Stream::of_jobs(set, scheduler), jobs, budget)
+    if bounds_of_jobs(set, scheduler.rule(), account).is_some() {
+        return Decision::pass(Reason::Bound).into();
+    }
+    decide_stream_of_jobs(&Stream::of_jobs(set, scheduler), jobs, account)
 }
 
 /// Decides the stream of some jobs, whose WCET schedule has no miss.
 pub(crate) fn decide_stream_of_jobs(
     stream: &Stream,
     jobs: &[Job],
-    budget: Budget,
+    account: &Account,
 ) -> Decided<Violation> {
-    match steps::decide(stream, budget) {
+    match steps::decide(stream, account) {
         Conclusion::Proven(step) => Decision::pass(step).into(),
         Conclusion::Refuted(step, refutation) => {
             Decided::refuted(step, violation(jobs, &refutation))
@@ -49,9 +55,17 @@ pub(crate) fn decide_stream_of_jobs(
 pub fn response_bounds_of_jobs(
     set: NonPreemptiveJobs<'_>,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
 ) -> Option<Vec<Time>> {
-    steps::response_bounds(&Stream::of_jobs(set, scheduler), set.jobs().len(), budget)
+    let stream = Stream::of_jobs(set, scheduler);
+    let quick = bounds_of_jobs(set, scheduler.rule(), account);
+    match (
+        quick,
+        steps::response_bounds(&stream, set.jobs().len(), account),
+    ) {
+        (Some(quick), Some(other)) => Some(zip(quick, other).map(|(a, b)| a.min(b)).collect()),
+        (quick, other) => quick.or(other),
+    }
 }
 
 fn violation(jobs: &[Job], refutation: &Refutation) -> Violation {

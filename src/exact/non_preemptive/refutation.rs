@@ -116,7 +116,7 @@ fn simplify(
     behaviours: &mut [Behaviour],
     is_late: impl Fn(&[Behaviour]) -> bool,
 ) {
-    let mut quota = Quota(SIMPLIFYING_JOBS);
+    let mut quota = Quota::of(SIMPLIFYING_JOBS);
     let mut is_simpler = true;
     while std::mem::take(&mut is_simpler) {
         for (position, job) in jobs.iter().enumerate().rev() {

@@ -1,12 +1,13 @@
 //! The steps for a stream whose WCET schedule has no miss, from cheap to dear.
 
-use ganglab_model::{Budget, OutOfBudget, Quota, Reason, Time};
+use ganglab_model::{Account, OutOfBudget, Quota, Reason, Time};
 
 use super::baseline::Baseline;
 use super::intervals::Survey;
 use super::refutation::Refutation;
 use super::suspects::{Settled, Suspects};
 use super::zones::{Aim, Explorer, Outcome, State};
+use crate::prices;
 use crate::stream::{Stream, StreamJob, Tail};
 
 /// The steps of the zones that one scenario of the budget stands for, in each round of the search.
@@ -33,27 +34,33 @@ pub(super) enum Conclusion {
     Open,
 }
 
-pub(super) fn decide(stream: &Stream, budget: Budget) -> Conclusion {
+pub(super) fn decide(stream: &Stream, account: &Account) -> Conclusion {
     let usual = FIRST_ALLOWANCE + USUAL_STEPS_PER_JOB * stream.kept().len() as u64;
-    let mut survey = Survey::of(stream, &mut Quota(budget.jobs.min(usual)));
-    if !survey.is_finished && budget.jobs > usual {
-        if let Some(refutation) = search_all(stream, &survey, budget) {
+    let mut survey = Survey::of(
+        stream,
+        &mut account.quota(account.jobs.min(usual), prices::STEP_OF_INTERVALS),
+    );
+    if !survey.is_finished && account.jobs > usual {
+        if let Some(refutation) = search_all(stream, &survey, account) {
             return Conclusion::Refuted(Reason::Search, refutation);
         }
-        survey = Survey::of(stream, &mut Quota(budget.jobs));
+        survey = Survey::of(
+            stream,
+            &mut account.quota(account.jobs, prices::STEP_OF_INTERVALS),
+        );
     }
     let can_prove = survey.is_finished && !matches!(stream.tail, Tail::CutOff(_));
     if can_prove && survey.suspects.is_empty() {
         return Conclusion::Proven(Reason::Intervals);
     }
-    if let Some(refutation) = search_all(stream, &survey, budget) {
+    if let Some(refutation) = search_all(stream, &survey, account) {
         return Conclusion::Refuted(Reason::Search, refutation);
     }
 
     let mut suspects = Suspects::new(stream, &survey);
     let mut left = suspects.likeliest_first();
     if can_prove {
-        let quota = &mut Quota(budget.states);
+        let quota = &mut account.quota(account.states, prices::STEP_OF_ZONES);
         if let Some(refutation) = settle(&mut suspects, &mut left, quota) {
             return Conclusion::Refuted(Reason::Zones, refutation);
         }
@@ -61,20 +68,23 @@ pub(super) fn decide(stream: &Stream, budget: Budget) -> Conclusion {
             return Conclusion::Proven(Reason::Zones);
         }
     }
-    if let Some(refutation) = search(&mut suspects, &left, &WIDE_BEAMS, budget) {
+    if let Some(refutation) = search(&mut suspects, &left, &WIDE_BEAMS, account) {
         return Conclusion::Refuted(Reason::Search, refutation);
     }
     if can_prove {
-        let quota = &mut Quota(budget.states / SHARE_OF_THE_EXPLORATION);
+        let quota = &mut account.quota(
+            account.states / SHARE_OF_THE_EXPLORATION,
+            prices::STEP_OF_ZONES,
+        );
         return explore(stream, quota).unwrap_or(Conclusion::Open);
     }
     Conclusion::Open
 }
 
-fn search_all(stream: &Stream, survey: &Survey, budget: Budget) -> Option<Refutation> {
+fn search_all(stream: &Stream, survey: &Survey, account: &Account) -> Option<Refutation> {
     let mut suspects = Suspects::new(stream, survey);
     let all = suspects.likeliest_first();
-    search(&mut suspects, &all, &NARROW_BEAMS, budget)
+    search(&mut suspects, &all, &NARROW_BEAMS, account)
 }
 
 /// Tries each beam on each target, as far as the budget goes.
@@ -82,9 +92,12 @@ pub(super) fn search(
     suspects: &mut Suspects<'_>,
     targets: &[StreamJob],
     beams: &[usize],
-    budget: Budget,
+    account: &Account,
 ) -> Option<Refutation> {
-    let quota = &mut Quota(budget.scenarios.saturating_mul(STEPS_PER_SCENARIO));
+    let quota = &mut account.quota(
+        account.scenarios.saturating_mul(STEPS_PER_SCENARIO),
+        prices::STEP_OF_ZONES,
+    );
     for &zones in beams {
         for target in targets {
             if let Some(refutation) = suspects.search(target, zones, quota).ok()? {
@@ -132,8 +145,15 @@ pub(super) fn explore(stream: &Stream, quota: &mut Quota) -> Result<Conclusion, 
 
 /// For a whole stream with no failing job, the longest that the intervals allow from an arrival to
 /// an end, for each of its `ranks`.
-pub(super) fn response_bounds(stream: &Stream, ranks: usize, budget: Budget) -> Option<Vec<Time>> {
-    let survey = Survey::of(stream, &mut Quota(budget.jobs));
+pub(super) fn response_bounds(
+    stream: &Stream,
+    ranks: usize,
+    account: &Account,
+) -> Option<Vec<Time>> {
+    let survey = Survey::of(
+        stream,
+        &mut account.quota(account.jobs, prices::STEP_OF_INTERVALS),
+    );
     if !survey.is_finished {
         return None;
     }

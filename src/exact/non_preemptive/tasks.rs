@@ -2,7 +2,7 @@
 
 use ganglab_bounds::overloaded;
 use ganglab_model::{
-    Budget, Decided, Decision, NonPreemptiveTasks, Problem, Rule, Scenario, Scheduler, TasksRef,
+    Account, Decided, Decision, NonPreemptiveTasks, Problem, Rule, Scenario, Scheduler, TasksRef,
     Time,
 };
 
@@ -17,7 +17,7 @@ pub fn at_wcet(
     problems: &[&NonPreemptiveTasks],
     rule: Rule,
     kernel: Kernel,
-    jobs: u64,
+    account: &Account,
 ) -> Vec<AtWcet> {
     let mode = Mode::untimed(rule);
     let followed: Vec<usize> = (0..problems.len())
@@ -28,7 +28,10 @@ pub fn at_wcet(
         .map(|&index| Run::without_preemption(problems[index]))
         .collect();
     let mut results = vec![AtWcet::Misses; problems.len()];
-    for (index, outcome) in followed.into_iter().zip(kernel.run(&runs, mode, jobs)) {
+    for (index, outcome) in followed
+        .into_iter()
+        .zip(kernel.run(&runs, mode, account.jobs, account))
+    {
         results[index] = AtWcet::of(&outcome);
     }
     results
@@ -38,11 +41,11 @@ pub fn at_wcet(
 pub fn decide_tasks<'a>(
     tasks: impl Into<TasksRef<'a>>,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
 ) -> Decided<Scenario> {
     let problem = tasks.into().problem();
-    let stream = Stream::whole_or_start(problem, scheduler, budget);
-    match steps::decide(&stream, budget) {
+    let stream = Stream::whole_or_start(problem, scheduler, account);
+    match steps::decide(&stream, account) {
         Conclusion::Proven(step) => Decision::pass(step).into(),
         Conclusion::Refuted(step, refutation) => {
             Decided::refuted(step, scenario(problem, &refutation))
@@ -56,11 +59,11 @@ pub fn decide_tasks<'a>(
 pub fn response_bounds_of_tasks<'a>(
     tasks: impl Into<TasksRef<'a>>,
     scheduler: Scheduler,
-    budget: Budget,
+    account: &Account,
 ) -> Option<Vec<Time>> {
     let problem = tasks.into().problem();
-    let stream = Stream::whole(problem, scheduler, budget)?;
-    steps::response_bounds(&stream, problem.tasks.len(), budget)
+    let stream = Stream::whole(problem, scheduler, account)?;
+    steps::response_bounds(&stream, problem.tasks.len(), account)
 }
 
 pub(super) fn scenario(problem: &Problem, refutation: &Refutation) -> Scenario {

@@ -1,10 +1,11 @@
 //! Each step alone against the tick-by-tick explorer.
 
+use ganglab_bounds::bounds_of_jobs;
 use ganglab_generate::between;
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    Budget, Job, NonPreemptiveJobs, NonPreemptiveTasks, Preemption, Priority, Quota, Scenario,
-    Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
+    Account, Budget, Job, NonPreemptiveJobs, NonPreemptiveTasks, Preemption, Priority, Quota,
+    Scenario, Scheduler, Task, TaskSet, Time, Verdict, MAX_TIME,
 };
 use ganglab_reference as reference;
 use ganglab_reference::non_preemptive::{light_set, SCHEDULERS};
@@ -84,13 +85,13 @@ fn cases(name: &str, count: usize, hard: bool) -> Vec<Case> {
             &[&case.problem()],
             case.scheduler.rule(),
             Kernel::best(),
-            u64::MAX,
+            &ganglab_reference::account_of_jobs(u64::MAX),
         ) != [AtWcet::Meets]
         {
             continue;
         }
         if !hard
-            || !Survey::of(&case.stream(), &mut Quota(u64::MAX))
+            || !Survey::of(&case.stream(), &mut Quota::unlimited())
                 .suspects
                 .is_empty()
         {
@@ -131,9 +132,18 @@ fn every_kernel_and_the_scalar_schedule_agree_with_the_reference() {
             let problems: Vec<NonPreemptiveTasks> = sets.iter().map(scaled).collect();
             let problems = Vec::from_iter(&problems);
             for kernel in Kernel::supported() {
-                let verdicts = at_wcet(&problems, scheduler.rule(), kernel, u64::MAX);
-                let facts =
-                    Facts::without_preemption(&problems, scheduler.rule(), kernel, u64::MAX);
+                let verdicts = at_wcet(
+                    &problems,
+                    scheduler.rule(),
+                    kernel,
+                    &ganglab_reference::account_of_jobs(u64::MAX),
+                );
+                let facts = Facts::without_preemption(
+                    &problems,
+                    scheduler.rule(),
+                    kernel,
+                    &ganglab_reference::account_of_jobs(u64::MAX),
+                );
                 for (index, expected) in expected.iter().enumerate() {
                     let context = format!("{kernel:?}, {scheduler}, {factor}, {:?}", sets[index]);
                     assert_eq!(
@@ -185,7 +195,7 @@ fn the_intervals_prove_only_safe_sets_and_bound_their_response_times() {
     let cases = cases("np intervals", 4000, false);
     let mut proven = 0;
     for case in &cases {
-        let survey = Survey::of(&case.stream(), &mut Quota(u64::MAX));
+        let survey = Survey::of(&case.stream(), &mut Quota::unlimited());
         assert!(
             survey.is_finished && (case.truth.is_some() || !survey.suspects.is_empty()),
             "{case:?}"
@@ -194,7 +204,7 @@ fn the_intervals_prove_only_safe_sets_and_bound_their_response_times() {
         if let Some(truth) = &case.truth {
             let problem = case.problem();
             let bounds =
-                response_bounds_of_tasks(&problem, case.scheduler, Budget::default()).unwrap();
+                response_bounds_of_tasks(&problem, case.scheduler, &Account::default()).unwrap();
             for ((row, task), bound) in problem.rows.iter().zip(&problem.tasks).zip(bounds) {
                 assert!(
                     truth[row.index()] <= bound && bound <= task.deadline,
@@ -217,7 +227,7 @@ fn the_exploration_alone_is_exact() {
         cases("np hard exploration", 900, true),
     ];
     for case in cases.iter().flatten() {
-        match steps::explore(&case.stream(), &mut Quota(u64::MAX)) {
+        match steps::explore(&case.stream(), &mut Quota::unlimited()) {
             Ok(Conclusion::Proven(_)) => assert!(case.truth.is_some(), "{case:?}"),
             Ok(Conclusion::Refuted(_, refutation)) => case.assert_refuted_by(&refutation),
             Ok(Conclusion::Open) | Err(_) => panic!("{case:?}"),
@@ -231,10 +241,10 @@ fn the_windows_alone_clear_only_safe_sets_and_leave_few_open() {
     let mut open = 0;
     for case in &cases {
         let stream = case.stream();
-        let survey = Survey::of(&stream, &mut Quota(u64::MAX));
+        let survey = Survey::of(&stream, &mut Quota::unlimited());
         let mut suspects = Suspects::new(&stream, &survey);
         let mut left = suspects.likeliest_first();
-        match steps::settle(&mut suspects, &mut left, &mut Quota(u64::MAX)) {
+        match steps::settle(&mut suspects, &mut left, &mut Quota::unlimited()) {
             Some(refutation) => case.assert_refuted_by(&refutation),
             None if left.is_empty() => assert!(case.truth.is_some(), "{case:?}"),
             None => open += 1,
@@ -251,7 +261,7 @@ fn the_search_alone_finds_most_misses_and_only_true_ones() {
     for case in &cases {
         // A stream that is cut off stands for a hyperperiod that is too long.
         let stream = Stream::start_of_tasks(&case.problem(), case.scheduler, 60);
-        match steps::decide(&stream, Budget::default()) {
+        match steps::decide(&stream, &Account::default()) {
             Conclusion::Refuted(_, refutation) => {
                 case.assert_refuted_by(&refutation);
                 found += 1;
@@ -273,7 +283,7 @@ fn no_budget_gives_a_wrong_verdict_and_the_default_one_decides() {
             .with_scenarios(pick(random, &[0, 1, 5]))
             .with_states(pick(random, &[0, 20, 100, 1000]));
         for budget in [small, Budget::default()] {
-            let decided = decide_tasks(&case.problem(), case.scheduler, budget);
+            let decided = decide_tasks(&case.problem(), case.scheduler, &Account::new(budget));
             match decided.decision.verdict {
                 Verdict::Schedulable => assert!(case.truth.is_some(), "{case:?}"),
                 Verdict::Unschedulable => case.assert_misses_in(&decided.witness.unwrap()),
@@ -296,7 +306,7 @@ fn verdicts_hold_on_many_processors_and_at_the_limit_of_time() {
             decide_tasks(
                 &reference::non_preemptive_tasks(set, case.priority),
                 case.scheduler,
-                budget,
+                &Account::new(budget),
             )
             .decision
             .verdict
@@ -322,6 +332,7 @@ fn verdicts_hold_on_many_processors_and_at_the_limit_of_time() {
 fn job_sets_are_decided_as_by_trying_every_scenario() {
     let random = &mut reference::random("np jobs");
     let mut misses = 0;
+    let mut bounded = 0;
     for _ in 0..2500 {
         let set = reference::job_set(random, 6);
         let (m, scheduler) = (set.processors(), pick(random, &SCHEDULERS));
@@ -348,7 +359,15 @@ fn job_sets_are_decided_as_by_trying_every_scenario() {
             .zip(&latest)
             .all(|(job, &finish)| finish <= job.deadline);
         let set = NonPreemptiveJobs::new(&jobs, m, Preemption::NonPreemptive).unwrap();
-        let decided = decide_jobs(set, scheduler, Budget::default());
+        if let Some(bounds) = bounds_of_jobs(set, scheduler.rule(), &Account::default()) {
+            let holds = |job: usize| latest[job] <= jobs[job].release + bounds[job];
+            assert!(
+                is_safe && (0..jobs.len()).all(holds),
+                "{scheduler}, {m}, {jobs:?}"
+            );
+            bounded += 1;
+        }
+        let decided = decide_jobs(set, scheduler, &Account::default());
         let expected = if is_safe {
             Verdict::Schedulable
         } else {
@@ -368,7 +387,7 @@ fn job_sets_are_decided_as_by_trying_every_scenario() {
             );
             misses += 1;
         } else {
-            let bounds = response_bounds_of_jobs(set, scheduler, Budget::default()).unwrap();
+            let bounds = response_bounds_of_jobs(set, scheduler, &Account::default()).unwrap();
             assert!(
                 (0..jobs.len()).all(|job| jobs[job].release + bounds[job] >= latest[job]),
                 "{scheduler}, {m}, {jobs:?}"
@@ -376,4 +395,5 @@ fn job_sets_are_decided_as_by_trying_every_scenario() {
         }
     }
     assert!(misses > 300 && misses < 2000, "{misses} miss");
+    assert!(bounded > 100, "{bounded}");
 }

@@ -21,3 +21,6 @@ mod outcome;
 
 pub use free_processors::FreeProcessors;
 pub use outcome::Searched;
+
+/// What a step of the [`FreeProcessors`] takes from the account of a test.
+pub const PRICE_OF_A_STEP: ganglab_model::Work = 4;

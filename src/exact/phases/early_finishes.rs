@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    AnyTasks, ClosestCall, JobId, PreemptiveTasks, Quota, Rank, Row, Rule, Scenario, Scheduler,
+    Account, AnyTasks, ClosestCall, JobId, PreemptiveTasks, Rank, Row, Rule, Scenario, Scheduler,
     Time,
 };
 use ganglab_simulate::{Advance, Engine, PeriodicSchedule};
@@ -26,7 +26,7 @@ const MOST_SIMPLIFIED: usize = 256;
 pub fn search_early_finishes(
     whole: &PreemptiveTasks,
     phases: &Phases,
-    scenarios: u64,
+    account: &Account,
 ) -> PhaseOutcome {
     if let miss @ PhaseOutcome::Miss(_) = phases.under(Scheduler::Gang) {
         return miss;
@@ -49,7 +49,7 @@ pub fn search_early_finishes(
         all: closest.filter_map(phasing).collect(),
         closest_call: Cell::new(phases.closest_call),
     };
-    match search_for_a_miss(&phasings, Quota(scenarios)) {
+    match search_for_a_miss(&phasings, account) {
         Some(miss) => PhaseOutcome::Miss(miss),
         None => PhaseOutcome::NoMissFound(phasings.closest_call.get()),
     }

@@ -24,11 +24,12 @@ mod tests;
 use ganglab_bounds::{overloaded, unproven_moldable_prefix, unproven_tasks};
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    AnyTasks, ClosestCall, OutOfBudget, Quota, Rank, Rule, Scenario, Scheduler, TasksRef,
+    Account, AnyTasks, ClosestCall, OutOfBudget, Quota, Rank, Rule, Scenario, Scheduler, TasksRef,
 };
 use ganglab_search::{CloseCall, PhaseSearch};
 
 use crate::kernel::Kernel;
+use crate::prices;
 use by_idle_instant::EarlierJobs;
 pub use distant::{restarted, DistantMiss};
 pub use early_finishes::search_early_finishes;
@@ -59,7 +60,7 @@ pub struct Phases {
 }
 
 impl Phases {
-    pub fn search(tasks: TasksRef<'_>, rule: Rule, kernel: Kernel, scenarios: u64) -> Self {
+    pub fn search(tasks: TasksRef<'_>, rule: Rule, kernel: Kernel, account: &Account) -> Self {
         let mut phases = Self::default();
         if overloaded(tasks.problem()) {
             return phases;
@@ -69,9 +70,11 @@ impl Phases {
             rule,
             kernel,
         };
-        let scenarios = scenarios / simulator.saving();
-        let targets = targets(tasks, rule).into_iter();
-        let mut search = PhaseSearch::new(tasks, targets, simulator, scenarios);
+        let scenarios = account.scenarios / simulator.saving();
+        let targets = targets(tasks, rule, account).into_iter();
+        let price = prices::STEP_OF_PHASES * simulator.saving();
+        let quota = |steps| account.quota(steps, price);
+        let mut search = PhaseSearch::new(tasks, targets, simulator, scenarios, quota);
         for _ in 0..MOST_UNCONFIRMED {
             let Ok(Some(found)) = search.next_miss() else {
                 break;
@@ -141,11 +144,11 @@ fn at_wcet(
 }
 
 /// The tasks that may be the first to miss, with the likeliest first.
-fn targets(tasks: TasksRef<'_>, rule: Rule) -> Vec<Rank> {
+fn targets(tasks: TasksRef<'_>, rule: Rule, account: &Account) -> Vec<Rank> {
     match tasks {
-        TasksRef::Preemptive(tasks) => unproven_tasks(tasks, rule).collect(),
+        TasksRef::Preemptive(tasks) => unproven_tasks(tasks, rule, account).collect(),
         TasksRef::Moldable(tasks) if tasks.preemption().is_preemptive() => {
-            let unproven = unproven_moldable_prefix(tasks, rule);
+            let unproven = unproven_moldable_prefix(tasks, rule, account);
             Rank::all(unproven).rev().collect()
         }
         // The highest tasks tend to have the least time to wait for a long job.

@@ -92,7 +92,12 @@ impl Case {
 
     fn search(&self) -> Phases {
         let (tasks, rule) = (self.tasks(), self.scheduler.rule());
-        Phases::search((&tasks).into(), rule, Kernel::best(), SCENARIOS)
+        Phases::search(
+            (&tasks).into(),
+            rule,
+            Kernel::best(),
+            &ganglab_reference::account_of_scenarios(SCENARIOS),
+        )
     }
 
     /// What was found is a miss that the set really has, and its replay shows one.
@@ -189,7 +194,7 @@ fn no_proof_confirms_a_miss_that_only_an_empty_start_causes() {
 
         let rule = case.scheduler.rule();
         let mut phases = Phases::default();
-        let mut unlimited = Quota(u64::MAX);
+        let mut unlimited = Quota::unlimited();
         phases.confirm(&occurrence, rule, &mut unlimited).unwrap();
         case.assert_is_right(&phases);
         let mut stretches = occurrence.stretches();
@@ -215,7 +220,7 @@ fn the_system_is_empty_wherever_the_bounds_say_so() {
         let from_origin = case.restarted(&origin.into()).tasks();
         let periods = from_origin.tasks.iter().map(|task| task.period);
         let candidates = periods.max().unwrap()..between(random, 60, END);
-        let (rule, unlimited) = (case.scheduler.rule(), &mut Quota(u64::MAX));
+        let (rule, unlimited) = (case.scheduler.rule(), &mut Quota::unlimited());
         let tasks = TasksRef::from(&from_origin);
         let idle = first_idle_instant(tasks, rule, earlier, candidates, END, unlimited);
         let Some(idle) = idle.unwrap().map(|idle| origin + idle) else {
@@ -314,7 +319,11 @@ fn early_finishes_refute_only_sets_that_some_scenario_makes_miss() {
         }
         let is_unsafe = !reference::safe_in_every_scenario(&case.set, priority, false);
         unsafe_sets += usize::from(is_unsafe);
-        if let PhaseOutcome::Miss(miss) = search_early_finishes(&tasks, &case.search(), SCENARIOS) {
+        if let PhaseOutcome::Miss(miss) = search_early_finishes(
+            &tasks,
+            &case.search(),
+            &ganglab_reference::account_of_scenarios(SCENARIOS),
+        ) {
             let says_why = miss.follows_early_finishes || !miss.scenario.shortened.is_empty();
             assert!(is_unsafe && says_why, "{case:?}");
             case.assert_replays(&miss);

@@ -53,7 +53,7 @@ pub(crate) fn explore(
 ) -> Result<Explored, OutOfBudget> {
     let tasks = &model.problem().tasks;
     let phasings: f64 = tasks.iter().map(|task| task.period as f64).product();
-    if !State::can_hold(tasks) || phasings > HOPELESS * quota.0 as f64 {
+    if !State::can_hold(tasks) || phasings > HOPELESS * quota.left() as f64 {
         return Ok(Explored::TooLarge);
     }
     let mut exploration = Exploration::new(model, rule);

@@ -2,7 +2,7 @@
 
 use super::steps::coarse_then_fine;
 use ganglab_model::{
-    with_ranks, Budget, Decided, Decision, Preemption, PreemptiveJobs, Rank, Reason, Time,
+    with_ranks, Account, Decided, Decision, Preemption, PreemptiveJobs, Rank, Reason, Time,
 };
 use ganglab_search::{Kind, ScenarioSearch, Strategy, Violation};
 use ganglab_simulate::user::Session;
@@ -16,7 +16,7 @@ pub fn decide_jobs(
     ranked: &Ranked,
     session: impl Fn() -> Session,
     is_predictable: bool,
-    budget: Budget,
+    account: &Account,
 ) -> Decided<Violation> {
     let Some(set) = PreemptiveJobs::new(&ranked.jobs, ranked.processors, Preemption::Preemptive)
     else {
@@ -42,15 +42,7 @@ pub fn decide_jobs(
         .jobs
         .iter()
         .flat_map(|job| [job.release, job.wcet, job.deadline]);
-    let explore = |step| {
-        explore::jobs(
-            set,
-            |rank| ranked.tasks[rank],
-            &session(),
-            step,
-            budget.states,
-        )
-    };
+    let explore = |step| explore::jobs(set, |rank| ranked.tasks[rank], &session(), step, account);
     let explored = match coarse_then_fine(times, explore) {
         Ok(Explored::NoMiss) => return Decision::pass(Reason::Exploration).into(),
         Ok(Explored::Missed(miss)) => {
@@ -68,7 +60,7 @@ pub fn decide_jobs(
 
     let searching = session();
     let mut search = ScenarioSearch::on(ranked.engine(&searching as &dyn Dispatcher), Time::MAX);
-    search.search(&[Kind::DeadlineMiss], budget.scenarios, Strategy::Directed);
+    search.search(&[Kind::DeadlineMiss], account.scenarios, Strategy::Directed);
     let searched = search.found(Kind::DeadlineMiss).and_then(|found| {
         replay(
             ranked,

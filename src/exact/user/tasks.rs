@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use ganglab_model::{
-    hyperperiod, with_ranks, Budget, Decided, Decision, JobId, PreemptiveTasks, Priority, Rank,
+    hyperperiod, with_ranks, Account, Decided, Decision, JobId, PreemptiveTasks, Priority, Rank,
     Reason, Scenario, TaskSet, Time,
 };
 use ganglab_search::{Kind, ScenarioSearch, Strategy};
@@ -31,14 +31,14 @@ const SPREAD: u64 = 8;
 pub fn explore_tasks(
     tasks: &PreemptiveTasks,
     session: impl Fn() -> Session,
-    budget: Budget,
+    account: &Account,
 ) -> Decided<Scenario> {
     let refuted = |scenario| Decided::refuted(Reason::Exploration, scenario);
     let times = tasks
         .tasks
         .iter()
         .flat_map(|task| [task.offset, task.wcet, task.deadline, task.period]);
-    let explore = |step| explore::tasks(tasks, &session(), step, budget.states);
+    let explore = |step| explore::tasks(tasks, &session(), step, account);
     let decided = match coarse_then_fine(times, explore) {
         Ok(Explored::NoMiss) => Some(Decision::pass(Reason::Exploration).into()),
         Ok(Explored::Missed(miss)) => miss.replay_under(tasks, &session()).map(refuted),
@@ -56,18 +56,18 @@ pub fn search_tasks(
     order: Priority,
     tasks: &PreemptiveTasks,
     session: impl Fn() -> Session,
-    budget: Budget,
+    account: &Account,
 ) -> Option<Scenario> {
-    if budget.scenarios == 0 {
+    if account.scenarios == 0 {
         return None;
     }
     let searching = session();
     let windows = windows(
         tasks,
         &session(),
-        budget.scenarios.div_ceil(SCENARIOS_PER_WINDOW),
+        account.scenarios.div_ceil(SCENARIOS_PER_WINDOW),
     );
-    let scenarios = budget.scenarios / windows.len() as u64;
+    let scenarios = account.scenarios / windows.len() as u64;
     let ranks = tasks.ranks();
     windows.into_iter().find_map(|window| {
         let Unrolled { ranked, ids } = Unrolled::new(set, order, window.clone());

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ganglab_model::prelude::*;
-use ganglab_model::{Budget, Priority, TaskSet, Verdict};
+use ganglab_model::{Account, Budget, Priority, TaskSet, Verdict};
 use ganglab_reference as reference;
 use ganglab_simulate::user::{
     Code, CustomScheduler, Purpose, SchedulerAnswer, SchedulerCall, Session, UserScheduler,
@@ -113,13 +113,21 @@ fn tasks_get_the_verdicts_and_response_times_of_the_reference() {
                     Verdict::Unschedulable
                 };
                 assert_eq!(
-                    explore_tasks(&tasks, session, budget).decision.verdict,
+                    explore_tasks(&tasks, session, &Account::new(budget))
+                        .decision
+                        .verdict,
                     expected,
                     "{set:?}"
                 );
             }
             if factor == 1 {
-                let found = search_tasks(&set, order, &tasks, session, budget.with_scenarios(50));
+                let found = search_tasks(
+                    &set,
+                    order,
+                    &tasks,
+                    session,
+                    &Account::new(budget.with_scenarios(50)),
+                );
                 assert!(found.is_none() || !is_safe, "{set:?}");
             }
         }
@@ -148,8 +156,12 @@ fn jobs_get_the_verdict_of_plain_gang() {
         let order = reference::pick(random, &[Priority::FILE, Priority::EDF, Priority::DM]);
         let ranked = Ranked::new(&set, order).unwrap();
         let session = || Session::new(scheduler, &set, order, Purpose::verdict(budget.jobs));
-        let own = decide_jobs(&ranked, session, false, budget);
-        let built_in = crate::job_sets::decide(&ranked, ganglab_model::Scheduler::Gang, budget);
+        let own = decide_jobs(&ranked, session, false, &Account::new(budget));
+        let built_in = crate::job_sets::decide(
+            &ranked,
+            ganglab_model::Scheduler::Gang,
+            &Account::new(budget),
+        );
         assert_eq!(own.decision.verdict, built_in.decision.verdict, "{set:?}");
         anomalies += usize::from(own.witness.is_some());
     }

@@ -156,7 +156,7 @@ impl<'a> BlockingSearch<'a> {
         quota: &mut Quota,
     ) -> Result<Vec<(JobId<Rank>, Time)>, OutOfBudget> {
         // What a try costs is known only afterwards, so the last may overdraw.
-        while quota.0 > 0 {
+        while quota.left() > 0 {
             if self.turn_left == 0 {
                 self.current = self.climb_with_the_best_claim();
                 self.turn_left = TURN;
@@ -164,7 +164,7 @@ impl<'a> BlockingSearch<'a> {
             let plan = self.next_plan();
             let played = play(self.problem, self.rule, &plan);
             let cost = weight(played.jobs.len()) * weight(self.problem.tasks.len());
-            quota.0 = quota.0.saturating_sub(cost);
+            quota.deduct(cost);
             self.turn_left = self.turn_left.saturating_sub(cost);
 
             let climb = &mut self.climbs[self.current];

@@ -62,13 +62,14 @@ impl<'a, S: PhaseSimulator> PhaseSearch<'a, S> {
         targets: impl Iterator<Item = Rank>,
         simulator: S,
         scenarios: u64,
+        quota_of: impl FnOnce(u64) -> Quota,
     ) -> Self {
         Self {
             annealings: Vec::from_iter(targets.filter_map(|target| Annealing::new(tasks, target))),
             simulator,
             draws: Draws::of("phases"),
             patience: PATIENCE_PER_SCENARIO * scenarios as f64,
-            quota: Quota(scenarios.saturating_mul(WORK_PER_SCENARIO)),
+            quota: quota_of(scenarios.saturating_mul(WORK_PER_SCENARIO)),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use ganglab_model::{weight, Priority, Scheduler, Task, Time};
+use ganglab_model::{weight, Account, Priority, Scheduler, Task, Time, Work};
 
 use super::custom::{SchedulerAnswer, SchedulerCall};
 use super::failure::{FailedCall, SchedulerFailure};
@@ -15,6 +15,8 @@ use super::scheduler::{Code, UserScheduler, NO_CODE};
 use crate::active_job::ActiveJob;
 use crate::dispatcher::{Call, Dispatch, Dispatcher, Memory, Runs, Traits, INLINE_RUNS};
 
+/// What a unit of the cost of a call takes from the account of a test.
+const PRICE_OF_A_UNIT: Work = 30;
 /// One call in this many is asked again. So are all of the first calls of a scheduler's first
 /// sessions, where a fault is cheapest to find.
 const CALLS_PER_REPEAT: u64 = 128;
@@ -38,6 +40,8 @@ pub struct Session {
     order: Priority,
     purpose: Purpose,
     spent: Cell<u64>,
+    /// What pays for that too.
+    account: Option<Account>,
     /// How many calls the scheduler itself has answered.
     answered: Cell<u64>,
     memories: RefCell<Memories>,
@@ -61,6 +65,7 @@ impl Session {
             order,
             purpose,
             spent: Cell::new(0),
+            account: None,
             answered: Cell::new(0),
             memories: RefCell::new(Memories::new()),
             last_repeated: RefCell::default(),
@@ -115,7 +120,16 @@ impl Session {
     }
 
     #[inline]
+    /// The same session, which also gives up once a test's account is used up.
+    pub fn paid_from(self, account: &Account) -> Self {
+        let account = Some(account.clone());
+        Self { account, ..self }
+    }
+
     fn spend(&self, cost: u64) {
+        if let Some(account) = &self.account {
+            account.charge(cost, PRICE_OF_A_UNIT);
+        }
         self.spent.set(self.spent.get().saturating_add(cost));
     }
 
@@ -373,6 +387,7 @@ impl Dispatcher for Session {
 
     #[inline]
     fn has_given_up(&self) -> bool {
-        self.spent.get() > self.purpose.budget || self.scheduler.has_failed()
+        let is_unpaid = self.account.as_ref().is_some_and(Account::is_used_up);
+        self.spent.get() > self.purpose.budget || is_unpaid || self.scheduler.has_failed()
     }
 }

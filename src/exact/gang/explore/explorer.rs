@@ -18,9 +18,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use ganglab_model::{Job, OutOfBudget, Quota, Row, Rule, Time, Walk};
+use ganglab_model::{Account, Job, OutOfBudget, Quota, Row, Rule, Time, Walk};
 use ganglab_simulate::{ActiveJob, ActiveJobExt, Dispatcher, Standing};
 
+use crate::prices;
 use crate::scenario::Miss;
 
 /// A state costs one step of the budget, and another for each this many jobs in it.
@@ -111,7 +112,12 @@ pub(super) struct Explorer<'a, Id> {
 }
 
 impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
-    pub fn new(dispatcher: &'a dyn Dispatcher, processors: u32, step: Time, states: u64) -> Self {
+    pub fn new(
+        dispatcher: &'a dyn Dispatcher,
+        processors: u32,
+        step: Time,
+        account: &Account,
+    ) -> Self {
         let traits = dispatcher.traits();
         assert!(traits.preemption.is_preemptive() && !traits.has_slots());
         let walk = traits.walk;
@@ -132,7 +138,7 @@ impl<'a, Id: Copy + Ord> Explorer<'a, Id> {
             states: vec![empty],
             early_finishes: Vec::new(),
             step,
-            quota: Quota(states),
+            quota: account.quota(account.states, prices::STATE_OF_GANG),
         }
     }
 

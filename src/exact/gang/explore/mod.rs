@@ -26,8 +26,8 @@ pub(crate) use explorer::Explored;
 
 use ganglab_model::prelude::*;
 use ganglab_model::{
-    hyperperiod, JobId, OutOfBudget, PreemptiveJobs, PreemptiveTasks, Rank, Row, Task, Time,
-    HORIZON,
+    hyperperiod, Account, JobId, OutOfBudget, PreemptiveJobs, PreemptiveTasks, Rank, Row, Task,
+    Time, HORIZON,
 };
 use ganglab_simulate::Dispatcher;
 
@@ -59,11 +59,11 @@ pub(crate) fn tasks(
     problem: &PreemptiveTasks,
     dispatcher: &dyn Dispatcher,
     step: Time,
-    states: u64,
+    account: &Account,
 ) -> Result<Explored<JobId<Rank>>, OutOfBudget> {
     let tasks = &problem.tasks;
-    let period = explorable_period(tasks, step, states).ok_or(OutOfBudget)?;
-    let mut explorer = Explorer::new(dispatcher, problem.processors, step, states);
+    let period = explorable_period(tasks, step, account.states).ok_or(OutOfBudget)?;
+    let mut explorer = Explorer::new(dispatcher, problem.processors, step, account);
     let mut boundary = tasks.iter().map(|task| task.offset).max().unwrap_or(0);
     let mut seen_at_boundaries = FxHashSet::default();
     while boundary <= HORIZON {
@@ -106,10 +106,10 @@ pub(crate) fn jobs(
     row_of: impl Fn(Rank) -> Row,
     dispatcher: &dyn Dispatcher,
     step: Time,
-    states: u64,
+    account: &Account,
 ) -> Result<Explored<Rank>, OutOfBudget> {
     let jobs = set.jobs();
-    let mut explorer = Explorer::new(dispatcher, set.processors(), step, states);
+    let mut explorer = Explorer::new(dispatcher, set.processors(), step, account);
     let mut arrivals: Vec<Rank> = Rank::all(jobs.len()).collect();
     arrivals.sort_by_key(|&rank| jobs[rank].release);
     for rank in arrivals {
@@ -177,7 +177,7 @@ mod tests {
                 |rank| Row::new(rank.index()),
                 &RoundRobin,
                 EVERY_TICK,
-                u64::MAX,
+                &ganglab_reference::account_of_states(u64::MAX),
             )
             .unwrap()
             {
@@ -203,7 +203,13 @@ mod tests {
             let problem = reference::preemptive_tasks(&set, Priority::EDF);
             let mut schedule = ganglab_simulate::PeriodicSchedule::under(&problem, &RoundRobin);
             let is_safe = schedule.advance_at_wcet(3000) == ganglab_simulate::Advance::InTime;
-            let explored = tasks(&problem, &RoundRobin, EVERY_TICK, u64::MAX).unwrap();
+            let explored = tasks(
+                &problem,
+                &RoundRobin,
+                EVERY_TICK,
+                &ganglab_reference::account_of_states(u64::MAX),
+            )
+            .unwrap();
             assert_eq!(matches!(explored, Explored::NoMiss), is_safe, "{set:?}");
             safe += usize::from(is_safe);
         }

@@ -113,7 +113,7 @@ fn plain_end(timeline: &Timeline<'_>, stretches: usize, multipliers: &[i128], un
 #[test]
 fn the_graph_gives_the_plain_bound_up_to_its_roundings() {
     let random = &mut reference::random("graph");
-    let quota = &mut Quota(u64::MAX);
+    let quota = &mut Quota::unlimited();
     let (mut compared, mut in_many_blocks) = (0, 0);
     for round in 0..240 {
         let ticks = [1, 997, (1 << 40) + 1][round % 3];

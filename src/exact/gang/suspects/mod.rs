@@ -21,8 +21,9 @@ mod tries;
 pub(crate) use list::{suspicion, Lead, MayMiss, Suspects, Target};
 pub(crate) use proofs::Clearance;
 
-use ganglab_model::{Budget, OutOfBudget, Quota, Reason};
+use ganglab_model::{Account, OutOfBudget, Reason};
 
+use crate::prices;
 use misses::MissSearch;
 use proofs::Proofs;
 use tries::Try;
@@ -37,12 +38,15 @@ pub(crate) enum Settled<Witness> {
 }
 
 /// Tries the quick proofs, a short search for a miss, the other proofs, and then a long search.
-pub(crate) fn settle<S: Suspects>(suspects: &S, budget: Budget) -> Settled<S::Witness> {
-    let mut proofs = Proofs::new(suspects, budget.states);
+pub(crate) fn settle<S: Suspects>(suspects: &S, account: &Account) -> Settled<S::Witness> {
+    let mut proofs = Proofs::new(suspects, account);
     if let Clearance::Cleared(step) = proofs.go_on(Try::Medium) {
         return Settled::Cleared(step);
     }
-    let mut search = MissSearch::new(suspects, Quota(budget.scenarios));
+    let mut search = MissSearch::new(
+        suspects,
+        account.quota(account.scenarios, prices::SCENARIO_OF_A_BEAM),
+    );
     if let Some(witness) = search.rank_suspects() {
         return Settled::Refuted(witness);
     }
@@ -59,7 +63,8 @@ pub(crate) fn settle<S: Suspects>(suspects: &S, budget: Budget) -> Settled<S::Wi
 }
 
 /// The same searches, with no proofs between them.
-pub(crate) fn search_for_a_miss<S: MayMiss>(suspects: &S, quota: Quota) -> Option<S::Witness> {
+pub(crate) fn search_for_a_miss<S: MayMiss>(suspects: &S, account: &Account) -> Option<S::Witness> {
+    let quota = account.quota(account.scenarios, prices::SCENARIO_OF_A_BEAM);
     let mut search = MissSearch::new(suspects, quota);
     search
         .rank_suspects()

@@ -23,13 +23,14 @@
 
 use rustc_hash::FxHashMap;
 
-use ganglab_model::{OutOfBudget, Quota, Rank, Reason, Time};
+use ganglab_model::{Account, OutOfBudget, Quota, Rank, Reason, Time};
 
 use super::groups::Group;
 use super::list::{Suspects, Target};
 use super::tries::Try;
 use crate::gang::envelope_window::EnvelopeWindow;
 use crate::gang::pass::{pass, Known, Tries};
+use crate::prices;
 
 /// The passes leave one part in this many of the budget unspent. With it they would decide a few
 /// more sets, so a change needs a new `METHODS_VERSION`.
@@ -70,8 +71,8 @@ pub(super) struct Proofs<'a, S: Suspects> {
 }
 
 impl<'a, S: Suspects> Proofs<'a, S> {
-    /// With a budget of this many steps.
-    pub fn new(suspects: &'a S, steps: u64) -> Self {
+    pub fn new(suspects: &'a S, account: &Account) -> Self {
+        let steps = account.states - account.states / PARTS_OF_UNSPENT;
         let (mut groups, clearance) = match suspects.targets() {
             Some(targets) => (Group::at_first(targets), Clearance::NO_SUSPECT),
             None => (Vec::new(), Clearance::Open),
@@ -83,7 +84,7 @@ impl<'a, S: Suspects> Proofs<'a, S> {
             groups,
             clearance,
             known: FxHashMap::default(),
-            quota: Quota(steps - steps / PARTS_OF_UNSPENT),
+            quota: account.quota(steps, prices::STEP_OF_A_GANG_PROOF),
         }
     }
 

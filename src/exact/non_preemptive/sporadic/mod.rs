@@ -16,11 +16,11 @@ mod shorten;
 
 use ganglab_bounds::overloaded;
 use ganglab_model::{
-    with_ranks, Budget, Decided, Decision, JobId, NonPreemptiveTasks, OutOfBudget, Quota, Reason,
-    Rule,
+    with_ranks, Account, Decided, Decision, JobId, NonPreemptiveTasks, OutOfBudget, Reason, Rule,
 };
 use ganglab_search::BlockingSearch;
 
+use crate::prices;
 use crate::sporadic::{explore, Explored};
 use crate::MissingRun;
 use shorten::shortened;
@@ -30,7 +30,7 @@ const FIRST_SEARCH: u64 = 200;
 
 /// Decides tasks without jitter that no bound has proven. A miss comes with a run that shows it,
 /// except that an overloaded set may have none that is short enough.
-pub fn decide(problem: &NonPreemptiveTasks, rule: Rule, budget: Budget) -> Decided<MissingRun> {
+pub fn decide(problem: &NonPreemptiveTasks, rule: Rule, account: &Account) -> Decided<MissingRun> {
     let too_long = with_ranks(&problem.tasks).find(|(_, task)| task.wcet > task.deadline);
     if let Some((rank, task)) = too_long {
         let job = JobId {
@@ -42,7 +42,7 @@ pub fn decide(problem: &NonPreemptiveTasks, rule: Rule, budget: Budget) -> Decid
             witness: MissingRun::replay(problem, rule, vec![(job, task.wcet)]),
         };
     }
-    let Decided { decision, witness } = take_steps(problem, rule, budget);
+    let Decided { decision, witness } = take_steps(problem, rule, account);
     if decision == Decision::UNKNOWN && overloaded(problem) {
         return Decision::miss(Reason::Wcet).into();
     }
@@ -53,16 +53,24 @@ pub fn decide(problem: &NonPreemptiveTasks, rule: Rule, budget: Budget) -> Decid
 }
 
 /// No task has C > D.
-fn take_steps(problem: &NonPreemptiveTasks, rule: Rule, budget: Budget) -> Decided<MissingRun> {
+fn take_steps(problem: &NonPreemptiveTasks, rule: Rule, account: &Account) -> Decided<MissingRun> {
     let mut search = BlockingSearch::new(problem, rule);
-    let first_scenarios = budget.scenarios.min(FIRST_SEARCH);
-    if let Some(run) = search_on(&mut search, problem, rule, first_scenarios) {
+    let first_scenarios = account.scenarios.min(FIRST_SEARCH);
+    if let Some(run) = search_on(&mut search, problem, rule, first_scenarios, account) {
         return Decided::refuted(Reason::Search, run);
     }
-    if let Ok(Some(run)) = one_at_a_time::miss(problem, rule, &mut Quota(budget.jobs)) {
+    if let Ok(Some(run)) = one_at_a_time::miss(
+        problem,
+        rule,
+        &mut account.quota(account.jobs, prices::STEP_OF_ONE_AT_A_TIME),
+    ) {
         return Decided::refuted(Reason::Search, run);
     }
-    match explore(problem.into(), rule, &mut Quota(budget.states)) {
+    match explore(
+        problem.into(),
+        rule,
+        &mut account.quota(account.states, prices::SPORADIC_STATE),
+    ) {
         Ok(Explored::NoMiss) => return Decision::pass(Reason::Exploration).into(),
         Ok(Explored::Miss(jobs)) => {
             if let Some(run) = MissingRun::replay(problem, rule, jobs) {
@@ -71,8 +79,8 @@ fn take_steps(problem: &NonPreemptiveTasks, rule: Rule, budget: Budget) -> Decid
         }
         Ok(Explored::TooLarge) | Err(OutOfBudget) => {}
     }
-    let other_scenarios = budget.scenarios - first_scenarios;
-    match search_on(&mut search, problem, rule, other_scenarios) {
+    let other_scenarios = account.scenarios - first_scenarios;
+    match search_on(&mut search, problem, rule, other_scenarios, account) {
         Some(run) => Decided::refuted(Reason::Search, run),
         None => Decision::UNKNOWN.into(),
     }
@@ -84,8 +92,9 @@ fn search_on(
     problem: &NonPreemptiveTasks,
     rule: Rule,
     scenarios: u64,
+    account: &Account,
 ) -> Option<MissingRun> {
-    let mut quota = Quota(scenarios);
+    let mut quota = account.quota(scenarios, prices::SCENARIO_OF_BLOCKING);
     while let Ok(jobs) = search.next_miss(&mut quota) {
         if let Some(run) = MissingRun::replay(problem, rule, jobs) {
             return Some(run);

@@ -17,7 +17,7 @@ pub(super) fn shortened(problem: &NonPreemptiveTasks, rule: Rule, run: MissingRu
         problem,
         rule,
         ranks: problem.ranks(),
-        quota: Quota(SHORTENING_JOBS),
+        quota: Quota::of(SHORTENING_JOBS),
         run,
     };
     // The run is a true one wherever the quota ends.

@@ -2,7 +2,7 @@
 
 use ganglab_generate::{between, Random};
 use ganglab_model::prelude::*;
-use ganglab_model::{Priority, Task, TaskSet, Time, MAX_TIME};
+use ganglab_model::{Account, Budget, Priority, Quota, Task, TaskSet, Time, MAX_TIME};
 use ganglab_reference::non_preemptive::light_set;
 use ganglab_reference::np_sporadic::{self, can_miss};
 use ganglab_reference::{non_preemptive_tasks, pick, random, ORDERS};
@@ -23,14 +23,14 @@ fn scaled(set: &TaskSet, factor: Time) -> TaskSet {
 
 fn searched(problem: &NonPreemptiveTasks, rule: Rule, scenarios: u64) -> Option<MissingRun> {
     let mut search = BlockingSearch::new(problem, rule);
-    let jobs = search.next_miss(&mut Quota(scenarios)).ok()?;
+    let jobs = search.next_miss(&mut Quota::of(scenarios)).ok()?;
     let run = MissingRun::replay(problem, rule, jobs);
     assert!(run.is_some(), "a find does not replay: {problem:?}");
     run
 }
 
 fn explored(problem: &NonPreemptiveTasks, rule: Rule) -> Option<MissingRun> {
-    match explore(problem.into(), rule, &mut Quota(u64::MAX)) {
+    match explore(problem.into(), rule, &mut Quota::unlimited()) {
         Ok(Explored::NoMiss) => None,
         Ok(Explored::Miss(jobs)) => Some(MissingRun::replay(problem, rule, jobs).unwrap()),
         Ok(Explored::TooLarge) | Err(OutOfBudget) => panic!("{problem:?}"),
@@ -56,8 +56,8 @@ fn the_exploration_and_the_search_each_agree_with_a_plain_explorer() {
         assert_eq!(by_exploration.is_some(), expected, "{problem:?} {rule:?}");
         misses += usize::from(expected);
         // An overloaded group may miss only after more jobs than the search plans.
-        let by_search =
-            by_search.or_else(|| one_at_a_time::miss(problem, rule, &mut Quota(100_000)).ok()?);
+        let by_search = by_search
+            .or_else(|| one_at_a_time::miss(problem, rule, &mut Quota::of(100_000)).ok()?);
         found += usize::from(by_search.is_some());
         for run in by_exploration.into_iter().chain(by_search) {
             assert!(expected);
@@ -124,7 +124,7 @@ fn where_no_two_tasks_fit_together_their_worst_case_shows_every_miss() {
         let set = TaskSet::new(13, light.tasks().iter().map(wide).collect()).unwrap();
         let problem = &non_preemptive_tasks(&set, order(random));
         let rule = pick(random, &RULES);
-        let run = one_at_a_time::miss(problem, rule, &mut Quota(100_000)).unwrap_or(None);
+        let run = one_at_a_time::miss(problem, rule, &mut Quota::of(100_000)).unwrap_or(None);
         assert_eq!(run.is_some(), explored(problem, rule).is_some(), "{set:?}");
         if let Some(run) = run {
             assert_misses(problem, rule, &run);
@@ -164,7 +164,7 @@ fn refuted_realistic_sets(sets: usize, times: u64) -> (usize, usize) {
         let priority = pick(random, &["dm", "edf"]).parse().unwrap();
         let problem = &non_preemptive_tasks(&realistic(random), priority);
         let rule = pick(random, &RULES);
-        if let Some(run) = decide(problem, rule, budget).witness {
+        if let Some(run) = decide(problem, rule, &Account::new(budget)).witness {
             assert!(run.jobs.len() <= 100, "{}", run.jobs.len());
             assert_misses(problem, rule, &run);
             by_default += 1;
@@ -205,12 +205,15 @@ fn set_of(processors: u32, tasks: &[(u32, Time, Time, Time)]) -> NonPreemptiveTa
 fn narrow_jobs_slip_in_one_after_another_only_under_the_skipping_rule() {
     let narrow = (1, 1000, 100_000, 100_000);
     let problem = &set_of(2, &[(2, 10, 3000, 100_000), narrow, narrow, narrow, narrow]);
-    let run = decide(problem, Rule::Skip, Budget::default())
+    let run = decide(problem, Rule::Skip, &Account::default())
         .witness
         .unwrap();
     assert_misses(problem, Rule::Skip, &run);
     assert_eq!(run.jobs.len(), 4, "three narrow jobs are enough: {run:?}");
-    assert_eq!(decide(problem, Rule::Stop, Budget::default()).witness, None);
+    assert_eq!(
+        decide(problem, Rule::Stop, &Account::default()).witness,
+        None
+    );
 }
 
 #[test]
@@ -218,11 +221,14 @@ fn a_wide_job_above_blocks_the_walk_only_under_the_limited_rule() {
     let wide = (4, 10, 100_000, 100_000);
     let long = (1, 5000, 100_000, 100_000);
     let problem = &set_of(4, &[wide, (1, 10, 3000, 100_000), long]);
-    let run = decide(problem, Rule::Stop, Budget::default())
+    let run = decide(problem, Rule::Stop, &Account::default())
         .witness
         .unwrap();
     assert_misses(problem, Rule::Stop, &run);
-    assert_eq!(decide(problem, Rule::Skip, Budget::default()).witness, None);
+    assert_eq!(
+        decide(problem, Rule::Skip, &Account::default()).witness,
+        None
+    );
 }
 
 #[test]
@@ -242,7 +248,8 @@ fn the_largest_times_and_platforms_give_true_runs() {
         };
         let set = TaskSet::new(16_384, (0..count).map(task).collect()).unwrap();
         let problem = &non_preemptive_tasks(&set, order(random));
-        let Decided { decision, witness } = decide(problem, pick(random, &RULES), budget);
+        let Decided { decision, witness } =
+            decide(problem, pick(random, &RULES), &Account::new(budget));
         let is_settled_by_a_run = witness.is_some() || decision == Decision::UNKNOWN;
         assert!(is_settled_by_a_run || overloaded(problem), "{set:?}");
         for (id, _) in witness.iter().flat_map(|run| &run.jobs) {

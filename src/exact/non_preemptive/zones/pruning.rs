@@ -48,8 +48,8 @@ impl Pruner {
                 widen_by_availability(&mut hull, zone, stream.chooses_by_time);
             }
             quota.spend(group.len() * hull.len() / 256)?;
-            let mut steps = Quota(quota.0.saturating_mul(LOOKAHEAD_STEPS_PER_STEP));
-            let allowed = steps.0;
+            let mut steps = Quota::of(quota.left().saturating_mul(LOOKAHEAD_STEPS_PER_STEP));
+            let allowed = steps.left();
             let may_be_late = self.lookahead.may_be_late(
                 stream,
                 self.target,
@@ -57,7 +57,7 @@ impl Pruner {
                 &hull,
                 &mut steps,
             );
-            quota.spend((allowed - steps.0).div_ceil(LOOKAHEAD_STEPS_PER_STEP) as usize)?;
+            quota.spend((allowed - steps.left()).div_ceil(LOOKAHEAD_STEPS_PER_STEP) as usize)?;
             if !may_be_late? {
                 continue;
             }
