@@ -144,44 +144,22 @@ impl Rules {
             let right = unmarked(b) * self.weights[a];
             left.cmp(&right)
         });
-        let marked = order.into_iter().map(|i| Marked {
-            weight: self.weights[i],
-            unmarked: unmarked(i),
-        });
-        cut_in_order(marked, self.busy, blocked)
-    }
-}
-
-/// An interfering task in the second rule.
-pub(crate) struct Marked {
-    /// w_i.
-    pub weight: u128,
-    /// B − I_i.
-    pub unmarked: u128,
-}
-
-/// Σ s_p · (e_p − e_(p−1)), with h = `busy`. It leaves out each interfering task that would leave
-/// no tick shared.
-#[inline]
-pub(crate) fn cut_in_order(
-    interferers: impl Iterator<Item = Marked>,
-    busy: u128,
-    blocked: Time,
-) -> u128 {
-    let mut shared = u128::from(blocked); // s_p
-    let mut load: u128 = 0; // w_1 + … + w_p
-    let mut cut = 0;
-    for interferer in interferers {
-        if shared <= interferer.unmarked {
-            continue;
+        let mut shared = u128::from(blocked); // s_p
+        let mut load: u128 = 0; // w_1 + … + w_p
+        let mut cut = 0;
+        for i in order {
+            // It leaves out each interfering task that would leave no tick shared.
+            if shared <= unmarked(i) {
+                continue;
+            }
+            shared -= unmarked(i);
+            let excess_before = load.saturating_sub(self.busy);
+            load += self.weights[i];
+            let excess = load.saturating_sub(self.busy);
+            cut += shared * (excess - excess_before);
         }
-        shared -= interferer.unmarked;
-        let excess_before = load.saturating_sub(busy);
-        load += interferer.weight;
-        let excess = load.saturating_sub(busy);
-        cut += shared * (excess - excess_before);
+        cut
     }
-    cut
 }
 
 /// From a window that fails, it bisects for the next that would pass if no further job arrived, and

@@ -4,11 +4,13 @@
 //!
 //! - `interference` has the shared proof, and the loop over the tasks.
 //! - `workload` bounds the work of one interfering task in a window, and `demand` sums that work.
+//! - `line` follows a calculation over a whole stretch of windows.
 //! - `window` is the outcome of a search for a window.
 //! - `greedy_blocking` shows cheaply that a window is too short.
 
 pub(crate) mod demand;
 pub(crate) mod greedy_blocking;
 pub(crate) mod interference;
+pub(crate) mod line;
 pub(crate) mod window;
 pub(crate) mod workload;

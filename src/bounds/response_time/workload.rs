@@ -41,6 +41,11 @@ pub(crate) fn workload(task: &Task, response: Time, window: Time) -> Work {
     }
 }
 
+/// By how many ticks the window can grow until the [`workload`] takes in another job.
+pub(crate) fn until_the_next_job(task: &Task, response: Time, window: Time) -> Time {
+    task.period - (window + response - task.wcet) % task.period
+}
+
 /// Under EDF, the most that `task` executes above a job that is released at 0 and due at
 /// d = `deadline`.
 ///
