@@ -32,6 +32,10 @@ const LEVEL_TIME: Duration = Duration::from_secs(3);
 const CLIMBING_TIME: (Duration, Duration) = (Duration::from_secs(240), Duration::from_secs(100));
 /// The mean time of a small attempt, where the ranges leave it no small sets.
 const TIME_PER_RAISED_ATTEMPT: Duration = Duration::from_millis(20);
+/// The time for shrinking a find. However small the effort, that of a small set gets the second.
+const SHRINKING_TIME: (Duration, Duration) = (Duration::from_secs(120), Duration::from_secs(60));
+/// The most tasks of such a small set.
+const TASKS_OF_A_SMALL_FIND: usize = 16;
 /// No higher level of a scale is tried once a single answer takes this long.
 const SLOW_ANSWER: Duration = Duration::from_millis(250);
 /// No retry looks for a set with fewer tasks than this.
@@ -51,6 +55,8 @@ pub enum Shortfall {
     Outside(u64),
     /// The test failed while a find was being shrunk.
     NotShrunk(TestFailure),
+    /// The time for shrinking ran out.
+    ShrinkingTime,
 }
 
 pub struct AuditResult {
@@ -132,12 +138,12 @@ impl Audit<'_> {
 
     /// Shrinks a find. Single steps seldom lead to a set with fewer tasks, so those are searched
     /// for anew.
-    fn shrink(&self, best: &mut Refutation) -> Result<(), AuditError> {
+    fn shrink(&self, best: &mut Refutation, is_over: &dyn Fn() -> bool) -> Result<(), AuditError> {
         loop {
-            let mut attempt = Attempt::new(self.editor(Kind::Small, 0), &|| false);
+            let mut attempt = Attempt::new(self.editor(Kind::Small, 0), is_over);
             attempt.shrink(best).map_err(AuditError::Test)?;
             let tasks = best.trial.draft.tasks.len() as u64 - 1;
-            if tasks < FEWEST_TASKS_OF_A_RETRY.max(self.claim.ranges.tasks.low) {
+            if tasks < FEWEST_TASKS_OF_A_RETRY.max(self.claim.ranges.tasks.low) || is_over() {
                 return Ok(());
             }
             let retry = self.among_small_sets(Kind::Retry { tasks }, 0..self.scaled(RETRIES));
@@ -172,8 +178,17 @@ impl Stages<'_> {
 
     /// A failure of the test on a smaller set does not undo a find.
     fn shrink(&mut self, best: &mut Refutation) -> Result<(), AuditError> {
-        let failure = match self.audit.shrink(best) {
+        let mut time = SHRINKING_TIME.0.mul_f64(self.audit.effort);
+        if best.trial.draft.tasks.len() <= TASKS_OF_A_SMALL_FIND {
+            time = time.max(SHRINKING_TIME.1);
+        }
+        let end = Instant::now() + time;
+        let failure = match self.audit.shrink(best, &|| Instant::now() > end) {
             Err(AuditError::Test(failure)) => failure,
+            Ok(()) if Instant::now() > end => {
+                self.shortfalls.push(Shortfall::ShrinkingTime);
+                return Ok(());
+            }
             other => return other,
         };
         // The answers of a command that has failed may have gone to other sets, so it is asked

@@ -81,10 +81,12 @@ impl Audit<'_> {
         let first_needless = AtomicU64::new(u64::MAX);
         let so_far = Mutex::new(Tried::new());
         let make = |&index: &u64| {
-            let needless = || first_needless.load(Ordering::Relaxed) <= index;
-            if needless() {
+            let is_passed = || first_needless.load(Ordering::Relaxed) <= index;
+            if is_passed() {
                 return Ok(None);
             }
+            let needless =
+                || is_passed() || is_over(&so_far.lock().unwrap_or_else(PoisonError::into_inner));
             let mut attempt = Attempt::new(self.editor(kind, index), &needless);
             let found = self.carry_out(&mut attempt, kind, index);
             let mut so_far = so_far.lock().unwrap_or_else(PoisonError::into_inner);

@@ -5,7 +5,7 @@ use std::convert::Infallible;
 
 use ganglab_decide::prelude::*;
 use ganglab_model::prelude::*;
-use ganglab_model::{Job, Priority, Time};
+use ganglab_model::{Job, Priority, Quota, Time};
 use ganglab_simulate::Ranked;
 
 use crate::draft::Draft;
@@ -26,7 +26,12 @@ enum Round {
     Steps(fn(&Witness) -> Vec<Draft>),
 }
 
-struct WitnessShrinker;
+/// The jobs of all the drafts that are checked for one witness. That takes a few seconds.
+const MOST_CHECKED_JOBS: u64 = 20_000_000;
+
+struct WitnessShrinker {
+    checked_jobs: Quota,
+}
 
 impl Shrinker for WitnessShrinker {
     type Example = Witness;
@@ -72,7 +77,12 @@ impl Shrinker for WitnessShrinker {
     }
 
     fn check(&mut self, witness: &Witness, draft: Draft) -> Result<Option<Witness>, Infallible> {
+        self.checked_jobs.deduct(witness.actual.len() as u64);
         Ok(witness.accept(&draft))
+    }
+
+    fn is_over(&self) -> bool {
+        self.checked_jobs.left() == 0
     }
 }
 
@@ -80,7 +90,8 @@ impl Witness {
     /// The smallest witness that single steps lead to. Its rows are in priority order.
     pub fn shrink(self) -> Self {
         let mut smallest = self.in_priority_order();
-        let Ok(()) = WitnessShrinker.shrink(&mut smallest);
+        let checked_jobs = Quota::of(MOST_CHECKED_JOBS);
+        let Ok(()) = WitnessShrinker { checked_jobs }.shrink(&mut smallest);
         smallest
     }
 

@@ -33,6 +33,9 @@ pub trait Shrinker {
         draft: Self::Draft,
     ) -> Result<Option<Self::Example>, Self::Error>;
 
+    /// Whether it has used up its work or its time. The example then stays as it is.
+    fn is_over(&self) -> bool;
+
     /// Shrinks an example in place. After an error, it is the smallest so far.
     fn shrink(&mut self, example: &mut Self::Example) -> Result<(), Self::Error> {
         for _ in 0..Self::MOST_PASSES {
@@ -73,7 +76,13 @@ fn first_success<S: Shrinker + ?Sized>(
     round: S::Round,
     from: usize,
 ) -> Result<Option<(usize, S::Example)>, S::Error> {
+    if shrinker.is_over() {
+        return Ok(None);
+    }
     for (position, draft) in (from..).zip(S::drafts(example, round, from)) {
+        if shrinker.is_over() {
+            break;
+        }
         if let Some(smaller) = shrinker.check(example, draft)? {
             return Ok(Some((position, smaller)));
         }

@@ -29,6 +29,9 @@ impl Attempt<'_> {
             if let Some(refutation) = self.refute(&trial, budget)? {
                 return Ok(Some(refutation));
             }
+            if self.is_needless() {
+                return Ok(None);
+            }
             let step_back = if push == 0 { 0 } else { STEP_BACK };
             trial = self.hardened(trial, step_back)?;
         }
@@ -43,6 +46,9 @@ impl Attempt<'_> {
             }
             let changes = trial.draft.tasks.len() << round;
             for _ in 0..changes {
+                if self.is_needless() {
+                    return Ok(None);
+                }
                 trial = self.editor.nudged(&trial, Towards::Easier).unwrap_or(trial);
             }
             round += 1;

@@ -50,14 +50,17 @@ impl Shrinker for RefutationShrinker<'_, '_> {
 
     fn check(&mut self, best: &Refutation, (draft, has_scenario): (Draft, bool)) -> Found {
         self.drafts += 1;
-        let trial = self.attempt.claim.trial(draft);
-        match trial.filter(|_| self.drafts < MOST_DRAFTS) {
+        match self.attempt.claim.trial(draft) {
             None => Ok(None),
             Some(trial) if is_small(&trial.draft) || !has_scenario => {
                 self.attempt.refute_small(&trial)
             }
             Some(trial) => self.attempt.refute_large(&trial, &best.promise),
         }
+    }
+
+    fn is_over(&self) -> bool {
+        self.drafts + 1 >= MOST_DRAFTS || self.attempt.is_needless()
     }
 }
 
@@ -69,7 +72,9 @@ impl Attempt<'_> {
             drafts: 0,
         }
         .shrink(best)?;
-        best.run = best.promise.shorter_run(best.run.clone());
+        best.run = best
+            .promise
+            .shorter_run(best.run.clone(), &|| self.is_needless());
         Ok(())
     }
 
@@ -102,11 +107,11 @@ fn is_small(draft: &Draft) -> bool {
 impl Promise {
     /// Gives jobs their wcet and their release on time back, and among sporadic jobs leaves out
     /// those that the miss does not need.
-    fn shorter_run(&self, mut run: Run) -> Run {
+    fn shorter_run(&self, mut run: Run, is_over: &dyn Fn() -> bool) -> Run {
         let mut jobs_before = usize::MAX;
         while run.jobs.len() < jobs_before.min(MOST_JOBS) {
             jobs_before = run.jobs.len();
-            for place in (0..jobs_before).rev() {
+            for place in (0..jobs_before).rev().take_while(|_| !is_over()) {
                 run = self.simpler_at(run, place);
             }
         }

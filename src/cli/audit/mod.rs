@@ -309,9 +309,10 @@ impl AuditCommand {
             refutation,
         } = result;
         let name = claim.test.name();
-        let shortfalls = shortfalls
-            .into_iter()
-            .filter(|own| refutation.is_none() || matches!(own, Shortfall::NotShrunk(_)));
+        let shortfalls = shortfalls.into_iter().filter(|own| {
+            refutation.is_none()
+                || matches!(own, Shortfall::NotShrunk(_) | Shortfall::ShrinkingTime)
+        });
         let shortfalls =
             Vec::from_iter(shortfalls.map(|own| survey::shortfall(own, &self.failures())));
         let json = self.format == "json";

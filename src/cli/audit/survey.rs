@@ -95,6 +95,11 @@ pub(super) fn shortfall(shortfall: Shortfall, failures: &Path) -> String {
             "the counterexample holds, but was not shrunk to the end. On a smaller set, {}",
             save_failure_in(failure, failures)
         ),
+        Shortfall::ShrinkingTime => {
+            "the counterexample holds, but the time for shrinking it ran out. \
+                                     A larger --effort may find a smaller one"
+                .to_owned()
+        }
         Shortfall::Climbs(climbs) => format!(
             "the time for climbs ended after {climbs} of them, so a faster machine or a larger \
              --effort may find more"
