@@ -2,13 +2,16 @@
 
 use easy_ext::ext;
 
+use crate::sets::sizes::Table;
+
 /// The work that one set may take under one test. It counts work and not time, so verdicts repeat.
 ///
 /// Each field limits single steps of a test. Together they also limit the work of all its steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Budget {
-    /// Jobs of one schedule. With n > 64 tasks, each job counts ⌈n / 64⌉ times.
+    /// Jobs of one schedule. In a set with more than 32 tasks, or with many widths to choose from,
+    /// each job counts several times.
     pub jobs: u64,
     /// Scenarios of the searches for a miss. One with j > 64 jobs counts ⌈j / 64⌉ times.
     pub scenarios: u64,
@@ -50,4 +53,27 @@ const SIZE_PER_UNIT: usize = 64;
 #[inline]
 pub fn weight(size: usize) -> u64 {
     size.div_ceil(SIZE_PER_UNIT).max(1) as u64
+}
+
+/// The tasks among which a job of a schedule counts once.
+const TASKS_PER_JOB: usize = 32;
+/// So many sizes to choose from slow a schedule down as much as one more task does.
+const SIZES_PER_TASK: usize = 4;
+/// The state of more tasks than this no longer fits the fastest cache.
+const MOST_CACHED_TASKS: usize = 256;
+
+/// The number of rigid tasks whose schedule is as slow to follow as that of some `tasks` with these
+/// tables. Each event looks at every task.
+pub fn equivalent_tasks(tasks: usize, tables: &[Table]) -> usize {
+    let sizes: usize = tables.iter().map(|table| table.len()).sum();
+    match tasks + sizes / SIZES_PER_TASK {
+        few @ ..=MOST_CACHED_TASKS => few,
+        many => 2 * many,
+    }
+}
+
+/// How many times a job of their schedule counts in [`Budget::jobs`].
+pub fn weight_of_a_job(tasks: usize, tables: &[Table]) -> u64 {
+    let tasks = equivalent_tasks(tasks, tables);
+    tasks.div_ceil(TASKS_PER_JOB).max(1) as u64
 }

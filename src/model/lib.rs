@@ -18,7 +18,7 @@ mod sets;
 mod verdict;
 
 pub use account::{Account, OutOfBudget, Quota, Work};
-pub use budget::{weight, Budget};
+pub use budget::{equivalent_tasks, weight, weight_of_a_job, Budget};
 pub use problems::any::{AnyTasks, TasksRef};
 pub use problems::moldable::MoldableTasks;
 pub use problems::non_preemptive::{NonPreemptiveJobs, NonPreemptiveTasks};

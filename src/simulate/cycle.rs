@@ -33,7 +33,7 @@
 //! run with no miss up to the second has none at all. A pass always rests on two states that were
 //! found equal. The theorem on S_n only says how soon that will be.
 
-use ganglab_model::{hyperperiod, weight, PreemptiveTasks, Task, Time, HORIZON};
+use ganglab_model::{hyperperiod, weight_of_a_job, PreemptiveTasks, Table, Task, Time, HORIZON};
 
 use crate::Unrolled;
 
@@ -150,8 +150,9 @@ fn marks(tasks: &[Task], period: Time, settle: Option<Time>, fixed: bool) -> Vec
 }
 
 impl<'a> CycleDetector<'a> {
-    /// `fixed` says that the schedule is preemptive, with fixed priorities.
-    pub fn new(tasks: &'a [Task], fixed: bool, jobs: u64) -> Self {
+    /// `fixed` says that the schedule is preemptive, with fixed priorities. The `tables` of
+    /// tasks with a choice of widths only affect how far `jobs` reach.
+    pub fn new(tasks: &'a [Task], tables: &[Table], fixed: bool, jobs: u64) -> Self {
         let rate: f64 = tasks.iter().map(|task| 1.0 / task.period as f64).sum();
         let period = hyperperiod(tasks);
         let settle = PreemptiveTasks::lead_in(tasks, fixed);
@@ -168,7 +169,7 @@ impl<'a> CycleDetector<'a> {
             jobs: followed_jobs(
                 period.map_or(f64::INFINITY, |period| rate * period as f64),
                 jobs,
-            ) / weight(tasks.len()),
+            ) / weight_of_a_job(tasks.len(), tables),
             rate,
             period: period.unwrap_or(0),
             marks,

@@ -147,7 +147,8 @@ impl<'a> PeriodicSchedule<'a> {
         // The theorem on S_n is about walks.
         let is_walk = matches!(self.chooser, Chooser::Walk(_));
         let repeats_from_settle_time = is_walk && self.tasks.repeats_from_settle_time();
-        CycleDetector::new(&self.problem.tasks, repeats_from_settle_time, jobs)
+        let (tasks, tables) = (&self.problem.tasks, self.problem.tables());
+        CycleDetector::new(tasks, tables, repeats_from_settle_time, jobs)
     }
 
     /// Runs on to `end` with the execution times `actual`, or to the first job that misses.

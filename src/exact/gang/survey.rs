@@ -50,7 +50,7 @@ impl<'a> Survey<'a> {
     pub fn new(problem: &'a PreemptiveTasks, jobs: u64, account: &Account) -> Self {
         let price = prices::of_an_envelope_event(problem.tasks.len(), problem.processors);
         let mut envelope = Envelope::new(problem, Rule::Skip);
-        let mut detector = CycleDetector::new(&problem.tasks, problem.fixed, jobs);
+        let mut detector = CycleDetector::new(&problem.tasks, &[], problem.fixed, jobs);
         let mut survey = Self {
             suspects: Vec::new(),
             cycle: None,

@@ -141,10 +141,16 @@ impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P>
             self.policy.load_sizes(lane, run.tasks, molding);
         }
         self.all_free.set(lane, all_free);
+        let repeats_from_settle_time = run.fixed && preempts(MODE);
         self.in_lane[lane] = Some(LaneRun {
             run,
             index: self.started,
-            detector: CycleDetector::new(run.tasks, run.fixed && preempts(MODE), self.most_jobs),
+            detector: CycleDetector::new(
+                run.tasks,
+                run.tables(),
+                repeats_from_settle_time,
+                self.most_jobs,
+            ),
             origin: 0,
         });
         self.occupied |= 1 << lane;

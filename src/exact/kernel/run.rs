@@ -3,7 +3,7 @@
 use ganglab_model::prelude::*;
 use ganglab_model::{
     AnyTasks, JobId, MoldableTasks, Molding, NonPreemptiveTasks, Preemption, PreemptiveTasks, Rank,
-    Rule, Task, TasksRef, Time,
+    Rule, Table, Task, TasksRef, Time,
 };
 use ganglab_simulate::Cycle;
 
@@ -134,6 +134,12 @@ impl<'a> Run<'a> {
     /// The same run, of which the first `proven` tasks are known to meet their deadlines.
     pub fn with_proven(self, proven: usize) -> Self {
         Self { proven, ..self }
+    }
+
+    /// The table of each task. Rigid tasks have none.
+    pub(super) fn tables(&self) -> &'a [Table] {
+        let count = self.tasks.len();
+        self.molding.map_or(&[], |molding| &molding.tables[..count])
     }
 
     pub fn is_empty(&self) -> bool {

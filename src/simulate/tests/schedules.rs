@@ -124,7 +124,7 @@ fn a_schedule_that_settles_just_after_the_last_offset_is_not_followed_for_a_seco
     let tasks = [task(0, 10), task(7, 6400)];
     // The first instant at which it ends, for states that are regular from `settled` on.
     let end = |settled: Time, length: Time| {
-        let mut detector = CycleDetector::new(&tasks, false, 1_000_000);
+        let mut detector = CycleDetector::new(&tasks, &[], false, 1_000_000);
         loop {
             let now = detector.stop();
             let state = if now < settled {

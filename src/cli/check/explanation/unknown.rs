@@ -3,7 +3,8 @@
 use ganglab_decide::{Evidence, Subject};
 use ganglab_exact::{Facts, BUDGET_PER_KEPT_JOB};
 use ganglab_files::printable;
-use ganglab_model::{weight, Reason};
+use ganglab_model::prelude::*;
+use ganglab_model::{weight_of_a_job, Reason, TaskSet};
 use ganglab_simulate::user::COST_OF_A_CALL;
 use ganglab_simulate::{hyperperiod_jobs, MOST_USEFUL_JOBS};
 
@@ -167,7 +168,8 @@ impl<S> Explained<'_, S> {
 
     /// What so many jobs count in the budget.
     fn cost_of(&self, jobs: f64) -> f64 {
-        jobs * self.tasks.map_or(1, |set| weight(set.tasks().len())) as f64
+        let weight = |set: &TaskSet| weight_of_a_job(set.tasks().len(), set.tables());
+        jobs * self.tasks.map_or(1, weight) as f64
     }
 }
 
