@@ -28,7 +28,7 @@ pub(crate) const SCENARIO_OF_RELEASES: Work = 10_000;
 pub(crate) const SCENARIO_OF_BLOCKING: Work = 10_000;
 pub(crate) const STEP_OF_ONE_AT_A_TIME: Work = 20;
 pub(crate) const SPORADIC_STATE: Work = 300;
-pub(crate) const STEP_OF_PHASES: Work = 1;
+pub(crate) const STEP_OF_PHASES: Work = 2;
 
 pub(crate) const STEP_OF_INTERVALS: Work = 150;
 pub(crate) const STEP_OF_ZONES: Work = 1_500;

@@ -29,7 +29,6 @@ use ganglab_model::{
 use ganglab_search::{CloseCall, PhaseSearch};
 
 use crate::kernel::Kernel;
-use crate::prices;
 use by_idle_instant::EarlierJobs;
 pub use distant::{restarted, DistantMiss};
 pub use early_finishes::search_early_finishes;
@@ -72,8 +71,7 @@ impl Phases {
         };
         let scenarios = account.scenarios / simulator.saving();
         let targets = targets(tasks, rule, account).into_iter();
-        let price = prices::STEP_OF_PHASES * simulator.saving();
-        let quota = |steps| account.quota(steps, price);
+        let quota = |steps| account.quota(steps, simulator.price());
         let mut search = PhaseSearch::new(tasks, targets, simulator, scenarios, quota);
         for _ in 0..MOST_UNCONFIRMED {
             let Ok(Some(found)) = search.next_miss() else {

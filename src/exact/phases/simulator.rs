@@ -1,14 +1,19 @@
 //! Follows the schedules that the search of phases asks for, on the kernel if that takes them.
 
-use ganglab_model::{Rank, Rule, TasksRef, Time};
+use ganglab_model::{Rank, Rule, TasksRef, Time, Work};
 use ganglab_search::{Batch, Observed, PhaseSimulator, BATCH};
 use ganglab_simulate::{Advance, PeriodicSchedule};
 
 use crate::kernel::{Kernel, Run, Watch};
+use crate::prices;
 
 /// About how many times longer a batch takes in 64-bit lanes, and on the plain simulator.
 const SLOWDOWN_OF_WIDE_LANES: u64 = 4;
 const SLOWDOWN_WITHOUT_LANES: u64 = 16;
+/// The same under EDF.
+const SLOWDOWN_OF_EDF: u64 = 3;
+/// Each time that a task has this many sizes to choose from, it takes as long again.
+const SIZES_PER_SLOWDOWN: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Simulator<'a> {
@@ -20,10 +25,20 @@ pub(super) struct Simulator<'a> {
 impl<'a> Simulator<'a> {
     /// The search should make do with one part in this many of its budget.
     pub fn saving(&self) -> u64 {
+        let problem = self.tasks.problem();
+        let sizes: usize = problem.tables().iter().map(|table| table.len()).sum();
+        let for_sizes = 1 + (sizes / problem.tasks.len() / SIZES_PER_SLOWDOWN) as u64;
         match Run::affecting(self.tasks, Rank::new(0)) {
-            Some(_) => 1,
-            None => SLOWDOWN_WITHOUT_LANES,
+            Some(_) => for_sizes,
+            None => for_sizes * SLOWDOWN_WITHOUT_LANES,
         }
+    }
+
+    /// What a unit of the search takes from the account.
+    pub fn price(&self) -> Work {
+        let is_fixed = self.tasks.problem().fixed;
+        let for_the_order = if is_fixed { 1 } else { SLOWDOWN_OF_EDF };
+        prices::STEP_OF_PHASES * self.saving() * for_the_order
     }
 
     fn watch(&self, target: Rank, lead: Time) -> Option<Watch<'a>> {

@@ -19,6 +19,8 @@ const MOST_JOBS: u64 = 100_000;
 const JOBS_OF_DRAWING: u64 = 40;
 /// The work of finding the common factors of two periods.
 const WORK_OF_A_PAIR: usize = 16;
+/// No quota pays for measuring the closest call again, so that is left out if it takes more.
+const MOST_WORK_OF_REMEASURING: u64 = 1_000_000;
 
 /// The first runs only draw a batch at random, to see how the slack is distributed.
 const SAMPLING_RUNS: u32 = 2;
@@ -260,8 +262,7 @@ impl<'a> Annealing<'a> {
         batch: &Batch,
         quota: &mut Quota,
     ) -> Result<[Observed; BATCH], OutOfBudget> {
-        let jobs = self.jobs(lead) * simulator.slowdown(self.target, lead) + JOBS_OF_DRAWING;
-        let work = jobs * self.tasks.len() as u64;
+        let work = self.work_of_a_batch(simulator, lead);
         quota.spend(work as usize)?;
         self.work += work;
         self.batches += 1;
@@ -284,6 +285,11 @@ impl<'a> Annealing<'a> {
             }
         }
         Ok(all_observed)
+    }
+
+    fn work_of_a_batch(&self, simulator: &impl PhaseSimulator, lead: Time) -> u64 {
+        let jobs = self.jobs(lead) * simulator.slowdown(self.target, lead) + JOBS_OF_DRAWING;
+        jobs * self.tasks.len() as u64
     }
 
     /// The most jobs of a simulation.
@@ -310,6 +316,9 @@ impl<'a> Annealing<'a> {
         &self,
         simulator: &impl PhaseSimulator,
     ) -> Option<ClosestCall> {
+        if self.work_of_a_batch(simulator, self.long_lead) > MOST_WORK_OF_REMEASURING {
+            return self.longest_wait();
+        }
         let records = [self.latest.as_ref()?, self.tightest.as_ref()?];
         let batch = array::from_fn(|place| records[place % records.len()].phasing.clone());
         let observed = simulator.observe(self.target, self.long_lead, &batch);
