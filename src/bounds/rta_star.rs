@@ -215,7 +215,9 @@ fn lower_exclusive_groups(
     };
     let mut too_many = 2; // g
     let mut first = 0;
+    let mut work_of_group = Line::new(0, 0);
     for last in 0..widths.len() {
+        work_of_group = work_of_group + work[last];
         if last + 1 - first < too_many {
             continue;
         }
@@ -225,10 +227,10 @@ fn lower_exclusive_groups(
                 continue;
             }
             let room = blocked * (too_many - 1) as u32;
-            let group = &mut work[first..=last];
-            if stretch.compare(group.iter().copied().sum(), room).is_gt() {
-                share_out(room, group, stretch);
+            if stretch.compare(work_of_group, room).is_gt() {
+                share_out(room, &mut work[first..=last], stretch);
                 first = last + 1;
+                work_of_group = Line::new(0, 0);
             }
         }
         too_many += 1;

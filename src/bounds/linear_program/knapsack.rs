@@ -58,7 +58,8 @@ impl Knapsack {
         unreachable: T,
         quota: &mut Quota,
     ) -> Result<Option<CheapestSet<T>>, OutOfBudget> {
-        quota.spend(1 + self.cells() / CELLS_PER_UNIT)?;
+        let looked_up = self.ends.len() * (self.widths.len() + self.capacity as usize);
+        quota.spend(1 + (self.cells() + looked_up) / CELLS_PER_UNIT)?;
         let mut table = Table::new(self, unreachable);
         let mut best = None;
         for leading in 0..=self.widths.len() {
