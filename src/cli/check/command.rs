@@ -193,7 +193,11 @@ impl Check {
             )?;
         }
         for (sets, checker) in files {
-            checker.saving.map_or(Ok(()), |saving| saving.write(sets))?;
+            match checker.saving {
+                Some(saving) => saving.write(sets)?,
+                // The process is about to end, which frees them far more quickly.
+                None => std::mem::forget(sets),
+            }
         }
         Ok(())
     }

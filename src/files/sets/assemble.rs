@@ -96,16 +96,23 @@ pub(crate) fn assemble(
         is_sporadic,
         is_non_preemptive: raw.statements.non_preemption.is_some(),
     };
-    let sets = raw.sets.into_iter();
     if raw.jobs {
-        sets.map(|raw| entry(raw, context, job, job_set))
-            .collect::<Result<_>>()
-            .map(Sets::Jobs)
+        entries(raw.sets, |raw| entry(raw, context, job, job_set)).map(Sets::Jobs)
     } else {
-        sets.map(|raw| entry(raw, context, task, task_set))
-            .collect::<Result<_>>()
-            .map(Sets::Tasks)
+        entries(raw.sets, |raw| entry(raw, context, task, task_set)).map(Sets::Tasks)
     }
+}
+
+/// Unlike `collect`, this allocates the list once.
+fn entries<Set>(
+    sets: Vec<RawSet>,
+    entry: impl Fn(RawSet) -> Result<Entry<Set>>,
+) -> Result<Vec<Entry<Set>>> {
+    let mut entries = Vec::with_capacity(sets.len());
+    for set in sets {
+        entries.push(entry(set)?);
+    }
+    Ok(entries)
 }
 
 /// A warning if two rows look like one task or job at two widths.
@@ -163,20 +170,23 @@ fn check_precision(sets: &[RawSet], file: &str) -> Result<()> {
 struct Scaled<'a>(&'a RawRow, u8);
 
 impl Scaled<'_> {
+    #[inline(always)]
     fn optional(&self, field: Field) -> std::result::Result<Option<Time>, String> {
         let ticks = |number: Number| {
             number
                 .scaled(self.1)
-                .ok_or_else(|| format!("{number} is beyond the limit of 10^18 ticks"))
+                .ok_or_else(|| beyond_the_limit(number))
         };
         self.0.get(field).map(ticks).transpose()
     }
 
+    #[inline(always)]
     fn required(&self, field: Field, name: &str) -> std::result::Result<Time, String> {
         self.optional(field)?
             .ok_or_else(|| format!("{name} is missing"))
     }
 
+    #[inline(always)]
     fn size(&self) -> std::result::Result<Size, String> {
         Ok(Size::new(
             self.0.width.unwrap_or(1),
@@ -184,6 +194,11 @@ impl Scaled<'_> {
         )
         .with_bcet(self.optional(Field::Bcet)?.unwrap_or(1).max(1)))
     }
+}
+
+#[cold]
+fn beyond_the_limit(time: Number) -> String {
+    format!("{time} is beyond the limit of 10^18 ticks")
 }
 
 /// Fills `sizes` with those of a row, given those that it has at a width. Without any, it has one

@@ -81,7 +81,7 @@ impl Priority {
         if let Rule::Fixed(compare) | Rule::FixedBySize(compare) | Rule::FixedForTasks(compare) =
             ORDERS[self.0].1
         {
-            let parameters = |row: usize| {
+            let of_row = |row: usize| {
                 let task = &tasks[row];
                 Parameters {
                     width: task.width,
@@ -90,7 +90,8 @@ impl Priority {
                     period: set.period(Row::new(row)),
                 }
             };
-            rows.sort_by(|&a, &b| compare(&parameters(a), &parameters(b), set.processors()));
+            let parameters = Vec::from_iter((0..tasks.len()).map(of_row));
+            rows.sort_by(|&a, &b| compare(&parameters[a], &parameters[b], set.processors()));
         }
         rows
     }
