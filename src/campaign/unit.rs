@@ -59,9 +59,13 @@ impl<'a> WorkUnit<'a> {
                 existing: Some(piece),
             }));
             for &Range { start, end } in &gaps[point] {
-                // Units shrink towards the end, where the hardest points usually are.
-                let longest =
-                    (sets_left / (UNITS_PER_THREAD * threads as u64)).clamp(least, Piece::MAX_SETS);
+                // Units shrink towards the end, where the hardest points usually are. A single
+                // thread has no other to wait for.
+                let share = sets_left / (UNITS_PER_THREAD * threads as u64);
+                let longest = match threads {
+                    1 => Piece::MAX_SETS,
+                    _ => share.clamp(least, Piece::MAX_SETS),
+                };
                 sets_left -= end - start;
                 let parts = (end - start).div_ceil(longest);
                 let edge = |part: u64| start + (end - start) * part / parts;
