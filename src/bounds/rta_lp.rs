@@ -161,7 +161,7 @@ fn window_at_duals(
         match program.solve(&work_shares(test, window), None, quota)? {
             Progress::Solved => {}
             // The analysis then has no answer, just as when the quota is used up.
-            Progress::NoPivot => return Err(OutOfBudget),
+            Progress::Stuck => return Err(OutOfBudget),
         }
         let duals = whole_duals(&program.duals);
         let Some(cheapest) = sets.cheapest(&duals, UNREACHABLE, quota)? else {

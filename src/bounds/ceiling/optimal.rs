@@ -189,7 +189,6 @@ pub(crate) fn exact_total(
     match program.solve(shares, Some(minus_one()), quota)? {
         Progress::Solved if program.objective() >= minus_one() => Ok(Total::AtMostOne),
         Progress::Solved => Ok(Total::AboveOne),
-        // Nothing is rounded here, so this does not happen. It would give no verdict.
-        Progress::NoPivot => Err(OutOfBudget),
+        Progress::Stuck => Err(OutOfBudget),
     }
 }

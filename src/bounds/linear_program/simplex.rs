@@ -13,6 +13,11 @@ use crate::cost::CELLS_PER_UNIT;
 
 /// The units of budget that a pivot costs however small the program is. It only affects reach.
 const PIVOT_COST: usize = 8;
+/// Allocating a cell takes as long as this many operations on it.
+const COST_OF_NEW_MEMORY: usize = 4;
+/// These programs are highly degenerate, so the method can cycle. It gives up after this many
+/// pivots for each row, however large the budget is.
+const MOST_PIVOTS_PER_ROW: usize = 500;
 
 /// The sets of tasks that can run together. A *member* of a set is a task at some rate. The first
 /// members are the tasks themselves, at rate 1.
@@ -70,8 +75,8 @@ pub(crate) struct Column<T> {
 pub(crate) enum Progress {
     /// It got as far as it was asked to.
     Solved,
-    /// Rounding left no pivot.
-    NoPivot,
+    /// Rounding left no pivot, or there were so many that they probably go round in a cycle.
+    Stuck,
 }
 
 /// Maximises Σ gain · x_S over x ≥ 0, subject to Σ rate · x_S = b_i over the sets that hold
@@ -101,7 +106,7 @@ impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
         quota: &mut Quota,
     ) -> Result<Self, OutOfBudget> {
         let rows = sets.tasks();
-        quota.spend(T::COST * rows * rows / CELLS_PER_UNIT)?;
+        quota.spend(COST_OF_NEW_MEMORY * T::COST * rows * rows / CELLS_PER_UNIT)?;
         let alone = |task: usize| Column {
             set: vec![task],
             gain: gain_alone.clone(),
@@ -147,7 +152,7 @@ impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
         }
         match self.restore_feasibility(quota)? {
             Progress::Solved => self.improve(enough, quota),
-            Progress::NoPivot => Ok(Progress::NoPivot),
+            Progress::Stuck => Ok(Progress::Stuck),
         }
     }
 
@@ -173,14 +178,21 @@ impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
 
     /// The dual simplex method, over the columns seen so far. It ends when no x is negative.
     fn restore_feasibility(&mut self, quota: &mut Quota) -> Result<Progress, OutOfBudget> {
-        while let Some(leaving) = self.most_negative_row() {
+        for _ in 0..self.most_pivots() {
+            let Some(leaving) = self.most_negative_row() else {
+                return Ok(Progress::Solved);
+            };
             let Some(entering) = self.dual_ratio_test(leaving) else {
-                return Ok(Progress::NoPivot);
+                return Ok(Progress::Stuck);
             };
             let direction = self.direction(entering);
             self.pivot(leaving, entering, &direction, quota)?;
         }
-        Ok(Progress::Solved)
+        Ok(Progress::Stuck)
+    }
+
+    fn most_pivots(&self) -> usize {
+        MOST_PIVOTS_PER_ROW * (self.basis.len() + 1)
     }
 
     fn most_negative_row(&self) -> Option<usize> {
@@ -208,20 +220,23 @@ impl<'a, T: Scalar, S: Sets<T>> Simplex<'a, T, S> {
 
     /// The primal simplex method, up to the optimum or to an objective above `enough`.
     fn improve(&mut self, enough: Option<T>, quota: &mut Quota) -> Result<Progress, OutOfBudget> {
-        while enough
-            .as_ref()
-            .is_none_or(|enough| self.objective() <= *enough)
-        {
+        for _ in 0..self.most_pivots() {
+            if enough
+                .as_ref()
+                .is_some_and(|enough| self.objective() > *enough)
+            {
+                return Ok(Progress::Solved);
+            }
             let Some(entering) = self.entering(quota)? else {
-                break;
+                return Ok(Progress::Solved);
             };
             let direction = self.direction(entering);
             let Some(leaving) = self.ratio_test(&direction) else {
-                return Ok(Progress::NoPivot);
+                return Ok(Progress::Stuck);
             };
             self.pivot(leaving, entering, &direction, quota)?;
         }
-        Ok(Progress::Solved)
+        Ok(Progress::Stuck)
     }
 
     /// The row whose x reaches 0 first along `direction`.

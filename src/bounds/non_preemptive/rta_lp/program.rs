@@ -139,7 +139,7 @@ impl<'a> Program<'a> {
         match simplex.solve(shares, None, quota)? {
             Progress::Solved => Duals::checked(&simplex.duals, sets, quota),
             // The analysis then has no answer, just as when the quota is used up.
-            Progress::NoPivot => Err(OutOfBudget),
+            Progress::Stuck => Err(OutOfBudget),
         }
     }
 }
