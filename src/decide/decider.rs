@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use ganglab_model::prelude::*;
-use ganglab_model::{Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdict};
+use ganglab_model::{Account, Choice, Decision, Priority, Reason, Scenario, TaskSet, Verdict};
 
 use crate::best::{orders, widths};
 use crate::finding::{Evidence, Finding};
@@ -52,24 +52,31 @@ fn screen_in_order(
     resources: &Resources,
 ) -> Vec<Option<Decision>> {
     let mut decisions = pipeline::screen(sets, tests, resources);
+    // For the best widths, the rules share the jobs of one schedule.
+    let budget = *resources.account;
+    let shared = &Resources {
+        account: Account::unlimited(budget.with_jobs(budget.jobs / Choice::ALL.len() as u64)),
+        ..*resources
+    };
     for choice in Choice::ALL {
-        screen_after(choice, sets, tests, resources, &mut decisions);
+        let fixed = Sizing::Fixed(choice);
+        screen_after(choice, fixed, sets, tests, resources, &mut decisions);
+        screen_after(choice, Sizing::Best, sets, tests, shared, &mut decisions);
     }
     decisions
 }
 
-/// Fills in what the widths of one rule decide for moldable sets: the tests of that rule, and
-/// those of the best widths if they pass.
+/// Fills in what the widths of one rule decide for moldable sets, under the tests with one
+/// `sizing`. That is the rule itself, or the best widths, of which it can only show a pass.
 fn screen_after(
     choice: Choice,
+    sizing: Sizing,
     sets: &[&TaskSet],
     tests: &[Test],
     resources: &Resources,
     decisions: &mut [Option<Decision>],
 ) {
-    let is_wanted = |&position: &usize| {
-        [Some(Sizing::Fixed(choice)), Some(Sizing::Best)].contains(&tests[position].sizing)
-    };
+    let is_wanted = |&position: &usize| tests[position].sizing == Some(sizing);
     let wanted: Vec<usize> = (0..tests.len()).filter(is_wanted).collect();
     if wanted.is_empty() {
         return;
@@ -86,7 +93,7 @@ fn screen_after(
     let screened = pipeline::screen(&Vec::from_iter(&chosen), &rigid_tests, resources);
     for (decisions, screened) in decisions.into_iter().zip(screened.chunks(wanted.len())) {
         for (&position, &decision) in wanted.iter().zip(screened) {
-            if tests[position].sizing != Some(Sizing::Best) {
+            if sizing != Sizing::Best {
                 decisions[position] = decision;
             } else if decision.is_some_and(|decision| decision.verdict == Verdict::Schedulable) {
                 decisions[position] = Some(Decision::pass(Reason::Widths));

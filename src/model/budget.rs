@@ -61,6 +61,7 @@ const TASKS_PER_JOB: usize = 32;
 const SIZES_PER_TASK: usize = 4;
 /// The state of more tasks than this no longer fits the fastest cache.
 const MOST_CACHED_TASKS: usize = 256;
+const SLOWDOWN_BEYOND_THE_CACHE: usize = 3;
 
 /// The number of rigid tasks whose schedule is as slow to follow as that of some `tasks` with these
 /// tables. Each event looks at every task.
@@ -68,7 +69,7 @@ pub fn equivalent_tasks(tasks: usize, tables: &[Table]) -> usize {
     let sizes: usize = tables.iter().map(|table| table.len()).sum();
     match tasks + sizes / SIZES_PER_TASK {
         few @ ..=MOST_CACHED_TASKS => few,
-        many => 2 * many,
+        many => SLOWDOWN_BEYOND_THE_CACHE * many,
     }
 }
 

@@ -91,7 +91,8 @@ impl Kernel {
         }
     }
 
-    /// The outcome of each run, which may release up to `jobs` jobs.
+    /// The outcome of each run, which may release up to `jobs` jobs. None starts once the account
+    /// is used up.
     pub fn run(self, runs: &[Run<'_>], mode: Mode, jobs: u64, account: &Account) -> Vec<Outcome> {
         let lane_tasks: Vec<Cow<[Task]>> = runs.iter().map(|run| for_lanes(run, mode)).collect();
         let lane_run = |index: usize| Run {
@@ -104,7 +105,8 @@ impl Kernel {
         queue.sort_unstable();
 
         let mut outcomes = vec![Outcome::OutOfBudget(0); runs.len()];
-        for batch in queue.chunk_by(Queued::can_share_a_vector) {
+        let batches = queue.chunk_by(Queued::can_share_a_vector);
+        for batch in batches.take_while(|_| !account.is_used_up()) {
             let batch_runs: Vec<Run> = batch.iter().map(|queued| lane_run(queued.index)).collect();
             let batch_outcomes = match batch[0].lane_size {
                 LaneSize::Wide => driver::drive::<Wide>(&batch_runs, mode, jobs),
