@@ -21,7 +21,7 @@
 //! alone.
 
 use ganglab_bounds::unproven_range;
-use ganglab_model::{Account, JobId, PreemptiveTasks, Rank, Rule, Time};
+use ganglab_model::{Account, JobId, PreemptiveTasks, Rank, Rule};
 use ganglab_simulate::{Advance, End, PeriodicSchedule};
 
 use crate::kernel::{Kernel, Mode, Outcome, Run};
@@ -68,11 +68,11 @@ pub fn follow(schedule: &mut PeriodicSchedule<'_>, jobs: u64, account: &Account)
     let mut detector = schedule.cycle_detector(jobs);
     let mut work = account.quota(Account::work_of_jobs(jobs), 1);
     let price = prices::of_a_periodic_job(schedule.left.len());
-    let stride = (JOBS_PER_PAYMENT / detector.jobs_in(1)).ceil() as Time;
     while work.left() > 0 {
         let from = schedule.now();
-        let advance = schedule.advance_at_wcet(detector.stop().min(from.saturating_add(stride)));
-        work.deduct(price * detector.jobs_in(schedule.now() - from) as u64);
+        let next_payment = detector.after_some_jobs(from, JOBS_PER_PAYMENT);
+        let advance = schedule.advance_at_wcet(detector.stop().min(next_payment));
+        work.deduct(price * detector.jobs_during(from..schedule.now()));
         if let Advance::Misses(late) = advance {
             return Followed::Misses(late);
         }

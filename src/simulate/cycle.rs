@@ -33,6 +33,9 @@
 //! run with no miss up to the second has none at all. A pass always rests on two states that were
 //! found equal. The theorem on S_n only says how soon that will be.
 
+use std::ops::Range;
+
+use ganglab_model::prelude::*;
 use ganglab_model::{hyperperiod, weight_of_a_job, PreemptiveTasks, Table, Task, Time, HORIZON};
 
 use crate::Unrolled;
@@ -185,9 +188,16 @@ impl<'a> CycleDetector<'a> {
         detector
     }
 
-    /// About how many jobs are released in so many ticks.
-    pub fn jobs_in(&self, ticks: Time) -> f64 {
-        self.rate * ticks as f64
+    pub fn jobs_during(&self, window: Range<Time>) -> u64 {
+        Unrolled::count(self.tasks, window)
+    }
+
+    /// An instant after `from` by which at least one more job is released, and at most about
+    /// `jobs`.
+    pub fn after_some_jobs(&self, from: Time, jobs: f64) -> Time {
+        let next_releases = self.tasks.iter().map(|task| task.release_from(from));
+        let ticks = (jobs / self.rate).ceil() as Time;
+        next_releases.min().unwrap_or(from).saturating_add(ticks)
     }
 
     /// The next instant at which the state is wanted.

@@ -111,7 +111,7 @@ impl<'a, V: Lanes, const MODE: u8, P: Policy<V, MODE>> LaneState<'a, V, MODE, P>
     fn close(&mut self, lane: usize, outcome: Outcome) {
         if let Some(current) = self.in_lane[lane].take() {
             let now = current.origin + self.now.get(lane) as Time;
-            let jobs = current.detector.jobs_in(now) as u64;
+            let jobs = current.detector.jobs_during(0..now);
             self.outcomes[current.index] = Ended { outcome, jobs };
         }
         self.occupied &= !(1 << lane);

@@ -44,7 +44,7 @@ pub enum Outcome {
     OutOfBudget(Time),
 }
 
-/// An outcome, and about how many jobs were followed for it.
+/// An outcome, and how many jobs were followed for it.
 #[derive(Clone)]
 pub(super) struct Ended {
     pub outcome: Outcome,
