@@ -10,8 +10,10 @@ use std::mem::transmute;
 
 use ganglab_search::{Batch, Observed, BATCH};
 
+use super::driver;
 use super::lanes::Lanes;
-use super::{driver, Ended, Mode, Run, Watch};
+use super::run::{Ended, Mode, Run};
+use super::watch::Watch;
 
 /// The proof that this CPU has AVX2.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,8 +8,9 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
+use super::driver;
 use super::lanes::Lanes;
-use super::{driver, Ended, Mode, Run};
+use super::run::{Ended, Mode, Run};
 
 /// The proof that this CPU has AVX-512F.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
