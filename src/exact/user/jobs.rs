@@ -70,6 +70,7 @@ pub fn decide_jobs(
     });
     match searched {
         Some(miss) => Decided::refuted(Reason::Search, miss),
+        None if account.is_used_up() => Decision::UNKNOWN.into(),
         None => Decision::NO_MISS_FOUND.into(),
     }
 }

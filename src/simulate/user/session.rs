@@ -119,13 +119,13 @@ impl Session {
         !self.has_given_up() && (self.purpose.goes_on_after_a_miss || !call.has_a_late_job)
     }
 
-    #[inline]
     /// The same session, which also gives up once a test's account is used up.
     pub fn paid_from(self, account: &Account) -> Self {
         let account = Some(account.clone());
         Self { account, ..self }
     }
 
+    #[inline]
     fn spend(&self, cost: u64) {
         if let Some(account) = &self.account {
             account.charge(cost, PRICE_OF_A_UNIT);
@@ -189,10 +189,19 @@ impl Session {
         })
     }
 
+    /// Pays for the memory of an answer, and converts it.
+    #[inline(always)]
+    fn accept(&self, call: &Call<'_>, answer: &SchedulerAnswer, dispatch: &mut Dispatch) {
+        if !answer.memory.is_empty() {
+            self.spend(answer.memory.len() as u64);
+        }
+        self.convert(call, answer, dispatch);
+    }
+
     /// Gives the answer the form that a simulator takes. Plain Gang stands in for an impossible
     /// one.
     #[inline(always)]
-    fn accept(&self, call: &Call<'_>, answer: &SchedulerAnswer, dispatch: &mut Dispatch) {
+    fn convert(&self, call: &Call<'_>, answer: &SchedulerAnswer, dispatch: &mut Dispatch) {
         if let Err(cause) = mark_the_chosen(call, answer, &mut dispatch.runs) {
             self.fail(call, cause);
             *dispatch = Scheduler::Gang.dispatch(call);
@@ -201,7 +210,6 @@ impl Session {
         dispatch.wake = answer.wake;
         dispatch.memory = Memory::default();
         if !answer.memory.is_empty() {
-            self.spend(answer.memory.len() as u64);
             dispatch.memory = self.memories.borrow_mut().position(&answer.memory);
         }
     }
@@ -243,10 +251,9 @@ impl Session {
         repeated.extend(earlier.iter().map(|(call, dispatch)| (call, *dispatch)));
         let calls = Vec::from_iter(repeated.iter().map(|&(call, _)| (self, call)));
         // Which calls are repeated depends on the threads, so they must cost nothing.
-        let spent = self.spent.get();
         for (&(call, first), answer) in repeated.iter().zip(Self::ask(&calls)) {
             let mut second = Dispatch::default();
-            self.accept(call, &answer, &mut second);
+            self.convert(call, &answer, &mut second);
             if second != *first {
                 let [first, second] = [first, &second].map(|own| self.in_words(call, own));
                 self.fail(
@@ -259,7 +266,6 @@ impl Session {
                 );
             }
         }
-        self.spent.set(spent);
     }
 
     fn in_words(&self, call: &Call<'_>, dispatch: &Dispatch) -> String {
