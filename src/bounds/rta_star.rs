@@ -27,7 +27,7 @@ pub(crate) const ABOUT: About = About {
 };
 
 /// What one unit of budget pays for: the tasks in a calculation of A, or the windows along a line.
-const TASKS_PER_UNIT: usize = 2;
+const TASKS_PER_UNIT: usize = 5;
 const WINDOWS_PER_UNIT: u64 = 8;
 
 pub(crate) fn analyse(
@@ -155,7 +155,7 @@ fn demand(
     less_the_cut(&widths, &work, busy, blocked, stretch)
 }
 
-/// I_i, before it is capped at B.
+/// I_i, before it is capped at B. It is linear as C ≤ T, since no analysis sees a set with C > D.
 fn work_of(other: &Interferer<'_>, window: Time, stretch: &mut Stretch) -> Line {
     let Work { ticks, rising } = other.work(window);
     if rising > 0 {

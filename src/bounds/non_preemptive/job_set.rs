@@ -13,19 +13,22 @@
 //! every job has run only between its arrival and its bound. A job whose bound is not known yet is
 //! taken at its deadline, which is no earlier.
 //!
-//! Let that job have width v, and be released by r at the latest. Let its bound be r + y + C. It
-//! has then not started by r + y, so it has waited in the y + 1 ticks from r on. In each of them at
-//! least h processors were taken. Under the rule of `gang`, h = m − v + 1. Under that of `limited`,
-//! the walk may end at a job above it, so h is that of the widest job down to this one. So the
-//! widths of the jobs that run add up to at least h, also if each is cut to h.
+//! Let that job have width v and wcet C, and be released by r at the latest. Its bound is r + y + C,
+//! where y is the least wait that meets the last inequality below. It has then not started by r + y,
+//! so it has waited in the y + 1 ticks from r on. In each of them at least h processors were taken.
+//! Under the rule of `gang`, h = m − v + 1. Under that of `limited`, the walk may end at a job above
+//! it, so the greatest width of this job and those above takes the place of v. So the widths of the
+//! jobs that run add up to at least h, also if each is cut to h.
 //!
 //! Those jobs are of two kinds.
 //!
 //! - An *interfering* job can start while this one waits. It is above it, or under the rule of
 //!   `gang` it may be narrower. It counts if it arrives by r + y, for no more than its wcet and the
 //!   time from r to its bound.
-//! - Any other is a *blocking* job, which must have started before r. From r on it runs for less
-//!   than its wcet, and only up to its bound. Let b be the longest that any of them runs.
+//! - Any other is a *blocking* job. It cannot start while this one waits: under `limited` the walk
+//!   ends before it, and under `gang` it comes later in the walk and is at least as wide. So it
+//!   counts only if it started before r. From r on it runs for less than its wcet, and only up to
+//!   its bound. Let b be the longest that any of them runs.
 //!
 //! Let I and L be the work of the two kinds, as cut widths times ticks. Then h · (y + 1) ≤ I + L.
 //! After b ticks no blocking job is left, so also h · (y + 1) ≤ I + h · b. But y is chosen with
