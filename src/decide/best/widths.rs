@@ -52,7 +52,7 @@ pub(crate) fn of_tasks(set: &TaskSet, test: Test, resources: &Resources) -> Find
 ///
 /// The search for both widths and an order affords far fewer widths than one in a single order. So
 /// where it stays open, each order that has a name gets its own search, and `best/best` accepts all
-/// that those do.
+/// that those do, as far as its account lasts.
 fn passing_in(order: Vec<usize>, sizes: Vec<Size>) -> Finding {
     let order = order.into_iter().map(Row::new).collect();
     Finding {

@@ -2,8 +2,8 @@
 //!
 //! Test A *implies* test B if B passes every set that A passes. A proof under A is then a proof
 //! under B, and a miss under B is a miss under A. So before an exact test says `unknown`, it takes
-//! the steps of the tests that it is related to. It does so whether or not those were asked for,
-//! and so no verdict depends on the list of tests.
+//! the steps of the tests that it is related to, as far as its account lasts. It does so whether or
+//! not those were asked for, and so no verdict depends on the list of tests.
 //!
 //! # Why carrying and caching are sound
 //!
@@ -11,7 +11,9 @@
 //! true of the method under which it is taken. The driver does not check the second: a step that
 //! shows only that the WCET schedule passes must not be listed under a method that needs more. A
 //! step must depend only on the set, the budget, the ordered tasks and the method, as long as
-//! the account lasts. No two steps of a model may have the same name.
+//! the account lasts. So must what it charges, whether or not the steps that it takes are cached.
+//! It may ask whether the account is used up, but not how much is left. No two steps of a model may
+//! have the same name.
 //!
 //! **Claims** that a carried verdict is true of the test that was asked, and that the cache gives a
 //! step only what it would find again.

@@ -3,8 +3,9 @@
 //! choice of widths on to the folder for that model.
 //!
 //! Under plain Gang the set is cut into *parts*, at each instant at which every earlier job is due,
-//! or is shown by the envelope to be done. Each part gets quotas of its own, and a miss
-//! is replayed on the whole set.
+//! or is shown by the envelope to be done. Each part gets quotas of its own, and a miss is replayed
+//! on the whole set. Nothing here discards what a step says after the account is used up, so each
+//! step must then be sound by itself.
 //!
 //! - `part` takes one part through the proofs and searches of plain Gang.
 //! - `replay` simulates a single scenario.
