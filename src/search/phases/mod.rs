@@ -31,7 +31,7 @@ pub use reachable::{instants_with, Congruence};
 pub use simulator::{Batch, Observed, PhaseSimulator, Phasing, BATCH};
 
 /// One scenario of the budget pays for this much work. A unit is one task at one job of a batch.
-const WORK_PER_SCENARIO: u64 = 60_000;
+const WORK_PER_SCENARIO: u64 = 42_000;
 /// For each scenario of the budget, the search goes on with a target that is expected to need this
 /// many more batches.
 const PATIENCE_PER_SCENARIO: f64 = 25.0;
