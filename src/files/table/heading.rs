@@ -19,7 +19,7 @@ const TITLE_LINES: usize = 20;
 pub(crate) const MOST_COLUMNS: usize = 1000;
 
 /// In bytes. Reading the names of a longer line would take seconds.
-const LONGEST_HEADER: usize = 100 * MOST_COLUMNS;
+const LONGEST_HEADER: usize = 250 * MOST_COLUMNS;
 
 /// The columns of a table, and the rows below them.
 pub(crate) struct Heading<'a> {
@@ -113,10 +113,11 @@ fn best_candidate<'a>(text: &'a Text, hints: &Hints) -> Result<Candidate<'a>> {
     let mut titles = 0;
     let mut best: Option<(usize, Candidate)> = None;
     let mut too_wide = None;
+    let mut too_long = None;
     for (index, line, bodies) in Body::candidates(text) {
         let number = text.source_line(index + 1);
         if line.len() > LONGEST_HEADER {
-            too_wide.get_or_insert(number);
+            too_long.get_or_insert(number);
             continue;
         }
         if !line.contains(char::is_alphanumeric) {
@@ -157,7 +158,12 @@ fn best_candidate<'a>(text: &'a Text, hints: &Hints) -> Result<Candidate<'a>> {
             break;
         }
     }
-    if let Some(line) = too_wide.filter(|_| best.as_ref().is_none_or(|best| best.0 < 1000)) {
+    let has_no_clear_header = best.as_ref().is_none_or(|best| best.0 < 1000);
+    if let Some(line) = too_long.filter(|_| has_no_clear_header) {
+        let cause = format!("a header may have at most {LONGEST_HEADER} bytes");
+        return Err(Error::at(&text.name, line, cause));
+    }
+    if let Some(line) = too_wide.filter(|_| has_no_clear_header) {
         return Err(Error::at(
             &text.name,
             line,
