@@ -1,5 +1,6 @@
 //! Verdicts against plain references that try every scenario, order or width.
 
+mod accounts;
 mod orders;
 mod rigid;
 mod widths;

@@ -1,5 +1,6 @@
 //! `check`, `simulate` and `mine` on sets of every model.
 
+mod budgets;
 mod cases;
 mod check;
 mod np_analyses;

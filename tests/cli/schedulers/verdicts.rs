@@ -170,3 +170,27 @@ fn a_scheduler_gets_the_tasks_of_the_set_at_hand() {
         .out
         .ends_with("0,named/dm,schedulable\n1,named/dm,unschedulable\n"));
 }
+
+#[test]
+fn calls_that_only_check_a_scheduler_take_nothing_from_the_budget() {
+    let scheduler = "def big(jobs, m, memory):
+    run = []
+    for job in jobs:
+        if job.width <= m:
+            run.append(job)
+            m -= job.width
+    calls = (memory or [0])[0] + 1
+    if calls >= 9:
+        return {'run': run, 'memory': [9]}
+    return {'run': run, 'wake': 1, 'memory': [calls, 'x' * 900_000]}
+";
+    let tasks = "m,deadline,period,width,wcet,bcet\n6,59,60,3,17,17\n6,40,40,4,6,6\n\
+                 6,59,60,4,13,13\n6,60,60,1,46,46\n6,37,40,4,7,7\n6,60,60,3,12,12\n";
+    let sandbox = sandbox();
+    sandbox.write("big.py", scheduler);
+    sandbox.write("t.csv", tasks);
+    // The first calls of a process are all checked, and the budget just pays for the search.
+    let budget = "--budget-jobs 1000000 --budget-scenarios 0 --budget-states 0";
+    let check = format!("check t.csv --scheduler big.py:big --test big/best --format csv {budget}");
+    assert_eq!(rows(&sandbox.ok(&check).out)[0]["verdict"], "schedulable");
+}
