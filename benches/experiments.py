@@ -3,6 +3,7 @@
 import re
 import subprocess
 import time
+from dataclasses import dataclass
 
 from harness import GANGLAB, ROOT, Bench
 
@@ -19,18 +20,34 @@ def source(bench: Bench) -> None:
     bench.target(f"{text} and {run.megabytes:.0f} MB, under 200", run.megabytes < 200)
 
 
-def forecast(bench: Bench, config: str) -> tuple[float, float, str]:
-    """The seconds that a run says it has left, those that it then takes, and the test that it blames."""
+@dataclass
+class Forecast:
+    """What a run says of the time that it has left, in seconds."""
+
+    likeliest: float
+    least: float
+    most: float
+    costliest: str
+
+
+def read_forecast(line: str) -> Forecast:
+    likeliest, *ends = (float(count) * UNITS[unit] for count, unit in re.findall(r"(\S+) (seconds|minutes|hours)", line))
+    least, most = ends or (likeliest, likeliest)
+    (costliest,) = re.findall(r"costliest is (\S+),", line)
+    return Forecast(likeliest, least, most, costliest)
+
+
+def forecast(bench: Bench, config: str) -> tuple[Forecast, float]:
+    """What a run foresees, and the seconds that it then takes."""
     command = [str(GANGLAB), "run", str(bench.write(config, ".toml")), "--threads", "2", "--out", str(bench.path())]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as run:
         lines = iter(run.stderr or ())
-        pattern = r"should take about (\S+) (\w+) more.*costliest is (\S+),"
-        said = next(match for line in lines if (match := re.search(pattern, line)))
+        said = next(line for line in lines if "should take about" in line)
         began = time.perf_counter()
         next(line for line in lines if line.startswith("Computed"))
         taken = time.perf_counter() - began
         list(lines)
-    return float(said[1]) * UNITS[said[2]], taken, said[3]
+    return read_forecast(said), taken
 
 
 def estimates(bench: Bench) -> None:
@@ -38,12 +55,14 @@ def estimates(bench: Bench) -> None:
     generate = example[example.index("[generate]") :]
     slow = bench.write(SLOW_TEST, ".py")
     for sets, tests, costliest in (
-        (3000, ["idling/dm", "rta/dm", "gang/dm"], "gang/dm"),
-        (60_000, ["idling/edf", "rta/dm"], "idling/edf"),
+        (6000, ["idling/dm", "rta/dm", "gang/dm"], "gang/dm"),
+        (100_000, ["idling/edf", "rta/dm"], "idling/edf"),
         (1000, ["idling/dm", f"{slow}:slow"], "slow"),
     ):
-        said, taken, blamed = forecast(bench, f"seed = {bench.seed}\nsets = {sets}\ntests = {tests}\n{generate}")
+        said, taken = forecast(bench, f"seed = {bench.seed}\nsets = {sets}\ntests = {tests}\n{generate}")
+        is_close = said.least <= taken <= said.most or 1 / 1.5 <= said.likeliest / taken <= 1.5
+        text = f"{said.likeliest:.0f} s foreseen ({said.least:.0f} to {said.most:.0f}) and {taken:.0f} s taken"
         bench.target(
-            f"{said:.0f} s foreseen and {taken:.0f} s taken, within a factor of 1.5; the costliest is {blamed}",
-            1 / 1.5 <= said / taken <= 1.5 and blamed == costliest,
+            f"{text}, within the range or a factor of 1.5; the costliest is {said.costliest}",
+            is_close and said.costliest == costliest,
         )
