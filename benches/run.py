@@ -11,6 +11,7 @@ import analyses
 import campaigns
 import checks
 import experiments
+import extremes
 import job_sets
 import moldable
 import mutants
@@ -18,6 +19,7 @@ import non_preemptive
 import orders
 import own_tests
 import phases
+import quick_paths
 import schedulers
 import search
 import shapes
@@ -25,6 +27,8 @@ from harness import ROOT, Bench
 
 SECTIONS = {
     "speed": checks.speed,
+    "quick": quick_paths.all_targets,
+    "extremes": extremes.all_targets,
     "growth": checks.growth,
     "shapes": shapes.growth,
     "campaign": campaigns.overheads,
