@@ -14,7 +14,7 @@ const LEAST_TERMS: u64 = 1_000_000;
 /// The tasks that one unit of budget pays for, in a pass that does a few operations for each.
 const TASKS_PER_UNIT: usize = 40;
 /// The same in a pass that also sorts or allocates.
-pub(crate) const TASKS_PER_SLOW_UNIT: usize = 16;
+pub(crate) const TASKS_PER_SLOW_UNIT: usize = 10;
 /// The cells of a table that one unit of budget pays for, with numbers that fit a machine word.
 pub(crate) const CELLS_PER_UNIT: usize = 256;
 

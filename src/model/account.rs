@@ -19,8 +19,8 @@ pub type Work = u64;
 
 /// What each unit of a budget adds to the account.
 const WORK_PER_JOB: Work = 200;
-const WORK_PER_SCENARIO: Work = 250_000;
-const WORK_PER_STATE: Work = 2_000;
+const WORK_PER_SCENARIO: Work = 200_000;
+const WORK_PER_STATE: Work = 1_500;
 /// Even the smallest budget pays for setting its steps up.
 const LEAST_WORK: Work = 20_000_000;
 

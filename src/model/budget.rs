@@ -61,7 +61,7 @@ const TASKS_PER_JOB: usize = 32;
 const SIZES_PER_TASK: usize = 4;
 /// The state of more tasks than this no longer fits the fastest cache.
 const MOST_CACHED_TASKS: usize = 256;
-const SLOWDOWN_BEYOND_THE_CACHE: usize = 3;
+const SLOWDOWN_BEYOND_THE_CACHE: usize = 5;
 
 /// The number of rigid tasks whose schedule is as slow to follow as that of some `tasks` with these
 /// tables. Each event looks at every task.

@@ -11,6 +11,6 @@ pub(super) fn price_of_a_job(run: &Run<'_>, lane_size: LaneSize) -> Work {
         LaneSize::Narrow => 3,
         LaneSize::Wide => 8,
     };
-    let for_the_order = if run.fixed { 1 } else { 2 };
+    let for_the_order = if run.fixed { 1 } else { 3 };
     per_task * for_the_order * equivalent_tasks(run.tasks.len(), run.tables()) as Work
 }
