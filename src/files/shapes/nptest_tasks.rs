@@ -24,6 +24,7 @@ use crate::hints::Hints;
 use crate::nptest::jobs::preemption_warning;
 use crate::sets::raw::RawFile;
 use crate::sets::statements::Tool;
+use crate::table::heading::LONGEST_HEADER;
 use crate::table::records::{clean, Body};
 use crate::text::{squeeze, Text};
 use crate::values::number::{DecimalMark, Number};
@@ -120,7 +121,7 @@ fn find(text: &Text, hints: &Hints) -> Option<Result<Table>> {
         return None;
     }
     for (index, line, bodies) in Body::candidates(text).take(SEARCHED_LINES) {
-        if !line.contains(['T', 't']) {
+        if line.len() > LONGEST_HEADER || !line.contains(['T', 't']) {
             continue;
         }
         for body in bodies {

@@ -19,7 +19,7 @@ const TITLE_LINES: usize = 20;
 pub(crate) const MOST_COLUMNS: usize = 1000;
 
 /// In bytes. Reading the names of a longer line would take seconds.
-const LONGEST_HEADER: usize = 250 * MOST_COLUMNS;
+pub(crate) const LONGEST_HEADER: usize = 250 * MOST_COLUMNS;
 
 /// The columns of a table, and the rows below them.
 pub(crate) struct Heading<'a> {
