@@ -4,6 +4,9 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 for config in configs/study/*.toml; do
-  cargo run --release --quiet -- run "$config" --out "results/study/$(basename "$config" .toml)" >&2
+  out=results/study/$(basename "$config" .toml)
+  # The repository keeps tables and figures without their sets, so those are made anew.
+  [ -d "$out/sets" ] || rm -rf "$out"
+  cargo run --release --quiet -- run "$config" --out "$out" >&2
 done
 python3 scripts/study_tables.py results/study
