@@ -114,6 +114,20 @@ def chosen_widths(folder: Path) -> None:
     show("unsafe with a choice of widths", ["widths", *speedups], body)
 
 
+def periods(rows: list[Row]) -> None:
+    kinds = {"related": "divisors of 720720 in 1000..100000", "unrelated": "log-uniform 1000..100000"}
+    sizes = {"narrow": "uniform 1..m/2", "wide": "uniform 1..m"}
+    settings = {f"{size}, {kind}": {"widths": sizes[size], "periods": kinds[kind]} for size in sizes for kind in kinds}
+
+    def share(test: str, setting: Row) -> str:
+        low, high = (f"{total(rows, end, test=test, **setting):.3f}" for end in ("weighted", "weighted_high"))
+        return low if low == high else f"{low} to {high}"
+
+    tests = dict.fromkeys(row["test"] for row in rows)
+    body = [[f"`{test}`", *(share(test, setting) for setting in settings.values())] for test in tests]
+    show("periods", ["test", *settings], body)
+
+
 def published(rows: list[Row]) -> None:
     sizes = ["8", "12", "16", "20"]
 
@@ -167,6 +181,7 @@ def main(study: Path) -> None:
     non_preemptive(study / "non-preemptive")
     chosen_widths(study / "widths")
     schedulers(read(study / "schedulers" / "weighted.csv"))
+    periods(read(study / "periods" / "weighted.csv"))
     published(read(study / "published" / "curves.csv"))
 
 
