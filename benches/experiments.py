@@ -31,7 +31,9 @@ class Forecast:
 
 
 def read_forecast(line: str) -> Forecast:
-    likeliest, *ends = (float(count) * UNITS[unit] for count, unit in re.findall(r"(\S+) (seconds|minutes|hours)", line))
+    likeliest, *ends = (
+        float(count) * UNITS[unit] for count, unit in re.findall(r"(\S+) (seconds|minutes|hours)", line)
+    )
     least, most = ends or (likeliest, likeliest)
     (costliest,) = re.findall(r"costliest is (\S+),", line)
     return Forecast(likeliest, least, most, costliest)

@@ -92,7 +92,7 @@ def against_more_effort(bench: Bench, tasks: int) -> None:
 
 
 def calibration(bench: Bench) -> None:
-    for tasks in KNEES:
+    for tasks in (8, 16, 32):
         against_the_whole_schedule(bench, tasks)
-    for tasks in KNEES:
+    for tasks in (16, 32, 64):
         against_more_effort(bench, tasks)
