@@ -27,12 +27,23 @@ pub(crate) struct Progress {
     drawing: Mutex<Option<(Sender<()>, std::thread::JoinHandle<()>)>>,
 }
 
+/// A rate for each second, in the shortest unit of time for which it has two digits.
+fn in_words(rate: f64, noun: &str) -> String {
+    let (unit, seconds) = match rate {
+        10.0.. => ("s", 1.0),
+        _ if rate * 60.0 >= 10.0 => ("min", 60.0),
+        _ if rate * 3600.0 >= 10.0 => ("h", 3600.0),
+        _ => ("day", 86_400.0),
+    };
+    format!("{:.0} {noun}/{unit}", (rate * seconds).max(1.0))
+}
+
 /// The mean rate and the time left at that rate. Sets differ too much for a recent rate to tell
 /// more.
 fn pace(done: u64, total: u64, elapsed: Duration, noun: &str) -> String {
     let rate = done as f64 / elapsed.as_secs_f64();
     match Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate) {
-        Ok(left) => format!("{rate:.0} {noun}/s, {} left", HumanDuration(left)),
+        Ok(left) => format!("{}, {} left", in_words(rate, noun), HumanDuration(left)),
         Err(_) => format!("still at work after {}", HumanDuration(elapsed)),
     }
 }
@@ -109,8 +120,8 @@ impl Progress {
         drop(self);
         if sets > 0 {
             note(format!(
-                "Computed {sets} sets in {seconds:.1} s ({:.0} sets/s)",
-                sets as f64 / seconds
+                "Computed {sets} sets in {seconds:.1} s ({})",
+                in_words(sets as f64 / seconds, "sets")
             ));
         }
     }
@@ -158,5 +169,23 @@ impl Monitor for Progress {
 
     fn warn(&self, message: &str) {
         self.aside(|| warn(message));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_run_never_shows_a_rate_of_zero() {
+        let words = [250.0, 0.4, 0.01, 0.0005, 1e-7].map(|rate| in_words(rate, "sets"));
+        let expected = [
+            "250 sets/s",
+            "24 sets/min",
+            "36 sets/h",
+            "43 sets/day",
+            "1 sets/day",
+        ];
+        assert_eq!(words, expected);
     }
 }
