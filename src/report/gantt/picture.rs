@@ -15,6 +15,8 @@ use super::{label_step, multiples, Chart, Stretch};
 use crate::drawing::{text, Anchor, Colour, Page, Pen};
 
 const RULE: Pen = Pen::solid([215; 3], 0.4);
+/// It joins a deadline to the floor of its lane, so that it cannot be taken for one of the lane above.
+const STEM: Pen = Pen::solid([70; 3], 0.4);
 /// Light enough for black labels. Further lanes get further hues.
 const TINTS: [Colour; 12] = [
     [119, 170, 221],
@@ -92,7 +94,7 @@ impl Chart {
             (24.0 * font / f64::from(self.processors)).min(1.3 * font),
         );
         let roof = if self.shows_widths { 2.0 } else { 0.95 } * font;
-        let (lanes_top, lane_height) = (top + row * f64::from(self.processors), 1.8 * font + roof);
+        let (lanes_top, lane_height) = (top + row * f64::from(self.processors), 2.2 * font + roof);
         // A lane's jobs stand on its floor, and wait below it.
         let floor = |lane: usize| lanes_top + lane_height * (lane + 1) as f64 - 0.35 * font;
         let bottom = floor(self.lanes.len() - 1) + 0.6 * font;
@@ -180,7 +182,11 @@ impl Chart {
         for (marker, time, lane) in self.markers() {
             if let Some(x) = canvas.instant(time) {
                 drawn.insert(Drawn::Marker(marker));
-                canvas.mark(marker, (x, floor(lane) - roof - marker.lift() * font));
+                let y = floor(lane) - roof - marker.lift() * font;
+                if marker != Marker::Release {
+                    canvas.page.line([(x, y), (x, floor(lane))], STEM);
+                }
+                canvas.mark(marker, (x, y));
             }
         }
         let axis = match &self.time_unit {
