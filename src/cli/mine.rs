@@ -82,6 +82,7 @@ struct Found {
 impl Mine {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let (test, catalogue) = self.scheduler.find(catalogue)?;
+        test.need_a_schedule()?;
         Miner {
             asked: self,
             test,

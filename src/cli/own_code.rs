@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use ganglab_campaign::{save_failure, Config};
-use ganglab_decide::prelude::*;
 use ganglab_decide::Test;
 use ganglab_model::error::Result;
 use ganglab_plugins::{Askers, Catalogue, Commands, NamedScheduler, NamedTest};
@@ -108,7 +107,6 @@ impl OneScheduler {
     pub fn find(&self, catalogue: &Catalogue) -> Result<(Test, Catalogue)> {
         let catalogue = self.own.catalogue(catalogue, self.config.as_deref())?;
         let test = catalogue.test(&self.test)?;
-        test.need_a_schedule()?;
         Ok((test, catalogue))
     }
 }

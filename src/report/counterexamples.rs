@@ -8,7 +8,7 @@ use ganglab_files::{file_stem, job_set_csv, scenario_csv, task_set_csv};
 use ganglab_mine::{TaskViolation, Witness};
 use ganglab_model::prelude::*;
 use ganglab_model::{Job, TaskSet, Time, Unit};
-use ganglab_simulate::{Ranked, Trace};
+use ganglab_simulate::{Placement, Ranked, Trace};
 
 use crate::set_table::set_table;
 use crate::{Chart, Lane};
@@ -117,7 +117,13 @@ impl Counterexample {
                     jobs: vec![row],
                 })
                 .collect();
-            let trace = Trace::record(ranked, &*self.witness.dispatcher(), &actual, 0);
+            let trace = Trace::record(
+                ranked,
+                &*self.witness.dispatcher(),
+                &actual,
+                0,
+                Placement::Stay,
+            );
             Chart::new(
                 title.to_owned(),
                 set.processors(),

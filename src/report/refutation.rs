@@ -7,7 +7,7 @@ use ganglab_model::error::{Error, Result};
 use ganglab_model::prelude::*;
 use ganglab_model::{Budget, JobSet, Priority, Row, Scenario, Unit};
 use ganglab_simulate::user::Purpose;
-use ganglab_simulate::Trace;
+use ganglab_simulate::{Placement, Trace};
 
 use crate::gantt::{Chart, Lane};
 use crate::set_table::set_table;
@@ -51,6 +51,7 @@ impl<'a> Replay<'a> {
                 &*promise.dispatcher(Purpose::schedules("simulate", Budget::default().jobs)),
                 &actual,
                 0,
+                Placement::Stay,
             );
             let jobs = ranked.by_row(&ranked.jobs);
             Chart::new(title, ranked.processors, jobs, lanes, trace, Unit::TICKS)

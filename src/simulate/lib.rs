@@ -38,6 +38,7 @@ pub use decisive::{DecisivePairs, PairsOfJobs};
 pub use dispatcher::{Call, Dispatch, Dispatcher, Memory, Runs, Standing, Traits};
 pub use engine::{Engine, Observer, Step, Times};
 pub use periodic::{Advance, PeriodicSchedule};
+pub use placement::Placement;
 pub use ranked::Ranked;
 pub use releases::Releases;
 pub use response::mean_response;

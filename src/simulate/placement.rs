@@ -1,5 +1,4 @@
-//! Which processors each running job or slot has. Each takes the lowest-numbered ones that are
-//! free.
+//! Which processors each running job or slot has. That affects no start and no finish.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -9,69 +8,108 @@ use ganglab_model::{Preemption, Rank};
 /// Some processors, counted from 0, as runs of adjacent ones in ascending order.
 pub(crate) type Blocks = Vec<Range<u32>>;
 
-pub(crate) struct Placement {
-    preemption: Preemption,
-    processors: u32,
+/// How jobs get their processors. One that cannot be preempted always keeps those that it has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Placement {
+    /// A job keeps its processors for as long as it runs, and gets adjacent ones if it can.
+    Stay,
+    /// At each event, every job takes the lowest-numbered free ones, in priority order.
+    Lowest,
+}
+
+pub(crate) struct Placer {
+    keeps_processors: bool,
+    prefers_adjacent: bool,
     held: BTreeMap<Rank, Blocks>,
 }
 
-impl Placement {
-    pub fn new(processors: u32, preemption: Preemption) -> Self {
+impl Placer {
+    pub fn new(placement: Placement, preemption: Preemption) -> Self {
         Self {
-            preemption,
-            processors,
+            keeps_processors: placement == Placement::Stay || !preemption.is_preemptive(),
+            prefers_adjacent: placement == Placement::Stay,
             held: BTreeMap::new(),
         }
     }
 
-    /// The processors of those that run in the next step, which are given in priority order with
-    /// their widths.
-    pub fn place(&mut self, running: &[(Rank, u32)]) -> Vec<Blocks> {
-        let mut kept = std::mem::take(&mut self.held);
-        kept.retain(|rank, _| {
-            running
-                .binary_search_by_key(rank, |&(rank, _)| rank)
-                .is_ok()
-        });
-        let mut free = self.free_beside(kept.values());
-        let mut placed = Vec::with_capacity(running.len());
-        for &(rank, width) in running {
-            let blocks = kept.remove(&rank).unwrap_or_else(|| take(&mut free, width));
-            match self.preemption {
-                // Every instant starts a fresh walk.
-                Preemption::Preemptive => {}
-                Preemption::NonPreemptive => drop(self.held.insert(rank, blocks.clone())),
+    /// Takes the processors of those that run in the next step out of `free`. They are given in
+    /// priority order with their widths. `free` must have all that they held in the last step.
+    pub fn place(&mut self, running: &[(Rank, u32)], free: &mut Blocks) -> Vec<Blocks> {
+        let mut held = std::mem::take(&mut self.held);
+        // A malleable job that gets narrower keeps only some.
+        let kept = |&(rank, width): &(Rank, u32)| {
+            take_lowest(&mut held.remove(&rank).unwrap_or_default(), width)
+        };
+        let mut placed = Vec::from_iter(running.iter().map(kept));
+        *free = without(free, joined(placed.concat()));
+        for (blocks, &(rank, width)) in placed.iter_mut().zip(running) {
+            let lacking = width - count(blocks);
+            if lacking > 0 {
+                blocks.extend(self.take(free, lacking));
+                *blocks = joined(std::mem::take(blocks));
             }
-            placed.push(blocks);
+            if self.keeps_processors {
+                self.held.insert(rank, blocks.clone());
+            }
         }
         placed
     }
 
-    fn free_beside<'a>(&self, held: impl Iterator<Item = &'a Blocks>) -> Blocks {
-        let mut taken: Blocks = held.flatten().cloned().collect();
-        taken.sort_unstable_by_key(|block| block.start);
-        taken.push(self.processors..self.processors);
-        let mut free = Blocks::new();
-        let mut next = 0;
-        for block in taken {
-            if next < block.start {
-                free.push(next..block.start);
+    fn take(&self, free: &mut Blocks, wanted: u32) -> Blocks {
+        let is_wide_enough = |block: &&mut Range<u32>| block.len() >= wanted as usize;
+        match free.iter_mut().find(is_wide_enough) {
+            Some(block) if self.prefers_adjacent => {
+                let taken = block.start..block.start + wanted;
+                block.start = taken.end;
+                vec![taken]
             }
-            next = block.end;
+            _ => take_lowest(free, wanted),
         }
-        free
     }
 }
 
-/// Takes the lowest `count` processors out of `free`, which has that many.
-pub(crate) fn take(free: &mut Blocks, mut count: u32) -> Blocks {
+pub(crate) fn count(blocks: &Blocks) -> u32 {
+    blocks.iter().map(|block| block.end - block.start).sum()
+}
+
+/// Runs that do not overlap, sorted and with the adjacent ones joined.
+fn joined(mut runs: Vec<Range<u32>>) -> Blocks {
+    runs.sort_unstable_by_key(|run| run.start);
+    let mut blocks = Blocks::new();
+    for run in runs {
+        match blocks.last_mut() {
+            Some(last) if last.end == run.start => last.end = run.end,
+            _ => blocks.push(run),
+        }
+    }
+    blocks
+}
+
+/// `all` less the `taken` ones, which are among them.
+fn without(all: &Blocks, taken: Blocks) -> Blocks {
+    let mut taken = taken.into_iter().peekable();
+    let mut rest = Blocks::new();
+    for block in all {
+        let mut next = block.start;
+        while let Some(run) = taken.next_if(|run| run.start < block.end) {
+            rest.push(next..run.start);
+            next = run.end;
+        }
+        rest.push(next..block.end);
+    }
+    rest.retain(|block| !block.is_empty());
+    rest
+}
+
+/// Takes the lowest processors out of `free`, up to this many.
+fn take_lowest(free: &mut Blocks, mut wanted: u32) -> Blocks {
     let mut taken = Blocks::new();
     for block in free.iter_mut() {
-        let end = block.end.min(block.start + count);
+        let end = block.end.min(block.start + wanted);
         if block.start < end {
             taken.push(block.start..end);
         }
-        count -= end - block.start;
+        wanted -= end - block.start;
         block.start = end;
     }
     free.retain(|block| !block.is_empty());

@@ -1,7 +1,7 @@
 //! The record of one schedule: who holds which processors when, preemptions and inversions.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use ganglab_model::{by_row, EarlyFinish, Rank, Time};
@@ -9,7 +9,7 @@ use ganglab_model::{by_row, EarlyFinish, Rank, Time};
 use crate::active::Place;
 use crate::dispatcher::{Dispatcher, Traits};
 use crate::engine::{Observer, Step, Times};
-use crate::placement::{take, Blocks, Placement};
+use crate::placement::{count, Blocks, Placement, Placer};
 use crate::ranked::Ranked;
 
 /// What some processors do for a while.
@@ -43,10 +43,7 @@ pub struct Segment {
 
 impl Segment {
     pub fn width(&self) -> u32 {
-        self.blocks
-            .iter()
-            .map(|block| block.end - block.start)
-            .sum()
+        count(&self.blocks)
     }
 
     /// Counted from 0.
@@ -84,6 +81,7 @@ impl Trace {
         dispatcher: impl Into<&'a dyn Dispatcher>,
         actual: &[Time],
         inversions: usize,
+        placement: Placement,
     ) -> Self {
         let mut engine = ranked.engine(dispatcher);
         let latest = vec![Latest::default(); ranked.jobs.len()];
@@ -93,7 +91,9 @@ impl Trace {
             ranked,
             traits: engine.traits,
             latest,
-            placement: Placement::new(ranked.processors, engine.traits.preemption),
+            placement,
+            placer: Placer::new(placement, engine.traits.preemption),
+            placers_of_servers: BTreeMap::new(),
             arrivals,
             waiting: BTreeSet::new(),
             unfinished: Vec::new(),
@@ -125,6 +125,9 @@ struct Recorder<'a> {
     traits: Traits,
     latest: Vec<Latest>,
     placement: Placement,
+    placer: Placer,
+    /// For each slack server of the last step, where the jobs inside it are.
+    placers_of_servers: BTreeMap<Rank, Placer>,
     /// The jobs still to be released, last first.
     arrivals: Vec<Rank>,
     waiting: BTreeSet<Rank>,
@@ -158,6 +161,38 @@ impl Recorder<'_> {
         }
     }
 
+    /// Gives out the processors for one step.
+    fn place(&mut self, step: &Step<'_>) {
+        let time = step.from..step.to;
+        let at = |is_wanted: &dyn Fn(Place) -> bool| {
+            Vec::from_iter(step.active.iter().filter(|job| is_wanted(job.place)))
+        };
+        let holders = at(&|place| matches!(place, Place::Running | Place::Spent));
+        let widths = Vec::from_iter(holders.iter().map(|job| (job.rank, job.width)));
+        let mut free = Blocks::from_iter(std::iter::once(0..self.ranked.processors));
+        let placed = self.placer.place(&widths, &mut free);
+        let mut earlier_servers = std::mem::take(&mut self.placers_of_servers);
+        for (job, mut blocks) in holders.into_iter().zip(placed) {
+            let activity = match self.traits.early_finish {
+                _ if job.place == Place::Running => Activity::Work,
+                EarlyFinish::Serves => {
+                    let guests = at(&|place| place == Place::Served(job.rank));
+                    let widths = Vec::from_iter(guests.iter().map(|job| (job.rank, job.width)));
+                    let new = || Placer::new(self.placement, self.traits.preemption);
+                    let mut placer = earlier_servers.remove(&job.rank).unwrap_or_else(new);
+                    let server = self.ranked.rows[job.rank].index();
+                    for (guest, own) in guests.iter().zip(placer.place(&widths, &mut blocks)) {
+                        self.hold(guest.rank, Activity::Served { server }, own, time.clone());
+                    }
+                    self.placers_of_servers.insert(job.rank, placer);
+                    Activity::IdleServer
+                }
+                EarlyFinish::Idles | EarlyFinish::Frees => Activity::IdleSlot,
+            };
+            self.hold(job.rank, activity, blocks, time.clone());
+        }
+    }
+
     fn invert(&mut self, rank: Rank, overtaker: Rank, time: Range<Time>) {
         let (inversions, overtaker) = (
             &mut self.trace.inversions,
@@ -185,36 +220,7 @@ impl Recorder<'_> {
 impl Observer for Recorder<'_> {
     fn step(&mut self, step: Step<'_>) {
         let time = step.from..step.to;
-        let holders = step
-            .active
-            .iter()
-            .filter(|job| matches!(job.place, Place::Running | Place::Spent));
-        let widths: Vec<(Rank, u32)> = holders.clone().map(|job| (job.rank, job.width)).collect();
-        for (job, mut blocks) in holders.zip(self.placement.place(&widths)) {
-            let activity = match self.traits.early_finish {
-                _ if job.place == Place::Running => Activity::Work,
-                EarlyFinish::Serves => {
-                    for guest in step
-                        .active
-                        .iter()
-                        .filter(|guest| guest.place == Place::Served(job.rank))
-                    {
-                        let served = Activity::Served {
-                            server: self.ranked.rows[job.rank].index(),
-                        };
-                        self.hold(
-                            guest.rank,
-                            served,
-                            take(&mut blocks, guest.width),
-                            time.clone(),
-                        );
-                    }
-                    Activity::IdleServer
-                }
-                EarlyFinish::Idles | EarlyFinish::Frees => Activity::IdleSlot,
-            };
-            self.hold(job.rank, activity, blocks, time.clone());
-        }
+        self.place(&step);
         while let Some(rank) = self
             .arrivals
             .pop_if(|rank| self.ranked.jobs[*rank].release <= step.from)

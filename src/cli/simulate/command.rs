@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use ganglab_campaign::Label;
 use ganglab_decide::prelude::*;
@@ -14,12 +14,13 @@ use ganglab_model::{JobSet, TaskSet, Time};
 use ganglab_plugins::Catalogue;
 use ganglab_report::{Chart, ChartFormat, Lane};
 use ganglab_simulate::user::ScheduledSet;
-use ganglab_simulate::{Ranked, Trace, Unrolled};
+use ganglab_simulate::{Placement, Ranked, Trace, Unrolled};
 
 use super::choices::after_choosing;
 use super::schedule::{Shown, LISTED_INVERSIONS};
+use super::sporadic::{test_of_its_jobs, Counterexample};
 use super::window::{simulating, WindowRequest, MOST_CALLS};
-use crate::options::{Format, Input};
+use crate::options::{Budgets, Format, Input, KernelChoice};
 use crate::own_code::{confirm_schedulers, OneScheduler};
 use crate::terminal::output::{plural, print, warn};
 
@@ -28,7 +29,8 @@ use crate::terminal::output::{plural, print, warn};
 #[command(
     after_help = "Execution times come from the `actual` column, and are the wcet without it. \
                   A job is released `actual_jitter` after it arrives, and on time without \
-                  it.\n\nExamples:\n  ganglab simulate jobs.csv -m 2 --test gang/file --svg \
+                  it. Under a sporadic test, it shows the releases with which a job \
+                  misses.\n\nExamples:\n  ganglab simulate jobs.csv -m 2 --test gang/file --svg \
                   chart.svg\n  ganglab simulate tasks.csv --test reclaiming/dm --until 100"
 )]
 pub(crate) struct Simulate {
@@ -76,11 +78,30 @@ pub(crate) struct Simulate {
     /// released on time
     #[arg(long)]
     at_wcet: bool,
+    /// Which processors a job gets. It changes no start and no finish [default: `stay` in a chart,
+    /// and `lowest` in JSON]
+    #[arg(long, value_enum, value_name = "RULE")]
+    placement: Option<PlacementName>,
+    /// For a sporadic test: also write the jobs of its counterexample to this new file
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
     /// `json` adds the processors held, preemptions and priority inversions
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    kernel: KernelChoice,
+    #[command(flatten)]
+    budgets: Budgets,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PlacementName {
+    /// A job keeps its processors for as long as it runs
+    Stay,
+    /// At each event, every job takes the lowest-numbered free processors
+    Lowest,
 }
 
 fn inches(text: &str) -> std::result::Result<f64, &'static str> {
@@ -93,7 +114,11 @@ fn inches(text: &str) -> std::result::Result<f64, &'static str> {
 impl Simulate {
     pub fn run(self, catalogue: &Catalogue) -> Result<()> {
         let (test, catalogue) = self.scheduler.find(catalogue)?;
+        let followed = test_of_its_jobs(test).unwrap_or(after_choosing(test));
+        followed.need_a_schedule()?;
         let simulator = Simulator {
+            options: self.budgets.options(&self.kernel),
+            followed,
             asked: self,
             test,
             catalogue,
@@ -107,33 +132,47 @@ impl Simulate {
 struct Simulator {
     asked: Simulate,
     test: Test,
+    /// The test whose schedule is followed, once the sets have any order that `test` searches for.
+    followed: Test,
+    options: Options,
     catalogue: Catalogue,
 }
 
 impl Simulator {
     fn run(&self) -> Result<()> {
         let only = self.asked.set.as_deref();
-        let mut sets = self
-            .asked
-            .input
-            .read(self.test, &Options::default(), only)?;
+        let mut sets = self.asked.input.read(self.test, &self.options, only)?;
         if self.asked.at_wcet {
             sets.forget_actual_times();
         }
+        let Simulate {
+            from,
+            until,
+            start,
+            scenario,
+            save,
+            ..
+        } = &self.asked;
+        let chooses_jobs =
+            from.is_some() || until.is_some() || start.is_some() || scenario.is_some();
+        let is_sporadic = test_of_its_jobs(self.test).is_some();
+        let refuse = |cause: &str| Err(Error::Input(cause.into()));
         match sets {
-            Sets::Tasks(entries) => self.each(&entries, Self::tasks),
-            Sets::Jobs(_)
-                if self.asked.from.is_some()
-                    || self.asked.until.is_some()
-                    || self.asked.scenario.is_some()
-                    || self.asked.start.is_some() =>
-            {
-                Err(Error::Input(
-                    "--from, --until, --start and --scenario are for task sets, and this file \
-                     holds jobs"
-                        .into(),
-                ))
+            _ if save.is_some() && !is_sporadic => {
+                refuse("--save is for the counterexample of a sporadic test, such as sporadic/dm")
             }
+            _ if save.is_some() && only.is_none() && sets.count() > 1 => {
+                refuse("--save writes the counterexample of one set; choose it with --set")
+            }
+            Sets::Jobs(_) if chooses_jobs => refuse(
+                "--from, --until, --start and --scenario are for task sets, and this file holds jobs",
+            ),
+            Sets::Tasks(_) if chooses_jobs && is_sporadic => refuse(
+                "--from, --until, --start and --scenario have no use under a sporadic test, whose \
+                 counterexample is shown whole",
+            ),
+            Sets::Tasks(entries) if is_sporadic => self.each(&entries, Self::counterexample),
+            Sets::Tasks(entries) => self.each(&entries, Self::tasks),
             Sets::Jobs(entries) => self.each(&entries, Self::jobs),
         }
     }
@@ -204,6 +243,13 @@ impl Simulator {
         }
     }
 
+    fn placement(&self) -> Option<Placement> {
+        self.asked.placement.map(|name| match name {
+            PlacementName::Stay => Placement::Stay,
+            PlacementName::Lowest => Placement::Lowest,
+        })
+    }
+
     /// `more` goes into the title.
     fn show<S>(
         &self,
@@ -219,9 +265,20 @@ impl Simulator {
             Format::Json => usize::MAX,
         };
         let ranked = &ranked.clone().released_after(&delays);
-        let dispatcher = after_choosing(self.test).need_dispatcher(set, simulating())?;
-        let trace = Trace::record(ranked, &*dispatcher, actual, inversions);
-        if dispatcher.has_given_up() {
+        let set: ScheduledSet = set.into();
+        let record = |default: Placement| -> Result<(Trace, bool)> {
+            let dispatcher = self.followed.need_dispatcher(set.clone(), simulating())?;
+            let placement = self.placement().unwrap_or(default);
+            let trace = Trace::record(ranked, &*dispatcher, actual, inversions, placement);
+            Ok((trace, dispatcher.has_given_up()))
+        };
+        let is_json = self.asked.format == Format::Json;
+        let (trace, has_given_up) = record(if is_json {
+            Placement::Lowest
+        } else {
+            Placement::Stay
+        })?;
+        if has_given_up {
             return Err(Error::Input(format!(
                 "set {}: the schedule needs more than {MOST_CALLS} calls to the scheduler; choose a \
                  shorter window with --until, or coarser ticks with --tick",
@@ -262,12 +319,16 @@ impl Simulator {
             self.test,
             plural(ranked.processors, "processor")
         );
+        let (drawn, _) = match self.asked.svg {
+            Some(_) if is_json => record(Placement::Stay)?,
+            _ => (trace.clone(), has_given_up),
+        };
         let chart = Chart::new(
             title,
             ranked.processors,
             jobs.clone(),
             lanes,
-            trace.clone(),
+            drawn,
             entry.unit,
         );
         Ok(Shown {
@@ -299,13 +360,34 @@ impl Simulator {
         self.show(
             entry,
             (
-                &Ranked::new(&entry.set, after_choosing(self.test).policy())?,
+                &Ranked::new(&entry.set, self.followed.policy())?,
                 &entry.set,
             ),
             (&actual, rows.clone().map(|row| entry.delay(row)).collect()),
             (rows.map(|row| entry.name(row)).collect(), lanes),
             "",
         )
+    }
+
+    fn counterexample(&self, entry: &Entry<TaskSet>) -> Result<Shown> {
+        let found = Counterexample::find(entry, after_choosing(self.test), &self.options)?;
+        if let Some(path) = &self.asked.save {
+            found.save(path, self.followed)?;
+        }
+        let ids = &found.ids;
+        let lanes = Lane::per_task(&entry.set, ids, |row| entry.name(row));
+        let mut shown = self.show(
+            entry,
+            (
+                &Ranked::new(&found.jobs, self.followed.policy())?,
+                &found.jobs,
+            ),
+            (&found.actual, vec![0; ids.len()]),
+            (found.names, lanes),
+            "",
+        )?;
+        shown.rows.sort_by_key(|&row| ids[row]);
+        Ok(shown)
     }
 
     fn tasks(&self, entry: &Entry<TaskSet>) -> Result<Shown> {
@@ -316,7 +398,7 @@ impl Simulator {
             scenario: self.asked.scenario.as_deref(),
             as_text: self.asked.format == Format::Text,
         };
-        let view = request.view(entry, after_choosing(self.test))?;
+        let view = request.view(entry, self.followed)?;
         let (Unrolled { ranked, ids }, actual) = view.unroll()?;
         let ids = ranked.by_row(&ids);
         let names = ids

@@ -3,4 +3,5 @@
 pub(crate) mod choices;
 pub(crate) mod command;
 mod schedule;
+mod sporadic;
 mod window;

@@ -6,6 +6,7 @@ use ganglab_model::{Priority, Scheduler, Time};
 use ganglab_reference as reference;
 use ganglab_reference::pick;
 
+use crate::trace::Segment;
 use crate::*;
 
 #[test]
@@ -44,7 +45,8 @@ fn schedules_agree_with_the_reference_and_no_trace_overbooks_splits_a_gang_or_lo
             "{scheduler}, {set:?}"
         );
 
-        let trace = Trace::record(&ranked, scheduler, &actual, usize::MAX);
+        let placement = pick(random, &[Placement::Stay, Placement::Lowest]);
+        let trace = Trace::record(&ranked, scheduler, &actual, usize::MAX, placement);
         let (mut booked, mut worked) = (
             std::collections::HashSet::new(),
             vec![Vec::new(); jobs.len()],
@@ -69,6 +71,15 @@ fn schedules_agree_with_the_reference_and_no_trace_overbooks_splits_a_gang_or_lo
         }
         for (row, ticks) in worked.iter().enumerate() {
             let own = trace.segments.iter().filter(|segment| segment.job == row);
+            let has_moved = |(earlier, later): (&Segment, &Segment)| {
+                let goes_on = earlier.time.end == later.time.start;
+                goes_on && earlier.activity == later.activity && later.activity.is_work()
+            };
+            let moves = own.clone().zip(own.clone().skip(1)).any(has_moved);
+            assert!(
+                !moves || placement == Placement::Lowest,
+                "{scheduler}, {set:?}"
+            );
             let places = Vec::from_iter(own.map(|segment| &segment.blocks));
             assert!(
                 scheduler.preemption().is_preemptive()

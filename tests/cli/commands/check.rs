@@ -256,3 +256,28 @@ fn the_budget_that_is_suggested_decides_the_set_and_no_order_is_suggested_for_an
         .out
         .contains("idling/best"));
 }
+
+#[test]
+fn a_running_job_keeps_its_processors_in_a_chart_and_takes_the_lowest_in_json() {
+    let jobs = "m,release,wcet,deadline\n2,0,1,4\n2,0,2,4\n";
+    let sandbox = Sandbox::with(&[("j.csv", jobs)]);
+    let simulate = |flags: &str| {
+        sandbox
+            .ok(&format!("simulate j.csv --test gang/file {flags}"))
+            .out
+    };
+    assert!(
+        simulate("").contains("AAAA\nP2    BBBBBBBB\n"),
+        "{}",
+        simulate("")
+    );
+    assert!(simulate("--placement lowest").contains("AAAABBBB\n"));
+    let segments = |flags: &str| {
+        objects(&simulate(flags))[1]["segments"]
+            .as_array()
+            .unwrap()
+            .len()
+    };
+    assert_eq!(segments("--format json --chart chart.svg"), 2);
+    assert_eq!(segments("--format json --placement stay"), 1);
+}

@@ -122,3 +122,39 @@ fn true_claims_without_preemption_survive() {
         );
     }
 }
+
+#[test]
+fn the_counterexample_of_a_sporadic_test_is_drawn_and_saved() {
+    // With their offsets the tasks never meet, but sporadic ones can be released together.
+    let tasks = "name,m,offset,width,wcet,deadline,period\nslow,2,5,2,3,4,10\nquick,2,0,1,2,3,10\n";
+    for (test, replaying) in [
+        ("sporadic/dm", "gang/file"),
+        ("np-sporadic/edf", "np-gang/file"),
+    ] {
+        let sandbox = Sandbox::with(&[("t.csv", tasks)]);
+        let text = sandbox.ok(&format!("check t.csv --test {test}")).out;
+        let (_, flags) = text
+            .lines()
+            .find_map(|line| line.split_once("on this file with "))
+            .unwrap();
+        let shown = sandbox.ok(&format!(
+            "simulate t.csv {flags} --save jobs.csv --chart run.svg"
+        ));
+        assert!(
+            shown.out.contains("MISS") && shown.err.contains(replaying),
+            "{}",
+            shown.out
+        );
+        assert!(sandbox.read("run.svg").contains("slow"));
+        let replayed = sandbox
+            .ok(&format!("simulate jobs.csv --test {replaying}"))
+            .out;
+        assert!(replayed.contains("MISS"), "{replayed}");
+        sandbox.refuses(
+            &format!("simulate t.csv {flags} --save jobs.csv"),
+            "is left alone",
+        );
+    }
+    let sandbox = Sandbox::with(&[("t.csv", "m,wcet,period\n1,1,2\n")]);
+    sandbox.refuses("simulate t.csv --test sporadic/dm", "it is schedulable");
+}

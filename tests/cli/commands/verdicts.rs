@@ -93,7 +93,7 @@ fn a_verdict_that_is_carried_from_another_test_names_it() {
     assert!(sandbox
         .ok(check)
         .out
-        .contains("It passes `sporadic-limited/file`, which covers this test."));
+        .contains("It passes `sporadic-limited/file`, which implies this test."));
     assert!(sandbox
         .ok(&format!("{check} --format json"))
         .out

@@ -2,6 +2,7 @@
 
 use ganglab_decide::{Evidence, Explanation};
 use ganglab_exact::Facts;
+use ganglab_files::shell_word;
 use ganglab_model::prelude::*;
 use ganglab_model::{Feature, Reason, Scheduler, TaskSet, Verdict};
 
@@ -36,7 +37,13 @@ impl<S> Explained<'_, S> {
             return Some(miss.words());
         }
         if let Evidence::Run(run) = evidence {
-            return Some(self.display_names().run(run));
+            return Some(format!(
+                "{}\nTo draw or save the whole run, run `ganglab simulate` on this file with --set {} \
+                 --test {}",
+                self.display_names().run(run),
+                shell_word(self.entry.id_in_file()),
+                self.test
+            ));
         }
         if *evidence == Evidence::AtLeastWidths {
             return Some(
@@ -54,10 +61,10 @@ impl<S> Explained<'_, S> {
         if let Some(other) = self.carried_from() {
             return Some(match decision.verdict {
                 Verdict::Schedulable => {
-                    format!("It passes `{other}`{by_frames}, which covers this test.")
+                    format!("It passes `{other}`{by_frames}, which implies this test.")
                 }
                 _ => format!(
-                    "It misses under `{other}`, which this test covers. Check that test to see \
+                    "It misses under `{other}`, which this test implies. Check that test to see \
                      the miss."
                 ),
             });
