@@ -1,7 +1,9 @@
 //! What both renderings draw of the series in one panel, in the units of its axes and cut to them.
 
+use std::ops::Range;
+
 use super::layout::Figure;
-use super::plot::Dot;
+use super::plot::{Dot, Series};
 use super::scale::Values;
 use super::style::{upper_pen, Role, Style};
 use super::viewport::{Point, Viewport};
@@ -15,6 +17,10 @@ const SHADE: f64 = 0.12;
 /// The width of the line of a confidence interval, and that of a bar for `unknown` sets.
 const INTERVAL: f64 = 0.35;
 pub(super) const BAR: f64 = 0.6;
+/// As shares of the axis: how far apart the vertical lines of two series are at one value, and the
+/// most room that those of all series take.
+const GAP_BETWEEN_LINES: f64 = 0.006;
+const ROOM_FOR_LINES: f64 = 0.03;
 
 /// Those of one series. The areas and the intervals of all series lie below the rest.
 pub(super) struct Marks {
@@ -37,21 +43,58 @@ impl Figure<'_> {
         // Nothing joins values that have no order.
         let is_ordered = !matches!(self.plot.panels[panel].x, Values::Categories(_));
         let mut all = Vec::new();
-        for series in &self.plot.series {
+        for (place, series) in self.plot.series.iter().enumerate() {
             let dots = &series.dots[panel];
             let is_joined = is_ordered && dots.len() > 1;
             let mut marks = Marks::new(series.style);
+            // Series over categories stand side by side already.
+            let beside = match is_ordered {
+                true => self.moved_aside(place, panel, &viewport),
+                false => dots.clone(),
+            };
             if series.has_upper_curve && is_joined {
                 marks.add_upper_curve(dots, &viewport);
             } else {
-                marks.add_bars(dots, &viewport);
+                marks.add_bars(&beside, &viewport);
             }
-            marks.add_confidence(dots, is_joined && self.plot.has_bands, &viewport);
+            if is_joined && self.plot.has_bands {
+                marks.add_confidence_band(dots, &viewport);
+            } else {
+                marks.add_confidence_lines(&beside, &viewport);
+            }
             marks.add_curve(dots, is_joined, &viewport);
             marks.areas.retain(|area| !area.0.is_empty());
             all.push(marks);
         }
         all
+    }
+
+    /// The dots of one series, moved a little along the axis. So its vertical lines do not print
+    /// over those of other series.
+    fn moved_aside(&self, place: usize, panel: usize, viewport: &Viewport) -> Vec<Dot> {
+        let has_lines = |series: &&Series| {
+            let has_interval = |dot: &Dot| dot.band.is_some() && !self.plot.has_bands;
+            let has_bar = |dot: &Dot| dot.up_to.is_some() && !series.has_upper_curve;
+            series.dots[panel]
+                .iter()
+                .any(|dot| has_interval(dot) || has_bar(dot))
+        };
+        let all = &self.plot.series;
+        let count = all.iter().filter(has_lines).count().max(1) as f64;
+        let before = all[..place].iter().filter(has_lines).count() as f64;
+        let gap = GAP_BETWEEN_LINES.min(ROOM_FOR_LINES / count);
+        let Range { start, end } = viewport.x;
+        let shift = (before - (count - 1.0) / 2.0) * gap * (end - start);
+        let moved = |dot: &Dot| match (start..=end).contains(&dot.x) {
+            true => (dot.x + shift).clamp(start, end),
+            false => dot.x,
+        };
+        let dots = all[place].dots[panel].iter();
+        dots.map(|dot| Dot {
+            x: moved(dot),
+            ..*dot
+        })
+        .collect()
     }
 }
 
@@ -95,12 +138,12 @@ impl Marks {
         }
     }
 
-    fn add_confidence(&mut self, dots: &[Dot], is_band: bool, viewport: &Viewport) {
-        if is_band {
-            let band = between(dots, |dot| dot.band);
-            self.areas.push((viewport.clip_area(band), BAND));
-            return;
-        }
+    fn add_confidence_band(&mut self, dots: &[Dot], viewport: &Viewport) {
+        let band = between(dots, |dot| dot.band);
+        self.areas.push((viewport.clip_area(band), BAND));
+    }
+
+    fn add_confidence_lines(&mut self, dots: &[Dot], viewport: &Viewport) {
         let pen = Pen::solid(self.style.colour, INTERVAL);
         for dot in dots {
             if let Some((low, high)) = dot.band {
