@@ -76,6 +76,28 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// How it draws periods and widths, each as the end of a sentence such as "The periods are".
+    pub fn in_words(&self) -> [String; 2] {
+        let periods = match &self.periods {
+            Periods::Divisors { of, min, max } => {
+                format!("divisors of {of} from {min} to {max} ticks")
+            }
+            Periods::Automotive => "those of the automotive benchmark, from 1 ms to 1 s".into(),
+            Periods::List { values, weights } => list_in_words(values, weights, " ticks"),
+            Periods::Uniform { min, max } => format!("uniform from {min} to {max} ticks"),
+            Periods::LogUniform { min, max } => format!("log-uniform from {min} to {max} ticks"),
+        };
+        let widths = match &self.widths {
+            Widths::Uniform { min, max } => format!("uniform from {min} to {max}"),
+            Widths::PowersOfTwo { min, max } => format!("powers of two from {min} to {max}"),
+            Widths::List { values, weights } => list_in_words(values, weights, ""),
+        };
+        match self.speedup {
+            Speedup::None => [periods, widths],
+            _ => [periods, format!("chosen up to a limit that is {widths}")],
+        }
+    }
+
     /// Whether its tasks have frames or a choice of widths.
     pub(crate) fn is_shaped(&self) -> bool {
         self.frames > 1 || self.speedup != Speedup::None
@@ -151,4 +173,14 @@ impl Recipe {
             "{VERSION}|{seed}|{processors}|{tasks}|{load}|{utilizations}|{widths}|{periods}|{deadline_ratio}|{offsets}|{bcet_ratio}{cap}{shape}"
         ))
     }
+}
+
+fn list_in_words(values: &[impl ToString], weights: &[Decimal], unit: &str) -> String {
+    let listed = |items: Vec<String>| items.join(", ");
+    let values = listed(values.iter().map(ToString::to_string).collect());
+    if weights.iter().all(|weight| *weight == weights[0]) {
+        return format!("drawn from {values}{unit}");
+    }
+    let weights = listed(weights.iter().map(ToString::to_string).collect());
+    format!("drawn from {values}{unit} with the weights {weights}")
 }

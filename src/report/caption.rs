@@ -69,10 +69,12 @@ impl Plotter<'_> {
             format!(" with {sets} sets per point.").into(),
         ];
         let mut sentences = vec![joined(&opening, "")];
+        sentences.extend(self.about_sets(&points).map(Label::from));
         sentences.extend(self.about_panels(&plot.spec, panels));
         sentences.extend(self.about_quantity(&plot.spec).map(Label::from));
         sentences.extend(about_two_curves(plot).map(Label::from));
         sentences.extend(self.about_marks(plot, &points).map(Label::from));
+        sentences.extend(self.about_own_schedulers(&plot.spec));
         sentences.extend(self.reservations(&plot.spec));
         if left_out {
             let least = plot.spec.min_sets;
@@ -83,6 +85,49 @@ impl Plotter<'_> {
             sentences.push("The verdicts come from several versions of ganglab's methods.".into());
         }
         sentences
+    }
+
+    /// How the periods and the widths were drawn, unless the sets come from a file.
+    fn about_sets(&self, points: &[usize]) -> Option<String> {
+        let (mut periods, mut widths) = (Vec::new(), Vec::new());
+        for &point in points {
+            let [own_periods, own_widths] = self.results.point(point).recipe()?.in_words();
+            for (known, words) in [(&mut periods, own_periods), (&mut widths, own_widths)] {
+                if !known.contains(&words) {
+                    known.push(words);
+                }
+            }
+        }
+        Some(format!(
+            "The periods are {}. The widths are {}.",
+            periods.join(", or "),
+            widths.join(", or ")
+        ))
+    }
+
+    /// Names the tests whose curves say nothing of global Gang scheduling.
+    fn about_own_schedulers(&self, spec: &FigureSpec) -> Option<Label> {
+        let has_its_own = |(test, _): &&(usize, Look)| {
+            let built_in = || self.results.plan.config.tests[*test].built_in();
+            spec.quantity == Quantity::Acceptance
+                && built_in().is_some_and(|test| test.has_own_scheduler())
+        };
+        let tests = spec.tests.iter().filter(has_its_own);
+        let names = Vec::from_iter(tests.map(|(test, look)| self.label(spec, *test, look)));
+        let ending = match names.len() {
+            0 => return None,
+            1 => " is for a scheduler of its own, and not for global Gang scheduling.",
+            _ => " are each for a scheduler of their own, and not for global Gang scheduling.",
+        };
+        let opening = if names.len() == 1 {
+            "The test "
+        } else {
+            "The tests "
+        };
+        Some(joined(
+            &[opening.into(), joined(&names, ", "), ending.into()],
+            "",
+        ))
     }
 
     /// What is not proven of the curves of users' schedulers.
@@ -188,6 +233,10 @@ impl Plotter<'_> {
             (
                 has_ceiling && has_fixed_widths,
                 "No scheduler can reach above a ceiling with the widths that it names.",
+            ),
+            (
+                plot.series.iter().any(|series| series.is_shared),
+                "Tests that the legend joins by = have the same values, and share a line.",
             ),
             (
                 has_bars,

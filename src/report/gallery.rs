@@ -120,7 +120,6 @@ impl Plotter<'_> {
                     ..FigureSpec::new(&file_stem(&name), *quantity, *along, &plan.config)
                 },
                 &points,
-                true,
             )
         };
         let mut plots: Vec<Plot> = self

@@ -92,7 +92,7 @@ fn chosen_figures(
     let plots = |text: &Text| -> Result<Vec<Plot>> {
         let plot = |spec: FigureSpec| {
             plotter
-                .plot(spec.clone(), &plotter.chosen(&spec), false)
+                .plot(spec.clone(), &plotter.chosen(&spec))
                 .and_then(|plot| Figure::new(&plot).map(drop).map(|()| plot))
         };
         FigureSpec::of_file(text, config)?

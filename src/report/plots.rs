@@ -113,8 +113,8 @@ impl<'a> Plotter<'a> {
         groups.into_values().collect()
     }
 
-    /// The figure of some points. Identical curves share a line if `merge` is set.
-    pub fn plot(&self, spec: FigureSpec, points: &[usize], merge: bool) -> Result<Plot> {
+    /// The figure of some points. Identical curves share a line.
+    pub fn plot(&self, spec: FigureSpec, points: &[usize]) -> Result<Plot> {
         let (plan, groups) = (&self.results.plan, self.split(points, &spec.panels));
         if !(1..=MAX_PANELS).contains(&groups.len()) {
             return Err(Error::Input(format!(
@@ -205,15 +205,12 @@ impl<'a> Plotter<'a> {
                 label: self.label(&spec, *test, look),
                 style: self.styles.of(&names[*test], role, look, ordered, &others),
                 dots,
+                is_shared: false,
                 has_upper_curve: ordered && self.may_have_upper_curve(&spec, *test),
             }));
         }
         let curve_names = self.settle_upper_curves(&spec, &mut series);
-        let series = if merge {
-            Series::merged(series)
-        } else {
-            series
-        };
+        let series = Series::merged(series);
         let tops = series
             .iter()
             .flat_map(|series| series.dots.iter().flatten())

@@ -41,6 +41,7 @@ fn plot(title: &str, curves: &[(&str, Role, f64)]) -> Plot {
             })
             .to_vec()],
         has_upper_curve: false,
+        is_shared: false,
     };
     Plot {
         spec: FigureSpec::new("f", Quantity::Acceptance, Along::Load, &config),

@@ -173,7 +173,7 @@ pub(crate) fn contradictions(results: &Results) -> Vec<String> {
         } else if tests.get(b).is_some_and(NamedTest::is_optimal) {
             "No scheduler can meet their deadlines, so the test is unsound"
         } else {
-            "So the test is unsound, or its `covers` is wrong"
+            "So the test is unsound, or its `implies` is wrong"
         };
         format!(
             "CONTRADICTION: {} accepts {sets} of the sets that {} refutes. {blame}. \

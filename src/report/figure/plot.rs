@@ -27,6 +27,8 @@ pub(crate) struct Series {
     pub dots: Vec<Vec<Dot>>,
     /// Whether its `unknown` sets make a second curve. Otherwise they are bars on the first.
     pub has_upper_curve: bool,
+    /// Whether it stands for several tests that have the same values.
+    pub is_shared: bool,
 }
 
 impl Series {
@@ -59,6 +61,7 @@ impl Series {
                 series.push(next);
                 continue;
             };
+            twin.is_shared = true;
             twin.label = joined(&[twin.label.clone(), next.label], " = ");
             for (dot, other) in twin
                 .dots

@@ -182,3 +182,30 @@ fn wide_characters_keep_the_rows_of_a_chart_aligned() {
     };
     assert_eq!(start("日本語"), start("ab"));
 }
+
+#[test]
+fn a_caption_names_the_distributions_the_shared_lines_and_the_other_schedulers() {
+    let config = r#"sets = 20
+tests = ["idling/dm", "reclaiming/dm", "partitioned/dm"]
+[generate]
+processors = 4
+tasks = 5
+load = [0.3, 0.6, 0.9]
+periods = { kind = "list", values = [100, 200] }
+[[figure]]
+name = "main"
+"#;
+    let sandbox = Sandbox::with(&[("c.toml", config)]);
+    sandbox.ok("run c.toml --out out");
+    assert!(sandbox
+        .read("out/figures/main.svg")
+        .contains("idling/dm = reclaiming/dm"));
+    let caption = sandbox.read("out/figures/main.txt").replace('\n', " ");
+    for words in [
+        "The periods are drawn from 100, 200 ticks. The widths are uniform from 1 to m/2.",
+        "share a line",
+        "The test partitioned/dm is for a scheduler of its own",
+    ] {
+        assert!(caption.contains(words), "{caption}");
+    }
+}

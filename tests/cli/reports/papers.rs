@@ -49,7 +49,7 @@ y_title = { text = "A share", tex = '$\frac{a}{b}$' }
     }
     let words = texts(&svg);
     assert!(
-        words.contains(&"$x^2$".into()) && words.contains(&"A share".into()),
+        words.contains(&"$x^2$ = idling/dm".into()) && words.contains(&"A share".into()),
         "{words:?}"
     );
     assert!(svg.contains(">sum</tspan>") && svg.contains(">∗</tspan>"));
