@@ -52,7 +52,7 @@ labels = { "idling/dm" = "Exact" }
 CONFIG
 "$GANGLAB" run campaign.toml --out out >/dev/null 2>&1
 "$GANGLAB" mine "$root/configs/paper-anomaly.csv" --test gang/file --out mined >/dev/null 2>&1
-"$GANGLAB" audit "$root/examples/flawed_edf.py:flawed_edf" --covers sporadic/edf --out audited >/dev/null 2>&1
+"$GANGLAB" audit "$root/examples/flawed_edf.py:flawed_edf" --implies sporadic/edf --out audited >/dev/null 2>&1
 for ending in pdf tex; do
   "$GANGLAB" simulate "$root/tests/cases/crowded-chart.csv" --test limited/dm --no-chart-title --chart-unit ms \
     --chart "out/figures/chart.$ending" --chart-width 3.3 >/dev/null 2>&1

@@ -34,7 +34,7 @@ def claim(test: str) -> list[str]:
     model = "np-" if name.startswith("np") else ""
     scheduler = "own-scheduler" if name.removeprefix("np-") in OWN_SCHEDULERS else "sporadic"
     limited = "-limited" if name.endswith("-limited") else ""
-    return ["--covers", f"{model}{scheduler}{limited}/{order}", *(["--supports=jitter"] * name.startswith("np-rta"))]
+    return ["--implies", f"{model}{scheduler}{limited}/{order}", *(["--supports=jitter"] * name.startswith("np-rta"))]
 
 
 def crate(bench: Bench) -> Path:

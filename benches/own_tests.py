@@ -41,7 +41,7 @@ def flawed(bench: Bench) -> None:
         ("tests/cases/flawed.py:tolerant", "edf", 240, 5),
         ("tests/cases/flawed.py:lag_without_guard", "edf", 240, 5),
     ):
-        options = ["--covers", f"sporadic/{order}", "--seed", str(bench.seed), "--threads", "2", "--format", "json"]
+        options = ["--implies", f"sporadic/{order}", "--seed", str(bench.seed), "--threads", "2", "--format", "json"]
         run = bench.run([GANGLAB, "audit", ROOT / test, *options])
         example = json.loads(run.output.read_text())["counterexample"]
         found = f"{len(example['tasks'])} tasks" if example else "nothing"
@@ -49,6 +49,6 @@ def flawed(bench: Bench) -> None:
             f"{test}: {found} in {run.seconds:.1f} s; at most {most_tasks} in {most_seconds} s",
             bool(example) and len(example["tasks"]) <= most_tasks and run.seconds < most_seconds,
         )
-    run = bench.run([GANGLAB, "audit", ROOT / "tests/cases/flawed.py:sound", "--covers=sporadic/file", "--threads=2"])
+    run = bench.run([GANGLAB, "audit", ROOT / "tests/cases/flawed.py:sound", "--implies=sporadic/file", "--threads=2"])
     survives = run.output.read_text().startswith("No counterexample")
     bench.target(f"a sound test survives, in {run.seconds:.0f} s; at most 300", survives and run.seconds < 300)

@@ -1,6 +1,6 @@
 """A Gang EDF test with a flaw, to try the audit on:
 
-    ganglab audit examples/flawed_edf.py:flawed_edf --covers sporadic/edf
+    ganglab audit examples/flawed_edf.py:flawed_edf --implies sporadic/edf
 
 It is in the style of the test of Kato and Ishikawa (RTSS 2009), which Richard, Goossens and Kato showed to be
 unsound (arXiv 1705.05798). It was written from memory, so nothing here is a claim about that paper.

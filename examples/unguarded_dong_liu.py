@@ -1,6 +1,6 @@
 """The rule of `dong-liu/edf` without its guard, to try the audit on:
 
-    ganglab audit examples/unguarded_dong_liu.py:unguarded --covers sporadic/edf
+    ganglab audit examples/unguarded_dong_liu.py:unguarded --implies sporadic/edf
 
 It is unsound, and its counterexamples are rare. On 12 processors it accepts these tasks, of which the second can miss:
 

@@ -190,21 +190,24 @@ def mine(
 
 def audit(
     test: Test,
-    covers: str | None = None,
+    implies: str | None = None,
     config: Config | None = None,
     out: PathLike | None = None,
     *,
     schedulers: Schedulers | None = None,
+    covers: str | None = None,
     **options: object,
 ) -> Audit:
-    """Looks for a set that `test` accepts and that misses under `covers`. `out` saves a counterexample.
+    """Looks for a set that `test` accepts and that misses under `implies`. `out` saves a counterexample.
 
+    `covers` is the earlier name of `implies`.
     With `predictable=True` it looks for the smallest job set on which finishing early does harm under a scheduler.
     """
     with tempfile.TemporaryDirectory() as scratch:
         converter = Converter(scratch, Path(out, "functions") if out else None)
         folder = Path(out or scratch)
-        flags = _flags(options, covers=covers, format="json", out=folder, scheduler=converter.schedulers(schedulers))
+        own = converter.schedulers(schedulers)
+        flags = _flags(options, implies=implies, covers=covers, format="json", out=folder, scheduler=own)
         if config is not None:
             flags["config"] = converter.config_file(config)
         result = json.loads(call("audit", converter.test(test), flags))
@@ -218,7 +221,7 @@ def audit(
         sentence = note.read_text(encoding="utf-8").partition("\n\n")[0] if note and example else ""
     counts = result["test"], result["covers"], result["sets_tried"], result["sets_accepted"]
     if example is None:
-        summary = "No counterexample was found to the claim that {} covers {}, in {} sets of which it accepted {}."
+        summary = "No counterexample was found to the claim that {} implies {}, in {} sets of which it accepted {}."
         return Audit(*counts, None, None, None, summary.format(*counts) + " This is no proof.")
     tasks = pl.DataFrame([{"m": example["m"], **task} for task in example["tasks"]])
     return Audit(*counts, tasks, pl.DataFrame(example["jobs"]), chart, sentence)

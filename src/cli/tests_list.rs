@@ -14,7 +14,7 @@ use crate::terminal::output::print;
 
 const COLUMNS: [&str; 6] = ["test", "family", "covers", "about", "source", "proof"];
 
-/// List every test with its family, what it covers, its source and its proof
+/// List every test with its family, what it implies, its source and its proof
 #[derive(Args)]
 pub(crate) struct Tests {
     /// The form of the output
@@ -82,7 +82,7 @@ impl Tests {
                 ))
             }),
             Format::Text => print(format!(
-                "{text}\nA test covers another if that one passes whatever it accepts, with the \
+                "{text}\nA test implies another if that one passes whatever it accepts, with the \
                  same order.\nThe exact tests rely only on the sufficient ones that have a \
                  proof.\n* is any of the orders {}, and <fixed> any but edf.\nFor tasks \
                  with several widths, a third part says who chooses: {}.\n",
@@ -107,7 +107,7 @@ fn entry(
     let implies = if implies.is_empty() {
         String::new()
     } else {
-        format!(", covers {implies}")
+        format!(", implies {implies}")
     };
     let proof = match family {
         Family::Sufficient if proof.is_empty() => "    proof: none in ganglab\n".to_owned(),

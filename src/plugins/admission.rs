@@ -25,7 +25,7 @@ impl NamedTest {
             Some(feature) => Err(Refusal {
                 feature,
                 cause: format!(
-                    "`{}` covers `{claim}`, which cannot be checked on such sets. `np-gang/own` can",
+                    "`{}` implies `{claim}`, which cannot be checked on such sets. `np-gang/own` can",
                     self.name
                 ),
             }),

@@ -234,7 +234,7 @@ impl Catalogue {
             Family::Sufficient
         };
         Ok(NamedTest {
-            implies: test.covers(),
+            implies: test.implies(),
             version: test.version().to_owned(),
             runner: Runner::Rust(Arc::clone(test)),
             ..NamedTest::absent(name, family)

@@ -23,6 +23,11 @@ pub trait CustomTest: Send + Sync {
 
     /// Its claim: the exact test that passes whatever it accepts. Campaigns check that, and `audit`
     /// attacks it.
+    fn implies(&self) -> Option<Test> {
+        self.covers()
+    }
+
+    /// The earlier name of [`Self::implies`], which still works.
     fn covers(&self) -> Option<Test> {
         None
     }

@@ -46,7 +46,7 @@ fn exact_budget() -> Budget {
 /// Find the smallest task set that a test accepts and that can miss a deadline
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  ganglab audit my_tests.py:density --covers sporadic/edf --out \
+    after_help = "Examples:\n  ganglab audit my_tests.py:density --implies sporadic/edf --out \
                   found\n  ganglab audit rta-lp/dm --effort 10\n  ganglab audit edzl/edf --scheduler ours.py:edzl --predictable"
 )]
 pub(crate) struct AuditCommand {
@@ -56,11 +56,11 @@ pub(crate) struct AuditCommand {
     /// Its claim: whatever it accepts is schedulable under this exact test. `sporadic/own` is with
     /// the order that it returns, and `own-scheduler/dm` with its processors. A built-in test knows
     /// its own
-    #[arg(long, visible_alias = "implies", value_name = "EXACT_TEST")]
-    covers: Option<String>,
+    #[arg(long, alias = "covers", value_name = "EXACT_TEST")]
+    implies: Option<String>,
     /// Look instead for the smallest job set on which finishing early does harm under this
     /// scheduler
-    #[arg(long, conflicts_with_all = ["covers", "tasks", "processors", "periods", "deadlines", "supports"])]
+    #[arg(long, conflicts_with_all = ["implies", "tasks", "processors", "periods", "deadlines", "supports"])]
     predictable: bool,
     /// The kinds of violation to look for: late-start, late-finish, deadline-miss, early-start or
     /// early-finish [default: deadline-miss]
@@ -262,16 +262,16 @@ impl AuditCommand {
             Ok(test) if test.user_scheduler().is_some() => Ok(test.into()),
             _ => text.parse::<ImpliedTest>(),
         };
-        let covers = self.covers.as_ref().map(implied).transpose()?;
-        let implies = covers.or(claim_of(&test)).ok_or_else(|| {
+        let asked = self.implies.as_ref().map(implied).transpose()?;
+        let implies = asked.or(claim_of(&test)).ok_or_else(|| {
             Error::Input(format!(
-                "say what `{}` claims with --covers, such as --covers sporadic/dm",
+                "say what `{}` claims with --implies, such as --implies sporadic/dm",
                 test.name
             ))
         })?;
         if !implies.test.can_refute() {
             return Err(Error::Input(format!(
-                "--covers needs an exact test or `optimal`, and `{implies}` never refutes a set"
+                "--implies needs an exact test or `optimal`, and `{implies}` never refutes a set"
             )));
         }
         if implies.is_of_any_choice() {
@@ -381,7 +381,7 @@ impl AuditCommand {
         }
         if self.fail_on_counterexample {
             return Err(Error::Failure(format!(
-                "{name} does not cover {}",
+                "{name} does not imply {}",
                 claim.implies
             )));
         }

@@ -20,7 +20,7 @@ fn so_many(span: Span, noun: &str) -> String {
 /// The report of an audit that has found nothing.
 pub(super) fn in_words(tried: &Tried, claim: &Claim, seed: u64) -> String {
     let mut text = format!(
-        "No counterexample was found to the claim that {} covers {}. This is no proof.\n\nIn {} \
+        "No counterexample was found to the claim that {} implies {}. This is no proof.\n\nIn {} \
          attempts with seed {seed}, the test was asked about {} sets and accepted {}, and {} sets \
          were searched for a miss.\n",
         claim.test.name(),

@@ -102,7 +102,7 @@ fn a_claim_about_periodic_tasks_or_the_ceiling_can_be_refuted_too() {
             .out
             .contains("unschedulable"));
     }
-    sandbox.refuses("audit t.py:f", "--covers");
+    sandbox.refuses("audit t.py:f", "--implies");
     sandbox.refuses("audit t.py:f --covers rta/dm", "rta/dm");
 }
 

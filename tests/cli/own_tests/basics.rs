@@ -255,3 +255,28 @@ fn the_python_starter_runs_as_it_is() {
     assert!(column(&sandbox, "results/ganglab", "my_test").contains(&"schedulable".to_owned()));
     sandbox.refuses("init --python", "exists");
 }
+
+#[test]
+fn implies_and_covers_are_one_key() {
+    let config = |keys: &str| {
+        format!(
+            "sets = 20\ntests = ['yes', 'idling/dm']\n[generate]\nprocessors = 2\ntasks = 3\n\
+             load = 0.95\n[custom.yes]\npython = 'yes.py:yes'\n{keys}"
+        )
+    };
+    let sandbox = Sandbox::with(&[("yes.py", "def yes(tasks, m):\n    return True\n")]);
+    for key in ["implies", "covers"] {
+        sandbox.write("c.toml", config(&format!("{key} = 'idling/dm'")));
+        let output = sandbox.run("run c.toml --out out");
+        assert!(
+            output.err.contains("its `implies` is wrong"),
+            "{}",
+            output.err
+        );
+    }
+    sandbox.write(
+        "c.toml",
+        config("implies = 'idling/dm'\ncovers = 'idling/dm'"),
+    );
+    sandbox.refuses("run c.toml --out out", "give only one of them");
+}

@@ -24,6 +24,8 @@ struct CustomTable {
     args: Later,
     fixed_args: Later,
     supports: Later,
+    implies: Later,
+    /// The earlier name of `implies`, which result folders keep.
     covers: Later,
     #[serde(rename = "version")]
     _version: Later,
@@ -157,7 +159,11 @@ fn describe(
     test.family = table
         .later(&keys.family, read_family)?
         .unwrap_or(test.family);
-    if let Some(node) = table.at(&keys.covers) {
+    let (implies, covers) = (table.at(&keys.implies), table.at(&keys.covers));
+    if let (Some(_), Some(covers)) = (implies, covers) {
+        return Err(covers.error("`covers` is another name for `implies`; give only one of them"));
+    }
+    if let Some(node) = implies.or(covers) {
         test.own_claim = OwnClaim::parse(node.string()?).map_err(|error| node.error(error))?;
         test.implies = Some(match test.own_claim {
             Some(claim) => claim.weakened(),
