@@ -40,6 +40,8 @@ pub struct Estimate {
     pub time: Duration,
     /// What that time may turn out to be, given how much the sets differ.
     pub range: RangeInclusive<Duration>,
+    /// The share of that time which the sampled sets have taken. They are mostly the easy ones.
+    pub share_done: f64,
     /// The column of the measure that takes the most of that, and its share.
     pub costliest: Option<(String, f64)>,
     pub bytes: u64,
@@ -139,7 +141,10 @@ impl<'a> Estimator<'a> {
             .fold(0.0, f64::max);
         let spread = |unseen| STANDARD_ERRORS * scale * standard_error(samples, unseen);
         let least = (seconds - spread(0.0)).max(seconds / 2.0);
+        let seconds_done = |sample: &Sample<'_>| sample.sets() as f64 * sample.seconds();
+        let done: f64 = samples.iter().map(seconds_done).sum();
         Ok(Estimate {
+            share_done: done / seconds.max(f64::MIN_POSITIVE),
             remaining,
             sampled: samples.iter().map(|sample| sample.sets() as u64).sum(),
             time: by_the_clock(seconds),

@@ -28,7 +28,7 @@ fn duration(time: Duration) -> String {
 
 /// The range of a share of the time, unless that is narrow.
 fn range(estimate: &Estimate, share: f64) -> Option<String> {
-    const NARROW: f64 = 1.3;
+    const NARROW: f64 = 1.2;
     let [least, most] = [estimate.range.start(), estimate.range.end()];
     let is_wide = most.as_secs_f64() > NARROW * estimate.time.as_secs_f64();
     let [least, most] = [least, most].map(|time| duration(time.mul_f64(share.min(MOST_SHARE))));
@@ -43,8 +43,7 @@ fn costliest(estimate: &Estimate) -> Option<String> {
 
 /// What a long run says once its sample is done.
 pub(crate) fn forecast(estimate: &Estimate) -> String {
-    let left = 1.0 - estimate.sampled as f64 / estimate.remaining.sets().max(1) as f64;
-    let left = left.clamp(0.0, MOST_SHARE);
+    let left = (1.0 - estimate.share_done).clamp(0.0, MOST_SHARE);
     let range = range(estimate, left).map(|words| format!(" It may take {words}."));
     let costliest = costliest(estimate).map(|words| format!(" The costliest is {words}."));
     format!(
