@@ -228,6 +228,17 @@ impl Budgets {
     }
 }
 
+/// Refuses a path for `--save` that would replace a file.
+pub(crate) fn need_a_new_file(path: &Path) -> Result<()> {
+    if path.exists() {
+        return Err(Error::Input(format!(
+            "{} exists, so it is left alone; choose another name",
+            path.display()
+        )));
+    }
+    Ok(())
+}
+
 /// Runs `work` on batches of `items` in parallel, and gives the results to `sink` in order as they
 /// come.
 pub(crate) fn in_batches<T: Sync, R: Send>(

@@ -12,6 +12,7 @@ use ganglab_model::Verdict;
 use ganglab_plugins::NamedTest;
 use ganglab_system::atomic::write_atomically;
 
+use crate::options::need_a_new_file;
 use crate::terminal::output::{note, plural};
 
 /// Gathers what one test chooses for the sets of one file.
@@ -35,12 +36,7 @@ impl<'a> Saving<'a> {
                     .into(),
             ));
         };
-        if path.exists() {
-            return Err(Error::Input(format!(
-                "{} exists, so it is left alone; choose another name",
-                path.display()
-            )));
-        }
+        need_a_new_file(path)?;
         Ok(Self {
             path,
             test: *test,

@@ -10,6 +10,7 @@ use ganglab_model::prelude::*;
 use ganglab_model::{JobId, JobSet, Priority, Problem, Row, Scheduler, TaskSet, Time, Verdict};
 use ganglab_system::atomic::write_atomically;
 
+use crate::options::need_a_new_file;
 use crate::terminal::output::note;
 
 /// The test that follows the jobs of a sporadic `test`, if their rows are in priority order. `None`
@@ -89,12 +90,7 @@ impl Counterexample {
 
     /// Writes a new job-set file, which `replaying` follows to the same miss.
     pub fn save(&self, path: &Path, replaying: Test) -> Result<()> {
-        if path.exists() {
-            return Err(Error::Input(format!(
-                "{} exists, so it is left alone; choose another name",
-                path.display()
-            )));
-        }
+        need_a_new_file(path)?;
         let file = job_set_csv(&self.jobs, &self.actual, &[], |row| self.names[row].clone());
         write_atomically(path, &file, false)?;
         note(format!(
