@@ -266,25 +266,25 @@ impl Simulator {
         };
         let ranked = &ranked.clone().released_after(&delays);
         let set: ScheduledSet = set.into();
-        let record = |default: Placement| -> Result<(Trace, bool)> {
+        let record = |default: Placement| {
             let dispatcher = self.followed.need_dispatcher(set.clone(), simulating())?;
             let placement = self.placement().unwrap_or(default);
             let trace = Trace::record(ranked, &*dispatcher, actual, inversions, placement);
-            Ok((trace, dispatcher.has_given_up()))
+            if dispatcher.has_given_up() {
+                return Err(Error::Input(format!(
+                    "set {}: the schedule needs more than {MOST_CALLS} calls to the scheduler; choose \
+                     a shorter window with --until, or coarser ticks with --tick",
+                    printable(&entry.id)
+                )));
+            }
+            Ok(trace)
         };
         let is_json = self.asked.format == Format::Json;
-        let (trace, has_given_up) = record(if is_json {
+        let trace = record(if is_json {
             Placement::Lowest
         } else {
             Placement::Stay
         })?;
-        if has_given_up {
-            return Err(Error::Input(format!(
-                "set {}: the schedule needs more than {MOST_CALLS} calls to the scheduler; choose a \
-                 shorter window with --until, or coarser ticks with --tick",
-                printable(&entry.id)
-            )));
-        }
         if trace.has_stood_in {
             warn(format!(
                 "set {}: the scheduler leaves some late jobs waiting for ever, so they are shown as \
@@ -319,9 +319,9 @@ impl Simulator {
             self.test,
             plural(ranked.processors, "processor")
         );
-        let (drawn, _) = match self.asked.svg {
+        let drawn = match self.asked.svg {
             Some(_) if is_json => record(Placement::Stay)?,
-            _ => (trace.clone(), has_given_up),
+            _ => trace.clone(),
         };
         let chart = Chart::new(
             title,
