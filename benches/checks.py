@@ -25,17 +25,27 @@ def verdicts(run: Measurement) -> list[str]:
     return [line.rsplit(",", 1)[1] for line in run.output.read_text().splitlines()[1:]]
 
 
-def speed(bench: Bench) -> None:
+def build_baseline(bench: Bench) -> Path:
     baseline = bench.path()
     bench.run(["rustc", "-O", ROOT / "benches" / "baseline.rs", "-o", baseline])
+    return baseline
+
+
+def named_workload(bench: Bench, name: str) -> Path:
+    script = ROOT / "benches" / "workloads.py"
+    return bench.run([sys.executable, script, name, str(WORKLOADS[name]), str(bench.seed)]).output
+
+
+def speed(bench: Bench) -> None:
+    baseline = build_baseline(bench)
     probe = bench.write("m,wcet,period\n1,1,2\n", ".csv")
     usable = {
         name: subprocess.run(check(probe, "idling/dm", name), capture_output=True, check=False)
         for name in ("avx2", "portable")
     }
     kernels = [name for name, result in usable.items() if result.returncode == 0]
-    for name, sets in WORKLOADS.items():
-        file = bench.run([sys.executable, ROOT / "benches" / "workloads.py", name, str(sets), str(bench.seed)]).output
+    for name in WORKLOADS:
+        file = named_workload(bench, name)
         for test, rule in (("idling/file", "gang"), ("limited/file", "limited")):
             commands: dict[str, Command] = {"baseline": [baseline, file, rule]}
             commands |= {kernel: check(file, test, kernel) for kernel in ["auto", *kernels]}

@@ -2,12 +2,11 @@
 
 import itertools
 import re
-import subprocess
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 import extreme_sets
+from checks import build_baseline, named_workload
 from harness import GANGLAB, ROOT, Bench, Command, note
 
 DEFAULT_BUDGET = {"jobs": 10_000_000, "scenarios": 4_000, "states": 500_000}
@@ -62,10 +61,8 @@ def seconds(bench: Bench, case: Case, part: int) -> float | None:
 
 
 def baseline_seconds(bench: Bench) -> float:
-    baseline = bench.path()
-    subprocess.run(["rustc", "-O", ROOT / "benches" / "baseline.rs", "-o", baseline], check=True)
-    smooth = bench.run([sys.executable, ROOT / "benches" / "workloads.py", "smooth", "2000", str(bench.seed)]).output
-    return bench.race({"baseline": [baseline, smooth, "gang"]})["baseline"].seconds
+    command: Command = [build_baseline(bench), named_workload(bench, "smooth"), "gang"]
+    return bench.race({"baseline": command})["baseline"].seconds
 
 
 def slowest_first(bench: Bench, of: list[Case], part: int) -> list[tuple[float, Case]]:

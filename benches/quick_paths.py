@@ -1,12 +1,12 @@
 """The quickest commands against an earlier build. Much of their time is spent outside the kernel."""
 
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
 import campaigns
 import moldable
-from harness import GANGLAB, ROOT, Bench, Command, Measurement, note
+from checks import named_workload
+from harness import GANGLAB, Bench, Command, Measurement, note
 
 ROUNDS = 9
 
@@ -28,7 +28,7 @@ def check(build: Path, file: Path, test: str) -> Command:
 
 def all_targets(bench: Bench) -> None:
     """The targets are for d08c5ba as the earlier build."""
-    rigid = bench.run([sys.executable, ROOT / "benches" / "workloads.py", "automotive", "8000", str(bench.seed)]).output
+    rigid = named_workload(bench, "automotive")
     race(bench, "automotive", 1.5, lambda build: bench.run(check(build, rigid, "idling/file")))
     molded = moldable.task_file(bench, moldable.generate(bench, sets=2000, offsets='"zero"'), moldable.WCETS)
     race(bench, "fit-fastest", 1.5, lambda build: bench.run(check(build, molded, "idling/dm/fit-fastest")))
