@@ -12,7 +12,8 @@ const SLOWDOWN_OF_WIDE_LANES: u64 = 4;
 const SLOWDOWN_WITHOUT_LANES: u64 = 16;
 /// The same under EDF.
 const SLOWDOWN_OF_EDF: u64 = 3;
-/// Each time that a task has this many sizes to choose from, it takes as long again.
+/// A batch takes twice as long if each task has this many widths to choose from, three times as long
+/// with twice as many, and so on.
 const SIZES_PER_SLOWDOWN: usize = 8;
 
 #[derive(Clone, Copy)]
